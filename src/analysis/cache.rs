@@ -1,0 +1,173 @@
+//! A model of a set-associative cache. It holds tags only, never data.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::isa::Address;
+use crate::machine::Access;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Replacement {
+    LeastRecentlyUsed,
+    FirstInFirstOut,
+    /// From a fixed seed, so that a run repeats.
+    Random,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum WritePolicy {
+    /// A store that misses brings its block in, and memory is written when the block leaves.
+    Back,
+    /// Every store goes to memory, and one that misses brings nothing in.
+    Through,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct CacheConfig {
+    bytes: u32,
+    block: u32,
+    ways: u32,
+    replacement: Replacement,
+    writes: WritePolicy,
+}
+
+impl Default for CacheConfig {
+    fn default() -> Self {
+        Self { bytes: 1024, block: 16, ways: 1, replacement: Replacement::LeastRecentlyUsed, writes: WritePolicy::Back }
+    }
+}
+
+impl CacheConfig {
+    const MOST_BLOCKS: u32 = 8192;
+
+    pub const fn sets(&self) -> u32 {
+        self.bytes / self.block / self.ways
+    }
+
+    pub const fn offset_bits(&self) -> u32 {
+        self.block.trailing_zeros()
+    }
+
+    pub const fn index_bits(&self) -> u32 {
+        self.sets().trailing_zeros()
+    }
+
+    /// An address as tag, index and offset.
+    pub const fn split(&self, address: Address) -> (u32, u32, u32) {
+        let block = address.0 / self.block;
+        (block / self.sets(), block % self.sets(), address.0 % self.block)
+    }
+}
+
+/// `BYTES,BLOCK,WAYS` and the words for policies, any of which may be left out.
+impl FromStr for CacheConfig {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let mut config = Self::default();
+        let mut sizes = [config.bytes, config.block, config.ways];
+        let mut numbers = sizes.iter_mut();
+        for word in text.to_lowercase().split([',', ' ', ':']).filter(|word| !word.is_empty()) {
+            match word {
+                "lru" => config.replacement = Replacement::LeastRecentlyUsed,
+                "fifo" => config.replacement = Replacement::FirstInFirstOut,
+                "random" => config.replacement = Replacement::Random,
+                "back" => config.writes = WritePolicy::Back,
+                "through" => config.writes = WritePolicy::Through,
+                _ => {
+                    let (digits, scale) = word.strip_suffix('k').map_or((word, 1), |it| (it, 1024));
+                    let value = digits.parse::<u32>().ok().and_then(|it| it.checked_mul(scale));
+                    match (numbers.next(), value.filter(|it| it.is_power_of_two())) {
+                        (Some(slot), Some(value)) => *slot = value,
+                        _ => return Err(format!(
+                            "`{word}` is not one of three powers of two (bytes, block, ways), lru, fifo, random, back or through"
+                        )),
+                    }
+                }
+            }
+        }
+        [config.bytes, config.block, config.ways] = sizes;
+        match config.bytes / config.block {
+            _ if config.block < 4 => Err("a block holds at least 4 bytes".into()),
+            blocks if blocks < config.ways => Err(format!("{blocks} blocks cannot make {} ways", config.ways)),
+            blocks if blocks > Self::MOST_BLOCKS => Err(format!("a cache has at most {} blocks", Self::MOST_BLOCKS)),
+            _ => Ok(config),
+        }
+    }
+}
+
+impl fmt::Display for CacheConfig {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let replacement = ["lru", "fifo", "random"][self.replacement as usize];
+        let writes = ["back", "through"][self.writes as usize];
+        write!(f, "{},{},{},{replacement},{writes}", self.bytes, self.block, self.ways)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Line {
+    pub tag: u32,
+    pub dirty: bool,
+    /// When it was filled, or under LRU last used.
+    stamp: u64,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Cache {
+    pub config: CacheConfig,
+    lines: Vec<Option<Line>>,
+    pub accesses: u64,
+    pub hits: u64,
+    /// Blocks written back, or stores written through.
+    pub memory_writes: u64,
+    /// The last access, and whether it hit.
+    pub last: Option<(Address, Access, bool)>,
+    seed: u32,
+}
+
+impl Cache {
+    pub fn new(config: CacheConfig) -> Self {
+        let lines = vec![None; (config.bytes / config.block) as usize];
+        Self { config, lines, accesses: 0, hits: 0, memory_writes: 0, last: None, seed: 1 }
+    }
+
+    pub fn set(&self, index: u32) -> &[Option<Line>] {
+        &self.lines[(index * self.config.ways) as usize..][..self.config.ways as usize]
+    }
+
+    pub fn access(&mut self, address: Address, access: Access) {
+        let config = self.config;
+        let (tag, index, _) = config.split(address);
+        let set = &mut self.lines[(index * config.ways) as usize..][..config.ways as usize];
+        let goes_through = access == Access::Store && config.writes == WritePolicy::Through;
+        let dirties = access == Access::Store && !goes_through;
+        self.accesses += 1;
+        self.memory_writes += u64::from(goes_through);
+        let found = set.iter_mut().flatten().find(|line| line.tag == tag);
+        self.last = Some((address, access, found.is_some()));
+        if let Some(line) = found {
+            self.hits += 1;
+            line.dirty |= dirties;
+            if config.replacement == Replacement::LeastRecentlyUsed {
+                line.stamp = self.accesses;
+            }
+        } else if !goes_through {
+            // An empty way has no stamp, so it counts as the oldest.
+            let mut way = (0..set.len()).min_by_key(|way| set[*way].map(|line| line.stamp)).unwrap_or(0);
+            if config.replacement == Replacement::Random && set[way].is_some() {
+                self.seed = self.seed.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+                way = (self.seed >> 16) as usize % set.len();
+            }
+            let evicted = set[way].replace(Line { tag, dirty: dirties, stamp: self.accesses });
+            self.memory_writes += u64::from(evicted.is_some_and(|line| line.dirty));
+        }
+    }
+
+    /// "75.0% hits: 48 of 64, 16 misses".
+    pub fn summary(&self) -> String {
+        use crate::text::grouped;
+        let rate = 100.0 * self.hits as f64 / self.accesses.max(1) as f64;
+        let (hits, all, misses) = (self.hits, self.accesses, self.accesses - self.hits);
+        format!("{rate:.1}% hits: {} of {}, {} missed", grouped(hits), grouped(all), grouped(misses))
+    }
+}

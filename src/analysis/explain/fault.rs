@@ -1,0 +1,188 @@
+//! Explaining faults.
+
+use super::{Report, Scene};
+use crate::isa::{Address, Class, Instruction, Op, Reg, Register};
+use crate::machine::{Access, Disposition, Fault, ServiceFault};
+use crate::program::Intent;
+use crate::text;
+
+/// The code that compilers give to the trap that guards a division.
+const DIVISION_CODE: u32 = 7;
+
+impl Scene<'_> {
+    /// Explains a fault that the machine's next instruction raises.
+    pub fn fault(&self, fault: Fault) -> Report {
+        let pc = self.machine.pc();
+        let i = &self.machine.instruction_at(pc).unwrap_or_else(|| Instruction::missing(pc));
+        let mnemonic = i.spec().mnemonic;
+        let report = match fault {
+            Fault::Unaligned { address, width, access } => self.unaligned(i, address, width, access),
+            Fault::Unmapped { address, access } => self.unmapped(i, address, access),
+            Fault::TextAccess { address, access } => {
+                let verb = if access == Access::Load { "reads" } else { "writes" };
+                Report::new(format!("`{mnemonic}` {verb} {}, which is among the instructions", self.program().name_of(address)))
+                    .detail(Some("The mars dialect keeps loads and stores out of the text segment.".into()))
+                    .fix("put the data after `.data`")
+                    .blame(i.rs)
+            }
+            Fault::StackOverflow { .. } => self.stack_overflow(),
+            Fault::BadFetch { from } => self.bad_fetch(from),
+            Fault::Overflow => self.overflow(i),
+            Fault::Break | Fault::Trap => self.trap(i),
+            Fault::Reserved => Report::new(format!("the word {:#010x} is not an instruction", i.word))
+                .fix("keep data after `.data`, or jump over it"),
+            Fault::NoCoprocessor => Report::new(format!("`{mnemonic}` needs coprocessor 2, and there is none")),
+            Fault::InvalidComparison => Report::new(format!("`{mnemonic}` compares a value that is not a number (NaN)"))
+                .detail(Some("NaN comes from 0.0 / 0.0, from the root of a negative number, or from integer bits.".into()))
+                .fix("convert integers with `cvt.s.w` or `cvt.d.w`, and check divisors"),
+            Fault::OddDouble(register) => Report::new(format!("`{mnemonic}` cannot keep a double in {register}"))
+                .fix("a double takes two registers, so use $f0, $f2, $f4 and so on"),
+            Fault::UndefinedLabel => {
+                let name = self.program().unresolved.get(&pc).map_or("its label", String::as_str);
+                Report::new(format!("`{name}` is not defined")).fix("define the label, or mend its spelling")
+            }
+            Fault::Service(fault) => self.service(fault),
+        };
+        let at = match fault {
+            Fault::BadFetch { from } => from.unwrap_or(pc),
+            _ => pc,
+        };
+        let endless = self.machine.disposition(fault) == Disposition::Endless;
+        Report { at, ..report }.detail(endless.then(|| "This exception would repeat for ever, so the run ends here.".into()))
+    }
+
+    fn stack_overflow(&self) -> Report {
+        let layout = &self.machine.config().layout;
+        let report = Report::new(format!("stack overflow: the stack has outgrown its {} KiB", (layout.stack.end - layout.stack.start) / 1024));
+        let Some(calls) = self.tracker.map(|tracker| &tracker.calls) else {
+            return report.fix("give recursion a base case that it reaches, and put $sp back before each return");
+        };
+        // The call that is on the stack most often, even if others come between.
+        let mut counts = std::collections::BTreeMap::new();
+        calls.runs().for_each(|(frame, n)| *counts.entry((frame.call_site, frame.procedure)).or_insert(0) += n);
+        match counts.into_iter().max_by_key(|(_, count)| *count).filter(|(_, count)| *count > 10) {
+            Some(((site, procedure), count)) => report
+                .detail(format!(
+                    "The call of `{}` at {} has been made {} without returning.",
+                    self.program().name_of(procedure),
+                    self.line(site),
+                    text::count(count, "time"),
+                ))
+                .fix("give the recursion a base case, and make each call come closer to it"),
+            None => report.detail(self.origin(Reg::Sp)).fix("add back to $sp whatever a loop takes from it").blame(Reg::Sp),
+        }
+    }
+
+    fn bad_fetch(&self, from: Option<Address>) -> Report {
+        let target = self.machine.pc();
+        let report = Report::new(format!("a jump to {}, where there is no instruction", self.program().name_of(target)));
+        let in_data = self.program().symbols.containing(target).is_some_and(|it| !it.segment.is_text());
+        let report = report.detail(in_data.then(|| "That address is in the data segment.".into()));
+        match from.and_then(|from| self.machine.instruction_at(from)) {
+            Some(jump) if jump.op == Op::Jr && jump.rs == Reg::Ra => report
+                .detail(format!("{} is not a return address.", self.register(Reg::Ra)))
+                .detail(self.origin(Reg::Ra))
+                .fix("enter a procedure with `jal`, and restore $ra from the word where it was saved")
+                .blame(Reg::Ra),
+            Some(jump) if matches!(jump.op, Op::Jr | Op::Jalr) => report
+                .detail(self.origin(jump.rs))
+                .fix(format!("{} must hold the address of a label in `.text`", jump.rs))
+                .blame(jump.rs),
+            _ => report.fix("jump only to labels that follow `.text`"),
+        }
+    }
+
+    fn overflow(&self, i: &Instruction) -> Report {
+        let (left, right) = (self.machine.cpu()[i.rs] as i32, self.machine.cpu()[i.rt] as i32);
+        let (right, shown) = match i.op {
+            Op::Addi => (i.imm as i32, (i.imm as i32).to_string()),
+            _ => (right, format!("{} ({right})", i.rt)),
+        };
+        let (sign, exact) = match i.op {
+            Op::Sub => ('-', i64::from(left) - i64::from(right)),
+            _ => ('+', i64::from(left) + i64::from(right)),
+        };
+        let larger = if i.op == Op::Addi || left.unsigned_abs() >= right.unsigned_abs() { i.rs } else { i.rt };
+        Report::new("arithmetic overflow")
+            .detail(format!("{} ({left}) {sign} {shown} is {exact}, which does not fit in a signed word.", i.rs))
+            .fix(format!("if the value is meant to wrap round, use `{}u`; if not, look for a loop that runs too long", i.spec().mnemonic))
+            .blame(larger)
+    }
+
+    fn trap(&self, i: &Instruction) -> Report {
+        let intent = self.program().source_map.at(i.address).map(|statement| statement.intent);
+        let by_zero = |divisor: Reg, sum: String| {
+            Report::new("division by zero").detail(sum).detail(self.origin(divisor)).fix("test the divisor before dividing").blame(divisor)
+        };
+        match intent {
+            Some(Intent::Divide { dividend, divisor }) => {
+                by_zero(divisor, format!("{} is divided by {}.", self.register(dividend), self.register(divisor)))
+            }
+            _ if i.op == Op::Teq && crate::isa::Field::TrapCode.extract(i.word) == DIVISION_CODE => {
+                by_zero(i.rs, format!("The divisor is {}.", self.register(i.rs)))
+            }
+            Some(Intent::Multiply) => {
+                let product = (u64::from(self.machine.cpu().hi) << 32 | u64::from(self.machine.cpu().lo)) as i64;
+                Report::new("multiplication overflow")
+                    .detail(format!("The product, {product}, does not fit in a word."))
+                    .fix("use `mult`, and take the two halves with `mfhi` and `mflo`")
+            }
+            _ if i.op == Op::Break => Report::new("the program reached a `break` instruction"),
+            _ => Report::new(format!("`{}` trapped", i.spec().mnemonic))
+                .detail(format!("Its condition holds: {}.", self.fill_in(i, i.spec().effect.trim_start_matches("trap if "))))
+                .blame(i.rs),
+        }
+    }
+
+    fn service(&self, fault: ServiceFault) -> Report {
+        let name = self.machine.service().map_or("syscall", |service| service.name);
+        let cpu = self.machine.cpu();
+        match fault {
+            ServiceFault::Unknown => Report::new(format!("there is no system call {}", cpu[Reg::V0] as i32))
+                .detail(self.origin(Reg::V0))
+                .fix("put the service's number in $v0 just before `syscall`; an earlier call may have replaced it")
+                .blame(Reg::V0),
+            ServiceFault::BadPointer { pointer, address } => self.bad_buffer(name, pointer, address),
+            ServiceFault::NegativeSize => Report::new(format!("sbrk cannot allocate {} bytes", cpu[Reg::A0] as i32))
+                .detail(self.origin(Reg::A0))
+                .fix("the size in $a0 must not be negative")
+                .blame(Reg::A0),
+            ServiceFault::OutOfMemory => {
+                let heap = self.machine.heap();
+                Report::new(format!("out of memory: sbrk cannot allocate {}", text::count(cpu[Reg::A0], "more byte")))
+                    .detail(format!("The heap holds {} already.", text::count(heap.end.since(heap.start), "byte")))
+                    .fix("check the size in $a0, and that the loop which allocates comes to an end")
+                    .blame(Reg::A0)
+            }
+            ServiceFault::NotANumber => Report::new(format!("{name} was given something that is not such a number"))
+                .fix("in the mars dialect, type one number on the line and nothing else"),
+            ServiceFault::EndOfInput => Report::new(format!("{name} met the end of input"))
+                .fix("give the program as many lines of input as it reads"),
+            ServiceFault::BadBound => Report::new(format!("{name} needs an upper bound above 0"))
+                .detail(format!("The bound is {}.", self.register(Reg::A1)))
+                .fix("put the bound in $a1; $a0 names the stream")
+                .blame(Reg::A1),
+        }
+    }
+
+    fn bad_buffer(&self, service: &str, pointer: Register, address: Address) -> Report {
+        let reg = pointer.general().unwrap_or(Reg::A0);
+        let value = self.machine.cpu()[reg];
+        if value != address.0 {
+            return Report::new(format!("{service} ran off the end of memory, at {address}"))
+                .detail(format!("It began at {}.", self.register(reg)))
+                .fix("check the length, or that the string ends with a zero byte")
+                .blame(reg);
+        }
+        let report = Report::new(format!("{service} needs an address in {reg}"));
+        let was_loaded = self.producer(reg).is_some_and(|it| it.class == Class::Load && it.access_size() == 4);
+        match char::from_u32(value).filter(|c| c.is_ascii_graphic() || matches!(c, ' ' | '\n' | '\t')) {
+            _ if service != "print_string" || was_loaded || value == 0 => self.bad_pointer(report, reg),
+            Some(c) => report
+                .detail(format!("{reg} holds the character {c:?} ({value}), not an address."))
+                .fix("print_char is service 11, and print_int is service 1")
+                .blame(reg),
+            None => self.bad_pointer(report, reg).fix("load the string's address with `la`; print_int is service 1"),
+        }
+    }
+}

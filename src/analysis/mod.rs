@@ -1,0 +1,29 @@
+//! Observers of execution: the call stack, the checks, the profile, the caches and the pipeline,
+//! and the words that explain what they see.
+//!
+//! Each is plain data that can be cloned, so it goes back in time with the machine.
+
+mod bitmap;
+mod cache;
+mod calls;
+mod checks;
+mod conventions;
+pub mod explain;
+mod finding;
+mod pipeline;
+mod profile;
+mod shared_stack;
+mod tracker;
+mod views;
+
+pub use bitmap::{Bitmap, Size};
+pub use cache::{Cache, CacheConfig};
+pub use calls::{CallStack, Frame};
+pub use finding::{Check, Finding, Mistake};
+pub use pipeline::{BranchStage, Pipeline, PipelineConfig, Timing};
+pub use profile::Profile;
+pub use tracker::Tracker;
+pub use views::{View, ViewConfig, Views};
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,73 @@
+//! How often each instruction has run.
+
+use std::collections::BTreeMap;
+
+use crate::isa::{Address, Class, Instruction, Width};
+use crate::machine::Pages;
+use crate::program::{Location, Program};
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Profile {
+    /// The two halves of each address's count, in storage that checkpoints share.
+    low: Pages,
+    high: Pages,
+    by_class: [u64; Class::ALL.len()],
+    hottest: u64,
+}
+
+impl Profile {
+    pub fn record(&mut self, instruction: &Instruction) {
+        let count = self.count(instruction.address) + 1;
+        self.low.write(instruction.address, Width::Word, count as u32);
+        if count as u32 == 0 {
+            self.high.write(instruction.address, Width::Word, (count >> 32) as u32);
+        }
+        self.by_class[instruction.class as usize] += 1;
+        self.hottest = self.hottest.max(count);
+    }
+
+    pub fn count(&self, address: Address) -> u64 {
+        let half = |pages: &Pages| u64::from(pages.read(address, Width::Word).unwrap_or(0));
+        half(&self.high) << 32 | half(&self.low)
+    }
+
+    /// How often a line has run, if it has instructions.
+    pub fn line_count(&self, program: &Program, line: Location) -> Option<u64> {
+        program.source_map.addresses_of(line).next().map(|address| self.count(address))
+    }
+
+    /// The count of the instruction that has run most.
+    pub fn hottest(&self) -> u64 {
+        self.hottest
+    }
+
+    pub fn total(&self) -> u64 {
+        self.by_class.iter().sum()
+    }
+
+    pub fn by_class(&self) -> Vec<(String, u64)> {
+        largest_first(Class::ALL.into_iter().map(|class| (class.name().into(), self.by_class[class as usize])))
+    }
+
+    /// An instruction belongs to the last of `procedures` that starts at or before it.
+    pub fn by_procedure(&self, program: &Program, procedures: &[Address]) -> Vec<(String, u64)> {
+        let text = program.segments.iter().filter(|segment| segment.kind.is_text());
+        let addresses = text.flat_map(|it| it.words(program.endian).map(move |word| (it, word.0)));
+        let mut totals = BTreeMap::new();
+        for (segment, address) in addresses {
+            let start = procedures[..procedures.partition_point(|it| *it <= address)].last();
+            let start = start.copied().filter(|it| segment.contains(*it)).unwrap_or(segment.base);
+            *totals.entry(start).or_insert(0) += self.count(address);
+        }
+        largest_first(totals.into_iter().map(|(start, count)| (program.name_of(start), count)))
+    }
+}
+
+/// Adds up counts with the same name, and leaves out zeros.
+fn largest_first(counts: impl Iterator<Item = (String, u64)>) -> Vec<(String, u64)> {
+    let mut totals = BTreeMap::new();
+    counts.filter(|it| it.1 > 0).for_each(|(name, count)| *totals.entry(name).or_insert(0) += count);
+    let mut totals: Vec<_> = totals.into_iter().collect();
+    totals.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
+    totals
+}

@@ -1,0 +1,60 @@
+//! A stack that is cheap to clone however deep it is, because clones share all but its top.
+
+use std::rc::Rc;
+
+const CHUNK: usize = 128;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct SharedStack<T> {
+    sealed: Vec<Rc<[T]>>,
+    /// Empty only if the whole stack is.
+    top: Vec<T>,
+}
+
+impl<T> Default for SharedStack<T> {
+    fn default() -> Self {
+        Self { sealed: Vec::new(), top: Vec::new() }
+    }
+}
+
+impl<T: Clone> SharedStack<T> {
+    pub fn len(&self) -> usize {
+        self.sealed.len() * CHUNK + self.top.len()
+    }
+
+    pub fn push(&mut self, item: T) {
+        // Sealing only half leaves room to push and pop without sealing again at once.
+        if self.top.len() == 2 * CHUNK {
+            self.sealed.push(self.top.drain(..CHUNK).collect());
+        }
+        self.top.push(item);
+    }
+
+    pub fn pop(&mut self) {
+        self.top.pop();
+        if self.top.is_empty()
+            && let Some(chunk) = self.sealed.pop()
+        {
+            self.top.extend_from_slice(&chunk);
+        }
+    }
+
+    pub fn last(&self) -> Option<&T> {
+        self.top.last()
+    }
+
+    pub fn last_mut(&mut self) -> Option<&mut T> {
+        self.top.last_mut()
+    }
+
+    /// From the top down.
+    pub fn iter(&self) -> impl Iterator<Item = &T> + Clone {
+        self.top.iter().rev().chain(self.sealed.iter().rev().flat_map(|chunk| chunk.iter().rev()))
+    }
+
+    /// The bytes that keeping this costs, given that `other` is kept anyway.
+    pub fn cost_beyond(&self, other: &Self) -> usize {
+        let shared = self.sealed.iter().zip(&other.sealed).filter(|(a, b)| Rc::ptr_eq(a, b)).count();
+        (self.len() - shared * CHUNK) * size_of::<T>()
+    }
+}

@@ -1,0 +1,101 @@
+//! The optional observers as one. Each that is closed is `None`, and costs nothing.
+
+use super::{Cache, CacheConfig, Pipeline, PipelineConfig, Profile};
+use crate::isa::{Address, Class, Instruction};
+use crate::machine::{Access, Machine, Observer, Retired};
+use crate::program::Program;
+use crate::text::grouped;
+
+/// A view that has to watch every instruction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum View {
+    Profile,
+    Cache,
+    Pipeline,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ViewConfig {
+    pub instruction_cache: CacheConfig,
+    pub data_cache: CacheConfig,
+    pub pipeline: PipelineConfig,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Views {
+    pub profile: Option<Box<Profile>>,
+    /// For instructions, then for data.
+    pub caches: Option<Box<[Cache; 2]>>,
+    pub pipeline: Option<Box<Pipeline>>,
+}
+
+impl Views {
+    pub const ALL: &[View] = &[View::Profile, View::Cache, View::Pipeline];
+
+    pub fn new(open: &[View], config: &ViewConfig) -> Self {
+        let caches = || Box::new([config.instruction_cache, config.data_cache].map(Cache::new));
+        Self {
+            profile: open.contains(&View::Profile).then(Box::default),
+            caches: open.contains(&View::Cache).then(caches),
+            pipeline: open.contains(&View::Pipeline).then(|| Box::new(Pipeline::new(config.pipeline))),
+        }
+    }
+
+    pub fn keep_only(&mut self, open: &[View]) {
+        self.profile.take_if(|_| !open.contains(&View::Profile));
+        self.caches.take_if(|_| !open.contains(&View::Cache));
+        self.pipeline.take_if(|_| !open.contains(&View::Pipeline));
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.profile.is_none() && self.caches.is_none() && self.pipeline.is_none()
+    }
+
+    /// The figures of every open view.
+    pub fn report(&self, program: &Program, procedures: &[Address]) -> Vec<String> {
+        const MOST_ROWS: usize = 12;
+        let mut lines = Vec::new();
+        if let Some(profile) = &self.profile {
+            lines.push(format!("instructions: {}", grouped(profile.total())));
+            for (title, rows) in [("class", profile.by_class()), ("procedure", profile.by_procedure(program, procedures))] {
+                lines.push(format!("by {title}:"));
+                lines.extend(rows.iter().take(MOST_ROWS).map(|(name, count)| {
+                    let share = 100.0 * *count as f64 / profile.total() as f64;
+                    format!("  {name:<22}{:>14} {share:5.1}%", grouped(*count))
+                }));
+            }
+        }
+        for (name, cache) in ["instruction", "data"].into_iter().zip(self.caches.iter().flat_map(|it| it.iter())) {
+            let writes = (name == "data").then(|| format!(", {} to memory", crate::text::count(cache.memory_writes, "write")));
+            lines.push(format!("{name} cache ({}): {}{}", cache.config, cache.summary(), writes.unwrap_or_default()));
+        }
+        lines.extend(self.pipeline.iter().map(|it| format!("pipeline ({}): {}", it.config, it.summary())));
+        lines
+    }
+}
+
+impl Observer for Views {
+    #[inline(never)]
+    fn retired(&mut self, _: &Machine, retired: Retired<'_>) {
+        if let Some(profile) = &mut self.profile {
+            profile.record(retired.instruction);
+        }
+        if let Some([instructions, data]) = self.caches.as_deref_mut() {
+            instructions.access(retired.instruction.address, Access::Load);
+            match retired.instruction.class {
+                Class::Load => data.access(retired.address, Access::Load),
+                Class::Store => data.access(retired.address, Access::Store),
+                _ => {}
+            }
+        }
+        if let Some(pipeline) = &mut self.pipeline {
+            pipeline.record(retired.instruction);
+        }
+    }
+
+    fn transferred(&mut self, _: &Machine, _: &Instruction, _: Address) {
+        if let Some(pipeline) = &mut self.pipeline {
+            pipeline.redirect();
+        }
+    }
+}

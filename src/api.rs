@@ -1,0 +1,136 @@
+//! The library's public face. It is a promise, so it is kept small and hides every other type.
+
+use std::rc::Rc;
+
+use crate::analysis::explain::Scene;
+use crate::host::{FileAccess, Host};
+use crate::isa::{Address, Register};
+use crate::machine::{DialogKind, Machine, Notice, Pace, Reply, Request, Step, Stop, Stream, World};
+use crate::project::{Build, Input, Project};
+
+/// An assembled program.
+#[derive(Clone, Debug)]
+pub struct Program(Build);
+
+/// The source has errors. It displays as they would on the command line.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct AssembleError(String);
+
+/// A finished run.
+#[derive(Clone, Debug)]
+pub struct Run {
+    machine: Machine,
+    output: Vec<u8>,
+    end: End,
+}
+
+/// How a run ended.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum End {
+    /// The program exited with this status.
+    Exit(i32),
+    /// A fault that nothing handled, explained as `tspim run` would.
+    Fault(String),
+    /// It was still going after the steps allowed, or had printed 64 MiB.
+    Limit,
+}
+
+const MOST_OUTPUT: usize = 64 << 20;
+
+impl Program {
+    /// Assembles one file of source, choosing its dialect as `--dialect auto` does. `name` is what
+    /// messages call it.
+    pub fn assemble(name: &str, source: &str) -> Result<Self, AssembleError> {
+        let input = Input::Text { name: name.into(), text: source.into() };
+        let mut project = Project { inputs: vec![input], ..Project::default() };
+        project.flags.machine.files = Some(FileAccess::None);
+        project.build().map(Self).map_err(|error| AssembleError(error.render()))
+    }
+
+    /// Runs it from the start for at most `max_steps` instructions, with `input` as all that is
+    /// typed. Sleeping takes no time, and the timer does not tick.
+    pub fn run(&self, input: &[u8], max_steps: u64) -> Run {
+        let mut machine = self.0.machine();
+        self.0.skip_start_up(&mut machine, &mut ());
+        let mut world = Script { input, output: Vec::new(), host: Host::new(Rc::clone(&self.0.sandbox)) };
+        let end = loop {
+            if machine.wants_key()
+                && let Some(key) = world.input.split_off_first()
+            {
+                machine.apply(crate::machine::Event::Key(*key));
+            }
+            let left = Step(max_steps).since(machine.steps());
+            match machine.run(left, &mut (), &mut world) {
+                Stop::Ended(ending) => break End::Exit(ending.status()),
+                Stop::Fault(fault) if machine.disposition(fault).ends_the_run() => {
+                    let report = Scene { machine: &machine, tracker: None }.fault(fault);
+                    break End::Fault(report.render("fault", machine.program()));
+                }
+                Stop::Fault(fault) => machine.enter_handler(fault),
+                _ if left == 0 || world.output.len() > MOST_OUTPUT => {
+                    break machine.ending().map_or(End::Limit, |ending| End::Exit(ending.status()));
+                }
+                _ => {}
+            }
+        };
+        Run { machine, output: world.output, end }
+    }
+}
+
+impl Run {
+    /// What the program wrote to standard output.
+    pub fn output(&self) -> &[u8] {
+        &self.output
+    }
+
+    /// How it ended.
+    pub fn end(&self) -> &End {
+        &self.end
+    }
+
+    /// How many instructions were executed.
+    pub fn steps(&self) -> u64 {
+        self.machine.steps().0
+    }
+
+    /// The final bits of a register such as `"$v0"`, `"$f2"` or `"$hi"`, if there is one so named.
+    pub fn register(&self, name: &str) -> Option<u32> {
+        Register::parse(name.trim_start_matches('$')).map(|register| self.machine.register(register))
+    }
+}
+
+/// A world whose input is all known beforehand.
+struct Script<'a> {
+    input: &'a [u8],
+    output: Vec<u8>,
+    host: Host,
+}
+
+impl World for Script<'_> {
+    fn ask(&mut self, _: Step, request: Request<'_>) -> Option<Reply> {
+        let mut is_answer = false;
+        if let Request::Dialog(dialog) = &request {
+            self.output.extend(dialog.message.iter().chain(b"\n"));
+            is_answer = dialog.kind != DialogKind::Message;
+            if !is_answer {
+                return Some(Reply::Usual);
+            }
+        }
+        self.host.answer(&request).or_else(|| {
+            let line = self.input.split_inclusive(|byte| *byte == b'\n').next().unwrap_or_default();
+            self.input = &self.input[line.len()..];
+            Some(Reply::typed(line, is_answer))
+        })
+    }
+
+    fn print(&mut self, stream: Stream, bytes: &[u8]) -> Pace {
+        if stream == Stream::Output {
+            self.output.extend(bytes);
+        }
+        if self.output.len() > MOST_OUTPUT { Pace::Yield } else { Pace::Continue }
+    }
+
+    fn note(&mut self, _: Address, _: Notice) {}
+}

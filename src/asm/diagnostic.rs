@@ -1,0 +1,209 @@
+//! Problems tied to places in the source, and how they are shown.
+
+use std::rc::Rc;
+
+use annotate_snippets::{Level, Renderer, Snippet};
+
+use super::Problem;
+use crate::limits;
+use crate::program::{FileId, Location, Sources};
+use crate::text::{self, harmless};
+
+/// Bytes within one line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Span {
+    pub location: Location,
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    /// For what has no better place than the top of a file.
+    pub const fn top_of(file: FileId) -> Self {
+        Self { location: Location { file, line: 1 }, start: 0, end: 0 }
+    }
+
+    /// From the start of this span to the end of a later one.
+    pub fn to(self, last: Self) -> Self {
+        Self { end: last.end.max(self.end), ..self }
+    }
+
+    /// The text before it and the text in it.
+    fn split(self, sources: &Sources) -> (&str, &str, &str) {
+        let line = sources.line(self.location);
+        let (before, rest) = line.split_at_checked(self.start as usize).unwrap_or((line, ""));
+        let length = self.end.saturating_sub(self.start) as usize;
+        let (within, after) = rest.split_at_checked(length).unwrap_or((rest, ""));
+        (before, within, after)
+    }
+
+    /// Counted in characters, from 1.
+    pub fn column(self, sources: &Sources) -> usize {
+        self.split(sources).0.chars().count() + 1
+    }
+}
+
+/// The use of a macro that produced a statement.
+#[derive(Debug, PartialEq)]
+pub struct MacroCall {
+    pub name: Rc<str>,
+    pub span: Span,
+    pub caller: Option<Rc<MacroCall>>,
+}
+
+impl MacroCall {
+    /// This call, then the one that it came from, and so on.
+    pub fn chain(&self) -> impl Iterator<Item = &Self> {
+        std::iter::successors(Some(self), |call| call.caller.as_deref())
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Severity {
+    Error,
+    Warning,
+}
+
+impl Severity {
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Error => "error",
+            Self::Warning => "warning",
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Diagnostic {
+    pub severity: Severity,
+    pub problem: Problem,
+    pub span: Span,
+    pub call: Option<Rc<MacroCall>>,
+}
+
+impl Diagnostic {
+    /// The macro call that the user wrote, if the problem is inside a macro.
+    pub fn outermost_call(&self) -> Option<&MacroCall> {
+        self.call.as_deref()?.chain().last()
+    }
+
+    /// The problem and its remedy, on one line.
+    pub fn sentence(&self) -> String {
+        let help = self.problem.help().map(|help| format!("; {}", help.replacen(":\n  ", ": ", 1).replace("\n  ", " or ").replace('\n', "; ")));
+        format!("{}{}", self.problem, help.unwrap_or_default())
+    }
+
+    /// The same after `file:line`.
+    pub fn summary(&self, sources: &Sources) -> String {
+        format!("{}: {}", sources.position(self.span.location), self.sentence())
+    }
+
+    /// The message as a compiler would print it, with the line and a caret.
+    pub fn render(&self, sources: &Sources, width: usize) -> String {
+        let level = if self.severity == Severity::Error { Level::Error } else { Level::Warning };
+        let title = self.problem.to_string();
+        let (title, help) = (harmless(&title), self.problem.help());
+        let help = help.as_deref().map(harmless);
+        let mut excerpts = vec![Excerpt::new(self.span, String::new(), level, sources)];
+        if let Some(call) = self.outermost_call() {
+            let label = format!("in this call of macro `{}`", call.name);
+            excerpts.push(Excerpt::new(call.span, label, Level::Note, sources));
+        }
+        let message = level
+            .title(&title)
+            .snippets(excerpts.iter().map(Excerpt::snippet))
+            .footers(help.as_deref().map(|help| Level::Help.title(help)));
+        Renderer::plain().term_width(width).render(message).to_string()
+    }
+}
+
+/// A line made safe to print, with the marked part's new position.
+struct Excerpt {
+    file: String,
+    number: usize,
+    line: String,
+    marked: std::ops::Range<usize>,
+    label: String,
+    level: Level,
+}
+
+impl Excerpt {
+    fn new(span: Span, label: String, level: Level, sources: &Sources) -> Self {
+        const LONGEST_PART: usize = 2000;
+        // One space for a tab keeps the caret and the column number right.
+        let shown = |part: &str| -> String {
+            let chars = part.chars().take(LONGEST_PART);
+            chars.map(|c| if c.is_whitespace() { ' ' } else { text::harmless_char(c) }).collect()
+        };
+        let (before, within, after) = span.split(sources);
+        let (before, within) = (shown(before), shown(within));
+        Self {
+            file: sources[span.location.file].name.chars().map(text::harmless_char).collect(),
+            number: span.location.line as usize,
+            marked: before.len()..before.len() + within.len().max(1),
+            line: format!("{before}{}{}", if within.is_empty() { " " } else { &within }, shown(after)),
+            label,
+            level,
+        }
+    }
+
+    fn snippet(&self) -> Snippet<'_> {
+        let mut mark = self.level.span(self.marked.clone());
+        if !self.label.is_empty() {
+            mark = mark.label(&self.label);
+        }
+        Snippet::source(&self.line).line_start(self.number).origin(&self.file).annotation(mark)
+    }
+}
+
+/// A program's diagnostics, of which only the first hundred or so are kept.
+#[derive(Clone, Debug, Default)]
+pub struct Diagnostics {
+    kept: Vec<Diagnostic>,
+    errors: usize,
+    warnings: usize,
+}
+
+impl Diagnostics {
+    pub fn push(&mut self, diagnostic: Diagnostic) {
+        // The words of one pseudo-instruction, or a macro's many uses, would repeat themselves.
+        let same = |it: &Diagnostic| (&it.problem, it.span) == (&diagnostic.problem, diagnostic.span);
+        if self.kept.iter().any(same) {
+            return;
+        }
+        let count = match diagnostic.severity {
+            Severity::Error => &mut self.errors,
+            Severity::Warning => &mut self.warnings,
+        };
+        *count += 1;
+        if *count <= limits::ERRORS_SHOWN {
+            let order = |it: &Diagnostic| (it.severity, it.span.location, it.span.start);
+            let index = self.kept.partition_point(|it| order(it) <= order(&diagnostic));
+            self.kept.insert(index, diagnostic);
+        }
+    }
+
+    /// Errors first, each kind in the order of the source.
+    pub fn iter(&self) -> std::slice::Iter<'_, Diagnostic> {
+        self.kept.iter()
+    }
+
+    pub fn errors(&self) -> usize {
+        self.errors
+    }
+
+    /// Whether more errors would only be counted, so that none needs a suggestion.
+    pub fn is_full(&self) -> bool {
+        self.errors.max(self.warnings) >= limits::ERRORS_SHOWN
+    }
+
+    /// All of them, for standard error.
+    pub fn render(&self, sources: &Sources) -> String {
+        let mut all: String = self.iter().map(|it| it.render(sources, 140) + "\n\n").collect();
+        let hidden = self.errors + self.warnings - self.kept.len();
+        if hidden > 0 {
+            all += &format!("{} not shown\n", text::count(hidden, "more message"));
+        }
+        all
+    }
+}

@@ -1,0 +1,185 @@
+//! Expressions. The debugger's are the assembler's, with registers and memory added.
+//!
+//! Arithmetic is C's, on signed 32-bit integers that wrap.
+
+use std::rc::Rc;
+
+use super::{Problem, Span};
+use crate::isa::{Address, Register, Width};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Expr {
+    Number(Number),
+    LeadingZero { decimal: i64, octal: i64 },
+    /// A label or a constant. The name `.` is the current address.
+    Name(Rc<str>, Span),
+    Unary(&'static str, Box<Expr>),
+    Binary(&'static str, Box<Expr>, Box<Expr>),
+    /// `%hi(x)` or `%lo(x)`.
+    Half(Half, Box<Expr>),
+    Register(Register),
+    /// `[x]`, `half[x]` or `byte[x]`.
+    Memory(Width, Box<Expr>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Number {
+    Integer(i64),
+    Float(f64),
+}
+
+impl Number {
+    pub fn float(self) -> f64 {
+        match self {
+            Self::Integer(value) => value as f64,
+            Self::Float(value) => value,
+        }
+    }
+
+    pub fn integer(self) -> Result<i64, Problem> {
+        match self {
+            Self::Integer(value) => Ok(value),
+            Self::Float(_) => Err(Problem::Expected("an integer")),
+        }
+    }
+
+    pub fn is_true(self) -> bool {
+        self.float() != 0.0
+    }
+
+    pub fn word(value: u32) -> Self {
+        Self::Integer((value as i32).into())
+    }
+}
+
+/// Sixteen bits of a word, for building it in two instructions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Half {
+    High,
+    /// The high half, plus one if the low half will be sign-extended to a negative number.
+    HighAdjusted,
+    Low,
+}
+
+impl Half {
+    pub const fn of(self, word: u32) -> u32 {
+        match self {
+            Self::High => word >> 16,
+            Self::HighAdjusted => word.wrapping_add(0x8000) >> 16,
+            Self::Low => word as i16 as u32,
+        }
+    }
+}
+
+/// What the names in an expression stand for.
+pub trait Scope {
+    type Error: From<Problem>;
+
+    fn name(&self, name: &Rc<str>, span: Span) -> Result<Number, Self::Error>;
+
+    fn leading_zero_is_octal(&self) -> bool {
+        false
+    }
+
+    fn register(&self, _: Register) -> Result<Number, Self::Error> {
+        Err(Problem::Expected("a constant").into())
+    }
+
+    fn memory(&self, _: Address, _: Width) -> Result<Number, Self::Error> {
+        Err(Problem::Expected("a constant").into())
+    }
+}
+
+impl Expr {
+    pub fn evaluate<S: Scope>(&self, scope: &S) -> Result<Number, S::Error> {
+        let word = |expr: &Self| Ok::<_, S::Error>(expr.evaluate(scope)?.integer()? as u32);
+        Ok(match self {
+            Self::Number(number) => *number,
+            Self::LeadingZero { decimal, octal } => {
+                Number::Integer(if scope.leading_zero_is_octal() { *octal } else { *decimal })
+            }
+            Self::Name(name, span) => scope.name(name, *span)?,
+            Self::Register(register) => scope.register(*register)?,
+            Self::Memory(width, address) => scope.memory(Address(word(address)?), *width)?,
+            Self::Half(half, whole) => Number::word(half.of(word(whole)?)),
+            Self::Unary(operator, operand) => match (*operator, operand.evaluate(scope)?) {
+                ("-", Number::Float(value)) => Number::Float(-value),
+                ("-", Number::Integer(value)) => Number::Integer(value.wrapping_neg()),
+                ("~", value) => Number::word(!value.integer()? as u32),
+                ("!", value) => Number::Integer((!value.is_true()).into()),
+                (_, value) => value,
+            },
+            Self::Binary(operator @ ("&&" | "||"), left, right) => {
+                let left = left.evaluate(scope)?.is_true();
+                let is_settled = left == (*operator == "||");
+                Number::Integer((if is_settled { left } else { right.evaluate(scope)?.is_true() }).into())
+            }
+            Self::Binary(operator, left, right) => {
+                binary(operator, left.evaluate(scope)?, right.evaluate(scope)?)?
+            }
+        })
+    }
+
+    /// The first part, this expression included, for which `find` has a value.
+    pub fn find<'a, T>(&'a self, find: &impl Fn(&'a Self) -> Option<T>) -> Option<T> {
+        find(self).or_else(|| match self {
+            Self::Unary(_, inner) | Self::Half(_, inner) | Self::Memory(_, inner) => inner.find(find),
+            Self::Binary(_, left, right) => left.find(find).or_else(|| right.find(find)),
+            _ => None,
+        })
+    }
+}
+
+/// How tightly a binary operator binds, as in C.
+pub fn precedence(operator: &str) -> Option<u8> {
+    Some(match operator {
+        "||" => 1,
+        "&&" => 2,
+        "|" => 3,
+        "^" => 4,
+        "&" => 5,
+        "==" | "!=" => 6,
+        "<" | "<=" | ">" | ">=" => 7,
+        "<<" | ">>" => 8,
+        "+" | "-" => 9,
+        "*" | "/" | "%" => 10,
+        _ => return None,
+    })
+}
+
+fn binary(operator: &str, left: Number, right: Number) -> Result<Number, Problem> {
+    let narrow = |number| match number {
+        Number::Integer(value) => f64::from(value as i32),
+        Number::Float(value) => value,
+    };
+    let (x, y) = (narrow(left), narrow(right));
+    let truth = |holds: bool| Ok(Number::Integer(holds.into()));
+    let is_float = left.integer().is_err() || right.integer().is_err();
+    match operator {
+        "==" => return truth(x == y),
+        "!=" => return truth(x != y),
+        "<" => return truth(x < y),
+        "<=" => return truth(x <= y),
+        ">" => return truth(x > y),
+        ">=" => return truth(x >= y),
+        "+" if is_float => return Ok(Number::Float(x + y)),
+        "-" if is_float => return Ok(Number::Float(x - y)),
+        "*" if is_float => return Ok(Number::Float(x * y)),
+        "/" if is_float => return Ok(Number::Float(x / y)),
+        _ => {}
+    }
+    let (a, b) = (left.integer()? as i32, right.integer()? as i32);
+    Ok(Number::word(match operator {
+        "/" | "%" if b == 0 => return Err(Problem::DivisionByZero),
+        "+" => a.wrapping_add(b),
+        "-" => a.wrapping_sub(b),
+        "*" => a.wrapping_mul(b),
+        "/" => a.wrapping_div(b),
+        "%" => a.wrapping_rem(b),
+        "<<" => a.unbounded_shl(b as u32),
+        ">>" => (a as u32).unbounded_shr(b as u32) as i32,
+        "&" => a & b,
+        "|" => a | b,
+        _ => a ^ b,
+    } as u32))
+}

@@ -1,0 +1,132 @@
+//! The bytes assembled so far, and where the next ones go.
+
+use super::Problem;
+use crate::dialect::Layout;
+use crate::isa::Address;
+use crate::limits;
+use crate::program::{Segment, SegmentKind};
+
+/// A place with its own location counter.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Area {
+    Segment(SegmentKind),
+    /// The part of the data segment that `$gp` reaches.
+    SmallData,
+}
+
+/// Some bytes that have been assembled, for changing later.
+#[derive(Clone, Copy, Debug)]
+pub struct Position {
+    segment: usize,
+    offset: usize,
+}
+
+pub struct Image {
+    pub segments: Vec<Segment>,
+    pub layout: Layout,
+    pub area: Area,
+    /// For each area, the segment that it is filling.
+    open: [usize; 5],
+    size: usize,
+}
+
+impl Image {
+    pub fn new(layout: Layout, kernel_text: u32) -> Self {
+        let starts = [
+            (SegmentKind::Text, layout.text.start),
+            (SegmentKind::Data, layout.static_data),
+            (SegmentKind::KernelText, kernel_text),
+            (SegmentKind::KernelData, layout.kernel_data.start),
+            (SegmentKind::Data, layout.small_data),
+        ];
+        let empty = |(kind, base)| Segment { kind, base: Address(base), bytes: Vec::new() };
+        let area = Area::Segment(SegmentKind::Text);
+        Self { segments: starts.map(empty).into(), layout, area, open: [0, 1, 2, 3, 4], size: 0 }
+    }
+
+    fn slot(&self) -> usize {
+        match self.area {
+            Area::Segment(kind) => kind as usize,
+            Area::SmallData => 4,
+        }
+    }
+
+    pub fn current(&self) -> usize {
+        self.open[self.slot()]
+    }
+
+    pub fn kind(&self) -> SegmentKind {
+        self.segments[self.current()].kind
+    }
+
+    pub fn here(&self) -> Address {
+        self.segments[self.current()].end()
+    }
+
+    /// Continues the current area at `base`.
+    pub fn move_to(&mut self, base: Address) -> Result<(), Problem> {
+        let kind = self.kind();
+        if kind.is_text() && base.word() != base {
+            return Err(Problem::Misaligned(base));
+        }
+        if kind.is_text() != self.layout.is_text(base.0) {
+            return Err(outside(base, kind));
+        }
+        if self.segments.len() > limits::SEGMENTS {
+            return Err(Problem::TooLarge { limit: limits::SEGMENTS, what: "segments" });
+        }
+        if base != self.here() {
+            self.open[self.slot()] = self.segments.len();
+            self.segments.push(Segment { kind, base, bytes: Vec::new() });
+        }
+        Ok(())
+    }
+
+    /// Appends zeros.
+    pub fn reserve(&mut self, bytes: usize) -> Result<Position, Problem> {
+        // Text is decoded ahead of execution, which takes eight times its size.
+        let cost = bytes.saturating_mul(if self.kind().is_text() { 8 } else { 1 });
+        if cost > limits::STATIC_BYTES - self.size {
+            return Err(Problem::TooLarge { limit: limits::STATIC_BYTES, what: "bytes of code and data" });
+        }
+        let index = self.current();
+        let end = u64::from(self.here().0) + bytes as u64;
+        let bound = self.bound(self.segments[index].base.0);
+        if end > u64::from(bound) {
+            return Err(outside(Address(bound), self.kind()));
+        }
+        self.size += cost;
+        let content = &mut self.segments[index].bytes;
+        let position = Position { segment: index, offset: content.len() };
+        content.resize(position.offset + bytes, 0);
+        Ok(position)
+    }
+
+    /// How far a segment that starts at `base` may reach.
+    fn bound(&self, base: u32) -> u32 {
+        let layout = &self.layout;
+        let data = layout.data.start..layout.data_limit;
+        let regions = [&layout.text, &layout.kernel_text, &data];
+        let home = regions.into_iter().find(|region| region.contains(&base));
+        let next_text = [layout.text.start, layout.kernel_text.start].into_iter().filter(|it| *it > base);
+        home.map_or_else(|| next_text.min().unwrap_or(u32::MAX), |region| region.end)
+    }
+
+    pub fn align(&mut self, bytes: u32) -> Result<(), Problem> {
+        self.reserve((self.here().0.wrapping_neg() % bytes) as usize).map(drop)
+    }
+
+    pub fn bytes_at(&mut self, position: Position, length: usize) -> &mut [u8] {
+        &mut self.segments[position.segment].bytes[position.offset..][..length]
+    }
+
+    /// Whether any instruction lies in `start..end`.
+    pub fn has_text_in(&self, start: Address, end: Address) -> bool {
+        let mut text = self.segments.iter().filter(|it| it.kind.is_text() && !it.bytes.is_empty());
+        text.any(|segment| segment.base < end && start < segment.end())
+    }
+}
+
+fn outside(address: Address, kind: SegmentKind) -> Problem {
+    Problem::OutsideSegment { address, segment: if kind.is_text() { "text" } else { "data" } }
+}

@@ -1,0 +1,90 @@
+//! Numbers, characters and strings as they are written.
+
+use super::{Problem, TokenKind};
+
+/// Reads something that starts with a digit, or with a point and a digit.
+pub fn number(text: &str) -> Result<TokenKind, Problem> {
+    let bad = || Problem::BadNumber(text.into());
+    let radix = |digits: &str, radix| u64::from_str_radix(digits, radix).map(|n| n as i64);
+    let integer = match text.split_at_checked(2) {
+        Some(("0x" | "0X", digits)) => radix(digits, 16),
+        Some(("0b" | "0B", digits)) => radix(digits, 2),
+        _ if text.bytes().all(|byte| byte.is_ascii_digit()) => {
+            let Ok(decimal) = radix(text, 10) else {
+                return text.parse().map(TokenKind::Float).map_err(|_| bad());
+            };
+            return Ok(match radix(text, 8) {
+                Ok(octal) if text.starts_with('0') && octal != decimal => {
+                    TokenKind::LeadingZero { decimal, octal }
+                }
+                _ => TokenKind::Integer(decimal),
+            });
+        }
+        _ => {
+            let suffixed = text.strip_suffix(['f', 'F', 'd', 'D']).filter(|it| it.contains('.'));
+            return suffixed.unwrap_or(text).parse().map(TokenKind::Float).map_err(|_| bad());
+        }
+    };
+    integer.map(TokenKind::Integer).map_err(|_| bad())
+}
+
+/// A stretch of a string.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Piece<'a> {
+    Text(&'a str),
+    /// An escape such as `\n`, `\101` or `\x41`.
+    Byte(u8),
+    /// A backslash that starts no escape.
+    Backslash,
+}
+
+/// Splits what stands between quotes into text and C's escapes.
+pub fn pieces(mut rest: &str) -> impl Iterator<Item = Piece<'_>> {
+    std::iter::from_fn(move || {
+        let Some(escape) = rest.strip_prefix('\\') else {
+            let text;
+            (text, rest) = rest.split_at(rest.find('\\').unwrap_or(rest.len()));
+            return (!text.is_empty()).then_some(Piece::Text(text));
+        };
+        let (piece, length) = match escaped_byte(escape) {
+            Some((byte, length)) => (Piece::Byte(byte), length),
+            None => (Piece::Backslash, 0),
+        };
+        rest = &escape[length..];
+        Some(piece)
+    })
+}
+
+/// The byte that the text after a backslash stands for, and how much of the text that takes.
+fn escaped_byte(escape: &str) -> Option<(u8, usize)> {
+    let digits = |skip: usize, most: usize, radix: u32| {
+        let count = escape[skip..].chars().take(most).take_while(|c| c.is_digit(radix)).count();
+        let value = u32::from_str_radix(&escape[skip..skip + count], radix).ok()?;
+        Some((value as u8, skip + count))
+    };
+    let byte = match escape.bytes().next()? {
+        b'0'..=b'7' => return digits(0, 3, 8),
+        b'x' | b'X' => return digits(1, 2, 16),
+        b'n' => b'\n',
+        b't' => b'\t',
+        b'r' => b'\r',
+        b'a' => 0x07,
+        b'b' => 0x08,
+        b'v' => 0x0b,
+        b'f' => 0x0c,
+        b'e' => 0x1b,
+        same @ (b'\\' | b'"' | b'\'' | b'?') => same,
+        _ => return None,
+    };
+    Some((byte, 1))
+}
+
+/// The value of what stands between single quotes.
+pub fn character(text: &str) -> Result<TokenKind, Problem> {
+    let value = match pieces(text).collect::<Vec<_>>()[..] {
+        [Piece::Byte(byte)] => Some(u32::from(byte)),
+        [Piece::Text(text)] => text.parse::<char>().ok().map(u32::from),
+        _ => None,
+    };
+    value.map(|value| TokenKind::Integer(value.into())).ok_or(Problem::BadCharacter)
+}

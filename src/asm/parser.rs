@@ -1,0 +1,242 @@
+//! Tokens as expressions, operands and lists of values.
+
+use std::rc::Rc;
+
+use super::expr::{Half, precedence};
+use super::lexer::Token;
+use super::syntax::{Form, Item, Operand};
+use super::{Expr, Lexer, Number, Problem, Span, TokenKind};
+use crate::isa::{Reg, Register, Width};
+use crate::limits;
+use crate::program::FileId;
+
+/// A problem and where it is.
+pub type Parsed<T> = Result<T, (Problem, Span)>;
+
+/// Which kind of text an expression stands in.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Context {
+    Operand,
+    /// Commas are optional, so `1 -2` is two values.
+    List,
+    /// In the debugger, where registers and memory have values.
+    Live,
+}
+
+pub struct Parser<'a> {
+    tokens: &'a [Token],
+    /// The last token taken.
+    pub last: Span,
+    context: Context,
+    parts: usize,
+}
+
+/// Reads one of the debugger's expressions.
+pub fn parse_live_expression(text: &str) -> Result<Expr, Problem> {
+    let start = Span::top_of(FileId::default());
+    let tokens: Vec<_> = Lexer::new(text, start.location).collect();
+    let mut parser = Parser { context: Context::Live, ..Parser::new(&tokens, start) };
+    let parsed = parser.expression().and_then(|expr| parser.finish().map(|()| expr));
+    parsed.map_err(|(problem, _)| problem)
+}
+
+impl<'a> Parser<'a> {
+    /// `before` is what comes just before the tokens, for reporting that there are none.
+    pub fn new(tokens: &'a [Token], before: Span) -> Self {
+        Self { tokens, last: before, context: Context::Operand, parts: 0 }
+    }
+
+    pub fn rest(&self) -> &'a [Token] {
+        self.tokens
+    }
+
+    fn advance(&mut self) {
+        if let Some(token) = self.tokens.split_off_first() {
+            self.last = token.span;
+        }
+    }
+
+    pub fn eat(&mut self, symbol: &str) -> bool {
+        let is_next = self.tokens.first().is_some_and(|token| token.is(symbol));
+        if is_next {
+            self.advance();
+        }
+        is_next
+    }
+
+    /// Skips commas, and says whether anything is left.
+    pub fn has_more(&mut self) -> bool {
+        while self.eat(",") {}
+        !self.tokens.is_empty()
+    }
+
+    pub fn expected<T>(&self, what: &'static str) -> Parsed<T> {
+        Err(match self.tokens.first() {
+            Some(Token { kind: TokenKind::Bad(problem), span, .. }) => ((**problem).clone(), *span),
+            Some(token) => (Problem::Expected(what), token.span),
+            None => (Problem::Expected(what), Span { start: self.last.end, ..self.last }),
+        })
+    }
+
+    fn require(&mut self, symbol: &str, what: &'static str) -> Parsed<()> {
+        if self.eat(symbol) { Ok(()) } else { self.expected(what) }
+    }
+
+    pub fn finish(&mut self) -> Parsed<()> {
+        if self.has_more() { self.expected("the end of the line") } else { Ok(()) }
+    }
+
+    pub fn name(&mut self) -> Parsed<Rc<str>> {
+        self.has_more();
+        let name = self.tokens.first().and_then(Token::name).cloned();
+        name.map_or_else(|| self.expected("a name"), Ok).inspect(|_| self.advance())
+    }
+
+    pub fn string(&mut self) -> Parsed<Rc<str>> {
+        match self.tokens.first().map(|token| &token.kind) {
+            Some(TokenKind::String(text)) => {
+                self.advance();
+                Ok(Rc::clone(text))
+            }
+            _ => self.expected("a string in double quotes"),
+        }
+    }
+
+    pub fn expression(&mut self) -> Parsed<Expr> {
+        self.has_more();
+        self.parts = 0;
+        self.binary(0)
+    }
+
+    fn binary(&mut self, weakest: u8) -> Parsed<Expr> {
+        let mut left = self.term()?;
+        while let [Token { kind: TokenKind::Symbol(operator), spaced, .. }, rest @ ..] = self.tokens
+            && let Some(strength) = precedence(operator).filter(|strength| *strength > weakest)
+        {
+            let looks_like_sign = *spaced && rest.first().is_some_and(|next| !next.spaced);
+            let is_sign = *operator == "-" || *operator == "+" && !matches!(left, Expr::Name(..));
+            if self.context == Context::List && looks_like_sign && is_sign {
+                break;
+            }
+            self.advance();
+            left = Expr::Binary(operator, Box::new(left), Box::new(self.binary(strength)?));
+        }
+        Ok(left)
+    }
+
+    fn bracketed(&mut self, close: &str, what: &'static str) -> Parsed<Expr> {
+        let outer = self.context;
+        if outer == Context::List {
+            self.context = Context::Operand;
+        }
+        let inner = self.binary(0)?;
+        self.context = outer;
+        self.require(close, what).map(|()| inner)
+    }
+
+    fn term(&mut self) -> Parsed<Expr> {
+        self.parts += 1;
+        if self.parts > limits::EXPRESSION_SIZE {
+            return Err((Problem::HugeExpression, self.last));
+        }
+        let is_live = self.context == Context::Live;
+        let wanted = if is_live { "a number, label or register" } else { "a number or a label" };
+        let Some(token) = self.tokens.first() else { return self.expected(wanted) };
+        let is_term = match token.kind {
+            TokenKind::Symbol(symbol) => "(-+~!".contains(symbol) || is_live && symbol == "[",
+            TokenKind::Register(_) | TokenKind::FloatRegister(_) => is_live,
+            TokenKind::String(_) | TokenKind::Bad(_) => false,
+            _ => true,
+        };
+        if !is_term {
+            return self.expected(wanted);
+        }
+        self.advance();
+        Ok(match &token.kind {
+            TokenKind::Integer(value) => Expr::Number(Number::Integer(*value)),
+            TokenKind::Float(value) => Expr::Number(Number::Float(*value)),
+            &TokenKind::LeadingZero { decimal, octal } => Expr::LeadingZero { decimal, octal },
+            TokenKind::Register(reg) => Expr::Register(Register::Cpu(*reg)),
+            TokenKind::FloatRegister(reg) => Expr::Register(Register::Fpu(*reg)),
+            TokenKind::Symbol("(") => self.bracketed(")", "`)`")?,
+            TokenKind::Symbol("[") => Expr::Memory(Width::Word, Box::new(self.bracketed("]", "`]`")?)),
+            TokenKind::Symbol(operator) => Expr::Unary(operator, Box::new(self.term()?)),
+            TokenKind::Name(name) => self.named(name, token.span)?,
+            TokenKind::String(_) | TokenKind::Bad(_) => return self.expected(wanted),
+        })
+    }
+
+    fn named(&mut self, name: &Rc<str>, span: Span) -> Parsed<Expr> {
+        let is_live = self.context == Context::Live;
+        Ok(match &**name {
+            "%hi" | "%lo" if self.eat("(") => {
+                let half = if &**name == "%hi" { Half::HighAdjusted } else { Half::Low };
+                Expr::Half(half, Box::new(self.bracketed(")", "`)`")?))
+            }
+            "byte" | "half" | "word" if is_live && self.eat("[") => {
+                let widths = [Width::Byte, Width::Half];
+                let width = widths.into_iter().find(|width| width.name().starts_with(&**name));
+                Expr::Memory(width.unwrap_or(Width::Word), Box::new(self.bracketed("]", "`]`")?))
+            }
+            _ if name.starts_with('%') => return Err((Problem::UnknownParameter(name.to_string()), span)),
+            _ => Expr::Name(Rc::clone(name), span),
+        })
+    }
+
+    /// Takes `($reg)` if it is next.
+    fn base(&mut self) -> Parsed<Option<Reg>> {
+        let [open, Token { kind: TokenKind::Register(base), .. }, ..] = self.tokens else {
+            return Ok(None);
+        };
+        if !open.is("(") {
+            return Ok(None);
+        }
+        self.advance();
+        self.advance();
+        self.require(")", "`)`").map(|()| Some(*base))
+    }
+
+    pub fn operands(&mut self) -> Parsed<Vec<Operand>> {
+        let mut operands = Vec::with_capacity(3);
+        while self.has_more() {
+            let first = &self.tokens[0];
+            let form = match first.kind {
+                TokenKind::Register(reg) => Form::Register(reg),
+                TokenKind::FloatRegister(reg) => Form::FloatRegister(reg),
+                _ => self.value_or_address()?,
+            };
+            if matches!(form, Form::Register(_) | Form::FloatRegister(_)) {
+                self.advance();
+            }
+            operands.push(Operand { form, span: first.span.to(self.last) });
+        }
+        Ok(operands)
+    }
+
+    fn value_or_address(&mut self) -> Parsed<Form> {
+        if let Some(base) = self.base()? {
+            return Ok(Form::Indexed(None, base));
+        }
+        let value = self.expression()?;
+        // A comma is as good as a space, even in `4, ($sp)`.
+        if matches!(self.tokens, [comma, open, ..] if comma.is(",") && open.is("(")) {
+            self.advance();
+        }
+        Ok(match self.base()? {
+            Some(base) => Form::Indexed(Some(value), base),
+            None => Form::Value(value),
+        })
+    }
+
+    pub fn items(&mut self) -> Parsed<Vec<Item>> {
+        self.context = Context::List;
+        let mut items = Vec::new();
+        while self.has_more() {
+            let first = self.tokens[0].span;
+            let value = self.expression()?;
+            let repeat = if self.eat(":") { Some(Box::new(self.expression()?)) } else { None };
+            items.push(Item { value, repeat, span: first.to(self.last) });
+        }
+        Ok(items)
+    }
+}

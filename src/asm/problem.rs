@@ -1,0 +1,129 @@
+//! Everything that the assembler can complain of, and what it suggests.
+
+use std::ops::RangeInclusive;
+
+use crate::isa::Address;
+use crate::limits;
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum Problem {
+    #[error("`{0}` is a typographic quote")]
+    TypographicQuote(char),
+    #[error("`{0}` is a typographic dash")]
+    TypographicDash(char),
+    #[error("unexpected character `{0}` (U+{code:04X})", code = u32::from(*.0))]
+    StrayCharacter(char),
+    #[error("`//` does not start a comment")]
+    SlashComment,
+    #[error("this string has no closing quote")]
+    UnclosedString,
+    #[error("a character constant holds exactly one character")]
+    BadCharacter,
+    #[error("`{0}` is not a number")]
+    BadNumber(String),
+    #[error("expected {0}")]
+    Expected(&'static str),
+    #[error("this expression has more than {} parts", limits::EXPRESSION_SIZE)]
+    HugeExpression,
+    #[error("division by zero")]
+    DivisionByZero,
+
+    #[error("unknown instruction `{name}`")]
+    UnknownInstruction { name: String, nearest: Option<String> },
+    #[error("unknown directive `{name}`")]
+    UnknownDirective { name: String, nearest: Option<String> },
+    #[error("`{0}` is ignored")]
+    IgnoredDirective(String),
+    #[error("there is no register `{name}`")]
+    UnknownRegister { name: String, nearest: Option<String> },
+    #[error("`{0}` is not a label, and a register needs a `$`")]
+    MissingDollar(String),
+    #[error("`{mnemonic}` does not take these operands")]
+    WrongOperands { mnemonic: String, forms: Vec<String>, instead: Option<&'static str> },
+    #[error("{value} is out of range: expected {} to {}", .range.start(), .range.end())]
+    OutOfRange { value: i64, range: RangeInclusive<i64> },
+    #[error("this form of `{0}` is a pseudo-instruction, and those are turned off")]
+    PseudoForbidden(String),
+    #[error("an instruction cannot go in a data segment")]
+    InstructionInData,
+    #[error("data cannot go in a text segment")]
+    DataInText,
+    #[error("`.space` in a text segment makes room among the instructions")]
+    SpaceInText,
+    #[error("`{0}` must be defined before it is used here")]
+    NotYetKnown(String),
+    #[error("{0} does not fit in {1}, and is cut short")]
+    Truncated(i64, &'static str),
+    #[error("a number with a leading zero is {decimal} to SPIM and {octal} to MARS")]
+    LeadingZero { decimal: i64, octal: i64 },
+    #[error("this compiler output has instructions in its delay slots")]
+    NeedsDelaySlots,
+
+    #[error("label `{name}` is already defined")]
+    DuplicateLabel { name: String, first: String },
+    #[error("`{name}` is not defined")]
+    Undefined { name: String, nearest: Option<String> },
+    #[error("`{name}` is private to {file}")]
+    NotGlobal { name: String, file: String },
+    #[error("the entry label `{0}` is not defined in a text segment")]
+    NoEntry(String),
+    #[error("the program has no instructions")]
+    Empty,
+    #[error("{0} is too far away for a branch")]
+    BranchTooFar(Address),
+    #[error("{0} is in another 256 MB region, which a jump cannot reach")]
+    JumpTooFar(Address),
+    #[error("{0} is not the address of a word")]
+    Misaligned(Address),
+    #[error("{address} is outside the {segment} segment")]
+    OutsideSegment { address: Address, segment: &'static str },
+    #[error("there is already an instruction at {0}")]
+    Overlap(Address),
+
+    #[error("cannot include `{path}`: {reason}")]
+    Include { path: String, reason: String },
+    #[error("`{0}` includes itself")]
+    IncludeCycle(String),
+    #[error("`{0}` has no matching `{1}`")]
+    Unmatched(&'static str, &'static str),
+    #[error("macro `{name}` does not take {given} arguments")]
+    MacroArguments { name: String, given: usize, forms: Vec<String> },
+    #[error("macro `{0}` calls itself without end, or macros nest over {depth} deep", depth = limits::MACRO_DEPTH)]
+    MacroTooDeep(String),
+    #[error("`{0}` is not a parameter of a macro here")]
+    UnknownParameter(String),
+    #[error("the program has more than {} {what}", crate::text::grouped(*.limit as u64))]
+    TooLarge { limit: usize, what: &'static str },
+}
+
+impl Problem {
+    /// What would probably mend it.
+    pub fn help(&self) -> Option<String> {
+        Some(match self {
+            Self::TypographicQuote(_) => "use straight quotes: \" or '".into(),
+            Self::TypographicDash(_) => "use the keyboard's minus sign: -".into(),
+            Self::SlashComment => "comments start with #".into(),
+            Self::BadCharacter => "a string goes in double quotes".into(),
+            Self::UnknownInstruction { nearest, .. }
+            | Self::UnknownDirective { nearest, .. }
+            | Self::UnknownRegister { nearest, .. }
+            | Self::Undefined { nearest, .. } => format!("did you mean `{}`?", nearest.as_ref()?),
+            Self::MissingDollar(name) => format!("write `${name}`"),
+            Self::WrongOperands { forms, instead, .. } => {
+                let advice = instead.map(|advice| format!("{advice}\n")).unwrap_or_default();
+                format!("{advice}it is written:\n  {}", forms.join("\n  "))
+            }
+            Self::MacroArguments { forms, .. } => format!("it is written:\n  {}", forms.join("\n  ")),
+            Self::InstructionInData => "add `.text` above it".into(),
+            Self::DataInText | Self::SpaceInText => "add `.data` above it".into(),
+            Self::LeadingZero { .. } => "leave the zero out".into(),
+            Self::NeedsDelaySlots => "run it with --delayed-branches".into(),
+            Self::DuplicateLabel { first, .. } => format!("the first is at {first}"),
+            Self::NotGlobal { name, file } => format!("add `.globl {name}` to {file}"),
+            Self::Empty => "instructions go after `.text`, and begin at `main:`".into(),
+            Self::BranchTooFar(_) => "branch to a nearby `j` instead".into(),
+            Self::JumpTooFar(_) => "load the address with `la`, then use `jr`".into(),
+            _ => return None,
+        })
+    }
+}

@@ -1,0 +1,147 @@
+//! Statements as they were written, after macros have been expanded.
+
+use std::rc::Rc;
+
+use super::diagnostic::MacroCall;
+use super::{Expr, Span};
+use crate::isa::{FReg, Reg};
+use crate::program::{FileId, Location, SegmentKind};
+
+/// One file of a program, with those that it includes. Labels are private to it unless global.
+#[derive(Debug)]
+pub struct Unit {
+    pub file: FileId,
+    pub role: Role,
+    pub statements: Vec<Statement>,
+    /// The `.eqv` names that stand for expressions, which the debugger can use too.
+    pub substitutions: Vec<(Rc<str>, Expr)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Program,
+    /// The bundled start-up code, whose `main` is wherever the program starts.
+    StartUp,
+    /// The bundled handler, used if the program has none.
+    Handler,
+    /// A course's own start-up code and handler.
+    ExceptionFile,
+}
+
+impl Unit {
+    pub fn labels(&self) -> impl Iterator<Item = &Rc<str>> {
+        self.statements.iter().filter_map(|statement| match &statement.kind {
+            Kind::Label(name) => Some(name),
+            _ => None,
+        })
+    }
+
+    pub fn defines(&self, label: &str) -> bool {
+        self.labels().any(|name| &**name == label)
+    }
+}
+
+#[derive(Debug)]
+pub struct Statement {
+    pub kind: Kind,
+    pub site: Site,
+}
+
+/// Where a statement stands, and through which macros it got there.
+#[derive(Clone, Debug)]
+pub struct Site {
+    pub span: Span,
+    pub call: Option<Rc<MacroCall>>,
+}
+
+impl Site {
+    /// The line that the user steps through.
+    pub fn location(&self) -> Location {
+        let outermost = self.call.as_deref().and_then(|call| call.chain().last());
+        outermost.map_or(self.span, |call| call.span).location
+    }
+}
+
+#[derive(Debug)]
+pub enum Kind {
+    Label(Rc<str>),
+    /// The mnemonic is in lower case.
+    Instruction(Rc<str>, Vec<Operand>),
+    Assign(Rc<str>, Expr),
+    Segment(SegmentKind, Option<Expr>),
+    Values(Datum, Vec<Item>),
+    Strings { strings: Vec<Rc<str>>, terminated: bool },
+    Space(Expr),
+    Align(Expr),
+    Global(Rc<str>),
+    /// `.set noat`.
+    AllowAt,
+    Reserve { name: Rc<str>, size: Expr, linkage: Linkage },
+}
+
+/// Which directive reserved a named piece of memory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Linkage {
+    Extern,
+    Common,
+    LocalCommon,
+}
+
+/// The type of each value in a list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Datum {
+    Byte,
+    Half,
+    Word,
+    DoubleWord,
+    Float,
+    Double,
+}
+
+impl Datum {
+    pub const fn bytes(self) -> usize {
+        match self {
+            Self::Byte => 1,
+            Self::Half => 2,
+            Self::Word | Self::Float => 4,
+            Self::DoubleWord | Self::Double => 8,
+        }
+    }
+}
+
+/// `7`, or `7:3` for three of them.
+#[derive(Debug)]
+pub struct Item {
+    pub value: Expr,
+    pub repeat: Option<Box<Expr>>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct Operand {
+    pub form: Form,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum Form {
+    Register(Reg),
+    FloatRegister(FReg),
+    Value(Expr),
+    /// `offset($base)`.
+    Indexed(Option<Expr>, Reg),
+}
+
+impl Operand {
+    pub fn expr(&self) -> Option<&Expr> {
+        match &self.form {
+            Form::Value(expr) => Some(expr),
+            Form::Indexed(offset, _) => offset.as_ref(),
+            _ => None,
+        }
+    }
+
+    pub fn names(&self, reg: Reg) -> bool {
+        matches!(self.form, Form::Register(it) | Form::Indexed(_, it) if it == reg)
+    }
+}

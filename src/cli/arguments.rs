@@ -1,0 +1,146 @@
+//! The shape of tspim's own command line.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use super::{Status, complain};
+use crate::project::{Input, MachineOptions, Options, Project, RunOptions, ViewOptions};
+
+const AFTER_HELP: &str = "\
+With no command, tspim opens the debugger. A FILE is MIPS assembly, a static MIPS executable, or a \
+bundled example such as example:factorial. A command line that starts with one of spim's options, \
+such as -file, means what it means to spim. A tspim.toml beside the program sets defaults.
+
+Exit status: 0 or the program's own; 1 it could not be read or assembled; 2 wrong command line; \
+3 a fault, or a finding under --check; 124 a limit was reached.";
+
+/// A MIPS32 assembler, simulator and visual debugger that runs SPIM and MARS programs
+#[derive(Parser)]
+#[command(name = "tspim", version, after_help = AFTER_HELP, max_term_width = 100)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub program: ProgramArguments,
+    #[command(flatten)]
+    pub machine: MachineOptions,
+    #[command(flatten)]
+    pub views: ViewOptions,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Run a program to its end
+    #[command(mut_arg("files", |files| files.required(true)))]
+    Run {
+        #[command(flatten)]
+        program: ProgramArguments,
+        #[command(flatten)]
+        options: RunOptions,
+    },
+    /// Assemble a program and report its errors
+    Check {
+        /// The program's source files
+        #[arg(required = true, value_name = "FILE")]
+        files: Vec<PathBuf>,
+        /// Text on standard error, or JSON on standard output
+        #[arg(long, default_value = "text")]
+        format: CheckFormat,
+    },
+    /// Print a program's listing or its machine code
+    Asm {
+        /// The program's source files
+        #[arg(required = true, value_name = "FILE")]
+        files: Vec<PathBuf>,
+        #[command(flatten)]
+        options: AsmOptions,
+    },
+    /// Debug line by line, at spim's prompt or from a pipe
+    Repl {
+        #[command(flatten)]
+        program: ProgramArguments,
+    },
+    /// Take MARS's command line; `tspim mars h` explains it
+    Mars {
+        /// MARS's options and files
+        #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+        arguments: Vec<OsString>,
+    },
+    /// Print the manual page
+    Man,
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub struct ProgramArguments {
+    /// The program's source files
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Arguments for the program
+    #[arg(last = true, value_name = "ARG")]
+    arguments: Vec<OsString>,
+}
+
+impl ProgramArguments {
+    pub fn into_project(self, flags: Options) -> Project {
+        Project { arguments: self.arguments, ..project(self.files, flags) }
+    }
+}
+
+pub fn project(files: Vec<PathBuf>, flags: Options) -> Project {
+    Project { inputs: files.into_iter().map(Input::named).collect(), flags, ..Project::default() }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum CheckFormat {
+    Text,
+    Json,
+}
+
+#[derive(Args)]
+pub struct AsmOptions {
+    /// How to write it
+    #[arg(long, default_value = "listing")]
+    pub format: AsmFormat,
+    /// Which segment [default: text, or both in a listing]
+    #[arg(long)]
+    pub segment: Option<SegmentChoice>,
+    /// Write to this file instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum AsmFormat {
+    /// Addresses, words, instructions and source
+    Listing,
+    /// One word a line, in 8 hexadecimal digits
+    Hex,
+    /// One word a line, in 32 binary digits
+    Bits,
+    /// The bytes themselves
+    Binary,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum SegmentChoice {
+    Text,
+    Data,
+}
+
+/// Reads tspim's own options, written `--name=value`, from among SPIM's or MARS's.
+pub(super) fn own_options(flags: &[&OsString]) -> Result<Options, Status> {
+    if flags.is_empty() {
+        return Ok(Options::default());
+    }
+    Options::parse(flags).map_err(|error| {
+        complain(error.to_string().lines().next().unwrap_or_default().trim_start_matches("error: "));
+        Status::Usage
+    })
+}

@@ -1,0 +1,96 @@
+//! `tspim check` and `tspim asm`.
+
+use super::arguments::{AsmFormat, AsmOptions, CheckFormat, SegmentChoice};
+use super::{Status, eprint, json, print, write_file};
+use crate::isa::{Address, Notation};
+use crate::program::SegmentKind;
+use crate::project::{Build, Project};
+use crate::text::harmless;
+
+/// Builds, with errors and warnings on standard error.
+pub(super) fn build(project: &Project) -> Result<Build, Status> {
+    let built = project.build();
+    eprint(&built.as_ref().map_or_else(|error| error.render(), |it| it.warnings.render(&it.program.sources)));
+    built.map_err(|_| Status::NotRun)
+}
+
+pub(super) fn check(project: &Project, format: CheckFormat) -> Status {
+    if format == CheckFormat::Text {
+        return build(project).err().unwrap_or(Status::SUCCESS);
+    }
+    let built = project.build();
+    let printed = print(json::check(&built).as_bytes());
+    if built.is_ok() { printed } else { Status::NotRun }
+}
+
+pub(super) fn list(project: &Project, options: &AsmOptions) -> Status {
+    let build = match build(project) {
+        Ok(build) => build,
+        Err(status) => return status,
+    };
+    let words = || match options.segment {
+        Some(SegmentChoice::Data) => data_words(&build),
+        _ => build.program.own_text().collect(),
+    };
+    let lines = |show: fn(u32) -> String| words().into_iter().flat_map(|(_, word)| show(word).into_bytes()).collect();
+    let bytes: Vec<u8> = match (options.format, options.segment) {
+        (AsmFormat::Listing, Some(SegmentChoice::Text)) => text_listing(&build).into(),
+        (AsmFormat::Listing, Some(SegmentChoice::Data)) => data_listing(&build).into(),
+        (AsmFormat::Listing, None) => [text_listing(&build), data_listing(&build)].join("\n").trim_end().bytes().chain(*b"\n").collect(),
+        (AsmFormat::Hex, _) => lines(|word| format!("{word:08x}\n")),
+        (AsmFormat::Bits, _) => lines(|word| format!("{word:032b}\n")),
+        (AsmFormat::Binary, _) => words().into_iter().flat_map(|(_, word)| build.program.endian.bytes(word)).collect(),
+    };
+    options.output.as_ref().map_or_else(|| print(&bytes), |path| write_file(path, &bytes))
+}
+
+fn words_of(build: &Build, kind: SegmentKind) -> Vec<(Address, u32)> {
+    let mut segments: Vec<_> = build.program.segments_of(kind).collect();
+    segments.sort_by_key(|segment| segment.base);
+    segments.into_iter().flat_map(|segment| segment.words(build.program.endian)).collect()
+}
+
+fn data_words(build: &Build) -> Vec<(Address, u32)> {
+    words_of(build, SegmentKind::Data)
+}
+
+pub fn text_listing(build: &Build) -> String {
+    let (machine, program) = (build.machine(), &build.program);
+    let words = [SegmentKind::Text, SegmentKind::KernelText].into_iter().flat_map(|kind| words_of(build, kind));
+    let (mut listing, mut last) = (String::new(), None);
+    for (address, word) in words.filter(|(address, _)| !program.is_system_code(*address)) {
+        let instruction = machine.instruction_at(address);
+        let text = instruction.map(|it| it.disassemble(Notation::Source, |to| program.symbols.label(to))).unwrap_or_default();
+        let location = program.location(address);
+        let source = match location.filter(|_| location != std::mem::replace(&mut last, location)) {
+            Some(at) => format!("{}: {}", program.sources.position(at), program.sources.line(at).trim()),
+            None if location.is_none() => program.symbols.label(address).map(|name| name + ":").unwrap_or_default(),
+            None => String::new(),
+        };
+        listing += format!("{:08x}  {word:08x}  {text:<30}{}", address.0, harmless(&source)).trim_end();
+        listing.push('\n');
+    }
+    listing
+}
+
+pub fn data_listing(build: &Build) -> String {
+    let words = data_words(build);
+    let mut listing = String::new();
+    let mut is_skipping = false;
+    for (index, &(address, word)) in words.iter().enumerate() {
+        let labels = build.program.symbols.within(address, address.plus(4));
+        // A stretch of zeros is shown by its first word.
+        let is_dull = word == 0 && labels.is_empty() && index > 0 && words[index - 1].1 == 0;
+        match (is_dull, std::mem::replace(&mut is_skipping, is_dull)) {
+            (true, true) => {}
+            (true, false) => listing += "...\n",
+            (false, _) => {
+                let ascii = build.program.endian.bytes(word).map(crate::text::ascii_or_dot);
+                let names: Vec<_> = labels.iter().map(|it| &*it.name).collect();
+                listing += format!("{:08x}  {word:08x}  {}  {}", address.0, String::from_iter(ascii), names.join(" ")).trim_end();
+                listing.push('\n');
+            }
+        }
+    }
+    listing
+}

@@ -1,0 +1,177 @@
+//! Registers and memory in the formats of MARS's command line.
+
+use std::ffi::OsStr;
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+
+use super::{Status, eprint, write_file};
+use crate::dialect::FloatFormat;
+use crate::isa::{Address, Notation, Register, Width};
+use crate::machine::{Machine, numbers};
+use crate::program::SegmentKind;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Radix {
+    #[default]
+    Hexadecimal,
+    Decimal,
+    Ascii,
+}
+
+impl Radix {
+    fn show(self, word: u32) -> String {
+        let character = |byte: u8| match byte {
+            0 => " \\0".into(),
+            8..=13 => format!(" \\{}", char::from(b"btnvfr"[usize::from(byte - 8)])),
+            _ => format!("  {}", crate::text::ascii_or_dot(byte)),
+        };
+        match self {
+            Self::Hexadecimal => format!("{word:#010x}"),
+            Self::Decimal => (word as i32).to_string(),
+            Self::Ascii => word.to_be_bytes().map(character).concat(),
+        }
+    }
+}
+
+pub fn number(text: &str) -> Option<i64> {
+    match text.strip_prefix("0x") {
+        Some(digits) => i64::from_str_radix(digits, 16).ok(),
+        None => text.parse().ok(),
+    }
+}
+
+/// `None` if the text is not of the form `M-N` at all.
+pub fn range(text: &str) -> Option<Result<RangeInclusive<u32>, String>> {
+    const LONGEST: u32 = 64 << 20;
+    let (first, last) = text.split_once('-')?;
+    let (first, last) = (number(first)? as u32, number(last)? as u32);
+    let is_valid = first <= last && last - first <= LONGEST && (first | last) % 4 == 0;
+    Some(is_valid.then_some(first..=last).ok_or(format!("`{text}` is not a rising range of word addresses, up to 64 MiB")))
+}
+
+pub fn register(machine: &Machine, name: &str, register: Register, radix: Radix, brief: bool) -> String {
+    let name = if brief { String::new() } else { format!("{name}\t") };
+    let word = radix.show(machine.register(register));
+    let Register::Fpu(reg) = register else { return format!("{name}{word}\n") };
+    let (single, double) = (machine.cpu().single(reg), machine.cpu().double(reg));
+    let (single, double) = match radix {
+        Radix::Hexadecimal => (word, format!("{:#018x}", double.to_bits())),
+        Radix::Decimal => (numbers::single(single, FloatFormat::Java), numbers::double(double, FloatFormat::Java)),
+        Radix::Ascii => (word.clone(), radix.show(machine.cpu()[reg.next()]) + &word),
+    };
+    if reg.number() % 2 == 0 { format!("{name}{single}\t{double}\n") } else { format!("{name}{single}\n") }
+}
+
+pub fn memory(machine: &Machine, range: &RangeInclusive<u32>, radix: Radix, brief: bool) -> String {
+    let addresses: Vec<_> = range.clone().step_by(4).map(Address).collect();
+    let cell = |address: &Address| match machine.peek(*address, Width::Word) {
+        Some(word) => radix.show(word) + "\t",
+        None => format!("Invalid address: {}\t", address.0 as i32),
+    };
+    let row = |row: &[Address]| {
+        let name = if brief { String::new() } else { format!("Mem[{}]\t", row[0]) };
+        format!("{name}{}\n", row.iter().map(cell).collect::<String>())
+    };
+    addresses.chunks(4).map(row).collect()
+}
+
+enum Part {
+    Text,
+    Data,
+    Range(RangeInclusive<u32>),
+}
+
+#[derive(Clone, Copy)]
+enum Format {
+    HexText,
+    BinaryText,
+    AsciiText,
+    Binary,
+    IntelHex,
+    SegmentWindow,
+}
+
+/// One `dump SEGMENT FORMAT FILE`.
+pub struct Dump {
+    part: Part,
+    format: Format,
+    path: PathBuf,
+}
+
+impl Dump {
+    pub fn new(part: &OsStr, format: &OsStr, path: &OsStr) -> Result<Self, String> {
+        let part = match &*part.to_string_lossy() {
+            ".text" => Part::Text,
+            ".data" => Part::Data,
+            other => Part::Range(range(other).ok_or(format!("there is no segment `{other}`"))??),
+        };
+        let format = match &*format.to_string_lossy() {
+            "HexText" => Format::HexText,
+            "BinaryText" => Format::BinaryText,
+            "AsciiText" => Format::AsciiText,
+            "Binary" => Format::Binary,
+            "HEX" => Format::IntelHex,
+            "SegmentWindow" => Format::SegmentWindow,
+            other => return Err(format!("there is no dump format `{other}`")),
+        };
+        Ok(Self { part, format, path: path.into() })
+    }
+
+    fn words(&self, machine: &Machine) -> Vec<(Address, u32)> {
+        const BLOCK: u32 = 4096;
+        let (layout, program) = (&machine.config().layout, machine.program());
+        let word = |address: u32| Some((Address(address), machine.peek(Address(address), Width::Word)?));
+        let range = match &self.part {
+            Part::Text => return program.own_text().filter_map(|(address, _)| word(address.0)).collect(),
+            Part::Range(range) => *range.start()..*range.end(),
+            // MARS writes whole blocks, up to the first that has never been used.
+            Part::Data => {
+                let is_used = |block: &u32| {
+                    program.segments_of(SegmentKind::Data).any(|it| it.contains(Address(*block)))
+                        || (*block..block + BLOCK).step_by(4).filter_map(word).any(|(_, value)| value != 0)
+                };
+                let blocks = (layout.static_data..layout.data.end).step_by(BLOCK as usize).take_while(is_used);
+                layout.static_data..layout.static_data + BLOCK * blocks.count() as u32
+            }
+        };
+        let is_there = |(address, _): &(Address, u32)| !layout.is_text(address.0) || machine.instruction_at(*address).is_some();
+        range.step_by(4).map_while(word).take_while(is_there).collect()
+    }
+
+    pub(super) fn write(&self, machine: &Machine) -> Status {
+        let words = self.words(machine);
+        if words.is_empty() {
+            eprint(&format!("note: the segment is empty, so {} was not written\n", self.path.display()));
+            return Status::SUCCESS;
+        }
+        let lines = |line: &dyn Fn(Address, u32) -> String| words.iter().map(|it| line(it.0, it.1) + "\n").collect::<String>();
+        let text = match self.format {
+            Format::Binary => return write_file(&self.path, &words.iter().flat_map(|it| it.1.to_le_bytes()).collect::<Vec<_>>()),
+            Format::HexText => lines(&|_, word| format!("{word:08x}")),
+            Format::BinaryText => lines(&|_, word| format!("{word:032b}")),
+            Format::AsciiText => lines(&|_, word| Radix::Ascii.show(word)),
+            Format::IntelHex => lines(&|at, word| intel_record(at.since(words[0].0) as u16, word)) + ":00000001FF\n",
+            Format::SegmentWindow if machine.config().layout.is_text(words[0].0.0) => {
+                " Address    Code        Basic                     Source\n\n".to_owned() + &lines(&|at, word| text_row(machine, at, word))
+            }
+            Format::SegmentWindow => {
+                let cells = |row: &[(Address, u32)]| row.iter().map(|it| format!("{:#010x} ", it.1)).collect::<String>();
+                words.chunks(8).map(|row| format!("{}    {}\n", row[0].0, cells(row))).collect()
+            }
+        };
+        write_file(&self.path, text.as_bytes())
+    }
+}
+
+fn intel_record(offset: u16, word: u32) -> String {
+    let bytes = [4].into_iter().chain(offset.to_be_bytes()).chain(word.to_be_bytes());
+    format!(":04{offset:04X}00{word:08X}{:02X}", bytes.fold(0u8, u8::wrapping_sub))
+}
+
+fn text_row(machine: &Machine, address: Address, word: u32) -> String {
+    let program = machine.program();
+    let basic = machine.instruction_at(address).map(|it| it.disassemble(Notation::Mars, |_| None)).unwrap_or_default();
+    let statement = program.source_map.at(address).filter(|it| it.address == address);
+    let (line, source) = statement.map_or((String::new(), ""), |it| (it.location.line.to_string(), program.sources.line(it.location)));
+    format!("{address}  {word:#010x}  {basic:<22.22}{line:<5.5}{source}")
+}

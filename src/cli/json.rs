@@ -1,0 +1,114 @@
+//! The JSON of `run --report` and `check --format json`. Fields may be added, never changed.
+
+use serde_json::{Map, Value, json};
+
+use super::Status;
+use super::run::{End, Outcome};
+use super::stdio::Halt;
+use crate::analysis::explain::Report;
+use crate::asm::Diagnostics;
+use crate::isa::{Address, Cop0Reg, FReg, Reg, Register};
+use crate::program::{Program, Sources};
+use crate::project::{Build, BuildError};
+
+const VERSION: u32 = 1;
+
+fn diagnostics(diagnostics: &Diagnostics, sources: &Sources) -> Value {
+    let each = diagnostics.iter().map(|it| {
+        let call = it.outermost_call().map(|call| {
+            let at = call.span.location;
+            json!({ "name": &*call.name, "file": sources[at.file].name, "line": at.line })
+        });
+        json!({
+            "severity": it.severity.name(),
+            "file": sources[it.span.location.file].name,
+            "line": it.span.location.line,
+            "column": it.span.column(sources),
+            "message": it.problem.to_string(),
+            "help": it.problem.help(),
+            "macro": call,
+        })
+    });
+    each.collect()
+}
+
+fn errors(error: &BuildError) -> Value {
+    match error {
+        BuildError::Rejected(rejection) => diagnostics(&rejection.diagnostics, &rejection.sources),
+        BuildError::Unreadable { path, reason } => json!([{
+            "severity": "error", "file": path.to_string_lossy(), "line": null, "column": null,
+            "message": reason, "help": null, "macro": null,
+        }]),
+    }
+}
+
+fn place(address: Address, program: &Program) -> Value {
+    let location = program.location(address);
+    json!({
+        "address": address.0,
+        "file": location.map(|at| &program.sources[at.file].name),
+        "line": location.map(|at| at.line),
+    })
+}
+
+fn finding(kind: &str, report: &Report, program: &Program) -> Value {
+    let mut value = place(report.at, program);
+    value["kind"] = kind.into();
+    value["message"] = report.title.as_str().into();
+    value["details"] = report.details.clone().into();
+    value["fix"] = report.fix.clone().into();
+    value
+}
+
+pub fn check(built: &Result<Build, BuildError>) -> String {
+    let (dialect, diagnostics) = match built {
+        Ok(build) => (Some(build.choice.dialect.to_string()), diagnostics(&build.warnings, &build.program.sources)),
+        Err(error) => (None, errors(error)),
+    };
+    format!("{:#}\n", json!({ "version": VERSION, "ok": built.is_ok(), "dialect": dialect, "diagnostics": diagnostics }))
+}
+
+pub fn not_run(error: &BuildError) -> String {
+    let report = json!({
+        "version": VERSION, "outcome": "error", "limit": null, "status": Status::NotRun.code(),
+        "steps": 0, "dialect": null, "position": null,
+        "diagnostics": errors(error), "findings": [], "registers": {},
+    });
+    format!("{report:#}\n")
+}
+
+pub fn run(build: &Build, outcome: &Outcome) -> String {
+    let (machine, program) = (&outcome.machine, &*build.program);
+    let mut findings: Vec<_> = outcome.exceptions.iter().map(|it| finding("exception", it, program)).collect();
+    let (name, limit) = match &outcome.end {
+        End::Program(_) => ("exit", None),
+        End::Fault(report) => {
+            findings.push(finding("fault", report, program));
+            ("fault", None)
+        }
+        End::Finding(check, report) => {
+            findings.push(finding(check.name(), report, program));
+            ("finding", None)
+        }
+        End::Halted(Halt::Limit(limit)) => ("limit", Some(limit.flag())),
+        End::Halted(Halt::Closed | Halt::Failed(_)) => ("output-closed", None),
+    };
+    let registers = (Reg::ALL.map(Register::Cpu).into_iter())
+        .chain([Register::Pc, Register::Hi, Register::Lo, Register::Fcsr])
+        .chain((0..32).map(|number| Register::Fpu(FReg::from_bits(number))))
+        .chain(Cop0Reg::ALL.map(Register::Cop0));
+    let registers: Map<_, _> = registers.map(|it| (it.name().to_lowercase(), machine.register(it).into())).collect();
+    let report = json!({
+        "version": VERSION,
+        "outcome": name,
+        "limit": limit,
+        "status": outcome.status().code(),
+        "steps": machine.steps().0,
+        "dialect": build.choice.dialect.to_string(),
+        "position": place(machine.user_pc(), program),
+        "diagnostics": diagnostics(&build.warnings, &program.sources),
+        "findings": findings,
+        "registers": registers,
+    });
+    format!("{report:#}\n")
+}

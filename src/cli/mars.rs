@@ -1,0 +1,203 @@
+//! MARS's command line.
+
+use std::ffi::OsString;
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+
+use super::dump::{self, Dump, Radix};
+use super::run::{self, End, Limit};
+use super::stdio::Halt;
+use super::{Status, arguments, complain, eprint, print};
+use crate::dialect::MemoryConfiguration;
+use crate::host::folder_of;
+use crate::isa::Register;
+use crate::machine::Machine;
+use crate::project::{DialectOption, Input, Project};
+
+pub const HELP: &str = "\
+Usage: tspim mars [OPTION...] FILE... [pa ARG...]
+
+  a            assemble, but do not run
+  aeN, seN     exit with N after an assembly error, or a run-time error (otherwise 0)
+  N            stop after N instructions
+  sm           start at main, not at the first instruction
+  db           delayed branches
+  np           no pseudo-instructions
+  smc          let the program read and write its text, and run its data
+  p            assemble every .asm and .s file in the first file's folder
+  mc NAME      memory map: Default, CompactDataAtZero or CompactTextAtZero
+  pa ARG...    the rest are the program's arguments
+  nc           leave out the banner
+  me           put the banner, counts and values on standard error
+  ic           show how many instructions ran
+  REG, $REG    show a register at the end
+  M-N          show the memory from address M to address N at the end
+  hex dec ascii  how to show them
+  b            show values without their names
+  dump SEGMENT FORMAT FILE
+               write .text, .data or M-N as HexText, BinaryText, AsciiText,
+               Binary, HEX or SegmentWindow
+  --NAME=VALUE any option of `tspim run`
+";
+
+#[derive(Default)]
+struct Job {
+    project: Project,
+    assemble_only: bool,
+    assembly_status: u8,
+    run_status: u8,
+    no_banner: bool,
+    to_standard_error: bool,
+    counts: bool,
+    brief: bool,
+    radix: Radix,
+    /// Each with the name that it was asked for by.
+    registers: Vec<(String, Register)>,
+    memory: Vec<RangeInclusive<u32>>,
+    dumps: Vec<Dump>,
+}
+
+impl Job {
+    fn parse(words: &[OsString]) -> Result<Self, Status> {
+        let (words, arguments) = match words.iter().position(|word| word.eq_ignore_ascii_case("pa")) {
+            Some(at) => (&words[..at], words[at + 1..].to_vec()),
+            None => (words, Vec::new()),
+        };
+        let (own, words): (Vec<_>, Vec<_>) = words.iter().partition(|it| it.as_encoded_bytes().starts_with(b"--"));
+        let flags = arguments::own_options(&own)?;
+        let mut job = Self { project: Project { flags, arguments, ..Project::default() }, ..Self::default() };
+        job.project.flags.machine.dialect.get_or_insert(DialectOption::Mars);
+        job.read_words(&words).map_err(|problem| {
+            complain(&format!("{problem}; `tspim mars h` lists the options"));
+            Status::Usage
+        })?;
+        Ok(job)
+    }
+
+    fn read_words(&mut self, words: &[&OsString]) -> Result<(), String> {
+        let (mut words, mut whole_folder) = (words.iter(), false);
+        while let Some(word) = words.next() {
+            let mut value = || words.next().ok_or(format!("`{}` needs more after it", word.display()));
+            let machine = &mut self.project.flags.machine;
+            match word.to_string_lossy().to_lowercase().as_str() {
+                "a" => self.assemble_only = true,
+                "nc" => self.no_banner = true,
+                "me" => self.to_standard_error = true,
+                "ic" => self.counts = true,
+                "b" => self.brief = true,
+                "hex" => self.radix = Radix::Hexadecimal,
+                "dec" => self.radix = Radix::Decimal,
+                "ascii" => self.radix = Radix::Ascii,
+                "p" => whole_folder = true,
+                "sm" => machine.legacy.start_at_main = true,
+                "smc" => machine.legacy.self_modifying = true,
+                "db" => machine.delayed_branches = true,
+                "np" => machine.no_pseudo = true,
+                // MARS's own debugging output, of which there is none here.
+                "d" | "ad" | "da" => self.assemble_only |= word.len() == 2,
+                "mc" => {
+                    machine.legacy.memory = match value()?.to_str() {
+                        Some("Default") => MemoryConfiguration::Default,
+                        Some("CompactDataAtZero") => MemoryConfiguration::CompactDataAtZero,
+                        Some("CompactTextAtZero") => MemoryConfiguration::CompactTextAtZero,
+                        _ => return Err("there is no such memory configuration".into()),
+                    }
+                }
+                "dump" => self.dumps.push(Dump::new(value()?, value()?, value()?)?),
+                other => self.read_word(other, Path::new(word))?,
+            }
+        }
+        let first = self.project.inputs.first().ok_or("no file was named")?;
+        if let Some(folder) = first.path().map(folder_of).filter(|_| whole_folder) {
+            let named: Vec<_> = self.project.inputs.iter().filter_map(|it| it.path()?.canonicalize().ok()).collect();
+            let entries = folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
+            let is_source = |path: &PathBuf| path.extension().is_some_and(|it| it.eq_ignore_ascii_case("asm") || it.eq_ignore_ascii_case("s"));
+            let mut others: Vec<_> = entries.filter(is_source).filter(|it| it.canonicalize().is_ok_and(|it| !named.contains(&it))).collect();
+            others.sort();
+            self.project.inputs.extend(others.into_iter().map(Input::File));
+        }
+        Ok(())
+    }
+
+    /// A word that is no fixed option: an exit status, a register, a limit, a range or a file.
+    fn read_word(&mut self, word: &str, path: &Path) -> Result<(), String> {
+        let status = |prefix| word.strip_prefix(prefix).and_then(dump::number).map(|it| it as u8);
+        let name = word.trim_start_matches('$');
+        let register = Register::parse(name).filter(|it| matches!(it, Register::Cpu(_) | Register::Fpu(_)));
+        if let Some(status) = status("ae") {
+            self.assembly_status = status;
+        } else if let Some(status) = status("se") {
+            self.run_status = status;
+        } else if let Some(register) = register {
+            self.registers.push((format!("${name}"), register));
+        } else if let Some(steps) = dump::number(word).filter(|_| !path.exists()) {
+            self.project.flags.run.max_steps = u64::try_from(steps).ok().filter(|steps| *steps > 0);
+            self.project.flags.machine.legacy.quiet = true;
+        } else if let Some(range) = dump::range(word).filter(|_| !path.exists()) {
+            self.memory.push(range?);
+        } else {
+            self.project.inputs.push(Input::named(path.into()));
+        }
+        Ok(())
+    }
+
+    fn say(&self, text: &str) {
+        if self.to_standard_error { eprint(text) } else { _ = print(text.as_bytes()) }
+    }
+
+    fn show_values(&self, machine: &Machine) {
+        let registers = self.registers.iter().map(|(name, it)| dump::register(machine, name, *it, self.radix, self.brief));
+        let memory = self.memory.iter().map(|range| dump::memory(machine, range, self.radix, self.brief));
+        self.say(&format!("\n{}", registers.chain(memory).collect::<String>()));
+    }
+
+    fn run(&self) -> Status {
+        const FAILED: &str = "\nProcessing terminated due to errors.\n";
+        if !self.no_banner {
+            self.say(concat!("tspim ", env!("CARGO_PKG_VERSION"), ", standing in for MARS 4.5\n\n"));
+        }
+        let build = match self.project.build() {
+            Ok(build) => build,
+            Err(error) => {
+                eprint(&error.render());
+                self.say(FAILED);
+                let is_unreadable = matches!(error, crate::project::BuildError::Unreadable { .. });
+                return if is_unreadable && self.assembly_status == 0 { Status::NotRun } else { Status::Program(self.assembly_status) };
+            }
+        };
+        let (machine, status) = if self.assemble_only {
+            eprint(&build.warnings.render(&build.program.sources));
+            (build.machine(), Status::SUCCESS)
+        } else {
+            let outcome = run::execute(&build);
+            let mut steps = outcome.machine.steps().0;
+            let status = match outcome.end {
+                End::Fault(_) => {
+                    self.say(FAILED);
+                    // MARS counts the instruction that failed.
+                    steps += 1;
+                    Status::Program(self.run_status)
+                }
+                End::Halted(Halt::Limit(Limit::Steps)) if build.options.machine.legacy.quiet => {
+                    self.say(&format!("\nProgram terminated when maximum step limit {steps} reached.\n"));
+                    Status::SUCCESS
+                }
+                _ => outcome.status(),
+            };
+            if self.counts {
+                self.say(&format!("\n{steps}\n"));
+            }
+            self.show_values(&outcome.machine);
+            (outcome.machine, status)
+        };
+        let failure = self.dumps.iter().map(|dump| dump.write(&machine)).filter(|it| *it != Status::SUCCESS).last();
+        failure.filter(|_| status == Status::SUCCESS).unwrap_or(status)
+    }
+}
+
+pub(super) fn main(words: &[OsString]) -> Status {
+    match words {
+        [word] if word.eq_ignore_ascii_case("h") || word == "--help" || word == "-h" => print(HELP.as_bytes()),
+        _ => Job::parse(words).map_or_else(|status| status, |job| job.run()),
+    }
+}

@@ -1,0 +1,146 @@
+//! The command line: its arguments, and the commands that need no screen.
+
+mod arguments;
+mod assemble;
+mod dump;
+mod json;
+mod mars;
+mod repl;
+mod run;
+mod spim;
+mod stdin;
+mod stdio;
+
+use std::ffi::OsString;
+use std::io::{self, IsTerminal, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use self::arguments::{Cli, Command};
+use crate::debug::{Debugger, Frontend};
+use crate::host::storage::Record;
+use crate::project::{Options, Project};
+use crate::text::{self, harmless};
+
+/// The exit statuses, which scripts depend on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Status {
+    /// The program ended, with this status of its own.
+    Program(u8),
+    NotRun,
+    Usage,
+    Fault,
+    Limit,
+}
+
+impl Status {
+    const SUCCESS: Self = Self::Program(0);
+
+    const fn code(self) -> u8 {
+        match self {
+            Self::Program(status) => status,
+            Self::NotRun => 1,
+            Self::Usage => 2,
+            Self::Fault => 3,
+            Self::Limit => 124,
+        }
+    }
+}
+
+/// Does what the `tspim` binary does with these arguments, the first of which is its own name.
+///
+/// # Errors
+///
+/// Only if the terminal itself fails. Everything else is reported, and shows in the exit status.
+pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> io::Result<ExitCode> {
+    let arguments: Vec<_> = arguments.into_iter().collect();
+    let is_named_spim = arguments.first().is_some_and(|name| Path::new(name).file_name() == Some("spim".as_ref()));
+    let status = match arguments.get(1..).unwrap_or_default() {
+        rest if is_named_spim => spim::main(rest, true),
+        rest @ [first, ..] if spim::is_option(first) => spim::main(rest, false),
+        [first, rest @ ..] if first == "mars" => mars::main(rest),
+        _ => match Cli::try_parse_from(&arguments) {
+            Ok(cli) => dispatch(cli)?,
+            Err(error) => {
+                _ = error.print();
+                if error.use_stderr() { Status::Usage } else { Status::SUCCESS }
+            }
+        },
+    };
+    Ok(ExitCode::from(status.code()))
+}
+
+fn dispatch(cli: Cli) -> io::Result<Status> {
+    let flags = Options { machine: cli.machine, views: cli.views, ..Options::default() };
+    Ok(match cli.command {
+        None => return debug(cli.program.into_project(flags)),
+        Some(Command::Run { program, options }) => run::main(&program.into_project(Options { run: options, ..flags })),
+        Some(Command::Check { files, format }) => assemble::check(&Project { strict: true, ..arguments::project(files, flags) }, format),
+        Some(Command::Asm { files, options }) => assemble::list(&arguments::project(files, flags), &options),
+        Some(Command::Repl { program }) => repl::main(program.into_project(flags), Frontend::Prompt),
+        Some(Command::Mars { arguments }) => mars::main(&arguments),
+        Some(Command::Man) => {
+            let mut page = Vec::new();
+            clap_mangen::Man::new(Cli::command()).render(&mut page)?;
+            for command in Cli::command().get_subcommands().filter(|it| it.get_arguments().next().is_some()) {
+                let mut options = Vec::new();
+                clap_mangen::Man::new(command.clone()).render_options_section(&mut options)?;
+                let heading = format!(".SH \"TSPIM {}\"\n", command.get_name().to_uppercase());
+                let body = String::from_utf8_lossy(&options);
+                let lines = body.lines().filter(|line| !line.starts_with(".SH"));
+                page.extend(lines.fold(heading, |text, line| text + line + "\n").bytes());
+            }
+            print(&page)
+        }
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "tspim", &mut script);
+            print(&script)
+        }
+    })
+}
+
+fn debug(project: Project) -> io::Result<Status> {
+    if !io::stdin().is_terminal() || !io::stdout().is_terminal() {
+        let files: String = project.inputs.iter().map(|input| format!(" {}", input.name())).collect();
+        let files = if files.is_empty() { " FILE".into() } else { files };
+        complain(&format!("the debugger needs a terminal; to run a program without one, use `tspim run{files}`"));
+        return Ok(Status::Usage);
+    }
+    crate::tui::run(Debugger::new(Frontend::Screen, project, Record::state_folder()))?;
+    Ok(Status::SUCCESS)
+}
+
+/// Writes to standard output. A reader that has gone away is no error.
+fn print(bytes: &[u8]) -> Status {
+    let mut stdout = io::stdout().lock();
+    match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            complain(&format!("cannot write the output: {}", text::reason(&error)));
+            Status::NotRun
+        }
+        _ => Status::SUCCESS,
+    }
+}
+
+/// Writes to standard error, where a failure has nowhere to be reported.
+fn eprint(text: &str) {
+    _ = io::stderr().write_all(harmless(text).as_bytes());
+}
+
+fn complain(problem: &str) {
+    eprint(&format!("error: {problem}\n"));
+}
+
+/// Writes a file that the user named, or says why not.
+fn write_file(path: &Path, bytes: &[u8]) -> Status {
+    std::fs::write(path, bytes).map_or_else(
+        |error| {
+            complain(&format!("cannot write {}: {}", path.display(), text::reason(&error)));
+            Status::NotRun
+        },
+        |()| Status::SUCCESS,
+    )
+}

@@ -1,0 +1,259 @@
+//! Running a program to its end, on the standard streams.
+
+use std::collections::HashSet;
+use std::time::{Duration, Instant};
+
+use super::stdio::{Halt, Stdio};
+use super::{Status, eprint, json, write_file};
+use crate::analysis::explain::{Report, Scene};
+use crate::analysis::{Check, Finding, Tracker, Views};
+use crate::host::Ticker;
+use crate::isa::{Address, Instruction};
+use crate::limits;
+use crate::machine::{Disposition, Ending, Event, Fault, Footprint, Machine, Observer, Retired, Step, Stop};
+use crate::project::{Build, Project};
+use crate::text;
+
+/// Steps between looks at the clock and flushes of the output.
+const SLICE: u64 = 1 << 22;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Limit {
+    Steps,
+    Time,
+    Output,
+}
+
+impl Limit {
+    pub const fn flag(self) -> &'static str {
+        match self {
+            Self::Steps => "max-steps",
+            Self::Time => "timeout",
+            Self::Output => "max-output",
+        }
+    }
+}
+
+pub enum End {
+    Program(Ending),
+    Fault(Report),
+    Finding(Check, Report),
+    Halted(Halt),
+}
+
+pub struct Outcome {
+    pub machine: Machine,
+    pub end: End,
+    /// The first few exceptions that the standard handler ignored.
+    pub exceptions: Vec<Report>,
+}
+
+impl Outcome {
+    pub(super) fn status(&self) -> Status {
+        match self.end {
+            End::Program(ending) => Status::Program(ending.status() as u8),
+            End::Fault(_) | End::Finding(..) | End::Halted(Halt::Failed(_)) => Status::Fault,
+            End::Halted(Halt::Limit(_)) => Status::Limit,
+            End::Halted(Halt::Closed) => Status::SUCCESS,
+        }
+    }
+}
+
+/// The observer for `--check` and `--stats`.
+struct Inspector {
+    tracker: Tracker,
+    views: Views,
+    checks: bool,
+    found: Option<Finding>,
+}
+
+impl Observer for Inspector {
+    #[inline(always)]
+    fn pause_before(&mut self, machine: &Machine, instruction: &Instruction) -> bool {
+        if self.checks && self.tracker.is_suspect(machine, instruction) {
+            let found = &mut self.found;
+            self.tracker.inspect(machine, instruction, &mut |it| *found = found.or(Some(it).filter(|it| !it.is_remark)));
+        }
+        self.found.is_some()
+    }
+
+    #[inline(always)]
+    fn retired(&mut self, machine: &Machine, retired: Retired<'_>) {
+        self.tracker.retired(machine, retired);
+        if !self.views.is_empty() {
+            self.views.retired(machine, retired);
+        }
+    }
+
+    fn serviced(&mut self, machine: &Machine, footprint: &Footprint) {
+        self.tracker.serviced(machine, footprint);
+    }
+
+    #[inline(always)]
+    fn transferred(&mut self, machine: &Machine, jump: &Instruction, target: Address) {
+        self.tracker.transferred(machine, jump, target);
+        self.views.transferred(machine, jump, target);
+    }
+}
+
+struct Runner<'a> {
+    build: &'a Build,
+    machine: Machine,
+    inspector: Option<Inspector>,
+    world: Stdio,
+    exceptions: Vec<Report>,
+    explained: HashSet<Address>,
+    ignored: usize,
+}
+
+/// `tspim run`.
+pub(super) fn main(project: &Project) -> Status {
+    let (status, report) = match project.build() {
+        Ok(build) => {
+            let outcome = execute(&build);
+            (outcome.status(), build.options.run.report.clone().map(|path| (path, json::run(&build, &outcome))))
+        }
+        Err(error) => {
+            eprint(&error.render());
+            let options = project.options().unwrap_or_else(|_| project.flags.clone());
+            (Status::NotRun, options.run.report.map(|path| (path, json::not_run(&error))))
+        }
+    };
+    match report.map(|(path, json)| write_file(&path, json.as_bytes())) {
+        Some(failure @ Status::NotRun) if status == Status::SUCCESS => failure,
+        _ => status,
+    }
+}
+
+/// Runs a build, and says on standard error what there is to say.
+pub fn execute(build: &Build) -> Outcome {
+    let (mut machine, options) = (build.machine(), &build.options);
+    eprint(&build.warnings.render(&build.program.sources));
+    let mut tracker = (options.run.check || options.run.stats).then(|| Tracker::new(&machine));
+    match &mut tracker {
+        Some(tracker) => build.skip_start_up(&mut machine, tracker),
+        None => build.skip_start_up(&mut machine, &mut ()),
+    }
+    let inspector = tracker.map(|tracker| Inspector {
+        tracker,
+        views: Views::new(if options.run.stats { Views::ALL } else { &[] }, &options.views.config()),
+        checks: options.run.check && build.program.source_map.iter().next().is_some(),
+        found: None,
+    });
+    let world = Stdio::new(build);
+    let mut runner = Runner { build, machine, inspector, world, exceptions: Vec::new(), explained: HashSet::new(), ignored: 0 };
+    let end = runner.run();
+    runner.conclude(&end);
+    Outcome { machine: runner.machine, end, exceptions: runner.exceptions }
+}
+
+impl Runner<'_> {
+    fn scene(&self) -> Scene<'_> {
+        Scene { machine: &self.machine, tracker: self.inspector.as_ref().map(|it| &it.tracker) }
+    }
+
+    fn run(&mut self) -> End {
+        let last = self.build.options.run.max_steps.map_or(Step::NEVER, Step);
+        let speed = self.build.options.views.speed;
+        let (mut ticker, mut clock) = (Ticker::default(), Instant::now());
+        loop {
+            if let Some(key) = self.machine.wants_key().then(|| self.world.stdin.key()).flatten() {
+                self.machine.apply(Event::Key(key));
+            }
+            if self.machine.uses_timer() && ticker.take() {
+                self.machine.apply(Event::Tick);
+            }
+            let (before, was_timing) = (self.machine.steps(), self.machine.uses_timer());
+            let budget = last.since(before).min(speed.map_or(SLICE, |speed| speed.div_ceil(100).min(SLICE)));
+            let stop = match &mut self.inspector {
+                Some(inspector) => self.machine.run(budget, inspector, &mut self.world),
+                None => self.machine.run(budget, &mut (), &mut self.world),
+            };
+            self.world.flush();
+            let end = self.settle(stop);
+            if let Some(end) = self.world.halt.map(End::Halted).or(end) {
+                return end;
+            }
+            if let Some(speed) = speed {
+                let due = Duration::from_secs_f64(self.machine.steps().since(before) as f64 / speed as f64);
+                self.sleep(due.saturating_sub(clock.elapsed()));
+            }
+            self.world.stdin.obey_signal(false);
+            let now = Instant::now();
+            let passed = now - std::mem::replace(&mut clock, now);
+            ticker.pass(if was_timing && stop != Stop::Waiting { passed } else { Duration::ZERO });
+            if self.world.deadline.is_some_and(|deadline| now >= deadline) {
+                return End::Halted(Halt::Limit(Limit::Time));
+            } else if self.machine.steps() >= last {
+                return self.machine.ending().map_or(End::Halted(Halt::Limit(Limit::Steps)), End::Program);
+            }
+        }
+    }
+
+    /// Deals with the end of a slice, and says if it is the end of the run.
+    fn settle(&mut self, stop: Stop) -> Option<End> {
+        match stop {
+            Stop::Budget | Stop::Waiting => {}
+            Stop::Sleep(time) => self.sleep(time),
+            Stop::Ended(ending) => return Some(End::Program(ending)),
+            Stop::Fault(fault) => return self.meet(fault),
+            Stop::Observer => {
+                let finding = self.inspector.as_ref()?.found?;
+                return Some(End::Finding(finding.check(), self.scene().finding(&finding)));
+            }
+        }
+        None
+    }
+
+    fn sleep(&self, time: Duration) {
+        let left = self.world.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
+        self.world.stdin.sleep(left.map_or(time, |left| left.min(time)));
+    }
+
+    fn meet(&mut self, fault: Fault) -> Option<End> {
+        let disposition = self.machine.disposition(fault);
+        let is_ignored = disposition == Disposition::Ignored;
+        if disposition.ends_the_run() || is_ignored && self.build.options.run.check {
+            return Some(End::Fault(self.scene().fault(fault)));
+        }
+        self.ignored += usize::from(is_ignored);
+        if is_ignored && self.exceptions.len() < limits::FAULTS_SHOWN && self.explained.insert(self.machine.pc()) {
+            let report = self.scene().fault(fault);
+            if !self.build.options.machine.legacy.quiet {
+                self.world.tell(&report.render("exception", &self.build.program));
+            }
+            self.exceptions.push(report);
+        }
+        self.machine.enter_handler(fault);
+        None
+    }
+
+    fn conclude(&mut self, end: &End) {
+        let (program, quiet) = (&self.build.program, self.build.options.machine.legacy.quiet);
+        let mut text = match end {
+            End::Fault(report) => report.render("fault", program),
+            End::Finding(_, report) => report.render("mistake", program),
+            // MARS ends a program like this; in SPIM it is an error, though a harmless one.
+            End::Program(Ending::FellOff) if self.build.config.rules.has_system_code && !quiet => {
+                let finding = Finding { at: self.machine.last_instruction(), mistake: crate::analysis::Mistake::OffTheEnd, is_remark: true };
+                self.scene().finding(&finding).render("warning", program)
+            }
+            End::Halted(Halt::Limit(limit)) if !quiet || *limit != Limit::Steps => {
+                let title = format!("stopped by --{} after {}", limit.flag(), text::count(self.machine.steps().0, "step"));
+                Report { at: self.machine.user_pc(), title, ..Report::default() }.render("limit", program)
+            }
+            End::Halted(Halt::Failed(error)) => format!("error: cannot write the output: {}\n", text::reason(&(*error).into())),
+            _ => String::new(),
+        };
+        let unexplained = self.ignored - self.exceptions.len();
+        if unexplained > 0 && !quiet {
+            text += &format!("{}: note: {} not shown\n", program.position(self.exceptions[0].at), text::count(unexplained, "more exception"));
+        }
+        if let Some(Inspector { tracker, views, .. }) = &self.inspector {
+            text.extend(views.report(program, tracker.procedures()).into_iter().map(|line| line + "\n"));
+        }
+        if !text.is_empty() {
+            self.world.tell(&text);
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! spim's command line.
+
+use std::ffi::{OsStr, OsString};
+use std::path::{Path, PathBuf};
+
+use super::{Status, arguments, assemble, complain, print, repl, run, write_file};
+use crate::debug::Frontend;
+use crate::project::{DialectOption, Input, MachineOptions, Project};
+
+/// What an option does.
+enum Effect {
+    Switch(fn(&mut MachineOptions)),
+    Size(fn(&mut MachineOptions) -> &mut Option<u32>),
+    ExceptionFile,
+    File,
+    Dump,
+}
+
+fn effect(option: &str) -> Option<Effect> {
+    use Effect::{Size, Switch};
+    Some(match option.strip_prefix('-')? {
+        "asm" | "a" => Switch(|it| (it.bare, it.delayed_branches, it.delayed_loads) = (false, false, false)),
+        "bare" | "b" => Switch(|it| (it.bare, it.legacy.quiet) = (true, true)),
+        "delayed_branches" | "db" => Switch(|it| it.delayed_branches = true),
+        "delayed_loads" | "dl" => Switch(|it| it.delayed_loads = true),
+        "exception" | "e" | "trap" | "t" => Switch(|it| it.no_exception = false),
+        "noexception" | "ne" | "notrap" | "nt" => Switch(|it| it.no_exception = true),
+        "exception_file" | "ef" | "trap_file" | "tf" => Effect::ExceptionFile,
+        "mapped_io" | "mio" => Switch(|it| it.mapped_io = true),
+        "nomapped_io" | "nmio" => Switch(|it| it.mapped_io = false),
+        "pseudo" | "p" => Switch(|it| it.no_pseudo = false),
+        "nopseudo" | "np" => Switch(|it| it.no_pseudo = true),
+        "quiet" | "q" => Switch(|it| it.legacy.quiet = true),
+        "noquiet" | "nq" => Switch(|it| it.legacy.quiet = false),
+        "stext" | "st" => Size(|it| &mut it.legacy.text_size),
+        "sdata" | "sd" => Size(|it| &mut it.legacy.data_size),
+        "sstack" | "ss" => Size(|it| &mut it.legacy.stack_size),
+        "sktext" | "skt" => Size(|it| &mut it.legacy.kernel_text_size),
+        "skdata" | "skd" => Size(|it| &mut it.legacy.kernel_data_size),
+        "ldata" | "ld" => Size(|it| &mut it.legacy.data_limit),
+        "lstack" | "ls" => Size(|it| &mut it.legacy.stack_limit),
+        "lkdata" | "lkd" => Size(|it| &mut it.legacy.kernel_data_limit),
+        "file" | "f" => Effect::File,
+        "dump" | "full_dump" => Effect::Dump,
+        _ => return None,
+    })
+}
+
+pub fn is_option(word: &OsStr) -> bool {
+    word.to_str().and_then(effect).is_some()
+}
+
+fn misuse(problem: String) -> Status {
+    complain(&problem);
+    Status::Usage
+}
+
+/// The project, and whether it is to be dumped rather than run.
+fn parse(words: &[OsString]) -> Result<(Project, bool), Status> {
+    let (mut words, mut own, mut effects) = (words.iter(), Vec::new(), Vec::new());
+    let mut project = Project::default();
+    while let Some(word) = words.next() {
+        let name = word.to_string_lossy();
+        let mut value = || words.next().ok_or_else(|| misuse(format!("`{name}` needs a value after it")));
+        let file = match effect(&name) {
+            Some(Effect::File) => value()?,
+            None if !name.starts_with('-') => word,
+            None if name.starts_with("--") => {
+                own.push(word);
+                continue;
+            }
+            None => return Err(misuse(format!("spim has no option `{name}`"))),
+            Some(effect) => {
+                let takes_value = matches!(effect, Effect::Size(_) | Effect::ExceptionFile);
+                effects.push((effect, takes_value.then(value).transpose()?));
+                continue;
+            }
+        };
+        project.inputs.push(Input::named(file.into()));
+        project.arguments.extend(words.by_ref().cloned());
+    }
+    project.flags = arguments::own_options(&own)?;
+    let (machine, mut dumps) = (&mut project.flags.machine, false);
+    machine.dialect.get_or_insert(DialectOption::Spim);
+    for (effect, value) in effects {
+        match effect {
+            Effect::Switch(apply) => apply(machine),
+            Effect::Size(size) => {
+                let text = value.map(|it| it.to_string_lossy()).unwrap_or_default();
+                *size(machine) = Some(text.parse().map_err(|_| misuse(format!("`{text}` is not a number of bytes")))?);
+            }
+            Effect::ExceptionFile => (machine.exception_file, machine.no_exception) = (value.map(PathBuf::from), false),
+            Effect::Dump | Effect::File => dumps = true,
+        }
+    }
+    Ok((project, dumps))
+}
+
+pub(super) fn main(words: &[OsString], is_named_spim: bool) -> Status {
+    let (project, dumps) = match parse(words) {
+        Ok(parsed) => parsed,
+        Err(status) => return status,
+    };
+    let machine = &project.flags.machine;
+    // Grading scripts cut this line off, so it has to be there.
+    if is_named_spim && !machine.no_exception {
+        let handler = machine.exception_file.as_deref().unwrap_or(Path::new("tspim's standard exception handler"));
+        print(format!("Loaded: {}\n", handler.display()).as_bytes());
+    }
+    if project.inputs.is_empty() {
+        repl::main(project, Frontend::Spim)
+    } else if dumps {
+        assemble::build(&project).map_or_else(|status| status, |build| {
+            let files = [("text.asm", assemble::text_listing(&build)), ("data.asm", assemble::data_listing(&build))];
+            let mut written = files.into_iter().map(|(name, text)| write_file(Path::new(name), text.as_bytes()));
+            written.find(|status| *status != Status::SUCCESS).unwrap_or(Status::SUCCESS)
+        })
+    } else {
+        run::main(&project)
+    }
+}

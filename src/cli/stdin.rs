@@ -1,0 +1,129 @@
+//! Standard input, read in lines or in single keys, without ever waiting past a deadline.
+
+use std::collections::VecDeque;
+use std::io;
+use std::os::fd::AsFd;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::{Duration, Instant};
+
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::termios::{LocalModes, OptionalActions, SpecialCodeIndex, Termios, tcgetattr, tcsetattr};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+
+use crate::limits;
+
+/// Waits until `file` is ready or the time is up, and says which.
+pub fn wait_for(file: impl AsFd, event: PollFlags, time: Option<Duration>) -> bool {
+    let time = time.and_then(|time| Timespec::try_from(time).ok());
+    poll(&mut [PollFd::new(&file, event)], time.as_ref()).is_ok_and(|ready| ready > 0)
+}
+
+#[derive(Default)]
+pub struct Stdin {
+    buffer: VecDeque<u8>,
+    has_ended: bool,
+    /// The terminal's settings, while it is passing keys on one at a time.
+    line_mode: Option<Termios>,
+    signal: Option<Arc<AtomicUsize>>,
+}
+
+impl Stdin {
+    /// Reads what there is, waiting at most `time` for it.
+    fn fill(&mut self, time: Option<Duration>) {
+        if !self.has_ended && wait_for(io::stdin(), PollFlags::IN, time) {
+            let mut bytes = [0; 8192];
+            match rustix::io::read(io::stdin(), &mut bytes) {
+                Ok(count @ 1..) => self.buffer.extend(&bytes[..count]),
+                Err(rustix::io::Errno::INTR | rustix::io::Errno::AGAIN) => {}
+                _ => self.has_ended = true,
+            }
+        }
+    }
+
+    /// A line with its newline, empty at the end of the input. `None` after a deadline or signal.
+    pub fn line(&mut self, deadline: Option<Instant>) -> Option<Vec<u8>> {
+        self.restore_terminal();
+        let mut searched = 0;
+        loop {
+            let newline = self.buffer.range(searched..).position(|byte| *byte == b'\n');
+            if newline.is_some() || self.has_ended || self.buffer.len() >= limits::INPUT_BYTES {
+                let end = newline.map_or(self.buffer.len(), |at| searched + at + 1);
+                return Some(self.buffer.drain(..end).collect());
+            }
+            let left = deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
+            if left == Some(Duration::ZERO) || self.has_signal() {
+                return None;
+            }
+            searched = self.buffer.len();
+            self.fill(left);
+        }
+    }
+
+    /// A key, if one has been typed. A terminal stops waiting for Enter, and stops echoing.
+    pub fn key(&mut self) -> Option<u8> {
+        if self.line_mode.is_none()
+            && !self.has_ended
+            && let Ok(line_mode) = tcgetattr(io::stdin())
+        {
+            self.catch_signals();
+            let mut key_mode = line_mode.clone();
+            key_mode.local_modes -= LocalModes::ICANON | LocalModes::ECHO;
+            key_mode.special_codes[SpecialCodeIndex::VMIN] = 1;
+            _ = tcsetattr(io::stdin(), OptionalActions::Now, &key_mode);
+            self.line_mode = Some(line_mode);
+        }
+        if self.buffer.is_empty() {
+            self.fill(Some(Duration::ZERO));
+        }
+        self.buffer.pop_front()
+    }
+
+    pub fn restore_terminal(&mut self) {
+        if let Some(line_mode) = self.line_mode.take() {
+            _ = tcsetattr(io::stdin(), OptionalActions::Now, &line_mode);
+        }
+    }
+
+    /// From now on Ctrl-C and its kin are noted, so that the terminal can be put back first.
+    pub fn catch_signals(&mut self) {
+        self.signal.get_or_insert_with(|| {
+            let flag = Arc::default();
+            for signal in [SIGINT, SIGTERM, SIGHUP] {
+                _ = signal_hook::flag::register_usize(signal, Arc::clone(&flag), signal as usize);
+            }
+            flag
+        });
+    }
+
+    pub fn has_signal(&self) -> bool {
+        self.signal.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed) != 0)
+    }
+
+    /// Whether Ctrl-C was pressed and `survive_interrupt` allows going on. Any other signal that
+    /// has come now ends the process as it would have at once.
+    pub fn obey_signal(&mut self, survive_interrupt: bool) -> bool {
+        match self.signal.as_ref().map_or(0, |flag| flag.swap(0, Ordering::Relaxed)) as i32 {
+            0 => false,
+            SIGINT if survive_interrupt => true,
+            signal => {
+                self.restore_terminal();
+                signal_hook::low_level::emulate_default_handler(signal).is_err()
+            }
+        }
+    }
+
+    /// Waits, but less if a signal comes.
+    pub fn sleep(&self, time: Duration) {
+        let end = Instant::now() + time;
+        while let Some(left) = end.checked_duration_since(Instant::now()).filter(|_| !self.has_signal()) {
+            _ = poll(&mut [], Timespec::try_from(left).ok().as_ref());
+        }
+    }
+}
+
+impl Drop for Stdin {
+    fn drop(&mut self) {
+        self.restore_terminal();
+    }
+}

@@ -1,0 +1,120 @@
+//! The command language of the prompt and of the screen's `:` line.
+//!
+//! A command only starts a motion. The front end then calls [`Debugger::work`] until it is over.
+
+mod files;
+mod inspect;
+mod running;
+mod settings;
+mod stopping;
+mod table;
+
+pub use table::COMMANDS;
+
+use super::{DebugError, Debugger, Session};
+use crate::isa::Reg;
+use crate::text;
+
+pub struct Command {
+    /// Its name, then any synonyms.
+    pub names: &'static [&'static str],
+    /// The fewest letters of its name that will do.
+    pub shortest: usize,
+    pub usage: &'static str,
+    pub help: &'static str,
+    run: fn(&mut Debugger, Arguments<'_>) -> Outcome,
+}
+
+/// What the front end should do next.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Next {
+    #[default]
+    Stay,
+    Quit,
+}
+
+type Outcome = Result<Next, DebugError>;
+
+/// What follows a command's name.
+#[derive(Clone, Copy)]
+struct Arguments<'a> {
+    text: &'a str,
+    command: &'static Command,
+}
+
+impl<'a> Arguments<'a> {
+    fn misuse(self) -> DebugError {
+        DebugError::Usage(self.command.names[0], self.command.usage)
+    }
+
+    fn required(self) -> Result<&'a str, DebugError> {
+        self.optional().ok_or(self.misuse())
+    }
+
+    fn optional(self) -> Option<&'a str> {
+        Some(self.text).filter(|text| !text.is_empty())
+    }
+
+    /// A count, which may be written `1,000` or `1_000`, or left out to mean one.
+    fn count(self) -> Result<u64, DebugError> {
+        self.optional().map_or(Ok(1), |text| text.replace([',', '_'], "").parse().map_err(|_| self.misuse()))
+    }
+
+    /// A file's name, with or without quotes.
+    fn file_name(self) -> Result<&'a str, DebugError> {
+        self.required().map(|text| text.trim_matches('"'))
+    }
+}
+
+impl Command {
+    fn find(word: &str) -> Result<&'static Self, DebugError> {
+        let is_short_for = |it: &&Self| word.len() >= it.shortest && it.names[0].starts_with(word);
+        let found = COMMANDS.iter().find(|it| it.names.contains(&word)).or_else(|| COMMANDS.iter().find(is_short_for));
+        found.ok_or_else(|| DebugError::UnknownCommand(text::nearest(word, COMMANDS.iter().map(|it| it.names[0])).map(String::from)))
+    }
+
+    /// How it is written, with the part that may be left out in brackets: `ru[n] [ADDRESS]`.
+    pub fn synopsis(&self) -> String {
+        let (short, rest) = self.names[0].split_at(self.shortest);
+        let name = if rest.is_empty() { short.into() } else { format!("{short}[{rest}]") };
+        format!("{name} {}", self.usage).trim_end().into()
+    }
+
+    /// Its help, with its synonyms.
+    pub fn summary(&self) -> String {
+        match &self.names[1..] {
+            [] => self.help.into(),
+            others => format!("{}. Also: {}", self.help, others.join(", ")),
+        }
+    }
+}
+
+impl Debugger {
+    pub fn execute(&mut self, line: &str) -> Outcome {
+        let line = line.trim();
+        let end = line.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(line.len());
+        // `.` and `?` are commands by themselves.
+        let (word, rest) = line.split_at(if end == 0 { line.ceil_char_boundary(1) } else { end });
+        if matches!(word, "" | "#") {
+            return Ok(Next::Stay);
+        }
+        let command = Command::find(word)?;
+        (command.run)(self, Arguments { text: rest.trim(), command })
+    }
+
+    fn loaded(&mut self) -> Result<&Session, DebugError> {
+        self.session_mut().map(|session| &*session)
+    }
+
+    /// The labels and registers, for completing an expression.
+    pub fn vocabulary(&self) -> Vec<String> {
+        let labels = self.session().into_iter().flat_map(|it| it.program().symbols.iter());
+        labels.map(|it| it.name.to_string()).chain(Reg::ALL.map(|reg| reg.to_string())).collect()
+    }
+
+    /// Whether the rest of this line is a file's name.
+    pub fn takes_file(line: &str) -> bool {
+        let command = line.trim_start().split_once(' ').and_then(|(word, _)| Command::find(word).ok());
+        command.is_some_and(|it| it.usage.contains("FILE"))
+    }
+}

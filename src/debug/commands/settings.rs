@@ -1,0 +1,132 @@
+//! Commands for the dialect, the checks and the views.
+
+use clap::ValueEnum;
+
+use super::{Arguments, Next, Outcome};
+use crate::analysis::{Bitmap, BranchStage, CacheConfig, Check, View};
+use crate::debug::{DebugError, Debugger, Frontend};
+use crate::project::DialectOption;
+
+pub fn check(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
+    let words: Vec<_> = arguments.text.split_whitespace().collect();
+    let (name, on) = match words[..] {
+        [] => ("all", None),
+        [switch @ ("on" | "off")] => ("all", Some(switch == "on")),
+        [name, switch @ ("on" | "off")] | [switch @ ("on" | "off"), name] => (name, Some(switch == "on")),
+        [name] => (name, None),
+        _ => return Err(arguments.misuse()),
+    };
+    let named: Vec<_> = Check::ALL.into_iter().filter(|it| name == "all" || it.name() == name).collect();
+    if named.is_empty() {
+        return Err(DebugError::Invalid(format!("There is no check {name}; `check` lists them")));
+    }
+    let checks = &mut debugger.stops.checks;
+    match on {
+        Some(true) => checks.extend(&named),
+        Some(false) => checks.retain(|it| !named.contains(it)),
+        None => {}
+    }
+    let state = |check: &Check| if checks.contains(check) { "on" } else { "off" };
+    let lines: Vec<_> = named.iter().map(|it| format!("{:<15}{:<4}{}", it.name(), state(it), it.describe().1)).collect();
+    debugger.say(lines.join("\n"));
+    Ok(Next::Stay)
+}
+
+pub fn dialect(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
+    if let Some(name) = arguments.optional() {
+        debugger.project.flags.machine.dialect = Some(DialectOption::from_str(name, true).map_err(|_| arguments.misuse())?);
+        if debugger.project.inputs.is_empty() {
+            return Ok(Next::Stay);
+        }
+        debugger.reload();
+    }
+    let choice = &debugger.loaded()?.build.choice;
+    let text = format!("The dialect is {}, because {}.", choice.dialect, choice.reason);
+    debugger.say(text);
+    Ok(Next::Stay)
+}
+
+/// Closes the view for "off". Otherwise applies `configure`, and opens or recounts it.
+fn view(
+    debugger: &mut Debugger,
+    arguments: Arguments<'_>,
+    view: View,
+    configure: impl FnOnce(&mut crate::project::ViewOptions) -> Result<(), DebugError>,
+) -> Outcome {
+    let (open, before) = (arguments.text != "off", debugger.view_options.config());
+    if open && arguments.text != "on" {
+        configure(&mut debugger.view_options)?;
+    }
+    if debugger.is_open(view) && open && before != debugger.view_options.config() {
+        debugger.refresh_views(true);
+    }
+    debugger.set_view(view, open);
+    if open && debugger.frontend != Frontend::Screen {
+        debugger.say("It is counting; `stats` shows the figures.");
+    }
+    Ok(Next::Stay)
+}
+
+pub fn profile(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
+    view(debugger, arguments, View::Profile, |_| arguments.optional().map_or(Ok(()), |_| Err(arguments.misuse())))
+}
+
+pub fn cache(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
+    view(debugger, arguments, View::Cache, |options| {
+        let (which, text) = arguments.text.split_once(' ').filter(|it| matches!(it.0, "i" | "d")).unwrap_or(("", arguments.text));
+        if !text.is_empty() {
+            let config: CacheConfig = text.parse().map_err(DebugError::Invalid)?;
+            options.icache = if which == "d" { options.icache } else { Some(config) };
+            options.dcache = if which == "i" { options.dcache } else { Some(config) };
+        }
+        Ok(())
+    })
+}
+
+pub fn pipeline(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
+    view(debugger, arguments, View::Pipeline, |options| {
+        let mut changed = options.clone();
+        for word in arguments.text.split_whitespace() {
+            match word {
+                "forwarding" | "noforwarding" => changed.no_forwarding = word == "noforwarding",
+                _ => changed.branch_stage = Some(BranchStage::from_str(word, true).map_err(|_| arguments.misuse())?),
+            }
+        }
+        *options = changed;
+        Ok(())
+    })
+}
+
+pub fn stats(debugger: &mut Debugger, _: Arguments<'_>) -> Outcome {
+    let session = debugger.loaded()?;
+    let lines = session.views().report(session.program(), session.tracker().procedures());
+    if lines.is_empty() {
+        return Err(DebugError::Invalid("Nothing is being counted; try `profile`, `cache` or `pipeline` first".into()));
+    }
+    debugger.say(lines.join("\n"));
+    Ok(Next::Stay)
+}
+
+pub fn bitmap(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
+    let before = debugger.view_options.clone();
+    let mut words = arguments.text.splitn(3, ' ').filter(|word| !word.is_empty());
+    if arguments.text == "off" {
+        debugger.view_options.bitmap = None;
+        return Ok(Next::Stay);
+    }
+    let mut size = || words.next().map(str::parse).transpose().map_err(|_| arguments.misuse());
+    let (display, unit) = (size()?, size()?);
+    let options = &mut debugger.view_options;
+    options.bitmap = display.or(options.bitmap).or(Some(Bitmap::DISPLAY));
+    options.bitmap_unit = unit.or(options.bitmap_unit);
+    options.bitmap_base = words.next().map(String::from).or(options.bitmap_base.take());
+    debugger.bitmap().transpose().inspect_err(|_| debugger.view_options = before)?;
+    Ok(Next::Stay)
+}
+
+pub fn speed(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
+    let limit = if arguments.required()? == "off" { None } else { Some(arguments.count()?).filter(|it| *it > 0) };
+    debugger.view_options.speed = limit;
+    debugger.remark(limit.map_or("Running at full speed.".into(), |it| format!("Running at most {} a second.", crate::text::count(it, "instruction"))));
+    Ok(Next::Stay)
+}

@@ -1,0 +1,46 @@
+//! Why the debugger cannot do what it was asked.
+
+use crate::asm::Problem;
+use crate::isa::Address;
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum DebugError {
+    #[error("No program is loaded")]
+    NothingLoaded,
+    #[error("The program has errors, and cannot run until they are mended")]
+    HasErrors,
+    #[error("Unknown spim command{}", suggestion(.0))]
+    UnknownCommand(Option<String>),
+    #[error("Usage: {0} {1}")]
+    Usage(&'static str, &'static str),
+    #[error("Unknown label: {0}{hint}", hint = suggestion(.1))]
+    UnknownLabel(String, Option<String>),
+    #[error("Cannot read that: {0}")]
+    Expression(#[from] Problem),
+    #[error("There is no memory at {0}")]
+    NoMemory(Address),
+    #[error("{0} is not a multiple of {1}; byte[…] and half[…] reach smaller items")]
+    Unaligned(Address, u32),
+    #[error("There is no instruction at {0}")]
+    NoInstruction(String),
+    #[error("No breakpoint to delete at {0}")]
+    NoBreakpoint(String),
+    #[error("$zero is always 0")]
+    ZeroIsFixed,
+    #[error("The program has ended; go back, or run it again")]
+    Ended,
+    #[error("This is the start; there is nothing earlier")]
+    AtStart,
+    #[error("No call is under way")]
+    NotInCall,
+    #[error("The program has read no input up to here")]
+    NoInput,
+    #[error("There is no jump in time to return from")]
+    NoTrail,
+    #[error("{0}")]
+    Invalid(String),
+}
+
+fn suggestion(nearest: &Option<String>) -> String {
+    nearest.as_ref().map(|name| format!(" (did you mean {name}?)")).unwrap_or_default()
+}

@@ -1,0 +1,131 @@
+//! Checkpoints. Going back to a step is a copy of the checkpoint before it, and a short replay.
+//!
+//! They lie close together near where the user is, and twice as far apart each time the distance
+//! doubles, so a run of any length needs only a hundred or so.
+
+use super::Console;
+use super::journal::Cursor;
+use crate::analysis::{Tracker, Views};
+use crate::limits;
+use crate::machine::{Machine, Step};
+
+/// Steps between checkpoints, at their closest.
+const INTERVAL: u64 = 1 << 16;
+/// Checkpoints kept for each doubling of distance, if memory allows.
+const DENSITY: u64 = 8;
+
+/// Everything that goes back in time.
+#[derive(Clone, Debug, PartialEq)]
+pub struct State {
+    pub machine: Machine,
+    pub tracker: Tracker,
+    pub views: Views,
+    pub console: Console,
+    pub cursor: Cursor,
+}
+
+impl State {
+    pub fn step(&self) -> Step {
+        self.machine.steps()
+    }
+
+    fn cost_beyond(&self, other: &Self) -> usize {
+        let console = if self.console.total() == other.console.total() { 0 } else { self.console.bytes().len() };
+        self.machine.cost_beyond(&other.machine) + self.tracker.cost_beyond(&other.tracker) + console
+    }
+}
+
+struct Checkpoint {
+    state: State,
+    /// The bytes that it does not share with the checkpoint before it, once worked out.
+    cost: Option<usize>,
+}
+
+pub struct History {
+    /// The earliest moment that can be reached.
+    origin: State,
+    later: Vec<Checkpoint>,
+}
+
+impl History {
+    pub fn new(origin: State) -> Self {
+        Self { origin, later: Vec::new() }
+    }
+
+    pub fn origin(&self) -> &State {
+        &self.origin
+    }
+
+    /// The next step after `step` at which a checkpoint may be taken.
+    pub fn next_due(step: Step) -> Step {
+        Step(step.0 | (INTERVAL - 1)).plus(1)
+    }
+
+    fn count_up_to(&self, step: Step) -> usize {
+        self.later.partition_point(|checkpoint| checkpoint.state.step() <= step)
+    }
+
+    /// The latest state at or before `step`, or else the earliest there is.
+    pub fn before(&self, step: Step) -> &State {
+        self.later[..self.count_up_to(step)].last().map_or(&self.origin, |it| &it.state)
+    }
+
+    /// Keeps a state that has just been reached, if one is due.
+    pub fn offer(&mut self, state: &State) {
+        let step = state.step();
+        if !step.0.is_multiple_of(INTERVAL) || self.before(step).step() >= step {
+            return;
+        }
+        let index = self.count_up_to(step);
+        self.later.insert(index, Checkpoint { state: state.clone(), cost: None });
+        self.later.get_mut(index + 1).into_iter().for_each(|next| next.cost = None);
+        for density in std::iter::successors(Some(DENSITY), |it| (*it > 1).then_some(it / 2)) {
+            self.retain(|at| {
+                let distance = at.0.abs_diff(step.0) / INTERVAL;
+                (at.0 / INTERVAL).is_multiple_of(1 << (distance / density).max(1).ilog2())
+            });
+            if self.bytes() <= limits::CHECKPOINT_BYTES {
+                return;
+            }
+        }
+        // One is kept whatever it costs, or each step back would replay from the start.
+        while self.later.len() > 1 && self.bytes() > limits::CHECKPOINT_BYTES {
+            let farthest = self.later.iter().map(|it| it.state.step()).max_by_key(|at| at.0.abs_diff(step.0));
+            self.retain(|at| Some(at) != farthest);
+        }
+    }
+
+    fn retain(&mut self, keep: impl Fn(Step) -> bool) {
+        let mut follows_gap = false;
+        self.later.retain_mut(|checkpoint| {
+            checkpoint.cost = checkpoint.cost.filter(|_| !follows_gap);
+            follows_gap = !keep(checkpoint.state.step());
+            !follows_gap
+        });
+    }
+
+    /// Roughly what the checkpoints take.
+    pub fn bytes(&mut self) -> usize {
+        let mut before = &self.origin;
+        let costs = self.later.iter_mut().map(|Checkpoint { state, cost }| {
+            let previous = std::mem::replace(&mut before, state);
+            *cost.get_or_insert_with(|| before.cost_beyond(previous))
+        });
+        costs.sum()
+    }
+
+    pub fn forget_after(&mut self, step: Step) {
+        self.retain(|at| at <= step);
+    }
+
+    /// Makes `state` the earliest moment.
+    pub fn begin_at(&mut self, state: State) {
+        let step = state.step();
+        self.retain(|at| at > step);
+        self.origin = state;
+    }
+
+    pub fn states_mut(&mut self) -> impl Iterator<Item = &mut State> {
+        self.later.iter_mut().map(|it| &mut it.state).chain([&mut self.origin])
+    }
+}

@@ -1,0 +1,232 @@
+//! One [`Debugger`] behind both the screen and the prompt: loading, breakpoints, history,
+//! expressions and the command language.
+
+pub mod commands;
+mod console;
+mod error;
+mod eval;
+mod history;
+mod journal;
+pub mod listing;
+mod motion;
+mod probe;
+pub mod reference;
+mod saved;
+mod session;
+mod stops;
+mod timeline;
+
+use std::path::PathBuf;
+
+pub use console::Console;
+pub use error::DebugError;
+pub use eval::Place;
+pub use journal::Wanted;
+pub use motion::{Goal, Pause, Progress};
+pub use session::Session;
+pub use stops::{Breakpoint, Stops, Trigger, Watch};
+
+use crate::analysis::{Bitmap, View, ViewConfig};
+use crate::isa::Address;
+use crate::machine::Edit;
+use crate::program::{SegmentKind, Sources};
+use crate::project::{BuildError, Input, Project, ViewOptions};
+use crate::text::count;
+
+/// Who is driving the debugger.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Frontend {
+    Screen,
+    Prompt,
+    /// The prompt, standing in for spim itself: it stops only where spim would.
+    Spim,
+}
+
+/// Something for the user to read.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Message {
+    /// The answer to a command.
+    Answer(String),
+    /// A confirmation that spim would not print, so the prompt does not either.
+    Remark(String),
+    /// Something that correct programs also do, but that may be a mistake.
+    Note(String),
+    Warning(String),
+    /// The program has been built again, with or without success.
+    Loaded,
+    /// The program's own output.
+    Output(crate::machine::Stream, Vec<u8>),
+}
+
+pub struct Debugger {
+    pub frontend: Frontend,
+    pub project: Project,
+    pub stops: Stops,
+    pub messages: Vec<Message>,
+    /// The flags and `tspim.toml`'s settings for the views, as changed since.
+    pub view_options: ViewOptions,
+    open_views: Vec<View>,
+    /// `None` until something is loaded.
+    loaded: Option<Result<Box<Session>, BuildError>>,
+    /// Where breakpoints are kept from one run of tspim to the next.
+    state_folder: Option<PathBuf>,
+    /// The next `load` at the prompt replaces the program instead of adding a file to it.
+    is_cleared: bool,
+}
+
+impl Debugger {
+    pub fn new(frontend: Frontend, project: Project, state_folder: Option<PathBuf>) -> Self {
+        let inputs = project.inputs.clone();
+        let mut debugger = Self {
+            frontend,
+            view_options: project.flags.views.clone(),
+            project,
+            stops: Stops::new(frontend != Frontend::Spim),
+            messages: Vec::new(),
+            open_views: Vec::new(),
+            loaded: None,
+            state_folder,
+            is_cleared: false,
+        };
+        if !inputs.is_empty() {
+            debugger.open(inputs);
+        }
+        debugger
+    }
+
+    pub fn session(&self) -> Option<&Session> {
+        self.loaded.as_ref()?.as_deref().ok()
+    }
+
+    pub fn session_mut(&mut self) -> Result<&mut Session, DebugError> {
+        self.parts().map(|(session, _)| session)
+    }
+
+    fn parts(&mut self) -> Result<(&mut Session, &mut Stops), DebugError> {
+        match &mut self.loaded {
+            Some(Ok(session)) => Ok((session, &mut self.stops)),
+            Some(Err(_)) => Err(DebugError::HasErrors),
+            None => Err(DebugError::NothingLoaded),
+        }
+    }
+
+    /// Why there is no session, if something was loaded.
+    pub fn failure(&self) -> Option<&BuildError> {
+        self.loaded.as_ref()?.as_ref().err()
+    }
+
+    /// The program's files, even if they did not assemble.
+    pub fn sources(&self) -> Option<&Sources> {
+        match self.loaded.as_ref()? {
+            Ok(session) => Some(&session.program().sources),
+            Err(BuildError::Rejected(rejection)) => Some(&rejection.sources),
+            Err(BuildError::Unreadable { .. }) => None,
+        }
+    }
+
+    pub fn state_folder(&self) -> Option<&PathBuf> {
+        self.state_folder.as_ref()
+    }
+
+    fn say(&mut self, text: impl Into<String>) {
+        self.messages.push(Message::Answer(text.into()));
+    }
+
+    fn remark(&mut self, text: impl Into<String>) {
+        self.messages.push(Message::Remark(text.into()));
+    }
+
+    fn warn(&mut self, text: impl Into<String>) {
+        self.messages.push(Message::Warning(text.into()));
+    }
+
+    /// Replaces the program with another, and brings back that one's breakpoints.
+    pub fn open(&mut self, inputs: Vec<Input>) {
+        self.project.inputs = inputs;
+        self.stops.clear();
+        self.restore_stops();
+        self.view_options = self.project.options().map_or_else(|_| self.project.flags.views.clone(), |it| it.views);
+        self.reload();
+        let first = self.sources().and_then(|sources| sources.iter().next()).map(|it| it.1.text().to_owned());
+        if self.view_options.bitmap.is_none() {
+            self.view_options.take_hint(&first.unwrap_or_default());
+        }
+    }
+
+    /// Assembles the program again and starts it afresh, keeping the breakpoints.
+    pub fn reload(&mut self) {
+        self.is_cleared = false;
+        let config = self.view_options.config();
+        let built = self.project.build();
+        self.loaded = Some(built.map(|build| Box::new(Session::new(build, self.frontend, &self.open_views, &config))));
+        self.messages.push(Message::Loaded);
+        let Ok((session, stops)) = self.parts() else { return };
+        let lost = stops.attach(session.machine());
+        let program = session.program();
+        let is_own = |it: &&crate::program::Segment| it.kind == SegmentKind::Data;
+        let data: usize = program.segments.iter().filter(is_own).map(|it| it.bytes.len()).sum();
+        let size = format!("{}, {} of data", count(program.own_text().count(), "instruction"), count(data, "byte"));
+        let names: Vec<_> = self.project.inputs.iter().map(|it| it.name().rsplit('/').next().unwrap_or_default().to_owned()).collect();
+        self.remark(format!("Loaded {}: {size}.", names.join(", ")));
+        lost.into_iter().for_each(|text| self.warn(text));
+        self.save_stops();
+    }
+
+    /// Sets a value. Done in the past, that starts a new future.
+    pub fn edit(&mut self, edit: Edit) -> Result<(), DebugError> {
+        let (session, stops) = self.parts()?;
+        stops.forget_after(session.step());
+        if let Some(text) = session.edit(edit) {
+            self.warn(text);
+        }
+        Ok(())
+    }
+
+    /// Does about `budget` steps' worth of whatever is under way.
+    pub fn work(&mut self, budget: u64) -> Progress {
+        let Some(Ok(session)) = &mut self.loaded else { return Progress::Idle };
+        let progress = session.work(budget, &mut self.stops);
+        self.messages.append(session.messages());
+        progress
+    }
+
+    /// Starts the run again from step 0, with fresh input.
+    pub fn restart(&mut self) -> Result<(), DebugError> {
+        let (frontend, views, config) = (self.frontend, self.open_views.clone(), self.view_options.config());
+        let (session, stops) = self.parts()?;
+        *session = Session::new(session.build.clone(), frontend, &views, &config);
+        stops.forget_run();
+        Ok(())
+    }
+
+    pub fn is_open(&self, view: View) -> bool {
+        self.open_views.contains(&view)
+    }
+
+    /// Opens or closes a view. Opening one replays the run so far, so that its figures are whole.
+    pub fn set_view(&mut self, view: View, open: bool) {
+        if self.is_open(view) != open {
+            self.open_views.retain(|it| *it != view);
+            self.open_views.extend(open.then_some(view));
+            self.refresh_views(open);
+        }
+    }
+
+    fn refresh_views(&mut self, recount: bool) {
+        let (views, config): (_, ViewConfig) = (self.open_views.clone(), self.view_options.config());
+        if let Ok(session) = self.session_mut() {
+            session.set_views(&views, &config, recount);
+        }
+    }
+
+    /// The bitmap display, if it is open.
+    pub fn bitmap(&self) -> Option<Result<Bitmap, DebugError>> {
+        let (options, machine) = (&self.view_options, self.session()?.machine());
+        let (display, name) = (options.bitmap?, options.bitmap_base.as_deref().unwrap_or("static"));
+        let base: Result<Address, _> = Bitmap::named_base(name, machine).map_or_else(|| eval::address(name, machine), Ok);
+        Some(base.map(|base| Bitmap { display, unit: options.bitmap_unit.unwrap_or(Bitmap::UNIT), base }))
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,91 @@
+//! The built-in reference, drawn from the tables that the assembler and the machine run on.
+
+use crate::asm::{DIRECTIVES, PSEUDO_INSTRUCTIONS};
+use crate::isa::{Field, Instruction, Notation, Register, Spec, TABLE};
+use crate::machine::syscall::SERVICES;
+use crate::program::Program;
+
+/// One line of the reference.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Entry {
+    pub form: String,
+    pub summary: String,
+}
+
+impl Entry {
+    pub fn is_named(&self, name: &str) -> bool {
+        self.form.split(' ').take(2).take_while(|it| !it.contains(',')).enumerate().any(|(index, word)| {
+            word == name && (index == 0 || self.form.starts_with(|c: char| c.is_ascii_digit()))
+        })
+    }
+}
+
+fn real(spec: &Spec) -> Entry {
+    Entry { form: spec.form(), summary: format!("{} ({})", spec.summary, spec.effect) }
+}
+
+/// Machine instructions and pseudo-instructions, in alphabetical order.
+pub fn instructions() -> Vec<Entry> {
+    let real = TABLE.iter().filter(|spec| spec.op.is_real()).map(|spec| (spec.mnemonic, real(spec)));
+    let pseudo = PSEUDO_INSTRUCTIONS.iter().map(|it| (it.mnemonic, Entry { form: it.form(), summary: format!("Pseudo: {}", it.summary) }));
+    let mut all: Vec<_> = real.chain(pseudo).collect();
+    all.sort_by_key(|(mnemonic, _)| *mnemonic);
+    all.into_iter().map(|(_, entry)| entry).collect()
+}
+
+pub fn directives() -> Vec<Entry> {
+    let entry = |directive: &crate::asm::Directive| {
+        let mut names = directive.names.split_ascii_whitespace();
+        let form = format!("{} {}", names.next().unwrap_or_default(), directive.operands).trim_end().into();
+        let others = names.collect::<Vec<_>>().join(" ");
+        let also = if others.is_empty() { others } else { format!(". Also {others}") };
+        Entry { form, summary: format!("{}{also}", directive.summary) }
+    };
+    DIRECTIVES.iter().map(entry).collect()
+}
+
+pub fn services() -> Vec<Entry> {
+    SERVICES.iter().map(|it| Entry { form: format!("{} {}", it.number, it.name), summary: it.summary.into() }).collect()
+}
+
+pub fn all() -> impl Iterator<Item = Entry> {
+    instructions().into_iter().chain(directives()).chain(services())
+}
+
+/// An instruction's reference entry, and its word laid out as bit fields.
+pub fn describe(instruction: &Instruction, program: &Program) -> Vec<String> {
+    let (spec, word) = (instruction.spec(), instruction.word);
+    let mut columns: Vec<[String; 3]> = Vec::new();
+    let mut high = 32;
+    while high > 0 {
+        let is_here = |field: &Field| field.position().0 + field.position().1 == high;
+        let field = spec.written().find(is_here);
+        let operand_below = spec.written().map(|it| it.position().0 + it.position().1).filter(|top| *top < high).max();
+        let boundary = [26, 21, 16, 11, 6, 0].into_iter().find(|low| *low < high).max(operand_below);
+        let low = field.map_or(boundary.unwrap_or(0), |it| it.position().0);
+        let (size, bits) = ((high - low) as usize, word << (32 - high) >> (32 - high + low));
+        let name = match (field, low) {
+            (Some(Field::Branch), _) => "offset in words",
+            (Some(Field::Jump), _) => "address / 4",
+            (Some(field), _) => field.name(),
+            (None, 26) => "op",
+            (None, 0) => "funct",
+            (None, _) => "",
+        };
+        let value = match (field, field.and_then(|it| it.register(word))) {
+            (_, Some(register @ (Register::Cpu(_) | Register::Fpu(_)))) => register.to_string(),
+            (Some(Field::Signed | Field::Offset | Field::Branch), _) => (bits as i16).to_string(),
+            (Some(Field::Jump), _) => format!("{bits:#x}"),
+            _ => bits.to_string(),
+        };
+        columns.push([name.into(), format!("{bits:0size$b}"), value]);
+        high = low;
+    }
+    let row = |index: usize| {
+        let cells = columns.iter().map(|it| format!("{:^1$}", it[index], it.iter().map(String::len).max().unwrap_or(0)));
+        format!("  {}", cells.collect::<Vec<_>>().join(" ").trim_end())
+    };
+    let text = instruction.disassemble(Notation::Source, |target| program.symbols.label(target));
+    let Entry { form, summary } = real(spec);
+    vec![format!("{text}  =  {word:#010x}  at {}", instruction.address), row(0), row(1), row(2), format!("{form}: {summary}")]
+}

@@ -1,0 +1,350 @@
+//! One run of one program, at some step of it.
+
+use std::rc::Rc;
+use std::time::Duration;
+
+use super::history::{History, State};
+use super::journal::{Entry, Journal, Outside};
+use super::motion::{Motion, Then};
+use super::probe::Lookout;
+use super::timeline::Timeline;
+use super::{Console, DebugError, Frontend, Goal, Message, Pause, Place, Stops, Trigger, Wanted};
+use crate::analysis::explain::{Report, Scene};
+use crate::analysis::{Tracker, View, ViewConfig, Views};
+use crate::host::Host;
+use crate::isa::Address;
+use crate::machine::{Edit, Ending, Event, Machine, Reply, Step};
+use crate::program::Program;
+use crate::project::Build;
+
+pub struct Session {
+    pub build: Build,
+    pub(super) frontend: Frontend,
+    pub(super) state: State,
+    pub(super) timeline: Timeline,
+    pub(super) motion: Option<Motion>,
+    /// Why the last motion ended.
+    pub(super) pause: Pause,
+    pub(super) was_traced: bool,
+    pub(super) waited_at: Option<Step>,
+    /// The steps that jumps in time were made from.
+    pub(super) trail: Vec<Step>,
+    /// The machine as it was before the last motion, for showing what changed.
+    previous: Machine,
+}
+
+impl Session {
+    pub(super) fn new(build: Build, frontend: Frontend, views: &[View], config: &ViewConfig) -> Self {
+        let mut machine = build.machine();
+        let mut tracker = Tracker::new(&machine);
+        // spim's prompt steps through the start-up code, and scripts count on that.
+        if frontend == Frontend::Screen {
+            build.skip_start_up(&mut machine, &mut tracker);
+        }
+        let views = Views::new(views, config);
+        let state = State { machine, tracker, views, console: Console::default(), cursor: Default::default() };
+        let timeline = Timeline {
+            journal: Journal::default(),
+            history: History::new(state.clone()),
+            outside: Outside::new(Host::new(Rc::clone(&build.sandbox))),
+            keys: Default::default(),
+            ticker: Default::default(),
+            program: Rc::clone(&build.program),
+        };
+        let previous = state.machine.clone();
+        Self { build, frontend, state, timeline, motion: None, pause: Pause::Arrived, was_traced: false, waited_at: None, trail: Vec::new(), previous }
+    }
+
+    pub fn machine(&self) -> &Machine {
+        &self.state.machine
+    }
+
+    pub fn previous(&self) -> &Machine {
+        &self.previous
+    }
+
+    pub fn program(&self) -> &Program {
+        self.state.machine.program()
+    }
+
+    pub fn tracker(&self) -> &Tracker {
+        &self.state.tracker
+    }
+
+    pub fn views(&self) -> &Views {
+        &self.state.views
+    }
+
+    pub fn console(&self) -> &Console {
+        &self.state.console
+    }
+
+    pub fn scene(&self) -> Scene<'_> {
+        Scene { machine: self.machine(), tracker: Some(self.tracker()) }
+    }
+
+    pub fn step(&self) -> Step {
+        self.state.step()
+    }
+
+    pub fn first_step(&self) -> Step {
+        self.timeline.history.origin().step()
+    }
+
+    /// The latest step that has been reached.
+    pub fn present(&self) -> Step {
+        self.timeline.journal.present
+    }
+
+    pub fn pause(&self) -> Pause {
+        self.pause
+    }
+
+    /// Whether the last motion listed its instructions as it went.
+    pub fn was_traced(&self) -> bool {
+        self.was_traced
+    }
+
+    pub fn has_source(&self) -> bool {
+        self.program().sources.iter().next().is_some()
+    }
+
+    pub fn has_trail(&self) -> bool {
+        !self.trail.is_empty()
+    }
+
+    pub fn has_typed_input(&self) -> bool {
+        self.timeline.journal.last_typed(self.step()).is_some()
+    }
+
+    pub(super) fn messages(&mut self) -> &mut Vec<Message> {
+        &mut self.timeline.outside.messages
+    }
+
+    /// `file:line` without folders.
+    pub fn short_position(&self, address: Address) -> String {
+        let position = self.program().position(address);
+        position.rsplit('/').next().unwrap_or_default().into()
+    }
+
+    /// How the program ended, once the user has been told that it did.
+    pub fn ending(&self) -> Option<Ending> {
+        self.machine().ending().filter(|it| matches!(it, Ending::Exit(_)) || matches!(self.pause, Pause::Ended(_)))
+    }
+
+    pub fn is_moving(&self) -> bool {
+        self.motion.is_some()
+    }
+
+    /// How much of a search or a jump in time is done, from 0 to 1.
+    pub fn travelled(&self) -> Option<f64> {
+        let (done, all) = match self.motion.as_ref()? {
+            Motion::Forward { .. } => return None,
+            Motion::Seek { copy, from, target, .. } => (copy.step().since(*from), target.since(*from)),
+            Motion::Search { copy, start, end, .. } => {
+                (self.step().since(*end) + copy.step().since(*start), self.step().since(self.first_step()))
+            }
+        };
+        Some(done as f64 / all.max(1) as f64)
+    }
+
+    /// What the program is waiting for.
+    pub fn wanted(&self) -> Option<&Wanted> {
+        self.timeline.outside.wanted.as_ref()
+    }
+
+    pub fn answer(&mut self, reply: Reply) {
+        (self.timeline.outside.wanted, self.timeline.outside.answer) = (None, Some(reply));
+    }
+
+    /// Queues keys for the memory-mapped console.
+    pub fn type_keys(&mut self, keys: &[u8]) {
+        const MOST_WAITING: usize = 1 << 16;
+        let room = MOST_WAITING.saturating_sub(self.timeline.keys.len());
+        self.timeline.keys.extend(keys.iter().take(room));
+    }
+
+    /// Whether the program would take a key now, and none is waiting for it.
+    pub fn needs_key(&self) -> bool {
+        self.machine().wants_key() && self.timeline.keys.is_empty() && self.timeline.is_present(&self.state)
+    }
+
+    /// Tells the timer that the program has been running for this long.
+    pub fn pass_time(&mut self, time: Duration) {
+        if self.machine().uses_timer() && self.timeline.is_present(&self.state) {
+            self.timeline.ticker.pass(time);
+        }
+    }
+
+    /// Ends whatever is under way.
+    pub fn interrupt(&mut self) {
+        match self.motion.take() {
+            None => return,
+            // The old figures are gone, so the count so far is all that there is.
+            Some(Motion::Seek { copy, then: Then::Recounted, .. }) => self.state = *copy,
+            Some(_) => {}
+        }
+        self.pause = Pause::Interrupted;
+        (self.timeline.outside.wanted, self.timeline.outside.answer) = (None, None);
+    }
+
+    fn begin(&mut self) {
+        self.interrupt();
+        self.was_traced = false;
+        self.previous = self.state.machine.clone();
+    }
+
+    pub fn go(&mut self, goal: Goal) -> Result<(), DebugError> {
+        if self.ending().is_some() {
+            return Err(DebugError::Ended);
+        }
+        self.begin();
+        self.motion = Some(Motion::Forward { goal, start: self.step() });
+        Ok(())
+    }
+
+    /// Runs to the end, stopping even for a breakpoint on the very next instruction.
+    pub fn run_from_here(&mut self) -> Result<(), DebugError> {
+        let was_shown = matches!(self.pause, Pause::Breakpoint(_));
+        self.go(Goal::End)?;
+        if !was_shown {
+            self.motion = Some(Motion::Forward { goal: Goal::End, start: Step::NEVER });
+        }
+        Ok(())
+    }
+
+    pub fn step_forward(&mut self, steps: u64) -> Result<(), DebugError> {
+        self.go(Goal::Step(self.step().plus(steps)))
+    }
+
+    /// To the next source line, over any call.
+    pub fn next_line(&mut self) -> Result<(), DebugError> {
+        let (from, depth) = (self.program().location(self.machine().pc()), self.tracker().calls.depth());
+        self.go(Goal::Line { from, depth, in_handler: self.machine().in_handler() })
+    }
+
+    pub fn step_out(&mut self) -> Result<(), DebugError> {
+        match self.tracker().calls.depth() {
+            0 => Err(DebugError::NotInCall),
+            depth => self.go(Goal::Depth(depth)),
+        }
+    }
+
+    fn require_past(&self) -> Result<(), DebugError> {
+        if self.step() > self.first_step() { Ok(()) } else { Err(DebugError::AtStart) }
+    }
+
+    pub fn step_back(&mut self, steps: u64) -> Result<(), DebugError> {
+        self.require_past()?;
+        self.begin();
+        self.seek_to(self.step().minus(steps), Then::Pause(Pause::Arrived));
+        Ok(())
+    }
+
+    fn begin_jump(&mut self) {
+        const LONGEST_TRAIL: usize = 1000;
+        self.begin();
+        self.trail.drain(..self.trail.len().saturating_sub(LONGEST_TRAIL));
+        self.trail.push(self.step());
+    }
+
+    /// Goes to any step, earlier or later.
+    pub fn go_to(&mut self, step: Step) {
+        self.begin_jump();
+        match step > self.present() {
+            true => self.seek_to(self.present(), Then::GoOnTo(step)),
+            false => self.seek_to(step, Then::Pause(Pause::Arrived)),
+        }
+    }
+
+    /// Runs backwards to a breakpoint or watchpoint, or with `why` to the last write of a place.
+    pub fn reverse(&mut self, why: Option<Place>) -> Result<(), DebugError> {
+        self.require_past().or_else(|error| why.map(drop).ok_or(error))?;
+        self.begin_jump();
+        self.search_before(self.step(), why);
+        Ok(())
+    }
+
+    /// Undoes the last jump in time.
+    pub fn return_from_jump(&mut self) -> Result<(), DebugError> {
+        let step = self.trail.pop().ok_or(DebugError::NoTrail)?;
+        self.begin();
+        self.seek_to(step.min(self.present()), Then::Pause(Pause::Arrived));
+        Ok(())
+    }
+
+    /// Goes back to the last input, to have it typed again.
+    pub fn retype(&mut self) -> Result<(), DebugError> {
+        let step = self.timeline.journal.last_typed(self.step()).ok_or(DebugError::NoInput)?;
+        self.begin();
+        self.seek_to(step, Then::Retype);
+        Ok(())
+    }
+
+    /// Says what was lost, if this starts a new future.
+    pub(super) fn edit(&mut self, edit: Edit) -> Option<String> {
+        self.interrupt();
+        let lost = self.timeline.fork(&self.state);
+        self.timeline.journal.record(self.step(), Entry::Event(Event::Edit(edit)));
+        self.timeline.apply_edits(&mut self.state, &mut Lookout::default());
+        self.pause = Pause::Arrived;
+        lost
+    }
+
+    /// With `recount`, the run so far is replayed for the views; otherwise some have only closed.
+    pub(super) fn set_views(&mut self, open: &[View], config: &ViewConfig, recount: bool) {
+        self.interrupt();
+        if recount {
+            self.timeline.history.forget_after(self.first_step());
+            self.timeline.history.states_mut().for_each(|state| state.views = Views::new(open, config));
+            self.seek_to(self.step(), Then::Recounted);
+        } else {
+            self.timeline.history.states_mut().chain([&mut self.state]).for_each(|it| it.views.keep_only(open));
+        }
+    }
+
+    /// Carries on with a program that has had lines added. History starts again from here.
+    pub(super) fn extend(&mut self, mut earlier: Self) {
+        earlier.state.machine.extend(Rc::clone(&self.build.program));
+        self.state = State { cursor: Default::default(), ..earlier.state };
+        self.timeline.history = History::new(self.state.clone());
+        self.timeline.journal.present = self.step();
+    }
+
+    /// The explanation of the fault or finding that the run is paused at.
+    pub fn report(&self) -> Option<Report> {
+        match self.pause {
+            _ if self.is_moving() => None,
+            Pause::Fault(fault) => Some(self.scene().fault(fault)),
+            Pause::Finding(finding) => Some(self.scene().finding(&finding)),
+            _ => None,
+        }
+    }
+
+    /// A sentence on why the run has paused, unless that goes without saying or needs a report.
+    pub fn describe_pause(&self, stops: &Stops) -> Option<String> {
+        let (here, program) = (self.short_position(self.machine().pc()), self.program());
+        Some(match self.pause {
+            Pause::Arrived | Pause::Interrupted | Pause::Fault(_) | Pause::Finding(_) => return None,
+            Pause::Breakpoint(number) => format!("Breakpoint {number} at {here}."),
+            Pause::Watch { number, used, by } => {
+                let watch = stops.watches.iter().find(|it| it.number == number)?;
+                let value = super::eval::place(&watch.place, self.machine()).and_then(|it| it.read(self.machine()));
+                let value = value.ok().filter(|_| watch.bytes <= 4).map(|it| format!("; it holds {}", self.scene().value(it)));
+                let verb = match (used, by == self.machine().pc()) {
+                    (Trigger::Write, true) => "is about to write",
+                    (Trigger::Write, false) => "wrote",
+                    (_, true) => "is about to read",
+                    (_, false) => "read",
+                };
+                format!("Watchpoint {number}: {} {verb} {}{}.", self.short_position(by), watch.place, value.unwrap_or_default())
+            }
+            Pause::Ended(Ending::FellOff) => "The program ran past its last instruction, and ended.".into(),
+            Pause::Ended(ending) => format!("The program ended with status {}.", ending.status()),
+            Pause::Beginning => "Back at the start, with no breakpoint on the way.".into(),
+            Pause::Writer(place) => format!("{} was last written by {here}, at step {}.", place.name(program), self.step()),
+            Pause::NeverWritten(place) => format!("Nothing has written {} since the start.", place.name(program)),
+            Pause::SetByUser => format!("You set that value yourself, at step {}.", self.step()),
+        })
+    }
+}

@@ -1,0 +1,238 @@
+//! Every way in which SPIM and MARS differ, as named data.
+//!
+//! The rest of the crate never asks "is this MARS?". It asks a question of [`Rules`], so this
+//! module is the whole list of differences.
+
+mod layout;
+
+use std::fmt;
+
+pub use layout::{Layout, MemoryConfiguration};
+
+/// The simulator whose behaviour a program expects.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    Spim,
+    Mars,
+}
+
+impl Dialect {
+    pub const fn rules(self) -> Rules {
+        match self {
+            Self::Spim => SPIM,
+            Self::Mars => MARS,
+        }
+    }
+}
+
+impl fmt::Display for Dialect {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Spim => "spim",
+            Self::Mars => "mars",
+        })
+    }
+}
+
+/// What a dialect decides.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Rules {
+    pub expansions: Expansions,
+    /// `010` is eight rather than ten.
+    pub leading_zero_is_octal: bool,
+    /// In a string, a backslash that starts no escape stays.
+    pub keeps_stray_backslash: bool,
+    /// Without delay slots, a branch offset counts from the branch and not from the word after.
+    pub branches_count_from_themselves: bool,
+    /// A label that is never defined stops the program only if it gets there.
+    pub tolerates_undefined_labels: bool,
+    /// Start-up code calls `main`, and a standard handler reports exceptions and carries on.
+    pub has_system_code: bool,
+    /// Execution begins at `main` rather than at the first instruction.
+    pub starts_at_main: bool,
+    /// `argv[0]` is the program's file name.
+    pub passes_program_name: bool,
+    /// Coprocessor 0's Status register at the start.
+    pub initial_status: u32,
+    /// Loads and stores may touch the text segment.
+    pub text_is_accessible: bool,
+    /// A load that faults leaves zero in its register.
+    pub failed_load_gives_zero: bool,
+    /// An access where there is no memory is exception 4 or 5, not 7.
+    pub unmapped_is_address_error: bool,
+    /// A system call that fails raises exception 8 for the program's own handler.
+    pub failed_syscall_raises: bool,
+    /// `bgezal` and `bltzal` set `$ra` even when they do not branch.
+    pub always_links: bool,
+    /// `sc` replaces its register with 1.
+    pub sc_reports_success: bool,
+    /// An ordered comparison (`c.lt`, `c.le`) with a NaN raises exception 15.
+    pub nan_comparison_raises: bool,
+    pub conversions: Conversions,
+    pub float_format: FloatFormat,
+    pub input: InputStyle,
+    pub characters: Characters,
+    pub open_flags: OpenFlags,
+    /// The memory-mapped console is there without being asked for.
+    pub console_is_mapped: bool,
+    /// Instructions for which the transmitter stays busy after a write.
+    pub transmitter_delay: u64,
+    /// The bits of Cause that the keyboard and the display set.
+    pub receiver_interrupt: u32,
+    pub transmitter_interrupt: u32,
+    /// An interrupt is over at `eret`, even if the handler left its bit set in Cause.
+    pub eret_acknowledges: bool,
+}
+
+/// The choices that give pseudo-instructions their different machine words.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Expansions {
+    /// A constant takes a lone `ori` or `lui` where it can, and zero is `$zero`. Otherwise a
+    /// signed 16-bit constant takes an add and any other takes `lui` and `ori`.
+    pub shortest_constants: bool,
+    /// Constants are adjusted to fit one instruction: `sub x, 5` is `addi x, -5`.
+    pub folds_constants: bool,
+    /// `abs`, `seq` and their kin are built from branches rather than arithmetic.
+    pub computes_by_branching: bool,
+    /// `clo` and `clz` repeat `rd` in the `rt` field.
+    pub count_repeats_rd: bool,
+    /// Data declared with `.extern` is addressed from `$gp`.
+    pub uses_global_pointer: bool,
+    /// Offsets in `l.s`, `ld`, `ulw` and the like go through `$at` even when they are small.
+    pub long_offsets: bool,
+}
+
+/// How a floating-point number becomes a word.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Conversions {
+    /// `cvt.w` truncates; anything out of range is `0x80000000`.
+    Intel,
+    /// `cvt.w` truncates and saturates, and NaN is 0; the others give `0x7fffffff`.
+    Java,
+    /// `cvt.w` follows the rounding mode; anything out of range is `0x7fffffff`.
+    Hardware,
+}
+
+/// How `print_float` and `print_double` write numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FloatFormat {
+    /// `%.8f` and `%.18g`.
+    C,
+    /// The shortest digits that identify the number: `1.0`, `1.0E7`.
+    Java,
+}
+
+/// How the reading system calls consume the console.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum InputStyle {
+    /// A stream of bytes. What a call leaves is there for the next, and a bad number is 0.
+    Stream,
+    /// One whole line a call. A bad number or the end of input is a fault.
+    Lines,
+}
+
+/// How text outside ASCII is stored and printed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Characters {
+    /// The bytes of the source file and of the console pass through untouched.
+    Bytes,
+    /// `é` is one byte in memory and UTF-8 on the console.
+    Latin1,
+}
+
+/// What the flags of `open` mean.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OpenFlags {
+    /// Linux's `O_` bits.
+    Unix,
+    /// 0 reads, 1 creates and writes, 9 creates and appends.
+    Numbered,
+}
+
+const SPIM: Rules = Rules {
+    expansions: Expansions {
+        shortest_constants: true,
+        folds_constants: true,
+        computes_by_branching: true,
+        count_repeats_rd: true,
+        uses_global_pointer: true,
+        long_offsets: false,
+    },
+    leading_zero_is_octal: false,
+    keeps_stray_backslash: true,
+    branches_count_from_themselves: true,
+    tolerates_undefined_labels: true,
+    has_system_code: true,
+    starts_at_main: true,
+    passes_program_name: true,
+    initial_status: 0x3000_ff10,
+    text_is_accessible: true,
+    failed_load_gives_zero: true,
+    unmapped_is_address_error: false,
+    failed_syscall_raises: false,
+    always_links: true,
+    sc_reports_success: false,
+    nan_comparison_raises: true,
+    conversions: Conversions::Intel,
+    float_format: FloatFormat::C,
+    input: InputStyle::Stream,
+    characters: Characters::Bytes,
+    open_flags: OpenFlags::Unix,
+    console_is_mapped: false,
+    transmitter_delay: 100,
+    receiver_interrupt: 1 << 11,
+    transmitter_interrupt: 1 << 10,
+    eret_acknowledges: false,
+};
+
+const MARS: Rules = Rules {
+    expansions: Expansions {
+        shortest_constants: false,
+        folds_constants: false,
+        computes_by_branching: false,
+        count_repeats_rd: false,
+        uses_global_pointer: false,
+        long_offsets: true,
+    },
+    leading_zero_is_octal: true,
+    keeps_stray_backslash: false,
+    branches_count_from_themselves: false,
+    tolerates_undefined_labels: false,
+    has_system_code: false,
+    starts_at_main: false,
+    passes_program_name: false,
+    initial_status: 0x0000_ff11,
+    text_is_accessible: false,
+    failed_load_gives_zero: false,
+    unmapped_is_address_error: true,
+    failed_syscall_raises: true,
+    always_links: false,
+    sc_reports_success: true,
+    nan_comparison_raises: false,
+    conversions: Conversions::Java,
+    float_format: FloatFormat::Java,
+    input: InputStyle::Lines,
+    characters: Characters::Latin1,
+    open_flags: OpenFlags::Numbered,
+    console_is_mapped: true,
+    transmitter_delay: 5,
+    receiver_interrupt: 1 << 8,
+    transmitter_interrupt: 1 << 9,
+    eret_acknowledges: true,
+};
+
+impl Rules {
+    /// The same system calls on a processor without either simulator's quirks, as a compiled
+    /// executable expects.
+    pub const fn on_hardware(self) -> Self {
+        Self {
+            branches_count_from_themselves: false,
+            text_is_accessible: true,
+            always_links: true,
+            sc_reports_success: true,
+            nan_comparison_raises: false,
+            conversions: Conversions::Hardware,
+            ..self
+        }
+    }
+}

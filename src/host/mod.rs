@@ -1,0 +1,111 @@
+//! The real world, for a machine to run in: files within a sandbox, the clock, and seeds.
+
+mod sandbox;
+pub mod storage;
+
+use std::collections::VecDeque;
+use std::ffi::OsStr;
+use std::fs::File;
+use std::hash::{BuildHasher, RandomState};
+use std::io::{self, Read, Write};
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::FileExt;
+use std::path::Path;
+use std::rc::Rc;
+use std::time::{Duration, SystemTime};
+
+pub use sandbox::{FileAccess, OpenError, Sandbox, folder_of};
+
+use crate::limits;
+use crate::machine::{FileRequest, OpenMode, Reply, Request};
+
+/// Answers the requests that need no user.
+pub struct Host {
+    sandbox: Rc<Sandbox>,
+    /// Files used lately. After going back in time a program may use one that it had closed, so
+    /// this is only a cache, and a miss opens the file again.
+    handles: VecDeque<(Vec<u8>, OpenMode, File)>,
+}
+
+impl Host {
+    pub fn new(sandbox: Rc<Sandbox>) -> Self {
+        Self { sandbox, handles: VecDeque::new() }
+    }
+
+    /// `None` if the request is for the user.
+    pub fn answer(&mut self, request: &Request<'_>) -> Option<Reply> {
+        Some(match *request {
+            Request::Time { last } => {
+                let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_millis() as i64;
+                if now == last { Reply::Usual } else { Reply::Number(now) }
+            }
+            Request::Seed => Reply::Number(RandomState::new().hash_one(0) as i64),
+            Request::File { path, mode, request } => match self.use_file(path, mode, request) {
+                Ok(reply) => reply,
+                Err(OpenError::Io(_)) => Reply::End,
+                Err(refusal) => {
+                    Reply::Refused(format!("cannot open `{}`: {refusal}", String::from_utf8_lossy(path)).into())
+                }
+            },
+            Request::Line | Request::Character | Request::Dialog(_) => return None,
+        })
+    }
+
+    fn use_file(&mut self, path: &[u8], mode: OpenMode, request: FileRequest<'_>) -> Result<Reply, OpenError> {
+        let is_opening = request == FileRequest::Open;
+        let cached = self.handles.iter().position(|it| (&*it.0, it.1) == (path, mode));
+        let handle = match cached.and_then(|index| self.handles.remove(index)) {
+            Some(handle) if !is_opening => handle,
+            _ => {
+                let again = OpenMode { truncate: false, exclusive: false, ..mode };
+                let name = Path::new(OsStr::from_bytes(path));
+                (path.to_vec(), mode, self.sandbox.open(name, if is_opening { mode } else { again })?)
+            }
+        };
+        self.handles.truncate(limits::OPEN_FILES);
+        self.handles.push_front(handle);
+        Ok(transfer(&self.handles[0].2, mode, request)?)
+    }
+}
+
+fn transfer(mut file: &File, mode: OpenMode, request: FileRequest<'_>) -> io::Result<Reply> {
+    let is_stream = |error: &io::Error| error.kind() == io::ErrorKind::NotSeekable;
+    match request {
+        FileRequest::Open => {}
+        FileRequest::Read { offset, length } => {
+            let mut bytes = vec![0; length];
+            let count = match file.read_at(&mut bytes, offset) {
+                Err(error) if is_stream(&error) => file.read(&mut bytes),
+                result => result,
+            }?;
+            if count > 0 {
+                return Ok(Reply::Bytes(bytes[..count].into()));
+            }
+        }
+        FileRequest::Write { bytes, .. } if mode.append => file.write_all(bytes)?,
+        FileRequest::Write { offset, bytes } => match file.write_all_at(bytes, offset) {
+            Err(error) if is_stream(&error) => file.write_all(bytes)?,
+            result => result?,
+        },
+    }
+    Ok(Reply::Usual)
+}
+
+/// Turns the time that a program has been running into ticks of its 10 ms timer.
+#[derive(Debug, Default)]
+pub struct Ticker {
+    owed: Duration,
+}
+
+impl Ticker {
+    const PERIOD: Duration = Duration::from_millis(10);
+
+    pub fn pass(&mut self, time: Duration) {
+        self.owed = self.owed.saturating_add(time);
+    }
+
+    /// Takes one tick if it is due. One at a time lets a program see every value of Count.
+    pub fn take(&mut self) -> bool {
+        self.owed.checked_sub(Self::PERIOD).map(|rest| self.owed = rest).is_some()
+    }
+}

@@ -1,0 +1,108 @@
+//! Which files a program, and its `.include` lines, may reach.
+
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use cap_std::ambient_authority;
+use cap_std::fs::{Dir, OpenOptions, OpenOptionsExt};
+use rustix::fs::OFlags;
+
+use crate::machine::OpenMode;
+
+/// In order from the narrowest to the widest.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
+pub enum FileAccess {
+    /// No files at all
+    None,
+    /// The working folder and the program's folder
+    #[default]
+    Here,
+    /// Whatever you can open yourself
+    Any,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum OpenError {
+    #[error("files are turned off; `--files here` or `--files any` turns them on")]
+    Forbidden,
+    #[error("it is outside the working folder and the program's folder; `--files any` allows that")]
+    Outside,
+    #[error("it belongs to the simulator, not to the program")]
+    Internal,
+    #[error("{}", crate::text::reason(.0))]
+    Io(#[from] io::Error),
+}
+
+#[derive(Debug)]
+pub struct Sandbox {
+    access: FileAccess,
+    folders: Vec<PathBuf>,
+}
+
+impl Sandbox {
+    /// `programs` are the files named on the command line.
+    pub fn new<'a>(access: FileAccess, programs: impl IntoIterator<Item = &'a Path>) -> Self {
+        let folders = programs.into_iter().map(folder_of).chain([Path::new(".")]);
+        Self { access, folders: folders.map(Path::to_owned).collect() }
+    }
+
+    /// The allowed folder that `path` leads into, and the way from there.
+    fn locate(&self, path: &Path) -> Result<(PathBuf, PathBuf), OpenError> {
+        if self.access == FileAccess::None {
+            return Err(OpenError::Forbidden);
+        }
+        let real = resolve(path)?;
+        let mut folders = self.folders.iter().filter_map(|folder| folder.canonicalize().ok());
+        let root = match self.access {
+            FileAccess::Any => folder_of(&real).to_owned(),
+            _ => folders.find(|folder| real.starts_with(folder)).ok_or(OpenError::Outside)?,
+        };
+        let within = real.strip_prefix(&root).map_err(|_| OpenError::Outside)?.to_owned();
+        Ok((root, within))
+    }
+
+    pub fn permits(&self, path: &Path) -> bool {
+        self.locate(path).is_ok()
+    }
+
+    pub fn open(&self, path: &Path, mode: OpenMode) -> Result<File, OpenError> {
+        let (root, within) = self.locate(path)?;
+        let mut options = OpenOptions::new();
+        options
+            .read(mode.read)
+            .write(mode.write)
+            .append(mode.append && mode.write)
+            .truncate(mode.truncate && mode.write && !mode.append)
+            .create(mode.create && mode.write)
+            .create_new(mode.create && mode.write && mode.exclusive)
+            // A pipe with nobody at its other end must not hang the simulator.
+            .custom_flags((OFlags::NONBLOCK | OFlags::NOCTTY).bits() as i32);
+        // Opening through the folder keeps the path inside it even if a link changes meanwhile.
+        Ok(Dir::open_ambient_dir(root, ambient_authority())?.open_with(within, &options)?.into_std())
+    }
+}
+
+/// The folder that holds `path`, which for a bare name is the working folder.
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Where `path` really leads, even if nothing is there yet.
+fn resolve(path: &Path) -> Result<PathBuf, OpenError> {
+    const MOST_LINKS: usize = 40;
+    let mut path = path.to_owned();
+    for _ in 0..MOST_LINKS {
+        let folder = folder_of(&path).canonicalize()?;
+        // These show the simulator's own descriptors and memory as files.
+        if folder.starts_with("/proc") || folder.starts_with("/dev/fd") {
+            return Err(OpenError::Internal);
+        }
+        let real = folder.join(path.file_name().ok_or(io::Error::from(io::ErrorKind::IsADirectory))?);
+        match fs::read_link(&real) {
+            Ok(target) => path = folder.join(target),
+            Err(_) => return Ok(real),
+        }
+    }
+    Err(io::Error::other("too many symbolic links").into())
+}

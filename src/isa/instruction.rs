@@ -1,0 +1,158 @@
+//! A word taken apart once, so that running it needs no more decoding.
+
+use super::{Address, Class, FReg, Field, Op, Reg, RegSet, Register, Spec, TABLE};
+
+/// The address that a branch's offset counts from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BranchOrigin {
+    /// The word after the branch, as on hardware.
+    NextWord,
+    /// The branch, as in SPIM when branches are not delayed.
+    Branch,
+}
+
+impl BranchOrigin {
+    pub const fn of(self, branch: Address) -> Address {
+        match self {
+            Self::NextWord => branch.plus(4),
+            Self::Branch => branch,
+        }
+    }
+}
+
+/// A decoded instruction at a known address.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Instruction {
+    pub op: Op,
+    pub rd: Reg,
+    pub rs: Reg,
+    pub rt: Reg,
+    /// The constant operand, ready to use: extended, or for a branch or jump its target.
+    pub imm: u32,
+    pub class: Class,
+    /// The general-purpose register that it writes, if any.
+    pub destination: Option<Reg>,
+    /// The general-purpose registers that it reads.
+    pub sources: RegSet,
+    pub address: Address,
+    pub word: u32,
+    row: u16,
+}
+
+impl Instruction {
+    pub fn decode(word: u32, address: Address, origin: BranchOrigin) -> Self {
+        let row = Spec::matching(word).unwrap_or(Op::Reserved as usize);
+        let mut decoded = Self::blank(row, word, address);
+        let signed = word as i16 as u32;
+        for &field in TABLE[row].fields {
+            decoded.imm = match field {
+                Field::Signed | Field::Offset => signed,
+                Field::Unsigned | Field::Sa | Field::Fd | Field::Dd => field.extract(word),
+                Field::Branch => origin.of(address).plus(signed << 2).0,
+                Field::Jump => address.plus(4).0 & 0xf000_0000 | field.extract(word) << 2,
+                _ => decoded.imm,
+            };
+            if let Some(Register::Cpu(reg)) = field.register(word) {
+                if field.is_read() {
+                    decoded.sources |= RegSet::of(reg);
+                }
+                if field.is_written() {
+                    decoded.destination = Some(reg);
+                }
+            }
+        }
+        decoded
+    }
+
+    /// What stands at an address in the text where nothing was assembled.
+    pub fn missing(address: Address) -> Self {
+        Self::blank(Op::Missing as usize, 0, address)
+    }
+
+    fn blank(row: usize, word: u32, address: Address) -> Self {
+        let reg = |field: Field| Reg::from_bits(field.extract(word));
+        Self {
+            op: TABLE[row].op,
+            rd: reg(Field::Rd),
+            rs: reg(Field::Rs),
+            rt: reg(Field::Rt),
+            imm: 0,
+            class: TABLE[row].class,
+            destination: None,
+            sources: RegSet::EMPTY,
+            address,
+            word,
+            row: row as u16,
+        }
+    }
+
+    pub fn spec(&self) -> &'static Spec {
+        &TABLE[usize::from(self.row)]
+    }
+
+    pub const fn fd(&self) -> FReg {
+        FReg::from_bits(self.imm)
+    }
+
+    pub const fn fs(&self) -> FReg {
+        FReg::numbered_as(self.rd)
+    }
+
+    pub const fn ft(&self) -> FReg {
+        FReg::numbered_as(self.rt)
+    }
+
+    /// The size of the bit field of `ext` or `ins`.
+    pub const fn field_size(&self) -> u32 {
+        match self.op {
+            Op::Ins => (self.rd.number() + 1).saturating_sub(self.imm),
+            _ => self.rd.number() + 1,
+        }
+    }
+
+    /// Where it branches or jumps to, if the instruction itself says.
+    pub const fn target(&self) -> Option<Address> {
+        if self.class.transfers_control() && !matches!(self.op, Op::Jr | Op::Jalr) {
+            Some(Address(self.imm))
+        } else {
+            None
+        }
+    }
+
+    /// Whether it leaves a return address when it transfers control.
+    pub const fn is_call(&self) -> bool {
+        self.class.transfers_control() && !matches!(self.destination, None | Some(Reg::Zero))
+    }
+
+    /// How many bytes a load or store moves, at most.
+    pub const fn access_size(&self) -> u32 {
+        match self.op {
+            Op::Lb | Op::Lbu | Op::Sb => 1,
+            Op::Lh | Op::Lhu | Op::Sh => 2,
+            Op::Ldc1 | Op::Sdc1 => 8,
+            _ => 4,
+        }
+    }
+
+    /// Every register that it reads, of any kind.
+    pub fn reads(&self) -> impl Iterator<Item = Register> {
+        self.registers(Field::is_read)
+    }
+
+    /// Every register that it writes, of any kind.
+    pub fn writes(&self) -> impl Iterator<Item = Register> {
+        self.registers(Field::is_written)
+    }
+
+    fn registers(&self, wanted: fn(Field) -> bool) -> impl Iterator<Item = Register> {
+        let fields = self.spec().fields.iter().filter(move |field| wanted(**field));
+        fields.flat_map(|field| {
+            let first = field.register(self.word);
+            let second = match first {
+                Some(Register::Fpu(reg)) if field.is_double() => Some(Register::Fpu(reg.next())),
+                _ => None,
+            };
+            first.into_iter().chain(second)
+        })
+    }
+}

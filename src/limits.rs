@@ -1,0 +1,45 @@
+//! How much a program may ask for. Each limit is far above real use, and there so that a
+//! runaway program is refused quickly instead of taking a shared machine down.
+//!
+//! The heap and the stack are limited by the memory map, in `dialect::Layout`.
+
+const MIB: usize = 1 << 20;
+
+/// Bytes of source or of an executable, all files together.
+pub const SOURCE_BYTES: usize = 32 * MIB;
+/// Files open within one another through `.include`.
+pub const INCLUDE_DEPTH: usize = 32;
+/// Files read for one program, counting each `.include`.
+pub const SOURCE_FILES: usize = 1000;
+/// Macros called within one another.
+pub const MACRO_DEPTH: usize = 64;
+/// Tokens that macros and `.eqv` may produce.
+pub const EXPANDED_TOKENS: usize = 4_000_000;
+/// Tokens on one line.
+pub const LINE_TOKENS: usize = 1_000_000;
+/// Statements in a program. Four values in a list count as one.
+pub const STATEMENTS: usize = 1_200_000;
+/// Operators and brackets in one expression.
+pub const EXPRESSION_SIZE: usize = 200;
+/// Bytes of static data and text; a byte of text counts as eight, as it is decoded ahead.
+pub const STATIC_BYTES: usize = 64 * MIB;
+/// Times that `.text` and `.data` may name a new address.
+pub const SEGMENTS: usize = 1000;
+/// Errors shown for one program, and likewise warnings.
+pub const ERRORS_SHOWN: usize = 100;
+/// Exceptions that `tspim run` explains on standard error.
+pub const FAULTS_SHOWN: usize = 10;
+/// Files that a program may have open.
+pub const OPEN_FILES: usize = 64;
+/// Bytes in one line of input, and in one `read`.
+pub const INPUT_BYTES: usize = 16 * MIB;
+/// Random-number streams that are remembered; past it, the highest-numbered is forgotten.
+pub const RANDOM_STREAMS: usize = 4096;
+/// Calls that the debugger records within one another; deeper ones are only counted.
+pub const CALL_DEPTH: usize = 100_000;
+/// Bytes of console text that the debugger keeps.
+pub const CONSOLE_BYTES: usize = 128 * 1024;
+/// Bytes of memory images kept for going back. Past it, checkpoints lie further apart.
+pub const CHECKPOINT_BYTES: usize = 64 * MIB;
+/// Bytes of recorded input. Past it, the oldest history is forgotten.
+pub const JOURNAL_BYTES: usize = 48 * MIB;

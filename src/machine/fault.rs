@@ -1,0 +1,78 @@
+//! The ways in which an instruction can fail.
+
+use crate::isa::{Address, Register, Width};
+
+/// The direction of a memory access.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Access {
+    Load,
+    Store,
+}
+
+/// Why an instruction could not be executed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fault {
+    Unaligned { address: Address, width: Width, access: Access },
+    Unmapped { address: Address, access: Access },
+    /// The dialect keeps loads and stores out of the text.
+    TextAccess { address: Address, access: Access },
+    StackOverflow { address: Address },
+    /// There is no instruction at the program counter. `from` is the jump that led there.
+    BadFetch { from: Option<Address> },
+    Overflow,
+    Trap,
+    Break,
+    Reserved,
+    NoCoprocessor,
+    /// An ordered comparison met a NaN.
+    InvalidComparison,
+    OddDouble(Register),
+    UndefinedLabel,
+    Service(ServiceFault),
+}
+
+/// Why a system call could not be carried out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ServiceFault {
+    Unknown,
+    /// The buffer or string that `pointer` names reaches `address`, which it may not use.
+    BadPointer { pointer: Register, address: Address },
+    NegativeSize,
+    OutOfMemory,
+    NotANumber,
+    EndOfInput,
+    BadBound,
+}
+
+impl Fault {
+    /// Its exception code in Cause, if it is something that hardware would raise.
+    pub const fn code(self) -> Option<u32> {
+        Some(match self {
+            Self::Unaligned { access, .. } | Self::TextAccess { access, .. } => match access {
+                Access::Load => 4,
+                Access::Store => 5,
+            },
+            Self::BadFetch { .. } => 6,
+            Self::Unmapped { .. } => 7,
+            Self::Service(_) => 8,
+            Self::Break => 9,
+            Self::Reserved => 10,
+            Self::NoCoprocessor => 11,
+            Self::Overflow => 12,
+            Self::Trap => 13,
+            Self::InvalidComparison => 15,
+            Self::StackOverflow { .. } | Self::OddDouble(_) | Self::UndefinedLabel => return None,
+        })
+    }
+
+    /// The data address at fault.
+    pub const fn address(self) -> Option<Address> {
+        match self {
+            Self::Unaligned { address, .. }
+            | Self::Unmapped { address, .. }
+            | Self::TextAccess { address, .. }
+            | Self::StackOverflow { address } => Some(address),
+            _ => None,
+        }
+    }
+}

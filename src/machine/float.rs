@@ -1,0 +1,142 @@
+//! What each floating-point instruction means.
+
+use std::cmp::Ordering;
+
+use super::execute::{Flow, Trap};
+use super::{Access, Fault, Machine};
+use crate::dialect::Conversions;
+use crate::isa::Width::Word;
+use crate::isa::{Address, Endian, FReg, Field, Instruction, Op};
+
+impl Machine {
+    #[inline(always)]
+    pub(super) fn execute_float<const QUICK: bool>(
+        &mut self,
+        i: &Instruction,
+    ) -> Result<Flow, Trap> {
+        let address = self.effective_address(i);
+        let (fd, fs, ft) = (i.fd(), i.fs(), i.ft());
+        let cpu = &mut self.cpu;
+        let flag = cpu.flag(Field::Flag.extract(i.word));
+        match i.op {
+            Op::AddS => cpu.set_single(fd, cpu.single(fs) + cpu.single(ft)),
+            Op::SubS => cpu.set_single(fd, cpu.single(fs) - cpu.single(ft)),
+            Op::MulS => cpu.set_single(fd, cpu.single(fs) * cpu.single(ft)),
+            Op::DivS => cpu.set_single(fd, cpu.single(fs) / cpu.single(ft)),
+            Op::SqrtS => cpu.set_single(fd, cpu.single(fs).sqrt()),
+            Op::AbsS => cpu.set_single(fd, cpu.single(fs).abs()),
+            Op::NegS => cpu.set_single(fd, -cpu.single(fs)),
+            Op::AddD => cpu.set_double(fd, cpu.double(fs) + cpu.double(ft)),
+            Op::SubD => cpu.set_double(fd, cpu.double(fs) - cpu.double(ft)),
+            Op::MulD => cpu.set_double(fd, cpu.double(fs) * cpu.double(ft)),
+            Op::DivD => cpu.set_double(fd, cpu.double(fs) / cpu.double(ft)),
+            Op::SqrtD => cpu.set_double(fd, cpu.double(fs).sqrt()),
+            Op::AbsD => cpu.set_double(fd, cpu.double(fs).abs()),
+            Op::NegD => cpu.set_double(fd, -cpu.double(fs)),
+
+            Op::MovS => cpu[fd] = cpu[fs],
+            Op::MovtS if flag => cpu[fd] = cpu[fs],
+            Op::MovfS if !flag => cpu[fd] = cpu[fs],
+            Op::MovnS if cpu[i.rt] != 0 => cpu[fd] = cpu[fs],
+            Op::MovzS if cpu[i.rt] == 0 => cpu[fd] = cpu[fs],
+            Op::MovtS | Op::MovfS | Op::MovnS | Op::MovzS => {}
+            Op::MovD => cpu.set_double(fd, cpu.double(fs)),
+            Op::MovtD if flag => cpu.set_double(fd, cpu.double(fs)),
+            Op::MovfD if !flag => cpu.set_double(fd, cpu.double(fs)),
+            Op::MovnD if cpu[i.rt] != 0 => cpu.set_double(fd, cpu.double(fs)),
+            Op::MovzD if cpu[i.rt] == 0 => cpu.set_double(fd, cpu.double(fs)),
+            Op::MovtD | Op::MovfD | Op::MovnD | Op::MovzD => {}
+
+            Op::CvtSD => cpu.set_single(fd, cpu.double(fs) as f32),
+            Op::CvtDS => cpu.set_double(fd, cpu.single(fs).into()),
+            Op::CvtSW => cpu.set_single(fd, cpu[fs] as i32 as f32),
+            Op::CvtDW => cpu.set_double(fd, (cpu[fs] as i32).into()),
+            Op::CvtWS | Op::RoundWS | Op::TruncWS | Op::CeilWS | Op::FloorWS => {
+                self.cpu[fd] = self.to_word(i.op, self.cpu.single(fs).into());
+            }
+            Op::CvtWD | Op::RoundWD | Op::TruncWD | Op::CeilWD | Op::FloorWD => {
+                self.cpu[fd] = self.to_word(i.op, self.cpu.double(fs));
+            }
+
+            Op::CompareS => self.compare(i, self.cpu.single(fs).partial_cmp(&self.cpu.single(ft)))?,
+            Op::CompareD => self.compare(i, self.cpu.double(fs).partial_cmp(&self.cpu.double(ft)))?,
+            Op::Bc1t if flag => return Ok(Flow::Jump(Address(i.imm))),
+            Op::Bc1f if !flag => return Ok(Flow::Jump(Address(i.imm))),
+            Op::Bc1t | Op::Bc1f => {}
+
+            Op::Mfc1 => cpu[i.rt] = cpu[fs],
+            Op::Mtc1 => cpu[fs] = cpu[i.rt],
+            Op::Mfhc1 => cpu[i.rt] = cpu[fs.next()],
+            Op::Mthc1 => cpu[fs.next()] = cpu[i.rt],
+            Op::Cfc1 => cpu[i.rt] = cpu.control(fs.number()),
+            Op::Ctc1 => cpu.set_control(fs.number(), cpu[i.rt]),
+            Op::Lwc1 => self.cpu[ft] = self.load::<QUICK>(address, Word)?,
+            Op::Swc1 => self.store::<QUICK>(address, Word, self.cpu[ft])?,
+            Op::Ldc1 => {
+                let (first, second) = self.in_memory_order(ft);
+                (self.cpu[first], self.cpu[second]) =
+                    (self.load::<QUICK>(address, Word)?, self.load::<QUICK>(address.plus(4), Word)?);
+            }
+            Op::Sdc1 => {
+                let (first, second) = self.in_memory_order(ft);
+                // Both words or neither, and the first is the one to blame.
+                if self.memory.read_quickly(address.plus(4), Word).is_none() {
+                    self.probe(address, Word, Access::Store)?;
+                    self.probe(address.plus(4), Word, Access::Store)?;
+                }
+                self.store::<QUICK>(address, Word, self.cpu[first])?;
+                self.store::<QUICK>(address.plus(4), Word, self.cpu[second])?;
+            }
+            _ => return Err(Fault::Reserved.into()),
+        }
+        Ok(Flow::Next)
+    }
+
+    fn in_memory_order(&self, pair: FReg) -> (FReg, FReg) {
+        match self.program().endian {
+            Endian::Little => (pair, pair.next()),
+            Endian::Big => (pair.next(), pair),
+        }
+    }
+
+    /// The low four bits of a comparison say which outcomes make it true, and if NaN is an error.
+    #[inline(always)]
+    fn compare(&mut self, i: &Instruction, order: Option<Ordering>) -> Result<(), Fault> {
+        let (unordered, equal, less, signalling) = (1, 2, 4, 8);
+        let outcome = match order {
+            None if i.word & signalling != 0 && self.config.rules.nan_comparison_raises => {
+                return Err(Fault::InvalidComparison);
+            }
+            None => unordered,
+            Some(Ordering::Equal) => equal,
+            Some(Ordering::Less) => less,
+            Some(Ordering::Greater) => 0,
+        };
+        self.cpu.set_flag(Field::FlagOut.extract(i.word), i.word & outcome != 0);
+        Ok(())
+    }
+
+    fn to_word(&self, op: Op, value: f64) -> u32 {
+        // In the order of the rounding modes in FCSR.
+        const ROUNDINGS: [fn(f64) -> f64; 4] =
+            [f64::round_ties_even, f64::trunc, f64::ceil, f64::floor];
+        let style = self.config.rules.conversions;
+        let is_cvt = matches!(op, Op::CvtWS | Op::CvtWD);
+        let mode = match op {
+            Op::RoundWS | Op::RoundWD => 0,
+            Op::CeilWS | Op::CeilWD => 2,
+            Op::FloorWS | Op::FloorWD => 3,
+            _ if is_cvt && style == Conversions::Hardware => self.cpu.fcsr() & 3,
+            _ => 1,
+        };
+        let rounded = ROUNDINGS[mode as usize](value);
+        let fits = (f64::from(i32::MIN)..=f64::from(i32::MAX)).contains(&rounded);
+        let word = match style {
+            _ if fits => rounded as i32,
+            Conversions::Java if is_cvt => rounded as i32,
+            Conversions::Java | Conversions::Hardware => i32::MAX,
+            Conversions::Intel => i32::MIN,
+        };
+        word as u32
+    }
+}

@@ -1,0 +1,263 @@
+//! The simulated computer: CPU, FPU, coprocessor 0, memory, devices and system calls.
+//!
+//! Three rules shape it:
+//!
+//! 1. It runs in bounded slices and returns a [`Stop`]. It never blocks.
+//! 2. It is deterministic. The outside reaches it only as a [`Reply`] from its [`World`] or as an
+//!    [`Event`], so a clone and a record of those two are enough to repeat a run.
+//! 3. Each instruction's meaning is written once, in `execute`, whichever loop runs it.
+
+mod bus;
+mod cop0;
+mod cpu;
+mod exception;
+mod execute;
+mod fault;
+mod float;
+mod loader;
+mod memory;
+pub mod numbers;
+mod observer;
+mod pages;
+mod run;
+mod sprint;
+mod step;
+pub mod syscall;
+mod terminal;
+mod text;
+mod world;
+
+use std::fmt;
+use std::rc::Rc;
+use std::time::Duration;
+
+pub use cpu::Cpu;
+pub use exception::Disposition;
+pub use fault::{Access, Fault, ServiceFault};
+pub use observer::{Footprint, Observer, Retired, Span};
+pub use pages::Pages;
+pub use world::{
+    Dialog, DialogKind, Edit, Event, FileRequest, Notice, Nowhere, OpenMode, Pace, Reply, Request, Stream,
+    World,
+};
+
+use crate::dialect::{Layout, Rules};
+use crate::isa::{Address, BranchOrigin, Cop0Reg, Register};
+use crate::program::Program;
+
+/// A moment in a run: how many instructions have been executed, and exceptions entered.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Step(pub u64);
+
+impl Step {
+    pub const NEVER: Self = Self(u64::MAX);
+
+    pub const fn plus(self, steps: u64) -> Self {
+        Self(self.0.saturating_add(steps))
+    }
+
+    pub const fn minus(self, steps: u64) -> Self {
+        Self(self.0.saturating_sub(steps))
+    }
+
+    pub const fn since(self, earlier: Self) -> u64 {
+        self.0.saturating_sub(earlier.0)
+    }
+}
+
+impl fmt::Display for Step {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&crate::text::grouped(self.0))
+    }
+}
+
+/// Which machine to build.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Config {
+    pub rules: Rules,
+    pub layout: Layout,
+    pub delayed_branches: bool,
+    pub delayed_loads: bool,
+    pub mapped_io: bool,
+    /// Instructions may be fetched from the data segment.
+    pub executable_data: bool,
+    /// The program's `argv`.
+    pub arguments: Vec<Vec<u8>>,
+}
+
+impl Config {
+    pub fn branch_origin(&self) -> BranchOrigin {
+        match self.rules.branches_count_from_themselves && !self.delayed_branches {
+            true => BranchOrigin::Branch,
+            false => BranchOrigin::NextWord,
+        }
+    }
+}
+
+/// Why a slice of execution is over.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    /// Nothing is the matter. This may come before the whole budget is spent.
+    Budget,
+    /// The observer asked to stop before the next instruction.
+    Observer,
+    /// The next instruction asked the world for something that it does not have yet.
+    Waiting,
+    /// The last instruction asked for time to pass.
+    Sleep(Duration),
+    /// The next instruction cannot be executed, and has changed nothing.
+    Fault(Fault),
+    Ended(Ending),
+}
+
+/// How a program came to its end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    Exit(i32),
+    /// It returned from `main` with no start-up code to return to.
+    Returned,
+    /// It ran past its last instruction.
+    FellOff,
+}
+
+impl Ending {
+    pub const fn status(self) -> i32 {
+        match self {
+            Self::Exit(status) => status,
+            Self::Returned | Self::FellOff => 0,
+        }
+    }
+}
+
+/// The whole state of a run. A clone is cheap, as memory is shared until it is written.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Machine {
+    cpu: Cpu,
+    steps: Step,
+    memory: memory::Memory,
+    text: text::Text,
+    cop0: cop0::Cop0,
+    terminal: terminal::Terminal,
+    services: syscall::State,
+    delays: step::Delays,
+    repeats: exception::Repeats,
+    /// The jump that left the text, if that is where the program counter is.
+    stray_jump: Option<Address>,
+    exit_status: Option<i32>,
+    config: Rc<Config>,
+    program: Loaded,
+}
+
+/// The program that a machine was loaded with. Machines are equal only if they share it.
+#[derive(Clone)]
+struct Loaded(Rc<Program>);
+
+impl PartialEq for Loaded {
+    fn eq(&self, other: &Self) -> bool {
+        Rc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl fmt::Debug for Loaded {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Program")
+    }
+}
+
+impl Machine {
+    pub fn cpu(&self) -> &Cpu {
+        &self.cpu
+    }
+
+    pub fn pc(&self) -> Address {
+        self.cpu.pc
+    }
+
+    pub fn steps(&self) -> Step {
+        self.steps
+    }
+
+    pub fn config(&self) -> &Config {
+        &self.config
+    }
+
+    pub fn program(&self) -> &Program {
+        &self.program.0
+    }
+
+    /// The end of the memory that `sbrk` has given out.
+    pub fn heap(&self) -> std::ops::Range<Address> {
+        self.memory.heap()
+    }
+
+    /// The memory image, for those who keep many and must count their cost.
+    pub fn pages(&self) -> &Pages {
+        self.memory.pages()
+    }
+
+    pub fn register(&self, register: Register) -> u32 {
+        match register {
+            Register::Cpu(reg) => self.cpu[reg],
+            Register::Pc => self.cpu.pc.0,
+            Register::Hi => self.cpu.hi,
+            Register::Lo => self.cpu.lo,
+            Register::Fpu(reg) => self.cpu[reg],
+            Register::Fcsr => self.cpu.fcsr(),
+            Register::Cop0(reg) => self.cop0[reg],
+        }
+    }
+
+    fn set_register(&mut self, register: Register, value: u32) {
+        match register {
+            Register::Cpu(reg) => self.cpu.set(reg, value),
+            Register::Pc => {
+                self.cpu.pc = Address(value);
+                (self.stray_jump, self.exit_status) = (None, None);
+                self.delays.slot = None;
+            }
+            Register::Hi => self.cpu.hi = value,
+            Register::Lo => self.cpu.lo = value,
+            Register::Fpu(reg) => self.cpu[reg] = value,
+            Register::Fcsr => self.cpu.set_fcsr(value),
+            Register::Cop0(reg) => self.cop0.write(reg as u32, value),
+        }
+    }
+
+    /// Whether an exception or interrupt is being handled.
+    pub fn in_handler(&self) -> bool {
+        self.cop0[Cop0Reg::Status] & cop0::EXCEPTION_LEVEL != 0
+    }
+
+    /// Whether the program uses the memory-mapped keyboard.
+    pub fn uses_keyboard(&self) -> bool {
+        self.terminal.receiver_in_use
+    }
+
+    /// Whether an [`Event::Key`] would be received now, and not overwrite another.
+    pub fn wants_key(&self) -> bool {
+        self.uses_keyboard() && !self.terminal.receiver.ready
+    }
+
+    /// Whether the program has shown interest in [`Event::Tick`].
+    pub fn uses_timer(&self) -> bool {
+        self.cop0.timer_in_use
+    }
+
+    /// Lets something from outside happen, between two steps.
+    pub fn apply(&mut self, event: Event) {
+        match event {
+            Event::Key(key) => self.receive_key(key),
+            Event::Tick => self.cop0.tick(),
+            Event::Edit(Edit::Register(register, value)) => self.set_register(register, value),
+            Event::Edit(Edit::Memory(address, width, value)) => self.poke(address, width, value),
+        }
+    }
+
+    /// Makes this moment step 0.
+    pub fn restart_count(&mut self) {
+        self.steps = Step(0);
+    }
+}
+
+#[cfg(test)]
+mod tests;

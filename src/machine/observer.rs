@@ -1,0 +1,84 @@
+//! Watching the machine run. The run loop is generic over this, so `()` costs nothing.
+
+use super::Machine;
+use crate::isa::{Address, Class, Instruction, Op, Register};
+
+/// Consecutive bytes of memory.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Span {
+    pub start: Address,
+    pub bytes: u32,
+}
+
+impl Span {
+    pub const fn new(start: Address, bytes: u32) -> Self {
+        Self { start, bytes }
+    }
+
+    pub const fn overlaps(self, other: Self) -> bool {
+        let neither_is_empty = self.bytes > 0 && other.bytes > 0;
+        neither_is_empty
+            && (other.start.since(self.start) < self.bytes
+                || self.start.since(other.start) < other.bytes)
+    }
+
+    /// What a load or store with this effective address touches.
+    pub const fn accessed(instruction: &Instruction, address: Address) -> Self {
+        match instruction.op {
+            Op::Lwl | Op::Lwr | Op::Swl | Op::Swr => Self::new(address.word(), 4),
+            _ => Self::new(address, instruction.access_size()),
+        }
+    }
+}
+
+/// An instruction that has just been executed.
+#[derive(Clone, Copy, Debug)]
+pub struct Retired<'a> {
+    pub instruction: &'a Instruction,
+    /// For a load or store, the address that it used.
+    pub address: Address,
+    /// It branched or jumped.
+    pub taken: bool,
+}
+
+impl Retired<'_> {
+    /// The memory that it touched, if it is of this class.
+    pub fn span(&self, class: Class) -> Option<Span> {
+        (self.instruction.class == class).then(|| Span::accessed(self.instruction, self.address))
+    }
+}
+
+/// What a system call touched, which its instruction does not show.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Footprint {
+    pub arguments: &'static [Register],
+    pub results: [Option<Register>; 3],
+    pub read: Span,
+    pub written: Span,
+}
+
+/// The machine passed to each hook but the first is as the instruction left it, except that its
+/// program counter and step count have not moved on.
+#[allow(unused_variables)]
+pub trait Observer {
+    /// It ignores everything, which allows the fastest loop.
+    const IS_IDLE: bool = false;
+
+    /// Whether to stop before this instruction. Asked again when the machine resumes. Where the
+    /// program runs off its end, the instruction is [`Op::Missing`].
+    fn pause_before(&mut self, machine: &Machine, instruction: &Instruction) -> bool {
+        false
+    }
+
+    fn retired(&mut self, machine: &Machine, retired: Retired<'_>) {}
+
+    /// Follows [`Self::retired`] for a `syscall`.
+    fn serviced(&mut self, machine: &Machine, footprint: &Footprint) {}
+
+    /// Control passes to `target` because of `jump`, after its delay slot if it has one.
+    fn transferred(&mut self, machine: &Machine, jump: &Instruction, target: Address) {}
+}
+
+impl Observer for () {
+    const IS_IDLE: bool = true;
+}

@@ -1,0 +1,99 @@
+//! Running for a slice: interrupts, and the choice among three loops.
+//!
+//! `sprint` runs unobserved code, `jog` runs observed code, and both give way to the careful
+//! `step` for anything unusual.
+
+use super::execute::Flow;
+use super::sprint::Plan;
+use super::{Machine, Observer, Retired, Step, Stop, World};
+
+/// While the program listens to the keyboard or the timer, slices end at multiples of this.
+const LISTENING_SLICE: u64 = 1 << 14;
+
+/// Where an observed loop ended.
+enum Jogged {
+    /// The next instruction has not been offered to the observer.
+    Before,
+    /// The observer let it pass, but it needs a careful step.
+    Cleared,
+    Paused,
+}
+
+impl Machine {
+    /// Executes at most `budget` steps.
+    pub fn run<O: Observer>(&mut self, budget: u64, observer: &mut O, world: &mut dyn World) -> Stop {
+        let mut limit = self.steps.plus(budget);
+        let has_delays = self.config.delayed_branches || self.config.delayed_loads;
+        while self.steps < limit && self.exit_status.is_none() {
+            if self.uses_keyboard() || self.uses_timer() {
+                limit = limit.min(Step(self.steps.0 | (LISTENING_SLICE - 1)).plus(1));
+            }
+            let outcome = if self.interrupt_is_due() {
+                self.take_interrupt();
+                Ok(())
+            } else {
+                let horizon = limit.min(self.terminal.busy_until);
+                let jogged = match has_delays {
+                    true => Jogged::Before,
+                    false if O::IS_IDLE && self.sprint(horizon) => Jogged::Before,
+                    false => self.jog(horizon, observer),
+                };
+                match jogged {
+                    Jogged::Paused => Err(Stop::Observer),
+                    Jogged::Cleared => self.step(true, observer, world),
+                    Jogged::Before if self.steps < horizon => self.step(false, observer, world),
+                    Jogged::Before => Ok(()),
+                }
+            };
+            self.update_transmitter();
+            if let Err(stop) = outcome {
+                return stop;
+            }
+        }
+        self.exit_status.map_or(Stop::Budget, |status| Stop::Ended(super::Ending::Exit(status)))
+    }
+
+    /// Whether the next step enters the handler instead of executing an instruction.
+    pub fn interrupt_is_due(&self) -> bool {
+        self.cop0.interrupt_is_due() && self.delays.are_over() && self.has_handler()
+    }
+
+    /// Runs ordinary instructions within one block, telling the observer of each.
+    fn jog(&mut self, horizon: Step, observer: &mut impl Observer) -> Jogged {
+        let Some(block) = self.text.block_at(self.cpu.pc).cloned() else {
+            return Jogged::Before;
+        };
+        let slots = block.slots.as_slice();
+        let mut index = block.index_of(self.cpu.pc);
+        while self.steps < horizon {
+            let Some(slot) = slots.get(index).filter(|slot| slot.plan != Plan::CAREFUL) else {
+                break;
+            };
+            let instruction = &slot.instruction;
+            if observer.pause_before(self, instruction) {
+                return Jogged::Paused;
+            }
+            let address = self.effective_address(instruction);
+            let Ok(flow) = self.execute::<true>(instruction.op, instruction) else {
+                return Jogged::Cleared;
+            };
+            observer.retired(self, Retired { instruction, address, taken: flow != Flow::Next });
+            match flow {
+                Flow::Next => {
+                    index += 1;
+                    self.cpu.pc = instruction.address.plus(4);
+                }
+                Flow::Jump(target) => {
+                    observer.transferred(self, instruction, target);
+                    index = block.index_of(target);
+                    self.cpu.pc = target;
+                    if slots.get(index).is_none_or(|slot| !slot.is_sound) {
+                        self.arrive(instruction, target);
+                    }
+                }
+            }
+            self.steps.0 += 1;
+        }
+        Jogged::Before
+    }
+}

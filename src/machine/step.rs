@@ -1,0 +1,179 @@
+//! One careful step, which copes with everything: system calls, devices, delay slots and faults.
+
+use super::execute::{Flow, Trap};
+use super::text::{Slot, odd_double};
+use super::{Ending, Fault, Machine, Observer, Pace, Retired, Stop, Stream, World};
+use crate::isa::{Address, Class, Instruction, Op, Reg, Register};
+
+/// Effects that earlier instructions have left waiting.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Delays {
+    pub slot: Option<DelaySlot>,
+    /// Loaded values that arrive after the next instruction.
+    loads: Vec<(Register, u32)>,
+}
+
+impl Delays {
+    pub fn are_over(&self) -> bool {
+        self.slot.is_none() && self.loads.is_empty()
+    }
+}
+
+/// The next instruction is in the delay slot of `branch`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct DelaySlot {
+    pub branch: Instruction,
+    flow: Flow,
+}
+
+impl Machine {
+    /// `cleared` says that the observer has already agreed to this instruction.
+    pub(super) fn step(
+        &mut self,
+        cleared: bool,
+        observer: &mut impl Observer,
+        world: &mut dyn World,
+    ) -> Result<(), Stop> {
+        let fetched = self.fetch();
+        let slot = fetched.unwrap_or_else(|| Slot::new(Instruction::missing(self.cpu.pc)));
+        let instruction = &slot.instruction;
+        if !cleared && observer.pause_before(self, instruction) {
+            return Err(Stop::Observer);
+        }
+        if !slot.is_sound {
+            return Err(self.diagnose(instruction));
+        }
+        // Hardware forwards to these two, so that a pair of them needs no `nop` between.
+        if matches!(instruction.op, Op::Lwl | Op::Lwr) {
+            self.finish_loads();
+        }
+        let mut held_back = Vec::new();
+        if self.config.delayed_loads && instruction.class == Class::Load {
+            held_back.extend(instruction.writes().map(|reg| (reg, self.register(reg))));
+        }
+
+        let address = self.effective_address(instruction);
+        let (flow, served) = match self.execute::<false>(instruction.op, instruction) {
+            Ok(flow) => (flow, None),
+            Err(Trap::Fault(fault)) => return Err(Stop::Fault(fault)),
+            Err(Trap::Syscall | Trap::Careful) => (Flow::Next, Some(self.serve(world)?)),
+        };
+        self.cpu[Reg::Zero] = 0;
+
+        // Put the old values back, keeping the loaded ones for later.
+        for (register, value) in &mut held_back {
+            let loaded = self.register(*register);
+            self.set_register(*register, std::mem::replace(value, loaded));
+        }
+        self.finish_loads();
+        self.delays.loads = held_back;
+
+        observer.retired(self, Retired { instruction, address, taken: flow != Flow::Next });
+        if let Some(served) = &served {
+            observer.serviced(self, &served.footprint);
+        }
+        self.advance(instruction, flow, observer);
+        let sent = self.terminal.outgoing.take().map(|byte| world.print(Stream::Output, &[byte]));
+        match served.and_then(|served| served.stop) {
+            Some(stop) => Err(stop),
+            None if sent == Some(Pace::Yield) => Err(Stop::Budget),
+            None => Ok(()),
+        }
+    }
+
+    fn fetch(&self) -> Option<Slot> {
+        let pc = self.cpu.pc;
+        let elsewhere = || self.instruction_at(pc).map(Slot::new);
+        // A jump may be a program's last word, which leaves its delay slot empty.
+        let empty_slot = || {
+            let nop = Instruction::decode(0, pc, self.config.branch_origin());
+            self.delays.slot.map(|_| Slot::new(nop))
+        };
+        self.text.slot(pc).copied().or_else(elsewhere).or_else(empty_slot)
+    }
+
+    /// Why an unsound instruction cannot run.
+    fn diagnose(&self, instruction: &Instruction) -> Stop {
+        match (instruction.op, odd_double(instruction)) {
+            (Op::Missing, _) => match self.ending() {
+                Some(ending) => Stop::Ended(ending),
+                None => Stop::Fault(Fault::BadFetch { from: self.stray_jump }),
+            },
+            (_, Some(register)) => Stop::Fault(Fault::OddDouble(register)),
+            (_, None) => Stop::Fault(Fault::UndefinedLabel),
+        }
+    }
+
+    /// How the program has ended, if it has.
+    pub fn ending(&self) -> Option<Ending> {
+        if let Some(status) = self.exit_status {
+            return Some(Ending::Exit(status));
+        }
+        let pc = self.cpu.pc;
+        let jump = self.stray_jump.and_then(|from| self.instruction_at(from));
+        let returned_to_nowhere = pc == Address(0)
+            && jump.is_some_and(|jump| jump.op == Op::Jr && jump.rs == Reg::Ra)
+            && self.program().start == self.program().entry
+            && self.cpu.address(Reg::Sp) == self.initial_stack_pointer();
+        if self.fetch().is_some() {
+            None
+        } else if returned_to_nowhere {
+            Some(Ending::Returned)
+        } else {
+            // A skipped instruction after a last branch-likely leaves a gap of one word.
+            let follows_text = self.text.slot(pc.minus(4)).is_some()
+                || jump.is_none() && self.text.slot(pc.minus(8)).is_some();
+            (follows_text || pc == self.program().entry).then_some(Ending::FellOff)
+        }
+    }
+
+    /// Lets delayed loads arrive now.
+    pub fn finish_loads(&mut self) {
+        while let Some((register, value)) = self.delays.loads.pop() {
+            self.set_register(register, value);
+        }
+    }
+
+    /// Moves the program counter and the step count on.
+    fn advance(&mut self, instruction: &Instruction, flow: Flow, observer: &mut impl Observer) {
+        let annuls = instruction.class == Class::Likely && flow == Flow::Next;
+        let is_delayed = self.config.delayed_branches && instruction.class.transfers_control();
+        let (cause, flow) = match self.delays.slot.take() {
+            Some(slot) if slot.flow != Flow::Next => (slot.branch, slot.flow),
+            _ if is_delayed && !annuls => {
+                self.delays.slot = Some(DelaySlot { branch: *instruction, flow });
+                (*instruction, Flow::Next)
+            }
+            _ => (*instruction, flow),
+        };
+        match flow {
+            Flow::Next => self.cpu.pc = instruction.address.plus(if annuls { 8 } else { 4 }),
+            Flow::Jump(target) => {
+                observer.transferred(self, &cause, target);
+                self.arrive(&cause, target);
+            }
+        }
+        self.steps.0 += 1;
+    }
+
+    /// Completes a jump, remembering it if it leads out of the text.
+    #[cold]
+    pub(super) fn arrive(&mut self, jump: &Instruction, target: Address) {
+        self.cpu.pc = target;
+        self.stray_jump = self.instruction_at(target).is_none().then_some(jump.address);
+    }
+
+    /// Where the program is in its own code, even while the standard handler is running.
+    pub fn user_pc(&self) -> Address {
+        match self.instruction_at(self.cpu.pc) {
+            None => self.last_instruction(),
+            Some(_) if self.in_handler() && self.program().is_system_code(self.cpu.pc) => Address(self.cop0[crate::isa::Cop0Reg::Epc]),
+            Some(_) => self.cpu.pc,
+        }
+    }
+
+    /// The instruction that the program counter came from, when it is outside the text.
+    pub fn last_instruction(&self) -> Address {
+        self.stray_jump.unwrap_or(self.cpu.pc.minus(4))
+    }
+}

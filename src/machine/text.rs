@@ -1,0 +1,146 @@
+//! The text segments, decoded ahead of execution and again when they are stored to.
+
+use std::fmt;
+use std::rc::Rc;
+
+use super::sprint::Plan;
+use crate::isa::{Address, BranchOrigin, Instruction, Op, Register};
+use crate::program::Program;
+
+/// Text this near to a block joins it, and a store this far past its end extends it.
+const REACH: u32 = 64 * 1024;
+
+/// An instruction and how to run it.
+#[derive(Clone, Copy, PartialEq)]
+#[repr(C, align(32))]
+pub struct Slot {
+    pub plan: Plan,
+    /// It can be executed at all: it is there, names no missing label, and no odd double.
+    pub is_sound: bool,
+    pub instruction: Instruction,
+}
+
+/// Consecutive decoded words.
+#[derive(Clone, PartialEq)]
+pub struct Block {
+    pub base: Address,
+    pub slots: Rc<Vec<Slot>>,
+}
+
+impl Block {
+    /// Where `address` is in `slots`. For an unaligned address, it is far out of bounds.
+    #[inline(always)]
+    pub fn index_of(&self, address: Address) -> usize {
+        address.since(self.base).rotate_right(2) as usize
+    }
+
+    pub fn address_of(&self, index: usize) -> Address {
+        self.base.plus((index as u32).rotate_left(2))
+    }
+
+    fn reaches(&self, address: Address) -> bool {
+        self.index_of(address) < self.slots.len() + REACH as usize / 4
+    }
+}
+
+#[derive(Clone, PartialEq)]
+pub struct Text {
+    blocks: Vec<Block>,
+    origin: BranchOrigin,
+    /// How far stores may still extend the blocks, in words.
+    room: usize,
+}
+
+/// The first odd register that an arithmetic instruction uses for a double.
+pub fn odd_double(instruction: &Instruction) -> Option<Register> {
+    let doubles = instruction.spec().fields.iter().filter(|field| field.is_double());
+    let mut odd = doubles.filter(|field| field.extract(instruction.word) % 2 == 1);
+    let is_transfer = matches!(instruction.op, Op::Ldc1 | Op::Sdc1);
+    odd.next().filter(|_| !is_transfer)?.register(instruction.word)
+}
+
+impl Slot {
+    pub fn new(instruction: Instruction) -> Self {
+        let is_sound = instruction.op != Op::Missing && odd_double(&instruction).is_none();
+        Self { plan: Plan::CAREFUL, is_sound, instruction }
+    }
+}
+
+impl Text {
+    pub fn new(program: &Program, origin: BranchOrigin) -> Self {
+        let mut text = Self { blocks: Vec::new(), origin, room: usize::MAX };
+        let mut segments: Vec<_> = program.segments.iter().filter(|it| it.kind.is_text()).collect();
+        segments.sort_by_key(|segment| segment.base);
+        for segment in segments {
+            if !text.blocks.last().is_some_and(|block| block.reaches(segment.base)) {
+                text.blocks.push(Block { base: segment.base, slots: Rc::default() });
+            }
+            let last = text.blocks.len() - 1;
+            for (address, word) in segment.words(program.endian) {
+                let mut slot = Slot::new(Instruction::decode(word, address, origin));
+                slot.is_sound &= !program.unresolved.contains_key(&address);
+                text.put(last, slot);
+            }
+        }
+        for block in &mut text.blocks {
+            let slots = Rc::make_mut(&mut block.slots);
+            (0..slots.len()).for_each(|index| Plan::choose(slots, index));
+        }
+        Self { room: REACH as usize, ..text }
+    }
+
+    fn put(&mut self, block: usize, slot: Slot) -> usize {
+        let block = &mut self.blocks[block];
+        let (base, index) = (block.base, block.index_of(slot.instruction.address));
+        let slots = Rc::make_mut(&mut block.slots);
+        self.room = self.room.saturating_sub((index + 1).saturating_sub(slots.len()));
+        while slots.len() <= index {
+            slots.push(Slot::new(Instruction::missing(base.plus(4 * slots.len() as u32))));
+        }
+        slots[index] = slot;
+        index
+    }
+
+    pub fn block_at(&self, address: Address) -> Option<&Block> {
+        self.blocks.iter().find(|block| block.index_of(address) < block.slots.len())
+    }
+
+    /// What was assembled or stored at `address`.
+    pub fn slot(&self, address: Address) -> Option<&Slot> {
+        let slot = self.block_at(address).map(|block| &block.slots[block.index_of(address)]);
+        slot.filter(|slot| slot.instruction.op != Op::Missing)
+    }
+
+    fn block_reaching(&self, address: Address) -> Option<usize> {
+        self.blocks.iter().rposition(|block| {
+            block.reaches(address) && block.index_of(address) < block.slots.len() + self.room
+        })
+    }
+
+    /// The word at an aligned address, which is zero in the spare room after a block.
+    pub fn word(&self, address: Address) -> Option<u32> {
+        self.block_reaching(address).map(|_| self.slot(address).map_or(0, |it| it.instruction.word))
+    }
+
+    /// Replaces a word for which [`Self::word`] has a value.
+    pub fn store(&mut self, address: Address, word: u32) {
+        if let Some(block) = self.block_reaching(address) {
+            let index = self.put(block, Slot::new(Instruction::decode(word, address, self.origin)));
+            let slots = Rc::make_mut(&mut self.blocks[block].slots);
+            (index.saturating_sub(1)..=index).for_each(|index| Plan::choose(slots, index));
+        }
+    }
+
+    /// The bytes that keeping this costs, given that `other` is kept anyway.
+    pub fn cost_beyond(&self, other: &Self) -> usize {
+        let pairs = self.blocks.iter().zip(&other.blocks);
+        let own = pairs.filter(|(ours, theirs)| !Rc::ptr_eq(&ours.slots, &theirs.slots));
+        own.map(|(ours, _)| size_of_val(ours.slots.as_slice())).sum()
+    }
+}
+
+impl fmt::Debug for Text {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.blocks.iter().map(|it| (it.base, it.slots.len()))).finish()
+    }
+}

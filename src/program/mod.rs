@@ -1,0 +1,130 @@
+//! A loadable image: segments, symbols and the source line of every word.
+
+pub mod elf;
+mod encoding;
+mod source;
+mod source_map;
+mod symbols;
+
+use std::collections::BTreeMap;
+
+pub use encoding::{BinaryFile, TextEncoding};
+pub use source::{FileId, Location, Origin, SourceFile, Sources};
+pub use source_map::{Intent, Relation, SourceMap, Statement, Term};
+pub use symbols::{DataKind, Symbol, Symbols};
+
+use crate::isa::{Address, Endian};
+
+/// One of the four places that a program puts things.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SegmentKind {
+    Text,
+    Data,
+    KernelText,
+    KernelData,
+}
+
+impl SegmentKind {
+    pub const fn is_text(self) -> bool {
+        matches!(self, Self::Text | Self::KernelText)
+    }
+}
+
+/// Consecutive bytes of the image. A program may have several segments of one kind.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Segment {
+    pub kind: SegmentKind,
+    pub base: Address,
+    pub bytes: Vec<u8>,
+}
+
+impl Segment {
+    pub fn end(&self) -> Address {
+        self.base.plus(self.bytes.len() as u32)
+    }
+
+    pub fn contains(&self, address: Address) -> bool {
+        (address.since(self.base) as usize) < self.bytes.len()
+    }
+
+    /// Each word with its address. A last word that is short is padded with zeros.
+    pub fn words(&self, endian: Endian) -> impl Iterator<Item = (Address, u32)> {
+        self.bytes.chunks(4).zip(0..).map(move |(bytes, index)| {
+            let mut word = [0; 4];
+            word[..bytes.len()].copy_from_slice(bytes);
+            (self.base.plus(4 * index), endian.word(word))
+        })
+    }
+}
+
+/// Who deals with exceptions.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Handler {
+    #[default]
+    None,
+    /// The bundled handler, which reports them and carries on.
+    Standard,
+    Own,
+}
+
+/// A program that is ready to load.
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    pub segments: Vec<Segment>,
+    pub endian: Endian,
+    /// Where the machine starts, which may be in start-up code.
+    pub start: Address,
+    /// The program's first own instruction.
+    pub entry: Address,
+    pub handler: Handler,
+    /// Instructions that name a label which was never defined, with that label.
+    pub unresolved: BTreeMap<Address, String>,
+    pub symbols: Symbols,
+    /// Names given to numbers with `=` or `.eqv`.
+    pub constants: BTreeMap<String, u32>,
+    pub sources: Sources,
+    pub source_map: SourceMap,
+}
+
+impl Program {
+    pub fn segments_of(&self, kind: SegmentKind) -> impl Iterator<Item = &Segment> {
+        self.segments.iter().filter(move |segment| segment.kind == kind)
+    }
+
+    /// The words of the text segment, less the start-up code.
+    pub fn own_text(&self) -> impl Iterator<Item = (Address, u32)> {
+        let words = self.segments_of(SegmentKind::Text).flat_map(|text| text.words(self.endian));
+        words.filter(|(address, _)| !self.is_system_code(*address))
+    }
+
+    /// The word that was assembled at a text address.
+    pub fn text_word(&self, address: Address) -> Option<u32> {
+        let text = self.segments.iter().find(|it| it.kind.is_text() && it.contains(address))?;
+        let bytes = text.bytes[address.since(text.base) as usize..].first_chunk()?;
+        Some(self.endian.word(*bytes))
+    }
+
+    /// The source line of the instruction at `address`.
+    pub fn location(&self, address: Address) -> Option<Location> {
+        self.source_map.at(address).map(|statement| statement.location)
+    }
+
+    /// Whether `address` is in the start-up code or the standard handler.
+    pub fn is_system_code(&self, address: Address) -> bool {
+        self.location(address).is_some_and(|at| self.sources[at.file].origin == Origin::System)
+    }
+
+    /// `file:line` for an instruction, or the best that can be said without source.
+    pub fn position(&self, address: Address) -> String {
+        match (self.location(address), self.symbols.describe(address)) {
+            (Some(location), _) => self.sources.position(location),
+            (None, Some(name)) => format!("{address} ({name})"),
+            (None, None) => address.to_string(),
+        }
+    }
+
+    /// `array+8`, or the bare address where no label is near.
+    pub fn name_of(&self, address: Address) -> String {
+        self.symbols.describe(address).unwrap_or_else(|| address.to_string())
+    }
+}

@@ -1,0 +1,136 @@
+//! Source files, and places in them.
+
+use std::ops::{Index, Range};
+use std::path::PathBuf;
+use std::rc::Rc;
+
+use super::{BinaryFile, TextEncoding};
+
+/// One of a program's [`Sources`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FileId(u32);
+
+/// A line of source, counted from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Location {
+    pub file: FileId,
+    pub line: u32,
+}
+
+/// Where a source file came from.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Origin {
+    Disk(PathBuf),
+    /// A bundled example, or lines typed at the prompt.
+    Memory,
+    /// Start-up code or an exception handler.
+    System,
+}
+
+/// A file's text, with every line end made `\n`.
+#[derive(Clone, Debug)]
+pub struct SourceFile {
+    /// What messages call it.
+    pub name: String,
+    pub origin: Origin,
+    pub encoding: TextEncoding,
+    text: Rc<str>,
+    line_starts: Rc<[u32]>,
+}
+
+impl SourceFile {
+    pub fn new(name: impl Into<String>, origin: Origin, text: &str) -> Self {
+        let text: Rc<str> = match text.contains('\r') {
+            true => text.replace("\r\n", "\n").replace('\r', "\n").into(),
+            false => text.into(),
+        };
+        let breaks = text.match_indices('\n').map(|(at, _)| at + 1).filter(|at| *at < text.len());
+        let line_starts = std::iter::once(0).chain(breaks).map(|at| at as u32).collect();
+        Self { name: name.into(), origin, encoding: TextEncoding::default(), text, line_starts }
+    }
+
+    /// The file at `path`, given its bytes.
+    pub fn decode(path: PathBuf, bytes: &[u8]) -> Result<Self, BinaryFile> {
+        let (text, encoding) = TextEncoding::decode(bytes)?;
+        Ok(Self { encoding, ..Self::new(path.display().to_string(), Origin::Disk(path), &text) })
+    }
+
+    pub fn path(&self) -> Option<&PathBuf> {
+        match &self.origin {
+            Origin::Disk(path) => Some(path),
+            _ => None,
+        }
+    }
+
+    /// Its name without folders.
+    pub fn short_name(&self) -> &str {
+        self.name.rsplit('/').next().unwrap_or(&self.name)
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    pub fn line_count(&self) -> u32 {
+        self.line_starts.len() as u32
+    }
+
+    /// The bytes of a line without its newline; none if there is no such line.
+    pub fn line_range(&self, line: u32) -> Range<usize> {
+        let Some(&start) = self.line_starts.get(line.wrapping_sub(1) as usize) else {
+            return 0..0;
+        };
+        let rest = &self.text[start as usize..];
+        start as usize..start as usize + rest.find('\n').unwrap_or(rest.len())
+    }
+
+    pub fn line(&self, line: u32) -> &str {
+        &self.text[self.line_range(line)]
+    }
+}
+
+/// All the files of a program.
+#[derive(Clone, Debug, Default)]
+pub struct Sources(Vec<SourceFile>);
+
+impl Sources {
+    pub fn add(&mut self, file: SourceFile) -> FileId {
+        self.0.push(file);
+        FileId(self.0.len() as u32 - 1)
+    }
+
+    pub fn get(&self, id: FileId) -> Option<&SourceFile> {
+        self.0.get(id.0 as usize)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (FileId, &SourceFile)> {
+        (0..).map(FileId).zip(&self.0)
+    }
+
+    /// The file that a user means by `name`, with or without its folders.
+    pub fn find(&self, name: &str) -> Option<FileId> {
+        let exact = self.iter().find(|(_, file)| file.name == name);
+        exact.or_else(|| self.iter().find(|(_, file)| file.short_name() == name)).map(|it| it.0)
+    }
+
+    /// `file:line`.
+    pub fn position(&self, location: Location) -> String {
+        format!("{}:{}", self[location.file].name, location.line)
+    }
+
+    pub fn line(&self, location: Location) -> &str {
+        self[location.file].line(location.line)
+    }
+
+    /// The encoding that the program's strings are likely to be in.
+    pub fn encoding(&self) -> TextEncoding {
+        self.0.first().map(|file| file.encoding).unwrap_or_default()
+    }
+}
+
+impl Index<FileId> for Sources {
+    type Output = SourceFile;
+    fn index(&self, id: FileId) -> &SourceFile {
+        &self.0[id.0 as usize]
+    }
+}

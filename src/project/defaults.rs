@@ -1,0 +1,102 @@
+//! `tspim.toml`: a course's defaults, in a file beside the program.
+//!
+//! Each key is read as the flag of the same name, so the two can never drift apart. The file may
+//! have come with a student's submission, so it can widen nothing.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use clap::error::{ContextKind, ErrorKind};
+use clap::{CommandFactory, Parser};
+use toml::Value;
+
+use super::{BuildError, Options, ViewOptions};
+use crate::host::{FileAccess, Sandbox, storage};
+use crate::machine::OpenMode;
+use crate::program::TextEncoding;
+use crate::text;
+
+#[derive(Parser)]
+#[command(no_binary_name = true, disable_help_flag = true)]
+struct Defaults {
+    #[command(flatten)]
+    options: Options,
+}
+
+impl Options {
+    /// Reads flags that stand alone, with no command and no files.
+    pub fn parse(flags: impl IntoIterator<Item: Into<OsString> + Clone>) -> Result<Self, clap::Error> {
+        Defaults::try_parse_from(flags).map(|defaults| defaults.options)
+    }
+}
+
+/// The defaults for a program in `folder`.
+pub fn read(folder: &Path) -> Result<Options, BuildError> {
+    let path = folder.join("tspim.toml");
+    let path = path.strip_prefix(".").unwrap_or(&path);
+    if !path.is_file() {
+        return Ok(Options::default());
+    }
+    let invalid = |reason| BuildError::Unreadable { path: path.to_owned(), reason };
+    let sandbox = Sandbox::new(FileAccess::Here, [path]);
+    let file = sandbox.open(path, OpenMode { read: true, ..OpenMode::default() });
+    let bytes = file.and_then(|file| Ok(storage::read_all(file)?)).map_err(|it| invalid(it.to_string()))?;
+    let (text, _) = TextEncoding::decode(&bytes).map_err(|_| invalid("it is not text".into()))?;
+    let mut options = parse(&text).map_err(invalid)?;
+    options.machine.files = options.machine.files.map(|files| files.min(FileAccess::Here));
+    for file in [&mut options.machine.exception_file, &mut options.run.report].into_iter().flatten() {
+        *file = confined(&sandbox, folder, file).map_err(invalid)?;
+    }
+    Ok(options)
+}
+
+fn confined(sandbox: &Sandbox, folder: &Path, name: &Path) -> Result<PathBuf, String> {
+    let path = folder.join(name);
+    match sandbox.permits(&path) {
+        true => Ok(path),
+        false => Err(format!("`{}` is outside the program's folder; only a flag can name it", name.display())),
+    }
+}
+
+fn parse(text: &str) -> Result<Options, String> {
+    let table: toml::Table = text.parse().map_err(|error: toml::de::Error| {
+        let before = text.get(..error.span().map_or(0, |span| span.start)).unwrap_or_default();
+        format!("line {}: {}", before.matches('\n').count() + 1, error.message())
+    })?;
+    let command = Defaults::command();
+    let known = || command.get_arguments().filter_map(clap::Arg::get_long);
+    let mut flags = Vec::new();
+    for (key, value) in &table {
+        let key = key.replace('_', "-");
+        if known().all(|name| name != key) {
+            let hint = text::nearest(&key, known()).map(|name| format!("; did you mean `{name}`?"));
+            return Err(format!("there is no setting `{key}`{}", hint.unwrap_or_default()));
+        }
+        let scalar = |value: &Value| value.as_str().map_or_else(|| value.to_string(), String::from);
+        match value {
+            Value::Boolean(on) => flags.extend(on.then(|| format!("--{key}"))),
+            Value::Array(values) => flags.extend(values.iter().map(|it| format!("--{key}={}", scalar(it)))),
+            Value::Table(names) => flags.extend(names.iter().map(|(name, it)| format!("--{key}={name}={}", scalar(it)))),
+            _ => flags.push(format!("--{key}={}", scalar(value))),
+        }
+    }
+    Options::parse(flags).map_err(|error| {
+        let message = error.to_string();
+        let first = message.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
+        match (error.kind(), error.get(ContextKind::InvalidArg)) {
+            (ErrorKind::TooManyValues, Some(flag)) => format!("`{}` is true or false", flag.to_string().trim_start_matches('-')),
+            _ => first.replace("'--", "'").split_whitespace().collect::<Vec<_>>().join(" "),
+        }
+    })
+}
+
+impl ViewOptions {
+    /// Takes the display that a program asks for in a comment: `# tspim: --bitmap 32x16`.
+    pub fn take_hint(&mut self, source: &str) {
+        const LINES_READ: usize = 20;
+        let hint = source.lines().take(LINES_READ).find_map(|line| line.trim().strip_prefix("# tspim:"));
+        if let Some(Ok(options)) = hint.map(|flags| Options::parse(flags.split_whitespace())) {
+            *self = Options { views: self.clone(), ..Options::default() }.or(options).views;
+        }
+    }
+}

@@ -1,0 +1,29 @@
+//! The programs that come inside the binary.
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Example {
+    pub name: &'static str,
+    pub text: &'static str,
+}
+
+impl Example {
+    pub fn named(name: &str) -> Option<&'static Self> {
+        EXAMPLES.iter().find(|it| it.name == name || it.name.strip_suffix(".s") == Some(name))
+    }
+
+    /// Its first line of comment.
+    pub fn summary(&self) -> &'static str {
+        self.text.lines().next().unwrap_or_default().trim_start_matches(['#', ' '])
+    }
+}
+
+macro_rules! examples {
+    ($($name:literal),*) => {
+        &[$(Example { name: $name, text: include_str!(concat!("../../assets/examples/", $name)) }),*]
+    };
+}
+
+pub static EXAMPLES: &[Example] = examples![
+    "hello.s", "sum.s", "array.s", "reverse.s", "factorial.s", "average.s", "sort.s", "hanoi.s",
+    "interrupts.s", "cache.s", "snake.s", "buggy.s"
+];

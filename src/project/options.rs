@@ -1,0 +1,225 @@
+//! Everything that a user can set, under the same names as flags and in `tspim.toml`.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, ValueEnum};
+
+use crate::analysis::{BranchStage, CacheConfig, Size};
+use crate::dialect::{Dialect, Layout, MemoryConfiguration};
+use crate::host::FileAccess;
+use crate::isa::Endian;
+
+#[derive(Args, Clone, Debug, Default)]
+pub struct Options {
+    #[command(flatten)]
+    pub machine: MachineOptions,
+    #[command(flatten)]
+    pub run: RunOptions,
+    #[command(flatten)]
+    pub views: ViewOptions,
+}
+
+#[derive(Args, Clone, Debug, Default)]
+#[command(next_help_heading = "Machine")]
+pub struct MachineOptions {
+    /// Whose behaviour to follow [default: auto]
+    #[arg(long, global = true)]
+    pub dialect: Option<DialectOption>,
+    /// Start at this label
+    #[arg(long, global = true, value_name = "LABEL")]
+    pub entry: Option<String>,
+    /// The bare machine: delay slots, and no pseudo-instructions
+    #[arg(long, global = true)]
+    pub bare: bool,
+    /// Execute the instruction after each branch and jump
+    #[arg(long, global = true)]
+    pub delayed_branches: bool,
+    /// A loaded value arrives one instruction late
+    #[arg(long, global = true)]
+    pub delayed_loads: bool,
+    /// Refuse pseudo-instructions
+    #[arg(long, global = true)]
+    pub no_pseudo: bool,
+    /// Leave out the start-up code and the standard exception handler
+    #[arg(long, global = true)]
+    pub no_exception: bool,
+    /// Take the start-up code and the exception handler from this file
+    #[arg(long, global = true, value_name = "FILE")]
+    pub exception_file: Option<PathBuf>,
+    /// Turn on the memory-mapped console at 0xffff0000
+    #[arg(long, global = true)]
+    pub mapped_io: bool,
+    /// Byte order [default: little]
+    #[arg(long, global = true)]
+    pub endian: Option<EndianOption>,
+    /// Define a name for .if, .ifdef and operands; the value is 1 if left out
+    #[arg(long, global = true, value_name = "NAME[=VALUE]", value_parser = definition)]
+    pub define: Vec<(String, String)>,
+    /// Which files the program may open or include [default: here]
+    #[arg(long = "files", id = "file-access", global = true, value_name = "FILES")]
+    pub files: Option<FileAccess>,
+    #[arg(skip)]
+    pub legacy: LegacyOptions,
+}
+
+#[derive(Args, Clone, Debug, Default)]
+#[command(next_help_heading = "Running")]
+pub struct RunOptions {
+    /// Stop with status 3 at the first likely mistake or exception
+    #[arg(long)]
+    pub check: bool,
+    /// Stop with status 124 after this many instructions
+    #[arg(long, value_name = "N")]
+    pub max_steps: Option<u64>,
+    /// Stop with status 124 after this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+    /// Stop with status 124 if the program prints more than this
+    #[arg(long, value_name = "BYTES")]
+    pub max_output: Option<u64>,
+    /// Write how the run ended to this file, as JSON
+    #[arg(long, value_name = "FILE")]
+    pub report: Option<PathBuf>,
+    /// Print the profile, cache and pipeline figures on standard error
+    #[arg(long)]
+    pub stats: bool,
+}
+
+#[derive(Args, Clone, Debug, Default)]
+#[command(next_help_heading = "Views")]
+pub struct ViewOptions {
+    /// Open the bitmap display, this many pixels wide and high
+    #[arg(long, global = true, value_name = "WIDTHxHEIGHT")]
+    pub bitmap: Option<Size>,
+    /// Pixels that one word of the bitmap covers, as N or WIDTHxHEIGHT [default: 1]
+    #[arg(long, global = true, value_name = "SIZE")]
+    pub bitmap_unit: Option<Size>,
+    /// Where the bitmap starts: an address, a label, global, gp, static, heap or mmio [default: static]
+    #[arg(long, global = true, value_name = "ADDRESS")]
+    pub bitmap_base: Option<String>,
+    /// Run at most this many instructions a second
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    pub speed: Option<u64>,
+    /// The instruction cache: BYTES,BLOCK,WAYS and lru, fifo or random [default: 1024,16,1,lru]
+    #[arg(long, global = true, value_name = "CACHE")]
+    pub icache: Option<CacheConfig>,
+    /// The data cache: the same, and back or through [default: 1024,16,1,lru,back]
+    #[arg(long, global = true, value_name = "CACHE")]
+    pub dcache: Option<CacheConfig>,
+    /// Time the pipeline without forwarding
+    #[arg(long, global = true)]
+    pub no_forwarding: bool,
+    /// The pipeline stage in which branches resolve [default: id]
+    #[arg(long, global = true, value_name = "STAGE")]
+    pub branch_stage: Option<BranchStage>,
+}
+
+/// What only SPIM's and MARS's own command lines can set.
+#[derive(Clone, Debug, Default)]
+pub struct LegacyOptions {
+    pub memory: MemoryConfiguration,
+    pub start_at_main: bool,
+    pub self_modifying: bool,
+    /// Exceptions that do not end the run go unexplained.
+    pub quiet: bool,
+    pub text_size: Option<u32>,
+    pub data_size: Option<u32>,
+    pub stack_size: Option<u32>,
+    pub kernel_text_size: Option<u32>,
+    pub kernel_data_size: Option<u32>,
+    pub data_limit: Option<u32>,
+    pub stack_limit: Option<u32>,
+    pub kernel_data_limit: Option<u32>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum DialectOption {
+    Auto,
+    Spim,
+    Mars,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum EndianOption {
+    Little,
+    Big,
+}
+
+fn definition(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = text.split_once('=').unwrap_or((text, "1"));
+    let is_name = name.starts_with(|c: char| c.is_alphabetic() || c == '_')
+        && name.chars().all(|c| c.is_alphanumeric() || matches!(c, '_' | '.'));
+    if is_name { Ok((name.into(), value.into())) } else { Err("expected NAME or NAME=VALUE") }
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    const CENTURY: f64 = 3.2e9;
+    let seconds = text.parse::<f64>().ok().filter(|seconds| *seconds > 0.0);
+    seconds.map(|it| Duration::from_secs_f64(it.min(CENTURY))).ok_or("expected a number of seconds above 0")
+}
+
+impl MachineOptions {
+    /// `None` is `auto`.
+    pub fn dialect(&self) -> Option<Dialect> {
+        match self.dialect? {
+            DialectOption::Auto => None,
+            DialectOption::Spim => Some(Dialect::Spim),
+            DialectOption::Mars => Some(Dialect::Mars),
+        }
+    }
+
+    pub fn endian(&self) -> Endian {
+        if self.endian == Some(EndianOption::Big) { Endian::Big } else { Endian::Little }
+    }
+
+    /// The dialect's memory map, with any sizes that were asked for.
+    pub fn layout(&self, dialect: Dialect) -> Layout {
+        let sizes = &self.legacy;
+        let mut layout = Layout::new(dialect, sizes.memory);
+        // No segment may grow into the one above it.
+        let end = |start: u32, size: u32| start + size.min(0x0fc0_0000);
+        if self.bare && dialect.rules().has_system_code {
+            layout.static_data = layout.small_data;
+        }
+        if let Some(size) = sizes.text_size {
+            layout.text.end = end(layout.text.start, size);
+        }
+        if let Some(size) = sizes.kernel_text_size {
+            layout.kernel_text.end = end(layout.kernel_text.start, size);
+        }
+        if let Some(size) = sizes.kernel_data_size.max(sizes.kernel_data_limit) {
+            layout.kernel_data.end = end(layout.kernel_data.start, size);
+        }
+        if let Some(size) = sizes.data_size {
+            layout.data.end = end(layout.data.start, size).next_multiple_of(4);
+            layout.heap = layout.data.end;
+        }
+        if let Some(limit) = sizes.data_limit {
+            layout.data_limit = end(layout.data.start, limit).max(layout.heap);
+            layout.data.end = layout.data.end.min(layout.data_limit);
+        }
+        let default_stack = layout.stack.end - layout.stack.start;
+        let stack = sizes.stack_limit.unwrap_or(default_stack).max(sizes.stack_size.unwrap_or(0));
+        layout.stack.start = layout.stack.end - end(0, stack);
+        layout
+    }
+}
+
+impl Options {
+    /// Fills in what the flags left unset.
+    pub fn or(mut self, defaults: Self) -> Self {
+        macro_rules! merge {
+            ($group:ident: $($value:ident)*; $($switch:ident)*) => {
+                $(self.$group.$value = self.$group.$value.or(defaults.$group.$value);)*
+                $(self.$group.$switch |= defaults.$group.$switch;)*
+            };
+        }
+        merge!(machine: dialect entry exception_file endian files;
+            bare delayed_branches delayed_loads no_pseudo no_exception mapped_io);
+        merge!(run: max_steps timeout max_output report; check stats);
+        merge!(views: bitmap bitmap_unit bitmap_base speed icache dcache branch_stage; no_forwarding);
+        self.machine.define.splice(..0, defaults.machine.define);
+        self
+    }
+}

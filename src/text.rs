@@ -1,0 +1,97 @@
+//! Making untrusted text safe to show, and small helpers for wording.
+
+use std::borrow::Cow;
+
+/// The character itself, or a visible stand-in if a terminal would obey it.
+pub fn harmless_char(c: char) -> char {
+    match c {
+        '\0'..='\x1f' => char::from_u32(0x2400 + u32::from(c)).unwrap_or('?'),
+        '\x7f' => '␡',
+        // C1 controls, and the marks that reorder a line.
+        '\u{80}'..='\u{9f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => '\u{fffd}',
+        _ => c,
+    }
+}
+
+/// The text with every control character but newline and tab made visible.
+pub fn harmless(text: &str) -> Cow<'_, str> {
+    let shown = |c| if matches!(c, '\n' | '\t') { c } else { harmless_char(c) };
+    if text.chars().all(|c| shown(c) == c) {
+        Cow::Borrowed(text)
+    } else {
+        text.chars().map(shown).collect()
+    }
+}
+
+/// A byte as a memory dump shows it.
+pub fn ascii_or_dot(byte: u8) -> char {
+    if byte == b' ' || byte.is_ascii_graphic() { byte.into() } else { '.' }
+}
+
+/// "1 byte", "2 bytes".
+pub fn count(n: impl TryInto<u64>, noun: &str) -> String {
+    match n.try_into().unwrap_or(u64::MAX) {
+        1 => format!("1 {noun}"),
+        n => format!("{} {noun}s", grouped(n)),
+    }
+}
+
+/// "1,234,567".
+pub fn grouped(n: u64) -> String {
+    match n {
+        0..1000 => n.to_string(),
+        _ => format!("{},{:03}", grouped(n / 1000), n % 1000),
+    }
+}
+
+/// The candidate that `word` most plausibly misspells.
+pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    const LONGEST_WORD: usize = 64;
+    if word.len() > LONGEST_WORD {
+        return None;
+    }
+    let allowed = if word.len() > 5 { 2 } else { 1 };
+    let lower = word.to_lowercase();
+    candidates
+        .into_iter()
+        .filter(|name| *name != word && name.len().abs_diff(word.len()) <= allowed)
+        .map(|name| {
+            let distance = strsim::osa_distance(&lower, &name.to_lowercase());
+            let likeness = (strsim::jaro_winkler(word, name) * 1000.0) as u32;
+            (distance, std::cmp::Reverse(likeness), name)
+        })
+        .filter(|(distance, ..)| *distance <= allowed && *distance < word.len())
+        .min()
+        .map(|(.., name)| name)
+}
+
+/// What went wrong with a file, without the operating system's error number.
+pub fn reason(error: &std::io::Error) -> String {
+    let text = error.to_string();
+    let words = text.split(" (os error").next().unwrap_or(&text);
+    let mut letters = words.chars();
+    letters.next().into_iter().flat_map(char::to_lowercase).chain(letters).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn controls_become_visible() {
+        assert_eq!(harmless("a\x1b[2J\u{9b}\tb\n"), "a␛[2J\u{fffd}\tb\n");
+    }
+
+    #[test]
+    fn only_close_words_are_suggested() {
+        assert_eq!(nearest("mesage", ["message", "main"]), Some("message"));
+        assert_eq!(nearest("Loop", ["loop", "loop2"]), Some("loop"));
+        assert_eq!(nearest("x", ["y", "main"]), None);
+    }
+
+    #[test]
+    fn counts_read_naturally() {
+        assert_eq!(count(1, "byte"), "1 byte");
+        assert_eq!(count(1_002_003, "step"), "1,002,003 steps");
+    }
+}

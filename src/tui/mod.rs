@@ -1,0 +1,1 @@
+pub fn run(_: crate::debug::Debugger) -> std::io::Result<()> { Ok(()) }
