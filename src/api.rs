@@ -5,7 +5,9 @@ use std::rc::Rc;
 use crate::analysis::explain::Scene;
 use crate::host::{FileAccess, Host};
 use crate::isa::{Address, Register};
-use crate::machine::{DialogKind, Machine, Notice, Pace, Reply, Request, Step, Stop, Stream, World};
+use crate::machine::{
+    DialogKind, Machine, Notice, Pace, Reply, Request, Step, Stop, Stream, World,
+};
 use crate::project::{Build, Input, Project};
 
 /// An assembled program.
@@ -54,7 +56,8 @@ impl Program {
     pub fn run(&self, input: &[u8], max_steps: u64) -> Run {
         let mut machine = self.0.machine();
         self.0.skip_start_up(&mut machine, &mut ());
-        let mut world = Script { input, output: Vec::new(), host: Host::new(Rc::clone(&self.0.sandbox)) };
+        let mut world =
+            Script { input, output: Vec::new(), host: Host::new(Rc::clone(&self.0.sandbox)) };
         let end = loop {
             if machine.wants_key()
                 && let Some(key) = world.input.split_off_first()
@@ -97,7 +100,8 @@ impl Run {
 
     /// The final bits of a register such as `"$v0"`, `"$f2"` or `"$hi"`, if there is one so named.
     pub fn register(&self, name: &str) -> Option<u32> {
-        Register::parse(name.trim_start_matches('$')).map(|register| self.machine.register(register))
+        Register::parse(name.trim_start_matches('$'))
+            .map(|register| self.machine.register(register))
     }
 }
 

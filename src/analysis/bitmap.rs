@@ -59,7 +59,8 @@ impl Bitmap {
 
     /// How many words wide and high it is.
     pub fn grid(&self) -> Size {
-        let (width, height) = (self.display.width / self.unit.width, self.display.height / self.unit.height);
+        let (width, height) =
+            (self.display.width / self.unit.width, self.display.height / self.unit.height);
         Size { width: width.max(1), height: height.max(1) }
     }
 

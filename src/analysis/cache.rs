@@ -33,7 +33,13 @@ pub struct CacheConfig {
 
 impl Default for CacheConfig {
     fn default() -> Self {
-        Self { bytes: 1024, block: 16, ways: 1, replacement: Replacement::LeastRecentlyUsed, writes: WritePolicy::Back }
+        Self {
+            bytes: 1024,
+            block: 16,
+            ways: 1,
+            replacement: Replacement::LeastRecentlyUsed,
+            writes: WritePolicy::Back,
+        }
     }
 }
 
@@ -50,6 +56,25 @@ impl CacheConfig {
 
     pub const fn index_bits(&self) -> u32 {
         self.sets().trailing_zeros()
+    }
+
+    /// "1024 B, 16 B blocks, 2-way lru, write-back".
+    pub fn describe(&self, with_writes: bool) -> String {
+        let ways = if self.ways == 1 {
+            "direct".into()
+        } else {
+            format!("{}-way {}", self.ways, self.policies().0)
+        };
+        let writes =
+            if with_writes { format!(", write-{}", self.policies().1) } else { String::new() };
+        format!("{} B, {} B blocks, {ways}{writes}", self.bytes, self.block)
+    }
+
+    fn policies(&self) -> (&'static str, &'static str) {
+        (
+            ["lru", "fifo", "random"][self.replacement as usize],
+            ["back", "through"][self.writes as usize],
+        )
     }
 
     /// An address as tag, index and offset.
@@ -79,9 +104,11 @@ impl FromStr for CacheConfig {
                     let value = digits.parse::<u32>().ok().and_then(|it| it.checked_mul(scale));
                     match (numbers.next(), value.filter(|it| it.is_power_of_two())) {
                         (Some(slot), Some(value)) => *slot = value,
-                        _ => return Err(format!(
-                            "`{word}` is not one of three powers of two (bytes, block, ways), lru, fifo, random, back or through"
-                        )),
+                        _ => {
+                            return Err(format!(
+                                "`{word}` is not one of three powers of two (bytes, block, ways), lru, fifo, random, back or through"
+                            ));
+                        }
                     }
                 }
             }
@@ -89,8 +116,12 @@ impl FromStr for CacheConfig {
         [config.bytes, config.block, config.ways] = sizes;
         match config.bytes / config.block {
             _ if config.block < 4 => Err("a block holds at least 4 bytes".into()),
-            blocks if blocks < config.ways => Err(format!("{blocks} blocks cannot make {} ways", config.ways)),
-            blocks if blocks > Self::MOST_BLOCKS => Err(format!("a cache has at most {} blocks", Self::MOST_BLOCKS)),
+            blocks if blocks < config.ways => {
+                Err(format!("{blocks} blocks cannot make {} ways", config.ways))
+            }
+            blocks if blocks > Self::MOST_BLOCKS => {
+                Err(format!("a cache has at most {} blocks", Self::MOST_BLOCKS))
+            }
             _ => Ok(config),
         }
     }
@@ -98,8 +129,7 @@ impl FromStr for CacheConfig {
 
 impl fmt::Display for CacheConfig {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let replacement = ["lru", "fifo", "random"][self.replacement as usize];
-        let writes = ["back", "through"][self.writes as usize];
+        let (replacement, writes) = self.policies();
         write!(f, "{},{},{},{replacement},{writes}", self.bytes, self.block, self.ways)
     }
 }
@@ -153,7 +183,8 @@ impl Cache {
             }
         } else if !goes_through {
             // An empty way has no stamp, so it counts as the oldest.
-            let mut way = (0..set.len()).min_by_key(|way| set[*way].map(|line| line.stamp)).unwrap_or(0);
+            let mut way =
+                (0..set.len()).min_by_key(|way| set[*way].map(|line| line.stamp)).unwrap_or(0);
             if config.replacement == Replacement::Random && set[way].is_some() {
                 self.seed = self.seed.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
                 way = (self.seed >> 16) as usize % set.len();
@@ -168,6 +199,11 @@ impl Cache {
         use crate::text::grouped;
         let rate = 100.0 * self.hits as f64 / self.accesses.max(1) as f64;
         let (hits, all, misses) = (self.hits, self.accesses, self.accesses - self.hits);
-        format!("{rate:.1}% hits: {} of {}, {} missed", grouped(hits), grouped(all), grouped(misses))
+        format!(
+            "{rate:.1}% hits: {} of {}, {} missed",
+            grouped(hits),
+            grouped(all),
+            grouped(misses)
+        )
     }
 }

@@ -25,9 +25,15 @@ impl Tracker {
     }
 
     /// Reports what is wrong with an instruction that [`Self::is_suspect`].
-    pub fn inspect(&self, machine: &Machine, instruction: &Instruction, found: &mut dyn FnMut(Finding)) {
+    pub fn inspect(
+        &self,
+        machine: &Machine,
+        instruction: &Instruction,
+        found: &mut dyn FnMut(Finding),
+    ) {
         self.late.into_iter().for_each(&mut *found);
-        let mut report = |mistake, is_remark| found(Finding { at: instruction.address, mistake, is_remark });
+        let mut report =
+            |mistake, is_remark| found(Finding { at: instruction.address, mistake, is_remark });
         let mut sources = instruction.sources;
         match instruction.op {
             Op::Missing if machine.ending() == Some(Ending::FellOff) => {
@@ -40,7 +46,9 @@ impl Tracker {
                 overrun(machine).into_iter().for_each(|mistake| report(mistake, false));
             }
             _ if instruction.class == Class::Load => {
-                self.unset_stack(machine, instruction).into_iter().for_each(|mistake| report(mistake, false));
+                self.unset_stack(machine, instruction)
+                    .into_iter()
+                    .for_each(|mistake| report(mistake, false));
             }
             _ => {}
         }
@@ -55,14 +63,22 @@ impl Tracker {
     }
 
     /// What is wrong with reading `reg`, and whether it is only worth a remark.
-    fn doubt(&self, machine: &Machine, instruction: &Instruction, reg: Reg) -> Option<(Mistake, bool)> {
+    fn doubt(
+        &self,
+        machine: &Machine,
+        instruction: &Instruction,
+        reg: Reg,
+    ) -> Option<(Mistake, bool)> {
         let statement = |address| machine.program().source_map.at(address);
         let Some(writer) = self.writer(reg) else {
             let is_unset = self.doubtful.contains(reg);
-            return is_unset.then_some((Mistake::UnsetRegister(reg), self.facts.counters.contains(reg)));
+            return is_unset
+                .then_some((Mistake::UnsetRegister(reg), self.facts.counters.contains(reg)));
         };
         if reg == Reg::At {
-            let is_lost = self.keeps_at && statement(instruction.address)?.names_at && !statement(writer)?.names_at;
+            let is_lost = self.keeps_at
+                && statement(instruction.address)?.names_at
+                && !statement(writer)?.names_at;
             return is_lost.then_some((Mistake::AssemblerTemporary { writer }, false));
         }
         Some((Mistake::Clobbered { reg, procedure: self.lost_in[reg as usize], writer }, false))
@@ -81,13 +97,25 @@ impl Tracker {
         is_unset.then_some(Mistake::UnsetStack { word })
     }
 
-    pub(super) fn check_return(&self, machine: &Machine, jump: &Instruction, target: Address, found: &mut dyn FnMut(Finding)) {
+    pub(super) fn check_return(
+        &self,
+        machine: &Machine,
+        jump: &Instruction,
+        target: Address,
+        found: &mut dyn FnMut(Finding),
+    ) {
         if self.calls.unrecorded > 0 {
             return;
         }
-        let mut report = |mistake, is_remark| found(Finding { at: jump.address, mistake, is_remark });
-        let Some(frame) = self.calls.frames_left_by(target).and_then(|n| self.calls.frames().nth(n - 1)) else {
-            return self.wrong_return(machine, jump, target).into_iter().for_each(|it| report(it, false));
+        let mut report =
+            |mistake, is_remark| found(Finding { at: jump.address, mistake, is_remark });
+        let Some(frame) =
+            self.calls.frames_left_by(target).and_then(|n| self.calls.frames().nth(n - 1))
+        else {
+            return self
+                .wrong_return(machine, jump, target)
+                .into_iter()
+                .for_each(|it| report(it, false));
         };
         let kept = RegSet::SAVED | RegSet::of(Reg::Sp);
         let changed = Self::changed_since(frame, machine, kept);
@@ -96,19 +124,31 @@ impl Tracker {
             return;
         }
         // `$sp` first, as the others may have been restored from the wrong place because of it.
-        let in_order = (changed & RegSet::of(Reg::Sp)).iter().chain((changed & RegSet::SAVED).iter());
+        let in_order =
+            (changed & RegSet::of(Reg::Sp)).iter().chain((changed & RegSet::SAVED).iter());
         for (reg, writer) in in_order.filter_map(|reg| Some((reg, self.writer(reg)?))) {
-            let mistake = Mistake::NotRestored { reg, procedure: frame.procedure, before: frame.register(reg), writer };
+            let mistake = Mistake::NotRestored {
+                reg,
+                procedure: frame.procedure,
+                before: frame.register(reg),
+                writer,
+            };
             report(mistake, (frame.doubtful | self.global).contains(reg));
         }
     }
 
-    fn wrong_return(&self, machine: &Machine, jump: &Instruction, target: Address) -> Option<Mistake> {
+    fn wrong_return(
+        &self,
+        machine: &Machine,
+        jump: &Instruction,
+        target: Address,
+    ) -> Option<Mistake> {
         let writer = self.writer(Reg::Ra).filter(|_| jump.rs == Reg::Ra)?;
         // An address that was computed on purpose is a jump, not a return.
         let instruction = machine.instruction_at(writer)?;
         let is_stale = instruction.is_call() || instruction.class == Class::Load;
-        let leaves_main = target == Address(0) && machine.cpu().address(Reg::Sp) == machine.initial_stack_pointer()
+        let leaves_main = target == Address(0)
+            && machine.cpu().address(Reg::Sp) == machine.initial_stack_pointer()
             && machine.program().start == machine.program().entry;
         let expected = self.calls.frames().next().map(|frame| frame.return_to);
         (is_stale && !leaves_main).then_some(Mistake::WrongReturn { expected, writer })
@@ -136,5 +176,9 @@ fn overrun(machine: &Machine) -> Option<Mistake> {
     let buffer = machine.cpu().address(pointer);
     let symbol = machine.program().symbols.containing(buffer).filter(|it| !it.segment.is_text())?;
     let room = symbol.size.saturating_sub(buffer.since(symbol.address));
-    (machine.cpu()[length] as i32 > room as i32).then_some(Mistake::Overrun { buffer, room, length })
+    (machine.cpu()[length] as i32 > room as i32).then_some(Mistake::Overrun {
+        buffer,
+        room,
+        length,
+    })
 }

@@ -18,7 +18,16 @@ pub enum Check {
 impl Check {
     pub const ALL: [Self; 8] = {
         use Check::*;
-        [UnsetRegister, UnsetStack, Clobbered, NotRestored, WrongReturn, Overrun, AssemblerTemporary, OffTheEnd]
+        [
+            UnsetRegister,
+            UnsetStack,
+            Clobbered,
+            NotRestored,
+            WrongReturn,
+            Overrun,
+            AssemblerTemporary,
+            OffTheEnd,
+        ]
     };
 
     /// Its name in commands and reports, and what it catches.
@@ -26,11 +35,17 @@ impl Check {
         match self {
             Self::UnsetRegister => ("unset-register", "A register is used that was never set"),
             Self::UnsetStack => ("unset-stack", "A stack word is loaded that was never stored"),
-            Self::Clobbered => ("clobbered", "A $t or $a register is relied on after a call changed it"),
-            Self::NotRestored => ("not-restored", "A procedure returns with $s0-$s7, $sp or $fp changed"),
+            Self::Clobbered => {
+                ("clobbered", "A $t or $a register is relied on after a call changed it")
+            }
+            Self::NotRestored => {
+                ("not-restored", "A procedure returns with $s0-$s7, $sp or $fp changed")
+            }
             Self::WrongReturn => ("wrong-return", "jr $ra does not go back to the caller"),
             Self::Overrun => ("overrun", "Input is allowed more bytes than its buffer holds"),
-            Self::AssemblerTemporary => ("at", "A value is kept in $at across a pseudo-instruction"),
+            Self::AssemblerTemporary => {
+                ("at", "A value is kept in $at across a pseudo-instruction")
+            }
             Self::OffTheEnd => ("off-the-end", "The program runs past its last instruction"),
         }
     }
@@ -67,7 +82,9 @@ impl Finding {
     pub const fn remark_key(&self) -> (Check, Address) {
         match self.mistake {
             // An odd number, so that it is no instruction's address.
-            Mistake::UnsetRegister(reg) | Mistake::NotRestored { reg, .. } => (self.check(), Address(2 * reg.number() + 1)),
+            Mistake::UnsetRegister(reg) | Mistake::NotRestored { reg, .. } => {
+                (self.check(), Address(2 * reg.number() + 1))
+            }
             _ => (self.check(), self.at),
         }
     }

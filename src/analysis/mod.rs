@@ -18,7 +18,7 @@ mod views;
 
 pub use bitmap::{Bitmap, Size};
 pub use cache::{Cache, CacheConfig};
-pub use calls::{CallStack, Frame};
+pub use calls::Frame;
 pub use finding::{Check, Finding, Mistake};
 pub use pipeline::{BranchStage, Pipeline, PipelineConfig, Timing};
 pub use profile::Profile;

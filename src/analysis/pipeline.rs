@@ -53,7 +53,10 @@ impl Timing {
     /// The stage that it is in during `cycle`, and whether it is only waiting there.
     pub fn stage(&self, cycle: u64) -> Option<(&'static str, bool)> {
         let starts = [self.fetch, self.decode, self.execute, self.execute + 1, self.write_back()];
-        let index = starts.iter().rposition(|start| *start <= cycle).filter(|_| cycle <= self.write_back())?;
+        let index = starts
+            .iter()
+            .rposition(|start| *start <= cycle)
+            .filter(|_| cycle <= self.write_back())?;
         Some((["IF", "ID", "EX", "MEM", "WB"][index], cycle > starts[index]))
     }
 }
@@ -76,7 +79,15 @@ impl Pipeline {
 
     pub fn new(config: PipelineConfig) -> Self {
         let recent = VecDeque::with_capacity(Self::KEPT);
-        Self { config, recent, instructions: 0, stalls: 0, flushes: 0, resolved: 0, redirected: false }
+        Self {
+            config,
+            recent,
+            instructions: 0,
+            stalls: 0,
+            flushes: 0,
+            resolved: 0,
+            redirected: false,
+        }
     }
 
     fn resolves_in(&self, instruction: &Instruction) -> Option<BranchStage> {
@@ -87,20 +98,35 @@ impl Pipeline {
     }
 
     pub fn record(&mut self, instruction: &Instruction) {
-        let (free_fetch, free_decode) = self.recent.back().map_or((1, 2), |it| (it.decode, it.execute));
-        let fetch = free_fetch.max(if std::mem::take(&mut self.redirected) { self.resolved } else { 0 });
+        let (free_fetch, free_decode) =
+            self.recent.back().map_or((1, 2), |it| (it.decode, it.execute));
+        let fetch =
+            free_fetch.max(if std::mem::take(&mut self.redirected) { self.resolved } else { 0 });
         let decode = free_decode.max(fetch + 1);
         let stage = self.resolves_in(instruction);
-        let mut timing = Timing { instruction: *instruction, fetch, decode, execute: decode + 1, waited_for: None, flushed: decode - free_decode };
+        let mut timing = Timing {
+            instruction: *instruction,
+            fetch,
+            decode,
+            execute: decode + 1,
+            waited_for: None,
+            flushed: decode - free_decode,
+        };
         // Nothing more than two instructions back can still be in the way.
         let earlier = || self.recent.iter().rev().take(2);
-        for register in instruction.reads().filter(|it| it.general() != Some(crate::isa::Reg::Zero)) {
-            let Some(producer) = earlier().find(|it| it.instruction.writes().any(|out| out == register)) else { continue };
-            let is_load = producer.instruction.class == Class::Load;
-            let ready = producer.execute + match self.config.forwarding {
-                true => 1 + u64::from(is_load) + u64::from(stage == Some(BranchStage::Id)),
-                false => 3,
+        for register in instruction.reads().filter(|it| it.general() != Some(crate::isa::Reg::Zero))
+        {
+            let Some(producer) =
+                earlier().find(|it| it.instruction.writes().any(|out| out == register))
+            else {
+                continue;
             };
+            let is_load = producer.instruction.class == Class::Load;
+            let ready = producer.execute
+                + match self.config.forwarding {
+                    true => 1 + u64::from(is_load) + u64::from(stage == Some(BranchStage::Id)),
+                    false => 3,
+                };
             if ready > timing.execute {
                 (timing.execute, timing.waited_for) = (ready, Some((register, is_load)));
             }

@@ -46,7 +46,11 @@ impl Profile {
     }
 
     pub fn by_class(&self) -> Vec<(String, u64)> {
-        largest_first(Class::ALL.into_iter().map(|class| (class.name().into(), self.by_class[class as usize])))
+        largest_first(
+            Class::ALL
+                .into_iter()
+                .map(|class| (class.name().into(), self.by_class[class as usize])),
+        )
     }
 
     /// An instruction belongs to the last of `procedures` that starts at or before it.
@@ -66,7 +70,9 @@ impl Profile {
 /// Adds up counts with the same name, and leaves out zeros.
 fn largest_first(counts: impl Iterator<Item = (String, u64)>) -> Vec<(String, u64)> {
     let mut totals = BTreeMap::new();
-    counts.filter(|it| it.1 > 0).for_each(|(name, count)| *totals.entry(name).or_insert(0) += count);
+    counts
+        .filter(|it| it.1 > 0)
+        .for_each(|(name, count)| *totals.entry(name).or_insert(0) += count);
     let mut totals: Vec<_> = totals.into_iter().collect();
     totals.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
     totals

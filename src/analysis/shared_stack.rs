@@ -54,7 +54,8 @@ impl<T: Clone> SharedStack<T> {
 
     /// The bytes that keeping this costs, given that `other` is kept anyway.
     pub fn cost_beyond(&self, other: &Self) -> usize {
-        let shared = self.sealed.iter().zip(&other.sealed).filter(|(a, b)| Rc::ptr_eq(a, b)).count();
+        let shared =
+            self.sealed.iter().zip(&other.sealed).filter(|(a, b)| Rc::ptr_eq(a, b)).count();
         (self.len() - shared * CHUNK) * size_of::<T>()
     }
 }

@@ -4,9 +4,9 @@
 use std::ops::Range;
 use std::rc::Rc;
 
+use super::Finding;
 use super::calls::{CallStack, Frame};
 use super::conventions::Usage;
-use super::Finding;
 use crate::isa::{Address, Class, Instruction, Op, Reg, RegSet, Register, Width};
 use crate::machine::{Edit, Footprint, Machine, Observer, Pages, Retired, Span};
 use crate::program::SegmentKind;
@@ -56,7 +56,15 @@ impl Facts {
             procedures.extend(instruction.target().filter(|_| instruction.is_call()));
             let accumulates = matches!(
                 instruction.op,
-                Op::Add | Op::Addu | Op::Addi | Op::Addiu | Op::Sub | Op::Subu | Op::Or | Op::Ori | Op::Xor
+                Op::Add
+                    | Op::Addu
+                    | Op::Addi
+                    | Op::Addiu
+                    | Op::Sub
+                    | Op::Subu
+                    | Op::Or
+                    | Op::Ori
+                    | Op::Xor
             );
             if accumulates {
                 counters |= instruction.sources & instruction.destination.into_iter().collect();
@@ -73,7 +81,8 @@ impl Facts {
 impl Tracker {
     pub fn new(machine: &Machine) -> Self {
         let given = [Reg::Zero, Reg::K0, Reg::K1, Reg::Gp, Reg::Sp, Reg::Ra];
-        let arguments = [Reg::A0, Reg::A1].into_iter().filter(|_| !machine.config().arguments.is_empty());
+        let arguments =
+            [Reg::A0, Reg::A1].into_iter().filter(|_| !machine.config().arguments.is_empty());
         Self {
             calls: CallStack::default(),
             usage: Usage::default(),
@@ -106,7 +115,9 @@ impl Tracker {
     /// A value that the user sets is not in doubt.
     pub fn edited(&mut self, edit: Edit) {
         match edit {
-            Edit::Register(Register::Cpu(reg), _) => self.doubtful = self.doubtful - RegSet::of(reg),
+            Edit::Register(Register::Cpu(reg), _) => {
+                self.doubtful = self.doubtful - RegSet::of(reg)
+            }
             Edit::Memory(address, ..) => self.stored(Span::new(address, 1), NOBODY),
             Edit::Register(..) => {}
         }
@@ -179,7 +190,10 @@ impl Tracker {
             self.lost_in[reg as usize] = frame.procedure;
         }
         // Whatever was lost in a deeper call may be a result as far as this caller knows.
-        let unset: RegSet = (self.doubtful & callee.written).iter().filter(|it| self.writer(*it).is_none()).collect();
+        let unset: RegSet = (self.doubtful & callee.written)
+            .iter()
+            .filter(|it| self.writer(*it).is_none())
+            .collect();
         self.doubtful = (self.doubtful - callee.written) | unset | lost;
         self.global |= changed & frame.doubtful & RegSet::SAVED;
         // Saving and restoring a register that had no value does not give it one.
@@ -247,7 +261,9 @@ impl Observer for Tracker {
     }
 
     fn serviced(&mut self, machine: &Machine, footprint: &Footprint) {
-        self.usage.read(footprint.arguments.iter().filter_map(|it| it.general()).chain([Reg::V0]).collect());
+        self.usage.read(
+            footprint.arguments.iter().filter_map(|it| it.general()).chain([Reg::V0]).collect(),
+        );
         for reg in footprint.results.iter().flatten().filter_map(|it| it.general()) {
             self.wrote(reg, machine.pc());
         }

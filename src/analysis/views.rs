@@ -37,7 +37,9 @@ impl Views {
         Self {
             profile: open.contains(&View::Profile).then(Box::default),
             caches: open.contains(&View::Cache).then(caches),
-            pipeline: open.contains(&View::Pipeline).then(|| Box::new(Pipeline::new(config.pipeline))),
+            pipeline: open
+                .contains(&View::Pipeline)
+                .then(|| Box::new(Pipeline::new(config.pipeline))),
         }
     }
 
@@ -57,7 +59,10 @@ impl Views {
         let mut lines = Vec::new();
         if let Some(profile) = &self.profile {
             lines.push(format!("instructions: {}", grouped(profile.total())));
-            for (title, rows) in [("class", profile.by_class()), ("procedure", profile.by_procedure(program, procedures))] {
+            for (title, rows) in [
+                ("class", profile.by_class()),
+                ("procedure", profile.by_procedure(program, procedures)),
+            ] {
                 lines.push(format!("by {title}:"));
                 lines.extend(rows.iter().take(MOST_ROWS).map(|(name, count)| {
                     let share = 100.0 * *count as f64 / profile.total() as f64;
@@ -65,11 +70,22 @@ impl Views {
                 }));
             }
         }
-        for (name, cache) in ["instruction", "data"].into_iter().zip(self.caches.iter().flat_map(|it| it.iter())) {
-            let writes = (name == "data").then(|| format!(", {} to memory", crate::text::count(cache.memory_writes, "write")));
-            lines.push(format!("{name} cache ({}): {}{}", cache.config, cache.summary(), writes.unwrap_or_default()));
+        for (name, cache) in
+            ["instruction", "data"].into_iter().zip(self.caches.iter().flat_map(|it| it.iter()))
+        {
+            let writes = (name == "data").then(|| {
+                format!(", {} to memory", crate::text::count(cache.memory_writes, "write"))
+            });
+            lines.push(format!(
+                "{name} cache ({}): {}{}",
+                cache.config,
+                cache.summary(),
+                writes.unwrap_or_default()
+            ));
         }
-        lines.extend(self.pipeline.iter().map(|it| format!("pipeline ({}): {}", it.config, it.summary())));
+        lines.extend(
+            self.pipeline.iter().map(|it| format!("pipeline ({}): {}", it.config, it.summary())),
+        );
         lines
     }
 }

@@ -54,7 +54,8 @@ impl<'a> Assembler<'a> {
         diagnostics: Diagnostics,
     ) -> Self {
         let rules = dialect.rules();
-        let expects_handler = rules.has_system_code && matches!(options.system_code, SystemCode::Standard);
+        let expects_handler =
+            rules.has_system_code && matches!(options.system_code, SystemCode::Standard);
         let kernel_text = match expects_handler {
             true => layout.exception_vector + HANDLER_ROOM,
             false => layout.kernel_text.start,
@@ -90,7 +91,8 @@ impl<'a> Assembler<'a> {
                 }
                 self.handler = Handler::Standard;
                 // Out of the way of any kernel data that the program has put by hand.
-                let used = self.image.segments.iter().filter(|it| it.kind == SegmentKind::KernelData);
+                let used =
+                    self.image.segments.iter().filter(|it| it.kind == SegmentKind::KernelData);
                 let free = used.map(program::Segment::end).max().unwrap_or_default();
                 self.enter(SegmentKind::KernelData);
                 _ = self.image.move_to(free);
@@ -196,7 +198,12 @@ impl<'a> Assembler<'a> {
     }
 
     pub fn names(&self, unit: usize, here: Address) -> Names<'_> {
-        Names { labels: &self.labels, unit, here: Some(here), octal: self.rules.leading_zero_is_octal }
+        Names {
+            labels: &self.labels,
+            unit,
+            here: Some(here),
+            octal: self.rules.leading_zero_is_octal,
+        }
     }
 
     /// The value of an expression, if it is known already.
@@ -216,7 +223,9 @@ impl<'a> Assembler<'a> {
         match self.evaluate(expr) {
             Ok(number) => Ok(number.integer()?),
             Err(Unknown::Problem(problem)) => Err(problem.into()),
-            Err(Unknown::Name(name, span)) => Err(Failure(Problem::NotYetKnown(name.to_string()), Some(span))),
+            Err(Unknown::Name(name, span)) => {
+                Err(Failure(Problem::NotYetKnown(name.to_string()), Some(span)))
+            }
         }
     }
 

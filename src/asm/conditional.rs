@@ -41,7 +41,11 @@ impl Scope for Conditions {
     type Error = Problem;
 
     fn name(&self, name: &Rc<str>, _: Span) -> Result<Number, Problem> {
-        self.names.get(name).copied().flatten().ok_or_else(|| Problem::NotYetKnown(name.to_string()))
+        self.names
+            .get(name)
+            .copied()
+            .flatten()
+            .ok_or_else(|| Problem::NotYetKnown(name.to_string()))
     }
 }
 
@@ -53,7 +57,8 @@ impl Reader<'_> {
         let keyword = keyword.map(|name| name.to_ascii_lowercase()).unwrap_or_default();
         match keyword.as_str() {
             ".if" | ".ifdef" | ".ifndef" => {
-                let test = if was_active { self.test(&keyword, tokens).map(Some) } else { Ok(None) };
+                let test =
+                    if was_active { self.test(&keyword, tokens).map(Some) } else { Ok(None) };
                 // A condition that cannot be read still pairs with its `.endif`.
                 let holds = test.clone().ok().flatten();
                 let (active, otherwise) = (holds == Some(true), Some(holds == Some(false)));
@@ -66,7 +71,11 @@ impl Reader<'_> {
                 switched.ok_or((Problem::Unmatched(".else", ".if"), span))?;
             }
             ".endif" => {
-                self.unit.conditions.open.pop().ok_or((Problem::Unmatched(".endif", ".if"), span))?;
+                self.unit
+                    .conditions
+                    .open
+                    .pop()
+                    .ok_or((Problem::Unmatched(".endif", ".if"), span))?;
             }
             _ => return Ok(!was_active),
         }
@@ -82,7 +91,8 @@ impl Reader<'_> {
             return Ok(is_defined == (keyword == ".ifdef"));
         }
         let substituted = self.substitute(&tokens[1..]);
-        let mut parser = Parser::new(substituted.as_deref().unwrap_or(&tokens[1..]), tokens[0].span);
+        let mut parser =
+            Parser::new(substituted.as_deref().unwrap_or(&tokens[1..]), tokens[0].span);
         let condition = parser.expression()?;
         parser.finish()?;
         let value = condition.evaluate(&self.unit.conditions);

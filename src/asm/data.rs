@@ -50,7 +50,8 @@ impl<'a> Assembler<'a> {
         })?;
         let start = self.image.here();
         for item in items {
-            self.item(datum, item).map_err(|Failure(problem, span)| Failure(problem, span.or(Some(item.span))))?;
+            self.item(datum, item)
+                .map_err(|Failure(problem, span)| Failure(problem, span.or(Some(item.span))))?;
         }
         if self.image.kind().is_text() {
             self.record(start, false);
@@ -73,7 +74,9 @@ impl<'a> Assembler<'a> {
                 Ok(self.fill(position, here, target, value)?)
             }
             Err(Unknown::Problem(problem)) => Err(problem.into()),
-            Err(Unknown::Name(name, span)) => Err(Failure(Problem::NotYetKnown(name.to_string()), Some(span))),
+            Err(Unknown::Name(name, span)) => {
+                Err(Failure(Problem::NotYetKnown(name.to_string()), Some(span)))
+            }
         }
     }
 
@@ -100,9 +103,15 @@ impl<'a> Assembler<'a> {
             for piece in pieces(string) {
                 match (piece, self.rules.characters) {
                     (Piece::Byte(byte), _) => bytes.push(byte),
-                    (Piece::Backslash, _) => bytes.extend(self.rules.keeps_stray_backslash.then_some(b'\\')),
-                    (Piece::Text(text), Characters::Bytes) => bytes.extend(encoding.encode_string(text)),
-                    (Piece::Text(text), _) if is_latin1 => bytes.extend(text.chars().map(|c| c as u8)),
+                    (Piece::Backslash, _) => {
+                        bytes.extend(self.rules.keeps_stray_backslash.then_some(b'\\'))
+                    }
+                    (Piece::Text(text), Characters::Bytes) => {
+                        bytes.extend(encoding.encode_string(text))
+                    }
+                    (Piece::Text(text), _) if is_latin1 => {
+                        bytes.extend(text.chars().map(|c| c as u8))
+                    }
                     (Piece::Text(text), _) => bytes.extend(text.bytes()),
                 }
             }
@@ -135,16 +144,27 @@ impl<'a> Assembler<'a> {
     }
 
     /// `.extern`, `.comm` and `.lcomm`.
-    pub fn reserve(&mut self, name: &Rc<str>, size: &Expr, linkage: Linkage) -> Result<(), Failure> {
+    pub fn reserve(
+        &mut self,
+        name: &Rc<str>,
+        size: &Expr,
+        linkage: Linkage,
+    ) -> Result<(), Failure> {
         let size = self.size(size)?;
         let global = linkage != Linkage::LocalCommon;
         // Several files may declare the same data, and one of them may define it.
-        if global && (self.labels.global.contains_key(name) || self.labels.is_defined_for(self.unit, name)) {
+        if global
+            && (self.labels.global.contains_key(name)
+                || self.labels.is_defined_for(self.unit, name))
+        {
             return Ok(());
         }
         let before = std::mem::replace(&mut self.image.area, Area::SmallData);
         let layout = &self.image.layout;
-        let room = layout.static_data.wrapping_sub(self.image.here().0).min(layout.heap - layout.small_data);
+        let room = layout
+            .static_data
+            .wrapping_sub(self.image.here().0)
+            .min(layout.heap - layout.small_data);
         if linkage == Linkage::Common || size + 8 > room as usize {
             self.image.area = Area::Segment(SegmentKind::Data);
         }

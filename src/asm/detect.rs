@@ -57,10 +57,13 @@ fn search(unit: &Unit) -> Option<Clue> {
                 at_is_allowed = true;
                 None
             }
-            Kind::Label(name) if expand::is_mnemonic(name) => Some("a label named like an instruction"),
+            Kind::Label(name) if expand::is_mnemonic(name) => {
+                Some("a label named like an instruction")
+            }
             Kind::Values(_, items) if items.is_empty() => Some("a data directive with no values"),
             Kind::Values(Datum::Float | Datum::Double, items) => {
-                let is_odd = |it: &super::syntax::Item| literal(&it.value).is_some() || it.repeat.is_some();
+                let is_odd =
+                    |it: &super::syntax::Item| literal(&it.value).is_some() || it.repeat.is_some();
                 items.iter().any(is_odd).then_some("an integer in `.float` or `.double`")
             }
             Kind::Instruction(mnemonic, _) if &**mnemonic == "syscall" => {
@@ -71,7 +74,9 @@ fn search(unit: &Unit) -> Option<Clue> {
                     _ => None,
                 }
             }
-            Kind::Instruction(_, operands) if !at_is_allowed && operands.iter().any(|it| it.names(Reg::At)) => {
+            Kind::Instruction(_, operands)
+                if !at_is_allowed && operands.iter().any(|it| it.names(Reg::At)) =>
+            {
                 Some("`$at` without `.set noat`")
             }
             Kind::Instruction(mnemonic, operands) => {
@@ -106,7 +111,9 @@ fn destination(mnemonic: &str, operands: &[Operand]) -> Option<(Reg, Option<i32>
     let Form::Register(reg) = operands.first()?.form else { return None };
     let value = match (mnemonic, operands) {
         ("li" | "la", [_, value]) => constant(value),
-        ("addi" | "addiu" | "ori" | "add" | "addu", [_, zero, value]) if zero.names(Reg::Zero) => constant(value),
+        ("addi" | "addiu" | "ori" | "add" | "addu", [_, zero, value]) if zero.names(Reg::Zero) => {
+            constant(value)
+        }
         _ => None,
     };
     Some((reg, value))
@@ -117,7 +124,9 @@ fn instruction_feature(mnemonic: &str, operands: &[Operand]) -> Option<&'static 
     match (mnemonic, last) {
         ("subi" | "subiu", _) => Some("`subi`"),
         ("mulu", _) => Some("`mulu`"),
-        ("addi" | "addiu", Some(value)) if i16::try_from(value).is_err() => Some("`addi` with a 32-bit constant"),
+        ("addi" | "addiu", Some(value)) if i16::try_from(value).is_err() => {
+            Some("`addi` with a 32-bit constant")
+        }
         ("andi" | "ori" | "xori", Some(value)) if u16::try_from(value).is_err() => {
             Some("a logical instruction with a negative or 32-bit constant")
         }

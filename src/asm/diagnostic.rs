@@ -89,7 +89,12 @@ impl Diagnostic {
 
     /// The problem and its remedy, on one line.
     pub fn sentence(&self) -> String {
-        let help = self.problem.help().map(|help| format!("; {}", help.replacen(":\n  ", ": ", 1).replace("\n  ", " or ").replace('\n', "; ")));
+        let help = self.problem.help().map(|help| {
+            format!(
+                "; {}",
+                help.replacen(":\n  ", ": ", 1).replace("\n  ", " or ").replace('\n', "; ")
+            )
+        });
         format!("{}{}", self.problem, help.unwrap_or_default())
     }
 
@@ -141,7 +146,11 @@ impl Excerpt {
             file: sources[span.location.file].name.chars().map(text::harmless_char).collect(),
             number: span.location.line as usize,
             marked: before.len()..before.len() + within.len().max(1),
-            line: format!("{before}{}{}", if within.is_empty() { " " } else { &within }, shown(after)),
+            line: format!(
+                "{before}{}{}",
+                if within.is_empty() { " " } else { &within },
+                shown(after)
+            ),
             label,
             level,
         }
@@ -167,7 +176,8 @@ pub struct Diagnostics {
 impl Diagnostics {
     pub fn push(&mut self, diagnostic: Diagnostic) {
         // The words of one pseudo-instruction, or a macro's many uses, would repeat themselves.
-        let same = |it: &Diagnostic| (&it.problem, it.span) == (&diagnostic.problem, diagnostic.span);
+        let same =
+            |it: &Diagnostic| (&it.problem, it.span) == (&diagnostic.problem, diagnostic.span);
         if self.kept.iter().any(same) {
             return;
         }

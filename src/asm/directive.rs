@@ -24,7 +24,9 @@ pub enum Action {
     Section,
     Previous,
     Values(Datum),
-    Strings { terminated: bool },
+    Strings {
+        terminated: bool,
+    },
     Space,
     Align,
     Global,
@@ -40,7 +42,12 @@ pub enum Action {
     Ignore,
 }
 
-const fn row(names: &'static str, operands: &'static str, action: Action, summary: &'static str) -> Directive {
+const fn row(
+    names: &'static str,
+    operands: &'static str,
+    action: Action,
+    summary: &'static str,
+) -> Directive {
     Directive { names, operands, summary, action }
 }
 
@@ -90,6 +97,11 @@ pub fn find(name: &str) -> Option<&'static Directive> {
     dotted.then(|| all_names().find(|(known, _)| known.eq_ignore_ascii_case(name)))?.map(|it| it.1)
 }
 
+/// Whether `name:` is a label. Some programs write `.text:`, and others have a label `.zero`.
+pub fn is_label(name: &str) -> bool {
+    ![".text", ".data", ".ktext", ".kdata"].iter().any(|segment| segment.eq_ignore_ascii_case(name))
+}
+
 /// Which section is being read. `None` is one that is left out.
 pub struct Sections {
     current: Option<SegmentKind>,
@@ -113,7 +125,6 @@ impl Sections {
 impl Reader<'_> {
     pub fn directive(&mut self, name: &str, parser: &mut Parser<'_>, span: Span) -> Parsed<()> {
         if let Some(directive) = find(name) {
-            // Some programs write `.text:` as if it were a label.
             parser.eat(":");
             return self.act(directive.action, parser, span);
         }
@@ -123,7 +134,9 @@ impl Reader<'_> {
         let useful = all_names().filter(|it| it.1.action != Action::Ignore).map(|it| it.0);
         match text::nearest(name, useful).map(String::from) {
             None => self.report(Severity::Warning, Problem::IgnoredDirective(name.into()), span),
-            nearest => return Err((Problem::UnknownDirective { name: name.into(), nearest }, parser.last)),
+            nearest => {
+                return Err((Problem::UnknownDirective { name: name.into(), nearest }, parser.last));
+            }
         }
         Ok(())
     }
@@ -134,7 +147,8 @@ impl Reader<'_> {
             TokenKind::Name(name) => find(name).is_none(),
             kind => !matches!(kind, TokenKind::Register(_) | TokenKind::String(_)),
         };
-        let is_directive = tokens[0].name().is_some_and(|it| it.starts_with('.')) && tokens.len() > 1;
+        let is_directive =
+            tokens[0].name().is_some_and(|it| it.starts_with('.')) && tokens.len() > 1;
         matches!(self.unit.sections.continuing, Some(Action::Values(_)))
             && self.unit.sections.current.is_some_and(|kind| !kind.is_text())
             && tokens.iter().all(is_value)
@@ -206,7 +220,9 @@ impl Reader<'_> {
             }
             Action::Macro => return self.begin_macro(parser, span),
             Action::EndMacro => return Err((Problem::Unmatched(".end_macro", ".macro"), span)),
-            Action::Condition => return Err((Problem::Expected("this on a line of its own"), span)),
+            Action::Condition => {
+                return Err((Problem::Expected("this on a line of its own"), span));
+            }
         };
         self.push(kind, span);
         parser.finish()

@@ -10,7 +10,10 @@ use crate::isa::{Address, Register, Width};
 #[derive(Clone, Debug, PartialEq)]
 pub enum Expr {
     Number(Number),
-    LeadingZero { decimal: i64, octal: i64 },
+    LeadingZero {
+        decimal: i64,
+        octal: i64,
+    },
     /// A label or a constant. The name `.` is the current address.
     Name(Rc<str>, Span),
     Unary(&'static str, Box<Expr>),
@@ -112,7 +115,9 @@ impl Expr {
             Self::Binary(operator @ ("&&" | "||"), left, right) => {
                 let left = left.evaluate(scope)?.is_true();
                 let is_settled = left == (*operator == "||");
-                Number::Integer((if is_settled { left } else { right.evaluate(scope)?.is_true() }).into())
+                Number::Integer(
+                    (if is_settled { left } else { right.evaluate(scope)?.is_true() }).into(),
+                )
             }
             Self::Binary(operator, left, right) => {
                 binary(operator, left.evaluate(scope)?, right.evaluate(scope)?)?
@@ -123,7 +128,9 @@ impl Expr {
     /// The first part, this expression included, for which `find` has a value.
     pub fn find<'a, T>(&'a self, find: &impl Fn(&'a Self) -> Option<T>) -> Option<T> {
         find(self).or_else(|| match self {
-            Self::Unary(_, inner) | Self::Half(_, inner) | Self::Memory(_, inner) => inner.find(find),
+            Self::Unary(_, inner) | Self::Half(_, inner) | Self::Memory(_, inner) => {
+                inner.find(find)
+            }
             Self::Binary(_, left, right) => left.find(find).or_else(|| right.find(find)),
             _ => None,
         })

@@ -87,7 +87,10 @@ impl Image {
         // Text is decoded ahead of execution, which takes eight times its size.
         let cost = bytes.saturating_mul(if self.kind().is_text() { 8 } else { 1 });
         if cost > limits::STATIC_BYTES - self.size {
-            return Err(Problem::TooLarge { limit: limits::STATIC_BYTES, what: "bytes of code and data" });
+            return Err(Problem::TooLarge {
+                limit: limits::STATIC_BYTES,
+                what: "bytes of code and data",
+            });
         }
         let index = self.current();
         let end = u64::from(self.here().0) + bytes as u64;
@@ -108,7 +111,8 @@ impl Image {
         let data = layout.data.start..layout.data_limit;
         let regions = [&layout.text, &layout.kernel_text, &data];
         let home = regions.into_iter().find(|region| region.contains(&base));
-        let next_text = [layout.text.start, layout.kernel_text.start].into_iter().filter(|it| *it > base);
+        let next_text =
+            [layout.text.start, layout.kernel_text.start].into_iter().filter(|it| *it > base);
         home.map_or_else(|| next_text.min().unwrap_or(u32::MAX), |region| region.end)
     }
 

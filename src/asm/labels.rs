@@ -56,14 +56,17 @@ impl Labels {
     pub fn new(units: &[Unit], octal: bool) -> Self {
         let mut labels = Self::default();
         for (index, unit) in units.iter().enumerate() {
-            labels.local.push(unit.labels().map(|name| (Rc::clone(name), Binding::Later)).collect());
+            labels
+                .local
+                .push(unit.labels().map(|name| (Rc::clone(name), Binding::Later)).collect());
             labels.exported.push(HashSet::new());
             for statement in &unit.statements {
                 match &statement.kind {
                     Kind::Global(name) => _ = labels.exported[index].insert(Rc::clone(name)),
                     Kind::Assign(name, value) if !labels.local[index].contains_key(name) => {
                         let names = Names { labels: &labels, unit: index, here: None, octal };
-                        let binding = value.evaluate(&names).map_or(Binding::Later, Binding::Constant);
+                        let binding =
+                            value.evaluate(&names).map_or(Binding::Later, Binding::Constant);
                         labels.local[index].insert(Rc::clone(name), binding);
                     }
                     _ => {}
@@ -80,7 +83,8 @@ impl Labels {
     /// Whether this file, or another one for all to see, defines the name.
     pub fn is_defined_for(&self, unit: usize, name: &str) -> bool {
         let defines = |other: usize| self.local[other].contains_key(name);
-        defines(unit) || (0..self.local.len()).any(|other| defines(other) && self.is_exported(other, name))
+        defines(unit)
+            || (0..self.local.len()).any(|other| defines(other) && self.is_exported(other, name))
     }
 
     pub fn lookup(&self, unit: usize, name: &str) -> Option<Binding> {

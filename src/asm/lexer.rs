@@ -14,7 +14,10 @@ pub enum TokenKind {
     FloatRegister(FReg),
     Integer(i64),
     /// A number whose value depends on the dialect.
-    LeadingZero { decimal: i64, octal: i64 },
+    LeadingZero {
+        decimal: i64,
+        octal: i64,
+    },
     Float(f64),
     /// What stands between double quotes, escapes and all.
     String(Rc<str>),
@@ -94,10 +97,13 @@ impl Iterator for Lexer<'_> {
 /// The token that `text` starts with, and its length.
 fn scan(text: &str, first: char) -> (Result<TokenKind, Problem>, usize) {
     let after = &text[first.len_utf8()..];
-    let word_end = |from: usize| text[from..].find(|c| !is_name_part(c)).map_or(text.len(), |n| from + n);
+    let word_end =
+        |from: usize| text[from..].find(|c| !is_name_part(c)).map_or(text.len(), |n| from + n);
     match first {
         '"' | '\'' => quoted(text, first),
-        _ if first.is_ascii_digit() || first == '.' && after.starts_with(|c: char| c.is_ascii_digit()) => {
+        _ if first.is_ascii_digit()
+            || first == '.' && after.starts_with(|c: char| c.is_ascii_digit()) =>
+        {
             let mut end = word_end(0);
             let has_signed_exponent = text[..end].ends_with(['e', 'E'])
                 && !text[..end].contains(['x', 'X'])

@@ -19,7 +19,10 @@ pub enum Target {
     Field(Field),
     /// Half of the value, in a 16-bit field.
     Half(Half),
-    Data { datum: Datum, count: usize },
+    Data {
+        datum: Datum,
+        count: usize,
+    },
 }
 
 /// A value to be filled in once every label has its address.
@@ -41,13 +44,26 @@ struct Unresolved<'a> {
 }
 
 impl<'a> Assembler<'a> {
-    pub fn relocate(&mut self, position: Position, address: Address, target: Target, expr: &'a Expr, addend: u32) {
+    pub fn relocate(
+        &mut self,
+        position: Position,
+        address: Address,
+        target: Target,
+        expr: &'a Expr,
+        addend: u32,
+    ) {
         let (unit, site) = (self.unit, self.site.clone());
         self.relocations.push(Relocation { position, address, target, expr, addend, unit, site });
     }
 
     /// Writes a value into the bytes at `position`, whose address is `address`.
-    pub fn fill(&mut self, position: Position, address: Address, target: Target, value: Number) -> Result<(), Problem> {
+    pub fn fill(
+        &mut self,
+        position: Position,
+        address: Address,
+        target: Target,
+        value: Number,
+    ) -> Result<(), Problem> {
         let endian = self.options.endian;
         let bits = match target {
             Target::Data { datum, count } => {
@@ -61,7 +77,9 @@ impl<'a> Assembler<'a> {
                 return Ok(());
             }
             Target::Half(half) => Field::Unsigned.place(half.of(value.integer()? as u32)),
-            Target::Field(field) => field.place(self.field_value(field, address, value.integer()? as u32)?),
+            Target::Field(field) => {
+                field.place(self.field_value(field, address, value.integer()? as u32)?)
+            }
         };
         let bytes = self.image.bytes_at(position, 4);
         let word = endian.word([bytes[0], bytes[1], bytes[2], bytes[3]]);
@@ -72,7 +90,9 @@ impl<'a> Assembler<'a> {
     fn field_value(&mut self, field: Field, address: Address, value: u32) -> Result<u32, Problem> {
         let target = Address(value);
         match field {
-            Field::Branch | Field::Jump if target.word() != target => Err(Problem::Misaligned(target)),
+            Field::Branch | Field::Jump if target.word() != target => {
+                Err(Problem::Misaligned(target))
+            }
             Field::Branch => {
                 let words = target.since(self.branch_origin().of(address)) as i32 / 4;
                 let fits = field.range().contains(&words.into());
@@ -119,7 +139,11 @@ impl<'a> Assembler<'a> {
     }
 
     fn text_label(&self, name: &str, roles: &[Role]) -> Option<Address> {
-        let named = self.labels.all.iter().filter(|it| &*it.symbol.name == name && it.symbol.segment.is_text());
+        let named = self
+            .labels
+            .all
+            .iter()
+            .filter(|it| &*it.symbol.name == name && it.symbol.segment.is_text());
         let wanted = named.filter(|label| roles.contains(&self.units[label.unit].role));
         wanted.min_by_key(|label| !label.symbol.global).map(|label| label.symbol.address)
     }
@@ -127,21 +151,29 @@ impl<'a> Assembler<'a> {
     /// Where the machine starts, and where the program's own code does.
     fn choose_entry(&mut self) -> (Address, Address) {
         let own = |name| self.text_label(name, &[Role::Program]);
-        let system: Vec<_> = self.units.iter().filter(|it| it.role != Role::Program).map(|it| it.file).collect();
+        let system: Vec<_> =
+            self.units.iter().filter(|it| it.role != Role::Program).map(|it| it.file).collect();
         let layout = &self.image.layout;
         let mut in_text = self.placed.iter().filter(|it| layout.text.contains(&it.address.0));
         let first = in_text.find(|it| !system.contains(&it.location.file)).map(|it| it.address);
-        let looks_for_main = self.rules.starts_at_main || self.options.dialect.is_none() || self.options.start_at_main;
+        let looks_for_main = self.rules.starts_at_main
+            || self.options.dialect.is_none()
+            || self.options.start_at_main;
         let entry = match &self.options.entry {
             Some(name) => own(name).ok_or_else(|| Problem::NoEntry(name.clone())),
             None => {
                 let named = own("__start").or_else(|| own("main")).filter(|_| looks_for_main);
-                first.map(|first| named.unwrap_or(first)).or(named.filter(|it| !layout.text.contains(&it.0))).ok_or(Problem::Empty)
+                first
+                    .map(|first| named.unwrap_or(first))
+                    .or(named.filter(|it| !layout.text.contains(&it.0)))
+                    .ok_or(Problem::Empty)
             }
         };
         let start = self.text_label("__start", &[Role::StartUp, Role::ExceptionFile]);
         let entry = entry.unwrap_or_else(|problem| {
-            if self.diagnostics.errors() == 0 && (problem != Problem::Empty || !self.options.may_be_empty) {
+            if self.diagnostics.errors() == 0
+                && (problem != Problem::Empty || !self.options.may_be_empty)
+            {
                 self.site.call = None;
                 self.report(Severity::Error, problem, Span::top_of(Default::default()));
             }
@@ -161,9 +193,12 @@ impl<'a> Assembler<'a> {
             let Relocation { position, address, target, expr, addend, unit, .. } = relocation;
             self.site = relocation.site.clone();
             let filled = match expr.evaluate(&self.names(unit, address)) {
-                Ok(Number::Integer(value)) => {
-                    self.fill(position, address, target, Number::Integer(value.wrapping_add(addend.into())))
-                }
+                Ok(Number::Integer(value)) => self.fill(
+                    position,
+                    address,
+                    target,
+                    Number::Integer(value.wrapping_add(addend.into())),
+                ),
                 Ok(value) => self.fill(position, address, target, value),
                 Err(Unknown::Problem(problem)) => Err(problem),
                 Err(Unknown::Name(name, span)) => {
@@ -184,11 +219,15 @@ impl<'a> Assembler<'a> {
         if unresolved.is_empty() {
             return;
         }
-        let is_lenient = self.rules.tolerates_undefined_labels && !self.options.strict && self.diagnostics.errors() == 0;
-        let reachable = (self.options.dialect.is_none()).then(|| reach::reachable(program, self.branch_origin()));
+        let is_lenient = self.rules.tolerates_undefined_labels
+            && !self.options.strict
+            && self.diagnostics.errors() == 0;
+        let reachable = (self.options.dialect.is_none())
+            .then(|| reach::reachable(program, self.branch_origin()));
         for Unresolved { name, span, relocation } in unresolved {
             let is_code = !matches!(relocation.target, Target::Data { .. });
-            let matters = reachable.as_ref().is_some_and(|it| !is_code || it.contains(&relocation.address));
+            let matters =
+                reachable.as_ref().is_some_and(|it| !is_code || it.contains(&relocation.address));
             let severity = if is_lenient && !matters { Severity::Warning } else { Severity::Error };
             if is_code {
                 program.unresolved.insert(relocation.address, name.to_string());
@@ -203,15 +242,20 @@ impl<'a> Assembler<'a> {
         if self.diagnostics.is_full() {
             return Problem::Undefined { name: name.into(), nearest: None };
         }
-        let private = self.labels.local.iter().zip(self.units).enumerate().find(|(other, (names, it))| {
-            *other != unit && it.role == Role::Program && names.contains_key(name)
-        });
+        let private =
+            self.labels.local.iter().zip(self.units).enumerate().find(|(other, (names, it))| {
+                *other != unit && it.role == Role::Program && names.contains_key(name)
+            });
         if let Some((_, (_, other))) = private {
-            return Problem::NotGlobal { name: name.into(), file: self.sources[other.file].name.clone() };
+            return Problem::NotGlobal {
+                name: name.into(),
+                file: self.sources[other.file].name.clone(),
+            };
         }
         let visible = self.labels.local[unit].keys().chain(self.labels.global.keys());
         let nearest = text::nearest(name, visible.map(|name| &**name)).map(String::from);
-        self.misspelt_register(name).filter(|_| nearest.is_none() || Reg::parse(name).is_some())
+        self.misspelt_register(name)
+            .filter(|_| nearest.is_none() || Reg::parse(name).is_some())
             .unwrap_or(Problem::Undefined { name: name.into(), nearest })
     }
 
@@ -228,22 +272,27 @@ impl<'a> Assembler<'a> {
     }
 
     fn constants(&self) -> BTreeMap<String, u32> {
-        let assigned = self.labels.local.iter().flatten().filter_map(|(name, binding)| match binding {
-            Binding::Constant(value) => Some((name, *value)),
-            _ => None,
-        });
+        let assigned =
+            self.labels.local.iter().flatten().filter_map(|(name, binding)| match binding {
+                Binding::Constant(value) => Some((name, *value)),
+                _ => None,
+            });
         let substituted = self.units.iter().enumerate().flat_map(|(index, unit)| {
             let names = self.names(index, Address(0));
-            unit.substitutions.iter().filter_map(move |(name, value)| Some((name, value.evaluate(&names).ok()?)))
+            unit.substitutions
+                .iter()
+                .filter_map(move |(name, value)| Some((name, value.evaluate(&names).ok()?)))
         });
         let all = assigned.chain(substituted);
-        all.filter_map(|(name, value)| Some((name.to_string(), value.integer().ok()? as u32))).collect()
+        all.filter_map(|(name, value)| Some((name.to_string(), value.integer().ok()? as u32)))
+            .collect()
     }
 
     fn symbols(&self) -> Symbols {
         // The handler's data labels would only get in the way of the program's.
         let shown = self.labels.all.iter().filter(|label| {
-            self.units[label.unit].role != Role::Handler || label.symbol.segment == SegmentKind::KernelText
+            self.units[label.unit].role != Role::Handler
+                || label.symbol.segment == SegmentKind::KernelText
         });
         let sized = shown.map(|label| Symbol {
             size: self.image.segments[label.segment].end().since(label.symbol.address),

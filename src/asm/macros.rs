@@ -41,7 +41,7 @@ impl Macros {
         let Some(open) = &mut self.open else { return false };
         let mut rest = tokens;
         while let [label, colon, after @ ..] = rest
-            && let Some(name) = label.name().filter(|it| colon.is(":") && directive::find(it).is_none())
+            && let Some(name) = label.name().filter(|it| colon.is(":") && directive::is_label(it))
         {
             open.labels.insert(Rc::clone(name));
             rest = after;
@@ -66,8 +66,12 @@ impl Reader<'_> {
         let name = parser.name()?;
         let listed = parser.rest().iter().filter(|it| !(it.is("(") || it.is(")") || it.is(",")));
         let parameters = listed.clone().map(|token| token.kind.clone()).collect();
-        self.unit.macros.open = Some(Macro { name, span, parameters, body: Vec::new(), labels: HashSet::new() });
-        match listed.clone().find(|it| it.name().is_none() && !matches!(it.kind, TokenKind::Register(_))) {
+        self.unit.macros.open =
+            Some(Macro { name, span, parameters, body: Vec::new(), labels: HashSet::new() });
+        match listed
+            .clone()
+            .find(|it| it.name().is_none() && !matches!(it.kind, TokenKind::Register(_)))
+        {
             Some(odd) => Err((Problem::Expected("a parameter such as `%name`"), odd.span)),
             None => Ok(()),
         }
@@ -77,11 +81,13 @@ impl Reader<'_> {
     pub fn call_macro(&mut self, name: &Rc<str>, rest: &[Token], span: Span) -> Parsed<bool> {
         let Some(overloads) = self.unit.macros.defined.get(name) else { return Ok(false) };
         let arguments = split_arguments(rest);
-        let Some(called) = overloads.iter().find(|it| it.parameters.len() == arguments.len()) else {
+        let Some(called) = overloads.iter().find(|it| it.parameters.len() == arguments.len())
+        else {
             if expand::is_mnemonic(&name.to_lowercase()) {
                 return Ok(false);
             }
-            let forms = overloads.iter().map(|it| self.sources.line(it.span.location).trim().into());
+            let forms =
+                overloads.iter().map(|it| self.sources.line(it.span.location).trim().into());
             let (name, given) = (name.to_string(), arguments.len());
             return Err((Problem::MacroArguments { name, given, forms: forms.collect() }, span));
         };
@@ -91,7 +97,8 @@ impl Reader<'_> {
             self.give_up(Problem::MacroTooDeep(name.to_string()), span);
             return Ok(true);
         }
-        self.unit.call = Some(Rc::new(MacroCall { name: Rc::clone(name), span, caller: caller.clone() }));
+        self.unit.call =
+            Some(Rc::new(MacroCall { name: Rc::clone(name), span, caller: caller.clone() }));
         let serial = self.unit.macros.uses;
         self.unit.macros.uses += 1;
         for line in &called.body {

@@ -106,7 +106,8 @@ pub fn assemble(
     let layout = environment.layout(choice.dialect);
     system::surround(&mut units, &mut reader, options, choice.dialect, &layout);
     let (sources, diagnostics) = (reader.sources, reader.diagnostics);
-    let mut assembler = assembler::Assembler::new(options, choice.dialect, layout, sources, diagnostics);
+    let mut assembler =
+        assembler::Assembler::new(options, choice.dialect, layout, sources, diagnostics);
     assembler.assemble(&units);
     assembler.link(choice)
 }

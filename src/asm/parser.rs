@@ -159,7 +159,9 @@ impl<'a> Parser<'a> {
             TokenKind::Register(reg) => Expr::Register(Register::Cpu(*reg)),
             TokenKind::FloatRegister(reg) => Expr::Register(Register::Fpu(*reg)),
             TokenKind::Symbol("(") => self.bracketed(")", "`)`")?,
-            TokenKind::Symbol("[") => Expr::Memory(Width::Word, Box::new(self.bracketed("]", "`]`")?)),
+            TokenKind::Symbol("[") => {
+                Expr::Memory(Width::Word, Box::new(self.bracketed("]", "`]`")?))
+            }
             TokenKind::Symbol(operator) => Expr::Unary(operator, Box::new(self.term()?)),
             TokenKind::Name(name) => self.named(name, token.span)?,
             TokenKind::String(_) | TokenKind::Bad(_) => return self.expected(wanted),
@@ -178,7 +180,9 @@ impl<'a> Parser<'a> {
                 let width = widths.into_iter().find(|width| width.name().starts_with(&**name));
                 Expr::Memory(width.unwrap_or(Width::Word), Box::new(self.bracketed("]", "`]`")?))
             }
-            _ if name.starts_with('%') => return Err((Problem::UnknownParameter(name.to_string()), span)),
+            _ if name.starts_with('%') => {
+                return Err((Problem::UnknownParameter(name.to_string()), span));
+            }
             _ => Expr::Name(Rc::clone(name), span),
         })
     }

@@ -113,7 +113,9 @@ impl Problem {
                 let advice = instead.map(|advice| format!("{advice}\n")).unwrap_or_default();
                 format!("{advice}it is written:\n  {}", forms.join("\n  "))
             }
-            Self::MacroArguments { forms, .. } => format!("it is written:\n  {}", forms.join("\n  ")),
+            Self::MacroArguments { forms, .. } => {
+                format!("it is written:\n  {}", forms.join("\n  "))
+            }
             Self::InstructionInData => "add `.text` above it".into(),
             Self::DataInText | Self::SpaceInText => "add `.data` above it".into(),
             Self::LeadingZero { .. } => "leave the zero out".into(),

@@ -13,7 +13,8 @@ use super::macros::Macros;
 use super::parser::{Parsed, Parser};
 use super::syntax::{Kind, Role, Site, Statement, Unit};
 use super::{
-    Diagnostic, Diagnostics, Environment, Lexer, Options, Problem, Severity, Span, TokenKind, expand,
+    Diagnostic, Diagnostics, Environment, Lexer, Options, Problem, Severity, Span, TokenKind,
+    expand,
 };
 use crate::limits;
 use crate::program::{FileId, Location, SourceFile, Sources};
@@ -81,7 +82,10 @@ impl<'a> Reader<'a> {
         }
         let UnitState { statements, substitutions, .. } = std::mem::take(&mut self.unit);
         let expression = |tokens: &[Token]| Parser::new(tokens, Span::top_of(id)).expression().ok();
-        let substitutions = substitutions.into_iter().filter_map(|(name, tokens)| Some((name, expression(&tokens)?))).collect();
+        let substitutions = substitutions
+            .into_iter()
+            .filter_map(|(name, tokens)| Some((name, expression(&tokens)?)))
+            .collect();
         Unit { file: id, role: Role::Program, statements, substitutions }
     }
 
@@ -89,7 +93,12 @@ impl<'a> Reader<'a> {
         let file = self.sources[id].clone();
         self.used.source_bytes += file.text().len();
         self.used.files += 1;
-        self.limit(self.used.source_bytes, limits::SOURCE_BYTES, "bytes of source", Span::top_of(id));
+        self.limit(
+            self.used.source_bytes,
+            limits::SOURCE_BYTES,
+            "bytes of source",
+            Span::top_of(id),
+        );
         self.limit(self.used.files, limits::SOURCE_FILES, "source files", Span::top_of(id));
         self.unit.including.push(file.path().cloned().unwrap_or_default());
         let mut tokens = Vec::new();
@@ -117,14 +126,18 @@ impl<'a> Reader<'a> {
     }
 
     fn read_statement(&mut self, tokens: &[Token]) -> Parsed<()> {
-        if tokens.is_empty() || self.gave_up || self.unit.macros.record(tokens) || self.skip(tokens)? {
+        if tokens.is_empty()
+            || self.gave_up
+            || self.unit.macros.record(tokens)
+            || self.skip(tokens)?
+        {
             return Ok(());
         }
         let substituted = self.substitute(tokens);
         let mut tokens = substituted.as_deref().unwrap_or(tokens);
         while let [first, colon, rest @ ..] = tokens
             && let Some(name) = first.name().filter(|_| colon.is(":"))
-            && directive::find(name).is_none()
+            && directive::is_label(name)
         {
             self.unit.conditions.declare(name, None);
             self.push(Kind::Label(Rc::clone(name)), first.span);
@@ -188,7 +201,9 @@ impl<'a> Reader<'a> {
         };
         let own_name = match tokens {
             [_, equals, ..] if equals.is("=") => Some(0),
-            [first, rest @ ..] if defines(first) => rest.iter().position(|it| !it.is(",")).map(|at| at + 1),
+            [first, rest @ ..] if defines(first) => {
+                rest.iter().position(|it| !it.is(",")).map(|at| at + 1)
+            }
             _ => None,
         };
         let replacement = |(index, token)| lookup(token).filter(|_| Some(index) != own_name);

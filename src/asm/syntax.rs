@@ -70,13 +70,20 @@ pub enum Kind {
     Assign(Rc<str>, Expr),
     Segment(SegmentKind, Option<Expr>),
     Values(Datum, Vec<Item>),
-    Strings { strings: Vec<Rc<str>>, terminated: bool },
+    Strings {
+        strings: Vec<Rc<str>>,
+        terminated: bool,
+    },
     Space(Expr),
     Align(Expr),
     Global(Rc<str>),
     /// `.set noat`.
     AllowAt,
-    Reserve { name: Rc<str>, size: Expr, linkage: Linkage },
+    Reserve {
+        name: Rc<str>,
+        size: Expr,
+        linkage: Linkage,
+    },
 }
 
 /// Which directive reserved a named piece of memory.

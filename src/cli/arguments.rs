@@ -140,7 +140,9 @@ pub(super) fn own_options(flags: &[&OsString]) -> Result<Options, Status> {
         return Ok(Options::default());
     }
     Options::parse(flags).map_err(|error| {
-        complain(error.to_string().lines().next().unwrap_or_default().trim_start_matches("error: "));
+        complain(
+            error.to_string().lines().next().unwrap_or_default().trim_start_matches("error: "),
+        );
         Status::Usage
     })
 }

@@ -10,7 +10,11 @@ use crate::text::harmless;
 /// Builds, with errors and warnings on standard error.
 pub(super) fn build(project: &Project) -> Result<Build, Status> {
     let built = project.build();
-    eprint(&built.as_ref().map_or_else(|error| error.render(), |it| it.warnings.render(&it.program.sources)));
+    eprint(
+        &built
+            .as_ref()
+            .map_or_else(|error| error.render(), |it| it.warnings.render(&it.program.sources)),
+    );
     built.map_err(|_| Status::NotRun)
 }
 
@@ -32,14 +36,23 @@ pub(super) fn list(project: &Project, options: &AsmOptions) -> Status {
         Some(SegmentChoice::Data) => data_words(&build),
         _ => build.program.own_text().collect(),
     };
-    let lines = |show: fn(u32) -> String| words().into_iter().flat_map(|(_, word)| show(word).into_bytes()).collect();
+    let lines = |show: fn(u32) -> String| {
+        words().into_iter().flat_map(|(_, word)| show(word).into_bytes()).collect()
+    };
     let bytes: Vec<u8> = match (options.format, options.segment) {
         (AsmFormat::Listing, Some(SegmentChoice::Text)) => text_listing(&build).into(),
         (AsmFormat::Listing, Some(SegmentChoice::Data)) => data_listing(&build).into(),
-        (AsmFormat::Listing, None) => [text_listing(&build), data_listing(&build)].join("\n").trim_end().bytes().chain(*b"\n").collect(),
+        (AsmFormat::Listing, None) => [text_listing(&build), data_listing(&build)]
+            .join("\n")
+            .trim_end()
+            .bytes()
+            .chain(*b"\n")
+            .collect(),
         (AsmFormat::Hex, _) => lines(|word| format!("{word:08x}\n")),
         (AsmFormat::Bits, _) => lines(|word| format!("{word:032b}\n")),
-        (AsmFormat::Binary, _) => words().into_iter().flat_map(|(_, word)| build.program.endian.bytes(word)).collect(),
+        (AsmFormat::Binary, _) => {
+            words().into_iter().flat_map(|(_, word)| build.program.endian.bytes(word)).collect()
+        }
     };
     options.output.as_ref().map_or_else(|| print(&bytes), |path| write_file(path, &bytes))
 }
@@ -56,18 +69,27 @@ fn data_words(build: &Build) -> Vec<(Address, u32)> {
 
 pub fn text_listing(build: &Build) -> String {
     let (machine, program) = (build.machine(), &build.program);
-    let words = [SegmentKind::Text, SegmentKind::KernelText].into_iter().flat_map(|kind| words_of(build, kind));
+    let words = [SegmentKind::Text, SegmentKind::KernelText]
+        .into_iter()
+        .flat_map(|kind| words_of(build, kind));
     let (mut listing, mut last) = (String::new(), None);
     for (address, word) in words.filter(|(address, _)| !program.is_system_code(*address)) {
         let instruction = machine.instruction_at(address);
-        let text = instruction.map(|it| it.disassemble(Notation::Source, |to| program.symbols.label(to))).unwrap_or_default();
+        let text = instruction
+            .map(|it| it.disassemble(Notation::Source, |to| program.symbols.label(to)))
+            .unwrap_or_default();
         let location = program.location(address);
         let source = match location.filter(|_| location != std::mem::replace(&mut last, location)) {
-            Some(at) => format!("{}: {}", program.sources.position(at), program.sources.line(at).trim()),
-            None if location.is_none() => program.symbols.label(address).map(|name| name + ":").unwrap_or_default(),
+            Some(at) => {
+                format!("{}: {}", program.sources.position(at), program.sources.line(at).trim())
+            }
+            None if location.is_none() => {
+                program.symbols.label(address).map(|name| name + ":").unwrap_or_default()
+            }
             None => String::new(),
         };
-        listing += format!("{:08x}  {word:08x}  {text:<30}{}", address.0, harmless(&source)).trim_end();
+        listing +=
+            format!("{:08x}  {word:08x}  {text:<30}{}", address.0, harmless(&source)).trim_end();
         listing.push('\n');
     }
     listing
@@ -87,7 +109,13 @@ pub fn data_listing(build: &Build) -> String {
             (false, _) => {
                 let ascii = build.program.endian.bytes(word).map(crate::text::ascii_or_dot);
                 let names: Vec<_> = labels.iter().map(|it| &*it.name).collect();
-                listing += format!("{:08x}  {word:08x}  {}  {}", address.0, String::from_iter(ascii), names.join(" ")).trim_end();
+                listing += format!(
+                    "{:08x}  {word:08x}  {}  {}",
+                    address.0,
+                    String::from_iter(ascii),
+                    names.join(" ")
+                )
+                .trim_end();
                 listing.push('\n');
             }
         }

@@ -46,20 +46,36 @@ pub fn range(text: &str) -> Option<Result<RangeInclusive<u32>, String>> {
     let (first, last) = text.split_once('-')?;
     let (first, last) = (number(first)? as u32, number(last)? as u32);
     let is_valid = first <= last && last - first <= LONGEST && (first | last) % 4 == 0;
-    Some(is_valid.then_some(first..=last).ok_or(format!("`{text}` is not a rising range of word addresses, up to 64 MiB")))
+    Some(
+        is_valid
+            .then_some(first..=last)
+            .ok_or(format!("`{text}` is not a rising range of word addresses, up to 64 MiB")),
+    )
 }
 
-pub fn register(machine: &Machine, name: &str, register: Register, radix: Radix, brief: bool) -> String {
+pub fn register(
+    machine: &Machine,
+    name: &str,
+    register: Register,
+    radix: Radix,
+    brief: bool,
+) -> String {
     let name = if brief { String::new() } else { format!("{name}\t") };
     let word = radix.show(machine.register(register));
     let Register::Fpu(reg) = register else { return format!("{name}{word}\n") };
     let (single, double) = (machine.cpu().single(reg), machine.cpu().double(reg));
     let (single, double) = match radix {
         Radix::Hexadecimal => (word, format!("{:#018x}", double.to_bits())),
-        Radix::Decimal => (numbers::single(single, FloatFormat::Java), numbers::double(double, FloatFormat::Java)),
+        Radix::Decimal => {
+            (numbers::single(single, FloatFormat::Java), numbers::double(double, FloatFormat::Java))
+        }
         Radix::Ascii => (word.clone(), radix.show(machine.cpu()[reg.next()]) + &word),
     };
-    if reg.number() % 2 == 0 { format!("{name}{single}\t{double}\n") } else { format!("{name}{single}\n") }
+    if reg.number() % 2 == 0 {
+        format!("{name}{single}\t{double}\n")
+    } else {
+        format!("{name}{single}\n")
+    }
 }
 
 pub fn memory(machine: &Machine, range: &RangeInclusive<u32>, radix: Radix, brief: bool) -> String {
@@ -120,42 +136,67 @@ impl Dump {
     fn words(&self, machine: &Machine) -> Vec<(Address, u32)> {
         const BLOCK: u32 = 4096;
         let (layout, program) = (&machine.config().layout, machine.program());
-        let word = |address: u32| Some((Address(address), machine.peek(Address(address), Width::Word)?));
+        let word =
+            |address: u32| Some((Address(address), machine.peek(Address(address), Width::Word)?));
         let range = match &self.part {
-            Part::Text => return program.own_text().filter_map(|(address, _)| word(address.0)).collect(),
+            Part::Text => {
+                return program.own_text().filter_map(|(address, _)| word(address.0)).collect();
+            }
             Part::Range(range) => *range.start()..*range.end(),
             // MARS writes whole blocks, up to the first that has never been used.
             Part::Data => {
                 let is_used = |block: &u32| {
                     program.segments_of(SegmentKind::Data).any(|it| it.contains(Address(*block)))
-                        || (*block..block + BLOCK).step_by(4).filter_map(word).any(|(_, value)| value != 0)
+                        || (*block..block + BLOCK)
+                            .step_by(4)
+                            .filter_map(word)
+                            .any(|(_, value)| value != 0)
                 };
-                let blocks = (layout.static_data..layout.data.end).step_by(BLOCK as usize).take_while(is_used);
+                let blocks = (layout.static_data..layout.data.end)
+                    .step_by(BLOCK as usize)
+                    .take_while(is_used);
                 layout.static_data..layout.static_data + BLOCK * blocks.count() as u32
             }
         };
-        let is_there = |(address, _): &(Address, u32)| !layout.is_text(address.0) || machine.instruction_at(*address).is_some();
+        let is_there = |(address, _): &(Address, u32)| {
+            !layout.is_text(address.0) || machine.instruction_at(*address).is_some()
+        };
         range.step_by(4).map_while(word).take_while(is_there).collect()
     }
 
     pub(super) fn write(&self, machine: &Machine) -> Status {
         let words = self.words(machine);
         if words.is_empty() {
-            eprint(&format!("note: the segment is empty, so {} was not written\n", self.path.display()));
+            eprint(&format!(
+                "note: the segment is empty, so {} was not written\n",
+                self.path.display()
+            ));
             return Status::SUCCESS;
         }
-        let lines = |line: &dyn Fn(Address, u32) -> String| words.iter().map(|it| line(it.0, it.1) + "\n").collect::<String>();
+        let lines = |line: &dyn Fn(Address, u32) -> String| {
+            words.iter().map(|it| line(it.0, it.1) + "\n").collect::<String>()
+        };
         let text = match self.format {
-            Format::Binary => return write_file(&self.path, &words.iter().flat_map(|it| it.1.to_le_bytes()).collect::<Vec<_>>()),
+            Format::Binary => {
+                return write_file(
+                    &self.path,
+                    &words.iter().flat_map(|it| it.1.to_le_bytes()).collect::<Vec<_>>(),
+                );
+            }
             Format::HexText => lines(&|_, word| format!("{word:08x}")),
             Format::BinaryText => lines(&|_, word| format!("{word:032b}")),
             Format::AsciiText => lines(&|_, word| Radix::Ascii.show(word)),
-            Format::IntelHex => lines(&|at, word| intel_record(at.since(words[0].0) as u16, word)) + ":00000001FF\n",
+            Format::IntelHex => {
+                lines(&|at, word| intel_record(at.since(words[0].0) as u16, word)) + ":00000001FF\n"
+            }
             Format::SegmentWindow if machine.config().layout.is_text(words[0].0.0) => {
-                " Address    Code        Basic                     Source\n\n".to_owned() + &lines(&|at, word| text_row(machine, at, word))
+                " Address    Code        Basic                     Source\n\n".to_owned()
+                    + &lines(&|at, word| text_row(machine, at, word))
             }
             Format::SegmentWindow => {
-                let cells = |row: &[(Address, u32)]| row.iter().map(|it| format!("{:#010x} ", it.1)).collect::<String>();
+                let cells = |row: &[(Address, u32)]| {
+                    row.iter().map(|it| format!("{:#010x} ", it.1)).collect::<String>()
+                };
                 words.chunks(8).map(|row| format!("{}    {}\n", row[0].0, cells(row))).collect()
             }
         };
@@ -170,8 +211,13 @@ fn intel_record(offset: u16, word: u32) -> String {
 
 fn text_row(machine: &Machine, address: Address, word: u32) -> String {
     let program = machine.program();
-    let basic = machine.instruction_at(address).map(|it| it.disassemble(Notation::Mars, |_| None)).unwrap_or_default();
+    let basic = machine
+        .instruction_at(address)
+        .map(|it| it.disassemble(Notation::Mars, |_| None))
+        .unwrap_or_default();
     let statement = program.source_map.at(address).filter(|it| it.address == address);
-    let (line, source) = statement.map_or((String::new(), ""), |it| (it.location.line.to_string(), program.sources.line(it.location)));
+    let (line, source) = statement.map_or((String::new(), ""), |it| {
+        (it.location.line.to_string(), program.sources.line(it.location))
+    });
     format!("{address}  {word:#010x}  {basic:<22.22}{line:<5.5}{source}")
 }

@@ -62,10 +62,16 @@ fn finding(kind: &str, report: &Report, program: &Program) -> Value {
 
 pub fn check(built: &Result<Build, BuildError>) -> String {
     let (dialect, diagnostics) = match built {
-        Ok(build) => (Some(build.choice.dialect.to_string()), diagnostics(&build.warnings, &build.program.sources)),
+        Ok(build) => (
+            Some(build.choice.dialect.to_string()),
+            diagnostics(&build.warnings, &build.program.sources),
+        ),
         Err(error) => (None, errors(error)),
     };
-    format!("{:#}\n", json!({ "version": VERSION, "ok": built.is_ok(), "dialect": dialect, "diagnostics": diagnostics }))
+    format!(
+        "{:#}\n",
+        json!({ "version": VERSION, "ok": built.is_ok(), "dialect": dialect, "diagnostics": diagnostics })
+    )
 }
 
 pub fn not_run(error: &BuildError) -> String {
@@ -79,7 +85,8 @@ pub fn not_run(error: &BuildError) -> String {
 
 pub fn run(build: &Build, outcome: &Outcome) -> String {
     let (machine, program) = (&outcome.machine, &*build.program);
-    let mut findings: Vec<_> = outcome.exceptions.iter().map(|it| finding("exception", it, program)).collect();
+    let mut findings: Vec<_> =
+        outcome.exceptions.iter().map(|it| finding("exception", it, program)).collect();
     let (name, limit) = match &outcome.end {
         End::Program(_) => ("exit", None),
         End::Fault(report) => {
@@ -97,7 +104,8 @@ pub fn run(build: &Build, outcome: &Outcome) -> String {
         .chain([Register::Pc, Register::Hi, Register::Lo, Register::Fcsr])
         .chain((0..32).map(|number| Register::Fpu(FReg::from_bits(number))))
         .chain(Cop0Reg::ALL.map(Register::Cop0));
-    let registers: Map<_, _> = registers.map(|it| (it.name().to_lowercase(), machine.register(it).into())).collect();
+    let registers: Map<_, _> =
+        registers.map(|it| (it.name().to_lowercase(), machine.register(it).into())).collect();
     let report = json!({
         "version": VERSION,
         "outcome": name,

@@ -59,13 +59,16 @@ struct Job {
 
 impl Job {
     fn parse(words: &[OsString]) -> Result<Self, Status> {
-        let (words, arguments) = match words.iter().position(|word| word.eq_ignore_ascii_case("pa")) {
+        let (words, arguments) = match words.iter().position(|word| word.eq_ignore_ascii_case("pa"))
+        {
             Some(at) => (&words[..at], words[at + 1..].to_vec()),
             None => (words, Vec::new()),
         };
-        let (own, words): (Vec<_>, Vec<_>) = words.iter().partition(|it| it.as_encoded_bytes().starts_with(b"--"));
+        let (own, words): (Vec<_>, Vec<_>) =
+            words.iter().partition(|it| it.as_encoded_bytes().starts_with(b"--"));
         let flags = arguments::own_options(&own)?;
-        let mut job = Self { project: Project { flags, arguments, ..Project::default() }, ..Self::default() };
+        let mut job =
+            Self { project: Project { flags, arguments, ..Project::default() }, ..Self::default() };
         job.project.flags.machine.dialect.get_or_insert(DialectOption::Mars);
         job.read_words(&words).map_err(|problem| {
             complain(&format!("{problem}; `tspim mars h` lists the options"));
@@ -77,7 +80,8 @@ impl Job {
     fn read_words(&mut self, words: &[&OsString]) -> Result<(), String> {
         let (mut words, mut whole_folder) = (words.iter(), false);
         while let Some(word) = words.next() {
-            let mut value = || words.next().ok_or(format!("`{}` needs more after it", word.display()));
+            let mut value =
+                || words.next().ok_or(format!("`{}` needs more after it", word.display()));
             let machine = &mut self.project.flags.machine;
             match word.to_string_lossy().to_lowercase().as_str() {
                 "a" => self.assemble_only = true,
@@ -109,10 +113,23 @@ impl Job {
         }
         let first = self.project.inputs.first().ok_or("no file was named")?;
         if let Some(folder) = first.path().map(folder_of).filter(|_| whole_folder) {
-            let named: Vec<_> = self.project.inputs.iter().filter_map(|it| it.path()?.canonicalize().ok()).collect();
-            let entries = folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
-            let is_source = |path: &PathBuf| path.extension().is_some_and(|it| it.eq_ignore_ascii_case("asm") || it.eq_ignore_ascii_case("s"));
-            let mut others: Vec<_> = entries.filter(is_source).filter(|it| it.canonicalize().is_ok_and(|it| !named.contains(&it))).collect();
+            let named: Vec<_> = self
+                .project
+                .inputs
+                .iter()
+                .filter_map(|it| it.path()?.canonicalize().ok())
+                .collect();
+            let entries =
+                folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
+            let is_source = |path: &PathBuf| {
+                path.extension().is_some_and(|it| {
+                    it.eq_ignore_ascii_case("asm") || it.eq_ignore_ascii_case("s")
+                })
+            };
+            let mut others: Vec<_> = entries
+                .filter(is_source)
+                .filter(|it| it.canonicalize().is_ok_and(|it| !named.contains(&it)))
+                .collect();
             others.sort();
             self.project.inputs.extend(others.into_iter().map(Input::File));
         }
@@ -123,7 +140,8 @@ impl Job {
     fn read_word(&mut self, word: &str, path: &Path) -> Result<(), String> {
         let status = |prefix| word.strip_prefix(prefix).and_then(dump::number).map(|it| it as u8);
         let name = word.trim_start_matches('$');
-        let register = Register::parse(name).filter(|it| matches!(it, Register::Cpu(_) | Register::Fpu(_)));
+        let register =
+            Register::parse(name).filter(|it| matches!(it, Register::Cpu(_) | Register::Fpu(_)));
         if let Some(status) = status("ae") {
             self.assembly_status = status;
         } else if let Some(status) = status("se") {
@@ -146,15 +164,23 @@ impl Job {
     }
 
     fn show_values(&self, machine: &Machine) {
-        let registers = self.registers.iter().map(|(name, it)| dump::register(machine, name, *it, self.radix, self.brief));
-        let memory = self.memory.iter().map(|range| dump::memory(machine, range, self.radix, self.brief));
+        let registers = self
+            .registers
+            .iter()
+            .map(|(name, it)| dump::register(machine, name, *it, self.radix, self.brief));
+        let memory =
+            self.memory.iter().map(|range| dump::memory(machine, range, self.radix, self.brief));
         self.say(&format!("\n{}", registers.chain(memory).collect::<String>()));
     }
 
     fn run(&self) -> Status {
         const FAILED: &str = "\nProcessing terminated due to errors.\n";
         if !self.no_banner {
-            self.say(concat!("tspim ", env!("CARGO_PKG_VERSION"), ", standing in for MARS 4.5\n\n"));
+            self.say(concat!(
+                "tspim ",
+                env!("CARGO_PKG_VERSION"),
+                ", standing in for MARS 4.5\n\n"
+            ));
         }
         let build = match self.project.build() {
             Ok(build) => build,
@@ -162,7 +188,11 @@ impl Job {
                 eprint(&error.render());
                 self.say(FAILED);
                 let is_unreadable = matches!(error, crate::project::BuildError::Unreadable { .. });
-                return if is_unreadable && self.assembly_status == 0 { Status::NotRun } else { Status::Program(self.assembly_status) };
+                return if is_unreadable && self.assembly_status == 0 {
+                    Status::NotRun
+                } else {
+                    Status::Program(self.assembly_status)
+                };
             }
         };
         let (machine, status) = if self.assemble_only {
@@ -179,7 +209,9 @@ impl Job {
                     Status::Program(self.run_status)
                 }
                 End::Halted(Halt::Limit(Limit::Steps)) if build.options.machine.legacy.quiet => {
-                    self.say(&format!("\nProgram terminated when maximum step limit {steps} reached.\n"));
+                    self.say(&format!(
+                        "\nProgram terminated when maximum step limit {steps} reached.\n"
+                    ));
                     Status::SUCCESS
                 }
                 _ => outcome.status(),
@@ -190,14 +222,21 @@ impl Job {
             self.show_values(&outcome.machine);
             (outcome.machine, status)
         };
-        let failure = self.dumps.iter().map(|dump| dump.write(&machine)).filter(|it| *it != Status::SUCCESS).last();
+        let failure = self
+            .dumps
+            .iter()
+            .map(|dump| dump.write(&machine))
+            .filter(|it| *it != Status::SUCCESS)
+            .last();
         failure.filter(|_| status == Status::SUCCESS).unwrap_or(status)
     }
 }
 
 pub(super) fn main(words: &[OsString]) -> Status {
     match words {
-        [word] if word.eq_ignore_ascii_case("h") || word == "--help" || word == "-h" => print(HELP.as_bytes()),
+        [word] if word.eq_ignore_ascii_case("h") || word == "--help" || word == "-h" => {
+            print(HELP.as_bytes())
+        }
         _ => Job::parse(words).map_or_else(|status| status, |job| job.run()),
     }
 }

@@ -56,7 +56,8 @@ impl Status {
 /// Only if the terminal itself fails. Everything else is reported, and shows in the exit status.
 pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> io::Result<ExitCode> {
     let arguments: Vec<_> = arguments.into_iter().collect();
-    let is_named_spim = arguments.first().is_some_and(|name| Path::new(name).file_name() == Some("spim".as_ref()));
+    let is_named_spim =
+        arguments.first().is_some_and(|name| Path::new(name).file_name() == Some("spim".as_ref()));
     let status = match arguments.get(1..).unwrap_or_default() {
         rest if is_named_spim => spim::main(rest, true),
         rest @ [first, ..] if spim::is_option(first) => spim::main(rest, false),
@@ -76,15 +77,25 @@ fn dispatch(cli: Cli) -> io::Result<Status> {
     let flags = Options { machine: cli.machine, views: cli.views, ..Options::default() };
     Ok(match cli.command {
         None => return debug(cli.program.into_project(flags)),
-        Some(Command::Run { program, options }) => run::main(&program.into_project(Options { run: options, ..flags })),
-        Some(Command::Check { files, format }) => assemble::check(&Project { strict: true, ..arguments::project(files, flags) }, format),
-        Some(Command::Asm { files, options }) => assemble::list(&arguments::project(files, flags), &options),
-        Some(Command::Repl { program }) => repl::main(program.into_project(flags), Frontend::Prompt),
+        Some(Command::Run { program, options }) => {
+            run::main(&program.into_project(Options { run: options, ..flags }))
+        }
+        Some(Command::Check { files, format }) => {
+            assemble::check(&Project { strict: true, ..arguments::project(files, flags) }, format)
+        }
+        Some(Command::Asm { files, options }) => {
+            assemble::list(&arguments::project(files, flags), &options)
+        }
+        Some(Command::Repl { program }) => {
+            repl::main(program.into_project(flags), Frontend::Prompt)
+        }
         Some(Command::Mars { arguments }) => mars::main(&arguments),
         Some(Command::Man) => {
             let mut page = Vec::new();
             clap_mangen::Man::new(Cli::command()).render(&mut page)?;
-            for command in Cli::command().get_subcommands().filter(|it| it.get_arguments().next().is_some()) {
+            for command in
+                Cli::command().get_subcommands().filter(|it| it.get_arguments().next().is_some())
+            {
                 let mut options = Vec::new();
                 clap_mangen::Man::new(command.clone()).render_options_section(&mut options)?;
                 let heading = format!(".SH \"TSPIM {}\"\n", command.get_name().to_uppercase());
@@ -104,9 +115,12 @@ fn dispatch(cli: Cli) -> io::Result<Status> {
 
 fn debug(project: Project) -> io::Result<Status> {
     if !io::stdin().is_terminal() || !io::stdout().is_terminal() {
-        let files: String = project.inputs.iter().map(|input| format!(" {}", input.name())).collect();
+        let files: String =
+            project.inputs.iter().map(|input| format!(" {}", input.name())).collect();
         let files = if files.is_empty() { " FILE".into() } else { files };
-        complain(&format!("the debugger needs a terminal; to run a program without one, use `tspim run{files}`"));
+        complain(&format!(
+            "the debugger needs a terminal; to run a program without one, use `tspim run{files}`"
+        ));
         return Ok(Status::Usage);
     }
     crate::tui::run(Debugger::new(Frontend::Screen, project, Record::state_folder()))?;

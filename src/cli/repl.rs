@@ -30,7 +30,8 @@ struct Repl {
 pub(super) fn main(project: Project, frontend: Frontend) -> Status {
     let is_interactive = io::stdin().is_terminal() && io::stdout().is_terminal();
     // A script must do the same each time, so only a person's breakpoints are remembered.
-    let state_folder = Record::state_folder().filter(|_| is_interactive && frontend != Frontend::Spim);
+    let state_folder =
+        Record::state_folder().filter(|_| is_interactive && frontend != Frontend::Spim);
     let mut repl = Repl {
         debugger: Debugger::new(frontend, project, state_folder),
         stdin: Stdin::default(),
@@ -84,7 +85,12 @@ impl Repl {
     }
 
     fn say(&mut self, text: &str) {
-        let gap = if std::mem::take(&mut self.is_mid_line) && self.debugger.frontend != Frontend::Spim { "\n" } else { "" };
+        let gap =
+            if std::mem::take(&mut self.is_mid_line) && self.debugger.frontend != Frontend::Spim {
+                "\n"
+            } else {
+                ""
+            };
         print(format!("{gap}{}\n", harmless(text)).as_bytes());
     }
 
@@ -99,13 +105,19 @@ impl Repl {
             print(&std::mem::take(&mut output));
             match message {
                 Message::Answer(text) => self.say(&text),
-                Message::Remark(text) if self.editor.is_some() && self.debugger.frontend != Frontend::Spim => self.say(&text),
+                Message::Remark(text)
+                    if self.editor.is_some() && self.debugger.frontend != Frontend::Spim =>
+                {
+                    self.say(&text)
+                }
                 Message::Remark(_) => {}
                 Message::Note(text) | Message::Warning(text) => eprint(&(text + "\n")),
                 Message::Output(_, bytes) => _ = io::stderr().write_all(&bytes),
                 Message::Loaded => match (self.debugger.failure(), self.debugger.session()) {
                     (Some(error), _) => eprint(&error.render()),
-                    (_, Some(session)) => eprint(&session.build.warnings.render(&session.program().sources)),
+                    (_, Some(session)) => {
+                        eprint(&session.build.warnings.render(&session.program().sources))
+                    }
                     _ => {}
                 },
             }
@@ -126,16 +138,23 @@ impl Repl {
                 Progress::Paused(pause) => return self.announce(pause),
                 Progress::Sleep(time) => self.stdin.sleep(time),
                 Progress::Waiting => {
-                    session.wanted().and_then(|wanted| ask(wanted, &mut self.stdin)).into_iter().for_each(|it| session.answer(it));
-                    (clock, self.is_mid_line) = (Instant::now(), self.is_mid_line && self.editor.is_none());
+                    session
+                        .wanted()
+                        .and_then(|wanted| ask(wanted, &mut self.stdin))
+                        .into_iter()
+                        .for_each(|it| session.answer(it));
+                    (clock, self.is_mid_line) =
+                        (Instant::now(), self.is_mid_line && self.editor.is_none());
                 }
                 Progress::Busy => {
-                    let pause = speed.filter(|_| session.travelled().is_none()).map(|it| budget as f64 / it as f64);
+                    let pause = speed
+                        .filter(|_| session.travelled().is_none())
+                        .map(|it| budget as f64 / it as f64);
                     self.stdin.sleep(Duration::from_secs_f64(pause.unwrap_or(0.0)));
                 }
             }
             session.pass_time(std::mem::replace(&mut clock, Instant::now()).elapsed());
-            if session.needs_key() && session.travelled().is_none() {
+            if session.needs_key() {
                 session.type_keys(self.stdin.key().as_slice());
             }
             if self.stdin.obey_signal(true) {
@@ -153,16 +172,27 @@ impl Repl {
         match (pause, session.report()) {
             (_, Some(report)) => {
                 let kind = if matches!(pause, Pause::Fault(_)) { "fault" } else { "mistake" };
-                let trace = report.culprit.map(|register| format!("  `why {register}` goes back to where that value came from\n"));
-                return eprint(&(report.render(kind, session.program()) + &trace.unwrap_or_default()));
+                let trace = report.culprit.map(|register| {
+                    format!("  `why {register}` goes back to where that value came from\n")
+                });
+                return eprint(
+                    &(report.render(kind, session.program()) + &trace.unwrap_or_default()),
+                );
             }
             (Pause::Breakpoint(_), _) => lines.push(format!("Breakpoint encountered at {pc}")),
-            (Pause::Ended(_), _) if self.editor.is_none() || self.debugger.frontend == Frontend::Spim => {}
+            (Pause::Ended(_), _)
+                if self.editor.is_none() || self.debugger.frontend == Frontend::Spim => {}
             (Pause::Arrived, _) if session.was_traced() => {}
-            (Pause::Ended(_) | Pause::NeverWritten(_), _) => lines.extend(session.describe_pause(stops)),
+            (Pause::Ended(_) | Pause::NeverWritten(_), _) => {
+                lines.extend(session.describe_pause(stops))
+            }
             _ => {
                 lines.extend(session.describe_pause(stops));
-                lines.push(format!("At step {}, {}. Next:", session.step().0, session.program().position(pc)));
+                lines.push(format!(
+                    "At step {}, {}. Next:",
+                    session.step().0,
+                    session.program().position(pc)
+                ));
                 lines.extend(listing::spim_line(session.machine(), pc, stops));
             }
         }
@@ -173,7 +203,13 @@ impl Repl {
 }
 
 fn ask(wanted: &Wanted, stdin: &mut Stdin) -> Option<Reply> {
-    let Wanted::Dialog(dialog) = wanted else { return Some(Reply::typed(&stdin.line(None)?, false)) };
+    let Wanted::Dialog(dialog) = wanted else {
+        return Some(Reply::typed(&stdin.line(None)?, false));
+    };
     print(&[&dialog.message[..], b"\n"].concat());
-    Some(if dialog.kind == DialogKind::Message { Reply::End } else { Reply::typed(&stdin.line(None)?, true) })
+    Some(if dialog.kind == DialogKind::Message {
+        Reply::End
+    } else {
+        Reply::typed(&stdin.line(None)?, true)
+    })
 }

@@ -10,7 +10,9 @@ use crate::analysis::{Check, Finding, Tracker, Views};
 use crate::host::Ticker;
 use crate::isa::{Address, Instruction};
 use crate::limits;
-use crate::machine::{Disposition, Ending, Event, Fault, Footprint, Machine, Observer, Retired, Step, Stop};
+use crate::machine::{
+    Disposition, Ending, Event, Fault, Footprint, Machine, Observer, Retired, Step, Stop,
+};
 use crate::project::{Build, Project};
 use crate::text;
 
@@ -72,7 +74,9 @@ impl Observer for Inspector {
     fn pause_before(&mut self, machine: &Machine, instruction: &Instruction) -> bool {
         if self.checks && self.tracker.is_suspect(machine, instruction) {
             let found = &mut self.found;
-            self.tracker.inspect(machine, instruction, &mut |it| *found = found.or(Some(it).filter(|it| !it.is_remark)));
+            self.tracker.inspect(machine, instruction, &mut |it| {
+                *found = found.or(Some(it).filter(|it| !it.is_remark))
+            });
         }
         self.found.is_some()
     }
@@ -111,7 +115,10 @@ pub(super) fn main(project: &Project) -> Status {
     let (status, report) = match project.build() {
         Ok(build) => {
             let outcome = execute(&build);
-            (outcome.status(), build.options.run.report.clone().map(|path| (path, json::run(&build, &outcome))))
+            (
+                outcome.status(),
+                build.options.run.report.clone().map(|path| (path, json::run(&build, &outcome))),
+            )
         }
         Err(error) => {
             eprint(&error.render());
@@ -136,12 +143,23 @@ pub fn execute(build: &Build) -> Outcome {
     }
     let inspector = tracker.map(|tracker| Inspector {
         tracker,
-        views: Views::new(if options.run.stats { Views::ALL } else { &[] }, &options.views.config()),
+        views: Views::new(
+            if options.run.stats { Views::ALL } else { &[] },
+            &options.views.config(),
+        ),
         checks: options.run.check && build.program.source_map.iter().next().is_some(),
         found: None,
     });
     let world = Stdio::new(build);
-    let mut runner = Runner { build, machine, inspector, world, exceptions: Vec::new(), explained: HashSet::new(), ignored: 0 };
+    let mut runner = Runner {
+        build,
+        machine,
+        inspector,
+        world,
+        exceptions: Vec::new(),
+        explained: HashSet::new(),
+        ignored: 0,
+    };
     let end = runner.run();
     runner.conclude(&end);
     Outcome { machine: runner.machine, end, exceptions: runner.exceptions }
@@ -164,7 +182,8 @@ impl Runner<'_> {
                 self.machine.apply(Event::Tick);
             }
             let (before, was_timing) = (self.machine.steps(), self.machine.uses_timer());
-            let budget = last.since(before).min(speed.map_or(SLICE, |speed| speed.div_ceil(100).min(SLICE)));
+            let budget =
+                last.since(before).min(speed.map_or(SLICE, |speed| speed.div_ceil(100).min(SLICE)));
             let stop = match &mut self.inspector {
                 Some(inspector) => self.machine.run(budget, inspector, &mut self.world),
                 None => self.machine.run(budget, &mut (), &mut self.world),
@@ -175,7 +194,9 @@ impl Runner<'_> {
                 return end;
             }
             if let Some(speed) = speed {
-                let due = Duration::from_secs_f64(self.machine.steps().since(before) as f64 / speed as f64);
+                let due = Duration::from_secs_f64(
+                    self.machine.steps().since(before) as f64 / speed as f64,
+                );
                 self.sleep(due.saturating_sub(clock.elapsed()));
             }
             self.world.stdin.obey_signal(false);
@@ -185,7 +206,10 @@ impl Runner<'_> {
             if self.world.deadline.is_some_and(|deadline| now >= deadline) {
                 return End::Halted(Halt::Limit(Limit::Time));
             } else if self.machine.steps() >= last {
-                return self.machine.ending().map_or(End::Halted(Halt::Limit(Limit::Steps)), End::Program);
+                return self
+                    .machine
+                    .ending()
+                    .map_or(End::Halted(Halt::Limit(Limit::Steps)), End::Program);
             }
         }
     }
@@ -206,7 +230,8 @@ impl Runner<'_> {
     }
 
     fn sleep(&self, time: Duration) {
-        let left = self.world.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
+        let left =
+            self.world.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
         self.world.stdin.sleep(left.map_or(time, |left| left.min(time)));
     }
 
@@ -217,7 +242,10 @@ impl Runner<'_> {
             return Some(End::Fault(self.scene().fault(fault)));
         }
         self.ignored += usize::from(is_ignored);
-        if is_ignored && self.exceptions.len() < limits::FAULTS_SHOWN && self.explained.insert(self.machine.pc()) {
+        if is_ignored
+            && self.exceptions.len() < limits::FAULTS_SHOWN
+            && self.explained.insert(self.machine.pc())
+        {
             let report = self.scene().fault(fault);
             if !self.build.options.machine.legacy.quiet {
                 self.world.tell(&report.render("exception", &self.build.program));
@@ -235,22 +263,39 @@ impl Runner<'_> {
             End::Finding(_, report) => report.render("mistake", program),
             // MARS ends a program like this; in SPIM it is an error, though a harmless one.
             End::Program(Ending::FellOff) if self.build.config.rules.has_system_code && !quiet => {
-                let finding = Finding { at: self.machine.last_instruction(), mistake: crate::analysis::Mistake::OffTheEnd, is_remark: true };
+                let finding = Finding {
+                    at: self.machine.last_instruction(),
+                    mistake: crate::analysis::Mistake::OffTheEnd,
+                    is_remark: true,
+                };
                 self.scene().finding(&finding).render("warning", program)
             }
             End::Halted(Halt::Limit(limit)) if !quiet || *limit != Limit::Steps => {
-                let title = format!("stopped by --{} after {}", limit.flag(), text::count(self.machine.steps().0, "step"));
-                Report { at: self.machine.user_pc(), title, ..Report::default() }.render("limit", program)
+                let title = format!(
+                    "stopped by --{} after {}",
+                    limit.flag(),
+                    text::count(self.machine.steps().0, "step")
+                );
+                Report { at: self.machine.user_pc(), title, ..Report::default() }
+                    .render("limit", program)
             }
-            End::Halted(Halt::Failed(error)) => format!("error: cannot write the output: {}\n", text::reason(&(*error).into())),
+            End::Halted(Halt::Failed(error)) => {
+                format!("error: cannot write the output: {}\n", text::reason(&(*error).into()))
+            }
             _ => String::new(),
         };
         let unexplained = self.ignored - self.exceptions.len();
         if unexplained > 0 && !quiet {
-            text += &format!("{}: note: {} not shown\n", program.position(self.exceptions[0].at), text::count(unexplained, "more exception"));
+            text += &format!(
+                "{}: note: {} not shown\n",
+                program.position(self.exceptions[0].at),
+                text::count(unexplained, "more exception")
+            );
         }
         if let Some(Inspector { tracker, views, .. }) = &self.inspector {
-            text.extend(views.report(program, tracker.procedures()).into_iter().map(|line| line + "\n"));
+            text.extend(
+                views.report(program, tracker.procedures()).into_iter().map(|line| line + "\n"),
+            );
         }
         if !text.is_empty() {
             self.world.tell(&text);

@@ -19,7 +19,9 @@ enum Effect {
 fn effect(option: &str) -> Option<Effect> {
     use Effect::{Size, Switch};
     Some(match option.strip_prefix('-')? {
-        "asm" | "a" => Switch(|it| (it.bare, it.delayed_branches, it.delayed_loads) = (false, false, false)),
+        "asm" | "a" => {
+            Switch(|it| (it.bare, it.delayed_branches, it.delayed_loads) = (false, false, false))
+        }
         "bare" | "b" => Switch(|it| (it.bare, it.legacy.quiet) = (true, true)),
         "delayed_branches" | "db" => Switch(|it| it.delayed_branches = true),
         "delayed_loads" | "dl" => Switch(|it| it.delayed_loads = true),
@@ -61,7 +63,8 @@ fn parse(words: &[OsString]) -> Result<(Project, bool), Status> {
     let mut project = Project::default();
     while let Some(word) = words.next() {
         let name = word.to_string_lossy();
-        let mut value = || words.next().ok_or_else(|| misuse(format!("`{name}` needs a value after it")));
+        let mut value =
+            || words.next().ok_or_else(|| misuse(format!("`{name}` needs a value after it")));
         let file = match effect(&name) {
             Some(Effect::File) => value()?,
             None if !name.starts_with('-') => word,
@@ -87,9 +90,14 @@ fn parse(words: &[OsString]) -> Result<(Project, bool), Status> {
             Effect::Switch(apply) => apply(machine),
             Effect::Size(size) => {
                 let text = value.map(|it| it.to_string_lossy()).unwrap_or_default();
-                *size(machine) = Some(text.parse().map_err(|_| misuse(format!("`{text}` is not a number of bytes")))?);
+                *size(machine) = Some(
+                    text.parse()
+                        .map_err(|_| misuse(format!("`{text}` is not a number of bytes")))?,
+                );
             }
-            Effect::ExceptionFile => (machine.exception_file, machine.no_exception) = (value.map(PathBuf::from), false),
+            Effect::ExceptionFile => {
+                (machine.exception_file, machine.no_exception) = (value.map(PathBuf::from), false)
+            }
             Effect::Dump | Effect::File => dumps = true,
         }
     }
@@ -104,17 +112,28 @@ pub(super) fn main(words: &[OsString], is_named_spim: bool) -> Status {
     let machine = &project.flags.machine;
     // Grading scripts cut this line off, so it has to be there.
     if is_named_spim && !machine.no_exception {
-        let handler = machine.exception_file.as_deref().unwrap_or(Path::new("tspim's standard exception handler"));
+        let handler = machine
+            .exception_file
+            .as_deref()
+            .unwrap_or(Path::new("tspim's standard exception handler"));
         print(format!("Loaded: {}\n", handler.display()).as_bytes());
     }
     if project.inputs.is_empty() {
         repl::main(project, Frontend::Spim)
     } else if dumps {
-        assemble::build(&project).map_or_else(|status| status, |build| {
-            let files = [("text.asm", assemble::text_listing(&build)), ("data.asm", assemble::data_listing(&build))];
-            let mut written = files.into_iter().map(|(name, text)| write_file(Path::new(name), text.as_bytes()));
-            written.find(|status| *status != Status::SUCCESS).unwrap_or(Status::SUCCESS)
-        })
+        assemble::build(&project).map_or_else(
+            |status| status,
+            |build| {
+                let files = [
+                    ("text.asm", assemble::text_listing(&build)),
+                    ("data.asm", assemble::data_listing(&build)),
+                ];
+                let mut written = files
+                    .into_iter()
+                    .map(|(name, text)| write_file(Path::new(name), text.as_bytes()));
+                written.find(|status| *status != Status::SUCCESS).unwrap_or(Status::SUCCESS)
+            },
+        )
     } else {
         run::main(&project)
     }

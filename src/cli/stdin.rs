@@ -8,7 +8,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::termios::{LocalModes, OptionalActions, SpecialCodeIndex, Termios, tcgetattr, tcsetattr};
+use rustix::termios::{
+    LocalModes, OptionalActions, SpecialCodeIndex, Termios, tcgetattr, tcsetattr,
+};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
 use crate::limits;
@@ -116,7 +118,9 @@ impl Stdin {
     /// Waits, but less if a signal comes.
     pub fn sleep(&self, time: Duration) {
         let end = Instant::now() + time;
-        while let Some(left) = end.checked_duration_since(Instant::now()).filter(|_| !self.has_signal()) {
+        while let Some(left) =
+            end.checked_duration_since(Instant::now()).filter(|_| !self.has_signal())
+        {
             _ = poll(&mut [], Timespec::try_from(left).ok().as_ref());
         }
     }

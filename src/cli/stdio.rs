@@ -66,10 +66,15 @@ impl Stdio {
     }
 
     fn write(&mut self, stream: Stream, mut bytes: &[u8]) {
-        let file = if stream == Stream::Output { rustix::stdio::stdout() } else { rustix::stdio::stderr() };
+        let file = if stream == Stream::Output {
+            rustix::stdio::stdout()
+        } else {
+            rustix::stdio::stderr()
+        };
         while !bytes.is_empty() {
             // With a deadline, a reader that has stopped reading must not hold the run up.
-            let left = self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
+            let left =
+                self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
             if left.is_some() && !wait_for(file, PollFlags::OUT, left) {
                 return self.halt = self.halt.or(Some(Halt::Limit(Limit::Time)));
             }
@@ -123,7 +128,11 @@ impl World for Stdio {
             return Pace::Yield;
         }
         self.buffer.extend_from_slice(allowed);
-        if self.halt.is_some() || self.buffer.len() >= Self::BUFFER { Pace::Yield } else { Pace::Continue }
+        if self.halt.is_some() || self.buffer.len() >= Self::BUFFER {
+            Pace::Yield
+        } else {
+            Pace::Continue
+        }
     }
 
     fn note(&mut self, at: Address, notice: Notice) {

@@ -27,7 +27,9 @@ impl Place {
     pub fn read(self, machine: &Machine) -> Result<u32, DebugError> {
         match self {
             Self::Register(register) => Ok(machine.register(register)),
-            Self::Memory(at, width) if !at.is_aligned(width) => Err(DebugError::Unaligned(at, width.bytes())),
+            Self::Memory(at, width) if !at.is_aligned(width) => {
+                Err(DebugError::Unaligned(at, width.bytes()))
+            }
             Self::Memory(at, width) => machine.peek(at, width).ok_or(DebugError::NoMemory(at)),
         }
     }
@@ -37,7 +39,9 @@ impl Place {
         match self {
             Self::Register(register) => register.to_string(),
             Self::Memory(address, Width::Word) => program.name_of(address),
-            Self::Memory(address, width) => format!("{}[{}]", &width.name()[..4], program.name_of(address)),
+            Self::Memory(address, width) => {
+                format!("{}[{}]", &width.name()[..4], program.name_of(address))
+            }
         }
     }
 }
@@ -47,7 +51,10 @@ struct Live<'a>(&'a Machine);
 /// `pc` and `$hi` read as names, and are registers unless the program has such a label.
 fn named_register(name: &str, machine: &Machine) -> Option<Register> {
     let register = Register::parse(name.strip_prefix('$').unwrap_or(name));
-    register.filter(|_| !name.starts_with(|c: char| c.is_ascii_digit()) && machine.program().symbols.find(name).is_none())
+    register.filter(|_| {
+        !name.starts_with(|c: char| c.is_ascii_digit())
+            && machine.program().symbols.find(name).is_none()
+    })
 }
 
 impl Scope for Live<'_> {
@@ -55,7 +62,11 @@ impl Scope for Live<'_> {
 
     fn name(&self, name: &Rc<str>, _: Span) -> Result<Number, DebugError> {
         let program = self.0.program();
-        match (program.symbols.find(name), named_register(name, self.0), program.constants.get(&**name)) {
+        match (
+            program.symbols.find(name),
+            named_register(name, self.0),
+            program.constants.get(&**name),
+        ) {
             (Some(symbol), ..) => Ok(Number::word(symbol.address.0)),
             (_, Some(register), _) => self.register(register),
             (.., Some(value)) => Ok(Number::word(*value)),
@@ -98,9 +109,12 @@ pub fn place_if_any(text: &str, machine: &Machine) -> Result<Option<Place>, Debu
         Expr::Name(name, _) => named_register(name, machine),
         _ => None,
     };
-    let memory = |expr, width| Ok(Some(Place::Memory(Address(evaluate(expr, machine)?.integer()? as u32), width)));
+    let memory = |expr, width| {
+        Ok(Some(Place::Memory(Address(evaluate(expr, machine)?.integer()? as u32), width)))
+    };
     let expr = parse_live_expression(text)?;
-    let is_live = |part: &Expr| (register(part).is_some() || matches!(part, Expr::Memory(..))).then_some(());
+    let is_live =
+        |part: &Expr| (register(part).is_some() || matches!(part, Expr::Memory(..))).then_some(());
     match (&expr, register(&expr)) {
         (_, Some(register)) => Ok(Some(Place::Register(register))),
         (Expr::Memory(width, inner), _) => memory(inner, *width),
@@ -118,7 +132,8 @@ pub fn place_if_any(text: &str, machine: &Machine) -> Result<Option<Place>, Debu
 }
 
 pub fn place(text: &str, machine: &Machine) -> Result<Place, DebugError> {
-    let place = place_if_any(text, machine)?.ok_or(Problem::Expected("a register, a label or [address]"))?;
+    let place = place_if_any(text, machine)?
+        .ok_or(Problem::Expected("a register, a label or [address]"))?;
     place.read(machine).map(|_| place)
 }
 
@@ -131,18 +146,37 @@ pub fn code_address(text: &str, machine: &Machine) -> Result<Address, DebugError
         Some((name, line)) => (program.sources.find(name.trim()), line),
         None => (current, text),
     };
-    let line = line.trim().parse().ok().filter(|line| machine.config().layout.compact || *line < 0x40_0000);
+    let line = line
+        .trim()
+        .parse()
+        .ok()
+        .filter(|line| machine.config().layout.compact || *line < 0x40_0000);
     let found = match (file, line) {
-        (Some(file), Some(line)) => program.source_map.starting_at(Location { file, line }).next().map(|it| it.address),
+        (Some(file), Some(line)) => {
+            program.source_map.starting_at(Location { file, line }).next().map(|it| it.address)
+        }
         _ if text.contains(':') => None,
         _ => Some(address(text, machine)?),
     };
-    let name = || if line.is_some() && !text.contains(':') { format!("or after line {text}") } else { text.into() };
-    found.filter(|at| machine.instruction_at(*at).is_some()).ok_or_else(|| DebugError::NoInstruction(name()))
+    let name = || {
+        if line.is_some() && !text.contains(':') {
+            format!("or after line {text}")
+        } else {
+            text.into()
+        }
+    };
+    found
+        .filter(|at| machine.instruction_at(*at).is_some())
+        .ok_or_else(|| DebugError::NoInstruction(name()))
 }
 
 /// The edits that put `value` in `place`. With `double`, that is two words.
-pub fn edits(place: Place, value: Number, double: bool, machine: &Machine) -> Result<Vec<Edit>, DebugError> {
+pub fn edits(
+    place: Place,
+    value: Number,
+    double: bool,
+    machine: &Machine,
+) -> Result<Vec<Edit>, DebugError> {
     let words = match (value, double) {
         (_, true) => vec![value.float().to_bits() as u32, (value.float().to_bits() >> 32) as u32],
         (Number::Float(value), _) => vec![(value as f32).to_bits()],
@@ -150,12 +184,18 @@ pub fn edits(place: Place, value: Number, double: bool, machine: &Machine) -> Re
     };
     let places = match place {
         Place::Register(Register::Cpu(Reg::Zero)) => return Err(DebugError::ZeroIsFixed),
-        Place::Register(Register::Fpu(reg)) if !double || reg.number() % 2 == 0 => vec![place, Place::Register(Register::Fpu(reg.next()))],
+        Place::Register(Register::Fpu(reg)) if !double || reg.number() % 2 == 0 => {
+            vec![place, Place::Register(Register::Fpu(reg.next()))]
+        }
         Place::Memory(at, Width::Word) if double => match machine.program().endian {
             crate::isa::Endian::Little => vec![place, Place::Memory(at.plus(4), Width::Word)],
             crate::isa::Endian::Big => vec![Place::Memory(at.plus(4), Width::Word), place],
         },
-        _ if double => return Err(Problem::Expected("an even floating-point register, or a word of memory").into()),
+        _ if double => {
+            return Err(
+                Problem::Expected("an even floating-point register, or a word of memory").into()
+            );
+        }
         _ => vec![place],
     };
     let edit = |(place, word): (Place, u32)| match place {

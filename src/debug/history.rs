@@ -30,8 +30,14 @@ impl State {
     }
 
     fn cost_beyond(&self, other: &Self) -> usize {
-        let console = if self.console.total() == other.console.total() { 0 } else { self.console.bytes().len() };
-        self.machine.cost_beyond(&other.machine) + self.tracker.cost_beyond(&other.tracker) + console
+        let console = if self.console.total() == other.console.total() {
+            0
+        } else {
+            self.console.bytes().len()
+        };
+        self.machine.cost_beyond(&other.machine)
+            + self.tracker.cost_beyond(&other.tracker)
+            + console
     }
 }
 
@@ -90,7 +96,8 @@ impl History {
         }
         // One is kept whatever it costs, or each step back would replay from the start.
         while self.later.len() > 1 && self.bytes() > limits::CHECKPOINT_BYTES {
-            let farthest = self.later.iter().map(|it| it.state.step()).max_by_key(|at| at.0.abs_diff(step.0));
+            let farthest =
+                self.later.iter().map(|it| it.state.step()).max_by_key(|at| at.0.abs_diff(step.0));
             self.retain(|at| Some(at) != farthest);
         }
     }

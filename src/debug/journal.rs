@@ -8,7 +8,9 @@ use std::collections::{HashSet, VecDeque};
 use super::{Console, Message};
 use crate::host::Host;
 use crate::isa::Address;
-use crate::machine::{Dialog, DialogKind, Event, Notice, Pace, Reply, Request, Step, Stream, World};
+use crate::machine::{
+    Dialog, DialogKind, Event, Notice, Pace, Reply, Request, Step, Stream, World,
+};
 use crate::program::Program;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -35,10 +37,13 @@ pub struct Journal {
 
 fn cost(entry: &Entry) -> usize {
     // Twice an entry's size, as a growing queue has up to that much room.
-    2 * size_of::<(Step, Entry)>() + match entry {
-        Entry::Reply(Reply::Bytes(bytes)) | Entry::Typed(Reply::Bytes(bytes)) => 32 + bytes.len(),
-        _ => 0,
-    }
+    2 * size_of::<(Step, Entry)>()
+        + match entry {
+            Entry::Reply(Reply::Bytes(bytes)) | Entry::Typed(Reply::Bytes(bytes)) => {
+                32 + bytes.len()
+            }
+            _ => 0,
+        }
 }
 
 impl Journal {
@@ -48,7 +53,12 @@ impl Journal {
     }
 
     /// Takes the next entry if it is for `step` and `wanted` makes something of it.
-    pub fn take<T>(&self, cursor: &mut Cursor, step: Step, wanted: impl Fn(&Entry) -> Option<T>) -> Option<T> {
+    pub fn take<T>(
+        &self,
+        cursor: &mut Cursor,
+        step: Step,
+        wanted: impl Fn(&Entry) -> Option<T>,
+    ) -> Option<T> {
         let (_, entry) = self.from(*cursor).next().filter(|(at, _)| *at == step)?;
         wanted(entry).inspect(|_| cursor.0 += 1)
     }
@@ -58,7 +68,8 @@ impl Journal {
         // Looking only so far ahead bounds the cost, and stopping at a reply does no harm.
         const LOOK_AHEAD: usize = 64;
         let mut later = self.from(cursor).filter(|(at, _)| *at > now).enumerate();
-        let found = later.find(|(index, it)| *index == LOOK_AHEAD || matches!(it.1, Entry::Event(_)));
+        let found =
+            later.find(|(index, it)| *index == LOOK_AHEAD || matches!(it.1, Entry::Event(_)));
         found.map_or(Step::NEVER, |(_, (at, _))| *at)
     }
 
@@ -74,12 +85,14 @@ impl Journal {
     }
 
     pub fn forget_from(&mut self, cursor: Cursor, step: Step) {
-        self.bytes -= self.entries.drain(cursor.0 - self.first..).map(|it| cost(&it.1)).sum::<usize>();
+        self.bytes -=
+            self.entries.drain(cursor.0 - self.first..).map(|it| cost(&it.1)).sum::<usize>();
         self.present = step;
     }
 
     pub fn forget_before(&mut self, cursor: Cursor) {
-        self.bytes -= self.entries.drain(..cursor.0 - self.first).map(|it| cost(&it.1)).sum::<usize>();
+        self.bytes -=
+            self.entries.drain(..cursor.0 - self.first).map(|it| cost(&it.1)).sum::<usize>();
         self.first = cursor.0;
     }
 
@@ -109,7 +122,14 @@ pub struct Outside {
 
 impl Outside {
     pub fn new(host: Host) -> Self {
-        Self { host, wanted: None, answer: None, messages: Vec::new(), forwards_output: false, noted: HashSet::new() }
+        Self {
+            host,
+            wanted: None,
+            answer: None,
+            messages: Vec::new(),
+            forwards_output: false,
+            noted: HashSet::new(),
+        }
     }
 }
 
@@ -183,7 +203,9 @@ impl World for Recorder<'_> {
 
     fn note(&mut self, at: Address, notice: Notice) {
         let text = format!("{}: {notice}", self.program.position(at));
-        if self.outside.noted.len() < crate::limits::FAULTS_SHOWN && self.outside.noted.insert((at, notice)) {
+        if self.outside.noted.len() < crate::limits::FAULTS_SHOWN
+            && self.outside.noted.insert((at, notice))
+        {
             self.outside.messages.push(Message::Warning(text));
         }
     }

@@ -12,7 +12,8 @@ pub fn spim_parts(machine: &Machine, address: Address) -> Option<(u32, String, O
     let statement = program.source_map.at(address).filter(|it| it.address == address);
     let source = statement.map(|it| {
         let line = program.sources.line(it.location);
-        let label = line.split_once(':').filter(|(name, _)| program.symbols.find(name.trim()).is_some());
+        let label =
+            line.split_once(':').filter(|(name, _)| program.symbols.find(name.trim()).is_some());
         format!("{}: {}", it.location.line, label.map_or(line, |(_, rest)| rest).trim())
     });
     Some((instruction.word, text, source))
@@ -32,9 +33,15 @@ pub fn place(machine: &Machine, place: Place, value: u32, stops: &Stops) -> Stri
     match place {
         Place::Register(Register::Cpu(reg)) => format!("Reg {} = {both}", reg.number()),
         Place::Register(Register::Fpu(reg)) => {
-            let line = |value, kind| format!("FP reg {} = {} ({kind})", reg.number(), c_general(value, 6, Zeros::Trim));
+            let line = |value, kind| {
+                format!("FP reg {} = {} ({kind})", reg.number(), c_general(value, 6, Zeros::Trim))
+            };
             let single = line(machine.cpu().single(reg).into(), "single");
-            if reg.number() % 2 == 0 { format!("{}\n{single}", line(machine.cpu().double(reg), "double")) } else { single }
+            if reg.number() % 2 == 0 {
+                format!("{}\n{single}", line(machine.cpu().double(reg), "double"))
+            } else {
+                single
+            }
         }
         Place::Register(register @ Register::Cop0(_)) => format!("{} = {both}", register.name()),
         Place::Register(register) => format!("{} = {both}", register.name().to_uppercase()),
@@ -55,7 +62,9 @@ pub fn all_registers(machine: &Machine, hex: bool) -> String {
     let cpu = machine.cpu();
     let cop0 = |reg| machine.register(Register::Cop0(reg));
     let grid = |rows: u32, stride: usize, gap: &str, cell: &dyn Fn(u32) -> String| -> String {
-        let row = |first| (0..4).map(|column| cell(first + 8 * column)).collect::<Vec<_>>().join(gap) + "\n";
+        let row = |first| {
+            (0..4).map(|column| cell(first + 8 * column)).collect::<Vec<_>>().join(gap) + "\n"
+        };
         (0..rows).step_by(stride).map(row).collect()
     };
     let general = grid(8, 1, if hex { "  " } else { " " }, &|n| {
@@ -65,7 +74,8 @@ pub fn all_registers(machine: &Machine, hex: bool) -> String {
             Reg::Fp => "s8",
             _ => reg.name(),
         };
-        let value = if hex { format!("{:08x}", cpu[reg]) } else { format!("{:<10}", cpu[reg] as i32) };
+        let value =
+            if hex { format!("{:08x}", cpu[reg]) } else { format!("{:<10}", cpu[reg] as i32) };
         format!("R{n:<2} ({name}) = {value}")
     });
     let decimal = |n, value| format!("FP{n:<2} = {:<13}", c_general(value, 6, Zeros::Keep));
@@ -85,8 +95,17 @@ pub fn all_registers(machine: &Machine, hex: bool) -> String {
          FENR   = {:08x}\n\
          \t\t\t      Double Floating Point Registers\n{doubles}\
          \t\t\t      Single Floating Point Registers\n{singles}",
-        cpu.pc.0, cop0(Cop0Reg::Epc), cop0(Cop0Reg::Cause), cop0(Cop0Reg::BadVAddr),
-        cop0(Cop0Reg::Status), cpu.hi, cpu.lo,
-        cpu.control(0), cpu.fcsr(), cpu.control(25), cpu.control(26), cpu.control(28),
+        cpu.pc.0,
+        cop0(Cop0Reg::Epc),
+        cop0(Cop0Reg::Cause),
+        cop0(Cop0Reg::BadVAddr),
+        cop0(Cop0Reg::Status),
+        cpu.hi,
+        cpu.lo,
+        cpu.control(0),
+        cpu.fcsr(),
+        cpu.control(25),
+        cpu.control(26),
+        cpu.control(28),
     )
 }

@@ -4,7 +4,7 @@
 pub mod commands;
 mod console;
 mod error;
-mod eval;
+pub mod eval;
 mod history;
 mod journal;
 pub mod listing;
@@ -145,9 +145,13 @@ impl Debugger {
         self.project.inputs = inputs;
         self.stops.clear();
         self.restore_stops();
-        self.view_options = self.project.options().map_or_else(|_| self.project.flags.views.clone(), |it| it.views);
+        self.view_options =
+            self.project.options().map_or_else(|_| self.project.flags.views.clone(), |it| it.views);
         self.reload();
-        let first = self.sources().and_then(|sources| sources.iter().next()).map(|it| it.1.text().to_owned());
+        let first = self
+            .sources()
+            .and_then(|sources| sources.iter().next())
+            .map(|it| it.1.text().to_owned());
         if self.view_options.bitmap.is_none() {
             self.view_options.take_hint(&first.unwrap_or_default());
         }
@@ -158,15 +162,27 @@ impl Debugger {
         self.is_cleared = false;
         let config = self.view_options.config();
         let built = self.project.build();
-        self.loaded = Some(built.map(|build| Box::new(Session::new(build, self.frontend, &self.open_views, &config))));
+        self.loaded =
+            Some(built.map(|build| {
+                Box::new(Session::new(build, self.frontend, &self.open_views, &config))
+            }));
         self.messages.push(Message::Loaded);
         let Ok((session, stops)) = self.parts() else { return };
         let lost = stops.attach(session.machine());
         let program = session.program();
         let is_own = |it: &&crate::program::Segment| it.kind == SegmentKind::Data;
         let data: usize = program.segments.iter().filter(is_own).map(|it| it.bytes.len()).sum();
-        let size = format!("{}, {} of data", count(program.own_text().count(), "instruction"), count(data, "byte"));
-        let names: Vec<_> = self.project.inputs.iter().map(|it| it.name().rsplit('/').next().unwrap_or_default().to_owned()).collect();
+        let size = format!(
+            "{}, {} of data",
+            count(program.own_text().count(), "instruction"),
+            count(data, "byte")
+        );
+        let names: Vec<_> = self
+            .project
+            .inputs
+            .iter()
+            .map(|it| it.name().rsplit('/').next().unwrap_or_default().to_owned())
+            .collect();
         self.remark(format!("Loaded {}: {size}.", names.join(", ")));
         lost.into_iter().for_each(|text| self.warn(text));
         self.save_stops();
@@ -192,7 +208,8 @@ impl Debugger {
 
     /// Starts the run again from step 0, with fresh input.
     pub fn restart(&mut self) -> Result<(), DebugError> {
-        let (frontend, views, config) = (self.frontend, self.open_views.clone(), self.view_options.config());
+        let (frontend, views, config) =
+            (self.frontend, self.open_views.clone(), self.view_options.config());
         let (session, stops) = self.parts()?;
         *session = Session::new(session.build.clone(), frontend, &views, &config);
         stops.forget_run();
@@ -213,7 +230,8 @@ impl Debugger {
     }
 
     fn refresh_views(&mut self, recount: bool) {
-        let (views, config): (_, ViewConfig) = (self.open_views.clone(), self.view_options.config());
+        let (views, config): (_, ViewConfig) =
+            (self.open_views.clone(), self.view_options.config());
         if let Ok(session) = self.session_mut() {
             session.set_views(&views, &config, recount);
         }
@@ -223,8 +241,13 @@ impl Debugger {
     pub fn bitmap(&self) -> Option<Result<Bitmap, DebugError>> {
         let (options, machine) = (&self.view_options, self.session()?.machine());
         let (display, name) = (options.bitmap?, options.bitmap_base.as_deref().unwrap_or("static"));
-        let base: Result<Address, _> = Bitmap::named_base(name, machine).map_or_else(|| eval::address(name, machine), Ok);
-        Some(base.map(|base| Bitmap { display, unit: options.bitmap_unit.unwrap_or(Bitmap::UNIT), base }))
+        let base: Result<Address, _> =
+            Bitmap::named_base(name, machine).map_or_else(|| eval::address(name, machine), Ok);
+        Some(base.map(|base| Bitmap {
+            display,
+            unit: options.bitmap_unit.unwrap_or(Bitmap::UNIT),
+            base,
+        }))
     }
 }
 

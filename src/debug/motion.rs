@@ -20,7 +20,11 @@ pub enum Goal {
     Silently(Step),
     Address(Address),
     /// The start of another line, no deeper in calls or in a handler than now.
-    Line { from: Option<Location>, depth: usize, in_handler: bool },
+    Line {
+        from: Option<Location>,
+        depth: usize,
+        in_handler: bool,
+    },
     /// Fewer calls than this under way.
     Depth(usize),
     End,
@@ -32,7 +36,11 @@ impl Goal {
         match self {
             Self::Address(address) => pc == address,
             Self::Depth(depth) => tracker.calls.depth() < depth,
-            Self::Line { depth, in_handler, .. } if tracker.calls.depth() > depth || machine.in_handler() && !in_handler => false,
+            Self::Line { depth, in_handler, .. }
+                if tracker.calls.depth() > depth || machine.in_handler() && !in_handler =>
+            {
+                false
+            }
             // A loop on one line stops each time round.
             Self::Line { from: Some(from), .. } if program.location(pc) == Some(from) => {
                 program.source_map.addresses_of(from).next() == Some(pc)
@@ -50,7 +58,11 @@ pub enum Pause {
     Interrupted,
     Breakpoint(u32),
     /// `by` is the instruction that read or wrote.
-    Watch { number: u32, used: Trigger, by: Address },
+    Watch {
+        number: u32,
+        used: Trigger,
+        by: Address,
+    },
     Fault(Fault),
     Finding(Finding),
     Ended(Ending),
@@ -74,11 +86,25 @@ pub enum Progress {
 }
 
 pub(super) enum Motion {
-    Forward { goal: Goal, start: Step },
+    Forward {
+        goal: Goal,
+        start: Step,
+    },
     /// Replaying a copy, which takes the place of the current state once it gets to `target`.
-    Seek { copy: Box<State>, from: Step, target: Step, then: Then },
+    Seek {
+        copy: Box<State>,
+        from: Step,
+        target: Step,
+        then: Then,
+    },
     /// Replaying ever earlier stretches, each from `start` to `end`, until one has a hit.
-    Search { copy: Box<State>, start: Step, end: Step, why: Option<Place>, found: Option<(Step, Pause)> },
+    Search {
+        copy: Box<State>,
+        start: Step,
+        end: Step,
+        why: Option<Place>,
+        found: Option<(Step, Pause)>,
+    },
 }
 
 /// What follows a seek.
@@ -95,7 +121,9 @@ pub(super) enum Then {
 impl Session {
     pub(super) fn seek_to(&mut self, target: Step, then: Then) {
         let checkpoint = self.timeline.history.before(target);
-        let can_go_on = (checkpoint.step()..=target).contains(&self.step()) && then != Then::Recounted && then != Then::Retype;
+        let can_go_on = (checkpoint.step()..=target).contains(&self.step())
+            && then != Then::Recounted
+            && then != Then::Retype;
         let mut copy = Box::new(if can_go_on { &self.state } else { checkpoint }.clone());
         self.timeline.apply_edits(&mut copy, &mut Lookout::default());
         self.motion = Some(Motion::Seek { from: copy.step(), copy, target, then });
@@ -118,7 +146,8 @@ impl Session {
             }
             Some(Motion::Seek { mut copy, from, target, then }) => {
                 let limit = target.min(copy.step().plus(budget));
-                let moved = copy.step() < target && self.timeline.replay(&mut copy, limit, &mut Lookout::default());
+                let moved = copy.step() < target
+                    && self.timeline.replay(&mut copy, limit, &mut Lookout::default());
                 if moved && copy.step() < target {
                     self.motion = Some(Motion::Seek { copy, from, target, then });
                     return Progress::Busy;
@@ -126,9 +155,13 @@ impl Session {
                 self.finish_seek(*copy, then, stops)
             }
             Some(Motion::Search { mut copy, start, end, why, found }) => {
-                let mut lookout = why.map_or_else(|| Lookout::backward(stops), |place| Lookout::for_writer(place.into()));
+                let mut lookout = why.map_or_else(
+                    || Lookout::backward(stops),
+                    |place| Lookout::for_writer(place.into()),
+                );
                 let limit = end.min(copy.step().plus(budget));
-                let moved = copy.step() < end && self.timeline.replay(&mut copy, limit, &mut lookout);
+                let moved =
+                    copy.step() < end && self.timeline.replay(&mut copy, limit, &mut lookout);
                 let found = lookout.found.or(found);
                 if moved && copy.step() < end {
                     self.motion = Some(Motion::Search { copy, start, end, why, found });
@@ -149,20 +182,33 @@ impl Session {
         match then {
             Then::Pause(pause) => return Progress::Paused(pause),
             Then::Recounted => return Progress::Idle,
-            Then::GoOnTo(step) => self.motion = Some(Motion::Forward { goal: Goal::Silently(step), start: self.step() }),
+            Then::GoOnTo(step) => {
+                self.motion =
+                    Some(Motion::Forward { goal: Goal::Silently(step), start: self.step() })
+            }
             Then::Retype => {
                 stops.forget_after(self.step());
                 let lost = self.timeline.fork(&self.state);
                 self.messages().extend(lost.map(Message::Warning));
-                self.motion = Some(Motion::Forward { goal: Goal::Step(self.step().plus(1)), start: self.step() });
+                self.motion = Some(Motion::Forward {
+                    goal: Goal::Step(self.step().plus(1)),
+                    start: self.step(),
+                });
             }
         }
         Progress::Busy
     }
 
-    fn finish_stretch(&mut self, start: Step, why: Option<Place>, found: Option<(Step, Pause)>) -> Progress {
+    fn finish_stretch(
+        &mut self,
+        start: Step,
+        why: Option<Place>,
+        found: Option<(Step, Pause)>,
+    ) -> Progress {
         match (found, why) {
-            (Some((step, Pause::Watch { .. })), Some(place)) => self.seek_to(step, Then::Pause(Pause::Writer(place))),
+            (Some((step, Pause::Watch { .. })), Some(place)) => {
+                self.seek_to(step, Then::Pause(Pause::Writer(place)))
+            }
             (Some((step, pause)), _) => self.seek_to(step, Then::Pause(pause)),
             (None, _) if start > self.first_step() => self.search_before(start, why),
             (None, Some(place)) => {
@@ -174,9 +220,16 @@ impl Session {
         Progress::Busy
     }
 
-    fn go_forward(&mut self, goal: Goal, start: Step, mut budget: u64, stops: &mut Stops) -> Progress {
+    fn go_forward(
+        &mut self,
+        goal: Goal,
+        start: Step,
+        mut budget: u64,
+        stops: &mut Stops,
+    ) -> Progress {
         let (now, pc) = (self.step(), self.machine().pc());
-        let last = if let Goal::Step(step) | Goal::Silently(step) = goal { step } else { Step::NEVER };
+        let last =
+            if let Goal::Step(step) | Goal::Silently(step) = goal { step } else { Step::NEVER };
         if now >= last {
             return Progress::Paused(Pause::Arrived);
         }
@@ -201,28 +254,44 @@ impl Session {
                 self.waited_at = Some(self.step());
                 Progress::Waiting
             }
-            (_, Stop::Sleep(time)) if !matches!(goal, Goal::Silently(_)) && self.step() < last => Progress::Sleep(time),
+            (_, Stop::Sleep(time)) if !matches!(goal, Goal::Silently(_)) && self.step() < last => {
+                Progress::Sleep(time)
+            }
             (_, Stop::Budget | Stop::Observer | Stop::Sleep(_)) => Progress::Busy,
         };
         if let Some(line) = trace.filter(|_| self.step() > now) {
             self.messages().insert(trace_index, Message::Answer(line));
         }
         for finding in lookout.remarks {
-            let text = format!("Note, {}: {}.", self.short_position(finding.at), self.scene().finding(&finding).title);
+            let text = format!(
+                "Note, {}: {}.",
+                self.short_position(finding.at),
+                self.scene().finding(&finding).title
+            );
             self.messages().push(Message::Note(text));
         }
         match progress {
-            Progress::Busy if self.step() >= last => {
-                Progress::Paused(self.machine().ending().filter(|it| matches!(it, Ending::Exit(_))).map_or(Pause::Arrived, Pause::Ended))
-            }
+            Progress::Busy if self.step() >= last => Progress::Paused(
+                self.machine()
+                    .ending()
+                    .filter(|it| matches!(it, Ending::Exit(_)))
+                    .map_or(Pause::Arrived, Pause::Ended),
+            ),
             _ => progress,
         }
     }
 
     /// An exception pauses at its instruction first; going on from there enters the handler.
-    fn meet_fault(&mut self, fault: Fault, goal: Goal, start: Step, lookout: &mut Lookout<'_>) -> Progress {
+    fn meet_fault(
+        &mut self,
+        fault: Fault,
+        goal: Goal,
+        start: Step,
+        lookout: &mut Lookout<'_>,
+    ) -> Progress {
         let was_shown = self.pause == Pause::Fault(fault) && self.step() == start;
-        let passes = was_shown || matches!(goal, Goal::Silently(_)) || self.frontend == Frontend::Spim;
+        let passes =
+            was_shown || matches!(goal, Goal::Silently(_)) || self.frontend == Frontend::Spim;
         if !passes || self.machine().disposition(fault).ends_the_run() {
             return Progress::Paused(Pause::Fault(fault));
         }

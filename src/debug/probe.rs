@@ -34,16 +34,31 @@ impl<'a> Lookout<'a> {
         match goal {
             Goal::Step(_) | Goal::End => lookout,
             Goal::Silently(_) => Self::default(),
-            Goal::Address(address) => Self { filter: lookout.filter | bit(address), goal: Some(goal), ..lookout },
-            Goal::Line { .. } | Goal::Depth(_) => Self { filter: u64::MAX, goal: Some(goal), ..lookout },
+            Goal::Address(address) => {
+                Self { filter: lookout.filter | bit(address), goal: Some(goal), ..lookout }
+            }
+            Goal::Line { .. } | Goal::Depth(_) => {
+                Self { filter: u64::MAX, goal: Some(goal), ..lookout }
+            }
         }
     }
 
     pub fn backward(stops: &'a mut Stops) -> Self {
-        let filter = stops.breakpoints.iter().filter(|it| it.enabled).fold(0, |bits, it| bits | bit(it.address));
+        let filter = stops
+            .breakpoints
+            .iter()
+            .filter(|it| it.enabled)
+            .fold(0, |bits, it| bits | bit(it.address));
         let enabled = stops.watches.iter().filter(|it| it.enabled);
         let watches = enabled.filter_map(|it| Some((it.number, it.target?, it.trigger))).collect();
-        Self { stops: Some(stops), filter, watches, is_searching: true, start: Step::NEVER, ..Self::default() }
+        Self {
+            stops: Some(stops),
+            filter,
+            watches,
+            is_searching: true,
+            start: Step::NEVER,
+            ..Self::default()
+        }
     }
 
     /// Looks for the last write to `target`.
@@ -67,7 +82,8 @@ impl<'a> Lookout<'a> {
             Edit::Register(register, _) => Target::Register(register),
             Edit::Memory(address, width, _) => Target::Memory(Span::new(address, width.bytes())),
         };
-        if self.stops.is_none() && self.watches.iter().any(|(_, target, _)| meets(*target, touched)) {
+        if self.stops.is_none() && self.watches.iter().any(|(_, target, _)| meets(*target, touched))
+        {
             self.note(step, Pause::SetByUser);
         }
     }
@@ -77,7 +93,9 @@ impl<'a> Lookout<'a> {
     fn watch(&mut self, machine: &Machine, touches: impl Fn(Target, Trigger) -> bool) {
         let fired = self.watches.iter().find_map(|&(number, target, trigger)| {
             let mut uses = [Trigger::Write, Trigger::Read].into_iter();
-            let used = uses.find(|it| (trigger == *it || trigger == Trigger::Access) && touches(target, *it))?;
+            let used = uses.find(|it| {
+                (trigger == *it || trigger == Trigger::Access) && touches(target, *it)
+            })?;
             Some(Pause::Watch { number, used, by: machine.pc() })
         });
         fired.into_iter().for_each(|pause| self.note(machine.steps(), pause));
@@ -85,10 +103,15 @@ impl<'a> Lookout<'a> {
 
     #[inline(never)]
     fn check(&mut self, tracker: &Tracker, machine: &Machine, instruction: &Instruction) {
-        let Some(stops) = self.stops.as_deref_mut().filter(|_| self.found.is_none()) else { return };
+        let Some(stops) = self.stops.as_deref_mut().filter(|_| self.found.is_none()) else {
+            return;
+        };
         tracker.inspect(machine, instruction, &mut |finding| {
             let key = (finding.check(), finding.at);
-            if self.found.is_none() && stops.checks.contains(&key.0) && !stops.reported.contains(&key) {
+            if self.found.is_none()
+                && stops.checks.contains(&key.0)
+                && !stops.reported.contains(&key)
+            {
                 // One remark for each register is enough, wherever it is read.
                 let key = if finding.is_remark { finding.remark_key() } else { key };
                 match (stops.reported.insert(key), finding.is_remark) {
@@ -106,7 +129,8 @@ impl<'a> Lookout<'a> {
         let breakpoints = self.stops.iter_mut().flat_map(|stops| &mut stops.breakpoints);
         let here = breakpoints.into_iter().find(|it| it.enabled && it.address == pc);
         let hit = here.and_then(|it| it.hit(machine).then_some(Pause::Breakpoint(it.number)));
-        let arrived = || self.goal.filter(|goal| goal.is_reached(machine, tracker)).map(|_| Pause::Arrived);
+        let arrived =
+            || self.goal.filter(|goal| goal.is_reached(machine, tracker)).map(|_| Pause::Arrived);
         if let Some(pause) = hit.or_else(arrived).filter(|_| step != self.start) {
             self.note(step, pause);
         }
@@ -127,7 +151,11 @@ pub struct Probe<'a, 'b> {
 }
 
 impl<'a, 'b> Probe<'a, 'b> {
-    pub fn new(tracker: &'a mut Tracker, views: &'a mut Views, lookout: &'a mut Lookout<'b>) -> Self {
+    pub fn new(
+        tracker: &'a mut Tracker,
+        views: &'a mut Views,
+        lookout: &'a mut Lookout<'b>,
+    ) -> Self {
         Self { tracker, views: (!views.is_empty()).then_some(views), lookout }
     }
 }
@@ -154,13 +182,19 @@ impl Observer for Probe<'_, '_> {
         if !self.lookout.watches.is_empty() {
             let i = retired.instruction;
             self.lookout.watch(machine, |target, used| match (target, used) {
-                (Target::Register(Register::Cpu(reg)), Trigger::Write) => i.destination == Some(reg),
+                (Target::Register(Register::Cpu(reg)), Trigger::Write) => {
+                    i.destination == Some(reg)
+                }
                 (Target::Register(Register::Cpu(reg)), _) => i.sources.contains(reg),
                 (Target::Register(Register::Pc), Trigger::Write) => retired.taken,
                 (Target::Register(register), Trigger::Write) => i.writes().any(|it| it == register),
                 (Target::Register(register), _) => i.reads().any(|it| it == register),
-                (Target::Memory(span), Trigger::Write) => retired.span(Class::Store).is_some_and(|it| it.overlaps(span)),
-                (Target::Memory(span), _) => retired.span(Class::Load).is_some_and(|it| it.overlaps(span)),
+                (Target::Memory(span), Trigger::Write) => {
+                    retired.span(Class::Store).is_some_and(|it| it.overlaps(span))
+                }
+                (Target::Memory(span), _) => {
+                    retired.span(Class::Load).is_some_and(|it| it.overlaps(span))
+                }
             });
         }
     }
@@ -168,8 +202,12 @@ impl Observer for Probe<'_, '_> {
     fn serviced(&mut self, machine: &Machine, footprint: &Footprint) {
         self.tracker.serviced(machine, footprint);
         self.lookout.watch(machine, |target, used| match (target, used) {
-            (Target::Register(register), Trigger::Write) => footprint.results.contains(&Some(register)),
-            (Target::Register(register), _) => register == Register::Cpu(Reg::V0) || footprint.arguments.contains(&register),
+            (Target::Register(register), Trigger::Write) => {
+                footprint.results.contains(&Some(register))
+            }
+            (Target::Register(register), _) => {
+                register == Register::Cpu(Reg::V0) || footprint.arguments.contains(&register)
+            }
             (Target::Memory(span), Trigger::Write) => footprint.written.overlaps(span),
             (Target::Memory(span), _) => footprint.read.overlaps(span),
         });

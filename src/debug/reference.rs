@@ -14,9 +14,11 @@ pub struct Entry {
 
 impl Entry {
     pub fn is_named(&self, name: &str) -> bool {
-        self.form.split(' ').take(2).take_while(|it| !it.contains(',')).enumerate().any(|(index, word)| {
-            word == name && (index == 0 || self.form.starts_with(|c: char| c.is_ascii_digit()))
-        })
+        self.form.split(' ').take(2).take_while(|it| !it.contains(',')).enumerate().any(
+            |(index, word)| {
+                word == name && (index == 0 || self.form.starts_with(|c: char| c.is_ascii_digit()))
+            },
+        )
     }
 }
 
@@ -26,8 +28,11 @@ fn real(spec: &Spec) -> Entry {
 
 /// Machine instructions and pseudo-instructions, in alphabetical order.
 pub fn instructions() -> Vec<Entry> {
-    let real = TABLE.iter().filter(|spec| spec.op.is_real()).map(|spec| (spec.mnemonic, real(spec)));
-    let pseudo = PSEUDO_INSTRUCTIONS.iter().map(|it| (it.mnemonic, Entry { form: it.form(), summary: format!("Pseudo: {}", it.summary) }));
+    let real =
+        TABLE.iter().filter(|spec| spec.op.is_real()).map(|spec| (spec.mnemonic, real(spec)));
+    let pseudo = PSEUDO_INSTRUCTIONS.iter().map(|it| {
+        (it.mnemonic, Entry { form: it.form(), summary: format!("Pseudo: {}", it.summary) })
+    });
     let mut all: Vec<_> = real.chain(pseudo).collect();
     all.sort_by_key(|(mnemonic, _)| *mnemonic);
     all.into_iter().map(|(_, entry)| entry).collect()
@@ -36,7 +41,9 @@ pub fn instructions() -> Vec<Entry> {
 pub fn directives() -> Vec<Entry> {
     let entry = |directive: &crate::asm::Directive| {
         let mut names = directive.names.split_ascii_whitespace();
-        let form = format!("{} {}", names.next().unwrap_or_default(), directive.operands).trim_end().into();
+        let form = format!("{} {}", names.next().unwrap_or_default(), directive.operands)
+            .trim_end()
+            .into();
         let others = names.collect::<Vec<_>>().join(" ");
         let also = if others.is_empty() { others } else { format!(". Also {others}") };
         Entry { form, summary: format!("{}{also}", directive.summary) }
@@ -45,7 +52,10 @@ pub fn directives() -> Vec<Entry> {
 }
 
 pub fn services() -> Vec<Entry> {
-    SERVICES.iter().map(|it| Entry { form: format!("{} {}", it.number, it.name), summary: it.summary.into() }).collect()
+    SERVICES
+        .iter()
+        .map(|it| Entry { form: format!("{} {}", it.number, it.name), summary: it.summary.into() })
+        .collect()
 }
 
 pub fn all() -> impl Iterator<Item = Entry> {
@@ -60,8 +70,13 @@ pub fn describe(instruction: &Instruction, program: &Program) -> Vec<String> {
     while high > 0 {
         let is_here = |field: &Field| field.position().0 + field.position().1 == high;
         let field = spec.written().find(is_here);
-        let operand_below = spec.written().map(|it| it.position().0 + it.position().1).filter(|top| *top < high).max();
-        let boundary = [26, 21, 16, 11, 6, 0].into_iter().find(|low| *low < high).max(operand_below);
+        let operand_below = spec
+            .written()
+            .map(|it| it.position().0 + it.position().1)
+            .filter(|top| *top < high)
+            .max();
+        let boundary =
+            [26, 21, 16, 11, 6, 0].into_iter().find(|low| *low < high).max(operand_below);
         let low = field.map_or(boundary.unwrap_or(0), |it| it.position().0);
         let (size, bits) = ((high - low) as usize, word << (32 - high) >> (32 - high + low));
         let name = match (field, low) {
@@ -82,10 +97,18 @@ pub fn describe(instruction: &Instruction, program: &Program) -> Vec<String> {
         high = low;
     }
     let row = |index: usize| {
-        let cells = columns.iter().map(|it| format!("{:^1$}", it[index], it.iter().map(String::len).max().unwrap_or(0)));
+        let cells = columns
+            .iter()
+            .map(|it| format!("{:^1$}", it[index], it.iter().map(String::len).max().unwrap_or(0)));
         format!("  {}", cells.collect::<Vec<_>>().join(" ").trim_end())
     };
     let text = instruction.disassemble(Notation::Source, |target| program.symbols.label(target));
     let Entry { form, summary } = real(spec);
-    vec![format!("{text}  =  {word:#010x}  at {}", instruction.address), row(0), row(1), row(2), format!("{form}: {summary}")]
+    vec![
+        format!("{text}  =  {word:#010x}  at {}", instruction.address),
+        row(0),
+        row(1),
+        row(2),
+        format!("{form}: {summary}"),
+    ]
 }

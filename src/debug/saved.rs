@@ -13,7 +13,11 @@ struct Saved {
 
 impl Debugger {
     fn record(&self) -> Option<Record> {
-        Some(Record::about(self.state_folder.as_ref()?, "breakpoints", self.project.inputs.first()?.path()?))
+        Some(Record::about(
+            self.state_folder.as_ref()?,
+            "breakpoints",
+            self.project.inputs.first()?.path()?,
+        ))
     }
 
     pub(super) fn restore_stops(&mut self) {
@@ -22,13 +26,18 @@ impl Debugger {
                 (self.stops.breakpoints, self.stops.watches) = (breakpoints, watches);
             }
             Ok(None) => {}
-            Err(set_aside) => self.warn(format!("The saved breakpoints were not read: {set_aside}.")),
+            Err(set_aside) => {
+                self.warn(format!("The saved breakpoints were not read: {set_aside}."))
+            }
         }
     }
 
     pub fn save_stops(&mut self) {
         let Some(record) = self.record() else { return };
-        let saved = Saved { breakpoints: self.stops.breakpoints.clone(), watches: self.stops.watches.clone() };
+        let saved = Saved {
+            breakpoints: self.stops.breakpoints.clone(),
+            watches: self.stops.watches.clone(),
+        };
         if saved.breakpoints.is_empty() && saved.watches.is_empty() {
             record.remove();
         } else if let Err(reason) = record.save(saved) {

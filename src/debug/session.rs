@@ -34,7 +34,12 @@ pub struct Session {
 }
 
 impl Session {
-    pub(super) fn new(build: Build, frontend: Frontend, views: &[View], config: &ViewConfig) -> Self {
+    pub(super) fn new(
+        build: Build,
+        frontend: Frontend,
+        views: &[View],
+        config: &ViewConfig,
+    ) -> Self {
         let mut machine = build.machine();
         let mut tracker = Tracker::new(&machine);
         // spim's prompt steps through the start-up code, and scripts count on that.
@@ -42,7 +47,13 @@ impl Session {
             build.skip_start_up(&mut machine, &mut tracker);
         }
         let views = Views::new(views, config);
-        let state = State { machine, tracker, views, console: Console::default(), cursor: Default::default() };
+        let state = State {
+            machine,
+            tracker,
+            views,
+            console: Console::default(),
+            cursor: Default::default(),
+        };
         let timeline = Timeline {
             journal: Journal::default(),
             history: History::new(state.clone()),
@@ -52,7 +63,18 @@ impl Session {
             program: Rc::clone(&build.program),
         };
         let previous = state.machine.clone();
-        Self { build, frontend, state, timeline, motion: None, pause: Pause::Arrived, was_traced: false, waited_at: None, trail: Vec::new(), previous }
+        Self {
+            build,
+            frontend,
+            state,
+            timeline,
+            motion: None,
+            pause: Pause::Arrived,
+            was_traced: false,
+            waited_at: None,
+            trail: Vec::new(),
+            previous,
+        }
     }
 
     pub fn machine(&self) -> &Machine {
@@ -129,7 +151,9 @@ impl Session {
 
     /// How the program ended, once the user has been told that it did.
     pub fn ending(&self) -> Option<Ending> {
-        self.machine().ending().filter(|it| matches!(it, Ending::Exit(_)) || matches!(self.pause, Pause::Ended(_)))
+        self.machine()
+            .ending()
+            .filter(|it| matches!(it, Ending::Exit(_)) || matches!(self.pause, Pause::Ended(_)))
     }
 
     pub fn is_moving(&self) -> bool {
@@ -140,10 +164,13 @@ impl Session {
     pub fn travelled(&self) -> Option<f64> {
         let (done, all) = match self.motion.as_ref()? {
             Motion::Forward { .. } => return None,
-            Motion::Seek { copy, from, target, .. } => (copy.step().since(*from), target.since(*from)),
-            Motion::Search { copy, start, end, .. } => {
-                (self.step().since(*end) + copy.step().since(*start), self.step().since(self.first_step()))
+            Motion::Seek { copy, from, target, .. } => {
+                (copy.step().since(*from), target.since(*from))
             }
+            Motion::Search { copy, start, end, .. } => (
+                self.step().since(*end) + copy.step().since(*start),
+                self.step().since(self.first_step()),
+            ),
         };
         Some(done as f64 / all.max(1) as f64)
     }
@@ -164,14 +191,19 @@ impl Session {
         self.timeline.keys.extend(keys.iter().take(room));
     }
 
+    /// Whether it is running forward into steps that have not happened before.
+    pub fn is_live(&self) -> bool {
+        matches!(self.motion, Some(Motion::Forward { .. })) && self.timeline.is_present(&self.state)
+    }
+
     /// Whether the program would take a key now, and none is waiting for it.
     pub fn needs_key(&self) -> bool {
-        self.machine().wants_key() && self.timeline.keys.is_empty() && self.timeline.is_present(&self.state)
+        self.machine().wants_key() && self.timeline.keys.is_empty() && self.is_live()
     }
 
     /// Tells the timer that the program has been running for this long.
     pub fn pass_time(&mut self, time: Duration) {
-        if self.machine().uses_timer() && self.timeline.is_present(&self.state) {
+        if self.machine().uses_timer() && self.is_live() {
             self.timeline.ticker.pass(time);
         }
     }
@@ -191,6 +223,11 @@ impl Session {
     fn begin(&mut self) {
         self.interrupt();
         self.was_traced = false;
+        self.mark();
+    }
+
+    /// Shows changes from this moment on.
+    pub fn mark(&mut self) {
         self.previous = self.state.machine.clone();
     }
 
@@ -219,7 +256,8 @@ impl Session {
 
     /// To the next source line, over any call.
     pub fn next_line(&mut self) -> Result<(), DebugError> {
-        let (from, depth) = (self.program().location(self.machine().pc()), self.tracker().calls.depth());
+        let (from, depth) =
+            (self.program().location(self.machine().pc()), self.tracker().calls.depth());
         self.go(Goal::Line { from, depth, in_handler: self.machine().in_handler() })
     }
 
@@ -296,10 +334,17 @@ impl Session {
         self.interrupt();
         if recount {
             self.timeline.history.forget_after(self.first_step());
-            self.timeline.history.states_mut().for_each(|state| state.views = Views::new(open, config));
+            self.timeline
+                .history
+                .states_mut()
+                .for_each(|state| state.views = Views::new(open, config));
             self.seek_to(self.step(), Then::Recounted);
         } else {
-            self.timeline.history.states_mut().chain([&mut self.state]).for_each(|it| it.views.keep_only(open));
+            self.timeline
+                .history
+                .states_mut()
+                .chain([&mut self.state])
+                .for_each(|it| it.views.keep_only(open));
         }
     }
 
@@ -325,25 +370,44 @@ impl Session {
     pub fn describe_pause(&self, stops: &Stops) -> Option<String> {
         let (here, program) = (self.short_position(self.machine().pc()), self.program());
         Some(match self.pause {
-            Pause::Arrived | Pause::Interrupted | Pause::Fault(_) | Pause::Finding(_) => return None,
+            Pause::Arrived | Pause::Interrupted | Pause::Fault(_) | Pause::Finding(_) => {
+                return None;
+            }
             Pause::Breakpoint(number) => format!("Breakpoint {number} at {here}."),
             Pause::Watch { number, used, by } => {
                 let watch = stops.watches.iter().find(|it| it.number == number)?;
-                let value = super::eval::place(&watch.place, self.machine()).and_then(|it| it.read(self.machine()));
-                let value = value.ok().filter(|_| watch.bytes <= 4).map(|it| format!("; it holds {}", self.scene().value(it)));
+                let value = super::eval::place(&watch.place, self.machine())
+                    .and_then(|it| it.read(self.machine()));
+                let value = value
+                    .ok()
+                    .filter(|_| watch.bytes <= 4)
+                    .map(|it| format!("; it holds {}", self.scene().value(it)));
                 let verb = match (used, by == self.machine().pc()) {
                     (Trigger::Write, true) => "is about to write",
                     (Trigger::Write, false) => "wrote",
                     (_, true) => "is about to read",
                     (_, false) => "read",
                 };
-                format!("Watchpoint {number}: {} {verb} {}{}.", self.short_position(by), watch.place, value.unwrap_or_default())
+                format!(
+                    "Watchpoint {number}: {} {verb} {}{}.",
+                    self.short_position(by),
+                    watch.place,
+                    value.unwrap_or_default()
+                )
             }
-            Pause::Ended(Ending::FellOff) => "The program ran past its last instruction, and ended.".into(),
+            Pause::Ended(Ending::FellOff) => {
+                "The program ran past its last instruction, and ended.".into()
+            }
             Pause::Ended(ending) => format!("The program ended with status {}.", ending.status()),
             Pause::Beginning => "Back at the start, with no breakpoint on the way.".into(),
-            Pause::Writer(place) => format!("{} was last written by {here}, at step {}.", place.name(program), self.step()),
-            Pause::NeverWritten(place) => format!("Nothing has written {} since the start.", place.name(program)),
+            Pause::Writer(place) => format!(
+                "{} was last written by {here}, at step {}.",
+                place.name(program),
+                self.step()
+            ),
+            Pause::NeverWritten(place) => {
+                format!("Nothing has written {} since the start.", place.name(program))
+            }
             Pause::SetByUser => format!("You set that value yourself, at step {}.", self.step()),
         })
     }

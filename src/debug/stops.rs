@@ -16,8 +16,15 @@ use crate::program::{Location, Origin, Program, SourceFile};
 #[serde(untagged)]
 pub enum Anchor {
     /// `word` counts within the line's instructions; `text` is for finding the line again.
-    Line { file: String, line: u32, word: usize, text: String },
-    Address { address: u32 },
+    Line {
+        file: String,
+        line: u32,
+        word: usize,
+        text: String,
+    },
+    Address {
+        address: u32,
+    },
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -87,9 +94,15 @@ pub struct Stops {
 
 impl Anchor {
     fn new(address: Address, program: &Program) -> Self {
-        let Some(location) = program.location(address) else { return Self::Address { address: address.0 } };
-        let word = program.source_map.addresses_of(location).position(|it| it == address).unwrap_or(0);
-        let (file, text) = (program.sources[location.file].short_name().into(), program.sources.line(location).into());
+        let Some(location) = program.location(address) else {
+            return Self::Address { address: address.0 };
+        };
+        let word =
+            program.source_map.addresses_of(location).position(|it| it == address).unwrap_or(0);
+        let (file, text) = (
+            program.sources[location.file].short_name().into(),
+            program.sources.line(location).into(),
+        );
         Self::Line { file, line: location.line, word, text }
     }
 
@@ -118,7 +131,9 @@ fn follow_line(before: &str, after: &str, line: u32) -> u32 {
         return line;
     }
     let index = line.saturating_sub(1) as usize;
-    let diff = similar::TextDiff::configure().timeout(std::time::Duration::from_millis(200)).diff_lines(before, after);
+    let diff = similar::TextDiff::configure()
+        .timeout(std::time::Duration::from_millis(200))
+        .diff_lines(before, after);
     let moved = diff.ops().iter().find(|op| op.old_range().contains(&index)).map(|op| {
         let new = op.new_range();
         (new.start + index - op.old_range().start).min(new.end.saturating_sub(1).max(new.start))
@@ -169,14 +184,21 @@ impl Watch {
     pub fn describe(&self) -> String {
         let trigger = ["reads of", "writes to", "any use of"][self.trigger as usize];
         let size = if self.bytes > 4 { format!(", {} bytes", self.bytes) } else { String::new() };
-        format!("Watchpoint {} on {trigger} {}{size}{}", self.number, self.place, if self.enabled { "" } else { " (off)" })
+        format!(
+            "Watchpoint {} on {trigger} {}{size}{}",
+            self.number,
+            self.place,
+            if self.enabled { "" } else { " (off)" }
+        )
     }
 
     fn attach(&mut self, machine: &Machine) -> Result<(), DebugError> {
         self.target = Some(match eval::place(&self.place, machine) {
             Ok(Place::Register(register)) => Target::Register(register),
             // Heap memory may not be there yet.
-            Ok(Place::Memory(start, _)) | Err(DebugError::NoMemory(start)) => Target::Memory(Span::new(start, self.bytes)),
+            Ok(Place::Memory(start, _)) | Err(DebugError::NoMemory(start)) => {
+                Target::Memory(Span::new(start, self.bytes))
+            }
             Err(error) => return Err(error),
         });
         Ok(())
@@ -193,28 +215,57 @@ impl Stops {
     }
 
     fn next_number(&self) -> u32 {
-        let numbers = self.breakpoints.iter().map(|it| it.number).chain(self.watches.iter().map(|it| it.number));
+        let numbers = self
+            .breakpoints
+            .iter()
+            .map(|it| it.number)
+            .chain(self.watches.iter().map(|it| it.number));
         numbers.max().unwrap_or(0).saturating_add(1)
     }
 
     /// Sets a breakpoint, in place of any at the same address.
-    pub fn add_breakpoint(&mut self, address: Address, condition: Option<&str>, from_hit: u32, machine: &Machine) -> Result<&Breakpoint, DebugError> {
+    pub fn add_breakpoint(
+        &mut self,
+        address: Address,
+        condition: Option<&str>,
+        from_hit: u32,
+        machine: &Machine,
+    ) -> Result<&Breakpoint, DebugError> {
         let test = condition.map(parse_live_expression).transpose()?;
         // A misspelt label is refused now; a pointer that is still null is not.
         let names = test.as_ref().and_then(|test| {
-            test.find(&|part| matches!(part, Expr::Name(..)).then(|| eval::evaluate(part, machine).err())?)
+            test.find(&|part| {
+                matches!(part, Expr::Name(..)).then(|| eval::evaluate(part, machine).err())?
+            })
         });
         names.map_or(Ok(()), Err)?;
         let old = self.breakpoints.iter().find(|it| it.address == address).map(|it| it.number);
-        let (number, anchor) = (old.unwrap_or(self.next_number()), Anchor::new(address, machine.program()));
+        let (number, anchor) =
+            (old.unwrap_or(self.next_number()), Anchor::new(address, machine.program()));
         self.breakpoints.retain(|it| it.address != address);
         let condition = condition.map(String::from);
-        Ok(self.breakpoints.push_mut(Breakpoint { number, anchor, condition, from_hit, enabled: true, address, test, hits: Vec::new() }))
+        Ok(self.breakpoints.push_mut(Breakpoint {
+            number,
+            anchor,
+            condition,
+            from_hit,
+            enabled: true,
+            address,
+            test,
+            hits: Vec::new(),
+        }))
     }
 
-    pub fn add_watch(&mut self, place: Place, bytes: Option<u32>, trigger: Trigger, machine: &Machine) -> &Watch {
+    pub fn add_watch(
+        &mut self,
+        place: Place,
+        bytes: Option<u32>,
+        trigger: Trigger,
+        machine: &Machine,
+    ) -> &Watch {
         let bytes = bytes.or(place.span().map(|span| span.bytes)).unwrap_or(4);
-        let target = Some(place.span().map_or(place.into(), |span| Target::Memory(Span { bytes, ..span })));
+        let target =
+            Some(place.span().map_or(place.into(), |span| Target::Memory(Span { bytes, ..span })));
         let (number, place) = (self.next_number(), place.name(machine.program()));
         self.watches.push_mut(Watch { number, place, bytes, trigger, enabled: true, target })
     }
@@ -223,9 +274,15 @@ impl Stops {
     pub(super) fn attach(&mut self, machine: &Machine) -> Vec<String> {
         let (program, mut lost, mut taken) = (machine.program(), Vec::new(), HashSet::new());
         self.breakpoints.retain_mut(|it| {
-            let found = it.anchor.find(program, &self.seen).filter(|at| machine.instruction_at(*at).is_some());
+            let found = it
+                .anchor
+                .find(program, &self.seen)
+                .filter(|at| machine.instruction_at(*at).is_some());
             let Some(address) = found.filter(|at| taken.insert(*at)) else {
-                lost.push(format!("Breakpoint {} has no line any more, and is removed.", it.number));
+                lost.push(format!(
+                    "Breakpoint {} has no line any more, and is removed.",
+                    it.number
+                ));
                 return false;
             };
             (it.address, it.anchor) = (address, Anchor::new(address, program));
@@ -233,9 +290,19 @@ impl Stops {
             true
         });
         self.watches.retain_mut(|it| {
-            it.attach(machine).map_err(|error| lost.push(format!("Watchpoint {} is removed. {error}.", it.number))).is_ok()
+            it.attach(machine)
+                .map_err(|error| {
+                    lost.push(format!("Watchpoint {} is removed. {error}.", it.number))
+                })
+                .is_ok()
         });
-        self.seen = program.sources.iter().map(|it| it.1).filter(|it| it.origin != Origin::System).cloned().collect();
+        self.seen = program
+            .sources
+            .iter()
+            .map(|it| it.1)
+            .filter(|it| it.origin != Origin::System)
+            .cloned()
+            .collect();
         self.forget_run();
         lost
     }

@@ -34,10 +34,19 @@ impl Timeline {
         }
         self.apply_events(state, usize::MAX, lookout);
         let now = state.step();
-        let limit = limit.min(History::next_due(now)).min(self.journal.next_event(state.cursor, now));
+        let limit =
+            limit.min(History::next_due(now)).min(self.journal.next_event(state.cursor, now));
         let State { machine, tracker, views, console, cursor } = state;
-        let mut world = Recorder { journal: &mut self.journal, cursor, console, outside: &mut self.outside, program: &self.program, printed: 0 };
-        let stop = machine.run(limit.since(now), &mut Probe::new(tracker, views, lookout), &mut world);
+        let mut world = Recorder {
+            journal: &mut self.journal,
+            cursor,
+            console,
+            outside: &mut self.outside,
+            program: &self.program,
+            printed: 0,
+        };
+        let stop =
+            machine.run(limit.since(now), &mut Probe::new(tracker, views, lookout), &mut world);
         self.arrive(state, now, lookout);
         stop
     }
@@ -72,7 +81,8 @@ impl Timeline {
 
     /// Applies up to `most` of the events that are recorded for this step.
     fn apply_events(&self, state: &mut State, most: usize, lookout: &mut Lookout<'_>) {
-        let event = |entry: &Entry| if let Entry::Event(event) = entry { Some(*event) } else { None };
+        let event =
+            |entry: &Entry| if let Entry::Event(event) = entry { Some(*event) } else { None };
         for _ in 0..most {
             let step = state.step();
             let Some(event) = self.journal.take(&mut state.cursor, step, event) else { break };
@@ -87,7 +97,10 @@ impl Timeline {
     /// A value that the user set belongs to the step at which it was set, and shows on arriving
     /// there. Keys and ticks belong to the moment of leaving it.
     pub fn apply_edits(&self, state: &mut State, lookout: &mut Lookout<'_>) {
-        let here = self.journal.from(state.cursor).take_while(|it| it.0 == state.step() && matches!(it.1, Entry::Event(_)));
+        let here = self
+            .journal
+            .from(state.cursor)
+            .take_while(|it| it.0 == state.step() && matches!(it.1, Entry::Event(_)));
         let edits = here.enumerate().filter(|(_, it)| matches!(it.1, Entry::Event(Event::Edit(_))));
         let count = edits.last().map_or(0, |(index, _)| index + 1);
         self.apply_events(state, count, lookout);
@@ -104,7 +117,10 @@ impl Timeline {
             let start = self.history.origin().step();
             let middle = self.history.before(start.plus(state.step().since(start) / 2));
             let origin = if middle.step() > start { middle.clone() } else { state.clone() };
-            let text = format!("The record of input is full, so steps before {} are forgotten.", origin.step());
+            let text = format!(
+                "The record of input is full, so steps before {} are forgotten.",
+                origin.step()
+            );
             self.outside.messages.push(Message::Warning(text));
             self.journal.forget_before(origin.cursor);
             self.history.begin_at(origin);
@@ -116,6 +132,8 @@ impl Timeline {
         let (now, present) = (state.step(), self.journal.present);
         self.journal.forget_from(state.cursor, now);
         self.history.forget_after(now);
-        (present > now).then(|| format!("A new future starts at step {now}; the old one, to step {present}, is gone."))
+        (present > now).then(|| {
+            format!("A new future starts at step {now}; the old one, to step {present}, is gone.")
+        })
     }
 }

@@ -43,15 +43,20 @@ impl Host {
             Request::File { path, mode, request } => match self.use_file(path, mode, request) {
                 Ok(reply) => reply,
                 Err(OpenError::Io(_)) => Reply::End,
-                Err(refusal) => {
-                    Reply::Refused(format!("cannot open `{}`: {refusal}", String::from_utf8_lossy(path)).into())
-                }
+                Err(refusal) => Reply::Refused(
+                    format!("cannot open `{}`: {refusal}", String::from_utf8_lossy(path)).into(),
+                ),
             },
             Request::Line | Request::Character | Request::Dialog(_) => return None,
         })
     }
 
-    fn use_file(&mut self, path: &[u8], mode: OpenMode, request: FileRequest<'_>) -> Result<Reply, OpenError> {
+    fn use_file(
+        &mut self,
+        path: &[u8],
+        mode: OpenMode,
+        request: FileRequest<'_>,
+    ) -> Result<Reply, OpenError> {
         let is_opening = request == FileRequest::Open;
         let cached = self.handles.iter().position(|it| (&*it.0, it.1) == (path, mode));
         let handle = match cached.and_then(|index| self.handles.remove(index)) {
@@ -59,7 +64,11 @@ impl Host {
             _ => {
                 let again = OpenMode { truncate: false, exclusive: false, ..mode };
                 let name = Path::new(OsStr::from_bytes(path));
-                (path.to_vec(), mode, self.sandbox.open(name, if is_opening { mode } else { again })?)
+                (
+                    path.to_vec(),
+                    mode,
+                    self.sandbox.open(name, if is_opening { mode } else { again })?,
+                )
             }
         };
         self.handles.truncate(limits::OPEN_FILES);

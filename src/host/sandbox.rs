@@ -79,7 +79,9 @@ impl Sandbox {
             // A pipe with nobody at its other end must not hang the simulator.
             .custom_flags((OFlags::NONBLOCK | OFlags::NOCTTY).bits() as i32);
         // Opening through the folder keeps the path inside it even if a link changes meanwhile.
-        Ok(Dir::open_ambient_dir(root, ambient_authority())?.open_with(within, &options)?.into_std())
+        Ok(Dir::open_ambient_dir(root, ambient_authority())?
+            .open_with(within, &options)?
+            .into_std())
     }
 }
 
@@ -98,7 +100,8 @@ fn resolve(path: &Path) -> Result<PathBuf, OpenError> {
         if folder.starts_with("/proc") || folder.starts_with("/dev/fd") {
             return Err(OpenError::Internal);
         }
-        let real = folder.join(path.file_name().ok_or(io::Error::from(io::ErrorKind::IsADirectory))?);
+        let real =
+            folder.join(path.file_name().ok_or(io::Error::from(io::ErrorKind::IsADirectory))?);
         match fs::read_link(&real) {
             Ok(target) => path = folder.join(target),
             Err(_) => return Ok(real),

@@ -17,7 +17,9 @@ pub fn read_all(file: File) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     file.take(limits::SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
     match bytes.len() > limits::SOURCE_BYTES {
-        true => Err(io::Error::other(format!("it is larger than {} MiB", limits::SOURCE_BYTES >> 20))),
+        true => {
+            Err(io::Error::other(format!("it is larger than {} MiB", limits::SOURCE_BYTES >> 20)))
+        }
         false => Ok(bytes),
     }
 }
@@ -51,6 +53,13 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
     file.persist(&path).map(drop).map_err(|failure| failure.error)
 }
 
+/// The one absolute name of a file, which need not exist yet.
+pub fn full_name(file: &Path) -> PathBuf {
+    let new_file =
+        || folder_of(file).canonicalize().map(|it| it.join(file.file_name().unwrap_or_default()));
+    file.canonicalize().or_else(|_| new_file()).unwrap_or_else(|_| file.to_owned())
+}
+
 /// Something that tspim remembers about one of the user's files, as versioned JSON.
 #[derive(Clone, Debug)]
 pub struct Record {
@@ -77,19 +86,33 @@ impl Record {
 
     /// `$XDG_STATE_HOME/tspim`, or `~/.local/state/tspim`.
     pub fn state_folder() -> Option<PathBuf> {
-        let variable = |name| std::env::var_os(name).map(PathBuf::from).filter(|it| it.is_absolute());
-        let base = variable("XDG_STATE_HOME").or_else(|| Some(variable("HOME")?.join(".local/state")));
+        let variable =
+            |name| std::env::var_os(name).map(PathBuf::from).filter(|it| it.is_absolute());
+        let base =
+            variable("XDG_STATE_HOME").or_else(|| Some(variable("HOME")?.join(".local/state")));
         Some(base?.join("tspim"))
     }
 
     /// The record of this `kind` about `file`. Its name must stay the same in every release.
     pub fn about(state_folder: &Path, kind: &str, file: &Path) -> Self {
-        let name = file.file_name().unwrap_or_default();
-        let new_file = || folder_of(file).canonicalize().map(|folder| folder.join(name));
-        let real = file.canonicalize().or_else(|_| new_file()).unwrap_or_else(|_| file.to_owned());
         let fnv1a = |hash: u64, byte: &u8| (hash ^ u64::from(*byte)).wrapping_mul(0x100_0000_01b3);
-        let hash = real.as_os_str().as_bytes().iter().fold(0xcbf2_9ce4_8422_2325, fnv1a);
+        let hash = full_name(file).as_os_str().as_bytes().iter().fold(0xcbf2_9ce4_8422_2325, fnv1a);
         Self { path: state_folder.join(kind).join(format!("{hash:016x}.json")) }
+    }
+
+    /// Every record of this `kind`.
+    pub fn all(state_folder: &Path, kind: &str) -> Vec<Self> {
+        let paths = state_folder
+            .join(kind)
+            .read_dir()
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(|entry| entry.path());
+        paths
+            .filter(|path| path.extension() == Some("json".as_ref()))
+            .map(|path| Self { path })
+            .collect()
     }
 
     pub fn load<T: DeserializeOwned>(&self) -> Result<Option<T>, SetAside> {
@@ -112,7 +135,9 @@ impl Record {
             let json = serde_json::to_vec_pretty(&Versioned { version: Self::VERSION, content })?;
             write_atomically(&self.path, &json)
         };
-        write().map_err(|error| format!("cannot write {}: {}", self.path.display(), text::reason(&error)))
+        write().map_err(|error| {
+            format!("cannot write {}: {}", self.path.display(), text::reason(&error))
+        })
     }
 
     pub fn remove(&self) {

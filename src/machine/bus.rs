@@ -88,7 +88,12 @@ impl Machine {
     }
 
     /// Checks an access without making it.
-    pub(super) fn probe(&self, address: Address, width: Width, access: Access) -> Result<(), Fault> {
+    pub(super) fn probe(
+        &self,
+        address: Address,
+        width: Width,
+        access: Access,
+    ) -> Result<(), Fault> {
         self.route(address, width, access).map(drop)
     }
 

@@ -96,7 +96,8 @@ impl Cop0 {
     pub fn enter_handler(&mut self, code: u32, resume: Address, in_delay_slot: bool) {
         if self[Status] & EXCEPTION_LEVEL == 0 {
             self[Epc] = resume.0;
-            self[Cause] = self[Cause] & !BRANCH_DELAY | if in_delay_slot { BRANCH_DELAY } else { 0 };
+            self[Cause] =
+                self[Cause] & !BRANCH_DELAY | if in_delay_slot { BRANCH_DELAY } else { 0 };
         }
         if code == 0 && self.eret_acknowledges {
             self.being_served = self[Status] & self[Cause] & INTERRUPTS;

@@ -55,10 +55,11 @@ impl Machine {
             Fault::Service(_) => is_standard || !self.config.rules.failed_syscall_raises,
             // Skipping to the next word helps only if there is an instruction there.
             Fault::BadFetch { .. } => {
-                let returns_here = self.stray_jump.is_some_and(|from| {
-                    self.config.layout.kernel_text.contains(&from.0)
-                });
-                (is_standard || returns_here) && self.text.slot(self.cpu.pc.word().plus(4)).is_none()
+                let returns_here = self
+                    .stray_jump
+                    .is_some_and(|from| self.config.layout.kernel_text.contains(&from.0));
+                (is_standard || returns_here)
+                    && self.text.slot(self.cpu.pc.word().plus(4)).is_none()
             }
             _ => fault.code().is_none(),
         };
@@ -80,7 +81,8 @@ impl Machine {
         self.finish_loads();
         let failed_load = matches!(
             fault,
-            Fault::Unaligned { access: Access::Load, .. } | Fault::Unmapped { access: Access::Load, .. }
+            Fault::Unaligned { access: Access::Load, .. }
+                | Fault::Unmapped { access: Access::Load, .. }
         );
         if let Some(load) = self.instruction_at(self.cpu.pc).filter(|it| it.class == Class::Load)
             && failed_load

@@ -225,10 +225,16 @@ impl Machine {
         match i.op {
             Op::Lwl => self.cpu[i.rt] = word << above | rt & !(u32::MAX << above),
             Op::Lwr => self.cpu[i.rt] = word >> below | rt & !(u32::MAX >> below),
-            Op::Swl => {
-                self.store::<QUICK>(address.word(), Word, rt >> above | word & !(u32::MAX >> above))?
-            }
-            _ => self.store::<QUICK>(address.word(), Word, rt << below | word & !(u32::MAX << below))?,
+            Op::Swl => self.store::<QUICK>(
+                address.word(),
+                Word,
+                rt >> above | word & !(u32::MAX >> above),
+            )?,
+            _ => self.store::<QUICK>(
+                address.word(),
+                Word,
+                rt << below | word & !(u32::MAX << below),
+            )?,
         }
         Ok(())
     }

@@ -12,13 +12,27 @@ pub enum Access {
 /// Why an instruction could not be executed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {
-    Unaligned { address: Address, width: Width, access: Access },
-    Unmapped { address: Address, access: Access },
+    Unaligned {
+        address: Address,
+        width: Width,
+        access: Access,
+    },
+    Unmapped {
+        address: Address,
+        access: Access,
+    },
     /// The dialect keeps loads and stores out of the text.
-    TextAccess { address: Address, access: Access },
-    StackOverflow { address: Address },
+    TextAccess {
+        address: Address,
+        access: Access,
+    },
+    StackOverflow {
+        address: Address,
+    },
     /// There is no instruction at the program counter. `from` is the jump that led there.
-    BadFetch { from: Option<Address> },
+    BadFetch {
+        from: Option<Address>,
+    },
     Overflow,
     Trap,
     Break,
@@ -36,7 +50,10 @@ pub enum Fault {
 pub enum ServiceFault {
     Unknown,
     /// The buffer or string that `pointer` names reaches `address`, which it may not use.
-    BadPointer { pointer: Register, address: Address },
+    BadPointer {
+        pointer: Register,
+        address: Address,
+    },
     NegativeSize,
     OutOfMemory,
     NotANumber,

@@ -58,8 +58,12 @@ impl Machine {
                 self.cpu[fd] = self.to_word(i.op, self.cpu.double(fs));
             }
 
-            Op::CompareS => self.compare(i, self.cpu.single(fs).partial_cmp(&self.cpu.single(ft)))?,
-            Op::CompareD => self.compare(i, self.cpu.double(fs).partial_cmp(&self.cpu.double(ft)))?,
+            Op::CompareS => {
+                self.compare(i, self.cpu.single(fs).partial_cmp(&self.cpu.single(ft)))?
+            }
+            Op::CompareD => {
+                self.compare(i, self.cpu.double(fs).partial_cmp(&self.cpu.double(ft)))?
+            }
             Op::Bc1t if flag => return Ok(Flow::Jump(Address(i.imm))),
             Op::Bc1f if !flag => return Ok(Flow::Jump(Address(i.imm))),
             Op::Bc1t | Op::Bc1f => {}
@@ -74,8 +78,10 @@ impl Machine {
             Op::Swc1 => self.store::<QUICK>(address, Word, self.cpu[ft])?,
             Op::Ldc1 => {
                 let (first, second) = self.in_memory_order(ft);
-                (self.cpu[first], self.cpu[second]) =
-                    (self.load::<QUICK>(address, Word)?, self.load::<QUICK>(address.plus(4), Word)?);
+                (self.cpu[first], self.cpu[second]) = (
+                    self.load::<QUICK>(address, Word)?,
+                    self.load::<QUICK>(address.plus(4), Word)?,
+                );
             }
             Op::Sdc1 => {
                 let (first, second) = self.in_memory_order(ft);

@@ -99,7 +99,8 @@ impl Memory {
 
     /// Reads an aligned address that [`Self::exists`].
     pub fn read(&self, address: Address, width: Width) -> u32 {
-        let pages = if self.is_beside_devices(address) { &self.beside_devices } else { &self.pages };
+        let pages =
+            if self.is_beside_devices(address) { &self.beside_devices } else { &self.pages };
         pages.read(self.flipped(address, width), width).unwrap_or(0)
     }
 

@@ -37,8 +37,8 @@ pub use fault::{Access, Fault, ServiceFault};
 pub use observer::{Footprint, Observer, Retired, Span};
 pub use pages::Pages;
 pub use world::{
-    Dialog, DialogKind, Edit, Event, FileRequest, Notice, Nowhere, OpenMode, Pace, Reply, Request, Stream,
-    World,
+    Dialog, DialogKind, Edit, Event, FileRequest, Notice, Nowhere, OpenMode, Pace, Reply, Request,
+    Stream, World,
 };
 
 use crate::dialect::{Layout, Rules};

@@ -82,10 +82,14 @@ impl Pages {
         other: &'a Self,
     ) -> impl Iterator<Item = (&'a Rc<Page>, Option<&'a Rc<Page>>)> {
         let tables = self.tables.iter().zip(other.tables.iter());
-        tables.filter_map(|(ours, theirs)| Some((ours.as_ref()?, theirs))).flat_map(|(ours, theirs)| {
-            let theirs = move |index: usize| theirs.as_ref()?[index].as_ref();
-            ours.iter().enumerate().filter_map(move |(i, page)| Some((page.as_ref()?, theirs(i))))
-        })
+        tables.filter_map(|(ours, theirs)| Some((ours.as_ref()?, theirs))).flat_map(
+            |(ours, theirs)| {
+                let theirs = move |index: usize| theirs.as_ref()?[index].as_ref();
+                ours.iter()
+                    .enumerate()
+                    .filter_map(move |(i, page)| Some((page.as_ref()?, theirs(i))))
+            },
+        )
     }
 
     /// The bytes that keeping this image costs, given that `other` is kept anyway.

@@ -21,7 +21,12 @@ enum Jogged {
 
 impl Machine {
     /// Executes at most `budget` steps.
-    pub fn run<O: Observer>(&mut self, budget: u64, observer: &mut O, world: &mut dyn World) -> Stop {
+    pub fn run<O: Observer>(
+        &mut self,
+        budget: u64,
+        observer: &mut O,
+        world: &mut dyn World,
+    ) -> Stop {
         let mut limit = self.steps.plus(budget);
         let has_delays = self.config.delayed_branches || self.config.delayed_loads;
         while self.steps < limit && self.exit_status.is_none() {

@@ -15,7 +15,10 @@ use crate::isa::{Class, Op, Reg};
 /// The operations that student programs and compilers use most.
 const COMMON: [Op; 20] = {
     use Op::*;
-    [Addiu, Addi, Addu, Add, Subu, Sub, Ori, Lui, Sll, Slt, Slti, Lw, Sw, Lbu, Sb, Beq, Bne, J, Jal, Jr]
+    [
+        Addiu, Addi, Addu, Add, Subu, Sub, Ori, Lui, Sll, Slt, Slti, Lw, Sw, Lbu, Sb, Beq, Bne, J,
+        Jal, Jr,
+    ]
 };
 /// Stands for any other operation: as the second of a pair, it means that there is no second.
 const OTHER: usize = COMMON.len();
@@ -76,7 +79,9 @@ impl Machine {
             return true;
         };
         let (slots, index) = (block.slots.as_slice(), block.index_of(self.cpu.pc));
-        let Some(last_start) = horizon.0.checked_sub(slots.len() as u64).filter(|it| *it >= self.steps.0) else {
+        let Some(last_start) =
+            horizon.0.checked_sub(slots.len() as u64).filter(|it| *it >= self.steps.0)
+        else {
             return false;
         };
         let offset = self.steps.0.wrapping_sub(index as u64);
@@ -123,7 +128,8 @@ impl Machine {
                 let steps = lap.offset.wrapping_add(lap.index as u64 + 1);
                 lap.index = lap.block.index_of(target);
                 lap.offset = steps.wrapping_sub(lap.index as u64);
-                if steps <= lap.last_start && lap.slots.get(lap.index).is_some_and(|it| it.is_sound) {
+                if steps <= lap.last_start && lap.slots.get(lap.index).is_some_and(|it| it.is_sound)
+                {
                     return Then::Jumped;
                 }
                 lap.last_jump = Some(slot);

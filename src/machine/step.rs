@@ -167,7 +167,9 @@ impl Machine {
     pub fn user_pc(&self) -> Address {
         match self.instruction_at(self.cpu.pc) {
             None => self.last_instruction(),
-            Some(_) if self.in_handler() && self.program().is_system_code(self.cpu.pc) => Address(self.cop0[crate::isa::Cop0Reg::Epc]),
+            Some(_) if self.in_handler() && self.program().is_system_code(self.cpu.pc) => {
+                Address(self.cop0[crate::isa::Cop0Reg::Epc])
+            }
             Some(_) => self.cpu.pc,
         }
     }

@@ -83,7 +83,8 @@ impl Machine {
             RECEIVER_CONTROL => (&mut terminal.receiver, rules.receiver_interrupt),
             TRANSMITTER_CONTROL => (&mut terminal.transmitter, rules.transmitter_interrupt),
             TRANSMITTER_DATA if terminal.transmitter.ready => {
-                terminal.transmitter = Unit { ready: false, data: value as u8, ..terminal.transmitter };
+                terminal.transmitter =
+                    Unit { ready: false, data: value as u8, ..terminal.transmitter };
                 terminal.outgoing = Some(value as u8);
                 terminal.busy_until = self.steps.plus(rules.transmitter_delay);
                 return self.cop0.lower(rules.transmitter_interrupt);

@@ -113,8 +113,13 @@ impl Reply {
     /// The reply for a line read from a stream, where an empty one is the end of the input. A
     /// dialog's answer has no line end.
     pub fn typed(line: &[u8], is_answer: bool) -> Self {
-        let text = line.strip_suffix(b"\n").map_or(line, |text| text.strip_suffix(b"\r").unwrap_or(text));
-        if line.is_empty() { Self::End } else { Self::Bytes(if is_answer { text } else { line }.into()) }
+        let text =
+            line.strip_suffix(b"\n").map_or(line, |text| text.strip_suffix(b"\r").unwrap_or(text));
+        if line.is_empty() {
+            Self::End
+        } else {
+            Self::Bytes(if is_answer { text } else { line }.into())
+        }
     }
 }
 

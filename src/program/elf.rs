@@ -72,7 +72,8 @@ fn segments(file: &ElfFile32<'_>, bytes: &[u8]) -> Result<Vec<Segment>, ElfError
 }
 
 fn symbols(file: &ElfFile32<'_>, segments: &[Segment]) -> Symbols {
-    let wanted = file.symbols().filter(|it| !matches!(it.kind(), SymbolKind::File | SymbolKind::Section));
+    let wanted =
+        file.symbols().filter(|it| !matches!(it.kind(), SymbolKind::File | SymbolKind::Section));
     let symbols = wanted.filter_map(|symbol| {
         let address = Address(symbol.address() as u32);
         let name = symbol.name().ok().filter(|name| !name.is_empty() && *name != "_ftext")?;

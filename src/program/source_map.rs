@@ -50,9 +50,17 @@ pub enum Term {
 pub enum Intent {
     #[default]
     Plain,
-    Compare { left: Reg, relation: Relation, right: Term, unsigned: bool },
+    Compare {
+        left: Reg,
+        relation: Relation,
+        right: Term,
+        unsigned: bool,
+    },
     /// Its `break` means division by zero.
-    Divide { dividend: Reg, divisor: Reg },
+    Divide {
+        dividend: Reg,
+        divisor: Reg,
+    },
     /// Its `break` means that the product overflowed.
     Multiply,
 }

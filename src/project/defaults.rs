@@ -25,7 +25,9 @@ struct Defaults {
 
 impl Options {
     /// Reads flags that stand alone, with no command and no files.
-    pub fn parse(flags: impl IntoIterator<Item: Into<OsString> + Clone>) -> Result<Self, clap::Error> {
+    pub fn parse(
+        flags: impl IntoIterator<Item: Into<OsString> + Clone>,
+    ) -> Result<Self, clap::Error> {
         Defaults::try_parse_from(flags).map(|defaults| defaults.options)
     }
 }
@@ -40,11 +42,13 @@ pub fn read(folder: &Path) -> Result<Options, BuildError> {
     let invalid = |reason| BuildError::Unreadable { path: path.to_owned(), reason };
     let sandbox = Sandbox::new(FileAccess::Here, [path]);
     let file = sandbox.open(path, OpenMode { read: true, ..OpenMode::default() });
-    let bytes = file.and_then(|file| Ok(storage::read_all(file)?)).map_err(|it| invalid(it.to_string()))?;
+    let bytes =
+        file.and_then(|file| Ok(storage::read_all(file)?)).map_err(|it| invalid(it.to_string()))?;
     let (text, _) = TextEncoding::decode(&bytes).map_err(|_| invalid("it is not text".into()))?;
     let mut options = parse(&text).map_err(invalid)?;
     options.machine.files = options.machine.files.map(|files| files.min(FileAccess::Here));
-    for file in [&mut options.machine.exception_file, &mut options.run.report].into_iter().flatten() {
+    for file in [&mut options.machine.exception_file, &mut options.run.report].into_iter().flatten()
+    {
         *file = confined(&sandbox, folder, file).map_err(invalid)?;
     }
     Ok(options)
@@ -54,7 +58,10 @@ fn confined(sandbox: &Sandbox, folder: &Path, name: &Path) -> Result<PathBuf, St
     let path = folder.join(name);
     match sandbox.permits(&path) {
         true => Ok(path),
-        false => Err(format!("`{}` is outside the program's folder; only a flag can name it", name.display())),
+        false => Err(format!(
+            "`{}` is outside the program's folder; only a flag can name it",
+            name.display()
+        )),
     }
 }
 
@@ -75,8 +82,11 @@ fn parse(text: &str) -> Result<Options, String> {
         let scalar = |value: &Value| value.as_str().map_or_else(|| value.to_string(), String::from);
         match value {
             Value::Boolean(on) => flags.extend(on.then(|| format!("--{key}"))),
-            Value::Array(values) => flags.extend(values.iter().map(|it| format!("--{key}={}", scalar(it)))),
-            Value::Table(names) => flags.extend(names.iter().map(|(name, it)| format!("--{key}={name}={}", scalar(it)))),
+            Value::Array(values) => {
+                flags.extend(values.iter().map(|it| format!("--{key}={}", scalar(it))))
+            }
+            Value::Table(names) => flags
+                .extend(names.iter().map(|(name, it)| format!("--{key}={name}={}", scalar(it)))),
             _ => flags.push(format!("--{key}={}", scalar(value))),
         }
     }
@@ -84,7 +94,9 @@ fn parse(text: &str) -> Result<Options, String> {
         let message = error.to_string();
         let first = message.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
         match (error.kind(), error.get(ContextKind::InvalidArg)) {
-            (ErrorKind::TooManyValues, Some(flag)) => format!("`{}` is true or false", flag.to_string().trim_start_matches('-')),
+            (ErrorKind::TooManyValues, Some(flag)) => {
+                format!("`{}` is true or false", flag.to_string().trim_start_matches('-'))
+            }
             _ => first.replace("'--", "'").split_whitespace().collect::<Vec<_>>().join(" "),
         }
     })
@@ -94,7 +106,8 @@ impl ViewOptions {
     /// Takes the display that a program asks for in a comment: `# tspim: --bitmap 32x16`.
     pub fn take_hint(&mut self, source: &str) {
         const LINES_READ: usize = 20;
-        let hint = source.lines().take(LINES_READ).find_map(|line| line.trim().strip_prefix("# tspim:"));
+        let hint =
+            source.lines().take(LINES_READ).find_map(|line| line.trim().strip_prefix("# tspim:"));
         if let Some(Ok(options)) = hint.map(|flags| Options::parse(flags.split_whitespace())) {
             *self = Options { views: self.clone(), ..Options::default() }.or(options).views;
         }

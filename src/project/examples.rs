@@ -24,6 +24,16 @@ macro_rules! examples {
 }
 
 pub static EXAMPLES: &[Example] = examples![
-    "hello.s", "sum.s", "array.s", "reverse.s", "factorial.s", "average.s", "sort.s", "hanoi.s",
-    "interrupts.s", "cache.s", "snake.s", "buggy.s"
+    "hello.s",
+    "sum.s",
+    "array.s",
+    "reverse.s",
+    "factorial.s",
+    "average.s",
+    "sort.s",
+    "hanoi.s",
+    "interrupts.s",
+    "cache.s",
+    "snake.s",
+    "buggy.s"
 ];

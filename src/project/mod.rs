@@ -25,7 +25,10 @@ use crate::text;
 pub enum Input {
     File(PathBuf),
     /// Source that is not on disk: an example, or typed lines.
-    Text { name: String, text: Rc<str> },
+    Text {
+        name: String,
+        text: Rc<str>,
+    },
 }
 
 impl Input {
@@ -81,7 +84,12 @@ impl BuildError {
     /// The first thing that is wrong, on one line.
     pub fn first_line(&self) -> String {
         match self {
-            Self::Rejected(it) => it.diagnostics.iter().next().map(|first| first.summary(&it.sources)).unwrap_or_default(),
+            Self::Rejected(it) => it
+                .diagnostics
+                .iter()
+                .next()
+                .map(|first| first.summary(&it.sources))
+                .unwrap_or_default(),
             Self::Unreadable { .. } => self.to_string(),
         }
     }
@@ -90,7 +98,9 @@ impl BuildError {
     pub fn render(&self) -> String {
         match self {
             Self::Unreadable { .. } => format!("error: {}\n", text::harmless(&self.to_string())),
-            Self::Rejected(it) => format!("{}{self}; nothing was run\n", it.diagnostics.render(&it.sources)),
+            Self::Rejected(it) => {
+                format!("{}{self}; nothing was run\n", it.diagnostics.render(&it.sources))
+            }
         }
     }
 }
@@ -116,7 +126,8 @@ struct Environment<'a> {
 impl asm::Environment for Environment<'_> {
     fn include(&self, path: &Path) -> Result<SourceFile, String> {
         let file = self.sandbox.open(path, OpenMode { read: true, ..OpenMode::default() });
-        let bytes = file.and_then(|file| Ok(storage::read_all(file)?)).map_err(|it| it.to_string())?;
+        let bytes =
+            file.and_then(|file| Ok(storage::read_all(file)?)).map_err(|it| it.to_string())?;
         let path = path.strip_prefix(".").unwrap_or(path);
         let source = || SourceFile::decode(path.to_owned(), &bytes).map_err(|it| it.to_string());
         self.project.unsaved_text(path).map_or_else(source, Ok)
@@ -155,12 +166,20 @@ impl Project {
     pub fn build(&self) -> Result<Build, BuildError> {
         let options = self.options()?;
         let machine = &options.machine;
-        let sandbox = Sandbox::new(machine.files.unwrap_or_default(), self.inputs.iter().filter_map(Input::path));
+        let sandbox = Sandbox::new(
+            machine.files.unwrap_or_default(),
+            self.inputs.iter().filter_map(Input::path),
+        );
         let environment = Environment { project: self, options: machine, sandbox: &sandbox };
-        let (Assembly { program, choice, warnings }, is_executable) = self.load(&environment, &options)?;
+        let (Assembly { program, choice, warnings }, is_executable) =
+            self.load(&environment, &options)?;
         let mut rules = choice.dialect.rules();
         rules.text_is_accessible |= machine.legacy.self_modifying;
-        let name = self.inputs.first().filter(|_| rules.passes_program_name).map(|it| it.name().into_bytes());
+        let name = self
+            .inputs
+            .first()
+            .filter(|_| rules.passes_program_name)
+            .map(|it| it.name().into_bytes());
         let config = Config {
             rules: if is_executable { rules.on_hardware() } else { rules },
             layout: machine.layout(choice.dialect),
@@ -168,14 +187,21 @@ impl Project {
             delayed_loads: machine.delayed_loads || machine.bare,
             mapped_io: machine.mapped_io || rules.console_is_mapped || machine.dialect().is_none(),
             executable_data: machine.legacy.self_modifying,
-            arguments: name.into_iter().chain(self.arguments.iter().cloned().map(OsString::into_vec)).collect(),
+            arguments: name
+                .into_iter()
+                .chain(self.arguments.iter().cloned().map(OsString::into_vec))
+                .collect(),
         };
         let (program, config, sandbox) = (Rc::new(program), Rc::new(config), Rc::new(sandbox));
         Ok(Build { program, config, choice, warnings, options, sandbox })
     }
 
     /// Assembles the sources, or reads the executable and says so.
-    fn load(&self, environment: &Environment<'_>, options: &Options) -> Result<(Assembly, bool), BuildError> {
+    fn load(
+        &self,
+        environment: &Environment<'_>,
+        options: &Options,
+    ) -> Result<(Assembly, bool), BuildError> {
         let machine = &options.machine;
         let mut files = Vec::new();
         for input in &self.inputs {
@@ -184,8 +210,11 @@ impl Project {
                 Input::File(path) => match self.unsaved_text(path) {
                     Some(file) => file,
                     None => match read(path)? {
-                        bytes if elf::is_elf(&bytes) => return Ok((self.executable(path, &bytes, machine)?, true)),
-                        bytes => SourceFile::decode(path.clone(), &bytes).map_err(|it| unreadable(path, it))?,
+                        bytes if elf::is_elf(&bytes) => {
+                            return Ok((self.executable(path, &bytes, machine)?, true));
+                        }
+                        bytes => SourceFile::decode(path.clone(), &bytes)
+                            .map_err(|it| unreadable(path, it))?,
                     },
                 },
             });
@@ -193,7 +222,8 @@ impl Project {
         let system_code = match &machine.exception_file {
             _ if machine.no_exception => SystemCode::None,
             Some(path) => {
-                let mut file = SourceFile::decode(path.clone(), &read(path)?).map_err(|it| unreadable(path, it))?;
+                let mut file = SourceFile::decode(path.clone(), &read(path)?)
+                    .map_err(|it| unreadable(path, it))?;
                 file.origin = Origin::System;
                 SystemCode::Custom(file)
             }
@@ -215,14 +245,21 @@ impl Project {
         Ok((asm::assemble(files, &options, environment).map_err(BuildError::Rejected)?, false))
     }
 
-    fn executable(&self, path: &Path, bytes: &[u8], options: &MachineOptions) -> Result<Assembly, BuildError> {
+    fn executable(
+        &self,
+        path: &Path,
+        bytes: &[u8],
+        options: &MachineOptions,
+    ) -> Result<Assembly, BuildError> {
         if self.inputs.len() > 1 {
             return Err(unreadable(path, "an executable cannot be linked with other files"));
         }
         let mut program = elf::read(bytes).map_err(|error| unreadable(path, error))?;
         if let Some(label) = &options.entry {
             let symbol = program.symbols.find(label);
-            program.entry = symbol.ok_or_else(|| unreadable(path, format!("it has no symbol `{label}`")))?.address;
+            program.entry = symbol
+                .ok_or_else(|| unreadable(path, format!("it has no symbol `{label}`")))?
+                .address;
             program.start = program.entry;
         }
         let dialect = options.dialect().unwrap_or(Dialect::Spim);

@@ -10,7 +10,8 @@ impl Scene<'_> {
     fn base_of(&self, access: &Instruction) -> Reg {
         let statement = self.program().source_map.at(access.address);
         let words = statement.into_iter().flat_map(|it| it.addresses());
-        let mut adds = words.filter_map(|at| self.machine.instruction_at(at)).filter(|it| it.op == Op::Addu);
+        let mut adds =
+            words.filter_map(|at| self.machine.instruction_at(at)).filter(|it| it.op == Op::Addu);
         match (access.rs, adds.next()) {
             (Reg::At, Some(add)) => add.rt,
             (Reg::At, None) if statement.is_some_and(|it| !it.names_at) => Reg::Zero,
@@ -18,53 +19,108 @@ impl Scene<'_> {
         }
     }
 
-    pub(super) fn unaligned(&self, instruction: &Instruction, address: Address, width: Width, access: Access) -> Report {
+    pub(super) fn unaligned(
+        &self,
+        instruction: &Instruction,
+        address: Address,
+        width: Width,
+        access: Access,
+    ) -> Report {
         if self.machine.peek(address, Width::Byte).is_none() {
             return self.unmapped(instruction, address, access);
         }
-        let (size, base, symbols) = (width.bytes(), self.base_of(instruction), &self.program().symbols);
+        let (size, base, symbols) =
+            (width.bytes(), self.base_of(instruction), &self.program().symbols);
         let mnemonic = instruction.spec().mnemonic;
-        let report = Report::new(format!("`{mnemonic}` needs an address that is a multiple of {size}, and {address} is not")).blame(base);
+        let report = Report::new(format!(
+            "`{mnemonic}` needs an address that is a multiple of {size}, and {address} is not"
+        ))
+        .blame(base);
         match symbols.containing(address) {
-            Some(symbol) if !symbol.address.is_aligned(width) && symbol.data != DataKind::String => {
+            Some(symbol)
+                if !symbol.address.is_aligned(width) && symbol.data != DataKind::String =>
+            {
                 let above = symbols.containing(symbol.address.minus(1)).map(|it| it.data);
-                let what = if above == Some(DataKind::String) { "a string" } else { "data of an odd size" };
+                let what = if above == Some(DataKind::String) {
+                    "a string"
+                } else {
+                    "data of an odd size"
+                };
                 let name = &symbol.name;
                 Report { culprit: None, ..report }
-                    .detail(format!("`{name}` follows {what}, so it is not on a {} boundary.", width.name()))
+                    .detail(format!(
+                        "`{name}` follows {what}, so it is not on a {} boundary.",
+                        width.name()
+                    ))
                     .fix(format!("put `.align {}` before `{name}`", size.ilog2()))
             }
             Some(symbol) if matches!(symbol.data, DataKind::String | DataKind::Byte) => report
-                .detail(format!("The address is {}, and `{}` holds bytes.", self.program().name_of(address), symbol.name))
+                .detail(format!(
+                    "The address is {}, and `{}` holds bytes.",
+                    self.program().name_of(address),
+                    symbol.name
+                ))
                 .fix("use `lb`, `lbu` or `sb` for one character"),
             _ if base == Reg::Sp => report
-                .detail(format!("$sp is {}, and the offset is {}.", self.machine.cpu().address(base), instruction.imm as i32))
+                .detail(format!(
+                    "$sp is {}, and the offset is {}.",
+                    self.machine.cpu().address(base),
+                    instruction.imm as i32
+                ))
                 .fix("move $sp, and count offsets from it, in multiples of 4"),
             _ => report
-                .detail(format!("The address is {}. Addresses count bytes, not {}s.", self.program().name_of(address), width.name()))
+                .detail(format!(
+                    "The address is {}. Addresses count bytes, not {}s.",
+                    self.program().name_of(address),
+                    width.name()
+                ))
                 .detail(self.origin(base))
-                .fix(format!("multiply a {} index by {size} (`sll` by {}), or step a pointer by {size}", width.name(), size.ilog2())),
+                .fix(format!(
+                    "multiply a {} index by {size} (`sll` by {}), or step a pointer by {size}",
+                    width.name(),
+                    size.ilog2()
+                )),
         }
     }
 
-    pub(super) fn unmapped(&self, instruction: &Instruction, address: Address, access: Access) -> Report {
+    pub(super) fn unmapped(
+        &self,
+        instruction: &Instruction,
+        address: Address,
+        access: Access,
+    ) -> Report {
         let (mnemonic, base) = (instruction.spec().mnemonic, self.base_of(instruction));
         let verb = if access == Access::Load { "reads" } else { "writes" };
         let shown = if address.0 < 0x1_0000 { address.0.to_string() } else { address.to_string() };
-        let report = Report::new(format!("`{mnemonic}` {verb} memory at address {shown}, where there is none"));
+        let report = Report::new(format!(
+            "`{mnemonic}` {verb} memory at address {shown}, where there is none"
+        ));
         if self.machine.is_device(address) {
-            return report.detail(Some("That is the memory-mapped console, which is turned off.".into()))
+            return report
+                .detail(Some("That is the memory-mapped console, which is turned off.".into()))
                 .fix("run with --mapped-io, or spim's -mapped_io");
         }
         match (base, access) {
             (Reg::Zero, Access::Load) => report
                 .detail(format!("A number in `{mnemonic}` is an address, not the value to load."))
-                .fix(format!("to load the number itself, write `li {}, {}`", instruction.rt, address.0 as i32)),
-            (Reg::Zero, Access::Store) => report.fix("store to a label, or through a register that holds an address"),
-            _ if instruction.rs == Reg::At && self.machine.peek(self.machine.cpu().address(base), Width::Byte).is_some() => report
-                .detail(format!("{} is an address already, and the label's address is added to it.", self.register(base)))
-                .fix(format!("write `0({base})`, or keep only an offset in {base}"))
-                .blame(base),
+                .fix(format!(
+                    "to load the number itself, write `li {}, {}`",
+                    instruction.rt, address.0 as i32
+                )),
+            (Reg::Zero, Access::Store) => {
+                report.fix("store to a label, or through a register that holds an address")
+            }
+            _ if instruction.rs == Reg::At
+                && self.machine.peek(self.machine.cpu().address(base), Width::Byte).is_some() =>
+            {
+                report
+                    .detail(format!(
+                        "{} is an address already, and the label's address is added to it.",
+                        self.register(base)
+                    ))
+                    .fix(format!("write `0({base})`, or keep only an offset in {base}"))
+                    .blame(base)
+            }
             _ => self.bad_pointer(report, base),
         }
     }
@@ -79,7 +135,9 @@ impl Scene<'_> {
                 .detail(format!("$sp is {}, which is outside the stack.", Address(value)))
                 .detail(self.origin(reg))
                 .fix("take off the stack exactly as much as was put on"),
-            Some(load) if load.class == Class::Load && !self.program().is_system_code(load.address) => {
+            Some(load)
+                if load.class == Class::Load && !self.program().is_system_code(load.address) =>
+            {
                 let holds = if value == 0 { "a null pointer".into() } else { self.value(value) };
                 report
                     .detail(format!(
@@ -89,10 +147,18 @@ impl Scene<'_> {
                     ))
                     .fix("`la` gives the address itself")
             }
-            _ if ran_past(layout.data.end) || ran_past(self.machine.heap().end.0.next_multiple_of(4096)) || ran_past(layout.data.start - 0x1_0000 * u32::from(!layout.compact)) => report
-                .detail(format!("{reg} has gone past the end of the data segment, to {}.", Address(value)))
-                .detail(self.origin(reg))
-                .fix("check the test that should end the loop"),
+            _ if ran_past(layout.data.end)
+                || ran_past(self.machine.heap().end.0.next_multiple_of(4096))
+                || ran_past(layout.data.start - 0x1_0000 * u32::from(!layout.compact)) =>
+            {
+                report
+                    .detail(format!(
+                        "{reg} has gone past the end of the data segment, to {}.",
+                        Address(value)
+                    ))
+                    .detail(self.origin(reg))
+                    .fix("check the test that should end the loop")
+            }
             _ => report
                 .detail(format!("{reg} holds {}, which is not an address.", self.value(value)))
                 .detail(self.origin(reg))

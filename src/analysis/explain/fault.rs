@@ -48,18 +48,27 @@ impl Scene<'_> {
             _ => pc,
         };
         let endless = self.machine.disposition(fault) == Disposition::Endless;
-        Report { at, ..report }.detail(endless.then(|| "This exception would repeat for ever, so the run ends here.".into()))
+        Report { at, ..report }.detail(
+            endless.then(|| "This exception would repeat for ever, so the run ends here.".into()),
+        )
     }
 
     fn stack_overflow(&self) -> Report {
         let layout = &self.machine.config().layout;
-        let report = Report::new(format!("stack overflow: the stack has outgrown its {} KiB", (layout.stack.end - layout.stack.start) / 1024));
+        let report = Report::new(format!(
+            "stack overflow: the stack has outgrown its {} KiB",
+            (layout.stack.end - layout.stack.start) / 1024
+        ));
         let Some(calls) = self.tracker.map(|tracker| &tracker.calls) else {
-            return report.fix("give recursion a base case that it reaches, and put $sp back before each return");
+            return report.fix(
+                "give recursion a base case that it reaches, and put $sp back before each return",
+            );
         };
         // The call that is on the stack most often, even if others come between.
         let mut counts = std::collections::BTreeMap::new();
-        calls.runs().for_each(|(frame, n)| *counts.entry((frame.call_site, frame.procedure)).or_insert(0) += n);
+        calls.runs().for_each(|(frame, n)| {
+            *counts.entry((frame.call_site, frame.procedure)).or_insert(0) += n
+        });
         match counts.into_iter().max_by_key(|(_, count)| *count).filter(|(_, count)| *count > 10) {
             Some(((site, procedure), count)) => report
                 .detail(format!(
@@ -69,14 +78,21 @@ impl Scene<'_> {
                     text::count(count, "time"),
                 ))
                 .fix("give the recursion a base case, and make each call come closer to it"),
-            None => report.detail(self.origin(Reg::Sp)).fix("add back to $sp whatever a loop takes from it").blame(Reg::Sp),
+            None => report
+                .detail(self.origin(Reg::Sp))
+                .fix("add back to $sp whatever a loop takes from it")
+                .blame(Reg::Sp),
         }
     }
 
     fn bad_fetch(&self, from: Option<Address>) -> Report {
         let target = self.machine.pc();
-        let report = Report::new(format!("a jump to {}, where there is no instruction", self.program().name_of(target)));
-        let in_data = self.program().symbols.containing(target).is_some_and(|it| !it.segment.is_text());
+        let report = Report::new(format!(
+            "a jump to {}, where there is no instruction",
+            self.program().name_of(target)
+        ));
+        let in_data =
+            self.program().symbols.containing(target).is_some_and(|it| !it.segment.is_text());
         let report = report.detail(in_data.then(|| "That address is in the data segment.".into()));
         match from.and_then(|from| self.machine.instruction_at(from)) {
             Some(jump) if jump.op == Op::Jr && jump.rs == Reg::Ra => report
@@ -102,7 +118,11 @@ impl Scene<'_> {
             Op::Sub => ('-', i64::from(left) - i64::from(right)),
             _ => ('+', i64::from(left) + i64::from(right)),
         };
-        let larger = if i.op == Op::Addi || left.unsigned_abs() >= right.unsigned_abs() { i.rs } else { i.rt };
+        let larger = if i.op == Op::Addi || left.unsigned_abs() >= right.unsigned_abs() {
+            i.rs
+        } else {
+            i.rt
+        };
         Report::new("arithmetic overflow")
             .detail(format!("{} ({left}) {sign} {shown} is {exact}, which does not fit in a signed word.", i.rs))
             .fix(format!("if the value is meant to wrap round, use `{}u`; if not, look for a loop that runs too long", i.spec().mnemonic))
@@ -112,24 +132,35 @@ impl Scene<'_> {
     fn trap(&self, i: &Instruction) -> Report {
         let intent = self.program().source_map.at(i.address).map(|statement| statement.intent);
         let by_zero = |divisor: Reg, sum: String| {
-            Report::new("division by zero").detail(sum).detail(self.origin(divisor)).fix("test the divisor before dividing").blame(divisor)
+            Report::new("division by zero")
+                .detail(sum)
+                .detail(self.origin(divisor))
+                .fix("test the divisor before dividing")
+                .blame(divisor)
         };
         match intent {
-            Some(Intent::Divide { dividend, divisor }) => {
-                by_zero(divisor, format!("{} is divided by {}.", self.register(dividend), self.register(divisor)))
-            }
-            _ if i.op == Op::Teq && crate::isa::Field::TrapCode.extract(i.word) == DIVISION_CODE => {
+            Some(Intent::Divide { dividend, divisor }) => by_zero(
+                divisor,
+                format!("{} is divided by {}.", self.register(dividend), self.register(divisor)),
+            ),
+            _ if i.op == Op::Teq
+                && crate::isa::Field::TrapCode.extract(i.word) == DIVISION_CODE =>
+            {
                 by_zero(i.rs, format!("The divisor is {}.", self.register(i.rs)))
             }
             Some(Intent::Multiply) => {
-                let product = (u64::from(self.machine.cpu().hi) << 32 | u64::from(self.machine.cpu().lo)) as i64;
+                let product = (u64::from(self.machine.cpu().hi) << 32
+                    | u64::from(self.machine.cpu().lo)) as i64;
                 Report::new("multiplication overflow")
                     .detail(format!("The product, {product}, does not fit in a word."))
                     .fix("use `mult`, and take the two halves with `mfhi` and `mflo`")
             }
             _ if i.op == Op::Break => Report::new("the program reached a `break` instruction"),
             _ => Report::new(format!("`{}` trapped", i.spec().mnemonic))
-                .detail(format!("Its condition holds: {}.", self.fill_in(i, i.spec().effect.trim_start_matches("trap if "))))
+                .detail(format!(
+                    "Its condition holds: {}.",
+                    self.fill_in(i, i.spec().effect.trim_start_matches("trap if "))
+                ))
                 .blame(i.rs),
         }
     }
@@ -175,14 +206,21 @@ impl Scene<'_> {
                 .blame(reg);
         }
         let report = Report::new(format!("{service} needs an address in {reg}"));
-        let was_loaded = self.producer(reg).is_some_and(|it| it.class == Class::Load && it.access_size() == 4);
-        match char::from_u32(value).filter(|c| c.is_ascii_graphic() || matches!(c, ' ' | '\n' | '\t')) {
-            _ if service != "print_string" || was_loaded || value == 0 => self.bad_pointer(report, reg),
+        let was_loaded =
+            self.producer(reg).is_some_and(|it| it.class == Class::Load && it.access_size() == 4);
+        match char::from_u32(value)
+            .filter(|c| c.is_ascii_graphic() || matches!(c, ' ' | '\n' | '\t'))
+        {
+            _ if service != "print_string" || was_loaded || value == 0 => {
+                self.bad_pointer(report, reg)
+            }
             Some(c) => report
                 .detail(format!("{reg} holds the character {c:?} ({value}), not an address."))
                 .fix("print_char is service 11, and print_int is service 1")
                 .blame(reg),
-            None => self.bad_pointer(report, reg).fix("load the string's address with `la`; print_int is service 1"),
+            None => self
+                .bad_pointer(report, reg)
+                .fix("load the string's address with `la`; print_int is service 1"),
         }
     }
 }

@@ -51,7 +51,9 @@ impl Report {
             let line: String = program.sources.line(location).trim().chars().take(200).collect();
             text += &format!("{:>5} | {line}\n", location.line);
         }
-        for line in self.details.iter().cloned().chain(self.fix.iter().map(|fix| format!("fix: {fix}"))) {
+        for line in
+            self.details.iter().cloned().chain(self.fix.iter().map(|fix| format!("fix: {fix}")))
+        {
             text += &format!("  {line}\n");
         }
         harmless(&text).into_owned()
@@ -73,7 +75,9 @@ impl Scene<'_> {
     /// A value as a student would think of it: a label, an address or a number.
     pub fn value(&self, value: u32) -> String {
         let layout = &self.machine.config().layout;
-        if layout.compact || (value as i32).unsigned_abs() < 1 << 20 && !self.machine.is_device(Address(value)) {
+        if layout.compact
+            || (value as i32).unsigned_abs() < 1 << 20 && !self.machine.is_device(Address(value))
+        {
             return (value as i32).to_string();
         }
         let is_address = self.machine.peek(Address(value), crate::isa::Width::Byte).is_some()
@@ -92,9 +96,14 @@ impl Scene<'_> {
 
     /// "line 5", with the file's name if that is not where the machine is.
     fn line(&self, address: Address) -> String {
-        let here = self.program().location(self.machine.pc()).or_else(|| self.program().location(self.machine.last_instruction()));
+        let here = self
+            .program()
+            .location(self.machine.pc())
+            .or_else(|| self.program().location(self.machine.last_instruction()));
         match self.program().location(address) {
-            Some(there) if here.is_some_and(|here| here.file == there.file) => format!("line {}", there.line),
+            Some(there) if here.is_some_and(|here| here.file == there.file) => {
+                format!("line {}", there.line)
+            }
             _ => self.program().position(address),
         }
     }
@@ -123,7 +132,10 @@ impl Scene<'_> {
         match self.producer(reg).filter(|it| !self.program().is_system_code(it.address)) {
             _ if matches!(reg, Reg::Zero | Reg::At) => None,
             Some(producer) => Some(format!("{reg} was set at {}.", self.line(producer.address))),
-            None => self.tracker.filter(|_| !matches!(reg, Reg::Sp | Reg::Gp)).map(|_| format!("The program never gave {reg} a value.")),
+            None => self
+                .tracker
+                .filter(|_| !matches!(reg, Reg::Sp | Reg::Gp))
+                .map(|_| format!("The program never gave {reg} a value.")),
         }
     }
 }

@@ -16,7 +16,11 @@ impl Observer for Taken {
 }
 
 fn float(machine: &Machine, reg: FReg, is_double: bool) -> String {
-    let (value, digits) = if is_double { (machine.cpu().double(reg), 12) } else { (machine.cpu().single(reg).into(), 7) };
+    let (value, digits) = if is_double {
+        (machine.cpu().double(reg), 12)
+    } else {
+        (machine.cpu().single(reg).into(), 7)
+    };
     numbers::c_general(value, digits, Zeros::Trim)
 }
 
@@ -38,8 +42,13 @@ impl Scene<'_> {
         match (i.class, effect.split_once(" = ")) {
             (Class::Branch | Class::Likely, _) => self.branch(&i, taken.0),
             (Class::Jump, _) => self.jump(&i),
-            (Class::Trap, _) => format!("no trap, because it is false that {}", self.fill_in(&i, effect.trim_start_matches("trap if "))),
-            (Class::Store, Some((place, value))) => format!("{} ← {}", self.fill_in(&i, place), self.fill_in(&i, value)),
+            (Class::Trap, _) => format!(
+                "no trap, because it is false that {}",
+                self.fill_in(&i, effect.trim_start_matches("trap if "))
+            ),
+            (Class::Store, Some((place, value))) => {
+                format!("{} ← {}", self.fill_in(&i, place), self.fill_in(&i, value))
+            }
             (_, Some((_, formula))) => self.assignment(&i, formula, &after),
             _ if i.op == Op::Syscall => self.system_call(),
             _ => effect.into(),
@@ -59,8 +68,12 @@ impl Scene<'_> {
                     format!("flag {flag} ({})", u8::from(self.machine.cpu().flag(flag)))
                 }
                 (_, Some(Register::Cpu(reg))) => self.register(reg),
-                (_, Some(Register::Fpu(reg))) if i.spec().mnemonic.ends_with(".w") => format!("{reg} ({})", self.machine.cpu()[reg] as i32),
-                (_, Some(Register::Fpu(reg))) => format!("{reg} ({})", float(self.machine, reg, field.is_double())),
+                (_, Some(Register::Fpu(reg))) if i.spec().mnemonic.ends_with(".w") => {
+                    format!("{reg} ({})", self.machine.cpu()[reg] as i32)
+                }
+                (_, Some(Register::Fpu(reg))) => {
+                    format!("{reg} ({})", float(self.machine, reg, field.is_double()))
+                }
                 (_, Some(register)) => register.name(),
                 (Field::ExtSize | Field::InsSize, _) => i.field_size().to_string(),
                 (Field::Unsigned, _) if i.imm > 255 => format!("{:#x}", i.imm),
@@ -81,7 +94,8 @@ impl Scene<'_> {
             return self.fill_in(i, i.spec().effect);
         };
         let formula = self.fill_in(i, formula);
-        let gives_integer = i.spec().mnemonic.contains(".w.") || matches!(i.op, Op::Mtc1 | Op::Mthc1);
+        let gives_integer =
+            i.spec().mnemonic.contains(".w.") || matches!(i.op, Op::Mtc1 | Op::Mthc1);
         let (target, result) = match field.register(i.word) {
             Some(Register::Hi) if matches!(i.op, Op::Div | Op::Divu) => {
                 return match self.machine.cpu()[i.rt] {
@@ -94,10 +108,18 @@ impl Scene<'_> {
             }
             Some(Register::Fcsr) => {
                 let flag = field.extract(i.word);
-                return format!("flag {flag} ← {}: {formula} is {}", u8::from(cpu.flag(flag)), cpu.flag(flag));
+                return format!(
+                    "flag {flag} ← {}: {formula} is {}",
+                    u8::from(cpu.flag(flag)),
+                    cpu.flag(flag)
+                );
             }
-            Some(Register::Fpu(reg)) if !gives_integer => (reg.to_string(), float(after, reg, field.is_double())),
-            Some(register @ Register::Cop0(_)) => (register.name(), format!("{:#x}", after.register(register))),
+            Some(Register::Fpu(reg)) if !gives_integer => {
+                (reg.to_string(), float(after, reg, field.is_double()))
+            }
+            Some(register @ Register::Cop0(_)) => {
+                (register.name(), format!("{:#x}", after.register(register)))
+            }
             Some(register) => (register.to_string(), self.value(after.register(register))),
             None => return self.fill_in(i, i.spec().effect),
         };
@@ -109,15 +131,29 @@ impl Scene<'_> {
                 let not = if result == "0" { " not" } else { "" };
                 format!("{target} ← {result}, because {left} is{not} less than {right}")
             }
-            (Op::Lui, ..) if i.rt == Reg::At => format!("{target} ← {:#010x}, the upper half", cpu[Reg::At]),
+            (Op::Lui, ..) if i.rt == Reg::At => {
+                format!("{target} ← {:#010x}, the upper half", cpu[Reg::At])
+            }
             (Op::Ori, ..) if i.rs == Reg::At => format!("{target} ← {result}"),
             (Op::Lui, ..) => format!("{target} ← {result}"),
             (_, _, None) if is_from_zero => format!("{target} ← {result}"),
             (_, _, Some(copied)) if is_from_zero => format!("{target} ← {}", self.register(copied)),
-            _ if i.class == Class::Load || !formula.contains(' ') => format!("{target} ← {formula} ({result})"),
-            _ if matches!(i.op, Op::MovS | Op::MovD | Op::Mthi | Op::Mtlo | Op::Mtc0 | Op::Mtc1) => format!("{target} ← {formula}"),
-            _ if i.destination == Some(Reg::Sp) && i.rs == Reg::Sp && matches!(i.op, Op::Addi | Op::Addiu) => {
-                let (sign, verb) = if (i.imm as i32) < 0 { ('-', "grows") } else { ('+', "shrinks") };
+            _ if i.class == Class::Load || !formula.contains(' ') => {
+                format!("{target} ← {formula} ({result})")
+            }
+            _ if matches!(
+                i.op,
+                Op::MovS | Op::MovD | Op::Mthi | Op::Mtlo | Op::Mtc0 | Op::Mtc1
+            ) =>
+            {
+                format!("{target} ← {formula}")
+            }
+            _ if i.destination == Some(Reg::Sp)
+                && i.rs == Reg::Sp
+                && matches!(i.op, Op::Addi | Op::Addiu) =>
+            {
+                let (sign, verb) =
+                    if (i.imm as i32) < 0 { ('-', "grows") } else { ('+', "shrinks") };
                 format!("$sp ← $sp {sign} {}: the stack {verb}", (i.imm as i32).unsigned_abs())
             }
             _ => format!("{target} ← {formula} = {result}"),
@@ -136,7 +172,9 @@ impl Scene<'_> {
                 };
                 (self.register(left), relation, right + if unsigned { ", unsigned" } else { "" })
             }
-            (_, Op::Bc1t | Op::Bc1f) => return format!("{verdict}, because of {}", self.fill_in(i, "cc")),
+            (_, Op::Bc1t | Op::Bc1f) => {
+                return format!("{verdict}, because of {}", self.fill_in(i, "cc"));
+            }
             (_, Op::Bgez | Op::Bgezal) if i.rs == Reg::Zero => return self.jump(i),
             (_, Op::Beq) if i.rs == i.rt => return self.jump(i),
             (_, Op::Beq) => (self.register(i.rs), Relation::Equal, self.register(i.rt)),
@@ -156,7 +194,9 @@ impl Scene<'_> {
         match i.destination {
             Some(link) if i.is_call() => format!("call {name}; {link} ← the way back"),
             _ if i.op != Op::Jr || i.rs != Reg::Ra => format!("go to {name}"),
-            _ if self.program().is_system_code(target) || target.0 == 0 => "return, which ends the program".into(),
+            _ if self.program().is_system_code(target) || target.0 == 0 => {
+                "return, which ends the program".into()
+            }
             _ => format!("return to {}", self.line(target)),
         }
     }
@@ -167,13 +207,21 @@ impl Scene<'_> {
         match service.name {
             "print_int" => format!("print the integer {}", a0 as i32),
             "print_char" => format!("print the character {:?}", char::from(a0 as u8)),
-            "print_float" => format!("print the single {}", float(self.machine, FReg::ARGUMENT, false)),
-            "print_double" => format!("print the double {}", float(self.machine, FReg::ARGUMENT, true)),
+            "print_float" => {
+                format!("print the single {}", float(self.machine, FReg::ARGUMENT, false))
+            }
+            "print_double" => {
+                format!("print the double {}", float(self.machine, FReg::ARGUMENT, true))
+            }
             "print_string" => {
                 let bytes = self.machine.peek_string(self.machine.cpu().address(Reg::A0), 200);
                 format!("print the string {:?}", self.program().sources.encoding().display(&bytes))
             }
-            "read_string" => format!("read a line into {}, of {} bytes", self.value(a0), self.machine.cpu()[Reg::A1] as i32),
+            "read_string" => format!(
+                "read a line into {}, of {} bytes",
+                self.value(a0),
+                self.machine.cpu()[Reg::A1] as i32
+            ),
             "exit2" => format!("end the program with status {}", a0 as i32),
             _ => service.summary[..1].to_lowercase() + &service.summary[1..],
         }

@@ -13,7 +13,8 @@ impl Scene<'_> {
     /// The name of the code that no call led to, unless that is the start-up code.
     fn outermost(&self) -> Option<String> {
         let program = self.program();
-        (program.start == program.entry).then(|| program.symbols.label(program.entry).unwrap_or("(start)".into()))
+        (program.start == program.entry)
+            .then(|| program.symbols.label(program.entry).unwrap_or("(start)".into()))
     }
 
     /// The innermost `most` procedures, outermost first, and whether there are more.
@@ -53,16 +54,28 @@ impl Scene<'_> {
         while let Some(frame) = frames.next().filter(|_| lines.len() < most) {
             let is_main = self.program().is_system_code(frame.call_site);
             let parameters = if is_main { RegSet::EMPTY } else { self.parameters(frame.procedure) };
-            let arguments: Vec<_> = parameters.iter().map(|reg| format!("{reg}={}", self.value(frame.register(reg)))).collect();
-            lines.push((format!("{}({})", self.program().name_of(frame.procedure), arguments.join(", ")), at));
+            let arguments: Vec<_> = parameters
+                .iter()
+                .map(|reg| format!("{reg}={}", self.value(frame.register(reg))))
+                .collect();
+            lines.push((
+                format!("{}({})", self.program().name_of(frame.procedure), arguments.join(", ")),
+                at,
+            ));
             repeats = if at == frame.call_site { repeats + 1 } else { 0 };
             at = frame.call_site;
             if repeats == SHOWN_REPEATS {
                 let hidden = std::iter::from_fn(|| frames.next_if(|it| it.call_site == at)).count();
-                lines.extend((hidden > 0).then(|| (format!("… {}", crate::text::count(hidden, "more such call")), at)));
+                lines.extend(
+                    (hidden > 0).then(|| {
+                        (format!("… {}", crate::text::count(hidden, "more such call")), at)
+                    }),
+                );
             }
         }
-        lines.extend(self.outermost().filter(|_| lines.len() < most).map(|name| (format!("{name}()"), at)));
+        lines.extend(
+            self.outermost().filter(|_| lines.len() < most).map(|name| (format!("{name}()"), at)),
+        );
         lines
     }
 
@@ -71,7 +84,10 @@ impl Scene<'_> {
         let is_live = word >= self.machine.cpu().address(Reg::Sp);
         match self.frames().find(|frame| word < frame.stack_pointer()) {
             _ if !is_live => None,
-            Some(frame) => Some((self.program().name_of(frame.procedure), word.plus(4) == frame.stack_pointer())),
+            Some(frame) => Some((
+                self.program().name_of(frame.procedure),
+                word.plus(4) == frame.stack_pointer(),
+            )),
             None if word < self.machine.initial_stack_pointer() => Some((self.outermost()?, false)),
             None => None,
         }
@@ -82,7 +98,9 @@ impl Scene<'_> {
         let arguments = self.machine.config().arguments.len() as u32;
         match word.since(self.machine.initial_stack_pointer()) / 4 {
             0 if arguments > 0 => return Some("argc".into()),
-            index if (1..=arguments).contains(&index) => return Some(format!("argv[{}]", index - 1)),
+            index if (1..=arguments).contains(&index) => {
+                return Some(format!("argv[{}]", index - 1));
+            }
             _ if word >= self.machine.initial_stack_pointer() => return None,
             _ => {}
         }

@@ -19,19 +19,27 @@ pub struct Triple<'a> {
 
 impl<'a> Assembler<'a> {
     /// `op` on a register, or `immediate` if the constant fits it.
-    pub(super) fn either(&mut self, op: Op, immediate: Op, Triple { rd, rs, source }: Triple<'a>) -> Emitted {
+    pub(super) fn either(
+        &mut self,
+        op: Op,
+        immediate: Op,
+        Triple { rd, rs, source }: Triple<'a>,
+    ) -> Emitted {
         match source {
             Source::Value(value) if value.fits(immediate.spec().fields[2]) => {
                 emit!(self, (immediate) rd, rs, value.half(Half::Low));
                 Ok(())
             }
-            _ if self.rules.expansions.shortest_constants => self.on_register(op, Triple { rd, rs, source }),
+            _ if self.rules.expansions.shortest_constants => {
+                self.on_register(op, Triple { rd, rs, source })
+            }
             _ => self.unfolded(op, Triple { rd, rs, source }),
         }
     }
 
     pub(super) fn on_register(&mut self, op: Op, Triple { rd, rs, source }: Triple<'a>) -> Emitted {
-        let rt = if op == Op::Mul { self.in_any_but_zero(source) } else { self.in_register(source) }?;
+        let rt =
+            if op == Op::Mul { self.in_any_but_zero(source) } else { self.in_register(source) }?;
         emit!(self, (op) rd, rs, rt);
         Ok(())
     }
@@ -59,7 +67,8 @@ impl<'a> Assembler<'a> {
             Source::Value(Value::Constant(value)) if folds => (value as i32).checked_neg(),
             _ => None,
         };
-        let adding = negated.map(|it| Triple { source: Source::Value(Value::Constant(it as u32)), ..operands });
+        let adding = negated
+            .map(|it| Triple { source: Source::Value(Value::Constant(it as u32)), ..operands });
         match (op, adding) {
             (Op::Sub, Some(adding)) => self.either(Op::Add, Op::Addi, adding),
             (_, Some(adding)) => self.either(Op::Addu, Op::Addiu, adding),
@@ -68,7 +77,12 @@ impl<'a> Assembler<'a> {
         }
     }
 
-    pub(super) fn shift(&mut self, fixed: Op, variable: Op, Triple { rd, rs, source }: Triple<'a>) -> Emitted {
+    pub(super) fn shift(
+        &mut self,
+        fixed: Op,
+        variable: Op,
+        Triple { rd, rs, source }: Triple<'a>,
+    ) -> Emitted {
         match source {
             Source::Register(rt) => emit!(self, (variable) rd, rs, rt),
             Source::Value(amount) => emit!(self, (fixed) rd, rs, amount),
@@ -87,7 +101,8 @@ impl<'a> Assembler<'a> {
                 emit!(self, (forward.1) rd, rs, rt);
             }
             Source::Value(amount) => {
-                let bits = amount.constant().ok_or(Problem::Expected("a constant or a register"))?;
+                let bits =
+                    amount.constant().ok_or(Problem::Expected("a constant or a register"))?;
                 emit!(self, (backward.0) At, rs, bits.wrapping_neg() % 32);
                 emit!(self, (forward.0) rd, rs, amount);
             }
@@ -110,8 +125,14 @@ impl<'a> Assembler<'a> {
     }
 
     /// `mulo` and `mulou`, which break if the product needs more than a word.
-    pub(super) fn multiply_checked(&mut self, op: Op, Triple { rd, rs, source }: Triple<'a>) -> Emitted {
-        if matches!(source, Source::Value(Value::Constant(0))) && self.rules.expansions.folds_constants {
+    pub(super) fn multiply_checked(
+        &mut self,
+        op: Op,
+        Triple { rd, rs, source }: Triple<'a>,
+    ) -> Emitted {
+        if matches!(source, Source::Value(Value::Constant(0)))
+            && self.rules.expansions.folds_constants
+        {
             return self.load(rd, Value::Constant(0));
         }
         self.intent = Intent::Multiply;
@@ -128,7 +149,12 @@ impl<'a> Assembler<'a> {
     }
 
     /// `div` and `rem` with a destination. `result` is `mflo` or `mfhi`.
-    pub(super) fn divide(&mut self, op: Op, result: Op, Triple { rd, rs, source }: Triple<'a>) -> Emitted {
+    pub(super) fn divide(
+        &mut self,
+        op: Op,
+        result: Op,
+        Triple { rd, rs, source }: Triple<'a>,
+    ) -> Emitted {
         match source {
             // Compilers write the machine's own `div` like this.
             _ if rd == Zero => return self.hi_lo(op, rs, source),
@@ -163,10 +189,19 @@ impl<'a> Assembler<'a> {
     }
 
     /// `seq`, `sge` and the rest. `less` is `slt` or `sltu`.
-    pub(super) fn set_if(&mut self, relation: Relation, less: Op, Triple { rd, rs, source }: Triple<'a>) -> Emitted {
+    pub(super) fn set_if(
+        &mut self,
+        relation: Relation,
+        less: Op,
+        Triple { rd, rs, source }: Triple<'a>,
+    ) -> Emitted {
         let rt = self.in_register(source)?;
         // The operands in the order that makes the strict part of the relation "less".
-        let (low, high) = if matches!(relation, Relation::Less | Relation::LessOrEqual) { (rs, rt) } else { (rt, rs) };
+        let (low, high) = if matches!(relation, Relation::Less | Relation::LessOrEqual) {
+            (rs, rt)
+        } else {
+            (rt, rs)
+        };
         match (relation, self.rules.expansions.computes_by_branching) {
             (Relation::Less | Relation::Greater, _) => emit!(self, (less) rd, low, high),
             (Relation::Equal | Relation::NotEqual, true) => {

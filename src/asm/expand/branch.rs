@@ -25,8 +25,10 @@ impl<'a> Assembler<'a> {
             Source::Register(reg) => Some(Term::Register(reg)),
             Source::Value(value) => value.known().map(Term::Constant),
         };
-        self.intent = term.map_or(Intent::Plain, |right| Intent::Compare { left, relation, right, unsigned });
-        let (less, less_immediate) = if unsigned { (Op::Sltu, Op::Sltiu) } else { (Op::Slt, Op::Slti) };
+        self.intent =
+            term.map_or(Intent::Plain, |right| Intent::Compare { left, relation, right, unsigned });
+        let (less, less_immediate) =
+            if unsigned { (Op::Sltu, Op::Sltiu) } else { (Op::Slt, Op::Slti) };
         // Each case leaves in `$at` whether a strict comparison holds, then branches on that.
         let when_set = match (relation, right) {
             (Equal | NotEqual, _) => {
@@ -35,10 +37,16 @@ impl<'a> Assembler<'a> {
                 return Ok(());
             }
             (Less | GreaterOrEqual, _) => {
-                self.either(less, less_immediate, super::arithmetic::Triple { rd: At, rs: left, source: right })?;
+                self.either(
+                    less,
+                    less_immediate,
+                    super::arithmetic::Triple { rd: At, rs: left, source: right },
+                )?;
                 relation == Less
             }
-            (_, Source::Value(Value::Constant(constant))) => self.compare_above(comparison, constant)?,
+            (_, Source::Value(Value::Constant(constant))) => {
+                self.compare_above(comparison, constant)?
+            }
             _ => {
                 let right = self.in_register(right)?;
                 emit!(self, (less) At, right, left);
@@ -50,7 +58,11 @@ impl<'a> Assembler<'a> {
     }
 
     /// `>` or `<=` with a constant. Says whether the branch is taken when `$at` is set.
-    fn compare_above(&mut self, comparison: Comparison<'a>, constant: u32) -> Result<bool, crate::asm::Problem> {
+    fn compare_above(
+        &mut self,
+        comparison: Comparison<'a>,
+        constant: u32,
+    ) -> Result<bool, crate::asm::Problem> {
         let Comparison { left, relation, unsigned, target, .. } = comparison;
         let (value, folds) = (Value::Constant(constant), self.rules.expansions.folds_constants);
         let is_small = value.fits(Field::Signed);
@@ -60,7 +72,10 @@ impl<'a> Assembler<'a> {
             let past_the_end = Value::Constant(self.image.here().plus(12).0);
             emit!(self, Beq At, left, if relation == Greater { past_the_end } else { target });
             emit!(self, Sltu At, left, At);
-        } else if unsigned || constant == i32::MAX as u32 || !folds && is_small && relation == Greater {
+        } else if unsigned
+            || constant == i32::MAX as u32
+            || !folds && is_small && relation == Greater
+        {
             self.in_at(value)?;
             emit!(self, (if unsigned { Op::Sltu } else { Op::Slt }) At, At, left);
             return Ok(relation == Greater);

@@ -60,8 +60,12 @@ impl<'a> Assembler<'a> {
             if let Argument::Linked(value, target) = *argument {
                 let target = target.unwrap_or(Target::Field(field));
                 match value {
-                    Value::Constant(value) => self.fill(position, address, target, Number::word(value))?,
-                    Value::Address { expr, addend, .. } => self.relocate(position, address, target, expr, addend),
+                    Value::Constant(value) => {
+                        self.fill(position, address, target, Number::word(value))?
+                    }
+                    Value::Address { expr, addend, .. } => {
+                        self.relocate(position, address, target, expr, addend)
+                    }
                 }
             }
         }
@@ -70,7 +74,10 @@ impl<'a> Assembler<'a> {
 
     /// `clo` or `clz` with `rd` in the `rt` field as well.
     pub(super) fn emit_count(&mut self, spec: &Spec, arguments: &[Argument<'a>]) -> Emitted {
-        self.emit(&Spec { bits: spec.bits | Field::Rt.place(arguments[0].bits()), ..*spec }, arguments)
+        self.emit(
+            &Spec { bits: spec.bits | Field::Rt.place(arguments[0].bits()), ..*spec },
+            arguments,
+        )
     }
 
     /// A branch over the next `words` instructions of an expansion.
@@ -130,7 +137,9 @@ impl<'a> Assembler<'a> {
     pub(super) fn in_register(&mut self, source: Source<'a>) -> Result<Reg, Problem> {
         match source {
             Source::Register(reg) => Ok(reg),
-            Source::Value(Value::Constant(0)) if self.rules.expansions.shortest_constants => Ok(Zero),
+            Source::Value(Value::Constant(0)) if self.rules.expansions.shortest_constants => {
+                Ok(Zero)
+            }
             Source::Value(value) => self.in_at(value),
         }
     }

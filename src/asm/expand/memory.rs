@@ -30,7 +30,8 @@ impl<'a> Assembler<'a> {
     /// The distance from `$gp` to data declared with `.extern`.
     fn gp_offset(&self, place: Place<'a>) -> Option<Value<'a>> {
         let Value::Address { expr, known: Some(address), .. } = place.value() else { return None };
-        let is_small = self.rules.expansions.uses_global_pointer && self.labels.is_small(self.unit, expr);
+        let is_small =
+            self.rules.expansions.uses_global_pointer && self.labels.is_small(self.unit, expr);
         let offset = Value::Constant(address.wrapping_sub(self.image.layout.global_pointer));
         (is_small && place.base.is_none() && offset.fits(Field::Signed)).then_some(offset)
     }
@@ -57,15 +58,24 @@ impl<'a> Assembler<'a> {
     }
 
     /// One load or store, at an address written in any way.
-    pub(super) fn access(&mut self, spec: &Spec, data: Argument<'a>, place: Place<'a>, offsets: Offsets) -> Emitted {
+    pub(super) fn access(
+        &mut self,
+        spec: &Spec,
+        data: Argument<'a>,
+        place: Place<'a>,
+        offsets: Offsets,
+    ) -> Emitted {
         let (value, base) = (place.value(), place.base.unwrap_or(Zero));
         let long = self.rules.expansions.long_offsets;
-        let wants_long = long && offsets == Offsets::AsDialect && place.base.is_some() && place.offset.is_some();
+        let wants_long =
+            long && offsets == Offsets::AsDialect && place.base.is_some() && place.offset.is_some();
         let is_compact_label = self.image.layout.compact && value.constant().is_none();
         if let Some(offset) = self.gp_offset(place) {
             return self.emit(spec, &[data, offset.into(), Gp.into()]);
         }
-        if value.fits(Field::Offset) && !(wants_long && value.constant().is_some()) || is_compact_label {
+        if value.fits(Field::Offset) && !(wants_long && value.constant().is_some())
+            || is_compact_label
+        {
             return self.emit(spec, &[data, value.half(Half::Low), base.into()]);
         }
         let low = if long && !wants_long && value.fits(Field::Unsigned) {
@@ -116,7 +126,13 @@ impl<'a> Assembler<'a> {
     }
 
     /// `ulw` and `usw`.
-    pub(super) fn unaligned_word(&mut self, left: Op, right: Op, data: Reg, place: Place<'a>) -> Emitted {
+    pub(super) fn unaligned_word(
+        &mut self,
+        left: Op,
+        right: Op,
+        data: Reg,
+        place: Place<'a>,
+    ) -> Emitted {
         let place = if left == Op::Lwl { self.protect(data, place)? } else { place };
         let (high, low) = self.ends(4);
         self.part(left, data, place, high)?;
@@ -136,7 +152,8 @@ impl<'a> Assembler<'a> {
     /// `ush` rotates its register to reach the high byte, and then rotates it back.
     pub(super) fn store_unaligned_half(&mut self, rt: Reg, place: Place<'a>) -> Emitted {
         let (place, (high, low)) = (self.protect(rt, place)?, self.ends(2));
-        for (bytes, out, back, amount) in [(low, Op::Sll, Op::Srl, 8), (high, Op::Srl, Op::Sll, 24)] {
+        for (bytes, out, back, amount) in [(low, Op::Sll, Op::Srl, 8), (high, Op::Srl, Op::Sll, 24)]
+        {
             self.part(Op::Sb, rt, place, bytes)?;
             if place.base == Some(At) {
                 emit!(self, Rotr rt, rt, amount);

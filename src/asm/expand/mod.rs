@@ -42,7 +42,11 @@ pub fn mnemonics<'a>() -> impl Iterator<Item = &'a str> {
 }
 
 impl<'a> Assembler<'a> {
-    pub fn instruction(&mut self, mnemonic: &str, written: &'a [syntax::Operand]) -> Result<(), Failure> {
+    pub fn instruction(
+        &mut self,
+        mnemonic: &str,
+        written: &'a [syntax::Operand],
+    ) -> Result<(), Failure> {
         self.pending.clear();
         if !self.image.kind().is_text() {
             return Err(Problem::InstructionInData.into());
@@ -64,12 +68,22 @@ impl<'a> Assembler<'a> {
         }
     }
 
-    fn encode(&mut self, mnemonic: &str, operands: &[Operand<'a>], written: &[syntax::Operand]) -> Result<(), Failure> {
+    fn encode(
+        &mut self,
+        mnemonic: &str,
+        operands: &[Operand<'a>],
+        written: &[syntax::Operand],
+    ) -> Result<(), Failure> {
         let (real, pseudo) = (Spec::named(mnemonic), Pseudo::named(mnemonic));
         let mismatch = match real.map(|spec| (spec, operand::fit(spec, operands))) {
             Some((spec, Ok(arguments))) => {
-                let repeats_rd = matches!(spec.op, Op::Clo | Op::Clz) && self.rules.expansions.count_repeats_rd;
-                return Ok(if repeats_rd { self.emit_count(spec, &arguments) } else { self.emit(spec, &arguments) }?);
+                let repeats_rd =
+                    matches!(spec.op, Op::Clo | Op::Clz) && self.rules.expansions.count_repeats_rd;
+                return Ok(if repeats_rd {
+                    self.emit_count(spec, &arguments)
+                } else {
+                    self.emit(spec, &arguments)
+                }?);
             }
             Some((_, Err(mismatch))) => mismatch,
             None => Mismatch::Shape,
@@ -102,11 +116,14 @@ impl<'a> Assembler<'a> {
     /// The problem with an undefined name, if it looks like an attempt at a register.
     pub fn misspelt_register(&self, name: &str) -> Option<Problem> {
         let Some(bare) = name.strip_prefix('$') else {
-            let is_register = matches!(Register::parse(name), Some(Register::Cpu(_) | Register::Fpu(_)));
+            let is_register =
+                matches!(Register::parse(name), Some(Register::Cpu(_) | Register::Fpu(_)));
             return is_register.then(|| Problem::MissingDollar(name.into()));
         };
         let digits = bare.to_lowercase().replace('o', "0").replace('l', "1");
-        let nearest = Reg::parse(&digits).map(Reg::name).or_else(|| text::nearest(bare, Reg::ALL.map(Reg::name)));
+        let nearest = Reg::parse(&digits)
+            .map(Reg::name)
+            .or_else(|| text::nearest(bare, Reg::ALL.map(Reg::name)));
         let is_compiler_label = bare.starts_with('L');
         (!is_compiler_label).then(|| Problem::UnknownRegister {
             name: name.into(),

@@ -14,7 +14,11 @@ use crate::isa::{FReg, Field, Reg, Spec};
 pub enum Value<'a> {
     Constant(u32),
     /// It depends on a label. `known` is its value if the label is above it.
-    Address { expr: &'a Expr, addend: u32, known: Option<u32> },
+    Address {
+        expr: &'a Expr,
+        addend: u32,
+        known: Option<u32>,
+    },
 }
 
 impl<'a> Value<'a> {
@@ -146,9 +150,10 @@ pub fn fit<'a>(spec: &Spec, operands: &[Operand<'a>]) -> Result<Vec<Argument<'a>
         let (index, operand) = operands.next().ok_or(Mismatch::Shape)?;
         let number = |value: Value<'a>, range: std::ops::RangeInclusive<i64>| match value {
             Value::Constant(value) if range.contains(&(value as i32).into()) => Ok(value.into()),
-            Value::Constant(value) => {
-                Err(Mismatch::Range(index, Problem::OutOfRange { value: (value as i32).into(), range }))
-            }
+            Value::Constant(value) => Err(Mismatch::Range(
+                index,
+                Problem::OutOfRange { value: (value as i32).into(), range },
+            )),
             _ if value.fits(field) => Ok(value.half(Half::Low)),
             _ => Err(Mismatch::Shape),
         };
@@ -171,7 +176,9 @@ pub fn fit<'a>(spec: &Spec, operands: &[Operand<'a>]) -> Result<Vec<Argument<'a>
                 let lowest_bit = arguments.last().map_or(0, Argument::bits);
                 arguments.push(number(value, 1..=32 - i64::from(lowest_bit))?);
             }
-            (_, Operand::Value(value)) if !is_cpu && !is_fpu => arguments.push(number(value, field.range())?),
+            (_, Operand::Value(value)) if !is_cpu && !is_fpu => {
+                arguments.push(number(value, field.range())?)
+            }
             _ => return Err(Mismatch::Shape),
         }
     }

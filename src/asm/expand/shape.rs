@@ -61,24 +61,37 @@ impl Pseudo {
     }
 
     /// Emits its words, or gives `None` if it does not take these operands.
-    pub(super) fn expand<'a>(&self, asm: &mut Assembler<'a>, operands: &[Operand<'a>]) -> Option<Emitted> {
+    pub(super) fn expand<'a>(
+        &self,
+        asm: &mut Assembler<'a>,
+        operands: &[Operand<'a>],
+    ) -> Option<Emitted> {
         let triple = || match *operands {
-            [Register(rd), Register(rs), source] => Some(Triple { rd, rs, source: source.source()? }),
+            [Register(rd), Register(rs), source] => {
+                Some(Triple { rd, rs, source: source.source()? })
+            }
             [Register(rd), source] => Some(Triple { rd, rs: rd, source: source.source()? }),
             _ => None,
         };
         Some(match (self.shape, operands) {
-            (Shape::Triple(expand), _) | (Shape::Immediate(expand), [.., Number(_)]) => expand(asm, triple()?),
+            (Shape::Triple(expand), _) | (Shape::Immediate(expand), [.., Number(_)]) => {
+                expand(asm, triple()?)
+            }
             (Shape::Divide(op, Op::Mflo) | Shape::HiLo(op), &[Register(rs), Number(value)]) => {
                 asm.hi_lo(op, rs, Source::Value(value))
             }
             (Shape::Divide(op, result), _) => asm.divide(op, result, triple()?),
             (Shape::Unary(expand), &[Register(rd), Register(rs)]) => expand(asm, rd, rs),
-            (Shape::Constant(expand) | Shape::Test(expand), &[Register(reg), Number(value)]) => expand(asm, reg, value),
-            (Shape::FloatConstant(expand), &[FloatRegister(fd), Float(value)]) => expand(asm, fd, value),
-            (Shape::FloatConstant(expand), &[FloatRegister(fd), Number(Value::Constant(value))]) => {
-                expand(asm, fd, (value as i32).into())
+            (Shape::Constant(expand) | Shape::Test(expand), &[Register(reg), Number(value)]) => {
+                expand(asm, reg, value)
             }
+            (Shape::FloatConstant(expand), &[FloatRegister(fd), Float(value)]) => {
+                expand(asm, fd, value)
+            }
+            (
+                Shape::FloatConstant(expand),
+                &[FloatRegister(fd), Number(Value::Constant(value))],
+            ) => expand(asm, fd, (value as i32).into()),
             (Shape::FloatPair(op), &[Register(rt), fs]) => {
                 let fs = match fs {
                     FloatRegister(fs) => fs,
@@ -88,15 +101,16 @@ impl Pseudo {
                 let mut halves = [(rt, fs), (rt.next(), fs.next())].into_iter();
                 halves.try_for_each(|(rt, fs)| asm.emit(op.spec(), &[rt.into(), fs.into()]))
             }
-            (Shape::Compare(relation, unsigned), &[Register(left), right, Number(target)]) => {
-                asm.branch_if(Comparison { left, relation, unsigned, right: right.source()?, target })
-            }
+            (Shape::Compare(relation, unsigned), &[Register(left), right, Number(target)]) => asm
+                .branch_if(Comparison { left, relation, unsigned, right: right.source()?, target }),
             (Shape::Likely, &[Register(left), right, Number(target)]) => {
                 let spec = Spec::named(self.mnemonic)?;
                 let right = asm.in_register(right.source()?);
                 right.and_then(|right| asm.emit(spec, &[right.into(), left.into(), target.into()]))
             }
-            (Shape::Label(op), &[Number(target)]) => asm.emit(op.spec(), &[Reg::Zero.into(), target.into()]),
+            (Shape::Label(op), &[Number(target)]) => {
+                asm.emit(op.spec(), &[Reg::Zero.into(), target.into()])
+            }
             (Shape::Synonym(other), _) => {
                 let spec = Spec::named(other)?;
                 asm.emit(spec, &operand::fit(spec, operands).ok()?)

@@ -20,7 +20,8 @@ pub fn load(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
         && debugger.session().is_none_or(|session| session.has_source());
     if links {
         // A file that cannot be read is not left in the program.
-        let unreadable = |error| DebugError::Invalid(format!("{}: {}", input.name(), text::reason(&error)));
+        let unreadable =
+            |error| DebugError::Invalid(format!("{}: {}", input.name(), text::reason(&error)));
         input.path().map(std::fs::File::open).transpose().map_err(unreadable)?;
         debugger.project.inputs.retain(|it| it.path().is_none_or(Path::is_file));
         debugger.project.inputs.push(input);
@@ -71,12 +72,22 @@ pub fn assemble_line(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outco
     project.inputs.push(Input::Text { name: TYPED.into(), text });
     project.may_be_empty = true;
     // A line must not change the dialect, and with it the address of everything.
-    let is_mars = debugger.session().is_some_and(|it| it.build.choice.dialect == crate::dialect::Dialect::Mars);
-    project.flags.machine.dialect.get_or_insert(if is_mars { DialectOption::Mars } else { DialectOption::Spim });
+    let is_mars = debugger
+        .session()
+        .is_some_and(|it| it.build.choice.dialect == crate::dialect::Dialect::Mars);
+    project.flags.machine.dialect.get_or_insert(if is_mars {
+        DialectOption::Mars
+    } else {
+        DialectOption::Spim
+    });
     project.flags.machine.legacy.start_at_main = true;
     project.build().map_err(|error| DebugError::Invalid(error.first_line()))?;
 
-    let running = debugger.loaded.take().and_then(Result::ok).filter(|it| it.step() > Step(0) && it.ending().is_none());
+    let running = debugger
+        .loaded
+        .take()
+        .and_then(Result::ok)
+        .filter(|it| it.step() > Step(0) && it.ending().is_none());
     debugger.project = project;
     debugger.reload();
     if let Some(running) = running {
@@ -85,13 +96,19 @@ pub fn assemble_line(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outco
     Ok(Next::Stay)
 }
 
-fn write_text(debugger: &mut Debugger, arguments: Arguments<'_>, bytes: fn(u32) -> [u8; 4]) -> Outcome {
+fn write_text(
+    debugger: &mut Debugger,
+    arguments: Arguments<'_>,
+    bytes: fn(u32) -> [u8; 4],
+) -> Outcome {
     let name = arguments.file_name().unwrap_or("spim.dump");
     let program = debugger.loaded()?.program();
     let start = program.own_text().next().map_or(program.entry, |(address, _)| address);
     let content: Vec<u8> = program.own_text().flat_map(|(_, word)| bytes(word)).collect();
     let written = std::fs::write(name, &content);
-    written.map_err(|error| DebugError::Invalid(format!("Cannot write {name}: {}", text::reason(&error))))?;
+    written.map_err(|error| {
+        DebugError::Invalid(format!("Cannot write {name}: {}", text::reason(&error)))
+    })?;
     debugger.say(format!("Dumped {} words starting at {start} to file {name}", content.len() / 4));
     Ok(Next::Stay)
 }

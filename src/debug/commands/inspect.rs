@@ -11,11 +11,18 @@ pub fn print(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
     let is_screen = debugger.frontend == Frontend::Screen;
     let (session, stops) = debugger.parts()?;
     let (text, machine) = (arguments.required()?, session.machine());
-    let place = eval::place_if_any(text, machine).or_else(|error| eval::value(text, machine).map(|_| None).map_err(|_| error))?;
+    let place = eval::place_if_any(text, machine)
+        .or_else(|error| eval::value(text, machine).map(|_| None).map_err(|_| error))?;
     let held = place.map(|place| place.read(machine).map(|value| (place, value)));
     let answer = match held {
-        Some(Ok((place @ (Place::Memory(..) | Place::Register(Register::Cpu(_))), value))) if is_screen => {
-            format!("{} = {value:#010x} ({})", place.name(machine.program()), session.scene().value(value))
+        Some(Ok((place @ (Place::Memory(..) | Place::Register(Register::Cpu(_))), value)))
+            if is_screen =>
+        {
+            format!(
+                "{} = {value:#010x} ({})",
+                place.name(machine.program()),
+                session.scene().value(value)
+            )
         }
         Some(Ok((place, value))) => listing::place(machine, place, value, stops),
         Some(Err(error)) if text.contains('[') => return Err(error),
@@ -47,25 +54,32 @@ impl Debugger {
     /// while `0x3` still means those bits.
     pub fn assign(&mut self, place: Place, text: &str, mut double: bool) -> Result<(), DebugError> {
         let machine = self.loaded()?.machine();
-        let kind = place.span().and_then(|it| machine.program().symbols.containing(it.start)).map(|it| it.data);
+        let kind = place
+            .span()
+            .and_then(|it| machine.program().symbols.containing(it.start))
+            .map(|it| it.data);
         let is_bits = text.trim_start().starts_with("0x");
         double |= kind == Some(DataKind::Double) && !is_bits;
-        let holds_float = matches!(place, Place::Register(Register::Fpu(_))) || kind == Some(DataKind::Float);
+        let holds_float =
+            matches!(place, Place::Register(Register::Fpu(_))) || kind == Some(DataKind::Float);
         let value = eval::value(text, machine)?;
         let value = if holds_float && !is_bits { Number::Float(value.float()) } else { value };
         let name = place.name(machine.program());
         for edit in eval::edits(place, value, double, machine)? {
             self.edit(edit)?;
         }
-        self.messages.insert(0, crate::debug::Message::Remark(format!("Set {name} to {}.", text.trim())));
+        self.messages
+            .insert(0, crate::debug::Message::Remark(format!("Set {name} to {}.", text.trim())));
         Ok(())
     }
 }
 
 pub fn set(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
     let text = arguments.required()?;
-    let (text, double) = text.strip_prefix("double ").map_or((text, false), |rest| (rest.trim(), true));
-    let (place, value) = text.split_once('=').or_else(|| text.split_once(' ')).ok_or(arguments.misuse())?;
+    let (text, double) =
+        text.strip_prefix("double ").map_or((text, false), |rest| (rest.trim(), true));
+    let (place, value) =
+        text.split_once('=').or_else(|| text.split_once(' ')).ok_or(arguments.misuse())?;
     let place = eval::place(place, debugger.loaded()?.machine())?;
     debugger.assign(place, value, double).map(|()| Next::Stay)
 }
@@ -74,7 +88,11 @@ pub fn backtrace(debugger: &mut Debugger, _: Arguments<'_>) -> Outcome {
     const MOST_LINES: usize = 200;
     let session = debugger.loaded()?;
     let calls = session.scene().backtrace(MOST_LINES).into_iter().enumerate();
-    let mut lines: Vec<_> = calls.map(|(index, (call, at))| format!("#{index:<2} {call} at {}", session.program().position(at))).collect();
+    let mut lines: Vec<_> = calls
+        .map(|(index, (call, at))| {
+            format!("#{index:<2} {call} at {}", session.program().position(at))
+        })
+        .collect();
     lines.extend(lines.is_empty().then(|| DebugError::NotInCall.to_string()));
     debugger.say(lines.join("\n"));
     Ok(Next::Stay)
@@ -89,12 +107,17 @@ pub fn explain(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
         None => {
             let session = debugger.loaded()?;
             let instruction = session.machine().instruction_at(session.machine().pc());
-            let details = instruction.map(|it| reference::describe(&it, session.program())).unwrap_or_default();
+            let details = instruction
+                .map(|it| reference::describe(&it, session.program()))
+                .unwrap_or_default();
             [vec![session.scene().next()], details].concat()
         }
     };
     if lines.is_empty() {
-        return Err(DebugError::Invalid(format!("There is no instruction, directive or system call {}", arguments.text)));
+        return Err(DebugError::Invalid(format!(
+            "There is no instruction, directive or system call {}",
+            arguments.text
+        )));
     }
     debugger.say(lines.join("\n"));
     Ok(Next::Stay)

@@ -57,7 +57,8 @@ impl<'a> Arguments<'a> {
 
     /// A count, which may be written `1,000` or `1_000`, or left out to mean one.
     fn count(self) -> Result<u64, DebugError> {
-        self.optional().map_or(Ok(1), |text| text.replace([',', '_'], "").parse().map_err(|_| self.misuse()))
+        self.optional()
+            .map_or(Ok(1), |text| text.replace([',', '_'], "").parse().map_err(|_| self.misuse()))
     }
 
     /// A file's name, with or without quotes.
@@ -69,8 +70,15 @@ impl<'a> Arguments<'a> {
 impl Command {
     fn find(word: &str) -> Result<&'static Self, DebugError> {
         let is_short_for = |it: &&Self| word.len() >= it.shortest && it.names[0].starts_with(word);
-        let found = COMMANDS.iter().find(|it| it.names.contains(&word)).or_else(|| COMMANDS.iter().find(is_short_for));
-        found.ok_or_else(|| DebugError::UnknownCommand(text::nearest(word, COMMANDS.iter().map(|it| it.names[0])).map(String::from)))
+        let found = COMMANDS
+            .iter()
+            .find(|it| it.names.contains(&word))
+            .or_else(|| COMMANDS.iter().find(is_short_for));
+        found.ok_or_else(|| {
+            DebugError::UnknownCommand(
+                text::nearest(word, COMMANDS.iter().map(|it| it.names[0])).map(String::from),
+            )
+        })
     }
 
     /// How it is written, with the part that may be left out in brackets: `ru[n] [ADDRESS]`.
@@ -114,7 +122,8 @@ impl Debugger {
 
     /// Whether the rest of this line is a file's name.
     pub fn takes_file(line: &str) -> bool {
-        let command = line.trim_start().split_once(' ').and_then(|(word, _)| Command::find(word).ok());
+        let command =
+            line.trim_start().split_once(' ').and_then(|(word, _)| Command::find(word).ok());
         command.is_some_and(|it| it.usage.contains("FILE"))
     }
 }

@@ -11,7 +11,8 @@ fn started(result: Result<(), DebugError>) -> Outcome {
 
 pub fn run(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
     let session = debugger.loaded()?;
-    let start = arguments.optional().map(|text| eval::code_address(text, session.machine())).transpose()?;
+    let start =
+        arguments.optional().map(|text| eval::code_address(text, session.machine())).transpose()?;
     // Values set before the first step are meant for this run.
     if session.present() > Step(0) {
         debugger.restart()?;
@@ -40,7 +41,9 @@ pub fn out(debugger: &mut Debugger, _: Arguments<'_>) -> Outcome {
 
 pub fn until(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
     let session = debugger.session_mut()?;
-    started(session.go(Goal::Address(eval::code_address(arguments.required()?, session.machine())?)))
+    started(
+        session.go(Goal::Address(eval::code_address(arguments.required()?, session.machine())?)),
+    )
 }
 
 pub fn back(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {

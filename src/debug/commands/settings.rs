@@ -12,11 +12,14 @@ pub fn check(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
     let (name, on) = match words[..] {
         [] => ("all", None),
         [switch @ ("on" | "off")] => ("all", Some(switch == "on")),
-        [name, switch @ ("on" | "off")] | [switch @ ("on" | "off"), name] => (name, Some(switch == "on")),
+        [name, switch @ ("on" | "off")] | [switch @ ("on" | "off"), name] => {
+            (name, Some(switch == "on"))
+        }
         [name] => (name, None),
         _ => return Err(arguments.misuse()),
     };
-    let named: Vec<_> = Check::ALL.into_iter().filter(|it| name == "all" || it.name() == name).collect();
+    let named: Vec<_> =
+        Check::ALL.into_iter().filter(|it| name == "all" || it.name() == name).collect();
     if named.is_empty() {
         return Err(DebugError::Invalid(format!("There is no check {name}; `check` lists them")));
     }
@@ -27,14 +30,18 @@ pub fn check(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
         None => {}
     }
     let state = |check: &Check| if checks.contains(check) { "on" } else { "off" };
-    let lines: Vec<_> = named.iter().map(|it| format!("{:<15}{:<4}{}", it.name(), state(it), it.describe().1)).collect();
+    let lines: Vec<_> = named
+        .iter()
+        .map(|it| format!("{:<15}{:<4}{}", it.name(), state(it), it.describe().1))
+        .collect();
     debugger.say(lines.join("\n"));
     Ok(Next::Stay)
 }
 
 pub fn dialect(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
     if let Some(name) = arguments.optional() {
-        debugger.project.flags.machine.dialect = Some(DialectOption::from_str(name, true).map_err(|_| arguments.misuse())?);
+        debugger.project.flags.machine.dialect =
+            Some(DialectOption::from_str(name, true).map_err(|_| arguments.misuse())?);
         if debugger.project.inputs.is_empty() {
             return Ok(Next::Stay);
         }
@@ -68,12 +75,18 @@ fn view(
 }
 
 pub fn profile(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
-    view(debugger, arguments, View::Profile, |_| arguments.optional().map_or(Ok(()), |_| Err(arguments.misuse())))
+    view(debugger, arguments, View::Profile, |_| {
+        arguments.optional().map_or(Ok(()), |_| Err(arguments.misuse()))
+    })
 }
 
 pub fn cache(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
     view(debugger, arguments, View::Cache, |options| {
-        let (which, text) = arguments.text.split_once(' ').filter(|it| matches!(it.0, "i" | "d")).unwrap_or(("", arguments.text));
+        let (which, text) = arguments
+            .text
+            .split_once(' ')
+            .filter(|it| matches!(it.0, "i" | "d"))
+            .unwrap_or(("", arguments.text));
         if !text.is_empty() {
             let config: CacheConfig = text.parse().map_err(DebugError::Invalid)?;
             options.icache = if which == "d" { options.icache } else { Some(config) };
@@ -89,7 +102,10 @@ pub fn pipeline(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
         for word in arguments.text.split_whitespace() {
             match word {
                 "forwarding" | "noforwarding" => changed.no_forwarding = word == "noforwarding",
-                _ => changed.branch_stage = Some(BranchStage::from_str(word, true).map_err(|_| arguments.misuse())?),
+                _ => {
+                    changed.branch_stage =
+                        Some(BranchStage::from_str(word, true).map_err(|_| arguments.misuse())?)
+                }
             }
         }
         *options = changed;
@@ -101,7 +117,9 @@ pub fn stats(debugger: &mut Debugger, _: Arguments<'_>) -> Outcome {
     let session = debugger.loaded()?;
     let lines = session.views().report(session.program(), session.tracker().procedures());
     if lines.is_empty() {
-        return Err(DebugError::Invalid("Nothing is being counted; try `profile`, `cache` or `pipeline` first".into()));
+        return Err(DebugError::Invalid(
+            "Nothing is being counted; try `profile`, `cache` or `pipeline` first".into(),
+        ));
     }
     debugger.say(lines.join("\n"));
     Ok(Next::Stay)
@@ -125,8 +143,14 @@ pub fn bitmap(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
 }
 
 pub fn speed(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
-    let limit = if arguments.required()? == "off" { None } else { Some(arguments.count()?).filter(|it| *it > 0) };
+    let limit = if arguments.required()? == "off" {
+        None
+    } else {
+        Some(arguments.count()?).filter(|it| *it > 0)
+    };
     debugger.view_options.speed = limit;
-    debugger.remark(limit.map_or("Running at full speed.".into(), |it| format!("Running at most {} a second.", crate::text::count(it, "instruction"))));
+    debugger.remark(limit.map_or("Running at full speed.".into(), |it| {
+        format!("Running at most {} a second.", crate::text::count(it, "instruction"))
+    }));
     Ok(Next::Stay)
 }

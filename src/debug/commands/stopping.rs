@@ -7,16 +7,31 @@ use crate::isa::Address;
 const MOST_HITS: u32 = 10_000_000;
 
 impl Debugger {
-    pub fn set_breakpoint(&mut self, address: Address, condition: Option<&str>, from_hit: u32) -> Result<(), DebugError> {
+    pub fn set_breakpoint(
+        &mut self,
+        address: Address,
+        condition: Option<&str>,
+        from_hit: u32,
+    ) -> Result<(), DebugError> {
         let (session, stops) = self.parts()?;
         let breakpoint = stops.add_breakpoint(address, condition, from_hit, session.machine())?;
-        let text = format!("Breakpoint {} set at {}{}.", breakpoint.number, session.short_position(address), breakpoint.qualifiers());
+        let text = format!(
+            "Breakpoint {} set at {}{}.",
+            breakpoint.number,
+            session.short_position(address),
+            breakpoint.qualifiers()
+        );
         self.remark(text);
         self.save_stops();
         Ok(())
     }
 
-    pub fn set_watch(&mut self, place: Place, bytes: Option<u32>, trigger: Trigger) -> Result<(), DebugError> {
+    pub fn set_watch(
+        &mut self,
+        place: Place,
+        bytes: Option<u32>,
+        trigger: Trigger,
+    ) -> Result<(), DebugError> {
         let (session, stops) = self.parts()?;
         let text = stops.add_watch(place, bytes, trigger, session.machine()).describe();
         self.say(text + ".");
@@ -33,7 +48,8 @@ impl Debugger {
 
     pub fn switch_stops(&mut self, numbers: &[u32], enabled: bool) {
         let breakpoints = self.stops.breakpoints.iter_mut().map(|it| (it.number, &mut it.enabled));
-        let all = breakpoints.chain(self.stops.watches.iter_mut().map(|it| (it.number, &mut it.enabled)));
+        let all =
+            breakpoints.chain(self.stops.watches.iter_mut().map(|it| (it.number, &mut it.enabled)));
         all.filter(|(number, _)| numbers.contains(number)).for_each(|(_, flag)| *flag = enabled);
         self.confirm(if enabled { "Switched on" } else { "Switched off" }, numbers);
     }
@@ -47,16 +63,31 @@ impl Debugger {
     /// The stops that the text names. A number is a stop's own, or failing that a line.
     fn named_stops(&mut self, text: &str) -> Result<Vec<u32>, DebugError> {
         let (session, stops) = self.parts()?;
-        let all = stops.breakpoints.iter().map(|it| it.number).chain(stops.watches.iter().map(|it| it.number));
-        let mut numbers: Vec<_> = all.filter(|number| text == "all" || text.parse() == Ok(*number)).collect();
+        let all = stops
+            .breakpoints
+            .iter()
+            .map(|it| it.number)
+            .chain(stops.watches.iter().map(|it| it.number));
+        let mut numbers: Vec<_> =
+            all.filter(|number| text == "all" || text.parse() == Ok(*number)).collect();
         let mut name = text.to_owned();
         if numbers.is_empty() && text != "all" {
-            match (eval::code_address(text, session.machine()), eval::place(text, session.machine())) {
+            match (
+                eval::code_address(text, session.machine()),
+                eval::place(text, session.machine()),
+            ) {
                 (Ok(address), _) => {
-                    numbers.extend(stops.breakpoints.iter().filter(|it| it.address == address).map(|it| it.number));
+                    numbers.extend(
+                        stops
+                            .breakpoints
+                            .iter()
+                            .filter(|it| it.address == address)
+                            .map(|it| it.number),
+                    );
                     name = address.to_string();
                 }
-                (_, Ok(place)) => numbers.extend(stops.watches.iter().filter(|it| it.covers(place)).map(|it| it.number)),
+                (_, Ok(place)) => numbers
+                    .extend(stops.watches.iter().filter(|it| it.covers(place)).map(|it| it.number)),
                 (Err(error), _) => return Err(error),
             }
         }
@@ -66,9 +97,13 @@ impl Debugger {
 
 pub fn breakpoint(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
     let text = arguments.required()?;
-    let (text, condition) = text.split_once(" if ").map_or((text, None), |(text, it)| (text, Some(it.trim())));
+    let (text, condition) =
+        text.split_once(" if ").map_or((text, None), |(text, it)| (text, Some(it.trim())));
     let (place, from_hit) = match text.split_once(" hits ") {
-        Some((place, count)) => (place, count.trim().parse().ok().filter(|it| *it <= MOST_HITS).ok_or(arguments.misuse())?),
+        Some((place, count)) => (
+            place,
+            count.trim().parse().ok().filter(|it| *it <= MOST_HITS).ok_or(arguments.misuse())?,
+        ),
         None => (text, 1),
     };
     let address = eval::code_address(place.trim(), debugger.loaded()?.machine())?;
@@ -84,10 +119,16 @@ pub fn watch(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
         _ => (Trigger::Write, text),
     };
     let machine = debugger.loaded()?.machine();
-    let (place, size) = text.split_once(',').map_or((text, None), |(place, size)| (place, Some(size)));
+    let (place, size) =
+        text.split_once(',').map_or((text, None), |(place, size)| (place, Some(size)));
     let bytes = size.map(|size| eval::address(size, machine).map(|it| it.0)).transpose()?;
     // A label alone means all that it labels.
-    let labelled = machine.program().symbols.find(place.trim()).filter(|it| !it.segment.is_text()).map(|it| it.size.max(1));
+    let labelled = machine
+        .program()
+        .symbols
+        .find(place.trim())
+        .filter(|it| !it.segment.is_text())
+        .map(|it| it.size.max(1));
     let place = eval::place(place, machine)?;
     if bytes == Some(0) {
         return Err(arguments.misuse());
@@ -118,8 +159,11 @@ pub fn list(debugger: &mut Debugger, _: Arguments<'_>) -> Outcome {
         Frontend::Screen => debugger.stop_lines().into_iter().map(|(_, line)| line).collect(),
         _ => {
             let breakpoints = debugger.stops.breakpoints.iter().rev();
-            let breakpoints = breakpoints.map(|it| format!("Breakpoint at {}{}", it.address, it.qualifiers()));
-            breakpoints.chain(debugger.stops.watches.iter().map(|it| it.describe())).collect::<Vec<_>>()
+            let breakpoints =
+                breakpoints.map(|it| format!("Breakpoint at {}{}", it.address, it.qualifiers()));
+            breakpoints
+                .chain(debugger.stops.watches.iter().map(|it| it.describe()))
+                .collect::<Vec<_>>()
         }
     };
     lines.extend(lines.is_empty().then(|| "No breakpoints set".into()));
@@ -132,10 +176,18 @@ impl Debugger {
     pub fn stop_lines(&self) -> Vec<(u32, String)> {
         let Some(session) = self.session() else { return Vec::new() };
         let breakpoints = self.stops.breakpoints.iter().map(|it| {
-            let (position, hits) = (session.short_position(it.address), crate::text::count(it.hits_until(session.step()), "hit"));
-            (it.number, format!("Breakpoint {} at {position}{}, {hits}", it.number, it.qualifiers()))
+            let (position, hits) = (
+                session.short_position(it.address),
+                crate::text::count(it.hits_until(session.step()), "hit"),
+            );
+            (
+                it.number,
+                format!("Breakpoint {} at {position}{}, {hits}", it.number, it.qualifiers()),
+            )
         });
-        let mut lines: Vec<_> = breakpoints.chain(self.stops.watches.iter().map(|it| (it.number, it.describe()))).collect();
+        let mut lines: Vec<_> = breakpoints
+            .chain(self.stops.watches.iter().map(|it| (it.number, it.describe())))
+            .collect();
         lines.sort();
         lines
     }

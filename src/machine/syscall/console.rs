@@ -163,7 +163,9 @@ pub fn read_string(call: &mut Call<'_>) -> Outcome {
     let (mut text, to_consume) = match call.rules().input {
         InputStyle::Lines => ([call.line(Request::Line)?, vec![b'\n']].concat(), 0),
         InputStyle::Stream if room == 0 => (Vec::new(), 0),
-        InputStyle::Stream => call.unread(Request::Line, room).map(|text| (text.clone(), text.len()))?,
+        InputStyle::Stream => {
+            call.unread(Request::Line, room).map(|text| (text.clone(), text.len()))?
+        }
     };
     text.truncate(room);
     text.extend((size > 0).then_some(0));

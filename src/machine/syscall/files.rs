@@ -81,7 +81,8 @@ pub fn open(call: &mut Call<'_>) -> Outcome {
         let reason = format!("a program may have only {} files open", limits::OPEN_FILES);
         call.world.note(call.machine.pc(), Notice::Refused(reason.into()));
     }
-    if let (Some(descriptor), Some(mode)) = (free, mode(call.get(Reg::A1), call.rules().open_flags)) {
+    if let (Some(descriptor), Some(mode)) = (free, mode(call.get(Reg::A1), call.rules().open_flags))
+    {
         let file = OpenFile { path, mode, offset: 0 };
         if call.use_file(&file, FileRequest::Open)?.is_some() {
             call.machine.services.files.insert(descriptor, file);

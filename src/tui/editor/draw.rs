@@ -1,0 +1,112 @@
+//! Drawing the editor.
+
+use ratatui::layout::{Position, Rect};
+
+use super::{Editor, Mark};
+use crate::asm::Severity;
+use crate::text::count;
+use crate::tui::canvas::{Canvas, faint, plain, scroll_to, span, width_of, window};
+use crate::tui::highlight::highlight;
+use crate::tui::theme;
+
+impl Editor {
+    fn gutter(&self) -> usize {
+        self.field.rows().len().to_string().len().max(3) + 2
+    }
+
+    /// Scrolls the caret into `area`, which is the inside of the frame.
+    pub fn settle(&mut self, area: Rect) {
+        let (height, caret) = (usize::from(area.height), self.field.caret());
+        self.top = Some(scroll_to(
+            self.top.unwrap_or(caret.0.saturating_sub(height / 2)),
+            caret.0,
+            height,
+        ));
+        let (column, room) =
+            (self.field.column(caret), usize::from(area.width).saturating_sub(self.gutter() + 1));
+        self.left = if column < room { 0 } else { scroll_to(self.left, column, room) };
+    }
+
+    /// Moves the caret to a place within the frame.
+    pub fn click(&mut self, at: Position) {
+        let row = (self.top.unwrap_or(0) + usize::from(at.y)).min(self.field.rows().len() - 1);
+        let column = (self.left + usize::from(at.x)).saturating_sub(self.gutter());
+        let length = self.field.rows()[row].chars().count().min(column);
+        self.field.go_to((
+            row,
+            (0..=length).rfind(|index| self.field.column((row, *index)) <= column).unwrap_or(0),
+        ));
+    }
+
+    fn mark_on(&self, row: usize) -> Option<&Mark> {
+        self.marks.iter().find(|mark| mark.caret.0 == row)
+    }
+
+    /// All of the message for the caret's line.
+    pub fn message(&self) -> Option<(&str, Severity)> {
+        self.mark_on(self.field.caret().0).map(|mark| (mark.text.as_str(), mark.severity))
+    }
+
+    pub fn has_marks(&self) -> bool {
+        !self.marks.is_empty()
+    }
+
+    pub fn status(&self) -> String {
+        let errors = self.marks.iter().filter(|mark| mark.severity == Severity::Error).count();
+        let state = match (self.is_modified(), self.document.is_new()) {
+            (true, _) => "not saved",
+            (_, true) => "new file",
+            _ => "saved",
+        };
+        format!(
+            "{state} · {}",
+            if errors == 0 { "no errors".into() } else { count(errors, "error") }
+        )
+    }
+
+    pub fn draw(&self, mut canvas: Canvas<'_>) {
+        let (caret, gutter, top) = (self.field.caret(), self.gutter(), self.top.unwrap_or(0));
+        let mut canvas = canvas.frame(
+            &[span("Edit", theme::STRONG), plain(format!(" · {}", self.document.name()))],
+            theme::FOCUS,
+        );
+        canvas.caption(&format!("line {}, column {}", caret.0 + 1, caret.1 + 1));
+        let room = canvas.width().saturating_sub(gutter);
+        for (index, text) in self.field.rows().iter().enumerate().skip(top).take(canvas.height()) {
+            let (row, mark) = (index - top, self.mark_on(index));
+            let style = mark.map_or(theme::FAINT, |it| {
+                if it.severity == Severity::Error { theme::ERROR } else { theme::WARNING }
+            });
+            let sign = if mark.is_some() { '!' } else { ' ' };
+            canvas.line(row, &[span(format!("{sign}{:>1$} ", index + 1, gutter - 2), style)]);
+            canvas.put(row, gutter, &window(&highlight(text), self.left, room));
+            if let Some(mark) = mark {
+                let end = width_of(text.trim_end()).saturating_sub(self.left);
+                canvas.put(row, gutter + end + 2, &[faint("← "), span(&mark.text, style)]);
+            }
+            if let Some((start, end)) =
+                self.field.selection().filter(|(start, end)| (start.0..=end.0).contains(&index))
+            {
+                let column = |caret| self.field.column(caret).saturating_sub(self.left).min(room);
+                let from = if start.0 == index { column(start) } else { 0 };
+                let to = if end.0 == index {
+                    column(end)
+                } else {
+                    (column((index, usize::MAX)) + 1).min(room)
+                };
+                let area = canvas.area;
+                canvas
+                    .at(Rect {
+                        x: area.x + (gutter + from) as u16,
+                        width: (to - from) as u16,
+                        ..area
+                    })
+                    .highlight(row);
+            }
+        }
+        canvas.place_cursor(
+            caret.0.saturating_sub(top),
+            gutter + self.field.column(caret).saturating_sub(self.left),
+        );
+    }
+}

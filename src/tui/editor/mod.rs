@@ -1,0 +1,204 @@
+//! The built-in editor: the text, its errors as it is typed, and its copy for recovery.
+
+mod document;
+mod draw;
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use crossterm::event::{KeyCode, KeyEvent};
+use serde::{Deserialize, Serialize};
+
+pub use document::{Document, SaveError};
+
+use super::field::{Caret, Field};
+use crate::asm::Severity;
+use crate::debug::Debugger;
+use crate::host::storage::{Record, full_name};
+use crate::project::{BuildError, Input, Project};
+
+/// The pause in typing after which the text is assembled.
+const CHECK_DELAY: Duration = Duration::from_millis(250);
+/// The longest that a change goes without being copied for recovery.
+const RECOVERY_DELAY: Duration = Duration::from_millis(400);
+
+/// Text that was never saved, as it is kept in the state folder.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Unsaved {
+    pub path: PathBuf,
+    pub text: String,
+    /// What the file held, to tell whether it has changed since.
+    pub original: Option<String>,
+    pub row: usize,
+}
+
+impl Unsaved {
+    pub const KIND: &str = "unsaved";
+}
+
+/// A diagnostic, at its place in the text.
+struct Mark {
+    caret: Caret,
+    severity: Severity,
+    text: String,
+}
+
+pub struct Editor {
+    pub field: Field,
+    pub document: Document,
+    /// The text that it would be no loss to close on.
+    baseline: Vec<String>,
+    marks: Vec<Mark>,
+    /// When to assemble the text, and when to copy it for recovery.
+    check_at: Option<Instant>,
+    record: Option<Record>,
+    recovery_at: Option<Instant>,
+    /// The first row and column shown; no row until the first frame has centred the caret.
+    top: Option<usize>,
+    left: usize,
+}
+
+impl Editor {
+    /// `template` stands in for an empty new file; `text` replaces either, as a change.
+    pub fn new(
+        document: Document,
+        template: Option<&str>,
+        text: Option<&str>,
+        caret: Caret,
+        record: Option<Record>,
+        now: Instant,
+    ) -> Self {
+        let start = template.map_or_else(|| document.text(), String::from);
+        let mut field = Field::lines(text.unwrap_or(&start));
+        field.go_to(caret);
+        let baseline = start.split('\n').map(String::from).collect();
+        Self {
+            field,
+            document,
+            baseline,
+            marks: Vec::new(),
+            check_at: Some(now),
+            record,
+            recovery_at: None,
+            top: None,
+            left: 0,
+        }
+    }
+
+    pub fn is_modified(&self) -> bool {
+        self.field.rows() != self.baseline
+    }
+
+    /// Whether the debugger's program has this file in it.
+    pub fn is_part_of(path: &Path, debugger: &Debugger) -> bool {
+        let named = debugger.project.inputs.iter().filter_map(Input::path);
+        let read = debugger
+            .sources()
+            .into_iter()
+            .flat_map(|it| it.iter())
+            .filter_map(|(_, file)| Some(file.path()?.as_path()));
+        let is_settings = path.file_name() == Some("tspim.toml".as_ref());
+        is_settings || named.chain(read).any(|it| it == path)
+    }
+
+    pub fn press(&mut self, key: KeyEvent) -> bool {
+        if key.code != KeyCode::Enter {
+            return self.field.press(key);
+        }
+        // The new line starts where this one's instruction does, past any label.
+        let (row, index) = self.field.caret();
+        let before: String = self.field.rows()[row].chars().take(index).collect();
+        let label =
+            before.split_once(':').filter(|(name, _)| !name.trim().contains([' ', '\t', '#', '"']));
+        let uses_tabs = || self.field.rows().iter().any(|row| row.starts_with('\t'));
+        let indent = match label {
+            Some(_) if uses_tabs() => "\t".into(),
+            Some((_, rest)) if rest.trim().is_empty() => " ".repeat(super::canvas::TAB),
+            Some((_, rest)) => " "
+                .repeat(super::canvas::width_of(&before[..before.len() - rest.trim_start().len()])),
+            None => before[..before.len() - before.trim_start().len()].to_owned(),
+        };
+        self.field.insert(&format!("\n{indent}"))
+    }
+
+    pub fn changed(&mut self, now: Instant) {
+        self.check_at = Some(now + CHECK_DELAY);
+        self.recovery_at.get_or_insert(now + RECOVERY_DELAY);
+    }
+
+    pub fn next_tick(&self) -> Option<Instant> {
+        self.check_at.into_iter().chain(self.recovery_at).min()
+    }
+
+    /// Says whether the marks were renewed, and why the recovery copy failed if it did.
+    pub fn tick(&mut self, now: Instant, debugger: &Debugger) -> (bool, Option<String>) {
+        let failure =
+            self.recovery_at.take_if(|at| *at <= now).and_then(|_| self.keep_recovery().err());
+        let is_due = self.check_at.take_if(|at| *at <= now).is_some();
+        if is_due {
+            self.check(debugger);
+        }
+        (is_due, failure)
+    }
+
+    fn check(&mut self, debugger: &Debugger) {
+        let path = self.document.path();
+        let mut project = Project {
+            unsaved: Some(self.document.as_source(&self.field.text())),
+            ..debugger.project.clone()
+        };
+        if !Self::is_part_of(path, debugger) {
+            project.inputs = vec![Input::File(path.to_owned())];
+        }
+        let built = project.build();
+        let (diagnostics, sources) = match &built {
+            Ok(build) => (&build.warnings, &build.program.sources),
+            Err(BuildError::Rejected(rejection)) => (&rejection.diagnostics, &rejection.sources),
+            Err(BuildError::Unreadable { .. }) => return self.marks.clear(),
+        };
+        let marks = diagnostics.iter().filter_map(|it| {
+            let mut spans = [it.span].into_iter().chain(it.outermost_call().map(|call| call.span));
+            let span = spans
+                .find(|span| sources[span.location.file].path().is_some_and(|it| it == path))?;
+            Some(Mark {
+                caret: (span.location.line as usize - 1, span.column(sources) - 1),
+                severity: it.severity,
+                text: it.sentence(),
+            })
+        });
+        self.marks = marks.collect();
+    }
+
+    pub fn next_error(&mut self, debugger: &Debugger) {
+        self.check(debugger);
+        let (row, places) = (self.field.caret().0, self.marks.iter().map(|mark| mark.caret));
+        if let Some(caret) = places.min_by_key(|caret| (caret.0 <= row, *caret)) {
+            self.field.go_to(caret);
+        }
+    }
+
+    pub fn save(&mut self) -> Result<(), SaveError> {
+        if self.is_modified() || !self.document.path().exists() {
+            self.document.save(self.field.rows())?;
+        }
+        self.baseline = self.field.rows().to_vec();
+        self.drop_recovery();
+        Ok(())
+    }
+
+    pub fn keep_recovery(&self) -> Result<(), String> {
+        match &self.record {
+            Some(record) if self.is_modified() => record.save(Unsaved {
+                path: full_name(self.document.path()),
+                text: self.field.text(),
+                original: self.document.original().clone(),
+                row: self.field.caret().0,
+            }),
+            _ => Ok(self.drop_recovery()),
+        }
+    }
+
+    pub fn drop_recovery(&self) {
+        self.record.iter().for_each(Record::remove);
+    }
+}

@@ -1,0 +1,164 @@
+//! Editable text. This is the only module that knows `tui-textarea`, which does the editing; the
+//! drawing is ours, as it has no syntax colours.
+
+use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+use tui_textarea::{CursorMove, TextArea};
+
+use super::canvas::{self, Canvas, plain};
+
+/// A row and a character within it, both from 0.
+pub type Caret = (usize, usize);
+
+pub struct Field {
+    area: Box<TextArea<'static>>,
+}
+
+impl Default for Field {
+    fn default() -> Self {
+        Self::line("")
+    }
+}
+
+impl Field {
+    /// One line, with the caret at its end.
+    pub fn line(text: &str) -> Self {
+        let mut field = Self::lines(text);
+        field.area.move_cursor(CursorMove::End);
+        field
+    }
+
+    pub fn lines(text: &str) -> Self {
+        const UNDO_STEPS: usize = 100_000;
+        let mut area = TextArea::new(text.split('\n').map(String::from).collect());
+        area.set_max_histories(UNDO_STEPS);
+        area.set_tab_length(canvas::TAB as u8);
+        area.set_hard_tab_indent(text.contains('\t'));
+        Self { area: Box::new(area) }
+    }
+
+    pub fn rows(&self) -> &[String] {
+        self.area.lines()
+    }
+
+    pub fn text(&self) -> String {
+        self.rows().join("\n")
+    }
+
+    pub fn caret(&self) -> Caret {
+        self.area.cursor()
+    }
+
+    pub fn selection(&self) -> Option<(Caret, Caret)> {
+        self.area.selection_range()
+    }
+
+    /// The screen column of a caret.
+    pub fn column(&self, (row, index): Caret) -> usize {
+        self.rows()[row]
+            .chars()
+            .take(index)
+            .fold(0, |column, c| column + canvas::advance(c, column))
+    }
+
+    pub fn go_to(&mut self, (row, index): Caret) {
+        let narrow = |n: usize| u16::try_from(n).unwrap_or(u16::MAX);
+        self.area.cancel_selection();
+        self.area.move_cursor(CursorMove::Jump(narrow(row), 0));
+        (usize::from(u16::MAX)..row.min(self.rows().len()))
+            .for_each(|_| self.area.move_cursor(CursorMove::Down));
+        (0..index.min(self.rows()[self.caret().0].chars().count()))
+            .for_each(|_| self.area.move_cursor(CursorMove::Forward));
+    }
+
+    pub fn move_rows(&mut self, rows: isize) {
+        self.area.cancel_selection();
+        (0..rows.unsigned_abs()).for_each(|_| {
+            self.area.move_cursor(if rows < 0 { CursorMove::Up } else { CursorMove::Down })
+        });
+    }
+
+    /// Types, deletes or moves. Says whether the text changed.
+    pub fn press(&mut self, key: KeyEvent) -> bool {
+        match (key.code, key.modifiers) {
+            (KeyCode::Char('u'), KeyModifiers::CONTROL) => self.area.delete_line_by_head(),
+            (KeyCode::Char('a' | 'e' | 'b' | 'f' | 'd' | 'w' | 'k'), KeyModifiers::CONTROL) => {
+                self.area.input(key)
+            }
+            (KeyCode::Home | KeyCode::End, KeyModifiers::CONTROL) => {
+                self.go_to(if key.code == KeyCode::Home {
+                    (0, 0)
+                } else {
+                    (self.rows().len() - 1, usize::MAX)
+                });
+                false
+            }
+            (KeyCode::Char(c), modifiers)
+                if c.is_control()
+                    || modifiers.intersects(KeyModifiers::CONTROL | KeyModifiers::ALT) =>
+            {
+                false
+            }
+            // The rest would scroll a viewport that is never drawn, or add a line.
+            (KeyCode::PageUp | KeyCode::PageDown | KeyCode::Enter, _) => false,
+            _ => self.area.input(key),
+        }
+    }
+
+    pub fn insert(&mut self, text: &str) -> bool {
+        self.area.insert_str(text)
+    }
+
+    pub fn undo(&mut self) -> bool {
+        self.area.undo()
+    }
+
+    pub fn redo(&mut self) -> bool {
+        self.area.redo()
+    }
+
+    fn select_row_if_nothing_is(&mut self) {
+        if self.selection().is_none_or(|(start, end)| start == end) {
+            let row = self.caret().0;
+            self.area.cancel_selection();
+            self.area.move_cursor(CursorMove::Head);
+            self.area.start_selection();
+            self.area.move_cursor(if row + 1 < self.rows().len() {
+                CursorMove::Down
+            } else {
+                CursorMove::End
+            });
+        }
+    }
+
+    /// Cuts the selection, or else the whole row.
+    pub fn cut(&mut self) -> bool {
+        self.select_row_if_nothing_is();
+        self.area.cut()
+    }
+
+    pub fn copy(&mut self) {
+        self.select_row_if_nothing_is();
+        self.area.copy();
+    }
+
+    pub fn paste(&mut self) -> bool {
+        self.area.paste()
+    }
+
+    /// Moves to the next place with this text in either case, going round. Says if there is one.
+    pub fn find(&mut self, text: &str) -> bool {
+        let literal: String = text.chars().map(|c| format!("\\x{{{:x}}}", u32::from(c))).collect();
+        self.area.cancel_selection();
+        !text.is_empty()
+            && self.area.set_search_pattern(format!("(?i){literal}")).is_ok()
+            && self.area.search_forward(false)
+    }
+
+    /// Draws a one-line field from `column` of `row`, scrolled to keep the caret in sight.
+    pub fn draw(&self, canvas: &mut Canvas<'_>, row: usize, column: usize) {
+        let (room, caret) = (canvas.width().saturating_sub(column), self.column(self.caret()));
+        let left = (caret + 2).saturating_sub(room).min(caret);
+        canvas.put(row, column, &canvas::window(&[plain(self.text())], left, room));
+        canvas.place_cursor(row, column + caret - left);
+    }
+}

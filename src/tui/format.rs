@@ -1,0 +1,68 @@
+//! The ways of showing a word.
+
+use crate::machine::numbers::{Zeros, c_general};
+use crate::text::ascii_or_dot;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Format {
+    #[default]
+    Hex,
+    Signed,
+    Unsigned,
+    Binary,
+    Characters,
+    Float,
+}
+
+impl Format {
+    pub fn next(self) -> Self {
+        use Format::*;
+        [Signed, Unsigned, Binary, Characters, Float, Hex][self as usize]
+    }
+
+    pub fn name(self) -> &'static str {
+        ["hex", "signed", "unsigned", "binary", "characters", "float"][self as usize]
+    }
+
+    pub fn width(self) -> usize {
+        [8, 11, 10, 32, 8, 12][self as usize]
+    }
+
+    /// Exactly [`Self::width`] columns. `bytes` is the word in the order that suits where it is.
+    pub fn show(self, word: u32, bytes: [u8; 4]) -> String {
+        let character = |byte| match byte {
+            0 => "\\0".into(),
+            b'\n' => "\\n".into(),
+            b'\t' => "\\t".into(),
+            _ => format!(" {}", ascii_or_dot(byte)),
+        };
+        let text = match self {
+            Self::Hex => format!("{word:08x}"),
+            Self::Signed => (word as i32).to_string(),
+            Self::Unsigned => word.to_string(),
+            Self::Binary => format!("{word:032b}"),
+            Self::Characters => bytes.map(character).concat(),
+            Self::Float => float(f32::from_bits(word).into(), 6),
+        };
+        format!("{text:>0$}", self.width())
+    }
+}
+
+pub fn float(value: f64, digits: usize) -> String {
+    let text = c_general(value, digits, Zeros::Trim);
+    if text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'-') { text + ".0" } else { text }
+}
+
+/// A count in at most four columns: `987`, `12k`, `3.4M`.
+pub fn brief(count: u64) -> String {
+    let thousands = count.max(1).ilog10() / 3;
+    let (value, unit) = (
+        count as f64 / 1000f64.powi(thousands as i32),
+        ["", "k", "M", "G", "T", "P", "E"][thousands as usize],
+    );
+    match count {
+        0..10_000 => count.to_string(),
+        _ if value < 9.95 => format!("{value:.1}{unit}"),
+        _ => format!("{}{unit}", value as u32),
+    }
+}

@@ -1,0 +1,205 @@
+//! The one table of keys. It drives the handlers, the key bar, the help and the manual.
+
+use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[rustfmt::skip]
+pub enum Action {
+    Step, StepMany, Next, Out, Run, RunToCursor, Animate, Faster, Slower, Pause,
+    Back, Reverse, GoToStep, Why, Return, Retype,
+    Breakpoint, Watch, Stops, SilenceCheck,
+    NextPane, PreviousPane, NextTab, Up, Down, Left, Right, PageUp, PageDown, Top, Bottom, Recentre,
+    Choose, Format, Zoom, GoTo, Search, Listing, Inspect, Views, Log,
+    Load, Reinitialize, Edit, ExternalEditor, Dialect, Command, Mouse, Redraw, Suspend, Close, Help, Quit,
+    Complete, EndInput, Delete, Toggle, Condition,
+    Save, SaveAndRun, Undo, Redo, Cut, Copy, Paste, NextError,
+}
+
+/// Who has the keyboard.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Context {
+    Debugger,
+    /// The program is reading.
+    Console,
+    /// A prompt, the file picker or the help, where letters are text.
+    Field,
+    /// A menu or a page.
+    List,
+    Editor,
+    /// Wherever nothing else uses the key.
+    Anywhere,
+}
+
+impl Context {
+    pub const ALL: [Self; 6] =
+        [Self::Debugger, Self::Anywhere, Self::Console, Self::Editor, Self::Field, Self::List];
+
+    pub const fn title(self) -> &'static str {
+        match self {
+            Self::Debugger => "In the debugger",
+            Self::Console => "While the program reads",
+            Self::Field => "In a prompt, the file picker or the help",
+            Self::List => "In a list",
+            Self::Editor => "In the editor",
+            Self::Anywhere => "Anywhere",
+        }
+    }
+}
+
+pub struct Binding {
+    pub context: Context,
+    /// The first is the one that the key bar shows. `^S` is Ctrl-S.
+    pub keys: &'static [&'static str],
+    pub action: Action,
+    /// For the key bar.
+    pub label: &'static str,
+    pub help: &'static str,
+}
+
+macro_rules! bindings {
+    ($($context:ident { $([$($key:literal)*] $action:ident $label:literal $help:literal;)* })*) => {
+        &[$($(Binding { context: Context::$context, keys: &[$($key),*], action: Action::$action, label: $label, help: $help },)*)*]
+    };
+}
+
+pub static BINDINGS: &[Binding] = bindings! {
+    Debugger {
+        ["s" "F11"] Step "step" "Step one instruction";
+        ["S"] StepMany "step N" "Step a number of instructions";
+        ["n" "F10"] Next "next" "Run to the next source line, over calls";
+        ["o"] Out "out" "Run until this call returns";
+        ["r" "F5"] Run "run" "Run or continue; after the end, run again";
+        ["c"] RunToCursor "to cursor" "Run to the cursor";
+        ["a"] Animate "watch it run" "Run slowly enough to watch";
+        ["+" "="] Faster "faster" "Run faster";
+        ["-"] Slower "slower" "Run slower";
+        ["Space" "^C"] Pause "pause" "Pause, or cancel a search";
+        ["u"] Back "back" "Go back one instruction";
+        ["U"] Reverse "run back" "Run backwards to a breakpoint or watchpoint";
+        ["G"] GoToStep "go to step" "Go to any step, earlier or later";
+        ["y"] Why "why" "Why: go back to what last wrote the selected value";
+        ["Y"] Return "return" "Return to where you were before y, U or G";
+        ["I"] Retype "retype input" "Go back to the last input and type it again";
+        ["b" "F9"] Breakpoint "break" "Set or remove a breakpoint at the cursor";
+        ["w"] Watch "watch" "Stop when the selected value is written, or cease to";
+        ["B"] Stops "breakpoints" "List the breakpoints and watchpoints";
+        ["X"] SilenceCheck "check off" "Switch off the check that has paused the run";
+        ["Tab"] NextPane "pane" "Move to the next pane";
+        ["Shift-Tab"] PreviousPane "pane" "Move to the pane before";
+        ["t"] NextTab "tab" "Show the pane's next tab, or the program's next file";
+        ["Up" "k"] Up "move" "Move up";
+        ["Down" "j"] Down "move" "Move down";
+        ["Left"] Left "move" "Move left";
+        ["Right"] Right "move" "Move right";
+        ["Home"] Top "top" "Go to the top";
+        ["End"] Bottom "bottom" "Go to the bottom";
+        ["."] Recentre "here" "Bring every pane back to where the program is";
+        ["Enter"] Choose "set" "Set the selected value, or open the selected error or view";
+        ["f"] Format "format" "Show hex, signed, unsigned, binary, characters or floats";
+        ["z"] Zoom "zoom" "Zoom the pane to the whole screen, or back";
+        ["g"] GoTo "go to" "Go to a label, line, address or register";
+        ["/"] Search "search" "Search the source, or memory in the data pane";
+        ["x"] Listing "listing" "Switch between the source and xspim's listing";
+        ["i"] Inspect "bits" "Show an instruction's bit fields and reference entry";
+        ["v"] Views "views" "Open the bitmap, profile, cache or pipeline";
+        ["M"] Log "messages" "Show all messages";
+        ["l"] Load "load" "Load a file or an example";
+        ["R"] Reinitialize "reinit" "Reinitialize: reload and reset, keeping breakpoints";
+        ["e"] Edit "edit" "Edit the source here";
+        ["E"] ExternalEditor "$EDITOR" "Edit the source in $VISUAL or $EDITOR";
+        ["d"] Dialect "dialect" "See why the dialect was chosen, and change it";
+        [":"] Command "command" "Type a command";
+        ["m"] Mouse "mouse" "Switch the mouse on, or off so as to select text";
+        ["?"] Help "help" "Help and reference";
+        ["q"] Quit "quit" "Quit";
+    }
+    Anywhere {
+        ["Esc" "^C"] Close "close" "Close what is open; it never quits or discards";
+        ["PgUp"] PageUp "page" "Move up a page";
+        ["PgDn"] PageDown "page" "Move down a page";
+        ["F1"] Help "help" "Help and reference";
+        ["^L"] Redraw "redraw" "Draw the screen again";
+        ["^Z"] Suspend "suspend" "Suspend tspim; fg brings it back";
+    }
+    Console {
+        ["Enter"] Choose "send" "Send the line";
+        ["^D"] EndInput "end of input" "Tell the program that the input has ended";
+        ["Esc" "^C"] Pause "pause" "Pause, and give the keyboard back to the debugger";
+    }
+    Editor {
+        ["^R" "F5"] SaveAndRun "save+debug" "Save, assemble and return to the debugger";
+        ["^O" "^S" "F2"] Save "save" "Save";
+        ["^U"] Undo "undo" "Undo";
+        ["^Y"] Redo "redo" "Redo";
+        ["^F" "F3"] Search "find" "Find text; Enter alone finds it again";
+        ["^N"] NextError "next error" "Go to the next error";
+        ["^X" "^K"] Cut "cut" "Cut the line, or what Shift and the arrows selected";
+        ["^C"] Copy "copy" "Copy the same";
+        ["^V"] Paste "paste" "Paste";
+        ["^Q"] Quit "quit" "Quit, after asking about unsaved text";
+    }
+    Field {
+        ["Enter"] Choose "accept" "Accept";
+        ["Tab"] Complete "complete" "Complete a name, or turn to the help's next page";
+        ["Up"] Up "earlier" "The entry above, or an earlier command";
+        ["Down"] Down "later" "The entry below, or a later command";
+    }
+    List {
+        ["Enter"] Choose "choose" "Choose";
+        ["Up" "k"] Up "move" "Move up";
+        ["Down" "j"] Down "move" "Move down";
+        ["d" "Delete"] Delete "delete" "Delete the breakpoint";
+        ["Space"] Toggle "on/off" "Switch the breakpoint off or on";
+        ["c"] Condition "condition" "Give the breakpoint a condition";
+        ["q"] Close "close" "Close";
+    }
+};
+
+/// Terminals send these control keys for Backspace and Enter.
+pub fn normalize(key: KeyEvent) -> KeyEvent {
+    match (key.code, key.modifiers) {
+        (KeyCode::Char('h'), KeyModifiers::CONTROL) => KeyCode::Backspace.into(),
+        (KeyCode::Char('j' | 'm'), KeyModifiers::CONTROL) => KeyCode::Enter.into(),
+        _ => key,
+    }
+}
+
+/// A key as the table writes it.
+fn name(key: KeyEvent) -> String {
+    match key.code {
+        KeyCode::Char(c) if key.modifiers.contains(KeyModifiers::CONTROL) => {
+            format!("^{}", c.to_ascii_uppercase())
+        }
+        KeyCode::Char(' ') => "Space".into(),
+        KeyCode::Char(c) => c.into(),
+        KeyCode::F(number) => format!("F{number}"),
+        KeyCode::BackTab => "Shift-Tab".into(),
+        KeyCode::PageUp => "PgUp".into(),
+        KeyCode::PageDown => "PgDn".into(),
+        code => format!("{code:?}"),
+    }
+}
+
+fn find(context: Context, wanted: impl Fn(&Binding) -> bool) -> Option<&'static Binding> {
+    let within = |context| BINDINGS.iter().find(|it| it.context == context && wanted(it));
+    within(context).or_else(|| within(Context::Anywhere))
+}
+
+pub fn action(context: Context, key: KeyEvent) -> Option<Action> {
+    let name = name(key);
+    find(context, |binding| binding.keys.contains(&name.as_str())).map(|binding| binding.action)
+}
+
+pub fn binding(context: Context, action: Action) -> Option<&'static Binding> {
+    // Esc is the key to show for closing, even where another does the same.
+    find(if action == Action::Close { Context::Anywhere } else { context }, |binding| {
+        binding.action == action
+    })
+}
+
+impl Binding {
+    /// "Space, Ctrl-C".
+    pub fn key_names(&self) -> Vec<String> {
+        self.keys.iter().map(|key| key.replace('^', "Ctrl-")).collect()
+    }
+}

@@ -1,0 +1,225 @@
+//! The data pane: memory as words and characters. Each label starts a row.
+
+use ratatui::layout::{Position, Rect};
+
+use super::navigation::Move;
+use super::{Pane, Scene};
+use crate::debug::{Place, Session, eval};
+use crate::isa::{Address, Width};
+use crate::machine::Machine;
+use crate::program::{DataKind, SegmentKind};
+use crate::text::ascii_or_dot;
+use crate::tui::canvas::{Canvas, faint, fit, plain, span, width_of};
+use crate::tui::format::{Format, float};
+use crate::tui::theme;
+
+#[derive(Default)]
+pub struct DataPane {
+    pub format: Format,
+    cursor: Address,
+    top: Address,
+    /// The user has moved the cursor, so it no longer follows the program.
+    is_pinned: bool,
+}
+
+/// How memory is cut into rows.
+struct Rows<'a> {
+    machine: &'a Machine,
+    words: u32,
+    label_width: usize,
+}
+
+impl<'a> Rows<'a> {
+    const ADDRESS: usize = 9;
+
+    fn new(machine: &'a Machine, format: Format, area: Rect) -> Self {
+        let (width, cell) = (usize::from(area.width), format.width() + 1);
+        let words = [8, 4, 2]
+            .into_iter()
+            .find(|words| 7 + Self::ADDRESS + words * (cell + 4) + 1 <= width)
+            .unwrap_or(1);
+        let label_width = width.saturating_sub(Self::ADDRESS + words * (cell + 4) + 2).clamp(4, 14);
+        Self { machine, words: words as u32, label_width }
+    }
+
+    /// The start of the row that holds `address`.
+    fn start(&self, address: Address) -> Address {
+        let symbols = &self.machine.program().symbols;
+        let label = symbols.within(Address(address.0 & 0xff00_0000), address.word().plus(4)).last();
+        let anchor = label.map_or(Address(0), |label| label.address.word());
+        address.minus(address.since(anchor) % (4 * self.words))
+    }
+
+    fn next(&self, row: Address) -> Address {
+        let mut later = (1..self.words).map(|word| row.plus(4 * word));
+        later.find(|address| self.start(*address) == *address).unwrap_or(row.plus(4 * self.words))
+    }
+
+    fn moved(&self, row: Address, by: isize) -> Address {
+        (0..by.unsigned_abs())
+            .fold(row, |row, _| if by < 0 { self.start(row.minus(4)) } else { self.next(row) })
+    }
+
+    /// The word in this column of a row, or its last.
+    fn word(&self, row: Address, column: u32) -> Address {
+        row.plus((4 * column).min(self.next(row).since(row) - 4))
+    }
+}
+
+impl DataPane {
+    /// Goes to the program's first data, and says whether it has any.
+    pub fn go_home(&mut self, session: &Session) -> bool {
+        let first =
+            session.program().segments_of(SegmentKind::Data).next().map(|it| it.base.word());
+        self.cursor = first.unwrap_or(Address(session.machine().config().layout.static_data));
+        (self.top, self.is_pinned) = (self.cursor, false);
+        first.is_some()
+    }
+
+    pub fn selected(&self) -> Place {
+        Place::Memory(self.cursor, Width::Word)
+    }
+
+    pub fn select(&mut self, address: Address) {
+        (self.cursor, self.is_pinned) = (address.word(), true);
+    }
+
+    pub fn follow(&mut self, address: Address) {
+        if !self.is_pinned {
+            self.cursor = address.word();
+        }
+    }
+
+    pub fn navigate(&mut self, movement: Move, session: &Session, area: Rect) {
+        let (machine, rows) = (session.machine(), Rows::new(session.machine(), self.format, area));
+        let row = rows.start(self.cursor);
+        let target = match movement {
+            Move::Rows(by) => rows.word(rows.moved(row, by), self.cursor.since(row) / 4),
+            Move::Columns(by) => self.cursor.plus((4 * by) as u32),
+            Move::First => {
+                self.go_home(session);
+                self.cursor
+            }
+            Move::Last if machine.heap().is_empty() => session
+                .program()
+                .segments_of(SegmentKind::Data)
+                .map(|it| it.end().minus(1))
+                .max()
+                .unwrap_or(self.cursor),
+            Move::Last => machine.heap().end.minus(4),
+        };
+        if machine.peek(target.word(), Width::Word).is_some() {
+            self.select(target);
+        }
+    }
+
+    pub fn click(&mut self, at: Position, session: &Session, area: Rect) {
+        let rows = Rows::new(session.machine(), self.format, area);
+        let column = usize::from(at.x).saturating_sub(rows.label_width + Rows::ADDRESS)
+            / (self.format.width() + 1);
+        self.select(rows.word(rows.moved(self.top, at.y as isize), column as u32));
+    }
+
+    pub fn settle(&mut self, session: &Session, area: Rect) {
+        let (rows, last) =
+            (Rows::new(session.machine(), self.format, area), area.height as isize - 1);
+        let (row, top) = (rows.start(self.cursor), rows.start(self.top));
+        let bottom = rows.moved(top, last.max(0));
+        self.top = match row {
+            _ if (top..=bottom).contains(&row) => top,
+            _ if row == rows.next(bottom) => rows.next(top),
+            _ => row,
+        };
+    }
+
+    pub fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
+        let mut canvas = scene.memory_frame(&mut canvas, Pane::Data);
+        let (machine, has_focus) = (scene.machine, scene.has_focus(Pane::Data));
+        let (rows, program) = (Rows::new(machine, self.format, canvas.area), machine.program());
+        let starts = std::iter::successors(Some(self.top), |row| Some(rows.next(*row)));
+        for (index, row) in starts.take(canvas.height()).enumerate() {
+            let names: Vec<_> =
+                program.symbols.within(row, row.plus(4)).iter().map(|it| &*it.name).collect();
+            let is_heap =
+                names.is_empty() && row == machine.heap().start && !machine.heap().is_empty();
+            let label =
+                fit(&if is_heap { "(heap)".into() } else { names.join(",") }, rows.label_width);
+            let mut spans = vec![span(label, theme::LABEL), faint(format!(" {:08x}", row.0))];
+            let count = rows.next(row).since(row) / 4;
+            for address in (0..count).map(|word| row.plus(4 * word)) {
+                let word = machine.peek(address, Width::Word);
+                let text = word.map_or("-".repeat(self.format.width()), |it| {
+                    self.format.show(it, program.endian.bytes(it))
+                });
+                spans.extend(scene.marked(
+                    &[Place::Memory(address, Width::Word)],
+                    text,
+                    has_focus && address == self.cursor,
+                ));
+            }
+            let padding = (rows.words - count) as usize * (self.format.width() + 1) + 1;
+            spans.extend([
+                plain(" ".repeat(padding)),
+                span(characters(machine, row, 4 * count), theme::STRING),
+            ]);
+            canvas.line(index, &spans);
+        }
+        if let Some(word) = machine.peek(self.cursor, Width::Word).filter(|_| has_focus) {
+            let value = match program.symbols.containing(self.cursor).map(|it| it.data) {
+                Some(DataKind::Float) => float(f32::from_bits(word).into(), 7),
+                _ => scene.session.scene().value(word),
+            };
+            canvas.caption(&format!("{} = {value}", program.name_of(self.cursor)));
+        }
+    }
+}
+
+/// Bytes as the characters that the student typed, a column for each byte.
+fn characters(machine: &Machine, start: Address, length: u32) -> String {
+    let (program, mut text) = (machine.program(), String::new());
+    let byte = |address| machine.peek(address, Width::Byte).unwrap_or(0) as u8;
+    let utf8_at = |address: Address| {
+        let bytes = [0, 1, 2, 3].map(|offset| byte(address.plus(offset)));
+        bytes.utf8_chunks().next()?.valid().chars().next().filter(|c| !c.is_ascii())
+    };
+    for offset in 0..length {
+        let address = start.plus(offset);
+        let is_inside = (1..4)
+            .any(|back| utf8_at(address.minus(back)).is_some_and(|c| c.len_utf8() > back as usize));
+        let in_string =
+            program.symbols.containing(address).is_some_and(|it| it.data == DataKind::String);
+        match (byte(address), utf8_at(address)) {
+            (_, Some(c)) => text.push(c),
+            _ if is_inside => text.extend((width_of(&text) <= offset as usize).then_some(' ')),
+            (byte @ 0x80.., _) if in_string => text += &program.sources.encoding().display(&[byte]),
+            (byte, _) => text.push(ascii_or_dot(byte)),
+        }
+    }
+    text
+}
+
+/// The next word after `from` that holds this number, or where this text starts.
+pub fn find(wanted: &str, from: Option<Place>, session: &Session) -> Option<Place> {
+    /// Bounds the time that one key can take.
+    const MOST_WORDS: usize = 1 << 20;
+    let (machine, program) = (session.machine(), session.program());
+    let number = eval::address(wanted, machine).ok().map(|it| it.0);
+    let text = program.sources.encoding().encode_string(wanted.trim_matches('"'));
+    let declared =
+        program.segments.iter().filter(|it| !it.kind.is_text()).map(|it| it.base.word()..it.end());
+    let stack = machine.cpu().address(crate::isa::Reg::Sp).word()..machine.initial_stack_pointer();
+    let words = declared
+        .chain([machine.heap(), stack])
+        .flat_map(|it| (it.start.0..it.end.0).step_by(4).take(MOST_WORDS));
+    let starts_text = |address: Address| {
+        (0..).zip(&text).all(|(offset, byte)| {
+            machine.peek(address.plus(offset), Width::Byte) == Some((*byte).into())
+        })
+    };
+    let hits = words.map(Address).filter(|at| {
+        number.is_some() && machine.peek(*at, Width::Word) == number
+            || (0..4).any(|it| starts_text(at.plus(it)))
+    });
+    let from = from.and_then(Place::span).map_or(Address(0), |span| span.start.plus(4));
+    hits.min_by_key(|hit| hit.since(from)).map(|hit| Place::Memory(hit, Width::Word))
+}

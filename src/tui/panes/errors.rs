@@ -1,0 +1,122 @@
+//! What is shown in place of a program: its errors, or why there is none.
+
+use ratatui::layout::{Margin, Rect};
+
+use crate::asm::{Diagnostic, Severity};
+use crate::debug::Debugger;
+use crate::program::{Location, Sources};
+use crate::project::BuildError;
+use crate::tui::app::App;
+use crate::tui::canvas::{Canvas, faint, plain, scroll_to, span, width_of, window, wrap};
+use crate::tui::highlight::highlight;
+use crate::tui::theme;
+
+fn all(debugger: &Debugger) -> Option<(&[Diagnostic], &Sources)> {
+    match debugger.failure()? {
+        BuildError::Rejected(rejection) => {
+            Some((rejection.diagnostics.iter().as_slice(), &rejection.sources))
+        }
+        BuildError::Unreadable { .. } => None,
+    }
+}
+
+pub fn count(debugger: &Debugger) -> usize {
+    all(debugger).map_or(0, |(diagnostics, _)| diagnostics.len())
+}
+
+/// The line and character of the selected error.
+pub fn selected(app: &App) -> Option<(Location, usize)> {
+    let (diagnostics, sources) = all(&app.debugger)?;
+    diagnostics.get(app.panes.error).map(|it| (it.span.location, it.span.column(sources) - 1))
+}
+
+pub fn draw(app: &App, mut canvas: Canvas<'_>) {
+    let Some((diagnostics, sources)) = all(&app.debugger) else {
+        let text = match (app.missing_file(), app.debugger.failure()) {
+            (Some(path), _) => format!("{} does not exist yet.\n\nPress e to write it, or l to load another file.", path.display()),
+            (_, Some(error)) => format!("Cannot load {error}.\n\nPress l to load another file."),
+            (_, None) => "No program is loaded.\n\nPress l to load a file or an example, or e to write a new one.".into(),
+        };
+        let area = canvas.frame(&[span("Text", theme::STRONG)], theme::FAINT).area;
+        return canvas.at(area.inner(Margin::new(2, 1))).paragraph(0, &text, theme::PLAIN);
+    };
+    let (area, chosen) = (canvas.area, app.panes.error);
+    let Some(current) = diagnostics.get(chosen) else { return };
+    let height = (diagnostics.len() as u16 + 2).min(area.height / 3 + 1);
+    draw_source(
+        canvas.at(Rect { height: area.height - height + 1, ..area }),
+        current,
+        diagnostics,
+        sources,
+    );
+
+    let mut canvas = canvas.at(Rect { y: area.bottom() - height, height, ..area });
+    let mut list = canvas.frame(&[span("Errors", theme::ERROR)], theme::FAINT);
+    list.caption(&format!("{} of {}", chosen + 1, diagnostics.len()));
+    let top = scroll_to(0, chosen, list.height());
+    for (row, it) in diagnostics.iter().skip(top).take(list.height()).enumerate() {
+        let (at, kind) =
+            (it.span.location, if it.severity == Severity::Warning { "warning: " } else { "" });
+        let position =
+            format!(" {}:{}:{} ", sources[at.file].short_name(), at.line, it.span.column(sources));
+        list.line(row, &[faint(position), plain(format!("{kind}{}", it.problem))]);
+        if top + row == chosen {
+            list.highlight(row);
+        }
+    }
+}
+
+/// The source round an error, with a caret and the message under its line.
+fn draw_source(
+    mut canvas: Canvas<'_>,
+    current: &Diagnostic,
+    all: &[Diagnostic],
+    sources: &Sources,
+) {
+    const GUTTER: usize = 7;
+    let at = current.span.location;
+    let file = &sources[at.file];
+    let mut canvas =
+        canvas.frame(&[span(format!("Text · {}", file.short_name()), theme::STRONG)], theme::FAINT);
+    let room = canvas.width().saturating_sub(GUTTER);
+    let column =
+        |offset: u32| width_of(file.line(at.line).get(..offset as usize).unwrap_or_default());
+    let (start, end) = (column(current.span.start), column(current.span.end));
+    let left = (start + 20).saturating_sub(room).min(start);
+
+    let call = current.outermost_call().map(|it| {
+        format!("in macro `{}`, called at {}", it.name, sources.position(it.span.location))
+    });
+    let carets = format!(
+        "{}{}",
+        " ".repeat(start - left),
+        "^".repeat(end.saturating_sub(start).clamp(1, room.max(1)))
+    );
+    let mut notes = vec![(carets, theme::ERROR)];
+    for (text, style) in [
+        (Some(current.problem.to_string()), theme::ERROR),
+        (call, theme::PLAIN),
+        (current.problem.help(), theme::STRING),
+    ] {
+        notes.extend(text.iter().flat_map(|text| wrap(text, room)).map(|line| (line, style)));
+    }
+    let above = canvas.height().saturating_sub(notes.len() + 1) as u32 / 2;
+    let mut row = 0;
+    for line in (at.line.saturating_sub(above).max(1)..=file.line_count()).take(canvas.height()) {
+        let is_wrong = all.iter().any(|it| it.span.location == Location { line, ..at });
+        canvas.line(
+            row,
+            &[if is_wrong {
+                span(format!("!{line:>5}"), theme::ERROR)
+            } else {
+                faint(format!("{line:>6}"))
+            }],
+        );
+        canvas.put(row, GUTTER, &window(&highlight(file.line(line)), left, room));
+        row += 1;
+        for (text, style) in notes.iter().filter(|_| line == at.line) {
+            canvas.put(row, GUTTER, &[span(text, *style)]);
+            row += 1;
+        }
+    }
+}

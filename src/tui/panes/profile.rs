@@ -1,0 +1,45 @@
+//! The profile's totals. The count for each line is in the text pane.
+
+use super::Scene;
+use crate::debug::Session;
+use crate::text::{count, grouped};
+use crate::tui::canvas::{Canvas, faint, fit, plain, span};
+use crate::tui::theme;
+
+/// Headings, and names with their counts.
+pub fn rows(session: &Session) -> Vec<(String, Option<u64>)> {
+    let Some(profile) = &session.views().profile else { return Vec::new() };
+    let by_procedure = profile.by_procedure(session.program(), session.tracker().procedures());
+    let groups = [("By procedure", by_procedure), ("By class", profile.by_class())].into_iter();
+    groups
+        .flat_map(|(title, rows)| {
+            [(title.into(), None)]
+                .into_iter()
+                .chain(rows.into_iter().map(|(name, n)| (name, Some(n))))
+        })
+        .collect()
+}
+
+pub fn draw(scene: &Scene<'_>, mut canvas: Canvas<'_>) {
+    let total = scene.session.views().profile.as_ref().map_or(0, |profile| profile.total());
+    canvas.caption(&count(total, "instruction"));
+    let digits = grouped(total).len();
+    let bar = canvas.width().saturating_sub(digits + 31);
+    for (row, (name, count)) in
+        rows(scene.session).into_iter().skip(scene.app.panes.view_scroll).enumerate()
+    {
+        let Some(count) = count else {
+            canvas.line(row, &[span(format!(" {name}"), theme::STRONG)]);
+            continue;
+        };
+        let share = count as f64 / total as f64;
+        canvas.line(
+            row,
+            &[
+                plain(format!("  {} {:>digits$}", fit(&name, 20), grouped(count))),
+                faint(format!(" {:5.1}% ", 100.0 * share)),
+                span("█".repeat((share * bar as f64).round() as usize), theme::FOCUS),
+            ],
+        );
+    }
+}

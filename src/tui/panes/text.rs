@@ -1,0 +1,232 @@
+//! The text pane: where its cursor is, in the source or in xspim's listing.
+
+use ratatui::layout::{Position, Rect};
+
+use super::navigation::Move;
+use super::source::{self, Row};
+use super::{Pane, Scene};
+use crate::debug::{DebugError, Session, listing};
+use crate::isa::Address;
+use crate::program::{FileId, Location, Origin};
+use crate::tui::canvas::{Canvas, plain, span};
+use crate::tui::theme;
+
+/// Its items are the lines of one file, or in the listing the words of the whole text.
+#[derive(Default)]
+pub struct TextPane {
+    file: FileId,
+    /// Every text address, while the listing is shown.
+    listing: Option<Vec<Address>>,
+    has_source: bool,
+    cursor: usize,
+    top: usize,
+    /// Columns scrolled off to the left.
+    pub(super) left: usize,
+    /// The cursor has jumped, so if it is out of sight it is better centred than just in view.
+    has_jumped: bool,
+}
+
+/// The instruction that the program is at, or ended with.
+pub fn current(session: &Session) -> Address {
+    let machine = session.machine();
+    let is_past_end = session.ending().is_some() || machine.instruction_at(machine.pc()).is_none();
+    if is_past_end { machine.last_instruction() } else { machine.pc() }
+}
+
+impl TextPane {
+    pub fn new(session: &Session, as_listing: bool) -> Self {
+        let mut pane = Self { has_source: session.has_source(), ..Self::default() };
+        if as_listing || !pane.has_source {
+            pane.listing = Some(all_addresses(session));
+        }
+        pane
+    }
+
+    pub fn is_listing(&self) -> bool {
+        self.listing.is_some()
+    }
+
+    pub fn has_source(&self) -> bool {
+        self.has_source
+    }
+
+    fn length(&self, session: &Session) -> usize {
+        self.listing
+            .as_ref()
+            .map_or_else(|| session.program().sources[self.file].line_count() as usize, Vec::len)
+    }
+
+    fn line(&self, item: usize) -> Location {
+        Location { file: self.file, line: item as u32 + 1 }
+    }
+
+    pub fn location(&self, session: &Session) -> Option<Location> {
+        match &self.listing {
+            Some(addresses) => session.program().location(*addresses.get(self.cursor)?),
+            None => Some(self.line(self.cursor)),
+        }
+    }
+
+    /// The instruction at the cursor, or the first after it.
+    pub fn address(&self, session: &Session) -> Result<Address, DebugError> {
+        let address = match &self.listing {
+            Some(addresses) => addresses.get(self.cursor).copied(),
+            None => session
+                .program()
+                .source_map
+                .starting_at(self.line(self.cursor))
+                .next()
+                .map(|it| it.address),
+        };
+        address.ok_or_else(|| DebugError::NoInstruction("or after the cursor".into()))
+    }
+
+    pub fn switch_listing(&mut self, session: &Session) {
+        let address = self.address(session).unwrap_or(current(session));
+        *self = Self::new(session, !self.is_listing());
+        self.show(address, session);
+    }
+
+    pub fn show(&mut self, address: Address, session: &Session) {
+        self.has_jumped = true;
+        match (&self.listing, session.program().location(address)) {
+            (Some(addresses), _) => {
+                self.cursor = addresses.binary_search(&address).unwrap_or(self.cursor)
+            }
+            (None, Some(location)) => {
+                (self.file, self.cursor) = (location.file, location.line as usize - 1)
+            }
+            (None, None) => {}
+        }
+    }
+
+    pub fn has_line(&self, line: usize, session: &Session) -> bool {
+        !self.is_listing() && (1..=self.length(session)).contains(&line)
+    }
+
+    pub fn show_line(&mut self, line: usize) {
+        (self.cursor, self.has_jumped) = (line - 1, true);
+    }
+
+    /// Turns to the program's next file, and says whether it has another.
+    pub fn next_file(&mut self, session: &Session) -> bool {
+        let own = || {
+            session
+                .program()
+                .sources
+                .iter()
+                .filter(|it| it.1.origin != Origin::System)
+                .map(|it| it.0)
+        };
+        let next = own()
+            .find(|file| *file > self.file)
+            .or(own().next())
+            .filter(|it| *it != self.file && !self.is_listing());
+        next.map(|file| (self.file, self.cursor, self.top) = (file, 0, 0)).is_some()
+    }
+
+    pub fn navigate(&mut self, movement: Move, session: &Session) {
+        const COLUMNS: isize = 8;
+        if let Move::Columns(by) = movement {
+            self.left = self.left.saturating_add_signed(by * COLUMNS).min(400);
+        }
+        self.cursor = movement.in_list(self.cursor, self.length(session));
+    }
+
+    pub fn find(&mut self, wanted: &str, session: &Session) -> bool {
+        let (wanted, length) = (wanted.to_lowercase(), self.length(session));
+        let text = |item| match &self.listing {
+            Some(addresses) => {
+                listing::spim_line(session.machine(), addresses[item], &Default::default())
+                    .unwrap_or_default()
+            }
+            None => session.program().sources.line(self.line(item)).into(),
+        };
+        let found = (1..=length)
+            .map(|by| (self.cursor + by) % length)
+            .find(|item| text(*item).to_lowercase().contains(&wanted));
+        found.map(|item| self.show_line(item + 1)).is_some()
+    }
+
+    fn rows(&self, item: usize, session: &Session, width: usize) -> Vec<Row> {
+        match &self.listing {
+            Some(addresses) => vec![Row::Listed(addresses[item])],
+            None => source::rows(self.line(item), session, width),
+        }
+    }
+
+    /// The rows from the top of the pane on, each with its item.
+    fn visible(&self, session: &Session, area: Rect) -> Vec<(usize, Row)> {
+        let items = self.top..self.length(session);
+        let rows = items.flat_map(|item| {
+            self.rows(item, session, area.width.into()).into_iter().map(move |row| (item, row))
+        });
+        rows.take(code_rows(area)).collect()
+    }
+
+    pub fn settle(&mut self, session: &Session, area: Rect) {
+        let (height, length) = (code_rows(area), self.length(session));
+        let margin = usize::from(height > 4) + usize::from(height > 12);
+        let size = |item| self.rows(item, session, area.width.into()).len();
+        // The first item from which everything up to `last` fits in so many rows.
+        let reach = |last: usize, rows: usize| {
+            let mut used = 0;
+            let fits = |item: &usize| {
+                used += size(*item);
+                used <= rows
+            };
+            (0..=last).rev().take_while(fits).last().unwrap_or(last)
+        };
+        let Some(last) = length.checked_sub(1) else { return };
+        let cursor = self.cursor.min(last);
+        let lowest = reach((cursor + margin).min(last), height).min(cursor);
+        let highest = cursor.saturating_sub(margin).max(lowest);
+        let mut top = self.top.clamp(lowest, highest);
+        if top != self.top && self.has_jumped {
+            top = reach(cursor, height / 3 + size(cursor)).clamp(lowest, highest);
+        }
+        (self.top, self.cursor, self.has_jumped) =
+            (top.min(reach(last, height).max(lowest)), cursor, false);
+    }
+
+    /// Moves the cursor to a click, and says whether that was in the margin.
+    pub fn click(&mut self, at: Position, session: &Session, area: Rect) -> bool {
+        const MARGIN: u16 = 6;
+        let item = self.visible(session, area).get(usize::from(at.y)).map(|it| it.0);
+        item.map(|item| self.cursor = item).is_some() && at.x < MARGIN
+    }
+
+    pub fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
+        let session = scene.session;
+        let file = self
+            .location(session)
+            .map(|it| session.program().sources[it.file].short_name().to_owned());
+        let name = file
+            .or_else(|| scene.app.debugger.project.inputs.first().map(|it| it.name()))
+            .unwrap_or_default();
+        let mut canvas = scene.frame(&mut canvas, Pane::Text, &[&format!("Text · {name}")], 0);
+        for (index, (item, row)) in self.visible(session, canvas.area).into_iter().enumerate() {
+            source::draw_row(scene, &mut canvas, index, row, item == self.cursor);
+        }
+        let next = match session.ending() {
+            _ if scene.app.is_racing() => return,
+            Some(_) => "the program has ended".into(),
+            None => session.scene().next(),
+        };
+        canvas.line(code_rows(canvas.area), &[plain(" "), span(next, theme::GOOD)]);
+    }
+}
+
+/// The pane's last row is for the explanation.
+fn code_rows(area: Rect) -> usize {
+    usize::from(area.height).saturating_sub(1).max(1)
+}
+
+fn all_addresses(session: &Session) -> Vec<Address> {
+    let program = session.program();
+    let text = program.segments.iter().filter(|segment| segment.kind.is_text());
+    let mut addresses: Vec<_> =
+        text.flat_map(|it| it.words(program.endian)).map(|(address, _)| address).collect();
+    addresses.sort();
+    addresses
+}

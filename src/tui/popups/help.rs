@@ -1,0 +1,159 @@
+//! The help: keys, commands, and the reference. Typing searches all of it.
+
+use ratatui::layout::Rect;
+use ratatui::text::Span;
+
+use crate::debug::commands::COMMANDS;
+use crate::debug::reference::{self, Entry};
+use crate::tui::canvas::{Canvas, faint, fit, plain, span, wrap};
+use crate::tui::field::Field;
+use crate::tui::keymap::{BINDINGS, Context};
+use crate::tui::panes::navigation::Move;
+use crate::tui::theme;
+
+const PAGES: [(&str, fn() -> Vec<Entry>); 5] = [
+    ("Keys", keys),
+    ("Commands", commands),
+    ("Instructions", reference::instructions),
+    ("Directives", reference::directives),
+    ("System calls", reference::services),
+];
+const WIDTH: usize = 100;
+/// The rows above the entries.
+const HEAD: usize = 2;
+
+/// An entry with no summary is a heading.
+fn heading(text: &str) -> Entry {
+    Entry { form: text.into(), summary: String::new() }
+}
+
+fn keys() -> Vec<Entry> {
+    let signs = [
+        ("▶ ●", "The next line to run; a breakpoint"),
+        ("* › ○", "A value that has changed; is about to be read; is watched"),
+    ];
+    let signs = signs.map(|(form, summary)| Entry { form: form.into(), summary: summary.into() });
+    let groups = Context::ALL.into_iter().flat_map(|context| {
+        let bindings = BINDINGS.iter().filter(move |it| it.context == context);
+        let entries =
+            bindings.map(|it| Entry { form: it.key_names().join(", "), summary: it.help.into() });
+        [heading(context.title())].into_iter().chain(entries)
+    });
+    signs.into_iter().chain(groups).collect()
+}
+
+fn commands() -> Vec<Entry> {
+    COMMANDS.iter().map(|it| Entry { form: it.synopsis(), summary: it.summary() }).collect()
+}
+
+#[derive(Default)]
+pub struct Help {
+    page: usize,
+    search: Field,
+    top: usize,
+}
+
+impl Help {
+    /// Edits the search, and says whether the key was one that closes the help.
+    pub fn type_in(&mut self, change: impl FnOnce(&mut Field) -> bool) -> bool {
+        if change(&mut self.search) {
+            self.top = 0;
+        }
+        matches!(self.search.text().as_str(), "?" | "q")
+    }
+
+    pub fn next_page(&mut self) {
+        *self = Self { page: (self.page + 1) % PAGES.len(), ..Self::default() };
+    }
+
+    fn entries(&self) -> Vec<Entry> {
+        let wanted = self.search.text().trim().to_lowercase();
+        if wanted.is_empty() {
+            return PAGES[self.page].1();
+        }
+        let rank = |entry: &Entry| match entry.form.to_lowercase() {
+            _ if entry.summary.is_empty() => None,
+            _ if entry.is_named(&wanted) => Some(0),
+            form if form.starts_with(&wanted) => Some(1),
+            form => (form.contains(&wanted) || entry.summary.to_lowercase().contains(&wanted))
+                .then_some(2),
+        };
+        let mut groups: Vec<_> = (PAGES.iter())
+            .filter_map(|(title, entries)| {
+                let mut found: Vec<_> =
+                    entries().into_iter().filter_map(|it| Some((rank(&it)?, it))).collect();
+                found.sort_by_key(|(rank, _)| *rank);
+                Some((found.first()?.0, title, found))
+            })
+            .collect();
+        groups.sort_by_key(|(best, ..)| *best);
+        let listed = groups.into_iter().flat_map(|(_, title, found)| {
+            [heading(title)].into_iter().chain(found.into_iter().map(|it| it.1))
+        });
+        listed.collect()
+    }
+
+    fn rows(&self, width: usize) -> Vec<Vec<Span<'static>>> {
+        let entries = self.entries();
+        let forms =
+            entries.iter().filter(|it| !it.summary.is_empty()).map(|it| it.form.chars().count());
+        let column = forms.max().unwrap_or(0).min(24) + 3;
+        let mut rows = Vec::new();
+        for Entry { form, summary } in entries {
+            let lines = wrap(&summary, width.saturating_sub(column));
+            let has_own_row = summary.is_empty() || form.chars().count() + 2 > column;
+            match summary.is_empty() {
+                true => rows.push(vec![span(&form, theme::STRONG)]),
+                false => {
+                    rows.extend(has_own_row.then(|| vec![span(format!(" {form}"), theme::FOCUS)]))
+                }
+            }
+            for (index, line) in lines.into_iter().enumerate().filter(|_| !summary.is_empty()) {
+                let name =
+                    if index == 0 && !has_own_row { format!(" {form}") } else { String::new() };
+                rows.push(vec![span(fit(&name, column), theme::FOCUS), plain(line)]);
+            }
+        }
+        rows
+    }
+
+    pub fn scroll(&mut self, movement: Move, body: Rect) {
+        let area = super::inside(body, WIDTH, body.height.into());
+        let last = self
+            .rows(area.width.into())
+            .len()
+            .saturating_sub(usize::from(area.height).saturating_sub(HEAD));
+        self.top = movement.in_list(self.top, last + 1);
+    }
+
+    pub fn draw(&self, mut canvas: Canvas<'_>) {
+        let height = canvas.height();
+        let mut canvas = super::open(&mut canvas, "Help", WIDTH, height);
+        let is_searching = !self.search.text().trim().is_empty();
+        let tabs = PAGES.iter().enumerate().map(|(index, (title, _))| {
+            match index == self.page && !is_searching {
+                true => span(format!("[{title}]"), theme::KEY),
+                false => plain(format!(" {title} ")),
+            }
+        });
+        canvas.line(0, &tabs.collect::<Vec<_>>());
+        canvas.line(
+            1,
+            &[faint(if is_searching {
+                "Search: "
+            } else {
+                "Search:  type a key, an instruction or any word"
+            })],
+        );
+        self.search.draw(&mut canvas, 1, 8);
+        let rows = self.rows(canvas.width());
+        if rows.is_empty() {
+            canvas.line(HEAD, &[plain("Nothing matches.")]);
+        } else if self.top + canvas.height() < rows.len() + HEAD {
+            canvas.caption("more below");
+        }
+        for (index, row) in rows.iter().skip(self.top).take(canvas.height()).enumerate() {
+            canvas.line(HEAD + index, row);
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! The file picker: the files in a folder, and the bundled examples.
+
+use std::path::{Path, PathBuf};
+
+use crate::project::{EXAMPLES, Example, Input};
+use crate::tui::canvas::{Canvas, faint, fit, plain, scroll_to, span};
+use crate::tui::field::Field;
+use crate::tui::panes::navigation::Move;
+use crate::tui::theme;
+
+enum Entry {
+    /// As it would be typed. A folder's ends in a slash.
+    Path(String),
+    Example(&'static Example),
+    /// What was typed, as the name of a file to write.
+    New(String),
+}
+
+pub struct Picker {
+    field: Field,
+    entries: Vec<Entry>,
+    selected: usize,
+}
+
+fn expand_home(typed: &str) -> PathBuf {
+    match (typed.strip_prefix("~/"), std::env::home_dir()) {
+        (Some(rest), Some(home)) => home.join(rest),
+        _ => typed.into(),
+    }
+}
+
+/// The paths that start with `typed`: files, then folders.
+pub fn paths(typed: &str) -> Vec<String> {
+    let (folder, start) = typed.split_at(typed.rfind('/').map_or(0, |slash| slash + 1));
+    let entries = expand_home(if folder.is_empty() { "." } else { folder })
+        .read_dir()
+        .into_iter()
+        .flatten()
+        .flatten();
+    let mut paths: Vec<_> = entries
+        .filter_map(|entry| {
+            let name = entry.file_name().into_string().ok()?;
+            let is_wanted =
+                name.starts_with(start) && (!name.starts_with('.') || start.starts_with('.'));
+            is_wanted
+                .then(|| format!("{folder}{name}{}", if entry.path().is_dir() { "/" } else { "" }))
+        })
+        .collect();
+    paths.sort_by_key(|path| (path.ends_with('/'), path.to_lowercase()));
+    paths
+}
+
+/// The longest text that all the names start with.
+pub fn common_start(names: &[String]) -> Option<&str> {
+    let first = names.first()?;
+    let ends = first.char_indices().map(|(at, c)| at + c.len_utf8());
+    ends.map(|end| &first[..end])
+        .take_while(|start| names.iter().all(|name| name.starts_with(start)))
+        .last()
+}
+
+fn is_program(path: &str) -> bool {
+    let extension = Path::new(path).extension().map(|it| it.to_ascii_lowercase());
+    extension.is_some_and(|it| {
+        ["s", "asm", "mips", "spim", "a", "out", "elf"].iter().any(|known| it == *known)
+    })
+}
+
+impl Picker {
+    pub fn new() -> Self {
+        Self::at("")
+    }
+
+    fn at(typed: &str) -> Self {
+        let mut picker = Self { field: Field::line(typed), entries: Vec::new(), selected: 0 };
+        picker.refresh();
+        picker
+    }
+
+    fn refresh(&mut self) {
+        let typed = self.field.text();
+        // Other files are offered only once their names are begun.
+        let is_begun = !typed.is_empty() && !typed.ends_with('/');
+        let (folders, files): (Vec<_>, Vec<_>) =
+            paths(&typed).into_iter().partition(|path| path.ends_with('/'));
+        let is_new = is_begun && !expand_home(&typed).exists();
+        let files = files.into_iter().filter(|path| is_begun || is_program(path)).map(Entry::Path);
+        let examples = EXAMPLES.iter().filter(|it| it.name.starts_with(&typed)).map(Entry::Example);
+        let folders =
+            folders.into_iter().chain(typed.is_empty().then(|| "../".into())).map(Entry::Path);
+        let new = is_new.then(|| {
+            Entry::New(if typed.contains('.') { typed.clone() } else { format!("{typed}.s") })
+        });
+        (self.entries, self.selected) =
+            (files.chain(examples).chain(folders).chain(new).collect(), 0);
+    }
+
+    pub fn type_in(&mut self, change: impl FnOnce(&mut Field) -> bool) {
+        if change(&mut self.field) {
+            self.refresh();
+        }
+    }
+
+    pub fn select(&mut self, movement: Move) {
+        self.selected = movement.in_list(self.selected, self.entries.len());
+    }
+
+    pub fn complete(&mut self) {
+        let names = self.entries.iter().filter_map(|entry| match entry {
+            Entry::Path(path) => Some(path.clone()),
+            Entry::Example(example) => Some(example.name.into()),
+            Entry::New(_) => None,
+        });
+        if let Some(start) = common_start(&names.collect::<Vec<_>>()) {
+            *self = Self::at(start);
+        }
+    }
+
+    /// What to open, unless the choice was a folder to look into.
+    pub fn choose(&mut self) -> Option<Input> {
+        match self.entries.get(self.selected)? {
+            Entry::Path(folder) if folder.ends_with('/') => *self = Self::at(&folder.clone()),
+            Entry::Path(path) | Entry::New(path) => return Some(Input::File(expand_home(path))),
+            Entry::Example(example) => return Some(Input::example(example)),
+        }
+        None
+    }
+
+    pub fn draw(&self, mut canvas: Canvas<'_>) {
+        const NAME: usize = 14;
+        let height = canvas.height().min(24);
+        let mut canvas = super::open(&mut canvas, "Load a program", 96, height);
+        canvas.line(0, &[span("File: ", theme::KEY)]);
+        self.field.draw(&mut canvas, 0, 6);
+        let rows = canvas.height().saturating_sub(1);
+        let top = scroll_to(0, self.selected, rows);
+        for (index, entry) in self.entries.iter().enumerate().skip(top).take(rows) {
+            canvas.line(
+                1 + index - top,
+                &match entry {
+                    Entry::Path(path) => vec![plain(format!(" {path}"))],
+                    Entry::Example(it) => vec![
+                        plain(format!(" {}", fit(it.name, NAME))),
+                        faint(format!("example: {}", it.summary())),
+                    ],
+                    Entry::New(path) => vec![plain(format!(" {path}  ")), faint("a new file")],
+                },
+            );
+            if index == self.selected {
+                canvas.highlight(1 + index - top);
+            }
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! Noticing that a file has changed on disk.
+//!
+//! It polls, because change notifications do not cross a network file system; and it opens each
+//! file, because that is what makes NFS look at the server and not at its cache.
+
+use std::fs::File;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant, SystemTime};
+
+const PERIOD: Duration = Duration::from_millis(700);
+
+/// Enough about a file to tell that it is another: its inode, size and time.
+type Stamp = Option<(u64, u64, SystemTime)>;
+
+fn stamp(path: &Path) -> Stamp {
+    // Opening a pipe could block.
+    let file = path.is_file().then(|| File::open(path).ok())??;
+    file.metadata().ok().and_then(|it| Some((it.ino(), it.len(), it.modified().ok()?)))
+}
+
+pub struct Watcher {
+    files: Vec<(PathBuf, Stamp)>,
+    pub next_look: Instant,
+    /// A change has been seen, and the program has not been reloaded since.
+    pub is_outdated: bool,
+}
+
+impl Watcher {
+    pub fn new(now: Instant) -> Self {
+        Self { files: Vec::new(), next_look: now + PERIOD, is_outdated: false }
+    }
+
+    pub fn watch(&mut self, paths: impl IntoIterator<Item = PathBuf>) {
+        self.files = paths.into_iter().map(|path| (path.clone(), stamp(&path))).collect();
+        self.is_outdated = false;
+    }
+
+    /// A file that has changed since the last look, if it is time for one.
+    pub fn look(&mut self, now: Instant) -> Option<PathBuf> {
+        if now < self.next_look {
+            return None;
+        }
+        self.next_look = now + PERIOD;
+        let mut changed = None;
+        for (path, known) in &mut self.files {
+            // An editor that saves by renaming leaves no file for a moment.
+            if let Some(current) = stamp(path).filter(|current| Some(*current) != *known) {
+                *known = Some(current);
+                changed = Some(path.clone());
+            }
+        }
+        changed
+    }
+}
