@@ -4,6 +4,7 @@ use super::conventions::Usage;
 use super::shared_stack::SharedStack;
 use crate::isa::{Address, Reg, RegSet};
 use crate::limits;
+use crate::machine::Machine;
 
 /// A call that has not returned.
 #[derive(Clone, Debug, PartialEq)]
@@ -22,6 +23,12 @@ pub struct Frame {
 impl Frame {
     pub fn register(&self, reg: Reg) -> u32 {
         self.registers[reg as usize]
+    }
+
+    /// Those of `candidates` that differ from when it was entered.
+    #[inline]
+    pub(super) fn changed(&self, machine: &Machine, candidates: RegSet) -> RegSet {
+        candidates.filter(|reg| machine.cpu()[reg] != self.register(reg))
     }
 
     /// `$sp` at the call. The procedure's own words lie below it.
@@ -68,6 +75,9 @@ impl CallStack {
     /// How many frames a jump to `target` leaves, if it is a return. More than one means that
     /// some `jal` was only a jump.
     pub(super) fn frames_left_by(&self, target: Address) -> Option<usize> {
+        if self.frames.last()?.return_to == target {
+            return Some(1);
+        }
         let mut recent = self.frames().take(Self::SEARCH);
         recent.position(|frame| frame.return_to == target).map(|index| index + 1)
     }
@@ -75,6 +85,9 @@ impl CallStack {
     /// How many frames are stale if `call_site` is reached again with the stack no deeper. That
     /// is no recursion but a loop, closed by a `jal` used as a jump.
     pub(super) fn frames_looped_over(&self, call_site: Address, sp: Address) -> usize {
+        if self.frames.last().is_none_or(|frame| frame.stack_pointer() != sp) {
+            return 0;
+        }
         let mut level = self.frames().take(Self::SEARCH).take_while(|it| it.stack_pointer() == sp);
         level.position(|frame| frame.call_site == call_site).map_or(0, |index| index + 1)
     }

@@ -6,22 +6,34 @@ use super::{Finding, Mistake, Tracker};
 use crate::isa::{Address, Class, Instruction, Op, Reg, RegSet};
 use crate::machine::{Ending, Machine};
 
+/// What a procedure must leave as it found it.
+const KEPT: RegSet = RegSet::SAVED.with(Reg::Sp);
+
 impl Tracker {
     /// A quick test that rules out nearly every instruction.
     #[inline(always)]
     pub fn is_suspect(&self, machine: &Machine, instruction: &Instruction) -> bool {
         let loads_unset = || {
             let address = machine.effective_address(instruction);
-            self.facts.stack.contains(&address.0) && self.stack_writer(address).is_none()
+            self.stack.contains(&address.0) && self.stack_writer(address).is_none()
         };
-        !(instruction.sources & (self.doubtful | self.facts.by_hand)).is_empty()
+        !(instruction.sources & (self.doubtful | self.by_hand)).is_empty()
             || self.late.is_some()
             || match instruction.class {
                 Class::Load => loads_unset(),
-                Class::Jump => instruction.op == Op::Jr,
+                Class::Jump => {
+                    instruction.op == Op::Jr && !self.is_clean_return(machine, instruction)
+                }
                 Class::System => true,
                 _ => false,
             }
+    }
+
+    fn is_clean_return(&self, machine: &Machine, jump: &Instruction) -> bool {
+        self.calls.frames.last().is_some_and(|frame| {
+            frame.return_to == machine.cpu().address(jump.rs)
+                && frame.changed(machine, KEPT & self.usage.written).is_empty()
+        })
     }
 
     /// Reports what is wrong with an instruction that [`Self::is_suspect`].
@@ -52,7 +64,7 @@ impl Tracker {
             }
             _ => {}
         }
-        for reg in (sources & (self.doubtful | self.facts.by_hand)).iter() {
+        for reg in (sources & (self.doubtful | self.by_hand)).iter() {
             if !ignores_value(instruction, reg) {
                 self.doubt(machine, instruction, reg).into_iter().for_each(|it| report(it.0, it.1));
             }
@@ -86,7 +98,7 @@ impl Tracker {
 
     fn unset_stack(&self, machine: &Machine, load: &Instruction) -> Option<Mistake> {
         let word = machine.effective_address(load);
-        let is_unset = self.facts.stack.contains(&word.0)
+        let is_unset = self.stack.contains(&word.0)
             && self.stack_writer(word).is_none()
             // In the compact memory maps the heap shares the stack's addresses.
             && word >= machine.heap().end
@@ -117,8 +129,7 @@ impl Tracker {
                 .into_iter()
                 .for_each(|it| report(it, false));
         };
-        let kept = RegSet::SAVED | RegSet::of(Reg::Sp);
-        let changed = Self::changed_since(frame, machine, kept);
+        let changed = frame.changed(machine, KEPT);
         // Nothing runs after `main`, so nothing can be hurt.
         if changed.is_empty() || machine.program().is_system_code(frame.call_site) {
             return;

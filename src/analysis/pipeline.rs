@@ -152,14 +152,13 @@ impl Pipeline {
         self.recent.back().map_or(0, Timing::write_back)
     }
 
-    /// "CPI 1.50: 12 cycles, 8 instructions, 1 stall, 0 flushed".
+    /// "CPI 1.50: 12 cycles, 1 stall, 0 flushed".
     pub fn summary(&self) -> String {
         use crate::text::{count, grouped};
         format!(
-            "CPI {:.2}: {}, {}, {}, {} flushed",
+            "CPI {:.2}: {}, {}, {} flushed",
             self.cycles() as f64 / self.instructions.max(1) as f64,
             count(self.cycles(), "cycle"),
-            count(self.instructions, "instruction"),
             count(self.stalls, "stall"),
             grouped(self.flushes),
         )

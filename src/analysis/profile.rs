@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::isa::{Address, Class, Instruction, Width};
 use crate::machine::Pages;
-use crate::program::{Location, Program};
+use crate::program::Program;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Profile {
@@ -29,11 +29,6 @@ impl Profile {
     pub fn count(&self, address: Address) -> u64 {
         let half = |pages: &Pages| u64::from(pages.read(address, Width::Word).unwrap_or(0));
         half(&self.high) << 32 | half(&self.low)
-    }
-
-    /// How often a line has run, if it has instructions.
-    pub fn line_count(&self, program: &Program, line: Location) -> Option<u64> {
-        program.source_map.addresses_of(line).next().map(|address| self.count(address))
     }
 
     /// The count of the instruction that has run most.

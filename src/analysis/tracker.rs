@@ -21,10 +21,6 @@ pub(super) struct Facts {
     procedures: Vec<Address>,
     /// Registers that some instruction adds to.
     pub counters: RegSet,
-    /// `$at`, if the program names it.
-    pub by_hand: RegSet,
-    /// The part of the stack that starts out unset.
-    pub stack: Range<u32>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -44,6 +40,10 @@ pub struct Tracker {
     stack_writers: Pages,
     /// What was wrong with a return, where that could only be told after its delay slot.
     pub(super) late: Option<Finding>,
+    /// `$at`, if the program names it.
+    pub(super) by_hand: RegSet,
+    /// The part of the stack that starts out unset.
+    pub(super) stack: Range<u32>,
     pub(super) facts: Rc<Facts>,
 }
 
@@ -72,9 +72,7 @@ impl Facts {
         }
         procedures.sort();
         procedures.dedup();
-        let by_hand = program.source_map.iter().any(|it| it.names_at).then_some(Reg::At);
-        let stack = machine.config().layout.stack.start..machine.initial_stack_pointer().0;
-        Self { procedures, counters, by_hand: by_hand.into_iter().collect(), stack }
+        Self { procedures, counters }
     }
 }
 
@@ -93,6 +91,15 @@ impl Tracker {
             lost_in: [NOBODY; 32],
             stack_writers: Pages::default(),
             late: None,
+            by_hand: machine
+                .program()
+                .source_map
+                .iter()
+                .any(|it| it.names_at)
+                .then_some(Reg::At)
+                .into_iter()
+                .collect(),
+            stack: machine.config().layout.stack.start..machine.initial_stack_pointer().0,
             facts: Rc::new(Facts::new(machine)),
         }
     }
@@ -132,8 +139,9 @@ impl Tracker {
 
     #[inline(always)]
     fn stored(&mut self, span: Span, writer: Address) {
-        if self.facts.stack.contains(&span.start.0) {
-            for word in 0..(span.start.0 % 4 + span.bytes).div_ceil(4) {
+        if self.stack.contains(&span.start.0) && span.bytes > 0 {
+            self.stack_writers.write(span.start, Width::Word, writer.plus(1).0);
+            for word in 1..(span.start.0 % 4 + span.bytes).div_ceil(4) {
                 self.stack_writers.write(span.start.plus(4 * word), Width::Word, writer.plus(1).0);
             }
         }
@@ -176,24 +184,16 @@ impl Tracker {
         self.calls.frames.pop();
     }
 
-    /// The registers that differ from when `frame` was entered.
-    pub(super) fn changed_since(frame: &Frame, machine: &Machine, candidates: RegSet) -> RegSet {
-        candidates.iter().filter(|reg| machine.cpu()[*reg] != frame.register(*reg)).collect()
-    }
-
     fn finish_call(&mut self, machine: &Machine) {
         let Some(frame) = self.calls.frames.last() else { return };
         let callee = self.usage;
-        let changed = Self::changed_since(frame, machine, callee.written);
+        let changed = frame.changed(machine, callee.written);
         let lost = frame.caller.lost_to(&callee, changed);
         for reg in lost.iter() {
             self.lost_in[reg as usize] = frame.procedure;
         }
         // Whatever was lost in a deeper call may be a result as far as this caller knows.
-        let unset: RegSet = (self.doubtful & callee.written)
-            .iter()
-            .filter(|it| self.writer(*it).is_none())
-            .collect();
+        let unset = (self.doubtful & callee.written).filter(|it| self.writer(it).is_none());
         self.doubtful = (self.doubtful - callee.written) | unset | lost;
         self.global |= changed & frame.doubtful & RegSet::SAVED;
         // Saving and restoring a register that had no value does not give it one.
@@ -251,7 +251,7 @@ impl Observer for Tracker {
         self.usage.read(instruction.sources);
         if let Some(reg) = instruction.destination {
             self.wrote(reg, instruction.address);
-            if self.facts.by_hand.contains(reg) {
+            if self.by_hand.contains(reg) {
                 self.follow_at(machine, instruction);
             }
         }

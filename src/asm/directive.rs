@@ -135,7 +135,10 @@ impl Reader<'_> {
         match text::nearest(name, useful).map(String::from) {
             None => self.report(Severity::Warning, Problem::IgnoredDirective(name.into()), span),
             nearest => {
-                return Err((Problem::UnknownDirective { name: name.into(), nearest }, parser.last));
+                return Err((
+                    Problem::UnknownDirective { name: name.into(), nearest },
+                    parser.last,
+                ));
             }
         }
         Ok(())

@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 
 use super::{Status, complain};
 use crate::project::{Input, MachineOptions, Options, Project, RunOptions, ViewOptions};
@@ -33,7 +33,7 @@ pub struct Cli {
 #[derive(Subcommand)]
 pub enum Command {
     /// Run a program to its end
-    #[command(mut_arg("files", |files| files.required(true)))]
+    #[command(group(ArgGroup::new("program").arg("files").required(true)))]
     Run {
         #[command(flatten)]
         program: ProgramArguments,

@@ -34,10 +34,13 @@ pub struct Instruction {
     pub destination: Option<Reg>,
     /// The general-purpose registers that it reads.
     pub sources: RegSet,
+
     pub address: Address,
     pub word: u32,
-    row: u16,
+    row: u8,
 }
+
+const _: () = assert!(TABLE.len() <= 256, "an instruction keeps its row in a byte");
 
 impl Instruction {
     pub fn decode(word: u32, address: Address, origin: BranchOrigin) -> Self {
@@ -82,7 +85,7 @@ impl Instruction {
             sources: RegSet::EMPTY,
             address,
             word,
-            row: row as u16,
+            row: row as u8,
         }
     }
 

@@ -210,6 +210,15 @@ impl RegSet {
         Self(1 << reg.number())
     }
 
+    pub const fn with(self, reg: Reg) -> Self {
+        Self(self.0 | Self::of(reg).0)
+    }
+
+    #[inline]
+    pub fn filter(self, keep: impl Fn(Reg) -> bool) -> Self {
+        Self(self.iter().fold(0, |bits, reg| bits | u32::from(keep(reg)) << reg.number()))
+    }
+
     pub const fn contains(self, reg: Reg) -> bool {
         self.0 & Self::of(reg).0 != 0
     }
@@ -220,7 +229,7 @@ impl RegSet {
 
     pub fn iter(mut self) -> impl Iterator<Item = Reg> {
         std::iter::from_fn(move || {
-            let lowest = (!self.is_empty()).then(|| Reg::from_bits(self.0.trailing_zeros()))?;
+            let lowest = *Reg::ALL.get(self.0.trailing_zeros() as usize)?;
             self.0 &= self.0 - 1;
             Some(lowest)
         })

@@ -12,6 +12,10 @@ macro_rules! instruction_set {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum Op { $($op),* }
 
+        impl Op {
+            pub const ALL: &[Self] = &[$(Self::$op),*];
+        }
+
         /// Every machine instruction. The operations come first, in the order of [`Op`].
         pub static TABLE: &[Spec] = &[
             $(instruction_set!(@row $op $name $bits $fields $class $effect $summary),)*

@@ -42,7 +42,7 @@ fn low_bits(size: u32) -> u32 {
 }
 
 impl Machine {
-    /// Executes the common instructions, and hands the rest on.
+    /// Executes the simplest instructions, and hands the rest on.
     ///
     /// `op` is `i.op`, passed apart so that a caller who knows it at compile time gets only that
     /// arm. With `QUICK`, loads and stores reach only plain memory.
@@ -104,7 +104,7 @@ impl Machine {
                 self.link(Reg::Ra, i);
                 return branch(true);
             }
-            _ => return self.execute_rare::<QUICK>(i),
+            _ => return self.execute_other::<QUICK>(op, i),
         }
         Ok(Flow::Next)
     }
@@ -114,12 +114,12 @@ impl Machine {
         self.cpu[reg] = call.address.plus(self.cpu.link_distance).0;
     }
 
-    #[inline(never)]
-    fn execute_rare<const QUICK: bool>(&mut self, i: &Instruction) -> Result<Flow, Trap> {
+    #[inline(always)]
+    fn execute_other<const QUICK: bool>(&mut self, op: Op, i: &Instruction) -> Result<Flow, Trap> {
         let (rs, rt, imm) = (self.cpu[i.rs], self.cpu[i.rt], i.imm);
         let address = self.effective_address(i);
         let cpu = &mut self.cpu;
-        match i.op {
+        match op {
             Op::Sllv => cpu[i.rd] = rt.wrapping_shl(rs),
             Op::Srlv => cpu[i.rd] = rt.wrapping_shr(rs),
             Op::Srav => cpu[i.rd] = (rt as i32).wrapping_shr(rs) as u32,
@@ -203,7 +203,7 @@ impl Machine {
             Op::Rdhwr => cpu[i.rt] = if i.rd.number() == 2 { self.steps.0 as u32 } else { 0 },
             Op::Eret => return Ok(Flow::Jump(self.cop0.leave_handler())),
             Op::Rfe => _ = self.cop0.leave_handler(),
-            _ => return self.execute_float::<QUICK>(i),
+            _ => return self.execute_float::<QUICK>(op, i),
         }
         Ok(Flow::Next)
     }

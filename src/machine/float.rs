@@ -12,13 +12,14 @@ impl Machine {
     #[inline(always)]
     pub(super) fn execute_float<const QUICK: bool>(
         &mut self,
+        op: Op,
         i: &Instruction,
     ) -> Result<Flow, Trap> {
         let address = self.effective_address(i);
         let (fd, fs, ft) = (i.fd(), i.fs(), i.ft());
         let cpu = &mut self.cpu;
         let flag = cpu.flag(Field::Flag.extract(i.word));
-        match i.op {
+        match op {
             Op::AddS => cpu.set_single(fd, cpu.single(fs) + cpu.single(ft)),
             Op::SubS => cpu.set_single(fd, cpu.single(fs) - cpu.single(ft)),
             Op::MulS => cpu.set_single(fd, cpu.single(fs) * cpu.single(ft)),

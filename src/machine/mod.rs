@@ -190,11 +190,6 @@ impl Machine {
         self.memory.heap()
     }
 
-    /// The memory image, for those who keep many and must count their cost.
-    pub fn pages(&self) -> &Pages {
-        self.memory.pages()
-    }
-
     pub fn register(&self, register: Register) -> u32 {
         match register {
             Register::Cpu(reg) => self.cpu[reg],

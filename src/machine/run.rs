@@ -64,13 +64,15 @@ impl Machine {
     }
 
     /// Runs ordinary instructions within one block, telling the observer of each.
+    #[inline(never)]
     fn jog(&mut self, horizon: Step, observer: &mut impl Observer) -> Jogged {
         let Some(block) = self.text.block_at(self.cpu.pc).cloned() else {
             return Jogged::Before;
         };
         let slots = block.slots.as_slice();
         let mut index = block.index_of(self.cpu.pc);
-        while self.steps < horizon {
+        let mut steps = self.steps;
+        while steps < horizon {
             let Some(slot) = slots.get(index).filter(|slot| slot.plan != Plan::CAREFUL) else {
                 break;
             };
@@ -97,7 +99,8 @@ impl Machine {
                     }
                 }
             }
-            self.steps.0 += 1;
+            steps.0 += 1;
+            self.steps = steps;
         }
         Jogged::Before
     }

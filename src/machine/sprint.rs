@@ -7,10 +7,10 @@
 
 use seq_macro::seq;
 
-use super::execute::Flow;
-use super::text::{Block, Slot};
+use super::execute::{Flow, Trap};
+use super::text::{Slot, index_in};
 use super::{Machine, Step};
-use crate::isa::{Class, Op, Reg};
+use crate::isa::{Address, Class, Instruction, Op, Reg};
 
 /// The operations that student programs and compilers use most.
 const COMMON: [Op; 20] = {
@@ -20,55 +20,56 @@ const COMMON: [Op; 20] = {
         Jal, Jr,
     ]
 };
-/// Stands for any other operation: as the second of a pair, it means that there is no second.
-const OTHER: usize = COMMON.len();
-const KINDS: usize = OTHER + 1;
+const PAIRS: usize = COMMON.len() * COMMON.len();
 
-/// Which arm of the loop runs an instruction, and perhaps the one after it.
+/// Which arm of the loop runs an instruction: one for each common pair, then one for each operation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Plan(u16);
 
 impl Plan {
     /// Only a careful step may run it.
-    pub const CAREFUL: Self = Self((OTHER * KINDS + 1) as u16);
+    pub const CAREFUL: Self = Self((PAIRS + Op::ALL.len()) as u16);
 
     /// Plans `slots[index]`, which depends on the slot after it too.
     pub fn choose(slots: &mut [Slot], index: usize) {
-        let kind = |slot: &Slot| {
+        let ordinary = |slot: &Slot| {
             let instruction = &slot.instruction;
             let is_ordinary = slot.is_sound
                 && !matches!(instruction.class, Class::System | Class::Likely)
                 && instruction.destination != Some(Reg::Zero);
-            is_ordinary.then(|| COMMON.iter().position(|op| *op == instruction.op).unwrap_or(OTHER))
+            is_ordinary.then_some(instruction.op)
         };
-        let second = slots.get(index + 1).and_then(kind).unwrap_or(OTHER);
-        slots[index].plan = match kind(&slots[index]) {
-            Some(OTHER) => Self((OTHER * KINDS) as u16),
-            Some(first) => Self((first * KINDS + second) as u16),
-            None => Self::CAREFUL,
+        let rank = |op| COMMON.iter().position(|common| *common == op);
+        let (first, second) = (ordinary(&slots[index]), slots.get(index + 1).and_then(ordinary));
+        slots[index].plan = match (first, first.and_then(rank), second.and_then(rank)) {
+            (_, Some(first), Some(second)) => Self((first * COMMON.len() + second) as u16),
+            (Some(op), ..) => Self(PAIRS as u16 + op as u16),
+            (None, ..) => Self::CAREFUL,
         };
+    }
+
+    const fn operations(self) -> (Op, Option<Op>) {
+        match self.0 as usize {
+            pair @ 0..PAIRS => (COMMON[pair / COMMON.len()], Some(COMMON[pair % COMMON.len()])),
+            single => (Op::ALL[single - PAIRS], None),
+        }
     }
 }
 
-/// Where a sprint has got to.
+/// An index that is in no block, and so ends the loop.
+const OUT: usize = usize::MAX;
+
+/// The bookkeeping of a sprint, which only jumps and the way out touch.
 struct Lap<'a> {
-    block: &'a Block,
+    base: Address,
     slots: &'a [Slot],
-    index: usize,
-    /// The step count is `offset + index` throughout.
+    /// The step count is `offset` plus the index throughout.
     offset: u64,
     /// No straight run is longer than the block, so one may start at any step up to this.
     last_start: u64,
-    /// The jump that ended the sprint.
-    last_jump: Option<&'a Slot>,
-}
-
-/// What follows an instruction.
-#[derive(PartialEq)]
-enum Then {
-    Next,
-    Jumped,
-    Leave,
+    /// The index to go on from, when the loop was ended with [`OUT`].
+    resume: usize,
+    last_jump: Option<&'a Instruction>,
 }
 
 impl Machine {
@@ -78,67 +79,79 @@ impl Machine {
         let Some(block) = self.text.block_at(self.cpu.pc).cloned() else {
             return true;
         };
-        let (slots, index) = (block.slots.as_slice(), block.index_of(self.cpu.pc));
+        let (slots, mut index) = (block.slots.as_slice(), index_in(block.base, self.cpu.pc));
         let Some(last_start) =
             horizon.0.checked_sub(slots.len() as u64).filter(|it| *it >= self.steps.0)
         else {
             return false;
         };
         let offset = self.steps.0.wrapping_sub(index as u64);
-        let mut lap = Lap { block: &block, slots, index, offset, last_start, last_jump: None };
-        while let Some(slot) = slots.get(lap.index) {
-            let then = seq!(PLAN in 0..420 {
+        let mut lap =
+            Lap { base: block.base, slots, offset, last_start, resume: OUT, last_jump: None };
+        while let Some(slot) = slots.get(index) {
+            index = seq!(PLAN in 0..552 {
                 match slot.plan.0 {
-                    #(PLAN => self.run_pair::<PLAN>(slot, &mut lap),)*
-                    420 => self.run_one(slot.instruction.op, slot, &mut lap),
-                    _ => Then::Leave,
+                    #(PLAN => self.run_plan::<PLAN>(slot, index, &mut lap),)*
+                    _ => lap.leave_at(index),
                 }
             });
-            if then == Then::Leave {
-                break;
-            }
         }
-        self.cpu.pc = block.address_of(lap.index);
-        self.steps = Step(lap.offset.wrapping_add(lap.index as u64));
-        if let Some(jump) = lap.last_jump {
-            self.arrive(&jump.instruction, self.cpu.pc);
+        let index = index.min(lap.resume);
+        (self.cpu.pc, self.steps) =
+            (block.address_of(index), Step(lap.offset.wrapping_add(index as u64)));
+        // If it has not jumped out of the text, it can only have run off the end of it.
+        let target = |jump: &Instruction| jump.target().unwrap_or(self.cpu.address(jump.rs));
+        if let Some(jump) = lap
+            .last_jump
+            .filter(|jump| target(jump) == self.cpu.pc || jump.destination == Some(jump.rs))
+        {
+            self.arrive(jump, self.cpu.pc);
         }
         self.steps.0 <= last_start
     }
 
+    /// Runs one arm, and returns the index of the next instruction.
     #[inline(always)]
-    fn run_pair<'a, const PLAN: usize>(&mut self, first: &'a Slot, lap: &mut Lap<'a>) -> Then {
-        let then = self.run_one(const { COMMON[PLAN / KINDS] }, first, lap);
-        match lap.slots.get(lap.index) {
-            Some(second) if then == Then::Next && PLAN % KINDS != OTHER => {
-                self.run_one(const { COMMON[PLAN % KINDS % OTHER] }, second, lap)
+    fn run_plan<'a, const PLAN: usize>(
+        &mut self,
+        slot: &'a Slot,
+        index: usize,
+        lap: &mut Lap<'a>,
+    ) -> usize {
+        let (first, second) = const { Plan(PLAN as u16).operations() };
+        let outcome = self.execute::<true>(first, &slot.instruction);
+        match (outcome, second, lap.slots.get(index + 1)) {
+            (Ok(Flow::Next), Some(second), Some(next)) => {
+                lap.follow(self.execute::<true>(second, &next.instruction), next, index + 1)
             }
-            _ => then,
-        }
-    }
-
-    #[inline(always)]
-    fn run_one<'a>(&mut self, op: Op, slot: &'a Slot, lap: &mut Lap<'a>) -> Then {
-        match self.execute::<true>(op, &slot.instruction) {
-            Ok(Flow::Next) => {
-                lap.index += 1;
-                Then::Next
-            }
-            Ok(Flow::Jump(target)) => {
-                let steps = lap.offset.wrapping_add(lap.index as u64 + 1);
-                lap.index = lap.block.index_of(target);
-                lap.offset = steps.wrapping_sub(lap.index as u64);
-                if steps <= lap.last_start && lap.slots.get(lap.index).is_some_and(|it| it.is_sound)
-                {
-                    return Then::Jumped;
-                }
-                lap.last_jump = Some(slot);
-                Then::Leave
-            }
-            Err(_) => Then::Leave,
+            _ => lap.follow(outcome, slot, index),
         }
     }
 }
 
-// The arms above are numbered with a literal, which their macro needs.
-const _: () = assert!(OTHER * KINDS == 420);
+impl<'a> Lap<'a> {
+    #[inline(always)]
+    fn follow(&mut self, outcome: Result<Flow, Trap>, slot: &'a Slot, index: usize) -> usize {
+        match outcome {
+            Ok(Flow::Next) => index + 1,
+            Ok(Flow::Jump(target)) => {
+                let (steps, next) =
+                    (self.offset.wrapping_add(index as u64 + 1), index_in(self.base, target));
+                self.offset = steps.wrapping_sub(next as u64);
+                self.last_jump = Some(&slot.instruction);
+                if steps <= self.last_start { next } else { self.leave_at(next) }
+            }
+            Err(_) => self.leave_at(index),
+        }
+    }
+
+    #[inline(always)]
+    fn leave_at(&mut self, index: usize) -> usize {
+        std::hint::cold_path();
+        self.resume = index;
+        OUT
+    }
+}
+
+// The arms above are counted with a literal, which their macro needs.
+const _: () = assert!(Plan::CAREFUL.0 == 552);

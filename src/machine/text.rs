@@ -27,11 +27,15 @@ pub struct Block {
     pub slots: Rc<Vec<Slot>>,
 }
 
+/// Where `address` is in a block at `base`. For an unaligned address, it is far out of bounds.
+#[inline(always)]
+pub fn index_in(base: Address, address: Address) -> usize {
+    address.since(base).rotate_right(2) as usize
+}
+
 impl Block {
-    /// Where `address` is in `slots`. For an unaligned address, it is far out of bounds.
-    #[inline(always)]
     pub fn index_of(&self, address: Address) -> usize {
-        address.since(self.base).rotate_right(2) as usize
+        index_in(self.base, address)
     }
 
     pub fn address_of(&self, index: usize) -> Address {

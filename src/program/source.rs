@@ -99,10 +99,6 @@ impl Sources {
         FileId(self.0.len() as u32 - 1)
     }
 
-    pub fn get(&self, id: FileId) -> Option<&SourceFile> {
-        self.0.get(id.0 as usize)
-    }
-
     pub fn iter(&self) -> impl Iterator<Item = (FileId, &SourceFile)> {
         (0..).map(FileId).zip(&self.0)
     }

@@ -137,8 +137,7 @@ impl App {
         self.report = report;
         self.is_zoomed &= self.report.is_none();
         self.follow(true);
-        sentence.into_iter().for_each(|text| self.say(text));
-        headline.into_iter().for_each(|text| self.warn(text));
+        sentence.into_iter().chain(headline).for_each(|text| self.say(text));
         // The value that this one was made from, so that another `y` follows it further back.
         source.into_iter().for_each(|place| self.select(place));
     }

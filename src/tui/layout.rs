@@ -69,7 +69,7 @@ impl App {
     fn arrange(&self, layout: &mut Layout) {
         let mut left = layout.body;
         let (view, is_reading) = (self.shown_view(), self.wanted().is_some());
-        let console_rows = (left.height / 6).max(2);
+        let console_rows = (left.height / if view.is_some() { 8 } else { 6 }).max(2);
         // A game needs all the room there is.
         let is_playing =
             view == Some(Shown::Bitmap) && self.is_racing() && left.width < VIEW_BESIDE + 40;
@@ -119,7 +119,7 @@ impl App {
                 self.panes.memory
             };
             if area.width >= BOTH_MEMORIES {
-                let width = (area.width * 5 / 11).min(60);
+                let width = (area.width * 5 / 11).min(52);
                 lower.push((
                     if tab == Pane::Calls { tab } else { Pane::Stack },
                     split_right(&mut area, width),

@@ -18,6 +18,9 @@ impl App {
             self.say("Welcome to tspim. Choose a file or an example, or type a new file's name.");
             self.offer_any_recovery();
         } else {
+            if self.session().is_some_and(|it| it.build.warnings.iter().next().is_none()) {
+                self.say("Tab moves among the panes, and ? lists every key.");
+            }
             self.welcome_file();
         }
     }

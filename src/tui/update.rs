@@ -103,8 +103,10 @@ impl App {
         if self.check(outcome) == Some(Next::Quit) {
             self.request = Some(Request::Quit);
         }
-        self.panes.view =
-            self.open_views().into_iter().find(|view| !views.contains(view)).or(self.panes.view);
+        if let Some(opened) = self.open_views().into_iter().find(|view| !views.contains(view)) {
+            self.panes.view = Some(opened);
+            self.focus = Pane::View;
+        }
         self.report =
             self.report.take().filter(|_| self.session().is_some_and(|it| it.report().is_some()));
         self.driver.is_slow &= was_running;

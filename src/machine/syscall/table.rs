@@ -15,11 +15,6 @@ pub struct Service {
 }
 
 impl Service {
-    /// Whether SPIM lacks it.
-    pub const fn is_from_mars(&self) -> bool {
-        self.number > 17
-    }
-
     /// The registers that give the address and the size of the buffer that it fills.
     pub const fn input_buffer(&self) -> Option<(Reg, Reg)> {
         match self.number {

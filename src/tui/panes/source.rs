@@ -69,7 +69,10 @@ fn heat(scene: &Scene<'_>, address: Option<Address>) -> Option<Span<'static>> {
         10.. => ('▌', theme::DIRECTIVE),
         _ => (' ', theme::FAINT),
     };
-    Some(span(format!("{:>4}{bar}", if count == 0 { String::new() } else { brief(count) }), style))
+    Some(span(
+        format!("{:>5}{bar}", if count == 0 { String::new() } else { brief(count) + "×" }),
+        style,
+    ))
 }
 
 /// Takes spare space from before the comment of a line that is too long.

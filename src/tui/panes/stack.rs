@@ -85,7 +85,7 @@ impl StackPane {
                 frame.map(|(name, _)| name).into_iter().chain(what).collect::<Vec<_>>().join(": ");
             let mut spans = vec![
                 span(pointer.map_or("     ".into(), |reg| format!("{reg} →")), theme::REGISTER),
-                faint(format!(" {:08x} ", address.0)),
+                faint(format!(" {:08x}", address.0)),
             ];
             let text = self.format.show(word, machine.program().endian.bytes(word));
             spans.extend(scene.marked(
@@ -94,9 +94,9 @@ impl StackPane {
                 has_focus && address == self.cursor,
             ));
             spans.extend([faint(format!(" {bracket} ")), plain(note)]);
-            let gloss = if word < 10 { String::new() } else { format!(" ({})", scene.gloss(word)) };
+            let gloss = if word < 10 { String::new() } else { format!(" {}", scene.gloss(word)) };
             let used: usize = spans.iter().map(|it| it.width()).sum();
-            spans.extend((gloss.len() > 3 && used + gloss.len() <= width).then(|| faint(gloss)));
+            spans.extend((used + gloss.len() <= width).then(|| faint(gloss)));
             canvas.line(row, &spans);
         }
         if let Some(word) = machine.peek(self.cursor, Width::Word).filter(|_| has_focus) {

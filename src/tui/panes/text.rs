@@ -213,7 +213,8 @@ impl TextPane {
             Some(_) => "the program has ended".into(),
             None => session.scene().next(),
         };
-        canvas.line(code_rows(canvas.area), &[plain(" "), span(next, theme::GOOD)]);
+        let style = if next.starts_with("fault") { theme::ERROR } else { theme::GOOD };
+        canvas.line(code_rows(canvas.area), &[plain(" "), span(next, style)]);
     }
 }
 
