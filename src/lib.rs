@@ -51,6 +51,8 @@ mod text;
 mod tui;
 
 #[cfg(test)]
+mod manual;
+#[cfg(test)]
 mod testing;
 
 pub use api::{AssembleError, End, Program, Run};

@@ -1,1 +1,88 @@
+//! What the unit tests share.
 
+use proptest::test_runner::{Config, RngSeed};
+
+use crate::debug::{Debugger, Frontend, Message, Progress};
+use crate::isa::Register;
+use crate::machine::{Machine, Nowhere, Reply, Stop};
+use crate::project::{Build, BuildError, Input, Options, Project};
+
+/// The same few cases every time.
+pub fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
+/// A program of one file, `a.s`, with these command-line flags.
+pub fn project(source: &str, flags: &str) -> Project {
+    let inputs = vec![Input::Text { name: "a.s".into(), text: source.into() }];
+    Project {
+        inputs,
+        flags: Options::parse(flags.split_whitespace()).unwrap(),
+        ..Project::default()
+    }
+}
+
+pub fn build(source: &str, flags: &str) -> Build {
+    project(source, flags).build().unwrap_or_else(|error| panic!("{}", error.render()))
+}
+
+/// Each error as `line: message; help`.
+pub fn errors(source: &str, flags: &str) -> Vec<String> {
+    match project(source, flags).build() {
+        Err(BuildError::Rejected(it)) => it
+            .diagnostics
+            .iter()
+            .map(|it| format!("{}: {}", it.span.location.line, it.sentence()))
+            .collect(),
+        other => panic!("expected errors, got {:?}", other.map(|build| build.choice)),
+    }
+}
+
+/// Runs until something other than the budget stops it.
+pub fn run(source: &str, flags: &str) -> (Machine, Stop) {
+    let mut machine = build(source, flags).machine();
+    let stop = (0..100)
+        .map(|_| machine.run(100_000, &mut (), &mut Nowhere))
+        .find(|stop| *stop != Stop::Budget);
+    (machine, stop.unwrap_or(Stop::Budget))
+}
+
+pub fn register(machine: &Machine, name: &str) -> u32 {
+    machine.register(Register::parse(name).unwrap())
+}
+
+/// A debugger that starts at the program's first own instruction.
+pub fn debugger(source: &str, flags: &str) -> Debugger {
+    let mut debugger = Debugger::new(Frontend::Screen, project(source, flags), None);
+    assert!(debugger.session().is_some(), "{}", debugger.failure().unwrap().render());
+    debugger.messages.clear();
+    debugger
+}
+
+/// Carries a command through, typing `input` whenever the program reads. Returns what was said.
+pub fn command(debugger: &mut Debugger, line: &str, input: &str) -> String {
+    if let Err(error) = debugger.execute(line) {
+        return error.to_string();
+    }
+    let mut lines = input.split_inclusive('\n');
+    loop {
+        match debugger.work(50_000) {
+            Progress::Idle | Progress::Paused(_) => break,
+            Progress::Waiting => {
+                debugger
+                    .session_mut()
+                    .unwrap()
+                    .answer(Reply::typed(lines.next().unwrap_or("").as_bytes(), false));
+            }
+            Progress::Busy | Progress::Sleep(_) => {}
+        }
+    }
+    let said = debugger.messages.drain(..).filter_map(|message| match message {
+        Message::Answer(text)
+        | Message::Remark(text)
+        | Message::Note(text)
+        | Message::Warning(text) => Some(text),
+        Message::Output(..) | Message::Loaded => None,
+    });
+    said.collect::<Vec<_>>().join("\n")
+}

@@ -1,1 +1,213 @@
+use super::*;
+use crate::debug::Pause;
+use crate::isa::Address;
+use crate::machine::Access;
+use crate::testing::{command, debugger};
 
+const EXIT: &str = "li $v0, 10\nsyscall\n";
+
+/// The check and line of the first finding that pauses the run.
+fn finding(source: &str) -> Option<(Check, u32)> {
+    let mut debugger = debugger(&source.replace("EXIT\n", EXIT), "");
+    command(&mut debugger, "continue", "x\n");
+    let session = debugger.session().unwrap();
+    match session.pause() {
+        Pause::Finding(finding) => {
+            Some((finding.check(), session.program().location(finding.at).unwrap().line))
+        }
+        Pause::Ended(_) => None,
+        other => panic!("{other:?} in {source}"),
+    }
+}
+
+#[test]
+fn each_kind_of_mistake_is_found_at_its_line() {
+    for (check, line, source) in [
+        (Check::UnsetRegister, 2, "main: li $t0, 1\nblt $t0, $s3, main\nEXIT\n"),
+        (Check::UnsetStack, 3, "main: addiu $sp, $sp, -8\nsw $ra, 0($sp)\nlw $ra, 4($sp)\nEXIT\n"),
+        (
+            Check::Clobbered,
+            3,
+            "main: li $a0, 3\njal f\nmul $t0, $v0, $a0\nEXIT\nf: li $a0, 9\nmove $v0, $a0\njr $ra",
+        ),
+        (
+            Check::Clobbered,
+            4,
+            "main: li $t0, 3\nloop: beqz $t0, main\njal f\naddi $t0, $t0, -1\nEXIT\nf: li $t0, 9\nmove $v0, $t0\njr $ra",
+        ),
+        (Check::NotRestored, 6, "main: move $fp, $sp\njal f\nEXIT\nf: li $fp, 0\njr $ra"),
+        (Check::NotRestored, 5, "main: jal f\nEXIT\nf: addiu $sp, $sp, 4\njr $ra"),
+        (Check::WrongReturn, 2, "main: jal f\njr $ra\nf: jr $ra"),
+        (
+            Check::Overrun,
+            8,
+            ".data\nb: .space 8\nc: .word 0\n.text\nmain: la $a0, b+4\nli $a1, 5\nli $v0, 8\nsyscall\nEXIT\n",
+        ),
+        (Check::AssemblerTemporary, 3, "main: li $at, 1\nli $t0, 100000\nmove $a0, $at\nEXIT\n"),
+        (Check::OffTheEnd, 2, "main: nop\nnop"),
+    ] {
+        assert_eq!(finding(source), Some((check, line)), "{source}");
+    }
+}
+
+#[test]
+fn what_correct_programs_do_is_no_finding() {
+    for source in [
+        // Counting up from a register that starts at 0.
+        "main: bge $t0, 3, out\naddi $t0, $t0, 1\nj main\nout: EXIT\n",
+        // Two results: in $v0 and $v1, in registers that the caller never set, or in place.
+        "main: jal f\nadd $t2, $v0, $v1\nadd $t2, $t0, $t1\nEXIT\nf: li $v0, 1\nli $v1, 2\nli $t0, 3\nli $t1, 4\njr $ra",
+        "main: li $a0, 1\nli $a1, 2\njal swap\nsub $t1, $a0, $a1\nEXIT\nswap: move $t0, $a0\nmove $a0, $a1\nmove $a1, $t0\njr $ra",
+        // `jal` as a jump, in a loop and inside a procedure.
+        "main: li $s0, 0\nloop: addi $s0, $s0, 1\nbeq $s0, 200, out\njal loop\nout: EXIT\n",
+        "main: jal f\nEXIT\nf: move $t9, $ra\njal on\non: jr $t9",
+        // A callee that saves what it uses, and one that leaves a register alone.
+        "main: li $t0, 1\nli $t1, 1\njal f\nadd $t0, $t0, $t1\nEXIT\nf: sw $t0, -4($sp)\nli $t0, 2\nlw $t0, -4($sp)\njr $ra",
+        // A result in an $s register that the caller had no value in.
+        "main: jal f\njal f\nmove $a0, $s0\nEXIT\nf: addi $s0, $s0, 1\njr $ra",
+        // A jump table, and a return address made on purpose.
+        "main: la $t0, on\njr $t0\non: la $ra, out\njr $ra\nout: EXIT\n",
+        "main: li $at, 1\nmove $t0, $at\nli $t0, 100000\nEXIT\n",
+        ".eqv A 1\nmain: jr $ra",
+    ] {
+        assert_eq!(finding(source), None, "{source}");
+    }
+}
+
+#[test]
+fn conventions_are_checked_after_the_delay_slot() {
+    let program = |slot| format!("main: jal f\nnop\n{EXIT}f: addiu $sp, $sp, -8\njr $ra\n{slot}");
+    for (slot, is_found) in [("addiu $sp, $sp, 8", false), ("nop", true)] {
+        let mut debugger = debugger(&program(slot), "--delayed-branches");
+        command(&mut debugger, "continue", "");
+        assert_eq!(matches!(debugger.session().unwrap().pause(), Pause::Finding(_)), is_found);
+    }
+}
+
+#[test]
+fn the_call_stack_follows_recursion_and_tail_calls() {
+    let source = format!(
+        "main: li $a0, 2\njal f\njal g\n{EXIT}f: beqz $a0, tail\naddiu $sp, $sp, -4\nsw $ra, 0($sp)\naddi $a0, $a0, -1\njal f\ntail: j g\ng: nop\njr $ra"
+    );
+    let mut debugger = debugger(&source, "");
+    command(&mut debugger, "until 13", "");
+    assert_eq!(
+        command(&mut debugger, "backtrace", ""),
+        "#0  g() at a.s:13\n#1  f($a0=1) at a.s:10\n#2  f($a0=2) at a.s:10\n#3  main() at a.s:2"
+    );
+    let (scene, sp) = (
+        debugger.session().unwrap().scene(),
+        debugger.session().unwrap().machine().cpu().address(crate::isa::Reg::Sp),
+    );
+    assert_eq!(
+        (scene.frame_of(sp), scene.stack_word(sp)),
+        (Some(("f".into(), true)), Some("saved $ra".into()))
+    );
+}
+
+#[test]
+fn the_next_instruction_is_explained_with_live_values() {
+    let source = ".data\narray: .word 5, 6, 17\nsum: .asciiz \"Sum: \"\n.text\nmain: la $t0, array\nlw $t2, 8($t0)\nli $t0, 3\nli $t1, 10\n\
+                  blt $t0, $t1, on\non: la $a0, sum\nli $v0, 4\nsyscall\nsub $t3, $t1, $t0\nsw $t3, -4($sp)\ndiv $t1, $t0\n\
+                  mtc1 $t0, $f0\ncvt.s.w $f0, $f0\nc.lt.s $f0, $f2\nbc1t on\njal f\nf: jr $ra";
+    let mut debugger = debugger(source, "");
+    command(&mut debugger, "check off", "");
+    let lines = (0..19).map(|_| {
+        (debugger.session().unwrap().scene().next(), command(&mut debugger, "step", "")).0
+    });
+    insta::assert_snapshot!(lines.collect::<Vec<_>>().join("\n"));
+}
+
+/// Cycles, stalls and flushes for the whole of a program.
+fn timing(code: &str, flags: &str) -> (u64, u64, u64) {
+    let mut debugger = debugger(&format!("main: {code}"), flags);
+    for line in ["check off", "pipeline", "continue"] {
+        command(&mut debugger, line, "");
+    }
+    let pipeline = debugger.session().unwrap().views().pipeline.as_ref().unwrap();
+    (pipeline.cycles(), pipeline.stalls, pipeline.flushes)
+}
+
+#[test]
+fn a_load_followed_by_its_use_stalls() {
+    // lw   IF ID EX ME WB            With forwarding, the value goes from MEM to EX.
+    // add     IF ID -- EX ME WB      Without, add waits in ID for WB: one cycle more.
+    let code = "lw $t0, 0($sp); add $t1, $t0, $t0";
+    assert_eq!(timing(code, ""), (7, 1, 0));
+    assert_eq!(timing(code, "--no-forwarding"), (8, 2, 0));
+    // With one instruction between, forwarding hides it all.
+    let code = "lw $t0, 0($sp); nop; add $t1, $t0, $t0";
+    assert_eq!(timing(code, ""), (7, 0, 0));
+    assert_eq!(timing(code, "--no-forwarding"), (8, 1, 0));
+}
+
+#[test]
+fn a_taken_branch_flushes_what_was_fetched_behind_it() {
+    // Two instructions take 6 cycles, and each stage after IF that the branch needs adds one.
+    let code = "beq $t0, $t0, on; nop; nop; on: nop";
+    assert_eq!(timing(code, "--branch-stage id"), (7, 0, 1));
+    assert_eq!(timing(code, "--branch-stage ex"), (8, 0, 2));
+    assert_eq!(timing(code, "--branch-stage mem"), (9, 0, 3));
+    assert_eq!(timing("bne $t0, $t0, on; on: nop", "--branch-stage mem"), (6, 0, 0));
+    // A delay slot does useful work in the cycle that would be lost.
+    assert_eq!(timing(code, "--delayed-branches"), (7, 0, 0));
+    // Resolving in ID needs the operand a cycle sooner: one stall after an add, two after a load.
+    assert_eq!(timing("addiu $t0, $zero, 0; bnez $t0, main", ""), (7, 1, 0));
+    assert_eq!(timing("lw $t0, 0($sp); beqz $t0, main", ""), (8, 2, 0));
+}
+
+#[test]
+fn rows_hit_the_cache_and_columns_miss_it() {
+    // 1,024 words in blocks of four: by rows, one load in four misses. A column's 32 words are
+    // 128 bytes apart, so they share 8 of the 64 sets and evict one another: every load misses.
+    let mut debugger = debugger(crate::project::Example::named("cache").unwrap().text, "");
+    let mut figures = |line| {
+        command(&mut debugger, line, "");
+        debugger.session().unwrap().views().caches.as_ref().map(|it| (it[1].accesses, it[1].hits))
+    };
+    assert_eq!(figures("until 11"), None);
+    assert_eq!(figures("cache"), Some((1024, 768)), "opening it counts the run so far");
+    assert_eq!(figures("continue"), Some((2048, 768)));
+    assert_eq!(figures("goto 0"), Some((0, 0)));
+}
+
+#[test]
+fn replacement_and_write_policies() {
+    let figures = |config: &str, access| {
+        let mut cache = Cache::new(config.parse().unwrap());
+        // Blocks A B A C A B, in one set of two ways.
+        [0, 16, 0, 32, 0, 16]
+            .into_iter()
+            .for_each(|address| cache.access(Address(address), access));
+        (cache.hits, cache.memory_writes)
+    };
+    assert_eq!(figures("32,16,2,lru", Access::Load), (2, 0));
+    assert_eq!(figures("32,16,2,fifo", Access::Load), (1, 0));
+    assert_eq!(figures("32,16,2,lru,back", Access::Store), (2, 2));
+    assert_eq!(figures("32,16,2,lru,through", Access::Store), (0, 6));
+    assert_eq!("1k,16,2".parse::<CacheConfig>().unwrap().split(Address(0x1234)), (9, 3, 4));
+    assert!(
+        ["48", "16,32", "1024,2", "64,16,8"]
+            .iter()
+            .all(|config| config.parse::<CacheConfig>().is_err())
+    );
+}
+
+#[test]
+fn the_profile_counts_by_procedure_and_class() {
+    let mut debugger = debugger(
+        &format!(
+            "main: li $t0, 3\nloop: jal f\nbnez $t0, loop\n{EXIT}f: addi $t0, $t0, -1\njr $ra"
+        ),
+        "",
+    );
+    command(&mut debugger, "profile", "");
+    command(&mut debugger, "continue", "");
+    let session = debugger.session().unwrap();
+    let profile = session.views().profile.as_ref().unwrap();
+    assert_eq!(
+        profile.by_procedure(session.program(), session.tracker().procedures()),
+        [("main".into(), 9), ("f".into(), 6)]
+    );
+    assert_eq!(profile.by_class()[0], ("jump".into(), 6));
+}

@@ -19,6 +19,8 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use self::arguments::{Cli, Command};
+#[cfg(test)]
+pub use self::mars::HELP as MARS_HELP;
 use crate::debug::{Debugger, Frontend};
 use crate::host::storage::Record;
 use crate::project::{Options, Project};

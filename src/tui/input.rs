@@ -4,7 +4,6 @@ use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
-use ratatui::layout::Size;
 
 use super::app::App;
 use super::driver::FIRST_SLICE;
@@ -73,9 +72,7 @@ impl App {
             }
             Event::Paste(text) => self.paste(&text.replace("\r\n", "\n").replace('\r', "\n")),
             Event::Mouse(event) => self.point(event),
-            Event::Resize(width, height) if width > 0 && height > 0 => {
-                self.resize(Size::new(width, height))
-            }
+
             _ => {}
         }
         self.drive(FIRST_SLICE);

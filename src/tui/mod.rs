@@ -90,12 +90,10 @@ fn serve(app: &mut App, terminal: &mut Terminal) -> io::Result<Option<i32>> {
             }
             // Keys that have piled up are all dealt with before the next frame.
             (is_stale, next_frame, deadline) = (true, Instant::now(), Instant::now());
+            app.resize(Terminal::size());
             if deadline > busy_until {
                 break;
             }
-        }
-        if is_stale {
-            app.resize(Terminal::size());
         }
     }
 }

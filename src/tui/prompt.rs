@@ -25,7 +25,7 @@ pub enum Purpose {
 }
 
 pub struct Prompt {
-    purpose: Purpose,
+    pub purpose: Purpose,
     label: String,
     field: Field,
     /// What is expected, or the names that Tab found.

@@ -1,1 +1,263 @@
+use std::time::{Duration, Instant};
 
+use crossterm::event::{
+    Event, KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind,
+};
+use proptest::prelude::*;
+use ratatui::layout::Size;
+
+use super::app::App;
+use super::keymap::{BINDINGS, Context};
+use super::terminal::{Capabilities, Colours};
+use crate::debug::{Debugger, Frontend};
+use crate::project::Example;
+use crate::testing::{project, register, seeded};
+
+struct Screen {
+    app: App,
+    now: Instant,
+}
+
+impl Screen {
+    fn new(source: &str, width: u16, height: u16) -> Self {
+        let source = Example::named(source).map_or(source, |example| example.text);
+        let debugger = Debugger::new(Frontend::Screen, project(source, "--files none"), None);
+        let capabilities = Capabilities { unicode: true, colours: Colours::True };
+        Self {
+            app: App::new(debugger, capabilities, Size::new(width, height)),
+            now: Instant::now(),
+        }
+    }
+
+    fn send(&mut self, event: Event, after: Duration) {
+        self.now += after;
+        self.app.handle(event, self.now);
+    }
+
+    /// Presses keys a second apart, letting each finish.
+    fn press(&mut self, keys: &str) -> &mut Self {
+        for c in keys.chars() {
+            let code = match c {
+                '\n' => KeyCode::Enter,
+                '\t' => KeyCode::Tab,
+                '\x1b' => KeyCode::Esc,
+                _ => KeyCode::Char(c),
+            };
+            self.send(Event::Key(code.into()), Duration::from_secs(1));
+            while self.app.is_racing() && !self.app.program_has_keys() {
+                self.app.tick(self.now);
+            }
+        }
+        self
+    }
+
+    fn click(&mut self, column: u16, row: u16) {
+        let kind = MouseEventKind::Down(MouseButton::Left);
+        self.send(
+            Event::Mouse(MouseEvent { kind, column, row, modifiers: KeyModifiers::NONE }),
+            Duration::ZERO,
+        );
+    }
+
+    fn text(&self) -> String {
+        let buffer = self.app.draw().buffer;
+        let rows = buffer.content.chunks(usize::from(buffer.area.width).max(1));
+        rows.map(|row| {
+            row.iter().map(|cell| cell.symbol()).collect::<String>().trim_end().to_owned() + "\n"
+        })
+        .collect()
+    }
+
+    #[track_caller]
+    fn shows(&mut self, wanted: &str) -> &mut Self {
+        assert!(self.text().contains(wanted), "no {wanted:?} in\n{}", self.text());
+        self
+    }
+}
+
+const INTO_FACT: &str = ":breakpoint 30\nr5\nr";
+
+#[test]
+fn the_screen_at_80_by_24() {
+    insta::assert_snapshot!(Screen::new("factorial", 80, 24).press(INTO_FACT).text());
+}
+
+#[test]
+fn the_screen_at_160_by_48() {
+    insta::assert_snapshot!(Screen::new("factorial", 160, 48).press(INTO_FACT).text());
+}
+
+#[test]
+fn pop_ups_and_other_panes() {
+    for (name, keys) in [
+        ("listing", "xz"),
+        ("bits", "i"),
+        ("help", "?blt"),
+        ("stops", "B"),
+        ("signed", "\tf"),
+        ("cp0", "\tttt"),
+    ] {
+        insta::assert_snapshot!(
+            name,
+            Screen::new("factorial", 80, 24).press(INTO_FACT).press(keys).text()
+        );
+    }
+}
+
+#[test]
+fn errors_are_shown_in_place_of_the_program() {
+    let mut screen = Screen::new("main: adii $t0, $t0, 1\nj mian", 80, 24);
+    screen.shows("2 errors").shows("did you mean `addi`?").press("j").shows("did you mean `main`?");
+    screen.press("s").shows("has errors");
+}
+
+#[test]
+fn a_small_terminal_says_so() {
+    Screen::new("hello", 40, 10).press("s?").shows("too small");
+}
+
+#[test]
+fn a_held_step_key_is_not_input() {
+    let mut screen = Screen::new("sum", 80, 24);
+    // The keyboard waits half a second, then repeats quickly.
+    for pause in [0, 500].into_iter().chain([30; 40]) {
+        screen.send(Event::Key(KeyCode::Char('s').into()), Duration::from_millis(pause));
+    }
+    screen.shows("waiting for input").shows("stop)?   ").press("s1").shows("stop)? s1");
+}
+
+#[test]
+fn pasted_lines_feed_several_reads_and_are_never_commands() {
+    let mut screen = Screen::new("sum", 80, 24);
+    screen.send(Event::Paste("ssq".into()), Duration::ZERO);
+    screen.shows("step 0").press("r");
+    screen.send(Event::Paste("3\r\n4\r\n0\r\n".into()), Duration::ZERO);
+    screen.press(".").shows("Sum: 7");
+}
+
+#[test]
+fn values_can_be_set_watched_and_found() {
+    let mut screen = Screen::new("array", 80, 24);
+    screen.press("garray+4\n\n99\n").shows("*00000063").press("/41\n").shows("array+16 = 41");
+    screen.press("\x1b/done:\nc").shows("step 6").shows("s0*00000063");
+    screen.press("g$v0\nwr").shows("Watchpoint 1: a.s:26 wrote $v0; it holds 4");
+}
+
+#[test]
+fn running_slowly_keeps_its_pace_and_stops_at_breakpoints() {
+    let mut screen = Screen::new("main: nop\nnop\nnop\nstop: nop\nj main", 80, 24);
+    screen.press(":b stop\n-a").shows("running at 1/s · step 1");
+    for (wait, wanted) in
+        [(500, "step 1"), (500, "step 2"), (1000, "step 3"), (1000, "paused · step 3")]
+    {
+        screen.now += Duration::from_millis(wait);
+        screen.app.tick(screen.now);
+        screen.shows(wanted);
+    }
+}
+
+#[test]
+fn a_finding_pauses_once_and_can_be_switched_off() {
+    let source = "main: move $a0, $t1\nmove $a0, $t2\nmove $a0, $t3\njr $ra";
+    let mut screen = Screen::new(source, 80, 24);
+    screen
+        .press("r")
+        .shows("Likely mistake at a.s:1")
+        .press("r")
+        .shows("Likely mistake at a.s:2")
+        .press("Xr")
+        .shows("ended");
+}
+
+#[test]
+fn dialogs_are_pop_ups() {
+    let source = ".data\nq: .asciiz \"Age?\"\n.text\nla $a0, q\nli $v0, 51\nsyscall\nmove $s0, $a0\nla $a0, q\nli $v0, 50\nsyscall\nli $v0, 10\nsyscall";
+    let mut screen = Screen::new(source, 80, 24);
+    screen.press("r").shows("The program asks").press("42\n").shows("y yes").press("n");
+    let machine = screen.app.session().unwrap().machine();
+    assert_eq!((register(machine, "s0"), register(machine, "a0")), (42, 1));
+}
+
+#[test]
+fn the_console_obeys_a_few_controls_and_shows_the_rest() {
+    let source = ".data\ns: .asciiz \"xx\\rab\\bc\\td\\e[31me\\e[0m\\e[2J\\a\"\n.text\nmain: la $a0, s\nli $v0, 4\nsyscall\njr $ra";
+    Screen::new(source, 80, 24).press("r").shows("│ac      de␛[2J␇ ");
+}
+
+#[test]
+fn wide_characters_leave_the_borders_in_place() {
+    let source = format!(
+        ".data\n名前: .asciiz \"{0}\"\n.text\nmain: la $a0, 名前 # {0}\nli $v0, 4\nsyscall\njr $ra",
+        "世界é".repeat(20)
+    );
+    let buffer = Screen::new(&source, 80, 24).press("sss").shows("世").app.draw().buffer;
+    assert!((2..20).all(|row| "│┤".contains(buffer[(51, row)].symbol())));
+}
+
+#[test]
+fn the_mouse_sets_breakpoints_focuses_and_presses_buttons() {
+    let mut screen = Screen::new("factorial", 80, 24);
+    screen.click(2, 6);
+    screen.shows("Breakpoint 1 set at a.s:10");
+    screen.click(2, 23);
+    screen.shows("step 1");
+    screen.click(60, 8);
+    screen.shows("$a0 = prompt");
+}
+
+#[test]
+fn no_key_has_two_meanings() {
+    for context in Context::ALL {
+        let mut keys: Vec<_> =
+            BINDINGS.iter().filter(|it| it.context == context).flat_map(|it| it.keys).collect();
+        let all = keys.len();
+        keys.sort();
+        keys.dedup();
+        assert_eq!(keys.len(), all, "{context:?}");
+    }
+}
+
+fn event() -> impl Strategy<Value = Result<Event, Size>> {
+    use KeyCode::*;
+    // Loading and editing would touch real files, and are tested in a folder of their own.
+    let letters = "sSnorca+- uUGyYIbwBXtjk.fzg/xivMRdm?1234é世$".chars().map(Char);
+    let others = [
+        Enter, Enter, Tab, Tab, Tab, BackTab, Esc, Up, Down, Left, Right, Home, End, PageUp,
+        PageDown, Backspace,
+    ];
+    let key = prop::sample::select(letters.chain(others).collect::<Vec<_>>())
+        .prop_map(|code| Event::Key(KeyEvent::from(code)));
+    let kinds = vec![
+        MouseEventKind::Down(MouseButton::Left),
+        MouseEventKind::ScrollUp,
+        MouseEventKind::ScrollDown,
+    ];
+    let mouse =
+        (prop::sample::select(kinds), 0..170u16, 0..15u16).prop_map(|(kind, column, row)| {
+            Event::Mouse(MouseEvent { kind, column, row, modifiers: KeyModifiers::NONE })
+        });
+    let size = prop_oneof![(0..70u16, 0..20u16), (60..220u16, 16..70u16)]
+        .prop_map(|(width, height)| Size::new(width, height));
+    prop_oneof![20 => key.prop_map(Ok), 2 => mouse.prop_map(Ok), 1 => size.prop_map(Err)]
+}
+
+proptest! {
+    #![proptest_config(seeded(120))]
+
+    #[test]
+    fn any_keys_at_any_size(example in 0..6usize, events in prop::collection::vec(event(), 0..120)) {
+        let sources = ["factorial", "hanoi", "average", "main: li $sp, 3\nlw $t0, 0($sp)\njr $t0", "main: oops\n\t世 é", "snake"];
+        let mut screen = Screen::new(sources[example], 80, 24);
+        for event in events {
+            match event {
+                Ok(event) => screen.send(event, Duration::from_millis(200)),
+                Err(size) => screen.app.resize(size),
+            }
+            // Saving a copy of the example would write a file.
+            screen.app.prompt.take_if(|prompt| prompt.purpose == super::prompt::Purpose::SaveAs);
+            let frame = screen.app.draw();
+            prop_assert!(frame.buffer.content.iter().all(|cell| !cell.symbol().contains(char::is_control)));
+            prop_assert!(frame.cursor.is_none_or(|cursor| frame.buffer.area.contains(cursor)));
+        }
+    }
+}

@@ -69,9 +69,10 @@ impl Terminal {
 
     pub fn size() -> Size {
         // Some serial lines and containers report no size at all.
-        let size =
-            crossterm::terminal::window_size().ok().filter(|it| it.columns > 0 && it.rows > 0);
-        size.map_or(Size::new(80, 24), |size| Size::new(size.columns, size.rows))
+        let size = rustix::termios::tcgetwinsize(io::stdout())
+            .ok()
+            .filter(|it| it.ws_col > 0 && it.ws_row > 0);
+        size.map_or(Size::new(80, 24), |size| Size::new(size.ws_col, size.ws_row))
     }
 
     fn send(&self, bytes: Vec<u8>) {

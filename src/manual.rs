@@ -1,0 +1,84 @@
+//! The manual's tables, made from the code's. `TSPIM_UPDATE=1 cargo test` writes them.
+
+use crate::analysis::Check;
+use crate::debug::commands::COMMANDS;
+use crate::debug::reference::{self, Entry};
+use crate::project::Options;
+use crate::tui::keymap::{BINDINGS, Context};
+
+fn table(headings: [&str; 2], rows: impl IntoIterator<Item = (String, String)>) -> String {
+    let cell = |text: String| text.replace('|', "\\|");
+    // A dollar sign would start a formula, and an asterisk emphasis.
+    let prose =
+        |text: String| cell(text).replace('$', "\\$").replace('*', "\\*").replace('<', "\\<");
+    let rows: String = rows
+        .into_iter()
+        .map(|(name, text)| format!("| {} | {} |\n", cell(name), prose(text)))
+        .collect();
+    format!("| {} | {} |\n|---|---|\n{rows}", headings[0], headings[1])
+}
+
+fn entries(heading: &str, entries: Vec<Entry>) -> String {
+    table(
+        [heading, "Meaning"],
+        entries.into_iter().map(|it| (format!("`{}`", it.form), it.summary)),
+    )
+}
+
+fn keys() -> String {
+    let section = |context: Context| {
+        let bindings = BINDINGS.iter().filter(|it| it.context == context);
+        let rows = bindings.map(|it| (format!("`{}`", it.key_names().join("` `")), it.help.into()));
+        format!("### {}\n\n{}", context.title(), table(["Key", "Action"], rows))
+    };
+    Context::ALL.map(section).join("\n")
+}
+
+fn options() -> Vec<Entry> {
+    let command = <Options as clap::Args>::augment_args(clap::Command::new("tspim"));
+    let entry = |flag: &clap::Arg| {
+        let choices: Vec<_> =
+            flag.get_possible_values().iter().map(|it| it.get_name().to_owned()).collect();
+        let value = match flag.get_value_names() {
+            _ if !flag.get_action().takes_values() => String::new(),
+            Some([name]) if choices.is_empty() => format!(" {name}"),
+            _ => format!(" {}", choices.join("|")),
+        };
+        Entry {
+            form: format!("--{}{value}", flag.get_long().unwrap()),
+            summary: flag.get_help().unwrap().to_string(),
+        }
+    };
+    command.get_arguments().map(entry).collect()
+}
+
+#[test]
+fn the_tables_are_current() {
+    let commands = COMMANDS.iter().map(|it| Entry { form: it.synopsis(), summary: it.summary() });
+    let checks =
+        Check::ALL.map(|it| Entry { form: it.name().into(), summary: it.describe().1.into() });
+    for (page, name, text) in [
+        ("keys.md", "keys", keys()),
+        ("keys.md", "commands", entries("Command", commands.collect())),
+        ("language.md", "directives", entries("Directive", reference::directives())),
+        ("language.md", "system calls", entries("Number in `$v0`", reference::services())),
+        ("language.md", "instructions", entries("Instruction", reference::instructions())),
+        ("checks.md", "checks", entries("Check", checks.into())),
+        ("command-line.md", "options", entries("Option", options())),
+        ("command-line.md", "mars", format!("```text\n{}```\n", crate::cli::MARS_HELP)),
+    ] {
+        let path = format!("{}/docs/{page}", env!("CARGO_MANIFEST_DIR"));
+        let (old, start) =
+            (std::fs::read_to_string(&path).unwrap(), format!("<!-- generated: {name} -->\n"));
+        let (before, rest) = old.split_once(&start).unwrap();
+        let (_, after) = rest.split_once("<!-- end -->").unwrap();
+        let new = format!("{before}{start}{text}<!-- end -->{after}");
+        if std::env::var_os("TSPIM_UPDATE").is_some() {
+            std::fs::write(&path, &new).unwrap();
+        }
+        assert!(
+            std::fs::read_to_string(&path).unwrap() == new,
+            "docs/{page} is stale; run TSPIM_UPDATE=1 cargo test"
+        );
+    }
+}
