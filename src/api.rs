@@ -124,6 +124,10 @@ impl World for Script<'_> {
         }
         self.host.answer(&request).or_else(|| {
             let line = self.input.split_inclusive(|byte| *byte == b'\n').next().unwrap_or_default();
+            let line = match request {
+                Request::Block(length) => &self.input[..length.min(self.input.len())],
+                _ => line,
+            };
             self.input = &self.input[line.len()..];
             Some(Reply::typed(line, is_answer))
         })

@@ -63,6 +63,7 @@ fn the_tables_are_current() {
         ("language.md", "directives", entries("Directive", reference::directives())),
         ("language.md", "system calls", entries("Number in `$v0`", reference::services())),
         ("language.md", "instructions", entries("Instruction", reference::instructions())),
+        ("language.md", "machine", entries("Where", reference::machine())),
         ("checks.md", "checks", entries("Check", checks.into())),
         ("command-line.md", "options", entries("Option", options())),
         ("command-line.md", "mars", format!("```text\n{}```\n", crate::cli::MARS_HELP)),

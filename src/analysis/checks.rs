@@ -2,7 +2,7 @@
 //!
 //! A false alarm is worse than a miss, so each check first rules out what correct programs do.
 
-use super::{Finding, Mistake, Tracker};
+use super::{Finding, Frame, Mistake, Tracker};
 use crate::isa::{Address, Class, Instruction, Op, Reg, RegSet};
 use crate::machine::{Ending, Machine};
 
@@ -89,6 +89,7 @@ impl Tracker {
         };
         if reg == Reg::At {
             let is_lost = self.keeps_at
+                && !machine.in_handler()
                 && statement(instruction.address)?.names_at
                 && !statement(writer)?.names_at;
             return is_lost.then_some((Mistake::AssemblerTemporary { writer }, false));
@@ -105,7 +106,7 @@ impl Tracker {
             // These read whole words only to keep some of their bytes.
             && !matches!(load.op, Op::Lwl | Op::Lwr)
             // An unaligned address is about to be a fault, which explains it better.
-            && word.0 % load.access_size().min(4) == 0;
+            && word.0.is_multiple_of(load.access_size().min(4));
         is_unset.then_some(Mistake::UnsetStack { word })
     }
 
@@ -144,8 +145,29 @@ impl Tracker {
                 before: frame.register(reg),
                 writer,
             };
-            report(mistake, (frame.doubtful | self.global).contains(reg));
+            let is_meant = if reg == Reg::Sp {
+                self.pops_arguments(machine, frame)
+            } else {
+                (frame.doubtful | self.global).contains(reg)
+            };
+            report(mistake, is_meant);
         }
+    }
+
+    /// Some compilers have a procedure take its arguments off the stack, as its caller will not.
+    fn pops_arguments(&self, machine: &Machine, frame: &Frame) -> bool {
+        let (before, now) = (frame.stack_pointer(), machine.cpu().address(Reg::Sp));
+        let is_argument = |word: u32| {
+            let store = self.stack_writer(Address(word)).and_then(|at| machine.instruction_at(at));
+            store.is_some_and(|it| {
+                !KEPT.with(Reg::Ra).contains(it.rt) && it.address < frame.call_site
+            })
+        };
+        // `$sp` may point at the last word pushed, or at the free one below it.
+        let all_from = |first: u32| {
+            (before.0..now.0).step_by(4).all(|word| is_argument(word.wrapping_add(first)))
+        };
+        now > before && (all_from(0) || all_from(4))
     }
 
     fn wrong_return(
@@ -178,6 +200,7 @@ fn ignores_value(instruction: &Instruction, reg: Reg) -> bool {
         Op::And | Op::Mul => with_zero,
         Op::Andi => instruction.imm == 0,
         Op::Ins => reg != instruction.rs,
+        _ if matches!(instruction.destination, Some(Reg::K0 | Reg::K1)) => is_copy,
         _ => is_copy && RegSet::SAVED.contains(reg) && !is_passed,
     }
 }

@@ -65,6 +65,9 @@ fn what_correct_programs_do_is_no_finding() {
         "main: li $t0, 1\nli $t1, 1\njal f\nadd $t0, $t0, $t1\nEXIT\nf: sw $t0, -4($sp)\nli $t0, 2\nlw $t0, -4($sp)\njr $ra",
         // A result in an $s register that the caller had no value in.
         "main: jal f\njal f\nmove $a0, $s0\nEXIT\nf: addi $s0, $s0, 1\njr $ra",
+        // A procedure that pops its own argument, and a handler that saves $at.
+        "main: li $a0, 1\naddi $sp, $sp, -4\nsw $a0, 0($sp)\njal f\nEXIT\nf: lw $v0, 0($sp)\naddi $sp, $sp, 4\njr $ra",
+        "main: li $t0, 0x100\nmtc0 $t0, $13\nli $t1, 100000\nmtc0 $t0, $13\nEXIT\n.ktext 0x80000180\nmove $k1, $at\nmtc0 $zero, $13\nmove $at, $k1\neret",
         // A jump table, and a return address made on purpose.
         "main: la $t0, on\njr $t0\non: la $ra, out\njr $ra\nout: EXIT\n",
         "main: li $at, 1\nmove $t0, $at\nli $t0, 100000\nEXIT\n",

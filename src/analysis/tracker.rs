@@ -150,7 +150,8 @@ impl Tracker {
     #[cold]
     fn follow_at(&mut self, machine: &Machine, instruction: &Instruction) {
         if machine.program().source_map.at(instruction.address).is_some_and(|it| it.names_at) {
-            self.keeps_at |= instruction.destination == Some(Reg::At);
+            // A handler only puts back what the interrupted code had there.
+            self.keeps_at |= !machine.in_handler();
         }
     }
 

@@ -33,6 +33,8 @@ pub struct Assembler<'a> {
     /// Labels with nothing after them yet, which move if what comes next is aligned.
     pub pending: Vec<usize>,
     pub aligns_automatically: bool,
+    /// Delay slots are the assembler's to fill.
+    pub reorders: bool,
     pub intent: Intent,
 }
 
@@ -76,6 +78,7 @@ impl<'a> Assembler<'a> {
             site: Site { span: Span::top_of(FileId::default()), call: None },
             pending: Vec::new(),
             aligns_automatically: true,
+            reorders: true,
             intent: Intent::Plain,
         }
     }
@@ -97,7 +100,7 @@ impl<'a> Assembler<'a> {
                 self.enter(SegmentKind::KernelData);
                 _ = self.image.move_to(free);
             }
-            self.unit = index;
+            (self.unit, self.reorders) = (index, true);
             self.enter(SegmentKind::Text);
             for statement in &unit.statements {
                 self.site = statement.site.clone();
@@ -137,6 +140,7 @@ impl<'a> Assembler<'a> {
             Kind::Space(size) => self.space(size)?,
             Kind::Align(power) => self.align_directive(power)?,
             Kind::Reserve { name, size, linkage } => self.reserve(name, size, *linkage)?,
+            Kind::Reorder(on) => self.reorders = *on,
             Kind::Global(_) | Kind::AllowAt => {}
         }
         Ok(())

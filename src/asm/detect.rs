@@ -31,6 +31,9 @@ pub fn choose(options: &Options, units: &[Unit], clue: Option<Clue>, sources: &S
     if matches!(options.system_code, SystemCode::Custom(_)) {
         return choice(Dialect::Spim, "only SPIM has exception files");
     }
+    if units.iter().any(|unit| unit.is_compiled) {
+        return choice(Dialect::Spim, "a compiler wrote the program");
+    }
     // SPIM allows more on a bare machine, so less there is a sign of MARS.
     let is_bare = options.no_pseudo || options.delayed_loads;
     let clue = clue.or_else(|| units.iter().filter(|_| !is_bare).find_map(search));
@@ -67,7 +70,7 @@ fn search(unit: &Unit) -> Option<Clue> {
                 items.iter().any(is_odd).then_some("an integer in `.float` or `.double`")
             }
             Kind::Instruction(mnemonic, _) if &**mnemonic == "syscall" => {
-                let before = std::mem::replace(&mut loaded, [None; 32]);
+                let before = std::mem::take(&mut loaded);
                 match (before[Reg::V0 as usize], before[Reg::A1 as usize]) {
                     (Some(30..=59), _) => Some("a system call above 17"),
                     (Some(13), Some(1 | 9)) => Some("`open` with flags 1 or 9 to create a file"),

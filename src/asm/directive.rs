@@ -7,6 +7,7 @@ use super::parser::{Parsed, Parser};
 use super::reader::Reader;
 use super::syntax::{Datum, Kind, Linkage};
 use super::{Problem, Severity, Span, TokenKind};
+use crate::dialect::Dialect;
 use crate::program::SegmentKind::{self, Data, KernelData, KernelText, Text};
 use crate::text;
 
@@ -117,6 +118,10 @@ impl Default for Sections {
 }
 
 impl Sections {
+    pub fn is_text(&self) -> bool {
+        self.current.is_some_and(SegmentKind::is_text)
+    }
+
     pub fn is_discarding(&self) -> bool {
         self.current.is_none()
     }
@@ -132,15 +137,14 @@ impl Reader<'_> {
             return Ok(());
         }
         let useful = all_names().filter(|it| it.1.action != Action::Ignore).map(|it| it.0);
-        match text::nearest(name, useful).map(String::from) {
-            None => self.report(Severity::Warning, Problem::IgnoredDirective(name.into()), span),
-            nearest => {
-                return Err((
-                    Problem::UnknownDirective { name: name.into(), nearest },
-                    parser.last,
-                ));
-            }
+        let nearest = text::nearest(name, useful).map(String::from);
+        // MARS ignores what it does not know. That is harmless unless it was meant to hold data.
+        let is_harmless = nearest.as_ref().is_none_or(|it| it.starts_with(".glob"));
+        let problem = Problem::UnknownDirective { name: name.into(), nearest };
+        if !is_harmless && self.options.dialect != Some(Dialect::Mars) {
+            return Err((problem, parser.last));
         }
+        self.report(Severity::Warning, problem, span);
         Ok(())
     }
 
@@ -243,12 +247,8 @@ impl Reader<'_> {
         }
         match &*option {
             "noat" => self.push(Kind::AllowAt, span),
-            // GCC writes this around each branch whose slot it has filled. Once is enough.
-            "nomacro" if !self.options.delayed_branches => {
-                if self.diagnostics.iter().all(|it| it.problem != Problem::NeedsDelaySlots) {
-                    self.report(Severity::Warning, Problem::NeedsDelaySlots, span);
-                }
-            }
+            "reorder" | "noreorder" => self.push(Kind::Reorder(&*option == "reorder"), span),
+            "nomacro" | "nomips16" => self.unit.is_compiled = true,
             _ => {}
         }
         Ok(())

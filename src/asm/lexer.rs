@@ -111,7 +111,16 @@ fn scan(text: &str, first: char) -> (Result<TokenKind, Problem>, usize) {
             if has_signed_exponent {
                 end = word_end(end + 1);
             }
-            (literal::number(&text[..end]), end)
+            // `.4byte` is a directive, and `1f` the next label `1:`.
+            let is_name = text[..end].ends_with("byte") || numbered_label(&text[..end]).is_some();
+            (
+                if is_name {
+                    Ok(TokenKind::Name(text[..end].into()))
+                } else {
+                    literal::number(&text[..end])
+                },
+                end,
+            )
         }
         '%' if after.starts_with(|c: char| c.is_alphabetic() || c == '_') => {
             (Ok(TokenKind::Name(text[..word_end(1)].into())), word_end(1))
@@ -129,6 +138,11 @@ fn scan(text: &str, first: char) -> (Result<TokenKind, Problem>, usize) {
             None => (Err(Problem::StrayCharacter(first)), first.len_utf8()),
         },
     }
+}
+
+/// The number in `1b` or `1f`, and whether it looks forward.
+pub fn numbered_label(word: &str) -> Option<(i64, bool)> {
+    Some((word.strip_suffix(['b', 'f'])?.parse().ok()?, word.ends_with('f')))
 }
 
 fn register(word: &str) -> Option<TokenKind> {

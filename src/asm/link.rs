@@ -133,7 +133,12 @@ impl<'a> Assembler<'a> {
         self.check_overlaps(&program);
         self.report_unresolved(&mut program, unresolved);
         match self.diagnostics.errors() {
-            0 => Ok(Assembly { program, choice, warnings: self.diagnostics }),
+            0 => Ok(Assembly {
+                program,
+                choice,
+                warnings: self.diagnostics,
+                delayed_branches: self.options.delayed_branches,
+            }),
             _ => Err(Rejection { sources: self.sources, diagnostics: self.diagnostics }),
         }
     }

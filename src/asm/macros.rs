@@ -50,11 +50,10 @@ impl Macros {
         let ends = directive.is_some_and(|it| it.action == Action::EndMacro);
         open.body.push(tokens[..tokens.len() - if ends { rest.len() } else { 0 }].to_vec());
         if let Some(done) = self.open.take_if(|_| ends) {
-            // A header included twice defines its macros twice. The first stands, as in MARS.
+            // Of two definitions with as many parameters, the later stands, as in MARS.
             let overloads = self.defined.entry(Rc::clone(&done.name)).or_default();
-            if overloads.iter().all(|it| it.parameters.len() != done.parameters.len()) {
-                overloads.push(Rc::new(done));
-            }
+            overloads.retain(|it| it.parameters.len() != done.parameters.len());
+            overloads.push(Rc::new(done));
         }
         true
     }

@@ -86,6 +86,8 @@ pub struct Assembly {
     pub program: Program,
     pub choice: Choice,
     pub warnings: Diagnostics,
+    /// It is laid out for a machine with delay slots.
+    pub delayed_branches: bool,
 }
 
 /// A program that has errors.
@@ -104,6 +106,9 @@ pub fn assemble(
     let mut units: Vec<_> = files.into_iter().map(|file| reader.read_unit(file)).collect();
     let choice = detect::choose(options, &units, reader.clue, &reader.sources);
     let layout = environment.layout(choice.dialect);
+    let is_compiled = options.dialect.is_none() && units.iter().any(|unit| unit.is_compiled);
+    let options =
+        &Options { delayed_branches: options.delayed_branches || is_compiled, ..options.clone() };
     system::surround(&mut units, &mut reader, options, choice.dialect, &layout);
     let (sources, diagnostics) = (reader.sources, reader.diagnostics);
     let mut assembler =

@@ -83,7 +83,15 @@ impl<'a> Parser<'a> {
     }
 
     pub fn finish(&mut self) -> Parsed<()> {
-        if self.has_more() { self.expected("the end of the line") } else { Ok(()) }
+        if self.has_more() {
+            self.expected(if self.tokens[0].is("=") {
+                "`==` to compare"
+            } else {
+                "the end of the line"
+            })
+        } else {
+            Ok(())
+        }
     }
 
     pub fn name(&mut self) -> Parsed<Rc<str>> {

@@ -32,8 +32,7 @@ pub enum Problem {
     UnknownInstruction { name: String, nearest: Option<String> },
     #[error("unknown directive `{name}`")]
     UnknownDirective { name: String, nearest: Option<String> },
-    #[error("`{0}` is ignored")]
-    IgnoredDirective(String),
+
     #[error("there is no register `{name}`")]
     UnknownRegister { name: String, nearest: Option<String> },
     #[error("`{0}` is not a label, and a register needs a `$`")]
@@ -56,8 +55,6 @@ pub enum Problem {
     Truncated(i64, &'static str),
     #[error("a number with a leading zero is {decimal} to SPIM and {octal} to MARS")]
     LeadingZero { decimal: i64, octal: i64 },
-    #[error("this compiler output has instructions in its delay slots")]
-    NeedsDelaySlots,
 
     #[error("label `{name}` is already defined")]
     DuplicateLabel { name: String, first: String },
@@ -119,7 +116,7 @@ impl Problem {
             Self::InstructionInData => "add `.text` above it".into(),
             Self::DataInText | Self::SpaceInText => "add `.data` above it".into(),
             Self::LeadingZero { .. } => "leave the zero out".into(),
-            Self::NeedsDelaySlots => "run it with --delayed-branches".into(),
+
             Self::DuplicateLabel { first, .. } => format!("the first is at {first}"),
             Self::NotGlobal { name, file } => format!("add `.globl {name}` to {file}"),
             Self::Empty => "instructions go after `.text`, and begin at `main:`".into(),

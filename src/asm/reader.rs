@@ -8,7 +8,7 @@ use super::conditional::Conditions;
 use super::detect::Clue;
 use super::diagnostic::MacroCall;
 use super::directive::{self, Action, Sections};
-use super::lexer::Token;
+use super::lexer::{Token, numbered_label};
 use super::macros::Macros;
 use super::parser::{Parsed, Parser};
 use super::syntax::{Kind, Role, Site, Statement, Unit};
@@ -42,6 +42,9 @@ pub struct UnitState {
     pub conditions: Conditions,
     pub sections: Sections,
     pub call: Option<Rc<MacroCall>>,
+    pub is_compiled: bool,
+    /// How often each numbered label, such as `1:`, has been defined.
+    pub numbered: HashMap<i64, usize>,
     including: Vec<PathBuf>,
 }
 
@@ -80,13 +83,14 @@ impl<'a> Reader<'a> {
         for (problem, span) in open.into_iter().flatten() {
             self.report(Severity::Error, problem, span);
         }
-        let UnitState { statements, substitutions, .. } = std::mem::take(&mut self.unit);
+        let UnitState { statements, substitutions, is_compiled, .. } =
+            std::mem::take(&mut self.unit);
         let expression = |tokens: &[Token]| Parser::new(tokens, Span::top_of(id)).expression().ok();
         let substitutions = substitutions
             .into_iter()
             .filter_map(|(name, tokens)| Some((name, expression(&tokens)?)))
             .collect();
-        Unit { file: id, role: Role::Program, statements, substitutions }
+        Unit { file: id, role: Role::Program, is_compiled, statements, substitutions }
     }
 
     fn read_file(&mut self, id: FileId) {
@@ -134,7 +138,9 @@ impl<'a> Reader<'a> {
             return Ok(());
         }
         let substituted = self.substitute(tokens);
-        let mut tokens = substituted.as_deref().unwrap_or(tokens);
+        let tokens = substituted.as_deref().unwrap_or(tokens);
+        let renamed = self.name_numbered_labels(tokens);
+        let mut tokens = renamed.as_deref().unwrap_or(tokens);
         while let [first, colon, rest @ ..] = tokens
             && let Some(name) = first.name().filter(|_| colon.is(":"))
             && directive::is_label(name)
@@ -167,6 +173,33 @@ impl<'a> Reader<'a> {
         } else {
             Err((self.unknown_instruction(name, parser.rest()), first.span))
         }
+    }
+
+    /// Gives each `1:` a name of its own, and `1b` and `1f` that of the one before or after.
+    fn name_numbered_labels(&mut self, tokens: &[Token]) -> Option<Vec<Token>> {
+        let defined = match tokens {
+            // In data, `1:3` is three ones.
+            [Token { kind: TokenKind::Integer(number), .. }, colon, ..]
+                if colon.is(":") && self.unit.sections.is_text() =>
+            {
+                Some(*number)
+            }
+            _ => None,
+        };
+        let used = |token: &Token| numbered_label(token.name()?);
+        if defined.is_none() && !tokens.iter().any(|token| used(token).is_some()) {
+            return None;
+        }
+        defined.into_iter().for_each(|number| *self.unit.numbered.entry(number).or_default() += 1);
+        let renamed = tokens.iter().enumerate().map(|(index, token)| {
+            let own = defined.filter(|_| index == 0).map(|number| (number, false));
+            let Some((number, is_forward)) = own.or_else(|| used(token)) else {
+                return token.clone();
+            };
+            let serial = self.unit.numbered.get(&number).unwrap_or(&0) + usize::from(is_forward);
+            Token { kind: TokenKind::Name(format!(".L{number}_{serial}").into()), ..*token }
+        });
+        Some(renamed.collect())
     }
 
     fn unknown_instruction(&self, name: &str, rest: &[Token]) -> Problem {

@@ -12,6 +12,9 @@ use crate::program::{FileId, Location, SegmentKind};
 pub struct Unit {
     pub file: FileId,
     pub role: Role,
+    /// A compiler wrote it for the GNU assembler, whose ways it counts on: delay slots, `nop`s
+    /// added to them under `.set reorder`, and one word for any `li` that fits in one.
+    pub is_compiled: bool,
     pub statements: Vec<Statement>,
     /// The `.eqv` names that stand for expressions, which the debugger can use too.
     pub substitutions: Vec<(Rc<str>, Expr)>,
@@ -79,6 +82,8 @@ pub enum Kind {
     Global(Rc<str>),
     /// `.set noat`.
     AllowAt,
+    /// `.set reorder`, or `.set noreorder`.
+    Reorder(bool),
     Reserve {
         name: Rc<str>,
         size: Expr,

@@ -47,7 +47,8 @@ fn encodings_match_the_recorded_ones() {
 #[test]
 fn expansions_are_right_at_the_edges_and_when_registers_coincide() {
     let values = [0, 1, -1, 5, 32767, 32768, -32768, -32769, 65535, 65536, i32::MAX, i32::MIN + 1];
-    let relations: [(&str, fn(i32, i32) -> bool); 10] = [
+    type Relation = fn(i32, i32) -> bool;
+    let relations: [(&str, Relation); 10] = [
         ("eq", |a, b| a == b),
         ("ne", |a, b| a != b),
         ("lt", |a, b| a < b),
@@ -128,7 +129,7 @@ fn labels_are_private_unless_global() {
     };
     let linked =
         link(".globl helper\n.extern shared 4\nhelper: sw $t0, shared\nloop: jr $ra").unwrap();
-    assert_eq!(linked.program.own_text().nth(3).unwrap().1, 0xaf88_8000, "one store, from $gp");
+    assert_eq!(linked.program.own_text().nth(4).unwrap().1, 0xaf88_8000, "one store, from $gp");
     let error = link("helper: jr $ra").unwrap_err().first_line();
     assert_eq!(error, "a.s:1: `helper` is private to b.s; add `.globl helper` to b.s");
 }
@@ -214,6 +215,14 @@ fn compiler_output_assembles() {
                   lui $2,%hi($LC0)\nlw $3,%lo($LC0)($2)\naddiu $2,$2,%lo($LC0)\n$L2 = .\n.size main, .-main\n.ident \"GCC\"";
     let (machine, _) = run(source, "");
     assert_eq!((register(&machine, "v1"), register(&machine, "v0")), (42, 0x1001_8000));
+}
+
+#[test]
+fn compiler_output_gets_the_gnu_assemblers_delay_slots() {
+    let source = "main: .set nomips16\nli $4, 2\n1: addiu $4, $4, -1\nbnez $4, 1b\naddiu $5, $5, 1\n\
+                  .set noreorder\nb 1f\nli $2, -1\n.4byte 0xffffffff\n1: nop";
+    let (machine, _) = run(source, "");
+    assert_eq!((register(&machine, "v0"), register(&machine, "a1") & 3), (u32::MAX, 1));
 }
 
 #[test]

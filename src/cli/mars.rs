@@ -23,6 +23,7 @@ Usage: tspim mars [OPTION...] FILE... [pa ARG...]
   sm           start at main, not at the first instruction
   db           delayed branches
   np           no pseudo-instructions
+  we           treat warnings as errors
   smc          let the program read and write its text, and run its data
   p            assemble every .asm and .s file in the first file's folder
   mc NAME      memory map: Default, CompactDataAtZero or CompactTextAtZero
@@ -44,6 +45,7 @@ Usage: tspim mars [OPTION...] FILE... [pa ARG...]
 struct Job {
     project: Project,
     assemble_only: bool,
+    warnings_are_errors: bool,
     assembly_status: u8,
     run_status: u8,
     no_banner: bool,
@@ -97,6 +99,7 @@ impl Job {
                 "smc" => machine.legacy.self_modifying = true,
                 "db" => machine.delayed_branches = true,
                 "np" => machine.no_pseudo = true,
+                "we" => self.warnings_are_errors = true,
                 // MARS's own debugging output, of which there is none here.
                 "d" | "ad" | "da" => self.assemble_only |= word.len() == 2,
                 "mc" => {
@@ -183,6 +186,11 @@ impl Job {
             ));
         }
         let build = match self.project.build() {
+            Ok(build) if self.warnings_are_errors && build.warnings.iter().next().is_some() => {
+                eprint(&build.warnings.render(&build.program.sources));
+                self.say(FAILED);
+                return Status::Program(self.assembly_status);
+            }
             Ok(build) => build,
             Err(error) => {
                 eprint(&error.render());
@@ -222,12 +230,8 @@ impl Job {
             self.show_values(&outcome.machine);
             (outcome.machine, status)
         };
-        let failure = self
-            .dumps
-            .iter()
-            .map(|dump| dump.write(&machine))
-            .filter(|it| *it != Status::SUCCESS)
-            .last();
+        let written: Vec<_> = self.dumps.iter().map(|dump| dump.write(&machine)).collect();
+        let failure = written.into_iter().find(|it| *it != Status::SUCCESS);
         failure.filter(|_| status == Status::SUCCESS).unwrap_or(status)
     }
 }

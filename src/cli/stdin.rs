@@ -62,6 +62,19 @@ impl Stdin {
         }
     }
 
+    /// Makes a line just read `length` bytes long: by putting some back, or by adding what has
+    /// arrived after it.
+    pub fn resize(&mut self, line: &mut Vec<u8>, length: usize) {
+        line.drain(length.min(line.len())..).rev().for_each(|byte| self.buffer.push_front(byte));
+        while line.len() < length {
+            self.fill(Some(Duration::ZERO));
+            if self.buffer.is_empty() {
+                break;
+            }
+            line.extend(self.buffer.drain(..self.buffer.len().min(length - line.len())));
+        }
+    }
+
     /// A key, if one has been typed. A terminal stops waiting for Enter, and stops echoing.
     pub fn key(&mut self) -> Option<u8> {
         if self.line_mode.is_none()

@@ -111,7 +111,10 @@ impl World for Stdio {
         }
         self.flush();
         self.is_mid_line = false;
-        let line = self.halt.is_none().then(|| self.stdin.line(self.deadline))??;
+        let mut line = self.halt.is_none().then(|| self.stdin.line(self.deadline))??;
+        if let Request::Block(length) = request {
+            self.stdin.resize(&mut line, length);
+        }
         Some(Reply::typed(&line, matches!(request, Request::Dialog(_))))
     }
 
@@ -137,7 +140,11 @@ impl World for Stdio {
 
     fn note(&mut self, at: Address, notice: Notice) {
         let text = format!("{}: note: {notice}\n", self.program.position(at));
-        if self.noted.len() < limits::FAULTS_SHOWN && self.noted.insert(notice) {
+        // Odd input is for someone at the keyboard to hear of; a script may well mean it.
+        if notice != Notice::OddNumber
+            && self.noted.len() < limits::FAULTS_SHOWN
+            && self.noted.insert(notice)
+        {
             self.tell(&text);
         }
     }

@@ -68,6 +68,8 @@ pub enum Pause {
     Ended(Ending),
     /// Going backwards found nothing to stop at.
     Beginning,
+    /// Back from a jump in time.
+    Returned,
     /// The next instruction is the last that wrote this place.
     Writer(Place),
     NeverWritten(Place),

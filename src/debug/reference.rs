@@ -58,6 +58,48 @@ pub fn services() -> Vec<Entry> {
         .collect()
 }
 
+/// The registers' conventions, the memory map, the devices and exceptions.
+pub fn machine() -> Vec<Entry> {
+    let facts = [
+        ("$v0 $v1", "Results of a procedure; $v0 also names a system call"),
+        ("$a0-$a3", "Arguments; a call may change them"),
+        ("$t0-$t9", "Temporaries; a call may change them"),
+        ("$s0-$s7 $fp $sp", "A procedure must give these back unchanged"),
+        ("$ra", "The return address, set by jal"),
+        ("$at $k0 $k1", "Kept for the assembler, and for exception handlers"),
+        ("0x00400000", "The text segment"),
+        ("0x10010000", "Static data, and after it the heap"),
+        ("0x7fffeffc", "Near the top of the stack, which grows downwards"),
+        ("0x80000180", "The handler for every exception and interrupt; it returns with eret"),
+        (
+            "0xffff0000",
+            "Keyboard control: bit 0 says that a key is ready, bit 1 turns its interrupt on",
+        ),
+        ("0xffff0004", "Keyboard data: reading takes the key"),
+        (
+            "0xffff0008",
+            "Display control: bit 0 says that it is ready, bit 1 turns its interrupt on",
+        ),
+        ("0xffff000c", "Display data: writing prints a character"),
+        ("$8 BadVAddr", "The address that caused an exception"),
+        ("$9 Count $11 Compare", "The timer counts each 10 ms, and interrupts when they are equal"),
+        (
+            "$12 Status",
+            "Bit 0 allows interrupts, bit 1 is set in a handler, bits 8 to 15 allow each interrupt",
+        ),
+        (
+            "$13 Cause",
+            "Bits 2 to 6 are the exception code, bits 8 to 15 the pending interrupts, bit 31 marks a delay slot",
+        ),
+        ("$14 EPC", "The instruction that raised the exception, or that an interrupt came before"),
+        (
+            "exception codes",
+            "0 interrupt, 4 and 5 unaligned load and store, 6 bad jump, 7 bad address, 8 system call, 9 break, 10 no such instruction, 11 no coprocessor, 12 overflow, 13 trap, 15 floating point",
+        ),
+    ];
+    facts.map(|(form, summary)| Entry { form: form.into(), summary: summary.into() }).into()
+}
+
 pub fn all() -> impl Iterator<Item = Entry> {
     instructions().into_iter().chain(directives()).chain(services())
 }

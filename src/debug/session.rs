@@ -12,9 +12,10 @@ use super::{Console, DebugError, Frontend, Goal, Message, Pause, Place, Stops, T
 use crate::analysis::explain::{Report, Scene};
 use crate::analysis::{Tracker, View, ViewConfig, Views};
 use crate::host::Host;
-use crate::isa::Address;
+use crate::isa::{Address, Endian, Register, Width};
+use crate::machine::numbers::{Zeros, c_general};
 use crate::machine::{Edit, Ending, Event, Machine, Reply, Step};
-use crate::program::Program;
+use crate::program::{DataKind, Program};
 use crate::project::Build;
 
 pub struct Session {
@@ -149,6 +150,37 @@ impl Session {
         position.rsplit('/').next().unwrap_or_default().into()
     }
 
+    /// What a place holds, as the kind of value that belongs there.
+    pub fn show(&self, place: Place) -> Option<String> {
+        let (machine, float) = (self.machine(), |value| c_general(value, 9, Zeros::Trim));
+        let value = place.read(machine).ok()?;
+        let kind = place
+            .span()
+            .and_then(|it| self.program().symbols.containing(it.start))
+            .map(|it| it.data);
+        Some(match (place, kind) {
+            (Place::Register(Register::Fpu(_)), _)
+            | (Place::Memory(_, Width::Word), Some(DataKind::Float)) => {
+                format!("{:?}", f32::from_bits(value))
+            }
+            (Place::Memory(at, Width::Word), Some(DataKind::Double)) => {
+                let bytes = std::array::from_fn(|index| {
+                    machine.peek(Address(at.0 & !7).plus(index as u32), Width::Byte).unwrap_or(0)
+                        as u8
+                });
+                float(if self.program().endian == Endian::Big {
+                    f64::from_be_bytes(bytes)
+                } else {
+                    f64::from_le_bytes(bytes)
+                })
+            }
+            (Place::Memory(_, Width::Byte), _) if (1..0x7f).contains(&value) => {
+                format!("{value} {:?}", char::from(value as u8))
+            }
+            _ => self.scene().value(value),
+        })
+    }
+
     /// How the program ended, once the user has been told that it did.
     pub fn ending(&self) -> Option<Ending> {
         self.machine()
@@ -194,6 +226,10 @@ impl Session {
     /// Whether it is running forward into steps that have not happened before.
     pub fn is_live(&self) -> bool {
         matches!(self.motion, Some(Motion::Forward { .. })) && self.timeline.is_present(&self.state)
+    }
+
+    pub fn has_keys_waiting(&self) -> bool {
+        !self.timeline.keys.is_empty()
     }
 
     /// Whether the program would take a key now, and none is waiting for it.
@@ -307,7 +343,7 @@ impl Session {
     pub fn return_from_jump(&mut self) -> Result<(), DebugError> {
         let step = self.trail.pop().ok_or(DebugError::NoTrail)?;
         self.begin();
-        self.seek_to(step.min(self.present()), Then::Pause(Pause::Arrived));
+        self.seek_to(step.min(self.present()), Then::Pause(Pause::Returned));
         Ok(())
     }
 
@@ -322,7 +358,8 @@ impl Session {
     /// Says what was lost, if this starts a new future.
     pub(super) fn edit(&mut self, edit: Edit) -> Option<String> {
         self.interrupt();
-        let lost = self.timeline.fork(&self.state);
+        let (lost, now) = (self.timeline.fork(&self.state), self.step());
+        self.trail.retain(|step| *step < now);
         self.timeline.journal.record(self.step(), Entry::Event(Event::Edit(edit)));
         self.timeline.apply_edits(&mut self.state, &mut Lookout::default());
         self.pause = Pause::Arrived;
@@ -376,12 +413,11 @@ impl Session {
             Pause::Breakpoint(number) => format!("Breakpoint {number} at {here}."),
             Pause::Watch { number, used, by } => {
                 let watch = stops.watches.iter().find(|it| it.number == number)?;
-                let value = super::eval::place(&watch.place, self.machine())
-                    .and_then(|it| it.read(self.machine()));
-                let value = value
-                    .ok()
+                let place = super::eval::place(&watch.place, self.machine()).ok();
+                let value = place
                     .filter(|_| watch.bytes <= 4)
-                    .map(|it| format!("; it holds {}", self.scene().value(it)));
+                    .and_then(|it| self.show(it))
+                    .map(|it| format!("; it holds {it}"));
                 let verb = match (used, by == self.machine().pc()) {
                     (Trigger::Write, true) => "is about to write",
                     (Trigger::Write, false) => "wrote",
@@ -399,6 +435,7 @@ impl Session {
                 "The program ran past its last instruction, and ended.".into()
             }
             Pause::Ended(ending) => format!("The program ended with status {}.", ending.status()),
+            Pause::Returned => format!("Back where you were, at step {}.", self.step()),
             Pause::Beginning => "Back at the start, with no breakpoint on the way.".into(),
             Pause::Writer(place) => format!(
                 "{} was last written by {here}, at step {}.",

@@ -47,7 +47,9 @@ impl Host {
                     format!("cannot open `{}`: {refusal}", String::from_utf8_lossy(path)).into(),
                 ),
             },
-            Request::Line | Request::Character | Request::Dialog(_) => return None,
+            Request::Line | Request::Character | Request::Block(_) | Request::Dialog(_) => {
+                return None;
+            }
         })
     }
 

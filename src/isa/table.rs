@@ -152,7 +152,7 @@ instruction_set! {
         Eret      "eret"      0x4200_0018 [] System "return to EPC" "Return from an exception";
         Rfe       "rfe"       0x4200_0010 [] System "leave exception mode" "MIPS I: restore Status after an exception";
         Rdhwr     "rdhwr"     0x7c00_003b [RtOut Control] System "rt = hardware register reg" "Read a hardware register; $2 counts instructions";
-        Cop2      "cop2"      0x4a00_0000 [Code] System "raise exception 11" "Operate coprocessor 2, which is absent";
+        Cop2      "cop2"      0x4a00_0000 [TrapCode] System "raise exception 11" "Operate coprocessor 2, which is absent";
         Mfc1      "mfc1"      0x4400_0000 [RtOut Fs] Float "rt = bits of fs" "Copy bits from the FPU";
         Mtc1      "mtc1"      0x4480_0000 [Rt FsOut] Float "fs = bits of rt" "Copy bits to the FPU";
         Mfhc1     "mfhc1"     0x4460_0000 [RtOut Ds] Float "rt = high bits of fs" "Copy a double's high word from the FPU";

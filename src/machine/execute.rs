@@ -46,7 +46,8 @@ impl Machine {
     ///
     /// `op` is `i.op`, passed apart so that a caller who knows it at compile time gets only that
     /// arm. With `QUICK`, loads and stores reach only plain memory.
-    #[inline(always)]
+    /// Builds for testing skip the inlining, which takes long to compile.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn execute<const QUICK: bool>(
         &mut self,
         op: Op,

@@ -100,6 +100,11 @@ impl Machine {
         terminal.receiver_in_use |= offset == RECEIVER_CONTROL;
     }
 
+    /// For a key that the program has not read, whether the keyboard may interrupt.
+    pub fn unread_key(&self) -> Option<bool> {
+        self.terminal.receiver.ready.then_some(self.terminal.receiver.interrupts)
+    }
+
     pub(super) fn receive_key(&mut self, key: u8) {
         self.terminal.receiver = Unit { ready: true, data: key, ..self.terminal.receiver };
         if self.terminal.receiver.interrupts {

@@ -53,6 +53,8 @@ pub enum Request<'a> {
     Line,
     /// As `Line`, but a single key will do.
     Character,
+    /// As `Line`, but from a pipe or a file it is up to this many bytes, lines or not.
+    Block(usize),
     /// Milliseconds since 1970: a [`Reply::Number`], or [`Reply::Usual`] if it is still `last`.
     Time { last: i64 },
     /// A [`Reply::Number`] to seed a random stream with.
@@ -130,6 +132,10 @@ pub enum Notice {
     Silence,
     #[error("{0}")]
     Refused(Rc<str>),
+    #[error(
+        "what was typed is not wholly such a number; it is read as far as it makes sense, or as 0"
+    )]
+    OddNumber,
 }
 
 /// Something that happens to the machine unasked.

@@ -171,7 +171,7 @@ impl Project {
             self.inputs.iter().filter_map(Input::path),
         );
         let environment = Environment { project: self, options: machine, sandbox: &sandbox };
-        let (Assembly { program, choice, warnings }, is_executable) =
+        let (Assembly { program, choice, warnings, delayed_branches }, is_executable) =
             self.load(&environment, &options)?;
         let mut rules = choice.dialect.rules();
         rules.text_is_accessible |= machine.legacy.self_modifying;
@@ -183,7 +183,7 @@ impl Project {
         let config = Config {
             rules: if is_executable { rules.on_hardware() } else { rules },
             layout: machine.layout(choice.dialect),
-            delayed_branches: machine.delayed_branches || machine.bare || is_executable,
+            delayed_branches,
             delayed_loads: machine.delayed_loads || machine.bare,
             mapped_io: machine.mapped_io || rules.console_is_mapped || machine.dialect().is_none(),
             executable_data: machine.legacy.self_modifying,
@@ -264,7 +264,7 @@ impl Project {
         }
         let dialect = options.dialect().unwrap_or(Dialect::Spim);
         let choice = Choice { dialect, reason: "it is an executable".into() };
-        Ok(Assembly { program, choice, warnings: Diagnostics::default() })
+        Ok(Assembly { program, choice, warnings: Diagnostics::default(), delayed_branches: true })
     }
 }
 

@@ -130,10 +130,14 @@ impl App {
     fn paused(&mut self, pause: Pause) {
         self.driver.is_slow = false;
         let Some(session) = self.session() else { return };
-        let (sentence, report) = (session.describe_pause(&self.debugger.stops), session.report());
+        let (mut sentence, report) =
+            (session.describe_pause(&self.debugger.stops), session.report());
         let headline =
             report.as_ref().map(|it| format!("{}: {}.", session.short_position(it.at), it.title));
         let source = matches!(pause, Pause::Writer(_)).then(|| source_of_next(session)).flatten();
+        if let Some((sentence, source)) = sentence.as_mut().zip(source) {
+            *sentence += &format!(" y again follows {}.", source.name(session.program()));
+        }
         self.report = report;
         self.is_zoomed &= self.report.is_none();
         self.follow(true);
@@ -148,7 +152,14 @@ fn source_of_next(session: &Session) -> Option<Place> {
     let instruction = machine.instruction_at(machine.pc())?;
     if instruction.class == Class::Load {
         let address = machine.effective_address(&instruction);
-        return Some(Place::Memory(address.word(), Width::Word));
+        return Some(Place::Memory(
+            address,
+            if instruction.access_size() < 4 || address != address.word() {
+                Width::Byte
+            } else {
+                Width::Word
+            },
+        ));
     }
     // Of `sum + item`, the item is the more telling.
     let is_new = |register: &Register| instruction.writes().all(|written| written != *register);

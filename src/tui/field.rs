@@ -108,6 +108,13 @@ impl Field {
         self.area.insert_str(text)
     }
 
+    /// Replaces what stands before the caret on its row.
+    pub fn replace_start(&mut self, text: &str) -> bool {
+        self.area.start_selection();
+        self.area.move_cursor(CursorMove::Head);
+        self.area.insert_str(text)
+    }
+
     pub fn undo(&mut self) -> bool {
         self.area.undo()
     }

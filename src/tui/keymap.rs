@@ -81,7 +81,7 @@ pub static BINDINGS: &[Binding] = bindings! {
         ["Y"] Return "return" "Return to where you were before y, U or G";
         ["I"] Retype "retype input" "Go back to the last input and type it again";
         ["b" "F9"] Breakpoint "break" "Set or remove a breakpoint at the cursor";
-        ["w"] Watch "watch" "Stop when the selected value is written, or cease to";
+        ["w"] Watch "watch" "Watch the selected value: stop when it is written. Again removes it";
         ["B"] Stops "breakpoints" "List the breakpoints and watchpoints";
         ["X"] SilenceCheck "check off" "Switch off the check that has paused the run";
         ["Tab"] NextPane "pane" "Move to the next pane";

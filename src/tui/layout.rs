@@ -88,7 +88,7 @@ impl App {
         let calls = (spare_rows >= 3).then(|| (Pane::Calls, split_bottom(&mut right, spare_rows)));
 
         let mut lower = Vec::new();
-        if let Some(report) = self.report.as_ref().filter(|_| left.height < 36) {
+        if let Some(report) = self.report.as_ref().filter(|_| left.height < 26) {
             let rows =
                 report::lines(self, report, left.width.saturating_sub(4).into()).len() as u16;
             let rows = rows.min(left.height.saturating_sub(6));
@@ -130,10 +130,9 @@ impl App {
             }
         }
         if let Some(report) = &self.report {
-            layout.report = Some(split_bottom(
-                left,
-                report::lines(self, report, left.width.saturating_sub(4).into()).len() as u16,
-            ));
+            let rows =
+                report::lines(self, report, left.width.saturating_sub(4).into()).len() as u16;
+            layout.report = Some(split_bottom(left, rows.min(left.height.saturating_sub(6))));
         } else if has_view && is_wide {
             lower.push((Pane::View, split_right(left, (left.width / 2).max(left.width - 58))));
         } else if has_view && (is_tall || !wants_memory) {

@@ -102,6 +102,16 @@ impl App {
     pub fn look_for_changes(&mut self) -> bool {
         let Some(path) = self.watcher.look(self.now) else { return false };
         let name = path.file_name().unwrap_or_default().display();
+        if let Some(editor) = self.editor.as_ref().filter(|it| it.document.path() == path) {
+            if editor.is_modified() {
+                self.watcher.is_outdated = true;
+                self.warn(format!(
+                    "{name} has changed on disk. Your text is kept, and saving will ask first."
+                ));
+                return true;
+            }
+            self.begin_editing(path.clone(), None, editor.field.caret());
+        }
         let is_under_way = self
             .session()
             .is_some_and(|it| it.is_moving() || it.present() > Step(0) && it.ending().is_none());

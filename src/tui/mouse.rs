@@ -36,7 +36,7 @@ impl App {
                         .unwrap_or(layout.body.inner(Margin::new(1, 1))),
                     at,
                 );
-                return pane.into_iter().for_each(|pane| self.click(pane, inside));
+                return pane.into_iter().for_each(|pane| self.click(pane, at, inside));
             }
             _ => return,
         };
@@ -54,11 +54,24 @@ impl App {
         }
     }
 
-    /// `at` is within the pane's border, or `None` on the border.
-    fn click(&mut self, pane: Pane, at: Option<Position>) {
+    /// The word on the screen under the pointer.
+    fn word_at(&self, at: Position) -> String {
+        let buffer = self.draw().buffer;
+        let letter = |x: u16| {
+            buffer.cell((x, at.y))?.symbol().chars().next().filter(char::is_ascii_alphanumeric)
+        };
+        let start = (0..=at.x).rev().take_while(|x| letter(*x).is_some()).last().unwrap_or(at.x);
+        (start..).map_while(letter).collect()
+    }
+
+    /// `at` is `point` within the pane's border, or `None` on the border.
+    fn click(&mut self, pane: Pane, point: Position, at: Option<Position>) {
         match (self.context(), &mut self.editor, at) {
             (Context::Editor, Some(editor), Some(at)) => editor.click(at),
-            (Context::Debugger, _, None) if self.focus == pane => self.next_tab(),
+            (Context::Debugger, _, None) => {
+                self.focus_on(pane);
+                self.show_tab(&self.word_at(point));
+            }
             (Context::Debugger, ..) => {
                 self.focus_on(pane);
                 at.into_iter().for_each(|at| self.click_in(pane, at));

@@ -89,10 +89,7 @@ impl App {
                 "Keys for the memory-mapped console, to be read as you step".into(),
             ),
             (Purpose::Set(place), Some(session)) => {
-                let now = place
-                    .read(session.machine())
-                    .map(|it| session.scene().value(it))
-                    .unwrap_or_default();
+                let now = session.show(place).unwrap_or_default();
                 (
                     format!("{} = ", place.name(session.program())),
                     format!("Now {now}. Type 42, 0x2a, 'a', 1.5, a label, or $t0 + 4"),
@@ -108,7 +105,8 @@ impl App {
             (_, Some(Popup::Picker(picker))) => picker.type_in(change),
             // With nothing typed yet, the keys that open and quit close the help.
             (_, Some(Popup::Help(help))) => {
-                if help.type_in(change) {
+                let closes = help.type_in(change);
+                if closes {
                     self.popup = None;
                 }
             }

@@ -139,7 +139,7 @@ fn pasted_lines_feed_several_reads_and_are_never_commands() {
 fn values_can_be_set_watched_and_found() {
     let mut screen = Screen::new("array", 80, 24);
     screen.press("garray+4\n\n99\n").shows("*00000063").press("/41\n").shows("array+16 = 41");
-    screen.press("\x1b/done:\nc").shows("step 6").shows("s0*00000063");
+    screen.press("\x1b/done:\nc").shows("step 71").shows("s0*00000063");
     screen.press("g$v0\nwr").shows("Watchpoint 1: a.s:26 wrote $v0; it holds 4");
 }
 
@@ -203,6 +203,8 @@ fn the_mouse_sets_breakpoints_focuses_and_presses_buttons() {
     screen.shows("step 1");
     screen.click(60, 8);
     screen.shows("$a0 = prompt");
+    screen.click(69, 1);
+    screen.shows("[CP0]");
 }
 
 #[test]

@@ -15,7 +15,7 @@ impl App {
             (Action::Suspend, _) => self.request = Some(Request::Suspend),
             (Action::Redraw, _) => self.request = Some(Request::Redraw),
             (Action::Help, _) if self.prompt.is_none() => {
-                self.popup = Some(Popup::Help(Help::default()))
+                self.popup = Some(Popup::Help(Help::about(self.context())))
             }
             _ if self.prompt.is_some() => self.perform_in_prompt(action),
             _ if self.popup.is_some() => self.perform_in_popup(action),
@@ -128,7 +128,9 @@ impl App {
     fn at_cursor(&mut self, act: impl FnOnce(&mut Self, Address)) {
         let address =
             self.debugger.session_mut().and_then(|session| self.panes.text.address(session));
-        self.check(address).into_iter().next().map(|address| act(self, address));
+        if let Some(address) = self.check(address) {
+            act(self, address);
+        }
     }
 
     pub fn toggle_breakpoint(&mut self, address: Address) {
@@ -146,10 +148,10 @@ impl App {
             .filter(|it| is_here(it.address))
             .map(|it| it.number)
             .collect();
-        let result = match numbers[..] {
-            [] => self.debugger.set_breakpoint(address, None, 1),
-            _ => Ok(self.debugger.remove_stops(&numbers)),
-        };
+        if !numbers.is_empty() {
+            return self.debugger.remove_stops(&numbers);
+        }
+        let result = self.debugger.set_breakpoint(address, None, 1);
         self.check(result);
     }
 
@@ -171,10 +173,10 @@ impl App {
             .filter(|it| it.covers(place))
             .map(|it| it.number)
             .collect();
-        let result = match numbers[..] {
-            [] => self.debugger.set_watch(place, None, Trigger::Write),
-            _ => Ok(self.debugger.remove_stops(&numbers)),
-        };
+        if !numbers.is_empty() {
+            return self.debugger.remove_stops(&numbers);
+        }
+        let result = self.debugger.set_watch(place, None, Trigger::Write);
         self.check(result);
     }
 
@@ -194,8 +196,12 @@ impl App {
             (_, Some(place)) => self.ask(Purpose::Set(place), ""),
             (Pane::View, _) => self.ask(Purpose::Command, &self.view_settings()),
             (Pane::Calls, _) => self.show_selected_call(),
-            (Pane::Console, _) => self.ask(Purpose::Keys, ""),
-            _ => self.ask(Purpose::Command, "set "),
+            (Pane::Console, _) if self.session().is_some_and(|it| it.machine().uses_keyboard()) => {
+                self.ask(Purpose::Keys, "")
+            }
+            _ => {
+                self.say("To set a value, Tab to a register or a word of memory, then press Enter.")
+            }
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::{Report, Scene};
 use crate::analysis::{Finding, Mistake};
-use crate::isa::{Address, Reg, RegSet};
+use crate::isa::{Address, Op, Reg, RegSet};
 use crate::text::count;
 
 impl Scene<'_> {
@@ -37,7 +37,11 @@ impl Scene<'_> {
                     .fix("add back to $sp exactly what was taken from it, on every path to the return")
                     .blame(Reg::Sp)
             }
-            Mistake::NotRestored { reg, procedure, before, writer } => {
+            Mistake::NotRestored { reg, procedure, before, writer } if self.producer(reg).is_some_and(|it| it.op == Op::Lw && it.rs == Reg::Sp) => {
+Report::new(format!("`{}` did not restore {reg}: {} loads it from the wrong word", name(procedure), self.line(writer)))
+ .detail(format!("The caller left {} in it, and gets back {}.", self.value(before), self.value(cpu[reg])))
+ .fix(format!("load {reg} from the offset where it was saved")).blame(reg) }
+Mistake::NotRestored { reg, procedure, before, writer } => {
                 Report::new(format!("`{}` changed {reg} at {} and did not restore it", name(procedure), self.line(writer)))
                     .detail(format!("The caller left {} in it, and gets back {}.", self.value(before), self.value(cpu[reg])))
                     .fix(format!("save {reg} on the stack on entry and load it back before returning, or use a $t register"))
@@ -73,7 +77,14 @@ impl Scene<'_> {
         let report = Report::new("this return does not go back to the caller")
             .detail(format!("It goes to {}{instead}.", place(self.machine.cpu().address(Reg::Ra))))
             .blame(Reg::Ra);
+        // The procedure that this `jr` stands in, whoever is running it.
+        let starts = self.tracker.map_or(&[][..], |tracker| tracker.procedures());
+        let home = starts.iter().copied().rfind(|start| *start <= self.machine.pc());
         match self.machine.instruction_at(writer).filter(|it| it.is_call()) {
+Some(call) if call.target() == home && home.is_some_and(|home| writer < home) => {
+let name = self.program().name_of(home.unwrap_or_default());
+report.detail(format!("The call at {} has returned already; the code above `{name}` then ran on into it.", self.line(writer)))
+.fix(format!("end the code above `{name}` with an exit (`li $v0, 10` and `syscall`) or a return")) }
             Some(call) => report
                 .detail(format!("$ra was overwritten by the `{}` at {}.", call.spec().mnemonic, self.line(writer)))
                 .fix("save $ra on the stack before making a call, and load it back before `jr $ra`"),

@@ -5,7 +5,7 @@ use super::operand::{Source, Value};
 use crate::asm::assembler::Assembler;
 use crate::asm::expr::Half;
 use crate::asm::link::Target;
-use crate::asm::{Number, Problem};
+use crate::asm::{Expr, Number, Problem};
 use crate::isa::Reg::{At, Zero};
 use crate::isa::{FReg, Field, Op, Reg, Spec};
 
@@ -97,6 +97,11 @@ impl<'a> Assembler<'a> {
         1 + u32::from(self.options.delayed_branches)
     }
 
+    /// Whether this is a bare label in a memory map where every label fits a 16-bit field.
+    pub(super) fn is_compact(&self, value: Value<'a>) -> bool {
+        self.image.layout.compact && matches!(value, Value::Address { expr: Expr::Name(..), .. })
+    }
+
     /// The two instructions that can load anything.
     pub(super) fn load_long(&mut self, rd: Reg, value: Value<'a>) -> Emitted {
         emit!(self, Lui At, value.half(Half::High));
@@ -107,13 +112,18 @@ impl<'a> Assembler<'a> {
     /// `li`, and `la` without a base register.
     pub(super) fn load(&mut self, rd: Reg, value: Value<'a>) -> Emitted {
         let shortest = self.rules.expansions.shortest_constants;
-        if self.image.layout.compact && value.constant().is_none() {
+        if self.is_compact(value) {
             emit!(self, Addi rd, Zero, value);
-        } else if !shortest && value.constant().is_some() && value.fits(Field::Signed) {
+        } else if (!shortest || self.units[self.unit].is_compiled)
+            && value.constant().is_some()
+            && value.fits(Field::Signed)
+        {
             emit!(self, Addiu rd, Zero, value);
         } else if value.constant().is_some() && value.fits(Field::Unsigned) {
             emit!(self, Ori rd, Zero, value);
-        } else if shortest && value.known().is_some_and(|value| value & 0xffff == 0) {
+        } else if (shortest || self.units[self.unit].is_compiled)
+            && value.known().is_some_and(|value| value & 0xffff == 0)
+        {
             emit!(self, Lui rd, value.half(Half::High));
         } else {
             self.load_long(rd, value)?;

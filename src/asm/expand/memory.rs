@@ -39,7 +39,7 @@ impl<'a> Assembler<'a> {
     pub(super) fn load_address(&mut self, rd: Reg, place: Place<'a>) -> Emitted {
         let (value, shortest) = (place.value(), self.rules.expansions.shortest_constants);
         let Some(base) = place.base else { return self.load(rd, value) };
-        let is_short = self.image.layout.compact && value.constant().is_none()
+        let is_short = self.is_compact(value)
             || value.fits(Field::Signed) && (shortest || value.constant().is_none());
         if place.offset.is_none() || is_short {
             emit!(self, Addi rd, base, value.half(Half::Low));
@@ -69,7 +69,7 @@ impl<'a> Assembler<'a> {
         let long = self.rules.expansions.long_offsets;
         let wants_long =
             long && offsets == Offsets::AsDialect && place.base.is_some() && place.offset.is_some();
-        let is_compact_label = self.image.layout.compact && value.constant().is_none();
+        let is_compact_label = self.is_compact(value);
         if let Some(offset) = self.gp_offset(place) {
             return self.emit(spec, &[data, offset.into(), Gp.into()]);
         }

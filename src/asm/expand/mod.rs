@@ -54,7 +54,12 @@ impl<'a> Assembler<'a> {
         let operands = written.iter().map(|it| self.resolve(it)).collect::<Result<Vec<_>, _>>()?;
         let start = self.image.here();
         self.intent = Intent::Plain;
-        let result = self.encode(mnemonic, &operands, written);
+        let mut result = self.encode(mnemonic, &operands, written);
+        let fills_slot =
+            self.options.delayed_branches && self.reorders && self.units[self.unit].is_compiled;
+        if fills_slot && mnemonic.starts_with(['b', 'j']) && mnemonic != "break" {
+            result = result.and_then(|()| Ok(self.emit(Op::Nop.spec(), &[])?));
+        }
         self.record(start, written.iter().any(|operand| operand.names(Reg::At)));
         result
     }

@@ -15,13 +15,11 @@ pub fn print(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
         .or_else(|error| eval::value(text, machine).map(|_| None).map_err(|_| error))?;
     let held = place.map(|place| place.read(machine).map(|value| (place, value)));
     let answer = match held {
-        Some(Ok((place @ (Place::Memory(..) | Place::Register(Register::Cpu(_))), value)))
-            if is_screen =>
-        {
+        Some(Ok((place, value))) if is_screen => {
             format!(
                 "{} = {value:#010x} ({})",
                 place.name(machine.program()),
-                session.scene().value(value)
+                session.show(place).unwrap_or_default()
             )
         }
         Some(Ok((place, value))) => listing::place(machine, place, value, stops),

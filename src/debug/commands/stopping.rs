@@ -55,8 +55,10 @@ impl Debugger {
     }
 
     fn confirm(&mut self, verb: &str, numbers: &[u32]) {
-        let numbers: Vec<_> = numbers.iter().map(u32::to_string).collect();
-        self.remark(format!("{verb} number {}.", numbers.join(", ")));
+        self.remark(match numbers {
+            [number] => format!("{verb} breakpoint or watchpoint {number}."),
+            _ => format!("{verb} {} breakpoints and watchpoints.", numbers.len()),
+        });
         self.save_stops();
     }
 

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::{Call, Outcome};
 use crate::dialect::{Characters, InputStyle};
 use crate::isa::{FReg, Reg};
-use crate::machine::{Reply, Request, ServiceFault, Stream, numbers};
+use crate::machine::{Notice, Reply, Request, ServiceFault, Stream, numbers};
 
 /// The latest line of input, and how much of it the program has had.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -73,7 +73,12 @@ impl Call<'_> {
         let line = self.line(Request::Line)?;
         let text = String::from_utf8_lossy(&line);
         match self.rules().input {
-            InputStyle::Stream => Ok(lenient(&text)),
+            InputStyle::Stream => {
+                if strict(&text).is_none() {
+                    self.world.note(self.machine.pc(), Notice::OddNumber);
+                }
+                Ok(lenient(&text))
+            }
             InputStyle::Lines => Ok(strict(&text).ok_or(ServiceFault::NotANumber)?),
         }
     }

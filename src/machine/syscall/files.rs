@@ -97,7 +97,7 @@ pub fn read(call: &mut Call<'_>) -> Outcome {
     let from_console = call.get(Reg::A0) == STANDARD_INPUT;
     let bytes = match (call.length(), call.file().filter(|file| file.mode.read)) {
         (Some(0), _) if from_console => Some(Vec::new()),
-        (Some(length), _) if from_console => Some(call.unread(Request::Line, length)?),
+        (Some(length), _) if from_console => Some(call.unread(Request::Block(length), length)?),
         (Some(length), Some(file)) => {
             match call.use_file(&file, FileRequest::Read { offset: file.offset, length })? {
                 Some(Reply::Bytes(bytes)) => Some(bytes.to_vec()),

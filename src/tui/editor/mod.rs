@@ -102,20 +102,32 @@ impl Editor {
     }
 
     pub fn press(&mut self, key: KeyEvent) -> bool {
+        let (row, index) = self.field.caret();
+        let before: String = self.field.rows()[row].chars().take(index).collect();
+        // A label goes to the margin as its colon is typed.
+        let word = before.trim_start();
+        if key.code == KeyCode::Char(':')
+            && word.starts_with(|c: char| c.is_alphabetic() || c == '_')
+            && !word.contains([' ', '\t'])
+            && word != before
+        {
+            return self.field.replace_start(&format!("{word}:"));
+        }
         if key.code != KeyCode::Enter {
             return self.field.press(key);
         }
         // The new line starts where this one's instruction does, past any label.
-        let (row, index) = self.field.caret();
-        let before: String = self.field.rows()[row].chars().take(index).collect();
+
         let label =
             before.split_once(':').filter(|(name, _)| !name.trim().contains([' ', '\t', '#', '"']));
         let uses_tabs = || self.field.rows().iter().any(|row| row.starts_with('\t'));
         let indent = match label {
             Some(_) if uses_tabs() => "\t".into(),
             Some((_, rest)) if rest.trim().is_empty() => " ".repeat(super::canvas::TAB),
-            Some((_, rest)) => " "
-                .repeat(super::canvas::width_of(&before[..before.len() - rest.trim_start().len()])),
+            Some((_, rest)) => " ".repeat(
+                super::canvas::width_of(&before[..before.len() - rest.trim_start().len()])
+                    .max(super::canvas::TAB),
+            ),
             None => before[..before.len() - before.trim_start().len()].to_owned(),
         };
         self.field.insert(&format!("\n{indent}"))
@@ -194,7 +206,10 @@ impl Editor {
                 original: self.document.original().clone(),
                 row: self.field.caret().0,
             }),
-            _ => Ok(self.drop_recovery()),
+            _ => {
+                self.drop_recovery();
+                Ok(())
+            }
         }
     }
 

@@ -123,7 +123,12 @@ impl ConsolePane {
             _ if !is_listening => "Console",
             Some(Wanted::Line) => "Console · type a line, then Enter",
             Some(_) => "Console · press a key",
-            None => "Console · your keys go to the program",
+            // A game reads its key a moment later, so only a second key shows that nothing will.
+            None => match scene.machine.unread_key().filter(|_| scene.session.has_keys_waiting()) {
+                Some(false) => "Console · keys wait; keyboard interrupts are off",
+                Some(true) => "Console · keys wait; see Status in CP0",
+                None => "Console · your keys go to the program",
+            },
         };
         let mut canvas = scene.frame(&mut canvas, Pane::Console, &[title], 0);
         let mut rows = Self::rows(

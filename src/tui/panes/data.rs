@@ -9,8 +9,8 @@ use crate::isa::{Address, Width};
 use crate::machine::Machine;
 use crate::program::{DataKind, SegmentKind};
 use crate::text::ascii_or_dot;
-use crate::tui::canvas::{Canvas, faint, fit, plain, span, width_of};
-use crate::tui::format::{Format, float};
+use crate::tui::canvas::{Canvas, faint, fit, plain, span};
+use crate::tui::format::Format;
 use crate::tui::theme;
 
 #[derive(Default)]
@@ -36,7 +36,7 @@ impl<'a> Rows<'a> {
         let (width, cell) = (usize::from(area.width), format.width() + 1);
         let words = [8, 4, 2]
             .into_iter()
-            .find(|words| 7 + Self::ADDRESS + words * (cell + 4) + 1 <= width)
+            .find(|words| 7 + Self::ADDRESS + words * (cell + 4) < width)
             .unwrap_or(1);
         let label_width = width.saturating_sub(Self::ADDRESS + words * (cell + 4) + 2).clamp(4, 14);
         Self { machine, words: words as u32, label_width }
@@ -76,12 +76,14 @@ impl DataPane {
         first.is_some()
     }
 
+    /// A word, or a byte where the cursor is inside one or characters are shown.
     pub fn selected(&self) -> Place {
-        Place::Memory(self.cursor, Width::Word)
+        let is_word = self.cursor.is_aligned(Width::Word) && self.format != Format::Characters;
+        Place::Memory(self.cursor, if is_word { Width::Word } else { Width::Byte })
     }
 
     pub fn select(&mut self, address: Address) {
-        (self.cursor, self.is_pinned) = (address.word(), true);
+        (self.cursor, self.is_pinned) = (address, true);
     }
 
     pub fn follow(&mut self, address: Address) {
@@ -95,7 +97,8 @@ impl DataPane {
         let row = rows.start(self.cursor);
         let target = match movement {
             Move::Rows(by) => rows.word(rows.moved(row, by), self.cursor.since(row) / 4),
-            Move::Columns(by) => self.cursor.plus((4 * by) as u32),
+            Move::Columns(by) if self.format == Format::Characters => self.cursor.plus(by as u32),
+            Move::Columns(by) => self.cursor.word().plus((4 * by) as u32),
             Move::First => {
                 self.go_home(session);
                 self.cursor
@@ -103,7 +106,7 @@ impl DataPane {
             Move::Last if machine.heap().is_empty() => session
                 .program()
                 .segments_of(SegmentKind::Data)
-                .map(|it| it.end().minus(1))
+                .map(|it| it.end().minus(1).word())
                 .max()
                 .unwrap_or(self.cursor),
             Move::Last => machine.heap().end.minus(4),
@@ -138,12 +141,7 @@ impl DataPane {
         let (rows, program) = (Rows::new(machine, self.format, canvas.area), machine.program());
         let starts = std::iter::successors(Some(self.top), |row| Some(rows.next(*row)));
         for (index, row) in starts.take(canvas.height()).enumerate() {
-            let names: Vec<_> =
-                program.symbols.within(row, row.plus(4)).iter().map(|it| &*it.name).collect();
-            let is_heap =
-                names.is_empty() && row == machine.heap().start && !machine.heap().is_empty();
-            let label =
-                fit(&if is_heap { "(heap)".into() } else { names.join(",") }, rows.label_width);
+            let label = fit(&label(machine, row), rows.label_width);
             let mut spans = vec![span(label, theme::LABEL), faint(format!(" {:08x}", row.0))];
             let count = rows.next(row).since(row) / 4;
             for address in (0..count).map(|word| row.plus(4 * word)) {
@@ -154,7 +152,7 @@ impl DataPane {
                 spans.extend(scene.marked(
                     &[Place::Memory(address, Width::Word)],
                     text,
-                    has_focus && address == self.cursor,
+                    has_focus && address == self.cursor.word(),
                 ));
             }
             let padding = (rows.words - count) as usize * (self.format.width() + 1) + 1;
@@ -164,17 +162,29 @@ impl DataPane {
             ]);
             canvas.line(index, &spans);
         }
-        if let Some(word) = machine.peek(self.cursor, Width::Word).filter(|_| has_focus) {
-            let value = match program.symbols.containing(self.cursor).map(|it| it.data) {
-                Some(DataKind::Float) => float(f32::from_bits(word).into(), 7),
-                _ => scene.session.scene().value(word),
-            };
-            canvas.caption(&format!("{} = {value}", program.name_of(self.cursor)));
+        if let Some(value) = scene.session.show(self.selected()).filter(|_| has_focus) {
+            canvas.caption(&format!("{} = {value}", self.selected().name(program)));
         }
     }
 }
 
-/// Bytes as the characters that the student typed, a column for each byte.
+/// The names in a row's first word. One that is not at the word's start says how far in it is.
+fn label(machine: &Machine, row: Address) -> String {
+    let labels = machine.program().symbols.within(row, row.plus(4)).iter();
+    let names: Vec<_> = labels
+        .map(|it| format!("{}{}", "·".repeat(it.address.since(row) as usize), it.name))
+        .collect();
+    match row.since(Address(machine.config().layout.devices)) {
+        0 => "(keyboard)".into(),
+        8 => "(display)".into(),
+        _ if names.is_empty() && row == machine.heap().start && !machine.heap().is_empty() => {
+            "(heap)".into()
+        }
+        _ => names.join(","),
+    }
+}
+
+/// Bytes as the characters that the student typed.
 fn characters(machine: &Machine, start: Address, length: u32) -> String {
     let (program, mut text) = (machine.program(), String::new());
     let byte = |address| machine.peek(address, Width::Byte).unwrap_or(0) as u8;
@@ -190,7 +200,7 @@ fn characters(machine: &Machine, start: Address, length: u32) -> String {
             program.symbols.containing(address).is_some_and(|it| it.data == DataKind::String);
         match (byte(address), utf8_at(address)) {
             (_, Some(c)) => text.push(c),
-            _ if is_inside => text.extend((width_of(&text) <= offset as usize).then_some(' ')),
+            _ if is_inside => {}
             (byte @ 0x80.., _) if in_string => text += &program.sources.encoding().display(&[byte]),
             (byte, _) => text.push(ascii_or_dot(byte)),
         }

@@ -4,7 +4,8 @@ use ratatui::layout::{Margin, Position};
 
 use super::{Pane, Shown};
 use crate::debug::{DebugError, Place, eval};
-use crate::isa::{Class, Reg, Register};
+use crate::isa::{Address, Class, Cop0Reg, FReg, Reg, Register, Width};
+use crate::machine::Machine;
 use crate::program::Location;
 use crate::tui::app::App;
 use crate::tui::keymap::Action;
@@ -95,6 +96,22 @@ impl App {
         }
     }
 
+    /// Shows the tab with this title, if there is one.
+    pub fn show_tab(&mut self, title: &str) {
+        match title {
+            "CPU" => self.panes.registers.select(Register::Cpu(Reg::V0)),
+            "FPU" => self.panes.registers.select(Register::Fpu(FReg::RESULT)),
+            "CP0" => self.panes.registers.select(Register::Cop0(Cop0Reg::Status)),
+            "Data" => self.focus_on(Pane::Data),
+            "Stack" => self.focus_on(Pane::Stack),
+            "Calls" => self.focus_on(Pane::Calls),
+            _ => {
+                self.panes.view =
+                    Shown::ALL.into_iter().find(|it| it.describe().0 == title).or(self.panes.view)
+            }
+        }
+    }
+
     pub fn next_format(&mut self) {
         let format = match self.focus {
             Pane::Data => &mut self.panes.data.format,
@@ -175,7 +192,7 @@ impl App {
             return;
         }
         // What was just stored matters more than what is about to be loaded.
-        let access = |machine: &crate::machine::Machine, class| {
+        let access = |machine: &Machine, class| {
             machine
                 .instruction_at(machine.pc())
                 .filter(|it| it.class == class)
@@ -187,17 +204,16 @@ impl App {
             .or(access(machine, Class::Load))
             .or(access(machine, Class::Store));
         let sp = Register::Cpu(Reg::Sp);
-        let pane = match touched
-            .filter(|address| machine.peek(address.word(), crate::isa::Width::Word).is_some())
-        {
-            Some(address) if machine.config().layout.stack.contains(&address.0) => Pane::Stack,
-            Some(address) => {
-                panes.data.follow(address);
-                Pane::Data
-            }
-            None if machine.register(sp) != session.previous().register(sp) => Pane::Stack,
-            None => panes.memory,
-        };
+        let pane =
+            match touched.filter(|address| machine.peek(address.word(), Width::Word).is_some()) {
+                Some(address) if machine.config().layout.stack.contains(&address.0) => Pane::Stack,
+                Some(address) => {
+                    panes.data.follow(address);
+                    Pane::Data
+                }
+                None if machine.register(sp) != session.previous().register(sp) => Pane::Stack,
+                None => panes.memory,
+            };
         if !panes.memory_is_pinned && self.focus != panes.memory {
             panes.memory = pane;
         }
@@ -252,8 +268,8 @@ impl App {
             self.panes.text.show_line(line);
             return self.focus = Pane::Text;
         }
-        let in_memory = |address: crate::isa::Address| {
-            let place = Place::Memory(address.word(), crate::isa::Width::Word);
+        let in_memory = |address: Address| {
+            let place = Place::Memory(address, Width::Byte);
             place.read(machine).map(|_| place)
         };
         let place = eval::address(text, machine).and_then(in_memory);

@@ -227,7 +227,11 @@ impl RegisterPane {
             }
             (_, format) => (
                 format.show(word, word.to_be_bytes()),
-                if word == 0 { String::new() } else { scene.gloss(word) },
+                if word == 0 || is_bit_fields(register) {
+                    String::new()
+                } else {
+                    scene.gloss(word)
+                },
             ),
         };
         (format!("{digits:>width$}"), gloss)
@@ -330,12 +334,21 @@ impl RegisterPane {
             }
             Register::Fpu(_) if !self.is_fpu() => return,
             Register::Fpu(reg) => float(scene.machine.cpu().single(reg).into(), 8),
+            _ if is_bit_fields(register) => format!("{:#010x}", scene.machine.register(register)),
             _ => scene.session.scene().value(scene.machine.register(register)),
         };
         let area = canvas.area;
         let text = span(format!(" {register} = {value} "), ratatui::style::Style::reset());
         canvas.at(Rect { y: area.bottom(), height: 1, ..area }).right(0, &[text]);
     }
+}
+
+/// Whether a register is a set of fields, which means nothing as one number.
+fn is_bit_fields(register: Register) -> bool {
+    matches!(
+        register,
+        Register::Fcsr | Register::Cop0(Cop0Reg::Status | Cop0Reg::Cause | Cop0Reg::Config)
+    )
 }
 
 /// The most digits of `value` that fit in `width` columns.

@@ -77,14 +77,22 @@ fn heat(scene: &Scene<'_>, address: Option<Address>) -> Option<Span<'static>> {
 
 /// Takes spare space from before the comment of a line that is too long.
 pub fn squeezed(line: &str, room: usize) -> Vec<Span<'static>> {
+    const NARROW: usize = 34;
     let mut spans = highlight(line);
+    // In a very narrow pane, alignment matters less than the operands.
+    for gap in spans
+        .iter_mut()
+        .filter(|it| room < NARROW && !it.content.is_empty() && it.content.trim().is_empty())
+    {
+        *gap = plain(" ");
+    }
     let width = |spans: &[Span<'_>]| {
         width_of(&spans.iter().map(|it| it.content.as_ref()).collect::<String>())
     };
     if let (excess @ 1.., [code @ .., gap, _]) =
         (width(&spans).saturating_sub(room), &mut spans[..])
     {
-        let now = width(&[&*code, &[gap.clone()]].concat()) - width(code);
+        let now = width(&[&*code, std::slice::from_ref(gap)].concat()) - width(code);
         *gap = plain(
             " ".repeat(now.saturating_sub(excess).max(usize::from(!code.is_empty()).min(now))),
         );

@@ -51,6 +51,9 @@ pub fn draw(app: &App, mut canvas: Canvas<'_>) {
         faint(" · "),
         plain(format!("step {}{past}", session.step())),
     ]);
+    if session.machine().in_handler() {
+        spans.extend([faint(" · "), span("in the handler", theme::WARNING)]);
+    }
     let dialect = format!("dialect: {} ", session.build.choice.dialect);
     let room = canvas
         .width()

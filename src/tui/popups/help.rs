@@ -11,12 +11,15 @@ use crate::tui::keymap::{BINDINGS, Context};
 use crate::tui::panes::navigation::Move;
 use crate::tui::theme;
 
-const PAGES: [(&str, fn() -> Vec<Entry>); 5] = [
-    ("Keys", keys),
+type Entries = fn() -> Vec<Entry>;
+
+const PAGES: [(&str, Entries); 6] = [
+    ("Keys", || keys(Context::Debugger)),
     ("Commands", commands),
     ("Instructions", reference::instructions),
     ("Directives", reference::directives),
     ("System calls", reference::services),
+    ("Machine", reference::machine),
 ];
 const WIDTH: usize = 100;
 /// The rows above the entries.
@@ -27,33 +30,40 @@ fn heading(text: &str) -> Entry {
     Entry { form: text.into(), summary: String::new() }
 }
 
-fn keys() -> Vec<Entry> {
+/// Those of one context first, and then the rest.
+fn keys(first: Context) -> Vec<Entry> {
     let signs = [
-        ("▶ ●", "The next line to run; a breakpoint"),
-        ("* › ○", "A value that has changed; is about to be read; is watched"),
+        ("▶ ▸ ● ›", "In the text: next line, next instruction, breakpoint, cursor"),
+        ("* › ○", "By a value: just changed, about to be read, watched"),
     ];
     let signs = signs.map(|(form, summary)| Entry { form: form.into(), summary: summary.into() });
-    let groups = Context::ALL.into_iter().flat_map(|context| {
+    let contexts = [first].into_iter().chain(Context::ALL.into_iter().filter(|it| *it != first));
+    let groups = contexts.flat_map(|context| {
         let bindings = BINDINGS.iter().filter(move |it| it.context == context);
         let entries =
             bindings.map(|it| Entry { form: it.key_names().join(", "), summary: it.help.into() });
         [heading(context.title())].into_iter().chain(entries)
     });
-    signs.into_iter().chain(groups).collect()
+    signs.into_iter().filter(|_| first != Context::Editor).chain(groups).collect()
 }
 
 fn commands() -> Vec<Entry> {
     COMMANDS.iter().map(|it| Entry { form: it.synopsis(), summary: it.summary() }).collect()
 }
 
-#[derive(Default)]
 pub struct Help {
+    context: Context,
     page: usize,
     search: Field,
     top: usize,
 }
 
 impl Help {
+    pub fn about(context: Context) -> Self {
+        let context = if context == Context::Editor { context } else { Context::Debugger };
+        Self { context, page: 0, search: Field::default(), top: 0 }
+    }
+
     /// Edits the search, and says whether the key was one that closes the help.
     pub fn type_in(&mut self, change: impl FnOnce(&mut Field) -> bool) -> bool {
         if change(&mut self.search) {
@@ -63,20 +73,25 @@ impl Help {
     }
 
     pub fn next_page(&mut self) {
-        *self = Self { page: (self.page + 1) % PAGES.len(), ..Self::default() };
+        *self = Self { page: (self.page + 1) % PAGES.len(), ..Self::about(self.context) };
     }
 
     fn entries(&self) -> Vec<Entry> {
         let wanted = self.search.text().trim().to_lowercase();
         if wanted.is_empty() {
-            return PAGES[self.page].1();
+            return if self.page == 0 { keys(self.context) } else { PAGES[self.page].1() };
         }
-        let rank = |entry: &Entry| match entry.form.to_lowercase() {
+        let rank = |entry: &Entry| match entry.form.to_lowercase().replace(['[', ']'], "") {
             _ if entry.summary.is_empty() => None,
             _ if entry.is_named(&wanted) => Some(0),
             form if form.starts_with(&wanted) => Some(1),
-            form => (form.contains(&wanted) || entry.summary.to_lowercase().contains(&wanted))
-                .then_some(2),
+            form => {
+                let text = format!("{form} {}", entry.summary.to_lowercase());
+                wanted
+                    .split(' ')
+                    .all(|word| text.contains(word) || word == "syscall" && wanted.contains(' '))
+                    .then_some(2)
+            }
         };
         let mut groups: Vec<_> = (PAGES.iter())
             .filter_map(|(title, entries)| {

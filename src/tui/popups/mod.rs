@@ -80,7 +80,8 @@ impl App {
             (Popup::Menu(menu), Some(movement), _) => menu.select(movement),
             (Popup::Menu(menu), _, Action::Choose) => return self.decide(menu.chosen()),
             (Popup::Stops(selected), movement, _) => {
-                if !self.perform_on_stop(selected, movement, action) {
+                let stays_open = self.perform_on_stop(selected, movement, action);
+                if !stays_open {
                     return;
                 }
             }
