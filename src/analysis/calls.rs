@@ -26,9 +26,9 @@ impl Frame {
     }
 
     /// Those of `candidates` that differ from when it was entered.
-    #[inline]
+    #[inline(always)]
     pub(super) fn changed(&self, machine: &Machine, candidates: RegSet) -> RegSet {
-        candidates.filter(|reg| machine.cpu()[reg] != self.register(reg))
+        candidates & RegSet::differing(machine.cpu().general(), &self.registers)
     }
 
     /// `$sp` at the call. The procedure's own words lie below it.

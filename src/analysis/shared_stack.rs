@@ -22,14 +22,21 @@ impl<T: Clone> SharedStack<T> {
         self.sealed.len() * CHUNK + self.top.len()
     }
 
+    #[inline(always)]
     pub fn push(&mut self, item: T) {
-        // Sealing only half leaves room to push and pop without sealing again at once.
         if self.top.len() == 2 * CHUNK {
-            self.sealed.push(self.top.drain(..CHUNK).collect());
+            self.seal();
         }
         self.top.push(item);
     }
 
+    /// Sealing only half leaves room to push and pop without sealing again at once.
+    #[cold]
+    fn seal(&mut self) {
+        self.sealed.push(self.top.drain(..CHUNK).collect());
+    }
+
+    #[inline]
     pub fn pop(&mut self) {
         self.top.pop();
         if self.top.is_empty()

@@ -137,11 +137,9 @@ impl Tracker {
         self.writers[reg as usize] = writer;
     }
 
-    #[inline(always)]
     fn stored(&mut self, span: Span, writer: Address) {
         if self.stack.contains(&span.start.0) && span.bytes > 0 {
-            self.stack_writers.write(span.start, Width::Word, writer.plus(1).0);
-            for word in 1..(span.start.0 % 4 + span.bytes).div_ceil(4) {
+            for word in 0..(span.start.0 % 4 + span.bytes).div_ceil(4) {
                 self.stack_writers.write(span.start.plus(4 * word), Width::Word, writer.plus(1).0);
             }
         }
@@ -256,8 +254,11 @@ impl Observer for Tracker {
                 self.follow_at(machine, instruction);
             }
         }
-        if let Some(span) = retired.span(Class::Store) {
-            self.stored(span, instruction.address);
+        if instruction.class == Class::Store && self.stack.contains(&retired.address.0) {
+            self.stack_writers.write(retired.address, Width::Word, instruction.address.plus(1).0);
+            if instruction.op == Op::Sdc1 {
+                self.stored(Span::accessed(instruction, retired.address), instruction.address);
+            }
         }
     }
 

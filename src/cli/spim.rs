@@ -48,8 +48,10 @@ fn effect(option: &str) -> Option<Effect> {
     })
 }
 
+/// Whether `word` is one of spim's options or a misspelling of one: tspim's own have two dashes.
 pub fn is_option(word: &OsStr) -> bool {
-    word.to_str().and_then(effect).is_some()
+    let is_long = |word: &str| word.len() > 2 && word.starts_with('-') && !word.starts_with("--");
+    word.to_str().is_some_and(|word| effect(word).is_some() || is_long(word))
 }
 
 fn misuse(problem: String) -> Status {

@@ -4,7 +4,7 @@ use super::motion::{Goal, Pause};
 use super::stops::{Stops, Target, Trigger};
 use crate::analysis::{Finding, Tracker, Views};
 use crate::isa::{Address, Class, Instruction, Reg, Register};
-use crate::machine::{Edit, Footprint, Machine, Observer, Retired, Span, Step};
+use crate::machine::{Edit, Footprint, Machine, Observer, Retired, Span, Step, Stop, World};
 
 /// What a stretch of execution is being watched for.
 #[derive(Default)]
@@ -144,30 +144,41 @@ fn meets(a: Target, b: Target) -> bool {
     }
 }
 
-pub struct Probe<'a, 'b> {
-    tracker: &'a mut Tracker,
-    views: Option<&'a mut Views>,
-    lookout: &'a mut Lookout<'b>,
-}
-
-impl<'a, 'b> Probe<'a, 'b> {
-    pub fn new(
-        tracker: &'a mut Tracker,
-        views: &'a mut Views,
-        lookout: &'a mut Lookout<'b>,
-    ) -> Self {
-        Self { tracker, views: (!views.is_empty()).then_some(views), lookout }
+/// Runs a slice under the debugger's eye.
+pub fn run(
+    machine: &mut Machine,
+    budget: u64,
+    (tracker, views): (&mut Tracker, &mut Views),
+    lookout: &mut Lookout<'_>,
+    world: &mut dyn World,
+) -> Stop {
+    if views.is_empty() && lookout.watches.is_empty() && lookout.found.is_none() {
+        machine.run(budget, &mut Probe::<false> { tracker, views, lookout }, world)
+    } else {
+        machine.run(budget, &mut Probe::<true> { tracker, views, lookout }, world)
     }
 }
 
-impl Observer for Probe<'_, '_> {
+/// Unless it is `FULL` it knows no views or watchpoints, so they cost nothing while there are none.
+struct Probe<'a, 'b, const FULL: bool> {
+    tracker: &'a mut Tracker,
+    views: &'a mut Views,
+    lookout: &'a mut Lookout<'b>,
+}
+
+impl<const FULL: bool> Observer for Probe<'_, '_, FULL> {
     #[inline(always)]
     fn pause_before(&mut self, machine: &Machine, instruction: &Instruction) -> bool {
         let lookout = &mut *self.lookout;
-        if lookout.filter & bit(instruction.address) != 0 {
+        let is_marked = lookout.filter & bit(instruction.address) != 0;
+        let is_suspect = self.tracker.is_suspect(machine, instruction);
+        if !FULL && !is_marked && !is_suspect {
+            return false;
+        }
+        if is_marked {
             lookout.look_closely(self.tracker, machine);
         }
-        if lookout.checks && self.tracker.is_suspect(machine, instruction) {
+        if lookout.checks && is_suspect {
             lookout.check(self.tracker, machine, instruction);
         }
         lookout.found.is_some() && !lookout.is_searching
@@ -176,10 +187,10 @@ impl Observer for Probe<'_, '_> {
     #[inline(always)]
     fn retired(&mut self, machine: &Machine, retired: Retired<'_>) {
         self.tracker.retired(machine, retired);
-        if let Some(views) = &mut self.views {
-            views.retired(machine, retired);
+        if FULL && !self.views.is_empty() {
+            self.views.retired(machine, retired);
         }
-        if !self.lookout.watches.is_empty() {
+        if FULL && !self.lookout.watches.is_empty() {
             let i = retired.instruction;
             self.lookout.watch(machine, |target, used| match (target, used) {
                 (Target::Register(Register::Cpu(reg)), Trigger::Write) => {
@@ -216,8 +227,8 @@ impl Observer for Probe<'_, '_> {
     #[inline(always)]
     fn transferred(&mut self, machine: &Machine, jump: &Instruction, target: Address) {
         self.tracker.transferred(machine, jump, target);
-        if let Some(views) = &mut self.views {
-            views.transferred(machine, jump, target);
+        if FULL {
+            self.views.transferred(machine, jump, target);
         }
     }
 }

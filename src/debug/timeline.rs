@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::Message;
 use super::history::{History, State};
 use super::journal::{Entry, Journal, Outside, Recorder};
-use super::probe::{Lookout, Probe};
+use super::probe::{self, Lookout};
 use crate::host::Ticker;
 use crate::limits;
 use crate::machine::{Event, Fault, Step, Stop};
@@ -45,8 +45,7 @@ impl Timeline {
             program: &self.program,
             printed: 0,
         };
-        let stop =
-            machine.run(limit.since(now), &mut Probe::new(tracker, views, lookout), &mut world);
+        let stop = probe::run(machine, limit.since(now), (tracker, views), lookout, &mut world);
         self.arrive(state, now, lookout);
         stop
     }

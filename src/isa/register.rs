@@ -214,6 +214,18 @@ impl RegSet {
         Self(self.0 | Self::of(reg).0)
     }
 
+    /// Those that differ between two register files. Comparing all at once beats picking some out.
+    #[inline(always)]
+    pub fn differing(a: &[u32; 32], b: &[u32; 32]) -> Self {
+        // A table and not a shift, which the baseline x86-64 cannot do to several values at once.
+        const BITS: [u32; 32] = seq_macro::seq!(N in 0..32 { [#(1 << N,)*] });
+        let mut bits = 0;
+        for n in 0..32 {
+            bits |= u32::from(a[n] != b[n]).wrapping_neg() & BITS[n];
+        }
+        Self(bits)
+    }
+
     #[inline]
     pub fn filter(self, keep: impl Fn(Reg) -> bool) -> Self {
         Self(self.iter().fold(0, |bits, reg| bits | u32::from(keep(reg)) << reg.number()))

@@ -140,7 +140,7 @@ fn values_can_be_set_watched_and_found() {
     let mut screen = Screen::new("array", 80, 24);
     screen.press("garray+4\n\n99\n").shows("*00000063").press("/41\n").shows("array+16 = 41");
     screen.press("\x1b/done:\nc").shows("step 71").shows("s0*00000063");
-    screen.press("g$v0\nwr").shows("Watchpoint 1: a.s:26 wrote $v0; it holds 4");
+    screen.press("g$v0\nwr").shows("Watchpoint 1: a.s:25 wrote $v0; it holds 4");
 }
 
 #[test]
