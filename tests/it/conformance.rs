@@ -1,0 +1,119 @@
+//! The recorded behaviour of SPIM and MARS, the listed mistakes, the examples and the workloads.
+
+use serde_json::Value;
+
+use crate::support::{Folder, files_in, project};
+
+/// Cases whose recorded output is plainly wrong, with the right one. With `w` at 268500996,
+/// SPIM makes `.word w+4` that same address: it drops the offset.
+const CORRECTED: [(&str, &str); 1] = [("word_holds_label_plus_offset", "268501000 ")];
+
+fn cases(file: &str) -> Vec<Value> {
+    let text = std::fs::read_to_string(project("tests/cases").join(file)).unwrap();
+    text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+}
+
+#[test]
+fn programs_behave_as_recorded() {
+    let cases = cases("behaviour.jsonl");
+    assert_eq!(cases.len(), 91);
+    for case in cases {
+        let folder = Folder::with(case["source"].as_str().unwrap());
+        for dialect in ["spim", "mars"] {
+            let input = case["stdin"].as_str().unwrap();
+            let ran = folder.feed(&format!("run --dialect {dialect} a.s"), input);
+            let (name, wanted) = (&case["name"], &case[dialect]);
+            assert_eq!(wanted["status"], ran.status, "{name} in {dialect}: {}", ran.err);
+            let corrected = CORRECTED.iter().find(|(case, _)| name == case).map(|(_, out)| *out);
+            if let Some(wanted) = corrected.or(wanted["stdout"].as_str()) {
+                let latin1: String = ran.bytes.iter().copied().map(char::from).collect();
+                assert_eq!(latin1, wanted, "{name} in {dialect}");
+            }
+        }
+    }
+}
+
+#[test]
+fn each_mistake_is_explained_at_its_line() {
+    for case in cases("mistakes.jsonl") {
+        let ran = Folder::with(case["source"].as_str().unwrap()).run("run --check a.s");
+        if case["kind"] == "clean" {
+            assert_eq!((ran.status, &*ran.err), (0, ""));
+        } else {
+            let status = if case["kind"] == "error" { 1 } else { 3 };
+            ran.fails(status, &[&format!("a.s:{}", case["line"])]);
+            insta::assert_snapshot!(case["name"].as_str().unwrap(), ran.err);
+        }
+    }
+}
+
+#[test]
+fn the_examples_are_right_and_raise_no_alarm() {
+    let folder = Folder::new();
+    let examples = [
+        ("array", ""),
+        ("average", ""),
+        ("buggy", ""),
+        ("cache", ""),
+        ("factorial", "10\n"),
+        ("hanoi", ""),
+        ("hello", ""),
+        ("interrupts", "shout."),
+        ("reverse", "stressed\n"),
+        ("snake", "w"),
+        ("sort", ""),
+        ("sum", "3\n4\n5\n0\n"),
+    ];
+    assert_eq!(examples.len(), files_in(&project("assets/examples")).len());
+    let transcript = examples.map(|(name, input)| {
+        let ran = folder.feed(&format!("run --check example:{name}"), input);
+        assert_eq!((name, ran.status, &*ran.err), (name, 0, ""));
+        format!("== {name}, given {input:?}\n{}\n", ran.out)
+    });
+    insta::assert_snapshot!(transcript.concat());
+}
+
+#[test]
+fn the_workloads_print_their_answers() {
+    let run = |name: &str| {
+        let source = std::fs::read(project(&format!("benches/workloads/{name}.s"))).unwrap();
+        Folder::with(source).run("run a.s")
+    };
+    run("calls").prints("3524578");
+    run("sieve").prints("615960");
+    run("sort").prints("-2023585531");
+    run("float").prints("7442644");
+    assert_eq!(run("print").out.lines().count(), 300_000);
+}
+
+#[test]
+fn a_file_means_the_same_however_it_was_saved() {
+    let clean =
+        "# café\n.data\ns: .asciiz \"ok\"\n.text\nmain: la $a0, s\nli $v0, 4\nsyscall\njr $ra\n";
+    let utf16 = |bytes: fn(u16) -> [u8; 2]| -> Vec<u8> {
+        format!("\u{feff}{clean}").encode_utf16().flat_map(bytes).collect()
+    };
+    for saved in [
+        format!("\u{feff}{clean}").into_bytes(),
+        utf16(u16::to_le_bytes),
+        utf16(u16::to_be_bytes),
+        clean.chars().map(|it| it as u8).collect(),
+        clean.replace('\n', "\r\n").into(),
+        clean.replace('\n', "\r").into(),
+        clean.trim_end().into(),
+        clean.replace(' ', "\t").into(),
+        clean.replace(' ', "\u{a0}").into(),
+        clean.replace("li $v0", "LI $V0").replace("syscall", "SYSCALL").into(),
+    ] {
+        let folder = Folder::new();
+        folder.write("tâche/课.s", saved);
+        folder.run("run tâche/课.s").prints("ok");
+    }
+}
+
+#[test]
+fn under_spim_a_string_is_the_bytes_of_the_file() {
+    let source =
+        b".data\ns: .asciiz \"d\xe9j\xe0\"\n.text\nmain: la $a0, s\nli $v0, 4\nsyscall\njr $ra";
+    assert_eq!(Folder::with(source).run("run --dialect spim a.s").bytes, b"d\xe9j\xe0");
+}

@@ -1,0 +1,15 @@
+//! Tests of the real binary, from outside: through pipes and through a pseudo-terminal.
+
+mod architecture;
+mod command_line;
+mod conformance;
+mod connection;
+mod editing;
+mod elf;
+mod manual;
+mod peers;
+mod screen;
+mod screenshots;
+mod stored;
+mod support;
+mod untrusted;

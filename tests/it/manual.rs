@@ -1,0 +1,57 @@
+//! The manual does what it says: its commands run, its links lead somewhere, its tutorial works.
+
+use std::fs::read_to_string;
+use std::path::PathBuf;
+
+use crate::support::{Folder, files_in, project};
+
+fn pages() -> impl Iterator<Item = (PathBuf, String)> {
+    let paths = files_in(&project("docs")).into_iter().chain([project("README.md")]);
+    paths.map(|path| (path.clone(), read_to_string(path).unwrap()))
+}
+
+fn quoted(cell: &str) -> impl Iterator<Item = &str> {
+    cell.split('`').skip(1).step_by(2)
+}
+
+#[test]
+fn every_example_command_runs() {
+    let (folder, mut count) = (Folder::with_examples(), 0);
+    for (page, text) in pages() {
+        let blocks = text.split("```sh\n").skip(1).filter_map(|rest| rest.split("```").next());
+        let lines = blocks.flat_map(str::lines);
+        for line in lines.filter(|line| line.starts_with("tspim ") || line.contains("| tspim ")) {
+            let ran = folder.shell(line);
+            assert_eq!(ran.status, 0, "{}: {line}\n{}", page.display(), ran.err);
+            count += 1;
+        }
+    }
+    assert!(count > 5);
+}
+
+#[test]
+fn every_link_leads_to_a_file() {
+    for (page, text) in pages() {
+        let targets = text.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next());
+        for target in targets.filter(|it| it.ends_with(".md") || it.ends_with(".svg")) {
+            assert!(page.with_file_name(target).exists(), "{}: {target}", page.display());
+        }
+    }
+}
+
+#[test]
+fn the_tutorials_keys_find_and_mend_the_bug() {
+    let folder = Folder::with_examples();
+    assert_eq!(folder.run("run buggy.s").out, "50");
+    let mut terminal = folder.open("buggy.s");
+    terminal.sees("paused");
+    let tutorial = read_to_string(project("docs/tutorial.md")).unwrap();
+    for table in tutorial.split("| Press | You see | What happened |\n").skip(1) {
+        for row in table.lines().skip(1).take_while(|line| line.starts_with('|')) {
+            let cells: Vec<_> = row.split('|').collect();
+            quoted(cells[1]).for_each(|key| _ = terminal.press(key).settle());
+            quoted(cells[2]).for_each(|text| _ = terminal.sees(text));
+        }
+    }
+    folder.run("run buggy.s").prints("100");
+}

@@ -1,0 +1,79 @@
+//! The pictures in `screenshots/`, taken from the real application.
+//! `TSPIM_UPDATE=1 cargo test` takes them again.
+
+use crate::support::{Folder, Terminal, picture, project};
+
+fn shoot(name: &str, arguments: &str, (width, height): (u16, u16), act: fn(&mut Terminal)) {
+    let folder = Folder::with_examples();
+    folder.write(
+        "index.s",
+        "        .data\narray:  .word 3, 5, 8, 13\n\n        .text\nmain:   la    $t0, array\n        \
+         li    $t1, 1        # the second element\n        addu  $t2, $t0, $t1\n        \
+         lw    $a0, 0($t2)\n        jr    $ra\n",
+    );
+    // The game as it is, but with its apples seeded and no wait for a first key.
+    let game = folder.read("snake.s").replace("beqz  $t0, start", "nop");
+    folder.write("snake.s", game.replace("main:", "main: li $a1, 3\nli $v0, 40\nsyscall\n"));
+    let mut command = folder.command(arguments);
+    command.env("COLORTERM", "truecolor");
+    let mut terminal = Terminal::start(command, width, height);
+    act(terminal.sees("paused"));
+    let path = project(&format!("screenshots/{name}.svg"));
+    let take = |terminal: &mut Terminal| picture::svg(&terminal.received, terminal.screen());
+    if std::env::var_os("TSPIM_UPDATE").is_some() {
+        std::thread::sleep(std::time::Duration::from_secs(1));
+        std::fs::write(&path, take(terminal.settle())).unwrap();
+    }
+    let stored = std::fs::read_to_string(&path).unwrap();
+    let advice = format!("{name}.svg; if it is stale, run TSPIM_UPDATE=1 cargo test");
+    terminal.until(&advice, |it| take(it.settle()) == stored);
+}
+
+fn into_the_recursion(terminal: &mut Terminal) {
+    terminal.command("breakpoint 30").press("r").answer("5").sees("main › fact");
+    terminal.press("r").sees("main › fact › fact");
+}
+
+#[test]
+fn main() {
+    shoot("main", "factorial.s", (80, 24), into_the_recursion);
+}
+
+#[test]
+fn wide() {
+    shoot("wide", "factorial.s", (160, 48), into_the_recursion);
+}
+
+#[test]
+fn fault() {
+    shoot("fault", "index.s", (80, 24), |it| _ = it.press("r").sees("fault"));
+}
+
+#[test]
+fn editor() {
+    shoot("editor", "index.s", (80, 24), |it| {
+        it.press("e").press("End").press("Enter").press("adii  $t0, $t0, 4").sees("1 error");
+    });
+}
+
+#[test]
+fn profile() {
+    shoot("profile", "sort.s", (100, 30), |it| _ = it.command("profile").command("step 300"));
+}
+
+#[test]
+fn cache() {
+    shoot("cache", "cache.s", (100, 30), |it| _ = it.command("cache").command("step 5400"));
+}
+
+#[test]
+fn pipeline() {
+    shoot("pipeline", "cache.s", (100, 30), |it| _ = it.command("pipeline").command("step 15"));
+}
+
+#[test]
+fn bitmap() {
+    shoot("bitmap", "snake.s", (100, 30), |it| {
+        _ = it.command("breakpoint pause hits 6").press("r")
+    });
+}

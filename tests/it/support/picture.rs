@@ -1,0 +1,122 @@
+//! A terminal's screen as an SVG picture.
+
+use std::fmt::Write;
+
+use vt100::{Cell, Color, Screen};
+
+/// A cell's size in pixels.
+const WIDTH: u32 = 9;
+const HEIGHT: u32 = 18;
+const INK: &str = "#d4d4d4";
+const PAPER: &str = "#1b1d22";
+const NAMED: [&str; 8] =
+    ["#000000", "#f0625d", "#4fc27d", "#e3c14f", "#5b9df0", "#cf7fe0", "#45bfd0", "#e5e5e5"];
+
+fn colour(colour: Color, default: &str) -> String {
+    match colour {
+        Color::Default => default.into(),
+        Color::Idx(index) => NAMED[usize::from(index % 8)].into(),
+        Color::Rgb(red, green, blue) => format!("#{red:02x}{green:02x}{blue:02x}"),
+    }
+}
+
+/// How a cell is drawn. Neighbours that look alike share one element.
+#[derive(PartialEq)]
+struct Look {
+    ink: String,
+    paper: String,
+    font: String,
+    /// Drawn as rectangles, since a font would leave seams in a bitmap.
+    is_half_block: bool,
+}
+
+impl Look {
+    fn of(cell: &Cell) -> Self {
+        let (ink, paper) = (colour(cell.fgcolor(), INK), colour(cell.bgcolor(), PAPER));
+        let (ink, paper) = if cell.inverse() { (paper, ink) } else { (ink, paper) };
+        let font = [
+            (cell.bold(), r#" font-weight="bold""#),
+            (cell.italic(), r#" opacity=".6""#),
+            (cell.underline(), r#" text-decoration="underline""#),
+        ];
+        let font = font.iter().filter(|(is_on, _)| *is_on).map(|(_, text)| *text).collect();
+        Self { ink, paper, font, is_half_block: cell.contents() == "▀" }
+    }
+}
+
+/// Draws what the bytes that a program sent leave on a terminal the size of `screen`.
+pub fn svg(received: &[u8], screen: &Screen) -> String {
+    let (rows, columns) = screen.size();
+    let mut emulator = vt100::Parser::new(rows, columns, 0);
+    emulator.process(faint_as_italic(&String::from_utf8_lossy(received)).as_bytes());
+    let (width, height) = (u32::from(columns + 2) * WIDTH, u32::from(rows + 1) * HEIGHT);
+    let mut svg = format!(
+        r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" width="{width}" font-family="DejaVu Sans Mono,Menlo,Consolas,monospace" font-size="14.95">
+<rect width="{width}" height="{height}" rx="6" fill="{PAPER}"/>
+"#
+    );
+    for row in 0..rows {
+        let cells: Vec<_> =
+            (0..columns).map(|column| emulator.screen().cell(row, column).unwrap()).collect();
+        let (mut x, y) = (WIDTH, u32::from(row) * HEIGHT + HEIGHT / 2);
+        for run in cells.chunk_by(|a, b| Look::of(a) == Look::of(b)) {
+            draw(&mut svg, run, x, y).unwrap();
+            x += run.len() as u32 * WIDTH;
+        }
+        svg.push('\n');
+    }
+    svg + "</svg>\n"
+}
+
+fn draw(svg: &mut String, run: &[&Cell], x: u32, y: u32) -> std::fmt::Result {
+    let (Look { ink, paper, font, is_half_block }, width) =
+        (Look::of(run[0]), run.len() as u32 * WIDTH);
+    let rectangle = |height: u32, fill: &str| {
+        format!(
+            r#"<rect x="{x}" y="{y}" width="{width}" height="{height}" fill="{fill}" shape-rendering="crispEdges"/>"#
+        )
+    };
+    if paper != PAPER {
+        svg.push_str(&rectangle(HEIGHT, &paper));
+    }
+    if is_half_block {
+        return svg.write_str(&rectangle(HEIGHT / 2, &ink));
+    }
+    // Each word is put in its place, so that the columns hold in any font.
+    let is_blank = |cell: &Cell| cell.contents().trim().is_empty();
+    let (mut x, y) = (x, y + 14);
+    for word in run.chunk_by(|a, b| is_blank(a) == is_blank(b)) {
+        let (text, width) = (
+            word.iter().map(|cell| cell.contents()).collect::<String>(),
+            word.len() as u32 * WIDTH,
+        );
+        if !is_blank(word[0]) {
+            let text = text.replace('&', "&amp;").replace('<', "&lt;");
+            write!(
+                svg,
+                r#"<text x="{x}" y="{y}" textLength="{width}" fill="{ink}"{font}>{text}</text>"#
+            )?;
+        }
+        x += width;
+    }
+    Ok(())
+}
+
+/// The emulator knows no faint text, and tspim uses no italics, so one stands for the other.
+fn faint_as_italic(received: &str) -> String {
+    let sequence = |part: &str| {
+        let end = part.find(|it: char| !it.is_ascii_digit() && it != ';').unwrap_or(part.len());
+        let (codes, rest) = part.split_at(end);
+        let mut codes: Vec<_> = codes.split(';').collect();
+        let attributes = codes.iter_mut().take_while(|code| !["38", "48"].contains(code));
+        for code in attributes.filter(|_| rest.starts_with('m')) {
+            *code = match *code {
+                "2" => "3",
+                "22" => "22;23",
+                other => other,
+            };
+        }
+        codes.join(";") + rest
+    };
+    received.split("\x1b[").map(sequence).collect::<Vec<_>>().join("\x1b[")
+}
