@@ -1,0 +1,95 @@
+//! The debugger's figures, taken through a pseudo-terminal of 80×24 and Linux's `/proc`.
+
+use std::time::{Duration, Instant};
+
+use crate::row;
+use crate::support::{Folder, Terminal};
+
+/// Milliseconds from pressing `key` until the screen has `text`.
+fn answer_time(terminal: &mut Terminal, key: &str, text: &str) -> f64 {
+    let start = Instant::now();
+    terminal.press(key).sees(text);
+    start.elapsed().as_secs_f64() * 1e3
+}
+
+fn worst(times: impl IntoIterator<Item = f64>) -> String {
+    format!("{:.0} ms at worst", times.into_iter().fold(0.0, f64::max).ceil())
+}
+
+fn process_file(terminal: &Terminal, name: &str) -> String {
+    std::fs::read_to_string(format!("/proc/{}/{name}", terminal.child.id())).unwrap_or_default()
+}
+
+fn peak_memory(terminal: &Terminal) -> String {
+    let status = process_file(terminal, "status");
+    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
+    let kilobytes = line.and_then(|it| it.split_whitespace().next()?.parse::<f64>().ok());
+    kilobytes.map_or("memory not measured".into(), |it| format!("{:.1} MB", it / 1e3))
+}
+
+/// Processor time so far, in the kernel's hundredths of a second.
+fn ticks(terminal: &Terminal) -> u64 {
+    let stat = process_file(terminal, "stat");
+    stat.split_whitespace().skip(13).take(2).filter_map(|it| it.parse::<u64>().ok()).sum()
+}
+
+fn bytes_within(terminal: &mut Terminal, seconds: u64) -> usize {
+    let (before, start) = (terminal.received.len(), Instant::now());
+    terminal.until("time to pass", |_| start.elapsed() > Duration::from_secs(seconds));
+    terminal.received.len() - before
+}
+
+/// Seconds from `r` to the program's end, with history, call stack and checks: the best of three.
+pub fn run_to_end(folder: &Folder, name: &str) -> f64 {
+    let once = |_| answer_time(folder.open(&format!("{name}.asm")).sees("paused"), "r", "ended");
+    (0..3).map(once).fold(f64::MAX, f64::min) / 1e3
+}
+
+pub fn responsiveness(folder: &Folder) {
+    let start = Instant::now();
+    let mut terminal = folder.open("sort.s");
+    terminal.sees("q quit");
+    let measured =
+        format!("{:.0} ms, {}", start.elapsed().as_secs_f64() * 1e3, peak_memory(&terminal));
+    row("Start to first screen", "under 50 ms and 15 MB", measured);
+
+    let before = ticks(terminal.settle());
+    let (bytes, used) = (bytes_within(&mut terminal, 5), ticks(&terminal) - before);
+    row("Paused for 5 s", "no redraws, no CPU", format!("{bytes} bytes, {} ms of CPU", used * 10));
+
+    let mut sizes: Vec<_> = (0..101)
+        .map(|_| {
+            let before = terminal.received.len();
+            terminal.press("s").settle().received.len() - before
+        })
+        .collect();
+    sizes.sort_unstable();
+    row("Bytes for a step", "under 600", format!("{} (median of 101)", sizes[50]));
+
+    let mut terminal = folder.open("100000.s");
+    terminal.sees("paused").settle();
+    let jumps = [("End", "100001"), ("Home", "main:")];
+    let times = (0..20).map(|n| answer_time(&mut terminal, jumps[n % 2].0, jumps[n % 2].1));
+    row("Scrolling across 100,000 lines", "instant", worst(times));
+
+    folder.write("busy.s", "main: li $a0, 0\nloop: addiu $a0, $a0, 7\nli $v0, 1\nsyscall\nj loop");
+    let mut terminal = folder.open("busy.s");
+    let rate = bytes_within(terminal.sees("paused").press("r"), 3) as f64 / 3e3;
+    row("Bytes while running and printing", "under 30 KB/s", format!("{rate:.1} KB/s"));
+
+    let times = (0..20).map(|_| {
+        let time = answer_time(&mut terminal, "Space", "paused");
+        terminal.press("r").sees("running").receive(Duration::from_millis(50));
+        time
+    });
+    row("A key press while running", "under 50 ms", worst(times));
+}
+
+pub fn history(folder: &Folder) {
+    let mut terminal = folder.open("sort.asm");
+    terminal.sees("paused").command("goto 100000000").sees("paused · step 100,000,000").settle();
+    let times =
+        (1..=200).map(|n| answer_time(&mut terminal, "u", &format!("99,999,{} ", 1000 - n)));
+    row("A step back after 100 million of sort", "under 30 ms", worst(times));
+    row("The whole process's memory by then", "under 128 MB", peak_memory(&terminal));
+}

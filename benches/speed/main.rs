@@ -1,0 +1,91 @@
+//! Measures tspim beside its peers in one run, and prints the table of `docs/performance.md`.
+//!
+//! Peers that are not installed are left out, and their rows say so. `MARS_JAR` names MARS.
+
+mod debugger;
+mod peers;
+#[allow(dead_code, reason = "the tests use the rest")]
+#[path = "../../tests/it/support/mod.rs"]
+mod support;
+
+use std::fmt::Write;
+
+use peers::{Peer, seconds};
+use support::{Folder, project};
+
+const INTEGER: [&str; 3] = ["calls", "sieve", "sort"];
+const OTHER: [&str; 2] = ["float", "print"];
+
+fn row(what: &str, target: &str, measured: impl std::fmt::Display) {
+    println!("| {what} | {target} | {measured} |");
+}
+
+/// How many times `slower` is of `faster`, for each workload and as their geometric mean.
+fn ratios(slower: &[Option<f64>], faster: &[Option<f64>]) -> String {
+    let each: Option<Vec<f64>> =
+        slower.iter().zip(faster).map(|(slow, fast)| Some((*slow)? / (*fast)?)).collect();
+    each.map_or("not measured: the peer is missing".into(), |each| {
+        let mean = each.iter().product::<f64>().powf(1.0 / each.len() as f64);
+        let list: Vec<_> = each.iter().map(|it| format!("{it:.1}")).collect();
+        format!("{mean:.1}× ({})", list.join(", "))
+    })
+}
+
+fn workloads(folder: &Folder) {
+    let time = |peer: Peer, names: &[&str]| -> Vec<_> {
+        names.iter().map(|name| peer.time(folder, name)).collect()
+    };
+    let (ours, mars) = (time(Peer::Tspim, &INTEGER), time(Peer::Mars, &INTEGER));
+    let qemu = time(Peer::Qemu, &INTEGER);
+    let times: Vec<_> = ours.iter().flatten().map(|it| format!("{it:.2} s")).collect();
+    row("`tspim run` on calls, sieve, sort", "", times.join(", "));
+    row("The same, time over qemu-mipsel's", "at most 5×", ratios(&ours, &qemu));
+    row("The same, speed over MARS's", "at least 40×", ratios(&mars, &ours));
+    row("The same, speed over SPIM's", "at least 150×", ratios(&time(Peer::Spim, &INTEGER), &ours));
+    let others = ratios(&time(Peer::Mars, &OTHER), &time(Peer::Tspim, &OTHER));
+    row("`tspim run` on float, print, speed over MARS's", "at least 30×", others);
+    let debugged = INTEGER.map(|name| Some(debugger::run_to_end(folder, name)));
+    row(
+        "The debugger on calls, sieve, sort, speed over MARS's",
+        "at least 10×",
+        ratios(&mars, &debugged),
+    );
+}
+
+fn start_up(folder: &Folder) {
+    let milliseconds = |command| {
+        seconds(command, 200).map_or("not measured".into(), |it| format!("{:.1} ms", it * 1e3))
+    };
+    let mut spim = folder.program("spim");
+    spim.args(["-file", "hello.s"]);
+    let (ours, spim) = (milliseconds(folder.command("run hello.s")), milliseconds(spim));
+    row("Hello-world, start to finish", "no slower than SPIM", format!("{ours}; SPIM {spim}"));
+}
+
+fn assembling(folder: &Folder) {
+    let [small, large] = [100_000, 1_000_000].map(|lines| {
+        let mut source = String::from("main:\n");
+        for n in 0..lines / 4 {
+            _ = writeln!(source, "l{n}: addi $t0, $t0, {}\nlw $t1, 4($sp) # load", n % 1000);
+            _ = writeln!(source, "blt $t0, $t1, l{n}\nsw $t0, 0($sp)");
+        }
+        folder.write(&format!("{lines}.s"), source);
+        seconds(folder.command(&format!("check {lines}.s")), 3).expect("it assembles")
+    });
+    row("Assembling 100,000 lines", "under 0.3 s", format!("{small:.2} s"));
+    row("Ten times the lines", "about 10× as long", format!("{:.1}×", large / small));
+}
+
+fn main() {
+    let folder = Folder::with_examples();
+    for name in INTEGER.iter().chain(&OTHER) {
+        let source = std::fs::read(project(&format!("benches/workloads/{name}.s")));
+        folder.write(&format!("{name}.asm"), source.expect("the workloads are in the project"));
+    }
+    println!("| What | Target | Measured |\n|---|---|---|");
+    workloads(&folder);
+    start_up(&folder);
+    assembling(&folder);
+    debugger::responsiveness(&folder);
+    debugger::history(&folder);
+}
