@@ -1,0 +1,129 @@
+//! A whole random program: every form once, each from a fresh state that is printed afterwards.
+
+use std::fmt;
+
+use crate::case::{Case, SCRATCH};
+use crate::random::Random;
+use crate::state::{Location, SCRATCH_WORDS};
+use crate::{exceptions, forms};
+
+/// Ends what one case prints. A newline will not do: the exception handler prints those too.
+pub const END_OF_CASE: char = ';';
+/// Comes before each value that a case prints.
+pub const SEPARATOR: char = '|';
+
+/// What is printed after the state, and the assembly that brings it to `$a0`.
+const TRACES: [(&str, &str); 3] = [
+    ("the path taken", "move $a0, $s0"),
+    ("the link in $ra", "subu $a0, $s3, $s1"),
+    ("the link in $s2", "subu $a0, $s2, $s1"),
+];
+
+/// Whether the instruction after a branch runs before the branch takes effect.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Branches {
+    Immediate,
+    Delayed,
+}
+
+pub struct Program {
+    pub seed: u64,
+    pub branches: Branches,
+    pub cases: Vec<Case>,
+}
+
+impl Program {
+    pub fn random(seed: u64, branches: Branches) -> Self {
+        let mut random = Random::new(seed);
+        let cases = forms::all()
+            .enumerate()
+            .map(|(number, (mnemonic, operands))| {
+                Case::random(&mut random, number, mnemonic, operands)
+            })
+            .filter(|case| !exceptions::is_excused(case, branches))
+            .collect();
+        Self { seed, branches, cases }
+    }
+
+    /// The names of the fields that each case prints, in order.
+    pub fn field_names() -> Vec<String> {
+        let mut names = vec!["exception message".to_owned()];
+        names.extend(Location::all().into_iter().map(|location| location.name));
+        names.extend(TRACES.map(|(name, _)| name.to_owned()));
+        names
+    }
+}
+
+/// The source text. Every jump has a `nop` after it, so that it runs with delay slots or without.
+impl fmt::Display for Program {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, ".data {SCRATCH:#x}\nscratch: .space {}", 4 * SCRATCH_WORDS)?;
+        for case in &self.cases {
+            let words: Vec<_> = case.state.words().iter().map(|it| format!("{it:#x}")).collect();
+            writeln!(f, "state{}: .word {}", case.number, words.join(", "))?;
+        }
+        writeln!(f, ".text\n.globl main\nmain:")?;
+        self.cases.iter().try_for_each(|case| write_case(f, case))?;
+        writeln!(f, "li $v0, 10\nsyscall")?;
+        write_set_up(f)?;
+        write_report(f)
+    }
+}
+
+/// `$s0` gets one bit for the delay slot and one for the word after it, so it tells a branch that
+/// was taken from one that was not, and a slot that ran from one that was skipped.
+fn write_case(f: &mut fmt::Formatter<'_>, case: &Case) -> fmt::Result {
+    let number = case.number;
+    writeln!(
+        f,
+        "
+        la    $a1, state{number}
+        la    $t9, target{number}
+        jal   set_up
+        nop
+        {case}
+        ori   $s0, $s0, 1
+        ori   $s0, $s0, 2
+target{number}:
+        move  $s3, $ra
+        jal   report
+        nop"
+    )
+}
+
+/// Loads the state at `$a1`. It also points EPC at the target, for `eret`, and asks for
+/// `print_int`, for `syscall`.
+fn write_set_up(f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    writeln!(f, "set_up:")?;
+    for (index, location) in Location::all().iter().enumerate() {
+        writeln!(f, "lw $a0, {}($a1)\n{}", 4 * index, location.write)?;
+    }
+    writeln!(
+        f,
+        "
+        li    $s0, 0
+        move  $s1, $ra
+        move  $s2, $ra
+        mtc0  $t9, $14
+        li    $v0, 1
+        jr    $ra
+        nop"
+    )
+}
+
+/// Prints the state. Return addresses are counted from `$s1`, so that one expansion of another
+/// length does not make every later case differ.
+fn write_report(f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    writeln!(f, "report:")?;
+    let state = Location::all().into_iter().map(|location| location.read);
+    for read in state.chain(TRACES.map(|(_, read)| read.to_owned())) {
+        write_print_char(f, SEPARATOR)?;
+        writeln!(f, "{read}\nli $v0, 1\nsyscall")?;
+    }
+    write_print_char(f, END_OF_CASE)?;
+    writeln!(f, "jr $ra\nnop")
+}
+
+fn write_print_char(f: &mut fmt::Formatter<'_>, character: char) -> fmt::Result {
+    writeln!(f, "li $a0, {}\nli $v0, 11\nsyscall", u32::from(character))
+}
