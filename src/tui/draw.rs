@@ -36,7 +36,7 @@ impl App {
                 let scene = panes::Scene::new(self, session, layout);
                 let report = self.report.as_ref().zip(layout.report);
                 for (pane, area) in &layout.panes {
-                    scene.draw(*pane, canvas.at(*area));
+                    self.panes.get(*pane).draw(&scene, canvas.at(*area));
                     if let Some((report, area)) = report.filter(|_| *pane == Pane::Text) {
                         panes::report::draw(self, report, canvas.at(area));
                     }

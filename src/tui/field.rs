@@ -154,11 +154,23 @@ impl Field {
 
     /// Moves to the next place with this text in either case, going round. Says if there is one.
     pub fn find(&mut self, text: &str) -> bool {
-        let literal: String = text.chars().map(|c| format!("\\x{{{:x}}}", u32::from(c))).collect();
-        self.area.cancel_selection();
-        !text.is_empty()
-            && self.area.set_search_pattern(format!("(?i){literal}")).is_ok()
-            && self.area.search_forward(false)
+        // One character for one, so that indexes hold.
+        let fold = |text: &str| -> String {
+            text.chars().map(|c| c.to_lowercase().next().unwrap_or(c)).collect()
+        };
+        let (wanted, caret) = (fold(text), self.caret());
+        let mut places = self.rows().iter().enumerate().flat_map(|(row, line)| {
+            let line = fold(line);
+            let starts = line
+                .char_indices()
+                .enumerate()
+                .filter(|(_, (at, _))| line[*at..].starts_with(&wanted));
+            starts.map(|(index, _)| (row, index)).collect::<Vec<_>>()
+        });
+        let first = places.next().filter(|_| !text.is_empty());
+        let next = first
+            .map(|first| [first].into_iter().chain(places).find(|at| *at > caret).unwrap_or(first));
+        next.inspect(|place| self.go_to(*place)).is_some()
     }
 
     /// Draws a one-line field from `column` of `row`, scrolled to keep the caret in sight.

@@ -208,6 +208,14 @@ fn the_mouse_sets_breakpoints_focuses_and_presses_buttons() {
 }
 
 #[test]
+fn a_search_in_a_field_ignores_case_and_goes_round() {
+    let mut field = super::field::Field::lines("É é\nno\nxÉ");
+    let places = [(); 3].map(|()| field.find("é").then(|| field.caret()));
+    assert_eq!(places, [Some((0, 2)), Some((2, 1)), Some((0, 0))]);
+    assert!(!field.find("absent") && !field.find(""));
+}
+
+#[test]
 fn no_key_has_two_meanings() {
     for context in Context::ALL {
         let mut keys: Vec<_> =

@@ -104,7 +104,7 @@ impl App {
             self.request = Some(Request::Quit);
         }
         if let Some(opened) = self.open_views().into_iter().find(|view| !views.contains(view)) {
-            self.panes.view = Some(opened);
+            self.panes.view.shown = Some(opened);
             self.focus = Pane::View;
         }
         self.report =

@@ -5,7 +5,7 @@ use ratatui::layout::Rect;
 use ratatui::style::{Color, Modifier, Style};
 
 use super::navigation::Move;
-use super::{Pane, Scene};
+use super::{Content, Pane, Scene};
 use crate::debug::{Session, Wanted};
 use crate::tui::canvas::{self, Canvas, span};
 use crate::tui::keymap::Context;
@@ -109,14 +109,10 @@ impl ConsolePane {
     pub fn show_end(&mut self) {
         self.back = 0;
     }
+}
 
-    pub fn navigate(&mut self, movement: Move, session: &Session, area: Rect) {
-        let rows = Self::rows(session, area, crate::limits::CONSOLE_BYTES, Colours::None).len();
-        let last = rows.saturating_sub(area.height.into());
-        self.back = last - movement.in_list(last.saturating_sub(self.back), last + 1);
-    }
-
-    pub fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
+impl Content for ConsolePane {
+    fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
         let app = scene.app;
         let is_listening = app.context() == Context::Console && app.dialog_kind().is_none();
         let title = match app.wanted() {
@@ -160,5 +156,11 @@ impl ConsolePane {
         } else if top > 0 {
             canvas.caption(if self.back > 0 { "more above and below" } else { "more above" });
         }
+    }
+
+    fn navigate(&mut self, movement: Move, session: &Session, area: Rect) {
+        let rows = Self::rows(session, area, crate::limits::CONSOLE_BYTES, Colours::None).len();
+        let last = rows.saturating_sub(area.height.into());
+        self.back = last - movement.in_list(last.saturating_sub(self.back), last + 1);
     }
 }

@@ -3,7 +3,7 @@
 use ratatui::layout::{Position, Rect};
 
 use super::navigation::Move;
-use super::{Pane, Scene};
+use super::{Content, Pane, Scene};
 use crate::debug::{Place, Session, eval};
 use crate::isa::{Address, Width};
 use crate::machine::Machine;
@@ -11,6 +11,7 @@ use crate::program::{DataKind, SegmentKind};
 use crate::text::ascii_or_dot;
 use crate::tui::canvas::{Canvas, faint, fit, plain, span};
 use crate::tui::format::Format;
+use crate::tui::keymap::Action;
 use crate::tui::theme;
 
 #[derive(Default)]
@@ -77,7 +78,7 @@ impl DataPane {
     }
 
     /// A word, or a byte where the cursor is inside one or characters are shown.
-    pub fn selected(&self) -> Place {
+    fn place(&self) -> Place {
         let is_word = self.cursor.is_aligned(Width::Word) && self.format != Format::Characters;
         Place::Memory(self.cursor, if is_word { Width::Word } else { Width::Byte })
     }
@@ -91,51 +92,10 @@ impl DataPane {
             self.cursor = address.word();
         }
     }
+}
 
-    pub fn navigate(&mut self, movement: Move, session: &Session, area: Rect) {
-        let (machine, rows) = (session.machine(), Rows::new(session.machine(), self.format, area));
-        let row = rows.start(self.cursor);
-        let target = match movement {
-            Move::Rows(by) => rows.word(rows.moved(row, by), self.cursor.since(row) / 4),
-            Move::Columns(by) if self.format == Format::Characters => self.cursor.plus(by as u32),
-            Move::Columns(by) => self.cursor.word().plus((4 * by) as u32),
-            Move::First => {
-                self.go_home(session);
-                self.cursor
-            }
-            Move::Last if machine.heap().is_empty() => session
-                .program()
-                .segments_of(SegmentKind::Data)
-                .map(|it| it.end().minus(1).word())
-                .max()
-                .unwrap_or(self.cursor),
-            Move::Last => machine.heap().end.minus(4),
-        };
-        if machine.peek(target.word(), Width::Word).is_some() {
-            self.select(target);
-        }
-    }
-
-    pub fn click(&mut self, at: Position, session: &Session, area: Rect) {
-        let rows = Rows::new(session.machine(), self.format, area);
-        let column = usize::from(at.x).saturating_sub(rows.label_width + Rows::ADDRESS)
-            / (self.format.width() + 1);
-        self.select(rows.word(rows.moved(self.top, at.y as isize), column as u32));
-    }
-
-    pub fn settle(&mut self, session: &Session, area: Rect) {
-        let (rows, last) =
-            (Rows::new(session.machine(), self.format, area), area.height as isize - 1);
-        let (row, top) = (rows.start(self.cursor), rows.start(self.top));
-        let bottom = rows.moved(top, last.max(0));
-        self.top = match row {
-            _ if (top..=bottom).contains(&row) => top,
-            _ if row == rows.next(bottom) => rows.next(top),
-            _ => row,
-        };
-    }
-
-    pub fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
+impl Content for DataPane {
+    fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
         let mut canvas = scene.memory_frame(&mut canvas, Pane::Data);
         let (machine, has_focus) = (scene.machine, scene.has_focus(Pane::Data));
         let (rows, program) = (Rows::new(machine, self.format, canvas.area), machine.program());
@@ -162,9 +122,57 @@ impl DataPane {
             ]);
             canvas.line(index, &spans);
         }
-        if let Some(value) = scene.session.show(self.selected()).filter(|_| has_focus) {
-            canvas.caption(&format!("{} = {value}", self.selected().name(program)));
+        if let Some(value) = scene.session.show(self.place()).filter(|_| has_focus) {
+            canvas.caption(&format!("{} = {value}", self.place().name(program)));
         }
+    }
+
+    fn navigate(&mut self, movement: Move, session: &Session, area: Rect) {
+        let (machine, rows) = (session.machine(), Rows::new(session.machine(), self.format, area));
+        let row = rows.start(self.cursor);
+        let target = match movement {
+            Move::Rows(by) => rows.word(rows.moved(row, by), self.cursor.since(row) / 4),
+            Move::Columns(by) if self.format == Format::Characters => self.cursor.plus(by as u32),
+            Move::Columns(by) => self.cursor.word().plus((4 * by) as u32),
+            Move::First => {
+                self.go_home(session);
+                self.cursor
+            }
+            Move::Last if machine.heap().is_empty() => session
+                .program()
+                .segments_of(SegmentKind::Data)
+                .map(|it| it.end().minus(1).word())
+                .max()
+                .unwrap_or(self.cursor),
+            Move::Last => machine.heap().end.minus(4),
+        };
+        if machine.peek(target.word(), Width::Word).is_some() {
+            self.select(target);
+        }
+    }
+
+    fn click(&mut self, at: Position, session: &Session, area: Rect) -> Option<Action> {
+        let rows = Rows::new(session.machine(), self.format, area);
+        let column = usize::from(at.x).saturating_sub(rows.label_width + Rows::ADDRESS)
+            / (self.format.width() + 1);
+        self.select(rows.word(rows.moved(self.top, at.y as isize), column as u32));
+        None
+    }
+
+    fn settle(&mut self, session: &Session, area: Rect) {
+        let (rows, last) =
+            (Rows::new(session.machine(), self.format, area), area.height as isize - 1);
+        let (row, top) = (rows.start(self.cursor), rows.start(self.top));
+        let bottom = rows.moved(top, last.max(0));
+        self.top = match row {
+            _ if (top..=bottom).contains(&row) => top,
+            _ if row == rows.next(bottom) => rows.next(top),
+            _ => row,
+        };
+    }
+
+    fn selected(&self) -> Option<Place> {
+        Some(self.place())
     }
 }
 

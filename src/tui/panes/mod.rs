@@ -19,55 +19,91 @@ pub mod status;
 mod text;
 mod view;
 
+use ratatui::layout::{Position, Rect};
 use ratatui::style::Style;
 use ratatui::text::Span;
 
 pub use view::Shown;
 
+use self::navigation::Move;
 use super::app::App;
 use super::canvas::{Canvas, faint, plain, span};
-use super::keymap::Context;
+use super::keymap::{Action, Context};
 use super::layout::Layout;
 use super::theme;
 use crate::debug::{Place, Session};
 use crate::isa::{Class, Op, Reg, Register};
 use crate::machine::{self, Machine};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Pane {
-    Text,
-    Registers,
-    #[default]
-    Data,
-    Stack,
-    Calls,
-    View,
-    Console,
+/// What a pane does. `area` is the room inside its border.
+#[allow(unused_variables)]
+pub trait Content {
+    fn draw(&self, scene: &Scene<'_>, canvas: Canvas<'_>);
+
+    fn navigate(&mut self, movement: Move, session: &Session, area: Rect) {}
+
+    /// Moves its cursor to a click, and says what else the click asks for.
+    fn click(&mut self, at: Position, session: &Session, area: Rect) -> Option<Action> {
+        None
+    }
+
+    /// Scrolls its cursor into view, so that drawing need not.
+    fn settle(&mut self, session: &Session, area: Rect) {}
+
+    /// The value under its cursor, for setting, watching and asking why.
+    fn selected(&self) -> Option<Place> {
+        None
+    }
 }
 
-#[derive(Default)]
-pub struct Panes {
-    pub text: text::TextPane,
-    pub registers: registers::RegisterPane,
-    pub data: data::DataPane,
-    pub stack: stack::StackPane,
-    pub console: console::ConsolePane,
-    /// The selected call, and the selected error.
-    pub call: usize,
-    pub error: usize,
-    /// Which of data, stack and calls is shown where they share a place.
-    pub memory: Pane,
-    /// The user chose `memory`, so it no longer follows the program.
-    pub memory_is_pinned: bool,
-    pub view: Option<Shown>,
-    pub view_scroll: usize,
+macro_rules! panes {
+    ($($(#[$attribute:meta])* $pane:ident $field:ident: $content:ty,)*) => {
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+        pub enum Pane { $($(#[$attribute])* $pane),* }
+
+        impl Pane {
+            const ALL: &[Self] = &[$(Self::$pane),*];
+        }
+
+        #[derive(Default)]
+        pub struct Panes {
+            $(pub $field: $content,)*
+            /// The selected error, while there are errors in place of a program.
+            pub error: usize,
+            /// Which of data, stack and calls is shown where they share a place.
+            pub memory: Pane,
+            /// The user chose `memory`, so it no longer follows the program.
+            pub memory_is_pinned: bool,
+        }
+
+        impl Panes {
+            pub fn get(&self, pane: Pane) -> &dyn Content {
+                match pane { $(Pane::$pane => &self.$field),* }
+            }
+
+            fn get_mut(&mut self, pane: Pane) -> &mut dyn Content {
+                match pane { $(Pane::$pane => &mut self.$field),* }
+            }
+        }
+    };
+}
+
+// In the order in which Tab visits them.
+panes! {
+    Text text: text::TextPane,
+    Registers registers: registers::RegisterPane,
+    #[default] Data data: data::DataPane,
+    Stack stack: stack::StackPane,
+    Calls calls: calls::CallsPane,
+    View view: view::ViewPane,
+    Console console: console::ConsolePane,
 }
 
 impl Panes {
     /// Fresh places for a program that has just been built, with the same tastes as before.
     pub fn for_program(old: &Self, session: Option<&Session>) -> Self {
-        let mut panes =
-            Self { registers: old.registers.clone(), view: old.view, ..Self::default() };
+        let mut panes = Self { registers: old.registers.clone(), ..Self::default() };
+        panes.view.shown = old.view.shown;
         (panes.data.format, panes.stack.format) = (old.data.format, old.stack.format);
         if let Some(session) = session {
             panes.text =
@@ -114,19 +150,6 @@ impl<'a> Scene<'a> {
             .map(|it| machine::Span::accessed(&it, machine.effective_address(&it)))
             .unwrap_or_default();
         Self { app, session, machine, layout, registers_read, memory_read }
-    }
-
-    pub fn draw(&self, pane: Pane, canvas: Canvas<'_>) {
-        let panes = &self.app.panes;
-        match pane {
-            Pane::Text => panes.text.draw(self, canvas),
-            Pane::Registers => panes.registers.draw(self, canvas),
-            Pane::Data => panes.data.draw(self, canvas),
-            Pane::Stack => panes.stack.draw(self, canvas),
-            Pane::Calls => calls::draw(self, canvas),
-            Pane::View => view::draw(self, canvas),
-            Pane::Console => panes.console.draw(self, canvas),
-        }
     }
 
     fn has_focus(&self, pane: Pane) -> bool {

@@ -10,9 +10,6 @@ use crate::program::Location;
 use crate::tui::app::App;
 use crate::tui::keymap::Action;
 
-const ORDER: [Pane; 7] =
-    [Pane::Text, Pane::Registers, Pane::Data, Pane::Stack, Pane::Calls, Pane::View, Pane::Console];
-
 /// A movement within a pane.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Move {
@@ -58,8 +55,9 @@ impl App {
     }
 
     pub fn cycle_focus(&mut self, by: isize) {
-        let panes: Vec<_> = ORDER
-            .into_iter()
+        let panes: Vec<_> = Pane::ALL
+            .iter()
+            .copied()
             .filter(|it| *it != Pane::View || self.shown_view().is_some())
             .collect();
         let index = panes.iter().position(|pane| *pane == self.focus).unwrap_or(0);
@@ -76,7 +74,7 @@ impl App {
             Pane::Registers => self.panes.registers.next_tab(),
             Pane::View => {
                 let (open, shown) = (self.open_views(), self.shown_view());
-                self.panes.view = open
+                self.panes.view.shown = open
                     .iter()
                     .copied()
                     .skip_while(|it| Some(*it) != shown)
@@ -106,8 +104,10 @@ impl App {
             "Stack" => self.focus_on(Pane::Stack),
             "Calls" => self.focus_on(Pane::Calls),
             _ => {
-                self.panes.view =
-                    Shown::ALL.into_iter().find(|it| it.describe().0 == title).or(self.panes.view)
+                self.panes.view.shown = Shown::ALL
+                    .into_iter()
+                    .find(|it| it.describe().0 == title)
+                    .or(self.panes.view.shown)
             }
         }
     }
@@ -131,33 +131,14 @@ impl App {
             return panes.error =
                 movement.in_list(panes.error, super::errors::count(&self.debugger));
         };
-        match pane {
-            Pane::Text => panes.text.navigate(movement, session),
-            Pane::Registers => panes.registers.navigate(movement, area),
-            Pane::Data => panes.data.navigate(movement, session, area),
-            Pane::Stack => panes.stack.navigate(movement),
-            Pane::Calls => {
-                panes.call = movement.in_list(panes.call, super::calls::list(session).len())
-            }
-            Pane::View => {
-                panes.view_scroll =
-                    movement.in_list(panes.view_scroll, super::view::length(panes.view, session))
-            }
-            Pane::Console => panes.console.navigate(movement, session, area),
-        }
+        panes.get_mut(pane).navigate(movement, session, area);
     }
 
     pub fn click_in(&mut self, pane: Pane, at: Position) {
         let area = self.layout().and_then(|layout| layout.inside(pane)).unwrap_or_default();
         let Some(session) = self.debugger.session() else { return };
-        match pane {
-            Pane::Text if self.panes.text.click(at, session, area) => {
-                self.perform(Action::Breakpoint)
-            }
-            Pane::Registers => self.panes.registers.click(at, area),
-            Pane::Data => self.panes.data.click(at, session, area),
-            Pane::Stack => self.panes.stack.click(at),
-            _ => {}
+        if let Some(action) = self.panes.get_mut(pane).click(at, session, area) {
+            self.perform(action);
         }
     }
 
@@ -166,16 +147,15 @@ impl App {
         if self.focus == Pane::View && self.shown_view().is_none() {
             self.focus = Pane::Text;
         }
-        self.panes.view = self.shown_view();
+        self.panes.view.shown = self.shown_view();
         let Some(layout) = self.layout() else { return };
         if let Some(editor) = &mut self.editor {
             return editor.settle(layout.body.inner(Margin::new(1, 1)));
         }
         let (Some(session), panes) = (self.debugger.session(), &mut self.panes) else { return };
-        layout.inside(Pane::Text).into_iter().for_each(|area| panes.text.settle(session, area));
-        layout.inside(Pane::Registers).into_iter().for_each(|area| panes.registers.settle(area));
-        layout.inside(Pane::Data).into_iter().for_each(|area| panes.data.settle(session, area));
-        layout.inside(Pane::Stack).into_iter().for_each(|area| panes.stack.settle(session, area));
+        for (pane, area) in &layout.panes {
+            panes.get_mut(*pane).settle(session, area.inner(Margin::new(1, 1)));
+        }
     }
 
     /// Brings the text to the program counter. With `closely`, memory follows the program too.
@@ -187,7 +167,7 @@ impl App {
             session,
         );
         panes.stack.follow(machine);
-        panes.call = 0;
+        panes.calls.selected = 0;
         if !closely {
             return;
         }
@@ -231,12 +211,7 @@ impl App {
     /// The value under the cursor, if the pane with the focus has values.
     pub fn selected(&self) -> Option<Place> {
         self.session()?;
-        match self.focus {
-            Pane::Registers => Some(Place::Register(self.panes.registers.selected())),
-            Pane::Data => Some(self.panes.data.selected()),
-            Pane::Stack => Some(self.panes.stack.selected()),
-            _ => None,
-        }
+        self.panes.get(self.focus).selected()
     }
 
     pub fn select(&mut self, place: Place) {
@@ -312,7 +287,7 @@ impl App {
 
     pub fn show_selected_call(&mut self) {
         if let Some(session) = self.debugger.session()
-            && let Some((_, at)) = super::calls::list(session).get(self.panes.call)
+            && let Some((_, at)) = super::calls::list(session).get(self.panes.calls.selected)
         {
             self.panes.text.show(*at, session);
         }
@@ -340,6 +315,6 @@ impl App {
 
     pub fn shown_view(&self) -> Option<Shown> {
         let open = self.open_views();
-        self.panes.view.filter(|view| open.contains(view)).or(open.first().copied())
+        self.panes.view.shown.filter(|view| open.contains(view)).or(open.first().copied())
     }
 }

@@ -26,7 +26,7 @@ pub fn draw(scene: &Scene<'_>, mut canvas: Canvas<'_>) {
     let digits = grouped(total).len();
     let bar = canvas.width().saturating_sub(digits + 31);
     for (row, (name, count)) in
-        rows(scene.session).into_iter().skip(scene.app.panes.view_scroll).enumerate()
+        rows(scene.session).into_iter().skip(scene.app.panes.view.scroll).enumerate()
     {
         let Some(count) = count else {
             canvas.line(row, &[span(format!(" {name}"), theme::STRONG)]);

@@ -3,11 +3,12 @@
 use ratatui::layout::{Margin, Position, Rect, Size};
 
 use super::navigation::Move;
-use super::{Pane, Scene};
-use crate::debug::Place;
+use super::{Content, Pane, Scene};
+use crate::debug::{Place, Session};
 use crate::isa::{Cop0Reg, FReg, Reg, Register};
 use crate::tui::canvas::{Canvas, faint, fit, plain, scroll_to, span};
 use crate::tui::format::{Format, float};
+use crate::tui::keymap::Action;
 use crate::tui::theme;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -136,10 +137,6 @@ impl RegisterPane {
         grid.iter().enumerate().find_map(in_row).unwrap_or_default()
     }
 
-    pub fn selected(&self) -> Register {
-        self.selected
-    }
-
     pub fn selects_double(&self) -> bool {
         self.tab == Tab::Doubles && self.selected != Register::Fcsr
     }
@@ -162,38 +159,6 @@ impl RegisterPane {
             Tab::Doubles => (Tab::Cop0, Register::Cop0(Cop0Reg::Status)),
             Tab::Cop0 => (Tab::Cpu, Register::Cpu(Reg::V0)),
         };
-    }
-
-    pub fn navigate(&mut self, movement: Move, area: Rect) {
-        let grid = self.grid(area);
-        let (row, column) = self.position(&grid);
-        let column = match movement {
-            Move::Columns(by) => match column
-                .checked_add_signed(by)
-                .filter(|it| grid[row].get(*it).is_some_and(Option::is_some))
-            {
-                Some(column) => column,
-                // Going off either side turns to the tab on that side.
-                None => return (0..if by > 0 { 1 } else { 3 }).for_each(|_| self.next_tab()),
-            },
-            _ => column,
-        };
-        let in_column: Vec<_> = grid.iter().filter_map(|cells| cells[column]).collect();
-        let index = grid[..row].iter().filter(|cells| cells[column].is_some()).count();
-        self.selected = in_column[movement.in_list(index, in_column.len())];
-    }
-
-    pub fn click(&mut self, at: Position, area: Rect) {
-        if let Some(cells) = self.grid(area).get(self.top + usize::from(at.y)) {
-            self.selected = cells[usize::from(at.x) * cells.len() / usize::from(area.width)]
-                .unwrap_or(self.selected);
-        }
-    }
-
-    pub fn settle(&mut self, area: Rect) {
-        let (grid, height) = (self.grid(area), area.height.into());
-        self.top = scroll_to(self.top, self.position(&grid).0, height)
-            .min(grid.len().saturating_sub(height));
     }
 
     fn places(&self, register: Register) -> Vec<Place> {
@@ -235,59 +200,6 @@ impl RegisterPane {
             ),
         };
         (format!("{digits:>width$}"), gloss)
-    }
-
-    pub fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
-        // A tab that is out of sight has a star if something in it has changed.
-        let star = |hidden: bool, mut all: Box<dyn Iterator<Item = Register>>| {
-            if hidden && all.any(|it| scene.has_changed(Place::Register(it))) { "*" } else { "" }
-        };
-        let cpu = format!(
-            "CPU{}",
-            star(self.tab != Tab::Cpu, Box::new(Reg::ALL.into_iter().map(Register::Cpu)))
-        );
-        let fpu = format!(
-            "FPU{}{}",
-            if self.tab == Tab::Doubles { ".d" } else { "" },
-            star(!self.is_fpu(), Box::new(floats(1).chain([Register::Fcsr])))
-        );
-        let cop0 = format!(
-            "CP0{}",
-            star(self.tab != Tab::Cop0, Box::new(Cop0Reg::ALL.into_iter().map(Register::Cop0)))
-        );
-        let current = if self.is_fpu() { 1 } else { 2 * usize::from(self.tab == Tab::Cop0) };
-        let mut canvas = scene.frame(&mut canvas, Pane::Registers, &[&cpu, &fpu, &cop0], current);
-        let (grid, has_focus) = (self.grid(canvas.area), scene.has_focus(Pane::Registers));
-        for (row, cells) in grid.iter().skip(self.top).enumerate() {
-            let width = canvas.width() / cells.len();
-            for (column, register) in
-                cells.iter().enumerate().filter_map(|(column, it)| Some((column, (*it)?)))
-            {
-                let (digits, gloss) = self.show(scene, register);
-                let is_zero = scene.machine.register(register) == 0 && self.tab != Tab::Doubles;
-                let name =
-                    span(format!("{:>1$}", register.name(), self.name_width()), theme::REGISTER);
-                let [sign, mut value] = scene.marked(
-                    &self.places(register),
-                    digits,
-                    has_focus && register == self.selected,
-                );
-                if is_zero && value.style == theme::PLAIN {
-                    value.style = theme::FAINT;
-                }
-                let room = width.saturating_sub(self.cell_width() + 1);
-                let gloss = plain(if room >= 6 {
-                    format!(" {}", fit(&gloss, room))
-                } else {
-                    String::new()
-                });
-                canvas.put(row, column * width, &[name, sign, value, gloss]);
-            }
-        }
-        for (row, line) in self.notes(scene).into_iter().enumerate() {
-            canvas.line(grid.len() - self.top + row, &[faint(line)]);
-        }
-        self.draw_footer(scene, &mut canvas);
     }
 
     /// Lines under the registers that take their fields apart.
@@ -340,6 +252,98 @@ impl RegisterPane {
         let area = canvas.area;
         let text = span(format!(" {register} = {value} "), ratatui::style::Style::reset());
         canvas.at(Rect { y: area.bottom(), height: 1, ..area }).right(0, &[text]);
+    }
+}
+
+impl Content for RegisterPane {
+    fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
+        // A tab that is out of sight has a star if something in it has changed.
+        let star = |hidden: bool, mut all: Box<dyn Iterator<Item = Register>>| {
+            if hidden && all.any(|it| scene.has_changed(Place::Register(it))) { "*" } else { "" }
+        };
+        let cpu = format!(
+            "CPU{}",
+            star(self.tab != Tab::Cpu, Box::new(Reg::ALL.into_iter().map(Register::Cpu)))
+        );
+        let fpu = format!(
+            "FPU{}{}",
+            if self.tab == Tab::Doubles { ".d" } else { "" },
+            star(!self.is_fpu(), Box::new(floats(1).chain([Register::Fcsr])))
+        );
+        let cop0 = format!(
+            "CP0{}",
+            star(self.tab != Tab::Cop0, Box::new(Cop0Reg::ALL.into_iter().map(Register::Cop0)))
+        );
+        let current = if self.is_fpu() { 1 } else { 2 * usize::from(self.tab == Tab::Cop0) };
+        let mut canvas = scene.frame(&mut canvas, Pane::Registers, &[&cpu, &fpu, &cop0], current);
+        let (grid, has_focus) = (self.grid(canvas.area), scene.has_focus(Pane::Registers));
+        for (row, cells) in grid.iter().skip(self.top).enumerate() {
+            let width = canvas.width() / cells.len();
+            for (column, register) in
+                cells.iter().enumerate().filter_map(|(column, it)| Some((column, (*it)?)))
+            {
+                let (digits, gloss) = self.show(scene, register);
+                let is_zero = scene.machine.register(register) == 0 && self.tab != Tab::Doubles;
+                let name =
+                    span(format!("{:>1$}", register.name(), self.name_width()), theme::REGISTER);
+                let [sign, mut value] = scene.marked(
+                    &self.places(register),
+                    digits,
+                    has_focus && register == self.selected,
+                );
+                if is_zero && value.style == theme::PLAIN {
+                    value.style = theme::FAINT;
+                }
+                let room = width.saturating_sub(self.cell_width() + 1);
+                let gloss = plain(if room >= 6 {
+                    format!(" {}", fit(&gloss, room))
+                } else {
+                    String::new()
+                });
+                canvas.put(row, column * width, &[name, sign, value, gloss]);
+            }
+        }
+        for (row, line) in self.notes(scene).into_iter().enumerate() {
+            canvas.line(grid.len() - self.top + row, &[faint(line)]);
+        }
+        self.draw_footer(scene, &mut canvas);
+    }
+
+    fn navigate(&mut self, movement: Move, _: &Session, area: Rect) {
+        let grid = self.grid(area);
+        let (row, column) = self.position(&grid);
+        let column = match movement {
+            Move::Columns(by) => match column
+                .checked_add_signed(by)
+                .filter(|it| grid[row].get(*it).is_some_and(Option::is_some))
+            {
+                Some(column) => column,
+                // Going off either side turns to the tab on that side.
+                None => return (0..if by > 0 { 1 } else { 3 }).for_each(|_| self.next_tab()),
+            },
+            _ => column,
+        };
+        let in_column: Vec<_> = grid.iter().filter_map(|cells| cells[column]).collect();
+        let index = grid[..row].iter().filter(|cells| cells[column].is_some()).count();
+        self.selected = in_column[movement.in_list(index, in_column.len())];
+    }
+
+    fn click(&mut self, at: Position, _: &Session, area: Rect) -> Option<Action> {
+        if let Some(cells) = self.grid(area).get(self.top + usize::from(at.y)) {
+            self.selected = cells[usize::from(at.x) * cells.len() / usize::from(area.width)]
+                .unwrap_or(self.selected);
+        }
+        None
+    }
+
+    fn settle(&mut self, _: &Session, area: Rect) {
+        let (grid, height) = (self.grid(area), area.height.into());
+        self.top = scroll_to(self.top, self.position(&grid).0, height)
+            .min(grid.len().saturating_sub(height));
+    }
+
+    fn selected(&self) -> Option<Place> {
+        Some(Place::Register(self.selected))
     }
 }
 

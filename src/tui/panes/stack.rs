@@ -3,12 +3,13 @@
 use ratatui::layout::{Position, Rect};
 
 use super::navigation::Move;
-use super::{Pane, Scene};
+use super::{Content, Pane, Scene};
 use crate::debug::{Place, Session};
 use crate::isa::{Address, Reg, Width};
 use crate::machine::Machine;
 use crate::tui::canvas::{Canvas, faint, plain, span};
 use crate::tui::format::Format;
+use crate::tui::keymap::Action;
 use crate::tui::theme;
 
 #[derive(Default)]
@@ -33,37 +34,13 @@ impl StackPane {
         }
     }
 
-    pub fn selected(&self) -> Place {
-        Place::Memory(self.cursor, Width::Word)
-    }
-
     pub fn select(&mut self, address: Address) {
         self.cursor = address.word();
     }
+}
 
-    pub fn navigate(&mut self, movement: Move) {
-        self.cursor = match movement {
-            Move::Rows(by) => Address(self.cursor.0.saturating_add_signed(4 * by as i32)).word(),
-            Move::Columns(_) => self.cursor,
-            Move::First => self.followed.unwrap_or(self.cursor),
-            Move::Last => Address(u32::MAX).word(),
-        };
-    }
-
-    pub fn click(&mut self, at: Position) {
-        self.cursor = self.top.plus(4 * u32::from(at.y));
-    }
-
-    pub fn settle(&mut self, session: &Session, area: Rect) {
-        let stack = &session.machine().config().layout.stack;
-        if self.followed.is_some_and(|sp| stack.contains(&sp.0)) {
-            self.cursor.0 = self.cursor.0.clamp(stack.start, stack.end - 4);
-        }
-        let span = 4 * u32::from(area.height.saturating_sub(1));
-        self.top = self.top.clamp(Address(self.cursor.0.saturating_sub(span)), self.cursor);
-    }
-
-    pub fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
+impl Content for StackPane {
+    fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
         let mut canvas = scene.memory_frame(&mut canvas, Pane::Stack);
         let (machine, explain, has_focus) =
             (scene.machine, scene.session.scene(), scene.has_focus(Pane::Stack));
@@ -106,5 +83,32 @@ impl StackPane {
                 explain.value(word)
             ));
         }
+    }
+
+    fn navigate(&mut self, movement: Move, _: &Session, _: Rect) {
+        self.cursor = match movement {
+            Move::Rows(by) => Address(self.cursor.0.saturating_add_signed(4 * by as i32)).word(),
+            Move::Columns(_) => self.cursor,
+            Move::First => self.followed.unwrap_or(self.cursor),
+            Move::Last => Address(u32::MAX).word(),
+        };
+    }
+
+    fn click(&mut self, at: Position, _: &Session, _: Rect) -> Option<Action> {
+        self.cursor = self.top.plus(4 * u32::from(at.y));
+        None
+    }
+
+    fn settle(&mut self, session: &Session, area: Rect) {
+        let stack = &session.machine().config().layout.stack;
+        if self.followed.is_some_and(|sp| stack.contains(&sp.0)) {
+            self.cursor.0 = self.cursor.0.clamp(stack.start, stack.end - 4);
+        }
+        let span = 4 * u32::from(area.height.saturating_sub(1));
+        self.top = self.top.clamp(Address(self.cursor.0.saturating_sub(span)), self.cursor);
+    }
+
+    fn selected(&self) -> Option<Place> {
+        Some(Place::Memory(self.cursor, Width::Word))
     }
 }

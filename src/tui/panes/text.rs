@@ -4,11 +4,12 @@ use ratatui::layout::{Position, Rect};
 
 use super::navigation::Move;
 use super::source::{self, Row};
-use super::{Pane, Scene};
+use super::{Content, Pane, Scene};
 use crate::debug::{DebugError, Session, listing};
 use crate::isa::Address;
 use crate::program::{FileId, Location, Origin};
 use crate::tui::canvas::{Canvas, plain, span};
+use crate::tui::keymap::Action;
 use crate::tui::theme;
 
 /// Its items are the lines of one file, or in the listing the words of the whole text.
@@ -125,14 +126,6 @@ impl TextPane {
         next.map(|file| (self.file, self.cursor, self.top) = (file, 0, 0)).is_some()
     }
 
-    pub fn navigate(&mut self, movement: Move, session: &Session) {
-        const COLUMNS: isize = 8;
-        if let Move::Columns(by) = movement {
-            self.left = self.left.saturating_add_signed(by * COLUMNS).min(400);
-        }
-        self.cursor = movement.in_list(self.cursor, self.length(session));
-    }
-
     pub fn find(&mut self, wanted: &str, session: &Session) -> bool {
         let (wanted, length) = (wanted.to_lowercase(), self.length(session));
         let text = |item| match &self.listing {
@@ -163,8 +156,47 @@ impl TextPane {
         });
         rows.take(code_rows(area)).collect()
     }
+}
 
-    pub fn settle(&mut self, session: &Session, area: Rect) {
+impl Content for TextPane {
+    fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
+        let session = scene.session;
+        let file = self
+            .location(session)
+            .map(|it| session.program().sources[it.file].short_name().to_owned());
+        let name = file
+            .or_else(|| scene.app.debugger.project.inputs.first().map(|it| it.name()))
+            .unwrap_or_default();
+        let mut canvas = scene.frame(&mut canvas, Pane::Text, &[&format!("Text · {name}")], 0);
+        for (index, (item, row)) in self.visible(session, canvas.area).into_iter().enumerate() {
+            source::draw_row(scene, &mut canvas, index, row, item == self.cursor);
+        }
+        let next = match session.ending() {
+            _ if scene.app.is_racing() => return,
+            Some(_) => "the program has ended".into(),
+            None => session.scene().next(),
+        };
+        let style = if next.starts_with("fault") { theme::ERROR } else { theme::GOOD };
+        canvas.line(code_rows(canvas.area), &[plain(" "), span(next, style)]);
+    }
+
+    fn navigate(&mut self, movement: Move, session: &Session, _: Rect) {
+        const COLUMNS: isize = 8;
+        if let Move::Columns(by) = movement {
+            self.left = self.left.saturating_add_signed(by * COLUMNS).min(400);
+        }
+        self.cursor = movement.in_list(self.cursor, self.length(session));
+    }
+
+    /// A click in the margin also sets or removes a breakpoint.
+    fn click(&mut self, at: Position, session: &Session, area: Rect) -> Option<Action> {
+        const MARGIN: u16 = 6;
+        let item = self.visible(session, area).get(usize::from(at.y)).map(|it| it.0);
+        self.cursor = item?;
+        (at.x < MARGIN).then_some(Action::Breakpoint)
+    }
+
+    fn settle(&mut self, session: &Session, area: Rect) {
         let (height, length) = (code_rows(area), self.length(session));
         let margin = usize::from(height > 4) + usize::from(height > 12);
         let size = |item| self.rows(item, session, area.width.into()).len();
@@ -187,34 +219,6 @@ impl TextPane {
         }
         (self.top, self.cursor, self.has_jumped) =
             (top.min(reach(last, height).max(lowest)), cursor, false);
-    }
-
-    /// Moves the cursor to a click, and says whether that was in the margin.
-    pub fn click(&mut self, at: Position, session: &Session, area: Rect) -> bool {
-        const MARGIN: u16 = 6;
-        let item = self.visible(session, area).get(usize::from(at.y)).map(|it| it.0);
-        item.map(|item| self.cursor = item).is_some() && at.x < MARGIN
-    }
-
-    pub fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
-        let session = scene.session;
-        let file = self
-            .location(session)
-            .map(|it| session.program().sources[it.file].short_name().to_owned());
-        let name = file
-            .or_else(|| scene.app.debugger.project.inputs.first().map(|it| it.name()))
-            .unwrap_or_default();
-        let mut canvas = scene.frame(&mut canvas, Pane::Text, &[&format!("Text · {name}")], 0);
-        for (index, (item, row)) in self.visible(session, canvas.area).into_iter().enumerate() {
-            source::draw_row(scene, &mut canvas, index, row, item == self.cursor);
-        }
-        let next = match session.ending() {
-            _ if scene.app.is_racing() => return,
-            Some(_) => "the program has ended".into(),
-            None => session.scene().next(),
-        };
-        let style = if next.starts_with("fault") { theme::ERROR } else { theme::GOOD };
-        canvas.line(code_rows(canvas.area), &[plain(" "), span(next, style)]);
     }
 }
 

@@ -1,6 +1,9 @@
 //! The pane that the bitmap, profile, cache and pipeline share, one to a tab.
 
-use super::{Pane, Scene, bitmap, cache, pipeline, profile};
+use ratatui::layout::Rect;
+
+use super::navigation::Move;
+use super::{Content, Pane, Scene, bitmap, cache, pipeline, profile};
 use crate::analysis::{Bitmap, View};
 use crate::debug::{Debugger, Session};
 use crate::tui::app::App;
@@ -70,28 +73,34 @@ impl App {
     }
 }
 
-/// How many rows the shown view can scroll through.
-pub fn length(shown: Option<Shown>, session: &Session) -> usize {
-    match shown {
-        Some(Shown::Counted(View::Profile)) => profile::rows(session).len(),
-        _ => 0,
-    }
+#[derive(Default)]
+pub struct ViewPane {
+    pub shown: Option<Shown>,
+    pub scroll: usize,
 }
 
-pub fn draw(scene: &Scene<'_>, mut canvas: Canvas<'_>) {
-    let (open, shown) = (scene.app.open_views(), scene.app.shown_view());
-    let names: Vec<_> = open.iter().map(|view| view.describe().0).collect();
-    let canvas = scene.frame(
-        &mut canvas,
-        Pane::View,
-        &names,
-        open.iter().position(|it| Some(*it) == shown).unwrap_or(0),
-    );
-    match shown {
-        Some(Shown::Bitmap) => bitmap::draw(scene, canvas),
-        Some(Shown::Counted(View::Profile)) => profile::draw(scene, canvas),
-        Some(Shown::Counted(View::Cache)) => cache::draw(scene, canvas),
-        Some(Shown::Counted(View::Pipeline)) => pipeline::draw(scene, canvas),
-        None => {}
+impl Content for ViewPane {
+    fn navigate(&mut self, movement: Move, session: &Session, _: Rect) {
+        if self.shown == Some(Shown::Counted(View::Profile)) {
+            self.scroll = movement.in_list(self.scroll, profile::rows(session).len());
+        }
+    }
+
+    fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
+        let (open, shown) = (scene.app.open_views(), scene.app.shown_view());
+        let names: Vec<_> = open.iter().map(|view| view.describe().0).collect();
+        let canvas = scene.frame(
+            &mut canvas,
+            Pane::View,
+            &names,
+            open.iter().position(|it| Some(*it) == shown).unwrap_or(0),
+        );
+        match shown {
+            Some(Shown::Bitmap) => bitmap::draw(scene, canvas),
+            Some(Shown::Counted(View::Profile)) => profile::draw(scene, canvas),
+            Some(Shown::Counted(View::Cache)) => cache::draw(scene, canvas),
+            Some(Shown::Counted(View::Pipeline)) => pipeline::draw(scene, canvas),
+            None => {}
+        }
     }
 }
