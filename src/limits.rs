@@ -18,7 +18,7 @@ pub const EXPANDED_TOKENS: usize = 4_000_000;
 /// Tokens on one line.
 pub const LINE_TOKENS: usize = 1_000_000;
 /// Statements in a program. Four values in a list count as one.
-pub const STATEMENTS: usize = 1_200_000;
+pub const STATEMENTS: usize = 1_500_000;
 /// Operators and brackets in one expression.
 pub const EXPRESSION_SIZE: usize = 200;
 /// Bytes of static data and text; a byte of text counts as eight, as it is decoded ahead.

@@ -141,7 +141,9 @@ impl Excerpt {
             chars.map(|c| if c.is_whitespace() { ' ' } else { text::harmless_char(c) }).collect()
         };
         let (before, within, after) = span.split(sources);
-        let (before, within) = (shown(before), shown(within));
+        // The renderer would draw a blank line as dots.
+        let is_blank = [before, within, after].iter().all(|part| part.trim().is_empty());
+        let (before, within) = (shown(before), shown(if is_blank { "(nothing)" } else { within }));
         Self {
             file: sources[span.location.file].name.chars().map(text::harmless_char).collect(),
             number: span.location.line as usize,

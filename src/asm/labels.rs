@@ -1,7 +1,8 @@
 //! The symbol table: each file's own names, and those that files share.
 
-use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
+
+use foldhash::{HashMap, HashSet};
 
 use super::syntax::{Kind, Unit};
 use super::{Expr, Number, Problem, Scope, Span};
@@ -59,7 +60,7 @@ impl Labels {
             labels
                 .local
                 .push(unit.labels().map(|name| (Rc::clone(name), Binding::Later)).collect());
-            labels.exported.push(HashSet::new());
+            labels.exported.push(HashSet::default());
             for statement in &unit.statements {
                 match &statement.kind {
                     Kind::Global(name) => _ = labels.exported[index].insert(Rc::clone(name)),

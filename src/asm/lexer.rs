@@ -47,7 +47,7 @@ impl Token {
 }
 
 /// Longer ones first.
-const SYMBOLS: [&str; 29] = [
+static SYMBOLS: [&str; 29] = [
     ",", "(", ")", ":", "-", "+", "<<", ">>", "<=", ">=", "==", "!=", "&&", "||", "*", "/", "%",
     "&", "|", "^", "~", "!", "<", ">", "=", ";", "[", "]", "@",
 ];
@@ -133,7 +133,7 @@ fn scan(text: &str, first: char) -> (Result<TokenKind, Problem>, usize) {
             (Err(Problem::TypographicQuote(first)), first.len_utf8() + inside)
         }
         '‐'..='―' | '−' => (Err(Problem::TypographicDash(first)), first.len_utf8()),
-        _ => match SYMBOLS.into_iter().find(|symbol| text.starts_with(symbol)) {
+        _ => match SYMBOLS.iter().find(|symbol| text.starts_with(*symbol)) {
             Some(symbol) => (Ok(TokenKind::Symbol(symbol)), symbol.len()),
             None => (Err(Problem::StrayCharacter(first)), first.len_utf8()),
         },
@@ -156,7 +156,7 @@ fn register(word: &str) -> Option<TokenKind> {
 
 fn word(word: &str) -> (Result<TokenKind, Problem>, usize) {
     // A label may have a `$` in it, but `li$v0` is two tokens.
-    let glued = word.split_once('$').map(|(before, _)| before).filter(|before| {
+    let glued = word.bytes().position(|it| it == b'$').map(|at| &word[..at]).filter(|before| {
         !before.is_empty()
             && register(&word[before.len()..]).is_some()
             && super::expand::is_mnemonic(&before.to_lowercase())

@@ -74,16 +74,16 @@ pub fn check(built: &Result<Build, BuildError>) -> String {
     )
 }
 
-pub fn not_run(error: &BuildError) -> String {
+pub fn not_run(error: &BuildError, status: Status) -> String {
     let report = json!({
-        "version": VERSION, "outcome": "error", "limit": null, "status": Status::NotRun.code(),
+        "version": VERSION, "outcome": "error", "limit": null, "status": status.code(),
         "steps": 0, "dialect": null, "position": null,
         "diagnostics": errors(error), "findings": [], "registers": {},
     });
     format!("{report:#}\n")
 }
 
-pub fn run(build: &Build, outcome: &Outcome) -> String {
+pub fn run(build: &Build, outcome: &Outcome, status: Status) -> String {
     let (machine, program) = (&outcome.machine, &*build.program);
     let mut findings: Vec<_> =
         outcome.exceptions.iter().map(|it| finding("exception", it, program)).collect();
@@ -110,7 +110,7 @@ pub fn run(build: &Build, outcome: &Outcome) -> String {
         "version": VERSION,
         "outcome": name,
         "limit": limit,
-        "status": outcome.status().code(),
+        "status": status.code(),
         "steps": machine.steps().0,
         "dialect": build.choice.dialect.to_string(),
         "position": place(machine.user_pc(), program),

@@ -196,11 +196,12 @@ impl Job {
                 eprint(&error.render());
                 self.say(FAILED);
                 let is_unreadable = matches!(error, crate::project::BuildError::Unreadable { .. });
-                return if is_unreadable && self.assembly_status == 0 {
+                let status = if is_unreadable && self.assembly_status == 0 {
                     Status::NotRun
                 } else {
                     Status::Program(self.assembly_status)
                 };
+                return run::report_error(&self.project, &error, status);
             }
         };
         let (machine, status) = if self.assemble_only {
@@ -228,6 +229,8 @@ impl Job {
                 self.say(&format!("\n{steps}\n"));
             }
             self.show_values(&outcome.machine);
+            let status =
+                run::report(&build.options, status, |it| super::json::run(&build, &outcome, it));
             (outcome.machine, status)
         };
         let written: Vec<_> = self.dumps.iter().map(|dump| dump.write(&machine)).collect();

@@ -13,7 +13,7 @@ use crate::limits;
 use crate::machine::{
     Disposition, Ending, Event, Fault, Footprint, Machine, Observer, Retired, Step, Stop,
 };
-use crate::project::{Build, Project};
+use crate::project::{Build, BuildError, Options, Project};
 use crate::text;
 
 /// Steps between looks at the clock and flushes of the output.
@@ -112,24 +112,34 @@ struct Runner<'a> {
 
 /// `tspim run`.
 pub(super) fn main(project: &Project) -> Status {
-    let (status, report) = match project.build() {
+    match project.build() {
         Ok(build) => {
             let outcome = execute(&build);
-            (
-                outcome.status(),
-                build.options.run.report.clone().map(|path| (path, json::run(&build, &outcome))),
-            )
+            report(&build.options, outcome.status(), |status| json::run(&build, &outcome, status))
         }
         Err(error) => {
             eprint(&error.render());
-            let options = project.options().unwrap_or_else(|_| project.flags.clone());
-            (Status::NotRun, options.run.report.map(|path| (path, json::not_run(&error))))
+            report_error(project, &error, Status::NotRun)
         }
-    };
-    match report.map(|(path, json)| write_file(&path, json.as_bytes())) {
+    }
+}
+
+/// Writes the `--report`, if one is wanted, and gives the status to exit with.
+pub(super) fn report(
+    options: &Options,
+    status: Status,
+    json: impl FnOnce(Status) -> String,
+) -> Status {
+    match options.run.report.as_ref().map(|path| write_file(path, json(status).as_bytes())) {
         Some(failure @ Status::NotRun) if status == Status::SUCCESS => failure,
         _ => status,
     }
+}
+
+/// The same, for a program that did not run.
+pub(super) fn report_error(project: &Project, error: &BuildError, status: Status) -> Status {
+    let options = project.options().unwrap_or_else(|_| project.flags.clone());
+    report(&options, status, |status| json::not_run(error, status))
 }
 
 /// Runs a build, and says on standard error what there is to say.

@@ -47,6 +47,11 @@ impl Sandbox {
         Self { access, folders: folders.map(Path::to_owned).collect() }
     }
 
+    /// One folder, and not the working folder besides.
+    pub fn only(folder: &Path) -> Self {
+        Self { access: FileAccess::Here, folders: vec![folder.to_owned()] }
+    }
+
     /// The allowed folder that `path` leads into, and the way from there.
     fn locate(&self, path: &Path) -> Result<(PathBuf, PathBuf), OpenError> {
         if self.access == FileAccess::None {

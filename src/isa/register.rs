@@ -35,10 +35,10 @@ impl Reg {
     /// Reads a name or number that has lost its `$`, in either case.
     pub fn parse(name: &str) -> Option<Self> {
         const ALIASES: [(&str, Reg); 3] = [("s8", Reg::Fp), ("kt0", Reg::K0), ("kt1", Reg::K1)];
-        let mut named = NAMES.into_iter().zip(Self::ALL).chain(ALIASES);
-        register_number(name)
-            .map(Self::from_bits)
-            .or_else(|| named.find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|row| row.1))
+        let is_it = |known: &str| known.eq_ignore_ascii_case(name);
+        let number = || NAMES.iter().position(|known| is_it(known)).map(|index| index as u32);
+        let alias = || ALIASES.iter().find(|(known, _)| is_it(known)).map(|row| row.1);
+        register_number(name).or_else(number).map(Self::from_bits).or_else(alias)
     }
 
     pub const fn number(self) -> u32 {

@@ -1,7 +1,8 @@
 //! One row of the instruction table, and the ways of finding it.
 
-use std::collections::HashMap;
 use std::sync::LazyLock;
+
+use foldhash::HashMap;
 
 use super::{Field, Op, TABLE};
 

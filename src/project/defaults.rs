@@ -49,14 +49,14 @@ pub fn read(folder: &Path) -> Result<Options, BuildError> {
     options.machine.files = options.machine.files.map(|files| files.min(FileAccess::Here));
     for file in [&mut options.machine.exception_file, &mut options.run.report].into_iter().flatten()
     {
-        *file = confined(&sandbox, folder, file).map_err(invalid)?;
+        *file = confined(folder, file).map_err(invalid)?;
     }
     Ok(options)
 }
 
-fn confined(sandbox: &Sandbox, folder: &Path, name: &Path) -> Result<PathBuf, String> {
+fn confined(folder: &Path, name: &Path) -> Result<PathBuf, String> {
     let path = folder.join(name);
-    match sandbox.permits(&path) {
+    match Sandbox::only(folder).permits(&path) {
         true => Ok(path),
         false => Err(format!(
             "`{}` is outside the program's folder; only a flag can name it",

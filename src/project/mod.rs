@@ -145,6 +145,10 @@ fn unreadable(path: &Path, reason: impl ToString) -> BuildError {
 fn read(path: &Path) -> Result<Vec<u8>, BuildError> {
     storage::read(path).map_err(|error| match error.kind() {
         std::io::ErrorKind::IsADirectory => unreadable(path, "it is a folder, not a file"),
+        _ if path.to_string_lossy().starts_with("example:") => {
+            let names: Vec<_> = EXAMPLES.iter().map(|it| it.name.trim_end_matches(".s")).collect();
+            unreadable(path, format!("the examples are {}", names.join(", ")))
+        }
         _ => unreadable(path, text::reason(&error)),
     })
 }

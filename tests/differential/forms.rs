@@ -84,7 +84,7 @@ const FAMILIES: &[Family] = &[
     ("mfc0", &[&[Reg, OneOf(&["$8", "$12", "$13"])]]),
     ("mtc0", &[&[Reg, OneOf(&["$8"])]]),
     ("cfc0 ctc0 mfc2 mtc2 cfc2 ctc2", &[&[Reg, OneOf(&["$2"])]]),
-    ("lwc2 swc2 ldc2 sdc2", &[&[OneOf(&["$2"]), OneOf(&["0($sp)", "8($sp)"])]]),
+    ("lwc2 swc2 ldc2 sdc2", &[&[OneOf(&["$2"]), Memory(8)]]),
     ("cop2", &[&[Below(1024)]]),
 
     // Floating point.

@@ -23,7 +23,7 @@ fn each_ending_has_its_status() {
 fn what_is_no_source_gets_one_line() {
     let folder = Folder::with([0, 159, 146, 150, 0, 1, 2, 3, 0, 0, 0, 255]);
     folder.write("folder/b.s", "");
-    for name in ["missing.s", "folder", "a.s"] {
+    for name in ["missing.s", "folder", "a.s", "example:nope"] {
         let ran = folder.run(&format!("run {name}"));
         ran.fails(1, &[name]);
         assert_eq!(ran.err.lines().count(), 1, "{}", ran.err);

@@ -76,6 +76,8 @@ fn marss_command_line_has_its_statuses_and_displays() {
     assert_eq!(Folder::with("bad").run("mars nc a.s").status, 0);
     assert_eq!(Folder::with("bad").run("mars nc ae4 se5 a.s").status, 4);
     assert_eq!(Folder::with("lw $t0, 0").run("mars nc ae4 se5 a.s").status, 5);
+    assert_eq!(folder.run("mars nc --report=r.json a.s").status, 0);
+    assert!(folder.read("r.json").contains(r#""outcome": "exit""#));
     let endless = Folder::with("x: j x").run("mars nc 100 a.s");
     assert!(endless.out.contains("maximum step limit 100"), "{endless:?}");
 }

@@ -80,6 +80,16 @@ fn files_are_confined_to_the_folder() {
 }
 
 #[test]
+fn a_submissions_settings_cannot_write_outside_its_folder() {
+    let folder = Folder::new();
+    folder.write("grades", "kept");
+    folder.write("student/a.s", "main: jr $ra");
+    folder.write("student/tspim.toml", "report = \"../grades\"");
+    folder.run("run student/a.s").fails(1, &["outside the program's folder"]);
+    assert_eq!(folder.read("grades"), "kept");
+}
+
+#[test]
 fn closing_descriptors_does_not_reach_the_simulators() {
     let source = "main: li $s0, 0\nx: move $a0, $s0\nli $v0, 16\nsyscall\naddi $s0, $s0, 1\n\
                   blt $s0, 20, x\nli $v0, 1\nsyscall\njr $ra";

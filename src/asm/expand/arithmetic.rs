@@ -135,6 +135,10 @@ impl<'a> Assembler<'a> {
         {
             return self.load(rd, Value::Constant(0));
         }
+        // SPIM checks nothing when the product is thrown away.
+        if rd == Zero && self.rules.expansions.folds_constants {
+            return self.hi_lo(op, rs, source);
+        }
         self.intent = Intent::Multiply;
         self.hi_lo(op, rs, source)?;
         emit!(self, Mfhi At);

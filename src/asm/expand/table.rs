@@ -2,8 +2,9 @@
 //!
 //! A row is tried only when the operands do not fit a machine instruction of the same name.
 
-use std::collections::HashMap;
 use std::sync::LazyLock;
+
+use foldhash::HashMap;
 
 use super::memory::Offsets::{AsDialect, Short};
 use super::shape::Shape::{self, *};
@@ -133,6 +134,10 @@ pub static PSEUDO_INSTRUCTIONS: &[Pseudo] = &[
     row("ldc1", "The same, at any address", Access("ldc1", Short)),
     row("swc1", "The same, at any address", Access("swc1", Short)),
     row("sdc1", "The same, at any address", Access("sdc1", Short)),
+    row("lwc2", "The same, at any address", Access("lwc2", Short)),
+    row("ldc2", "The same, at any address", Access("ldc2", Short)),
+    row("swc2", "The same, at any address", Access("swc2", Short)),
+    row("sdc2", "The same, at any address", Access("sdc2", Short)),
     row("l.s", "Load a single", Access("lwc1", AsDialect)),
     row("l.d", "Load a double", Access("ldc1", AsDialect)),
     row("s.s", "Store a single", Access("swc1", AsDialect)),
