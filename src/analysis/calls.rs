@@ -28,7 +28,7 @@ impl Frame {
     /// Those of `candidates` that differ from when it was entered.
     #[inline(always)]
     pub(super) fn changed(&self, machine: &Machine, candidates: RegSet) -> RegSet {
-        candidates & RegSet::differing(machine.cpu().general(), &self.registers)
+        candidates.filter(|reg| machine.cpu()[reg] != self.register(reg))
     }
 
     /// `$sp` at the call. The procedure's own words lie below it.

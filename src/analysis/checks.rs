@@ -13,14 +13,10 @@ impl Tracker {
     /// A quick test that rules out nearly every instruction.
     #[inline(always)]
     pub fn is_suspect(&self, machine: &Machine, instruction: &Instruction) -> bool {
-        let loads_unset = || {
-            let address = machine.effective_address(instruction);
-            self.stack.contains(&address.0) && self.stack_writer(address).is_none()
-        };
         !(instruction.sources & (self.doubtful | self.by_hand)).is_empty()
             || self.late.is_some()
             || match instruction.class {
-                Class::Load => loads_unset(),
+                Class::Load => self.stack.is_unset(machine.effective_address(instruction)),
                 Class::Jump => {
                     instruction.op == Op::Jr && !self.is_clean_return(machine, instruction)
                 }
@@ -99,8 +95,7 @@ impl Tracker {
 
     fn unset_stack(&self, machine: &Machine, load: &Instruction) -> Option<Mistake> {
         let word = machine.effective_address(load);
-        let is_unset = self.stack.contains(&word.0)
-            && self.stack_writer(word).is_none()
+        let is_unset = self.stack.is_unset(word)
             // In the compact memory maps the heap shares the stack's addresses.
             && word >= machine.heap().end
             // These read whole words only to keep some of their bytes.

@@ -13,6 +13,7 @@ mod finding;
 mod pipeline;
 mod profile;
 mod shared_stack;
+mod stack_writers;
 mod tracker;
 mod views;
 

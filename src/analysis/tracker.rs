@@ -1,14 +1,14 @@
 //! The observer that follows calls, and remembers who last wrote each register and stack word.
 //! `checks` reads what it keeps.
 
-use std::ops::Range;
 use std::rc::Rc;
 
 use super::Finding;
 use super::calls::{CallStack, Frame};
 use super::conventions::Usage;
-use crate::isa::{Address, Class, Instruction, Op, Reg, RegSet, Register, Width};
-use crate::machine::{Edit, Footprint, Machine, Observer, Pages, Retired, Span};
+use super::stack_writers::StackWriters;
+use crate::isa::{Address, Class, Instruction, Op, Reg, RegSet, Register};
+use crate::machine::{Edit, Footprint, Machine, Observer, Retired, Span};
 use crate::program::SegmentKind;
 
 /// Stands for "no instruction" among writers, as no instruction has an odd address.
@@ -36,14 +36,12 @@ pub struct Tracker {
     writers: [Address; 32],
     /// For a register lost in a call, the procedure called.
     pub(super) lost_in: [Address; 32],
-    /// For each stack word, the address of the last store to it, plus one.
-    stack_writers: Pages,
+    pub(super) stack: StackWriters,
     /// What was wrong with a return, where that could only be told after its delay slot.
     pub(super) late: Option<Finding>,
     /// `$at`, if the program names it.
     pub(super) by_hand: RegSet,
-    /// The part of the stack that starts out unset.
-    pub(super) stack: Range<u32>,
+
     pub(super) facts: Rc<Facts>,
 }
 
@@ -89,7 +87,7 @@ impl Tracker {
             keeps_at: false,
             writers: [NOBODY; 32],
             lost_in: [NOBODY; 32],
-            stack_writers: Pages::default(),
+
             late: None,
             by_hand: machine
                 .program()
@@ -99,7 +97,9 @@ impl Tracker {
                 .then_some(Reg::At)
                 .into_iter()
                 .collect(),
-            stack: machine.config().layout.stack.start..machine.initial_stack_pointer().0,
+            stack: StackWriters::new(
+                machine.config().layout.stack.start..machine.initial_stack_pointer().0,
+            ),
             facts: Rc::new(Facts::new(machine)),
         }
     }
@@ -111,7 +111,7 @@ impl Tracker {
 
     /// The instruction that last wrote a word of the stack.
     pub fn stack_writer(&self, word: Address) -> Option<Address> {
-        self.stack_writers.read(word, Width::Word)?.checked_sub(1).map(Address)
+        self.stack.writer(word)
     }
 
     /// The start of each procedure that the program calls by name, in order.
@@ -125,7 +125,7 @@ impl Tracker {
             Edit::Register(Register::Cpu(reg), _) => {
                 self.doubtful = self.doubtful - RegSet::of(reg)
             }
-            Edit::Memory(address, ..) => self.stored(Span::new(address, 1), NOBODY),
+            Edit::Memory(address, ..) => self.stack.record_all(Span::new(address, 1), NOBODY),
             Edit::Register(..) => {}
         }
     }
@@ -137,14 +137,6 @@ impl Tracker {
         self.writers[reg as usize] = writer;
     }
 
-    fn stored(&mut self, span: Span, writer: Address) {
-        if self.stack.contains(&span.start.0) && span.bytes > 0 {
-            for word in 0..(span.start.0 % 4 + span.bytes).div_ceil(4) {
-                self.stack_writers.write(span.start.plus(4 * word), Width::Word, writer.plus(1).0);
-            }
-        }
-    }
-
     #[cold]
     fn follow_at(&mut self, machine: &Machine, instruction: &Instruction) {
         if machine.program().source_map.at(instruction.address).is_some_and(|it| it.names_at) {
@@ -153,6 +145,7 @@ impl Tracker {
         }
     }
 
+    #[inline(never)]
     fn call(&mut self, machine: &Machine, call: &Instruction, target: Address) {
         let cpu = machine.cpu();
         for _ in 0..self.calls.frames_looped_over(call.address, cpu.address(Reg::Sp)) {
@@ -238,7 +231,7 @@ impl Tracker {
     }
 
     pub fn cost_beyond(&self, other: &Self) -> usize {
-        self.calls.cost_beyond(&other.calls) + self.stack_writers.cost_beyond(&other.stack_writers)
+        self.calls.cost_beyond(&other.calls) + self.stack.cost_beyond(&other.stack)
     }
 }
 
@@ -254,10 +247,11 @@ impl Observer for Tracker {
                 self.follow_at(machine, instruction);
             }
         }
-        if instruction.class == Class::Store && self.stack.contains(&retired.address.0) {
-            self.stack_writers.write(retired.address, Width::Word, instruction.address.plus(1).0);
+        if instruction.class == Class::Store {
+            self.stack.record(retired.address, instruction.address);
             if instruction.op == Op::Sdc1 {
-                self.stored(Span::accessed(instruction, retired.address), instruction.address);
+                self.stack
+                    .record_all(Span::accessed(instruction, retired.address), instruction.address);
             }
         }
     }
@@ -269,7 +263,7 @@ impl Observer for Tracker {
         for reg in footprint.results.iter().flatten().filter_map(|it| it.general()) {
             self.wrote(reg, machine.pc());
         }
-        self.stored(footprint.written, machine.pc());
+        self.stack.record_all(footprint.written, machine.pc());
     }
 
     #[inline(always)]

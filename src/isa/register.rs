@@ -35,7 +35,11 @@ impl Reg {
     /// Reads a name or number that has lost its `$`, in either case.
     pub fn parse(name: &str) -> Option<Self> {
         const ALIASES: [(&str, Reg); 3] = [("s8", Reg::Fp), ("kt0", Reg::K0), ("kt1", Reg::K1)];
-        let is_it = |known: &str| known.eq_ignore_ascii_case(name);
+        // The first two letters rule out nearly every name, and are quick to compare.
+        let start = name.as_bytes().first_chunk::<2>().map(|it| it.map(|c| c.to_ascii_lowercase()));
+        let is_it = |known: &str| {
+            known.as_bytes().first_chunk() == start.as_ref() && known.eq_ignore_ascii_case(name)
+        };
         let number = || NAMES.iter().position(|known| is_it(known)).map(|index| index as u32);
         let alias = || ALIASES.iter().find(|(known, _)| is_it(known)).map(|row| row.1);
         register_number(name).or_else(number).map(Self::from_bits).or_else(alias)
@@ -212,18 +216,6 @@ impl RegSet {
 
     pub const fn with(self, reg: Reg) -> Self {
         Self(self.0 | Self::of(reg).0)
-    }
-
-    /// Those that differ between two register files. Comparing all at once beats picking some out.
-    #[inline(always)]
-    pub fn differing(a: &[u32; 32], b: &[u32; 32]) -> Self {
-        // A table and not a shift, which the baseline x86-64 cannot do to several values at once.
-        const BITS: [u32; 32] = seq_macro::seq!(N in 0..32 { [#(1 << N,)*] });
-        let mut bits = 0;
-        for n in 0..32 {
-            bits |= u32::from(a[n] != b[n]).wrapping_neg() & BITS[n];
-        }
-        Self(bits)
     }
 
     #[inline]
