@@ -3,6 +3,7 @@
 
 pub mod commands;
 mod console;
+mod describe;
 mod error;
 pub mod eval;
 mod history;
@@ -13,6 +14,7 @@ mod probe;
 pub mod reference;
 mod saved;
 mod session;
+mod steering;
 mod stops;
 mod timeline;
 

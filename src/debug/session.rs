@@ -8,14 +8,12 @@ use super::journal::{Entry, Journal, Outside};
 use super::motion::{Motion, Then};
 use super::probe::Lookout;
 use super::timeline::Timeline;
-use super::{Console, DebugError, Frontend, Goal, Message, Pause, Place, Stops, Trigger, Wanted};
-use crate::analysis::explain::{Report, Scene};
+use super::{Console, Frontend, Message, Pause, Wanted};
+use crate::analysis::explain::Scene;
 use crate::analysis::{Tracker, View, ViewConfig, Views};
 use crate::host::Host;
-use crate::isa::{Address, Endian, Register, Width};
-use crate::machine::numbers::{Zeros, c_general};
 use crate::machine::{Edit, Ending, Event, Machine, Reply, Step};
-use crate::program::{DataKind, Program};
+use crate::program::Program;
 use crate::project::Build;
 
 pub struct Session {
@@ -144,43 +142,6 @@ impl Session {
         &mut self.timeline.outside.messages
     }
 
-    /// `file:line` without folders.
-    pub fn short_position(&self, address: Address) -> String {
-        let position = self.program().position(address);
-        position.rsplit('/').next().unwrap_or_default().into()
-    }
-
-    /// What a place holds, as the kind of value that belongs there.
-    pub fn show(&self, place: Place) -> Option<String> {
-        let (machine, float) = (self.machine(), |value| c_general(value, 9, Zeros::Trim));
-        let value = place.read(machine).ok()?;
-        let kind = place
-            .span()
-            .and_then(|it| self.program().symbols.containing(it.start))
-            .map(|it| it.data);
-        Some(match (place, kind) {
-            (Place::Register(Register::Fpu(_)), _)
-            | (Place::Memory(_, Width::Word), Some(DataKind::Float)) => {
-                format!("{:?}", f32::from_bits(value))
-            }
-            (Place::Memory(at, Width::Word), Some(DataKind::Double)) => {
-                let bytes = std::array::from_fn(|index| {
-                    machine.peek(Address(at.0 & !7).plus(index as u32), Width::Byte).unwrap_or(0)
-                        as u8
-                });
-                float(if self.program().endian == Endian::Big {
-                    f64::from_be_bytes(bytes)
-                } else {
-                    f64::from_le_bytes(bytes)
-                })
-            }
-            (Place::Memory(_, Width::Byte), _) if (1..0x7f).contains(&value) => {
-                format!("{value} {:?}", char::from(value as u8))
-            }
-            _ => self.scene().value(value),
-        })
-    }
-
     /// How the program ended, once the user has been told that it did.
     pub fn ending(&self) -> Option<Ending> {
         self.machine()
@@ -256,103 +217,9 @@ impl Session {
         (self.timeline.outside.wanted, self.timeline.outside.answer) = (None, None);
     }
 
-    fn begin(&mut self) {
-        self.interrupt();
-        self.was_traced = false;
-        self.mark();
-    }
-
     /// Shows changes from this moment on.
     pub fn mark(&mut self) {
         self.previous = self.state.machine.clone();
-    }
-
-    pub fn go(&mut self, goal: Goal) -> Result<(), DebugError> {
-        if self.ending().is_some() {
-            return Err(DebugError::Ended);
-        }
-        self.begin();
-        self.motion = Some(Motion::Forward { goal, start: self.step() });
-        Ok(())
-    }
-
-    /// Runs to the end, stopping even for a breakpoint on the very next instruction.
-    pub fn run_from_here(&mut self) -> Result<(), DebugError> {
-        let was_shown = matches!(self.pause, Pause::Breakpoint(_));
-        self.go(Goal::End)?;
-        if !was_shown {
-            self.motion = Some(Motion::Forward { goal: Goal::End, start: Step::NEVER });
-        }
-        Ok(())
-    }
-
-    pub fn step_forward(&mut self, steps: u64) -> Result<(), DebugError> {
-        self.go(Goal::Step(self.step().plus(steps)))
-    }
-
-    /// To the next source line, over any call.
-    pub fn next_line(&mut self) -> Result<(), DebugError> {
-        let (from, depth) =
-            (self.program().location(self.machine().pc()), self.tracker().calls.depth());
-        self.go(Goal::Line { from, depth, in_handler: self.machine().in_handler() })
-    }
-
-    pub fn step_out(&mut self) -> Result<(), DebugError> {
-        match self.tracker().calls.depth() {
-            0 => Err(DebugError::NotInCall),
-            depth => self.go(Goal::Depth(depth)),
-        }
-    }
-
-    fn require_past(&self) -> Result<(), DebugError> {
-        if self.step() > self.first_step() { Ok(()) } else { Err(DebugError::AtStart) }
-    }
-
-    pub fn step_back(&mut self, steps: u64) -> Result<(), DebugError> {
-        self.require_past()?;
-        self.begin();
-        self.seek_to(self.step().minus(steps), Then::Pause(Pause::Arrived));
-        Ok(())
-    }
-
-    fn begin_jump(&mut self) {
-        const LONGEST_TRAIL: usize = 1000;
-        self.begin();
-        self.trail.drain(..self.trail.len().saturating_sub(LONGEST_TRAIL));
-        self.trail.push(self.step());
-    }
-
-    /// Goes to any step, earlier or later.
-    pub fn go_to(&mut self, step: Step) {
-        self.begin_jump();
-        match step > self.present() {
-            true => self.seek_to(self.present(), Then::GoOnTo(step)),
-            false => self.seek_to(step, Then::Pause(Pause::Arrived)),
-        }
-    }
-
-    /// Runs backwards to a breakpoint or watchpoint, or with `why` to the last write of a place.
-    pub fn reverse(&mut self, why: Option<Place>) -> Result<(), DebugError> {
-        self.require_past().or_else(|error| why.map(drop).ok_or(error))?;
-        self.begin_jump();
-        self.search_before(self.step(), why);
-        Ok(())
-    }
-
-    /// Undoes the last jump in time.
-    pub fn return_from_jump(&mut self) -> Result<(), DebugError> {
-        let step = self.trail.pop().ok_or(DebugError::NoTrail)?;
-        self.begin();
-        self.seek_to(step.min(self.present()), Then::Pause(Pause::Returned));
-        Ok(())
-    }
-
-    /// Goes back to the last input, to have it typed again.
-    pub fn retype(&mut self) -> Result<(), DebugError> {
-        let step = self.timeline.journal.last_typed(self.step()).ok_or(DebugError::NoInput)?;
-        self.begin();
-        self.seek_to(step, Then::Retype);
-        Ok(())
     }
 
     /// Says what was lost, if this starts a new future.
@@ -391,61 +258,5 @@ impl Session {
         self.state = State { cursor: Default::default(), ..earlier.state };
         self.timeline.history = History::new(self.state.clone());
         self.timeline.journal.present = self.step();
-    }
-
-    /// The explanation of the fault or finding that the run is paused at.
-    pub fn report(&self) -> Option<Report> {
-        match self.pause {
-            _ if self.is_moving() => None,
-            Pause::Fault(fault) => Some(self.scene().fault(fault)),
-            Pause::Finding(finding) => Some(self.scene().finding(&finding)),
-            _ => None,
-        }
-    }
-
-    /// A sentence on why the run has paused, unless that goes without saying or needs a report.
-    pub fn describe_pause(&self, stops: &Stops) -> Option<String> {
-        let (here, program) = (self.short_position(self.machine().pc()), self.program());
-        Some(match self.pause {
-            Pause::Arrived | Pause::Interrupted | Pause::Fault(_) | Pause::Finding(_) => {
-                return None;
-            }
-            Pause::Breakpoint(number) => format!("Breakpoint {number} at {here}."),
-            Pause::Watch { number, used, by } => {
-                let watch = stops.watches.iter().find(|it| it.number == number)?;
-                let place = super::eval::place(&watch.place, self.machine()).ok();
-                let value = place
-                    .filter(|_| watch.bytes <= 4)
-                    .and_then(|it| self.show(it))
-                    .map(|it| format!("; it holds {it}"));
-                let verb = match (used, by == self.machine().pc()) {
-                    (Trigger::Write, true) => "is about to write",
-                    (Trigger::Write, false) => "wrote",
-                    (_, true) => "is about to read",
-                    (_, false) => "read",
-                };
-                format!(
-                    "Watchpoint {number}: {} {verb} {}{}.",
-                    self.short_position(by),
-                    watch.place,
-                    value.unwrap_or_default()
-                )
-            }
-            Pause::Ended(Ending::FellOff) => {
-                "The program ran past its last instruction, and ended.".into()
-            }
-            Pause::Ended(ending) => format!("The program ended with status {}.", ending.status()),
-            Pause::Returned => format!("Back where you were, at step {}.", self.step()),
-            Pause::Beginning => "Back at the start, with no breakpoint on the way.".into(),
-            Pause::Writer(place) => format!(
-                "{} was last written by {here}, at step {}.",
-                place.name(program),
-                self.step()
-            ),
-            Pause::NeverWritten(place) => {
-                format!("Nothing has written {} since the start.", place.name(program))
-            }
-            Pause::SetByUser => format!("You set that value yourself, at step {}.", self.step()),
-        })
     }
 }

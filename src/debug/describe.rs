@@ -1,0 +1,103 @@
+//! Saying where a session stands, and why it has paused.
+
+use super::{Pause, Place, Session, Stops, Trigger};
+use crate::analysis::explain::Report;
+use crate::isa::{Address, Endian, Register, Width};
+use crate::machine::Ending;
+use crate::machine::numbers::{Zeros, c_general};
+use crate::program::DataKind;
+
+impl Session {
+    /// `file:line` without folders.
+    pub fn short_position(&self, address: Address) -> String {
+        let position = self.program().position(address);
+        position.rsplit('/').next().unwrap_or_default().into()
+    }
+
+    /// What a place holds, as the kind of value that belongs there.
+    pub fn show(&self, place: Place) -> Option<String> {
+        let (machine, float) = (self.machine(), |value| c_general(value, 9, Zeros::Trim));
+        let value = place.read(machine).ok()?;
+        let kind = place
+            .span()
+            .and_then(|it| self.program().symbols.containing(it.start))
+            .map(|it| it.data);
+        Some(match (place, kind) {
+            (Place::Register(Register::Fpu(_)), _)
+            | (Place::Memory(_, Width::Word), Some(DataKind::Float)) => {
+                format!("{:?}", f32::from_bits(value))
+            }
+            (Place::Memory(at, Width::Word), Some(DataKind::Double)) => {
+                let bytes = std::array::from_fn(|index| {
+                    machine.peek(Address(at.0 & !7).plus(index as u32), Width::Byte).unwrap_or(0)
+                        as u8
+                });
+                float(if self.program().endian == Endian::Big {
+                    f64::from_be_bytes(bytes)
+                } else {
+                    f64::from_le_bytes(bytes)
+                })
+            }
+            (Place::Memory(_, Width::Byte), _) if (1..0x7f).contains(&value) => {
+                format!("{value} {:?}", char::from(value as u8))
+            }
+            _ => self.scene().value(value),
+        })
+    }
+
+    /// The explanation of the fault or finding that the run is paused at.
+    pub fn report(&self) -> Option<Report> {
+        match self.pause {
+            _ if self.is_moving() => None,
+            Pause::Fault(fault) => Some(self.scene().fault(fault)),
+            Pause::Finding(finding) => Some(self.scene().finding(&finding)),
+            _ => None,
+        }
+    }
+
+    /// A sentence on why the run has paused, unless that goes without saying or needs a report.
+    pub fn describe_pause(&self, stops: &Stops) -> Option<String> {
+        let (here, program) = (self.short_position(self.machine().pc()), self.program());
+        Some(match self.pause {
+            Pause::Arrived | Pause::Interrupted | Pause::Fault(_) | Pause::Finding(_) => {
+                return None;
+            }
+            Pause::Breakpoint(number) => format!("Breakpoint {number} at {here}."),
+            Pause::Watch { number, used, by } => {
+                let watch = stops.watches.iter().find(|it| it.number == number)?;
+                let place = super::eval::place(&watch.place, self.machine()).ok();
+                let value = place
+                    .filter(|_| watch.bytes <= 4)
+                    .and_then(|it| self.show(it))
+                    .map(|it| format!("; it holds {it}"));
+                let verb = match (used, by == self.machine().pc()) {
+                    (Trigger::Write, true) => "is about to write",
+                    (Trigger::Write, false) => "wrote",
+                    (_, true) => "is about to read",
+                    (_, false) => "read",
+                };
+                format!(
+                    "Watchpoint {number}: {} {verb} {}{}.",
+                    self.short_position(by),
+                    watch.place,
+                    value.unwrap_or_default()
+                )
+            }
+            Pause::Ended(Ending::FellOff) => {
+                "The program ran past its last instruction, and ended.".into()
+            }
+            Pause::Ended(ending) => format!("The program ended with status {}.", ending.status()),
+            Pause::Returned => format!("Back where you were, at step {}.", self.step()),
+            Pause::Beginning => "Back at the start, with no breakpoint on the way.".into(),
+            Pause::Writer(place) => format!(
+                "{} was last written by {here}, at step {}.",
+                place.name(program),
+                self.step()
+            ),
+            Pause::NeverWritten(place) => {
+                format!("Nothing has written {} since the start.", place.name(program))
+            }
+            Pause::SetByUser => format!("You set that value yourself, at step {}.", self.step()),
+        })
+    }
+}
