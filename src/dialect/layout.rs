@@ -61,7 +61,7 @@ impl Layout {
         Self {
             text: 0x0040_0000..0x1000_0000,
             data: 0x1000_0000..0x1000_0000 + 4 * MIB,
-            data_limit: 0x1000_0000 + 256 * MIB,
+            data_limit: 0x1000_0000 + 64 * MIB,
             small_data: 0x1000_0000,
             static_data: 0x1001_0000,
             heap: match dialect {

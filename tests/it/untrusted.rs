@@ -50,7 +50,7 @@ fn greedy_programs_are_refused_within_a_gigabyte() {
         (".data\n.space 2000000000\n.text\nmain: jr $ra", 1),
         (".include \"a.s\"", 1),
         (".macro twice\ntwice\ntwice\n.end_macro\ntwice", 1),
-        ("main: li $a0, 65536\nli $v0, 9\nsyscall\nsw $v0, ($v0)\nj main", 3),
+        ("main: li $a0, 4096\nli $v0, 9\nsyscall\nsw $v0, ($v0)\nj main", 3),
         ("main: addiu $sp, $sp, -8\nsw $ra, ($sp)\njal main", 3),
     ] {
         Folder::with(source).shell("ulimit -v 1048576; tspim run a.s").fails(status, &["a.s:"]);
