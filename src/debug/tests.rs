@@ -152,7 +152,7 @@ fn program(pieces: &[usize]) -> String {
         "move $a0, $s0; li $v0, 1; syscall",
         "li $a0, 0; li $v0, 41; syscall; xor $s0, $s0, $a0",
         "li $v0, 30; syscall; addu $s0, $s0, $a0",
-        "li $a0, 5000; li $v0, 9; syscall; sw $s0, 0($v0)",
+        "li $a0, 600; li $v0, 9; syscall; sw $s0, 0($v0)",
         "jal leaf",
         "mtc1 $s0, $f0; cvt.d.w $f2, $f0; c.lt.d $f2, $f4",
         "lui $t0, 0xffff; sw $s0, 12($t0)",
