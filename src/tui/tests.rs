@@ -216,6 +216,13 @@ fn a_search_in_a_field_ignores_case_and_goes_round() {
 }
 
 #[test]
+fn removing_a_breakpoint_or_a_watch_is_confirmed_at_once() {
+    for keys in ["bb", "\tww"] {
+        Screen::new("hello", 80, 24).press(keys).shows("breakpoint or watchpoint 1.");
+    }
+}
+
+#[test]
 fn no_key_has_two_meanings() {
     for context in Context::ALL {
         let mut keys: Vec<_> =

@@ -149,7 +149,8 @@ impl App {
             .map(|it| it.number)
             .collect();
         if !numbers.is_empty() {
-            return self.debugger.remove_stops(&numbers);
+            self.debugger.remove_stops(&numbers);
+            return self.take_messages();
         }
         let result = self.debugger.set_breakpoint(address, None, 1);
         self.check(result);
@@ -174,7 +175,8 @@ impl App {
             .map(|it| it.number)
             .collect();
         if !numbers.is_empty() {
-            return self.debugger.remove_stops(&numbers);
+            self.debugger.remove_stops(&numbers);
+            return self.take_messages();
         }
         let result = self.debugger.set_watch(place, None, Trigger::Write);
         self.check(result);
