@@ -171,14 +171,14 @@ impl<const FULL: bool> Observer for Probe<'_, '_, FULL> {
     fn pause_before(&mut self, machine: &Machine, instruction: &Instruction) -> bool {
         let lookout = &mut *self.lookout;
         let is_marked = lookout.filter & bit(instruction.address) != 0;
-        let is_suspect = self.tracker.is_suspect(machine, instruction);
+        let is_suspect = lookout.checks && self.tracker.is_suspect(machine, instruction);
         if !FULL && !is_marked && !is_suspect {
             return false;
         }
         if is_marked {
             lookout.look_closely(self.tracker, machine);
         }
-        if lookout.checks && is_suspect {
+        if is_suspect {
             lookout.check(self.tracker, machine, instruction);
         }
         lookout.found.is_some() && !lookout.is_searching
