@@ -1,7 +1,7 @@
 //! The manual's tables, made from the code's. `TSPIM_UPDATE=1 cargo test` writes them.
 
 use crate::analysis::Check;
-use crate::debug::commands::COMMANDS;
+
 use crate::debug::reference::{self, Entry};
 use crate::project::Options;
 use crate::tui::keymap::{BINDINGS, Context};
@@ -54,12 +54,11 @@ fn options() -> Vec<Entry> {
 
 #[test]
 fn the_tables_are_current() {
-    let commands = COMMANDS.iter().map(|it| Entry { form: it.synopsis(), summary: it.summary() });
     let checks =
         Check::ALL.map(|it| Entry { form: it.name().into(), summary: it.describe().1.into() });
     for (page, name, text) in [
         ("keys.md", "keys", keys()),
-        ("keys.md", "commands", entries("Command", commands.collect())),
+        ("keys.md", "commands", entries("Command", reference::commands())),
         ("language.md", "directives", entries("Directive", reference::directives())),
         ("language.md", "system calls", entries("Number in `$v0`", reference::services())),
         ("language.md", "instructions", entries("Instruction", reference::instructions())),

@@ -18,7 +18,7 @@ mod steering;
 mod stops;
 mod timeline;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 pub use console::Console;
 pub use error::DebugError;
@@ -124,6 +124,13 @@ impl Debugger {
             Err(BuildError::Rejected(rejection)) => Some(&rejection.sources),
             Err(BuildError::Unreadable { .. }) => None,
         }
+    }
+
+    /// The files that were named and those that were read. Most are both, and come twice.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        let named = self.project.inputs.iter().filter_map(Input::path);
+        let read = self.sources().into_iter().flat_map(Sources::iter);
+        named.chain(read.filter_map(|(_, file)| Some(file.path()?.as_path())))
     }
 
     pub fn state_folder(&self) -> Option<&PathBuf> {

@@ -51,6 +51,13 @@ pub fn directives() -> Vec<Entry> {
     DIRECTIVES.iter().map(entry).collect()
 }
 
+pub fn commands() -> Vec<Entry> {
+    super::commands::COMMANDS
+        .iter()
+        .map(|it| Entry { form: it.synopsis(), summary: it.summary() })
+        .collect()
+}
+
 pub fn services() -> Vec<Entry> {
     SERVICES
         .iter()

@@ -71,6 +71,11 @@ impl Sandbox {
         self.locate(path).is_ok()
     }
 
+    pub fn read(&self, path: &Path) -> Result<Vec<u8>, OpenError> {
+        let file = self.open(path, OpenMode { read: true, ..OpenMode::default() })?;
+        Ok(super::storage::read_all(file)?)
+    }
+
     pub fn open(&self, path: &Path, mode: OpenMode) -> Result<File, OpenError> {
         let (root, within) = self.locate(path)?;
         let mut options = OpenOptions::new();

@@ -11,8 +11,7 @@ use clap::{CommandFactory, Parser};
 use toml::Value;
 
 use super::{BuildError, Options, ViewOptions};
-use crate::host::{FileAccess, Sandbox, storage};
-use crate::machine::OpenMode;
+use crate::host::{FileAccess, Sandbox};
 use crate::program::TextEncoding;
 use crate::text;
 
@@ -41,9 +40,7 @@ pub fn read(folder: &Path) -> Result<Options, BuildError> {
     }
     let invalid = |reason| BuildError::Unreadable { path: path.to_owned(), reason };
     let sandbox = Sandbox::new(FileAccess::Here, [path]);
-    let file = sandbox.open(path, OpenMode { read: true, ..OpenMode::default() });
-    let bytes =
-        file.and_then(|file| Ok(storage::read_all(file)?)).map_err(|it| invalid(it.to_string()))?;
+    let bytes = sandbox.read(path).map_err(|it| invalid(it.to_string()))?;
     let (text, _) = TextEncoding::decode(&bytes).map_err(|_| invalid("it is not text".into()))?;
     let mut options = parse(&text).map_err(invalid)?;
     options.machine.files = options.machine.files.map(|files| files.min(FileAccess::Here));

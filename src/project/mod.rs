@@ -16,7 +16,7 @@ use crate::analysis::{PipelineConfig, ViewConfig};
 use crate::asm::{self, Assembly, Choice, Diagnostics, Rejection, SystemCode};
 use crate::dialect::{Dialect, Layout};
 use crate::host::{Sandbox, folder_of, storage};
-use crate::machine::{Config, Machine, Nowhere, Observer, OpenMode};
+use crate::machine::{Config, Machine, Nowhere, Observer};
 use crate::program::{Origin, Program, SourceFile, elf};
 use crate::text;
 
@@ -125,9 +125,7 @@ struct Environment<'a> {
 
 impl asm::Environment for Environment<'_> {
     fn include(&self, path: &Path) -> Result<SourceFile, String> {
-        let file = self.sandbox.open(path, OpenMode { read: true, ..OpenMode::default() });
-        let bytes =
-            file.and_then(|file| Ok(storage::read_all(file)?)).map_err(|it| it.to_string())?;
+        let bytes = self.sandbox.read(path).map_err(|it| it.to_string())?;
         let path = path.strip_prefix(".").unwrap_or(path);
         let source = || SourceFile::decode(path.to_owned(), &bytes).map_err(|it| it.to_string());
         self.project.unsaved_text(path).map_or_else(source, Ok)

@@ -70,10 +70,7 @@ impl App {
             self.say(format!("{} is a new file, so here is a template.", document.name()));
             caret = (TEMPLATE.lines().position(|line| line == "main:").map_or(0, |row| row + 1), 8);
         }
-        let record = self
-            .debugger
-            .state_folder()
-            .map(|folder| Record::about(folder, Unsaved::KIND, document.path()));
+        let record = self.recovery_record(document.path());
         let start = document.is_new().then_some(TEMPLATE);
         self.editor = Some(Editor::new(document, start, text, caret, record, self.now));
     }
@@ -190,11 +187,13 @@ impl App {
         self.editor.iter().for_each(|editor| _ = editor.keep_recovery());
     }
 
+    fn recovery_record(&self, path: &Path) -> Option<Record> {
+        self.debugger.state_folder().map(|folder| Record::about(folder, Unsaved::KIND, path))
+    }
+
     /// Asks about unsaved text for this file, and says whether there is some.
     pub fn offer_recovery(&mut self, path: &Path) -> bool {
-        let record =
-            self.debugger.state_folder().map(|folder| Record::about(folder, Unsaved::KIND, path));
-        record.is_some_and(|record| self.offer(record, Some(path)))
+        self.recovery_record(path).is_some_and(|record| self.offer(record, Some(path)))
     }
 
     pub fn offer_any_recovery(&mut self) {

@@ -4,6 +4,7 @@ use ratatui::layout::{Margin, Rect, Size};
 
 use super::app::App;
 use super::panes::{Pane, Shown, report};
+use crate::analysis::explain::Report;
 
 pub const SMALLEST: Size = Size::new(60, 16);
 /// The narrowest left column that shows data and stack side by side.
@@ -89,16 +90,19 @@ impl App {
 
         let mut lower = Vec::new();
         if let Some(report) = self.report.as_ref().filter(|_| left.height < 26) {
-            let rows =
-                report::lines(self, report, left.width.saturating_sub(4).into()).len() as u16;
-            let rows = rows.min(left.height.saturating_sub(6));
-            layout.report = Some(split_bottom(&mut left, rows));
+            layout.report = Some(self.split_for_report(report, &mut left));
         } else {
             lower.push((Pane::Console, split_bottom(&mut left, console_rows)));
             self.arrange_memory(&mut left, &mut lower, layout, calls.is_some());
         }
         lower.push((Pane::Text, left));
         layout.panes.extend(lower.into_iter().rev().chain([(Pane::Registers, right)]).chain(calls));
+    }
+
+    /// Takes the rows that a report needs, but leaves some of the text.
+    fn split_for_report(&self, report: &Report, left: &mut Rect) -> Rect {
+        let rows = report::lines(self, report, left.width.saturating_sub(4).into()).len() as u16;
+        split_bottom(left, rows.min(left.height.saturating_sub(6)))
     }
 
     fn arrange_memory(
@@ -130,9 +134,7 @@ impl App {
             }
         }
         if let Some(report) = &self.report {
-            let rows =
-                report::lines(self, report, left.width.saturating_sub(4).into()).len() as u16;
-            layout.report = Some(split_bottom(left, rows.min(left.height.saturating_sub(6))));
+            layout.report = Some(self.split_for_report(report, left));
         } else if has_view && is_wide {
             lower.push((Pane::View, split_right(left, (left.width / 2).max(left.width - 58))));
         } else if has_view && (is_tall || !wants_memory) {

@@ -50,14 +50,7 @@ impl App {
     }
 
     fn files(&self) -> Vec<PathBuf> {
-        let named = self.debugger.project.inputs.iter().filter_map(Input::path).map(Path::to_owned);
-        let read = self
-            .debugger
-            .sources()
-            .into_iter()
-            .flat_map(|it| it.iter())
-            .filter_map(|(_, file)| file.path().cloned());
-        let mut files: Vec<_> = named.chain(read).collect();
+        let mut files: Vec<_> = self.debugger.files().map(Path::to_owned).collect();
         files.sort();
         files.dedup();
         files

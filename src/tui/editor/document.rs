@@ -97,14 +97,17 @@ impl Document {
         self.original.clone_from(original);
     }
 
+    fn on_disk(&self) -> Option<String> {
+        read(&self.path).ok().flatten().map(|(text, _)| text)
+    }
+
     /// Takes what is on disk now as known, so that the next save replaces it.
     pub fn accept_change(&mut self) {
-        self.original = read(&self.path).ok().flatten().map(|(text, _)| text);
+        self.original = self.on_disk();
     }
 
     pub fn save(&mut self, rows: &[String]) -> Result<(), SaveError> {
-        let on_disk = read(&self.path).ok().flatten().map(|(text, _)| text);
-        if self.path.exists() && on_disk != self.original {
+        if self.path.exists() && self.on_disk() != self.original {
             return Err(SaveError::ChangedOnDisk);
         }
         let text = self.with_line_ends(rows);

@@ -91,14 +91,8 @@ impl Editor {
 
     /// Whether the debugger's program has this file in it.
     pub fn is_part_of(path: &Path, debugger: &Debugger) -> bool {
-        let named = debugger.project.inputs.iter().filter_map(Input::path);
-        let read = debugger
-            .sources()
-            .into_iter()
-            .flat_map(|it| it.iter())
-            .filter_map(|(_, file)| Some(file.path()?.as_path()));
         let is_settings = path.file_name() == Some("tspim.toml".as_ref());
-        is_settings || named.chain(read).any(|it| it == path)
+        is_settings || debugger.files().any(|it| it == path)
     }
 
     pub fn press(&mut self, key: KeyEvent) -> bool {

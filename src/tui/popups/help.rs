@@ -3,7 +3,6 @@
 use ratatui::layout::Rect;
 use ratatui::text::Span;
 
-use crate::debug::commands::COMMANDS;
 use crate::debug::reference::{self, Entry};
 use crate::tui::canvas::{Canvas, faint, fit, plain, span, wrap};
 use crate::tui::field::Field;
@@ -15,7 +14,7 @@ type Entries = fn() -> Vec<Entry>;
 
 const PAGES: [(&str, Entries); 6] = [
     ("Keys", || keys(Context::Debugger)),
-    ("Commands", commands),
+    ("Commands", reference::commands),
     ("Instructions", reference::instructions),
     ("Directives", reference::directives),
     ("System calls", reference::services),
@@ -45,10 +44,6 @@ fn keys(first: Context) -> Vec<Entry> {
         [heading(context.title())].into_iter().chain(entries)
     });
     signs.into_iter().filter(|_| first != Context::Editor).chain(groups).collect()
-}
-
-fn commands() -> Vec<Entry> {
-    COMMANDS.iter().map(|it| Entry { form: it.synopsis(), summary: it.summary() }).collect()
 }
 
 pub struct Help {
