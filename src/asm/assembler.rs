@@ -3,6 +3,7 @@
 //! As in SPIM, an instruction's size depends on what is known when it is reached, and what is not
 //! known yet is left as a relocation for `link`.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use super::image::{Area, Image};
@@ -24,6 +25,8 @@ pub struct Assembler<'a> {
     pub labels: Labels,
     pub relocations: Vec<Relocation<'a>>,
     pub placed: Vec<program::Statement>,
+    pub declarations: Vec<program::Declaration>,
+    pub references: BTreeMap<Address, program::Reference>,
     pub handler: Handler,
     pub units: &'a [Unit],
     /// Assignments that mention a later label.
@@ -71,6 +74,8 @@ impl<'a> Assembler<'a> {
             labels: Labels::default(),
             relocations: Vec::new(),
             placed: Vec::new(),
+            declarations: Vec::new(),
+            references: BTreeMap::new(),
             handler: Handler::None,
             units: &[],
             postponed: Vec::new(),

@@ -10,7 +10,8 @@ use super::literal::{Piece, pieces};
 use super::syntax::{Datum, Item, Linkage};
 use super::{Expr, Number, Problem, Severity};
 use crate::dialect::Characters;
-use crate::program::{DataKind, SegmentKind};
+use crate::isa::Address;
+use crate::program::{DataKind, Declaration, SegmentKind};
 
 impl<'a> Assembler<'a> {
     /// Aligns the next byte, and the labels that stand before it.
@@ -31,6 +32,14 @@ impl<'a> Assembler<'a> {
         if self.image.kind().is_text() && !may_be_text { Err(Problem::DataInText) } else { Ok(()) }
     }
 
+    /// Records what has been laid out since `start`.
+    fn declare(&mut self, start: Address, kind: DataKind, is_unsigned: bool) {
+        let bytes = self.image.here().since(start);
+        if bytes > 0 && !self.image.kind().is_text() {
+            self.declarations.push(Declaration { address: start, bytes, kind, is_unsigned });
+        }
+    }
+
     fn size(&mut self, expr: &Expr) -> Result<usize, Failure> {
         let value = self.integer_now(expr)?;
         let range = 0..=i32::MAX.into();
@@ -41,18 +50,25 @@ impl<'a> Assembler<'a> {
         if self.aligns_automatically && !self.image.kind().is_text() {
             self.align(datum.bytes() as u32)?;
         }
-        self.begin_data(match datum {
+        let kind = match datum {
             Datum::Byte => DataKind::Byte,
             Datum::Half => DataKind::Half,
             Datum::Word | Datum::DoubleWord => DataKind::Word,
             Datum::Float => DataKind::Float,
             Datum::Double => DataKind::Double,
-        })?;
+        };
+        self.begin_data(kind)?;
         let start = self.image.here();
         for item in items {
             self.item(datum, item)
                 .map_err(|Failure(problem, span)| Failure(problem, span.or(Some(item.span))))?;
         }
+        let names = self.names(self.unit, start);
+        let is_large = |item: &Item| {
+            let value = item.value.evaluate(&names);
+            matches!(value, Ok(Number::Integer(value)) if value >> (8 * datum.bytes() - 1) > 0)
+        };
+        self.declare(start, kind, items.iter().any(is_large));
         if self.image.kind().is_text() {
             self.record(start, false);
         }
@@ -96,6 +112,7 @@ impl<'a> Assembler<'a> {
 
     pub fn strings(&mut self, strings: &[Rc<str>], terminated: bool) -> Result<(), Failure> {
         self.begin_data(DataKind::String)?;
+        let start = self.image.here();
         let encoding = self.sources[self.site.span.location.file].encoding;
         for string in strings {
             let is_latin1 = encoding_rs::mem::is_str_latin1(string);
@@ -118,6 +135,7 @@ impl<'a> Assembler<'a> {
             let position = self.image.reserve(bytes.len() + usize::from(terminated))?;
             self.image.bytes_at(position, bytes.len()).copy_from_slice(&bytes);
         }
+        self.declare(start, DataKind::String, false);
         Ok(())
     }
 
@@ -128,7 +146,14 @@ impl<'a> Assembler<'a> {
             self.report(Severity::Warning, Problem::SpaceInText, self.site.span);
             size = size.next_multiple_of(4);
         }
-        Ok(self.image.reserve(size).map(drop)?)
+        Ok(self.leave_room(size)?)
+    }
+
+    fn leave_room(&mut self, size: usize) -> Result<(), Problem> {
+        let start = self.image.here();
+        self.image.reserve(size)?;
+        self.declare(start, DataKind::Space, false);
+        Ok(())
     }
 
     pub fn align_directive(&mut self, power: &Expr) -> Result<(), Failure> {
@@ -170,8 +195,8 @@ impl<'a> Assembler<'a> {
         }
         let alignment = if size >= 8 { 8 } else { size.next_power_of_two() as u32 };
         let placed = self.image.align(alignment).and_then(|()| self.define(name, global));
-        let placed = placed.and_then(|_| self.image.reserve(size));
+        let placed = placed.and_then(|_| self.leave_room(size));
         self.image.area = before;
-        Ok(placed.map(drop)?)
+        Ok(placed?)
     }
 }

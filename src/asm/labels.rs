@@ -101,6 +101,21 @@ impl Labels {
         expr.find(&|part| is_label(part).then_some(())).is_some()
     }
 
+    /// The label that an address is counted from: `xs` in `xs + 8`, but none in `end - xs`.
+    pub fn base(&self, unit: usize, expr: &Expr) -> Option<&Symbol> {
+        let is_constant = |part| !self.is_address(unit, part);
+        match expr {
+            Expr::Name(name, _) => match self.lookup(unit, name)? {
+                Binding::Label(index) => Some(&self.all[index].symbol),
+                _ => None,
+            },
+            Expr::Half(_, whole) => self.base(unit, whole),
+            Expr::Binary("+" | "-", left, right) if is_constant(right) => self.base(unit, left),
+            Expr::Binary("+", left, right) if is_constant(left) => self.base(unit, right),
+            _ => None,
+        }
+    }
+
     pub fn is_small(&self, unit: usize, expr: &Expr) -> bool {
         let label = expr.find(&|part| match part {
             Expr::Name(name, _) => match self.lookup(unit, name)? {

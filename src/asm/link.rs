@@ -10,7 +10,7 @@ use super::labels::{Binding, Unknown};
 use super::syntax::{Datum, Role, Site};
 use super::{Assembly, Choice, Expr, Number, Problem, Rejection, Severity, Span, reach};
 use crate::isa::{Address, Field, Reg};
-use crate::program::{Program, SegmentKind, SourceMap, Symbol, Symbols};
+use crate::program::{Program, Reference, SegmentKind, SourceMap, Symbol, Symbols};
 use crate::text;
 
 /// Where a value goes.
@@ -117,7 +117,10 @@ impl<'a> Assembler<'a> {
         }
         let (start, entry) = self.choose_entry();
         let unresolved = self.apply_relocations();
+        self.declarations.sort_by_key(|declaration| declaration.address);
         let mut program = Program {
+            declarations: std::mem::take(&mut self.declarations),
+            references: std::mem::take(&mut self.references),
             symbols: self.symbols(),
             constants: self.constants(),
             segments: std::mem::take(&mut self.image.segments),
@@ -197,6 +200,7 @@ impl<'a> Assembler<'a> {
         for relocation in std::mem::take(&mut self.relocations) {
             let Relocation { position, address, target, expr, addend, unit, .. } = relocation;
             self.site = relocation.site.clone();
+            self.note_reference(&relocation);
             let filled = match expr.evaluate(&self.names(unit, address)) {
                 Ok(Number::Integer(value)) => self.fill(
                     position,
@@ -216,6 +220,22 @@ impl<'a> Assembler<'a> {
             }
         }
         unresolved
+    }
+
+    /// Records which label a word names. A branch needs no record, as its target is plain to see.
+    fn note_reference(&mut self, relocation: &Relocation<'_>) {
+        let words = match relocation.target {
+            Target::Field(Field::Branch | Field::Jump) => 0,
+            Target::Data { datum, count } => count * usize::from(datum.bytes() == 4),
+            Target::Field(_) | Target::Half(_) => 1,
+        };
+        if let Some(Symbol { name, address, .. }) =
+            self.labels.base(relocation.unit, relocation.expr)
+        {
+            let reference = Reference { label: Rc::clone(name), address: *address };
+            let each = (0..words as u32).map(|index| relocation.address.plus(4 * index));
+            self.references.extend(each.map(|word| (word, reference.clone())));
+        }
     }
 
     /// SPIM runs a program with undefined labels until it meets one. That is allowed when the

@@ -279,3 +279,15 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn declarations_and_named_labels_are_recorded() {
+    let source = ".data\nall:\nxs: .word 1, xs+4\n.byte 200\nend:\n.text\nmain: lw $t0, xs+4($t1)\n\
+                  li $t0, end-all\nla $t0, all\nb main";
+    let program = build(source, "--dialect mars").program;
+    let declared = program.declarations.iter().map(|data| (data.bytes, data.is_unsigned));
+    assert_eq!(declared.collect::<Vec<_>>(), [(8, false), (1, true)]);
+    let named = program.references.iter().map(|(at, named)| (at.0 & 0xff, &*named.label));
+    let expected = [(0, "xs"), (8, "xs"), (20, "all"), (24, "all"), (4, "xs")];
+    assert_eq!(named.collect::<Vec<_>>(), expected);
+}

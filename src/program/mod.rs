@@ -1,5 +1,6 @@
 //! A loadable image: segments, symbols and the source line of every word.
 
+mod declarations;
 pub mod elf;
 mod encoding;
 mod source;
@@ -8,6 +9,7 @@ mod symbols;
 
 use std::collections::BTreeMap;
 
+pub use declarations::{Declaration, Reference};
 pub use encoding::{BinaryFile, TextEncoding};
 pub use source::{FileId, Location, Origin, SourceFile, Sources};
 pub use source_map::{Intent, Relation, SourceMap, Statement, Term};
@@ -80,6 +82,12 @@ pub struct Program {
     /// Instructions that name a label which was never defined, with that label.
     pub unresolved: BTreeMap<Address, String>,
     pub symbols: Symbols,
+    /// The data directives, in order of address.
+    #[allow(dead_code, reason = "for the observer of values")]
+    pub declarations: Vec<Declaration>,
+    /// Each instruction and data word that holds a label's address, or a part of it.
+    #[allow(dead_code, reason = "for the observer of values")]
+    pub references: BTreeMap<Address, Reference>,
     /// Names given to numbers with `=` or `.eqv`.
     pub constants: BTreeMap<String, u32>,
     pub sources: Sources,

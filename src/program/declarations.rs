@@ -1,0 +1,24 @@
+//! What the source said about its data, which the assembled bytes no longer show.
+
+use std::rc::Rc;
+
+use super::DataKind;
+use crate::isa::Address;
+
+/// The bytes that one data directive laid out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Declaration {
+    pub address: Address,
+    pub bytes: u32,
+    pub kind: DataKind,
+    /// One of its values is too large for a signed number of its size, as in `.byte 200`.
+    pub is_unsigned: bool,
+}
+
+/// The label whose address, or a part of it, was assembled into an instruction or a data word.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Reference {
+    pub label: Rc<str>,
+    /// The label's own address, without any offset that was written after it.
+    pub address: Address,
+}
