@@ -15,9 +15,11 @@ pub enum Format {
 }
 
 impl Format {
-    pub fn next(self) -> Self {
+    /// Turns to the next, and says which that is.
+    pub fn advance(&mut self) -> String {
         use Format::*;
-        [Signed, Unsigned, Binary, Characters, Float, Hex][self as usize]
+        *self = [Signed, Unsigned, Binary, Characters, Float, Hex][*self as usize];
+        format!("Format: {}.", self.name())
     }
 
     pub fn name(self) -> &'static str {

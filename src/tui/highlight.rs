@@ -2,8 +2,8 @@
 
 use ratatui::text::Span;
 
-use super::canvas::{faint, plain, span};
 use super::theme;
+use super::widgets::canvas::{faint, plain, span};
 use crate::asm::{Lexer, TokenKind};
 use crate::program::{FileId, Location};
 

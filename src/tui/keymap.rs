@@ -1,10 +1,11 @@
 //! The one table of keys. It drives the handlers, the key bar, the help and the manual.
 
-use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+use crossterm::event::{KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 
+/// What a key means. Whoever has the keyboard answers it with an action.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[rustfmt::skip]
-pub enum Action {
+pub enum Verb {
     Step, StepMany, Next, Out, Run, RunToCursor, Animate, Faster, Slower, Pause,
     Back, Reverse, GoToStep, Why, Return, Retype,
     Breakpoint, Watch, Stops, SilenceCheck,
@@ -50,15 +51,15 @@ pub struct Binding {
     pub context: Context,
     /// The first is the one that the key bar shows. `^S` is Ctrl-S.
     pub keys: &'static [&'static str],
-    pub action: Action,
+    pub verb: Verb,
     /// For the key bar.
     pub label: &'static str,
     pub help: &'static str,
 }
 
 macro_rules! bindings {
-    ($($context:ident { $([$($key:literal)*] $action:ident $label:literal $help:literal;)* })*) => {
-        &[$($(Binding { context: Context::$context, keys: &[$($key),*], action: Action::$action, label: $label, help: $help },)*)*]
+    ($($context:ident { $([$($key:literal)*] $verb:ident $label:literal $help:literal;)* })*) => {
+        &[$($(Binding { context: Context::$context, keys: &[$($key),*], verb: Verb::$verb, label: $label, help: $help },)*)*]
     };
 }
 
@@ -155,12 +156,18 @@ pub static BINDINGS: &[Binding] = bindings! {
     }
 };
 
-/// Terminals send these control keys for Backspace and Enter.
-pub fn normalize(key: KeyEvent) -> KeyEvent {
+/// The keys that an event stands for.
+pub fn presses(key: KeyEvent) -> Vec<KeyEvent> {
     match (key.code, key.modifiers) {
-        (KeyCode::Char('h'), KeyModifiers::CONTROL) => KeyCode::Backspace.into(),
-        (KeyCode::Char('j' | 'm'), KeyModifiers::CONTROL) => KeyCode::Enter.into(),
-        _ => key,
+        _ if key.kind == KeyEventKind::Release => Vec::new(),
+        // Esc and a quick letter arrive together, looking like Alt.
+        (KeyCode::Char(_), modifiers) if modifiers.contains(KeyModifiers::ALT) => {
+            vec![KeyCode::Esc.into(), KeyEvent::new(key.code, modifiers - KeyModifiers::ALT)]
+        }
+        // Terminals send these control keys for Backspace and Enter.
+        (KeyCode::Char('h'), KeyModifiers::CONTROL) => vec![KeyCode::Backspace.into()],
+        (KeyCode::Char('j' | 'm'), KeyModifiers::CONTROL) => vec![KeyCode::Enter.into()],
+        _ => vec![key],
     }
 }
 
@@ -185,15 +192,15 @@ fn find(context: Context, wanted: impl Fn(&Binding) -> bool) -> Option<&'static 
     within(context).or_else(|| within(Context::Anywhere))
 }
 
-pub fn action(context: Context, key: KeyEvent) -> Option<Action> {
+pub fn verb(context: Context, key: KeyEvent) -> Option<Verb> {
     let name = name(key);
-    find(context, |binding| binding.keys.contains(&name.as_str())).map(|binding| binding.action)
+    find(context, |binding| binding.keys.contains(&name.as_str())).map(|binding| binding.verb)
 }
 
-pub fn binding(context: Context, action: Action) -> Option<&'static Binding> {
+pub fn binding(context: Context, verb: Verb) -> Option<&'static Binding> {
     // Esc is the key to show for closing, even where another does the same.
-    find(if action == Action::Close { Context::Anywhere } else { context }, |binding| {
-        binding.action == action
+    find(if verb == Verb::Close { Context::Anywhere } else { context }, |binding| {
+        binding.verb == verb
     })
 }
 

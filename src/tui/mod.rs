@@ -1,102 +1,27 @@
-//! The screen. An event becomes an [`Action`](keymap::Action), an action updates the [`App`], and
-//! drawing only reads it.
+//! The screen. A key is looked up as a [`Verb`](keymap::Verb), whoever has the keyboard answers
+//! with an [`Action`](action::Action), the app carries that out, and drawing only reads.
+//!
+//! Each group of modules below uses only the groups above it.
 
-mod app;
-mod canvas;
-mod draw;
-mod driver;
-mod editing;
-mod editor;
-mod field;
-mod format;
-mod highlight;
-mod input;
 pub mod keymap;
-mod layout;
-mod loading;
-mod mouse;
-mod panes;
-mod popups;
-mod prompt;
 mod terminal;
 mod theme;
-mod update;
-mod watcher;
+mod widgets;
 
-use std::io;
-use std::time::{Duration, Instant};
+mod format;
+mod highlight;
+mod unsaved;
 
-use self::app::{App, Request};
-use self::terminal::{Capabilities, Signal, Terminal};
-use crate::debug::Debugger;
+mod action;
+mod scene;
 
-/// The shortest time between frames while a program runs.
-const FRAME: Duration = Duration::from_millis(33);
-/// Bytes a second that frames may take while a program runs, without and with a bitmap.
-const BANDWIDTH: [f64; 2] = [24_000.0, 1_000_000.0];
-/// How soon to look again at a link that was still busy with the last frame.
-const RETRY: Duration = Duration::from_millis(5);
+mod editor;
+mod panes;
+mod popups;
 
-/// Runs the debugger until the user quits or the terminal goes away.
-pub fn run(debugger: Debugger) -> io::Result<()> {
-    let capabilities = Capabilities::from_environment();
-    let mut terminal = Terminal::open(capabilities)?;
-    let mut app = App::new(debugger, capabilities, Terminal::size());
-    let result = serve(&mut app, &mut terminal);
-    app.keep_unsaved();
-    let signal = result?;
-    drop(terminal);
-    signal.map_or(Ok(()), signal_hook::low_level::emulate_default_handler)
-}
+mod app;
 
-/// Returns the signal that ended it, if one did.
-fn serve(app: &mut App, terminal: &mut Terminal) -> io::Result<Option<i32>> {
-    let (mut is_stale, mut next_frame) = (true, Instant::now());
-    loop {
-        is_stale |= app.tick(Instant::now());
-        // What a key did is shown at once; only a running program's frames are rationed.
-        if is_stale && (!app.is_running() || Instant::now() >= next_frame) && terminal.is_ready() {
-            let bytes = terminal.show(app.draw());
-            let bandwidth = BANDWIDTH[usize::from(app.debugger.bitmap().is_some())];
-            next_frame =
-                Instant::now() + FRAME.max(Duration::from_secs_f64(bytes as f64 / bandwidth));
-            is_stale = false;
-        }
-        let redraw = is_stale.then(|| {
-            (Instant::now() + RETRY).max(if app.is_running() { next_frame } else { Instant::now() })
-        });
-        let mut deadline = redraw.map_or(app.next_tick(), |redraw| redraw.min(app.next_tick()));
-        let busy_until = Instant::now() + FRAME;
-        while let Some(signal) = terminal.wait(deadline) {
-            match signal {
-                Signal::Event(event) => app.handle(event, Instant::now()),
-                Signal::HangUp => return Ok(None),
-                Signal::Terminate(number) => return Ok(Some(number)),
-                Signal::Suspend => app.request = Some(Request::Suspend),
-                Signal::Continue => app.request = Some(Request::Redraw),
-            }
-            match app.request.take() {
-                None => {}
-                Some(Request::Quit) => return Ok(None),
-                Some(Request::Redraw) => terminal.enter()?,
-                Some(Request::Mouse(capture)) => terminal.capture_mouse(capture),
-                Some(Request::Suspend) => {
-                    app.keep_unsaved();
-                    terminal.suspend()?;
-                }
-                Some(Request::Run(mut command)) => {
-                    app.editor_returned(terminal.hand_over(|| command.status())?)
-                }
-            }
-            // Keys that have piled up are all dealt with before the next frame.
-            (is_stale, next_frame, deadline) = (true, Instant::now(), Instant::now());
-            app.resize(Terminal::size());
-            if deadline > busy_until {
-                break;
-            }
-        }
-    }
-}
+pub use app::run;
 
 #[cfg(test)]
 mod tests;

@@ -44,7 +44,7 @@ impl Screen {
                 _ => KeyCode::Char(c),
             };
             self.send(Event::Key(code.into()), Duration::from_secs(1));
-            while self.app.is_racing() && !self.app.program_has_keys() {
+            while self.app.facts().is_racing && !self.app.facts().is_listening {
                 self.app.tick(self.now);
             }
         }
@@ -174,7 +174,7 @@ fn dialogs_are_pop_ups() {
     let source = ".data\nq: .asciiz \"Age?\"\n.text\nla $a0, q\nli $v0, 51\nsyscall\nmove $s0, $a0\nla $a0, q\nli $v0, 50\nsyscall\nli $v0, 10\nsyscall";
     let mut screen = Screen::new(source, 80, 24);
     screen.press("r").shows("The program asks").press("42\n").shows("y yes").press("n");
-    let machine = screen.app.session().unwrap().machine();
+    let machine = screen.app.debugger().session().unwrap().machine();
     assert_eq!((register(machine, "s0"), register(machine, "a0")), (42, 1));
 }
 
@@ -209,7 +209,7 @@ fn the_mouse_sets_breakpoints_focuses_and_presses_buttons() {
 
 #[test]
 fn a_search_in_a_field_ignores_case_and_goes_round() {
-    let mut field = super::field::Field::lines("É é\nno\nxÉ");
+    let mut field = super::widgets::field::Field::lines("É é\nno\nxÉ");
     let places = [(); 3].map(|()| field.find("é").then(|| field.caret()));
     assert_eq!(places, [Some((0, 2)), Some((2, 1)), Some((0, 0))]);
     assert!(!field.find("absent") && !field.find(""));
@@ -267,11 +267,11 @@ proptest! {
         let mut screen = Screen::new(sources[example], 80, 24);
         for event in events {
             match event {
+                // With errors, Enter asks to save a copy of the example, which would write a file.
+                Ok(Event::Key(key)) if key.code == KeyCode::Enter && screen.app.debugger().session().is_none() => {}
                 Ok(event) => screen.send(event, Duration::from_millis(200)),
                 Err(size) => screen.app.resize(size),
             }
-            // Saving a copy of the example would write a file.
-            screen.app.prompt.take_if(|prompt| prompt.purpose == super::prompt::Purpose::SaveAs);
             let frame = screen.app.draw();
             prop_assert!(frame.buffer.content.iter().all(|cell| !cell.symbol().contains(char::is_control)));
             prop_assert!(frame.cursor.is_none_or(|cursor| frame.buffer.area.contains(cursor)));

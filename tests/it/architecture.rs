@@ -56,6 +56,75 @@ fn a_module_uses_only_those_below_it() {
     }
 }
 
+/// The same within `tui/`.
+const SCREEN_LAYERS: [&[&str]; 6] = [
+    &["keymap", "theme"],
+    &["terminal", "widgets"],
+    &["format", "highlight", "unsaved"],
+    &["action", "scene"],
+    &["editor", "panes", "popups"],
+    &["app"],
+];
+
+fn screen_layer(part: &str) -> Option<usize> {
+    SCREEN_LAYERS.iter().position(|parts| parts.contains(&part))
+}
+
+/// Each file of the screen, with the part that it belongs to and its code.
+fn screen_sources() -> impl Iterator<Item = (String, String, String)> {
+    sources().filter(|(file, module, _)| module == "tui" && file != "tui/mod.rs").map(
+        |(file, _, text)| {
+            let part = file.split(['/', '.']).nth(1).unwrap().to_owned();
+            let code = text.lines().filter(|line| !line.trim_start().starts_with("//"));
+            (file, part, code.collect::<Vec<_>>().join("\n"))
+        },
+    )
+}
+
+/// The parts of the screen that a file names, through `crate::tui` or enough `super`s.
+fn parts_used<'a>(file: &str, code: &'a str) -> Vec<&'a str> {
+    let depth = file.matches('/').count() - usize::from(file.ends_with("/mod.rs"));
+    let prefixes = ["crate::tui::".to_owned(), "super::".repeat(depth)];
+    let paths = prefixes.iter().flat_map(|prefix| code.split(prefix.as_str()).skip(1));
+    let names = paths.flat_map(|rest| {
+        let words = rest.split(';').next().unwrap().split(|c: char| !c.is_alphanumeric());
+        words.filter(|word| !word.is_empty()).take(if rest.starts_with('{') {
+            usize::MAX
+        } else {
+            1
+        })
+    });
+    names.filter(|name| screen_layer(name).is_some()).collect()
+}
+
+#[test]
+fn a_part_of_the_screen_uses_only_those_below_it() {
+    let mut uses = 0;
+    for (file, part, code) in screen_sources() {
+        let own = screen_layer(&part).unwrap_or_else(|| panic!("{part} has no layer"));
+        for used in parts_used(&file, &code).into_iter().filter(|used| *used != part) {
+            assert!(screen_layer(used) < Some(own), "{file} uses {used}");
+            uses += 1;
+        }
+    }
+    assert!(uses > 100, "only {uses} uses were seen");
+}
+
+#[test]
+fn the_lowest_parts_of_the_screen_know_nothing_of_mips() {
+    for (file, _, code) in screen_sources().filter(|(_, part, _)| screen_layer(part) < Some(2)) {
+        for used in modules_used(&code) {
+            assert!(["tui", "text", "limits"].contains(&used), "{file} uses {used}");
+        }
+    }
+}
+
+#[test]
+fn the_app_has_one_impl() {
+    let impls = screen_sources().map(|(_, _, code)| code.matches("impl App ").count());
+    assert_eq!(impls.sum::<usize>(), 1);
+}
+
 #[test]
 fn the_machine_has_no_files_clock_or_terminal_of_its_own() {
     for (file, _, text) in sources().filter(|(_, module, _)| module == "machine") {

@@ -110,8 +110,14 @@ impl Debugger {
         (command.run)(self, Arguments { text: rest.trim(), command })
     }
 
-    fn loaded(&mut self) -> Result<&Session, DebugError> {
-        self.session_mut().map(|session| &*session)
+    /// The session, or why there is none.
+    pub fn loaded(&self) -> Result<&Session, DebugError> {
+        let has_errors = self.failure().is_some();
+        self.session().ok_or(if has_errors {
+            DebugError::HasErrors
+        } else {
+            DebugError::NothingLoaded
+        })
     }
 
     /// The labels and registers, for completing an expression.

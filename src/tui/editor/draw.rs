@@ -1,21 +1,23 @@
 //! Drawing the editor.
 
-use ratatui::layout::{Position, Rect};
+use ratatui::layout::{Margin, Position, Rect};
+use ratatui::style::Style;
 
 use super::{Editor, Mark};
 use crate::asm::Severity;
 use crate::text::count;
-use crate::tui::canvas::{Canvas, faint, plain, scroll_to, span, width_of, window};
 use crate::tui::highlight::highlight;
 use crate::tui::theme;
+use crate::tui::widgets::canvas::{Canvas, faint, plain, scroll_to, span, width_of, window};
 
 impl Editor {
     fn gutter(&self) -> usize {
         self.field.rows().len().to_string().len().max(3) + 2
     }
 
-    /// Scrolls the caret into `area`, which is the inside of the frame.
-    pub fn settle(&mut self, area: Rect) {
+    /// Scrolls the caret into view.
+    pub fn settle(&mut self, body: Rect) {
+        let area = body.inner(Margin::new(1, 1));
         let (height, caret) = (usize::from(area.height), self.field.caret());
         self.top = Some(scroll_to(
             self.top.unwrap_or(caret.0.saturating_sub(height / 2)),
@@ -43,12 +45,12 @@ impl Editor {
     }
 
     /// All of the message for the caret's line.
-    pub fn message(&self) -> Option<(&str, Severity)> {
-        self.mark_on(self.field.caret().0).map(|mark| (mark.text.as_str(), mark.severity))
-    }
-
-    pub fn has_marks(&self) -> bool {
-        !self.marks.is_empty()
+    pub fn message(&self) -> Option<(&str, Style)> {
+        let mark = self.mark_on(self.field.caret().0)?;
+        Some((
+            &mark.text,
+            if mark.severity == Severity::Error { theme::ERROR } else { theme::WARNING },
+        ))
     }
 
     pub fn status(&self) -> String {

@@ -3,38 +3,28 @@
 mod document;
 mod draw;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use crossterm::event::{KeyCode, KeyEvent};
-use serde::{Deserialize, Serialize};
+use ratatui::layout::{Margin, Position, Rect};
 
 pub use document::{Document, SaveError};
 
-use super::field::{Caret, Field};
 use crate::asm::Severity;
 use crate::debug::Debugger;
 use crate::host::storage::{Record, full_name};
 use crate::project::{BuildError, Input, Project};
+use crate::tui::action::{Action, Afterwards, Editing, Question, Stroke};
+use crate::tui::keymap::Verb;
+use crate::tui::unsaved::Unsaved;
+use crate::tui::widgets::field::{Caret, Field};
+use crate::tui::widgets::{Hint, canvas, hints};
 
 /// The pause in typing after which the text is assembled.
 const CHECK_DELAY: Duration = Duration::from_millis(250);
 /// The longest that a change goes without being copied for recovery.
 const RECOVERY_DELAY: Duration = Duration::from_millis(400);
-
-/// Text that was never saved, as it is kept in the state folder.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Unsaved {
-    pub path: PathBuf,
-    pub text: String,
-    /// What the file held, to tell whether it has changed since.
-    pub original: Option<String>,
-    pub row: usize,
-}
-
-impl Unsaved {
-    pub const KIND: &str = "unsaved";
-}
 
 /// A diagnostic, at its place in the text.
 struct Mark {
@@ -95,7 +85,56 @@ impl Editor {
         is_settings || debugger.files().any(|it| it == path)
     }
 
-    pub fn press(&mut self, key: KeyEvent) -> bool {
+    pub fn hints(&self) -> Vec<Hint> {
+        use Verb::*;
+        let errors: &[_] = if self.marks.is_empty() { &[] } else { &[NextError] };
+        let rest = [Undo, Search, Redo, Cut, Copy, Paste, Close, Help];
+        hints(&[&[SaveAndRun, Save], errors, &rest].concat())
+    }
+
+    /// `body` is its part of the screen, border and all.
+    pub fn answer(
+        &mut self,
+        stroke: Stroke<'_>,
+        debugger: &Debugger,
+        body: Rect,
+        now: Instant,
+    ) -> Action {
+        let (page, inside) = ((body.height as isize - 2).max(1), body.inner(Margin::new(1, 1)));
+        let mut has_changed = false;
+        match stroke {
+            Stroke::Key(key) => has_changed = self.press(key),
+            Stroke::Paste(text) => has_changed = self.field.insert(text),
+            Stroke::Click(at) if inside.contains(at) => {
+                self.click(Position::new(at.x - inside.x, at.y - inside.y))
+            }
+            Stroke::Click(_) => {}
+            Stroke::Verb(verb) => match verb {
+                Verb::Save => return Action::Edit(Editing::Save(Afterwards::KeepEditing)),
+                Verb::SaveAndRun => return Action::Edit(Editing::Save(Afterwards::Debug)),
+                Verb::Close => return Action::Edit(Editing::Leave(Afterwards::Debug)),
+                Verb::Quit => return Action::Edit(Editing::Leave(Afterwards::Quit)),
+                Verb::Search => return Action::ask(Question::Search),
+                Verb::Undo => has_changed = self.field.undo(),
+                Verb::Redo => has_changed = self.field.redo(),
+                Verb::Cut => has_changed = self.field.cut(),
+                Verb::Paste => has_changed = self.field.paste(),
+                Verb::Copy => self.field.copy(),
+                Verb::Up => self.field.move_rows(-1),
+                Verb::Down => self.field.move_rows(1),
+                Verb::PageUp => self.field.move_rows(-page),
+                Verb::PageDown => self.field.move_rows(page),
+                Verb::NextError => self.next_error(debugger),
+                _ => {}
+            },
+        }
+        if has_changed {
+            self.changed(now);
+        }
+        Action::Nothing
+    }
+
+    fn press(&mut self, key: KeyEvent) -> bool {
         let (row, index) = self.field.caret();
         let before: String = self.field.rows()[row].chars().take(index).collect();
         // A label goes to the margin as its colon is typed.
@@ -117,17 +156,17 @@ impl Editor {
         let uses_tabs = || self.field.rows().iter().any(|row| row.starts_with('\t'));
         let indent = match label {
             Some(_) if uses_tabs() => "\t".into(),
-            Some((_, rest)) if rest.trim().is_empty() => " ".repeat(super::canvas::TAB),
+            Some((_, rest)) if rest.trim().is_empty() => " ".repeat(canvas::TAB),
             Some((_, rest)) => " ".repeat(
-                super::canvas::width_of(&before[..before.len() - rest.trim_start().len()])
-                    .max(super::canvas::TAB),
+                canvas::width_of(&before[..before.len() - rest.trim_start().len()])
+                    .max(canvas::TAB),
             ),
             None => before[..before.len() - before.trim_start().len()].to_owned(),
         };
         self.field.insert(&format!("\n{indent}"))
     }
 
-    pub fn changed(&mut self, now: Instant) {
+    fn changed(&mut self, now: Instant) {
         self.check_at = Some(now + CHECK_DELAY);
         self.recovery_at.get_or_insert(now + RECOVERY_DELAY);
     }
@@ -175,7 +214,7 @@ impl Editor {
         self.marks = marks.collect();
     }
 
-    pub fn next_error(&mut self, debugger: &Debugger) {
+    fn next_error(&mut self, debugger: &Debugger) {
         self.check(debugger);
         let (row, places) = (self.field.caret().0, self.marks.iter().map(|mark| mark.caret));
         if let Some(caret) = places.min_by_key(|caret| (caret.0 <= row, *caret)) {

@@ -2,29 +2,49 @@
 
 use ratatui::layout::Rect;
 
-use super::navigation::Move;
-use super::{Content, Pane, Scene};
+use super::Content;
 use crate::debug::Session;
 use crate::isa::Address;
-use crate::tui::canvas::{Canvas, faint, fit, plain, scroll_to};
+use crate::tui::action::{Action, Showing};
+use crate::tui::keymap::Verb;
+use crate::tui::scene::Scene;
+use crate::tui::widgets::Move;
+use crate::tui::widgets::canvas::{Canvas, faint, fit, plain, scroll_to};
+use crate::tui::widgets::{Hint, Title, hints};
 
-pub fn list(session: &Session) -> Vec<(String, Address)> {
+fn list(session: &Session) -> Vec<(String, Address)> {
     const MOST: usize = 200;
     session.scene().backtrace(MOST)
 }
 
 #[derive(Default)]
 pub struct CallsPane {
-    pub selected: usize,
+    selected: usize,
 }
 
 impl Content for CallsPane {
-    fn navigate(&mut self, movement: Move, session: &Session, _: Rect) {
+    fn title(&self, _: &Scene<'_>) -> Title {
+        Title::new("Calls")
+    }
+
+    fn hints(&self, _: &Scene<'_>) -> Vec<Hint> {
+        use Verb::*;
+        [vec![(Choose, "show"), (Down, "")], hints(&[NextPane, Step, Out, Back, Run, Zoom])]
+            .concat()
+    }
+
+    fn answer(&mut self, verb: Verb, scene: &Scene<'_>) -> Option<Action> {
+        let show = |(_, at): &(_, Address)| Action::Show(Showing::Code(*at));
+        (verb == Verb::Choose)
+            .then(|| list(scene.session).get(self.selected).map(show).unwrap_or_default())
+    }
+
+    fn navigate(&mut self, movement: Move, scene: &Scene<'_>, _: Rect) {
+        let session = scene.session;
         self.selected = movement.in_list(self.selected, list(session).len());
     }
 
     fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
-        let mut canvas = scene.memory_frame(&mut canvas, Pane::Calls);
         let top = scroll_to(0, self.selected, canvas.height());
         for (row, (call, at)) in
             list(scene.session).into_iter().skip(top).take(canvas.height()).enumerate()
@@ -36,7 +56,7 @@ impl Content for CallsPane {
                 .map_or(at.to_string(), |it| format!("line {}", it.line));
             let room = canvas.width().saturating_sub(line.len() + 3);
             canvas.line(row, &[plain(format!(" {} ", fit(&call, room))), faint(line)]);
-            if scene.has_focus(Pane::Calls) && top + row == self.selected {
+            if scene.has_focus && top + row == self.selected {
                 canvas.highlight(row);
             }
         }

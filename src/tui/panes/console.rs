@@ -4,13 +4,16 @@
 use ratatui::layout::Rect;
 use ratatui::style::{Color, Modifier, Style};
 
-use super::navigation::Move;
-use super::{Content, Pane, Scene};
+use super::Content;
 use crate::debug::{Session, Wanted};
-use crate::tui::canvas::{self, Canvas, span};
-use crate::tui::keymap::Context;
+use crate::tui::action::{Action, Question};
+use crate::tui::keymap::Verb;
+use crate::tui::scene::Scene;
 use crate::tui::terminal::Colours;
 use crate::tui::theme;
+use crate::tui::widgets::Move;
+use crate::tui::widgets::canvas::{self, Canvas, span};
+use crate::tui::widgets::{Hint, Title, hints};
 
 #[derive(Default)]
 pub struct ConsolePane {
@@ -29,7 +32,7 @@ fn restyle(mut style: Style, parameters: &str, colours: Colours) -> Style {
             30..=37 | 40..=47 => theme::NAMED[usize::from(number % 10)],
             90..=97 | 100..=107 => theme::NAMED[usize::from(number % 10) + 8],
             38 | 48 if next() == 5 => Color::Indexed(next()),
-            38 | 48 => super::bitmap::nearest([next(), next(), next()], colours),
+            38 | 48 => colours.nearest([next(), next(), next()]),
             _ => Color::Reset,
         };
         style = match number {
@@ -86,6 +89,11 @@ fn lay_out(mut text: &str, width: usize, colours: Colours) -> Vec<Cells> {
     rows
 }
 
+/// Whether what the user types comes here.
+fn is_listening(scene: &Scene<'_>) -> bool {
+    scene.facts.is_listening && !matches!(scene.session.wanted(), Some(Wanted::Dialog(_)))
+}
+
 impl ConsolePane {
     /// The rows at the end: enough for `wanted`, if there are so many.
     fn rows(session: &Session, area: Rect, wanted: usize, colours: Colours) -> Vec<Cells> {
@@ -112,11 +120,9 @@ impl ConsolePane {
 }
 
 impl Content for ConsolePane {
-    fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
-        let app = scene.app;
-        let is_listening = app.context() == Context::Console && app.dialog_kind().is_none();
-        let title = match app.wanted() {
-            _ if !is_listening => "Console",
+    fn title(&self, scene: &Scene<'_>) -> Title {
+        let title = match scene.session.wanted() {
+            _ if !is_listening(scene) => "Console",
             Some(Wanted::Line) => "Console · type a line, then Enter",
             Some(_) => "Console · press a key",
             // A game reads its key a moment later, so only a second key shows that nothing will.
@@ -126,14 +132,29 @@ impl Content for ConsolePane {
                 None => "Console · your keys go to the program",
             },
         };
-        let mut canvas = scene.frame(&mut canvas, Pane::Console, &[title], 0);
+        Title::new(title)
+    }
+
+    fn hints(&self, scene: &Scene<'_>) -> Vec<Hint> {
+        use Verb::*;
+        let types = scene.machine.uses_keyboard().then_some((Choose, "type keys"));
+        let retypes = scene.session.has_typed_input().then_some((Retype, ""));
+        let own = types.into_iter().chain(retypes).chain([(Up, "scroll")]);
+        own.chain(hints(&[Zoom, NextPane, Step, Back, Run])).collect()
+    }
+
+    fn answer(&mut self, verb: Verb, scene: &Scene<'_>) -> Option<Action> {
+        (verb == Verb::Choose && scene.machine.uses_keyboard()).then(|| Action::ask(Question::Keys))
+    }
+
+    fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
         let mut rows = Self::rows(
             scene.session,
             canvas.area,
             self.back + canvas.height(),
-            app.capabilities.colours,
+            scene.facts.capabilities.colours,
         );
-        let is_typing = is_listening && app.wanted().is_some();
+        let is_typing = is_listening(scene) && scene.session.wanted().is_some();
         let mut column = rows
             .last()
             .map_or(0, |row| canvas::width_of(&row.iter().map(|it| it.0).collect::<String>()));
@@ -151,14 +172,15 @@ impl Content for ConsolePane {
                 .map(|run| span(run.iter().map(|it| it.0).collect::<String>(), run[0].1));
             canvas.line(index, &runs.collect::<Vec<_>>());
         }
-        if is_typing {
-            app.keyboard.line.draw(&mut canvas, rows.len() - 1 - top, column);
+        if let Some(line) = scene.typed.filter(|_| is_typing) {
+            line.draw(&mut canvas, rows.len() - 1 - top, column);
         } else if top > 0 {
             canvas.caption(if self.back > 0 { "more above and below" } else { "more above" });
         }
     }
 
-    fn navigate(&mut self, movement: Move, session: &Session, area: Rect) {
+    fn navigate(&mut self, movement: Move, scene: &Scene<'_>, area: Rect) {
+        let session = scene.session;
         let rows = Self::rows(session, area, crate::limits::CONSOLE_BYTES, Colours::None).len();
         let last = rows.saturating_sub(area.height.into());
         self.back = last - movement.in_list(last.saturating_sub(self.back), last + 1);

@@ -2,21 +2,24 @@
 
 use ratatui::layout::{Position, Rect};
 
-use super::navigation::Move;
-use super::{Content, Pane, Scene};
+use super::Content;
 use crate::debug::{Place, Session, eval};
 use crate::isa::{Address, Width};
 use crate::machine::Machine;
 use crate::program::{DataKind, SegmentKind};
 use crate::text::ascii_or_dot;
-use crate::tui::canvas::{Canvas, faint, fit, plain, span};
+use crate::tui::action::Action;
 use crate::tui::format::Format;
-use crate::tui::keymap::Action;
+use crate::tui::keymap::Verb;
+use crate::tui::scene::Scene;
 use crate::tui::theme;
+use crate::tui::widgets::Move;
+use crate::tui::widgets::canvas::{Canvas, faint, fit, plain, span};
+use crate::tui::widgets::{Hint, Title, hints};
 
 #[derive(Default)]
 pub struct DataPane {
-    pub format: Format,
+    format: Format,
     cursor: Address,
     top: Address,
     /// The user has moved the cursor, so it no longer follows the program.
@@ -95,9 +98,21 @@ impl DataPane {
 }
 
 impl Content for DataPane {
+    fn title(&self, _: &Scene<'_>) -> Title {
+        Title::new("Data")
+    }
+
+    fn hints(&self, _: &Scene<'_>) -> Vec<Hint> {
+        use Verb::*;
+        hints(&[Choose, Why, Watch, Format, GoTo, NextPane, Step, Zoom, Back, Run, Search])
+    }
+
+    fn answer(&mut self, verb: Verb, _: &Scene<'_>) -> Option<Action> {
+        (verb == Verb::Format).then(|| Action::Say(self.format.advance()))
+    }
+
     fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
-        let mut canvas = scene.memory_frame(&mut canvas, Pane::Data);
-        let (machine, has_focus) = (scene.machine, scene.has_focus(Pane::Data));
+        let (machine, has_focus) = (scene.machine, scene.has_focus);
         let (rows, program) = (Rows::new(machine, self.format, canvas.area), machine.program());
         let starts = std::iter::successors(Some(self.top), |row| Some(rows.next(*row)));
         for (index, row) in starts.take(canvas.height()).enumerate() {
@@ -127,7 +142,8 @@ impl Content for DataPane {
         }
     }
 
-    fn navigate(&mut self, movement: Move, session: &Session, area: Rect) {
+    fn navigate(&mut self, movement: Move, scene: &Scene<'_>, area: Rect) {
+        let session = scene.session;
         let (machine, rows) = (session.machine(), Rows::new(session.machine(), self.format, area));
         let row = rows.start(self.cursor);
         let target = match movement {
@@ -151,7 +167,8 @@ impl Content for DataPane {
         }
     }
 
-    fn click(&mut self, at: Position, session: &Session, area: Rect) -> Option<Action> {
+    fn click(&mut self, at: Position, scene: &Scene<'_>, area: Rect) -> Option<Verb> {
+        let session = scene.session;
         let rows = Rows::new(session.machine(), self.format, area);
         let column = usize::from(at.x).saturating_sub(rows.label_width + Rows::ADDRESS)
             / (self.format.width() + 1);
@@ -159,7 +176,8 @@ impl Content for DataPane {
         None
     }
 
-    fn settle(&mut self, session: &Session, area: Rect) {
+    fn settle(&mut self, scene: &Scene<'_>, area: Rect) {
+        let session = scene.session;
         let (rows, last) =
             (Rows::new(session.machine(), self.format, area), area.height as isize - 1);
         let (row, top) = (rows.start(self.cursor), rows.start(self.top));

@@ -1,15 +1,19 @@
 //! What is shown in place of a program: its errors, or why there is none.
 
+use std::path::Path;
+
 use ratatui::layout::{Margin, Rect};
 
 use crate::asm::{Diagnostic, Severity};
 use crate::debug::Debugger;
+use crate::host::folder_of;
 use crate::program::{Location, Sources};
 use crate::project::BuildError;
-use crate::tui::app::App;
-use crate::tui::canvas::{Canvas, faint, plain, scroll_to, span, width_of, window, wrap};
 use crate::tui::highlight::highlight;
+use crate::tui::keymap::Verb;
 use crate::tui::theme;
+use crate::tui::widgets::canvas::{Canvas, faint, plain, scroll_to, span, width_of, window, wrap};
+use crate::tui::widgets::{Hint, Move, hints};
 
 fn all(debugger: &Debugger) -> Option<(&[Diagnostic], &Sources)> {
     match debugger.failure()? {
@@ -20,48 +24,80 @@ fn all(debugger: &Debugger) -> Option<(&[Diagnostic], &Sources)> {
     }
 }
 
-pub fn count(debugger: &Debugger) -> usize {
-    all(debugger).map_or(0, |(diagnostics, _)| diagnostics.len())
+#[derive(Default)]
+pub struct ErrorsPane {
+    selected: usize,
 }
 
-/// The line and character of the selected error.
-pub fn selected(app: &App) -> Option<(Location, usize)> {
-    let (diagnostics, sources) = all(&app.debugger)?;
-    diagnostics.get(app.panes.error).map(|it| (it.span.location, it.span.column(sources) - 1))
-}
+impl ErrorsPane {
+    /// The program's file, if it could be made but has not been.
+    pub fn missing_file(debugger: &Debugger) -> Option<&Path> {
+        let BuildError::Unreadable { path, .. } = debugger.failure()? else { return None };
+        (!path.exists() && folder_of(path).is_dir()).then_some(path)
+    }
 
-pub fn draw(app: &App, mut canvas: Canvas<'_>) {
-    let Some((diagnostics, sources)) = all(&app.debugger) else {
-        let text = match (app.missing_file(), app.debugger.failure()) {
+    pub fn navigate(&mut self, movement: Move, debugger: &Debugger) {
+        let count = all(debugger).map_or(0, |(diagnostics, _)| diagnostics.len());
+        self.selected = movement.in_list(self.selected, count);
+    }
+
+    /// The line and character of the selected error.
+    pub fn selected(&self, debugger: &Debugger) -> Option<(Location, usize)> {
+        let (diagnostics, sources) = all(debugger)?;
+        let span = diagnostics.get(self.selected)?.span;
+        Some((span.location, span.column(sources) - 1))
+    }
+
+    pub fn hints(debugger: &Debugger) -> Vec<Hint> {
+        use Verb::*;
+        match all(debugger) {
+            None => hints(&[Load, Edit]),
+            Some(_) => vec![
+                (Choose, "edit at the error"),
+                (Down, "next error"),
+                (Reinitialize, "reload"),
+                (Load, ""),
+            ],
+        }
+    }
+
+    pub fn draw(&self, debugger: &Debugger, mut canvas: Canvas<'_>) {
+        let Some((diagnostics, sources)) = all(debugger) else {
+            let text = match (Self::missing_file(debugger), debugger.failure()) {
             (Some(path), _) => format!("{} does not exist yet.\n\nPress e to write it, or l to load another file.", path.display()),
             (_, Some(error)) => format!("Cannot load {error}.\n\nPress l to load another file."),
             (_, None) => "No program is loaded.\n\nPress l to load a file or an example, or e to write a new one.".into(),
         };
-        let area = canvas.frame(&[span("Text", theme::STRONG)], theme::FAINT).area;
-        return canvas.at(area.inner(Margin::new(2, 1))).paragraph(0, &text, theme::PLAIN);
-    };
-    let (area, chosen) = (canvas.area, app.panes.error);
-    let Some(current) = diagnostics.get(chosen) else { return };
-    let height = (diagnostics.len() as u16 + 2).min(area.height / 3 + 1);
-    draw_source(
-        canvas.at(Rect { height: area.height - height + 1, ..area }),
-        current,
-        diagnostics,
-        sources,
-    );
+            let area = canvas.frame(&[span("Text", theme::STRONG)], theme::FAINT).area;
+            return canvas.at(area.inner(Margin::new(2, 1))).paragraph(0, &text, theme::PLAIN);
+        };
+        let (area, chosen) = (canvas.area, self.selected);
+        let Some(current) = diagnostics.get(chosen) else { return };
+        let height = (diagnostics.len() as u16 + 2).min(area.height / 3 + 1);
+        draw_source(
+            canvas.at(Rect { height: area.height - height + 1, ..area }),
+            current,
+            diagnostics,
+            sources,
+        );
 
-    let mut canvas = canvas.at(Rect { y: area.bottom() - height, height, ..area });
-    let mut list = canvas.frame(&[span("Errors", theme::ERROR)], theme::FAINT);
-    list.caption(&format!("{} of {}", chosen + 1, diagnostics.len()));
-    let top = scroll_to(0, chosen, list.height());
-    for (row, it) in diagnostics.iter().skip(top).take(list.height()).enumerate() {
-        let (at, kind) =
-            (it.span.location, if it.severity == Severity::Warning { "warning: " } else { "" });
-        let position =
-            format!(" {}:{}:{} ", sources[at.file].short_name(), at.line, it.span.column(sources));
-        list.line(row, &[faint(position), plain(format!("{kind}{}", it.problem))]);
-        if top + row == chosen {
-            list.highlight(row);
+        let mut canvas = canvas.at(Rect { y: area.bottom() - height, height, ..area });
+        let mut list = canvas.frame(&[span("Errors", theme::ERROR)], theme::FAINT);
+        list.caption(&format!("{} of {}", chosen + 1, diagnostics.len()));
+        let top = scroll_to(0, chosen, list.height());
+        for (row, it) in diagnostics.iter().skip(top).take(list.height()).enumerate() {
+            let (at, kind) =
+                (it.span.location, if it.severity == Severity::Warning { "warning: " } else { "" });
+            let position = format!(
+                " {}:{}:{} ",
+                sources[at.file].short_name(),
+                at.line,
+                it.span.column(sources)
+            );
+            list.line(row, &[faint(position), plain(format!("{kind}{}", it.problem))]);
+            if top + row == chosen {
+                list.highlight(row);
+            }
         }
     }
 }

@@ -2,14 +2,17 @@
 
 use ratatui::layout::{Margin, Position, Rect, Size};
 
-use super::navigation::Move;
-use super::{Content, Pane, Scene};
-use crate::debug::{Place, Session};
+use super::Content;
+use crate::debug::Place;
 use crate::isa::{Cop0Reg, FReg, Reg, Register};
-use crate::tui::canvas::{Canvas, faint, fit, plain, scroll_to, span};
+use crate::tui::action::{Action, Question};
 use crate::tui::format::{Format, float};
-use crate::tui::keymap::Action;
+use crate::tui::keymap::Verb;
+use crate::tui::scene::Scene;
 use crate::tui::theme;
+use crate::tui::widgets::Move;
+use crate::tui::widgets::canvas::{Canvas, faint, fit, plain, scroll_to, span};
+use crate::tui::widgets::{Hint, Title, hints};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum Tab {
@@ -56,10 +59,6 @@ impl RegisterPane {
 
     fn format(&self) -> Format {
         self.formats[usize::from(self.is_fpu())]
-    }
-
-    pub fn format_mut(&mut self) -> &mut Format {
-        &mut self.formats[usize::from(self.is_fpu())]
     }
 
     fn name_width(&self) -> usize {
@@ -137,10 +136,6 @@ impl RegisterPane {
         grid.iter().enumerate().find_map(in_row).unwrap_or_default()
     }
 
-    pub fn selects_double(&self) -> bool {
-        self.tab == Tab::Doubles && self.selected != Register::Fcsr
-    }
-
     pub fn select(&mut self, register: Register) {
         self.selected = register;
         self.tab = match register {
@@ -151,7 +146,7 @@ impl RegisterPane {
         };
     }
 
-    pub fn next_tab(&mut self) {
+    fn next_tab(&mut self) {
         let first_float = Register::Fpu(FReg::RESULT);
         (self.tab, self.selected) = match self.tab {
             Tab::Cpu => (Tab::Singles, first_float),
@@ -233,10 +228,8 @@ impl RegisterPane {
                 .find(|it| scene.has_changed(Place::Register(*it)))
         };
         let was_one_step = scene.session.previous().steps().0.abs_diff(scene.session.step().0) == 1;
-        let Some(register) = scene
-            .has_focus(Pane::Registers)
-            .then_some(self.selected)
-            .or_else(|| changed().filter(|_| was_one_step))
+        let Some(register) =
+            scene.has_focus.then_some(self.selected).or_else(|| changed().filter(|_| was_one_step))
         else {
             return;
         };
@@ -256,7 +249,7 @@ impl RegisterPane {
 }
 
 impl Content for RegisterPane {
-    fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
+    fn title(&self, scene: &Scene<'_>) -> Title {
         // A tab that is out of sight has a star if something in it has changed.
         let star = |hidden: bool, mut all: Box<dyn Iterator<Item = Register>>| {
             if hidden && all.any(|it| scene.has_changed(Place::Register(it))) { "*" } else { "" }
@@ -275,8 +268,40 @@ impl Content for RegisterPane {
             star(self.tab != Tab::Cop0, Box::new(Cop0Reg::ALL.into_iter().map(Register::Cop0)))
         );
         let current = if self.is_fpu() { 1 } else { 2 * usize::from(self.tab == Tab::Cop0) };
-        let mut canvas = scene.frame(&mut canvas, Pane::Registers, &[&cpu, &fpu, &cop0], current);
-        let (grid, has_focus) = (self.grid(canvas.area), scene.has_focus(Pane::Registers));
+        Title::tabs([cpu, fpu, cop0], current)
+    }
+
+    fn hints(&self, _: &Scene<'_>) -> Vec<Hint> {
+        use Verb::*;
+        hints(&[Choose, Why, Watch, Format, NextTab, NextPane, Step, Back, Run, Zoom, GoTo])
+    }
+
+    fn answer(&mut self, verb: Verb, _: &Scene<'_>) -> Option<Action> {
+        Some(match verb {
+            Verb::Format => Action::Say(self.formats[usize::from(self.is_fpu())].advance()),
+            Verb::NextTab => {
+                self.next_tab();
+                Action::Nothing
+            }
+            Verb::Choose => {
+                let is_double = self.tab == Tab::Doubles && self.selected != Register::Fcsr;
+                Action::ask(Question::Set { place: Place::Register(self.selected), is_double })
+            }
+            _ => return None,
+        })
+    }
+
+    fn show_tab(&mut self, name: &str) {
+        match name {
+            "CPU" => self.select(Register::Cpu(Reg::V0)),
+            "FPU" => self.select(Register::Fpu(FReg::RESULT)),
+            "CP0" => self.select(Register::Cop0(Cop0Reg::Status)),
+            _ => {}
+        }
+    }
+
+    fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
+        let (grid, has_focus) = (self.grid(canvas.area), scene.has_focus);
         for (row, cells) in grid.iter().skip(self.top).enumerate() {
             let width = canvas.width() / cells.len();
             for (column, register) in
@@ -309,7 +334,7 @@ impl Content for RegisterPane {
         self.draw_footer(scene, &mut canvas);
     }
 
-    fn navigate(&mut self, movement: Move, _: &Session, area: Rect) {
+    fn navigate(&mut self, movement: Move, _: &Scene<'_>, area: Rect) {
         let grid = self.grid(area);
         let (row, column) = self.position(&grid);
         let column = match movement {
@@ -328,7 +353,7 @@ impl Content for RegisterPane {
         self.selected = in_column[movement.in_list(index, in_column.len())];
     }
 
-    fn click(&mut self, at: Position, _: &Session, area: Rect) -> Option<Action> {
+    fn click(&mut self, at: Position, _: &Scene<'_>, area: Rect) -> Option<Verb> {
         if let Some(cells) = self.grid(area).get(self.top + usize::from(at.y)) {
             self.selected = cells[usize::from(at.x) * cells.len() / usize::from(area.width)]
                 .unwrap_or(self.selected);
@@ -336,7 +361,7 @@ impl Content for RegisterPane {
         None
     }
 
-    fn settle(&mut self, _: &Session, area: Rect) {
+    fn settle(&mut self, _: &Scene<'_>, area: Rect) {
         let (grid, height) = (self.grid(area), area.height.into());
         self.top = scroll_to(self.top, self.position(&grid).0, height)
             .min(grid.len().saturating_sub(height));

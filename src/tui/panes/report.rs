@@ -4,50 +4,92 @@ use ratatui::layout::Margin;
 use ratatui::style::Style;
 
 use crate::analysis::explain::Report;
-use crate::debug::Pause;
+use crate::debug::{Pause, Session};
+use crate::isa::{Address, Register};
 use crate::machine::Disposition;
-use crate::tui::app::App;
-use crate::tui::canvas::{Canvas, span, wrap};
+use crate::tui::keymap::Verb;
 use crate::tui::theme;
+use crate::tui::widgets::canvas::{Canvas, span, wrap};
+use crate::tui::widgets::{Hint, hints};
 
-/// What going on would do, for a fault.
-pub fn disposition(app: &App) -> Option<Disposition> {
-    let session = app.session()?;
-    match session.pause() {
-        Pause::Fault(fault) => Some(session.machine().disposition(fault)),
-        _ => None,
+pub struct ReportBox {
+    report: Report,
+    position: String,
+    /// What going on would do, for a fault.
+    disposition: Option<Disposition>,
+}
+
+impl ReportBox {
+    /// `None` unless the run is paused at a fault or a finding.
+    pub fn new(session: &Session) -> Option<Self> {
+        let report = session.report()?;
+        let disposition = match session.pause() {
+            Pause::Fault(fault) => Some(session.machine().disposition(fault)),
+            _ => None,
+        };
+        Some(Self { position: session.short_position(report.at), report, disposition })
     }
-}
 
-pub fn lines(app: &App, report: &Report, width: usize) -> Vec<(String, Style)> {
-    let offer =
-        report.culprit.map(|register| format!("Press y to go to where {register} got this value."));
-    let handler = (disposition(app) == Some(Disposition::Handled))
-        .then(|| "Going on enters your handler.".to_owned());
-    let parts = [
-        (Some(report.title.clone()), theme::STRONG),
-        (Some(report.details.join(" ")).filter(|it| !it.is_empty()), theme::PLAIN),
-        (report.fix.as_ref().map(|fix| format!("Fix: {fix}.")), theme::STRING),
-        (handler.or(offer), theme::FOCUS),
-    ];
-    let present = parts.into_iter().filter_map(|(text, style)| Some((text?, style)));
-    present
-        .flat_map(|(text, style)| wrap(&text, width).into_iter().map(move |line| (line, style)))
-        .collect()
-}
+    pub fn at(&self) -> Address {
+        self.report.at
+    }
 
-pub fn draw(app: &App, report: &Report, mut canvas: Canvas<'_>) {
-    let kind = match disposition(app) {
-        None => "Likely mistake",
-        Some(disposition) if disposition.ends_the_run() => "Fault",
-        Some(_) => "Exception",
-    };
-    let position =
-        app.session().map(|session| session.short_position(report.at)).unwrap_or_default();
-    let mut canvas =
-        canvas.frame(&[span(format!("{kind} at {position}"), theme::ERROR)], theme::FAINT);
-    let area = canvas.area.inner(Margin::new(1, 0));
-    for (row, (line, style)) in lines(app, report, area.width.into()).into_iter().enumerate() {
-        canvas.at(area).line(row, &[span(line, style)]);
+    pub fn culprit(&self) -> Option<Register> {
+        self.report.culprit
+    }
+
+    pub fn headline(&self) -> String {
+        format!("{}: {}.", self.position, self.report.title)
+    }
+
+    pub fn hints(&self, session: &Session) -> Vec<Hint> {
+        use Verb::*;
+        let can_go_on = self.disposition.is_none_or(|disposition| !disposition.ends_the_run());
+        let own = [
+            self.culprit().map(|_| (Why, "")),
+            can_go_on.then_some((Run, "carry on")),
+            (!can_go_on && session.has_typed_input()).then_some((Retype, "")),
+            self.disposition.is_none().then_some((SilenceCheck, "")),
+        ];
+        own.into_iter().flatten().chain(hints(&[Back, Edit, Close, Reinitialize])).collect()
+    }
+
+    /// The rows that it needs in a box of this width.
+    pub fn height(&self, width: u16) -> u16 {
+        self.lines(width.saturating_sub(4).into()).len() as u16
+    }
+
+    fn lines(&self, width: usize) -> Vec<(String, Style)> {
+        let report = &self.report;
+        let offer = report
+            .culprit
+            .map(|register| format!("Press y to go to where {register} got this value."));
+        let handler = (self.disposition == Some(Disposition::Handled))
+            .then(|| "Going on enters your handler.".to_owned());
+        let parts = [
+            (Some(report.title.clone()), theme::STRONG),
+            (Some(report.details.join(" ")).filter(|it| !it.is_empty()), theme::PLAIN),
+            (report.fix.as_ref().map(|fix| format!("Fix: {fix}.")), theme::STRING),
+            (handler.or(offer), theme::FOCUS),
+        ];
+        let present = parts.into_iter().filter_map(|(text, style)| Some((text?, style)));
+        present
+            .flat_map(|(text, style)| wrap(&text, width).into_iter().map(move |line| (line, style)))
+            .collect()
+    }
+
+    pub fn draw(&self, mut canvas: Canvas<'_>) {
+        let kind = match self.disposition {
+            None => "Likely mistake",
+            Some(disposition) if disposition.ends_the_run() => "Fault",
+            Some(_) => "Exception",
+        };
+        let position = &self.position;
+        let mut canvas =
+            canvas.frame(&[span(format!("{kind} at {position}"), theme::ERROR)], theme::FAINT);
+        let area = canvas.area.inner(Margin::new(1, 0));
+        for (row, (line, style)) in self.lines(area.width.into()).into_iter().enumerate() {
+            canvas.at(area).line(row, &[span(line, style)]);
+        }
     }
 }

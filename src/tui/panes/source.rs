@@ -3,15 +3,14 @@
 
 use ratatui::text::Span;
 
-use super::Scene;
-use super::text::current;
 use crate::debug::{Session, listing};
 use crate::isa::{Address, Notation};
 use crate::program::Location;
-use crate::tui::canvas::{Canvas, faint, plain, span, width_of, window};
 use crate::tui::format::brief;
 use crate::tui::highlight::highlight;
+use crate::tui::scene::{Scene, current};
 use crate::tui::theme;
+use crate::tui::widgets::canvas::{Canvas, faint, plain, span, width_of, window};
 
 /// The narrowest pane with instructions beside the source, and the columns that they take.
 const WIDE: usize = 92;
@@ -51,7 +50,7 @@ pub fn rows(line: Location, session: &Session, width: usize) -> Vec<Row> {
 
 /// The breakpoint's sign, then the program counter's or the cursor's.
 fn margin(scene: &Scene<'_>, has: impl Fn(Address) -> bool, is_cursor: bool) -> Vec<Span<'static>> {
-    let breakpoint = scene.app.debugger.stops.breakpoints.iter().find(|it| has(it.address));
+    let breakpoint = scene.debugger.stops.breakpoints.iter().find(|it| has(it.address));
     let sign = breakpoint.map_or(" ", |it| if it.enabled { "●" } else { "○" });
     let pointer = match has(current(scene.session)) {
         true => span("▶", theme::GOOD),
@@ -112,9 +111,9 @@ pub fn draw_row(
     index: usize,
     row: Row,
     is_cursor: bool,
+    left: usize,
 ) {
-    let (program, pc, left) =
-        (scene.machine.program(), current(scene.session), scene.app.panes.text.left);
+    let (program, pc) = (scene.machine.program(), current(scene.session));
     let (width, is_wide) = (canvas.width(), canvas.width() >= WIDE);
     let beside = |canvas: &mut Canvas<'_>, address: Address| {
         let (word, text) = instruction(scene, address);
@@ -131,11 +130,7 @@ pub fn draw_row(
             let mut head = margin(scene, is_here, is_cursor);
             head.extend(heat(scene, first));
             let digits = program.sources[line.file].line_count().to_string().len().max(2);
-            let style = if is_cursor && scene.has_focus(super::Pane::Text) {
-                theme::SELECTED
-            } else {
-                theme::FAINT
-            };
+            let style = if is_cursor && scene.has_focus { theme::SELECTED } else { theme::FAINT };
             head.extend([plain(" "), span(format!("{:>digits$}", line.line), style), plain(" ")]);
             let start: usize = head.iter().map(Span::width).sum();
             let room = width

@@ -2,19 +2,22 @@
 
 use ratatui::layout::{Position, Rect};
 
-use super::navigation::Move;
-use super::{Content, Pane, Scene};
-use crate::debug::{Place, Session};
+use super::Content;
+use crate::debug::Place;
 use crate::isa::{Address, Reg, Width};
 use crate::machine::Machine;
-use crate::tui::canvas::{Canvas, faint, plain, span};
+use crate::tui::action::Action;
 use crate::tui::format::Format;
-use crate::tui::keymap::Action;
+use crate::tui::keymap::Verb;
+use crate::tui::scene::Scene;
 use crate::tui::theme;
+use crate::tui::widgets::Move;
+use crate::tui::widgets::canvas::{Canvas, faint, plain, span};
+use crate::tui::widgets::{Hint, Title, hints};
 
 #[derive(Default)]
 pub struct StackPane {
-    pub format: Format,
+    format: Format,
     cursor: Address,
     top: Address,
     /// `$sp` when the pane last followed it.
@@ -22,8 +25,9 @@ pub struct StackPane {
 }
 
 impl StackPane {
-    pub fn with_format(format: Format) -> Self {
-        Self { format, ..Self::default() }
+    /// Forgets its place.
+    pub fn reset(&mut self) {
+        *self = Self { format: self.format, ..Self::default() };
     }
 
     /// Goes to `$sp` if that has moved, and otherwise keeps its place.
@@ -40,10 +44,21 @@ impl StackPane {
 }
 
 impl Content for StackPane {
+    fn title(&self, _: &Scene<'_>) -> Title {
+        Title::new("Stack")
+    }
+
+    fn hints(&self, _: &Scene<'_>) -> Vec<Hint> {
+        use Verb::*;
+        hints(&[Choose, Why, Watch, Format, GoTo, NextPane, Step, Zoom, Back, Run, Search])
+    }
+
+    fn answer(&mut self, verb: Verb, _: &Scene<'_>) -> Option<Action> {
+        (verb == Verb::Format).then(|| Action::Say(self.format.advance()))
+    }
+
     fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
-        let mut canvas = scene.memory_frame(&mut canvas, Pane::Stack);
-        let (machine, explain, has_focus) =
-            (scene.machine, scene.session.scene(), scene.has_focus(Pane::Stack));
+        let (machine, explain, has_focus) = (scene.machine, scene.session.scene(), scene.has_focus);
         let (sp, width) = (machine.cpu().address(Reg::Sp), canvas.width());
         for row in 0..canvas.height() {
             let address = self.top.plus(4 * row as u32);
@@ -85,7 +100,7 @@ impl Content for StackPane {
         }
     }
 
-    fn navigate(&mut self, movement: Move, _: &Session, _: Rect) {
+    fn navigate(&mut self, movement: Move, _: &Scene<'_>, _: Rect) {
         self.cursor = match movement {
             Move::Rows(by) => Address(self.cursor.0.saturating_add_signed(4 * by as i32)).word(),
             Move::Columns(_) => self.cursor,
@@ -94,12 +109,13 @@ impl Content for StackPane {
         };
     }
 
-    fn click(&mut self, at: Position, _: &Session, _: Rect) -> Option<Action> {
+    fn click(&mut self, at: Position, _: &Scene<'_>, _: Rect) -> Option<Verb> {
         self.cursor = self.top.plus(4 * u32::from(at.y));
         None
     }
 
-    fn settle(&mut self, session: &Session, area: Rect) {
+    fn settle(&mut self, scene: &Scene<'_>, area: Rect) {
+        let session = scene.session;
         let stack = &session.machine().config().layout.stack;
         if self.followed.is_some_and(|sp| stack.contains(&sp.0)) {
             self.cursor.0 = self.cursor.0.clamp(stack.start, stack.end - 4);

@@ -1,21 +1,24 @@
 //! The top line: what the program is doing, where, and in which dialect.
 
 use ratatui::style::Style;
+use ratatui::text::Span;
 
-use crate::debug::{Pause, Session};
+use crate::debug::{Debugger, Pause};
+use crate::project::BuildError;
 use crate::text::grouped;
-use crate::tui::app::App;
-use crate::tui::canvas::{Canvas, faint, plain, span, width_of};
+use crate::tui::scene::Scene;
 use crate::tui::theme;
+use crate::tui::widgets::canvas::{Canvas, faint, plain, span, width_of};
 
-fn state(app: &App, session: &Session) -> (String, Style) {
+fn state(scene: &Scene<'_>) -> (String, Style) {
+    let session = scene.session;
     match (session.travelled(), session.ending(), session.pause()) {
         (Some(done), ..) => (format!("travelling {:.0}%", 100.0 * done), theme::GOOD),
         _ if session.wanted().is_some() => ("waiting for input".into(), theme::WARNING),
-        _ if app.is_running() && app.driver.is_slow => {
-            (format!("running at {}/s", grouped(app.driver.rate())), theme::GOOD)
+        _ if session.is_moving() => {
+            let rate = scene.facts.slow_rate.map(|rate| format!(" at {}/s", grouped(rate)));
+            (format!("running{}", rate.unwrap_or_default()), theme::GOOD)
         }
-        _ if app.is_running() => ("running".into(), theme::GOOD),
         (_, Some(ending), _) if ending.status() != 0 => {
             (format!("ended with status {}", ending.status()), theme::WARNING)
         }
@@ -25,22 +28,23 @@ fn state(app: &App, session: &Session) -> (String, Style) {
     }
 }
 
-pub fn draw(app: &App, mut canvas: Canvas<'_>) {
-    let mut spans = vec![span(" tspim", theme::KEY), faint(" · ")];
-    let session = match (&app.editor, app.session(), app.debugger.failure()) {
-        (None, Some(session), _) => session,
-        (editor, _, failure) => {
-            spans.push(match (editor, failure) {
-                (Some(editor), _) => plain(format!("editing · {}", editor.status())),
-                (_, Some(error @ crate::project::BuildError::Rejected(_))) => {
-                    span(error.to_string(), theme::ERROR)
-                }
-                _ => plain("no program"),
-            });
-            return canvas.line(0, &spans);
-        }
+fn name() -> Vec<Span<'static>> {
+    vec![span(" tspim", theme::KEY), faint(" · ")]
+}
+
+/// The line while the editor is open, with this status, or there is no program.
+pub fn draw_idle(debugger: &Debugger, editor: Option<String>, mut canvas: Canvas<'_>) {
+    let state = match (editor, debugger.failure()) {
+        (Some(status), _) => plain(format!("editing · {status}")),
+        (_, Some(error @ BuildError::Rejected(_))) => span(error.to_string(), theme::ERROR),
+        _ => plain("no program"),
     };
-    let (text, style) = state(app, session);
+    canvas.line(0, &[name(), vec![state]].concat());
+}
+
+pub fn draw(scene: &Scene<'_>, mut canvas: Canvas<'_>) {
+    let (session, mut spans) = (scene.session, name());
+    let (text, style) = state(scene);
     let past = if session.present() > session.step() {
         format!(" of {}", session.present())
     } else {

@@ -2,15 +2,19 @@
 
 use ratatui::layout::{Position, Rect};
 
-use super::navigation::Move;
+use super::Content;
 use super::source::{self, Row};
-use super::{Content, Pane, Scene};
 use crate::debug::{DebugError, Session, listing};
 use crate::isa::Address;
 use crate::program::{FileId, Location, Origin};
-use crate::tui::canvas::{Canvas, plain, span};
-use crate::tui::keymap::Action;
+use crate::tui::action::Action;
+use crate::tui::keymap::Verb;
+use crate::tui::scene::Scene;
+use crate::tui::scene::current;
 use crate::tui::theme;
+use crate::tui::widgets::Move;
+use crate::tui::widgets::canvas::{Canvas, plain, span};
+use crate::tui::widgets::{Hint, Title, hints};
 
 /// Its items are the lines of one file, or in the listing the words of the whole text.
 #[derive(Default)]
@@ -22,20 +26,18 @@ pub struct TextPane {
     cursor: usize,
     top: usize,
     /// Columns scrolled off to the left.
-    pub(super) left: usize,
+    left: usize,
     /// The cursor has jumped, so if it is out of sight it is better centred than just in view.
     has_jumped: bool,
 }
 
-/// The instruction that the program is at, or ended with.
-pub fn current(session: &Session) -> Address {
-    let machine = session.machine();
-    let is_past_end = session.ending().is_some() || machine.instruction_at(machine.pc()).is_none();
-    if is_past_end { machine.last_instruction() } else { machine.pc() }
-}
-
 impl TextPane {
-    pub fn new(session: &Session, as_listing: bool) -> Self {
+    /// Starts on a newly built program, as a listing if the user had asked for one.
+    pub fn load(&mut self, session: &Session) {
+        *self = Self::new(session, self.is_listing() && self.has_source);
+    }
+
+    fn new(session: &Session, as_listing: bool) -> Self {
         let mut pane = Self { has_source: session.has_source(), ..Self::default() };
         if as_listing || !pane.has_source {
             pane.listing = Some(all_addresses(session));
@@ -45,10 +47,6 @@ impl TextPane {
 
     pub fn is_listing(&self) -> bool {
         self.listing.is_some()
-    }
-
-    pub fn has_source(&self) -> bool {
-        self.has_source
     }
 
     fn length(&self, session: &Session) -> usize {
@@ -110,7 +108,7 @@ impl TextPane {
     }
 
     /// Turns to the program's next file, and says whether it has another.
-    pub fn next_file(&mut self, session: &Session) -> bool {
+    fn next_file(&mut self, session: &Session) -> bool {
         let own = || {
             session
                 .program()
@@ -159,20 +157,38 @@ impl TextPane {
 }
 
 impl Content for TextPane {
-    fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
+    fn title(&self, scene: &Scene<'_>) -> Title {
         let session = scene.session;
         let file = self
             .location(session)
             .map(|it| session.program().sources[it.file].short_name().to_owned());
         let name = file
-            .or_else(|| scene.app.debugger.project.inputs.first().map(|it| it.name()))
+            .or_else(|| scene.debugger.project.inputs.first().map(|it| it.name()))
             .unwrap_or_default();
-        let mut canvas = scene.frame(&mut canvas, Pane::Text, &[&format!("Text · {name}")], 0);
+        Title::new(format!("Text · {name}"))
+    }
+
+    fn hints(&self, scene: &Scene<'_>) -> Vec<Hint> {
+        use Verb::*;
+        if scene.session.ending().is_some() {
+            let rest = hints(&[Back, Why, Edit, Load, Reinitialize, NextPane, Reverse, Views]);
+            return [vec![(Run, "run again")], rest].concat();
+        }
+        let first = [Step, Next, Back, Run, Breakpoint, Load, Reinitialize, Edit, NextPane];
+        [hints(&first), hints(&[Out, Animate, Why, Views, Inspect, Command])].concat()
+    }
+
+    fn answer(&mut self, verb: Verb, scene: &Scene<'_>) -> Option<Action> {
+        (verb == Verb::NextTab && self.next_file(scene.session)).then(Action::default)
+    }
+
+    fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
+        let session = scene.session;
         for (index, (item, row)) in self.visible(session, canvas.area).into_iter().enumerate() {
-            source::draw_row(scene, &mut canvas, index, row, item == self.cursor);
+            source::draw_row(scene, &mut canvas, index, row, item == self.cursor, self.left);
         }
         let next = match session.ending() {
-            _ if scene.app.is_racing() => return,
+            _ if scene.facts.is_racing => return,
             Some(_) => "the program has ended".into(),
             None => session.scene().next(),
         };
@@ -180,7 +196,8 @@ impl Content for TextPane {
         canvas.line(code_rows(canvas.area), &[plain(" "), span(next, style)]);
     }
 
-    fn navigate(&mut self, movement: Move, session: &Session, _: Rect) {
+    fn navigate(&mut self, movement: Move, scene: &Scene<'_>, _: Rect) {
+        let session = scene.session;
         const COLUMNS: isize = 8;
         if let Move::Columns(by) = movement {
             self.left = self.left.saturating_add_signed(by * COLUMNS).min(400);
@@ -189,14 +206,16 @@ impl Content for TextPane {
     }
 
     /// A click in the margin also sets or removes a breakpoint.
-    fn click(&mut self, at: Position, session: &Session, area: Rect) -> Option<Action> {
+    fn click(&mut self, at: Position, scene: &Scene<'_>, area: Rect) -> Option<Verb> {
+        let session = scene.session;
         const MARGIN: u16 = 6;
         let item = self.visible(session, area).get(usize::from(at.y)).map(|it| it.0);
         self.cursor = item?;
-        (at.x < MARGIN).then_some(Action::Breakpoint)
+        (at.x < MARGIN).then_some(Verb::Breakpoint)
     }
 
-    fn settle(&mut self, session: &Session, area: Rect) {
+    fn settle(&mut self, scene: &Scene<'_>, area: Rect) {
+        let session = scene.session;
         let (height, length) = (code_rows(area), self.length(session));
         let margin = usize::from(height > 4) + usize::from(height > 12);
         let size = |item| self.rows(item, session, area.width.into()).len();

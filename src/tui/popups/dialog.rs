@@ -2,16 +2,16 @@
 
 use crate::debug::Wanted;
 use crate::machine::DialogKind;
-use crate::tui::app::App;
-use crate::tui::canvas::{Canvas, plain, span, wrap};
+use crate::tui::scene::Scene;
 use crate::tui::theme;
+use crate::tui::widgets::canvas::{Canvas, plain, span, wrap};
+use crate::tui::widgets::overlay;
 
-pub fn draw(app: &App, mut canvas: Canvas<'_>) {
+pub fn draw(scene: &Scene<'_>, mut canvas: Canvas<'_>) {
     const WIDTH: usize = 52;
     const LONGEST: usize = 4000;
-    let (Some(Wanted::Dialog(dialog)), Some(session)) = (app.wanted(), app.session()) else {
-        return;
-    };
+    let session = scene.session;
+    let Some(Wanted::Dialog(dialog)) = session.wanted() else { return };
     let message = session
         .program()
         .sources
@@ -23,7 +23,7 @@ pub fn draw(app: &App, mut canvas: Canvas<'_>) {
         if dialog.kind == DialogKind::Message { "The program says" } else { "The program asks" },
         lines.len() + 1,
     );
-    let mut canvas = super::open(&mut canvas, title, WIDTH, last + 1);
+    let mut canvas = overlay::open(&mut canvas, title, WIDTH, last + 1);
     lines.into_iter().enumerate().for_each(|(row, line)| canvas.line(row, &[plain(line)]));
     let answers: &[_] = match dialog.kind {
         DialogKind::Confirm => &[("y", " yes   "), ("n", " no   "), ("c", " cancel")],
@@ -37,7 +37,7 @@ pub fn draw(app: &App, mut canvas: Canvas<'_>) {
             .flat_map(|(key, label)| [span(*key, theme::KEY), plain(*label)])
             .collect::<Vec<_>>(),
     );
-    if dialog.kind == DialogKind::Input {
-        app.keyboard.line.draw(&mut canvas, last, 2);
+    if let Some(line) = scene.typed.filter(|_| dialog.kind == DialogKind::Input) {
+        line.draw(&mut canvas, last, 2);
     }
 }

@@ -3,12 +3,16 @@
 use ratatui::layout::Rect;
 use ratatui::text::Span;
 
+use crate::debug::Debugger;
 use crate::debug::reference::{self, Entry};
-use crate::tui::canvas::{Canvas, faint, fit, plain, span, wrap};
-use crate::tui::field::Field;
+use crate::tui::action::{Action, Popup, Stroke};
+use crate::tui::keymap::Verb;
 use crate::tui::keymap::{BINDINGS, Context};
-use crate::tui::panes::navigation::Move;
 use crate::tui::theme;
+use crate::tui::widgets::Move;
+use crate::tui::widgets::canvas::{Canvas, faint, fit, plain, span, wrap};
+use crate::tui::widgets::field::Field;
+use crate::tui::widgets::{Hint, overlay};
 
 type Entries = fn() -> Vec<Entry>;
 
@@ -57,18 +61,6 @@ impl Help {
     pub fn about(context: Context) -> Self {
         let context = if context == Context::Editor { context } else { Context::Debugger };
         Self { context, page: 0, search: Field::default(), top: 0 }
-    }
-
-    /// Edits the search, and says whether the key was one that closes the help.
-    pub fn type_in(&mut self, change: impl FnOnce(&mut Field) -> bool) -> bool {
-        if change(&mut self.search) {
-            self.top = 0;
-        }
-        matches!(self.search.text().as_str(), "?" | "q")
-    }
-
-    pub fn next_page(&mut self) {
-        *self = Self { page: (self.page + 1) % PAGES.len(), ..Self::about(self.context) };
     }
 
     fn entries(&self) -> Vec<Entry> {
@@ -127,18 +119,45 @@ impl Help {
         rows
     }
 
-    pub fn scroll(&mut self, movement: Move, body: Rect) {
-        let area = super::inside(body, WIDTH, body.height.into());
+    fn scroll(&mut self, movement: Move, body: Rect) {
+        let area = overlay::inside(body, WIDTH, body.height.into());
         let last = self
             .rows(area.width.into())
             .len()
             .saturating_sub(usize::from(area.height).saturating_sub(HEAD));
         self.top = movement.in_list(self.top, last + 1);
     }
+}
 
-    pub fn draw(&self, mut canvas: Canvas<'_>) {
+impl Popup for Help {
+    fn context(&self) -> Context {
+        Context::Field
+    }
+
+    fn hints(&self) -> Vec<Hint> {
+        use Verb::*;
+        vec![(Complete, "next page"), (Down, "scroll"), (PageDown, ""), (Close, "")]
+    }
+
+    fn answer(&mut self, stroke: Stroke<'_>, _: &Debugger, body: Rect) -> Action {
+        if let Some(movement) = super::movement(stroke, body) {
+            self.scroll(movement, body);
+        } else if stroke == Stroke::Verb(Verb::Complete) {
+            *self = Self { page: (self.page + 1) % PAGES.len(), ..Self::about(self.context) };
+        } else if super::type_in(&mut self.search, stroke) {
+            self.top = 0;
+        }
+        // With nothing typed yet, the keys that open and quit close the help.
+        if matches!(self.search.text().as_str(), "?" | "q") {
+            Action::Close
+        } else {
+            Action::Nothing
+        }
+    }
+
+    fn draw(&self, _: &Debugger, mut canvas: Canvas<'_>) {
         let height = canvas.height();
-        let mut canvas = super::open(&mut canvas, "Help", WIDTH, height);
+        let mut canvas = overlay::open(&mut canvas, "Help", WIDTH, height);
         let is_searching = !self.search.text().trim().is_empty();
         let tabs = PAGES.iter().enumerate().map(|(index, (title, _))| {
             match index == self.page && !is_searching {

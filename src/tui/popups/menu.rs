@@ -1,86 +1,81 @@
 //! A question with a few answers, each with a letter of its own.
 
 use crossterm::event::{KeyCode, KeyEvent};
+use ratatui::layout::Rect;
 
-use super::Popup;
-use crate::host::storage::Record;
-use crate::tui::app::App;
-use crate::tui::canvas::{Canvas, plain, span, wrap};
-use crate::tui::editing::Afterwards;
-use crate::tui::editor::Unsaved;
-use crate::tui::panes::navigation::Move;
-use crate::tui::prompt::Purpose;
+use crate::debug::Debugger;
+use crate::tui::action::{Action, Popup, Stroke};
+use crate::tui::keymap::Verb;
 use crate::tui::theme;
+use crate::tui::widgets::canvas::{Canvas, plain, span, wrap};
+use crate::tui::widgets::{Hint, hints, overlay};
 
-#[derive(Clone)]
-pub enum Choice {
-    Nothing,
-    Command(String),
-    Save(Afterwards),
-    Overwrite(Afterwards),
-    SaveAs,
-    Discard(Afterwards),
-    Recover(Unsaved),
-    Forget(Record),
+const WIDTH: usize = 54;
+
+struct Item {
+    key: char,
+    label: String,
+    action: Action,
 }
 
 pub struct Menu {
-    pub title: &'static str,
-    pub text: String,
-    pub items: Vec<(char, String, Choice)>,
-    pub selected: usize,
+    title: &'static str,
+    text: String,
+    items: Vec<Item>,
+    selected: usize,
 }
 
 impl Menu {
-    pub fn select(&mut self, movement: Move) {
-        self.selected = movement.in_list(self.selected, self.items.len());
+    pub fn new(
+        title: &'static str,
+        text: String,
+        items: impl IntoIterator<Item = (char, impl Into<String>, Action)>,
+    ) -> Self {
+        let items = items.into_iter();
+        let items = items.map(|(key, label, action)| Item { key, label: label.into(), action });
+        Self { title, text, items: items.collect(), selected: 0 }
     }
 
-    pub fn chosen(&self) -> Choice {
-        self.items[self.selected].2.clone()
+    fn item_for(&self, key: KeyEvent) -> Option<usize> {
+        let index = self.items.iter().position(|item| key.code == KeyCode::Char(item.key));
+        index.filter(|_| key.modifiers.is_empty())
     }
 
-    pub fn draw(&self, mut canvas: Canvas<'_>) {
-        const WIDTH: usize = 54;
-        let first = wrap(&self.text, WIDTH).len() + 1;
-        let mut canvas = super::open(&mut canvas, self.title, WIDTH, first + self.items.len());
-        canvas.paragraph(0, &self.text, theme::PLAIN);
-        for (index, (key, label, _)) in self.items.iter().enumerate() {
-            canvas.line(first + index, &[span(format!(" {key}  "), theme::KEY), plain(label)]);
-        }
-        canvas.highlight(first + self.selected);
+    /// The row of the first answer.
+    fn first_row(&self) -> usize {
+        wrap(&self.text, WIDTH).len() + 1
     }
 }
 
-impl App {
-    /// Takes a key that is the letter of an answer, and says whether it was.
-    pub fn press_in_menu(&mut self, key: KeyEvent) -> bool {
-        let Some(Popup::Menu(menu)) = self.popup.as_ref().filter(|_| key.modifiers.is_empty())
-        else {
-            return false;
-        };
-        let choice = menu
-            .items
-            .iter()
-            .find(|item| key.code == KeyCode::Char(item.0))
-            .map(|item| item.2.clone());
-        choice.map(|choice| self.decide(choice)).is_some()
+impl Popup for Menu {
+    fn hints(&self) -> Vec<Hint> {
+        hints(&[Verb::Choose, Verb::Down, Verb::Close])
     }
 
-    pub fn decide(&mut self, choice: Choice) {
-        self.popup = None;
-        match choice {
-            Choice::Nothing => {}
-            Choice::Command(line) => self.execute(&line),
-            Choice::Save(afterwards) => self.save(afterwards),
-            Choice::Overwrite(afterwards) => {
-                self.editor.iter_mut().for_each(|editor| editor.document.accept_change());
-                self.save(afterwards);
-            }
-            Choice::SaveAs => self.ask(Purpose::SaveAs, ""),
-            Choice::Discard(afterwards) => self.stop_editing(afterwards),
-            Choice::Recover(unsaved) => self.recover(&unsaved),
-            Choice::Forget(record) => record.remove(),
+    fn claims(&self, key: KeyEvent) -> bool {
+        self.item_for(key).is_some()
+    }
+
+    fn answer(&mut self, stroke: Stroke<'_>, _: &Debugger, body: Rect) -> Action {
+        if let Some(movement) = super::movement(stroke, body) {
+            self.selected = movement.in_list(self.selected, self.items.len());
         }
+        let chosen = match stroke {
+            Stroke::Verb(Verb::Choose) => Some(self.selected),
+            Stroke::Key(key) => self.item_for(key),
+            _ => None,
+        };
+        let item = chosen.and_then(|index| self.items.get_mut(index));
+        item.map(|item| Action::Close.then(std::mem::take(&mut item.action))).unwrap_or_default()
+    }
+
+    fn draw(&self, _: &Debugger, mut canvas: Canvas<'_>) {
+        let first = self.first_row();
+        let mut canvas = overlay::open(&mut canvas, self.title, WIDTH, first + self.items.len());
+        canvas.paragraph(0, &self.text, theme::PLAIN);
+        for (row, Item { key, label, .. }) in (first..).zip(&self.items) {
+            canvas.line(row, &[span(format!(" {key}  "), theme::KEY), plain(label)]);
+        }
+        canvas.highlight(first + self.selected);
     }
 }

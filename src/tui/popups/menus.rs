@@ -1,37 +1,21 @@
 //! The questions that the screen asks.
 
-use super::menu::{Choice, Menu};
+use std::fmt::Display;
+
+use super::Menu;
 use crate::debug::Debugger;
 use crate::host::storage::Record;
-use crate::tui::editing::Afterwards;
-use crate::tui::editor::{SaveError, Unsaved};
-use crate::tui::panes::Shown;
+use crate::tui::action::{Action, Afterwards, Editing, Question};
+use crate::tui::unsaved::Unsaved;
 
-fn menu<const N: usize>(
-    title: &'static str,
-    text: String,
-    items: [(char, impl Into<String>, Choice); N],
-) -> Menu {
-    Menu {
-        title,
-        text,
-        items: items.map(|(key, label, choice)| (key, label.into(), choice)).into(),
-        selected: 0,
-    }
-}
-
-pub fn views(debugger: &Debugger) -> Menu {
-    let items: [_; Shown::ALL.len()] = std::array::from_fn(|index| {
-        let (view, key) = (Shown::ALL[index], char::from(b'1' + index as u8));
-        let (name, what) = view.describe();
-        let (sign, off) = if view.is_open(debugger) { ('x', " off") } else { (' ', "") };
-        (key, format!("[{sign}] {name:<9} {what}"), Choice::Command(name.to_lowercase() + off))
+/// Each view comes as its title, what it shows, and whether it is open.
+pub fn views<'a>(views: impl Iterator<Item = (&'a str, &'a str, bool)>) -> Menu {
+    let items = views.zip('1'..).map(|((name, what, is_open), key)| {
+        let (sign, off) = if is_open { ('x', " off") } else { (' ', "") };
+        (key, format!("[{sign}] {name:<9} {what}"), Action::Command(name.to_lowercase() + off))
     });
-    menu(
-        "Views",
-        "Open or close a view. For its settings, Tab to its pane and press Enter.".into(),
-        items,
-    )
+    let text = "Open or close a view. For its settings, Tab to its pane and press Enter.";
+    Menu::new("Views", text.into(), items)
 }
 
 pub fn dialects(debugger: &Debugger) -> Menu {
@@ -44,40 +28,40 @@ pub fn dialects(debugger: &Debugger) -> Menu {
         ('m', "mars", "behave as MARS does"),
     ];
     let items = items.map(|(key, name, what)| {
-        (key, format!("{name}: {what}"), Choice::Command(format!("dialect {name}")))
+        (key, format!("{name}: {what}"), Action::Command(format!("dialect {name}")))
     });
-    menu("Dialect", why.unwrap_or_default() + "Choosing one starts the program again.", items)
+    Menu::new("Dialect", why.unwrap_or_default() + "Choosing one starts the program again.", items)
 }
 
 pub fn unsaved(name: &str, afterwards: Afterwards) -> Menu {
     let items = [
-        ('s', "Save it", Choice::Save(afterwards)),
-        ('e', "Keep editing", Choice::Nothing),
-        ('x', "Throw the changes away", Choice::Discard(afterwards)),
+        ('s', "Save it", Action::Edit(Editing::Save(afterwards))),
+        ('e', "Keep editing", Action::Nothing),
+        ('x', "Throw the changes away", Action::Edit(Editing::Discard(afterwards))),
     ];
-    menu("Not saved", format!("{name} has changes that are not saved."), items)
+    Menu::new("Not saved", format!("{name} has changes that are not saved."), items)
 }
 
 pub fn conflict(name: &str, afterwards: Afterwards) -> Menu {
     let items = [
-        ('e', "Keep editing", Choice::Nothing),
-        ('a', "Save my text under another name", Choice::SaveAs),
-        ('o', "Overwrite the file with my text", Choice::Overwrite(afterwards)),
-        ('x', "Throw my changes away", Choice::Discard(Afterwards::Debug)),
+        ('e', "Keep editing", Action::Nothing),
+        ('a', "Save my text under another name", Action::ask(Question::SaveAs)),
+        ('o', "Overwrite the file with my text", Action::Edit(Editing::Overwrite(afterwards))),
+        ('x', "Throw my changes away", Action::Edit(Editing::Discard(Afterwards::Debug))),
     ];
-    menu(
+    Menu::new(
         "Changed on disk",
         format!("Another program has changed {name} since you began editing it."),
         items,
     )
 }
 
-pub fn not_saved(name: &str, error: &SaveError) -> Menu {
+pub fn not_saved(name: &str, error: &impl Display) -> Menu {
     let items = [
-        ('e', "Keep editing", Choice::Nothing),
-        ('a', "Save it under another name", Choice::SaveAs),
+        ('e', "Keep editing", Action::Nothing),
+        ('a', "Save it under another name", Action::ask(Question::SaveAs)),
     ];
-    menu(
+    Menu::new(
         "Not saved",
         format!("{name} could not be saved: {error}. Your text is still here."),
         items,
@@ -90,9 +74,9 @@ pub fn recovery(unsaved: Unsaved, record: Record) -> Menu {
         unsaved.path.display()
     );
     let items = [
-        ('r', "Recover it", Choice::Recover(unsaved)),
-        ('l', "Decide later", Choice::Nothing),
-        ('x', "Throw it away", Choice::Forget(record)),
+        ('r', "Recover it", Action::Edit(Editing::Recover(unsaved))),
+        ('l', "Decide later", Action::Nothing),
+        ('x', "Throw it away", Action::Edit(Editing::Forget(record))),
     ];
-    menu("Unsaved text", text, items)
+    Menu::new("Unsaved text", text, items)
 }

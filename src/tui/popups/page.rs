@@ -2,8 +2,11 @@
 
 use ratatui::layout::Rect;
 
-use crate::tui::canvas::{Canvas, plain, width_of, wrap};
-use crate::tui::panes::navigation::Move;
+use crate::debug::Debugger;
+use crate::tui::action::{Action, Popup, Stroke};
+use crate::tui::keymap::Verb;
+use crate::tui::widgets::canvas::{Canvas, plain, width_of, wrap};
+use crate::tui::widgets::{Hint, overlay};
 
 pub struct Page {
     title: &'static str,
@@ -25,18 +28,27 @@ impl Page {
         let lines = wrap(&self.text, usize::from(body.width).saturating_sub(4));
         let width = lines.iter().map(|line| width_of(line)).fold(30, usize::max);
         let last =
-            lines.len().saturating_sub(super::inside(body, width, lines.len()).height.into());
+            lines.len().saturating_sub(overlay::inside(body, width, lines.len()).height.into());
         (lines, width, last)
     }
+}
 
-    pub fn scroll(&mut self, movement: Move, body: Rect) {
-        let (.., last) = self.lay_out(body);
-        self.top = movement.in_list(self.top.min(last), last + 1);
+impl Popup for Page {
+    fn hints(&self) -> Vec<Hint> {
+        vec![(Verb::Down, "scroll"), (Verb::Close, "")]
     }
 
-    pub fn draw(&self, mut canvas: Canvas<'_>) {
+    fn answer(&mut self, stroke: Stroke<'_>, _: &Debugger, body: Rect) -> Action {
+        if let Some(movement) = super::movement(stroke, body) {
+            let (.., last) = self.lay_out(body);
+            self.top = movement.in_list(self.top.min(last), last + 1);
+        }
+        if stroke == Stroke::Verb(Verb::Choose) { Action::Close } else { Action::Nothing }
+    }
+
+    fn draw(&self, _: &Debugger, mut canvas: Canvas<'_>) {
         let (lines, width, last) = self.lay_out(canvas.area);
-        let mut canvas = super::open(&mut canvas, self.title, width, lines.len());
+        let mut canvas = overlay::open(&mut canvas, self.title, width, lines.len());
         if self.top < last {
             canvas.caption("more below");
         }

@@ -2,11 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
+use ratatui::layout::Rect;
+
+use crate::debug::Debugger;
 use crate::project::{EXAMPLES, Example, Input};
-use crate::tui::canvas::{Canvas, faint, fit, plain, scroll_to, span};
-use crate::tui::field::Field;
-use crate::tui::panes::navigation::Move;
+use crate::tui::action::{Action, Popup, Stroke};
+use crate::tui::keymap::Context;
+use crate::tui::keymap::Verb;
 use crate::tui::theme;
+use crate::tui::widgets::canvas::{Canvas, faint, fit, plain, scroll_to, span};
+use crate::tui::widgets::field::Field;
+use crate::tui::widgets::{Hint, overlay};
 
 enum Entry {
     /// As it would be typed. A folder's ends in a slash.
@@ -95,17 +101,7 @@ impl Picker {
             (files.chain(examples).chain(folders).chain(new).collect(), 0);
     }
 
-    pub fn type_in(&mut self, change: impl FnOnce(&mut Field) -> bool) {
-        if change(&mut self.field) {
-            self.refresh();
-        }
-    }
-
-    pub fn select(&mut self, movement: Move) {
-        self.selected = movement.in_list(self.selected, self.entries.len());
-    }
-
-    pub fn complete(&mut self) {
+    fn complete(&mut self) {
         let names = self.entries.iter().filter_map(|entry| match entry {
             Entry::Path(path) => Some(path.clone()),
             Entry::Example(example) => Some(example.name.into()),
@@ -117,7 +113,7 @@ impl Picker {
     }
 
     /// What to open, unless the choice was a folder to look into.
-    pub fn choose(&mut self) -> Option<Input> {
+    fn choose(&mut self) -> Option<Input> {
         match self.entries.get(self.selected)? {
             Entry::Path(folder) if folder.ends_with('/') => *self = Self::at(&folder.clone()),
             Entry::Path(path) | Entry::New(path) => return Some(Input::File(expand_home(path))),
@@ -125,11 +121,38 @@ impl Picker {
         }
         None
     }
+}
 
-    pub fn draw(&self, mut canvas: Canvas<'_>) {
+impl Popup for Picker {
+    fn context(&self) -> Context {
+        Context::Field
+    }
+
+    fn hints(&self) -> Vec<Hint> {
+        use Verb::*;
+        vec![(Choose, "open"), (Down, "choose"), (Complete, ""), (Close, "")]
+    }
+
+    fn answer(&mut self, stroke: Stroke<'_>, _: &Debugger, body: Rect) -> Action {
+        match (stroke, super::movement(stroke, body)) {
+            (_, Some(movement)) => {
+                self.selected = movement.in_list(self.selected, self.entries.len())
+            }
+            (Stroke::Verb(Verb::Complete), _) => self.complete(),
+            (Stroke::Verb(Verb::Choose), _) => {
+                let load = |input| Action::Close.then(Action::Load(input));
+                return self.choose().map(load).unwrap_or_default();
+            }
+            _ if super::type_in(&mut self.field, stroke) => self.refresh(),
+            _ => {}
+        }
+        Action::Nothing
+    }
+
+    fn draw(&self, _: &Debugger, mut canvas: Canvas<'_>) {
         const NAME: usize = 14;
         let height = canvas.height().min(24);
-        let mut canvas = super::open(&mut canvas, "Load a program", 96, height);
+        let mut canvas = overlay::open(&mut canvas, "Load a program", 96, height);
         canvas.line(0, &[span("File: ", theme::KEY)]);
         self.field.draw(&mut canvas, 0, 6);
         let rows = canvas.height().saturating_sub(1);

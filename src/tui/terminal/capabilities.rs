@@ -1,11 +1,40 @@
 //! What the terminal can show, judged from the environment.
 
+use ratatui::style::Color;
+
+use crate::tui::theme;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Colours {
     None,
     Sixteen,
     Palette,
     True,
+}
+
+impl Colours {
+    /// The closest that the terminal has to a colour.
+    pub fn nearest(self, [red, green, blue]: [u8; 3]) -> Color {
+        match self {
+            Self::True => Color::Rgb(red, green, blue),
+            Self::Palette => {
+                // The palette's cube has the levels 0, 95, 135, 175, 215 and 255.
+                let level = |value: u8| if value < 48 { 0 } else { (value.max(75) - 35) / 40 };
+                let (low, high) = (red.min(green).min(blue), red.max(green).max(blue));
+                let is_grey = high - low < 12 && (8..240).contains(&high);
+                Color::Indexed(if is_grey {
+                    232 + (high - 4) / 10
+                } else {
+                    16 + 36 * level(red) + 6 * level(green) + level(blue)
+                })
+            }
+            _ => {
+                let threshold = (red.max(green).max(blue) / 4 * 3).max(48);
+                let bit = |value| usize::from(value >= threshold);
+                theme::NAMED[bit(red) + 2 * bit(green) + 4 * bit(blue)]
+            }
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

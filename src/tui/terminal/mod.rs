@@ -99,9 +99,11 @@ impl Terminal {
         self.events.wait(deadline)
     }
 
-    pub fn capture_mouse(&mut self, capture: bool) {
-        self.captures_mouse = capture;
-        self.send(MOUSE[usize::from(capture)].into());
+    /// Switches the mouse on or off, and says whether it is now on.
+    pub fn switch_mouse(&mut self) -> bool {
+        self.captures_mouse = !self.captures_mouse;
+        self.send(MOUSE[usize::from(self.captures_mouse)].into());
+        self.captures_mouse
     }
 
     /// Takes the terminal over, or does so again after something else has used it.

@@ -21,14 +21,26 @@ fn stamp(path: &Path) -> Stamp {
 
 pub struct Watcher {
     files: Vec<(PathBuf, Stamp)>,
-    pub next_look: Instant,
+    next_look: Instant,
     /// A change has been seen, and the program has not been reloaded since.
-    pub is_outdated: bool,
+    is_outdated: bool,
 }
 
 impl Watcher {
     pub fn new(now: Instant) -> Self {
         Self { files: Vec::new(), next_look: now + PERIOD, is_outdated: false }
+    }
+
+    pub fn next_look(&self) -> Instant {
+        self.next_look
+    }
+
+    pub fn is_outdated(&self) -> bool {
+        self.is_outdated
+    }
+
+    pub fn note_outdated(&mut self) {
+        self.is_outdated = true;
     }
 
     pub fn watch(&mut self, paths: impl IntoIterator<Item = PathBuf>) {
@@ -38,9 +50,10 @@ impl Watcher {
 
     /// A file that has changed since the last look, if it is time for one.
     pub fn look(&mut self, now: Instant) -> Option<PathBuf> {
-        if now < self.next_look {
-            return None;
-        }
+        if now < self.next_look { None } else { self.look_at_once(now) }
+    }
+
+    pub fn look_at_once(&mut self, now: Instant) -> Option<PathBuf> {
         self.next_look = now + PERIOD;
         let mut changed = None;
         for (path, known) in &mut self.files {

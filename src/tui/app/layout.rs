@@ -1,10 +1,10 @@
 //! Where each pane goes. A larger terminal shows more panes, not more space.
 
-use ratatui::layout::{Margin, Rect, Size};
+use ratatui::layout::{Margin, Position, Rect, Size};
 
-use super::app::App;
-use super::panes::{Pane, Shown, report};
-use crate::analysis::explain::Report;
+use super::focus::{Focus, MEMORY};
+use crate::tui::panes::{Pane, Panes, ReportBox};
+use crate::tui::scene::Scene;
 
 pub const SMALLEST: Size = Size::new(60, 16);
 /// The narrowest left column that shows data and stack side by side.
@@ -12,21 +12,50 @@ const BOTH_MEMORIES: u16 = 84;
 /// The narrowest that has a view beside the text, rather than under it.
 const VIEW_BESIDE: u16 = 110;
 
-#[derive(Default)]
-pub struct Layout {
+/// The screen from top to bottom.
+#[derive(Clone, Copy, Default)]
+pub struct Bands {
     pub status: Rect,
     pub body: Rect,
     pub messages: Rect,
     pub keys: Rect,
+}
+
+impl Bands {
+    /// `None` if the terminal is too small.
+    pub fn new(Size { width, height }: Size) -> Option<Self> {
+        if width < SMALLEST.width || height < SMALLEST.height {
+            return None;
+        }
+        let message_rows = if height >= 36 { 3 } else { 2 };
+        let body = Rect::new(0, 1, width, height - 2 - message_rows);
+        Some(Self {
+            status: Rect::new(0, 0, width, 1),
+            body,
+            messages: Rect::new(0, body.bottom(), width, message_rows),
+            keys: Rect::new(0, height - 1, width, 1),
+        })
+    }
+}
+
+/// The panes within the body.
+#[derive(Default)]
+pub struct Arrangement {
     /// With their borders, in the order of drawing. A pane shares its last row with the one below.
     pub panes: Vec<(Pane, Rect)>,
     pub report: Option<Rect>,
 }
 
-impl Layout {
+impl Arrangement {
     /// The inside of a pane, if it is on the screen.
     pub fn inside(&self, pane: Pane) -> Option<Rect> {
-        self.panes.iter().find(|it| it.0 == pane).map(|it| it.1.inner(Margin::new(1, 1)))
+        let (_, area) = self.panes.iter().find(|(placed, _)| *placed == pane)?;
+        Some(area.inner(Margin::new(1, 1)))
+    }
+
+    /// A shared border belongs to the pane that it is the top of.
+    pub fn pane_at(&self, at: Position) -> Option<Pane> {
+        self.panes.iter().rfind(|(_, area)| area.contains(at)).map(|(pane, _)| *pane)
     }
 }
 
@@ -44,40 +73,38 @@ fn split_right(area: &mut Rect, width: u16) -> Rect {
     Rect { x: area.right(), width, ..*area }
 }
 
-impl App {
-    /// `None` if the terminal is too small.
-    pub fn layout(&self) -> Option<Layout> {
-        let Size { width, height } = self.size;
-        if width < SMALLEST.width || height < SMALLEST.height {
-            return None;
+/// What the arrangement depends on.
+pub struct Needs<'a> {
+    pub scene: &'a Scene<'a>,
+    pub panes: &'a Panes,
+    pub focus: Focus,
+    pub report: Option<&'a ReportBox>,
+}
+
+impl Needs<'_> {
+    pub fn arrange(&self) -> Arrangement {
+        let mut layout = Arrangement::default();
+        if let Some(bands) = Bands::new(self.scene.facts.size) {
+            self.fill(bands.body, &mut layout);
         }
-        let message_rows = if height >= 36 { 3 } else { 2 };
-        let body = Rect::new(0, 1, width, height - 2 - message_rows);
-        let mut layout = Layout {
-            status: Rect::new(0, 0, width, 1),
-            body,
-            messages: Rect::new(0, body.bottom(), width, message_rows),
-            keys: Rect::new(0, height - 1, width, 1),
-            ..Layout::default()
-        };
-        match (&self.editor, self.session()) {
-            (None, Some(_)) => self.arrange(&mut layout),
-            _ => layout.panes.push((Pane::Text, body)),
-        }
-        Some(layout)
+        layout
     }
 
-    fn arrange(&self, layout: &mut Layout) {
-        let mut left = layout.body;
-        let (view, is_reading) = (self.shown_view(), self.wanted().is_some());
-        let console_rows = (left.height / if view.is_some() { 8 } else { 6 }).max(2);
+    fn has_view(&self) -> bool {
+        !self.panes.view.open(self.scene.debugger).is_empty()
+    }
+
+    fn fill(&self, mut left: Rect, layout: &mut Arrangement) {
+        let is_reading = self.scene.session.wanted().is_some();
+        let console_rows = (left.height / if self.has_view() { 8 } else { 6 }).max(2);
         // A game needs all the room there is.
-        let is_playing =
-            view == Some(Shown::Bitmap) && self.is_racing() && left.width < VIEW_BESIDE + 40;
+        let is_playing = self.panes.view.shows_game(self.scene.debugger)
+            && self.scene.facts.is_racing
+            && left.width < VIEW_BESIDE + 40;
         if let Some(pane) =
-            self.is_zoomed.then_some(self.focus).or(is_playing.then_some(Pane::View))
+            self.focus.is_zoomed().then_some(self.focus.pane()).or(is_playing.then_some(Pane::View))
         {
-            let has_console = pane != Pane::Console && (is_reading || !self.is_zoomed);
+            let has_console = pane != Pane::Console && (is_reading || !self.focus.is_zoomed());
             let console = has_console
                 .then(|| (Pane::Console, split_bottom(&mut left, 1 + u16::from(is_reading))));
             return layout.panes.extend([(pane, left)].into_iter().chain(console));
@@ -89,7 +116,7 @@ impl App {
         let calls = (spare_rows >= 3).then(|| (Pane::Calls, split_bottom(&mut right, spare_rows)));
 
         let mut lower = Vec::new();
-        if let Some(report) = self.report.as_ref().filter(|_| left.height < 26) {
+        if let Some(report) = self.report.filter(|_| left.height < 26) {
             layout.report = Some(self.split_for_report(report, &mut left));
         } else {
             lower.push((Pane::Console, split_bottom(&mut left, console_rows)));
@@ -100,8 +127,8 @@ impl App {
     }
 
     /// Takes the rows that a report needs, but leaves some of the text.
-    fn split_for_report(&self, report: &Report, left: &mut Rect) -> Rect {
-        let rows = report::lines(self, report, left.width.saturating_sub(4).into()).len() as u16;
+    fn split_for_report(&self, report: &ReportBox, left: &mut Rect) -> Rect {
+        let rows = report.height(left.width);
         split_bottom(left, rows.min(left.height.saturating_sub(6)))
     }
 
@@ -109,18 +136,18 @@ impl App {
         &self,
         left: &mut Rect,
         lower: &mut Vec<(Pane, Rect)>,
-        layout: &mut Layout,
+        layout: &mut Arrangement,
         has_calls: bool,
     ) {
         let (has_view, is_wide, is_tall) =
-            (self.shown_view().is_some(), left.width >= VIEW_BESIDE, left.height >= 28);
-        let wants_memory = matches!(self.focus, Pane::Data | Pane::Stack | Pane::Calls);
+            (self.has_view(), left.width >= VIEW_BESIDE, left.height >= 28);
+        let wants_memory = MEMORY.contains(&self.focus.pane());
         if !has_view || is_wide || is_tall || wants_memory {
             let mut area = split_bottom(left, (left.height * 2 / 7).max(2));
-            let tab = if self.panes.memory == Pane::Calls && has_calls {
+            let tab = if self.focus.memory() == Pane::Calls && has_calls {
                 Pane::Stack
             } else {
-                self.panes.memory
+                self.focus.memory()
             };
             if area.width >= BOTH_MEMORIES {
                 let width = (area.width * 5 / 11).min(52);
@@ -133,7 +160,7 @@ impl App {
                 lower.push((tab, area));
             }
         }
-        if let Some(report) = &self.report {
+        if let Some(report) = self.report {
             layout.report = Some(self.split_for_report(report, left));
         } else if has_view && is_wide {
             lower.push((Pane::View, split_right(left, (left.width / 2).max(left.width - 58))));

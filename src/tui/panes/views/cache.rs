@@ -1,24 +1,43 @@
 //! The caches: their hit rates, and each one's last access taken apart.
 
-use super::Scene;
+use super::View;
+use crate::analysis;
 use crate::analysis::Cache;
+use crate::debug::Debugger;
 use crate::machine::Access;
-use crate::tui::canvas::{Canvas, faint, plain, span};
+use crate::tui::scene::Scene;
 use crate::tui::theme;
+use crate::tui::widgets::canvas::{Canvas, faint, plain, span};
 
-pub fn draw(scene: &Scene<'_>, mut canvas: Canvas<'_>) {
-    let Some([instructions, data]) = scene.session.views().caches.as_deref() else { return };
-    let half = canvas.height() / 2;
-    let area = canvas.area;
-    for (index, (name, cache)) in
-        [("Data", data), ("Instructions", instructions)].into_iter().enumerate()
-    {
-        let part = ratatui::layout::Rect {
-            y: area.y + (index * half) as u16,
-            height: half as u16,
-            ..area
-        };
-        draw_one(name, cache, canvas.at(part));
+pub struct CacheView;
+
+impl View for CacheView {
+    fn describe(&self) -> (&'static str, &'static str) {
+        ("Cache", "hits and misses")
+    }
+
+    fn is_open(&self, debugger: &Debugger) -> bool {
+        debugger.is_open(analysis::View::Cache)
+    }
+
+    fn settings(&self, debugger: &Debugger) -> String {
+        format!("cache d {}", debugger.view_options.config().data_cache)
+    }
+
+    fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
+        let Some([instructions, data]) = scene.session.views().caches.as_deref() else { return };
+        let half = canvas.height() / 2;
+        let area = canvas.area;
+        for (index, (name, cache)) in
+            [("Data", data), ("Instructions", instructions)].into_iter().enumerate()
+        {
+            let part = ratatui::layout::Rect {
+                y: area.y + (index * half) as u16,
+                height: half as u16,
+                ..area
+            };
+            draw_one(name, cache, canvas.at(part));
+        }
     }
 }
 

@@ -1,0 +1,135 @@
+//! Putting the whole screen together. Drawing changes nothing.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Position, Rect};
+
+use super::desk::Desk;
+use super::focus::MEMORY;
+use super::hints;
+use super::layout::{Arrangement, Bands, SMALLEST};
+use super::modes::{Mode, Modes};
+use crate::debug::{Debugger, Session};
+use crate::tui::editor::Editor;
+use crate::tui::keymap::Verb;
+use crate::tui::panes::{ErrorsPane, Messages, Pane, status};
+use crate::tui::popups::dialog;
+use crate::tui::scene::{Facts, Scene};
+use crate::tui::terminal::Frame;
+use crate::tui::theme;
+use crate::tui::widgets::Title;
+use crate::tui::widgets::canvas::Canvas;
+use crate::tui::widgets::field::Field;
+use crate::tui::widgets::key_bar::KeyBar;
+
+/// All that shows.
+pub struct Picture<'a> {
+    pub debugger: &'a Debugger,
+    pub facts: Facts,
+    pub desk: &'a Desk,
+    pub modes: &'a Modes,
+    pub messages: &'a Messages,
+    pub typed: &'a Field,
+    pub is_outdated: bool,
+}
+
+impl Picture<'_> {
+    pub fn frame(&self) -> Frame {
+        let size = self.facts.size;
+        let area = Rect::from((Position::ORIGIN, size));
+        let mut frame = Frame { buffer: Buffer::empty(area), cursor: None };
+        let mut canvas = Canvas { buffer: &mut frame.buffer, cursor: &mut frame.cursor, area };
+        match Bands::new(size) {
+            Some(bands) => self.draw(&mut canvas, bands),
+            None => {
+                let text = format!(
+                    "The terminal is too small: tspim needs {SMALLEST}, and this is {size}."
+                );
+                canvas.paragraph(0, &text, theme::STRONG);
+            }
+        }
+        frame
+    }
+
+    /// The word on the screen at this position.
+    pub fn word_at(&self, at: Position) -> String {
+        let buffer = self.frame().buffer;
+        let letter = |x: u16| {
+            buffer.cell((x, at.y))?.symbol().chars().next().filter(char::is_ascii_alphanumeric)
+        };
+        let start = (0..=at.x).rev().take_while(|x| letter(*x).is_some()).last().unwrap_or(at.x);
+        (start..=u16::MAX).map_while(letter).collect()
+    }
+
+    pub fn key_bar(&self) -> KeyBar {
+        let always = vec![(Verb::Help, ""), (Verb::Quit, "")];
+        let hints = match (self.modes.top(), Scene::new(self.debugger, self.facts)) {
+            (Mode::Popup(popup), _) => popup.hints(),
+            (Mode::Editor(editor), _) => editor.hints(),
+            (Mode::Program, _) => {
+                hints::for_program(self.debugger.session().and_then(Session::wanted))
+            }
+            (Mode::Debugger, None) => [ErrorsPane::hints(self.debugger), always].concat(),
+            (Mode::Debugger, Some(scene)) => {
+                [hints::for_debugger(self.desk, &scene, self.is_outdated), always].concat()
+            }
+        };
+        KeyBar::new(self.modes.top().context(), hints, self.facts.size.width.into())
+    }
+
+    fn draw(&self, canvas: &mut Canvas<'_>, bands: Bands) {
+        let editor = self.modes.editor();
+        match (editor, Scene::new(self.debugger, self.facts)) {
+            (Some(editor), _) => {
+                status::draw_idle(self.debugger, Some(editor.status()), canvas.at(bands.status));
+                editor.draw(canvas.at(bands.body));
+            }
+            (None, None) => {
+                status::draw_idle(self.debugger, None, canvas.at(bands.status));
+                self.desk.errors().draw(self.debugger, canvas.at(bands.body));
+            }
+            (None, Some(mut scene)) => {
+                scene.typed = Some(self.typed);
+                status::draw(&scene, canvas.at(bands.status));
+                self.draw_panes(&mut scene, canvas);
+                dialog::draw(&scene, canvas.at(bands.body));
+            }
+        }
+        if !self.modes.popups().any(|popup| popup.is_line()) {
+            // In the editor, the message for the caret's line comes before anything else.
+            self.messages.draw(editor.and_then(Editor::message), canvas.at(bands.messages));
+        }
+        for popup in self.modes.popups() {
+            *canvas.cursor = None;
+            let area = if popup.is_line() { bands.messages } else { bands.body };
+            popup.draw(self.debugger, canvas.at(area));
+        }
+        self.key_bar().draw(canvas.at(bands.keys));
+    }
+
+    fn draw_panes(&self, scene: &mut Scene<'_>, canvas: &mut Canvas<'_>) {
+        let arrangement = self.desk.arrange(scene);
+        let focus = if self.facts.is_listening { Pane::Console } else { self.desk.focus().pane() };
+        for &(pane, area) in &arrangement.panes {
+            scene.has_focus = pane == focus;
+            let (content, mut whole) = (self.desk.panes().get(pane), canvas.at(area));
+            let title =
+                self.memory_tabs(pane, &arrangement).unwrap_or_else(|| content.title(scene));
+            content.draw(scene, title.frame(&mut whole, scene.has_focus));
+            if let (Pane::Text, Some(report), Some(area)) =
+                (pane, self.desk.report(), arrangement.report)
+            {
+                report.draw(canvas.at(area));
+            }
+        }
+    }
+
+    /// The tabs of the pane that stands in for those which have no place of their own.
+    fn memory_tabs(&self, pane: Pane, arrangement: &Arrangement) -> Option<Title> {
+        let has_place = |pane| arrangement.inside(pane).is_some();
+        let host = if has_place(Pane::Stack) { Pane::Stack } else { self.desk.focus().memory() };
+        let tabs: Vec<_> =
+            MEMORY.into_iter().filter(|tab| *tab == host || !has_place(*tab)).collect();
+        let current = tabs.iter().position(|tab| *tab == pane)?;
+        Some(Title::tabs(tabs.into_iter().map(Pane::name), current))
+    }
+}

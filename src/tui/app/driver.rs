@@ -1,0 +1,148 @@
+//! Keeping a motion going between events, at full speed or at a chosen one.
+
+use std::time::{Duration, Instant};
+
+use crate::debug::{DebugError, Debugger, Goal, Progress, Session};
+use crate::text::count;
+use crate::tui::action::{Action, Running, Showing};
+use crate::tui::keymap::Verb;
+
+/// How long the program runs before the keys are looked at again.
+pub const SLICE: Duration = Duration::from_millis(8);
+/// The same just after a key, so that most motions are over before the next key is read.
+pub const FIRST_SLICE: Duration = Duration::from_millis(30);
+/// Steps between looks at the clock.
+const STEPS: u64 = 1 << 15;
+/// Instructions a second that `+` and `-` move among.
+const RATES: [u64; 12] = [1, 2, 4, 8, 15, 30, 100, 300, 1000, 10_000, 100_000, 1_000_000];
+
+/// Whether a motion is under way and not waiting for the user.
+pub fn is_running(debugger: &Debugger) -> bool {
+    debugger.session().is_some_and(|session| session.is_moving() && session.wanted().is_none())
+}
+
+pub struct Driver {
+    is_slow: bool,
+    rate: usize,
+    wake_at: Instant,
+    /// When the program's timer was last told of the time.
+    clock: Instant,
+}
+
+impl Driver {
+    pub fn new(now: Instant) -> Self {
+        Self { is_slow: false, rate: 1, wake_at: now, clock: now }
+    }
+
+    /// Instructions a second, if the run is a slow one.
+    pub fn slow_rate(&self) -> Option<u64> {
+        self.is_slow.then_some(RATES[self.rate])
+    }
+
+    pub fn wake_at(&self) -> Instant {
+        self.wake_at
+    }
+
+    /// Returns what follows for the rest of the screen.
+    pub fn carry_out(
+        &mut self,
+        running: Running,
+        debugger: &mut Debugger,
+        now: Instant,
+    ) -> Result<Action, DebugError> {
+        let (was_running, mut news) = (is_running(debugger), Action::Nothing);
+        match running {
+            Running::Start(_) if was_running => return Ok(news),
+            Running::Start(motion) => {
+                motion(debugger.session_mut()?)?;
+                self.is_slow = false;
+            }
+            Running::Go { slowly } => {
+                if debugger.loaded()?.ending().is_some() {
+                    debugger.restart()?;
+                    news = Action::ForgetInput
+                        .then(Action::Say("Running again from the start.".into()));
+                }
+                if !was_running {
+                    debugger.session_mut()?.go(Goal::End)?;
+                }
+                self.is_slow = slowly;
+            }
+            Running::Resume => {}
+            Running::Pause if debugger.session().is_some_and(Session::is_moving) => {
+                debugger.session_mut()?.interrupt();
+                self.is_slow = false;
+                return Ok(Action::Show(Showing::Pause));
+            }
+            Running::Pause => return Ok(news),
+            Running::Rate(by) => {
+                return Ok(self.change_rate(by, now).map(Action::Say).unwrap_or_default());
+            }
+        }
+        if !is_running(debugger) {
+            self.is_slow = false;
+            return Ok(news);
+        }
+        (self.wake_at, self.clock) = (now, now);
+        Ok(news.then(Action::CloseReport))
+    }
+
+    /// Says what the rate now is, unless a slow run shows that.
+    fn change_rate(&mut self, by: isize, now: Instant) -> Option<String> {
+        self.rate = self.rate.saturating_add_signed(by).min(RATES.len() - 1);
+        let rate = RATES[self.rate];
+        self.wake_at = self.wake_at.min(now + Duration::from_secs(1) / rate as u32);
+        (!self.is_slow).then(|| format!("Pressing a runs {} a second.", count(rate, "instruction")))
+    }
+
+    /// Works for up to `time`, if there is work to do. `feed` gives the program input that is
+    /// already waiting, and says whether there was some.
+    pub fn drive(
+        &mut self,
+        debugger: &mut Debugger,
+        (now, time): (Instant, Duration),
+        mut feed: impl FnMut(&mut Session) -> bool,
+    ) -> Option<Action> {
+        if !is_running(debugger) || now < self.wake_at {
+            return None;
+        }
+        let limit = self.slow_rate().or(debugger.view_options.speed);
+        let session = debugger.session_mut().ok()?;
+        session.pass_time(now.saturating_duration_since(std::mem::replace(&mut self.clock, now)));
+        let limit = limit.filter(|_| session.travelled().is_none());
+        if self.is_slow {
+            session.mark();
+        }
+        // At a limited speed, a thirtieth of a second's steps are run at a time.
+        let (first, began) = (session.step(), Instant::now());
+        let allowed = limit.map_or(u64::MAX, |rate| rate.div_ceil(30));
+        let (mut done, mut progress) = (0, Progress::Busy);
+        while progress == Progress::Busy && done < allowed && began.elapsed() < time {
+            progress = debugger.work(STEPS.min(allowed - done));
+            let session = debugger.session_mut().ok()?;
+            done = session.step().since(first);
+            if progress == Progress::Waiting && feed(session) {
+                progress = Progress::Busy;
+            }
+        }
+        let spent = limit.map(|rate| Duration::from_secs_f64(done as f64 / rate as f64));
+        self.wake_at = now + spent.unwrap_or_default();
+        let follow = Action::Show(Showing::Progress);
+        Some(match progress {
+            Progress::Idle | Progress::Paused(_) => {
+                self.is_slow = false;
+                if progress == Progress::Idle {
+                    Action::Nothing
+                } else {
+                    Action::Show(Showing::Pause)
+                }
+            }
+            Progress::Sleep(time) => {
+                self.wake_at += time;
+                follow
+            }
+            Progress::Waiting => follow.then(Action::Show(Showing::Console(Verb::Bottom))),
+            Progress::Busy => follow,
+        })
+    }
+}

@@ -1,0 +1,294 @@
+//! Between the debugger, the editor and the disk: opening, saving, closing and recovering files.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitStatus};
+use std::time::Instant;
+
+use super::loading;
+use super::modes::Modes;
+use super::watcher::Watcher;
+use crate::debug::Debugger;
+use crate::host::storage::{Record, full_name};
+use crate::machine::Step;
+use crate::program::{Location, Origin};
+use crate::project::{BuildError, Input};
+use crate::text;
+use crate::tui::action::{Action, Afterwards, Editing, Question, Request};
+use crate::tui::editor::{Document, Editor, SaveError};
+use crate::tui::panes::{ErrorsPane, Messages};
+use crate::tui::popups::{Picker, menus};
+use crate::tui::unsaved::Unsaved;
+use crate::tui::widgets::field::Caret;
+
+const TEMPLATE: &str = include_str!("../../../assets/template.s");
+
+/// What work on the user's files is handed.
+pub struct Files<'a> {
+    pub debugger: &'a mut Debugger,
+    pub modes: &'a mut Modes,
+    pub messages: &'a mut Messages,
+    pub watcher: &'a mut Watcher,
+    /// The line and the character of the source that the user is looking at.
+    pub cursor: Option<(Location, usize)>,
+    pub now: Instant,
+}
+
+impl Files<'_> {
+    /// Decides what the user sees first.
+    pub fn greet(&mut self) -> Action {
+        if self.debugger.project.inputs.is_empty() {
+            self.messages
+                .say("Welcome to tspim. Choose a file or an example, or type a new file's name.");
+            let folder = self.debugger.state_folder();
+            let records = folder.map(|folder| Record::all(folder, Unsaved::KIND));
+            let has_offer = records.into_iter().flatten().any(|record| self.offer(record, None));
+            return if has_offer { Action::Nothing } else { Action::open(Picker::new()) };
+        }
+        let session = self.debugger.session();
+        if session.is_some_and(|session| session.build.warnings.iter().next().is_none()) {
+            self.messages.say("Tab moves among the panes, and ? lists every key.");
+        }
+        Action::Edit(Editing::Welcome)
+    }
+
+    /// Returns what is left for the app to do.
+    pub fn carry_out(&mut self, editing: Editing) -> Action {
+        match editing {
+            Editing::Welcome => {
+                let has_offer =
+                    loading::files(self.debugger).iter().any(|path| self.offer_for(path));
+                if !has_offer && ErrorsPane::missing_file(self.debugger).is_some() {
+                    return Action::Edit(Editing::Begin);
+                }
+            }
+            Editing::Begin => match self.file_at_cursor() {
+                Ok((path, _)) if self.offer_for(&path) => {}
+                Ok((path, caret)) => self.begin(path, None, caret),
+                Err(name) => return Action::Ask(Question::SaveAs, name),
+            },
+            Editing::External => {
+                return match self.file_at_cursor() {
+                    Ok((path, (row, _))) => Action::Terminal(Request::Run(external(&path, row))),
+                    Err(name) => Action::Ask(Question::SaveAs, name),
+                };
+            }
+            Editing::Returned(status) => self.returned(status),
+            Editing::Save(afterwards) => return self.save(afterwards),
+            Editing::Overwrite(afterwards) => {
+                self.modes
+                    .editor_mut()
+                    .into_iter()
+                    .for_each(|editor| editor.document.accept_change());
+                return self.save(afterwards);
+            }
+            Editing::SaveAs(path) => return self.save_as(path),
+            Editing::Leave(afterwards) => {
+                return match self.modes.editor().filter(|editor| editor.is_modified()) {
+                    Some(editor) => {
+                        Action::open(menus::unsaved(&editor.document.name(), afterwards))
+                    }
+                    None => self.stop(afterwards),
+                };
+            }
+            Editing::Discard(afterwards) => return self.stop(afterwards),
+            Editing::Recover(Unsaved { path, text, original, row }) => {
+                self.begin(path, Some(&text), (row, 0));
+                self.modes
+                    .editor_mut()
+                    .into_iter()
+                    .for_each(|editor| editor.document.expect(&original));
+                self.messages.say("This is the text that was not saved.");
+            }
+            Editing::Forget(record) => record.remove(),
+        }
+        Action::Nothing
+    }
+
+    /// The file that the user is looking at and the place in it, or else a name for a new one.
+    fn file_at_cursor(&self) -> Result<(PathBuf, Caret), String> {
+        if let Some(BuildError::Unreadable { path, .. }) = self.debugger.failure() {
+            return Ok((path.clone(), (0, 0)));
+        }
+        let (sources, (location, column)) = self.debugger.sources().zip(self.cursor).ok_or("")?;
+        let own = sources.iter().find_map(|(_, file)| file.path());
+        match (&sources[location.file].origin, own) {
+            (Origin::Disk(path), _) => Ok((path.clone(), (location.line as usize - 1, column))),
+            (Origin::System, Some(path)) => Ok((path.clone(), (0, 0))),
+            _ => Err(self.debugger.project.inputs.first().map(Input::name).unwrap_or_default()),
+        }
+    }
+
+    /// Opens a file, with other text than its own if some is given.
+    fn begin(&mut self, path: PathBuf, text: Option<&str>, mut caret: Caret) {
+        let document = match Document::open(path) {
+            Ok(document) => document,
+            Err(reason) => return self.messages.warn(format!("Cannot edit {reason}.")),
+        };
+        if document.is_new() && text.is_none() {
+            self.messages.say(format!("{} is a new file, so here is a template.", document.name()));
+            caret = (TEMPLATE.lines().position(|line| line == "main:").map_or(0, |row| row + 1), 8);
+        }
+        let record = self.recovery_record(document.path());
+        let start = document.is_new().then_some(TEMPLATE);
+        self.modes
+            .replace_editor(Some(Editor::new(document, start, text, caret, record, self.now)));
+    }
+
+    fn save(&mut self, afterwards: Afterwards) -> Action {
+        let Some(editor) = self.modes.editor_mut() else { return Action::Nothing };
+        let (name, path) = (editor.document.name(), editor.document.path().to_owned());
+        match editor.save() {
+            Err(SaveError::ChangedOnDisk) => Action::open(menus::conflict(&name, afterwards)),
+            Err(error) => {
+                _ = editor.keep_recovery();
+                self.messages.warn(format!("{name} was not saved: {error}."));
+                Action::open(menus::not_saved(&name, &error))
+            }
+            Ok(()) => {
+                self.messages.say(format!("Saved {name}."));
+                match Editor::is_part_of(&path, self.debugger) {
+                    true => self.debugger.reload(),
+                    false => self.debugger.open(vec![Input::File(path)]),
+                }
+                self.stop(afterwards)
+            }
+        }
+    }
+
+    /// Saves the editor's text, or else the example or the template, in a new file.
+    fn save_as(&mut self, path: PathBuf) -> Action {
+        if path.symlink_metadata().is_ok() {
+            self.messages.warn(format!("{} exists already; choose another name.", path.display()));
+            return Action::Ask(Question::SaveAs, path.to_string_lossy().into());
+        }
+        let example = self.debugger.project.inputs.iter().find_map(|input| match input {
+            Input::Text { text, .. } => Some(text.to_string()),
+            Input::File(_) => None,
+        });
+        let old = self.modes.replace_editor(None);
+        let cursor = self.cursor.filter(|_| example.is_some());
+        let row = cursor.map_or(0, |(location, _)| location.line as usize - 1);
+        let text = old.as_ref().map(|editor| editor.field.text()).or(example);
+        self.begin(
+            path,
+            text.as_deref(),
+            old.as_ref().map_or((row, 0), |editor| editor.field.caret()),
+        );
+        let sequel = self.save(Afterwards::KeepEditing);
+        match (self.modes.editor(), old) {
+            (Some(new), Some(old)) if !new.document.is_new() => old.drop_recovery(),
+            (_, Some(old)) => _ = self.modes.replace_editor(Some(old)),
+            (_, None) => {}
+        }
+        sequel
+    }
+
+    /// Leaves the editor. Text that has not been saved is given up.
+    fn stop(&mut self, afterwards: Afterwards) -> Action {
+        if afterwards != Afterwards::KeepEditing {
+            self.modes.replace_editor(None).iter().for_each(Editor::drop_recovery);
+        }
+        if afterwards == Afterwards::Quit {
+            Action::Terminal(Request::Quit)
+        } else {
+            Action::Nothing
+        }
+    }
+
+    /// Does what is due, and says whether the screen may have changed.
+    pub fn tick(&mut self) -> bool {
+        let editor = self.modes.editor_mut();
+        let (was_checked, failure) =
+            editor.map(|editor| editor.tick(self.now, self.debugger)).unwrap_or_default();
+        if let Some(reason) = &failure {
+            self.messages
+                .warn(format!("Unsaved text would not survive a dropped connection: {reason}."));
+        }
+        let changed = self.watcher.look(self.now).inspect(|path| self.changed_on_disk(path));
+        was_checked || failure.is_some() || changed.is_some()
+    }
+
+    /// Reloads a file that has changed, or offers to if that would end a run.
+    fn changed_on_disk(&mut self, path: &Path) {
+        let news =
+            format!("{} has changed on disk.", path.file_name().unwrap_or_default().display());
+        if let Some(editor) = self.modes.editor().filter(|editor| editor.document.path() == path) {
+            if editor.is_modified() {
+                self.watcher.note_outdated();
+                return self.messages.warn(news + " Your text is kept, and saving will ask first.");
+            }
+            self.begin(path.to_owned(), None, editor.field.caret());
+        }
+        let is_under_way = self.debugger.session().is_some_and(|session| {
+            session.is_moving() || session.present() > Step(0) && session.ending().is_none()
+        });
+        if is_under_way {
+            self.watcher.note_outdated();
+            self.messages.warn(news + " R reloads it and starts again.");
+        } else {
+            self.messages.say(news);
+            self.debugger.reload();
+        }
+    }
+
+    fn recovery_record(&self, path: &Path) -> Option<Record> {
+        self.debugger.state_folder().map(|folder| Record::about(folder, Unsaved::KIND, path))
+    }
+
+    /// Asks about unsaved text for this file, and says whether there is some.
+    fn offer_for(&mut self, path: &Path) -> bool {
+        self.recovery_record(path).is_some_and(|record| self.offer(record, Some(path)))
+    }
+
+    fn offer(&mut self, record: Record, known_as: Option<&Path>) -> bool {
+        let loaded = record
+            .load::<Unsaved>()
+            .map_err(|error| self.messages.warn(format!("Unsaved text was not read: {error}.")));
+        let Some(mut unsaved) = loaded.ok().flatten() else { return false };
+        if Document::open(unsaved.path.clone())
+            .is_ok_and(|file| !file.is_new() && file.text() == unsaved.text)
+        {
+            record.remove();
+            return false;
+        }
+        let here = full_name(Path::new("."));
+        unsaved.path =
+            known_as.unwrap_or(unsaved.path.strip_prefix(here).unwrap_or(&unsaved.path)).to_owned();
+        self.modes.open(Box::new(menus::recovery(unsaved, record)));
+        true
+    }
+
+    fn returned(&mut self, status: io::Result<ExitStatus>) {
+        if self.watcher.look_at_once(self.now).is_some() {
+            self.debugger.reload();
+        }
+        self.messages.warn(match status {
+            Ok(status) if status.success() => return,
+            Ok(status) => format!("The editor failed ({status}); check $VISUAL and $EDITOR."),
+            Err(error) => format!("The editor did not start: {}.", text::reason(&error)),
+        });
+    }
+}
+
+/// The command that opens a file in the user's own editor.
+fn external(path: &Path, row: usize) -> Command {
+    let variable = |name| std::env::var(name).ok().filter(|value| !value.trim().is_empty());
+    let editor = variable("VISUAL").or_else(|| variable("EDITOR")).unwrap_or("vi".into());
+    let program = editor
+        .split_whitespace()
+        .next()
+        .and_then(|word| word.rsplit('/').next())
+        .unwrap_or_default();
+    let takes_line = ["vi", "vim", "nvim", "nano", "pico", "emacs", "micro", "joe", "kak", "mg"]
+        .contains(&program);
+    // The variable may hold options, so a shell reads it; the file's name is never read as code.
+    let mut command = Command::new("sh");
+    command
+        .arg("-c")
+        .arg(format!("{editor} \"$@\""))
+        .arg("sh")
+        .args(takes_line.then(|| format!("+{}", row + 1)))
+        .arg(full_name(path));
+    command
+}

@@ -1,0 +1,45 @@
+//! Choosing the keys that the bottom line offers, in order of importance.
+
+use super::desk::Desk;
+use crate::debug::Wanted;
+use crate::machine::DialogKind;
+use crate::tui::keymap::Verb::*;
+use crate::tui::scene::Scene;
+use crate::tui::widgets::{Hint, hints};
+
+pub fn for_program(wanted: Option<&Wanted>) -> Vec<Hint> {
+    match wanted {
+        Some(Wanted::Dialog(dialog)) => match dialog.kind {
+            DialogKind::Confirm => vec![(Choose, "yes"), (EndInput, "cancel"), (Pause, "")],
+            DialogKind::Input => vec![(Choose, "OK"), (EndInput, "cancel"), (Pause, "")],
+            DialogKind::Message => vec![(Choose, "OK"), (Pause, "")],
+        },
+        Some(Wanted::Line) => hints(&[Choose, EndInput, Pause]),
+        _ => hints(&[Pause]),
+    }
+}
+
+/// `is_outdated` says that the program's file has changed since it was loaded.
+pub fn for_debugger(desk: &Desk, scene: &Scene<'_>, is_outdated: bool) -> Vec<Hint> {
+    let session = scene.session;
+    if session.travelled().is_some() {
+        return vec![(Pause, "cancel")];
+    } else if scene.facts.slow_rate.is_some() {
+        return vec![(Pause, ""), (Faster, ""), (Slower, ""), (Run, "full speed"), (NextPane, "")];
+    } else if scene.facts.is_racing {
+        return vec![(Pause, ""), (Animate, "slow down"), (NextPane, ""), (Zoom, "")];
+    }
+    let urgent = [
+        is_outdated.then_some((Reinitialize, "reload")),
+        desk.focus().is_zoomed().then_some((Zoom, "unzoom")),
+        session.has_trail().then_some((Return, "")),
+    ];
+    let mut offers: Vec<_> = urgent.into_iter().flatten().collect();
+    let mut usual = match desk.report() {
+        Some(report) => report.hints(session),
+        None => desk.panes().get(desk.focus().pane()).hints(scene),
+    };
+    usual.retain(|(verb, _)| offers.iter().all(|(urgent, _)| urgent != verb));
+    offers.extend(usual);
+    offers
+}

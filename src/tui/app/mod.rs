@@ -1,0 +1,361 @@
+//! The app: it hands each event to whoever has the keyboard, and carries out the answer.
+
+mod desk;
+mod draw;
+mod driver;
+mod editing;
+mod focus;
+mod hints;
+mod keyboard;
+mod layout;
+mod loading;
+mod modes;
+mod places;
+mod serve;
+mod verbs;
+mod watcher;
+
+use std::time::{Duration, Instant};
+
+use crossterm::event::{Event, KeyEvent, MouseButton, MouseEventKind};
+use ratatui::layout::{Position, Size};
+
+pub use serve::run;
+
+use self::desk::Desk;
+use self::draw::Picture;
+use self::driver::{Driver, is_running};
+use self::editing::Files;
+use self::keyboard::Keyboard;
+use self::layout::Bands;
+use self::modes::{Mode, Modes};
+use self::watcher::Watcher;
+use super::action::{Action, Editing, Request, Running, Showing, Stroke};
+use super::editor::Editor;
+use super::keymap::{self, Verb};
+use super::panes::Messages;
+use super::popups::{Help, Page, Prompt, Recall};
+use super::scene::{Facts, Scene};
+use super::terminal::{Capabilities, Frame};
+use super::widgets::Move;
+use crate::debug::commands::Next;
+use crate::debug::{DebugError, Debugger, Message};
+
+pub struct App {
+    debugger: Debugger,
+    capabilities: Capabilities,
+    size: Size,
+    desk: Desk,
+    modes: Modes,
+    messages: Messages,
+    recall: Recall,
+    keyboard: Keyboard,
+    driver: Driver,
+    watcher: Watcher,
+    request: Option<Request>,
+    /// The time of the event or tick being dealt with.
+    now: Instant,
+}
+
+impl App {
+    pub fn new(debugger: Debugger, capabilities: Capabilities, size: Size) -> Self {
+        let now = Instant::now();
+        let mut app = Self {
+            debugger,
+            capabilities,
+            size,
+            desk: Desk::default(),
+            modes: Modes::default(),
+            messages: Messages::default(),
+            recall: Recall::default(),
+            keyboard: Keyboard::default(),
+            driver: Driver::new(now),
+            watcher: Watcher::new(now),
+            request: None,
+            now,
+        };
+        app.take_messages();
+        let greeting = app.files().greet();
+        app.perform(greeting);
+        app.resize(size);
+        app
+    }
+
+    pub fn debugger(&self) -> &Debugger {
+        &self.debugger
+    }
+
+    pub fn facts(&self) -> Facts {
+        let is_running = is_running(&self.debugger);
+        let slow_rate = self.driver.slow_rate().filter(|_| is_running);
+        Facts {
+            size: self.size,
+            capabilities: self.capabilities,
+            is_racing: is_running && slow_rate.is_none(),
+            slow_rate,
+            is_listening: matches!(self.modes.top(), Mode::Program),
+        }
+    }
+
+    fn picture(&self) -> Picture<'_> {
+        Picture {
+            debugger: &self.debugger,
+            facts: self.facts(),
+            desk: &self.desk,
+            modes: &self.modes,
+            messages: &self.messages,
+            typed: self.keyboard.line(),
+            is_outdated: self.watcher.is_outdated(),
+        }
+    }
+
+    pub fn draw(&self) -> Frame {
+        self.picture().frame()
+    }
+
+    fn files(&mut self) -> Files<'_> {
+        Files {
+            cursor: self.desk.place_in_source(&self.debugger),
+            debugger: &mut self.debugger,
+            modes: &mut self.modes,
+            messages: &mut self.messages,
+            watcher: &mut self.watcher,
+            now: self.now,
+        }
+    }
+
+    /// Lets the desk act on the program, if there is one.
+    fn on_desk<T>(&mut self, act: impl FnOnce(&mut Desk, &Scene<'_>) -> T) -> Option<T> {
+        let scene = Scene::new(&self.debugger, self.facts())?;
+        Some(act(&mut self.desk, &scene))
+    }
+
+    pub fn resize(&mut self, size: Size) {
+        // A terminal can claim any size, and a frame of it has to fit in memory.
+        const LARGEST: u16 = 1000;
+        self.size = Size::new(size.width.min(LARGEST), size.height.min(LARGEST));
+        self.settle();
+    }
+
+    /// Does what is due, and says whether the screen may have changed.
+    pub fn tick(&mut self, now: Instant) -> bool {
+        self.now = now;
+        let changed = self.drive(driver::SLICE) | self.files().tick();
+        if changed {
+            self.take_messages();
+            self.settle();
+        }
+        changed
+    }
+
+    pub fn next_tick(&self) -> Instant {
+        let editor = self.modes.editor().and_then(Editor::next_tick);
+        let driver = is_running(&self.debugger).then_some(self.driver.wake_at());
+        editor.into_iter().chain(driver).fold(self.watcher.next_look(), Instant::min)
+    }
+
+    /// Writes unsaved text where the next start will find it.
+    pub fn keep_unsaved(&self) {
+        _ = self.modes.editor().map(Editor::keep_recovery);
+    }
+
+    /// Deals with an event, and passes on what only the owner of the terminal can do about it.
+    pub fn handle(&mut self, event: Event, now: Instant) -> Option<Request> {
+        self.now = now;
+        match event {
+            Event::Key(key) => keymap::presses(key).into_iter().for_each(|key| self.press(key)),
+            Event::Paste(text) => {
+                self.deliver(Stroke::Paste(&text.replace("\r\n", "\n").replace('\r', "\n")))
+            }
+            Event::Mouse(mouse) => self.point(mouse.kind, Position::new(mouse.column, mouse.row)),
+            _ => {}
+        }
+        self.drive(driver::FIRST_SLICE);
+        self.settle();
+        self.request.take()
+    }
+
+    fn press(&mut self, key: KeyEvent) {
+        let stroke = self.modes.top().read(key);
+        match (self.modes.top(), stroke) {
+            (Mode::Program, _) if self.keyboard.is_left_over(key, self.now) => return,
+            (Mode::Debugger, Stroke::Verb(verb)) => self.keyboard.note(key, verb, self.now),
+            _ => {}
+        }
+        self.deliver(stroke);
+    }
+
+    fn point(&mut self, kind: MouseEventKind, at: Position) {
+        const WHEEL_ROWS: usize = 3;
+        let Some(bands) = Bands::new(self.size) else { return };
+        let wheel = match kind {
+            MouseEventKind::ScrollUp => Verb::Up,
+            MouseEventKind::ScrollDown => Verb::Down,
+            MouseEventKind::Down(MouseButton::Left) if bands.keys.contains(at) => {
+                let button = self.picture().key_bar().verb_at(at.x.into());
+                return button.into_iter().for_each(|verb| self.deliver(Stroke::Verb(verb)));
+            }
+            MouseEventKind::Down(MouseButton::Left) => return self.deliver(Stroke::Click(at)),
+            _ => return,
+        };
+        // The wheel moves the pane under the pointer, and otherwise stands for the arrows.
+        for _ in 0..WHEEL_ROWS {
+            let is_on_panes = matches!(self.modes.top(), Mode::Debugger | Mode::Program);
+            let scroll = |desk: &mut Desk, scene: &Scene<'_>| {
+                desk.navigate(desk.arrange(scene).pane_at(at)?, wheel, scene)
+            };
+            if !is_on_panes || self.on_desk(scroll).is_none() {
+                self.deliver(Stroke::Verb(wheel));
+            }
+        }
+    }
+
+    /// Hands a stroke to whoever has the keyboard, and carries out the answer.
+    fn deliver(&mut self, stroke: Stroke<'_>) {
+        let body = Bands::new(self.size).unwrap_or_default().body;
+        let action = match (self.modes.top_mut(), stroke) {
+            (_, Stroke::Verb(Verb::Suspend)) => Action::Terminal(Request::Suspend),
+            (_, Stroke::Verb(Verb::Redraw)) => Action::Terminal(Request::Redraw),
+            (Mode::Popup(popup), Stroke::Verb(Verb::Help)) if popup.is_line() => Action::Nothing,
+            (mode, Stroke::Verb(Verb::Help)) => {
+                Action::Close.then(Action::open(Help::about(mode.context())))
+            }
+            (Mode::Popup(_), Stroke::Verb(Verb::Close)) => Action::Close,
+            (Mode::Popup(popup), _) => popup.answer(stroke, &self.debugger, body),
+            (Mode::Editor(editor), _) => editor.answer(stroke, &self.debugger, body, self.now),
+            (Mode::Program, _) => {
+                let session = self.debugger.session_mut();
+                session.map(|session| self.keyboard.answer(stroke, session)).unwrap_or_default()
+            }
+            (Mode::Debugger, Stroke::Verb(verb)) => self.answer(verb),
+            (Mode::Debugger, Stroke::Click(at)) => {
+                let word = self.picture().word_at(at);
+                let verb = self.on_desk(|desk, scene| desk.click(at, &word, scene)).flatten();
+                verb.map(|verb| self.answer(verb)).unwrap_or_default()
+            }
+            // Pasted text must never be taken for commands.
+            (Mode::Debugger, Stroke::Key(_) | Stroke::Paste(_)) => Action::Nothing,
+        };
+        self.perform(action);
+    }
+
+    fn answer(&mut self, verb: Verb) -> Action {
+        if let Some(movement) = Move::of(verb, self.size.height as isize - 7) {
+            self.desk.navigate_errors(movement, &self.debugger);
+        }
+        self.on_desk(|desk, scene| desk.answer(verb, scene)).flatten().unwrap_or_else(|| {
+            verbs::answer(verb, &self.desk, &self.debugger, &self.messages, self.facts())
+        })
+    }
+
+    pub fn perform(&mut self, action: Action) {
+        let outcome = self.carry_out(action);
+        self.take_messages();
+        self.modes.set_listening(self.debugger.session().is_some_and(keyboard::is_wanted));
+        match outcome {
+            Ok(Action::Nothing) => {}
+            Ok(sequel) => self.perform(sequel),
+            Err(error) => self.perform(error.into()),
+        }
+    }
+
+    /// Does one action, and returns what follows from it.
+    fn carry_out(&mut self, action: Action) -> Result<Action, DebugError> {
+        match action {
+            Action::Nothing => {}
+            Action::Several(actions) => actions.into_iter().for_each(|next| self.perform(next)),
+            Action::Say(text) => self.messages.say(text),
+            Action::Warn(text) => self.messages.warn(text),
+            Action::Open(popup) => self.modes.open(popup),
+            Action::Close => self.modes.close_popup(),
+            Action::CloseReport => self.desk.close_report(),
+            Action::Ask(question, text) => {
+                return Prompt::new(question, &text, &self.recall, &self.debugger)
+                    .map(Action::open);
+            }
+            Action::Command(line) => return self.execute(&line),
+            Action::Remember(line) => self.recall.remember(line),
+            Action::Change(job) => job(&mut self.debugger)?,
+            Action::Load(input) => {
+                self.debugger.open(vec![input]);
+                return Ok(Action::Edit(Editing::Welcome));
+            }
+            Action::Run(running) => {
+                return self.driver.carry_out(running, &mut self.debugger, self.now);
+            }
+            Action::ForgetInput => self.keyboard.forget_paste(),
+            Action::Show(what) => {
+                return Ok(self.on_desk(|desk, scene| desk.show(what, scene)).unwrap_or_default());
+            }
+            Action::Find(typed) => self.find(typed),
+            Action::Edit(editing) => return Ok(self.files().carry_out(editing)),
+            Action::Terminal(request) => self.request = Some(request),
+        }
+        Ok(Action::Nothing)
+    }
+
+    fn execute(&mut self, line: &str) -> Result<Action, DebugError> {
+        let open_views = |app: &Self| app.desk.panes().view.open(&app.debugger);
+        let views = open_views(self);
+        if self.debugger.execute(line)? == Next::Quit {
+            return Ok(Action::Terminal(Request::Quit));
+        }
+        if self.debugger.session().is_none_or(|session| session.report().is_none()) {
+            self.desk.close_report();
+        }
+        let resume = Action::Run(Running::Resume);
+        let opened = open_views(self).into_iter().find(|view| !views.contains(view));
+        Ok(resume.then(opened.map(|title| Action::Show(Showing::View(title))).unwrap_or_default()))
+    }
+
+    fn find(&mut self, typed: String) {
+        let Some(wanted) = self.recall.search(typed) else { return };
+        let was_found = match (self.modes.editor_mut(), self.debugger.session()) {
+            (Some(editor), _) => editor.field.find(&wanted),
+            (None, session) => session.is_some_and(|session| self.desk.find(&wanted, session)),
+        };
+        if !was_found {
+            self.messages.warn(format!("\"{wanted}\" was not found."));
+        }
+    }
+
+    /// Works for up to `time`, and says whether there was anything to do.
+    fn drive(&mut self, time: Duration) -> bool {
+        let feed = |session: &mut _| self.keyboard.feed(session);
+        let sequel = self.driver.drive(&mut self.debugger, (self.now, time), feed);
+        self.take_messages();
+        sequel.map(|action| self.perform(action)).is_some()
+    }
+
+    fn take_messages(&mut self) {
+        for message in std::mem::take(&mut self.debugger.messages) {
+            match message {
+                Message::Answer(text) if text.lines().count() > 2 => {
+                    self.modes.open(Box::new(Page::new("Answer", &text)))
+                }
+                Message::Answer(text) | Message::Remark(text) | Message::Note(text) => {
+                    self.messages.say(text)
+                }
+                Message::Warning(text) => self.messages.warn(text),
+                Message::Loaded => {
+                    self.watcher.watch(loading::dependencies(&self.debugger));
+                    self.desk.load(self.debugger.session());
+                    self.keyboard = Keyboard::default();
+                    let complaints = loading::complaints(&self.debugger);
+                    complaints.into_iter().for_each(|text| self.messages.warn(text));
+                }
+                Message::Output(..) => {}
+            }
+        }
+    }
+
+    /// Gives the keyboard to whom it is due, and scrolls whatever needs it.
+    fn settle(&mut self) {
+        self.modes.set_listening(self.debugger.session().is_some_and(keyboard::is_wanted));
+        match (Bands::new(self.size), self.modes.editor_mut()) {
+            (None, _) => {}
+            (Some(bands), Some(editor)) => editor.settle(bands.body),
+            (Some(_), None) => _ = self.on_desk(Desk::settle),
+        }
+    }
+}

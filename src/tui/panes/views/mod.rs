@@ -1,0 +1,132 @@
+//! The pane that the views share, one to a tab.
+
+mod bitmap;
+mod cache;
+mod pipeline;
+mod profile;
+
+use ratatui::layout::Rect;
+
+use super::Content;
+use crate::debug::Debugger;
+use crate::tui::action::{Action, Question};
+use crate::tui::keymap::Verb;
+use crate::tui::scene::Scene;
+use crate::tui::widgets::canvas::Canvas;
+use crate::tui::widgets::{Hint, Move, Title, hints};
+
+#[allow(unused_variables)]
+trait View {
+    /// Its title, which in lower case is its command, and what it shows.
+    fn describe(&self) -> (&'static str, &'static str);
+
+    fn is_open(&self, debugger: &Debugger) -> bool;
+
+    /// The command that would set it up as it is, for the user to change.
+    fn settings(&self, debugger: &Debugger) -> String;
+
+    fn draw(&self, scene: &Scene<'_>, canvas: Canvas<'_>);
+
+    fn navigate(&mut self, movement: Move, scene: &Scene<'_>) {}
+
+    /// Whether it wants the whole screen while the program runs.
+    fn is_game(&self) -> bool {
+        false
+    }
+}
+
+pub struct ViewPane {
+    views: Vec<Box<dyn View>>,
+    /// The tab that was last turned to. It may have closed since.
+    chosen: usize,
+}
+
+impl Default for ViewPane {
+    fn default() -> Self {
+        let views: Vec<Box<dyn View>> = vec![
+            Box::new(bitmap::BitmapView),
+            Box::new(profile::ProfileView::default()),
+            Box::new(cache::CacheView),
+            Box::new(pipeline::PipelineView),
+        ];
+        Self { views, chosen: 0 }
+    }
+}
+
+impl ViewPane {
+    /// Each view's title, what it shows, and whether it is open.
+    pub fn list(&self, debugger: &Debugger) -> Vec<(&'static str, &'static str, bool)> {
+        let described = self.views.iter().map(|view| (view.describe(), view.is_open(debugger)));
+        described.map(|((title, what), is_open)| (title, what, is_open)).collect()
+    }
+
+    /// The titles of the open views.
+    pub fn open(&self, debugger: &Debugger) -> Vec<&'static str> {
+        let open = self.views.iter().filter(|view| view.is_open(debugger));
+        open.map(|view| view.describe().0).collect()
+    }
+
+    fn shown(&self, debugger: &Debugger) -> Option<usize> {
+        let mut tabs = [self.chosen].into_iter().chain(0..self.views.len());
+        tabs.find(|tab| self.views[*tab].is_open(debugger))
+    }
+
+    pub fn shows_game(&self, debugger: &Debugger) -> bool {
+        self.shown(debugger).is_some_and(|tab| self.views[tab].is_game())
+    }
+
+    /// Starts each view afresh, on the same tab.
+    pub fn reset(&mut self) {
+        *self = Self { chosen: self.chosen, ..Self::default() };
+    }
+}
+
+impl Content for ViewPane {
+    fn title(&self, scene: &Scene<'_>) -> Title {
+        let earlier = &self.views[..self.shown(scene.debugger).unwrap_or(0)];
+        let current = earlier.iter().filter(|view| view.is_open(scene.debugger)).count();
+        Title::tabs(self.open(scene.debugger), current)
+    }
+
+    fn draw(&self, scene: &Scene<'_>, canvas: Canvas<'_>) {
+        if let Some(tab) = self.shown(scene.debugger) {
+            self.views[tab].draw(scene, canvas);
+        }
+    }
+
+    fn hints(&self, _: &Scene<'_>) -> Vec<Hint> {
+        use Verb::*;
+        [vec![(Choose, "settings")], hints(&[Views, Zoom, NextPane, Step, Back, Run, NextTab])]
+            .concat()
+    }
+
+    fn answer(&mut self, verb: Verb, scene: &Scene<'_>) -> Option<Action> {
+        let (tab, count) = (self.shown(scene.debugger)?, self.views.len());
+        match verb {
+            Verb::Choose => {
+                Some(Action::Ask(Question::Command, self.views[tab].settings(scene.debugger)))
+            }
+            Verb::NextTab => {
+                let mut later = (1..=count).map(|by| (tab + by) % count);
+                self.chosen = later.find(|tab| self.views[*tab].is_open(scene.debugger))?;
+                Some(Action::Nothing)
+            }
+            _ => None,
+        }
+    }
+
+    fn navigate(&mut self, movement: Move, scene: &Scene<'_>, _: Rect) {
+        if let Some(tab) = self.shown(scene.debugger) {
+            self.views[tab].navigate(movement, scene);
+        }
+    }
+
+    fn show_tab(&mut self, name: &str) {
+        let named = self.views.iter().position(|view| view.describe().0 == name);
+        self.chosen = named.unwrap_or(self.chosen);
+    }
+
+    fn settle(&mut self, scene: &Scene<'_>, _: Rect) {
+        self.chosen = self.shown(scene.debugger).unwrap_or(self.chosen);
+    }
+}

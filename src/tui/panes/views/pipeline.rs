@@ -1,0 +1,102 @@
+//! The pipeline diagram: a row for each of the last instructions, a column for each cycle.
+
+use ratatui::style::Style;
+
+use super::View;
+use crate::analysis;
+use crate::analysis::Timing;
+use crate::debug::Debugger;
+use crate::isa::Notation;
+use crate::text::count;
+use crate::tui::scene::Scene;
+use crate::tui::theme;
+use crate::tui::widgets::canvas::{Canvas, faint, fit, plain, span};
+
+/// Why an instruction was held up.
+fn reason(timing: &Timing) -> Option<String> {
+    let stall = timing.waited_for.map(|(register, is_load)| {
+        format!(
+            "{} for {register}{}",
+            count(timing.stalls(), "stall"),
+            if is_load { " from a load" } else { "" }
+        )
+    });
+    let flush = (timing.flushed > 0)
+        .then(|| format!("{} flushed by a taken branch or jump", timing.flushed));
+    flush.into_iter().chain(stall).reduce(|a, b| format!("{a}; {b}"))
+}
+
+fn stage_style(stage: &str) -> Style {
+    match stage {
+        "EX" => theme::GOOD,
+        "MEM" => theme::NUMBER,
+        "WB" => theme::REGISTER,
+        _ => theme::PLAIN,
+    }
+}
+
+pub struct PipelineView;
+
+impl View for PipelineView {
+    fn describe(&self) -> (&'static str, &'static str) {
+        ("Pipeline", "five stages, cycle by cycle")
+    }
+
+    fn is_open(&self, debugger: &Debugger) -> bool {
+        debugger.is_open(analysis::View::Pipeline)
+    }
+
+    fn settings(&self, debugger: &Debugger) -> String {
+        let config = debugger.view_options.config().pipeline;
+        let no = if config.forwarding { "" } else { "no" };
+        format!("pipeline {no}forwarding {}", config.branch_stage.name().to_lowercase())
+    }
+
+    fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
+        let Some(pipeline) = &scene.session.views().pipeline else { return };
+        canvas.caption(&pipeline.config.to_string());
+        canvas.line(0, &[span(format!(" {}", pipeline.summary()), theme::STRONG)]);
+        let (name_width, cell) = if canvas.width() >= 70 { (24, 4) } else { (17, 3) };
+        let (last, columns) =
+            (pipeline.cycles(), (canvas.width().saturating_sub(name_width + 1) / cell) as u64);
+        let mut room = canvas.height().saturating_sub(2);
+        let fits = |timing: &&Timing| {
+            let rows = room.checked_sub(1 + usize::from(reason(timing).is_some()));
+            rows.map(|rows| room = rows).is_some() && timing.write_back() + columns > last + 2
+        };
+        let shown: Vec<_> = pipeline.recent.iter().rev().take_while(fits).collect();
+        let Some(oldest) = shown.last() else {
+            return canvas.line(2, &[faint(" Step to see instructions go through.")]);
+        };
+        let cycles = oldest.fetch.max((last + 1).saturating_sub(columns))..=last;
+        let numbers: String =
+            cycles.clone().map(|cycle| format!("{:<cell$}", cycle % 100)).collect();
+        canvas.line(1, &[faint(format!("{:>name_width$} {numbers}", "cycle"))]);
+        let mut row = 2;
+        for timing in shown.into_iter().rev() {
+            if let Some(reason) = reason(timing) {
+                canvas.line(row, &[span(format!("   ↓ {reason}"), theme::CHANGED)]);
+                row += 1;
+            }
+            let text = timing
+                .instruction
+                .disassemble(Notation::Source, |to| scene.machine.program().symbols.label(to));
+            let text = if cell == 3 { text.replace(", ", ",") } else { text };
+            let stages = cycles.clone().map(|cycle| match timing.stage(cycle) {
+                Some((_, true)) => span(fit("--", cell), theme::CHANGED),
+                Some((stage, false)) => {
+                    span(fit(&stage[..stage.len().min(cell - 1)], cell), stage_style(stage))
+                }
+                None => plain(fit("", cell)),
+            });
+            canvas.line(
+                row,
+                &[plain(format!(" {} ", fit(&text, name_width - 1)))]
+                    .into_iter()
+                    .chain(stages)
+                    .collect::<Vec<_>>(),
+            );
+            row += 1;
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! The profile's totals. The count for each line is in the text pane.
+
+use super::View;
+use crate::analysis;
+use crate::debug::Debugger;
+use crate::debug::Session;
+use crate::text::{count, grouped};
+use crate::tui::scene::Scene;
+use crate::tui::theme;
+use crate::tui::widgets::Move;
+use crate::tui::widgets::canvas::{Canvas, faint, fit, plain, span};
+
+/// Headings, and names with their counts.
+fn rows(session: &Session) -> Vec<(String, Option<u64>)> {
+    let Some(profile) = &session.views().profile else { return Vec::new() };
+    let by_procedure = profile.by_procedure(session.program(), session.tracker().procedures());
+    let groups = [("By procedure", by_procedure), ("By class", profile.by_class())].into_iter();
+    groups
+        .flat_map(|(title, rows)| {
+            [(title.into(), None)]
+                .into_iter()
+                .chain(rows.into_iter().map(|(name, n)| (name, Some(n))))
+        })
+        .collect()
+}
+
+#[derive(Default)]
+pub struct ProfileView {
+    top: usize,
+}
+
+impl View for ProfileView {
+    fn describe(&self) -> (&'static str, &'static str) {
+        ("Profile", "how often each line runs")
+    }
+
+    fn is_open(&self, debugger: &Debugger) -> bool {
+        debugger.is_open(analysis::View::Profile)
+    }
+
+    fn settings(&self, _: &Debugger) -> String {
+        "profile off".into()
+    }
+
+    fn navigate(&mut self, movement: Move, scene: &Scene<'_>) {
+        self.top = movement.in_list(self.top, rows(scene.session).len());
+    }
+
+    fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
+        let total = scene.session.views().profile.as_ref().map_or(0, |profile| profile.total());
+        canvas.caption(&count(total, "instruction"));
+        let digits = grouped(total).len();
+        let bar = canvas.width().saturating_sub(digits + 31);
+        for (row, (name, count)) in rows(scene.session).into_iter().skip(self.top).enumerate() {
+            let Some(count) = count else {
+                canvas.line(row, &[span(format!(" {name}"), theme::STRONG)]);
+                continue;
+            };
+            let share = count as f64 / total as f64;
+            canvas.line(
+                row,
+                &[
+                    plain(format!("  {} {:>digits$}", fit(&name, 20), grouped(count))),
+                    faint(format!(" {:5.1}% ", 100.0 * share)),
+                    span("█".repeat((share * bar as f64).round() as usize), theme::FOCUS),
+                ],
+            );
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! What every pane draws from: the session, and a few plain facts about the screen.
+
+use ratatui::layout::Size;
+use ratatui::style::Style;
+use ratatui::text::Span;
+
+use super::terminal::Capabilities;
+use super::theme;
+use super::widgets::canvas::span;
+use super::widgets::field::Field;
+use crate::debug::{Debugger, Place, Session};
+use crate::isa::{Address, Class, Op, Reg, Register};
+use crate::machine::{self, Machine};
+
+#[derive(Clone, Copy)]
+pub struct Facts {
+    pub size: Size,
+    pub capabilities: Capabilities,
+    /// Values are changing too fast for marks on them to mean anything.
+    pub is_racing: bool,
+    /// Instructions a second, during a slow run.
+    pub slow_rate: Option<u64>,
+    /// The program has the keyboard.
+    pub is_listening: bool,
+}
+
+#[derive(Clone)]
+pub struct Scene<'a> {
+    /// For its breakpoints and settings.
+    pub debugger: &'a Debugger,
+    pub session: &'a Session,
+    pub machine: &'a Machine,
+    pub facts: Facts,
+    /// Whether the pane that is being drawn has the keyboard.
+    pub has_focus: bool,
+    /// The line that is being typed for the program.
+    pub typed: Option<&'a Field>,
+    /// What the next instruction will read.
+    registers_read: Vec<Register>,
+    memory_read: machine::Span,
+}
+
+impl<'a> Scene<'a> {
+    /// `None` unless a program is loaded.
+    pub fn new(debugger: &'a Debugger, facts: Facts) -> Option<Self> {
+        let session = debugger.session()?;
+        let machine = session.machine();
+        let next = machine
+            .instruction_at(machine.pc())
+            .filter(|_| !facts.is_racing && session.ending().is_none());
+        let mut registers_read: Vec<_> = next
+            .iter()
+            .flat_map(|it| it.reads())
+            .filter(|it| *it != Register::Cpu(Reg::Zero))
+            .collect();
+        if next.is_some_and(|it| it.op == Op::Syscall) {
+            registers_read.extend(
+                machine
+                    .service()
+                    .into_iter()
+                    .flat_map(|it| it.arguments)
+                    .chain([&Register::Cpu(Reg::V0)]),
+            );
+        }
+        let load = next.filter(|it| it.class == Class::Load);
+        let memory_read = load
+            .map(|it| machine::Span::accessed(&it, machine.effective_address(&it)))
+            .unwrap_or_default();
+        let (has_focus, typed) = (false, None);
+        Some(Self {
+            debugger,
+            session,
+            machine,
+            facts,
+            has_focus,
+            typed,
+            registers_read,
+            memory_read,
+        })
+    }
+
+    pub fn has_changed(&self, place: Place) -> bool {
+        let is_dull = place == Place::Register(Register::Pc) || self.facts.is_racing;
+        !is_dull && place.read(self.machine).ok() != place.read(self.session.previous()).ok()
+    }
+
+    /// A value after its mark: `*` if it has just changed, `›` if it is about to be read.
+    pub fn marked(&self, places: &[Place], text: String, is_selected: bool) -> [Span<'static>; 2] {
+        let is_read = places.iter().any(|place| match (place, place.span()) {
+            (Place::Register(register), _) => self.registers_read.contains(register),
+            (_, span) => span.is_some_and(|span| span.overlaps(self.memory_read)),
+        });
+        let is_watched =
+            self.debugger.stops.watches.iter().any(|it| it.enabled && it.covers(places[0]));
+        let (sign, style) = match places.iter().any(|place| self.has_changed(*place)) {
+            true => ("*", theme::CHANGED),
+            false if is_read => ("›", theme::PLAIN),
+            false if is_watched => ("○", theme::PLAIN),
+            false => (" ", theme::PLAIN),
+        };
+        let when = |holds, style| if holds { style } else { Style::new() };
+        [
+            span(sign, style),
+            span(
+                text,
+                style.patch(when(is_read, theme::READ)).patch(when(is_selected, theme::SELECTED)),
+            ),
+        ]
+    }
+
+    /// What a word means beyond its digits: its label, or its value in decimal.
+    pub fn gloss(&self, word: u32) -> String {
+        let meaning = self.session.scene().value(word);
+        match char::from_u32(word).filter(char::is_ascii_graphic) {
+            Some(c) => format!("{meaning} '{c}'"),
+            None if meaning.starts_with("0x") => String::new(),
+            None => meaning,
+        }
+    }
+}
+
+/// The instruction that the program is at, or ended with.
+pub fn current(session: &Session) -> Address {
+    let machine = session.machine();
+    let is_past_end = session.ending().is_some() || machine.instruction_at(machine.pc()).is_none();
+    if is_past_end { machine.last_instruction() } else { machine.pc() }
+}

@@ -1,0 +1,31 @@
+//! The box of a pop-up, in the middle of the screen.
+
+use ratatui::layout::{Margin, Rect};
+
+use super::canvas::{Canvas, span};
+use crate::tui::theme;
+
+const PADDING: Margin = Margin::new(2, 1);
+
+/// The box round content of this size, as far as it fits in `body`.
+fn centred(body: Rect, width: usize, height: usize) -> Rect {
+    let (width, height) =
+        ((width + 4).min(body.width.into()) as u16, (height + 2).min(body.height.into()) as u16);
+    Rect::new(body.x + (body.width - width) / 2, body.y + (body.height - height) / 2, width, height)
+}
+
+pub fn inside(body: Rect, width: usize, height: usize) -> Rect {
+    centred(body, width, height).inner(PADDING)
+}
+
+/// Draws the box, and returns its inside.
+pub fn open<'c>(
+    canvas: &'c mut Canvas<'_>,
+    title: &str,
+    width: usize,
+    height: usize,
+) -> Canvas<'c> {
+    let area = centred(canvas.area, width, height);
+    canvas.at(area).frame(&[span(title, theme::KEY)], theme::FOCUS);
+    canvas.at(area.inner(PADDING))
+}

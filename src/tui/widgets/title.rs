@@ -1,0 +1,34 @@
+//! The name on a pane's border, or its row of tabs.
+
+use super::canvas::{Canvas, faint, plain, span};
+use crate::tui::theme;
+
+pub struct Title {
+    tabs: Vec<String>,
+    current: usize,
+}
+
+impl Title {
+    pub fn new(name: impl Into<String>) -> Self {
+        Self::tabs([name], 0)
+    }
+
+    pub fn tabs(names: impl IntoIterator<Item: Into<String>>, current: usize) -> Self {
+        Self { tabs: names.into_iter().map(Into::into).collect(), current }
+    }
+
+    /// Draws the border and returns its inside. A tab that has company is put in brackets.
+    pub fn frame<'c>(&self, canvas: &'c mut Canvas<'_>, has_focus: bool) -> Canvas<'c> {
+        let style = if has_focus { theme::FOCUS.patch(theme::SELECTED) } else { theme::PLAIN };
+        let style = style.patch(theme::STRONG);
+        let title = self.tabs.iter().enumerate().flat_map(|(index, tab)| {
+            let name = match (index == self.current, self.tabs.len()) {
+                (true, 1) => span(tab, style),
+                (true, _) => span(format!("[{tab}]"), style),
+                (false, _) => plain(tab),
+            };
+            [faint(if index == 0 { "" } else { " │ " }), name]
+        });
+        canvas.frame(&title.collect::<Vec<_>>(), theme::FAINT)
+    }
+}
