@@ -120,7 +120,7 @@ pub static BINDINGS: &[Binding] = bindings! {
         ["PgDn"] PageDown "page" "Move down a page";
         ["F1"] Help "help" "Help and reference";
         ["^L"] Redraw "redraw" "Draw the screen again";
-        ["^Z"] Suspend "suspend" "Suspend tspim; fg brings it back";
+        ["^Z"] Suspend "suspend" "Suspend tspim, except in the editor; fg brings it back";
     }
     Console {
         ["Enter"] Choose "send" "Send the line";
@@ -130,7 +130,7 @@ pub static BINDINGS: &[Binding] = bindings! {
     Editor {
         ["^R" "F5"] SaveAndRun "save+debug" "Save, assemble and return to the debugger";
         ["^O" "^S" "F2"] Save "save" "Save";
-        ["^U"] Undo "undo" "Undo";
+        ["^Z" "^U"] Undo "undo" "Undo";
         ["^Y"] Redo "redo" "Redo";
         ["^F" "F3"] Search "find" "Find text; Enter alone finds it again";
         ["^N"] NextError "next error" "Go to the next error";

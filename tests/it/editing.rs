@@ -111,3 +111,9 @@ fn the_users_own_editor_is_opened_and_comes_back() {
     let mut terminal = Terminal::start(command, 80, 24);
     terminal.sees("paused").press("E").sees("$t3, 999").press("s").sees("000003e7");
 }
+
+#[test]
+fn ctrl_z_undoes_in_the_editor() {
+    let folder = Folder::with(PROGRAM);
+    begin_editing(&folder).sees("not saved").press("Ctrl-Z").sees("editing · saved");
+}
