@@ -42,6 +42,7 @@ fn cost(entry: &Entry) -> usize {
             Entry::Reply(Reply::Bytes(bytes)) | Entry::Typed(Reply::Bytes(bytes)) => {
                 32 + bytes.len()
             }
+            Entry::Reply(Reply::Refused(reason)) => 32 + reason.len(),
             _ => 0,
         }
 }

@@ -40,13 +40,11 @@ impl Host {
                 if now == last { Reply::Usual } else { Reply::Number(now) }
             }
             Request::Seed => Reply::Number(RandomState::new().hash_one(0) as i64),
-            Request::File { path, mode, request } => match self.use_file(path, mode, request) {
-                Ok(reply) => reply,
-                Err(OpenError::Io(_)) => Reply::End,
-                Err(refusal) => Reply::Refused(
-                    format!("cannot open `{}`: {refusal}", String::from_utf8_lossy(path)).into(),
-                ),
-            },
+            Request::File { path, mode, request } => {
+                self.use_file(path, mode, request).unwrap_or_else(|error| {
+                    Reply::Refused(explain(path, mode, request, &error).into())
+                })
+            }
             Request::Line | Request::Character | Request::Block(_) | Request::Dialog(_) => {
                 return None;
             }
@@ -77,6 +75,30 @@ impl Host {
         self.handles.push_front(handle);
         Ok(transfer(&self.handles[0].2, mode, request)?)
     }
+}
+
+/// Why a file could not be used, with what a student most often overlooks.
+fn explain(path: &[u8], mode: OpenMode, request: FileRequest<'_>, error: &OpenError) -> String {
+    let verb = match request {
+        FileRequest::Open => "open",
+        FileRequest::Read { .. } => "read",
+        FileRequest::Write { .. } => "write",
+    };
+    let name = String::from_utf8_lossy(path);
+    let bare = name.trim_end_matches(['\r', '\n']);
+    let mut text = format!("cannot {verb} `{}`: {error}", name.replace('\n', "\\n"));
+    if !matches!(error, OpenError::Io(error) if error.kind() == io::ErrorKind::NotFound) {
+        return text;
+    }
+    if let Some(folder) = std::env::current_dir().ok().filter(|_| Path::new(bare).is_relative()) {
+        text += &format!(" in {}", folder.display());
+    }
+    if bare != name {
+        text += &format!("; the name ends with the newline that was read, so it is not `{bare}`");
+    } else if mode.write && !mode.create {
+        text += "; in SPIM a file is created only if the flags include 0x40, as 0x41 does";
+    }
+    text
 }
 
 fn transfer(mut file: &File, mode: OpenMode, request: FileRequest<'_>) -> io::Result<Reply> {

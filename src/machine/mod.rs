@@ -34,7 +34,7 @@ use std::time::Duration;
 pub use cpu::Cpu;
 pub use exception::Disposition;
 pub use fault::{Access, Fault, ServiceFault};
-pub use observer::{Footprint, Observer, Retired, Span};
+pub use observer::{Footprint, Observer, Retired, Span, Trouble};
 pub use pages::Pages;
 pub use world::{
     Dialog, DialogKind, Edit, Event, FileRequest, Notice, Nowhere, OpenMode, Pace, Reply, Request,

@@ -1,5 +1,7 @@
 //! Watching the machine run. The run loop is generic over this, so `()` costs nothing.
 
+use std::rc::Rc;
+
 use super::Machine;
 use crate::isa::{Address, Class, Instruction, Op, Register};
 
@@ -49,12 +51,25 @@ impl Retired<'_> {
 }
 
 /// What a system call touched, which its instruction does not show.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Footprint {
+    /// What was in `$v0`.
+    pub service: u32,
     pub arguments: &'static [Register],
     pub results: [Option<Register>; 3],
     pub read: Span,
     pub written: Span,
+    pub trouble: Option<Trouble>,
+}
+
+/// Why a system call that returned did not get what it asked for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Trouble {
+    EndOfInput,
+    /// This line was read as a number, though it is not wholly one.
+    OddNumber(Rc<str>),
+    /// A file could not be used, for this reason.
+    File(Rc<str>),
 }
 
 /// The machine passed to each hook but the first is as the instruction left it, except that its

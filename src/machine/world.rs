@@ -105,9 +105,9 @@ pub enum Reply {
     Usual,
     Bytes(Rc<[u8]>),
     Number(i64),
-    /// The input has ended, the dialog was cancelled, or the file could not be used.
+    /// The input has ended, or the dialog was cancelled.
     End,
-    /// The user's settings forbid it, for this reason.
+    /// The file could not be used, for this reason.
     Refused(Rc<str>),
 }
 

@@ -6,6 +6,7 @@ mod conformance;
 mod connection;
 mod editing;
 mod elf;
+mod files;
 mod manual;
 mod peers;
 mod screen;

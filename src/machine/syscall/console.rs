@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::{Call, Outcome};
 use crate::dialect::{Characters, InputStyle};
 use crate::isa::{FReg, Reg};
-use crate::machine::{Notice, Reply, Request, ServiceFault, Stream, numbers};
+use crate::machine::{Notice, Reply, Request, ServiceFault, Stream, Trouble, numbers};
 
 /// The latest line of input, and how much of it the program has had.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -44,10 +44,11 @@ impl Call<'_> {
     /// What is left of the current line, or a new one. It is empty at the end of the input.
     pub(super) fn unread(&mut self, request: Request<'_>, limit: usize) -> Outcome<Vec<u8>> {
         let input = &self.machine.services.input;
-        if input.used == input.line.len()
-            && let Reply::Bytes(line) = self.ask(request)?
-        {
-            self.machine.services.input = Input { line, used: 0 };
+        if input.used == input.line.len() {
+            match self.ask(request)? {
+                Reply::Bytes(line) => self.machine.services.input = Input { line, used: 0 },
+                _ => self.meet(Trouble::EndOfInput),
+            }
         }
         let input = &self.machine.services.input;
         Ok(input.line[input.used..].iter().copied().take(limit).collect())
@@ -76,6 +77,7 @@ impl Call<'_> {
             InputStyle::Stream => {
                 if strict(&text).is_none() {
                     self.world.note(self.machine.pc(), Notice::OddNumber);
+                    self.meet(Trouble::OddNumber(text.as_ref().into()));
                 }
                 Ok(lenient(&text))
             }

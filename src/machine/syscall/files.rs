@@ -6,12 +6,13 @@ use super::{Call, Outcome};
 use crate::dialect::OpenFlags;
 use crate::isa::Reg;
 use crate::limits;
-use crate::machine::{FileRequest, Notice, OpenMode, Reply, Request, Stream};
+use crate::machine::{Access, FileRequest, Notice, OpenMode, Reply, Request, Stream, Trouble};
 
 const STANDARD_INPUT: u32 = 0;
 const STANDARD_OUTPUT: u32 = 1;
 const STANDARD_ERROR: u32 = 2;
 const FIRST_FILE: u32 = 3;
+const FAILED: u32 = u32::MAX;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct OpenFile {
@@ -44,17 +45,36 @@ impl Call<'_> {
         self.end_slice();
         Ok(match self.ask(Request::File { path: &file.path, mode: file.mode, request })? {
             Reply::Refused(reason) => {
-                self.world.note(self.machine.pc(), Notice::Refused(reason));
+                self.fail(reason);
                 None
             }
-            Reply::End => None,
             reply => Some(reply),
         })
     }
 
-    /// The file whose descriptor is in `$a0`.
-    fn file(&self) -> Option<OpenFile> {
-        self.machine.services.files.get(&self.get(Reg::A0)).cloned()
+    /// Tells the user why the call will return -1.
+    fn fail(&mut self, reason: impl Into<Rc<str>>) {
+        let reason = reason.into();
+        self.world.note(self.machine.pc(), Notice::Refused(Rc::clone(&reason)));
+        self.meet(Trouble::File(reason));
+    }
+
+    /// The file whose descriptor is in `$a0`, if it was opened for this access.
+    fn file(&mut self, access: Access) -> Option<OpenFile> {
+        let descriptor = self.get(Reg::A0);
+        let verb = if access == Access::Load { "read" } else { "write" };
+        let allows = |mode: OpenMode| if access == Access::Load { mode.read } else { mode.write };
+        match self.machine.services.files.get(&descriptor) {
+            Some(file) if allows(file.mode) => return Some(file.clone()),
+            Some(file) => self.fail(format!(
+                "cannot {verb} `{}`: the flags that it was opened with do not allow that",
+                String::from_utf8_lossy(&file.path)
+            )),
+            // The `open` that gave -1 has said why already.
+            None if descriptor == FAILED => {}
+            None => self.fail(format!("cannot {verb}: no open file has descriptor {descriptor}")),
+        }
+        None
     }
 
     /// Returns a count of bytes moved, or -1, and moves the file's position on.
@@ -62,7 +82,7 @@ impl Call<'_> {
         if let Some(file) = self.machine.services.files.get_mut(&self.machine.cpu[Reg::A0]) {
             file.offset += count.unwrap_or(0) as u64;
         }
-        self.set(Reg::V0, count.map_or(u32::MAX, |count| count as u32));
+        self.set(Reg::V0, count.map_or(FAILED, |count| count as u32));
         Ok(())
     }
 
@@ -76,17 +96,20 @@ pub fn open(call: &mut Call<'_>) -> Outcome {
     let path = call.outgoing(name).into();
     let mut descriptors = (FIRST_FILE..).take(limits::OPEN_FILES);
     let free = descriptors.find(|it| !call.machine.services.files.contains_key(it));
-    let mut result = u32::MAX;
-    if free.is_none() {
-        let reason = format!("a program may have only {} files open", limits::OPEN_FILES);
-        call.world.note(call.machine.pc(), Notice::Refused(reason.into()));
-    }
-    if let (Some(descriptor), Some(mode)) = (free, mode(call.get(Reg::A1), call.rules().open_flags))
-    {
-        let file = OpenFile { path, mode, offset: 0 };
-        if call.use_file(&file, FileRequest::Open)?.is_some() {
-            call.machine.services.files.insert(descriptor, file);
-            result = descriptor;
+    let (flags, mut result) = (call.get(Reg::A1), FAILED);
+    match (free, mode(flags, call.rules().open_flags)) {
+        (None, _) => {
+            call.fail(format!("a program may have only {} files open", limits::OPEN_FILES))
+        }
+        (_, None) => call.fail(format!(
+            "cannot open a file with flags {flags}: MARS takes 0 to read, 1 to write, 9 to append"
+        )),
+        (Some(descriptor), Some(mode)) => {
+            let file = OpenFile { path, mode, offset: 0 };
+            if call.use_file(&file, FileRequest::Open)?.is_some() {
+                call.machine.services.files.insert(descriptor, file);
+                result = descriptor;
+            }
         }
     }
     call.set(Reg::V0, result);
@@ -95,7 +118,8 @@ pub fn open(call: &mut Call<'_>) -> Outcome {
 
 pub fn read(call: &mut Call<'_>) -> Outcome {
     let from_console = call.get(Reg::A0) == STANDARD_INPUT;
-    let bytes = match (call.length(), call.file().filter(|file| file.mode.read)) {
+    let file = if from_console { None } else { call.file(Access::Load) };
+    let bytes = match (call.length(), file) {
         (Some(0), _) if from_console => Some(Vec::new()),
         (Some(length), _) if from_console => Some(call.unread(Request::Block(length), length)?),
         (Some(length), Some(file)) => {
@@ -118,17 +142,19 @@ pub fn write(call: &mut Call<'_>) -> Outcome {
         return call.finish_transfer(None);
     };
     let bytes = call.buffer(Reg::A1, length as u32)?;
-    let worked = match (call.get(Reg::A0), call.file().filter(|file| file.mode.write)) {
-        (descriptor @ (STANDARD_OUTPUT | STANDARD_ERROR), _) => {
+    let worked = match call.get(Reg::A0) {
+        descriptor @ (STANDARD_OUTPUT | STANDARD_ERROR) => {
             let is_error = descriptor == STANDARD_ERROR;
             call.print(if is_error { Stream::Error } else { Stream::Output }, &bytes);
             true
         }
-        (_, Some(file)) => {
-            let request = FileRequest::Write { offset: file.offset, bytes: &bytes };
-            call.use_file(&file, request)?.is_some()
-        }
-        (_, None) => false,
+        _ => match call.file(Access::Store) {
+            Some(file) => {
+                let request = FileRequest::Write { offset: file.offset, bytes: &bytes };
+                call.use_file(&file, request)?.is_some()
+            }
+            None => false,
+        },
     };
     call.finish_transfer(worked.then_some(length))
 }
@@ -137,7 +163,7 @@ pub fn close(call: &mut Call<'_>) -> Outcome {
     let descriptor = call.get(Reg::A0);
     let was_open = call.machine.services.files.remove(&descriptor).is_some();
     if call.rules().open_flags == OpenFlags::Unix {
-        call.set(Reg::V0, if was_open || descriptor < FIRST_FILE { 0 } else { u32::MAX });
+        call.set(Reg::V0, if was_open || descriptor < FIRST_FILE { 0 } else { FAILED });
     }
     Ok(())
 }

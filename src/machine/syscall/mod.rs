@@ -13,7 +13,7 @@ pub use table::{SERVICES, Service};
 
 use super::{
     Access, Fault, Footprint, Machine, Pace, Reply, Request, ServiceFault, Span, Stop, Stream,
-    World,
+    Trouble, World,
 };
 use crate::dialect::Rules;
 use crate::isa::{Address, FReg, Reg, Register, Width};
@@ -59,7 +59,11 @@ impl Machine {
 
     pub(super) fn serve(&mut self, world: &mut dyn World) -> Outcome<Served> {
         let service = self.service().ok_or(ServiceFault::Unknown)?;
-        let footprint = Footprint { arguments: service.arguments, ..Footprint::default() };
+        let footprint = Footprint {
+            service: service.number,
+            arguments: service.arguments,
+            ..Footprint::default()
+        };
         let mut call = Call { machine: self, world, served: Served { footprint, stop: None } };
         (service.run)(&mut call)?;
         Ok(call.served)
@@ -103,6 +107,10 @@ impl Call<'_> {
         if self.world.print(stream, bytes) == Pace::Yield {
             self.end_slice();
         }
+    }
+
+    fn meet(&mut self, trouble: Trouble) {
+        self.served.footprint.trouble.get_or_insert(trouble);
     }
 
     /// Lets the driver look at the clock after a call that may have taken long.
