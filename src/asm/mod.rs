@@ -1,84 +1,35 @@
 //! The assembler and linker: source files in, a [`Program`] or diagnostics out.
 //!
-//! `lexer` makes tokens of a line; `reader` applies includes, macros and conditions and has
-//! `parser` make statements; `detect` picks the dialect; `assembler` lays the statements out, with
-//! `expand` turning instructions into words; `link` fills in what was not known then.
+//! Each folder uses only those above it in this list. Every stage carries on after an error, so
+//! its tables are whole even for a program that is refused.
+//!
+//! | Folder | Its job |
+//! |---|---|
+//! | `report` | Problems, and their places in the source |
+//! | `syntax` | Statements and expressions, as they were written |
+//! | `expand` | One instruction or pseudo-instruction as machine words |
+//! | `read` | Files to statements: includes, macros and conditions |
+//! | `choose` | The dialect, when none was asked for |
+//! | `layout` | An address for every statement and label |
+//! | `link` | The addresses that were not known during layout, and the [`Program`] |
 
-mod assembler;
-mod conditional;
-mod data;
-mod detect;
-mod diagnostic;
-mod directive;
+mod choose;
 mod expand;
-mod expr;
-mod image;
-mod labels;
-mod lexer;
+mod layout;
 mod link;
-mod literal;
-mod macros;
-mod parser;
-mod problem;
-mod reach;
-mod reader;
+mod options;
+mod read;
+mod report;
 mod syntax;
-mod system;
 
-use std::path::Path;
-
-pub use detect::Choice;
-pub use diagnostic::{Diagnostic, Diagnostics, Severity, Span};
-pub use directive::{DIRECTIVES, Directive};
+pub use choose::Choice;
 pub use expand::PSEUDO_INSTRUCTIONS;
-pub use expr::{Expr, Number, Scope};
-pub use lexer::{Lexer, TokenKind};
-pub use parser::parse_live_expression;
-pub use problem::Problem;
+pub use options::{Environment, Options, SystemCode};
+pub use read::{DIRECTIVES, Directive, Lexer, TokenKind, parse_live_expression};
+pub use report::{Diagnostic, Diagnostics, Problem, Severity, Span};
+pub use syntax::{Expr, Number, Scope};
 
-use crate::dialect::{Dialect, Layout};
-use crate::isa::Endian;
 use crate::program::{Program, SourceFile, Sources};
-
-/// How to assemble.
-#[derive(Clone, Debug, Default)]
-pub struct Options {
-    /// `None` lets the program's text decide.
-    pub dialect: Option<Dialect>,
-    /// The label to start at.
-    pub entry: Option<String>,
-    /// Start at `main`, if there is one, even in a dialect that would not.
-    pub start_at_main: bool,
-    pub no_pseudo: bool,
-    pub delayed_branches: bool,
-    pub delayed_loads: bool,
-    pub endian: Endian,
-    pub system_code: SystemCode,
-    /// Names and values from the command line.
-    pub defines: Vec<(String, String)>,
-    /// An undefined label is an error even where no instruction can reach it.
-    pub strict: bool,
-    /// A program with no instructions is accepted, as one being typed in may have none yet.
-    pub may_be_empty: bool,
-}
-
-/// Where start-up code and the exception handler come from.
-#[derive(Clone, Debug, Default)]
-pub enum SystemCode {
-    /// The bundled ones, if the dialect has them.
-    #[default]
-    Standard,
-    None,
-    Custom(SourceFile),
-}
-
-/// What the assembler needs from outside.
-pub trait Environment {
-    /// Reads a file named by `.include`, or says why not.
-    fn include(&self, path: &Path) -> Result<SourceFile, String>;
-
-    fn layout(&self, dialect: Dialect) -> Layout;
-}
 
 /// A program, and what there is to say about it.
 #[derive(Debug)]
@@ -102,19 +53,24 @@ pub fn assemble(
     options: &Options,
     environment: &dyn Environment,
 ) -> Result<Assembly, Rejection> {
-    let mut reader = reader::Reader::new(options, environment);
-    let mut units: Vec<_> = files.into_iter().map(|file| reader.read_unit(file)).collect();
-    let choice = detect::choose(options, &units, reader.clue, &reader.sources);
-    let layout = environment.layout(choice.dialect);
-    let is_compiled = options.dialect.is_none() && units.iter().any(|unit| unit.is_compiled);
-    let options =
-        &Options { delayed_branches: options.delayed_branches || is_compiled, ..options.clone() };
-    system::surround(&mut units, &mut reader, options, choice.dialect, &layout);
-    let (sources, diagnostics) = (reader.sources, reader.diagnostics);
-    let mut assembler =
-        assembler::Assembler::new(options, choice.dialect, layout, sources, diagnostics);
-    assembler.assemble(&units);
-    assembler.link(choice)
+    let mut reading = read::Reading::new(files, options, environment);
+    let choice = choose::choose(options, &reading);
+    let is_compiled = options.dialect.is_none() && reading.is_compiled();
+    let setting = layout::Setting {
+        options,
+        rules: choice.dialect.rules(),
+        memory: environment.layout(choice.dialect),
+        delayed_branches: options.delayed_branches || is_compiled,
+    };
+    reading.add_system_code(&setting.rules, &setting.memory);
+    let (units, sources, mut diagnostics) = reading.finish();
+    let mut object = layout::lay_out(&units, &sources, &setting, &mut diagnostics);
+    let program = link::link(&mut object, &sources, &setting, &mut diagnostics);
+    let delayed_branches = setting.delayed_branches;
+    match diagnostics.errors() {
+        0 => Ok(Assembly { program, choice, warnings: diagnostics, delayed_branches }),
+        _ => Err(Rejection { sources, diagnostics }),
+    }
 }
 
 #[cfg(test)]

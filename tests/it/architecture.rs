@@ -133,3 +133,26 @@ fn the_machine_has_no_files_clock_or_terminal_of_its_own() {
         }
     }
 }
+
+/// The assembler's folders, each of which may use only those before it.
+const STAGES: [&str; 8] =
+    ["options", "report", "syntax", "expand", "read", "choose", "layout", "link"];
+
+#[test]
+fn a_stage_of_the_assembler_uses_only_those_before_it() {
+    let stage = |path: &str| {
+        let name = path.split(|letter: char| !letter.is_alphanumeric()).next();
+        STAGES.iter().position(|stage| Some(*stage) == name)
+    };
+    for (file, _, text) in sources().filter(|(file, ..)| file != "asm/mod.rs") {
+        let Some(path) = file.strip_prefix("asm/") else { continue };
+        let own = stage(path).unwrap_or_else(|| panic!("{file} is in no stage"));
+        // Another stage is named in full, so that none is reached by way of `asm/mod.rs`.
+        let way_out = "super::".repeat(path.trim_end_matches("/mod.rs").split('/').count());
+        assert!(!text.contains(&way_out), "{file} leaves its stage through {way_out}");
+        for used in text.split("crate::asm::").skip(1) {
+            let line = used.lines().next().unwrap_or_default();
+            assert!(stage(used).is_some_and(|used| used < own), "{file} uses {line}");
+        }
+    }
+}

@@ -1,79 +1,79 @@
 //! Emitting machine words, and the small sequences that many expansions share.
 
-use super::Emitted;
 use super::operand::{Source, Value};
-use crate::asm::assembler::Assembler;
-use crate::asm::expr::Half;
-use crate::asm::link::Target;
-use crate::asm::{Expr, Number, Problem};
+use super::word::{Argument, Word};
+use crate::asm::report::{Problem, Severity};
+use crate::asm::syntax::{Expr, Half};
+use crate::dialect::Expansions;
 use crate::isa::Reg::{At, Zero};
-use crate::isa::{FReg, Field, Op, Reg, Spec};
+use crate::isa::{Address, Endian, Field, Op, Reg, Spec};
+use crate::program::Intent;
 
-/// What goes in one field.
-#[derive(Clone, Copy, Debug)]
-pub enum Argument<'a> {
-    Bits(u32),
-    /// A value for the linker to put in: as the target says, or else as the field needs.
-    Linked(Value<'a>, Option<Target>),
+/// All that an expansion depends on, besides its operands and its address.
+#[derive(Clone, Copy)]
+pub struct Style {
+    pub expansions: Expansions,
+    pub delayed_branches: bool,
+    /// The GNU assembler's choices are expected.
+    pub is_compiled: bool,
+    pub endian: Endian,
+    /// Every label fits a 16-bit field.
+    pub compact: bool,
+    pub global_pointer: u32,
 }
 
-impl Argument<'_> {
-    pub fn bits(&self) -> u32 {
-        match self {
-            Self::Bits(bits) => *bits,
-            Self::Linked(..) => 0,
-        }
+/// What one instruction has become.
+#[derive(Default)]
+pub struct Expansion<'a> {
+    pub words: Vec<Word<'a>>,
+    pub intent: Intent,
+    pub is_pseudo: bool,
+    pub problem: Option<(Severity, Problem)>,
+}
+
+/// Collects the words of one instruction.
+pub struct Emitter<'a> {
+    style: Style,
+    start: Address,
+    made: Expansion<'a>,
+}
+
+impl<'a> Emitter<'a> {
+    pub fn new(style: Style, start: Address) -> Self {
+        Self { style, start, made: Expansion::default() }
     }
-}
 
-impl From<u32> for Argument<'_> {
-    fn from(bits: u32) -> Self {
-        Self::Bits(bits)
+    pub fn finish(self) -> Expansion<'a> {
+        self.made
     }
-}
 
-impl From<Reg> for Argument<'_> {
-    fn from(reg: Reg) -> Self {
-        Self::Bits(reg.number())
+    pub fn style(&self) -> &Style {
+        &self.style
     }
-}
 
-impl From<FReg> for Argument<'_> {
-    fn from(reg: FReg) -> Self {
-        Self::Bits(reg.number())
+    /// The address of the next word.
+    pub fn here(&self) -> Address {
+        self.start.plus(4 * self.made.words.len() as u32)
     }
-}
 
-impl<'a> From<Value<'a>> for Argument<'a> {
-    fn from(value: Value<'a>) -> Self {
-        Self::Linked(value, None)
+    pub fn intend(&mut self, intent: Intent) {
+        self.made.intent = intent;
     }
-}
 
-impl<'a> Assembler<'a> {
-    pub(super) fn emit(&mut self, spec: &Spec, arguments: &[Argument<'a>]) -> Emitted {
-        let address = self.image.here();
-        let position = self.image.reserve(4)?;
-        let word = spec.encode(arguments.iter().map(Argument::bits));
-        self.options.endian.write(word.into(), self.image.bytes_at(position, 4));
-        for (field, argument) in spec.written().zip(arguments) {
-            if let Argument::Linked(value, target) = *argument {
-                let target = target.unwrap_or(Target::Field(field));
-                match value {
-                    Value::Constant(value) => {
-                        self.fill(position, address, target, Number::word(value))?
-                    }
-                    Value::Address { expr, addend, .. } => {
-                        self.relocate(position, address, target, expr, addend)
-                    }
-                }
-            }
-        }
-        Ok(())
+    pub fn warn(&mut self, problem: Problem) {
+        self.made.problem = Some((Severity::Warning, problem));
+    }
+
+    pub fn refuse(&mut self, problem: Problem) {
+        self.made.problem = Some((Severity::Error, problem));
+    }
+
+    pub fn emit(&mut self, spec: &Spec, arguments: &[Argument<'a>]) {
+        self.made.words.push(Word::new(spec, arguments));
     }
 
     /// `clo` or `clz` with `rd` in the `rt` field as well.
-    pub(super) fn emit_count(&mut self, spec: &Spec, arguments: &[Argument<'a>]) -> Emitted {
+    pub fn emit_count(&mut self, spec: &Spec, arguments: &[Argument<'a>]) {
         self.emit(
             &Spec { bits: spec.bits | Field::Rt.place(arguments[0].bits()), ..*spec },
             arguments,
@@ -81,83 +81,78 @@ impl<'a> Assembler<'a> {
     }
 
     /// A branch over the next `words` instructions of an expansion.
-    pub(super) fn skip(&mut self, op: Op, registers: &[Reg], words: u32) -> Emitted {
-        let target = self.image.here().plus(4 * (self.branch_words() + words));
+    pub fn skip(&mut self, op: Op, registers: &[Reg], words: u32) {
+        let target = self.here().plus(4 * (self.branch_words() + words));
         let mut arguments: Vec<Argument<'_>> = registers.iter().map(|reg| (*reg).into()).collect();
         arguments.push(Value::Constant(target.0).into());
-        self.emit(op.spec(), &arguments)?;
-        if self.options.delayed_branches {
+        self.emit(op.spec(), &arguments);
+        if self.style.delayed_branches {
             emit!(self, Nop);
         }
-        Ok(())
     }
 
     /// The words that [`Self::skip`] takes.
-    pub(super) fn branch_words(&self) -> u32 {
-        1 + u32::from(self.options.delayed_branches)
+    pub fn branch_words(&self) -> u32 {
+        1 + u32::from(self.style.delayed_branches)
     }
 
     /// Whether this is a bare label in a memory map where every label fits a 16-bit field.
-    pub(super) fn is_compact(&self, value: Value<'a>) -> bool {
-        self.image.layout.compact && matches!(value, Value::Address { expr: Expr::Name(..), .. })
+    pub fn is_compact(&self, value: Value<'a>) -> bool {
+        self.style.compact && matches!(value, Value::Address { expr: Expr::Name(..), .. })
     }
 
     /// The two instructions that can load anything.
-    pub(super) fn load_long(&mut self, rd: Reg, value: Value<'a>) -> Emitted {
+    pub fn load_long(&mut self, rd: Reg, value: Value<'a>) {
         emit!(self, Lui At, value.half(Half::High));
         emit!(self, Ori rd, At, value.half(Half::Low));
-        Ok(())
     }
 
     /// `li`, and `la` without a base register.
-    pub(super) fn load(&mut self, rd: Reg, value: Value<'a>) -> Emitted {
-        let shortest = self.rules.expansions.shortest_constants;
+    pub fn load(&mut self, rd: Reg, value: Value<'a>) {
+        let shortest = self.style.expansions.shortest_constants;
         if self.is_compact(value) {
             emit!(self, Addi rd, Zero, value);
-        } else if (!shortest || self.units[self.unit].is_compiled)
+        } else if (!shortest || self.style.is_compiled)
             && value.constant().is_some()
             && value.fits(Field::Signed)
         {
             emit!(self, Addiu rd, Zero, value);
         } else if value.constant().is_some() && value.fits(Field::Unsigned) {
             emit!(self, Ori rd, Zero, value);
-        } else if (shortest || self.units[self.unit].is_compiled)
+        } else if (shortest || self.style.is_compiled)
             && value.known().is_some_and(|value| value & 0xffff == 0)
         {
             emit!(self, Lui rd, value.half(Half::High));
         } else {
-            self.load_long(rd, value)?;
+            self.load_long(rd, value);
         }
-        Ok(())
     }
 
     /// Puts a constant operand in `$at`.
-    pub(super) fn in_at(&mut self, value: Value<'a>) -> Result<Reg, Problem> {
-        if self.rules.expansions.shortest_constants {
-            self.load(At, value)?;
+    pub fn in_at(&mut self, value: Value<'a>) -> Reg {
+        if self.style.expansions.shortest_constants {
+            self.load(At, value);
         } else if value.constant().is_some() && value.fits(Field::Signed) {
             emit!(self, Addi At, Zero, value);
         } else {
-            self.load_long(At, value)?;
+            self.load_long(At, value);
         }
-        Ok(At)
+        At
     }
 
     /// A register that holds the operand.
-    pub(super) fn in_register(&mut self, source: Source<'a>) -> Result<Reg, Problem> {
+    pub fn in_register(&mut self, source: Source<'a>) -> Reg {
         match source {
-            Source::Register(reg) => Ok(reg),
-            Source::Value(Value::Constant(0)) if self.rules.expansions.shortest_constants => {
-                Ok(Zero)
-            }
+            Source::Register(reg) => reg,
+            Source::Value(Value::Constant(0)) if self.style.expansions.shortest_constants => Zero,
             Source::Value(value) => self.in_at(value),
         }
     }
 
     /// The same, but zero goes through `$at` like any other constant.
-    pub(super) fn in_any_but_zero(&mut self, source: Source<'a>) -> Result<Reg, Problem> {
+    pub fn in_any_but_zero(&mut self, source: Source<'a>) -> Reg {
         match source {
-            Source::Register(reg) => Ok(reg),
+            Source::Register(reg) => reg,
             Source::Value(value) => self.in_at(value),
         }
     }

@@ -1,13 +1,9 @@
 //! Operands with their values worked out as far as they can be, and fitting them to fields.
 
-use super::emit::Argument;
-use crate::asm::assembler::{Assembler, Failure};
-use crate::asm::expr::Half;
-use crate::asm::labels::Unknown;
-use crate::asm::link::Target;
-use crate::asm::syntax::{self, Form};
-use crate::asm::{Expr, Number, Problem, Severity};
-use crate::isa::{FReg, Field, Reg, Spec};
+use super::word::{Argument, Target};
+use crate::asm::report::Problem;
+use crate::asm::syntax::{Expr, Half};
+use crate::isa::{FReg, Field, Reg, Register, Spec};
 
 /// An integer operand.
 #[derive(Clone, Copy, Debug)]
@@ -18,6 +14,8 @@ pub enum Value<'a> {
         expr: &'a Expr,
         addend: u32,
         known: Option<u32>,
+        /// The label is in reach of `$gp`.
+        is_small: bool,
     },
 }
 
@@ -39,9 +37,9 @@ impl<'a> Value<'a> {
     pub fn plus(self, more: u32) -> Self {
         match self {
             Self::Constant(value) => Self::Constant(value.wrapping_add(more)),
-            Self::Address { expr, addend, known } => {
+            Self::Address { expr, addend, known, is_small } => {
                 let known = known.map(|value| value.wrapping_add(more));
-                Self::Address { expr, addend: addend.wrapping_add(more), known }
+                Self::Address { expr, addend: addend.wrapping_add(more), known, is_small }
             }
         }
     }
@@ -73,6 +71,16 @@ pub struct Place<'a> {
     pub base: Option<Reg>,
 }
 
+impl<'a> Place<'a> {
+    pub fn value(self) -> Value<'a> {
+        self.offset.unwrap_or(Value::Constant(0))
+    }
+
+    pub fn plus(self, bytes: u32) -> Self {
+        Self { offset: Some(self.value().plus(bytes)), ..self }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub enum Operand<'a> {
     Register(Reg),
@@ -97,35 +105,6 @@ impl<'a> Operand<'a> {
             Self::Indexed(offset, base) => Some(Place { offset, base: Some(base) }),
             _ => None,
         }
-    }
-}
-
-impl<'a> Assembler<'a> {
-    pub(super) fn resolve(&mut self, operand: &'a syntax::Operand) -> Result<Operand<'a>, Failure> {
-        let here = |problem| Failure(problem, Some(operand.span));
-        let (expr, base) = match &operand.form {
-            Form::Register(reg) => return Ok(Operand::Register(*reg)),
-            Form::FloatRegister(reg) => return Ok(Operand::FloatRegister(*reg)),
-            Form::Indexed(None, base) => return Ok(Operand::Indexed(None, *base)),
-            Form::Indexed(Some(expr), base) => (expr, Some(*base)),
-            Form::Value(expr) => (expr, None),
-        };
-        let known = match self.evaluate(expr) {
-            Ok(Number::Float(value)) if base.is_none() => return Ok(Operand::Float(value)),
-            Ok(number) => Some(number.integer().map_err(here)?),
-            Err(Unknown::Name(..)) => None,
-            Err(Unknown::Problem(problem)) => return Err(here(problem)),
-        };
-        if let Some(value) = known.filter(|it| !(i32::MIN.into()..=u32::MAX.into()).contains(it)) {
-            self.report(Severity::Warning, Problem::Truncated(value, "a word"), operand.span);
-        }
-        let known = known.map(|value| value as u32);
-        let is_plain = !matches!(expr, Expr::Half(..)) && !self.labels.is_address(self.unit, expr);
-        let value = match known {
-            Some(value) if is_plain => Value::Constant(value),
-            _ => Value::Address { expr, addend: 0, known },
-        };
-        Ok(base.map_or(Operand::Value(value), |base| Operand::Indexed(Some(value), base)))
     }
 }
 
@@ -158,8 +137,8 @@ pub fn fit<'a>(spec: &Spec, operands: &[Operand<'a>]) -> Result<Vec<Argument<'a>
             _ => Err(Mismatch::Shape),
         };
         let kind = field.register(0);
-        let is_cpu = matches!(kind, Some(crate::isa::Register::Cpu(_)));
-        let is_fpu = matches!(kind, Some(crate::isa::Register::Fpu(_)));
+        let is_cpu = matches!(kind, Some(Register::Cpu(_)));
+        let is_fpu = matches!(kind, Some(Register::Fpu(_)));
         // Coprocessor registers are often written as `$12`, which reads as a CPU register.
         let takes_any = matches!(field, Field::Cop0 | Field::Cop0Out | Field::Control)
             || is_fpu && matches!(spec.mnemonic, "mfc1" | "mtc1");

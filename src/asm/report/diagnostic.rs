@@ -4,59 +4,10 @@ use std::rc::Rc;
 
 use annotate_snippets::{Level, Renderer, Snippet};
 
-use super::Problem;
+use super::{MacroCall, Problem, Site, Span};
 use crate::limits;
-use crate::program::{FileId, Location, Sources};
+use crate::program::Sources;
 use crate::text::{self, harmless};
-
-/// Bytes within one line.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Span {
-    pub location: Location,
-    pub start: u32,
-    pub end: u32,
-}
-
-impl Span {
-    /// For what has no better place than the top of a file.
-    pub const fn top_of(file: FileId) -> Self {
-        Self { location: Location { file, line: 1 }, start: 0, end: 0 }
-    }
-
-    /// From the start of this span to the end of a later one.
-    pub fn to(self, last: Self) -> Self {
-        Self { end: last.end.max(self.end), ..self }
-    }
-
-    /// The text before it and the text in it.
-    fn split(self, sources: &Sources) -> (&str, &str, &str) {
-        let line = sources.line(self.location);
-        let (before, rest) = line.split_at_checked(self.start as usize).unwrap_or((line, ""));
-        let length = self.end.saturating_sub(self.start) as usize;
-        let (within, after) = rest.split_at_checked(length).unwrap_or((rest, ""));
-        (before, within, after)
-    }
-
-    /// Counted in characters, from 1.
-    pub fn column(self, sources: &Sources) -> usize {
-        self.split(sources).0.chars().count() + 1
-    }
-}
-
-/// The use of a macro that produced a statement.
-#[derive(Debug, PartialEq)]
-pub struct MacroCall {
-    pub name: Rc<str>,
-    pub span: Span,
-    pub caller: Option<Rc<MacroCall>>,
-}
-
-impl MacroCall {
-    /// This call, then the one that it came from, and so on.
-    pub fn chain(&self) -> impl Iterator<Item = &Self> {
-        std::iter::successors(Some(self), |call| call.caller.as_deref())
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
@@ -176,10 +127,20 @@ pub struct Diagnostics {
 }
 
 impl Diagnostics {
-    pub fn push(&mut self, diagnostic: Diagnostic) {
+    pub fn error(&mut self, problem: Problem, site: Site) {
+        self.report(Severity::Error, problem, site);
+    }
+
+    pub fn warn(&mut self, problem: Problem, site: Site) {
+        self.report(Severity::Warning, problem, site);
+    }
+
+    pub fn report(&mut self, severity: Severity, problem: Problem, Site { span, call }: Site) {
+        let diagnostic = Diagnostic { severity, problem, span, call };
         // The words of one pseudo-instruction, or a macro's many uses, would repeat themselves.
-        let same =
-            |it: &Diagnostic| (&it.problem, it.span) == (&diagnostic.problem, diagnostic.span);
+        let same = |kept: &Diagnostic| {
+            (&kept.problem, kept.span) == (&diagnostic.problem, diagnostic.span)
+        };
         if self.kept.iter().any(same) {
             return;
         }
@@ -189,8 +150,8 @@ impl Diagnostics {
         };
         *count += 1;
         if *count <= limits::ERRORS_SHOWN {
-            let order = |it: &Diagnostic| (it.severity, it.span.location, it.span.start);
-            let index = self.kept.partition_point(|it| order(it) <= order(&diagnostic));
+            let order = |kept: &Diagnostic| (kept.severity, kept.span.location, kept.span.start);
+            let index = self.kept.partition_point(|kept| order(kept) <= order(&diagnostic));
             self.kept.insert(index, diagnostic);
         }
     }
@@ -211,7 +172,7 @@ impl Diagnostics {
 
     /// All of them, for standard error.
     pub fn render(&self, sources: &Sources) -> String {
-        let mut all: String = self.iter().map(|it| it.render(sources, 140) + "\n\n").collect();
+        let mut all: String = self.iter().map(|kept| kept.render(sources, 140) + "\n\n").collect();
         let hidden = self.errors + self.warnings - self.kept.len();
         if hidden > 0 {
             all += &format!("{} not shown\n", text::count(hidden, "more message"));

@@ -2,10 +2,9 @@
 
 use std::rc::Rc;
 
-use super::expr::{Half, precedence};
-use super::lexer::Token;
-use super::syntax::{Form, Item, Operand};
-use super::{Expr, Lexer, Number, Problem, Span, TokenKind};
+use super::lexer::{Lexer, Token, TokenKind};
+use crate::asm::report::{Problem, Span};
+use crate::asm::syntax::{Expr, Form, Half, Item, Number, Operand, precedence};
 use crate::isa::{Reg, Register, Width};
 use crate::limits;
 use crate::program::FileId;

@@ -1,6 +1,6 @@
 //! The bytes assembled so far, and where the next ones go.
 
-use super::Problem;
+use crate::asm::report::Problem;
 use crate::dialect::Layout;
 use crate::isa::Address;
 use crate::limits;
@@ -21,10 +21,13 @@ pub struct Position {
     offset: usize,
 }
 
+/// The place of [`Area::SmallData`] among the counters, after the four kinds of segment.
+const SMALL_DATA: usize = 4;
+
 pub struct Image {
-    pub segments: Vec<Segment>,
-    pub layout: Layout,
-    pub area: Area,
+    segments: Vec<Segment>,
+    layout: Layout,
+    area: Area,
     /// For each area, the segment that it is filling.
     open: [usize; 5],
     size: usize,
@@ -44,10 +47,42 @@ impl Image {
         Self { segments: starts.map(empty).into(), layout, area, open: [0, 1, 2, 3, 4], size: 0 }
     }
 
+    pub fn segments(&self) -> &[Segment] {
+        &self.segments
+    }
+
+    /// Gives up the segments that have something in them.
+    pub fn take_segments(&mut self) -> Vec<Segment> {
+        self.segments.drain(..).filter(|segment| !segment.bytes.is_empty()).collect()
+    }
+
+    pub fn area(&self) -> Area {
+        self.area
+    }
+
+    /// Goes on in another area, and returns the one that it leaves.
+    pub fn enter(&mut self, area: Area) -> Area {
+        std::mem::replace(&mut self.area, area)
+    }
+
+    /// Moves a segment's counter past everything of its kind, even what was placed by hand.
+    pub fn pass_over(&mut self, kind: SegmentKind) {
+        let used = self.segments.iter().filter(|segment| segment.kind == kind);
+        let free = used.map(Segment::end).max().unwrap_or_default();
+        self.enter(Area::Segment(kind));
+        _ = self.move_to(free);
+    }
+
+    /// How many more bytes fit in reach of `$gp`.
+    pub fn small_room(&self) -> usize {
+        let (layout, end) = (&self.layout, self.segments[self.open[SMALL_DATA]].end());
+        layout.static_data.wrapping_sub(end.0).min(layout.heap - layout.small_data) as usize
+    }
+
     fn slot(&self) -> usize {
         match self.area {
             Area::Segment(kind) => kind as usize,
-            Area::SmallData => 4,
+            Area::SmallData => SMALL_DATA,
         }
     }
 

@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use super::lexer::Token;
 use super::parser::{Parsed, Parser};
-use super::reader::Reader;
-use super::{Expr, Number, Problem, Scope, Span};
+use crate::asm::report::{Problem, Span};
+use crate::asm::syntax::{Expr, Number, Scope};
 
 #[derive(Default)]
 pub struct Conditions {
@@ -28,12 +28,56 @@ impl Conditions {
         self.names.insert(Rc::clone(name), value);
     }
 
-    fn is_active(&self) -> bool {
+    pub fn is_active(&self) -> bool {
         self.open.last().is_none_or(|condition| condition.active)
     }
 
     pub fn unfinished(&self) -> Option<(Problem, Span)> {
         self.open.last().map(|condition| (Problem::Unmatched(".if", ".endif"), condition.span))
+    }
+
+    /// Whether there is no more to do with this statement: it is a condition, or is ruled out.
+    /// `is_defined` knows the names that are neither labels nor constants.
+    pub fn skip(&mut self, tokens: &[Token], is_defined: impl Fn(&str) -> bool) -> Parsed<bool> {
+        let (was_active, span) = (self.is_active(), tokens[0].span);
+        let keyword = tokens[0].name().filter(|name| name.starts_with('.'));
+        let keyword = keyword.map(|name| name.to_ascii_lowercase()).unwrap_or_default();
+        match keyword.as_str() {
+            ".if" | ".ifdef" | ".ifndef" => {
+                let test = was_active.then(|| self.test(&keyword, tokens, is_defined)).transpose();
+                // A condition that cannot be read still pairs with its `.endif`.
+                let holds = test.clone().ok().flatten();
+                let (active, otherwise) = (holds == Some(true), Some(holds == Some(false)));
+                self.open.push(Condition { span, active, otherwise });
+                test?;
+            }
+            ".else" => {
+                let unmatched = || (Problem::Unmatched(".else", ".if"), span);
+                let open = self.open.last_mut().ok_or_else(unmatched)?;
+                open.active = open.otherwise.take().ok_or_else(unmatched)?;
+            }
+            ".endif" => _ = self.open.pop().ok_or((Problem::Unmatched(".endif", ".if"), span))?,
+            _ => return Ok(!was_active),
+        }
+        Ok(true)
+    }
+
+    fn test(
+        &self,
+        keyword: &str,
+        tokens: &[Token],
+        is_defined: impl Fn(&str) -> bool,
+    ) -> Parsed<bool> {
+        let mut parser = Parser::new(&tokens[1..], tokens[0].span);
+        if keyword != ".if" {
+            let name = parser.name()?;
+            let is_defined = is_defined(&name) || self.names.contains_key(&name);
+            return Ok(is_defined == (keyword == ".ifdef"));
+        }
+        let condition = parser.expression()?;
+        parser.finish()?;
+        let value = condition.evaluate(self);
+        value.map(Number::is_true).map_err(|problem| (problem, tokens[0].span.to(parser.last)))
     }
 }
 
@@ -46,56 +90,5 @@ impl Scope for Conditions {
             .copied()
             .flatten()
             .ok_or_else(|| Problem::NotYetKnown(name.to_string()))
-    }
-}
-
-impl Reader<'_> {
-    /// Whether there is no more to do with this statement: it is a condition, or is ruled out.
-    pub fn skip(&mut self, tokens: &[Token]) -> Parsed<bool> {
-        let (was_active, span) = (self.unit.conditions.is_active(), tokens[0].span);
-        let keyword = tokens[0].name().filter(|name| name.starts_with('.'));
-        let keyword = keyword.map(|name| name.to_ascii_lowercase()).unwrap_or_default();
-        match keyword.as_str() {
-            ".if" | ".ifdef" | ".ifndef" => {
-                let test =
-                    if was_active { self.test(&keyword, tokens).map(Some) } else { Ok(None) };
-                // A condition that cannot be read still pairs with its `.endif`.
-                let holds = test.clone().ok().flatten();
-                let (active, otherwise) = (holds == Some(true), Some(holds == Some(false)));
-                self.unit.conditions.open.push(Condition { span, active, otherwise });
-                test?;
-            }
-            ".else" => {
-                let open = self.unit.conditions.open.last_mut();
-                let switched = open.and_then(|it| it.otherwise.take().map(|now| it.active = now));
-                switched.ok_or((Problem::Unmatched(".else", ".if"), span))?;
-            }
-            ".endif" => {
-                self.unit
-                    .conditions
-                    .open
-                    .pop()
-                    .ok_or((Problem::Unmatched(".endif", ".if"), span))?;
-            }
-            _ => return Ok(!was_active),
-        }
-        Ok(true)
-    }
-
-    fn test(&mut self, keyword: &str, tokens: &[Token]) -> Parsed<bool> {
-        if keyword != ".if" {
-            let name = Parser::new(&tokens[1..], tokens[0].span).name()?;
-            let is_defined = self.unit.substitutions.contains_key(&name)
-                || self.unit.conditions.names.contains_key(&name)
-                || self.unit.macros.names().any(|known| known == &*name);
-            return Ok(is_defined == (keyword == ".ifdef"));
-        }
-        let substituted = self.substitute(&tokens[1..]);
-        let mut parser =
-            Parser::new(substituted.as_deref().unwrap_or(&tokens[1..]), tokens[0].span);
-        let condition = parser.expression()?;
-        parser.finish()?;
-        let value = condition.evaluate(&self.unit.conditions);
-        value.map(Number::is_true).map_err(|problem| (problem, tokens[0].span.to(parser.last)))
     }
 }

@@ -2,11 +2,12 @@
 //!
 //! How a file was saved (its encoding, its line ends, capital letters) is never a clue.
 
-use super::syntax::{Datum, Form, Kind, Operand, Unit};
-use super::{Expr, Number, Options, SystemCode, expand};
+use crate::asm::expand;
+use crate::asm::options::{Options, SystemCode};
+use crate::asm::read::Reading;
+use crate::asm::syntax::{Clue, Datum, Expr, Form, Item, Kind, Number, Operand, Unit};
 use crate::dialect::Dialect;
 use crate::isa::Reg;
-use crate::program::{Location, Sources};
 
 /// The dialect, and why.
 #[derive(Clone, Debug, PartialEq)]
@@ -16,14 +17,9 @@ pub struct Choice {
     pub reason: String,
 }
 
-/// Something that only MARS has.
-#[derive(Clone, Copy, Debug)]
-pub struct Clue {
-    pub feature: &'static str,
-    pub location: Location,
-}
-
-pub fn choose(options: &Options, units: &[Unit], clue: Option<Clue>, sources: &Sources) -> Choice {
+pub fn choose(options: &Options, reading: &Reading<'_>) -> Choice {
+    let (units, sources) = (reading.units(), reading.sources());
+    let clue = units.iter().find_map(|unit| unit.clue);
     let choice = |dialect, reason: &str| Choice { dialect, reason: reason.into() };
     if let Some(dialect) = options.dialect {
         return choice(dialect, "it was asked for");
@@ -31,7 +27,7 @@ pub fn choose(options: &Options, units: &[Unit], clue: Option<Clue>, sources: &S
     if matches!(options.system_code, SystemCode::Custom(_)) {
         return choice(Dialect::Spim, "only SPIM has exception files");
     }
-    if units.iter().any(|unit| unit.is_compiled) {
+    if reading.is_compiled() {
         return choice(Dialect::Spim, "a compiler wrote the program");
     }
     // SPIM allows more on a bare machine, so less there is a sign of MARS.
@@ -65,8 +61,7 @@ fn search(unit: &Unit) -> Option<Clue> {
             }
             Kind::Values(_, items) if items.is_empty() => Some("a data directive with no values"),
             Kind::Values(Datum::Float | Datum::Double, items) => {
-                let is_odd =
-                    |it: &super::syntax::Item| literal(&it.value).is_some() || it.repeat.is_some();
+                let is_odd = |it: &Item| literal(&it.value).is_some() || it.repeat.is_some();
                 items.iter().any(is_odd).then_some("an integer in `.float` or `.double`")
             }
             Kind::Instruction(mnemonic, _) if &**mnemonic == "syscall" => {

@@ -3,13 +3,14 @@
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
-use super::diagnostic::MacroCall;
 use super::directive::{self, Action};
-use super::lexer::Token;
+use super::intake::Intake;
+use super::lexer::{Token, TokenKind};
 use super::parser::{Parsed, Parser};
-use super::reader::{Reader, splice};
-use super::{Problem, Span, TokenKind, expand};
-use crate::limits;
+use super::substitution::splice;
+use crate::asm::expand;
+use crate::asm::report::{Problem, Span};
+use crate::program::Sources;
 
 struct Macro {
     name: Rc<str>,
@@ -41,84 +42,100 @@ impl Macros {
         let Some(open) = &mut self.open else { return false };
         let mut rest = tokens;
         while let [label, colon, after @ ..] = rest
-            && let Some(name) = label.name().filter(|it| colon.is(":") && directive::is_label(it))
+            && let Some(name) =
+                label.name().filter(|name| colon.is(":") && directive::is_label(name))
         {
             open.labels.insert(Rc::clone(name));
             rest = after;
         }
         let directive = rest.first().and_then(Token::name).and_then(|name| directive::find(name));
-        let ends = directive.is_some_and(|it| it.action == Action::EndMacro);
+        let ends = directive.is_some_and(|row| row.action == Action::EndMacro);
         open.body.push(tokens[..tokens.len() - if ends { rest.len() } else { 0 }].to_vec());
         if let Some(done) = self.open.take_if(|_| ends) {
             // Of two definitions with as many parameters, the later stands, as in MARS.
             let overloads = self.defined.entry(Rc::clone(&done.name)).or_default();
-            overloads.retain(|it| it.parameters.len() != done.parameters.len());
+            overloads.retain(|other| other.parameters.len() != done.parameters.len());
             overloads.push(Rc::new(done));
         }
         true
     }
-}
 
-impl Reader<'_> {
-    pub fn begin_macro(&mut self, parser: &mut Parser<'_>, span: Span) -> Parsed<()> {
-        self.note_mars("`.macro`", span);
+    pub fn begin(&mut self, parser: &mut Parser<'_>, span: Span) -> Parsed<()> {
         let name = parser.name()?;
-        let listed = parser.rest().iter().filter(|it| !(it.is("(") || it.is(")") || it.is(",")));
+        let is_punctuation = |token: &Token| token.is("(") || token.is(")") || token.is(",");
+        let mut listed = parser.rest().iter().filter(|token| !is_punctuation(token));
         let parameters = listed.clone().map(|token| token.kind.clone()).collect();
-        self.unit.macros.open =
+        self.open =
             Some(Macro { name, span, parameters, body: Vec::new(), labels: HashSet::new() });
         match listed
-            .clone()
-            .find(|it| it.name().is_none() && !matches!(it.kind, TokenKind::Register(_)))
+            .find(|token| !matches!(token.kind, TokenKind::Name(_) | TokenKind::Register(_)))
         {
             Some(odd) => Err((Problem::Expected("a parameter such as `%name`"), odd.span)),
             None => Ok(()),
         }
     }
 
-    /// Expands a statement that is a use of a macro, and says whether it was.
-    pub fn call_macro(&mut self, name: &Rc<str>, rest: &[Token], span: Span) -> Parsed<bool> {
-        let Some(overloads) = self.unit.macros.defined.get(name) else { return Ok(false) };
+    /// The use of a macro that a statement is, if it is one.
+    pub fn find<'a>(
+        &mut self,
+        name: &str,
+        rest: &'a [Token],
+        sources: &Sources,
+    ) -> Result<Option<Use<'a>>, Problem> {
+        let Some(overloads) = self.defined.get(name) else { return Ok(None) };
         let arguments = split_arguments(rest);
-        let Some(called) = overloads.iter().find(|it| it.parameters.len() == arguments.len())
-        else {
-            if expand::is_mnemonic(&name.to_lowercase()) {
-                return Ok(false);
+        match overloads.iter().find(|other| other.parameters.len() == arguments.len()) {
+            Some(called) => {
+                self.uses += 1;
+                Ok(Some(Use { called: Rc::clone(called), arguments, serial: self.uses - 1 }))
             }
-            let forms =
-                overloads.iter().map(|it| self.sources.line(it.span.location).trim().into());
-            let (name, given) = (name.to_string(), arguments.len());
-            return Err((Problem::MacroArguments { name, given, forms: forms.collect() }, span));
-        };
-        let called = Rc::clone(called);
-        let caller = self.unit.call.clone();
-        if caller.as_ref().is_some_and(|call| call.chain().count() >= limits::MACRO_DEPTH) {
-            self.give_up(Problem::MacroTooDeep(name.to_string()), span);
-            return Ok(true);
+            None if expand::is_mnemonic(&name.to_lowercase()) => Ok(None),
+            None => {
+                let form = |other: &Rc<Macro>| sources.line(other.span.location).trim().into();
+                let forms = overloads.iter().map(form).collect();
+                Err(Problem::MacroArguments { name: name.into(), given: arguments.len(), forms })
+            }
         }
-        self.unit.call =
-            Some(Rc::new(MacroCall { name: Rc::clone(name), span, caller: caller.clone() }));
-        let serial = self.unit.macros.uses;
-        self.unit.macros.uses += 1;
-        for line in &called.body {
-            let mut expanded = Vec::with_capacity(line.len());
-            for token in line {
-                let parameter = called.parameters.iter().position(|it| *it == token.kind);
-                self.spend_tokens(parameter.map_or(1, |index| arguments[index].len()), span);
-                match (parameter, token.name().filter(|name| called.labels.contains(*name))) {
-                    _ if self.gave_up => return Ok(true),
-                    (Some(index), _) => splice(&mut expanded, arguments[index], token),
-                    (None, Some(label)) => {
-                        let kind = TokenKind::Name(format!("{label}_M{serial}").into());
-                        expanded.push(Token { kind, ..*token });
-                    }
-                    (None, None) => expanded.push(token.clone()),
+    }
+}
+
+/// A macro with its arguments.
+pub struct Use<'a> {
+    called: Rc<Macro>,
+    arguments: Vec<&'a [Token]>,
+    /// What tells its labels from those of every other use.
+    serial: usize,
+}
+
+impl Use<'_> {
+    pub fn body(&self) -> &[Vec<Token>] {
+        &self.called.body
+    }
+
+    /// A line of the body with the arguments in place, unless that is too much to read.
+    pub fn expand(
+        &self,
+        line: &[Token],
+        span: Span,
+        intake: &mut Intake<'_>,
+    ) -> Option<Vec<Token>> {
+        let Macro { parameters, labels, .. } = &*self.called;
+        let mut expanded = Vec::with_capacity(line.len());
+        for token in line {
+            let index = parameters.iter().position(|parameter| *parameter == token.kind);
+            let argument = index.map(|index| self.arguments[index]);
+            intake.spend_tokens(argument.map_or(1, <[Token]>::len), span);
+            match (argument, token.name().filter(|name| labels.contains(*name))) {
+                _ if intake.has_given_up() => return None,
+                (Some(argument), _) => splice(&mut expanded, argument, token),
+                (None, Some(label)) => {
+                    let kind = TokenKind::Name(format!("{label}_M{}", self.serial).into());
+                    expanded.push(Token { kind, ..*token });
                 }
+                (None, None) => expanded.push(token.clone()),
             }
-            self.read_line(&expanded);
         }
-        self.unit.call = caller;
-        Ok(true)
+        Some(expanded)
     }
 }
 
@@ -130,7 +147,7 @@ fn split_arguments(mut tokens: &[Token]) -> Vec<&[Token]> {
     {
         tokens = inner;
     }
-    let is_operator = |token: &Token| matches!(token.kind, TokenKind::Symbol(it) if it != ")");
+    let is_operator = |token: &Token| matches!(token.kind, TokenKind::Symbol(sign) if sign != ")");
     let (mut arguments, mut start, mut depth) = (Vec::new(), 0, 0);
     for (index, token) in tokens.iter().enumerate() {
         let is_sign = (token.is("-") || token.is("+"))

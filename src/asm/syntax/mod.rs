@@ -1,9 +1,14 @@
 //! Statements as they were written, after macros have been expanded.
 
+mod expr;
+mod string;
+
 use std::rc::Rc;
 
-use super::diagnostic::MacroCall;
-use super::{Expr, Span};
+pub use expr::{Expr, Half, Number, Scope, precedence};
+pub use string::{Piece, pieces};
+
+use crate::asm::report::{Site, Span};
 use crate::isa::{FReg, Reg};
 use crate::program::{FileId, Location, SegmentKind};
 
@@ -15,9 +20,18 @@ pub struct Unit {
     /// A compiler wrote it for the GNU assembler, whose ways it counts on: delay slots, `nop`s
     /// added to them under `.set reorder`, and one word for any `li` that fits in one.
     pub is_compiled: bool,
+    /// The first sign of MARS among the directives that leave no statement.
+    pub clue: Option<Clue>,
     pub statements: Vec<Statement>,
     /// The `.eqv` names that stand for expressions, which the debugger can use too.
     pub substitutions: Vec<(Rc<str>, Expr)>,
+}
+
+/// Something that only MARS has.
+#[derive(Clone, Copy, Debug)]
+pub struct Clue {
+    pub feature: &'static str,
+    pub location: Location,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,21 +62,6 @@ impl Unit {
 pub struct Statement {
     pub kind: Kind,
     pub site: Site,
-}
-
-/// Where a statement stands, and through which macros it got there.
-#[derive(Clone, Debug)]
-pub struct Site {
-    pub span: Span,
-    pub call: Option<Rc<MacroCall>>,
-}
-
-impl Site {
-    /// The line that the user steps through.
-    pub fn location(&self) -> Location {
-        let outermost = self.call.as_deref().and_then(|call| call.chain().last());
-        outermost.map_or(self.span, |call| call.span).location
-    }
 }
 
 #[derive(Debug)]
@@ -154,6 +153,6 @@ impl Operand {
     }
 
     pub fn names(&self, reg: Reg) -> bool {
-        matches!(self.form, Form::Register(it) | Form::Indexed(_, it) if it == reg)
+        matches!(self.form, Form::Register(own) | Form::Indexed(_, own) if own == reg)
     }
 }

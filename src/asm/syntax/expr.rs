@@ -4,7 +4,7 @@
 
 use std::rc::Rc;
 
-use super::{Problem, Span};
+use crate::asm::report::{Problem, Span};
 use crate::isa::{Address, Register, Width};
 
 #[derive(Clone, Debug, PartialEq)]

@@ -2,7 +2,9 @@
 
 use std::rc::Rc;
 
-use super::{Problem, Span, literal};
+use super::literal;
+use crate::asm::expand::is_mnemonic;
+use crate::asm::report::{Problem, Span};
 use crate::isa::{FReg, Reg};
 use crate::program::Location;
 
@@ -159,7 +161,7 @@ fn word(word: &str) -> (Result<TokenKind, Problem>, usize) {
     let glued = word.bytes().position(|it| it == b'$').map(|at| &word[..at]).filter(|before| {
         !before.is_empty()
             && register(&word[before.len()..]).is_some()
-            && super::expand::is_mnemonic(&before.to_lowercase())
+            && is_mnemonic(&before.to_lowercase())
     });
     let word = glued.unwrap_or(word);
     (Ok(register(word).unwrap_or_else(|| TokenKind::Name(word.into()))), word.len())

@@ -1,0 +1,55 @@
+//! Linking: filling in the addresses that were not known during layout, and making the program.
+
+mod entry;
+mod reach;
+mod relocate;
+mod tables;
+mod undefined;
+
+use std::collections::BTreeMap;
+
+use crate::asm::layout::{Object, Setting};
+use crate::asm::report::{Diagnostics, Problem, Site, Span};
+use crate::isa::Address;
+use crate::program::{Program, SourceMap, Sources};
+
+/// Moves the object's bytes and records into a program. Its labels stay, for later questions.
+pub fn link(
+    object: &mut Object<'_>,
+    sources: &Sources,
+    setting: &Setting<'_>,
+    diagnostics: &mut Diagnostics,
+) -> Program {
+    object.labels.assign_postponed();
+    let (start, entry) = entry::choose(object, setting, diagnostics);
+    let relocated = relocate::apply(object, setting, diagnostics);
+    object.declarations.sort_by_key(|declaration| declaration.address);
+    let mut program = Program {
+        symbols: tables::symbols(object),
+        constants: tables::constants(object),
+        declarations: std::mem::take(&mut object.declarations),
+        references: relocated.references,
+        segments: object.image.take_segments(),
+        endian: setting.options.endian,
+        start,
+        entry,
+        handler: object.handler,
+        unresolved: BTreeMap::new(),
+        sources: sources.clone(),
+        source_map: SourceMap::new(std::mem::take(&mut object.statements)),
+    };
+    check_overlaps(&program, diagnostics);
+    undefined::report(relocated.unresolved, &mut program, object, setting, diagnostics);
+    program
+}
+
+fn check_overlaps(program: &Program, diagnostics: &mut Diagnostics) {
+    let mut end = Address(0);
+    for statement in program.source_map.iter() {
+        if statement.address < end {
+            let span = Span { location: statement.location, start: 0, end: 0 };
+            return diagnostics.error(Problem::Overlap(statement.address), Site::plain(span));
+        }
+        end = statement.address.plus(4 * statement.words);
+    }
+}

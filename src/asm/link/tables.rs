@@ -1,0 +1,37 @@
+//! The names that the debugger gets to know.
+
+use std::collections::BTreeMap;
+
+use crate::asm::layout::{Binding, Object};
+use crate::asm::syntax::Role;
+use crate::isa::Address;
+use crate::program::{SegmentKind, Symbol, Symbols};
+
+pub fn symbols(object: &Object<'_>) -> Symbols {
+    // The handler's data labels would only get in the way of the program's.
+    let shown = object.labels.iter().filter(|label| {
+        object.units[label.unit].role != Role::Handler
+            || label.symbol.segment == SegmentKind::KernelText
+    });
+    let sized = shown.map(|label| Symbol {
+        size: object.image.segments()[label.segment].end().since(label.symbol.address),
+        ..label.symbol.clone()
+    });
+    Symbols::new(sized.collect())
+}
+
+/// The names given to numbers with `=` or `.eqv`.
+pub fn constants(object: &Object<'_>) -> BTreeMap<String, u32> {
+    let bindings = (0..object.units.len()).flat_map(|unit| object.labels.of_unit(unit));
+    let assigned = bindings.filter_map(|(name, binding)| match binding {
+        Binding::Constant(value) => Some((name, *value)),
+        _ => None,
+    });
+    let substituted = object.units.iter().enumerate().flat_map(|(index, unit)| {
+        let names = object.labels.seen_from(index, Address(0));
+        let each = unit.substitutions.iter();
+        each.filter_map(move |(name, value)| Some((name, value.evaluate(&names).ok()?)))
+    });
+    let all = assigned.chain(substituted);
+    all.filter_map(|(name, value)| Some((name.to_string(), value.integer().ok()? as u32))).collect()
+}

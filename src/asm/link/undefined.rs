@@ -1,0 +1,61 @@
+//! Names that nothing defines: whether that stops the program, and the likeliest reason.
+
+use super::reach;
+use super::relocate::Unresolved;
+use crate::asm::expand::{self, Target};
+use crate::asm::layout::{Object, Setting};
+use crate::asm::report::{Diagnostics, Problem, Severity};
+use crate::asm::syntax::Role;
+use crate::isa::{Address, Reg};
+use crate::program::{Program, Sources};
+use crate::text;
+
+/// SPIM runs a program with undefined labels until it meets one. That is allowed when the user
+/// asked for SPIM, or when no path through the program leads to the use.
+pub fn report(
+    unresolved: Vec<Unresolved>,
+    program: &mut Program,
+    object: &Object<'_>,
+    setting: &Setting<'_>,
+    diagnostics: &mut Diagnostics,
+) {
+    if unresolved.is_empty() {
+        return;
+    }
+    let is_lenient = setting.rules.tolerates_undefined_labels
+        && !setting.options.strict
+        && diagnostics.errors() == 0;
+    let is_guessed = setting.options.dialect.is_none();
+    let reachable = is_guessed.then(|| reach::reachable(program, setting.branch_origin()));
+    for Unresolved { name, site, hole, unit } in unresolved {
+        let is_code = !matches!(hole.target, Target::Data { .. });
+        let matters =
+            reachable.as_ref().is_some_and(|reached| !is_code || reached.contains(&hole.address));
+        let severity = if is_lenient && !matters { Severity::Warning } else { Severity::Error };
+        if is_code {
+            program.unresolved.insert(hole.address, name.to_string());
+        }
+        let problem = match diagnostics.is_full() {
+            true => Problem::Undefined { name: name.to_string(), nearest: None },
+            false => explain(&name, unit, object, &program.sources),
+        };
+        diagnostics.report(severity, problem, site);
+    }
+}
+
+/// The likeliest reason why a name is not defined.
+fn explain(name: &str, unit: usize, object: &Object<'_>, sources: &Sources) -> Problem {
+    let owner = object.units.iter().enumerate().find(|(index, other)| {
+        *index != unit
+            && other.role == Role::Program
+            && object.labels.of_unit(*index).contains_key(name)
+    });
+    if let Some((_, owner)) = owner {
+        return Problem::NotGlobal { name: name.into(), file: sources[owner.file].name.clone() };
+    }
+    let visible = object.labels.seen_from(unit, Address(0)).visible();
+    let nearest = text::nearest(name, visible).map(String::from);
+    expand::misspelt_register(name)
+        .filter(|_| nearest.is_none() || Reg::parse(name).is_some())
+        .unwrap_or(Problem::Undefined { name: name.into(), nearest })
+}

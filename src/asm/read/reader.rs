@@ -1,0 +1,243 @@
+//! One file of a program, line by line: what kind of statement each is, and who deals with it.
+
+use std::rc::Rc;
+
+use super::conditional::Conditions;
+use super::directive::{self, Action};
+use super::draft::Draft;
+use super::intake::Intake;
+use super::lexer::{Lexer, Token, TokenKind};
+use super::macros::{Macros, Use};
+use super::numbered::NumberedLabels;
+use super::parser::{Parsed, Parser};
+use super::substitution::Substitutions;
+use super::{statement, suggest};
+use crate::asm::expand;
+use crate::asm::report::{Problem, Severity, Span};
+use crate::asm::syntax::{Kind, Unit};
+use crate::dialect::Dialect;
+use crate::limits;
+use crate::program::{FileId, Location, Origin, SourceFile};
+
+pub struct Reader<'r, 'a> {
+    intake: &'r mut Intake<'a>,
+    draft: Draft,
+    substitutions: Substitutions,
+    macros: Macros,
+    conditions: Conditions,
+    numbered: NumberedLabels,
+    /// The files that are being read, the outermost first.
+    open: Vec<FileId>,
+}
+
+impl<'r, 'a> Reader<'r, 'a> {
+    pub fn read(file: SourceFile, intake: &'r mut Intake<'a>) -> Unit {
+        let defines =
+            if file.origin == Origin::System { &[][..] } else { &intake.options().defines };
+        let id = intake.add(file);
+        let mut reader = Self {
+            intake,
+            draft: Draft::new(id),
+            substitutions: Substitutions::given(defines, Span::top_of(id)),
+            macros: Macros::default(),
+            conditions: Conditions::default(),
+            numbered: NumberedLabels::default(),
+            open: Vec::new(),
+        };
+        reader.read_file(id);
+        let unfinished = [reader.macros.unfinished(), reader.conditions.unfinished()];
+        for (problem, span) in unfinished.into_iter().flatten() {
+            reader.intake.report(Severity::Error, problem, span);
+        }
+        reader.draft.finish(reader.substitutions.expressions(Span::top_of(id)))
+    }
+
+    fn read_file(&mut self, id: FileId) {
+        let file = self.intake.open(id);
+        self.open.push(id);
+        let mut tokens = Vec::new();
+        for (line, text) in (1..).zip(file.text().lines()) {
+            if self.intake.has_given_up() {
+                break;
+            }
+            tokens.clear();
+            let lexer = Lexer::new(text, Location { file: id, line });
+            tokens.extend(lexer.take(limits::LINE_TOKENS + 1));
+            if let Some(Token { span, .. }) = tokens.last() {
+                self.intake.limit(tokens.len(), limits::LINE_TOKENS, "tokens on one line", *span);
+            }
+            self.read_line(&tokens);
+        }
+        self.open.pop();
+    }
+
+    fn read_line(&mut self, tokens: &[Token]) {
+        for statement in tokens.split(|token| token.is(";")) {
+            if let Err((problem, span)) = self.read_statement(statement) {
+                self.intake.report(Severity::Error, problem, span);
+            }
+        }
+    }
+
+    fn read_statement(&mut self, tokens: &[Token]) -> Parsed<()> {
+        if tokens.is_empty() || self.intake.has_given_up() || self.macros.record(tokens) {
+            return Ok(());
+        }
+        // `.ifdef` asks about a name, not about what it stands for.
+        let is_plain = directive::asks_for_name(&tokens[0]) || !self.conditions.is_active();
+        let substituted =
+            if is_plain { None } else { self.substitutions.apply(tokens, self.intake) };
+        let tokens = substituted.as_deref().unwrap_or(tokens);
+        let is_defined = |name: &str| {
+            self.substitutions.contains(name) || self.macros.names().any(|known| known == name)
+        };
+        if tokens.is_empty() || self.conditions.skip(tokens, is_defined)? {
+            return Ok(());
+        }
+        let renamed = self.numbered.rename(tokens, self.draft.is_in_text());
+        let mut tokens = renamed.as_deref().unwrap_or(tokens);
+        while let [first, colon, rest @ ..] = tokens
+            && let Some(name) = first.name().filter(|_| colon.is(":"))
+            && directive::is_label(name)
+        {
+            self.conditions.declare(name, None);
+            self.draft.push(Kind::Label(Rc::clone(name)), first.span, self.intake);
+            tokens = rest;
+        }
+        self.read_after_labels(&tokens[tokens.iter().take_while(|token| token.is(",")).count()..])
+    }
+
+    fn read_after_labels(&mut self, tokens: &[Token]) -> Parsed<()> {
+        let (Some(first), Some(last)) = (tokens.first(), tokens.last()) else { return Ok(()) };
+        let (span, mut parser) = (first.span.to(last.span), Parser::new(&tokens[1..], first.span));
+        let Some(name) = first.name() else { return self.continue_data(tokens, span) };
+        if parser.eat("=") {
+            return self.assign(name, &mut parser, span);
+        }
+        let called = self.macros.find(name, parser.rest(), self.intake.sources());
+        if let Some(called) = called.map_err(|problem| (problem, span))? {
+            self.call(name, &called, span);
+            return Ok(());
+        }
+        let has_capitals = name.bytes().any(|byte| byte.is_ascii_uppercase());
+        let mnemonic = if has_capitals { name.to_lowercase().into() } else { Rc::clone(name) };
+        if expand::is_mnemonic(&mnemonic) {
+            self.draft.continue_with(None);
+            self.draft.push(Kind::Instruction(mnemonic, parser.operands()?), span, self.intake);
+            Ok(())
+        } else if self.continues_with_label(tokens) {
+            self.continue_data(tokens, span)
+        } else if name.starts_with('.') {
+            self.directive(&mnemonic, &mut parser, span)
+        } else {
+            let suggestion = || suggest::instruction(name, parser.rest(), &self.macros);
+            let nearest = self.intake.shows_more().then(suggestion).flatten();
+            Err((Problem::UnknownInstruction { name: name.to_string(), nearest }, first.span))
+        }
+    }
+
+    fn call(&mut self, name: &Rc<str>, called: &Use<'_>, span: Span) {
+        self.intake.enter_macro(name, span);
+        for line in called.body() {
+            let Some(expanded) = called.expand(line, span, self.intake) else { break };
+            self.read_line(&expanded);
+        }
+        self.intake.leave_macro();
+    }
+
+    /// Whether a line that starts with a name is more of the `.word` above it.
+    fn continues_with_label(&self, tokens: &[Token]) -> bool {
+        let is_value = |token: &Token| match &token.kind {
+            TokenKind::Name(name) => directive::find(name).is_none(),
+            kind => !matches!(kind, TokenKind::Register(_) | TokenKind::String(_)),
+        };
+        let is_directive =
+            tokens[0].name().is_some_and(|name| name.starts_with('.')) && tokens.len() > 1;
+        matches!(self.draft.continuing(), Some(Action::Values(_)))
+            && self.draft.is_in_data()
+            && tokens.iter().all(is_value)
+            && !is_directive
+    }
+
+    fn continue_data(&mut self, tokens: &[Token], span: Span) -> Parsed<()> {
+        let mut parser = Parser::new(tokens, span);
+        let Some(action) = self.draft.continuing() else {
+            return parser.expected("an instruction, a directive or a label");
+        };
+        self.draft.note_mars("data that continues on the next line", span);
+        self.act(action, &mut parser, span)
+    }
+
+    fn directive(&mut self, name: &str, parser: &mut Parser<'_>, span: Span) -> Parsed<()> {
+        if let Some(directive) = directive::find(name) {
+            parser.eat(":");
+            return self.act(directive.action, parser, span);
+        }
+        if name.starts_with(".cfi_") || self.draft.is_discarding() {
+            return Ok(());
+        }
+        let nearest = suggest::directive(name);
+        // MARS ignores what it does not know. That is harmless unless it was meant to hold data.
+        let is_harmless = nearest.as_ref().is_none_or(|known| known.starts_with(".glob"));
+        let problem = Problem::UnknownDirective { name: name.into(), nearest };
+        if !is_harmless && self.intake.options().dialect != Some(Dialect::Mars) {
+            return Err((problem, parser.last));
+        }
+        self.intake.report(Severity::Warning, problem, span);
+        Ok(())
+    }
+
+    /// Carries out the directives that steer the reading, and hands the rest on.
+    fn act(&mut self, action: Action, parser: &mut Parser<'_>, span: Span) -> Parsed<()> {
+        self.draft.continue_with(action.is_data().then_some(action));
+        match action {
+            Action::Assign => self.assign(&parser.name()?, parser, span),
+            Action::Set if parser.rest().get(1).is_some_and(|next| next.is(",")) => {
+                self.assign(&parser.name()?, parser, span)
+            }
+            Action::Substitute => self.define_substitution(parser, span),
+            Action::Include => self.include(parser, span),
+            Action::Macro => {
+                self.draft.note_mars("`.macro`", span);
+                self.macros.begin(parser, span)
+            }
+            _ => statement::read(action, parser, span, &mut self.draft, self.intake),
+        }
+    }
+
+    fn assign(&mut self, name: &Rc<str>, parser: &mut Parser<'_>, span: Span) -> Parsed<()> {
+        let value = parser.expression()?;
+        parser.finish()?;
+        self.conditions.declare(name, Some(&value));
+        self.draft.push(Kind::Assign(Rc::clone(name), value), span, self.intake);
+        Ok(())
+    }
+
+    fn define_substitution(&mut self, parser: &mut Parser<'_>, span: Span) -> Parsed<()> {
+        self.draft.note_mars("`.eqv`", span);
+        let name = parser.name()?;
+        if !parser.has_more() {
+            return parser.expected("what the name stands for");
+        }
+        // The command line wins, so that a file can hold defaults.
+        if self.intake.options().defines.iter().all(|(defined, _)| **defined != *name) {
+            self.substitutions.define(name, parser.rest());
+        }
+        Ok(())
+    }
+
+    fn include(&mut self, parser: &mut Parser<'_>, span: Span) -> Parsed<()> {
+        self.draft.note_mars("`.include`", span);
+        // Windows paths are written with backslashes, doubled or not.
+        let name = parser.string()?.replace("\\\\", "/").replace('\\', "/");
+        let beside = self.open.last().copied().unwrap_or_default();
+        let id = self.intake.find(&name, beside).map_err(|problem| (problem, span))?;
+        let origin = |file: FileId| &self.intake.sources()[file].origin;
+        if self.open.iter().any(|open| origin(*open) == origin(id)) {
+            return Err((Problem::IncludeCycle(name), span));
+        }
+        self.intake.limit(self.open.len(), limits::INCLUDE_DEPTH, "levels of `.include`", span);
+        self.read_file(id);
+        Ok(())
+    }
+}

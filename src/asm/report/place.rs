@@ -1,0 +1,79 @@
+//! Places in the source.
+
+use std::rc::Rc;
+
+use crate::program::{FileId, Location, Sources};
+
+/// Bytes within one line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Span {
+    pub location: Location,
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    /// For what has no better place than the top of a file.
+    pub const fn top_of(file: FileId) -> Self {
+        Self { location: Location { file, line: 1 }, start: 0, end: 0 }
+    }
+
+    /// From the start of this span to the end of a later one.
+    pub fn to(self, last: Self) -> Self {
+        Self { end: last.end.max(self.end), ..self }
+    }
+
+    /// The text before it and the text in it.
+    pub(super) fn split(self, sources: &Sources) -> (&str, &str, &str) {
+        let line = sources.line(self.location);
+        let (before, rest) = line.split_at_checked(self.start as usize).unwrap_or((line, ""));
+        let length = self.end.saturating_sub(self.start) as usize;
+        let (within, after) = rest.split_at_checked(length).unwrap_or((rest, ""));
+        (before, within, after)
+    }
+
+    /// Counted in characters, from 1.
+    pub fn column(self, sources: &Sources) -> usize {
+        self.split(sources).0.chars().count() + 1
+    }
+}
+
+/// The use of a macro that produced a statement.
+#[derive(Debug, PartialEq)]
+pub struct MacroCall {
+    pub name: Rc<str>,
+    pub span: Span,
+    pub caller: Option<Rc<MacroCall>>,
+}
+
+impl MacroCall {
+    /// This call, then the one that it came from, and so on.
+    pub fn chain(&self) -> impl Iterator<Item = &Self> {
+        std::iter::successors(Some(self), |call| call.caller.as_deref())
+    }
+}
+
+/// Where a statement stands, and through which macros it got there.
+#[derive(Clone, Debug)]
+pub struct Site {
+    pub span: Span,
+    pub call: Option<Rc<MacroCall>>,
+}
+
+impl Site {
+    /// A place outside any macro.
+    pub const fn plain(span: Span) -> Self {
+        Self { span, call: None }
+    }
+
+    /// Another place that was reached through the same macros.
+    pub fn at(&self, span: Span) -> Self {
+        Self { span, call: self.call.clone() }
+    }
+
+    /// The line that the user steps through.
+    pub fn location(&self) -> Location {
+        let outermost = self.call.as_deref().and_then(|call| call.chain().last());
+        outermost.map_or(self.span, |call| call.span).location
+    }
+}
