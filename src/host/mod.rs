@@ -1,6 +1,7 @@
 //! The real world, for a machine to run in: files within a sandbox, the clock, and seeds.
 
 mod sandbox;
+mod saving;
 pub mod storage;
 
 use std::collections::VecDeque;
@@ -15,6 +16,7 @@ use std::rc::Rc;
 use std::time::{Duration, SystemTime};
 
 pub use sandbox::{FileAccess, OpenError, Sandbox, folder_of};
+pub use saving::save;
 
 use crate::limits;
 use crate::machine::{FileRequest, OpenMode, Reply, Request};

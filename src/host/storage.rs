@@ -1,15 +1,16 @@
-//! The user's own files: reading within a limit, saving atomically, and the state folder.
+//! The user's own files: reading within a limit, and the state folder.
 
-use std::fs::{self, DirBuilder, File, Permissions};
-use std::io::{self, Read, Write};
+use std::fs::{self, DirBuilder, File};
+use std::io::{self, Read};
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt};
+use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::folder_of;
+use super::{folder_of, save};
 use crate::{limits, text};
 
 /// All of a file, unless it is larger than a program may be.
@@ -26,31 +27,6 @@ pub fn read_all(file: File) -> io::Result<Vec<u8>> {
 
 pub fn read(path: &Path) -> io::Result<Vec<u8>> {
     read_all(File::open(path)?)
-}
-
-/// Replaces a file's content all at once, keeping its permissions and any link to it.
-pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let dangling = || fs::read_link(path).map(|target| folder_of(path).join(target));
-    let path = path.canonicalize().or_else(|_| dangling()).unwrap_or_else(|_| path.to_owned());
-    let old = fs::metadata(&path).ok();
-    // Renaming over a file would get round its being read-only.
-    let is_writable = || rustix::fs::access(&path, rustix::fs::Access::WRITE_OK).is_ok();
-    if old.as_ref().is_some_and(|old| old.permissions().readonly() || !is_writable()) {
-        return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
-    }
-    let mut file = tempfile::Builder::new()
-        .prefix(".tspim-")
-        .permissions(Permissions::from_mode(if old.is_some() { 0o600 } else { 0o666 }))
-        .tempfile_in(folder_of(&path))
-        .map_err(|error| io::Error::from(error.kind()))?;
-    file.as_file_mut().write_all(bytes)?;
-    if let Some(old) = old {
-        // Only some users may give a file away, and the text matters more than its group.
-        _ = std::os::unix::fs::fchown(file.as_file(), Some(old.uid()), Some(old.gid()));
-        file.as_file().set_permissions(old.permissions())?;
-    }
-    file.as_file().sync_all()?;
-    file.persist(&path).map(drop).map_err(|failure| failure.error)
 }
 
 /// The one absolute name of a file, which need not exist yet.
@@ -81,6 +57,13 @@ pub struct SetAside {
     to: PathBuf,
 }
 
+#[derive(Debug, thiserror::Error)]
+#[error("cannot write {}: {}", .path.display(), text::reason(.error))]
+pub struct RecordError {
+    path: PathBuf,
+    error: io::Error,
+}
+
 impl Record {
     const VERSION: u32 = 1;
 
@@ -98,6 +81,31 @@ impl Record {
         let fnv1a = |hash: u64, byte: &u8| (hash ^ u64::from(*byte)).wrapping_mul(0x100_0000_01b3);
         let hash = full_name(file).as_os_str().as_bytes().iter().fold(0xcbf2_9ce4_8422_2325, fnv1a);
         Self { path: state_folder.join(kind).join(format!("{hash:016x}.json")) }
+    }
+
+    /// One more record about `file`, which no other process and no other call will name.
+    pub fn new_about(state_folder: &Path, kind: &str, file: &Path) -> Self {
+        let first = Self::about(state_folder, kind, file);
+        let time = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();
+        let name = format!("{}-{:x}-{time:x}.json", first.hash(), std::process::id());
+        Self { path: first.path.with_file_name(name) }
+    }
+
+    /// The part of its name that stands for the file.
+    fn hash(&self) -> &str {
+        let name = self.path.file_stem().and_then(|name| name.to_str()).unwrap_or_default();
+        name.split('-').next().unwrap_or(name)
+    }
+
+    /// Every record of this `kind` about `file`.
+    pub fn all_about(state_folder: &Path, kind: &str, file: &Path) -> Vec<Self> {
+        let first = Self::about(state_folder, kind, file);
+        let all = Self::all(state_folder, kind).into_iter();
+        all.filter(|record| record.hash() == first.hash()).collect()
+    }
+
+    pub fn written(&self) -> Option<SystemTime> {
+        self.path.metadata().and_then(|metadata| metadata.modified()).ok()
     }
 
     /// Every record of this `kind`.
@@ -128,16 +136,13 @@ impl Record {
         }
     }
 
-    /// Fails with a sentence for the user.
-    pub fn save<T: Serialize>(&self, content: T) -> Result<(), String> {
+    pub fn save<T: Serialize>(&self, content: T) -> Result<(), RecordError> {
         let write = || {
             DirBuilder::new().recursive(true).mode(0o700).create(folder_of(&self.path))?;
             let json = serde_json::to_vec_pretty(&Versioned { version: Self::VERSION, content })?;
-            write_atomically(&self.path, &json)
+            save(&self.path, &json)
         };
-        write().map_err(|error| {
-            format!("cannot write {}: {}", self.path.display(), text::reason(&error))
-        })
+        write().map_err(|error| RecordError { path: self.path.clone(), error })
     }
 
     pub fn remove(&self) {

@@ -8,11 +8,10 @@ use crossterm::event::KeyEvent;
 use ratatui::layout::{Position, Rect};
 
 use super::keymap::{Context, Verb};
-use super::unsaved::Unsaved;
+use super::unsaved::{Found, Offer};
 use super::widgets::Hint;
 use super::widgets::canvas::Canvas;
 use crate::debug::{DebugError, Debugger, Place, Session};
-use crate::host::storage::Record;
 use crate::isa::Address;
 use crate::project::Input;
 
@@ -180,8 +179,10 @@ pub enum Editing {
     /// Leaves the editor, after asking about unsaved text.
     Leave(Afterwards),
     Discard(Afterwards),
-    Recover(Unsaved),
-    Forget(Record),
+    /// Asks about unsaved text, or goes on when none is left to ask about.
+    Offer(Offer),
+    Recover(Box<Found>),
+    Forget(Box<Found>),
 }
 
 /// What follows a save, or a decision not to.

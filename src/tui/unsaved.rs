@@ -1,8 +1,10 @@
-//! Text that was never saved, as it is kept in the state folder.
+//! Text that was never saved, as it is kept in the state folder: a record for each editor.
 
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
+
+use crate::host::storage::Record;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Unsaved {
@@ -15,4 +17,34 @@ pub struct Unsaved {
 
 impl Unsaved {
     pub const KIND: &str = "unsaved";
+}
+
+/// Unsaved text that was found, and where.
+#[derive(Clone, Debug)]
+pub struct Found {
+    pub unsaved: Unsaved,
+    pub record: Record,
+    /// What tells it from other texts for the same file.
+    pub description: String,
+}
+
+impl Found {
+    /// Removes the record, unless its editor is still open and has since put more in it.
+    pub fn forget(&self) {
+        let now = self.record.load::<Unsaved>().ok().flatten();
+        if now.is_some_and(|now| now.text == self.unsaved.text) {
+            self.record.remove();
+        }
+    }
+}
+
+/// Texts to ask the user about, one after another.
+#[derive(Clone, Debug)]
+pub struct Offer {
+    /// The newest first.
+    pub texts: Vec<Found>,
+    /// The one that is being asked about.
+    pub current: usize,
+    /// Whether the user was on the way to the editor.
+    pub is_for_editing: bool,
 }

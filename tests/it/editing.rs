@@ -14,6 +14,12 @@ fn begin_editing(folder: &Folder) -> Terminal {
     terminal
 }
 
+/// How many texts are kept for recovery.
+fn copies(folder: &Folder) -> usize {
+    let files = folder.path("../state/tspim/unsaved").read_dir().into_iter().flatten().flatten();
+    files.filter(|file| file.path().extension() == Some("json".as_ref())).count()
+}
+
 #[test]
 fn an_error_is_made_shown_mended_saved_and_run() {
     let folder = Folder::with(PROGRAM);
@@ -38,11 +44,7 @@ fn text_is_recovered_after_the_terminal_closes() {
 #[test]
 fn text_is_recovered_after_a_kill() {
     let folder = Folder::with(PROGRAM);
-    let has_copy = |_: &mut Terminal| {
-        let copies = folder.path("../state/tspim/unsaved").read_dir().into_iter().flatten();
-        copies.flatten().any(|it| it.path().extension() == Some("json".as_ref()))
-    };
-    begin_editing(&folder).until("a copy", has_copy).child.kill().unwrap();
+    begin_editing(&folder).until("a copy", |_| copies(&folder) == 1).child.kill().unwrap();
     folder.open("a.s").sees("Unsaved text").press("r").sees("417");
 }
 
@@ -116,4 +118,105 @@ fn the_users_own_editor_is_opened_and_comes_back() {
 fn ctrl_z_undoes_in_the_editor() {
     let folder = Folder::with(PROGRAM);
     begin_editing(&folder).sees("not saved").press("Ctrl-Z").sees("editing · saved");
+}
+
+#[test]
+fn an_idle_editor_leaves_anothers_text_alone() {
+    let folder = Folder::with(PROGRAM);
+    let mut idle = [(); 3].map(|()| folder.open("a.s"));
+    for terminal in &mut idle {
+        terminal.sees("paused").press("e").sees("editing");
+    }
+    begin_editing(&folder).cut().ends();
+    idle[0].cut().ends();
+    idle[1].press("Esc").sees("paused");
+    idle[2].press("Ctrl-O").sees("Saved");
+    folder.open("a.s").sees("Unsaved text").press("r").sees("editing").sees("417");
+}
+
+#[test]
+fn every_instances_text_is_offered_back() {
+    let folder = Folder::with(PROGRAM);
+    let mut stale = begin_editing(&folder);
+    stale.until("a copy", |_| copies(&folder) == 1);
+    let mut second = folder.open("a.s");
+    second.sees("Unsaved text").press("l").press("e").sees("Unsaved text").press("l");
+    second.sees("editing").press("End").press("8").sees("418").cut().ends();
+    stale.cut().ends();
+
+    let mut terminal = folder.open("a.s");
+    terminal.sees("(1 of 2)").sees("417").press("n").sees("(2 of 2)").sees("418");
+    terminal.press("r").sees("editing").press("Ctrl-R").sees("paused");
+    assert_eq!(folder.read("a.s"), PROGRAM.replace("41", "418"));
+    terminal.press("e").sees("417").sees("changed since").press("r").sees("editing");
+    terminal.press("Ctrl-O").sees("Changed on disk").press("o").sees("editing · saved");
+    assert_eq!((folder.read("a.s"), copies(&folder)), (PROGRAM.replace("41", "417"), 0));
+}
+
+#[test]
+fn throwing_a_text_away_spares_what_its_editor_has_added_since() {
+    let folder = Folder::with(PROGRAM);
+    let mut first = begin_editing(&folder);
+    first.until("a copy", |_| copies(&folder) == 1);
+    let mut second = folder.open("a.s");
+    second.sees("Unsaved text");
+    first.press("9").sees("4179").cut().ends();
+    second.press("x").press("q").ends();
+    folder.open("a.s").sees("4179").press("x").press("q").ends();
+    assert_eq!(copies(&folder), 0);
+}
+
+#[test]
+fn a_long_paste_that_is_not_marked_arrives_whole_and_unchanged() {
+    let block = |n| format!("# part {n}\n  part{n}: li\t$t0, {n}\n        nop\n\n");
+    let pasted: String = (0..300).map(block).collect();
+    for line_end in ["\r", "\n", "\r\n"] {
+        let folder = Folder::with(PROGRAM);
+        let mut terminal = folder.open("a.s");
+        terminal.sees("paused").press("e").sees("editing").press("Home");
+        terminal.press(&pasted.replace('\n', line_end)).press("Ctrl-O").sees("Saved");
+        assert_eq!(folder.read("a.s"), format!("{pasted}{PROGRAM}"));
+    }
+}
+
+#[test]
+fn a_long_paste_that_is_not_marked_is_not_taken_for_commands() {
+    let folder = Folder::with(PROGRAM);
+    let mut terminal = folder.open("a.s");
+    terminal.sees("paused").press(&"beq $t0, $t1, quit\r".repeat(100));
+    terminal.press("Ctrl-L").press("s").sees("paused · step 1");
+}
+
+#[test]
+fn the_editor_says_when_it_cannot_keep_a_copy() {
+    let folder = Folder::with(PROGRAM);
+    let mut homeless = folder.command("a.s");
+    homeless.env_remove("XDG_STATE_HOME");
+    let mut terminal = Terminal::start(homeless, 80, 24);
+    terminal.sees("paused").press("e").sees("would not survive").sees("no recovery");
+    folder.write("../state", "a file, where the folder should be");
+    begin_editing(&folder).sees("would not survive").sees("no recovery");
+}
+
+#[test]
+fn a_save_keeps_hard_links_and_mixed_line_ends() {
+    let original = PROGRAM.replace("41\n", "41\r\n");
+    let folder = Folder::with(&original);
+    fs::hard_link(folder.path("a.s"), folder.path("handed-in.s")).unwrap();
+    let mut terminal = begin_editing(&folder);
+    terminal.press("Ctrl-O").sees("editing · saved");
+    assert_eq!(folder.read("handed-in.s"), original.replace("41", "417"));
+    terminal.press("Backspace").sees("not saved").press("Ctrl-O").sees("editing · saved");
+    assert_eq!(folder.read("handed-in.s"), original);
+    assert_eq!(folder.path("").read_dir().unwrap().count(), 2);
+}
+
+#[test]
+fn text_is_found_far_along_a_line_and_far_down_a_file() {
+    let (wide, tall) = ("x".repeat(300_000), "#\n".repeat(100_000));
+    let folder = Folder::with(format!("{PROGRAM}#{wide}needle\n{tall}# Needle\n"));
+    let mut terminal = folder.open("a.s");
+    terminal.sees("paused").press("e").sees("editing");
+    terminal.press("Ctrl-F").press("needle\r").sees("line 5, column 300002");
+    terminal.press("Ctrl-F").press("Enter").sees("line 100006, column 3");
 }

@@ -40,7 +40,20 @@ fn unsaved_text_of_version_1_opens() {
     let folder = Folder::with(PROGRAM);
     let text = UNSAVED_1.replace("PATH", folder.path("a.s").to_str().unwrap());
     folder.write(&record(&folder, "unsaved"), text);
-    folder.open("a.s").sees("Unsaved text").press("r").sees("$t0, 1234");
+    folder.open("").sees("Unsaved text").sees("$t0, 1234");
+    let mut terminal = folder.open("a.s");
+    terminal
+        .sees("Unsaved text")
+        .press("r")
+        .sees("editing")
+        .sees("$t0, 1234")
+        .child
+        .kill()
+        .unwrap();
+    let mut terminal = folder.open("a.s");
+    terminal.sees("Unsaved text").press("r").sees("editing").press("Ctrl-O");
+    terminal.sees("Changed on disk").press("o").sees("Saved");
+    assert_eq!(folder.read("a.s"), "main: li $t0, 1234\n");
 }
 
 #[test]

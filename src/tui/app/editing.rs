@@ -5,23 +5,24 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus};
 use std::time::Instant;
 
-use super::loading;
 use super::modes::Modes;
 use super::watcher::Watcher;
+use super::{loading, recovering};
 use crate::debug::Debugger;
-use crate::host::storage::{Record, full_name};
+use crate::host::storage::full_name;
 use crate::machine::Step;
 use crate::program::{Location, Origin};
 use crate::project::{BuildError, Input};
 use crate::text;
 use crate::tui::action::{Action, Afterwards, Editing, Question, Request};
-use crate::tui::editor::{Document, Editor, SaveError};
+use crate::tui::editor::{Document, Editor, SaveError, is_part_of};
 use crate::tui::panes::{ErrorsPane, Messages};
 use crate::tui::popups::{Picker, menus};
-use crate::tui::unsaved::Unsaved;
+use crate::tui::unsaved::{Found, Offer, Unsaved};
 use crate::tui::widgets::field::Caret;
 
 const TEMPLATE: &str = include_str!("../../../assets/template.s");
+const NO_RECOVERY: &str = "Unsaved text would not survive a dropped connection";
 
 /// What work on the user's files is handed.
 pub struct Files<'a> {
@@ -40,10 +41,7 @@ impl Files<'_> {
         if self.debugger.project.inputs.is_empty() {
             self.messages
                 .say("Welcome to tspim. Choose a file or an example, or type a new file's name.");
-            let folder = self.debugger.state_folder();
-            let records = folder.map(|folder| Record::all(folder, Unsaved::KIND));
-            let has_offer = records.into_iter().flatten().any(|record| self.offer(record, None));
-            return if has_offer { Action::Nothing } else { Action::open(Picker::new()) };
+            return self.offer([None], false).unwrap_or_else(|| Action::open(Picker::new()));
         }
         let session = self.debugger.session();
         if session.is_some_and(|session| session.build.warnings.iter().next().is_none()) {
@@ -56,16 +54,22 @@ impl Files<'_> {
     pub fn carry_out(&mut self, editing: Editing) -> Action {
         match editing {
             Editing::Welcome => {
-                let has_offer =
-                    loading::files(self.debugger).iter().any(|path| self.offer_for(path));
-                if !has_offer && ErrorsPane::missing_file(self.debugger).is_some() {
+                if ErrorsPane::missing_file(self.debugger).is_some() {
                     return Action::Edit(Editing::Begin);
                 }
+                let files = loading::files(self.debugger);
+                let offer = self.offer(files.iter().map(|path| Some(&**path)), false);
+                return offer.unwrap_or_default();
             }
-            Editing::Begin => match self.file_at_cursor() {
-                Ok((path, _)) if self.offer_for(&path) => {}
-                Ok((path, caret)) => self.begin(path, None, caret),
-                Err(name) => return Action::Ask(Question::SaveAs, name),
+            Editing::Begin => {
+                let path = self.file_at_cursor().ok().map(|(path, _)| path);
+                let offer = self.offer(path.as_deref().map(Some), true);
+                return offer.unwrap_or_else(|| self.begin_at_cursor());
+            }
+            Editing::Offer(offer) => match menus::recovery(&offer) {
+                Some(menu) => return Action::open(menu),
+                None if offer.is_for_editing => return self.begin_at_cursor(),
+                None => {}
             },
             Editing::External => {
                 return match self.file_at_cursor() {
@@ -92,15 +96,8 @@ impl Files<'_> {
                 };
             }
             Editing::Discard(afterwards) => return self.stop(afterwards),
-            Editing::Recover(Unsaved { path, text, original, row }) => {
-                self.begin(path, Some(&text), (row, 0));
-                self.modes
-                    .editor_mut()
-                    .into_iter()
-                    .for_each(|editor| editor.document.expect(&original));
-                self.messages.say("This is the text that was not saved.");
-            }
-            Editing::Forget(record) => record.remove(),
+            Editing::Recover(found) => self.recover(&found),
+            Editing::Forget(found) => found.forget(),
         }
         Action::Nothing
     }
@@ -119,6 +116,14 @@ impl Files<'_> {
         }
     }
 
+    fn begin_at_cursor(&mut self) -> Action {
+        match self.file_at_cursor() {
+            Ok((path, caret)) => self.begin(path, None, caret),
+            Err(name) => return Action::Ask(Question::SaveAs, name),
+        }
+        Action::Nothing
+    }
+
     /// Opens a file, with other text than its own if some is given.
     fn begin(&mut self, path: PathBuf, text: Option<&str>, mut caret: Caret) {
         let document = match Document::open(path) {
@@ -129,10 +134,13 @@ impl Files<'_> {
             self.messages.say(format!("{} is a new file, so here is a template.", document.name()));
             caret = (TEMPLATE.lines().position(|line| line == "main:").map_or(0, |row| row + 1), 8);
         }
-        let record = self.recovery_record(document.path());
+        let folder = self.debugger.state_folder().map(PathBuf::as_path);
+        if folder.is_none() {
+            self.messages.warn(format!("{NO_RECOVERY}: neither $HOME nor $XDG_STATE_HOME is set."));
+        }
         let start = document.is_new().then_some(TEMPLATE);
-        self.modes
-            .replace_editor(Some(Editor::new(document, start, text, caret, record, self.now)));
+        let editor = Editor::new(document, start, text, caret, folder, self.now);
+        self.modes.replace_editor(Some(editor));
     }
 
     fn save(&mut self, afterwards: Afterwards) -> Action {
@@ -141,13 +149,13 @@ impl Files<'_> {
         match editor.save() {
             Err(SaveError::ChangedOnDisk) => Action::open(menus::conflict(&name, afterwards)),
             Err(error) => {
-                _ = editor.keep_recovery();
+                editor.keep_recovery();
                 self.messages.warn(format!("{name} was not saved: {error}."));
                 Action::open(menus::not_saved(&name, &error))
             }
             Ok(()) => {
                 self.messages.say(format!("Saved {name}."));
-                match Editor::is_part_of(&path, self.debugger) {
+                match is_part_of(&path, self.debugger) {
                     true => self.debugger.reload(),
                     false => self.debugger.open(vec![Input::File(path)]),
                 }
@@ -177,7 +185,7 @@ impl Files<'_> {
         );
         let sequel = self.save(Afterwards::KeepEditing);
         match (self.modes.editor(), old) {
-            (Some(new), Some(old)) if !new.document.is_new() => old.drop_recovery(),
+            (Some(new), Some(mut old)) if !new.document.is_new() => old.drop_recovery(),
             (_, Some(old)) => _ = self.modes.replace_editor(Some(old)),
             (_, None) => {}
         }
@@ -187,7 +195,7 @@ impl Files<'_> {
     /// Leaves the editor. Text that has not been saved is given up.
     fn stop(&mut self, afterwards: Afterwards) -> Action {
         if afterwards != Afterwards::KeepEditing {
-            self.modes.replace_editor(None).iter().for_each(Editor::drop_recovery);
+            self.modes.replace_editor(None).iter_mut().for_each(Editor::drop_recovery);
         }
         if afterwards == Afterwards::Quit {
             Action::Terminal(Request::Quit)
@@ -202,8 +210,7 @@ impl Files<'_> {
         let (was_checked, failure) =
             editor.map(|editor| editor.tick(self.now, self.debugger)).unwrap_or_default();
         if let Some(reason) = &failure {
-            self.messages
-                .warn(format!("Unsaved text would not survive a dropped connection: {reason}."));
+            self.messages.warn(format!("{NO_RECOVERY}: {reason}."));
         }
         let changed = self.watcher.look(self.now).inspect(|path| self.changed_on_disk(path));
         was_checked || failure.is_some() || changed.is_some()
@@ -232,31 +239,28 @@ impl Files<'_> {
         }
     }
 
-    fn recovery_record(&self, path: &Path) -> Option<Record> {
-        self.debugger.state_folder().map(|folder| Record::about(folder, Unsaved::KIND, path))
+    /// Asks about the unsaved text of these files, if there is any. `None` stands for every file.
+    fn offer<'a>(
+        &mut self,
+        files: impl IntoIterator<Item = Option<&'a Path>>,
+        is_for_editing: bool,
+    ) -> Option<Action> {
+        let folder = self.debugger.state_folder()?;
+        let find = |file| recovering::find(folder, file, self.messages);
+        let texts = files.into_iter().flat_map(find).collect();
+        menus::recovery(&Offer { texts, current: 0, is_for_editing }).map(Action::open)
     }
 
-    /// Asks about unsaved text for this file, and says whether there is some.
-    fn offer_for(&mut self, path: &Path) -> bool {
-        self.recovery_record(path).is_some_and(|record| self.offer(record, Some(path)))
-    }
-
-    fn offer(&mut self, record: Record, known_as: Option<&Path>) -> bool {
-        let loaded = record
-            .load::<Unsaved>()
-            .map_err(|error| self.messages.warn(format!("Unsaved text was not read: {error}.")));
-        let Some(mut unsaved) = loaded.ok().flatten() else { return false };
-        if Document::open(unsaved.path.clone())
-            .is_ok_and(|file| !file.is_new() && file.text() == unsaved.text)
-        {
-            record.remove();
-            return false;
+    fn recover(&mut self, found: &Found) {
+        let Unsaved { path, text, original, row } = &found.unsaved;
+        self.begin(path.clone(), Some(text), (*row, 0));
+        let Some(editor) = self.modes.editor_mut() else { return };
+        editor.document.expect(original);
+        // The old copy goes only when this editor has its own.
+        if editor.keep_recovery() {
+            found.forget();
         }
-        let here = full_name(Path::new("."));
-        unsaved.path =
-            known_as.unwrap_or(unsaved.path.strip_prefix(here).unwrap_or(&unsaved.path)).to_owned();
-        self.modes.open(Box::new(menus::recovery(unsaved, record)));
-        true
+        self.messages.say("This is the text that was not saved.");
     }
 
     fn returned(&mut self, status: io::Result<ExitStatus>) {

@@ -11,6 +11,7 @@ mod layout;
 mod loading;
 mod modes;
 mod places;
+mod recovering;
 mod serve;
 mod verbs;
 mod watcher;
@@ -155,8 +156,13 @@ impl App {
     }
 
     /// Writes unsaved text where the next start will find it.
-    pub fn keep_unsaved(&self) {
-        _ = self.modes.editor().map(Editor::keep_recovery);
+    pub fn keep_unsaved(&mut self) {
+        self.modes.editor_mut().map(Editor::keep_recovery);
+    }
+
+    /// Whether the editor has the keyboard.
+    pub fn is_editing(&self) -> bool {
+        matches!(self.modes.top(), Mode::Editor(_))
     }
 
     /// Deals with an event, and passes on what only the owner of the terminal can do about it.

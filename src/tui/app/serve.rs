@@ -56,6 +56,14 @@ fn serve(app: &mut App, terminal: &mut Terminal) -> io::Result<Option<i32>> {
         while let Some(signal) = terminal.wait(deadline) {
             let request = match signal {
                 Signal::Event(event) => app.handle(event, Instant::now()),
+                Signal::Burst(burst) if app.is_editing() || burst.is_long() => {
+                    app.handle(burst.into_paste(), Instant::now())
+                }
+                Signal::Burst(burst) => {
+                    terminal.type_out(&burst);
+                    continue;
+                }
+                Signal::Resize => None,
                 Signal::HangUp => return Ok(None),
                 Signal::Terminate(number) => return Ok(Some(number)),
                 Signal::Suspend => Some(Request::Suspend),

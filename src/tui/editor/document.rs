@@ -4,10 +4,9 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use similar::{Algorithm, DiffOp, capture_diff_slices_deadline};
-
-use crate::host::storage;
-use crate::program::{Origin, SourceFile, TextEncoding};
+use super::line_ends;
+use crate::host::{self, storage};
+use crate::program::TextEncoding;
 use crate::text;
 
 #[derive(Debug, thiserror::Error)]
@@ -25,18 +24,6 @@ pub struct Document {
     encoding: TextEncoding,
     /// What the file held when it was last read or written, line ends and all.
     original: Option<String>,
-}
-
-/// Each line, and whichever of the three line ends follows it.
-fn lines(mut text: &str) -> Vec<(&str, &str)> {
-    let mut lines = Vec::new();
-    while let Some(at) = text.find(['\r', '\n']) {
-        let end = at + if text[at..].starts_with("\r\n") { 2 } else { 1 };
-        lines.push((&text[..at], &text[at..end]));
-        text = &text[end..];
-    }
-    lines.push((text, ""));
-    lines
 }
 
 fn read(path: &Path) -> Result<Option<(String, TextEncoding)>, String> {
@@ -80,16 +67,12 @@ impl Document {
 
     /// Its text with every line end made `\n`.
     pub fn text(&self) -> String {
-        let lines = lines(self.original.as_deref().unwrap_or_default());
+        let lines = line_ends::split(self.original.as_deref().unwrap_or_default());
         lines.into_iter().map(|(line, _)| line).collect::<Vec<_>>().join("\n")
     }
 
-    /// Other text as the assembler would see it in this file.
-    pub fn as_source(&self, text: &str) -> SourceFile {
-        let mut file =
-            SourceFile::new(self.path.display().to_string(), Origin::Disk(self.path.clone()), text);
-        file.encoding = self.encoding;
-        file
+    pub fn encoding(&self) -> TextEncoding {
+        self.encoding
     }
 
     /// Says what the file held when the editing began, so that a change since is noticed.
@@ -110,34 +93,13 @@ impl Document {
         if self.path.exists() && self.on_disk() != self.original {
             return Err(SaveError::ChangedOnDisk);
         }
-        let text = self.with_line_ends(rows);
+        let text = line_ends::join(rows, self.original.as_deref().unwrap_or_default());
         let bytes = self
             .encoding
             .encode_file(&text)
             .map_err(|c| SaveError::Unencodable(self.encoding.name(), c))?;
-        storage::write_atomically(&self.path, &bytes)?;
+        host::save(&self.path, &bytes)?;
         self.original = Some(text);
         Ok(())
-    }
-
-    /// A line that is unchanged keeps its own end, and any other gets the file's usual one.
-    fn with_line_ends(&self, rows: &[String]) -> String {
-        let (old, old_ends): (Vec<_>, Vec<_>) =
-            lines(self.original.as_deref().unwrap_or_default()).into_iter().unzip();
-        let usual = ["\r", "\r\n", "\n"]
-            .into_iter()
-            .max_by_key(|end| old_ends.iter().filter(|it| *it == end).count());
-        let (new, mut ends): (Vec<_>, Vec<_>) =
-            rows.iter().map(|row| (row.as_str(), usual.unwrap_or("\n"))).unzip();
-        let deadline = std::time::Instant::now() + std::time::Duration::from_secs(1);
-        for op in capture_diff_slices_deadline(Algorithm::Myers, &old, &new, Some(deadline)) {
-            if let DiffOp::Equal { old_index, new_index, len } = op {
-                let kept = ends[new_index..].iter_mut().zip(&old_ends[old_index..]).take(len);
-                kept.filter(|(_, old)| !old.is_empty()).for_each(|(new, old)| *new = old);
-            }
-        }
-        ends.pop();
-        ends.push("");
-        new.into_iter().zip(ends).flat_map(|(line, end)| [line, end]).collect()
     }
 }

@@ -3,7 +3,8 @@
 use ratatui::layout::{Margin, Position, Rect};
 use ratatui::style::Style;
 
-use super::{Editor, Mark};
+use super::Editor;
+use super::checker::Mark;
 use crate::asm::Severity;
 use crate::text::count;
 use crate::tui::highlight::highlight;
@@ -33,15 +34,11 @@ impl Editor {
     pub fn click(&mut self, at: Position) {
         let row = (self.top.unwrap_or(0) + usize::from(at.y)).min(self.field.rows().len() - 1);
         let column = (self.left + usize::from(at.x)).saturating_sub(self.gutter());
-        let length = self.field.rows()[row].chars().count().min(column);
-        self.field.go_to((
-            row,
-            (0..=length).rfind(|index| self.field.column((row, *index)) <= column).unwrap_or(0),
-        ));
+        self.field.go_to(self.field.caret_at(row, column));
     }
 
     fn mark_on(&self, row: usize) -> Option<&Mark> {
-        self.marks.iter().find(|mark| mark.caret.0 == row)
+        self.checker.marks().iter().find(|mark| mark.caret.0 == row)
     }
 
     /// All of the message for the caret's line.
@@ -54,14 +51,16 @@ impl Editor {
     }
 
     pub fn status(&self) -> String {
-        let errors = self.marks.iter().filter(|mark| mark.severity == Severity::Error).count();
+        let errors =
+            self.checker.marks().iter().filter(|mark| mark.severity == Severity::Error).count();
         let state = match (self.is_modified(), self.document.is_new()) {
             (true, _) => "not saved",
             (_, true) => "new file",
             _ => "saved",
         };
+        let recovery = if self.recovery.is_working() { "" } else { " · no recovery" };
         format!(
-            "{state} · {}",
+            "{state} · {}{recovery}",
             if errors == 0 { "no errors".into() } else { count(errors, "error") }
         )
     }
@@ -76,8 +75,8 @@ impl Editor {
         let room = canvas.width().saturating_sub(gutter);
         for (index, text) in self.field.rows().iter().enumerate().skip(top).take(canvas.height()) {
             let (row, mark) = (index - top, self.mark_on(index));
-            let style = mark.map_or(theme::FAINT, |it| {
-                if it.severity == Severity::Error { theme::ERROR } else { theme::WARNING }
+            let style = mark.map_or(theme::FAINT, |mark| {
+                if mark.severity == Severity::Error { theme::ERROR } else { theme::WARNING }
             });
             let sign = if mark.is_some() { '!' } else { ' ' };
             canvas.line(row, &[span(format!("{sign}{:>1$} ", index + 1, gutter - 2), style)]);

@@ -1,7 +1,11 @@
 //! The built-in editor: the text, its errors as it is typed, and its copy for recovery.
 
+mod background;
+mod checker;
 mod document;
 mod draw;
+mod line_ends;
+mod recovery;
 
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -9,40 +13,29 @@ use std::time::{Duration, Instant};
 use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::layout::{Margin, Position, Rect};
 
+pub use checker::is_part_of;
 pub use document::{Document, SaveError};
 
-use crate::asm::Severity;
+use self::checker::Checker;
+use self::recovery::Recovery;
 use crate::debug::Debugger;
-use crate::host::storage::{Record, full_name};
-use crate::project::{BuildError, Input, Project};
+use crate::host::storage::{RecordError, full_name};
 use crate::tui::action::{Action, Afterwards, Editing, Question, Stroke};
 use crate::tui::keymap::Verb;
 use crate::tui::unsaved::Unsaved;
 use crate::tui::widgets::field::{Caret, Field};
 use crate::tui::widgets::{Hint, canvas, hints};
 
-/// The pause in typing after which the text is assembled.
-const CHECK_DELAY: Duration = Duration::from_millis(250);
-/// The longest that a change goes without being copied for recovery.
-const RECOVERY_DELAY: Duration = Duration::from_millis(400);
-
-/// A diagnostic, at its place in the text.
-struct Mark {
-    caret: Caret,
-    severity: Severity,
-    text: String,
-}
+/// How often to look whether work in the background has ended.
+const LOOK_AGAIN: Duration = Duration::from_millis(10);
 
 pub struct Editor {
     pub field: Field,
     pub document: Document,
     /// The text that it would be no loss to close on.
     baseline: Vec<String>,
-    marks: Vec<Mark>,
-    /// When to assemble the text, and when to copy it for recovery.
-    check_at: Option<Instant>,
-    record: Option<Record>,
-    recovery_at: Option<Instant>,
+    checker: Checker,
+    recovery: Recovery,
     /// The first row and column shown; no row until the first frame has centred the caret.
     top: Option<usize>,
     left: usize,
@@ -55,39 +48,24 @@ impl Editor {
         template: Option<&str>,
         text: Option<&str>,
         caret: Caret,
-        record: Option<Record>,
+        state_folder: Option<&Path>,
         now: Instant,
     ) -> Self {
         let start = template.map_or_else(|| document.text(), String::from);
         let mut field = Field::lines(text.unwrap_or(&start));
         field.go_to(caret);
         let baseline = start.split('\n').map(String::from).collect();
-        Self {
-            field,
-            document,
-            baseline,
-            marks: Vec::new(),
-            check_at: Some(now),
-            record,
-            recovery_at: None,
-            top: None,
-            left: 0,
-        }
+        let recovery = Recovery::new(state_folder, document.path());
+        Self { field, document, baseline, checker: Checker::new(now), recovery, top: None, left: 0 }
     }
 
     pub fn is_modified(&self) -> bool {
         self.field.rows() != self.baseline
     }
 
-    /// Whether the debugger's program has this file in it.
-    pub fn is_part_of(path: &Path, debugger: &Debugger) -> bool {
-        let is_settings = path.file_name() == Some("tspim.toml".as_ref());
-        is_settings || debugger.files().any(|it| it == path)
-    }
-
     pub fn hints(&self) -> Vec<Hint> {
         use Verb::*;
-        let errors: &[_] = if self.marks.is_empty() { &[] } else { &[NextError] };
+        let errors: &[_] = if self.checker.marks().is_empty() { &[] } else { &[NextError] };
         let rest = [Undo, Search, Redo, Cut, Copy, Paste, Close, Help];
         hints(&[&[SaveAndRun, Save], errors, &rest].concat())
     }
@@ -150,7 +128,6 @@ impl Editor {
             return self.field.press(key);
         }
         // The new line starts where this one's instruction does, past any label.
-
         let label =
             before.split_once(':').filter(|(name, _)| !name.trim().contains([' ', '\t', '#', '"']));
         let uses_tabs = || self.field.rows().iter().any(|row| row.starts_with('\t'));
@@ -167,58 +144,36 @@ impl Editor {
     }
 
     fn changed(&mut self, now: Instant) {
-        self.check_at = Some(now + CHECK_DELAY);
-        self.recovery_at.get_or_insert(now + RECOVERY_DELAY);
+        self.checker.note_change(now);
+        self.recovery.note_change(now);
     }
 
     pub fn next_tick(&self) -> Option<Instant> {
-        self.check_at.into_iter().chain(self.recovery_at).min()
+        let is_busy = self.checker.is_busy() || self.recovery.is_busy();
+        let look = is_busy.then(|| Instant::now() + LOOK_AGAIN);
+        [look, self.checker.due(), self.recovery.due()].into_iter().flatten().min()
     }
 
     /// Says whether the marks were renewed, and why the recovery copy failed if it did.
-    pub fn tick(&mut self, now: Instant, debugger: &Debugger) -> (bool, Option<String>) {
-        let failure =
-            self.recovery_at.take_if(|at| *at <= now).and_then(|_| self.keep_recovery().err());
-        let is_due = self.check_at.take_if(|at| *at <= now).is_some();
-        if is_due {
-            self.check(debugger);
+    pub fn tick(&mut self, now: Instant, debugger: &Debugger) -> (bool, Option<RecordError>) {
+        let news = (self.checker.collect(), self.recovery.take_failure());
+        if self.recovery.due().is_some_and(|due| due <= now) {
+            self.recovery.begin(self.unsaved());
         }
-        (is_due, failure)
-    }
-
-    fn check(&mut self, debugger: &Debugger) {
-        let path = self.document.path();
-        let mut project = Project {
-            unsaved: Some(self.document.as_source(&self.field.text())),
-            ..debugger.project.clone()
-        };
-        if !Self::is_part_of(path, debugger) {
-            project.inputs = vec![Input::File(path.to_owned())];
+        if self.checker.due().is_some_and(|due| due <= now) {
+            self.checker.begin(self.field.text(), &self.document, debugger);
         }
-        let built = project.build();
-        let (diagnostics, sources) = match &built {
-            Ok(build) => (&build.warnings, &build.program.sources),
-            Err(BuildError::Rejected(rejection)) => (&rejection.diagnostics, &rejection.sources),
-            Err(BuildError::Unreadable { .. }) => return self.marks.clear(),
-        };
-        let marks = diagnostics.iter().filter_map(|it| {
-            let mut spans = [it.span].into_iter().chain(it.outermost_call().map(|call| call.span));
-            let span = spans
-                .find(|span| sources[span.location.file].path().is_some_and(|it| it == path))?;
-            Some(Mark {
-                caret: (span.location.line as usize - 1, span.column(sources) - 1),
-                severity: it.severity,
-                text: it.sentence(),
-            })
-        });
-        self.marks = marks.collect();
+        news
     }
 
     fn next_error(&mut self, debugger: &Debugger) {
-        self.check(debugger);
-        let (row, places) = (self.field.caret().0, self.marks.iter().map(|mark| mark.caret));
-        if let Some(caret) = places.min_by_key(|caret| (caret.0 <= row, *caret)) {
-            self.field.go_to(caret);
+        if self.checker.is_stale() {
+            self.checker.begin(self.field.text(), &self.document, debugger);
+        }
+        self.checker.finish();
+        let (row, marks) = (self.field.caret().0, self.checker.marks());
+        if let Some(mark) = marks.iter().min_by_key(|mark| (mark.caret.0 <= row, mark.caret)) {
+            self.field.go_to(mark.caret);
         }
     }
 
@@ -231,22 +186,21 @@ impl Editor {
         Ok(())
     }
 
-    pub fn keep_recovery(&self) -> Result<(), String> {
-        match &self.record {
-            Some(record) if self.is_modified() => record.save(Unsaved {
-                path: full_name(self.document.path()),
-                text: self.field.text(),
-                original: self.document.original().clone(),
-                row: self.field.caret().0,
-            }),
-            _ => {
-                self.drop_recovery();
-                Ok(())
-            }
-        }
+    fn unsaved(&self) -> Option<Unsaved> {
+        self.is_modified().then(|| Unsaved {
+            path: full_name(self.document.path()),
+            text: self.field.text(),
+            original: self.document.original().clone(),
+            row: self.field.caret().0,
+        })
     }
 
-    pub fn drop_recovery(&self) {
-        self.record.iter().for_each(Record::remove);
+    /// Copies unsaved text for recovery at once, and says whether there is now a copy.
+    pub fn keep_recovery(&mut self) -> bool {
+        self.recovery.keep(self.unsaved())
+    }
+
+    pub fn drop_recovery(&mut self) {
+        self.recovery.keep(None);
     }
 }

@@ -4,9 +4,8 @@ use std::fmt::Display;
 
 use super::Menu;
 use crate::debug::Debugger;
-use crate::host::storage::Record;
 use crate::tui::action::{Action, Afterwards, Editing, Question};
-use crate::tui::unsaved::Unsaved;
+use crate::tui::unsaved::Offer;
 
 /// Each view comes as its title, what it shows, and whether it is open.
 pub fn views<'a>(views: impl Iterator<Item = (&'a str, &'a str, bool)>) -> Menu {
@@ -68,15 +67,21 @@ pub fn not_saved(name: &str, error: &impl Display) -> Menu {
     )
 }
 
-pub fn recovery(unsaved: Unsaved, record: Record) -> Menu {
-    let text = format!(
-        "There is unsaved text for {}, from the last time that it was edited.",
-        unsaved.path.display()
-    );
+/// Asks about the current text of an offer, if it has one.
+pub fn recovery(offer: &Offer) -> Option<Menu> {
+    let (found, total) = (offer.texts.get(offer.current)?, offer.texts.len());
+    let which = if total > 1 { format!(" ({} of {total})", offer.current + 1) } else { "".into() };
+    let path = found.unsaved.path.display();
+    let text = format!("There is unsaved text for {path}{which}. {}", found.description);
+    let ask = |texts, current| Action::Edit(Editing::Offer(Offer { texts, current, ..*offer }));
+    let mut others = offer.texts.clone();
+    let forget = Action::Edit(Editing::Forget(others.remove(offer.current).into()));
+    let next = ask(offer.texts.clone(), (offer.current + 1) % total);
     let items = [
-        ('r', "Recover it", Action::Edit(Editing::Recover(unsaved))),
-        ('l', "Decide later", Action::Nothing),
-        ('x', "Throw it away", Action::Edit(Editing::Forget(record))),
+        Some(('r', "Recover it", Action::Edit(Editing::Recover(found.clone().into())))),
+        (total > 1).then_some(('n', "See the next", next)),
+        Some(('l', "Decide later", ask(Vec::new(), 0))),
+        Some(('x', "Throw it away", forget.then(ask(others, 0)))),
     ];
-    Menu::new("Unsaved text", text, items)
+    Some(Menu::new("Unsaved text", text, items.into_iter().flatten()))
 }

@@ -1,8 +1,6 @@
 //! Keys, signals and the loss of the terminal, as one queue.
-//!
-//! crossterm's reader spins for ever on a terminal that has been closed (its issue 793). So it has
-//! a thread to itself, another thread watches for the hang-up, and the process exits under it.
 
+use std::collections::VecDeque;
 use std::io;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, Sender};
@@ -10,13 +8,18 @@ use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use crossterm::event::{self, Event};
-use rustix::event::{PollFd, PollFlags, poll};
-use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGXFSZ};
+use crossterm::event::Event;
+use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH, SIGXFSZ};
 use signal_hook::iterator::Signals;
+
+use super::burst::Burst;
+use super::input::{HangUp, Input};
 
 pub enum Signal {
     Event(Event),
+    /// Keys that look like a paste, though the terminal did not say so.
+    Burst(Burst),
+    Resize,
     HangUp,
     Terminate(i32),
     Suspend,
@@ -31,6 +34,8 @@ struct Gate {
 }
 
 pub struct Events {
+    /// Keys that come before the queue.
+    typed_out: VecDeque<Event>,
     queue: Receiver<Signal>,
     gate: Arc<Gate>,
 }
@@ -43,29 +48,28 @@ impl Events {
         let (sender, queue) = mpsc::channel();
         let gate = Arc::<Gate>::default();
         // Catching SIGXFSZ turns a full quota into an error that saving can report.
-        let signals = Signals::new([SIGHUP, SIGTERM, SIGINT, SIGQUIT, SIGTSTP, SIGCONT, SIGXFSZ])?;
+        let signals =
+            Signals::new([SIGHUP, SIGTERM, SIGINT, SIGQUIT, SIGTSTP, SIGCONT, SIGWINCH, SIGXFSZ])?;
         let (to_main, its_gate) = (sender.clone(), Arc::clone(&gate));
         thread::Builder::new().spawn(move || read_keys(&to_main, &its_gate))?;
-        let (to_main, its_gate) = (sender.clone(), Arc::clone(&gate));
-        thread::Builder::new().spawn(move || pass_signals(signals, &to_main, &its_gate))?;
-        thread::Builder::new().spawn(move || {
-            // With no events asked for, this returns only on a hang-up or an error.
-            let stdin = io::stdin();
-            while poll(&mut [PollFd::new(&stdin, PollFlags::empty())], None)
-                == Err(rustix::io::Errno::INTR)
-            {}
-            sender.send(Signal::HangUp)
-        })?;
-        Ok(Self { queue, gate })
+        let its_gate = Arc::clone(&gate);
+        thread::Builder::new().spawn(move || pass_signals(signals, &sender, &its_gate))?;
+        Ok(Self { typed_out: VecDeque::new(), queue, gate })
     }
 
-    pub fn wait(&self, deadline: Instant) -> Option<Signal> {
-        self.queue.recv_timeout(deadline.saturating_duration_since(Instant::now())).ok()
+    pub fn wait(&mut self, deadline: Instant) -> Option<Signal> {
+        let patience = deadline.saturating_duration_since(Instant::now());
+        let typed = self.typed_out.pop_front().map(Signal::Event);
+        typed.or_else(|| self.queue.recv_timeout(patience).ok())
+    }
+
+    pub fn type_out(&mut self, burst: &Burst) {
+        self.typed_out.extend(burst.keys());
     }
 
     pub fn without_reading<T>(&self, guest: impl FnOnce() -> T) -> T {
         self.gate.is_closed.store(true, Ordering::SeqCst);
-        // The reader may be stuck in half an escape sequence, so it is not waited for for ever.
+        // The reader may be in the middle of a long paste, so it is not waited for for ever.
         let start = Instant::now();
         while self.gate.reading.try_lock().is_err() && start.elapsed() < 2 * READ_TIME {
             thread::sleep(Duration::from_millis(2));
@@ -77,6 +81,7 @@ impl Events {
 }
 
 fn read_keys(to_main: &Sender<Signal>, gate: &Gate) {
+    let mut input = Input::default();
     loop {
         let reading = gate.reading.lock();
         if gate.is_closed.load(Ordering::SeqCst) {
@@ -84,16 +89,29 @@ fn read_keys(to_main: &Sender<Signal>, gate: &Gate) {
             thread::sleep(Duration::from_millis(20));
             continue;
         }
-        let signal =
-            match event::poll(READ_TIME).and_then(|ready| ready.then(event::read).transpose()) {
-                Ok(None) => continue,
-                Ok(Some(event)) => Signal::Event(event),
-                Err(_) => Signal::HangUp,
-            };
-        let is_last = matches!(signal, Signal::HangUp);
-        if to_main.send(signal).is_err() || is_last {
-            return;
+        for signal in read_signals(&mut input) {
+            let is_last = matches!(signal, Signal::HangUp);
+            if to_main.send(signal).is_err() || is_last {
+                return;
+            }
         }
+    }
+}
+
+/// What the terminal sends next: any keys that come together as text, and what ends them.
+fn read_signals(input: &mut Input) -> Vec<Signal> {
+    let mut burst = Burst::default();
+    let last = loop {
+        match input.next(burst.patience().unwrap_or(READ_TIME)) {
+            Ok(Some(event)) if burst.add(&event) => {}
+            Ok(Some(event)) => break Some(Signal::Event(event)),
+            Ok(None) => break None,
+            Err(HangUp) => break Some(Signal::HangUp),
+        }
+    };
+    match burst.is_paste() {
+        true => [Signal::Burst(burst)].into_iter().chain(last).collect(),
+        false => burst.keys().map(Signal::Event).chain(last).collect(),
     }
 }
 
@@ -110,6 +128,7 @@ fn pass_signals(mut signals: Signals, to_main: &Sender<Signal>, gate: &Gate) {
             SIGTSTP => Signal::Suspend,
             SIGINT | SIGQUIT | SIGCONT if has_guest => continue,
             SIGXFSZ => continue,
+            SIGWINCH => Signal::Resize,
             SIGCONT => Signal::Continue,
             _ => Signal::Terminate(number),
         });

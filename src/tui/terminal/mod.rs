@@ -1,7 +1,9 @@
 //! The real terminal: taking it over, giving it back, and surviving its loss.
 
+mod burst;
 mod capabilities;
 mod events;
+mod input;
 mod painter;
 
 use std::io::{self, Write};
@@ -16,6 +18,7 @@ pub use capabilities::{Capabilities, Colours};
 pub use events::Signal;
 pub use painter::Frame;
 
+use self::burst::Burst;
 use self::events::Events;
 use self::painter::Painter;
 
@@ -95,8 +98,13 @@ impl Terminal {
         length
     }
 
-    pub fn wait(&self, deadline: Instant) -> Option<Signal> {
+    pub fn wait(&mut self, deadline: Instant) -> Option<Signal> {
         self.events.wait(deadline)
+    }
+
+    /// Has a burst come again, one key at a time.
+    pub fn type_out(&mut self, burst: &Burst) {
+        self.events.type_out(burst);
     }
 
     /// Switches the mouse on or off, and says whether it is now on.

@@ -60,14 +60,25 @@ impl Field {
             .fold(0, |column, c| column + canvas::advance(c, column))
     }
 
+    /// The last caret of `row` that is not to the right of a screen column.
+    pub fn caret_at(&self, row: usize, column: usize) -> Caret {
+        let ends = self.rows()[row].chars().scan(0, |end, c| {
+            *end += canvas::advance(c, *end);
+            Some(*end)
+        });
+        (row, ends.take_while(|end| *end <= column).count())
+    }
+
     pub fn go_to(&mut self, (row, index): Caret) {
+        // A jump reaches only 16 bits far. The rest of the way is walked, and along a row
+        // backwards, as each step forwards would count the row's characters.
         let narrow = |n: usize| u16::try_from(n).unwrap_or(u16::MAX);
         self.area.cancel_selection();
         self.area.move_cursor(CursorMove::Jump(narrow(row), 0));
         (usize::from(u16::MAX)..row.min(self.rows().len()))
             .for_each(|_| self.area.move_cursor(CursorMove::Down));
-        (0..index.min(self.rows()[self.caret().0].chars().count()))
-            .for_each(|_| self.area.move_cursor(CursorMove::Forward));
+        self.area.move_cursor(CursorMove::End);
+        (index..self.caret().1).for_each(|_| self.area.move_cursor(CursorMove::Back));
     }
 
     pub fn move_rows(&mut self, rows: isize) {
@@ -156,20 +167,20 @@ impl Field {
     pub fn find(&mut self, text: &str) -> bool {
         // One character for one, so that indexes hold.
         let fold = |text: &str| -> String {
-            text.chars().map(|c| c.to_lowercase().next().unwrap_or(c)).collect()
+            match text.is_ascii() {
+                true => text.to_ascii_lowercase(),
+                false => text.chars().map(|c| c.to_lowercase().next().unwrap_or(c)).collect(),
+            }
         };
-        let (wanted, caret) = (fold(text), self.caret());
-        let mut places = self.rows().iter().enumerate().flat_map(|(row, line)| {
-            let line = fold(line);
-            let starts = line
-                .char_indices()
-                .enumerate()
-                .filter(|(_, (at, _))| line[*at..].starts_with(&wanted));
-            starts.map(|(index, _)| (row, index)).collect::<Vec<_>>()
+        let (wanted, (row, index), rows) = (fold(text), self.caret(), self.rows());
+        // The caret's row comes first from past the caret, and last from its start.
+        let others = (row + 1..rows.len()).chain(0..=row).map(|row| (row, 0));
+        let next = [(row, index + 1)].into_iter().chain(others).find_map(|(row, from)| {
+            let start = rows[row].char_indices().nth(from)?.0;
+            let rest = fold(&rows[row][start..]);
+            let at = rest.find(&wanted).filter(|_| !wanted.is_empty())?;
+            Some((row, from + rest[..at].chars().count()))
         });
-        let first = places.next().filter(|_| !text.is_empty());
-        let next = first
-            .map(|first| [first].into_iter().chain(places).find(|at| *at > caret).unwrap_or(first));
         next.inspect(|place| self.go_to(*place)).is_some()
     }
 

@@ -1,0 +1,50 @@
+//! Work that must not hold up the keys.
+
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver, TryRecvError};
+use std::thread;
+
+/// At most one job on a thread of its own, and its result.
+pub struct Background<T> {
+    result: Option<Receiver<T>>,
+}
+
+impl<T> Default for Background<T> {
+    fn default() -> Self {
+        Self { result: None }
+    }
+}
+
+impl<T: Send + 'static> Background<T> {
+    /// Starts a job, in place of any that is under way.
+    pub fn start(&mut self, job: impl Fn() -> T + Send + Sync + 'static) {
+        /// As much as the main thread has, which the assembler's limits were chosen for.
+        const STACK_BYTES: usize = 8 << 20;
+        let (sender, result) = mpsc::channel();
+        let work = Arc::new(move || _ = sender.send(job()));
+        let shared = Arc::clone(&work);
+        // A crowded server may have no thread to give.
+        if thread::Builder::new().stack_size(STACK_BYTES).spawn(move || shared()).is_err() {
+            work();
+        }
+        self.result = Some(result);
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.result.is_some()
+    }
+
+    /// The job's result, if it has ended.
+    pub fn take(&mut self) -> Option<T> {
+        let result = self.result.as_ref()?.try_recv();
+        if !matches!(result, Err(TryRecvError::Empty)) {
+            self.result = None;
+        }
+        result.ok()
+    }
+
+    /// The job's result, when it ends.
+    pub fn wait(&mut self) -> Option<T> {
+        self.result.take()?.recv().ok()
+    }
+}

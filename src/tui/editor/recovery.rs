@@ -1,0 +1,71 @@
+//! One editor's copy of its unsaved text. No other editor writes to it.
+
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use super::background::Background;
+use crate::host::storage::{Record, RecordError};
+use crate::tui::unsaved::Unsaved;
+
+/// The longest that a change goes without being copied.
+const DELAY: Duration = Duration::from_millis(400);
+
+pub struct Recovery {
+    /// There is none without a state folder.
+    record: Option<Record>,
+    due: Option<Instant>,
+    writing: Background<Result<(), RecordError>>,
+    has_failed: bool,
+}
+
+impl Recovery {
+    pub fn new(state_folder: Option<&Path>, file: &Path) -> Self {
+        Self {
+            record: state_folder.map(|folder| Record::new_about(folder, Unsaved::KIND, file)),
+            due: None,
+            writing: Background::default(),
+            has_failed: false,
+        }
+    }
+
+    pub fn is_working(&self) -> bool {
+        self.record.is_some() && !self.has_failed
+    }
+
+    pub fn note_change(&mut self, now: Instant) {
+        self.due.get_or_insert(now + DELAY);
+    }
+
+    /// When the next copy should begin; it has to wait for the last.
+    pub fn due(&self) -> Option<Instant> {
+        self.due.filter(|_| !self.is_busy())
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.writing.is_busy()
+    }
+
+    /// Begins to copy the text, or if there is none to keep, removes the copy.
+    pub fn begin(&mut self, unsaved: Option<Unsaved>) {
+        self.writing.wait();
+        self.due = None;
+        match (self.record.clone(), unsaved) {
+            (Some(record), Some(unsaved)) => self.writing.start(move || record.save(&unsaved)),
+            (Some(record), None) => record.remove(),
+            (None, _) => {}
+        }
+    }
+
+    /// Does the same at once, and says whether there is now a copy.
+    pub fn keep(&mut self, unsaved: Option<Unsaved>) -> bool {
+        self.begin(unsaved);
+        matches!(self.writing.wait(), Some(Ok(())))
+    }
+
+    /// Why the copy that has just ended failed, unless the one before failed too.
+    pub fn take_failure(&mut self) -> Option<RecordError> {
+        let failure = self.writing.take()?.err();
+        let had_failed = std::mem::replace(&mut self.has_failed, failure.is_some());
+        failure.filter(|_| !had_failed)
+    }
+}

@@ -1,0 +1,111 @@
+//! Telling a paste from typing on a terminal that does not mark pastes, such as tmux's
+//! `paste-buffer`.
+
+use std::time::Duration;
+
+use crossterm::event::{Event, KeyCode, KeyModifiers};
+
+/// No two keys that a person presses lie this close, unless a slow link has bunched them.
+const KEY_GAP: Duration = Duration::from_millis(2);
+/// The packets of one paste may lie this far apart.
+const PACKET_GAP: Duration = Duration::from_millis(60);
+
+/// Keys that arrived together, and stand for text.
+#[derive(Default)]
+pub struct Burst {
+    text: String,
+    shape: Shape,
+}
+
+/// How much the text so far looks like a paste. Typing that a slow link has bunched is a few
+/// letters, which may end in Enter or Tab. A paste goes on after those.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Shape {
+    #[default]
+    Blank,
+    Word,
+    Broken,
+    Paste,
+}
+
+fn character(event: &Event) -> Option<char> {
+    let Event::Key(key) = event else { return None };
+    match (key.code, key.modifiers - KeyModifiers::SHIFT) {
+        (KeyCode::Char(c), KeyModifiers::NONE) => Some(c),
+        (KeyCode::Enter, KeyModifiers::NONE) => Some('\r'),
+        (KeyCode::Tab, KeyModifiers::NONE) => Some('\t'),
+        (KeyCode::Char('j'), KeyModifiers::CONTROL) => Some('\n'),
+        _ => None,
+    }
+}
+
+impl Burst {
+    /// Takes the event in if it is text, and says whether it was.
+    pub fn add(&mut self, event: &Event) -> bool {
+        let Some(c) = character(event) else { return false };
+        self.shape = match (self.shape, c) {
+            // Nobody types a line's indentation and all of its text in an instant.
+            (Shape::Word, '\r' | '\n') if self.is_indented() => Shape::Paste,
+            (Shape::Word, '\r' | '\n' | '\t') => Shape::Broken,
+            (shape, _) if c.is_whitespace() => shape,
+            (Shape::Blank | Shape::Word, _) => Shape::Word,
+            (Shape::Broken | Shape::Paste, _) => Shape::Paste,
+        };
+        self.text.push(c);
+        true
+    }
+
+    fn is_indented(&self) -> bool {
+        self.text.starts_with('\t') || self.text.starts_with("  ")
+    }
+
+    pub fn is_paste(&self) -> bool {
+        self.shape == Shape::Paste
+    }
+
+    /// Whether it is too long to be commands that were typed ahead.
+    pub fn is_long(&self) -> bool {
+        const LONGEST_TYPED: usize = 256;
+        self.text.len() > LONGEST_TYPED
+    }
+
+    /// How long to wait for more of it, if it has begun.
+    pub fn patience(&self) -> Option<Duration> {
+        (!self.text.is_empty()).then_some(if self.is_paste() { PACKET_GAP } else { KEY_GAP })
+    }
+
+    pub fn into_paste(self) -> Event {
+        Event::Paste(self.text)
+    }
+
+    pub fn keys(&self) -> impl DoubleEndedIterator<Item = Event> {
+        self.text.chars().map(|c| {
+            let code = match c {
+                '\r' | '\n' => KeyCode::Enter,
+                '\t' => KeyCode::Tab,
+                _ => KeyCode::Char(c),
+            };
+            Event::Key(code.into())
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_paste_is_told_from_bunched_typing() {
+        let is_paste = |text: &str| {
+            let mut burst = Burst::default();
+            Burst { text: text.into(), ..Burst::default() }.keys().all(|key| burst.add(&key))
+                && burst.is_paste()
+        };
+        for paste in ["a\rb", "nop\r\r# done", "li\t$t0, 1", "    nop\r", "\tnop\r"] {
+            assert!(is_paste(paste), "{paste:?}");
+        }
+        for typing in ["s", "ssss", "\rli $t0, 1", "$t0\r", " 1\r", "sysc\t", "sysc\t\r"] {
+            assert!(!is_paste(typing), "{typing:?}");
+        }
+    }
+}
