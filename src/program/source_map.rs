@@ -64,7 +64,6 @@ pub enum Intent {
     /// Its `break` means that the product overflowed.
     Multiply,
     /// A variable's name stands where a number belongs, as in `add $a0, $zero, n`.
-    #[allow(dead_code, reason = "for the observer of values")]
     LabelAsNumber,
 }
 

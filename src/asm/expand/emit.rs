@@ -4,7 +4,7 @@ use super::operand::{Source, Value};
 use super::word::{Argument, Word};
 use crate::asm::report::{Problem, Severity};
 use crate::asm::syntax::{Expr, Half};
-use crate::dialect::Expansions;
+use crate::dialect::{Dialect, Expansions};
 use crate::isa::Reg::{At, Zero};
 use crate::isa::{Address, Endian, Field, Op, Reg, Spec};
 use crate::program::Intent;
@@ -20,6 +20,18 @@ pub struct Style {
     /// Every label fits a 16-bit field.
     pub compact: bool,
     pub global_pointer: u32,
+}
+
+impl Style {
+    /// For asking only whether operands suit an instruction.
+    pub(super) const PLAIN: Self = Self {
+        expansions: Dialect::Spim.rules().expansions,
+        delayed_branches: false,
+        is_compiled: false,
+        endian: Endian::Little,
+        compact: false,
+        global_pointer: 0,
+    };
 }
 
 /// What one instruction has become.

@@ -14,14 +14,16 @@ mod advice;
 mod arithmetic;
 mod branch;
 mod emit;
+mod guess;
 mod memory;
 mod operand;
 mod shape;
 mod table;
 mod word;
 
-pub use advice::misspelt_register;
+pub use advice::{general_as_float, misspelt_register};
 pub use emit::{Expansion, Style};
+pub use guess::{instead_of, misspelt};
 pub use operand::{Mismatch, Operand, Value};
 pub use table::PSEUDO_INSTRUCTIONS;
 pub use word::{Target, Word};
@@ -39,6 +41,11 @@ pub fn is_mnemonic(name: &str) -> bool {
 pub fn mnemonics<'a>() -> impl Iterator<Item = &'a str> {
     let real = TABLE.iter().filter(|spec| spec.op.is_real()).map(|spec| spec.mnemonic);
     real.chain(PSEUDO_INSTRUCTIONS.iter().map(|pseudo| pseudo.mnemonic))
+}
+
+/// Which operand is a plain number if it is not a register: the `5` of `add $t0, $t1, 5`.
+pub fn number_position(mnemonic: &str, operands: usize) -> Option<usize> {
+    pseudo_named(mnemonic)?.number_position(operands)
 }
 
 /// The words of an instruction that stands at `start`.

@@ -69,6 +69,16 @@ impl Pseudo {
         format!("{} {operands}", self.mnemonic)
     }
 
+    pub(super) fn number_position(&self, operands: usize) -> Option<usize> {
+        match self.shape {
+            Shape::Triple(_) | Shape::Immediate(_) | Shape::Divide(..) | Shape::HiLo(_) => {
+                operands.checked_sub(1)
+            }
+            Shape::Constant(_) | Shape::Compare(..) | Shape::Likely => Some(1),
+            _ => None,
+        }
+    }
+
     /// Emits its words, or gives `None` if it does not take these operands.
     pub(super) fn expand<'a>(&self, out: &mut Emitter<'a>, operands: &[Operand<'a>]) -> Option<()> {
         let triple = || match *operands {

@@ -29,6 +29,7 @@ pub fn place<'a>(
     if fills_slot && mnemonic.starts_with(['b', 'j']) && mnemonic != "break" {
         expansion.words.push(Word::new(Op::Nop.spec(), &[]));
     }
+    warn_of_slips(placer, mnemonic, &operands, written);
     let placed = expansion.words.into_iter().try_for_each(|word| put(placer, word));
     let names_at = written.iter().any(|operand| operand.names(Reg::At));
     placer.record_code(start, expansion.intent, names_at);
@@ -38,6 +39,31 @@ pub fn place<'a>(
         None => {}
     }
     Ok(placed?)
+}
+
+/// Notes the operands that assemble, but are seldom what their author meant.
+fn warn_of_slips<'a>(
+    placer: &mut Placer<'a, '_>,
+    mnemonic: &str,
+    operands: &[Operand<'a>],
+    written: &[syntax::Operand],
+) {
+    if placer.unit().is_compiled {
+        return;
+    }
+    if let Some(problem) = expand::general_as_float(mnemonic, operands) {
+        // `$12` is a fair way to write `$f12`, and `$t4` is not.
+        let span = written[1].span;
+        if placer.text_of(span).contains(char::is_alphabetic) {
+            placer.warn(Failure(problem, Some(span)));
+        }
+    }
+    if let Some(index) = expand::number_position(mnemonic, operands.len())
+        && let Some(Operand::Value(Value::Address { expr, .. })) = operands.get(index)
+        && !matches!(expr, Expr::Half(..))
+    {
+        placer.record_number(expr, written[index].span, mnemonic == "li");
+    }
 }
 
 fn style(placer: &Placer<'_, '_>) -> Style {

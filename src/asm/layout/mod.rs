@@ -16,8 +16,8 @@ pub use labels::{Binding, Labels, Unknown};
 
 use self::placer::Placer;
 use crate::asm::options::{Options, SystemCode};
-use crate::asm::report::{Diagnostics, Failure, Problem};
-use crate::asm::syntax::{Kind, Role, Statement, Unit};
+use crate::asm::report::{Diagnostics, Failure, Problem, Site};
+use crate::asm::syntax::{Expr, Kind, Role, Statement, Unit};
 use crate::dialect::{Layout, Rules};
 use crate::isa::{Address, BranchOrigin};
 use crate::program::{self, Declaration, Handler, SegmentKind, Sources};
@@ -57,9 +57,21 @@ pub struct Object<'a> {
     pub image: Image,
     pub labels: Labels<'a>,
     pub relocations: Vec<Relocation<'a>>,
+    pub numbers: Vec<NamedNumber<'a>>,
     pub statements: Vec<program::Statement>,
     pub declarations: Vec<Declaration>,
     pub handler: Handler,
+}
+
+/// A label that stands where an instruction takes a number. What it names may not be known yet.
+pub struct NamedNumber<'a> {
+    /// An index into the object's statements.
+    pub statement: usize,
+    pub expr: &'a Expr,
+    pub unit: usize,
+    pub site: Site,
+    /// The instruction is `li`, which is often written for `la`.
+    pub is_loaded: bool,
 }
 
 pub fn lay_out<'a>(

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::image::Area;
 use super::labels::{Label, Labels, Names, Unknown};
-use super::{Hole, Image, Object, Relocation, Setting};
+use super::{Hole, Image, NamedNumber, Object, Relocation, Setting};
 use crate::asm::report::{Diagnostics, Failure, Problem, Site, Span};
 use crate::asm::syntax::{Expr, Number, Statement, Unit};
 use crate::isa::Address;
@@ -42,6 +42,7 @@ impl<'a, 's> Placer<'a, 's> {
             image: Image::new(setting.memory.clone(), setting.kernel_text()),
             labels: Labels::new(units, setting.rules.leading_zero_is_octal),
             relocations: Vec::new(),
+            numbers: Vec::new(),
             statements: Vec::new(),
             declarations: Vec::new(),
             handler: Handler::None,
@@ -81,6 +82,10 @@ impl<'a, 's> Placer<'a, 's> {
     /// The file that the statement stands in.
     pub fn file(&self) -> &'s SourceFile {
         &self.sources[self.site.span.location.file]
+    }
+
+    pub fn text_of(&self, span: Span) -> &'s str {
+        span.text(self.sources)
     }
 
     pub fn modes(&mut self) -> &mut Modes {
@@ -186,6 +191,12 @@ impl<'a, 's> Placer<'a, 's> {
         let (words, location) = (self.here().since(address) / 4, self.site.location());
         let statement = program::Statement { address, words, location, intent, names_at };
         self.object.statements.extend((words > 0).then_some(statement));
+    }
+
+    /// Records that the next instruction has a label where it takes a number.
+    pub fn record_number(&mut self, expr: &'a Expr, span: Span, is_loaded: bool) {
+        let (statement, unit, site) = (self.object.statements.len(), self.unit, self.site.at(span));
+        self.object.numbers.push(NamedNumber { statement, expr, unit, site, is_loaded });
     }
 
     /// Records what a data directive has laid out since `address`.

@@ -1,6 +1,7 @@
 //! Linking: filling in the addresses that were not known during layout, and making the program.
 
 mod entry;
+mod numbers;
 mod reach;
 mod relocate;
 mod tables;
@@ -24,6 +25,7 @@ pub fn link(
     let (start, entry) = entry::choose(object, setting, diagnostics);
     let relocated = relocate::apply(object, setting, diagnostics);
     object.declarations.sort_by_key(|declaration| declaration.address);
+    numbers::report(object, diagnostics);
     let mut program = Program {
         symbols: tables::symbols(object),
         constants: tables::constants(object),

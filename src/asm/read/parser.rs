@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::lexer::{Lexer, Token, TokenKind};
+use crate::asm::expand::misspelt_register;
 use crate::asm::report::{Problem, Span};
 use crate::asm::syntax::{Expr, Form, Half, Item, Number, Operand, precedence};
 use crate::isa::{Reg, Register, Width};
@@ -196,15 +197,16 @@ impl<'a> Parser<'a> {
 
     /// Takes `($reg)` if it is next.
     fn base(&mut self) -> Parsed<Option<Reg>> {
-        let [open, Token { kind: TokenKind::Register(base), .. }, ..] = self.tokens else {
-            return Ok(None);
+        let [open, inside, ..] = self.tokens else { return Ok(None) };
+        let base = match inside.kind {
+            _ if !open.is("(") => return Ok(None),
+            TokenKind::Register(base) => base,
+            TokenKind::FloatRegister(reg) => return Err((Problem::FloatAsBase(reg), inside.span)),
+            _ => return Ok(None),
         };
-        if !open.is("(") {
-            return Ok(None);
-        }
         self.advance();
         self.advance();
-        self.require(")", "`)`").map(|()| Some(*base))
+        self.require(")", "`)`").map(|()| Some(base))
     }
 
     pub fn operands(&mut self) -> Parsed<Vec<Operand>> {
@@ -232,6 +234,14 @@ impl<'a> Parser<'a> {
         // A comma is as good as a space, even in `4, ($sp)`.
         if matches!(self.tokens, [comma, open, ..] if comma.is(",") && open.is("(")) {
             self.advance();
+        }
+        // In `0(t1)` the brackets can only have been meant for a register.
+        if let [open, inside, close, ..] = self.tokens
+            && open.is("(")
+            && close.is(")")
+            && let Some(problem) = inside.name().and_then(|name| misspelt_register(name))
+        {
+            return Err((problem, inside.span));
         }
         Ok(match self.base()? {
             Some(base) => Form::Indexed(Some(value), base),

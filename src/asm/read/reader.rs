@@ -130,9 +130,9 @@ impl<'r, 'a> Reader<'r, 'a> {
         } else if name.starts_with('.') {
             self.directive(&mnemonic, &mut parser, span)
         } else {
-            let suggestion = || suggest::instruction(name, parser.rest(), &self.macros);
-            let nearest = self.intake.shows_more().then(suggestion).flatten();
-            Err((Problem::UnknownInstruction { name: name.to_string(), nearest }, first.span))
+            let suggestion = || suggest::instruction(name, &mut parser, &self.macros);
+            let advice = self.intake.shows_more().then(suggestion).flatten();
+            Err((Problem::UnknownInstruction { name: name.to_string(), advice }, first.span))
         }
     }
 

@@ -3,20 +3,33 @@
 use super::directive::{self, Action};
 use super::lexer::Token;
 use super::macros::Macros;
+use super::parser::Parser;
 use crate::asm::expand;
 use crate::text;
 
-pub fn instruction(name: &str, rest: &[Token], macros: &Macros) -> Option<String> {
+/// What to tell the author of `name`, which the parser's tokens follow.
+pub fn instruction(name: &str, parser: &mut Parser<'_>, macros: &Macros) -> Option<String> {
+    let (lower, rest) = (name.to_lowercase(), parser.rest());
+    let meant = |word: &str| format!("did you mean `{word}`?");
     let dotted = format!(".{name}");
     if directive::find(&dotted).is_some_and(|row| row.action != Action::Ignore) {
-        return Some(dotted);
+        return Some(meant(&dotted));
     }
     let starts_statement = |next: &Token| {
         next.name().is_some_and(|word| expand::is_mnemonic(word) || word.starts_with('.'))
     };
-    let label = rest.first().is_none_or(starts_statement).then(|| format!("{name}:"));
-    let typo = text::nearest(name, expand::mnemonics().chain(macros.names())).map(String::from);
-    if rest.is_empty() { typo.or(label) } else { label.or(typo) }
+    let label = meant(&format!("{name}:"));
+    if rest.first().is_some_and(starts_statement) {
+        return Some(label);
+    }
+    let operands = parser.operands().ok();
+    let typo = || text::nearest(name, macros.names()).or(expand::misspelt(&lower, &operands?));
+    match expand::instead_of(&lower) {
+        // A word alone on its line may as well be a label that lacks its colon.
+        Some(advice) if rest.is_empty() => Some(format!("{advice}; a label is written `{name}:`")),
+        Some(advice) => Some(advice),
+        None => typo().map(meant).or(rest.is_empty().then_some(label)),
+    }
 }
 
 pub fn directive(name: &str) -> Option<String> {

@@ -32,6 +32,10 @@ impl Span {
         (before, within, after)
     }
 
+    pub fn text(self, sources: &Sources) -> &str {
+        self.split(sources).1
+    }
+
     /// Counted in characters, from 1.
     pub fn column(self, sources: &Sources) -> usize {
         self.split(sources).0.chars().count() + 1

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::isa::Address;
+use crate::isa::{Address, FReg, Reg};
 use crate::limits;
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -29,16 +29,24 @@ pub enum Problem {
     DivisionByZero,
 
     #[error("unknown instruction `{name}`")]
-    UnknownInstruction { name: String, nearest: Option<String> },
+    UnknownInstruction { name: String, advice: Option<String> },
     #[error("unknown directive `{name}`")]
     UnknownDirective { name: String, nearest: Option<String> },
 
     #[error("there is no register `{name}`")]
-    UnknownRegister { name: String, nearest: Option<String> },
+    UnknownRegister { name: String, advice: Option<String> },
+    #[error("{0} cannot hold an address")]
+    FloatAsBase(FReg),
+    #[error("{written} here means {meant}")]
+    GeneralAsFloat { written: Reg, meant: FReg },
+    #[error(
+        "`{name}` is a place in memory, so this takes its address and not what is stored there"
+    )]
+    LabelAsNumber { name: String, load: &'static str },
     #[error("`{0}` is not a label, and a register needs a `$`")]
     MissingDollar(String),
     #[error("`{mnemonic}` does not take these operands")]
-    WrongOperands { mnemonic: String, forms: Vec<String>, instead: Option<&'static str> },
+    WrongOperands { mnemonic: String, forms: Vec<String>, instead: Option<String> },
     #[error("{value} is out of range: expected {} to {}", .range.start(), .range.end())]
     OutOfRange { value: i64, range: RangeInclusive<i64> },
     #[error("this form of `{0}` is a pseudo-instruction, and those are turned off")]
@@ -101,13 +109,27 @@ impl Problem {
             Self::TypographicDash(_) => "use the keyboard's minus sign: -".into(),
             Self::SlashComment => "comments start with #".into(),
             Self::BadCharacter => "a string goes in double quotes".into(),
-            Self::UnknownInstruction { nearest, .. }
-            | Self::UnknownDirective { nearest, .. }
-            | Self::UnknownRegister { nearest, .. }
-            | Self::Undefined { nearest, .. } => format!("did you mean `{}`?", nearest.as_ref()?),
+            Self::UnknownInstruction { advice, .. } | Self::UnknownRegister { advice, .. } => {
+                advice.clone()?
+            }
+            Self::FloatAsBase(_) => {
+                "the brackets take a general register, even in a floating-point load or store"
+                    .into()
+            }
+            Self::GeneralAsFloat { .. } => {
+                "the second operand is a floating-point register, whichever way the value goes"
+                    .into()
+            }
+            Self::LabelAsNumber { load, .. } => {
+                format!("load the value with `{load}`, or the address with `la`")
+            }
+            Self::UnknownDirective { nearest, .. } | Self::Undefined { nearest, .. } => {
+                format!("did you mean `{}`?", nearest.as_ref()?)
+            }
             Self::MissingDollar(name) => format!("write `${name}`"),
             Self::WrongOperands { forms, instead, .. } => {
-                let advice = instead.map(|advice| format!("{advice}\n")).unwrap_or_default();
+                let advice =
+                    instead.as_ref().map(|advice| format!("{advice}\n")).unwrap_or_default();
                 format!("{advice}it is written:\n  {}", forms.join("\n  "))
             }
             Self::MacroArguments { forms, .. } => {
