@@ -37,6 +37,10 @@ pub const INPUT_BYTES: usize = 16 * MIB;
 pub const RANDOM_STREAMS: usize = 4096;
 /// Calls that the debugger records within one another; deeper ones are only counted.
 pub const CALL_DEPTH: usize = 100_000;
+/// Blocks from `sbrk` that are told apart; a pointer to a later one is not checked.
+pub const HEAP_BLOCKS: usize = 1_000_000;
+/// Breaches and remarks that are kept for one run.
+pub const NOTES: usize = 100;
 /// Bytes of console text that the debugger keeps.
 pub const CONSOLE_BYTES: usize = 128 * 1024;
 /// Bytes of memory images kept for going back. Past it, checkpoints lie further apart.

@@ -1,8 +1,8 @@
-//! The call stack, built from the calls that were really made.
+//! The call stack, built from the calls that were really made. It follows, and does not judge.
 
 use super::conventions::Usage;
 use super::shared_stack::SharedStack;
-use crate::isa::{Address, Reg, RegSet};
+use crate::isa::{Address, Instruction, Reg, RegSet};
 use crate::limits;
 use crate::machine::Machine;
 
@@ -15,8 +15,11 @@ pub struct Frame {
     pub return_to: Address,
     /// The general registers as the procedure found them.
     pub registers: [u32; 32],
-    /// What the caller had done with them, and which had no value to be trusted.
+    /// Tells it from earlier calls at the same depth.
+    pub(super) serial: u8,
+    /// What the caller had done with the registers.
     pub(super) caller: Usage,
+    /// Those that held no value to be trusted.
     pub(super) doubtful: RegSet,
 }
 
@@ -39,9 +42,11 @@ impl Frame {
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct CallStack {
-    pub(super) frames: SharedStack<Frame>,
+    frames: SharedStack<Frame>,
     /// Calls past the limit on depth, which are only counted.
-    pub(super) unrecorded: usize,
+    unrecorded: usize,
+    serial: u8,
+    last_return: Option<Address>,
 }
 
 impl CallStack {
@@ -57,23 +62,83 @@ impl CallStack {
         self.frames.iter()
     }
 
+    /// The running call, unless it is too deep to be recorded.
+    #[inline(always)]
+    pub fn innermost(&self) -> Option<&Frame> {
+        self.frames.last().filter(|_| self.unrecorded == 0)
+    }
+
+    /// The `jr` that last left a call.
+    #[allow(dead_code)]
+    pub fn last_return(&self) -> Option<Address> {
+        self.last_return
+    }
+
     /// Runs of frames made by the same call, innermost first, each as its first and a count.
     pub fn runs(&self) -> impl Iterator<Item = (&Frame, usize)> {
         let mut frames = self.frames().peekable();
         let mut extra = self.unrecorded;
         std::iter::from_fn(move || {
             let first = frames.next()?;
-            let same = std::iter::from_fn(|| frames.next_if(|it| it.call_site == first.call_site));
+            let is_same = |frame: &&Frame| frame.call_site == first.call_site;
+            let same = std::iter::from_fn(|| frames.next_if(is_same));
             Some((first, 1 + same.count() + std::mem::take(&mut extra)))
         })
     }
 
-    pub(super) fn is_full(&self) -> bool {
-        self.frames.len() >= limits::CALL_DEPTH
+    /// Whether the call that made the stack `depth` deep has still not returned.
+    #[inline(always)]
+    pub(super) fn is_under_way(&self, depth: usize, serial: u8) -> bool {
+        self.frames.get(depth.wrapping_sub(1)).is_some_and(|frame| frame.serial == serial)
+    }
+
+    pub(super) fn is_too_deep(&self) -> bool {
+        self.unrecorded > 0
+    }
+
+    /// Records a call, and says whether there was room to.
+    #[inline(always)]
+    pub(super) fn enter(
+        &mut self,
+        machine: &Machine,
+        (call, procedure): (&Instruction, Address),
+        (caller, doubtful): (Usage, RegSet),
+    ) -> bool {
+        if self.frames.len() >= limits::CALL_DEPTH {
+            self.unrecorded += 1;
+            return false;
+        }
+        self.serial = self.serial.wrapping_add(1);
+        self.frames.push(Frame {
+            procedure,
+            call_site: call.address,
+            return_to: call.address.plus(if machine.config().delayed_branches { 8 } else { 4 }),
+            registers: *machine.cpu().general(),
+            serial: self.serial,
+            caller,
+            doubtful,
+        });
+        true
+    }
+
+    /// Forgets the innermost call, which ends at this jump.
+    #[inline(always)]
+    pub(super) fn leave(&mut self, jump: &Instruction) {
+        self.last_return = Some(jump.address);
+        match self.unrecorded {
+            0 => self.frames.pop(),
+            _ => self.unrecorded -= 1,
+        }
+    }
+
+    /// The running call goes on in another procedure.
+    pub(super) fn continue_in(&mut self, procedure: Address) {
+        self.frames.last_mut().into_iter().for_each(|frame| frame.procedure = procedure);
     }
 
     /// How many frames a jump to `target` leaves, if it is a return. More than one means that
     /// some `jal` was only a jump.
+    #[inline(always)]
     pub(super) fn frames_left_by(&self, target: Address) -> Option<usize> {
         if self.frames.last()?.return_to == target {
             return Some(1);
@@ -85,10 +150,11 @@ impl CallStack {
     /// How many frames are stale if `call_site` is reached again with the stack no deeper. That
     /// is no recursion but a loop, closed by a `jal` used as a jump.
     pub(super) fn frames_looped_over(&self, call_site: Address, sp: Address) -> usize {
-        if self.frames.last().is_none_or(|frame| frame.stack_pointer() != sp) {
+        if self.innermost().is_none_or(|frame| frame.stack_pointer() != sp) {
             return 0;
         }
-        let mut level = self.frames().take(Self::SEARCH).take_while(|it| it.stack_pointer() == sp);
+        let recent = self.frames().take(Self::SEARCH);
+        let mut level = recent.take_while(|frame| frame.stack_pointer() == sp);
         level.position(|frame| frame.call_site == call_site).map_or(0, |index| index + 1)
     }
 

@@ -1,6 +1,8 @@
-//! Telling, from how a caller and its callee used a register, whether a change to it was meant.
+//! How callers and callees use the registers, from which the checks tell a result from a loss.
 
-use crate::isa::{Reg, RegSet};
+use super::Frame;
+use crate::isa::{Address, Reg, RegSet};
+use crate::machine::Machine;
 
 /// What one running procedure has done with the registers, its callees included.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -15,7 +17,7 @@ pub struct Usage {
 }
 
 impl Usage {
-    pub const ON_ENTRY: Self = Self {
+    const ON_ENTRY: Self = Self {
         written: RegSet::EMPTY,
         inputs: RegSet::EMPTY,
         unread: RegSet::EMPTY,
@@ -23,36 +25,143 @@ impl Usage {
     };
 
     #[inline(always)]
-    pub fn read(&mut self, regs: RegSet) {
+    fn read(&mut self, regs: RegSet) {
         self.inputs |= regs - self.written;
         self.unread = self.unread - regs;
     }
 
-    #[inline(always)]
-    pub fn write(&mut self, regs: RegSet) {
-        self.written |= regs;
-        self.unread |= regs;
-        self.own |= regs;
-    }
-
-    /// Of the `$t` and `$a` registers that `callee` changed, those whose old value this caller
-    /// would seem to be counting on if it read them now. The others look like results.
-    pub fn lost_to(&self, callee: &Self, changed: RegSet) -> RegSet {
-        // The callee used it up itself, so did not leave it there for the caller.
-        let scratch = callee.written - callee.unread;
-        // Overwritten blindly: either as scratch, or before the caller ever used its own value.
-        let overwritten = (scratch | self.unread) - callee.inputs;
-        // An argument used as a counter, by a procedure whose result is elsewhere.
-        let has_result = callee.written.contains(Reg::V0);
-        let consumed = if has_result { scratch & RegSet::ARGUMENTS } else { RegSet::EMPTY };
-        changed & self.own & (RegSet::TEMPORARIES | RegSet::ARGUMENTS) & (overwritten | consumed)
-    }
-
     /// Adds what a callee did, once it has returned.
-    pub fn absorb(&mut self, callee: &Self, changed: RegSet) {
+    #[inline(always)]
+    fn absorb(&mut self, callee: &Self, changed: RegSet) {
         self.read(callee.inputs);
         self.written |= callee.written;
         self.unread = (self.unread - changed) | (callee.unread & changed);
         self.own = self.own - changed;
+    }
+
+    /// Written and then read again, so not left there for the caller.
+    pub fn scratch(&self) -> RegSet {
+        self.written - self.unread
+    }
+
+    /// Whether it ends with a value in `$v0` that is meant for its caller.
+    pub fn has_result(&self) -> bool {
+        self.unread.contains(Reg::V0)
+    }
+}
+
+/// A call that replaced a value of its caller's.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Loss {
+    pub procedure: Address,
+    pub call_site: Address,
+    pub before: u32,
+    /// The caller had not yet used the value at all.
+    pub was_unread: bool,
+    /// The callee saved the register, and then loaded it from another word.
+    pub was_misloaded: bool,
+    pub callee: Usage,
+}
+
+/// The running procedure's [`Usage`], and what its calls have cost it.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Ledger {
+    usage: Usage,
+    lost: RegSet,
+    losses: [Loss; 32],
+    /// Saved registers that the program treats as global variables.
+    global: RegSet,
+    /// The latest call that came back with `$sp` moved.
+    drift: Option<Loss>,
+}
+
+impl Ledger {
+    #[inline(always)]
+    pub fn usage(&self) -> &Usage {
+        &self.usage
+    }
+
+    /// Registers that a call has changed, whose old value the caller may be counting on.
+    #[inline(always)]
+    pub fn lost(&self) -> RegSet {
+        self.lost
+    }
+
+    pub fn loss(&self, reg: Reg) -> Option<Loss> {
+        self.lost.contains(reg).then_some(self.losses[reg as usize])
+    }
+
+    pub fn global(&self) -> RegSet {
+        self.global
+    }
+
+    pub fn drift(&self) -> Option<Loss> {
+        self.drift
+    }
+
+    #[inline(always)]
+    pub fn read(&mut self, regs: RegSet) {
+        self.usage.read(regs);
+    }
+
+    #[inline(always)]
+    pub fn write(&mut self, regs: RegSet) {
+        self.usage.written |= regs;
+        self.usage.unread |= regs;
+        self.usage.own |= regs;
+        self.lost = self.lost - regs;
+    }
+
+    #[inline(always)]
+    pub fn called(&mut self) {
+        self.usage = Usage::ON_ENTRY;
+    }
+
+    /// The frame's `jal` turned out to be a jump, so its work was its caller's own.
+    pub fn abandoned(&mut self, frame: &Frame) {
+        let inner = std::mem::replace(&mut self.usage, frame.caller);
+        self.usage.absorb(&inner, inner.written);
+        self.usage.own |= inner.own & inner.written;
+    }
+
+    /// A register is lost if the caller had a value of its own there, and what the callee leaves
+    /// in its place does not look like a result. `is_popped` says whether a register was last
+    /// loaded from the stack.
+    #[inline(always)]
+    pub fn returned(&mut self, frame: &Frame, machine: &Machine, is_popped: impl Fn(Reg) -> bool) {
+        let (caller, callee) = (frame.caller, self.usage);
+        let changed = frame.changed(machine, callee.written);
+        // A saved register that had no value cannot have been the caller's.
+        self.global |= changed & frame.doubtful & RegSet::SAVED;
+
+        // The callee never looked at the old value, and either used the register for its own
+        // working, or took it before the caller had had any use of it.
+        let overwritten = (callee.scratch() | caller.unread) - callee.inputs;
+        // The callee counted with its argument, and its result is elsewhere.
+        let consumed = match callee.written.contains(Reg::V0) {
+            true => callee.scratch() & RegSet::ARGUMENTS,
+            false => RegSet::EMPTY,
+        };
+        let variables = RegSet::TEMPORARIES | RegSet::ARGUMENTS | (RegSet::SAVED - self.global);
+        let misloaded = (changed & RegSet::SAVED & callee.inputs & callee.unread).filter(is_popped);
+        let had_value = caller.own - frame.doubtful;
+        let lost = changed & had_value & variables & (overwritten | consumed | misloaded);
+
+        let loss = |reg| Loss {
+            procedure: frame.procedure,
+            call_site: frame.call_site,
+            before: frame.register(reg),
+            was_unread: caller.unread.contains(reg),
+            was_misloaded: misloaded.contains(reg),
+            callee,
+        };
+        lost.iter().for_each(|reg| self.losses[reg as usize] = loss(reg));
+        if changed.contains(Reg::Sp) {
+            self.drift = Some(loss(Reg::Sp));
+        }
+        // Whatever was lost in a deeper call may be a result as far as this caller knows.
+        self.lost = (self.lost - callee.written) | lost;
+        self.usage = caller;
+        self.usage.absorb(&callee, changed);
     }
 }

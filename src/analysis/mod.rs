@@ -1,4 +1,4 @@
-//! Observers of execution: the call stack, the checks, the profile, the caches and the pipeline,
+//! Observers of execution: calls, values, the checks, the profile, the caches and the pipeline,
 //! and the words that explain what they see.
 //!
 //! Each is plain data that can be cloned, so it goes back in time with the machine.
@@ -7,20 +7,23 @@ mod bitmap;
 mod cache;
 mod calls;
 mod checks;
+mod code;
 mod conventions;
 pub mod explain;
-mod finding;
+mod inspector;
+mod outline;
 mod pipeline;
 mod profile;
 mod shared_stack;
-mod stack_writers;
 mod tracker;
+pub mod values;
 mod views;
 
 pub use bitmap::{Bitmap, Size};
 pub use cache::{Cache, CacheConfig};
 pub use calls::Frame;
-pub use finding::{Check, Finding, Mistake};
+pub use checks::{Check, Checker, Finding, Grade, off_the_end};
+pub use inspector::Inspector;
 pub use pipeline::{BranchStage, Pipeline, PipelineConfig, Timing};
 pub use profile::Profile;
 pub use tracker::Tracker;

@@ -46,6 +46,15 @@ impl<T: Clone> SharedStack<T> {
         }
     }
 
+    /// The item with `index` others below it.
+    #[inline(always)]
+    pub fn get(&self, index: usize) -> Option<&T> {
+        match self.sealed.get(index / CHUNK) {
+            Some(chunk) => chunk.get(index % CHUNK),
+            None => self.top.get(index - self.sealed.len() * CHUNK),
+        }
+    }
+
     pub fn last(&self) -> Option<&T> {
         self.top.last()
     }

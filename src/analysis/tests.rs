@@ -1,91 +1,9 @@
 use super::*;
-use crate::debug::Pause;
 use crate::isa::Address;
 use crate::machine::Access;
 use crate::testing::{command, debugger};
 
 const EXIT: &str = "li $v0, 10\nsyscall\n";
-
-/// The check and line of the first finding that pauses the run.
-fn finding(source: &str) -> Option<(Check, u32)> {
-    let mut debugger = debugger(&source.replace("EXIT\n", EXIT), "");
-    command(&mut debugger, "continue", "x\n");
-    let session = debugger.session().unwrap();
-    match session.pause() {
-        Pause::Finding(finding) => {
-            Some((finding.check(), session.program().location(finding.at).unwrap().line))
-        }
-        Pause::Ended(_) => None,
-        other => panic!("{other:?} in {source}"),
-    }
-}
-
-#[test]
-fn each_kind_of_mistake_is_found_at_its_line() {
-    for (check, line, source) in [
-        (Check::UnsetRegister, 2, "main: li $t0, 1\nblt $t0, $s3, main\nEXIT\n"),
-        (Check::UnsetStack, 3, "main: addiu $sp, $sp, -8\nsw $ra, 0($sp)\nlw $ra, 4($sp)\nEXIT\n"),
-        (
-            Check::Clobbered,
-            3,
-            "main: li $a0, 3\njal f\nmul $t0, $v0, $a0\nEXIT\nf: li $a0, 9\nmove $v0, $a0\njr $ra",
-        ),
-        (
-            Check::Clobbered,
-            4,
-            "main: li $t0, 3\nloop: beqz $t0, main\njal f\naddi $t0, $t0, -1\nEXIT\nf: li $t0, 9\nmove $v0, $t0\njr $ra",
-        ),
-        (Check::NotRestored, 6, "main: move $fp, $sp\njal f\nEXIT\nf: li $fp, 0\njr $ra"),
-        (Check::NotRestored, 5, "main: jal f\nEXIT\nf: addiu $sp, $sp, 4\njr $ra"),
-        (Check::WrongReturn, 2, "main: jal f\njr $ra\nf: jr $ra"),
-        (
-            Check::Overrun,
-            8,
-            ".data\nb: .space 8\nc: .word 0\n.text\nmain: la $a0, b+4\nli $a1, 5\nli $v0, 8\nsyscall\nEXIT\n",
-        ),
-        (Check::AssemblerTemporary, 3, "main: li $at, 1\nli $t0, 100000\nmove $a0, $at\nEXIT\n"),
-        (Check::OffTheEnd, 2, "main: nop\nnop"),
-    ] {
-        assert_eq!(finding(source), Some((check, line)), "{source}");
-    }
-}
-
-#[test]
-fn what_correct_programs_do_is_no_finding() {
-    for source in [
-        // Counting up from a register that starts at 0.
-        "main: bge $t0, 3, out\naddi $t0, $t0, 1\nj main\nout: EXIT\n",
-        // Two results: in $v0 and $v1, in registers that the caller never set, or in place.
-        "main: jal f\nadd $t2, $v0, $v1\nadd $t2, $t0, $t1\nEXIT\nf: li $v0, 1\nli $v1, 2\nli $t0, 3\nli $t1, 4\njr $ra",
-        "main: li $a0, 1\nli $a1, 2\njal swap\nsub $t1, $a0, $a1\nEXIT\nswap: move $t0, $a0\nmove $a0, $a1\nmove $a1, $t0\njr $ra",
-        // `jal` as a jump, in a loop and inside a procedure.
-        "main: li $s0, 0\nloop: addi $s0, $s0, 1\nbeq $s0, 200, out\njal loop\nout: EXIT\n",
-        "main: jal f\nEXIT\nf: move $t9, $ra\njal on\non: jr $t9",
-        // A callee that saves what it uses, and one that leaves a register alone.
-        "main: li $t0, 1\nli $t1, 1\njal f\nadd $t0, $t0, $t1\nEXIT\nf: sw $t0, -4($sp)\nli $t0, 2\nlw $t0, -4($sp)\njr $ra",
-        // A result in an $s register that the caller had no value in.
-        "main: jal f\njal f\nmove $a0, $s0\nEXIT\nf: addi $s0, $s0, 1\njr $ra",
-        // A procedure that pops its own argument, and a handler that saves $at.
-        "main: li $a0, 1\naddi $sp, $sp, -4\nsw $a0, 0($sp)\njal f\nEXIT\nf: lw $v0, 0($sp)\naddi $sp, $sp, 4\njr $ra",
-        "main: li $t0, 0x100\nmtc0 $t0, $13\nli $t1, 100000\nmtc0 $t0, $13\nEXIT\n.ktext 0x80000180\nmove $k1, $at\nmtc0 $zero, $13\nmove $at, $k1\neret",
-        // A jump table, and a return address made on purpose.
-        "main: la $t0, on\njr $t0\non: la $ra, out\njr $ra\nout: EXIT\n",
-        "main: li $at, 1\nmove $t0, $at\nli $t0, 100000\nEXIT\n",
-        ".eqv A 1\nmain: jr $ra",
-    ] {
-        assert_eq!(finding(source), None, "{source}");
-    }
-}
-
-#[test]
-fn conventions_are_checked_after_the_delay_slot() {
-    let program = |slot| format!("main: jal f\nnop\n{EXIT}f: addiu $sp, $sp, -8\njr $ra\n{slot}");
-    for (slot, is_found) in [("addiu $sp, $sp, 8", false), ("nop", true)] {
-        let mut debugger = debugger(&program(slot), "--delayed-branches");
-        command(&mut debugger, "continue", "");
-        assert_eq!(matches!(debugger.session().unwrap().pause(), Pause::Finding(_)), is_found);
-    }
-}
 
 #[test]
 fn the_call_stack_follows_recursion_and_tail_calls() {

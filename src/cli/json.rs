@@ -6,10 +6,11 @@ use super::Status;
 use super::run::{End, Outcome};
 use super::stdio::Halt;
 use crate::analysis::explain::Report;
+use crate::analysis::{Finding, Grade};
 use crate::asm::Diagnostics;
 use crate::isa::{Address, Cop0Reg, FReg, Reg, Register};
 use crate::program::{Program, Sources};
-use crate::project::{Build, BuildError};
+use crate::project::{Build, BuildError, CheckOption};
 
 const VERSION: u32 = 1;
 
@@ -51,9 +52,10 @@ fn place(address: Address, program: &Program) -> Value {
     })
 }
 
-fn finding(kind: &str, report: &Report, program: &Program) -> Value {
+fn finding(kind: &str, grade: Grade, report: &Report, program: &Program) -> Value {
     let mut value = place(report.at, program);
     value["kind"] = kind.into();
+    value["grade"] = grade.name().into();
     value["message"] = report.title.as_str().into();
     value["details"] = report.details.clone().into();
     value["fix"] = report.fix.clone().into();
@@ -85,21 +87,30 @@ pub fn not_run(error: &BuildError, status: Status) -> String {
 
 pub fn run(build: &Build, outcome: &Outcome, status: Status) -> String {
     let (machine, program) = (&outcome.machine, &*build.program);
-    let mut findings: Vec<_> =
-        outcome.exceptions.iter().map(|it| finding("exception", it, program)).collect();
+    let mut findings: Vec<_> = outcome
+        .exceptions
+        .iter()
+        .map(|report| finding("exception", Grade::Mistake, report, program))
+        .collect();
+    let of_check =
+        |found: &Finding| finding(found.check.name(), found.grade, &found.report, program);
     let (name, limit) = match &outcome.end {
         End::Program(_) => ("exit", None),
         End::Fault(report) => {
-            findings.push(finding("fault", report, program));
+            findings.push(finding("fault", Grade::Mistake, report, program));
             ("fault", None)
         }
-        End::Finding(check, report) => {
-            findings.push(finding(check.name(), report, program));
+        End::Finding(last) => {
+            findings.push(of_check(last));
             ("finding", None)
         }
         End::Halted(Halt::Limit(limit)) => ("limit", Some(limit.flag())),
         End::Halted(Halt::Closed | Halt::Failed(_)) => ("output-closed", None),
     };
+    // Scripts take any finding under plain `--check` for a failure, so there a remark is left out.
+    if build.options.run.check == Some(CheckOption::Mistakes) {
+        findings.extend(outcome.notes.iter().map(of_check));
+    }
     let registers = (Reg::ALL.map(Register::Cpu).into_iter())
         .chain([Register::Pc, Register::Hi, Register::Lo, Register::Fcsr])
         .chain((0..32).map(|number| Register::Fpu(FReg::from_bits(number))))

@@ -6,13 +6,11 @@ use std::time::{Duration, Instant};
 use super::stdio::{Halt, Stdio};
 use super::{Status, eprint, json, write_file};
 use crate::analysis::explain::{Report, Scene};
-use crate::analysis::{Check, Finding, Tracker, Views};
+use crate::analysis::{Checker, Finding, Inspector, Tracker, Views, off_the_end};
 use crate::host::Ticker;
-use crate::isa::{Address, Instruction};
+use crate::isa::Address;
 use crate::limits;
-use crate::machine::{
-    Disposition, Ending, Event, Fault, Footprint, Machine, Observer, Retired, Step, Stop,
-};
+use crate::machine::{Disposition, Ending, Event, Fault, Machine, Step, Stop};
 use crate::project::{Build, BuildError, Options, Project};
 use crate::text;
 
@@ -39,7 +37,7 @@ impl Limit {
 pub enum End {
     Program(Ending),
     Fault(Report),
-    Finding(Check, Report),
+    Finding(Finding),
     Halted(Halt),
 }
 
@@ -48,6 +46,8 @@ pub struct Outcome {
     pub end: End,
     /// The first few exceptions that the standard handler ignored.
     pub exceptions: Vec<Report>,
+    /// The findings that did not end the run.
+    pub notes: Vec<Finding>,
 }
 
 impl Outcome {
@@ -58,45 +58,6 @@ impl Outcome {
             End::Halted(Halt::Limit(_)) => Status::Limit,
             End::Halted(Halt::Closed) => Status::SUCCESS,
         }
-    }
-}
-
-/// The observer for `--check` and `--stats`.
-struct Inspector {
-    tracker: Tracker,
-    views: Views,
-    checks: bool,
-    found: Option<Finding>,
-}
-
-impl Observer for Inspector {
-    #[inline(always)]
-    fn pause_before(&mut self, machine: &Machine, instruction: &Instruction) -> bool {
-        if self.checks && self.tracker.is_suspect(machine, instruction) {
-            let found = &mut self.found;
-            self.tracker.inspect(machine, instruction, &mut |it| {
-                *found = found.or(Some(it).filter(|it| !it.is_remark))
-            });
-        }
-        self.found.is_some()
-    }
-
-    #[inline(always)]
-    fn retired(&mut self, machine: &Machine, retired: Retired<'_>) {
-        self.tracker.retired(machine, retired);
-        if !self.views.is_empty() {
-            self.views.retired(machine, retired);
-        }
-    }
-
-    fn serviced(&mut self, machine: &Machine, footprint: &Footprint) {
-        self.tracker.serviced(machine, footprint);
-    }
-
-    #[inline(always)]
-    fn transferred(&mut self, machine: &Machine, jump: &Instruction, target: Address) {
-        self.tracker.transferred(machine, jump, target);
-        self.views.transferred(machine, jump, target);
     }
 }
 
@@ -146,19 +107,18 @@ pub(super) fn report_error(project: &Project, error: &BuildError, status: Status
 pub fn execute(build: &Build) -> Outcome {
     let (mut machine, options) = (build.machine(), &build.options);
     eprint(&build.warnings.render(&build.program.sources));
-    let mut tracker = (options.run.check || options.run.stats).then(|| Tracker::new(&machine));
+    let mut tracker =
+        (options.run.check.is_some() || options.run.stats).then(|| Tracker::new(&machine));
     match &mut tracker {
         Some(tracker) => build.skip_start_up(&mut machine, tracker),
         None => build.skip_start_up(&mut machine, &mut ()),
     }
-    let inspector = tracker.map(|tracker| Inspector {
-        tracker,
-        views: Views::new(
-            if options.run.stats { Views::ALL } else { &[] },
-            &options.views.config(),
-        ),
-        checks: options.run.check && build.program.source_map.iter().next().is_some(),
-        found: None,
+    let inspector = tracker.map(|tracker| {
+        let views = if options.run.stats { Views::ALL } else { &[] };
+        let has_source = build.program.source_map.iter().next().is_some();
+        let check = options.run.check.filter(|_| has_source);
+        let checker = check.map(|check| Checker::new(&machine, &tracker, check.grade()));
+        Inspector::new(tracker, checker, Views::new(views, &options.views.config()))
     });
     let world = Stdio::new(build);
     let mut runner = Runner {
@@ -172,12 +132,17 @@ pub fn execute(build: &Build) -> Outcome {
     };
     let end = runner.run();
     runner.conclude(&end);
-    Outcome { machine: runner.machine, end, exceptions: runner.exceptions }
+    let notes = runner.notes().to_vec();
+    Outcome { machine: runner.machine, end, exceptions: runner.exceptions, notes }
 }
 
 impl Runner<'_> {
     fn scene(&self) -> Scene<'_> {
-        Scene { machine: &self.machine, tracker: self.inspector.as_ref().map(|it| &it.tracker) }
+        Scene { machine: &self.machine, tracker: self.inspector.as_ref().map(Inspector::tracker) }
+    }
+
+    fn notes(&self) -> &[Finding] {
+        self.inspector.as_ref().map_or(&[], Inspector::notes)
     }
 
     fn run(&mut self) -> End {
@@ -195,7 +160,7 @@ impl Runner<'_> {
             let budget =
                 last.since(before).min(speed.map_or(SLICE, |speed| speed.div_ceil(100).min(SLICE)));
             let stop = match &mut self.inspector {
-                Some(inspector) => self.machine.run(budget, inspector, &mut self.world),
+                Some(inspector) => inspector.run(&mut self.machine, budget, &mut self.world),
                 None => self.machine.run(budget, &mut (), &mut self.world),
             };
             self.world.flush();
@@ -226,15 +191,14 @@ impl Runner<'_> {
 
     /// Deals with the end of a slice, and says if it is the end of the run.
     fn settle(&mut self, stop: Stop) -> Option<End> {
+        if let Some(finding) = self.inspector.as_mut().and_then(Inspector::take_halt) {
+            return Some(End::Finding(finding));
+        }
         match stop {
-            Stop::Budget | Stop::Waiting => {}
+            Stop::Budget | Stop::Waiting | Stop::Observer => {}
             Stop::Sleep(time) => self.sleep(time),
             Stop::Ended(ending) => return Some(End::Program(ending)),
             Stop::Fault(fault) => return self.meet(fault),
-            Stop::Observer => {
-                let finding = self.inspector.as_ref()?.found?;
-                return Some(End::Finding(finding.check(), self.scene().finding(&finding)));
-            }
         }
         None
     }
@@ -248,7 +212,7 @@ impl Runner<'_> {
     fn meet(&mut self, fault: Fault) -> Option<End> {
         let disposition = self.machine.disposition(fault);
         let is_ignored = disposition == Disposition::Ignored;
-        if disposition.ends_the_run() || is_ignored && self.build.options.run.check {
+        if disposition.ends_the_run() || is_ignored && self.build.options.run.check.is_some() {
             return Some(End::Fault(self.scene().fault(fault)));
         }
         self.ignored += usize::from(is_ignored);
@@ -268,17 +232,18 @@ impl Runner<'_> {
 
     fn conclude(&mut self, end: &End) {
         let (program, quiet) = (&self.build.program, self.build.options.machine.legacy.quiet);
-        let mut text = match end {
+        // Notes wait for the end, as one may yet turn out to be a mistake.
+        let mut text: String =
+            self.notes().iter().map(|note| note.report.render("note", program)).collect();
+        // MARS ends a program by running off its end; in SPIM that is an error, if a harmless one.
+        let minds_the_end = self.build.config.rules.has_system_code && !quiet;
+        text += &match end {
             End::Fault(report) => report.render("fault", program),
-            End::Finding(_, report) => report.render("mistake", program),
-            // MARS ends a program like this; in SPIM it is an error, though a harmless one.
-            End::Program(Ending::FellOff) if self.build.config.rules.has_system_code && !quiet => {
-                let finding = Finding {
-                    at: self.machine.last_instruction(),
-                    mistake: crate::analysis::Mistake::OffTheEnd,
-                    is_remark: true,
-                };
-                self.scene().finding(&finding).render("warning", program)
+            End::Finding(finding) => finding.report.render(finding.grade.name(), program),
+            End::Program(Ending::FellOff)
+                if minds_the_end && self.build.options.run.check.is_none() =>
+            {
+                off_the_end(&self.machine).render("warning", program)
             }
             End::Halted(Halt::Limit(limit)) if !quiet || *limit != Limit::Steps => {
                 let title = format!(
@@ -302,10 +267,8 @@ impl Runner<'_> {
                 text::count(unexplained, "more exception")
             );
         }
-        if let Some(Inspector { tracker, views, .. }) = &self.inspector {
-            text.extend(
-                views.report(program, tracker.procedures()).into_iter().map(|line| line + "\n"),
-            );
+        if let Some(inspector) = &self.inspector {
+            text.extend(inspector.figures(program).into_iter().map(|line| line + "\n"));
         }
         if !text.is_empty() {
             self.world.tell(&text);

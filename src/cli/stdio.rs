@@ -140,11 +140,7 @@ impl World for Stdio {
 
     fn note(&mut self, at: Address, notice: Notice) {
         let text = format!("{}: note: {notice}\n", self.program.position(at));
-        // Odd input is for someone at the keyboard to hear of; a script may well mean it.
-        if notice != Notice::OddNumber
-            && self.noted.len() < limits::FAULTS_SHOWN
-            && self.noted.insert(notice)
-        {
+        if self.noted.len() < limits::FAULTS_SHOWN && self.noted.insert(notice) {
             self.tell(&text);
         }
     }

@@ -50,7 +50,7 @@ impl Session {
         match self.pause {
             _ if self.is_moving() => None,
             Pause::Fault(fault) => Some(self.scene().fault(fault)),
-            Pause::Finding(finding) => Some(self.scene().finding(&finding)),
+            Pause::Finding(_) => self.finding.as_ref().map(|finding| finding.report.clone()),
             _ => None,
         }
     }

@@ -7,7 +7,7 @@ use super::history::State;
 use super::probe::Lookout;
 use super::stops::{Stops, Trigger};
 use super::{Frontend, Message, Place, Session, listing};
-use crate::analysis::{Finding, Tracker};
+use crate::analysis::{Check, Tracker};
 use crate::isa::Address;
 use crate::machine::{Ending, Fault, Machine, Step, Stop};
 use crate::program::Location;
@@ -64,7 +64,7 @@ pub enum Pause {
         by: Address,
     },
     Fault(Fault),
-    Finding(Finding),
+    Finding(Check),
     Ended(Ending),
     /// Going backwards found nothing to stop at.
     Beginning,
@@ -245,12 +245,22 @@ impl Session {
         }
         // A breakpoint has had its turn where the program waited for input, too.
         let excused = if self.waited_at == Some(now) { now } else { start };
-        let mut lookout = Lookout::forward(stops, goal, excused);
-        lookout.skip_checks(!self.has_source());
-        let stop = self.timeline.advance(&mut self.state, last.min(now.plus(budget)), &mut lookout);
-        let progress = match (lookout.found, stop) {
-            (Some((_, pause)), _) => Progress::Paused(pause),
-            (_, Stop::Fault(fault)) => self.meet_fault(fault, goal, start, &mut lookout),
+        let is_checking = self.has_source() && !stops.checks.is_empty();
+        self.checker.enable_only(|check| stops.checks.contains(check));
+        if is_checking && !matches!(goal, Goal::Silently(_)) {
+            budget = budget.min(self.checker.steps_to_review(self.machine()));
+        }
+        let limit = last.min(now.plus(budget));
+        let checker = Some(&mut self.checker).filter(|_| is_checking);
+        let mut lookout = Lookout::forward(stops, checker, goal, excused);
+        let stop = self.timeline.advance(&mut self.state, limit, &mut lookout);
+        let found = lookout.found.map(|(_, pause)| pause);
+        if is_checking && found.is_none() && !matches!(goal, Goal::Silently(_)) {
+            self.checker.review(&self.state.machine, &self.state.tracker);
+        }
+        let progress = match (self.take_finding().or(found), stop) {
+            (Some(pause), _) => Progress::Paused(pause),
+            (_, Stop::Fault(fault)) => self.meet_fault(fault, goal, start),
             (_, Stop::Ended(ending)) => Progress::Paused(Pause::Ended(ending)),
             (_, Stop::Waiting) => {
                 self.waited_at = Some(self.step());
@@ -264,14 +274,6 @@ impl Session {
         if let Some(line) = trace.filter(|_| self.step() > now) {
             self.messages().insert(trace_index, Message::Answer(line));
         }
-        for finding in lookout.remarks {
-            let text = format!(
-                "Note, {}: {}.",
-                self.short_position(finding.at),
-                self.scene().finding(&finding).title
-            );
-            self.messages().push(Message::Note(text));
-        }
         match progress {
             Progress::Busy if self.step() >= last => Progress::Paused(
                 self.machine()
@@ -283,14 +285,19 @@ impl Session {
         }
     }
 
+    /// Tells of the new notes, and gives the pause for a new mistake.
+    fn take_finding(&mut self) -> Option<Pause> {
+        for note in self.checker.new_notes().to_vec() {
+            let place = self.short_position(note.report.at);
+            self.messages().push(Message::Note(format!("Note, {place}: {}.", note.report.title)));
+        }
+        let halt = self.checker.take_halt()?;
+        let finding = self.finding.insert(halt);
+        Some(Pause::Finding(finding.check))
+    }
+
     /// An exception pauses at its instruction first; going on from there enters the handler.
-    fn meet_fault(
-        &mut self,
-        fault: Fault,
-        goal: Goal,
-        start: Step,
-        lookout: &mut Lookout<'_>,
-    ) -> Progress {
+    fn meet_fault(&mut self, fault: Fault, goal: Goal, start: Step) -> Progress {
         let was_shown = self.pause == Pause::Fault(fault) && self.step() == start;
         let passes =
             was_shown || matches!(goal, Goal::Silently(_)) || self.frontend == Frontend::Spim;
@@ -301,7 +308,7 @@ impl Session {
             let report = self.scene().fault(fault).render("exception", self.program());
             self.messages().push(Message::Warning(report.trim_end().into()));
         }
-        self.timeline.take_exception(&mut self.state, fault, lookout);
+        self.timeline.take_exception(&mut self.state, fault, &mut Lookout::default());
         Progress::Busy
     }
 }

@@ -2,7 +2,7 @@
 
 use super::motion::{Goal, Pause};
 use super::stops::{Stops, Target, Trigger};
-use crate::analysis::{Finding, Tracker, Views};
+use crate::analysis::{Checker, Tracker, Views};
 use crate::isa::{Address, Class, Instruction, Reg, Register};
 use crate::machine::{Edit, Footprint, Machine, Observer, Retired, Span, Step, Stop, World};
 
@@ -13,14 +13,13 @@ pub struct Lookout<'a> {
     /// One bit for each value of an address's low six word bits: set if it needs a closer look.
     filter: u64,
     watches: Vec<(u32, Target, Trigger)>,
-    checks: bool,
+    checker: Option<&'a mut Checker>,
     goal: Option<Goal>,
     /// The step that the motion began at, where a breakpoint has had its turn already.
     start: Step,
     /// Going backwards, every hit is noted and the last one wins.
     is_searching: bool,
     pub found: Option<(Step, Pause)>,
-    pub remarks: Vec<Finding>,
 }
 
 fn bit(address: Address) -> u64 {
@@ -28,9 +27,13 @@ fn bit(address: Address) -> u64 {
 }
 
 impl<'a> Lookout<'a> {
-    pub fn forward(stops: &'a mut Stops, goal: Goal, start: Step) -> Self {
-        let checks = !stops.checks.is_empty();
-        let lookout = Self { checks, start, is_searching: false, ..Self::backward(stops) };
+    pub fn forward(
+        stops: &'a mut Stops,
+        checker: Option<&'a mut Checker>,
+        goal: Goal,
+        start: Step,
+    ) -> Self {
+        let lookout = Self { checker, start, is_searching: false, ..Self::backward(stops) };
         match goal {
             Goal::Step(_) | Goal::End => lookout,
             Goal::Silently(_) => Self::default(),
@@ -66,11 +69,6 @@ impl<'a> Lookout<'a> {
         Self { watches: vec![(0, target, Trigger::Write)], is_searching: true, ..Self::default() }
     }
 
-    /// Compiled code follows conventions that the checks do not know.
-    pub fn skip_checks(&mut self, skip: bool) {
-        self.checks &= !skip;
-    }
-
     fn note(&mut self, step: Step, pause: Pause) {
         if self.is_searching || self.found.is_none() {
             self.found = Some((step, pause));
@@ -101,26 +99,21 @@ impl<'a> Lookout<'a> {
         fired.into_iter().for_each(|pause| self.note(machine.steps(), pause));
     }
 
-    #[inline(never)]
-    fn check(&mut self, tracker: &Tracker, machine: &Machine, instruction: &Instruction) {
-        let Some(stops) = self.stops.as_deref_mut().filter(|_| self.found.is_none()) else {
-            return;
-        };
-        tracker.inspect(machine, instruction, &mut |finding| {
-            let key = (finding.check(), finding.at);
-            if self.found.is_none()
-                && stops.checks.contains(&key.0)
-                && !stops.reported.contains(&key)
-            {
-                // One remark for each register is enough, wherever it is read.
-                let key = if finding.is_remark { finding.remark_key() } else { key };
-                match (stops.reported.insert(key), finding.is_remark) {
-                    (true, true) => self.remarks.push(finding),
-                    (true, false) => self.found = Some((machine.steps(), Pause::Finding(finding))),
-                    (false, _) => {}
-                }
+    /// Whether the run should stop before the next instruction.
+    fn should_pause(&self) -> bool {
+        let has_finding = self.checker.as_ref().is_some_and(|checker| checker.has_halt());
+        has_finding || self.found.is_some() && !self.is_searching
+    }
+
+    /// Some findings are made after their instruction, so the next one must be looked at.
+    #[inline(always)]
+    fn check_afterwards(&mut self, check: impl FnOnce(&mut Checker)) {
+        if let Some(checker) = &mut self.checker {
+            check(checker);
+            if checker.has_halt() {
+                self.filter = u64::MAX;
             }
-        });
+        }
     }
 
     #[inline(never)]
@@ -171,17 +164,23 @@ impl<const FULL: bool> Observer for Probe<'_, '_, FULL> {
     fn pause_before(&mut self, machine: &Machine, instruction: &Instruction) -> bool {
         let lookout = &mut *self.lookout;
         let is_marked = lookout.filter & bit(instruction.address) != 0;
-        let is_suspect = lookout.checks && self.tracker.is_suspect(machine, instruction);
+        let is_suspect = |checker: &Checker| {
+            checker.is_suspect(instruction.op, machine, self.tracker, instruction)
+        };
+        let is_suspect = lookout.checker.as_deref().is_some_and(is_suspect);
         if !FULL && !is_marked && !is_suspect {
             return false;
         }
         if is_marked {
             lookout.look_closely(self.tracker, machine);
         }
-        if is_suspect {
-            lookout.check(self.tracker, machine, instruction);
+        if let Some(checker) = &mut lookout.checker
+            && is_suspect
+            && lookout.found.is_none()
+        {
+            checker.inspect(machine, self.tracker, instruction);
         }
-        lookout.found.is_some() && !lookout.is_searching
+        lookout.should_pause()
     }
 
     #[inline(always)]
@@ -211,6 +210,7 @@ impl<const FULL: bool> Observer for Probe<'_, '_, FULL> {
     }
 
     fn serviced(&mut self, machine: &Machine, footprint: &Footprint) {
+        self.lookout.check_afterwards(|checker| checker.serviced(machine, self.tracker, footprint));
         self.tracker.serviced(machine, footprint);
         self.lookout.watch(machine, |target, used| match (target, used) {
             (Target::Register(register), Trigger::Write) => {
@@ -226,6 +226,10 @@ impl<const FULL: bool> Observer for Probe<'_, '_, FULL> {
 
     #[inline(always)]
     fn transferred(&mut self, machine: &Machine, jump: &Instruction, target: Address) {
+        if machine.config().delayed_branches {
+            let tracker = &*self.tracker;
+            self.lookout.check_afterwards(|checker| checker.jumped(machine, tracker, jump, target));
+        }
         self.tracker.transferred(machine, jump, target);
         if FULL {
             self.views.transferred(machine, jump, target);

@@ -10,7 +10,7 @@ use super::probe::Lookout;
 use super::timeline::Timeline;
 use super::{Console, Frontend, Message, Pause, Wanted};
 use crate::analysis::explain::Scene;
-use crate::analysis::{Tracker, View, ViewConfig, Views};
+use crate::analysis::{Checker, Finding, Grade, Tracker, View, ViewConfig, Views};
 use crate::host::Host;
 use crate::machine::{Edit, Ending, Event, Machine, Reply, Step};
 use crate::program::Program;
@@ -24,6 +24,9 @@ pub struct Session {
     pub(super) motion: Option<Motion>,
     /// Why the last motion ended.
     pub(super) pause: Pause,
+    pub(super) checker: Checker,
+    /// The latest mistake that paused the run.
+    pub(super) finding: Option<Finding>,
     pub(super) was_traced: bool,
     pub(super) waited_at: Option<Step>,
     /// The steps that jumps in time were made from.
@@ -45,6 +48,7 @@ impl Session {
         if frontend == Frontend::Screen {
             build.skip_start_up(&mut machine, &mut tracker);
         }
+        let checker = Checker::new(&machine, &tracker, Grade::Mistake);
         let views = Views::new(views, config);
         let state = State {
             machine,
@@ -69,6 +73,8 @@ impl Session {
             timeline,
             motion: None,
             pause: Pause::Arrived,
+            checker,
+            finding: None,
             was_traced: false,
             waited_at: None,
             trail: Vec::new(),
@@ -90,6 +96,12 @@ impl Session {
 
     pub fn tracker(&self) -> &Tracker {
         &self.state.tracker
+    }
+
+    /// The breaches and remarks of this run, as far as it has ever gone.
+    #[allow(dead_code)]
+    pub fn notes(&self) -> &[Finding] {
+        self.checker.notes()
     }
 
     pub fn views(&self) -> &Views {

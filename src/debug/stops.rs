@@ -86,8 +86,6 @@ pub struct Stops {
     pub breakpoints: Vec<Breakpoint>,
     pub watches: Vec<Watch>,
     pub checks: HashSet<Check>,
-    /// Findings that the user has been told of in this run.
-    pub(super) reported: HashSet<(Check, Address)>,
     /// The files as they were when the breakpoints were last placed.
     seen: Vec<SourceFile>,
 }
@@ -313,6 +311,5 @@ impl Stops {
 
     pub(super) fn forget_run(&mut self) {
         self.forget_after(Step(0));
-        self.reported.clear();
     }
 }

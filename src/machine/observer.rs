@@ -17,6 +17,21 @@ impl Span {
         Self { start, bytes }
     }
 
+    pub const fn end(self) -> Address {
+        self.start.plus(self.bytes)
+    }
+
+    #[inline(always)]
+    pub const fn contains(self, inner: Self) -> bool {
+        inner.start.since(self.start) as u64 + inner.bytes as u64 <= self.bytes as u64
+    }
+
+    /// The address of each word that it has a byte in.
+    pub fn words(self) -> impl Iterator<Item = Address> {
+        let count = if self.bytes == 0 { 0 } else { (self.start.0 % 4 + self.bytes).div_ceil(4) };
+        (0..count).map(move |index| self.start.word().plus(4 * index))
+    }
+
     pub const fn overlaps(self, other: Self) -> bool {
         let neither_is_empty = self.bytes > 0 && other.bytes > 0;
         neither_is_empty

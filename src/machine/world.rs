@@ -132,10 +132,6 @@ pub enum Notice {
     Silence,
     #[error("{0}")]
     Refused(Rc<str>),
-    #[error(
-        "what was typed is not wholly such a number; it is read as far as it makes sense, or as 0"
-    )]
-    OddNumber,
 }
 
 /// Something that happens to the machine unasked.

@@ -83,10 +83,8 @@ pub struct Program {
     pub unresolved: BTreeMap<Address, String>,
     pub symbols: Symbols,
     /// The data directives, in order of address.
-    #[allow(dead_code, reason = "for the observer of values")]
     pub declarations: Vec<Declaration>,
     /// Each instruction and data word that holds a label's address, or a part of it.
-    #[allow(dead_code, reason = "for the observer of values")]
     pub references: BTreeMap<Address, Reference>,
     /// Names given to numbers with `=` or `.eqv`.
     pub constants: BTreeMap<String, u32>,

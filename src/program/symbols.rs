@@ -19,6 +19,18 @@ pub enum DataKind {
     Space,
 }
 
+impl DataKind {
+    /// The size of one element. Where nothing says, data is counted in bytes.
+    pub const fn element_bytes(self) -> u32 {
+        match self {
+            Self::Unknown | Self::Byte | Self::String | Self::Space => 1,
+            Self::Half => 2,
+            Self::Word | Self::Float => 4,
+            Self::Double => 8,
+        }
+    }
+}
+
 /// A name for an address.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Symbol {

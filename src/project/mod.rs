@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 pub use examples::{EXAMPLES, Example};
-pub use options::{DialectOption, MachineOptions, Options, RunOptions, ViewOptions};
+pub use options::{CheckOption, DialectOption, MachineOptions, Options, RunOptions, ViewOptions};
 
 use crate::analysis::{PipelineConfig, ViewConfig};
 use crate::asm::{self, Assembly, Choice, Diagnostics, Rejection, SystemCode};
@@ -241,7 +241,7 @@ impl Project {
             endian: machine.endian(),
             system_code,
             defines: machine.define.clone(),
-            strict: self.strict || options.run.check,
+            strict: self.strict || options.run.check == Some(CheckOption::All),
             may_be_empty: self.may_be_empty,
         };
         Ok((asm::assemble(files, &options, environment).map_err(BuildError::Rejected)?, false))

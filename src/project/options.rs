@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::{Args, ValueEnum};
 
-use crate::analysis::{BranchStage, CacheConfig, Size};
+use crate::analysis::{BranchStage, CacheConfig, Grade, Size};
 use crate::dialect::{Dialect, Layout, MemoryConfiguration};
 use crate::host::FileAccess;
 use crate::isa::Endian;
@@ -66,9 +66,11 @@ pub struct MachineOptions {
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Running")]
 pub struct RunOptions {
-    /// Stop with status 3 at the first likely mistake or exception
-    #[arg(long)]
-    pub check: bool,
+    /// Stop with status 3 at the first exception, mistake or breach of a convention; with
+    /// =mistakes, a breach is only a note
+    #[arg(long, value_name = "WHAT", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "all")]
+    pub check: Option<CheckOption>,
     /// Stop with status 124 after this many instructions
     #[arg(long, value_name = "N")]
     pub max_steps: Option<u64>,
@@ -138,6 +140,22 @@ pub enum DialectOption {
     Auto,
     Spim,
     Mars,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum CheckOption {
+    All,
+    Mistakes,
+}
+
+impl CheckOption {
+    /// The lowest grade that ends the run.
+    pub const fn grade(self) -> Grade {
+        match self {
+            Self::All => Grade::Breach,
+            Self::Mistakes => Grade::Mistake,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -219,7 +237,7 @@ impl Options {
         }
         merge!(machine: dialect entry exception_file endian files;
             bare delayed_branches delayed_loads no_pseudo no_exception mapped_io);
-        merge!(run: max_steps timeout max_output report; check stats);
+        merge!(run: max_steps timeout max_output report check; stats);
         merge!(views: bitmap bitmap_unit bitmap_base speed icache dcache branch_stage; no_forwarding);
         self.machine.define.splice(..0, defaults.machine.define);
         self

@@ -158,7 +158,7 @@ fn running_slowly_keeps_its_pace_and_stops_at_breakpoints() {
 
 #[test]
 fn a_finding_pauses_once_and_can_be_switched_off() {
-    let source = "main: move $a0, $t1\nmove $a0, $t2\nmove $a0, $t3\njr $ra";
+    let source = "main: mul $a0, $t1, $sp\nmul $a0, $t2, $sp\nmul $a0, $t3, $sp\njr $ra";
     let mut screen = Screen::new(source, 80, 24);
     screen
         .press("r")

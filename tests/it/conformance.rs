@@ -48,6 +48,52 @@ fn each_mistake_is_explained_at_its_line() {
 }
 
 #[test]
+fn wrong_answers_are_caught_and_right_ones_left_alone() {
+    let cases = cases("wrong-answers.jsonl");
+    assert_eq!(cases.len(), 71);
+    let transcript = cases.iter().map(|case| {
+        let (name, input) = (case["name"].as_str().unwrap(), case["stdin"].as_str().unwrap());
+        let folder = Folder::with(case["source"].as_str().unwrap());
+        let ran = folder.feed("run --check=mistakes --max-steps 5000000 a.s", input);
+        let is_named = ["a.s:", "line "]
+            .iter()
+            .any(|place| ran.err.contains(&format!("{place}{}", case["line"])));
+        let holds = match case["kind"].as_str().unwrap() {
+            "mistake" => is_named && ran.status == 3,
+            "told" => is_named && [0, 3].contains(&ran.status),
+            _ => ran.status == 0,
+        };
+        assert!(holds, "{name} ended with {}: {}", ran.status, ran.err);
+        let said =
+            ran.err.replace(&folder.path("a.s").parent().unwrap().display().to_string(), "FOLDER");
+        format!("== {name}\n{said}")
+    });
+    insta::assert_snapshot!(transcript.collect::<String>());
+}
+
+#[test]
+fn the_grade_decides_the_status_and_is_in_the_report() {
+    let folder = Folder::with("main: li $s0, 1\njal f\nli $v0, 10\nsyscall\nf: li $s0, 2\njr $ra");
+    let found = || {
+        let report: Value = serde_json::from_str(&folder.read("r.json")).unwrap();
+        assert_eq!(report["findings"].as_array().unwrap().len(), 1);
+        format!(
+            "{} {} {}",
+            report["outcome"], report["findings"][0]["kind"], report["findings"][0]["grade"]
+        )
+    };
+    folder.run("run --check --report r.json a.s").fails(3, &["a.s:6: breach"]);
+    assert_eq!(found(), r#""finding" "not-restored" "breach""#);
+    folder.run("run --check=mistakes --report r.json a.s").fails(0, &["a.s:6: note"]);
+    assert_eq!(found(), r#""exit" "not-restored" "breach""#);
+
+    for (setting, status) in [("true", 3), ("\"mistakes\"", 0)] {
+        folder.write("tspim.toml", format!("check = {setting}"));
+        folder.run("run a.s").fails(status, &["a.s:6"]);
+    }
+}
+
+#[test]
 fn the_examples_are_right_and_raise_no_alarm() {
     let folder = Folder::new();
     let examples = [

@@ -20,7 +20,8 @@ fn load_step_break_type_reinitialize_and_quit() {
 
 #[test]
 fn an_endless_loop_that_prints_is_paused_by_either_key() {
-    let folder = Folder::with("main: li $a0, 'x'\nli $v0, 11\nloop: syscall\nj loop");
+    let folder =
+        Folder::with("main: li $a0, 'x'\nli $v0, 11\nloop: syscall\naddiu $t0, $t0, 1\nj loop");
     let mut terminal = folder.open("a.s");
     for key in ["Space", "Ctrl-C"] {
         terminal.sees("paused").press("r").sees("running").sees("xxxx").press(key).sees("paused");

@@ -36,6 +36,12 @@ impl Scene<'_> {
             "`{mnemonic}` needs an address that is a multiple of {size}, and {address} is not"
         ))
         .blame(base);
+        if self.machine.is_device(address) {
+            let narrow = if access == Access::Load { "lbu" } else { "sb" };
+            return report
+                .detail("That is a device's register, which is one byte wide.".to_owned())
+                .fix(format!("use `{narrow}` on it"));
+        }
         match symbols.containing(address) {
             Some(symbol)
                 if !symbol.address.is_aligned(width) && symbol.data != DataKind::String =>

@@ -2,14 +2,13 @@
 
 mod address;
 mod fault;
-mod finding;
 mod next;
 mod stack;
 
 use super::Tracker;
-use crate::isa::{Address, Instruction, Reg, Register};
+use crate::isa::{Address, Instruction, Reg, Register, Width};
 use crate::machine::Machine;
-use crate::program::Program;
+use crate::program::{DataKind, Program};
 use crate::text::harmless;
 
 /// An explanation of a fault or a finding.
@@ -27,21 +26,25 @@ pub struct Report {
 }
 
 impl Report {
-    fn new(title: impl Into<String>) -> Self {
+    pub(super) fn new(title: impl Into<String>) -> Self {
         Self { title: title.into(), ..Self::default() }
     }
 
-    fn detail(mut self, detail: impl Into<Option<String>>) -> Self {
+    pub(super) fn detail(mut self, detail: impl Into<Option<String>>) -> Self {
         self.details.extend(detail.into());
         self
     }
 
-    fn fix(self, fix: impl Into<String>) -> Self {
+    pub(super) fn fix(self, fix: impl Into<String>) -> Self {
         Self { fix: Some(fix.into()), ..self }
     }
 
-    fn blame(self, reg: Reg) -> Self {
-        Self { culprit: (reg != Reg::Zero).then_some(Register::Cpu(reg)), ..self }
+    pub(super) fn blame(self, reg: Reg) -> Self {
+        if reg == Reg::Zero { self } else { self.blaming(Register::Cpu(reg)) }
+    }
+
+    pub(super) fn blaming(self, register: Register) -> Self {
+        Self { culprit: Some(register), ..self }
     }
 
     /// For standard error: `file:line: kind: title`, the source line, and the rest.
@@ -80,14 +83,27 @@ impl Scene<'_> {
         {
             return (value as i32).to_string();
         }
-        let is_address = self.machine.peek(Address(value), crate::isa::Width::Byte).is_some()
+        let is_address = self.machine.peek(Address(value), Width::Byte).is_some()
             && value != i32::MAX as u32
             || self.machine.is_device(Address(value));
         if is_address { self.program().name_of(Address(value)) } else { (value as i32).to_string() }
     }
 
+    /// The element of this kind that is stored at an address, if it is a number or a character.
+    pub(super) fn element(&self, kind: DataKind, address: Address) -> Option<String> {
+        let peek = |address, width| self.machine.peek(address, width);
+        Some(match kind {
+            DataKind::String => format!("{:?}", char::from(peek(address, Width::Byte)? as u8)),
+            DataKind::Byte => (peek(address, Width::Byte)? as i8).to_string(),
+            DataKind::Half => (peek(address, Width::Half)? as i16).to_string(),
+            DataKind::Word => self.value(peek(address, Width::Word)?),
+            DataKind::Float => format!("{:?}", f32::from_bits(peek(address, Width::Word)?)),
+            DataKind::Double | DataKind::Space | DataKind::Unknown => return None,
+        })
+    }
+
     /// "$t0 (3)", or just "0".
-    fn register(&self, reg: Reg) -> String {
+    pub(super) fn register(&self, reg: Reg) -> String {
         match reg {
             Reg::Zero => "0".into(),
             _ => format!("{reg} ({})", self.value(self.machine.cpu()[reg])),
@@ -95,7 +111,7 @@ impl Scene<'_> {
     }
 
     /// "line 5", with the file's name if that is not where the machine is.
-    fn line(&self, address: Address) -> String {
+    pub(super) fn line(&self, address: Address) -> String {
         let here = self
             .program()
             .location(self.machine.pc())
@@ -128,7 +144,7 @@ impl Scene<'_> {
     }
 
     /// "$t0 was set at line 5", if that is known.
-    fn origin(&self, reg: Reg) -> Option<String> {
+    pub(super) fn origin(&self, reg: Reg) -> Option<String> {
         match self.producer(reg).filter(|it| !self.program().is_system_code(it.address)) {
             _ if matches!(reg, Reg::Zero | Reg::At) => None,
             Some(producer) => Some(format!("{reg} was set at {}.", self.line(producer.address))),

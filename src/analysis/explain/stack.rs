@@ -104,7 +104,9 @@ impl Scene<'_> {
             _ if word >= self.machine.initial_stack_pointer() => return None,
             _ => {}
         }
-        let Some(writer) = self.tracker?.stack_writer(word) else { return Some("not set".into()) };
+        let Some(writer) = self.tracker?.values().stack_writer(word) else {
+            return Some("not set".into());
+        };
         let store = self.machine.instruction_at(writer)?;
         Some(match store.reads().find(|it| *it != Register::Cpu(store.rs)) {
             _ if store.class != Class::Store => "input".into(),

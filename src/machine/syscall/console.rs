@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::{Call, Outcome};
 use crate::dialect::{Characters, InputStyle};
 use crate::isa::{FReg, Reg};
-use crate::machine::{Notice, Reply, Request, ServiceFault, Stream, Trouble, numbers};
+use crate::machine::{Reply, Request, ServiceFault, Stream, Trouble, numbers};
 
 /// The latest line of input, and how much of it the program has had.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -76,7 +76,6 @@ impl Call<'_> {
         match self.rules().input {
             InputStyle::Stream => {
                 if strict(&text).is_none() {
-                    self.world.note(self.machine.pc(), Notice::OddNumber);
                     self.meet(Trouble::OddNumber(text.as_ref().into()));
                 }
                 Ok(lenient(&text))

@@ -54,7 +54,7 @@ impl From<ServiceFault> for Stop {
 impl Machine {
     /// The service that a `syscall` would ask for now.
     pub fn service(&self) -> Option<&'static Service> {
-        SERVICES.iter().find(|service| service.number == self.cpu[Reg::V0])
+        Service::numbered(self.cpu[Reg::V0])
     }
 
     pub(super) fn serve(&mut self, world: &mut dyn World) -> Outcome<Served> {

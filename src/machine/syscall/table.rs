@@ -15,6 +15,10 @@ pub struct Service {
 }
 
 impl Service {
+    pub fn numbered(number: u32) -> Option<&'static Self> {
+        SERVICES.iter().find(|service| service.number == number)
+    }
+
     /// The registers that give the address and the size of the buffer that it fills.
     pub const fn input_buffer(&self) -> Option<(Reg, Reg)> {
         match self.number {

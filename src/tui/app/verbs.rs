@@ -109,10 +109,10 @@ fn switch_watch(place: Place) -> Action {
 }
 
 fn silence_check(debugger: &Debugger) -> Action {
-    let Some(Pause::Finding(finding)) = debugger.session().map(Session::pause) else {
+    let Some(Pause::Finding(check)) = debugger.session().map(Session::pause) else {
         return Action::Command("check".into());
     };
-    let (check, name) = (finding.check(), finding.check().name());
+    let name = check.name();
     Action::Several(vec![
         Action::change(move |debugger| {
             debugger.stops.checks.remove(&check);

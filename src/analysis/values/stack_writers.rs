@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::isa::{Address, Width};
-use crate::machine::{Pages, Span};
+use crate::machine::Pages;
 
 /// Most programs never go deeper than this many words, which are kept where they are quick to reach.
 const SHALLOW: usize = 512;
@@ -55,15 +55,7 @@ impl StackWriters {
         }
     }
 
-    pub fn record_all(&mut self, span: Span, writer: Address) {
-        if self.range.contains(&span.start.0) && span.bytes > 0 {
-            for word in 0..(span.start.0 % 4 + span.bytes).div_ceil(4) {
-                self.record(span.start.plus(4 * word), writer);
-            }
-        }
-    }
-
     pub fn cost_beyond(&self, other: &Self) -> usize {
-        size_of::<Self>() + self.deep.cost_beyond(&other.deep)
+        self.deep.cost_beyond(&other.deep)
     }
 }

@@ -1,0 +1,244 @@
+//! Loads, stores and input that leave the object they belong to.
+
+use super::{Case, Cause, Check, Grade, Suspicion, sweep};
+use crate::analysis::explain::Report;
+use crate::analysis::values::{Object, Stray, Value, reuse};
+use crate::isa::{Address, Class, Op, Reg, Register, Width};
+use crate::machine::syscall::Service;
+use crate::machine::{Footprint, Span};
+use crate::program::DataKind;
+use crate::text::count;
+
+/// The instruction is about to store outside its pointer's object.
+pub fn store(case: Case<'_>) -> Option<Suspicion<'_>> {
+    let (instruction, values) = (case.instruction, case.values());
+    let span = Span::accessed(instruction, case.machine.effective_address(instruction));
+    let stray = Stray::new(values.of(instruction.rs), span, values)?;
+    // An address that is about to be a fault is better explained as one.
+    let faults = !span.start.0.is_multiple_of(span.bytes.min(4))
+        || case.machine.peek(span.start, Width::Byte).is_none();
+    if faults || stray.is_meant(instruction, values, case.outline()) {
+        return None;
+    }
+    let explain = move || strayed(case, instruction.address, stray).blame(instruction.rs);
+    let suspicion = case.suspect(Check::Bounds, Grade::Mistake, explain).caused_by(cause(stray));
+    Some(suspicion.unless(move || sweep::covers_neighbours(case, instruction.address, stray)))
+}
+
+/// The instruction uses what was loaded from outside `pointer`'s object.
+pub fn load_used(
+    case: Case<'_>,
+    loaded_at: Address,
+    pointer: Value,
+    span: Span,
+) -> Option<Suspicion<'_>> {
+    let stray = Stray::new(pointer, span, case.values())?;
+    let own = stray.left.span();
+    let is_zero = |offset| {
+        let address = span.start.plus(offset);
+        own.contains(Span::new(address, 1)) || case.machine.peek(address, Width::Byte) == Some(0)
+    };
+    let starts_inside = own.contains(Span::new(span.start, 1));
+    let is_masked = matches!(case.instruction.op, Op::And | Op::Andi | Op::Sll | Op::Srl | Op::Sra);
+    let grade = match (0..span.bytes).all(is_zero) {
+        // A wider load than the data, which zeros or a mask make right.
+        all_zero if starts_inside && (all_zero || is_masked || is_text(stray.left)) => {
+            Grade::Remark
+        }
+        // Text with no end of its own, which counts on the zero that follows.
+        true if span.bytes == 1 && span.start == own.end() => Grade::Remark,
+        _ => Grade::Mistake,
+    };
+    let explain = move || strayed(case, loaded_at, stray).detail(case.use_of(loaded_at));
+    let suspicion = case.suspect(Check::Bounds, grade, explain).caused_by(cause(stray));
+    Some(suspicion.unless(move || sweep::covers_neighbours(case, loaded_at, stray)))
+}
+
+fn cause(stray: Stray<'_>) -> Cause {
+    Cause::Object(stray.left.span().start)
+}
+
+fn is_text(object: Object<'_>) -> bool {
+    matches!(object, Object::Variable(variable) if variable.kind == DataKind::String)
+}
+
+/// "`xs`", or "the block from line 4".
+fn name(case: Case<'_>, object: Object<'_>) -> String {
+    match object {
+        Object::Variable(variable) => format!("`{}`", variable.name),
+        Object::Block(block) => format!("the block from {}", case.line(block.made_at)),
+    }
+}
+
+fn unit(bytes: u32) -> &'static str {
+    match bytes {
+        1 => "byte",
+        2 => "halfword",
+        4 => "word",
+        _ => "double",
+    }
+}
+
+/// Says which object the access at `at` left, by how much, and which it hit.
+fn strayed(case: Case<'_>, at: Address, stray: Stray<'_>) -> Report {
+    let Stray { left, span, .. } = stray;
+    let is_load = case.code().at(at).is_some_and(|access| access.class == Class::Load);
+    let (doer, verb) = (case.mnemonic(at), if is_load { "reads" } else { "writes" });
+    let (own, size) = (name(case, left), left.span().bytes);
+    let into = stray.hit.map(|hit| format!(", into {}", name(case, hit))).unwrap_or_default();
+    if span.start == left.span().start
+        && let Object::Variable(variable) = left
+        && matches!(variable.kind, DataKind::Byte | DataKind::Half)
+    {
+        let letter = if variable.kind == DataKind::Byte { 'b' } else { 'h' };
+        return Report::new(format!("{doer} {verb} {} at {own}{into}", count(span.bytes, "byte")))
+            .detail(format!("{own} is only {}.", count(size, "byte")))
+            .fix(format!("use `l{letter}` and `s{letter}` on it, or declare it with `.word`"));
+    }
+    let side = if stray.is_before() { "before the start" } else { "past the end" };
+    let offset = span.start.since(left.span().start) as i32;
+    let (elements, index) = (size / span.bytes, offset.div_euclid(span.bytes as i32));
+    let holds = match size.is_multiple_of(span.bytes) {
+        true => count(elements, unit(span.bytes)),
+        false => count(size, "byte"),
+    };
+    let range = match elements {
+        0 | 1 => String::new(),
+        _ => format!(", 0 to {}", elements - 1),
+    };
+    let report = Report::new(format!("{doer} {verb} {side} of {own}{into}"));
+    let (report, fix) = match left {
+        Object::Variable(_) => (
+            report.detail(format!("{own} holds {holds}{range}, and this is number {index}.")),
+            "check the test that ends the loop, or the index",
+        ),
+        Object::Block(block) => (
+            report
+                .detail(format!(
+                    "sbrk gave {}, and this is at offset {offset}.",
+                    count(size, "byte")
+                ))
+                .detail(size_was_unset(case, block.made_at)),
+            "sbrk takes the size in $a0, and counts bytes: 4 for each word",
+        ),
+    };
+    let origin = match stray.pointer {
+        Value::Variable(mention) => Some(case.values().variables().place(mention)),
+        _ => None,
+    };
+    let is_elsewhere = |place: &Address| {
+        case.program()
+            .location(*place)
+            .is_some_and(|line| Some(line) != case.program().location(at))
+    };
+    let origin = origin.filter(is_elsewhere).map(|place| case.line(place));
+    let report = report.detail(origin.map(|line| format!("The address goes back to {line}.")));
+    match left {
+        Object::Variable(variable)
+            if variable.kind == DataKind::Space && span.bytes > 1 && !stray.is_before() =>
+        {
+            let (many, bytes) =
+                (count(size, unit(span.bytes)), u64::from(size) * u64::from(span.bytes));
+            report.fix(format!("`.space` counts bytes, so {many} need `.space {bytes}`; or {fix}"))
+        }
+        Object::Variable(variable) if variable.is_scalar() => {
+            report.fix("declare room for the whole array, with `.space` or as `.word 0:100`")
+        }
+        _ => report.fix(fix),
+    }
+}
+
+/// Says so if nothing above the `sbrk` at `made_at` sets its size.
+fn size_was_unset(case: Case<'_>, made_at: Address) -> Option<String> {
+    let mut above = case.code().above(made_at);
+    let setter = above.find(|above| above.destination == Some(Reg::A0))?;
+    let line = case.line(made_at);
+    case.program()
+        .is_system_code(setter.address)
+        .then(|| format!("At {line}, $a0 had not been set, and still held argc."))
+}
+
+/// The instruction loads or stores through a pointer into a frame that has returned.
+pub fn dead_frame(case: Case<'_>) -> Option<Suspicion<'_>> {
+    let (instruction, values) = (case.instruction, case.values());
+    let (pointer, address) =
+        (values.of(instruction.rs), case.machine.effective_address(instruction));
+    let Value::Local(local) = pointer else { return None };
+    if !Stray::is_possible(pointer, Span::new(address, 1), values, &case.tracker.calls) {
+        return None;
+    }
+    let is_free = address < case.machine.cpu().address(Reg::Sp);
+    let new_owner = reuse((local, address), values, case.machine, case.outline());
+    let grade = match new_owner {
+        Some(_) if !is_free && instruction.class == Class::Store => Grade::Mistake,
+        // The procedure may have left its result on the stack, with `$sp` below it.
+        None if !is_free => return None,
+        _ => Grade::Breach,
+    };
+    let explain = move || in_dead_frame(case, local.taken_at(), new_owner).blame(instruction.rs);
+    let cause = Cause::Instruction(local.taken_at());
+    Some(case.suspect(Check::DeadFrame, grade, explain).caused_by(cause))
+}
+
+pub fn dead_word_used(
+    case: Case<'_>,
+    loaded_at: Address,
+    taken_at: Address,
+    overwritten_at: Address,
+) -> Suspicion<'_> {
+    let explain =
+        move || in_dead_frame(case, taken_at, Some(overwritten_at)).detail(case.use_of(loaded_at));
+    case.suspect(Check::DeadFrame, Grade::Mistake, explain).caused_by(Cause::Instruction(taken_at))
+}
+
+fn in_dead_frame(case: Case<'_>, taken_at: Address, overwritten_at: Option<Address>) -> Report {
+    let owner = |at| case.name(case.outline().procedure_of(at).unwrap_or(at));
+    let overwritten = |at| format!("{} has used that word since, at {}.", owner(at), case.line(at));
+    Report::new(format!("this word was in the frame of {}, which has returned", owner(taken_at)))
+        .detail(format!("Its address was taken at {}.", case.line(taken_at)))
+        .detail(overwritten_at.map(overwritten))
+        .fix("keep data that outlives a call in `.data`, in a block from sbrk, or in the caller's frame")
+}
+
+/// A system call is about to be allowed more bytes than its buffer has.
+pub fn buffer_too_small(case: Case<'_>) -> Option<Suspicion<'_>> {
+    let service = case.machine.service().filter(|_| case.instruction.op == Op::Syscall)?;
+    let (pointer, length) = service.input_buffer()?;
+    let allowed = u32::try_from(case.bits(length) as i32).ok()?;
+    let span = Span::new(case.machine.cpu().address(pointer), allowed);
+    let stray = Stray::new(case.values().of(pointer), span, case.values())?;
+    let explain = move || {
+        let next =
+            stray.hit.map(|hit| format!("Longer input would overwrite {}.", name(case, hit)));
+        let room = room(stray);
+        let (own, holds) = (case.name(span.start), count(room, "byte"));
+        Report::new(format!("{own} holds {holds}, and {length} allows {allowed}"))
+            .detail(next)
+            .fix(format!("set {length} to {room}, or make the buffer larger"))
+            .blaming(Register::Cpu(length))
+    };
+    Some(case.suspect(Check::Overrun, Grade::Breach, explain).caused_by(cause(stray)))
+}
+
+/// The input did not fit, and has overwritten a neighbour.
+pub fn buffer_overrun<'a>(case: Case<'a>, footprint: &Footprint) -> Option<Suspicion<'a>> {
+    let (pointer, length) = Service::numbered(footprint.service)?.input_buffer()?;
+    let written = Some(footprint.written).filter(|written| written.bytes > 0)?;
+    let stray = Stray::new(case.values().of(pointer), written, case.values())?;
+    let hit = stray.hit?;
+    let explain = move || {
+        let (own, room) = (name(case, stray.left), room(stray));
+        Report::new(format!("the input ran past the end of {own}, into {}", name(case, hit)))
+            .detail(format!(
+                "It takes {}, and there is room for {room}.",
+                count(written.bytes, "byte")
+            ))
+            .fix(format!("set {length} to {room}, or make the buffer larger"))
+    };
+    Some(case.suspect(Check::Overrun, Grade::Mistake, explain).caused_by(cause(stray)))
+}
+
+/// The bytes from the start of the access to the end of its object.
+fn room(stray: Stray<'_>) -> u32 {
+    stray.left.span().end().0.saturating_sub(stray.span.start.0)
+}

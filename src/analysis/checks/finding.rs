@@ -1,0 +1,121 @@
+//! The kinds of finding, and how much each matters.
+
+use crate::analysis::explain::Report;
+use crate::isa::{Address, Reg, Register};
+
+macro_rules! checks {
+    ($($check:ident $name:literal $summary:literal;)*) => {
+        /// A kind of finding, which can be switched off as a whole.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum Check {
+            $($check),*
+        }
+
+        impl Check {
+            pub const ALL: [Self; [$($name),*].len()] = [$(Self::$check),*];
+
+            /// Its name in commands and reports, and what it catches.
+            pub const fn describe(self) -> (&'static str, &'static str) {
+                match self {
+                    $(Self::$check => ($name, $summary)),*
+                }
+            }
+        }
+    };
+}
+
+checks! {
+    Bounds "bounds" "A load or store leaves its array or its sbrk block";
+    DeadFrame "dead-frame" "A pointer leads into the frame of a call that has returned";
+    Overrun "overrun" "Input is allowed more bytes than its buffer holds";
+    UnsetRegister "unset-register" "A register is used that was never set";
+    UnsetStack "unset-stack" "A stack word is loaded that was never stored";
+    Clobbered "clobbered" "A register is relied on after a call changed it";
+    NotRestored "not-restored" "A procedure returns with $s0-$s7, $sp or $fp changed";
+    WrongReturn "wrong-return" "jr $ra does not go back to the caller";
+    AssemblerTemporary "at" "A value is kept in $at across a pseudo-instruction";
+    Float "float" "An integer, a single or a double is taken for one of the others";
+    StaleV0 "stale-v0" "$v0 holds a service number where a result belongs, or the reverse";
+    Address "address" "An address or a variable's name is used as a number";
+    String "string" "A string has a newline too many or no end, or is not text";
+    Arithmetic "arithmetic" "A quotient by zero, a lost product, or a byte gone negative";
+    Input "input" "What was typed is not the number that was asked for";
+    File "file" "The -1 of a failed open is used as a descriptor";
+    Endless "endless" "A loop changes nothing, or reads on after the input has ended";
+    Flow "flow" "j for jal, a procedure with no return, or a branch that decides nothing";
+    OffTheEnd "off-the-end" "The program runs past its last instruction";
+}
+
+impl Check {
+    pub const fn name(self) -> &'static str {
+        self.describe().0
+    }
+}
+
+/// How much a finding matters, from the least to the most.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Grade {
+    /// Worth knowing; correct programs do it too.
+    Remark,
+    /// A convention is broken, and no harm has been seen.
+    Breach,
+    /// A wrong value is really used, or memory is really damaged.
+    Mistake,
+}
+
+impl Grade {
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Remark => "remark",
+            Self::Breach => "breach",
+            Self::Mistake => "mistake",
+        }
+    }
+}
+
+/// The bug behind a finding. Each is told once, and again only if it turns out to be worse.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Cause {
+    Instruction(Address),
+    /// The variable or block that starts here.
+    Object(Address),
+    Register(Register),
+    /// This procedure changes this register.
+    Change(Address, Reg),
+}
+
+/// Something that the checks have found, in words.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Finding {
+    pub check: Check,
+    pub grade: Grade,
+    pub report: Report,
+    pub(super) cause: Cause,
+}
+
+/// A finding that is not yet in words, as most turn out to have been told already.
+pub(super) struct Suspicion<'a> {
+    pub check: Check,
+    pub grade: Grade,
+    pub cause: Cause,
+    /// The instruction to show.
+    pub at: Address,
+    /// A last, costly test. If it holds, the program means this, and it is never told.
+    pub excuse: Option<Box<dyn FnOnce() -> bool + 'a>>,
+    pub explain: Box<dyn FnOnce() -> Report + 'a>,
+}
+
+impl<'a> Suspicion<'a> {
+    /// Shows the instruction that made the wrong value, and not the one that uses it.
+    pub fn at(self, at: Address) -> Self {
+        Self { at, ..self }
+    }
+
+    pub fn caused_by(self, cause: Cause) -> Self {
+        Self { cause, ..self }
+    }
+
+    pub fn unless(self, excuse: impl FnOnce() -> bool + 'a) -> Self {
+        Self { excuse: Some(Box::new(excuse)), ..self }
+    }
+}

@@ -1,0 +1,209 @@
+//! How procedures, and the program, come to their end.
+
+use super::{Case, Cause, Check, Grade, Suspicion};
+use crate::analysis::code::{Code, constant};
+use crate::analysis::explain::Report;
+use crate::analysis::values::Purpose;
+use crate::analysis::{Frame, Tracker};
+use crate::isa::{Address, Class, Instruction, Op, Reg, RegSet, Register};
+use crate::machine::{Ending, Machine};
+use crate::text::count;
+
+/// What a procedure must leave as it found it.
+const KEPT: RegSet = RegSet::SAVED.with(Reg::Sp);
+
+#[inline(always)]
+pub fn is_clean(machine: &Machine, tracker: &Tracker, jump: &Instruction) -> bool {
+    tracker.calls.innermost().is_some_and(|frame| {
+        frame.return_to == machine.cpu().address(jump.rs)
+            && frame.changed(machine, KEPT & tracker.ledger().usage().written).is_empty()
+    })
+}
+
+pub fn before_return(case: Case<'_>) -> Option<Suspicion<'_>> {
+    let is_due = case.instruction.op == Op::Jr && !case.machine.config().delayed_branches;
+    judge(case, case.machine.cpu().address(case.instruction.rs)).filter(|_| is_due)
+}
+
+/// Judges a `jr` to `target`.
+pub fn judge(case: Case<'_>, target: Address) -> Option<Suspicion<'_>> {
+    let calls = Some(&case.tracker.calls).filter(|calls| !calls.is_too_deep())?;
+    match calls.frames_left_by(target) {
+        Some(frames) => not_restored(case, calls.frames().nth(frames - 1)?),
+        None => wrong_return(case, target),
+    }
+}
+
+fn not_restored<'a>(case: Case<'a>, frame: &'a Frame) -> Option<Suspicion<'a>> {
+    let changed = frame.changed(case.machine, KEPT);
+    // Nothing runs after `main`, so nothing can be hurt.
+    if changed.is_empty() || case.program().is_system_code(frame.call_site) {
+        return None;
+    }
+    // `$sp` first, as the others may have been restored from the wrong place because of it.
+    let is_moved = changed.contains(Reg::Sp) && !pops_arguments(case, frame);
+    let callers = (changed & RegSet::SAVED) - frame.doubtful - case.tracker.ledger().global();
+    let (reg, grade) = match callers.iter().next() {
+        _ if is_moved => (Reg::Sp, Grade::Breach),
+        Some(reg) => (reg, Grade::Breach),
+        None => (changed.iter().next()?, Grade::Remark),
+    };
+    let writer = case.producer(Register::Cpu(reg))?;
+    let explain = move || {
+        let (name, before, line) =
+            (case.name(frame.procedure), frame.register(reg), case.line(writer.address));
+        if reg == Reg::Sp {
+            return Report::new(format!(
+                "{name} returns with $sp {}",
+                how_far(before, case.bits(reg))
+            ))
+            .detail(format!(
+                "$sp was {} at the call, and was last moved at {line}.",
+                Address(before)
+            ))
+            .fix("add back to $sp exactly what was taken from it, on every path to the return")
+            .blame(reg);
+        }
+        let report = match writer.op == Op::Lw && writer.rs == Reg::Sp {
+            true => Report::new(format!("{name} did not restore {reg}: {line} loads it from the wrong word"))
+                .fix(format!("load {reg} from the offset where it was saved")),
+            false => Report::new(format!("{name} changed {reg} at {line} and did not restore it"))
+                .fix(format!(
+                    "save {reg} on the stack on entry and load it back before returning, or use a $t register"
+                )),
+        };
+        let (left, back) = (case.scene().value(before), case.scene().value(case.bits(reg)));
+        report.detail(format!("The caller left {left} in it, and gets back {back}.")).blame(reg)
+    };
+    // Registers that serve as global variables get one remark between them.
+    let cause = match grade {
+        Grade::Remark if reg != Reg::Sp => Cause::Change(Address(0), Reg::S0),
+        Grade::Remark => Cause::Register(Register::Cpu(reg)),
+        _ => Cause::Change(frame.procedure, reg),
+    };
+    Some(case.suspect(Check::NotRestored, grade, explain).caused_by(cause))
+}
+
+/// "8 bytes too low".
+fn how_far(before: u32, after: u32) -> String {
+    let moved = after.wrapping_sub(before) as i32;
+    format!(
+        "{} too {}",
+        count(moved.unsigned_abs(), "byte"),
+        if moved < 0 { "low" } else { "high" }
+    )
+}
+
+/// Some compilers have a procedure take its arguments off the stack, as its caller will not.
+fn pops_arguments(case: Case<'_>, frame: &Frame) -> bool {
+    let (before, now) = (frame.stack_pointer(), case.machine.cpu().address(Reg::Sp));
+    let is_argument = |word: u32| {
+        let store = case.values().stack_writer(Address(word)).and_then(|at| case.code().at(at));
+        store.is_some_and(|store| {
+            !KEPT.with(Reg::Ra).contains(store.rt) && store.address < frame.call_site
+        })
+    };
+    // `$sp` may point at the last word pushed, or at the free one below it.
+    let all_from =
+        |first: u32| (before.0..now.0).step_by(4).all(|word| is_argument(word.wrapping_add(first)));
+    now > before && (all_from(0) || all_from(4))
+}
+
+/// A call from this procedure that left `$sp` somewhere else, and the words for that.
+pub fn drift(case: Case<'_>) -> Option<(Cause, String)> {
+    let home = |address| case.outline().procedure_of(address);
+    let loss = case.tracker.ledger().drift()?;
+    (home(loss.call_site) == home(case.instruction.address)).then(|| {
+        let (name, line) = (case.name(loss.procedure), case.line(loss.call_site));
+        let words = format!("The call of {name} at {line} came back with $sp moved.");
+        (Cause::Change(loss.procedure, Reg::Sp), words)
+    })
+}
+
+fn wrong_return(case: Case<'_>, target: Address) -> Option<Suspicion<'_>> {
+    let (machine, jump) = (case.machine, case.instruction);
+    let writer = case.producer(Register::Cpu(Reg::Ra)).filter(|_| jump.rs == Reg::Ra)?;
+    // An address that was computed on purpose is a jump, not a return.
+    let is_stale = writer.is_call() || writer.class == Class::Load;
+    let leaves_main = target == Address(0)
+        && machine.cpu().address(Reg::Sp) == machine.initial_stack_pointer()
+        && case.program().start == case.program().entry;
+    if !is_stale || leaves_main {
+        return None;
+    }
+    // The procedure that this `jr` stands in was entered again, but not by a call.
+    let home = case.outline().procedure_of(jump.address);
+    let reentered = home.filter(|home| writer.target() == Some(*home) && writer.address < *home);
+    let drift = drift(case).filter(|_| writer.class == Class::Load);
+    let cause = match (reentered, &drift) {
+        (Some(home), _) => Cause::Object(home),
+        (_, Some((cause, _))) => *cause,
+        _ => Cause::Instruction(jump.address),
+    };
+    let explain = move || {
+        let (report, line) = (misled(case, target), case.line(writer.address));
+        match reentered.map(|home| case.name(home)) {
+            Some(name) => report
+                .detail(format!("The call at {line} has returned already; {name} was then entered without a call."))
+                .fix(format!("end the code above {name} with an exit (`li $v0, 10` and `syscall`) or a return, and enter it only by `jal`")),
+            None if writer.is_call() => report
+                .detail(format!("$ra was overwritten by the `{}` at {line}.", writer.spec().mnemonic))
+                .fix("save $ra on the stack before making a call, and load it back before `jr $ra`"),
+            None => report
+                .detail(format!("$ra was loaded at {line}, from a word that does not hold the return address."))
+                .detail(drift.map(|(_, words)| words))
+                .fix("load $ra from the offset where it was saved, and check that nothing overwrites it"),
+        }
+    };
+    Some(case.suspect(Check::WrongReturn, Grade::Mistake, explain).caused_by(cause))
+}
+
+fn misled(case: Case<'_>, target: Address) -> Report {
+    let place = |address| match case.program().location(address) {
+        Some(_) if case.program().is_system_code(address) => "the start-up code".into(),
+        Some(_) => case.line(address),
+        None => address.to_string(),
+    };
+    let expected = case.tracker.calls.innermost().map(|frame| place(frame.return_to));
+    let instead = expected.map(|place| format!(" instead of {place}")).unwrap_or_default();
+    Report::new("this return does not go back to the caller")
+        .detail(format!("It goes to {}{instead}.", place(target)))
+        .blame(Reg::Ra)
+}
+
+/// Running off the end harms nothing, unless a caller still had work to do.
+pub fn ran_off(case: Case<'_>) -> Option<Suspicion<'_>> {
+    if case.instruction.op != Op::Missing || case.machine.ending() != Some(Ending::FellOff) {
+        return None;
+    }
+    let (code, last) = (case.code(), case.machine.last_instruction());
+    let prints = |next: &Instruction| code.purpose(next).is_some_and(Purpose::prints);
+    let waiting = case.tracker.calls.innermost().filter(|frame| {
+        let is_jump = code.has_label(frame.return_to) || code.at(frame.procedure).is_none();
+        !is_jump && code.reaches(frame.return_to, prints, |_| false) == Some(true)
+    });
+    let explain = move || match waiting {
+        Some(frame) => {
+            let (name, line) = (case.name(frame.procedure), case.line(frame.call_site));
+            Report::new(format!("{name} ran past the last instruction, and never returned"))
+                .detail(format!("What follows its call at {line} has not run."))
+                .fix(format!("end {name} with `jr $ra`"))
+        }
+        None => off_the_end(case.machine),
+    };
+    let grade = if waiting.is_some() { Grade::Mistake } else { Grade::Breach };
+    Some(case.suspect(Check::OffTheEnd, grade, explain).at(last))
+}
+
+/// The words for a program that has run past its last instruction.
+pub fn off_the_end(machine: &Machine) -> Report {
+    let at = machine.last_instruction();
+    let exits = |last: Instruction| {
+        last.destination == Some(Reg::V0) && constant(&last).map(Purpose::of) == Some(Purpose::Exit)
+    };
+    let fix = match Code(machine).at(at).is_some_and(exits) {
+        true => "add the `syscall` that ends it",
+        false => "end it with `li $v0, 10` and `syscall`, or a procedure with `jr $ra`",
+    };
+    Report { at, ..Report::new("the program ran past its last instruction").fix(fix) }
+}

@@ -1,0 +1,82 @@
+//! The observer for a run that nobody steps through: it follows, checks and counts.
+
+use super::{Checker, Finding, Tracker, Views};
+use crate::isa::{Address, Instruction};
+use crate::machine::{Footprint, Machine, Observer, Retired, Stop, World};
+use crate::program::Program;
+
+pub struct Inspector {
+    tracker: Tracker,
+    checker: Option<Checker>,
+    views: Views,
+}
+
+impl Inspector {
+    pub fn new(tracker: Tracker, checker: Option<Checker>, views: Views) -> Self {
+        Self { tracker, checker, views }
+    }
+
+    /// Runs a slice. After any of them, [`Self::take_halt`] may have a finding.
+    pub fn run(&mut self, machine: &mut Machine, budget: u64, world: &mut dyn World) -> Stop {
+        let to_review = self.checker.as_ref().map(|checker| checker.steps_to_review(machine));
+        let stop = machine.run(budget.min(to_review.unwrap_or(budget)), self, world);
+        if let Some(checker) = &mut self.checker {
+            checker.review(machine, &self.tracker);
+        }
+        stop
+    }
+
+    pub fn tracker(&self) -> &Tracker {
+        &self.tracker
+    }
+
+    pub fn take_halt(&mut self) -> Option<Finding> {
+        self.checker.as_mut()?.take_halt()
+    }
+
+    pub fn notes(&self) -> &[Finding] {
+        self.checker.as_ref().map_or(&[], Checker::notes)
+    }
+
+    /// What the views have counted, a line at a time.
+    pub fn figures(&self, program: &Program) -> Vec<String> {
+        self.views.report(program, self.tracker.procedures())
+    }
+}
+
+impl Observer for Inspector {
+    #[inline(always)]
+    fn pause_before(&mut self, machine: &Machine, instruction: &Instruction) -> bool {
+        let Some(checker) = &mut self.checker else { return false };
+        if !checker.has_halt()
+            && checker.is_suspect(instruction.op, machine, &self.tracker, instruction)
+        {
+            checker.inspect(machine, &self.tracker, instruction);
+        }
+        checker.has_halt()
+    }
+
+    #[inline(always)]
+    fn retired(&mut self, machine: &Machine, retired: Retired<'_>) {
+        self.tracker.retired(machine, retired);
+        if !self.views.is_empty() {
+            self.views.retired(machine, retired);
+        }
+    }
+
+    fn serviced(&mut self, machine: &Machine, footprint: &Footprint) {
+        if let Some(checker) = &mut self.checker {
+            checker.serviced(machine, &self.tracker, footprint);
+        }
+        self.tracker.serviced(machine, footprint);
+    }
+
+    #[inline(always)]
+    fn transferred(&mut self, machine: &Machine, jump: &Instruction, target: Address) {
+        if let Some(checker) = self.checker.as_mut().filter(|_| machine.config().delayed_branches) {
+            checker.jumped(machine, &self.tracker, jump, target);
+        }
+        self.tracker.transferred(machine, jump, target);
+        self.views.transferred(machine, jump, target);
+    }
+}

@@ -1,0 +1,116 @@
+//! Whether an access stays within the object that its pointer belongs to.
+
+use super::{Block, Local, Value, Values, Variable};
+use crate::analysis::calls::CallStack;
+use crate::analysis::outline::Outline;
+use crate::isa::{Address, Class, Instruction, Reg};
+use crate::machine::{Machine, Span};
+
+/// Something that a pointer can point into, and that has a fixed size.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Object<'a> {
+    Variable(&'a Variable),
+    Block(&'a Block),
+}
+
+impl<'a> Object<'a> {
+    /// What a pointer began in, wherever it has got to since.
+    pub fn of(pointer: Value, values: &'a Values) -> Option<Self> {
+        match pointer {
+            Value::Variable(mention) => Some(Self::Variable(values.variables().of(mention))),
+            Value::Block(id) => values.heap().get(id).map(Self::Block),
+            _ => None,
+        }
+    }
+
+    /// What has a byte at this address.
+    pub fn at(address: Address, values: &'a Values) -> Option<Self> {
+        let block = || values.heap().containing(address).map(|(_, block)| Self::Block(block));
+        values.variables().containing(address).map(Self::Variable).or_else(block)
+    }
+
+    pub fn span(self) -> Span {
+        match self {
+            Self::Variable(variable) => variable.span,
+            Self::Block(block) => block.span,
+        }
+    }
+}
+
+/// An access that has left its object.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Stray<'a> {
+    pub pointer: Value,
+    pub left: Object<'a>,
+    pub hit: Option<Object<'a>>,
+    pub span: Span,
+}
+
+impl<'a> Stray<'a> {
+    /// A quick test that rules out nearly every access.
+    #[inline(always)]
+    pub fn is_possible(pointer: Value, span: Span, values: &Values, calls: &CallStack) -> bool {
+        match pointer {
+            Value::Variable(mention) => !values.variables().reach(mention).contains(span),
+            Value::Block(id) => values.heap().get(id).is_some_and(|own| !own.span.contains(span)),
+            Value::Local(local) => !calls.is_under_way(local.depth.into(), local.serial),
+            _ => false,
+        }
+    }
+
+    pub fn new(pointer: Value, span: Span, values: &'a Values) -> Option<Self> {
+        let left = Object::of(pointer, values)?;
+        let reach = match (pointer, left) {
+            (Value::Variable(mention), _) => values.variables().reach(mention),
+            // `sbrk` gives whole words.
+            _ => Span::new(left.span().start, left.span().bytes.next_multiple_of(4)),
+        };
+        let is_outside = |at: &Address| !reach.contains(Span::new(*at, 1));
+        let first = if is_outside(&span.start) { span.start } else { reach.end() };
+        // A hit need not come first, as padding may lie between.
+        let mut outside = (0..span.end().since(first).min(8)).map(|offset| first.plus(offset));
+        (!reach.contains(span)).then(|| {
+            let hit = outside.find_map(|at| Object::at(at, values).filter(|hit| *hit != left));
+            Self { pointer, left, hit, span }
+        })
+    }
+
+    pub fn is_before(&self) -> bool {
+        self.span.start < self.left.span().start
+    }
+
+    /// Whether this is one of the ways in which correct programs reach a neighbour on purpose.
+    pub fn is_meant(&self, access: &Instruction, values: &Values, outline: &Outline) -> bool {
+        let is_load = access.class == Class::Load;
+        match (self.left, self.hit) {
+            // Single numbers that are declared in a row serve as a record, or are read as a list.
+            (Object::Variable(own), Some(Object::Variable(other))) if own.is_scalar() => {
+                let is_whole = other.span.start == self.span.start
+                    && other.kind.element_bytes() == self.span.bytes.min(other.span.bytes);
+                let is_field = self.span.start.minus(access.imm) == own.span.start
+                    || !outline.is_in_loop(access.address);
+                let is_listed = is_load && other.is_scalar() && other.kind == own.kind;
+                is_whole && (is_field || is_listed)
+            }
+            // An array that grows by one call of `sbrk` for each element.
+            (Object::Block(own), Some(Object::Block(other))) => {
+                let is_filled = values.word(self.span.start) != Value::Initial;
+                let is_element = other.span.bytes <= self.span.bytes.max(4);
+                is_element && (is_load || !is_filled || own.made_at == other.made_at)
+            }
+            _ => false,
+        }
+    }
+}
+
+/// The store by which another procedure has put a word of a dead frame to its own use.
+pub fn reuse(
+    (local, word): (Local, Address),
+    values: &Values,
+    machine: &Machine,
+    outline: &Outline,
+) -> Option<Address> {
+    let store = machine.instruction_at(values.stack_writer(word)?)?;
+    let is_anothers = outline.procedure_of(store.address) != outline.procedure_of(local.taken_at());
+    (is_anothers && matches!(store.rs, Reg::Sp | Reg::Fp)).then_some(store.address)
+}

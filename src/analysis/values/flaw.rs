@@ -1,0 +1,34 @@
+//! Why a value would be wrong to use.
+
+use super::Value;
+use crate::isa::{Address, Register};
+use crate::machine::Span;
+
+/// What a [`Value::Flawed`] came from. Making or copying one does no harm; only using it does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Flaw {
+    /// It was copied from a register that had never been set.
+    Unset(Register),
+    /// It was loaded from a word of the stack that nothing had stored to.
+    UnsetStack,
+    /// It was loaded from outside the object that `pointer` belongs to.
+    Outside {
+        pointer: Value,
+        span: Span,
+    },
+    /// It was loaded from a frame that has returned, after another call wrote there.
+    DeadFrame {
+        taken_at: Address,
+        overwritten_at: Address,
+    },
+    DividedByZero,
+    /// `lb` or `lh` made a negative number of data that was declared as a large positive one.
+    SignExtended {
+        from: Address,
+    },
+    /// It was copied from `$v0` while that still held the number of the last system call.
+    Service {
+        number: u32,
+        set_at: Address,
+    },
+}

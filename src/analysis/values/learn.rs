@@ -1,0 +1,383 @@
+//! What each instruction makes of the values that it reads.
+
+use super::floats::{self, Format};
+use super::{Flaw, Local, NOBODY, Stray, Value, Values, reuse};
+use crate::analysis::calls::CallStack;
+use crate::analysis::outline::Outline;
+use crate::isa::Register::{Cpu, Fpu, Hi, Lo};
+use crate::isa::{Address, Class, Endian, FReg, Instruction, Op, Reg, RegSet, Register};
+use crate::machine::{Machine, Span};
+
+/// Learns from one instruction, which has just been executed.
+pub struct Learner<'a> {
+    pub values: &'a mut Values,
+    pub calls: &'a CallStack,
+    pub outline: &'a Outline,
+    pub machine: &'a Machine,
+    pub instruction: &'a Instruction,
+    /// For a load or store, the address that it used.
+    pub address: Address,
+}
+
+impl Learner<'_> {
+    /// `op` is the instruction's, passed apart so that a caller who knows it gets only that arm.
+    #[inline(always)]
+    pub fn learn(mut self, op: Op) {
+        if (self.instruction.sources & (self.values.doubtful | self.outline.unusual())).is_empty() {
+            self.follow(op);
+        } else {
+            self.follow_carefully();
+        }
+    }
+
+    #[inline(always)]
+    fn set(&mut self, register: Register, value: Value) {
+        if register != Cpu(Reg::Zero) {
+            self.values.set(register, value, self.instruction.address);
+        }
+    }
+
+    #[inline(always)]
+    fn follow(&mut self, op: Op) {
+        let i = self.instruction;
+        let (rs, rt) = (self.values.of(i.rs), self.values.of(i.rt));
+        match op {
+            Op::Add | Op::Addu => self.set_sum(i.rd, rs.plus(rt)),
+            Op::Addi | Op::Addiu => self.set_sum(i.rt, rs),
+            Op::Sub | Op::Subu if rt.is_pointer() => self.set(Cpu(i.rd), self.distance(rs, rt)),
+            Op::Sub | Op::Subu if rs.is_pointer() => self.set_sum(i.rd, rs.plus(rt)),
+            Op::Or if i.sources.contains(Reg::Zero) => self.set_sum(i.rd, rs.plus(rt)),
+            // The second half of `la`.
+            Op::Ori if rs.is_pointer() || rs == Value::Code || i.imm == 0 => {
+                self.set(Cpu(i.rt), rs);
+            }
+            Op::Lui => {
+                let named = self.values.variables.named_at(i.address);
+                self.set(Cpu(i.rt), named.unwrap_or(Value::Number));
+            }
+            Op::Ori | Op::Andi | Op::Xori | Op::Slti | Op::Sltiu => {
+                self.set(Cpu(i.rt), Value::Number);
+            }
+            Op::Sub | Op::Subu | Op::And | Op::Or | Op::Xor | Op::Nor | Op::Slt | Op::Sltu => {
+                self.set(Cpu(i.rd), Value::Number);
+            }
+            Op::Sll | Op::Srl | Op::Sra => self.set(Cpu(i.rd), Value::Number),
+            Op::Mfhi => self.set(Cpu(i.rd), self.values.register(Hi)),
+            Op::Mflo => self.set(Cpu(i.rd), self.values.register(Lo)),
+            Op::Mul => {
+                let product = self.multiply(rs, rt);
+                self.set(Cpu(i.rd), product);
+            }
+
+            Op::Lw => self.load(Cpu(i.rt), self.address),
+            Op::Lwc1 => self.load(Fpu(i.ft()), self.address),
+            Op::Lb | Op::Lbu => self.load_part(1),
+            Op::Sw => self.values.store(self.address, rt, i.address),
+            Op::Swc1 => self.store(Fpu(i.ft()), self.address),
+            Op::Sb => self.store_byte(rt),
+
+            Op::Jal => self.set(Cpu(Reg::Ra), Value::Code),
+            Op::Beq | Op::Bne | Op::Blez | Op::Bgtz | Op::Bltz | Op::Bgez | Op::Bc1t | Op::Bc1f => {
+            }
+            Op::J | Op::Jr | Op::Nop => {}
+            _ => match floats::of_pair(op) {
+                Some(format)
+                    if format.is_in(i.fs(), self.values) && format.is_in(i.ft(), self.values) =>
+                {
+                    if !matches!(op, Op::CompareS | Op::CompareD) {
+                        self.set_float(i.fd(), format);
+                    }
+                }
+                _ => self.follow_other(),
+            },
+        }
+    }
+
+    #[inline(never)]
+    fn follow_other(&mut self) {
+        let (i, cpu) = (self.instruction, self.machine.cpu());
+        let (rs, rt) = (self.values.of(i.rs), self.values.of(i.rt));
+        match i.op {
+            Op::Mult => _ = self.multiply(rs, rt),
+            Op::Div | Op::Divu => {
+                let result = match cpu[i.rt] {
+                    0 => self.values.flawed(i.address, Flaw::DividedByZero),
+                    _ => Value::Number,
+                };
+                [Hi, Lo].into_iter().for_each(|half| self.set(half, result));
+            }
+            Op::Mthi => self.set(Hi, rs),
+            Op::Mtlo => self.set(Lo, rs),
+            // The move took place if the two are now the same, or else it makes no difference.
+            Op::Movn | Op::Movz | Op::Movt | Op::Movf if cpu[i.rd] != cpu[i.rs] => {}
+            Op::Movn | Op::Movz | Op::Movt | Op::Movf => self.set(Cpu(i.rd), rs),
+            Op::Lh | Op::Lhu => self.load_part(2),
+            Op::Sh => self.values.store(self.address, Value::Halves, i.address),
+            Op::Ldc1 => self.pair_in_memory().into_iter().for_each(|(to, at)| self.load(to, at)),
+            Op::Sdc1 => self.pair_in_memory().into_iter().for_each(|(of, at)| self.store(of, at)),
+            Op::Mthc1 => self.set(Fpu(i.fs().next()), rt),
+            Op::Mfhc1 => self.set(Cpu(i.rt), self.values.register(Fpu(i.fs().next()))),
+            op if floats::is_copy(op) => self.copy_floats(),
+            _ if i.class == Class::Float && floats::operands(i).next().is_some() => self.compute(),
+            _ => {
+                let result = match i.class {
+                    Class::Alu | Class::MulDiv => Value::Number,
+                    _ if i.is_call() => Value::Code,
+                    _ => Value::Unknown,
+                };
+                i.writes().for_each(|register| self.set(register, result));
+                if i.class == Class::Store {
+                    let words = Span::accessed(i, self.address).words();
+                    words.for_each(|word| self.values.store(word, Value::Unknown, i.address));
+                }
+            }
+        }
+    }
+
+    /// A doubtful value is copied as it is. Once used it has been judged, and is doubted no more,
+    /// so that one bug does not give a cascade of findings.
+    #[inline(never)]
+    fn follow_carefully(&mut self) {
+        let i = self.instruction;
+        let doubtful = i.sources & self.values.doubtful;
+        let mut copied = None;
+        for reg in doubtful.iter() {
+            match (ignores(i, reg), self.values.of(reg)) {
+                (true, value) => copied = Some(self.copy_of(reg, value)),
+                (false, Value::Unset(_)) => self.values.retag(Cpu(reg), Value::Number),
+                (false, _) => self.values.retag(Cpu(reg), Value::Unknown),
+            }
+        }
+        // In the compact memory maps a label fits in any instruction, and needs no `lui`.
+        let named = self.values.variables.named_at(i.address);
+        let named = named.filter(|_| !self.outline.unusual().is_empty());
+        match (named, i.op) {
+            (Some(pointer), Op::Addi | Op::Addiu) => self.set(Cpu(i.rt), pointer),
+            _ => self.follow(i.op),
+        }
+        match (copied, i.destination) {
+            (Some(copy), Some(reg)) if self.values.of(reg).is_doubtful() || is_move(i) => {
+                self.set(Cpu(reg), if is_move(i) { copy } else { Value::Unknown });
+            }
+            (Some(copy), None) if i.op == Op::Sw => self.values.memory.set(self.address, copy),
+            _ => {}
+        }
+    }
+
+    /// The first copy is remembered, as it is usually the line that names the wrong register.
+    fn copy_of(&mut self, reg: Reg, value: Value) -> Value {
+        let (at, writer) = (self.instruction.address, self.values.writer(Cpu(reg)));
+        match value {
+            Value::Unset(register) if is_move(self.instruction) => {
+                self.values.flawed(at, Flaw::Unset(register))
+            }
+            Value::Service => {
+                let copy = self.instruction.destination.unwrap_or(reg);
+                let (number, set_at) = (self.machine.cpu()[copy], writer.unwrap_or(NOBODY));
+                self.values.flawed(at, Flaw::Service { number, set_at })
+            }
+            _ => value,
+        }
+    }
+
+    /// An address taken from `$sp` or `$fp` belongs to the running call, if it is in its frame.
+    #[inline(always)]
+    fn set_sum(&mut self, reg: Reg, sum: Value) {
+        let sum = if sum == Value::Stack && reg != Reg::Sp { self.localized(reg) } else { sum };
+        self.set(Cpu(reg), sum);
+    }
+
+    fn localized(&self, reg: Reg) -> Value {
+        let (address, cpu) = (self.machine.cpu().address(reg), self.machine.cpu());
+        let frame = self.calls.innermost().filter(|frame| {
+            reg != Reg::Fp && (cpu.address(Reg::Sp)..frame.stack_pointer()).contains(&address)
+        });
+        match (frame, u16::try_from(self.calls.depth())) {
+            (Some(frame), Ok(depth)) => {
+                let taken_at = self.instruction.address;
+                Value::Local(Local { serial: frame.serial, depth, taken_at })
+            }
+            _ => Value::Stack,
+        }
+    }
+
+    /// Adding the distance between two objects to one gives the other, so that is no plain number.
+    fn distance(&self, to: Value, from: Value) -> Value {
+        let variables = self.values.variables();
+        match (to, from) {
+            (Value::Variable(a), Value::Variable(b)) if variables.of(a) == variables.of(b) => {
+                Value::Number
+            }
+            _ if to == from => Value::Number,
+            _ => Value::Unknown,
+        }
+    }
+
+    #[inline(always)]
+    fn multiply(&mut self, left: Value, right: Value) -> Value {
+        let cpu = self.machine.cpu();
+        let product = match (left, right) {
+            (wrapped @ Value::Wrapped(_), _) | (_, wrapped @ Value::Wrapped(_)) => wrapped,
+            _ if cpu.hi as i32 != cpu.lo as i32 >> 31 => Value::Wrapped(self.instruction.address),
+            _ => Value::Number,
+        };
+        self.set(Hi, Value::Number);
+        self.set(Lo, product);
+        product
+    }
+
+    #[inline(always)]
+    fn load(&mut self, register: Register, address: Address) {
+        let value = match self.flaw_of_load(Span::new(address, 4)) {
+            Some(flawed) => flawed,
+            None => match self.values.word(address) {
+                Value::Initial if self.values.is_unset_stack(address) => self.unset_stack(address),
+                word if word.is_in_parts() => Value::Number,
+                word => word,
+            },
+        };
+        self.set(register, value);
+    }
+
+    #[cold]
+    fn unset_stack(&mut self, address: Address) -> Value {
+        // In the compact memory maps the heap shares the stack's addresses.
+        match address >= self.machine.heap().end {
+            true => self.values.flawed(self.instruction.address, Flaw::UnsetStack),
+            false => Value::Number,
+        }
+    }
+
+    #[inline(always)]
+    fn load_part(&mut self, bytes: u32) {
+        let loaded = self.machine.cpu()[self.instruction.rt];
+        let value = match self.flaw_of_load(Span::new(self.address, bytes)) {
+            Some(flawed) => flawed,
+            None => match self.values.word(self.address) {
+                Value::Typed if loaded == u32::from(b'\n') => Value::Newline,
+                Value::Text | Value::Typed => Value::Character,
+                Value::Initial if (loaded as i32) < 0 => self.sign_extended(),
+                _ => Value::Number,
+            },
+        };
+        self.set(Cpu(self.instruction.rt), value);
+    }
+
+    #[cold]
+    fn sign_extended(&mut self) -> Value {
+        let (from, size) = (self.address, self.instruction.access_size());
+        match self.values.variables.containing(from) {
+            Some(variable) if variable.is_unsigned && variable.kind.element_bytes() == size => {
+                self.values.flawed(self.instruction.address, Flaw::SignExtended { from })
+            }
+            _ => Value::Number,
+        }
+    }
+
+    #[inline(always)]
+    fn flaw_of_load(&mut self, span: Span) -> Option<Value> {
+        let pointer = self.values.of(self.instruction.rs);
+        if !Stray::is_possible(pointer, span, self.values, self.calls) {
+            return None;
+        }
+        let flaw = self.stray_load(pointer, span)?;
+        Some(self.values.flawed(self.instruction.address, flaw))
+    }
+
+    #[cold]
+    fn stray_load(&self, pointer: Value, span: Span) -> Option<Flaw> {
+        if let Value::Local(local) = pointer {
+            let overwritten_at =
+                reuse((local, span.start), self.values, self.machine, self.outline)?;
+            return Some(Flaw::DeadFrame { taken_at: local.taken_at(), overwritten_at });
+        }
+        let stray = Stray::new(pointer, span, self.values)?;
+        // What the program itself put beyond the end comes back unharmed; the store was the bug.
+        let is_own = stray.hit.is_none() && self.values.word(span.start) != Value::Initial;
+        let is_meant = stray.is_meant(self.instruction, self.values, self.outline);
+        (!is_own && !is_meant).then_some(Flaw::Outside { pointer, span })
+    }
+
+    #[inline(always)]
+    fn store(&mut self, register: Register, address: Address) {
+        self.values.store(address, self.values.register(register), self.instruction.address);
+    }
+
+    /// A word stays text once a character has been stored in it.
+    #[inline(always)]
+    fn store_byte(&mut self, byte: Value) {
+        let (address, writer) = (self.address, self.instruction.address);
+        match (self.values.word(address), byte) {
+            (Value::Text | Value::Typed, _) | (Value::Bytes, Value::Number) => {
+                self.values.stack.record(address, writer);
+            }
+            (_, Value::Character | Value::Newline) => {
+                self.values.store(address, Value::Text, writer)
+            }
+            _ => self.values.store(address, Value::Bytes, writer),
+        }
+    }
+
+    /// The halves of the double that is loaded or stored, each with its address.
+    fn pair_in_memory(&self) -> [(Register, Address); 2] {
+        let (low, high) = (Fpu(self.instruction.ft()), Fpu(self.instruction.ft().next()));
+        let (first, second) = (self.address, self.address.plus(4));
+        match self.machine.program().endian {
+            Endian::Little => [(low, first), (high, second)],
+            Endian::Big => [(high, first), (low, second)],
+        }
+    }
+
+    #[inline(always)]
+    fn set_float(&mut self, reg: FReg, format: Format) {
+        format.parts(reg).for_each(|(register, part)| self.set(register, part));
+    }
+
+    fn copy_floats(&mut self) {
+        let i = self.instruction;
+        for (to, from) in i.writes().zip(i.reads()) {
+            // A conditional move may not have taken place.
+            if self.machine.register(to) == self.machine.register(from) {
+                let value = match self.values.register(from) {
+                    Value::Unset(register) => self.values.flawed(i.address, Flaw::Unset(register)),
+                    value => value,
+                };
+                self.set(to, value);
+            }
+        }
+    }
+
+    /// The operands have been judged, so from now on they are what they were taken for.
+    fn compute(&mut self) {
+        for (reg, format) in floats::operands(self.instruction) {
+            format.parts(reg).for_each(|(register, part)| self.values.retag(register, part));
+        }
+        if let Some((reg, format)) = floats::result(self.instruction) {
+            self.set_float(reg, format);
+        }
+    }
+}
+
+/// Whether all it does is copy one general register to another.
+pub fn is_move(instruction: &Instruction) -> bool {
+    match instruction.op {
+        Op::Add | Op::Addu | Op::Or => instruction.sources.contains(Reg::Zero),
+        Op::Addi | Op::Addiu | Op::Ori => instruction.imm == 0,
+        _ => false,
+    }
+}
+
+/// Whether the instruction only keeps `reg` for later, or its result is sound whatever that holds.
+pub fn ignores(instruction: &Instruction, reg: Reg) -> bool {
+    let others = instruction.sources - RegSet::of(reg);
+    match instruction.op {
+        _ if instruction.class == Class::Store => reg != instruction.rs,
+        Op::Xor | Op::Sub | Op::Subu | Op::Beq | Op::Slt => others.is_empty(),
+        Op::And | Op::Mul => others.contains(Reg::Zero),
+        Op::Andi => instruction.imm == 0,
+        Op::Ins => reg != instruction.rs,
+        Op::Movn | Op::Movz => reg != instruction.rt,
+        Op::Mtc1 | Op::Mthc1 | Op::Mthi | Op::Mtlo | Op::Movt | Op::Movf => true,
+        _ => is_move(instruction),
+    }
+}

@@ -1,0 +1,107 @@
+//! What system calls make.
+
+use super::floats::Format;
+use super::{Block, Value, Values};
+use crate::analysis::outline::Outline;
+use crate::isa::{Address, FReg, Reg, Register};
+use crate::machine::{Footprint, Machine, Span, Trouble};
+
+/// What a system call is for, as far as the checks tell them apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    PrintDecimal,
+    PrintCharacter,
+    PrintString,
+    PrintOther,
+    ReadInteger,
+    ReadCharacter,
+    ReadString,
+    Allocate,
+    Open,
+    UseFile,
+    Sleep,
+    Exit,
+    Other,
+}
+
+impl Purpose {
+    pub const fn of(service: u32) -> Self {
+        match service {
+            1 => Self::PrintDecimal,
+            11 => Self::PrintCharacter,
+            4 => Self::PrintString,
+            2 | 3 | 34..=36 => Self::PrintOther,
+            5 => Self::ReadInteger,
+            12 => Self::ReadCharacter,
+            8 | 54 => Self::ReadString,
+            9 => Self::Allocate,
+            13 => Self::Open,
+            14 | 15 => Self::UseFile,
+            32 => Self::Sleep,
+            10 | 17 => Self::Exit,
+            _ => Self::Other,
+        }
+    }
+
+    pub const fn prints(self) -> bool {
+        matches!(
+            self,
+            Self::PrintDecimal | Self::PrintCharacter | Self::PrintString | Self::PrintOther
+        )
+    }
+
+    /// Whether it leaves a result in `$v0`.
+    pub const fn has_result(self) -> bool {
+        matches!(self, Self::ReadInteger | Self::ReadCharacter | Self::Allocate | Self::Open)
+    }
+}
+
+/// Learns from a system call that has just been carried out.
+pub fn served(values: &mut Values, outline: &Outline, machine: &Machine, footprint: &Footprint) {
+    let (at, purpose) = (machine.pc(), Purpose::of(footprint.service));
+    for argument in footprint.arguments {
+        if values.register(*argument).is_doubtful() {
+            values.retag(*argument, Value::Unknown);
+        }
+    }
+    values.retag(Register::Cpu(Reg::V0), Value::Service);
+
+    let result = match (purpose, &footprint.trouble) {
+        (Purpose::ReadCharacter, _) => Value::Character,
+        (Purpose::Allocate, _) => allocated(values, outline, machine),
+        (Purpose::Open, Some(Trouble::File(reason))) => {
+            values.failure = Some(reason.clone());
+            Value::Failure(at)
+        }
+        _ => Value::Number,
+    };
+    match footprint.results {
+        [Some(Register::Fpu(_)), Some(Register::Fpu(_)), _] => {
+            set_float(values, Format::Double, at)
+        }
+        [Some(Register::Fpu(_)), ..] => set_float(values, Format::Single, at),
+        _ => {}
+    }
+    for reg in footprint.results.iter().flatten().filter_map(|register| register.general()) {
+        values.set(Register::Cpu(reg), result, at);
+    }
+
+    let filling = if purpose == Purpose::ReadString { Value::Typed } else { Value::Bytes };
+    footprint.written.words().for_each(|word| values.store(word, filling, at));
+}
+
+fn set_float(values: &mut Values, format: Format, at: Address) {
+    format.parts(FReg::RESULT).for_each(|(register, part)| values.set(register, part, at));
+}
+
+/// A program that ignores the new block's address can only have meant to lengthen the last one.
+/// One that asks for no bytes wants to know where the heap ends, and may use all that follows.
+fn allocated(values: &mut Values, outline: &Outline, machine: &Machine) -> Value {
+    let span = Span::new(machine.cpu().address(Reg::V0), machine.cpu()[Reg::A0]);
+    let block = match span.bytes {
+        0 => None,
+        _ if outline.drops_result(machine.pc()) => values.heap.extend(span.end()),
+        _ => values.heap.add(Block { span, made_at: machine.pc() }),
+    };
+    block.map_or(Value::Unknown, Value::Block)
+}
