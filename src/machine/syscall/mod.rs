@@ -26,6 +26,8 @@ pub struct State {
     random: std::rc::Rc<BTreeMap<u32, random::Generator>>,
     time: i64,
     midi_was_explained: bool,
+    /// The work that calls have done since one last ended a slice for it, in bytes moved.
+    effort: u32,
 }
 
 /// A system call that has been carried out.
@@ -66,6 +68,7 @@ impl Machine {
         };
         let mut call = Call { machine: self, world, served: Served { footprint, stop: None } };
         (service.run)(&mut call)?;
+        call.charge();
         Ok(call.served)
     }
 }
@@ -116,6 +119,19 @@ impl Call<'_> {
     /// Lets the driver look at the clock after a call that may have taken long.
     fn end_slice(&mut self) {
         self.served.stop.get_or_insert(Stop::Budget);
+    }
+
+    /// A call is one step however much it does, so enough work ends the slice.
+    fn charge(&mut self) {
+        const ANY_CALL: u32 = 64;
+        const SLICE: u32 = 1 << 18;
+        let Footprint { read, written, .. } = self.served.footprint;
+        let effort = &mut self.machine.services.effort;
+        *effort += ANY_CALL + read.bytes.min(SLICE) + written.bytes.min(SLICE);
+        if *effort >= SLICE {
+            *effort = 0;
+            self.end_slice();
+        }
     }
 
     fn byte(&self, pointer: Reg, address: Address, access: Access) -> Outcome<u8> {
