@@ -7,11 +7,15 @@ use crate::dialect::{Characters, InputStyle};
 use crate::isa::{FReg, Reg};
 use crate::machine::{Reply, Request, ServiceFault, Stream, Trouble, numbers};
 
+const MARK: &[u8] = "\u{feff}".as_bytes();
+
 /// The latest line of input, and how much of it the program has had.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Input {
     line: Rc<[u8]>,
     used: usize,
+    /// The program has had some input, so a byte-order mark would now be data.
+    has_begun: bool,
 }
 
 impl Call<'_> {
@@ -46,7 +50,10 @@ impl Call<'_> {
         let input = &self.machine.services.input;
         if input.used == input.line.len() {
             match self.ask(request)? {
-                Reply::Bytes(line) => self.machine.services.input = Input { line, used: 0 },
+                Reply::Bytes(line) => {
+                    let input = &mut self.machine.services.input;
+                    (input.line, input.used) = (line, 0);
+                }
                 _ => self.meet(Trouble::EndOfInput),
             }
         }
@@ -55,16 +62,41 @@ impl Call<'_> {
     }
 
     pub(super) fn consume(&mut self, bytes: usize) {
-        self.machine.services.input.used += bytes;
+        let input = &mut self.machine.services.input;
+        input.used += bytes;
+        input.has_begun |= bytes > 0;
+    }
+
+    /// Text without the byte-order mark that the input may begin with.
+    pub(super) fn unmarked<'a>(&mut self, text: &'a [u8]) -> &'a [u8] {
+        let is_first = !std::mem::replace(&mut self.machine.services.input.has_begun, true);
+        text.strip_prefix(MARK).filter(|_| is_first).unwrap_or(text)
+    }
+
+    /// Up to `limit` unread bytes as if the input had no byte-order mark and no CRLF, and how many
+    /// bytes of it they stand for.
+    fn unread_text(&mut self, request: Request<'_>, limit: usize) -> Outcome<(Vec<u8>, usize)> {
+        let raw = self.unread(request, limit.saturating_add(MARK.len() + 1))?;
+        let is_first = !self.machine.services.input.has_begun;
+        let rest = raw.strip_prefix(MARK).filter(|_| is_first).unwrap_or(&raw);
+        let (text, dropped) = match rest.strip_suffix(b"\r\n") {
+            Some(line) if line.len() < limit => ([line, b"\n"].concat(), 1),
+            _ => (rest[..rest.len().min(limit)].to_vec(), 0),
+        };
+        if text.is_empty() {
+            self.meet(Trouble::EndOfInput);
+        }
+        let length = raw.len() - rest.len() + text.len() + dropped;
+        Ok((text, length))
     }
 
     /// Takes a whole line, without its line end.
     fn line(&mut self, request: Request<'_>) -> Outcome<Vec<u8>> {
-        let line = self.unread(request, usize::MAX)?;
+        let (line, length) = self.unread_text(request, usize::MAX)?;
         if line.is_empty() && self.rules().input == InputStyle::Lines {
             return Err(ServiceFault::EndOfInput.into());
         }
-        self.consume(line.len());
+        self.consume(length);
         let text = line.strip_suffix(b"\n").unwrap_or(&line);
         Ok(self.incoming(text.strip_suffix(b"\r").unwrap_or(text)))
     }
@@ -154,8 +186,8 @@ pub fn read_char(call: &mut Call<'_>) -> Outcome {
     let bytes = match call.rules().input {
         InputStyle::Lines => call.line(Request::Character)?,
         InputStyle::Stream => {
-            let byte = call.unread(Request::Character, 1)?;
-            call.consume(byte.len());
+            let (byte, length) = call.unread_text(Request::Character, 1)?;
+            call.consume(length);
             byte
         }
     };
@@ -169,9 +201,7 @@ pub fn read_string(call: &mut Call<'_>) -> Outcome {
     let (mut text, to_consume) = match call.rules().input {
         InputStyle::Lines => ([call.line(Request::Line)?, vec![b'\n']].concat(), 0),
         InputStyle::Stream if room == 0 => (Vec::new(), 0),
-        InputStyle::Stream => {
-            call.unread(Request::Line, room).map(|text| (text.clone(), text.len()))?
-        }
+        InputStyle::Stream => call.unread_text(Request::Line, room)?,
     };
     text.truncate(room);
     text.extend((size > 0).then_some(0));

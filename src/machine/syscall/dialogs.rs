@@ -21,7 +21,10 @@ impl Call<'_> {
         let dialog = Dialog { kind, message: self.outgoing(message) };
         self.end_slice();
         Ok(match self.ask(Request::Dialog(dialog))? {
-            Reply::Bytes(answer) => Some(self.incoming(&answer)),
+            Reply::Bytes(answer) => {
+                let answer = self.unmarked(&answer);
+                Some(self.incoming(answer))
+            }
             _ => None,
         })
     }
