@@ -31,6 +31,12 @@ pub const ERRORS_SHOWN: usize = 100;
 pub const FAULTS_SHOWN: usize = 10;
 /// Files that a program may have open.
 pub const OPEN_FILES: usize = 64;
+/// Bytes in the name of a file that a program opens.
+pub const PATH_BYTES: usize = 4096;
+/// Bytes that a run may write to files, unless a flag says otherwise.
+pub const FILE_BYTES: u64 = 64 * MIB as u64;
+/// Files that a run may create, likewise.
+pub const FILES_CREATED: u64 = 1000;
 /// Bytes in one line of input, and in one `read`.
 pub const INPUT_BYTES: usize = 16 * MIB;
 /// Random-number streams that are remembered; past it, the highest-numbered is forgotten.

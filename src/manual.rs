@@ -49,7 +49,7 @@ fn options() -> Vec<Entry> {
             summary: flag.get_help().unwrap().to_string(),
         }
     };
-    command.get_arguments().map(entry).collect()
+    command.get_arguments().filter(|flag| !flag.is_hide_set()).map(entry).collect()
 }
 
 #[test]

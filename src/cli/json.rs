@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use super::Status;
-use super::run::{End, Outcome};
+use super::run::{End, Limit, Outcome};
 use super::stdio::Halt;
 use crate::analysis::explain::Report;
 use crate::analysis::{Finding, Grade};
@@ -76,13 +76,34 @@ pub fn check(built: &Result<Build, BuildError>) -> String {
     )
 }
 
-pub fn not_run(error: &BuildError, status: Status) -> String {
+/// The report of a program that never began.
+fn unbegun(limit: Option<Limit>, diagnostics: Value, status: Status) -> String {
     let report = json!({
-        "version": VERSION, "outcome": "error", "limit": null, "status": status.code(),
+        "version": VERSION, "outcome": if limit.is_some() { "limit" } else { "error" },
+        "limit": limit.map(Limit::flag), "status": status.code(),
         "steps": 0, "dialect": null, "position": null,
-        "diagnostics": errors(error), "findings": [], "registers": {},
+        "diagnostics": diagnostics, "findings": [], "registers": {},
     });
     format!("{report:#}\n")
+}
+
+pub fn not_run(error: &BuildError, status: Status) -> String {
+    unbegun(None, errors(error), status)
+}
+
+pub fn not_run_for_warnings(build: &Build, status: Status) -> String {
+    unbegun(None, diagnostics(&build.warnings, &build.program.sources), status)
+}
+
+pub fn not_assembled_in_time() -> String {
+    unbegun(Some(Limit::Time), json!([]), Status::Limit)
+}
+
+/// Whether a file holds the report of some run.
+pub fn is_report(bytes: &[u8]) -> bool {
+    let fields = ["version", "outcome", "status", "steps", "findings", "registers"];
+    let report: Value = serde_json::from_slice(bytes).unwrap_or_default();
+    fields.iter().all(|field| report.get(field).is_some())
 }
 
 pub fn run(build: &Build, outcome: &Outcome, status: Status) -> String {

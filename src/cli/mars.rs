@@ -5,9 +5,10 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use super::dump::{self, Dump, Radix};
+use super::job::Job;
 use super::run::{self, End, Limit};
 use super::stdio::Halt;
-use super::{Status, arguments, complain, eprint, print};
+use super::{Status, arguments, complain, eprint, json, print};
 use crate::dialect::MemoryConfiguration;
 use crate::host::folder_of;
 use crate::isa::Register;
@@ -42,7 +43,7 @@ Usage: tspim mars [OPTION...] FILE... [pa ARG...]
 ";
 
 #[derive(Default)]
-struct Job {
+struct Order {
     project: Project,
     assemble_only: bool,
     warnings_are_errors: bool,
@@ -59,7 +60,7 @@ struct Job {
     dumps: Vec<Dump>,
 }
 
-impl Job {
+impl Order {
     fn parse(words: &[OsString]) -> Result<Self, Status> {
         let (words, arguments) = match words.iter().position(|word| word.eq_ignore_ascii_case("pa"))
         {
@@ -69,14 +70,14 @@ impl Job {
         let (own, words): (Vec<_>, Vec<_>) =
             words.iter().partition(|it| it.as_encoded_bytes().starts_with(b"--"));
         let flags = arguments::own_options(&own)?;
-        let mut job =
+        let mut order =
             Self { project: Project { flags, arguments, ..Project::default() }, ..Self::default() };
-        job.project.flags.machine.dialect.get_or_insert(DialectOption::Mars);
-        job.read_words(&words).map_err(|problem| {
+        order.project.flags.machine.dialect.get_or_insert(DialectOption::Mars);
+        order.read_words(&words).map_err(|problem| {
             complain(&format!("{problem}; `tspim mars h` lists the options"));
             Status::Usage
         })?;
-        Ok(job)
+        Ok(order)
     }
 
     fn read_words(&mut self, words: &[&OsString]) -> Result<(), String> {
@@ -185,11 +186,14 @@ impl Job {
                 ", standing in for MARS 4.5\n\n"
             ));
         }
-        let build = match self.project.build() {
+        let (mut job, built) = Job::begin(&self.project);
+        let build = match built {
             Ok(build) if self.warnings_are_errors && build.warnings.iter().next().is_some() => {
                 eprint(&build.warnings.render(&build.program.sources));
+                complain("`we` makes warnings count as errors; nothing was run");
                 self.say(FAILED);
-                return Status::Program(self.assembly_status);
+                let status = Status::Program(self.assembly_status);
+                return job.report(status, || json::not_run_for_warnings(&build, status));
             }
             Ok(build) => build,
             Err(error) => {
@@ -201,14 +205,14 @@ impl Job {
                 } else {
                     Status::Program(self.assembly_status)
                 };
-                return run::report_error(&self.project, &error, status);
+                return job.report(status, || json::not_run(&error, status));
             }
         };
         let (machine, status) = if self.assemble_only {
             eprint(&build.warnings.render(&build.program.sources));
             (build.machine(), Status::SUCCESS)
         } else {
-            let outcome = run::execute(&build);
+            let outcome = run::execute(&build, job.deadline());
             let mut steps = outcome.machine.steps().0;
             let status = match outcome.end {
                 End::Fault(_) => {
@@ -229,8 +233,7 @@ impl Job {
                 self.say(&format!("\n{steps}\n"));
             }
             self.show_values(&outcome.machine);
-            let status =
-                run::report(&build.options, status, |it| super::json::run(&build, &outcome, it));
+            let status = job.report(status, || json::run(&build, &outcome, status));
             (outcome.machine, status)
         };
         let written: Vec<_> = self.dumps.iter().map(|dump| dump.write(&machine)).collect();
@@ -244,6 +247,6 @@ pub(super) fn main(words: &[OsString]) -> Status {
         [word] if word.eq_ignore_ascii_case("h") || word == "--help" || word == "-h" => {
             print(HELP.as_bytes())
         }
-        _ => Job::parse(words).map_or_else(|status| status, |job| job.run()),
+        _ => Order::parse(words).map_or_else(|status| status, |order| order.run()),
     }
 }

@@ -2,7 +2,9 @@
 
 mod arguments;
 mod assemble;
+mod clock;
 mod dump;
+mod job;
 mod json;
 mod mars;
 mod repl;
@@ -10,6 +12,7 @@ mod run;
 mod spim;
 mod stdin;
 mod stdio;
+mod watchdog;
 
 use std::ffi::OsString;
 use std::io::{self, IsTerminal, Write};
@@ -52,11 +55,14 @@ impl Status {
 }
 
 /// Does what the `tspim` binary does with these arguments, the first of which is its own name.
+/// That includes ending the process, if `--timeout` runs out while it assembles or is blocked.
 ///
 /// # Errors
 ///
 /// Only if the terminal itself fails. Everything else is reported, and shows in the exit status.
 pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> io::Result<ExitCode> {
+    // Caught, this signal only makes a write past `ulimit -f` fail, which can be reported.
+    _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
     let arguments: Vec<_> = arguments.into_iter().collect();
     let is_named_spim =
         arguments.first().is_some_and(|name| Path::new(name).file_name() == Some("spim".as_ref()));

@@ -67,8 +67,8 @@ impl Repl {
         let Some(editor) = &mut self.editor else {
             print(PROMPT.as_bytes());
             self.is_mid_line = false;
-            let line = self.stdin.line(None).filter(|line| !line.is_empty())?;
-            return Some(String::from_utf8_lossy(&line).into_owned());
+            let line = self.stdin.text_line(None).filter(|line| !line.is_empty())?;
+            return Some(String::from_utf8_lossy(&line).trim_start_matches('\u{feff}').into());
         };
         // The editor redraws its whole line, which would wipe out the program's last words.
         if std::mem::take(&mut self.is_mid_line) {
@@ -204,12 +204,12 @@ impl Repl {
 
 fn ask(wanted: &Wanted, stdin: &mut Stdin) -> Option<Reply> {
     let Wanted::Dialog(dialog) = wanted else {
-        return Some(Reply::typed(&stdin.line(None)?, false));
+        return Some(Reply::typed(&stdin.text_line(None)?, false));
     };
     print(&[&dialog.message[..], b"\n"].concat());
     Some(if dialog.kind == DialogKind::Message {
         Reply::End
     } else {
-        Reply::typed(&stdin.line(None)?, true)
+        Reply::typed(&stdin.text_line(None)?, true)
     })
 }

@@ -3,15 +3,16 @@
 use std::collections::HashSet;
 use std::time::{Duration, Instant};
 
+use super::job::Job;
 use super::stdio::{Halt, Stdio};
-use super::{Status, eprint, json, write_file};
+use super::{Status, eprint, json};
 use crate::analysis::explain::{Report, Scene};
 use crate::analysis::{Checker, Finding, Inspector, Tracker, Views, off_the_end};
-use crate::host::Ticker;
+use crate::host::NoRoom;
 use crate::isa::Address;
 use crate::limits;
 use crate::machine::{Disposition, Ending, Event, Fault, Machine, Step, Stop};
-use crate::project::{Build, BuildError, Options, Project};
+use crate::project::{Build, Project};
 use crate::text;
 
 /// Steps between looks at the clock and flushes of the output.
@@ -22,6 +23,7 @@ pub enum Limit {
     Steps,
     Time,
     Output,
+    Room(NoRoom),
 }
 
 impl Limit {
@@ -30,6 +32,9 @@ impl Limit {
             Self::Steps => "max-steps",
             Self::Time => "timeout",
             Self::Output => "max-output",
+            Self::Room(NoRoom::Bytes(_)) => "max-file-bytes",
+            Self::Room(NoRoom::Files(_)) => "max-files",
+            Self::Room(NoRoom::Disk(_)) => "disk",
         }
     }
 }
@@ -73,38 +78,21 @@ struct Runner<'a> {
 
 /// `tspim run`.
 pub(super) fn main(project: &Project) -> Status {
-    match project.build() {
+    let (mut job, built) = Job::begin(project);
+    match built {
         Ok(build) => {
-            let outcome = execute(&build);
-            report(&build.options, outcome.status(), |status| json::run(&build, &outcome, status))
+            let outcome = execute(&build, job.deadline());
+            job.report(outcome.status(), || json::run(&build, &outcome, outcome.status()))
         }
         Err(error) => {
             eprint(&error.render());
-            report_error(project, &error, Status::NotRun)
+            job.report(Status::NotRun, || json::not_run(&error, Status::NotRun))
         }
     }
 }
 
-/// Writes the `--report`, if one is wanted, and gives the status to exit with.
-pub(super) fn report(
-    options: &Options,
-    status: Status,
-    json: impl FnOnce(Status) -> String,
-) -> Status {
-    match options.run.report.as_ref().map(|path| write_file(path, json(status).as_bytes())) {
-        Some(failure @ Status::NotRun) if status == Status::SUCCESS => failure,
-        _ => status,
-    }
-}
-
-/// The same, for a program that did not run.
-pub(super) fn report_error(project: &Project, error: &BuildError, status: Status) -> Status {
-    let options = project.options().unwrap_or_else(|_| project.flags.clone());
-    report(&options, status, |status| json::not_run(error, status))
-}
-
 /// Runs a build, and says on standard error what there is to say.
-pub fn execute(build: &Build) -> Outcome {
+pub fn execute(build: &Build, deadline: Option<Instant>) -> Outcome {
     let (mut machine, options) = (build.machine(), &build.options);
     eprint(&build.warnings.render(&build.program.sources));
     let mut tracker =
@@ -120,7 +108,7 @@ pub fn execute(build: &Build) -> Outcome {
         let checker = check.map(|check| Checker::new(&machine, &tracker, check.grade()));
         Inspector::new(tracker, checker, Views::new(views, &options.views.config()))
     });
-    let world = Stdio::new(build);
+    let world = Stdio::new(build, deadline);
     let mut runner = Runner {
         build,
         machine,
@@ -148,17 +136,13 @@ impl Runner<'_> {
     fn run(&mut self) -> End {
         let last = self.build.options.run.max_steps.map_or(Step::NEVER, Step);
         let speed = self.build.options.views.speed;
-        let (mut ticker, mut clock) = (Ticker::default(), Instant::now());
         loop {
             if let Some(key) = self.machine.wants_key().then(|| self.world.stdin.key()).flatten() {
                 self.machine.apply(Event::Key(key));
             }
-            if self.machine.uses_timer() && ticker.take() {
-                self.machine.apply(Event::Tick);
-            }
-            let (before, was_timing) = (self.machine.steps(), self.machine.uses_timer());
-            let budget =
-                last.since(before).min(speed.map_or(SLICE, |speed| speed.div_ceil(100).min(SLICE)));
+            let (before, began) = (self.machine.steps(), Instant::now());
+            let slice = speed.map_or(SLICE, |speed| speed.div_ceil(100).min(SLICE));
+            let budget = last.since(before).min(slice).min(self.world.clock.budget(&self.machine));
             let stop = match &mut self.inspector {
                 Some(inspector) => inspector.run(&mut self.machine, budget, &mut self.world),
                 None => self.machine.run(budget, &mut (), &mut self.world),
@@ -172,13 +156,10 @@ impl Runner<'_> {
                 let due = Duration::from_secs_f64(
                     self.machine.steps().since(before) as f64 / speed as f64,
                 );
-                self.sleep(due.saturating_sub(clock.elapsed()));
+                self.sleep(due.saturating_sub(began.elapsed()));
             }
             self.world.stdin.obey_signal(false);
-            let now = Instant::now();
-            let passed = now - std::mem::replace(&mut clock, now);
-            ticker.pass(if was_timing && stop != Stop::Waiting { passed } else { Duration::ZERO });
-            if self.world.deadline.is_some_and(|deadline| now >= deadline) {
+            if self.world.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
                 return End::Halted(Halt::Limit(Limit::Time));
             } else if self.machine.steps() >= last {
                 return self
@@ -186,6 +167,7 @@ impl Runner<'_> {
                     .ending()
                     .map_or(End::Halted(Halt::Limit(Limit::Steps)), End::Program);
             }
+            self.world.clock.advance(&mut self.machine, stop);
         }
     }
 
@@ -246,11 +228,11 @@ impl Runner<'_> {
                 off_the_end(&self.machine).render("warning", program)
             }
             End::Halted(Halt::Limit(limit)) if !quiet || *limit != Limit::Steps => {
-                let title = format!(
-                    "stopped by --{} after {}",
-                    limit.flag(),
-                    text::count(self.machine.steps().0, "step")
-                );
+                let steps = text::count(self.machine.steps().0, "step");
+                let title = match limit {
+                    Limit::Room(lack) => format!("stopped after {steps}: {lack}"),
+                    _ => format!("stopped by --{} after {steps}", limit.flag()),
+                };
                 Report { at: self.machine.user_pc(), title, ..Report::default() }
                     .render("limit", program)
             }

@@ -19,29 +19,39 @@ enum Effect {
 fn effect(option: &str) -> Option<Effect> {
     use Effect::{Size, Switch};
     Some(match option.strip_prefix('-')? {
-        "asm" | "a" => {
-            Switch(|it| (it.bare, it.delayed_branches, it.delayed_loads) = (false, false, false))
-        }
-        "bare" | "b" => Switch(|it| (it.bare, it.legacy.quiet) = (true, true)),
-        "delayed_branches" | "db" => Switch(|it| it.delayed_branches = true),
-        "delayed_loads" | "dl" => Switch(|it| it.delayed_loads = true),
-        "exception" | "e" | "trap" | "t" => Switch(|it| it.no_exception = false),
-        "noexception" | "ne" | "notrap" | "nt" => Switch(|it| it.no_exception = true),
+        "asm" | "a" => Switch(|options| {
+            (options.bare, options.delayed_branches, options.delayed_loads) = (false, false, false);
+            options.off.add(&["bare", "delayed-branches", "delayed-loads"]);
+        }),
+        "bare" | "b" => Switch(|options| (options.bare, options.legacy.quiet) = (true, true)),
+        "delayed_branches" | "db" => Switch(|options| options.delayed_branches = true),
+        "delayed_loads" | "dl" => Switch(|options| options.delayed_loads = true),
+        "exception" | "e" | "trap" | "t" => Switch(|options| {
+            options.no_exception = false;
+            options.off.add(&["no-exception"]);
+        }),
+        "noexception" | "ne" | "notrap" | "nt" => Switch(|options| options.no_exception = true),
         "exception_file" | "ef" | "trap_file" | "tf" => Effect::ExceptionFile,
-        "mapped_io" | "mio" => Switch(|it| it.mapped_io = true),
-        "nomapped_io" | "nmio" => Switch(|it| it.mapped_io = false),
-        "pseudo" | "p" => Switch(|it| it.no_pseudo = false),
-        "nopseudo" | "np" => Switch(|it| it.no_pseudo = true),
-        "quiet" | "q" => Switch(|it| it.legacy.quiet = true),
-        "noquiet" | "nq" => Switch(|it| it.legacy.quiet = false),
-        "stext" | "st" => Size(|it| &mut it.legacy.text_size),
-        "sdata" | "sd" => Size(|it| &mut it.legacy.data_size),
-        "sstack" | "ss" => Size(|it| &mut it.legacy.stack_size),
-        "sktext" | "skt" => Size(|it| &mut it.legacy.kernel_text_size),
-        "skdata" | "skd" => Size(|it| &mut it.legacy.kernel_data_size),
-        "ldata" | "ld" => Size(|it| &mut it.legacy.data_limit),
-        "lstack" | "ls" => Size(|it| &mut it.legacy.stack_limit),
-        "lkdata" | "lkd" => Size(|it| &mut it.legacy.kernel_data_limit),
+        "mapped_io" | "mio" => Switch(|options| options.mapped_io = true),
+        "nomapped_io" | "nmio" => Switch(|options| {
+            options.mapped_io = false;
+            options.off.add(&["mapped-io"]);
+        }),
+        "pseudo" | "p" => Switch(|options| {
+            options.no_pseudo = false;
+            options.off.add(&["no-pseudo"]);
+        }),
+        "nopseudo" | "np" => Switch(|options| options.no_pseudo = true),
+        "quiet" | "q" => Switch(|options| options.legacy.quiet = true),
+        "noquiet" | "nq" => Switch(|options| options.legacy.quiet = false),
+        "stext" | "st" => Size(|options| &mut options.legacy.text_size),
+        "sdata" | "sd" => Size(|options| &mut options.legacy.data_size),
+        "sstack" | "ss" => Size(|options| &mut options.legacy.stack_size),
+        "sktext" | "skt" => Size(|options| &mut options.legacy.kernel_text_size),
+        "skdata" | "skd" => Size(|options| &mut options.legacy.kernel_data_size),
+        "ldata" | "ld" => Size(|options| &mut options.legacy.data_limit),
+        "lstack" | "ls" => Size(|options| &mut options.legacy.stack_limit),
+        "lkdata" | "lkd" => Size(|options| &mut options.legacy.kernel_data_limit),
         "file" | "f" => Effect::File,
         "dump" | "full_dump" => Effect::Dump,
         _ => return None,
@@ -91,7 +101,7 @@ fn parse(words: &[OsString]) -> Result<(Project, bool), Status> {
         match effect {
             Effect::Switch(apply) => apply(machine),
             Effect::Size(size) => {
-                let text = value.map(|it| it.to_string_lossy()).unwrap_or_default();
+                let text = value.map(|word| word.to_string_lossy()).unwrap_or_default();
                 *size(machine) = Some(
                     text.parse()
                         .map_err(|_| misuse(format!("`{text}` is not a number of bytes")))?,

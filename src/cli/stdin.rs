@@ -1,12 +1,13 @@
 //! Standard input, read in lines or in single keys, without ever waiting past a deadline.
 
 use std::collections::VecDeque;
-use std::io;
+use std::io::{self, IsTerminal};
 use std::os::fd::AsFd;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
+use encoding_rs::{Decoder, Encoding, UTF_8};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::termios::{
     LocalModes, OptionalActions, SpecialCodeIndex, Termios, tcgetattr, tcsetattr,
@@ -25,18 +26,39 @@ pub fn wait_for(file: impl AsFd, event: PollFlags, time: Option<Duration>) -> bo
 pub struct Stdin {
     buffer: VecDeque<u8>,
     has_ended: bool,
+    has_begun: bool,
+    /// For input in UTF-16, which is what PowerShell writes.
+    decoder: Option<Decoder>,
+    waits_for_keys: bool,
+    /// The last wait for a key was in vain.
+    is_silent: bool,
     /// The terminal's settings, while it is passing keys on one at a time.
     line_mode: Option<Termios>,
     signal: Option<Arc<AtomicUsize>>,
 }
 
 impl Stdin {
+    /// With `waits_for_keys`, keys from a pipe come at the same steps though its writer is slow.
+    pub fn new(waits_for_keys: bool) -> Self {
+        let mut stdin = Self::default();
+        stdin.waits_for_keys = waits_for_keys && !io::stdin().is_terminal();
+        stdin
+    }
+
+    fn take_in(&mut self, bytes: &[u8]) {
+        let Some(decoder) = &mut self.decoder else { return self.buffer.extend(bytes) };
+        let room = decoder.max_utf8_buffer_length(bytes.len()).unwrap_or_default();
+        let mut text = String::with_capacity(room);
+        _ = decoder.decode_to_string(bytes, &mut text, false);
+        self.buffer.extend(text.bytes());
+    }
+
     /// Reads what there is, waiting at most `time` for it.
     fn fill(&mut self, time: Option<Duration>) {
         if !self.has_ended && wait_for(io::stdin(), PollFlags::IN, time) {
             let mut bytes = [0; 8192];
             match rustix::io::read(io::stdin(), &mut bytes) {
-                Ok(count @ 1..) => self.buffer.extend(&bytes[..count]),
+                Ok(count @ 1..) => self.take_in(&bytes[..count]),
                 Err(rustix::io::Errno::INTR | rustix::io::Errno::AGAIN) => {}
                 _ => self.has_ended = true,
             }
@@ -44,7 +66,7 @@ impl Stdin {
     }
 
     /// A line with its newline, empty at the end of the input. `None` after a deadline or signal.
-    pub fn line(&mut self, deadline: Option<Instant>) -> Option<Vec<u8>> {
+    fn line(&mut self, deadline: Option<Instant>) -> Option<Vec<u8>> {
         self.restore_terminal();
         let mut searched = 0;
         loop {
@@ -62,9 +84,25 @@ impl Stdin {
         }
     }
 
-    /// Makes a line just read `length` bytes long: by putting some back, or by adding what has
-    /// arrived after it.
-    pub fn resize(&mut self, line: &mut Vec<u8>, length: usize) {
+    /// The same, in UTF-8 if the input began with the mark of UTF-16.
+    pub fn text_line(&mut self, deadline: Option<Instant>) -> Option<Vec<u8>> {
+        let mut line = self.line(deadline)?;
+        let is_first = !std::mem::replace(&mut self.has_begun, true);
+        match Encoding::for_bom(&line) {
+            Some((encoding, _)) if is_first && encoding != UTF_8 => {
+                self.decoder = Some(encoding.new_decoder());
+                line.extend(self.buffer.drain(..));
+                self.take_in(&line);
+                self.line(deadline)
+            }
+            _ => Some(line),
+        }
+    }
+
+    /// Up to `length` bytes: a line or the start of one, and what has arrived after it.
+    pub fn block(&mut self, length: usize, deadline: Option<Instant>) -> Option<Vec<u8>> {
+        let mut line = self.line(deadline)?;
+        self.has_begun = true;
         line.drain(length.min(line.len())..).rev().for_each(|byte| self.buffer.push_front(byte));
         while line.len() < length {
             self.fill(Some(Duration::ZERO));
@@ -73,6 +111,7 @@ impl Stdin {
             }
             line.extend(self.buffer.drain(..self.buffer.len().min(length - line.len())));
         }
+        Some(line)
     }
 
     /// A key, if one has been typed. A terminal stops waiting for Enter, and stops echoing.
@@ -89,8 +128,12 @@ impl Stdin {
             self.line_mode = Some(line_mode);
         }
         if self.buffer.is_empty() {
-            self.fill(Some(Duration::ZERO));
+            /// Not for ever, as a pipe may be left open with nothing to come.
+            const PATIENCE: Duration = Duration::from_millis(250);
+            let waits = self.waits_for_keys && !self.is_silent;
+            self.fill(Some(if waits { PATIENCE } else { Duration::ZERO }));
         }
+        self.is_silent = self.buffer.is_empty();
         self.buffer.pop_front()
     }
 

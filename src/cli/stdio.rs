@@ -8,6 +8,7 @@ use std::time::Instant;
 use rustix::event::PollFlags;
 use rustix::io::Errno;
 
+use super::clock::Clock;
 use super::run::Limit;
 use super::stdin::{Stdin, wait_for};
 use crate::host::Host;
@@ -28,6 +29,7 @@ pub enum Halt {
 
 pub struct Stdio {
     pub stdin: Stdin,
+    pub clock: Clock,
     pub deadline: Option<Instant>,
     pub halt: Option<Halt>,
     host: Host,
@@ -44,10 +46,11 @@ impl Stdio {
     /// A pipe that has any room takes this much without waiting.
     const SURE_WRITE: usize = 4096;
 
-    pub fn new(build: &Build) -> Self {
+    pub fn new(build: &Build, deadline: Option<Instant>) -> Self {
         Self {
-            stdin: Stdin::default(),
-            deadline: build.options.run.timeout.map(|timeout| Instant::now() + timeout),
+            stdin: Stdin::new(build.options.run.max_steps.is_some()),
+            clock: Clock::new(&build.options),
+            deadline,
             halt: None,
             host: Host::new(Rc::clone(&build.sandbox)),
             program: Rc::clone(&build.program),
@@ -99,9 +102,14 @@ impl Stdio {
 }
 
 impl World for Stdio {
-    fn ask(&mut self, _: Step, request: Request<'_>) -> Option<Reply> {
+    fn ask(&mut self, step: Step, request: Request<'_>) -> Option<Reply> {
+        if let (Request::Time { .. }, Some(time)) = (&request, self.clock.time_at(step)) {
+            return Some(Reply::Number(time));
+        }
         if let Some(reply) = self.host.answer(&request) {
-            return Some(reply);
+            let Some(lack) = self.host.no_room() else { return Some(reply) };
+            self.halt = Some(Halt::Limit(Limit::Room(lack)));
+            return None;
         }
         if let Request::Dialog(dialog) = &request {
             self.print(Stream::Output, &[&dialog.message[..], b"\n"].concat());
@@ -111,10 +119,11 @@ impl World for Stdio {
         }
         self.flush();
         self.is_mid_line = false;
-        let mut line = self.halt.is_none().then(|| self.stdin.line(self.deadline))??;
-        if let Request::Block(length) = request {
-            self.stdin.resize(&mut line, length);
-        }
+        let line = match request {
+            _ if self.halt.is_some() => None,
+            Request::Block(length) => self.stdin.block(length, self.deadline),
+            _ => self.stdin.text_line(self.deadline),
+        }?;
         Some(Reply::typed(&line, matches!(request, Request::Dialog(_))))
     }
 

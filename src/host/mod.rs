@@ -1,5 +1,6 @@
 //! The real world, for a machine to run in: files within a sandbox, the clock, and seeds.
 
+mod quota;
 mod sandbox;
 mod saving;
 pub mod storage;
@@ -15,6 +16,7 @@ use std::path::Path;
 use std::rc::Rc;
 use std::time::{Duration, SystemTime};
 
+pub use quota::{NoRoom, Quota};
 pub use sandbox::{FileAccess, OpenError, Sandbox, folder_of};
 pub use saving::save;
 
@@ -27,11 +29,18 @@ pub struct Host {
     /// Files used lately. After going back in time a program may use one that it had closed, so
     /// this is only a cache, and a miss opens the file again.
     handles: VecDeque<(Vec<u8>, OpenMode, File)>,
+    left: Quota,
+    no_room: Option<NoRoom>,
 }
 
 impl Host {
     pub fn new(sandbox: Rc<Sandbox>) -> Self {
-        Self { sandbox, handles: VecDeque::new() }
+        Self { left: sandbox.quota(), sandbox, handles: VecDeque::new(), no_room: None }
+    }
+
+    /// Why a request was refused, if one has been for lack of room.
+    pub fn no_room(&self) -> Option<NoRoom> {
+        self.no_room
     }
 
     /// `None` if the request is for the user.
@@ -44,6 +53,9 @@ impl Host {
             Request::Seed => Reply::Number(RandomState::new().hash_one(0) as i64),
             Request::File { path, mode, request } => {
                 self.use_file(path, mode, request).unwrap_or_else(|error| {
+                    if let OpenError::NoRoom(lack) = error {
+                        self.no_room = Some(lack);
+                    }
                     Reply::Refused(explain(path, mode, request, &error).into())
                 })
             }
@@ -60,22 +72,37 @@ impl Host {
         request: FileRequest<'_>,
     ) -> Result<Reply, OpenError> {
         let is_opening = request == FileRequest::Open;
-        let cached = self.handles.iter().position(|it| (&*it.0, it.1) == (path, mode));
-        let handle = match cached.and_then(|index| self.handles.remove(index)) {
-            Some(handle) if !is_opening => handle,
-            _ => {
-                let again = OpenMode { truncate: false, exclusive: false, ..mode };
-                let name = Path::new(OsStr::from_bytes(path));
-                (
-                    path.to_vec(),
-                    mode,
-                    self.sandbox.open(name, if is_opening { mode } else { again })?,
-                )
-            }
+        let cached = self.handles.iter().position(|(name, how, _)| (&**name, *how) == (path, mode));
+        let file = match cached.and_then(|index| self.handles.remove(index)) {
+            Some((.., file)) if !is_opening => file,
+            _ if is_opening => self.open(path, mode)?,
+            _ => self.open(path, OpenMode { truncate: false, exclusive: false, ..mode })?,
         };
         self.handles.truncate(limits::OPEN_FILES);
-        self.handles.push_front(handle);
-        Ok(transfer(&self.handles[0].2, mode, request)?)
+        self.handles.push_front((path.to_vec(), mode, file));
+        let file = &self.handles[0].2;
+        let FileRequest::Write { offset, bytes } = request else {
+            return Ok(transfer(file, mode, request)?);
+        };
+        // What fits is written, as on a disk that fills up.
+        let fitting = &bytes[..self.left.bytes.min(bytes.len() as u64) as usize];
+        self.left.bytes -= fitting.len() as u64;
+        let reply = transfer(file, mode, FileRequest::Write { offset, bytes: fitting })?;
+        match fitting.len() < bytes.len() {
+            true => Err(NoRoom::Bytes(self.sandbox.quota().bytes).into()),
+            false => Ok(reply),
+        }
+    }
+
+    fn open(&mut self, path: &[u8], mode: OpenMode) -> Result<File, OpenError> {
+        let name = Path::new(OsStr::from_bytes(path));
+        let creates = mode.create && mode.write && self.sandbox.permits(name) && !name.exists();
+        if creates && self.left.files == 0 {
+            return Err(NoRoom::Files(self.sandbox.quota().files).into());
+        }
+        let file = self.sandbox.open(name, mode)?;
+        self.left.files -= u64::from(creates);
+        Ok(file)
     }
 }
 
@@ -133,7 +160,7 @@ pub struct Ticker {
 }
 
 impl Ticker {
-    const PERIOD: Duration = Duration::from_millis(10);
+    pub const PERIOD: Duration = Duration::from_millis(10);
 
     pub fn pass(&mut self, time: Duration) {
         self.owed = self.owed.saturating_add(time);

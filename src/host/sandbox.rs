@@ -8,6 +8,7 @@ use cap_std::ambient_authority;
 use cap_std::fs::{Dir, OpenOptions, OpenOptionsExt};
 use rustix::fs::OFlags;
 
+use super::{NoRoom, Quota};
 use crate::machine::OpenMode;
 
 /// In order from the narrowest to the widest.
@@ -30,26 +31,43 @@ pub enum OpenError {
     Outside,
     #[error("it belongs to the simulator, not to the program")]
     Internal,
+    #[error(transparent)]
+    NoRoom(#[from] NoRoom),
     #[error("{}", crate::text::reason(.0))]
-    Io(#[from] io::Error),
+    Io(io::Error),
+}
+
+impl From<io::Error> for OpenError {
+    fn from(error: io::Error) -> Self {
+        NoRoom::behind(&error).map_or(Self::Io(error), Self::NoRoom)
+    }
 }
 
 #[derive(Debug)]
 pub struct Sandbox {
     access: FileAccess,
     folders: Vec<PathBuf>,
+    quota: Quota,
 }
 
 impl Sandbox {
     /// `programs` are the files named on the command line.
     pub fn new<'a>(access: FileAccess, programs: impl IntoIterator<Item = &'a Path>) -> Self {
         let folders = programs.into_iter().map(folder_of).chain([Path::new(".")]);
-        Self { access, folders: folders.map(Path::to_owned).collect() }
+        Self { access, folders: folders.map(Path::to_owned).collect(), quota: Quota::default() }
+    }
+
+    pub fn with_quota(self, quota: Quota) -> Self {
+        Self { quota, ..self }
+    }
+
+    pub fn quota(&self) -> Quota {
+        self.quota
     }
 
     /// One folder, and not the working folder besides.
     pub fn only(folder: &Path) -> Self {
-        Self { access: FileAccess::Here, folders: vec![folder.to_owned()] }
+        Self { access: FileAccess::Here, folders: vec![folder.to_owned()], quota: Quota::default() }
     }
 
     /// The allowed folder that `path` leads into, and the way from there.

@@ -11,7 +11,7 @@ use clap::{CommandFactory, Parser};
 use toml::Value;
 
 use super::{BuildError, Options, ViewOptions};
-use crate::host::{FileAccess, Sandbox};
+use crate::host::{FileAccess, Quota, Sandbox};
 use crate::program::TextEncoding;
 use crate::text;
 
@@ -31,8 +31,8 @@ impl Options {
     }
 }
 
-/// The defaults for a program in `folder`.
-pub fn read(folder: &Path) -> Result<Options, BuildError> {
+/// The defaults for a program in `folder`, without the switches that `flags` turn off.
+pub fn read(folder: &Path, flags: &Options) -> Result<Options, BuildError> {
     let path = folder.join("tspim.toml");
     let path = path.strip_prefix(".").unwrap_or(&path);
     if !path.is_file() {
@@ -42,8 +42,11 @@ pub fn read(folder: &Path) -> Result<Options, BuildError> {
     let sandbox = Sandbox::new(FileAccess::Here, [path]);
     let bytes = sandbox.read(path).map_err(|it| invalid(it.to_string()))?;
     let (text, _) = TextEncoding::decode(&bytes).map_err(|_| invalid("it is not text".into()))?;
-    let mut options = parse(&text).map_err(invalid)?;
+    let mut options = parse(&text, flags).map_err(invalid)?;
     options.machine.files = options.machine.files.map(|files| files.min(FileAccess::Here));
+    let (asked, most) = (options.machine.quota(), Quota::default());
+    options.machine.max_file_bytes = Some(asked.bytes.min(most.bytes));
+    options.machine.max_files = Some(asked.files.min(most.files));
     for file in [&mut options.machine.exception_file, &mut options.run.report].into_iter().flatten()
     {
         *file = confined(folder, file).map_err(invalid)?;
@@ -62,13 +65,14 @@ fn confined(folder: &Path, name: &Path) -> Result<PathBuf, String> {
     }
 }
 
-fn parse(text: &str) -> Result<Options, String> {
+fn parse(text: &str, given: &Options) -> Result<Options, String> {
     let table: toml::Table = text.parse().map_err(|error: toml::de::Error| {
         let before = text.get(..error.span().map_or(0, |span| span.start)).unwrap_or_default();
         format!("line {}: {}", before.matches('\n').count() + 1, error.message())
     })?;
     let command = Defaults::command();
-    let known = || command.get_arguments().filter_map(clap::Arg::get_long);
+    let is_setting = |flag: &&clap::Arg| !flag.is_hide_set() && flag.get_id() != "no_config";
+    let known = || command.get_arguments().filter(is_setting).filter_map(clap::Arg::get_long);
     let mut flags = Vec::new();
     for (key, value) in &table {
         let key = key.replace('_', "-");
@@ -78,6 +82,7 @@ fn parse(text: &str) -> Result<Options, String> {
         }
         let scalar = |value: &Value| value.as_str().map_or_else(|| value.to_string(), String::from);
         match value {
+            _ if given.turns_off(&key) => {}
             Value::Boolean(on) => flags.extend(on.then(|| format!("--{key}"))),
             Value::Array(values) => {
                 flags.extend(values.iter().map(|it| format!("--{key}={}", scalar(it))))

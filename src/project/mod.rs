@@ -2,6 +2,7 @@
 
 mod defaults;
 mod examples;
+mod opposites;
 mod options;
 
 use std::ffi::OsString;
@@ -159,8 +160,10 @@ impl Project {
     /// The flags, over the defaults in `tspim.toml`.
     pub fn options(&self) -> Result<Options, BuildError> {
         let defaults = match self.inputs.first().and_then(Input::path) {
-            Some(program) => defaults::read(folder_of(program))?,
-            None => Options::default(),
+            Some(program) if !self.flags.machine.no_config => {
+                defaults::read(folder_of(program), &self.flags)?
+            }
+            _ => Options::default(),
         };
         Ok(self.flags.clone().or(defaults))
     }
@@ -171,7 +174,8 @@ impl Project {
         let sandbox = Sandbox::new(
             machine.files.unwrap_or_default(),
             self.inputs.iter().filter_map(Input::path),
-        );
+        )
+        .with_quota(machine.quota());
         let environment = Environment { project: self, options: machine, sandbox: &sandbox };
         let (Assembly { program, choice, warnings, delayed_branches }, is_executable) =
             self.load(&environment, &options)?;

@@ -5,9 +5,10 @@ use std::time::Duration;
 
 use clap::{Args, ValueEnum};
 
+use super::opposites::Opposites;
 use crate::analysis::{BranchStage, CacheConfig, Grade, Size};
 use crate::dialect::{Dialect, Layout, MemoryConfiguration};
-use crate::host::FileAccess;
+use crate::host::{FileAccess, Quota};
 use crate::isa::Endian;
 
 #[derive(Args, Clone, Debug, Default)]
@@ -59,6 +60,17 @@ pub struct MachineOptions {
     /// Which files the program may open or include [default: here]
     #[arg(long = "files", id = "file-access", global = true, value_name = "FILES")]
     pub files: Option<FileAccess>,
+    /// Bytes that a run may write to files; more gives status 124 [default: 67108864]
+    #[arg(long, global = true, value_name = "BYTES")]
+    pub max_file_bytes: Option<u64>,
+    /// Files that a run may create; more gives status 124 [default: 1000]
+    #[arg(long, global = true, value_name = "N")]
+    pub max_files: Option<u64>,
+    #[command(flatten)]
+    pub off: Opposites,
+    /// Ignore tspim.toml. To undo one of its switches, add or drop a "no-": --no-bare, --pseudo
+    #[arg(long, global = true)]
+    pub no_config: bool,
     #[arg(skip)]
     pub legacy: LegacyOptions,
 }
@@ -86,6 +98,11 @@ pub struct RunOptions {
     /// Print the profile, cache and pipeline figures on standard error
     #[arg(long)]
     pub stats: bool,
+    /// The report was named in `tspim.toml`, so it may replace nothing but an earlier one.
+    #[arg(skip)]
+    pub report_is_untrusted: bool,
+    #[command(flatten)]
+    pub off: Opposites,
 }
 
 #[derive(Args, Clone, Debug, Default)]
@@ -115,6 +132,8 @@ pub struct ViewOptions {
     /// The pipeline stage in which branches resolve [default: id]
     #[arg(long, global = true, value_name = "STAGE")]
     pub branch_stage: Option<BranchStage>,
+    #[command(flatten)]
+    pub off: Opposites,
 }
 
 /// What only SPIM's and MARS's own command lines can set.
@@ -193,6 +212,14 @@ impl MachineOptions {
         if self.endian == Some(EndianOption::Big) { Endian::Big } else { Endian::Little }
     }
 
+    pub fn quota(&self) -> Quota {
+        let usual = Quota::default();
+        Quota {
+            bytes: self.max_file_bytes.unwrap_or(usual.bytes),
+            files: self.max_files.unwrap_or(usual.files),
+        }
+    }
+
     /// The dialect's memory map, with any sizes that were asked for.
     pub fn layout(&self, dialect: Dialect) -> Layout {
         let sizes = &self.legacy;
@@ -227,6 +254,11 @@ impl MachineOptions {
 }
 
 impl Options {
+    /// Whether a flag has undone the switch with this name.
+    pub fn turns_off(&self, name: &str) -> bool {
+        [&self.machine.off, &self.run.off, &self.views.off].iter().any(|off| off.has(name))
+    }
+
     /// Fills in what the flags left unset.
     pub fn or(mut self, defaults: Self) -> Self {
         macro_rules! merge {
@@ -235,7 +267,8 @@ impl Options {
                 $(self.$group.$switch |= defaults.$group.$switch;)*
             };
         }
-        merge!(machine: dialect entry exception_file endian files;
+        self.run.report_is_untrusted = self.run.report.is_none();
+        merge!(machine: dialect entry exception_file endian files max_file_bytes max_files;
             bare delayed_branches delayed_loads no_pseudo no_exception mapped_io);
         merge!(run: max_steps timeout max_output report check; stats);
         merge!(views: bitmap bitmap_unit bitmap_base speed icache dcache branch_stage; no_forwarding);

@@ -7,6 +7,7 @@ mod connection;
 mod editing;
 mod elf;
 mod files;
+mod limits;
 mod manual;
 mod peers;
 mod screen;

@@ -93,11 +93,14 @@ impl Call<'_> {
 
 pub fn open(call: &mut Call<'_>) -> Outcome {
     let name = call.string(Reg::A0)?;
-    let path = call.outgoing(name).into();
+    let path: Rc<[u8]> = call.outgoing(name).into();
     let mut descriptors = (FIRST_FILE..).take(limits::OPEN_FILES);
     let free = descriptors.find(|it| !call.machine.services.files.contains_key(it));
     let (flags, mut result) = (call.get(Reg::A1), FAILED);
     match (free, mode(flags, call.rules().open_flags)) {
+        _ if path.len() > limits::PATH_BYTES => {
+            call.fail(format!("cannot open a file whose name is {} bytes long", path.len()))
+        }
         (None, _) => {
             call.fail(format!("a program may have only {} files open", limits::OPEN_FILES))
         }

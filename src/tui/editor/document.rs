@@ -27,6 +27,10 @@ pub struct Document {
 }
 
 fn read(path: &Path) -> Result<Option<(String, TextEncoding)>, String> {
+    // Reading a pipe could block the screen for ever.
+    if path.exists() && !path.is_file() {
+        return Err("it is not an ordinary file".into());
+    }
     let bytes = match storage::read(path) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
         result => result.map_err(|error| text::reason(&error))?,
