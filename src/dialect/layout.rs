@@ -66,11 +66,14 @@ impl Layout {
             static_data: 0x1001_0000,
             heap: match dialect {
                 Dialect::Spim => 0x1002_0000,
-                Dialect::Mars => 0x1004_0000,
+                Dialect::Mars | Dialect::Mipsy => 0x1004_0000,
             },
             stack: Self::STACK_END - 8 * MIB..Self::STACK_END,
             global_pointer: 0x1000_8000,
-            stack_pointer: 0x7fff_effc,
+            stack_pointer: match dialect {
+                Dialect::Spim | Dialect::Mars => 0x7fff_effc,
+                Dialect::Mipsy => 0x7fff_fffc,
+            },
             kernel_text: 0x8000_0000..0x9000_0000,
             kernel_data: 0x9000_0000..0x9000_0000 + 4 * MIB,
             exception_vector: 0x8000_0180,

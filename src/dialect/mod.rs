@@ -1,9 +1,10 @@
-//! Every way in which SPIM and MARS differ, as named data.
+//! Every way in which SPIM, MARS and mipsy differ, as named data.
 //!
 //! The rest of the crate never asks "is this MARS?". It asks a question of [`Rules`], so this
 //! module is the whole list of differences.
 
 mod layout;
+mod simulators;
 
 use std::fmt;
 
@@ -14,13 +15,24 @@ pub use layout::{Layout, MemoryConfiguration};
 pub enum Dialect {
     Spim,
     Mars,
+    Mipsy,
 }
 
 impl Dialect {
+    /// What the real simulator calls itself.
+    pub const fn simulator(self) -> &'static str {
+        match self {
+            Self::Spim => "SPIM",
+            Self::Mars => "MARS",
+            Self::Mipsy => "mipsy",
+        }
+    }
+
     pub const fn rules(self) -> Rules {
         match self {
-            Self::Spim => SPIM,
-            Self::Mars => MARS,
+            Self::Spim => simulators::SPIM,
+            Self::Mars => simulators::MARS,
+            Self::Mipsy => simulators::MIPSY,
         }
     }
 }
@@ -30,6 +42,7 @@ impl fmt::Display for Dialect {
         f.write_str(match self {
             Self::Spim => "spim",
             Self::Mars => "mars",
+            Self::Mipsy => "mipsy",
         })
     }
 }
@@ -48,6 +61,10 @@ pub struct Rules {
     pub tolerates_undefined_labels: bool,
     /// Start-up code calls `main`, and a standard handler reports exceptions and carries on.
     pub has_system_code: bool,
+    /// Start-up code in the kernel text calls `main`, and exits with what it returns.
+    pub exits_with_result: bool,
+    /// Every file sees the labels and constants of the others, with no `.globl`.
+    pub shares_all_names: bool,
     /// Execution begins at `main` rather than at the first instruction.
     pub starts_at_main: bool,
     /// `argv[0]` is the program's file name.
@@ -56,6 +73,10 @@ pub struct Rules {
     pub initial_status: u32,
     /// Loads and stores may touch the text segment.
     pub text_is_accessible: bool,
+    /// The machine's own `div` and `divu` raise an exception when they divide by zero.
+    pub division_by_zero_raises: bool,
+    /// `ldc1` and `sdc1` need a multiple of 8, not only of 4.
+    pub doubles_are_aligned: bool,
     /// A load that faults leaves zero in its register.
     pub failed_load_gives_zero: bool,
     /// An access where there is no memory is exception 4 or 5, not 7.
@@ -100,6 +121,8 @@ pub struct Expansions {
     pub uses_global_pointer: bool,
     /// Offsets in `l.s`, `ld`, `ulw` and the like go through `$at` even when they are small.
     pub long_offsets: bool,
+    /// `push`, `begin` and their kin exist, and a constant may stand for any source register.
+    pub mipsy_forms: bool,
 }
 
 /// How a floating-point number becomes a word.
@@ -129,6 +152,8 @@ pub enum InputStyle {
     Stream,
     /// One whole line a call. A bad number or the end of input is a fault.
     Lines,
+    /// A number or a character is the next word. One that will not do is passed over.
+    Words,
 }
 
 /// How text outside ASCII is stored and printed.
@@ -148,78 +173,6 @@ pub enum OpenFlags {
     /// 0 reads, 1 creates and writes, 9 creates and appends.
     Numbered,
 }
-
-const SPIM: Rules = Rules {
-    expansions: Expansions {
-        shortest_constants: true,
-        folds_constants: true,
-        computes_by_branching: true,
-        count_repeats_rd: true,
-        uses_global_pointer: true,
-        long_offsets: false,
-    },
-    leading_zero_is_octal: false,
-    keeps_stray_backslash: true,
-    branches_count_from_themselves: true,
-    tolerates_undefined_labels: true,
-    has_system_code: true,
-    starts_at_main: true,
-    passes_program_name: true,
-    initial_status: 0x3000_ff10,
-    text_is_accessible: true,
-    failed_load_gives_zero: true,
-    unmapped_is_address_error: false,
-    failed_syscall_raises: false,
-    always_links: true,
-    sc_reports_success: false,
-    nan_comparison_raises: true,
-    conversions: Conversions::Intel,
-    float_format: FloatFormat::C,
-    input: InputStyle::Stream,
-    characters: Characters::Bytes,
-    open_flags: OpenFlags::Unix,
-    console_is_mapped: false,
-    transmitter_delay: 100,
-    receiver_interrupt: 1 << 11,
-    transmitter_interrupt: 1 << 10,
-    eret_acknowledges: false,
-};
-
-const MARS: Rules = Rules {
-    expansions: Expansions {
-        shortest_constants: false,
-        folds_constants: false,
-        computes_by_branching: false,
-        count_repeats_rd: false,
-        uses_global_pointer: false,
-        long_offsets: true,
-    },
-    leading_zero_is_octal: true,
-    keeps_stray_backslash: false,
-    branches_count_from_themselves: false,
-    tolerates_undefined_labels: false,
-    has_system_code: false,
-    starts_at_main: false,
-    passes_program_name: false,
-    initial_status: 0x0000_ff11,
-    text_is_accessible: false,
-    failed_load_gives_zero: false,
-    unmapped_is_address_error: true,
-    failed_syscall_raises: true,
-    always_links: false,
-    sc_reports_success: true,
-    nan_comparison_raises: false,
-    conversions: Conversions::Java,
-    float_format: FloatFormat::Java,
-    input: InputStyle::Lines,
-    characters: Characters::Latin1,
-    open_flags: OpenFlags::Numbered,
-    console_is_mapped: true,
-    transmitter_delay: 5,
-    receiver_interrupt: 1 << 8,
-    transmitter_interrupt: 1 << 9,
-    eret_acknowledges: true,
-};
 
 impl Rules {
     /// The same system calls on a processor without either simulator's quirks, as a compiled

@@ -22,18 +22,22 @@ pub enum Field {
     /// The `8` and the `$sp` of `8($sp)`, always in this order.
     Offset,
     Base,
+    /// The `$t1` of `$t1($t0)`, which stands in place of an offset.
+    Index,
     /// A distance in words.
     Branch,
     /// The low 28 bits of an address, in words.
     Jump,
     /// Single-precision registers.
     Fd,
+    Fr,
     Fs,
     Ft,
     FsOut,
     FtOut,
     /// Double-precision register pairs.
     Dd,
+    Dr,
     Ds,
     Dt,
     DsOut,
@@ -51,6 +55,8 @@ pub enum Field {
     TrapCode,
     /// A number in the `rt` field.
     Hint,
+    /// The same, where the `rt` field holds an index.
+    IndexHint,
     /// The size of a bit field, which `ext` and `ins` encode differently.
     ExtSize,
     InsSize,
@@ -68,10 +74,10 @@ impl Field {
     /// Its lowest bit and its size in bits.
     pub const fn position(self) -> (u32, u32) {
         match self {
-            Rs | Base => (21, 5),
-            Rt | RtOut | RtInOut | Ft | FtOut | Dt | DtOut | Hint => (16, 5),
+            Rs | Base | Fr | Dr => (21, 5),
+            Rt | RtOut | RtInOut | Ft | FtOut | Dt | DtOut | Hint | Index => (16, 5),
             Rd | RdLink | Fs | FsOut | Ds | DsOut | Cop0 | Cop0Out | Control => (11, 5),
-            ExtSize | InsSize => (11, 5),
+            ExtSize | InsSize | IndexHint => (11, 5),
             Sa | Fd | Dd => (6, 5),
             Signed | Unsigned | Offset | Branch => (0, 16),
             Jump => (0, 26),
@@ -125,7 +131,8 @@ impl Field {
         match self {
             Rd | RdLink => "rd",
             Rs | Base => "rs",
-            Rt | RtOut | RtInOut => "rt",
+            Rt | RtOut | RtInOut | Index => "rt",
+            Fr | Dr => "fr",
             Sa => "sa",
             Signed | Unsigned => "imm",
             Offset => "offset",
@@ -136,7 +143,7 @@ impl Field {
             Flag | FlagOut => "cc",
             Cop0 | Cop0Out | Control => "reg",
             Code | TrapCode => "code",
-            Hint => "hint",
+            Hint | IndexHint => "hint",
             ExtSize | InsSize => "size",
             Hi | HiOut => "hi",
             Lo | LoOut => "lo",
@@ -145,11 +152,12 @@ impl Field {
     }
 
     pub const fn is_double(self) -> bool {
-        matches!(self, Dd | Ds | Dt | DsOut | DtOut)
+        matches!(self, Dd | Dr | Ds | Dt | DsOut | DtOut)
     }
 
     pub const fn is_read(self) -> bool {
         matches!(self, Rs | Base | Rt | RtInOut | Fs | Ft | Ds | Dt | Flag | Cop0 | Hi | Lo)
+            || matches!(self, Index | Fr | Dr)
     }
 
     pub const fn is_written(self) -> bool {
@@ -161,8 +169,10 @@ impl Field {
     pub fn register(self, word: u32) -> Option<Register> {
         let bits = self.extract(word);
         Some(match self {
-            Rd | RdLink | Rs | Base | Rt | RtOut | RtInOut => Register::Cpu(Reg::from_bits(bits)),
-            Fd | Fs | Ft | FsOut | FtOut | Dd | Ds | Dt | DsOut | DtOut => {
+            Rd | RdLink | Rs | Base | Rt | RtOut | RtInOut | Index => {
+                Register::Cpu(Reg::from_bits(bits))
+            }
+            Fd | Fr | Fs | Ft | FsOut | FtOut | Dd | Dr | Ds | Dt | DsOut | DtOut => {
                 Register::Fpu(FReg::from_bits(bits))
             }
             Flag | FlagOut => Register::Fcsr,

@@ -97,6 +97,10 @@ impl Instruction {
         FReg::from_bits(self.imm)
     }
 
+    pub const fn fr(&self) -> FReg {
+        FReg::numbered_as(self.rs)
+    }
+
     pub const fn fs(&self) -> FReg {
         FReg::numbered_as(self.rd)
     }
@@ -127,12 +131,17 @@ impl Instruction {
         self.class.transfers_control() && !matches!(self.destination, None | Some(Reg::Zero))
     }
 
+    /// Whether its address is the sum of two registers, and not of a register and an offset.
+    pub const fn is_indexed(&self) -> bool {
+        matches!(self.op, Op::Lwxc1 | Op::Ldxc1 | Op::Swxc1 | Op::Sdxc1)
+    }
+
     /// How many bytes a load or store moves, at most.
     pub const fn access_size(&self) -> u32 {
         match self.op {
             Op::Lb | Op::Lbu | Op::Sb => 1,
             Op::Lh | Op::Lhu | Op::Sh => 2,
-            Op::Ldc1 | Op::Sdc1 => 8,
+            Op::Ldc1 | Op::Sdc1 | Op::Ldxc1 | Op::Sdxc1 => 8,
             _ => 4,
         }
     }

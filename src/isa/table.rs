@@ -199,6 +199,24 @@ instruction_set! {
         MovzD     "movz.d"    0x4620_0012 [Dd Ds Rt] Float "fd = fs if rt == 0" "Copy a double if a register is zero";
         MovnD     "movn.d"    0x4620_0013 [Dd Ds Rt] Float "fd = fs if rt != 0" "Copy a double if a register is not zero";
         CompareD  "c.eq.d"    0x4620_0032 [FlagOut Ds Dt] Float "cc = fs == ft" "Compare doubles: equal";
+        RecipS    "recip.s"   0x4600_0015 [Fd Fs] Float "fd = 1 / fs" "Reciprocal of a single";
+        RsqrtS    "rsqrt.s"   0x4600_0016 [Fd Fs] Float "fd = 1 / square root of fs" "Reciprocal of the square root of a single";
+        MaddS     "madd.s"    0x4c00_0020 [Fd Fr Fs Ft] Float "fd = fs * ft + fr" "Multiply singles, and add";
+        MsubS     "msub.s"    0x4c00_0028 [Fd Fr Fs Ft] Float "fd = fs * ft - fr" "Multiply singles, and subtract";
+        NmaddS    "nmadd.s"   0x4c00_0030 [Fd Fr Fs Ft] Float "fd = -(fs * ft + fr)" "Multiply singles, add, and negate";
+        NmsubS    "nmsub.s"   0x4c00_0038 [Fd Fr Fs Ft] Float "fd = -(fs * ft - fr)" "Multiply singles, subtract, and negate";
+        RecipD    "recip.d"   0x4620_0015 [Dd Ds] Float "fd = 1 / fs" "Reciprocal of a double";
+        RsqrtD    "rsqrt.d"   0x4620_0016 [Dd Ds] Float "fd = 1 / square root of fs" "Reciprocal of the square root of a double";
+        MaddD     "madd.d"    0x4c00_0021 [Dd Dr Ds Dt] Float "fd = fs * ft + fr" "Multiply doubles, and add";
+        MsubD     "msub.d"    0x4c00_0029 [Dd Dr Ds Dt] Float "fd = fs * ft - fr" "Multiply doubles, and subtract";
+        NmaddD    "nmadd.d"   0x4c00_0031 [Dd Dr Ds Dt] Float "fd = -(fs * ft + fr)" "Multiply doubles, add, and negate";
+        NmsubD    "nmsub.d"   0x4c00_0039 [Dd Dr Ds Dt] Float "fd = -(fs * ft - fr)" "Multiply doubles, subtract, and negate";
+        Lwxc1     "lwxc1"     0x4c00_0000 [Fd Index Base] Load "fd = float at address" "Load a single from the sum of two registers";
+        Ldxc1     "ldxc1"     0x4c00_0001 [Dd Index Base] Load "fd = double at address" "Load a double from the sum of two registers";
+        Swxc1     "swxc1"     0x4c00_0008 [Fs Index Base] Store "float at address = fs" "Store a single at the sum of two registers";
+        Sdxc1     "sdxc1"     0x4c00_0009 [Ds Index Base] Store "double at address = fs" "Store a double at the sum of two registers";
+        Di        "di"        0x4160_6000 [RtOut] System "rt = Status" "Turn interrupts off";
+        Ei        "ei"        0x4160_6020 [RtOut] System "rt = Status" "Turn interrupts on";
         Reserved  "(reserved)" 0x0000_0000 [] System "raise exception 10" "A word that is no instruction";
         Missing   "(nothing)" 0x0000_0000 [] System "stop" "An address where nothing was assembled";
     }
@@ -221,6 +239,8 @@ instruction_set! {
         Nop       "sync"      0x0000_000f [Code] Alu "do nothing" "Order loads and stores (no effect here)";
         Nop       "synci"     0x041f_0000 [Offset Base] Alu "do nothing" "Make stored instructions visible (no effect here)";
         Nop       "pref"      0xcc00_0000 [Hint Offset Base] Alu "do nothing" "Prefetch (no effect here)";
+        Nop       "prefx"     0x4c00_000f [IndexHint Index Base] Alu "do nothing" "Prefetch from the sum of two registers (no effect here)";
+        Nop       "wait"      0x4200_0020 [] Alu "do nothing" "Rest until an interrupt, or sooner (no effect here)";
         Nop       "cache"     0xbc00_0000 [Hint Offset Base] Alu "do nothing" "Operate on a cache line (no effect here)";
         Nop       "tlbr"      0x4200_0001 [] Alu "do nothing" "Read a TLB entry (no effect here)";
         Nop       "tlbwi"     0x4200_0002 [] Alu "do nothing" "Write a TLB entry (no effect here)";

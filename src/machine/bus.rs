@@ -161,7 +161,9 @@ impl Machine {
     /// The address that a load or store would use now.
     #[inline(always)]
     pub fn effective_address(&self, instruction: &Instruction) -> Address {
-        self.cpu.address(instruction.rs).plus(instruction.imm)
+        let offset =
+            if instruction.is_indexed() { self.cpu[instruction.rt] } else { instruction.imm };
+        self.cpu.address(instruction.rs).plus(offset)
     }
 
     /// The bytes that keeping this machine costs, given that `other` is kept anyway.

@@ -4,7 +4,7 @@
 
 use super::{Access, Fault, Machine};
 use crate::isa::Width::{Byte, Half, Word};
-use crate::isa::{Address, Field, Instruction, Op, Reg};
+use crate::isa::{Address, Cop0Reg, Field, Instruction, Op, Reg};
 
 /// Where control goes after an instruction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,7 +54,7 @@ impl Machine {
         i: &Instruction,
     ) -> Result<Flow, Trap> {
         let (rs, rt, imm) = (self.cpu[i.rs], self.cpu[i.rt], i.imm);
-        let address = self.effective_address(i);
+        let address = Address(rs).plus(imm);
         let branch = |taken| Ok(if taken { Flow::Jump(Address(imm)) } else { Flow::Next });
         let cpu = &mut self.cpu;
         match op {
@@ -118,7 +118,7 @@ impl Machine {
     #[inline(always)]
     fn execute_other<const QUICK: bool>(&mut self, op: Op, i: &Instruction) -> Result<Flow, Trap> {
         let (rs, rt, imm) = (self.cpu[i.rs], self.cpu[i.rt], i.imm);
-        let address = self.effective_address(i);
+        let address = Address(rs).plus(imm);
         let cpu = &mut self.cpu;
         match op {
             Op::Sllv => cpu[i.rd] = rt.wrapping_shl(rs),
@@ -148,7 +148,10 @@ impl Machine {
             Op::Maddu => cpu.set_product(cpu.product().wrapping_add(unsigned_product(rs, rt))),
             Op::Msub => cpu.set_product(cpu.product().wrapping_sub(signed_product(rs, rt))),
             Op::Msubu => cpu.set_product(cpu.product().wrapping_sub(unsigned_product(rs, rt))),
-            // Dividing by zero raises nothing, and leaves hi and lo as they were.
+            Op::Div | Op::Divu if rt == 0 && self.config.rules.division_by_zero_raises => {
+                return Err(Fault::DivisionByZero.into());
+            }
+            // Elsewhere dividing by zero raises nothing, and leaves hi and lo as they were.
             Op::Div | Op::Divu if rt == 0 => {}
             Op::Div => {
                 cpu.lo = (rs as i32).wrapping_div(rt as i32) as u32;
@@ -203,6 +206,12 @@ impl Machine {
             Op::Ctc0 => self.cop0.control[i.rd as usize] = rt,
             Op::Rdhwr => cpu[i.rt] = if i.rd.number() == 2 { self.steps.0 as u32 } else { 0 },
             Op::Eret => return Ok(Flow::Jump(self.cop0.leave_handler())),
+            Op::Di | Op::Ei => {
+                let (number, enable) = (Cop0Reg::Status as u32, u32::from(op == Op::Ei));
+                let status = self.cop0.read(number);
+                self.cop0.write(number, status & !1 | enable);
+                cpu[i.rt] = status;
+            }
             Op::Rfe => _ = self.cop0.leave_handler(),
             _ => return self.execute_float::<QUICK>(op, i),
         }

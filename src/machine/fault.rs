@@ -17,6 +17,11 @@ pub enum Fault {
         width: Width,
         access: Access,
     },
+    /// The dialect wants a double at a multiple of 8.
+    UnalignedDouble {
+        address: Address,
+        access: Access,
+    },
     Unmapped {
         address: Address,
         access: Access,
@@ -36,10 +41,14 @@ pub enum Fault {
     Overflow,
     Trap,
     Break,
+    /// The dialect does not let the machine's own `div` go by.
+    DivisionByZero,
     Reserved,
     NoCoprocessor,
     /// An ordered comparison met a NaN.
     InvalidComparison,
+    /// Arithmetic met an exception that FCSR enables.
+    FloatingPoint,
     OddDouble(Register),
     UndefinedLabel,
     Service(ServiceFault),
@@ -65,19 +74,21 @@ impl Fault {
     /// Its exception code in Cause, if it is something that hardware would raise.
     pub const fn code(self) -> Option<u32> {
         Some(match self {
-            Self::Unaligned { access, .. } | Self::TextAccess { access, .. } => match access {
+            Self::Unaligned { access, .. }
+            | Self::UnalignedDouble { access, .. }
+            | Self::TextAccess { access, .. } => match access {
                 Access::Load => 4,
                 Access::Store => 5,
             },
             Self::BadFetch { .. } => 6,
             Self::Unmapped { .. } => 7,
             Self::Service(_) => 8,
-            Self::Break => 9,
+            Self::Break | Self::DivisionByZero => 9,
             Self::Reserved => 10,
             Self::NoCoprocessor => 11,
             Self::Overflow => 12,
             Self::Trap => 13,
-            Self::InvalidComparison => 15,
+            Self::InvalidComparison | Self::FloatingPoint => 15,
             Self::StackOverflow { .. } | Self::OddDouble(_) | Self::UndefinedLabel => return None,
         })
     }
@@ -86,6 +97,7 @@ impl Fault {
     pub const fn address(self) -> Option<Address> {
         match self {
             Self::Unaligned { address, .. }
+            | Self::UnalignedDouble { address, .. }
             | Self::Unmapped { address, .. }
             | Self::TextAccess { address, .. }
             | Self::StackOverflow { address } => Some(address),

@@ -1,9 +1,11 @@
-//! What each floating-point instruction means.
+//! What each floating-point instruction means. Hardware's rounding modes and flags, which neither
+//! SPIM nor MARS has, are in `fcsr`.
 
 use std::cmp::Ordering;
 
 use super::execute::{Flow, Trap};
-use super::{Access, Fault, Machine};
+use super::ieee::Rounding;
+use super::{Access, Fault, Machine, fcsr};
 use crate::dialect::Conversions;
 use crate::isa::Width::Word;
 use crate::isa::{Address, Endian, FReg, Field, Instruction, Op};
@@ -15,7 +17,14 @@ impl Machine {
         op: Op,
         i: &Instruction,
     ) -> Result<Flow, Trap> {
-        let address = self.effective_address(i);
+        // Only a careful step runs a machine with delay slots, and every compiled program has them.
+        if !QUICK
+            && self.config.rules.conversions == Conversions::Hardware
+            && let Some(outcome) = fcsr::execute(&mut self.cpu, i)
+        {
+            return Ok(outcome.map(|()| Flow::Next)?);
+        }
+        let address = self.cpu.address(i.rs).plus(i.imm);
         let (fd, fs, ft) = (i.fd(), i.fs(), i.ft());
         let cpu = &mut self.cpu;
         let flag = cpu.flag(Field::Flag.extract(i.word));
@@ -77,26 +86,74 @@ impl Machine {
             Op::Ctc1 => cpu.set_control(fs.number(), cpu[i.rt]),
             Op::Lwc1 => self.cpu[ft] = self.load::<QUICK>(address, Word)?,
             Op::Swc1 => self.store::<QUICK>(address, Word, self.cpu[ft])?,
-            Op::Ldc1 => {
-                let (first, second) = self.in_memory_order(ft);
-                (self.cpu[first], self.cpu[second]) = (
-                    self.load::<QUICK>(address, Word)?,
-                    self.load::<QUICK>(address.plus(4), Word)?,
-                );
-            }
-            Op::Sdc1 => {
-                let (first, second) = self.in_memory_order(ft);
-                // Both words or neither, and the first is the one to blame.
-                if self.memory.read_quickly(address.plus(4), Word).is_none() {
-                    self.probe(address, Word, Access::Store)?;
-                    self.probe(address.plus(4), Word, Access::Store)?;
-                }
-                self.store::<QUICK>(address, Word, self.cpu[first])?;
-                self.store::<QUICK>(address.plus(4), Word, self.cpu[second])?;
-            }
-            _ => return Err(Fault::Reserved.into()),
+            Op::Ldc1 => self.load_double::<QUICK>(ft, address)?,
+            Op::Sdc1 => self.store_double::<QUICK>(ft, address)?,
+            _ => self.execute_release_2::<QUICK>(i)?,
         }
         Ok(Flow::Next)
+    }
+
+    #[inline(never)]
+    fn execute_release_2<const QUICK: bool>(&mut self, i: &Instruction) -> Result<(), Trap> {
+        let address = self.effective_address(i);
+        let (fd, fr, fs, ft) = (i.fd(), i.fr(), i.fs(), i.ft());
+        let cpu = &mut self.cpu;
+        // The product is rounded before it is added to.
+        let (single, double) = (cpu.single(fs) * cpu.single(ft), cpu.double(fs) * cpu.double(ft));
+        match i.op {
+            Op::RecipS => cpu.set_single(fd, cpu.single(fs).recip()),
+            Op::RsqrtS => cpu.set_single(fd, cpu.single(fs).sqrt().recip()),
+            Op::MaddS => cpu.set_single(fd, single + cpu.single(fr)),
+            Op::MsubS => cpu.set_single(fd, single - cpu.single(fr)),
+            Op::NmaddS => cpu.set_single(fd, -(single + cpu.single(fr))),
+            Op::NmsubS => cpu.set_single(fd, -(single - cpu.single(fr))),
+            Op::RecipD => cpu.set_double(fd, cpu.double(fs).recip()),
+            Op::RsqrtD => cpu.set_double(fd, cpu.double(fs).sqrt().recip()),
+            Op::MaddD => cpu.set_double(fd, double + cpu.double(fr)),
+            Op::MsubD => cpu.set_double(fd, double - cpu.double(fr)),
+            Op::NmaddD => cpu.set_double(fd, -(double + cpu.double(fr))),
+            Op::NmsubD => cpu.set_double(fd, -(double - cpu.double(fr))),
+            Op::Lwxc1 => self.cpu[fd] = self.load::<QUICK>(address, Word)?,
+            Op::Swxc1 => self.store::<QUICK>(address, Word, self.cpu[fs])?,
+            Op::Ldxc1 => self.load_double::<QUICK>(fd, address)?,
+            Op::Sdxc1 => self.store_double::<QUICK>(fs, address)?,
+            _ => return Err(Fault::Reserved.into()),
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn load_double<const QUICK: bool>(&mut self, pair: FReg, address: Address) -> Result<(), Trap> {
+        self.check_double(address, Access::Load)?;
+        let (first, second) = self.in_memory_order(pair);
+        (self.cpu[first], self.cpu[second]) =
+            (self.load::<QUICK>(address, Word)?, self.load::<QUICK>(address.plus(4), Word)?);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn store_double<const QUICK: bool>(
+        &mut self,
+        pair: FReg,
+        address: Address,
+    ) -> Result<(), Trap> {
+        self.check_double(address, Access::Store)?;
+        let (first, second) = self.in_memory_order(pair);
+        // Both words or neither, and the first is the one to blame.
+        if self.memory.read_quickly(address.plus(4), Word).is_none() {
+            self.probe(address, Word, Access::Store)?;
+            self.probe(address.plus(4), Word, Access::Store)?;
+        }
+        self.store::<QUICK>(address, Word, self.cpu[first])?;
+        self.store::<QUICK>(address.plus(4), Word, self.cpu[second])
+    }
+
+    #[inline(always)]
+    fn check_double(&self, address: Address, access: Access) -> Result<(), Fault> {
+        match address.0 % 8 == 4 && self.config.rules.doubles_are_aligned {
+            true => Err(Fault::UnalignedDouble { address, access }),
+            false => Ok(()),
+        }
     }
 
     fn in_memory_order(&self, pair: FReg) -> (FReg, FReg) {
@@ -124,19 +181,9 @@ impl Machine {
     }
 
     fn to_word(&self, op: Op, value: f64) -> u32 {
-        // In the order of the rounding modes in FCSR.
-        const ROUNDINGS: [fn(f64) -> f64; 4] =
-            [f64::round_ties_even, f64::trunc, f64::ceil, f64::floor];
         let style = self.config.rules.conversions;
         let is_cvt = matches!(op, Op::CvtWS | Op::CvtWD);
-        let mode = match op {
-            Op::RoundWS | Op::RoundWD => 0,
-            Op::CeilWS | Op::CeilWD => 2,
-            Op::FloorWS | Op::FloorWD => 3,
-            _ if is_cvt && style == Conversions::Hardware => self.cpu.fcsr() & 3,
-            _ => 1,
-        };
-        let rounded = ROUNDINGS[mode as usize](value);
+        let rounded = Rounding::of(op).unwrap_or(Rounding::TowardZero).to_integer(value);
         let fits = (f64::from(i32::MIN)..=f64::from(i32::MAX)).contains(&rounded);
         let word = match style {
             _ if fits => rounded as i32,

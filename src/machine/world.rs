@@ -132,6 +132,8 @@ pub enum Notice {
     Silence,
     #[error("{0}")]
     Refused(Rc<str>),
+    #[error("a word of the input is not what this call reads, and is passed over")]
+    WordPassedOver,
 }
 
 /// Something that happens to the machine unasked.

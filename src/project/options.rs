@@ -159,6 +159,17 @@ pub enum DialectOption {
     Auto,
     Spim,
     Mars,
+    Mipsy,
+}
+
+impl From<Dialect> for DialectOption {
+    fn from(dialect: Dialect) -> Self {
+        match dialect {
+            Dialect::Spim => Self::Spim,
+            Dialect::Mars => Self::Mars,
+            Dialect::Mipsy => Self::Mipsy,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -205,6 +216,7 @@ impl MachineOptions {
             DialectOption::Auto => None,
             DialectOption::Spim => Some(Dialect::Spim),
             DialectOption::Mars => Some(Dialect::Mars),
+            DialectOption::Mipsy => Some(Dialect::Mipsy),
         }
     }
 

@@ -13,7 +13,13 @@ pub const LEFT_OUT: &[(&str, &str)] = &[
         "rotr rotrv seb seh wsbh ext ins rdhwr mfhc1 mthc1 ehb synci jr.hb jalr.hb",
         "spim lacks MIPS32 Release 2",
     ),
-    ("subi subiu mulu bgtzal", "spim lacks these pseudo-instructions"),
+    (
+        "recip.s rsqrt.s madd.s msub.s nmadd.s nmsub.s recip.d rsqrt.d madd.d msub.d nmadd.d \
+         nmsub.d lwxc1 ldxc1 swxc1 sdxc1 prefx di ei wait",
+        "spim lacks these too; the comparison with qemu has those that a user's program may run",
+    ),
+    ("subi subiu mulu bgtzal beqzl bnezl", "spim lacks these pseudo-instructions"),
+    ("push pop begin end mod modu incr decr copy zeb zeh", "only mipsy has them"),
     ("cache pref", "spim crashes on them"),
     ("rfe tlbr tlbwi tlbwr tlbp", "spim lacks them and raises exception 10; tspim accepts them"),
 ];

@@ -17,6 +17,13 @@ impl Scene<'_> {
         let mnemonic = i.spec().mnemonic;
         let report = match fault {
             Fault::Unaligned { address, width, access } => self.unaligned(i, address, width, access),
+            Fault::UnalignedDouble { address, .. } => {
+                Report::new(format!("`{mnemonic}` needs an address that is a multiple of 8, and {address} is not"))
+                    .fix("put `.align 3` before the data; on the stack, keep the offset and $sp at a multiple of 8 together")
+                    .blame(i.rs)
+            }
+            Fault::FloatingPoint => Report::new(format!("`{mnemonic}` met a floating-point exception that FCSR enables"))
+                .fix("check its operands, or clear bits 7 to 11 of FCSR"),
             Fault::Unmapped { address, access } => self.unmapped(i, address, access),
             Fault::TextAccess { address, access } => {
                 let verb = if access == Access::Load { "reads" } else { "writes" };
@@ -29,6 +36,9 @@ impl Scene<'_> {
             Fault::BadFetch { from } => self.bad_fetch(from),
             Fault::Overflow => self.overflow(i),
             Fault::Break | Fault::Trap => self.trap(i),
+            Fault::DivisionByZero => Report::new(format!("division by zero: {} is 0", i.rt))
+                .fix("test the divisor before dividing")
+                .blame(i.rt),
             Fault::Reserved => Report::new(format!("the word {:#010x} is not an instruction", i.word))
                 .fix("keep data after `.data`, or jump over it"),
             Fault::NoCoprocessor => Report::new(format!("`{mnemonic}` needs coprocessor 2, and there is none")),

@@ -109,3 +109,18 @@ pub fn general_as_float(mnemonic: &str, operands: &[Operand<'_>]) -> Option<Prob
         _ => None,
     }
 }
+
+/// The complaint about one of mipsy's own instructions in another dialect.
+pub fn only_in_mipsy(mnemonic: &str) -> Problem {
+    let instead = match mnemonic {
+        "push" => "write `addiu $sp, $sp, -4` and then `sw` to `0($sp)`",
+        "pop" => "write `lw` from `0($sp)` and then `addiu $sp, $sp, 4`",
+        "begin" | "end" => "if this is a label, it needs a colon after it",
+        "mod" => "write `rem`",
+        "modu" => "write `remu`",
+        "incr" | "decr" => "add 1 or -1 with `addi`",
+        "copy" => "write `move`",
+        _ => "mask the low bits with `andi`",
+    };
+    Problem::OnlyInMipsy { name: mnemonic.into(), instead }
+}

@@ -4,7 +4,7 @@ use super::arithmetic::{Triple, either};
 use super::emit::Emitter;
 use super::operand::{Source, Value};
 use crate::isa::Reg::{At, Zero};
-use crate::isa::{Field, Op, Reg};
+use crate::isa::{Field, Op, Reg, Spec};
 use crate::program::Relation::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
 use crate::program::{Intent, Relation, Term};
 
@@ -80,8 +80,26 @@ fn compare_above<'a>(out: &mut Emitter<'a>, comparison: Comparison<'a>, constant
     relation == LessOrEqual
 }
 
+/// `beqzl` and `bnezl`, as the machine's `beql` or `bnel`.
+pub fn likely<'a>(out: &mut Emitter<'a>, real: &str, rs: Reg, target: Value<'a>) {
+    if let Some(spec) = Spec::named(real) {
+        out.emit(spec, &[rs.into(), Zero.into(), target.into()]);
+    }
+}
+
 /// `bgtzal`, which the machine lacks.
 pub fn call_if_positive<'a>(out: &mut Emitter<'a>, rs: Reg, target: Value<'a>) {
     out.skip(Op::Blez, &[rs], 1);
     emit!(out, Bgezal Zero, target);
+}
+
+/// The relation that holds when the two sides change places.
+pub const fn mirrored(relation: Relation) -> Relation {
+    match relation {
+        Equal | NotEqual => relation,
+        Less => Greater,
+        LessOrEqual => GreaterOrEqual,
+        Greater => Less,
+        GreaterOrEqual => LessOrEqual,
+    }
 }

@@ -4,7 +4,7 @@
 //! people expect and MIPS lacks has its own answer, and any other guess must take the operands.
 
 use super::operand::{Operand, Value};
-use super::{Style, expand, mnemonics};
+use super::{Style, expand, is_mipsys_own, mnemonics};
 use crate::asm::syntax::{self, Expr, Form, Number};
 use crate::isa::Address;
 use crate::text;
@@ -12,8 +12,6 @@ use crate::text;
 /// Instructions of other machines, or ones that seem as if they should exist.
 #[rustfmt::skip]
 const EXPECTED: &[(&str, &str)] = &[
-    ("push", "make room with `addi $sp, $sp, -4`, then store with `sw` at `0($sp)`"),
-    ("pop", "load with `lw` from `0($sp)`, then give the room back with `addi $sp, $sp, 4`"),
     ("mov mv", "`move` copies a register, and `li` loads a constant"),
     ("call bl jsr", "`jal` calls a procedure"),
     ("ret return rts", "`jr $ra` returns from a procedure"),
@@ -31,7 +29,7 @@ const EXPECTED: &[(&str, &str)] = &[
     ("beqi bnei blti blei bgti bgei seqi snei slei sgti sgei muli divi remi nori slli srli srai",
      "leave the `i` out of the name: the instruction takes a constant too"),
     ("multi imul", "`mul` multiplies by a register or a constant"),
-    ("mod modi", "`rem` gives the remainder"),
+    ("modi", "`rem` gives the remainder"),
     ("shl lsl sal sla", "`sll` shifts left"),
     ("shr lsr sar asr", "`srl` shifts right, and `sra` does so keeping the sign"),
     ("ldr load lwu", "`lw` loads a word from memory, `li` a constant and `la` an address"),
@@ -78,7 +76,11 @@ pub fn misspelt(name: &str, operands: &[syntax::Operand]) -> Option<&'static str
     let operands: Vec<_> = operands.iter().map(stand_in).collect();
     let fits = |known: &&str| expand(known, &operands, Style::PLAIN, Address(0)).is_ok();
     let common = || COMMON.split_ascii_whitespace().filter(fits);
-    let rare = || mnemonics().filter(|known| known.len().min(name.len()) > 3).filter(fits);
+    let rare = || {
+        mnemonics()
+            .filter(|known| known.len().min(name.len()) > 3 && !is_mipsys_own(known))
+            .filter(fits)
+    };
     let mut completions = common().filter(|known| name.len() > 2 && known.starts_with(name));
     let completion = completions.next().filter(|_| completions.next().is_none());
     let bare = |known: &str| known.replace('.', "");

@@ -16,14 +16,16 @@ mod branch;
 mod emit;
 mod guess;
 mod memory;
+mod mipsy;
 mod operand;
 mod shape;
 mod table;
 mod word;
 
-pub use advice::{general_as_float, misspelt_register};
+pub use advice::{general_as_float, misspelt_register, only_in_mipsy};
 pub use emit::{Expansion, Style};
 pub use guess::{instead_of, misspelt};
+pub use mipsy::{early_constant, is_mipsys_own, works_in_place};
 pub use operand::{Mismatch, Operand, Value};
 pub use table::PSEUDO_INSTRUCTIONS;
 pub use word::{Target, Word};
@@ -56,20 +58,42 @@ pub fn expand<'a>(
     start: Address,
 ) -> Result<Expansion<'a>, Mismatch> {
     let mut out = Emitter::new(style, start);
+    let is_mipsy = style.expansions.mipsy_forms;
+    let is_pseudo = match write(&mut out, mnemonic, operands) {
+        Err(Mismatch::Shape) if is_mipsy => {
+            let usual = mipsy::usual_form(&mut out, mnemonic, operands).ok_or(Mismatch::Shape)?;
+            write(&mut out, mnemonic, &usual).map(|_| true)?
+        }
+        written => written?,
+    };
+    Ok(Expansion { is_pseudo, ..out.finish() })
+}
+
+/// Emits the machine instruction if the operands fit it, and otherwise the pseudo-instruction.
+/// Says whether it was the second.
+fn write<'a>(
+    out: &mut Emitter<'a>,
+    mnemonic: &str,
+    operands: &[Operand<'a>],
+) -> Result<bool, Mismatch> {
+    let expansions = out.style().expansions;
     let mismatch = match Spec::named(mnemonic).map(|spec| (spec, operand::fit(spec, operands))) {
         Some((spec, Ok(arguments))) => {
-            if matches!(spec.op, Op::Clo | Op::Clz) && style.expansions.count_repeats_rd {
-                out.emit_count(spec, &arguments);
-            } else {
-                out.emit(spec, &arguments);
+            match spec.op {
+                Op::Clo | Op::Clz if expansions.count_repeats_rd => {
+                    out.emit_count(spec, &arguments)
+                }
+                // To mipsy it is only a breakpoint, which a plain run goes past.
+                Op::Break if expansions.mipsy_forms => emit!(out, Nop),
+                _ => out.emit(spec, &arguments),
             }
-            return Ok(out.finish());
+            return Ok(false);
         }
         Some((_, Err(mismatch))) => mismatch,
         None => Mismatch::Shape,
     };
-    pseudo_named(mnemonic).and_then(|pseudo| pseudo.expand(&mut out, operands)).ok_or(mismatch)?;
-    Ok(Expansion { is_pseudo: true, ..out.finish() })
+    let pseudo = pseudo_named(mnemonic);
+    pseudo.and_then(|pseudo| pseudo.expand(out, operands)).map(|()| true).ok_or(mismatch)
 }
 
 /// The complaint about operands that fit no form of the instruction.

@@ -143,6 +143,12 @@ pub fn fit<'a>(spec: &Spec, operands: &[Operand<'a>]) -> Result<Vec<Argument<'a>
         let takes_any = matches!(field, Field::Cop0 | Field::Cop0Out | Field::Control)
             || is_fpu && matches!(spec.mnemonic, "mfc1" | "mtc1");
         match (field, operand) {
+            (Field::Index, Operand::Register(index)) => {
+                let Some((_, Operand::Indexed(None, base))) = operands.next() else {
+                    return Err(Mismatch::Shape);
+                };
+                arguments.extend([index, base].map(Argument::from));
+            }
             (_, Operand::Register(reg)) if is_cpu || takes_any => arguments.push(reg.into()),
             (_, Operand::FloatRegister(reg)) if is_fpu || takes_any => arguments.push(reg.into()),
             (Field::Offset, _) => {

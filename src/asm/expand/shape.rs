@@ -1,7 +1,7 @@
 //! The operands that each family of pseudo-instructions takes.
 
 use super::arithmetic::{Triple, divide, hi_lo};
-use super::branch::{Comparison, branch_if};
+use super::branch::{Comparison, branch_if, mirrored};
 use super::emit::Emitter;
 use super::memory::{Offsets, access};
 use super::operand::Operand::{Float, FloatRegister, Register, Value as Number};
@@ -17,6 +17,8 @@ pub enum Shape {
     /// The division, and the move that fetches its result.
     Divide(Op, Op),
     HiLo(Op),
+    Bare(fn(&mut Emitter<'_>)),
+    Single(fn(&mut Emitter<'_>, Reg)),
     Unary(fn(&mut Emitter<'_>, Reg, Reg)),
     Constant(for<'a> fn(&mut Emitter<'a>, Reg, Value<'a>)),
     FloatConstant(fn(&mut Emitter<'_>, FReg, f64)),
@@ -41,11 +43,25 @@ pub struct Pseudo {
     pub mnemonic: &'static str,
     pub summary: &'static str,
     shape: Shape,
+    is_mipsys_own: bool,
 }
 
 impl Pseudo {
     pub(super) const fn new(mnemonic: &'static str, summary: &'static str, shape: Shape) -> Self {
-        Self { mnemonic, summary, shape }
+        Self { mnemonic, summary, shape, is_mipsys_own: false }
+    }
+
+    /// The same, known only in the `mipsy` dialect.
+    pub(super) const fn in_mipsy(self) -> Self {
+        Self { is_mipsys_own: true, ..self }
+    }
+
+    pub(super) fn is_mipsys_own(&self) -> bool {
+        self.is_mipsys_own
+    }
+
+    pub(super) fn shape(&self) -> Shape {
+        self.shape
     }
 
     /// How it is written. `src2` is a register or a constant.
@@ -55,6 +71,8 @@ impl Pseudo {
             Shape::Divide(..) => "rd, rs, src2",
             Shape::Immediate(_) => "rt, [rs,] constant",
             Shape::HiLo(_) => "rs, constant",
+            Shape::Bare(_) => return self.mnemonic.into(),
+            Shape::Single(_) => "rt",
             Shape::Unary(_) => "rd, rs",
             Shape::Constant(_) => "rd, constant",
             Shape::FloatConstant(_) => "fd, constant",
@@ -96,6 +114,8 @@ impl Pseudo {
                 hi_lo(out, op, rs, Source::Value(value))
             }
             (Shape::Divide(op, result), _) => divide(out, op, result, triple()?),
+            (Shape::Bare(expand), []) => expand(out),
+            (Shape::Single(expand), &[Register(rt)]) => expand(out, rt),
             (Shape::Unary(expand), &[Register(rd), Register(rs)]) => expand(out, rd, rs),
             (Shape::Constant(expand) | Shape::Test(expand), &[Register(reg), Number(value)]) => {
                 expand(out, reg, value)
@@ -121,6 +141,14 @@ impl Pseudo {
                     out,
                     Comparison { left, relation, unsigned, right: right.source()?, target },
                 )
+            }
+            // `blt 0, $t0` is `bgt $t0, 0`.
+            (
+                Shape::Compare(relation, unsigned),
+                &[Number(value), Register(left), Number(target)],
+            ) if out.style().expansions.mipsy_forms => {
+                let (relation, right) = (mirrored(relation), Source::Value(value));
+                branch_if(out, Comparison { left, relation, unsigned, right, target })
             }
             (Shape::Likely, &[Register(left), right, Number(target)]) => {
                 let spec = Spec::named(self.mnemonic)?;

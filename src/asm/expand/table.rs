@@ -7,9 +7,10 @@ use std::sync::LazyLock;
 use foldhash::HashMap;
 
 use super::arithmetic::*;
-use super::branch::call_if_positive;
+use super::branch::{call_if_positive, likely};
 use super::memory::Offsets::{AsDialect, Short};
 use super::memory::*;
+use super::mipsy;
 use super::shape::Pseudo;
 use super::shape::Shape::{self, *};
 use crate::isa::Op;
@@ -104,6 +105,10 @@ pub static PSEUDO_INSTRUCTIONS: &[Pseudo] = &[
     row("bal", "Call a nearby procedure", Label(Op::Bgezal)),
     row("beqz", "Branch if zero", Test(|out, rs, to| out.emit(Op::Beq.spec(), &[rs.into(), Zero.into(), to.into()]))),
     row("bnez", "Branch if not zero", Test(|out, rs, to| out.emit(Op::Bne.spec(), &[rs.into(), Zero.into(), to.into()]))),
+    row("beqzl", "Branch if zero; else skip the next instruction", Test(|out, rs, to| likely(out, "beql", rs, to))),
+    row("bnezl", "Branch if not zero; else skip the next instruction", Test(|out, rs, to| likely(out, "bnel", rs, to))),
+    row("di", "The same, keeping no copy of Status", Bare(|out| emit!(out, Di Zero))),
+    row("ei", "The same, keeping no copy of Status", Bare(|out| emit!(out, Ei Zero))),
     row("bgtzal", "Call if positive", Test(call_if_positive)),
     row("beql", "The same, with a constant", Likely),
     row("bnel", "The same, with a constant", Likely),
@@ -145,4 +150,15 @@ pub static PSEUDO_INSTRUCTIONS: &[Pseudo] = &[
     row("ulh", "Load an unaligned halfword, extending its sign", Memory(|out, rt, at| load_unaligned_half(out, Op::Lb, rt, at))),
     row("ulhu", "Load an unaligned halfword, extending with zeros", Memory(|out, rt, at| load_unaligned_half(out, Op::Lbu, rt, at))),
     row("ush", "Store an unaligned halfword", Memory(store_unaligned_half)),
+    row("push", "Put a register on the stack (mipsy)", Single(mipsy::push)).in_mipsy(),
+    row("pop", "Take a register off the stack (mipsy)", Single(mipsy::pop)).in_mipsy(),
+    row("begin", "Push $fp, and point it at the new frame (mipsy)", Bare(mipsy::begin)).in_mipsy(),
+    row("end", "Drop the frame, and restore $fp (mipsy)", Bare(mipsy::end)).in_mipsy(),
+    row("mod", "The same as rem (mipsy)", Divide(Op::Div, Op::Mfhi)).in_mipsy(),
+    row("modu", "The same as remu (mipsy)", Divide(Op::Divu, Op::Mfhi)).in_mipsy(),
+    row("incr", "Add 1 (mipsy)", Single(|out, rt| emit!(out, Addi rt, rt, 1))).in_mipsy(),
+    row("decr", "Subtract 1 (mipsy)", Single(|out, rt| emit!(out, Addi rt, rt, u32::MAX))).in_mipsy(),
+    row("copy", "The same as move (mipsy)", Unary(|out, rd, rs| emit!(out, Addu rd, Zero, rs))).in_mipsy(),
+    row("zeb", "Keep the low byte (mipsy)", Unary(|out, rd, rs| emit!(out, Andi rd, rs, 0xff))).in_mipsy(),
+    row("zeh", "Keep the low halfword (mipsy)", Unary(|out, rd, rs| emit!(out, Andi rd, rs, 0xffff))).in_mipsy(),
 ];

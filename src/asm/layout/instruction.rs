@@ -17,6 +17,9 @@ pub fn place<'a>(
     if !placer.is_in_text() {
         return Err(Problem::InstructionInData.into());
     }
+    if !placer.setting().rules.expansions.mipsy_forms && expand::is_mipsys_own(mnemonic) {
+        return Err(expand::only_in_mipsy(mnemonic).into());
+    }
     let operands = written.iter().map(|operand| resolve(placer, operand));
     let operands = operands.collect::<Result<Vec<_>, _>>()?;
     let (start, setting, unit) = (placer.here(), placer.setting(), placer.unit());
@@ -26,7 +29,7 @@ pub fn place<'a>(
         expansion.problem = Some((Severity::Error, Problem::PseudoForbidden(mnemonic.into())));
     }
     let fills_slot = setting.delayed_branches && placer.modes().reorders && unit.is_compiled;
-    if fills_slot && mnemonic.starts_with(['b', 'j']) && mnemonic != "break" {
+    if fills_slot && mnemonic.starts_with(['b', 'j']) && !matches!(mnemonic, "break" | "begin") {
         expansion.words.push(Word::new(Op::Nop.spec(), &[]));
     }
     warn_of_slips(placer, mnemonic, &operands, written);

@@ -5,7 +5,8 @@ use std::rc::Rc;
 use foldhash::{HashMap, HashSet};
 
 use crate::asm::report::{Failure, Problem, Span};
-use crate::asm::syntax::{Expr, Kind, Number, Scope, Unit};
+use crate::asm::syntax::{Expr, Kind, Number, Role, Scope, Unit};
+use crate::dialect::Rules;
 use crate::isa::Address;
 use crate::program::{DataKind, Location, Symbol};
 
@@ -69,12 +70,13 @@ pub struct Labels<'a> {
 impl<'a> Labels<'a> {
     /// Notes every name ahead of time, so that a file's own wins over a global one, and a
     /// constant can be used above its definition.
-    pub fn new(units: &[Unit], octal: bool) -> Self {
-        let mut labels = Self { octal, ..Self::default() };
+    pub fn new(units: &[Unit], rules: &Rules) -> Self {
+        let mut labels = Self { octal: rules.leading_zero_is_octal, ..Self::default() };
         for (index, unit) in units.iter().enumerate() {
             let own = unit.labels().map(|name| (Rc::clone(name), Binding::Later));
             labels.local.push(own.collect());
             labels.exported.push(HashSet::default());
+            let shares_all = rules.shares_all_names && unit.role == Role::Program;
             for statement in &unit.statements {
                 match &statement.kind {
                     Kind::Global(name) => _ = labels.exported[index].insert(Rc::clone(name)),
@@ -82,10 +84,13 @@ impl<'a> Labels<'a> {
                         let names = Names { labels: &labels, unit: index, here: None };
                         let binding =
                             value.evaluate(&names).map_or(Binding::Later, Binding::Constant);
-                        labels.local[index].insert(Rc::clone(name), binding);
+                        labels.bind(index, name, binding, shares_all);
                     }
                     _ => {}
                 }
+            }
+            if shares_all {
+                labels.exported[index].extend(labels.local[index].keys().cloned());
             }
         }
         labels

@@ -40,7 +40,7 @@ impl<'a, 's> Placer<'a, 's> {
         let object = Object {
             units,
             image: Image::new(setting.memory.clone(), setting.kernel_text()),
-            labels: Labels::new(units, setting.rules.leading_zero_is_octal),
+            labels: Labels::new(units, &setting.rules),
             relocations: Vec::new(),
             numbers: Vec::new(),
             statements: Vec::new(),

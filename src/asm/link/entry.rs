@@ -42,7 +42,10 @@ fn own_entry(object: &Object<'_>, setting: &Setting<'_>) -> Result<Address, Prob
     });
     let looks_for_main =
         setting.rules.starts_at_main || options.dialect.is_none() || options.start_at_main;
-    let named = own("__start").or_else(|| own("main")).filter(|_| looks_for_main);
+    let named = own("__start")
+        .filter(|_| !setting.rules.exits_with_result)
+        .or_else(|| own("main"))
+        .filter(|_| looks_for_main);
     match first {
         Some(first) => Ok(named.unwrap_or(first.address)),
         None => named.filter(|address| !text.contains(&address.0)).ok_or(Problem::Empty),

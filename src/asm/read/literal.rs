@@ -11,6 +11,7 @@ pub fn number(text: &str) -> Result<TokenKind, Problem> {
     let integer = match text.split_at_checked(2) {
         Some(("0x" | "0X", digits)) => radix(digits, 16),
         Some(("0b" | "0B", digits)) => radix(digits, 2),
+        Some(("0o", digits)) => radix(digits, 8),
         _ if text.bytes().all(|byte| byte.is_ascii_digit()) => {
             let Ok(decimal) = radix(text, 10) else {
                 return text.parse().map(TokenKind::Float).map_err(|_| bad());

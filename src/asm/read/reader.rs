@@ -121,11 +121,13 @@ impl<'r, 'a> Reader<'r, 'a> {
         }
         let has_capitals = name.bytes().any(|byte| byte.is_ascii_uppercase());
         let mnemonic = if has_capitals { name.to_lowercase().into() } else { Rc::clone(name) };
-        if expand::is_mnemonic(&mnemonic) {
+        // In a list of addresses, `end` is a label.
+        let is_listed = self.draft.is_in_data() && self.continues_with_label(tokens);
+        if expand::is_mnemonic(&mnemonic) && !(is_listed && expand::is_mipsys_own(&mnemonic)) {
             self.draft.continue_with(None);
             self.draft.push(Kind::Instruction(mnemonic, parser.operands()?), span, self.intake);
             Ok(())
-        } else if self.continues_with_label(tokens) {
+        } else if is_listed {
             self.continue_data(tokens, span)
         } else if name.starts_with('.') {
             self.directive(&mnemonic, &mut parser, span)

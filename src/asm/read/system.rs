@@ -7,6 +7,7 @@ use crate::program::{Origin, SegmentKind, SourceFile};
 
 const START_UP: &str = include_str!("../../../assets/startup.s");
 const START_UP_BYTES: u32 = 36;
+const MIPSY_START_UP: &str = include_str!("../../../assets/startup-mipsy.s");
 const HANDLER: &str = include_str!("../../../assets/handler.s");
 
 /// The files that go with a program's own.
@@ -25,6 +26,9 @@ pub fn files(
                 files.push(bundled("<start-up>", START_UP, Role::StartUp));
             }
             files.push(bundled("<handler>", HANDLER, Role::Handler));
+        }
+        SystemCode::Standard if rules.exits_with_result && !layout.compact => {
+            files.push(bundled("<start-up>", MIPSY_START_UP, Role::StartUp));
         }
         SystemCode::Standard | SystemCode::None => {}
     }

@@ -30,6 +30,8 @@ pub enum Problem {
 
     #[error("unknown instruction `{name}`")]
     UnknownInstruction { name: String, advice: Option<String> },
+    #[error("`{name}` is an instruction only in the mipsy dialect")]
+    OnlyInMipsy { name: String, instead: &'static str },
     #[error("unknown directive `{name}`")]
     UnknownDirective { name: String, nearest: Option<String> },
 
@@ -126,6 +128,7 @@ impl Problem {
             Self::UnknownDirective { nearest, .. } | Self::Undefined { nearest, .. } => {
                 format!("did you mean `{}`?", nearest.as_ref()?)
             }
+            Self::OnlyInMipsy { instead, .. } => (*instead).into(),
             Self::MissingDollar(name) => format!("write `${name}`"),
             Self::WrongOperands { forms, instead, .. } => {
                 let advice =

@@ -27,7 +27,7 @@ pub struct Unit {
     pub substitutions: Vec<(Rc<str>, Expr)>,
 }
 
-/// Something that only MARS has.
+/// Something that only one simulator has.
 #[derive(Clone, Copy, Debug)]
 pub struct Clue {
     pub feature: &'static str,

@@ -72,14 +72,8 @@ pub fn assemble_line(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outco
     project.inputs.push(Input::Text { name: TYPED.into(), text });
     project.may_be_empty = true;
     // A line must not change the dialect, and with it the address of everything.
-    let is_mars = debugger
-        .session()
-        .is_some_and(|it| it.build.choice.dialect == crate::dialect::Dialect::Mars);
-    project.flags.machine.dialect.get_or_insert(if is_mars {
-        DialectOption::Mars
-    } else {
-        DialectOption::Spim
-    });
+    let dialect = debugger.session().map(|session| session.build.choice.dialect.into());
+    project.flags.machine.dialect.get_or_insert(dialect.unwrap_or(DialectOption::Spim));
     project.flags.machine.legacy.start_at_main = true;
     project.build().map_err(|error| DebugError::Invalid(error.first_line()))?;
 

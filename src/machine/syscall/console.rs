@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Call, Outcome};
+use super::{Call, Outcome, words};
 use crate::dialect::{Characters, InputStyle};
 use crate::isa::{FReg, Reg};
 use crate::machine::{Reply, Request, ServiceFault, Stream, Trouble, numbers};
@@ -103,10 +103,13 @@ impl Call<'_> {
 
     /// Reads a line as a number: strictly, or as much of it as makes sense.
     fn number<T>(&mut self, strict: fn(&str) -> Option<T>, lenient: fn(&str) -> T) -> Outcome<T> {
+        if self.rules().input == InputStyle::Words {
+            return Ok(words::next(self, strict)?.unwrap_or_else(|| lenient("")));
+        }
         let line = self.line(Request::Line)?;
         let text = String::from_utf8_lossy(&line);
         match self.rules().input {
-            InputStyle::Stream => {
+            InputStyle::Stream | InputStyle::Words => {
                 if strict(&text).is_none() {
                     self.meet(Trouble::OddNumber(text.as_ref().into()));
                 }
@@ -184,6 +187,9 @@ pub fn read_double(call: &mut Call<'_>) -> Outcome {
 
 pub fn read_char(call: &mut Call<'_>) -> Outcome {
     let bytes = match call.rules().input {
+        InputStyle::Words => {
+            vec![words::next(call, |word| word.parse::<char>().ok())?.map_or(0, |c| c as u8)]
+        }
         InputStyle::Lines => call.line(Request::Character)?,
         InputStyle::Stream => {
             let (byte, length) = call.unread_text(Request::Character, 1)?;
@@ -191,7 +197,10 @@ pub fn read_char(call: &mut Call<'_>) -> Outcome {
             byte
         }
     };
-    call.set(Reg::V0, bytes.first().map_or(b'\n', |byte| *byte).into());
+    let byte = bytes.first().map_or(b'\n', |byte| *byte);
+    // SPIM reads into C's `char`, which is signed.
+    let is_signed = call.rules().input == InputStyle::Stream;
+    call.set(Reg::V0, if is_signed { byte as i8 as u32 } else { byte.into() });
     Ok(())
 }
 
@@ -199,6 +208,11 @@ pub fn read_string(call: &mut Call<'_>) -> Outcome {
     let size = usize::try_from(call.get(Reg::A1) as i32).unwrap_or(0);
     let room = size.saturating_sub(1);
     let (mut text, to_consume) = match call.rules().input {
+        // What does not fit is lost.
+        InputStyle::Words => {
+            let line = call.unread(Request::Line, usize::MAX)?;
+            (call.incoming(&line), line.len())
+        }
         InputStyle::Lines => ([call.line(Request::Line)?, vec![b'\n']].concat(), 0),
         InputStyle::Stream if room == 0 => (Vec::new(), 0),
         InputStyle::Stream => call.unread_text(Request::Line, room)?,

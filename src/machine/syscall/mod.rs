@@ -6,6 +6,7 @@ mod files;
 mod random;
 mod system;
 mod table;
+mod words;
 
 use std::collections::BTreeMap;
 

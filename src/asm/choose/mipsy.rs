@@ -1,0 +1,58 @@
+//! The signs that a program was written for mipsy.
+
+use foldhash::HashSet;
+
+use crate::asm::expand;
+use crate::asm::syntax::{Clue, Expr, Form, Kind, Operand, Statement, Unit};
+use crate::program::{Location, Sources};
+
+/// The first thing that only mipsy would take.
+pub fn search(units: &[Unit], sources: &Sources) -> Option<Clue> {
+    let statements = || units.iter().flat_map(|unit| &unit.statements);
+    let constants: HashSet<&str> = statements()
+        .filter_map(|statement| match &statement.kind {
+            Kind::Assign(name, _) => Some(&**name),
+            _ => None,
+        })
+        .collect();
+    let is_constant = |operand: &Operand| {
+        let is_label =
+            |part: &Expr| matches!(part, Expr::Name(name, _) if !constants.contains(&**name));
+        matches!(&operand.form, Form::Value(expr) if expr.find(&|part| is_label(part).then_some(())).is_none())
+    };
+    let has = |wanted| statements().any(|statement| mnemonic(statement) == Some(wanted));
+    let in_code = statements().find_map(|statement| {
+        let Kind::Instruction(mnemonic, operands) = &statement.kind else { return None };
+        let feature = match (&**mnemonic, &operands[..]) {
+            // One of these alone is more likely a label that has lost its colon.
+            ("begin", _) => has("end").then_some("`begin`")?,
+            ("end", _) => return None,
+            ("push" | "pop", _) => "`push` and `pop`",
+            (name, _) if expand::is_mipsys_own(name) => "a pseudo-instruction",
+            (name, [Operand { form: Form::Register(_), .. }]) if expand::works_in_place(name) => {
+                "one register as both source and destination"
+            }
+            (name, _) => {
+                let index = expand::early_constant(name, operands.len())?;
+                is_constant(&operands[index]).then_some("a constant as the first source")?
+            }
+        };
+        Some(Clue { feature, location: statement.site.location() })
+    });
+    in_code.or_else(|| units.iter().find_map(|unit| attribute(unit, sources)))
+}
+
+/// `#![tabsize(8)]` and the like, which stand before any code.
+fn attribute(unit: &Unit, sources: &Sources) -> Option<Clue> {
+    let lines = (1..).zip(sources[unit.file].text().lines().map(str::trim));
+    let mut heading = lines.take_while(|(_, text)| text.is_empty() || text.starts_with('#'));
+    let (line, _) = heading.find(|(_, text)| text.starts_with("#!["))?;
+    Some(Clue { feature: "a `#![…]` attribute", location: Location { file: unit.file, line } })
+}
+
+fn mnemonic(statement: &Statement) -> Option<&str> {
+    match &statement.kind {
+        Kind::Instruction(mnemonic, _) => Some(mnemonic),
+        _ => None,
+    }
+}

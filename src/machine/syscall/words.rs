@@ -1,0 +1,29 @@
+//! Reading as mipsy does: a number or a character is the next word, on whatever line it is.
+
+use super::{Call, Outcome};
+use crate::machine::{Notice, Request};
+
+/// The next word that `parse` takes, or `None` at the end of the input.
+pub fn next<T>(call: &mut Call<'_>, parse: impl Fn(&str) -> Option<T>) -> Outcome<Option<T>> {
+    loop {
+        let line = call.unread(Request::Line, usize::MAX)?;
+        if line.is_empty() {
+            return Ok(None);
+        }
+        let mut used = 0;
+        for word in line.split_inclusive(u8::is_ascii_whitespace) {
+            used += word.len();
+            let text = String::from_utf8_lossy(word);
+            let text = text.trim().trim_start_matches('\u{feff}');
+            if let Some(value) = parse(text) {
+                // One blank goes with the word, and both bytes of a CRLF count as one.
+                call.consume(if word.ends_with(b"\r") { line.len() } else { used });
+                return Ok(Some(value));
+            }
+            if !text.is_empty() {
+                call.world.note(call.machine.pc(), Notice::WordPassedOver);
+            }
+        }
+        call.consume(line.len());
+    }
+}
