@@ -24,6 +24,9 @@ pub struct Cli {
     pub command: Option<Command>,
     #[command(flatten)]
     pub program: ProgramArguments,
+    /// Take the program's input from this file. In the debugger, you type the rest
+    #[arg(long, global = true, value_name = "FILE")]
+    pub input: Option<PathBuf>,
     #[command(flatten)]
     pub machine: MachineOptions,
     #[command(flatten)]

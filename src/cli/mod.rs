@@ -15,6 +15,7 @@ mod stdio;
 mod watchdog;
 
 use std::ffi::OsString;
+use std::fs::File;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::process::ExitCode;
@@ -83,9 +84,19 @@ pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> io::Result
 
 fn dispatch(cli: Cli) -> io::Result<Status> {
     let flags = Options { machine: cli.machine, views: cli.views, ..Options::default() };
+    let input = cli.input.map(|path| (File::open(&path), path));
+    let (file, input) = match input {
+        Some((Err(error), path)) => {
+            complain(&format!("cannot read {}: {}", path.display(), text::reason(&error)));
+            return Ok(Status::NotRun);
+        }
+        Some((Ok(file), path)) => (Some(file), Some(path)),
+        None => (None, None),
+    };
     Ok(match cli.command {
-        None => return debug(cli.program.into_project(flags)),
+        None => return debug(Project { typed_from: input, ..cli.program.into_project(flags) }),
         Some(Command::Run { program, options }) => {
+            file.map(rustix::stdio::dup2_stdin).transpose()?;
             run::main(&program.into_project(Options { run: options, ..flags }))
         }
         Some(Command::Check { files, format }) => {
@@ -94,9 +105,10 @@ fn dispatch(cli: Cli) -> io::Result<Status> {
         Some(Command::Asm { files, options }) => {
             assemble::list(&arguments::project(files, flags), &options)
         }
-        Some(Command::Repl { program }) => {
-            repl::main(program.into_project(flags), Frontend::Prompt)
-        }
+        Some(Command::Repl { program }) => repl::main(
+            Project { typed_from: input, ..program.into_project(flags) },
+            Frontend::Prompt,
+        ),
         Some(Command::Mars { arguments }) => mars::main(&arguments),
         Some(Command::Man) => {
             let mut page = Vec::new();

@@ -9,6 +9,7 @@ use crate::limits::CONSOLE_BYTES;
 pub struct Console {
     recent: Rc<Vec<u8>>,
     total: u64,
+    last_answer: u64,
 }
 
 impl Console {
@@ -20,6 +21,17 @@ impl Console {
         if recent.len() > CONSOLE_BYTES + CONSOLE_BYTES / 2 {
             recent.drain(..recent.len() - CONSOLE_BYTES);
         }
+    }
+
+    /// Adds what the user has typed.
+    pub fn echo(&mut self, bytes: &[u8]) {
+        self.last_answer = self.total;
+        self.push(bytes);
+    }
+
+    /// How many bytes came before the user's latest answer.
+    pub fn last_answer(&self) -> u64 {
+        self.last_answer
     }
 
     pub fn bytes(&self) -> &[u8] {

@@ -1,5 +1,6 @@
 //! Saying where a session stands, and why it has paused.
 
+use super::history::State;
 use super::{Pause, Place, Session, Stops, Trigger};
 use crate::analysis::explain::Report;
 use crate::isa::{Address, Endian, Register, Width};
@@ -16,7 +17,11 @@ impl Session {
 
     /// What a place holds, as the kind of value that belongs there.
     pub fn show(&self, place: Place) -> Option<String> {
-        let (machine, float) = (self.machine(), |value| c_general(value, 9, Zeros::Trim));
+        self.show_in(&self.state, place)
+    }
+
+    fn show_in(&self, state: &State, place: Place) -> Option<String> {
+        let (machine, float) = (&state.machine, |value| c_general(value, 9, Zeros::Trim));
         let value = place.read(machine).ok()?;
         let kind = place
             .span()
@@ -66,10 +71,14 @@ impl Session {
             Pause::Watch { number, used, by } => {
                 let watch = stops.watches.iter().find(|it| it.number == number)?;
                 let place = super::eval::place(&watch.place, self.machine()).ok();
-                let value = place
-                    .filter(|_| watch.bytes <= 4)
-                    .and_then(|it| self.show(it))
-                    .map(|it| format!("; it holds {it}"));
+                let place = place.filter(|_| watch.bytes <= 4);
+                let old = place.zip(self.before_write.as_deref());
+                let old = old.and_then(|(place, before)| self.show_in(before, place));
+                let value = place.and_then(|place| self.show(place)).map(|new| match old {
+                    Some(old) if old == new => format!("; it holds {new}, as before"),
+                    Some(old) => format!("; it holds {new}, and was {old}"),
+                    None => format!("; it holds {new}"),
+                });
                 let verb = match (used, by == self.machine().pc()) {
                     (Trigger::Write, true) => "is about to write",
                     (Trigger::Write, false) => "wrote",
@@ -97,6 +106,7 @@ impl Session {
             Pause::NeverWritten(place) => {
                 format!("Nothing has written {} since the start.", place.name(program))
             }
+            Pause::Printer => format!("That came from {here}, at step {}.", self.step()),
             Pause::SetByUser => format!("You set that value yourself, at step {}.", self.step()),
         })
     }

@@ -168,7 +168,7 @@ impl Recorder<'_> {
     fn echo(&mut self, request: &Request<'_>, reply: &Reply) {
         let typed = if let Reply::Bytes(bytes) = reply { &bytes[..] } else { &[] };
         match request {
-            Request::Line | Request::Character | Request::Block(_) => self.console.push(typed),
+            Request::Line | Request::Character | Request::Block(_) => self.console.echo(typed),
             Request::Dialog(Dialog { kind, message }) => {
                 let gap: &[u8] = if *kind == DialogKind::Message { b"" } else { b" " };
                 self.console.push(&[message, gap, typed, b"\n"].concat());

@@ -6,9 +6,11 @@ mod console;
 mod describe;
 mod error;
 pub mod eval;
+pub mod feed;
 mod history;
 mod journal;
 pub mod listing;
+mod lookback;
 mod motion;
 mod probe;
 pub mod reference;
@@ -23,6 +25,7 @@ use std::path::{Path, PathBuf};
 pub use console::Console;
 pub use error::DebugError;
 pub use eval::Place;
+pub use feed::Feed;
 pub use journal::Wanted;
 pub use motion::{Goal, Pause, Progress};
 pub use session::Session;
@@ -64,6 +67,7 @@ pub struct Debugger {
     pub frontend: Frontend,
     pub project: Project,
     pub stops: Stops,
+    pub feed: Feed,
     pub messages: Vec<Message>,
     /// The flags and `tspim.toml`'s settings for the views, as changed since.
     pub view_options: ViewOptions,
@@ -82,6 +86,7 @@ impl Debugger {
         let mut debugger = Self {
             frontend,
             view_options: project.flags.views.clone(),
+            feed: Feed::new(project.typed_from.clone()),
             project,
             stops: Stops::new(frontend != Frontend::Spim),
             messages: Vec::new(),
@@ -157,6 +162,8 @@ impl Debugger {
         self.view_options =
             self.project.options().map_or_else(|_| self.project.flags.views.clone(), |it| it.views);
         self.reload();
+        self.feed.forget_last_run();
+        self.announce_stops();
         let first = self
             .sources()
             .and_then(|sources| sources.iter().next())
@@ -169,6 +176,7 @@ impl Debugger {
     /// Assembles the program again and starts it afresh, keeping the breakpoints.
     pub fn reload(&mut self) {
         self.is_cleared = false;
+        self.rewind_input();
         let config = self.view_options.config();
         let built = self.project.build();
         self.loaded =
@@ -210,15 +218,33 @@ impl Debugger {
     /// Does about `budget` steps' worth of whatever is under way.
     pub fn work(&mut self, budget: u64) -> Progress {
         let Some(Ok(session)) = &mut self.loaded else { return Progress::Idle };
-        let progress = session.work(budget, &mut self.stops);
+        let mut progress = session.work(budget, &mut self.stops);
         self.messages.append(session.messages());
+        if matches!(progress, Progress::Waiting | Progress::Busy) && self.feed.give(session) {
+            progress = Progress::Busy;
+        }
         progress
+    }
+
+    /// Gives a program that is waiting whatever has been lined up for it.
+    pub fn give_input(&mut self) {
+        if let Some(Ok(session)) = &mut self.loaded {
+            self.feed.give(session);
+        }
+    }
+
+    fn rewind_input(&mut self) {
+        let ended = self.loaded.as_ref().and_then(|loaded| loaded.as_deref().ok());
+        if let Err(error) = self.feed.rewind(ended) {
+            self.warn(format!("{error}."));
+        }
     }
 
     /// Starts the run again from step 0, with fresh input.
     pub fn restart(&mut self) -> Result<(), DebugError> {
         let (frontend, views, config) =
             (self.frontend, self.open_views.clone(), self.view_options.config());
+        self.rewind_input();
         let (session, stops) = self.parts()?;
         *session = Session::new(session.build.clone(), frontend, &views, &config);
         stops.forget_run();

@@ -6,8 +6,8 @@ use std::time::Duration;
 use super::history::State;
 use super::probe::Lookout;
 use super::stops::{Stops, Trigger};
-use super::{Frontend, Message, Place, Session, listing};
 use crate::analysis::{Check, Tracker};
+use super::{Frontend, Message, Place, Session, listing, lookback};
 use crate::isa::Address;
 use crate::machine::{Ending, Fault, Machine, Step, Stop};
 use crate::program::Location;
@@ -73,6 +73,8 @@ pub enum Pause {
     /// The next instruction is the last that wrote this place.
     Writer(Place),
     NeverWritten(Place),
+    /// The next instruction puts the character that was asked about in the console.
+    Printer,
     SetByUser,
 }
 
@@ -175,6 +177,8 @@ impl Session {
         if let Progress::Paused(pause) = progress {
             self.motion = None;
             self.pause = pause;
+            let has_written = matches!(pause, Pause::Watch { used: Trigger::Write, .. }) && forward;
+            self.before_write = has_written.then(|| Box::new(lookback::one_step_back(self)));
         }
         progress
     }
@@ -207,6 +211,9 @@ impl Session {
         why: Option<Place>,
         found: Option<(Step, Pause)>,
     ) -> Progress {
+        if found.is_some() || why.is_none() {
+            self.mark();
+        }
         match (found, why) {
             (Some((step, Pause::Watch { .. })), Some(place)) => {
                 self.seek_to(step, Then::Pause(Pause::Writer(place)))

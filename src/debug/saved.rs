@@ -2,8 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Breakpoint, Debugger, Watch};
+use super::{Breakpoint, Debugger, Frontend, Watch};
 use crate::host::storage::Record;
+use crate::text::count;
 
 #[derive(Serialize, Deserialize)]
 struct Saved {
@@ -29,6 +30,20 @@ impl Debugger {
             Err(set_aside) => {
                 self.warn(format!("The saved breakpoints were not read: {set_aside}."))
             }
+        }
+    }
+
+    /// Says which have come back, as the user may have forgotten them.
+    pub(super) fn announce_stops(&mut self) {
+        let kinds = [
+            (self.stops.breakpoints.len(), "breakpoint"),
+            (self.stops.watches.len(), "watchpoint"),
+        ];
+        let present = kinds.into_iter().filter(|(number, _)| *number > 0);
+        let counts: Vec<_> = present.map(|(number, kind)| count(number, kind)).collect();
+        let key = if self.frontend == Frontend::Screen { "B" } else { "`list`" };
+        if !counts.is_empty() {
+            self.remark(format!("Restored {} from last time: see {key}.", counts.join(" and ")));
         }
     }
 

@@ -31,6 +31,8 @@ pub struct Session {
     pub(super) waited_at: Option<Step>,
     /// The steps that jumps in time were made from.
     pub(super) trail: Vec<Step>,
+    /// The state before the write that a watchpoint has stopped for.
+    pub(super) before_write: Option<Box<State>>,
     /// The machine as it was before the last motion, for showing what changed.
     previous: Machine,
 }
@@ -78,6 +80,7 @@ impl Session {
             was_traced: false,
             waited_at: None,
             trail: Vec::new(),
+            before_write: None,
             previous,
         }
     }
@@ -199,6 +202,15 @@ impl Session {
     /// Whether it is running forward into steps that have not happened before.
     pub fn is_live(&self) -> bool {
         matches!(self.motion, Some(Motion::Forward { .. })) && self.timeline.is_present(&self.state)
+    }
+
+    /// Whether it is going forward with no end in view, as opposed to stepping.
+    pub fn runs_freely(&self) -> bool {
+        use super::Goal::{Address, Depth, End, Line};
+        matches!(
+            self.motion,
+            Some(Motion::Forward { goal: End | Address(_) | Depth(_) | Line { .. }, .. })
+        )
     }
 
     pub fn has_keys_waiting(&self) -> bool {

@@ -1,7 +1,7 @@
 //! Setting a session in motion, forwards or backwards. `motion` carries it out.
 
 use super::motion::{Motion, Then};
-use super::{DebugError, Goal, Pause, Place, Session};
+use super::{DebugError, Goal, Pause, Place, Session, lookback};
 use crate::machine::Step;
 
 impl Session {
@@ -60,8 +60,12 @@ impl Session {
     }
 
     fn begin_jump(&mut self) {
-        const LONGEST_TRAIL: usize = 1000;
         self.begin();
+        self.leave_trail();
+    }
+
+    fn leave_trail(&mut self) {
+        const LONGEST_TRAIL: usize = 1000;
         self.trail.drain(..self.trail.len().saturating_sub(LONGEST_TRAIL));
         self.trail.push(self.step());
     }
@@ -78,9 +82,19 @@ impl Session {
     /// Runs backwards to a breakpoint or watchpoint, or with `why` to the last write of a place.
     pub fn reverse(&mut self, why: Option<Place>) -> Result<(), DebugError> {
         self.require_past().or_else(|error| why.map(drop).ok_or(error))?;
-        self.begin_jump();
+        // A search that finds nothing moves nothing, so the marks of change stay until it does.
+        self.interrupt();
+        self.was_traced = false;
+        self.leave_trail();
         self.search_before(self.step(), why);
         Ok(())
+    }
+
+    /// Goes back to the instruction that put this byte in the console.
+    pub fn go_to_printer(&mut self, byte: u64) {
+        self.begin_jump();
+        let step = lookback::printer(self, byte);
+        self.seek_to(step, Then::Pause(Pause::Printer));
     }
 
     /// Undoes the last jump in time.

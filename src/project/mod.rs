@@ -65,6 +65,8 @@ pub struct Project {
     /// From the command line only; `tspim.toml` is read afresh for each build.
     pub flags: Options,
     pub arguments: Vec<OsString>,
+    /// A file that the debugger gives the program in place of typing.
+    pub typed_from: Option<PathBuf>,
     /// Every undefined label is an error.
     pub strict: bool,
     /// No instructions is no error, as more may be typed.

@@ -6,9 +6,11 @@ mod files;
 mod inspect;
 mod running;
 mod settings;
+mod setup;
 mod stopping;
 mod table;
 
+pub use setup::{SWITCHES, written_arguments};
 pub use table::COMMANDS;
 
 use super::{DebugError, Debugger, Session};

@@ -70,5 +70,7 @@ pub fn return_from_jump(debugger: &mut Debugger, _: Arguments<'_>) -> Outcome {
 }
 
 pub fn retype(debugger: &mut Debugger, _: Arguments<'_>) -> Outcome {
-    started(debugger.session_mut()?.retype())
+    debugger.session_mut()?.retype()?;
+    debugger.feed.drop_waiting();
+    Ok(Next::Stay)
 }

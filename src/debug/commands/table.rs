@@ -1,6 +1,6 @@
 //! The list of commands, which is also their help.
 
-use super::{Command, Next, files, inspect, running, settings, stopping};
+use super::{Command, Next, files, inspect, running, settings, setup, stopping};
 
 macro_rules! commands {
     ($([$($name:literal)*] $shortest:literal $usage:literal $run:expr, $help:literal;)*) => {
@@ -17,6 +17,7 @@ pub static COMMANDS: &[Command] = commands! {
     ["reload"] 3 "" files::reload, "Reload and reset, keeping the breakpoints";
     ["."] 1 "INSTRUCTION" files::assemble_line, "Assemble a line at the end of the program";
     ["run"] 2 "[PLACE]" running::run, "Run from the start, or from PLACE";
+    ["again"] 2 "" setup::again, "Reload, and run with the input of the last run";
     ["continue"] 1 "" running::resume, "Run on from here";
     ["step"] 1 "[N]" running::step, "Execute N instructions";
     ["next"] 1 "" running::next, "Run to the next source line, over calls";
@@ -42,6 +43,9 @@ pub static COMMANDS: &[Command] = commands! {
     ["explain"] 3 "[NAME]" inspect::explain, "Say what the next instruction will do, or look one up";
     ["check"] 2 "[NAME|all] [on|off]" settings::check, "List the checks, or switch one";
     ["dialect"] 3 "[auto|spim|mars]" settings::dialect, "Say why the dialect was chosen, or choose another";
+    ["input"] 3 "[\"FILE\"|off]" setup::input, "Take the program's input from FILE, and when that runs out from you";
+    ["arguments" "args"] 3 "[WORD...]" setup::arguments, "Start again with these arguments for the program";
+    ["mode"] 2 "[SWITCH [on|off]]" setup::mode, "List the machine's switches, or change one and start again";
     ["profile"] 3 "[off]" settings::profile, "Count how often each line runs";
     ["cache"] 2 "[off | [i|d] BYTES,BLOCK,WAYS lru|fifo|random back|through]" settings::cache, "Model the caches";
     ["pipeline"] 2 "[off | forwarding|noforwarding id|ex|mem]" settings::pipeline, "Model the five-stage pipeline";

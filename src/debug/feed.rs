@@ -1,0 +1,139 @@
+//! Input that is waiting before the program asks for it: a file's, a paste's, or the last run's.
+
+use std::collections::VecDeque;
+use std::path::{Path, PathBuf};
+
+use super::journal::Entry;
+use super::{DebugError, Session, Wanted};
+use crate::host::storage;
+use crate::isa::{Op, Reg};
+use crate::machine::{DialogKind, Event, Machine, Nowhere, Reply, Stop};
+use crate::text;
+
+#[derive(Default)]
+pub struct Feed {
+    /// Read afresh at the start of each run.
+    file: Option<PathBuf>,
+    lines_of_file: usize,
+    waiting: VecDeque<Reply>,
+    /// What the user gave the latest run that was given anything, beyond the file.
+    last_run: Vec<Reply>,
+}
+
+impl Feed {
+    pub(super) fn new(file: Option<PathBuf>) -> Self {
+        Self { file, ..Self::default() }
+    }
+
+    pub fn file(&self) -> Option<&Path> {
+        self.file.as_deref()
+    }
+
+    /// Takes the input from this file from now on, in place of whatever is waiting.
+    pub fn set_file(&mut self, file: Option<PathBuf>) -> Result<(), DebugError> {
+        let read = |path: &Path| {
+            let reason =
+                |error| format!("Cannot read {}: {}", path.display(), text::reason(&error));
+            storage::read(path).map_err(|error| DebugError::Invalid(reason(error)))
+        };
+        let bytes = file.as_deref().map(read).transpose()?.unwrap_or_default();
+        self.waiting.clear();
+        self.push(&bytes);
+        (self.file, self.lines_of_file) = (file, self.waiting.len());
+        Ok(())
+    }
+
+    pub fn push(&mut self, lines: &[u8]) {
+        let lines = lines.split_inclusive(|byte| *byte == b'\n');
+        self.waiting.extend(lines.map(|line| Reply::typed(line, false)));
+    }
+
+    pub fn waiting(&self) -> usize {
+        self.waiting.len()
+    }
+
+    /// Notes what the run that is over was given, and starts the file again.
+    pub(super) fn rewind(&mut self, ended: Option<&Session>) -> Result<(), DebugError> {
+        let given = ended.map(given).unwrap_or_default();
+        let unread = std::mem::take(&mut self.waiting);
+        if given.len() > self.lines_of_file {
+            self.last_run = given.into_iter().chain(unread).skip(self.lines_of_file).collect();
+        }
+        self.set_file(self.file.clone())
+    }
+
+    /// Another program would make nothing of it.
+    pub(super) fn forget_last_run(&mut self) {
+        self.last_run.clear();
+    }
+
+    pub(super) fn drop_waiting(&mut self) {
+        self.waiting.clear();
+    }
+
+    /// Lines up the last run's input, and says how many answers that is.
+    pub(super) fn repeat(&mut self) -> usize {
+        self.waiting.extend(self.last_run.iter().cloned());
+        self.waiting.len()
+    }
+
+    /// Gives the program what it is waiting for, and says whether there was something to give.
+    pub(super) fn give(&mut self, session: &mut Session) -> bool {
+        let is_blank = |reply: &mut Reply| *reply == Reply::Bytes([].into());
+        let Some(next) = self.waiting.front().cloned() else { return false };
+        match (session.wanted(), next) {
+            // A message takes no line of a file, but it does take its own earlier dismissal.
+            (Some(Wanted::Dialog(dialog)), _) if dialog.kind == DialogKind::Message => {
+                self.waiting.pop_front_if(is_blank);
+                session.answer(Reply::Bytes([].into()));
+                return true;
+            }
+            (Some(Wanted::Dialog(_)), Reply::Bytes(line)) if !line.is_empty() => {
+                session.answer(Reply::typed(&line, true))
+            }
+            (Some(_), reply) => session.answer(reply),
+            (None, Reply::Bytes(keys)) if session.needs_key() => session.type_keys(&keys),
+            (None, _) => return false,
+        }
+        self.waiting.pop_front();
+        true
+    }
+}
+
+/// The answers that a run has had, or failing those its keys at the memory-mapped console.
+fn given(session: &Session) -> Vec<Reply> {
+    let (mut answers, mut keys) = (Vec::new(), Vec::new());
+    for (_, entry) in session.timeline.journal.from(session.timeline.history.origin().cursor) {
+        match entry {
+            Entry::Typed(reply) => answers.push(reply.clone()),
+            Entry::Event(Event::Key(key)) => keys.push(*key),
+            _ => {}
+        }
+    }
+    let lines = keys.split_inclusive(|key| *key == b'\n').map(|line| Reply::Bytes(line.into()));
+    if answers.is_empty() { lines.collect() } else { answers }
+}
+
+/// Whether this system call reads what the user types.
+fn is_read(service: u32) -> bool {
+    matches!(service, 5..=8 | 12 | 50..=54)
+}
+
+/// Whether the program's text has a call that reads, judged from the numbers put in `$v0`.
+pub fn has_read(machine: &Machine) -> bool {
+    const NEAR: u32 = 6;
+    let own = machine.program().own_text().filter_map(|(at, _)| machine.instruction_at(at));
+    own.filter(|call| call.op == Op::Syscall).any(|call| {
+        let mut above =
+            (1..=NEAR).filter_map(|back| machine.instruction_at(call.address.minus(4 * back)));
+        let setter = above.find(|above| above.destination == Some(Reg::V0));
+        setter.is_some_and(|setter| setter.rs == Reg::Zero && is_read(setter.imm))
+    })
+}
+
+/// Whether going on would bring the program to a read within a few instructions.
+pub fn reads_soon(machine: &Machine) -> bool {
+    const SOON: u64 = 64;
+    let mut copy = machine.clone();
+    copy.run(SOON, &mut (), &mut Nowhere) == Stop::Waiting && is_read(copy.cpu()[Reg::V0])
+}
