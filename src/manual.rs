@@ -4,7 +4,7 @@ use crate::analysis::Check;
 
 use crate::debug::reference::{self, Entry};
 use crate::project::Options;
-use crate::tui::keymap::{BINDINGS, Context};
+use crate::tui::keymap::{Binding, tasks};
 
 fn table(headings: [&str; 2], rows: impl IntoIterator<Item = (String, String)>) -> String {
     let cell = |text: String| text.replace('|', "\\|");
@@ -26,12 +26,12 @@ fn entries(heading: &str, entries: Vec<Entry>) -> String {
 }
 
 fn keys() -> String {
-    let section = |context: Context| {
-        let bindings = BINDINGS.iter().filter(|it| it.context == context);
-        let rows = bindings.map(|it| (format!("`{}`", it.key_names().join("` `")), it.help.into()));
-        format!("### {}\n\n{}", context.title(), table(["Key", "Action"], rows))
+    let section = |bindings: &[Binding]| {
+        let rows =
+            bindings.iter().map(|it| (format!("`{}`", it.key_names().join("` `")), it.help.into()));
+        format!("### {}\n\n{}", bindings[0].task, table(["Key", "Action"], rows))
     };
-    Context::ALL.map(section).join("\n")
+    tasks().map(section).collect::<Vec<_>>().join("\n")
 }
 
 fn options() -> Vec<Entry> {

@@ -9,8 +9,8 @@ use ratatui::layout::{Position, Rect};
 
 use super::keymap::{Context, Verb};
 use super::unsaved::{Found, Offer};
-use super::widgets::Hint;
 use super::widgets::canvas::Canvas;
+use super::widgets::{Form, Hint};
 use crate::debug::{DebugError, Debugger, Place, Session};
 use crate::isa::Address;
 use crate::project::Input;
@@ -53,6 +53,21 @@ pub trait Popup {
 /// A piece of work for the app to do on a `T` that the asker may only read.
 pub type Job<T> = Box<dyn FnOnce(&mut T) -> Result<(), DebugError>>;
 
+/// Turns a form's answers into commands.
+type Commands = Box<dyn Fn(&[String]) -> Vec<String>>;
+
+/// A form, and how to carry out what it says.
+pub struct Settings {
+    pub form: Form,
+    pub commands: Commands,
+}
+
+impl Settings {
+    pub fn new(form: Form, commands: impl Fn(&[String]) -> Vec<String> + 'static) -> Self {
+        Self { form, commands: Box::new(commands) }
+    }
+}
+
 /// What a part of the screen asks the app to do.
 #[derive(Default)]
 #[must_use]
@@ -70,6 +85,9 @@ pub enum Action {
     CloseReport,
     /// Opens the prompt, with this text in it.
     Ask(Question, String),
+    SetUp(Settings),
+    /// Carries out a form's commands, and closes it unless one fails.
+    Submit(Vec<String>),
 
     /// Carries out a line of the command language.
     Command(String),
@@ -78,7 +96,7 @@ pub enum Action {
     Change(Job<Debugger>),
     Load(Input),
     Run(Running),
-    /// Drops the lines that were waiting for the program.
+    /// Drops the line that was being typed for the last run.
     ForgetInput,
     Show(Showing),
     /// Looks for this text, or if it is empty for the last again.

@@ -6,12 +6,12 @@ use crossterm::event::{KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[rustfmt::skip]
 pub enum Verb {
-    Step, StepMany, Next, Out, Run, RunToCursor, Animate, Faster, Slower, Pause,
+    Step, StepMany, Next, Out, Run, RunToCursor, Animate, Faster, Slower, Pause, Again,
     Back, Reverse, GoToStep, Why, Return, Retype,
     Breakpoint, Watch, Stops, SilenceCheck,
     NextPane, PreviousPane, NextTab, Up, Down, Left, Right, PageUp, PageDown, Top, Bottom, Recentre,
-    Choose, Format, Zoom, GoTo, Search, Listing, Inspect, Views, Log,
-    Load, Reinitialize, Edit, ExternalEditor, Dialect, Command, Mouse, Redraw, Suspend, Close, Help, Quit,
+    Choose, Format, Zoom, Shrink, Grow, GoTo, Search, SearchAgain, Listing, Inspect, Views, Log,
+    Load, Reinitialize, Edit, ExternalEditor, Dialect, Options, Command, Mouse, Redraw, Suspend, Close, Help, Quit,
     Complete, EndInput, Delete, Toggle, Condition,
     Save, SaveAndRun, Undo, Redo, Cut, Copy, Paste, NextError,
 }
@@ -26,29 +26,16 @@ pub enum Context {
     Field,
     /// A menu or a page.
     List,
+    Form,
     Editor,
     /// Wherever nothing else uses the key.
     Anywhere,
 }
 
-impl Context {
-    pub const ALL: [Self; 6] =
-        [Self::Debugger, Self::Anywhere, Self::Console, Self::Editor, Self::Field, Self::List];
-
-    pub const fn title(self) -> &'static str {
-        match self {
-            Self::Debugger => "In the debugger",
-            Self::Console => "While the program reads",
-            Self::Field => "In a prompt, the file picker or the help",
-            Self::List => "In a list",
-            Self::Editor => "In the editor",
-            Self::Anywhere => "Anywhere",
-        }
-    }
-}
-
 pub struct Binding {
     pub context: Context,
+    /// The heading that it has in the help.
+    pub task: &'static str,
     /// The first is the one that the key bar shows. `^S` is Ctrl-S.
     pub keys: &'static [&'static str],
     pub verb: Verb,
@@ -58,33 +45,40 @@ pub struct Binding {
 }
 
 macro_rules! bindings {
-    ($($context:ident { $([$($key:literal)*] $verb:ident $label:literal $help:literal;)* })*) => {
-        &[$($(Binding { context: Context::$context, keys: &[$($key),*], verb: Verb::$verb, label: $label, help: $help },)*)*]
+    ($($context:ident $task:literal { $([$($key:literal)*] $verb:ident $label:literal $help:literal;)* })*) => {
+        &[$($(Binding { context: Context::$context, task: $task, keys: &[$($key),*], verb: Verb::$verb, label: $label, help: $help },)*)*]
     };
 }
 
 pub static BINDINGS: &[Binding] = bindings! {
-    Debugger {
+    Debugger "Running" {
         ["s" "F11"] Step "step" "Step one instruction";
         ["S"] StepMany "step N" "Step a number of instructions";
         ["n" "F10"] Next "next" "Run to the next source line, over calls";
         ["o"] Out "out" "Run until this call returns";
         ["r" "F5"] Run "run" "Run or continue; after the end, run again";
+        ["A"] Again "same input" "Reload, and run again with the last run's input";
         ["c"] RunToCursor "to cursor" "Run to the cursor";
         ["a"] Animate "watch it run" "Run slowly enough to watch";
         ["+" "="] Faster "faster" "Run faster";
         ["-"] Slower "slower" "Run slower";
         ["Space" "^C"] Pause "pause" "Pause, or cancel a search";
+    }
+    Debugger "Going back" {
         ["u"] Back "back" "Go back one instruction";
         ["U"] Reverse "run back" "Run backwards to a breakpoint or watchpoint";
         ["G"] GoToStep "go to step" "Go to any step, earlier or later";
-        ["y"] Why "why" "Why: go back to what last wrote the selected value";
+        ["y"] Why "why" "Why: go back to what last wrote the selected value, or printed the selected character";
         ["Y"] Return "return" "Return to where you were before y, U or G";
         ["I"] Retype "retype input" "Go back to the last input and type it again";
+    }
+    Debugger "Stopping" {
         ["b" "F9"] Breakpoint "break" "Set or remove a breakpoint at the cursor";
         ["w"] Watch "watch" "Watch the selected value: stop when it is written. Again removes it";
         ["B"] Stops "breakpoints" "List the breakpoints and watchpoints";
         ["X"] SilenceCheck "check off" "Switch off the check that has paused the run";
+    }
+    Debugger "Moving about" {
         ["Tab"] NextPane "pane" "Move to the next pane";
         ["Shift-Tab"] PreviousPane "pane" "Move to the pane before";
         ["t"] NextTab "tab" "Show the pane's next tab, or the program's next file";
@@ -95,26 +89,36 @@ pub static BINDINGS: &[Binding] = bindings! {
         ["Home"] Top "top" "Go to the top";
         ["End"] Bottom "bottom" "Go to the bottom";
         ["."] Recentre "here" "Bring every pane back to where the program is";
-        ["Enter"] Choose "set" "Set the selected value, or open the selected error or view";
-        ["f"] Format "format" "Show hex, signed, unsigned, binary, characters or floats";
-        ["z"] Zoom "zoom" "Zoom the pane to the whole screen, or back";
         ["g"] GoTo "go to" "Go to a label, line, address or register";
-        ["/"] Search "search" "Search the source, or memory in the data pane";
+        ["/"] Search "search" "Search the source, or the console or memory if you are there";
+        ["N" "F3"] SearchAgain "find next" "Search for the same again";
+        ["z"] Zoom "zoom" "Zoom the pane to the whole screen, or back";
+        ["["] Shrink "shrink" "Resize the pane: make it smaller";
+        ["]"] Grow "grow" "Resize the pane: make it larger";
+    }
+    Debugger "Looking at values and code" {
+        ["Enter"] Choose "set" "Set the selected value, or open the selected error or a view's settings";
+        ["f"] Format "format" "Show hex, signed decimal, unsigned decimal, binary, characters or floats";
         ["x"] Listing "listing" "Switch between the source and xspim's listing";
         ["i"] Inspect "bits" "Show an instruction's bit fields and reference entry";
         ["v"] Views "views" "Open the bitmap, profile, cache or pipeline";
         ["M"] Log "messages" "Show all messages";
+    }
+    Debugger "The program" {
         ["l"] Load "load" "Load a file or an example";
         ["R"] Reinitialize "reinit" "Reinitialize: reload and reset, keeping breakpoints";
         ["e"] Edit "edit" "Edit the source here";
         ["E"] ExternalEditor "$EDITOR" "Edit the source in $VISUAL or $EDITOR";
         ["d"] Dialect "dialect" "See why the dialect was chosen, and change it";
+        ["O"] Options "options" "Set the program's arguments, its input file and the machine's mode";
+    }
+    Debugger "tspim itself" {
         [":"] Command "command" "Type a command";
         ["m"] Mouse "mouse" "Switch the mouse on, or off so as to select text";
         ["?"] Help "help" "Help and reference";
         ["q"] Quit "quit" "Quit";
     }
-    Anywhere {
+    Anywhere "Anywhere" {
         ["Esc" "^C"] Close "close" "Close what is open; it never quits or discards";
         ["PgUp"] PageUp "page" "Move up a page";
         ["PgDn"] PageDown "page" "Move down a page";
@@ -122,12 +126,14 @@ pub static BINDINGS: &[Binding] = bindings! {
         ["^L"] Redraw "redraw" "Draw the screen again";
         ["^Z"] Suspend "suspend" "Suspend tspim, except in the editor; fg brings it back";
     }
-    Console {
+    Console "While the program reads" {
         ["Enter"] Choose "send" "Send the line";
+        ["Up"] Up "earlier" "Bring back an earlier line";
+        ["Down"] Down "later" "Bring back a later line";
         ["^D"] EndInput "end of input" "Tell the program that the input has ended";
         ["Esc" "^C"] Pause "pause" "Pause, and give the keyboard back to the debugger";
     }
-    Editor {
+    Editor "In the editor" {
         ["^R" "F5"] SaveAndRun "save+debug" "Save, assemble and return to the debugger";
         ["^O" "^S" "F2"] Save "save" "Save";
         ["^Z" "^U"] Undo "undo" "Undo";
@@ -139,13 +145,13 @@ pub static BINDINGS: &[Binding] = bindings! {
         ["^V"] Paste "paste" "Paste";
         ["^Q"] Quit "quit" "Quit, after asking about unsaved text";
     }
-    Field {
+    Field "In a prompt, the file picker or the help" {
         ["Enter"] Choose "accept" "Accept";
         ["Tab"] Complete "complete" "Complete a name, or turn to the help's next page";
         ["Up"] Up "earlier" "The entry above, or an earlier command";
         ["Down"] Down "later" "The entry below, or a later command";
     }
-    List {
+    List "In a list" {
         ["Enter"] Choose "choose" "Choose";
         ["Up" "k"] Up "move" "Move up";
         ["Down" "j"] Down "move" "Move down";
@@ -154,7 +160,20 @@ pub static BINDINGS: &[Binding] = bindings! {
         ["c"] Condition "condition" "Give the breakpoint a condition";
         ["q"] Close "close" "Close";
     }
+    Form "In a form" {
+        ["Enter"] Choose "apply" "Apply the settings";
+        ["Up" "Shift-Tab"] Up "move" "The setting above";
+        ["Down"] Down "move" "The setting below";
+        ["Tab"] Complete "next" "The next setting, going round";
+        ["Right" "Space"] Right "change" "The next choice. A letter picks the one that starts with it";
+        ["Left"] Left "change" "The choice before";
+    }
 };
+
+/// The keys in their groups.
+pub fn tasks() -> impl Iterator<Item = &'static [Binding]> {
+    BINDINGS.chunk_by(|a, b| a.task == b.task)
+}
 
 /// The keys that an event stands for.
 pub fn presses(key: KeyEvent) -> Vec<KeyEvent> {

@@ -24,4 +24,8 @@ mod app;
 pub use app::run;
 
 #[cfg(test)]
+mod input_tests;
+#[cfg(test)]
+mod room_tests;
+#[cfg(test)]
 mod tests;

@@ -79,8 +79,13 @@ impl<'a> Scene<'a> {
         })
     }
 
+    pub fn focused(&self, has_focus: bool) -> Self {
+        Self { has_focus, ..self.clone() }
+    }
+
     pub fn has_changed(&self, place: Place) -> bool {
-        let is_dull = place == Place::Register(Register::Pc) || self.facts.is_racing;
+        let is_over = self.session.ending().is_some();
+        let is_dull = place == Place::Register(Register::Pc) || self.facts.is_racing || is_over;
         !is_dull && place.read(self.machine).ok() != place.read(self.session.previous()).ok()
     }
 

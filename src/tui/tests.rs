@@ -7,19 +7,19 @@ use proptest::prelude::*;
 use ratatui::layout::Size;
 
 use super::app::App;
-use super::keymap::{BINDINGS, Context};
+use super::keymap::BINDINGS;
 use super::terminal::{Capabilities, Colours};
-use crate::debug::{Debugger, Frontend};
+use crate::debug::{Debugger, Frontend, Session};
 use crate::project::Example;
 use crate::testing::{project, register, seeded};
 
-struct Screen {
+pub struct Screen {
     app: App,
     now: Instant,
 }
 
 impl Screen {
-    fn new(source: &str, width: u16, height: u16) -> Self {
+    pub fn new(source: &str, width: u16, height: u16) -> Self {
         let source = Example::named(source).map_or(source, |example| example.text);
         let debugger = Debugger::new(Frontend::Screen, project(source, "--files none"), None);
         let capabilities = Capabilities { unicode: true, colours: Colours::True };
@@ -29,29 +29,35 @@ impl Screen {
         }
     }
 
-    fn send(&mut self, event: Event, after: Duration) {
+    pub fn send(&mut self, event: Event, after: Duration) {
         self.now += after;
         self.app.handle(event, self.now);
     }
 
     /// Presses keys a second apart, letting each finish.
-    fn press(&mut self, keys: &str) -> &mut Self {
+    pub fn press(&mut self, keys: &str) -> &mut Self {
         for c in keys.chars() {
             let code = match c {
                 '\n' => KeyCode::Enter,
                 '\t' => KeyCode::Tab,
                 '\x1b' => KeyCode::Esc,
+                '⇤' => KeyCode::BackTab,
+                '↑' => KeyCode::Up,
+                '↓' => KeyCode::Down,
+                '←' => KeyCode::Left,
+                '→' => KeyCode::Right,
                 _ => KeyCode::Char(c),
             };
             self.send(Event::Key(code.into()), Duration::from_secs(1));
-            while self.app.facts().is_racing && !self.app.facts().is_listening {
+            let is_game = |app: &App| app.debugger().session().unwrap().machine().uses_keyboard();
+            while self.app.facts().is_racing && !is_game(&self.app) {
                 self.app.tick(self.now);
             }
         }
         self
     }
 
-    fn click(&mut self, column: u16, row: u16) {
+    pub fn click(&mut self, column: u16, row: u16) {
         let kind = MouseEventKind::Down(MouseButton::Left);
         self.send(
             Event::Mouse(MouseEvent { kind, column, row, modifiers: KeyModifiers::NONE }),
@@ -59,7 +65,17 @@ impl Screen {
         );
     }
 
-    fn text(&self) -> String {
+    /// Clicks so many columns to the right of where this text starts.
+    #[track_caller]
+    pub fn click_on(&mut self, wanted: &str, offset: i16) -> &mut Self {
+        let text = self.shows(wanted).text();
+        let (row, line) = (0..).zip(text.lines()).find(|(_, line)| line.contains(wanted)).unwrap();
+        let column = line.split(wanted).next().unwrap().chars().count() as u16;
+        self.click(column.saturating_add_signed(offset), row);
+        self
+    }
+
+    pub fn text(&self) -> String {
         let buffer = self.app.draw().buffer;
         let rows = buffer.content.chunks(usize::from(buffer.area.width).max(1));
         rows.map(|row| {
@@ -68,8 +84,18 @@ impl Screen {
         .collect()
     }
 
+    pub fn session(&self) -> &Session {
+        self.app.debugger().session().unwrap()
+    }
+
     #[track_caller]
-    fn shows(&mut self, wanted: &str) -> &mut Self {
+    pub fn lacks(&mut self, unwanted: &str) -> &mut Self {
+        assert!(!self.text().contains(unwanted), "{unwanted:?} in\n{}", self.text());
+        self
+    }
+
+    #[track_caller]
+    pub fn shows(&mut self, wanted: &str) -> &mut Self {
         assert!(self.text().contains(wanted), "no {wanted:?} in\n{}", self.text());
         self
     }
@@ -173,7 +199,7 @@ fn a_finding_pauses_once_and_can_be_switched_off() {
 fn dialogs_are_pop_ups() {
     let source = ".data\nq: .asciiz \"Age?\"\n.text\nla $a0, q\nli $v0, 51\nsyscall\nmove $s0, $a0\nla $a0, q\nli $v0, 50\nsyscall\nli $v0, 10\nsyscall";
     let mut screen = Screen::new(source, 80, 24);
-    screen.press("r").shows("The program asks").press("42\n").shows("y yes").press("n");
+    screen.press("r").shows("The program asks").press("42\n").shows("y yes").click_on("n no", 0);
     let machine = screen.app.debugger().session().unwrap().machine();
     assert_eq!((register(machine, "s0"), register(machine, "a0")), (42, 1));
 }
@@ -197,8 +223,8 @@ fn wide_characters_leave_the_borders_in_place() {
 #[test]
 fn the_mouse_sets_breakpoints_focuses_and_presses_buttons() {
     let mut screen = Screen::new("factorial", 80, 24);
-    screen.click(2, 6);
-    screen.shows("Breakpoint 1 set at a.s:10");
+    screen.click_on("li    $v0, 4", -14);
+    screen.shows("Breakpoint 1 set at a.s:9");
     screen.click(2, 23);
     screen.shows("step 1");
     screen.click(60, 8);
@@ -224,7 +250,7 @@ fn removing_a_breakpoint_or_a_watch_is_confirmed_at_once() {
 
 #[test]
 fn no_key_has_two_meanings() {
-    for context in Context::ALL {
+    for context in BINDINGS.iter().map(|binding| binding.context) {
         let mut keys: Vec<_> =
             BINDINGS.iter().filter(|it| it.context == context).flat_map(|it| it.keys).collect();
         let all = keys.len();
@@ -237,7 +263,7 @@ fn no_key_has_two_meanings() {
 fn event() -> impl Strategy<Value = Result<Event, Size>> {
     use KeyCode::*;
     // Loading and editing would touch real files, and are tested in a folder of their own.
-    let letters = "sSnorca+- uUGyYIbwBXtjk.fzg/xivMRdm?1234é世$".chars().map(Char);
+    let letters = "sSnorcaAN[]+- uUGyYIbwBXtjk.fzg/xivMRdm?1234é世$".chars().map(Char);
     let others = [
         Enter, Enter, Tab, Tab, Tab, BackTab, Esc, Up, Down, Left, Right, Home, End, PageUp,
         PageDown, Backspace,

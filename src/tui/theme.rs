@@ -31,7 +31,8 @@ pub const FAINT: Style = PLAIN.add_modifier(Modifier::DIM);
 pub const SELECTED: Style = PLAIN.add_modifier(Modifier::REVERSED);
 /// What the next instruction will read.
 pub const READ: Style = PLAIN.add_modifier(Modifier::UNDERLINED);
-pub const CHANGED: Style = STRONG.fg(Color::Red);
+pub const CHANGED: Style = STRONG.fg(Color::Green);
+/// Red means that something is wrong, and nothing else.
 pub const ERROR: Style = STRONG.fg(Color::Red);
 pub const WARNING: Style = STRONG.fg(Color::Magenta);
 pub const GOOD: Style = STRONG.fg(Color::Green);

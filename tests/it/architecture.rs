@@ -28,7 +28,7 @@ fn sources() -> impl Iterator<Item = (String, String, String)> {
         let name = path.strip_prefix(&root).unwrap();
         let module = Path::new(name.iter().next()?).file_stem()?.to_str()?;
         let is_product = name.extension()? == "rs"
-            && !name.ends_with("tests.rs")
+            && !name.to_str()?.ends_with("tests.rs")
             && !["lib", "main", "manual", "testing"].contains(&module);
         let text = std::fs::read_to_string(&path).unwrap();
         is_product.then(|| (name.display().to_string(), module.to_owned(), text))

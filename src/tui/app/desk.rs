@@ -10,7 +10,7 @@ use crate::isa::{Address, Reg, Register};
 use crate::program::Location;
 use crate::tui::action::{Action, Showing};
 use crate::tui::keymap::Verb;
-use crate::tui::panes::{self, ErrorsPane, Pane, Panes, ReportBox};
+use crate::tui::panes::{self, Content, ErrorsPane, Pane, Panes, ReportBox};
 use crate::tui::scene::{Scene, current};
 use crate::tui::widgets::Move;
 
@@ -65,16 +65,20 @@ impl Desk {
 
     /// Answers a key: the pane with the focus has the first say.
     pub fn answer(&mut self, verb: Verb, scene: &Scene<'_>) -> Option<Action> {
-        let (pane, has_view) = (self.focus.pane(), self.has_view(scene));
+        let pane = self.focus.pane();
         if let Some(action) = self.panes.get_mut(pane).answer(verb, scene) {
             return Some(action);
         }
         match verb {
             Verb::NextPane | Verb::PreviousPane => {
                 let by = if verb == Verb::NextPane { 1 } else { -1 };
-                self.focus.cycle(by, |pane| pane != Pane::View || has_view);
+                let is_stop = |stop: &Pane| *stop == pane || self.panes.get(*stop).is_in_use(scene);
+                self.focus
+                    .cycle(by, &Pane::ALL.iter().copied().filter(is_stop).collect::<Vec<_>>());
             }
-            Verb::NextTab => self.focus.next_memory(),
+            Verb::NextTab => self.focus.next_tab(&self.arrange(scene).tabs),
+            Verb::Shrink => self.resize(-1, scene),
+            Verb::Grow => self.resize(1, scene),
             Verb::Format => return self.panes.get_mut(Pane::Registers).answer(verb, scene),
             Verb::Listing => self.panes.text.switch_listing(scene.session),
             Verb::Zoom => self.focus.zoom(!self.focus.is_zoomed()),
@@ -84,7 +88,6 @@ impl Desk {
             Verb::Recentre => {
                 self.panes.data.go_home(scene.session);
                 self.panes.stack.reset();
-                self.panes.console.show_end();
                 self.focus.follow_again();
                 self.follow(scene.session, true);
             }
@@ -93,9 +96,19 @@ impl Desk {
         Some(Action::Nothing)
     }
 
+    /// A press that changes nothing is not counted, so that the other key works at once.
+    fn resize(&mut self, by: i16, scene: &Scene<'_>) {
+        let (focus, before) = (self.focus, self.arrange(scene));
+        self.focus.resize(by, &before.tabs);
+        if self.arrange(scene) == before {
+            self.focus = focus;
+        }
+    }
+
     /// `None` if the key is no movement.
     pub fn navigate(&mut self, pane: Pane, verb: Verb, scene: &Scene<'_>) -> Option<()> {
         let area = self.arrange(scene).inside(pane).unwrap_or_default();
+        let scene = &scene.focused(pane == self.focus.pane());
         let movement = Move::of(verb, area.height as isize - 1)?;
         self.panes.get_mut(pane).navigate(movement, scene, area);
         Some(())
@@ -122,16 +135,12 @@ impl Desk {
         None
     }
 
-    fn has_view(&self, scene: &Scene<'_>) -> bool {
-        !self.panes.view.open(scene.debugger).is_empty()
-    }
-
     /// Scrolls whatever needs it, so that drawing need not.
     pub fn settle(&mut self, scene: &Scene<'_>) {
-        if self.focus.pane() == Pane::View && !self.has_view(scene) {
+        if self.focus.pane() == Pane::View && !self.panes.view.is_in_use(scene) {
             self.focus.move_to(Pane::Text);
         }
-        for (pane, area) in self.arrange(scene).panes {
+        for (pane, area) in self.arrange(scene).panes() {
             self.panes.get_mut(pane).settle(scene, area.inner(Margin::new(1, 1)));
         }
     }
@@ -142,6 +151,7 @@ impl Desk {
         self.panes.text.show(self.report().map_or(current(session), ReportBox::at), session);
         self.panes.stack.follow(machine);
         self.panes.calls = Default::default();
+        self.panes.console.show_end();
         match places::touched(session) {
             _ if !closely => {}
             Some(address) if is_in_stack(address, session) => self.focus.follow(Pane::Stack),
@@ -164,7 +174,8 @@ impl Desk {
         self.follow(session, true);
         let mut sentence = session.describe_pause(&scene.debugger.stops);
         // The value that this one was made from is selected, so that another `y` follows it.
-        if let (Pause::Writer(_), Some(sentence)) = (session.pause(), &mut sentence)
+        if let (Pause::Writer(_) | Pause::Printer, Some(sentence)) =
+            (session.pause(), &mut sentence)
             && let Some(source) = places::source_of_next(scene.machine)
         {
             *sentence += &format!(" y again follows {}.", source.name(session.program()));
@@ -233,6 +244,9 @@ impl Desk {
         if matches!(self.focus.pane(), Pane::Data | Pane::Stack) {
             let found = panes::find_in_memory(wanted, self.selected(), session);
             return found.map(|place| self.select(place, session)).is_some();
+        }
+        if self.focus.pane() == Pane::Console {
+            return self.panes.console.find(wanted, session);
         }
         self.focus.move_to(Pane::Text);
         self.panes.text.find(wanted, session)

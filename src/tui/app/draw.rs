@@ -3,22 +3,22 @@
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 
+use super::column::Slot;
 use super::desk::Desk;
-use super::focus::MEMORY;
 use super::hints;
-use super::layout::{Arrangement, Bands, SMALLEST};
+use super::keyboard::Keyboard;
+use super::layout::{Bands, SMALLEST};
 use super::modes::{Mode, Modes};
-use crate::debug::{Debugger, Session};
+use crate::debug::Debugger;
 use crate::tui::editor::Editor;
 use crate::tui::keymap::Verb;
 use crate::tui::panes::{ErrorsPane, Messages, Pane, status};
-use crate::tui::popups::dialog;
+use crate::tui::popups::Dialog;
 use crate::tui::scene::{Facts, Scene};
 use crate::tui::terminal::Frame;
 use crate::tui::theme;
 use crate::tui::widgets::Title;
 use crate::tui::widgets::canvas::Canvas;
-use crate::tui::widgets::field::Field;
 use crate::tui::widgets::key_bar::KeyBar;
 
 /// All that shows.
@@ -28,7 +28,7 @@ pub struct Picture<'a> {
     pub desk: &'a Desk,
     pub modes: &'a Modes,
     pub messages: &'a Messages,
-    pub typed: &'a Field,
+    pub keyboard: &'a Keyboard,
     pub is_outdated: bool,
 }
 
@@ -65,8 +65,8 @@ impl Picture<'_> {
         let hints = match (self.modes.top(), Scene::new(self.debugger, self.facts)) {
             (Mode::Popup(popup), _) => popup.hints(),
             (Mode::Editor(editor), _) => editor.hints(),
-            (Mode::Program, _) => {
-                hints::for_program(self.debugger.session().and_then(Session::wanted))
+            (Mode::Program, scene) => {
+                scene.map(|scene| self.keyboard.hints(scene.session)).unwrap_or_default()
             }
             (Mode::Debugger, None) => [ErrorsPane::hints(self.debugger), always].concat(),
             (Mode::Debugger, Some(scene)) => {
@@ -88,10 +88,12 @@ impl Picture<'_> {
                 self.desk.errors().draw(self.debugger, canvas.at(bands.body));
             }
             (None, Some(mut scene)) => {
-                scene.typed = Some(self.typed);
+                scene.typed = Some(self.keyboard.line());
                 status::draw(&scene, canvas.at(bands.status));
                 self.draw_panes(&mut scene, canvas);
-                dialog::draw(&scene, canvas.at(bands.body));
+                if let Some(dialog) = Dialog::of(scene.session, bands.body) {
+                    dialog.draw(self.keyboard.line(), canvas.at(bands.body));
+                }
             }
         }
         if !self.modes.popups().any(|popup| popup.is_line()) {
@@ -109,27 +111,20 @@ impl Picture<'_> {
     fn draw_panes(&self, scene: &mut Scene<'_>, canvas: &mut Canvas<'_>) {
         let arrangement = self.desk.arrange(scene);
         let focus = if self.facts.is_listening { Pane::Console } else { self.desk.focus().pane() };
-        for &(pane, area) in &arrangement.panes {
+        for &(slot, area) in &arrangement.slots {
+            let Slot::Pane(pane) = slot else {
+                self.desk.report().into_iter().for_each(|report| report.draw(canvas.at(area)));
+                continue;
+            };
             scene.has_focus = pane == focus;
             let (content, mut whole) = (self.desk.panes().get(pane), canvas.at(area));
-            let title =
-                self.memory_tabs(pane, &arrangement).unwrap_or_else(|| content.title(scene));
+            let title = match arrangement.tabs.iter().position(|tab| *tab == pane) {
+                Some(current) => {
+                    Title::tabs(arrangement.tabs.iter().map(|tab| tab.name()), current)
+                }
+                None => content.title(scene),
+            };
             content.draw(scene, title.frame(&mut whole, scene.has_focus));
-            if let (Pane::Text, Some(report), Some(area)) =
-                (pane, self.desk.report(), arrangement.report)
-            {
-                report.draw(canvas.at(area));
-            }
         }
-    }
-
-    /// The tabs of the pane that stands in for those which have no place of their own.
-    fn memory_tabs(&self, pane: Pane, arrangement: &Arrangement) -> Option<Title> {
-        let has_place = |pane| arrangement.inside(pane).is_some();
-        let host = if has_place(Pane::Stack) { Pane::Stack } else { self.desk.focus().memory() };
-        let tabs: Vec<_> =
-            MEMORY.into_iter().filter(|tab| *tab == host || !has_place(*tab)).collect();
-        let current = tabs.iter().position(|tab| *tab == pane)?;
-        Some(Title::tabs(tabs.into_iter().map(Pane::name), current))
     }
 }

@@ -1,23 +1,9 @@
 //! Choosing the keys that the bottom line offers, in order of importance.
 
 use super::desk::Desk;
-use crate::debug::Wanted;
-use crate::machine::DialogKind;
 use crate::tui::keymap::Verb::*;
 use crate::tui::scene::Scene;
-use crate::tui::widgets::{Hint, hints};
-
-pub fn for_program(wanted: Option<&Wanted>) -> Vec<Hint> {
-    match wanted {
-        Some(Wanted::Dialog(dialog)) => match dialog.kind {
-            DialogKind::Confirm => vec![(Choose, "yes"), (EndInput, "cancel"), (Pause, "")],
-            DialogKind::Input => vec![(Choose, "OK"), (EndInput, "cancel"), (Pause, "")],
-            DialogKind::Message => vec![(Choose, "OK"), (Pause, "")],
-        },
-        Some(Wanted::Line) => hints(&[Choose, EndInput, Pause]),
-        _ => hints(&[Pause]),
-    }
-}
+use crate::tui::widgets::Hint;
 
 /// `is_outdated` says that the program's file has changed since it was loaded.
 pub fn for_debugger(desk: &Desk, scene: &Scene<'_>, is_outdated: bool) -> Vec<Hint> {

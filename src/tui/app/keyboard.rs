@@ -1,41 +1,23 @@
 //! The keyboard while the program has it.
 
-use std::collections::VecDeque;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
-use crate::debug::{Session, Wanted};
+use super::handover::Handover;
+use crate::debug::{Debugger, Session, Wanted};
 use crate::machine::{DialogKind, Reply};
 use crate::tui::action::{Action, Running, Showing, Stroke};
 use crate::tui::keymap::Verb;
 use crate::tui::widgets::field::Field;
+use crate::tui::widgets::{Hint, History, hints};
 
-/// Longer than any keyboard waits before it starts to repeat a held key.
-const REPEAT_DELAY: Duration = Duration::from_millis(700);
-/// Quicker than anyone types the same letter twice.
-const REPEAT_INTERVAL: Duration = Duration::from_millis(70);
-
-/// What the user is typing for the program.
 #[derive(Default)]
 pub struct Keyboard {
+    /// What is being typed for the program, which it may not have asked for yet.
     line: Field,
-    /// Whole lines that were pasted before the program asked for them.
-    pasted: VecDeque<String>,
-    /// The key that last moved the program, which may still be held down.
-    held: Option<HeldKey>,
-}
-
-struct HeldKey {
-    key: KeyEvent,
-    last_press: Instant,
-    /// A press this soon after the last is the key repeating, and not typing.
-    patience: Duration,
-}
-
-/// Whether the program is reading, or may read the memory-mapped keyboard at any moment.
-pub fn is_wanted(session: &Session) -> bool {
-    session.wanted().is_some() || session.machine().uses_keyboard() && session.is_live()
+    history: History,
+    handover: Handover,
 }
 
 fn dialog_kind(session: &Session) -> Option<DialogKind> {
@@ -43,101 +25,163 @@ fn dialog_kind(session: &Session) -> Option<DialogKind> {
     Some(dialog.kind)
 }
 
+/// Whether each key goes straight to the memory-mapped console.
+fn is_mapped(session: &Session) -> bool {
+    session.wanted().is_none() && session.machine().uses_keyboard()
+}
+
 impl Keyboard {
     pub fn line(&self) -> &Field {
         &self.line
     }
 
-    /// Notes a key that the debugger has taken, as it may still be down when the program reads.
-    pub fn note(&mut self, key: KeyEvent, verb: Verb, now: Instant) {
-        let patience = match verb {
-            Verb::Step | Verb::Next => Some(REPEAT_DELAY),
-            Verb::Run | Verb::Out => Some(REPEAT_INTERVAL),
-            _ => None,
-        };
-        self.held = patience.map(|patience| HeldKey { key, last_press: now, patience });
+    /// Starts on a new run. Earlier lines can still be recalled.
+    pub fn reset(&mut self, session: Option<&Session>) {
+        (self.line, self.handover) =
+            (Field::default(), session.map(Handover::new).unwrap_or_default());
     }
 
-    /// Drops pasted lines that the program did not ask for.
-    pub fn forget_paste(&mut self) {
-        self.pasted.clear();
+    /// Says whether the program has the keys now.
+    pub fn update(&mut self, session: Option<&Session>, is_slow: bool) -> bool {
+        let is_mid_line = !self.line.text().is_empty();
+        session.is_some_and(|session| self.handover.update(session, is_slow, is_mid_line))
     }
 
-    /// Whether this press comes from a key that was down before the program began to read.
-    pub fn is_left_over(&mut self, key: KeyEvent, now: Instant) -> bool {
-        self.held.take_if(|held| held.key != key);
-        let Some(held) = &mut self.held else { return false };
-        let gap = now.saturating_duration_since(std::mem::replace(&mut held.last_press, now));
-        let is_repeat = gap < held.patience;
-        held.patience = if is_repeat { REPEAT_DELAY } else { REPEAT_INTERVAL };
+    /// Whether a key that has come to the debugger was meant for it.
+    pub fn admits_to_debugger(&mut self, key: KeyEvent, stroke: Stroke<'_>, now: Instant) -> bool {
+        if let Stroke::Verb(verb) = stroke {
+            self.handover.taken(key, verb, now);
+        }
+        !self.handover.is_late(key, now)
+    }
+
+    /// Whether a key that has come to the program was meant for it.
+    pub fn admits_to_program(&mut self, key: KeyEvent, now: Instant) -> bool {
+        let is_repeat = self.handover.is_repeat(key, now);
         // The first of a run of repeats looks like typing, and is taken back.
         if is_repeat && self.line.text().parse().is_ok_and(|c| key.code == KeyCode::Char(c)) {
             self.line = Field::default();
         }
-        is_repeat
+        !is_repeat
     }
 
-    pub fn answer(&mut self, stroke: Stroke<'_>, session: &mut Session) -> Action {
-        let is_waiting = session.wanted().is_some();
-        match (stroke, dialog_kind(session)) {
-            (Stroke::Verb(Verb::Pause), _) => return Action::Run(Running::Pause),
-            (Stroke::Verb(verb @ (Verb::PageUp | Verb::PageDown)), _) => {
+    pub fn hints(&self, session: &Session) -> Vec<Hint> {
+        use Verb::*;
+        let recall = (!self.history.is_empty()).then_some((Up, "earlier lines"));
+        match (session.wanted(), dialog_kind(session)) {
+            _ if self.handover.is_holding() && self.can_send(session) => {
+                vec![(Pause, "give the keys to the debugger"), (Choose, "send and carry on")]
+            }
+            _ if self.handover.is_holding() => vec![(Pause, "give the keys to the debugger")],
+            (_, Some(DialogKind::Confirm)) => {
+                vec![(Choose, "yes"), (EndInput, "cancel"), (Pause, "")]
+            }
+            (_, Some(DialogKind::Input)) => vec![(Choose, "OK"), (EndInput, "cancel"), (Pause, "")],
+            (_, Some(DialogKind::Message)) => vec![(Choose, "OK"), (Pause, "")],
+            (Some(Wanted::Line), _) => {
+                [(Choose, "")].into_iter().chain(recall).chain(hints(&[EndInput, Pause])).collect()
+            }
+            _ => hints(&[Pause]),
+        }
+    }
+
+    /// Whether a run that has stopped has a line to take, and can go on to take it.
+    fn can_send(&self, session: &Session) -> bool {
+        !self.line.text().is_empty() && session.ending().is_none()
+    }
+
+    pub fn answer(&mut self, stroke: Stroke<'_>, debugger: &mut Debugger) -> Action {
+        let Ok(session) = debugger.session_mut() else { return Action::Nothing };
+        let (was_waiting, is_holding) = (session.wanted().is_some(), self.handover.is_holding());
+        // Space pauses a run that is not asking for anything, as it does any other.
+        let space_pauses = !was_waiting && !is_mapped(session) && self.line.text().is_empty();
+        match stroke {
+            Stroke::Verb(Verb::Choose) if is_holding && self.can_send(session) => {
+                debugger.feed.push(self.take_line().as_bytes());
+                return Action::Run(Running::Go { slowly: false });
+            }
+            Stroke::Verb(Verb::Pause | Verb::Choose) if is_holding => self.handover.release(),
+            Stroke::Verb(Verb::Pause) => return Action::Run(Running::Pause),
+            Stroke::Key(key) if key.code == KeyCode::Char(' ') && space_pauses => {
+                return Action::Run(Running::Pause);
+            }
+            Stroke::Verb(verb @ (Verb::PageUp | Verb::PageDown)) => {
                 return Action::Show(Showing::Console(verb));
             }
-            (Stroke::Verb(Verb::Choose), _) if !is_waiting => session.type_keys(b"\n"),
-            (Stroke::Verb(Verb::Choose), Some(DialogKind::Confirm)) => {
-                self.reply(Reply::Bytes(b"y".as_slice().into()), session)
+            // Keys for a game that has stopped are of no use when it goes on.
+            _ if is_holding && (is_mapped(session) || session.ending().is_some()) => {}
+            _ if is_mapped(session) => session.type_keys(keys_of(stroke).as_bytes()),
+            Stroke::Verb(Verb::Choose) if !was_waiting => {
+                debugger.feed.push(self.take_line().as_bytes())
             }
-            (Stroke::Verb(Verb::Choose), dialog) => {
-                let line = std::mem::take(&mut self.line).text() + "\n";
-                self.reply(Reply::typed(line.as_bytes(), dialog.is_some()), session);
-            }
-            (Stroke::Verb(Verb::EndInput), _) if is_waiting => self.reply(Reply::End, session),
-            (Stroke::Paste(text), _) if !is_waiting => session.type_keys(text.as_bytes()),
-            (Stroke::Paste(text), _) => self.paste(text, session),
-            (Stroke::Key(key), _) => self.press(key, session),
-            (Stroke::Verb(_) | Stroke::Click(_), _) => {}
+            Stroke::Verb(Verb::Choose) => session.answer(match dialog_kind(session) {
+                Some(DialogKind::Confirm) => Reply::Bytes(b"y".as_slice().into()),
+                dialog => Reply::typed(self.take_line().as_bytes(), dialog.is_some()),
+            }),
+            Stroke::Verb(Verb::EndInput) if was_waiting => session.answer(Reply::End),
+            Stroke::Verb(verb @ (Verb::Up | Verb::Down)) => self.history.walk(verb, &mut self.line),
+            Stroke::Paste(text) => self.paste(text, debugger),
+            Stroke::Key(key) => self.press(key, session),
+            Stroke::Verb(_) | Stroke::Click(_) => {}
         }
-        let was_answered = is_waiting && session.wanted().is_none();
+        debugger.give_input();
+        let was_answered = was_waiting && debugger.session().and_then(Session::wanted).is_none();
         if was_answered { Action::Run(Running::Resume) } else { Action::Nothing }
     }
 
-    fn reply(&mut self, reply: Reply, session: &mut Session) {
-        session.answer(reply);
-        self.held = None;
+    /// The line with its end.
+    fn take_line(&mut self) -> String {
+        let line = std::mem::take(&mut self.line).text();
+        self.history.remember(&line);
+        line + "\n"
     }
 
-    /// Gives the program a line that is already waiting, and says whether there was one.
+    /// Gives a read of one character the first that was typed ahead, and says whether there was one.
     pub fn feed(&mut self, session: &mut Session) -> bool {
-        let Some(line) = self.pasted.pop_front() else { return false };
-        self.reply(Reply::typed(line.as_bytes(), dialog_kind(session).is_some()), session);
+        let typed = self.line.text();
+        if typed.is_empty() || session.wanted() != Some(&Wanted::Character) {
+            return false;
+        }
+        let (first, rest) = typed.split_at(typed.ceil_char_boundary(1));
+        session.answer(Reply::Bytes(first.as_bytes().into()));
+        self.line = Field::line(rest);
         true
     }
 
-    fn paste(&mut self, text: &str, session: &mut Session) {
+    /// Whole lines wait for the reads to come, and the rest stays to be finished.
+    fn paste(&mut self, text: &str, debugger: &mut Debugger) {
         self.line.insert(text);
         let typed = self.line.text();
         let (lines, rest) = typed.split_at(typed.rfind('\n').map_or(0, |end| end + 1));
-        self.pasted.extend(lines.split_inclusive('\n').map(String::from));
+        debugger.feed.push(lines.as_bytes());
         self.line = Field::line(rest);
-        self.feed(session);
+        _ = debugger.session_mut().map(|session| self.feed(session));
     }
 
     fn press(&mut self, key: KeyEvent, session: &mut Session) {
-        let typed = match key.code {
-            KeyCode::Char(c) if !key.modifiers.contains(KeyModifiers::CONTROL) => Some(c),
-            KeyCode::Backspace => Some('\x08'),
-            KeyCode::Tab => Some('\t'),
-            _ => None,
-        };
-        match (session.wanted(), dialog_kind(session), typed) {
-            (None, _, Some(c)) => session.type_keys(c.to_string().as_bytes()),
-            (Some(Wanted::Character), _, Some(c))
-            | (_, Some(DialogKind::Confirm), Some(c @ ('y' | 'n' | 'c'))) => {
-                self.reply(Reply::Bytes(c.to_string().as_bytes().into()), session);
+        let typed = keys_of(Stroke::Key(key));
+        match (session.wanted(), dialog_kind(session), typed.as_str()) {
+            (Some(Wanted::Character), _, "") => {}
+            (Some(Wanted::Character), ..) | (_, Some(DialogKind::Confirm), "y" | "n" | "c") => {
+                session.answer(Reply::Bytes(typed.as_bytes().into()))
             }
-            (Some(Wanted::Line), ..) | (_, Some(DialogKind::Input), _) => _ = self.line.press(key),
+            (_, None | Some(DialogKind::Input), _) => _ = self.line.press(key),
             _ => {}
         }
+    }
+}
+
+/// The characters that a keyboard would send.
+fn keys_of(stroke: Stroke<'_>) -> String {
+    match stroke {
+        Stroke::Verb(Verb::Choose) => "\n".into(),
+        Stroke::Paste(text) => text.into(),
+        Stroke::Key(key) => match key.code {
+            KeyCode::Char(c) if !key.modifiers.contains(KeyModifiers::CONTROL) => c.into(),
+            KeyCode::Backspace => "\x08".into(),
+            KeyCode::Tab => "\t".into(),
+            _ => String::new(),
+        },
+        Stroke::Verb(_) | Stroke::Click(_) => String::new(),
     }
 }

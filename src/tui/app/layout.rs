@@ -1,15 +1,17 @@
-//! Where each pane goes. A larger terminal shows more panes, not more space.
+//! Where each pane goes. Room goes to what the program is using, and a pane is given a neighbour
+//! only with room that it has no use for.
 
 use ratatui::layout::{Margin, Position, Rect, Size};
 
+use super::column::{Claim, Slot, share};
 use super::focus::{Focus, MEMORY};
 use crate::tui::panes::{Pane, Panes, ReportBox};
 use crate::tui::scene::Scene;
 
 pub const SMALLEST: Size = Size::new(60, 16);
-/// The narrowest left column that shows data and stack side by side.
-const BOTH_MEMORIES: u16 = 84;
-/// The narrowest that has a view beside the text, rather than under it.
+/// The width of a pane of memory at 80×24. None is ever made narrower to fit in another.
+const MEMORY_WIDTH: u16 = 52;
+/// The narrowest left column that has a view beside the text, rather than under it.
 const VIEW_BESIDE: u16 = 110;
 
 /// The screen from top to bottom.
@@ -27,35 +29,42 @@ impl Bands {
         if width < SMALLEST.width || height < SMALLEST.height {
             return None;
         }
-        let message_rows = if height >= 36 { 3 } else { 2 };
-        let body = Rect::new(0, 1, width, height - 2 - message_rows);
+        let body = Rect::new(0, 1, width, height - 4);
         Some(Self {
             status: Rect::new(0, 0, width, 1),
             body,
-            messages: Rect::new(0, body.bottom(), width, message_rows),
+            messages: Rect::new(0, body.bottom(), width, 2),
             keys: Rect::new(0, height - 1, width, 1),
         })
     }
 }
 
 /// The panes within the body.
-#[derive(Default)]
+#[derive(Default, PartialEq)]
 pub struct Arrangement {
     /// With their borders, in the order of drawing. A pane shares its last row with the one below.
-    pub panes: Vec<(Pane, Rect)>,
-    pub report: Option<Rect>,
+    pub slots: Vec<(Slot, Rect)>,
+    /// The panes that share one place.
+    pub tabs: Vec<Pane>,
 }
 
 impl Arrangement {
+    pub fn panes(&self) -> impl DoubleEndedIterator<Item = (Pane, Rect)> {
+        self.slots.iter().filter_map(|(slot, area)| match slot {
+            Slot::Pane(pane) => Some((*pane, *area)),
+            Slot::Report => None,
+        })
+    }
+
     /// The inside of a pane, if it is on the screen.
     pub fn inside(&self, pane: Pane) -> Option<Rect> {
-        let (_, area) = self.panes.iter().find(|(placed, _)| *placed == pane)?;
+        let (_, area) = self.panes().find(|(placed, _)| *placed == pane)?;
         Some(area.inner(Margin::new(1, 1)))
     }
 
     /// A shared border belongs to the pane that it is the top of.
     pub fn pane_at(&self, at: Position) -> Option<Pane> {
-        self.panes.iter().rfind(|(_, area)| area.contains(at)).map(|(pane, _)| *pane)
+        self.panes().rfind(|(_, area)| area.contains(at)).map(|(pane, _)| pane)
     }
 }
 
@@ -83,9 +92,11 @@ pub struct Needs<'a> {
 
 impl Needs<'_> {
     pub fn arrange(&self) -> Arrangement {
-        let mut layout = Arrangement::default();
-        if let Some(bands) = Bands::new(self.scene.facts.size) {
-            self.fill(bands.body, &mut layout);
+        let mut layout = Arrangement { slots: Vec::new(), tabs: MEMORY.into() };
+        match (Bands::new(self.scene.facts.size), self.alone()) {
+            (None, _) => {}
+            (Some(bands), Some(pane)) => self.fill_with(pane, bands.body, &mut layout),
+            (Some(bands), None) => self.fill(bands.body, &mut layout),
         }
         layout
     }
@@ -94,78 +105,166 @@ impl Needs<'_> {
         !self.panes.view.open(self.scene.debugger).is_empty()
     }
 
-    fn fill(&self, mut left: Rect, layout: &mut Arrangement) {
-        let is_reading = self.scene.session.wanted().is_some();
-        let console_rows = (left.height / if self.has_view() { 8 } else { 6 }).max(2);
+    /// The pane that has the whole screen, if one has.
+    fn alone(&self) -> Option<Pane> {
         // A game needs all the room there is.
         let is_playing = self.panes.view.shows_game(self.scene.debugger)
             && self.scene.facts.is_racing
-            && left.width < VIEW_BESIDE + 40;
-        if let Some(pane) =
-            self.focus.is_zoomed().then_some(self.focus.pane()).or(is_playing.then_some(Pane::View))
-        {
-            let has_console = pane != Pane::Console && (is_reading || !self.focus.is_zoomed());
-            let console = has_console
-                .then(|| (Pane::Console, split_bottom(&mut left, 1 + u16::from(is_reading))));
-            return layout.panes.extend([(pane, left)].into_iter().chain(console));
-        }
-
-        let width = self.panes.registers.width(left.as_size());
-        let mut right = split_right(&mut left, width);
-        let spare_rows = right.height.saturating_sub(self.panes.registers.rows_needed(right) + 3);
-        let calls = (spare_rows >= 3).then(|| (Pane::Calls, split_bottom(&mut right, spare_rows)));
-
-        let mut lower = Vec::new();
-        if let Some(report) = self.report.filter(|_| left.height < 26) {
-            layout.report = Some(self.split_for_report(report, &mut left));
-        } else {
-            lower.push((Pane::Console, split_bottom(&mut left, console_rows)));
-            self.arrange_memory(&mut left, &mut lower, layout, calls.is_some());
-        }
-        lower.push((Pane::Text, left));
-        layout.panes.extend(lower.into_iter().rev().chain([(Pane::Registers, right)]).chain(calls));
+            && self.scene.facts.size.width < VIEW_BESIDE + 40;
+        self.focus.is_zoomed().then_some(self.focus.pane()).or(is_playing.then_some(Pane::View))
     }
 
-    /// Takes the rows that a report needs, but leaves some of the text.
-    fn split_for_report(&self, report: &ReportBox, left: &mut Rect) -> Rect {
-        let rows = report.height(left.width);
-        split_bottom(left, rows.min(left.height.saturating_sub(6)))
+    fn fill_with(&self, pane: Pane, mut body: Rect, layout: &mut Arrangement) {
+        let is_reading = self.scene.session.wanted().is_some();
+        let has_console = pane != Pane::Console && (is_reading || !self.focus.is_zoomed());
+        let console = has_console.then(|| split_bottom(&mut body, 1 + u16::from(is_reading)));
+        layout.slots.push((Slot::Pane(pane), body));
+        layout.slots.extend(console.map(|area| (Slot::Pane(Pane::Console), area)));
     }
 
-    fn arrange_memory(
+    fn wanted(&self, pane: Pane, area: Rect) -> u16 {
+        let rows = self.panes.get(pane).rows_wanted(self.scene, area.width.saturating_sub(2));
+        rows.clamp(1, area.height.max(1).into()) as u16
+    }
+
+    fn claim(&self, pane: Pane, rows: [u16; 4]) -> Claim {
+        Claim { slot: Slot::Pane(pane), rows, extra: self.focus.extra(pane) }
+    }
+
+    fn fill(&self, body: Rect, layout: &mut Arrangement) {
+        let width = self.panes.registers.width(body.as_size());
+        let width = width.saturating_add_signed(2 * self.focus.extra(Pane::Registers));
+        let width = width.clamp(16, body.width - 24);
+        // A report that would leave no text goes across the whole screen.
+        let mut left = body;
+        let is_long = |report: &&ReportBox| report.height(body.width - width) + 6 > body.height;
+        let across = self.report.filter(is_long).map(|report| report.height(body.width));
+        let across = across.map(|rows| (Slot::Report, split_bottom(&mut left, rows)));
+
+        let right = split_right(&mut left, width);
+        let right = self.right_column(right, layout);
+        let spare = left.width.saturating_sub(self.panes.text.ample_width(self.scene));
+        let middle = (spare >= MEMORY_WIDTH && left.height >= 26 && !self.has_view())
+            .then(|| split_right(&mut left, MEMORY_WIDTH + (spare - MEMORY_WIDTH) / 2))
+            .map(|area| self.memory_column(area, layout));
+        self.left_column(left, (middle.is_none(), across.is_none()), layout);
+        layout.slots.extend(middle.into_iter().flatten().chain(right).chain(across));
+    }
+
+    /// The registers, and under them the calls if there is room.
+    fn right_column(&self, area: Rect, layout: &mut Arrangement) -> Vec<(Slot, Rect)> {
+        let all = self.wanted(Pane::Registers, area);
+        let calls = (area.height / 6).max(4);
+        let claims = [
+            Claim { extra: 0, ..self.claim(Pane::Registers, [1, 24.min(all), all, all]) },
+            self.claim(Pane::Calls, [calls; 4]),
+        ];
+        let has_calls = area.height >= 30;
+        layout.tabs.retain(|tab| !has_calls || *tab != Pane::Calls);
+        share(area, &claims[..1 + usize::from(has_calls)], Slot::Pane(Pane::Calls))
+    }
+
+    /// The panes of memory, one above another.
+    fn memory_column(&self, area: Rect, layout: &mut Arrangement) -> Vec<(Slot, Rect)> {
+        let is_shown =
+            |pane: &Pane| *pane == self.focus.pane() || self.panes.get(*pane).is_in_use(self.scene);
+        let panes: Vec<_> = layout.tabs.drain(..).filter(is_shown).collect();
+        let fair = area.height / panes.len().max(1) as u16;
+        let claim = |pane| match pane {
+            Pane::Data => self.claim(
+                pane,
+                [2, fair, fair, u16::MAX].map(|rows| rows.min(self.wanted(pane, area))),
+            ),
+            _ => self.claim(pane, [2, fair * 2 / 3, fair * 2 / 3, fair]),
+        };
+        share(area, &panes.into_iter().map(claim).collect::<Vec<_>>(), Slot::Pane(Pane::Stack))
+    }
+
+    /// The console takes room while the program talks, and gives it back for stepping.
+    fn console(&self, area: Rect) -> (Claim, bool) {
+        let (Scene { session, facts, .. }, height) = (self.scene, area.height);
+        let all = self.wanted(Pane::Console, area);
+        let latest = self.panes.console.latest_rows(self.scene, area.width - 2) as u16;
+        let most = height.saturating_sub(6).max(1);
+        let rows = match session.wanted() {
+            Some(_) => [latest.min(most), latest.max(4).min(most), height / 3, all],
+            None if facts.is_racing
+                || session.ending().is_some()
+                || self.focus.pane() == Pane::Console =>
+            {
+                [2, latest.max(4).min(height / 2), height / 3, all]
+            }
+            None => [1, 2, height / 6, all],
+        };
+        let is_urgent = facts.is_listening || rows[0] > 1;
+        // A few rows are kept ready, so that the first output does not move the text.
+        (self.claim(Pane::Console, rows.map(|rows| rows.min(all.max(height / 7)))), is_urgent)
+    }
+
+    /// The text, with under it whatever has no other place.
+    fn left_column(
         &self,
-        left: &mut Rect,
-        lower: &mut Vec<(Pane, Rect)>,
+        area: Rect,
+        (has_memory, has_report): (bool, bool),
         layout: &mut Arrangement,
-        has_calls: bool,
     ) {
-        let (has_view, is_wide, is_tall) =
-            (self.has_view(), left.width >= VIEW_BESIDE, left.height >= 28);
-        let wants_memory = MEMORY.contains(&self.focus.pane());
-        if !has_view || is_wide || is_tall || wants_memory {
-            let mut area = split_bottom(left, (left.height * 2 / 7).max(2));
-            let tab = if self.focus.memory() == Pane::Calls && has_calls {
-                Pane::Stack
-            } else {
-                self.focus.memory()
-            };
-            if area.width >= BOTH_MEMORIES {
-                let width = (area.width * 5 / 11).min(52);
-                lower.push((
-                    if tab == Pane::Calls { tab } else { Pane::Stack },
-                    split_right(&mut area, width),
-                ));
-                lower.push((Pane::Data, area));
-            } else {
-                lower.push((tab, area));
+        let (height, front) = (area.height, self.focus.front(&layout.tabs));
+        let report = self.report.filter(|_| has_report).map(|report| Claim {
+            slot: Slot::Report,
+            rows: [report.height(area.width); 4],
+            extra: 0,
+        });
+        let has_view = self.has_view() && self.report.is_none();
+        let is_beside = has_view && area.width >= VIEW_BESIDE;
+        let wants_memory = layout.tabs.contains(&self.focus.pane());
+        let view = (has_view && !is_beside && (height >= 28 || !wants_memory))
+            .then(|| self.claim(Pane::View, [3, height * 2 / 5, height * 2 / 5, height / 2]));
+
+        // Memory's size does not depend on its tab, so that the text stays still.
+        let data =
+            self.wanted(Pane::Data, Rect { width: area.width.min(2 * MEMORY_WIDTH - 1), ..area });
+        let fair = if wants_memory { height * 2 / 5 } else { height / 5 };
+        let memory = (has_memory && (view.is_none() || height >= 28)).then(|| {
+            self.claim(
+                front,
+                [2, fair, data.clamp(fair, fair.max(height * 2 / 7)), data.max(height / 3)],
+            )
+        });
+
+        let lines = if is_beside { height } else { self.wanted(Pane::Text, area) };
+        let fair = if view.is_some() { height / 4 } else { height / 2 };
+        let text = [3.min(height.saturating_sub(2)), fair, fair, lines];
+        let text = Some(self.claim(Pane::Text, text.map(|rows| rows.min(lines.max(3)))));
+        let claims = match self.console(area) {
+            (console, true) => [report, text.map(Claim::least), Some(console), view, memory],
+            (console, false) if wants_memory => {
+                [report, text.map(Claim::least), memory, view, Some(console)]
+            }
+            (console, false) => [report, text, view, memory, Some(console)],
+        };
+        let claims: Vec<_> = claims.into_iter().flatten().collect();
+        for (slot, mut area) in share(area, &claims, Slot::Pane(Pane::Text)) {
+            match slot {
+                Slot::Pane(Pane::Text) if is_beside => {
+                    let width = (area.width / 2).max(area.width - 58);
+                    let view = split_right(&mut area, width);
+                    layout.slots.extend([(slot, area), (Slot::Pane(Pane::View), view)]);
+                }
+                Slot::Pane(pane) if pane == front => self.memory_band(area, layout),
+                _ => layout.slots.push((slot, area)),
             }
         }
-        if let Some(report) = self.report {
-            layout.report = Some(self.split_for_report(report, left));
-        } else if has_view && is_wide {
-            lower.push((Pane::View, split_right(left, (left.width / 2).max(left.width - 58))));
-        } else if has_view && (is_tall || !wants_memory) {
-            lower.push((Pane::View, split_bottom(left, left.height / 2)));
+    }
+
+    /// The data, with the other tabs beside it if there is room for both.
+    fn memory_band(&self, mut area: Rect, layout: &mut Arrangement) {
+        if area.width >= 2 * MEMORY_WIDTH {
+            let width = MEMORY_WIDTH + (area.width - 2 * MEMORY_WIDTH) / 3;
+            let others = split_right(&mut area, width);
+            layout.slots.push((Slot::Pane(Pane::Data), area));
+            layout.tabs.retain(|tab| *tab != Pane::Data);
+            area = others;
         }
+        layout.slots.push((Slot::Pane(self.focus.front(&layout.tabs)), area));
     }
 }

@@ -1,10 +1,12 @@
 //! The app: it hands each event to whoever has the keyboard, and carries out the answer.
 
+mod column;
 mod desk;
 mod draw;
 mod driver;
 mod editing;
 mod focus;
+mod handover;
 mod hints;
 mod keyboard;
 mod layout;
@@ -35,7 +37,7 @@ use super::action::{Action, Editing, Request, Running, Showing, Stroke};
 use super::editor::Editor;
 use super::keymap::{self, Verb};
 use super::panes::Messages;
-use super::popups::{Help, Page, Prompt, Recall};
+use super::popups::{Dialog, FormBox, Help, Page, Prompt, Recall};
 use super::scene::{Facts, Scene};
 use super::terminal::{Capabilities, Frame};
 use super::widgets::Move;
@@ -77,8 +79,9 @@ impl App {
         };
         app.take_messages();
         let greeting = app.files().greet();
-        app.perform(greeting);
+        app.act(greeting);
         app.resize(size);
+        app.settle();
         app
     }
 
@@ -105,7 +108,7 @@ impl App {
             desk: &self.desk,
             modes: &self.modes,
             messages: &self.messages,
-            typed: self.keyboard.line(),
+            keyboard: &self.keyboard,
             is_outdated: self.watcher.is_outdated(),
         }
     }
@@ -134,14 +137,20 @@ impl App {
     pub fn resize(&mut self, size: Size) {
         // A terminal can claim any size, and a frame of it has to fit in memory.
         const LARGEST: u16 = 1000;
-        self.size = Size::new(size.width.min(LARGEST), size.height.min(LARGEST));
-        self.settle();
+        let size = Size::new(size.width.min(LARGEST), size.height.min(LARGEST));
+        if std::mem::replace(&mut self.size, size) != size {
+            self.settle();
+        }
     }
 
     /// Does what is due, and says whether the screen may have changed.
     pub fn tick(&mut self, now: Instant) -> bool {
         self.now = now;
-        let changed = self.drive(driver::SLICE) | self.files().tick();
+        let mut changed = self.drive(driver::SLICE) | self.files().tick();
+        if let Some(path) = self.watcher.take_deleted() {
+            self.messages.warn(format!("{} is no longer on disk.", path.display()));
+            changed = true;
+        }
         if changed {
             self.take_messages();
             self.settle();
@@ -168,6 +177,7 @@ impl App {
     /// Deals with an event, and passes on what only the owner of the terminal can do about it.
     pub fn handle(&mut self, event: Event, now: Instant) -> Option<Request> {
         self.now = now;
+        let was_running = is_running(&self.debugger);
         match event {
             Event::Key(key) => keymap::presses(key).into_iter().for_each(|key| self.press(key)),
             Event::Paste(text) => {
@@ -176,19 +186,24 @@ impl App {
             Event::Mouse(mouse) => self.point(mouse.kind, Position::new(mouse.column, mouse.row)),
             _ => {}
         }
-        self.drive(driver::FIRST_SLICE);
+        // A run that is under way waits until every key that has piled up is dealt with.
+        if !was_running {
+            self.drive(driver::FIRST_SLICE);
+        }
         self.settle();
         self.request.take()
     }
 
     fn press(&mut self, key: KeyEvent) {
         let stroke = self.modes.top().read(key);
-        match (self.modes.top(), stroke) {
-            (Mode::Program, _) if self.keyboard.is_left_over(key, self.now) => return,
-            (Mode::Debugger, Stroke::Verb(verb)) => self.keyboard.note(key, verb, self.now),
-            _ => {}
+        let is_meant = match self.modes.top() {
+            Mode::Program => self.keyboard.admits_to_program(key, self.now),
+            Mode::Debugger => self.keyboard.admits_to_debugger(key, stroke, self.now),
+            _ => true,
+        };
+        if is_meant {
+            self.deliver(stroke);
         }
-        self.deliver(stroke);
     }
 
     fn point(&mut self, kind: MouseEventKind, at: Position) {
@@ -229,10 +244,12 @@ impl App {
             (Mode::Popup(_), Stroke::Verb(Verb::Close)) => Action::Close,
             (Mode::Popup(popup), _) => popup.answer(stroke, &self.debugger, body),
             (Mode::Editor(editor), _) => editor.answer(stroke, &self.debugger, body, self.now),
-            (Mode::Program, _) => {
-                let session = self.debugger.session_mut();
-                session.map(|session| self.keyboard.answer(stroke, session)).unwrap_or_default()
+            (Mode::Program, Stroke::Click(at)) => {
+                let dialog = self.debugger.session().and_then(|session| Dialog::of(session, body));
+                let button = dialog.and_then(|dialog| dialog.button_at(at, body));
+                self.keyboard.answer(button.unwrap_or(stroke), &mut self.debugger)
             }
+            (Mode::Program, _) => self.keyboard.answer(stroke, &mut self.debugger),
             (Mode::Debugger, Stroke::Verb(verb)) => self.answer(verb),
             (Mode::Debugger, Stroke::Click(at)) => {
                 let word = self.picture().word_at(at);
@@ -242,7 +259,7 @@ impl App {
             // Pasted text must never be taken for commands.
             (Mode::Debugger, Stroke::Key(_) | Stroke::Paste(_)) => Action::Nothing,
         };
-        self.perform(action);
+        self.act(action);
     }
 
     fn answer(&mut self, verb: Verb) -> Action {
@@ -254,14 +271,20 @@ impl App {
         })
     }
 
+    /// Carries out an action that comes from no key.
     pub fn perform(&mut self, action: Action) {
+        self.act(action);
+        self.settle();
+    }
+
+    fn act(&mut self, action: Action) {
         let outcome = self.carry_out(action);
         self.take_messages();
-        self.modes.set_listening(self.debugger.session().is_some_and(keyboard::is_wanted));
+        self.hand_over();
         match outcome {
             Ok(Action::Nothing) => {}
-            Ok(sequel) => self.perform(sequel),
-            Err(error) => self.perform(error.into()),
+            Ok(sequel) => self.act(sequel),
+            Err(error) => self.act(error.into()),
         }
     }
 
@@ -269,7 +292,7 @@ impl App {
     fn carry_out(&mut self, action: Action) -> Result<Action, DebugError> {
         match action {
             Action::Nothing => {}
-            Action::Several(actions) => actions.into_iter().for_each(|next| self.perform(next)),
+            Action::Several(actions) => actions.into_iter().for_each(|next| self.act(next)),
             Action::Say(text) => self.messages.say(text),
             Action::Warn(text) => self.messages.warn(text),
             Action::Open(popup) => self.modes.open(popup),
@@ -279,6 +302,11 @@ impl App {
                 return Prompt::new(question, &text, &self.recall, &self.debugger)
                     .map(Action::open);
             }
+            Action::SetUp(settings) => self.modes.open(Box::new(FormBox(settings))),
+            Action::Submit(lines) => {
+                let sequels: Result<_, _> = lines.iter().map(|line| self.execute(line)).collect();
+                return Ok(Action::Close.then(Action::Several(sequels?)));
+            }
             Action::Command(line) => return self.execute(&line),
             Action::Remember(line) => self.recall.remember(line),
             Action::Change(job) => job(&mut self.debugger)?,
@@ -287,9 +315,12 @@ impl App {
                 return Ok(Action::Edit(Editing::Welcome));
             }
             Action::Run(running) => {
+                if matches!(running, Running::Start(_) | Running::Go { .. }) {
+                    self.messages.age();
+                }
                 return self.driver.carry_out(running, &mut self.debugger, self.now);
             }
-            Action::ForgetInput => self.keyboard.forget_paste(),
+            Action::ForgetInput => self.keyboard.reset(self.debugger.session()),
             Action::Show(what) => {
                 return Ok(self.on_desk(|desk, scene| desk.show(what, scene)).unwrap_or_default());
             }
@@ -306,6 +337,9 @@ impl App {
         if self.debugger.execute(line)? == Next::Quit {
             return Ok(Action::Terminal(Request::Quit));
         }
+        if is_running(&self.debugger) || self.debugger.messages.contains(&Message::Loaded) {
+            self.messages.age();
+        }
         if self.debugger.session().is_none_or(|session| session.report().is_none()) {
             self.desk.close_report();
         }
@@ -315,7 +349,9 @@ impl App {
     }
 
     fn find(&mut self, typed: String) {
-        let Some(wanted) = self.recall.search(typed) else { return };
+        let Some(wanted) = self.recall.search(typed) else {
+            return self.messages.say("Nothing has been searched for yet.");
+        };
         let was_found = match (self.modes.editor_mut(), self.debugger.session()) {
             (Some(editor), _) => editor.field.find(&wanted),
             (None, session) => session.is_some_and(|session| self.desk.find(&wanted, session)),
@@ -330,7 +366,7 @@ impl App {
         let feed = |session: &mut _| self.keyboard.feed(session);
         let sequel = self.driver.drive(&mut self.debugger, (self.now, time), feed);
         self.take_messages();
-        sequel.map(|action| self.perform(action)).is_some()
+        sequel.map(|action| self.act(action)).is_some()
     }
 
     fn take_messages(&mut self) {
@@ -346,7 +382,7 @@ impl App {
                 Message::Loaded => {
                     self.watcher.watch(loading::dependencies(&self.debugger));
                     self.desk.load(self.debugger.session());
-                    self.keyboard = Keyboard::default();
+                    self.keyboard.reset(self.debugger.session());
                     let complaints = loading::complaints(&self.debugger);
                     complaints.into_iter().for_each(|text| self.messages.warn(text));
                 }
@@ -355,9 +391,14 @@ impl App {
         }
     }
 
+    fn hand_over(&mut self) {
+        let is_slow = self.driver.slow_rate().is_some();
+        self.modes.set_listening(self.keyboard.update(self.debugger.session(), is_slow));
+    }
+
     /// Gives the keyboard to whom it is due, and scrolls whatever needs it.
     fn settle(&mut self) {
-        self.modes.set_listening(self.debugger.session().is_some_and(keyboard::is_wanted));
+        self.hand_over();
         match (Bands::new(self.size), self.modes.editor_mut()) {
             (None, _) => {}
             (Some(bands), Some(editor)) => editor.settle(bands.body),

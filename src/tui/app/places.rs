@@ -49,8 +49,11 @@ pub fn source_of_next(machine: &Machine) -> Option<Place> {
         let is_word = instruction.access_size() >= 4 && address == address.word();
         return Some(Place::Memory(address, if is_word { Width::Word } else { Width::Byte }));
     }
+    if instruction.op == Op::Syscall {
+        return machine.service()?.arguments.first().copied().map(Place::Register);
+    }
     // Of `sum + item`, the item is the more telling.
     let is_overwritten = |read: &Register| instruction.writes().any(|written| written == *read);
     let reads = instruction.reads().filter(|read| *read != Register::Cpu(Reg::Zero));
-    reads.min_by_key(is_overwritten).filter(|_| instruction.op != Op::Syscall).map(Place::Register)
+    reads.min_by_key(is_overwritten).map(Place::Register)
 }

@@ -6,7 +6,7 @@ use crate::isa::Address;
 use crate::tui::action::{Action, Editing, Question, Request, Running};
 use crate::tui::keymap::Verb;
 use crate::tui::panes::{Messages, ReportBox};
-use crate::tui::popups::{Page, Picker, StopList, menus};
+use crate::tui::popups::{FormBox, Page, Picker, StopList, menus};
 use crate::tui::scene::Facts;
 
 pub fn answer(
@@ -31,6 +31,7 @@ pub fn answer(
         Verb::Next => Action::start(Session::next_line),
         Verb::Out => Action::start(Session::step_out),
         Verb::Run => Action::Run(Running::Go { slowly: false }),
+        Verb::Again => Action::Command("again".into()),
         Verb::Animate => Action::Run(Running::Go { slowly: true }),
         Verb::RunToCursor => at_cursor(&|address, _| {
             Action::start(move |session| session.go(Goal::Address(address)))
@@ -48,7 +49,7 @@ pub fn answer(
             culprit.or(selected).map_or(Action::ask(Question::Why), why)
         }
         Verb::Return => Action::start(Session::return_from_jump),
-        Verb::Retype => Action::start(Session::retype),
+        Verb::Retype => Action::Command("retype".into()),
 
         Verb::Breakpoint => at_cursor(&|address, _| switch_breakpoint(address, by_line)),
         Verb::Watch => selected.map_or(Action::ask(Question::Watch), switch_watch),
@@ -62,6 +63,7 @@ pub fn answer(
         },
         Verb::GoTo => Action::ask(Question::GoTo),
         Verb::Search => Action::ask(Question::Search),
+        Verb::SearchAgain => Action::Find(String::new()),
         Verb::Inspect => at_cursor(&|address, session| inspect(address, by_line, session)),
         Verb::Views => Action::open(menus::views(desk.panes().view.list(debugger).into_iter())),
         Verb::Log => Action::open(Page::new("Messages", &messages.all()).at_end()),
@@ -71,6 +73,7 @@ pub fn answer(
         Verb::Edit => Action::Run(Running::Pause).then(Action::Edit(Editing::Begin)),
         Verb::ExternalEditor => Action::Run(Running::Pause).then(Action::Edit(Editing::External)),
         Verb::Dialect => Action::open(menus::dialects(debugger)),
+        Verb::Options => Action::open(FormBox::for_run(debugger)),
         Verb::Command => Action::ask(Question::Command),
         Verb::Mouse => Action::Terminal(Request::SwitchMouse),
         Verb::Quit => Action::Terminal(Request::Quit),

@@ -24,11 +24,13 @@ pub struct Watcher {
     next_look: Instant,
     /// A change has been seen, and the program has not been reloaded since.
     is_outdated: bool,
+    /// Files that were there and are not, each with the number of looks that have missed it.
+    missing: Vec<(PathBuf, u32)>,
 }
 
 impl Watcher {
     pub fn new(now: Instant) -> Self {
-        Self { files: Vec::new(), next_look: now + PERIOD, is_outdated: false }
+        Self { files: Vec::new(), next_look: now + PERIOD, is_outdated: false, missing: Vec::new() }
     }
 
     pub fn next_look(&self) -> Instant {
@@ -57,12 +59,23 @@ impl Watcher {
         self.next_look = now + PERIOD;
         let mut changed = None;
         for (path, known) in &mut self.files {
-            // An editor that saves by renaming leaves no file for a moment.
-            if let Some(current) = stamp(path).filter(|current| Some(*current) != *known) {
-                *known = Some(current);
+            let current = stamp(path);
+            let looks = self.missing.extract_if(.., |(missing, _)| missing == path).last();
+            if current.is_none() && known.is_some() {
+                self.missing.push((path.clone(), looks.map_or(1, |(_, looks)| looks + 1)));
+            } else if current != *known {
+                *known = current;
                 changed = Some(path.clone());
             }
         }
         changed
+    }
+
+    /// A file that has been deleted, once. An editor that saves by renaming leaves no file for a
+    /// moment, so one look is not enough.
+    pub fn take_deleted(&mut self) -> Option<PathBuf> {
+        let (path, looks) = self.missing.iter_mut().find(|(_, looks)| *looks == 2)?;
+        *looks += 1;
+        Some(path.clone())
     }
 }

@@ -1,4 +1,4 @@
-//! The latest messages.
+//! The latest messages. They fade when the program moves on, and go when it moves again.
 
 use std::collections::VecDeque;
 
@@ -9,9 +9,17 @@ use crate::tui::widgets::canvas::{Canvas, faint, span, wrap};
 
 const TITLE: &str = " Messages  ";
 
+struct Entry {
+    text: String,
+    style: Style,
+    /// The value of `moves` when it was said.
+    said_at: u64,
+}
+
 #[derive(Default)]
 pub struct Messages {
-    log: VecDeque<(String, Style)>,
+    log: VecDeque<Entry>,
+    moves: u64,
 }
 
 impl Messages {
@@ -25,25 +33,30 @@ impl Messages {
 
     fn note(&mut self, text: String, style: Style) {
         const KEPT: usize = 500;
-        if self.log.back().is_none_or(|(last, _)| *last != text) {
-            self.log.push_back((text, style));
-            self.log.drain(..self.log.len().saturating_sub(KEPT));
-        }
+        self.log.pop_back_if(|last| last.text == text);
+        self.log.push_back(Entry { text, style, said_at: self.moves });
+        self.log.drain(..self.log.len().saturating_sub(KEPT));
+    }
+
+    /// Notes that the program has been moved, so that what was said is about the past.
+    pub fn age(&mut self) {
+        self.moves += 1;
     }
 
     pub fn all(&self) -> String {
-        self.log.iter().map(|(text, _)| text.as_str()).collect::<Vec<_>>().join("\n")
+        self.log.iter().map(|entry| entry.text.as_str()).collect::<Vec<_>>().join("\n")
     }
 
     /// `instead` is shown in place of them all.
     pub fn draw(&self, instead: Option<(&str, Style)>, mut canvas: Canvas<'_>) {
         let (width, height) = (canvas.width().saturating_sub(TITLE.len()), canvas.height());
-        let newest_first = self
-            .log
-            .iter()
-            .rev()
-            .map(|(text, style)| (text.as_str(), *style))
-            .filter(|_| instead.is_none());
+        let newest_first =
+            self.log.iter().rev().map_while(|entry| match self.moves - entry.said_at {
+                _ if instead.is_some() => None,
+                0 => Some((entry.text.as_str(), entry.style)),
+                1 => Some((entry.text.as_str(), theme::FAINT)),
+                _ => None,
+            });
         let mut rows = Vec::new();
         for (age, (text, style)) in instead.into_iter().chain(newest_first).enumerate() {
             let mut lines = wrap(text, width);
@@ -55,12 +68,8 @@ impl Messages {
                 let rest = lines.split_off(height - 1).join(" ");
                 lines.push(rest);
             }
-            rows.splice(
-                ..0,
-                lines
-                    .into_iter()
-                    .map(|line| span(line, if age == 0 { style } else { theme::FAINT })),
-            );
+            let style = if age == 0 { style } else { theme::FAINT };
+            rows.splice(..0, lines.into_iter().map(|line| span(line, style)));
         }
         canvas.line(0, &[faint(TITLE)]);
         for (row, line) in rows.into_iter().enumerate() {

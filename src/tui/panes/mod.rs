@@ -8,6 +8,7 @@ mod messages;
 mod registers;
 mod report;
 mod source;
+mod squeeze;
 mod stack;
 pub mod status;
 mod text;
@@ -36,6 +37,16 @@ pub trait Content {
 
     /// The keys to offer while it has the focus.
     fn hints(&self, scene: &Scene<'_>) -> Vec<Hint>;
+
+    /// The rows that would show all that it has, at this width.
+    fn rows_wanted(&self, scene: &Scene<'_>, width: u16) -> usize {
+        usize::MAX
+    }
+
+    /// Whether it has anything to show for this program.
+    fn is_in_use(&self, scene: &Scene<'_>) -> bool {
+        true
+    }
 
     /// Answers a key that means something of its own here.
     fn answer(&mut self, verb: Verb, scene: &Scene<'_>) -> Option<Action> {

@@ -1,6 +1,6 @@
 //! The register pane: the CPU, the FPU and coprocessor 0.
 
-use ratatui::layout::{Margin, Position, Rect, Size};
+use ratatui::layout::{Position, Rect, Size};
 
 use super::Content;
 use crate::debug::Place;
@@ -95,11 +95,6 @@ impl RegisterPane {
             _ => 2 * cell,
         };
         (inner as u16 + 2).min(body.width / 2 + 2)
-    }
-
-    /// The rows that the CPU's registers take in this area, whichever tab is showing.
-    pub fn rows_needed(&self, area: Rect) -> u16 {
-        Self { tab: Tab::Cpu, ..self.clone() }.grid(area.inner(Margin::new(1, 1))).len() as u16
     }
 
     fn grid(&self, area: Rect) -> Vec<Vec<Option<Register>>> {
@@ -269,6 +264,10 @@ impl Content for RegisterPane {
         );
         let current = if self.is_fpu() { 1 } else { 2 * usize::from(self.tab == Tab::Cop0) };
         Title::tabs([cpu, fpu, cop0], current)
+    }
+
+    fn rows_wanted(&self, _: &Scene<'_>, width: u16) -> usize {
+        Self { tab: Tab::Cpu, ..self.clone() }.grid(Rect::new(0, 0, width, 0)).len()
     }
 
     fn hints(&self, _: &Scene<'_>) -> Vec<Hint> {

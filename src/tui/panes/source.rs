@@ -1,62 +1,183 @@
-//! The rows of the text pane. The student's line leads; its machine instructions go beside it
-//! where there is room, and otherwise under it while the program is there.
+//! The rows of the text pane. The student's line leads. Its address, and then its machine
+//! instructions, go beside it only where they take no room from it.
 
+use ratatui::layout::Rect;
 use ratatui::text::Span;
 
+use super::squeeze::{Spacing, Widths, squeezed, tightest};
 use crate::debug::{Session, listing};
 use crate::isa::{Address, Notation};
-use crate::program::Location;
+use crate::program::{Location, SourceFile};
 use crate::tui::format::brief;
-use crate::tui::highlight::highlight;
 use crate::tui::scene::{Scene, current};
 use crate::tui::theme;
-use crate::tui::widgets::canvas::{Canvas, faint, plain, span, width_of, window};
+use crate::tui::widgets::canvas::{Canvas, faint, plain, span, window};
 
-/// The narrowest pane with instructions beside the source, and the columns that they take.
-const WIDE: usize = 92;
+/// The columns that an address takes beside the source, and a whole instruction.
+const ADDRESS: usize = 10;
 const BESIDE: usize = 46;
 /// The most instructions shown for one line, which may be a long macro.
 const MOST_WORDS: usize = 8;
+const HEAT: usize = 6;
 
 #[derive(Clone, Copy)]
 pub enum Row {
     /// A line, and its first instruction.
     Source(Location, Option<Address>),
+    /// The next line goes on here, from this column of it.
+    Rest(Location, usize),
     /// One of the instructions of the line above.
     Word(Address),
     /// An instruction of xspim's listing.
     Listed(Address),
 }
 
-pub fn rows(line: Location, session: &Session, width: usize) -> Vec<Row> {
-    let (program, pc) = (session.program(), current(session));
-    let is_current = program.location(pc) == Some(line) && session.ending().is_none();
-    let words = || program.source_map.addresses_of(line);
-    let most = if width >= WIDE { MOST_WORDS } else { MOST_WORDS / 2 };
-    // A window that slides to keep the program counter in it.
-    let skipped = if is_current {
-        words().position(|it| it == pc).map_or(0, |at| at / most * most)
-    } else {
-        0
-    };
-    let mut shown = words().skip(skipped).take(most).peekable();
-    let first = if width >= WIDE { shown.next() } else { shown.peek().copied() };
-    let is_expanded = width >= WIDE || is_current && words().nth(1).is_some();
-    [Row::Source(line, first)]
-        .into_iter()
-        .chain(shown.filter(|_| is_expanded).map(Row::Word))
-        .collect()
+/// How the pane's width is shared out.
+#[derive(Clone, Copy)]
+pub struct Columns {
+    digits: usize,
+    /// Where the source starts, and its room.
+    start: usize,
+    room: usize,
+    beside: usize,
+    spacing: Spacing,
+    /// Columns scrolled off to the left.
+    left: usize,
 }
 
-/// The breakpoint's sign, then the program counter's or the cursor's.
+impl Columns {
+    pub fn new(
+        file: &SourceFile,
+        widths: Widths,
+        width: usize,
+        left: usize,
+        has_heat: bool,
+    ) -> Self {
+        let digits = file.line_count().to_string().len().max(2);
+        let start = 4 + digits + if has_heat { HEAT } else { 0 };
+        let all = width.saturating_sub(start);
+        let beside = [BESIDE, ADDRESS].into_iter().find(|beside| widths.ample() + beside <= all);
+        let (beside, room) = (beside.unwrap_or(0), all - beside.unwrap_or(0));
+        Self { digits, start, room, beside, spacing: widths.spacing(room), left }
+    }
+
+    /// The width at which the source is whole and has its instructions beside it.
+    pub fn ample(file: &SourceFile, widths: Widths) -> usize {
+        Self::new(file, widths, 0, 0, false).start + widths.ample() + BESIDE
+    }
+
+    pub fn has_words(self) -> bool {
+        self.beside == BESIDE
+    }
+
+    pub fn rows(self, line: Location, session: &Session) -> Vec<Row> {
+        const MOST_PIECES: usize = 4;
+        let (program, pc) = (session.program(), current(session));
+        let is_current = program.location(pc) == Some(line);
+        let words = || program.source_map.addresses_of(line);
+        // A window that slides to keep the program counter in it.
+        let position = if is_current { words().position(|word| word == pc) } else { None };
+        let skipped = position.map_or(0, |index| index / MOST_WORDS * MOST_WORDS);
+        let mut shown = words().skip(skipped).take(if self.has_words() { MOST_WORDS } else { 1 });
+        let first = Row::Source(line, shown.next());
+        let length =
+            if is_current && self.left == 0 { tightest(program.sources.line(line)) } else { 0 };
+        let pieces = (self.room..length).step_by(self.room.max(1)).take(MOST_PIECES);
+        [first]
+            .into_iter()
+            .chain(pieces.map(|from| Row::Rest(line, from)))
+            .chain(shown.map(Row::Word))
+            .collect()
+    }
+
+    pub fn draw(
+        self,
+        row: Row,
+        index: usize,
+        is_cursor: bool,
+        scene: &Scene<'_>,
+        canvas: &mut Canvas<'_>,
+    ) {
+        let (program, pc) = (scene.machine.program(), current(scene.session));
+        let text = |line| squeezed(program.sources.line(line), self.spacing, self.room + self.left);
+        match row {
+            Row::Source(line, first) => {
+                let is_here = |address| program.location(address) == Some(line);
+                let style =
+                    if is_cursor && scene.has_focus { theme::SELECTED } else { theme::FAINT };
+                let mut head = margin(scene, is_here, is_cursor);
+                head.extend(heat(scene, first));
+                head.push(span(format!("{:>1$}", line.line, self.digits), style));
+                canvas.line(index, &head);
+                let mut text = text(line);
+                if is_here(pc) && self.left == 0 {
+                    text = piece(&text, 0, self.room, program.sources.line(line));
+                }
+                canvas.put(index, self.start, &window(&text, self.left, self.room));
+                first
+                    .into_iter()
+                    .for_each(|address| self.draw_beside(address, index, scene, canvas));
+                if is_here(pc) {
+                    highlight(canvas, index, self.start + self.room);
+                }
+            }
+            Row::Rest(line, from) => {
+                canvas.put(
+                    index,
+                    self.start,
+                    &piece(&text(line), from, self.room, program.sources.line(line)),
+                );
+                highlight(canvas, index, self.start + self.room);
+            }
+            Row::Word(address) => self.draw_beside(address, index, scene, canvas),
+            Row::Listed(_) => {}
+        }
+    }
+
+    fn draw_beside(self, address: Address, row: usize, scene: &Scene<'_>, canvas: &mut Canvas<'_>) {
+        let (word, text) = instruction(scene, address);
+        let is_next = address == current(scene.session) && self.has_words();
+        let (sign, style) = if is_next { ("▸", theme::GOOD) } else { (" ", theme::FAINT) };
+        let rest = if self.has_words() { format!(" {word:08x} {text}") } else { String::new() };
+        canvas.put(
+            row,
+            self.start + self.room,
+            &[span(format!("{sign}{:08x}{rest}", address.0), style)],
+        );
+    }
+}
+
+/// The part of a line from column `from`, if its code is too long for one row.
+fn piece(spans: &[Span<'static>], from: usize, room: usize, line: &str) -> Vec<Span<'static>> {
+    if tightest(line) <= room {
+        return spans.to_vec();
+    }
+    let mut shown = window(spans, from, room + 1);
+    let text: String = shown.drain(..).map(|part| part.content).collect();
+    let mut width = 0;
+    let fits = |c: &char| {
+        width += crate::tui::widgets::canvas::advance(*c, 0);
+        width <= room
+    };
+    vec![plain(text.chars().take_while(fits).collect::<String>())]
+}
+
+/// Marks the row that runs next, from after the margin up to column `end`.
+fn highlight(canvas: &mut Canvas<'_>, row: usize, end: usize) {
+    let area = canvas.area;
+    let width = (end as u16).min(area.width).saturating_sub(3);
+    canvas.at(Rect { x: area.x + 3, width, ..area }).highlight(row);
+}
+
+/// The breakpoint's sign, then the program counter's or the cursor's, then a note's.
 fn margin(scene: &Scene<'_>, has: impl Fn(Address) -> bool, is_cursor: bool) -> Vec<Span<'static>> {
-    let breakpoint = scene.debugger.stops.breakpoints.iter().find(|it| has(it.address));
-    let sign = breakpoint.map_or(" ", |it| if it.enabled { "●" } else { "○" });
+    let breakpoint = scene.debugger.stops.breakpoints.iter().find(|stop| has(stop.address));
+    let sign = breakpoint.map_or(" ", |stop| if stop.enabled { "●" } else { "○" });
     let pointer = match has(current(scene.session)) {
         true => span("▶", theme::GOOD),
         false => span(if is_cursor { "›" } else { " " }, theme::KEY),
     };
-    vec![span(sign, theme::ERROR), pointer]
+    vec![span(sign, theme::WARNING), pointer, plain(" ")]
 }
 
 /// How often an instruction has run, with a bar for how that compares with the hottest.
@@ -64,129 +185,51 @@ fn heat(scene: &Scene<'_>, address: Option<Address>) -> Option<Span<'static>> {
     let profile = scene.session.views().profile.as_ref()?;
     let count = address.map_or(0, |address| profile.count(address));
     let (bar, style) = match (count as f64 / profile.hottest().max(1) as f64 * 100.0) as u32 {
-        50.. => ('█', theme::ERROR),
+        50.. => ('█', theme::WARNING),
         10.. => ('▌', theme::DIRECTIVE),
         _ => (' ', theme::FAINT),
     };
-    Some(span(
-        format!("{:>5}{bar}", if count == 0 { String::new() } else { brief(count) + "×" }),
-        style,
-    ))
+    let count = if count == 0 { String::new() } else { brief(count) + "×" };
+    Some(span(format!("{count:>0$}{bar}", HEAT - 1), style))
 }
 
-/// Takes spare space from before the comment of a line that is too long.
-pub fn squeezed(line: &str, room: usize) -> Vec<Span<'static>> {
-    const NARROW: usize = 34;
-    let mut spans = highlight(line);
-    // In a very narrow pane, alignment matters less than the operands.
-    for gap in spans
-        .iter_mut()
-        .filter(|it| room < NARROW && !it.content.is_empty() && it.content.trim().is_empty())
-    {
-        *gap = plain(" ");
-    }
-    let width = |spans: &[Span<'_>]| {
-        width_of(&spans.iter().map(|it| it.content.as_ref()).collect::<String>())
-    };
-    if let (excess @ 1.., [code @ .., gap, _]) =
-        (width(&spans).saturating_sub(room), &mut spans[..])
-    {
-        let now = width(&[&*code, std::slice::from_ref(gap)].concat()) - width(code);
-        *gap = plain(
-            " ".repeat(now.saturating_sub(excess).max(usize::from(!code.is_empty()).min(now))),
-        );
-    }
-    spans
+/// "2/3 ori $a0, $at, 8", where the next line is several instructions.
+pub fn part_of_line(scene: &Scene<'_>) -> Option<String> {
+    const MOST: usize = 10_000;
+    let (program, pc) = (scene.machine.program(), current(scene.session));
+    let line = program.location(pc).filter(|_| scene.session.ending().is_none())?;
+    let words: Vec<_> = program.source_map.addresses_of(line).take(MOST).collect();
+    let index = words.iter().position(|word| *word == pc).filter(|_| words.len() > 1)?;
+    Some(format!("{}/{} {}", index + 1, words.len(), instruction(scene, pc).1))
 }
 
 fn instruction(scene: &Scene<'_>, address: Address) -> (u32, String) {
     let label = |target| scene.machine.program().symbols.label(target);
     let decoded = scene.machine.instruction_at(address);
-    decoded.map(|it| (it.word, it.disassemble(Notation::Source, label))).unwrap_or_default()
+    decoded.map(|word| (word.word, word.disassemble(Notation::Source, label))).unwrap_or_default()
 }
 
-pub fn draw_row(
+/// A row of xspim's listing. Where it is too long, the word gives way to the instruction.
+pub fn draw_listed(
+    address: Address,
+    row: usize,
+    (is_cursor, left): (bool, usize),
     scene: &Scene<'_>,
     canvas: &mut Canvas<'_>,
-    index: usize,
-    row: Row,
-    is_cursor: bool,
-    left: usize,
 ) {
-    let (program, pc) = (scene.machine.program(), current(scene.session));
-    let (width, is_wide) = (canvas.width(), canvas.width() >= WIDE);
-    let beside = |canvas: &mut Canvas<'_>, address: Address| {
-        let (word, text) = instruction(scene, address);
-        let (sign, style) = if address == pc { ("▸", theme::GOOD) } else { (" ", theme::FAINT) };
-        canvas.put(
-            index,
-            width - BESIDE,
-            &[span(format!("{sign}{:08x} {word:08x} {text}", address.0), style)],
-        );
-    };
-    match row {
-        Row::Source(line, first) => {
-            let is_here = |address| program.location(address) == Some(line);
-            let mut head = margin(scene, is_here, is_cursor);
-            head.extend(heat(scene, first));
-            let digits = program.sources[line.file].line_count().to_string().len().max(2);
-            let style = if is_cursor && scene.has_focus { theme::SELECTED } else { theme::FAINT };
-            head.extend([plain(" "), span(format!("{:>digits$}", line.line), style), plain(" ")]);
-            let start: usize = head.iter().map(Span::width).sum();
-            let room = width
-                .saturating_sub(start + if is_wide && first.is_some() { BESIDE + 1 } else { 0 });
-            let text = window(&squeezed(program.sources.line(line), room), left, room);
-            let end = start + text.iter().map(Span::width).sum::<usize>();
-            canvas.line(index, &[head, text].concat());
-            match first {
-                Some(address) if !is_wide && end + 10 <= width => {
-                    canvas.right(index, &[faint(format!("{:08x} ", address.0))])
-                }
-                Some(address) if is_wide => beside(canvas, address),
-                _ => {}
-            }
-            if is_here(pc) {
-                let area = canvas.area;
-                let width =
-                    if is_wide { width - BESIDE - 1 } else { width }.saturating_sub(2) as u16;
-                canvas.at(ratatui::layout::Rect { x: area.x + 2, width, ..area }).highlight(index);
-            }
-        }
-        Row::Word(address) if is_wide => beside(canvas, address),
-        Row::Word(address) => {
-            let (sign, style) =
-                if address == pc { ("▸ ", theme::GOOD) } else { ("  ", theme::FAINT) };
-            canvas.put(
-                index,
-                14,
-                &[span(format!("{sign}{}", instruction(scene, address).1), style)],
-            );
-        }
-        Row::Listed(address) => {
-            let (word, text, source) =
-                listing::spim_parts(scene.machine, address).unwrap_or_default();
-            let label = program.symbols.label(address).map(|name| format!("{name}:"));
-            let note = source.or(label).map(|note| format!(" ; {note}")).unwrap_or_default();
-            let pad = if is_wide { 32 } else { 0 };
-            let body = [
-                faint(format!("[{address}] {word:#010x} ")),
-                plain(format!("{text:<pad$}")),
-                faint(note),
-            ];
-            let mut head = margin(scene, |it| it == address, is_cursor);
-            head.extend(heat(scene, Some(address)));
-            let room = width.saturating_sub(head.iter().map(Span::width).sum());
-            canvas.line(index, &[head, window(&body, left, room)].concat());
-            if address == pc {
-                let area = canvas.area;
-                canvas
-                    .at(ratatui::layout::Rect {
-                        x: area.x + 2,
-                        width: area.width.saturating_sub(2),
-                        ..area
-                    })
-                    .highlight(index);
-            }
-        }
+    let (word, text, source) = listing::spim_parts(scene.machine, address).unwrap_or_default();
+    let label = scene.machine.program().symbols.label(address).map(|name| format!("{name}:"));
+    let note = source.or(label).map(|note| format!(" ; {note}")).unwrap_or_default();
+    let mut head = margin(scene, |at| at == address, is_cursor);
+    head.extend(heat(scene, Some(address)));
+    let room = canvas.width().saturating_sub(head.iter().map(Span::width).sum());
+    let is_next = address == current(scene.session);
+    let starts = [format!("[{address}] {word:#010x} "), format!("[{address}] "), String::new()];
+    let start = starts.into_iter().find(|start| !is_next || start.len() + text.len() < room);
+    let pad = if room >= 88 { 32 } else { 0 };
+    let body = [faint(start.unwrap_or_default()), plain(format!("{text:<pad$}")), faint(note)];
+    canvas.line(row, &[head, window(&body, left, room)].concat());
+    if is_next {
+        highlight(canvas, row, canvas.width());
     }
 }

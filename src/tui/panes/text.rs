@@ -3,7 +3,8 @@
 use ratatui::layout::{Position, Rect};
 
 use super::Content;
-use super::source::{self, Row};
+use super::source::{self, Columns, Row};
+use super::squeeze::Widths;
 use crate::debug::{DebugError, Session, listing};
 use crate::isa::Address;
 use crate::program::{FileId, Location, Origin};
@@ -23,6 +24,8 @@ pub struct TextPane {
     /// Every text address, while the listing is shown.
     listing: Option<Vec<Address>>,
     has_source: bool,
+    /// For each file of the program.
+    widths: Vec<(FileId, Widths)>,
     cursor: usize,
     top: usize,
     /// Columns scrolled off to the left.
@@ -35,10 +38,14 @@ impl TextPane {
     /// Starts on a newly built program, as a listing if the user had asked for one.
     pub fn load(&mut self, session: &Session) {
         *self = Self::new(session, self.is_listing() && self.has_source);
+        // With no place to keep, the first instruction is put near the top.
+        self.top = usize::MAX;
     }
 
     fn new(session: &Session, as_listing: bool) -> Self {
-        let mut pane = Self { has_source: session.has_source(), ..Self::default() };
+        let widths = session.program().sources.iter().map(|(id, file)| (id, Widths::of(file)));
+        let mut pane =
+            Self { has_source: session.has_source(), widths: widths.collect(), ..Self::default() };
         if as_listing || !pane.has_source {
             pane.listing = Some(all_addresses(session));
         }
@@ -139,10 +146,36 @@ impl TextPane {
         found.map(|item| self.show_line(item + 1)).is_some()
     }
 
-    fn rows(&self, item: usize, session: &Session, width: usize) -> Vec<Row> {
-        match &self.listing {
-            Some(addresses) => vec![Row::Listed(addresses[item])],
-            None => source::rows(self.line(item), session, width),
+    fn widths_of(&self, file: FileId) -> Widths {
+        self.widths
+            .iter()
+            .find(|(id, _)| *id == file)
+            .map(|(_, widths)| *widths)
+            .unwrap_or_default()
+    }
+
+    /// The width, with its borders, beyond which it has no use for more.
+    pub fn ample_width(&self, scene: &Scene<'_>) -> u16 {
+        const LISTING: usize = 100;
+        let program = scene.session.program();
+        let file = program.location(program.entry).map(|line| line.file);
+        let ample = file.map(|file| Columns::ample(&program.sources[file], self.widths_of(file)));
+        ample.unwrap_or(LISTING) as u16 + 2
+    }
+
+    /// `None` for the listing.
+    fn columns(&self, session: &Session, area: Rect) -> Option<Columns> {
+        let has_heat = session.views().profile.is_some();
+        (!self.is_listing()).then(|| {
+            let (file, widths) = (&session.program().sources[self.file], self.widths_of(self.file));
+            Columns::new(file, widths, area.width.into(), self.left, has_heat)
+        })
+    }
+
+    fn rows(&self, item: usize, session: &Session, area: Rect) -> Vec<Row> {
+        match (&self.listing, self.columns(session, area)) {
+            (_, Some(columns)) => columns.rows(self.line(item), session),
+            (addresses, None) => addresses.iter().map(|all| Row::Listed(all[item])).collect(),
         }
     }
 
@@ -150,7 +183,7 @@ impl TextPane {
     fn visible(&self, session: &Session, area: Rect) -> Vec<(usize, Row)> {
         let items = self.top..self.length(session);
         let rows = items.flat_map(|item| {
-            self.rows(item, session, area.width.into()).into_iter().map(move |row| (item, row))
+            self.rows(item, session, area).into_iter().map(move |row| (item, row))
         });
         rows.take(code_rows(area)).collect()
     }
@@ -172,10 +205,22 @@ impl Content for TextPane {
         use Verb::*;
         if scene.session.ending().is_some() {
             let rest = hints(&[Back, Why, Edit, Load, Reinitialize, NextPane, Reverse, Views]);
-            return [vec![(Run, "run again")], rest].concat();
+            let again = scene.session.has_typed_input().then_some((Again, ""));
+            return [(Run, "run again")].into_iter().chain(again).chain(rest).collect();
         }
         let first = [Step, Next, Back, Run, Breakpoint, Load, Reinitialize, Edit, NextPane];
         [hints(&first), hints(&[Out, Animate, Why, Views, Inspect, Command])].concat()
+    }
+
+    fn rows_wanted(&self, scene: &Scene<'_>, width: u16) -> usize {
+        // The longest file's, and more with instructions beside it, so that it does not vary.
+        let program = scene.session.program();
+        let own = program.sources.iter().filter(|(_, file)| file.origin != Origin::System);
+        let lines = own.map(|(_, file)| file.line_count() as usize).max().unwrap_or(0);
+        match self.columns(scene.session, Rect::new(0, 0, width, 1)) {
+            Some(columns) => lines + 1 + if columns.has_words() { lines / 3 } else { 0 },
+            None => self.length(scene.session) + 1,
+        }
     }
 
     fn answer(&mut self, verb: Verb, scene: &Scene<'_>) -> Option<Action> {
@@ -184,8 +229,19 @@ impl Content for TextPane {
 
     fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
         let session = scene.session;
+        let columns = self.columns(session, canvas.area);
         for (index, (item, row)) in self.visible(session, canvas.area).into_iter().enumerate() {
-            source::draw_row(scene, &mut canvas, index, row, item == self.cursor, self.left);
+            let is_cursor = item == self.cursor;
+            match (row, columns) {
+                (Row::Listed(address), _) => {
+                    source::draw_listed(address, index, (is_cursor, self.left), scene, &mut canvas)
+                }
+                (_, Some(columns)) => columns.draw(row, index, is_cursor, scene, &mut canvas),
+                (_, None) => {}
+            }
+        }
+        if columns.is_some_and(|columns| !columns.has_words()) && !scene.facts.is_racing {
+            canvas.caption(&source::part_of_line(scene).unwrap_or_default());
         }
         let next = match session.ending() {
             _ if scene.facts.is_racing => return,
@@ -218,7 +274,7 @@ impl Content for TextPane {
         let session = scene.session;
         let (height, length) = (code_rows(area), self.length(session));
         let margin = usize::from(height > 4) + usize::from(height > 12);
-        let size = |item| self.rows(item, session, area.width.into()).len();
+        let size = |item| self.rows(item, session, area).len();
         // The first item from which everything up to `last` fits in so many rows.
         let reach = |last: usize, rows: usize| {
             let mut used = 0;

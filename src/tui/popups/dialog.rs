@@ -1,43 +1,74 @@
 //! MARS's dialog boxes. Their keys are the console's.
 
-use crate::debug::Wanted;
+use crossterm::event::{KeyCode, KeyEvent};
+use ratatui::layout::{Position, Rect};
+
+use crate::debug::{Session, Wanted};
 use crate::machine::DialogKind;
-use crate::tui::scene::Scene;
+use crate::tui::action::Stroke;
+use crate::tui::keymap::Verb;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{Canvas, plain, span, wrap};
+use crate::tui::widgets::field::Field;
 use crate::tui::widgets::overlay;
 
-pub fn draw(scene: &Scene<'_>, mut canvas: Canvas<'_>) {
-    const WIDTH: usize = 52;
-    const LONGEST: usize = 4000;
-    let session = scene.session;
-    let Some(Wanted::Dialog(dialog)) = session.wanted() else { return };
-    let message = session
-        .program()
-        .sources
-        .encoding()
-        .display(&dialog.message[..dialog.message.len().min(LONGEST)]);
-    let mut lines = wrap(message.trim_end(), WIDTH);
-    lines.truncate(canvas.height().saturating_sub(4));
-    let (title, last) = (
-        if dialog.kind == DialogKind::Message { "The program says" } else { "The program asks" },
-        lines.len() + 1,
-    );
-    let mut canvas = overlay::open(&mut canvas, title, WIDTH, last + 1);
-    lines.into_iter().enumerate().for_each(|(row, line)| canvas.line(row, &[plain(line)]));
-    let answers: &[_] = match dialog.kind {
-        DialogKind::Confirm => &[("y", " yes   "), ("n", " no   "), ("c", " cancel")],
-        DialogKind::Message => &[("Enter", " OK")],
-        DialogKind::Input => &[("› ", "")],
-    };
-    canvas.line(
-        last,
-        &answers
-            .iter()
-            .flat_map(|(key, label)| [span(*key, theme::KEY), plain(*label)])
-            .collect::<Vec<_>>(),
-    );
-    if let Some(line) = scene.typed.filter(|_| dialog.kind == DialogKind::Input) {
-        line.draw(&mut canvas, last, 2);
+const WIDTH: usize = 52;
+/// The columns that each button takes.
+const BUTTON: usize = 13;
+
+pub struct Dialog {
+    kind: DialogKind,
+    lines: Vec<String>,
+}
+
+impl Dialog {
+    /// The dialog that the program is waiting at, cut to fit in `body`.
+    pub fn of(session: &Session, body: Rect) -> Option<Self> {
+        const LONGEST: usize = 4000;
+        let Wanted::Dialog(dialog) = session.wanted()? else { return None };
+        let bytes = &dialog.message[..dialog.message.len().min(LONGEST)];
+        let mut lines = wrap(session.program().sources.encoding().display(bytes).trim_end(), WIDTH);
+        lines.truncate(usize::from(body.height).saturating_sub(5));
+        Some(Self { kind: dialog.kind, lines })
+    }
+
+    fn buttons(&self) -> Vec<(&'static str, &'static str, Stroke<'static>)> {
+        let letter = |c| Stroke::Key(KeyEvent::from(KeyCode::Char(c)));
+        let accept = ("Enter", "OK", Stroke::Verb(Verb::Choose));
+        match self.kind {
+            DialogKind::Confirm => vec![
+                ("y", "yes", letter('y')),
+                ("n", "no", letter('n')),
+                ("c", "cancel", letter('c')),
+            ],
+            DialogKind::Input => vec![accept, ("^D", "cancel", Stroke::Verb(Verb::EndInput))],
+            DialogKind::Message => vec![accept],
+        }
+    }
+
+    /// The row of the buttons, which is the last.
+    fn last_row(&self) -> usize {
+        self.lines.len() + 1 + usize::from(self.kind == DialogKind::Input)
+    }
+
+    pub fn button_at(&self, at: Position, body: Rect) -> Option<Stroke<'static>> {
+        let area = overlay::inside(body, WIDTH, self.last_row() + 1);
+        let column = at.x.checked_sub(area.x).filter(|_| at.y + 1 == area.bottom())?;
+        self.buttons().get(usize::from(column) / BUTTON).map(|(.., stroke)| *stroke)
+    }
+
+    pub fn draw(&self, typed: &Field, mut canvas: Canvas<'_>) {
+        let title =
+            if self.kind == DialogKind::Message { "The program says" } else { "The program asks" };
+        let last = self.last_row();
+        let mut canvas = overlay::open(&mut canvas, title, WIDTH, last + 1);
+        self.lines.iter().enumerate().for_each(|(row, line)| canvas.line(row, &[plain(line)]));
+        for (index, (key, label, _)) in self.buttons().into_iter().enumerate() {
+            canvas.put(last, index * BUTTON, &[span(key, theme::KEY), plain(format!(" {label}"))]);
+        }
+        if self.kind == DialogKind::Input {
+            canvas.line(last - 2, &[span("› ", theme::KEY)]);
+            typed.draw(&mut canvas, last - 2, 2);
+        }
     }
 }

@@ -7,7 +7,7 @@ use crate::debug::Debugger;
 use crate::debug::reference::{self, Entry};
 use crate::tui::action::{Action, Popup, Stroke};
 use crate::tui::keymap::Verb;
-use crate::tui::keymap::{BINDINGS, Context};
+use crate::tui::keymap::{Binding, Context, tasks};
 use crate::tui::theme;
 use crate::tui::widgets::Move;
 use crate::tui::widgets::canvas::{Canvas, faint, fit, plain, span, wrap};
@@ -40,14 +40,16 @@ fn keys(first: Context) -> Vec<Entry> {
         ("* › ○", "By a value: just changed, about to be read, watched"),
     ];
     let signs = signs.map(|(form, summary)| Entry { form: form.into(), summary: summary.into() });
-    let contexts = [first].into_iter().chain(Context::ALL.into_iter().filter(|it| *it != first));
-    let groups = contexts.flat_map(|context| {
-        let bindings = BINDINGS.iter().filter(move |it| it.context == context);
-        let entries =
-            bindings.map(|it| Entry { form: it.key_names().join(", "), summary: it.help.into() });
-        [heading(context.title())].into_iter().chain(entries)
+    let mut tasks: Vec<_> = tasks().collect();
+    tasks.sort_by_key(|bindings| bindings[0].context != first);
+    let entry = |binding: &Binding| Entry {
+        form: binding.key_names().join(", "),
+        summary: binding.help.into(),
+    };
+    let groups = tasks.into_iter().flat_map(|bindings| {
+        [heading(bindings[0].task)].into_iter().chain(bindings.iter().map(entry))
     });
-    signs.into_iter().filter(|_| first != Context::Editor).chain(groups).collect()
+    groups.chain([heading("Signs")]).chain(signs).collect()
 }
 
 pub struct Help {

@@ -1,7 +1,8 @@
 //! What opens over the panes and takes the keyboard until it is closed. Each is a
 //! [`Popup`](super::action::Popup).
 
-pub mod dialog;
+mod dialog;
+mod form;
 mod help;
 mod menu;
 pub mod menus;
@@ -12,6 +13,8 @@ mod stops;
 
 use ratatui::layout::Rect;
 
+pub use dialog::Dialog;
+pub use form::FormBox;
 pub use help::Help;
 pub use menu::Menu;
 pub use page::Page;

@@ -8,21 +8,20 @@ use crate::debug::{DebugError, Debugger};
 use crate::tui::action::{Action, Editing, Popup, Question, Showing, Stroke};
 use crate::tui::keymap::{Context, Verb};
 use crate::tui::theme;
-use crate::tui::widgets::Hint;
 use crate::tui::widgets::canvas::{Canvas, faint, span, width_of};
 use crate::tui::widgets::field::Field;
+use crate::tui::widgets::{Hint, History};
 
 /// What the user has typed at earlier prompts.
 #[derive(Default)]
 pub struct Recall {
-    commands: Vec<String>,
+    commands: History,
     search: String,
 }
 
 impl Recall {
     pub fn remember(&mut self, command: String) {
-        self.commands.retain(|earlier| *earlier != command);
-        self.commands.push(command);
+        self.commands.remember(&command);
     }
 
     /// What to look for: what was typed, or if that is nothing the same as last time.
@@ -40,9 +39,7 @@ pub struct Prompt {
     field: Field,
     /// What is expected, or the names that Tab found.
     hint: String,
-    history: Vec<String>,
-    /// How many commands back the history has been walked.
-    recalled: usize,
+    history: History,
 }
 
 impl Prompt {
@@ -91,7 +88,7 @@ impl Prompt {
             }
         };
         let history = recall.commands.clone();
-        Ok(Self { question, label, field: Field::line(text), hint, history, recalled: 0 })
+        Ok(Self { question, label, field: Field::line(text), hint, history })
     }
 
     fn is_command(&self) -> bool {
@@ -185,10 +182,7 @@ impl Popup for Prompt {
             Stroke::Verb(Verb::Choose) => return Action::Close.then(self.submit()),
             Stroke::Verb(Verb::Complete) if self.completes() => self.complete(debugger),
             Stroke::Verb(verb @ (Verb::Up | Verb::Down)) if self.is_command() => {
-                let by = if verb == Verb::Up { 1 } else { -1 };
-                self.recalled = self.recalled.saturating_add_signed(by).min(self.history.len());
-                let line = self.history.get(self.history.len() - self.recalled);
-                self.field = Field::line(line.map_or("", String::as_str));
+                self.history.walk(verb, &mut self.field)
             }
             _ => _ = super::type_in(&mut self.field, stroke),
         }

@@ -29,8 +29,11 @@ impl KeyBar {
         const GAP: usize = 2;
         let button = |(verb, label): Hint| {
             let binding = keymap::binding(context, verb)?;
-            let key =
-                if matches!(verb, Verb::Up | Verb::Down) { "↑↓" } else { binding.keys[0] };
+            let key = match verb {
+                Verb::Up | Verb::Down => "↑↓",
+                Verb::Left | Verb::Right => "←→",
+                _ => binding.keys[0],
+            };
             let label = if label.is_empty() { binding.label } else { label };
             Some(Button { key, label, verb, columns: 0..0 })
         };

@@ -5,9 +5,11 @@ use ratatui::style::Color;
 use super::View;
 use crate::analysis::Bitmap;
 use crate::debug::Debugger;
+use crate::tui::action::Settings;
 use crate::tui::scene::Scene;
 use crate::tui::terminal::{Capabilities, Colours};
 use crate::tui::theme;
+use crate::tui::widgets::Form;
 use crate::tui::widgets::canvas::Canvas;
 
 pub struct BitmapView;
@@ -21,11 +23,18 @@ impl View for BitmapView {
         debugger.view_options.bitmap.is_some()
     }
 
-    fn settings(&self, debugger: &Debugger) -> String {
+    fn settings(&self, debugger: &Debugger) -> Option<Settings> {
         let options = &debugger.view_options;
         let display = options.bitmap.unwrap_or(Bitmap::DISPLAY);
         let unit = options.bitmap_unit.unwrap_or(Bitmap::UNIT);
-        format!("bitmap {display} {unit} {}", options.bitmap_base.as_deref().unwrap_or("static"))
+        let form = Form::new("Bitmap")
+            .text("Display in pixels", display)
+            .text("Unit in pixels", unit)
+            .text(
+                "Base: static, gp, heap or a label",
+                options.bitmap_base.as_deref().unwrap_or("static"),
+            );
+        Some(Settings::new(form, |answers| vec![format!("bitmap {}", answers.join(" "))]))
     }
 
     fn is_game(&self) -> bool {

@@ -1,12 +1,16 @@
-//! The caches: their hit rates, and each one's last access taken apart.
+//! The caches: their hit rates, each one's last access taken apart, and a map of its sets.
+
+use ratatui::layout::Rect;
+use ratatui::text::Span;
 
 use super::View;
-use crate::analysis;
-use crate::analysis::Cache;
+use crate::analysis::{self, Cache};
 use crate::debug::Debugger;
 use crate::machine::Access;
+use crate::tui::action::Settings;
 use crate::tui::scene::Scene;
 use crate::tui::theme;
+use crate::tui::widgets::Form;
 use crate::tui::widgets::canvas::{Canvas, faint, plain, span};
 
 pub struct CacheView;
@@ -20,80 +24,127 @@ impl View for CacheView {
         debugger.is_open(analysis::View::Cache)
     }
 
-    fn settings(&self, debugger: &Debugger) -> String {
-        format!("cache d {}", debugger.view_options.config().data_cache)
+    fn settings(&self, debugger: &Debugger) -> Option<Settings> {
+        const LABELS: [[&str; 4]; 2] = [
+            ["Data: bytes", "  block", "  ways", "  replaces"],
+            ["Instructions: bytes", "  block", "  ways", "  replaces"],
+        ];
+        let (config, mut form) = (debugger.view_options.config(), Form::new("Caches"));
+        let powers = |exponents: std::ops::RangeInclusive<u32>| exponents.map(|power| 1 << power);
+        for (labels, cache) in LABELS.iter().zip([config.data_cache, config.instruction_cache]) {
+            let written = cache.to_string();
+            let now: Vec<_> = written.split(',').collect();
+            form = form
+                .choice(labels[0], powers(4..=17), now[0])
+                .choice(labels[1], powers(2..=8), now[1])
+                .choice(labels[2], powers(0..=6), now[2])
+                .choice(labels[3], ["lru", "fifo", "random"], now[3]);
+            if *labels == LABELS[0] {
+                form = form.choice("  writes", ["back", "through"], now[4]);
+            }
+        }
+        Some(Settings::new(form, |answers| {
+            let (data, instructions) = answers.split_at(5);
+            vec![
+                format!("cache d {}", data.join(",")),
+                format!("cache i {}", instructions.join(",")),
+            ]
+        }))
     }
 
     fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
         let Some([instructions, data]) = scene.session.views().caches.as_deref() else { return };
-        let half = canvas.height() / 2;
+        // The data cache is the one that a program's author can do most about.
         let area = canvas.area;
-        for (index, (name, cache)) in
-            [("Data", data), ("Instructions", instructions)].into_iter().enumerate()
-        {
-            let part = ratatui::layout::Rect {
-                y: area.y + (index * half) as u16,
-                height: half as u16,
-                ..area
-            };
-            draw_one(name, cache, canvas.at(part));
-        }
+        let lower = if area.height >= 20 { area.height / 2 } else { 2.min(area.height / 3) };
+        draw_one("Data", data, canvas.at(Rect { height: area.height - lower, ..area }));
+        let rest = Rect { y: area.bottom() - lower, height: lower, ..area };
+        draw_one("Instructions", instructions, canvas.at(rest));
     }
 }
 
 fn draw_one(name: &str, cache: &Cache, mut canvas: Canvas<'_>) {
-    let config = cache.config;
-    canvas.line(
-        0,
-        &[span(format!(" {name} "), theme::STRONG), faint(config.describe(name == "Data"))],
-    );
+    let (config, is_data) = (cache.config, name == "Data");
+    canvas.line(0, &[span(format!(" {name} "), theme::STRONG), faint(config.describe(is_data))]);
     canvas.line(1, &[plain(format!("  {}", cache.summary()))]);
     let Some((address, access, hit)) = cache.last else { return };
     let (tag, index, offset) = config.split(address);
     let verb = match access {
-        _ if name != "Data" => "fetch",
+        _ if !is_data => "fetch",
         Access::Load => "load",
         Access::Store => "store",
     };
-    canvas.line(
-        2,
-        &[
-            plain("  "),
-            if hit { span("hit ", theme::GOOD) } else { span("miss", theme::ERROR) },
-            plain(format!(" {verb} {:08x}: ", address.0)),
-            span(format!("tag {tag:x} "), theme::REGISTER),
-            span(format!("index {index} "), theme::NUMBER),
-            span(format!("offset {offset}"), theme::STRING),
-        ],
-    );
-    let bits = format!("{:032b}", address.0);
-    let (rest, offset_bits) = bits.split_at(32 - config.offset_bits() as usize);
-    let (tag_bits, index_bits) = rest.split_at(rest.len() - config.index_bits() as usize);
-    let parts =
-        [(tag_bits, theme::REGISTER), (index_bits, theme::NUMBER), (offset_bits, theme::STRING)];
-    canvas.put(3, 6, &parts.map(|(bits, style)| span(format!(" {bits}"), style)));
+    let outcome = if hit { span("  hit ", theme::GOOD) } else { span("  miss", theme::WARNING) };
+    let parts = [
+        span(format!("tag {tag:x} "), theme::REGISTER),
+        span(format!("set {index} "), theme::NUMBER),
+        span(format!("offset {offset}"), theme::STRING),
+    ];
+    canvas
+        .line(2, &[&[outcome, plain(format!(" {verb} {:08x}: ", address.0))][..], &parts].concat());
+    let mut row = 3;
+    if canvas.height() >= 9 {
+        let bits = format!("{:032b}", address.0);
+        let (rest, offset_bits) = bits.split_at(32 - config.offset_bits() as usize);
+        let (tag_bits, index_bits) = rest.split_at(rest.len() - config.index_bits() as usize);
+        let fields = [tag_bits, index_bits, offset_bits].into_iter().zip(&parts);
+        canvas.put(
+            row,
+            6,
+            &fields.map(|(bits, part)| span(format!(" {bits}"), part.style)).collect::<Vec<_>>(),
+        );
+        row += 1;
+    }
+    row += draw_map(cache, index, row, &mut canvas);
+    draw_sets(cache, index, row, &mut canvas);
+}
 
-    // The sets round the one that was used, as far as there is room.
-    let rows = (canvas.height().saturating_sub(5) as u32).min(config.sets());
-    let first = index.saturating_sub(rows / 2).min(config.sets() - rows);
-    for (row, set) in (first..first + rows).enumerate() {
-        let lines = cache.set(set).iter().take(16).map(|line| match line {
-            Some(line) => {
-                format!(" {:>7x}{}", line.tag, if line.dirty { " dirty" } else { "      " })
-            }
-            None => format!(" {:>7}      ", "-"),
+/// A character for each set, or for each few where there are many. Says how many rows it took.
+fn draw_map(cache: &Cache, used: u32, first_row: usize, canvas: &mut Canvas<'_>) -> usize {
+    let (sets, across) = (cache.config.sets(), if canvas.width() >= 72 { 64 } else { 32 });
+    let each = sets.div_ceil(2 * across);
+    let sign = |first: u32| {
+        let lines = || (first..first + each).flat_map(|set| cache.set(set));
+        let sign = match lines().flatten().count() {
+            0 => "·",
+            _ if lines().flatten().any(|line| line.dirty) => "D",
+            filled if filled == lines().count() => "█",
+            _ => "▌",
+        };
+        let is_used = (first..first + each).contains(&used);
+        if is_used { span("▲", theme::KEY) } else { span(sign, theme::FAINT) }
+    };
+    let signs: Vec<_> = (0..sets).step_by(each as usize).map(sign).collect();
+    let heading = faint("  Sets: · empty ▌ part █ full D dirty ▲ last");
+    canvas.line(first_row, &[heading]);
+    for (row, signs) in signs.chunks(across as usize).enumerate() {
+        let number = faint(format!("{:>6} ", row as u32 * across * each));
+        canvas.line(first_row + 1 + row, &[&[number][..], signs].concat());
+    }
+    1 + signs.len().div_ceil(across as usize)
+}
+
+/// The tags in the sets round the one that was used, as far as there is room.
+fn draw_sets(cache: &Cache, used: u32, first_row: usize, canvas: &mut Canvas<'_>) {
+    const MOST_WAYS: usize = 16;
+    let sets = cache.config.sets();
+    let rows = (canvas.height().saturating_sub(first_row + 1) as u32).min(sets);
+    let first = used.saturating_sub(rows / 2).min(sets - rows);
+    let ways = (0..cache.set(used).len().min(MOST_WAYS))
+        .map(|way| format!("  {:<12}", format!("way {way}: tag")));
+    if rows > 0 {
+        canvas.line(first_row, &[faint(format!("   set{}", ways.collect::<String>()))]);
+    }
+    for (row, set) in (first_row + 1..).zip(first..first + rows) {
+        let tags = cache.set(set).iter().take(MOST_WAYS).map(|line| {
+            let tag =
+                line.map(|line| format!("{:x}{}", line.tag, if line.dirty { " D" } else { "" }));
+            format!("  {:<12}", tag.unwrap_or("-".into()))
         });
-        let style = if set == index { theme::STRONG } else { theme::FAINT };
+        let (sign, style) = if set == used { ('▸', theme::STRONG) } else { (' ', theme::PLAIN) };
         canvas.line(
-            4 + row,
-            &[span(
-                format!(
-                    "  {} set {set:>4}{}",
-                    if set == index { '▸' } else { ' ' },
-                    lines.collect::<String>()
-                ),
-                style,
-            )],
+            row,
+            &[Span::styled(format!(" {sign}{set:>4}{}", tags.collect::<String>()), style)],
         );
     }
 }

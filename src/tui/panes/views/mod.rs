@@ -9,7 +9,7 @@ use ratatui::layout::Rect;
 
 use super::Content;
 use crate::debug::Debugger;
-use crate::tui::action::{Action, Question};
+use crate::tui::action::{Action, Settings};
 use crate::tui::keymap::Verb;
 use crate::tui::scene::Scene;
 use crate::tui::widgets::canvas::Canvas;
@@ -22,8 +22,10 @@ trait View {
 
     fn is_open(&self, debugger: &Debugger) -> bool;
 
-    /// The command that would set it up as it is, for the user to change.
-    fn settings(&self, debugger: &Debugger) -> String;
+    /// A form that shows how it is set up, for the user to change.
+    fn settings(&self, debugger: &Debugger) -> Option<Settings> {
+        None
+    }
 
     fn draw(&self, scene: &Scene<'_>, canvas: Canvas<'_>);
 
@@ -94,6 +96,10 @@ impl Content for ViewPane {
         }
     }
 
+    fn is_in_use(&self, scene: &Scene<'_>) -> bool {
+        self.shown(scene.debugger).is_some()
+    }
+
     fn hints(&self, _: &Scene<'_>) -> Vec<Hint> {
         use Verb::*;
         [vec![(Choose, "settings")], hints(&[Views, Zoom, NextPane, Step, Back, Run, NextTab])]
@@ -104,7 +110,8 @@ impl Content for ViewPane {
         let (tab, count) = (self.shown(scene.debugger)?, self.views.len());
         match verb {
             Verb::Choose => {
-                Some(Action::Ask(Question::Command, self.views[tab].settings(scene.debugger)))
+                let none = || Action::Say("This view has no settings.".into());
+                Some(self.views[tab].settings(scene.debugger).map_or_else(none, Action::SetUp))
             }
             Verb::NextTab => {
                 let mut later = (1..=count).map(|by| (tab + by) % count);

@@ -8,8 +8,10 @@ use crate::analysis::Timing;
 use crate::debug::Debugger;
 use crate::isa::Notation;
 use crate::text::count;
+use crate::tui::action::Settings;
 use crate::tui::scene::Scene;
 use crate::tui::theme;
+use crate::tui::widgets::Form;
 use crate::tui::widgets::canvas::{Canvas, faint, fit, plain, span};
 
 /// Why an instruction was held up.
@@ -46,10 +48,18 @@ impl View for PipelineView {
         debugger.is_open(analysis::View::Pipeline)
     }
 
-    fn settings(&self, debugger: &Debugger) -> String {
+    fn settings(&self, debugger: &Debugger) -> Option<Settings> {
         let config = debugger.view_options.config().pipeline;
-        let no = if config.forwarding { "" } else { "no" };
-        format!("pipeline {no}forwarding {}", config.branch_stage.name().to_lowercase())
+        let stage = config.branch_stage.name().to_lowercase();
+        let form = Form::new("Pipeline").switch("Forwarding", config.forwarding).choice(
+            "Branches decided in",
+            ["id", "ex", "mem"],
+            stage,
+        );
+        Some(Settings::new(form, |answers| {
+            let no = if answers[0] == "on" { "" } else { "no" };
+            vec![format!("pipeline {no}forwarding {}", answers[1])]
+        }))
     }
 
     fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {

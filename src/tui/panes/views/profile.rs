@@ -38,10 +38,6 @@ impl View for ProfileView {
         debugger.is_open(analysis::View::Profile)
     }
 
-    fn settings(&self, _: &Debugger) -> String {
-        "profile off".into()
-    }
-
     fn navigate(&mut self, movement: Move, scene: &Scene<'_>) {
         self.top = movement.in_list(self.top, rows(scene.session).len());
     }

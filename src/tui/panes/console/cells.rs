@@ -1,0 +1,121 @@
+//! The console's text as a terminal would leave it. Newline, tab, carriage return, backspace and
+//! colour are obeyed, and every other control is shown as a picture of itself.
+
+use ratatui::style::{Color, Modifier, Style};
+
+use crate::debug::Session;
+use crate::tui::terminal::Colours;
+use crate::tui::theme;
+use crate::tui::widgets::canvas::advance;
+
+#[derive(Clone, Copy)]
+pub struct Cell {
+    pub character: char,
+    pub style: Style,
+    /// The byte that put it there, counting from the first that was ever printed.
+    pub byte: u64,
+}
+
+#[derive(Default)]
+pub struct Row {
+    pub cells: Vec<Cell>,
+    /// The byte that it starts with.
+    pub byte: u64,
+}
+
+pub fn columns(cells: &[Cell]) -> usize {
+    cells.iter().map(|cell| advance(cell.character, 0)).sum()
+}
+
+/// Applies the numbers of an `ESC [ … m`.
+fn restyle(mut style: Style, parameters: &str, colours: Colours) -> Style {
+    let mut numbers = parameters.split(';').map(|number| number.parse::<u8>().unwrap_or(0));
+    while let Some(number) = numbers.next() {
+        let mut next = || numbers.next().unwrap_or(0);
+        let colour = match number {
+            30..=37 | 40..=47 => theme::NAMED[usize::from(number % 10)],
+            90..=97 | 100..=107 => theme::NAMED[usize::from(number % 10) + 8],
+            38 | 48 if next() == 5 => Color::Indexed(next()),
+            38 | 48 => colours.nearest([next(), next(), next()]),
+            _ => Color::Reset,
+        };
+        style = match number {
+            0 => theme::PLAIN,
+            1 => style.add_modifier(Modifier::BOLD),
+            4 => style.add_modifier(Modifier::UNDERLINED),
+            7 => style.add_modifier(Modifier::REVERSED),
+            22 | 24 | 27 => Style { add_modifier: Modifier::empty(), ..style },
+            30..=39 | 90..=97 => style.fg(colour),
+            40..=49 | 100..=107 => style.bg(colour),
+            _ => style,
+        };
+    }
+    style
+}
+
+/// The characters at the end of the console, from about `length` bytes back, each with its byte.
+fn tail(session: &Session, length: usize) -> Vec<(u64, char)> {
+    let all = session.console().bytes();
+    let tail = &all[all.len().saturating_sub(length.saturating_add(4096))..];
+    // Starting at a line keeps the wrapping steady, and a character whole.
+    let line = tail.iter().take(2048).position(|byte| *byte == b'\n').map(|at| at + 1);
+    let whole = || tail.iter().position(|byte| byte & 0xc0 != 0x80);
+    let start = if tail.len() == all.len() { 0 } else { line.or_else(whole).unwrap_or(0) };
+    let mut byte = session.console().total() - (tail.len() - start) as u64;
+    let mut characters = Vec::new();
+    for line in tail[start..].split_inclusive(|byte| *byte == b'\n') {
+        let text = session.program().sources.encoding().display(line);
+        // In an older encoding, a character is taken for one byte.
+        let is_utf8 = text.as_bytes() == line;
+        let placed = text.char_indices().enumerate().map(|(index, (offset, c))| {
+            (byte + if is_utf8 { offset } else { index.min(line.len() - 1) } as u64, c)
+        });
+        characters.extend(placed);
+        byte += line.len() as u64;
+    }
+    characters
+}
+
+/// The rows at the end of the console: at least `wanted`, if there are so many.
+pub fn rows(session: &Session, width: usize, wanted: usize, colours: Colours) -> Vec<Row> {
+    let width = width.max(1);
+    let characters = tail(session, wanted.saturating_mul(2 * width));
+    let mut rest = &characters[..];
+    let (mut rows, mut row) = (Vec::new(), Row::default());
+    row.byte = rest.first().map_or(0, |(byte, _)| *byte);
+    let (mut index, mut column, mut style) = (0usize, 0, theme::PLAIN);
+    while let Some(&(byte, c)) = rest.split_off_first() {
+        if let ('\x1b', [(_, '['), after @ ..]) = (c, rest) {
+            let parameters =
+                after.iter().map(|(_, c)| *c).take_while(|c| c.is_ascii_digit() || *c == ';');
+            let parameters: String = parameters.collect();
+            if let [(_, 'm'), after @ ..] = &after[parameters.len()..] {
+                (style, rest) = (restyle(style, &parameters, colours), after);
+                continue;
+            }
+        }
+        let is_full = column + advance(c, 0).min(2) > width || index > 4 * width;
+        if c == '\n' || is_full && !matches!(c, '\r' | '\x08') {
+            let byte = byte + u64::from(c == '\n');
+            rows.push(std::mem::replace(&mut row, Row { cells: Vec::new(), byte }));
+            (index, column) = (0, 0);
+        }
+        let end = match c {
+            '\n' | '\r' => 0,
+            '\x08' => index.saturating_sub(1),
+            '\t' => index + advance(c, column),
+            _ => index + 1,
+        };
+        row.cells
+            .resize(row.cells.len().max(end), Cell { character: ' ', style: theme::PLAIN, byte });
+        if matches!(c, '\n' | '\r' | '\x08' | '\t') {
+            column = columns(&row.cells[..end]);
+        } else {
+            row.cells[index] = Cell { character: c, style, byte };
+            column += advance(c, 0);
+        }
+        index = end;
+    }
+    rows.push(row);
+    rows
+}

@@ -1,0 +1,222 @@
+//! The console pane: what the program has printed, the line being typed, and a cursor.
+
+mod cells;
+
+use ratatui::layout::{Position, Rect};
+
+use self::cells::{Cell, Row, columns};
+use super::Content;
+use crate::debug::{Session, Wanted};
+use crate::tui::action::{Action, Question};
+use crate::tui::keymap::Verb;
+use crate::tui::scene::Scene;
+use crate::tui::theme;
+use crate::tui::widgets::canvas::{Canvas, span, width_of};
+use crate::tui::widgets::{Hint, Move, Title, hints};
+
+#[derive(Default)]
+pub struct ConsolePane {
+    /// Rows scrolled back from the end.
+    back: usize,
+    /// The selected character's byte. Until the user moves it, the last character is selected.
+    cursor: Option<u64>,
+}
+
+/// Whether what the user types comes here.
+fn is_listening(scene: &Scene<'_>) -> bool {
+    scene.facts.is_listening && !matches!(scene.session.wanted(), Some(Wanted::Dialog(_)))
+}
+
+/// Whether the line being typed has a place on the screen.
+fn is_typing(scene: &Scene<'_>) -> bool {
+    let takes_lines = !scene.machine.uses_keyboard() && scene.session.ending().is_none();
+    is_listening(scene) && (scene.session.wanted().is_some() || takes_lines)
+}
+
+/// At least the last `wanted` rows. An empty last one is kept only to be typed on.
+fn rows(scene: &Scene<'_>, width: u16, wanted: usize) -> Vec<Row> {
+    const ROOM_TO_TYPE: usize = 10;
+    let mut rows =
+        cells::rows(scene.session, width.into(), wanted, scene.facts.capabilities.colours);
+    let column = rows.last().map_or(0, |row| columns(&row.cells));
+    if is_typing(scene) && column + ROOM_TO_TYPE > width.into() {
+        rows.push(Row { cells: Vec::new(), byte: scene.session.console().total() });
+    } else if !is_typing(scene) && column == 0 && rows.len() > 1 {
+        rows.pop();
+    }
+    rows
+}
+
+/// The last byte printed that is not a blank.
+fn last_byte(session: &Session) -> Option<u64> {
+    let console = session.console();
+    let back = console.bytes().iter().rev().position(|byte| !byte.is_ascii_whitespace())?;
+    Some(console.total() - 1 - back as u64)
+}
+
+impl ConsolePane {
+    pub fn show_end(&mut self) {
+        *self = Self::default();
+    }
+
+    /// The rows from the line of the user's last answer on.
+    pub fn latest_rows(&self, scene: &Scene<'_>, width: u16) -> usize {
+        let rows = rows(scene, width, scene.facts.size.height.into());
+        let answer = rows.iter().rposition(|row| row.byte <= scene.session.console().last_answer());
+        rows.len() - answer.unwrap_or(0)
+    }
+
+    fn selected_byte(&self, session: &Session) -> Option<u64> {
+        self.cursor.filter(|byte| *byte < session.console().total()).or_else(|| last_byte(session))
+    }
+
+    /// The row and the cell of the selected character.
+    fn position(&self, rows: &[Row], session: &Session) -> Option<(usize, usize)> {
+        let byte = self.selected_byte(session)?;
+        let row = rows.iter().rposition(|row| row.byte <= byte)?;
+        Some((row, rows[row].cells.iter().rposition(|cell| cell.byte <= byte).unwrap_or(0)))
+    }
+
+    /// Selects the latest place before the cursor that has this text, going round.
+    pub fn find(&mut self, wanted: &str, session: &Session) -> bool {
+        let (console, wanted) = (session.console(), wanted.as_bytes());
+        let first = console.total() - console.bytes().len() as u64;
+        let windows = (first..).zip(console.bytes().windows(wanted.len().max(1)));
+        let hits =
+            windows.filter(|(_, text)| text.eq_ignore_ascii_case(wanted)).map(|(byte, _)| byte);
+        let hit = hits.max_by_key(|byte| (self.cursor.is_none_or(|cursor| *byte < cursor), *byte));
+        self.cursor = hit.or(self.cursor);
+        hit.is_some()
+    }
+
+    /// Goes back to the call that printed the selected character.
+    fn why(&self, session: &Session) -> Action {
+        let Some(byte) = self.selected_byte(session) else {
+            return Action::Say("The program has printed nothing up to here.".into());
+        };
+        Action::start(move |session| {
+            session.go_to_printer(byte);
+            Ok(())
+        })
+    }
+}
+
+impl Content for ConsolePane {
+    fn title(&self, scene: &Scene<'_>) -> Title {
+        let session = scene.session;
+        Title::new(match session.wanted() {
+            _ if !is_listening(scene) => "Console",
+            Some(Wanted::Line) => "Console · type a line, then Enter",
+            Some(_) => "Console · press a key",
+            None if !session.is_moving() => "Console · has your keys until Esc",
+            // A game reads its key a moment later, so only a second key shows that nothing will.
+            None => match scene.machine.unread_key().filter(|_| session.has_keys_waiting()) {
+                Some(false) => "Console · keys wait; keyboard interrupts are off",
+                Some(true) => "Console · keys wait; see Status in CP0",
+                None => "Console · your keys go to the program",
+            },
+        })
+    }
+
+    fn hints(&self, scene: &Scene<'_>) -> Vec<Hint> {
+        use Verb::*;
+        let types = scene.machine.uses_keyboard().then_some((Choose, "type keys"));
+        let retypes = scene.session.has_typed_input().then_some((Retype, ""));
+        let own = [(Why, "what printed it"), (Up, "select"), (Search, "")];
+        types
+            .into_iter()
+            .chain(own)
+            .chain(retypes)
+            .chain(hints(&[NextPane, Zoom, Step, Back, Run]))
+            .collect()
+    }
+
+    fn rows_wanted(&self, scene: &Scene<'_>, width: u16) -> usize {
+        rows(scene, width, scene.facts.size.height.into()).len()
+    }
+
+    fn answer(&mut self, verb: Verb, scene: &Scene<'_>) -> Option<Action> {
+        match verb {
+            Verb::Choose if scene.machine.uses_keyboard() => Some(Action::ask(Question::Keys)),
+            Verb::Why => Some(self.why(scene.session)),
+            _ => None,
+        }
+    }
+
+    fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
+        let mut rows = rows(scene, canvas.area.width, self.back + canvas.height());
+        let top = rows.len().saturating_sub(canvas.height() + self.back);
+        let selected = self.position(&rows, scene.session);
+        if let Some((row, index)) =
+            selected.filter(|_| scene.has_focus && !scene.facts.is_listening)
+        {
+            let Row { cells, byte } = &mut rows[row];
+            cells.extend(cells.is_empty().then_some(Cell {
+                character: ' ',
+                style: theme::PLAIN,
+                byte: *byte,
+            }));
+            cells[index].style = theme::SELECTED;
+        }
+        for (index, row) in rows[top..].iter().enumerate().take(canvas.height()) {
+            let text = |run: &[Cell]| run.iter().map(|cell| cell.character).collect::<String>();
+            let runs = row.cells.chunk_by(|a, b| a.style == b.style);
+            canvas.line(index, &runs.map(|run| span(text(run), run[0].style)).collect::<Vec<_>>());
+        }
+        let (row, column) =
+            (rows.len() - 1 - top, rows.last().map_or(0, |row| columns(&row.cells)));
+        match scene.typed {
+            Some(line) if is_typing(scene) => line.draw(&mut canvas, row, column),
+            _ if top == 0 => {}
+            _ => canvas.caption(if self.back > 0 { "more above and below" } else { "more above" }),
+        }
+    }
+
+    fn navigate(&mut self, movement: Move, scene: &Scene<'_>, area: Rect) {
+        let rows = rows(scene, area.width, usize::MAX);
+        // Without the focus there is no cursor to see, so the text itself moves.
+        let last = rows.len().saturating_sub(area.height.into());
+        if !scene.has_focus || scene.facts.is_listening {
+            self.back = last - movement.in_list(last.saturating_sub(self.back), last + 1);
+            return self.cursor = None;
+        }
+        let Some((row, index)) = self.position(&rows, scene.session) else { return };
+        let all = || rows.iter().flat_map(|row| &row.cells).map(|cell| cell.byte);
+        let here = self.selected_byte(scene.session).unwrap_or(0);
+        let target = &rows[movement.in_list(row, rows.len())];
+        let byte = match movement {
+            Move::Columns(..0) => all().rfind(|byte| *byte < here),
+            Move::Columns(_) => all().find(|byte| *byte > here),
+            _ => target
+                .cells
+                .get(index)
+                .or(target.cells.last())
+                .map(|cell| cell.byte)
+                .or(Some(target.byte)),
+        };
+        self.cursor = byte.or(self.cursor);
+    }
+
+    fn click(&mut self, at: Position, scene: &Scene<'_>, area: Rect) -> Option<Verb> {
+        let shown = self.back + usize::from(area.height);
+        let rows = rows(scene, area.width, shown);
+        let row = rows.get(rows.len().saturating_sub(shown) + usize::from(at.y))?;
+        let mut column = 0;
+        let reaches = |cell: &&Cell| {
+            column += width_of(&cell.character.to_string());
+            column > at.x.into()
+        };
+        self.cursor = Some(row.cells.iter().find(reaches).or(row.cells.last())?.byte);
+        None
+    }
+
+    fn settle(&mut self, scene: &Scene<'_>, area: Rect) {
+        if self.cursor.is_some() {
+            let rows = rows(scene, area.width, usize::MAX);
+            let below =
+                self.position(&rows, scene.session).map_or(0, |(row, _)| rows.len() - 1 - row);
+            self.back =
+                self.back.clamp((below + 1).saturating_sub(area.height.max(1).into()), below);
+        }
+    }
+}

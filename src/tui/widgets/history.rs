@@ -1,0 +1,38 @@
+//! Lines that were typed before, for Up and Down to bring back.
+
+use super::field::Field;
+use crate::tui::keymap::Verb;
+
+#[derive(Clone, Default)]
+pub struct History {
+    lines: Vec<String>,
+    /// How many lines back it has been walked, and what was being typed before that.
+    back: usize,
+    draft: String,
+}
+
+impl History {
+    pub fn remember(&mut self, line: &str) {
+        const KEPT: usize = 500;
+        self.back = 0;
+        if !line.is_empty() {
+            self.lines.retain(|earlier| earlier != line);
+            self.lines.push(line.into());
+            self.lines.drain(..self.lines.len().saturating_sub(KEPT));
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.lines.is_empty()
+    }
+
+    /// Puts an earlier line in the field for Up, and a later one for Down.
+    pub fn walk(&mut self, verb: Verb, field: &mut Field) {
+        if self.back == 0 {
+            self.draft = field.text();
+        }
+        let by = if verb == Verb::Up { 1 } else { -1 };
+        self.back = self.back.saturating_add_signed(by).min(self.lines.len());
+        *field = Field::line(self.lines.get(self.lines.len() - self.back).unwrap_or(&self.draft));
+    }
+}
