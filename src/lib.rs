@@ -38,12 +38,14 @@
 mod analysis;
 mod api;
 mod asm;
+mod assist;
 mod cli;
 mod debug;
 mod dialect;
 mod host;
 mod isa;
 mod limits;
+mod lsp;
 mod machine;
 mod program;
 mod project;

@@ -7,6 +7,7 @@ mod peers;
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../../tests/it/support/mod.rs"]
 mod support;
+mod writing;
 
 use std::fmt::Write;
 
@@ -86,6 +87,7 @@ fn main() {
     workloads(&folder);
     start_up(&folder);
     assembling(&folder);
+    writing::language_server();
     debugger::responsiveness(&folder);
     debugger::history(&folder);
 }

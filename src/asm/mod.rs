@@ -23,12 +23,15 @@ mod report;
 mod syntax;
 
 pub use choose::Choice;
-pub use expand::PSEUDO_INSTRUCTIONS;
+pub use expand::{PSEUDO_INSTRUCTIONS, is_mnemonic};
 pub use options::{Environment, Options, SystemCode};
-pub use read::{DIRECTIVES, Directive, Lexer, TokenKind, parse_live_expression};
+pub use read::{
+    DIRECTIVES, Directive, Lexer, Token, TokenKind, is_label, is_name_part, parse_live_expression,
+};
 pub use report::{Diagnostic, Diagnostics, Problem, Severity, Span};
 pub use syntax::{Expr, Number, Scope};
 
+use crate::isa::BranchOrigin;
 use crate::program::{Program, SourceFile, Sources};
 
 /// A program, and what there is to say about it.
@@ -46,6 +49,9 @@ pub struct Assembly {
 pub struct Rejection {
     pub sources: Sources,
     pub diagnostics: Diagnostics,
+    /// As much of it as could be made, which is not to be run, and how to read its branches.
+    pub draft: Box<Program>,
+    pub branch_origin: BranchOrigin,
 }
 
 pub fn assemble(
@@ -69,7 +75,10 @@ pub fn assemble(
     let delayed_branches = setting.delayed_branches;
     match diagnostics.errors() {
         0 => Ok(Assembly { program, choice, warnings: diagnostics, delayed_branches }),
-        _ => Err(Rejection { sources, diagnostics }),
+        _ => {
+            let branch_origin = setting.branch_origin();
+            Err(Rejection { sources, diagnostics, draft: Box::new(program), branch_origin })
+        }
     }
 }
 

@@ -110,11 +110,20 @@ fn dispatch(cli: Cli) -> io::Result<Status> {
             Frontend::Prompt,
         ),
         Some(Command::Mars { arguments }) => mars::main(&arguments),
+        Some(Command::Lsp { .. }) => match crate::lsp::serve(flags) {
+            Ok(true) => Status::SUCCESS,
+            Ok(false) => Status::NotRun,
+            Err(error) => {
+                complain(&format!("cannot talk to the editor: {}", text::reason(&error)));
+                Status::NotRun
+            }
+        },
         Some(Command::Man) => {
             let mut page = Vec::new();
             clap_mangen::Man::new(Cli::command()).render(&mut page)?;
-            for command in
-                Cli::command().get_subcommands().filter(|it| it.get_arguments().next().is_some())
+            for command in Cli::command()
+                .get_subcommands()
+                .filter(|command| command.get_arguments().any(|flag| !flag.is_hide_set()))
             {
                 let mut options = Vec::new();
                 clap_mangen::Man::new(command.clone()).render_options_section(&mut options)?;

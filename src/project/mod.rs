@@ -71,8 +71,8 @@ pub struct Project {
     pub strict: bool,
     /// No instructions is no error, as more may be typed.
     pub may_be_empty: bool,
-    /// Text to use instead of what is on disk, for a file that is being edited.
-    pub unsaved: Option<SourceFile>,
+    /// Text to use instead of what is on disk, for files that are being edited.
+    pub unsaved: Vec<SourceFile>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -156,7 +156,10 @@ fn read(path: &Path) -> Result<Vec<u8>, BuildError> {
 
 impl Project {
     fn unsaved_text(&self, path: &Path) -> Option<SourceFile> {
-        self.unsaved.clone().filter(|file| file.path().is_some_and(|it| it == path))
+        let is_same = |other: &PathBuf| storage::full_name(other) == storage::full_name(path);
+        let mut file = self.unsaved.iter().find(|file| file.path().is_some_and(is_same))?.clone();
+        (file.name, file.origin) = (path.display().to_string(), Origin::Disk(path.to_owned()));
+        Some(file)
     }
 
     /// The flags, over the defaults in `tspim.toml`.

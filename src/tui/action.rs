@@ -10,6 +10,7 @@ use ratatui::layout::{Position, Rect};
 use super::keymap::{Context, Verb};
 use super::unsaved::{Found, Offer};
 use super::widgets::canvas::Canvas;
+use super::widgets::field::Caret;
 use super::widgets::{Form, Hint};
 use crate::debug::{DebugError, Debugger, Place, Session};
 use crate::isa::Address;
@@ -190,6 +191,8 @@ pub enum Editing {
     External,
     /// That has ended.
     Returned(io::Result<ExitStatus>),
+    /// Leaves a file that has no unsaved text for a place in another.
+    Jump(PathBuf, Caret),
     Save(Afterwards),
     /// Saves over another program's change.
     Overwrite(Afterwards),

@@ -139,6 +139,9 @@ pub static BINDINGS: &[Binding] = bindings! {
         ["^Z" "^U"] Undo "undo" "Undo";
         ["^Y"] Redo "redo" "Redo";
         ["^F" "F3"] Search "find" "Find text; Enter alone finds it again";
+        ["Tab"] Complete "complete" "Complete the word; again, take the next choice. After a whole word it is a tab";
+        ["^G" "F12"] GoTo "definition" "Go to where the label, constant or macro is defined";
+        ["^T"] Return "back" "Go back from a definition";
         ["^N"] NextError "next error" "Go to the next error";
         ["^X" "^K"] Cut "cut" "Cut the line, or what Shift and the arrows selected";
         ["^C"] Copy "copy" "Copy the same";

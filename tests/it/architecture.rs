@@ -5,14 +5,15 @@ use std::path::Path;
 use crate::support::{files_in, project};
 
 /// From the bottom up: a module may use only those in earlier layers.
-const LAYERS: [&[&str]; 9] = [
+const LAYERS: [&[&str]; 10] = [
     &["dialect", "isa", "limits", "text"],
     &["program"],
     &["asm", "machine"],
     &["analysis", "host"],
     &["project"],
     &["debug"],
-    &["tui"],
+    &["assist"],
+    &["lsp", "tui"],
     &["cli"],
     &["api"],
 ];

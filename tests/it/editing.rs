@@ -220,3 +220,36 @@ fn text_is_found_far_along_a_line_and_far_down_a_file() {
     terminal.press("Ctrl-F").press("needle\r").sees("line 5, column 300002");
     terminal.press("Ctrl-F").press("Enter").sees("line 100006, column 3");
 }
+
+#[test]
+fn tab_completes_a_partial_word_and_is_a_tab_after_a_whole_one() {
+    let folder = Folder::with(PROGRAM);
+    let mut terminal = folder.open("a.s");
+    terminal.sees("paused").press("e").sees("editing").press("End").press("Enter");
+    terminal.press("bnez").press("Tab").sees("bnez rs, label").press("$t").sees("bnez    $t");
+    terminal.press("Tab").sees("Tab $t0 $t1 $t2").press("Tab").sees("bnez    $t1");
+    terminal.press(", ma").sees("1 error").press("Tab").sees("$t1, main");
+    terminal.press("Enter").press("sysc").press("Tab").press("Ctrl-O").sees("editing · saved");
+    assert!(folder.read("a.s").contains("41\n        bnez    $t1, main\n        syscall\n"));
+}
+
+#[test]
+fn one_line_shows_the_operands_and_the_system_call() {
+    let folder = Folder::with(PROGRAM);
+    let mut terminal = folder.open("a.s");
+    terminal.sees("paused").press("e").sees("li rd, constant · Load a constant");
+    terminal.press("Down").sees("1 print_int($a0) · Print the integer in $a0");
+    terminal.press("End").press("Enter").press("move ").sees("move rd, rs · $v0: 1 print_int($a0)");
+}
+
+#[test]
+fn a_key_goes_to_a_definition_and_another_comes_back() {
+    let folder = Folder::with("main: jal near\njal far\njr $ra\nnear: jr $ra\n.include \"b.s\"\n");
+    folder.write("b.s", "\n  far: jr $ra\n");
+    let mut terminal = folder.open("a.s");
+    terminal.sees("paused").press("e").sees("editing").press("End");
+    terminal.press("Ctrl-G").sees("line 4, column 1").press("Ctrl-T").sees("line 1, column 15");
+    terminal.press("Down").press(" ").press("Ctrl-G").sees("b.s:2; save").press("Ctrl-O");
+    terminal.sees("Saved").press("Ctrl-G").sees("Edit · b.s").sees("line 2, column 3");
+    terminal.press("Ctrl-T").sees("Edit · a.s").sees("line 2, column 9");
+}

@@ -7,6 +7,7 @@ mod connection;
 mod editing;
 mod elf;
 mod files;
+mod language_server;
 mod limits;
 mod manual;
 mod peers;

@@ -12,6 +12,21 @@ pub struct Directive {
     pub(super) action: Action,
 }
 
+impl Directive {
+    pub fn named(name: &str) -> Option<&'static Self> {
+        find(name)
+    }
+
+    /// The names to offer a programmer: no synonyms, and none that only compilers write.
+    pub fn usual_names(&self) -> impl Iterator<Item = &'static str> {
+        self.names.split_ascii_whitespace().take(match self.action {
+            Action::Ignore => 0,
+            Action::Condition => usize::MAX,
+            _ => 1,
+        })
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Action {
     Segment(SegmentKind),

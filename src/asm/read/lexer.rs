@@ -59,7 +59,7 @@ fn is_blank(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}' | '\x1a' | '\0')
 }
 
-fn is_name_part(c: char) -> bool {
+pub fn is_name_part(c: char) -> bool {
     c.is_alphanumeric() || matches!(c, '_' | '.' | '$' | '\u{300}'..='\u{36f}')
 }
 

@@ -15,8 +15,8 @@ mod substitution;
 mod suggest;
 mod system;
 
-pub use directive::{DIRECTIVES, Directive};
-pub use lexer::{Lexer, TokenKind};
+pub use directive::{DIRECTIVES, Directive, is_label};
+pub use lexer::{Lexer, Token, TokenKind, is_name_part};
 pub use parser::parse_live_expression;
 
 use self::intake::Intake;

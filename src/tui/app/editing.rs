@@ -78,6 +78,7 @@ impl Files<'_> {
                 };
             }
             Editing::Returned(status) => self.returned(status),
+            Editing::Jump(path, caret) => self.begin(path, None, caret),
             Editing::Save(afterwards) => return self.save(afterwards),
             Editing::Overwrite(afterwards) => {
                 self.modes
@@ -139,7 +140,10 @@ impl Files<'_> {
             self.messages.warn(format!("{NO_RECOVERY}: neither $HOME nor $XDG_STATE_HOME is set."));
         }
         let start = document.is_new().then_some(TEMPLATE);
-        let editor = Editor::new(document, start, text, caret, folder, self.now);
+        let mut editor = Editor::new(document, start, text, caret, folder, self.now);
+        if let Some(old) = self.modes.replace_editor(None) {
+            editor.succeed(old);
+        }
         self.modes.replace_editor(Some(editor));
     }
 

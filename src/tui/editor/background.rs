@@ -1,8 +1,9 @@
 //! Work that must not hold up the keys.
 
 use std::sync::Arc;
-use std::sync::mpsc::{self, Receiver, TryRecvError};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread;
+use std::time::Duration;
 
 /// At most one job on a thread of its own, and its result.
 pub struct Background<T> {
@@ -34,10 +35,10 @@ impl<T: Send + 'static> Background<T> {
         self.result.is_some()
     }
 
-    /// The job's result, if it has ended.
-    pub fn take(&mut self) -> Option<T> {
-        let result = self.result.as_ref()?.try_recv();
-        if !matches!(result, Err(TryRecvError::Empty)) {
+    /// The job's result, if it ends within `patience`.
+    pub fn take(&mut self, patience: Duration) -> Option<T> {
+        let result = self.result.as_ref()?.recv_timeout(patience);
+        if !matches!(result, Err(RecvTimeoutError::Timeout)) {
             self.result = None;
         }
         result.ok()

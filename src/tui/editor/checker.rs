@@ -5,26 +5,21 @@ use std::time::{Duration, Instant};
 
 use super::Document;
 use super::background::Background;
-use crate::asm::Severity;
+use crate::assist::{Complaint, Cursor, Guide, Place};
 use crate::debug::Debugger;
-use crate::program::{Origin, SourceFile};
-use crate::project::{BuildError, Input, Project};
-use crate::tui::widgets::field::Caret;
+use crate::program::{FileId, Origin, SourceFile};
+use crate::project::{Input, Project};
+use crate::tui::widgets::field::{Caret, Field};
 
 /// The pause in typing after which the text is assembled.
 const DELAY: Duration = Duration::from_millis(250);
 
-/// A diagnostic, at its place in the text.
-pub struct Mark {
-    pub caret: Caret,
-    pub severity: Severity,
-    pub text: String,
-}
-
 pub struct Checker {
-    marks: Vec<Mark>,
+    /// What the latest check showed, and which of its files is the editor's.
+    guide: Guide,
+    file: Option<FileId>,
     due: Option<Instant>,
-    assembling: Background<Vec<Mark>>,
+    assembling: Background<(Guide, Option<FileId>)>,
 }
 
 /// Whether the debugger's program has this file in it.
@@ -35,11 +30,31 @@ pub fn is_part_of(path: &Path, debugger: &Debugger) -> bool {
 
 impl Checker {
     pub fn new(now: Instant) -> Self {
-        Self { marks: Vec::new(), due: Some(now), assembling: Background::default() }
+        Self {
+            guide: Guide::default(),
+            file: None,
+            due: Some(now),
+            assembling: Background::default(),
+        }
     }
 
-    pub fn marks(&self) -> &[Mark] {
-        &self.marks
+    pub fn guide(&self) -> &Guide {
+        &self.guide
+    }
+
+    pub fn complaints(&self) -> impl Iterator<Item = &Complaint> {
+        self.file.into_iter().flat_map(|file| self.guide.complaints(file))
+    }
+
+    pub fn cursor<'a>(&self, field: &'a Field) -> Cursor<'a> {
+        let ((row, index), lines) = (field.caret(), field.rows());
+        let byte = lines[row].char_indices().nth(index).map_or(lines[row].len(), |(byte, _)| byte);
+        Cursor { file: self.file, lines, row, byte }
+    }
+
+    pub fn caret(&self, place: &Place) -> Caret {
+        let characters = self.guide.line(place).char_indices();
+        (place.row, characters.take_while(|(byte, _)| *byte < place.bytes.start).count())
     }
 
     pub fn note_change(&mut self, now: Instant) {
@@ -71,49 +86,22 @@ impl Checker {
             let project = Project {
                 inputs: files.iter().cloned().map(Input::File).collect(),
                 flags: flags.clone(),
-                unsaved: Some(file),
+                unsaved: vec![file],
                 ..Project::default()
             };
-            marks(&project, &path)
+            let guide = Guide::new(&project);
+            let file = guide.find(&path);
+            (guide, file)
         });
     }
 
-    /// Takes the marks of a check that has ended, and says whether there was one.
-    pub fn collect(&mut self) -> bool {
-        self.assembling.take().map(|marks| self.marks = marks).is_some()
-    }
-
-    /// Waits for the check that is under way.
-    pub fn finish(&mut self) {
-        if let Some(marks) = self.assembling.wait() {
-            self.marks = marks;
-        }
+    /// Takes what a check showed if it ends within `patience`, and says whether one did.
+    pub fn collect(&mut self, patience: Duration) -> bool {
+        self.assembling.take(patience).map(|shown| (self.guide, self.file) = shown).is_some()
     }
 
     /// Whether the text has changed since the last check began.
     pub fn is_stale(&self) -> bool {
         self.due.is_some()
     }
-}
-
-fn marks(project: &Project, path: &Path) -> Vec<Mark> {
-    let built = project.build();
-    let (diagnostics, sources) = match &built {
-        Ok(build) => (&build.warnings, &build.program.sources),
-        Err(BuildError::Rejected(rejection)) => (&rejection.diagnostics, &rejection.sources),
-        Err(BuildError::Unreadable { .. }) => return Vec::new(),
-    };
-    let marks = diagnostics.iter().filter_map(|diagnostic| {
-        let call = diagnostic.outermost_call().map(|call| call.span);
-        let span = [diagnostic.span]
-            .into_iter()
-            .chain(call)
-            .find(|span| sources[span.location.file].path().is_some_and(|source| source == path))?;
-        Some(Mark {
-            caret: (span.location.line as usize - 1, span.column(sources) - 1),
-            severity: diagnostic.severity,
-            text: diagnostic.sentence(),
-        })
-    });
-    marks.collect()
 }

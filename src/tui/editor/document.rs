@@ -57,6 +57,10 @@ impl Document {
         &self.path
     }
 
+    pub fn is_at(&self, path: &Path) -> bool {
+        storage::full_name(path) == storage::full_name(&self.path)
+    }
+
     pub fn name(&self) -> String {
         self.path.file_name().unwrap_or_default().to_string_lossy().into()
     }

@@ -2,10 +2,11 @@
 
 use ratatui::layout::{Margin, Position, Rect};
 use ratatui::style::Style;
+use ratatui::text::Span;
 
-use super::Editor;
-use super::checker::Mark;
+use super::{Editor, advice};
 use crate::asm::Severity;
+use crate::assist::{self, Complaint};
 use crate::text::count;
 use crate::tui::highlight::highlight;
 use crate::tui::theme;
@@ -37,8 +38,8 @@ impl Editor {
         self.field.go_to(self.field.caret_at(row, column));
     }
 
-    fn mark_on(&self, row: usize) -> Option<&Mark> {
-        self.checker.marks().iter().find(|mark| mark.caret.0 == row)
+    fn mark_on(&self, row: usize) -> Option<&Complaint> {
+        self.checker.complaints().find(|mark| mark.place.row == row)
     }
 
     /// All of the message for the caret's line.
@@ -52,7 +53,7 @@ impl Editor {
 
     pub fn status(&self) -> String {
         let errors =
-            self.checker.marks().iter().filter(|mark| mark.severity == Severity::Error).count();
+            self.checker.complaints().filter(|mark| mark.severity == Severity::Error).count();
         let state = match (self.is_modified(), self.document.is_new()) {
             (true, _) => "not saved",
             (_, true) => "new file",
@@ -65,6 +66,18 @@ impl Editor {
         )
     }
 
+    fn advice(&self) -> Vec<Span<'static>> {
+        let cursor = self.checker.cursor(&self.field);
+        let spans = match &self.choices {
+            Some(choices) => advice::choices(choices),
+            None => advice::signature(&assist::signature(self.checker.guide(), &cursor)),
+        };
+        // It is drawn over the border, whose colour it would otherwise take.
+        let gap = || (!spans.is_empty()).then(|| plain(" "));
+        let padded = gap().into_iter().chain(spans.clone()).chain(gap());
+        padded.map(|part| span(part.content, Style::reset().patch(part.style))).collect()
+    }
+
     pub fn draw(&self, mut canvas: Canvas<'_>) {
         let (caret, gutter, top) = (self.field.caret(), self.gutter(), self.top.unwrap_or(0));
         let mut canvas = canvas.frame(
@@ -72,6 +85,8 @@ impl Editor {
             theme::FOCUS,
         );
         canvas.caption(&format!("line {}, column {}", caret.0 + 1, caret.1 + 1));
+        let edge = Rect { y: canvas.area.bottom(), height: 1, ..canvas.area };
+        canvas.at(edge).line(0, &self.advice());
         let room = canvas.width().saturating_sub(gutter);
         for (index, text) in self.field.rows().iter().enumerate().skip(top).take(canvas.height()) {
             let (row, mark) = (index - top, self.mark_on(index));

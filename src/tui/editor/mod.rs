@@ -1,30 +1,35 @@
 //! The built-in editor: the text, its errors as it is typed, and its copy for recovery.
 
+mod advice;
 mod background;
 mod checker;
+mod completing;
 mod document;
 mod draw;
 mod line_ends;
 mod recovery;
+mod typing;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use crossterm::event::{KeyCode, KeyEvent};
+use crossterm::event::KeyCode;
 use ratatui::layout::{Margin, Position, Rect};
 
 pub use checker::is_part_of;
 pub use document::{Document, SaveError};
 
 use self::checker::Checker;
+use self::completing::Choices;
 use self::recovery::Recovery;
+use crate::assist;
 use crate::debug::Debugger;
 use crate::host::storage::{RecordError, full_name};
 use crate::tui::action::{Action, Afterwards, Editing, Question, Stroke};
 use crate::tui::keymap::Verb;
 use crate::tui::unsaved::Unsaved;
 use crate::tui::widgets::field::{Caret, Field};
-use crate::tui::widgets::{Hint, canvas, hints};
+use crate::tui::widgets::{Hint, hints};
 
 /// How often to look whether work in the background has ended.
 const LOOK_AGAIN: Duration = Duration::from_millis(10);
@@ -36,6 +41,9 @@ pub struct Editor {
     baseline: Vec<String>,
     checker: Checker,
     recovery: Recovery,
+    choices: Option<Choices>,
+    /// Where each jump to a definition set out from.
+    trail: Vec<(PathBuf, Caret)>,
     /// The first row and column shown; no row until the first frame has centred the caret.
     top: Option<usize>,
     left: usize,
@@ -56,7 +64,22 @@ impl Editor {
         field.go_to(caret);
         let baseline = start.split('\n').map(String::from).collect();
         let recovery = Recovery::new(state_folder, document.path());
-        Self { field, document, baseline, checker: Checker::new(now), recovery, top: None, left: 0 }
+        Self {
+            field,
+            document,
+            baseline,
+            checker: Checker::new(now),
+            recovery,
+            choices: None,
+            trail: Vec::new(),
+            top: None,
+            left: 0,
+        }
+    }
+
+    /// Takes over the way back from an editor that this one replaces.
+    pub fn succeed(&mut self, old: Self) {
+        self.trail = old.trail;
     }
 
     pub fn is_modified(&self) -> bool {
@@ -65,9 +88,10 @@ impl Editor {
 
     pub fn hints(&self) -> Vec<Hint> {
         use Verb::*;
-        let errors: &[_] = if self.checker.marks().is_empty() { &[] } else { &[NextError] };
-        let rest = [Undo, Search, Redo, Cut, Copy, Paste, Close, Help];
-        hints(&[&[SaveAndRun, Save], errors, &rest].concat())
+        let errors = self.checker.complaints().next().map(|_| NextError);
+        let back = self.trail.last().map(|_| Return);
+        let rest = [Undo, Search, GoTo, Redo, Cut, Copy, Paste, Close, Help];
+        hints(&[&[SaveAndRun, Save], errors.as_slice(), back.as_slice(), &rest].concat())
     }
 
     /// `body` is its part of the screen, border and all.
@@ -79,9 +103,9 @@ impl Editor {
         now: Instant,
     ) -> Action {
         let (page, inside) = ((body.height as isize - 2).max(1), body.inner(Margin::new(1, 1)));
-        let mut has_changed = false;
+        let (mut has_changed, choices) = (false, self.choices.take());
         match stroke {
-            Stroke::Key(key) => has_changed = self.press(key),
+            Stroke::Key(key) => has_changed = typing::press(&mut self.field, key),
             Stroke::Paste(text) => has_changed = self.field.insert(text),
             Stroke::Click(at) if inside.contains(at) => {
                 self.click(Position::new(at.x - inside.x, at.y - inside.y))
@@ -102,6 +126,9 @@ impl Editor {
                 Verb::Down => self.field.move_rows(1),
                 Verb::PageUp => self.field.move_rows(-page),
                 Verb::PageDown => self.field.move_rows(page),
+                Verb::Complete => has_changed = self.complete(choices, debugger),
+                Verb::GoTo => return self.go_to_definition(debugger),
+                Verb::Return => return self.go_back(),
                 Verb::NextError => self.next_error(debugger),
                 _ => {}
             },
@@ -110,37 +137,6 @@ impl Editor {
             self.changed(now);
         }
         Action::Nothing
-    }
-
-    fn press(&mut self, key: KeyEvent) -> bool {
-        let (row, index) = self.field.caret();
-        let before: String = self.field.rows()[row].chars().take(index).collect();
-        // A label goes to the margin as its colon is typed.
-        let word = before.trim_start();
-        if key.code == KeyCode::Char(':')
-            && word.starts_with(|c: char| c.is_alphabetic() || c == '_')
-            && !word.contains([' ', '\t'])
-            && word != before
-        {
-            return self.field.replace_start(&format!("{word}:"));
-        }
-        if key.code != KeyCode::Enter {
-            return self.field.press(key);
-        }
-        // The new line starts where this one's instruction does, past any label.
-        let label =
-            before.split_once(':').filter(|(name, _)| !name.trim().contains([' ', '\t', '#', '"']));
-        let uses_tabs = || self.field.rows().iter().any(|row| row.starts_with('\t'));
-        let indent = match label {
-            Some(_) if uses_tabs() => "\t".into(),
-            Some((_, rest)) if rest.trim().is_empty() => " ".repeat(canvas::TAB),
-            Some((_, rest)) => " ".repeat(
-                canvas::width_of(&before[..before.len() - rest.trim_start().len()])
-                    .max(canvas::TAB),
-            ),
-            None => before[..before.len() - before.trim_start().len()].to_owned(),
-        };
-        self.field.insert(&format!("\n{indent}"))
     }
 
     fn changed(&mut self, now: Instant) {
@@ -156,7 +152,7 @@ impl Editor {
 
     /// Says whether the marks were renewed, and why the recovery copy failed if it did.
     pub fn tick(&mut self, now: Instant, debugger: &Debugger) -> (bool, Option<RecordError>) {
-        let news = (self.checker.collect(), self.recovery.take_failure());
+        let news = (self.checker.collect(Duration::ZERO), self.recovery.take_failure());
         if self.recovery.due().is_some_and(|due| due <= now) {
             self.recovery.begin(self.unsaved());
         }
@@ -166,15 +162,79 @@ impl Editor {
         news
     }
 
-    fn next_error(&mut self, debugger: &Debugger) {
-        if self.checker.is_stale() {
+    /// Checks the text as it is now, waiting for that at most `patience`.
+    fn check_now(&mut self, debugger: &Debugger, patience: Duration) {
+        if self.checker.is_stale() && self.checker.is_busy() {
+            self.checker.collect(patience);
+        }
+        if self.checker.is_stale() && !self.checker.is_busy() {
             self.checker.begin(self.field.text(), &self.document, debugger);
         }
-        self.checker.finish();
-        let (row, marks) = (self.field.caret().0, self.checker.marks());
-        if let Some(mark) = marks.iter().min_by_key(|mark| (mark.caret.0 <= row, mark.caret)) {
-            self.field.go_to(mark.caret);
+        self.checker.collect(patience);
+    }
+
+    fn next_error(&mut self, debugger: &Debugger) {
+        self.check_now(debugger, Duration::MAX);
+        let row = self.field.caret().0;
+        let carets =
+            self.checker.complaints().map(|complaint| self.checker.caret(&complaint.place));
+        if let Some(caret) = carets.min_by_key(|caret| (caret.0 <= row, *caret)) {
+            self.field.go_to(caret);
         }
+    }
+
+    fn complete(&mut self, choices: Option<Choices>, debugger: &Debugger) -> bool {
+        /// In a very large file, the names of the last check will have to do.
+        const PATIENCE: Duration = Duration::from_millis(30);
+        let choices = choices.or_else(|| {
+            self.check_now(debugger, PATIENCE);
+            let cursor = self.checker.cursor(&self.field);
+            Choices::new(assist::complete(self.checker.guide(), &cursor), &self.field)
+        });
+        let Some(choices) = choices else { return self.field.press(KeyCode::Tab.into()) };
+        self.choices = choices.advance(&mut self.field);
+        true
+    }
+
+    fn go_to_definition(&mut self, debugger: &Debugger) -> Action {
+        self.check_now(debugger, Duration::MAX);
+        let guide = self.checker.guide();
+        let name = guide.names().meant(&self.checker.cursor(&self.field));
+        let found = name.and_then(|name| name.definitions.first()).and_then(|place| {
+            Some((guide.file(place.file)?.path.clone(), self.checker.caret(place)))
+        });
+        let Some((path, caret)) = found else {
+            return Action::Warn(
+                "This line names no label, constant or macro that is defined.".into(),
+            );
+        };
+        self.refusal(&path, caret).unwrap_or_else(|| {
+            self.trail.push((self.document.path().to_owned(), self.field.caret()));
+            self.jump(path, caret)
+        })
+    }
+
+    fn go_back(&mut self) -> Action {
+        let Some((path, caret)) = self.trail.last().cloned() else { return Action::Nothing };
+        self.refusal(&path, caret).unwrap_or_else(|| {
+            self.trail.pop();
+            self.jump(path, caret)
+        })
+    }
+
+    /// Another file can be opened only when this one has been saved.
+    fn refusal(&self, path: &Path, (row, _): Caret) -> Option<Action> {
+        let text =
+            format!("That is at {}:{}; save this file to go there.", path.display(), row + 1);
+        (!self.document.is_at(path) && self.is_modified()).then_some(Action::Warn(text))
+    }
+
+    fn jump(&mut self, path: PathBuf, caret: Caret) -> Action {
+        if !self.document.is_at(&path) {
+            return Action::Edit(Editing::Jump(path, caret));
+        }
+        self.field.go_to(caret);
+        Action::Nothing
     }
 
     pub fn save(&mut self) -> Result<(), SaveError> {

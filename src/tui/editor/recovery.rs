@@ -64,7 +64,7 @@ impl Recovery {
 
     /// Why the copy that has just ended failed, unless the one before failed too.
     pub fn take_failure(&mut self) -> Option<RecordError> {
-        let failure = self.writing.take()?.err();
+        let failure = self.writing.take(Duration::ZERO)?.err();
         let had_failed = std::mem::replace(&mut self.has_failed, failure.is_some());
         failure.filter(|_| !had_failed)
     }

@@ -119,10 +119,10 @@ impl Field {
         self.area.insert_str(text)
     }
 
-    /// Replaces what stands before the caret on its row.
-    pub fn replace_start(&mut self, text: &str) -> bool {
+    /// Replaces the characters of the caret's row from `start` up to the caret.
+    pub fn replace_from(&mut self, start: usize, text: &str) -> bool {
         self.area.start_selection();
-        self.area.move_cursor(CursorMove::Head);
+        (start..self.caret().1).for_each(|_| self.area.move_cursor(CursorMove::Back));
         self.area.insert_str(text)
     }
 

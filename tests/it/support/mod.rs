@@ -1,11 +1,13 @@
 //! What the tests share.
 
+mod client;
 mod folder;
 pub mod picture;
 mod terminal;
 
 use std::path::{Path, PathBuf};
 
+pub use client::Client;
 pub use folder::Folder;
 pub use terminal::Terminal;
 

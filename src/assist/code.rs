@@ -1,0 +1,83 @@
+//! What assembling made of the source: each line's words, and each name's value.
+
+use foldhash::HashMap;
+
+use super::{Kind, Name};
+use crate::isa::{Address, BranchOrigin, Instruction, Notation};
+use crate::program::{DataKind, FileId, Location, Program, Symbol};
+
+#[derive(Default)]
+pub struct Code {
+    words: Vec<(Location, Instruction)>,
+    labels: HashMap<Address, String>,
+}
+
+impl Code {
+    pub fn new(program: &Program, origin: BranchOrigin) -> Self {
+        let words = program.source_map.iter().flat_map(|statement| {
+            statement.addresses().filter_map(|address| {
+                let instruction = Instruction::decode(program.text_word(address)?, address, origin);
+                Some((statement.location, instruction))
+            })
+        });
+        let labels = program.symbols.iter().map(|symbol| (symbol.address, symbol.name.to_string()));
+        Self { words: words.collect(), labels: labels.collect() }
+    }
+
+    /// The machine instructions that a row became.
+    pub fn of_row(&self, file: FileId, row: usize) -> impl Iterator<Item = String> {
+        let wanted = Location { file, line: row as u32 + 1 };
+        self.words.iter().filter(move |(location, _)| *location == wanted).map(
+            |(_, instruction)| {
+                instruction
+                    .disassemble(Notation::Source, |target| self.labels.get(&target).cloned())
+            },
+        )
+    }
+}
+
+/// Fills in what only the assembler can know about each name.
+pub fn describe(names: &mut [Name], program: &Program) {
+    let symbols: HashMap<_, _> = (program.symbols.iter())
+        .filter_map(|symbol| Some(((symbol.location?.file, &*symbol.name), symbol)))
+        .collect();
+    for name in names {
+        let symbol = |place: &super::Place| symbols.get(&(place.file, &*name.text)).copied();
+        match (name.kind, name.definitions.iter().find_map(symbol)) {
+            (Kind::Label | Kind::Variable, Some(symbol)) => {
+                name.kind = if symbol.segment.is_text() { Kind::Label } else { Kind::Variable };
+                name.value = Some(symbol.address.0);
+                name.detail = format!("{} at {}", type_of(symbol, program), symbol.address);
+            }
+            (Kind::Constant, _) => {
+                name.value = program.constants.get(&name.text).copied();
+                let shown = name.value.map(|value| format!("{} ({value:#x})", value as i32));
+                name.detail = shown.unwrap_or_default();
+            }
+            _ => {}
+        }
+    }
+}
+
+/// `code`, `double` or `word[8]`.
+fn type_of(symbol: &Symbol, program: &Program) -> String {
+    let element = match symbol.data {
+        _ if symbol.segment.is_text() => return "code".into(),
+        DataKind::Unknown => return "data".into(),
+        DataKind::Byte | DataKind::Space => "byte",
+        DataKind::Half => "half",
+        DataKind::Word => "word",
+        DataKind::Float => "float",
+        DataKind::Double => "double",
+        DataKind::String => "char",
+    };
+    // The symbol's size would count the padding before the next label too.
+    let first = program.declarations.partition_point(|declared| declared.address < symbol.address);
+    let own = program.declarations[first..].iter().take_while(|declared| {
+        declared.kind == symbol.data && declared.address.since(symbol.address) < symbol.size
+    });
+    match own.map(|declared| declared.bytes).sum::<u32>() / symbol.data.element_bytes() {
+        1 => element.into(),
+        count => format!("{element}[{count}]"),
+    }
+}

@@ -1,0 +1,73 @@
+//! The shape of a line, however unfinished: labels, a first word and operands.
+
+use crate::asm::{Directive, Lexer, Token, TokenKind, is_label};
+use crate::limits;
+use crate::program::{FileId, Location};
+
+pub fn tokens(line: &str, file: FileId, row: usize) -> Vec<Token> {
+    Lexer::new(line, Location { file, line: row as u32 + 1 }).take(limits::LINE_TOKENS).collect()
+}
+
+/// The tokens of a line whose place does not matter.
+pub fn loose_tokens(line: &str) -> Vec<Token> {
+    tokens(line, FileId::default(), 0)
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Statement<'a> {
+    /// Each with its colon.
+    labels: &'a [Token],
+    pub head: Option<&'a Token>,
+    pub operands: &'a [Token],
+}
+
+/// A line has at least one statement, and `;` begins another.
+pub fn statements(tokens: &[Token]) -> impl DoubleEndedIterator<Item = Statement<'_>> {
+    tokens.split(|token| token.is(";")).map(|tokens| {
+        let is_labelling = |pair: &&[Token]| {
+            let is_number = matches!(pair[0].kind, TokenKind::Integer(_));
+            pair[1].is(":") && (is_number || pair[0].name().is_some_and(|name| is_label(name)))
+        };
+        let (labels, rest) =
+            tokens.split_at(2 * tokens.chunks_exact(2).take_while(is_labelling).count());
+        Statement { labels, head: rest.first(), operands: rest.get(1..).unwrap_or_default() }
+    })
+}
+
+/// The statement that the byte is in, or after.
+pub fn statement_at(tokens: &[Token], byte: usize) -> Statement<'_> {
+    let ended = tokens.iter().filter(|token| token.is(";") && token.span.end as usize <= byte);
+    statements(tokens).nth(ended.count()).unwrap_or_default()
+}
+
+impl<'a> Statement<'a> {
+    pub fn labels(&self) -> impl Iterator<Item = &'a Token> + use<'a> {
+        self.labels.iter().step_by(2)
+    }
+
+    pub fn word(&self) -> Option<&'a str> {
+        self.head?.name().map(|name| &**name)
+    }
+
+    /// The usual name of its directive: `.globl` for `.GLOBAL`.
+    pub fn directive(&self) -> Option<&'static str> {
+        Directive::named(self.word()?)?.names.split(' ').next()
+    }
+
+    /// The operands without the commas between them.
+    pub fn values(&self) -> impl Iterator<Item = &'a Token> + use<'a> {
+        self.operands.iter().filter(|token| !token.is(","))
+    }
+
+    pub fn included_file(&self) -> Option<String> {
+        let TokenKind::String(name) = &self.values().next()?.kind else { return None };
+        let is_include = self.directive() == Some(".include");
+        is_include.then(|| name.replace("\\\\", "/").replace('\\', "/"))
+    }
+}
+
+/// The name of the file that a line includes.
+pub fn included_file(line: &str) -> Option<String> {
+    let tokens = line.contains('"').then(|| loose_tokens(line))?;
+    statements(&tokens).find_map(|statement| statement.included_file())
+}

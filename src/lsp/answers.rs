@@ -1,0 +1,235 @@
+//! The requests that the server answers.
+
+use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
+
+use gen_lsp_types::{
+    CompletionItem, CompletionItemTextEdit, CompletionOptions, Contents, DocumentSymbol,
+    DocumentSymbolParams, Documentation, Hover, InitializeResult, Location, MarkupContent,
+    MarkupKind, Range, ReferenceParams, RenameOptions, RenameParams, ServerCapabilities,
+    ServerInfo, SignatureHelp, SignatureHelpOptions, SignatureInformation,
+    TextDocumentPositionParams, TextDocumentSyncKind, TextDocumentSyncOptions, TextEdit,
+    WorkspaceEdit,
+};
+use lsp_server::ErrorCode;
+use serde_json::{Value, from_value, to_value};
+
+use super::convert;
+use super::workspace::Workspace;
+use crate::assist::{self, Cursor, Guide, Name, Place};
+use crate::program::FileId;
+
+/// Why a request has no result.
+pub struct Refusal(pub ErrorCode, pub String);
+
+impl From<serde_json::Error> for Refusal {
+    fn from(error: serde_json::Error) -> Self {
+        Self(ErrorCode::InvalidParams, error.to_string())
+    }
+}
+
+pub fn capabilities() -> InitializeResult {
+    let characters = |all: &str| Some(all.chars().map(String::from).collect());
+    let sync = TextDocumentSyncOptions {
+        open_close: Some(true),
+        change: Some(TextDocumentSyncKind::Incremental),
+        save: Some(true.into()),
+        ..Default::default()
+    };
+    let capabilities = ServerCapabilities {
+        text_document_sync: Some(sync.into()),
+        completion_provider: Some(CompletionOptions {
+            trigger_characters: characters("$.%"),
+            ..Default::default()
+        }),
+        signature_help_provider: Some(SignatureHelpOptions {
+            trigger_characters: characters(" "),
+            ..Default::default()
+        }),
+        hover_provider: Some(true.into()),
+        definition_provider: Some(true.into()),
+        references_provider: Some(true.into()),
+        document_symbol_provider: Some(true.into()),
+        rename_provider: Some(
+            RenameOptions { prepare_provider: Some(true), ..Default::default() }.into(),
+        ),
+        ..Default::default()
+    };
+    let version = Some(env!("CARGO_PKG_VERSION").into());
+    InitializeResult {
+        capabilities,
+        server_info: Some(ServerInfo { name: "tspim".into(), version }),
+    }
+}
+
+pub fn answer(workspace: &mut Workspace, method: &str, params: Value) -> Result<Value, Refusal> {
+    let mut question = |params| from_value(params).map(|at| Question::new(workspace, &at));
+    Ok(match method {
+        "textDocument/completion" => to_value(question(params)?.completion()),
+        "textDocument/hover" => to_value(question(params)?.hover()),
+        "textDocument/signatureHelp" => to_value(question(params)?.signature()),
+        "textDocument/prepareRename" => to_value(question(params)?.name_range()),
+        "textDocument/definition" => to_value(question(params)?.definition(workspace)),
+        "textDocument/references" => to_value(references(workspace, &from_value(params)?)),
+        "textDocument/rename" => to_value(rename(workspace, &from_value(params)?)?),
+        "textDocument/documentSymbol" => to_value(outline(workspace, &from_value(params)?)),
+        _ => return Err(Refusal(ErrorCode::MethodNotFound, format!("there is no `{method}`"))),
+    }?)
+}
+
+/// A position, and the guide to the program that it is in.
+struct Question {
+    guide: Rc<Guide>,
+    file: Option<FileId>,
+    row: usize,
+    byte: usize,
+}
+
+impl Question {
+    fn new(workspace: &mut Workspace, at: &TextDocumentPositionParams) -> Self {
+        let path = convert::path(&at.text_document.uri);
+        let guide = workspace.guide(&path);
+        let mut question = Self { file: guide.find(&path), guide, row: 0, byte: 0 };
+        (question.row, question.byte) = convert::offset(question.cursor().lines, at.position);
+        question
+    }
+
+    fn cursor(&self) -> Cursor<'_> {
+        let file = self.file.and_then(|id| self.guide.file(id));
+        let lines = file.map_or(&[][..], |file| &file.lines);
+        Cursor { file: self.file, lines, row: self.row, byte: self.byte }
+    }
+
+    fn range(&self, bytes: &std::ops::Range<usize>) -> Range {
+        convert::range(self.cursor().line(), self.row, bytes)
+    }
+
+    fn name(&self) -> Option<&Name> {
+        self.guide.names().at(&self.cursor()).map(|(name, _)| name)
+    }
+
+    fn name_range(&self) -> Option<Range> {
+        self.guide.names().at(&self.cursor()).map(|(_, place)| self.range(&place.bytes))
+    }
+
+    fn completion(&self) -> Vec<CompletionItem> {
+        let completion = assist::complete(&self.guide, &self.cursor());
+        // Editors disagree on whether `$` and `.` belong to a word, so the range is spelt out.
+        let range = self.range(&(completion.start..self.byte));
+        let items = completion.candidates.into_iter().map(|candidate| CompletionItem {
+            label: candidate.text.clone(),
+            kind: Some(convert::completion_kind(candidate.kind)),
+            detail: Some(candidate.detail).filter(|detail| !detail.is_empty()),
+            text_edit: Some(CompletionItemTextEdit::TextEdit(TextEdit {
+                range,
+                new_text: candidate.text,
+            })),
+            ..Default::default()
+        });
+        items.collect()
+    }
+
+    fn hover(&self) -> Option<Hover> {
+        let (value, bytes) = assist::hover(&self.guide, &self.cursor())?;
+        let contents = Contents::MarkupContent(MarkupContent { kind: MarkupKind::Markdown, value });
+        Some(Hover { contents, range: Some(self.range(&bytes)) })
+    }
+
+    fn signature(&self) -> Option<SignatureHelp> {
+        let signature = assist::signature(&self.guide, &self.cursor());
+        let forms = signature.forms.into_iter().map(|entry| SignatureInformation {
+            label: entry.form,
+            documentation: Some(Documentation::String(entry.summary)),
+            ..Default::default()
+        });
+        let signatures: Vec<_> = forms.collect();
+        (!signatures.is_empty()).then(|| SignatureHelp { signatures, ..Default::default() })
+    }
+
+    fn definition(&self, workspace: &Workspace) -> Option<Vec<Location>> {
+        let places = self.name()?.definitions.iter();
+        Some(places.filter_map(|place| workspace.location(&self.guide, place)).collect())
+    }
+
+    /// The same name in every program that includes its definition.
+    fn everywhere(self, workspace: &mut Workspace) -> Vec<Self> {
+        let mut all = Vec::new();
+        if let Some(Place { file, row, bytes }) =
+            self.name().and_then(|name| name.definitions.first())
+            && let Some(file) = self.guide.file(*file)
+        {
+            all.extend(workspace.guides_with(&file.path).map(|guide| Self {
+                file: guide.find(&file.path),
+                guide,
+                row: *row,
+                byte: bytes.start,
+            }));
+        }
+        all.insert(0, self);
+        all
+    }
+}
+
+/// The mentions of the name that each question is about, each once.
+fn mentions(
+    workspace: &Workspace,
+    questions: &[Question],
+    with_definitions: bool,
+) -> Vec<Location> {
+    let (mut locations, mut seen) = (Vec::new(), HashSet::new());
+    for question in questions {
+        let Some(name) = question.name() else { continue };
+        let places =
+            name.mentions().skip(if with_definitions { 0 } else { name.definitions.len() });
+        locations.extend(places.filter_map(|place| workspace.location(&question.guide, place)));
+    }
+    locations.retain(|location| seen.insert(location.clone()));
+    locations
+}
+
+fn references(workspace: &mut Workspace, params: &ReferenceParams) -> Vec<Location> {
+    let questions =
+        Question::new(workspace, &params.text_document_position_params).everywhere(workspace);
+    mentions(workspace, &questions, params.context.include_declaration)
+}
+
+fn rename(workspace: &mut Workspace, params: &RenameParams) -> Result<WorkspaceEdit, Refusal> {
+    let refuse = |reason: String| Refusal(ErrorCode::RequestFailed, reason);
+    let question = Question::new(workspace, &params.text_document_position_params);
+    question.name().ok_or_else(|| refuse("there is no label, constant or macro here".into()))?;
+    let questions = question.everywhere(workspace);
+    for question in &questions {
+        let checked = question
+            .name()
+            .map(|name| question.guide.names().check_renaming(name, &params.new_name));
+        checked.transpose().map_err(|problem| refuse(problem.to_string()))?;
+    }
+    let mut changes: HashMap<_, Vec<_>> = HashMap::new();
+    for Location { uri, range } in mentions(workspace, &questions, true) {
+        changes.entry(uri).or_default().push(TextEdit { range, new_text: params.new_name.clone() });
+    }
+    Ok(WorkspaceEdit { changes: Some(changes), ..Default::default() })
+}
+
+#[allow(deprecated, reason = "the field has to be filled in, if only with nothing")]
+fn outline(
+    workspace: &mut Workspace,
+    params: &DocumentSymbolParams,
+) -> Option<Vec<DocumentSymbol>> {
+    let path = convert::path(&params.text_document.uri);
+    let guide = workspace.guide(&path);
+    let symbols = guide.names().outline(guide.find(&path)?).into_iter().map(|(name, place)| {
+        let line = guide.line(place);
+        DocumentSymbol {
+            name: name.text.clone(),
+            detail: Some(name.detail.clone()).filter(|detail| !detail.is_empty()),
+            kind: convert::symbol_kind(name.kind),
+            range: convert::range(line, place.row, &(0..line.len())),
+            selection_range: convert::range(line, place.row, &place.bytes),
+            tags: None,
+            deprecated: None,
+            children: None,
+        }
+    });
+    Some(symbols.collect())
+}

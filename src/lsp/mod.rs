@@ -1,0 +1,113 @@
+//! `tspim lsp`: the answers of [`assist`](crate::assist), in the Language Server Protocol.
+
+mod answers;
+mod convert;
+mod includers;
+mod transport;
+mod workspace;
+
+use std::io;
+
+use gen_lsp_types::{
+    DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams,
+};
+use lsp_server::{ErrorCode, Message, Notification, Request, Response};
+use serde_json::{Value, from_value};
+
+use self::answers::Refusal;
+use self::workspace::Workspace;
+use crate::project::Options;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Stage {
+    Starting,
+    Serving,
+    ShutDown,
+}
+
+struct Server {
+    stage: Stage,
+    workspace: Workspace,
+}
+
+/// Serves on the standard streams until the editor leaves, and says whether it asked to.
+pub fn serve(flags: Options) -> io::Result<bool> {
+    let mut server = Server { stage: Stage::Starting, workspace: Workspace::new(flags) };
+    let incoming = transport::listen()?;
+    while let Ok(first) = incoming.recv() {
+        // Changes that have piled up are all taken in before the program is assembled again.
+        for message in [first].into_iter().chain(incoming.try_iter()) {
+            match message {
+                Ok(Message::Request(request)) => transport::send(server.answer(request))?,
+                Ok(Message::Notification(notification)) if notification.method == "exit" => {
+                    return Ok(server.stage == Stage::ShutDown);
+                }
+                // A notification has no answer in which to say that it was malformed.
+                Ok(Message::Notification(notification)) => _ = server.take(notification),
+                Ok(Message::Response(_)) => {}
+                Err(problem) => transport::complain(&problem)?,
+            }
+        }
+        for diagnostics in server.workspace.fresh_diagnostics() {
+            let method = "textDocument/publishDiagnostics".into();
+            transport::send(Notification::new(method, diagnostics))?;
+        }
+    }
+    Ok(server.stage == Stage::ShutDown)
+}
+
+impl Server {
+    fn answer(&mut self, Request { id, method, params }: Request) -> Response {
+        match self.result(&method, params) {
+            Ok(result) => Response::new_ok(id, result),
+            Err(Refusal(code, message)) => Response::new_err(id, code as i32, message),
+        }
+    }
+
+    fn result(&mut self, method: &str, params: Value) -> Result<Value, Refusal> {
+        let refuse = |code, reason: &str| Err(Refusal(code, reason.into()));
+        match (self.stage, method) {
+            (Stage::Starting, "initialize") => {
+                self.stage = Stage::Serving;
+                Ok(serde_json::to_value(answers::capabilities())?)
+            }
+            (Stage::Starting, _) => {
+                refuse(ErrorCode::ServerNotInitialized, "initialize comes first")
+            }
+            (Stage::Serving, "initialize") => {
+                refuse(ErrorCode::InvalidRequest, "it is initialized")
+            }
+            (Stage::Serving, "shutdown") => {
+                self.stage = Stage::ShutDown;
+                Ok(Value::Null)
+            }
+            (Stage::Serving, _) => answers::answer(&mut self.workspace, method, params),
+            (Stage::ShutDown, _) => refuse(ErrorCode::InvalidRequest, "it has been shut down"),
+        }
+    }
+
+    fn take(&mut self, Notification { method, params }: Notification) -> serde_json::Result<()> {
+        match &*method {
+            _ if self.stage != Stage::Serving => {}
+            "textDocument/didOpen" => {
+                let document = from_value::<DidOpenTextDocumentParams>(params)?.text_document;
+                self.workspace.open(document.uri, document.version, &document.text);
+            }
+            "textDocument/didChange" => {
+                let change: DidChangeTextDocumentParams = from_value(params)?;
+                let document = change.text_document;
+                let uri = &document.text_document_identifier.uri;
+                self.workspace.change(uri, document.version, change.content_changes);
+            }
+            "textDocument/didClose" => {
+                let closed: DidCloseTextDocumentParams = from_value(params)?;
+                self.workspace.close(&closed.text_document.uri);
+            }
+            "textDocument/didSave" | "workspace/didChangeWatchedFiles" => {
+                self.workspace.look_again()
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,177 @@
+//! The documents that the editor has open, and the programs that they are parts of.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use gen_lsp_types::{
+    Diagnostic, DiagnosticSeverity, Location, Message, PublishDiagnosticsParams,
+    TextDocumentContentChangeEvent as Change, Uri,
+};
+
+use super::convert;
+use super::includers::Includes;
+use crate::asm::Severity;
+use crate::assist::{Complaint, Guide, Place};
+use crate::host::storage::full_name;
+use crate::program::{Origin, SourceFile};
+use crate::project::{Input, Options, Project};
+
+struct Document {
+    uri: Uri,
+    path: PathBuf,
+    full_name: PathBuf,
+    version: i32,
+    lines: Vec<String>,
+}
+
+#[derive(Default)]
+pub struct Workspace {
+    flags: Options,
+    documents: Vec<Document>,
+    includes: Includes,
+    /// For each program's first file, its guide, until anything changes.
+    guides: HashMap<PathBuf, Rc<Guide>>,
+    has_changed: bool,
+    /// The files in which the editor shows diagnostics of ours.
+    marked: Vec<Uri>,
+}
+
+impl Workspace {
+    pub fn new(flags: Options) -> Self {
+        Self { flags, ..Self::default() }
+    }
+
+    pub fn open(&mut self, uri: Uri, version: i32, text: &str) {
+        self.documents.retain(|document| document.uri != uri);
+        let (path, lines) = (convert::path(&uri), convert::lines(text));
+        self.documents.push(Document { uri, full_name: full_name(&path), path, version, lines });
+        self.look_again();
+    }
+
+    pub fn close(&mut self, uri: &Uri) {
+        self.documents.retain(|document| document.uri != *uri);
+        self.look_again();
+    }
+
+    pub fn change(&mut self, uri: &Uri, version: i32, changes: Vec<Change>) {
+        let Some(document) = self.documents.iter_mut().find(|open| open.uri == *uri) else {
+            return;
+        };
+        changes.into_iter().for_each(|change| apply(change, &mut document.lines));
+        document.version = version;
+        self.includes.note(&document.path, document.lines.iter().map(String::as_str));
+        self.guides.clear();
+        self.has_changed = true;
+    }
+
+    /// Forgets all that was read from the disk.
+    pub fn look_again(&mut self) {
+        self.includes = Includes::default();
+        for Document { path, lines, .. } in &self.documents {
+            self.includes.note(path, lines.iter().map(String::as_str));
+        }
+        self.documents.iter().for_each(|document| self.includes.read_around(&document.path));
+        self.guides.clear();
+        self.has_changed = true;
+    }
+
+    /// The guide to a program that has this file in it.
+    pub fn guide(&mut self, file: &Path) -> Rc<Guide> {
+        let guides = self.guides_with(file).next();
+        guides.unwrap_or_else(|| self.guide_to(file.to_owned()))
+    }
+
+    /// The guides to all such programs.
+    pub fn guides_with(&mut self, file: &Path) -> impl Iterator<Item = Rc<Guide>> {
+        let programs = self.includes.programs_with(file).into_iter();
+        programs.map(|first| self.guide_to(first)).filter(|guide| guide.find(file).is_some())
+    }
+
+    fn guide_to(&mut self, first: PathBuf) -> Rc<Guide> {
+        let source = |Document { path, lines, .. }: &Document| {
+            let origin = Origin::Disk(path.clone());
+            SourceFile::new(path.display().to_string(), origin, &lines.join("\n"))
+        };
+        let guide = self.guides.entry(full_name(&first)).or_insert_with(|| {
+            Rc::new(Guide::new(&Project {
+                inputs: vec![Input::File(first)],
+                flags: self.flags.clone(),
+                unsaved: self.documents.iter().map(source).collect(),
+                // A file of macros or of data has no instructions, and is not wrong for that.
+                may_be_empty: true,
+                ..Project::default()
+            }))
+        });
+        Rc::clone(guide)
+    }
+
+    /// A file's URI, spelt as the editor spelt it if it is open.
+    fn uri(&self, full_name: &Path) -> Uri {
+        let open = self.documents.iter().find(|document| document.full_name == full_name);
+        open.map_or_else(|| convert::uri(full_name), |document| document.uri.clone())
+    }
+
+    pub fn location(&self, guide: &Guide, place: &Place) -> Option<Location> {
+        let range = convert::range(guide.line(place), place.row, &place.bytes);
+        Some(Location { uri: self.uri(&guide.file(place.file)?.full_name), range })
+    }
+
+    /// After a change, the diagnostics of each open file and of all that it includes, and none
+    /// for a file that has ceased to have any.
+    pub fn fresh_diagnostics(&mut self) -> Vec<PublishDiagnosticsParams> {
+        if !std::mem::take(&mut self.has_changed) {
+            return Vec::new();
+        }
+        let mut all: Vec<PublishDiagnosticsParams> = Vec::new();
+        let paths: Vec<_> = self.documents.iter().map(|document| document.path.clone()).collect();
+        for path in paths {
+            let guide = self.guide(&path);
+            for (id, file) in guide.files() {
+                let uri = self.uri(&file.full_name);
+                let open = self.documents.iter().find(|document| document.uri == uri);
+                let diagnostics: Vec<_> =
+                    guide.complaints(id).map(|complaint| diagnostic(&guide, complaint)).collect();
+                let is_news = open.is_some() || !diagnostics.is_empty();
+                if is_news && all.iter().all(|other| other.uri != uri) {
+                    let version = open.map(|document| document.version);
+                    all.push(PublishDiagnosticsParams { uri, version, diagnostics });
+                }
+            }
+        }
+        let marked = all.iter().map(|file| file.uri.clone()).collect();
+        for uri in std::mem::replace(&mut self.marked, marked) {
+            if !self.marked.contains(&uri) {
+                all.push(PublishDiagnosticsParams { uri, version: None, diagnostics: Vec::new() });
+            }
+        }
+        all
+    }
+}
+
+fn apply(change: Change, lines: &mut Vec<String>) {
+    match change {
+        Change::TextDocumentContentChangeWholeDocument(whole) => {
+            *lines = convert::lines(&whole.text)
+        }
+        Change::TextDocumentContentChangePartial(part) => {
+            let start = convert::offset(lines, part.range.start);
+            let end = convert::offset(lines, part.range.end).max(start);
+            let text = [&lines[start.0][..start.1], &part.text, &lines[end.0][end.1..]].concat();
+            lines.splice(start.0..=end.0, convert::lines(&text));
+        }
+    }
+}
+
+fn diagnostic(guide: &Guide, Complaint { place, severity, text }: &Complaint) -> Diagnostic {
+    Diagnostic {
+        range: convert::range(guide.line(place), place.row, &place.bytes),
+        severity: Some(match severity {
+            Severity::Error => DiagnosticSeverity::Error,
+            Severity::Warning => DiagnosticSeverity::Warning,
+        }),
+        source: Some("tspim".into()),
+        message: Message::String(text.clone()),
+        ..Diagnostic::default()
+    }
+}

@@ -1,0 +1,50 @@
+//! Tab after a partial word.
+
+use crate::assist::Completion;
+use crate::tui::widgets::field::Field;
+
+/// The words that further presses of Tab go round.
+pub struct Choices {
+    /// The character of the caret's row at which the word starts.
+    start: usize,
+    words: Vec<String>,
+    chosen: Option<usize>,
+}
+
+impl Choices {
+    /// There are none after a whole word, where Tab is the gap before what follows.
+    pub fn new(completion: Completion, field: &Field) -> Option<Self> {
+        let (row, index) = field.caret();
+        let start = field.rows()[row].get(..completion.start)?.chars().count();
+        let words: Vec<_> = completion.candidates.into_iter().map(|each| each.text).collect();
+        let is_partial = start < index && !completion.is_whole && field.selection().is_none();
+        (is_partial && !words.is_empty()).then_some(Self { start, words, chosen: None })
+    }
+
+    /// Adds as much as all the words share, or if that is nothing, puts the next one in place.
+    /// Gives the choices back if there are several.
+    pub fn advance(mut self, field: &mut Field) -> Option<Self> {
+        let (first, last) = (self.words.first()?, self.words.last()?);
+        let pairs = first.chars().zip(last.chars());
+        let shared: String =
+            pairs.map_while(|(left, right)| (left == right).then_some(left)).collect();
+        if self.chosen.is_none() && shared.chars().count() > field.caret().1 - self.start {
+            field.replace_from(self.start, &shared);
+            self.chosen = (shared == *first).then_some(0);
+        } else {
+            let next = self.chosen.map_or(0, |chosen| (chosen + 1) % self.words.len());
+            field.replace_from(self.start, &self.words[next]);
+            self.chosen = Some(next);
+        }
+        (self.words.len() > 1).then_some(self)
+    }
+
+    /// The words from a little before the chosen one, each with whether it is that.
+    pub fn shown(&self) -> impl Iterator<Item = (&str, bool)> {
+        const BEFORE: usize = 2;
+        const MOST: usize = 100;
+        let words = self.words.iter().enumerate();
+        let words = words.skip(self.chosen.unwrap_or(0).saturating_sub(BEFORE)).take(MOST);
+        words.map(|(index, word)| (word.as_str(), Some(index) == self.chosen))
+    }
+}

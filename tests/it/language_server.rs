@@ -1,0 +1,124 @@
+//! `tspim lsp`, as an editor meets it.
+
+use serde_json::{Value, json};
+
+use crate::support::{Client, Folder};
+
+/// `a.s 3:4-9`, for a location or for an edit in that file.
+fn place(uri: &str, range: &Value) -> String {
+    let (start, end) = (&range["start"], &range["end"]);
+    let name = uri.rsplit('/').next().unwrap();
+    format!("{name} {}:{}-{}", start["line"], start["character"], end["character"])
+}
+
+fn places(answer: &Value) -> Vec<String> {
+    let locations = answer["result"].as_array().unwrap().iter();
+    locations.map(|each| place(each["uri"].as_str().unwrap(), &each["range"])).collect()
+}
+
+#[test]
+fn diagnostics_follow_the_typing_and_the_settings() {
+    let folder = Folder::new();
+    let mut client = Client::start(&folder, "");
+    client.open("a.s", "main: adii $t0, $t0, 1\r\nli $t1, 0x12345\r\njr $ra\r\n");
+    let found = client.diagnostics("a.s");
+    assert_eq!((found.len(), &*place("", &found[0]["range"])), (1, " 0:6-10"));
+    assert!(found[0]["message"].as_str().unwrap().contains("did you mean `addi`"));
+    client.change("a.s", 0, 8..9, "d");
+    assert_eq!(client.diagnostics("a.s").len(), 0);
+
+    let mut after_saving = |settings: &str| {
+        folder.write("tspim.toml", settings);
+        client.notify("textDocument/didSave", json!({}));
+        client.diagnostics("a.s")[0].clone()
+    };
+    assert_eq!(after_saving("no-pseudo = true")["range"]["start"]["line"], 1);
+    assert!(after_saving("dialekt = 1")["message"].as_str().unwrap().contains("tspim.toml"));
+    let mut bare = Client::start(&folder, "--no-config --no-pseudo");
+    bare.open("a.s", "main: blt $t0, $t1, main");
+    assert_eq!(bare.diagnostics("a.s")[0]["severity"], 1);
+    bare.notify("textDocument/didClose", json!({ "textDocument": { "uri": bare.uri("a.s") } }));
+    assert_eq!(bare.diagnostics("a.s").len(), 0);
+}
+
+#[test]
+fn positions_are_right_in_lines_that_are_not_ascii() {
+    let mut client = Client::start(&Folder::new(), "");
+    let name = "d%C3%A9j%C3%A0%20vu.s";
+    client.open(name, ".data\ns: .asciiz \"😀é\"; été: .word 1; oops\n.text\nmain: lw $t0, été");
+    assert_eq!(place("", &client.diagnostics(name)[0]["range"]), " 1:32-36");
+    let definition = client.ask("definition", name, (3, 15), json!({}));
+    assert_eq!(places(&definition), [format!("{name} 1:18-21")]);
+    let hover = &client.ask("hover", name, (1, 18), json!({}))["result"];
+    assert!(hover["contents"]["value"].as_str().unwrap().contains("at 0x10010008"), "{hover}");
+    let completion = &client.ask("completion", name, (3, 16), json!({}))["result"][0];
+    assert_eq!(completion["textEdit"]["newText"], "été");
+    assert_eq!(place("", &completion["textEdit"]["range"]), " 3:14-16");
+    client.change(name, 1, 32..36, "");
+    assert_eq!(client.diagnostics(name).len(), 0);
+}
+
+#[test]
+fn names_are_followed_across_includes_both_ways() {
+    let folder = Folder::new();
+    let (library, program) =
+        (".macro done\nli $v0, 10\nsyscall\n.end_macro\n", ".include \"lib/m.s\"\nmain: done\n");
+    folder.write("lib/m.s", library);
+    folder.write("a.s", program);
+    folder.write("b.s", program.replace("main: ", "start: nop\n"));
+    folder.write("unrelated.s", "done: j done");
+    let mut client = Client::start(&folder, "");
+    client.open("a.s", program);
+    assert_eq!(places(&client.ask("definition", "a.s", (1, 7), json!({}))), ["m.s 0:7-11"]);
+    let context = json!({ "context": { "includeDeclaration": false } });
+    let uses = client.ask("references", "a.s", (1, 7), context);
+    assert_eq!(places(&uses), ["a.s 1:6-10", "b.s 2:0-4"]);
+
+    client.open("lib/m.s", &format!("# not saved yet\n{library}"));
+    let mut rename = |new| client.ask("rename", "lib/m.s", (1, 8), json!({ "newName": new }));
+    assert!(rename("addi")["error"]["message"].as_str().unwrap().contains("cannot be"));
+    let changes = rename("finish")["result"]["changes"].as_object().unwrap().clone();
+    let edits: Vec<_> = changes.iter().map(|(uri, edits)| place(uri, &edits[0]["range"])).collect();
+    assert_eq!(edits, ["a.s 1:6-10", "b.s 2:0-4", "m.s 1:7-11"]);
+}
+
+#[test]
+fn the_outline_lists_what_a_file_defines() {
+    let mut client = Client::start(&Folder::new(), "");
+    client.open("a.s", "N = 2\n.data\nxs: .half 0:N\n.text\nmain: bad\n.macro m (%a)\n.end_macro");
+    let outline = client.ask("documentSymbol", "a.s", (0, 0), json!({}));
+    let symbols = outline["result"].as_array().unwrap().iter();
+    let listed: Vec<_> =
+        symbols.map(|each| json!([each["name"], each["kind"], each["detail"]])).collect();
+    let wanted = json!([
+        ["N", 14, "2 (0x2)"],
+        ["xs", 13, "half[2] at 0x10010000"],
+        ["main", 12, "code at 0x00400000"],
+        ["m", 6, null]
+    ]);
+    assert_eq!(json!(listed), wanted);
+}
+
+#[test]
+fn no_bad_message_ends_it() {
+    let mut client = Client::start(&Folder::new(), "");
+    client.open("a.s", "main: nop");
+    for body in ["", "{", "[]", "null", "{}", "{\"id\":7}", "{\"method\":\"textDocument/didOpen\"}"]
+    {
+        client.send(body);
+    }
+    client.write(b"Content-Length: 2\r\n\r\n\xff\xfe");
+    client.write(b"Content-Length: 99999999999999\r\n\r\n{}");
+    client.write(b"Content-Length: many\r\n\r\nno header at all\n\n");
+    client.write(b"Content-Length: 3\r\n\r\n{\"too\": \"long\"}");
+    client.change("a.s", 99, std::ops::Range { start: 9, end: 2 }, "\nj main");
+    client.change("never-opened.s", 0, 0..0, "x");
+    assert_eq!(client.request("no/such", json!({}))["error"]["code"], -32601);
+    assert_eq!(client.request("textDocument/hover", json!(5))["error"]["code"], -32602);
+    assert_eq!(client.ask("hover", "missing.s", (7, 7), json!({}))["result"], Value::Null);
+    assert_eq!(places(&client.ask("definition", "a.s", (1, u32::MAX), json!({}))), ["a.s 0:0-4"]);
+    assert!(client.heard.iter().any(|message| message["error"]["code"] == -32700));
+    client.request("shutdown", Value::Null);
+    client.notify("exit", Value::Null);
+    assert!(client.child.wait().unwrap().success());
+}
