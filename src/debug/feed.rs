@@ -79,12 +79,13 @@ impl Feed {
 
     /// Gives the program what it is waiting for, and says whether there was something to give.
     pub(super) fn give(&mut self, session: &mut Session) -> bool {
-        let is_blank = |reply: &mut Reply| *reply == Reply::Bytes([].into());
         let Some(next) = self.waiting.front().cloned() else { return false };
         match (session.wanted(), next) {
             // A message takes no line of a file, but it does take its own earlier dismissal.
-            (Some(Wanted::Dialog(dialog)), _) if dialog.kind == DialogKind::Message => {
-                self.waiting.pop_front_if(is_blank);
+            (Some(Wanted::Dialog(dialog)), next) if dialog.kind == DialogKind::Message => {
+                if next == Reply::Bytes([].into()) {
+                    self.waiting.pop_front();
+                }
                 session.answer(Reply::Bytes([].into()));
                 return true;
             }

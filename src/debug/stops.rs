@@ -242,7 +242,7 @@ impl Stops {
             (old.unwrap_or(self.next_number()), Anchor::new(address, machine.program()));
         self.breakpoints.retain(|it| it.address != address);
         let condition = condition.map(String::from);
-        Ok(self.breakpoints.push_mut(Breakpoint {
+        self.breakpoints.push(Breakpoint {
             number,
             anchor,
             condition,
@@ -251,7 +251,8 @@ impl Stops {
             address,
             test,
             hits: Vec::new(),
-        }))
+        });
+        Ok(&self.breakpoints[self.breakpoints.len() - 1])
     }
 
     pub fn add_watch(
@@ -265,7 +266,8 @@ impl Stops {
         let target =
             Some(place.span().map_or(place.into(), |span| Target::Memory(Span { bytes, ..span })));
         let (number, place) = (self.next_number(), place.name(machine.program()));
-        self.watches.push_mut(Watch { number, place, bytes, trigger, enabled: true, target })
+        self.watches.push(Watch { number, place, bytes, trigger, enabled: true, target });
+        &self.watches[self.watches.len() - 1]
     }
 
     /// Finds every stop's place in a newly built program, and says which had none.

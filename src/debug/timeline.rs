@@ -71,7 +71,8 @@ impl Timeline {
     }
 
     fn record_events(&mut self, state: &State) {
-        let key = self.keys.pop_front_if(|_| state.machine.wants_key()).map(Event::Key);
+        let key =
+            state.machine.wants_key().then(|| self.keys.pop_front()).flatten().map(Event::Key);
         let tick = (state.machine.uses_timer() && self.ticker.take()).then_some(Event::Tick);
         for event in key.into_iter().chain(tick) {
             self.journal.record(state.step(), Entry::Event(event));

@@ -150,7 +150,10 @@ impl<'a> Lap<'a> {
 
     #[inline(always)]
     fn leave_at(&mut self, index: usize) -> usize {
-        std::hint::cold_path();
+        /// Calling this tells the compiler that the path is a rare one.
+        #[cold]
+        fn rarely() {}
+        rarely();
         self.resume = index;
         OUT
     }

@@ -104,7 +104,7 @@ impl Debugger {
         let line = line.trim();
         let end = line.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(line.len());
         // `.` and `?` are commands by themselves.
-        let (word, rest) = line.split_at(if end == 0 { line.ceil_char_boundary(1) } else { end });
+        let (word, rest) = line.split_at(end.max(line.chars().next().map_or(0, char::len_utf8)));
         if matches!(word, "" | "#") {
             return Ok(Next::Stay);
         }

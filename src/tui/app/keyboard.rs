@@ -142,7 +142,7 @@ impl Keyboard {
         if typed.is_empty() || session.wanted() != Some(&Wanted::Character) {
             return false;
         }
-        let (first, rest) = typed.split_at(typed.ceil_char_boundary(1));
+        let (first, rest) = typed.split_at(typed.chars().next().map_or(0, char::len_utf8));
         session.answer(Reply::Bytes(first.as_bytes().into()));
         self.line = Field::line(rest);
         true

@@ -33,7 +33,9 @@ impl Messages {
 
     fn note(&mut self, text: String, style: Style) {
         const KEPT: usize = 500;
-        self.log.pop_back_if(|last| last.text == text);
+        if self.log.back().is_some_and(|last| last.text == text) {
+            self.log.pop_back();
+        }
         self.log.push_back(Entry { text, style, said_at: self.moves });
         self.log.drain(..self.log.len().saturating_sub(KEPT));
     }
