@@ -51,6 +51,30 @@ fn workloads(folder: &Folder) {
         "at least 10×",
         ratios(&mars, &debugged),
     );
+    row("The same, time over `tspim run`'s", "at most 4×", ratios(&debugged, &ours));
+    delay_slots(folder);
+}
+
+/// The same source runs both ways, once a `nop` follows each branch, jump and load.
+fn delay_slots(folder: &Folder) {
+    for name in INTEGER {
+        let is_delayed = |word: &str| word.starts_with(['b', 'j']) || ["lw", "lbu"].contains(&word);
+        let padded = |line: &str| {
+            let code = line.split('#').next().and_then(|code| code.rsplit(':').next());
+            let mnemonic = code.and_then(|code| code.split_whitespace().next());
+            format!("{line}\n{}", if mnemonic.is_some_and(is_delayed) { "nop\n" } else { "" })
+        };
+        let source: String = folder.read(&format!("{name}.asm")).lines().map(padded).collect();
+        folder.write(&format!("{name}-padded.s"), source);
+    }
+    let time = |flags: &str| {
+        INTEGER.map(|name| seconds(folder.command(&format!("run {flags} {name}-padded.s")), 3))
+    };
+    let plain = time("--dialect spim");
+    let branches = ratios(&time("--dialect spim --delayed-branches"), &plain);
+    row("Delay slots, time over the same programs' without", "at most 4×", branches);
+    let both = ratios(&time("--dialect spim --delayed-branches --delayed-loads"), &plain);
+    row("The same, with delayed loads too", "at most 4×", both);
 }
 
 fn start_up(folder: &Folder) {

@@ -2,6 +2,7 @@
 
 use super::conventions::Usage;
 use super::shared_stack::SharedStack;
+use super::values::Local;
 use crate::isa::{Address, Instruction, Reg, RegSet};
 use crate::limits;
 use crate::machine::Machine;
@@ -108,8 +109,8 @@ impl CallStack {
             self.unrecorded += 1;
             return false;
         }
-        self.serial = self.serial.wrapping_add(1);
-        self.frames.push(Frame {
+        self.serial = (self.serial + 1) % Local::SERIALS;
+        self.frames.push_with(|| Frame {
             procedure,
             call_site: call.address,
             return_to: call.address.plus(if machine.config().delayed_branches { 8 } else { 4 }),

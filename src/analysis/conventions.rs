@@ -25,9 +25,15 @@ impl Usage {
     };
 
     #[inline(always)]
-    fn read(&mut self, regs: RegSet) {
+    pub fn read(&mut self, regs: RegSet) {
         self.inputs |= regs - self.written;
         self.unread = self.unread - regs;
+    }
+
+    #[inline(always)]
+    pub fn write(&mut self, regs: RegSet) {
+        self.written |= regs;
+        self.unread |= regs;
     }
 
     /// Adds what a callee did, once it has returned.
@@ -106,10 +112,22 @@ impl Ledger {
 
     #[inline(always)]
     pub fn write(&mut self, regs: RegSet) {
-        self.usage.written |= regs;
-        self.usage.unread |= regs;
+        self.usage.write(regs);
         self.usage.own |= regs;
         self.lost = self.lost - regs;
+    }
+
+    /// An empty account of the next few instructions, to be added in one go.
+    #[inline(always)]
+    pub fn new_tally(&self) -> Usage {
+        Usage { unread: self.usage.unread, ..Usage::default() }
+    }
+
+    #[inline(always)]
+    pub fn add_tally(&mut self, tally: &Usage) {
+        self.read(tally.inputs);
+        self.write(tally.written);
+        self.usage.unread = tally.unread;
     }
 
     #[inline(always)]

@@ -1,8 +1,8 @@
 //! The observer for a run that nobody steps through: it follows, checks and counts.
 
-use super::{Checker, Finding, Tracker, Views};
+use super::{Checker, Finding, Patrol, Tracker, Views, is_suspect};
 use crate::isa::{Address, Instruction};
-use crate::machine::{Footprint, Machine, Observer, Retired, Stop, World};
+use crate::machine::{Footprint, Machine, Observer, Retired, Routine, Stop, World};
 use crate::program::Program;
 
 pub struct Inspector {
@@ -45,18 +45,21 @@ impl Inspector {
 }
 
 impl Observer for Inspector {
-    #[inline(always)]
+    fn routine(&mut self) -> Option<impl Routine> {
+        let checker = self.checker.as_ref().filter(|checker| !checker.has_halt())?;
+        self.views.is_empty().then(|| Patrol::new(&mut self.tracker, checker.marked()))?
+    }
+
     fn pause_before(&mut self, machine: &Machine, instruction: &Instruction) -> bool {
         let Some(checker) = &mut self.checker else { return false };
-        if !checker.has_halt()
-            && checker.is_suspect(instruction.op, machine, &self.tracker, instruction)
-        {
+        let is_due = checker.marked().may_contain(instruction.address)
+            || is_suspect(machine, &self.tracker, instruction);
+        if is_due && !checker.has_halt() {
             checker.inspect(machine, &self.tracker, instruction);
         }
         checker.has_halt()
     }
 
-    #[inline(always)]
     fn retired(&mut self, machine: &Machine, retired: Retired<'_>) {
         self.tracker.retired(machine, retired);
         if !self.views.is_empty() {
@@ -71,7 +74,6 @@ impl Observer for Inspector {
         self.tracker.serviced(machine, footprint);
     }
 
-    #[inline(always)]
     fn transferred(&mut self, machine: &Machine, jump: &Instruction, target: Address) {
         if let Some(checker) = self.checker.as_mut().filter(|_| machine.config().delayed_branches) {
             checker.jumped(machine, &self.tracker, jump, target);

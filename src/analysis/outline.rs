@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use foldhash::HashSet;
 
+use super::Sieve;
 use super::code::{Code, constant};
 use crate::isa::{Address, Instruction, Op, Reg, RegSet, Register};
 use crate::machine::Machine;
@@ -13,6 +14,7 @@ use crate::program::SegmentKind;
 pub struct Outline {
     /// The entry and the target of every call, in order.
     procedures: Vec<Address>,
+    procedure_sieve: Sieve,
     /// Where a branch or a jump goes, or an address that is taken, other than for a call.
     targets: HashSet<Address>,
     /// From the target of a backward jump to the jump, in order and without overlaps.
@@ -44,6 +46,7 @@ impl Outline {
         }
         outline.procedures.sort();
         outline.procedures.dedup();
+        outline.procedure_sieve.extend(outline.procedures.iter().copied());
         outline.join_loops();
         outline
     }
@@ -90,8 +93,9 @@ impl Outline {
         &self.procedures
     }
 
+    #[inline(always)]
     pub fn is_procedure(&self, address: Address) -> bool {
-        self.procedures.binary_search(&address).is_ok()
+        self.procedure_sieve.may_contain(address) && self.procedures.binary_search(&address).is_ok()
     }
 
     /// The start of the procedure that an instruction stands in, whoever runs it.

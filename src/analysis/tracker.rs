@@ -5,9 +5,9 @@
 use std::rc::Rc;
 
 use super::calls::CallStack;
-use super::conventions::Ledger;
+use super::conventions::{Ledger, Usage};
 use super::outline::Outline;
-use super::values::{self, Learner, Values};
+use super::values::{self, Care, Learner, Values};
 use crate::isa::{Address, Instruction, Op, Reg, RegSet, Register};
 use crate::machine::{Edit, Footprint, Machine, Observer, Retired};
 
@@ -17,15 +17,19 @@ pub struct Tracker {
     values: Values,
     ledger: Ledger,
     outline: Rc<Outline>,
+    /// The outline's registers that always need care, kept where they are quick to reach.
+    always_watched: RegSet,
 }
 
 impl Tracker {
     pub fn new(machine: &Machine) -> Self {
+        let outline = Outline::new(machine);
         Self {
+            always_watched: outline.by_hand() | outline.unusual(),
             calls: CallStack::default(),
             values: Values::new(machine),
             ledger: Ledger::default(),
-            outline: Rc::new(Outline::new(machine)),
+            outline: Rc::new(outline),
         }
     }
 
@@ -42,6 +46,51 @@ impl Tracker {
     #[inline(always)]
     pub(super) fn outline(&self) -> &Outline {
         &self.outline
+    }
+
+    /// Registers that may not hold what an instruction that reads them counts on.
+    #[inline(always)]
+    pub(super) fn watched(&self) -> RegSet {
+        self.values.doubtful() | self.ledger.lost() | self.always_watched
+    }
+
+    #[inline(always)]
+    pub(super) fn always_watched(&self) -> RegSet {
+        self.always_watched
+    }
+
+    /// Adds the use of registers by routine instructions, which left only `doubtful` in doubt.
+    #[inline(always)]
+    pub(super) fn add_tally(&mut self, tally: &Usage, doubtful: RegSet) {
+        self.ledger.add_tally(tally);
+        self.values.set_doubts(tally.written, doubtful);
+    }
+
+    #[inline(always)]
+    pub(super) fn learner<'a>(
+        &'a mut self,
+        machine: &'a Machine,
+        instruction: &'a Instruction,
+        address: Address,
+    ) -> Learner<'a> {
+        let Self { values, calls, outline, .. } = self;
+        Learner { values, calls, outline, machine, instruction, address, care: Care::Full }
+    }
+
+    #[inline(always)]
+    pub(super) fn follow_jump(
+        &mut self,
+        op: Op,
+        machine: &Machine,
+        jump: &Instruction,
+        to: Address,
+    ) {
+        match op {
+            Op::J => self.jump(machine, to),
+            Op::Jr => self.jump_through_register(machine, jump, to),
+            _ if op == Op::Jal || jump.is_call() => self.call(machine, jump, to),
+            _ => {}
+        }
     }
 
     /// The instruction that last wrote `reg`.
@@ -113,8 +162,8 @@ impl Tracker {
     #[inline(always)]
     fn jump(&mut self, machine: &Machine, target: Address) {
         let sp = machine.cpu().address(Reg::Sp);
-        if self.calls.innermost().is_some_and(|frame| frame.stack_pointer() == sp)
-            && self.outline.is_procedure(target)
+        if self.outline.is_procedure(target)
+            && self.calls.innermost().is_some_and(|frame| frame.stack_pointer() == sp)
         {
             self.calls.continue_in(target);
         }
@@ -122,15 +171,10 @@ impl Tracker {
 }
 
 impl Observer for Tracker {
-    #[inline(always)]
     fn retired(&mut self, machine: &Machine, retired: Retired<'_>) {
-        let Retired { instruction, address, .. } = retired;
-        self.ledger.read(instruction.sources);
-        if let Some(reg) = instruction.destination {
-            self.ledger.write(RegSet::of(reg));
-        }
-        let Self { values, calls, outline, .. } = self;
-        Learner { values, calls, outline, machine, instruction, address }.learn(instruction.op);
+        self.ledger.read(retired.instruction.sources);
+        self.ledger.write(retired.instruction.destinations);
+        self.learner(machine, retired.instruction, retired.address).learn();
     }
 
     fn serviced(&mut self, machine: &Machine, footprint: &Footprint) {
@@ -140,13 +184,7 @@ impl Observer for Tracker {
         values::served(&mut self.values, &self.outline, machine, footprint);
     }
 
-    #[inline(always)]
     fn transferred(&mut self, machine: &Machine, jump: &Instruction, target: Address) {
-        match jump.op {
-            Op::J => self.jump(machine, target),
-            Op::Jr => self.jump_through_register(machine, jump, target),
-            _ if jump.is_call() => self.call(machine, jump, target),
-            _ => {}
-        }
+        self.follow_jump(jump.op, machine, jump, target);
     }
 }

@@ -2,16 +2,18 @@
 
 use super::motion::{Goal, Pause};
 use super::stops::{Stops, Target, Trigger};
-use crate::analysis::{Checker, Tracker, Views};
+use crate::analysis::{Checker, Patrol, Sieve, Tracker, Views, is_suspect};
 use crate::isa::{Address, Class, Instruction, Reg, Register};
-use crate::machine::{Edit, Footprint, Machine, Observer, Retired, Span, Step, Stop, World};
+use crate::machine::{
+    Edit, Footprint, Machine, Observer, Retired, Routine, Span, Step, Stop, World,
+};
 
 /// What a stretch of execution is being watched for.
 #[derive(Default)]
 pub struct Lookout<'a> {
     stops: Option<&'a mut Stops>,
-    /// One bit for each value of an address's low six word bits: set if it needs a closer look.
-    filter: u64,
+    /// The instructions that need a closer look.
+    filter: Sieve,
     watches: Vec<(u32, Target, Trigger)>,
     checker: Option<&'a mut Checker>,
     goal: Option<Goal>,
@@ -22,10 +24,6 @@ pub struct Lookout<'a> {
     pub found: Option<(Step, Pause)>,
 }
 
-fn bit(address: Address) -> u64 {
-    1 << (address.0 / 4 % 64)
-}
-
 impl<'a> Lookout<'a> {
     pub fn forward(
         stops: &'a mut Stops,
@@ -33,25 +31,23 @@ impl<'a> Lookout<'a> {
         goal: Goal,
         start: Step,
     ) -> Self {
-        let lookout = Self { checker, start, is_searching: false, ..Self::backward(stops) };
+        let mut lookout = Self { start, is_searching: false, ..Self::backward(stops) };
         match goal {
-            Goal::Step(_) | Goal::End => lookout,
-            Goal::Silently(_) => Self::default(),
-            Goal::Address(address) => {
-                Self { filter: lookout.filter | bit(address), goal: Some(goal), ..lookout }
-            }
-            Goal::Line { .. } | Goal::Depth(_) => {
-                Self { filter: u64::MAX, goal: Some(goal), ..lookout }
-            }
+            Goal::Silently(_) => return Self::default(),
+            Goal::Step(_) | Goal::End => {}
+            Goal::Address(address) => lookout.filter.extend([address]),
+            Goal::Line { .. } | Goal::Depth(_) => lookout.filter = Sieve::FULL,
         }
+        if let Some(checker) = &checker {
+            lookout.filter.add(checker.marked());
+        }
+        Self { checker, goal: Some(goal), ..lookout }
     }
 
     pub fn backward(stops: &'a mut Stops) -> Self {
-        let filter = stops
-            .breakpoints
-            .iter()
-            .filter(|it| it.enabled)
-            .fold(0, |bits, it| bits | bit(it.address));
+        let mut filter = Sieve::default();
+        let breakpoints = stops.breakpoints.iter().filter(|breakpoint| breakpoint.enabled);
+        filter.extend(breakpoints.map(|breakpoint| breakpoint.address));
         let enabled = stops.watches.iter().filter(|it| it.enabled);
         let watches = enabled.filter_map(|it| Some((it.number, it.target?, it.trigger))).collect();
         Self {
@@ -105,17 +101,6 @@ impl<'a> Lookout<'a> {
         has_finding || self.found.is_some() && !self.is_searching
     }
 
-    /// Some findings are made after their instruction, so the next one must be looked at.
-    #[inline(always)]
-    fn check_afterwards(&mut self, check: impl FnOnce(&mut Checker)) {
-        if let Some(checker) = &mut self.checker {
-            check(checker);
-            if checker.has_halt() {
-                self.filter = u64::MAX;
-            }
-        }
-    }
-
     #[inline(never)]
     fn look_closely(&mut self, tracker: &Tracker, machine: &Machine) {
         let (pc, step) = (machine.pc(), machine.steps());
@@ -145,72 +130,67 @@ pub fn run(
     lookout: &mut Lookout<'_>,
     world: &mut dyn World,
 ) -> Stop {
-    if views.is_empty() && lookout.watches.is_empty() && lookout.found.is_none() {
-        machine.run(budget, &mut Probe::<false> { tracker, views, lookout }, world)
-    } else {
-        machine.run(budget, &mut Probe::<true> { tracker, views, lookout }, world)
-    }
+    machine.run(budget, &mut Probe { tracker, views, lookout }, world)
 }
 
-/// Unless it is `FULL` it knows no views or watchpoints, so they cost nothing while there are none.
-struct Probe<'a, 'b, const FULL: bool> {
+struct Probe<'a, 'b> {
     tracker: &'a mut Tracker,
     views: &'a mut Views,
     lookout: &'a mut Lookout<'b>,
 }
 
-impl<const FULL: bool> Observer for Probe<'_, '_, FULL> {
-    #[inline(always)]
+impl Observer for Probe<'_, '_> {
+    /// Views and watchpoints have to see every instruction.
+    fn routine(&mut self) -> Option<impl Routine> {
+        let is_quiet = self.lookout.watches.is_empty() && !self.lookout.should_pause();
+        (is_quiet && self.views.is_empty())
+            .then(|| Patrol::new(self.tracker, &self.lookout.filter))?
+    }
+
+    #[inline]
     fn pause_before(&mut self, machine: &Machine, instruction: &Instruction) -> bool {
         let lookout = &mut *self.lookout;
-        let is_marked = lookout.filter & bit(instruction.address) != 0;
-        let is_suspect = |checker: &Checker| {
-            checker.is_suspect(instruction.op, machine, self.tracker, instruction)
-        };
-        let is_suspect = lookout.checker.as_deref().is_some_and(is_suspect);
-        if !FULL && !is_marked && !is_suspect {
-            return false;
-        }
+        let is_marked = lookout.filter.may_contain(instruction.address);
         if is_marked {
             lookout.look_closely(self.tracker, machine);
         }
-        if let Some(checker) = &mut lookout.checker
-            && is_suspect
-            && lookout.found.is_none()
+        if let Some(checker) = lookout.checker.as_mut().filter(|_| lookout.found.is_none())
+            && (is_marked && checker.marked().may_contain(instruction.address)
+                || is_suspect(machine, self.tracker, instruction))
         {
             checker.inspect(machine, self.tracker, instruction);
         }
         lookout.should_pause()
     }
 
-    #[inline(always)]
+    #[inline]
     fn retired(&mut self, machine: &Machine, retired: Retired<'_>) {
         self.tracker.retired(machine, retired);
-        if FULL && !self.views.is_empty() {
+        if !self.views.is_empty() {
             self.views.retired(machine, retired);
         }
-        if FULL && !self.lookout.watches.is_empty() {
-            let i = retired.instruction;
+        if !self.lookout.watches.is_empty() {
+            let (i, overlaps) = (retired.instruction, |span: Span, class| {
+                retired.span(class).is_some_and(|touched| touched.overlaps(span))
+            });
             self.lookout.watch(machine, |target, used| match (target, used) {
                 (Target::Register(Register::Cpu(reg)), Trigger::Write) => {
                     i.destination == Some(reg)
                 }
                 (Target::Register(Register::Cpu(reg)), _) => i.sources.contains(reg),
                 (Target::Register(Register::Pc), Trigger::Write) => retired.taken,
-                (Target::Register(register), Trigger::Write) => i.writes().any(|it| it == register),
-                (Target::Register(register), _) => i.reads().any(|it| it == register),
-                (Target::Memory(span), Trigger::Write) => {
-                    retired.span(Class::Store).is_some_and(|it| it.overlaps(span))
-                }
-                (Target::Memory(span), _) => {
-                    retired.span(Class::Load).is_some_and(|it| it.overlaps(span))
-                }
+                (Target::Register(watched), Trigger::Write) => i.writes().any(|reg| reg == watched),
+                (Target::Register(watched), _) => i.reads().any(|reg| reg == watched),
+                (Target::Memory(span), Trigger::Write) => overlaps(span, Class::Store),
+                (Target::Memory(span), _) => overlaps(span, Class::Load),
             });
         }
     }
 
     fn serviced(&mut self, machine: &Machine, footprint: &Footprint) {
-        self.lookout.check_afterwards(|checker| checker.serviced(machine, self.tracker, footprint));
+        if let Some(checker) = &mut self.lookout.checker {
+            checker.serviced(machine, self.tracker, footprint);
+        }
         self.tracker.serviced(machine, footprint);
         self.lookout.watch(machine, |target, used| match (target, used) {
             (Target::Register(register), Trigger::Write) => {
@@ -224,15 +204,13 @@ impl<const FULL: bool> Observer for Probe<'_, '_, FULL> {
         });
     }
 
-    #[inline(always)]
     fn transferred(&mut self, machine: &Machine, jump: &Instruction, target: Address) {
-        if machine.config().delayed_branches {
-            let tracker = &*self.tracker;
-            self.lookout.check_afterwards(|checker| checker.jumped(machine, tracker, jump, target));
+        if let Some(checker) = &mut self.lookout.checker
+            && machine.config().delayed_branches
+        {
+            checker.jumped(machine, self.tracker, jump, target);
         }
         self.tracker.transferred(machine, jump, target);
-        if FULL {
-            self.views.transferred(machine, jump, target);
-        }
+        self.views.transferred(machine, jump, target);
     }
 }

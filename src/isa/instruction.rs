@@ -32,6 +32,8 @@ pub struct Instruction {
     pub class: Class,
     /// The general-purpose register that it writes, if any.
     pub destination: Option<Reg>,
+    /// The same as a set, which is quicker to use.
+    pub destinations: RegSet,
     /// The general-purpose registers that it reads.
     pub sources: RegSet,
 
@@ -60,7 +62,7 @@ impl Instruction {
                     decoded.sources |= RegSet::of(reg);
                 }
                 if field.is_written() {
-                    decoded.destination = Some(reg);
+                    (decoded.destination, decoded.destinations) = (Some(reg), RegSet::of(reg));
                 }
             }
         }
@@ -82,6 +84,7 @@ impl Instruction {
             imm: 0,
             class: TABLE[row].class,
             destination: None,
+            destinations: RegSet::EMPTY,
             sources: RegSet::EMPTY,
             address,
             word,

@@ -27,6 +27,7 @@ mod step;
 pub mod syscall;
 mod terminal;
 mod text;
+mod trot;
 mod world;
 
 use std::fmt;
@@ -36,7 +37,7 @@ use std::time::Duration;
 pub use cpu::Cpu;
 pub use exception::Disposition;
 pub use fault::{Access, Fault, ServiceFault};
-pub use observer::{Footprint, Observer, Retired, Span, Trouble};
+pub use observer::{Footprint, Observer, Retired, Routine, Span, Trouble};
 pub use pages::Pages;
 pub use world::{
     Dialog, DialogKind, Edit, Event, FileRequest, Notice, Nowhere, OpenMode, Pace, Reply, Request,

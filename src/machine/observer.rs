@@ -1,5 +1,6 @@
 //! Watching the machine run. The run loop is generic over this, so `()` costs nothing.
 
+use std::convert::Infallible;
 use std::rc::Rc;
 
 use super::Machine;
@@ -94,6 +95,11 @@ pub trait Observer {
     /// It ignores everything, which allows the fastest loop.
     const IS_IDLE: bool = false;
 
+    /// What stands in for it while instructions are routine, if anything can.
+    fn routine(&mut self) -> Option<impl Routine> {
+        None::<Infallible>
+    }
+
     /// Whether to stop before this instruction. Asked again when the machine resumes. Where the
     /// program runs off its end, the instruction is [`Op::Missing`].
     fn pause_before(&mut self, machine: &Machine, instruction: &Instruction) -> bool {
@@ -107,6 +113,31 @@ pub trait Observer {
 
     /// Control passes to `target` because of `jump`, after its delay slot if it has one.
     fn transferred(&mut self, machine: &Machine, jump: &Instruction, target: Address) {}
+}
+
+/// Observes the instructions that call for no pause and no second look, which are nearly all.
+///
+/// `op` is the instruction's, passed apart so that the compiler can keep only its case. The
+/// machine's program counter and step count are out of date throughout.
+pub trait Routine {
+    /// If not, the instruction is left to the [`Observer`].
+    fn is_routine(&mut self, op: Op, machine: &Machine, instruction: &Instruction) -> bool;
+
+    /// For a load or store, `address` is the one that it used.
+    fn retired(&mut self, op: Op, machine: &Machine, instruction: &Instruction, address: Address);
+
+    fn transferred(&mut self, op: Op, machine: &Machine, jump: &Instruction, target: Address);
+}
+
+/// For observers that have no routine.
+impl Routine for Infallible {
+    fn is_routine(&mut self, _: Op, _: &Machine, _: &Instruction) -> bool {
+        match *self {}
+    }
+
+    fn retired(&mut self, _: Op, _: &Machine, _: &Instruction, _: Address) {}
+
+    fn transferred(&mut self, _: Op, _: &Machine, _: &Instruction, _: Address) {}
 }
 
 impl Observer for () {

@@ -1,10 +1,9 @@
-//! Running for a slice: interrupts, and the choice among three loops.
+//! Running for a slice: interrupts, and the choice among the loops.
 //!
-//! `sprint` runs unobserved code, `jog` runs observed code, and both give way to the careful
-//! `step` for anything unusual.
+//! `sprint` runs unobserved code, `trot` and `jog` run observed code, and all give way to the
+//! careful `step` for anything unusual.
 
 use super::execute::Flow;
-use super::sprint::Plan;
 use super::{Machine, Observer, Retired, Step, Stop, World};
 
 /// While the program listens to the keyboard or the timer, slices end at multiples of this.
@@ -39,7 +38,7 @@ impl Machine {
             } else {
                 let horizon = limit.min(self.terminal.busy_until);
                 let jogged = match has_delays {
-                    true => Jogged::Before,
+                    true => self.jog_with_delays(horizon, observer),
                     false if O::IS_IDLE && self.sprint(horizon) => Jogged::Before,
                     false => self.jog(horizon, observer),
                 };
@@ -70,13 +69,14 @@ impl Machine {
             return Jogged::Before;
         };
         let slots = block.slots.as_slice();
-        let mut index = block.index_of(self.cpu.pc);
-        let mut steps = self.steps;
-        while steps < horizon {
-            let Some(slot) = slots.get(index).filter(|slot| slot.plan != Plan::CAREFUL) else {
-                break;
+        loop {
+            if let Some(routine) = observer.routine() {
+                self.trot((block.base, slots), horizon, routine);
+            }
+            let Some(instruction) = block.ordinary(self.cpu.pc).filter(|_| self.steps < horizon)
+            else {
+                return Jogged::Before;
             };
-            let instruction = &slot.instruction;
             if observer.pause_before(self, instruction) {
                 return Jogged::Paused;
             }
@@ -86,21 +86,33 @@ impl Machine {
             };
             observer.retired(self, Retired { instruction, address, taken: flow != Flow::Next });
             match flow {
-                Flow::Next => {
-                    index += 1;
-                    self.cpu.pc = instruction.address.plus(4);
-                }
-                Flow::Jump(target) => {
-                    observer.transferred(self, instruction, target);
-                    index = block.index_of(target);
-                    self.cpu.pc = target;
-                    if slots.get(index).is_none_or(|slot| !slot.is_sound) {
-                        self.arrive(instruction, target);
-                    }
-                }
+                Flow::Next => self.cpu.pc = instruction.address.plus(4),
+                Flow::Jump(target) => self.jump(instruction, target, observer, Some(&block)),
             }
-            steps.0 += 1;
-            self.steps = steps;
+            self.steps.0 += 1;
+        }
+    }
+
+    /// The same, on a machine with delayed branches or loads.
+    #[inline(never)]
+    fn jog_with_delays(&mut self, horizon: Step, observer: &mut impl Observer) -> Jogged {
+        let Some(block) = self.text.block_at(self.cpu.pc).cloned() else {
+            return Jogged::Before;
+        };
+        while self.steps < horizon
+            && let Some(instruction) = block.ordinary(self.cpu.pc)
+        {
+            if observer.pause_before(self, instruction) {
+                return Jogged::Paused;
+            }
+            let old = self.begin(instruction);
+            let address = self.effective_address(instruction);
+            let Ok(flow) = self.execute::<true>(instruction.op, instruction) else {
+                return Jogged::Cleared;
+            };
+            self.delay_load(old);
+            observer.retired(self, Retired { instruction, address, taken: flow != Flow::Next });
+            self.advance(instruction, flow, observer, Some(&block));
         }
         Jogged::Before
     }

@@ -44,6 +44,7 @@ impl Plan {
         };
         let rank = |op| COMMON.iter().position(|common| *common == op);
         let (first, second) = (ordinary(&slots[index]), slots.get(index + 1).and_then(ordinary));
+        slots[index].ordinary_op = first.unwrap_or(Op::Missing);
         slots[index].plan = match (first, first.and_then(rank), second.and_then(rank)) {
             (_, Some(first), Some(second)) => Self((first * COMMON.len() + second) as u16),
             (Some(op), ..) => Self(ARMS.min(PAIRS as u16 + op as u16)),

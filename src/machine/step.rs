@@ -1,7 +1,7 @@
 //! One careful step, which copes with everything: system calls, devices, delay slots and faults.
 
 use super::execute::{Flow, Trap};
-use super::text::{Slot, odd_double};
+use super::text::{Block, Slot, odd_double};
 use super::{Ending, Fault, Machine, Observer, Pace, Retired, Stop, Stream, World};
 use crate::isa::{Address, Class, Instruction, Op, Reg, Register};
 
@@ -10,12 +10,15 @@ use crate::isa::{Address, Class, Instruction, Op, Reg, Register};
 pub struct Delays {
     pub slot: Option<DelaySlot>,
     /// Loaded values that arrive after the next instruction.
-    loads: Vec<(Register, u32)>,
+    loads: Held,
 }
+
+/// The one or two registers that a load writes, each with a value.
+type Held = [Option<(Register, u32)>; 2];
 
 impl Delays {
     pub fn are_over(&self) -> bool {
-        self.slot.is_none() && self.loads.is_empty()
+        self.slot.is_none() && self.loads[0].is_none()
     }
 }
 
@@ -43,15 +46,7 @@ impl Machine {
         if !slot.is_sound {
             return Err(self.diagnose(instruction));
         }
-        // Hardware forwards to these two, so that a pair of them needs no `nop` between.
-        if matches!(instruction.op, Op::Lwl | Op::Lwr) {
-            self.finish_loads();
-        }
-        let mut held_back = Vec::new();
-        if self.config.delayed_loads && instruction.class == Class::Load {
-            held_back.extend(instruction.writes().map(|reg| (reg, self.register(reg))));
-        }
-
+        let old = self.begin(instruction);
         let address = self.effective_address(instruction);
         let (flow, served) = match self.execute::<false>(instruction.op, instruction) {
             Ok(flow) => (flow, None),
@@ -59,20 +54,13 @@ impl Machine {
             Err(Trap::Syscall | Trap::Careful) => (Flow::Next, Some(self.serve(world)?)),
         };
         self.cpu[Reg::Zero] = 0;
-
-        // Put the old values back, keeping the loaded ones for later.
-        for (register, value) in &mut held_back {
-            let loaded = self.register(*register);
-            self.set_register(*register, std::mem::replace(value, loaded));
-        }
-        self.finish_loads();
-        self.delays.loads = held_back;
+        self.delay_load(old);
 
         observer.retired(self, Retired { instruction, address, taken: flow != Flow::Next });
         if let Some(served) = &served {
             observer.serviced(self, &served.footprint);
         }
-        self.advance(instruction, flow, observer);
+        self.advance(instruction, flow, observer, None);
         let sent = self.terminal.outgoing.take().map(|byte| world.print(Stream::Output, &[byte]));
         match served.and_then(|served| served.stop) {
             Some(stop) => Err(stop),
@@ -127,33 +115,91 @@ impl Machine {
         }
     }
 
+    /// If the instruction is a load that will be delayed, gives what its registers hold now.
+    #[inline(always)]
+    pub(super) fn begin(&mut self, instruction: &Instruction) -> Held {
+        if !self.config.delayed_loads || instruction.class != Class::Load {
+            return [None; 2];
+        }
+        // Hardware forwards to these two, so that a pair of them needs no `nop` between.
+        if matches!(instruction.op, Op::Lwl | Op::Lwr) {
+            self.finish_loads();
+        }
+        let held = |register| (register, self.register(register));
+        match instruction.destination {
+            Some(reg) => [Some(held(Register::Cpu(reg))), None],
+            None => {
+                let mut written = instruction.writes().map(held);
+                [written.next(), written.next()]
+            }
+        }
+    }
+
+    /// Puts `old` values back, keeping the loaded ones for later, and lets the last load arrive.
+    #[inline(always)]
+    pub(super) fn delay_load(&mut self, mut old: Held) {
+        for (register, value) in old.iter_mut().flatten() {
+            let loaded = self.register(*register);
+            self.set_register(*register, std::mem::replace(value, loaded));
+        }
+        if old[0].is_some() || self.delays.loads[0].is_some() {
+            self.finish_loads();
+            self.delays.loads = old;
+        }
+    }
+
     /// Lets delayed loads arrive now.
     pub fn finish_loads(&mut self) {
-        while let Some((register, value)) = self.delays.loads.pop() {
+        for (register, value) in std::mem::take(&mut self.delays.loads).into_iter().flatten() {
             self.set_register(register, value);
         }
     }
 
-    /// Moves the program counter and the step count on.
-    fn advance(&mut self, instruction: &Instruction, flow: Flow, observer: &mut impl Observer) {
+    /// Moves the program counter and the step count on. `block` is the instruction's, if known.
+    #[inline(always)]
+    pub(super) fn advance(
+        &mut self,
+        instruction: &Instruction,
+        flow: Flow,
+        observer: &mut impl Observer,
+        block: Option<&Block>,
+    ) {
         let annuls = instruction.class == Class::Likely && flow == Flow::Next;
         let is_delayed = self.config.delayed_branches && instruction.class.transfers_control();
-        let (cause, flow) = match self.delays.slot.take() {
-            Some(slot) if slot.flow != Flow::Next => (slot.branch, slot.flow),
+        match (&self.delays.slot, flow) {
+            (&Some(DelaySlot { branch, flow: Flow::Jump(target) }), _) => {
+                self.delays.slot = None;
+                self.jump(&branch, target, observer, block);
+            }
             _ if is_delayed && !annuls => {
                 self.delays.slot = Some(DelaySlot { branch: *instruction, flow });
-                (*instruction, Flow::Next)
+                self.cpu.pc = instruction.address.plus(4);
             }
-            _ => (*instruction, flow),
-        };
-        match flow {
-            Flow::Next => self.cpu.pc = instruction.address.plus(if annuls { 8 } else { 4 }),
-            Flow::Jump(target) => {
-                observer.transferred(self, &cause, target);
-                self.arrive(&cause, target);
+            (_, Flow::Next) => {
+                self.delays.slot = None;
+                self.cpu.pc = instruction.address.plus(if annuls { 8 } else { 4 });
+            }
+            (_, Flow::Jump(target)) => {
+                self.delays.slot = None;
+                self.jump(instruction, target, observer, block);
             }
         }
         self.steps.0 += 1;
+    }
+
+    #[inline(always)]
+    pub(super) fn jump(
+        &mut self,
+        jump: &Instruction,
+        target: Address,
+        observer: &mut impl Observer,
+        block: Option<&Block>,
+    ) {
+        observer.transferred(self, jump, target);
+        match block.and_then(|block| block.ordinary(target)) {
+            Some(_) => self.cpu.pc = target,
+            None => self.arrive(jump, target),
+        }
     }
 
     /// Completes a jump, remembering it if it leads out of the text.

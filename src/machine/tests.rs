@@ -2,8 +2,9 @@ use proptest::prelude::*;
 
 use super::numbers::{self, Zeros};
 use super::*;
+use crate::analysis::{Patrol, Sieve, Tracker};
 use crate::dialect::FloatFormat;
-use crate::isa::{TABLE, Width};
+use crate::isa::{Instruction, TABLE, Width};
 use crate::testing::{build, register, run, seeded};
 
 /// Runs statements, separated by `;`, and checks registers.
@@ -199,10 +200,26 @@ fn numbers_as_c_and_java_have_them() {
     assert_eq!(numbers::whole_float::<f32>("inf"), None);
 }
 
-/// An observer that does nothing, but is not known to.
-struct Watching;
+/// A tracker that takes the quick way wherever it can.
+struct Patrolling(Tracker, Sieve);
 
-impl Observer for Watching {}
+impl Observer for Patrolling {
+    fn routine(&mut self) -> Option<impl Routine> {
+        Patrol::new(&mut self.0, &self.1)
+    }
+
+    fn retired(&mut self, machine: &Machine, retired: Retired<'_>) {
+        self.0.retired(machine, retired);
+    }
+
+    fn serviced(&mut self, machine: &Machine, footprint: &Footprint) {
+        self.0.serviced(machine, footprint);
+    }
+
+    fn transferred(&mut self, machine: &Machine, jump: &Instruction, target: Address) {
+        self.0.transferred(machine, jump, target);
+    }
+}
 
 /// Runs to a step, entering the handler at each exception.
 fn run_to(machine: &mut Machine, last: Step, slice: u64, observer: &mut impl Observer) {
@@ -232,10 +249,14 @@ proptest! {
         let flags = ["", "--dialect mars", "--endian big", "--delayed-branches --delayed-loads"][mode];
         let words: String = words.iter().map(|word| format!(".word {word}\n")).collect();
         let start = build(&format!("main: la $v1, main\nmove $v0, $sp\n{words}j main"), flags).machine();
-        let (mut fast, mut watched) = (start.clone(), start);
+        let (mut fast, mut watched, mut patrolled) = (start.clone(), start.clone(), start);
+        let mut tracker = Tracker::new(&watched);
+        let mut checked = Patrolling(tracker.clone(), Sieve::default());
         run_to(&mut fast, Step(3000), u64::MAX, &mut ());
-        run_to(&mut watched, Step(3000), 7, &mut Watching);
-        let tracker = crate::analysis::Tracker::new(&fast);
+        run_to(&mut watched, Step(3000), 7, &mut tracker);
+        run_to(&mut patrolled, Step(3000), 100, &mut checked);
+        prop_assert!(tracker == checked.0, "the same is learnt from routine instructions");
+        prop_assert_eq!(&fast, &patrolled);
         let explanation = crate::analysis::explain::Scene { machine: &fast, tracker: Some(&tracker) }.next();
         prop_assert!(!explanation.is_empty());
         prop_assert_eq!(fast, watched);

@@ -17,8 +17,12 @@ pub struct Slot {
     pub plan: Plan,
     /// It can be executed at all: it is there, names no missing label, and no odd double.
     pub is_sound: bool,
+    /// Its operation, or [`Op::Missing`] if it needs a careful step.
+    pub ordinary_op: Op,
     pub instruction: Instruction,
 }
+
+const _: () = assert!(size_of::<Slot>() == 32, "two fill a line of the cache");
 
 /// Consecutive decoded words.
 #[derive(Clone, PartialEq)]
@@ -40,6 +44,13 @@ impl Block {
 
     pub fn address_of(&self, index: usize) -> Address {
         self.base.plus((index as u32).rotate_left(2))
+    }
+
+    /// The instruction at `address`, unless it needs a careful step.
+    #[inline(always)]
+    pub fn ordinary(&self, address: Address) -> Option<&Instruction> {
+        let slot = self.slots.get(self.index_of(address))?;
+        (slot.ordinary_op != Op::Missing).then_some(&slot.instruction)
     }
 
     fn reaches(&self, address: Address) -> bool {
@@ -66,7 +77,7 @@ pub fn odd_double(instruction: &Instruction) -> Option<Register> {
 impl Slot {
     pub fn new(instruction: Instruction) -> Self {
         let is_sound = instruction.op != Op::Missing && odd_double(&instruction).is_none();
-        Self { plan: Plan::CAREFUL, is_sound, instruction }
+        Self { plan: Plan::CAREFUL, is_sound, ordinary_op: Op::Missing, instruction }
     }
 }
 

@@ -175,8 +175,9 @@ pub fn dead_frame(case: Case<'_>) -> Option<Suspicion<'_>> {
         None if !is_free => return None,
         _ => Grade::Breach,
     };
-    let explain = move || in_dead_frame(case, local.taken_at(), new_owner).blame(instruction.rs);
-    let cause = Cause::Instruction(local.taken_at());
+    let explain =
+        move || in_dead_frame(case, values.taken_at(local), new_owner).blame(instruction.rs);
+    let cause = Cause::Instruction(values.taken_at(local));
     Some(case.suspect(Check::DeadFrame, grade, explain).caused_by(cause))
 }
 

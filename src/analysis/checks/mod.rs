@@ -16,6 +16,7 @@ mod numbers;
 mod returns;
 mod services;
 mod strings;
+mod suspect;
 mod sweep;
 #[cfg(test)]
 mod tests;
@@ -28,12 +29,15 @@ use self::case::Case;
 use self::finding::{Cause, Suspicion};
 pub use self::finding::{Check, Finding, Grade};
 pub use self::returns::off_the_end;
-use super::Tracker;
+pub use self::suspect::{has_odd_operands, is_suspect};
 use super::explain::Report;
-use super::values::{self, Stray, Value};
-use crate::isa::{Address, Class, Instruction, Op, Reg};
+use super::{Sieve, Tracker};
+use crate::isa::{Address, Class, Instruction, Op};
 use crate::limits;
-use crate::machine::{Footprint, Machine, Span, Step, Trouble};
+use crate::machine::{Footprint, Machine, Step, Trouble};
+
+/// More would slow every step, and nobody would read their notes.
+const MOST_MARKED: usize = 1000;
 
 type CheckFn = for<'a> fn(Case<'a>) -> Option<Suspicion<'a>>;
 
@@ -76,9 +80,9 @@ pub struct Checker {
     /// The lowest grade that halts the run.
     halts_at: Grade,
     off: HashSet<Check>,
-    /// For each word from `first` on, whether a check of the code has something to say of it.
-    marked: Vec<bool>,
-    first: Address,
+    /// Instructions that a check of the code has something to say of, and that have not yet run.
+    marked: HashSet<Address>,
+    sieve: Sieve,
     told: HashMap<Cause, Grade>,
     halt: Option<Finding>,
     notes: Vec<Finding>,
@@ -93,8 +97,8 @@ impl Checker {
     pub fn new(machine: &Machine, tracker: &Tracker, halts_at: Grade) -> Self {
         let program = machine.program();
         let text = program.segments.iter().find(|segment| segment.contains(program.entry));
-        let is_marked = |(address, _)| {
-            machine.instruction_at(address).is_some_and(|ref instruction| {
+        let is_marked = |address: &Address| {
+            machine.instruction_at(*address).is_some_and(|ref instruction| {
                 OF_THE_CODE
                     .iter()
                     .any(|check| check(Case { machine, tracker, instruction }).is_some())
@@ -102,11 +106,15 @@ impl Checker {
         };
         let words = text.into_iter().flat_map(|text| text.words(program.endian));
         let has_source = program.source_map.iter().next().is_some();
+        let addresses = words.take_while(|_| has_source).map(|(address, _)| address);
+        let marked: HashSet<Address> = addresses.filter(is_marked).take(MOST_MARKED).collect();
+        let mut sieve = Sieve::default();
+        sieve.extend(marked.iter().copied());
         Self {
             halts_at,
             off: HashSet::default(),
-            marked: words.take_while(|_| has_source).map(is_marked).collect(),
-            first: text.map_or(program.entry, |text| text.base),
+            marked,
+            sieve,
             told: HashMap::default(),
             halt: None,
             notes: Vec::new(),
@@ -139,64 +147,18 @@ impl Checker {
         &self.notes[std::mem::replace(&mut self.announced, self.notes.len())..]
     }
 
-    /// A quick test that rules out nearly every instruction. `op` is the instruction's.
-    #[inline(always)]
-    pub fn is_suspect(
-        &self,
-        op: Op,
-        machine: &Machine,
-        tracker: &Tracker,
-        i: &Instruction,
-    ) -> bool {
-        let values = tracker.values();
-        let watched = values.doubtful() | tracker.ledger().lost() | tracker.outline().by_hand();
-        let (rs, rt) = (values.of(i.rs), values.of(i.rt));
-        let is_variable = |value| matches!(value, Value::Variable(_));
-        let is_stray = |bytes| {
-            Stray::is_possible(
-                rs,
-                Span::new(machine.effective_address(i), bytes),
-                values,
-                &tracker.calls,
-            )
-        };
-        let is_unset = || values.is_unset_stack(machine.effective_address(i));
-        !(i.sources & watched).is_empty()
-            || self.marked.get(i.address.since(self.first) as usize / 4) == Some(&true)
-            || match op {
-                Op::Addi | Op::Addiu | Op::Ori | Op::Andi | Op::Lui | Op::Sll | Op::J | Op::Jal => {
-                    false
-                }
-                Op::Lw | Op::Lwc1 => is_stray(4) || is_unset(),
-                Op::Lb | Op::Lbu => is_stray(1) || is_unset(),
-                Op::Sw | Op::Swc1 => is_stray(4),
-                Op::Sb => is_stray(1),
-                Op::Add | Op::Addu => is_variable(rs) && is_variable(rt),
-                Op::Beq | Op::Bne | Op::Slt | Op::Sltu => {
-                    is_variable(rs) != is_variable(rt) && i.rt != Reg::Zero
-                        || rs == Value::Newline
-                        || rt == Value::Newline
-                }
-                Op::Slti | Op::Sltiu => is_variable(rs),
-                Op::Mul | Op::Mult | Op::Div => is_variable(rs) || is_variable(rt),
-                Op::Jr => !returns::is_clean(machine, tracker, i),
-                _ => match (values::floats::of_pair(op), i.class) {
-                    (Some(format), _) => {
-                        !format.is_in(i.fs(), values) || !format.is_in(i.ft(), values)
-                    }
-                    (_, Class::Float) => !values::floats::is_copy(op) && i.target().is_none(),
-                    (_, Class::Load | Class::Store) => is_stray(i.access_size()) || is_unset(),
-                    (_, class) => class == Class::System,
-                },
-            }
+    /// The instructions that must be inspected even if they are not suspect.
+    pub fn marked(&self) -> &Sieve {
+        &self.sieve
     }
 
-    /// Judges an instruction that [`Self::is_suspect`], before it runs.
+    /// Judges an instruction that [`is_suspect`] or is [`Self::marked`], before it runs.
     #[inline(never)]
     pub fn inspect(&mut self, machine: &Machine, tracker: &Tracker, instruction: &Instruction) {
         let case = Case { machine, tracker, instruction };
-        let index = instruction.address.since(self.first) as usize / 4;
-        if self.marked.get_mut(index).is_some_and(std::mem::take) {
+        if self.marked.remove(&instruction.address) {
+            self.sieve = Sieve::default();
+            self.sieve.extend(self.marked.iter().copied());
             OF_THE_CODE.iter().for_each(|check| self.file(machine, check(case)));
         }
         for register in uses::doubted(case) {

@@ -16,7 +16,9 @@ const KEPT: RegSet = RegSet::SAVED.with(Reg::Sp);
 pub fn is_clean(machine: &Machine, tracker: &Tracker, jump: &Instruction) -> bool {
     tracker.calls.innermost().is_some_and(|frame| {
         frame.return_to == machine.cpu().address(jump.rs)
-            && frame.changed(machine, KEPT & tracker.ledger().usage().written).is_empty()
+            && (KEPT & tracker.ledger().usage().written)
+                .iter()
+                .all(|reg| machine.cpu()[reg] == frame.register(reg))
     })
 }
 

@@ -114,7 +114,7 @@ fn latest_float(case: Case<'_>) -> Option<String> {
 /// The instruction loads a word of the stack that nothing has stored to.
 pub fn stack_word(case: Case<'_>) -> Option<Suspicion<'_>> {
     let (load, word) = (case.instruction, case.machine.effective_address(case.instruction));
-    let is_unset = case.values().is_unset_stack(word)
+    let is_unset = case.values().is_unset_at(load.rs, word)
         // In the compact memory maps the heap shares the stack's addresses.
         && word >= case.machine.heap().end
         // These read whole words only to keep some of their bytes.

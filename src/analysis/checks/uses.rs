@@ -18,8 +18,7 @@ pub fn doubted(case: Case<'_>) -> impl Iterator<Item = Register> {
     } else if instruction.class == Class::Float && !values::floats::is_copy(instruction.op) {
         floats.extend(values::floats::operands(instruction).map(|(reg, _)| Register::Fpu(reg)));
     }
-    let watched = case.values().doubtful() | tracker.ledger().lost() | case.outline().by_hand();
-    (general & watched).iter().map(Register::Cpu).chain(floats)
+    (general & tracker.watched()).iter().map(Register::Cpu).chain(floats)
 }
 
 pub fn judge(case: Case<'_>, register: Register) -> Option<Suspicion<'_>> {
@@ -33,7 +32,7 @@ pub fn judge(case: Case<'_>, register: Register) -> Option<Suspicion<'_>> {
     let (made_at, flaw) = match case.values().register(register) {
         // Another register's word has been loaded in place of `$ra`, which the return will show.
         Value::Unset(_) if is_return(case.instruction) => return None,
-        Value::Unset(unset) => (here, Flaw::Unset(unset)),
+        Value::Unset(unset) => (here, Flaw::Unset(unset.register())),
         Value::Service => {
             let set_at = case.values().writer(register)?;
             (here, Flaw::Service { number: case.machine.register(register), set_at })

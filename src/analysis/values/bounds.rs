@@ -53,7 +53,7 @@ impl<'a> Stray<'a> {
         match pointer {
             Value::Variable(mention) => !values.variables().reach(mention).contains(span),
             Value::Block(id) => values.heap().get(id).is_some_and(|own| !own.span.contains(span)),
-            Value::Local(local) => !calls.is_under_way(local.depth.into(), local.serial),
+            Value::Local(local) => !calls.is_under_way(local.depth(), local.serial()),
             _ => false,
         }
     }
@@ -111,6 +111,7 @@ pub fn reuse(
     outline: &Outline,
 ) -> Option<Address> {
     let store = machine.instruction_at(values.stack_writer(word)?)?;
-    let is_anothers = outline.procedure_of(store.address) != outline.procedure_of(local.taken_at());
+    let is_anothers =
+        outline.procedure_of(store.address) != outline.procedure_of(values.taken_at(local));
     (is_anothers && matches!(store.rs, Reg::Sp | Reg::Fp)).then_some(store.address)
 }

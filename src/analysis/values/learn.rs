@@ -17,23 +17,58 @@ pub struct Learner<'a> {
     pub instruction: &'a Instruction,
     /// For a load or store, the address that it used.
     pub address: Address,
+    pub care: Care,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Care {
+    Full,
+    /// It reads nothing doubtful, and any load of its is known to be sound. The caller keeps track
+    /// of which registers are doubtful, and is told if the result is.
+    Routine {
+        is_doubtful: bool,
+    },
 }
 
 impl Learner<'_> {
-    /// `op` is the instruction's, passed apart so that a caller who knows it gets only that arm.
-    #[inline(always)]
-    pub fn learn(mut self, op: Op) {
-        if (self.instruction.sources & (self.values.doubtful | self.outline.unusual())).is_empty() {
-            self.follow(op);
-        } else {
-            self.follow_carefully();
+    pub fn learn(mut self) {
+        match self.instruction.sources & (self.values.doubtful | self.outline.unusual()) {
+            RegSet::EMPTY => self.follow_any(),
+            _ => self.follow_carefully(),
         }
+    }
+
+    /// `op` is the instruction's, passed apart so that a caller who knows it gets only that arm.
+    /// Says whether it has put a doubtful value in a general register.
+    #[inline(always)]
+    pub fn learn_routine(mut self, op: Op) -> bool {
+        self.care = Care::Routine { is_doubtful: false };
+        self.follow(op);
+        self.care == Care::Routine { is_doubtful: true }
+    }
+
+    #[inline(never)]
+    fn follow_any(&mut self) {
+        self.follow(self.instruction.op);
     }
 
     #[inline(always)]
     fn set(&mut self, register: Register, value: Value) {
-        if register != Cpu(Reg::Zero) {
-            self.values.set(register, value, self.instruction.address);
+        let writer = self.instruction.address;
+        match (&mut self.care, register) {
+            (Care::Routine { is_doubtful }, Cpu(_)) => {
+                *is_doubtful = value.is_doubtful();
+                self.values.put(register, value, writer);
+            }
+            (_, Cpu(Reg::Zero)) => {}
+            _ => self.values.set(register, value, writer),
+        }
+    }
+
+    /// The instruction might have written the register, and has not.
+    fn keep(&mut self, register: Register) {
+        if let (Care::Routine { is_doubtful }, Cpu(reg)) = (&mut self.care, register) {
+            *is_doubtful = self.values.of(reg).is_doubtful();
         }
     }
 
@@ -44,7 +79,9 @@ impl Learner<'_> {
         match op {
             Op::Add | Op::Addu => self.set_sum(i.rd, rs.plus(rt)),
             Op::Addi | Op::Addiu => self.set_sum(i.rt, rs),
-            Op::Sub | Op::Subu if rt.is_pointer() => self.set(Cpu(i.rd), self.distance(rs, rt)),
+            Op::Sub | Op::Subu if rt.is_pointer() => {
+                self.set(Cpu(i.rd), self.values.distance(rs, rt))
+            }
             Op::Sub | Op::Subu if rs.is_pointer() => self.set_sum(i.rd, rs.plus(rt)),
             Op::Or if i.sources.contains(Reg::Zero) => self.set_sum(i.rd, rs.plus(rt)),
             // The second half of `la`.
@@ -88,13 +125,13 @@ impl Learner<'_> {
                         self.set_float(i.fd(), format);
                     }
                 }
-                _ => self.follow_other(),
+                _ => self.care = Learner { values: &mut *self.values, ..*self }.follow_other(),
             },
         }
     }
 
     #[inline(never)]
-    fn follow_other(&mut self) {
+    fn follow_other(mut self) -> Care {
         let (i, cpu) = (self.instruction, self.machine.cpu());
         let (rs, rt) = (self.values.of(i.rs), self.values.of(i.rt));
         match i.op {
@@ -109,7 +146,9 @@ impl Learner<'_> {
             Op::Mthi => self.set(Hi, rs),
             Op::Mtlo => self.set(Lo, rs),
             // The move took place if the two are now the same, or else it makes no difference.
-            Op::Movn | Op::Movz | Op::Movt | Op::Movf if cpu[i.rd] != cpu[i.rs] => {}
+            Op::Movn | Op::Movz | Op::Movt | Op::Movf if cpu[i.rd] != cpu[i.rs] => {
+                self.keep(Cpu(i.rd))
+            }
             Op::Movn | Op::Movz | Op::Movt | Op::Movf => self.set(Cpu(i.rd), rs),
             Op::Lh | Op::Lhu => self.load_part(2),
             Op::Sh => self.values.store(self.address, Value::Halves, i.address),
@@ -132,6 +171,7 @@ impl Learner<'_> {
                 }
             }
         }
+        self.care
     }
 
     /// A doubtful value is copied as it is. Once used it has been judged, and is doubted no more,
@@ -153,13 +193,15 @@ impl Learner<'_> {
         let named = named.filter(|_| !self.outline.unusual().is_empty());
         match (named, i.op) {
             (Some(pointer), Op::Addi | Op::Addiu) => self.set(Cpu(i.rt), pointer),
-            _ => self.follow(i.op),
+            _ => self.follow_any(),
         }
         match (copied, i.destination) {
             (Some(copy), Some(reg)) if self.values.of(reg).is_doubtful() || is_move(i) => {
                 self.set(Cpu(reg), if is_move(i) { copy } else { Value::Unknown });
             }
-            (Some(copy), None) if i.op == Op::Sw => self.values.memory.set(self.address, copy),
+            (Some(copy), None) if i.op == Op::Sw => {
+                self.values.store(self.address, copy, i.address)
+            }
             _ => {}
         }
     }
@@ -168,8 +210,8 @@ impl Learner<'_> {
     fn copy_of(&mut self, reg: Reg, value: Value) -> Value {
         let (at, writer) = (self.instruction.address, self.values.writer(Cpu(reg)));
         match value {
-            Value::Unset(register) if is_move(self.instruction) => {
-                self.values.flawed(at, Flaw::Unset(register))
+            Value::Unset(unset) if is_move(self.instruction) => {
+                self.values.flawed(at, Flaw::Unset(unset.register()))
             }
             Value::Service => {
                 let copy = self.instruction.destination.unwrap_or(reg);
@@ -183,34 +225,20 @@ impl Learner<'_> {
     /// An address taken from `$sp` or `$fp` belongs to the running call, if it is in its frame.
     #[inline(always)]
     fn set_sum(&mut self, reg: Reg, sum: Value) {
-        let sum = if sum == Value::Stack && reg != Reg::Sp { self.localized(reg) } else { sum };
+        let is_local = matches!(sum, Value::Stack) && reg != Reg::Sp;
+        let sum = if is_local { self.localized(reg) } else { sum };
         self.set(Cpu(reg), sum);
     }
 
+    #[inline(always)]
     fn localized(&self, reg: Reg) -> Value {
         let (address, cpu) = (self.machine.cpu().address(reg), self.machine.cpu());
         let frame = self.calls.innermost().filter(|frame| {
             reg != Reg::Fp && (cpu.address(Reg::Sp)..frame.stack_pointer()).contains(&address)
         });
-        match (frame, u16::try_from(self.calls.depth())) {
-            (Some(frame), Ok(depth)) => {
-                let taken_at = self.instruction.address;
-                Value::Local(Local { serial: frame.serial, depth, taken_at })
-            }
-            _ => Value::Stack,
-        }
-    }
-
-    /// Adding the distance between two objects to one gives the other, so that is no plain number.
-    fn distance(&self, to: Value, from: Value) -> Value {
-        let variables = self.values.variables();
-        match (to, from) {
-            (Value::Variable(a), Value::Variable(b)) if variables.of(a) == variables.of(b) => {
-                Value::Number
-            }
-            _ if to == from => Value::Number,
-            _ => Value::Unknown,
-        }
+        let offset = self.instruction.address.since(self.values.text);
+        let local = frame.and_then(|frame| Local::new(self.calls.depth(), frame.serial, offset));
+        local.map_or(Value::Stack, Value::Local)
     }
 
     #[inline(always)]
@@ -231,7 +259,12 @@ impl Learner<'_> {
         let value = match self.flaw_of_load(Span::new(address, 4)) {
             Some(flawed) => flawed,
             None => match self.values.word(address) {
-                Value::Initial if self.values.is_unset_stack(address) => self.unset_stack(address),
+                Value::Initial
+                    if self.care == Care::Full
+                        && self.values.is_unset_at(self.instruction.rs, address) =>
+                {
+                    self.unset_stack(address)
+                }
                 word if word.is_in_parts() => Value::Number,
                 word => word,
             },
@@ -263,7 +296,7 @@ impl Learner<'_> {
         self.set(Cpu(self.instruction.rt), value);
     }
 
-    #[cold]
+    #[inline(always)]
     fn sign_extended(&mut self) -> Value {
         let (from, size) = (self.address, self.instruction.access_size());
         match self.values.variables.containing(from) {
@@ -277,7 +310,7 @@ impl Learner<'_> {
     #[inline(always)]
     fn flaw_of_load(&mut self, span: Span) -> Option<Value> {
         let pointer = self.values.of(self.instruction.rs);
-        if !Stray::is_possible(pointer, span, self.values, self.calls) {
+        if self.care != Care::Full || !Stray::is_possible(pointer, span, self.values, self.calls) {
             return None;
         }
         let flaw = self.stray_load(pointer, span)?;
@@ -289,7 +322,7 @@ impl Learner<'_> {
         if let Value::Local(local) = pointer {
             let overwritten_at =
                 reuse((local, span.start), self.values, self.machine, self.outline)?;
-            return Some(Flaw::DeadFrame { taken_at: local.taken_at(), overwritten_at });
+            return Some(Flaw::DeadFrame { taken_at: self.values.taken_at(local), overwritten_at });
         }
         let stray = Stray::new(pointer, span, self.values)?;
         // What the program itself put beyond the end comes back unharmed; the store was the bug.
@@ -306,16 +339,12 @@ impl Learner<'_> {
     /// A word stays text once a character has been stored in it.
     #[inline(always)]
     fn store_byte(&mut self, byte: Value) {
-        let (address, writer) = (self.address, self.instruction.address);
-        match (self.values.word(address), byte) {
-            (Value::Text | Value::Typed, _) | (Value::Bytes, Value::Number) => {
-                self.values.stack.record(address, writer);
-            }
-            (_, Value::Character | Value::Newline) => {
-                self.values.store(address, Value::Text, writer)
-            }
-            _ => self.values.store(address, Value::Bytes, writer),
-        }
+        let word = match (self.values.word(self.address), byte) {
+            (text @ (Value::Text | Value::Typed), _) => text,
+            (_, Value::Character | Value::Newline) => Value::Text,
+            _ => Value::Bytes,
+        };
+        self.values.store(self.address, word, self.instruction.address);
     }
 
     /// The halves of the double that is loaded or stored, each with its address.
@@ -339,7 +368,9 @@ impl Learner<'_> {
             // A conditional move may not have taken place.
             if self.machine.register(to) == self.machine.register(from) {
                 let value = match self.values.register(from) {
-                    Value::Unset(register) => self.values.flawed(i.address, Flaw::Unset(register)),
+                    Value::Unset(unset) => {
+                        self.values.flawed(i.address, Flaw::Unset(unset.register()))
+                    }
                     value => value,
                 };
                 self.set(to, value);

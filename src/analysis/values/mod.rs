@@ -9,9 +9,9 @@ mod flaw;
 pub(super) mod floats;
 mod heap;
 mod learn;
+mod memory;
 mod served;
 mod shadow;
-mod stack_writers;
 mod value;
 mod variables;
 
@@ -22,42 +22,28 @@ pub(super) use bounds::{Stray, reuse};
 pub use flaw::Flaw;
 use foldhash::HashMap;
 pub use heap::{Block, Heap};
-pub(super) use learn::{Learner, ignores, is_move};
+pub(super) use learn::{Care, Learner, ignores, is_move};
+use memory::Memory;
 pub(super) use served::{Purpose, served};
-use shadow::Shadow;
-use stack_writers::StackWriters;
-pub use value::{BlockId, Local, MentionId, Value};
+pub use value::{BlockId, Local, MentionId, Slot, Value};
 pub use variables::{Variable, Variables};
 
 use crate::isa::{Address, Endian, FReg, Reg, RegSet, Register};
 use crate::machine::{Edit, Machine, Span};
-use crate::program::DataKind;
+use crate::program::{DataKind, SegmentKind};
 
 /// Stands for "no instruction" among writers, as no instruction has an odd address.
 const NOBODY: Address = Address(1);
 
-/// The general registers, the floating-point ones, HI, LO, and one for all the others.
-const REGISTERS: usize = 32 + 32 + 3;
-
-#[inline(always)]
-const fn slot(register: Register) -> usize {
-    match register {
-        Register::Cpu(reg) => reg as usize,
-        Register::Fpu(reg) => 32 + reg.number() as usize,
-        Register::Hi => 64,
-        Register::Lo => 65,
-        Register::Pc | Register::Fcsr | Register::Cop0(_) => 66,
-    }
-}
-
 #[derive(Clone, Debug, PartialEq)]
 pub struct Values {
-    registers: [Value; REGISTERS],
-    writers: [Address; REGISTERS],
+    registers: [Value; Slot::COUNT],
+    writers: [Address; Slot::COUNT],
     /// The general registers whose value [`Value::is_doubtful`].
     doubtful: RegSet,
-    memory: Shadow,
-    stack: StackWriters,
+    memory: Memory,
+    /// Where the text begins.
+    text: Address,
     heap: Heap,
     variables: Rc<Variables>,
     /// The latest flaw that each instruction made.
@@ -69,12 +55,13 @@ pub struct Values {
 impl Values {
     pub fn new(machine: &Machine) -> Self {
         let unused_stack = machine.config().layout.stack.start..machine.initial_stack_pointer().0;
+        let text = machine.program().segments_of(SegmentKind::Text).next();
         let mut values = Self {
-            registers: [Value::Number; REGISTERS],
-            writers: [NOBODY; REGISTERS],
+            registers: [Value::Number; Slot::COUNT],
+            writers: [NOBODY; Slot::COUNT],
             doubtful: RegSet::EMPTY,
-            memory: Shadow::default(),
-            stack: StackWriters::new(unused_stack),
+            memory: Memory::new(unused_stack),
+            text: text.map_or(Address(0), |text| text.base),
             heap: Heap::default(),
             variables: Rc::new(Variables::new(machine.program())),
             flaws: HashMap::default(),
@@ -82,7 +69,7 @@ impl Values {
         };
         let floats = (0..32).map(|number| Register::Fpu(FReg::from_bits(number)));
         for register in floats.chain([Register::Hi, Register::Lo]) {
-            values.set(register, Value::Unset(register), NOBODY);
+            values.set(register, Value::Unset(Slot::of(register)), NOBODY);
         }
         values.enter_program(machine);
         values.declare_data(machine);
@@ -102,7 +89,7 @@ impl Values {
                 Reg::A0 if has_arguments => Value::Number,
                 // `argv` and the environment, and whatever else a dialect sets up.
                 Reg::A1 | Reg::A2 | Reg::Fp if machine.cpu()[reg] != 0 => Value::Stack,
-                _ => Value::Unset(Register::Cpu(reg)),
+                _ => Value::Unset(Slot::of(Register::Cpu(reg))),
             };
             self.set(Register::Cpu(reg), value, NOBODY);
         }
@@ -120,16 +107,18 @@ impl Values {
                 _ => continue,
             };
             let words = Span::new(data.address, data.bytes).words();
-            words.zip(halves.into_iter().cycle()).for_each(|(at, half)| self.memory.set(at, half));
+            words
+                .zip(halves.into_iter().cycle())
+                .for_each(|(at, half)| self.store(at, half, NOBODY));
         }
         for at in program.references.keys().filter(|at| program.text_word(**at).is_none()) {
-            self.memory.set(*at, self.variables.named_at(*at).unwrap_or(Value::Unknown));
+            self.store(*at, self.variables.named_at(*at).unwrap_or(Value::Unknown), NOBODY);
         }
     }
 
     #[inline(always)]
     pub fn register(&self, register: Register) -> Value {
-        self.registers[slot(register)]
+        self.registers[Slot::of(register).index()]
     }
 
     /// The same, for a general register.
@@ -141,23 +130,29 @@ impl Values {
     /// What the word that has a byte at `address` holds.
     #[inline(always)]
     pub fn word(&self, address: Address) -> Value {
-        self.memory.get(address)
+        self.memory.value(address)
     }
 
     /// The instruction that last wrote a register.
     pub fn writer(&self, register: Register) -> Option<Address> {
-        Some(self.writers[slot(register)]).filter(|writer| *writer != NOBODY)
+        Some(self.writers[Slot::of(register).index()]).filter(|writer| *writer != NOBODY)
     }
 
     /// The instruction that last wrote a word of the stack.
     pub fn stack_writer(&self, word: Address) -> Option<Address> {
-        self.stack.writer(word)
+        self.memory.writer(word)
     }
 
     /// Whether this is a word of the stack that nothing has written.
     #[inline(always)]
     pub fn is_unset_stack(&self, word: Address) -> bool {
-        self.stack.is_unset(word)
+        self.memory.is_unset(word)
+    }
+
+    /// The same, for a word that is reached through `base`.
+    #[inline(always)]
+    pub(super) fn is_unset_at(&self, base: Reg, word: Address) -> bool {
+        !matches!(self.of(base), Value::Variable(_)) && self.is_unset_stack(word)
     }
 
     #[inline(always)]
@@ -175,6 +170,11 @@ impl Values {
         &self.heap
     }
 
+    /// The instruction that took this address from `$sp` or `$fp`.
+    pub fn taken_at(&self, local: Local) -> Address {
+        self.text.plus(local.offset())
+    }
+
     /// What is wrong with a [`Value::Flawed`] that this instruction made.
     pub fn flaw(&self, made_at: Address) -> Option<Flaw> {
         self.flaws.get(&made_at).copied()
@@ -187,14 +187,26 @@ impl Values {
 
     #[inline(always)]
     fn set(&mut self, register: Register, value: Value, writer: Address) {
-        self.writers[slot(register)] = writer;
+        self.writers[Slot::of(register).index()] = writer;
         self.retag(register, value);
+    }
+
+    /// The same, if [`Self::set_doubts`] is to follow.
+    #[inline(always)]
+    fn put(&mut self, register: Register, value: Value, writer: Address) {
+        let index = Slot::of(register).index();
+        (self.registers[index], self.writers[index]) = (value, writer);
+    }
+
+    #[inline(always)]
+    pub(super) fn set_doubts(&mut self, written: RegSet, doubtful: RegSet) {
+        self.doubtful = (self.doubtful - written) | doubtful;
     }
 
     /// Changes what is known of a register that has not been written.
     #[inline(always)]
     fn retag(&mut self, register: Register, value: Value) {
-        self.registers[slot(register)] = value;
+        self.registers[Slot::of(register).index()] = value;
         if let Register::Cpu(reg) = register {
             let kept = self.doubtful - RegSet::of(reg);
             self.doubtful = if value.is_doubtful() { kept.with(reg) } else { kept };
@@ -203,8 +215,19 @@ impl Values {
 
     #[inline(always)]
     fn store(&mut self, address: Address, value: Value, writer: Address) {
-        self.memory.set(address, value);
-        self.stack.record(address, writer);
+        self.memory.store(address, value, writer);
+    }
+
+    /// Adding the distance between two objects to one gives the other, so that is no plain number.
+    fn distance(&self, to: Value, from: Value) -> Value {
+        let variables = self.variables();
+        match (to, from) {
+            (Value::Variable(a), Value::Variable(b)) if variables.of(a) == variables.of(b) => {
+                Value::Number
+            }
+            _ if to == from => Value::Number,
+            _ => Value::Unknown,
+        }
     }
 
     #[cold]
@@ -229,7 +252,6 @@ impl Values {
 
     pub(super) fn cost_beyond(&self, other: &Self) -> usize {
         self.memory.cost_beyond(&other.memory)
-            + self.stack.cost_beyond(&other.stack)
             + self.heap.cost_beyond(&other.heap)
             + self.flaws.capacity() * size_of::<(Address, Flaw)>()
     }

@@ -1,6 +1,6 @@
 //! What is known about one word.
 
-use crate::isa::{Address, Register};
+use crate::isa::{Address, FReg, Reg, Register};
 
 /// What a register or a word of memory holds, as the student would think of it.
 ///
@@ -23,8 +23,6 @@ pub enum Value {
     Number,
     Unknown,
     Character,
-    /// The newline that `read_string` left at the end of a line.
-    Newline,
     Single,
     /// The half of a double that belongs in the even register.
     DoubleLow,
@@ -35,6 +33,8 @@ pub enum Value {
     Wrapped(Address),
     /// The -1 that this call of `open` gave.
     Failure(Address),
+    /// The newline that `read_string` left at the end of a line.
+    Newline,
 
     /// An address within a variable, which goes back to this use of its label.
     Variable(MentionId),
@@ -46,7 +46,7 @@ pub enum Value {
     Stack,
 
     /// What this register held at the start, before anything set it.
-    Unset(Register),
+    Unset(Slot),
     /// The number of a system call that has been made.
     Service,
     /// Wrong if it is ever used, because of what this instruction did.
@@ -61,22 +61,71 @@ pub struct MentionId(pub(super) u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct BlockId(pub(super) u32);
 
-/// Which call's frame an address was taken in. It is packed, so that a [`Value`] stays 8 bytes.
+/// Which call's frame an address was taken in, and by which instruction, packed into a word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[repr(C, packed)]
-pub struct Local {
-    pub(super) serial: u8,
-    pub(super) depth: u16,
-    pub(super) taken_at: Address,
-}
+pub struct Local(u32);
 
 impl Local {
-    /// The instruction that took the address from `$sp` or `$fp`.
-    pub const fn taken_at(self) -> Address {
-        self.taken_at
+    /// Calls at one depth are told apart by a serial number below this.
+    pub const SERIALS: u8 = 1 << 6;
+
+    /// `offset` is the instruction's place in the text. There is no room for a depth of 1,024 or
+    /// an offset of 256 KB, and such an address is then not followed.
+    #[inline(always)]
+    pub(super) fn new(depth: usize, serial: u8, offset: u32) -> Option<Self> {
+        (depth < 1 << 10 && offset < 1 << 18)
+            .then(|| Self((depth as u32) << 22 | u32::from(serial) << 16 | offset >> 2))
+    }
+
+    pub(super) const fn depth(self) -> usize {
+        (self.0 >> 22) as usize
+    }
+
+    pub(super) const fn serial(self) -> u8 {
+        (self.0 >> 16) as u8 % Self::SERIALS
+    }
+
+    pub(super) const fn offset(self) -> u32 {
+        (self.0 & 0xffff) << 2
     }
 }
 
+/// A register's place among those that have a [`Value`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Slot(u32);
+
+impl Slot {
+    /// The general registers, the floating-point ones, HI, LO, and one for all the others.
+    pub(super) const COUNT: usize = 32 + 32 + 3;
+
+    #[inline(always)]
+    pub(super) const fn of(register: Register) -> Self {
+        Self(match register {
+            Register::Cpu(reg) => reg.number(),
+            Register::Fpu(reg) => 32 + reg.number(),
+            Register::Hi => 64,
+            Register::Lo => 65,
+            Register::Pc | Register::Fcsr | Register::Cop0(_) => 66,
+        })
+    }
+
+    #[inline(always)]
+    pub(super) const fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    pub const fn register(self) -> Register {
+        match self.0 {
+            0..32 => Register::Cpu(Reg::from_bits(self.0)),
+            32..64 => Register::Fpu(FReg::from_bits(self.0)),
+            64 => Register::Hi,
+            65 => Register::Lo,
+            _ => Register::Pc,
+        }
+    }
+}
+
+// Every variant holds one word at most, so the compiler moves a value as two plain integers.
 const _: () = assert!(size_of::<Value>() == 8, "one is kept beside every word of memory");
 
 impl Value {

@@ -1,0 +1,52 @@
+//! The quick test that spares nearly every instruction from the checks.
+
+use super::returns;
+use crate::analysis::Tracker;
+use crate::analysis::values::{Stray, Value, floats};
+use crate::isa::{Class, Instruction, Op, Reg};
+use crate::machine::{Machine, Span};
+
+/// Whether some check might have something to say.
+pub fn is_suspect(machine: &Machine, tracker: &Tracker, instruction: &Instruction) -> bool {
+    !(instruction.sources & tracker.watched()).is_empty()
+        || has_odd_operands(instruction.op, machine, tracker, instruction)
+}
+
+/// The same, given that it reads no register that is watched. `op` is the instruction's.
+#[inline(always)]
+pub fn has_odd_operands(op: Op, machine: &Machine, tracker: &Tracker, i: &Instruction) -> bool {
+    let (values, address) = (tracker.values(), machine.effective_address(i));
+    let (rs, rt) = (values.of(i.rs), values.of(i.rt));
+    let is_variable = |value| matches!(value, Value::Variable(_));
+    let is_stray =
+        |bytes| Stray::is_possible(rs, Span::new(address, bytes), values, &tracker.calls);
+    let is_unset = || values.is_unset_at(i.rs, address);
+    match op {
+        Op::Addi | Op::Addiu | Op::Sub | Op::Subu | Op::Lui | Op::Mfhi | Op::Mflo | Op::Nop => {
+            false
+        }
+        Op::Ori | Op::Andi | Op::Or | Op::And | Op::Xor | Op::Sll | Op::Srl | Op::Sra => false,
+        Op::J | Op::Jal | Op::Blez | Op::Bgtz | Op::Bltz | Op::Bgez => false,
+        Op::Lw | Op::Lwc1 => is_stray(4) || is_unset(),
+        Op::Lb | Op::Lbu => is_stray(1) || is_unset(),
+        Op::Sw | Op::Swc1 => is_stray(4),
+        Op::Sb => is_stray(1),
+        Op::Add | Op::Addu => is_variable(rs) && is_variable(rt),
+        Op::Beq | Op::Bne | Op::Slt | Op::Sltu => {
+            let is_odd = |value, other: Reg| match value {
+                Value::Variable(_) => (2..1 << 16).contains(&machine.cpu()[other]),
+                _ => matches!(value, Value::Newline),
+            };
+            is_odd(rs, i.rt) || is_odd(rt, i.rs)
+        }
+        Op::Slti | Op::Sltiu => is_variable(rs),
+        Op::Mul | Op::Mult | Op::Div => is_variable(rs) || is_variable(rt),
+        Op::Jr => !returns::is_clean(machine, tracker, i),
+        _ => match (floats::of_pair(op), i.class) {
+            (Some(format), _) => !format.is_in(i.fs(), values) || !format.is_in(i.ft(), values),
+            (_, Class::Float) => !floats::is_copy(op) && i.target().is_none(),
+            (_, Class::Load | Class::Store) => is_stray(i.access_size()) || is_unset(),
+            (_, class) => class == Class::System,
+        },
+    }
+}
