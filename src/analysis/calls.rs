@@ -70,7 +70,6 @@ impl CallStack {
     }
 
     /// The `jr` that last left a call.
-    #[allow(dead_code)]
     pub fn last_return(&self) -> Option<Address> {
         self.last_return
     }

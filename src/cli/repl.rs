@@ -8,7 +8,7 @@ use rustyline::error::ReadlineError;
 
 use super::stdin::Stdin;
 use super::{Status, eprint, print};
-use crate::debug::commands::Next;
+use crate::debug::commands::{Next, pinned_lines};
 use crate::debug::{Debugger, Frontend, Message, Pause, Progress, Wanted, listing};
 use crate::host::storage::Record;
 use crate::machine::{DialogKind, Ending, Reply, Stream};
@@ -195,6 +195,9 @@ impl Repl {
                 ));
                 lines.extend(listing::spim_line(session.machine(), pc, stops));
             }
+        }
+        if !matches!(pause, Pause::Ended(_)) {
+            lines.extend(pinned_lines(&self.debugger));
         }
         if !lines.is_empty() {
             self.say(&lines.join("\n"));

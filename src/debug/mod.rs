@@ -11,11 +11,13 @@ mod history;
 mod journal;
 pub mod listing;
 mod lookback;
+pub mod meaning;
 mod motion;
 mod probe;
 pub mod reference;
 mod saved;
 mod session;
+mod shown;
 mod steering;
 mod stops;
 mod timeline;
@@ -27,10 +29,13 @@ pub use error::DebugError;
 pub use eval::Place;
 pub use feed::Feed;
 pub use journal::Wanted;
+pub use lookback::{Write, Writes};
 pub use motion::{Goal, Pause, Progress};
 pub use session::Session;
+pub use shown::Shown;
 pub use stops::{Breakpoint, Stops, Trigger, Watch};
 
+use self::meaning::Reader;
 use crate::analysis::{Bitmap, View, ViewConfig};
 use crate::isa::Address;
 use crate::machine::Edit;
@@ -67,6 +72,7 @@ pub struct Debugger {
     pub frontend: Frontend,
     pub project: Project,
     pub stops: Stops,
+    pub shown: Shown,
     pub feed: Feed,
     pub messages: Vec<Message>,
     /// The flags and `tspim.toml`'s settings for the views, as changed since.
@@ -89,6 +95,7 @@ impl Debugger {
             feed: Feed::new(project.typed_from.clone()),
             project,
             stops: Stops::new(frontend != Frontend::Spim),
+            shown: Shown::default(),
             messages: Vec::new(),
             open_views: Vec::new(),
             loaded: None,
@@ -115,6 +122,18 @@ impl Debugger {
             Some(Err(_)) => Err(DebugError::HasErrors),
             None => Err(DebugError::NothingLoaded),
         }
+    }
+
+    /// The program's values, as the student thinks of them.
+    pub fn reader(&self) -> Result<Reader<'_>, DebugError> {
+        Ok(Reader::new(&self.loaded()?.state, self.shown.shapes()))
+    }
+
+    /// The values that a place has had.
+    pub fn writes(&mut self, place: Place) -> Result<Writes, DebugError> {
+        let shapes = self.shown.shapes().clone();
+        let show = |state: &_| Reader::new(state, &shapes).place(place);
+        Ok(lookback::writes(self.session_mut()?, place, show))
     }
 
     /// Why there is no session, if something was loaded.
@@ -159,6 +178,9 @@ impl Debugger {
         self.project.inputs = inputs;
         self.stops.clear();
         self.restore_stops();
+        if let Err(set_aside) = self.shown.restore(self.record(Shown::KIND)) {
+            self.warn(format!("The saved pins and shapes were not read: {set_aside}."));
+        }
         self.view_options =
             self.project.options().map_or_else(|_| self.project.flags.views.clone(), |it| it.views);
         self.reload();

@@ -6,6 +6,8 @@ use super::{Breakpoint, Debugger, Frontend, Watch};
 use crate::host::storage::Record;
 use crate::text::count;
 
+const KIND: &str = "breakpoints";
+
 #[derive(Serialize, Deserialize)]
 struct Saved {
     breakpoints: Vec<Breakpoint>,
@@ -13,16 +15,12 @@ struct Saved {
 }
 
 impl Debugger {
-    fn record(&self) -> Option<Record> {
-        Some(Record::about(
-            self.state_folder.as_ref()?,
-            "breakpoints",
-            self.project.inputs.first()?.path()?,
-        ))
+    pub(super) fn record(&self, kind: &str) -> Option<Record> {
+        Some(Record::about(self.state_folder.as_ref()?, kind, self.project.inputs.first()?.path()?))
     }
 
     pub(super) fn restore_stops(&mut self) {
-        match self.record().map_or(Ok(None), |record| record.load()) {
+        match self.record(KIND).map_or(Ok(None), |record| record.load()) {
             Ok(Some(Saved { breakpoints, watches })) => {
                 (self.stops.breakpoints, self.stops.watches) = (breakpoints, watches);
             }
@@ -48,7 +46,7 @@ impl Debugger {
     }
 
     pub fn save_stops(&mut self) {
-        let Some(record) = self.record() else { return };
+        let Some(record) = self.record(KIND) else { return };
         let saved = Saved {
             breakpoints: self.stops.breakpoints.clone(),
             watches: self.stops.watches.clone(),

@@ -89,6 +89,11 @@ impl Session {
         &self.state.machine
     }
 
+    /// The machine at the earliest step that can be reached.
+    pub fn origin(&self) -> &Machine {
+        &self.timeline.history.origin().machine
+    }
+
     pub fn previous(&self) -> &Machine {
         &self.previous
     }
@@ -102,7 +107,6 @@ impl Session {
     }
 
     /// The breaches and remarks of this run, as far as it has ever gone.
-    #[allow(dead_code)]
     pub fn notes(&self) -> &[Finding] {
         self.checker.notes()
     }

@@ -4,6 +4,9 @@ mod address;
 mod fault;
 mod next;
 mod stack;
+mod usage;
+
+pub use usage::Usage;
 
 use super::Tracker;
 use crate::isa::{Address, Instruction, Reg, Register, Width};

@@ -114,7 +114,6 @@ impl Variables {
     }
 
     /// In order of address. Where labels share an address, the last has the variable.
-    #[allow(dead_code)]
     pub fn iter(&self) -> impl Iterator<Item = &Variable> {
         self.all.iter()
     }

@@ -1,27 +1,47 @@
 //! Commands that show and set values.
 
+use super::gdb::Style;
 use super::{Arguments, COMMANDS, Command, Next, Outcome};
+use crate::analysis::values::Value;
 use crate::asm::Number;
-use crate::debug::{DebugError, Debugger, Frontend, Place, eval, listing, reference};
+use crate::debug::meaning::{Answer, Element};
+use crate::debug::{DebugError, Debugger, Frontend, Place, Stops, eval, listing, reference};
 use crate::isa::Register;
+use crate::machine::Machine;
 use crate::machine::numbers::{Zeros, c_general};
-use crate::program::DataKind;
 
 pub fn print(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
-    let is_screen = debugger.frontend == Frontend::Screen;
-    let (session, stops) = debugger.parts()?;
-    let (text, machine) = (arguments.required()?, session.machine());
+    let (style, text) = Style::parse(arguments.text)?;
+    let (reader, text) = (debugger.reader()?, Arguments { text, ..arguments }.required()?);
+    let (machine, is_screen) = (reader.machine, debugger.frontend == Frontend::Screen);
+    let answer = if arguments.text.starts_with('/') {
+        let place = reader
+            .ask(text)?
+            .place
+            .filter(|_| !arguments.text.starts_with("/s") || text.contains(['$', '[']));
+        let sum = || eval::address(&reader.expand(text), machine).map(|value| value.0);
+        let bits = place.map_or_else(sum, |place| place.read(machine))?;
+        format!("{text} = {}", style.show(bits.into(), reader))
+    } else if is_screen || reader.expand(text) != text {
+        let Answer { text: meaning, place } = reader.ask(text)?;
+        let is_plain = reader.expand(text) == text && reader.variable_named(text).is_none();
+        let sum = || eval::address(text, machine).ok().map(|value| value.0);
+        match place.map_or_else(sum, |place| place.read(machine).ok()).filter(|_| is_plain) {
+            Some(bits) => format!("{text} = {bits:#010x} ({meaning})"),
+            None => format!("{text} = {meaning}"),
+        }
+    } else {
+        as_spim_prints(text, machine, &debugger.stops)?
+    };
+    debugger.say(answer);
+    Ok(Next::Stay)
+}
+
+fn as_spim_prints(text: &str, machine: &Machine, stops: &Stops) -> Result<String, DebugError> {
     let place = eval::place_if_any(text, machine)
         .or_else(|error| eval::value(text, machine).map(|_| None).map_err(|_| error))?;
     let held = place.map(|place| place.read(machine).map(|value| (place, value)));
-    let answer = match held {
-        Some(Ok((place, value))) if is_screen => {
-            format!(
-                "{} = {value:#010x} ({})",
-                place.name(machine.program()),
-                session.show(place).unwrap_or_default()
-            )
-        }
+    Ok(match held {
         Some(Ok((place, value))) => listing::place(machine, place, value, stops),
         Some(Err(error)) if text.contains('[') => return Err(error),
         // A plain number that is no address is just a sum.
@@ -29,9 +49,7 @@ pub fn print(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
             Number::Integer(value) => format!("{text} = {:#010x} ({})", value as u32, value as i32),
             Number::Float(value) => format!("{text} = {}", c_general(value, 9, Zeros::Trim)),
         },
-    };
-    debugger.say(answer);
-    Ok(Next::Stay)
+    })
 }
 
 pub fn symbols(debugger: &mut Debugger, _: Arguments<'_>) -> Outcome {
@@ -51,18 +69,18 @@ impl Debugger {
     /// Sets `place` to the value of an expression. Where a float is kept, `3` means `3.0`,
     /// while `0x3` still means those bits.
     pub fn assign(&mut self, place: Place, text: &str, mut double: bool) -> Result<(), DebugError> {
-        let machine = self.loaded()?.machine();
-        let kind = place
-            .span()
-            .and_then(|it| machine.program().symbols.containing(it.start))
-            .map(|it| it.data);
+        let reader = self.reader()?;
+        let (machine, start) = (reader.machine, place.span().map(|span| span.start));
+        let variable = start.and_then(|start| reader.values.variables().containing(start));
+        let element = variable.map(|variable| reader.shape(variable).element);
         let is_bits = text.trim_start().starts_with("0x");
-        double |= kind == Some(DataKind::Double) && !is_bits;
-        let holds_float =
-            matches!(place, Place::Register(Register::Fpu(_))) || kind == Some(DataKind::Float);
-        let value = eval::value(text, machine)?;
+        double |= element == Some(Element::Double) && !is_bits;
+        let holds_float = matches!(place, Place::Register(Register::Fpu(_)))
+            || element == Some(Element::Float)
+            || start.is_some_and(|start| reader.values.word(start) == Value::Single);
+        let value = eval::value(&reader.expand(text), machine)?;
         let value = if holds_float && !is_bits { Number::Float(value.float()) } else { value };
-        let name = place.name(machine.program());
+        let name = reader.name(place);
         for edit in eval::edits(place, value, double, machine)? {
             self.edit(edit)?;
         }

@@ -3,15 +3,18 @@
 //! A command only starts a motion. The front end then calls [`Debugger::work`] until it is over.
 
 mod files;
+mod gdb;
 mod inspect;
 mod running;
 mod settings;
 mod setup;
 mod stopping;
 mod table;
+mod values;
 
 pub use setup::{SWITCHES, written_arguments};
 pub use table::COMMANDS;
+pub use values::pinned_lines;
 
 use super::{DebugError, Debugger, Session};
 use crate::isa::Reg;
@@ -109,7 +112,11 @@ impl Debugger {
             return Ok(Next::Stay);
         }
         let command = Command::find(word)?;
-        (command.run)(self, Arguments { text: rest.trim(), command })
+        // These know nothing of types, and so nothing of `items[2]`.
+        let takes_elements = ["set", "watch", "why", "breakpoint"].contains(&command.names[0]);
+        let expanded =
+            self.reader().ok().filter(|_| takes_elements).map(|reader| reader.expand(rest));
+        (command.run)(self, Arguments { text: expanded.as_deref().unwrap_or(rest).trim(), command })
     }
 
     /// The session, or why there is none.

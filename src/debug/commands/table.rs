@@ -1,6 +1,6 @@
 //! The list of commands, which is also their help.
 
-use super::{Command, Next, files, inspect, running, settings, setup, stopping};
+use super::{Command, Next, files, gdb, inspect, running, settings, setup, stopping, values};
 
 macro_rules! commands {
     ($([$($name:literal)*] $shortest:literal $usage:literal $run:expr, $help:literal;)*) => {
@@ -35,9 +35,15 @@ pub static COMMANDS: &[Command] = commands! {
     ["why"] 2 "VALUE" running::why, "Go back to the instruction that last wrote a register or word";
     ["return"] 3 "" running::return_from_jump, "Return to where you were before why, reverse or goto";
     ["retype"] 4 "" running::retype, "Go back to the last input and type it again";
-    ["print"] 1 "EXPRESSION" inspect::print, "Show a register, the memory at an address, or any value";
+    ["print"] 1 "[/FORMAT] EXPRESSION" inspect::print, "Show a register, a variable, a range such as items[2..5], or any value";
     ["print_symbols"] 7 "" inspect::symbols, "List the global labels";
     ["print_all_regs"] 7 "[hex]" inspect::all_registers, "Show every register";
+    ["x"] 1 "[/NFS] ADDRESS" gdb::examine, "Show N items of memory, as in gdb: x/4w $sp. The formats F are x d u o t c f a s i, and the sizes S are b h w g";
+    ["info"] 1 "registers|float|variables|breakpoints|display|stack" gdb::info, "List these, as in gdb";
+    ["display" "pin"] 4 "[EXPRESSION]" values::display, "Pin a value, to be shown at every pause";
+    ["undisplay" "unpin"] 3 "NUMBER|EXPRESSION|all" values::undisplay, "Unpin it";
+    ["history"] 2 "VALUE" values::history, "List the values that a register or memory has had";
+    ["shape"] 2 "NAME [word|hex|half|byte|char|float|double|auto] [COLUMNS]" values::shape, "Show a variable as another type, or as a grid";
     ["set"] 2 "[double] VALUE = EXPRESSION" inspect::set, "Change a register or memory";
     ["backtrace" "bt" "where"] 5 "" inspect::backtrace, "List the calls under way, with their arguments";
     ["explain"] 3 "[NAME]" inspect::explain, "Say what the next instruction will do, or look one up";

@@ -1,0 +1,339 @@
+//! What a word means to the student: `items[2]`, `"Ada\n"`, `31.875` or `line 44`.
+//!
+//! A [`Reader`] puts together the machine's bits, the kind that the analysis has learnt for each
+//! word, and the shapes that the user has chosen.
+
+mod pointers;
+mod query;
+mod shape;
+mod words;
+
+use std::collections::BTreeMap;
+
+pub use query::Answer;
+pub use shape::{Element, Shape};
+pub use words::{escaped, number};
+
+use self::query::Query;
+use super::history::State;
+use super::{DebugError, Place, eval};
+use crate::analysis::values::{Object, Value, Values, Variable};
+use crate::isa::{Address, Endian, Op, Reg, Register, Width};
+use crate::machine::syscall::Service;
+use crate::machine::{Machine, Span};
+use crate::program::{DataKind, Origin};
+
+/// The shapes that the user has given variables, by name.
+pub type Shapes = BTreeMap<String, Shape>;
+
+#[derive(Clone, Copy)]
+pub struct Reader<'a> {
+    pub machine: &'a Machine,
+    pub values: &'a Values,
+    shapes: &'a Shapes,
+}
+
+impl<'a> Reader<'a> {
+    pub(super) fn new(state: &'a State, shapes: &'a Shapes) -> Self {
+        Self { machine: &state.machine, values: state.tracker.values(), shapes }
+    }
+
+    pub fn ask(self, expression: &str) -> Result<Answer, DebugError> {
+        Query(self).ask(expression)
+    }
+
+    /// Rewrites each `items[i]` as the memory that it stands for, which any command understands.
+    pub fn expand(self, expression: &str) -> String {
+        Query(self).expand(expression)
+    }
+
+    /// The program's own variables, in order of address.
+    pub fn variables(self) -> impl Iterator<Item = &'a Variable> {
+        let program = self.machine.program();
+        self.values.variables().iter().filter(move |variable| {
+            let line = program.symbols.at(variable.span.start).and_then(|symbol| symbol.location);
+            line.is_some_and(|line| program.sources[line.file].origin != Origin::System)
+        })
+    }
+
+    pub fn variable_named(self, name: &str) -> Option<&'a Variable> {
+        let symbol = self.machine.program().symbols.find(name)?;
+        self.variables().find(|variable| variable.span.start == symbol.address)
+    }
+
+    /// What was declared, and after the last variable whatever the program has stored next to it.
+    pub fn extent(self, variable: &Variable) -> Span {
+        const FURTHEST: u32 = 1 << 14;
+        let (end, symbols) = (variable.end(), &self.machine.program().symbols);
+        let first = end.plus(3).word();
+        let is_last =
+            symbols.within(variable.span.start.plus(1), first.plus(4 * FURTHEST)).is_empty();
+        if !is_last || variable.kind == DataKind::String {
+            return variable.span;
+        }
+        let is_stored = |word: &Address| {
+            self.values.word(*word) != Value::Initial
+                && self.values.heap().containing(*word).is_none()
+        };
+        let last = (0..FURTHEST).map(|index| first.plus(4 * index)).take_while(is_stored).last();
+        let start = variable.span.start;
+        last.map_or(variable.span, |last| Span::new(start, last.plus(4).since(start)))
+    }
+
+    pub fn shape(self, variable: &Variable) -> Shape {
+        let declared =
+            || Shape::declared(variable, self.extent(variable), self.machine, self.values);
+        self.shapes.get(&*variable.name).copied().unwrap_or_else(declared)
+    }
+
+    /// For memory that no directive describes.
+    pub fn shape_by_use(self, span: Span) -> Shape {
+        Shape::by_use(span, self.machine, self.values)
+    }
+
+    /// So many bytes from `address` as one number, whatever their alignment.
+    pub fn bits(self, address: Address, bytes: u32) -> u64 {
+        let byte = |offset| self.machine.peek(address.plus(offset), Width::Byte).unwrap_or(0);
+        let add = |bits: u64, offset| bits << 8 | u64::from(byte(offset));
+        match self.machine.program().endian {
+            Endian::Big => (0..bytes).fold(0, add),
+            Endian::Little => (0..bytes).rev().fold(0, add),
+        }
+    }
+
+    /// The bytes of `span` in quotes, less the zeros at its end.
+    pub fn text(self, span: Span) -> String {
+        const LONGEST: u32 = 400;
+        let byte = |offset| self.bits(span.start.plus(offset), 1) as u8;
+        let mut bytes: Vec<_> = (0..span.bytes.min(LONGEST)).map(byte).collect();
+        bytes.truncate(bytes.iter().rposition(|byte| *byte != 0).map_or(0, |last| last + 1));
+        self.quoted(&bytes)
+    }
+
+    /// The string that starts here, in quotes.
+    pub fn string(self, address: Address) -> String {
+        self.quoted(&self.machine.peek_string(address, 200))
+    }
+
+    fn quoted(self, bytes: &[u8]) -> String {
+        let text = self.machine.program().sources.encoding().display(bytes);
+        format!("\"{}\"", text.chars().map(escaped).collect::<String>())
+    }
+
+    /// One element of an array.
+    pub fn element(self, address: Address, shape: Shape) -> String {
+        let bits = self.bits(address, shape.element.bytes());
+        match shape.element {
+            Element::Hex => format!("{bits:#010x}"),
+            Element::Half | Element::Byte if shape.is_unsigned => bits.to_string(),
+            Element::Half => (bits as i16).to_string(),
+            Element::Byte => (bits as i8).to_string(),
+            Element::Char => words::character(bits as u32),
+            Element::Float => words::single(bits as u32),
+            Element::Double => words::double(bits),
+            Element::Word => self.stored(address),
+        }
+    }
+
+    /// A word of memory, as whatever was stored in it.
+    pub fn stored(self, address: Address) -> String {
+        let bits = self.bits(address, 4) as u32;
+        let is_big = self.machine.program().endian == Endian::Big;
+        let parts = |element: Element| {
+            let offsets = (0..4).step_by(element.bytes() as usize);
+            let parts = offsets.map(|offset| self.element(address.plus(offset), element.into()));
+            parts.collect::<Vec<_>>().join(",")
+        };
+        match self.values.word(address) {
+            Value::Text | Value::Typed => self.text(Span::new(address, 4)),
+            Value::Bytes => parts(Element::Byte),
+            Value::Halves => parts(Element::Half),
+            half @ (Value::DoubleLow | Value::DoubleHigh) => {
+                match (half == Value::DoubleHigh) == is_big {
+                    true => words::double(self.bits(address, 8)),
+                    false => "·".into(),
+                }
+            }
+            value if value.is_pointer() => {
+                format!("→{}", pointers::name(self, Address(bits), value))
+            }
+            Value::Character | Value::Newline if bits < 0x7f => words::character(bits),
+            value => self.word(bits, value),
+        }
+    }
+
+    /// What a word of this kind means, wherever it is kept.
+    pub fn word(self, bits: u32, value: Value) -> String {
+        let address = Address(bits);
+        match value {
+            Value::Single => words::single(bits),
+            Value::DoubleLow | Value::DoubleHigh => "half a double".into(),
+            Value::Character | Value::Newline if bits < 0x7f => {
+                format!("{bits} {}", words::character(bits))
+            }
+            Value::Service => words::service(bits),
+            Value::Unset(_) => "not set".into(),
+            Value::Code => self.code(address),
+            _ if value.is_pointer() => pointers::meaning(self, address, value),
+            // In the compact memory maps, any small number is an address too.
+            _ if self.machine.config().layout.compact => number(bits),
+            _ if Object::at(address, self.values).is_some() => {
+                pointers::meaning(self, address, value)
+            }
+            _ if pointers::is_address(self, address) => address.to_string(),
+            _ => number(bits),
+        }
+    }
+
+    pub fn register(self, register: Register) -> String {
+        let (cpu, bits) = (self.machine.cpu(), self.machine.register(register));
+        match (register, self.values.register(register)) {
+            (Register::Pc, _) => self.line(Address(bits)),
+            (Register::Fcsr | Register::Cop0(_), _) => format!("{bits:#010x}"),
+            (Register::Fpu(reg), Value::DoubleLow) => words::double(cpu.double(reg).to_bits()),
+            (Register::Fpu(_), Value::Unknown | Value::Flawed(_)) => words::single(bits),
+            (Register::Fpu(_), Value::Number) => format!("{} (integer)", number(bits)),
+            (Register::Cpu(Reg::Sp), _) => String::new(),
+            (Register::Cpu(Reg::V0), Value::Number) if self.is_before_syscall() => {
+                words::service(bits)
+            }
+            (_, Value::Number) if bits < 0x7f && self.was_written_as_character(register) => {
+                self.word(bits, Value::Character)
+            }
+            (_, value) => self.word(bits, value),
+        }
+    }
+
+    /// Whether `$v0` will go to a `syscall` as it is.
+    fn is_before_syscall(self) -> bool {
+        let ahead = (0..6)
+            .map_while(|index| self.machine.instruction_at(self.machine.pc().plus(4 * index)));
+        let mut straight = ahead.take_while(|next| {
+            next.destination != Some(Reg::V0) && !next.class.transfers_control()
+        });
+        Service::numbered(self.machine.cpu()[Reg::V0]).is_some()
+            && straight.any(|next| next.op == Op::Syscall)
+    }
+
+    fn was_written_as_character(self, register: Register) -> bool {
+        let program = self.machine.program();
+        let line = self.values.writer(register).and_then(|writer| program.location(writer));
+        let code = line.and_then(|line| program.sources.line(line).split('#').next());
+        code.is_some_and(|code| code.contains('\'') && code.matches('$').count() == 1)
+    }
+
+    /// "line 44", with the file's name if the program is in another.
+    pub fn line(self, address: Address) -> String {
+        let program = self.machine.program();
+        let here =
+            [self.machine.pc(), program.entry].into_iter().find(|at| !program.is_system_code(*at));
+        let here = here.and_then(|at| program.location(at)).or(program.location(program.entry));
+        match program.location(address) {
+            _ if program.is_system_code(address) => "start-up".into(),
+            Some(line) if here.is_some_and(|here| here.file == line.file) => {
+                format!("line {}", line.line)
+            }
+            Some(line) => format!("{}:{}", program.sources[line.file].short_name(), line.line),
+            None => program.name_of(address),
+        }
+    }
+
+    /// A return address is a line, and any other is more likely known by its label.
+    fn code(self, address: Address) -> String {
+        let follows_call =
+            self.machine.instruction_at(address.minus(4)).is_some_and(|above| above.is_call());
+        let label = self.machine.program().symbols.label(address).filter(|_| !follows_call);
+        label.map_or_else(|| self.line(address), |label| self.as_written(&label))
+    }
+
+    /// The object that a pointer with this value and kind belongs to.
+    pub fn object(self, address: Address, value: Value) -> Option<Object<'a>> {
+        pointers::object(self, address, value)
+    }
+
+    /// A place as the user can type it: `$t0`, `total` or `items[2]`.
+    pub fn name(self, place: Place) -> String {
+        let variable = place
+            .span()
+            .and_then(|span| Some((span, self.values.variables().containing(span.start)?)));
+        match variable.map(|(span, variable)| (span, variable, self.shape(variable).element)) {
+            Some((span, variable, element)) if element.width().bytes() == span.bytes => {
+                let (offset, shape) = (span.start.since(variable.span.start), self.shape(variable));
+                match offset {
+                    0 if variable.span.bytes == element.bytes() => variable.name.to_string(),
+                    _ if offset % element.bytes() != 0 => place.name(self.machine.program()),
+                    _ => format!(
+                        "{}{}",
+                        variable.name,
+                        shape.subscript((offset / element.bytes()).into())
+                    ),
+                }
+            }
+            _ => place.name(self.machine.program()),
+        }
+    }
+
+    /// What a place holds.
+    pub fn place(self, place: Place) -> String {
+        let (address, width) = match place {
+            Place::Register(Register::Cpu(Reg::Sp)) => {
+                return self.machine.cpu().address(Reg::Sp).to_string();
+            }
+            Place::Register(register) => return self.register(register),
+            Place::Memory(address, width) => (address, width),
+        };
+        let declared =
+            self.values.variables().containing(address).map(|variable| self.shape(variable));
+        let is_text = matches!(self.values.word(address), Value::Text | Value::Typed);
+        let by_width = match width {
+            Width::Word => Element::Word,
+            Width::Half => Element::Half,
+            Width::Byte if is_text => Element::Char,
+            Width::Byte => Element::Byte,
+        };
+        let shape = declared.filter(|shape| shape.element.width() == width);
+        self.element(address, shape.unwrap_or(by_width.into()))
+    }
+
+    /// Where the value in a place points, if that is anywhere.
+    pub fn target(self, place: Place) -> Option<Address> {
+        let address = Address(place.read(self.machine).ok()?);
+        let exists = self.machine.peek(address, Width::Byte).is_some();
+        (exists || self.machine.instruction_at(address).is_some()).then_some(address)
+    }
+
+    /// An explanation with its addresses named as the panes name them: `items[2]` for `items+8`.
+    pub fn restated(self, text: &str) -> String {
+        let (prose, quoted) = text.split_at(text.find(['"', '\'']).unwrap_or(text.len()));
+        let is_part = |c: char| c.is_alphanumeric() || "_.$+".contains(c);
+        let named = |piece: &str| {
+            let word = piece.trim_end_matches(|c| !is_part(c));
+            let address = (word.contains('+') || word.starts_with("0x"))
+                .then(|| eval::address(word, self.machine).ok())??;
+            Object::at(address, self.values)?;
+            Some(pointers::name(self, address, Value::Unknown) + &piece[word.len()..])
+        };
+        // The upper half of an address points at nothing in particular.
+        let is_half = prose.ends_with("upper half");
+        let pieces = prose
+            .split_inclusive(|c| !is_part(c))
+            .map(|piece| named(piece).filter(|_| !is_half).unwrap_or(piece.into()));
+        self.as_written(&pieces.collect::<String>()) + quoted
+    }
+
+    /// Text with the labels of macros as their author wrote them, without the suffix that tells
+    /// one use of the macro from another.
+    pub fn as_written(self, text: &str) -> String {
+        let program = self.machine.program();
+        let is_part = |c: char| c.is_alphanumeric() || "_.$".contains(c);
+        let plain = |piece: &str| {
+            let word = piece.trim_end_matches(|c| !is_part(c));
+            let (stem, _) = word.rsplit_once("_M")?;
+            let line = program.sources.line(program.symbols.find(word)?.location?);
+            (!line.contains(word)).then(|| format!("{stem}{}", &piece[word.len()..]))
+        };
+        text.split_inclusive(|c| !is_part(c))
+            .map(|piece| plain(piece).unwrap_or(piece.into()))
+            .collect()
+    }
+}
