@@ -102,6 +102,8 @@ pub enum Action {
     Show(Showing),
     /// Looks for this text, or if it is empty for the last again.
     Find(String),
+    /// Lists the values that a place has had.
+    History(Place),
     Edit(Editing),
     Terminal(Request),
 }
@@ -143,6 +145,8 @@ pub enum Question {
     Step,
     Why,
     Watch,
+    Pin,
+    History,
     GoTo,
     Search,
     Set {

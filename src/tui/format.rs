@@ -15,15 +15,23 @@ pub enum Format {
 }
 
 impl Format {
-    /// Turns to the next, and says which that is.
-    pub fn advance(&mut self) -> String {
+    /// The next in a round that begins and ends with `None`, a pane's own way of showing values.
+    pub fn after(format: Option<Self>) -> Option<Self> {
         use Format::*;
-        *self = [Signed, Unsigned, Binary, Characters, Float, Hex][*self as usize];
-        format!("Format: {}.", self.name())
+        let index = format.map_or(0, |format| format as usize + 1);
+        [Hex, Signed, Unsigned, Binary, Characters, Float].get(index).copied()
+    }
+
+    pub fn announce(format: Option<Self>, own: &str) -> String {
+        format.map_or_else(
+            || format!("Showing {own}."),
+            |format| format!("Format: {}.", format.name()),
+        )
     }
 
     pub fn name(self) -> &'static str {
-        ["hex", "signed", "unsigned", "binary", "characters", "float"][self as usize]
+        ["hex", "signed decimal", "unsigned decimal", "binary", "characters", "float"]
+            [self as usize]
     }
 
     pub fn width(self) -> usize {

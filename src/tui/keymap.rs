@@ -10,7 +10,7 @@ pub enum Verb {
     Back, Reverse, GoToStep, Why, Return, Retype,
     Breakpoint, Watch, Stops, SilenceCheck,
     NextPane, PreviousPane, NextTab, Up, Down, Left, Right, PageUp, PageDown, Top, Bottom, Recentre,
-    Choose, Format, Zoom, Shrink, Grow, GoTo, Search, SearchAgain, Listing, Inspect, Views, Log,
+    Choose, Format, Shape, Pin, History, Follow, ComeBack, Zoom, Shrink, Grow, GoTo, Search, SearchAgain, Listing, Inspect, Views, Log,
     Load, Reinitialize, Edit, ExternalEditor, Dialect, Options, Command, Mouse, Redraw, Suspend, Close, Help, Quit,
     Complete, EndInput, Delete, Toggle, Condition,
     Save, SaveAndRun, Undo, Redo, Cut, Copy, Paste, NextError,
@@ -98,11 +98,16 @@ pub static BINDINGS: &[Binding] = bindings! {
     }
     Debugger "Looking at values and code" {
         ["Enter"] Choose "set" "Set the selected value, or open the selected error or a view's settings";
-        ["f"] Format "format" "Show hex, signed decimal, unsigned decimal, binary, characters or floats";
+        ["f"] Format "format" "Show every register, or raw memory, in hex, signed decimal, unsigned decimal, binary, characters or floats";
+        ["F"] Shape "shape" "Reshape the selected variable: give it another type, or the columns of a grid";
+        ["p"] Pin "pin" "Pin the selected value or an expression, so that it stays in sight. Again unpins it";
+        ["h"] History "history" "List the values that the selected place has had; Enter goes to one";
+        [">"] Follow "follow" "Follow the selected pointer, or the label on the cursor's line";
+        ["<"] ComeBack "come back" "Come back from there";
         ["x"] Listing "listing" "Switch between the source and xspim's listing";
         ["i"] Inspect "bits" "Show an instruction's bit fields and reference entry";
         ["v"] Views "views" "Open the bitmap, profile, cache or pipeline";
-        ["M"] Log "messages" "Show all messages";
+        ["M"] Log "messages" "Show the notes on the program, and all messages";
     }
     Debugger "The program" {
         ["l"] Load "load" "Load a file or an example";

@@ -29,3 +29,5 @@ mod input_tests;
 mod room_tests;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod value_tests;

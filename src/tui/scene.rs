@@ -8,8 +8,9 @@ use super::terminal::Capabilities;
 use super::theme;
 use super::widgets::canvas::span;
 use super::widgets::field::Field;
+use crate::debug::meaning::Reader;
 use crate::debug::{Debugger, Place, Session};
-use crate::isa::{Address, Class, Op, Reg, Register};
+use crate::isa::{Address, Class, FReg, Op, Reg, RegSet, Register};
 use crate::machine::{self, Machine};
 
 #[derive(Clone, Copy)]
@@ -22,6 +23,8 @@ pub struct Facts {
     pub slow_rate: Option<u64>,
     /// The program has the keyboard.
     pub is_listening: bool,
+    /// The general registers that the running procedure uses.
+    pub in_use: RegSet,
 }
 
 #[derive(Clone)]
@@ -30,6 +33,7 @@ pub struct Scene<'a> {
     pub debugger: &'a Debugger,
     pub session: &'a Session,
     pub machine: &'a Machine,
+    pub reader: Reader<'a>,
     pub facts: Facts,
     /// Whether the pane that is being drawn has the keyboard.
     pub has_focus: bool,
@@ -38,6 +42,8 @@ pub struct Scene<'a> {
     /// What the next instruction will read.
     registers_read: Vec<Register>,
     memory_read: machine::Span,
+    /// So much has changed that marking it would say nothing.
+    is_upheaval: bool,
 }
 
 impl<'a> Scene<'a> {
@@ -68,6 +74,8 @@ impl<'a> Scene<'a> {
             .unwrap_or_default();
         let (has_focus, typed) = (false, None);
         Some(Self {
+            reader: debugger.reader().ok()?,
+            is_upheaval: is_upheaval(session),
             debugger,
             session,
             machine,
@@ -84,7 +92,7 @@ impl<'a> Scene<'a> {
     }
 
     pub fn has_changed(&self, place: Place) -> bool {
-        let is_over = self.session.ending().is_some();
+        let is_over = self.session.ending().is_some() || self.is_upheaval;
         let is_dull = place == Place::Register(Register::Pc) || self.facts.is_racing || is_over;
         !is_dull && place.read(self.machine).ok() != place.read(self.session.previous()).ok()
     }
@@ -95,8 +103,12 @@ impl<'a> Scene<'a> {
             (Place::Register(register), _) => self.registers_read.contains(register),
             (_, span) => span.is_some_and(|span| span.overlaps(self.memory_read)),
         });
-        let is_watched =
-            self.debugger.stops.watches.iter().any(|it| it.enabled && it.covers(places[0]));
+        let is_watched = self
+            .debugger
+            .stops
+            .watches
+            .iter()
+            .any(|it| it.enabled && places.iter().any(|place| it.covers(*place)));
         let (sign, style) = match places.iter().any(|place| self.has_changed(*place)) {
             true => ("*", theme::CHANGED),
             false if is_read => ("›", theme::PLAIN),
@@ -113,20 +125,36 @@ impl<'a> Scene<'a> {
         ]
     }
 
-    /// What a word means beyond its digits: its label, or its value in decimal.
-    pub fn gloss(&self, word: u32) -> String {
-        let meaning = self.session.scene().value(word);
-        match char::from_u32(word).filter(char::is_ascii_graphic) {
-            Some(c) => format!("{meaning} '{c}'"),
-            None if meaning.starts_with("0x") => String::new(),
-            None => meaning,
-        }
+    /// The registers that are worth marking where they point: the procedure's own, and those
+    /// that keep a pointer for its callers.
+    pub fn pointers(&self) -> Vec<Reg> {
+        let is_kept =
+            |reg: Reg| reg.name().starts_with('s') && self.reader.values.of(reg).is_pointer();
+        let is_marked =
+            |reg: &Reg| *reg != Reg::Sp && (self.facts.in_use.contains(*reg) || is_kept(*reg));
+        Reg::ALL.into_iter().filter(is_marked).collect()
     }
 }
 
-/// The instruction that the program is at, or ended with.
+/// Whether the last motion changed many registers, or went a long way back.
+fn is_upheaval(session: &Session) -> bool {
+    const MOST_MARKED: usize = 7;
+    let (now, before) = (session.machine(), session.previous());
+    let floats = (0..32).step_by(2).map(|number| Register::Fpu(FReg::from_bits(number)));
+    let all = Reg::ALL.map(Register::Cpu).into_iter().chain(floats);
+    before.steps() > now.steps().plus(1)
+        || all.filter(|register| now.register(*register) != before.register(*register)).count()
+            > MOST_MARKED
+}
+
+/// The instruction that the program is at, or the last of its own if it has ended.
 pub fn current(session: &Session) -> Address {
-    let machine = session.machine();
+    let (machine, program) = (session.machine(), session.program());
     let is_past_end = session.ending().is_some() || machine.instruction_at(machine.pc()).is_none();
-    if is_past_end { machine.last_instruction() } else { machine.pc() }
+    let last = machine.last_instruction();
+    match session.tracker().calls.last_return() {
+        _ if !is_past_end => machine.pc(),
+        Some(own) if program.is_system_code(last) && session.tracker().calls.depth() == 0 => own,
+        _ => last,
+    }
 }

@@ -120,7 +120,7 @@ fn pop_ups_and_other_panes() {
         ("bits", "i"),
         ("help", "?blt"),
         ("stops", "B"),
-        ("signed", "\tf"),
+        ("signed", "\tff"),
         ("cp0", "\tttt"),
     ] {
         insta::assert_snapshot!(
@@ -164,8 +164,14 @@ fn pasted_lines_feed_several_reads_and_are_never_commands() {
 #[test]
 fn values_can_be_set_watched_and_found() {
     let mut screen = Screen::new("array", 80, 24);
-    screen.press("garray+4\n\n99\n").shows("*00000063").press("/41\n").shows("array+16 = 41");
-    screen.press("\x1b/done:\nc").shows("step 71").shows("s0*00000063");
+    screen
+        .press("garray+4\n\n99\n")
+        .shows("*99")
+        .press("/41\n")
+        .press("\n")
+        .shows("array[4] =")
+        .press("\x1b");
+    screen.press("\x1b/done:\nc").shows("step 71").shows("00000063 99");
     screen.press("g$v0\nwr").shows("Watchpoint 1: a.s:25 wrote $v0; it holds 4");
 }
 
@@ -227,8 +233,7 @@ fn the_mouse_sets_breakpoints_focuses_and_presses_buttons() {
     screen.shows("Breakpoint 1 set at a.s:9");
     screen.click(2, 23);
     screen.shows("step 1");
-    screen.click(60, 8);
-    screen.shows("$a0 = prompt");
+    screen.click_on("a0*", 1).shows("$a0 = \"Factorial of? \"");
     screen.click(69, 1);
     screen.shows("[CP0]");
 }
@@ -263,7 +268,7 @@ fn no_key_has_two_meanings() {
 fn event() -> impl Strategy<Value = Result<Event, Size>> {
     use KeyCode::*;
     // Loading and editing would touch real files, and are tested in a folder of their own.
-    let letters = "sSnorcaAN[]+- uUGyYIbwBXtjk.fzg/xivMRdm?1234é世$".chars().map(Char);
+    let letters = "sSnorcaAN[]<>phF+- uUGyYIbwBXtjk.fzg/xivMRdm?1234é世$".chars().map(Char);
     let others = [
         Enter, Enter, Tab, Tab, Tab, BackTab, Esc, Up, Down, Left, Right, Home, End, PageUp,
         PageDown, Backspace,
@@ -284,12 +289,16 @@ fn event() -> impl Strategy<Value = Result<Event, Size>> {
     prop_oneof![20 => key.prop_map(Ok), 2 => mouse.prop_map(Ok), 1 => size.prop_map(Err)]
 }
 
+const HEAP: &str = ".data\nd: .double 1\nh: .half 1:90\ns: .space 3\nt: .asciiz \"é世\\n\"\n.text\n\
+                    main: li $a0, 9\nli $v0, 9\nsyscall\nsw $s0, 4($v0)\nsb $a0, 8($v0)\n\
+                    move $s0, $v0\nla $t0, t+1\nlw $t1, 1($t0)";
+
 proptest! {
     #![proptest_config(seeded(120))]
 
     #[test]
-    fn any_keys_at_any_size(example in 0..6usize, events in prop::collection::vec(event(), 0..120)) {
-        let sources = ["factorial", "hanoi", "average", "main: li $sp, 3\nlw $t0, 0($sp)\njr $t0", "main: oops\n\t世 é", "snake"];
+    fn any_keys_at_any_size(example in 0..8usize, events in prop::collection::vec(event(), 0..120)) {
+        let sources = ["factorial", "hanoi", "average", "main: li $sp, 3\nlw $t0, 0($sp)\njr $t0", "main: oops\n\t世 é", "snake", "sort", HEAP];
         let mut screen = Screen::new(sources[example], 80, 24);
         for event in events {
             match event {

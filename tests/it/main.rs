@@ -16,3 +16,4 @@ mod screenshots;
 mod stored;
 mod support;
 mod untrusted;
+mod values;

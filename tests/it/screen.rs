@@ -7,7 +7,7 @@ fn load_step_break_type_reinitialize_and_quit() {
     let folder = Folder::with_examples();
     let mut terminal = folder.open("");
     terminal.sees("Welcome").press("factorial.s").press("Enter").sees("paused · step 0");
-    terminal.press("s").sees("step 1").sees("a0*10010000");
+    terminal.press("s").sees("step 1").sees("a0* 10010000");
     terminal.command("breakpoint fact").sees("Breakpoint 1 set");
     terminal.press("r").answer("5").sees("main › fact").sees("Factorial of? 5");
     terminal.press("r").sees("main › fact › fact").sees("00000004");

@@ -3,6 +3,31 @@
 
 use crate::support::{Folder, Terminal, picture, project};
 
+const LIST: &str = "\
+main:   li    $s0, 0        # the head
+        li    $t0, 10
+push:   li    $a0, 8
+        li    $v0, 9        # sbrk
+        syscall
+        sw    $t0, 0($v0)   # the value
+        sw    $s0, 4($v0)   # the next node
+        move  $s0, $v0
+        addi  $t0, $t0, 10
+        ble   $t0, 30, push
+
+        li    $a0, 0        # the sum
+        move  $t1, $s0
+walk:   lw    $t2, 0($t1)
+        add   $a0, $a0, $t2
+        lw    $t1, 4($t1)
+        bnez  $t1, walk
+
+        li    $v0, 1        # print_int
+        syscall
+        li    $v0, 10       # exit
+        syscall
+";
+
 fn shoot(name: &str, arguments: &str, (width, height): (u16, u16), act: fn(&mut Terminal)) {
     let folder = Folder::with_examples();
     folder.write(
@@ -11,6 +36,7 @@ fn shoot(name: &str, arguments: &str, (width, height): (u16, u16), act: fn(&mut 
          li    $t1, 1        # the second element\n        addu  $t2, $t0, $t1\n        \
          lw    $a0, 0($t2)\n        jr    $ra\n",
     );
+    folder.write("list.s", LIST);
     // The game as it is, but with its apples seeded and no wait for a first key.
     let game = folder.read("snake.s").replace("beqz  $t0, start", "nop");
     folder.write("snake.s", game.replace("main:", "main: li $a1, 3\nli $v0, 40\nsyscall\n"));
@@ -36,12 +62,21 @@ fn into_the_recursion(terminal: &mut Terminal) {
 
 #[test]
 fn main() {
-    shoot("main", "factorial.s", (80, 24), into_the_recursion);
+    shoot("main", "sort.s", (80, 24), |terminal| {
+        terminal.command("display [$t1] - [$t0]").command("step 126").press("s").sees("step 127");
+    });
+}
+
+#[test]
+fn heap() {
+    shoot("heap", "list.s", (80, 24), |terminal| {
+        terminal.command("breakpoint walk hits 2").press("r").sees("Breakpoint 1 at").press("s");
+    });
 }
 
 #[test]
 fn wide() {
-    shoot("wide", "factorial.s", (160, 48), into_the_recursion);
+    shoot("wide", "factorial.s", (200, 50), into_the_recursion);
 }
 
 #[test]

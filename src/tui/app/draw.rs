@@ -98,7 +98,8 @@ impl Picture<'_> {
         }
         if !self.modes.popups().any(|popup| popup.is_line()) {
             // In the editor, the message for the caret's line comes before anything else.
-            self.messages.draw(editor.and_then(Editor::message), canvas.at(bands.messages));
+            let notes = self.notes().filter(|_| editor.is_none());
+            self.messages.draw(editor.and_then(Editor::message), notes, canvas.at(bands.messages));
         }
         for popup in self.modes.popups() {
             *canvas.cursor = None;
@@ -106,6 +107,16 @@ impl Picture<'_> {
             popup.draw(self.debugger, canvas.at(area));
         }
         self.key_bar().draw(canvas.at(bands.keys));
+    }
+
+    /// A line that says how many notes there are.
+    fn notes(&self) -> Option<String> {
+        let notes = self.debugger.session()?.notes();
+        let line = self.debugger.reader().ok()?.line(notes.last()?.report.at);
+        Some(match notes.len() {
+            1 => format!("1 note, at {line}: M shows it."),
+            many => format!("{many} notes, the latest at {line}: M shows them."),
+        })
     }
 
     fn draw_panes(&self, scene: &mut Scene<'_>, canvas: &mut Canvas<'_>) {

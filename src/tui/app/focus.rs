@@ -3,7 +3,7 @@
 use crate::tui::panes::Pane;
 
 /// The panes that are tabs of one place where room is short.
-pub const MEMORY: [Pane; 3] = [Pane::Data, Pane::Stack, Pane::Calls];
+pub const MEMORY: [Pane; 4] = [Pane::Data, Pane::Stack, Pane::Heap, Pane::Calls];
 
 #[derive(Clone, Copy)]
 pub struct Focus {

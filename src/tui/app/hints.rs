@@ -18,6 +18,7 @@ pub fn for_debugger(desk: &Desk, scene: &Scene<'_>, is_outdated: bool) -> Vec<Hi
     let urgent = [
         is_outdated.then_some((Reinitialize, "reload")),
         desk.focus().is_zoomed().then_some((Zoom, "unzoom")),
+        desk.has_trail().then_some((ComeBack, "")),
         session.has_trail().then_some((Return, "")),
     ];
     let mut offers: Vec<_> = urgent.into_iter().flatten().collect();

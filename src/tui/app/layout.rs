@@ -145,23 +145,24 @@ impl Needs<'_> {
         let right = self.right_column(right, layout);
         let spare = left.width.saturating_sub(self.panes.text.ample_width(self.scene));
         let middle = (spare >= MEMORY_WIDTH && left.height >= 26 && !self.has_view())
-            .then(|| split_right(&mut left, MEMORY_WIDTH + (spare - MEMORY_WIDTH) / 2))
+            .then(|| split_right(&mut left, MEMORY_WIDTH + (spare - MEMORY_WIDTH) / 3))
             .map(|area| self.memory_column(area, layout));
         self.left_column(left, (middle.is_none(), across.is_none()), layout);
         layout.slots.extend(middle.into_iter().flatten().chain(right).chain(across));
     }
 
-    /// The registers, and under them the calls if there is room.
+    /// The registers, and under them what is pinned, and the calls if there is room.
     fn right_column(&self, area: Rect, layout: &mut Arrangement) -> Vec<(Slot, Rect)> {
-        let all = self.wanted(Pane::Registers, area);
-        let calls = (area.height / 6).max(4);
-        let claims = [
-            Claim { extra: 0, ..self.claim(Pane::Registers, [1, 24.min(all), all, all]) },
-            self.claim(Pane::Calls, [calls; 4]),
-        ];
-        let has_calls = area.height >= 30;
+        let (all, pins) = (self.wanted(Pane::Registers, area), self.wanted(Pane::Pinned, area));
+        let (calls, has_calls) = ((area.height / 6).max(4), area.height >= 30);
+        let registers = Claim { extra: 0, ..self.claim(Pane::Registers, [1, 1, all, all]) };
+        let has_pins = self.panes.get(Pane::Pinned).is_in_use(self.scene);
+        let pinned =
+            has_pins.then(|| self.claim(Pane::Pinned, [1, pins.min(area.height / 3), 0, pins]));
+        let calls = has_calls.then(|| self.claim(Pane::Calls, [calls; 4]));
         layout.tabs.retain(|tab| !has_calls || *tab != Pane::Calls);
-        share(area, &claims[..1 + usize::from(has_calls)], Slot::Pane(Pane::Calls))
+        let claims: Vec<_> = [Some(registers), pinned, calls].into_iter().flatten().collect();
+        share(area, &claims, Slot::Pane(Pane::Calls))
     }
 
     /// The panes of memory, one above another.
@@ -198,7 +199,7 @@ impl Needs<'_> {
         };
         let is_urgent = facts.is_listening || rows[0] > 1;
         // A few rows are kept ready, so that the first output does not move the text.
-        (self.claim(Pane::Console, rows.map(|rows| rows.min(all.max(height / 7)))), is_urgent)
+        (self.claim(Pane::Console, rows.map(|rows| rows.min(all.max(height / 12)))), is_urgent)
     }
 
     /// The text, with under it whatever has no other place.
@@ -223,7 +224,8 @@ impl Needs<'_> {
         // Memory's size does not depend on its tab, so that the text stays still.
         let data =
             self.wanted(Pane::Data, Rect { width: area.width.min(2 * MEMORY_WIDTH - 1), ..area });
-        let fair = if wants_memory { height * 2 / 5 } else { height / 5 };
+        let most = if wants_memory { self.wanted(front, area).min(height * 2 / 5) } else { 0 };
+        let fair = most.max(height / 5);
         let memory = (has_memory && (view.is_none() || height >= 28)).then(|| {
             self.claim(
                 front,

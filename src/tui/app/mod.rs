@@ -15,6 +15,7 @@ mod modes;
 mod places;
 mod recovering;
 mod serve;
+mod trail;
 mod verbs;
 mod watcher;
 
@@ -37,12 +38,15 @@ use super::action::{Action, Editing, Request, Running, Showing, Stroke};
 use super::editor::Editor;
 use super::keymap::{self, Verb};
 use super::panes::Messages;
-use super::popups::{Dialog, FormBox, Help, Page, Prompt, Recall};
+use super::popups::{Dialog, FormBox, Help, List, Page, Prompt, Recall};
 use super::scene::{Facts, Scene};
 use super::terminal::{Capabilities, Frame};
 use super::widgets::Move;
 use crate::debug::commands::Next;
 use crate::debug::{DebugError, Debugger, Message};
+
+/// How often the panes catch up with a run at full speed.
+const SETTLING: Duration = Duration::from_millis(30);
 
 pub struct App {
     debugger: Debugger,
@@ -58,6 +62,7 @@ pub struct App {
     request: Option<Request>,
     /// The time of the event or tick being dealt with.
     now: Instant,
+    settled_at: Instant,
 }
 
 impl App {
@@ -76,6 +81,7 @@ impl App {
             watcher: Watcher::new(now),
             request: None,
             now,
+            settled_at: now,
         };
         app.take_messages();
         let greeting = app.files().greet();
@@ -97,6 +103,7 @@ impl App {
             capabilities: self.capabilities,
             is_racing: is_running && slow_rate.is_none(),
             slow_rate,
+            in_use: self.desk.panes().registers.in_use().collect(),
             is_listening: matches!(self.modes.top(), Mode::Program),
         }
     }
@@ -153,7 +160,10 @@ impl App {
         }
         if changed {
             self.take_messages();
-            self.settle();
+            // Laying out the panes after every slice would slow the run, and never be seen.
+            if !self.facts().is_racing || now >= self.settled_at + SETTLING {
+                self.settle();
+            }
         }
         changed
     }
@@ -325,6 +335,13 @@ impl App {
                 return Ok(self.on_desk(|desk, scene| desk.show(what, scene)).unwrap_or_default());
             }
             Action::Find(typed) => self.find(typed),
+            Action::History(place) => {
+                let (writes, name) =
+                    (self.debugger.writes(place)?, self.debugger.reader()?.name(place));
+                return Ok(List::history(&name, &writes, &self.debugger)
+                    .map(Action::open)
+                    .unwrap_or_default());
+            }
             Action::Edit(editing) => return Ok(self.files().carry_out(editing)),
             Action::Terminal(request) => self.request = Some(request),
         }
@@ -352,9 +369,9 @@ impl App {
         let Some(wanted) = self.recall.search(typed) else {
             return self.messages.say("Nothing has been searched for yet.");
         };
-        let was_found = match (self.modes.editor_mut(), self.debugger.session()) {
-            (Some(editor), _) => editor.field.find(&wanted),
-            (None, session) => session.is_some_and(|session| self.desk.find(&wanted, session)),
+        let was_found = match self.modes.editor_mut() {
+            Some(editor) => editor.field.find(&wanted),
+            None => self.on_desk(|desk, scene| desk.find(&wanted, scene)).unwrap_or(false),
         };
         if !was_found {
             self.messages.warn(format!("\"{wanted}\" was not found."));
@@ -381,7 +398,7 @@ impl App {
                 Message::Warning(text) => self.messages.warn(text),
                 Message::Loaded => {
                     self.watcher.watch(loading::dependencies(&self.debugger));
-                    self.desk.load(self.debugger.session());
+                    self.desk.load(Scene::new(&self.debugger, self.facts()).as_ref());
                     self.keyboard.reset(self.debugger.session());
                     let complaints = loading::complaints(&self.debugger);
                     complaints.into_iter().for_each(|text| self.messages.warn(text));
@@ -398,6 +415,7 @@ impl App {
 
     /// Gives the keyboard to whom it is due, and scrolls whatever needs it.
     fn settle(&mut self) {
+        self.settled_at = self.now;
         self.hand_over();
         match (Bands::new(self.size), self.modes.editor_mut()) {
             (None, _) => {}

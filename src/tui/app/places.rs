@@ -1,5 +1,6 @@
 //! Working out which place the screen should show.
 
+use crate::debug::meaning::Reader;
 use crate::debug::{DebugError, Place, Session, eval};
 use crate::isa::{Address, Class, Op, Reg, Register, Width};
 use crate::machine::Machine;
@@ -10,7 +11,11 @@ pub enum Destination {
 }
 
 /// Where a label, an address or a register leads. A register leads where it points, if anywhere.
-pub fn named(text: &str, machine: &Machine) -> Result<Destination, DebugError> {
+pub fn named(text: &str, reader: Reader<'_>) -> Result<Destination, DebugError> {
+    let (machine, element) = (reader.machine, reader.expand(text));
+    if element != text {
+        return eval::place(&element, machine).map(Destination::Value);
+    }
     let in_memory = |address: Address| {
         let place = Place::Memory(address, Width::Byte);
         place.read(machine).map(|_| place)
@@ -34,10 +39,16 @@ pub fn touched(session: &Session) -> Option<Address> {
     };
     let machine = session.machine();
     let was_one_step = session.previous().steps().plus(1) == session.step();
+    let filled = |machine: &Machine| {
+        machine.instruction_at(machine.pc()).filter(|next| next.op == Op::Syscall)?;
+        Some(machine.cpu().address(machine.service()?.input_buffer()?.0))
+    };
     access(session.previous(), Class::Store)
+        .or(filled(session.previous()))
         .filter(|_| was_one_step)
         .or(access(machine, Class::Load))
         .or(access(machine, Class::Store))
+        .or(filled(machine))
         .filter(|address| machine.peek(address.word(), Width::Word).is_some())
 }
 

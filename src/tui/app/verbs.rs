@@ -6,7 +6,7 @@ use crate::isa::Address;
 use crate::tui::action::{Action, Editing, Question, Request, Running};
 use crate::tui::keymap::Verb;
 use crate::tui::panes::{Messages, ReportBox};
-use crate::tui::popups::{FormBox, Page, Picker, StopList, menus};
+use crate::tui::popups::{FormBox, List, Page, Picker, StopList, menus};
 use crate::tui::scene::Facts;
 
 pub fn answer(
@@ -61,12 +61,22 @@ pub fn answer(
             Some(place) => Action::ask(Question::Set { place, is_double: false }),
             None => Action::Say(HOW_TO_SET.into()),
         },
+        Verb::Pin => {
+            selected.map_or(Action::ask(Question::Pin), |place| switch_pin(place, debugger))
+        }
+        Verb::History => selected.map_or(Action::ask(Question::History), Action::History),
+        Verb::Shape => {
+            Action::Say("To reshape a variable, Tab to it in the data pane, then press F.".into())
+        }
         Verb::GoTo => Action::ask(Question::GoTo),
         Verb::Search => Action::ask(Question::Search),
         Verb::SearchAgain => Action::Find(String::new()),
         Verb::Inspect => at_cursor(&|address, session| inspect(address, by_line, session)),
         Verb::Views => Action::open(menus::views(desk.panes().view.list(debugger).into_iter())),
-        Verb::Log => Action::open(Page::new("Messages", &messages.all()).at_end()),
+        Verb::Log => match debugger.session().filter(|session| !session.notes().is_empty()) {
+            Some(session) => Action::open(List::notes(session, &messages.all(), facts.size.width)),
+            None => Action::open(Page::new("Messages", &messages.all()).at_end()),
+        },
 
         Verb::Load => Action::open(Picker::new()),
         Verb::Reinitialize => Action::Command("reload".into()),
@@ -109,6 +119,14 @@ fn switch_watch(place: Place) -> Action {
         debugger.remove_stops(&numbers);
         Ok(())
     })
+}
+
+fn switch_pin(place: Place, debugger: &Debugger) -> Action {
+    let Ok(name) = debugger.reader().map(|reader| reader.name(place)) else {
+        return Action::Nothing;
+    };
+    let command = if debugger.shown.pins().contains(&name) { "undisplay" } else { "display" };
+    Action::Command(format!("{command} {name}"))
 }
 
 fn silence_check(debugger: &Debugger) -> Action {

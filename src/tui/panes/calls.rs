@@ -7,14 +7,17 @@ use crate::debug::Session;
 use crate::isa::Address;
 use crate::tui::action::{Action, Showing};
 use crate::tui::keymap::Verb;
-use crate::tui::scene::Scene;
+use crate::tui::scene::{Scene, current};
 use crate::tui::widgets::Move;
 use crate::tui::widgets::canvas::{Canvas, faint, fit, plain, scroll_to};
 use crate::tui::widgets::{Hint, Title, hints};
 
 fn list(session: &Session) -> Vec<(String, Address)> {
     const MOST: usize = 200;
-    session.scene().backtrace(MOST)
+    let mut calls = session.scene().backtrace(MOST);
+    // After the end, the program counter is past the instruction that ended it.
+    calls.first_mut().into_iter().for_each(|(_, at)| *at = current(session));
+    calls
 }
 
 #[derive(Default)]
@@ -45,15 +48,14 @@ impl Content for CallsPane {
     }
 
     fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
+        if list(scene.session).is_empty() {
+            return canvas.line(0, &[faint(" No call is under way.")]);
+        }
         let top = scroll_to(0, self.selected, canvas.height());
         for (row, (call, at)) in
             list(scene.session).into_iter().skip(top).take(canvas.height()).enumerate()
         {
-            let line = scene
-                .machine
-                .program()
-                .location(at)
-                .map_or(at.to_string(), |it| format!("line {}", it.line));
+            let (line, call) = (scene.reader.line(at), scene.reader.as_written(&call));
             let room = canvas.width().saturating_sub(line.len() + 3);
             canvas.line(row, &[plain(format!(" {} ", fit(&call, room))), faint(line)]);
             if scene.has_focus && top + row == self.selected {

@@ -49,8 +49,13 @@ impl Messages {
         self.log.iter().map(|entry| entry.text.as_str()).collect::<Vec<_>>().join("\n")
     }
 
-    /// `instead` is shown in place of them all.
-    pub fn draw(&self, instead: Option<(&str, Style)>, mut canvas: Canvas<'_>) {
+    /// `instead` is shown in place of them all, and `standing` on a row that they leave free.
+    pub fn draw(
+        &self,
+        instead: Option<(&str, Style)>,
+        standing: Option<String>,
+        mut canvas: Canvas<'_>,
+    ) {
         let (width, height) = (canvas.width().saturating_sub(TITLE.len()), canvas.height());
         let newest_first =
             self.log.iter().rev().map_while(|entry| match self.moves - entry.said_at {
@@ -73,6 +78,7 @@ impl Messages {
             let style = if age == 0 { style } else { theme::FAINT };
             rows.splice(..0, lines.into_iter().map(|line| span(line, style)));
         }
+        rows.extend(standing.map(faint));
         canvas.line(0, &[faint(TITLE)]);
         for (row, line) in rows.into_iter().enumerate() {
             canvas.put(row, TITLE.len(), &[line]);

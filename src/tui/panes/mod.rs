@@ -2,22 +2,22 @@
 
 mod calls;
 mod console;
-mod data;
 mod errors;
+mod memory;
 mod messages;
+mod pinned;
 mod registers;
 mod report;
 mod source;
 mod squeeze;
-mod stack;
 pub mod status;
 mod text;
 mod views;
 
 use ratatui::layout::{Position, Rect};
 
-pub use data::find as find_in_memory;
 pub use errors::ErrorsPane;
+pub use memory::find as find_in_memory;
 pub use messages::Messages;
 pub use report::ReportBox;
 
@@ -104,8 +104,10 @@ macro_rules! panes {
 panes! {
     Text text: text::TextPane,
     Registers registers: registers::RegisterPane,
-    Data data: data::DataPane,
-    Stack stack: stack::StackPane,
+    Pinned pinned: pinned::PinnedPane,
+    Data data: memory::DataPane,
+    Stack stack: memory::StackPane,
+    Heap heap: memory::HeapPane,
     Calls calls: calls::CallsPane,
     View view: views::ViewPane,
     Console console: console::ConsolePane,

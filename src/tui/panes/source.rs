@@ -5,6 +5,7 @@ use ratatui::layout::Rect;
 use ratatui::text::Span;
 
 use super::squeeze::{Spacing, Widths, squeezed, tightest};
+use crate::analysis::Grade;
 use crate::debug::{Session, listing};
 use crate::isa::{Address, Notation};
 use crate::program::{Location, SourceFile};
@@ -30,6 +31,17 @@ pub enum Row {
     Word(Address),
     /// An instruction of xspim's listing.
     Listed(Address),
+}
+
+impl Row {
+    pub fn is_next(self, session: &Session) -> bool {
+        match self {
+            Self::Source(line, _) | Self::Rest(line, _) => {
+                session.program().location(current(session)) == Some(line)
+            }
+            Self::Word(address) | Self::Listed(address) => address == current(session),
+        }
+    }
 }
 
 /// How the pane's width is shared out.
@@ -58,6 +70,9 @@ impl Columns {
         let all = width.saturating_sub(start);
         let beside = [BESIDE, ADDRESS].into_iter().find(|beside| widths.ample() + beside <= all);
         let (beside, room) = (beside.unwrap_or(0), all - beside.unwrap_or(0));
+        // The instructions stand close to the source, however wide the pane is.
+        let room =
+            if beside == BESIDE { room.min(widths.all().max(widths.ample()) + 8) } else { room };
         Self { digits, start, room, beside, spacing: widths.spacing(room), left }
     }
 
@@ -109,11 +124,17 @@ impl Columns {
                 head.extend(heat(scene, first));
                 head.push(span(format!("{:>1$}", line.line, self.digits), style));
                 canvas.line(index, &head);
-                let mut text = text(line);
+                // A line with no instruction has the room beside it too.
+                let room = if first.is_some() {
+                    self.room
+                } else {
+                    canvas.width().saturating_sub(self.start)
+                };
+                let mut text = squeezed(program.sources.line(line), self.spacing, room + self.left);
                 if is_here(pc) && self.left == 0 {
                     text = piece(&text, 0, self.room, program.sources.line(line));
                 }
-                canvas.put(index, self.start, &window(&text, self.left, self.room));
+                canvas.put(index, self.start, &window(&text, self.left, room));
                 first
                     .into_iter()
                     .for_each(|address| self.draw_beside(address, index, scene, canvas));
@@ -177,7 +198,13 @@ fn margin(scene: &Scene<'_>, has: impl Fn(Address) -> bool, is_cursor: bool) -> 
         true => span("▶", theme::GOOD),
         false => span(if is_cursor { "›" } else { " " }, theme::KEY),
     };
-    vec![span(sign, theme::WARNING), pointer, plain(" ")]
+    let notes = scene.session.notes().iter().filter(|note| has(note.report.at));
+    let note = match notes.map(|note| note.grade).max() {
+        None => plain(" "),
+        Some(Grade::Remark) => span("i", theme::NUMBER),
+        Some(_) => span("!", theme::WARNING),
+    };
+    vec![span(sign, theme::WARNING), pointer, note]
 }
 
 /// How often an instruction has run, with a bar for how that compares with the hottest.
@@ -204,7 +231,9 @@ pub fn part_of_line(scene: &Scene<'_>) -> Option<String> {
 }
 
 fn instruction(scene: &Scene<'_>, address: Address) -> (u32, String) {
-    let label = |target| scene.machine.program().symbols.label(target);
+    let label = |target| {
+        scene.machine.program().symbols.label(target).map(|name| scene.reader.as_written(&name))
+    };
     let decoded = scene.machine.instruction_at(address);
     decoded.map(|word| (word.word, word.disassemble(Notation::Source, label))).unwrap_or_default()
 }

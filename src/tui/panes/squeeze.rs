@@ -135,6 +135,10 @@ impl Widths {
         }
     }
 
+    pub fn all(self) -> usize {
+        self.written
+    }
+
     /// The columns beyond which more room is better spent on other things.
     pub fn ample(self) -> usize {
         self.tidy.clamp(44, 80)

@@ -3,7 +3,7 @@
 use ratatui::style::Style;
 use ratatui::text::Span;
 
-use crate::debug::{Debugger, Pause};
+use crate::debug::{Debugger, Pause, Session};
 use crate::project::BuildError;
 use crate::text::grouped;
 use crate::tui::scene::Scene;
@@ -26,6 +26,20 @@ fn state(scene: &Scene<'_>) -> (String, Style) {
         (.., Pause::Fault(_)) => ("fault".into(), theme::ERROR),
         _ => ("paused".into(), theme::STRONG),
     }
+}
+
+/// The run from its start to the latest step reached, with a dot where the user is.
+fn timeline(session: &Session, length: usize) -> Vec<Span<'static>> {
+    let (first, last) = (session.first_step(), length as u64 - 1);
+    let (here, all) = (session.step().since(first), session.present().since(first));
+    // Only the very ends of the run are drawn at the ends of the line.
+    let at = match here {
+        0 => 0,
+        _ if here >= all => last,
+        _ => (here as f64 / all as f64 * last as f64).round().clamp(1.0, last as f64 - 1.0) as u64,
+    };
+    let (past, future) = ("━".repeat(at as usize), "─".repeat((last - at) as usize));
+    vec![span(past, theme::FOCUS), span("●", theme::KEY), faint(future)]
 }
 
 fn name() -> Vec<Span<'static>> {
@@ -58,10 +72,14 @@ pub fn draw(scene: &Scene<'_>, mut canvas: Canvas<'_>) {
     if session.machine().in_handler() {
         spans.extend([faint(" · "), span("in the handler", theme::WARNING)]);
     }
-    let dialect = format!("dialect: {} ", session.build.choice.dialect);
-    let room = canvas
-        .width()
-        .saturating_sub(spans.iter().map(|it| it.width()).sum::<usize>() + dialect.len() + 5);
+    let used = spans.iter().map(Span::width).sum::<usize>();
+    let dialect = faint(format!("  {} ", session.build.choice.dialect));
+    let length = (canvas.width().saturating_sub(40) / 3).clamp(8, 40);
+    let has_room = used + length + dialect.width() < canvas.width();
+    let mut right = if has_room { timeline(session, length) } else { Vec::new() };
+    right.push(dialect);
+    let room =
+        canvas.width().saturating_sub(used + right.iter().map(Span::width).sum::<usize>() + 4);
     // The innermost calls that fit.
     let path = (1..=12).rev().map(|most| {
         let (names, has_more) = session.scene().call_path(most);
@@ -72,8 +90,8 @@ pub fn draw(scene: &Scene<'_>, mut canvas: Canvas<'_>) {
         .find(|path| width_of(path) <= room)
         .filter(|it| !it.is_empty() && session.ending().is_none())
     {
-        spans.extend([faint(" · "), plain(path)]);
+        spans.extend([faint(" · "), plain(scene.reader.as_written(&path))]);
     }
-    canvas.right(0, &[faint(dialect)]);
+    canvas.right(0, &right);
     canvas.line(0, &spans);
 }

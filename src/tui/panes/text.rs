@@ -14,7 +14,7 @@ use crate::tui::scene::Scene;
 use crate::tui::scene::current;
 use crate::tui::theme;
 use crate::tui::widgets::Move;
-use crate::tui::widgets::canvas::{Canvas, plain, span};
+use crate::tui::widgets::canvas::{Canvas, plain, span, wrap};
 use crate::tui::widgets::{Hint, Title, hints};
 
 /// Its items are the lines of one file, or in the listing the words of the whole text.
@@ -104,6 +104,15 @@ impl TextPane {
             }
             (None, None) => {}
         }
+    }
+
+    /// The place to come back to after following a label.
+    pub fn bookmark(&self) -> (FileId, usize) {
+        (self.file, self.cursor)
+    }
+
+    pub fn return_to(&mut self, bookmark: (FileId, usize)) {
+        ((self.file, self.cursor), self.has_jumped) = (bookmark, true);
     }
 
     pub fn has_line(&self, line: usize, session: &Session) -> bool {
@@ -208,7 +217,7 @@ impl Content for TextPane {
             let again = scene.session.has_typed_input().then_some((Again, ""));
             return [(Run, "run again")].into_iter().chain(again).chain(rest).collect();
         }
-        let first = [Step, Next, Back, Run, Breakpoint, Load, Reinitialize, Edit, NextPane];
+        let first = [Step, Next, Back, Run, Breakpoint, NextPane, Edit, Load, Reinitialize];
         [hints(&first), hints(&[Out, Animate, Why, Views, Inspect, Command])].concat()
     }
 
@@ -228,9 +237,25 @@ impl Content for TextPane {
     }
 
     fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
-        let session = scene.session;
-        let columns = self.columns(session, canvas.area);
-        for (index, (item, row)) in self.visible(session, canvas.area).into_iter().enumerate() {
+        let (session, last) = (scene.session, code_rows(canvas.area));
+        let (mut rows, columns) =
+            (self.visible(session, canvas.area), self.columns(session, canvas.area));
+        let next = match session.ending() {
+            _ if scene.facts.is_racing => String::new(),
+            Some(_) => "the program has ended".into(),
+            None => scene.reader.restated(&session.scene().next()),
+        };
+        let style = if next.starts_with("fault") { theme::ERROR } else { theme::GOOD };
+        // A long explanation takes the last row of code too, unless that row matters.
+        let is_spare = |(item, row): &(usize, Row)| *item > self.cursor && !row.is_next(session);
+        let mut lines = wrap(&next, canvas.width().saturating_sub(1));
+        if lines.len() > 1 && rows.get(last - 1).is_none_or(is_spare) {
+            rows.truncate(last - 1);
+            canvas.line(last - 1, &[plain(" "), span(lines.remove(0), style)]);
+        }
+        canvas.line(last, &[plain(" "), span(lines.join(" "), style)]);
+
+        for (index, (item, row)) in rows.into_iter().enumerate() {
             let is_cursor = item == self.cursor;
             match (row, columns) {
                 (Row::Listed(address), _) => {
@@ -243,13 +268,6 @@ impl Content for TextPane {
         if columns.is_some_and(|columns| !columns.has_words()) && !scene.facts.is_racing {
             canvas.caption(&source::part_of_line(scene).unwrap_or_default());
         }
-        let next = match session.ending() {
-            _ if scene.facts.is_racing => return,
-            Some(_) => "the program has ended".into(),
-            None => session.scene().next(),
-        };
-        let style = if next.starts_with("fault") { theme::ERROR } else { theme::GOOD };
-        canvas.line(code_rows(canvas.area), &[plain(" "), span(next, style)]);
     }
 
     fn navigate(&mut self, movement: Move, scene: &Scene<'_>, _: Rect) {

@@ -37,6 +37,8 @@ fn heading(text: &str) -> Entry {
 fn keys(first: Context) -> Vec<Entry> {
     let signs = [
         ("▶ ▸ ● ›", "In the text: next line, next instruction, breakpoint, cursor"),
+        ("! i", "In the text: a broken convention, a remark; M explains them"),
+        ("↑t0 ←t0 →#2", "In memory: $t0 points here, $t0 holds its address, a pointer to block 2"),
         ("* › ○", "By a value: just changed, about to be read, watched"),
     ];
     let signs = signs.map(|(form, summary)| Entry { form: form.into(), summary: summary.into() });

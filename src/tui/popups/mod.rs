@@ -4,6 +4,7 @@
 mod dialog;
 mod form;
 mod help;
+mod list;
 mod menu;
 pub mod menus;
 mod page;
@@ -16,6 +17,7 @@ use ratatui::layout::Rect;
 pub use dialog::Dialog;
 pub use form::FormBox;
 pub use help::Help;
+pub use list::List;
 pub use menu::Menu;
 pub use page::Page;
 pub use picker::Picker;

@@ -4,7 +4,7 @@ use ratatui::layout::Rect;
 
 use super::picker;
 use crate::debug::commands::COMMANDS;
-use crate::debug::{DebugError, Debugger};
+use crate::debug::{DebugError, Debugger, eval};
 use crate::tui::action::{Action, Editing, Popup, Question, Showing, Stroke};
 use crate::tui::keymap::{Context, Verb};
 use crate::tui::theme;
@@ -50,7 +50,7 @@ impl Prompt {
         recall: &Recall,
         debugger: &Debugger,
     ) -> Result<Self, DebugError> {
-        const VALUE: &str = "A register, a label or [address]: $t0, total, [$sp + 4]";
+        const VALUE: &str = "A register, a label or [address]: $t0, total, items[2], [$sp + 4]";
         const COMMAND: &str =
             "A command such as print $t0 or breakpoint loop if $t0 > 5; help lists them";
         let fixed = |label: &str, hint: &str| (label.to_owned(), hint.to_owned());
@@ -73,16 +73,21 @@ impl Prompt {
             ),
             (Question::Why, _) => fixed("Why: ", VALUE),
             (Question::Watch, _) => fixed("Watch: ", VALUE),
+            (Question::Pin, _) => {
+                fixed("Pin: ", "Any expression: $t0, items[$t1], items[0..4], [$t1] - [$t0]")
+            }
+            (Question::History, _) => fixed("History of: ", VALUE),
             (Question::GoTo, _) => {
                 fixed("Go to: ", "A label, a line number, an address or a register")
             }
             (Question::Keys, _) => {
                 fixed("Keys: ", "Keys for the memory-mapped console, to be read as you step")
             }
-            (Question::Set { place, .. }, Ok(session)) => {
-                let now = session.show(place).unwrap_or_default();
+            (Question::Set { place, .. }, _) => {
+                let (name, now) =
+                    debugger.reader().map(|reader| (reader.name(place), reader.place(place)))?;
                 (
-                    format!("{} = ", place.name(session.program())),
+                    format!("{name} = "),
                     format!("Now {now}. Type 42, 0x2a, 'a', 1.5, a label, or $t0 + 4"),
                 )
             }
@@ -102,7 +107,7 @@ impl Prompt {
         )
     }
 
-    fn submit(&self) -> Action {
+    fn submit(&self, debugger: &Debugger) -> Action {
         let typed = self.field.text();
         let text = typed.trim().to_owned();
         match self.question {
@@ -117,6 +122,13 @@ impl Prompt {
             Question::Step => Action::Command(format!("goto {text}")),
             Question::Why => Action::Command(format!("why {text}")),
             Question::Watch => Action::Command(format!("watch {text}")),
+            Question::Pin => Action::Command(format!("display {text}")),
+            Question::History => {
+                let place = debugger
+                    .reader()
+                    .and_then(|reader| eval::place(&reader.expand(&text), reader.machine));
+                place.map_or_else(Action::from, Action::History)
+            }
             Question::GoTo => Action::Show(Showing::Named(text)),
             Question::SaveAs => Action::Edit(Editing::SaveAs(text.into())),
             Question::Set { place, is_double } => Action::CloseReport
@@ -179,7 +191,7 @@ impl Popup for Prompt {
 
     fn answer(&mut self, stroke: Stroke<'_>, debugger: &Debugger, _: Rect) -> Action {
         match stroke {
-            Stroke::Verb(Verb::Choose) => return Action::Close.then(self.submit()),
+            Stroke::Verb(Verb::Choose) => return Action::Close.then(self.submit(debugger)),
             Stroke::Verb(Verb::Complete) if self.completes() => self.complete(debugger),
             Stroke::Verb(verb @ (Verb::Up | Verb::Down)) if self.is_command() => {
                 self.history.walk(verb, &mut self.field)

@@ -1,29 +1,23 @@
-//! The data pane: memory as words and characters. Each label starts a row.
+//! Raw memory as words and characters, as in xspim. Each label starts a row.
 
 use ratatui::layout::{Position, Rect};
 
-use super::Content;
 use crate::debug::{Place, Session, eval};
 use crate::isa::{Address, Width};
 use crate::machine::Machine;
 use crate::program::{DataKind, SegmentKind};
 use crate::text::ascii_or_dot;
-use crate::tui::action::Action;
 use crate::tui::format::Format;
-use crate::tui::keymap::Verb;
 use crate::tui::scene::Scene;
 use crate::tui::theme;
 use crate::tui::widgets::Move;
 use crate::tui::widgets::canvas::{Canvas, faint, fit, plain, span};
-use crate::tui::widgets::{Hint, Title, hints};
 
 #[derive(Default)]
-pub struct DataPane {
-    format: Format,
-    cursor: Address,
+pub struct RawMemory {
+    pub format: Format,
+    pub cursor: Address,
     top: Address,
-    /// The user has moved the cursor, so it no longer follows the program.
-    is_pinned: bool,
 }
 
 /// How memory is cut into rows.
@@ -70,48 +64,23 @@ impl<'a> Rows<'a> {
     }
 }
 
-impl DataPane {
+impl RawMemory {
     /// Goes to the program's first data, and says whether it has any.
     pub fn go_home(&mut self, session: &Session) -> bool {
         let first =
             session.program().segments_of(SegmentKind::Data).next().map(|it| it.base.word());
         self.cursor = first.unwrap_or(Address(session.machine().config().layout.static_data));
-        (self.top, self.is_pinned) = (self.cursor, false);
+        self.top = self.cursor;
         first.is_some()
     }
 
     /// A word, or a byte where the cursor is inside one or characters are shown.
-    fn place(&self) -> Place {
+    pub fn place(&self) -> Place {
         let is_word = self.cursor.is_aligned(Width::Word) && self.format != Format::Characters;
         Place::Memory(self.cursor, if is_word { Width::Word } else { Width::Byte })
     }
 
-    pub fn select(&mut self, address: Address) {
-        (self.cursor, self.is_pinned) = (address, true);
-    }
-
-    pub fn follow(&mut self, address: Address) {
-        if !self.is_pinned {
-            self.cursor = address.word();
-        }
-    }
-}
-
-impl Content for DataPane {
-    fn title(&self, _: &Scene<'_>) -> Title {
-        Title::new("Data")
-    }
-
-    fn hints(&self, _: &Scene<'_>) -> Vec<Hint> {
-        use Verb::*;
-        hints(&[Choose, Why, Watch, Format, GoTo, NextPane, Step, Zoom, Back, Run, Search])
-    }
-
-    fn answer(&mut self, verb: Verb, _: &Scene<'_>) -> Option<Action> {
-        (verb == Verb::Format).then(|| Action::Say(self.format.advance()))
-    }
-
-    fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
+    pub fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
         let (machine, has_focus) = (scene.machine, scene.has_focus);
         let (rows, program) = (Rows::new(machine, self.format, canvas.area), machine.program());
         let starts = std::iter::successors(Some(self.top), |row| Some(rows.next(*row)));
@@ -142,8 +111,7 @@ impl Content for DataPane {
         }
     }
 
-    fn navigate(&mut self, movement: Move, scene: &Scene<'_>, area: Rect) {
-        let session = scene.session;
+    pub fn navigate(&mut self, movement: Move, session: &Session, area: Rect) {
         let (machine, rows) = (session.machine(), Rows::new(session.machine(), self.format, area));
         let row = rows.start(self.cursor);
         let target = match movement {
@@ -163,23 +131,19 @@ impl Content for DataPane {
             Move::Last => machine.heap().end.minus(4),
         };
         if machine.peek(target.word(), Width::Word).is_some() {
-            self.select(target);
+            self.cursor = target;
         }
     }
 
-    fn click(&mut self, at: Position, scene: &Scene<'_>, area: Rect) -> Option<Verb> {
-        let session = scene.session;
-        let rows = Rows::new(session.machine(), self.format, area);
+    pub fn click(&mut self, at: Position, machine: &Machine, area: Rect) {
+        let rows = Rows::new(machine, self.format, area);
         let column = usize::from(at.x).saturating_sub(rows.label_width + Rows::ADDRESS)
             / (self.format.width() + 1);
-        self.select(rows.word(rows.moved(self.top, at.y as isize), column as u32));
-        None
+        self.cursor = rows.word(rows.moved(self.top, at.y as isize), column as u32);
     }
 
-    fn settle(&mut self, scene: &Scene<'_>, area: Rect) {
-        let session = scene.session;
-        let (rows, last) =
-            (Rows::new(session.machine(), self.format, area), area.height as isize - 1);
+    pub fn settle(&mut self, machine: &Machine, area: Rect) {
+        let (rows, last) = (Rows::new(machine, self.format, area), area.height as isize - 1);
         let (row, top) = (rows.start(self.cursor), rows.start(self.top));
         let bottom = rows.moved(top, last.max(0));
         self.top = match row {
@@ -187,10 +151,6 @@ impl Content for DataPane {
             _ if row == rows.next(bottom) => rows.next(top),
             _ => row,
         };
-    }
-
-    fn selected(&self) -> Option<Place> {
-        Some(self.place())
     }
 }
 

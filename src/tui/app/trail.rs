@@ -1,0 +1,80 @@
+//! Following a pointer or a label, and remembering the way back.
+
+use crate::debug::meaning::Reader;
+use crate::debug::{Place, Session};
+use crate::isa::{Address, Class};
+use crate::program::{FileId, Location, Program};
+use crate::tui::panes::Pane;
+
+/// Somewhere that the cursor can be put.
+#[derive(Clone, Copy)]
+pub enum Bookmark {
+    /// A file, and an item of the text pane.
+    Text((FileId, usize)),
+    Code(Address),
+    Value(Place),
+    Pane(Pane),
+}
+
+fn at(address: Address, reader: Reader<'_>) -> Bookmark {
+    match reader.machine.instruction_at(address) {
+        Some(_) => Bookmark::Code(address),
+        None => Bookmark::Value(Place::Memory(address, crate::isa::Width::Byte)),
+    }
+}
+
+/// Where a value points. In a list that is the same field of the next block, so that following
+/// again walks on.
+pub fn from_value(place: Place, reader: Reader<'_>) -> Option<Bookmark> {
+    let target = reader.target(place)?;
+    let block = |address| reader.values.heap().containing(address).map(|(_, block)| block.span);
+    let field = place.span().and_then(|field| {
+        let (from, to) = (block(field.start)?, block(target)?);
+        (from.bytes == to.bytes && to.start == target)
+            .then(|| target.plus(field.start.since(from.start)))
+    });
+    Some(at(field.unwrap_or(target), reader))
+}
+
+fn macro_named(name: &str, program: &Program) -> Option<Bookmark> {
+    let defines = |text: &str| {
+        text.split([' ', '\t', '(']).filter(|word| !word.is_empty()).take(2).eq([".macro", name])
+    };
+    program.sources.iter().find_map(|(file, source)| {
+        let index = (1..=source.line_count()).position(|number| defines(source.line(number)))?;
+        Some(Bookmark::Text((file, index)))
+    })
+}
+
+/// Where an instruction leads: to the label that it names or, if it is the next, to the address
+/// that it is about to use.
+pub fn from_code(address: Address, reader: Reader<'_>) -> Option<Bookmark> {
+    let (machine, instruction) = (reader.machine, reader.machine.instruction_at(address)?);
+    let used = match instruction.class {
+        _ if address != machine.pc() => None,
+        Class::Load | Class::Store => Some(machine.effective_address(&instruction)),
+        Class::Jump if instruction.target().is_none() => {
+            Some(machine.cpu().address(instruction.rs))
+        }
+        _ => None,
+    };
+    let named = machine.program().references.get(&address).map(|label| label.address);
+    used.or(named).or(instruction.target()).map(|target| at(target, reader))
+}
+
+/// The same for a line, which may also use a macro, or name a label among its data.
+pub fn from_line(line: Location, session: &Session, reader: Reader<'_>) -> Option<Bookmark> {
+    let program = session.program();
+    let code =
+        program.sources.line(line).split('#').next()?.split('"').next()?.rsplit(':').next()?;
+    let words = code.split(|c: char| !c.is_alphanumeric() && !"_.$".contains(c));
+    let mut words = words.filter(|word| !word.is_empty());
+    // What was assembled comes first, as several files may each have a label of one name.
+    let pc = Some(reader.machine.pc()).filter(|pc| program.location(*pc) == Some(line));
+    let mut instructions = pc.into_iter().chain(program.source_map.addresses_of(line));
+    macro_named(words.next()?, program)
+        .or_else(|| instructions.find_map(|address| from_code(address, reader)))
+        .or_else(|| {
+            words.find_map(|word| program.symbols.find(word)).map(|label| at(label.address, reader))
+        })
+}

@@ -1,0 +1,165 @@
+//! Tables one under another, with a cursor. Only those in sight are ever laid out.
+
+use ratatui::layout::Position;
+
+use super::line::Line;
+use super::table::Table;
+use crate::debug::Place;
+use crate::debug::meaning::Element;
+use crate::isa::Address;
+use crate::tui::action::{Action, Question};
+use crate::tui::scene::Scene;
+use crate::tui::widgets::Move;
+use crate::tui::widgets::canvas::Canvas;
+
+/// The tables of a pane, in order.
+pub trait Tables {
+    fn count(&self) -> usize;
+
+    fn get(&self, index: usize) -> Table<'_>;
+
+    /// The one that has a byte at this address.
+    fn index_of(&self, address: Address) -> Option<usize>;
+}
+
+/// A table, and a row of it.
+type Spot = (usize, u32);
+
+#[derive(Default)]
+pub struct Sheet {
+    pub cursor: Address,
+    top: Spot,
+    /// What is under the cursor, as of the last time that it settled.
+    selected: Option<(Place, Element)>,
+}
+
+impl Sheet {
+    pub fn selected(&self) -> Option<Place> {
+        self.selected.map(|(place, _)| place)
+    }
+
+    /// Asks for a new value for the selected element.
+    pub fn ask_for_value(&self) -> Option<Action> {
+        let (place, element) = self.selected?;
+        Some(Action::ask(Question::Set { place, is_double: element == Element::Double }))
+    }
+
+    /// The lines from the top on, and whether more follow.
+    fn visible(&self, tables: &impl Tables, height: usize) -> (Vec<Line>, bool) {
+        let (mut lines, (first, mut row)) = (Vec::new(), self.top);
+        for index in first..tables.count() {
+            let table = tables.get(index);
+            while row < table.row_count() && lines.len() <= height {
+                lines.extend(table.lines(row, lines.is_empty()));
+                row += 1;
+            }
+            if lines.len() > height {
+                lines.truncate(height);
+                return (lines, true);
+            }
+            row = 0;
+        }
+        (lines, false)
+    }
+
+    /// Draws from `first_row` down.
+    pub fn draw(
+        &self,
+        tables: &impl Tables,
+        scene: &Scene<'_>,
+        canvas: &mut Canvas<'_>,
+        first_row: usize,
+    ) {
+        let selected = self.selected().filter(|_| scene.has_focus);
+        let (lines, has_more) = self.visible(tables, canvas.height().saturating_sub(first_row));
+        for (row, line) in (first_row..).zip(lines) {
+            canvas.line(row, &line.spans(scene, selected));
+        }
+        match (selected.and_then(Place::span), self.top > (0, 0), has_more) {
+            (Some(span), ..) => canvas.caption(&span.start.to_string()),
+            (_, true, true) => canvas.caption("more ↑↓"),
+            (_, true, false) => canvas.caption("more ↑"),
+            (_, false, true) => canvas.caption("more ↓"),
+            (_, false, false) => {}
+        }
+    }
+
+    fn next_row(tables: &impl Tables, from: Address, by: i32) -> Option<Address> {
+        let index = tables.index_of(from)?;
+        tables.get(index).moved(from, by).or_else(|| {
+            let next =
+                index.checked_add_signed(by as isize).filter(|next| *next < tables.count())?;
+            let table = tables.get(next);
+            Some(table.start_of(if by < 0 { table.row_count() - 1 } else { 0 }))
+        })
+    }
+
+    pub fn navigate(&mut self, tables: &impl Tables, movement: Move) {
+        let Some(index) = tables.index_of(self.cursor) else { return };
+        let table = tables.get(index);
+        self.cursor = match movement {
+            Move::Rows(by) => {
+                let next = |at: &Address| Self::next_row(tables, *at, by.signum() as i32);
+                let walk = std::iter::successors(Some(self.cursor), next);
+                walk.take(by.unsigned_abs() + 1).last().unwrap_or(self.cursor)
+            }
+            Move::Columns(by) => {
+                let next =
+                    self.cursor.plus((by as u32).wrapping_mul(table.subject.element().bytes()));
+                if next.since(table.subject.span.start) < table.subject.span.bytes {
+                    next
+                } else {
+                    self.cursor
+                }
+            }
+            Move::First => tables.get(0).subject.span.start,
+            Move::Last => {
+                let last = tables.get(tables.count() - 1);
+                last.start_of(last.row_count() - 1)
+            }
+        };
+    }
+
+    pub fn click(&mut self, tables: &impl Tables, at: Position) {
+        let (lines, _) = self.visible(tables, usize::from(at.y) + 1);
+        let value = lines.get(usize::from(at.y)).and_then(|line| line.value_at(at.x.into()));
+        self.cursor = value.unwrap_or(self.cursor);
+    }
+
+    /// The earliest row from which all up to `last` fit in `height` lines.
+    fn reach(tables: &impl Tables, last: Spot, height: usize) -> Spot {
+        let (mut top, mut used) = (last, 0);
+        for index in (0..=last.0).rev() {
+            let table = tables.get(index);
+            for row in (0..if index == last.0 { last.1 + 1 } else { table.row_count() }).rev() {
+                used += table.lines(row, false).len();
+                if used > height {
+                    return top;
+                }
+                top = (index, row);
+            }
+        }
+        top
+    }
+
+    /// Scrolls as little as shows the cursor, and all of its table if that fits.
+    pub fn settle(&mut self, tables: &impl Tables, height: usize) {
+        let Some(last) = tables.count().checked_sub(1) else { return *self = Self::default() };
+        let index = tables.index_of(self.cursor).unwrap_or_else(|| {
+            self.cursor = tables.get(0).subject.span.start;
+            0
+        });
+        let table = tables.get(index);
+        self.selected = Some((
+            table.subject.place(table.subject.index_of(self.cursor).unwrap_or(0)),
+            table.subject.element(),
+        ));
+        let spot = (index, table.row_of(self.cursor));
+        let (lowest, highest) = match Self::reach(tables, (index, table.row_count() - 1), height) {
+            whole if whole <= (index, 0) => (whole, (index, 0)),
+            _ => (Self::reach(tables, spot, height), spot),
+        };
+        let end = Self::reach(tables, (last, tables.get(last).row_count() - 1), height);
+        self.top = self.top.min(end).clamp(lowest, highest);
+    }
+}

@@ -1,0 +1,172 @@
+//! The stack pane: from `$sp` up, with each frame marked and each word named.
+
+use ratatui::layout::{Position, Rect};
+use ratatui::text::Span;
+
+use crate::analysis::values::Value;
+use crate::debug::Place;
+use crate::isa::{Address, Reg, Width};
+use crate::machine::Machine;
+use crate::tui::action::Action;
+use crate::tui::format::Format;
+use crate::tui::keymap::Verb;
+use crate::tui::panes::Content;
+use crate::tui::scene::Scene;
+use crate::tui::theme;
+use crate::tui::widgets::Move;
+use crate::tui::widgets::canvas::{Canvas, faint, fit, plain, span};
+use crate::tui::widgets::{Hint, Title, hints};
+
+#[derive(Default)]
+pub struct StackPane {
+    format: Format,
+    cursor: Address,
+    top: Address,
+    /// `$sp` when the pane last followed it.
+    followed: Option<Address>,
+}
+
+impl StackPane {
+    /// Forgets its place.
+    pub fn reset(&mut self) {
+        *self = Self { format: self.format, ..Self::default() };
+    }
+
+    /// Goes to `$sp` if that has moved, and otherwise keeps its place.
+    pub fn follow(&mut self, machine: &Machine) {
+        let sp = machine.cpu().address(Reg::Sp).word();
+        if self.followed.replace(sp) != Some(sp) {
+            (self.top, self.cursor) = (sp, sp);
+        }
+    }
+
+    pub fn select(&mut self, address: Address) {
+        self.cursor = address.word();
+    }
+
+    /// The register that points here, the word, what it means, and whose it is.
+    fn row(
+        &self,
+        address: Address,
+        is_top: bool,
+        width: usize,
+        scene: &Scene<'_>,
+    ) -> Option<Vec<Span<'static>>> {
+        let (machine, explain, reader) = (scene.machine, scene.session.scene(), scene.reader);
+        let (word, sp) = (machine.peek(address, Width::Word)?, machine.cpu().address(Reg::Sp));
+        let arguments =
+            machine.initial_stack_pointer().plus(4 * machine.config().arguments.len() as u32);
+        let is_beyond = address > arguments.max(sp).max(self.cursor);
+        if is_beyond && reader.values.word(address) == Value::Initial {
+            return None;
+        }
+        let is_local = |reg: &Reg| matches!(reader.values.of(*reg), Value::Local(_));
+        let mut pointers =
+            [Reg::Sp, Reg::Fp].into_iter().chain(scene.pointers().into_iter().filter(is_local));
+        let pointer = pointers.find(|reg| machine.cpu().address(*reg).word() == address);
+        let mut spans = vec![span(
+            pointer.map_or("   ".into(), |reg| format!("{}→", reg.name())),
+            theme::REGISTER,
+        )];
+        spans.extend((width >= 44).then(|| faint(format!(" {:08x}", address.0))));
+
+        let what = explain.stack_word(address).filter(|_| address >= sp.word());
+        let digits = self.format.show(word, machine.program().endian.bytes(word));
+        let is_selected = scene.has_focus && address == self.cursor;
+        let [sign, mut digits] =
+            scene.marked(&[Place::Memory(address, Width::Word)], digits, is_selected);
+        let is_set = what.as_deref().is_some_and(|what| what != "not set");
+        if !is_set && digits.style == theme::PLAIN {
+            digits.style = theme::FAINT;
+        }
+        spans.extend([sign, digits]);
+
+        let frame = explain.frame_of(address);
+        let is_first =
+            address <= sp || explain.frame_of(address.minus(4)).is_none_or(|(_, is_last)| is_last);
+        let bracket = frame.as_ref().map_or(" ", |(_, is_last)| {
+            ["│", "┌", "└", "─"][usize::from(is_first) + 2 * usize::from(*is_last)]
+        });
+        let meaning = match &what {
+            Some(what) if what.starts_with("argv") => reader.string(Address(word)),
+            _ if is_set => reader.stored(address),
+            _ => String::new(),
+        };
+        let room = width.saturating_sub(spans.iter().map(Span::width).sum::<usize>() + 3);
+        let column = (room * 2 / 5).clamp(8, 18);
+        let name =
+            frame.filter(|_| is_first || is_top).map(|(name, _)| reader.as_written(&name) + " ");
+        let (what, named) = (what.unwrap_or_default(), name.as_ref().map_or(0, String::len));
+        let what =
+            if column + named + what.len() > room { what.replace("saved ", "") } else { what };
+        let name = name.map(|name| {
+            fit(&name, name.len().min(room.saturating_sub(column + what.len()).max(6)))
+        });
+        let name = name.map(|name| span(name.trim_end().to_owned() + " ", theme::LABEL));
+        spans.extend([plain(format!(" {}", fit(&meaning, column))), faint(bracket), plain(" ")]);
+        spans.extend(name.into_iter().chain([faint(what)]));
+        Some(spans)
+    }
+}
+
+impl Content for StackPane {
+    fn title(&self, _: &Scene<'_>) -> Title {
+        Title::new("Stack")
+    }
+
+    fn hints(&self, _: &Scene<'_>) -> Vec<Hint> {
+        use Verb::*;
+        hints(&[
+            Choose, Why, History, Watch, Follow, NextPane, Format, Pin, Step, Zoom, Back, Run,
+            Search,
+        ])
+    }
+
+    fn answer(&mut self, verb: Verb, _: &Scene<'_>) -> Option<Action> {
+        (verb == Verb::Format).then(|| {
+            Action::Say({
+                self.format = Format::after(Some(self.format)).unwrap_or_default();
+                Format::announce(Some(self.format), "")
+            })
+        })
+    }
+
+    fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
+        for row in 0..canvas.height() {
+            let spans = self.row(self.top.plus(4 * row as u32), row == 0, canvas.width(), scene);
+            canvas.line(row, &spans.unwrap_or_default());
+        }
+        if scene.has_focus {
+            let offset = self.cursor.since(scene.machine.cpu().address(Reg::Sp)) as i32;
+            canvas.caption(&format!("{offset}($sp)"));
+        }
+    }
+
+    fn navigate(&mut self, movement: Move, _: &Scene<'_>, _: Rect) {
+        self.cursor = match movement {
+            Move::Rows(by) => Address(self.cursor.0.saturating_add_signed(4 * by as i32)).word(),
+            Move::Columns(_) => self.cursor,
+            Move::First => self.followed.unwrap_or(self.cursor),
+            Move::Last => Address(u32::MAX).word(),
+        };
+    }
+
+    fn click(&mut self, at: Position, _: &Scene<'_>, _: Rect) -> Option<Verb> {
+        self.cursor = self.top.plus(4 * u32::from(at.y));
+        None
+    }
+
+    fn settle(&mut self, scene: &Scene<'_>, area: Rect) {
+        let session = scene.session;
+        let stack = &session.machine().config().layout.stack;
+        if self.followed.is_some_and(|sp| stack.contains(&sp.0)) {
+            self.cursor.0 = self.cursor.0.clamp(stack.start, stack.end - 4);
+        }
+        let span = 4 * u32::from(area.height.saturating_sub(1));
+        self.top = self.top.clamp(Address(self.cursor.0.saturating_sub(span)), self.cursor);
+    }
+
+    fn selected(&self) -> Option<Place> {
+        Some(Place::Memory(self.cursor, Width::Word))
+    }
+}

@@ -1,0 +1,116 @@
+//! A variable or a heap block as a list of elements, and the registers that point into it.
+
+use ratatui::style::Style;
+
+use crate::analysis::values::{Object, Value};
+use crate::debug::Place;
+use crate::debug::meaning::{Element, Reader, Shape, escaped};
+use crate::isa::{Address, Reg};
+use crate::machine::Span;
+use crate::tui::theme;
+use crate::tui::widgets::canvas::{fit, width_of};
+
+pub struct Subject<'a> {
+    pub reader: Reader<'a>,
+    pub object: Object<'a>,
+    pub span: Span,
+    pub shape: Shape,
+    /// A string that was given in the source, and is most likely only printed.
+    pub is_constant: bool,
+    /// The offsets at which a zero is a null pointer.
+    pub links: Vec<u32>,
+}
+
+impl Subject<'_> {
+    pub fn element(&self) -> Element {
+        self.shape.element
+    }
+
+    pub fn count(&self) -> u32 {
+        (self.span.bytes / self.element().bytes()).max(1)
+    }
+
+    /// Whether it reads best as one string.
+    pub fn is_text(&self) -> bool {
+        self.element() == Element::Char && self.shape.columns.is_none() && self.count() > 1
+    }
+
+    pub fn address(&self, index: u32) -> Address {
+        self.span.start.plus(index * self.element().bytes())
+    }
+
+    pub fn place(&self, index: u32) -> Place {
+        Place::Memory(self.address(index), self.element().width())
+    }
+
+    /// The element that has a byte at this address.
+    pub fn index_of(&self, address: Address) -> Option<u32> {
+        let offset = address.since(self.span.start);
+        (offset < self.span.bytes).then(|| (offset / self.element().bytes()).min(self.count() - 1))
+    }
+
+    /// The index that a register points at, which may be just past the last.
+    pub fn pointed_by(&self, reg: Reg) -> Option<u32> {
+        let Self { reader, span, .. } = *self;
+        let (address, value) = (reader.machine.cpu().address(reg), reader.values.of(reg));
+        let may_point = value.is_pointer() || !reader.machine.config().layout.compact;
+        let offset = address.since(span.start);
+        let is_within = offset < span.bytes || offset == span.bytes && value.is_pointer();
+        let is_own = || reader.object(address, value).is_none_or(|object| object == self.object);
+        (may_point && is_within && is_own()).then(|| offset / self.element().bytes())
+    }
+
+    fn bits(&self, index: u32) -> u64 {
+        self.reader.bits(self.address(index), self.element().bytes())
+    }
+
+    fn is_untouched(&self, index: u32) -> bool {
+        let is_stored = self.reader.values.word(self.address(index)) != Value::Initial;
+        (self.is_text() || !is_stored) && self.bits(index) == 0
+    }
+
+    /// How many elements it takes to reach the last that has been given a value.
+    pub fn in_use(&self) -> u32 {
+        /// Bounds the time that one frame can take.
+        const SEARCHED: u32 = 1 << 12;
+        match self.count() {
+            count @ ..=SEARCHED => {
+                (0..count).rfind(|index| !self.is_untouched(*index)).map_or(0, |last| last + 1)
+            }
+            count if self.is_text() => {
+                self.reader.machine.peek_string(self.span.start, count.min(16 * SEARCHED)).len()
+                    as u32
+            }
+            count => count,
+        }
+    }
+
+    pub fn text_of(&self, index: u32) -> String {
+        const WIDEST: usize = 24;
+        let text = match self.element() {
+            Element::Word if self.bits(index) == 0 && self.links.contains(&(4 * index)) => {
+                "null".into()
+            }
+            Element::Char if self.count() > 1 => escaped(char::from(self.bits(index) as u8)),
+            _ => self.reader.element(self.address(index), self.shape),
+        };
+        if width_of(&text) > WIDEST { fit(&text, WIDEST) } else { text }
+    }
+
+    pub fn style_of(&self, index: u32) -> Style {
+        match self.reader.values.word(self.address(index)) {
+            _ if self.is_untouched(index) => theme::FAINT,
+            Value::Text | Value::Typed => theme::STRING,
+            _ => theme::PLAIN,
+        }
+    }
+
+    /// The character that starts at this byte, as it is drawn, and how many bytes it has.
+    pub fn character(&self, index: u32) -> (String, u32) {
+        let bytes = [0, 1, 2, 3].map(|offset| self.bits(index + offset) as u8);
+        match bytes.utf8_chunks().next().and_then(|chunk| chunk.valid().chars().next()) {
+            Some(c) => (escaped(c), c.len_utf8() as u32),
+            None => (self.reader.machine.program().sources.encoding().display(&bytes[..1]), 1),
+        }
+    }
+}

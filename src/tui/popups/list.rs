@@ -1,0 +1,127 @@
+//! A list in which a row can lead somewhere: the values that a place has had, or the notes.
+
+use ratatui::layout::Rect;
+use ratatui::text::Span;
+
+use crate::analysis::Grade;
+use crate::debug::{Debugger, Session, Writes};
+use crate::isa::Address;
+use crate::machine::Step;
+use crate::tui::action::{Action, Popup, Showing, Stroke};
+use crate::tui::keymap::Verb;
+use crate::tui::theme;
+use crate::tui::widgets::canvas::{Canvas, faint, fit, plain, span, width_of, wrap};
+use crate::tui::widgets::{Hint, overlay};
+
+const WIDTH: usize = 72;
+
+#[derive(Clone, Copy)]
+enum Target {
+    Step(Step),
+    Code(Address),
+}
+
+pub struct List {
+    title: String,
+    rows: Vec<(Vec<Span<'static>>, Option<Target>)>,
+    selected: usize,
+}
+
+impl List {
+    /// It opens at the value that the place has now.
+    pub fn history(name: &str, writes: &Writes, debugger: &Debugger) -> Option<Self> {
+        let (reader, now) = (debugger.reader().ok()?, debugger.session()?.step());
+        let program = reader.machine.program();
+        let widest =
+            writes.list.iter().map(|write| width_of(&write.value)).max().unwrap_or(0).min(24);
+        let digits = writes.list.last().map_or(1, |write| write.step.to_string().len());
+        let is_past = |write: &&crate::debug::Write| write.by.is_none() || write.step < now;
+        let rows = writes.list.iter().map(|write| {
+            let source =
+                write.by.and_then(|by| program.location(by)).map(|line| program.sources.line(line));
+            let source =
+                source.unwrap_or_default().split_whitespace().collect::<Vec<_>>().join(" ");
+            let line = write.by.map_or("at the start".into(), |by| reader.line(by));
+            let value = span(
+                fit(&write.value, widest),
+                if is_past(&write) { theme::STRONG } else { theme::FAINT },
+            );
+            let place = plain(format!("  step {:>digits$}  {line:<9} ", write.step.to_string()));
+            (vec![plain(" "), value, place, faint(source)], Some(Target::Step(write.step)))
+        });
+        let cut =
+            (!writes.is_whole).then(|| (vec![faint(" Earlier values are not listed.")], None));
+        let selected =
+            (writes.list.iter().filter(is_past).count() + cut.iter().len()).saturating_sub(1);
+        Some(Self {
+            title: format!("History of {name}"),
+            rows: cut.into_iter().chain(rows).collect(),
+            selected,
+        })
+    }
+
+    /// The notes, and then the messages.
+    pub fn notes(session: &Session, messages: &str, screen_width: u16) -> Self {
+        let width = WIDTH.min(usize::from(screen_width).saturating_sub(4)).saturating_sub(3);
+        let mut rows = Vec::new();
+        for note in session.notes() {
+            let (report, target) = (&note.report, Some(Target::Code(note.report.at)));
+            let sign = if note.grade == Grade::Remark { "i" } else { "!" };
+            let title = format!(
+                "{}, {}: {}",
+                session.short_position(report.at),
+                note.grade.name(),
+                report.title
+            );
+            let fix = report.fix.iter().map(|fix| (format!("Fix: {fix}."), theme::STRING));
+            let parts = [(title, theme::STRONG), (report.details.join(" "), theme::PLAIN)]
+                .into_iter()
+                .chain(fix);
+            let lines = parts.flat_map(|(text, style)| {
+                wrap(&text, width).into_iter().map(move |line| span(line, style))
+            });
+            for (index, line) in lines.filter(|line| line.width() > 0).enumerate() {
+                let sign =
+                    span(format!(" {} ", if index == 0 { sign } else { " " }), theme::WARNING);
+                rows.push((vec![sign, line], target));
+            }
+            rows.push((Vec::new(), None));
+        }
+        rows.push((vec![span(" Messages", theme::KEY)], None));
+        rows.extend(
+            wrap(messages, width).into_iter().map(|line| (vec![plain(format!(" {line}"))], None)),
+        );
+        Self { title: "Notes".into(), rows, selected: 0 }
+    }
+}
+
+impl Popup for List {
+    fn hints(&self) -> Vec<Hint> {
+        vec![(Verb::Choose, "go there"), (Verb::Down, ""), (Verb::Close, "")]
+    }
+
+    fn answer(&mut self, stroke: Stroke<'_>, _: &Debugger, body: Rect) -> Action {
+        if let Some(movement) = super::movement(stroke, body) {
+            self.selected = movement.in_list(self.selected, self.rows.len());
+        }
+        match self.rows.get(self.selected).and_then(|(_, target)| *target) {
+            _ if stroke != Stroke::Verb(Verb::Choose) => Action::Nothing,
+            Some(Target::Step(step)) => {
+                Action::Close.then(Action::Command(format!("goto {}", step.0)))
+            }
+            Some(Target::Code(address)) => Action::Close.then(Action::Show(Showing::Code(address))),
+            None => Action::Close,
+        }
+    }
+
+    fn draw(&self, _: &Debugger, mut canvas: Canvas<'_>) {
+        let mut canvas = overlay::open(&mut canvas, &self.title, WIDTH, self.rows.len());
+        let height = canvas.height();
+        let top =
+            self.selected.saturating_sub(height / 2).min(self.rows.len().saturating_sub(height));
+        for (row, (spans, _)) in self.rows.iter().skip(top).take(height).enumerate() {
+            canvas.line(row, spans);
+        }
+        canvas.highlight(self.selected - top);
+    }
+}
