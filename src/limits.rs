@@ -15,6 +15,10 @@ pub const SOURCE_FILES: usize = 1000;
 pub const MACRO_DEPTH: usize = 64;
 /// Tokens that macros and `.eqv` may produce.
 pub const EXPANDED_TOKENS: usize = 4_000_000;
+/// Bytes of names and strings among those tokens.
+pub const EXPANDED_BYTES: usize = 32 * MIB;
+/// Files beside a program that are searched for a label that it lacks.
+pub const NEIGHBOURS: usize = 200;
 /// Tokens on one line.
 pub const LINE_TOKENS: usize = 1_000_000;
 /// Statements in a program. Four values in a list count as one.

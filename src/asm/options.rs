@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use crate::asm::report::IncludeFailure;
 use crate::dialect::{Dialect, Layout};
 use crate::isa::Endian;
 use crate::program::SourceFile;
@@ -22,10 +23,20 @@ pub struct Options {
     pub system_code: SystemCode,
     /// Names and values from the command line.
     pub defines: Vec<(String, String)>,
-    /// An undefined label is an error even where no instruction can reach it.
+    /// Refuse what the dialect's own simulator would.
     pub strict: bool,
+    /// What is surely a slip is an error, even if the dialect would run the program.
+    pub is_exacting: bool,
+    /// The program will not be run, so a file of only data or macros is whole.
+    pub is_only_checked: bool,
     /// A program with no instructions is accepted, as one being typed in may have none yet.
     pub may_be_empty: bool,
+}
+
+impl Options {
+    pub fn has_standard_system_code(&self) -> bool {
+        matches!(self.system_code, SystemCode::Standard)
+    }
 }
 
 /// Where start-up code and the exception handler come from.
@@ -41,7 +52,10 @@ pub enum SystemCode {
 /// What the assembler needs from outside.
 pub trait Environment {
     /// Reads a file named by `.include`, or says why not.
-    fn include(&self, path: &Path) -> Result<SourceFile, String>;
+    fn include(&self, path: &Path) -> Result<SourceFile, IncludeFailure>;
+
+    /// The other source files in the program's folder.
+    fn neighbours(&self) -> Vec<SourceFile>;
 
     fn layout(&self, dialect: Dialect) -> Layout;
 }

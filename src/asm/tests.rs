@@ -278,6 +278,14 @@ fn runaway_sources_are_refused() {
         (".macro m\nm\nm\n.end_macro\nm".into(), "calls itself"),
         (format!(".macro m0\n.end_macro\n{wide}m39"), "tokens from macros"),
         (doubling, "tokens"),
+        (
+            format!(".macro m0\n{}: nop\n.end_macro\n{wide}m39", "x".repeat(20_000)),
+            "bytes from macros",
+        ),
+        (
+            format!(".macro m0\nj {}\n.end_macro\n{wide}m39", "x".repeat(20_000)),
+            "bytes from macros",
+        ),
         (format!("li $t0, {}1", "(".repeat(100_000)), "more than 200 parts"),
         (format!("li $t0, 1{}", "+1".repeat(100_000)), "more than 200 parts"),
     ] {

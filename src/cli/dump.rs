@@ -8,7 +8,6 @@ use super::{Status, eprint, write_file};
 use crate::dialect::FloatFormat;
 use crate::isa::{Address, Notation, Register, Width};
 use crate::machine::{Machine, numbers};
-use crate::program::SegmentKind;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Radix {
@@ -143,23 +142,24 @@ impl Dump {
                 return program.own_text().filter_map(|(address, _)| word(address.0)).collect();
             }
             Part::Range(range) => *range.start()..*range.end(),
-            // MARS writes whole blocks, up to the first that has never been used.
-            Part::Data => {
-                let is_used = |block: &u32| {
-                    program.segments_of(SegmentKind::Data).any(|it| it.contains(Address(*block)))
-                        || (*block..block + BLOCK)
-                            .step_by(4)
-                            .filter_map(word)
-                            .any(|(_, value)| value != 0)
-                };
-                let blocks = (layout.static_data..layout.data.end)
-                    .step_by(BLOCK as usize)
-                    .take_while(is_used);
-                layout.static_data..layout.static_data + BLOCK * blocks.count() as u32
-            }
+            Part::Data => layout.static_data..layout.data.end,
         };
-        let is_there = |(address, _): &(Address, u32)| {
-            !layout.is_text(address.0) || machine.instruction_at(*address).is_some()
+        // MARS stops at the first block of data that has never been used.
+        let is_used = |block: u32| {
+            let mut declared = program.segments.iter().filter(|segment| !segment.kind.is_text());
+            declared
+                .any(|data| data.contains(Address(block)) || data.base.0 / BLOCK == block / BLOCK)
+                || (0..BLOCK)
+                    .step_by(4)
+                    .filter_map(|offset| word(block + offset))
+                    .any(|(_, value)| value != 0)
+        };
+        let first = range.start;
+        let is_there = |(address, _): &(Address, u32)| match layout.is_text(address.0) {
+            true => machine.instruction_at(*address).is_some(),
+            false => {
+                address.0 != first && address.0 % BLOCK != 0 || is_used(address.0 & !(BLOCK - 1))
+            }
         };
         range.step_by(4).map_while(word).take_while(is_there).collect()
     }

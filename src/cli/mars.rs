@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 use std::ops::RangeInclusive;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::dump::{self, Dump, Radix};
 use super::job::Job;
@@ -10,10 +10,9 @@ use super::run::{self, End, Limit};
 use super::stdio::Halt;
 use super::{Status, arguments, complain, eprint, json, print};
 use crate::dialect::MemoryConfiguration;
-use crate::host::folder_of;
 use crate::isa::Register;
-use crate::machine::Machine;
-use crate::project::{DialectOption, Input, Project};
+use crate::machine::{Ending, Machine};
+use crate::project::{DialectOption, Input, Project, sources_beside};
 
 pub const HELP: &str = "\
 Usage: tspim mars [OPTION...] FILE... [pa ARG...]
@@ -23,7 +22,7 @@ Usage: tspim mars [OPTION...] FILE... [pa ARG...]
   N            stop after N instructions
   sm           start at main, not at the first instruction
   db           delayed branches
-  np           no pseudo-instructions
+  np, ne       no pseudo-instructions
   we           treat warnings as errors
   smc          let the program read and write its text, and run its data
   p            assemble every .asm and .s file in the first file's folder
@@ -99,7 +98,7 @@ impl Order {
                 "sm" => machine.legacy.start_at_main = true,
                 "smc" => machine.legacy.self_modifying = true,
                 "db" => machine.delayed_branches = true,
-                "np" => machine.no_pseudo = true,
+                "np" | "ne" => machine.no_pseudo = true,
                 "we" => self.warnings_are_errors = true,
                 // MARS's own debugging output, of which there is none here.
                 "d" | "ad" | "da" => self.assemble_only |= word.len() == 2,
@@ -116,25 +115,9 @@ impl Order {
             }
         }
         let first = self.project.inputs.first().ok_or("no file was named")?;
-        if let Some(folder) = first.path().map(folder_of).filter(|_| whole_folder) {
-            let named: Vec<_> = self
-                .project
-                .inputs
-                .iter()
-                .filter_map(|it| it.path()?.canonicalize().ok())
-                .collect();
-            let entries =
-                folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
-            let is_source = |path: &PathBuf| {
-                path.extension().is_some_and(|it| {
-                    it.eq_ignore_ascii_case("asm") || it.eq_ignore_ascii_case("s")
-                })
-            };
-            let mut others: Vec<_> = entries
-                .filter(is_source)
-                .filter(|it| it.canonicalize().is_ok_and(|it| !named.contains(&it)))
-                .collect();
-            others.sort();
+        if let Some(first) = first.path().filter(|_| whole_folder) {
+            let named: Vec<_> = self.project.inputs.iter().filter_map(Input::path).collect();
+            let others = sources_beside(first, &named);
             self.project.inputs.extend(others.into_iter().map(Input::File));
         }
         Ok(())
@@ -226,6 +209,11 @@ impl Order {
                         "\nProgram terminated when maximum step limit {steps} reached.\n"
                     ));
                     Status::SUCCESS
+                }
+                // It counts the place after the last instruction too.
+                End::Program(Ending::FellOff) => {
+                    steps += 1;
+                    outcome.status()
                 }
                 _ => outcome.status(),
             };

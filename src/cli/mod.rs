@@ -99,9 +99,10 @@ fn dispatch(cli: Cli) -> io::Result<Status> {
             file.map(rustix::stdio::dup2_stdin).transpose()?;
             run::main(&program.into_project(Options { run: options, ..flags }))
         }
-        Some(Command::Check { files, format }) => {
-            assemble::check(&Project { strict: true, ..arguments::project(files, flags) }, format)
-        }
+        Some(Command::Check { files, format }) => assemble::check(
+            &Project { is_only_checked: true, ..arguments::project(files, flags) },
+            format,
+        ),
         Some(Command::Asm { files, options }) => {
             assemble::list(&arguments::project(files, flags), &options)
         }

@@ -46,6 +46,9 @@ pub(super) fn main(project: Project, frontend: Frontend) -> Status {
     while let Some(line) = repl.read_command() {
         if !line.trim().is_empty() {
             last = line;
+        } else if let Some(session) = repl.debugger.session().filter(|_| frontend == Frontend::Spim)
+        {
+            last = listing::next_print(&last, session.machine()).unwrap_or(last);
         }
         match repl.debugger.execute(&last) {
             Ok(Next::Quit) => break,

@@ -95,6 +95,9 @@ pub(super) fn main(project: &Project) -> Status {
 pub fn execute(build: &Build, deadline: Option<Instant>) -> Outcome {
     let (mut machine, options) = (build.machine(), &build.options);
     eprint(&build.warnings.render(&build.program.sources));
+    if let Some(doubt) = build.doubt_about_arguments() {
+        eprint(&(doubt + "\n"));
+    }
     let mut tracker =
         (options.run.check.is_some() || options.run.stats).then(|| Tracker::new(&machine));
     match &mut tracker {
@@ -207,6 +210,11 @@ impl Runner<'_> {
                 self.world.tell(&report.render("exception", &self.build.program));
             }
             self.exceptions.push(report);
+        }
+        if let Some(doubt) = self.build.doubt_about(fault).filter(|_| self.explained.is_empty()) {
+            self.explained.insert(self.machine.pc());
+            self.world
+                .tell(&format!("{}: {doubt}\n", self.build.program.position(self.machine.pc())));
         }
         self.machine.enter_handler(fault);
         None

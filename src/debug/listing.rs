@@ -1,9 +1,9 @@
 //! Instructions, registers and memory in spim's formats, which scripts may read.
 
-use super::{Place, Stops};
+use super::{Place, Stops, eval};
 use crate::isa::{Address, Cop0Reg, FReg, Notation, Reg, Register};
-use crate::machine::Machine;
 use crate::machine::numbers::{Zeros, c_general};
+use crate::machine::{Ending, Machine};
 
 /// An instruction in spim's notation, and `line: source` if a statement begins with it.
 pub fn spim_parts(machine: &Machine, address: Address) -> Option<(u32, String, Option<String>)> {
@@ -29,6 +29,13 @@ pub fn spim_line(machine: &Machine, address: Address, stops: &Stops) -> Option<S
 
 /// What spim's `print` says of a place that holds `value`.
 pub fn place(machine: &Machine, place: Place, value: u32, stops: &Stops) -> String {
+    // spim's program counter stays on the system call that exits.
+    let has_exited = matches!(machine.ending(), Some(Ending::Exit(_)));
+    let value = if place == Place::Register(Register::Pc) && has_exited {
+        value.wrapping_sub(4)
+    } else {
+        value
+    };
     let both = format!("{value:#010x} ({})", value as i32);
     match place {
         Place::Register(Register::Cpu(reg)) => format!("Reg {} = {both}", reg.number()),
@@ -55,6 +62,19 @@ pub fn place(machine: &Machine, place: Place, value: u32, stops: &Stops) -> Stri
             format!("{segment} seg @ {address} ({}) = {both}", address.0 as i32)
         }),
     }
+}
+
+/// At spim's prompt an empty line after `print` goes on to the next register or word.
+pub fn next_print(command: &str, machine: &Machine) -> Option<String> {
+    let (verb, what) = command.trim().split_once(char::is_whitespace)?;
+    let place =
+        eval::place_if_any(what.trim(), machine).ok()?.filter(|_| "print".starts_with(verb))?;
+    Some(match place {
+        Place::Register(Register::Cpu(reg)) => format!("print {}", reg.next()),
+        Place::Register(Register::Fpu(reg)) => format!("print {}", reg.next().next()),
+        Place::Register(_) => return None,
+        Place::Memory(address, _) => format!("print {}", address.plus(4)),
+    })
 }
 
 /// `print_all_regs`.

@@ -223,6 +223,10 @@ impl Debugger {
             .map(|it| it.name().rsplit('/').next().unwrap_or_default().to_owned())
             .collect();
         self.remark(format!("Loaded {}: {size}.", names.join(", ")));
+        if self.frontend != Frontend::Spim {
+            let caveats = self.session().map(|session| session.build.caveats());
+            caveats.into_iter().flatten().for_each(|text| self.warn(text));
+        }
         lost.into_iter().for_each(|text| self.warn(text));
         self.save_stops();
     }

@@ -244,7 +244,8 @@ impl Session {
         }
         // At the prompt, stepping lists each instruction before what it prints.
         let is_traced = matches!(goal, Goal::Step(_)) && self.frontend != Frontend::Screen;
-        let trace = is_traced.then(|| listing::spim_line(self.machine(), pc, stops)).flatten();
+        let trace =
+            is_traced.then(|| listing::spim_line(self.machine(), pc, &Stops::default())).flatten();
         self.was_traced = is_traced;
         let trace_index = self.messages().len();
         if is_traced {
@@ -314,6 +315,9 @@ impl Session {
         if self.frontend == Frontend::Spim {
             let report = self.scene().fault(fault).render("exception", self.program());
             self.messages().push(Message::Warning(report.trim_end().into()));
+        }
+        if let Some(doubt) = self.build.doubt_about(fault).filter(|_| was_shown) {
+            self.messages().push(Message::Warning(doubt));
         }
         self.timeline.take_exception(&mut self.state, fault, &mut Lookout::default());
         Progress::Busy

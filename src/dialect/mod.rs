@@ -19,6 +19,8 @@ pub enum Dialect {
 }
 
 impl Dialect {
+    pub const ALL: [Self; 3] = [Self::Spim, Self::Mars, Self::Mipsy];
+
     /// What the real simulator calls itself.
     pub const fn simulator(self) -> &'static str {
         match self {
@@ -55,6 +57,12 @@ pub struct Rules {
     pub leading_zero_is_octal: bool,
     /// In a string, a backslash that starts no escape stays.
     pub keeps_stray_backslash: bool,
+    /// A string with no closing quote goes on in the next line, rather than ending with its own.
+    pub strings_span_lines: bool,
+    /// A branch goes to its label even if the distance does not fit its word.
+    pub branches_reach_anywhere: bool,
+    /// The bytes of text and of static data that the simulator itself has room for.
+    pub room: (u32, u32),
     /// Without delay slots, a branch offset counts from the branch and not from the word after.
     pub branches_count_from_themselves: bool,
     /// A label that is never defined stops the program only if it gets there.

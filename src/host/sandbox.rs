@@ -96,16 +96,17 @@ impl Sandbox {
 
     pub fn open(&self, path: &Path, mode: OpenMode) -> Result<File, OpenError> {
         let (root, within) = self.locate(path)?;
+        // `OpenOptions` will not both empty a file and append to it, as Linux does.
+        let emptying = if mode.truncate && mode.write { OFlags::TRUNC } else { OFlags::empty() };
         let mut options = OpenOptions::new();
         options
             .read(mode.read)
             .write(mode.write)
             .append(mode.append && mode.write)
-            .truncate(mode.truncate && mode.write && !mode.append)
             .create(mode.create && mode.write)
             .create_new(mode.create && mode.write && mode.exclusive)
             // A pipe with nobody at its other end must not hang the simulator.
-            .custom_flags((OFlags::NONBLOCK | OFlags::NOCTTY).bits() as i32);
+            .custom_flags((OFlags::NONBLOCK | OFlags::NOCTTY | emptying).bits() as i32);
         // Opening through the folder keeps the path inside it even if a link changes meanwhile.
         Ok(Dir::open_ambient_dir(root, ambient_authority())?
             .open_with(within, &options)?

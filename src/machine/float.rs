@@ -17,8 +17,9 @@ impl Machine {
         op: Op,
         i: &Instruction,
     ) -> Result<Flow, Trap> {
-        // Only a careful step runs a machine with delay slots, and every compiled program has them.
+        // A compiled program that could tell the difference is run in careful steps throughout.
         if !QUICK
+            && self.text.uses_fcsr()
             && self.config.rules.conversions == Conversions::Hardware
             && let Some(outcome) = fcsr::execute(&mut self.cpu, i)
         {
@@ -183,7 +184,11 @@ impl Machine {
     fn to_word(&self, op: Op, value: f64) -> u32 {
         let style = self.config.rules.conversions;
         let is_cvt = matches!(op, Op::CvtWS | Op::CvtWD);
-        let rounded = Rounding::of(op).unwrap_or(Rounding::TowardZero).to_integer(value);
+        let usual = match style {
+            Conversions::Hardware => Rounding::from_bits(self.cpu.fcsr()),
+            Conversions::Intel | Conversions::Java => Rounding::TowardZero,
+        };
+        let rounded = Rounding::of(op).unwrap_or(usual).to_integer(value);
         let fits = (f64::from(i32::MIN)..=f64::from(i32::MAX)).contains(&rounded);
         let word = match style {
             _ if fits => rounded as i32,

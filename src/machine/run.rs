@@ -38,6 +38,7 @@ impl Machine {
             } else {
                 let horizon = limit.min(self.terminal.busy_until);
                 let jogged = match has_delays {
+                    true if self.text.uses_fcsr() => Jogged::Before,
                     true => self.jog_with_delays(horizon, observer),
                     false if O::IS_IDLE && self.sprint(horizon) => Jogged::Before,
                     false => self.jog(horizon, observer),

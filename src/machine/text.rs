@@ -64,6 +64,7 @@ pub struct Text {
     origin: BranchOrigin,
     /// How far stores may still extend the blocks, in words.
     room: usize,
+    uses_fcsr: bool,
 }
 
 /// The first odd register that an arithmetic instruction uses for a double.
@@ -83,7 +84,7 @@ impl Slot {
 
 impl Text {
     pub fn new(program: &Program, origin: BranchOrigin) -> Self {
-        let mut text = Self { blocks: Vec::new(), origin, room: usize::MAX };
+        let mut text = Self { blocks: Vec::new(), origin, room: usize::MAX, uses_fcsr: false };
         let mut segments: Vec<_> = program.segments.iter().filter(|it| it.kind.is_text()).collect();
         segments.sort_by_key(|segment| segment.base);
         for segment in segments {
@@ -94,6 +95,9 @@ impl Text {
             for (address, word) in segment.words(program.endian) {
                 let mut slot = Slot::new(Instruction::decode(word, address, origin));
                 slot.is_sound &= !program.unresolved.contains_key(&address);
+                if let Some(target) = program.far_branches.get(&address) {
+                    slot.instruction.imm = target.0;
+                }
                 text.put(last, slot);
             }
         }
@@ -113,7 +117,13 @@ impl Text {
             slots.push(Slot::new(Instruction::missing(base.plus(4 * slots.len() as u32))));
         }
         slots[index] = slot;
+        self.uses_fcsr |= matches!(slot.instruction.op, Op::Cfc1 | Op::Ctc1);
         index
+    }
+
+    /// Whether any instruction could set a rounding mode, or look at the exceptions.
+    pub fn uses_fcsr(&self) -> bool {
+        self.uses_fcsr
     }
 
     pub fn block_at(&self, address: Address) -> Option<&Block> {

@@ -66,6 +66,10 @@ impl TextEncoding {
         }
     }
 
+    pub fn has_mark(self) -> bool {
+        self.byte_order_mark
+    }
+
     pub fn name(self) -> &'static str {
         self.encoding.name()
     }

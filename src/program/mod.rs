@@ -81,6 +81,8 @@ pub struct Program {
     pub handler: Handler,
     /// Instructions that name a label which was never defined, with that label.
     pub unresolved: BTreeMap<Address, String>,
+    /// Branches whose words cannot hold the distance, with where they go all the same.
+    pub far_branches: BTreeMap<Address, Address>,
     pub symbols: Symbols,
     /// The data directives, in order of address.
     pub declarations: Vec<Declaration>,

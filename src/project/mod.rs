@@ -1,6 +1,7 @@
 //! From files and options to a machine that is ready to run.
 
 mod defaults;
+mod doubts;
 mod examples;
 mod opposites;
 mod options;
@@ -14,12 +15,14 @@ pub use examples::{EXAMPLES, Example};
 pub use options::{CheckOption, DialectOption, MachineOptions, Options, RunOptions, ViewOptions};
 
 use crate::analysis::{PipelineConfig, ViewConfig};
-use crate::asm::{self, Assembly, Choice, Diagnostics, Rejection, SystemCode};
+use crate::asm::{
+    self, Assembly, Choice, Diagnostic, Diagnostics, IncludeFailure, Rejection, SystemCode,
+};
 use crate::dialect::{Dialect, Layout};
-use crate::host::{Sandbox, folder_of, storage};
+use crate::host::{OpenError, Sandbox, folder_of, storage};
 use crate::machine::{Config, Machine, Nowhere, Observer};
 use crate::program::{Origin, Program, SourceFile, elf};
-use crate::text;
+use crate::{limits, text};
 
 /// One file of a program.
 #[derive(Clone, Debug, PartialEq)]
@@ -67,8 +70,8 @@ pub struct Project {
     pub arguments: Vec<OsString>,
     /// A file that the debugger gives the program in place of typing.
     pub typed_from: Option<PathBuf>,
-    /// Every undefined label is an error.
-    pub strict: bool,
+    /// It is built for `tspim check`, and will not be run.
+    pub is_only_checked: bool,
     /// No instructions is no error, as more may be typed.
     pub may_be_empty: bool,
     /// Text to use instead of what is on disk, for files that are being edited.
@@ -115,6 +118,8 @@ pub struct Build {
     pub config: Rc<Config>,
     pub choice: Choice,
     pub warnings: Diagnostics,
+    /// The first reason why the dialect's own simulator would not load it.
+    pub refusal: Option<Diagnostic>,
     /// The flags, with the course's defaults filled in.
     pub options: Options,
     pub sandbox: Rc<Sandbox>,
@@ -127,16 +132,47 @@ struct Environment<'a> {
 }
 
 impl asm::Environment for Environment<'_> {
-    fn include(&self, path: &Path) -> Result<SourceFile, String> {
-        let bytes = self.sandbox.read(path).map_err(|it| it.to_string())?;
+    fn include(&self, path: &Path) -> Result<SourceFile, IncludeFailure> {
+        let bytes = self.sandbox.read(path).map_err(|error| IncludeFailure {
+            is_refused: matches!(error, OpenError::Outside | OpenError::Forbidden),
+            reason: error.to_string(),
+        })?;
         let path = path.strip_prefix(".").unwrap_or(path);
-        let source = || SourceFile::decode(path.to_owned(), &bytes).map_err(|it| it.to_string());
-        self.project.unsaved_text(path).map_or_else(source, Ok)
+        let source = || SourceFile::decode(path.to_owned(), &bytes);
+        let source = self.project.unsaved_text(path).map_or_else(source, Ok);
+        source.map_err(|error| IncludeFailure { reason: error.to_string(), is_refused: false })
+    }
+
+    fn neighbours(&self) -> Vec<SourceFile> {
+        let own: Vec<_> = self.project.inputs.iter().filter_map(Input::path).collect();
+        let mut room = limits::SOURCE_BYTES as u64;
+        let others = own.first().map(|first| sources_beside(first, &own)).unwrap_or_default();
+        let fitting = others.into_iter().take(limits::NEIGHBOURS).filter(|path| {
+            let size =
+                path.metadata().ok().filter(|found| found.is_file()).map(|found| found.len());
+            size.and_then(|size| room.checked_sub(size)).map(|left| room = left).is_some()
+        });
+        fitting.filter_map(|path| self.include(&path).ok()).collect()
     }
 
     fn layout(&self, dialect: Dialect) -> Layout {
         self.options.layout(dialect)
     }
+}
+
+/// The assembly files in the folder of `file`, other than `known`, in order of name.
+pub fn sources_beside(file: &Path, known: &[&Path]) -> Vec<PathBuf> {
+    let known: Vec<_> = known.iter().filter_map(|path| path.canonicalize().ok()).collect();
+    let is_wanted = |path: &PathBuf| {
+        let has_ending =
+            |ending| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending));
+        (has_ending("asm") || has_ending("s"))
+            && path.canonicalize().is_ok_and(|real| !known.contains(&real))
+    };
+    let entries = folder_of(file).read_dir().into_iter().flatten().flatten();
+    let mut found: Vec<_> = entries.map(|entry| entry.path()).filter(is_wanted).collect();
+    found.sort();
+    found
 }
 
 fn unreadable(path: &Path, reason: impl ToString) -> BuildError {
@@ -182,7 +218,7 @@ impl Project {
         )
         .with_quota(machine.quota());
         let environment = Environment { project: self, options: machine, sandbox: &sandbox };
-        let (Assembly { program, choice, warnings, delayed_branches }, is_executable) =
+        let Assembly { program, choice, warnings, delayed_branches, is_compiled, refusal } =
             self.load(&environment, &options)?;
         let mut rules = choice.dialect.rules();
         rules.text_is_accessible |= machine.legacy.self_modifying;
@@ -192,7 +228,7 @@ impl Project {
             .filter(|_| rules.passes_program_name)
             .map(|it| it.name().into_bytes());
         let config = Config {
-            rules: if is_executable { rules.on_hardware() } else { rules },
+            rules: if is_compiled { rules.on_hardware() } else { rules },
             layout: machine.layout(choice.dialect),
             delayed_branches,
             delayed_loads: machine.delayed_loads || machine.bare,
@@ -204,15 +240,15 @@ impl Project {
                 .collect(),
         };
         let (program, config, sandbox) = (Rc::new(program), Rc::new(config), Rc::new(sandbox));
-        Ok(Build { program, config, choice, warnings, options, sandbox })
+        Ok(Build { program, config, choice, warnings, refusal, options, sandbox })
     }
 
-    /// Assembles the sources, or reads the executable and says so.
+    /// Assembles the sources, or reads the executable.
     fn load(
         &self,
         environment: &Environment<'_>,
         options: &Options,
-    ) -> Result<(Assembly, bool), BuildError> {
+    ) -> Result<Assembly, BuildError> {
         let machine = &options.machine;
         let mut files = Vec::new();
         for input in &self.inputs {
@@ -222,7 +258,7 @@ impl Project {
                     Some(file) => file,
                     None => match read(path)? {
                         bytes if elf::is_elf(&bytes) => {
-                            return Ok((self.executable(path, &bytes, machine)?, true));
+                            return self.executable(path, &bytes, machine);
                         }
                         bytes => SourceFile::decode(path.clone(), &bytes)
                             .map_err(|it| unreadable(path, it))?,
@@ -250,10 +286,12 @@ impl Project {
             endian: machine.endian(),
             system_code,
             defines: machine.define.clone(),
-            strict: self.strict || options.run.check == Some(CheckOption::All),
+            strict: machine.strict,
+            is_only_checked: self.is_only_checked,
+            is_exacting: self.is_only_checked || options.run.check == Some(CheckOption::All),
             may_be_empty: self.may_be_empty,
         };
-        Ok((asm::assemble(files, &options, environment).map_err(BuildError::Rejected)?, false))
+        asm::assemble(files, &options, environment).map_err(BuildError::Rejected)
     }
 
     fn executable(
@@ -274,8 +312,15 @@ impl Project {
             program.start = program.entry;
         }
         let dialect = options.dialect().unwrap_or(Dialect::Spim);
-        let choice = Choice { dialect, reason: "it is an executable".into() };
-        Ok(Assembly { program, choice, warnings: Diagnostics::default(), delayed_branches: true })
+        let choice = Choice::new(dialect, "it is an executable");
+        Ok(Assembly {
+            program,
+            choice,
+            warnings: Diagnostics::default(),
+            delayed_branches: true,
+            is_compiled: true,
+            refusal: None,
+        })
     }
 }
 

@@ -27,6 +27,9 @@ pub struct MachineOptions {
     /// Whose behaviour to follow [default: auto]
     #[arg(long, global = true)]
     pub dialect: Option<DialectOption>,
+    /// Refuse what the dialect's own simulator refuses, and warn of what runs differently there
+    #[arg(long, global = true)]
+    pub strict: bool,
     /// Start at this label
     #[arg(long, global = true, value_name = "LABEL")]
     pub entry: Option<String>,
@@ -281,7 +284,7 @@ impl Options {
         }
         self.run.report_is_untrusted = self.run.report.is_none();
         merge!(machine: dialect entry exception_file endian files max_file_bytes max_files;
-            bare delayed_branches delayed_loads no_pseudo no_exception mapped_io);
+            strict bare delayed_branches delayed_loads no_pseudo no_exception mapped_io);
         merge!(run: max_steps timeout max_output report check; stats);
         merge!(views: bitmap bitmap_unit bitmap_base speed icache dcache branch_stage; no_forwarding);
         self.machine.define.splice(..0, defaults.machine.define);

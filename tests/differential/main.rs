@@ -7,6 +7,7 @@
 //! Run it with `cargo test --test differential -- --include-ignored`.
 
 mod case;
+mod compiled;
 mod exceptions;
 mod forms;
 mod program;

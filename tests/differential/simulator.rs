@@ -36,7 +36,7 @@ pub fn tspim(source: &Path, branches: Branches) -> String {
     String::from_utf8_lossy(&run(command.arg(source)).stdout).into_owned()
 }
 
-fn run(command: &mut Command) -> Output {
+pub fn run(command: &mut Command) -> Output {
     let output = command.output().unwrap_or_else(|error| panic!("cannot run {command:?}: {error}"));
     let errors = String::from_utf8_lossy(&output.stderr);
     assert!(output.status.success(), "{command:?} ended with {}:\n{errors}", output.status);

@@ -137,7 +137,7 @@ fn the_machine_has_no_files_clock_or_terminal_of_its_own() {
 
 /// The assembler's folders, each of which may use only those before it.
 const STAGES: [&str; 8] =
-    ["options", "report", "syntax", "expand", "read", "choose", "layout", "link"];
+    ["report", "options", "syntax", "expand", "read", "choose", "layout", "link"];
 
 #[test]
 fn a_stage_of_the_assembler_uses_only_those_before_it() {

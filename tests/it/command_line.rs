@@ -34,7 +34,7 @@ fn what_is_no_source_gets_one_line() {
 fn files_link_and_arguments_arrive() {
     let folder = Folder::with(".globl main\nmain: lw $a0, 8($a1)\nj show");
     folder.write("b.s", ".globl show\nshow: li $v0, 4\nsyscall\njr $ra");
-    folder.run("run a.s b.s -- one two").prints("two");
+    folder.run("run --dialect spim a.s b.s -- one two").prints("two");
 }
 
 #[test]

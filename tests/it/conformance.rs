@@ -36,6 +36,20 @@ fn programs_behave_as_recorded() {
 }
 
 #[test]
+fn command_lines_do_as_their_references_do() {
+    let cases = cases("commands.jsonl");
+    assert_eq!(cases.len(), 38);
+    for case in cases {
+        let text = |field: &str| case[field].as_str().unwrap();
+        let words: Vec<_> =
+            case["args"].as_array().unwrap().iter().flat_map(Value::as_str).collect();
+        let ran = Folder::with(text("source")).feed(&words.join(" "), text("stdin"));
+        assert_eq!(ran.out, text("stdout"), "{}: {}", text("name"), ran.err);
+        assert_eq!(case["status"], ran.status, "{}: {}", text("name"), ran.err);
+    }
+}
+
+#[test]
 fn each_mistake_is_explained_at_its_line() {
     for case in cases("mistakes.jsonl") {
         let ran = Folder::with(case["source"].as_str().unwrap()).run("run --check a.s");

@@ -168,7 +168,7 @@ fn under_max_steps_time_passes_by_steps() {
     let timer = "main: mtc0 $zero, $9\nli $t1, 5\nwait: addi $a0, $a0, 1\nmfc0 $t0, $9\n\
                  blt $t0, $t1, wait\nli $v0, 1\nsyscall\nli $v0, 10\nsyscall";
     // Five ticks of 16,384 steps, at four steps a round, counted from `argc`.
-    Folder::with(timer).run("run --max-steps 1000000 a.s").prints("20482");
+    Folder::with(timer).run("run --dialect spim --max-steps 1000000 a.s").prints("20482");
     let sleeper = "mtc0 $zero, $9\nli $v0, 30\nsyscall\nmove $s0, $a0\nli $a0, 30\nli $v0, 32\n\
                    syscall\nli $v0, 30\nsyscall\nsubu $a0, $a0, $s0\nli $v0, 1\nsyscall\n\
                    mfc0 $a0, $9\nsyscall";

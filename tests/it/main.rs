@@ -4,6 +4,7 @@ mod architecture;
 mod command_line;
 mod conformance;
 mod connection;
+mod dialects;
 mod editing;
 mod elf;
 mod files;

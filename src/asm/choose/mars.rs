@@ -1,6 +1,6 @@
 //! The signs that a program was written for MARS.
 
-use crate::asm::expand;
+use crate::asm::read::is_reserved;
 use crate::asm::syntax::{Clue, Datum, Expr, Form, Item, Kind, Number, Operand, Unit};
 use crate::isa::Reg;
 
@@ -34,6 +34,9 @@ pub fn search(unit: &Unit) -> Option<Clue> {
             {
                 Some("`$at` without `.set noat`")
             }
+            Kind::Instruction(_, operands) if operands.iter().any(is_device) => {
+                Some("the address of the Digital Lab Sim or of MarsBot")
+            }
             Kind::Instruction(mnemonic, operands) => {
                 if let Some((reg, value)) = destination(mnemonic, operands) {
                     loaded[reg as usize] = value;
@@ -46,10 +49,11 @@ pub fn search(unit: &Unit) -> Option<Clue> {
     })
 }
 
-fn is_reserved(name: &str) -> bool {
-    expand::is_mnemonic(name)
-        && !expand::is_mipsys_own(name)
-        && !matches!(name, "wait" | "di" | "ei")
+fn is_device(operand: &Operand) -> bool {
+    let address = operand.expr().and_then(literal).map(|address| address as u32);
+    matches!(address, Some(0xffff_0010..=0xffff_0014 | 0xffff_8010..=0xffff_8050))
+        // A small negative number is seldom an address.
+        && !matches!(operand.expr(), Some(Expr::Unary(..)))
 }
 
 fn literal(expr: &Expr) -> Option<i32> {
@@ -68,7 +72,7 @@ fn constant(operand: &Operand) -> Option<i32> {
 }
 
 /// The first register that an instruction names, and the constant that it loads there, if any.
-fn destination(mnemonic: &str, operands: &[Operand]) -> Option<(Reg, Option<i32>)> {
+pub fn destination(mnemonic: &str, operands: &[Operand]) -> Option<(Reg, Option<i32>)> {
     let Form::Register(reg) = operands.first()?.form else { return None };
     let value = match (mnemonic, operands) {
         ("li" | "la", [_, value]) => constant(value),

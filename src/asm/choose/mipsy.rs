@@ -2,8 +2,10 @@
 
 use foldhash::HashSet;
 
+use super::mars::destination;
 use crate::asm::expand;
 use crate::asm::syntax::{Clue, Expr, Form, Kind, Operand, Statement, Unit};
+use crate::isa::Reg;
 use crate::program::{Location, Sources};
 
 /// The first thing that only mipsy would take.
@@ -40,6 +42,22 @@ pub fn search(units: &[Unit], sources: &Sources) -> Option<Clue> {
         Some(Clue { feature, location: statement.site.location() })
     });
     in_code.or_else(|| units.iter().find_map(|unit| attribute(unit, sources)))
+}
+
+/// Whether the program is written as mipsy's users are taught to: with labels like `main__end`,
+/// or, if MARS is ruled out, with `main` returning 0.
+pub fn has_its_habits(units: &[Unit], suits_mars: bool) -> bool {
+    let returns_zero = |pair: &[Statement]| match &pair[0].kind {
+        Kind::Instruction(name, operands) if mnemonic(&pair[1]) == Some("jr") => {
+            destination(name, operands) == Some((Reg::V0, Some(0)))
+        }
+        _ => false,
+    };
+    let has_habits = |unit: &Unit| {
+        unit.labels().any(|name| name.trim_matches('_').contains("__"))
+            || !suits_mars && unit.statements.windows(2).any(returns_zero)
+    };
+    units.iter().any(|unit| unit.defines("main")) && units.iter().any(has_habits)
 }
 
 /// `#![tabsize(8)]` and the like, which stand before any code.

@@ -89,6 +89,13 @@ pub fn rotate<'a>(out: &mut Emitter<'a>, left: bool, Triple { rd, rs, source }: 
     let shifts = [(Op::Sll, Op::Sllv), (Op::Srl, Op::Srlv)];
     let (forward, backward) = (shifts[usize::from(!left)], shifts[usize::from(left)]);
     match source {
+        // A compiler counts on the machine's own rotation, as one word fits a delay slot.
+        _ if out.style().is_compiled && !left => {
+            return shift(out, Op::Rotr, Op::Rotrv, Triple { rd, rs, source });
+        }
+        Source::Value(Value::Constant(bits @ 0..32)) if out.style().is_compiled => {
+            return emit!(out, Rotr rd, rs, bits.wrapping_neg() % 32);
+        }
         Source::Register(rt) => {
             emit!(out, Subu At, Zero, rt);
             emit!(out, (backward.1) At, rs, At);

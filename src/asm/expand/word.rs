@@ -30,6 +30,8 @@ pub enum Target {
     Field(Field),
     /// Half of the value, in a 16-bit field.
     Half(Half),
+    /// A word of the global offset table.
+    TableEntry,
     Data {
         datum: Datum,
         count: usize,

@@ -24,7 +24,7 @@ fn size(placer: &mut Placer<'_, '_>, expr: &Expr) -> Result<usize, Failure> {
     Ok(usize::try_from(value).map_err(|_| Problem::OutOfRange { value, range })?)
 }
 
-pub fn values<'a>(
+pub fn aligned_values<'a>(
     placer: &mut Placer<'a, '_>,
     datum: Datum,
     items: &'a [Item],
@@ -32,6 +32,14 @@ pub fn values<'a>(
     if placer.modes().aligns_automatically && !placer.is_in_text() {
         placer.align(datum.bytes() as u32)?;
     }
+    values(placer, datum, items)
+}
+
+pub fn values<'a>(
+    placer: &mut Placer<'a, '_>,
+    datum: Datum,
+    items: &'a [Item],
+) -> Result<(), Failure> {
     let kind = match datum {
         Datum::Byte => DataKind::Byte,
         Datum::Half => DataKind::Half,
@@ -151,18 +159,24 @@ pub fn reserve(
     placer: &mut Placer<'_, '_>,
     name: &Rc<str>,
     bytes: &Expr,
+    alignment: Option<&Expr>,
     linkage: Linkage,
 ) -> Result<(), Failure> {
+    /// The largest data that a compiler expects to reach from `$gp`.
+    const SMALL: usize = 8;
     let bytes = size(placer, bytes)?;
+    let asked = alignment.map_or(Ok(1), |alignment| size(placer, alignment))?;
     let global = linkage != Linkage::LocalCommon;
     // Several files may declare the same data, and one of them may define it.
     if global && placer.names().is_defined_anywhere(name) {
         return Ok(());
     }
-    let is_small = linkage != Linkage::Common && bytes + 8 <= placer.image().small_room();
+    let belongs =
+        if placer.setting().is_compiled { bytes <= SMALL } else { linkage != Linkage::Common };
+    let is_small = belongs && bytes + 8 <= placer.image().small_room();
     let area = if is_small { Area::SmallData } else { Area::Segment(SegmentKind::Data) };
     let before = placer.image().enter(area);
-    let alignment = if bytes >= 8 { 8 } else { bytes.next_power_of_two() as u32 };
+    let alignment = bytes.min(8).max(asked.min(1 << 24)).next_power_of_two() as u32;
     let placed = placer.image().align(alignment).and_then(|()| placer.define(name, global));
     let placed = placed.and_then(|_| leave_room(placer, bytes));
     placer.image().enter(before);

@@ -44,6 +44,7 @@ impl Hole {
                 bytes.chunks_mut(datum.bytes()).for_each(|bytes| endian.write(bits, bytes));
                 return Ok(None);
             }
+            Target::TableEntry => (value.integer()? as u32, None),
             Target::Half(half) => (Field::Unsigned.place(half.of(value.integer()? as u32)), None),
             Target::Field(field) => {
                 let (value, warning) = self.field_value(field, value.integer()? as u32, setting)?;

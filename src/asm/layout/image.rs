@@ -130,6 +130,12 @@ impl Image {
         let index = self.current();
         let end = u64::from(self.here().0) + bytes as u64;
         let bound = self.bound(self.segments[index].base.0);
+        if self.area == Area::SmallData && bytes > self.small_room() {
+            return Err(Problem::TooLarge {
+                limit: 0x1_0000,
+                what: "bytes of data in reach of $gp",
+            });
+        }
         if end > u64::from(bound) {
             return Err(outside(Address(bound), self.kind()));
         }

@@ -1,10 +1,11 @@
 //! Laying out an instruction: working out its operands, and placing the words that it becomes.
 
 use super::placer::Placer;
-use super::{Hole, Unknown};
+use super::{Hole, Setting, Unknown, got};
 use crate::asm::expand::{self, Mismatch, Operand, Style, Value, Word};
 use crate::asm::report::{Failure, Problem, Severity};
-use crate::asm::syntax::{self, Expr, Form, Number, Role};
+use crate::asm::syntax::{self, Expr, Form, Half, Number, Role};
+use crate::dialect::Dialect;
 use crate::isa::{Op, Reg};
 use crate::program::DataKind;
 
@@ -15,7 +16,16 @@ pub fn place<'a>(
 ) -> Result<(), Failure> {
     placer.settle_labels(DataKind::Unknown);
     if !placer.is_in_text() {
-        return Err(Problem::InstructionInData.into());
+        // SPIM and MARS load such a program, and never run the instruction.
+        let Setting { options, rules, .. } = placer.setting();
+        let is_excused = options.dialect.is_some()
+            && !rules.expansions.mipsy_forms
+            && (options.strict || !options.is_exacting);
+        if !is_excused {
+            return Err(Problem::InstructionInData.into());
+        }
+        placer.warn(Problem::InstructionInData.into());
+        return Ok(());
     }
     if !placer.setting().rules.expansions.mipsy_forms && expand::is_mipsys_own(mnemonic) {
         return Err(expand::only_in_mipsy(mnemonic).into());
@@ -28,7 +38,10 @@ pub fn place<'a>(
     if expansion.is_pseudo && setting.options.no_pseudo && unit.role == Role::Program {
         expansion.problem = Some((Severity::Error, Problem::PseudoForbidden(mnemonic.into())));
     }
-    let fills_slot = setting.delayed_branches && placer.modes().reorders && unit.is_compiled;
+    // A file that is linked with a compiler's was written for the GNU assembler too.
+    let is_gnu = unit.is_compiled
+        || setting.is_compiled && unit.role == Role::Program && !setting.options.delayed_branches;
+    let fills_slot = is_gnu && placer.modes().reorders;
     if fills_slot && mnemonic.starts_with(['b', 'j']) && !matches!(mnemonic, "break" | "begin") {
         expansion.words.push(Word::new(Op::Nop.spec(), &[]));
     }
@@ -65,14 +78,20 @@ fn warn_of_slips<'a>(
         && let Some(Operand::Value(Value::Address { expr, .. })) = operands.get(index)
         && !matches!(expr, Expr::Half(..))
     {
-        placer.record_number(expr, written[index].span, mnemonic == "li");
+        // mipsy does take a label there, and its users add indexes to the names of arrays.
+        let is_allowed = placer.setting().rules.expansions.mipsy_forms;
+        if !(is_allowed && mnemonic == "li") {
+            placer.record_number(expr, written[index].span, is_allowed || mnemonic == "li");
+        }
     }
 }
 
 fn style(placer: &Placer<'_, '_>) -> Style {
     let setting = placer.setting();
+    // SPIM's expansions are as short as the GNU assembler's.
+    let rules = if placer.unit().is_compiled { &Dialect::Spim.rules() } else { &setting.rules };
     Style {
-        expansions: setting.rules.expansions,
+        expansions: rules.expansions,
         delayed_branches: setting.delayed_branches,
         is_compiled: placer.unit().is_compiled,
         endian: setting.options.endian,
@@ -107,6 +126,10 @@ fn resolve<'a>(
         Form::Indexed(Some(expr), base) => (expr, Some(*base)),
         Form::Value(expr) => (expr, None),
     };
+    if let (Expr::Half(Half::TableEntry, address), Some(base)) = (expr, base) {
+        let offset = got::offset(placer, address).map_err(here)?;
+        return Ok(Operand::Indexed(Some(Value::Constant(offset)), base));
+    }
     let known = match placer.evaluate(expr) {
         Ok(Number::Float(value)) if base.is_none() => return Ok(Operand::Float(value)),
         Ok(number) => Some(number.integer().map_err(here)?),

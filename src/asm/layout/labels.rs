@@ -5,7 +5,7 @@ use std::rc::Rc;
 use foldhash::{HashMap, HashSet};
 
 use crate::asm::report::{Failure, Problem, Span};
-use crate::asm::syntax::{Expr, Kind, Number, Role, Scope, Unit};
+use crate::asm::syntax::{Expr, GLOBAL_POINTER, Kind, Linkage, Number, Role, Scope, Unit};
 use crate::dialect::Rules;
 use crate::isa::Address;
 use crate::program::{DataKind, Location, Symbol};
@@ -70,8 +70,11 @@ pub struct Labels<'a> {
 impl<'a> Labels<'a> {
     /// Notes every name ahead of time, so that a file's own wins over a global one, and a
     /// constant can be used above its definition.
-    pub fn new(units: &[Unit], rules: &Rules) -> Self {
+    pub fn new(units: &[Unit], rules: &Rules, global_pointer: Address) -> Self {
         let mut labels = Self { octal: rules.leading_zero_is_octal, ..Self::default() };
+        for name in [GLOBAL_POINTER, "__gnu_local_gp", "_gp_disp"] {
+            labels.global.insert(name.into(), Binding::Address(global_pointer));
+        }
         for (index, unit) in units.iter().enumerate() {
             let own = unit.labels().map(|name| (Rc::clone(name), Binding::Later));
             labels.local.push(own.collect());
@@ -80,6 +83,9 @@ impl<'a> Labels<'a> {
             for statement in &unit.statements {
                 match &statement.kind {
                     Kind::Global(name) => _ = labels.exported[index].insert(Rc::clone(name)),
+                    Kind::Reserve { name, linkage: Linkage::LocalCommon, .. } => {
+                        labels.local[index].insert(Rc::clone(name), Binding::Later);
+                    }
                     Kind::Assign(name, value) if !labels.local[index].contains_key(name) => {
                         let names = Names { labels: &labels, unit: index, here: None };
                         let binding =

@@ -4,6 +4,7 @@
 //! known yet is left as a [`Relocation`] for the linker.
 
 mod data;
+mod got;
 mod hole;
 mod image;
 mod instruction;
@@ -14,11 +15,12 @@ pub use hole::{Hole, Relocation};
 pub use image::Image;
 pub use labels::{Binding, Labels, Unknown};
 
+use self::image::Area;
 use self::placer::Placer;
-use crate::asm::options::{Options, SystemCode};
+use crate::asm::options::Options;
 use crate::asm::report::{Diagnostics, Failure, Problem, Site};
 use crate::asm::syntax::{Expr, Kind, Role, Statement, Unit};
-use crate::dialect::{Layout, Rules};
+use crate::dialect::{Dialect, Layout, Rules};
 use crate::isa::{Address, BranchOrigin};
 use crate::program::{self, Declaration, Handler, SegmentKind, Sources};
 
@@ -28,9 +30,14 @@ const HANDLER_ROOM: u32 = 0x100;
 /// The machine that a program is assembled for.
 pub struct Setting<'a> {
     pub options: &'a Options,
+    pub dialect: Dialect,
     pub rules: Rules,
     pub memory: Layout,
     pub delayed_branches: bool,
+    /// A compiler wrote one of its files.
+    pub is_compiled: bool,
+    /// It starts at `main`, if it has one, and not at its first instruction.
+    pub starts_at_main: bool,
 }
 
 impl Setting<'_> {
@@ -43,8 +50,7 @@ impl Setting<'_> {
 
     /// Where the program's own kernel text begins.
     fn kernel_text(&self) -> u32 {
-        let is_standard = matches!(self.options.system_code, SystemCode::Standard);
-        match is_standard && self.rules.has_system_code {
+        match self.options.has_standard_system_code() && self.rules.has_system_code {
             true => self.memory.exception_vector + HANDLER_ROOM,
             false => self.memory.kernel_text.start,
         }
@@ -70,8 +76,8 @@ pub struct NamedNumber<'a> {
     pub expr: &'a Expr,
     pub unit: usize,
     pub site: Site,
-    /// The instruction is `li`, which is often written for `la`.
-    pub is_loaded: bool,
+    /// Its address may be what is meant, as when `li` is written for `la`.
+    pub may_be_address: bool,
 }
 
 pub fn lay_out<'a>(
@@ -121,11 +127,20 @@ fn place<'a>(placer: &mut Placer<'a, '_>, statement: &'a Statement) -> Result<()
                 placer.image().move_to(address)?;
             }
         }
-        Kind::Values(datum, items) => data::values(placer, *datum, items)?,
+        Kind::SmallData => {
+            placer.enter(SegmentKind::Data);
+            if placer.setting().is_compiled {
+                placer.image().enter(Area::SmallData);
+            }
+        }
+        Kind::Values(datum, items) => data::aligned_values(placer, *datum, items)?,
+        Kind::Packed(datum, items) => data::values(placer, *datum, items)?,
         Kind::Strings { strings, terminated } => data::strings(placer, strings, *terminated)?,
         Kind::Space(size) => data::space(placer, size)?,
         Kind::Align(power) => data::align(placer, power)?,
-        Kind::Reserve { name, size, linkage } => data::reserve(placer, name, size, *linkage)?,
+        Kind::Reserve { name, size, alignment, linkage } => {
+            data::reserve(placer, name, size, alignment.as_deref(), *linkage)?
+        }
         Kind::Reorder(on) => placer.modes().reorders = *on,
         Kind::Global(_) | Kind::AllowAt => {}
     }

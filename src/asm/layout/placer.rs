@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::got::Entries;
 use super::image::Area;
 use super::labels::{Label, Labels, Names, Unknown};
 use super::{Hole, Image, NamedNumber, Object, Relocation, Setting};
@@ -28,6 +29,7 @@ pub struct Placer<'a, 's> {
     unit: usize,
     site: Site,
     modes: Modes,
+    table_entries: Entries,
 }
 
 impl<'a, 's> Placer<'a, 's> {
@@ -40,7 +42,7 @@ impl<'a, 's> Placer<'a, 's> {
         let object = Object {
             units,
             image: Image::new(setting.memory.clone(), setting.kernel_text()),
-            labels: Labels::new(units, &setting.rules),
+            labels: Labels::new(units, &setting.rules, Address(setting.memory.global_pointer)),
             relocations: Vec::new(),
             numbers: Vec::new(),
             statements: Vec::new(),
@@ -49,7 +51,16 @@ impl<'a, 's> Placer<'a, 's> {
         };
         let site = Site::plain(Span::top_of(FileId::default()));
         let modes = Modes { aligns_automatically: true, reorders: true };
-        Self { setting, sources, diagnostics, object, unit: 0, site, modes }
+        Self {
+            setting,
+            sources,
+            diagnostics,
+            object,
+            unit: 0,
+            site,
+            modes,
+            table_entries: Entries::default(),
+        }
     }
 
     pub fn finish(self, handler: Handler) -> Object<'a> {
@@ -58,6 +69,7 @@ impl<'a, 's> Placer<'a, 's> {
 
     pub fn begin_unit(&mut self, index: usize) {
         (self.unit, self.modes.reorders) = (index, true);
+        self.table_entries.clear();
         self.enter(SegmentKind::Text);
     }
 
@@ -90,6 +102,10 @@ impl<'a, 's> Placer<'a, 's> {
 
     pub fn modes(&mut self) -> &mut Modes {
         &mut self.modes
+    }
+
+    pub fn table_entries(&mut self) -> &mut Entries {
+        &mut self.table_entries
     }
 
     pub fn image(&mut self) -> &mut Image {
@@ -194,9 +210,9 @@ impl<'a, 's> Placer<'a, 's> {
     }
 
     /// Records that the next instruction has a label where it takes a number.
-    pub fn record_number(&mut self, expr: &'a Expr, span: Span, is_loaded: bool) {
+    pub fn record_number(&mut self, expr: &'a Expr, span: Span, may_be_address: bool) {
         let (statement, unit, site) = (self.object.statements.len(), self.unit, self.site.at(span));
-        self.object.numbers.push(NamedNumber { statement, expr, unit, site, is_loaded });
+        self.object.numbers.push(NamedNumber { statement, expr, unit, site, may_be_address });
     }
 
     /// Records what a data directive has laid out since `address`.

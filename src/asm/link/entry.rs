@@ -1,7 +1,7 @@
 //! Where a program starts.
 
 use crate::asm::layout::{Object, Setting};
-use crate::asm::report::{Diagnostics, Problem, Site, Span};
+use crate::asm::report::{Diagnostics, Problem, Severity, Site, Span};
 use crate::asm::syntax::Role;
 use crate::isa::Address;
 use crate::program::FileId;
@@ -14,9 +14,13 @@ pub fn choose(
     diagnostics: &mut Diagnostics,
 ) -> (Address, Address) {
     let entry = own_entry(object, setting).unwrap_or_else(|problem| {
-        let is_excused = problem == Problem::Empty && setting.options.may_be_empty;
-        if diagnostics.errors() == 0 && !is_excused {
-            diagnostics.error(problem, Site::plain(Span::top_of(FileId::default())));
+        let severity = if problem == Problem::Empty {
+            emptiness(object, setting)
+        } else {
+            Some(Severity::Error)
+        };
+        if let Some(severity) = severity.filter(|_| diagnostics.errors() == 0) {
+            diagnostics.report(severity, problem, Site::plain(Span::top_of(FileId::default())));
         }
         object.image.segments()[0].end()
     });
@@ -27,6 +31,19 @@ pub fn choose(
         }
     }
     (text_label(object, "__start", &starters).unwrap_or(entry), entry)
+}
+
+/// How bad it is that there are no instructions. A file of data or macros is there to be included.
+fn emptiness(object: &Object<'_>, setting: &Setting<'_>) -> Option<Severity> {
+    let (options, own) =
+        (setting.options, || object.units.iter().filter(|unit| unit.role == Role::Program));
+    let is_blank = own().all(|unit| unit.statements.is_empty() && unit.clue.is_none());
+    match options.is_only_checked {
+        _ if options.may_be_empty => None,
+        false => Some(Severity::Error),
+        true if is_blank && !options.strict => Some(Severity::Error),
+        true => (is_blank || own().any(|unit| unit.defines("main"))).then_some(Severity::Warning),
+    }
 }
 
 fn own_entry(object: &Object<'_>, setting: &Setting<'_>) -> Result<Address, Problem> {
@@ -40,12 +57,10 @@ fn own_entry(object: &Object<'_>, setting: &Setting<'_>) -> Result<Address, Prob
     let first = object.statements.iter().find(|statement| {
         text.contains(&statement.address.0) && !is_system(statement.location.file)
     });
-    let looks_for_main =
-        setting.rules.starts_at_main || options.dialect.is_none() || options.start_at_main;
     let named = own("__start")
         .filter(|_| !setting.rules.exits_with_result)
         .or_else(|| own("main"))
-        .filter(|_| looks_for_main);
+        .filter(|_| setting.starts_at_main);
     match first {
         Some(first) => Ok(named.unwrap_or(first.address)),
         None => named.filter(|address| !text.contains(&address.0)).ok_or(Problem::Empty),

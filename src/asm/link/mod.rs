@@ -1,7 +1,9 @@
 //! Linking: filling in the addresses that were not known during layout, and making the program.
 
 mod entry;
+mod neighbours;
 mod numbers;
+mod objections;
 mod reach;
 mod relocate;
 mod tables;
@@ -9,7 +11,10 @@ mod undefined;
 
 use std::collections::BTreeMap;
 
+pub use objections::objections;
+
 use crate::asm::layout::{Object, Setting};
+use crate::asm::options::Environment;
 use crate::asm::report::{Diagnostics, Problem, Site, Span};
 use crate::isa::Address;
 use crate::program::{Program, SourceMap, Sources};
@@ -19,6 +24,7 @@ pub fn link(
     object: &mut Object<'_>,
     sources: &Sources,
     setting: &Setting<'_>,
+    environment: &dyn Environment,
     diagnostics: &mut Diagnostics,
 ) -> Program {
     object.labels.assign_postponed();
@@ -37,11 +43,19 @@ pub fn link(
         entry,
         handler: object.handler,
         unresolved: BTreeMap::new(),
+        far_branches: relocated.far_branches,
         sources: sources.clone(),
         source_map: SourceMap::new(std::mem::take(&mut object.statements)),
     };
     check_overlaps(&program, diagnostics);
-    undefined::report(relocated.unresolved, &mut program, object, setting, diagnostics);
+    undefined::report(
+        relocated.unresolved,
+        &mut program,
+        object,
+        setting,
+        environment,
+        diagnostics,
+    );
     program
 }
 

@@ -7,7 +7,7 @@ use crate::program::{DataKind, Intent};
 
 /// Warns of each, and marks its words so that the checks know when one is run.
 pub fn report(object: &mut Object<'_>, diagnostics: &mut Diagnostics) {
-    for NamedNumber { statement, expr, unit, site, is_loaded } in object.numbers.drain(..) {
+    for NamedNumber { statement, expr, unit, site, may_be_address } in object.numbers.drain(..) {
         let symbol = object.labels.seen_from(unit, Address(0)).base(expr);
         let Some(symbol) = symbol.filter(|symbol| !symbol.segment.is_text()) else { continue };
         let (load, size) = match symbol.data {
@@ -21,7 +21,7 @@ pub fn report(object: &mut Object<'_>, diagnostics: &mut Diagnostics) {
         let declared = declarations.binary_search_by_key(&symbol.address, |data| data.address);
         let is_one_number = declared.is_ok_and(|index| declarations[index].bytes == size);
         // Whoever loads the name of an array or a string wants its address.
-        if is_loaded && !is_one_number {
+        if may_be_address && !is_one_number {
             continue;
         }
         diagnostics.warn(Problem::LabelAsNumber { name: symbol.name.to_string(), load }, site);

@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use crate::asm::expand::Target;
 use crate::asm::layout::{Hole, Object, Relocation, Setting, Unknown};
-use crate::asm::report::{Diagnostics, Site};
-use crate::asm::syntax::Number;
+use crate::asm::report::{Diagnostics, Problem, Site};
+use crate::asm::syntax::{Half, Number};
 use crate::isa::{Address, Field};
 use crate::program::{Reference, Symbol};
 
@@ -22,6 +22,7 @@ pub struct Unresolved {
 pub struct Relocated {
     pub references: BTreeMap<Address, Reference>,
     pub unresolved: Vec<Unresolved>,
+    pub far_branches: BTreeMap<Address, Address>,
 }
 
 impl Relocated {
@@ -31,6 +32,7 @@ impl Relocated {
             Target::Field(Field::Branch | Field::Jump) => 0,
             Target::Data { datum, count } => count * usize::from(datum.bytes() == 4),
             Target::Field(_) | Target::Half(_) => 1,
+            Target::TableEntry => usize::from(symbol.global),
         };
         let reference = Reference { label: Rc::clone(&symbol.name), address: symbol.address };
         let each = (0..words as u32).map(|index| hole.address.plus(4 * index));
@@ -49,7 +51,13 @@ pub fn apply(
         if let Some(symbol) = names.base(expr) {
             relocated.refer(hole, symbol);
         }
+        // For a private label the table holds the upper half, and the code adds `%lo` itself.
+        let is_page = matches!(hole.target, Target::TableEntry)
+            && !names.base(expr).is_some_and(|symbol| symbol.global);
         let value = match expr.evaluate(&names) {
+            Ok(Number::Integer(value)) if is_page => {
+                Ok(Number::word(Half::HighAdjusted.of(value as u32) << 16))
+            }
             Ok(Number::Integer(value)) => Ok(Number::Integer(value.wrapping_add(addend.into()))),
             Ok(value) => Ok(value),
             Err(Unknown::Problem(problem)) => Err(problem),
@@ -61,6 +69,17 @@ pub fn apply(
         match value.and_then(|value| hole.fill(&mut object.image, value, setting)) {
             Ok(None) => {}
             Ok(Some(warning)) => diagnostics.warn(warning, site),
+            Err(problem @ Problem::BranchTooFar(target))
+                if setting.rules.branches_reach_anywhere =>
+            {
+                if relocated.far_branches.is_empty() {
+                    diagnostics.warn(problem, site);
+                }
+                relocated.far_branches.insert(hole.address, target);
+                let words = target.since(setting.branch_origin().of(hole.address)) / 4;
+                let low_half = Hole { target: Target::Half(Half::Low), ..hole };
+                _ = low_half.fill(&mut object.image, Number::word(words), setting);
+            }
             Err(problem) => diagnostics.error(problem, site),
         }
     }

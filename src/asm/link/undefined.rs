@@ -1,9 +1,12 @@
 //! Names that nothing defines: whether that stops the program, and the likeliest reason.
 
-use super::reach;
+use std::cell::LazyCell;
+
 use super::relocate::Unresolved;
+use super::{neighbours, reach};
 use crate::asm::expand::{self, Target};
 use crate::asm::layout::{Object, Setting};
+use crate::asm::options::Environment;
 use crate::asm::report::{Diagnostics, Problem, Severity};
 use crate::asm::syntax::Role;
 use crate::isa::{Address, Reg};
@@ -17,16 +20,24 @@ pub fn report(
     program: &mut Program,
     object: &Object<'_>,
     setting: &Setting<'_>,
+    environment: &dyn Environment,
     diagnostics: &mut Diagnostics,
 ) {
     if unresolved.is_empty() {
         return;
     }
     let is_lenient = setting.rules.tolerates_undefined_labels
-        && !setting.options.strict
+        && !setting.is_compiled
+        && !setting.options.is_exacting
         && diagnostics.errors() == 0;
     let is_guessed = setting.options.dialect.is_none();
     let reachable = is_guessed.then(|| reach::reachable(program, setting.branch_origin()));
+    let files = LazyCell::new(|| environment.neighbours());
+    let has_main =
+        object.units.iter().any(|unit| unit.role == Role::Program && unit.defines("main"));
+    let elsewhere =
+        |name: &str| neighbours::search(name, &files, has_main, setting.rules.shares_all_names);
+    let mut from_library = Vec::new();
     for Unresolved { name, site, hole, unit } in unresolved {
         let is_code = !matches!(hole.target, Target::Data { .. });
         let matters =
@@ -37,14 +48,36 @@ pub fn report(
         }
         let problem = match diagnostics.is_full() {
             true => Problem::Undefined { name: name.to_string(), nearest: None },
-            false => explain(&name, unit, object, &program.sources),
+            false => explain(&name, unit, object, &program.sources, elsewhere),
         };
-        diagnostics.report(severity, problem, site);
+        if object.units[unit].is_compiled && matches!(problem, Problem::Undefined { .. }) {
+            from_library.push((name, site));
+        } else {
+            diagnostics.report(severity, problem, site);
+        }
+    }
+    if let Some((first, site)) = from_library.first() {
+        let mut others: Vec<_> =
+            from_library.iter().map(|(name, _)| &**name).filter(|name| *name != &**first).collect();
+        others.sort_unstable();
+        others.dedup();
+        others.truncate(5);
+        let names = match others.join("`, `") {
+            none if none.is_empty() => format!("`{first}`"),
+            others => format!("`{first}`, like `{others}`,"),
+        };
+        diagnostics.error(Problem::NoLibrary(names), site.clone());
     }
 }
 
 /// The likeliest reason why a name is not defined.
-fn explain(name: &str, unit: usize, object: &Object<'_>, sources: &Sources) -> Problem {
+fn explain(
+    name: &str,
+    unit: usize,
+    object: &Object<'_>,
+    sources: &Sources,
+    elsewhere: impl Fn(&str) -> Option<Problem>,
+) -> Problem {
     let owner = object.units.iter().enumerate().find(|(index, other)| {
         *index != unit
             && other.role == Role::Program
@@ -55,7 +88,13 @@ fn explain(name: &str, unit: usize, object: &Object<'_>, sources: &Sources) -> P
     }
     let visible = object.labels.seen_from(unit, Address(0)).visible();
     let nearest = text::nearest(name, visible).map(String::from);
-    expand::misspelt_register(name)
-        .filter(|_| nearest.is_none() || Reg::parse(name).is_some())
+    // A slip of the pen is likelier than a private label of another file.
+    let is_likelier = |found: &Problem| {
+        nearest.is_none() || matches!(found, Problem::DefinedElsewhere { is_private: false, .. })
+    };
+    let register =
+        expand::misspelt_register(name).filter(|_| nearest.is_none() || Reg::parse(name).is_some());
+    register
+        .or_else(|| elsewhere(name).filter(is_likelier))
         .unwrap_or(Problem::Undefined { name: name.into(), nearest })
 }

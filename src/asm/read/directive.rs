@@ -1,5 +1,9 @@
 //! The directives: their table, which is also their reference.
 
+use std::sync::LazyLock;
+
+use foldhash::HashMap;
+
 use super::lexer::Token;
 use crate::asm::syntax::{Datum, Linkage};
 use crate::program::SegmentKind::{self, Data, KernelData, KernelText, Text};
@@ -30,9 +34,14 @@ impl Directive {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Action {
     Segment(SegmentKind),
+    SmallData,
     Section,
     Previous,
     Values(Datum),
+    /// Values that are not aligned.
+    Packed(Datum),
+    /// Addresses, each less the global pointer.
+    Distances,
     Strings {
         terminated: bool,
     },
@@ -40,6 +49,9 @@ pub enum Action {
     Align,
     Global,
     Reserve(Linkage),
+    Local,
+    LoadGlobalPointer,
+    SaveGlobalPointer,
     Assign,
     Set,
     Substitute,
@@ -54,7 +66,7 @@ pub enum Action {
 impl Action {
     /// Whether its list of values may go on in the next line.
     pub const fn is_data(self) -> bool {
-        matches!(self, Self::Values(_) | Self::Strings { .. })
+        matches!(self, Self::Values(_) | Self::Packed(_) | Self::Strings { .. })
     }
 }
 
@@ -70,13 +82,18 @@ const fn row(
 #[rustfmt::skip]
 pub static DIRECTIVES: &[Directive] = &[
     row(".text", "[address]", Action::Segment(Text), "Instructions follow"),
-    row(".data .rdata .sdata .rodata .bss", "[address]", Action::Segment(Data), "Data follows"),
+    row(".data .rdata .rodata .bss", "[address]", Action::Segment(Data), "Data follows"),
+    row(".sdata .sbss", "", Action::SmallData, "Data follows; in a compiled program, within reach of $gp"),
     row(".ktext", "[address]", Action::Segment(KernelText), "Kernel instructions follow; the handler is at 0x80000180"),
     row(".kdata", "[address]", Action::Segment(KernelData), "Kernel data follows"),
-    row(".word .4byte .long .int", "value[:count], ...", Action::Values(Datum::Word), "32-bit integers or addresses"),
-    row(".half .2byte .short .hword", "value[:count], ...", Action::Values(Datum::Half), "16-bit integers"),
+    row(".word .long .int", "value[:count], ...", Action::Values(Datum::Word), "32-bit integers or addresses"),
+    row(".half .short .hword", "value[:count], ...", Action::Values(Datum::Half), "16-bit integers"),
     row(".byte", "value[:count], ...", Action::Values(Datum::Byte), "8-bit integers"),
-    row(".dword .8byte .quad", "value[:count], ...", Action::Values(Datum::DoubleWord), "64-bit integers"),
+    row(".dword .quad", "value[:count], ...", Action::Values(Datum::DoubleWord), "64-bit integers"),
+    row(".2byte", "value, ...", Action::Packed(Datum::Half), "The same as .half, but not aligned"),
+    row(".4byte", "value, ...", Action::Packed(Datum::Word), "The same as .word, but not aligned"),
+    row(".8byte", "value, ...", Action::Packed(Datum::DoubleWord), "The same as .dword, but not aligned"),
+    row(".gpword", "label, ...", Action::Distances, "Words that hold each label's distance from $gp"),
     row(".float .single", "value[:count], ...", Action::Values(Datum::Float), "Single-precision numbers"),
     row(".double", "value[:count], ...", Action::Values(Datum::Double), "Double-precision numbers"),
     row(".asciiz .asciz .string", "\"text\", ...", Action::Strings { terminated: true }, "Strings, each ended by a zero byte"),
@@ -85,8 +102,11 @@ pub static DIRECTIVES: &[Directive] = &[
     row(".align .p2align", "n", Action::Align, "Align the next datum to 2^n bytes; 0 turns automatic alignment off"),
     row(".globl .global .weak", "label, ...", Action::Global, "Let other files use these labels"),
     row(".extern", "label bytes", Action::Reserve(Linkage::Extern), "Global data in reach of $gp"),
-    row(".comm", "label, bytes", Action::Reserve(Linkage::Common), "Global data that starts as zeros"),
+    row(".comm", "label, bytes[, alignment]", Action::Reserve(Linkage::Common), "Global data that starts as zeros"),
     row(".lcomm", "label, bytes", Action::Reserve(Linkage::LocalCommon), "The same, private to this file"),
+    row(".local", "label", Action::Local, "Make a later .comm private to this file"),
+    row(".cpload", "$t9", Action::LoadGlobalPointer, "Set $gp, at the start of a compiled function"),
+    row(".cprestore", "offset", Action::SaveGlobalPointer, "Save $gp on the stack"),
     row(".eqv", "name text", Action::Substitute, "Replace the name with the text from here on"),
     row(".equ", "name, value", Action::Assign, "Name a constant; also written name = value"),
     row(".set", "option", Action::Set, "An assembler option such as noat; or the same as .equ"),
@@ -98,8 +118,8 @@ pub static DIRECTIVES: &[Directive] = &[
     row(".else .endif", "", Action::Condition, "Switch or end a condition"),
     row(".section", "name", Action::Section, "A compiler's section: text, data, or else left out"),
     row(".previous", "", Action::Previous, "Return to the section before"),
-    row(".ent .end .aent .frame .mask .fmask .file .loc .type .size .local .ident .option .module .nan \
-         .abicalls .gnu_attribute .cpload .cprestore .cplocal .hidden .insn .verstamp .livereg .bgnb .endb \
+    row(".ent .end .aent .frame .mask .fmask .file .loc .type .size .reloc .ident .option .module .nan \
+         .abicalls .gnu_attribute .cplocal .hidden .insn .verstamp .livereg .bgnb .endb \
          .lab .noalias .alias .vreg .asm0 .struct .addrsig .addrsig_sym",
         "...", Action::Ignore, "Compilers' notes, which are ignored"),
 ];
@@ -111,10 +131,14 @@ pub fn all_names() -> impl Iterator<Item = (&'static str, &'static Directive)> {
 }
 
 pub fn find(name: &str) -> Option<&'static Directive> {
-    let dotted = name.starts_with('.');
-    dotted
-        .then(|| all_names().find(|(known, _)| known.eq_ignore_ascii_case(name)))?
-        .map(|(_, row)| row)
+    static BY_NAME: LazyLock<HashMap<&str, &Directive>> = LazyLock::new(|| all_names().collect());
+    let name = Some(name).filter(|name| name.starts_with('.'))?;
+    BY_NAME.get(name).or_else(|| BY_NAME.get(&*name.to_ascii_lowercase())).copied()
+}
+
+/// The usual name of the directive that does this.
+pub fn name_of(action: Action) -> &'static str {
+    all_names().find(|(_, row)| row.action == action).map_or("", |(name, _)| name)
 }
 
 /// Whether `name:` is a label. Some programs write `.text:`, and others have a label `.zero`.

@@ -2,10 +2,11 @@
 
 use std::rc::Rc;
 
+use super::compiler::Compiler;
 use super::directive::Action;
 use super::intake::Intake;
 use crate::asm::report::Span;
-use crate::asm::syntax::{Clue, Expr, Kind, Role, Statement, Unit};
+use crate::asm::syntax::{Clue, Datum, Expr, Kind, Role, Statement, Unit};
 use crate::program::{FileId, SegmentKind};
 
 pub struct Draft {
@@ -15,6 +16,9 @@ pub struct Draft {
     previous: Option<SegmentKind>,
     /// The data directive that a line of bare values would continue.
     continuing: Option<Action>,
+    /// The latest data directive anywhere, by which MARS reads values that have none.
+    latest: Action,
+    compiler: Compiler,
 }
 
 impl Draft {
@@ -28,16 +32,23 @@ impl Draft {
             substitutions: Vec::new(),
         };
         let text = Some(SegmentKind::Text);
-        Self { unit, section: text, previous: text, continuing: None }
+        Self {
+            unit,
+            section: text,
+            previous: text,
+            continuing: None,
+            latest: Action::Values(Datum::Word),
+            compiler: Compiler::default(),
+        }
     }
 
     pub fn finish(self, substitutions: Vec<(Rc<str>, Expr)>) -> Unit {
-        Unit { substitutions, ..self.unit }
+        Unit { substitutions, is_compiled: self.compiler.wrote_the_file(), ..self.unit }
     }
 
     pub fn push(&mut self, kind: Kind, span: Span, intake: &mut Intake<'_>) {
         let size = match &kind {
-            Kind::Values(_, items) => 1 + items.len() / 4,
+            Kind::Values(_, items) | Kind::Packed(_, items) => 1 + items.len() / 4,
             Kind::Instruction(_, operands) => 1 + operands.len() / 5,
             _ => 1,
         };
@@ -73,10 +84,16 @@ impl Draft {
 
     pub fn continue_with(&mut self, action: Option<Action>) {
         self.continuing = action;
+        self.latest = action.unwrap_or(self.latest);
     }
 
-    pub fn mark_compiled(&mut self) {
-        self.unit.is_compiled = true;
+    /// The directive for a line of bare values: the one above it, or in data the latest one.
+    pub fn implied(&self) -> Option<Action> {
+        self.continuing.or(self.is_in_data().then_some(self.latest))
+    }
+
+    pub fn compiler(&mut self) -> &mut Compiler {
+        &mut self.compiler
     }
 
     pub fn note_mars(&mut self, feature: &'static str, span: Span) {

@@ -40,6 +40,15 @@ impl Token {
         matches!(self.kind, TokenKind::Symbol(it) if it == symbol)
     }
 
+    /// The length of the text that it carries.
+    pub fn text_bytes(&self) -> usize {
+        match &self.kind {
+            TokenKind::Name(text) | TokenKind::String(text) => text.len(),
+            TokenKind::Bad(_) => (self.span.end - self.span.start) as usize,
+            _ => 0,
+        }
+    }
+
     pub fn name(&self) -> Option<&Rc<str>> {
         match &self.kind {
             TokenKind::Name(name) => Some(name),

@@ -124,7 +124,7 @@ impl Use<'_> {
         for token in line {
             let index = parameters.iter().position(|parameter| *parameter == token.kind);
             let argument = index.map(|index| self.arguments[index]);
-            intake.spend_tokens(argument.map_or(1, <[Token]>::len), span);
+            intake.spend_tokens(argument.unwrap_or(std::slice::from_ref(token)), span);
             match (argument, token.name().filter(|name| labels.contains(*name))) {
                 _ if intake.has_given_up() => return None,
                 (Some(argument), _) => splice(&mut expanded, argument, token),

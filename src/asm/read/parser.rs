@@ -23,6 +23,7 @@ enum Context {
     Live,
 }
 
+#[derive(Clone)]
 pub struct Parser<'a> {
     tokens: &'a [Token],
     /// The last token taken.
@@ -179,9 +180,15 @@ impl<'a> Parser<'a> {
     fn named(&mut self, name: &Rc<str>, span: Span) -> Parsed<Expr> {
         let is_live = self.context == Context::Live;
         Ok(match &**name {
-            "%hi" | "%lo" if self.eat("(") => {
-                let half = if &**name == "%hi" { Half::HighAdjusted } else { Half::Low };
-                Expr::Half(half, Box::new(self.bracketed(")", "`)`")?))
+            "%hi" | "%lo" | "%got" | "%call16" | "%gp_rel" if self.eat("(") => {
+                let inner = self.bracketed(")", "`)`")?;
+                let (half, inner) = match &**name {
+                    "%hi" => (Half::HighAdjusted, inner),
+                    "%lo" => (Half::Low, inner),
+                    "%gp_rel" => (Half::Whole, Expr::from_global_pointer(inner, span)),
+                    _ => (Half::TableEntry, inner),
+                };
+                Expr::Half(half, Box::new(inner))
             }
             "byte" | "half" | "word" if is_live && self.eat("[") => {
                 let widths = [Width::Byte, Width::Half];

@@ -6,12 +6,13 @@ use super::conditional::Conditions;
 use super::directive::{self, Action};
 use super::draft::Draft;
 use super::intake::Intake;
+use super::judge::{Judge, is_reserved};
 use super::lexer::{Lexer, Token, TokenKind};
 use super::macros::{Macros, Use};
 use super::numbered::NumberedLabels;
 use super::parser::{Parsed, Parser};
 use super::substitution::Substitutions;
-use super::{statement, suggest};
+use super::{statement, suggest, unclosed};
 use crate::asm::expand;
 use crate::asm::report::{Problem, Severity, Span};
 use crate::asm::syntax::{Kind, Unit};
@@ -26,6 +27,7 @@ pub struct Reader<'r, 'a> {
     macros: Macros,
     conditions: Conditions,
     numbered: NumberedLabels,
+    judge: Judge,
     /// The files that are being read, the outermost first.
     open: Vec<FileId>,
 }
@@ -42,6 +44,7 @@ impl<'r, 'a> Reader<'r, 'a> {
             macros: Macros::default(),
             conditions: Conditions::default(),
             numbered: NumberedLabels::default(),
+            judge: Judge::default(),
             open: Vec::new(),
         };
         reader.read_file(id);
@@ -49,14 +52,20 @@ impl<'r, 'a> Reader<'r, 'a> {
         for (problem, span) in unfinished.into_iter().flatten() {
             reader.intake.report(Severity::Error, problem, span);
         }
-        reader.draft.finish(reader.substitutions.expressions(Span::top_of(id)))
+        let unit = reader.draft.finish(reader.substitutions.expressions(Span::top_of(id)));
+        reader.judge.finish(&unit, reader.intake);
+        unit
     }
 
     fn read_file(&mut self, id: FileId) {
         let file = self.intake.open(id);
         self.open.push(id);
         let mut tokens = Vec::new();
-        for (line, text) in (1..).zip(file.text().lines()) {
+        if let Some(mut court) = self.intake.court().filter(|_| file.encoding.has_mark()) {
+            court.object_to_mark(Span::top_of(id));
+        }
+        let mut lines = (1..).zip(file.text().lines());
+        while let Some((line, text)) = lines.next() {
             if self.intake.has_given_up() {
                 break;
             }
@@ -66,9 +75,50 @@ impl<'r, 'a> Reader<'r, 'a> {
             if let Some(Token { span, .. }) = tokens.last() {
                 self.intake.limit(tokens.len(), limits::LINE_TOKENS, "tokens on one line", *span);
             }
+            let following = lines.clone().map(|(_, text)| text);
+            let taken =
+                tokens.last_mut().map_or(0, |last| self.close_string(last, text, following));
+            lines.by_ref().take(taken).for_each(drop);
+            self.judge.line(text, &tokens, self.intake);
             self.read_line(&tokens);
         }
         self.open.pop();
+    }
+
+    /// Makes a string of a token that lacks only its closing quote, as far as the dialect would.
+    /// Returns how many of the following lines that took.
+    fn close_string<'t>(
+        &mut self,
+        token: &mut Token,
+        line: &str,
+        following: impl Iterator<Item = &'t str>,
+    ) -> usize {
+        let is_open =
+            matches!(&token.kind, TokenKind::Bad(bad) if **bad == Problem::UnclosedString);
+        if !is_open || !self.conditions.is_active() {
+            return 0;
+        }
+        let (span, start) = (token.span, &line[token.span.start as usize + 1..]);
+        let spans_lines = self.intake.dialect().map(|dialect| dialect.rules().strings_span_lines);
+        let joined = (spans_lines != Some(false)).then(|| unclosed::joined(start, following));
+        let (string, taken) = match joined.flatten() {
+            Some(joined) => joined,
+            None if spans_lines == Some(true) => return 0,
+            None => (unclosed::cut(start).into(), 0),
+        };
+        if taken > 0 {
+            self.intake.join_lines();
+            self.intake.report(Severity::Warning, Problem::StringSpansLines, span);
+        } else {
+            self.draft.note_mars("a string with no closing quote", span);
+            self.intake.report(Severity::Warning, Problem::UnclosedString, span);
+        }
+        // A lone quote on the next line is one more string to MARS, which it takes.
+        if taken != 1 || !string.trim_end_matches([' ', '\t']).ends_with('\n') {
+            self.judge.open_string(span, taken > 0, self.intake);
+        }
+        token.kind = TokenKind::String(string.into());
+        taken
     }
 
     fn read_line(&mut self, tokens: &[Token]) {
@@ -80,7 +130,18 @@ impl<'r, 'a> Reader<'r, 'a> {
     }
 
     fn read_statement(&mut self, tokens: &[Token]) -> Parsed<()> {
-        if tokens.is_empty() || self.intake.has_given_up() || self.macros.record(tokens) {
+        if tokens.is_empty() || self.intake.has_given_up() {
+            return Ok(());
+        }
+        let steers = |action| matches!(action, Action::Condition | Action::EndMacro);
+        if tokens[0]
+            .name()
+            .and_then(|name| directive::find(name))
+            .is_some_and(|row| steers(row.action))
+        {
+            self.judge.directive(tokens, false, self.intake);
+        }
+        if self.macros.record(tokens) {
             return Ok(());
         }
         // `.ifdef` asks about a name, not about what it stands for.
@@ -101,6 +162,7 @@ impl<'r, 'a> Reader<'r, 'a> {
             && directive::is_label(name)
         {
             self.conditions.declare(name, None);
+            self.judge.label(name, first.span, self.intake);
             self.draft.push(Kind::Label(Rc::clone(name)), first.span, self.intake);
             tokens = rest;
         }
@@ -112,6 +174,8 @@ impl<'r, 'a> Reader<'r, 'a> {
         let (span, mut parser) = (first.span.to(last.span), Parser::new(&tokens[1..], first.span));
         let Some(name) = first.name() else { return self.continue_data(tokens, span) };
         if parser.eat("=") {
+            let value = parser.clone().expression()?;
+            self.judge.assignment(tokens, &value, self.intake);
             return self.assign(name, &mut parser, span);
         }
         let called = self.macros.find(name, parser.rest(), self.intake.sources());
@@ -123,13 +187,17 @@ impl<'r, 'a> Reader<'r, 'a> {
         let mnemonic = if has_capitals { name.to_lowercase().into() } else { Rc::clone(name) };
         // In a list of addresses, `end` is a label.
         let is_listed = self.draft.is_in_data() && self.continues_with_label(tokens);
-        if expand::is_mnemonic(&mnemonic) && !(is_listed && expand::is_mipsys_own(&mnemonic)) {
+        if expand::is_mnemonic(&mnemonic) && (!is_listed || is_reserved(&mnemonic)) {
             self.draft.continue_with(None);
-            self.draft.push(Kind::Instruction(mnemonic, parser.operands()?), span, self.intake);
+            let mut operands = parser.operands()?;
+            self.judge.instruction(&mnemonic, &operands, tokens, self.intake);
+            self.draft.compiler().adjust(&mnemonic, &mut operands);
+            self.draft.push(Kind::Instruction(mnemonic, operands), span, self.intake);
             Ok(())
         } else if is_listed {
             self.continue_data(tokens, span)
         } else if name.starts_with('.') {
+            self.judge.directive(tokens, self.draft.is_in_text(), self.intake);
             self.directive(&mnemonic, &mut parser, span)
         } else {
             let suggestion = || suggest::instruction(name, &mut parser, &self.macros);
@@ -153,9 +221,12 @@ impl<'r, 'a> Reader<'r, 'a> {
             TokenKind::Name(name) => directive::find(name).is_none(),
             kind => !matches!(kind, TokenKind::Register(_) | TokenKind::String(_)),
         };
-        let is_directive =
-            tokens[0].name().is_some_and(|name| name.starts_with('.')) && tokens.len() > 1;
-        matches!(self.draft.continuing(), Some(Action::Values(_)))
+        // `.wrod 5` and `word 5` are both meant for directives.
+        let is_directive = tokens.len() > 1
+            && tokens[0].name().is_some_and(|name| {
+                name.starts_with('.') || directive::find(&format!(".{name}")).is_some()
+            });
+        matches!(self.draft.implied(), Some(Action::Values(_)))
             && self.draft.is_in_data()
             && tokens.iter().all(is_value)
             && !is_directive
@@ -163,16 +234,29 @@ impl<'r, 'a> Reader<'r, 'a> {
 
     fn continue_data(&mut self, tokens: &[Token], span: Span) -> Parsed<()> {
         let mut parser = Parser::new(tokens, span);
-        let Some(action) = self.draft.continuing() else {
+        let is_string = matches!(tokens[0].kind, TokenKind::String(_));
+        let suits = |action: &Action| matches!(action, Action::Strings { .. }) == is_string;
+        let (is_continued, implied) = (self.draft.continuing().is_some(), self.draft.implied());
+        let Some(action) = implied.filter(|action| is_continued || suits(action)) else {
             return parser.expected("an instruction, a directive or a label");
         };
-        self.draft.note_mars("data that continues on the next line", span);
-        self.act(action, &mut parser, span)
+        self.act(action, &mut parser, span)?;
+        self.judge.bare_values(span, self.intake);
+        self.draft.note_mars("values with no directive on their line", span);
+        if !is_continued {
+            self.intake.report(
+                Severity::Warning,
+                Problem::NoDirective(directive::name_of(action)),
+                span,
+            );
+        }
+        Ok(())
     }
 
     fn directive(&mut self, name: &str, parser: &mut Parser<'_>, span: Span) -> Parsed<()> {
         if let Some(directive) = directive::find(name) {
             parser.eat(":");
+            self.draft.compiler().note(name);
             return self.act(directive.action, parser, span);
         }
         if name.starts_with(".cfi_") || self.draft.is_discarding() {
@@ -217,13 +301,16 @@ impl<'r, 'a> Reader<'r, 'a> {
 
     fn define_substitution(&mut self, parser: &mut Parser<'_>, span: Span) -> Parsed<()> {
         self.draft.note_mars("`.eqv`", span);
-        let name = parser.name()?;
-        if !parser.has_more() {
-            return parser.expected("what the name stands for");
-        }
+        let name = parser.has_more().then(|| parser.name()).transpose()?;
+        let Some(name) = name.filter(|_| parser.has_more()) else {
+            self.intake.report(Severity::Warning, Problem::EmptySubstitution, span);
+            return Ok(());
+        };
         // The command line wins, so that a file can hold defaults.
-        if self.intake.options().defines.iter().all(|(defined, _)| **defined != *name) {
-            self.substitutions.define(name, parser.rest());
+        if self.intake.options().defines.iter().all(|(defined, _)| **defined != *name)
+            && self.substitutions.define(name, parser.rest())
+        {
+            self.judge.second_meaning(span, self.intake);
         }
         Ok(())
     }
@@ -233,7 +320,11 @@ impl<'r, 'a> Reader<'r, 'a> {
         // Windows paths are written with backslashes, doubled or not.
         let name = parser.string()?.replace("\\\\", "/").replace('\\', "/");
         let beside = self.open.last().copied().unwrap_or_default();
-        let id = self.intake.find(&name, beside).map_err(|problem| (problem, span))?;
+        // Without the file, whatever it defines would be an error at each use.
+        let found = self.intake.find(&name, beside);
+        let Ok(id) = found.map_err(|problem| self.intake.give_up(problem, span)) else {
+            return Ok(());
+        };
         let origin = |file: FileId| &self.intake.sources()[file].origin;
         if self.open.iter().any(|open| origin(*open) == origin(id)) {
             return Err((Problem::IncludeCycle(name), span));

@@ -1,11 +1,12 @@
 //! The directives that become statements.
 
+use super::compiler;
 use super::directive::Action;
 use super::draft::Draft;
 use super::intake::Intake;
 use super::parser::{Parsed, Parser};
 use crate::asm::report::{Problem, Span};
-use crate::asm::syntax::Kind;
+use crate::asm::syntax::{Datum, Expr, Item, Kind};
 use crate::program::SegmentKind::{self, Data, KernelData, KernelText, Text};
 
 /// Reads a directive's operands, and adds what it says to the draft.
@@ -23,12 +24,21 @@ pub fn read(
             draft.switch_section(Some(kind));
             Some(Kind::Segment(kind, address))
         }
+        Action::SmallData => switch(draft, Some(Data)).and(Some(Kind::SmallData)),
         Action::Section => {
             let name = parser.string().or_else(|_| parser.name())?;
+            let is_small = [".sdata", ".sbss", ".lit"].iter().any(|small| name.starts_with(small));
             switch(draft, section_kind(&name))
+                .map(|kind| if is_small { Kind::SmallData } else { kind })
         }
         Action::Previous => switch(draft, draft.previous_section()),
         Action::Values(datum) => Some(Kind::Values(datum, parser.items()?)),
+        Action::Packed(datum) => Some(Kind::Packed(datum, parser.items()?)),
+        Action::Distances => {
+            let distance =
+                |item: Item| Item { value: Expr::from_global_pointer(item.value, span), ..item };
+            Some(Kind::Values(Datum::Word, parser.items()?.into_iter().map(distance).collect()))
+        }
         Action::Strings { terminated } => {
             let mut strings = Vec::new();
             while parser.has_more() {
@@ -37,7 +47,11 @@ pub fn read(
             Some(Kind::Strings { strings, terminated })
         }
         Action::Space => Some(Kind::Space(parser.expression()?)),
-        Action::Align => Some(Kind::Align(parser.expression()?)),
+        // What may follow is the byte to pad with, which compilers make zero.
+        Action::Align => parser.items()?.into_iter().next().map_or_else(
+            || parser.expected("a number"),
+            |power| Ok(Some(Kind::Align(power.value))),
+        )?,
         Action::Global => {
             while parser.has_more() {
                 draft.push(Kind::Global(parser.name()?), parser.last, intake);
@@ -46,10 +60,24 @@ pub fn read(
         }
         Action::Reserve(linkage) => Some(match (parser.name()?, parser.has_more()) {
             (name, false) => Kind::Global(name),
-            // An alignment may follow; these are always aligned for a double.
-            (name, true) => Kind::Reserve { name, size: parser.expression()?, linkage },
+            (name, true) => {
+                let (size, linkage) =
+                    (parser.expression()?, draft.compiler().linkage(&name, linkage));
+                let alignment = parser.has_more().then(|| parser.expression()).transpose()?;
+                Kind::Reserve { name, size, alignment: alignment.map(Box::new), linkage }
+            }
         }),
-        Action::Set => set(&parser.name()?, draft),
+        Action::Local => {
+            while parser.has_more() {
+                draft.compiler().declare_local(parser.name()?);
+            }
+            None
+        }
+        Action::LoadGlobalPointer => Some(compiler::load_global_pointer(span)),
+        Action::SaveGlobalPointer => {
+            Some(compiler::save_global_pointer(parser.expression()?, span))
+        }
+        Action::Set => draft.compiler().set(&parser.name()?),
         Action::EndMacro => return Err((Problem::Unmatched(".end_macro", ".macro"), span)),
         Action::Condition => return Err((Problem::Expected("this on a line of its own"), span)),
         _ => None,
@@ -64,16 +92,6 @@ pub fn read(
 fn switch(draft: &mut Draft, section: Option<SegmentKind>) -> Option<Kind> {
     draft.switch_section(section);
     section.map(|kind| Kind::Segment(kind, None))
-}
-
-fn set(option: &str, draft: &mut Draft) -> Option<Kind> {
-    match option {
-        "noat" => return Some(Kind::AllowAt),
-        "reorder" | "noreorder" => return Some(Kind::Reorder(option == "reorder")),
-        "nomacro" | "nomips16" => draft.mark_compiled(),
-        _ => {}
-    }
-    None
 }
 
 fn section_kind(name: &str) -> Option<SegmentKind> {

@@ -21,8 +21,11 @@ impl Substitutions {
         Self(defines.iter().map(|(name, value)| (name.as_str().into(), tokens(value))).collect())
     }
 
-    pub fn define(&mut self, name: Rc<str>, value: &[Token]) {
-        self.0.insert(name, value.to_vec());
+    /// Says whether the name stood for something else before.
+    pub fn define(&mut self, name: Rc<str>, value: &[Token]) -> bool {
+        let kinds =
+            |tokens: &[Token]| tokens.iter().map(|token| token.kind.clone()).collect::<Vec<_>>();
+        self.0.insert(name, value.to_vec()).is_some_and(|old| kinds(&old) != kinds(value))
     }
 
     pub fn contains(&self, name: &str) -> bool {
@@ -53,7 +56,7 @@ impl Substitutions {
             }
         }
         intake.limit(size, limits::LINE_TOKENS, "tokens on one line", tokens[0].span);
-        intake.spend_tokens(size, tokens[0].span);
+        intake.spend_tokens(&result, tokens[0].span);
         Some(result)
     }
 }

@@ -7,6 +7,7 @@ use crate::program::{Origin, SegmentKind, SourceFile};
 
 const START_UP: &str = include_str!("../../../assets/startup.s");
 const START_UP_BYTES: u32 = 36;
+const COMPILED_START_UP: &str = include_str!("../../../assets/startup-compiled.s");
 const MIPSY_START_UP: &str = include_str!("../../../assets/startup-mipsy.s");
 const HANDLER: &str = include_str!("../../../assets/handler.s");
 
@@ -23,7 +24,9 @@ pub fn files(
         SystemCode::Custom(file) => files.push((file.clone(), Role::ExceptionFile)),
         SystemCode::Standard if rules.has_system_code && !layout.compact => {
             if !units.iter().any(|unit| unit.defines("__start") || takes_its_place(unit, layout)) {
-                files.push(bundled("<start-up>", START_UP, Role::StartUp));
+                let is_compiled = units.iter().any(|unit| unit.is_compiled);
+                let text = if is_compiled { COMPILED_START_UP } else { START_UP };
+                files.push(bundled("<start-up>", text, Role::StartUp));
             }
             files.push(bundled("<handler>", HANDLER, Role::Handler));
         }

@@ -156,6 +156,18 @@ impl Diagnostics {
         }
     }
 
+    /// Adds more, but none on a line that has an error already.
+    pub fn add_to_sound_lines(&mut self, more: Vec<Diagnostic>) {
+        for Diagnostic { severity, problem, span, call } in more {
+            let is_wrong = |kept: &Diagnostic| {
+                kept.severity == Severity::Error && kept.span.location == span.location
+            };
+            if !self.kept.iter().any(is_wrong) {
+                self.report(severity, problem, Site { span, call });
+            }
+        }
+    }
+
     /// Errors first, each kind in the order of the source.
     pub fn iter(&self) -> std::slice::Iter<'_, Diagnostic> {
         self.kept.iter()

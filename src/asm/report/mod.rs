@@ -6,7 +6,7 @@ mod problem;
 
 pub use diagnostic::{Diagnostic, Diagnostics, Severity};
 pub use place::{MacroCall, Site, Span};
-pub use problem::Problem;
+pub use problem::{IncludeFailure, Problem};
 
 /// A statement's problem, which is reported at the statement unless it says where.
 pub struct Failure(pub Problem, pub Option<Span>);

@@ -1,9 +1,18 @@
 //! Everything that the assembler can complain of, and what it suggests.
 
 use std::ops::RangeInclusive;
+use std::path::PathBuf;
 
 use crate::isa::{Address, FReg, Reg};
 use crate::limits;
+
+/// Why a file could not be included.
+#[derive(Clone, Debug, PartialEq)]
+pub struct IncludeFailure {
+    pub reason: String,
+    /// Only the bounds of `--files` stand in the way.
+    pub is_refused: bool,
+}
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum Problem {
@@ -17,6 +26,12 @@ pub enum Problem {
     SlashComment,
     #[error("this string has no closing quote")]
     UnclosedString,
+    #[error("this string goes on in the next line")]
+    StringSpansLines,
+    #[error("these values have no directive, and are taken as `{0}`")]
+    NoDirective(&'static str),
+    #[error("this `.eqv` defines nothing")]
+    EmptySubstitution,
     #[error("a character constant holds exactly one character")]
     BadCharacter,
     #[error("`{0}` is not a number")]
@@ -72,6 +87,14 @@ pub enum Problem {
     Undefined { name: String, nearest: Option<String> },
     #[error("`{name}` is private to {file}")]
     NotGlobal { name: String, file: String },
+    #[error("`{name}` is not defined, but {} has it", .file.display())]
+    DefinedElsewhere { name: String, file: PathBuf, is_private: bool },
+    #[error("{0} is not defined here, and tspim has no C library")]
+    NoLibrary(String),
+    #[error("this is too far from `$gp` for `%gp_rel`")]
+    BeyondGlobalPointer,
+    #[error("this code never runs, because the program starts at `main`")]
+    SkippedCode,
     #[error("the entry label `{0}` is not defined in a text segment")]
     NoEntry(String),
     #[error("the program has no instructions")]
@@ -87,8 +110,8 @@ pub enum Problem {
     #[error("there is already an instruction at {0}")]
     Overlap(Address),
 
-    #[error("cannot include `{path}`: {reason}")]
-    Include { path: String, reason: String },
+    #[error("cannot include `{path}`: {}", .failure.reason)]
+    Include { path: String, failure: IncludeFailure },
     #[error("`{0}` includes itself")]
     IncludeCycle(String),
     #[error("`{0}` has no matching `{1}`")]
@@ -101,6 +124,11 @@ pub enum Problem {
     UnknownParameter(String),
     #[error("the program has more than {} {what}", crate::text::grouped(*.limit as u64))]
     TooLarge { limit: usize, what: &'static str },
+
+    #[error("{simulator} does not take {what}")]
+    Refused { simulator: &'static str, what: String, instead: String },
+    #[error("in {simulator}, {what}")]
+    Differs { simulator: &'static str, what: String, instead: String },
 }
 
 impl Problem {
@@ -110,6 +138,20 @@ impl Problem {
             Self::TypographicQuote(_) => "use straight quotes: \" or '".into(),
             Self::TypographicDash(_) => "use the keyboard's minus sign: -".into(),
             Self::SlashComment => "comments start with #".into(),
+            Self::UnclosedString => "end it with `\"`".into(),
+            Self::StringSpansLines => "end it with `\"`; a new line inside it is `\\n`".into(),
+            Self::NoDirective(directive) => format!("write `{directive}` before them"),
+            Self::EmptySubstitution => "it is written `.eqv NAME text`".into(),
+            Self::Refused { instead, .. } | Self::Differs { instead, .. } => instead.clone(),
+            Self::DefinedElsewhere { name, file, is_private } => {
+                let export = format!(", and add `.globl {name}` to it");
+                format!("load {} as well{}", file.display(), if *is_private { &export } else { "" })
+            }
+            Self::NoLibrary(_) => {
+                "write the function yourself, with system calls for input and output".into()
+            }
+            Self::BeyondGlobalPointer => "put it after `.sdata`, or compile with `-G0`".into(),
+            Self::SkippedCode => "move it below `main:`".into(),
             Self::BadCharacter => "a string goes in double quotes".into(),
             Self::UnknownInstruction { advice, .. } | Self::UnknownRegister { advice, .. } => {
                 advice.clone()?

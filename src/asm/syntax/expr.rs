@@ -7,6 +7,9 @@ use std::rc::Rc;
 use crate::asm::report::{Problem, Span};
 use crate::isa::{Address, Register, Width};
 
+/// The name that the linker gives to the value of `$gp`.
+pub const GLOBAL_POINTER: &str = "_gp";
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Expr {
     Number(Number),
@@ -18,7 +21,7 @@ pub enum Expr {
     Name(Rc<str>, Span),
     Unary(&'static str, Box<Expr>),
     Binary(&'static str, Box<Expr>, Box<Expr>),
-    /// `%hi(x)` or `%lo(x)`.
+    /// `%hi(x)`, `%lo(x)` and their kin.
     Half(Half, Box<Expr>),
     Register(Register),
     /// `[x]`, `half[x]` or `byte[x]`.
@@ -62,6 +65,10 @@ pub enum Half {
     /// The high half, plus one if the low half will be sign-extended to a negative number.
     HighAdjusted,
     Low,
+    /// All of a distance from `$gp`, which has to fit.
+    Whole,
+    /// The distance from `$gp` to a word that holds the address: `%got(x)`.
+    TableEntry,
 }
 
 impl Half {
@@ -69,7 +76,7 @@ impl Half {
         match self {
             Self::High => word >> 16,
             Self::HighAdjusted => word.wrapping_add(0x8000) >> 16,
-            Self::Low => word as i16 as u32,
+            Self::Low | Self::Whole | Self::TableEntry => word as i16 as u32,
         }
     }
 }
@@ -94,6 +101,11 @@ pub trait Scope {
 }
 
 impl Expr {
+    /// The distance from `$gp` to an address.
+    pub fn from_global_pointer(address: Self, span: Span) -> Self {
+        Self::Binary("-", Box::new(address), Box::new(Self::Name(GLOBAL_POINTER.into(), span)))
+    }
+
     pub fn evaluate<S: Scope>(&self, scope: &S) -> Result<Number, S::Error> {
         let word = |expr: &Self| Ok::<_, S::Error>(expr.evaluate(scope)?.integer()? as u32);
         Ok(match self {
@@ -104,6 +116,15 @@ impl Expr {
             Self::Name(name, span) => scope.name(name, *span)?,
             Self::Register(register) => scope.register(*register)?,
             Self::Memory(width, address) => scope.memory(Address(word(address)?), *width)?,
+            Self::Half(Half::TableEntry, _) => {
+                return Err(
+                    Problem::Expected("`%got` only as an instruction's whole offset").into()
+                );
+            }
+            Self::Half(Half::Whole, distance) => {
+                let distance = i16::try_from(word(distance)? as i32);
+                Number::Integer(distance.map_err(|_| Problem::BeyondGlobalPointer)?.into())
+            }
             Self::Half(half, whole) => Number::word(half.of(word(whole)?)),
             Self::Unary(operator, operand) => match (*operator, operand.evaluate(scope)?) {
                 ("-", Number::Float(value)) => Number::Float(-value),

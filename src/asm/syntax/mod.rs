@@ -5,7 +5,7 @@ mod string;
 
 use std::rc::Rc;
 
-pub use expr::{Expr, Half, Number, Scope, precedence};
+pub use expr::{Expr, GLOBAL_POINTER, Half, Number, Scope, precedence};
 pub use string::{Piece, pieces};
 
 use crate::asm::report::{Site, Span};
@@ -71,7 +71,11 @@ pub enum Kind {
     Instruction(Rc<str>, Vec<Operand>),
     Assign(Rc<str>, Expr),
     Segment(SegmentKind, Option<Expr>),
+    /// Data that a compiler reaches from `$gp`.
+    SmallData,
     Values(Datum, Vec<Item>),
+    /// The same, with no alignment.
+    Packed(Datum, Vec<Item>),
     Strings {
         strings: Vec<Rc<str>>,
         terminated: bool,
@@ -86,6 +90,7 @@ pub enum Kind {
     Reserve {
         name: Rc<str>,
         size: Expr,
+        alignment: Option<Box<Expr>>,
         linkage: Linkage,
     },
 }

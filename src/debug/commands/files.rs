@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::{Arguments, Next, Outcome};
-use crate::debug::{DebugError, Debugger, Frontend};
+use crate::debug::{DebugError, Debugger, Frontend, Message};
 use crate::machine::Step;
 use crate::project::{DialectOption, Input};
 use crate::text;
@@ -103,7 +103,10 @@ fn write_text(
     written.map_err(|error| {
         DebugError::Invalid(format!("Cannot write {name}: {}", text::reason(&error)))
     })?;
-    debugger.say(format!("Dumped {} words starting at {start} to file {name}", content.len() / 4));
+    let done = format!("Dumped {} words starting at {start} to file {name}", content.len() / 4);
+    // spim says this on standard error.
+    let message = if debugger.frontend == Frontend::Spim { Message::Note } else { Message::Answer };
+    debugger.messages.push(message(done));
     Ok(Next::Stay)
 }
 

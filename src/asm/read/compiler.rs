@@ -1,0 +1,96 @@
+//! What the GNU assembler does for a compiler: its options, local data, and the global pointer.
+//!
+//! The global pointer is the same everywhere here, so code that works it out from its own address
+//! just loads it. That lets any code call such a function, without the address in `$t9`.
+
+use std::rc::Rc;
+
+use foldhash::HashSet;
+
+use crate::asm::report::Span;
+use crate::asm::syntax::{Expr, Form, GLOBAL_POINTER, Kind, Linkage, Operand};
+use crate::isa::Reg;
+
+#[derive(Default)]
+pub struct Compiler {
+    /// Something that no person writes has been seen.
+    is_certain: bool,
+    /// People write `.set nomacro`, `.set noreorder` and `.ent`, but seldom all of them.
+    hints: [bool; 3],
+    keeps_order: bool,
+    /// What `.set push` has saved of `keeps_order`.
+    saved: Vec<bool>,
+    /// The names after `.local`.
+    locals: HashSet<Rc<str>>,
+    /// `_gp_disp` has been loaded, and the function's address is about to be added to it.
+    awaits_entry: bool,
+}
+
+impl Compiler {
+    pub fn wrote_the_file(&self) -> bool {
+        self.is_certain || self.hints == [true; 3]
+    }
+
+    /// A directive that changes nothing.
+    pub fn note(&mut self, directive: &str) {
+        match directive {
+            ".abicalls" | ".gnu_attribute" | ".module" | ".nan" => self.is_certain = true,
+            ".ent" | ".frame" | ".type" | ".size" => self.hints[2] = true,
+            _ => {}
+        }
+    }
+
+    /// `.set option`.
+    pub fn set(&mut self, option: &str) -> Option<Kind> {
+        match option {
+            "noat" => return Some(Kind::AllowAt),
+            "nomips16" | "nomicromips" => self.is_certain = true,
+            "nomacro" => self.hints[0] = true,
+            "noreorder" => (self.keeps_order, self.hints[1]) = (true, true),
+            "reorder" => self.keeps_order = false,
+            "push" => self.saved.push(self.keeps_order),
+            "pop" => self.keeps_order = self.saved.pop().unwrap_or(self.keeps_order),
+            _ => {}
+        }
+        matches!(option, "reorder" | "noreorder" | "pop")
+            .then_some(Kind::Reorder(!self.keeps_order))
+    }
+
+    pub fn declare_local(&mut self, name: Rc<str>) {
+        self.locals.insert(name);
+    }
+
+    /// `.comm` of a name that was declared `.local` is private to its file.
+    pub fn linkage(&self, name: &str, written: Linkage) -> Linkage {
+        if self.locals.contains(name) { Linkage::LocalCommon } else { written }
+    }
+
+    /// Takes the function's address out of the three instructions that set `$gp`.
+    pub fn adjust(&mut self, mnemonic: &str, operands: &mut [Operand]) {
+        match (mnemonic, operands) {
+            ("addiu", [_, _, Operand { form: Form::Value(Expr::Half(_, inner)), .. }]) => {
+                self.awaits_entry |=
+                    matches!(&**inner, Expr::Name(name, _) if &**name == "_gp_disp");
+            }
+            ("addu", [_, _, entry]) if self.awaits_entry && entry.names(Reg::T9) => {
+                (entry.form, self.awaits_entry) = (Form::Register(Reg::Zero), false);
+            }
+            _ => {}
+        }
+    }
+}
+
+/// `.cpload`.
+pub fn load_global_pointer(span: Span) -> Kind {
+    on_global_pointer("la", Form::Value(Expr::Name(GLOBAL_POINTER.into(), span)), span)
+}
+
+/// `.cprestore offset`, which saves `$gp` for the compiler to load again after each call.
+pub fn save_global_pointer(offset: Expr, span: Span) -> Kind {
+    on_global_pointer("sw", Form::Indexed(Some(offset), Reg::Sp), span)
+}
+
+fn on_global_pointer(mnemonic: &str, address: Form, span: Span) -> Kind {
+    let operands = [Form::Register(Reg::Gp), address].map(|form| Operand { form, span });
+    Kind::Instruction(mnemonic.into(), operands.into())
+}

@@ -1,0 +1,172 @@
+//! Objections to directives and their values.
+
+use super::verdicts::{ALL, Court, MARS, MIPSY, SPIM};
+use super::whole;
+use crate::asm::read::directive::{self, Action};
+use crate::asm::read::lexer::{Token, TokenKind};
+use crate::asm::syntax::Datum;
+
+const IN_ALL: &str = ".text .data .ktext .kdata .word .half .byte .float .double .ascii .asciiz .space .align .globl";
+const IN_SPIM: &str = ".extern .set .comm .lcomm .rdata .sdata .ent .end .aent .frame .mask .fmask .file .loc \
+    .option .verstamp .livereg .bgnb .endb .lab .noalias .alias .vreg .asm0 .struct";
+const IN_MARS: &str = ".extern .set .eqv .include .macro .end_macro";
+
+fn is_among(name: &str, list: &str) -> bool {
+    list.split_ascii_whitespace().any(|known| known == name)
+}
+
+/// `tokens` is the whole statement.
+pub fn directive(court: &mut Court<'_>, tokens: &[Token], is_in_text: bool) {
+    let (Some(written), span) = (tokens[0].name(), tokens[0].span) else { return };
+    let name = written.to_ascii_lowercase();
+    let (row, rest) = (directive::find(&name), &tokens[1..]);
+    if name != **written {
+        court.quibble(SPIM | MIPSY, span, "capital letters here", format_args!("write `{name}`"));
+    }
+    if !is_among(&name, IN_ALL) {
+        let (what, instead) = (format!("the directive `{name}`"), stand_in(&name));
+        court.refuse(
+            if is_among(&name, IN_SPIM) { MIPSY } else { SPIM | MIPSY },
+            span,
+            what,
+            &instead,
+        );
+        let matters = row.is_some_and(|row| !matches!(row.action, Action::Ignore | Action::Global));
+        if row.is_some_and(|row| row.action == Action::EndMacro) && name != ".end_macro" {
+            court.refuse(MARS, span, format_args!("`{name}`"), "write `.end_macro`");
+        } else if matters && !is_among(&name, IN_MARS) {
+            court.differ(MARS, span, format_args!("`{name}` is ignored"), instead);
+        }
+        return;
+    }
+    let Some(action) = row.map(|row| row.action) else { return };
+    if rest.first().is_some_and(|next| next.is(":")) {
+        let by = if matches!(action, Action::Segment(_)) { SPIM | MIPSY } else { ALL };
+        return court.refuse(by, rest[0].span, "a colon after a directive", "leave it out");
+    }
+    let span = whole(tokens);
+    if is_in_text && (action.is_data() || matches!(action, Action::Space | Action::Align)) {
+        court.refuse(
+            MARS,
+            span,
+            format_args!("`{name}` in a text segment"),
+            "put it after `.data`",
+        );
+    }
+    let values = rest.iter().filter(|token| !matches!(token.kind, TokenKind::Symbol(_))).count();
+    match action {
+        _ if action.is_data() && values == 0 => {
+            court.refuse(
+                SPIM,
+                span,
+                "a directive with no values on its line",
+                "write them after it",
+            );
+        }
+        Action::Values(datum) => numbers(court, datum, rest),
+        Action::Space | Action::Align => {
+            operators(court, rest);
+            if rest.iter().filter(|token| !token.is(",")).count() > 1 {
+                court.refuse(MARS, span, "arithmetic here", "write the number that it comes to");
+            }
+        }
+        Action::Strings { .. } if values > 1 => {
+            court.refuse(MIPSY, span, "two strings in one directive", "give each its own");
+        }
+        Action::Global if values > 1 => {
+            court.refuse(SPIM | MIPSY, span, "two labels in one `.globl`", "give each its own");
+        }
+        Action::Global if values == 0 => {
+            court.refuse(ALL, span, "`.globl` with no label", "leave it out");
+        }
+        Action::Segment(_) if values > 0 => {
+            court.refuse(MIPSY, span, "an address for a segment", "leave it out");
+        }
+        _ => {}
+    }
+}
+
+fn stand_in(name: &str) -> String {
+    let usual = directive::find(name).and_then(|row| row.names.split(' ').next());
+    match name {
+        ".eqv" | ".equ" => {
+            "a constant is `NAME = 5` in SPIM and mipsy, and `.eqv NAME 5` in MARS".into()
+        }
+        ".macro" | ".end_macro" => {
+            "write the macro's lines where it is used, or make it a procedure".into()
+        }
+        ".include" => "paste the file in, or load both files".into(),
+        ".dword" | ".quad" | ".8byte" => "write two words with `.word`".into(),
+        _ => usual
+            .filter(|usual| is_among(usual, IN_ALL))
+            .map_or("leave it out".into(), |usual| format!("write `{usual}`")),
+    }
+}
+
+/// SPIM has the four operations of arithmetic, and no more.
+pub fn operators(court: &mut Court<'_>, tokens: &[Token]) {
+    for token in tokens {
+        if let TokenKind::Symbol(symbol) = token.kind
+            && !",:()+-*/".contains(symbol)
+        {
+            let what = format_args!("the operator `{symbol}`");
+            court.refuse(SPIM, token.span, what, "write the number that it comes to");
+        }
+    }
+}
+
+/// The list after `.word` and its kin.
+fn numbers(court: &mut Court<'_>, datum: Datum, tokens: &[Token]) {
+    let is_float = matches!(datum, Datum::Float | Datum::Double);
+    operators(court, tokens);
+    for (index, token) in tokens.iter().enumerate() {
+        let before = index.checked_sub(1).map(|before| &tokens[before]);
+        let follows_value = before
+            .is_some_and(|before| !matches!(before.kind, TokenKind::Symbol(sign) if sign != ")"));
+        let touches_next =
+            tokens.get(index + 1).is_some_and(|next| !next.spaced && next.name().is_none());
+        let span = token.span;
+        match token.kind {
+            TokenKind::Symbol(",") => {}
+            TokenKind::Symbol(":") if is_float => {
+                court.refuse(SPIM, span, "a count here", "write each value out, or use `.space`");
+            }
+            TokenKind::Symbol(":") if tokens[..index].iter().any(|token| token.is(",")) => {
+                court.refuse(
+                    SPIM | MARS,
+                    span,
+                    "a count inside a list",
+                    "give it a line of its own",
+                );
+            }
+            TokenKind::Symbol(":") => {}
+            TokenKind::Symbol("+") if !follows_value && !is_float => {
+                court.refuse(SPIM, span, "a plus sign here", "leave it out");
+            }
+            TokenKind::Symbol("+" | "-") if touches_next && (!follows_value || token.spaced) => {}
+            TokenKind::Symbol("+" | "-")
+                if touches_next && before.is_some_and(|before| before.name().is_none()) =>
+            {
+                court.differ(
+                    MARS,
+                    span,
+                    "this is two values, not their sum",
+                    "write the number that it comes to",
+                );
+            }
+            TokenKind::Symbol(_) => {
+                court.refuse(MARS, span, "arithmetic here", "write the number that it comes to");
+            }
+            TokenKind::Integer(value) if is_float => {
+                court.refuse(SPIM, span, "an integer here", format_args!("write `{value}.0`"));
+            }
+            TokenKind::Integer(value) if !is_float && value >> (8 * datum.bytes()).min(63) != 0 => {
+                court.refuse(MIPSY, span, "a value that does not fit", "use a larger directive");
+            }
+            _ if follows_value => {
+                court.refuse(MIPSY, span, "values with no comma between", "add one")
+            }
+            _ => {}
+        }
+    }
+}

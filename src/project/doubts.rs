@@ -1,0 +1,65 @@
+//! Where a program may fare differently in a real simulator: it is refused there, or its result
+//! rests on a dialect that was only guessed.
+
+use super::Build;
+use crate::asm::Diagnostic;
+use crate::isa::{Instruction, Op, Reg};
+use crate::machine::Fault;
+use crate::program::Handler;
+
+const REMEDY: &str = "The dialect was guessed: --dialect spim or --dialect mars settles it.";
+
+impl Build {
+    /// What a debugger says on loading: why the real simulator would refuse it, and any doubt.
+    pub fn caveats(&self) -> Vec<String> {
+        let sources = &self.program.sources;
+        let is_a_file =
+            |refusal: &&Diagnostic| sources[refusal.span.location.file].path().is_some();
+        let refusal = self.refusal.as_ref().filter(is_a_file).map(|refusal| {
+            let (at, simulator) = (refusal.span.location, self.choice.dialect.simulator());
+            let position = format!("{}:{}", sources[at.file].short_name(), at.line);
+            format!("{simulator} itself would not load {position}; --strict says why.")
+        });
+        refusal.into_iter().chain(self.doubt_about_arguments()).collect()
+    }
+
+    /// What to say before a run, if the program can see that it has its own name as an argument.
+    pub fn doubt_about_arguments(&self) -> Option<String> {
+        let sees_them =
+            self.choice.is_guess && (self.config.arguments.len() > 1 || self.reads_arguments());
+        sees_them.then(|| {
+            let what =
+                "as in SPIM, the file's name is argv[0] and counts in $a0; in MARS it is not there";
+            format!("{}: note: {what}. {REMEDY}", self.program.position(self.program.entry))
+        })
+    }
+
+    /// What to say when the program's own handler is about to get this exception.
+    pub fn doubt_about(&self, fault: Fault) -> Option<String> {
+        let differs =
+            matches!(fault, Fault::Unmapped { .. }) && self.program.handler == Handler::Own;
+        (differs && self.choice.is_guess).then(|| {
+            format!("note: as in SPIM, an access where there is no memory is exception 7; in MARS it is 4 or 5. {REMEDY}")
+        })
+    }
+
+    /// Whether the first straight run of instructions uses `$a0` or `$a1` as it finds them.
+    fn reads_arguments(&self) -> bool {
+        let (program, origin) = (&self.program, self.config.branch_origin());
+        let mut unset = vec![Reg::A0, Reg::A1];
+        for address in (0..64).map(|index| program.entry.plus(4 * index)) {
+            let Some(word) = program.text_word(address) else { break };
+            let instruction = Instruction::decode(word, address, origin);
+            // Saving a register on the stack is no use of it.
+            let is_saved = instruction.op == Op::Sw && instruction.rs == Reg::Sp;
+            if !is_saved && unset.iter().any(|reg| instruction.sources.contains(*reg)) {
+                return true;
+            }
+            if instruction.class.transfers_control() {
+                break;
+            }
+            unset.retain(|reg| instruction.destination != Some(*reg));
+        }
+        false
+    }
+}
