@@ -14,7 +14,9 @@ use super::stdin::{Stdin, wait_for};
 use crate::host::Host;
 use crate::isa::Address;
 use crate::limits;
-use crate::machine::{DialogKind, Notice, Pace, Reply, Request, Step, Stream, World};
+use crate::machine::{
+    DialogKind, DisplayCommand, Notice, Pace, Reply, Request, Step, Stream, World,
+};
 use crate::program::Program;
 use crate::project::Build;
 
@@ -145,6 +147,16 @@ impl World for Stdio {
         } else {
             Pace::Continue
         }
+    }
+
+    /// A file or a pipe gets only the text.
+    fn command(&mut self, command: DisplayCommand) -> Pace {
+        let escape = match command {
+            _ if !io::IsTerminal::is_terminal(&io::stdout()) => return Pace::Continue,
+            DisplayCommand::Clear => "\x1b[2J\x1b[H".into(),
+            DisplayCommand::MoveTo { column, row } => format!("\x1b[{};{}H", row + 1, column + 1),
+        };
+        self.print(Stream::Output, escape.as_bytes())
     }
 
     fn note(&mut self, at: Address, notice: Notice) {

@@ -2,7 +2,9 @@
 
 use std::rc::Rc;
 
+use super::grid::Grid;
 use crate::limits::CONSOLE_BYTES;
+use crate::machine::DisplayCommand;
 
 /// Part of the state at each step, so that it goes back in time too.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -10,10 +12,14 @@ pub struct Console {
     recent: Rc<Vec<u8>>,
     total: u64,
     last_answer: u64,
+    grid: Option<Grid>,
 }
 
 impl Console {
     pub fn push(&mut self, bytes: &[u8]) {
+        if let Some(grid) = &mut self.grid {
+            grid.write(bytes, self.total);
+        }
         self.total += bytes.len() as u64;
         let recent = Rc::make_mut(&mut self.recent);
         recent.extend_from_slice(&bytes[bytes.len().saturating_sub(CONSOLE_BYTES)..]);
@@ -32,6 +38,27 @@ impl Console {
     /// How many bytes came before the user's latest answer.
     pub fn last_answer(&self) -> u64 {
         self.last_answer
+    }
+
+    pub fn obey(&mut self, command: DisplayCommand) {
+        match command {
+            DisplayCommand::Clear => {
+                *self = Self { total: self.total, last_answer: self.total, ..Self::default() }
+            }
+            DisplayCommand::MoveTo { column, row } => {
+                let text_so_far = || {
+                    let mut grid = Grid::default();
+                    grid.write(&self.recent, self.total - self.recent.len() as u64);
+                    grid
+                };
+                self.grid.get_or_insert_with(text_so_far).move_to(column, row);
+            }
+        }
+    }
+
+    /// What is to be seen, if the cursor has been moved since the console was last cleared.
+    pub fn grid(&self) -> Option<&Grid> {
+        self.grid.as_ref()
     }
 
     pub fn bytes(&self) -> &[u8] {

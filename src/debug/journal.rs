@@ -9,7 +9,7 @@ use super::{Console, Message};
 use crate::host::Host;
 use crate::isa::Address;
 use crate::machine::{
-    Dialog, DialogKind, Event, Notice, Pace, Reply, Request, Step, Stream, World,
+    Dialog, DialogKind, DisplayCommand, Event, Notice, Pace, Reply, Request, Step, Stream, World,
 };
 use crate::program::Program;
 
@@ -200,6 +200,11 @@ impl World for Recorder<'_> {
         }
         self.printed += bytes.len();
         if self.printed > MOST_IN_A_SLICE { Pace::Yield } else { Pace::Continue }
+    }
+
+    fn command(&mut self, command: DisplayCommand) -> Pace {
+        self.console.obey(command);
+        Pace::Continue
     }
 
     fn note(&mut self, at: Address, notice: Notice) {

@@ -7,6 +7,7 @@ mod describe;
 mod error;
 pub mod eval;
 pub mod feed;
+mod grid;
 mod history;
 mod journal;
 pub mod listing;

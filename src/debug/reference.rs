@@ -87,7 +87,26 @@ pub fn machine() -> Vec<Entry> {
             "0xffff0008",
             "Display control: bit 0 says that it is ready, bit 1 turns its interrupt on",
         ),
-        ("0xffff000c", "Display data: writing prints a character"),
+        (
+            "0xffff000c",
+            "Display data: writing prints a character. 12 clears; 7 moves the cursor to the column in bits 31 to 20 and the row in 19 to 8",
+        ),
+        (
+            "0xffff0010",
+            "Lab Sim: the right digit, and in the next byte the left. Bits 0 to 6 are segments a to g, bit 7 the point",
+        ),
+        (
+            "0xffff0012",
+            "Lab Sim: bits 0 to 3 choose rows of the keypad to scan, bit 7 turns its interrupt on (Cause bit 11)",
+        ),
+        (
+            "0xffff0013",
+            "Lab Sim: a byte that is not 0 makes the counter interrupt every 30 instructions (Cause bit 10)",
+        ),
+        (
+            "0xffff0014",
+            "Lab Sim: after a scan, a bit from 0 to 3 for the held key's row and one from 4 to 7 for its column, or 0",
+        ),
         ("$8 BadVAddr", "The address that caused an exception"),
         ("$9 Count $11 Compare", "The timer counts each 10 ms, and interrupts when they are equal"),
         (

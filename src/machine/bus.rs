@@ -1,7 +1,8 @@
 //! Sending loads and stores to memory, the text or a device.
 
 use super::execute::Trap;
-use super::{Access, Fault, Machine};
+use super::pages::PAGE_BYTES;
+use super::{Access, Fault, Machine, Port};
 use crate::isa::{Address, Instruction, Reg, Width};
 
 /// What answers at an address.
@@ -9,7 +10,10 @@ use crate::isa::{Address, Instruction, Reg, Width};
 enum Target {
     Memory,
     Text,
-    Device,
+    /// The register at this offset in the console.
+    Terminal(u32),
+    /// Memory that the Digital Lab Sim looks at.
+    Lab,
 }
 
 impl Machine {
@@ -47,22 +51,34 @@ impl Machine {
         let target = self.route(address, width, Access::Load)?;
         let value = self.read(target, address, width);
         match target {
-            Target::Memory => self.memory.touch(address),
-            Target::Device => self.device_was_read(address.word()),
-            Target::Text => {}
+            Target::Memory => self.touch(address),
+            Target::Terminal(offset) => self.devices.terminal_was_read(offset, &mut self.cop0),
+            Target::Text | Target::Lab => {}
         }
         Ok(value)
     }
 
     fn store_slowly(&mut self, address: Address, width: Width, value: u32) -> Result<(), Fault> {
         let target = self.route(address, width, Access::Store)?;
+        if target == Target::Memory {
+            self.touch(address);
+        }
         self.write(target, address, width, value);
         Ok(())
     }
 
+    fn touch(&mut self, address: Address) {
+        if self.memory.touch(address) {
+            self.devices.page_was_entered(address);
+        }
+    }
+
     fn target(&self, address: Address) -> Option<Target> {
-        if self.is_device(address) {
-            self.config.mapped_io.then_some(Target::Device)
+        if let Some(port) = self.devices.port(address) {
+            self.config.mapped_io.then_some(match port {
+                Port::Terminal(offset) => Target::Terminal(offset),
+                Port::Lab(_) => Target::Lab,
+            })
         } else if self.text.slot(address.word()).is_some() {
             Some(Target::Text)
         } else if self.memory.exists(address) {
@@ -106,9 +122,9 @@ impl Machine {
 
     fn read(&self, target: Target, address: Address, width: Width) -> u32 {
         let word = match target {
-            Target::Memory => return self.memory.read(address, width),
+            Target::Memory | Target::Lab => return self.memory.read(address, width),
             Target::Text => self.text.word(address.word()).unwrap_or(0),
-            Target::Device => self.device_register(address.word()),
+            Target::Terminal(offset) => self.devices.terminal_register(offset),
         };
         word >> (8 * self.program().endian.lane(address, width)) & width.mask()
     }
@@ -118,11 +134,26 @@ impl Machine {
         let value = value & width.mask();
         match target {
             Target::Memory => self.memory.write(address, width, value),
-            Target::Device => self.write_device(address.word(), value << shift),
+            Target::Terminal(offset) => {
+                self.devices.write_terminal(offset, value << shift, self.steps, &mut self.cop0);
+            }
+            Target::Lab => {
+                self.memory.write(address, width, value);
+                for offset in (0..width.bytes()).filter(|_| width != Width::Word) {
+                    self.tell_lab(address.plus(offset));
+                }
+            }
             Target::Text => {
                 let kept = self.text.word(address.word()).unwrap_or(0) & !(width.mask() << shift);
                 self.text.store(address.word(), kept | value << shift);
             }
+        }
+    }
+
+    fn tell_lab(&mut self, address: Address) {
+        let byte = self.memory.read(address, Width::Byte) as u8;
+        if let Some((address, answer)) = self.devices.write_lab(address, byte, self.steps) {
+            self.memory.write(address, Width::Byte, answer.into());
         }
     }
 
@@ -164,6 +195,13 @@ impl Machine {
         let offset =
             if instruction.is_indexed() { self.cpu[instruction.rt] } else { instruction.imm };
         self.cpu.address(instruction.rs).plus(offset)
+    }
+
+    /// Every word of each page that has been written since this machine and `other` were one.
+    pub fn words_that_may_differ<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = Address> {
+        let pages = self.memory.pages().unshared(other.memory.pages());
+        pages
+            .flat_map(|page| (0..PAGE_BYTES as u32).step_by(4).map(move |offset| page.plus(offset)))
     }
 
     /// The bytes that keeping this machine costs, given that `other` is kept anyway.

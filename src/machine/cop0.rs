@@ -8,7 +8,7 @@ use crate::isa::{Address, Endian};
 
 // Fields of Status.
 const INTERRUPT_ENABLE: u32 = 1;
-pub const EXCEPTION_LEVEL: u32 = 1 << 1;
+const EXCEPTION_LEVEL: u32 = 1 << 1;
 /// User mode, and the two coprocessors being usable: a program cannot change them.
 const FIXED_STATUS: u32 = 0x3000_0010;
 /// The mask in Status and the pending bits in Cause.
@@ -75,9 +75,13 @@ impl Cop0 {
         }
     }
 
+    pub fn is_in_handler(&self) -> bool {
+        self[Status] & EXCEPTION_LEVEL != 0
+    }
+
     pub fn raise(&mut self, interrupt: u32) {
         self[Cause] |= interrupt;
-        if self[Status] & EXCEPTION_LEVEL != 0 {
+        if self.is_in_handler() {
             self.came_late |= interrupt;
         }
     }

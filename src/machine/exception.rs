@@ -101,7 +101,7 @@ impl Machine {
             _ => fault.code(),
         };
         self.vector_to_handler(code.unwrap_or(0));
-        self.update_transmitter();
+        self.devices.update(self.steps, &mut self.cop0);
     }
 
     pub(super) fn take_interrupt(&mut self) {

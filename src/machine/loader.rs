@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::cop0::Cop0;
 use super::memory::Memory;
 use super::text::Text;
-use super::{Config, Cpu, Loaded, Machine, Step};
+use super::{Config, Cpu, Devices, Loaded, Machine, Step};
 use crate::isa::{Address, Reg, Width};
 use crate::program::Program;
 
@@ -23,7 +23,7 @@ impl Machine {
             memory: Memory::new(&config.layout, &program),
             text: Text::new(&program, config.branch_origin()),
             cop0: Cop0::new(&config.rules, program.endian),
-            terminal: Default::default(),
+            devices: Devices::new(&config),
             services: Default::default(),
             delays: Default::default(),
             repeats: Default::default(),

@@ -113,11 +113,14 @@ impl Memory {
         }
     }
 
-    /// Makes later reads near an address that [`Self::exists`] quick.
-    pub fn touch(&mut self, address: Address) {
-        if !self.is_beside_devices(address) {
+    /// Makes later reads near an address that [`Self::exists`] quick. Says if its page is new.
+    pub fn touch(&mut self, address: Address) -> bool {
+        let is_new =
+            !self.is_beside_devices(address) && self.pages.read(address, Width::Byte).is_none();
+        if is_new {
             self.pages.make_present(address);
         }
+        is_new
     }
 
     pub fn heap(&self) -> Range<Address> {

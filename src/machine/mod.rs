@@ -10,6 +10,7 @@
 mod bus;
 mod cop0;
 mod cpu;
+mod devices;
 mod exception;
 mod execute;
 mod fault;
@@ -25,7 +26,6 @@ mod run;
 mod sprint;
 mod step;
 pub mod syscall;
-mod terminal;
 mod text;
 mod trot;
 mod world;
@@ -35,17 +35,19 @@ use std::rc::Rc;
 use std::time::Duration;
 
 pub use cpu::Cpu;
+pub use devices::{Devices, Port};
 pub use exception::Disposition;
 pub use fault::{Access, Fault, ServiceFault};
 pub use observer::{Footprint, Observer, Retired, Routine, Span, Trouble};
 pub use pages::Pages;
 pub use world::{
-    Dialog, DialogKind, Edit, Event, FileRequest, Notice, Nowhere, OpenMode, Pace, Reply, Request,
-    Stream, World,
+    Dialog, DialogKind, DisplayCommand, Edit, Event, FileRequest, Notice, Nowhere, OpenMode, Pace,
+    Reply, Request, Stream, World,
 };
 
+use self::devices::LabRegister;
 use crate::dialect::{Layout, Rules};
-use crate::isa::{Address, BranchOrigin, Cop0Reg, Register};
+use crate::isa::{Address, BranchOrigin, Register, Width};
 use crate::program::Program;
 
 /// A moment in a run: how many instructions have been executed, and exceptions entered.
@@ -82,6 +84,8 @@ pub struct Config {
     pub delayed_branches: bool,
     pub delayed_loads: bool,
     pub mapped_io: bool,
+    /// The display takes commands, and the Digital Lab Sim is there.
+    pub mars_devices: bool,
     /// Instructions may be fetched from the data segment.
     pub executable_data: bool,
     /// The program's `argv`.
@@ -140,7 +144,7 @@ pub struct Machine {
     memory: memory::Memory,
     text: text::Text,
     cop0: cop0::Cop0,
-    terminal: terminal::Terminal,
+    devices: Devices,
     services: syscall::State,
     delays: step::Delays,
     repeats: exception::Repeats,
@@ -223,17 +227,36 @@ impl Machine {
 
     /// Whether an exception or interrupt is being handled.
     pub fn in_handler(&self) -> bool {
-        self.cop0[Cop0Reg::Status] & cop0::EXCEPTION_LEVEL != 0
+        self.cop0.is_in_handler()
     }
 
-    /// Whether the program uses the memory-mapped keyboard.
+    pub fn devices(&self) -> &Devices {
+        &self.devices
+    }
+
+    /// The segments of the Digital Lab Sim's digits, left then right.
+    pub fn lab_digits(&self) -> [u8; 2] {
+        let segments = |digit| self.memory.read(self.devices.address_of(digit), Width::Byte) as u8;
+        [LabRegister::LeftDigit, LabRegister::RightDigit].map(segments)
+    }
+
+    pub fn is_device(&self, address: Address) -> bool {
+        self.devices.port(address).is_some()
+    }
+
+    /// Whether the program uses the memory-mapped keyboard or keypad.
     pub fn uses_keyboard(&self) -> bool {
-        self.terminal.receiver_in_use
+        self.devices.is_listening()
+    }
+
+    /// For a key that the program has not read, whether the keyboard may interrupt.
+    pub fn unread_key(&self) -> Option<bool> {
+        self.devices.unread_key()
     }
 
     /// Whether an [`Event::Key`] would be received now, and not overwrite another.
     pub fn wants_key(&self) -> bool {
-        self.uses_keyboard() && !self.terminal.receiver.ready
+        self.uses_keyboard() && self.unread_key().is_none()
     }
 
     /// Whether the program has shown interest in [`Event::Tick`].
@@ -244,11 +267,12 @@ impl Machine {
     /// Lets something from outside happen, between two steps.
     pub fn apply(&mut self, event: Event) {
         match event {
-            Event::Key(key) => self.receive_key(key),
+            Event::Key(key) => self.devices.receive_key(key, &mut self.cop0),
             Event::Tick => self.cop0.tick(),
             Event::Edit(Edit::Register(register, value)) => self.set_register(register, value),
             Event::Edit(Edit::Memory(address, width, value)) => self.poke(address, width, value),
         }
+        self.devices.update(self.steps, &mut self.cop0);
     }
 
     /// Makes this moment step 0.

@@ -92,6 +92,22 @@ impl Pages {
         )
     }
 
+    /// The first address of each page that is not shared with `other`, in order.
+    pub fn unshared<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = Address> {
+        let tables = self.tables.iter().zip(other.tables.iter()).zip(0u32..);
+        let present =
+            tables.filter_map(|((ours, theirs), table)| Some((ours.as_ref()?, theirs, table)));
+        present.flat_map(|(ours, theirs, table)| {
+            let pointer = |table: &Table, page: usize| table[page].as_ref().map(Rc::as_ptr);
+            (0..ENTRIES)
+                .filter(move |page| {
+                    pointer(ours, *page)
+                        != theirs.as_ref().and_then(|theirs| pointer(theirs, *page))
+                })
+                .map(move |page| Address(table << 22 | (page as u32) << 12))
+        })
+    }
+
     /// The bytes that keeping this image costs, given that `other` is kept anyway.
     pub fn cost_beyond(&self, other: &Self) -> usize {
         let is_own = |(ours, theirs): &(&Rc<Page>, Option<&Rc<Page>>)| {

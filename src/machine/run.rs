@@ -36,7 +36,7 @@ impl Machine {
                 self.take_interrupt();
                 Ok(())
             } else {
-                let horizon = limit.min(self.terminal.busy_until);
+                let horizon = limit.min(self.devices.next_due());
                 let jogged = match has_delays {
                     true if self.text.uses_fcsr() => Jogged::Before,
                     true => self.jog_with_delays(horizon, observer),
@@ -50,7 +50,7 @@ impl Machine {
                     Jogged::Before => Ok(()),
                 }
             };
-            self.update_transmitter();
+            self.devices.update(self.steps, &mut self.cop0);
             if let Err(stop) = outcome {
                 return stop;
             }

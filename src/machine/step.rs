@@ -2,7 +2,7 @@
 
 use super::execute::{Flow, Trap};
 use super::text::{Block, Slot, odd_double};
-use super::{Ending, Fault, Machine, Observer, Pace, Retired, Stop, Stream, World};
+use super::{Ending, Fault, Machine, Observer, Pace, Retired, Stop, World};
 use crate::isa::{Address, Class, Instruction, Op, Reg, Register};
 
 /// Effects that earlier instructions have left waiting.
@@ -61,10 +61,10 @@ impl Machine {
             observer.serviced(self, &served.footprint);
         }
         self.advance(instruction, flow, observer, None);
-        let sent = self.terminal.outgoing.take().map(|byte| world.print(Stream::Output, &[byte]));
+        let sent = self.devices.deliver(instruction.address, world);
         match served.and_then(|served| served.stop) {
             Some(stop) => Err(stop),
-            None if sent == Some(Pace::Yield) => Err(Stop::Budget),
+            None if sent == Pace::Yield => Err(Stop::Budget),
             None => Ok(()),
         }
     }

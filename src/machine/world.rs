@@ -14,6 +14,11 @@ pub trait World {
     /// Takes the program's output.
     fn print(&mut self, stream: Stream, bytes: &[u8]) -> Pace;
 
+    /// Takes a command for the console. A world that has no screen ignores it.
+    fn command(&mut self, _: DisplayCommand) -> Pace {
+        Pace::Continue
+    }
+
     /// Takes a remark for the user about the instruction at `at`.
     fn note(&mut self, at: Address, notice: Notice);
 }
@@ -37,6 +42,16 @@ impl World for Nowhere {
 pub enum Stream {
     Output,
     Error,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DisplayCommand {
+    Clear,
+    /// Counting from 0 at the top left. What is printed from then on overwrites.
+    MoveTo {
+        column: u16,
+        row: u16,
+    },
 }
 
 /// Whether the world can take more in this slice.
@@ -130,6 +145,8 @@ impl Reply {
 pub enum Notice {
     #[error("MIDI calls keep their timing, but make no sound")]
     Silence,
+    #[error("this address belongs to {0}, a device that tspim lacks; it is plain memory here")]
+    MissingDevice(&'static str),
     #[error("{0}")]
     Refused(Rc<str>),
     #[error("a word of the input is not what this call reads, and is passed over")]

@@ -233,6 +233,7 @@ impl Project {
             delayed_branches,
             delayed_loads: machine.delayed_loads || machine.bare,
             mapped_io: machine.mapped_io || rules.console_is_mapped || machine.dialect().is_none(),
+            mars_devices: rules.console_is_mapped || machine.dialect().is_none(),
             executable_data: machine.legacy.self_modifying,
             arguments: name
                 .into_iter()

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::{Call, Outcome};
 use crate::isa::Reg;
-use crate::machine::{Notice, Reply, Request, ServiceFault, Stop};
+use crate::machine::{DisplayCommand, Notice, Pace, Reply, Request, ServiceFault, Stop};
 
 pub fn sbrk(call: &mut Call<'_>) -> Outcome {
     let bytes = u32::try_from(call.get(Reg::A0) as i32).map_err(|_| ServiceFault::NegativeSize)?;
@@ -41,6 +41,13 @@ fn wait(call: &mut Call<'_>, milliseconds: u32, if_negative: u64) -> Outcome {
 
 pub fn sleep(call: &mut Call<'_>) -> Outcome {
     wait(call, call.get(Reg::A0), 0)
+}
+
+pub fn clear_screen(call: &mut Call<'_>) -> Outcome {
+    if call.world.command(DisplayCommand::Clear) == Pace::Yield {
+        call.end_slice();
+    }
+    Ok(())
 }
 
 pub fn midi_out(call: &mut Call<'_>) -> Outcome {

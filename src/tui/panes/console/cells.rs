@@ -55,6 +55,9 @@ fn restyle(mut style: Style, parameters: &str, colours: Colours) -> Style {
 
 /// The characters at the end of the console, from about `length` bytes back, each with its byte.
 fn tail(session: &Session, length: usize) -> Vec<(u64, char)> {
+    if let Some(grid) = session.console().grid() {
+        return grid.characters().collect();
+    }
     let all = session.console().bytes();
     let tail = &all[all.len().saturating_sub(length.saturating_add(4096))..];
     // Starting at a line keeps the wrapping steady, and a character whole.

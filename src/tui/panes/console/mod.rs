@@ -73,6 +73,13 @@ impl ConsolePane {
     /// The row and the cell of the selected character.
     fn position(&self, rows: &[Row], session: &Session) -> Option<(usize, usize)> {
         let byte = self.selected_byte(session)?;
+        // Where the cursor has been moved about, the bytes are in no order.
+        if session.console().grid().is_some() {
+            let is_it = |cell: &Cell| cell.byte == byte && cell.character != ' ';
+            return (0..)
+                .zip(rows)
+                .find_map(|(index, row)| Some((index, row.cells.iter().position(is_it)?)));
+        }
         let row = rows.iter().rposition(|row| row.byte <= byte)?;
         Some((row, rows[row].cells.iter().rposition(|cell| cell.byte <= byte).unwrap_or(0)))
     }

@@ -1,0 +1,66 @@
+//! The console as rows and columns, once a program has moved its cursor.
+
+use std::rc::Rc;
+
+const ROWS: usize = 100;
+const COLUMNS: usize = 256;
+
+/// A byte, and how many were printed before it.
+type Mark = (u8, u64);
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Grid {
+    /// Each is shared with the checkpoints until it is written. `None` is a place left blank.
+    rows: Vec<Rc<Vec<Option<Mark>>>>,
+    row: usize,
+    column: usize,
+}
+
+impl Grid {
+    /// As lines of text, each character with the count of bytes before the one that put it there.
+    pub fn characters(&self) -> impl Iterator<Item = (u64, char)> {
+        let lines = self
+            .rows
+            .iter()
+            .flat_map(|row| row.iter().map(|mark| mark.unwrap_or((b' ', 0))).chain([(b'\n', 0)]));
+        lines.map(|(byte, count)| (count, char::from(byte)))
+    }
+
+    pub fn move_to(&mut self, column: u16, row: u16) {
+        (self.column, self.row) =
+            (usize::from(column).min(COLUMNS - 1), usize::from(row).min(ROWS - 1));
+    }
+
+    /// Writes over what is at the cursor. `first` counts the bytes that came before these.
+    pub fn write(&mut self, bytes: &[u8], first: u64) {
+        for mark in bytes.iter().copied().zip(first..) {
+            match mark.0 {
+                b'\n' => self.next_row(),
+                b'\r' => self.column = 0,
+                b'\x08' => self.column = self.column.saturating_sub(1),
+                b'\t' => self.column = (self.column + 1).next_multiple_of(8),
+                _ => self.put(mark),
+            }
+        }
+    }
+
+    fn next_row(&mut self) {
+        self.column = 0;
+        if self.row + 1 < ROWS {
+            self.row += 1;
+        } else if !self.rows.is_empty() {
+            self.rows.remove(0);
+        }
+    }
+
+    fn put(&mut self, mark: Mark) {
+        if self.column >= COLUMNS {
+            self.next_row();
+        }
+        self.rows.resize_with(self.rows.len().max(self.row + 1), Rc::default);
+        let row = Rc::make_mut(&mut self.rows[self.row]);
+        row.resize(row.len().max(self.column + 1), None);
+        row[self.column] = Some(mark);
+        self.column += 1;
+    }
+}

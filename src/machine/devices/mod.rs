@@ -1,0 +1,153 @@
+//! The memory-mapped devices: the console, the Digital Lab Sim, and the name of one that is missing.
+
+mod lab;
+mod terminal;
+
+pub use lab::{Lab, LabRegister};
+
+use self::terminal::Terminal;
+use super::cop0::Cop0;
+use super::{Config, DisplayCommand, Notice, Pace, Step, Stream, World};
+use crate::isa::Address;
+
+/// What answers at an address in the device page.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Port {
+    /// This many bytes into the console's registers, rounded down to a word.
+    Terminal(u32),
+    Lab(LabRegister),
+}
+
+impl Port {
+    /// Whether a load from it is a look at the keys.
+    pub const fn tells_of_keys(self) -> bool {
+        match self {
+            Self::Terminal(offset) => Terminal::is_receiver(offset),
+            Self::Lab(register) => matches!(register, LabRegister::KeyCode),
+        }
+    }
+}
+
+/// What the current instruction has for the world.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Outgoing {
+    Character(u8),
+    Command(DisplayCommand),
+    /// It touched the device of this name, which is not there.
+    Missing(&'static str),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Devices {
+    base: Address,
+    has_lab: bool,
+    terminal: Terminal,
+    lab: Lab,
+    outgoing: Option<Outgoing>,
+}
+
+impl Devices {
+    pub fn new(config: &Config) -> Self {
+        Self {
+            base: Address(config.layout.devices),
+            has_lab: config.mars_devices,
+            terminal: Terminal::new(config),
+            lab: Lab::default(),
+            outgoing: None,
+        }
+    }
+
+    pub fn port(&self, address: Address) -> Option<Port> {
+        match address.since(self.base) {
+            offset @ ..Terminal::SIZE => Some(Port::Terminal(offset & !3)),
+            offset => LabRegister::at(offset).filter(|_| self.has_lab).map(Port::Lab),
+        }
+    }
+
+    pub(super) fn address_of(&self, register: LabRegister) -> Address {
+        self.base.plus(register as u32)
+    }
+
+    pub fn lab(&self) -> &Lab {
+        &self.lab
+    }
+
+    pub(super) fn terminal_register(&self, offset: u32) -> u32 {
+        self.terminal.register(offset)
+    }
+
+    pub(super) fn terminal_was_read(&mut self, offset: u32, cop0: &mut Cop0) {
+        self.terminal.was_read(offset, cop0);
+    }
+
+    pub(super) fn write_terminal(&mut self, offset: u32, word: u32, now: Step, cop0: &mut Cop0) {
+        self.outgoing = self.terminal.write(offset, word, now, cop0).or(self.outgoing);
+    }
+
+    /// Tells the Lab Sim of a byte that was stored, and returns any byte that it stores in answer.
+    pub(super) fn write_lab(
+        &mut self,
+        address: Address,
+        byte: u8,
+        now: Step,
+    ) -> Option<(Address, u8)> {
+        let Port::Lab(register) = self.port(address)? else { return None };
+        let key_code = self.lab.write(register, byte, now)?;
+        Some((self.address_of(LabRegister::KeyCode), key_code))
+    }
+
+    /// The program has touched a page for the first time. A bitmap that reaches as far as a missing
+    /// device's page comes to it at its start, and so is not taken for a use of the device.
+    pub(super) fn page_was_entered(&mut self, address: Address) {
+        const MARS_BOT: std::ops::RangeInclusive<u32> = 0xffff_8010..=0xffff_8050;
+        if MARS_BOT.contains(&address.0) && address.0.is_multiple_of(16) {
+            self.outgoing = Some(Outgoing::Missing("MarsBot"));
+        }
+    }
+
+    /// Passes on what the instruction at `at` had for the world.
+    #[inline]
+    pub(super) fn deliver(&mut self, at: Address, world: &mut dyn World) -> Pace {
+        match self.outgoing.take() {
+            None => {}
+            Some(Outgoing::Character(byte)) => return world.print(Stream::Output, &[byte]),
+            Some(Outgoing::Command(command)) => return world.command(command),
+            Some(Outgoing::Missing(name)) => world.note(at, Notice::MissingDevice(name)),
+        }
+        Pace::Continue
+    }
+
+    pub(super) fn is_listening(&self) -> bool {
+        self.terminal.is_listening() || self.lab.is_listening()
+    }
+
+    pub(super) fn unread_key(&self) -> Option<bool> {
+        self.terminal.unread_key()
+    }
+
+    /// A key goes to the keyboard and to the keypad, if the program uses both.
+    pub(super) fn receive_key(&mut self, key: u8, cop0: &mut Cop0) {
+        if self.lab.is_listening() {
+            self.lab.receive(key, cop0);
+        }
+        if self.terminal.is_listening() || !self.lab.is_listening() {
+            self.terminal.receive(key, cop0);
+        }
+    }
+
+    /// The step at which a device next does something unasked.
+    #[inline]
+    pub fn next_due(&self) -> Step {
+        self.terminal.next_due().min(self.lab.next_due())
+    }
+
+    /// Must follow every step that is due, and every one that enters or leaves a handler.
+    #[inline]
+    pub(super) fn update(&mut self, now: Step, cop0: &mut Cop0) {
+        self.terminal.update(now, cop0);
+        self.lab.update(now, cop0);
+    }
+}
+
+#[cfg(test)]
+mod tests;
