@@ -1,10 +1,11 @@
 //! Timing the real execution on the textbook's five stages: IF, ID, EX, MEM and WB.
 //!
-//! Every stage takes one cycle. Branches are predicted not taken, jumps resolve in ID, and a
-//! register written in WB can be read in ID in the same cycle.
+//! Every stage takes one cycle. A branch that was predicted rightly costs nothing, jumps resolve
+//! in ID, and a register written in WB can be read in ID in the same cycle.
 
 use std::collections::VecDeque;
 
+use super::{Prediction, Predictor, TableSize};
 use crate::isa::{Class, Instruction, Register};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -25,6 +26,8 @@ impl BranchStage {
 pub struct PipelineConfig {
     pub forwarding: bool,
     pub branch_stage: BranchStage,
+    pub prediction: Prediction,
+    pub table_size: TableSize,
 }
 
 /// One instruction's way through the stages. MEM and WB follow EX directly.
@@ -69,9 +72,11 @@ pub struct Pipeline {
     pub instructions: u64,
     pub stalls: u64,
     pub flushes: u64,
+    pub predictor: Predictor,
     /// The first cycle in which the target of the last branch or jump could be fetched.
     resolved: u64,
-    redirected: bool,
+    /// Instructions still to come, in a delay slot, before the one that had to wait for that.
+    redirect_after: Option<u8>,
 }
 
 impl Pipeline {
@@ -86,7 +91,8 @@ impl Pipeline {
             stalls: 0,
             flushes: 0,
             resolved: 0,
-            redirected: false,
+            redirect_after: None,
+            predictor: Predictor::new(config.prediction, config.table_size),
         }
     }
 
@@ -97,11 +103,11 @@ impl Pipeline {
         }
     }
 
-    pub fn record(&mut self, instruction: &Instruction) {
+    pub fn record(&mut self, instruction: &Instruction, taken: bool, delayed_branches: bool) {
         let (free_fetch, free_decode) =
-            self.recent.back().map_or((1, 2), |it| (it.decode, it.execute));
-        let fetch =
-            free_fetch.max(if std::mem::take(&mut self.redirected) { self.resolved } else { 0 });
+            self.recent.back().map_or((1, 2), |last| (last.decode, last.execute));
+        let fetch = free_fetch.max(if self.redirect_after == Some(0) { self.resolved } else { 0 });
+        self.redirect_after = self.redirect_after.and_then(|count| count.checked_sub(1));
         let decode = free_decode.max(fetch + 1);
         let stage = self.resolves_in(instruction);
         let mut timing = Timing {
@@ -114,10 +120,11 @@ impl Pipeline {
         };
         // Nothing more than two instructions back can still be in the way.
         let earlier = || self.recent.iter().rev().take(2);
-        for register in instruction.reads().filter(|it| it.general() != Some(crate::isa::Reg::Zero))
+        for register in
+            instruction.reads().filter(|read| read.general() != Some(crate::isa::Reg::Zero))
         {
             let Some(producer) =
-                earlier().find(|it| it.instruction.writes().any(|out| out == register))
+                earlier().find(|earlier| earlier.instruction.writes().any(|out| out == register))
             else {
                 continue;
             };
@@ -133,6 +140,10 @@ impl Pipeline {
         }
         if let Some(stage) = stage {
             self.resolved = timing.execute + stage as u64;
+            let is_foreseen = instruction.class != Class::Jump
+                && self.predictor.learn(instruction.address, taken);
+            let has_slot = delayed_branches && (taken || instruction.class != Class::Likely);
+            self.redirect_after = self.redirect_after.or((!is_foreseen).then_some(has_slot.into()));
         }
         self.instructions += 1;
         self.stalls += timing.stalls();
@@ -141,11 +152,6 @@ impl Pipeline {
             self.recent.pop_front();
         }
         self.recent.push_back(timing);
-    }
-
-    /// The last branch or jump is taken, from the next instruction on.
-    pub fn redirect(&mut self) {
-        self.redirected = true;
     }
 
     pub fn cycles(&self) -> u64 {
@@ -168,6 +174,10 @@ impl Pipeline {
 impl std::fmt::Display for PipelineConfig {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let forwarding = if self.forwarding { "on" } else { "off" };
-        write!(f, "forwarding {forwarding}, branches in {}", self.branch_stage.name())
+        write!(f, "forwarding {forwarding}, branches in {}", self.branch_stage.name())?;
+        match self.prediction {
+            Prediction::NotTaken => Ok(()),
+            prediction => write!(f, ", {prediction} prediction"),
+        }
     }
 }

@@ -63,6 +63,21 @@ fn a_load_followed_by_its_use_stalls() {
 }
 
 #[test]
+fn a_predictor_pays_only_for_the_branches_that_it_gets_wrong() {
+    // Three times round a loop of five. One bit is wrong on entering and on leaving each loop. Two
+    // bits are wrong twice as they warm up, and then only on leaving.
+    let code = "li $t0, 3; outer: li $t1, 5; inner: addiu $t1, $t1, -1; bnez $t1, inner; nop
+        addiu $t0, $t0, -1; bnez $t0, outer; nop; nop";
+    let flushes = |flags: &str| timing(code, &format!("--branch-stage ex {flags}")).2;
+    assert_eq!(flushes(""), 2 * (12 + 2));
+    assert_eq!(flushes("--prediction 1-bit"), 2 * (6 + 2));
+    assert_eq!(flushes("--prediction 2-bit"), 2 * (5 + 3));
+    assert_eq!(flushes("--prediction 1-bit --delayed-branches"), 6 + 2);
+    // With one row, each branch follows the other: the outer one teaches the inner to be taken.
+    assert_eq!(flushes("--prediction 1-bit --prediction-rows 1"), 2 * (4 + 2));
+}
+
+#[test]
 fn a_taken_branch_flushes_what_was_fetched_behind_it() {
     // Two instructions take 6 cycles, and each stage after IF that the branch needs adds one.
     let code = "beq $t0, $t0, on; nop; nop; on: nop";

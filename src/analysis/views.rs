@@ -1,7 +1,7 @@
 //! The optional observers as one. Each that is closed is `None`, and costs nothing.
 
-use super::{Cache, CacheConfig, Pipeline, PipelineConfig, Profile};
-use crate::isa::{Address, Class, Instruction};
+use super::{Cache, CacheConfig, Pipeline, PipelineConfig, Prediction, Profile};
+use crate::isa::{Address, Class};
 use crate::machine::{Access, Machine, Observer, Retired};
 use crate::program::Program;
 use crate::text::grouped;
@@ -83,16 +83,23 @@ impl Views {
                 writes.unwrap_or_default()
             ));
         }
-        lines.extend(
-            self.pipeline.iter().map(|it| format!("pipeline ({}): {}", it.config, it.summary())),
-        );
+        if let Some(pipeline) = &self.pipeline {
+            lines.push(format!("pipeline ({}): {}", pipeline.config, pipeline.summary()));
+            if pipeline.config.prediction != Prediction::NotTaken {
+                let rows = pipeline.config.table_size;
+                lines.push(format!(
+                    "branch prediction (a table of {rows}): {}",
+                    pipeline.predictor.score()
+                ));
+            }
+        }
         lines
     }
 }
 
 impl Observer for Views {
     #[inline(never)]
-    fn retired(&mut self, _: &Machine, retired: Retired<'_>) {
+    fn retired(&mut self, machine: &Machine, retired: Retired<'_>) {
         if let Some(profile) = &mut self.profile {
             profile.record(retired.instruction);
         }
@@ -105,13 +112,7 @@ impl Observer for Views {
             }
         }
         if let Some(pipeline) = &mut self.pipeline {
-            pipeline.record(retired.instruction);
-        }
-    }
-
-    fn transferred(&mut self, _: &Machine, _: &Instruction, _: Address) {
-        if let Some(pipeline) = &mut self.pipeline {
-            pipeline.redirect();
+            pipeline.record(retired.instruction, retired.taken, machine.config().delayed_branches);
         }
     }
 }

@@ -353,6 +353,8 @@ impl ViewOptions {
             pipeline: PipelineConfig {
                 forwarding: !self.no_forwarding,
                 branch_stage: self.branch_stage.unwrap_or_default(),
+                prediction: self.prediction.unwrap_or_default(),
+                table_size: self.prediction_rows.unwrap_or_default(),
             },
         }
     }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use clap::{Args, ValueEnum};
 
 use super::opposites::Opposites;
-use crate::analysis::{BranchStage, CacheConfig, Grade, Size};
+use crate::analysis::{BranchStage, CacheConfig, Grade, Prediction, Size, TableSize};
 use crate::dialect::{Dialect, Layout, MemoryConfiguration};
 use crate::host::{FileAccess, Quota};
 use crate::isa::Endian;
@@ -135,6 +135,12 @@ pub struct ViewOptions {
     /// The pipeline stage in which branches resolve [default: id]
     #[arg(long, global = true, value_name = "STAGE")]
     pub branch_stage: Option<BranchStage>,
+    /// How the pipeline predicts branches [default: not-taken]
+    #[arg(long, global = true)]
+    pub prediction: Option<Prediction>,
+    /// Rows in the table of a 1-bit or 2-bit predictor [default: 16]
+    #[arg(long, global = true, value_name = "N")]
+    pub prediction_rows: Option<TableSize>,
     #[command(flatten)]
     pub off: Opposites,
 }
@@ -286,7 +292,8 @@ impl Options {
         merge!(machine: dialect entry exception_file endian files max_file_bytes max_files;
             strict bare delayed_branches delayed_loads no_pseudo no_exception mapped_io);
         merge!(run: max_steps timeout max_output report check; stats);
-        merge!(views: bitmap bitmap_unit bitmap_base speed icache dcache branch_stage; no_forwarding);
+        merge!(views: bitmap bitmap_unit bitmap_base speed icache dcache branch_stage
+            prediction prediction_rows; no_forwarding);
         self.machine.define.splice(..0, defaults.machine.define);
         self
     }

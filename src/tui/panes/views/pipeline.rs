@@ -1,10 +1,11 @@
 //! The pipeline diagram: a row for each of the last instructions, a column for each cycle.
 
+use ratatui::layout::Rect;
 use ratatui::style::Style;
 
 use super::View;
 use crate::analysis;
-use crate::analysis::Timing;
+use crate::analysis::{Pipeline, Prediction, Timing};
 use crate::debug::Debugger;
 use crate::isa::Notation;
 use crate::text::count;
@@ -15,7 +16,7 @@ use crate::tui::widgets::Form;
 use crate::tui::widgets::canvas::{Canvas, faint, fit, plain, span};
 
 /// Why an instruction was held up.
-fn reason(timing: &Timing) -> Option<String> {
+fn reason(timing: &Timing, prediction: Prediction) -> Option<String> {
     let stall = timing.waited_for.map(|(register, is_load)| {
         format!(
             "{} for {register}{}",
@@ -23,8 +24,9 @@ fn reason(timing: &Timing) -> Option<String> {
             if is_load { " from a load" } else { "" }
         )
     });
+    let branch = if prediction == Prediction::NotTaken { "taken" } else { "mispredicted" };
     let flush = (timing.flushed > 0)
-        .then(|| format!("{} flushed by a taken branch or jump", timing.flushed));
+        .then(|| format!("{} flushed by a {branch} branch or jump", timing.flushed));
     flush.into_iter().chain(stall).reduce(|a, b| format!("{a}; {b}"))
 }
 
@@ -51,62 +53,98 @@ impl View for PipelineView {
     fn settings(&self, debugger: &Debugger) -> Option<Settings> {
         let config = debugger.view_options.config().pipeline;
         let stage = config.branch_stage.name().to_lowercase();
-        let form = Form::new("Pipeline").switch("Forwarding", config.forwarding).choice(
-            "Branches decided in",
-            ["id", "ex", "mem"],
-            stage,
-        );
+        let form = Form::new("Pipeline")
+            .switch("Forwarding", config.forwarding)
+            .choice("Branches decided in", ["id", "ex", "mem"], stage)
+            .choice("Prediction", ["not-taken", "1-bit", "2-bit"], config.prediction)
+            .choice("Rows in its table", (0..=8).map(|power| 1 << power), config.table_size);
         Some(Settings::new(form, |answers| {
             let no = if answers[0] == "on" { "" } else { "no" };
-            vec![format!("pipeline {no}forwarding {}", answers[1])]
+            vec![format!("pipeline {no}forwarding {}", answers[1..].join(" "))]
         }))
     }
 
     fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
         let Some(pipeline) = &scene.session.views().pipeline else { return };
         canvas.caption(&pipeline.config.to_string());
-        canvas.line(0, &[span(format!(" {}", pipeline.summary()), theme::STRONG)]);
-        let (name_width, cell) = if canvas.width() >= 70 { (24, 4) } else { (17, 3) };
-        let (last, columns) =
-            (pipeline.cycles(), (canvas.width().saturating_sub(name_width + 1) / cell) as u64);
-        let mut room = canvas.height().saturating_sub(2);
-        let fits = |timing: &&Timing| {
-            let rows = room.checked_sub(1 + usize::from(reason(timing).is_some()));
-            rows.map(|rows| room = rows).is_some() && timing.write_back() + columns > last + 2
-        };
-        let shown: Vec<_> = pipeline.recent.iter().rev().take_while(fits).collect();
-        let Some(oldest) = shown.last() else {
-            return canvas.line(2, &[faint(" Step to see instructions go through.")]);
-        };
-        let cycles = oldest.fetch.max((last + 1).saturating_sub(columns))..=last;
-        let numbers: String =
-            cycles.clone().map(|cycle| format!("{:<cell$}", cycle % 100)).collect();
-        canvas.line(1, &[faint(format!("{:>name_width$} {numbers}", "cycle"))]);
-        let mut row = 2;
-        for timing in shown.into_iter().rev() {
-            if let Some(reason) = reason(timing) {
-                canvas.line(row, &[span(format!("   ↓ {reason}"), theme::CHANGED)]);
-                row += 1;
-            }
-            let text = timing
-                .instruction
-                .disassemble(Notation::Source, |to| scene.machine.program().symbols.label(to));
-            let text = if cell == 3 { text.replace(", ", ",") } else { text };
-            let stages = cycles.clone().map(|cycle| match timing.stage(cycle) {
-                Some((_, true)) => span(fit("--", cell), theme::CHANGED),
-                Some((stage, false)) => {
-                    span(fit(&stage[..stage.len().min(cell - 1)], cell), stage_style(stage))
-                }
-                None => plain(fit("", cell)),
-            });
-            canvas.line(
-                row,
-                &[plain(format!(" {} ", fit(&text, name_width - 1)))]
-                    .into_iter()
-                    .chain(stages)
-                    .collect::<Vec<_>>(),
-            );
+        if pipeline.config.prediction == Prediction::NotTaken {
+            return draw_diagram(pipeline, scene, canvas);
+        }
+        let area = canvas.area;
+        let wanted = 1 + pipeline.predictor.used_rows().count();
+        let height = (wanted as u16).min(area.height * 2 / 5).max(1).min(area.height);
+        draw_diagram(pipeline, scene, canvas.at(Rect { height: area.height - height, ..area }));
+        draw_table(pipeline, scene, canvas.at(Rect { y: area.bottom() - height, height, ..area }));
+    }
+}
+
+/// The predictor's hit rate, and the rows around the one that was used last.
+fn draw_table(pipeline: &Pipeline, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
+    let (predictor, prediction) = (&pipeline.predictor, pipeline.config.prediction);
+    canvas.line(0, &[span(format!(" Predictions: {}", predictor.score()), theme::STRONG)]);
+    let is_last = |index: usize| predictor.last_row() == Some(index);
+    let last = predictor.used_rows().position(|(index, _)| is_last(index)).unwrap_or(0);
+    let top = (last + 2).saturating_sub(canvas.height()).min(last);
+    for (line, (index, row)) in (1..canvas.height()).zip(predictor.used_rows().skip(top)) {
+        let branch = row.branch.map(|branch| match scene.machine.program().location(branch) {
+            Some(location) => format!("line {}", location.line),
+            None => branch.to_string(),
+        });
+        let branch = branch.unwrap_or_default() + if row.is_shared { "+" } else { "" };
+        let state = prediction.describe(row.counter);
+        let mark = if is_last(index) { '›' } else { ' ' };
+        canvas.line(
+            line,
+            &[
+                plain(format!(" {mark}{index:>2} {branch:<10}{state:<22}")),
+                faint(row.score.to_string()),
+            ],
+        );
+    }
+}
+
+fn draw_diagram(pipeline: &Pipeline, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
+    canvas.line(0, &[span(format!(" {}", pipeline.summary()), theme::STRONG)]);
+    let (name_width, cell) = if canvas.width() >= 70 { (24, 4) } else { (17, 3) };
+    let (last, columns) =
+        (pipeline.cycles(), (canvas.width().saturating_sub(name_width + 1) / cell) as u64);
+    let mut room = canvas.height().saturating_sub(2);
+    let fits = |timing: &&Timing| {
+        let rows =
+            room.checked_sub(1 + usize::from(reason(timing, pipeline.config.prediction).is_some()));
+        rows.map(|rows| room = rows).is_some() && timing.write_back() + columns > last + 2
+    };
+    let shown: Vec<_> = pipeline.recent.iter().rev().take_while(fits).collect();
+    let Some(oldest) = shown.last() else {
+        return canvas.line(2, &[faint(" Step to see instructions go through.")]);
+    };
+    let cycles = oldest.fetch.max((last + 1).saturating_sub(columns))..=last;
+    let numbers: String = cycles.clone().map(|cycle| format!("{:<cell$}", cycle % 100)).collect();
+    canvas.line(1, &[faint(format!("{:>name_width$} {numbers}", "cycle"))]);
+    let mut row = 2;
+    for timing in shown.into_iter().rev() {
+        if let Some(reason) = reason(timing, pipeline.config.prediction) {
+            canvas.line(row, &[span(format!("   ↓ {reason}"), theme::CHANGED)]);
             row += 1;
         }
+        let text = timing
+            .instruction
+            .disassemble(Notation::Source, |to| scene.machine.program().symbols.label(to));
+        let text = if cell == 3 { text.replace(", ", ",") } else { text };
+        let stages = cycles.clone().map(|cycle| match timing.stage(cycle) {
+            Some((_, true)) => span(fit("--", cell), theme::CHANGED),
+            Some((stage, false)) => {
+                span(fit(&stage[..stage.len().min(cell - 1)], cell), stage_style(stage))
+            }
+            None => plain(fit("", cell)),
+        });
+        canvas.line(
+            row,
+            &[plain(format!(" {} ", fit(&text, name_width - 1)))]
+                .into_iter()
+                .chain(stages)
+                .collect::<Vec<_>>(),
+        );
+        row += 1;
     }
 }
