@@ -21,6 +21,7 @@ mod sieve;
 mod tracker;
 pub mod values;
 mod views;
+mod vigil;
 
 pub use bitmap::{Bitmap, Size};
 pub use cache::{Cache, CacheConfig};
@@ -34,6 +35,7 @@ pub use profile::Profile;
 pub use sieve::Sieve;
 pub use tracker::Tracker;
 pub use views::{View, ViewConfig, Views};
+pub use vigil::{MARS_PACE, Vigil, Waiting};
 
 #[cfg(test)]
 mod tests;

@@ -53,6 +53,10 @@ impl Clock {
         }
     }
 
+    pub fn owes_tick(&self) -> bool {
+        self.ticker.is_due()
+    }
+
     /// Gives the machine the ticks that are due after a slice.
     pub fn advance(&mut self, machine: &mut Machine, stop: Stop) {
         let is_timing = machine.uses_timer();

@@ -8,6 +8,7 @@ use rustyline::error::ReadlineError;
 
 use super::stdin::Stdin;
 use super::{Status, eprint, print};
+use crate::analysis::Vigil;
 use crate::debug::commands::{Next, pinned_lines};
 use crate::debug::{Debugger, Frontend, Message, Pause, Progress, Wanted, listing};
 use crate::host::storage::Record;
@@ -130,12 +131,16 @@ impl Repl {
 
     fn finish_motion(&mut self) {
         let speed = self.debugger.view_options.speed;
-        let mut clock = Instant::now();
+        let (mut clock, mut vigil) = (Instant::now(), Vigil::default());
         loop {
-            let budget = speed.map_or(SLICE, |speed| speed.div_ceil(100).min(SLICE));
+            let budget =
+                speed.map_or(SLICE, |speed| speed.div_ceil(100).min(SLICE)).min(vigil.budget());
+            let before = self.debugger.session().map(|session| session.step()).unwrap_or_default();
             let progress = self.debugger.work(budget);
             self.show_messages();
             let Ok(session) = self.debugger.session_mut() else { return };
+            let rest =
+                vigil.rest_after(session.machine(), session.step().since(before), clock.elapsed());
             match progress {
                 Progress::Idle => return,
                 Progress::Paused(pause) => return self.announce(pause),
@@ -155,6 +160,9 @@ impl Repl {
                         .map(|it| budget as f64 / it as f64);
                     self.stdin.sleep(Duration::from_secs_f64(pause.unwrap_or(0.0)));
                 }
+            }
+            if session.runs_freely() && session.needs_key() && !session.has_news() {
+                self.stdin.await_key(rest);
             }
             session.pass_time(std::mem::replace(&mut clock, Instant::now()).elapsed());
             if session.needs_key() {

@@ -7,7 +7,9 @@ use super::job::Job;
 use super::stdio::{Halt, Stdio};
 use super::{Status, eprint, json};
 use crate::analysis::explain::{Report, Scene};
-use crate::analysis::{Checker, Finding, Inspector, Tracker, Views, off_the_end};
+use crate::analysis::{
+    Checker, Finding, Inspector, MARS_PACE, Tracker, Views, Vigil, Waiting, off_the_end,
+};
 use crate::host::NoRoom;
 use crate::isa::Address;
 use crate::limits;
@@ -139,18 +141,21 @@ impl Runner<'_> {
     fn run(&mut self) -> End {
         let last = self.build.options.run.max_steps.map_or(Step::NEVER, Step);
         let speed = self.build.options.views.speed;
+        let mut vigil = Vigil::default();
         loop {
             if let Some(key) = self.machine.wants_key().then(|| self.world.stdin.key()).flatten() {
                 self.machine.apply(Event::Key(key));
             }
             let (before, began) = (self.machine.steps(), Instant::now());
-            let slice = speed.map_or(SLICE, |speed| speed.div_ceil(100).min(SLICE));
+            let slice =
+                speed.map_or(SLICE, |speed| speed.div_ceil(100).min(SLICE)).min(vigil.budget());
             let budget = last.since(before).min(slice).min(self.world.clock.budget(&self.machine));
             let stop = match &mut self.inspector {
                 Some(inspector) => inspector.run(&mut self.machine, budget, &mut self.world),
                 None => self.machine.run(budget, &mut (), &mut self.world),
             };
             self.world.flush();
+            let worked = began.elapsed();
             let end = self.settle(stop);
             if let Some(end) = self.world.halt.map(End::Halted).or(end) {
                 return end;
@@ -160,6 +165,12 @@ impl Runner<'_> {
                     self.machine.steps().since(before) as f64 / speed as f64,
                 );
                 self.sleep(due.saturating_sub(began.elapsed()));
+            }
+            // With a limit on its steps, the sooner that a run takes them the better.
+            if last == Step::NEVER {
+                let rest =
+                    vigil.rest_after(&self.machine, self.machine.steps().since(before), worked);
+                self.rest(rest, vigil.waiting());
             }
             self.world.stdin.obey_signal(false);
             if self.world.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
@@ -188,10 +199,27 @@ impl Runner<'_> {
         None
     }
 
+    fn within_deadline(&self, time: Duration) -> Duration {
+        let left = |deadline: Instant| deadline.saturating_duration_since(Instant::now());
+        self.world.deadline.map_or(time, |deadline| left(deadline).min(time))
+    }
+
     fn sleep(&self, time: Duration) {
-        let left =
-            self.world.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
-        self.world.stdin.sleep(left.map_or(time, |left| left.min(time)));
+        self.world.stdin.sleep(self.within_deadline(time));
+    }
+
+    fn rest(&mut self, time: Duration, waiting: Option<Waiting>) {
+        /// Once the input has ended, a loop may be counting up to giving up. It gets this far at
+        /// full speed, which is as far as MARS gets in ten seconds.
+        const HEAD_START: Step = Step(10 * MARS_PACE);
+        let is_hurrying = waiting == Some(Waiting::Counting)
+            && self.world.stdin.is_spent()
+            && self.machine.steps() < HEAD_START;
+        match self.machine.wants_key() {
+            _ if time.is_zero() || is_hurrying || self.world.clock.owes_tick() => {}
+            true => self.world.stdin.await_key(self.within_deadline(time)),
+            false => self.sleep(time),
+        }
     }
 
     fn meet(&mut self, fault: Fault) -> Option<End> {

@@ -137,6 +137,20 @@ impl Stdin {
         self.buffer.pop_front()
     }
 
+    /// Waits, but less if a key or a signal comes.
+    pub fn await_key(&mut self, time: Duration) {
+        match (self.buffer.is_empty(), self.has_ended) {
+            (true, true) => self.sleep(time),
+            (true, false) => self.fill(Some(time)),
+            (false, _) => {}
+        }
+    }
+
+    /// Whether no key can ever come.
+    pub fn is_spent(&self) -> bool {
+        self.has_ended && self.buffer.is_empty()
+    }
+
     pub fn restore_terminal(&mut self) {
         if let Some(line_mode) = self.line_mode.take() {
             _ = tcsetattr(io::stdin(), OptionalActions::Now, &line_mode);

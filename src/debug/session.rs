@@ -221,6 +221,11 @@ impl Session {
         !self.timeline.keys.is_empty()
     }
 
+    /// Whether a key or a tick is ready to be given to the program.
+    pub fn has_news(&self) -> bool {
+        self.has_keys_waiting() && self.machine().wants_key() || self.timeline.ticker.is_due()
+    }
+
     /// Whether the program would take a key now, and none is waiting for it.
     pub fn needs_key(&self) -> bool {
         self.machine().wants_key() && self.timeline.keys.is_empty() && self.is_live()

@@ -166,6 +166,10 @@ impl Ticker {
         self.owed = self.owed.saturating_add(time);
     }
 
+    pub fn is_due(&self) -> bool {
+        self.owed >= Self::PERIOD
+    }
+
     /// Takes one tick if it is due. One at a time lets a program see every value of Count.
     pub fn take(&mut self) -> bool {
         self.owed.checked_sub(Self::PERIOD).map(|rest| self.owed = rest).is_some()
