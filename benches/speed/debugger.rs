@@ -6,13 +6,13 @@ use crate::row;
 use crate::support::{Folder, Terminal};
 
 /// Milliseconds from pressing `key` until the screen has `text`.
-fn answer_time(terminal: &mut Terminal, key: &str, text: &str) -> f64 {
+pub fn answer_time(terminal: &mut Terminal, key: &str, text: &str) -> f64 {
     let start = Instant::now();
     terminal.press(key).sees(text);
     start.elapsed().as_secs_f64() * 1e3
 }
 
-fn worst(times: impl IntoIterator<Item = f64>) -> String {
+pub fn worst(times: impl IntoIterator<Item = f64>) -> String {
     format!("{:.0} ms at worst", times.into_iter().fold(0.0, f64::max).ceil())
 }
 
@@ -28,12 +28,12 @@ fn peak_memory(terminal: &Terminal) -> String {
 }
 
 /// Processor time so far, in the kernel's hundredths of a second.
-fn ticks(terminal: &Terminal) -> u64 {
+pub fn ticks(terminal: &Terminal) -> u64 {
     let stat = process_file(terminal, "stat");
     stat.split_whitespace().skip(13).take(2).filter_map(|it| it.parse::<u64>().ok()).sum()
 }
 
-fn bytes_within(terminal: &mut Terminal, seconds: u64) -> usize {
+pub fn bytes_within(terminal: &mut Terminal, seconds: u64) -> usize {
     let (before, start) = (terminal.received.len(), Instant::now());
     terminal.until("time to pass", |_| start.elapsed() > Duration::from_secs(seconds));
     terminal.received.len() - before

@@ -4,6 +4,7 @@
 
 mod debugger;
 mod peers;
+mod sharing;
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../../tests/it/support/mod.rs"]
 mod support;
@@ -114,4 +115,7 @@ fn main() {
     writing::language_server();
     debugger::responsiveness(&folder);
     debugger::history(&folder);
+    sharing::polling(&folder);
+    sharing::priority(&folder);
+    sharing::slow_link(&folder);
 }

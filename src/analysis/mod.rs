@@ -23,7 +23,7 @@ pub mod values;
 mod views;
 mod vigil;
 
-pub use bitmap::{Bitmap, Size};
+pub use bitmap::{Bitmap, Header, Picture, Size, brightness, drawing};
 pub use cache::{Cache, CacheConfig};
 pub use calls::Frame;
 pub use checks::{Check, Checker, Finding, Grade, is_suspect, off_the_end};

@@ -14,6 +14,7 @@ pub mod listing;
 mod lookback;
 pub mod meaning;
 mod motion;
+mod peripherals;
 mod probe;
 pub mod reference;
 mod saved;
@@ -32,6 +33,7 @@ pub use feed::Feed;
 pub use journal::Wanted;
 pub use lookback::{Write, Writes};
 pub use motion::{Goal, Pause, Progress};
+pub use peripherals::{Peripherals, drawn};
 pub use session::Session;
 pub use shown::Shown;
 pub use stops::{Breakpoint, Stops, Trigger, Watch};
@@ -78,6 +80,7 @@ pub struct Debugger {
     pub messages: Vec<Message>,
     /// The flags and `tspim.toml`'s settings for the views, as changed since.
     pub view_options: ViewOptions,
+    pub peripherals: Peripherals,
     open_views: Vec<View>,
     /// `None` until something is loaded.
     loaded: Option<Result<Box<Session>, BuildError>>,
@@ -88,6 +91,9 @@ pub struct Debugger {
 }
 
 impl Debugger {
+    /// As a speed, it lifts the limit that a game has otherwise.
+    pub const FULL_SPEED: u64 = u64::MAX;
+
     pub fn new(frontend: Frontend, project: Project, state_folder: Option<PathBuf>) -> Self {
         let inputs = project.inputs.clone();
         let mut debugger = Self {
@@ -98,6 +104,7 @@ impl Debugger {
             stops: Stops::new(frontend != Frontend::Spim),
             shown: Shown::default(),
             messages: Vec::new(),
+            peripherals: Peripherals::default(),
             open_views: Vec::new(),
             loaded: None,
             state_folder,
@@ -182,18 +189,17 @@ impl Debugger {
         if let Err(set_aside) = self.shown.restore(self.record(Shown::KIND)) {
             self.warn(format!("The saved pins and shapes were not read: {set_aside}."));
         }
-        self.view_options =
-            self.project.options().map_or_else(|_| self.project.flags.views.clone(), |it| it.views);
+        (self.view_options, self.peripherals) = (self.given_views(), Peripherals::default());
         self.reload();
         self.feed.forget_last_run();
         self.announce_stops();
-        let first = self
-            .sources()
-            .and_then(|sources| sources.iter().next())
-            .map(|it| it.1.text().to_owned());
-        if self.view_options.bitmap.is_none() {
-            self.view_options.take_hint(&first.unwrap_or_default());
-        }
+    }
+
+    /// What the flags and `tspim.toml` say about the views.
+    fn given_views(&self) -> ViewOptions {
+        self.project
+            .options()
+            .map_or_else(|_| self.project.flags.views.clone(), |options| options.views)
     }
 
     /// Assembles the program again and starts it afresh, keeping the breakpoints.
@@ -207,6 +213,10 @@ impl Debugger {
                 Box::new(Session::new(build, self.frontend, &self.open_views, &config))
             }));
         self.messages.push(Message::Loaded);
+        let given = self.given_views();
+        if let Some(Ok(session)) = &self.loaded {
+            self.peripherals.load(session.program(), given, &mut self.view_options);
+        }
         let Ok((session, stops)) = self.parts() else { return };
         let lost = stops.attach(session.machine());
         let program = session.program();
@@ -297,6 +307,18 @@ impl Debugger {
         if let Ok(session) = self.session_mut() {
             session.set_views(&views, &config, recount);
         }
+    }
+
+    pub fn shows_lab(&self) -> bool {
+        self.session().is_some_and(|session| self.peripherals.shows_lab(session.machine()))
+    }
+
+    /// Opens the bitmap, set up for what the program has drawn if nothing says otherwise.
+    fn open_bitmap(&mut self) {
+        if let Some(Ok(session)) = &self.loaded {
+            self.peripherals.guess(session, &mut self.view_options);
+        }
+        self.view_options.bitmap.get_or_insert(Bitmap::DISPLAY);
     }
 
     /// The bitmap display, if it is open.

@@ -1,5 +1,6 @@
 //! The real world, for a machine to run in: files within a sandbox, the clock, and seeds.
 
+mod priority;
 mod quota;
 mod sandbox;
 mod saving;
@@ -16,6 +17,7 @@ use std::path::Path;
 use std::rc::Rc;
 use std::time::{Duration, SystemTime};
 
+pub use priority::Priority;
 pub use quota::{NoRoom, Quota};
 pub use sandbox::{FileAccess, OpenError, Sandbox, folder_of};
 pub use saving::save;

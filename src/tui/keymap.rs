@@ -10,7 +10,7 @@ pub enum Verb {
     Back, Reverse, GoToStep, Why, Return, Retype,
     Breakpoint, Watch, Stops, SilenceCheck,
     NextPane, PreviousPane, NextTab, Up, Down, Left, Right, PageUp, PageDown, Top, Bottom, Recentre,
-    Choose, Format, Shape, Pin, History, Follow, ComeBack, Zoom, Shrink, Grow, GoTo, Search, SearchAgain, Listing, Inspect, Views, Log,
+    Choose, Format, Shape, Pin, History, Follow, ComeBack, Zoom, Shrink, Grow, GoTo, Search, SearchAgain, Listing, Inspect, Views, Picture, Log,
     Load, Reinitialize, Edit, ExternalEditor, Dialect, Options, Command, Mouse, Redraw, Suspend, Close, Help, Quit,
     Complete, EndInput, Delete, Toggle, Condition,
     Save, SaveAndRun, Undo, Redo, Cut, Copy, Paste, NextError,
@@ -60,8 +60,8 @@ pub static BINDINGS: &[Binding] = bindings! {
         ["A"] Again "same input" "Reload, and run again with the last run's input";
         ["c"] RunToCursor "to cursor" "Run to the cursor";
         ["a"] Animate "watch it run" "Run slowly enough to watch";
-        ["+" "="] Faster "faster" "Run faster";
-        ["-"] Slower "slower" "Run slower";
+        ["+" "="] Faster "faster" "Make a slow run, or a game, faster";
+        ["-"] Slower "slower" "Make it slower";
         ["Space" "^C"] Pause "pause" "Pause, or cancel a search";
     }
     Debugger "Going back" {
@@ -106,7 +106,8 @@ pub static BINDINGS: &[Binding] = bindings! {
         ["<"] ComeBack "come back" "Come back from there";
         ["x"] Listing "listing" "Switch between the source and xspim's listing";
         ["i"] Inspect "bits" "Show an instruction's bit fields and reference entry";
-        ["v"] Views "views" "Open the bitmap, profile, cache or pipeline";
+        ["v"] Views "views" "Open the bitmap, profile, cache, pipeline or Digital Lab Sim";
+        ["^O"] Picture "picture" "Open the bitmap on what the program has drawn";
         ["M"] Log "messages" "Show the notes on the program, and all messages";
     }
     Debugger "The program" {
@@ -132,6 +133,7 @@ pub static BINDINGS: &[Binding] = bindings! {
         ["^Z"] Suspend "suspend" "Suspend tspim, except in the editor; fg brings it back";
     }
     Console "While the program reads" {
+        ["^O"] Picture "picture" "Open the bitmap on what the program has drawn";
         ["Enter"] Choose "send" "Send the line";
         ["Up"] Up "earlier" "Bring back an earlier line";
         ["Down"] Down "later" "Bring back a later line";

@@ -24,6 +24,8 @@ mod app;
 pub use app::run;
 
 #[cfg(test)]
+mod game_tests;
+#[cfg(test)]
 mod input_tests;
 #[cfg(test)]
 mod room_tests;

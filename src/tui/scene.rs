@@ -21,6 +21,8 @@ pub struct Facts {
     pub is_racing: bool,
     /// Instructions a second, during a slow run.
     pub slow_rate: Option<u64>,
+    /// The same during any other run that is limited.
+    pub pace: Option<u64>,
     /// The program has the keyboard.
     pub is_listening: bool,
     /// The general registers that the running procedure uses.

@@ -22,7 +22,7 @@ impl Screen {
     pub fn new(source: &str, width: u16, height: u16) -> Self {
         let source = Example::named(source).map_or(source, |example| example.text);
         let debugger = Debugger::new(Frontend::Screen, project(source, "--files none"), None);
-        let capabilities = Capabilities { unicode: true, colours: Colours::True };
+        let capabilities = Capabilities { unicode: true, colours: Colours::True, cell: None };
         Self {
             app: App::new(debugger, capabilities, Size::new(width, height)),
             now: Instant::now(),
@@ -51,9 +51,21 @@ impl Screen {
             self.send(Event::Key(code.into()), Duration::from_secs(1));
             let is_game = |app: &App| app.debugger().session().unwrap().machine().uses_keyboard();
             while self.app.facts().is_racing && !is_game(&self.app) {
+                self.now = self.now.max(self.app.next_tick());
                 self.app.tick(self.now);
             }
         }
+        self
+    }
+
+    /// Lets time pass, in which the app works whenever it means to.
+    pub fn pass(&mut self, time: Duration) -> &mut Self {
+        let end = self.now + time;
+        while self.app.next_tick() <= end && self.now < end {
+            self.now = self.app.next_tick().max(self.now + Duration::from_micros(10));
+            self.app.tick(self.now);
+        }
+        self.now = end;
         self
     }
 

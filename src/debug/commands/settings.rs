@@ -3,7 +3,7 @@
 use clap::ValueEnum;
 
 use super::{Arguments, Next, Outcome};
-use crate::analysis::{Bitmap, BranchStage, CacheConfig, Check, View};
+use crate::analysis::{BranchStage, CacheConfig, Check, Prediction, View};
 use crate::debug::{DebugError, Debugger, Frontend};
 use crate::project::DialectOption;
 
@@ -102,10 +102,14 @@ pub fn pipeline(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
         for word in arguments.text.split_whitespace() {
             match word {
                 "forwarding" | "noforwarding" => changed.no_forwarding = word == "noforwarding",
-                _ => {
-                    changed.branch_stage =
-                        Some(BranchStage::from_str(word, true).map_err(|_| arguments.misuse())?)
-                }
+                _ => match (BranchStage::from_str(word, true), Prediction::from_str(word, true)) {
+                    (Ok(stage), _) => changed.branch_stage = Some(stage),
+                    (_, Ok(prediction)) => changed.prediction = Some(prediction),
+                    _ => {
+                        changed.prediction_rows =
+                            Some(word.parse().map_err(|_| arguments.misuse())?)
+                    }
+                },
             }
         }
         *options = changed;
@@ -134,11 +138,21 @@ pub fn bitmap(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
     }
     let mut size = || words.next().map(str::parse).transpose().map_err(|_| arguments.misuse());
     let (display, unit) = (size()?, size()?);
+    debugger.view_options.bitmap = display.or(debugger.view_options.bitmap);
+    debugger.open_bitmap();
     let options = &mut debugger.view_options;
-    options.bitmap = display.or(options.bitmap).or(Some(Bitmap::DISPLAY));
     options.bitmap_unit = unit.or(options.bitmap_unit);
     options.bitmap_base = words.next().map(String::from).or(options.bitmap_base.take());
     debugger.bitmap().transpose().inspect_err(|_| debugger.view_options = before)?;
+    Ok(Next::Stay)
+}
+
+pub fn lab(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
+    debugger.peripherals.show_lab(match arguments.optional() {
+        None | Some("on") => true,
+        Some("off") => false,
+        Some(_) => return Err(arguments.misuse()),
+    });
     Ok(Next::Stay)
 }
 
@@ -148,7 +162,7 @@ pub fn speed(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
     } else {
         Some(arguments.count()?).filter(|it| *it > 0)
     };
-    debugger.view_options.speed = limit;
+    debugger.view_options.speed = limit.or(Some(Debugger::FULL_SPEED));
     debugger.remark(limit.map_or("Running at full speed.".into(), |it| {
         format!("Running at most {} a second.", crate::text::count(it, "instruction"))
     }));

@@ -54,9 +54,10 @@ pub static COMMANDS: &[Command] = commands! {
     ["mode"] 2 "[SWITCH [on|off]]" setup::mode, "List the machine's switches, or change one and start again";
     ["profile"] 3 "[off]" settings::profile, "Count how often each line runs";
     ["cache"] 2 "[off | [i|d] BYTES,BLOCK,WAYS lru|fifo|random back|through]" settings::cache, "Model the caches";
-    ["pipeline"] 2 "[off | forwarding|noforwarding id|ex|mem]" settings::pipeline, "Model the five-stage pipeline";
+    ["pipeline"] 2 "[off | forwarding|noforwarding id|ex|mem not-taken|1-bit|2-bit ROWS]" settings::pipeline, "Model the five-stage pipeline";
     ["stats"] 3 "" settings::stats, "Show the figures of the profile, the caches and the pipeline";
     ["bitmap"] 2 "[off | WIDTHxHEIGHT [UNIT [BASE]]]" settings::bitmap, "Set up the screen's bitmap display";
+    ["lab"] 3 "[off]" settings::lab, "Show the screen's Digital Lab Sim";
     ["speed"] 2 "N|off" settings::speed, "Run at most N instructions a second";
     ["dump"] 2 "[\"FILE\"]" files::dump, "Write the text to FILE or spim.dump, big-endian";
     ["dumpnative"] 5 "[\"FILE\"]" files::dump_native, "The same, in this computer's byte order";

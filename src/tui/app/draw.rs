@@ -1,21 +1,20 @@
 //! Putting the whole screen together. Drawing changes nothing.
 
-use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 
 use super::column::Slot;
 use super::desk::Desk;
-use super::hints;
 use super::keyboard::Keyboard;
-use super::layout::{Bands, SMALLEST};
+use super::layout::{Arrangement, Bands, SMALLEST};
 use super::modes::{Mode, Modes};
-use crate::debug::Debugger;
+use super::{hints, playing};
+use crate::debug::{Debugger, Wanted};
 use crate::tui::editor::Editor;
 use crate::tui::keymap::Verb;
 use crate::tui::panes::{ErrorsPane, Messages, Pane, status};
 use crate::tui::popups::Dialog;
 use crate::tui::scene::{Facts, Scene};
-use crate::tui::terminal::Frame;
+use crate::tui::terminal::{Frame, Raster};
 use crate::tui::theme;
 use crate::tui::widgets::Title;
 use crate::tui::widgets::canvas::Canvas;
@@ -30,13 +29,14 @@ pub struct Picture<'a> {
     pub messages: &'a Messages,
     pub keyboard: &'a Keyboard,
     pub is_outdated: bool,
+    pub offers_picture: bool,
 }
 
 impl Picture<'_> {
     pub fn frame(&self) -> Frame {
         let size = self.facts.size;
         let area = Rect::from((Position::ORIGIN, size));
-        let mut frame = Frame { buffer: Buffer::empty(area), cursor: None };
+        let mut frame = Frame::blank(area);
         let mut canvas = Canvas { buffer: &mut frame.buffer, cursor: &mut frame.cursor, area };
         match Bands::new(size) {
             Some(bands) => self.draw(&mut canvas, bands),
@@ -47,7 +47,22 @@ impl Picture<'_> {
                 canvas.paragraph(0, &text, theme::STRONG);
             }
         }
-        frame
+        Frame { raster: self.raster(), ..frame }
+    }
+
+    /// The bitmap in real pixels and its pane, unless something may cover it.
+    fn raster(&self) -> Option<(Raster, Rect)> {
+        self.facts.capabilities.cell?;
+        let scene = Scene::new(self.debugger, self.facts)?;
+        let has_dialog = matches!(scene.session.wanted(), Some(Wanted::Dialog(_)));
+        if has_dialog
+            || self.modes.editor().is_some()
+            || self.modes.popups().any(|popup| !popup.is_line())
+        {
+            return None;
+        }
+        let pane = self.desk.arrange(&scene).inside(Pane::View)?;
+        Some((self.desk.panes().view.raster(&scene, pane)?, pane))
     }
 
     /// The word on the screen at this position.
@@ -65,19 +80,22 @@ impl Picture<'_> {
         let hints = match (self.modes.top(), Scene::new(self.debugger, self.facts)) {
             (Mode::Popup(popup), _) => popup.hints(),
             (Mode::Editor(editor), _) => editor.hints(),
-            (Mode::Program, scene) => {
-                scene.map(|scene| self.keyboard.hints(scene.session)).unwrap_or_default()
-            }
+            (Mode::Program, scene) => scene
+                .map(|scene| [self.keyboard.hints(scene.session), playing::hints(&scene)].concat())
+                .unwrap_or_default(),
             (Mode::Debugger, None) => [ErrorsPane::hints(self.debugger), always].concat(),
             (Mode::Debugger, Some(scene)) => {
                 [hints::for_debugger(self.desk, &scene, self.is_outdated), always].concat()
             }
         };
+        let offer = self.offers_picture.then_some((Verb::Picture, "show the picture"));
+        let hints = offer.into_iter().chain(hints).collect();
         KeyBar::new(self.modes.top().context(), hints, self.facts.size.width.into())
     }
 
     fn draw(&self, canvas: &mut Canvas<'_>, bands: Bands) {
         let editor = self.modes.editor();
+        let mut has_messages = !self.modes.popups().any(|popup| popup.is_line());
         match (editor, Scene::new(self.debugger, self.facts)) {
             (Some(editor), _) => {
                 status::draw_idle(self.debugger, Some(editor.status()), canvas.at(bands.status));
@@ -90,13 +108,17 @@ impl Picture<'_> {
             (None, Some(mut scene)) => {
                 scene.typed = Some(self.keyboard.line());
                 status::draw(&scene, canvas.at(bands.status));
-                self.draw_panes(&mut scene, canvas);
+                let arrangement = self.desk.arrange(&scene);
+                // A game's picture may take their rows.
+                has_messages &=
+                    arrangement.panes().all(|(_, area)| !area.intersects(bands.messages));
+                self.draw_panes(&arrangement, &mut scene, canvas);
                 if let Some(dialog) = Dialog::of(scene.session, bands.body) {
                     dialog.draw(self.keyboard.line(), canvas.at(bands.body));
                 }
             }
         }
-        if !self.modes.popups().any(|popup| popup.is_line()) {
+        if has_messages {
             // In the editor, the message for the caret's line comes before anything else.
             let notes = self.notes().filter(|_| editor.is_none());
             self.messages.draw(editor.and_then(Editor::message), notes, canvas.at(bands.messages));
@@ -119,8 +141,12 @@ impl Picture<'_> {
         })
     }
 
-    fn draw_panes(&self, scene: &mut Scene<'_>, canvas: &mut Canvas<'_>) {
-        let arrangement = self.desk.arrange(scene);
+    fn draw_panes(
+        &self,
+        arrangement: &Arrangement,
+        scene: &mut Scene<'_>,
+        canvas: &mut Canvas<'_>,
+    ) {
         let focus = if self.facts.is_listening { Pane::Console } else { self.desk.focus().pane() };
         for &(slot, area) in &arrangement.slots {
             let Slot::Pane(pane) = slot else {

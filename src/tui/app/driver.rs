@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use super::pace::{Pace, shows_device};
 use crate::debug::{DebugError, Debugger, Goal, Progress, Session};
 use crate::text::count;
 use crate::tui::action::{Action, Running, Showing};
@@ -24,14 +25,24 @@ pub fn is_running(debugger: &Debugger) -> bool {
 pub struct Driver {
     is_slow: bool,
     rate: usize,
+    pace: Pace,
     wake_at: Instant,
+    /// The program only waits for a key, and need not run before this unless one comes.
+    rest_until: Instant,
     /// When the program's timer was last told of the time.
     clock: Instant,
 }
 
 impl Driver {
     pub fn new(now: Instant) -> Self {
-        Self { is_slow: false, rate: 1, wake_at: now, clock: now }
+        Self {
+            is_slow: false,
+            rate: 1,
+            pace: Pace::default(),
+            wake_at: now,
+            rest_until: now,
+            clock: now,
+        }
     }
 
     /// Instructions a second, if the run is a slow one.
@@ -39,8 +50,16 @@ impl Driver {
         self.is_slow.then_some(RATES[self.rate])
     }
 
-    pub fn wake_at(&self) -> Instant {
-        self.wake_at
+    /// Instructions a second, if a run that is not a slow one is limited.
+    pub fn pace(&self, debugger: &Debugger) -> Option<u64> {
+        self.pace.limit(debugger)
+    }
+
+    pub fn wake_at(&self, debugger: &Debugger) -> Instant {
+        match debugger.session().is_some_and(Session::has_news) {
+            true => self.wake_at,
+            false => self.wake_at.max(self.rest_until),
+        }
     }
 
     /// Returns what follows for the rest of the screen.
@@ -75,6 +94,12 @@ impl Driver {
                 return Ok(Action::Show(Showing::Pause));
             }
             Running::Pause => return Ok(news),
+            Running::Rate(by) if was_running && !self.is_slow && shows_device(debugger) => {
+                return Ok(Action::Command(match self.pace.changed(debugger, by > 0) {
+                    Debugger::FULL_SPEED => "speed off".into(),
+                    speed => format!("speed {speed}"),
+                }));
+            }
             Running::Rate(by) => {
                 return Ok(self.change_rate(by, now).map(Action::Say).unwrap_or_default());
             }
@@ -83,7 +108,7 @@ impl Driver {
             self.is_slow = false;
             return Ok(news);
         }
-        (self.wake_at, self.clock) = (now, now);
+        (self.wake_at, self.rest_until, self.clock) = (now, now, now);
         Ok(news.then(Action::CloseReport))
     }
 
@@ -103,10 +128,10 @@ impl Driver {
         (now, time): (Instant, Duration),
         mut feed: impl FnMut(&mut Session) -> bool,
     ) -> Option<Action> {
-        if !is_running(debugger) || now < self.wake_at {
+        if !is_running(debugger) || now < self.wake_at(debugger) {
             return None;
         }
-        let limit = self.slow_rate().or(debugger.view_options.speed);
+        let limit = self.slow_rate().or(self.pace(debugger));
         let session = debugger.session_mut().ok()?;
         session.pass_time(now.saturating_duration_since(std::mem::replace(&mut self.clock, now)));
         let limit = limit.filter(|_| session.travelled().is_none());
@@ -116,17 +141,34 @@ impl Driver {
         // At a limited speed, a thirtieth of a second's steps are run at a time.
         let (first, began) = (session.step(), Instant::now());
         let allowed = limit.map_or(u64::MAX, |rate| rate.div_ceil(30));
-        let (mut done, mut progress) = (0, Progress::Busy);
-        while progress == Progress::Busy && done < allowed && began.elapsed() < time {
-            progress = debugger.work(STEPS.min(allowed - done));
+        let (mut done, mut progress, mut rest) = (0, Progress::Busy, Duration::ZERO);
+        while progress == Progress::Busy
+            && done < allowed
+            && rest.is_zero()
+            && began.elapsed() < time
+        {
+            let (done_before, slice_began) = (done, Instant::now());
+            progress = debugger.work(STEPS.min(allowed - done).min(self.pace.budget()));
             let session = debugger.session_mut().ok()?;
             done = session.step().since(first);
             if progress == Progress::Waiting && feed(session) {
                 progress = Progress::Busy;
             }
+            if !self.is_slow {
+                rest = self.pace.rest_after(
+                    debugger,
+                    done.saturating_sub(done_before),
+                    slice_began.elapsed(),
+                );
+            }
         }
+        self.rest_until = if rest.is_zero() { now } else { now + began.elapsed() + rest };
         let spent = limit.map(|rate| Duration::from_secs_f64(done as f64 / rate as f64));
         self.wake_at = now + spent.unwrap_or_default();
+        if let Progress::Sleep(time) = progress {
+            self.wake_at += time;
+            self.pace.slept(first.plus(done), time);
+        }
         let follow = Action::Show(Showing::Progress);
         Some(match progress {
             Progress::Idle | Progress::Paused(_) => {
@@ -137,12 +179,9 @@ impl Driver {
                     Action::Show(Showing::Pause)
                 }
             }
-            Progress::Sleep(time) => {
-                self.wake_at += time;
-                follow
-            }
             Progress::Waiting => follow.then(Action::Show(Showing::Console(Verb::Bottom))),
-            Progress::Busy => follow,
+            _ if self.is_slow || self.pace.wants_frame(debugger, now) => follow,
+            Progress::Busy | Progress::Sleep(_) => return None,
         })
     }
 }

@@ -13,7 +13,8 @@ pub fn for_debugger(desk: &Desk, scene: &Scene<'_>, is_outdated: bool) -> Vec<Hi
     } else if scene.facts.slow_rate.is_some() {
         return vec![(Pause, ""), (Faster, ""), (Slower, ""), (Run, "full speed"), (NextPane, "")];
     } else if scene.facts.is_racing {
-        return vec![(Pause, ""), (Animate, "slow down"), (NextPane, ""), (Zoom, "")];
+        let usual = vec![(Animate, "slow down"), (NextPane, ""), (Zoom, "")];
+        return [vec![(Pause, "")], super::playing::hints(scene), usual].concat();
     }
     let urgent = [
         is_outdated.then_some((Reinitialize, "reload")),

@@ -18,16 +18,13 @@ pub struct Keyboard {
     line: Field,
     history: History,
     handover: Handover,
+    /// It will read the memory-mapped keyboard, though it may not have yet.
+    is_game: bool,
 }
 
 fn dialog_kind(session: &Session) -> Option<DialogKind> {
     let Wanted::Dialog(dialog) = session.wanted()? else { return None };
     Some(dialog.kind)
-}
-
-/// Whether each key goes straight to the memory-mapped console.
-fn is_mapped(session: &Session) -> bool {
-    session.wanted().is_none() && session.machine().uses_keyboard()
 }
 
 impl Keyboard {
@@ -42,9 +39,18 @@ impl Keyboard {
     }
 
     /// Says whether the program has the keys now.
-    pub fn update(&mut self, session: Option<&Session>, is_slow: bool) -> bool {
+    pub fn update(&mut self, session: Option<&Session>, is_slow: bool, is_game: bool) -> bool {
+        self.is_game = is_game;
         let is_mid_line = !self.line.text().is_empty();
-        session.is_some_and(|session| self.handover.update(session, is_slow, is_mid_line))
+        session.is_some_and(|session| {
+            self.handover.update(session, is_slow, is_mid_line)
+                || is_game && session.runs_freely() && !is_slow
+        })
+    }
+
+    /// Whether each key goes straight to the memory-mapped console.
+    fn is_mapped(&self, session: &Session) -> bool {
+        session.wanted().is_none() && (self.is_game || session.machine().uses_keyboard())
     }
 
     /// Whether a key that has come to the debugger was meant for it.
@@ -94,7 +100,7 @@ impl Keyboard {
         let Ok(session) = debugger.session_mut() else { return Action::Nothing };
         let (was_waiting, is_holding) = (session.wanted().is_some(), self.handover.is_holding());
         // Space pauses a run that is not asking for anything, as it does any other.
-        let space_pauses = !was_waiting && !is_mapped(session) && self.line.text().is_empty();
+        let space_pauses = !was_waiting && !self.is_mapped(session) && self.line.text().is_empty();
         match stroke {
             Stroke::Verb(Verb::Choose) if is_holding && self.can_send(session) => {
                 debugger.feed.push(self.take_line().as_bytes());
@@ -109,8 +115,8 @@ impl Keyboard {
                 return Action::Show(Showing::Console(verb));
             }
             // Keys for a game that has stopped are of no use when it goes on.
-            _ if is_holding && (is_mapped(session) || session.ending().is_some()) => {}
-            _ if is_mapped(session) => session.type_keys(keys_of(stroke).as_bytes()),
+            _ if is_holding && (self.is_mapped(session) || session.ending().is_some()) => {}
+            _ if self.is_mapped(session) => session.type_keys(keys_of(stroke).as_bytes()),
             Stroke::Verb(Verb::Choose) if !was_waiting => {
                 debugger.feed.push(self.take_line().as_bytes())
             }

@@ -93,10 +93,15 @@ pub struct Needs<'a> {
 impl Needs<'_> {
     pub fn arrange(&self) -> Arrangement {
         let mut layout = Arrangement { slots: Vec::new(), tabs: MEMORY.into() };
-        match (Bands::new(self.scene.facts.size), self.alone()) {
-            (None, _) => {}
-            (Some(bands), Some(pane)) => self.fill_with(pane, bands.body, &mut layout),
-            (Some(bands), None) => self.fill(bands.body, &mut layout),
+        let Some(bands) = Bands::new(self.scene.facts.size) else { return layout };
+        let is_playing = self.scene.session.runs_freely() && self.scene.facts.slow_rate.is_none();
+        // The border, and a row of console.
+        let room = Size::new(bands.body.width - 2, bands.body.height - 4);
+        let picture = self.panes.view.picture_rows(self.scene, room).filter(|_| is_playing);
+        match (picture, self.focus.is_zoomed().then_some(self.focus.pane())) {
+            (Some(rows), None | Some(Pane::View)) => self.play(rows, bands, &mut layout),
+            (_, Some(pane)) => self.fill_with(pane, bands.body, &mut layout),
+            (None, None) => self.fill(bands.body, &mut layout),
         }
         layout
     }
@@ -105,19 +110,31 @@ impl Needs<'_> {
         !self.panes.view.open(self.scene.debugger).is_empty()
     }
 
-    /// The pane that has the whole screen, if one has.
-    fn alone(&self) -> Option<Pane> {
-        // A game needs all the room there is.
-        let is_playing = self.panes.view.shows_game(self.scene.debugger)
-            && self.scene.facts.is_racing
-            && self.scene.facts.size.width < VIEW_BESIDE + 40;
-        self.focus.is_zoomed().then_some(self.focus.pane()).or(is_playing.then_some(Pane::View))
+    /// A running program's picture has the screen. The messages, and then a console that is not
+    /// being typed in, give way if that keeps it whole, or less shrunk.
+    fn play(&self, rows: u16, bands: Bands, layout: &mut Arrangement) {
+        const MOST_CONSOLE: u16 = 6;
+        let (session, tall) = (self.scene.session, bands.body.union(bands.messages));
+        let spare = |area: Rect| (area.height - 2).checked_sub(rows);
+        let wanted = match session.console().bytes().is_empty() {
+            true => u16::from(session.wanted().is_some()),
+            false => self.wanted(Pane::Console, tall).min(MOST_CONSOLE),
+        };
+        let least = if wanted == 0 { 0 } else { 2 };
+        let mut area = if spare(bands.body) >= Some(least) { bands.body } else { tall };
+        let console_rows = match spare(area).map(|spare| spare.saturating_sub(1)) {
+            room if session.wanted().is_some() => wanted.min(room.unwrap_or(0).max(3)),
+            room => wanted.min(room.unwrap_or(1)),
+        };
+        let console = (console_rows > 0).then(|| split_bottom(&mut area, console_rows));
+        layout.slots.push((Slot::Pane(Pane::View), area));
+        layout.slots.extend(console.map(|area| (Slot::Pane(Pane::Console), area)));
     }
 
     fn fill_with(&self, pane: Pane, mut body: Rect, layout: &mut Arrangement) {
         let is_reading = self.scene.session.wanted().is_some();
-        let has_console = pane != Pane::Console && (is_reading || !self.focus.is_zoomed());
-        let console = has_console.then(|| split_bottom(&mut body, 1 + u16::from(is_reading)));
+        let has_console = pane != Pane::Console && is_reading;
+        let console = has_console.then(|| split_bottom(&mut body, 2));
         layout.slots.push((Slot::Pane(pane), body));
         layout.slots.extend(console.map(|area| (Slot::Pane(Pane::Console), area)));
     }
@@ -218,8 +235,12 @@ impl Needs<'_> {
         let has_view = self.has_view() && self.report.is_none();
         let is_beside = has_view && area.width >= VIEW_BESIDE;
         let wants_memory = layout.tabs.contains(&self.focus.pane());
+        // A picture is kept whole, if that leaves enough for the rest.
+        let most = if is_beside { height.saturating_sub(8) } else { height * 3 / 5 };
+        let picture = self.panes.view.picture_rows(self.scene, Size::ZERO);
+        let picture = picture.filter(|rows| has_view && *rows <= most).unwrap_or(0).max(3);
         let view = (has_view && !is_beside && (height >= 28 || !wants_memory))
-            .then(|| self.claim(Pane::View, [3, height * 2 / 5, height * 2 / 5, height / 2]));
+            .then(|| self.claim(Pane::View, [picture, height * 2 / 5, height * 2 / 5, height / 2]));
 
         // Memory's size does not depend on its tab, so that the text stays still.
         let data =
@@ -235,7 +256,8 @@ impl Needs<'_> {
 
         let lines = if is_beside { height } else { self.wanted(Pane::Text, area) };
         let fair = if view.is_some() { height / 4 } else { height / 2 };
-        let text = [3.min(height.saturating_sub(2)), fair, fair, lines];
+        let text =
+            [if is_beside { picture } else { 3 }.min(height.saturating_sub(2)), fair, fair, lines];
         let text = Some(self.claim(Pane::Text, text.map(|rows| rows.min(lines.max(3)))));
         let claims = match self.console(area) {
             (console, true) => [report, text.map(Claim::least), Some(console), view, memory],

@@ -12,7 +12,10 @@ mod keyboard;
 mod layout;
 mod loading;
 mod modes;
+mod offer;
+mod pace;
 mod places;
+mod playing;
 mod recovering;
 mod serve;
 mod trail;
@@ -33,6 +36,7 @@ use self::editing::Files;
 use self::keyboard::Keyboard;
 use self::layout::Bands;
 use self::modes::{Mode, Modes};
+use self::offer::Offer;
 use self::watcher::Watcher;
 use super::action::{Action, Editing, Request, Running, Showing, Stroke};
 use super::editor::Editor;
@@ -58,6 +62,7 @@ pub struct App {
     recall: Recall,
     keyboard: Keyboard,
     driver: Driver,
+    offer: Offer,
     watcher: Watcher,
     request: Option<Request>,
     /// The time of the event or tick being dealt with.
@@ -78,6 +83,7 @@ impl App {
             recall: Recall::default(),
             keyboard: Keyboard::default(),
             driver: Driver::new(now),
+            offer: Offer::default(),
             watcher: Watcher::new(now),
             request: None,
             now,
@@ -104,6 +110,7 @@ impl App {
             is_racing: is_running && slow_rate.is_none(),
             slow_rate,
             in_use: self.desk.panes().registers.in_use().collect(),
+            pace: self.driver.pace(&self.debugger).filter(|_| is_running && slow_rate.is_none()),
             is_listening: matches!(self.modes.top(), Mode::Program),
         }
     }
@@ -117,6 +124,7 @@ impl App {
             messages: &self.messages,
             keyboard: &self.keyboard,
             is_outdated: self.watcher.is_outdated(),
+            offers_picture: self.offer.stands(&self.debugger),
         }
     }
 
@@ -150,6 +158,11 @@ impl App {
         }
     }
 
+    /// Takes the size of a character in pixels, if the terminal shows real ones. Says if that is news.
+    pub fn set_cell(&mut self, cell: Option<Size>) -> bool {
+        std::mem::replace(&mut self.capabilities.cell, cell) != cell
+    }
+
     /// Does what is due, and says whether the screen may have changed.
     pub fn tick(&mut self, now: Instant) -> bool {
         self.now = now;
@@ -170,7 +183,7 @@ impl App {
 
     pub fn next_tick(&self) -> Instant {
         let editor = self.modes.editor().and_then(Editor::next_tick);
-        let driver = is_running(&self.debugger).then_some(self.driver.wake_at());
+        let driver = is_running(&self.debugger).then_some(self.driver.wake_at(&self.debugger));
         editor.into_iter().chain(driver).fold(self.watcher.next_look(), Instant::min)
     }
 
@@ -259,7 +272,11 @@ impl App {
                 let button = dialog.and_then(|dialog| dialog.button_at(at, body));
                 self.keyboard.answer(button.unwrap_or(stroke), &mut self.debugger)
             }
-            (Mode::Program, _) => self.keyboard.answer(stroke, &mut self.debugger),
+            (Mode::Program, Stroke::Verb(Verb::Picture)) => offer::accept(),
+            (Mode::Program, _) => {
+                let own = self.on_desk(|_, scene| playing::answer(stroke, scene)).flatten();
+                self.keyboard.answer(stroke, &mut self.debugger).then(own.unwrap_or_default())
+            }
             (Mode::Debugger, Stroke::Verb(verb)) => self.answer(verb),
             (Mode::Debugger, Stroke::Click(at)) => {
                 let word = self.picture().word_at(at);
@@ -383,7 +400,13 @@ impl App {
         let feed = |session: &mut _| self.keyboard.feed(session);
         let sequel = self.driver.drive(&mut self.debugger, (self.now, time), feed);
         self.take_messages();
-        sequel.map(|action| self.act(action)).is_some()
+        let Some(sequel) = sequel else { return false };
+        self.act(sequel);
+        self.offer
+            .look(&self.debugger, self.now)
+            .into_iter()
+            .for_each(|text| self.messages.say(text));
+        true
     }
 
     fn take_messages(&mut self) {
@@ -398,6 +421,7 @@ impl App {
                 Message::Warning(text) => self.messages.warn(text),
                 Message::Loaded => {
                     self.watcher.watch(loading::dependencies(&self.debugger));
+                    self.offer = Offer::default();
                     self.desk.load(Scene::new(&self.debugger, self.facts()).as_ref());
                     self.keyboard.reset(self.debugger.session());
                     let complaints = loading::complaints(&self.debugger);
@@ -410,7 +434,8 @@ impl App {
 
     fn hand_over(&mut self) {
         let is_slow = self.driver.slow_rate().is_some();
-        self.modes.set_listening(self.keyboard.update(self.debugger.session(), is_slow));
+        let is_game = pace::is_game(&self.debugger);
+        self.modes.set_listening(self.keyboard.update(self.debugger.session(), is_slow, is_game));
     }
 
     /// Gives the keyboard to whom it is due, and scrolls whatever needs it.

@@ -6,13 +6,16 @@ use std::time::{Duration, Instant};
 use super::App;
 use super::driver::is_running;
 use crate::debug::Debugger;
+use crate::host::Priority;
 use crate::tui::action::{Action, Editing, Request};
 use crate::tui::terminal::{Capabilities, Signal, Terminal};
 
 /// The shortest time between frames while a program runs.
 const FRAME: Duration = Duration::from_millis(33);
-/// Bytes a second that frames may take while a program runs, without and with a bitmap.
-const BANDWIDTH: [f64; 2] = [24_000.0, 1_000_000.0];
+/// Bytes a second that frames may take while a program runs.
+const BANDWIDTH: f64 = 24_000.0;
+/// The same for a bitmap, on a terminal whose answers do not tell what the link can carry.
+const BITMAP_BANDWIDTH: f64 = 1_000_000.0;
 /// How soon to look again at a link that was still busy with the last frame.
 const RETRY: Duration = Duration::from_millis(5);
 
@@ -31,26 +34,31 @@ pub fn run(debugger: Debugger) -> io::Result<()> {
 /// Returns the signal that ended it, if one did.
 fn serve(app: &mut App, terminal: &mut Terminal) -> io::Result<Option<i32>> {
     let (mut is_stale, mut next_frame) = (true, Instant::now());
+    let mut priority = Priority::default();
     loop {
-        is_stale |= app.tick(Instant::now());
+        let began = Instant::now();
+        is_stale |= app.tick(began);
+        priority.worked(began.elapsed());
+        let (is_running, has_bitmap) =
+            (is_running(app.debugger()), app.debugger().view_options.bitmap.is_some());
+        is_stale |= has_bitmap && app.set_cell(terminal.cell());
         // What a key did is shown at once; only a running program's frames are rationed.
         if is_stale
-            && (!is_running(app.debugger()) || Instant::now() >= next_frame)
-            && terminal.is_ready()
+            && (!is_running || Instant::now() >= next_frame)
+            && terminal.is_ready(is_running)
         {
-            let bytes = terminal.show(app.draw());
-            let bandwidth = BANDWIDTH[usize::from(app.debugger().bitmap().is_some())];
-            next_frame =
-                Instant::now() + FRAME.max(Duration::from_secs_f64(bytes as f64 / bandwidth));
-            is_stale = false;
+            let began = Instant::now();
+            let shown = terminal.show(app.draw(), is_running);
+            let bandwidth = match has_bitmap {
+                true if terminal.answers() => f64::INFINITY,
+                true => BITMAP_BANDWIDTH,
+                false => BANDWIDTH,
+            };
+            next_frame = began + FRAME.max(Duration::from_secs_f64(shown.bytes as f64 / bandwidth));
+            is_stale = !shown.is_whole;
         }
-        let redraw = is_stale.then(|| {
-            (Instant::now() + RETRY).max(if is_running(app.debugger()) {
-                next_frame
-            } else {
-                Instant::now()
-            })
-        });
+        let redraw = is_stale
+            .then(|| (Instant::now() + RETRY).max(if is_running { next_frame } else { began }));
         let mut deadline = redraw.map_or(app.next_tick(), |redraw| redraw.min(app.next_tick()));
         let busy_until = Instant::now() + FRAME;
         while let Some(signal) = terminal.wait(deadline) {
@@ -63,6 +71,7 @@ fn serve(app: &mut App, terminal: &mut Terminal) -> io::Result<Option<i32>> {
                     terminal.type_out(&burst);
                     continue;
                 }
+                Signal::Answer(_) => break,
                 Signal::Resize => None,
                 Signal::HangUp => return Ok(None),
                 Signal::Terminate(number) => return Ok(Some(number)),
@@ -90,6 +99,7 @@ fn serve(app: &mut App, terminal: &mut Terminal) -> io::Result<Option<i32>> {
                     app.perform(Action::Edit(Editing::Returned(status)));
                 }
             }
+            priority.attended();
             // Keys that have piled up are all dealt with before the next frame.
             (is_stale, next_frame, deadline) = (true, Instant::now(), Instant::now());
             app.resize(Terminal::size());

@@ -72,6 +72,7 @@ pub fn answer(
         Verb::Search => Action::ask(Question::Search),
         Verb::SearchAgain => Action::Find(String::new()),
         Verb::Inspect => at_cursor(&|address, session| inspect(address, by_line, session)),
+        Verb::Picture => super::offer::accept(),
         Verb::Views => Action::open(menus::views(desk.panes().view.list(debugger).into_iter())),
         Verb::Log => match debugger.session().filter(|session| !session.notes().is_empty()) {
             Some(session) => Action::open(List::notes(session, &messages.all(), facts.size.width)),

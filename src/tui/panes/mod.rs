@@ -20,6 +20,7 @@ pub use errors::ErrorsPane;
 pub use memory::find as find_in_memory;
 pub use messages::Messages;
 pub use report::ReportBox;
+pub use views::resize_bitmap;
 
 use super::action::Action;
 use super::keymap::Verb;

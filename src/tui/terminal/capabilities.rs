@@ -1,5 +1,6 @@
 //! What the terminal can show, judged from the environment.
 
+use ratatui::layout::Size;
 use ratatui::style::Color;
 
 use crate::tui::theme;
@@ -41,6 +42,8 @@ impl Colours {
 pub struct Capabilities {
     pub unicode: bool,
     pub colours: Colours,
+    /// A character's size in pixels, once the terminal is known to show real ones.
+    pub cell: Option<Size>,
 }
 
 impl Capabilities {
@@ -60,6 +63,7 @@ impl Capabilities {
         Self {
             unicode: !is_monochrome && locale.to_lowercase().replace('-', "").contains("utf8"),
             colours,
+            cell: None,
         }
     }
 }

@@ -12,13 +12,16 @@ use crossterm::event::Event;
 use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH, SIGXFSZ};
 use signal_hook::iterator::Signals;
 
+use super::answers::Answer;
 use super::burst::Burst;
-use super::input::{HangUp, Input};
+use super::input::{HangUp, Input, Received};
 
 pub enum Signal {
     Event(Event),
     /// Keys that look like a paste, though the terminal did not say so.
     Burst(Burst),
+    /// The terminal has answered a question, so more may be sent to it.
+    Answer(Answer),
     Resize,
     HangUp,
     Terminate(i32),
@@ -103,8 +106,9 @@ fn read_signals(input: &mut Input) -> Vec<Signal> {
     let mut burst = Burst::default();
     let last = loop {
         match input.next(burst.patience().unwrap_or(READ_TIME)) {
-            Ok(Some(event)) if burst.add(&event) => {}
-            Ok(Some(event)) => break Some(Signal::Event(event)),
+            Ok(Some(Received::Event(event))) if burst.add(&event) => {}
+            Ok(Some(Received::Event(event))) => break Some(Signal::Event(event)),
+            Ok(Some(Received::Answer(answer))) => break Some(Signal::Answer(answer)),
             Ok(None) => break None,
             Err(HangUp) => break Some(Signal::HangUp),
         }

@@ -12,16 +12,23 @@ use crossterm::event::{Event, KeyCode};
 use filedescriptor::{POLLIN, pollfd};
 use rustix::io::Errno;
 
+use super::answers::Answer;
+
 const ESCAPE: u8 = 0x1b;
 
 /// The terminal has gone.
 pub struct HangUp;
 
+pub enum Received {
+    Event(Event),
+    Answer(Answer),
+}
+
 #[derive(Default)]
 pub struct Input {
     /// The start of a character, an escape sequence or a paste.
     unfinished: Vec<u8>,
-    events: VecDeque<Event>,
+    events: VecDeque<Received>,
 }
 
 /// Whether a read would not block, within `time`. The `poll` of macOS does not support devices,
@@ -33,7 +40,7 @@ fn is_readable(time: Duration) -> bool {
 
 impl Input {
     /// The next event, unless the terminal is silent for `patience`.
-    pub fn next(&mut self, patience: Duration) -> Result<Option<Event>, HangUp> {
+    pub fn next(&mut self, patience: Duration) -> Result<Option<Received>, HangUp> {
         let mut bytes = [0; 4096];
         while self.events.is_empty() && is_readable(patience) {
             // POSIX has a terminal that has hung up read as the end of a file; Linux may fail.
@@ -44,7 +51,7 @@ impl Input {
             }
             if self.unfinished == [ESCAPE] && !is_readable(Duration::ZERO) {
                 self.unfinished.clear();
-                self.events.push_back(Event::Key(KeyCode::Esc.into()));
+                self.events.push_back(Received::Event(Event::Key(KeyCode::Esc.into())));
             }
         }
         Ok(self.events.pop_front())
@@ -57,13 +64,18 @@ impl Input {
             [ESCAPE] => {}
             [ESCAPE, ESCAPE] => {
                 self.unfinished.pop();
-                self.events.push_back(Event::Key(KeyCode::Esc.into()));
+                self.events.push_back(Received::Event(Event::Key(KeyCode::Esc.into())));
             }
             _ => {
-                if let Some(parsed) = terminput::Event::parse_from(&self.unfinished).transpose() {
+                if let Some(answer) = Answer::parse(&self.unfinished) {
+                    self.unfinished.clear();
+                    self.events.push_back(Received::Answer(answer));
+                } else if let Some(parsed) =
+                    terminput::Event::parse_from(&self.unfinished).transpose()
+                {
                     self.unfinished.clear();
                     let event = parsed.ok().map(terminput_crossterm::to_crossterm);
-                    self.events.extend(event.and_then(Result::ok));
+                    self.events.extend(event.and_then(Result::ok).map(Received::Event));
                 }
             }
         }

@@ -1,10 +1,14 @@
 //! The real terminal: taking it over, giving it back, and surviving its loss.
 
+mod answers;
 mod burst;
 mod capabilities;
 mod events;
 mod input;
+mod link;
 mod painter;
+mod pixels;
+mod support;
 
 use std::io::{self, Write};
 use std::sync::Arc;
@@ -17,10 +21,14 @@ use ratatui::layout::Size;
 pub use capabilities::{Capabilities, Colours};
 pub use events::Signal;
 pub use painter::Frame;
+pub use pixels::Raster;
 
+use self::answers::{ASK_ATTRIBUTES, ASK_CELL_SIZE, Answer};
 use self::burst::Burst;
 use self::events::Events;
+use self::link::Link;
 use self::painter::Painter;
+use self::support::PixelSupport;
 
 /// The alternate screen, no wrapping at the right edge, and pastes marked as such.
 const ENTER: &str = "\x1b[?1049h\x1b[?7l\x1b[?2004h";
@@ -30,9 +38,18 @@ const LEAVE: &str =
 /// Clicks and the wheel, but not every movement, which would flood a slow link.
 const MOUSE: [&str; 2] = ["\x1b[?1006l\x1b[?1000l", "\x1b[?1000h\x1b[?1006h"];
 
+/// What came of showing a frame.
+pub struct Shown {
+    pub bytes: usize,
+    /// Unless it is, the frame should be shown again as soon as the terminal is ready.
+    pub is_whole: bool,
+}
+
 pub struct Terminal {
     events: Events,
     painter: Painter,
+    link: Link,
+    pixels: PixelSupport,
     /// A thread does the writing, so that a stalled link never holds up the keys.
     writer: Sender<Vec<u8>>,
     unwritten: Arc<AtomicUsize>,
@@ -62,6 +79,8 @@ impl Terminal {
         let mut terminal = Self {
             events,
             painter: Painter::new(capabilities),
+            link: Link::default(),
+            pixels: PixelSupport::from_environment(capabilities),
             writer,
             unwritten,
             captures_mouse: false,
@@ -83,23 +102,92 @@ impl Terminal {
         _ = self.writer.send(bytes);
     }
 
-    /// Whether the last frame has gone. Until it has, frames are dropped rather than queued.
-    pub fn is_ready(&self) -> bool {
+    fn is_written(&self) -> bool {
         self.unwritten.load(Ordering::Acquire) == 0
     }
 
-    /// Sends what differs from the last frame, and says how many bytes that took.
-    pub fn show(&mut self, frame: Frame) -> usize {
-        let bytes = self.painter.paint(frame).into_bytes();
-        let length = bytes.len();
-        if length > 0 {
-            self.send(bytes);
+    /// What a key has done may go a little beyond what a running program's frames may.
+    fn room(&mut self, is_running: bool) -> usize {
+        const FOR_KEYS: usize = 4096;
+        match is_running || self.link.has_answered() {
+            true => self.link.room(Instant::now(), if is_running { 0 } else { FOR_KEYS }),
+            false => usize::MAX,
         }
-        length
+    }
+
+    /// Whether earlier frames are out of the way. Until they are, frames are dropped, not queued.
+    pub fn is_ready(&mut self, is_running: bool) -> bool {
+        self.is_written() && self.room(is_running) > 0
+    }
+
+    /// Whether frames are paced by the terminal's answers.
+    pub fn answers(&self) -> bool {
+        self.link.has_answered()
+    }
+
+    /// Sends `bytes` with a question after them, if it is any use asking.
+    fn send_and_ask(&mut self, bytes: String) {
+        let now = Instant::now();
+        if self.link.is_silent(now) {
+            return self.send(bytes.into());
+        }
+        self.link.asked(bytes.len(), now);
+        self.send((bytes + ASK_ATTRIBUTES).into());
+    }
+
+    /// Sends what differs from the last frame, as far as the link has room.
+    pub fn show(&mut self, frame: Frame, is_running: bool) -> Shown {
+        /// A step takes less than this, and keys cannot come fast enough for steps to pile up.
+        const WORTH_ASKING: usize = 1024;
+        if is_running && self.link.is_untried() {
+            self.send_and_ask(String::new());
+        }
+        let (room, has_raster) = (self.room(is_running), frame.raster.is_some());
+        let painted = self.painter.paint(frame, self.pixels.graphics(), room);
+        self.pixels.note_frame(has_raster && !painted.is_whole, Instant::now());
+        let shown = Shown { bytes: painted.bytes.len(), is_whole: painted.is_whole };
+        match shown.bytes {
+            0 => {}
+            bytes if is_running || self.answers() && bytes >= WORTH_ASKING => {
+                self.send_and_ask(painted.bytes)
+            }
+            _ => self.send(painted.bytes.into()),
+        }
+        shown
+    }
+
+    /// A character's size in pixels, if the terminal shows real ones. The first call asks it.
+    pub fn cell(&mut self) -> Option<Size> {
+        if self.pixels.should_ask() {
+            self.send_and_ask(ASK_CELL_SIZE.into());
+        }
+        self.pixels.graphics().map(|(_, cell)| cell)
     }
 
     pub fn wait(&mut self, deadline: Instant) -> Option<Signal> {
-        self.events.wait(deadline)
+        let signal = self.events.wait(deadline)?;
+        match signal {
+            Signal::Answer(answer) => {
+                self.pixels.learn(answer);
+                if matches!(answer, Answer::Attributes { .. }) {
+                    self.link.answered(Instant::now());
+                }
+            }
+            // The font may have changed.
+            Signal::Resize => self.pixels.forget(),
+            Signal::HangUp => self.link = Link::default(),
+            _ => {}
+        }
+        Some(signal)
+    }
+
+    /// An answer that came after the terminal was given back would be typed into the shell.
+    fn await_answers(&mut self) {
+        let deadline =
+            Instant::now() + Duration::from_millis(if self.answers() { 2000 } else { 700 });
+        while self.link.expects_answer(Instant::now()) && Instant::now() < deadline {
+            self.wait(deadline);
+        }
     }
 
     /// Has a burst come again, one key at a time.
@@ -119,6 +207,7 @@ impl Terminal {
         crossterm::terminal::disable_raw_mode()?;
         crossterm::terminal::enable_raw_mode()?;
         self.painter.forget();
+        self.pixels.forget();
         self.send([ENTER, if self.captures_mouse { MOUSE[1] } else { "" }].concat().into());
         Ok(())
     }
@@ -127,7 +216,7 @@ impl Terminal {
         const PATIENCE: Duration = Duration::from_millis(500);
         self.send(LEAVE.into());
         let start = Instant::now();
-        while !self.is_ready() && start.elapsed() < PATIENCE {
+        while !self.is_written() && start.elapsed() < PATIENCE {
             std::thread::sleep(Duration::from_millis(1));
         }
         _ = crossterm::terminal::disable_raw_mode();
@@ -135,6 +224,7 @@ impl Terminal {
 
     /// Lets something else have the terminal, keyboard and all.
     pub fn hand_over<T>(&mut self, guest: impl FnOnce() -> T) -> io::Result<T> {
+        self.await_answers();
         let result = self.events.without_reading(|| {
             self.leave();
             guest()
@@ -154,6 +244,7 @@ impl Drop for Terminal {
     fn drop(&mut self) {
         // After a panic the hook has done this, and doing it again would erase the report.
         if !std::thread::panicking() {
+            self.await_answers();
             self.leave();
         }
     }

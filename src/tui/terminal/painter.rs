@@ -6,21 +6,39 @@
 use std::fmt::Write;
 
 use ratatui::buffer::{Buffer, Cell};
-use ratatui::layout::Position;
+use ratatui::layout::{Position, Rect, Size};
 use ratatui::style::{Color, Modifier};
 use unicode_width::UnicodeWidthStr;
 
+use super::pixels::{Graphics, Raster, Tiles};
 use super::{Capabilities, Colours};
 
 /// One picture of the screen.
 pub struct Frame {
     pub buffer: Buffer,
     pub cursor: Option<Position>,
+    /// Real pixels for a part of it, and the pane that they leave blank around them.
+    pub raster: Option<(Raster, Rect)>,
+}
+
+impl Frame {
+    pub fn blank(area: Rect) -> Self {
+        Self { buffer: Buffer::empty(area), cursor: None, raster: None }
+    }
+}
+
+pub struct Painted {
+    pub bytes: String,
+    /// Unless it is, the next frame takes up where this one left off.
+    pub is_whole: bool,
 }
 
 pub struct Painter {
     capabilities: Capabilities,
     shown: Option<Frame>,
+    /// The row to go on from, so that each has its turn when frames are cut short.
+    next_row: u16,
+    tiles: Option<Tiles>,
 }
 
 /// How a cell is drawn.
@@ -29,7 +47,7 @@ const PLAIN: Pen = (Color::Reset, Color::Reset, Modifier::empty());
 
 impl Painter {
     pub fn new(capabilities: Capabilities) -> Self {
-        Self { capabilities, shown: None }
+        Self { capabilities, shown: None, next_row: 0, tiles: None }
     }
 
     /// The next frame is drawn whole.
@@ -37,38 +55,35 @@ impl Painter {
         self.shown = None;
     }
 
-    pub fn paint(&mut self, mut frame: Frame) -> String {
+    /// Stops at the end of a row or a tile, once it has `room` bytes.
+    pub fn paint(
+        &mut self,
+        mut frame: Frame,
+        graphics: Option<(Graphics, Size)>,
+        room: usize,
+    ) -> Painted {
         frame.buffer.content.iter_mut().for_each(|cell| self.simplify(cell));
         let (mut out, area) = (String::new(), frame.buffer.area);
+        let raster = frame.raster.take().zip(graphics).map(|((raster, pane), graphics)| {
+            pane.intersection(area).positions().for_each(|position| frame.buffer[position].reset());
+            (raster, graphics)
+        });
+        // Clearing the screen is the one way to take pixels off it that every terminal has.
+        let has_moved =
+            |tiles: &mut Tiles| raster.as_ref().is_none_or(|(raster, _)| !tiles.suit(raster));
+        if self.tiles.take_if(has_moved).is_some() {
+            self.forget();
+        }
         let shown =
             self.shown.take().filter(|shown| shown.buffer.area == area).unwrap_or_else(|| {
                 out += "\x1b[0m\x1b[?25l\x1b[2J";
-                Frame { buffer: Buffer::empty(area), cursor: None }
+                (self.next_row, self.tiles) = (0, None);
+                Frame::blank(area)
             });
-        let (mut pen, mut at) = (PLAIN, None);
-        for (x, y, cell) in shown.buffer.diff(&frame.buffer) {
-            // Writing a short gap again takes fewer bytes than moving over it.
-            let gap = |from: u16| (from..x).map(|x| &frame.buffer[(x, y)]);
-            match at.filter(|at: &Position| at.y == y && at.x <= x).map(|at| at.x) {
-                Some(from)
-                    if x - from < 4
-                        && gap(from).all(|it| pen_of(it) == pen && it.symbol().len() == 1) =>
-                {
-                    out.extend(gap(from).map(Cell::symbol));
-                }
-                Some(from) => _ = write!(out, "\x1b[{}C", x - from),
-                None => _ = write!(out, "\x1b[{};{}H", y + 1, x + 1),
-            }
-            if pen != pen_of(cell) {
-                change_pen(&mut out, std::mem::replace(&mut pen, pen_of(cell)), pen);
-            }
-            out += cell.symbol();
-            // Terminals disagree about how far a wide or combined character moves the cursor.
-            let is_simple = cell.symbol().width() == 1 && cell.symbol().chars().count() == 1;
-            at = is_simple.then_some(Position::new(x + 1, y));
-        }
-        if pen != PLAIN {
-            out += "\x1b[m";
+        let mut is_whole = self.paint_text(&shown.buffer, &mut frame.buffer, room, &mut out);
+        if let Some((raster, (graphics, cell))) = raster.filter(|_| is_whole) {
+            let tiles = self.tiles.get_or_insert_with(|| Tiles::new(graphics, cell, &raster));
+            is_whole = tiles.paint(&raster, room, &mut out);
         }
         if let Some(cursor) =
             frame.cursor.filter(|_| !out.is_empty() || frame.cursor != shown.cursor)
@@ -79,7 +94,37 @@ impl Painter {
             out += if frame.cursor.is_some() { "\x1b[?25h" } else { "\x1b[?25l" };
         }
         self.shown = Some(frame);
-        out
+        Painted { bytes: out, is_whole }
+    }
+
+    /// The top row, which has the status, always comes first. Rows that there is no room for are
+    /// put back in `new` as they were. Says whether there was room for all.
+    fn paint_text(
+        &mut self,
+        old: &Buffer,
+        new: &mut Buffer,
+        room: usize,
+        out: &mut String,
+    ) -> bool {
+        let changes = old.diff(new);
+        let mut rows: Vec<_> =
+            changes.chunk_by(|a, b| a.1 == b.1).map(|row| (row[0].1, row)).collect();
+        rows.sort_by_key(|(y, _)| (1..self.next_row).contains(y));
+        let (mut pen, mut left_out) = (PLAIN, Vec::new());
+        for (y, changes) in rows {
+            match out.len() < room {
+                true => paint_row(changes, new, &mut pen, out),
+                false => left_out.push(y),
+            }
+        }
+        if pen != PLAIN {
+            *out += "\x1b[m";
+        }
+        for position in left_out.iter().flat_map(|y| (0..old.area.width).map(|x| (x, *y))) {
+            new[position] = old[position].clone();
+        }
+        self.next_row = left_out.first().copied().unwrap_or(0);
+        left_out.is_empty()
     }
 
     /// Takes from a cell what the terminal cannot show, and what would not be seen anyway.
@@ -95,6 +140,29 @@ impl Painter {
         {
             (cell.fg, cell.modifier) = (Color::Reset, Modifier::empty());
         }
+    }
+}
+
+fn paint_row(changes: &[(u16, u16, &Cell)], buffer: &Buffer, pen: &mut Pen, out: &mut String) {
+    let mut column = None;
+    for &(x, y, cell) in changes {
+        // Writing a short gap again takes fewer bytes than moving over it.
+        let gap = |from: u16| (from..x).map(|x| &buffer[(x, y)]);
+        let is_cheap = |cell: &Cell| pen_of(cell) == *pen && cell.symbol().len() == 1;
+        match column {
+            Some(from) if x - from < 4 && gap(from).all(is_cheap) => {
+                out.extend(gap(from).map(Cell::symbol))
+            }
+            Some(from) => _ = write!(out, "\x1b[{}C", x - from),
+            None => _ = write!(out, "\x1b[{};{}H", y + 1, x + 1),
+        }
+        if *pen != pen_of(cell) {
+            change_pen(out, std::mem::replace(pen, pen_of(cell)), pen_of(cell));
+        }
+        *out += cell.symbol();
+        // Terminals disagree about how far a wide or combined character moves the cursor.
+        let is_simple = cell.symbol().width() == 1 && cell.symbol().chars().count() == 1;
+        column = is_simple.then_some(x + 1);
     }
 }
 
@@ -148,5 +216,40 @@ fn colour_code(colour: Color, base: u8) -> String {
         (Color::Indexed(index), _) => format!("{};5;{index}", base + 8),
         (Color::Rgb(red, green, blue), _) => format!("{};2;{red};{green};{blue}", base + 8),
         _ => (base + 9).to_string(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn frame(fill: &str) -> Frame {
+        Frame {
+            buffer: Buffer::filled(
+                Rect::new(0, 0, 40, 10),
+                Cell::default().set_symbol(fill).clone(),
+            ),
+            cursor: None,
+            raster: None,
+        }
+    }
+
+    #[test]
+    fn frames_that_are_cut_short_start_with_the_status_and_leave_no_row_behind() {
+        let mut painter =
+            Painter::new(Capabilities { unicode: true, colours: Colours::True, cell: None });
+        let mut terminal = vt100::Parser::new(10, 40, 0);
+        let mut show = |fill| {
+            let painted = painter.paint(frame(fill), None, 150);
+            terminal.process(painted.bytes.as_bytes());
+            let firsts: String =
+                terminal.screen().rows(0, 1).map(|row| format!("{row:1}")).collect();
+            (firsts, painted.is_whole)
+        };
+        assert_eq!(show("a"), ("aaa       ".into(), false));
+        assert_eq!(show("b"), ("baabbb    ".into(), false));
+        assert_eq!(show("c"), ("caabbbccc ".into(), false));
+        assert_eq!(show("c"), ("ccccbbcccc".into(), false));
+        assert_eq!(show("c"), ("cccccccccc".into(), true));
     }
 }

@@ -28,7 +28,10 @@ impl KeyBar {
     pub fn new(context: Context, hints: Vec<Hint>, room: usize) -> Self {
         const GAP: usize = 2;
         let button = |(verb, label): Hint| {
-            let binding = keymap::binding(context, verb)?;
+            // A game is played with a few of the debugger's keys still at hand.
+            let in_a_game =
+                || keymap::binding(Context::Debugger, verb).filter(|_| context == Context::Console);
+            let binding = keymap::binding(context, verb).or_else(in_a_game)?;
             let key = match verb {
                 Verb::Up | Verb::Down => "↑↓",
                 Verb::Left | Verb::Right => "←→",

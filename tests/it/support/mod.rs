@@ -4,6 +4,7 @@ mod client;
 mod folder;
 pub mod picture;
 mod terminal;
+mod wire;
 
 use std::path::{Path, PathBuf};
 

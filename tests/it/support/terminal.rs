@@ -12,6 +12,8 @@ use rustix::process::{Pid, Signal};
 use rustix::pty::{self, OpenptFlags};
 use rustix::termios::{self, LocalModes, Winsize};
 
+use super::wire::Wire;
+
 /// Long enough for any machine: it only stops a failing test from hanging.
 const PATIENCE: Duration = Duration::from_secs(60);
 
@@ -22,6 +24,11 @@ pub struct Terminal {
     emulator: vt100::Parser,
     /// Every byte that the program has sent.
     pub received: Vec<u8>,
+    /// What it answers when asked what it can do, unless it keeps silent.
+    pub attributes: Option<&'static str>,
+    questions: usize,
+    /// From the program, and to it.
+    wires: [Wire; 2],
 }
 
 impl Terminal {
@@ -36,7 +43,39 @@ impl Terminal {
         let copy = || OwnedFd::try_clone(&theirs).unwrap();
         let child = command.stdin(copy()).stdout(copy()).stderr(copy()).spawn().unwrap();
         let emulator = vt100::Parser::new(height, width, 0);
-        Self { child, line: Some(ours.into()), emulator, received: Vec::new() }
+        Self {
+            child,
+            line: Some(ours.into()),
+            emulator,
+            received: Vec::new(),
+            attributes: Some("\x1b[?1;2c"),
+            questions: 0,
+            wires: Default::default(),
+        }
+    }
+
+    pub fn slow_down(&mut self, bits_a_second: u32, round_trip: Duration) -> &mut Self {
+        for wire in &mut self.wires {
+            (wire.byte_time, wire.delay) = (Duration::from_secs(8) / bits_a_second, round_trip / 2);
+        }
+        self
+    }
+
+    /// How often it has been asked what it can do.
+    pub fn questions(&self) -> usize {
+        self.questions
+    }
+
+    pub fn niceness(&self) -> i32 {
+        rustix::process::getpriority_process(Some(Pid::from_child(&self.child))).unwrap()
+    }
+
+    /// Sends these bytes on their way, and hands the program any that have arrived.
+    fn send(&mut self, bytes: &[u8]) {
+        self.wires[1].put(bytes);
+        let arrived = self.wires[1].take();
+        // The program may have ended.
+        _ = self.line.as_mut().map(|line| line.write_all(&arrived));
     }
 
     /// Takes in what arrives within `wait`, and says whether anything did.
@@ -47,9 +86,15 @@ impl Terminal {
             let is_ready = poll(&mut [PollFd::new(line, PollFlags::IN)], Some(&wait)) == Ok(1);
             if is_ready { line.read(&mut buffer).unwrap_or(0) } else { 0 }
         });
-        self.emulator.process(&buffer[..count]);
-        self.received.extend(&buffer[..count]);
-        count > 0
+        self.wires[0].put(&buffer[..count]);
+        let (arrived, unread) = (self.wires[0].take(), self.received.len().saturating_sub(2));
+        self.emulator.process(&arrived);
+        self.received.extend(&arrived);
+        let questions =
+            self.received[unread..].windows(3).filter(|bytes| bytes == b"\x1b[c").count();
+        self.questions += questions;
+        self.send(self.attributes.unwrap_or_default().repeat(questions).as_bytes());
+        !arrived.is_empty()
     }
 
     /// Waits until nothing more arrives.
@@ -90,7 +135,7 @@ impl Terminal {
             let named = KEYS.iter().find(|(name, _)| *name == key);
             named.map_or(key, |(_, bytes)| bytes).to_owned()
         });
-        self.line.as_mut().unwrap().write_all(bytes.as_bytes()).unwrap();
+        self.send(bytes.as_bytes());
         // With another key hard behind it, Esc would read as Alt.
         if key == "Esc" { self.settle() } else { self }
     }

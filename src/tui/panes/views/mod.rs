@@ -2,16 +2,20 @@
 
 mod bitmap;
 mod cache;
+mod lab;
 mod pipeline;
 mod profile;
 
-use ratatui::layout::Rect;
+use ratatui::layout::{Rect, Size};
+
+pub use bitmap::resize_bitmap;
 
 use super::Content;
 use crate::debug::Debugger;
 use crate::tui::action::{Action, Settings};
 use crate::tui::keymap::Verb;
 use crate::tui::scene::Scene;
+use crate::tui::terminal::Raster;
 use crate::tui::widgets::canvas::Canvas;
 use crate::tui::widgets::{Hint, Move, Title, hints};
 
@@ -31,9 +35,24 @@ trait View {
 
     fn navigate(&mut self, movement: Move, scene: &Scene<'_>) {}
 
-    /// Whether it wants the whole screen while the program runs.
-    fn is_game(&self) -> bool {
-        false
+    /// Keys of its own, and what they do.
+    fn hints(&self) -> Vec<Hint> {
+        Vec::new()
+    }
+
+    fn answer(&self, verb: Verb, scene: &Scene<'_>) -> Option<Action> {
+        None
+    }
+
+    /// If it is a picture, the rows that it fills of `room`, or if they are more the fewest that show
+    /// it whole.
+    fn picture_rows(&self, scene: &Scene<'_>, room: Size) -> Option<u16> {
+        None
+    }
+
+    /// The same picture in real pixels, if the terminal has them.
+    fn raster(&self, scene: &Scene<'_>, area: Rect) -> Option<Raster> {
+        None
     }
 }
 
@@ -50,6 +69,7 @@ impl Default for ViewPane {
             Box::new(profile::ProfileView::default()),
             Box::new(cache::CacheView),
             Box::new(pipeline::PipelineView),
+            Box::new(lab::LabView),
         ];
         Self { views, chosen: 0 }
     }
@@ -73,8 +93,13 @@ impl ViewPane {
         tabs.find(|tab| self.views[*tab].is_open(debugger))
     }
 
-    pub fn shows_game(&self, debugger: &Debugger) -> bool {
-        self.shown(debugger).is_some_and(|tab| self.views[tab].is_game())
+    /// If it shows a picture, the rows that it wants in a pane that has this much room.
+    pub fn picture_rows(&self, scene: &Scene<'_>, room: Size) -> Option<u16> {
+        self.views[self.shown(scene.debugger)?].picture_rows(scene, room)
+    }
+
+    pub fn raster(&self, scene: &Scene<'_>, area: Rect) -> Option<Raster> {
+        self.views[self.shown(scene.debugger)?].raster(scene, area)
     }
 
     /// Starts each view afresh, on the same tab.
@@ -100,9 +125,10 @@ impl Content for ViewPane {
         self.shown(scene.debugger).is_some()
     }
 
-    fn hints(&self, _: &Scene<'_>) -> Vec<Hint> {
+    fn hints(&self, scene: &Scene<'_>) -> Vec<Hint> {
         use Verb::*;
-        [vec![(Choose, "settings")], hints(&[Views, Zoom, NextPane, Step, Back, Run, NextTab])]
+        let own = self.shown(scene.debugger).map(|tab| self.views[tab].hints()).unwrap_or_default();
+        [vec![(Choose, "settings")], own, hints(&[Views, Zoom, NextPane, Step, Back, Run, NextTab])]
             .concat()
     }
 
@@ -118,7 +144,7 @@ impl Content for ViewPane {
                 self.chosen = later.find(|tab| self.views[*tab].is_open(scene.debugger))?;
                 Some(Action::Nothing)
             }
-            _ => None,
+            _ => self.views[tab].answer(verb, scene),
         }
     }
 

@@ -1,0 +1,101 @@
+//! Telling from memory alone that a program is drawing, and on what size of display.
+
+use std::collections::BTreeMap;
+
+use super::{Bitmap, Size};
+use crate::isa::{Address, Width};
+use crate::machine::Machine;
+
+/// Words looked at: a display of 512 by 512.
+const MOST_WORDS: usize = 1 << 18;
+const WIDTHS: [u32; 7] = [16, 32, 64, 128, 256, 512, 1024];
+
+/// The display that fits what has been stored since `start`, if that is plainly a picture.
+pub fn drawing(machine: &Machine, start: &Machine) -> Option<Bitmap> {
+    let word = |machine: &Machine, address| machine.peek(address, Width::Word).unwrap_or(0);
+    let layout = &machine.config().layout;
+    let changed = machine.words_that_may_differ(start).filter(|address| {
+        (layout.small_data..layout.data_limit).contains(&address.0) || address.0 >= layout.devices
+    });
+    let painted: Vec<_> = changed
+        .take(MOST_WORDS)
+        .map(|address| (address, word(machine, address)))
+        .filter(|&(address, value)| is_colour(value) && value != word(start, address))
+        .collect();
+    // A variable may hold a colour, or what looks like one, so the picture starts where they crowd.
+    const CROWD: usize = 8;
+    let crowd = painted.windows(CROWD).position(|run| run[CROWD - 1].0.since(run[0].0) <= 4096)?;
+    let base = base_for(painted[crowd].0, machine);
+    let painted: Vec<_> = painted
+        .into_iter()
+        .filter(|(address, _)| *address >= base && address.since(base) / 4 < MOST_WORDS as u32)
+        .collect();
+    let is_declared = base.0 >= layout.static_data;
+    if !is_picture(painted.iter().map(|(_, colour)| *colour), is_declared) {
+        return None;
+    }
+    // A display below the static data is unlikely to reach into it.
+    let room = if is_declared { u32::MAX } else { layout.static_data - base.0 };
+    let last =
+        painted.iter().map(|(address, _)| address.since(base)).rfind(|offset| *offset < room)?;
+    let words: Vec<_> = (0..=last / 4).map(|index| word(machine, base.plus(4 * index))).collect();
+    let width = width_of(&words);
+    let height = (words.len() as u32).div_ceil(width).next_power_of_two();
+    let display = Size { width, height: height.clamp(width / 2, Size::LONGEST) };
+    Some(Bitmap { display, unit: Bitmap::UNIT, base })
+}
+
+/// Whether a word is more likely `0x00RRGGBB` than a count, a character or an address.
+fn is_colour(word: u32) -> bool {
+    match word.to_be_bytes() {
+        [0, 0, 0, blue] => blue == 0xff,
+        [0, 0, green, blue] => green >= 0x40 && (blue == 0 || green.max(blue) >= 0xc0),
+        [0, ..] => true,
+        // Some programs set the top byte, as if for opacity. Small negative numbers have it too.
+        [0xff, red, green, _] => (red, green) != (0xff, 0xff),
+        _ => false,
+    }
+}
+
+/// A picture has many words of few colours. Among declared data it takes more to be sure, as an
+/// array may well be filled with one large number.
+fn is_picture(colours: impl Iterator<Item = u32>, is_declared: bool) -> bool {
+    let mut counts = BTreeMap::new();
+    colours.for_each(|colour| *counts.entry(colour).or_insert(0usize) += 1);
+    let total: usize = counts.values().sum();
+    let is_pure = |colour: &u32| colour.to_be_bytes().iter().all(|part| matches!(part, 0 | 0xff));
+    let is_varied = counts.values().filter(|count| **count >= 8).count() >= 2;
+    let is_sure = !is_declared || total >= 64 && (is_varied || counts.keys().all(is_pure));
+    total >= 24 && counts.len() <= total / 4 && is_sure
+}
+
+/// The large array that holds the first pixel, or else the nearest of MARS's bases below it.
+fn base_for(first: Address, machine: &Machine) -> Address {
+    const MARS_HEAP: Address = Address(0x1004_0000);
+    let (layout, symbols) = (&machine.config().layout, &machine.program().symbols);
+    let named = ["global", "gp", "static", "mmio"].map(|name| Bitmap::named_base(name, machine));
+    let heap = Some(machine.heap()).filter(|heap| !heap.is_empty()).map(|heap| heap.start);
+    let bases = named.into_iter().chain([heap, Some(MARS_HEAP)]).flatten();
+    let nearest = bases.filter(|base| *base <= first).max().unwrap_or(Address(layout.small_data));
+    let array = symbols.containing(first).filter(|symbol| {
+        symbol.size >= 1024
+            && first.since(symbol.address) < symbol.size
+            && symbol.address.is_aligned(Width::Word)
+    });
+    array.map_or(nearest, |symbol| symbol.address)
+}
+
+/// At the right width, an edge between two colours most often goes on into the next row. With no
+/// edges to go by, the picture is taken to be about square.
+fn width_of(words: &[u32]) -> u32 {
+    let edges: Vec<_> =
+        (1..words.len()).filter(|index| words[index - 1] != words[*index]).collect();
+    let score = |width: &u32| {
+        let below = |index: usize| words.get(index + *width as usize - 1..=index + *width as usize);
+        let continued =
+            edges.iter().filter(|index| below(**index) == words.get(**index - 1..=**index));
+        let squareness = (width * width).ilog2().abs_diff(words.len().next_power_of_two().ilog2());
+        (continued.count(), std::cmp::Reverse(squareness), *width)
+    };
+    WIDTHS.into_iter().max_by_key(score).unwrap_or(WIDTHS[0])
+}

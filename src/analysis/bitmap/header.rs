@@ -1,0 +1,146 @@
+//! The display settings that a game states in the comments at its top, for whoever sets up MARS.
+
+use super::Size;
+use crate::program::Program;
+
+const LINES_READ: usize = 80;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Header {
+    pub display: Size,
+    pub unit: Size,
+    /// An address, or one of the names that [`super::Bitmap::named_base`] knows.
+    pub base: String,
+}
+
+impl Header {
+    /// The header of the first of a program's files that has one.
+    pub fn of(program: &Program) -> Option<Self> {
+        program.sources.iter().find_map(|(_, file)| Self::read(file.text()))
+    }
+
+    pub fn read(source: &str) -> Option<Self> {
+        let mut stated = Stated::default();
+        let lines = source.lines().take(LINES_READ);
+        for comment in lines.filter_map(|line| line.trim_start().strip_prefix('#')) {
+            stated.read_line(&comment.chars().take(200).collect::<String>().to_lowercase());
+        }
+        // Any program may speak of what it displays.
+        let unit = stated.unit.whole().or(stated.names_bitmap.then_some(super::Bitmap::UNIT))?;
+        let display = stated.display.whole()?;
+        let fits = |side: u32, unit: u32| side >= 16 && side.is_multiple_of(unit);
+        (fits(display.width, unit.width) && fits(display.height, unit.height)).then(|| Self {
+            display,
+            unit,
+            base: stated.base.unwrap_or_else(|| base_in_code(source).into()),
+        })
+    }
+}
+
+/// What has been read so far. The first mention of each thing stands.
+#[derive(Default)]
+struct Stated {
+    unit: Sides,
+    display: Sides,
+    base: Option<String>,
+    names_bitmap: bool,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Sides {
+    width: Option<u32>,
+    height: Option<u32>,
+}
+
+impl Sides {
+    fn whole(self) -> Option<Size> {
+        Some(Size { width: self.width?, height: self.height? })
+    }
+
+    fn fill(&mut self, width: Option<u32>, height: Option<u32>) {
+        *self = Self { width: self.width.or(width), height: self.height.or(height) };
+    }
+}
+
+impl Stated {
+    fn read_line(&mut self, line: &str) {
+        let all = words(line);
+        let names_bitmap = line.contains("bitmap") || line.contains("bit map");
+        self.names_bitmap |=
+            names_bitmap && all.iter().any(|word| ["display", "settings"].contains(word));
+        // In the order of MARS's window: `bitmap settings: 8-8-512-256-$gp`.
+        if let [unit_width @ ..=32, unit_height @ ..=32, width @ 64..=1024, height @ 64..=1024] =
+            numbers(&all)[..]
+            && names_bitmap
+        {
+            self.unit.fill(Some(unit_width), Some(unit_height));
+            self.display.fill(Some(width), Some(height));
+            self.base = self.base.take().or_else(|| base_named(&all));
+        } else {
+            line.split([',', ';', '|']).for_each(|clause| self.read_clause(&words(clause)));
+        }
+    }
+
+    fn read_clause(&mut self, words: &[&str]) {
+        let label =
+            &words[..words.iter().position(|word| side(word).is_some()).unwrap_or(words.len())];
+        let has = |names: &[&str]| label.iter().any(|word| names.contains(word));
+        if has(&["base"]) {
+            self.base = self.base.take().or_else(|| base_named(words));
+        }
+        let sides = if has(&["unit", "pixel"]) {
+            &mut self.unit
+        } else if has(&["display", "bitmap", "screen", "resolution"]) && !words.contains(&"units") {
+            &mut self.display
+        } else {
+            return;
+        };
+        match (&numbers(words)[..], has(&["width"]), has(&["height"])) {
+            (&[width, ..], true, false) => sides.fill(Some(width), None),
+            (&[height, ..], false, true) => sides.fill(None, Some(height)),
+            (&[width, height, ..], ..) => sides.fill(Some(width), Some(height)),
+            (&[both], true, true) => sides.fill(Some(both), Some(both)),
+            (&[both], ..) if has(&["size"]) => sides.fill(Some(both), Some(both)),
+            _ => {}
+        }
+    }
+}
+
+/// Runs of letters and digits, with `8x8` as two.
+fn words(text: &str) -> Vec<&str> {
+    let runs = text.split(|c: char| !c.is_ascii_alphanumeric()).filter(|run| !run.is_empty());
+    let split = runs.flat_map(|run| match run.split_once('x') {
+        Some((width, height)) if side(width).is_some() => vec![width, height],
+        _ => vec![run],
+    });
+    split.collect()
+}
+
+fn side(word: &str) -> Option<u32> {
+    word.trim_end_matches(['p', 'x']).parse().ok().filter(|side| (1..=Size::LONGEST).contains(side))
+}
+
+fn numbers(words: &[&str]) -> Vec<u32> {
+    words.iter().filter_map(|word| side(word)).collect()
+}
+
+fn base_named(words: &[&str]) -> Option<String> {
+    words.iter().find_map(|word| match *word {
+        "gp" | "heap" | "static" | "global" | "mmio" => Some((*word).into()),
+        _ => {
+            let address = u32::from_str_radix(word.strip_prefix("0x")?, 16).ok()?;
+            (address.is_multiple_of(4) && word.len() == 10).then(|| (*word).into())
+        }
+    })
+}
+
+/// For a header that leaves the base out: the first of MARS's that the code has, or its default.
+fn base_in_code(source: &str) -> &'static str {
+    let mentions = [
+        ("0x10008000", "gp"),
+        ("$gp", "gp"),
+        ("0x10040000", "0x10040000"),
+        ("0x10000000", "global"),
+    ];
+    mentions.into_iter().find(|(text, _)| source.contains(text)).map_or("static", |(_, base)| base)
+}

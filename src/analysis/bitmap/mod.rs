@@ -1,0 +1,118 @@
+//! MARS's bitmap display: memory read as rows of `0x00RRGGBB` words. It keeps nothing of its own.
+
+mod drawing;
+mod header;
+mod picture;
+
+use std::fmt;
+use std::str::FromStr;
+
+pub use drawing::drawing;
+pub use header::Header;
+pub use picture::{Picture, brightness};
+
+use crate::isa::{Address, Width};
+use crate::machine::Machine;
+
+/// A width and a height, written `512x256`, or `8` for a square.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Size {
+    pub width: u32,
+    pub height: u32,
+}
+
+impl Size {
+    pub const LONGEST: u32 = 4096;
+}
+
+impl FromStr for Size {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let (width, height) = text.split_once(['x', 'X']).unwrap_or((text, text));
+        let side =
+            |text: &str| text.trim().parse().ok().filter(|side| (1..=Self::LONGEST).contains(side));
+        let size = side(width).zip(side(height)).map(|(width, height)| Self { width, height });
+        size.ok_or("expected WIDTHxHEIGHT, each from 1 to 4096")
+    }
+}
+
+impl fmt::Display for Size {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}x{}", self.width, self.height)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Bitmap {
+    /// In pixels.
+    pub display: Size,
+    /// The pixels that one word colours.
+    pub unit: Size,
+    pub base: Address,
+}
+
+impl Bitmap {
+    /// MARS's own defaults.
+    pub const DISPLAY: Size = Size { width: 512, height: 256 };
+    pub const UNIT: Size = Size { width: 1, height: 1 };
+
+    /// The bases that MARS's window offers, by name.
+    pub fn named_base(name: &str, machine: &Machine) -> Option<Address> {
+        let layout = &machine.config().layout;
+        Some(Address(match name {
+            "global" => layout.small_data,
+            "gp" | "$gp" => layout.global_pointer,
+            "static" | "data" => layout.static_data,
+            "heap" => layout.heap,
+            "mmio" => layout.devices,
+            _ => return None,
+        }))
+    }
+
+    /// What to call a base: the name that MARS has for it, or else a label or the address.
+    pub fn name_base(base: Address, machine: &Machine) -> String {
+        let label = machine.program().symbols.at(base).filter(|symbol| symbol.size >= 1024);
+        let mut names = ["$gp", "global", "static", "heap", "mmio"].into_iter();
+        let name = label
+            .map(|symbol| &*symbol.name)
+            .or(names.find(|name| Self::named_base(name, machine) == Some(base)));
+        // A label that is spelt like one of those names would be read back as the name.
+        let is_clear =
+            |name: &&str| Self::named_base(name, machine).is_none_or(|named| named == base);
+        name.filter(is_clear).map_or_else(|| base.to_string(), String::from)
+    }
+
+    /// How many words wide and high it is.
+    pub fn grid(&self) -> Size {
+        let (width, height) =
+            (self.display.width / self.unit.width, self.display.height / self.unit.height);
+        Size { width: width.max(1), height: height.max(1) }
+    }
+
+    /// The fewest square dots that show every word in its proportions.
+    pub fn shape(&self) -> Size {
+        let (grid, dot) = (self.grid(), self.unit.width.min(self.unit.height));
+        Size {
+            width: grid.width * self.unit.width / dot,
+            height: grid.height * self.unit.height / dot,
+        }
+    }
+
+    /// A pixel for each word. A display larger than any of MARS's is sampled.
+    pub fn picture(&self, machine: &Machine) -> Picture {
+        const LONGEST: u32 = 1024;
+        let grid = self.grid();
+        let size = Size { width: grid.width.min(LONGEST), height: grid.height.min(LONGEST) };
+        Picture::from_fn(size, |x, y| {
+            let (column, row) = (x * grid.width / size.width, y * grid.height / size.height);
+            let address = self.base.plus(4 * (row * grid.width + column));
+            let [_, red, green, blue] =
+                machine.peek(address, Width::Word).unwrap_or(0).to_be_bytes();
+            [red, green, blue]
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,116 @@
+//! How fast a run goes: as the user has set, at MARS's pace for a game, or hardly at all while the
+//! program only waits for a key.
+
+use std::time::{Duration, Instant};
+
+use crate::analysis::{MARS_PACE, Picture, Vigil, Waiting};
+use crate::debug::{Debugger, Session};
+use crate::machine::Step;
+
+/// The speeds that `+` and `-` move among. Above them is full speed.
+const SPEEDS: [u64; 10] = [
+    30_000, 100_000, 200_000, 400_000, 800_000, 1_500_000, MARS_PACE, 6_000_000, 12_000_000,
+    25_000_000,
+];
+/// A game that has slept within this many steps keeps its own time.
+const STEPS_BETWEEN_SLEEPS: u64 = 2_000_000;
+/// How often the screen is drawn while the program waits and shows nothing new.
+const IDLE_FRAME: Duration = Duration::from_millis(250);
+
+/// Whether the program has a picture open and reads keys as they are pressed.
+pub fn is_game(debugger: &Debugger) -> bool {
+    let has_keyboard = |session: &Session| debugger.peripherals.has_keyboard(session.machine());
+    debugger.view_options.bitmap.is_some() && debugger.session().is_some_and(has_keyboard)
+}
+
+/// Whether there is something to watch, whose pace may matter.
+pub fn shows_device(debugger: &Debugger) -> bool {
+    debugger.view_options.bitmap.is_some() || debugger.shows_lab()
+}
+
+/// All that a program can show.
+#[derive(PartialEq)]
+struct Sight {
+    picture: Option<Picture>,
+    digits: [u8; 2],
+    printed: u64,
+}
+
+#[derive(Default)]
+pub struct Pace {
+    vigil: Vigil,
+    slept_at: Option<Step>,
+    drawn: Option<(Instant, Sight)>,
+}
+
+impl Pace {
+    /// Instructions a second, if they are limited.
+    pub fn limit(&self, debugger: &Debugger) -> Option<u64> {
+        let session = debugger.session()?;
+        let since = |slept: Step| session.step().0.abs_diff(slept.0);
+        let sleeps = self.slept_at.is_some_and(|slept| since(slept) < STEPS_BETWEEN_SLEEPS);
+        let was_tuned_on_mars =
+            (is_game(debugger) || debugger.shows_lab()) && session.runs_freely();
+        let usual = (was_tuned_on_mars && !sleeps).then_some(MARS_PACE);
+        debugger.view_options.speed.or(usual).filter(|speed| *speed != Debugger::FULL_SPEED)
+    }
+
+    /// The speed one place faster or slower than now.
+    pub fn changed(&self, debugger: &Debugger, is_faster: bool) -> u64 {
+        let is_chosen = debugger.view_options.speed.is_some();
+        match (
+            self.limit(debugger).or((!is_chosen && !is_faster).then_some(MARS_PACE + 1)),
+            is_faster,
+        ) {
+            (None, true) => Debugger::FULL_SPEED,
+            (None, false) => SPEEDS[SPEEDS.len() - 1],
+            (Some(now), true) => {
+                SPEEDS.into_iter().find(|speed| *speed > now).unwrap_or(Debugger::FULL_SPEED)
+            }
+            (Some(now), false) => SPEEDS.into_iter().rfind(|speed| *speed < now).unwrap_or(now),
+        }
+    }
+
+    pub fn slept(&mut self, at: Step, time: Duration) {
+        if !time.is_zero() {
+            self.slept_at = Some(at);
+        }
+    }
+
+    pub fn budget(&self) -> u64 {
+        self.vigil.budget()
+    }
+
+    /// How long to rest after a slice of `steps`, which took `time`.
+    pub fn rest_after(&mut self, debugger: &Debugger, steps: u64, time: Duration) -> Duration {
+        let Some(session) =
+            debugger.session().filter(|session| session.runs_freely() && session.is_live())
+        else {
+            self.vigil = Vigil::default();
+            return Duration::ZERO;
+        };
+        let rest = self.vigil.rest_after(session.machine(), steps, time);
+        // A speed that the user has chosen holds for a loop that counts, too.
+        let is_chosen = debugger.view_options.speed.is_some()
+            && self.vigil.waiting() == Some(Waiting::Counting);
+        if is_chosen { Duration::ZERO } else { rest }
+    }
+
+    /// Whether the screen should be drawn again. While a program waits, drawing is most of the cost.
+    pub fn wants_frame(&mut self, debugger: &Debugger, now: Instant) -> bool {
+        let Some(session) = debugger.session().filter(|_| self.vigil.waiting().is_some()) else {
+            self.drawn = None;
+            return true;
+        };
+        let machine = session.machine();
+        let sight = Sight {
+            picture: debugger.bitmap().and_then(Result::ok).map(|bitmap| bitmap.picture(machine)),
+            digits: machine.lab_digits(),
+            printed: session.console().total(),
+        };
+        self.drawn.take_if(|(time, seen)| *seen != sight || now >= *time + IDLE_FRAME);
+        let is_wanted = self.drawn.is_none();
+        self.drawn.get_or_insert((now, sight));
+        is_wanted
+    }
+}
