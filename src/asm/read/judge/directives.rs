@@ -1,9 +1,9 @@
 //! Objections to directives and their values.
 
+use super::super::directive::{self, Action};
+use super::super::lexer::{Token, TokenKind};
 use super::verdicts::{ALL, Court, MARS, MIPSY, SPIM};
 use super::whole;
-use crate::asm::read::directive::{self, Action};
-use crate::asm::read::lexer::{Token, TokenKind};
 use crate::asm::syntax::Datum;
 
 const IN_ALL: &str = ".text .data .ktext .kdata .word .half .byte .float .double .ascii .asciiz .space .align .globl";

@@ -1,9 +1,9 @@
 //! Objections to instructions and their operands.
 
+use super::super::lexer::{Token, TokenKind};
 use super::forms::{self, Written};
 use super::verdicts::{ALL, Court, MARS, MIPSY, SPIM, Simulators};
 use super::{Constants, whole};
-use crate::asm::read::lexer::{Token, TokenKind};
 use crate::asm::syntax::{Expr, Form, Number, Operand};
 use crate::dialect::Dialect;
 use crate::isa::Reg;

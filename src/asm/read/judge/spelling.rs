@@ -1,7 +1,7 @@
 //! Objections to the way in which a line is spelt.
 
+use super::super::lexer::{Token, TokenKind, numbered_label};
 use super::verdicts::{ALL, Court, MARS, MIPSY, SPIM};
-use crate::asm::read::lexer::{Token, TokenKind, numbered_label};
 use crate::asm::report::Span;
 
 pub fn line(court: &mut Court<'_>, text: &str, tokens: &[Token]) {
