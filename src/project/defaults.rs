@@ -115,3 +115,22 @@ impl ViewOptions {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_file_can_only_lower_the_limits_on_files() {
+        let folder = tempfile::tempdir().unwrap();
+        for (settings, bytes, files) in [
+            ("", 64 << 20, 1000),
+            ("max-file-bytes = 5\nmax-files = 1_000_000", 5, 1000),
+            ("max-file-bytes = 1_000_000_000_000\nmax-files = 0", 64 << 20, 0),
+        ] {
+            std::fs::write(folder.path().join("tspim.toml"), settings).unwrap();
+            let quota = read(folder.path(), &Options::default()).unwrap().machine.quota();
+            assert_eq!((quota.bytes, quota.files), (bytes, files), "{settings}");
+        }
+    }
+}

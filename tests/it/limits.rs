@@ -70,9 +70,6 @@ fn bytes_written_to_files_are_limited() {
         .fails(124, &["a.s:13", "--max-file-bytes"]);
     assert_eq!(written(), 100_000);
     assert_limit(&folder, "max-file-bytes");
-    folder.write("tspim.toml", "max-file-bytes = 1_000_000_000_000");
-    folder.run(run).fails(124, &["67,108,864 bytes"]);
-    assert_eq!(written(), 64 << 20);
     let ran = folder.feed("repl --dialect mars --max-file-bytes 9 a.s", "step 40\n");
     assert!(ran.err.contains("may write 9 bytes") && written() == 9, "{ran:?}");
 }
