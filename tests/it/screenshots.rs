@@ -88,6 +88,7 @@ fn fault() {
 fn editor() {
     shoot("editor", "index.s", (80, 24), |it| {
         it.press("e").press("End").press("Enter").press("adii  $t0, $t0, 4").sees("1 error");
+        it.press("Down").sees("Load a constant");
     });
 }
 

@@ -44,7 +44,7 @@ pub struct Editor {
     choices: Option<Choices>,
     /// Where each jump to a definition set out from.
     trail: Vec<(PathBuf, Caret)>,
-    /// The first row and column shown; no row until the first frame has centred the caret.
+    /// The first row and column shown; no row until the next frame has centred the caret.
     top: Option<usize>,
     left: usize,
 }
@@ -234,6 +234,7 @@ impl Editor {
             return Action::Edit(Editing::Jump(path, caret));
         }
         self.field.go_to(caret);
+        self.top = None;
         Action::Nothing
     }
 
