@@ -12,7 +12,7 @@ use gen_lsp_types::{
     WorkspaceEdit,
 };
 use lsp_server::ErrorCode;
-use serde_json::{Value, from_value, to_value};
+use serde_json::{Value, from_value, to_string};
 
 use super::convert;
 use super::workspace::Workspace;
@@ -62,17 +62,18 @@ pub fn capabilities() -> InitializeResult {
     }
 }
 
-pub fn answer(workspace: &mut Workspace, method: &str, params: Value) -> Result<Value, Refusal> {
+/// The result, as JSON.
+pub fn answer(workspace: &mut Workspace, method: &str, params: Value) -> Result<String, Refusal> {
     let mut question = |params| from_value(params).map(|at| Question::new(workspace, &at));
     Ok(match method {
-        "textDocument/completion" => to_value(question(params)?.completion()),
-        "textDocument/hover" => to_value(question(params)?.hover()),
-        "textDocument/signatureHelp" => to_value(question(params)?.signature()),
-        "textDocument/prepareRename" => to_value(question(params)?.name_range()),
-        "textDocument/definition" => to_value(question(params)?.definition(workspace)),
-        "textDocument/references" => to_value(references(workspace, &from_value(params)?)),
-        "textDocument/rename" => to_value(rename(workspace, &from_value(params)?)?),
-        "textDocument/documentSymbol" => to_value(outline(workspace, &from_value(params)?)),
+        "textDocument/completion" => to_string(&question(params)?.completion()),
+        "textDocument/hover" => to_string(&question(params)?.hover()),
+        "textDocument/signatureHelp" => to_string(&question(params)?.signature()),
+        "textDocument/prepareRename" => to_string(&question(params)?.name_range()),
+        "textDocument/definition" => to_string(&question(params)?.definition(workspace)),
+        "textDocument/references" => to_string(&references(workspace, &from_value(params)?)),
+        "textDocument/rename" => to_string(&rename(workspace, &from_value(params)?)?),
+        "textDocument/documentSymbol" => to_string(&outline(workspace, &from_value(params)?)),
         _ => return Err(Refusal(ErrorCode::MethodNotFound, format!("there is no `{method}`"))),
     }?)
 }

@@ -38,7 +38,7 @@ pub fn serve(flags: Options) -> io::Result<bool> {
         // Changes that have piled up are all taken in before the program is assembled again.
         for message in [first].into_iter().chain(incoming.try_iter()) {
             match message {
-                Ok(Message::Request(request)) => transport::send(server.answer(request))?,
+                Ok(Message::Request(request)) => server.answer(request)?,
                 Ok(Message::Notification(notification)) if notification.method == "exit" => {
                     return Ok(server.stage == Stage::ShutDown);
                 }
@@ -57,19 +57,19 @@ pub fn serve(flags: Options) -> io::Result<bool> {
 }
 
 impl Server {
-    fn answer(&mut self, Request { id, method, params }: Request) -> Response {
+    fn answer(&mut self, Request { id, method, params }: Request) -> io::Result<()> {
         match self.result(&method, params) {
-            Ok(result) => Response::new_ok(id, result),
-            Err(Refusal(code, message)) => Response::new_err(id, code as i32, message),
+            Ok(result) => transport::send_result(&id, &result),
+            Err(Refusal(code, why)) => transport::send(Response::new_err(id, code as i32, why)),
         }
     }
 
-    fn result(&mut self, method: &str, params: Value) -> Result<Value, Refusal> {
+    fn result(&mut self, method: &str, params: Value) -> Result<String, Refusal> {
         let refuse = |code, reason: &str| Err(Refusal(code, reason.into()));
         match (self.stage, method) {
             (Stage::Starting, "initialize") => {
                 self.stage = Stage::Serving;
-                Ok(serde_json::to_value(answers::capabilities())?)
+                Ok(serde_json::to_string(&answers::capabilities())?)
             }
             (Stage::Starting, _) => {
                 refuse(ErrorCode::ServerNotInitialized, "initialize comes first")
@@ -79,7 +79,7 @@ impl Server {
             }
             (Stage::Serving, "shutdown") => {
                 self.stage = Stage::ShutDown;
-                Ok(Value::Null)
+                Ok("null".into())
             }
             (Stage::Serving, _) => answers::answer(&mut self.workspace, method, params),
             (Stage::ShutDown, _) => refuse(ErrorCode::InvalidRequest, "it has been shut down"),

@@ -6,7 +6,7 @@
 use std::io::{self, BufRead, Read, Write};
 use std::sync::mpsc::{self, Receiver};
 
-use lsp_server::{ErrorCode, Message};
+use lsp_server::{ErrorCode, Message, RequestId};
 
 use crate::limits;
 
@@ -46,11 +46,21 @@ pub fn send(message: impl Into<Message>) -> io::Result<()> {
     message.into().write(&mut io::stdout().lock())
 }
 
+/// A `Response` holds its result as a tree, and building one for a long outline takes longer than
+/// assembling the file. So a result comes as text.
+pub fn send_result(id: &RequestId, json: &str) -> io::Result<()> {
+    let id = serde_json::to_string(id)?;
+    write(&format!(r#"{{"jsonrpc":"2.0","id":{id},"result":{json}}}"#))
+}
+
 /// Answers a message that was not understood, and so has no id to answer to.
 pub fn complain(problem: &serde_json::Error) -> io::Result<()> {
     let code = if problem.is_data() { ErrorCode::InvalidRequest } else { ErrorCode::ParseError };
     let error = serde_json::json!({ "code": code as i32, "message": problem.to_string() });
-    let body = serde_json::json!({ "jsonrpc": "2.0", "id": null, "error": error }).to_string();
+    write(&serde_json::json!({ "jsonrpc": "2.0", "id": null, "error": error }).to_string())
+}
+
+fn write(body: &str) -> io::Result<()> {
     let mut output = io::stdout().lock();
     write!(output, "Content-Length: {}\r\n\r\n{body}", body.len())?;
     output.flush()

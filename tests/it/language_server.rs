@@ -122,3 +122,16 @@ fn no_bad_message_ends_it() {
     client.notify("exit", Value::Null);
     assert!(client.child.wait().unwrap().success());
 }
+
+#[test]
+fn strictness_comes_from_the_flags_or_the_settings() {
+    let folder = Folder::new();
+    let errors = |flags: &str| {
+        let mut client = Client::start(&folder, &format!("--dialect spim {flags}"));
+        client.open("a.s", "main: subi $t0, $t0, 1\njr $ra\n");
+        client.diagnostics("a.s").len()
+    };
+    assert_eq!([errors(""), errors("--strict")], [0, 1]);
+    folder.write("tspim.toml", "strict = true");
+    assert_eq!([errors(""), errors("--no-strict")], [1, 0]);
+}
