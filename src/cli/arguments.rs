@@ -16,7 +16,7 @@ such as -file, means what it means to spim. A tspim.toml beside the program sets
 Exit status: 0 or the program's own; 1 it could not be read or assembled; 2 wrong command line; \
 3 a fault, or a finding under --check; 124 a limit was reached.";
 
-/// A MIPS32 assembler, simulator and visual debugger that runs SPIM and MARS programs
+/// A MIPS32 assembler, simulator and visual debugger that runs SPIM, MARS and mipsy programs
 #[derive(Parser)]
 #[command(name = "tspim", version, after_help = AFTER_HELP, max_term_width = 100)]
 pub struct Cli {

@@ -72,6 +72,8 @@ pub struct Project {
     pub typed_from: Option<PathBuf>,
     /// It is built for `tspim check`, and will not be run.
     pub is_only_checked: bool,
+    /// Files out of bounds that the user has said may be included, by their real paths.
+    pub allowed: Vec<PathBuf>,
     /// No instructions is no error, as more may be typed.
     pub may_be_empty: bool,
     /// Text to use instead of what is on disk, for files that are being edited.
@@ -133,14 +135,23 @@ struct Environment<'a> {
 
 impl asm::Environment for Environment<'_> {
     fn include(&self, path: &Path) -> Result<SourceFile, IncludeFailure> {
-        let bytes = self.sandbox.read(path).map_err(|error| IncludeFailure {
-            is_refused: matches!(error, OpenError::Outside | OpenError::Forbidden),
-            reason: error.to_string(),
-        })?;
+        let failure = |reason: String| IncludeFailure { reason, refused: None };
+        let bytes = match self.sandbox.read(path) {
+            Ok(bytes) => bytes,
+            Err(error @ (OpenError::Outside | OpenError::Forbidden)) => {
+                match path.canonicalize().ok().filter(|real| real.is_file()) {
+                    Some(real) if self.project.allowed.contains(&real) => {
+                        storage::read(&real).map_err(|error| failure(text::reason(&error)))?
+                    }
+                    refused => return Err(IncludeFailure { reason: error.to_string(), refused }),
+                }
+            }
+            Err(error) => return Err(failure(error.to_string())),
+        };
         let path = path.strip_prefix(".").unwrap_or(path);
         let source = || SourceFile::decode(path.to_owned(), &bytes);
         let source = self.project.unsaved_text(path).map_or_else(source, Ok);
-        source.map_err(|error| IncludeFailure { reason: error.to_string(), is_refused: false })
+        source.map_err(|error| failure(error.to_string()))
     }
 
     fn neighbours(&self) -> Vec<SourceFile> {

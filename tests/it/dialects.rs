@@ -154,3 +154,16 @@ fn mipsys_files_share_their_names() {
     folder.write("b.s", "N = 2\nget: li $v0, 5\nsyscall\njr $ra");
     assert_eq!(folder.feed("run a.s b.s", "\n\n 40 1\n").status, 42);
 }
+
+#[test]
+fn the_screen_offers_to_allow_an_include_and_to_load_another_file() {
+    let folder = Folder::with(".include \"../macros.s\"\nmain: jal helper\ndone");
+    folder.write("../macros.s", format!(".macro done\n{EXIT}.end_macro"));
+    folder.write("lib.s", ".globl helper\nhelper: jr $ra");
+    let mut screen = folder.open("a.s");
+    screen.sees("Press Enter to allow it.");
+    screen.press("Enter").sees("Allow this one file");
+    screen.press("a").sees("Press Enter to load it too.");
+    screen.press("Enter").sees("Load lib.s too");
+    screen.press("l").sees("Loaded a.s, lib.s");
+}

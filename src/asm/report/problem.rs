@@ -10,8 +10,8 @@ use crate::limits;
 #[derive(Clone, Debug, PartialEq)]
 pub struct IncludeFailure {
     pub reason: String,
-    /// Only the bounds of `--files` stand in the way.
-    pub is_refused: bool,
+    /// Where the file really is, if only the bounds of `--files` stand in the way.
+    pub refused: Option<PathBuf>,
 }
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

@@ -48,7 +48,7 @@ pub static COMMANDS: &[Command] = commands! {
     ["backtrace" "bt" "where"] 5 "" inspect::backtrace, "List the calls under way, with their arguments";
     ["explain"] 3 "[NAME]" inspect::explain, "Say what the next instruction will do, or look one up";
     ["check"] 2 "[NAME|all] [on|off]" settings::check, "List the checks, or switch one";
-    ["dialect"] 3 "[auto|spim|mars]" settings::dialect, "Say why the dialect was chosen, or choose another";
+    ["dialect"] 3 "[auto|spim|mars|mipsy]" settings::dialect, "Say why the dialect was chosen, or choose another";
     ["input"] 3 "[\"FILE\"|off]" setup::input, "Take the program's input from FILE, and when that runs out from you";
     ["arguments" "args"] 3 "[WORD...]" setup::arguments, "Start again with these arguments for the program";
     ["mode"] 2 "[SWITCH [on|off]]" setup::mode, "List the machine's switches, or change one and start again";

@@ -6,6 +6,7 @@ use super::focus::{Focus, MEMORY};
 use super::layout::{Arrangement, Needs};
 use super::places::{self, Destination};
 use super::trail::{self, Bookmark};
+use crate::asm::Problem;
 use crate::debug::{Debugger, Pause, Place, Session};
 use crate::isa::{Address, Reg, Register};
 use crate::program::Location;
@@ -131,6 +132,10 @@ impl Desk {
         let movement = Move::of(verb, area.height as isize - 1)?;
         self.panes.get_mut(pane).navigate(movement, scene, area);
         Some(())
+    }
+
+    pub fn problem<'a>(&self, debugger: &'a Debugger) -> Option<&'a Problem> {
+        self.errors.problem(debugger)
     }
 
     pub fn navigate_errors(&mut self, movement: Move, debugger: &Debugger) {

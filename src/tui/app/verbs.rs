@@ -56,7 +56,10 @@ pub fn answer(
         Verb::Stops => Action::open(StopList::default()),
         Verb::SilenceCheck => silence_check(debugger),
 
-        Verb::Choose if debugger.session().is_none() => Action::Edit(Editing::Begin),
+        Verb::Choose if debugger.session().is_none() => {
+            let remedy = desk.problem(debugger).and_then(menus::remedy);
+            remedy.map_or(Action::Edit(Editing::Begin), Action::open)
+        }
         Verb::Choose => match selected {
             Some(place) => Action::ask(Question::Set { place, is_double: false }),
             None => Action::Say(HOW_TO_SET.into()),

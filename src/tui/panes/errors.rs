@@ -4,7 +4,7 @@ use std::path::Path;
 
 use ratatui::layout::{Margin, Rect};
 
-use crate::asm::{Diagnostic, Severity};
+use crate::asm::{Diagnostic, Problem, Severity};
 use crate::debug::Debugger;
 use crate::host::folder_of;
 use crate::program::{Location, Sources};
@@ -21,6 +21,17 @@ fn all(debugger: &Debugger) -> Option<(&[Diagnostic], &Sources)> {
             Some((rejection.diagnostics.iter().as_slice(), &rejection.sources))
         }
         BuildError::Unreadable { .. } => None,
+    }
+}
+
+/// What Enter can do about a problem, besides opening the editor.
+fn offer(problem: &Problem) -> Option<&'static str> {
+    match problem {
+        Problem::DefinedElsewhere { .. } => Some("Press Enter to load it too."),
+        Problem::Include { failure, .. } => {
+            failure.refused.as_ref().and(Some("Press Enter to allow it."))
+        }
+        _ => None,
     }
 }
 
@@ -41,6 +52,10 @@ impl ErrorsPane {
         self.selected = movement.in_list(self.selected, count);
     }
 
+    pub fn problem<'a>(&self, debugger: &'a Debugger) -> Option<&'a Problem> {
+        Some(&all(debugger)?.0.get(self.selected)?.problem)
+    }
+
     /// The line and character of the selected error.
     pub fn selected(&self, debugger: &Debugger) -> Option<(Location, usize)> {
         let (diagnostics, sources) = all(debugger)?;
@@ -52,8 +67,11 @@ impl ErrorsPane {
         use Verb::*;
         match all(debugger) {
             None => hints(&[Load, Edit]),
-            Some(_) => vec![
-                (Choose, "edit at the error"),
+            Some((all, _)) => vec![
+                match all.iter().any(|error| offer(&error.problem).is_some()) {
+                    true => (Choose, "mend the error"),
+                    false => (Choose, "edit at the error"),
+                },
                 (Down, "next error"),
                 (Reinitialize, "reload"),
                 (Load, ""),
@@ -133,6 +151,7 @@ fn draw_source(
         (Some(current.problem.to_string()), theme::ERROR),
         (call, theme::PLAIN),
         (current.problem.help(), theme::STRING),
+        (offer(&current.problem).map(String::from), theme::STRONG),
     ] {
         notes.extend(text.iter().flat_map(|text| wrap(text, room)).map(|line| (line, style)));
     }

@@ -1,9 +1,12 @@
 //! The questions that the screen asks.
 
 use std::fmt::Display;
+use std::path::PathBuf;
 
 use super::Menu;
+use crate::asm::{IncludeFailure, Problem};
 use crate::debug::Debugger;
+use crate::project::{Input, Project};
 use crate::tui::action::{Action, Afterwards, Editing, Question};
 use crate::tui::unsaved::Offer;
 
@@ -25,11 +28,49 @@ pub fn dialects(debugger: &Debugger) -> Menu {
         ('a', "auto", "let the program's text decide"),
         ('s', "spim", "behave as SPIM does"),
         ('m', "mars", "behave as MARS does"),
+        ('y', "mipsy", "behave as mipsy does"),
     ];
     let items = items.map(|(key, name, what)| {
         (key, format!("{name}: {what}"), Action::Command(format!("dialect {name}")))
     });
     Menu::new("Dialect", why.unwrap_or_default() + "Choosing one starts the program again.", items)
+}
+
+/// What can be done about a problem, if there is more to do than to edit its line.
+pub fn remedy(problem: &Problem) -> Option<Menu> {
+    let edit = ('e', "Edit at the error".into(), Action::Edit(Editing::Begin));
+    let rebuild = |change: fn(&mut Project, PathBuf), path: &PathBuf| {
+        let path = path.clone();
+        Action::change(move |debugger| {
+            change(&mut debugger.project, path);
+            debugger.reload();
+            Ok(())
+        })
+    };
+    match problem {
+        Problem::DefinedElsewhere { name, file, .. } => {
+            let load = rebuild(|project, file| project.inputs.push(Input::File(file)), file);
+            let text = format!("`{name}` is in {}, which is not loaded.", file.display());
+            Some(Menu::new(
+                "Another file",
+                text,
+                [('l', format!("Load {} too", file.display()), load), edit],
+            ))
+        }
+        Problem::Include { failure: IncludeFailure { refused: Some(file), .. }, .. } => {
+            let allow = rebuild(|project, file| project.allowed.push(file), file);
+            let text = format!(
+                "The program asks to include {}, which is out of its bounds.",
+                file.display()
+            );
+            Some(Menu::new(
+                "Include",
+                text,
+                [('a', "Allow this one file, until you quit".into(), allow), edit],
+            ))
+        }
+        _ => None,
+    }
 }
 
 pub fn unsaved(name: &str, afterwards: Afterwards) -> Menu {
