@@ -13,6 +13,11 @@ const PREFIX: &str = "opposite of ";
 pub struct Opposites(Vec<String>);
 
 impl Opposites {
+    pub fn set(&mut self, name: &str, is_off: bool) {
+        self.0.retain(|off| off != name);
+        self.0.extend(is_off.then(|| name.into()));
+    }
+
     pub fn add(&mut self, names: &[&str]) {
         self.0.extend(names.iter().copied().map(String::from));
     }

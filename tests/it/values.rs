@@ -58,3 +58,13 @@ fn pins_shapes_and_breakpoints_are_back_the_next_time() {
     assert!(terminal.sees("Breakpoint 1 set").press("q").ends().success());
     folder.open("a.s").sees("word[2][2]").sees("+ 1  20").sees("Restored 1 breakpoint");
 }
+
+#[test]
+fn a_mode_that_the_defaults_turn_on_can_be_turned_off() {
+    let folder = Folder::with(SOURCE);
+    folder.write("tspim.toml", "mapped-io = true\n");
+    let ran = folder.shell("printf 'mode\\nmode mapped-io off\\nmode\\n' | tspim repl a.s");
+    let states: Vec<_> =
+        ran.out.lines().filter_map(|line| line.strip_prefix("mapped-io")).collect();
+    assert_eq!(states.iter().map(|state| state.trim()).collect::<Vec<_>>(), ["on", "off"]);
+}

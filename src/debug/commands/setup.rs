@@ -125,9 +125,8 @@ pub fn mode(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
     let unknown = || DebugError::Invalid(format!("There is no switch {name}; `mode` lists them"));
     let switch = SWITCHES.iter().find(|switch| switch.name == name).ok_or_else(unknown)?;
     *(switch.of)(&mut debugger.project.flags.machine) = is_on;
-    if switch.is_on(debugger) != is_on {
-        return Err(DebugError::Invalid(format!("tspim.toml switches {name} on; change it there")));
-    }
+    // That alone would leave on what `tspim.toml` turns on.
+    debugger.project.flags.machine.off.set(switch.name, !is_on);
     start_again(debugger);
     debugger.remark(format!("The switch {name} is {}.", if is_on { "on" } else { "off" }));
     Ok(Next::Stay)
