@@ -62,6 +62,13 @@ fn a_list_reads_as_a_chain_and_a_cycle_is_named() {
 }
 
 #[test]
+fn a_string_in_a_record_is_shown_whole() {
+    let source = "main: li $a0, 16\nli $v0, 9\nsyscall\nmove $a0, $v0\nli $a1, 12\nli $v0, 8\nsyscall\n\
+                  sw $a1, 12($a0)\njr $ra";
+    assert_has(Screen::new(source, 80, 24).press("rGrace H\n"), &["#1 line 3 \"Grace H\\n\" 12"]);
+}
+
+#[test]
 fn pointers_and_labels_are_followed_and_come_back_from() {
     let mut screen = Screen::new(LIST, 80, 24);
     screen.press(":until ring\ng$s0\n→>>←\n").shows("Now 5.").press("\x1b<<←\n").shows("Now 7.");

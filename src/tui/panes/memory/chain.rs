@@ -49,7 +49,11 @@ impl Chain {
     /// The chain through the block at `cursor`, along the field there if that is a link.
     pub fn through(cursor: Address, scene: &Scene<'_>) -> Option<Self> {
         let (reader, heap) = (scene.reader, scene.reader.values.heap());
-        let (selected, block) = heap.containing(cursor)?;
+        // A block that is no node leaves the latest list in sight.
+        const NEAR: usize = 16;
+        let (under, block) = heap.containing(cursor)?;
+        let selected =
+            (0..=under).rev().take(NEAR).find(|near| !links(*near, reader).is_empty())?;
         let (links, here) = (links(selected, reader), cursor.since(block.span.start));
         let leads_later = |offset: &&u32| linked(0, **offset, reader).is_some();
         let chosen = links.iter().find(|offset| **offset == here && scene.has_focus);
@@ -67,7 +71,7 @@ impl Chain {
         let head = *back.last()?;
         let head = if before.contains_key(&head) { *back.iter().min()? } else { head };
 
-        let mut chain = Self { offset, blocks: Vec::new(), selected, cycle: None };
+        let mut chain = Self { offset, blocks: Vec::new(), selected: under, cycle: None };
         seen.clear();
         for block in std::iter::successors(Some(head), |block| linked(*block, offset, reader))
             .take(2 * LONGEST)

@@ -65,7 +65,8 @@ impl Rows {
         // Even columns stay still as values move, so they are given up only to keep to one row.
         let even = [widest + usize::from(count > 1), widest]
             .into_iter()
-            .find(|cell| count as usize * cell <= beside);
+            .find(|cell| count as usize * cell <= beside)
+            .filter(|_| !(0..count.min(SAMPLE)).any(|index| subject.is_in_string(index)));
         let cell = even.or((is_blank || widths.iter().sum::<usize>() <= beside).then_some(0));
         if let Some(cell) =
             cell.filter(|_| shape.columns.is_none() && (count <= SAMPLE || is_blank))

@@ -85,12 +85,30 @@ impl Subject<'_> {
         }
     }
 
+    /// Whether this element is a word of a record, and holds characters.
+    pub fn is_in_string(&self, index: u32) -> bool {
+        let is_text =
+            matches!(self.reader.values.word(self.address(index)), Value::Text | Value::Typed);
+        is_text && self.element() == Element::Word && index < self.count()
+    }
+
+    /// A string within a record is drawn whole in its first word, and the others are blank.
+    fn string_from(&self, index: u32) -> String {
+        const LONGEST: usize = 16;
+        if index > 0 && self.is_in_string(index - 1) {
+            return String::new();
+        }
+        let words = (index..).take(LONGEST).take_while(|next| self.is_in_string(*next)).count();
+        self.reader.text(Span::new(self.address(index), 4 * words as u32))
+    }
+
     pub fn text_of(&self, index: u32) -> String {
         const WIDEST: usize = 24;
         let text = match self.element() {
             Element::Word if self.bits(index) == 0 && self.links.contains(&(4 * index)) => {
                 "null".into()
             }
+            Element::Word if self.is_in_string(index) => self.string_from(index),
             Element::Char if self.count() > 1 => escaped(char::from(self.bits(index) as u8)),
             _ => self.reader.element(self.address(index), self.shape),
         };
