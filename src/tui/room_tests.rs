@@ -52,3 +52,20 @@ fn a_fault_is_explained_whole_on_the_smallest_screen() {
     let source = ".data\nxs: .word 1, 2\n.text\nmain: la $t0, xs\nlw $t1, 1($t0)";
     Screen::new(source, 60, 16).press("r").shows("Fix:").shows("lw $t1");
 }
+
+#[test]
+fn a_report_gives_way_to_the_pane_with_the_focus() {
+    let source = ".data\nxs: .word 1, 2\n.text\nmain: la $t0, xs\nlw $t1, 1($t0)";
+    Screen::new(source, 60, 16).press("r\t\t").shows("word[2]").press("⇤⇤").shows("Fix:");
+}
+
+#[test]
+fn a_larger_terminal_cuts_no_name_that_a_smaller_one_shows() {
+    let source = ".data\nscores_of_all: .word 1, 2\n.text\nmain: la $a0, scores_of_all\n\
+                  jal find_the_largest_score\nfind_the_largest_score: lw $v0, 0($a0)\nnop";
+    for (width, height) in [(80, 24), (100, 30), (100, 36), (120, 35), (160, 48), (200, 55)] {
+        let mut screen = Screen::new(source, width, height);
+        screen.press("ss").shows("│scores_of_all word[2]").press("⇤⇤");
+        screen.shows("│ find_the_largest_score").shows("($a0=scores_of_all)");
+    }
+}

@@ -103,6 +103,11 @@ impl Needs<'_> {
             (_, Some(pane)) => self.fill_with(pane, bands.body, &mut layout),
             (None, None) => self.fill(bands.body, &mut layout),
         }
+        // A report gives way to a pane that the user has moved to.
+        let focus = self.focus.pane();
+        if self.report.is_some() && focus != Pane::Text && layout.inside(focus).is_none() {
+            return Needs { report: None, ..*self }.arrange();
+        }
         layout
     }
 
@@ -171,7 +176,10 @@ impl Needs<'_> {
     /// The registers, and under them what is pinned, and the calls if there is room.
     fn right_column(&self, area: Rect, layout: &mut Arrangement) -> Vec<(Slot, Rect)> {
         let (all, pins) = (self.wanted(Pane::Registers, area), self.wanted(Pane::Pinned, area));
-        let (calls, has_calls) = ((area.height / 6).max(4), area.height >= 30);
+        let calls = (area.height / 6).max(4);
+        let is_crowded =
+            self.panes.registers.rows_in_use() + usize::from(calls) + 3 > area.height.into();
+        let has_calls = area.height >= 30 && !is_crowded;
         let registers = Claim { extra: 0, ..self.claim(Pane::Registers, [1, 1, all, all]) };
         let has_pins = self.panes.get(Pane::Pinned).is_in_use(self.scene);
         let pinned =

@@ -9,7 +9,7 @@ use crate::tui::action::{Action, Showing};
 use crate::tui::keymap::Verb;
 use crate::tui::scene::{Scene, current};
 use crate::tui::widgets::Move;
-use crate::tui::widgets::canvas::{Canvas, faint, fit, plain, scroll_to};
+use crate::tui::widgets::canvas::{Canvas, faint, fit, plain, scroll_to, width_of, wrap};
 use crate::tui::widgets::{Hint, Title, hints};
 
 fn list(session: &Session) -> Vec<(String, Address)> {
@@ -51,14 +51,32 @@ impl Content for CallsPane {
         if list(scene.session).is_empty() {
             return canvas.line(0, &[faint(" No call is under way.")]);
         }
-        let top = scroll_to(0, self.selected, canvas.height());
-        for (row, (call, at)) in
-            list(scene.session).into_iter().skip(top).take(canvas.height()).enumerate()
-        {
-            let (line, call) = (scene.reader.line(at), scene.reader.as_written(&call));
-            let room = canvas.width().saturating_sub(line.len() + 3);
-            canvas.line(row, &[plain(format!(" {} ", fit(&call, room))), faint(line)]);
-            if scene.has_focus && top + row == self.selected {
+        // A call that is too long goes on underneath, so that no name or argument is cut.
+        let (mut rows, width) = (Vec::new(), canvas.width());
+        for (index, (call, at)) in list(scene.session).into_iter().enumerate() {
+            let (line, call) = (scene.reader.line(at), scene.reader.restated(&call));
+            let room = width.saturating_sub(line.len() + 3);
+            if width_of(&call) <= room {
+                rows.push((index, vec![plain(format!(" {} ", fit(&call, room))), faint(line)]));
+                continue;
+            }
+            let (name, arguments) = call.split_at(call.find('(').unwrap_or(call.len()));
+            rows.push((index, vec![plain(format!(" {name}"))]));
+            let rest = wrap(
+                &format!("{arguments} {}", line.replace(' ', "\u{a0}")),
+                width.saturating_sub(3),
+            );
+            rows.extend(
+                rest.into_iter().map(|part| {
+                    (index, vec![plain(format!("   {}", part.replace('\u{a0}', " ")))])
+                }),
+            );
+        }
+        let last = rows.iter().rposition(|(index, _)| *index == self.selected).unwrap_or(0);
+        let top = scroll_to(0, last, canvas.height());
+        for (row, (index, spans)) in rows.iter().skip(top).enumerate() {
+            canvas.line(row, spans);
+            if scene.has_focus && *index == self.selected {
                 canvas.highlight(row);
             }
         }

@@ -5,7 +5,7 @@ use ratatui::layout::{Position, Rect};
 use super::Content;
 use super::source::{self, Columns, Row};
 use super::squeeze::Widths;
-use crate::debug::{DebugError, Session, listing};
+use crate::debug::{DebugError, Pause, Session, listing};
 use crate::isa::Address;
 use crate::program::{FileId, Location, Origin};
 use crate::tui::action::Action;
@@ -249,7 +249,8 @@ impl Content for TextPane {
         // A long explanation takes the last row of code too, unless that row matters.
         let is_spare = |(item, row): &(usize, Row)| *item > self.cursor && !row.is_next(session);
         let mut lines = wrap(&next, canvas.width().saturating_sub(1));
-        if lines.len() > 1 && rows.get(last - 1).is_none_or(is_spare) {
+        let has_report = matches!(session.pause(), Pause::Fault(_) | Pause::Finding(_));
+        if lines.len() > 1 && last > 4 && !has_report && rows.get(last - 1).is_none_or(is_spare) {
             rows.truncate(last - 1);
             canvas.line(last - 1, &[plain(" "), span(lines.remove(0), style)]);
         }

@@ -71,8 +71,12 @@ impl RegisterList {
         all().filter(move |register| !is_used(register) && !matches!(register, Register::Fpu(_)))
     }
 
+    pub fn rows_in_use(&self) -> usize {
+        self.program.len() + 2
+    }
+
     pub fn rows_wanted(&self) -> usize {
-        self.program.len() + self.unused().count() + 5
+        self.rows_in_use() + self.unused().count() + 3
     }
 
     /// The rows, with `selected` among them whether it is used or not. An empty row is a gap.

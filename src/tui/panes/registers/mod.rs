@@ -63,6 +63,11 @@ impl RegisterPane {
         self.list.in_use().filter_map(Register::general)
     }
 
+    /// The rows that show every register that the program uses.
+    pub fn rows_in_use(&self) -> usize {
+        self.list.rows_in_use()
+    }
+
     /// `None` for the list.
     fn grid(&self) -> Option<Grid> {
         let format = match self.tab {
