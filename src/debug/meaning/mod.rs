@@ -3,6 +3,7 @@
 //! A [`Reader`] puts together the machine's bits, the kind that the analysis has learnt for each
 //! word, and the shapes that the user has chosen.
 
+mod labels;
 mod pointers;
 mod query;
 mod shape;
@@ -16,7 +17,7 @@ pub use words::{escaped, number};
 
 use self::query::Query;
 use super::history::State;
-use super::{DebugError, Place, eval};
+use super::{DebugError, Place};
 use crate::analysis::values::{Object, Value, Values, Variable};
 use crate::isa::{Address, Endian, Op, Reg, Register, Width};
 use crate::machine::syscall::Service;
@@ -302,38 +303,13 @@ impl<'a> Reader<'a> {
         (exists || self.machine.instruction_at(address).is_some()).then_some(address)
     }
 
-    /// An explanation with its addresses named as the panes name them: `items[2]` for `items+8`.
+    /// An explanation in the words that the panes use.
     pub fn restated(self, text: &str) -> String {
-        let (prose, quoted) = text.split_at(text.find(['"', '\'']).unwrap_or(text.len()));
-        let is_part = |c: char| c.is_alphanumeric() || "_.$+".contains(c);
-        let named = |piece: &str| {
-            let word = piece.trim_end_matches(|c| !is_part(c));
-            let address = (word.contains('+') || word.starts_with("0x"))
-                .then(|| eval::address(word, self.machine).ok())??;
-            Object::at(address, self.values)?;
-            Some(pointers::name(self, address, Value::Unknown) + &piece[word.len()..])
-        };
-        // The upper half of an address points at nothing in particular.
-        let is_half = prose.ends_with("upper half");
-        let pieces = prose
-            .split_inclusive(|c| !is_part(c))
-            .map(|piece| named(piece).filter(|_| !is_half).unwrap_or(piece.into()));
-        self.as_written(&pieces.collect::<String>()) + quoted
+        labels::restated(self, text)
     }
 
-    /// Text with the labels of macros as their author wrote them, without the suffix that tells
-    /// one use of the macro from another.
+    /// Text with the labels of macros as their author wrote them.
     pub fn as_written(self, text: &str) -> String {
-        let program = self.machine.program();
-        let is_part = |c: char| c.is_alphanumeric() || "_.$".contains(c);
-        let plain = |piece: &str| {
-            let word = piece.trim_end_matches(|c| !is_part(c));
-            let (stem, _) = word.rsplit_once("_M")?;
-            let line = program.sources.line(program.symbols.find(word)?.location?);
-            (!line.contains(word)).then(|| format!("{stem}{}", &piece[word.len()..]))
-        };
-        text.split_inclusive(|c| !is_part(c))
-            .map(|piece| plain(piece).unwrap_or(piece.into()))
-            .collect()
+        labels::as_written(self, text)
     }
 }
