@@ -3,11 +3,9 @@
 use std::rc::Rc;
 
 use crate::analysis::explain::Scene;
-use crate::host::{FileAccess, Host};
+use crate::host::{FileAccess, Host, Script};
 use crate::isa::{Address, Register};
-use crate::machine::{
-    DialogKind, Machine, Notice, Pace, Reply, Request, Step, Stop, Stream, World,
-};
+use crate::machine::{Machine, Notice, Pace, Reply, Request, Step, Stop, Stream, World};
 use crate::project::{Build, Input, Project};
 
 /// An assembled program.
@@ -56,13 +54,16 @@ impl Program {
     pub fn run(&self, input: &[u8], max_steps: u64) -> Run {
         let mut machine = self.0.machine();
         self.0.skip_start_up(&mut machine, &mut ());
-        let mut world =
-            Script { input, output: Vec::new(), host: Host::new(Rc::clone(&self.0.sandbox)) };
+        let mut world = Scripted {
+            input: Script::new(input),
+            output: Vec::new(),
+            host: Host::new(Rc::clone(&self.0.sandbox)),
+        };
         let end = loop {
             if machine.wants_key()
-                && let Some(key) = world.input.split_off_first()
+                && let Some(key) = world.input.key()
             {
-                machine.apply(crate::machine::Event::Key(*key));
+                machine.apply(crate::machine::Event::Key(key));
             }
             let left = Step(max_steps).since(machine.steps());
             match machine.run(left, &mut (), &mut world) {
@@ -106,31 +107,18 @@ impl Run {
 }
 
 /// A world whose input is all known beforehand.
-struct Script<'a> {
-    input: &'a [u8],
+struct Scripted<'a> {
+    input: Script<'a>,
     output: Vec<u8>,
     host: Host,
 }
 
-impl World for Script<'_> {
+impl World for Scripted<'_> {
     fn ask(&mut self, _: Step, request: Request<'_>) -> Option<Reply> {
-        let mut is_answer = false;
         if let Request::Dialog(dialog) = &request {
             self.output.extend(dialog.message.iter().chain(b"\n"));
-            is_answer = dialog.kind != DialogKind::Message;
-            if !is_answer {
-                return Some(Reply::Usual);
-            }
         }
-        self.host.answer(&request).or_else(|| {
-            let line = self.input.split_inclusive(|byte| *byte == b'\n').next().unwrap_or_default();
-            let line = match request {
-                Request::Block(length) => &self.input[..length.min(self.input.len())],
-                _ => line,
-            };
-            self.input = &self.input[line.len()..];
-            Some(Reply::typed(line, is_answer))
-        })
+        self.host.answer(&request).or_else(|| Some(self.input.answer(&request)))
     }
 
     fn print(&mut self, stream: Stream, bytes: &[u8]) -> Pace {

@@ -44,6 +44,7 @@ mod debug;
 mod dialect;
 mod host;
 mod isa;
+mod lab;
 mod limits;
 mod lsp;
 mod machine;

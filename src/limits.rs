@@ -57,3 +57,11 @@ pub const CONSOLE_BYTES: usize = 128 * 1024;
 pub const CHECKPOINT_BYTES: usize = 64 * MIB;
 /// Bytes of recorded input. Past it, the oldest history is forgotten.
 pub const JOURNAL_BYTES: usize = 48 * MIB;
+/// Steps, time and output for one lab test, unless the lab says otherwise.
+pub const TEST_STEPS: u64 = 10_000_000;
+pub const TEST_TIME: std::time::Duration = std::time::Duration::from_secs(10);
+pub const TEST_OUTPUT_BYTES: u64 = MIB as u64;
+/// Bytes in one `space` of a lab test.
+pub const TEST_SPACE_BYTES: usize = MIB;
+/// The stack of a thread that assembles. The limits above are chosen for the main thread's.
+pub const THREAD_STACK_BYTES: usize = 8 * MIB;

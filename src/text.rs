@@ -23,6 +23,11 @@ pub fn harmless(text: &str) -> Cow<'_, str> {
     }
 }
 
+/// The same, with newlines and tabs made visible too.
+pub fn one_line(text: &str) -> String {
+    text.chars().map(harmless_char).collect()
+}
+
 /// A byte as a memory dump shows it.
 pub fn ascii_or_dot(byte: u8) -> char {
     if byte == b' ' || byte.is_ascii_graphic() { byte.into() } else { '.' }

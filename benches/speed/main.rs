@@ -5,7 +5,7 @@
 mod debugger;
 mod peers;
 mod sharing;
-#[allow(dead_code, reason = "the tests use the rest")]
+#[allow(dead_code, unused_imports, reason = "the tests use the rest")]
 #[path = "../../tests/it/support/mod.rs"]
 mod support;
 mod writing;
@@ -102,6 +102,25 @@ fn assembling(folder: &Folder) {
     row("Ten times the lines", "about 10× as long", format!("{:.1}×", large / small));
 }
 
+/// Half the class has the example lab's right solution, and half the wrong one.
+fn marking(folder: &Folder) {
+    let lab = |name: &str| std::fs::read_to_string(project("assets/lab").join(name));
+    let tests = lab("tests.toml").expect("the lab is in the project");
+    let (head, tests) = tests.split_at(tests.find("[[test]]").unwrap_or(0));
+    let copies = (0..4).map(|copy| tests.replace("name = \"", &format!("name = \"{copy} ")));
+    folder.write("class/tests.toml", copies.fold(head.to_owned(), |all, more| all + &more));
+    let mut command = folder.command("test --tests class/tests.toml --each");
+    for student in 0..300 {
+        let solution = lab(["right/arrays.s", "wrong/arrays.s"][student % 2]);
+        folder.write(&format!("class/{student}/arrays.s"), solution.expect("so are its solutions"));
+        command.arg(format!("class/{student}"));
+    }
+    let start = std::time::Instant::now();
+    let table = command.output().expect("it runs").stdout;
+    assert_eq!(String::from_utf8_lossy(&table).matches(",24,24,").count(), 150);
+    row("Marking 300 submissions of 20 tests", "under 10 s", format!("{:.1?}", start.elapsed()));
+}
+
 fn main() {
     let folder = Folder::with_examples();
     for name in INTEGER.iter().chain(&OTHER) {
@@ -112,6 +131,7 @@ fn main() {
     workloads(&folder);
     start_up(&folder);
     assembling(&folder);
+    marking(&folder);
     writing::language_server();
     debugger::responsiveness(&folder);
     debugger::history(&folder);

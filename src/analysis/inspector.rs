@@ -5,6 +5,13 @@ use crate::isa::{Address, Instruction};
 use crate::machine::{Footprint, Machine, Observer, Retired, Routine, Stop, World};
 use crate::program::Program;
 
+/// Something more that has to see every instruction.
+pub trait Witness {
+    fn retired(&mut self, machine: &Machine, retired: Retired<'_>);
+
+    fn serviced(&mut self, machine: &Machine, footprint: &Footprint);
+}
+
 pub struct Inspector {
     tracker: Tracker,
     checker: Option<Checker>,
@@ -17,9 +24,17 @@ impl Inspector {
     }
 
     /// Runs a slice. After any of them, [`Self::take_halt`] may have a finding.
-    pub fn run(&mut self, machine: &mut Machine, budget: u64, world: &mut dyn World) -> Stop {
+    pub fn run(
+        &mut self,
+        machine: &mut Machine,
+        budget: u64,
+        world: &mut dyn World,
+        witness: Option<&mut dyn Witness>,
+    ) -> Stop {
         let to_review = self.checker.as_ref().map(|checker| checker.steps_to_review(machine));
-        let stop = machine.run(budget.min(to_review.unwrap_or(budget)), self, world);
+        let Self { tracker, checker, views } = self;
+        let mut round = Round { tracker, checker: checker.as_mut(), views, witness };
+        let stop = machine.run(budget.min(to_review.unwrap_or(budget)), &mut round, world);
         if let Some(checker) = &mut self.checker {
             checker.review(machine, &self.tracker);
         }
@@ -44,18 +59,27 @@ impl Inspector {
     }
 }
 
-impl Observer for Inspector {
+/// The inspector for one slice.
+struct Round<'a, 'w> {
+    tracker: &'a mut Tracker,
+    checker: Option<&'a mut Checker>,
+    views: &'a mut Views,
+    witness: Option<&'w mut dyn Witness>,
+}
+
+impl Observer for Round<'_, '_> {
     fn routine(&mut self) -> Option<impl Routine> {
         let checker = self.checker.as_ref().filter(|checker| !checker.has_halt())?;
-        self.views.is_empty().then(|| Patrol::new(&mut self.tracker, checker.marked()))?
+        (self.views.is_empty() && self.witness.is_none())
+            .then(|| Patrol::new(self.tracker, checker.marked()))?
     }
 
     fn pause_before(&mut self, machine: &Machine, instruction: &Instruction) -> bool {
         let Some(checker) = &mut self.checker else { return false };
         let is_due = checker.marked().may_contain(instruction.address)
-            || is_suspect(machine, &self.tracker, instruction);
+            || is_suspect(machine, self.tracker, instruction);
         if is_due && !checker.has_halt() {
-            checker.inspect(machine, &self.tracker, instruction);
+            checker.inspect(machine, self.tracker, instruction);
         }
         checker.has_halt()
     }
@@ -65,18 +89,24 @@ impl Observer for Inspector {
         if !self.views.is_empty() {
             self.views.retired(machine, retired);
         }
+        if let Some(witness) = &mut self.witness {
+            witness.retired(machine, retired);
+        }
     }
 
     fn serviced(&mut self, machine: &Machine, footprint: &Footprint) {
         if let Some(checker) = &mut self.checker {
-            checker.serviced(machine, &self.tracker, footprint);
+            checker.serviced(machine, self.tracker, footprint);
         }
         self.tracker.serviced(machine, footprint);
+        if let Some(witness) = &mut self.witness {
+            witness.serviced(machine, footprint);
+        }
     }
 
     fn transferred(&mut self, machine: &Machine, jump: &Instruction, target: Address) {
         if let Some(checker) = self.checker.as_mut().filter(|_| machine.config().delayed_branches) {
-            checker.jumped(machine, &self.tracker, jump, target);
+            checker.jumped(machine, self.tracker, jump, target);
         }
         self.tracker.transferred(machine, jump, target);
         self.views.transferred(machine, jump, target);

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use super::calls::CallStack;
 use super::conventions::{Ledger, Usage};
 use super::outline::Outline;
-use super::values::{self, Care, Learner, Values};
+use super::values::{self, Care, Learner, Value, Values};
 use crate::isa::{Address, Instruction, Op, Reg, RegSet, Register};
 use crate::machine::{Edit, Footprint, Machine, Observer, Retired};
 
@@ -109,6 +109,11 @@ impl Tracker {
         if let Edit::Register(Register::Cpu(reg), _) = edit {
             self.ledger.write(RegSet::of(reg));
         }
+    }
+
+    /// A value that a lab test sets, whose kind is known.
+    pub fn given(&mut self, edit: Edit, value: Value) {
+        self.values.given(edit, value);
     }
 
     pub fn cost_beyond(&self, other: &Self) -> usize {

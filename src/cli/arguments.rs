@@ -14,7 +14,7 @@ bundled example such as example:factorial. A command line that starts with one o
 such as -file, means what it means to spim. A tspim.toml beside the program sets defaults.
 
 Exit status: 0 or the program's own; 1 it could not be read or assembled; 2 wrong command line; \
-3 a fault, or a finding under --check; 124 a limit was reached.";
+3 a fault, a finding under --check, or a failed test; 124 a limit was reached.";
 
 /// A MIPS32 assembler, simulator and visual debugger that runs SPIM, MARS and mipsy programs
 #[derive(Parser)]
@@ -43,6 +43,8 @@ pub enum Command {
         #[command(flatten)]
         options: RunOptions,
     },
+    /// Run a lab's tests on a program
+    Test(super::lab::TestOptions),
     /// Assemble a program and report its errors
     Check {
         /// The program's source files

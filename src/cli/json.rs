@@ -117,6 +117,7 @@ pub fn run(build: &Build, outcome: &Outcome, status: Status) -> String {
         |found: &Finding| finding(found.check.name(), found.grade, &found.report, program);
     let (name, limit) = match &outcome.end {
         End::Program(_) => ("exit", None),
+        End::Untraceable => ("error", None),
         End::Fault(report) => {
             findings.push(finding("fault", Grade::Mistake, report, program));
             ("fault", None)

@@ -6,12 +6,14 @@ mod clock;
 mod dump;
 mod job;
 mod json;
+mod lab;
 mod mars;
 mod repl;
 mod run;
 mod spim;
 mod stdin;
 mod stdio;
+mod trace_file;
 mod watchdog;
 
 use std::ffi::OsString;
@@ -94,7 +96,10 @@ fn dispatch(cli: Cli) -> io::Result<Status> {
         None => (None, None),
     };
     Ok(match cli.command {
-        None => return debug(Project { typed_from: input, ..cli.program.into_project(flags) }),
+        None => {
+            return debug(Project { typed_from: input, ..cli.program.into_project(flags) }, |_| {});
+        }
+        Some(Command::Test(options)) => return lab::main(&options, flags),
         Some(Command::Run { program, options }) => {
             file.map(rustix::stdio::dup2_stdin).transpose()?;
             run::main(&program.into_project(Options { run: options, ..flags }))
@@ -143,7 +148,8 @@ fn dispatch(cli: Cli) -> io::Result<Status> {
     })
 }
 
-fn debug(project: Project) -> io::Result<Status> {
+/// `prepare` has its turn before the screen opens.
+fn debug(project: Project, prepare: impl FnOnce(&mut Debugger)) -> io::Result<Status> {
     if !io::stdin().is_terminal() || !io::stdout().is_terminal() {
         let files: String =
             project.inputs.iter().map(|input| format!(" {}", input.name())).collect();
@@ -153,7 +159,9 @@ fn debug(project: Project) -> io::Result<Status> {
         ));
         return Ok(Status::Usage);
     }
-    crate::tui::run(Debugger::new(Frontend::Screen, project, Record::state_folder()))?;
+    let mut debugger = Debugger::new(Frontend::Screen, project, Record::state_folder());
+    prepare(&mut debugger);
+    crate::tui::run(debugger)?;
     Ok(Status::SUCCESS)
 }
 

@@ -5,10 +5,11 @@ use std::time::{Duration, Instant};
 
 use super::job::Job;
 use super::stdio::{Halt, Stdio};
-use super::{Status, eprint, json};
+use super::trace_file::TraceFile;
+use super::{Status, complain, eprint, json};
 use crate::analysis::explain::{Report, Scene};
 use crate::analysis::{
-    Checker, Finding, Inspector, MARS_PACE, Tracker, Views, Vigil, Waiting, off_the_end,
+    Checker, Finding, Inspector, MARS_PACE, Tracker, Views, Vigil, Waiting, Witness, off_the_end,
 };
 use crate::host::NoRoom;
 use crate::isa::Address;
@@ -46,6 +47,8 @@ pub enum End {
     Fault(Report),
     Finding(Finding),
     Halted(Halt),
+    /// It did not start, as the file for `--trace` could not be made.
+    Untraceable,
 }
 
 pub struct Outcome {
@@ -64,6 +67,7 @@ impl Outcome {
             End::Fault(_) | End::Finding(..) | End::Halted(Halt::Failed(_)) => Status::Fault,
             End::Halted(Halt::Limit(_)) => Status::Limit,
             End::Halted(Halt::Closed) => Status::SUCCESS,
+            End::Untraceable => Status::NotRun,
         }
     }
 }
@@ -72,6 +76,7 @@ struct Runner<'a> {
     build: &'a Build,
     machine: Machine,
     inspector: Option<Inspector>,
+    trace: Option<TraceFile>,
     world: Stdio,
     exceptions: Vec<Report>,
     explained: HashSet<Address>,
@@ -101,7 +106,8 @@ pub fn execute(build: &Build, deadline: Option<Instant>) -> Outcome {
         eprint(&(doubt + "\n"));
     }
     let mut tracker =
-        (options.run.check.is_some() || options.run.stats).then(|| Tracker::new(&machine));
+        (options.run.check.is_some() || options.run.stats || options.run.trace.is_some())
+            .then(|| Tracker::new(&machine));
     match &mut tracker {
         Some(tracker) => build.skip_start_up(&mut machine, tracker),
         None => build.skip_start_up(&mut machine, &mut ()),
@@ -113,11 +119,25 @@ pub fn execute(build: &Build, deadline: Option<Instant>) -> Outcome {
         let checker = check.map(|check| Checker::new(&machine, &tracker, check.grade()));
         Inspector::new(tracker, checker, Views::new(views, &options.views.config()))
     });
+    let trace =
+        match options.run.trace.as_deref().map(|path| (path, TraceFile::create(path, build))) {
+            Some((path, Err(error))) => {
+                complain(&format!("cannot write {}: {}", path.display(), text::reason(&error)));
+                return Outcome {
+                    machine,
+                    end: End::Untraceable,
+                    exceptions: Vec::new(),
+                    notes: Vec::new(),
+                };
+            }
+            created => created.and_then(|(_, file)| file.ok()),
+        };
     let world = Stdio::new(build, deadline);
     let mut runner = Runner {
         build,
         machine,
         inspector,
+        trace,
         world,
         exceptions: Vec::new(),
         explained: HashSet::new(),
@@ -151,12 +171,18 @@ impl Runner<'_> {
                 speed.map_or(SLICE, |speed| speed.div_ceil(100).min(SLICE)).min(vigil.budget());
             let budget = last.since(before).min(slice).min(self.world.clock.budget(&self.machine));
             let stop = match &mut self.inspector {
-                Some(inspector) => inspector.run(&mut self.machine, budget, &mut self.world),
+                Some(inspector) => {
+                    let trace = self.trace.as_mut().map(|file| &mut file.trace as &mut dyn Witness);
+                    let budget =
+                        if trace.is_some() { budget.min(TraceFile::SLICE) } else { budget };
+                    inspector.run(&mut self.machine, budget, &mut self.world, trace)
+                }
                 None => self.machine.run(budget, &mut (), &mut self.world),
             };
             self.world.flush();
             let worked = began.elapsed();
-            let end = self.settle(stop);
+            let untraced = self.trace.as_mut().and_then(|file| file.flush().err());
+            let end = untraced.map(End::Halted).or_else(|| self.settle(stop));
             if let Some(end) = self.world.halt.map(End::Halted).or(end) {
                 return end;
             }

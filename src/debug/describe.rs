@@ -56,6 +56,14 @@ impl Session {
             _ if self.is_moving() => None,
             Pause::Fault(fault) => Some(self.scene().fault(fault)),
             Pause::Finding(_) => self.finding.as_ref().map(|finding| finding.report.clone()),
+            Pause::Failure => {
+                let report = self.failure.clone()?;
+                let is_placed = self.machine().instruction_at(report.at).is_some();
+                Some(Report {
+                    at: if is_placed { report.at } else { self.machine().user_pc() },
+                    ..report
+                })
+            }
             _ => None,
         }
     }
@@ -64,7 +72,11 @@ impl Session {
     pub fn describe_pause(&self, stops: &Stops) -> Option<String> {
         let (here, program) = (self.short_position(self.machine().pc()), self.program());
         Some(match self.pause {
-            Pause::Arrived | Pause::Interrupted | Pause::Fault(_) | Pause::Finding(_) => {
+            Pause::Arrived
+            | Pause::Interrupted
+            | Pause::Fault(_)
+            | Pause::Finding(_)
+            | Pause::Failure => {
                 return None;
             }
             Pause::Breakpoint(number) => format!("Breakpoint {number} at {here}."),
@@ -94,6 +106,9 @@ impl Session {
             }
             Pause::Ended(Ending::FellOff) => {
                 "The program ran past its last instruction, and ended.".into()
+            }
+            Pause::Ended(Ending::Returned) if program.finish.is_some() => {
+                "The procedure has returned.".into()
             }
             Pause::Ended(ending) => format!("The program ended with status {}.", ending.status()),
             Pause::Returned => format!("Back where you were, at step {}.", self.step()),

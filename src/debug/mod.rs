@@ -6,6 +6,7 @@ mod console;
 mod describe;
 mod error;
 pub mod eval;
+mod exam;
 pub mod feed;
 mod grid;
 mod history;
@@ -29,6 +30,7 @@ use std::path::{Path, PathBuf};
 pub use console::Console;
 pub use error::DebugError;
 pub use eval::Place;
+pub use exam::Exam;
 pub use feed::Feed;
 pub use journal::Wanted;
 pub use lookback::{Write, Writes};
@@ -41,9 +43,10 @@ pub use stops::{Breakpoint, Stops, Trigger, Watch};
 use self::meaning::Reader;
 use crate::analysis::{Bitmap, View, ViewConfig};
 use crate::isa::Address;
+use crate::lab::Submission;
 use crate::machine::Edit;
 use crate::program::{SegmentKind, Sources};
-use crate::project::{BuildError, Input, Project, ViewOptions};
+use crate::project::{Build, BuildError, Input, Project, ViewOptions};
 use crate::text::count;
 
 /// Who is driving the debugger.
@@ -82,6 +85,7 @@ pub struct Debugger {
     pub view_options: ViewOptions,
     pub peripherals: Peripherals,
     open_views: Vec<View>,
+    exam: Exam,
     /// `None` until something is loaded.
     loaded: Option<Result<Box<Session>, BuildError>>,
     /// Where breakpoints are kept from one run of tspim to the next.
@@ -106,6 +110,7 @@ impl Debugger {
             messages: Vec::new(),
             peripherals: Peripherals::default(),
             open_views: Vec::new(),
+            exam: Exam::default(),
             loaded: None,
             state_folder,
             is_cleared: false,
@@ -183,7 +188,7 @@ impl Debugger {
 
     /// Replaces the program with another, and brings back that one's breakpoints.
     pub fn open(&mut self, inputs: Vec<Input>) {
-        self.project.inputs = inputs;
+        (self.project.inputs, self.exam) = (inputs, Exam::default());
         self.stops.clear();
         self.restore_stops();
         if let Err(set_aside) = self.shown.restore(self.record(Shown::KIND)) {
@@ -206,12 +211,13 @@ impl Debugger {
     pub fn reload(&mut self) {
         self.is_cleared = false;
         self.rewind_input();
-        let config = self.view_options.config();
-        let built = self.project.build();
-        self.loaded =
-            Some(built.map(|build| {
-                Box::new(Session::new(build, self.frontend, &self.open_views, &config))
-            }));
+        let failure = self.exam.record(&self.project).unwrap_or_else(|error| {
+            self.warn(format!("{error}."));
+            None
+        });
+        let recorded = self.exam.recording().map(|recording| recording.build.clone());
+        let built = failure.map(Err).or(recorded.map(Ok)).unwrap_or_else(|| self.project.build());
+        self.loaded = Some(built.map(|build| Box::new(self.new_session(build))));
         self.messages.push(Message::Loaded);
         let given = self.given_views();
         if let Some(Ok(session)) = &self.loaded {
@@ -240,6 +246,52 @@ impl Debugger {
         }
         lost.into_iter().for_each(|text| self.warn(text));
         self.save_stops();
+    }
+
+    fn new_session(&self, build: Build) -> Session {
+        let config = self.view_options.config();
+        let mut session = Session::new(build, self.frontend, &self.open_views, &config);
+        self.exam.recording().into_iter().for_each(|recording| session.replay(recording));
+        session
+    }
+
+    pub fn exam(&self) -> &Exam {
+        &self.exam
+    }
+
+    /// Takes these tests in place of any beside the program, and opens one of them.
+    pub fn start_with_test(&mut self, tests: PathBuf, submission: Submission, name: &str) {
+        self.exam = Exam::of(tests, submission);
+        self.messages.clear();
+        self.open_test(Some(name));
+    }
+
+    /// Opens a test where it goes wrong, or with `None` the program itself again.
+    pub fn open_test(&mut self, name: Option<&str>) {
+        self.exam.choose(name);
+        self.reload();
+        let Some(failure) = self.exam.recording().map(|recording| recording.failure.clone()) else {
+            return;
+        };
+        match (failure, self.session_mut()) {
+            (Some(failure), Ok(session)) => session.go_to_failure(failure),
+            _ => self.remark("This test passes. You are at its start."),
+        }
+    }
+
+    /// Keeps the tests' verdicts up to date, and says whether there are new ones.
+    pub fn look_at_tests(&mut self) -> bool {
+        let files: Vec<_> = self.files().map(Path::to_owned).collect();
+        let is_new = self.exam.look(&self.project, files.into_iter());
+        match self.exam.verdicts().filter(|_| is_new) {
+            Some(Ok(marks)) if marks.error.is_none() => {
+                let (passed, all) = (marks.passed(), marks.marks.len());
+                self.remark(format!("Tests: {passed} of {all} pass. T lists them."));
+            }
+            Some(Err(error)) => self.warn(format!("{error}.")),
+            _ => {}
+        }
+        is_new
     }
 
     /// Sets a value. Done in the past, that starts a new future.
@@ -279,11 +331,11 @@ impl Debugger {
 
     /// Starts the run again from step 0, with fresh input.
     pub fn restart(&mut self) -> Result<(), DebugError> {
-        let (frontend, views, config) =
-            (self.frontend, self.open_views.clone(), self.view_options.config());
         self.rewind_input();
+        let build = self.session_mut()?.build.clone();
+        let fresh = self.new_session(build);
         let (session, stops) = self.parts()?;
-        *session = Session::new(session.build.clone(), frontend, &views, &config);
+        *session = fresh;
         stops.forget_run();
         Ok(())
     }

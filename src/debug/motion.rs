@@ -65,6 +65,8 @@ pub enum Pause {
     },
     Fault(Fault),
     Finding(Check),
+    /// Here the test that is open goes wrong.
+    Failure,
     Ended(Ending),
     /// Going backwards found nothing to stop at.
     Beginning,

@@ -9,9 +9,10 @@ use super::motion::{Motion, Then};
 use super::probe::Lookout;
 use super::timeline::Timeline;
 use super::{Console, Frontend, Message, Pause, Wanted};
-use crate::analysis::explain::Scene;
+use crate::analysis::explain::{Report, Scene};
 use crate::analysis::{Checker, Finding, Grade, Tracker, View, ViewConfig, Views};
 use crate::host::Host;
+use crate::lab::{Failure, Recorded, Recording};
 use crate::machine::{Edit, Ending, Event, Machine, Reply, Step};
 use crate::program::Program;
 use crate::project::Build;
@@ -27,6 +28,8 @@ pub struct Session {
     pub(super) checker: Checker,
     /// The latest mistake that paused the run.
     pub(super) finding: Option<Finding>,
+    /// Why the test that this is a run of has failed.
+    pub(super) failure: Option<Report>,
     pub(super) was_traced: bool,
     pub(super) waited_at: Option<Step>,
     /// The steps that jumps in time were made from.
@@ -77,12 +80,35 @@ impl Session {
             pause: Pause::Arrived,
             checker,
             finding: None,
+            failure: None,
             was_traced: false,
             waited_at: None,
             trail: Vec::new(),
             before_write: None,
             previous,
         }
+    }
+
+    /// Makes this the start of a test's run, all of which is then on record.
+    pub(super) fn replay(&mut self, recording: &Recording) {
+        (self.state.machine, self.state.tracker) =
+            (recording.machine.clone(), recording.tracker.clone());
+        self.timeline.history = History::new(self.state.clone());
+        for (step, event) in recording.events.iter().cloned() {
+            let entry = match event {
+                Recorded::Typed(reply) => Entry::Typed(reply),
+                Recorded::Answered(reply) => Entry::Reply(reply),
+                Recorded::Key(key) => Entry::Event(Event::Key(key)),
+            };
+            self.timeline.journal.record(step, entry);
+        }
+        self.timeline.journal.present = recording.last_step;
+        self.mark();
+    }
+
+    pub(super) fn go_to_failure(&mut self, failure: Failure) {
+        self.failure = Some(failure.report);
+        self.seek_to(failure.step, Then::Pause(Pause::Failure));
     }
 
     pub fn machine(&self) -> &Machine {

@@ -4,6 +4,7 @@ mod priority;
 mod quota;
 mod sandbox;
 mod saving;
+mod script;
 pub mod storage;
 
 use std::collections::VecDeque;
@@ -19,8 +20,9 @@ use std::time::{Duration, SystemTime};
 
 pub use priority::Priority;
 pub use quota::{NoRoom, Quota};
-pub use sandbox::{FileAccess, OpenError, Sandbox, folder_of};
+pub use sandbox::{FileAccess, OpenError, Sandbox, folder_of, is_same_file};
 pub use saving::save;
+pub use script::Script;
 
 use crate::limits;
 use crate::machine::{FileRequest, OpenMode, Reply, Request};

@@ -2,6 +2,7 @@
 
 use std::fs::{self, File};
 use std::io;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use cap_std::ambient_authority;
@@ -31,6 +32,8 @@ pub enum OpenError {
     Outside,
     #[error("it belongs to the simulator, not to the program")]
     Internal,
+    #[error("it is not part of the submission")]
+    Foreign,
     #[error(transparent)]
     NoRoom(#[from] NoRoom),
     #[error("{}", crate::text::reason(.0))]
@@ -48,13 +51,20 @@ pub struct Sandbox {
     access: FileAccess,
     folders: Vec<PathBuf>,
     quota: Quota,
+    /// A lab's tests, which are out of reach even if they lie in one of the folders.
+    tests: Option<PathBuf>,
 }
 
 impl Sandbox {
     /// `programs` are the files named on the command line.
     pub fn new<'a>(access: FileAccess, programs: impl IntoIterator<Item = &'a Path>) -> Self {
         let folders = programs.into_iter().map(folder_of).chain([Path::new(".")]);
-        Self { access, folders: folders.map(Path::to_owned).collect(), quota: Quota::default() }
+        Self {
+            access,
+            folders: folders.map(Path::to_owned).collect(),
+            quota: Quota::default(),
+            tests: None,
+        }
     }
 
     pub fn with_quota(self, quota: Quota) -> Self {
@@ -67,7 +77,22 @@ impl Sandbox {
 
     /// One folder, and not the working folder besides.
     pub fn only(folder: &Path) -> Self {
-        Self { access: FileAccess::Here, folders: vec![folder.to_owned()], quota: Quota::default() }
+        Self {
+            access: FileAccess::Here,
+            folders: vec![folder.to_owned()],
+            quota: Quota::default(),
+            tests: None,
+        }
+    }
+
+    /// A submission's folders, but for the tests that it is marked by.
+    pub fn fence(folders: Vec<PathBuf>, tests: &Path) -> Self {
+        Self {
+            access: FileAccess::Here,
+            folders,
+            quota: Quota::default(),
+            tests: Some(tests.into()),
+        }
     }
 
     /// The allowed folder that `path` leads into, and the way from there.
@@ -77,9 +102,13 @@ impl Sandbox {
         }
         let real = resolve(path)?;
         let mut folders = self.folders.iter().filter_map(|folder| folder.canonicalize().ok());
+        let outside = if self.tests.is_some() { OpenError::Foreign } else { OpenError::Outside };
         let root = match self.access {
+            _ if self.tests.as_ref().is_some_and(|tests| is_same_file(tests, &real)) => {
+                return Err(outside);
+            }
             FileAccess::Any => folder_of(&real).to_owned(),
-            _ => folders.find(|folder| real.starts_with(folder)).ok_or(OpenError::Outside)?,
+            _ => folders.find(|folder| real.starts_with(folder)).ok_or(outside)?,
         };
         let within = real.strip_prefix(&root).map_err(|_| OpenError::Outside)?.to_owned();
         Ok((root, within))
@@ -117,6 +146,12 @@ impl Sandbox {
 /// The folder that holds `path`, which for a bare name is the working folder.
 pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Whether two names lead to one file that exists, through links of any kind.
+pub fn is_same_file(one: &Path, other: &Path) -> bool {
+    let identity = |path: &Path| path.metadata().ok().map(|file| (file.dev(), file.ino()));
+    identity(one).is_some_and(|ours| identity(other) == Some(ours))
 }
 
 /// Where `path` really leads, even if nothing is there yet.

@@ -121,7 +121,7 @@ pub enum Stop {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ending {
     Exit(i32),
-    /// It returned from `main` with no start-up code to return to.
+    /// It returned, from `main` or a procedure under test, with no start-up code to return to.
     Returned,
     /// It ran past its last instruction.
     FellOff,

@@ -105,7 +105,7 @@ impl Machine {
             && self.cpu.address(Reg::Sp) == self.initial_stack_pointer();
         if self.fetch().is_some() {
             None
-        } else if returned_to_nowhere {
+        } else if returned_to_nowhere || self.program().finish == Some(pc) {
             Some(Ending::Returned)
         } else {
             // A skipped instruction after a last branch-likely leaves a gap of one word.
@@ -146,6 +146,12 @@ impl Machine {
             self.finish_loads();
             self.delays.loads = old;
         }
+    }
+
+    /// What a register will hold once any delayed load has arrived.
+    pub fn settled(&self, register: Register) -> u32 {
+        let load = self.delays.loads.iter().flatten().find(|(loaded, _)| *loaded == register);
+        load.map_or(self.register(register), |(_, value)| *value)
     }
 
     /// Lets delayed loads arrive now.

@@ -78,6 +78,8 @@ pub struct Program {
     pub start: Address,
     /// The program's first own instruction.
     pub entry: Address,
+    /// Where a procedure that is called from outside returns to, which ends the run.
+    pub finish: Option<Address>,
     pub handler: Handler,
     /// Instructions that name a label which was never defined, with that label.
     pub unresolved: BTreeMap<Address, String>,

@@ -7,13 +7,16 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use clap::error::{ContextKind, ErrorKind};
-use clap::{CommandFactory, Parser};
+use clap::{Args, CommandFactory, Parser};
 use toml::Value;
 
-use super::{BuildError, Options, ViewOptions};
+use super::{BuildError, MachineOptions, Options, ViewOptions};
 use crate::host::{FileAccess, Quota, Sandbox};
 use crate::program::TextEncoding;
 use crate::text;
+
+/// A trace would let the file overwrite any other beside it.
+const FLAGS_ONLY: [&str; 3] = ["no_config", "trace", "trace_format"];
 
 #[derive(Parser)]
 #[command(no_binary_name = true, disable_help_flag = true)]
@@ -28,6 +31,19 @@ impl Options {
         flags: impl IntoIterator<Item: Into<OsString> + Clone>,
     ) -> Result<Self, clap::Error> {
         Defaults::try_parse_from(flags).map(|defaults| defaults.options)
+    }
+
+    /// Reads one setting of the machine from another TOML file, given the text of its value.
+    pub fn setting(key: &str, value: &str) -> Result<Self, String> {
+        let value = value.parse().map_err(|_| format!("`{key}` must be given on one line"))?;
+        let options =
+            settings(&toml::Table::from_iter([(key.to_owned(), value)]), &Self::default())?;
+        let machine = MachineOptions::augment_args(clap::Command::new("machine"));
+        let name = key.replace('_', "-");
+        let is_machines = machine.get_arguments().any(|flag| flag.get_long() == Some(&name));
+        is_machines
+            .then_some(options)
+            .ok_or_else(|| format!("`{key}` is no setting of the machine"))
     }
 }
 
@@ -70,11 +86,16 @@ fn parse(text: &str, given: &Options) -> Result<Options, String> {
         let before = text.get(..error.span().map_or(0, |span| span.start)).unwrap_or_default();
         format!("line {}: {}", before.matches('\n').count() + 1, error.message())
     })?;
+    settings(&table, given)
+}
+
+fn settings(table: &toml::Table, given: &Options) -> Result<Options, String> {
     let command = Defaults::command();
-    let is_setting = |flag: &&clap::Arg| !flag.is_hide_set() && flag.get_id() != "no_config";
+    let is_setting =
+        |flag: &&clap::Arg| !flag.is_hide_set() && !FLAGS_ONLY.contains(&flag.get_id().as_str());
     let known = || command.get_arguments().filter(is_setting).filter_map(clap::Arg::get_long);
     let mut flags = Vec::new();
-    for (key, value) in &table {
+    for (key, value) in table {
         let key = key.replace('_', "-");
         if known().all(|name| name != key) {
             let hint = text::nearest(&key, known()).map(|name| format!("; did you mean `{name}`?"));

@@ -74,6 +74,8 @@ pub struct Project {
     pub is_only_checked: bool,
     /// Files out of bounds that the user has said may be included, by their real paths.
     pub allowed: Vec<PathBuf>,
+    /// Where the sources and what they include must lie, whatever `--files` says.
+    pub fence: Option<Rc<Sandbox>>,
     /// No instructions is no error, as more may be typed.
     pub may_be_empty: bool,
     /// Text to use instead of what is on disk, for files that are being edited.
@@ -209,6 +211,13 @@ impl Project {
         Some(file)
     }
 
+    fn read_source(&self, path: &Path) -> Result<Vec<u8>, BuildError> {
+        match &self.fence {
+            Some(fence) => fence.read(path).map_err(|error| unreadable(path, error)),
+            None => read(path),
+        }
+    }
+
     /// The flags, over the defaults in `tspim.toml`.
     pub fn options(&self) -> Result<Options, BuildError> {
         let defaults = match self.inputs.first().and_then(Input::path) {
@@ -228,7 +237,8 @@ impl Project {
             self.inputs.iter().filter_map(Input::path),
         )
         .with_quota(machine.quota());
-        let environment = Environment { project: self, options: machine, sandbox: &sandbox };
+        let reach = self.fence.as_deref().unwrap_or(&sandbox);
+        let environment = Environment { project: self, options: machine, sandbox: reach };
         let Assembly { program, choice, warnings, delayed_branches, is_compiled, refusal } =
             self.load(&environment, &options)?;
         let mut rules = choice.dialect.rules();
@@ -268,7 +278,7 @@ impl Project {
                 Input::Text { name, text } => SourceFile::new(name, Origin::Memory, text),
                 Input::File(path) => match self.unsaved_text(path) {
                     Some(file) => file,
-                    None => match read(path)? {
+                    None => match self.read_source(path)? {
                         bytes if elf::is_elf(&bytes) => {
                             return self.executable(path, &bytes, machine);
                         }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use clap::{Args, ValueEnum};
 
 use super::opposites::Opposites;
-use crate::analysis::{BranchStage, CacheConfig, Grade, Prediction, Size, TableSize};
+use crate::analysis::{BranchStage, CacheConfig, Grade, Prediction, Size, TableSize, TraceFormat};
 use crate::dialect::{Dialect, Layout, MemoryConfiguration};
 use crate::host::{FileAccess, Quota};
 use crate::isa::Endian;
@@ -101,6 +101,12 @@ pub struct RunOptions {
     /// Print the profile, cache and pipeline figures on standard error
     #[arg(long)]
     pub stats: bool,
+    /// Write each instruction that runs, with what it wrote, to this file
+    #[arg(long, value_name = "FILE")]
+    pub trace: Option<PathBuf>,
+    /// The form of the trace [default: full]
+    #[arg(long, value_name = "FORMAT", requires = "trace")]
+    pub trace_format: Option<TraceFormat>,
     /// The report was named in `tspim.toml`, so it may replace nothing but an earlier one.
     #[arg(skip)]
     pub report_is_untrusted: bool,

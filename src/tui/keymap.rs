@@ -8,7 +8,7 @@ use crossterm::event::{KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 pub enum Verb {
     Step, StepMany, Next, Out, Run, RunToCursor, Animate, Faster, Slower, Pause, Again,
     Back, Reverse, GoToStep, Why, Return, Retype,
-    Breakpoint, Watch, Stops, SilenceCheck,
+    Breakpoint, Watch, Stops, Tests, SilenceCheck,
     NextPane, PreviousPane, NextTab, Up, Down, Left, Right, PageUp, PageDown, Top, Bottom, Recentre,
     Choose, Format, Shape, Pin, History, Follow, ComeBack, Zoom, Shrink, Grow, GoTo, Search, SearchAgain, Listing, Inspect, Views, Picture, Log,
     Load, Reinitialize, Edit, ExternalEditor, Dialect, Options, Command, Mouse, Redraw, Suspend, Close, Help, Quit,
@@ -112,6 +112,7 @@ pub static BINDINGS: &[Binding] = bindings! {
     }
     Debugger "The program" {
         ["l"] Load "load" "Load a file or an example";
+        ["T"] Tests "tests" "List the lab's tests, and open one where it goes wrong";
         ["R"] Reinitialize "reinit" "Reinitialize: reload and reset, keeping breakpoints";
         ["e"] Edit "edit" "Edit the source here";
         ["E"] ExternalEditor "$EDITOR" "Edit the source in $VISUAL or $EDITOR";

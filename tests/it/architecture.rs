@@ -5,12 +5,13 @@ use std::path::Path;
 use crate::support::{files_in, project};
 
 /// From the bottom up: a module may use only those in earlier layers.
-const LAYERS: [&[&str]; 10] = [
+const LAYERS: [&[&str]; 11] = [
     &["dialect", "isa", "limits", "text"],
     &["program"],
     &["asm", "machine"],
     &["analysis", "host"],
     &["project"],
+    &["lab"],
     &["debug"],
     &["assist"],
     &["lsp", "tui"],

@@ -9,6 +9,7 @@ mod editing;
 mod elf;
 mod files;
 mod games;
+mod lab;
 mod language_server;
 mod limits;
 mod manual;

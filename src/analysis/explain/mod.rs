@@ -9,6 +9,7 @@ mod usage;
 pub use usage::Usage;
 
 use super::Tracker;
+use super::values::Value;
 use crate::isa::{Address, Instruction, Reg, Register, Width};
 use crate::machine::Machine;
 use crate::program::{DataKind, Program};
@@ -29,16 +30,16 @@ pub struct Report {
 }
 
 impl Report {
-    pub(super) fn new(title: impl Into<String>) -> Self {
+    pub fn new(title: impl Into<String>) -> Self {
         Self { title: title.into(), ..Self::default() }
     }
 
-    pub(super) fn detail(mut self, detail: impl Into<Option<String>>) -> Self {
+    pub fn detail(mut self, detail: impl Into<Option<String>>) -> Self {
         self.details.extend(detail.into());
         self
     }
 
-    pub(super) fn fix(self, fix: impl Into<String>) -> Self {
+    pub fn fix(self, fix: impl Into<String>) -> Self {
         Self { fix: Some(fix.into()), ..self }
     }
 
@@ -151,10 +152,14 @@ impl Scene<'_> {
         match self.producer(reg).filter(|it| !self.program().is_system_code(it.address)) {
             _ if matches!(reg, Reg::Zero | Reg::At) => None,
             Some(producer) => Some(format!("{reg} was set at {}.", self.line(producer.address))),
-            None => self
-                .tracker
-                .filter(|_| !matches!(reg, Reg::Sp | Reg::Gp))
-                .map(|_| format!("The program never gave {reg} a value.")),
+            None if matches!(reg, Reg::Sp | Reg::Gp) => None,
+            None => {
+                let is_unset = matches!(self.tracker?.values().of(reg), Value::Unset(_));
+                Some(match self.program().finish.is_some() && !is_unset {
+                    true => format!("The test gave {reg} that value."),
+                    false => format!("The program never gave {reg} a value."),
+                })
+            }
         }
     }
 }

@@ -250,6 +250,13 @@ impl Values {
         }
     }
 
+    pub(super) fn given(&mut self, edit: Edit, value: Value) {
+        match edit {
+            Edit::Register(register, _) => self.set(register, value, NOBODY),
+            Edit::Memory(address, ..) => self.store(address, value, NOBODY),
+        }
+    }
+
     pub(super) fn cost_beyond(&self, other: &Self) -> usize {
         self.memory.cost_beyond(&other.memory)
             + self.heap.cost_beyond(&other.heap)

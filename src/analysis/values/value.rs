@@ -99,7 +99,7 @@ impl Slot {
     pub(super) const COUNT: usize = 32 + 32 + 3;
 
     #[inline(always)]
-    pub(super) const fn of(register: Register) -> Self {
+    pub const fn of(register: Register) -> Self {
         Self(match register {
             Register::Cpu(reg) => reg.number(),
             Register::Fpu(reg) => 32 + reg.number(),

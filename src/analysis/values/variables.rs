@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
 
-use super::{MentionId, Value};
+use super::{MentionId, NOBODY, Value};
 use crate::isa::Address;
 use crate::machine::Span;
 use crate::program::{DataKind, Declaration, Program, Symbol};
@@ -70,6 +70,10 @@ impl Variables {
     pub fn new(program: &Program) -> Self {
         let mut variables = Self { all: declared(program), ..Self::default() };
         let reaches = variables.reaches(program);
+        // The first mentions, one for each variable, are for pointers that come from outside.
+        let outside =
+            |(variable, reach): (usize, &Span)| Mention { at: NOBODY, variable, reach: *reach };
+        variables.mentions.extend(reaches.iter().enumerate().map(outside));
         for (at, reference) in &program.references {
             let is_text = |symbol: &Symbol| symbol.segment.is_text();
             let value = match variables.index_at(reference.address) {
@@ -124,6 +128,12 @@ impl Variables {
         self.all[..after].last().filter(|variable| address < variable.end())
     }
 
+    /// What a word is that holds this address, though no instruction has named it.
+    pub fn pointer_to(&self, address: Address) -> Value {
+        let index = self.containing(address).and_then(|own| self.index_at(own.span.start));
+        index.map_or(Value::Unknown, |index| Value::Variable(MentionId(index as u32)))
+    }
+
     pub fn of(&self, mention: MentionId) -> &Variable {
         &self.all[self.mentions[mention.0 as usize].variable]
     }
@@ -148,7 +158,10 @@ impl Variables {
 fn declared(program: &Program) -> Vec<Variable> {
     let named: HashSet<Address> =
         program.references.values().map(|reference| reference.address).collect();
-    let is_own = |symbol: &&Symbol| !symbol.segment.is_text() && symbol.location.is_some();
+    // A label with no line but with a type is a lab test's.
+    let is_own = |symbol: &&Symbol| {
+        !symbol.segment.is_text() && (symbol.location.is_some() || symbol.data != DataKind::Unknown)
+    };
     let symbols: Vec<&Symbol> = program.symbols.iter().filter(is_own).collect();
     let owners = symbols.chunk_by(|a, b| a.address == b.address).filter_map(<[_]>::last);
     let variables = owners.map(|symbol| {

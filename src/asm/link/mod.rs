@@ -41,6 +41,7 @@ pub fn link(
         endian: setting.options.endian,
         start,
         entry,
+        finish: None,
         handler: object.handler,
         unresolved: BTreeMap::new(),
         far_branches: relocated.far_branches,

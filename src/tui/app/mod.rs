@@ -166,7 +166,8 @@ impl App {
     /// Does what is due, and says whether the screen may have changed.
     pub fn tick(&mut self, now: Instant) -> bool {
         self.now = now;
-        let mut changed = self.drive(driver::SLICE) | self.files().tick();
+        let mut changed =
+            self.drive(driver::SLICE) | self.files().tick() | self.debugger.look_at_tests();
         if let Some(path) = self.watcher.take_deleted() {
             self.messages.warn(format!("{} is no longer on disk.", path.display()));
             changed = true;
@@ -184,7 +185,8 @@ impl App {
     pub fn next_tick(&self) -> Instant {
         let editor = self.modes.editor().and_then(Editor::next_tick);
         let driver = is_running(&self.debugger).then_some(self.driver.wake_at(&self.debugger));
-        editor.into_iter().chain(driver).fold(self.watcher.next_look(), Instant::min)
+        let tests = self.debugger.exam().next_look();
+        editor.into_iter().chain(tests).chain(driver).fold(self.watcher.next_look(), Instant::min)
     }
 
     /// Writes unsaved text where the next start will find it.

@@ -6,7 +6,7 @@ use crate::isa::Address;
 use crate::tui::action::{Action, Editing, Question, Request, Running};
 use crate::tui::keymap::Verb;
 use crate::tui::panes::{Messages, ReportBox};
-use crate::tui::popups::{FormBox, List, Page, Picker, StopList, menus};
+use crate::tui::popups::{FormBox, List, Page, Picker, StopList, TestList, menus};
 use crate::tui::scene::Facts;
 
 pub fn answer(
@@ -53,6 +53,7 @@ pub fn answer(
 
         Verb::Breakpoint => at_cursor(&|address, _| switch_breakpoint(address, by_line)),
         Verb::Watch => selected.map_or(Action::ask(Question::Watch), switch_watch),
+        Verb::Tests => Action::open(TestList::default()),
         Verb::Stops => Action::open(StopList::default()),
         Verb::SilenceCheck => silence_check(debugger),
 

@@ -12,11 +12,15 @@ use crate::tui::theme;
 use crate::tui::widgets::canvas::{Canvas, span, wrap};
 use crate::tui::widgets::{Hint, hints};
 
+const MOST_DIFF_ROWS: usize = 6;
+
 pub struct ReportBox {
     report: Report,
     position: String,
     /// What going on would do, for a fault.
     disposition: Option<Disposition>,
+    /// It is a lab test's, whose details may be the lines of a diff.
+    is_failure: bool,
 }
 
 impl ReportBox {
@@ -27,7 +31,8 @@ impl ReportBox {
             Pause::Fault(fault) => Some(session.machine().disposition(fault)),
             _ => None,
         };
-        Some(Self { position: session.short_position(report.at), report, disposition })
+        let is_failure = session.pause() == Pause::Failure;
+        Some(Self { position: session.short_position(report.at), report, disposition, is_failure })
     }
 
     pub fn at(&self) -> Address {
@@ -49,7 +54,8 @@ impl ReportBox {
             self.culprit().map(|_| (Why, "")),
             can_go_on.then_some((Run, "carry on")),
             (!can_go_on && session.has_typed_input()).then_some((Retype, "")),
-            self.disposition.is_none().then_some((SilenceCheck, "")),
+            (self.disposition.is_none() && !self.is_failure).then_some((SilenceCheck, "")),
+            self.is_failure.then_some((Tests, "")),
         ];
         own.into_iter().flatten().chain(hints(&[Back, Edit, Close, Reinitialize])).collect()
     }
@@ -66,6 +72,12 @@ impl ReportBox {
             .map(|register| format!("Press y to go to where {register} got this value."));
         let handler = (self.disposition == Some(Disposition::Handled))
             .then(|| "Going on enters your handler.".to_owned());
+        if self.is_failure && report.details.iter().any(|line| line.starts_with(['-', '+'])) {
+            let rows =
+                report.details.iter().take(MOST_DIFF_ROWS).map(|line| (line.clone(), theme::PLAIN));
+            let title = wrap(&report.title, width).into_iter().map(|line| (line, theme::STRONG));
+            return title.chain(rows).collect();
+        }
         let parts = [
             (Some(report.title.clone()), theme::STRONG),
             (Some(report.details.join(" ")).filter(|it| !it.is_empty()), theme::PLAIN),
@@ -80,6 +92,7 @@ impl ReportBox {
 
     pub fn draw(&self, mut canvas: Canvas<'_>) {
         let kind = match self.disposition {
+            None if self.is_failure => "The test fails",
             None => "Likely mistake",
             Some(disposition) if disposition.ends_the_run() => "Fault",
             Some(_) => "Exception",

@@ -4,6 +4,7 @@
 mod dialog;
 mod form;
 mod help;
+mod lab_tests;
 mod list;
 mod menu;
 pub mod menus;
@@ -17,6 +18,7 @@ use ratatui::layout::Rect;
 pub use dialog::Dialog;
 pub use form::FormBox;
 pub use help::Help;
+pub use lab_tests::TestList;
 pub use list::List;
 pub use menu::Menu;
 pub use page::Page;

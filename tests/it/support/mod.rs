@@ -9,7 +9,7 @@ mod wire;
 use std::path::{Path, PathBuf};
 
 pub use client::Client;
-pub use folder::Folder;
+pub use folder::{Folder, Ran};
 pub use terminal::Terminal;
 
 /// A file or folder of this project.

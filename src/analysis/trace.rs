@@ -1,0 +1,99 @@
+//! A line of text for each instruction that runs, with what it wrote.
+
+use std::fmt::Write;
+
+use super::Witness;
+use crate::isa::{Class, Instruction, Notation, Op, Reg, Register, Width};
+use crate::machine::{Footprint, Machine, Retired, Span};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum TraceFormat {
+    /// Every instruction, with its step, its line and what it wrote
+    #[default]
+    Full,
+    /// Only writes, in the form that processor courses compare with
+    Writes,
+}
+
+pub struct Trace {
+    format: TraceFormat,
+    text: String,
+}
+
+impl Trace {
+    pub fn new(format: TraceFormat) -> Self {
+        Self { format, text: String::new() }
+    }
+
+    /// The lines since this was last asked.
+    pub fn take(&mut self) -> String {
+        std::mem::take(&mut self.text)
+    }
+
+    /// Adds to the current instruction's line, or in the other format makes a line of its own.
+    fn add(&mut self, machine: &Machine, place: std::fmt::Arguments<'_>, value: u32) {
+        _ = match self.format {
+            TraceFormat::Full => {
+                self.text.pop();
+                writeln!(self.text, "\t{place} <= {value:08x}")
+            }
+            TraceFormat::Writes => {
+                writeln!(self.text, "@{:08x}: {place} <= {value:08x}", machine.pc().0)
+            }
+        };
+    }
+
+    fn wrote(
+        &mut self,
+        machine: &Machine,
+        registers: impl Iterator<Item = Register>,
+        memory: Span,
+    ) {
+        for register in registers.filter(|register| *register != Register::Cpu(Reg::Zero)) {
+            let value = machine.settled(register);
+            match (self.format, register) {
+                (TraceFormat::Full, _) => self.add(machine, format_args!("{register}"), value),
+                (_, Register::Cpu(reg)) => {
+                    self.add(machine, format_args!("${:2}", reg.number()), value)
+                }
+                _ => {}
+            }
+        }
+        for word in memory.words() {
+            let value = machine.peek(word, Width::Word).unwrap_or_default();
+            self.add(machine, format_args!("*{:08x}", word.0), value);
+        }
+    }
+}
+
+/// Whether it is a conditional move that has not taken place.
+fn is_idle(instruction: &Instruction, machine: &Machine) -> bool {
+    let (cpu, Instruction { op, rd, rs, rt, .. }) = (machine.cpu(), *instruction);
+    matches!(op, Op::Movn | Op::Movz | Op::Movt | Op::Movf) && cpu[rd] != cpu[rs]
+        || matches!(op, Op::Movn | Op::Movz) && rd != rt && (cpu[rt] == 0) == (op == Op::Movn)
+}
+
+impl Witness for Trace {
+    fn retired(&mut self, machine: &Machine, retired: Retired<'_>) {
+        let (instruction, program) = (retired.instruction, machine.program());
+        if self.format == TraceFormat::Full {
+            let text =
+                instruction.disassemble(Notation::Source, |target| program.symbols.label(target));
+            let (step, Instruction { address, word, .. }) = (machine.steps().0, *instruction);
+            let line = program.location(address).map(|at| program.sources.position(at));
+            let line = crate::text::one_line(&line.unwrap_or_default());
+            _ = writeln!(self.text, "{step}\t{:08x}\t{word:08x}\t{line}\t{text}", address.0);
+        }
+        if !is_idle(instruction, machine) {
+            self.wrote(
+                machine,
+                instruction.writes(),
+                retired.span(Class::Store).unwrap_or_default(),
+            );
+        }
+    }
+
+    fn serviced(&mut self, machine: &Machine, footprint: &Footprint) {
+        self.wrote(machine, footprint.results.into_iter().flatten(), footprint.written);
+    }
+}

@@ -1,0 +1,113 @@
+//! Results for a program to read. Fields may be added, never changed.
+
+use std::time::Duration;
+
+use serde_json::{Value, json};
+
+use crate::lab::{Mark, Marks, Verdict};
+use crate::text::harmless;
+
+const VERSION: u32 = 1;
+
+fn status(mark: &Mark) -> &'static str {
+    if mark.has_passed() { "passed" } else { "failed" }
+}
+
+/// Why it failed, in a line and in full.
+fn reason(mark: &Mark) -> (&str, &str) {
+    match &mark.verdict {
+        Verdict::Passed => ("", ""),
+        Verdict::Failed { summary, explanation } => (summary, explanation),
+    }
+}
+
+/// A whole number is written without a point.
+fn points(points: f64) -> Value {
+    if points.fract() == 0.0 { json!(points as u64) } else { json!(points) }
+}
+
+fn test(mark: &Mark) -> Value {
+    json!({
+        "name": mark.name,
+        "status": status(mark),
+        "score": points(mark.score()),
+        "max_score": points(mark.points),
+        "output": reason(mark).1,
+    })
+}
+
+pub fn json(marks: &Marks) -> String {
+    let tests = marks.marks.iter().map(|mark| {
+        let mut test = test(mark);
+        (test["hidden"], test["message"]) = (mark.is_hidden.into(), reason(mark).0.into());
+        test
+    });
+    let unrun = marks.unrun.iter().map(|(file, lines)| json!({ "file": file, "lines": lines }));
+    let results = json!({
+        "version": VERSION,
+        "error": marks.error.as_ref().map(|error| &error.text),
+        "passed": marks.passed(),
+        "failed": marks.failed(),
+        "score": points(marks.score()),
+        "max_score": points(marks.max_score()),
+        "tests": tests.collect::<Value>(),
+        "not_run": unrun.collect::<Value>(),
+    });
+    format!("{results:#}\n")
+}
+
+/// Students see this, so it leaves out the lines that ran, which would tell of hidden tests.
+pub fn gradescope(marks: &Marks, time: Duration) -> String {
+    let tests = marks.marks.iter().map(|mark| {
+        let mut test = test(mark);
+        test["visibility"] = if mark.is_hidden { "hidden" } else { "visible" }.into();
+        test["output_format"] = "text".into();
+        test
+    });
+    let results = json!({
+        "score": points(marks.score()),
+        "execution_time": time.as_secs(),
+        "output": marks.error.as_ref().map_or("", |error| &error.text),
+        "output_format": "text",
+        "tests": tests.collect::<Value>(),
+    });
+    format!("{results:#}\n")
+}
+
+pub fn junit(marks: &Marks) -> String {
+    // A program that did not assemble has errors, in JUnit's words, and not failures.
+    let (element, failures, errors) = match marks.error {
+        Some(_) => ("error", 0, marks.failed()),
+        None => ("failure", marks.failed(), 0),
+    };
+    let counts = format!(
+        r#"name="tspim" tests="{}" failures="{failures}" errors="{errors}""#,
+        marks.marks.len()
+    );
+    let mut xml = format!(
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {counts}>\n  <testsuite {counts}>\n"
+    );
+    for mark in &marks.marks {
+        xml += &format!(r#"    <testcase classname="tspim" name="{}""#, escaped(&mark.name));
+        xml += &match (mark.has_passed(), reason(mark)) {
+            (true, _) => "/>\n".into(),
+            (false, (summary, text)) => {
+                let (summary, text) = (escaped(summary), escaped(text));
+                format!(
+                    ">\n      <{element} message=\"{summary}\">{text}</{element}>\n    </testcase>\n"
+                )
+            }
+        };
+    }
+    if let Some(error) = &marks.error {
+        xml += &format!("    <system-err>{}</system-err>\n", escaped(&error.text));
+    }
+    xml + "  </testsuite>\n</testsuites>\n"
+}
+
+/// XML has no way to hold most control characters, nor the last two code points of the plane.
+fn escaped(text: &str) -> String {
+    let entities = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;")];
+    let text = harmless(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
+    entities.into_iter().fold(text, |text, (special, entity)| text.replace(special, entity))
+}

@@ -1,0 +1,55 @@
+//! Keeping `--trace`'s lines in a file, within the limit on bytes.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::Path;
+
+use rustix::io::Errno;
+
+use super::run::Limit;
+use super::stdio::Halt;
+use crate::analysis::Trace;
+use crate::host::NoRoom;
+use crate::project::Build;
+
+pub struct TraceFile {
+    pub trace: Trace,
+    file: File,
+    allowed: u64,
+    written: u64,
+}
+
+impl TraceFile {
+    /// Steps between writes to the file.
+    pub const SLICE: u64 = 1 << 12;
+
+    pub fn create(path: &Path, build: &Build) -> io::Result<Self> {
+        let sources = build.program.sources.iter().filter_map(|(_, source)| source.path());
+        if sources.into_iter().any(|source| crate::host::is_same_file(source, path)) {
+            return Err(io::Error::other("it is the program's source"));
+        }
+        let trace = Trace::new(build.options.run.trace_format.unwrap_or_default());
+        Ok(Self {
+            trace,
+            file: File::create(path)?,
+            allowed: build.sandbox.quota().bytes,
+            written: 0,
+        })
+    }
+
+    /// Writes the whole lines that there is room for.
+    pub fn flush(&mut self) -> Result<(), Halt> {
+        let text = self.trace.take();
+        let room =
+            &text.as_bytes()[..(self.allowed - self.written).min(text.len() as u64) as usize];
+        let lines = &room[..room.iter().rposition(|byte| *byte == b'\n').map_or(0, |end| end + 1)];
+        self.written += lines.len() as u64;
+        let lack = |lack| Halt::Limit(Limit::Room(lack));
+        match self.file.write_all(lines) {
+            Ok(()) if lines.len() < text.len() => Err(lack(NoRoom::Bytes(self.allowed))),
+            Ok(()) => Ok(()),
+            Err(error) => Err(NoRoom::behind(&error)
+                .map_or(Halt::Failed(Errno::from_io_error(&error).unwrap_or(Errno::IO)), lack)),
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! What `tests.toml` says. It is a stored format, so keys may be added and never changed.
+
+mod data;
+mod node;
+mod read;
+mod rules;
+
+use std::path::{Path, PathBuf};
+
+pub use data::{Binding, Data, Place, Term};
+pub use node::FormError;
+pub use rules::{Licence, Rules};
+
+use crate::host::folder_of;
+use crate::project::MachineOptions;
+
+#[derive(Clone, Debug)]
+pub struct Lab {
+    /// The file that it was read from.
+    pub path: PathBuf,
+    /// The names of a submission's files, within its folder.
+    pub files: Vec<PathBuf>,
+    pub driver: Option<Driver>,
+    pub machine: MachineOptions,
+    pub tests: Vec<Test>,
+}
+
+/// The lab's own source, which is linked before the submission's.
+#[derive(Clone, Debug)]
+pub struct Driver {
+    pub name: String,
+    pub text: String,
+}
+
+#[derive(Clone, Debug)]
+pub struct Test {
+    pub name: String,
+    pub points: f64,
+    pub is_hidden: bool,
+    /// The label of a procedure. Without one, the whole program runs.
+    pub call: Option<String>,
+    pub given: Given,
+    pub expected: Expected,
+    pub rules: Rules,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Given {
+    pub data: Vec<(String, Data)>,
+    pub values: Vec<Binding>,
+    /// The words from `$sp` upwards.
+    pub stack: Vec<Term>,
+    pub input: Vec<u8>,
+    pub arguments: Vec<String>,
+    pub files: Vec<(String, Vec<u8>)>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Expected {
+    pub values: Vec<Binding>,
+    pub output: Option<Vec<u8>>,
+    pub files: Vec<(String, Vec<u8>)>,
+    pub status: Option<i32>,
+}
+
+impl Lab {
+    pub const FILE_NAME: &str = "tests.toml";
+
+    pub fn read(path: &Path) -> Result<Self, FormError> {
+        read::lab(path)
+    }
+
+    pub fn folder(&self) -> &Path {
+        folder_of(&self.path)
+    }
+
+    pub fn test(&self, name: &str) -> Option<&Test> {
+        self.tests.iter().find(|test| test.name == name)
+    }
+}
+
+impl Test {
+    /// What it does, as a student would write it down: the call, and then what that is given.
+    pub fn describe(&self) -> Vec<String> {
+        let Given { data, values, stack, input, arguments, files } = &self.given;
+        let (registers, variables): (Vec<_>, Vec<_>) =
+            values.iter().partition(|binding| matches!(binding.place, Place::Register(_)));
+        let mut passed: Vec<String> = registers.iter().map(ToString::to_string).collect();
+        passed.extend((0..).step_by(4).zip(stack).map(|(at, term)| format!("{at}($sp) = {term}")));
+        let mut lines = vec![match &self.call {
+            Some(label) => format!("call {label}({})", passed.join(", ")),
+            None if arguments.is_empty() => "run the program".into(),
+            None => format!("run the program with the arguments {arguments:?}"),
+        }];
+        let unpassed = passed.into_iter().filter(|_| self.call.is_none());
+        let data = data.iter().map(|(name, data)| format!("{name} = {data}"));
+        let input = (!input.is_empty()).then(|| format!("the input {}", data::quoted(input)));
+        let files = files.iter().map(|(name, bytes)| format!("{name} = {}", data::quoted(bytes)));
+        let variables = variables.iter().map(ToString::to_string);
+        let given = unpassed.chain(data).chain(variables).chain(input).chain(files);
+        lines.extend(given.map(|text| format!("with {text}")));
+        lines
+    }
+}

@@ -1,0 +1,131 @@
+//! A TOML value that knows its key and its line, so that a complaint about it can say where.
+
+use std::path::{Path, PathBuf};
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use crate::text;
+
+/// Why the tests cannot be read.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{}{}: {reason}", .path.display(), .line.map(|line| format!(":{line}")).unwrap_or_default())]
+pub struct FormError {
+    pub path: PathBuf,
+    pub line: Option<usize>,
+    pub reason: String,
+}
+
+pub type Result<T> = std::result::Result<T, FormError>;
+
+#[derive(Clone, Copy)]
+pub struct Document<'a> {
+    pub path: &'a Path,
+    pub text: &'a str,
+}
+
+impl<'a> Document<'a> {
+    pub fn error(self, offset: usize, reason: impl Into<String>) -> FormError {
+        let before = self.text.as_bytes().iter().take(offset);
+        let line = before.filter(|byte| **byte == b'\n').count() + 1;
+        FormError { path: self.path.into(), line: Some(line), reason: reason.into() }
+    }
+
+    pub fn parse(self) -> Result<Spanned<DeValue<'a>>> {
+        let table = DeTable::parse(self.text).map_err(|error| {
+            self.error(error.span().map_or(0, |span| span.start), error.message())
+        })?;
+        Ok(Spanned::new(table.span(), DeValue::Table(table.into_inner())))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Node<'a> {
+    pub document: Document<'a>,
+    pub key: &'a str,
+    pub value: &'a Spanned<DeValue<'a>>,
+}
+
+impl<'a> Node<'a> {
+    pub fn error(self, reason: impl Into<String>) -> FormError {
+        self.document.error(self.value.span().start, reason)
+    }
+
+    pub fn must_be(self, what: &str) -> FormError {
+        self.error(format!("`{}` must be {what}", self.key))
+    }
+
+    /// The value as it was written.
+    pub fn text(self) -> &'a str {
+        self.document.text.get(self.value.span()).unwrap_or_default()
+    }
+
+    pub fn is_table(self) -> bool {
+        self.value.get_ref().is_table()
+    }
+
+    pub fn is_list(self) -> bool {
+        self.value.get_ref().is_array()
+    }
+
+    pub fn string(self) -> Result<&'a str> {
+        self.value.get_ref().as_str().ok_or_else(|| self.must_be("a string"))
+    }
+
+    pub fn boolean(self) -> Result<bool> {
+        self.value.get_ref().as_bool().ok_or_else(|| self.must_be("true or false"))
+    }
+
+    pub fn integer(self) -> Result<i64> {
+        let digits = self.value.get_ref().as_integer();
+        let value = digits.and_then(|text| i64::from_str_radix(text.as_str(), text.radix()).ok());
+        value.ok_or_else(|| self.must_be("a whole number"))
+    }
+
+    pub fn count(self) -> Result<u64> {
+        self.integer()?.try_into().map_err(|_| self.must_be("0 or more"))
+    }
+
+    pub fn number(self) -> Result<f64> {
+        let float = self.value.get_ref().as_float().and_then(|text| text.as_str().parse().ok());
+        let whole = || self.integer().ok().map(|whole| whole as f64);
+        float.or_else(whole).ok_or_else(|| self.must_be("a number"))
+    }
+
+    /// A number from 0 to a million.
+    pub fn amount(self) -> Result<f64> {
+        let amount = Some(self.number()?).filter(|amount| (0.0..=1e6).contains(amount));
+        amount.ok_or_else(|| self.must_be("from 0 to 1000000"))
+    }
+
+    /// The items of a list. Anything else counts as a list of one.
+    pub fn items(self) -> Vec<Self> {
+        match self.value.get_ref().as_array() {
+            Some(list) => list.iter().map(|value| Self { value, ..self }).collect(),
+            None => vec![self],
+        }
+    }
+
+    /// The entries of a table, in the order in which they were written.
+    pub fn entries(self) -> Result<Vec<Self>> {
+        let table = self.value.get_ref().as_table().ok_or_else(|| self.must_be("a table"))?;
+        let mut entries: Vec<_> =
+            table.iter().map(|(key, value)| Self { key: key.get_ref(), value, ..self }).collect();
+        entries.sort_by_key(|entry| entry.value.span().start);
+        Ok(entries)
+    }
+
+    /// The complaint about a key that is none of `known`.
+    pub fn unknown<'k>(self, known: impl IntoIterator<Item = &'k str>) -> FormError {
+        let known: Vec<&str> = known.into_iter().collect();
+        let shares_start = |name: &&str| {
+            self.key.len() > 2 && (name.starts_with(self.key) || self.key.starts_with(name))
+        };
+        let meant = text::nearest(self.key, known.iter().copied())
+            .or_else(|| known.iter().copied().find(shares_start));
+        self.error(match meant {
+            Some(name) => format!("there is no key `{}`; did you mean `{name}`?", self.key),
+            None => format!("there is no key `{}` here, only {}", self.key, known.join(", ")),
+        })
+    }
+}

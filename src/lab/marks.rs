@@ -1,0 +1,143 @@
+//! What a submission has earned.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::trial::{self, Coverage};
+use super::{Lab, Submission, Test};
+use crate::program::{Origin, Program};
+use crate::text;
+
+/// It holds only text and numbers, so it can be made in one thread and shown in another.
+#[derive(Clone, Debug, Default)]
+pub struct Marks {
+    pub marks: Vec<Mark>,
+    /// Why the program could not be tested at all.
+    pub error: Option<BuildFailure>,
+    /// For each file of the submission, the lines that no test ran, as "3-5, 9".
+    pub unrun: Vec<(String, String)>,
+}
+
+#[derive(Clone, Debug)]
+pub struct BuildFailure {
+    pub summary: String,
+    pub text: String,
+}
+
+#[derive(Clone, Debug)]
+pub struct Mark {
+    pub name: String,
+    pub points: f64,
+    pub is_hidden: bool,
+    pub verdict: Verdict,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Verdict {
+    Passed,
+    /// Both are empty for a hidden test, of which nothing more may be known.
+    Failed {
+        summary: String,
+        explanation: String,
+    },
+}
+
+impl Mark {
+    pub fn has_passed(&self) -> bool {
+        self.verdict == Verdict::Passed
+    }
+
+    pub fn score(&self) -> f64 {
+        if self.has_passed() { self.points } else { 0.0 }
+    }
+
+    fn new(test: &Test, verdict: Verdict) -> Self {
+        let verdict = match verdict {
+            Verdict::Failed { .. } if test.is_hidden => {
+                Verdict::Failed { summary: String::new(), explanation: String::new() }
+            }
+            verdict => verdict,
+        };
+        Self { name: test.name.clone(), points: test.points, is_hidden: test.is_hidden, verdict }
+    }
+}
+
+impl Marks {
+    /// Runs every test, each on a fresh machine. Once `is_wanted` says no, the rest are left out.
+    pub fn of(submission: &Submission, lab: &Lab, is_wanted: impl Fn() -> bool) -> Self {
+        let build = match submission.build(lab) {
+            Ok(build) => build,
+            Err(error) => return Self::unmarked(lab, error.first_line(), error.render()),
+        };
+        let mut coverage = Coverage::default();
+        let marks = lab.tests.iter().take_while(|_| is_wanted()).map(|test| {
+            let (summary, lines) = match trial::run(&build, test, &mut coverage) {
+                Ok(faults) if faults.is_empty() => return Mark::new(test, Verdict::Passed),
+                Ok(faults) => (
+                    faults[0].summary.clone(),
+                    faults.into_iter().map(|fault| fault.text).collect(),
+                ),
+                Err(error) => (error.to_string(), vec![format!("{error}\n")]),
+            };
+            let call: String = test.describe().into_iter().map(|line| line + "\n").collect();
+            let explanation = text::harmless(&(call + &lines.concat())).into_owned();
+            Mark::new(test, Verdict::Failed { summary: text::one_line(&summary), explanation })
+        });
+        Self { marks: marks.collect(), error: None, unrun: unrun(&build.program, &coverage) }
+    }
+
+    /// Every test has failed, as none could be run.
+    pub fn unmarked(lab: &Lab, summary: String, text: String) -> Self {
+        let reason = "the program was not run";
+        let failed = Verdict::Failed { summary: reason.into(), explanation: format!("{reason}\n") };
+        let marks = lab.tests.iter().map(|test| Mark::new(test, failed.clone())).collect();
+        let (summary, text) = (text::one_line(&summary), text::harmless(&text).into_owned());
+        Self { marks, error: Some(BuildFailure { summary, text }), unrun: Vec::new() }
+    }
+
+    pub fn passed(&self) -> usize {
+        self.marks.iter().filter(|mark| mark.has_passed()).count()
+    }
+
+    pub fn failed(&self) -> usize {
+        self.marks.len() - self.passed()
+    }
+
+    pub fn score(&self) -> f64 {
+        total(self.marks.iter().map(Mark::score))
+    }
+
+    pub fn max_score(&self) -> f64 {
+        total(self.marks.iter().map(|mark| mark.points))
+    }
+}
+
+/// Rounded, so that ten tests of 0.1 make 1.
+fn total(points: impl Iterator<Item = f64>) -> f64 {
+    (points.fold(0.0, |sum, points| sum + points) * 1e6).round() / 1e6
+}
+
+fn unrun(program: &Program, coverage: &Coverage) -> Vec<(String, String)> {
+    let has_run = |address| coverage.contains(&address);
+    let statements = || program.source_map.iter();
+    let run: BTreeSet<_> =
+        statements().filter(|own| has_run(own.address)).map(|own| own.location).collect();
+    let mut files = BTreeMap::<_, BTreeSet<_>>::new();
+    for location in statements().map(|statement| statement.location) {
+        if matches!(program.sources[location.file].origin, Origin::Disk(_)) {
+            files.entry(location.file).or_default().insert(location);
+        }
+    }
+    let files = files.into_iter().filter_map(|(file, lines)| {
+        // Lines with no instruction do not break a range.
+        let lines: Vec<_> = lines.into_iter().collect();
+        let stretches = lines.chunk_by(|a, b| run.contains(a) == run.contains(b));
+        let ranges = stretches.filter_map(|stretch| match stretch {
+            [first, ..] if run.contains(first) => None,
+            [first, .., last] => Some(format!("{}-{}", first.line, last.line)),
+            _ => stretch.first().map(|only| only.line.to_string()),
+        });
+        let ranges = ranges.collect::<Vec<_>>().join(", ");
+        (!ranges.is_empty()).then(|| (text::one_line(&program.sources[file].name), ranges))
+    });
+    files.collect()
+}

@@ -1,0 +1,95 @@
+//! A student's files, built so that they can reach nothing of the lab's or of anyone else's.
+
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use super::Lab;
+use crate::host::{FileAccess, Sandbox, folder_of};
+use crate::program::Origin;
+use crate::project::{Build, BuildError, Input, MachineOptions, Options, Project};
+
+#[derive(Clone, Debug)]
+pub struct Submission {
+    pub files: Vec<PathBuf>,
+    /// Its files, and whatever they include, must lie in these.
+    folders: Vec<PathBuf>,
+    /// From the command line. They win over the lab's.
+    flags: MachineOptions,
+}
+
+impl Submission {
+    /// Files that the user has named.
+    pub fn of_files(files: Vec<PathBuf>, flags: &MachineOptions) -> Self {
+        let folders = files.iter().map(|file| folder_of(file).to_owned()).collect();
+        Self { files, folders, flags: flags.clone() }
+    }
+
+    /// The files with these names in a folder. With no names, all of its assembly source.
+    pub fn in_folder(folder: &Path, names: &[PathBuf], lab: &Lab, flags: &MachineOptions) -> Self {
+        let path = |name: &PathBuf| {
+            let path = folder.join(name);
+            path.strip_prefix(".").map_or(path.clone(), Path::to_owned)
+        };
+        let names = if names.is_empty() { &sources_in(folder, lab) } else { names };
+        let files = names.iter().map(path).collect();
+        Self { files, folders: vec![folder.to_owned()], flags: flags.clone() }
+    }
+
+    pub fn build(&self, lab: &Lab) -> Result<Build, BuildError> {
+        if self.files.is_empty() {
+            let path = self.folders.first().cloned().unwrap_or_default();
+            return Err(BuildError::Unreadable {
+                path,
+                reason: "it has no .s or .asm file".into(),
+            });
+        }
+        let options =
+            |machine: &MachineOptions| Options { machine: machine.clone(), ..Options::default() };
+        let mut flags = options(&self.flags).or(options(&lab.machine));
+        (flags.machine.no_config, flags.machine.files) = (true, Some(FileAccess::None));
+        let driver = lab.driver.iter().map(|driver| Input::Text {
+            name: driver.name.clone(),
+            text: driver.text.as_str().into(),
+        });
+        let project = Project {
+            inputs: driver.chain(self.files.iter().cloned().map(Input::File)).collect(),
+            flags,
+            fence: Some(Rc::new(Sandbox::fence(self.folders.clone(), &lab.path))),
+            ..Project::default()
+        };
+        project.build().and_then(Self::unless_it_displaces_the_driver)
+    }
+
+    /// A global `main` of the student's would win over a driver's that is not global.
+    fn unless_it_displaces_the_driver(build: Build) -> Result<Build, BuildError> {
+        let program = &build.program;
+        let is_drivers = |address| {
+            program
+                .location(address)
+                .is_some_and(|at| program.sources[at.file].origin == Origin::Memory)
+        };
+        let has_main =
+            program.symbols.iter().any(|own| &*own.name == "main" && is_drivers(own.address));
+        if build.options.machine.entry.is_none() && has_main && !is_drivers(program.entry) {
+            let reason = "the lab's driver has the `main`, so this file may not start the program";
+            let location = program.location(program.entry);
+            let path = location.map(|at| program.sources[at.file].name.clone()).unwrap_or_default();
+            return Err(BuildError::Unreadable { path: path.into(), reason: reason.into() });
+        }
+        Ok(build)
+    }
+}
+
+fn sources_in(folder: &Path, lab: &Lab) -> Vec<PathBuf> {
+    let is_source = |name: &PathBuf| {
+        let ending = name.extension().unwrap_or_default().to_ascii_lowercase();
+        let is_driver = lab.driver.as_ref().is_some_and(|driver| name == Path::new(&driver.name));
+        let is_hidden = name.as_os_str().as_encoded_bytes().starts_with(b".");
+        (ending == "s" || ending == "asm") && !is_driver && !is_hidden
+    };
+    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
+    let mut names: Vec<_> =
+        entries.map(|entry| entry.file_name().into()).filter(is_source).collect();
+    names.sort();
+    names
+}

@@ -1,0 +1,183 @@
+//! The world that a test runs in. Its files exist only in memory, its clock and its seeds are the
+//! same every time, and nothing that is printed in it gets out.
+
+use std::collections::BTreeMap;
+
+use crate::host::Script;
+use crate::isa::Address;
+use crate::lab::Test;
+use crate::limits;
+use crate::machine::{
+    FileRequest, Notice, OpenMode, Pace, Reply, Request, Span, Step, Stream, World,
+};
+
+/// Something that the machine was given, which the debugger can give it again.
+#[derive(Clone, Debug)]
+pub enum Recorded {
+    Typed(Reply),
+    Answered(Reply),
+    Key(u8),
+}
+
+/// The output or a file.
+#[derive(Clone, Default)]
+pub struct Sheet {
+    pub bytes: Vec<u8>,
+    /// Which step wrote which of them, in order, if the run is recorded.
+    writes: Vec<(Span, Step)>,
+}
+
+impl Sheet {
+    pub fn writer(&self, offset: usize) -> Option<Step> {
+        let byte = Span::new(Address(offset as u32), 1);
+        self.writes.iter().rfind(|(span, _)| span.contains(byte)).map(|(_, step)| *step)
+    }
+}
+
+pub struct Booth<'a> {
+    script: Script<'a>,
+    output: Sheet,
+    /// To either stream.
+    printed: u64,
+    most_printed: u64,
+    files: BTreeMap<Vec<u8>, Sheet>,
+    bytes_written: u64,
+    events: Option<Vec<(Step, Recorded)>>,
+}
+
+/// `./a.txt` is `a.txt`.
+fn plain(path: &[u8]) -> &[u8] {
+    path.strip_prefix(b"./").unwrap_or(path)
+}
+
+impl<'a> Booth<'a> {
+    pub fn new(test: &'a Test, is_recorded: bool) -> Self {
+        let file = |(name, bytes): &(String, Vec<u8>)| {
+            (plain(name.as_bytes()).to_vec(), Sheet { bytes: bytes.clone(), writes: Vec::new() })
+        };
+        Self {
+            script: Script::new(&test.given.input),
+            output: Sheet::default(),
+            printed: 0,
+            most_printed: test.rules.max_output,
+            files: test.given.files.iter().map(file).collect(),
+            bytes_written: 0,
+            events: is_recorded.then(Vec::new),
+        }
+    }
+
+    pub fn output(&self) -> &Sheet {
+        &self.output
+    }
+
+    pub fn printed(&self) -> u64 {
+        self.printed
+    }
+
+    pub fn file(&self, name: &str) -> Option<&Sheet> {
+        self.files.get(plain(name.as_bytes()))
+    }
+
+    pub fn into_events(self) -> Vec<(Step, Recorded)> {
+        self.events.unwrap_or_default()
+    }
+
+    fn record(&mut self, step: Step, event: Recorded) {
+        self.events.iter_mut().for_each(|events| events.push((step, event.clone())));
+    }
+
+    /// The next byte of the input, for the memory-mapped keyboard.
+    pub fn key(&mut self, now: Step) -> Option<u8> {
+        self.script.key().inspect(|key| self.record(now, Recorded::Key(*key)))
+    }
+
+    /// In a recorded run each print ends its slice, so the step before `now` made any new output.
+    pub fn slice_ended(&mut self, now: Step) {
+        let known = self.output.writes.last().map_or(Address(0), |(span, _)| span.end());
+        let new = Span::new(known, self.output.bytes.len() as u32 - known.0);
+        if self.events.is_some() && new.bytes > 0 {
+            self.output.writes.push((new, now.minus(1)));
+        }
+    }
+
+    fn use_file(
+        &mut self,
+        step: Step,
+        path: &[u8],
+        mode: OpenMode,
+        request: FileRequest<'_>,
+    ) -> Result<Reply, &'static str> {
+        let (is_there, creates) = (self.files.contains_key(path), mode.create && mode.write);
+        match request {
+            FileRequest::Open if is_there && creates && mode.exclusive => return Err("it exists"),
+            _ if !is_there && !creates => return Err("the test gives no such file"),
+            _ if !is_there && self.files.len() as u64 >= limits::FILES_CREATED => {
+                return Err("there are too many files");
+            }
+            _ => {}
+        }
+        let file = self.files.entry(path.to_vec()).or_default();
+        match request {
+            FileRequest::Open if mode.truncate && mode.write && !mode.append => {
+                *file = Sheet::default()
+            }
+            FileRequest::Open => {}
+            FileRequest::Read { offset, length } => {
+                let rest = file.bytes.get(offset as usize..).unwrap_or_default();
+                if !rest.is_empty() && length > 0 {
+                    return Ok(Reply::Bytes(rest[..length.min(rest.len())].into()));
+                }
+            }
+            FileRequest::Write { offset, bytes } => {
+                self.bytes_written += bytes.len() as u64;
+                if self.bytes_written > limits::FILE_BYTES {
+                    return Err("there is no more room for files");
+                }
+                let start = if mode.append { file.bytes.len() } else { offset as usize };
+                file.bytes.resize(file.bytes.len().max(start + bytes.len()), 0);
+                file.bytes[start..][..bytes.len()].copy_from_slice(bytes);
+                let span = Span::new(Address(start as u32), bytes.len() as u32);
+                file.writes.extend(self.events.is_some().then_some((span, step)));
+            }
+        }
+        Ok(Reply::Usual)
+    }
+}
+
+impl World for Booth<'_> {
+    fn ask(&mut self, step: Step, request: Request<'_>) -> Option<Reply> {
+        /// The clock counts a thousand steps to the millisecond, from some time in 2001.
+        const EPOCH: u64 = 1_000_000_000_000;
+        let reply = match request {
+            Request::Time { .. } => Reply::Number((EPOCH + step.0 / 1000) as i64),
+            Request::Seed => Reply::Number(1),
+            Request::File { path, mode, request } => {
+                self.use_file(step, plain(path), mode, request).unwrap_or_else(|reason| {
+                    let name = String::from_utf8_lossy(path);
+                    Reply::Refused(format!("cannot use `{}`: {reason}", name.escape_debug()).into())
+                })
+            }
+            _ => {
+                if let Request::Dialog(dialog) = &request {
+                    self.print(Stream::Output, &[&dialog.message[..], b"\n"].concat());
+                }
+                let reply = self.script.answer(&request);
+                self.record(step, Recorded::Typed(reply.clone()));
+                return Some(reply);
+            }
+        };
+        self.record(step, Recorded::Answered(reply.clone()));
+        Some(reply)
+    }
+
+    fn print(&mut self, stream: Stream, bytes: &[u8]) -> Pace {
+        self.printed += bytes.len() as u64;
+        let is_full = self.printed > self.most_printed;
+        if stream == Stream::Output && !is_full {
+            self.output.bytes.extend(bytes);
+        }
+        if is_full || self.events.is_some() { Pace::Yield } else { Pace::Continue }
+    }
+
+    fn note(&mut self, _: Address, _: Notice) {}
+}

@@ -1,0 +1,166 @@
+//! From a test's terms to the bits of registers and memory, and back.
+
+use std::rc::Rc;
+
+use crate::asm::{Number, Problem, Scope, Span, parse_live_expression};
+use crate::isa::{Address, Endian, Register, Width};
+use crate::lab::form::{Binding, Place, Term};
+use crate::machine::{Edit, Machine};
+use crate::program::DataKind;
+use crate::text;
+
+/// Why a test cannot be put to this program.
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum StageError {
+    #[error("the program has no label `{0}`{hint}", hint = .1.as_ref().map(|name| format!("; the nearest is `{name}`")).unwrap_or_default())]
+    NoLabel(String, Option<String>),
+    #[error("`{0}` is data, not a procedure")]
+    NotCode(String),
+    #[error("`{name}` holds {room} bytes, and the test needs {needed}")]
+    NoRoom { name: String, room: u32, needed: u32 },
+    #[error("`{0}` is {1}, where there is no aligned memory")]
+    NoMemory(String, Address),
+    #[error(transparent)]
+    Expression(#[from] Problem),
+}
+
+impl StageError {
+    pub fn no_label(name: &str, machine: &Machine) -> Self {
+        let labels = machine.program().symbols.iter().map(|symbol| &*symbol.name);
+        Self::NoLabel(name.into(), text::nearest(name, labels).map(String::from))
+    }
+}
+
+/// Names in a test's expressions: its own data first, then the program's, then registers.
+struct Names<'a>(&'a Machine);
+
+impl Scope for Names<'_> {
+    type Error = StageError;
+
+    fn name(&self, name: &Rc<str>, _: Span) -> Result<Number, StageError> {
+        let program = self.0.program();
+        let named = program.symbols.iter().filter(|symbol| symbol.name == *name);
+        let label = named.min_by_key(|symbol| (symbol.location.is_some(), !symbol.global));
+        let value = (label.map(|symbol| symbol.address.0))
+            .or_else(|| program.constants.get(&**name).copied())
+            .or_else(|| Register::parse(name).map(|register| self.0.register(register)));
+        value.map(Number::word).ok_or_else(|| StageError::no_label(name, self.0))
+    }
+
+    fn register(&self, register: Register) -> Result<Number, StageError> {
+        Ok(Number::word(self.0.register(register)))
+    }
+
+    fn memory(&self, address: Address, width: Width) -> Result<Number, StageError> {
+        let missing = || StageError::NoMemory("the address in brackets".into(), address);
+        self.0.peek(address, width).map(Number::word).ok_or_else(missing)
+    }
+}
+
+pub fn evaluate(term: &Term, machine: &Machine) -> Result<Number, StageError> {
+    match term {
+        Term::Integer(value) => Ok(Number::Integer(*value)),
+        Term::Float(value) => Ok(Number::Float(*value)),
+        Term::Expression(text) => parse_live_expression(text)?.evaluate(&Names(machine)),
+    }
+}
+
+/// One element of a test's data, and where it lies.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Cell {
+    pub home: Home,
+    pub kind: DataKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Home {
+    Register(Register),
+    Memory(Address),
+}
+
+impl Cell {
+    /// The cell of a binding's first element.
+    pub fn first_of(binding: &Binding, machine: &Machine) -> Result<Self, StageError> {
+        let (home, declared) = match &binding.place {
+            Place::Register(register @ Register::Fpu(_)) => {
+                (Home::Register(*register), DataKind::Float)
+            }
+            Place::Register(register) => (Home::Register(*register), DataKind::Word),
+            Place::Memory(text) => {
+                let address = evaluate(&Term::Expression(text.clone()), machine)?.integer()?;
+                let address = Address(address as u32);
+                let symbol = machine.program().symbols.containing(address);
+                (Home::Memory(address), symbol.map_or(DataKind::Word, |symbol| symbol.data))
+            }
+        };
+        Ok(Self { home, kind: binding.data.kind_in(declared) })
+    }
+
+    /// This cell and those that follow it.
+    pub fn onwards(self) -> impl Iterator<Item = Self> {
+        (0..).map(move |index: u32| match self.home {
+            Home::Memory(first) => {
+                Self { home: Home::Memory(first.plus(index * self.kind.element_bytes())), ..self }
+            }
+            Home::Register(_) => self,
+        })
+    }
+
+    /// Its one part, or the low and the high half of a double.
+    fn parts(self, machine: &Machine) -> Vec<(Home, Width)> {
+        let halves = match (self.kind, self.home) {
+            (DataKind::Double, Home::Register(Register::Fpu(low))) => {
+                [self.home, Home::Register(Register::Fpu(low.next()))]
+            }
+            (DataKind::Double, Home::Memory(first)) => match machine.program().endian {
+                Endian::Little => [first, first.plus(4)].map(Home::Memory),
+                Endian::Big => [first.plus(4), first].map(Home::Memory),
+            },
+            (DataKind::Half, _) => return vec![(self.home, Width::Half)],
+            (DataKind::Word | DataKind::Float, _) | (_, Home::Register(_)) => {
+                return vec![(self.home, Width::Word)];
+            }
+            _ => return vec![(self.home, Width::Byte)],
+        };
+        halves.map(|half| (half, Width::Word)).into()
+    }
+
+    pub fn is_float(self) -> bool {
+        matches!(self.kind, DataKind::Float | DataKind::Double)
+    }
+
+    /// The bits that stand for a number here.
+    pub fn encode(self, number: Number) -> Result<u64, StageError> {
+        Ok(match self.kind {
+            DataKind::Float => (number.float() as f32).to_bits().into(),
+            DataKind::Double => number.float().to_bits(),
+            _ => number.integer()? as u64 & (u64::MAX >> (64 - 8 * self.kind.element_bytes())),
+        })
+    }
+
+    pub fn float(self, bits: u64) -> f64 {
+        match self.kind {
+            DataKind::Double => f64::from_bits(bits),
+            _ => f32::from_bits(bits as u32).into(),
+        }
+    }
+
+    pub fn read(self, machine: &Machine) -> Option<u64> {
+        self.parts(machine).into_iter().rev().try_fold(0, |high: u64, (home, width)| {
+            let part = match home {
+                Home::Register(register) => machine.register(register),
+                Home::Memory(address) => machine.peek(address, width)?,
+            };
+            Some(high << 32 | u64::from(part))
+        })
+    }
+
+    /// The edits that put these bits here, the low half first.
+    pub fn edits(self, bits: u64, machine: &Machine) -> impl Iterator<Item = Edit> + use<> {
+        let words = [bits as u32, (bits >> 32) as u32];
+        self.parts(machine).into_iter().zip(words).map(|((home, width), word)| match home {
+            Home::Register(register) => Edit::Register(register, word),
+            Home::Memory(address) => Edit::Memory(address, width, word),
+        })
+    }
+}

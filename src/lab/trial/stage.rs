@@ -1,0 +1,195 @@
+//! A machine as a test wants it at step 0.
+//!
+//! The program is assembled once. Each test adds its data to a copy, far from the program's own,
+//! and for a procedure one `jal` beyond the end of the text.
+
+use std::rc::Rc;
+
+pub use super::cells::StageError;
+use super::cells::{Cell, Home, evaluate};
+use crate::analysis::Tracker;
+use crate::analysis::values::{Slot, Value};
+use crate::isa::{Address, FReg, Op, Reg, Register, TABLE};
+use crate::lab::Test;
+use crate::lab::form::{Binding, Data, Place, Term};
+use crate::machine::{Edit, Machine, Nowhere};
+use crate::program::{
+    DataKind, Declaration, Origin, Program, Segment, SegmentKind, Symbol, Symbols,
+};
+use crate::project::Build;
+
+/// Bytes that belong to nothing, around each piece of data and before the call.
+const GAP: u32 = 64;
+/// What fills those gaps, so that a stray load does not find a convenient zero.
+const FILLER: u8 = 0xa5;
+
+pub struct Stage {
+    pub build: Build,
+    pub machine: Machine,
+    pub tracker: Tracker,
+}
+
+impl Stage {
+    pub fn set(build: &Build, test: &Test) -> Result<Self, StageError> {
+        let (mut program, mut config) = ((*build.program).clone(), (*build.config).clone());
+        config.arguments.extend(test.given.arguments.iter().map(|text| text.clone().into_bytes()));
+        add_data(&mut program, &test.given.data, Address(config.layout.data_limit));
+        if let Some(label) = &test.call {
+            add_call(&mut program, procedure(label, build)?, config.delayed_branches);
+        }
+        let build = Build { program: Rc::new(program), config: Rc::new(config), ..build.clone() };
+        let machine = build.machine();
+        let mut stage = Self { tracker: Tracker::new(&machine), machine, build };
+        match test.call {
+            Some(_) => stage.prepare_call(test)?,
+            None => stage.build.skip_start_up(&mut stage.machine, &mut stage.tracker),
+        }
+        let data = test.given.data.iter().filter(|(_, data)| data.kind != DataKind::Space);
+        for (name, data) in data {
+            stage.give(&Binding { place: Place::Memory(name.clone()), data: data.clone() })?;
+        }
+        test.given.values.iter().try_for_each(|binding| stage.give(binding))?;
+        if test.call.is_some() {
+            let steps = 1 + u64::from(stage.build.config.delayed_branches);
+            stage.machine.run(steps, &mut stage.tracker, &mut Nowhere);
+            stage.machine.restart_count();
+        }
+        Ok(stage)
+    }
+
+    fn edit(&mut self, edit: Edit, value: Value) {
+        self.machine.apply(crate::machine::Event::Edit(edit));
+        self.tracker.given(edit, value);
+    }
+
+    fn prepare_call(&mut self, test: &Test) -> Result<(), StageError> {
+        let is_free = |reg: &Reg| ![Reg::Zero, Reg::Sp, Reg::Gp, Reg::Ra].contains(reg);
+        let general = Reg::ALL.into_iter().filter(is_free).map(Register::Cpu);
+        let floats = (0..32).map(|number| Register::Fpu(FReg::from_bits(number)));
+        let registers = general.chain(floats).chain([Register::Hi, Register::Lo]);
+        for (register, garbage) in registers.zip(garbage(&test.name)) {
+            let bits = if test.rules.has_garbage { garbage } else { 0 };
+            self.edit(Edit::Register(register, bits), Value::Unset(Slot::of(register)));
+        }
+        let stack = Data { kind: DataKind::Unknown, terms: Vec::new() };
+        let top = self.machine.initial_stack_pointer().minus(4 * test.given.stack.len() as u32);
+        let sp = Address(top.0 & !7);
+        self.edit(Edit::Register(Register::Cpu(Reg::Sp), sp.0), Value::Stack);
+        (0..).step_by(4).zip(&test.given.stack).try_for_each(|(offset, term): (u32, _)| {
+            let data = Data { terms: vec![term.clone()], ..stack };
+            self.give(&Binding { place: Place::Memory(format!("$sp + {offset}")), data })
+        })
+    }
+
+    fn give(&mut self, binding: &Binding) -> Result<(), StageError> {
+        let first = Cell::first_of(binding, &self.machine)?;
+        if let (Place::Memory(name), Home::Memory(address)) = (&binding.place, first.home) {
+            let needed = binding.data.terms.len() as u32 * first.kind.element_bytes();
+            let variable = self.tracker.values().variables().containing(address);
+            let room = variable.map_or(needed, |variable| variable.end().since(address));
+            if room < needed {
+                return Err(StageError::NoRoom { name: name.clone(), room, needed });
+            } else if needed > 0 && first.read(&self.machine).is_none() {
+                return Err(StageError::NoMemory(name.clone(), address));
+            }
+        }
+        for (cell, term) in first.onwards().zip(&binding.data.terms) {
+            let bits = cell.encode(evaluate(term, &self.machine)?)?;
+            let values = match (cell.kind, term) {
+                (DataKind::Double, _) => [Value::DoubleLow, Value::DoubleHigh],
+                (DataKind::Float, _) => [Value::Single; 2],
+                (DataKind::String, _) => [Value::Text; 2],
+                (DataKind::Half, _) => [Value::Halves; 2],
+                (DataKind::Byte | DataKind::Space, _) => [Value::Bytes; 2],
+                (_, Term::Expression(_)) => {
+                    [self.tracker.values().variables().pointer_to(Address(bits as u32)); 2]
+                }
+                _ => [Value::Number; 2],
+            };
+            cell.edits(bits, &self.machine)
+                .zip(values)
+                .for_each(|(edit, value)| self.edit(edit, value));
+        }
+        Ok(())
+    }
+}
+
+/// Words that are the same for the same name. Each is odd and far from any memory.
+fn garbage(name: &str) -> impl Iterator<Item = u32> {
+    let mix = |state: u32, byte: u8| (state ^ u32::from(byte)).wrapping_mul(0x0100_0193);
+    let seed = name.bytes().fold(0x811c_9dc5, mix);
+    let states = std::iter::successors(Some(seed), |state: &u32| {
+        Some(state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223))
+    });
+    states.skip(1).map(|state| 0x2000_0001 | state >> 3)
+}
+
+/// The driver's label wins over the student's, and a global one over another.
+fn procedure(label: &str, build: &Build) -> Result<Address, StageError> {
+    let program = &build.program;
+    let origin = |symbol: &Symbol| symbol.location.map(|at| &program.sources[at.file].origin);
+    let named = program.symbols.iter().filter(|symbol| &*symbol.name == label);
+    let own = named.filter(|symbol| origin(symbol) != Some(&Origin::System));
+    match own.min_by_key(|symbol| (origin(symbol) != Some(&Origin::Memory), !symbol.global)) {
+        Some(symbol) if symbol.segment.is_text() => Ok(symbol.address),
+        Some(_) => Err(StageError::NotCode(label.into())),
+        None => Err(StageError::no_label(label, &build.machine())),
+    }
+}
+
+fn add_symbol(
+    symbols: &mut Vec<Symbol>,
+    name: &str,
+    segment: SegmentKind,
+    data: DataKind,
+    (address, size): (Address, u32),
+) {
+    // The test's name for it is the one that the debugger should find.
+    symbols.iter_mut().filter(|other| &*other.name == name).for_each(|other| other.global = false);
+    symbols.push(Symbol {
+        name: name.into(),
+        address,
+        segment,
+        data,
+        global: true,
+        location: None,
+        size,
+    });
+}
+
+fn add_data(program: &mut Program, data: &[(String, Data)], above: Address) {
+    let ends =
+        program.segments_of(SegmentKind::Data).map(Segment::end).filter(|end| end.0 < 0x7000_0000);
+    let base = Address(ends.fold(above, Address::max).0.next_multiple_of(0x1_0000));
+    let mut symbols: Vec<_> = program.symbols.iter().cloned().collect();
+    let mut bytes = vec![FILLER; GAP as usize];
+    for (name, data) in data {
+        let (kind, address) = (data.kind_in(DataKind::Word), base.plus(bytes.len() as u32));
+        let size = data.terms.len() as u32 * kind.element_bytes();
+        bytes.resize(bytes.len() + size as usize, 0);
+        bytes.resize((bytes.len() + GAP as usize).next_multiple_of(8), FILLER);
+        add_symbol(&mut symbols, name, SegmentKind::Data, kind, (address, size));
+        program.declarations.push(Declaration { address, bytes: size, kind, is_unsigned: false });
+    }
+    if !data.is_empty() {
+        program.segments.push(Segment { kind: SegmentKind::Data, base, bytes });
+        program.declarations.sort_by_key(|declaration| declaration.address);
+        program.symbols = Symbols::new(symbols);
+    }
+}
+
+/// The program starts with a call of `procedure`, and ends when that returns.
+fn add_call(program: &mut Program, procedure: Address, has_delay_slot: bool) {
+    let is_near = |text: &&Segment| text.kind.is_text() && (text.base.0 ^ procedure.0) >> 28 == 0;
+    let ends = program.segments.iter().filter(is_near).map(Segment::end);
+    let base = ends.fold(procedure, Address::max).plus(GAP).word();
+    let jal = TABLE[Op::Jal as usize].bits | procedure.0 >> 2 & 0x03ff_ffff;
+    let mut bytes = program.endian.bytes(jal).to_vec();
+    bytes.resize(if has_delay_slot { 8 } else { 4 }, 0);
+    let call = Segment { kind: SegmentKind::Text, base, bytes };
+    let mut symbols: Vec<_> = program.symbols.iter().cloned().collect();
+    add_symbol(&mut symbols, "<test>", SegmentKind::Text, DataKind::Unknown, (base, 12));
+    (program.symbols, program.start, program.finish) =
+        (Symbols::new(symbols), base, Some(call.end()));
+    program.segments.push(call);
+}

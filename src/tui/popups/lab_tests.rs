@@ -1,0 +1,116 @@
+//! The lab's tests with their verdicts, from which one is opened where it goes wrong.
+
+use ratatui::layout::Rect;
+
+use crate::debug::Debugger;
+use crate::lab::{Mark, Marks, Verdict};
+use crate::tui::action::{Action, Popup, Running, Stroke};
+use crate::tui::keymap::Verb;
+use crate::tui::theme;
+use crate::tui::widgets::canvas::{Canvas, plain, scroll_to, span};
+use crate::tui::widgets::{Hint, hints, overlay};
+
+const WIDTH: usize = 74;
+
+#[derive(Default)]
+pub struct TestList {
+    /// Until the user moves, it is the open test or else the first that fails.
+    selected: Option<usize>,
+}
+
+fn marks(debugger: &Debugger) -> Option<&Marks> {
+    debugger.exam().verdicts()?.as_ref().ok()
+}
+
+/// While a test is open, a last row leads back to the program itself.
+fn rows(marks: &Marks, debugger: &Debugger) -> usize {
+    marks.marks.len() + usize::from(debugger.exam().open_test().is_some())
+}
+
+impl TestList {
+    fn selected(&self, marks: &Marks, debugger: &Debugger) -> usize {
+        let is_open = |mark: &Mark| Some(&*mark.name) == debugger.exam().open_test();
+        let is_wrong = |mark: &Mark| !mark.has_passed() && !mark.is_hidden;
+        let first = |is_wanted: &dyn Fn(&Mark) -> bool| marks.marks.iter().position(is_wanted);
+        let chosen = self.selected.or_else(|| first(&|mark| is_open(mark) && is_wrong(mark)));
+        let last = rows(marks, debugger).saturating_sub(1);
+        chosen.or_else(|| first(&is_wrong)).unwrap_or(0).min(last)
+    }
+}
+
+impl Popup for TestList {
+    fn hints(&self) -> Vec<Hint> {
+        [vec![(Verb::Choose, "open")], hints(&[Verb::Down, Verb::Close])].concat()
+    }
+
+    fn answer(&mut self, stroke: Stroke<'_>, debugger: &Debugger, body: Rect) -> Action {
+        let Some(marks) = marks(debugger) else { return Action::Nothing };
+        let selected = self.selected(marks, debugger);
+        if let Some(movement) = super::movement(stroke, body) {
+            self.selected = Some(movement.in_list(selected, rows(marks, debugger)));
+        }
+        match marks.marks.get(selected) {
+            _ if stroke != Stroke::Verb(Verb::Choose) => Action::Nothing,
+            Some(mark) if mark.is_hidden => {
+                Action::Say("A hidden test shows only its verdict.".into())
+            }
+            chosen => {
+                let name = chosen.map(|mark| mark.name.clone());
+                let open = Action::change(move |debugger| {
+                    debugger.open_test(name.as_deref());
+                    Ok(())
+                });
+                Action::Close.then(open).then(Action::Run(Running::Resume))
+            }
+        }
+    }
+
+    fn draw(&self, debugger: &Debugger, mut canvas: Canvas<'_>) {
+        let exam = debugger.exam();
+        let Some(marks) = marks(debugger) else {
+            let text = match exam.verdicts() {
+                Some(Err(error)) => error.to_string(),
+                _ if exam.is_marking() => "The tests are running…".into(),
+                _ => "There is no tests.toml beside this program.".into(),
+            };
+            return overlay::open(&mut canvas, "Tests", WIDTH, 3).paragraph(0, &text, theme::PLAIN);
+        };
+        let state = if exam.is_marking() { " · running again…" } else { "" };
+        let title = format!("Tests · score {} of {}{state}", marks.score(), marks.max_score());
+        let (count, selected) = (rows(marks, debugger), self.selected(marks, debugger));
+        let error = marks.error.as_ref().map(|error| &error.summary);
+        let mut canvas = overlay::open(&mut canvas, &title, WIDTH, count + 3);
+        let listed = canvas.height().saturating_sub(3).max(1);
+        let top = scroll_to(0, selected, listed);
+        for (row, index) in (top..count).take(listed).enumerate() {
+            match marks.marks.get(index) {
+                Some(mark) => {
+                    let (verdict, style) = if mark.has_passed() {
+                        ("ok    ", theme::GOOD)
+                    } else {
+                        ("FAILED", theme::ERROR)
+                    };
+                    let open = if Some(&*mark.name) == exam.open_test() { "▶" } else { " " };
+                    let hidden = span(if mark.is_hidden { " (hidden)" } else { "" }, theme::FAINT);
+                    canvas.line(
+                        row,
+                        &[
+                            plain(open),
+                            span(format!(" {verdict}  "), style),
+                            plain(&mark.name),
+                            hidden,
+                        ],
+                    )
+                }
+                None => canvas
+                    .line(row, &[plain("  Leave the test, and go back to the program itself")]),
+            };
+        }
+        canvas.highlight(selected - top);
+        if let Some(Mark { verdict: Verdict::Failed { summary, .. }, .. }) =
+            marks.marks.get(selected)
+        {
+            canvas.paragraph(listed + 1, error.unwrap_or(summary), theme::PLAIN);
+        }
+    }
+}

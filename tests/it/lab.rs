@@ -1,0 +1,244 @@
+//! `tspim test`: what passes and fails, what it says, and what a submission cannot do.
+
+use std::os::unix::fs::symlink;
+
+use crate::support::{Folder, Ran, project};
+
+/// The example lab, with its wrong solution beside the tests.
+fn example() -> Folder {
+    let folder = Folder::new();
+    for (from, to) in [
+        ("tests.toml", "tests.toml"),
+        ("wrong/arrays.s", "arrays.s"),
+        ("wrong/arrays.s", "wrong/arrays.s"),
+        ("right/arrays.s", "right/arrays.s"),
+    ] {
+        folder.write(to, std::fs::read(project("assets/lab").join(from)).unwrap());
+    }
+    folder
+}
+
+/// Runs one test, given as the lines after its name, on this source.
+fn try_out(source: &str, test: &str) -> Ran {
+    let folder = Folder::with(source.replace(" ; ", "\n"));
+    folder.write("tests.toml", format!("[[test]]\nname = 't'\n{}", test.replace(" ; ", "\n")));
+    folder.run("test")
+}
+
+#[test]
+fn the_example_lab_tells_right_from_wrong() {
+    let folder = example();
+    let (right, wrong) = (folder.run("test right/arrays.s"), folder.run("test"));
+    assert_eq!((right.status, wrong.status), (0, 3));
+    insta::assert_snapshot!(right.out + "\n" + &wrong.out);
+    assert!(folder.run("test --filter nothing").out.contains("1 passed; 0 failed"));
+    folder.run("test --filter absent").fails(1, &["no test has `absent`"]);
+}
+
+#[test]
+fn everything_can_be_given_and_expected() {
+    for (source, test) in [
+        ("f: add.s $f0, $f12, $f14 ; jr $ra", "call='f' ; set={f12=0.1,f14=2} ; expect={f0=2.1}"),
+        (
+            "f: mul.d $f0, $f12, $f12 ; jr $ra",
+            "call='f' ; set={f12={double=1.5}} ; expect={f0={double=2.3}} ; tolerance=0.1",
+        ),
+        (
+            "f: lw $v0, 4($sp) ; sw $v0, 0($sp) ; jr $ra",
+            "call='f' ; stack=[1,-2] ; expect={v0=-2,'$sp'={word=[-2,-2]}}",
+        ),
+        (
+            ".data ; s1: .half 0, 0 ; n: .word 0 ; .text ; f: lh $t0, s1+2 ; sw $t0, n ; jr $ra",
+            "call='f' ; set={s1=[1,-7]} ; expect={n=-7}",
+        ),
+        (
+            "f: lw $v0, 4($a0) ; jr $ra",
+            "call='f' ; data={p={word=[1,'q']},q={asciiz='hi'}} ; set={a0='p'} ; expect={v0='q','$v0'={asciiz='hi'}}",
+        ),
+        (
+            "f: li $a0, 4 ; li $v0, 9 ; syscall ; sw $a1, 0($v0) ; jr $ra",
+            "call='f' ; set={a1=5} ; expect={'$v0'={word=[5]}}",
+        ),
+        ("f: li $s0, 1 ; jr $ra", "call='f' ; expect={s0=1}"),
+        (
+            "f: li $s0, 1 ; sw $s0, 0($sp) ; jr $ra",
+            "call='f' ; allow=['unrestored-registers','stray-writes']",
+        ),
+        ("f: addi $v0, $t0, 1 ; jr $ra", "call='f' ; garbage=false ; expect={v0=1}"),
+        ("f: li $a0, 75 ; li $v0, 17 ; syscall", "call='f' ; status=75"),
+        (
+            "f: jr $ra ; li $v0, 4",
+            "call='f' ; expect={v0=4} ; [machine] ; delayed-branches=true ; endian='big'",
+        ),
+        (
+            "main: lw $a0, 4($a1) ; li $v0, 4 ; syscall ; jr $ra",
+            "args=['a  b,c'] ; stdout=\"a b, c\\n\" ; ignore-blanks=true ; [machine] ; dialect='spim'",
+        ),
+        (
+            ".data ; i: .asciiz \"in\" ; o: .asciiz \"out\" ; b: .space 4 ; .text ; la $a0, i ; li $a1, 0 ; li $v0, 13 ; syscall ; move $a0, $v0 ; \
+             la $a1, b ; li $a2, 4 ; li $v0, 14 ; syscall ; la $a0, o ; li $a1, 1 ; li $v0, 13 ; syscall ; move $a0, $v0 ; la $a1, b ; li $a2, 2 ; li $v0, 15 ; syscall",
+            "given-files={in='abcd'} ; expect-files={out='ab'} ; [machine] ; dialect='mars'",
+        ),
+    ] {
+        let ran = try_out(source, test);
+        assert_eq!(ran.status, 0, "{test}\n{}{}", ran.out, ran.err);
+    }
+}
+
+#[test]
+fn each_way_to_fail_is_explained() {
+    let transcript = [
+        ("f: li $v0, 10 ; syscall", "call='f'"),
+        ("f: li $v0, 1", "call='f'"),
+        ("f: addiu $t0, $t0, 1 ; j f", "call='f' ; garbage=false ; max-steps=50"),
+        ("f: li $s3, 1 ; addi $sp, $sp, -8 ; jr $ra", "call='f'"),
+        ("f: sw $ra, 4($sp) ; jr $ra", "call='f'"),
+        ("f: sw $zero, 4($a0) ; jr $ra", "call='f' ; data={x={word=1}} ; set={a0='x'}"),
+        ("f: sw $zero, 0($gp) ; jr $ra", "call='f'"),
+        (
+            "f: lw $v0, 8($a0) ; addi $v0, $v0, 1 ; jr $ra",
+            "call='f' ; data={xs={word=[1,2]}} ; set={a0='xs'}",
+        ),
+        ("f: lw $v0, 0($a0) ; jr $ra", "call='f' ; set={a0=0}"),
+        ("f: rem $v0, $a0, $a0 ; jr $ra", "call='f' ; set={a0=3} ; forbid=['div']"),
+        ("f: blt $a0, 0, f ; jr $ra", "call='f' ; set={a0=3} ; forbid=['blt']"),
+        ("f: jr $ra", "call='f' ; data={s={asciiz='ab'}} ; expect={v0=1,s={asciiz='ac'},f0=0.5}"),
+        ("sort: jr $ra", "call='srot'"),
+        (".data ; n: .word 0 ; .text ; f: jr $ra", "call='f' ; set={n=[1,2]}"),
+        (
+            "main: li $a0, 12 ; li $v0, 1 ; syscall ; jr $ra",
+            "stdout='1 2' ; ignore-blanks=true ; status=4 ; expect-files={o=''}",
+        ),
+        ("main: li $a0, 27 ; li $v0, 11 ; on: syscall ; addi $t0, $t0, 1 ; j on", "max-output=9"),
+    ]
+    .map(|(source, test)| {
+        let ran = try_out(source, test);
+        assert_eq!(ran.status, 3, "{source}\n{}{}", ran.out, ran.err);
+        let explanation = ran.out.split("---- t ----\n").nth(1).unwrap().split("  debug it").next();
+        format!("== {source}\n{}", explanation.unwrap())
+    });
+    insta::assert_snapshot!(transcript.concat());
+}
+
+#[test]
+fn bad_tests_are_refused_with_their_line() {
+    for (test, complaint) in [
+        ("expcet = {}", "tests.toml:3: there is no key `expcet`; did you mean `expect`?"),
+        (
+            "data = { x = { wrod = 1 } }",
+            "tests.toml:3: there is no key `wrod`; did you mean `word`?",
+        ),
+        ("data = { x = { byte = [256] } }", "256 does not fit in 8 bits"),
+        ("points = 1 ; set = { a0 = 'x +' }", "tests.toml:4: cannot read `x +`"),
+        ("points = -1", "`points` must be from 0"),
+        ("forbid = ['mull']", "did you mean `mul"),
+        ("stdin = { from = 'absent' }", "cannot read absent"),
+        ("[[test]] ; name = 't'", "another test is already called `t`"),
+        ("[machine] ; dialect = 'sparc'", "tests.toml:4:"),
+        ("[machine] ; report = 'x'", "`report` is no setting of the machine"),
+        ("name = 'again'", "tests.toml:3:"),
+    ] {
+        try_out("f: jr $ra", test).fails(1, &[complaint]);
+    }
+    let folder = Folder::with("f: jr $ra");
+    folder.run("test").fails(1, &["there is no tests.toml"]);
+    folder.write("tests.toml", "novelty = 1\nversion = 2");
+    folder.run("test").fails(1, &["tests.toml:2: this tspim reads only `version = 1`"]);
+}
+
+#[test]
+fn a_driver_starts_the_program() {
+    let folder = Folder::with(".globl twice\ntwice: add $v0, $a0, $a0\njr $ra");
+    folder.write(
+        "lab/driver.s",
+        "main: li $a0, 4\njal twice\nmul $a0, $v0, $v0\nli $v0, 1\nsyscall\nli $v0, 10\nsyscall",
+    );
+    folder.write(
+        "lab/t.toml",
+        "driver = 'driver.s'\nforbid = ['mul']\n[[test]]\nname = 't'\nstdout = '64'",
+    );
+    assert_eq!(folder.run("test --tests lab/t.toml").status, 0);
+    folder.write("a.s", ".globl main, twice\ntwice:\nmain: li $a0, 64\nli $v0, 1\nsyscall\njr $ra");
+    folder.run("test --tests lab/t.toml").fails(1, &["the lab's driver has the `main`"]);
+}
+
+#[test]
+fn every_format_has_every_test_even_without_a_program() {
+    let folder = example();
+    folder.write("bad.s", "main: <b>\"&\x1b");
+    for (file, status, score) in [("right/arrays.s", 0, 6), ("arrays.s", 3, 1), ("bad.s", 1, 0)] {
+        for format in ["json", "gradescope"] {
+            let ran = folder.run(&format!("test {file} --format {format}"));
+            let (results, tests) = (ran.json(), ran.json()["tests"].as_array().unwrap().clone());
+            assert_eq!((ran.status, &results["score"], tests.len()), (status, &score.into(), 5));
+            assert_eq!(tests[3]["output"], "", "a hidden test shows only its verdict");
+        }
+        let xml = folder.run(&format!("test {file} --format junit")).out;
+        assert_eq!(xml.matches("<testcase ").count(), 5);
+        assert!(!xml.contains("<b>") && !xml.contains('\x1b'), "{xml}");
+    }
+}
+
+#[test]
+fn a_class_is_marked_and_no_submission_reaches_outside_its_folder() {
+    let folder = example();
+    let right = folder.read("right/arrays.s");
+    folder.write("includes/arrays.s", ".include \"../right/arrays.s\"");
+    folder.write("configures/arrays.s", ".include \"../right/arrays.s\"");
+    folder.write("configures/tspim.toml", "files = 'any'");
+    folder.write("=sum(1,2)/arrays.s", "reverse:\nsum:\nmain: li $v0, 10\nsyscall");
+    folder.write("misconfigures/arrays.s", &right);
+    folder.write("misconfigures/tspim.toml", "no-pseudo = true");
+    for (name, target) in [("links", "../right/arrays.s"), ("peeks", "../tests.toml")] {
+        folder.write(&format!("{name}/other"), "");
+        symlink(target, folder.path(&format!("{name}/arrays.s"))).unwrap();
+    }
+    let ran = folder.run(
+        "test --each right wrong/ includes configures =sum(1,2) misconfigures links peeks absent",
+    );
+    assert_eq!(ran.status, 3);
+    insta::assert_snapshot!(ran.out);
+
+    folder.write("arrays.s", ".include \"tests.toml\"");
+    let ran = folder.run("test --files any");
+    ran.fails(1, &["not part of the submission"]);
+    assert!(!ran.err.contains("expect"));
+}
+
+#[test]
+fn a_failing_test_opens_where_it_goes_wrong() {
+    let folder = example();
+    let mut terminal = folder.open("test --debug place");
+    terminal.sees("The test fails at arrays.s:44").sees("+ [4, 3, 3, 4]");
+    terminal.press("Esc").press("U").sees("step 0 of");
+    terminal.press("T").sees("score 1 of 6").press("jjjj").press("Enter");
+    terminal.sees("The test fails at arrays.s:24").sees("the output is wrong");
+    terminal.press("T");
+    folder.write("arrays.s", folder.read("right/arrays.s"));
+    terminal.sees("score 6 of 6");
+    folder.run("test --debug one").fails(1, &["is hidden"]);
+}
+
+#[test]
+fn a_trace_has_each_instruction_and_what_it_wrote() {
+    let folder = Folder::with(
+        ".data\nx: .word -1\n.text\nori $1, $0, 1\nsb $1, 1($0)\nmult $1, $1\nmovz $2, $1, $1\njal on\non: nop",
+    );
+    assert_eq!(
+        folder.run("mars nc mc CompactDataAtZero --trace=t --trace-format=writes a.s").status,
+        0
+    );
+    assert_eq!(
+        folder.read("t"),
+        "@00003000: $ 1 <= 00000001\n@00003004: *00000000 <= ffff01ff\n@00003010: $31 <= 00003014\n"
+    );
+
+    folder.write("a.s", "main: li $v0, 5\nsyscall\nmult $v0, $v0\non: addi $t0, $t0, 1\nj on");
+    folder
+        .feed("run --dialect mars --trace t --max-file-bytes 200 a.s", "3\n")
+        .fails(124, &["max-file-bytes"]);
+    insta::assert_snapshot!(folder.read("t"));
+    folder.run("run --trace a.s a.s").fails(1, &["it is the program's source"]);
+    folder.write("tspim.toml", "trace = 'a.txt'");
+    folder.run("run a.s").fails(1, &["no setting `trace`"]);
+}
