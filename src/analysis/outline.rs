@@ -20,6 +20,7 @@ pub struct Outline {
     /// From the target of a backward jump to the jump, in order and without overlaps.
     loops: Vec<RangeInclusive<Address>>,
     written: HashSet<Register>,
+    read: HashSet<Register>,
     counters: HashSet<Register>,
     /// System calls whose result in `$v0` is never read.
     dropped: HashSet<Address>,
@@ -61,6 +62,7 @@ impl Outline {
             }
             None => {}
         }
+        self.read.extend(instruction.reads());
         for register in instruction.writes() {
             self.written.insert(register);
             if accumulates(instruction.op) && instruction.reads().any(|read| read == register) {
@@ -117,6 +119,11 @@ impl Outline {
     /// Whether any of the program's instructions writes this register.
     pub fn writes(&self, register: Register) -> bool {
         self.written.contains(&register)
+    }
+
+    /// Whether any of them reads it, a system call aside.
+    pub fn reads(&self, register: Register) -> bool {
+        self.read.contains(&register)
     }
 
     /// Whether some instruction adds to it.

@@ -134,11 +134,6 @@ impl Instruction {
         self.class.transfers_control() && !matches!(self.destination, None | Some(Reg::Zero))
     }
 
-    /// Whether its address is the sum of two registers, and not of a register and an offset.
-    pub const fn is_indexed(&self) -> bool {
-        matches!(self.op, Op::Lwxc1 | Op::Ldxc1 | Op::Swxc1 | Op::Sdxc1)
-    }
-
     /// How many bytes a load or store moves, at most.
     pub const fn access_size(&self) -> u32 {
         match self.op {

@@ -36,6 +36,11 @@ macro_rules! instruction_set {
 }
 
 impl Op {
+    /// Whether its address is the sum of two registers, and not of a register and an offset.
+    pub const fn is_indexed(self) -> bool {
+        matches!(self, Self::Lwxc1 | Self::Ldxc1 | Self::Swxc1 | Self::Sdxc1)
+    }
+
     /// The row that introduces this operation.
     pub fn spec(self) -> &'static Spec {
         &TABLE[self as usize]

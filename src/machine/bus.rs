@@ -3,7 +3,7 @@
 use super::execute::Trap;
 use super::pages::PAGE_BYTES;
 use super::{Access, Fault, Machine, Port};
-use crate::isa::{Address, Instruction, Reg, Width};
+use crate::isa::{Address, Instruction, Op, Reg, Width};
 
 /// What answers at an address.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -192,8 +192,13 @@ impl Machine {
     /// The address that a load or store would use now.
     #[inline(always)]
     pub fn effective_address(&self, instruction: &Instruction) -> Address {
-        let offset =
-            if instruction.is_indexed() { self.cpu[instruction.rt] } else { instruction.imm };
+        self.address_for(instruction.op, instruction)
+    }
+
+    /// The same, for a caller who may know the operation at compile time.
+    #[inline(always)]
+    pub fn address_for(&self, op: Op, instruction: &Instruction) -> Address {
+        let offset = if op.is_indexed() { self.cpu[instruction.rt] } else { instruction.imm };
         self.cpu.address(instruction.rs).plus(offset)
     }
 

@@ -4,6 +4,7 @@
 //! careful `step` for anything unusual.
 
 use super::execute::Flow;
+use super::trot::trot;
 use super::{Machine, Observer, Retired, Step, Stop, World};
 
 /// While the program listens to the keyboard or the timer, slices end at multiples of this.
@@ -72,7 +73,7 @@ impl Machine {
         let slots = block.slots.as_slice();
         loop {
             if let Some(routine) = observer.routine() {
-                self.trot((block.base, slots), horizon, routine);
+                trot(self, (block.base, slots), horizon, routine);
             }
             let Some(instruction) = block.ordinary(self.cpu.pc).filter(|_| self.steps < horizon)
             else {

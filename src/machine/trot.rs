@@ -23,59 +23,57 @@ macro_rules! specialized {
     };
 }
 
-impl Machine {
-    /// Runs instructions of the block at `base` until `horizon`, or until one is not routine.
-    #[inline(never)]
-    pub(super) fn trot(
-        &mut self,
-        (base, slots): (Address, &[Slot]),
-        horizon: Step,
-        mut observer: impl Routine,
-    ) {
-        let mut index = index_in(base, self.cpu.pc);
-        let mut left = horizon.since(self.steps);
-        while left > 0
-            && let Some(slot) = slots.get(index)
-            && let Some(next) = specialized!(
-                slot.ordinary_op,
-                |op| self.stride(op, (base, slots), index, &mut observer),
-                [Addiu Addi Addu Add Subu Sub Ori Andi Or And Xor Lui Sll Srl Sra Slt Sltu Slti Mul
-                 Mflo Mfhi Nop Lw Sw Lb Lbu Sb Lwc1 Swc1 Beq Bne Blez Bgtz Bltz Bgez J Jal Jr]
-            )
-        {
-            (index, left) = (next, left - 1);
-        }
-        self.cpu.pc = base.plus((index as u32).rotate_left(2));
-        self.steps = self.steps.max(horizon.minus(left));
+/// Runs instructions of the block at `base` until `horizon`, or until one is not routine.
+#[inline(never)]
+pub fn trot(
+    machine: &mut Machine,
+    (base, slots): (Address, &[Slot]),
+    horizon: Step,
+    mut observer: impl Routine,
+) {
+    let mut index = index_in(base, machine.cpu.pc);
+    let mut left = horizon.since(machine.steps);
+    while left > 0
+        && let Some(slot) = slots.get(index)
+        && let Some(next) = specialized!(
+            slot.ordinary_op,
+            |op| stride(machine, op, (base, slots), index, &mut observer),
+            [Addiu Addi Addu Add Subu Sub Ori Andi Or And Xor Lui Sll Srl Sra Slt Sltu Slti Mul
+             Mflo Mfhi Nop Lw Sw Lb Lbu Sb Lwc1 Swc1 Beq Bne Blez Bgtz Bltz Bgez J Jal Jr]
+        )
+    {
+        (index, left) = (next, left - 1);
     }
+    machine.cpu.pc = base.plus((index as u32).rotate_left(2));
+    machine.steps = machine.steps.max(horizon.minus(left));
+}
 
-    /// Runs one instruction and gives the index of the next, or else changes nothing.
-    #[inline(always)]
-    fn stride(
-        &mut self,
-        op: Op,
-        (base, slots): (Address, &[Slot]),
-        index: usize,
-        observer: &mut impl Routine,
-    ) -> Option<usize> {
-        let instruction = &slots[index].instruction;
-        // `rdhwr` reads the step count, which this loop keeps to itself.
-        if matches!(op, Op::Missing | Op::Rdhwr) || !observer.is_routine(op, self, instruction) {
-            return None;
-        }
-        let address = self.effective_address(instruction);
-        let flow = self.execute::<true>(op, instruction).ok()?;
-        observer.retired(op, self, instruction, address);
-        match flow {
-            Flow::Next => Some(index + 1),
-            Flow::Jump(target) => {
-                observer.transferred(op, self, instruction, target);
-                let next = index_in(base, target);
-                if slots.get(next).is_none_or(|slot| !slot.is_sound) {
-                    self.arrive(instruction, target);
-                }
-                Some(next)
+/// Runs one instruction and gives the index of the next, or else changes nothing.
+#[inline(always)]
+fn stride(
+    machine: &mut Machine,
+    op: Op,
+    (base, slots): (Address, &[Slot]),
+    index: usize,
+    observer: &mut impl Routine,
+) -> Option<usize> {
+    let instruction = &slots[index].instruction;
+    // `rdhwr` reads the step count, which this loop keeps to itmachine.
+    if matches!(op, Op::Missing | Op::Rdhwr) || !observer.is_routine(op, machine, instruction) {
+        return None;
+    }
+    let address = machine.address_for(op, instruction);
+    let flow = machine.execute::<true>(op, instruction).ok()?;
+    observer.retired(op, machine, instruction, address);
+    match flow {
+        Flow::Next => Some(index + 1),
+        Flow::Jump(target) => {
+            observer.transferred(op, machine, instruction, target);
+            let next = index_in(base, target);
+            if slots.get(next).is_none_or(|slot| !slot.is_sound) {
+                machine.arrive(instruction, target);
             }
+            Some(next)
         }
     }
 }

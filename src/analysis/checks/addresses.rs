@@ -3,7 +3,7 @@
 use super::{Case, Cause, Check, Grade, Suspicion};
 use crate::analysis::explain::Report;
 use crate::analysis::values::{Purpose, Value, Variable};
-use crate::isa::{Address, Op, Reg};
+use crate::isa::{Address, Class, Instruction, Op, Reg, RegSet};
 use crate::machine::Span;
 use crate::program::{DataKind, Intent};
 
@@ -97,11 +97,79 @@ pub fn computed_with(case: Case<'_>) -> Option<Suspicion<'_>> {
             let scalar = [right, left].into_iter().find(|pointer| pointer.variable.is_scalar())?;
             (scalar, "is added to another address")
         }
+        Op::Sub | Op::Subu if case.values().of(i.rs) == Value::Number => {
+            (scalar(i.rt)?, "is taken from a number")
+        }
         Op::Mul | Op::Mult => (scalar(i.rs).or_else(|| scalar(i.rt))?, "is multiplied"),
         Op::Div => (scalar(i.rs).or_else(|| scalar(i.rt))?, "is used in a division"),
         _ => return None,
     };
     Some(pointer.blame(case, Grade::Mistake, move || what.into()))
+}
+
+/// The address of a single number has been stepped below it, and is tested for reaching zero.
+pub fn counted_down(case: Case<'_>) -> Option<Suspicion<'_>> {
+    let (branch, variables) = (case.instruction, case.values().variables());
+    let reg = (branch.sources - RegSet::of(Reg::Zero)).iter().next()?;
+    let Value::Variable(mention) = case.values().of(reg) else { return None };
+    let (variable, named_at) = (variables.of(mention), variables.place(mention));
+    let is_counted = is_zero_test(branch)
+        && variable.is_scalar()
+        && case.bits(reg) == variable.span.start.0.wrapping_sub(1);
+    let explain = move || {
+        let holds = case.scene().element(variable.kind, variable.span.start);
+        Report::new(format!("this counts down from the address of `{}`", variable.name))
+            .detail(format!("That is {}, from {}.", variable.span.start.0, case.line(named_at)))
+            .detail(holds.map(|value| format!("What is stored there is {value}.")))
+            .fix(format!(
+                "load the value with `{}`; `la` gives only the address",
+                load_for(variable.kind)
+            ))
+            .blame(reg)
+    };
+    is_counted.then(|| {
+        case.suspect(Check::Address, Grade::Mistake, explain)
+            .caused_by(Cause::Instruction(named_at))
+    })
+}
+
+fn is_zero_test(branch: &Instruction) -> bool {
+    branch.class == Class::Branch && (branch.sources - RegSet::of(Reg::Zero)).iter().count() == 1
+}
+
+/// A branch on addresses that `la` has only just loaded always goes the same way.
+pub fn labels_compared(case: Case<'_>) -> Option<Suspicion<'_>> {
+    let branch = Some(case.instruction).filter(|branch| matches!(branch.op, Op::Beq | Op::Bne))?;
+    let named = |reg: Reg| {
+        let mut above = case.code().leading_to(branch.address).take_while(|above| !above.is_call());
+        let setter = above.find(|above| {
+            above.destination == Some(reg) || above.op == Op::Syscall && reg == Reg::V0
+        })?;
+        let label = case
+            .program()
+            .references
+            .get(&setter.address)
+            .filter(|_| setter.class == Class::Alu)?;
+        case.values().variables().containing(label.address)
+    };
+    let (left, right) = (named(branch.rs)?, named(branch.rt));
+    let (grade, title, fix) = match right {
+        Some(right) if right != left && [left.kind, right.kind].contains(&DataKind::String) => (
+            Grade::Mistake,
+            format!(
+                "this compares the addresses of `{}` and `{}`, which always differ",
+                left.name, right.name
+            ),
+            "to compare text, load a byte of each with `lb`, in a loop".into(),
+        ),
+        None if is_zero_test(branch) && left.is_scalar() => (
+            Grade::Remark,
+            format!("this tests the address of `{}`, which is never 0", left.name),
+            format!("load the value with `{}`; `la` gives only the address", load_for(left.kind)),
+        ),
+        _ => return None,
+    };
+    Some(case.suspect(Check::Address, grade, move || Report::new(title).fix(fix)))
 }
 
 /// A program may well print an address as a number, but not as a character.

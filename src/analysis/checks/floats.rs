@@ -26,6 +26,9 @@ fn format_held(case: Case<'_>, reg: FReg, wanted: Format) -> Option<Format> {
     let cpu = case.machine.cpu();
     let high = case.values().register(Register::Fpu(reg.next()));
     match case.values().register(Register::Fpu(reg)) {
+        Value::DoubleLow if wanted == Format::Single && high != Value::DoubleHigh => {
+            Some(Format::Double)
+        }
         // Zero is the same in every format.
         _ if cpu[reg] == 0 && (wanted != Format::Double || cpu[reg.next()] == 0) => {
             (high == Value::DoubleHigh && cpu[reg.next()] != 0).then_some(Format::Double)
@@ -50,6 +53,7 @@ fn operand(case: Case<'_>, reg: FReg, wanted: Format) -> Option<Suspicion<'_>> {
         let (cpu, doer) = (case.machine.cpu(), case.doer());
         let number = match held {
             Format::Single => format!("the single {:?}", cpu.single(reg)),
+            Format::Double if !held.is_in(reg, case.values()) => "half of a double".into(),
             Format::Double => format!("the double {:?}", cpu.double(reg)),
             Format::Word => format!("the integer {}", cpu[reg] as i32),
         };
@@ -57,6 +61,7 @@ fn operand(case: Case<'_>, reg: FReg, wanted: Format) -> Option<Suspicion<'_>> {
         let convert = format!("convert it first: `cvt.{to}.{from} {reg}, {reg}`");
         let fix = match held {
             Format::Word => convert,
+            Format::Double if !held.is_in(reg, case.values()) => "load a double with `l.d`, into an even register, and use the `.d` instructions on it".into(),
             Format::Double if case.purpose().is_some() => "print_double is service 3".into(),
             Format::Single if case.purpose().is_some() => "print_float is service 2".into(),
             _ if wanted == Format::Word => "it is converted already; leave this line out".into(),

@@ -24,7 +24,9 @@ pub fn pointless_branch(case: Case<'_>) -> Option<Suspicion<'_>> {
 pub fn jump_for_call(case: Case<'_>) -> Option<Suspicion<'_>> {
     let (jump, code) = (case.instruction, case.code());
     let target = jump.target().filter(|_| jump.op == Op::J)?;
-    let stranded = code.at(code.after(jump)).filter(|next| !code.has_label(next.address))?;
+    let stranded = code.at(code.after(jump)).filter(|next| {
+        !case.outline().is_target(next.address) && !case.outline().is_procedure(next.address)
+    })?;
     // A spare jump or `nop` after a jump is a habit, and no work left undone.
     let has_work =
         stranded.op != Op::Nop && (code.goes_on(&stranded) || stranded.op == Op::Syscall);

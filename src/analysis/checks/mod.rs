@@ -42,7 +42,8 @@ const MOST_MARKED: usize = 1000;
 type CheckFn = for<'a> fn(Case<'a>) -> Option<Suspicion<'a>>;
 
 /// Checks that need only the code, and are told when their instruction runs.
-const OF_THE_CODE: [CheckFn; 8] = [
+const OF_THE_CODE: [CheckFn; 9] = [
+    addresses::labels_compared,
     addresses::label_as_number,
     services::result_replaced,
     services::input_dropped,
@@ -56,9 +57,12 @@ const OF_THE_CODE: [CheckFn; 8] = [
 /// Checks of an instruction that is about to run, by its class.
 fn before(class: Class) -> &'static [CheckFn] {
     match class {
-        Class::Alu | Class::MulDiv | Class::Branch | Class::Likely | Class::Trap => {
-            &[addresses::compared, addresses::computed_with, strings::newline_compared]
-        }
+        Class::Alu | Class::MulDiv | Class::Branch | Class::Likely | Class::Trap => &[
+            addresses::compared,
+            addresses::counted_down,
+            addresses::computed_with,
+            strings::newline_compared,
+        ],
         Class::Load => &[unset::stack_word, bounds::dead_frame],
         Class::Store => &[bounds::store, bounds::dead_frame],
         Class::Float => &[floats::operands],

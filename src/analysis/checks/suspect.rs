@@ -15,18 +15,18 @@ pub fn is_suspect(machine: &Machine, tracker: &Tracker, instruction: &Instructio
 /// The same, given that it reads no register that is watched. `op` is the instruction's.
 #[inline(always)]
 pub fn has_odd_operands(op: Op, machine: &Machine, tracker: &Tracker, i: &Instruction) -> bool {
-    let (values, address) = (tracker.values(), machine.effective_address(i));
+    let (values, address) = (tracker.values(), machine.address_for(op, i));
     let (rs, rt) = (values.of(i.rs), values.of(i.rt));
     let is_variable = |value| matches!(value, Value::Variable(_));
     let is_stray =
         |bytes| Stray::is_possible(rs, Span::new(address, bytes), values, &tracker.calls);
     let is_unset = || values.is_unset_at(i.rs, address);
     match op {
-        Op::Addi | Op::Addiu | Op::Sub | Op::Subu | Op::Lui | Op::Mfhi | Op::Mflo | Op::Nop => {
-            false
-        }
+        Op::Addi | Op::Addiu | Op::Lui | Op::Mfhi | Op::Mflo | Op::Nop => false,
         Op::Ori | Op::Andi | Op::Or | Op::And | Op::Xor | Op::Sll | Op::Srl | Op::Sra => false,
-        Op::J | Op::Jal | Op::Blez | Op::Bgtz | Op::Bltz | Op::Bgez => false,
+        Op::J | Op::Jal => false,
+        Op::Blez | Op::Bgtz | Op::Bltz | Op::Bgez => is_variable(rs),
+        Op::Sub | Op::Subu => is_variable(rt) && !is_variable(rs),
         Op::Lw | Op::Lwc1 => is_stray(4) || is_unset(),
         Op::Lb | Op::Lbu => is_stray(1) || is_unset(),
         Op::Sw | Op::Swc1 => is_stray(4),
@@ -34,7 +34,11 @@ pub fn has_odd_operands(op: Op, machine: &Machine, tracker: &Tracker, i: &Instru
         Op::Add | Op::Addu => is_variable(rs) && is_variable(rt),
         Op::Beq | Op::Bne | Op::Slt | Op::Sltu => {
             let is_odd = |value, other: Reg| match value {
-                Value::Variable(_) => (2..1 << 16).contains(&machine.cpu()[other]),
+                Value::Variable(_) => match machine.cpu()[other] {
+                    // An address that has been counted down is odd, and a list's links are not.
+                    0 => machine.cpu()[i.rs] % 2 == 1,
+                    number => number < 1 << 16,
+                },
                 _ => matches!(value, Value::Newline),
             };
             is_odd(rs, i.rt) || is_odd(rt, i.rs)

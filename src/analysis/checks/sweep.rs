@@ -4,6 +4,7 @@ use super::Case;
 use crate::analysis::values::{Object, Stray};
 use crate::isa::Address;
 use crate::machine::{Nowhere, Span, Stop};
+use crate::program::DataKind;
 
 /// How many steps ahead a loop is followed.
 const FURTHEST: u32 = 200_000;
@@ -30,6 +31,9 @@ pub fn covers_neighbours(case: Case<'_>, access: Address, stray: Stray<'_>) -> b
     case.values().variables().containing(reached.start).is_some_and(|last| {
         let is_array = last.span.bytes > 2 * reached.bytes;
         let is_alike = last.kind == own.kind && own.span.bytes.is_multiple_of(reached.bytes);
-        last.end() == reached.end() && is_array && is_alike
+        // `.space 8` that is swept for eight words was counted in elements, whatever follows it.
+        let is_miscounted = own.kind == DataKind::Space
+            && reached.end().since(own.span.start) / reached.bytes == own.span.bytes;
+        last.end() == reached.end() && is_array && is_alike && !is_miscounted
     })
 }

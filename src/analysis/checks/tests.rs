@@ -74,6 +74,45 @@ fn each_bug_gives_one_finding_of_its_grade_at_its_line() {
             3,
             "main: li $s0, 1\njal f\naddi $t0, $s0, 1\nEXIT\nf: sw $s0, -4($sp)\nsw $ra, -8($sp)\nlw $s0, -8($sp)\njr $ra",
         ),
+        // `.space 8` for eight words, which happen to end where its neighbour does.
+        (
+            Mistake,
+            Check::Bounds,
+            7,
+            ".data\na: .space 8\nb: .space 24\n.text\nmain: la $t3, b\nli $t0, 0\non: sw $t0, a($t0)\naddi $t0, $t0, 4\nblt $t0, 32, on\nEXIT\n",
+        ),
+        // The low half of 1.5 is zero.
+        (
+            Mistake,
+            Check::Float,
+            5,
+            ".data\nx: .double 1.5\n.text\nmain: l.s $f2, x\nneg.s $f4, $f2\nEXIT\n",
+        ),
+        (Mistake, Check::UnsetRegister, 3, "main: li $t0, 1\nli $t1, 2\nadd $a0, $t0, $t2\nEXIT\n"),
+        (
+            Mistake,
+            Check::Address,
+            6,
+            ".data\nn: .word 3\n.text\nmain: la $t0, n\non: addi $t0, $t0, -1\nblez $t0, on\nEXIT\n",
+        ),
+        (
+            Mistake,
+            Check::Address,
+            6,
+            ".data\nn: .word 3\n.text\nmain: la $t0, n\nli $t1, 9\nsub $t1, $t1, $t0\nEXIT\n",
+        ),
+        (
+            Mistake,
+            Check::Address,
+            7,
+            ".data\nb: .space 4\ny: .asciiz \"y\"\n.text\nmain: la $t0, b\nla $t1, y\nbeq $t0, $t1, main\nEXIT\n",
+        ),
+        (
+            Remark,
+            Check::Address,
+            5,
+            ".data\nflag: .word 0\n.text\nmain: la $t0, flag\nbeqz $t0, main\nEXIT\n",
+        ),
         // The quotient is used three times over.
         (
             Mistake,
@@ -107,6 +146,8 @@ fn what_correct_programs_do_is_at_most_a_remark() {
         // A label that marks an end, and one loop that clears two arrays.
         ".data\nxs: .word 1, 2\nxs_end: .word\n.text\nmain: la $t0, xs_end\nsw $zero, -4($t0)\nEXIT\n",
         ".data\nxs: .word 1, 2\nys: .word 3:4\nn: .word 6\n.text\nmain: la $t1, ys\nli $t0, 0\nclear: sw $zero, xs($t0)\naddi $t0, $t0, 4\nblt $t0, 24, clear\nEXIT\n",
+        ".data\nxs: .word 1, 2\nn: .word 2\n.text\nmain: la $t1, xs\nla $t0, n\non: addi $t0, $t0, -4\nsw $zero, 0($t0)\nbne $t0, $t1, on\nEXIT\n",
+        ".data\nn: .word 3\nxs: .word 1, 2, 3\n.text\nmain: la $t1, xs\nla $t0, n\nli $t3, 0\non: lw $t2, 0($t0)\nadd $t3, $t3, $t2\naddi $t0, $t0, 4\nblt $t3, 9, on\nEXIT\n",
         // A jump table, and a return address made on purpose.
         "main: la $t0, on\njr $t0\non: la $ra, out\njr $ra\nout: EXIT\n",
         "main: li $at, 1\nmove $t0, $at\nli $t0, 100000\nEXIT\n",

@@ -1,9 +1,10 @@
 //! Registers and stack words that nothing has given a value.
 
 use super::{Case, Cause, Check, Grade, Suspicion};
+use crate::analysis::code::constant;
 use crate::analysis::explain::Report;
 use crate::analysis::values::{Purpose, Value};
-use crate::isa::{Address, Class, FReg, Instruction, Op, Reg, Register};
+use crate::isa::{Address, Class, FReg, Instruction, Op, Reg, RegSet, Register};
 
 /// `unset` was never set, and the instruction uses it, or a copy of it in `holder`.
 pub fn register(
@@ -25,13 +26,14 @@ pub fn register(
         }
     }
     let is_variable = case.outline().writes(unset);
+    let meant = mistyped(case, unset).filter(|_| !is_variable);
     let grade = match unset {
         _ if is_address(case, holder) => Grade::Mistake,
         Register::Hi | Register::Lo => Grade::Mistake,
         Register::Cpu(Reg::V0 | Reg::V1) if !case.outline().is_counter(unset) => Grade::Mistake,
         _ if case.outline().is_counter(unset) => Grade::Remark,
         Register::Fpu(_) if unset == holder && case.purpose().is_some() => Grade::Mistake,
-        _ if !is_variable && !stands_for_zero(case) => Grade::Mistake,
+        _ if meant.is_some() || !is_variable && !stands_for_zero(case) => Grade::Mistake,
         _ => Grade::Breach,
     };
     let explain = move || match unset {
@@ -53,11 +55,31 @@ pub fn register(
                 case.machine.register(holder) as i32
             ))
             .detail(case.use_of(first_read))
+            .detail(meant.map(|(other, at)| {
+                format!("{other} is loaded at {}, and never read.", case.line(at))
+            }))
             .fix(format!(
                 "set {unset} before this line, or check that it is the register you meant"
             )),
     };
     Some(case.suspect(Check::UnsetRegister, grade, explain).caused_by(Cause::Register(unset)))
+}
+
+/// A register like `unset` that was loaded just above and that nothing reads, with its load.
+fn mistyped(case: Case<'_>, unset: Register) -> Option<(Register, Address)> {
+    let is_variable = |register: &Register| match (*register, unset) {
+        (Register::Cpu(reg), Register::Cpu(_)) => {
+            (RegSet::TEMPORARIES | RegSet::SAVED).contains(reg)
+        }
+        (Register::Fpu(reg), Register::Fpu(_)) => reg != FReg::ARGUMENT,
+        _ => false,
+    };
+    let is_load = |above: &Instruction| {
+        above.class == Class::Load || constant(above).is_some_and(|number| number != 0)
+    };
+    let loads = case.code().leading_to(case.instruction.address).filter(is_load);
+    let mut loaded = loads.filter_map(|load| Some((load.writes().next()?, load.address)));
+    loaded.find(|(register, _)| is_variable(register) && !case.outline().reads(*register))
 }
 
 fn argc(case: Case<'_>) -> Suspicion<'_> {

@@ -90,7 +90,9 @@ impl<'a> Stray<'a> {
                 let is_field = self.span.start.minus(access.imm) == own.span.start
                     || !outline.is_in_loop(access.address);
                 let is_listed = is_load && other.is_scalar() && other.kind == own.kind;
-                is_whole && (is_field || is_listed)
+                // The label that follows an array also serves as its end.
+                let is_end = self.is_before() && !other.is_scalar();
+                is_end || is_whole && (is_field || is_listed)
             }
             // An array that grows by one call of `sbrk` for each element.
             (Object::Block(own), Some(Object::Block(other))) => {

@@ -1,7 +1,7 @@
 //! What each instruction makes of the values that it reads.
 
 use super::floats::{self, Format};
-use super::{Flaw, Local, NOBODY, Stray, Value, Values, reuse};
+use super::{Flaw, Local, NOBODY, Value, Values, ignores, is_move, loads};
 use crate::analysis::calls::CallStack;
 use crate::analysis::outline::Outline;
 use crate::isa::Register::{Cpu, Fpu, Hi, Lo};
@@ -256,79 +256,26 @@ impl Learner<'_> {
 
     #[inline(always)]
     fn load(&mut self, register: Register, address: Address) {
-        let value = match self.flaw_of_load(Span::new(address, 4)) {
-            Some(flawed) => flawed,
-            None => match self.values.word(address) {
-                Value::Initial
-                    if self.care == Care::Full
-                        && self.values.is_unset_at(self.instruction.rs, address) =>
-                {
-                    self.unset_stack(address)
-                }
-                word if word.is_in_parts() => Value::Number,
-                word => word,
-            },
-        };
-        self.set(register, value);
-    }
-
-    #[cold]
-    fn unset_stack(&mut self, address: Address) -> Value {
-        // In the compact memory maps the heap shares the stack's addresses.
-        match address >= self.machine.heap().end {
-            true => self.values.flawed(self.instruction.address, Flaw::UnsetStack),
-            false => Value::Number,
-        }
+        let flawed = self.flawed_load(Span::new(address, 4));
+        self.set(register, flawed.unwrap_or_else(|| loads::word(self.values, address)));
     }
 
     #[inline(always)]
     fn load_part(&mut self, bytes: u32) {
-        let loaded = self.machine.cpu()[self.instruction.rt];
-        let value = match self.flaw_of_load(Span::new(self.address, bytes)) {
+        let (load, loaded) = (self.instruction, self.machine.cpu()[self.instruction.rt]);
+        let value = match self.flawed_load(Span::new(self.address, bytes)) {
             Some(flawed) => flawed,
-            None => match self.values.word(self.address) {
-                Value::Typed if loaded == u32::from(b'\n') => Value::Newline,
-                Value::Text | Value::Typed => Value::Character,
-                Value::Initial if (loaded as i32) < 0 => self.sign_extended(),
-                _ => Value::Number,
-            },
+            None => loads::part(self.values, load, self.address, loaded),
         };
-        self.set(Cpu(self.instruction.rt), value);
+        self.set(Cpu(load.rt), value);
     }
 
     #[inline(always)]
-    fn sign_extended(&mut self) -> Value {
-        let (from, size) = (self.address, self.instruction.access_size());
-        match self.values.variables.containing(from) {
-            Some(variable) if variable.is_unsigned && variable.kind.element_bytes() == size => {
-                self.values.flawed(self.instruction.address, Flaw::SignExtended { from })
-            }
-            _ => Value::Number,
-        }
-    }
-
-    #[inline(always)]
-    fn flaw_of_load(&mut self, span: Span) -> Option<Value> {
-        let pointer = self.values.of(self.instruction.rs);
-        if self.care != Care::Full || !Stray::is_possible(pointer, span, self.values, self.calls) {
-            return None;
-        }
-        let flaw = self.stray_load(pointer, span)?;
-        Some(self.values.flawed(self.instruction.address, flaw))
-    }
-
-    #[cold]
-    fn stray_load(&self, pointer: Value, span: Span) -> Option<Flaw> {
-        if let Value::Local(local) = pointer {
-            let overwritten_at =
-                reuse((local, span.start), self.values, self.machine, self.outline)?;
-            return Some(Flaw::DeadFrame { taken_at: self.values.taken_at(local), overwritten_at });
-        }
-        let stray = Stray::new(pointer, span, self.values)?;
-        // What the program itself put beyond the end comes back unharmed; the store was the bug.
-        let is_own = stray.hit.is_none() && self.values.word(span.start) != Value::Initial;
-        let is_meant = stray.is_meant(self.instruction, self.values, self.outline);
-        (!is_own && !is_meant).then_some(Flaw::Outside { pointer, span })
+    fn flawed_load(&mut self, span: Span) -> Option<Value> {
+        let load = Some(self.instruction).filter(|_| self.care == Care::Full)?;
+        let flaw =
+            loads::flaw((load, span), (self.values, self.calls), self.outline, self.machine)?;
+        Some(self.values.flawed(load.address, flaw))
     }
 
     #[inline(always)]
@@ -386,29 +333,5 @@ impl Learner<'_> {
         if let Some((reg, format)) = floats::result(self.instruction) {
             self.set_float(reg, format);
         }
-    }
-}
-
-/// Whether all it does is copy one general register to another.
-pub fn is_move(instruction: &Instruction) -> bool {
-    match instruction.op {
-        Op::Add | Op::Addu | Op::Or => instruction.sources.contains(Reg::Zero),
-        Op::Addi | Op::Addiu | Op::Ori => instruction.imm == 0,
-        _ => false,
-    }
-}
-
-/// Whether the instruction only keeps `reg` for later, or its result is sound whatever that holds.
-pub fn ignores(instruction: &Instruction, reg: Reg) -> bool {
-    let others = instruction.sources - RegSet::of(reg);
-    match instruction.op {
-        _ if instruction.class == Class::Store => reg != instruction.rs,
-        Op::Xor | Op::Sub | Op::Subu | Op::Beq | Op::Slt => others.is_empty(),
-        Op::And | Op::Mul => others.contains(Reg::Zero),
-        Op::Andi => instruction.imm == 0,
-        Op::Ins => reg != instruction.rs,
-        Op::Movn | Op::Movz => reg != instruction.rt,
-        Op::Mtc1 | Op::Mthc1 | Op::Mthi | Op::Mtlo | Op::Movt | Op::Movf => true,
-        _ => is_move(instruction),
     }
 }

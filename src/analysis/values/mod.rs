@@ -5,10 +5,12 @@
 //! checks and the screen only read it.
 
 mod bounds;
+mod copies;
 mod flaw;
 pub(super) mod floats;
 mod heap;
 mod learn;
+mod loads;
 mod memory;
 mod served;
 mod shadow;
@@ -19,10 +21,11 @@ use std::rc::Rc;
 
 pub use bounds::Object;
 pub(super) use bounds::{Stray, reuse};
+pub(super) use copies::{ignores, is_move};
 pub use flaw::Flaw;
 use foldhash::HashMap;
 pub use heap::{Block, Heap};
-pub(super) use learn::{Care, Learner, ignores, is_move};
+pub(super) use learn::{Care, Learner};
 use memory::Memory;
 pub(super) use served::{Purpose, served};
 pub use value::{BlockId, Local, MentionId, Slot, Value};

@@ -14,7 +14,7 @@ use crate::program::DataKind;
 /// Stands for the instruction behind a wrong answer, which is known only by its step.
 pub const NOWHERE: Address = Address(1);
 
-const KEPT: RegSet = RegSet::SAVED.with(Reg::Sp).with(Reg::Gp);
+const KEPT: RegSet = RegSet::SAVED.with(Reg::Gp);
 
 pub struct Judge<'a> {
     pub test: &'a Test,
@@ -59,7 +59,9 @@ impl Judge<'_> {
         failures
             .extend(expected.status.and_then(|status| self.status(status, ending, has_returned)));
         if has_returned && !self.test.rules.allows(Licence::UnrestoredRegisters) {
-            failures.extend(KEPT.iter().filter_map(|reg| self.restored(reg)));
+            failures.extend(
+                [RegSet::of(Reg::Sp), KEPT].into_iter().filter_map(|regs| self.restored(regs)),
+            );
         }
         failures
     }
@@ -85,14 +87,18 @@ impl Judge<'_> {
         Some(self.wrong(title, Vec::new(), None))
     }
 
-    fn restored(&self, reg: Reg) -> Option<Failure> {
-        let register = Register::Cpu(reg);
-        let (before, after) = (self.start.cpu()[reg], self.end.machine.cpu()[reg]);
-        let is_result = |binding: &Binding| binding.place == Place::Register(register);
-        if before == after || self.test.expected.values.iter().any(is_result) {
-            return None;
-        }
-        let report = Report::new(format!("{reg} was not restored"));
+    /// The first of these registers to differ from the start is blamed, and the rest are named.
+    fn restored(&self, regs: RegSet) -> Option<Failure> {
+        let is_result = |reg| {
+            let place = Place::Register(Register::Cpu(reg));
+            self.test.expected.values.iter().any(|binding| binding.place == place)
+        };
+        let (start, end) = (self.start.cpu(), self.end.machine.cpu());
+        let changed = regs.filter(|reg| start[reg] != end[reg] && !is_result(reg));
+        let reg = changed.iter().next()?;
+        let (register, before, after) = (Register::Cpu(reg), start[reg], end[reg]);
+        let others: String = changed.iter().skip(1).map(|other| format!(", nor {other}")).collect();
+        let report = Report::new(format!("{reg} was not restored{others}"));
         let report = match after.wrapping_sub(before) as i32 {
             moved if reg == Reg::Sp => report
                 .detail(format!(
