@@ -28,6 +28,25 @@ walk:   lw    $t2, 0($t1)
         syscall
 ";
 
+const TOTAL: &str = "\
+        .data
+scores: .word 72, 85, 90, 64
+count:  .word 4
+
+        .text
+main:   la    $t0, scores
+        lw    $t1, count
+        li    $a0, 0
+next:   lw    $t2, 0($t0)
+        add   $a0, $a0, $t2
+        addi  $t0, $t0, 4
+        addi  $t1, $t1, -1
+        bgez  $t1, next
+        li    $v0, 1
+        syscall
+        jr    $ra
+";
+
 fn shoot(name: &str, arguments: &str, (width, height): (u16, u16), act: fn(&mut Terminal)) {
     let folder = Folder::with_examples();
     folder.write(
@@ -37,6 +56,7 @@ fn shoot(name: &str, arguments: &str, (width, height): (u16, u16), act: fn(&mut 
          lw    $a0, 0($t2)\n        jr    $ra\n",
     );
     folder.write("list.s", LIST);
+    folder.write("total.s", TOTAL);
     // The game as it is, but with its apples seeded and no wait for a first key.
     let game = folder.read("snake.s").replace("beqz  $t0, start", "nop");
     folder.write("snake.s", game.replace("main:", "main: li $a1, 3\nli $v0, 40\nsyscall\n"));
@@ -65,6 +85,11 @@ fn main() {
     shoot("main", "sort.s", (80, 24), |terminal| {
         terminal.command("display [$t1] - [$t0]").command("step 126").press("s").sees("step 127");
     });
+}
+
+#[test]
+fn caught() {
+    shoot("caught", "total.s", (100, 30), |terminal| _ = terminal.press("r").sees("past the end"));
 }
 
 #[test]
