@@ -31,7 +31,8 @@ fn format_held(case: Case<'_>, reg: FReg, wanted: Format) -> Option<Format> {
         }
         // Zero is the same in every format.
         _ if cpu[reg] == 0 && (wanted != Format::Double || cpu[reg.next()] == 0) => {
-            (high == Value::DoubleHigh && cpu[reg.next()] != 0).then_some(Format::Double)
+            (Format::Double.is_in(reg, case.values()) && cpu[reg.next()] != 0)
+                .then_some(Format::Double)
         }
         Value::Single => Some(Format::Single),
         Value::DoubleLow if high == Value::Single => Some(Format::Single),

@@ -148,6 +148,8 @@ fn what_correct_programs_do_is_at_most_a_remark() {
         ".data\nxs: .word 1, 2\nys: .word 3:4\nn: .word 6\n.text\nmain: la $t1, ys\nli $t0, 0\nclear: sw $zero, xs($t0)\naddi $t0, $t0, 4\nblt $t0, 24, clear\nEXIT\n",
         ".data\nxs: .word 1, 2\nn: .word 2\n.text\nmain: la $t1, xs\nla $t0, n\non: addi $t0, $t0, -4\nsw $zero, 0($t0)\nbne $t0, $t1, on\nEXIT\n",
         ".data\nn: .word 3\nxs: .word 1, 2, 3\n.text\nmain: la $t1, xs\nla $t0, n\nli $t3, 0\non: lw $t2, 0($t0)\nadd $t3, $t3, $t2\naddi $t0, $t0, 4\nblt $t3, 9, on\nEXIT\n",
+        // An integer 0 beside what is left of a double.
+        "main: li.d $f0, 1.5\nmtc1 $zero, $f0\ncvt.d.w $f2, $f0\nEXIT\n",
         // A jump table, and a return address made on purpose.
         "main: la $t0, on\njr $t0\non: la $ra, out\njr $ra\nout: EXIT\n",
         "main: li $at, 1\nmove $t0, $at\nli $t0, 100000\nEXIT\n",

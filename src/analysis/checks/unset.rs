@@ -22,7 +22,7 @@ pub fn register(
         if is_test || case.purpose() == Some(Purpose::Allocate) {
             return None;
         } else if case.machine.register(holder) != 0 && !is_address(case, holder) {
-            return Some(argc(case));
+            return Some(argc(case, holder));
         }
     }
     let is_variable = case.outline().writes(unset);
@@ -82,10 +82,10 @@ fn mistyped(case: Case<'_>, unset: Register) -> Option<(Register, Address)> {
     loaded.find(|(register, _)| is_variable(register) && !case.outline().reads(*register))
 }
 
-fn argc(case: Case<'_>) -> Suspicion<'_> {
+fn argc(case: Case<'_>, holder: Register) -> Suspicion<'_> {
     let explain = move || {
         Report::new("$a0 was never set, and still holds argc")
-            .detail(format!("The start-up code put {} there.", case.bits(Reg::A0)))
+            .detail(format!("The start-up code put {} there.", case.machine.register(holder)))
             .fix("set $a0 first, unless the number of arguments is what you meant")
     };
     let cause = Cause::Register(Register::Cpu(Reg::A0));
