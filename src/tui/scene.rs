@@ -94,7 +94,12 @@ impl<'a> Scene<'a> {
     }
 
     pub fn has_changed(&self, place: Place) -> bool {
-        let is_over = self.session.ending().is_some() || self.is_upheaval;
+        // A long run writes most of the memory that is in sight.
+        const LONG: u64 = 1000;
+        let is_long = self.session.step().since(self.session.previous().steps()) > LONG;
+        let is_over = is_long && place.span().is_some()
+            || self.session.ending().is_some()
+            || self.is_upheaval;
         let is_dull = place == Place::Register(Register::Pc) || self.facts.is_racing || is_over;
         !is_dull && place.read(self.machine).ok() != place.read(self.session.previous()).ok()
     }

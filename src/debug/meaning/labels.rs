@@ -15,8 +15,8 @@ pub fn restated(reader: Reader<'_>, text: &str) -> String {
         Object::at(address, reader.values)?;
         Some(pointers::name(reader, address, Value::Unknown) + &piece[word.len()..])
     };
-    // The upper half of an address points at nothing in particular.
-    let is_half = prose.ends_with("upper half");
+    // An address that is half built in `$at` points at nothing in particular.
+    let is_half = prose.starts_with("$at ←");
     let pieces = prose
         .split_inclusive(|c| !is_part(c))
         .map(|piece| named(piece).filter(|_| !is_half).unwrap_or(piece.into()));

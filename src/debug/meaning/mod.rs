@@ -155,9 +155,10 @@ impl<'a> Reader<'a> {
                     false => "·".into(),
                 }
             }
-            value if value.is_pointer() => {
-                format!("→{}", pointers::name(self, Address(bits), value))
-            }
+            value if value.is_pointer() => match pointers::meaning(self, Address(bits), value) {
+                string if string.starts_with('"') => format!("→{string}"),
+                _ => format!("→{}", pointers::name(self, Address(bits), value)),
+            },
             Value::Character | Value::Newline if bits < 0x7f => words::character(bits),
             value => self.word(bits, value),
         }

@@ -119,6 +119,7 @@ impl Chain {
         let last = self.blocks.last().and_then(|block| reader.values.heap().nth(*block));
         match (self.cycle, last.map(|block| block.span.start.plus(self.offset))) {
             (Some(block), _) => span(format!("#{} again: a cycle", block + 1), theme::WARNING),
+            _ if self.blocks.len() == 2 * LONGEST => faint("and on"),
             (_, Some(field)) if reader.bits(field, 4) != 0 => {
                 plain(reader.stored(field).trim_start_matches('→'))
             }
