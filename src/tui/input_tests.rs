@@ -94,3 +94,9 @@ fn a_search_that_finds_no_writer_keeps_the_marks() {
     let mut screen = Screen::new("main: li $t0, 5\njr $ra", 80, 24);
     screen.press("s:why $s5\n").shows("Nothing has written").shows("t0*");
 }
+
+#[test]
+fn an_answer_that_faults_leaves_the_keys_with_the_debugger() {
+    let mut screen = Screen::new(".eqv N 5\nli $v0, N\nsyscall\nli $v0, 10\nsyscall", 80, 24);
+    screen.press("rfive\n").shows("fault").press("I5\nr").shows("ended");
+}

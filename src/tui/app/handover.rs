@@ -59,10 +59,8 @@ impl Handover {
     fn stopped(&mut self, session: &Session, is_mid_line: bool) {
         let (last_given, is_mapped) = (self.last_given.take(), session.machine().uses_keyboard());
         self.is_holding = match session.pause() {
-            Pause::Ended(_) => is_mapped || is_mid_line,
-            Pause::Fault(_) | Pause::Finding(_) => {
-                is_mapped || is_mid_line || feed::reads_soon(session.machine())
-            }
+            Pause::Ended(_) | Pause::Fault(_) => is_mapped || is_mid_line,
+            Pause::Finding(_) => is_mapped || is_mid_line || feed::reads_soon(session.machine()),
             // The user set these, and so is waiting for them unless busy with the program.
             Pause::Breakpoint(_) | Pause::Watch { .. } => {
                 return self.is_holding = last_given.is_some() && (is_mapped || is_mid_line);
