@@ -54,6 +54,14 @@ fn a_variable_is_reshaped_and_stays_so() {
 }
 
 #[test]
+fn a_block_is_reshaped_too() {
+    let source = "main: li $a0, 8\nli $v0, 9\nsyscall\nsh $a0, 6($v0)\njr $ra";
+    let mut screen = Screen::new(source, 80, 24);
+    assert_has(screen.press("ssss"), &["#1 line 3 half[4] 0 0"]);
+    assert_has(screen.press("g$v0\nF2\n"), &["half[2][2] 0 0", "[1] 0 "]);
+}
+
+#[test]
 fn a_list_reads_as_a_chain_and_a_cycle_is_named() {
     let mut screen = Screen::new(LIST, 80, 24);
     screen.press(":until ring\n").shows("s0 → #3(7) → #2(6) → #1(5) → null");

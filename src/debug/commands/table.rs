@@ -43,7 +43,7 @@ pub static COMMANDS: &[Command] = commands! {
     ["display" "pin"] 4 "[EXPRESSION]" values::display, "Pin a value, to be shown at every pause";
     ["undisplay" "unpin"] 3 "NUMBER|EXPRESSION|all" values::undisplay, "Unpin it";
     ["history"] 2 "VALUE" values::history, "List the values that a register or memory has had";
-    ["shape"] 2 "NAME [word|hex|half|byte|char|float|double|auto] [COLUMNS]" values::shape, "Show a variable as another type, or as a grid";
+    ["shape"] 2 "NAME [word|hex|half|byte|char|float|double|auto] [COLUMNS]" values::shape, "Show a variable, or a block such as #3, as another type, or as a grid";
     ["set"] 2 "[double] VALUE = EXPRESSION" inspect::set, "Change a register or memory";
     ["backtrace" "bt" "where"] 5 "" inspect::backtrace, "List the calls under way, with their arguments";
     ["explain"] 3 "[NAME]" inspect::explain, "Say what the next instruction will do, or look one up";

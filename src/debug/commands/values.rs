@@ -4,6 +4,7 @@ use super::{Arguments, Next, Outcome};
 use crate::debug::meaning::{Element, Shape};
 use crate::debug::{DebugError, Debugger, Frontend, eval};
 use crate::host::storage::RecordError;
+use crate::machine::Span;
 
 fn kept(debugger: &mut Debugger, saved: Result<(), RecordError>, news: String) -> Outcome {
     debugger.remark(news);
@@ -60,9 +61,9 @@ pub fn undisplay(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
 pub fn shape(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
     let mut words = arguments.text.split_whitespace();
     let (name, reader) = (words.next().ok_or(arguments.misuse())?, debugger.reader()?);
-    let unknown = || DebugError::Invalid(format!("There is no variable {name}"));
-    let variable = reader.variable_named(name).ok_or_else(unknown)?;
-    let mut chosen = Some(Shape::from(reader.shape(variable).element));
+    let unknown = || DebugError::Invalid(format!("There is no variable or block {name}"));
+    let (name, Span { bytes, .. }, shape) = reader.shaped(name).ok_or_else(unknown)?;
+    let mut chosen = Some(Shape::from(shape.element));
     for word in words {
         let element = Element::ALL.into_iter().find(|element| element.name() == word);
         chosen = match (chosen, element, word.parse::<u32>()) {
@@ -72,7 +73,6 @@ pub fn shape(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
             _ => return Err(arguments.misuse()),
         };
     }
-    let (bytes, name) = (reader.extent(variable).bytes, variable.name.clone());
     if let Some(shape) = chosen.filter(|shape| shape.element.bytes() > bytes) {
         let size = crate::text::count(bytes, "byte");
         return Err(DebugError::Invalid(format!(

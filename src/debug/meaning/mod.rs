@@ -87,9 +87,21 @@ impl<'a> Reader<'a> {
         self.shapes.get(&*variable.name).copied().unwrap_or_else(declared)
     }
 
-    /// For memory that no directive describes.
-    pub fn shape_by_use(self, span: Span) -> Shape {
-        Shape::by_use(span, self.machine, self.values)
+    /// The shape of the block that `sbrk` gave after `index` others.
+    pub fn block_shape(self, index: usize, span: Span) -> Shape {
+        let chosen = self.shapes.get(&format!("#{}", index + 1)).copied();
+        chosen.unwrap_or_else(|| Shape::by_use(span, self.machine, self.values))
+    }
+
+    /// The variable, or the block such as `#3`, that has this name: its own name, extent and shape.
+    pub fn shaped(self, name: &str) -> Option<(String, Span, Shape)> {
+        if let Some(number) = name.strip_prefix('#') {
+            let index = number.parse::<usize>().ok()?.checked_sub(1)?;
+            let span = self.values.heap().nth(index)?.span;
+            return Some((format!("#{}", index + 1), span, self.block_shape(index, span)));
+        }
+        let variable = self.variable_named(name)?;
+        Some((variable.name.to_string(), self.extent(variable), self.shape(variable)))
     }
 
     /// So many bytes from `address` as one number, whatever their alignment.

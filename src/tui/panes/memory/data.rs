@@ -3,7 +3,7 @@
 use ratatui::layout::{Position, Rect};
 
 use super::raw::RawMemory;
-use super::sheet::{Sheet, Tables};
+use super::sheet::{self, Sheet, Tables};
 use super::subject::Subject;
 use super::table::{Setting, Table};
 use crate::analysis::values::{Object, Variable};
@@ -12,13 +12,13 @@ use crate::debug::{Place, Session};
 use crate::isa::Address;
 use crate::machine::Span;
 use crate::program::DataKind;
-use crate::tui::action::{Action, Settings};
+use crate::tui::action::Action;
 use crate::tui::format::Format;
 use crate::tui::keymap::Verb;
 use crate::tui::panes::Content;
 use crate::tui::scene::Scene;
 use crate::tui::widgets::canvas::{Canvas, fit, width_of};
-use crate::tui::widgets::{Form, Hint, Move, Title, hints};
+use crate::tui::widgets::{Hint, Move, Title, hints};
 
 #[derive(Default)]
 pub struct DataPane {
@@ -143,14 +143,7 @@ impl DataPane {
         let address = self.selected()?.span()?.start;
         let (variable, _) =
             listed(reader).into_iter().find(|(_, span)| span.contains(Span::new(address, 1)))?;
-        let (name, shape) = (variable.name.clone(), reader.shape(variable));
-        let types = Element::ALL.map(Element::name).into_iter().chain(["auto"]);
-        let form = Form::new("Shape")
-            .text("Columns", shape.columns.map(|columns| columns.to_string()).unwrap_or_default())
-            .choice("Type", types, shape.element.name());
-        Some(Action::SetUp(Settings::new(form, move |answers| {
-            vec![format!("shape {name} {}", answers.join(" "))]
-        })))
+        Some(sheet::reshape(variable.name.to_string(), reader.shape(variable)))
     }
 }
 

@@ -4,12 +4,12 @@
 use ratatui::layout::{Position, Rect};
 
 use super::chain::{self, Chain};
-use super::sheet::{Sheet, Tables};
+use super::sheet::{self, Sheet, Tables};
 use super::subject::Subject;
 use super::table::{Setting, Table};
 use crate::analysis::values::{Block, Object};
 use crate::debug::Place;
-use crate::debug::meaning::Reader;
+use crate::debug::meaning::{Element, Reader};
 use crate::isa::Address;
 use crate::tui::action::Action;
 use crate::tui::keymap::Verb;
@@ -48,9 +48,13 @@ impl Tables for Blocks<'_> {
     fn get(&self, index: usize) -> Table<'_> {
         let (reader, block) = (self.reader, self.block(index));
         let name = format!("#{:<1$}", index + 1, self.count().to_string().len());
-        let kind = format!(" {:<8}", reader.line(block.made_at));
         let (object, span, links) = (Object::Block(block), block.span, chain::links(index, reader));
-        let (shape, is_constant) = (reader.shape_by_use(span), false);
+        let (shape, is_constant) = (reader.block_shape(index, span), false);
+        // A node's fields have no one type.
+        let is_array =
+            links.is_empty() && shape.element != Element::Word || shape.columns.is_some();
+        let kind = is_array.then(|| shape.over(span.bytes) + " ").unwrap_or_default();
+        let kind = format!(" {:<8} {kind}", reader.line(block.made_at));
         Table::new(
             Subject { reader, object, span, shape, is_constant, links },
             name,
@@ -103,7 +107,7 @@ impl Content for HeapPane {
 
     fn hints(&self, _: &Scene<'_>) -> Vec<Hint> {
         use Verb::*;
-        hints(&[Follow, Choose, Why, History, Watch, NextPane, Zoom, Pin, Step, Back, Run])
+        hints(&[Follow, Choose, Why, History, Watch, NextPane, Zoom, Shape, Pin, Step, Back, Run])
     }
 
     fn rows_wanted(&self, scene: &Scene<'_>, _: u16) -> usize {
@@ -114,8 +118,16 @@ impl Content for HeapPane {
         scene.reader.values.heap().len() > 0
     }
 
-    fn answer(&mut self, verb: Verb, _: &Scene<'_>) -> Option<Action> {
-        self.sheet.ask_for_value().filter(|_| verb == Verb::Choose)
+    fn answer(&mut self, verb: Verb, scene: &Scene<'_>) -> Option<Action> {
+        let (index, block) = scene.reader.values.heap().containing(self.sheet.cursor)?;
+        match verb {
+            Verb::Choose => self.sheet.ask_for_value(),
+            Verb::Shape => Some(sheet::reshape(
+                format!("#{}", index + 1),
+                scene.reader.block_shape(index, block.span),
+            )),
+            _ => None,
+        }
     }
 
     fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {

@@ -5,12 +5,12 @@ use ratatui::layout::Position;
 use super::line::Line;
 use super::table::Table;
 use crate::debug::Place;
-use crate::debug::meaning::Element;
+use crate::debug::meaning::{Element, Shape};
 use crate::isa::Address;
-use crate::tui::action::{Action, Question};
+use crate::tui::action::{Action, Question, Settings};
 use crate::tui::scene::Scene;
-use crate::tui::widgets::Move;
 use crate::tui::widgets::canvas::Canvas;
+use crate::tui::widgets::{Form, Move};
 
 /// The tables of a pane, in order.
 pub trait Tables {
@@ -20,6 +20,17 @@ pub trait Tables {
 
     /// The one that has a byte at this address.
     fn index_of(&self, address: Address) -> Option<usize>;
+}
+
+/// Opens the form that reshapes a variable or a block.
+pub fn reshape(name: String, shape: Shape) -> Action {
+    let types = Element::ALL.map(Element::name).into_iter().chain(["auto"]);
+    let form = Form::new("Shape")
+        .text("Columns", shape.columns.map(|columns| columns.to_string()).unwrap_or_default())
+        .choice("Type", types, shape.element.name());
+    Action::SetUp(Settings::new(form, move |answers| {
+        vec![format!("shape {name} {}", answers.join(" "))]
+    }))
 }
 
 /// A table, and a row of it.
