@@ -39,7 +39,7 @@ fn variables_have_their_declared_types_and_prompts_come_last() {
 fn space_takes_its_type_from_its_use_and_registers_have_meanings() {
     let mut screen = Screen::new(KINDS, 120, 35);
     screen.press(":until 16\n\t\t");
-    assert_has(&screen, &["room float[100] 0.0", "0.1", "more, all 0", "↑t0", "halves[1]"]);
+    assert_has(&screen, &["room float[100] 0.0", "0.1", "… all 0", "↑t0", "halves[1]"]);
     assert_has(&screen, &["f2* 31.875", "\"Name?\\n\""]);
     assert_has(screen.press("s"), &["line 17"]);
 }

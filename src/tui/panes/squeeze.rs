@@ -19,16 +19,17 @@ pub enum Spacing {
 impl Spacing {
     const ALL: [Self; 3] = [Self::AsWritten, Self::Tidy, Self::Tight];
 
-    /// The blanks that are left of a gap which starts in `column`.
-    fn gap(self, written: usize, column: usize, follows_label: bool) -> usize {
+    /// The blanks that are left of a gap which starts in `column`, after the word `before`.
+    fn gap(self, written: usize, column: usize, before: &str) -> usize {
         const INDENT: usize = 8;
+        const MNEMONIC: usize = 6;
         match self {
             Self::AsWritten => written,
-            Self::Tidy if column == 0 || follows_label => {
+            Self::Tidy if column == 0 || before == ":" => {
                 written.min(INDENT.saturating_sub(column).max(1))
             }
-            Self::Tidy if written > 4 => 1,
-            Self::Tidy => written,
+            Self::Tidy if before == "," => written.min(1),
+            Self::Tidy => written.min(MNEMONIC.saturating_sub(before.len()).max(1)),
             Self::Tight => written.min(if column == 0 { 2 } else { 1 }),
         }
     }
@@ -49,18 +50,18 @@ impl Spaced {
         let (comment, last_gap) = (code.pop().unwrap_or_default(), code.pop().unwrap_or_default());
         let after =
             |text: &str, column: usize| text.chars().fold(column, |at, c| at + advance(c, at));
-        let (mut written, mut column, mut follows_label) = (0, 0, false);
+        let (mut written, mut column, mut before) = (0, 0, String::new());
         for part in &mut code {
             let end = after(&part.content, written);
             if part.content.trim().is_empty() {
-                *part = plain(" ".repeat(spacing.gap(end - written, column, follows_label)));
+                *part = plain(" ".repeat(spacing.gap(end - written, column, &before)));
             }
-            follows_label = part.content == ":";
+            before = part.content.to_string();
             (written, column) = (end, after(&part.content, column));
         }
         let comment_column = after(&last_gap.content, written);
         let comment_column = match column {
-            0 => spacing.gap(comment_column, 0, false),
+            0 => spacing.gap(comment_column, 0, ""),
             _ => comment_column,
         };
         Self { code, code_width: column, comment_column, comment }
@@ -83,6 +84,12 @@ pub fn squeezed(line: &str, spacing: Spacing, room: usize) -> Vec<Span<'static>>
     // A comment that has no room to say anything would only cost the code its last letter.
     if comment.width() > 0 && code_width + 3 < room {
         let least = if code_width == 0 { comment_column.min(2) } else { code_width + 1 };
+        // Comments that cannot stay where they were written share a nearer column.
+        let comment_column = if spacing == Spacing::AsWritten {
+            comment_column
+        } else {
+            comment_column.min(room * 3 / 5)
+        };
         let column = comment_column.min(room.saturating_sub(comment.width())).max(least);
         code.extend([plain(" ".repeat(column - code_width)), comment]);
     }
@@ -120,7 +127,9 @@ impl Widths {
             widths.get(widths.len() * 19 / 20).copied().unwrap_or(0)
         };
         Self {
-            written: most(Spacing::AsWritten, Spaced::least_width),
+            written: most(Spacing::AsWritten, |spaced| {
+                spaced.code_width.max(spaced.comment_column + spaced.comment.width())
+            }),
             tidy: most(Spacing::Tidy, Spaced::least_width),
             tidy_code: most(Spacing::Tidy, |spaced| spaced.code_width),
         }

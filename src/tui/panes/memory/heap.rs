@@ -53,7 +53,7 @@ impl Tables for Blocks<'_> {
         // A node's fields have no one type.
         let is_array =
             links.is_empty() && shape.element != Element::Word || shape.columns.is_some();
-        let kind = is_array.then(|| shape.over(span.bytes) + " ").unwrap_or_default();
+        let kind = if is_array { shape.over(span.bytes) + " " } else { String::new() };
         let kind = format!(" {:<8} {kind}", reader.line(block.made_at));
         Table::new(
             Subject { reader, object, span, shape, is_constant, links },

@@ -96,7 +96,8 @@ impl<'a> Table<'a> {
             Cut::Text(_) => self.add_text(row, &mut line),
         };
         let marks = self.marks(&anchors, &mut line);
-        lines.extend([line].into_iter().chain(marks).chain(self.remainder(row)));
+        let remainder = self.remainder(row, &mut line);
+        lines.extend([line].into_iter().chain(marks).chain(remainder));
         lines
     }
 
@@ -182,10 +183,17 @@ impl<'a> Table<'a> {
         lines
     }
 
-    fn remainder(&self, row: u32) -> Option<Line> {
+    /// Sums up the zeros that are left out, on the last line if there is room.
+    fn remainder(&self, row: u32, last: &mut Line) -> Option<Line> {
+        const BRIEFLY: &str = " … all 0";
         let (rows, count) = (&self.rows, self.subject.count());
         let is_cut = !self.subject.is_text() && (1..count).contains(&rows.shown);
-        (is_cut && row + 1 == rows.count()).then(|| {
+        let is_due = is_cut && row + 1 == rows.count();
+        if is_due && last.width() + width_of(BRIEFLY) <= self.width {
+            last.push(BRIEFLY, theme::FAINT);
+            return None;
+        }
+        is_due.then(|| {
             let mut line = Line::default();
             line.pad_to(rows.indent + 1);
             line.push(
