@@ -112,7 +112,8 @@ fn one_expression_language() {
     for (line, answer) in [
         ("print [array + 4] * N", "[array + 4] * N = 0xffffffee (-18)"),
         ("print byte[array + 4] == 0xfa", "byte[array + 4] == 0xfa = 0x00000001 (1)"),
-        ("print array", "array = 0x00000005 (5)"),
+        ("print array", "array = {5, -6}"),
+        ("print [array]", "[array] = 0x00000005 (5)"),
         ("set $f2 = 3", "Set $f2 to 3."),
         ("print $f2 / 2", "$f2 / 2 = 1.5"),
         ("set $zero = 1", "$zero is always 0"),
