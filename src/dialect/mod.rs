@@ -59,6 +59,8 @@ pub struct Rules {
     pub keeps_stray_backslash: bool,
     /// A string with no closing quote goes on in the next line, rather than ending with its own.
     pub strings_span_lines: bool,
+    /// Data of any kind may stand in a text segment.
+    pub text_holds_data: bool,
     /// A branch goes to its label even if the distance does not fit its word.
     pub branches_reach_anywhere: bool,
     /// The bytes of text and of static data that the simulator itself has room for.
@@ -85,6 +87,8 @@ pub struct Rules {
     pub division_by_zero_raises: bool,
     /// `ldc1` and `sdc1` need a multiple of 8, not only of 4.
     pub doubles_are_aligned: bool,
+    /// `sbrk` rounds its size up to a multiple of this.
+    pub heap_granule: u32,
     /// A load that faults leaves zero in its register.
     pub failed_load_gives_zero: bool,
     /// An access where there is no memory is exception 4 or 5, not 7.

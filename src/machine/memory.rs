@@ -127,10 +127,10 @@ impl Memory {
         Address(self.heap.start)..Address(self.heap.end)
     }
 
-    /// Adds whole words to the heap and returns the first, unless the limit forbids it.
+    /// Adds bytes to the heap and returns the first, unless the limit forbids it.
     pub fn grow_heap(&mut self, bytes: u32) -> Option<Address> {
         let old = self.heap.end;
-        let new = old.checked_add(bytes.checked_next_multiple_of(4)?)?;
+        let new = old.checked_add(bytes)?;
         self.heap.end = Some(new).filter(|end| *end <= self.heap_limit)?;
         Some(Address(old))
     }

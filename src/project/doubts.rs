@@ -7,6 +7,7 @@ use crate::isa::{Instruction, Op, Reg};
 use crate::machine::Fault;
 use crate::program::Handler;
 
+const PRINT_INT: u32 = 1;
 const REMEDY: &str = "The dialect was guessed: --dialect spim or --dialect mars settles it.";
 
 impl Build {
@@ -46,10 +47,16 @@ impl Build {
     /// Whether the first straight run of instructions uses `$a0` or `$a1` as it finds them.
     fn reads_arguments(&self) -> bool {
         let (program, origin) = (&self.program, self.config.branch_origin());
-        let mut unset = vec![Reg::A0, Reg::A1];
+        let (mut unset, mut prints) = (vec![Reg::A0, Reg::A1], false);
         for address in (0..64).map(|index| program.entry.plus(4 * index)) {
             let Some(word) = program.text_word(address) else { break };
             let instruction = Instruction::decode(word, address, origin);
+            if instruction.destination == Some(Reg::V0) {
+                prints = instruction.rs == Reg::Zero && instruction.imm == PRINT_INT;
+            }
+            if instruction.op == Op::Syscall && prints && unset.contains(&Reg::A0) {
+                return true;
+            }
             // Saving a register on the stack is no use of it.
             let is_saved = instruction.op == Op::Sw && instruction.rs == Reg::Sp;
             if !is_saved && unset.iter().any(|reg| instruction.sources.contains(*reg)) {

@@ -15,7 +15,12 @@ use crate::program::{DataKind, Intent, SegmentKind, TextEncoding};
 fn begin(placer: &mut Placer<'_, '_>, kind: DataKind) -> Result<(), Problem> {
     placer.settle_labels(kind);
     let may_be_text = matches!(kind, DataKind::Word | DataKind::Space);
-    if placer.is_in_text() && !may_be_text { Err(Problem::DataInText) } else { Ok(()) }
+    match placer.is_in_text() && !may_be_text {
+        true if placer.setting().rules.text_holds_data => placer.warn(Problem::DataInText.into()),
+        true => return Err(Problem::DataInText),
+        false => {}
+    }
+    Ok(())
 }
 
 fn size(placer: &mut Placer<'_, '_>, expr: &Expr) -> Result<usize, Failure> {
@@ -29,7 +34,7 @@ pub fn aligned_values<'a>(
     datum: Datum,
     items: &'a [Item],
 ) -> Result<(), Failure> {
-    if placer.modes().aligns_automatically && !placer.is_in_text() {
+    if placer.modes().aligns_automatically {
         placer.align(datum.bytes() as u32)?;
     }
     values(placer, datum, items)
@@ -59,7 +64,7 @@ pub fn values<'a>(
     };
     let is_unsigned = items.iter().any(is_large);
     placer.record_data(start, kind, is_unsigned);
-    if placer.is_in_text() {
+    if placer.is_in_text() && start.word() == start {
         placer.record_code(start, Intent::Plain, false);
     }
     Ok(())

@@ -14,6 +14,10 @@ pub fn place<'a>(
     mnemonic: &str,
     written: &'a [syntax::Operand],
 ) -> Result<(), Failure> {
+    // A string may stand among the instructions.
+    if placer.is_in_text() && placer.here().word() != placer.here() {
+        placer.align(4)?;
+    }
     placer.settle_labels(DataKind::Unknown);
     if !placer.is_in_text() {
         // SPIM and MARS load such a program, and never run the instruction.

@@ -8,6 +8,7 @@ use crate::machine::{DisplayCommand, Notice, Pace, Reply, Request, ServiceFault,
 
 pub fn sbrk(call: &mut Call<'_>) -> Outcome {
     let bytes = u32::try_from(call.get(Reg::A0) as i32).map_err(|_| ServiceFault::NegativeSize)?;
+    let bytes = bytes.next_multiple_of(call.rules().heap_granule);
     let block = call.machine.memory.grow_heap(bytes).ok_or(ServiceFault::OutOfMemory)?;
     call.set(Reg::V0, block.0);
     Ok(())

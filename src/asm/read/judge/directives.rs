@@ -160,6 +160,7 @@ fn numbers(court: &mut Court<'_>, datum: Datum, tokens: &[Token]) {
             TokenKind::Integer(value) if is_float => {
                 court.refuse(SPIM, span, "an integer here", format_args!("write `{value}.0`"));
             }
+            _ if before.is_some_and(|before| before.is(":")) => {}
             TokenKind::Integer(value) if !is_float && value >> (8 * datum.bytes()).min(63) != 0 => {
                 court.refuse(MIPSY, span, "a value that does not fit", "use a larger directive");
             }
