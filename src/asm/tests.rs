@@ -180,6 +180,8 @@ fn advice_is_what_the_author_meant() {
         ("sysc", "did you mean `syscall`?"),
         ("bclt main", "did you mean `bc1t`?"),
         ("cvt.sw $f0, $f2", "did you mean `cvt.s.w`?"),
+        (".data\n.txet", "did you mean `.text`?"),
+        (".data\nx: word 5", "did you mean `.word`?"),
         ("ret", "`jr $ra` returns"),
         ("slli $t0, $t0, 2", "leave the `i` out"),
         ("lop", "did you mean `nop`?"),

@@ -170,7 +170,8 @@ fn the_screen_offers_to_allow_an_include_and_to_load_another_file() {
 
 #[test]
 fn mipsy_takes_a_string_among_the_instructions() {
-    let source = "main: la $a0, s\nj over\ns: .asciiz \"hi\"\nover: li $v0, 4\nsyscall\nli $v0, 0\njr $ra";
+    let source =
+        "main: la $a0, s\nj over\ns: .asciiz \"hi\"\nover: li $v0, 4\nsyscall\nli $v0, 0\njr $ra";
     let ran = Folder::with(source).run("run --dialect mipsy a.s");
     ran.fails(0, &["add `.data`"]);
     assert_eq!(ran.out, "hi");

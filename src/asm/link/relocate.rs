@@ -45,6 +45,7 @@ pub fn apply(
     setting: &Setting<'_>,
     diagnostics: &mut Diagnostics,
 ) -> Relocated {
+    let reaches = setting.rules.branches_reach_anywhere || setting.options.dialect.is_none();
     let mut relocated = Relocated::default();
     for Relocation { hole, expr, addend, unit, site } in std::mem::take(&mut object.relocations) {
         let names = object.labels.seen_from(unit, hole.address);
@@ -69,13 +70,14 @@ pub fn apply(
         match value.and_then(|value| hole.fill(&mut object.image, value, setting)) {
             Ok(None) => {}
             Ok(Some(warning)) => diagnostics.warn(warning, site),
+            // SPIM loads it too, and goes wherever the low bits of the distance lead.
             Err(problem @ Problem::BranchTooFar(target))
-                if setting.rules.branches_reach_anywhere =>
+                if reaches || setting.rules.tolerates_undefined_labels =>
             {
                 if relocated.far_branches.is_empty() {
                     diagnostics.warn(problem, site);
                 }
-                relocated.far_branches.insert(hole.address, target);
+                relocated.far_branches.extend(reaches.then_some((hole.address, target)));
                 let words = target.since(setting.branch_origin().of(hole.address)) / 4;
                 let low_half = Hole { target: Target::Half(Half::Low), ..hole };
                 _ = low_half.fill(&mut object.image, Number::word(words), setting);

@@ -221,15 +221,15 @@ impl<'r, 'a> Reader<'r, 'a> {
             TokenKind::Name(name) => directive::find(name).is_none(),
             kind => !matches!(kind, TokenKind::Register(_) | TokenKind::String(_)),
         };
-        // `.wrod 5` and `word 5` are both meant for directives.
-        let is_directive = tokens.len() > 1
-            && tokens[0].name().is_some_and(|name| {
-                name.starts_with('.') || directive::find(&format!(".{name}")).is_some()
-            });
-        matches!(self.draft.implied(), Some(Action::Values(_)))
-            && self.draft.is_in_data()
-            && tokens.iter().all(is_value)
-            && !is_directive
+        if !self.draft.is_in_data() || !tokens.iter().all(is_value) {
+            return false;
+        }
+        // `.wrod 5`, `word 5` and `.txet` are all meant for directives.
+        let is_directive = tokens[0].name().is_some_and(|name| match name.starts_with('.') {
+            true => tokens.len() > 1 || suggest::directive(name).is_some(),
+            false => tokens.len() > 1 && directive::find(&format!(".{name}")).is_some(),
+        });
+        matches!(self.draft.implied(), Some(Action::Values(_))) && !is_directive
     }
 
     fn continue_data(&mut self, tokens: &[Token], span: Span) -> Parsed<()> {
