@@ -58,7 +58,7 @@ pub(super) fn main(project: Project, frontend: Frontend) -> Status {
         }
         repl.show_messages();
     }
-    match (repl.debugger.failure(), repl.debugger.session().and_then(|it| it.ending())) {
+    match (repl.debugger.failure(), repl.debugger.session().and_then(|session| session.ending())) {
         (Some(_), _) => Status::NotRun,
         (_, ending) => Status::Program(ending.map_or(0, Ending::status) as u8),
     }
@@ -150,14 +150,14 @@ impl Repl {
                         .wanted()
                         .and_then(|wanted| ask(wanted, &mut self.stdin))
                         .into_iter()
-                        .for_each(|it| session.answer(it));
+                        .for_each(|reply| session.answer(reply));
                     (clock, self.is_mid_line) =
                         (Instant::now(), self.is_mid_line && self.editor.is_none());
                 }
                 Progress::Busy => {
                     let pause = speed
                         .filter(|_| session.travelled().is_none())
-                        .map(|it| budget as f64 / it as f64);
+                        .map(|rate| budget as f64 / rate as f64);
                     self.stdin.sleep(Duration::from_secs_f64(pause.unwrap_or(0.0)));
                 }
             }

@@ -25,8 +25,8 @@ impl Session {
         let value = place.read(machine).ok()?;
         let kind = place
             .span()
-            .and_then(|it| self.program().symbols.containing(it.start))
-            .map(|it| it.data);
+            .and_then(|span| self.program().symbols.containing(span.start))
+            .map(|symbol| symbol.data);
         Some(match (place, kind) {
             (Place::Register(Register::Fpu(_)), _)
             | (Place::Memory(_, Width::Word), Some(DataKind::Float)) => {
@@ -81,7 +81,7 @@ impl Session {
             }
             Pause::Breakpoint(number) => format!("Breakpoint {number} at {here}."),
             Pause::Watch { number, used, by } => {
-                let watch = stops.watches.iter().find(|it| it.number == number)?;
+                let watch = stops.watches.iter().find(|watch| watch.number == number)?;
                 let place = super::eval::place(&watch.place, self.machine()).ok();
                 let place = place.filter(|_| watch.bytes <= 4);
                 let old = place.zip(self.before_write.as_deref());

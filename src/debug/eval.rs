@@ -71,7 +71,8 @@ impl Scope for Live<'_> {
             (_, Some(register), _) => self.register(register),
             (.., Some(value)) => Ok(Number::word(*value)),
             _ => {
-                let nearest = text::nearest(name, program.symbols.iter().map(|it| &*it.name));
+                let nearest =
+                    text::nearest(name, program.symbols.iter().map(|symbol| &*symbol.name));
                 Err(DebugError::UnknownLabel(name.to_string(), nearest.map(String::from)))
             }
         }
@@ -121,7 +122,7 @@ pub fn place_if_any(text: &str, machine: &Machine) -> Result<Option<Place>, Debu
         _ if expr.find(&is_live).is_some() => Ok(None),
         _ => {
             let at = address(text, machine)?;
-            let width = match machine.program().symbols.containing(at).map(|it| it.data) {
+            let width = match machine.program().symbols.containing(at).map(|symbol| symbol.data) {
                 _ if at.is_aligned(Width::Word) => Width::Word,
                 Some(DataKind::Half) => Width::Half,
                 _ => Width::Byte,
@@ -141,7 +142,7 @@ pub fn place(text: &str, machine: &Machine) -> Result<Place, DebugError> {
 pub fn code_address(text: &str, machine: &Machine) -> Result<Address, DebugError> {
     let program = machine.program();
     let own = |at| program.location(at).filter(|_| !program.is_system_code(at));
-    let current = own(machine.pc()).or_else(|| own(program.entry)).map(|it| it.file);
+    let current = own(machine.pc()).or_else(|| own(program.entry)).map(|line| line.file);
     let (file, line) = match text.rsplit_once(':') {
         Some((name, line)) => (program.sources.find(name.trim()), line),
         None => (current, text),
@@ -152,9 +153,11 @@ pub fn code_address(text: &str, machine: &Machine) -> Result<Address, DebugError
         .ok()
         .filter(|line| machine.config().layout.compact || *line < 0x40_0000);
     let found = match (file, line) {
-        (Some(file), Some(line)) => {
-            program.source_map.starting_at(Location { file, line }).next().map(|it| it.address)
-        }
+        (Some(file), Some(line)) => program
+            .source_map
+            .starting_at(Location { file, line })
+            .next()
+            .map(|statement| statement.address),
         _ if text.contains(':') => None,
         _ => Some(address(text, machine)?),
     };

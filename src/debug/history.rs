@@ -73,7 +73,9 @@ impl History {
 
     /// The latest state at or before `step`, or else the earliest there is.
     pub fn before(&self, step: Step) -> &State {
-        self.later[..self.count_up_to(step)].last().map_or(&self.origin, |it| &it.state)
+        self.later[..self.count_up_to(step)]
+            .last()
+            .map_or(&self.origin, |checkpoint| &checkpoint.state)
     }
 
     /// Keeps a state that has just been reached, if one is due.
@@ -85,7 +87,9 @@ impl History {
         let index = self.count_up_to(step);
         self.later.insert(index, Checkpoint { state: state.clone(), cost: None });
         self.later.get_mut(index + 1).into_iter().for_each(|next| next.cost = None);
-        for density in std::iter::successors(Some(DENSITY), |it| (*it > 1).then_some(it / 2)) {
+        for density in
+            std::iter::successors(Some(DENSITY), |density| (*density > 1).then_some(density / 2))
+        {
             self.retain(|at| {
                 let distance = at.0.abs_diff(step.0) / INTERVAL;
                 (at.0 / INTERVAL).is_multiple_of(1 << (distance / density).max(1).ilog2())
@@ -96,8 +100,11 @@ impl History {
         }
         // One is kept whatever it costs, or each step back would replay from the start.
         while self.later.len() > 1 && self.bytes() > limits::CHECKPOINT_BYTES {
-            let farthest =
-                self.later.iter().map(|it| it.state.step()).max_by_key(|at| at.0.abs_diff(step.0));
+            let farthest = self
+                .later
+                .iter()
+                .map(|checkpoint| checkpoint.state.step())
+                .max_by_key(|at| at.0.abs_diff(step.0));
             self.retain(|at| Some(at) != farthest);
         }
     }
@@ -133,6 +140,6 @@ impl History {
     }
 
     pub fn states_mut(&mut self) -> impl Iterator<Item = &mut State> {
-        self.later.iter_mut().map(|it| &mut it.state).chain([&mut self.origin])
+        self.later.iter_mut().map(|checkpoint| &mut checkpoint.state).chain([&mut self.origin])
     }
 }

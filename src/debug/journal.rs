@@ -69,8 +69,8 @@ impl Journal {
         // Looking only so far ahead bounds the cost, and stopping at a reply does no harm.
         const LOOK_AHEAD: usize = 64;
         let mut later = self.from(cursor).filter(|(at, _)| *at > now).enumerate();
-        let found =
-            later.find(|(index, it)| *index == LOOK_AHEAD || matches!(it.1, Entry::Event(_)));
+        let found = later
+            .find(|(index, (_, entry))| *index == LOOK_AHEAD || matches!(entry, Entry::Event(_)));
         found.map_or(Step::NEVER, |(_, (at, _))| *at)
     }
 
@@ -81,19 +81,26 @@ impl Journal {
 
     /// The step of the latest thing typed at or before `step`.
     pub fn last_typed(&self, step: Step) -> Option<Step> {
-        let mut typed = self.entries.iter().rev().filter(|it| matches!(it.1, Entry::Typed(_)));
+        let mut typed =
+            self.entries.iter().rev().filter(|(_, entry)| matches!(entry, Entry::Typed(_)));
         typed.find(|(at, _)| *at <= step).map(|(at, _)| *at)
     }
 
     pub fn forget_from(&mut self, cursor: Cursor, step: Step) {
-        self.bytes -=
-            self.entries.drain(cursor.0 - self.first..).map(|it| cost(&it.1)).sum::<usize>();
+        self.bytes -= self
+            .entries
+            .drain(cursor.0 - self.first..)
+            .map(|(_, entry)| cost(&entry))
+            .sum::<usize>();
         self.present = step;
     }
 
     pub fn forget_before(&mut self, cursor: Cursor) {
-        self.bytes -=
-            self.entries.drain(..cursor.0 - self.first).map(|it| cost(&it.1)).sum::<usize>();
+        self.bytes -= self
+            .entries
+            .drain(..cursor.0 - self.first)
+            .map(|(_, entry)| cost(&entry))
+            .sum::<usize>();
         self.first = cursor.0;
     }
 

@@ -9,12 +9,12 @@ use crate::machine::{Ending, Machine};
 pub fn spim_parts(machine: &Machine, address: Address) -> Option<(u32, String, Option<String>)> {
     let (instruction, program) = (machine.instruction_at(address)?, machine.program());
     let text = instruction.disassemble(Notation::Spim, |target| program.symbols.label(target));
-    let statement = program.source_map.at(address).filter(|it| it.address == address);
-    let source = statement.map(|it| {
-        let line = program.sources.line(it.location);
+    let statement = program.source_map.at(address).filter(|statement| statement.address == address);
+    let source = statement.map(|statement| {
+        let line = program.sources.line(statement.location);
         let label =
             line.split_once(':').filter(|(name, _)| program.symbols.find(name.trim()).is_some());
-        format!("{}: {}", it.location.line, label.map_or(line, |(_, rest)| rest).trim())
+        format!("{}: {}", statement.location.line, label.map_or(line, |(_, rest)| rest).trim())
     });
     Some((instruction.word, text, source))
 }
@@ -22,7 +22,7 @@ pub fn spim_parts(machine: &Machine, address: Address) -> Option<(u32, String, O
 /// `[0x00400024]  0x3c01ffff  lui $1, -1   ; 8: li $t0, -5`, after a star at a breakpoint.
 pub fn spim_line(machine: &Machine, address: Address, stops: &Stops) -> Option<String> {
     let (word, text, source) = spim_parts(machine, address)?;
-    let star = if stops.breakpoints.iter().any(|it| it.address == address) { "*" } else { "" };
+    let star = if stops.breakpoints.iter().any(|stop| stop.address == address) { "*" } else { "" };
     let text = source.map_or_else(|| text.clone(), |source| format!("{text:<32}; {source}"));
     Some(format!("{star}[{address}]\t{word:#010x}  {text}"))
 }

@@ -226,8 +226,9 @@ impl Debugger {
         let Ok((session, stops)) = self.parts() else { return };
         let lost = stops.attach(session.machine());
         let program = session.program();
-        let is_own = |it: &&crate::program::Segment| it.kind == SegmentKind::Data;
-        let data: usize = program.segments.iter().filter(is_own).map(|it| it.bytes.len()).sum();
+        let is_own = |segment: &&crate::program::Segment| segment.kind == SegmentKind::Data;
+        let data: usize =
+            program.segments.iter().filter(is_own).map(|segment| segment.bytes.len()).sum();
         let size = format!(
             "{}, {} of data",
             count(program.own_text().count(), "instruction"),
@@ -237,7 +238,7 @@ impl Debugger {
             .project
             .inputs
             .iter()
-            .map(|it| it.name().rsplit('/').next().unwrap_or_default().to_owned())
+            .map(|input| input.name().rsplit('/').next().unwrap_or_default().to_owned())
             .collect();
         self.remark(format!("Loaded {}: {size}.", names.join(", ")));
         if self.frontend != Frontend::Spim {
@@ -347,7 +348,7 @@ impl Debugger {
     /// Opens or closes a view. Opening one replays the run so far, so that its figures are whole.
     pub fn set_view(&mut self, view: View, open: bool) {
         if self.is_open(view) != open {
-            self.open_views.retain(|it| *it != view);
+            self.open_views.retain(|open| *open != view);
             self.open_views.extend(open.then_some(view));
             self.refresh_views(open);
         }

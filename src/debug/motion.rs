@@ -288,7 +288,7 @@ impl Session {
             Progress::Busy if self.step() >= last => Progress::Paused(
                 self.machine()
                     .ending()
-                    .filter(|it| matches!(it, Ending::Exit(_)))
+                    .filter(|ending| matches!(ending, Ending::Exit(_)))
                     .map_or(Pause::Arrived, Pause::Ended),
             ),
             _ => progress,

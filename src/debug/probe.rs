@@ -48,8 +48,10 @@ impl<'a> Lookout<'a> {
         let mut filter = Sieve::default();
         let breakpoints = stops.breakpoints.iter().filter(|breakpoint| breakpoint.enabled);
         filter.extend(breakpoints.map(|breakpoint| breakpoint.address));
-        let enabled = stops.watches.iter().filter(|it| it.enabled);
-        let watches = enabled.filter_map(|it| Some((it.number, it.target?, it.trigger))).collect();
+        let enabled = stops.watches.iter().filter(|watch| watch.enabled);
+        let watches = enabled
+            .filter_map(|watch| Some((watch.number, watch.target?, watch.trigger)))
+            .collect();
         Self {
             stops: Some(stops),
             filter,
@@ -87,8 +89,8 @@ impl<'a> Lookout<'a> {
     fn watch(&mut self, machine: &Machine, touches: impl Fn(Target, Trigger) -> bool) {
         let fired = self.watches.iter().find_map(|&(number, target, trigger)| {
             let mut uses = [Trigger::Write, Trigger::Read].into_iter();
-            let used = uses.find(|it| {
-                (trigger == *it || trigger == Trigger::Access) && touches(target, *it)
+            let used = uses.find(|used| {
+                (trigger == *used || trigger == Trigger::Access) && touches(target, *used)
             })?;
             Some(Pause::Watch { number, used, by: machine.pc() })
         });
@@ -105,8 +107,8 @@ impl<'a> Lookout<'a> {
     fn look_closely(&mut self, tracker: &Tracker, machine: &Machine) {
         let (pc, step) = (machine.pc(), machine.steps());
         let breakpoints = self.stops.iter_mut().flat_map(|stops| &mut stops.breakpoints);
-        let here = breakpoints.into_iter().find(|it| it.enabled && it.address == pc);
-        let hit = here.and_then(|it| it.hit(machine).then_some(Pause::Breakpoint(it.number)));
+        let here = breakpoints.into_iter().find(|stop| stop.enabled && stop.address == pc);
+        let hit = here.and_then(|stop| stop.hit(machine).then_some(Pause::Breakpoint(stop.number)));
         let arrived =
             || self.goal.filter(|goal| goal.is_reached(machine, tracker)).map(|_| Pause::Arrived);
         if let Some(pause) = hit.or_else(arrived).filter(|_| step != self.start) {

@@ -14,7 +14,7 @@ pub struct Entry {
 
 impl Entry {
     pub fn is_named(&self, name: &str) -> bool {
-        self.form.split(' ').take(2).take_while(|it| !it.contains(',')).enumerate().any(
+        self.form.split(' ').take(2).take_while(|word| !word.contains(',')).enumerate().any(
             |(index, word)| {
                 word == name && (index == 0 || self.form.starts_with(|c: char| c.is_ascii_digit()))
             },
@@ -30,8 +30,11 @@ fn real(spec: &Spec) -> Entry {
 pub fn instructions() -> Vec<Entry> {
     let real =
         TABLE.iter().filter(|spec| spec.op.is_real()).map(|spec| (spec.mnemonic, real(spec)));
-    let pseudo = PSEUDO_INSTRUCTIONS.iter().map(|it| {
-        (it.mnemonic, Entry { form: it.form(), summary: format!("Pseudo: {}", it.summary) })
+    let pseudo = PSEUDO_INSTRUCTIONS.iter().map(|pseudo| {
+        (
+            pseudo.mnemonic,
+            Entry { form: pseudo.form(), summary: format!("Pseudo: {}", pseudo.summary) },
+        )
     });
     let mut all: Vec<_> = real.chain(pseudo).collect();
     all.sort_by_key(|(mnemonic, _)| *mnemonic);
@@ -54,14 +57,17 @@ pub fn directives() -> Vec<Entry> {
 pub fn commands() -> Vec<Entry> {
     super::commands::COMMANDS
         .iter()
-        .map(|it| Entry { form: it.synopsis(), summary: it.summary() })
+        .map(|command| Entry { form: command.synopsis(), summary: command.summary() })
         .collect()
 }
 
 pub fn services() -> Vec<Entry> {
     SERVICES
         .iter()
-        .map(|it| Entry { form: format!("{} {}", it.number, it.name), summary: it.summary.into() })
+        .map(|service| Entry {
+            form: format!("{} {}", service.number, service.name),
+            summary: service.summary.into(),
+        })
         .collect()
 }
 
@@ -140,12 +146,12 @@ pub fn describe(instruction: &Instruction, program: &Program) -> Vec<String> {
         let field = spec.written().find(is_here);
         let operand_below = spec
             .written()
-            .map(|it| it.position().0 + it.position().1)
+            .map(|field| field.position().0 + field.position().1)
             .filter(|top| *top < high)
             .max();
         let boundary =
             [26, 21, 16, 11, 6, 0].into_iter().find(|low| *low < high).max(operand_below);
-        let low = field.map_or(boundary.unwrap_or(0), |it| it.position().0);
+        let low = field.map_or(boundary.unwrap_or(0), |field| field.position().0);
         let (size, bits) = ((high - low) as usize, word << (32 - high) >> (32 - high + low));
         let name = match (field, low) {
             (Some(Field::Branch), _) => "offset in words",
@@ -155,7 +161,7 @@ pub fn describe(instruction: &Instruction, program: &Program) -> Vec<String> {
             (None, 0) => "funct",
             (None, _) => "",
         };
-        let value = match (field, field.and_then(|it| it.register(word))) {
+        let value = match (field, field.and_then(|field| field.register(word))) {
             (_, Some(register @ (Register::Cpu(_) | Register::Fpu(_)))) => register.to_string(),
             (Some(Field::Signed | Field::Offset | Field::Branch), _) => (bits as i16).to_string(),
             (Some(Field::Jump), _) => format!("{bits:#x}"),
@@ -165,9 +171,9 @@ pub fn describe(instruction: &Instruction, program: &Program) -> Vec<String> {
         high = low;
     }
     let row = |index: usize| {
-        let cells = columns
-            .iter()
-            .map(|it| format!("{:^1$}", it[index], it.iter().map(String::len).max().unwrap_or(0)));
+        let cells = columns.iter().map(|column| {
+            format!("{:^1$}", column[index], column.iter().map(String::len).max().unwrap_or(0))
+        });
         format!("  {}", cells.collect::<Vec<_>>().join(" ").trim_end())
     };
     let text = instruction.disassemble(Notation::Source, |target| program.symbols.label(target));

@@ -194,9 +194,9 @@ impl Session {
 
     /// How the program ended, once the user has been told that it did.
     pub fn ending(&self) -> Option<Ending> {
-        self.machine()
-            .ending()
-            .filter(|it| matches!(it, Ending::Exit(_)) || matches!(self.pause, Pause::Ended(_)))
+        self.machine().ending().filter(|ending| {
+            matches!(ending, Ending::Exit(_)) || matches!(self.pause, Pause::Ended(_))
+        })
     }
 
     pub fn is_moving(&self) -> bool {
@@ -312,7 +312,7 @@ impl Session {
                 .history
                 .states_mut()
                 .chain([&mut self.state])
-                .for_each(|it| it.views.keep_only(open));
+                .for_each(|state| state.views.keep_only(open));
         }
     }
 

@@ -96,7 +96,7 @@ impl Anchor {
             return Self::Address { address: address.0 };
         };
         let word =
-            program.source_map.addresses_of(location).position(|it| it == address).unwrap_or(0);
+            program.source_map.addresses_of(location).position(|word| word == address).unwrap_or(0);
         let (file, text) = (
             program.sources[location.file].short_name().into(),
             program.sources.line(location).into(),
@@ -114,8 +114,9 @@ impl Anchor {
         let line = match seen.iter().find(|before| before.name == now.name) {
             Some(before) => follow_line(before.text(), now.text(), line),
             None => {
-                let same = (1..=now.line_count()).filter(|it| now.line(*it).trim() == text.trim());
-                same.min_by_key(|it| it.abs_diff(line)).unwrap_or(line)
+                let same =
+                    (1..=now.line_count()).filter(|number| now.line(*number).trim() == text.trim());
+                same.min_by_key(|number| number.abs_diff(line)).unwrap_or(line)
             }
         };
         let first = program.source_map.starting_at(Location { file, line }).next()?;
@@ -143,7 +144,7 @@ impl Breakpoint {
     /// Whether it stops the machine here, which counts as a hit if its condition holds.
     pub(super) fn hit(&mut self, machine: &Machine) -> bool {
         // A condition that cannot be worked out stops, so that the user finds out.
-        let holds = |test| eval::evaluate(test, machine).ok().is_none_or(|it| it.is_true());
+        let holds = |test| eval::evaluate(test, machine).ok().is_none_or(|value| value.is_true());
         if !self.test.as_ref().is_none_or(holds) {
             return false;
         }
@@ -166,7 +167,7 @@ impl Breakpoint {
     /// Its condition and state, to follow its position: " if $t0 == 7 (off)".
     pub fn qualifiers(&self) -> String {
         let hits = (self.from_hit > 1).then(|| format!(" hits {}", self.from_hit));
-        let condition = self.condition.as_ref().map(|it| format!(" if {it}"));
+        let condition = self.condition.as_ref().map(|condition| format!(" if {condition}"));
         hits.into_iter().chain(condition).chain((!self.enabled).then(|| " (off)".into())).collect()
     }
 }
@@ -216,8 +217,8 @@ impl Stops {
         let numbers = self
             .breakpoints
             .iter()
-            .map(|it| it.number)
-            .chain(self.watches.iter().map(|it| it.number));
+            .map(|breakpoint| breakpoint.number)
+            .chain(self.watches.iter().map(|watch| watch.number));
         numbers.max().unwrap_or(0).saturating_add(1)
     }
 
@@ -237,10 +238,11 @@ impl Stops {
             })
         });
         names.map_or(Ok(()), Err)?;
-        let old = self.breakpoints.iter().find(|it| it.address == address).map(|it| it.number);
+        let old =
+            self.breakpoints.iter().find(|stop| stop.address == address).map(|stop| stop.number);
         let (number, anchor) =
             (old.unwrap_or(self.next_number()), Anchor::new(address, machine.program()));
-        self.breakpoints.retain(|it| it.address != address);
+        self.breakpoints.retain(|stop| stop.address != address);
         let condition = condition.map(String::from);
         self.breakpoints.push(Breakpoint {
             number,
@@ -273,34 +275,36 @@ impl Stops {
     /// Finds every stop's place in a newly built program, and says which had none.
     pub(super) fn attach(&mut self, machine: &Machine) -> Vec<String> {
         let (program, mut lost, mut taken) = (machine.program(), Vec::new(), HashSet::new());
-        self.breakpoints.retain_mut(|it| {
-            let found = it
+        self.breakpoints.retain_mut(|breakpoint| {
+            let found = breakpoint
                 .anchor
                 .find(program, &self.seen)
                 .filter(|at| machine.instruction_at(*at).is_some());
             let Some(address) = found.filter(|at| taken.insert(*at)) else {
                 lost.push(format!(
                     "Breakpoint {} has no line any more, and is removed.",
-                    it.number
+                    breakpoint.number
                 ));
                 return false;
             };
-            (it.address, it.anchor) = (address, Anchor::new(address, program));
-            it.test = it.condition.as_deref().and_then(|text| parse_live_expression(text).ok());
+            (breakpoint.address, breakpoint.anchor) = (address, Anchor::new(address, program));
+            breakpoint.test =
+                breakpoint.condition.as_deref().and_then(|text| parse_live_expression(text).ok());
             true
         });
-        self.watches.retain_mut(|it| {
-            it.attach(machine)
+        self.watches.retain_mut(|watch| {
+            watch
+                .attach(machine)
                 .map_err(|error| {
-                    lost.push(format!("Watchpoint {} is removed. {error}.", it.number))
+                    lost.push(format!("Watchpoint {} is removed. {error}.", watch.number))
                 })
                 .is_ok()
         });
         self.seen = program
             .sources
             .iter()
-            .map(|it| it.1)
-            .filter(|it| it.origin != Origin::System)
+            .map(|(_, file)| file)
+            .filter(|file| file.origin != Origin::System)
             .cloned()
             .collect();
         self.forget_run();
@@ -308,7 +312,9 @@ impl Stops {
     }
 
     pub(super) fn forget_after(&mut self, step: Step) {
-        self.breakpoints.iter_mut().for_each(|it| it.hits.retain(|hit| *hit < step));
+        self.breakpoints
+            .iter_mut()
+            .for_each(|breakpoint| breakpoint.hits.retain(|hit| *hit < step));
     }
 
     pub(super) fn forget_run(&mut self) {

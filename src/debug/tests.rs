@@ -13,7 +13,7 @@ const LOOP: &str = ".data\narray: .word 5, -6\ntotal: .word 0\n.text\nmain: li $
 fn after(debugger: &mut Debugger, lines: &[&str]) -> (u32, u32, Pause) {
     lines.iter().for_each(|line| _ = command(debugger, line, "7\n"));
     let session = debugger.session().unwrap();
-    let line = session.program().location(session.machine().pc()).map_or(0, |it| it.line);
+    let line = session.program().location(session.machine().pc()).map_or(0, |place| place.line);
     (register(session.machine(), "t0"), line, session.pause())
 }
 

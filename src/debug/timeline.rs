@@ -100,8 +100,10 @@ impl Timeline {
         let here = self
             .journal
             .from(state.cursor)
-            .take_while(|it| it.0 == state.step() && matches!(it.1, Entry::Event(_)));
-        let edits = here.enumerate().filter(|(_, it)| matches!(it.1, Entry::Event(Event::Edit(_))));
+            .take_while(|(at, entry)| *at == state.step() && matches!(entry, Entry::Event(_)));
+        let edits = here
+            .enumerate()
+            .filter(|(_, (_, entry))| matches!(entry, Entry::Event(Event::Edit(_))));
         let count = edits.last().map_or(0, |(index, _)| index + 1);
         self.apply_events(state, count, lookout);
     }

@@ -218,7 +218,8 @@ fn name(key: KeyEvent) -> String {
 }
 
 fn find(context: Context, wanted: impl Fn(&Binding) -> bool) -> Option<&'static Binding> {
-    let within = |context| BINDINGS.iter().find(|it| it.context == context && wanted(it));
+    let within =
+        |context| BINDINGS.iter().find(|binding| binding.context == context && wanted(binding));
     within(context).or_else(|| within(Context::Anywhere))
 }
 

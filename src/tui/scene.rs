@@ -58,21 +58,21 @@ impl<'a> Scene<'a> {
             .filter(|_| !facts.is_racing && session.ending().is_none());
         let mut registers_read: Vec<_> = next
             .iter()
-            .flat_map(|it| it.reads())
-            .filter(|it| *it != Register::Cpu(Reg::Zero))
+            .flat_map(|next| next.reads())
+            .filter(|read| *read != Register::Cpu(Reg::Zero))
             .collect();
-        if next.is_some_and(|it| it.op == Op::Syscall) {
+        if next.is_some_and(|next| next.op == Op::Syscall) {
             registers_read.extend(
                 machine
                     .service()
                     .into_iter()
-                    .flat_map(|it| it.arguments)
+                    .flat_map(|service| service.arguments)
                     .chain([&Register::Cpu(Reg::V0)]),
             );
         }
-        let load = next.filter(|it| it.class == Class::Load);
+        let load = next.filter(|next| next.class == Class::Load);
         let memory_read = load
-            .map(|it| machine::Span::accessed(&it, machine.effective_address(&it)))
+            .map(|load| machine::Span::accessed(&load, machine.effective_address(&load)))
             .unwrap_or_default();
         let (has_focus, typed) = (false, None);
         Some(Self {
@@ -115,7 +115,7 @@ impl<'a> Scene<'a> {
             .stops
             .watches
             .iter()
-            .any(|it| it.enabled && places.iter().any(|place| it.covers(*place)));
+            .any(|watch| watch.enabled && places.iter().any(|place| watch.covers(*place)));
         let (sign, style) = match places.iter().any(|place| self.has_changed(*place)) {
             true => ("*", theme::CHANGED),
             false if is_read => ("›", theme::PLAIN),

@@ -268,8 +268,11 @@ fn removing_a_breakpoint_or_a_watch_is_confirmed_at_once() {
 #[test]
 fn no_key_has_two_meanings() {
     for context in BINDINGS.iter().map(|binding| binding.context) {
-        let mut keys: Vec<_> =
-            BINDINGS.iter().filter(|it| it.context == context).flat_map(|it| it.keys).collect();
+        let mut keys: Vec<_> = BINDINGS
+            .iter()
+            .filter(|binding| binding.context == context)
+            .flat_map(|binding| binding.keys)
+            .collect();
         let all = keys.len();
         keys.sort();
         keys.dedup();

@@ -23,7 +23,7 @@ pub fn load(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
         let unreadable =
             |error| DebugError::Invalid(format!("{}: {}", input.name(), text::reason(&error)));
         input.path().map(std::fs::File::open).transpose().map_err(unreadable)?;
-        debugger.project.inputs.retain(|it| it.path().is_none_or(Path::is_file));
+        debugger.project.inputs.retain(|input| input.path().is_none_or(Path::is_file));
         debugger.project.inputs.push(input);
         debugger.reload();
     } else {
@@ -81,7 +81,7 @@ pub fn assemble_line(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outco
         .loaded
         .take()
         .and_then(Result::ok)
-        .filter(|it| it.step() > Step(0) && it.ending().is_none());
+        .filter(|session| session.step() > Step(0) && session.ending().is_none());
     debugger.project = project;
     debugger.reload();
     if let Some(running) = running {

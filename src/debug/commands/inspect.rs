@@ -53,8 +53,9 @@ fn as_spim_prints(text: &str, machine: &Machine, stops: &Stops) -> Result<String
 }
 
 pub fn symbols(debugger: &mut Debugger, _: Arguments<'_>) -> Outcome {
-    let globals = debugger.loaded()?.program().symbols.iter().filter(|it| it.global);
-    let lines: Vec<_> = globals.map(|it| format!("g\t{} at {}", it.name, it.address)).collect();
+    let globals = debugger.loaded()?.program().symbols.iter().filter(|symbol| symbol.global);
+    let lines: Vec<_> =
+        globals.map(|symbol| format!("g\t{} at {}", symbol.name, symbol.address)).collect();
     debugger.say(lines.join("\n"));
     Ok(Next::Stay)
 }
@@ -117,14 +118,14 @@ pub fn backtrace(debugger: &mut Debugger, _: Arguments<'_>) -> Outcome {
 pub fn explain(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
     let lines = match arguments.optional() {
         Some(name) => {
-            let entries = reference::all().filter(|it| it.is_named(name));
-            entries.map(|it| format!("{}: {}", it.form, it.summary)).collect()
+            let entries = reference::all().filter(|entry| entry.is_named(name));
+            entries.map(|entry| format!("{}: {}", entry.form, entry.summary)).collect()
         }
         None => {
             let session = debugger.loaded()?;
             let instruction = session.machine().instruction_at(session.machine().pc());
             let details = instruction
-                .map(|it| reference::describe(&it, session.program()))
+                .map(|next| reference::describe(&next, session.program()))
                 .unwrap_or_default();
             [vec![session.scene().next()], details].concat()
         }
@@ -146,7 +147,7 @@ pub fn help(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
         None => {
             let notes = "PLACE is a label, an address, LINE or FILE:LINE. VALUE is a register, a label or [ADDRESS].\n\
                          At the prompt, an empty line repeats the last command.";
-            COMMANDS.iter().map(|it| line(it) + "\n").collect::<String>() + notes
+            COMMANDS.iter().map(|command| line(command) + "\n").collect::<String>() + notes
         }
     };
     debugger.say(text);

@@ -74,14 +74,16 @@ impl<'a> Arguments<'a> {
 
 impl Command {
     fn find(word: &str) -> Result<&'static Self, DebugError> {
-        let is_short_for = |it: &&Self| word.len() >= it.shortest && it.names[0].starts_with(word);
+        let is_short_for =
+            |command: &&Self| word.len() >= command.shortest && command.names[0].starts_with(word);
         let found = COMMANDS
             .iter()
-            .find(|it| it.names.contains(&word))
+            .find(|command| command.names.contains(&word))
             .or_else(|| COMMANDS.iter().find(is_short_for));
         found.ok_or_else(|| {
             DebugError::UnknownCommand(
-                text::nearest(word, COMMANDS.iter().map(|it| it.names[0])).map(String::from),
+                text::nearest(word, COMMANDS.iter().map(|command| command.names[0]))
+                    .map(String::from),
             )
         })
     }
@@ -131,14 +133,18 @@ impl Debugger {
 
     /// The labels and registers, for completing an expression.
     pub fn vocabulary(&self) -> Vec<String> {
-        let labels = self.session().into_iter().flat_map(|it| it.program().symbols.iter());
-        labels.map(|it| it.name.to_string()).chain(Reg::ALL.map(|reg| reg.to_string())).collect()
+        let labels =
+            self.session().into_iter().flat_map(|session| session.program().symbols.iter());
+        labels
+            .map(|label| label.name.to_string())
+            .chain(Reg::ALL.map(|reg| reg.to_string()))
+            .collect()
     }
 
     /// Whether the rest of this line is a file's name.
     pub fn takes_file(line: &str) -> bool {
         let command =
             line.trim_start().split_once(' ').and_then(|(word, _)| Command::find(word).ok());
-        command.is_some_and(|it| it.usage.contains("FILE"))
+        command.is_some_and(|command| command.usage.contains("FILE"))
     }
 }

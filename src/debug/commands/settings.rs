@@ -19,20 +19,20 @@ pub fn check(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
         _ => return Err(arguments.misuse()),
     };
     let named: Vec<_> =
-        Check::ALL.into_iter().filter(|it| name == "all" || it.name() == name).collect();
+        Check::ALL.into_iter().filter(|check| name == "all" || check.name() == name).collect();
     if named.is_empty() {
         return Err(DebugError::Invalid(format!("There is no check {name}; `check` lists them")));
     }
     let checks = &mut debugger.stops.checks;
     match on {
         Some(true) => checks.extend(&named),
-        Some(false) => checks.retain(|it| !named.contains(it)),
+        Some(false) => checks.retain(|check| !named.contains(check)),
         None => {}
     }
     let state = |check: &Check| if checks.contains(check) { "on" } else { "off" };
     let lines: Vec<_> = named
         .iter()
-        .map(|it| format!("{:<15}{:<4}{}", it.name(), state(it), it.describe().1))
+        .map(|check| format!("{:<15}{:<4}{}", check.name(), state(check), check.describe().1))
         .collect();
     debugger.say(lines.join("\n"));
     Ok(Next::Stay)
@@ -85,7 +85,7 @@ pub fn cache(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
         let (which, text) = arguments
             .text
             .split_once(' ')
-            .filter(|it| matches!(it.0, "i" | "d"))
+            .filter(|(which, _)| matches!(*which, "i" | "d"))
             .unwrap_or(("", arguments.text));
         if !text.is_empty() {
             let config: CacheConfig = text.parse().map_err(DebugError::Invalid)?;
@@ -160,11 +160,11 @@ pub fn speed(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
     let limit = if arguments.required()? == "off" {
         None
     } else {
-        Some(arguments.count()?).filter(|it| *it > 0)
+        Some(arguments.count()?).filter(|rate| *rate > 0)
     };
     debugger.view_options.speed = limit.or(Some(Debugger::FULL_SPEED));
-    debugger.remark(limit.map_or("Running at full speed.".into(), |it| {
-        format!("Running at most {} a second.", crate::text::count(it, "instruction"))
+    debugger.remark(limit.map_or("Running at full speed.".into(), |rate| {
+        format!("Running at most {} a second.", crate::text::count(rate, "instruction"))
     }));
     Ok(Next::Stay)
 }

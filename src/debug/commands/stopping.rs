@@ -41,15 +41,16 @@ impl Debugger {
 
     /// Removes the breakpoints and watchpoints with these numbers.
     pub fn remove_stops(&mut self, numbers: &[u32]) {
-        self.stops.breakpoints.retain(|it| !numbers.contains(&it.number));
-        self.stops.watches.retain(|it| !numbers.contains(&it.number));
+        self.stops.breakpoints.retain(|stop| !numbers.contains(&stop.number));
+        self.stops.watches.retain(|watch| !numbers.contains(&watch.number));
         self.confirm("Removed", numbers);
     }
 
     pub fn switch_stops(&mut self, numbers: &[u32], enabled: bool) {
-        let breakpoints = self.stops.breakpoints.iter_mut().map(|it| (it.number, &mut it.enabled));
-        let all =
-            breakpoints.chain(self.stops.watches.iter_mut().map(|it| (it.number, &mut it.enabled)));
+        let breakpoints =
+            self.stops.breakpoints.iter_mut().map(|stop| (stop.number, &mut stop.enabled));
+        let all = breakpoints
+            .chain(self.stops.watches.iter_mut().map(|watch| (watch.number, &mut watch.enabled)));
         all.filter(|(number, _)| numbers.contains(number)).for_each(|(_, flag)| *flag = enabled);
         self.confirm(if enabled { "Switched on" } else { "Switched off" }, numbers);
     }
@@ -68,8 +69,8 @@ impl Debugger {
         let all = stops
             .breakpoints
             .iter()
-            .map(|it| it.number)
-            .chain(stops.watches.iter().map(|it| it.number));
+            .map(|stop| stop.number)
+            .chain(stops.watches.iter().map(|watch| watch.number));
         let mut numbers: Vec<_> =
             all.filter(|number| text == "all" || text.parse() == Ok(*number)).collect();
         let mut name = text.to_owned();
@@ -83,13 +84,18 @@ impl Debugger {
                         stops
                             .breakpoints
                             .iter()
-                            .filter(|it| it.address == address)
-                            .map(|it| it.number),
+                            .filter(|stop| stop.address == address)
+                            .map(|stop| stop.number),
                     );
                     name = address.to_string();
                 }
-                (_, Ok(place)) => numbers
-                    .extend(stops.watches.iter().filter(|it| it.covers(place)).map(|it| it.number)),
+                (_, Ok(place)) => numbers.extend(
+                    stops
+                        .watches
+                        .iter()
+                        .filter(|watch| watch.covers(place))
+                        .map(|watch| watch.number),
+                ),
                 (Err(error), _) => return Err(error),
             }
         }
@@ -99,12 +105,18 @@ impl Debugger {
 
 pub fn breakpoint(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
     let text = arguments.required()?;
-    let (text, condition) =
-        text.split_once(" if ").map_or((text, None), |(text, it)| (text, Some(it.trim())));
+    let (text, condition) = text
+        .split_once(" if ")
+        .map_or((text, None), |(text, condition)| (text, Some(condition.trim())));
     let (place, from_hit) = match text.split_once(" hits ") {
         Some((place, count)) => (
             place,
-            count.trim().parse().ok().filter(|it| *it <= MOST_HITS).ok_or(arguments.misuse())?,
+            count
+                .trim()
+                .parse()
+                .ok()
+                .filter(|hits| *hits <= MOST_HITS)
+                .ok_or(arguments.misuse())?,
         ),
         None => (text, 1),
     };
@@ -123,14 +135,14 @@ pub fn watch(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
     let machine = debugger.loaded()?.machine();
     let (place, size) =
         text.split_once(',').map_or((text, None), |(place, size)| (place, Some(size)));
-    let bytes = size.map(|size| eval::address(size, machine).map(|it| it.0)).transpose()?;
+    let bytes = size.map(|size| eval::address(size, machine).map(|size| size.0)).transpose()?;
     // A label alone means all that it labels.
     let labelled = machine
         .program()
         .symbols
         .find(place.trim())
-        .filter(|it| !it.segment.is_text())
-        .map(|it| it.size.max(1));
+        .filter(|symbol| !symbol.segment.is_text())
+        .map(|symbol| symbol.size.max(1));
     let place = eval::place(place, machine)?;
     if bytes == Some(0) {
         return Err(arguments.misuse());
@@ -161,10 +173,10 @@ pub fn list(debugger: &mut Debugger, _: Arguments<'_>) -> Outcome {
         Frontend::Screen => debugger.stop_lines().into_iter().map(|(_, line)| line).collect(),
         _ => {
             let breakpoints = debugger.stops.breakpoints.iter().rev();
-            let breakpoints =
-                breakpoints.map(|it| format!("Breakpoint at {}{}", it.address, it.qualifiers()));
+            let breakpoints = breakpoints
+                .map(|stop| format!("Breakpoint at {}{}", stop.address, stop.qualifiers()));
             breakpoints
-                .chain(debugger.stops.watches.iter().map(|it| it.describe()))
+                .chain(debugger.stops.watches.iter().map(|watch| watch.describe()))
                 .collect::<Vec<_>>()
         }
     };
@@ -177,18 +189,18 @@ impl Debugger {
     /// Each stop's number, and a line about it.
     pub fn stop_lines(&self) -> Vec<(u32, String)> {
         let Some(session) = self.session() else { return Vec::new() };
-        let breakpoints = self.stops.breakpoints.iter().map(|it| {
+        let breakpoints = self.stops.breakpoints.iter().map(|stop| {
             let (position, hits) = (
-                session.short_position(it.address),
-                crate::text::count(it.hits_until(session.step()), "hit"),
+                session.short_position(stop.address),
+                crate::text::count(stop.hits_until(session.step()), "hit"),
             );
             (
-                it.number,
-                format!("Breakpoint {} at {position}{}, {hits}", it.number, it.qualifiers()),
+                stop.number,
+                format!("Breakpoint {} at {position}{}, {hits}", stop.number, stop.qualifiers()),
             )
         });
         let mut lines: Vec<_> = breakpoints
-            .chain(self.stops.watches.iter().map(|it| (it.number, it.describe())))
+            .chain(self.stops.watches.iter().map(|watch| (watch.number, watch.describe())))
             .collect();
         lines.sort();
         lines

@@ -16,7 +16,7 @@ type Stamp = Option<(u64, u64, SystemTime)>;
 fn stamp(path: &Path) -> Stamp {
     // Opening a pipe could block.
     let file = path.is_file().then(|| File::open(path).ok())??;
-    file.metadata().ok().and_then(|it| Some((it.ino(), it.len(), it.modified().ok()?)))
+    file.metadata().ok().and_then(|found| Some((found.ino(), found.len(), found.modified().ok()?)))
 }
 
 pub struct Watcher {

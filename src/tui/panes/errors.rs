@@ -138,8 +138,8 @@ fn draw_source(
     let (start, end) = (column(current.span.start), column(current.span.end));
     let left = (start + 20).saturating_sub(room).min(start);
 
-    let call = current.outermost_call().map(|it| {
-        format!("in macro `{}`, called at {}", it.name, sources.position(it.span.location))
+    let call = current.outermost_call().map(|call| {
+        format!("in macro `{}`, called at {}", call.name, sources.position(call.span.location))
     });
     let carets = format!(
         "{}{}",
@@ -158,7 +158,7 @@ fn draw_source(
     let above = canvas.height().saturating_sub(notes.len() + 1) as u32 / 2;
     let mut row = 0;
     for line in (at.line.saturating_sub(above).max(1)..=file.line_count()).take(canvas.height()) {
-        let is_wrong = all.iter().any(|it| it.span.location == Location { line, ..at });
+        let is_wrong = all.iter().any(|error| error.span.location == Location { line, ..at });
         canvas.line(
             row,
             &[if is_wrong {

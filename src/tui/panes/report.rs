@@ -80,7 +80,7 @@ impl ReportBox {
         }
         let parts = [
             (Some(report.title.clone()), theme::STRONG),
-            (Some(report.details.join(" ")).filter(|it| !it.is_empty()), theme::PLAIN),
+            (Some(report.details.join(" ")).filter(|details| !details.is_empty()), theme::PLAIN),
             (report.fix.as_ref().map(|fix| format!("Fix: {fix}.")), theme::STRING),
             (handler.or(offer), theme::FOCUS),
         ];

@@ -88,7 +88,7 @@ pub fn draw(scene: &Scene<'_>, mut canvas: Canvas<'_>) {
     if let Some(path) = path
         .into_iter()
         .find(|path| width_of(path) <= room)
-        .filter(|it| !it.is_empty() && session.ending().is_none())
+        .filter(|path| !path.is_empty() && session.ending().is_none())
     {
         spans.extend([faint(" · "), plain(scene.reader.as_written(&path))]);
     }

@@ -82,7 +82,7 @@ impl TextPane {
                 .source_map
                 .starting_at(self.line(self.cursor))
                 .next()
-                .map(|it| it.address),
+                .map(|statement| statement.address),
         };
         address.ok_or_else(|| DebugError::NoInstruction("or after the cursor".into()))
     }
@@ -130,13 +130,13 @@ impl TextPane {
                 .program()
                 .sources
                 .iter()
-                .filter(|it| it.1.origin != Origin::System)
-                .map(|it| it.0)
+                .filter(|(_, file)| file.origin != Origin::System)
+                .map(|(id, _)| id)
         };
         let next = own()
             .find(|file| *file > self.file)
             .or(own().next())
-            .filter(|it| *it != self.file && !self.is_listing());
+            .filter(|file| *file != self.file && !self.is_listing());
         next.map(|file| (self.file, self.cursor, self.top) = (file, 0, 0)).is_some()
     }
 
@@ -203,9 +203,9 @@ impl Content for TextPane {
         let session = scene.session;
         let file = self
             .location(session)
-            .map(|it| session.program().sources[it.file].short_name().to_owned());
+            .map(|line| session.program().sources[line.file].short_name().to_owned());
         let name = file
-            .or_else(|| scene.debugger.project.inputs.first().map(|it| it.name()))
+            .or_else(|| scene.debugger.project.inputs.first().map(|input| input.name()))
             .unwrap_or_default();
         Title::new(format!("Text · {name}"))
     }
@@ -284,7 +284,7 @@ impl Content for TextPane {
     fn click(&mut self, at: Position, scene: &Scene<'_>, area: Rect) -> Option<Verb> {
         let session = scene.session;
         const MARGIN: u16 = 6;
-        let item = self.visible(session, area).get(usize::from(at.y)).map(|it| it.0);
+        let item = self.visible(session, area).get(usize::from(at.y)).map(|(item, _)| *item);
         self.cursor = item?;
         (at.x < MARGIN).then_some(Verb::Breakpoint)
     }
@@ -324,8 +324,10 @@ fn code_rows(area: Rect) -> usize {
 fn all_addresses(session: &Session) -> Vec<Address> {
     let program = session.program();
     let text = program.segments.iter().filter(|segment| segment.kind.is_text());
-    let mut addresses: Vec<_> =
-        text.flat_map(|it| it.words(program.endian)).map(|(address, _)| address).collect();
+    let mut addresses: Vec<_> = text
+        .flat_map(|segment| segment.words(program.endian))
+        .map(|(address, _)| address)
+        .collect();
     addresses.sort();
     addresses
 }

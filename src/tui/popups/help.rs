@@ -86,23 +86,27 @@ impl Help {
         };
         let mut groups: Vec<_> = (PAGES.iter())
             .filter_map(|(title, entries)| {
-                let mut found: Vec<_> =
-                    entries().into_iter().filter_map(|it| Some((rank(&it)?, it))).collect();
+                let mut found: Vec<_> = entries()
+                    .into_iter()
+                    .filter_map(|entry| Some((rank(&entry)?, entry)))
+                    .collect();
                 found.sort_by_key(|(rank, _)| *rank);
                 Some((found.first()?.0, title, found))
             })
             .collect();
         groups.sort_by_key(|(best, ..)| *best);
         let listed = groups.into_iter().flat_map(|(_, title, found)| {
-            [heading(title)].into_iter().chain(found.into_iter().map(|it| it.1))
+            [heading(title)].into_iter().chain(found.into_iter().map(|(_, entry)| entry))
         });
         listed.collect()
     }
 
     fn rows(&self, width: usize) -> Vec<Vec<Span<'static>>> {
         let entries = self.entries();
-        let forms =
-            entries.iter().filter(|it| !it.summary.is_empty()).map(|it| it.form.chars().count());
+        let forms = entries
+            .iter()
+            .filter(|entry| !entry.summary.is_empty())
+            .map(|entry| entry.form.chars().count());
         let column = forms.max().unwrap_or(0).min(24) + 3;
         let mut rows = Vec::new();
         for Entry { form, summary } in entries {

@@ -21,8 +21,11 @@ pub fn views<'a>(views: impl Iterator<Item = (&'a str, &'a str, bool)>) -> Menu 
 }
 
 pub fn dialects(debugger: &Debugger) -> Menu {
-    let why = debugger.session().map(|it| {
-        format!("The dialect is {}, because {}. ", it.build.choice.dialect, it.build.choice.reason)
+    let why = debugger.session().map(|session| {
+        format!(
+            "The dialect is {}, because {}. ",
+            session.build.choice.dialect, session.build.choice.reason
+        )
     });
     let items = [
         ('a', "auto", "let the program's text decide"),

@@ -66,9 +66,9 @@ pub fn common_start(names: &[String]) -> Option<&str> {
 }
 
 fn is_program(path: &str) -> bool {
-    let extension = Path::new(path).extension().map(|it| it.to_ascii_lowercase());
-    extension.is_some_and(|it| {
-        ["s", "asm", "mips", "spim", "a", "out", "elf"].iter().any(|known| it == *known)
+    let extension = Path::new(path).extension().map(|extension| extension.to_ascii_lowercase());
+    extension.is_some_and(|extension| {
+        ["s", "asm", "mips", "spim", "a", "out", "elf"].iter().any(|known| extension == *known)
     })
 }
 
@@ -91,7 +91,8 @@ impl Picker {
             paths(&typed).into_iter().partition(|path| path.ends_with('/'));
         let is_new = is_begun && !expand_home(&typed).exists();
         let files = files.into_iter().filter(|path| is_begun || is_program(path)).map(Entry::Path);
-        let examples = EXAMPLES.iter().filter(|it| it.name.starts_with(&typed)).map(Entry::Example);
+        let examples =
+            EXAMPLES.iter().filter(|example| example.name.starts_with(&typed)).map(Entry::Example);
         let folders =
             folders.into_iter().chain(typed.is_empty().then(|| "../".into())).map(Entry::Path);
         let new = is_new.then(|| {

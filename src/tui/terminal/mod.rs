@@ -93,7 +93,7 @@ impl Terminal {
         // Some serial lines and containers report no size at all.
         let size = rustix::termios::tcgetwinsize(io::stdout())
             .ok()
-            .filter(|it| it.ws_col > 0 && it.ws_row > 0);
+            .filter(|size| size.ws_col > 0 && size.ws_row > 0);
         size.map_or(Size::new(80, 24), |size| Size::new(size.ws_col, size.ws_row))
     }
 

@@ -200,7 +200,10 @@ fn change_pen(out: &mut String, old: Pen, new: Pen) {
     let old = if resets { PLAIN } else { old };
     let mut codes: Vec<String> = resets.then(String::new).into_iter().collect();
     codes.extend(
-        ATTRIBUTES.iter().filter(|it| (new.2 - old.2).contains(it.0)).map(|it| it.1.to_string()),
+        ATTRIBUTES
+            .iter()
+            .filter(|(attribute, _)| (new.2 - old.2).contains(*attribute))
+            .map(|(_, code)| code.to_string()),
     );
     codes.extend((new.0 != old.0).then(|| colour_code(new.0, 30)));
     codes.extend((new.1 != old.1).then(|| colour_code(new.1, 40)));

@@ -155,7 +155,7 @@ impl Canvas<'_> {
         let area = self.area;
         let corners = [(area.left(), "└", "├"), (area.right().saturating_sub(1), "┘", "┤")];
         let joins = corners.map(|(x, corner, _)| {
-            self.buffer.cell((x, area.y)).is_some_and(|it| it.symbol() == corner)
+            self.buffer.cell((x, area.y)).is_some_and(|cell| cell.symbol() == corner)
         });
         // A wide character just outside would spill into the border.
         for y in area.top()..area.bottom() {
@@ -163,7 +163,7 @@ impl Canvas<'_> {
                 .x
                 .checked_sub(1)
                 .and_then(|x| self.buffer.cell_mut((x, y)))
-                .filter(|it| it.symbol().width() > 1)
+                .filter(|cell| cell.symbol().width() > 1)
             {
                 cell.set_char(' ');
             }
@@ -171,13 +171,13 @@ impl Canvas<'_> {
         Clear.render(area, self.buffer);
         Block::bordered().border_style(style).render(area, self.buffer);
         for ((x, _, join), _) in
-            corners.into_iter().zip(joins).filter(|it| it.1 && !area.is_empty())
+            corners.into_iter().zip(joins).filter(|(_, joins)| *joins && !area.is_empty())
         {
             self.buffer[(x, area.y)].set_symbol(join);
         }
         let title: Vec<_> = title
             .iter()
-            .map(|it| span(it.content.clone(), Style::reset().patch(it.style)))
+            .map(|part| span(part.content.clone(), Style::reset().patch(part.style)))
             .collect();
         self.at(area.inner(Margin::new(1, 0)))
             .line(0, &[&[plain(" ")], &title[..], &[plain(" ")]].concat());

@@ -67,8 +67,11 @@ impl<'a> Rows<'a> {
 impl RawMemory {
     /// Goes to the program's first data, and says whether it has any.
     pub fn go_home(&mut self, session: &Session) -> bool {
-        let first =
-            session.program().segments_of(SegmentKind::Data).next().map(|it| it.base.word());
+        let first = session
+            .program()
+            .segments_of(SegmentKind::Data)
+            .next()
+            .map(|segment| segment.base.word());
         self.cursor = first.unwrap_or(Address(session.machine().config().layout.static_data));
         self.top = self.cursor;
         first.is_some()
@@ -90,8 +93,8 @@ impl RawMemory {
             let count = rows.next(row).since(row) / 4;
             for address in (0..count).map(|word| row.plus(4 * word)) {
                 let word = machine.peek(address, Width::Word);
-                let text = word.map_or("-".repeat(self.format.width()), |it| {
-                    self.format.show(it, program.endian.bytes(it))
+                let text = word.map_or("-".repeat(self.format.width()), |word| {
+                    self.format.show(word, program.endian.bytes(word))
                 });
                 spans.extend(scene.marked(
                     &[Place::Memory(address, Width::Word)],
@@ -125,7 +128,7 @@ impl RawMemory {
             Move::Last if machine.heap().is_empty() => session
                 .program()
                 .segments_of(SegmentKind::Data)
-                .map(|it| it.end().minus(1).word())
+                .map(|segment| segment.end().minus(1).word())
                 .max()
                 .unwrap_or(self.cursor),
             Move::Last => machine.heap().end.minus(4),
@@ -158,7 +161,7 @@ impl RawMemory {
 fn label(machine: &Machine, row: Address) -> String {
     let labels = machine.program().symbols.within(row, row.plus(4)).iter();
     let names: Vec<_> = labels
-        .map(|it| format!("{}{}", "·".repeat(it.address.since(row) as usize), it.name))
+        .map(|label| format!("{}{}", "·".repeat(label.address.since(row) as usize), label.name))
         .collect();
     match row.since(Address(machine.config().layout.devices)) {
         0 => "(keyboard)".into(),
@@ -182,8 +185,10 @@ fn characters(machine: &Machine, start: Address, length: u32) -> String {
         let address = start.plus(offset);
         let is_inside = (1..4)
             .any(|back| utf8_at(address.minus(back)).is_some_and(|c| c.len_utf8() > back as usize));
-        let in_string =
-            program.symbols.containing(address).is_some_and(|it| it.data == DataKind::String);
+        let in_string = program
+            .symbols
+            .containing(address)
+            .is_some_and(|symbol| symbol.data == DataKind::String);
         match (byte(address), utf8_at(address)) {
             (_, Some(c)) => text.push(c),
             _ if is_inside => {}
@@ -199,14 +204,17 @@ pub fn find(wanted: &str, from: Option<Place>, session: &Session) -> Option<Plac
     /// Bounds the time that one key can take.
     const MOST_WORDS: usize = 1 << 20;
     let (machine, program) = (session.machine(), session.program());
-    let number = eval::address(wanted, machine).ok().map(|it| it.0);
+    let number = eval::address(wanted, machine).ok().map(|number| number.0);
     let text = program.sources.encoding().encode_string(wanted.trim_matches('"'));
-    let declared =
-        program.segments.iter().filter(|it| !it.kind.is_text()).map(|it| it.base.word()..it.end());
+    let declared = program
+        .segments
+        .iter()
+        .filter(|segment| !segment.kind.is_text())
+        .map(|segment| segment.base.word()..segment.end());
     let stack = machine.cpu().address(crate::isa::Reg::Sp).word()..machine.initial_stack_pointer();
     let words = declared
         .chain([machine.heap(), stack])
-        .flat_map(|it| (it.start.0..it.end.0).step_by(4).take(MOST_WORDS));
+        .flat_map(|range| (range.start.0..range.end.0).step_by(4).take(MOST_WORDS));
     let starts_text = |address: Address| {
         (0..).zip(&text).all(|(offset, byte)| {
             machine.peek(address.plus(offset), Width::Byte) == Some((*byte).into())
@@ -214,7 +222,7 @@ pub fn find(wanted: &str, from: Option<Place>, session: &Session) -> Option<Plac
     };
     let hits = words.map(Address).filter(|at| {
         number.is_some() && machine.peek(*at, Width::Word) == number
-            || (0..4).any(|it| starts_text(at.plus(it)))
+            || (0..4).any(|offset| starts_text(at.plus(offset)))
     });
     let from = from.and_then(Place::span).map_or(Address(0), |span| span.start.plus(4));
     hits.min_by_key(|hit| hit.since(from)).map(|hit| Place::Memory(hit, Width::Word))
