@@ -53,7 +53,8 @@ impl<'a> Reader<'a> {
         let program = self.machine.program();
         self.values.variables().iter().filter(move |variable| {
             let line = program.symbols.at(variable.span.start).and_then(|symbol| symbol.location);
-            line.is_some_and(|line| program.sources[line.file].origin != Origin::System)
+            // A lab test's data has no line.
+            line.is_none_or(|line| program.sources[line.file].origin != Origin::System)
         })
     }
 

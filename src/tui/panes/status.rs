@@ -8,7 +8,7 @@ use crate::project::BuildError;
 use crate::text::grouped;
 use crate::tui::scene::Scene;
 use crate::tui::theme;
-use crate::tui::widgets::canvas::{Canvas, faint, plain, span, width_of};
+use crate::tui::widgets::canvas::{Canvas, faint, fit, plain, span, width_of};
 
 fn state(scene: &Scene<'_>) -> (String, Style) {
     let session = scene.session;
@@ -69,6 +69,10 @@ pub fn draw(scene: &Scene<'_>, mut canvas: Canvas<'_>) {
         faint(" · "),
         plain(format!("step {}{past}", session.step())),
     ]);
+    if let Some(test) = scene.debugger.exam().open_test() {
+        let name = fit(test, width_of(test).min(canvas.width() / 4));
+        spans.extend([faint(" · test "), span(name, theme::STRONG)]);
+    }
     if session.machine().in_handler() {
         spans.extend([faint(" · "), span("in the handler", theme::WARNING)]);
     }
