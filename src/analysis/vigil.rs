@@ -6,7 +6,7 @@
 use std::time::Duration;
 
 use crate::isa::{Address, Class, Op, Width};
-use crate::machine::{Machine, Notice, Pace, Port, Reply, Request, Step, Stop, Stream, World};
+use crate::machine::{Machine, Notice, Pace, Reply, Request, Step, Stop, Stream, World};
 
 /// Instructions a second of MARS with its tools open, which is what games were tuned on.
 pub const MARS_PACE: u64 = 3_000_000;
@@ -41,20 +41,16 @@ impl World for Rehearsal {
 impl Waiting {
     pub fn of(machine: &Machine) -> Option<Self> {
         const STEPS_TRIED: u32 = 768;
-        const MOST_BETWEEN_POLLS: u32 = 256;
+        const MOST_BETWEEN_POLLS: u64 = 256;
         let (mut copy, mut world) = (machine.clone(), Rehearsal::default());
-        let (mut stored, mut last_poll) = (Vec::new(), 0);
+        let mut stored = Vec::new();
         // A system call may change what registers and memory do not show, and so may a device.
         let (mut may_be_still, mut sleeps) = (machine.devices().next_due() == Step::NEVER, false);
-        for tried in 0..STEPS_TRIED {
+        for _ in 0..STEPS_TRIED {
             let instruction = copy.instruction_at(copy.pc())?;
             let address = copy.effective_address(&instruction);
-            match instruction.class {
-                Class::Load if copy.devices().port(address).is_some_and(Port::tells_of_keys) => {
-                    last_poll = tried;
-                }
-                Class::Store if !stored.contains(&address.word()) => stored.push(address.word()),
-                _ => {}
+            if instruction.class == Class::Store && !stored.contains(&address.word()) {
+                stored.push(address.word());
             }
             may_be_still &= !copy.interrupt_is_due();
             match copy.run(1, &mut (), &mut world) {
@@ -62,15 +58,22 @@ impl Waiting {
                 Stop::Budget => may_be_still &= !matches!(instruction.op, Op::Syscall | Op::Mtc0),
                 _ => return None,
             }
-            if world.has_output || tried - last_poll > MOST_BETWEEN_POLLS {
+            if world.has_output {
                 return None;
+            }
+            if copy
+                .steps()
+                .since(copy.devices().last_poll().unwrap_or_default().max(machine.steps()))
+                > MOST_BETWEEN_POLLS
+            {
+                return (!sleeps && is_dawdling(copy)).then_some(Self::Counting);
             }
             let is_same =
                 |word: &Address| copy.peek(*word, Width::Word) == machine.peek(*word, Width::Word);
             if may_be_still
                 && copy.pc() == machine.pc()
                 && copy.cpu() == machine.cpu()
-                && copy.devices() == machine.devices()
+                && copy.devices().are_like(machine.devices())
                 && stored.iter().all(is_same)
             {
                 return Some(Self::Still);
@@ -79,6 +82,23 @@ impl Waiting {
         // A loop that sleeps keeps its own time.
         (!sleeps).then_some(Self::Counting)
     }
+}
+
+/// Whether a program that has lately looked for a key is in a loop that only passes the time.
+fn is_dawdling(mut machine: Machine) -> bool {
+    const LATELY: u64 = 1 << 20;
+    const LONGEST_LOOP: usize = 6;
+    let has_polled =
+        machine.devices().last_poll().is_some_and(|poll| machine.steps().since(poll) < LATELY);
+    let start = machine.pc();
+    let mut idle_step = || {
+        let class = machine.instruction_at(machine.pc())?.class;
+        let is_idle =
+            matches!(class, Class::Alu | Class::Branch | Class::Jump) && machine.wants_key();
+        (is_idle && machine.run(1, &mut (), &mut Rehearsal::default()) == Stop::Budget)
+            .then(|| machine.pc())
+    };
+    has_polled && (0..LONGEST_LOOP).map_while(|_| idle_step()).any(|pc| pc == start)
 }
 
 /// Decides, slice by slice, how long to rest. A key should cut a rest short.
@@ -161,7 +181,7 @@ mod tests {
     fn polling(body: &str) -> Machine {
         let source = format!(
             "lui $s0, 0xffff\nwait: {body}\nlw $t0, ($s0); beqz $t0, wait
-            lw $t0, 4($s0); busy: addiu $t1, $t1, 1; j busy\nleaf: jr $ra"
+            lw $t0, 4($s0); busy: addiu $t1, $t1, 1; sw $t1, ($gp); j busy\nleaf: jr $ra"
         );
         let mut machine = build(&source, "--dialect mars").machine();
         while machine.steps() < Step(5000) {
@@ -183,7 +203,8 @@ mod tests {
             ("li $v0, 30; syscall", Some(Counting)),
             ("addiu $t1, $t1, 1; li $v0, 32; li $a0, 1; syscall", None),
             ("li $v0, 11; syscall", None),
-            ("li $t1, 1000; work: addiu $t1, $t1, -1; bnez $t1, work", None),
+            ("li $t1, 2000; delay: addiu $t1, $t1, -1; bnez $t1, delay", Some(Counting)),
+            ("li $t1, 1000; work: addiu $t1, $t1, -1; sw $t1, ($gp); bnez $t1, work", None),
         ] {
             assert_eq!(Waiting::of(&polling(body)), expected, "{body}");
         }

@@ -1,8 +1,9 @@
 //! Sending loads and stores to memory, the text or a device.
 
+use super::devices::Port;
 use super::execute::Trap;
 use super::pages::PAGE_BYTES;
-use super::{Access, Fault, Machine, Port};
+use super::{Access, Fault, Machine};
 use crate::isa::{Address, Instruction, Op, Reg, Width};
 
 /// What answers at an address.
@@ -52,8 +53,10 @@ impl Machine {
         let value = self.read(target, address, width);
         match target {
             Target::Memory => self.touch(address),
-            Target::Terminal(offset) => self.devices.terminal_was_read(offset, &mut self.cop0),
-            Target::Text | Target::Lab => {}
+            Target::Terminal(_) | Target::Lab => {
+                self.devices.was_read(address, self.steps, &mut self.cop0)
+            }
+            Target::Text => {}
         }
         Ok(value)
     }

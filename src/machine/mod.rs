@@ -35,7 +35,7 @@ use std::rc::Rc;
 use std::time::Duration;
 
 pub use cpu::Cpu;
-pub use devices::{Devices, Port};
+pub use devices::Devices;
 pub use exception::Disposition;
 pub use fault::{Access, Fault, ServiceFault};
 pub use observer::{Footprint, Observer, Retired, Routine, Span, Trouble};

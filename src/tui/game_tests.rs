@@ -63,7 +63,7 @@ fn a_game_has_the_keys_before_it_first_reads_one() {
 
 #[test]
 fn a_game_that_never_sleeps_keeps_to_a_pace_that_plus_and_minus_change() {
-    let busy = "li $t1, 1000; work: addiu $t1, $t1, -1; bnez $t1, work";
+    let busy = "li $t1, 1000; work: addiu $t1, $t1, -1; sw $t1, -4($sp); bnez $t1, work";
     let mut screen = Screen::new(&game(HEADER, busy), 120, 48);
     screen.press("r").shows("3,000,000 steps/s").press("-----").shows("100,000 steps/s");
     assert!(pace(screen.pass(SECOND / 10)).abs_diff(100_000) < 10_000);

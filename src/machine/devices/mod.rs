@@ -20,7 +20,7 @@ pub enum Port {
 
 impl Port {
     /// Whether a load from it is a look at the keys.
-    pub const fn tells_of_keys(self) -> bool {
+    const fn tells_of_keys(self) -> bool {
         match self {
             Self::Terminal(offset) => Terminal::is_receiver(offset),
             Self::Lab(register) => matches!(register, LabRegister::KeyCode),
@@ -44,6 +44,8 @@ pub struct Devices {
     terminal: Terminal,
     lab: Lab,
     outgoing: Option<Outgoing>,
+    /// When the program last looked for a key.
+    last_poll: Option<Step>,
 }
 
 impl Devices {
@@ -54,6 +56,7 @@ impl Devices {
             terminal: Terminal::new(config),
             lab: Lab::default(),
             outgoing: None,
+            last_poll: None,
         }
     }
 
@@ -72,12 +75,27 @@ impl Devices {
         &self.lab
     }
 
+    pub fn last_poll(&self) -> Option<Step> {
+        self.last_poll
+    }
+
+    /// Whether no program could tell the two apart.
+    pub fn are_like(&self, other: &Self) -> bool {
+        self.terminal == other.terminal && self.lab == other.lab
+    }
+
     pub(super) fn terminal_register(&self, offset: u32) -> u32 {
         self.terminal.register(offset)
     }
 
-    pub(super) fn terminal_was_read(&mut self, offset: u32, cop0: &mut Cop0) {
-        self.terminal.was_read(offset, cop0);
+    pub(super) fn was_read(&mut self, address: Address, now: Step, cop0: &mut Cop0) {
+        let Some(port) = self.port(address) else { return };
+        if port.tells_of_keys() {
+            self.last_poll = Some(now);
+        }
+        if let Port::Terminal(offset) = port {
+            self.terminal.was_read(offset, cop0);
+        }
     }
 
     pub(super) fn write_terminal(&mut self, offset: u32, word: u32, now: Step, cop0: &mut Cop0) {

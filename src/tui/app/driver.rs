@@ -84,6 +84,7 @@ impl Driver {
                 }
                 if !was_running {
                     debugger.session_mut()?.go(Goal::End)?;
+                    self.pace.forget_picture();
                 }
                 self.is_slow = slowly;
             }

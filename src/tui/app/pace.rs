@@ -14,6 +14,8 @@ const SPEEDS: [u64; 10] = [
 ];
 /// A game that has slept within this many steps keeps its own time.
 const STEPS_BETWEEN_SLEEPS: u64 = 2_000_000;
+/// A game whose picture has not changed in this many steps is not being played.
+const STEPS_BETWEEN_MOVES: u64 = MARS_PACE;
 /// How often the screen is drawn while the program waits and shows nothing new.
 const IDLE_FRAME: Duration = Duration::from_millis(250);
 
@@ -40,7 +42,10 @@ struct Sight {
 pub struct Pace {
     vigil: Vigil,
     slept_at: Option<Step>,
+    /// What was last drawn while the program waited, and when.
     drawn: Option<(Instant, Sight)>,
+    /// Until this step the game is in play, as its picture has just changed.
+    in_play_until: Step,
 }
 
 impl Pace {
@@ -77,6 +82,11 @@ impl Pace {
         }
     }
 
+    /// A new run may start anywhere in time.
+    pub fn forget_picture(&mut self) {
+        (self.drawn, self.in_play_until) = (None, Step(0));
+    }
+
     pub fn budget(&self) -> u64 {
         self.vigil.budget()
     }
@@ -90,16 +100,19 @@ impl Pace {
             return Duration::ZERO;
         };
         let rest = self.vigil.rest_after(session.machine(), steps, time);
-        // A speed that the user has chosen holds for a loop that counts, too.
-        let is_chosen = debugger.view_options.speed.is_some()
-            && self.vigil.waiting() == Some(Waiting::Counting);
-        if is_chosen { Duration::ZERO } else { rest }
+        // A loop that counts is timing a game in play, which a rest would slow.
+        let is_in_play = session.step() < self.in_play_until && self.limit(debugger).is_some();
+        let keeps_pace = is_in_play || debugger.view_options.speed.is_some();
+        if keeps_pace && self.vigil.waiting() == Some(Waiting::Counting) {
+            Duration::ZERO
+        } else {
+            rest
+        }
     }
 
     /// Whether the screen should be drawn again. While a program waits, drawing is most of the cost.
     pub fn wants_frame(&mut self, debugger: &Debugger, now: Instant) -> bool {
         let Some(session) = debugger.session().filter(|_| self.vigil.waiting().is_some()) else {
-            self.drawn = None;
             return true;
         };
         let machine = session.machine();
@@ -108,6 +121,9 @@ impl Pace {
             digits: machine.lab_digits(),
             printed: session.console().total(),
         };
+        if self.drawn.as_ref().is_some_and(|(_, seen)| *seen != sight) {
+            self.in_play_until = session.step().plus(STEPS_BETWEEN_MOVES);
+        }
         self.drawn.take_if(|(time, seen)| *seen != sight || now >= *time + IDLE_FRAME);
         let is_wanted = self.drawn.is_none();
         self.drawn.get_or_insert((now, sight));
