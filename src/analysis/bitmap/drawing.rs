@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::picture::{distance, rgb};
 use super::{Bitmap, Size};
 use crate::isa::{Address, Width};
 use crate::machine::Machine;
@@ -21,6 +22,10 @@ pub fn drawing(machine: &Machine, start: &Machine) -> Option<Bitmap> {
         .take(MOST_WORDS)
         .map(|address| (address, word(machine, address)))
         .filter(|&(address, value)| is_colour(value) && value != word(start, address))
+        // Tables of methods are full of addresses in the text, which look like dark reds.
+        .filter(|&(_, value)| {
+            value == layout.text.start || machine.instruction_at(Address(value)).is_none()
+        })
         .collect();
     // A variable may hold a colour, or what looks like one, so the picture starts where they crowd.
     const CROWD: usize = 8;
@@ -31,7 +36,9 @@ pub fn drawing(machine: &Machine, start: &Machine) -> Option<Bitmap> {
         .filter(|(address, _)| *address >= base && address.since(base) / 4 < MOST_WORDS as u32)
         .collect();
     let is_declared = base.0 >= layout.static_data;
-    if !is_picture(painted.iter().map(|(_, colour)| *colour), is_declared) {
+    let colours: Vec<_> = painted.iter().map(|(_, colour)| *colour).collect();
+    let is_flat = is_flat_picture(&colours, is_declared);
+    if !is_flat && !is_photograph(&colours) {
         return None;
     }
     // A display below the static data is unlikely to reach into it.
@@ -39,7 +46,7 @@ pub fn drawing(machine: &Machine, start: &Machine) -> Option<Bitmap> {
     let last =
         painted.iter().map(|(address, _)| address.since(base)).rfind(|offset| *offset < room)?;
     let words: Vec<_> = (0..=last / 4).map(|index| word(machine, base.plus(4 * index))).collect();
-    let width = width_of(&words);
+    let width = if is_flat { width_by_edges(&words) } else { width_by_likeness(&words) };
     let height = (words.len() as u32).div_ceil(width).next_power_of_two();
     let display = Size { width, height: height.clamp(width / 2, Size::LONGEST) };
     Some(Bitmap { display, unit: Bitmap::UNIT, base })
@@ -57,16 +64,31 @@ fn is_colour(word: u32) -> bool {
     }
 }
 
-/// A picture has many words of few colours. Among declared data it takes more to be sure, as an
+/// Most pictures have many words of few colours. Among declared data it takes more to be sure, as an
 /// array may well be filled with one large number.
-fn is_picture(colours: impl Iterator<Item = u32>, is_declared: bool) -> bool {
+fn is_flat_picture(colours: &[u32], is_declared: bool) -> bool {
     let mut counts = BTreeMap::new();
-    colours.for_each(|colour| *counts.entry(colour).or_insert(0usize) += 1);
-    let total: usize = counts.values().sum();
+    colours.iter().for_each(|colour| *counts.entry(*colour).or_insert(0usize) += 1);
+    let total = colours.len();
     let is_pure = |colour: &u32| colour.to_be_bytes().iter().all(|part| matches!(part, 0 | 0xff));
     let is_varied = counts.values().filter(|count| **count >= 8).count() >= 2;
     let is_sure = !is_declared || total >= 64 && (is_varied || counts.keys().all(is_pure));
     total >= 24 && counts.len() <= total / 4 && is_sure
+}
+
+fn difference(a: u32, b: u32) -> u32 {
+    distance(rgb(a), rgb(b))
+}
+
+/// In a photograph most colours are close to the last in all three parts, which wander up and
+/// down together. A table of numbers that are close differs only in its last byte or two.
+fn is_photograph(colours: &[u32]) -> bool {
+    let close = colours.windows(2).filter(|pair| difference(pair[0], pair[1]) < 48);
+    let redder = close.clone().filter(|pair| pair[0] >> 16 < pair[1] >> 16).count();
+    let less_red = close.clone().filter(|pair| pair[0] >> 16 > pair[1] >> 16).count();
+    colours.len() >= 1024
+        && close.count() > colours.len() / 3
+        && redder.min(less_red) > colours.len() / 32
 }
 
 /// The large array that holds the first pixel, or else the nearest of MARS's bases below it.
@@ -87,7 +109,7 @@ fn base_for(first: Address, machine: &Machine) -> Address {
 
 /// At the right width, an edge between two colours most often goes on into the next row. With no
 /// edges to go by, the picture is taken to be about square.
-fn width_of(words: &[u32]) -> u32 {
+fn width_by_edges(words: &[u32]) -> u32 {
     let edges: Vec<_> =
         (1..words.len()).filter(|index| words[index - 1] != words[*index]).collect();
     let score = |width: &u32| {
@@ -98,4 +120,15 @@ fn width_of(words: &[u32]) -> u32 {
         (continued.count(), std::cmp::Reverse(squareness), *width)
     };
     WIDTHS.into_iter().max_by_key(score).unwrap_or(WIDTHS[0])
+}
+
+/// At the right width, each pixel of a photograph is most like the one below it.
+fn width_by_likeness(words: &[u32]) -> u32 {
+    let unlikeness = |width: &u32| {
+        let pairs = words.iter().zip(words.iter().skip(*width as usize));
+        let count = pairs.len() as u64;
+        let sum: u64 = pairs.map(|(above, below)| u64::from(difference(*above, *below))).sum();
+        (16 * sum).checked_div(count).unwrap_or(u64::MAX)
+    };
+    WIDTHS.into_iter().min_by_key(unlikeness).unwrap_or(WIDTHS[0])
 }

@@ -107,9 +107,7 @@ impl Bitmap {
         Picture::from_fn(size, |x, y| {
             let (column, row) = (x * grid.width / size.width, y * grid.height / size.height);
             let address = self.base.plus(4 * (row * grid.width + column));
-            let [_, red, green, blue] =
-                machine.peek(address, Width::Word).unwrap_or(0).to_be_bytes();
-            [red, green, blue]
+            picture::rgb(machine.peek(address, Width::Word).unwrap_or(0))
         })
     }
 }

@@ -7,6 +7,15 @@ use super::Size;
 /// Red, green and blue.
 pub type Rgb = [u8; 3];
 
+pub(super) fn rgb(word: u32) -> Rgb {
+    let [_, red, green, blue] = word.to_be_bytes();
+    [red, green, blue]
+}
+
+pub(super) fn distance(a: Rgb, b: Rgb) -> u32 {
+    a.into_iter().zip(b).map(|(a, b)| u32::from(a.abs_diff(b))).sum()
+}
+
 pub fn brightness(colour: Rgb) -> u32 {
     colour.into_iter().map(u32::from).sum()
 }
@@ -56,32 +65,32 @@ impl Picture {
         rows.clone().flat_map(move |y| columns.clone().map(move |x| self.pixel(x, y)))
     }
 
-    /// Of the colours in a block, the one that is rarest around it: a sprite, and not its ground.
+    /// Of the colours in a block, the one that is rarest around it: a sprite and not its ground, a
+    /// stroke of a letter or the gap between two. Shades that are hard to tell apart count as one.
     fn most_striking(&self, columns: Range<u32>, rows: Range<u32>) -> Rgb {
-        const MARGIN: u32 = 4;
         const MOST_COMPARED: usize = 6;
+        let is_like = |a: Rgb, b: Rgb| distance(a, b) < 48;
         let first = self.pixel(columns.start, rows.start);
-        if self.block(&columns, &rows).all(|colour| colour == first) {
+        if self.block(&columns, &rows).all(|colour| is_like(colour, first)) {
             return first;
         }
-        let mut counts: Vec<(Rgb, u32)> = Vec::new();
+        let mut colours = Vec::new();
         for colour in self.block(&columns, &rows) {
-            if counts.len() < MOST_COMPARED && counts.iter().all(|(known, _)| *known != colour) {
-                counts.push((colour, 0));
+            if colours.len() < MOST_COMPARED && !colours.iter().any(|known| is_like(*known, colour))
+            {
+                colours.push(colour);
             }
         }
-        let widened = |range: &Range<u32>, end: u32| {
-            range.start.saturating_sub(MARGIN)..end.min(range.end + MARGIN)
+        let count_within = |margin: u32, colour: Rgb| {
+            let widened = |range: &Range<u32>, end: u32| {
+                range.start.saturating_sub(margin)..end.min(range.end + margin)
+            };
+            let around = (widened(&columns, self.size.width), widened(&rows, self.size.height));
+            self.block(&around.0, &around.1).filter(|other| is_like(*other, colour)).count()
         };
-        let around = (widened(&columns, self.size.width), widened(&rows, self.size.height));
-        for colour in self.block(&around.0, &around.1) {
-            if let Some((_, count)) = counts.iter_mut().find(|(known, _)| *known == colour) {
-                *count += 1;
-            }
-        }
-        let rarest = counts
+        colours
             .into_iter()
-            .min_by_key(|&(colour, count)| (count, std::cmp::Reverse(brightness(colour))));
-        rarest.map_or(first, |(colour, _)| colour)
+            .min_by_key(|colour| (count_within(1, *colour), count_within(3, *colour)))
+            .unwrap_or(first)
     }
 }

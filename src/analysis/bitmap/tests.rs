@@ -81,6 +81,23 @@ fn a_drawing_gives_away_its_base_and_size() {
 }
 
 #[test]
+fn a_photograph_is_a_drawing_and_a_table_of_methods_or_of_sums_is_not() {
+    let filled = |value: &str| {
+        guess(&format!(
+            "main: li $t0, 0; li $t9, 0x10040000
+            next: andi $t1, $t0, 63; srl $t2, $t0, 6; {value}
+            sw $t3, ($t9); addiu $t9, $t9, 4; addiu $t0, $t0, 1; blt $t0, 4096, next
+            li $v0, 10; syscall"
+        ))
+    };
+    let shaded = "addiu $t3, $t1, -32; abs $t3, $t3; mul $t3, $t3, 0x60000; sll $t1, $t1, 9
+        addu $t3, $t3, $t1; addu $t3, $t3, $t2";
+    assert_eq!(filled(shaded), Some((Size { width: 64, height: 64 }, 0x1004_0000)));
+    assert_eq!(filled("andi $t3, $t0, 12; la $t1, next; addu $t3, $t3, $t1"), None);
+    assert_eq!(filled("mul $t3, $t0, $t0"), None);
+}
+
+#[test]
 fn an_array_of_numbers_is_no_drawing() {
     for values in [[1, 0], [9999, 7], [1_000_000, 12], [u32::MAX, 0x7fff_ffff], [0x1001_0000, 65]] {
         assert_eq!(
