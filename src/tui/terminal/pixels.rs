@@ -3,6 +3,7 @@
 //! A picture is sent as tiles of a few characters each. A game then costs only what moved, and a
 //! picture can be spread over several frames as text can.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 use std::ops::Range;
 use std::time::{Duration, Instant};
@@ -16,7 +17,7 @@ use ratatui_image::protocol::{Protocol, kitty::Kitty, sixel::Sixel};
 
 /// Sixel is drawn in bands of this many rows of pixels, so a tile's height is a multiple of it.
 const BAND: u32 = 6;
-const TILE_COLUMNS: u16 = 6;
+const TILE_COLUMNS: u16 = 7;
 /// The longest that one frame spends on encoding.
 const ENCODING_TIME: Duration = Duration::from_millis(20);
 
@@ -66,7 +67,7 @@ impl Raster {
 
     /// Its own pixel at this place, counted in the screen's.
     fn pixel(&self, x: u32, y: u32) -> [u8; 3] {
-        let row = self.rows.get((y / self.zoom.1) as usize);
+        let row = self.rows.get((y / self.zoom.1) as usize).or(self.rows.last());
         row.and_then(|row| row.get((x / self.zoom.0) as usize)).copied().unwrap_or_default()
     }
 
@@ -153,7 +154,8 @@ impl Tiles {
 
     fn encode(&self, tile: RgbImage, place: Rect, index: usize, out: &mut String) {
         let protocol = match self.graphics {
-            Graphics::Sixel => Sixel::new(tile.into(), place, false).map(Protocol::Sixel),
+            Graphics::Sixel => Sixel::new(with_every_colour_sampled(tile).into(), place, false)
+                .map(Protocol::Sixel),
             Graphics::Kitty => {
                 Kitty::new(tile.into(), place, 1 + index as u32, false).map(Protocol::Kitty)
             }
@@ -167,5 +169,40 @@ impl Tiles {
                 _ = write!(out, "\x1b[{};{}H{sequence}\x1b[m", y + 1, place.x + 1);
             }
         }
+    }
+}
+
+/// The encoder makes its palette from every sixth pixel, and a colour that it misses comes out as
+/// another. So each such colour is lent the sampled pixel just before it.
+fn with_every_colour_sampled(mut tile: RgbImage) -> RgbImage {
+    const STRIDE: usize = 6;
+    let (pixels, _) = tile.as_chunks_mut::<3>();
+    let mut sampled: BTreeSet<_> = pixels.iter().step_by(STRIDE).copied().collect();
+    for run in pixels.chunks_mut(STRIDE) {
+        let first = run[0];
+        if let Some(missed) =
+            run.iter().copied().find(|colour| *colour != first && !sampled.contains(colour))
+        {
+            sampled.insert(missed);
+            run[0] = missed;
+        }
+    }
+    tile
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_thin_stripe_keeps_its_colour_in_sixel() {
+        let rows =
+            vec![(0..12).map(|x| if x == 3 { [248, 0, 0] } else { [0, 0, 248] }).collect(); 12];
+        let cell = Size::new(6, 12);
+        let raster = Raster::centred(Rect::new(0, 0, 2, 1), cell, rows, (1, 1));
+        let mut out = String::new();
+        assert!(Tiles::new(Graphics::Sixel, cell, &raster).paint(&raster, usize::MAX, &mut out));
+        // Sixel gives colours in percent.
+        assert!(out.contains(";2;97;0;0") && out.contains(";2;0;0;97"), "{out:?}");
     }
 }
