@@ -73,6 +73,24 @@ fn a_game_that_never_sleeps_keeps_to_a_pace_that_plus_and_minus_change() {
 }
 
 #[test]
+fn a_game_that_is_timed_by_its_polls_is_not_slowed_by_rests() {
+    let blink = "addiu $s1, $s1, 1; srl $t1, $s1, 13; sw $t1, ($gp)";
+    let mut screen = Screen::new(&game(HEADER, blink), 80, 24);
+    screen.press("r");
+    while screen.session().step().0 < 400_000 {
+        screen.pass(SECOND / 30);
+    }
+    let before = screen.session().step();
+    assert!(screen.pass(SECOND / 5).session().step().since(before) > MARS_PACE / 7);
+}
+
+#[test]
+fn the_console_lies_beside_a_picture_that_leaves_room() {
+    let source = game(HEADER, "").replace("main:", "main: li $v0, 1; li $a0, 4711; syscall;");
+    Screen::new(&source, 80, 24).press("r").shows("││4711");
+}
+
+#[test]
 fn a_program_that_polls_rests_until_a_key_and_goes_back_exactly() {
     for (body, most) in [("", 10_000), ("addiu $s1, $s1, 1", MARS_PACE * 11 / 10)] {
         let mut screen = Screen::new(&game("", body), 80, 24);

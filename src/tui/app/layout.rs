@@ -95,11 +95,9 @@ impl Needs<'_> {
         let mut layout = Arrangement { slots: Vec::new(), tabs: MEMORY.into() };
         let Some(bands) = Bands::new(self.scene.facts.size) else { return layout };
         let is_playing = self.scene.session.runs_freely() && self.scene.facts.slow_rate.is_none();
-        // The border, and a row of console.
-        let room = Size::new(bands.body.width - 2, bands.body.height - 4);
-        let picture = self.panes.view.picture_rows(self.scene, room).filter(|_| is_playing);
+        let picture = self.picture_in(bands.body).filter(|_| is_playing);
         match (picture, self.focus.is_zoomed().then_some(self.focus.pane())) {
-            (Some(rows), None | Some(Pane::View)) => self.play(rows, bands, &mut layout),
+            (Some(picture), None | Some(Pane::View)) => self.play(picture, bands, &mut layout),
             (_, Some(pane)) => self.fill_with(pane, bands.body, &mut layout),
             (None, None) => self.fill(bands.body, &mut layout),
         }
@@ -115,23 +113,35 @@ impl Needs<'_> {
         !self.panes.view.open(self.scene.debugger).is_empty()
     }
 
-    /// A running program's picture has the screen. The messages, and then a console that is not
-    /// being typed in, give way if that keeps it whole, or less shrunk.
-    fn play(&self, rows: u16, bands: Bands, layout: &mut Arrangement) {
-        const MOST_CONSOLE: u16 = 6;
+    /// The size that a picture wants, if there is one, in a pane with this border.
+    fn picture_in(&self, area: Rect) -> Option<Size> {
+        self.panes.view.picture_size(self.scene, area.inner(Margin::new(1, 1)).as_size())
+    }
+
+    /// A running program's picture has the screen, and the messages' rows too if it needs them. A
+    /// console that is in use goes beside it, or else under it as far as that leaves it whole.
+    fn play(&self, picture: Size, bands: Bands, layout: &mut Arrangement) {
+        const LEAST_VIEW: u16 = 44;
+        const LEAST_CONSOLE: u16 = 30;
+        const MOST_CONSOLE_ROWS: u16 = 6;
         let (session, tall) = (self.scene.session, bands.body.union(bands.messages));
-        let spare = |area: Rect| (area.height - 2).checked_sub(rows);
-        let wanted = match session.console().bytes().is_empty() {
-            true => u16::from(session.wanted().is_some()),
-            false => self.wanted(Pane::Console, tall).min(MOST_CONSOLE),
+        let is_reading = session.wanted().is_some();
+        let mut area = if picture.height + 2 <= bands.body.height { bands.body } else { tall };
+        let picture = self.picture_in(area).unwrap_or(picture);
+        let beside = area.width.saturating_sub(LEAST_VIEW.max(picture.width + 2));
+        let console = if !is_reading && session.console().bytes().is_empty() {
+            None
+        } else if beside >= LEAST_CONSOLE {
+            Some(split_right(&mut area, beside.min(MEMORY_WIDTH)))
+        } else {
+            area = if picture.height + 4 <= area.height { area } else { tall };
+            let spare = (area.height - 2)
+                .checked_sub(picture.height)
+                .map_or(1, |rows| rows.saturating_sub(1));
+            let most = spare.clamp(if is_reading { 3 } else { 0 }, MOST_CONSOLE_ROWS);
+            let rows = self.wanted(Pane::Console, area).min(most);
+            (rows > 0).then(|| split_bottom(&mut area, rows))
         };
-        let least = if wanted == 0 { 0 } else { 2 };
-        let mut area = if spare(bands.body) >= Some(least) { bands.body } else { tall };
-        let console_rows = match spare(area).map(|spare| spare.saturating_sub(1)) {
-            room if session.wanted().is_some() => wanted.min(room.unwrap_or(0).max(3)),
-            room => wanted.min(room.unwrap_or(1)),
-        };
-        let console = (console_rows > 0).then(|| split_bottom(&mut area, console_rows));
         layout.slots.push((Slot::Pane(Pane::View), area));
         layout.slots.extend(console.map(|area| (Slot::Pane(Pane::Console), area)));
     }
@@ -245,7 +255,7 @@ impl Needs<'_> {
         let wants_memory = layout.tabs.contains(&self.focus.pane());
         // A picture is kept whole, if that leaves enough for the rest.
         let most = if is_beside { height.saturating_sub(8) } else { height * 3 / 5 };
-        let picture = self.panes.view.picture_rows(self.scene, Size::ZERO);
+        let picture = self.picture_in(Rect::ZERO).map(|picture| picture.height);
         let picture = picture.filter(|rows| has_view && *rows <= most).unwrap_or(0).max(3);
         let view = (has_view && !is_beside && (height >= 28 || !wants_memory))
             .then(|| self.claim(Pane::View, [picture, height * 2 / 5, height * 2 / 5, height / 2]));

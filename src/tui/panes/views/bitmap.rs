@@ -49,10 +49,11 @@ impl View for BitmapView {
         resize_bitmap(verb, scene)
     }
 
-    fn picture_rows(&self, scene: &Scene<'_>, room: layout::Size) -> Option<u16> {
+    fn picture_size(&self, scene: &Scene<'_>, room: layout::Size) -> Option<layout::Size> {
         let shape = scene.debugger.bitmap()?.ok()?.shape();
-        let height = fitted(shape, in_half_blocks(room)).height.max(shape.height);
-        Some(height.div_ceil(2).try_into().unwrap_or(u16::MAX))
+        let size = fitted(shape, in_half_blocks(room));
+        let rows = size.height.max(shape.height).div_ceil(2).min(Size::LONGEST);
+        Some(layout::Size::new(size.width as u16, rows as u16))
     }
 
     fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {

@@ -16,7 +16,7 @@ pub struct LabView;
 
 impl View for LabView {
     fn describe(&self) -> (&'static str, &'static str) {
-        ("Lab", "MARS's Digital Lab Sim: digits and a keypad")
+        ("Lab", "MARS's Digital Lab Sim")
     }
 
     fn is_open(&self, debugger: &Debugger) -> bool {

@@ -44,9 +44,9 @@ trait View {
         None
     }
 
-    /// If it is a picture, the rows that it fills of `room`, or if they are more the fewest that show
-    /// it whole.
-    fn picture_rows(&self, scene: &Scene<'_>, room: Size) -> Option<u16> {
+    /// If it is a picture, the columns that it would fill of `room`, and the rows that it would fill
+    /// or that it needs to be whole.
+    fn picture_size(&self, scene: &Scene<'_>, room: Size) -> Option<Size> {
         None
     }
 
@@ -93,9 +93,9 @@ impl ViewPane {
         tabs.find(|tab| self.views[*tab].is_open(debugger))
     }
 
-    /// If it shows a picture, the rows that it wants in a pane that has this much room.
-    pub fn picture_rows(&self, scene: &Scene<'_>, room: Size) -> Option<u16> {
-        self.views[self.shown(scene.debugger)?].picture_rows(scene, room)
+    /// If it shows a picture, the size that it wants in a pane that has this much room.
+    pub fn picture_size(&self, scene: &Scene<'_>, room: Size) -> Option<Size> {
+        self.views[self.shown(scene.debugger)?].picture_size(scene, room)
     }
 
     pub fn raster(&self, scene: &Scene<'_>, area: Rect) -> Option<Raster> {

@@ -8,7 +8,7 @@ use crate::analysis;
 use crate::analysis::{Pipeline, Prediction, Timing};
 use crate::debug::Debugger;
 use crate::isa::Notation;
-use crate::text::count;
+use crate::text::{count, grouped};
 use crate::tui::action::Settings;
 use crate::tui::scene::Scene;
 use crate::tui::theme;
@@ -97,7 +97,7 @@ fn draw_table(pipeline: &Pipeline, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
             line,
             &[
                 plain(format!(" {mark}{index:>2} {branch:<10}{state:<22}")),
-                faint(row.score.to_string()),
+                faint(format!("{} of {}", grouped(row.score.right), grouped(row.score.all))),
             ],
         );
     }
