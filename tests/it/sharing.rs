@@ -72,9 +72,9 @@ fn a_terminal_that_never_answers_gets_its_frames_all_the_same() {
 fn no_answer_is_left_for_the_shell() {
     let folder = noise();
     let mut shell = folder.program("/bin/sh");
-    shell.args(["-c", "tspim a.s; echo next; read line; echo \"got <$line>\""]);
+    shell.args(["-c", "tspim a.s; echo the shell; read line; echo \"got <$line>\""]);
     let mut terminal = Terminal::start(shell, 80, 24);
     terminal.slow_down(2_000_000, std::time::Duration::from_millis(200)).sees("paused").press("r");
     terminal.until("frames", |terminal| terminal.questions() > 5).press("q");
-    terminal.sees("next").press("ls\r").sees("got <ls>");
+    terminal.sees("the shell").press("ls\r").sees("got <ls>");
 }
