@@ -48,49 +48,70 @@ impl Picture {
         self.pixels.chunks(self.size.width as usize)
     }
 
-    /// Growing repeats pixels. Shrinking keeps what stands out, as an average or a sample would
-    /// lose a sprite of a few pixels.
+    /// Growing repeats pixels. Shrinking takes a sample, which keeps edges straight, but gives way
+    /// to anything so thin that the samples could miss it.
     pub fn resized(&self, size: Size) -> Self {
         let covered = |at: u32, new: u32, old: u32| {
             let first = at * old / new;
             first..((at + 1) * old / new).max(first + 1)
         };
+        let stride =
+            self.size.width.div_ceil(size.width).max(self.size.height.div_ceil(size.height));
         Self::from_fn(size, |x, y| {
-            let columns = covered(x, size.width, self.size.width);
-            self.most_striking(columns, covered(y, size.height, self.size.height))
+            let block = Block {
+                columns: covered(x, size.width, self.size.width),
+                rows: covered(y, size.height, self.size.height),
+            };
+            let sample = self.pixel(block.columns.start, block.rows.start);
+            match self.colours(&block).all(|colour| is_like(colour, sample)) {
+                true => sample,
+                false => self.thin_colour(&block, stride).unwrap_or(sample),
+            }
         })
     }
 
-    fn block(&self, columns: &Range<u32>, rows: &Range<u32>) -> impl Iterator<Item = Rgb> {
-        rows.clone().flat_map(move |y| columns.clone().map(move |x| self.pixel(x, y)))
+    /// As much of a block as lies in the picture.
+    fn colours(&self, block: &Block) -> impl Iterator<Item = Rgb> {
+        let columns = block.columns.start..block.columns.end.min(self.size.width);
+        let rows = block.rows.start..block.rows.end.min(self.size.height);
+        rows.flat_map(move |y| columns.clone().map(move |x| self.pixel(x, y)))
     }
 
-    /// Of the colours in a block, the one that is rarest around it: a sprite and not its ground, a
-    /// stroke of a letter or the gap between two. Shades that are hard to tell apart count as one.
-    fn most_striking(&self, columns: Range<u32>, rows: Range<u32>) -> Rgb {
+    /// Of the colours in a block that fill no square of this side, the one that is rarest around.
+    fn thin_colour(&self, block: &Block, side: u32) -> Option<Rgb> {
         const MOST_COMPARED: usize = 6;
-        let is_like = |a: Rgb, b: Rgb| distance(a, b) < 48;
-        let first = self.pixel(columns.start, rows.start);
-        if self.block(&columns, &rows).all(|colour| is_like(colour, first)) {
-            return first;
-        }
         let mut colours = Vec::new();
-        for colour in self.block(&columns, &rows) {
+        for colour in self.colours(block) {
             if colours.len() < MOST_COMPARED && !colours.iter().any(|known| is_like(*known, colour))
             {
                 colours.push(colour);
             }
         }
-        let count_within = |margin: u32, colour: Rgb| {
-            let widened = |range: &Range<u32>, end: u32| {
-                range.start.saturating_sub(margin)..end.min(range.end + margin)
-            };
-            let around = (widened(&columns, self.size.width), widened(&rows, self.size.height));
-            self.block(&around.0, &around.1).filter(|other| is_like(*other, colour)).count()
+        let starts = |range: &Range<u32>, end: u32| {
+            range.start.saturating_sub(side - 1)..range.end.min((end + 1).saturating_sub(side))
         };
-        colours
-            .into_iter()
-            .min_by_key(|colour| (count_within(1, *colour), count_within(3, *colour)))
-            .unwrap_or(first)
+        let fills_square = |colour: Rgb| {
+            let fills = |x, y| {
+                self.colours(&Block { columns: x..x + side, rows: y..y + side })
+                    .all(|other| is_like(other, colour))
+            };
+            starts(&block.rows, self.size.height)
+                .any(|y| starts(&block.columns, self.size.width).any(|x| fills(x, y)))
+        };
+        let widened = |range: &Range<u32>| range.start.saturating_sub(2)..range.end + 2;
+        let around = Block { columns: widened(&block.columns), rows: widened(&block.rows) };
+        let count =
+            |colour: &Rgb| self.colours(&around).filter(|other| is_like(*other, *colour)).count();
+        colours.into_iter().filter(|colour| !fills_square(*colour)).min_by_key(count)
     }
+}
+
+struct Block {
+    columns: Range<u32>,
+    rows: Range<u32>,
+}
+
+/// Shades that are hard to tell apart count as one.
+fn is_like(a: Rgb, b: Rgb) -> bool {
+    distance(a, b) < 48
 }

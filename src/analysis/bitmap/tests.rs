@@ -120,3 +120,17 @@ fn one_dark_or_bright_pixel_survives_shrinking_wherever_it_is() {
         }
     }
 }
+
+#[test]
+fn a_shrunk_rectangle_is_still_a_rectangle() {
+    for at in 8..16 {
+        let colour = |x, y| {
+            if (at..at + 9).contains(&x) && (at..at + 5).contains(&y) { [255; 3] } else { [0; 3] }
+        };
+        let small = Picture::from_fn(Size { width: 64, height: 64 }, colour)
+            .resized(Size { width: 40, height: 40 });
+        let mut rows: Vec<_> = small.rows().filter(|row| row.contains(&[255; 3])).collect();
+        rows.dedup();
+        assert_eq!(rows.len(), 1);
+    }
+}

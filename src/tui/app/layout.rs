@@ -134,11 +134,12 @@ impl Needs<'_> {
         } else if beside >= LEAST_CONSOLE {
             Some(split_right(&mut area, beside.min(MEMORY_WIDTH)))
         } else {
-            area = if picture.height + 4 <= area.height { area } else { tall };
+            let least = if is_reading { 3 } else { 1 };
+            area = if picture.height + 3 + least <= area.height { area } else { tall };
             let spare = (area.height - 2)
                 .checked_sub(picture.height)
                 .map_or(1, |rows| rows.saturating_sub(1));
-            let most = spare.clamp(if is_reading { 3 } else { 0 }, MOST_CONSOLE_ROWS);
+            let most = spare.clamp(if is_reading { least } else { 0 }, MOST_CONSOLE_ROWS);
             let rows = self.wanted(Pane::Console, area).min(most);
             (rows > 0).then(|| split_bottom(&mut area, rows))
         };
