@@ -100,9 +100,11 @@ impl FromStr for CacheConfig {
                 "back" => config.writes = WritePolicy::Back,
                 "through" => config.writes = WritePolicy::Through,
                 _ => {
-                    let (digits, scale) = word.strip_suffix('k').map_or((word, 1), |it| (it, 1024));
-                    let value = digits.parse::<u32>().ok().and_then(|it| it.checked_mul(scale));
-                    match (numbers.next(), value.filter(|it| it.is_power_of_two())) {
+                    let (digits, scale) =
+                        word.strip_suffix('k').map_or((word, 1), |digits| (digits, 1024));
+                    let value =
+                        digits.parse::<u32>().ok().and_then(|number| number.checked_mul(scale));
+                    match (numbers.next(), value.filter(|value| value.is_power_of_two())) {
                         (Some(slot), Some(value)) => *slot = value,
                         _ => {
                             return Err(format!(

@@ -51,11 +51,13 @@ impl Profile {
     /// An instruction belongs to the last of `procedures` that starts at or before it.
     pub fn by_procedure(&self, program: &Program, procedures: &[Address]) -> Vec<(String, u64)> {
         let text = program.segments.iter().filter(|segment| segment.kind.is_text());
-        let addresses = text.flat_map(|it| it.words(program.endian).map(move |word| (it, word.0)));
+        let addresses = text
+            .flat_map(|segment| segment.words(program.endian).map(move |word| (segment, word.0)));
         let mut totals = BTreeMap::new();
         for (segment, address) in addresses {
-            let start = procedures[..procedures.partition_point(|it| *it <= address)].last();
-            let start = start.copied().filter(|it| segment.contains(*it)).unwrap_or(segment.base);
+            let start = procedures[..procedures.partition_point(|start| *start <= address)].last();
+            let start =
+                start.copied().filter(|start| segment.contains(*start)).unwrap_or(segment.base);
             *totals.entry(start).or_insert(0) += self.count(address);
         }
         largest_first(totals.into_iter().map(|(start, count)| (program.name_of(start), count)))
@@ -66,7 +68,7 @@ impl Profile {
 fn largest_first(counts: impl Iterator<Item = (String, u64)>) -> Vec<(String, u64)> {
     let mut totals = BTreeMap::new();
     counts
-        .filter(|it| it.1 > 0)
+        .filter(|row| row.1 > 0)
         .for_each(|(name, count)| *totals.entry(name).or_insert(0) += count);
     let mut totals: Vec<_> = totals.into_iter().collect();
     totals.sort_by_key(|(_, count)| std::cmp::Reverse(*count));

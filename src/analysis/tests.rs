@@ -99,7 +99,13 @@ fn rows_hit_the_cache_and_columns_miss_it() {
     let mut debugger = debugger(crate::project::Example::named("cache").unwrap().text, "");
     let mut figures = |line| {
         command(&mut debugger, line, "");
-        debugger.session().unwrap().views().caches.as_ref().map(|it| (it[1].accesses, it[1].hits))
+        debugger
+            .session()
+            .unwrap()
+            .views()
+            .caches
+            .as_ref()
+            .map(|both| (both[1].accesses, both[1].hits))
     };
     assert_eq!(figures("until 11"), None);
     assert_eq!(figures("cache"), Some((1024, 768)), "opening it counts the run so far");

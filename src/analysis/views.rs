@@ -71,7 +71,7 @@ impl Views {
             }
         }
         for (name, cache) in
-            ["instruction", "data"].into_iter().zip(self.caches.iter().flat_map(|it| it.iter()))
+            ["instruction", "data"].into_iter().zip(self.caches.iter().flat_map(|both| both.iter()))
         {
             let writes = (name == "data").then(|| {
                 format!(", {} to memory", crate::text::count(cache.memory_writes, "write"))

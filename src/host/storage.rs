@@ -31,8 +31,11 @@ pub fn read(path: &Path) -> io::Result<Vec<u8>> {
 
 /// The one absolute name of a file, which need not exist yet.
 pub fn full_name(file: &Path) -> PathBuf {
-    let new_file =
-        || folder_of(file).canonicalize().map(|it| it.join(file.file_name().unwrap_or_default()));
+    let new_file = || {
+        folder_of(file)
+            .canonicalize()
+            .map(|folder| folder.join(file.file_name().unwrap_or_default()))
+    };
     file.canonicalize().or_else(|_| new_file()).unwrap_or_else(|_| file.to_owned())
 }
 
@@ -70,7 +73,7 @@ impl Record {
     /// `$XDG_STATE_HOME/tspim`, or `~/.local/state/tspim`.
     pub fn state_folder() -> Option<PathBuf> {
         let variable =
-            |name| std::env::var_os(name).map(PathBuf::from).filter(|it| it.is_absolute());
+            |name| std::env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
         let base =
             variable("XDG_STATE_HOME").or_else(|| Some(variable("HOME")?.join(".local/state")));
         Some(base?.join("tspim"))

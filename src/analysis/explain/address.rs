@@ -9,12 +9,13 @@ impl Scene<'_> {
     /// The register that the programmer gave as the base, which an expansion may hide in `$at`.
     fn base_of(&self, access: &Instruction) -> Reg {
         let statement = self.program().source_map.at(access.address);
-        let words = statement.into_iter().flat_map(|it| it.addresses());
-        let mut adds =
-            words.filter_map(|at| self.machine.instruction_at(at)).filter(|it| it.op == Op::Addu);
+        let words = statement.into_iter().flat_map(|statement| statement.addresses());
+        let mut adds = words
+            .filter_map(|at| self.machine.instruction_at(at))
+            .filter(|part| part.op == Op::Addu);
         match (access.rs, adds.next()) {
             (Reg::At, Some(add)) => add.rt,
-            (Reg::At, None) if statement.is_some_and(|it| !it.names_at) => Reg::Zero,
+            (Reg::At, None) if statement.is_some_and(|statement| !statement.names_at) => Reg::Zero,
             (base, _) => base,
         }
     }
@@ -46,7 +47,7 @@ impl Scene<'_> {
             Some(symbol)
                 if !symbol.address.is_aligned(width) && symbol.data != DataKind::String =>
             {
-                let above = symbols.containing(symbol.address.minus(1)).map(|it| it.data);
+                let above = symbols.containing(symbol.address.minus(1)).map(|symbol| symbol.data);
                 let what = if above == Some(DataKind::String) {
                     "a string"
                 } else {

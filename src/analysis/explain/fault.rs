@@ -101,8 +101,11 @@ impl Scene<'_> {
             "a jump to {}, where there is no instruction",
             self.program().name_of(target)
         ));
-        let in_data =
-            self.program().symbols.containing(target).is_some_and(|it| !it.segment.is_text());
+        let in_data = self
+            .program()
+            .symbols
+            .containing(target)
+            .is_some_and(|symbol| !symbol.segment.is_text());
         let report = report.detail(in_data.then(|| "That address is in the data segment.".into()));
         match from.and_then(|from| self.machine.instruction_at(from)) {
             Some(jump) if jump.op == Op::Jr && jump.rs == Reg::Ra => report
@@ -216,8 +219,9 @@ impl Scene<'_> {
                 .blame(reg);
         }
         let report = Report::new(format!("{service} needs an address in {reg}"));
-        let was_loaded =
-            self.producer(reg).is_some_and(|it| it.class == Class::Load && it.access_size() == 4);
+        let was_loaded = self
+            .producer(reg)
+            .is_some_and(|producer| producer.class == Class::Load && producer.access_size() == 4);
         match char::from_u32(value)
             .filter(|c| c.is_ascii_graphic() || matches!(c, ' ' | '\n' | '\t'))
         {

@@ -149,7 +149,8 @@ impl Scene<'_> {
 
     /// "$t0 was set at line 5", if that is known.
     pub(super) fn origin(&self, reg: Reg) -> Option<String> {
-        match self.producer(reg).filter(|it| !self.program().is_system_code(it.address)) {
+        match self.producer(reg).filter(|producer| !self.program().is_system_code(producer.address))
+        {
             _ if matches!(reg, Reg::Zero | Reg::At) => None,
             Some(producer) => Some(format!("{reg} was set at {}.", self.line(producer.address))),
             None if matches!(reg, Reg::Sp | Reg::Gp) => None,

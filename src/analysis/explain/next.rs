@@ -163,8 +163,9 @@ impl Scene<'_> {
     fn branch(&self, i: &Instruction, taken: bool) -> String {
         let verdict = if taken { "taken" } else { "not taken" };
         let statement = self.program().source_map.at(i.address);
-        let is_last = statement.is_some_and(|it| it.addresses().last() == Some(i.address));
-        let (left, relation, right) = match (statement.map(|it| it.intent), i.op) {
+        let is_last =
+            statement.is_some_and(|statement| statement.addresses().last() == Some(i.address));
+        let (left, relation, right) = match (statement.map(|statement| statement.intent), i.op) {
             (Some(Intent::Compare { left, relation, right, unsigned }), _) if is_last => {
                 let right = match right {
                     Term::Register(reg) => self.register(reg),

@@ -65,7 +65,8 @@ impl Scene<'_> {
             repeats = if at == frame.call_site { repeats + 1 } else { 0 };
             at = frame.call_site;
             if repeats == SHOWN_REPEATS {
-                let hidden = std::iter::from_fn(|| frames.next_if(|it| it.call_site == at)).count();
+                let hidden =
+                    std::iter::from_fn(|| frames.next_if(|frame| frame.call_site == at)).count();
                 lines.extend(
                     (hidden > 0).then(|| {
                         (format!("… {}", crate::text::count(hidden, "more such call")), at)
@@ -108,7 +109,7 @@ impl Scene<'_> {
             return Some("not set".into());
         };
         let store = self.machine.instruction_at(writer)?;
-        Some(match store.reads().find(|it| *it != Register::Cpu(store.rs)) {
+        Some(match store.reads().find(|read| *read != Register::Cpu(store.rs)) {
             _ if store.class != Class::Store => "input".into(),
             _ if store.access_size() < 4 => "bytes".into(),
             Some(Register::Cpu(Reg::Zero)) => "set to 0".into(),
