@@ -6,6 +6,7 @@ mod sandbox;
 mod saving;
 mod script;
 pub mod storage;
+mod ticker;
 
 use std::collections::VecDeque;
 use std::ffi::OsStr;
@@ -16,13 +17,14 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::FileExt;
 use std::path::Path;
 use std::rc::Rc;
-use std::time::{Duration, SystemTime};
+use std::time::SystemTime;
 
 pub use priority::Priority;
 pub use quota::{NoRoom, Quota};
 pub use sandbox::{FileAccess, OpenError, Sandbox, folder_of, is_same_file};
 pub use saving::save;
 pub use script::Script;
+pub use ticker::Ticker;
 
 use crate::limits;
 use crate::machine::{FileRequest, OpenMode, Reply, Request};
@@ -155,27 +157,4 @@ fn transfer(mut file: &File, mode: OpenMode, request: FileRequest<'_>) -> io::Re
         },
     }
     Ok(Reply::Usual)
-}
-
-/// Turns the time that a program has been running into ticks of its 10 ms timer.
-#[derive(Debug, Default)]
-pub struct Ticker {
-    owed: Duration,
-}
-
-impl Ticker {
-    pub const PERIOD: Duration = Duration::from_millis(10);
-
-    pub fn pass(&mut self, time: Duration) {
-        self.owed = self.owed.saturating_add(time);
-    }
-
-    pub fn is_due(&self) -> bool {
-        self.owed >= Self::PERIOD
-    }
-
-    /// Takes one tick if it is due. One at a time lets a program see every value of Count.
-    pub fn take(&mut self) -> bool {
-        self.owed.checked_sub(Self::PERIOD).map(|rest| self.owed = rest).is_some()
-    }
 }
