@@ -264,7 +264,11 @@ impl Needs<'_> {
         // Memory's size does not depend on its tab, so that the text stays still.
         let data =
             self.wanted(Pane::Data, Rect { width: area.width.min(2 * MEMORY_WIDTH - 1), ..area });
-        let most = if wants_memory { self.wanted(front, area).min(height * 2 / 5) } else { 0 };
+        let most = match self.report {
+            _ if wants_memory => self.wanted(front, area).min(height * 2 / 5),
+            Some(_) => data.min(height / 4),
+            None => 0,
+        };
         let fair = most.max(height / 5);
         let memory = (has_memory && (view.is_none() || height >= 28)).then(|| {
             self.claim(
@@ -277,6 +281,8 @@ impl Needs<'_> {
         let fair = if view.is_some() { height / 4 } else { height / 2 };
         let text =
             [if is_beside { picture } else { 3 }.min(height.saturating_sub(2)), fair, fair, lines];
+        // Beside a report, the values that it speaks of matter more than further lines.
+        let text = if self.report.is_some() { [text[0], 5, fair, lines] } else { text };
         let text = Some(self.claim(Pane::Text, text.map(|rows| rows.min(lines.max(3)))));
         let claims = match self.console(area) {
             (console, true) => [report, text.map(Claim::least), Some(console), view, memory],
