@@ -51,11 +51,11 @@ pub fn responsiveness(folder: &Folder) {
     terminal.sees("q quit");
     let measured =
         format!("{:.0} ms, {}", start.elapsed().as_secs_f64() * 1e3, peak_memory(&terminal));
-    row("Start to first screen", "under 50 ms and 15 MB", measured);
+    row("Start to first screen", measured);
 
     let before = ticks(terminal.settle());
     let (bytes, used) = (bytes_within(&mut terminal, 5), ticks(&terminal) - before);
-    row("Paused for 5 s", "no redraws, no CPU", format!("{bytes} bytes, {} ms of CPU", used * 10));
+    row("Paused for 5 s", format!("{bytes} bytes, {} ms of CPU", used * 10));
 
     let mut sizes: Vec<_> = (0..101)
         .map(|_| {
@@ -64,25 +64,25 @@ pub fn responsiveness(folder: &Folder) {
         })
         .collect();
     sizes.sort_unstable();
-    row("Bytes for a step", "under 600", format!("{} (median of 101)", sizes[50]));
+    row("Bytes for a step", format!("{} (median of 101)", sizes[50]));
 
     let mut terminal = folder.open("100000.s");
     terminal.sees("paused").settle();
     let jumps = [("End", "100001"), ("Home", "main:")];
     let times = (0..20).map(|n| answer_time(&mut terminal, jumps[n % 2].0, jumps[n % 2].1));
-    row("Scrolling across 100,000 lines", "instant", worst(times));
+    row("Scrolling across 100,000 lines", worst(times));
 
     folder.write("busy.s", "main: li $a0, 0\nloop: addiu $a0, $a0, 7\nli $v0, 1\nsyscall\nj loop");
     let mut terminal = folder.open("busy.s");
     let rate = bytes_within(terminal.sees("paused").press("r"), 3) as f64 / 3e3;
-    row("Bytes while running and printing", "under 30 KB/s", format!("{rate:.1} KB/s"));
+    row("Bytes while running and printing", format!("{rate:.1} KB/s"));
 
     let times = (0..20).map(|_| {
         let time = answer_time(&mut terminal, "Space", "paused");
         terminal.press("r").sees("running").receive(Duration::from_millis(50));
         time
     });
-    row("A key press while running", "under 50 ms", worst(times));
+    row("A key press while running", worst(times));
 }
 
 pub fn history(folder: &Folder) {
@@ -90,6 +90,6 @@ pub fn history(folder: &Folder) {
     terminal.sees("paused").command("goto 100000000").sees("paused · step 100,000,000").settle();
     let times =
         (1..=200).map(|n| answer_time(&mut terminal, "u", &format!("99,999,{} ", 1000 - n)));
-    row("A step back after 100 million of sort", "under 30 ms", worst(times));
-    row("The whole process's memory by then", "under 128 MB", peak_memory(&terminal));
+    row("A step back after 100 million of sort", worst(times));
+    row("The whole process's memory by then", peak_memory(&terminal));
 }

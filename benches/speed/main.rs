@@ -18,8 +18,8 @@ use support::{Folder, project};
 const INTEGER: [&str; 3] = ["calls", "sieve", "sort"];
 const OTHER: [&str; 2] = ["float", "print"];
 
-fn row(what: &str, target: &str, measured: impl std::fmt::Display) {
-    println!("| {what} | {target} | {measured} |");
+fn row(what: &str, measured: impl std::fmt::Display) {
+    println!("| {what} | {measured} |");
 }
 
 /// How many times `slower` is of `faster`, for each workload and as their geometric mean.
@@ -40,19 +40,15 @@ fn workloads(folder: &Folder) {
     let (ours, mars) = (time(Peer::Tspim, &INTEGER), time(Peer::Mars, &INTEGER));
     let qemu = time(Peer::Qemu, &INTEGER);
     let times: Vec<_> = ours.iter().flatten().map(|it| format!("{it:.2} s")).collect();
-    row("`tspim run` on calls, sieve, sort", "", times.join(", "));
-    row("The same, time over qemu-mipsel's", "at most 5×", ratios(&ours, &qemu));
-    row("The same, speed over MARS's", "at least 40×", ratios(&mars, &ours));
-    row("The same, speed over SPIM's", "at least 150×", ratios(&time(Peer::Spim, &INTEGER), &ours));
+    row("`tspim run` on calls, sieve, sort", times.join(", "));
+    row("The same, time over qemu-mipsel's", ratios(&ours, &qemu));
+    row("The same, speed over MARS's", ratios(&mars, &ours));
+    row("The same, speed over SPIM's", ratios(&time(Peer::Spim, &INTEGER), &ours));
     let others = ratios(&time(Peer::Mars, &OTHER), &time(Peer::Tspim, &OTHER));
-    row("`tspim run` on float, print, speed over MARS's", "at least 30×", others);
+    row("`tspim run` on float, print, speed over MARS's", others);
     let debugged = INTEGER.map(|name| Some(debugger::run_to_end(folder, name)));
-    row(
-        "The debugger on calls, sieve, sort, speed over MARS's",
-        "at least 10×",
-        ratios(&mars, &debugged),
-    );
-    row("The same, time over `tspim run`'s", "at most 4×", ratios(&debugged, &ours));
+    row("The debugger on calls, sieve, sort, speed over MARS's", ratios(&mars, &debugged));
+    row("The same, time over `tspim run`'s", ratios(&debugged, &ours));
     delay_slots(folder);
 }
 
@@ -73,9 +69,9 @@ fn delay_slots(folder: &Folder) {
     };
     let plain = time("--dialect spim");
     let branches = ratios(&time("--dialect spim --delayed-branches"), &plain);
-    row("Delay slots, time over the same programs' without", "at most 4×", branches);
+    row("Delay slots, time over the same programs' without", branches);
     let both = ratios(&time("--dialect spim --delayed-branches --delayed-loads"), &plain);
-    row("The same, with delayed loads too", "at most 4×", both);
+    row("The same, with delayed loads too", both);
 }
 
 fn start_up(folder: &Folder) {
@@ -85,7 +81,7 @@ fn start_up(folder: &Folder) {
     let mut spim = folder.program("spim");
     spim.args(["-file", "hello.s"]);
     let (ours, spim) = (milliseconds(folder.command("run hello.s")), milliseconds(spim));
-    row("Hello-world, start to finish", "no slower than SPIM", format!("{ours}; SPIM {spim}"));
+    row("Hello-world, start to finish", format!("{ours}; SPIM {spim}"));
 }
 
 fn assembling(folder: &Folder) {
@@ -98,8 +94,8 @@ fn assembling(folder: &Folder) {
         folder.write(&format!("{lines}.s"), source);
         seconds(folder.command(&format!("check {lines}.s")), 3).expect("it assembles")
     });
-    row("Assembling 100,000 lines", "under 0.3 s", format!("{small:.2} s"));
-    row("Ten times the lines", "about 10× as long", format!("{:.1}×", large / small));
+    row("Assembling 100,000 lines", format!("{small:.2} s"));
+    row("Ten times the lines", format!("{:.1}×", large / small));
 }
 
 /// Half the class has the example lab's right solution, and half the wrong one.
@@ -118,7 +114,7 @@ fn marking(folder: &Folder) {
     let start = std::time::Instant::now();
     let table = command.output().expect("it runs").stdout;
     assert_eq!(String::from_utf8_lossy(&table).matches(",24,24,").count(), 150);
-    row("Marking 300 submissions of 20 tests", "under 10 s", format!("{:.1?}", start.elapsed()));
+    row("Marking 300 submissions of 20 tests", format!("{:.1?}", start.elapsed()));
 }
 
 fn main() {
@@ -127,7 +123,7 @@ fn main() {
         let source = std::fs::read(project(&format!("benches/workloads/{name}.s")));
         folder.write(&format!("{name}.asm"), source.expect("the workloads are in the project"));
     }
-    println!("| What | Target | Measured |\n|---|---|---|");
+    println!("| What | Measured |\n|---|---|");
     workloads(&folder);
     start_up(&folder);
     assembling(&folder);

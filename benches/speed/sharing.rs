@@ -16,9 +16,7 @@ fn load(terminal: &mut Terminal) -> String {
 }
 
 pub fn polling(folder: &Folder) {
-    for (what, body, target) in
-        [("changes nothing", "", "under 2%"), ("counts", "addiu $t1, $t1, 1", "under 5%")]
-    {
+    for (what, body) in [("changes nothing", ""), ("counts", "addiu $t1, $t1, 1")] {
         folder.write(
             "poll.s",
             format!("main: li $t1, 0\nwait: {body}\nlw $t0, 0xffff0000\nbeqz $t0, wait"),
@@ -27,7 +25,6 @@ pub fn polling(folder: &Folder) {
         let run = load(&mut folder.open("run poll.s"));
         row(
             &format!("CPU for a loop that polls for a key and {what}"),
-            target,
             format!("{debugged} in the debugger, {run} under `run`"),
         );
     }
@@ -43,7 +40,7 @@ pub fn priority(folder: &Folder) {
         terminal.niceness() - before,
         start.elapsed().as_secs_f64()
     );
-    row("A run left alone lowers its priority", "after some seconds", measured);
+    row("A run left alone lowers its priority", measured);
 }
 
 pub fn slow_link(folder: &Folder) {
@@ -59,9 +56,5 @@ pub fn slow_link(folder: &Folder) {
         bytes_within(terminal.press("r").sees("running"), 5);
         answer_time(&mut terminal, "Space", "paused")
     });
-    row(
-        "A pause shows, while a bitmap animates at 256 kbit/s and 300 ms",
-        "under 1 s",
-        worst(times),
-    );
+    row("A pause shows, while a bitmap animates at 256 kbit/s and 300 ms", worst(times));
 }

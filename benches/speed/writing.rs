@@ -29,5 +29,5 @@ pub fn language_server() {
         start.elapsed().as_secs_f64() * 1e3
     });
     let worst = format!("{:.0} ms at worst", times.fold(0.0, f64::max).ceil());
-    row("`tspim lsp`: a change and an answer in 5,000 lines", "under 50 ms", worst);
+    row("`tspim lsp`: a change and an answer in 5,000 lines", worst);
 }
