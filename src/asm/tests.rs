@@ -25,7 +25,7 @@ fn encodings_match_the_recorded_ones() {
         for (dialect, own, other) in [("spim", spim, mars), ("mars", mars, spim)] {
             let got = words(&source, &format!("--dialect {dialect} --no-exception"));
             let got = got.map(|words| {
-                words[1..].iter().map(|it| format!("{it:08x}")).collect::<Vec<_>>().join(" ")
+                words[1..].iter().map(|word| format!("{word:08x}")).collect::<Vec<_>>().join(" ")
             });
             let is_new = own == "-"
                 && other == "-"
@@ -103,7 +103,7 @@ fn expressions_follow_c() {
     let program = build(source, "").program;
     let data = program
         .segments_of(crate::program::SegmentKind::Data)
-        .flat_map(|it| it.words(program.endian));
+        .flat_map(|segment| segment.words(program.endian));
     let got: Vec<_> = data.map(|(_, word)| word as i32).collect();
     assert_eq!(got, [28, 1, -2, -1, 0x1001_0028, 36, 0xe1, 15, 3, 0]);
 }
@@ -302,7 +302,7 @@ fn fragment() -> impl Strategy<Value = String> {
     words.extend(
         super::DIRECTIVES
             .iter()
-            .filter_map(|it| Some(format!("\n{} ", it.names.split(' ').next()?))),
+            .filter_map(|row| Some(format!("\n{} ", row.names.split(' ').next()?))),
     );
     let mnemonics: Vec<_> = super::expand::mnemonics().map(|name| format!("\n{name} ")).collect();
     prop_oneof![8 => prop::sample::select(words), 2 => prop::sample::select(mnemonics), 1 => "\\PC{0,3}"]

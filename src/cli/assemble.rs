@@ -10,11 +10,10 @@ use crate::text::harmless;
 /// Builds, with errors and warnings on standard error.
 pub(super) fn build(project: &Project) -> Result<Build, Status> {
     let built = project.build();
-    eprint(
-        &built
-            .as_ref()
-            .map_or_else(|error| error.render(), |it| it.warnings.render(&it.program.sources)),
-    );
+    eprint(&built.as_ref().map_or_else(
+        |error| error.render(),
+        |build| build.warnings.render(&build.program.sources),
+    ));
     built.map_err(|_| Status::NotRun)
 }
 
@@ -76,7 +75,9 @@ pub fn text_listing(build: &Build) -> String {
     for (address, word) in words.filter(|(address, _)| !program.is_system_code(*address)) {
         let instruction = machine.instruction_at(address);
         let text = instruction
-            .map(|it| it.disassemble(Notation::Source, |to| program.symbols.label(to)))
+            .map(|instruction| {
+                instruction.disassemble(Notation::Source, |to| program.symbols.label(to))
+            })
             .unwrap_or_default();
         let location = program.location(address);
         let source = match location.filter(|_| location != std::mem::replace(&mut last, location)) {
@@ -108,7 +109,7 @@ pub fn data_listing(build: &Build) -> String {
             (true, false) => listing += "...\n",
             (false, _) => {
                 let ascii = build.program.endian.bytes(word).map(crate::text::ascii_or_dot);
-                let names: Vec<_> = labels.iter().map(|it| &*it.name).collect();
+                let names: Vec<_> = labels.iter().map(|symbol| &*symbol.name).collect();
                 listing += format!(
                     "{:08x}  {word:08x}  {}  {}",
                     address.0,

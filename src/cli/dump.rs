@@ -174,13 +174,13 @@ impl Dump {
             return Status::SUCCESS;
         }
         let lines = |line: &dyn Fn(Address, u32) -> String| {
-            words.iter().map(|it| line(it.0, it.1) + "\n").collect::<String>()
+            words.iter().map(|(address, word)| line(*address, *word) + "\n").collect::<String>()
         };
         let text = match self.format {
             Format::Binary => {
                 return write_file(
                     &self.path,
-                    &words.iter().flat_map(|it| it.1.to_le_bytes()).collect::<Vec<_>>(),
+                    &words.iter().flat_map(|(_, word)| word.to_le_bytes()).collect::<Vec<_>>(),
                 );
             }
             Format::HexText => lines(&|_, word| format!("{word:08x}")),
@@ -195,7 +195,7 @@ impl Dump {
             }
             Format::SegmentWindow => {
                 let cells = |row: &[(Address, u32)]| {
-                    row.iter().map(|it| format!("{:#010x} ", it.1)).collect::<String>()
+                    row.iter().map(|(_, word)| format!("{word:#010x} ")).collect::<String>()
                 };
                 words.chunks(8).map(|row| format!("{}    {}\n", row[0].0, cells(row))).collect()
             }
@@ -213,11 +213,11 @@ fn text_row(machine: &Machine, address: Address, word: u32) -> String {
     let program = machine.program();
     let basic = machine
         .instruction_at(address)
-        .map(|it| it.disassemble(Notation::Mars, |_| None))
+        .map(|instruction| instruction.disassemble(Notation::Mars, |_| None))
         .unwrap_or_default();
-    let statement = program.source_map.at(address).filter(|it| it.address == address);
-    let (line, source) = statement.map_or((String::new(), ""), |it| {
-        (it.location.line.to_string(), program.sources.line(it.location))
+    let statement = program.source_map.at(address).filter(|statement| statement.address == address);
+    let (line, source) = statement.map_or((String::new(), ""), |own| {
+        (own.location.line.to_string(), program.sources.line(own.location))
     });
     format!("{address}  {word:#010x}  {basic:<22.22}{line:<5.5}{source}")
 }

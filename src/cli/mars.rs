@@ -67,7 +67,7 @@ impl Order {
             None => (words, Vec::new()),
         };
         let (own, words): (Vec<_>, Vec<_>) =
-            words.iter().partition(|it| it.as_encoded_bytes().starts_with(b"--"));
+            words.iter().partition(|word| word.as_encoded_bytes().starts_with(b"--"));
         let flags = arguments::own_options(&own)?;
         let mut order =
             Self { project: Project { flags, arguments, ..Project::default() }, ..Self::default() };
@@ -125,10 +125,11 @@ impl Order {
 
     /// A word that is no fixed option: an exit status, a register, a limit, a range or a file.
     fn read_word(&mut self, word: &str, path: &Path) -> Result<(), String> {
-        let status = |prefix| word.strip_prefix(prefix).and_then(dump::number).map(|it| it as u8);
+        let status =
+            |prefix| word.strip_prefix(prefix).and_then(dump::number).map(|status| status as u8);
         let name = word.trim_start_matches('$');
-        let register =
-            Register::parse(name).filter(|it| matches!(it, Register::Cpu(_) | Register::Fpu(_)));
+        let register = Register::parse(name)
+            .filter(|register| matches!(register, Register::Cpu(_) | Register::Fpu(_)));
         if let Some(status) = status("ae") {
             self.assembly_status = status;
         } else if let Some(status) = status("se") {
@@ -151,10 +152,9 @@ impl Order {
     }
 
     fn show_values(&self, machine: &Machine) {
-        let registers = self
-            .registers
-            .iter()
-            .map(|(name, it)| dump::register(machine, name, *it, self.radix, self.brief));
+        let registers = self.registers.iter().map(|(name, register)| {
+            dump::register(machine, name, *register, self.radix, self.brief)
+        });
         let memory =
             self.memory.iter().map(|range| dump::memory(machine, range, self.radix, self.brief));
         self.say(&format!("\n{}", registers.chain(memory).collect::<String>()));
@@ -225,7 +225,7 @@ impl Order {
             (outcome.machine, status)
         };
         let written: Vec<_> = self.dumps.iter().map(|dump| dump.write(&machine)).collect();
-        let failure = written.into_iter().find(|it| *it != Status::SUCCESS);
+        let failure = written.into_iter().find(|status| *status != Status::SUCCESS);
         failure.filter(|_| status == Status::SUCCESS).unwrap_or(status)
     }
 }

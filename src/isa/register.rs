@@ -36,7 +36,8 @@ impl Reg {
     pub fn parse(name: &str) -> Option<Self> {
         const ALIASES: [(&str, Reg); 3] = [("s8", Reg::Fp), ("kt0", Reg::K0), ("kt1", Reg::K1)];
         // The first two letters rule out nearly every name, and are quick to compare.
-        let start = name.as_bytes().first_chunk::<2>().map(|it| it.map(|c| c.to_ascii_lowercase()));
+        let start =
+            name.as_bytes().first_chunk::<2>().map(|pair| pair.map(|c| c.to_ascii_lowercase()));
         let is_it = |known: &str| {
             known.as_bytes().first_chunk() == start.as_ref() && known.eq_ignore_ascii_case(name)
         };

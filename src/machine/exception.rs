@@ -84,7 +84,8 @@ impl Machine {
             Fault::Unaligned { access: Access::Load, .. }
                 | Fault::Unmapped { access: Access::Load, .. }
         );
-        if let Some(load) = self.instruction_at(self.cpu.pc).filter(|it| it.class == Class::Load)
+        if let Some(load) =
+            self.instruction_at(self.cpu.pc).filter(|instruction| instruction.class == Class::Load)
             && failed_load
             && self.config.rules.failed_load_gives_zero
         {

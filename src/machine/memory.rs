@@ -29,7 +29,8 @@ const fn page_of(address: u32) -> u32 {
 impl Memory {
     pub fn new(layout: &Layout, program: &Program) -> Self {
         let declared = program.segments.iter().filter(|segment| !segment.kind.is_text());
-        let mut regions: Vec<_> = declared.clone().map(|it| it.base.0..it.end().0).collect();
+        let mut regions: Vec<_> =
+            declared.clone().map(|segment| segment.base.0..segment.end().0).collect();
         regions.extend([layout.data.clone(), layout.stack.clone(), layout.kernel_data.clone()]);
         let static_end = program
             .segments_of(SegmentKind::Data)

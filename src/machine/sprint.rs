@@ -85,7 +85,7 @@ impl Machine {
         };
         let (slots, mut index) = (block.slots.as_slice(), index_in(block.base, self.cpu.pc));
         let Some(last_start) =
-            horizon.0.checked_sub(slots.len() as u64).filter(|it| *it >= self.steps.0)
+            horizon.0.checked_sub(slots.len() as u64).filter(|last| *last >= self.steps.0)
         else {
             return false;
         };

@@ -114,7 +114,7 @@ fn an_exception_in_a_delay_slot_points_at_the_branch() {
     let Stop::Fault(fault) = stop else { panic!("{stop:?}") };
     machine.enter_handler(fault);
     assert_eq!(
-        ["epc", "cause", "badvaddr", "pc"].map(|it| register(&machine, it)),
+        ["epc", "cause", "badvaddr", "pc"].map(|name| register(&machine, name)),
         [0x40_0024, 1 << 31 | 5 << 2, 3, 0x8000_0180]
     );
 }
@@ -146,14 +146,14 @@ fn interrupts_wait_for_their_mask() {
         machine.apply(Event::Tick);
     }
     assert_eq!(
-        ["count", "cause", "s2"].map(|it| register(&machine, it)),
+        ["count", "cause", "s2"].map(|name| register(&machine, name)),
         [3, 0x8000, 0],
         "pending, but masked"
     );
     machine.apply(Event::Edit(Edit::Register(Register::parse("s0").unwrap(), 1)));
     assert_eq!(machine.run(100, &mut (), &mut Nowhere), Stop::Ended(Ending::Exit(0)));
     assert_eq!(
-        ["s1", "s2"].map(|it| register(&machine, it)),
+        ["s1", "s2"].map(|name| register(&machine, name)),
         [0x8100, 2],
         "the timer's, then software's"
     );

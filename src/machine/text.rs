@@ -85,7 +85,8 @@ impl Slot {
 impl Text {
     pub fn new(program: &Program, origin: BranchOrigin) -> Self {
         let mut text = Self { blocks: Vec::new(), origin, room: usize::MAX, uses_fcsr: false };
-        let mut segments: Vec<_> = program.segments.iter().filter(|it| it.kind.is_text()).collect();
+        let mut segments: Vec<_> =
+            program.segments.iter().filter(|segment| segment.kind.is_text()).collect();
         segments.sort_by_key(|segment| segment.base);
         for segment in segments {
             if !text.blocks.last().is_some_and(|block| block.reaches(segment.base)) {
@@ -144,7 +145,8 @@ impl Text {
 
     /// The word at an aligned address, which is zero in the spare room after a block.
     pub fn word(&self, address: Address) -> Option<u32> {
-        self.block_reaching(address).map(|_| self.slot(address).map_or(0, |it| it.instruction.word))
+        self.block_reaching(address)
+            .map(|_| self.slot(address).map_or(0, |slot| slot.instruction.word))
     }
 
     /// Replaces a word for which [`Self::word`] has a value.
@@ -166,6 +168,8 @@ impl Text {
 
 impl fmt::Debug for Text {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list().entries(self.blocks.iter().map(|it| (it.base, it.slots.len()))).finish()
+        f.debug_list()
+            .entries(self.blocks.iter().map(|block| (block.base, block.slots.len())))
+            .finish()
     }
 }

@@ -34,7 +34,8 @@ pub fn read(bytes: &[u8]) -> Result<Program, ElfError> {
     if header.e_machine(order) != elf::EM_MIPS {
         return Err(ElfError::NotMips);
     }
-    let is_dynamic = file.elf_program_headers().iter().any(|it| it.p_type(order) == elf::PT_INTERP);
+    let is_dynamic =
+        file.elf_program_headers().iter().any(|header| header.p_type(order) == elf::PT_INTERP);
     if header.e_type(order) != elf::ET_EXEC || is_dynamic {
         return Err(ElfError::NotStatic);
     }
@@ -54,7 +55,9 @@ fn segments(file: &ElfFile32<'_>, bytes: &[u8]) -> Result<Vec<Segment>, ElfError
     let order = file.endian();
     let mut room = limits::STATIC_BYTES;
     let mut segments = Vec::new();
-    for header in file.elf_program_headers().iter().filter(|it| it.p_type(order) == elf::PT_LOAD) {
+    for header in
+        file.elf_program_headers().iter().filter(|header| header.p_type(order) == elf::PT_LOAD)
+    {
         let (base, size) = (header.p_vaddr(order), header.p_memsz(order));
         let is_text = header.p_flags(order).contains(elf::PF_X);
         // Decoded text takes several times its size, so it counts for more.
@@ -72,8 +75,9 @@ fn segments(file: &ElfFile32<'_>, bytes: &[u8]) -> Result<Vec<Segment>, ElfError
 }
 
 fn symbols(file: &ElfFile32<'_>, segments: &[Segment]) -> Symbols {
-    let wanted =
-        file.symbols().filter(|it| !matches!(it.kind(), SymbolKind::File | SymbolKind::Section));
+    let wanted = file
+        .symbols()
+        .filter(|symbol| !matches!(symbol.kind(), SymbolKind::File | SymbolKind::Section));
     let symbols = wanted.filter_map(|symbol| {
         let address = Address(symbol.address() as u32);
         let name = symbol.name().ok().filter(|name| !name.is_empty() && *name != "_ftext")?;

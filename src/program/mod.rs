@@ -109,7 +109,10 @@ impl Program {
 
     /// The word that was assembled at a text address.
     pub fn text_word(&self, address: Address) -> Option<u32> {
-        let text = self.segments.iter().find(|it| it.kind.is_text() && it.contains(address))?;
+        let text = self
+            .segments
+            .iter()
+            .find(|segment| segment.kind.is_text() && segment.contains(address))?;
         let bytes = text.bytes[address.since(text.base) as usize..].first_chunk()?;
         Some(self.endian.word(*bytes))
     }

@@ -106,7 +106,7 @@ impl Sources {
     /// The file that a user means by `name`, with or without its folders.
     pub fn find(&self, name: &str) -> Option<FileId> {
         let exact = self.iter().find(|(_, file)| file.name == name);
-        exact.or_else(|| self.iter().find(|(_, file)| file.short_name() == name)).map(|it| it.0)
+        exact.or_else(|| self.iter().find(|(_, file)| file.short_name() == name)).map(|(id, _)| id)
     }
 
     /// `file:line`.

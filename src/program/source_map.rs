@@ -122,7 +122,8 @@ impl SourceMap {
 
     /// The address of each word made of this line.
     pub fn addresses_of(&self, location: Location) -> impl Iterator<Item = Address> {
-        let statements = self.starting_at(location).take_while(move |it| it.location == location);
+        let statements =
+            self.starting_at(location).take_while(move |statement| statement.location == location);
         statements.flat_map(Statement::addresses)
     }
 }

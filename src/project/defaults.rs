@@ -56,7 +56,7 @@ pub fn read(folder: &Path, flags: &Options) -> Result<Options, BuildError> {
     }
     let invalid = |reason| BuildError::Unreadable { path: path.to_owned(), reason };
     let sandbox = Sandbox::new(FileAccess::Here, [path]);
-    let bytes = sandbox.read(path).map_err(|it| invalid(it.to_string()))?;
+    let bytes = sandbox.read(path).map_err(|error| invalid(error.to_string()))?;
     let (text, _) = TextEncoding::decode(&bytes).map_err(|_| invalid("it is not text".into()))?;
     let mut options = parse(&text, flags).map_err(invalid)?;
     options.machine.files = options.machine.files.map(|files| files.min(FileAccess::Here));
@@ -106,10 +106,11 @@ fn settings(table: &toml::Table, given: &Options) -> Result<Options, String> {
             _ if given.turns_off(&key) => {}
             Value::Boolean(on) => flags.extend(on.then(|| format!("--{key}"))),
             Value::Array(values) => {
-                flags.extend(values.iter().map(|it| format!("--{key}={}", scalar(it))))
+                flags.extend(values.iter().map(|value| format!("--{key}={}", scalar(value))))
             }
-            Value::Table(names) => flags
-                .extend(names.iter().map(|(name, it)| format!("--{key}={name}={}", scalar(it)))),
+            Value::Table(names) => flags.extend(
+                names.iter().map(|(name, value)| format!("--{key}={name}={}", scalar(value))),
+            ),
             _ => flags.push(format!("--{key}={}", scalar(value))),
         }
     }

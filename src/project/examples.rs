@@ -8,7 +8,9 @@ pub struct Example {
 
 impl Example {
     pub fn named(name: &str) -> Option<&'static Self> {
-        EXAMPLES.iter().find(|it| it.name == name || it.name.strip_suffix(".s") == Some(name))
+        EXAMPLES
+            .iter()
+            .find(|example| example.name == name || example.name.strip_suffix(".s") == Some(name))
     }
 
     /// Its first line of comment.

@@ -2,6 +2,8 @@
 
 mod defaults;
 mod doubts;
+mod environment;
+mod error;
 mod examples;
 mod opposites;
 mod options;
@@ -11,18 +13,20 @@ use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+pub use environment::sources_beside;
+pub use error::BuildError;
 pub use examples::{EXAMPLES, Example};
 pub use options::{CheckOption, DialectOption, MachineOptions, Options, RunOptions, ViewOptions};
 
+use self::environment::Environment;
+use self::error::unreadable;
 use crate::analysis::{PipelineConfig, ViewConfig};
-use crate::asm::{
-    self, Assembly, Choice, Diagnostic, Diagnostics, IncludeFailure, Rejection, SystemCode,
-};
-use crate::dialect::{Dialect, Layout};
-use crate::host::{OpenError, Sandbox, folder_of, storage};
+use crate::asm::{self, Assembly, Choice, Diagnostic, Diagnostics, SystemCode};
+use crate::dialect::Dialect;
+use crate::host::{Sandbox, folder_of, storage};
 use crate::machine::{Config, Machine, Nowhere, Observer};
 use crate::program::{Origin, Program, SourceFile, elf};
-use crate::{limits, text};
+use crate::text;
 
 /// One file of a program.
 #[derive(Clone, Debug, PartialEq)]
@@ -82,39 +86,6 @@ pub struct Project {
     pub unsaved: Vec<SourceFile>,
 }
 
-#[derive(Debug, thiserror::Error)]
-pub enum BuildError {
-    #[error("{}: {reason}", .path.display())]
-    Unreadable { path: PathBuf, reason: String },
-    #[error("{}", text::count(.0.diagnostics.errors(), "error"))]
-    Rejected(Rejection),
-}
-
-impl BuildError {
-    /// The first thing that is wrong, on one line.
-    pub fn first_line(&self) -> String {
-        match self {
-            Self::Rejected(it) => it
-                .diagnostics
-                .iter()
-                .next()
-                .map(|first| first.summary(&it.sources))
-                .unwrap_or_default(),
-            Self::Unreadable { .. } => self.to_string(),
-        }
-    }
-
-    /// For standard error.
-    pub fn render(&self) -> String {
-        match self {
-            Self::Unreadable { .. } => format!("error: {}\n", text::harmless(&self.to_string())),
-            Self::Rejected(it) => {
-                format!("{}{self}; nothing was run\n", it.diagnostics.render(&it.sources))
-            }
-        }
-    }
-}
-
 /// A program with the machine that it is meant for.
 #[derive(Clone, Debug)]
 pub struct Build {
@@ -129,74 +100,12 @@ pub struct Build {
     pub sandbox: Rc<Sandbox>,
 }
 
-struct Environment<'a> {
-    project: &'a Project,
-    options: &'a MachineOptions,
-    sandbox: &'a Sandbox,
-}
-
-impl asm::Environment for Environment<'_> {
-    fn include(&self, path: &Path) -> Result<SourceFile, IncludeFailure> {
-        let failure = |reason: String| IncludeFailure { reason, refused: None };
-        let bytes = match self.sandbox.read(path) {
-            Ok(bytes) => bytes,
-            Err(error @ (OpenError::Outside | OpenError::Forbidden)) => {
-                match path.canonicalize().ok().filter(|real| real.is_file()) {
-                    Some(real) if self.project.allowed.contains(&real) => {
-                        storage::read(&real).map_err(|error| failure(text::reason(&error)))?
-                    }
-                    refused => return Err(IncludeFailure { reason: error.to_string(), refused }),
-                }
-            }
-            Err(error) => return Err(failure(error.to_string())),
-        };
-        let path = path.strip_prefix(".").unwrap_or(path);
-        let source = || SourceFile::decode(path.to_owned(), &bytes);
-        let source = self.project.unsaved_text(path).map_or_else(source, Ok);
-        source.map_err(|error| failure(error.to_string()))
-    }
-
-    fn neighbours(&self) -> Vec<SourceFile> {
-        let own: Vec<_> = self.project.inputs.iter().filter_map(Input::path).collect();
-        let mut room = limits::SOURCE_BYTES as u64;
-        let others = own.first().map(|first| sources_beside(first, &own)).unwrap_or_default();
-        let fitting = others.into_iter().take(limits::NEIGHBOURS).filter(|path| {
-            let size =
-                path.metadata().ok().filter(|found| found.is_file()).map(|found| found.len());
-            size.and_then(|size| room.checked_sub(size)).map(|left| room = left).is_some()
-        });
-        fitting.filter_map(|path| self.include(&path).ok()).collect()
-    }
-
-    fn layout(&self, dialect: Dialect) -> Layout {
-        self.options.layout(dialect)
-    }
-}
-
-/// The assembly files in the folder of `file`, other than `known`, in order of name.
-pub fn sources_beside(file: &Path, known: &[&Path]) -> Vec<PathBuf> {
-    let known: Vec<_> = known.iter().filter_map(|path| path.canonicalize().ok()).collect();
-    let is_wanted = |path: &PathBuf| {
-        let has_ending =
-            |ending| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending));
-        (has_ending("asm") || has_ending("s"))
-            && path.canonicalize().is_ok_and(|real| !known.contains(&real))
-    };
-    let entries = folder_of(file).read_dir().into_iter().flatten().flatten();
-    let mut found: Vec<_> = entries.map(|entry| entry.path()).filter(is_wanted).collect();
-    found.sort();
-    found
-}
-
-fn unreadable(path: &Path, reason: impl ToString) -> BuildError {
-    BuildError::Unreadable { path: path.to_owned(), reason: reason.to_string() }
-}
-
 fn read(path: &Path) -> Result<Vec<u8>, BuildError> {
     storage::read(path).map_err(|error| match error.kind() {
         std::io::ErrorKind::IsADirectory => unreadable(path, "it is a folder, not a file"),
         _ if path.to_string_lossy().starts_with("example:") => {
-            let names: Vec<_> = EXAMPLES.iter().map(|it| it.name.trim_end_matches(".s")).collect();
+            let names: Vec<_> =
+                EXAMPLES.iter().map(|example| example.name.trim_end_matches(".s")).collect();
             unreadable(path, format!("the examples are {}", names.join(", ")))
         }
         _ => unreadable(path, text::reason(&error)),
@@ -247,7 +156,7 @@ impl Project {
             .inputs
             .first()
             .filter(|_| rules.passes_program_name)
-            .map(|it| it.name().into_bytes());
+            .map(|input| input.name().into_bytes());
         let config = Config {
             rules: if is_compiled { rules.on_hardware() } else { rules },
             layout: machine.layout(choice.dialect),
@@ -283,7 +192,7 @@ impl Project {
                             return self.executable(path, &bytes, machine);
                         }
                         bytes => SourceFile::decode(path.clone(), &bytes)
-                            .map_err(|it| unreadable(path, it))?,
+                            .map_err(|error| unreadable(path, error))?,
                     },
                 },
             });
@@ -292,7 +201,7 @@ impl Project {
             _ if machine.no_exception => SystemCode::None,
             Some(path) => {
                 let mut file = SourceFile::decode(path.clone(), &read(path)?)
-                    .map_err(|it| unreadable(path, it))?;
+                    .map_err(|error| unreadable(path, error))?;
                 file.origin = Origin::System;
                 SystemCode::Custom(file)
             }

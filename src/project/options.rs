@@ -220,7 +220,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
     const CENTURY: f64 = 3.2e9;
     let seconds = text.parse::<f64>().ok().filter(|seconds| *seconds > 0.0);
     seconds
-        .map(|it| Duration::from_secs_f64(it.min(CENTURY)))
+        .map(|seconds| Duration::from_secs_f64(seconds.min(CENTURY)))
         .ok_or("expected a number of seconds above 0")
 }
 

@@ -153,7 +153,7 @@ impl Image {
         let regions = [&layout.text, &layout.kernel_text, &data];
         let home = regions.into_iter().find(|region| region.contains(&base));
         let next_text =
-            [layout.text.start, layout.kernel_text.start].into_iter().filter(|it| *it > base);
+            [layout.text.start, layout.kernel_text.start].into_iter().filter(|start| *start > base);
         home.map_or_else(|| next_text.min().unwrap_or(u32::MAX), |region| region.end)
     }
 
@@ -167,7 +167,10 @@ impl Image {
 
     /// Whether any instruction lies in `start..end`.
     pub fn has_text_in(&self, start: Address, end: Address) -> bool {
-        let mut text = self.segments.iter().filter(|it| it.kind.is_text() && !it.bytes.is_empty());
+        let mut text = self
+            .segments
+            .iter()
+            .filter(|segment| segment.kind.is_text() && !segment.bytes.is_empty());
         text.any(|segment| segment.base < end && start < segment.end())
     }
 }

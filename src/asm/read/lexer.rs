@@ -37,7 +37,7 @@ pub struct Token {
 
 impl Token {
     pub fn is(&self, symbol: &str) -> bool {
-        matches!(self.kind, TokenKind::Symbol(it) if it == symbol)
+        matches!(self.kind, TokenKind::Symbol(own) if own == symbol)
     }
 
     /// The length of the text that it carries.
@@ -167,7 +167,7 @@ fn register(word: &str) -> Option<TokenKind> {
 
 fn word(word: &str) -> (Result<TokenKind, Problem>, usize) {
     // A label may have a `$` in it, but `li$v0` is two tokens.
-    let glued = word.bytes().position(|it| it == b'$').map(|at| &word[..at]).filter(|before| {
+    let glued = word.bytes().position(|byte| byte == b'$').map(|at| &word[..at]).filter(|before| {
         !before.is_empty()
             && register(&word[before.len()..]).is_some()
             && is_mnemonic(&before.to_lowercase())

@@ -24,7 +24,8 @@ pub fn number(text: &str) -> Result<TokenKind, Problem> {
             });
         }
         _ => {
-            let suffixed = text.strip_suffix(['f', 'F', 'd', 'D']).filter(|it| it.contains('.'));
+            let suffixed =
+                text.strip_suffix(['f', 'F', 'd', 'D']).filter(|digits| digits.contains('.'));
             return suffixed.unwrap_or(text).parse().map(TokenKind::Float).map_err(|_| bad());
         }
     };

@@ -6,7 +6,7 @@ use super::conditional::Conditions;
 use super::directive::{self, Action};
 use super::draft::Draft;
 use super::intake::Intake;
-use super::judge::{Judge, is_reserved};
+use super::judge::{self, Judge, is_reserved};
 use super::lexer::{Lexer, Token, TokenKind};
 use super::macros::{Macros, Use};
 use super::numbered::NumberedLabels;
@@ -75,50 +75,15 @@ impl<'r, 'a> Reader<'r, 'a> {
             if let Some(Token { span, .. }) = tokens.last() {
                 self.intake.limit(tokens.len(), limits::LINE_TOKENS, "tokens on one line", *span);
             }
-            let following = lines.clone().map(|(_, text)| text);
-            let taken =
-                tokens.last_mut().map_or(0, |last| self.close_string(last, text, following));
-            lines.by_ref().take(taken).for_each(drop);
-            self.judge.line(text, &tokens, self.intake);
+            if let Some(last) = tokens.last_mut().filter(|_| self.conditions.is_active()) {
+                let following = lines.clone().map(|(_, text)| text);
+                let taken = unclosed::close(last, text, following, &mut self.draft, self.intake);
+                lines.by_ref().take(taken).for_each(drop);
+            }
+            judge::line(text, &tokens, self.intake);
             self.read_line(&tokens);
         }
         self.open.pop();
-    }
-
-    /// Makes a string of a token that lacks only its closing quote, as far as the dialect would.
-    /// Returns how many of the following lines that took.
-    fn close_string<'t>(
-        &mut self,
-        token: &mut Token,
-        line: &str,
-        following: impl Iterator<Item = &'t str>,
-    ) -> usize {
-        let is_open =
-            matches!(&token.kind, TokenKind::Bad(bad) if **bad == Problem::UnclosedString);
-        if !is_open || !self.conditions.is_active() {
-            return 0;
-        }
-        let (span, start) = (token.span, &line[token.span.start as usize + 1..]);
-        let spans_lines = self.intake.dialect().map(|dialect| dialect.rules().strings_span_lines);
-        let joined = (spans_lines != Some(false)).then(|| unclosed::joined(start, following));
-        let (string, taken) = match joined.flatten() {
-            Some(joined) => joined,
-            None if spans_lines == Some(true) => return 0,
-            None => (unclosed::cut(start).into(), 0),
-        };
-        if taken > 0 {
-            self.intake.join_lines();
-            self.intake.report(Severity::Warning, Problem::StringSpansLines, span);
-        } else {
-            self.draft.note_mars("a string with no closing quote", span);
-            self.intake.report(Severity::Warning, Problem::UnclosedString, span);
-        }
-        // A lone quote on the next line is one more string to MARS, which it takes.
-        if taken != 1 || !string.trim_end_matches([' ', '\t']).ends_with('\n') {
-            self.judge.open_string(span, taken > 0, self.intake);
-        }
-        token.kind = TokenKind::String(string.into());
-        taken
     }
 
     fn read_line(&mut self, tokens: &[Token]) {
@@ -133,12 +98,9 @@ impl<'r, 'a> Reader<'r, 'a> {
         if tokens.is_empty() || self.intake.has_given_up() {
             return Ok(());
         }
-        let steers = |action| matches!(action, Action::Condition | Action::EndMacro);
-        if tokens[0]
-            .name()
-            .and_then(|name| directive::find(name))
-            .is_some_and(|row| steers(row.action))
-        {
+        // These two never get as far as the other directives.
+        let row = tokens[0].name().and_then(|name| directive::find(name));
+        if row.is_some_and(|row| matches!(row.action, Action::Condition | Action::EndMacro)) {
             self.judge.directive(tokens, false, self.intake);
         }
         if self.macros.record(tokens) {
@@ -162,7 +124,7 @@ impl<'r, 'a> Reader<'r, 'a> {
             && directive::is_label(name)
         {
             self.conditions.declare(name, None);
-            self.judge.label(name, first.span, self.intake);
+            judge::label(name, first.span, self.intake);
             self.draft.push(Kind::Label(Rc::clone(name)), first.span, self.intake);
             tokens = rest;
         }
@@ -186,7 +148,7 @@ impl<'r, 'a> Reader<'r, 'a> {
         let has_capitals = name.bytes().any(|byte| byte.is_ascii_uppercase());
         let mnemonic = if has_capitals { name.to_lowercase().into() } else { Rc::clone(name) };
         // In a list of addresses, `end` is a label.
-        let is_listed = self.draft.is_in_data() && self.continues_with_label(tokens);
+        let is_listed = lists_labels(tokens, &self.draft);
         if expand::is_mnemonic(&mnemonic) && (!is_listed || is_reserved(&mnemonic)) {
             self.draft.continue_with(None);
             let mut operands = parser.operands()?;
@@ -215,23 +177,6 @@ impl<'r, 'a> Reader<'r, 'a> {
         self.intake.leave_macro();
     }
 
-    /// Whether a line that starts with a name is more of the `.word` above it.
-    fn continues_with_label(&self, tokens: &[Token]) -> bool {
-        let is_value = |token: &Token| match &token.kind {
-            TokenKind::Name(name) => directive::find(name).is_none(),
-            kind => !matches!(kind, TokenKind::Register(_) | TokenKind::String(_)),
-        };
-        if !self.draft.is_in_data() || !tokens.iter().all(is_value) {
-            return false;
-        }
-        // `.wrod 5`, `word 5` and `.txet` are all meant for directives.
-        let is_directive = tokens[0].name().is_some_and(|name| match name.starts_with('.') {
-            true => tokens.len() > 1 || suggest::directive(name).is_some(),
-            false => tokens.len() > 1 && directive::find(&format!(".{name}")).is_some(),
-        });
-        matches!(self.draft.implied(), Some(Action::Values(_))) && !is_directive
-    }
-
     fn continue_data(&mut self, tokens: &[Token], span: Span) -> Parsed<()> {
         let mut parser = Parser::new(tokens, span);
         let is_string = matches!(tokens[0].kind, TokenKind::String(_));
@@ -241,7 +186,7 @@ impl<'r, 'a> Reader<'r, 'a> {
             return parser.expected("an instruction, a directive or a label");
         };
         self.act(action, &mut parser, span)?;
-        self.judge.bare_values(span, self.intake);
+        judge::bare_values(span, self.intake);
         self.draft.note_mars("values with no directive on their line", span);
         if !is_continued {
             self.intake.report(
@@ -310,7 +255,7 @@ impl<'r, 'a> Reader<'r, 'a> {
         if self.intake.options().defines.iter().all(|(defined, _)| **defined != *name)
             && self.substitutions.define(name, parser.rest())
         {
-            self.judge.second_meaning(span, self.intake);
+            judge::second_meaning(span, self.intake);
         }
         Ok(())
     }
@@ -333,4 +278,21 @@ impl<'r, 'a> Reader<'r, 'a> {
         self.read_file(id);
         Ok(())
     }
+}
+
+/// Whether a line that starts with a name is values for a `.word`.
+fn lists_labels(tokens: &[Token], draft: &Draft) -> bool {
+    let is_value = |token: &Token| match &token.kind {
+        TokenKind::Name(name) => directive::find(name).is_none(),
+        kind => !matches!(kind, TokenKind::Register(_) | TokenKind::String(_)),
+    };
+    if !draft.is_in_data() || !tokens.iter().all(is_value) {
+        return false;
+    }
+    // `.wrod 5`, `word 5` and `.txet` are all meant for directives.
+    let is_directive = tokens[0].name().is_some_and(|name| match name.starts_with('.') {
+        true => tokens.len() > 1 || suggest::directive(name).is_some(),
+        false => tokens.len() > 1 && directive::find(&format!(".{name}")).is_some(),
+    });
+    matches!(draft.implied(), Some(Action::Values(_))) && !is_directive
 }

@@ -1,11 +1,50 @@
 //! Strings whose line has no closing quote, which SPIM and MARS each take in their own way.
 
+use super::draft::Draft;
+use super::intake::Intake;
+use super::judge;
+use super::lexer::{Token, TokenKind};
+use crate::asm::report::{Problem, Severity};
+
+/// Makes a string of a token that lacks only its closing quote, as far as the dialect would.
+/// Returns how many of the following lines that took.
+pub fn close<'t>(
+    token: &mut Token,
+    line: &str,
+    following: impl Iterator<Item = &'t str>,
+    draft: &mut Draft,
+    intake: &mut Intake<'_>,
+) -> usize {
+    let is_open = matches!(&token.kind, TokenKind::Bad(bad) if **bad == Problem::UnclosedString);
+    if !is_open {
+        return 0;
+    }
+    let (span, start) = (token.span, &line[token.span.start as usize + 1..]);
+    let spans_lines = intake.dialect().map(|dialect| dialect.rules().strings_span_lines);
+    let joined = (spans_lines != Some(false)).then(|| joined(start, following));
+    let (string, taken) = match joined.flatten() {
+        Some(joined) => joined,
+        None if spans_lines == Some(true) => return 0,
+        None => (cut(start).into(), 0),
+    };
+    if taken > 0 {
+        intake.join_lines();
+        intake.report(Severity::Warning, Problem::StringSpansLines, span);
+    } else {
+        draft.note_mars("a string with no closing quote", span);
+        intake.report(Severity::Warning, Problem::UnclosedString, span);
+    }
+    // A lone quote on the next line is one more string to MARS, which it takes.
+    if taken != 1 || !string.trim_end_matches([' ', '\t']).ends_with('\n') {
+        judge::open_string(span, taken > 0, intake);
+    }
+    token.kind = TokenKind::String(string.into());
+    taken
+}
+
 /// SPIM reads on to the next quote. This gives the whole string and how many more lines it takes,
 /// if that quote looks like its end rather than the start of another string.
-pub fn joined<'a>(
-    start: &str,
-    following: impl Iterator<Item = &'a str>,
-) -> Option<(String, usize)> {
+fn joined<'a>(start: &str, following: impl Iterator<Item = &'a str>) -> Option<(String, usize)> {
     let mut string = start.to_owned();
     for (count, line) in (1..).zip(following) {
         string.push('\n');
@@ -22,7 +61,7 @@ pub fn joined<'a>(
 }
 
 /// MARS takes the last character of the line for the closing quote, unless it ends an escape.
-pub fn cut(start: &str) -> &str {
+fn cut(start: &str) -> &str {
     let shorter = start.char_indices().last().map_or(start, |(at, _)| &start[..at]);
     if ends_in_escape(shorter) { start } else { shorter }
 }

@@ -87,7 +87,7 @@ impl Call<'_> {
     }
 
     fn length(&self) -> Option<usize> {
-        usize::try_from(self.get(Reg::A2) as i32).ok().map(|it| it.min(limits::INPUT_BYTES))
+        usize::try_from(self.get(Reg::A2) as i32).ok().map(|length| length.min(limits::INPUT_BYTES))
     }
 }
 
@@ -95,7 +95,7 @@ pub fn open(call: &mut Call<'_>) -> Outcome {
     let name = call.string(Reg::A0)?;
     let path: Rc<[u8]> = call.outgoing(name).into();
     let mut descriptors = (FIRST_FILE..).take(limits::OPEN_FILES);
-    let free = descriptors.find(|it| !call.machine.services.files.contains_key(it));
+    let free = descriptors.find(|descriptor| !call.machine.services.files.contains_key(descriptor));
     let (flags, mut result) = (call.get(Reg::A1), FAILED);
     match (free, mode(flags, call.rules().open_flags)) {
         _ if path.len() > limits::PATH_BYTES => {

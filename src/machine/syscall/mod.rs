@@ -89,7 +89,8 @@ impl Call<'_> {
 
     fn set_register(&mut self, register: Register, value: u32) {
         self.machine.set_register(register, value);
-        if let Some(free) = self.served.footprint.results.iter_mut().find(|it| it.is_none()) {
+        if let Some(free) = self.served.footprint.results.iter_mut().find(|result| result.is_none())
+        {
             *free = Some(register);
         }
     }

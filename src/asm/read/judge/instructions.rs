@@ -161,10 +161,9 @@ pub fn arithmetic(
             _ => court.refuse(ALL, token.span, "this arithmetic in an instruction", INSTEAD),
         }
     }
-    commas(court, operands, tokens);
 }
 
-fn commas(court: &mut Court<'_>, operands: &[Operand], tokens: &[Token]) {
+pub fn commas(court: &mut Court<'_>, operands: &[Operand], tokens: &[Token]) {
     let commas = tokens.iter().filter(|token| token.is(",")).count();
     if commas != operands.len().saturating_sub(1) {
         court.refuse(MIPSY, whole(tokens), "these commas", "put one between each two operands");

@@ -41,25 +41,6 @@ impl Scope for Constants {
 }
 
 impl Judge {
-    /// A line as it stands in its file, before any macro or `.eqv` is applied.
-    pub fn line(&self, text: &str, tokens: &[Token], intake: &mut Intake<'_>) {
-        if let Some(mut court) = intake.court() {
-            spelling::line(&mut court, text, tokens);
-        }
-    }
-
-    pub fn label(&self, name: &str, span: Span, intake: &mut Intake<'_>) {
-        let has_start_up = intake.options().has_standard_system_code();
-        let Some(mut court) = intake.court() else { return };
-        if is_reserved(name) {
-            let what = format_args!("a label named like the instruction `{name}`");
-            court.refuse(SPIM, span, what, "give it another name");
-        } else if name == "__start" && has_start_up {
-            let instead = "call it `main`, or run without the start-up code: `--no-exception`";
-            court.quibble(SPIM, span, "a second `__start`, after its own", instead);
-        }
-    }
-
     /// `tokens` is the whole statement, from the mnemonic on.
     pub fn instruction(
         &self,
@@ -72,6 +53,7 @@ impl Judge {
         if let Some(mut court) = intake.court() {
             instructions::form(&mut court, mnemonic, operands, tokens, &self.constants);
             instructions::arithmetic(&mut court, operands, tokens, &self.constants);
+            instructions::commas(&mut court, operands, tokens);
             if !at_is_allowed {
                 instructions::assembler_temporary(&mut court, operands);
             }
@@ -91,14 +73,6 @@ impl Judge {
         }
     }
 
-    /// A line of values with no directive of its own.
-    pub fn bare_values(&self, span: Span, intake: &mut Intake<'_>) {
-        if let Some(mut court) = intake.court() {
-            let instead = "begin each line with its own `.word` or other directive";
-            court.refuse(SPIM | MIPSY, span, "values with no directive on their line", instead);
-        }
-    }
-
     /// `name = value`.
     pub fn assignment(&mut self, tokens: &[Token], value: &Expr, intake: &mut Intake<'_>) {
         let Some(name) = tokens[0].name() else { return };
@@ -111,22 +85,6 @@ impl Judge {
         if is_second {
             let what = format_args!("a second value for `{name}`");
             court.refuse(SPIM | MIPSY, span, what, "give it another name");
-        }
-    }
-
-    /// `.eqv` of a name that stands for something else already.
-    pub fn second_meaning(&self, span: Span, intake: &mut Intake<'_>) {
-        if let Some(mut court) = intake.court() {
-            court.refuse(MARS, span, "a second `.eqv` of one name", "give it another name");
-        }
-    }
-
-    /// A string whose line has no closing quote. `is_joined` says that a later line's was taken.
-    pub fn open_string(&self, span: Span, is_joined: bool, intake: &mut Intake<'_>) {
-        let Some(mut court) = intake.court() else { return };
-        match is_joined {
-            true => court.refuse(MARS, span, "a string that spans lines", "write `\\n` in it"),
-            false => court.refuse(SPIM | MIPSY, span, "an unclosed string", "end it with `\"`"),
         }
     }
 
@@ -147,6 +105,49 @@ impl Judge {
             };
             court.refuse(MARS, statement.site.span, what, "leave it out");
         }
+    }
+}
+
+/// A line as it stands in its file, before any macro or `.eqv` is applied.
+pub fn line(text: &str, tokens: &[Token], intake: &mut Intake<'_>) {
+    if let Some(mut court) = intake.court() {
+        spelling::line(&mut court, text, tokens);
+    }
+}
+
+pub fn label(name: &str, span: Span, intake: &mut Intake<'_>) {
+    let has_start_up = intake.options().has_standard_system_code();
+    let Some(mut court) = intake.court() else { return };
+    if is_reserved(name) {
+        let what = format_args!("a label named like the instruction `{name}`");
+        court.refuse(SPIM, span, what, "give it another name");
+    } else if name == "__start" && has_start_up {
+        let instead = "call it `main`, or run without the start-up code: `--no-exception`";
+        court.quibble(SPIM, span, "a second `__start`, after its own", instead);
+    }
+}
+
+/// A line of values with no directive of its own.
+pub fn bare_values(span: Span, intake: &mut Intake<'_>) {
+    if let Some(mut court) = intake.court() {
+        let instead = "begin each line with its own `.word` or other directive";
+        court.refuse(SPIM | MIPSY, span, "values with no directive on their line", instead);
+    }
+}
+
+/// `.eqv` of a name that stands for something else already.
+pub fn second_meaning(span: Span, intake: &mut Intake<'_>) {
+    if let Some(mut court) = intake.court() {
+        court.refuse(MARS, span, "a second `.eqv` of one name", "give it another name");
+    }
+}
+
+/// A string whose line has no closing quote. `is_joined` says that a later line's was taken.
+pub fn open_string(span: Span, is_joined: bool, intake: &mut Intake<'_>) {
+    let Some(mut court) = intake.court() else { return };
+    match is_joined {
+        true => court.refuse(MARS, span, "a string that spans lines", "write `\\n` in it"),
+        false => court.refuse(SPIM | MIPSY, span, "an unclosed string", "end it with `\"`"),
     }
 }
 

@@ -1,0 +1,69 @@
+//! The files that the assembler may ask for: those included, and those beside the program.
+
+use std::path::{Path, PathBuf};
+
+use super::{Input, MachineOptions, Project};
+use crate::asm::{self, IncludeFailure};
+use crate::dialect::{Dialect, Layout};
+use crate::host::{OpenError, Sandbox, folder_of, storage};
+use crate::program::SourceFile;
+use crate::{limits, text};
+
+pub struct Environment<'a> {
+    pub project: &'a Project,
+    pub options: &'a MachineOptions,
+    pub sandbox: &'a Sandbox,
+}
+
+impl asm::Environment for Environment<'_> {
+    fn include(&self, path: &Path) -> Result<SourceFile, IncludeFailure> {
+        let failure = |reason: String| IncludeFailure { reason, refused: None };
+        let bytes = match self.sandbox.read(path) {
+            Ok(bytes) => bytes,
+            Err(error @ (OpenError::Outside | OpenError::Forbidden)) => {
+                match path.canonicalize().ok().filter(|real| real.is_file()) {
+                    Some(real) if self.project.allowed.contains(&real) => {
+                        storage::read(&real).map_err(|error| failure(text::reason(&error)))?
+                    }
+                    refused => return Err(IncludeFailure { reason: error.to_string(), refused }),
+                }
+            }
+            Err(error) => return Err(failure(error.to_string())),
+        };
+        let path = path.strip_prefix(".").unwrap_or(path);
+        let source = || SourceFile::decode(path.to_owned(), &bytes);
+        let source = self.project.unsaved_text(path).map_or_else(source, Ok);
+        source.map_err(|error| failure(error.to_string()))
+    }
+
+    fn neighbours(&self) -> Vec<SourceFile> {
+        let own: Vec<_> = self.project.inputs.iter().filter_map(Input::path).collect();
+        let mut room = limits::SOURCE_BYTES as u64;
+        let others = own.first().map(|first| sources_beside(first, &own)).unwrap_or_default();
+        let fitting = others.into_iter().take(limits::NEIGHBOURS).filter(|path| {
+            let size =
+                path.metadata().ok().filter(|found| found.is_file()).map(|found| found.len());
+            size.and_then(|size| room.checked_sub(size)).map(|left| room = left).is_some()
+        });
+        fitting.filter_map(|path| self.include(&path).ok()).collect()
+    }
+
+    fn layout(&self, dialect: Dialect) -> Layout {
+        self.options.layout(dialect)
+    }
+}
+
+/// The assembly files in the folder of `file`, other than `known`, in order of name.
+pub fn sources_beside(file: &Path, known: &[&Path]) -> Vec<PathBuf> {
+    let known: Vec<_> = known.iter().filter_map(|path| path.canonicalize().ok()).collect();
+    let is_wanted = |path: &PathBuf| {
+        let has_ending =
+            |ending| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending));
+        (has_ending("asm") || has_ending("s"))
+            && path.canonicalize().is_ok_and(|real| !known.contains(&real))
+    };
+    let entries = folder_of(file).read_dir().into_iter().flatten().flatten();
+    let mut found: Vec<_> = entries.map(|entry| entry.path()).filter(is_wanted).collect();
+    found.sort();
+    found
+}
