@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::Witness;
-use crate::isa::{Class, Instruction, Notation, Op, Reg, Register, Width};
+use crate::isa::{Class, Field, Instruction, Notation, Op, Reg, Register, Width};
 use crate::machine::{Footprint, Machine, Retired, Span};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -68,9 +68,17 @@ impl Trace {
 
 /// Whether it is a conditional move that has not taken place.
 fn is_idle(instruction: &Instruction, machine: &Machine) -> bool {
-    let (cpu, Instruction { op, rd, rs, rt, .. }) = (machine.cpu(), *instruction);
-    matches!(op, Op::Movn | Op::Movz | Op::Movt | Op::Movf) && cpu[rd] != cpu[rs]
-        || matches!(op, Op::Movn | Op::Movz) && rd != rt && (cpu[rt] == 0) == (op == Op::Movn)
+    use Op::*;
+    let (cpu, Instruction { op, rd, rs, rt, word, .. }) = (machine.cpu(), *instruction);
+    match op {
+        // It may have overwritten its own condition, and then only the result can tell.
+        Movn | Movz if rd == rt => cpu[rd] != cpu[rs],
+        Movn | MovnS | MovnD => cpu[rt] == 0,
+        Movz | MovzS | MovzD => cpu[rt] != 0,
+        Movt | MovtS | MovtD => !cpu.flag(Field::Flag.extract(word)),
+        Movf | MovfS | MovfD => cpu.flag(Field::Flag.extract(word)),
+        _ => false,
+    }
 }
 
 impl Witness for Trace {

@@ -1,6 +1,7 @@
 //! Running a program to its end, on the standard streams.
 
 use std::collections::HashSet;
+use std::io;
 use std::time::{Duration, Instant};
 
 use super::job::Job;
@@ -119,19 +120,10 @@ pub fn execute(build: &Build, deadline: Option<Instant>) -> Outcome {
         let checker = check.map(|check| Checker::new(&machine, &tracker, check.grade()));
         Inspector::new(tracker, checker, Views::new(views, &options.views.config()))
     });
-    let trace =
-        match options.run.trace.as_deref().map(|path| (path, TraceFile::create(path, build))) {
-            Some((path, Err(error))) => {
-                complain(&format!("cannot write {}: {}", path.display(), text::reason(&error)));
-                return Outcome {
-                    machine,
-                    end: End::Untraceable,
-                    exceptions: Vec::new(),
-                    notes: Vec::new(),
-                };
-            }
-            created => created.and_then(|(_, file)| file.ok()),
-        };
+    let Ok(trace) = open_trace(build) else {
+        let (exceptions, notes) = (Vec::new(), Vec::new());
+        return Outcome { machine, end: End::Untraceable, exceptions, notes };
+    };
     let world = Stdio::new(build, deadline);
     let mut runner = Runner {
         build,
@@ -147,6 +139,14 @@ pub fn execute(build: &Build, deadline: Option<Instant>) -> Outcome {
     runner.conclude(&end);
     let notes = runner.notes().to_vec();
     Outcome { machine: runner.machine, end, exceptions: runner.exceptions, notes }
+}
+
+/// The file for `--trace`, if one is wanted. An error has been told already.
+fn open_trace(build: &Build) -> io::Result<Option<TraceFile>> {
+    let Some(path) = &build.options.run.trace else { return Ok(None) };
+    TraceFile::create(path, build).map(Some).inspect_err(|error| {
+        complain(&format!("cannot write {}: {}", path.display(), text::reason(error)));
+    })
 }
 
 impl Runner<'_> {

@@ -1,7 +1,7 @@
 //! Keeping `--trace`'s lines in a file, within the limit on bytes.
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::path::Path;
 
 use rustix::io::Errno;
@@ -9,7 +9,7 @@ use rustix::io::Errno;
 use super::run::Limit;
 use super::stdio::Halt;
 use crate::analysis::Trace;
-use crate::host::NoRoom;
+use crate::host::{NoRoom, is_same_file};
 use crate::project::Build;
 
 pub struct TraceFile {
@@ -24,9 +24,8 @@ impl TraceFile {
     pub const SLICE: u64 = 1 << 12;
 
     pub fn create(path: &Path, build: &Build) -> io::Result<Self> {
-        let sources = build.program.sources.iter().filter_map(|(_, source)| source.path());
-        if sources.into_iter().any(|source| crate::host::is_same_file(source, path)) {
-            return Err(io::Error::other("it is the program's source"));
+        if let Some(reason) = reason_to_keep(path, build) {
+            return Err(io::Error::other(reason));
         }
         let trace = Trace::new(build.options.run.trace_format.unwrap_or_default());
         Ok(Self {
@@ -51,5 +50,25 @@ impl TraceFile {
             Err(error) => Err(NoRoom::behind(&error)
                 .map_or(Halt::Failed(Errno::from_io_error(&error).unwrap_or(Errno::IO)), lack)),
         }
+    }
+}
+
+/// Whoever forgets to name the trace, as in `--trace main.s lib.s`, must not lose a file by it.
+fn reason_to_keep(path: &Path, build: &Build) -> Option<&'static str> {
+    let mut sources = build.program.sources.iter().filter_map(|(_, source)| source.path());
+    let ending = path.extension().unwrap_or_default().to_ascii_lowercase();
+    let is_executable = || {
+        let mut magic = [0; 4];
+        File::open(path).and_then(|mut file| file.read_exact(&mut magic)).is_ok()
+            && magic == *b"\x7fELF"
+    };
+    if !path.is_file() {
+        None
+    } else if sources.any(|source| is_same_file(source, path)) {
+        Some("it is the program's source")
+    } else if is_same_file(Path::new("/dev/stdin"), path) {
+        Some("it is the program's input")
+    } else {
+        (ending == "s" || ending == "asm" || is_executable()).then_some("it holds a program")
     }
 }

@@ -239,6 +239,12 @@ fn a_trace_has_each_instruction_and_what_it_wrote() {
         .fails(124, &["max-file-bytes"]);
     insta::assert_snapshot!(folder.read("t"));
     folder.run("run --trace a.s a.s").fails(1, &["it is the program's source"]);
+    folder.write("b.s", "main: movf.s $f0, $f2\nmovt.s $f4, $f2\nmovt $t0, $t0\njr $ra");
+    folder.run("run --trace b.s a.s").fails(1, &["it holds a program"]);
+    folder.run("run --trace t --input t b.s").fails(1, &["it is the program's input"]);
+    assert_eq!(folder.run("run --trace t b.s").status, 0);
+    let writes: Vec<_> = folder.read("t").lines().take(3).map(|line| line.contains("<=")).collect();
+    assert_eq!(writes, [true, false, false], "a move that does not take place writes nothing");
     folder.write("tspim.toml", "trace = 'a.txt'");
     folder.run("run a.s").fails(1, &["no setting `trace`"]);
 }
