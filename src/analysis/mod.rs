@@ -27,7 +27,7 @@ mod vigil;
 pub use bitmap::{Bitmap, Header, Picture, Size, brightness, drawing};
 pub use cache::{Cache, CacheConfig};
 pub use calls::Frame;
-pub use checks::{Check, Checker, Finding, Grade, is_suspect, off_the_end};
+pub use checks::{Check, Checker, Finding, Grade, how_far, is_suspect, off_the_end};
 pub use inspector::{Inspector, Witness};
 pub use patrol::Patrol;
 pub use pipeline::{BranchStage, Pipeline, PipelineConfig, Timing};

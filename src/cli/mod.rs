@@ -74,7 +74,7 @@ pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> io::Result
         rest @ [first, ..] if spim::is_option(first) => spim::main(rest, false),
         [first, rest @ ..] if first == "mars" => mars::main(rest),
         _ => match Cli::try_parse_from(&arguments) {
-            Ok(cli) => dispatch(cli)?,
+            Ok(cli) => dispatch(cli, &arguments)?,
             Err(error) => {
                 _ = error.print();
                 if error.use_stderr() { Status::Usage } else { Status::SUCCESS }
@@ -84,7 +84,7 @@ pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> io::Result
     Ok(ExitCode::from(status.code()))
 }
 
-fn dispatch(cli: Cli) -> io::Result<Status> {
+fn dispatch(cli: Cli, arguments: &[OsString]) -> io::Result<Status> {
     let flags = Options { machine: cli.machine, views: cli.views, ..Options::default() };
     let input = cli.input.map(|path| (File::open(&path), path));
     let (file, input) = match input {
@@ -99,7 +99,7 @@ fn dispatch(cli: Cli) -> io::Result<Status> {
         None => {
             return debug(Project { typed_from: input, ..cli.program.into_project(flags) }, |_| {});
         }
-        Some(Command::Test(options)) => return lab::main(&options, flags),
+        Some(Command::Test(options)) => return lab::main(&options, flags, arguments),
         Some(Command::Run { program, options }) => {
             file.map(rustix::stdio::dup2_stdin).transpose()?;
             run::main(&program.into_project(Options { run: options, ..flags }))
@@ -124,28 +124,32 @@ fn dispatch(cli: Cli) -> io::Result<Status> {
                 Status::NotRun
             }
         },
-        Some(Command::Man) => {
-            let mut page = Vec::new();
-            clap_mangen::Man::new(Cli::command()).render(&mut page)?;
-            for command in Cli::command()
-                .get_subcommands()
-                .filter(|command| command.get_arguments().any(|flag| !flag.is_hide_set()))
-            {
-                let mut options = Vec::new();
-                clap_mangen::Man::new(command.clone()).render_options_section(&mut options)?;
-                let heading = format!(".SH \"TSPIM {}\"\n", command.get_name().to_uppercase());
-                let body = String::from_utf8_lossy(&options);
-                let lines = body.lines().filter(|line| !line.starts_with(".SH"));
-                page.extend(lines.fold(heading, |text, line| text + line + "\n").bytes());
-            }
-            print(&page)
-        }
+        Some(Command::Man) => print(&manual_page()?),
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "tspim", &mut script);
             print(&script)
         }
     })
+}
+
+/// The page of the main command, and then a section for each other that has options.
+fn manual_page() -> io::Result<Vec<u8>> {
+    let (main, mut page) = (Cli::command(), Vec::new());
+    clap_mangen::Man::new(main.clone()).render(&mut page)?;
+    let has_options =
+        |command: &&clap::Command| command.get_arguments().any(|flag| !flag.is_hide_set());
+    for command in main.get_subcommands().filter(has_options) {
+        let mut options = Vec::new();
+        clap_mangen::Man::new(command.clone()).render_options_section(&mut options)?;
+        writeln!(page, ".SH \"TSPIM {}\"", command.get_name().to_uppercase())?;
+        for line in
+            String::from_utf8_lossy(&options).lines().filter(|line| !line.starts_with(".SH"))
+        {
+            writeln!(page, "{line}")?;
+        }
+    }
+    Ok(page)
 }
 
 /// `prepare` has its turn before the screen opens.

@@ -92,10 +92,8 @@ impl Exam {
             return submission.clone();
         }
         let flags = &project.flags.machine;
-        let driver = lab.driver.as_ref().map(|driver| lab.folder().join(&driver.name));
-        let is_own =
-            |path: &&Path| !driver.as_ref().is_some_and(|driver| is_same_file(driver, path));
-        let opened: Vec<_> = project.inputs.iter().filter_map(Input::path).filter(is_own).collect();
+        let opened = project.inputs.iter().filter_map(Input::path);
+        let opened: Vec<_> = opened.filter(|path| !lab.is_driver(path)).collect();
         let listed = Submission::in_folder(lab.folder(), &lab.files, lab, flags);
         let is_listed = |path: &&Path| listed.files.iter().any(|file| is_same_file(file, path));
         match !lab.files.is_empty() && opened.iter().all(is_listed) {
@@ -148,7 +146,10 @@ impl Exam {
             return false;
         }
         let lab = Lab::read(&tests).map(|lab| (self.submission(&lab, project), lab));
-        paths.extend(lab.iter().flat_map(|(submission, _)| submission.files.clone()));
+        if let Ok((submission, lab)) = &lab {
+            paths.extend(submission.files.iter().cloned().chain(lab.secrets()));
+            paths.extend(lab.driver.iter().map(|driver| driver.path.clone()));
+        }
         self.stamps = stamps(paths);
         match lab {
             Ok((submission, lab)) => self.marking = mark(submission, lab),

@@ -51,8 +51,8 @@ pub struct Sandbox {
     access: FileAccess,
     folders: Vec<PathBuf>,
     quota: Quota,
-    /// A lab's tests, which are out of reach even if they lie in one of the folders.
-    tests: Option<PathBuf>,
+    /// A lab's tests and their files, which are out of reach even within one of the folders.
+    tests: Vec<PathBuf>,
 }
 
 impl Sandbox {
@@ -63,7 +63,7 @@ impl Sandbox {
             access,
             folders: folders.map(Path::to_owned).collect(),
             quota: Quota::default(),
-            tests: None,
+            tests: Vec::new(),
         }
     }
 
@@ -81,18 +81,13 @@ impl Sandbox {
             access: FileAccess::Here,
             folders: vec![folder.to_owned()],
             quota: Quota::default(),
-            tests: None,
+            tests: Vec::new(),
         }
     }
 
     /// A submission's folders, but for the tests that it is marked by.
-    pub fn fence(folders: Vec<PathBuf>, tests: &Path) -> Self {
-        Self {
-            access: FileAccess::Here,
-            folders,
-            quota: Quota::default(),
-            tests: Some(tests.into()),
-        }
+    pub fn fence(folders: Vec<PathBuf>, tests: Vec<PathBuf>) -> Self {
+        Self { access: FileAccess::Here, folders, quota: Quota::default(), tests }
     }
 
     /// The allowed folder that `path` leads into, and the way from there.
@@ -102,9 +97,9 @@ impl Sandbox {
         }
         let real = resolve(path)?;
         let mut folders = self.folders.iter().filter_map(|folder| folder.canonicalize().ok());
-        let outside = if self.tests.is_some() { OpenError::Foreign } else { OpenError::Outside };
+        let outside = if self.tests.is_empty() { OpenError::Outside } else { OpenError::Foreign };
         let root = match self.access {
-            _ if self.tests.as_ref().is_some_and(|tests| is_same_file(tests, &real)) => {
+            _ if self.tests.iter().any(|own| is_same_file(own, &real)) => {
                 return Err(outside);
             }
             FileAccess::Any => folder_of(&real).to_owned(),

@@ -5,7 +5,8 @@ use std::rc::Rc;
 
 use super::Lab;
 use crate::host::{FileAccess, Sandbox, folder_of};
-use crate::program::Origin;
+use crate::isa::Address;
+use crate::program::{Origin, Program};
 use crate::project::{Build, BuildError, Input, MachineOptions, Options, Project};
 
 #[derive(Clone, Debug)]
@@ -51,10 +52,12 @@ impl Submission {
             name: driver.name.clone(),
             text: driver.text.as_str().into(),
         });
+        // `tspim test *.s` names the driver too.
+        let own = self.files.iter().filter(|file| !lab.is_driver(file));
         let project = Project {
-            inputs: driver.chain(self.files.iter().cloned().map(Input::File)).collect(),
+            inputs: driver.chain(own.cloned().map(Input::File)).collect(),
             flags,
-            fence: Some(Rc::new(Sandbox::fence(self.folders.clone(), &lab.path))),
+            fence: Some(Rc::new(Sandbox::fence(self.folders.clone(), lab.secrets().collect()))),
             ..Project::default()
         };
         project.build().and_then(Self::unless_it_displaces_the_driver)
@@ -63,11 +66,7 @@ impl Submission {
     /// A global `main` of the student's would win over a driver's that is not global.
     fn unless_it_displaces_the_driver(build: Build) -> Result<Build, BuildError> {
         let program = &build.program;
-        let is_drivers = |address| {
-            program
-                .location(address)
-                .is_some_and(|at| program.sources[at.file].origin == Origin::Memory)
-        };
+        let is_drivers = |address| is_drivers(address, program);
         let has_main =
             program.symbols.iter().any(|own| &*own.name == "main" && is_drivers(own.address));
         if build.options.machine.entry.is_none() && has_main && !is_drivers(program.entry) {
@@ -78,6 +77,19 @@ impl Submission {
         }
         Ok(build)
     }
+}
+
+fn origin(address: Address, program: &Program) -> Option<&Origin> {
+    program.location(address).map(|at| &program.sources[at.file].origin)
+}
+
+pub(super) fn is_drivers(address: Address, program: &Program) -> bool {
+    origin(address, program) == Some(&Origin::Memory)
+}
+
+/// Code with no source counts as the submission's, which may be an executable or may write code.
+pub(super) fn is_submitted(address: Address, program: &Program) -> bool {
+    matches!(origin(address, program), None | Some(Origin::Disk(_)))
 }
 
 fn sources_in(folder: &Path, lab: &Lab) -> Vec<PathBuf> {

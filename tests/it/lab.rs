@@ -60,6 +60,7 @@ fn everything_can_be_given_and_expected() {
             "call='f' ; set={a1=5} ; expect={'$v0'={word=[5]}}",
         ),
         ("f: li $s0, 1 ; jr $ra", "call='f' ; expect={s0=1}"),
+        ("f: jr $ra", "call='f' ; data={s={asciiz='ab'}} ; expect={s=[97,98,0]}"),
         (
             "f: li $s0, 1 ; sw $s0, 0($sp) ; jr $ra",
             "call='f' ; allow=['unrestored-registers','stray-writes']",
@@ -110,6 +111,12 @@ fn each_way_to_fail_is_explained() {
             "stdout='1 2' ; ignore-blanks=true ; status=4 ; expect-files={o=''}",
         ),
         ("main: li $a0, 27 ; li $v0, 11 ; on: syscall ; addi $t0, $t0, 1 ; j on", "max-output=9"),
+        ("f: li $v0, 1", "call='f' ; status=0"),
+        (".data ; n: .byte 5 ; .text ; f: jr $ra", "call='f' ; expect={n=261}"),
+        ("f: jr $ra", "call='f' ; set={a0={asciiz='text'}}"),
+        ("f: jr $ra", "call='f' ; set={a0=1} ; expect={a0=2}"),
+        ("f: addi $v0, $a0, 1 ; jr $ra", "call='f' ; expect={v0=2}"),
+        ("f: mov.d $f0, $f12 ; jr $ra", "call='f' ; set={f12={double=1.5}} ; expect={f0=1.5}"),
     ]
     .map(|(source, test)| {
         let ran = try_out(source, test);
@@ -136,6 +143,8 @@ fn bad_tests_are_refused_with_their_line() {
         ("[[test]] ; name = 't'", "another test is already called `t`"),
         ("[machine] ; dialect = 'sparc'", "tests.toml:4:"),
         ("[machine] ; report = 'x'", "`report` is no setting of the machine"),
+        ("files = ['a.s']", "`files` belongs above the first `[[test]]`"),
+        ("dialect = 'mars'", "`dialect` belongs under `[machine]`"),
         ("name = 'again'", "tests.toml:3:"),
     ] {
         try_out("f: jr $ra", test).fails(1, &[complaint]);
@@ -158,6 +167,15 @@ fn a_driver_starts_the_program() {
         "driver = 'driver.s'\nforbid = ['mul']\n[[test]]\nname = 't'\nstdout = '64'",
     );
     assert_eq!(folder.run("test --tests lab/t.toml").status, 0);
+    let named_too = folder.run("test a.s lab/driver.s --tests lab/t.toml");
+    assert!(named_too.status == 0 && !named_too.out.contains("driver.s"), "{}", named_too.out);
+
+    folder.write("a.s", ".globl twice\ntwice: li $a0, 64\nli $v0, 1\nsyscall\nli $v0, 10\nsyscall");
+    let forged = folder.run("test --tests lab/t.toml");
+    assert!(forged.status == 3 && forged.out.contains("did not return to the lab's driver"));
+    folder.write("lab/lax.toml", folder.read("lab/t.toml") + "\nallow = ['early-exit']");
+    assert_eq!(folder.run("test --tests lab/lax.toml").status, 0);
+
     folder.write("a.s", ".globl main, twice\ntwice:\nmain: li $a0, 64\nli $v0, 1\nsyscall\njr $ra");
     folder.run("test --tests lab/t.toml").fails(1, &["the lab's driver has the `main`"]);
 }
@@ -203,6 +221,40 @@ fn a_class_is_marked_and_no_submission_reaches_outside_its_folder() {
     let ran = folder.run("test --files any");
     ran.fails(1, &["not part of the submission"]);
     assert!(!ran.err.contains("expect"));
+
+    folder.write("tests.toml", "files = 'arrays.s'\n[[test]]\nname = 't'\nstdout.from = 'answer'");
+    folder.write("answer", "secret");
+    folder.write("arrays.s", ".include \"answer\"");
+    folder.run("test").fails(1, &["not part of the submission"]);
+}
+
+#[test]
+fn gradescope_never_marks_the_solution_beside_the_tests() {
+    let folder = Folder::new();
+    folder.write("source/tests.toml", "[[test]]\nname = 't'\ncall = 'f'");
+    folder.write("source/solution.s", "f: jr $ra");
+    assert_eq!(folder.run("test --tests source/tests.toml").status, 0);
+    assert_eq!(folder.run("test --tests source/tests.toml --format gradescope").json()["score"], 0);
+}
+
+#[test]
+fn the_command_to_debug_a_test_keeps_its_machine() {
+    let folder = Folder::with("f: jr $ra");
+    folder.write("tests.toml", "[[test]]\nname = '-1'\ncall = 'f'\nexpect = { v0 = 1 }");
+    let out = folder.run("test --filter -1 a.s --format=text --dialect mars").out;
+    assert!(out.contains("debug it: tspim test a.s --dialect mars --debug -1\n"), "{out}");
+    folder.run("test a.s --dialect mars --debug -1").fails(2, &["needs a terminal"]);
+}
+
+#[test]
+fn endless_writing_to_a_file_ends_the_test() {
+    let ran = try_out(
+        ".data ; n: .asciiz \"out\" ; b: .space 1000000 ; .text ; la $a0, n ; li $a1, 1 ; \
+         li $v0, 13 ; syscall ; move $a0, $v0 ; la $a1, b ; li $a2, 1000000 ; \
+         on: li $v0, 15 ; syscall ; j on",
+        "timeout=1000 ; [machine] ; dialect='mars'",
+    );
+    assert!(ran.out.contains("more than 67,108,864 bytes of files"), "{}", ran.out);
 }
 
 #[test]

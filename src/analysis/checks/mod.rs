@@ -28,7 +28,7 @@ use foldhash::{HashMap, HashSet};
 use self::case::Case;
 use self::finding::{Cause, Suspicion};
 pub use self::finding::{Check, Finding, Grade};
-pub use self::returns::off_the_end;
+pub use self::returns::{how_far, off_the_end};
 pub use self::suspect::{has_odd_operands, is_suspect};
 use super::explain::Report;
 use super::{Sieve, Tracker};

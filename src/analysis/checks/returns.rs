@@ -87,7 +87,7 @@ fn not_restored<'a>(case: Case<'a>, frame: &'a Frame) -> Option<Suspicion<'a>> {
 }
 
 /// "8 bytes too low".
-fn how_far(before: u32, after: u32) -> String {
+pub fn how_far(before: u32, after: u32) -> String {
     let moved = after.wrapping_sub(before) as i32;
     format!(
         "{} too {}",

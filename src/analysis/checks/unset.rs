@@ -14,7 +14,8 @@ pub fn register(
     first_read: Address,
 ) -> Option<Suspicion<'_>> {
     let instruction = case.instruction;
-    if unset == Register::Cpu(Reg::A0) {
+    // No start-up code comes before a procedure that a lab test calls.
+    if unset == Register::Cpu(Reg::A0) && case.program().finish.is_none() {
         // It holds argc, which a program may test, print or count with.
         let is_test = instruction.class.transfers_control()
             || matches!(instruction.op, Op::Slt | Op::Slti | Op::Sltu | Op::Sltiu);

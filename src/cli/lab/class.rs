@@ -19,47 +19,51 @@ pub(super) fn mark(
     lab: &Lab,
     flags: &MachineOptions,
 ) -> Status {
-    let next = AtomicUsize::new(0);
-    let (sender, receiver) = mpsc::channel();
-    let work = |sender: mpsc::Sender<_>| {
-        let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-        for (index, folder) in indices.map_while(|index| Some((index, folders.get(index)?))) {
-            _ = sender.send((index, mark_one(folder, names, lab, flags)));
-        }
-    };
-    let mut class: Vec<(usize, Marks)> = thread::scope(|scope| {
-        let cores = thread::available_parallelism().map_or(1, usize::from).min(folders.len());
-        let spawn = |_: &usize| {
-            let (sender, builder) =
-                (sender.clone(), thread::Builder::new().stack_size(THREAD_STACK_BYTES));
-            builder.spawn_scoped(scope, move || work(sender)).is_ok()
-        };
-        // A shared server may allow no more threads.
-        match (0..cores).filter(spawn).count() {
-            0 => work(sender),
-            _ => drop(sender),
-        }
-        let shown = |(done, marked)| {
-            show_progress(done, folders.len());
-            marked
-        };
-        (1..).zip(receiver).map(shown).collect()
-    });
-    class.sort_by_key(|(index, _)| *index);
-
+    let class = in_parallel(folders, |folder| mark_one(folder, names, lab, flags));
     let headings = ["submission", "score", "max_score", "error"].map(String::from);
     let mut table = row(headings.into_iter().chain(lab.tests.iter().map(|test| test.name.clone())));
-    for (index, marks) in &class {
+    for (folder, marks) in folders.iter().zip(&class) {
         let error = marks.error.as_ref().map(|error| error.summary.clone()).unwrap_or_default();
-        let name = folders[*index].components().as_path().display().to_string();
+        let name = folder.components().as_path().display().to_string();
         let first = [name, marks.score().to_string(), marks.max_score().to_string(), error];
-        table +=
-            &row(first.into_iter().chain(marks.marks.iter().map(|mark| mark.score().to_string())));
+        let scores = marks.marks.iter().map(|mark| mark.score().to_string());
+        table += &row(first.into_iter().chain(scores));
     }
     match print(table.as_bytes()) {
-        Status::SUCCESS if class.iter().any(|(_, marks)| marks.failed() > 0) => Status::Fault,
+        Status::SUCCESS if class.iter().any(|marks| marks.failed() > 0) => Status::Fault,
         status => status,
     }
+}
+
+/// Each thread takes the next folder that nobody has begun. The marks come in the folders' order.
+fn in_parallel(folders: &[PathBuf], mark: impl Fn(&Path) -> Marks + Sync) -> Vec<Marks> {
+    let next = AtomicUsize::new(0);
+    let work = |sender: mpsc::Sender<(usize, Marks)>| loop {
+        let index = next.fetch_add(1, Ordering::Relaxed);
+        let Some(folder) = folders.get(index) else { break };
+        _ = sender.send((index, mark(folder)));
+    };
+    let (sender, receiver) = mpsc::channel();
+    let mut class = vec![Marks::default(); folders.len()];
+    thread::scope(|scope| {
+        let mut has_thread = false;
+        for _ in 0..thread::available_parallelism().map_or(1, usize::from).min(folders.len()) {
+            let builder = thread::Builder::new().stack_size(THREAD_STACK_BYTES);
+            let sender = sender.clone();
+            has_thread |= builder.spawn_scoped(scope, move || work(sender)).is_ok();
+        }
+        // A shared server may allow no more threads.
+        if has_thread {
+            drop(sender)
+        } else {
+            work(sender)
+        }
+        for (done, (index, marks)) in (1..).zip(receiver) {
+            class[index] = marks;
+            show_progress(done, folders.len());
+        }
+    });
+    class
 }
 
 /// Even a fault in tspim itself costs only the submission that met it.

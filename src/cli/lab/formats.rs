@@ -84,25 +84,22 @@ pub fn junit(marks: &Marks) -> String {
         r#"name="tspim" tests="{}" failures="{failures}" errors="{errors}""#,
         marks.marks.len()
     );
-    let mut xml = format!(
-        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {counts}>\n  <testsuite {counts}>\n"
-    );
-    for mark in &marks.marks {
-        xml += &format!(r#"    <testcase classname="tspim" name="{}""#, escaped(&mark.name));
-        xml += &match (mark.has_passed(), reason(mark)) {
-            (true, _) => "/>\n".into(),
-            (false, (summary, text)) => {
-                let (summary, text) = (escaped(summary), escaped(text));
-                format!(
-                    ">\n      <{element} message=\"{summary}\">{text}</{element}>\n    </testcase>\n"
-                )
-            }
-        };
-    }
+    let mut xml = String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
+    xml += &format!("<testsuites {counts}>\n  <testsuite {counts}>\n");
+    xml.extend(marks.marks.iter().map(|mark| testcase(mark, element)));
     if let Some(error) = &marks.error {
         xml += &format!("    <system-err>{}</system-err>\n", escaped(&error.text));
     }
     xml + "  </testsuite>\n</testsuites>\n"
+}
+
+/// `element` holds the reason, if it failed.
+fn testcase(mark: &Mark, element: &str) -> String {
+    let start = format!(r#"    <testcase classname="tspim" name="{}""#, escaped(&mark.name));
+    let Verdict::Failed { summary, explanation } = &mark.verdict else { return start + "/>\n" };
+    let (summary, text) = (escaped(summary), escaped(explanation));
+    let reason = format!(r#"<{element} message="{summary}">{text}</{element}>"#);
+    format!("{start}>\n      {reason}\n    </testcase>\n")
 }
 
 /// XML has no way to hold most control characters, nor the last two code points of the plane.

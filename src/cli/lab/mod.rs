@@ -4,6 +4,7 @@ mod class;
 mod formats;
 mod text;
 
+use std::ffi::OsString;
 use std::io;
 use std::path::PathBuf;
 
@@ -23,13 +24,14 @@ pub struct TestOptions {
     #[arg(long, value_name = "FILE")]
     tests: Option<PathBuf>,
     /// Run only the tests whose names contain this
-    #[arg(long, value_name = "TEXT")]
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     filter: Option<String>,
     /// How to print the results
     #[arg(long, default_value = "text")]
     format: Format,
     /// Open this test in the debugger, where it goes wrong
-    #[arg(long, value_name = "NAME", conflicts_with_all = ["filter", "format", "each"])]
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
+    #[arg(conflicts_with_all = ["filter", "format", "each"])]
     debug: Option<String>,
     /// Mark the submission in each of these folders, and print the marks as CSV
     #[arg(long, value_name = "FOLDER", num_args = 1.., conflicts_with = "format")]
@@ -44,7 +46,12 @@ enum Format {
     Gradescope,
 }
 
-pub(super) fn main(options: &TestOptions, flags: Options) -> io::Result<Status> {
+/// `arguments` is the whole command line.
+pub(super) fn main(
+    options: &TestOptions,
+    flags: Options,
+    arguments: &[OsString],
+) -> io::Result<Status> {
     let lab = match options.lab() {
         Ok(lab) => lab,
         Err(problem) => {
@@ -64,7 +71,7 @@ pub(super) fn main(options: &TestOptions, flags: Options) -> io::Result<Status> 
     let marks = Marks::of(&submission, &lab, || true);
     marks.error.iter().for_each(|error| eprint(&error.text));
     let results = match options.format {
-        Format::Text => text::results(&marks, &options.command()),
+        Format::Text => text::results(&marks, &command_without_choices(arguments)),
         Format::Json => formats::json(&marks),
         Format::Junit => formats::junit(&marks),
         Format::Gradescope => formats::gradescope(&marks, started.elapsed()),
@@ -96,6 +103,7 @@ impl TestOptions {
     }
 
     /// The lab's files are looked for in the working folder, and failing that beside the tests.
+    /// On Gradescope, what lies there can only be the instructor's own solution.
     fn submission(&self, lab: &Lab, flags: &MachineOptions) -> Submission {
         if !self.files.is_empty() {
             return Submission::of_files(self.files.clone(), flags);
@@ -103,15 +111,24 @@ impl TestOptions {
         let here = Submission::in_folder(".".as_ref(), &lab.files, lab, flags);
         let beside = Submission::in_folder(lab.folder(), &lab.files, lab, flags);
         let exists = |submission: &Submission| submission.files.iter().any(|file| file.exists());
-        if exists(&here) || !exists(&beside) { here } else { beside }
+        let is_beside = !exists(&here) && exists(&beside) && self.format != Format::Gradescope;
+        if is_beside { beside } else { here }
     }
+}
 
-    /// The words that name these files and tests again.
-    fn command(&self) -> Vec<String> {
-        let tests = self.tests.iter().flat_map(|path| ["--tests".into(), path.clone()]);
-        let paths = self.files.iter().cloned().chain(tests).map(|path| path.display().to_string());
-        ["tspim".into(), "test".into()].into_iter().chain(paths).collect()
+/// The same command, with the same files and machine, but for what `--debug` cannot stand beside.
+fn command_without_choices(arguments: &[OsString]) -> Vec<String> {
+    let mut words = arguments.iter().skip(1).map(|word| word.to_string_lossy());
+    let mut command = vec!["tspim".to_owned()];
+    while let Some(word) = words.next() {
+        match &*word {
+            "--filter" | "--format" => _ = words.next(),
+            "--" => {}
+            _ if word.starts_with("--filter=") || word.starts_with("--format=") => {}
+            _ => command.push(word.into_owned()),
+        }
     }
+    command
 }
 
 fn debug(name: &str, lab: Lab, submission: Submission, flags: Options) -> io::Result<Status> {

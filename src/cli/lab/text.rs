@@ -23,12 +23,9 @@ pub fn results(marks: &Marks, command: &[String]) -> String {
         marks.failed()
     );
     text += &format!("score: {} of {}\n", marks.score(), marks.max_score());
-    text.extend(
-        marks
-            .unrun
-            .iter()
-            .map(|(file, lines)| format!("lines of {file} that no test ran: {lines}\n")),
-    );
+    for (file, lines) in &marks.unrun {
+        text += &format!("lines of {file} that no test ran: {lines}\n");
+    }
     text
 }
 
@@ -42,7 +39,7 @@ fn failure(mark: &Mark, command: &[String]) -> Option<String> {
 }
 
 fn for_shell(word: &str) -> String {
-    match word.chars().all(|letter| letter.is_alphanumeric() || "-_./".contains(letter)) {
+    match word.chars().all(|letter| letter.is_alphanumeric() || "-_./=".contains(letter)) {
         true => word.into(),
         false => format!("'{}'", word.replace('\'', r"'\''")),
     }

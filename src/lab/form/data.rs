@@ -6,7 +6,7 @@ use super::node::{Node, Result};
 use crate::asm::parse_live_expression;
 use crate::isa::{Reg, Register};
 use crate::limits;
-use crate::program::DataKind;
+use crate::program::{DataKind, Program};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Term {
@@ -53,6 +53,20 @@ fn expression(node: Node<'_>, text: &str) -> Result<String> {
     parsed.map_err(|problem| node.error(format!("cannot read `{text}`: {problem}")))
 }
 
+/// Whether so many bits can hold the value, with or without a sign.
+pub fn fits(value: i64, bits: u32) -> bool {
+    (-1 << (bits - 1)..1 << bits).contains(&value)
+}
+
+impl Place {
+    /// The register, if this is the memory that one points to.
+    pub fn pointer(&self, program: &Program) -> Option<Register> {
+        let Self::Memory(text) = self else { return None };
+        let register = Register::parse(text.trim_start_matches('$'))?;
+        program.symbols.find(text).is_none().then_some(register)
+    }
+}
+
 impl Term {
     pub(super) fn read(node: Node<'_>, kind: DataKind) -> Result<Self> {
         let is_float = matches!(kind, DataKind::Float | DataKind::Double);
@@ -60,9 +74,7 @@ impl Term {
         match (node.string(), node.integer(), node.number()) {
             (Ok(text), ..) => expression(node, text).map(Self::Expression),
             (.., Ok(number)) if is_float => Ok(Self::Float(number)),
-            (_, Ok(whole), _) if (-1 << (bits - 1)..1 << bits).contains(&whole) => {
-                Ok(Self::Integer(whole))
-            }
+            (_, Ok(whole), _) if fits(whole, bits) => Ok(Self::Integer(whole)),
             (_, Ok(whole), _) => Err(node.error(format!("{whole} does not fit in {bits} bits"))),
             (.., Ok(number)) if kind == DataKind::Unknown => Ok(Self::Float(number)),
             _ if is_float => Err(node.must_be("a number, or an expression in a string")),
@@ -106,6 +118,7 @@ impl Data {
             (DataKind::Unknown, DataKind::Float | DataKind::Double) => place,
             (DataKind::Unknown, _) if has_fraction => DataKind::Float,
             (DataKind::Unknown, DataKind::Byte | DataKind::Half) => place,
+            (DataKind::Unknown, DataKind::String) => DataKind::Byte,
             (DataKind::Unknown, _) => DataKind::Word,
             (kind, _) => kind,
         }

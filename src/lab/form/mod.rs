@@ -7,17 +7,19 @@ mod rules;
 
 use std::path::{Path, PathBuf};
 
-pub use data::{Binding, Data, Place, Term};
+pub use data::{Binding, Data, Place, Term, fits};
 pub use node::FormError;
 pub use rules::{Licence, Rules};
 
-use crate::host::folder_of;
+use crate::host::{folder_of, is_same_file};
 use crate::project::MachineOptions;
 
 #[derive(Clone, Debug)]
 pub struct Lab {
     /// The file that it was read from.
     pub path: PathBuf,
+    /// The files from which its tests take their inputs and answers.
+    pub attachments: Vec<PathBuf>,
     /// The names of a submission's files, within its folder.
     pub files: Vec<PathBuf>,
     pub driver: Option<Driver>,
@@ -28,7 +30,9 @@ pub struct Lab {
 /// The lab's own source, which is linked before the submission's.
 #[derive(Clone, Debug)]
 pub struct Driver {
+    /// As the lab names it.
     pub name: String,
+    pub path: PathBuf,
     pub text: String,
 }
 
@@ -72,6 +76,15 @@ impl Lab {
 
     pub fn folder(&self) -> &Path {
         folder_of(&self.path)
+    }
+
+    pub fn is_driver(&self, file: &Path) -> bool {
+        self.driver.as_ref().is_some_and(|driver| is_same_file(&driver.path, file))
+    }
+
+    /// The files that hold its answers.
+    pub fn secrets(&self) -> impl Iterator<Item = PathBuf> {
+        self.attachments.iter().chain([&self.path]).cloned()
     }
 
     pub fn test(&self, name: &str) -> Option<&Test> {

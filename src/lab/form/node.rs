@@ -1,5 +1,6 @@
 //! A TOML value that knows its key and its line, so that a complaint about it can say where.
 
+use std::fmt;
 use std::path::{Path, PathBuf};
 
 use toml::Spanned;
@@ -9,11 +10,17 @@ use crate::text;
 
 /// Why the tests cannot be read.
 #[derive(Clone, Debug, thiserror::Error)]
-#[error("{}{}: {reason}", .path.display(), .line.map(|line| format!(":{line}")).unwrap_or_default())]
 pub struct FormError {
     pub path: PathBuf,
     pub line: Option<usize>,
     pub reason: String,
+}
+
+impl fmt::Display for FormError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let line = self.line.map(|line| format!(":{line}")).unwrap_or_default();
+        write!(f, "{}{line}: {}", self.path.display(), self.reason)
+    }
 }
 
 pub type Result<T> = std::result::Result<T, FormError>;

@@ -48,18 +48,25 @@ pub fn lab(path: &Path) -> Result<Lab> {
     if let Some(entry) = version.filter(|entry| entry.integer().ok() != Some(VERSION)) {
         return Err(entry.error(format!("this tspim reads only `version = {VERSION}`")));
     }
-    let (files, machine) = (Vec::new(), MachineOptions::default());
-    let mut lab = Lab { path: path.into(), files, driver: None, machine, tests: Vec::new() };
+    let mut lab = Lab {
+        path: path.into(),
+        attachments: entries.iter().copied().flat_map(attachments).collect(),
+        files: Vec::new(),
+        driver: None,
+        machine: MachineOptions::default(),
+        tests: Vec::new(),
+    };
     let (mut rules, mut tests) = (Rules::default(), Vec::new());
     for entry in entries.iter().copied() {
         match entry.key {
             "version" => {}
-            "files" => {
-                lab.files = entry.items().into_iter().map(own_file).collect::<Result<_>>()?
-            }
+            "files" => lab.files = each(entry.items(), own_file)?,
             "driver" => lab.driver = Some(driver(entry)?),
             "machine" => lab.machine = machine_options(entry)?,
             "test" => tests = entry.items(),
+            _ if is_machine_option(entry) => {
+                return Err(entry.error(format!("`{}` belongs under `[machine]`", entry.key)));
+            }
             _ => rules.take(entry, &LAB_KEYS)?,
         }
     }
@@ -89,11 +96,18 @@ fn lab_file(node: Node<'_>) -> Result<PathBuf> {
     Ok(folder_of(node.document.path).join(node.string()?))
 }
 
+/// The file of each `from` within this node, however deep.
+fn attachments(node: Node<'_>) -> Vec<PathBuf> {
+    let parts = if node.is_list() { node.items() } else { node.entries().unwrap_or_default() };
+    let own = lab_file(node).ok().filter(|_| node.key == "from");
+    own.into_iter().chain(parts.into_iter().flat_map(attachments)).collect()
+}
+
 fn driver(entry: Node<'_>) -> Result<Driver> {
-    let name = entry.string()?.to_owned();
-    let text = read_text(&lab_file(entry)?);
-    let text = text.map_err(|reason| entry.error(format!("cannot read {name}: {reason}")))?;
-    Ok(Driver { name, text })
+    let (name, path) = (entry.string()?.trim_start_matches("./").to_owned(), lab_file(entry)?);
+    let unreadable = |reason| entry.error(format!("cannot read {name}: {reason}"));
+    let text = read_text(&path).map_err(unreadable)?;
+    Ok(Driver { name, path, text })
 }
 
 /// Each entry is read alone, as a setting of `tspim.toml` would be, so that an error has its line.
@@ -108,6 +122,10 @@ fn machine_options(table: Node<'_>) -> Result<MachineOptions> {
         options = setting.or(options);
     }
     Ok(options.machine)
+}
+
+fn is_machine_option(entry: Node<'_>) -> bool {
+    Options::setting(entry.key, entry.text()).is_ok()
 }
 
 fn test(table: Node<'_>, rules: &Rules) -> Result<Test> {
@@ -132,6 +150,13 @@ fn test(table: Node<'_>, rules: &Rules) -> Result<Test> {
             "status" => {
                 let status = entry.integer()?.try_into();
                 expected.status = Some(status.map_err(|_| entry.must_be("a word"))?);
+            }
+            // TOML takes a line at the end of the file for a part of the last test.
+            key if LAB_KEYS.contains(&key) => {
+                return Err(entry.error(format!("`{key}` belongs above the first `[[test]]`")));
+            }
+            key if is_machine_option(entry) => {
+                return Err(entry.error(format!("`{key}` belongs under `[machine]`")));
             }
             _ => rules.take(entry, &TEST_KEYS)?,
         }

@@ -27,12 +27,14 @@ pub enum Licence {
     UnrestoredRegisters,
     StrayWrites,
     Mistakes,
+    EarlyExit,
 }
 
-const LICENCES: [(&str, Licence); 3] = [
+const LICENCES: [(&str, Licence); 4] = [
     ("unrestored-registers", Licence::UnrestoredRegisters),
     ("stray-writes", Licence::StrayWrites),
     ("mistakes", Licence::Mistakes),
+    ("early-exit", Licence::EarlyExit),
 ];
 
 impl Default for Rules {

@@ -10,6 +10,7 @@ use crate::limits;
 use crate::machine::{
     FileRequest, Notice, OpenMode, Pace, Reply, Request, Span, Step, Stream, World,
 };
+use crate::text::count;
 
 /// Something that the machine was given, which the debugger can give it again.
 #[derive(Clone, Debug)]
@@ -41,7 +42,8 @@ pub struct Booth<'a> {
     printed: u64,
     most_printed: u64,
     files: BTreeMap<Vec<u8>, Sheet>,
-    bytes_written: u64,
+    /// To and from files.
+    bytes_moved: u64,
     events: Option<Vec<(Step, Recorded)>>,
 }
 
@@ -61,7 +63,7 @@ impl<'a> Booth<'a> {
             printed: 0,
             most_printed: test.rules.max_output,
             files: test.given.files.iter().map(file).collect(),
-            bytes_written: 0,
+            bytes_moved: 0,
             events: is_recorded.then(Vec::new),
         }
     }
@@ -70,8 +72,18 @@ impl<'a> Booth<'a> {
         &self.output
     }
 
-    pub fn printed(&self) -> u64 {
-        self.printed
+    /// What the program has done too much of, if anything.
+    pub fn excess(&self) -> Option<String> {
+        if self.printed > self.most_printed {
+            return Some(format!("it printed more than {}", count(self.most_printed, "byte")));
+        }
+        let most = count(limits::FILE_BYTES, "byte");
+        self.has_overused_files().then(|| format!("it read and wrote more than {most} of files"))
+    }
+
+    /// Reading counts too, as a recorded run keeps all that it has read.
+    fn has_overused_files(&self) -> bool {
+        self.bytes_moved > limits::FILE_BYTES
     }
 
     pub fn file(&self, name: &str) -> Option<&Sheet> {
@@ -83,7 +95,9 @@ impl<'a> Booth<'a> {
     }
 
     fn record(&mut self, step: Step, event: Recorded) {
-        self.events.iter_mut().for_each(|events| events.push((step, event.clone())));
+        if let Some(events) = &mut self.events {
+            events.push((step, event));
+        }
     }
 
     /// The next byte of the input, for the memory-mapped keyboard.
@@ -124,15 +138,14 @@ impl<'a> Booth<'a> {
             FileRequest::Open => {}
             FileRequest::Read { offset, length } => {
                 let rest = file.bytes.get(offset as usize..).unwrap_or_default();
-                if !rest.is_empty() && length > 0 {
-                    return Ok(Reply::Bytes(rest[..length.min(rest.len())].into()));
+                let bytes = &rest[..length.min(rest.len())];
+                self.bytes_moved += bytes.len() as u64;
+                if !bytes.is_empty() {
+                    return Ok(Reply::Bytes(bytes.into()));
                 }
             }
             FileRequest::Write { offset, bytes } => {
-                self.bytes_written += bytes.len() as u64;
-                if self.bytes_written > limits::FILE_BYTES {
-                    return Err("there is no more room for files");
-                }
+                self.bytes_moved += bytes.len() as u64;
                 let start = if mode.append { file.bytes.len() } else { offset as usize };
                 file.bytes.resize(file.bytes.len().max(start + bytes.len()), 0);
                 file.bytes[start..][..bytes.len()].copy_from_slice(bytes);
@@ -151,6 +164,7 @@ impl World for Booth<'_> {
         let reply = match request {
             Request::Time { .. } => Reply::Number((EPOCH + step.0 / 1000) as i64),
             Request::Seed => Reply::Number(1),
+            Request::File { .. } if self.has_overused_files() => return None,
             Request::File { path, mode, request } => {
                 self.use_file(step, plain(path), mode, request).unwrap_or_else(|reason| {
                     let name = String::from_utf8_lossy(path);

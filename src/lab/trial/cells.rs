@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use crate::asm::{Number, Problem, Scope, Span, parse_live_expression};
 use crate::isa::{Address, Endian, Register, Width};
-use crate::lab::form::{Binding, Place, Term};
+use crate::lab::form::{Binding, Place, Term, fits};
 use crate::machine::{Edit, Machine};
 use crate::program::DataKind;
 use crate::text;
@@ -12,7 +12,7 @@ use crate::text;
 /// Why a test cannot be put to this program.
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum StageError {
-    #[error("the program has no label `{0}`{hint}", hint = .1.as_ref().map(|name| format!("; the nearest is `{name}`")).unwrap_or_default())]
+    #[error("the program has no label `{0}`{hint}", hint = hint(.1.as_deref()))]
     NoLabel(String, Option<String>),
     #[error("`{0}` is data, not a procedure")]
     NotCode(String),
@@ -20,8 +20,16 @@ pub enum StageError {
     NoRoom { name: String, room: u32, needed: u32 },
     #[error("`{0}` is {1}, where there is no aligned memory")]
     NoMemory(String, Address),
+    #[error("{0} holds one number; put an array or text in `data`, and set {0} to its name")]
+    NotForRegister(Register),
+    #[error("{value} does not fit in {bits} bits")]
+    TooLarge { value: i32, bits: u32 },
     #[error(transparent)]
     Expression(#[from] Problem),
+}
+
+fn hint(nearest: Option<&str>) -> String {
+    nearest.map(|name| format!("; the nearest is `{name}`")).unwrap_or_default()
 }
 
 impl StageError {
@@ -134,7 +142,14 @@ impl Cell {
         Ok(match self.kind {
             DataKind::Float => (number.float() as f32).to_bits().into(),
             DataKind::Double => number.float().to_bits(),
-            _ => number.integer()? as u64 & (u64::MAX >> (64 - 8 * self.kind.element_bytes())),
+            _ => {
+                // The width may be the submission's choice, so nothing may be cut off to fit it.
+                let (value, bits) = (number.integer()? as i32, 8 * self.kind.element_bytes());
+                if !fits(value.into(), bits) {
+                    return Err(StageError::TooLarge { value, bits });
+                }
+                value as u64 & (u64::MAX >> (64 - bits))
+            }
         })
     }
 

@@ -4,6 +4,8 @@ use std::time::Duration;
 
 use similar::{ChangeTag, TextDiff};
 
+pub const LEGEND: &str = " (- expected, + came)";
+
 /// The offsets in each at which two texts first differ, if they do.
 pub fn first_difference(
     expected: &[u8],
@@ -81,14 +83,21 @@ fn excerpt(text: &[u8], offset: usize) -> String {
     lines.skip(row.saturating_sub(2)).take(40).map(cut).collect()
 }
 
+/// One element of each of two lists.
+pub struct Column {
+    pub expected: String,
+    pub came: String,
+    pub is_wrong: bool,
+}
+
 /// Two lists in columns, from just before the element at `first`, with a mark under each wrong one.
-pub fn of_lists(elements: &[(String, String, bool)], first: usize) -> Vec<String> {
+pub fn of_lists(elements: &[Column], first: usize) -> Vec<String> {
     const WIDTH: usize = 60;
     let start = if first < 4 { 0 } else { first - 2 };
     let open = if start > 0 { "… " } else { "" };
     let mut rows =
         [format!("- [{open}"), format!("+ [{open}"), " ".repeat(3 + open.chars().count())];
-    for (index, (expected, came, is_wrong)) in elements.iter().enumerate().skip(start) {
+    for (index, Column { expected, came, is_wrong }) in elements.iter().enumerate().skip(start) {
         if index > first && rows[2].len() > WIDTH {
             rows[..2].iter_mut().for_each(|row| *row += "…");
             break;

@@ -2,6 +2,7 @@
 
 mod booth;
 mod cells;
+mod compare;
 mod diff;
 mod judge;
 mod referee;
@@ -10,8 +11,8 @@ mod stage;
 use std::time::Instant;
 
 pub use booth::Recorded;
+pub use cells::StageError;
 pub use referee::Coverage;
-pub use stage::StageError;
 
 use self::booth::Booth;
 use self::judge::Judge;
@@ -22,6 +23,7 @@ use super::form::Licence;
 use crate::analysis::explain::{Report, Scene};
 use crate::analysis::{Check, Checker, Grade, Inspector, Tracker, Views};
 use crate::machine::{Disposition, Ending, Event, Machine, Step, Stop};
+use crate::program::Program;
 use crate::project::Build;
 use crate::text::count;
 
@@ -57,22 +59,21 @@ pub struct Recording {
 
 impl Recording {
     pub fn of(build: &Build, test: &Test) -> Result<Self, StageError> {
-        let Stage { build, machine, tracker, .. } = Stage::set(build, test)?;
-        let mut coverage = Coverage::default();
-        let mut trial =
-            Trial::new(&build, test, &mut coverage, true, (machine.clone(), tracker.clone()));
+        let (stage, mut coverage) = (Stage::set(build, test)?, Coverage::default());
+        let mut trial = Trial::new(&stage, test, &mut coverage, true);
         let failure = trial.run().into_iter().next();
         let (events, last_step) = (trial.booth.into_events(), trial.machine.steps());
+        let Stage { build, machine, tracker } = stage;
         Ok(Self { build, machine, tracker, events, last_step, failure })
     }
 }
 
 /// Runs a test, and gives every reason for which it fails.
 pub fn run(build: &Build, test: &Test, coverage: &mut Coverage) -> Result<Vec<Fault>, StageError> {
-    let Stage { build, machine, tracker } = Stage::set(build, test)?;
-    let mut trial = Trial::new(&build, test, coverage, false, (machine, tracker));
+    let stage = Stage::set(build, test)?;
+    let mut trial = Trial::new(&stage, test, coverage, false);
     let failures = trial.run();
-    let program = &build.program;
+    let program = &stage.build.program;
     let mut faults: Vec<Fault> = failures.iter().map(|failure| failure.in_words(program)).collect();
     if !faults.is_empty() && test.call.is_some() && test.rules.has_garbage {
         // With garbage in the registers, this is the likeliest cause of a wrong answer.
@@ -86,7 +87,7 @@ pub fn run(build: &Build, test: &Test, coverage: &mut Coverage) -> Result<Vec<Fa
 
 impl Failure {
     /// A wrong answer has no line of its own until the debugger looks for one.
-    fn in_words(&self, program: &crate::program::Program) -> Fault {
+    fn in_words(&self, program: &Program) -> Fault {
         let Report { at, title, details, .. } = &self.report;
         let text = match *at == judge::NOWHERE {
             true => {
@@ -100,7 +101,7 @@ impl Failure {
 
 struct Trial<'a> {
     test: &'a Test,
-    start: Machine,
+    start: &'a Machine,
     machine: Machine,
     inspector: Inspector,
     referee: Referee<'a>,
@@ -111,25 +112,22 @@ struct Trial<'a> {
 
 impl<'a> Trial<'a> {
     fn new(
-        build: &Build,
+        stage: &'a Stage,
         test: &'a Test,
         coverage: &'a mut Coverage,
         is_recorded: bool,
-        (machine, tracker): (Machine, Tracker),
     ) -> Self {
+        let Stage { build, machine, tracker } = stage;
         let is_checked = !test.rules.allows(Licence::Mistakes);
-        let checker = is_checked.then(|| Checker::new(&machine, &tracker, Grade::Mistake));
+        let checker = is_checked.then(|| Checker::new(machine, tracker, Grade::Mistake));
+        let views = Views::new(&[], &build.options.views.config());
         Self {
             test,
-            inspector: Inspector::new(
-                tracker,
-                checker,
-                Views::new(&[], &build.options.views.config()),
-            ),
-            referee: Referee::new(&machine, test, coverage, is_recorded),
+            start: machine,
+            machine: machine.clone(),
+            inspector: Inspector::new(tracker.clone(), checker, views),
+            referee: Referee::new(machine, test, coverage, is_recorded),
             booth: Booth::new(test, is_recorded),
-            start: machine.clone(),
-            machine,
             failure: None,
         }
     }
@@ -138,8 +136,9 @@ impl<'a> Trial<'a> {
         let ending = self.run_to_end();
         let judge = Judge {
             test: self.test,
-            start: &self.start,
-            end: Scene { machine: &self.machine, tracker: Some(self.inspector.tracker()) },
+            start: self.start,
+            end: &self.machine,
+            tracker: self.inspector.tracker(),
             referee: &self.referee,
             booth: &self.booth,
         };
@@ -155,53 +154,53 @@ impl<'a> Trial<'a> {
     fn run_to_end(&mut self) -> Option<Ending> {
         let rules = &self.test.rules;
         let deadline = Instant::now() + rules.timeout;
-        loop {
-            let now = self.machine.steps();
-            if let Some(key) = self.machine.wants_key().then(|| self.booth.key(now)).flatten() {
-                self.machine.apply(Event::Key(key));
+        let limit = loop {
+            let budget = self.last_step().since(self.machine.steps()).min(SLICE);
+            let stop = self.run_slice(budget);
+            if let Some(excess) = self.booth.excess() {
+                break excess;
             }
-            let patience =
-                self.failure.as_ref().map_or(Step::NEVER, |first| first.step.plus(AFTERMATH));
-            let budget = patience.min(Step(rules.max_steps)).since(now).min(SLICE);
-            let stop = self.inspector.run(
-                &mut self.machine,
-                budget,
-                &mut self.booth,
-                Some(&mut self.referee),
-            );
-            self.booth.slice_ended(self.machine.steps());
-            self.failure = self.failure.take().or(self.referee.take_foul());
-            if let Some(finding) = self.inspector.take_halt() {
-                self.fail(finding.report);
-            }
-            let limit = match stop {
-                _ if self.booth.printed() > rules.max_output => {
-                    format!("it printed more than {}", count(rules.max_output, "byte"))
-                }
+            match stop {
                 Stop::Ended(ending) => return Some(ending),
-                Stop::Fault(fault) if self.machine.disposition(fault) == Disposition::Handled => {
-                    self.machine.enter_handler(fault);
-                    continue;
-                }
                 Stop::Fault(fault) => {
-                    let scene =
-                        Scene { machine: &self.machine, tracker: Some(self.inspector.tracker()) };
-                    self.fail(scene.fault(fault));
-                    return None;
+                    self.referee.faulted(self.machine.pc());
+                    if self.machine.disposition(fault) != Disposition::Handled {
+                        let tracker = Some(self.inspector.tracker());
+                        self.fail(Scene { machine: &self.machine, tracker }.fault(fault));
+                        return None;
+                    }
+                    self.machine.enter_handler(fault);
                 }
-                _ if budget == 0 && self.machine.ending().is_some() => {
-                    return self.machine.ending();
-                }
-                _ if budget == 0 => {
-                    format!("it had not finished after {}", count(rules.max_steps, "step"))
-                }
-                _ if Instant::now() > deadline => {
-                    format!("it had not finished after {:?}", rules.timeout)
-                }
-                _ => continue,
-            };
-            self.fail(Report { at: self.machine.user_pc(), ..Report::new(limit) });
-            return None;
+                _ if budget > 0 => {}
+                _ if self.machine.ending().is_some() => return self.machine.ending(),
+                _ => break format!("it had not finished after {}", count(rules.max_steps, "step")),
+            }
+            if Instant::now() > deadline {
+                break format!("it had not finished after {:?}", rules.timeout);
+            }
+        };
+        self.fail(Report { at: self.machine.user_pc(), ..Report::new(limit) });
+        None
+    }
+
+    /// The step at which the run is given up.
+    fn last_step(&self) -> Step {
+        let patience =
+            self.failure.as_ref().map_or(Step::NEVER, |first| first.step.plus(AFTERMATH));
+        patience.min(Step(self.test.rules.max_steps))
+    }
+
+    fn run_slice(&mut self, budget: u64) -> Stop {
+        let Self { machine, inspector, referee, booth, .. } = self;
+        if let Some(key) = machine.wants_key().then(|| booth.key(machine.steps())).flatten() {
+            machine.apply(Event::Key(key));
         }
+        let stop = inspector.run(machine, budget, booth, Some(referee));
+        booth.slice_ended(machine.steps());
+        self.failure = self.failure.take().or(self.referee.take_foul());
+        if let Some(finding) = self.inspector.take_halt() {
+            self.fail(finding.report);
+        }
+        stop
     }
 }

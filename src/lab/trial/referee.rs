@@ -9,8 +9,9 @@ use crate::analysis::explain::Report;
 use crate::isa::{Address, Class, Instruction, Reg};
 use crate::lab::Test;
 use crate::lab::form::Licence;
+use crate::lab::submission::is_submitted;
 use crate::machine::{Footprint, Machine, Retired, Span, Step};
-use crate::program::{Origin, Program, SegmentKind};
+use crate::program::{Program, SegmentKind};
 use crate::text::count;
 
 /// The instructions that have run.
@@ -51,6 +52,11 @@ impl<'a> Referee<'a> {
         }
     }
 
+    /// An instruction that faults has been tried, though it never retires.
+    pub fn faulted(&mut self, at: Address) {
+        self.coverage.insert(at);
+    }
+
     pub fn take_foul(&mut self) -> Option<Failure> {
         self.foul.take()
     }
@@ -68,10 +74,10 @@ impl<'a> Referee<'a> {
 
     fn check_instruction(&mut self, machine: &Machine, instruction: &Instruction) {
         let program = machine.program();
-        let location = program.location(instruction.address);
-        if location.is_some_and(|at| !matches!(program.sources[at.file].origin, Origin::Disk(_))) {
+        if !is_submitted(instruction.address, program) {
             return;
         }
+        let location = program.location(instruction.address);
         let line = location.map_or("", |at| program.sources.line(at)).to_lowercase();
         let statements = line.split('#').next().unwrap_or_default().split(';');
         let written =

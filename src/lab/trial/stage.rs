@@ -5,14 +5,13 @@
 
 use std::rc::Rc;
 
-pub use super::cells::StageError;
-use super::cells::{Cell, Home, evaluate};
+use super::cells::{Cell, Home, StageError, evaluate};
 use crate::analysis::Tracker;
 use crate::analysis::values::{Slot, Value};
 use crate::isa::{Address, FReg, Op, Reg, Register, TABLE};
 use crate::lab::Test;
 use crate::lab::form::{Binding, Data, Place, Term};
-use crate::machine::{Edit, Machine, Nowhere};
+use crate::machine::{Edit, Event, Machine, Nowhere, Span};
 use crate::program::{
     DataKind, Declaration, Origin, Program, Segment, SegmentKind, Symbol, Symbols,
 };
@@ -58,7 +57,7 @@ impl Stage {
     }
 
     fn edit(&mut self, edit: Edit, value: Value) {
-        self.machine.apply(crate::machine::Event::Edit(edit));
+        self.machine.apply(Event::Edit(edit));
         self.tracker.given(edit, value);
     }
 
@@ -71,14 +70,14 @@ impl Stage {
             let bits = if test.rules.has_garbage { garbage } else { 0 };
             self.edit(Edit::Register(register, bits), Value::Unset(Slot::of(register)));
         }
-        let stack = Data { kind: DataKind::Unknown, terms: Vec::new() };
         let top = self.machine.initial_stack_pointer().minus(4 * test.given.stack.len() as u32);
         let sp = Address(top.0 & !7);
         self.edit(Edit::Register(Register::Cpu(Reg::Sp), sp.0), Value::Stack);
-        (0..).step_by(4).zip(&test.given.stack).try_for_each(|(offset, term): (u32, _)| {
-            let data = Data { terms: vec![term.clone()], ..stack };
-            self.give(&Binding { place: Place::Memory(format!("$sp + {offset}")), data })
-        })
+        for (index, term) in test.given.stack.iter().enumerate() {
+            let data = Data { kind: DataKind::Unknown, terms: vec![term.clone()] };
+            self.give(&Binding { place: Place::Memory(format!("$sp + {}", 4 * index)), data })?;
+        }
+        Ok(())
     }
 
     fn give(&mut self, binding: &Binding) -> Result<(), StageError> {
@@ -90,7 +89,10 @@ impl Stage {
             if room < needed {
                 return Err(StageError::NoRoom { name: name.clone(), room, needed });
             } else if needed > 0 && first.read(&self.machine).is_none() {
-                return Err(StageError::NoMemory(name.clone(), address));
+                return Err(match binding.place.pointer(self.machine.program()) {
+                    Some(register) => StageError::NotForRegister(register),
+                    None => StageError::NoMemory(name.clone(), address),
+                });
             }
         }
         for (cell, term) in first.onwards().zip(&binding.data.terms) {
@@ -137,44 +139,39 @@ fn procedure(label: &str, build: &Build) -> Result<Address, StageError> {
     }
 }
 
-fn add_symbol(
-    symbols: &mut Vec<Symbol>,
-    name: &str,
-    segment: SegmentKind,
-    data: DataKind,
-    (address, size): (Address, u32),
-) {
-    // The test's name for it is the one that the debugger should find.
-    symbols.iter_mut().filter(|other| &*other.name == name).for_each(|other| other.global = false);
-    symbols.push(Symbol {
-        name: name.into(),
-        address,
-        segment,
-        data,
-        global: true,
-        location: None,
-        size,
-    });
+/// A label of the test's, which has no line.
+fn label(name: &str, segment: SegmentKind, data: DataKind, span: Span) -> Symbol {
+    let (name, address, size) = (name.into(), span.start, span.bytes);
+    Symbol { name, address, segment, data, global: true, location: None, size }
+}
+
+/// Where the program has the same name, the test's is the one that the debugger should find.
+fn add_labels(program: &mut Program, labels: Vec<Symbol>) {
+    let demoted = |own: &Symbol| {
+        let is_taken = labels.iter().any(|label| label.name == own.name);
+        Symbol { global: own.global && !is_taken, ..own.clone() }
+    };
+    let own: Vec<Symbol> = program.symbols.iter().map(demoted).collect();
+    program.symbols = Symbols::new([own, labels].concat());
 }
 
 fn add_data(program: &mut Program, data: &[(String, Data)], above: Address) {
     let ends =
         program.segments_of(SegmentKind::Data).map(Segment::end).filter(|end| end.0 < 0x7000_0000);
     let base = Address(ends.fold(above, Address::max).0.next_multiple_of(0x1_0000));
-    let mut symbols: Vec<_> = program.symbols.iter().cloned().collect();
-    let mut bytes = vec![FILLER; GAP as usize];
+    let (mut labels, mut bytes) = (Vec::new(), vec![FILLER; GAP as usize]);
     for (name, data) in data {
         let (kind, address) = (data.kind_in(DataKind::Word), base.plus(bytes.len() as u32));
         let size = data.terms.len() as u32 * kind.element_bytes();
         bytes.resize(bytes.len() + size as usize, 0);
         bytes.resize((bytes.len() + GAP as usize).next_multiple_of(8), FILLER);
-        add_symbol(&mut symbols, name, SegmentKind::Data, kind, (address, size));
+        labels.push(label(name, SegmentKind::Data, kind, Span::new(address, size)));
         program.declarations.push(Declaration { address, bytes: size, kind, is_unsigned: false });
     }
     if !data.is_empty() {
         program.segments.push(Segment { kind: SegmentKind::Data, base, bytes });
         program.declarations.sort_by_key(|declaration| declaration.address);
-        program.symbols = Symbols::new(symbols);
+        add_labels(program, labels);
     }
 }
 
@@ -187,9 +184,8 @@ fn add_call(program: &mut Program, procedure: Address, has_delay_slot: bool) {
     let mut bytes = program.endian.bytes(jal).to_vec();
     bytes.resize(if has_delay_slot { 8 } else { 4 }, 0);
     let call = Segment { kind: SegmentKind::Text, base, bytes };
-    let mut symbols: Vec<_> = program.symbols.iter().cloned().collect();
-    add_symbol(&mut symbols, "<test>", SegmentKind::Text, DataKind::Unknown, (base, 12));
-    (program.symbols, program.start, program.finish) =
-        (Symbols::new(symbols), base, Some(call.end()));
+    let caller = label("<test>", SegmentKind::Text, DataKind::Unknown, Span::new(base, 12));
+    add_labels(program, vec![caller]);
+    (program.start, program.finish) = (base, Some(call.end()));
     program.segments.push(call);
 }

@@ -1,6 +1,7 @@
 //! The lab's tests with their verdicts, from which one is opened where it goes wrong.
 
 use ratatui::layout::Rect;
+use ratatui::text::Span;
 
 use crate::debug::Debugger;
 use crate::lab::{Mark, Marks, Verdict};
@@ -11,6 +12,7 @@ use crate::tui::widgets::canvas::{Canvas, plain, scroll_to, span};
 use crate::tui::widgets::{Hint, hints, overlay};
 
 const WIDTH: usize = 74;
+const LEAVE: &str = "  Leave the test, and go back to the program itself";
 
 #[derive(Default)]
 pub struct TestList {
@@ -25,6 +27,14 @@ fn marks(debugger: &Debugger) -> Option<&Marks> {
 /// While a test is open, a last row leads back to the program itself.
 fn rows(marks: &Marks, debugger: &Debugger) -> usize {
     marks.marks.len() + usize::from(debugger.exam().open_test().is_some())
+}
+
+fn verdict_row<'a>(mark: &'a Mark, open: Option<&str>) -> [Span<'a>; 4] {
+    let (verdict, style) =
+        if mark.has_passed() { (" ok      ", theme::GOOD) } else { (" FAILED  ", theme::ERROR) };
+    let pointer = if Some(&*mark.name) == open { "▶" } else { " " };
+    let hidden = if mark.is_hidden { " (hidden)" } else { "" };
+    [plain(pointer), span(verdict, style), plain(&mark.name), span(hidden, theme::FAINT)]
 }
 
 impl TestList {
@@ -84,26 +94,8 @@ impl Popup for TestList {
         let top = scroll_to(0, selected, listed);
         for (row, index) in (top..count).take(listed).enumerate() {
             match marks.marks.get(index) {
-                Some(mark) => {
-                    let (verdict, style) = if mark.has_passed() {
-                        ("ok    ", theme::GOOD)
-                    } else {
-                        ("FAILED", theme::ERROR)
-                    };
-                    let open = if Some(&*mark.name) == exam.open_test() { "▶" } else { " " };
-                    let hidden = span(if mark.is_hidden { " (hidden)" } else { "" }, theme::FAINT);
-                    canvas.line(
-                        row,
-                        &[
-                            plain(open),
-                            span(format!(" {verdict}  "), style),
-                            plain(&mark.name),
-                            hidden,
-                        ],
-                    )
-                }
-                None => canvas
-                    .line(row, &[plain("  Leave the test, and go back to the program itself")]),
+                Some(mark) => canvas.line(row, &verdict_row(mark, exam.open_test())),
+                None => canvas.line(row, &[plain(LEAVE)]),
             };
         }
         canvas.highlight(selected - top);
