@@ -75,6 +75,8 @@ pub struct Statement {
     /// For a statement in a macro, the line that called the macro.
     pub location: Location,
     pub intent: Intent,
+    /// The pseudo-instruction that was written, if it was one.
+    pub pseudo: Option<&'static str>,
     /// The programmer wrote `$at` here.
     pub names_at: bool,
 }

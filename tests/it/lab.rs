@@ -128,6 +128,19 @@ fn each_way_to_fail_is_explained() {
 }
 
 #[test]
+fn a_forbidden_pseudo_instruction_is_found_however_it_is_written() {
+    for source in [
+        "f: BLT $a0, ':', on ; on: jr $ra",
+        "f: blt,$a0,0,on ; on: jr $ra",
+        ".macro less ; blt $a0, 0, on ; .end_macro ; f: less ; on: jr $ra",
+        ".eqv less blt ; f: less $a0, 0, on ; on: jr $ra",
+    ] {
+        let ran = try_out(source, "call='f' ; set={a0=3} ; forbid=['blt']");
+        assert!(ran.out.contains("this lab forbids `blt`"), "{source}\n{}{}", ran.out, ran.err);
+    }
+}
+
+#[test]
 fn bad_tests_are_refused_with_their_line() {
     for (test, complaint) in [
         ("expcet = {}", "tests.toml:3: there is no key `expcet`; did you mean `expect`?"),
@@ -262,7 +275,7 @@ fn a_failing_test_opens_where_it_goes_wrong() {
     let folder = example();
     let mut terminal = folder.open("test --debug place");
     terminal.sees("The test fails at arrays.s:44").sees("+ [4, 3, 3, 4]");
-    terminal.press("Esc").press("U").sees("step 0 of");
+    terminal.press("Esc").press("U").sees("step 0 of").sees("word[4]");
     terminal.press("T").sees("score 1 of 6").press("jjjj").press("Enter");
     terminal.sees("The test fails at arrays.s:24").sees("the output is wrong");
     terminal.press("T");

@@ -40,6 +40,11 @@ pub fn is_mnemonic(name: &str) -> bool {
     Spec::named(name).is_some() || pseudo_named(name).is_some()
 }
 
+/// The table's own copy of a pseudo-instruction's name, which outlives the source.
+pub fn pseudo_mnemonic(name: &str) -> Option<&'static str> {
+    pseudo_named(name).map(|pseudo| pseudo.mnemonic)
+}
+
 pub fn mnemonics<'a>() -> impl Iterator<Item = &'a str> {
     let real = TABLE.iter().filter(|spec| spec.op.is_real()).map(|spec| spec.mnemonic);
     real.chain(PSEUDO_INSTRUCTIONS.iter().map(|pseudo| pseudo.mnemonic))

@@ -65,7 +65,7 @@ pub fn values<'a>(
     let is_unsigned = items.iter().any(is_large);
     placer.record_data(start, kind, is_unsigned);
     if placer.is_in_text() && start.word() == start {
-        placer.record_code(start, Intent::Plain, false);
+        placer.record_code(start, Intent::Plain, None, false);
     }
     Ok(())
 }

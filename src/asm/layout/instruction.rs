@@ -52,7 +52,8 @@ pub fn place<'a>(
     warn_of_slips(placer, mnemonic, &operands, written);
     let placed = expansion.words.into_iter().try_for_each(|word| put(placer, word));
     let names_at = written.iter().any(|operand| operand.names(Reg::At));
-    placer.record_code(start, expansion.intent, names_at);
+    let pseudo = expansion.is_pseudo.then(|| expand::pseudo_mnemonic(mnemonic)).flatten();
+    placer.record_code(start, expansion.intent, pseudo, names_at);
     match expansion.problem {
         Some((Severity::Error, problem)) => return Err(problem.into()),
         Some((Severity::Warning, problem)) => placer.warn(problem.into()),

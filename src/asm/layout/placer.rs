@@ -203,9 +203,15 @@ impl<'a, 's> Placer<'a, 's> {
     }
 
     /// Adds the words since `address` to the source map.
-    pub fn record_code(&mut self, address: Address, intent: Intent, names_at: bool) {
+    pub fn record_code(
+        &mut self,
+        address: Address,
+        intent: Intent,
+        pseudo: Option<&'static str>,
+        names_at: bool,
+    ) {
         let (words, location) = (self.here().since(address) / 4, self.site.location());
-        let statement = program::Statement { address, words, location, intent, names_at };
+        let statement = program::Statement { address, words, location, intent, pseudo, names_at };
         self.object.statements.extend((words > 0).then_some(statement));
     }
 

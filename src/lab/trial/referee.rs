@@ -77,19 +77,16 @@ impl<'a> Referee<'a> {
         if !is_submitted(instruction.address, program) {
             return;
         }
-        let location = program.location(instruction.address);
-        let line = location.map_or("", |at| program.sources.line(at)).to_lowercase();
-        let statements = line.split('#').next().unwrap_or_default().split(';');
-        let written =
-            statements.filter_map(|code| code.rsplit(':').next()?.split_whitespace().next());
-        let is_forbidden = |name: &&str| self.forbidden.iter().any(|forbidden| forbidden == name);
-        let real = Some(instruction.spec().mnemonic).filter(is_forbidden);
-        let report = match (written.into_iter().find(is_forbidden), real) {
-            (Some(name), _) => Report::new(format!("this lab forbids `{name}`")),
-            (_, Some(name)) => {
-                Report::new(format!("this lab forbids `{name}`, which this line uses"))
-            }
-            _ => return,
+        let is_forbidden = |name: &str| self.forbidden.iter().any(|forbidden| forbidden == name);
+        let real = instruction.spec().mnemonic;
+        let statement = program.source_map.at(instruction.address);
+        let written = statement.and_then(|statement| statement.pseudo).unwrap_or(real);
+        let report = if is_forbidden(written) {
+            Report::new(format!("this lab forbids `{written}`"))
+        } else if is_forbidden(real) {
+            Report::new(format!("this lab forbids `{real}`, which this line uses"))
+        } else {
+            return;
         };
         self.call_foul(machine, report);
     }
