@@ -1,7 +1,6 @@
 //! The manual's tables, made from the code's. `TSPIM_UPDATE=1 cargo test` writes them.
 
 use crate::analysis::Check;
-
 use crate::debug::reference::{self, Entry};
 use crate::project::Options;
 use crate::tui::keymap::{Binding, tasks};
@@ -21,14 +20,14 @@ fn table(headings: [&str; 2], rows: impl IntoIterator<Item = (String, String)>) 
 fn entries(heading: &str, entries: Vec<Entry>) -> String {
     table(
         [heading, "Meaning"],
-        entries.into_iter().map(|it| (format!("`{}`", it.form), it.summary)),
+        entries.into_iter().map(|entry| (format!("`{}`", entry.form), entry.summary)),
     )
 }
 
 fn keys() -> String {
     let section = |bindings: &[Binding]| {
-        let rows =
-            bindings.iter().map(|it| (format!("`{}`", it.key_names().join("` `")), it.help.into()));
+        let keys = |binding: &Binding| format!("`{}`", binding.key_names().join("` `"));
+        let rows = bindings.iter().map(|binding| (keys(binding), binding.help.into()));
         format!("### {}\n\n{}", bindings[0].task, table(["Key", "Action"], rows))
     };
     tasks().map(section).collect::<Vec<_>>().join("\n")
@@ -38,7 +37,7 @@ fn options() -> Vec<Entry> {
     let command = <Options as clap::Args>::augment_args(clap::Command::new("tspim"));
     let entry = |flag: &clap::Arg| {
         let choices: Vec<_> =
-            flag.get_possible_values().iter().map(|it| it.get_name().to_owned()).collect();
+            flag.get_possible_values().iter().map(|value| value.get_name().to_owned()).collect();
         let value = match flag.get_value_names() {
             _ if !flag.get_action().takes_values() => String::new(),
             Some([name]) if choices.is_empty() => format!(" {name}"),
@@ -54,8 +53,8 @@ fn options() -> Vec<Entry> {
 
 #[test]
 fn the_tables_are_current() {
-    let checks =
-        Check::ALL.map(|it| Entry { form: it.name().into(), summary: it.describe().1.into() });
+    let checks = Check::ALL
+        .map(|check| Entry { form: check.name().into(), summary: check.describe().1.into() });
     for (page, name, text) in [
         ("keys.md", "keys", keys()),
         ("keys.md", "commands", entries("Command", reference::commands())),

@@ -80,7 +80,7 @@ fn keywords() -> Vec<Candidate> {
 
 fn registers() -> Vec<Candidate> {
     let general = Reg::ALL.map(|reg| (reg.to_string(), super::hover::purpose(reg)));
-    let floating = (0..32).map(|number| (FReg::from_bits(number).to_string(), String::new()));
+    let floating = FReg::all().map(|reg| (reg.to_string(), String::new()));
     let all = general.into_iter().chain(floating);
     all.map(|(text, detail)| Candidate { text, kind: Kind::Register, detail }).collect()
 }

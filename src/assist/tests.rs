@@ -158,7 +158,8 @@ proptest! {
     #[test]
     fn any_position_in_any_text_has_an_answer(
         words in prop::collection::vec(prop::sample::select(vec![
-            "\n", "\n", " ", " ", ",", ":", ";", "#", "\"", "'", "(", ")", "=", "%", "%a", "é", "😀", "x", "1",
+            "\n", "\n", " ", " ", ",", ":", ";", "#", "\"", "'", "(", ")", "=", "%", "%a",
+            "é", "😀", "x", "1",
             "$v0", "$", "li", "syscall", ".macro", ".end_macro", ".eqv", ".data", ".word", ".comm",
         ]), 0..40),
         row in 0..5usize,

@@ -3,8 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use super::Status;
-use super::run::{End, Limit, Outcome};
-use super::stdio::Halt;
+use super::outcome::{End, Halt, Limit, Outcome};
 use crate::analysis::explain::Report;
 use crate::analysis::{Finding, Grade};
 use crate::asm::Diagnostics;
@@ -15,18 +14,18 @@ use crate::project::{Build, BuildError, CheckOption};
 const VERSION: u32 = 1;
 
 fn diagnostics(diagnostics: &Diagnostics, sources: &Sources) -> Value {
-    let each = diagnostics.iter().map(|it| {
-        let call = it.outermost_call().map(|call| {
+    let each = diagnostics.iter().map(|diagnostic| {
+        let call = diagnostic.outermost_call().map(|call| {
             let at = call.span.location;
             json!({ "name": &*call.name, "file": sources[at.file].name, "line": at.line })
         });
         json!({
-            "severity": it.severity.name(),
-            "file": sources[it.span.location.file].name,
-            "line": it.span.location.line,
-            "column": it.span.column(sources),
-            "message": it.problem.to_string(),
-            "help": it.problem.help(),
+            "severity": diagnostic.severity.name(),
+            "file": sources[diagnostic.span.location.file].name,
+            "line": diagnostic.span.location.line,
+            "column": diagnostic.span.column(sources),
+            "message": diagnostic.problem.to_string(),
+            "help": diagnostic.problem.help(),
             "macro": call,
         })
     });
@@ -70,10 +69,10 @@ pub fn check(built: &Result<Build, BuildError>) -> String {
         ),
         Err(error) => (None, errors(error)),
     };
-    format!(
-        "{:#}\n",
-        json!({ "version": VERSION, "ok": built.is_ok(), "dialect": dialect, "diagnostics": diagnostics })
-    )
+    let report = json!({
+        "version": VERSION, "ok": built.is_ok(), "dialect": dialect, "diagnostics": diagnostics,
+    });
+    format!("{report:#}\n")
 }
 
 /// The report of a program that never began.
@@ -135,10 +134,11 @@ pub fn run(build: &Build, outcome: &Outcome, status: Status) -> String {
     }
     let registers = (Reg::ALL.map(Register::Cpu).into_iter())
         .chain([Register::Pc, Register::Hi, Register::Lo, Register::Fcsr])
-        .chain((0..32).map(|number| Register::Fpu(FReg::from_bits(number))))
+        .chain(FReg::all().map(Register::Fpu))
         .chain(Cop0Reg::ALL.map(Register::Cop0));
-    let registers: Map<_, _> =
-        registers.map(|it| (it.name().to_lowercase(), machine.register(it).into())).collect();
+    let registers: Map<_, _> = registers
+        .map(|register| (register.name().to_lowercase(), machine.register(register).into()))
+        .collect();
     let report = json!({
         "version": VERSION,
         "outcome": name,

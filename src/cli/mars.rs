@@ -6,8 +6,8 @@ use std::path::Path;
 
 use super::dump::{self, Dump, Radix};
 use super::job::Job;
-use super::run::{self, End, Limit};
-use super::stdio::Halt;
+use super::outcome::{End, Halt, Limit};
+use super::run;
 use super::{Status, arguments, complain, eprint, json, print};
 use crate::dialect::MemoryConfiguration;
 use crate::isa::Register;

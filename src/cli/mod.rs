@@ -8,6 +8,7 @@ mod job;
 mod json;
 mod lab;
 mod mars;
+mod outcome;
 mod repl;
 mod run;
 mod spim;

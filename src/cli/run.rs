@@ -5,14 +5,14 @@ use std::io;
 use std::time::{Duration, Instant};
 
 use super::job::Job;
-use super::stdio::{Halt, Stdio};
+use super::outcome::{End, Halt, Limit, Outcome};
+use super::stdio::Stdio;
 use super::trace_file::TraceFile;
 use super::{Status, complain, eprint, json};
 use crate::analysis::explain::{Report, Scene};
 use crate::analysis::{
     Checker, Finding, Inspector, MARS_PACE, Tracker, Views, Vigil, Waiting, Witness, off_the_end,
 };
-use crate::host::NoRoom;
 use crate::isa::Address;
 use crate::limits;
 use crate::machine::{Disposition, Ending, Event, Fault, Machine, Step, Stop};
@@ -21,57 +21,6 @@ use crate::text;
 
 /// Steps between looks at the clock and flushes of the output.
 const SLICE: u64 = 1 << 22;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Limit {
-    Steps,
-    Time,
-    Output,
-    Room(NoRoom),
-}
-
-impl Limit {
-    pub const fn flag(self) -> &'static str {
-        match self {
-            Self::Steps => "max-steps",
-            Self::Time => "timeout",
-            Self::Output => "max-output",
-            Self::Room(NoRoom::Bytes(_)) => "max-file-bytes",
-            Self::Room(NoRoom::Files(_)) => "max-files",
-            Self::Room(NoRoom::Disk(_)) => "disk",
-        }
-    }
-}
-
-pub enum End {
-    Program(Ending),
-    Fault(Report),
-    Finding(Finding),
-    Halted(Halt),
-    /// It did not start, as the file for `--trace` could not be made.
-    Untraceable,
-}
-
-pub struct Outcome {
-    pub machine: Machine,
-    pub end: End,
-    /// The first few exceptions that the standard handler ignored.
-    pub exceptions: Vec<Report>,
-    /// The findings that did not end the run.
-    pub notes: Vec<Finding>,
-}
-
-impl Outcome {
-    pub(super) fn status(&self) -> Status {
-        match self.end {
-            End::Program(ending) => Status::Program(ending.status() as u8),
-            End::Fault(_) | End::Finding(..) | End::Halted(Halt::Failed(_)) => Status::Fault,
-            End::Halted(Halt::Limit(_)) => Status::Limit,
-            End::Halted(Halt::Closed) => Status::SUCCESS,
-            End::Untraceable => Status::NotRun,
-        }
-    }
-}
 
 struct Runner<'a> {
     build: &'a Build,

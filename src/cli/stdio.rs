@@ -1,7 +1,7 @@
 //! The world of `tspim run`: the standard streams, within the limits that were set.
 
 use std::collections::HashSet;
-use std::io;
+use std::io::{self, IsTerminal};
 use std::rc::Rc;
 use std::time::Instant;
 
@@ -9,7 +9,7 @@ use rustix::event::PollFlags;
 use rustix::io::Errno;
 
 use super::clock::Clock;
-use super::run::Limit;
+use super::outcome::{Halt, Limit};
 use super::stdin::{Stdin, wait_for};
 use crate::host::Host;
 use crate::isa::Address;
@@ -19,15 +19,6 @@ use crate::machine::{
 };
 use crate::program::Program;
 use crate::project::Build;
-
-/// Why the program may print no more.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Halt {
-    Limit(Limit),
-    /// The reader has gone away.
-    Closed,
-    Failed(Errno),
-}
 
 pub struct Stdio {
     pub stdin: Stdin,
@@ -81,22 +72,25 @@ impl Stdio {
             let left =
                 self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
             if left.is_some() && !wait_for(file, PollFlags::OUT, left) {
-                return self.halt = self.halt.or(Some(Halt::Limit(Limit::Time)));
+                self.halt.get_or_insert(Halt::Limit(Limit::Time));
+                return;
             }
             let most = if left.is_some() { Self::SURE_WRITE } else { usize::MAX };
             match rustix::io::write(file, &bytes[..bytes.len().min(most)]) {
                 Ok(count) => bytes = &bytes[count..],
                 Err(Errno::INTR) => {}
                 Err(Errno::AGAIN) => _ = wait_for(file, PollFlags::OUT, left),
-                Err(Errno::PIPE) => return self.halt = Some(Halt::Closed),
-                Err(error) => return self.halt = Some(Halt::Failed(error)),
+                Err(error) => {
+                    let is_closed = error == Errno::PIPE;
+                    self.halt = Some(if is_closed { Halt::Closed } else { Halt::Failed(error) });
+                    return;
+                }
             }
         }
     }
 
     /// Says something on standard error, after all that the program has printed.
     pub fn tell(&mut self, text: &str) {
-        use io::IsTerminal;
         self.flush();
         let needs_newline = std::mem::take(&mut self.is_mid_line) && io::stdout().is_terminal();
         super::eprint(&format!("{}{text}", if needs_newline { "\n" } else { "" }));
@@ -152,7 +146,7 @@ impl World for Stdio {
     /// A file or a pipe gets only the text.
     fn command(&mut self, command: DisplayCommand) -> Pace {
         let escape = match command {
-            _ if !io::IsTerminal::is_terminal(&io::stdout()) => return Pace::Continue,
+            _ if !io::stdout().is_terminal() => return Pace::Continue,
             DisplayCommand::Clear => "\x1b[2J\x1b[H".into(),
             DisplayCommand::MoveTo { column, row } => format!("\x1b[{};{}H", row + 1, column + 1),
         };

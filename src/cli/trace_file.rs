@@ -6,8 +6,7 @@ use std::path::Path;
 
 use rustix::io::Errno;
 
-use super::run::Limit;
-use super::stdio::Halt;
+use super::outcome::{Halt, Limit};
 use crate::analysis::Trace;
 use crate::host::{NoRoom, is_same_file};
 use crate::project::Build;

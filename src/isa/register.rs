@@ -85,6 +85,10 @@ impl FReg {
         Self(Reg::from_bits(bits))
     }
 
+    pub fn all() -> impl Iterator<Item = Self> {
+        Reg::ALL.into_iter().map(Self)
+    }
+
     /// The floating-point register with the same number, for fields that can hold either.
     pub const fn numbered_as(reg: Reg) -> Self {
         Self(reg)

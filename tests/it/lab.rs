@@ -53,7 +53,8 @@ fn everything_can_be_given_and_expected() {
         ),
         (
             "f: lw $v0, 4($a0) ; jr $ra",
-            "call='f' ; data={p={word=[1,'q']},q={asciiz='hi'}} ; set={a0='p'} ; expect={v0='q','$v0'={asciiz='hi'}}",
+            "call='f' ; data={p={word=[1,'q']},q={asciiz='hi'}} ; set={a0='p'} ; \
+             expect={v0='q','$v0'={asciiz='hi'}}",
         ),
         (
             "f: li $a0, 4 ; li $v0, 9 ; syscall ; sw $a1, 0($v0) ; jr $ra",
@@ -73,11 +74,14 @@ fn everything_can_be_given_and_expected() {
         ),
         (
             "main: lw $a0, 4($a1) ; li $v0, 4 ; syscall ; jr $ra",
-            "args=['a  b,c'] ; stdout=\"a b, c\\n\" ; ignore-blanks=true ; [machine] ; dialect='spim'",
+            "args=['a  b,c'] ; stdout=\"a b, c\\n\" ; ignore-blanks=true ; [machine] ; \
+             dialect='spim'",
         ),
         (
-            ".data ; i: .asciiz \"in\" ; o: .asciiz \"out\" ; b: .space 4 ; .text ; la $a0, i ; li $a1, 0 ; li $v0, 13 ; syscall ; move $a0, $v0 ; \
-             la $a1, b ; li $a2, 4 ; li $v0, 14 ; syscall ; la $a0, o ; li $a1, 1 ; li $v0, 13 ; syscall ; move $a0, $v0 ; la $a1, b ; li $a2, 2 ; li $v0, 15 ; syscall",
+            ".data ; i: .asciiz \"in\" ; o: .asciiz \"out\" ; b: .space 4 ; .text ; \
+             la $a0, i ; li $a1, 0 ; li $v0, 13 ; syscall ; move $a0, $v0 ; \
+             la $a1, b ; li $a2, 4 ; li $v0, 14 ; syscall ; la $a0, o ; li $a1, 1 ; \
+             li $v0, 13 ; syscall ; move $a0, $v0 ; la $a1, b ; li $a2, 2 ; li $v0, 15 ; syscall",
             "given-files={in='abcd'} ; expect-files={out='ab'} ; [machine] ; dialect='mars'",
         ),
     ] {
@@ -287,7 +291,8 @@ fn a_failing_test_opens_where_it_goes_wrong() {
 #[test]
 fn a_trace_has_each_instruction_and_what_it_wrote() {
     let folder = Folder::with(
-        ".data\nx: .word -1\n.text\nori $1, $0, 1\nsb $1, 1($0)\nmult $1, $1\nmovz $2, $1, $1\njal on\non: nop",
+        ".data\nx: .word -1\n.text\nori $1, $0, 1\nsb $1, 1($0)\nmult $1, $1\n\
+         movz $2, $1, $1\njal on\non: nop",
     );
     assert_eq!(
         folder.run("mars nc mc CompactDataAtZero --trace=t --trace-format=writes a.s").status,

@@ -37,18 +37,21 @@ impl<'a> Pointer<'a> {
     ) -> Suspicion<'a> {
         let explain = move || {
             let address = Address(case.bits(self.reg));
-            let load = load_for(self.variable.kind);
             let holds = case.scene().element(self.variable.kind, address);
             let holds = holds.map(|value| format!(" What is stored there is {value}."));
             let origin = case.program().location(self.named_at).map(|_| case.line(self.named_at));
             let origin = origin.map(|line| format!(", from {line}")).unwrap_or_default();
             Report::new(format!("the address of {} {}", case.name(address), what()))
                 .detail(format!("That is {}{origin}.{}", address.0, holds.unwrap_or_default()))
-                .fix(format!("load the value with `{load}`; `la` gives only the address"))
+                .fix(load_instead(self.variable))
                 .blame(self.reg)
         };
         case.suspect(Check::Address, grade, explain).caused_by(Cause::Instruction(self.named_at))
     }
+}
+
+fn load_instead(variable: &Variable) -> String {
+    format!("load the value with `{}`; `la` gives only the address", load_for(variable.kind))
 }
 
 fn load_for(kind: DataKind) -> &'static str {
@@ -64,17 +67,17 @@ fn load_for(kind: DataKind) -> &'static str {
 
 /// Pointers are also compared with 0, 1 and -1, which stand for "none".
 pub fn compared(case: Case<'_>) -> Option<Suspicion<'_>> {
-    let i = case.instruction;
+    let Instruction { op, rs, rt, imm, .. } = *case.instruction;
     let number = |reg| {
         let is_number =
             matches!(case.values().of(reg), Value::Number | Value::Character | Value::Newline);
         is_number.then(|| case.bits(reg))
     };
-    let (pointer, other) = match i.op {
-        Op::Slti | Op::Sltiu => (Pointer::of(case, i.rs)?, i.imm),
-        Op::Beq | Op::Bne | Op::Slt | Op::Sltu => match Pointer::of(case, i.rs) {
-            Some(pointer) => (pointer, number(i.rt)?),
-            None => (Pointer::of(case, i.rt)?, number(i.rs)?),
+    let (pointer, other) = match op {
+        Op::Slti | Op::Sltiu => (Pointer::of(case, rs)?, imm),
+        Op::Beq | Op::Bne | Op::Slt | Op::Sltu => match Pointer::of(case, rs) {
+            Some(pointer) => (pointer, number(rt)?),
+            None => (Pointer::of(case, rt)?, number(rs)?),
         },
         _ => return None,
     };
@@ -89,19 +92,19 @@ pub fn compared(case: Case<'_>) -> Option<Suspicion<'_>> {
 /// The address of an array may be divided to test its alignment, or added to another for the
 /// middle. The address of a single number has no such use.
 pub fn computed_with(case: Case<'_>) -> Option<Suspicion<'_>> {
-    let i = case.instruction;
+    let Instruction { op, rs, rt, .. } = *case.instruction;
     let scalar = |reg| Pointer::of(case, reg).filter(|pointer| pointer.variable.is_scalar());
-    let (pointer, what) = match i.op {
+    let (pointer, what) = match op {
         Op::Add | Op::Addu => {
-            let (left, right) = (Pointer::of(case, i.rs)?, Pointer::of(case, i.rt)?);
+            let (left, right) = (Pointer::of(case, rs)?, Pointer::of(case, rt)?);
             let scalar = [right, left].into_iter().find(|pointer| pointer.variable.is_scalar())?;
             (scalar, "is added to another address")
         }
-        Op::Sub | Op::Subu if case.values().of(i.rs) == Value::Number => {
-            (scalar(i.rt)?, "is taken from a number")
+        Op::Sub | Op::Subu if case.values().of(rs) == Value::Number => {
+            (scalar(rt)?, "is taken from a number")
         }
-        Op::Mul | Op::Mult => (scalar(i.rs).or_else(|| scalar(i.rt))?, "is multiplied"),
-        Op::Div => (scalar(i.rs).or_else(|| scalar(i.rt))?, "is used in a division"),
+        Op::Mul | Op::Mult => (scalar(rs).or_else(|| scalar(rt))?, "is multiplied"),
+        Op::Div => (scalar(rs).or_else(|| scalar(rt))?, "is used in a division"),
         _ => return None,
     };
     Some(pointer.blame(case, Grade::Mistake, move || what.into()))
@@ -121,10 +124,7 @@ pub fn counted_down(case: Case<'_>) -> Option<Suspicion<'_>> {
         Report::new(format!("this counts down from the address of `{}`", variable.name))
             .detail(format!("That is {}, from {}.", variable.span.start.0, case.line(named_at)))
             .detail(holds.map(|value| format!("What is stored there is {value}.")))
-            .fix(format!(
-                "load the value with `{}`; `la` gives only the address",
-                load_for(variable.kind)
-            ))
+            .fix(load_instead(variable))
             .blame(reg)
     };
     is_counted.then(|| {
@@ -165,7 +165,7 @@ pub fn labels_compared(case: Case<'_>) -> Option<Suspicion<'_>> {
         None if is_zero_test(branch) && left.is_scalar() => (
             Grade::Remark,
             format!("this tests the address of `{}`, which is never 0", left.name),
-            format!("load the value with `{}`; `la` gives only the address", load_for(left.kind)),
+            load_instead(left),
         ),
         _ => return None,
     };

@@ -1,11 +1,10 @@
-//! Loads, stores and input that leave the object they belong to.
+//! Loads and stores that leave the object they belong to.
 
 use super::{Case, Cause, Check, Grade, Suspicion, sweep};
 use crate::analysis::explain::Report;
-use crate::analysis::values::{Object, Stray, Value, reuse};
-use crate::isa::{Address, Class, Op, Reg, Register, Width};
-use crate::machine::syscall::Service;
-use crate::machine::{Footprint, Span};
+use crate::analysis::values::{Object, Stray, Value};
+use crate::isa::{Address, Class, Op, Reg, Width};
+use crate::machine::Span;
 use crate::program::DataKind;
 use crate::text::count;
 
@@ -54,7 +53,7 @@ pub fn load_used(
     Some(suspicion.unless(move || sweep::covers_neighbours(case, loaded_at, stray)))
 }
 
-fn cause(stray: Stray<'_>) -> Cause {
+pub fn cause(stray: Stray<'_>) -> Cause {
     Cause::Object(stray.left.span().start)
 }
 
@@ -63,7 +62,7 @@ fn is_text(object: Object<'_>) -> bool {
 }
 
 /// "`xs`", or "the block from line 4".
-fn name(case: Case<'_>, object: Object<'_>) -> String {
+pub fn name(case: Case<'_>, object: Object<'_>) -> String {
     match object {
         Object::Variable(variable) => format!("`{}`", variable.name),
         Object::Block(block) => format!("the block from {}", case.line(block.made_at)),
@@ -156,90 +155,4 @@ fn size_was_unset(case: Case<'_>, made_at: Address) -> Option<String> {
     case.program()
         .is_system_code(setter.address)
         .then(|| format!("At {line}, $a0 had not been set, and still held argc."))
-}
-
-/// The instruction loads or stores through a pointer into a frame that has returned.
-pub fn dead_frame(case: Case<'_>) -> Option<Suspicion<'_>> {
-    let (instruction, values) = (case.instruction, case.values());
-    let (pointer, address) =
-        (values.of(instruction.rs), case.machine.effective_address(instruction));
-    let Value::Local(local) = pointer else { return None };
-    if !Stray::is_possible(pointer, Span::new(address, 1), values, &case.tracker.calls) {
-        return None;
-    }
-    let is_free = address < case.machine.cpu().address(Reg::Sp);
-    let new_owner = reuse((local, address), values, case.machine, case.outline());
-    let grade = match new_owner {
-        Some(_) if !is_free && instruction.class == Class::Store => Grade::Mistake,
-        // The procedure may have left its result on the stack, with `$sp` below it.
-        None if !is_free => return None,
-        _ => Grade::Breach,
-    };
-    let explain =
-        move || in_dead_frame(case, values.taken_at(local), new_owner).blame(instruction.rs);
-    let cause = Cause::Instruction(values.taken_at(local));
-    Some(case.suspect(Check::DeadFrame, grade, explain).caused_by(cause))
-}
-
-pub fn dead_word_used(
-    case: Case<'_>,
-    loaded_at: Address,
-    taken_at: Address,
-    overwritten_at: Address,
-) -> Suspicion<'_> {
-    let explain =
-        move || in_dead_frame(case, taken_at, Some(overwritten_at)).detail(case.use_of(loaded_at));
-    case.suspect(Check::DeadFrame, Grade::Mistake, explain).caused_by(Cause::Instruction(taken_at))
-}
-
-fn in_dead_frame(case: Case<'_>, taken_at: Address, overwritten_at: Option<Address>) -> Report {
-    let owner = |at| case.name(case.outline().procedure_of(at).unwrap_or(at));
-    let overwritten = |at| format!("{} has used that word since, at {}.", owner(at), case.line(at));
-    Report::new(format!("this word was in the frame of {}, which has returned", owner(taken_at)))
-        .detail(format!("Its address was taken at {}.", case.line(taken_at)))
-        .detail(overwritten_at.map(overwritten))
-        .fix("keep data that outlives a call in `.data`, in a block from sbrk, or in the caller's frame")
-}
-
-/// A system call is about to be allowed more bytes than its buffer has.
-pub fn buffer_too_small(case: Case<'_>) -> Option<Suspicion<'_>> {
-    let service = case.machine.service().filter(|_| case.instruction.op == Op::Syscall)?;
-    let (pointer, length) = service.input_buffer()?;
-    let allowed = u32::try_from(case.bits(length) as i32).ok()?;
-    let span = Span::new(case.machine.cpu().address(pointer), allowed);
-    let stray = Stray::new(case.values().of(pointer), span, case.values())?;
-    let explain = move || {
-        let next =
-            stray.hit.map(|hit| format!("Longer input would overwrite {}.", name(case, hit)));
-        let room = room(stray);
-        let (own, holds) = (case.name(span.start), count(room, "byte"));
-        Report::new(format!("{own} holds {holds}, and {length} allows {allowed}"))
-            .detail(next)
-            .fix(format!("set {length} to {room}, or make the buffer larger"))
-            .blaming(Register::Cpu(length))
-    };
-    Some(case.suspect(Check::Overrun, Grade::Breach, explain).caused_by(cause(stray)))
-}
-
-/// The input did not fit, and has overwritten a neighbour.
-pub fn buffer_overrun<'a>(case: Case<'a>, footprint: &Footprint) -> Option<Suspicion<'a>> {
-    let (pointer, length) = Service::numbered(footprint.service)?.input_buffer()?;
-    let written = Some(footprint.written).filter(|written| written.bytes > 0)?;
-    let stray = Stray::new(case.values().of(pointer), written, case.values())?;
-    let hit = stray.hit?;
-    let explain = move || {
-        let (own, room) = (name(case, stray.left), room(stray));
-        Report::new(format!("the input ran past the end of {own}, into {}", name(case, hit)))
-            .detail(format!(
-                "It takes {}, and there is room for {room}.",
-                count(written.bytes, "byte")
-            ))
-            .fix(format!("set {length} to {room}, or make the buffer larger"))
-    };
-    Some(case.suspect(Check::Overrun, Grade::Mistake, explain).caused_by(cause(stray)))
-}
-
-/// The bytes from the start of the access to the end of its object.
-fn room(stray: Stray<'_>) -> u32 {
-    stray.left.span().end().0.saturating_sub(stray.span.start.0)
 }

@@ -62,7 +62,11 @@ fn operand(case: Case<'_>, reg: FReg, wanted: Format) -> Option<Suspicion<'_>> {
         let convert = format!("convert it first: `cvt.{to}.{from} {reg}, {reg}`");
         let fix = match held {
             Format::Word => convert,
-            Format::Double if !held.is_in(reg, case.values()) => "load a double with `l.d`, into an even register, and use the `.d` instructions on it".into(),
+            Format::Double if !held.is_in(reg, case.values()) => {
+                "load a double with `l.d`, into an even register, \
+                 and use the `.d` instructions on it"
+                    .into()
+            }
             Format::Double if case.purpose().is_some() => "print_double is service 3".into(),
             Format::Single if case.purpose().is_some() => "print_float is service 2".into(),
             _ if wanted == Format::Word => "it is converted already; leave this line out".into(),

@@ -6,12 +6,14 @@
 
 mod addresses;
 mod bounds;
+mod buffers;
 mod case;
 mod clobbered;
 mod endless;
 mod finding;
 mod floats;
 mod flow;
+mod frames;
 mod numbers;
 mod returns;
 mod services;
@@ -63,8 +65,8 @@ fn before(class: Class) -> &'static [CheckFn] {
             addresses::computed_with,
             strings::newline_compared,
         ],
-        Class::Load => &[unset::stack_word, bounds::dead_frame],
-        Class::Store => &[bounds::store, bounds::dead_frame],
+        Class::Load => &[unset::stack_word, frames::dead_frame],
+        Class::Store => &[bounds::store, frames::dead_frame],
         Class::Float => &[floats::operands],
         Class::Jump => &[returns::before_return],
         Class::System => &[
@@ -75,9 +77,15 @@ fn before(class: Class) -> &'static [CheckFn] {
             floats::printed_as_integer,
             addresses::passed,
             numbers::wrapped_printed,
-            bounds::buffer_too_small,
+            buffers::too_small,
         ],
     }
+}
+
+fn sieve_of(addresses: &HashSet<Address>) -> Sieve {
+    let mut sieve = Sieve::default();
+    sieve.extend(addresses.iter().copied());
+    sieve
 }
 
 pub struct Checker {
@@ -112,13 +120,11 @@ impl Checker {
         let has_source = program.source_map.iter().next().is_some();
         let addresses = words.take_while(|_| has_source).map(|(address, _)| address);
         let marked: HashSet<Address> = addresses.filter(is_marked).take(MOST_MARKED).collect();
-        let mut sieve = Sieve::default();
-        sieve.extend(marked.iter().copied());
         Self {
             halts_at,
             off: HashSet::default(),
+            sieve: sieve_of(&marked),
             marked,
-            sieve,
             told: HashMap::default(),
             halt: None,
             notes: Vec::new(),
@@ -161,8 +167,7 @@ impl Checker {
     pub fn inspect(&mut self, machine: &Machine, tracker: &Tracker, instruction: &Instruction) {
         let case = Case { machine, tracker, instruction };
         if self.marked.remove(&instruction.address) {
-            self.sieve = Sieve::default();
-            self.sieve.extend(self.marked.iter().copied());
+            self.sieve = sieve_of(&self.marked);
             OF_THE_CODE.iter().for_each(|check| self.file(machine, check(case)));
         }
         for register in uses::doubted(case) {
@@ -175,7 +180,7 @@ impl Checker {
     pub fn serviced(&mut self, machine: &Machine, tracker: &Tracker, footprint: &Footprint) {
         let Some(instruction) = &machine.instruction_at(machine.pc()) else { return };
         let case = Case { machine, tracker, instruction };
-        self.file(machine, bounds::buffer_overrun(case, footprint));
+        self.file(machine, buffers::overrun(case, footprint));
         self.file(machine, strings::printed(case, footprint));
         self.file(machine, numbers::odd_input(case, footprint));
         // A step that is run again after going back does not count twice.

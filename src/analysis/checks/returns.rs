@@ -51,32 +51,7 @@ fn not_restored<'a>(case: Case<'a>, frame: &'a Frame) -> Option<Suspicion<'a>> {
         None => (changed.iter().next()?, Grade::Remark),
     };
     let writer = case.producer(Register::Cpu(reg))?;
-    let explain = move || {
-        let (name, before, line) =
-            (case.name(frame.procedure), frame.register(reg), case.line(writer.address));
-        if reg == Reg::Sp {
-            return Report::new(format!(
-                "{name} returns with $sp {}",
-                how_far(before, case.bits(reg))
-            ))
-            .detail(format!(
-                "$sp was {} at the call, and was last moved at {line}.",
-                Address(before)
-            ))
-            .fix("add back to $sp exactly what was taken from it, on every path to the return")
-            .blame(reg);
-        }
-        let report = match writer.op == Op::Lw && writer.rs == Reg::Sp {
-            true => Report::new(format!("{name} did not restore {reg}: {line} loads it from the wrong word"))
-                .fix(format!("load {reg} from the offset where it was saved")),
-            false => Report::new(format!("{name} changed {reg} at {line} and did not restore it"))
-                .fix(format!(
-                    "save {reg} on the stack on entry and load it back before returning, or use a $t register"
-                )),
-        };
-        let (left, back) = (case.scene().value(before), case.scene().value(case.bits(reg)));
-        report.detail(format!("The caller left {left} in it, and gets back {back}.")).blame(reg)
-    };
+    let explain = move || unrestored(case, frame, reg, &writer).blame(reg);
     // Registers that serve as global variables get one remark between them.
     let cause = match grade {
         Grade::Remark if reg != Reg::Sp => Cause::Change(Address(0), Reg::S0),
@@ -84,6 +59,35 @@ fn not_restored<'a>(case: Case<'a>, frame: &'a Frame) -> Option<Suspicion<'a>> {
         _ => Cause::Change(frame.procedure, reg),
     };
     Some(case.suspect(Check::NotRestored, grade, explain).caused_by(cause))
+}
+
+/// Says what `writer` has left in a register that the caller counts on.
+fn unrestored(case: Case<'_>, frame: &Frame, reg: Reg, writer: &Instruction) -> Report {
+    let (name, line) = (case.name(frame.procedure), case.line(writer.address));
+    let (before, now) = (frame.register(reg), case.bits(reg));
+    if reg == Reg::Sp {
+        let at_call = Address(before);
+        return Report::new(format!("{name} returns with $sp {}", how_far(before, now)))
+            .detail(format!("$sp was {at_call} at the call, and was last moved at {line}."))
+            .fix("add back to $sp exactly what was taken from it, on every path to the return");
+    }
+    let (title, fix) = match writer.op == Op::Lw && writer.rs == Reg::Sp {
+        true => (
+            format!("{name} did not restore {reg}: {line} loads it from the wrong word"),
+            format!("load {reg} from the offset where it was saved"),
+        ),
+        false => (
+            format!("{name} changed {reg} at {line} and did not restore it"),
+            format!(
+                "save {reg} on the stack on entry and load it back before returning, \
+                 or use a $t register"
+            ),
+        ),
+    };
+    let (left, back) = (case.scene().value(before), case.scene().value(now));
+    Report::new(title)
+        .detail(format!("The caller left {left} in it, and gets back {back}."))
+        .fix(fix)
 }
 
 /// "8 bytes too low".
@@ -146,15 +150,33 @@ fn wrong_return(case: Case<'_>, target: Address) -> Option<Suspicion<'_>> {
         let (report, line) = (misled(case, target), case.line(writer.address));
         match reentered.map(|home| case.name(home)) {
             Some(name) => report
-                .detail(format!("The call at {line} has returned already; {name} was then entered without a call."))
-                .fix(format!("end the code above {name} with an exit (`li $v0, 10` and `syscall`) or a return, and enter it only by `jal`")),
+                .detail(format!(
+                    "The call at {line} has returned already; \
+                     {name} was then entered without a call."
+                ))
+                .fix(format!(
+                    "end the code above {name} with an exit (`li $v0, 10` and `syscall`) \
+                     or a return, and enter it only by `jal`"
+                )),
             None if writer.is_call() => report
-                .detail(format!("$ra was overwritten by the `{}` at {line}.", writer.spec().mnemonic))
-                .fix("save $ra on the stack before making a call, and load it back before `jr $ra`"),
+                .detail(format!(
+                    "$ra was overwritten by the `{}` at {line}.",
+                    writer.spec().mnemonic
+                ))
+                .fix(
+                    "save $ra on the stack before making a call, \
+                     and load it back before `jr $ra`",
+                ),
             None => report
-                .detail(format!("$ra was loaded at {line}, from a word that does not hold the return address."))
+                .detail(format!(
+                    "$ra was loaded at {line}, from a word \
+                     that does not hold the return address."
+                ))
                 .detail(drift.map(|(_, words)| words))
-                .fix("load $ra from the offset where it was saved, and check that nothing overwrites it"),
+                .fix(
+                    "load $ra from the offset where it was saved, \
+                     and check that nothing overwrites it",
+                ),
         }
     };
     Some(case.suspect(Check::WrongReturn, Grade::Mistake, explain).caused_by(cause))

@@ -2,20 +2,20 @@
 
 use super::{Case, Cause, Check, Grade, Suspicion};
 use crate::analysis::explain::Report;
-use crate::analysis::values::{Purpose, Value};
-use crate::isa::{Op, Reg, Width};
-use crate::machine::Footprint;
+use crate::analysis::values::{Purpose, Value, Variable};
+use crate::isa::{Instruction, Op, Reg, Width};
+use crate::machine::{Footprint, Span};
 use crate::program::DataKind;
 
 /// The newline that `read_string` kept meets the end of another string, in a program that never
 /// looks for a newline.
 pub fn newline_compared(case: Case<'_>) -> Option<Suspicion<'_>> {
-    let (i, values) = (case.instruction, case.values());
+    let (Instruction { op, rs, rt, .. }, values) = (*case.instruction, case.values());
     let meets = |typed: Reg, other: Reg| {
         (values.of(typed), case.bits(typed)) == (Value::Newline, b'\n'.into())
             && (values.of(other), case.bits(other)) == (Value::Character, 0)
     };
-    let (typed, other) = [(i.rs, i.rt), (i.rt, i.rs)].into_iter().find(|(a, b)| meets(*a, *b))?;
+    let (typed, other) = [(rs, rt), (rt, rs)].into_iter().find(|(a, b)| meets(*a, *b))?;
     let explain = move || {
         Report::new("read_string kept the newline, and it is compared with the end of a string")
             .detail(format!("{typed} holds '\\n' and {other} holds 0, so the two strings differ."))
@@ -23,37 +23,44 @@ pub fn newline_compared(case: Case<'_>) -> Option<Suspicion<'_>> {
             .fix("store a zero over the newline after reading, or end the other string with \\n")
             .blame(typed)
     };
-    let is_comparison = matches!(i.op, Op::Beq | Op::Bne | Op::Slt | Op::Sltu);
+    let is_comparison = matches!(op, Op::Beq | Op::Bne | Op::Slt | Op::Sltu);
     (is_comparison && !case.outline().names_newline())
         .then(|| case.suspect(Check::String, Grade::Remark, explain))
 }
 
 /// `print_string` has printed numbers, or has run on into the next variable.
 pub fn printed<'a>(case: Case<'a>, footprint: &Footprint) -> Option<Suspicion<'a>> {
-    let (read, variables) = (footprint.read, case.values().variables());
+    let read = footprint.read;
     let is_string = Purpose::of(footprint.service) == Purpose::PrintString;
-    let own = variables.containing(read.start).filter(|_| is_string)?;
-    let cause = Cause::Object(own.span.start);
-    let (name, word) = (&own.name, case.values().word(read.start));
+    let own = case.values().variables().containing(read.start).filter(|_| is_string)?;
+    let suspicion = not_text(case, own, read).or_else(|| unended(case, own, read))?;
+    Some(suspicion.caused_by(Cause::Object(own.span.start)))
+}
 
+fn not_text<'a>(case: Case<'a>, own: &'a Variable, read: Span) -> Option<Suspicion<'a>> {
+    let (name, word) = (&own.name, case.values().word(read.start));
     let is_numeric =
         own.kind.element_bytes() > 1 && !matches!(word, Value::Text | Value::Typed | Value::Bytes);
-    if is_numeric && !looks_like_text(&case.machine.peek_string(read.start, 8)) {
-        let fix = match own.kind {
-            _ if word.is_pointer() => "it holds an address; load that with `lw`, not `la`",
-            DataKind::Float => "load it into $f12 with `l.s`, and use service 2",
-            DataKind::Double => "load it into $f12 with `l.d`, and use service 3",
-            _ => "load it into $a0 with `lw`, and use print_int, service 1",
-        };
-        let explain = move || {
-            let holds = case.scene().element(own.kind, read.start);
-            Report::new(format!("print_string is given `{name}`, which is not text"))
-                .detail(holds.map(|value| format!("It holds {value}.")))
-                .fix(fix)
-        };
-        return Some(case.suspect(Check::String, Grade::Remark, explain).caused_by(cause));
+    if !is_numeric || looks_like_text(&case.machine.peek_string(read.start, 8)) {
+        return None;
     }
+    let fix = match own.kind {
+        _ if word.is_pointer() => "it holds an address; load that with `lw`, not `la`",
+        DataKind::Float => "load it into $f12 with `l.s`, and use service 2",
+        DataKind::Double => "load it into $f12 with `l.d`, and use service 3",
+        _ => "load it into $a0 with `lw`, and use print_int, service 1",
+    };
+    let explain = move || {
+        let holds = case.scene().element(own.kind, read.start);
+        Report::new(format!("print_string is given `{name}`, which is not text"))
+            .detail(holds.map(|value| format!("It holds {value}.")))
+            .fix(fix)
+    };
+    Some(case.suspect(Check::String, Grade::Remark, explain))
+}
 
+fn unended<'a>(case: Case<'a>, own: &'a Variable, read: Span) -> Option<Suspicion<'a>> {
+    let (name, variables) = (&own.name, case.values().variables());
     // The last byte that was read is the zero.
     let last = read.end().minus(2);
     let next = variables.containing(last).filter(|_| read.bytes > 1 && last >= own.end())?;
@@ -71,7 +78,7 @@ pub fn printed<'a>(case: Case<'a>, footprint: &Footprint) -> Option<Suspicion<'a
         ))
         .fix(fix)
     };
-    Some(case.suspect(Check::String, Grade::Remark, explain).caused_by(cause))
+    Some(case.suspect(Check::String, Grade::Remark, explain))
 }
 
 /// Students do keep a blank in a word, and pack characters into words.

@@ -51,7 +51,8 @@ fn each_bug_gives_one_finding_of_its_grade_at_its_line() {
             Breach,
             Check::Overrun,
             8,
-            ".data\nb: .space 8\nc: .word 0\n.text\nmain: la $a0, b+4\nli $a1, 5\nli $v0, 8\nsyscall\nEXIT\n",
+            ".data\nb: .space 8\nc: .word 0\n.text\nmain: la $a0, b+4\nli $a1, 5\nli $v0, 8\n\
+             syscall\nEXIT\n",
         ),
         (
             Mistake,
@@ -65,21 +66,25 @@ fn each_bug_gives_one_finding_of_its_grade_at_its_line() {
             Mistake,
             Check::Bounds,
             6,
-            ".data\nxs: .space 8\nys: .space 64\n.text\nmain: li $t0, 0\nfill: sw $t0, xs($t0)\naddi $t0, $t0, 4\nblt $t0, 32, fill\nli $t2, 0\nsum: addi $t0, $t0, -4\nlw $t1, xs($t0)\nadd $t2, $t2, $t1\nbgtz $t0, sum\nEXIT\n",
+            ".data\nxs: .space 8\nys: .space 64\n.text\nmain: li $t0, 0\n\
+             fill: sw $t0, xs($t0)\naddi $t0, $t0, 4\nblt $t0, 32, fill\nli $t2, 0\n\
+             sum: addi $t0, $t0, -4\nlw $t1, xs($t0)\nadd $t2, $t2, $t1\nbgtz $t0, sum\nEXIT\n",
         ),
         // Two saved registers are loaded from each other's words, and one is then used.
         (
             Mistake,
             Check::Clobbered,
             3,
-            "main: li $s0, 1\njal f\naddi $t0, $s0, 1\nEXIT\nf: sw $s0, -4($sp)\nsw $ra, -8($sp)\nlw $s0, -8($sp)\njr $ra",
+            "main: li $s0, 1\njal f\naddi $t0, $s0, 1\nEXIT\nf: sw $s0, -4($sp)\n\
+             sw $ra, -8($sp)\nlw $s0, -8($sp)\njr $ra",
         ),
         // `.space 8` for eight words, which happen to end where its neighbour does.
         (
             Mistake,
             Check::Bounds,
             7,
-            ".data\na: .space 8\nb: .space 24\n.text\nmain: la $t3, b\nli $t0, 0\non: sw $t0, a($t0)\naddi $t0, $t0, 4\nblt $t0, 32, on\nEXIT\n",
+            ".data\na: .space 8\nb: .space 24\n.text\nmain: la $t3, b\nli $t0, 0\n\
+             on: sw $t0, a($t0)\naddi $t0, $t0, 4\nblt $t0, 32, on\nEXIT\n",
         ),
         // The low half of 1.5 is zero.
         (
@@ -93,7 +98,8 @@ fn each_bug_gives_one_finding_of_its_grade_at_its_line() {
             Mistake,
             Check::Address,
             6,
-            ".data\nn: .word 3\n.text\nmain: la $t0, n\non: addi $t0, $t0, -1\nblez $t0, on\nEXIT\n",
+            ".data\nn: .word 3\n.text\nmain: la $t0, n\non: addi $t0, $t0, -1\nblez $t0, on\n\
+             EXIT\n",
         ),
         (
             Mistake,
@@ -105,7 +111,8 @@ fn each_bug_gives_one_finding_of_its_grade_at_its_line() {
             Mistake,
             Check::Address,
             7,
-            ".data\nb: .space 4\ny: .asciiz \"y\"\n.text\nmain: la $t0, b\nla $t1, y\nbeq $t0, $t1, main\nEXIT\n",
+            ".data\nb: .space 4\ny: .asciiz \"y\"\n.text\nmain: la $t0, b\nla $t1, y\n\
+             beq $t0, $t1, main\nEXIT\n",
         ),
         (
             Remark,
@@ -118,7 +125,8 @@ fn each_bug_gives_one_finding_of_its_grade_at_its_line() {
             Mistake,
             Check::Arithmetic,
             2,
-            "main: li $t0, 7\ndiv $t0, $zero\nmflo $t1\nadd $t2, $t1, $t0\nadd $t3, $t1, $t2\nbltz $t3, main\nEXIT\n",
+            "main: li $t0, 7\ndiv $t0, $zero\nmflo $t1\nadd $t2, $t1, $t0\nadd $t3, $t1, $t2\n\
+             bltz $t3, main\nEXIT\n",
         ),
     ] {
         assert_eq!(findings(source, ""), [(grade, check, line)], "{source}");
@@ -131,23 +139,32 @@ fn what_correct_programs_do_is_at_most_a_remark() {
         // Counting up from a register that starts at 0.
         "main: bge $t0, 3, out\naddi $t0, $t0, 1\nj main\nout: EXIT\n",
         // Two results: in $v0 and $v1, in registers that the caller never set, or in place.
-        "main: jal f\nadd $t2, $v0, $v1\nadd $t2, $t0, $t1\nEXIT\nf: li $v0, 1\nli $v1, 2\nli $t0, 3\nli $t1, 4\njr $ra",
-        "main: li $a0, 1\nli $a1, 2\njal swap\nsub $t1, $a0, $a1\nEXIT\nswap: move $t0, $a0\nmove $a0, $a1\nmove $a1, $t0\njr $ra",
+        "main: jal f\nadd $t2, $v0, $v1\nadd $t2, $t0, $t1\nEXIT\nf: li $v0, 1\nli $v1, 2\n\
+         li $t0, 3\nli $t1, 4\njr $ra",
+        "main: li $a0, 1\nli $a1, 2\njal swap\nsub $t1, $a0, $a1\nEXIT\nswap: move $t0, $a0\n\
+         move $a0, $a1\nmove $a1, $t0\njr $ra",
         // `jal` as a jump, in a loop and inside a procedure.
         "main: li $s0, 0\nloop: addi $s0, $s0, 1\nbeq $s0, 200, out\njal loop\nout: EXIT\n",
         "main: jal f\nEXIT\nf: move $t9, $ra\njal on\non: jr $t9",
         // A callee that saves what it uses, and one that leaves a register alone.
-        "main: li $t0, 1\nli $t1, 1\njal f\nadd $t0, $t0, $t1\nEXIT\nf: sw $t0, -4($sp)\nli $t0, 2\nlw $t0, -4($sp)\njr $ra",
+        "main: li $t0, 1\nli $t1, 1\njal f\nadd $t0, $t0, $t1\nEXIT\nf: sw $t0, -4($sp)\n\
+         li $t0, 2\nlw $t0, -4($sp)\njr $ra",
         // A result in an $s register that the caller had no value in.
         "main: jal f\njal f\nmove $a0, $s0\nEXIT\nf: addi $s0, $s0, 1\njr $ra",
         // A procedure that pops its own argument, and a handler that saves $at.
-        "main: li $a0, 1\naddi $sp, $sp, -4\nsw $a0, 0($sp)\njal f\nEXIT\nf: lw $v0, 0($sp)\naddi $sp, $sp, 4\njr $ra",
-        "main: li $t0, 0x100\nmtc0 $t0, $13\nli $t1, 100000\nmtc0 $t0, $13\nEXIT\n.ktext 0x80000180\nmove $k1, $at\nmtc0 $zero, $13\nmove $at, $k1\neret",
+        "main: li $a0, 1\naddi $sp, $sp, -4\nsw $a0, 0($sp)\njal f\nEXIT\nf: lw $v0, 0($sp)\n\
+         addi $sp, $sp, 4\njr $ra",
+        "main: li $t0, 0x100\nmtc0 $t0, $13\nli $t1, 100000\nmtc0 $t0, $13\nEXIT\n\
+         .ktext 0x80000180\nmove $k1, $at\nmtc0 $zero, $13\nmove $at, $k1\neret",
         // A label that marks an end, and one loop that clears two arrays.
-        ".data\nxs: .word 1, 2\nxs_end: .word\n.text\nmain: la $t0, xs_end\nsw $zero, -4($t0)\nEXIT\n",
-        ".data\nxs: .word 1, 2\nys: .word 3:4\nn: .word 6\n.text\nmain: la $t1, ys\nli $t0, 0\nclear: sw $zero, xs($t0)\naddi $t0, $t0, 4\nblt $t0, 24, clear\nEXIT\n",
-        ".data\nxs: .word 1, 2\nn: .word 2\n.text\nmain: la $t1, xs\nla $t0, n\non: addi $t0, $t0, -4\nsw $zero, 0($t0)\nbne $t0, $t1, on\nEXIT\n",
-        ".data\nn: .word 3\nxs: .word 1, 2, 3\n.text\nmain: la $t1, xs\nla $t0, n\nli $t3, 0\non: lw $t2, 0($t0)\nadd $t3, $t3, $t2\naddi $t0, $t0, 4\nblt $t3, 9, on\nEXIT\n",
+        ".data\nxs: .word 1, 2\nxs_end: .word\n.text\nmain: la $t0, xs_end\nsw $zero, -4($t0)\n\
+         EXIT\n",
+        ".data\nxs: .word 1, 2\nys: .word 3:4\nn: .word 6\n.text\nmain: la $t1, ys\nli $t0, 0\n\
+         clear: sw $zero, xs($t0)\naddi $t0, $t0, 4\nblt $t0, 24, clear\nEXIT\n",
+        ".data\nxs: .word 1, 2\nn: .word 2\n.text\nmain: la $t1, xs\nla $t0, n\n\
+         on: addi $t0, $t0, -4\nsw $zero, 0($t0)\nbne $t0, $t1, on\nEXIT\n",
+        ".data\nn: .word 3\nxs: .word 1, 2, 3\n.text\nmain: la $t1, xs\nla $t0, n\nli $t3, 0\n\
+         on: lw $t2, 0($t0)\nadd $t3, $t3, $t2\naddi $t0, $t0, 4\nblt $t3, 9, on\nEXIT\n",
         // An integer 0 beside what is left of a double.
         "main: li.d $f0, 1.5\nmtc1 $zero, $f0\ncvt.d.w $f2, $f0\nEXIT\n",
         // A jump table, and a return address made on purpose.

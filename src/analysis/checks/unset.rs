@@ -125,7 +125,7 @@ fn stands_for_zero(case: Case<'_>) -> bool {
 
 /// Where the nearest floating-point result above this instruction went.
 fn latest_float(case: Case<'_>) -> Option<String> {
-    let numbers = (0..32).map(|number| Register::Fpu(FReg::from_bits(number)));
+    let numbers = FReg::all().map(Register::Fpu);
     let results = numbers.filter(|register| {
         matches!(case.values().register(*register), Value::Single | Value::DoubleLow)
     });

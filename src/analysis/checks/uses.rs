@@ -1,6 +1,6 @@
 //! Registers that hold something doubtful, and an instruction that uses them.
 
-use super::{Case, Suspicion, bounds, clobbered, numbers, services, unset};
+use super::{Case, Suspicion, bounds, clobbered, frames, numbers, services, unset};
 use crate::analysis::code::is_return;
 use crate::analysis::values::{self, Flaw, Value};
 use crate::isa::{Class, Op, Reg, RegSet, Register};
@@ -45,7 +45,7 @@ pub fn judge(case: Case<'_>, register: Register) -> Option<Suspicion<'_>> {
         Flaw::UnsetStack => unset::stack_word_used(case, made_at),
         Flaw::Outside { pointer, span } => bounds::load_used(case, made_at, pointer, span),
         Flaw::DeadFrame { taken_at, overwritten_at } => {
-            Some(bounds::dead_word_used(case, made_at, taken_at, overwritten_at))
+            Some(frames::dead_word_used(case, made_at, taken_at, overwritten_at))
         }
         Flaw::DividedByZero => numbers::quotient_used(case, made_at),
         Flaw::SignExtended { from } => numbers::sign_used(case, made_at, from),

@@ -7,7 +7,7 @@ use super::shadow::Shadow;
 use crate::isa::{Address, Width};
 use crate::machine::Pages;
 
-/// Most programs never go deeper than this many words, which are kept where they are quick to reach.
+/// Most programs never go deeper than this many words, which are kept quick to reach.
 const SHALLOW: usize = 512;
 
 /// A writer is kept as its address plus one, so that zero means that there is none.

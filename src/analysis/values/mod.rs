@@ -19,11 +19,12 @@ mod variables;
 
 use std::rc::Rc;
 
+use foldhash::HashMap;
+
 pub use bounds::Object;
 pub(super) use bounds::{Stray, reuse};
 pub(super) use copies::{ignores, is_move};
 pub use flaw::Flaw;
-use foldhash::HashMap;
 pub use heap::{Block, Heap};
 pub(super) use learn::{Care, Learner};
 use memory::Memory;
@@ -70,7 +71,7 @@ impl Values {
             flaws: HashMap::default(),
             failure: None,
         };
-        let floats = (0..32).map(|number| Register::Fpu(FReg::from_bits(number)));
+        let floats = FReg::all().map(Register::Fpu);
         for register in floats.chain([Register::Hi, Register::Lo]) {
             values.set(register, Value::Unset(Slot::of(register)), NOBODY);
         }

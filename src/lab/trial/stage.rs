@@ -64,7 +64,7 @@ impl Stage {
     fn prepare_call(&mut self, test: &Test) -> Result<(), StageError> {
         let is_free = |reg: &Reg| ![Reg::Zero, Reg::Sp, Reg::Gp, Reg::Ra].contains(reg);
         let general = Reg::ALL.into_iter().filter(is_free).map(Register::Cpu);
-        let floats = (0..32).map(|number| Register::Fpu(FReg::from_bits(number)));
+        let floats = FReg::all().map(Register::Fpu);
         let registers = general.chain(floats).chain([Register::Hi, Register::Lo]);
         for (register, garbage) in registers.zip(garbage(&test.name)) {
             let bits = if test.rules.has_garbage { garbage } else { 0 };
