@@ -266,12 +266,12 @@ fn the_command_to_debug_a_test_keeps_its_machine() {
 #[test]
 fn endless_writing_to_a_file_ends_the_test() {
     let ran = try_out(
-        ".data ; n: .asciiz \"out\" ; b: .space 1000000 ; .text ; la $a0, n ; li $a1, 1 ; \
-         li $v0, 13 ; syscall ; move $a0, $v0 ; la $a1, b ; li $a2, 1000000 ; \
+        ".data ; n: .asciiz \"out\" ; b: .space 100 ; .text ; la $a0, n ; li $a1, 1 ; \
+         li $v0, 13 ; syscall ; move $a0, $v0 ; la $a1, b ; li $a2, 100 ; \
          on: li $v0, 15 ; syscall ; j on",
-        "timeout=1000 ; [machine] ; dialect='mars'",
+        "[machine] ; max-file-bytes=500 ; dialect='mars'",
     );
-    assert!(ran.out.contains("more than 67,108,864 bytes of files"), "{}", ran.out);
+    assert!(ran.out.contains("more than 500 bytes of files"), "{}", ran.out);
 }
 
 #[test]

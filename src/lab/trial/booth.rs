@@ -3,10 +3,9 @@
 
 use std::collections::BTreeMap;
 
-use crate::host::Script;
+use crate::host::{Quota, Script};
 use crate::isa::Address;
 use crate::lab::Test;
-use crate::limits;
 use crate::machine::{
     FileRequest, Notice, OpenMode, Pace, Reply, Request, Span, Step, Stream, World,
 };
@@ -44,6 +43,7 @@ pub struct Booth<'a> {
     files: BTreeMap<Vec<u8>, Sheet>,
     /// To and from files.
     bytes_moved: u64,
+    quota: Quota,
     events: Option<Vec<(Step, Recorded)>>,
 }
 
@@ -53,7 +53,7 @@ fn plain(path: &[u8]) -> &[u8] {
 }
 
 impl<'a> Booth<'a> {
-    pub fn new(test: &'a Test, is_recorded: bool) -> Self {
+    pub fn new(test: &'a Test, quota: Quota, is_recorded: bool) -> Self {
         let file = |(name, bytes): &(String, Vec<u8>)| {
             (plain(name.as_bytes()).to_vec(), Sheet { bytes: bytes.clone(), writes: Vec::new() })
         };
@@ -64,6 +64,7 @@ impl<'a> Booth<'a> {
             most_printed: test.rules.max_output,
             files: test.given.files.iter().map(file).collect(),
             bytes_moved: 0,
+            quota,
             events: is_recorded.then(Vec::new),
         }
     }
@@ -77,13 +78,13 @@ impl<'a> Booth<'a> {
         if self.printed > self.most_printed {
             return Some(format!("it printed more than {}", count(self.most_printed, "byte")));
         }
-        let most = count(limits::FILE_BYTES, "byte");
+        let most = count(self.quota.bytes, "byte");
         self.has_overused_files().then(|| format!("it read and wrote more than {most} of files"))
     }
 
     /// Reading counts too, as a recorded run keeps all that it has read.
     fn has_overused_files(&self) -> bool {
-        self.bytes_moved > limits::FILE_BYTES
+        self.bytes_moved > self.quota.bytes
     }
 
     pub fn file(&self, name: &str) -> Option<&Sheet> {
@@ -125,7 +126,7 @@ impl<'a> Booth<'a> {
         match request {
             FileRequest::Open if is_there && creates && mode.exclusive => return Err("it exists"),
             _ if !is_there && !creates => return Err("the test gives no such file"),
-            _ if !is_there && self.files.len() as u64 >= limits::FILES_CREATED => {
+            _ if !is_there && self.files.len() as u64 >= self.quota.files => {
                 return Err("there are too many files");
             }
             _ => {}

@@ -127,7 +127,7 @@ impl<'a> Trial<'a> {
             machine: machine.clone(),
             inspector: Inspector::new(tracker.clone(), checker, views),
             referee: Referee::new(machine, test, coverage, is_recorded),
-            booth: Booth::new(test, is_recorded),
+            booth: Booth::new(test, build.options.machine.quota(), is_recorded),
             failure: None,
         }
     }
