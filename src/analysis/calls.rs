@@ -8,7 +8,7 @@ use crate::limits;
 use crate::machine::Machine;
 
 /// A call that has not returned.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Frame {
     /// The code that is running: the call's target, or that of a tail call since.
     pub procedure: Address,
@@ -109,15 +109,15 @@ impl CallStack {
             return false;
         }
         self.serial = (self.serial + 1) % Local::SERIALS;
-        self.frames.push_with(|| Frame {
-            procedure,
-            call_site: call.address,
-            return_to: call.address.plus(if machine.config().delayed_branches { 8 } else { 4 }),
-            registers: *machine.cpu().general(),
-            serial: self.serial,
-            caller,
-            doubtful,
-        });
+        // A frame is large, and filling it where it lies saves copying it there.
+        self.frames.push(Frame::default());
+        if let Some(frame) = self.frames.last_mut() {
+            let distance = if machine.config().delayed_branches { 8 } else { 4 };
+            (frame.call_site, frame.return_to) = (call.address, call.address.plus(distance));
+            (frame.procedure, frame.serial) = (procedure, self.serial);
+            (frame.caller, frame.doubtful) = (caller, doubtful);
+            frame.registers = *machine.cpu().general();
+        }
         true
     }
 

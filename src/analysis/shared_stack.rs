@@ -22,13 +22,12 @@ impl<T: Clone> SharedStack<T> {
         self.sealed.len() * CHUNK + self.top.len()
     }
 
-    /// The item is made once there is room for it, so that a large one is not copied twice.
     #[inline(always)]
-    pub fn push_with(&mut self, make: impl FnOnce() -> T) {
+    pub fn push(&mut self, item: T) {
         if self.top.len() == 2 * CHUNK {
             self.seal();
         }
-        self.top.extend(std::iter::once_with(make));
+        self.top.push(item);
     }
 
     /// Sealing only half leaves room to push and pop without sealing again at once.

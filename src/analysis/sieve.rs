@@ -6,29 +6,40 @@ const HOLES: usize = 1024;
 
 /// Addresses that lie a multiple of 4 KB apart count as the same.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Sieve([bool; HOLES]);
+pub struct Sieve {
+    holes: [bool; HOLES],
+    is_empty: bool,
+}
 
 impl Default for Sieve {
     fn default() -> Self {
-        Self([false; HOLES])
+        Self { holes: [false; HOLES], is_empty: true }
     }
 }
 
 impl Sieve {
-    pub const FULL: Self = Self([true; HOLES]);
+    pub const FULL: Self = Self { holes: [true; HOLES], is_empty: false };
 
     pub fn add(&mut self, other: &Self) {
-        self.0.iter_mut().zip(other.0).for_each(|(ours, theirs)| *ours |= theirs);
+        self.holes.iter_mut().zip(other.holes).for_each(|(ours, theirs)| *ours |= theirs);
+        self.is_empty &= other.is_empty;
+    }
+
+    #[inline(always)]
+    pub fn is_empty(&self) -> bool {
+        self.is_empty
     }
 
     #[inline(always)]
     pub fn may_contain(&self, address: Address) -> bool {
-        self.0[address.0 as usize / 4 % HOLES]
+        self.holes[address.0 as usize / 4 % HOLES]
     }
 }
 
 impl Extend<Address> for Sieve {
     fn extend<I: IntoIterator<Item = Address>>(&mut self, addresses: I) {
-        addresses.into_iter().for_each(|address| self.0[address.0 as usize / 4 % HOLES] = true);
+        for address in addresses {
+            (self.holes[address.0 as usize / 4 % HOLES], self.is_empty) = (true, false);
+        }
     }
 }

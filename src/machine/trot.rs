@@ -39,7 +39,7 @@ pub fn trot(
             slot.ordinary_op,
             |op| stride(machine, op, (base, slots), index, &mut observer),
             [Addiu Addi Addu Add Subu Sub Ori Andi Or And Xor Lui Sll Srl Sra Slt Sltu Slti Mul
-             Mflo Mfhi Nop Lw Sw Lb Lbu Sb Lwc1 Swc1 Beq Bne Blez Bgtz Bltz Bgez J Jal Jr]
+             Mflo Mfhi Nop Lw Sw Lb Lbu Sb Lwc1 Swc1 AddD MulD Beq Bne Blez Bgtz Bltz Bgez J Jal Jr]
         )
     {
         (index, left) = (next, left - 1);

@@ -13,21 +13,29 @@ pub enum Format {
 }
 
 impl Format {
-    /// The registers that such a number fills, each with what it holds.
+    /// Calls `visit` with each register that such a number fills, and what that holds.
     #[inline(always)]
-    pub fn parts(self, reg: FReg) -> impl Iterator<Item = (Register, Value)> {
-        let (first, second) = match self {
-            Self::Single => (Value::Single, None),
-            Self::Double => (Value::DoubleLow, Some(Value::DoubleHigh)),
-            Self::Word => (Value::Number, None),
-        };
-        let second = second.map(|high| (Register::Fpu(reg.next()), high));
-        std::iter::once((Register::Fpu(reg), first)).chain(second)
+    pub fn each_part(self, reg: FReg, mut visit: impl FnMut(Register, Value)) {
+        match self {
+            Self::Single => visit(Register::Fpu(reg), Value::Single),
+            Self::Word => visit(Register::Fpu(reg), Value::Number),
+            Self::Double => {
+                visit(Register::Fpu(reg), Value::DoubleLow);
+                visit(Register::Fpu(reg.next()), Value::DoubleHigh);
+            }
+        }
     }
 
     #[inline(always)]
     pub fn is_in(self, reg: FReg, values: &Values) -> bool {
-        self.parts(reg).all(|(register, part)| values.register(register) == part)
+        let held = |reg| values.register(Register::Fpu(reg));
+        match self {
+            Self::Single => matches!(held(reg), Value::Single),
+            Self::Word => matches!(held(reg), Value::Number),
+            Self::Double => {
+                matches!((held(reg), held(reg.next())), (Value::DoubleLow, Value::DoubleHigh))
+            }
+        }
     }
 }
 

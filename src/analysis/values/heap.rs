@@ -24,7 +24,7 @@ impl Heap {
     pub(super) fn add(&mut self, block: Block) -> Option<BlockId> {
         let count = self.blocks.len();
         (count < limits::HEAP_BLOCKS).then(|| {
-            self.blocks.push_with(|| block);
+            self.blocks.push(block);
             BlockId(count as u32)
         })
     }

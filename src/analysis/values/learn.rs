@@ -306,7 +306,7 @@ impl Learner<'_> {
 
     #[inline(always)]
     fn set_float(&mut self, reg: FReg, format: Format) {
-        format.parts(reg).for_each(|(register, part)| self.set(register, part));
+        format.each_part(reg, |register, part| self.set(register, part));
     }
 
     fn copy_floats(&mut self) {
@@ -328,7 +328,7 @@ impl Learner<'_> {
     /// The operands have been judged, so from now on they are what they were taken for.
     fn compute(&mut self) {
         for (reg, format) in floats::operands(self.instruction) {
-            format.parts(reg).for_each(|(register, part)| self.values.retag(register, part));
+            format.each_part(reg, |register, part| self.values.retag(register, part));
         }
         if let Some((reg, format)) = floats::result(self.instruction) {
             self.set_float(reg, format);

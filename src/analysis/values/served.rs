@@ -91,7 +91,7 @@ pub fn served(values: &mut Values, outline: &Outline, machine: &Machine, footpri
 }
 
 fn set_float(values: &mut Values, format: Format, at: Address) {
-    format.parts(FReg::RESULT).for_each(|(register, part)| values.set(register, part, at));
+    format.each_part(FReg::RESULT, |register, part| values.set(register, part, at));
 }
 
 /// A program that ignores the new block's address can only have meant to lengthen the last one.

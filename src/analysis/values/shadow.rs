@@ -37,23 +37,25 @@ impl Shadow {
         page.map_or(Value::Initial, |page| page[word])
     }
 
+    /// Most stores put a number where a number was, and then a shared page stays shared.
     #[inline(always)]
     pub fn set(&mut self, address: Address, value: Value) {
-        let (table, page, word) = split(address);
-        let page = self.tables[table].as_mut().and_then(|table| table[page].as_mut());
-        match page.and_then(Rc::get_mut) {
-            Some(page) => page[word] = value,
-            None => self.set_in_new_page(address, value),
+        let is_same = matches!(
+            (self.get(address), value),
+            (Value::Number, Value::Number) | (Value::Bytes, Value::Bytes)
+        );
+        if !is_same {
+            self.change(address, value);
         }
     }
 
-    /// Most stores put a number where a number was, and then a shared page stays shared.
-    #[cold]
-    fn set_in_new_page(&mut self, address: Address, value: Value) {
+    #[inline(never)]
+    fn change(&mut self, address: Address, value: Value) {
         if self.get(address) != value {
             let (table, page, word) = split(address);
-            let table = self.tables[table].get_or_insert_with(|| Box::new([const { None }; _]));
-            let page = table[page].get_or_insert_with(|| Rc::new([Value::Initial; _]));
+            let table =
+                self.tables[table].get_or_insert_with(|| Box::new([const { None }; ENTRIES]));
+            let page = table[page].get_or_insert_with(|| Rc::new([Value::Initial; ENTRIES]));
             Rc::make_mut(page)[word] = value;
         }
     }
