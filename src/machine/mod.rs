@@ -86,6 +86,8 @@ pub struct Config {
     pub mapped_io: bool,
     /// The display takes commands, and the Digital Lab Sim is there.
     pub mars_devices: bool,
+    /// `read_string` keeps the CR of a CRLF, as SPIM does.
+    pub strings_keep_cr: bool,
     /// Instructions may be fetched from the data segment.
     pub executable_data: bool,
     /// The program's `argv`.

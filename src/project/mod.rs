@@ -164,6 +164,7 @@ impl Project {
             delayed_loads: machine.delayed_loads || machine.bare,
             mapped_io: machine.mapped_io || rules.console_is_mapped || machine.dialect().is_none(),
             mars_devices: rules.console_is_mapped || machine.dialect().is_none(),
+            strings_keep_cr: machine.dialect() == Some(Dialect::Spim),
             executable_data: machine.legacy.self_modifying,
             arguments: name
                 .into_iter()

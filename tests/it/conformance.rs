@@ -5,10 +5,8 @@ use serde_json::Value;
 use crate::support::{Folder, files_in, project};
 
 /// Cases whose recorded output is plainly wrong, with the right one. With `w` at 268500996,
-/// SPIM makes `.word w+4` that same address: it drops the offset. And it takes the CR of a CRLF
-/// for a part of the line.
-const CORRECTED: [(&str, &str); 2] =
-    [("word_holds_label_plus_offset", "268501000 "), ("read_string_crlf", "abc\n|def\n|")];
+/// SPIM makes `.word w+4` that same address: it drops the offset.
+const CORRECTED: [(&str, &str); 1] = [("word_holds_label_plus_offset", "268501000 ")];
 
 fn cases(file: &str) -> Vec<Value> {
     let text = std::fs::read_to_string(project("tests/cases").join(file)).unwrap();

@@ -182,10 +182,10 @@ fn input_with_a_mark_or_crlf_reads_as_clean_input() {
     let windows = format!("\u{feff}{}", clean.replace('\n', "\r\n"));
     folder.write("utf8", &windows);
     folder.write("utf16", windows.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
-    for dialect in ["spim", "mars"] {
+    for dialect in ["auto", "mars", "mipsy"] {
         let command = format!("run --dialect {dialect} a.s");
         let wanted = folder.feed(&command, clean).out;
-        assert!(wanted.starts_with("12ab\n10abc"), "{wanted}");
+        assert!(wanted.starts_with("12ab\n"), "{wanted}");
         for file in ["utf8", "utf16"] {
             folder.shell(&format!("tspim {command} < {file}")).prints(&wanted);
         }

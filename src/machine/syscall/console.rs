@@ -18,6 +18,13 @@ pub struct Input {
     has_begun: bool,
 }
 
+/// What becomes of a CRLF.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum LineEnd {
+    Cleaned,
+    Kept,
+}
+
 impl Call<'_> {
     /// A program's characters as the console should get them.
     pub(super) fn outgoing(&self, bytes: Vec<u8>) -> Vec<u8> {
@@ -73,14 +80,21 @@ impl Call<'_> {
         text.strip_prefix(MARK).filter(|_| is_first).unwrap_or(text)
     }
 
-    /// Up to `limit` unread bytes as if the input had no byte-order mark and no CRLF, and how many
-    /// bytes of it they stand for.
-    fn unread_text(&mut self, request: Request<'_>, limit: usize) -> Outcome<(Vec<u8>, usize)> {
+    /// Up to `limit` unread bytes as if the input had no byte-order mark, and how many bytes of it
+    /// they stand for.
+    fn unread_text(
+        &mut self,
+        request: Request<'_>,
+        limit: usize,
+        end: LineEnd,
+    ) -> Outcome<(Vec<u8>, usize)> {
         let raw = self.unread(request, limit.saturating_add(MARK.len() + 1))?;
         let is_first = !self.machine.services.input.has_begun;
         let rest = raw.strip_prefix(MARK).filter(|_| is_first).unwrap_or(&raw);
         let (text, dropped) = match rest.strip_suffix(b"\r\n") {
-            Some(line) if line.len() < limit => ([line, b"\n"].concat(), 1),
+            Some(line) if line.len() < limit && end == LineEnd::Cleaned => {
+                ([line, b"\n"].concat(), 1)
+            }
             _ => (rest[..rest.len().min(limit)].to_vec(), 0),
         };
         if text.is_empty() {
@@ -92,7 +106,7 @@ impl Call<'_> {
 
     /// Takes a whole line, without its line end.
     fn line(&mut self, request: Request<'_>) -> Outcome<Vec<u8>> {
-        let (line, length) = self.unread_text(request, usize::MAX)?;
+        let (line, length) = self.unread_text(request, usize::MAX, LineEnd::Cleaned)?;
         if line.is_empty() && self.rules().input == InputStyle::Lines {
             return Err(ServiceFault::EndOfInput.into());
         }
@@ -192,7 +206,7 @@ pub fn read_char(call: &mut Call<'_>) -> Outcome {
         }
         InputStyle::Lines => call.line(Request::Character)?,
         InputStyle::Stream => {
-            let (byte, length) = call.unread_text(Request::Character, 1)?;
+            let (byte, length) = call.unread_text(Request::Character, 1, LineEnd::Cleaned)?;
             call.consume(length);
             byte
         }
@@ -210,12 +224,16 @@ pub fn read_string(call: &mut Call<'_>) -> Outcome {
     let (mut text, to_consume) = match call.rules().input {
         // What does not fit is lost.
         InputStyle::Words => {
-            let line = call.unread(Request::Line, usize::MAX)?;
-            (call.incoming(&line), line.len())
+            let (line, length) = call.unread_text(Request::Line, usize::MAX, LineEnd::Cleaned)?;
+            (call.incoming(&line), length)
         }
         InputStyle::Lines => ([call.line(Request::Line)?, vec![b'\n']].concat(), 0),
         InputStyle::Stream if room == 0 => (Vec::new(), 0),
-        InputStyle::Stream => call.unread_text(Request::Line, room)?,
+        InputStyle::Stream => {
+            let end =
+                if call.machine.config.strings_keep_cr { LineEnd::Kept } else { LineEnd::Cleaned };
+            call.unread_text(Request::Line, room, end)?
+        }
     };
     text.truncate(room);
     text.extend((size > 0).then_some(0));
