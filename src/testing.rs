@@ -32,7 +32,7 @@ pub fn errors(source: &str, flags: &str) -> Vec<String> {
         Err(BuildError::Rejected(it)) => it
             .diagnostics
             .iter()
-            .map(|it| format!("{}: {}", it.span.location.line, it.sentence()))
+            .map(|error| format!("{}: {}", error.span.location.line, error.sentence()))
             .collect(),
         other => panic!("expected errors, got {:?}", other.map(|build| build.choice)),
     }

@@ -100,6 +100,10 @@ fn dispatch(cli: Cli, arguments: &[OsString]) -> io::Result<Status> {
         None => {
             return debug(Project { typed_from: input, ..cli.program.into_project(flags) }, |_| {});
         }
+        Some(Command::Test(_)) if input.is_some() => {
+            complain("a test's input is its `stdin` in the tests, so --input has no place here");
+            Status::Usage
+        }
         Some(Command::Test(options)) => return lab::main(&options, flags, arguments),
         Some(Command::Run { program, options }) => {
             file.map(rustix::stdio::dup2_stdin).transpose()?;

@@ -32,6 +32,7 @@ fn the_example_lab_tells_right_from_wrong() {
     assert_eq!((right.status, wrong.status), (0, 3));
     insta::assert_snapshot!(right.out + "\n" + &wrong.out);
     assert!(folder.run("test --filter nothing").out.contains("1 passed; 0 failed"));
+    folder.run("test --input arrays.s").fails(2, &["`stdin`"]);
     folder.run("test --filter absent").fails(1, &["no test has `absent`"]);
 }
 
