@@ -187,7 +187,8 @@ fn input_with_a_mark_or_crlf_reads_as_clean_input() {
         let wanted = folder.feed(&command, clean).out;
         assert!(wanted.starts_with("12ab\n"), "{wanted}");
         for file in ["utf8", "utf16"] {
-            folder.shell(&format!("tspim {command} < {file}")).prints(&wanted);
+            let ran = folder.shell(&format!("tspim {command} < {file}"));
+            assert_eq!((ran.status, &ran.out), (0, &wanted), "{dialect}, {file}");
         }
     }
     let echo = ".data\nb: .space 99\n.text\nli $a0, 0\nla $a1, b\nli $a2, 99\nli $v0, 14\nsyscall\n\
