@@ -8,6 +8,7 @@
 //! 3. Each instruction's meaning is written once, in `execute`, whichever loop runs it.
 
 mod bus;
+mod canter;
 mod cop0;
 mod cpu;
 mod devices;

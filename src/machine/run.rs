@@ -1,8 +1,9 @@
 //! Running for a slice: interrupts, and the choice among the loops.
 //!
-//! `sprint` runs unobserved code, `trot` and `jog` run observed code, and all give way to the
+//! `sprint` and `canter` run unobserved code, `trot` and `jog` run observed code, and all give way to the
 //! careful `step` for anything unusual.
 
+use super::canter::canter;
 use super::execute::Flow;
 use super::trot::trot;
 use super::{Machine, Observer, Retired, Step, Stop, World};
@@ -97,13 +98,18 @@ impl Machine {
 
     /// The same, on a machine with delayed branches or loads.
     #[inline(never)]
-    fn jog_with_delays(&mut self, horizon: Step, observer: &mut impl Observer) -> Jogged {
+    fn jog_with_delays<O: Observer>(&mut self, horizon: Step, observer: &mut O) -> Jogged {
         let Some(block) = self.text.block_at(self.cpu.pc).cloned() else {
             return Jogged::Before;
         };
-        while self.steps < horizon
-            && let Some(instruction) = block.ordinary(self.cpu.pc)
-        {
+        loop {
+            if O::IS_IDLE && self.config.delayed_branches && self.delays.are_over() {
+                canter(self, &block, horizon);
+            }
+            let Some(instruction) = block.ordinary(self.cpu.pc).filter(|_| self.steps < horizon)
+            else {
+                return Jogged::Before;
+            };
             if observer.pause_before(self, instruction) {
                 return Jogged::Paused;
             }
@@ -116,6 +122,5 @@ impl Machine {
             observer.retired(self, Retired { instruction, address, taken: flow != Flow::Next });
             self.advance(instruction, flow, observer, Some(&block));
         }
-        Jogged::Before
     }
 }

@@ -26,7 +26,7 @@ impl Delays {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct DelaySlot {
     pub branch: Instruction,
-    flow: Flow,
+    pub(super) flow: Flow,
 }
 
 impl Machine {

@@ -245,8 +245,8 @@ proptest! {
     #![proptest_config(seeded(300))]
 
     #[test]
-    fn any_words_run_the_same_in_every_loop(words in prop::collection::vec(word(), 1..60), mode in 0..4usize) {
-        let flags = ["", "--dialect mars", "--endian big", "--delayed-branches --delayed-loads"][mode];
+    fn any_words_run_the_same_in_every_loop(words in prop::collection::vec(word(), 1..60), mode in 0..5usize) {
+        let flags = ["", "--dialect mars", "--endian big", "--delayed-branches", "--delayed-branches --delayed-loads"][mode];
         let words: String = words.iter().map(|word| format!(".word {word}\n")).collect();
         let start = build(&format!("main: la $v1, main\nmove $v0, $sp\n{words}j main"), flags).machine();
         let (mut fast, mut watched, mut patrolled) = (start.clone(), start.clone(), start);
