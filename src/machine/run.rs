@@ -1,7 +1,7 @@
 //! Running for a slice: interrupts, and the choice among the loops.
 //!
-//! `sprint` and `canter` run unobserved code, `trot` and `jog` run observed code, and all give way to the
-//! careful `step` for anything unusual.
+//! `sprint` and `canter` run unobserved code, `trot` and `jog` run observed code, and all give way
+//! to the careful `step` for anything unusual.
 
 use super::canter::canter;
 use super::execute::Flow;
@@ -71,10 +71,9 @@ impl Machine {
         let Some(block) = self.text.block_at(self.cpu.pc).cloned() else {
             return Jogged::Before;
         };
-        let slots = block.slots.as_slice();
         loop {
             if let Some(routine) = observer.routine() {
-                trot(self, (block.base, slots), horizon, routine);
+                trot(self, &block, horizon, routine);
             }
             let Some(instruction) = block.ordinary(self.cpu.pc).filter(|_| self.steps < horizon)
             else {

@@ -4,7 +4,7 @@
 //! then keeps only that operation's line of `execute`, and only its line of the observer.
 
 use super::execute::Flow;
-use super::text::{Slot, index_in};
+use super::text::{Block, Slot, index_in};
 use super::{Machine, Routine, Step};
 use crate::isa::{Address, Op};
 
@@ -23,14 +23,10 @@ macro_rules! specialized {
     };
 }
 
-/// Runs instructions of the block at `base` until `horizon`, or until one is not routine.
+/// Runs instructions of one block until `horizon`, or until one is not routine.
 #[inline(never)]
-pub fn trot(
-    machine: &mut Machine,
-    (base, slots): (Address, &[Slot]),
-    horizon: Step,
-    mut observer: impl Routine,
-) {
+pub fn trot(machine: &mut Machine, block: &Block, horizon: Step, mut observer: impl Routine) {
+    let (base, slots) = (block.base, block.slots.as_slice());
     let mut index = index_in(base, machine.cpu.pc);
     let mut left = horizon.since(machine.steps);
     while left > 0
@@ -44,7 +40,7 @@ pub fn trot(
     {
         (index, left) = (next, left - 1);
     }
-    machine.cpu.pc = base.plus((index as u32).rotate_left(2));
+    machine.cpu.pc = block.address_of(index);
     machine.steps = machine.steps.max(horizon.minus(left));
 }
 
@@ -58,7 +54,7 @@ fn stride(
     observer: &mut impl Routine,
 ) -> Option<usize> {
     let instruction = &slots[index].instruction;
-    // `rdhwr` reads the step count, which this loop keeps to itmachine.
+    // `rdhwr` reads the step count, which this loop keeps to itself.
     if matches!(op, Op::Missing | Op::Rdhwr) || !observer.is_routine(op, machine, instruction) {
         return None;
     }
