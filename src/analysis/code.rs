@@ -107,12 +107,8 @@ impl Code<'_> {
 
     /// Whether the code at `start` can come to a `jr $ra`.
     pub fn returns(self, start: Address) -> bool {
-        self.reaches(start, is_return, |_| false) == Some(true)
+        self.reaches(start, Instruction::is_return, |_| false) == Some(true)
     }
-}
-
-pub fn is_return(instruction: &Instruction) -> bool {
-    instruction.op == Op::Jr && instruction.rs == Reg::Ra
 }
 
 /// The number that a short `li` loads.

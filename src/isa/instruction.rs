@@ -134,6 +134,11 @@ impl Instruction {
         self.class.transfers_control() && !matches!(self.destination, None | Some(Reg::Zero))
     }
 
+    /// Whether it is `jr $ra`.
+    pub fn is_return(&self) -> bool {
+        self.op == Op::Jr && self.rs == Reg::Ra
+    }
+
     /// How many bytes a load or store moves, at most.
     pub const fn access_size(&self) -> u32 {
         match self.op {

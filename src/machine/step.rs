@@ -100,7 +100,7 @@ impl Machine {
         let pc = self.cpu.pc;
         let jump = self.stray_jump.and_then(|from| self.instruction_at(from));
         let returned_to_nowhere = pc == Address(0)
-            && jump.is_some_and(|jump| jump.op == Op::Jr && jump.rs == Reg::Ra)
+            && jump.is_some_and(|jump| jump.is_return())
             && self.program().start == self.program().entry
             && self.cpu.address(Reg::Sp) == self.initial_stack_pointer();
         if self.fetch().is_some() {

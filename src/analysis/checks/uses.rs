@@ -1,7 +1,6 @@
 //! Registers that hold something doubtful, and an instruction that uses them.
 
 use super::{Case, Suspicion, bounds, clobbered, frames, numbers, services, unset};
-use crate::analysis::code::is_return;
 use crate::analysis::values::{self, Flaw, Value};
 use crate::isa::{Class, Op, Reg, RegSet, Register};
 
@@ -31,7 +30,7 @@ pub fn judge(case: Case<'_>, register: Register) -> Option<Suspicion<'_>> {
     let here = case.instruction.address;
     let (made_at, flaw) = match case.values().register(register) {
         // Another register's word has been loaded in place of `$ra`, which the return will show.
-        Value::Unset(_) if is_return(case.instruction) => return None,
+        Value::Unset(_) if case.instruction.is_return() => return None,
         Value::Unset(unset) => (here, Flaw::Unset(unset.register())),
         Value::Service => {
             let set_at = case.values().writer(register)?;

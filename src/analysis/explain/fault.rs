@@ -108,7 +108,7 @@ impl Scene<'_> {
             .is_some_and(|symbol| !symbol.segment.is_text());
         let report = report.detail(in_data.then(|| "That address is in the data segment.".into()));
         match from.and_then(|from| self.machine.instruction_at(from)) {
-            Some(jump) if jump.op == Op::Jr && jump.rs == Reg::Ra => report
+            Some(jump) if jump.is_return() => report
                 .detail(format!("{} is not a return address.", self.register(Reg::Ra)))
                 .detail(self.origin(Reg::Ra))
                 .fix("enter a procedure with `jal`, and restore $ra from the word where it was saved")
