@@ -9,7 +9,7 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant, SystemTime};
 
 use super::DebugError;
-use crate::host::{folder_of, is_same_file};
+use crate::host::{folder_of, is_same_file, without_dot};
 use crate::lab::{FormError, Lab, Marks, Recording, Submission};
 use crate::project::{BuildError, Input, Project};
 
@@ -77,7 +77,7 @@ impl Exam {
     fn tests(&self, project: &Project) -> Option<PathBuf> {
         let beside = || {
             let path = folder_of(project.inputs.first()?.path()?).join(Lab::FILE_NAME);
-            Some(path.strip_prefix(".").map_or(path.clone(), Path::to_owned))
+            Some(without_dot(&path).to_owned())
         };
         self.named
             .as_ref()

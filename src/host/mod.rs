@@ -21,7 +21,7 @@ use std::time::SystemTime;
 
 pub use priority::Priority;
 pub use quota::{NoRoom, Quota};
-pub use sandbox::{FileAccess, OpenError, Sandbox, folder_of, is_same_file};
+pub use sandbox::{FileAccess, OpenError, Sandbox, folder_of, is_same_file, without_dot};
 pub use saving::save;
 pub use script::Script;
 pub use ticker::Ticker;

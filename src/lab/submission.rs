@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::Lab;
-use crate::host::{FileAccess, Sandbox, folder_of};
+use crate::host::{FileAccess, Sandbox, folder_of, without_dot};
 use crate::isa::Address;
 use crate::program::{Origin, Program};
 use crate::project::{Build, BuildError, Input, MachineOptions, Options, Project};
@@ -27,10 +27,7 @@ impl Submission {
 
     /// The files with these names in a folder. With no names, all of its assembly source.
     pub fn in_folder(folder: &Path, names: &[PathBuf], lab: &Lab, flags: &MachineOptions) -> Self {
-        let path = |name: &PathBuf| {
-            let path = folder.join(name);
-            path.strip_prefix(".").map_or(path.clone(), Path::to_owned)
-        };
+        let path = |name: &PathBuf| without_dot(&folder.join(name)).to_owned();
         let names = if names.is_empty() { &sources_in(folder, lab) } else { names };
         let files = names.iter().map(path).collect();
         Self { files, folders: vec![folder.to_owned()], flags: flags.clone() }

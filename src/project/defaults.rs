@@ -11,7 +11,7 @@ use clap::{Args, CommandFactory, Parser};
 use toml::Value;
 
 use super::{BuildError, MachineOptions, Options, ViewOptions};
-use crate::host::{FileAccess, Quota, Sandbox};
+use crate::host::{FileAccess, Quota, Sandbox, without_dot};
 use crate::program::TextEncoding;
 use crate::text;
 
@@ -50,7 +50,7 @@ impl Options {
 /// The defaults for a program in `folder`, without the switches that `flags` turn off.
 pub fn read(folder: &Path, flags: &Options) -> Result<Options, BuildError> {
     let path = folder.join("tspim.toml");
-    let path = path.strip_prefix(".").unwrap_or(&path);
+    let path = without_dot(&path);
     if !path.is_file() {
         return Ok(Options::default());
     }

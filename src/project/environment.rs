@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::{Input, MachineOptions, Project};
 use crate::asm::{self, IncludeFailure};
 use crate::dialect::{Dialect, Layout};
-use crate::host::{OpenError, Sandbox, folder_of, storage};
+use crate::host::{OpenError, Sandbox, folder_of, storage, without_dot};
 use crate::program::SourceFile;
 use crate::{limits, text};
 
@@ -30,7 +30,7 @@ impl asm::Environment for Environment<'_> {
             }
             Err(error) => return Err(failure(error.to_string())),
         };
-        let path = path.strip_prefix(".").unwrap_or(path);
+        let path = without_dot(path);
         let source = || SourceFile::decode(path.to_owned(), &bytes);
         let source = self.project.unsaved_text(path).map_or_else(source, Ok);
         source.map_err(|error| failure(error.to_string()))
