@@ -62,6 +62,15 @@ impl Exam {
         self.is_marking().then(|| Instant::now() + MARKING_PERIOD)
     }
 
+    /// Whether [`Self::look`] could have anything to do.
+    pub(super) fn is_due(&self) -> bool {
+        self.is_marking() || !self.has_just_looked()
+    }
+
+    fn has_just_looked(&self) -> bool {
+        self.last_look.is_some_and(|last| last.elapsed() < LOOK_PERIOD)
+    }
+
     pub fn open_test(&self) -> Option<&str> {
         self.open.as_ref().map(|(name, _)| name.as_str())
     }
@@ -124,7 +133,7 @@ impl Exam {
 
     /// Collects the verdicts if they are ready, and runs the tests again if one of the files has
     /// changed. Says whether there are new verdicts.
-    pub(super) fn look(&mut self, project: &Project, files: impl Iterator<Item = PathBuf>) -> bool {
+    pub(super) fn look(&mut self, project: &Project, files: Vec<PathBuf>) -> bool {
         let thread = self
             .marking
             .as_mut()
@@ -132,7 +141,7 @@ impl Exam {
         if let Some(thread) = thread {
             (self.marking, self.verdicts) = (None, thread.join().ok().map(Ok));
             return true;
-        } else if self.last_look.is_some_and(|last| last.elapsed() < LOOK_PERIOD) {
+        } else if self.has_just_looked() {
             return false;
         }
         self.last_look = Some(Instant::now());
@@ -141,7 +150,7 @@ impl Exam {
             return false;
         };
         let mut paths: Vec<_> = self.stamps.iter().map(|(path, _)| path.clone()).collect();
-        paths.extend(files.chain([tests.clone()]));
+        paths.extend(files.into_iter().chain([tests.clone()]));
         if stamps(paths.clone()) == self.stamps {
             return false;
         }

@@ -282,8 +282,11 @@ impl Debugger {
 
     /// Keeps the tests' verdicts up to date, and says whether there are new ones.
     pub fn look_at_tests(&mut self) -> bool {
-        let files: Vec<_> = self.files().map(Path::to_owned).collect();
-        let is_new = self.exam.look(&self.project, files.into_iter());
+        if !self.exam.is_due() {
+            return false;
+        }
+        let files = self.files().map(Path::to_owned).collect();
+        let is_new = self.exam.look(&self.project, files);
         match self.exam.verdicts().filter(|_| is_new) {
             Some(Ok(marks)) if marks.error.is_none() => {
                 let (passed, all) = (marks.passed(), marks.marks.len());
