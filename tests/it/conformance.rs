@@ -86,6 +86,13 @@ fn wrong_answers_are_caught_and_right_ones_left_alone() {
 }
 
 #[test]
+fn a_word_stored_to_a_devices_byte_is_told_to_be_a_byte() {
+    let ran = Folder::with("li $t0, 0xffff0011\nsw $zero, 0($t0)").run("run a.s");
+    ran.fails(3, &["a device's register", "use `sb`"]);
+    assert!(!ran.err.contains("multiply"), "{}", ran.err);
+}
+
+#[test]
 fn the_grade_decides_the_status_and_is_in_the_report() {
     let folder = Folder::with("main: li $s0, 1\njal f\nli $v0, 10\nsyscall\nf: li $s0, 2\njr $ra");
     let found = || {
