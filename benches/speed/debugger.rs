@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use crate::peers::Trial;
 use crate::row;
 use crate::support::{Folder, Terminal};
 
@@ -23,14 +24,14 @@ fn process_file(terminal: &Terminal, name: &str) -> String {
 fn peak_memory(terminal: &Terminal) -> String {
     let status = process_file(terminal, "status");
     let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
-    let kilobytes = line.and_then(|it| it.split_whitespace().next()?.parse::<f64>().ok());
-    kilobytes.map_or("memory not measured".into(), |it| format!("{:.1} MB", it / 1e3))
+    let kilobytes = line.and_then(|rest| rest.split_whitespace().next()?.parse::<f64>().ok());
+    kilobytes.map_or("memory not measured".into(), |size| format!("{:.1} MB", size / 1e3))
 }
 
 /// Processor time so far, in the kernel's hundredths of a second.
 pub fn ticks(terminal: &Terminal) -> u64 {
     let stat = process_file(terminal, "stat");
-    stat.split_whitespace().skip(13).take(2).filter_map(|it| it.parse::<u64>().ok()).sum()
+    stat.split_whitespace().skip(13).take(2).filter_map(|field| field.parse::<u64>().ok()).sum()
 }
 
 pub fn bytes_within(terminal: &mut Terminal, seconds: u64) -> usize {
@@ -39,10 +40,12 @@ pub fn bytes_within(terminal: &mut Terminal, seconds: u64) -> usize {
     terminal.received.len() - before
 }
 
-/// Seconds from `r` to the program's end, with history, call stack and checks: the best of three.
-pub fn run_to_end(folder: &Folder, name: &str) -> f64 {
-    let once = |_| answer_time(folder.open(&format!("{name}.asm")).sees("paused"), "r", "ended");
-    (0..3).map(once).fold(f64::MAX, f64::min) / 1e3
+/// From `r` to the program's end, with history, values and every check.
+pub fn run_to_end<'a>(folder: &'a Folder, name: &'a str) -> Trial<'a> {
+    Box::new(move || {
+        let mut terminal = folder.open(&format!("{name}.asm"));
+        Some(answer_time(terminal.sees("paused"), "r", "ended") / 1e3)
+    })
 }
 
 pub fn responsiveness(folder: &Folder) {

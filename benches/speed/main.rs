@@ -12,7 +12,7 @@ mod writing;
 
 use std::fmt::Write;
 
-use peers::{Peer, seconds};
+use peers::{Peer, best, process};
 use support::{Folder, project};
 
 const INTEGER: [&str; 3] = ["calls", "sieve", "sort"];
@@ -22,34 +22,48 @@ fn row(what: &str, measured: impl std::fmt::Display) {
     println!("| {what} | {measured} |");
 }
 
-/// How many times `slower` is of `faster`, for each workload and as their geometric mean.
-fn ratios(slower: &[Option<f64>], faster: &[Option<f64>]) -> String {
+/// How many times the first of each pair is of the second, and the geometric mean of that.
+fn ratios(pairs: impl IntoIterator<Item = [Option<f64>; 2]>) -> String {
     let each: Option<Vec<f64>> =
-        slower.iter().zip(faster).map(|(slow, fast)| Some((*slow)? / (*fast)?)).collect();
+        pairs.into_iter().map(|[slow, fast]| Some(slow? / fast?)).collect();
     each.map_or("not measured: the peer is missing".into(), |each| {
         let mean = each.iter().product::<f64>().powf(1.0 / each.len() as f64);
-        let list: Vec<_> = each.iter().map(|it| format!("{it:.1}")).collect();
+        let list: Vec<_> = each.iter().map(|ratio| format!("{ratio:.1}")).collect();
         format!("{mean:.1}× ({})", list.join(", "))
     })
 }
 
+/// Seconds for one workload.
+#[derive(Clone, Copy)]
+struct Times {
+    run: Option<f64>,
+    debugger: Option<f64>,
+    qemu: Option<f64>,
+    mars: Option<f64>,
+    spim: Option<f64>,
+}
+
 fn workloads(folder: &Folder) {
-    let time = |peer: Peer, names: &[&str]| -> Vec<_> {
-        names.iter().map(|name| peer.time(folder, name)).collect()
-    };
-    let (ours, mars) = (time(Peer::Tspim, &INTEGER), time(Peer::Mars, &INTEGER));
-    let qemu = time(Peer::Qemu, &INTEGER);
-    let times: Vec<_> = ours.iter().flatten().map(|it| format!("{it:.2} s")).collect();
-    row("`tspim run` on calls, sieve, sort", times.join(", "));
-    row("The same, time over qemu-mipsel's", ratios(&ours, &qemu));
-    row("The same, speed over MARS's", ratios(&mars, &ours));
-    row("The same, speed over SPIM's", ratios(&time(Peer::Spim, &INTEGER), &ours));
-    let others = ratios(&time(Peer::Mars, &OTHER), &time(Peer::Tspim, &OTHER));
-    row("`tspim run` on float, print, speed over MARS's", others);
-    let debugged = INTEGER.map(|name| Some(debugger::run_to_end(folder, name)));
-    row("The debugger on calls, sieve, sort, speed over MARS's", ratios(&mars, &debugged));
-    row("The same, time over `tspim run`'s", ratios(&debugged, &ours));
-    delay_slots(folder);
+    let all = INTEGER.map(|name| {
+        let trial = |peer: Peer| peer.trial(folder, name);
+        let quick = [trial(Peer::Tspim), debugger::run_to_end(folder, name), trial(Peer::Qemu)];
+        let [run, debugger, qemu] = best(10, quick);
+        let [mars, spim] = best(1, [Peer::Mars, Peer::Spim].map(trial));
+        Times { run, debugger, qemu, mars, spim }
+    });
+    let compare = |what, pair: fn(Times) -> [Option<f64>; 2]| row(what, ratios(all.map(pair)));
+    let runs = all.iter().filter_map(|times| Some(format!("{:.2} s", times.run?)));
+    row("`tspim run` on calls, sieve, sort", runs.collect::<Vec<_>>().join(", "));
+    compare("The same, time over qemu-mipsel's", |times| [times.run, times.qemu]);
+    compare("The same, speed over MARS's", |times| [times.mars, times.run]);
+    compare("The same, speed over SPIM's", |times| [times.spim, times.run]);
+    let others =
+        OTHER.map(|name| best(2, [Peer::Mars, Peer::Tspim].map(|peer| peer.trial(folder, name))));
+    row("`tspim run` on float, print, speed over MARS's", ratios(others));
+    compare("The debugger on calls, sieve, sort, speed over MARS's", |times| {
+        [times.mars, times.debugger]
+    });
+    compare("The same, time over `tspim run`'s", |times| [times.debugger, times.run]);
 }
 
 /// The same source runs both ways, once a `nop` follows each branch, jump and load.
@@ -64,36 +78,36 @@ fn delay_slots(folder: &Folder) {
         let source: String = folder.read(&format!("{name}.asm")).lines().map(padded).collect();
         folder.write(&format!("{name}-padded.s"), source);
     }
-    let time = |flags: &str| {
-        INTEGER.map(|name| seconds(folder.command(&format!("run {flags} {name}-padded.s")), 3))
-    };
-    let plain = time("--dialect spim");
-    let branches = ratios(&time("--dialect spim --delayed-branches"), &plain);
-    row("Delay slots, time over the same programs' without", branches);
-    let both = ratios(&time("--dialect spim --delayed-branches --delayed-loads"), &plain);
-    row("The same, with delayed loads too", both);
+    let all = INTEGER.map(|name| {
+        let run = |flags| folder.command(&format!("run --dialect spim {flags} {name}-padded.s"));
+        let flags = ["", "--delayed-branches", "--delayed-branches --delayed-loads"];
+        best(5, flags.map(run).map(process))
+    });
+    let branches = all.map(|[plain, branches, _]| [branches, plain]);
+    row("Delay slots, time over the same programs' without", ratios(branches));
+    row("The same, with delayed loads too", ratios(all.map(|[plain, _, both]| [both, plain])));
 }
 
 fn start_up(folder: &Folder) {
-    let milliseconds = |command| {
-        seconds(command, 200).map_or("not measured".into(), |it| format!("{:.1} ms", it * 1e3))
-    };
     let mut spim = folder.program("spim");
     spim.args(["-file", "hello.s"]);
-    let (ours, spim) = (milliseconds(folder.command("run hello.s")), milliseconds(spim));
+    let [ours, spim] = best(200, [folder.command("run hello.s"), spim].map(process)).map(|time| {
+        time.map_or("not measured".into(), |seconds| format!("{:.1} ms", seconds * 1e3))
+    });
     row("Hello-world, start to finish", format!("{ours}; SPIM {spim}"));
 }
 
 fn assembling(folder: &Folder) {
-    let [small, large] = [100_000, 1_000_000].map(|lines| {
+    let checks = [100_000, 1_000_000].map(|lines| {
         let mut source = String::from("main:\n");
         for n in 0..lines / 4 {
             _ = writeln!(source, "l{n}: addi $t0, $t0, {}\nlw $t1, 4($sp) # load", n % 1000);
             _ = writeln!(source, "blt $t0, $t1, l{n}\nsw $t0, 0($sp)");
         }
         folder.write(&format!("{lines}.s"), source);
-        seconds(folder.command(&format!("check {lines}.s")), 3).expect("it assembles")
+        process(folder.command(&format!("check {lines}.s")))
     });
+    let [small, large] = best(3, checks).map(|time| time.expect("it assembles"));
     row("Assembling 100,000 lines", format!("{small:.2} s"));
     row("Ten times the lines", format!("{:.1}×", large / small));
 }
@@ -114,7 +128,7 @@ fn marking(folder: &Folder) {
     let start = std::time::Instant::now();
     let table = command.output().expect("it runs").stdout;
     assert_eq!(String::from_utf8_lossy(&table).matches(",24,24,").count(), 150);
-    row("Marking 300 submissions of 20 tests", format!("{:.1?}", start.elapsed()));
+    row("Marking 300 submissions of 20 tests", format!("{:.1} s", start.elapsed().as_secs_f64()));
 }
 
 fn main() {
@@ -125,6 +139,7 @@ fn main() {
     }
     println!("| What | Measured |\n|---|---|");
     workloads(&folder);
+    delay_slots(&folder);
     start_up(&folder);
     assembling(&folder);
     marking(&folder);

@@ -5,12 +5,21 @@ use std::time::Instant;
 
 use crate::support::Folder;
 
-/// The best of `runs`, or nothing if the command is missing or fails.
-pub fn seconds(mut command: Command, runs: usize) -> Option<f64> {
+/// Something that can be timed again and again, in seconds. A missing peer gives no time.
+pub type Trial<'a> = Box<dyn FnMut() -> Option<f64> + 'a>;
+
+pub fn process(mut command: Command) -> Trial<'static> {
     command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
-    (0..runs).try_fold(f64::MAX, |best, _| {
+    Box::new(move || {
         let start = Instant::now();
-        command.status().ok()?.success().then(|| best.min(start.elapsed().as_secs_f64()))
+        command.status().ok()?.success().then(|| start.elapsed().as_secs_f64())
+    })
+}
+
+/// The best time of each trial. They take turns, so a slow spell of the computer hits them alike.
+pub fn best<const N: usize>(rounds: usize, mut trials: [Trial<'_>; N]) -> [Option<f64>; N] {
+    (0..rounds).fold([Some(f64::MAX); N], |best, _| {
+        std::array::from_fn(|index| Some(best[index]?.min(trials[index]()?)))
     })
 }
 
@@ -23,30 +32,28 @@ pub enum Peer {
 }
 
 impl Peer {
-    /// Seconds for the workload in `NAME.asm`.
-    pub fn time(self, folder: &Folder, name: &str) -> Option<f64> {
-        let file = format!("{name}.asm");
+    /// A run of the workload in `NAME.asm`.
+    pub fn trial(self, folder: &Folder, name: &str) -> Trial<'static> {
+        self.command(folder, &format!("{name}.asm")).map_or(Box::new(|| None), process)
+    }
+
+    fn command(self, folder: &Folder, file: &str) -> Option<Command> {
         let with = |program: &str, arguments: &[&str]| {
             let mut command = Command::new(program);
             command.current_dir(folder.path("")).args(arguments);
             command
         };
-        match self {
-            Self::Tspim => seconds(folder.command(&format!("run {file}")), 5),
-            Self::Mars => {
-                seconds(with("java", &["-jar", &std::env::var("MARS_JAR").ok()?, "nc", &file]), 1)
-            }
-            Self::Spim => seconds(
-                with("spim", &["-sdata", "4000000", "-ldata", "64000000", "-file", &file]),
-                1,
-            ),
+        Some(match self {
+            Self::Tspim => folder.command(&format!("run {file}")),
+            Self::Mars => with("java", &["-jar", &std::env::var("MARS_JAR").ok()?, "nc", file]),
+            Self::Spim => with("spim", &["-sdata", "4000000", "-ldata", "64000000", "-file", file]),
             Self::Qemu => {
-                folder.write("linux.s", for_linux(&folder.read(&file))?);
-                seconds(with("mipsel-linux-gnu-as", &["-mips32", "linux.s", "-o", "linux.o"]), 1)?;
-                seconds(with("mipsel-linux-gnu-ld", &["linux.o", "-o", "linux"]), 1)?;
-                seconds(with("qemu-mipsel", &["./linux"]), 5)
+                folder.write("linux.s", for_linux(&folder.read(file))?);
+                process(with("mipsel-linux-gnu-as", &["-mips32", "linux.s", "-o", "linux.o"]))()?;
+                process(with("mipsel-linux-gnu-ld", &["linux.o", "-o", "linux"]))()?;
+                with("qemu-mipsel", &["./linux"])
             }
-        }
+        })
     }
 }
 
