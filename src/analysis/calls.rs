@@ -138,11 +138,7 @@ impl CallStack {
 
     /// How many frames a jump to `target` leaves, if it is a return. More than one means that
     /// some `jal` was only a jump.
-    #[inline(always)]
     pub(super) fn frames_left_by(&self, target: Address) -> Option<usize> {
-        if self.frames.last()?.return_to == target {
-            return Some(1);
-        }
         let mut recent = self.frames().take(Self::SEARCH);
         recent.position(|frame| frame.return_to == target).map(|index| index + 1)
     }
@@ -150,9 +146,6 @@ impl CallStack {
     /// How many frames are stale if `call_site` is reached again with the stack no deeper. That
     /// is no recursion but a loop, closed by a `jal` used as a jump.
     pub(super) fn frames_looped_over(&self, call_site: Address, sp: Address) -> usize {
-        if self.innermost().is_none_or(|frame| frame.stack_pointer() != sp) {
-            return 0;
-        }
         let recent = self.frames().take(Self::SEARCH);
         let mut level = recent.take_while(|frame| frame.stack_pointer() == sp);
         level.position(|frame| frame.call_site == call_site).map_or(0, |index| index + 1)

@@ -36,12 +36,17 @@ impl<T: Clone> SharedStack<T> {
         self.sealed.push(self.top.drain(..CHUNK).collect());
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn pop(&mut self) {
         self.top.pop();
-        if self.top.is_empty()
-            && let Some(chunk) = self.sealed.pop()
-        {
+        if self.top.is_empty() && !self.sealed.is_empty() {
+            self.unseal();
+        }
+    }
+
+    #[cold]
+    fn unseal(&mut self) {
+        if let Some(chunk) = self.sealed.pop() {
             self.top.extend_from_slice(&chunk);
         }
     }

@@ -87,6 +87,9 @@ impl Tracker {
     ) {
         match op {
             Op::J => self.jump(machine, to),
+            Op::Jr if self.calls.innermost().is_some_and(|frame| frame.return_to == to) => {
+                self.finish_call(machine, jump);
+            }
             Op::Jr => self.jump_through_register(machine, jump, to),
             _ if op == Op::Jal || jump.is_call() => self.call(machine, jump, to),
             _ => {}
@@ -122,16 +125,29 @@ impl Tracker {
             + self.values.cost_beyond(&other.values)
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn call(&mut self, machine: &Machine, call: &Instruction, target: Address) {
         let sp = machine.cpu().address(Reg::Sp);
-        (0..self.calls.frames_looped_over(call.address, sp)).for_each(|_| self.abandon_frame(call));
-        if self.calls.depth() == 0 && machine.program().is_system_code(call.address) {
-            self.values.enter_program(machine);
+        if self.calls.innermost().is_none_or(|frame| frame.stack_pointer() == sp) {
+            self.before_unusual_call(machine, call);
         }
         let caller = (*self.ledger.usage(), self.values.doubtful() | self.ledger.lost());
         if self.calls.enter(machine, (call, target), caller) {
             self.ledger.called();
+        }
+    }
+
+    /// A caller with no frame on the stack may be a loop of `jal`s, or the start-up code.
+    #[inline(never)]
+    fn before_unusual_call(&mut self, machine: &Machine, call: &Instruction) {
+        if !self.calls.is_too_deep() {
+            let sp = machine.cpu().address(Reg::Sp);
+            for _ in 0..self.calls.frames_looped_over(call.address, sp) {
+                self.abandon_frame(call);
+            }
+        }
+        if self.calls.depth() == 0 && machine.program().is_system_code(call.address) {
+            self.values.enter_program(machine);
         }
     }
 
@@ -149,18 +165,23 @@ impl Tracker {
             }
         } else if let Some(frames) = self.calls.frames_left_by(target) {
             (1..frames).for_each(|_| self.abandon_frame(jump));
-            if let Some(frame) = self.calls.innermost() {
-                let is_popped = |reg| {
-                    let writer = self.values.writer(Register::Cpu(reg));
-                    let writer = writer.and_then(|address| machine.instruction_at(address));
-                    writer.is_some_and(|load| load.op == Op::Lw && load.rs == Reg::Sp)
-                };
-                self.ledger.returned(frame, machine, is_popped);
-            }
-            self.calls.leave(jump);
+            self.finish_call(machine, jump);
         } else {
             self.jump(machine, target);
         }
+    }
+
+    #[inline(never)]
+    fn finish_call(&mut self, machine: &Machine, jump: &Instruction) {
+        if let Some(frame) = self.calls.innermost() {
+            let is_popped = |reg| {
+                let writer = self.values.writer(Register::Cpu(reg));
+                let writer = writer.and_then(|address| machine.instruction_at(address));
+                writer.is_some_and(|load| load.op == Op::Lw && load.rs == Reg::Sp)
+            };
+            self.ledger.returned(frame, machine, is_popped);
+        }
+        self.calls.leave(jump);
     }
 
     /// A jump to a procedure, with the stack as the caller left it, is a tail call.

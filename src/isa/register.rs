@@ -238,7 +238,7 @@ impl RegSet {
 
     pub fn iter(mut self) -> impl Iterator<Item = Reg> {
         std::iter::from_fn(move || {
-            let lowest = *Reg::ALL.get(self.0.trailing_zeros() as usize)?;
+            let lowest = (!self.is_empty()).then(|| Reg::from_bits(self.0.trailing_zeros()))?;
             self.0 &= self.0 - 1;
             Some(lowest)
         })
