@@ -9,8 +9,8 @@ use crate::machine::{Machine, Routine};
 /// and hands that to the tracker only at a call, at a return and when it is dropped.
 pub struct Patrol<'a> {
     tracker: &'a mut Tracker,
-    /// Instructions that are never routine, if there are any.
-    marked: Option<&'a Sieve>,
+    /// Instructions that are never routine.
+    marked: &'a Sieve,
     /// Registers that needed care when the tally began. One that has been written since does not.
     watched: RegSet,
     tally: Usage,
@@ -21,7 +21,6 @@ impl<'a> Patrol<'a> {
     #[inline(always)]
     pub fn new(tracker: &'a mut Tracker, marked: &'a Sieve) -> Option<Self> {
         let (watched, tally) = (tracker.watched(), tracker.ledger().new_tally());
-        let marked = Some(marked).filter(|marked| !marked.is_empty());
         tracker.always_watched().is_empty().then(|| Self { tracker, marked, watched, tally })
     }
 
@@ -47,12 +46,16 @@ impl Drop for Patrol<'_> {
 
 impl Routine for Patrol<'_> {
     #[inline(always)]
+    fn unmarked_from(&self, address: Address) -> usize {
+        self.marked.gap_at(address)
+    }
+
+    #[inline(always)]
     fn is_routine(&mut self, op: Op, machine: &Machine, instruction: &Instruction) -> bool {
         if op == Op::Jr {
             self.hand_over(RegSet::EMPTY);
         }
-        !self.marked.is_some_and(|marked| marked.may_contain(instruction.address))
-            && ((instruction.sources - self.tally.written) & self.watched).is_empty()
+        ((instruction.sources - self.tally.written) & self.watched).is_empty()
             && !checks::has_odd_operands(op, machine, self.tracker, instruction)
     }
 
@@ -82,7 +85,7 @@ impl Routine for Patrol<'_> {
             Op::Beq | Op::Bne | Op::Blez | Op::Bgtz | Op::Bltz | Op::Bgez => {}
             Op::J => self.tracker.follow_jump(op, machine, jump, target),
             _ => {
-                self.hand_over(RegSet::EMPTY);
+                self.tracker.add_tally(&self.tally, RegSet::EMPTY);
                 self.tracker.follow_jump(op, machine, jump, target);
                 self.begin_again();
             }

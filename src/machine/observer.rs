@@ -120,6 +120,9 @@ pub trait Observer {
 /// `op` is the instruction's, passed apart so that the compiler can keep only its case. The
 /// machine's program counter and step count are out of date throughout.
 pub trait Routine {
+    /// How many instructions in a row, from `address` on, have no breakpoint or other mark.
+    fn unmarked_from(&self, address: Address) -> usize;
+
     /// If not, the instruction is left to the [`Observer`].
     fn is_routine(&mut self, op: Op, machine: &Machine, instruction: &Instruction) -> bool;
 
@@ -131,6 +134,10 @@ pub trait Routine {
 
 /// For observers that have no routine.
 impl Routine for Infallible {
+    fn unmarked_from(&self, _: Address) -> usize {
+        match *self {}
+    }
+
     fn is_routine(&mut self, _: Op, _: &Machine, _: &Instruction) -> bool {
         match *self {}
     }

@@ -72,9 +72,7 @@ impl Machine {
             return Jogged::Before;
         };
         loop {
-            if let Some(routine) = observer.routine() {
-                trot(self, &block, horizon, routine);
-            }
+            trot(self, &block, horizon, observer);
             let Some(instruction) = block.ordinary(self.cpu.pc).filter(|_| self.steps < horizon)
             else {
                 return Jogged::Before;

@@ -1,12 +1,13 @@
 //! The fastest observed loop, for as long as the observer finds each instruction routine.
 //!
 //! Each common operation has an arm of its own, in which the operation is a constant. The compiler
-//! then keeps only that operation's line of `execute`, and only its line of the observer.
+//! then keeps only that operation's line of `execute`, and only its line of the observer. Steps
+//! are counted, and breakpoints looked for, once for a whole straight run.
 
 use super::execute::Flow;
-use super::text::{Block, Slot, index_in};
-use super::{Machine, Routine, Step};
-use crate::isa::{Address, Op};
+use super::text::{Block, index_in};
+use super::{Machine, Observer, Routine, Step};
+use crate::isa::{Instruction, Op};
 
 /// Calls `$run` with `$op` as a constant, if it is one of those listed.
 macro_rules! specialized {
@@ -25,51 +26,65 @@ macro_rules! specialized {
 
 /// Runs instructions of one block until `horizon`, or until one is not routine.
 #[inline(never)]
-pub fn trot(machine: &mut Machine, block: &Block, horizon: Step, mut observer: impl Routine) {
+pub fn trot(machine: &mut Machine, block: &Block, horizon: Step, observer: &mut impl Observer) {
+    let Some(mut routine) = observer.routine() else { return };
     let (base, slots) = (block.base, block.slots.as_slice());
     let mut index = index_in(base, machine.cpu.pc);
     let mut left = horizon.since(machine.steps);
-    while left > 0
-        && let Some(slot) = slots.get(index)
-        && let Some(next) = specialized!(
-            slot.ordinary_op,
-            |op| stride(machine, op, (base, slots), index, &mut observer),
-            [Addiu Addi Addu Add Subu Sub Ori Andi Or And Xor Lui Sll Srl Sra Slt Sltu Slti Mul
-             Mflo Mfhi Nop Lw Sw Lb Lbu Sb Lwc1 Swc1 AddD MulD Beq Bne Blez Bgtz Bltz Bgez J Jal Jr]
-        )
-    {
-        (index, left) = (next, left - 1);
+    'runs: while let Some(ahead @ [first, ..]) = slots.get(index..) {
+        let unmarked = routine.unmarked_from(first.instruction.address).min(ahead.len());
+        let length = left.min(unmarked as u64) as usize;
+        if length == 0 {
+            break;
+        }
+        let mut run = ahead[..length].iter();
+        while let Some(slot) = run.next() {
+            let flow = specialized!(
+                slot.ordinary_op,
+                |op| stride(machine, op, &slot.instruction, &mut routine),
+                [Addiu Addi Addu Add Subu Sub Ori Andi Or And Xor Lui Sll Srl Sra Slt Sltu Slti Mul
+                 Mflo Mfhi Nop Lw Sw Lb Lbu Sb Lwc1 Swc1 AddD MulD Beq Bne Blez Bgtz Bltz Bgez J
+                 Jal Jr]
+            );
+            match flow {
+                Some(Flow::Next) => {}
+                Some(Flow::Jump(target)) => {
+                    (index, left) = (index_in(base, target), left - (length - run.len()) as u64);
+                    if slots.get(index).is_none_or(|slot| !slot.is_sound) {
+                        machine.arrive(&slot.instruction, target);
+                    }
+                    continue 'runs;
+                }
+                None => {
+                    let done = length - run.len() - 1;
+                    (index, left) = (index + done, left - done as u64);
+                    break 'runs;
+                }
+            }
+        }
+        (index, left) = (index + length, left - length as u64);
     }
     machine.cpu.pc = block.address_of(index);
     machine.steps = machine.steps.max(horizon.minus(left));
 }
 
-/// Runs one instruction and gives the index of the next, or else changes nothing.
+/// Runs one instruction and says where control goes, or else changes nothing.
 #[inline(always)]
 fn stride(
     machine: &mut Machine,
     op: Op,
-    (base, slots): (Address, &[Slot]),
-    index: usize,
-    observer: &mut impl Routine,
-) -> Option<usize> {
-    let instruction = &slots[index].instruction;
+    instruction: &Instruction,
+    routine: &mut impl Routine,
+) -> Option<Flow> {
     // `rdhwr` reads the step count, which this loop keeps to itself.
-    if matches!(op, Op::Missing | Op::Rdhwr) || !observer.is_routine(op, machine, instruction) {
+    if matches!(op, Op::Missing | Op::Rdhwr) || !routine.is_routine(op, machine, instruction) {
         return None;
     }
     let address = machine.address_for(op, instruction);
     let flow = machine.execute::<true>(op, instruction).ok()?;
-    observer.retired(op, machine, instruction, address);
-    match flow {
-        Flow::Next => Some(index + 1),
-        Flow::Jump(target) => {
-            observer.transferred(op, machine, instruction, target);
-            let next = index_in(base, target);
-            if slots.get(next).is_none_or(|slot| !slot.is_sound) {
-                machine.arrive(instruction, target);
-            }
-            Some(next)
-        }
+    routine.retired(op, machine, instruction, address);
+    if let Flow::Jump(target) = flow {
+        routine.transferred(op, machine, instruction, target);
     }
+    Some(flow)
 }

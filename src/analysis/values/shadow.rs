@@ -49,6 +49,7 @@ impl Shadow {
         }
     }
 
+    #[cold]
     #[inline(never)]
     fn change(&mut self, address: Address, value: Value) {
         if self.get(address) != value {
