@@ -9,8 +9,9 @@ use crate::analysis::{Tracker, Views};
 use crate::limits;
 use crate::machine::{Machine, Step};
 
-/// Steps between checkpoints, at their closest.
-const INTERVAL: u64 = 1 << 16;
+/// Steps between checkpoints, at their closest. Taking one costs about as much as running ten
+/// thousand steps. Unit tests take them more often, so that a short run crosses several.
+const INTERVAL: u64 = if cfg!(test) { 1 << 16 } else { 1 << 18 };
 /// Checkpoints kept for each doubling of distance, if memory allows.
 const DENSITY: u64 = 8;
 
