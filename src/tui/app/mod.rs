@@ -17,6 +17,7 @@ mod pace;
 mod places;
 mod playing;
 mod recovering;
+mod routing;
 mod serve;
 mod trail;
 mod verbs;
@@ -37,15 +38,15 @@ use self::keyboard::Keyboard;
 use self::layout::Bands;
 use self::modes::{Mode, Modes};
 use self::offer::Offer;
+use self::routing::Router;
 use self::watcher::Watcher;
 use super::action::{Action, Editing, Request, Running, Showing, Stroke};
 use super::editor::Editor;
 use super::keymap::{self, Verb};
 use super::panes::Messages;
-use super::popups::{Dialog, FormBox, Help, List, Page, Prompt, Recall};
+use super::popups::{FormBox, List, Page, Prompt, Recall};
 use super::scene::{Facts, Scene};
 use super::terminal::{Capabilities, Frame};
-use super::widgets::Move;
 use crate::debug::commands::Next;
 use crate::debug::{DebugError, Debugger, Message};
 
@@ -258,46 +259,21 @@ impl App {
 
     /// Hands a stroke to whoever has the keyboard, and carries out the answer.
     fn deliver(&mut self, stroke: Stroke<'_>) {
-        let body = Bands::new(self.size).unwrap_or_default().body;
-        let action = match (self.modes.top_mut(), stroke) {
-            (_, Stroke::Verb(Verb::Suspend)) => Action::Terminal(Request::Suspend),
-            (_, Stroke::Verb(Verb::Redraw)) => Action::Terminal(Request::Redraw),
-            (Mode::Popup(popup), Stroke::Verb(Verb::Help)) if popup.is_line() => Action::Nothing,
-            (mode, Stroke::Verb(Verb::Help)) => {
-                Action::Close.then(Action::open(Help::about(mode.context())))
-            }
-            (Mode::Popup(_), Stroke::Verb(Verb::Close)) => Action::Close,
-            (Mode::Popup(popup), _) => popup.answer(stroke, &self.debugger, body),
-            (Mode::Editor(editor), _) => editor.answer(stroke, &self.debugger, body, self.now),
-            (Mode::Program, Stroke::Click(at)) => {
-                let dialog = self.debugger.session().and_then(|session| Dialog::of(session, body));
-                let button = dialog.and_then(|dialog| dialog.button_at(at, body));
-                self.keyboard.answer(button.unwrap_or(stroke), &mut self.debugger)
-            }
-            (Mode::Program, Stroke::Verb(Verb::Picture)) => offer::accept(),
-            (Mode::Program, _) => {
-                let own = self.on_desk(|_, scene| playing::answer(stroke, scene)).flatten();
-                self.keyboard.answer(stroke, &mut self.debugger).then(own.unwrap_or_default())
-            }
-            (Mode::Debugger, Stroke::Verb(verb)) => self.answer(verb),
-            (Mode::Debugger, Stroke::Click(at)) => {
-                let word = self.picture().word_at(at);
-                let verb = self.on_desk(|desk, scene| desk.click(at, &word, scene)).flatten();
-                verb.map(|verb| self.answer(verb)).unwrap_or_default()
-            }
-            // Pasted text must never be taken for commands.
-            (Mode::Debugger, Stroke::Key(_) | Stroke::Paste(_)) => Action::Nothing,
+        let word = match stroke {
+            Stroke::Click(at) => self.picture().word_at(at),
+            _ => String::new(),
         };
+        let mut router = Router {
+            facts: self.facts(),
+            modes: &mut self.modes,
+            desk: &mut self.desk,
+            keyboard: &mut self.keyboard,
+            debugger: &mut self.debugger,
+            messages: &self.messages,
+            now: self.now,
+        };
+        let action = router.answer(stroke, &word);
         self.act(action);
-    }
-
-    fn answer(&mut self, verb: Verb) -> Action {
-        if let Some(movement) = Move::of(verb, self.size.height as isize - 7) {
-            self.desk.navigate_errors(movement, &self.debugger);
-        }
-        self.on_desk(|desk, scene| desk.answer(verb, scene)).flatten().unwrap_or_else(|| {
-            verbs::answer(verb, &self.desk, &self.debugger, &self.messages, self.facts())
-        })
     }
 
     /// Carries out an action that comes from no key.
