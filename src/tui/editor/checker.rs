@@ -46,6 +46,10 @@ impl Checker {
         self.file.into_iter().flat_map(|file| self.guide.complaints(file))
     }
 
+    pub fn complaint_on(&self, row: usize) -> Option<&Complaint> {
+        self.complaints().find(|complaint| complaint.place.row == row)
+    }
+
     pub fn cursor<'a>(&self, field: &'a Field) -> Cursor<'a> {
         let ((row, index), lines) = (field.caret(), field.rows());
         let byte = lines[row].char_indices().nth(index).map_or(lines[row].len(), |(byte, _)| byte);

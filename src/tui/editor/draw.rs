@@ -1,74 +1,52 @@
 //! Drawing the editor.
 
-use ratatui::layout::{Margin, Position, Rect};
+use ratatui::layout::Rect;
 use ratatui::style::Style;
 use ratatui::text::Span;
 
-use super::{Editor, advice};
+use super::advice;
+use super::checker::Checker;
+use super::completing::Choices;
+use super::viewport::{Viewport, gutter};
 use crate::asm::Severity;
 use crate::assist::{self, Complaint};
-use crate::text::count;
 use crate::tui::highlight::highlight;
 use crate::tui::theme;
-use crate::tui::widgets::canvas::{Canvas, faint, plain, scroll_to, span, width_of, window};
+use crate::tui::widgets::canvas::{Canvas, faint, plain, span, width_of, window};
+use crate::tui::widgets::field::Field;
 
-impl Editor {
-    fn gutter(&self) -> usize {
-        self.field.rows().len().to_string().len().max(3) + 2
-    }
+/// All that the editor shows.
+pub struct Sheet<'a> {
+    pub name: String,
+    pub field: &'a Field,
+    pub checker: &'a Checker,
+    pub choices: Option<&'a Choices>,
+    pub viewport: Viewport,
+}
 
-    /// Scrolls the caret into view.
-    pub fn settle(&mut self, body: Rect) {
-        let area = body.inner(Margin::new(1, 1));
-        let (height, caret) = (usize::from(area.height), self.field.caret());
-        self.top = Some(scroll_to(
-            self.top.unwrap_or(caret.0.saturating_sub(height / 2)),
-            caret.0,
-            height,
-        ));
-        let (column, room) =
-            (self.field.column(caret), usize::from(area.width).saturating_sub(self.gutter() + 1));
-        self.left = if column < room { 0 } else { scroll_to(self.left, column, room) };
-    }
+pub fn style_of(complaint: &Complaint) -> Style {
+    if complaint.severity == Severity::Error { theme::ERROR } else { theme::WARNING }
+}
 
-    /// Moves the caret to a place within the frame.
-    pub fn click(&mut self, at: Position) {
-        let row = (self.top.unwrap_or(0) + usize::from(at.y)).min(self.field.rows().len() - 1);
-        let column = (self.left + usize::from(at.x)).saturating_sub(self.gutter());
-        self.field.go_to(self.field.caret_at(row, column));
-    }
-
-    fn mark_on(&self, row: usize) -> Option<&Complaint> {
-        self.checker.complaints().find(|mark| mark.place.row == row)
-    }
-
-    /// All of the message for the caret's line.
-    pub fn message(&self) -> Option<(&str, Style)> {
-        let mark = self.mark_on(self.field.caret().0)?;
-        Some((
-            &mark.text,
-            if mark.severity == Severity::Error { theme::ERROR } else { theme::WARNING },
-        ))
-    }
-
-    pub fn status(&self) -> String {
-        let errors =
-            self.checker.complaints().filter(|mark| mark.severity == Severity::Error).count();
-        let state = match (self.is_modified(), self.document.is_new()) {
-            (true, _) => "not saved",
-            (_, true) => "new file",
-            _ => "saved",
-        };
-        let recovery = if self.recovery.is_working() { "" } else { " · no recovery" };
-        format!(
-            "{state} · {}{recovery}",
-            if errors == 0 { "no errors".into() } else { count(errors, "error") }
-        )
+impl Sheet<'_> {
+    pub fn draw(&self, mut canvas: Canvas<'_>) {
+        let (caret @ (row, index), (top, left)) = (self.field.caret(), self.viewport.corner());
+        let title = [span("Edit", theme::STRONG), plain(format!(" · {}", self.name))];
+        let mut canvas = canvas.frame(&title, theme::FOCUS);
+        canvas.caption(&format!("line {}, column {}", row + 1, index + 1));
+        let edge = Rect { y: canvas.area.bottom(), height: 1, ..canvas.area };
+        canvas.at(edge).line(0, &self.advice());
+        for row in (top..self.field.rows().len()).take(canvas.height()) {
+            self.draw_row(row, &mut canvas);
+            self.draw_selection(row, &mut canvas);
+        }
+        let column = gutter(self.field) + self.field.column(caret).saturating_sub(left);
+        canvas.place_cursor(row.saturating_sub(top), column);
     }
 
     fn advice(&self) -> Vec<Span<'static>> {
-        let cursor = self.checker.cursor(&self.field);
-        let spans = match &self.choices {
+        let cursor = self.checker.cursor(self.field);
+        let spans = match self.choices {
             Some(choices) => advice::choices(choices),
             None => advice::signature(&assist::signature(self.checker.guide(), &cursor)),
         };
@@ -78,51 +56,32 @@ impl Editor {
         padded.map(|part| span(part.content, Style::reset().patch(part.style))).collect()
     }
 
-    pub fn draw(&self, mut canvas: Canvas<'_>) {
-        let (caret, gutter, top) = (self.field.caret(), self.gutter(), self.top.unwrap_or(0));
-        let mut canvas = canvas.frame(
-            &[span("Edit", theme::STRONG), plain(format!(" · {}", self.document.name()))],
-            theme::FOCUS,
-        );
-        canvas.caption(&format!("line {}, column {}", caret.0 + 1, caret.1 + 1));
-        let edge = Rect { y: canvas.area.bottom(), height: 1, ..canvas.area };
-        canvas.at(edge).line(0, &self.advice());
+    fn draw_row(&self, row: usize, canvas: &mut Canvas<'_>) {
+        let ((top, left), gutter) = (self.viewport.corner(), gutter(self.field));
+        let (text, complaint) = (&self.field.rows()[row], self.checker.complaint_on(row));
+        let style = complaint.map_or(theme::FAINT, style_of);
+        let sign = if complaint.is_some() { '!' } else { ' ' };
         let room = canvas.width().saturating_sub(gutter);
-        for (index, text) in self.field.rows().iter().enumerate().skip(top).take(canvas.height()) {
-            let (row, mark) = (index - top, self.mark_on(index));
-            let style = mark.map_or(theme::FAINT, |mark| {
-                if mark.severity == Severity::Error { theme::ERROR } else { theme::WARNING }
-            });
-            let sign = if mark.is_some() { '!' } else { ' ' };
-            canvas.line(row, &[span(format!("{sign}{:>1$} ", index + 1, gutter - 2), style)]);
-            canvas.put(row, gutter, &window(&highlight(text), self.left, room));
-            if let Some(mark) = mark {
-                let end = width_of(text.trim_end()).saturating_sub(self.left);
-                canvas.put(row, gutter + end + 2, &[faint("← "), span(&mark.text, style)]);
-            }
-            if let Some((start, end)) =
-                self.field.selection().filter(|(start, end)| (start.0..=end.0).contains(&index))
-            {
-                let column = |caret| self.field.column(caret).saturating_sub(self.left).min(room);
-                let from = if start.0 == index { column(start) } else { 0 };
-                let to = if end.0 == index {
-                    column(end)
-                } else {
-                    (column((index, usize::MAX)) + 1).min(room)
-                };
-                let area = canvas.area;
-                canvas
-                    .at(Rect {
-                        x: area.x + (gutter + from) as u16,
-                        width: (to - from) as u16,
-                        ..area
-                    })
-                    .highlight(row);
-            }
+        canvas.line(row - top, &[span(format!("{sign}{:>1$} ", row + 1, gutter - 2), style)]);
+        canvas.put(row - top, gutter, &window(&highlight(text), left, room));
+        if let Some(complaint) = complaint {
+            let end = width_of(text.trim_end()).saturating_sub(left);
+            canvas.put(row - top, gutter + end + 2, &[faint("← "), span(&complaint.text, style)]);
         }
-        canvas.place_cursor(
-            caret.0.saturating_sub(top),
-            gutter + self.field.column(caret).saturating_sub(self.left),
-        );
+    }
+
+    fn draw_selection(&self, row: usize, canvas: &mut Canvas<'_>) {
+        let selection = self.field.selection();
+        let Some((start, end)) = selection.filter(|(start, end)| (start.0..=end.0).contains(&row))
+        else {
+            return;
+        };
+        let ((top, left), gutter) = (self.viewport.corner(), gutter(self.field));
+        let (area, room) = (canvas.area, canvas.width().saturating_sub(gutter));
+        let column = |caret| self.field.column(caret).saturating_sub(left).min(room);
+        let from = if start.0 == row { column(start) } else { 0 };
+        let to = if end.0 == row { column(end) } else { (column((row, usize::MAX)) + 1).min(room) };
+        let (x, width) = (area.x + (gutter + from) as u16, (to - from) as u16);
+        canvas.at(Rect { x, width, ..area }).highlight(row - top);
     }
 }

@@ -9,25 +9,32 @@ mod draw;
 mod line_ends;
 mod recovery;
 mod typing;
+mod viewport;
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use crossterm::event::KeyCode;
 use ratatui::layout::{Margin, Position, Rect};
+use ratatui::style::Style;
 
 pub use checker::is_part_of;
 pub use document::{Document, SaveError};
 
 use self::checker::Checker;
 use self::completing::Choices;
+use self::draw::Sheet;
 use self::recovery::Recovery;
+use self::viewport::Viewport;
+use crate::asm::Severity;
 use crate::assist;
 use crate::debug::Debugger;
 use crate::host::storage::{RecordError, full_name};
+use crate::text::count;
 use crate::tui::action::{Action, Afterwards, Editing, Question, Stroke};
 use crate::tui::keymap::Verb;
 use crate::tui::unsaved::Unsaved;
+use crate::tui::widgets::canvas::Canvas;
 use crate::tui::widgets::field::{Caret, Field};
 use crate::tui::widgets::{Hint, hints};
 
@@ -44,9 +51,7 @@ pub struct Editor {
     choices: Option<Choices>,
     /// Where each jump to a definition set out from.
     trail: Vec<(PathBuf, Caret)>,
-    /// The first row and column shown; no row until the next frame has centred the caret.
-    top: Option<usize>,
-    left: usize,
+    viewport: Viewport,
 }
 
 impl Editor {
@@ -72,8 +77,7 @@ impl Editor {
             recovery,
             choices: None,
             trail: Vec::new(),
-            top: None,
-            left: 0,
+            viewport: Viewport::default(),
         }
     }
 
@@ -84,6 +88,39 @@ impl Editor {
 
     pub fn is_modified(&self) -> bool {
         self.field.rows() != self.baseline
+    }
+
+    pub fn status(&self) -> String {
+        let errors =
+            self.checker.complaints().filter(|complaint| complaint.severity == Severity::Error);
+        let errors = match errors.count() {
+            0 => "no errors".into(),
+            number => count(number, "error"),
+        };
+        let state = match (self.is_modified(), self.document.is_new()) {
+            (true, _) => "not saved",
+            (_, true) => "new file",
+            _ => "saved",
+        };
+        let recovery = if self.recovery.is_working() { "" } else { " · no recovery" };
+        format!("{state} · {errors}{recovery}")
+    }
+
+    /// All of the message for the caret's line.
+    pub fn message(&self) -> Option<(&str, Style)> {
+        let complaint = self.checker.complaint_on(self.field.caret().0)?;
+        Some((&complaint.text, draw::style_of(complaint)))
+    }
+
+    /// Scrolls the caret into view.
+    pub fn settle(&mut self, body: Rect) {
+        self.viewport.settle(&self.field, body.inner(Margin::new(1, 1)).as_size());
+    }
+
+    pub fn draw(&self, canvas: Canvas<'_>) {
+        let Self { field, checker, viewport, .. } = self;
+        let (name, choices) = (self.document.name(), self.choices.as_ref());
+        Sheet { name, field, checker, choices, viewport: *viewport }.draw(canvas);
     }
 
     pub fn hints(&self) -> Vec<Hint> {
@@ -108,7 +145,8 @@ impl Editor {
             Stroke::Key(key) => has_changed = typing::press(&mut self.field, key),
             Stroke::Paste(text) => has_changed = self.field.insert(text),
             Stroke::Click(at) if inside.contains(at) => {
-                self.click(Position::new(at.x - inside.x, at.y - inside.y))
+                let within = Position::new(at.x - inside.x, at.y - inside.y);
+                self.field.go_to(self.viewport.caret_at(within, &self.field));
             }
             Stroke::Click(_) => {}
             Stroke::Verb(verb) => match verb {
@@ -234,7 +272,7 @@ impl Editor {
             return Action::Edit(Editing::Jump(path, caret));
         }
         self.field.go_to(caret);
-        self.top = None;
+        self.viewport.recentre();
         Action::Nothing
     }
 

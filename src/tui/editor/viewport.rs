@@ -1,0 +1,45 @@
+//! The part of the text that is on view.
+
+use ratatui::layout::{Position, Size};
+
+use crate::tui::widgets::canvas::scroll_to;
+use crate::tui::widgets::field::{Caret, Field};
+
+#[derive(Clone, Copy, Default)]
+pub struct Viewport {
+    /// `None` until the next frame has centred the caret.
+    top: Option<usize>,
+    left: usize,
+}
+
+/// The columns for line numbers and marks.
+pub fn gutter(field: &Field) -> usize {
+    field.rows().len().to_string().len().max(3) + 2
+}
+
+impl Viewport {
+    /// The first row and column shown.
+    pub fn corner(self) -> (usize, usize) {
+        (self.top.unwrap_or(0), self.left)
+    }
+
+    pub fn recentre(&mut self) {
+        self.top = None;
+    }
+
+    /// Scrolls the caret into view.
+    pub fn settle(&mut self, field: &Field, size: Size) {
+        let (height, caret @ (row, _)) = (usize::from(size.height), field.caret());
+        self.top = Some(scroll_to(self.top.unwrap_or(row.saturating_sub(height / 2)), row, height));
+        let column = field.column(caret);
+        let room = usize::from(size.width).saturating_sub(gutter(field) + 1);
+        self.left = if column < room { 0 } else { scroll_to(self.left, column, room) };
+    }
+
+    /// The place in the text that is drawn at a place within the frame.
+    pub fn caret_at(self, at: Position, field: &Field) -> Caret {
+        let (top, left) = self.corner();
+        let row = (top + usize::from(at.y)).min(field.rows().len() - 1);
+        field.caret_at(row, (left + usize::from(at.x)).saturating_sub(gutter(field)))
+    }
+}
