@@ -127,9 +127,11 @@ impl Files<'_> {
 
     /// Opens a file, with other text than its own if some is given.
     fn begin(&mut self, path: PathBuf, text: Option<&str>, mut caret: Caret) {
-        let document = match Document::open(path) {
+        let document = match Document::open(&path) {
             Ok(document) => document,
-            Err(reason) => return self.messages.warn(format!("Cannot edit {reason}.")),
+            Err(error) => {
+                return self.messages.warn(format!("Cannot edit {}: {error}.", path.display()));
+            }
         };
         if document.is_new() && text.is_none() {
             self.messages.say(format!("{} is a new file, so here is a template.", document.name()));

@@ -32,7 +32,7 @@ pub fn find(state_folder: &Path, file: Option<&Path>, messages: &mut Messages) -
 fn examine(mut unsaved: Unsaved, record: Record, known_as: Option<&Path>) -> Option<Found> {
     let nearby = unsaved.path.strip_prefix(full_name(Path::new("."))).unwrap_or(&unsaved.path);
     unsaved.path = known_as.unwrap_or(nearby).to_owned();
-    let file = Document::open(unsaved.path.clone()).ok().filter(|file| !file.is_new());
+    let file = Document::open(&unsaved.path).ok().filter(|file| !file.is_new());
     let saved = file.as_ref().map(Document::text);
     let age = record.written().and_then(|time| time.elapsed().ok()).unwrap_or_default();
     let mut description = format!("It was typed {}", ago(age));

@@ -6,8 +6,21 @@ use std::path::{Path, PathBuf};
 
 use super::line_ends;
 use crate::host::{self, storage};
-use crate::program::TextEncoding;
+use crate::program::{BinaryFile, TextEncoding};
 use crate::text;
+
+/// Why a file cannot be edited.
+#[derive(Debug, thiserror::Error)]
+pub enum ReadError {
+    #[error("it is not an ordinary file")]
+    NotOrdinary,
+    #[error("some of its bytes are not {0}, and saving would change them")]
+    Misencoded(&'static str),
+    #[error(transparent)]
+    Binary(#[from] BinaryFile),
+    #[error("{}", text::reason(.0))]
+    Io(#[from] io::Error),
+}
 
 #[derive(Debug, thiserror::Error)]
 pub enum SaveError {
@@ -26,31 +39,27 @@ pub struct Document {
     original: Option<String>,
 }
 
-fn read(path: &Path) -> Result<Option<(String, TextEncoding)>, String> {
+fn read(path: &Path) -> Result<Option<(String, TextEncoding)>, ReadError> {
     // Reading a pipe could block the screen for ever.
     if path.exists() && !path.is_file() {
-        return Err("it is not an ordinary file".into());
+        return Err(ReadError::NotOrdinary);
     }
     let bytes = match storage::read(path) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
-        result => result.map_err(|error| text::reason(&error))?,
+        result => result?,
     };
-    let (text, encoding) = TextEncoding::decode(&bytes).map_err(|error| error.to_string())?;
+    let (text, encoding) = TextEncoding::decode(&bytes)?;
     match encoding.encode_file(&text) {
         Ok(again) if again == bytes => Ok(Some((text, encoding))),
-        _ => Err(format!(
-            "some of its bytes are not {}, and saving would change them",
-            encoding.name()
-        )),
+        _ => Err(ReadError::Misencoded(encoding.name())),
     }
 }
 
 impl Document {
-    /// The file need not exist. The error names it and says why it cannot be edited.
-    pub fn open(path: PathBuf) -> Result<Self, String> {
-        let (original, encoding) =
-            read(&path).map_err(|reason| format!("{}: {reason}", path.display()))?.unzip();
-        Ok(Self { path, encoding: encoding.unwrap_or_default(), original })
+    /// The file need not exist.
+    pub fn open(path: &Path) -> Result<Self, ReadError> {
+        let (original, encoding) = read(path)?.unzip();
+        Ok(Self { path: path.into(), encoding: encoding.unwrap_or_default(), original })
     }
 
     pub fn path(&self) -> &Path {
