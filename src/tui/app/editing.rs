@@ -2,14 +2,13 @@
 
 use std::io;
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitStatus};
+use std::process::ExitStatus;
 use std::time::Instant;
 
 use super::modes::Modes;
 use super::watcher::Watcher;
-use super::{loading, recovering};
+use super::{external, loading, recovering};
 use crate::debug::Debugger;
-use crate::host::storage::full_name;
 use crate::machine::Step;
 use crate::program::{Location, Origin};
 use crate::project::{BuildError, Input};
@@ -62,7 +61,7 @@ impl Files<'_> {
                 return offer.unwrap_or_default();
             }
             Editing::Begin => {
-                let path = self.file_at_cursor().ok().map(|(path, _)| path);
+                let path = self.file_at_cursor().map(|(path, _)| path);
                 let offer = self.offer(path.as_deref().map(Some), true);
                 return offer.unwrap_or_else(|| self.begin_at_cursor());
             }
@@ -73,8 +72,10 @@ impl Files<'_> {
             },
             Editing::External => {
                 return match self.file_at_cursor() {
-                    Ok((path, (row, _))) => Action::Terminal(Request::Run(external(&path, row))),
-                    Err(name) => Action::Ask(Question::SaveAs, name),
+                    Some((path, (row, _))) => {
+                        Action::Terminal(Request::Run(external::command(&path, row)))
+                    }
+                    None => self.ask_for_name(),
                 };
             }
             Editing::Returned(status) => self.returned(status),
@@ -103,25 +104,28 @@ impl Files<'_> {
         Action::Nothing
     }
 
-    /// The file that the user is looking at and the place in it, or else a name for a new one.
-    fn file_at_cursor(&self) -> Result<(PathBuf, Caret), String> {
+    /// The file that the user is looking at, and the place in it. An example has none.
+    fn file_at_cursor(&self) -> Option<(PathBuf, Caret)> {
         if let Some(BuildError::Unreadable { path, .. }) = self.debugger.failure() {
-            return Ok((path.clone(), (0, 0)));
+            return Some((path.clone(), (0, 0)));
         }
-        let (sources, (location, column)) = self.debugger.sources().zip(self.cursor).ok_or("")?;
+        let (sources, (location, column)) = self.debugger.sources().zip(self.cursor)?;
         let own = sources.iter().find_map(|(_, file)| file.path());
         match (&sources[location.file].origin, own) {
-            (Origin::Disk(path), _) => Ok((path.clone(), (location.line as usize - 1, column))),
-            (Origin::System, Some(path)) => Ok((path.clone(), (0, 0))),
-            _ => Err(self.debugger.project.inputs.first().map(Input::name).unwrap_or_default()),
+            (Origin::Disk(path), _) => Some((path.clone(), (location.line as usize - 1, column))),
+            (Origin::System, Some(path)) => Some((path.clone(), (0, 0))),
+            _ => None,
         }
     }
 
+    fn ask_for_name(&self) -> Action {
+        let name = self.debugger.project.inputs.first().map(Input::name);
+        Action::Ask(Question::SaveAs, name.unwrap_or_default())
+    }
+
     fn begin_at_cursor(&mut self) -> Action {
-        match self.file_at_cursor() {
-            Ok((path, caret)) => self.begin(path, None, caret),
-            Err(name) => return Action::Ask(Question::SaveAs, name),
-        }
+        let Some((path, caret)) = self.file_at_cursor() else { return self.ask_for_name() };
+        self.begin(path, None, caret);
         Action::Nothing
     }
 
@@ -279,26 +283,4 @@ impl Files<'_> {
             Err(error) => format!("The editor did not start: {}.", text::reason(&error)),
         });
     }
-}
-
-/// The command that opens a file in the user's own editor.
-fn external(path: &Path, row: usize) -> Command {
-    let variable = |name| std::env::var(name).ok().filter(|value| !value.trim().is_empty());
-    let editor = variable("VISUAL").or_else(|| variable("EDITOR")).unwrap_or("vi".into());
-    let program = editor
-        .split_whitespace()
-        .next()
-        .and_then(|word| word.rsplit('/').next())
-        .unwrap_or_default();
-    let takes_line = ["vi", "vim", "nvim", "nano", "pico", "emacs", "micro", "joe", "kak", "mg"]
-        .contains(&program);
-    // The variable may hold options, so a shell reads it; the file's name is never read as code.
-    let mut command = Command::new("sh");
-    command
-        .arg("-c")
-        .arg(format!("{editor} \"$@\""))
-        .arg("sh")
-        .args(takes_line.then(|| format!("+{}", row + 1)))
-        .arg(full_name(path));
-    command
 }

@@ -5,6 +5,7 @@ mod desk;
 mod draw;
 mod driver;
 mod editing;
+mod external;
 mod focus;
 mod handover;
 mod hints;
