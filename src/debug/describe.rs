@@ -6,7 +6,18 @@ use crate::analysis::explain::Report;
 use crate::isa::{Address, Endian, Register, Width};
 use crate::machine::Ending;
 use crate::machine::numbers::{Zeros, c_general};
-use crate::program::DataKind;
+use crate::program::{DataKind, Program, SegmentKind};
+use crate::text::count;
+
+pub fn size(program: &Program) -> String {
+    let data = program.segments.iter().filter(|segment| segment.kind == SegmentKind::Data);
+    let bytes: usize = data.map(|segment| segment.bytes.len()).sum();
+    format!(
+        "{}, {} of data",
+        count(program.own_text().count(), "instruction"),
+        count(bytes, "byte")
+    )
+}
 
 impl Session {
     /// `file:line` without folders.

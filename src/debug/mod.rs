@@ -40,14 +40,15 @@ pub use session::Session;
 pub use shown::Shown;
 pub use stops::{Breakpoint, Stops, Trigger, Watch};
 
+use self::commands::Next;
 use self::meaning::Reader;
 use crate::analysis::{Bitmap, View, ViewConfig};
+use crate::host::storage::Record;
 use crate::isa::Address;
 use crate::lab::Submission;
 use crate::machine::Edit;
-use crate::program::{SegmentKind, Sources};
+use crate::program::Sources;
 use crate::project::{Build, BuildError, Input, Project, ViewOptions};
-use crate::text::count;
 
 /// Who is driving the debugger.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -125,6 +126,16 @@ impl Debugger {
         self.loaded.as_ref()?.as_deref().ok()
     }
 
+    /// The session, or why there is none.
+    pub fn loaded(&self) -> Result<&Session, DebugError> {
+        let has_errors = self.failure().is_some();
+        self.session().ok_or(if has_errors {
+            DebugError::HasErrors
+        } else {
+            DebugError::NothingLoaded
+        })
+    }
+
     pub fn session_mut(&mut self) -> Result<&mut Session, DebugError> {
         self.parts().map(|(session, _)| session)
     }
@@ -186,18 +197,41 @@ impl Debugger {
         self.messages.push(Message::Warning(text.into()));
     }
 
+    /// Carries out a line of the command language.
+    pub fn execute(&mut self, line: &str) -> Result<Next, DebugError> {
+        commands::execute(self, line)
+    }
+
     /// Replaces the program with another, and brings back that one's breakpoints.
     pub fn open(&mut self, inputs: Vec<Input>) {
         (self.project.inputs, self.exam) = (inputs, Exam::default());
         self.stops.clear();
-        self.restore_stops();
+        if let Some(record) = self.record(saved::KIND)
+            && let Err(set_aside) = saved::restore(&mut self.stops, &record)
+        {
+            self.warn(format!("The saved breakpoints were not read: {set_aside}."));
+        }
         if let Err(set_aside) = self.shown.restore(self.record(Shown::KIND)) {
             self.warn(format!("The saved pins and shapes were not read: {set_aside}."));
         }
         (self.view_options, self.peripherals) = (self.given_views(), Peripherals::default());
         self.reload();
         self.feed.forget_last_run();
-        self.announce_stops();
+        let key = if self.frontend == Frontend::Screen { "B" } else { "`list`" };
+        self.messages.extend(saved::announcement(&self.stops, key).map(Message::Remark));
+    }
+
+    /// Where things of this kind are kept for the program.
+    fn record(&self, kind: &str) -> Option<Record> {
+        Some(Record::about(self.state_folder.as_ref()?, kind, self.project.inputs.first()?.path()?))
+    }
+
+    fn save_stops(&mut self) {
+        if let Some(record) = self.record(saved::KIND)
+            && let Err(reason) = saved::save(&self.stops, &record)
+        {
+            self.warn(format!("The breakpoints will not be remembered: {reason}."));
+        }
     }
 
     /// What the flags and `tspim.toml` say about the views.
@@ -225,15 +259,7 @@ impl Debugger {
         }
         let Ok((session, stops)) = self.parts() else { return };
         let lost = stops.attach(session.machine());
-        let program = session.program();
-        let is_own = |segment: &&crate::program::Segment| segment.kind == SegmentKind::Data;
-        let data: usize =
-            program.segments.iter().filter(is_own).map(|segment| segment.bytes.len()).sum();
-        let size = format!(
-            "{}, {} of data",
-            count(program.own_text().count(), "instruction"),
-            count(data, "byte")
-        );
+        let size = describe::size(session.program());
         let names: Vec<_> = self
             .project
             .inputs

@@ -66,29 +66,33 @@ pub fn all_registers(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outco
     Ok(Next::Stay)
 }
 
-impl Debugger {
-    /// Sets `place` to the value of an expression. Where a float is kept, `3` means `3.0`,
-    /// while `0x3` still means those bits.
-    pub fn assign(&mut self, place: Place, text: &str, mut double: bool) -> Result<(), DebugError> {
-        let reader = self.reader()?;
-        let (machine, start) = (reader.machine, place.span().map(|span| span.start));
-        let variable = start.and_then(|start| reader.values.variables().containing(start));
-        let element = variable.map(|variable| reader.shape(variable).element);
-        let is_bits = text.trim_start().starts_with("0x");
-        double |= element == Some(Element::Double) && !is_bits;
-        let holds_float = matches!(place, Place::Register(Register::Fpu(_)))
-            || element == Some(Element::Float)
-            || start.is_some_and(|start| reader.values.word(start) == Value::Single);
-        let value = eval::value(&reader.expand(text), machine)?;
-        let value = if holds_float && !is_bits { Number::Float(value.float()) } else { value };
-        let name = reader.name(place);
-        for edit in eval::edits(place, value, double, machine)? {
-            self.edit(edit)?;
-        }
-        self.messages
-            .insert(0, crate::debug::Message::Remark(format!("Set {name} to {}.", text.trim())));
-        Ok(())
+/// Sets `place` to the value of an expression. Where a float is kept, `3` means `3.0`,
+/// while `0x3` still means those bits.
+pub fn assign(
+    debugger: &mut Debugger,
+    place: Place,
+    text: &str,
+    mut double: bool,
+) -> Result<(), DebugError> {
+    let reader = debugger.reader()?;
+    let (machine, start) = (reader.machine, place.span().map(|span| span.start));
+    let variable = start.and_then(|start| reader.values.variables().containing(start));
+    let element = variable.map(|variable| reader.shape(variable).element);
+    let is_bits = text.trim_start().starts_with("0x");
+    double |= element == Some(Element::Double) && !is_bits;
+    let holds_float = matches!(place, Place::Register(Register::Fpu(_)))
+        || element == Some(Element::Float)
+        || start.is_some_and(|start| reader.values.word(start) == Value::Single);
+    let value = eval::value(&reader.expand(text), machine)?;
+    let value = if holds_float && !is_bits { Number::Float(value.float()) } else { value };
+    let name = reader.name(place);
+    for edit in eval::edits(place, value, double, machine)? {
+        debugger.edit(edit)?;
     }
+    debugger
+        .messages
+        .insert(0, crate::debug::Message::Remark(format!("Set {name} to {}.", text.trim())));
+    Ok(())
 }
 
 pub fn set(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
@@ -98,7 +102,7 @@ pub fn set(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
     let (place, value) =
         text.split_once('=').or_else(|| text.split_once(' ')).ok_or(arguments.misuse())?;
     let place = eval::place(place, debugger.loaded()?.machine())?;
-    debugger.assign(place, value, double).map(|()| Next::Stay)
+    assign(debugger, place, value, double).map(|()| Next::Stay)
 }
 
 pub fn backtrace(debugger: &mut Debugger, _: Arguments<'_>) -> Outcome {

@@ -12,11 +12,13 @@ mod stopping;
 mod table;
 mod values;
 
+pub use inspect::assign;
 pub use setup::{SWITCHES, written_arguments};
+pub use stopping::{remove_stops, set_breakpoint, set_watch, stop_lines};
 pub use table::COMMANDS;
 pub use values::pinned_lines;
 
-use super::{DebugError, Debugger, Session};
+use super::{DebugError, Debugger};
 use crate::isa::Reg;
 use crate::text;
 
@@ -104,47 +106,31 @@ impl Command {
     }
 }
 
-impl Debugger {
-    pub fn execute(&mut self, line: &str) -> Outcome {
-        let line = line.trim();
-        let end = line.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(line.len());
-        // `.` and `?` are commands by themselves.
-        let (word, rest) = line.split_at(end.max(line.chars().next().map_or(0, char::len_utf8)));
-        if matches!(word, "" | "#") {
-            return Ok(Next::Stay);
-        }
-        let command = Command::find(word)?;
-        // These know nothing of types, and so nothing of `items[2]`.
-        let takes_elements = ["set", "watch", "why", "breakpoint"].contains(&command.names[0]);
-        let expanded =
-            self.reader().ok().filter(|_| takes_elements).map(|reader| reader.expand(rest));
-        (command.run)(self, Arguments { text: expanded.as_deref().unwrap_or(rest).trim(), command })
+pub(super) fn execute(debugger: &mut Debugger, line: &str) -> Outcome {
+    let line = line.trim();
+    let end = line.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(line.len());
+    // `.` and `?` are commands by themselves.
+    let (word, rest) = line.split_at(end.max(line.chars().next().map_or(0, char::len_utf8)));
+    if matches!(word, "" | "#") {
+        return Ok(Next::Stay);
     }
+    let command = Command::find(word)?;
+    // These know nothing of types, and so nothing of `items[2]`.
+    let takes_elements = ["set", "watch", "why", "breakpoint"].contains(&command.names[0]);
+    let expanded =
+        debugger.reader().ok().filter(|_| takes_elements).map(|reader| reader.expand(rest));
+    (command.run)(debugger, Arguments { text: expanded.as_deref().unwrap_or(rest).trim(), command })
+}
 
-    /// The session, or why there is none.
-    pub fn loaded(&self) -> Result<&Session, DebugError> {
-        let has_errors = self.failure().is_some();
-        self.session().ok_or(if has_errors {
-            DebugError::HasErrors
-        } else {
-            DebugError::NothingLoaded
-        })
-    }
+/// The labels and registers, for completing an expression.
+pub fn vocabulary(debugger: &Debugger) -> Vec<String> {
+    let labels =
+        debugger.session().into_iter().flat_map(|session| session.program().symbols.iter());
+    labels.map(|label| label.name.to_string()).chain(Reg::ALL.map(|reg| reg.to_string())).collect()
+}
 
-    /// The labels and registers, for completing an expression.
-    pub fn vocabulary(&self) -> Vec<String> {
-        let labels =
-            self.session().into_iter().flat_map(|session| session.program().symbols.iter());
-        labels
-            .map(|label| label.name.to_string())
-            .chain(Reg::ALL.map(|reg| reg.to_string()))
-            .collect()
-    }
-
-    /// Whether the rest of this line is a file's name.
-    pub fn takes_file(line: &str) -> bool {
-        let command =
-            line.trim_start().split_once(' ').and_then(|(word, _)| Command::find(word).ok());
-        command.is_some_and(|command| command.usage.contains("FILE"))
-    }
+/// Whether the rest of this line is a file's name.
+pub fn takes_file(line: &str) -> bool {
+    let command = line.trim_start().split_once(' ').and_then(|(word, _)| Command::find(word).ok());
+    command.is_some_and(|command| command.usage.contains("FILE"))
 }

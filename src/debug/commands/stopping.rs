@@ -6,101 +6,92 @@ use crate::isa::Address;
 
 const MOST_HITS: u32 = 10_000_000;
 
-impl Debugger {
-    pub fn set_breakpoint(
-        &mut self,
-        address: Address,
-        condition: Option<&str>,
-        from_hit: u32,
-    ) -> Result<(), DebugError> {
-        let (session, stops) = self.parts()?;
-        let breakpoint = stops.add_breakpoint(address, condition, from_hit, session.machine())?;
-        let text = format!(
-            "Breakpoint {} set at {}{}.",
-            breakpoint.number,
-            session.short_position(address),
-            breakpoint.qualifiers()
-        );
-        self.remark(text);
-        self.save_stops();
-        Ok(())
-    }
+pub fn set_breakpoint(
+    debugger: &mut Debugger,
+    address: Address,
+    condition: Option<&str>,
+    from_hit: u32,
+) -> Result<(), DebugError> {
+    let (session, stops) = debugger.parts()?;
+    let breakpoint = stops.add_breakpoint(address, condition, from_hit, session.machine())?;
+    let text = format!(
+        "Breakpoint {} set at {}{}.",
+        breakpoint.number,
+        session.short_position(address),
+        breakpoint.qualifiers()
+    );
+    debugger.remark(text);
+    debugger.save_stops();
+    Ok(())
+}
 
-    pub fn set_watch(
-        &mut self,
-        place: Place,
-        bytes: Option<u32>,
-        trigger: Trigger,
-    ) -> Result<(), DebugError> {
-        let (session, stops) = self.parts()?;
-        let text = stops.add_watch(place, bytes, trigger, session.machine()).describe();
-        self.say(text + ".");
-        self.save_stops();
-        Ok(())
-    }
+pub fn set_watch(
+    debugger: &mut Debugger,
+    place: Place,
+    bytes: Option<u32>,
+    trigger: Trigger,
+) -> Result<(), DebugError> {
+    let (session, stops) = debugger.parts()?;
+    let text = stops.add_watch(place, bytes, trigger, session.machine()).describe();
+    debugger.say(text + ".");
+    debugger.save_stops();
+    Ok(())
+}
 
-    /// Removes the breakpoints and watchpoints with these numbers.
-    pub fn remove_stops(&mut self, numbers: &[u32]) {
-        self.stops.breakpoints.retain(|stop| !numbers.contains(&stop.number));
-        self.stops.watches.retain(|watch| !numbers.contains(&watch.number));
-        self.confirm("Removed", numbers);
-    }
+/// Removes the breakpoints and watchpoints with these numbers.
+pub fn remove_stops(debugger: &mut Debugger, numbers: &[u32]) {
+    debugger.stops.breakpoints.retain(|stop| !numbers.contains(&stop.number));
+    debugger.stops.watches.retain(|watch| !numbers.contains(&watch.number));
+    confirm(debugger, "Removed", numbers);
+}
 
-    pub fn switch_stops(&mut self, numbers: &[u32], enabled: bool) {
-        let breakpoints =
-            self.stops.breakpoints.iter_mut().map(|stop| (stop.number, &mut stop.enabled));
-        let all = breakpoints
-            .chain(self.stops.watches.iter_mut().map(|watch| (watch.number, &mut watch.enabled)));
-        all.filter(|(number, _)| numbers.contains(number)).for_each(|(_, flag)| *flag = enabled);
-        self.confirm(if enabled { "Switched on" } else { "Switched off" }, numbers);
-    }
+fn switch_stops(debugger: &mut Debugger, numbers: &[u32], enabled: bool) {
+    let breakpoints =
+        debugger.stops.breakpoints.iter_mut().map(|stop| (stop.number, &mut stop.enabled));
+    let all = breakpoints
+        .chain(debugger.stops.watches.iter_mut().map(|watch| (watch.number, &mut watch.enabled)));
+    all.filter(|(number, _)| numbers.contains(number)).for_each(|(_, flag)| *flag = enabled);
+    confirm(debugger, if enabled { "Switched on" } else { "Switched off" }, numbers);
+}
 
-    fn confirm(&mut self, verb: &str, numbers: &[u32]) {
-        self.remark(match numbers {
-            [number] => format!("{verb} breakpoint or watchpoint {number}."),
-            _ => format!("{verb} {} breakpoints and watchpoints.", numbers.len()),
-        });
-        self.save_stops();
-    }
+fn confirm(debugger: &mut Debugger, verb: &str, numbers: &[u32]) {
+    debugger.remark(match numbers {
+        [number] => format!("{verb} breakpoint or watchpoint {number}."),
+        _ => format!("{verb} {} breakpoints and watchpoints.", numbers.len()),
+    });
+    debugger.save_stops();
+}
 
-    /// The stops that the text names. A number is a stop's own, or failing that a line.
-    fn named_stops(&mut self, text: &str) -> Result<Vec<u32>, DebugError> {
-        let (session, stops) = self.parts()?;
-        let all = stops
-            .breakpoints
-            .iter()
-            .map(|stop| stop.number)
-            .chain(stops.watches.iter().map(|watch| watch.number));
-        let mut numbers: Vec<_> =
-            all.filter(|number| text == "all" || text.parse() == Ok(*number)).collect();
-        let mut name = text.to_owned();
-        if numbers.is_empty() && text != "all" {
-            match (
-                eval::code_address(text, session.machine()),
-                eval::place(text, session.machine()),
-            ) {
-                (Ok(address), _) => {
-                    numbers.extend(
-                        stops
-                            .breakpoints
-                            .iter()
-                            .filter(|stop| stop.address == address)
-                            .map(|stop| stop.number),
-                    );
-                    name = address.to_string();
-                }
-                (_, Ok(place)) => numbers.extend(
+/// The stops that the text names. A number is a stop's own, or failing that a line.
+fn named_stops(debugger: &mut Debugger, text: &str) -> Result<Vec<u32>, DebugError> {
+    let (session, stops) = debugger.parts()?;
+    let all = stops
+        .breakpoints
+        .iter()
+        .map(|stop| stop.number)
+        .chain(stops.watches.iter().map(|watch| watch.number));
+    let mut numbers: Vec<_> =
+        all.filter(|number| text == "all" || text.parse() == Ok(*number)).collect();
+    let mut name = text.to_owned();
+    if numbers.is_empty() && text != "all" {
+        match (eval::code_address(text, session.machine()), eval::place(text, session.machine())) {
+            (Ok(address), _) => {
+                numbers.extend(
                     stops
-                        .watches
+                        .breakpoints
                         .iter()
-                        .filter(|watch| watch.covers(place))
-                        .map(|watch| watch.number),
-                ),
-                (Err(error), _) => return Err(error),
+                        .filter(|stop| stop.address == address)
+                        .map(|stop| stop.number),
+                );
+                name = address.to_string();
             }
+            (_, Ok(place)) => numbers.extend(
+                stops.watches.iter().filter(|watch| watch.covers(place)).map(|watch| watch.number),
+            ),
+            (Err(error), _) => return Err(error),
         }
-        if numbers.is_empty() { Err(DebugError::NoBreakpoint(name)) } else { Ok(numbers) }
     }
+    if numbers.is_empty() { Err(DebugError::NoBreakpoint(name)) } else { Ok(numbers) }
 }
 
 pub fn breakpoint(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
@@ -121,7 +112,7 @@ pub fn breakpoint(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome 
         None => (text, 1),
     };
     let address = eval::code_address(place.trim(), debugger.loaded()?.machine())?;
-    debugger.set_breakpoint(address, condition, from_hit).map(|()| Next::Stay)
+    set_breakpoint(debugger, address, condition, from_hit).map(|()| Next::Stay)
 }
 
 pub fn watch(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
@@ -147,30 +138,30 @@ pub fn watch(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
     if bytes == Some(0) {
         return Err(arguments.misuse());
     }
-    debugger.set_watch(place, bytes.or(labelled), trigger).map(|()| Next::Stay)
+    set_watch(debugger, place, bytes.or(labelled), trigger).map(|()| Next::Stay)
 }
 
 pub fn delete(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
-    let numbers = debugger.named_stops(arguments.required()?)?;
-    debugger.remove_stops(&numbers);
+    let numbers = named_stops(debugger, arguments.required()?)?;
+    remove_stops(debugger, &numbers);
     Ok(Next::Stay)
 }
 
 pub fn enable(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
-    let numbers = debugger.named_stops(arguments.required()?)?;
-    debugger.switch_stops(&numbers, true);
+    let numbers = named_stops(debugger, arguments.required()?)?;
+    switch_stops(debugger, &numbers, true);
     Ok(Next::Stay)
 }
 
 pub fn disable(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
-    let numbers = debugger.named_stops(arguments.required()?)?;
-    debugger.switch_stops(&numbers, false);
+    let numbers = named_stops(debugger, arguments.required()?)?;
+    switch_stops(debugger, &numbers, false);
     Ok(Next::Stay)
 }
 
 pub fn list(debugger: &mut Debugger, _: Arguments<'_>) -> Outcome {
     let mut lines = match debugger.frontend {
-        Frontend::Screen => debugger.stop_lines().into_iter().map(|(_, line)| line).collect(),
+        Frontend::Screen => stop_lines(debugger).into_iter().map(|(_, line)| line).collect(),
         _ => {
             let breakpoints = debugger.stops.breakpoints.iter().rev();
             let breakpoints = breakpoints
@@ -185,24 +176,22 @@ pub fn list(debugger: &mut Debugger, _: Arguments<'_>) -> Outcome {
     Ok(Next::Stay)
 }
 
-impl Debugger {
-    /// Each stop's number, and a line about it.
-    pub fn stop_lines(&self) -> Vec<(u32, String)> {
-        let Some(session) = self.session() else { return Vec::new() };
-        let breakpoints = self.stops.breakpoints.iter().map(|stop| {
-            let (position, hits) = (
-                session.short_position(stop.address),
-                crate::text::count(stop.hits_until(session.step()), "hit"),
-            );
-            (
-                stop.number,
-                format!("Breakpoint {} at {position}{}, {hits}", stop.number, stop.qualifiers()),
-            )
-        });
-        let mut lines: Vec<_> = breakpoints
-            .chain(self.stops.watches.iter().map(|watch| (watch.number, watch.describe())))
-            .collect();
-        lines.sort();
-        lines
-    }
+/// Each stop's number, and a line about it.
+pub fn stop_lines(debugger: &Debugger) -> Vec<(u32, String)> {
+    let Some(session) = debugger.session() else { return Vec::new() };
+    let breakpoints = debugger.stops.breakpoints.iter().map(|stop| {
+        let (position, hits) = (
+            session.short_position(stop.address),
+            crate::text::count(stop.hits_until(session.step()), "hit"),
+        );
+        (
+            stop.number,
+            format!("Breakpoint {} at {position}{}, {hits}", stop.number, stop.qualifiers()),
+        )
+    });
+    let mut lines: Vec<_> = breakpoints
+        .chain(debugger.stops.watches.iter().map(|watch| (watch.number, watch.describe())))
+        .collect();
+    lines.sort();
+    lines
 }

@@ -1,7 +1,7 @@
 //! What each key means while the debugger has the keyboard, unless a pane has answered it.
 
 use super::desk::Desk;
-use crate::debug::{Debugger, Goal, Pause, Place, Session, Trigger, reference};
+use crate::debug::{Debugger, Goal, Pause, Place, Session, Trigger, commands, reference};
 use crate::isa::Address;
 use crate::tui::action::{Action, Editing, Question, Request, Running};
 use crate::tui::keymap::Verb;
@@ -107,9 +107,9 @@ fn switch_breakpoint(address: Address, by_line: bool) -> Action {
         let here = debugger.stops.breakpoints.iter().filter(|stop| is_here(stop.address));
         let numbers: Vec<_> = here.map(|stop| stop.number).collect();
         if numbers.is_empty() {
-            return debugger.set_breakpoint(address, None, 1);
+            return commands::set_breakpoint(debugger, address, None, 1);
         }
-        debugger.remove_stops(&numbers);
+        commands::remove_stops(debugger, &numbers);
         Ok(())
     })
 }
@@ -119,9 +119,9 @@ fn switch_watch(place: Place) -> Action {
         let here = debugger.stops.watches.iter().filter(|watch| watch.covers(place));
         let numbers: Vec<_> = here.map(|watch| watch.number).collect();
         if numbers.is_empty() {
-            return debugger.set_watch(place, None, Trigger::Write);
+            return commands::set_watch(debugger, place, None, Trigger::Write);
         }
-        debugger.remove_stops(&numbers);
+        commands::remove_stops(debugger, &numbers);
         Ok(())
     })
 }

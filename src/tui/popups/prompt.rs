@@ -3,7 +3,7 @@
 use ratatui::layout::Rect;
 
 use super::picker;
-use crate::debug::commands::COMMANDS;
+use crate::debug::commands::{self, COMMANDS};
 use crate::debug::{DebugError, Debugger, eval};
 use crate::tui::action::{Action, Editing, Popup, Question, Showing, Stroke};
 use crate::tui::keymap::{Context, Verb};
@@ -131,15 +131,18 @@ impl Prompt {
             }
             Question::GoTo => Action::Show(Showing::Named(text)),
             Question::SaveAs => Action::Edit(Editing::SaveAs(text.into())),
-            Question::Set { place, is_double } => Action::CloseReport
-                .then(Action::change(move |debugger| debugger.assign(place, &text, is_double))),
+            Question::Set { place, is_double } => {
+                Action::CloseReport.then(Action::change(move |debugger| {
+                    commands::assign(debugger, place, &text, is_double)
+                }))
+            }
         }
     }
 
     fn complete(&mut self, debugger: &Debugger) {
         let line = self.field.text();
         let wants_file =
-            self.question == Question::SaveAs || self.is_command() && Debugger::takes_file(&line);
+            self.question == Question::SaveAs || self.is_command() && commands::takes_file(&line);
         let is_separator = |c: char| {
             if wants_file {
                 c == ' ' || c == '"'
@@ -154,7 +157,7 @@ impl Prompt {
             "" if self.is_command() => {
                 COMMANDS.iter().map(|command| format!("{} ", command.names[0])).collect()
             }
-            _ => debugger.vocabulary(),
+            _ => commands::vocabulary(debugger),
         };
         names.retain(|name| name.starts_with(word));
         self.field =

@@ -2,7 +2,7 @@
 
 use ratatui::layout::Rect;
 
-use crate::debug::Debugger;
+use crate::debug::{Debugger, commands};
 use crate::tui::action::{Action, Popup, Question, Showing, Stroke};
 use crate::tui::keymap::Verb;
 use crate::tui::theme;
@@ -21,7 +21,7 @@ impl Popup for StopList {
     }
 
     fn answer(&mut self, stroke: Stroke<'_>, debugger: &Debugger, body: Rect) -> Action {
-        let (lines, stops) = (debugger.stop_lines(), &debugger.stops);
+        let (lines, stops) = (commands::stop_lines(debugger), &debugger.stops);
         if let Some(movement) = super::movement(stroke, body) {
             self.selected = movement.in_list(self.selected, lines.len());
         }
@@ -60,7 +60,7 @@ impl Popup for StopList {
     fn draw(&self, debugger: &Debugger, mut canvas: Canvas<'_>) {
         const NONE: &str = "There are none. b sets one at the cursor, w watches a value, and \
                             :breakpoint takes a label, a line or an address.";
-        let lines = debugger.stop_lines();
+        let lines = commands::stop_lines(debugger);
         let mut canvas = overlay::open(&mut canvas, "Breakpoints", 68, lines.len().max(2));
         if lines.is_empty() {
             return canvas.paragraph(0, NONE, theme::PLAIN);
