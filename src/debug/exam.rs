@@ -6,18 +6,18 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::{self, JoinHandle};
-use std::time::{Duration, Instant, SystemTime};
+use std::time::{Duration, Instant};
 
 use super::DebugError;
-use crate::host::{folder_of, is_same_file, without_dot};
+use crate::host::{Stamp, folder_of, is_same_file, without_dot};
 use crate::lab::{FormError, Lab, Marks, Recording, Submission};
 use crate::project::{BuildError, Input, Project};
 
 const LOOK_PERIOD: Duration = Duration::from_millis(500);
 const MARKING_PERIOD: Duration = Duration::from_millis(30);
 
-/// The files that the verdicts depend on, with the size and time of each.
-type Stamps = Vec<(PathBuf, Option<(u64, SystemTime)>)>;
+/// The files that the verdicts depend on.
+type Stamps = Vec<(PathBuf, Option<Stamp>)>;
 
 /// A run of the tests. Dropping it tells its thread to give up.
 struct Marking {
@@ -171,9 +171,7 @@ impl Exam {
 fn stamps(mut paths: Vec<PathBuf>) -> Stamps {
     paths.sort();
     paths.dedup();
-    let stamp =
-        |path: &Path| path.metadata().and_then(|file| Ok((file.len(), file.modified()?))).ok();
-    paths.into_iter().map(|path| (path.clone(), stamp(&path))).collect()
+    paths.into_iter().map(|path| (path.clone(), Stamp::of(&path))).collect()
 }
 
 fn mark(submission: Submission, lab: Lab) -> Option<Marking> {

@@ -1,26 +1,16 @@
 //! Noticing that a file has changed on disk.
 //!
-//! It polls, because change notifications do not cross a network file system; and it opens each
-//! file, because that is what makes NFS look at the server and not at its cache.
+//! It polls, because change notifications do not cross a network file system.
 
-use std::fs::File;
-use std::os::unix::fs::MetadataExt;
-use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant, SystemTime};
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use crate::host::Stamp;
 
 const PERIOD: Duration = Duration::from_millis(700);
 
-/// Enough about a file to tell that it is another: its inode, size and time.
-type Stamp = Option<(u64, u64, SystemTime)>;
-
-fn stamp(path: &Path) -> Stamp {
-    // Opening a pipe could block.
-    let file = path.is_file().then(|| File::open(path).ok())??;
-    file.metadata().ok().and_then(|found| Some((found.ino(), found.len(), found.modified().ok()?)))
-}
-
 pub struct Watcher {
-    files: Vec<(PathBuf, Stamp)>,
+    files: Vec<(PathBuf, Option<Stamp>)>,
     next_look: Instant,
     /// A change has been seen, and the program has not been reloaded since.
     is_outdated: bool,
@@ -46,7 +36,7 @@ impl Watcher {
     }
 
     pub fn watch(&mut self, paths: impl IntoIterator<Item = PathBuf>) {
-        self.files = paths.into_iter().map(|path| (path.clone(), stamp(&path))).collect();
+        self.files = paths.into_iter().map(|path| (path.clone(), Stamp::of(&path))).collect();
         self.is_outdated = false;
     }
 
@@ -59,7 +49,7 @@ impl Watcher {
         self.next_look = now + PERIOD;
         let mut changed = None;
         for (path, known) in &mut self.files {
-            let current = stamp(path);
+            let current = Stamp::of(path);
             let looks = self.missing.extract_if(.., |(missing, _)| missing == path).last();
             if current.is_none() && known.is_some() {
                 self.missing.push((path.clone(), looks.map_or(1, |(_, looks)| looks + 1)));
