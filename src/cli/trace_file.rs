@@ -8,7 +8,7 @@ use rustix::io::Errno;
 
 use super::outcome::{Halt, Limit};
 use crate::analysis::Trace;
-use crate::host::{NoRoom, is_same_file};
+use crate::host::{NoRoom, is_same_file, is_source};
 use crate::project::Build;
 
 pub struct TraceFile {
@@ -55,7 +55,6 @@ impl TraceFile {
 /// Whoever forgets to name the trace, as in `--trace main.s lib.s`, must not lose a file by it.
 fn reason_to_keep(path: &Path, build: &Build) -> Option<&'static str> {
     let mut sources = build.program.sources.iter().filter_map(|(_, source)| source.path());
-    let ending = path.extension().unwrap_or_default().to_ascii_lowercase();
     let is_executable = || {
         let mut magic = [0; 4];
         File::open(path).and_then(|mut file| file.read_exact(&mut magic)).is_ok()
@@ -68,6 +67,6 @@ fn reason_to_keep(path: &Path, build: &Build) -> Option<&'static str> {
     } else if is_same_file(Path::new("/dev/stdin"), path) {
         Some("it is the program's input")
     } else {
-        (ending == "s" || ending == "asm" || is_executable()).then_some("it holds a program")
+        (is_source(path) || is_executable()).then_some("it holds a program")
     }
 }

@@ -5,6 +5,7 @@ mod quota;
 mod sandbox;
 mod saving;
 mod script;
+mod sources;
 mod stamp;
 pub mod storage;
 mod ticker;
@@ -25,6 +26,7 @@ pub use quota::{NoRoom, Quota};
 pub use sandbox::{FileAccess, OpenError, Sandbox, folder_of, is_same_file, without_dot};
 pub use saving::save;
 pub use script::Script;
+pub use sources::{has_extension, is_source, sources_in};
 pub use stamp::Stamp;
 pub use ticker::Ticker;
 

@@ -1,10 +1,11 @@
 //! A student's files, built so that they can reach nothing of the lab's or of anyone else's.
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::Lab;
-use crate::host::{FileAccess, Sandbox, folder_of, without_dot};
+use crate::host::{FileAccess, Sandbox, folder_of, sources_in, without_dot};
 use crate::isa::Address;
 use crate::program::{Origin, Program};
 use crate::project::{Build, BuildError, Input, MachineOptions, Options, Project};
@@ -28,7 +29,7 @@ impl Submission {
     /// The files with these names in a folder. With no names, all of its assembly source.
     pub fn in_folder(folder: &Path, names: &[PathBuf], lab: &Lab, flags: &MachineOptions) -> Self {
         let path = |name: &PathBuf| without_dot(&folder.join(name)).to_owned();
-        let names = if names.is_empty() { &sources_in(folder, lab) } else { names };
+        let names = if names.is_empty() { &names_in(folder, lab) } else { names };
         let files = names.iter().map(path).collect();
         Self { files, folders: vec![folder.to_owned()], flags: flags.clone() }
     }
@@ -89,16 +90,12 @@ pub(super) fn is_submitted(address: Address, program: &Program) -> bool {
     matches!(origin(address, program), None | Some(Origin::Disk(_)))
 }
 
-fn sources_in(folder: &Path, lab: &Lab) -> Vec<PathBuf> {
-    let is_source = |name: &PathBuf| {
-        let ending = name.extension().unwrap_or_default().to_ascii_lowercase();
-        let is_driver = lab.driver.as_ref().is_some_and(|driver| name == Path::new(&driver.name));
-        let is_hidden = name.as_os_str().as_encoded_bytes().starts_with(b".");
-        (ending == "s" || ending == "asm") && !is_driver && !is_hidden
+/// The names of a folder's own sources.
+fn names_in(folder: &Path, lab: &Lab) -> Vec<PathBuf> {
+    let is_own = |name: &&OsStr| {
+        let is_driver = lab.driver.as_ref().is_some_and(|driver| **name == *driver.name);
+        !is_driver && !name.as_encoded_bytes().starts_with(b".")
     };
-    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
-    let mut names: Vec<_> =
-        entries.map(|entry| entry.file_name().into()).filter(is_source).collect();
-    names.sort();
-    names
+    let paths = sources_in(folder);
+    paths.iter().filter_map(|path| path.file_name()).filter(is_own).map(PathBuf::from).collect()
 }

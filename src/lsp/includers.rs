@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use crate::assist::included_file;
-use crate::host::folder_of;
 use crate::host::storage::{self, full_name};
+use crate::host::{folder_of, has_extension};
 use crate::program::TextEncoding;
 
 /// For each source that has been read, the full names of the files that it includes.
@@ -25,8 +25,7 @@ impl Includes {
         const MOST_FILES: usize = 500;
         const MOST_BYTES: u64 = 1 << 20;
         let is_source = |path: &PathBuf| {
-            let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-            ["s", "asm", "inc", "mips"].iter().any(|known| extension == *known)
+            has_extension(path, &["s", "asm", "inc", "mips"])
                 && path.metadata().is_ok_and(|file| file.is_file() && file.len() <= MOST_BYTES)
         };
         let file = full_name(file);

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::{Input, MachineOptions, Project};
 use crate::asm::{self, IncludeFailure};
 use crate::dialect::{Dialect, Layout};
-use crate::host::{OpenError, Sandbox, folder_of, storage, without_dot};
+use crate::host::{OpenError, Sandbox, folder_of, sources_in, storage, without_dot};
 use crate::program::SourceFile;
 use crate::{limits, text};
 
@@ -56,14 +56,7 @@ impl asm::Environment for Environment<'_> {
 /// The assembly files in the folder of `file`, other than `known`, in order of name.
 pub fn sources_beside(file: &Path, known: &[&Path]) -> Vec<PathBuf> {
     let known: Vec<_> = known.iter().filter_map(|path| path.canonicalize().ok()).collect();
-    let is_wanted = |path: &PathBuf| {
-        let has_ending =
-            |ending| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending));
-        (has_ending("asm") || has_ending("s"))
-            && path.canonicalize().is_ok_and(|real| !known.contains(&real))
-    };
-    let entries = folder_of(file).read_dir().into_iter().flatten().flatten();
-    let mut found: Vec<_> = entries.map(|entry| entry.path()).filter(is_wanted).collect();
-    found.sort();
+    let mut found = sources_in(folder_of(file));
+    found.retain(|path| path.canonicalize().is_ok_and(|real| !known.contains(&real)));
     found
 }

@@ -1,14 +1,14 @@
 //! The file picker: the files in a folder, and the bundled examples.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use ratatui::layout::Rect;
 
 use crate::debug::Debugger;
+use crate::host::has_extension;
 use crate::project::{EXAMPLES, Example, Input};
 use crate::tui::action::{Action, Popup, Stroke};
-use crate::tui::keymap::Context;
-use crate::tui::keymap::Verb;
+use crate::tui::keymap::{Context, Verb};
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{Canvas, faint, fit, plain, scroll_to, span};
 use crate::tui::widgets::field::Field;
@@ -66,10 +66,7 @@ pub fn common_start(names: &[String]) -> Option<&str> {
 }
 
 fn is_program(path: &str) -> bool {
-    let extension = Path::new(path).extension().map(|extension| extension.to_ascii_lowercase());
-    extension.is_some_and(|extension| {
-        ["s", "asm", "mips", "spim", "a", "out", "elf"].iter().any(|known| extension == *known)
-    })
+    has_extension(path.as_ref(), &["s", "asm", "mips", "spim", "a", "out", "elf"])
 }
 
 impl Picker {
