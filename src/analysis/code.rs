@@ -50,7 +50,7 @@ impl Code<'_> {
     /// What a `syscall` is for, if the code above it leaves no doubt.
     pub fn purpose(self, syscall: &Instruction) -> Option<Purpose> {
         let setter = self.setter_of_v0(syscall.address).filter(|_| syscall.op == Op::Syscall)?;
-        constant(&setter).map(Purpose::of)
+        setter.constant().map(Purpose::of)
     }
 
     /// Whether the next instruction can run after this one.
@@ -109,10 +109,4 @@ impl Code<'_> {
     pub fn returns(self, start: Address) -> bool {
         self.reaches(start, Instruction::is_return, |_| false) == Some(true)
     }
-}
-
-/// The number that a short `li` loads.
-pub fn constant(instruction: &Instruction) -> Option<u32> {
-    let is_load = matches!(instruction.op, Op::Addi | Op::Addiu | Op::Ori);
-    (is_load && instruction.rs == Reg::Zero).then_some(instruction.imm)
 }

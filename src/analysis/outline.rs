@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use foldhash::HashSet;
 
 use super::Sieve;
-use super::code::{Code, constant};
+use super::code::Code;
 use crate::isa::{Address, Instruction, Op, Reg, RegSet, Register};
 use crate::machine::Machine;
 use crate::program::SegmentKind;
@@ -75,7 +75,7 @@ impl Outline {
         }
         // In `$v0` a ten is the exit, and in an argument it is most likely printed.
         let is_passed = |reg| reg == Reg::V0 || RegSet::ARGUMENTS.contains(reg);
-        self.names_newline |= constant(instruction) == Some(b'\n'.into())
+        self.names_newline |= instruction.constant() == Some(b'\n'.into())
             && !instruction.destination.is_some_and(is_passed);
     }
 

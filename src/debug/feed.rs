@@ -128,7 +128,7 @@ pub fn has_read(machine: &Machine) -> bool {
         let mut above =
             (1..=NEAR).filter_map(|back| machine.instruction_at(call.address.minus(4 * back)));
         let setter = above.find(|above| above.destination == Some(Reg::V0));
-        setter.is_some_and(|setter| setter.rs == Reg::Zero && is_read(setter.imm))
+        setter.and_then(|setter| setter.constant()).is_some_and(is_read)
     })
 }
 

@@ -139,6 +139,17 @@ impl Instruction {
         self.op == Op::Jr && self.rs == Reg::Ra
     }
 
+    /// The number that a short `li` loads.
+    pub fn constant(&self) -> Option<u32> {
+        let is_load = matches!(self.op, Op::Addi | Op::Addiu | Op::Ori);
+        (is_load && self.rs == Reg::Zero).then_some(self.imm)
+    }
+
+    /// The system call that it chooses, if it loads a number into `$v0`.
+    pub fn service(&self) -> Option<u32> {
+        self.constant().filter(|_| self.destination == Some(Reg::V0))
+    }
+
     /// How many bytes a load or store moves, at most.
     pub const fn access_size(&self) -> u32 {
         match self.op {

@@ -52,7 +52,7 @@ impl Build {
             let Some(word) = program.text_word(address) else { break };
             let instruction = Instruction::decode(word, address, origin);
             if instruction.destination == Some(Reg::V0) {
-                prints = instruction.rs == Reg::Zero && instruction.imm == PRINT_INT;
+                prints = instruction.constant() == Some(PRINT_INT);
             }
             if instruction.op == Op::Syscall && prints && unset.contains(&Reg::A0) {
                 return true;

@@ -1,7 +1,7 @@
 //! How procedures, and the program, come to their end.
 
 use super::{Case, Cause, Check, Grade, Suspicion};
-use crate::analysis::code::{Code, constant};
+use crate::analysis::code::Code;
 use crate::analysis::explain::Report;
 use crate::analysis::values::Purpose;
 use crate::analysis::{Frame, Tracker};
@@ -222,9 +222,7 @@ pub fn ran_off(case: Case<'_>) -> Option<Suspicion<'_>> {
 /// The words for a program that has run past its last instruction.
 pub fn off_the_end(machine: &Machine) -> Report {
     let at = machine.last_instruction();
-    let exits = |last: Instruction| {
-        last.destination == Some(Reg::V0) && constant(&last).map(Purpose::of) == Some(Purpose::Exit)
-    };
+    let exits = |last: Instruction| last.service().map(Purpose::of) == Some(Purpose::Exit);
     let fix = match Code(machine).at(at).is_some_and(exits) {
         true => "add the `syscall` that ends it",
         false => "end it with `li $v0, 10` and `syscall`, or a procedure with `jr $ra`",

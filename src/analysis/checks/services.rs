@@ -1,7 +1,6 @@
 //! `$v0` holds both the numbers of system calls and results, and students mix the two up.
 
 use super::{Case, Cause, Check, Grade, Suspicion};
-use crate::analysis::code::constant;
 use crate::analysis::explain::Report;
 use crate::analysis::values::{self, Purpose, Value};
 use crate::isa::{Address, Class, Instruction, Op, Reg, Register};
@@ -11,7 +10,7 @@ const V0: Register = Register::Cpu(Reg::V0);
 
 /// The service whose number an instruction puts in `$v0`.
 fn chosen(instruction: &Instruction) -> Option<&'static Service> {
-    Service::numbered(constant(instruction).filter(|_| instruction.destination == Some(Reg::V0))?)
+    Service::numbered(instruction.service()?)
 }
 
 /// The call or system call whose result the instruction at `at` overwrites before it is read.
@@ -117,7 +116,7 @@ pub fn not_a_number(case: Case<'_>) -> Option<Suspicion<'_>> {
     let maker = case.producer(V0).filter(|_| is_fresh && !case.machine.in_handler())?;
     let home = |address| case.outline().procedure_of(address);
     let is_returned = home(maker.address) != home(case.instruction.address)
-        && constant(&maker).is_none()
+        && maker.constant().is_none()
         && !case.tracker.ledger().usage().own.contains(Reg::V0)
         && case.tracker.ledger().usage().written.contains(Reg::V0);
     let explain = move || {

@@ -1,7 +1,6 @@
 //! Registers and stack words that nothing has given a value.
 
 use super::{Case, Cause, Check, Grade, Suspicion};
-use crate::analysis::code::constant;
 use crate::analysis::explain::Report;
 use crate::analysis::values::{Purpose, Value};
 use crate::isa::{Address, Class, FReg, Instruction, Op, Reg, RegSet, Register};
@@ -76,7 +75,7 @@ fn mistyped(case: Case<'_>, unset: Register) -> Option<(Register, Address)> {
         _ => false,
     };
     let is_load = |above: &Instruction| {
-        above.class == Class::Load || constant(above).is_some_and(|number| number != 0)
+        above.class == Class::Load || above.constant().is_some_and(|number| number != 0)
     };
     let loads = case.code().leading_to(case.instruction.address).filter(is_load);
     let mut loaded = loads.filter_map(|load| Some((load.writes().next()?, load.address)));

@@ -194,7 +194,7 @@ impl Scene<'_> {
         let name = self.program().name_of(target);
         match i.destination {
             Some(link) if i.is_call() => format!("call {name}; {link} ← the way back"),
-            _ if i.op != Op::Jr || i.rs != Reg::Ra => format!("go to {name}"),
+            _ if !i.is_return() => format!("go to {name}"),
             _ if self.program().is_system_code(target) || target.0 == 0 => {
                 "return, which ends the program".into()
             }

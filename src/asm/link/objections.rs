@@ -88,8 +88,7 @@ fn service(call: Address, decode: impl Fn(Address) -> Option<Instruction>) -> Op
     let before = (1..6).map_while(|back| decode(call.minus(4 * back)));
     let mut straight =
         before.take_while(|other| !other.class.transfers_control() && other.op != Op::Syscall);
-    let load = straight.find(|other| other.destination == Some(Reg::V0))?;
-    (matches!(load.op, Op::Ori | Op::Addi | Op::Addiu) && load.rs == Reg::Zero).then_some(load.imm)
+    straight.find(|other| other.destination == Some(Reg::V0))?.constant()
 }
 
 /// A `jr $ra` that the entry leads to, going over calls.
@@ -103,7 +102,7 @@ fn last_return(
         let is_always =
             instruction.op == Op::J || instruction.op == Op::Bgez && instruction.rs == Reg::Zero;
         match instruction.op {
-            Op::Jr if instruction.rs == Reg::Ra => return Some(address),
+            Op::Jr if instruction.is_return() => return Some(address),
             Op::Jr => continue,
             Op::Syscall
                 if service(address, decode).is_some_and(|number| matches!(number, 10 | 17)) =>

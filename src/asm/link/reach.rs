@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use crate::isa::{Address, BranchOrigin, Instruction, Op, Reg};
+use crate::isa::{Address, BranchOrigin, Instruction, Op};
 use crate::program::Program;
 
 /// Errs towards "reachable": after any computed jump, every label might be.
@@ -13,11 +13,7 @@ pub fn reachable(program: &Program, origin: BranchOrigin) -> HashSet<Address> {
     let mut every_label = Some(program.symbols.iter().map(|symbol| symbol.address));
     while let Some(address) = to_visit.pop() {
         let Some(instruction) = decode(address).filter(|_| seen.insert(address)) else { continue };
-        let sets_up_exit = |before: Instruction| {
-            matches!(before.op, Op::Ori | Op::Addiu | Op::Addi)
-                && (before.rt, before.rs) == (Reg::V0, Reg::Zero)
-                && matches!(before.imm, 10 | 17)
-        };
+        let sets_up_exit = |before: Instruction| matches!(before.service(), Some(10 | 17));
         let falls_through = match instruction.op {
             Op::J | Op::Jr | Op::Eret => false,
             Op::Syscall => !decode(address.minus(4)).is_some_and(sets_up_exit),
@@ -25,7 +21,7 @@ pub fn reachable(program: &Program, origin: BranchOrigin) -> HashSet<Address> {
         };
         to_visit.extend(falls_through.then(|| address.plus(4)));
         to_visit.extend(instruction.target());
-        if instruction.op == Op::Jalr || instruction.op == Op::Jr && instruction.rs != Reg::Ra {
+        if instruction.op == Op::Jalr || instruction.op == Op::Jr && !instruction.is_return() {
             to_visit.extend(every_label.take().into_iter().flatten());
         }
     }
