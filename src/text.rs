@@ -70,6 +70,15 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         .map(|(.., name)| name)
 }
 
+/// The longest text that all the names start with.
+pub fn common_start(names: &[String]) -> Option<&str> {
+    let first = names.first()?;
+    let ends = first.char_indices().map(|(at, c)| at + c.len_utf8());
+    ends.map(|end| &first[..end])
+        .take_while(|start| names.iter().all(|name| name.starts_with(start)))
+        .last()
+}
+
 /// What went wrong with a file, without the operating system's error number.
 pub fn reason(error: &std::io::Error) -> String {
     let text = error.to_string();

@@ -83,7 +83,7 @@ impl Peripherals {
 
 /// The display that fits what the program has drawn so far, if it is plainly drawing.
 pub fn drawn(session: &Session) -> Option<Bitmap> {
-    drawing(session.machine(), session.first_machine())
+    drawing(session.machine(), session.origin())
 }
 
 /// Whether the keyboard's address is loaded by an instruction, or stands in the data.

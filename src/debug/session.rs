@@ -157,11 +157,6 @@ impl Session {
         self.timeline.history.origin().step()
     }
 
-    /// The machine at the earliest step that is remembered.
-    pub fn first_machine(&self) -> &Machine {
-        &self.timeline.history.origin().machine
-    }
-
     /// The latest step that has been reached.
     pub fn present(&self) -> Step {
         self.timeline.journal.present

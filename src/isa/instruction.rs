@@ -12,6 +12,11 @@ pub enum BranchOrigin {
 }
 
 impl BranchOrigin {
+    /// A dialect's own way of counting holds only while branches are not delayed.
+    pub const fn new(counts_from_itself: bool, is_delayed: bool) -> Self {
+        if counts_from_itself && !is_delayed { Self::Branch } else { Self::NextWord }
+    }
+
     pub const fn of(self, branch: Address) -> Address {
         match self {
             Self::NextWord => branch.plus(4),

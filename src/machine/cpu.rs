@@ -39,7 +39,8 @@ impl Cpu {
         Address(self[reg])
     }
 
-    pub(super) fn product(&self) -> u64 {
+    /// `hi` and `lo` as one number.
+    pub fn product(&self) -> u64 {
         u64::from(self.hi) << 32 | u64::from(self.lo)
     }
 

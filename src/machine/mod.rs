@@ -97,10 +97,7 @@ pub struct Config {
 
 impl Config {
     pub fn branch_origin(&self) -> BranchOrigin {
-        match self.rules.branches_count_from_themselves && !self.delayed_branches {
-            true => BranchOrigin::Branch,
-            false => BranchOrigin::NextWord,
-        }
+        BranchOrigin::new(self.rules.branches_count_from_themselves, self.delayed_branches)
     }
 }
 

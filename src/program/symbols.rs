@@ -29,6 +29,18 @@ impl DataKind {
             Self::Double => 8,
         }
     }
+
+    /// The instruction that loads one element, if its size was declared.
+    pub const fn load(self) -> Option<&'static str> {
+        match self {
+            Self::Byte | Self::String => Some("lb"),
+            Self::Half => Some("lh"),
+            Self::Word => Some("lw"),
+            Self::Float => Some("l.s"),
+            Self::Double => Some("l.d"),
+            Self::Space | Self::Unknown => None,
+        }
+    }
 }
 
 /// A name for an address.

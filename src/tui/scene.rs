@@ -147,7 +147,7 @@ impl<'a> Scene<'a> {
 fn is_upheaval(session: &Session) -> bool {
     const MOST_MARKED: usize = 7;
     let (now, before) = (session.machine(), session.previous());
-    let floats = (0..32).step_by(2).map(|number| Register::Fpu(FReg::from_bits(number)));
+    let floats = FReg::all().step_by(2).map(Register::Fpu);
     let all = Reg::ALL.map(Register::Cpu).into_iter().chain(floats);
     before.steps() > now.steps().plus(1)
         || all.filter(|register| now.register(*register) != before.register(*register)).count()

@@ -55,14 +55,7 @@ fn load_instead(variable: &Variable) -> String {
 }
 
 fn load_for(kind: DataKind) -> &'static str {
-    match kind {
-        DataKind::Byte | DataKind::String => "lb",
-        DataKind::Half => "lh",
-        DataKind::Float => "l.s",
-        DataKind::Double => "l.d",
-        DataKind::Word => "lw",
-        DataKind::Space | DataKind::Unknown => "lw` or `lb",
-    }
+    kind.load().unwrap_or("lw` or `lb")
 }
 
 /// Pointers are also compared with 0, 1 and -1, which stand for "none".

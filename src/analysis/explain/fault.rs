@@ -162,8 +162,7 @@ impl Scene<'_> {
                 by_zero(i.rs, format!("The divisor is {}.", self.register(i.rs)))
             }
             Some(Intent::Multiply) => {
-                let product = (u64::from(self.machine.cpu().hi) << 32
-                    | u64::from(self.machine.cpu().lo)) as i64;
+                let product = self.machine.cpu().product() as i64;
                 Report::new("multiplication overflow")
                     .detail(format!("The product, {product}, does not fit in a word."))
                     .fix("use `mult`, and take the two halves with `mfhi` and `mflo`")

@@ -104,7 +104,7 @@ impl Scene<'_> {
                 };
             }
             Some(Register::Hi) if i.op != Op::Mthi => {
-                ("hi:lo".into(), ((u64::from(cpu.hi) << 32 | u64::from(cpu.lo)) as i64).to_string())
+                ("hi:lo".into(), (cpu.product() as i64).to_string())
             }
             Some(Register::Fcsr) => {
                 let flag = field.extract(i.word);

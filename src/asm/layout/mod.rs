@@ -42,10 +42,7 @@ pub struct Setting<'a> {
 
 impl Setting<'_> {
     pub fn branch_origin(&self) -> BranchOrigin {
-        match self.rules.branches_count_from_themselves && !self.delayed_branches {
-            true => BranchOrigin::Branch,
-            false => BranchOrigin::NextWord,
-        }
+        BranchOrigin::new(self.rules.branches_count_from_themselves, self.delayed_branches)
     }
 
     /// Where the program's own kernel text begins.

@@ -3,20 +3,15 @@
 use crate::asm::layout::{NamedNumber, Object};
 use crate::asm::report::{Diagnostics, Problem};
 use crate::isa::Address;
-use crate::program::{DataKind, Intent};
+use crate::program::Intent;
 
 /// Warns of each, and marks its words so that the checks know when one is run.
 pub fn report(object: &mut Object<'_>, diagnostics: &mut Diagnostics) {
     for NamedNumber { statement, expr, unit, site, may_be_address } in object.numbers.drain(..) {
         let symbol = object.labels.seen_from(unit, Address(0)).base(expr);
         let Some(symbol) = symbol.filter(|symbol| !symbol.segment.is_text()) else { continue };
-        let (load, size) = match symbol.data {
-            DataKind::Byte | DataKind::String => ("lb", 1),
-            DataKind::Half => ("lh", 2),
-            DataKind::Float => ("l.s", 4),
-            DataKind::Double => ("l.d", 8),
-            _ => ("lw", 4),
-        };
+        let (load, size) =
+            symbol.data.load().map_or(("lw", 4), |load| (load, symbol.data.element_bytes()));
         let declarations = &object.declarations;
         let declared = declarations.binary_search_by_key(&symbol.address, |data| data.address);
         let is_one_number = declared.is_ok_and(|index| declarations[index].bytes == size);

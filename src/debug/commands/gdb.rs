@@ -154,7 +154,7 @@ pub fn info(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
             )?
         }
         Some("float") => {
-            let floats = (0..32).map(|number| Register::Fpu(FReg::from_bits(number)));
+            let floats = FReg::all().map(Register::Fpu);
             registers(rest.text, floats.collect(), reader)?
         }
         Some("variables") => variables(reader),

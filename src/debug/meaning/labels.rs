@@ -2,12 +2,13 @@
 
 use super::{Reader, pointers};
 use crate::analysis::values::{Object, Value};
+use crate::asm::is_name_part;
 use crate::debug::eval;
 
 /// An explanation with its addresses named as the panes name them: `items[2]` for `items+8`.
 pub fn restated(reader: Reader<'_>, text: &str) -> String {
     let (prose, quoted) = text.split_at(text.find(['"', '\'']).unwrap_or(text.len()));
-    let is_part = |c: char| c.is_alphanumeric() || "_.$+".contains(c);
+    let is_part = |c: char| is_name_part(c) || c == '+';
     let named = |piece: &str| {
         let word = piece.trim_end_matches(|c| !is_part(c));
         let address = (word.contains('+') || word.starts_with("0x"))
@@ -27,14 +28,13 @@ pub fn restated(reader: Reader<'_>, text: &str) -> String {
 /// one use of the macro from another.
 pub fn as_written(reader: Reader<'_>, text: &str) -> String {
     let program = reader.machine.program();
-    let is_part = |c: char| c.is_alphanumeric() || "_.$".contains(c);
     let plain = |piece: &str| {
-        let word = piece.trim_end_matches(|c| !is_part(c));
+        let word = piece.trim_end_matches(|c| !is_name_part(c));
         let (stem, _) = word.rsplit_once("_M")?;
         let line = program.sources.line(program.symbols.find(word)?.location?);
         (!line.contains(word)).then(|| format!("{stem}{}", &piece[word.len()..]))
     };
-    text.split_inclusive(|c| !is_part(c))
+    text.split_inclusive(|c| !is_name_part(c))
         .map(|piece| plain(piece).unwrap_or(piece.into()))
         .collect()
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Element, Reader, number};
 use crate::analysis::values::Variable;
-use crate::asm::Number;
+use crate::asm::{Number, is_name_part};
 use crate::debug::{DebugError, Place, eval};
 use crate::machine::Span;
 
@@ -25,10 +25,6 @@ fn bracketed(text: &str) -> Option<(&str, &str)> {
     Some((&inner[..end], &inner[end + 1..]))
 }
 
-fn is_part_of_name(c: char) -> bool {
-    c.is_alphanumeric() || "_.$".contains(c)
-}
-
 /// A reader, being asked.
 #[derive(Clone, Copy)]
 pub(super) struct Query<'a>(pub Reader<'a>);
@@ -42,7 +38,7 @@ impl Query<'_> {
     fn expand_within(self, mut text: &str, depth: usize) -> String {
         let mut done = String::new();
         while let Some(open) = text.find('[').filter(|_| depth > 0) {
-            let before = text[..open].trim_end_matches(is_part_of_name);
+            let before = text[..open].trim_end_matches(is_name_part);
             let (name, brackets) = (&text[before.len()..open], &text[open..]);
             let Some((variable, (index, mut rest))) =
                 self.0.variable_named(name).zip(bracketed(brackets))

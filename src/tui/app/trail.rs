@@ -1,5 +1,6 @@
 //! Following a pointer or a label, and remembering the way back.
 
+use crate::asm::is_name_part;
 use crate::debug::meaning::Reader;
 use crate::debug::{Place, Session};
 use crate::isa::{Address, Class};
@@ -67,7 +68,7 @@ pub fn from_line(line: Location, session: &Session, reader: Reader<'_>) -> Optio
     let program = session.program();
     let code =
         program.sources.line(line).split('#').next()?.split('"').next()?.rsplit(':').next()?;
-    let words = code.split(|c: char| !c.is_alphanumeric() && !"_.$".contains(c));
+    let words = code.split(|c: char| !is_name_part(c));
     let mut words = words.filter(|word| !word.is_empty());
     // What was assembled comes first, as several files may each have a label of one name.
     let pc = Some(reader.machine.pc()).filter(|pc| program.location(*pc) == Some(line));

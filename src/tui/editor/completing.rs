@@ -1,6 +1,7 @@
 //! Tab after a partial word.
 
 use crate::assist::Completion;
+use crate::text::common_start;
 use crate::tui::widgets::field::Field;
 
 /// The words that further presses of Tab go round.
@@ -24,13 +25,10 @@ impl Choices {
     /// Adds as much as all the words share, or if that is nothing, puts the next one in place.
     /// Gives the choices back if there are several.
     pub fn advance(mut self, field: &mut Field) -> Option<Self> {
-        let (first, last) = (self.words.first()?, self.words.last()?);
-        let pairs = first.chars().zip(last.chars());
-        let shared: String =
-            pairs.map_while(|(left, right)| (left == right).then_some(left)).collect();
+        let shared = common_start(&self.words).unwrap_or_default();
         if self.chosen.is_none() && shared.chars().count() > field.caret().1 - self.start {
-            field.replace_from(self.start, &shared);
-            self.chosen = (shared == *first).then_some(0);
+            field.replace_from(self.start, shared);
+            self.chosen = (shared == self.words[0]).then_some(0);
         } else {
             let next = self.chosen.map_or(0, |chosen| (chosen + 1) % self.words.len());
             field.replace_from(self.start, &self.words[next]);

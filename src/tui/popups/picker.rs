@@ -7,6 +7,7 @@ use ratatui::layout::Rect;
 use crate::debug::Debugger;
 use crate::host::has_extension;
 use crate::project::{EXAMPLES, Example, Input};
+use crate::text::common_start;
 use crate::tui::action::{Action, Popup, Stroke};
 use crate::tui::keymap::{Context, Verb};
 use crate::tui::theme;
@@ -54,15 +55,6 @@ pub fn paths(typed: &str) -> Vec<String> {
         .collect();
     paths.sort_by_key(|path| (path.ends_with('/'), path.to_lowercase()));
     paths
-}
-
-/// The longest text that all the names start with.
-pub fn common_start(names: &[String]) -> Option<&str> {
-    let first = names.first()?;
-    let ends = first.char_indices().map(|(at, c)| at + c.len_utf8());
-    ends.map(|end| &first[..end])
-        .take_while(|start| names.iter().all(|name| name.starts_with(start)))
-        .last()
 }
 
 fn is_program(path: &str) -> bool {

@@ -3,8 +3,10 @@
 use ratatui::layout::Rect;
 
 use super::picker;
+use crate::asm::is_name_part;
 use crate::debug::commands::{self, COMMANDS};
 use crate::debug::{DebugError, Debugger, eval};
+use crate::text::common_start;
 use crate::tui::action::{Action, Editing, Popup, Question, Showing, Stroke};
 use crate::tui::keymap::{Context, Verb};
 use crate::tui::theme;
@@ -144,11 +146,7 @@ impl Prompt {
         let wants_file =
             self.question == Question::SaveAs || self.is_command() && commands::takes_file(&line);
         let is_separator = |c: char| {
-            if wants_file {
-                c == ' ' || c == '"'
-            } else {
-                !c.is_alphanumeric() && !"_.$".contains(c)
-            }
+            if wants_file { c == ' ' || c == '"' } else { !is_name_part(c) }
         };
         let word = line.rsplit(is_separator).next().unwrap_or_default();
         let before = &line[..line.len() - word.len()];
@@ -160,8 +158,7 @@ impl Prompt {
             _ => commands::vocabulary(debugger),
         };
         names.retain(|name| name.starts_with(word));
-        self.field =
-            Field::line(&format!("{before}{}", picker::common_start(&names).unwrap_or(word)));
+        self.field = Field::line(&format!("{before}{}", common_start(&names).unwrap_or(word)));
         let command = COMMANDS
             .iter()
             .find(|command| self.is_command() && names == [format!("{} ", command.names[0])]);

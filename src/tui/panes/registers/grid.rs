@@ -36,7 +36,7 @@ pub struct Grid {
 }
 
 pub fn floats(step: usize) -> impl Iterator<Item = Register> {
-    (0..32).step_by(step).map(|number| Register::Fpu(FReg::from_bits(number)))
+    FReg::all().step_by(step).map(Register::Fpu)
 }
 
 impl Grid {

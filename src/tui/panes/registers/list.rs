@@ -23,7 +23,7 @@ pub struct RegisterList {
 }
 
 fn all() -> impl Iterator<Item = Register> {
-    let floats = (0..32).map(|number| Register::Fpu(FReg::from_bits(number)));
+    let floats = FReg::all().map(Register::Fpu);
     Reg::ALL.map(Register::Cpu).into_iter().chain([Register::Hi, Register::Lo]).chain(floats)
 }
 
