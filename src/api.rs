@@ -5,7 +5,7 @@ use std::rc::Rc;
 use crate::analysis::explain::Scene;
 use crate::host::{FileAccess, Host, Script};
 use crate::isa::{Address, Register};
-use crate::machine::{Machine, Notice, Pace, Reply, Request, Step, Stop, Stream, World};
+use crate::machine::{Event, Machine, Notice, Pace, Reply, Request, Step, Stop, Stream, World};
 use crate::project::{Build, Input, Project};
 
 /// An assembled program.
@@ -63,7 +63,7 @@ impl Program {
             if machine.wants_key()
                 && let Some(key) = world.input.key()
             {
-                machine.apply(crate::machine::Event::Key(key));
+                machine.apply(Event::Key(key));
             }
             let left = Step(max_steps).since(machine.steps());
             match machine.run(left, &mut (), &mut world) {

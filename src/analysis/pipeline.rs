@@ -6,7 +6,7 @@
 use std::collections::VecDeque;
 
 use super::{Prediction, Predictor, TableSize};
-use crate::isa::{Class, Instruction, Register};
+use crate::isa::{Class, Instruction, Reg, Register};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum BranchStage {
@@ -120,9 +120,7 @@ impl Pipeline {
         };
         // Nothing more than two instructions back can still be in the way.
         let earlier = || self.recent.iter().rev().take(2);
-        for register in
-            instruction.reads().filter(|read| read.general() != Some(crate::isa::Reg::Zero))
-        {
+        for register in instruction.reads().filter(|read| read.general() != Some(Reg::Zero)) {
             let Some(producer) =
                 earlier().find(|earlier| earlier.instruction.writes().any(|out| out == register))
             else {

@@ -5,6 +5,7 @@ use std::fmt::Write;
 use super::Witness;
 use crate::isa::{Class, Field, Instruction, Notation, Op, Reg, Register, Width};
 use crate::machine::{Footprint, Machine, Retired, Span};
+use crate::text::one_line;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum TraceFormat {
@@ -89,7 +90,7 @@ impl Witness for Trace {
                 instruction.disassemble(Notation::Source, |target| program.symbols.label(target));
             let (step, Instruction { address, word, .. }) = (machine.steps().0, *instruction);
             let line = program.location(address).map(|at| program.sources.position(at));
-            let line = crate::text::one_line(&line.unwrap_or_default());
+            let line = one_line(&line.unwrap_or_default());
             _ = writeln!(self.text, "{step}\t{:08x}\t{word:08x}\t{line}\t{text}", address.0);
         }
         if !is_idle(instruction, machine) {

@@ -4,7 +4,7 @@ use super::{Cache, CacheConfig, Pipeline, PipelineConfig, Prediction, Profile};
 use crate::isa::{Address, Class};
 use crate::machine::{Access, Machine, Observer, Retired};
 use crate::program::Program;
-use crate::text::grouped;
+use crate::text::{count, grouped};
 
 /// A view that has to watch every instruction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,9 +73,8 @@ impl Views {
         for (name, cache) in
             ["instruction", "data"].into_iter().zip(self.caches.iter().flat_map(|both| both.iter()))
         {
-            let writes = (name == "data").then(|| {
-                format!(", {} to memory", crate::text::count(cache.memory_writes, "write"))
-            });
+            let writes = (name == "data")
+                .then(|| format!(", {} to memory", count(cache.memory_writes, "write")));
             lines.push(format!(
                 "{name} cache ({}): {}{}",
                 cache.config,

@@ -5,7 +5,7 @@ use super::{Status, eprint, json, print, write_file};
 use crate::isa::{Address, Notation};
 use crate::program::SegmentKind;
 use crate::project::{Build, Project};
-use crate::text::harmless;
+use crate::text::{ascii_or_dot, harmless};
 
 /// Builds, with errors and warnings on standard error.
 pub(super) fn build(project: &Project) -> Result<Build, Status> {
@@ -108,7 +108,7 @@ pub fn data_listing(build: &Build) -> String {
             (true, true) => {}
             (true, false) => listing += "...\n",
             (false, _) => {
-                let ascii = build.program.endian.bytes(word).map(crate::text::ascii_or_dot);
+                let ascii = build.program.endian.bytes(word).map(ascii_or_dot);
                 let names: Vec<_> = labels.iter().map(|symbol| &*symbol.name).collect();
                 listing += format!(
                     "{:08x}  {word:08x}  {}  {}",

@@ -8,6 +8,7 @@ use super::{Status, eprint, write_file};
 use crate::dialect::FloatFormat;
 use crate::isa::{Address, Notation, Register, Width};
 use crate::machine::{Machine, numbers};
+use crate::text::ascii_or_dot;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Radix {
@@ -22,7 +23,7 @@ impl Radix {
         let character = |byte: u8| match byte {
             0 => " \\0".into(),
             8..=13 => format!(" \\{}", char::from(b"btnvfr"[usize::from(byte - 8)])),
-            _ => format!("  {}", crate::text::ascii_or_dot(byte)),
+            _ => format!("  {}", ascii_or_dot(byte)),
         };
         match self {
             Self::Hexadecimal => format!("{word:#010x}"),

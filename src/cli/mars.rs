@@ -7,12 +7,11 @@ use std::path::Path;
 use super::dump::{self, Dump, Radix};
 use super::job::Job;
 use super::outcome::{End, Halt, Limit};
-use super::run;
-use super::{Status, arguments, complain, eprint, json, print};
+use super::{Status, arguments, complain, eprint, json, print, run};
 use crate::dialect::MemoryConfiguration;
 use crate::isa::Register;
 use crate::machine::{Ending, Machine};
-use crate::project::{DialectOption, Input, Project, sources_beside};
+use crate::project::{BuildError, DialectOption, Input, Project, sources_beside};
 
 pub const HELP: &str = "\
 Usage: tspim mars [OPTION...] FILE... [pa ARG...]
@@ -182,7 +181,7 @@ impl Order {
             Err(error) => {
                 eprint(&error.render());
                 self.say(FAILED);
-                let is_unreadable = matches!(error, crate::project::BuildError::Unreadable { .. });
+                let is_unreadable = matches!(error, BuildError::Unreadable { .. });
                 let status = if is_unreadable && self.assembly_status == 0 {
                     Status::NotRun
                 } else {

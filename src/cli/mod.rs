@@ -30,8 +30,10 @@ use self::arguments::{Cli, Command};
 pub use self::mars::HELP as MARS_HELP;
 use crate::debug::{Debugger, Frontend};
 use crate::host::storage::Record;
+use crate::lsp;
 use crate::project::{Options, Project};
 use crate::text::{self, harmless};
+use crate::tui;
 
 /// The exit statuses, which scripts depend on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -121,7 +123,7 @@ fn dispatch(cli: Cli, arguments: &[OsString]) -> io::Result<Status> {
             Frontend::Prompt,
         ),
         Some(Command::Mars { arguments }) => mars::main(&arguments),
-        Some(Command::Lsp { .. }) => match crate::lsp::serve(flags) {
+        Some(Command::Lsp { .. }) => match lsp::serve(flags) {
             Ok(true) => Status::SUCCESS,
             Ok(false) => Status::NotRun,
             Err(error) => {
@@ -170,7 +172,7 @@ fn debug(project: Project, prepare: impl FnOnce(&mut Debugger)) -> io::Result<St
     }
     let mut debugger = Debugger::new(Frontend::Screen, project, Record::state_folder());
     prepare(&mut debugger);
-    crate::tui::run(debugger)?;
+    tui::run(debugger)?;
     Ok(Status::SUCCESS)
 }
 

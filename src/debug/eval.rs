@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::DebugError;
 use crate::asm::{Expr, Number, Problem, Scope, Span, parse_live_expression};
-use crate::isa::{Address, Reg, Register, Width};
+use crate::isa::{Address, Endian, Reg, Register, Width};
 use crate::machine::{self, Edit, Machine};
 use crate::program::{DataKind, Location, Program};
 use crate::text;
@@ -191,8 +191,8 @@ pub fn edits(
             vec![place, Place::Register(Register::Fpu(reg.next()))]
         }
         Place::Memory(at, Width::Word) if double => match machine.program().endian {
-            crate::isa::Endian::Little => vec![place, Place::Memory(at.plus(4), Width::Word)],
-            crate::isa::Endian::Big => vec![Place::Memory(at.plus(4), Width::Word), place],
+            Endian::Little => vec![place, Place::Memory(at.plus(4), Width::Word)],
+            Endian::Big => vec![Place::Memory(at.plus(4), Width::Word), place],
         },
         _ if double => {
             return Err(

@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 use super::DebugError;
 use crate::host::{Stamp, folder_of, is_same_file, without_dot};
 use crate::lab::{FormError, Lab, Marks, Recording, Submission};
+use crate::limits;
 use crate::project::{BuildError, Input, Project};
 
 const LOOK_PERIOD: Duration = Duration::from_millis(500);
@@ -178,6 +179,6 @@ fn mark(submission: Submission, lab: Lab) -> Option<Marking> {
     let is_wanted = Arc::new(AtomicBool::new(true));
     let flag = Arc::clone(&is_wanted);
     let work = move || Marks::of(&submission, &lab, || flag.load(Ordering::Relaxed));
-    let thread = thread::Builder::new().stack_size(crate::limits::THREAD_STACK_BYTES).spawn(work);
+    let thread = thread::Builder::new().stack_size(limits::THREAD_STACK_BYTES).spawn(work);
     Some(Marking { thread: Some(thread.ok()?), is_wanted })
 }

@@ -8,6 +8,7 @@ use std::collections::{HashSet, VecDeque};
 use super::{Console, Message};
 use crate::host::Host;
 use crate::isa::Address;
+use crate::limits;
 use crate::machine::{
     Dialog, DialogKind, DisplayCommand, Event, Notice, Pace, Reply, Request, Step, Stream, World,
 };
@@ -216,7 +217,7 @@ impl World for Recorder<'_> {
 
     fn note(&mut self, at: Address, notice: Notice) {
         let text = format!("{}: {notice}", self.program.position(at));
-        if self.outside.noted.len() < crate::limits::FAULTS_SHOWN
+        if self.outside.noted.len() < limits::FAULTS_SHOWN
             && self.outside.noted.insert((at, notice))
         {
             self.outside.messages.push(Message::Warning(text));

@@ -46,7 +46,7 @@ use crate::analysis::{Bitmap, View, ViewConfig};
 use crate::host::storage::Record;
 use crate::isa::Address;
 use crate::lab::Submission;
-use crate::machine::Edit;
+use crate::machine::{Edit, Stream};
 use crate::program::Sources;
 use crate::project::{Build, BuildError, Input, Project, ViewOptions};
 
@@ -72,7 +72,7 @@ pub enum Message {
     /// The program has been built again, with or without success.
     Loaded,
     /// The program's own output.
-    Output(crate::machine::Stream, Vec<u8>),
+    Output(Stream, Vec<u8>),
 }
 
 pub struct Debugger {

@@ -1,6 +1,6 @@
 //! The built-in reference, drawn from the tables that the assembler and the machine run on.
 
-use crate::asm::{DIRECTIVES, PSEUDO_INSTRUCTIONS};
+use crate::asm::{DIRECTIVES, Directive, PSEUDO_INSTRUCTIONS};
 use crate::isa::{Field, Instruction, Notation, Register, Spec, TABLE};
 use crate::machine::syscall::SERVICES;
 use crate::program::Program;
@@ -42,7 +42,7 @@ pub fn instructions() -> Vec<Entry> {
 }
 
 pub fn directives() -> Vec<Entry> {
-    let entry = |directive: &crate::asm::Directive| {
+    let entry = |directive: &Directive| {
         let mut names = directive.names.split_ascii_whitespace();
         let form = format!("{} {}", names.next().unwrap_or_default(), directive.operands)
             .trim_end()

@@ -11,6 +11,7 @@ use rustix::fs::OFlags;
 
 use super::{NoRoom, Quota};
 use crate::machine::OpenMode;
+use crate::text;
 
 /// In order from the narrowest to the widest.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
@@ -36,7 +37,7 @@ pub enum OpenError {
     Foreign,
     #[error(transparent)]
     NoRoom(#[from] NoRoom),
-    #[error("{}", crate::text::reason(.0))]
+    #[error("{}", text::reason(.0))]
     Io(io::Error),
 }
 

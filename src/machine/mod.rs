@@ -50,6 +50,7 @@ use self::devices::LabRegister;
 use crate::dialect::{Layout, Rules};
 use crate::isa::{Address, BranchOrigin, Register, Width};
 use crate::program::Program;
+use crate::text::grouped;
 
 /// A moment in a run: how many instructions have been executed, and exceptions entered.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -73,7 +74,7 @@ impl Step {
 
 impl fmt::Display for Step {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&crate::text::grouped(self.0))
+        f.write_str(&grouped(self.0))
     }
 }
 

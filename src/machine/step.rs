@@ -3,7 +3,7 @@
 use super::execute::{Flow, Trap};
 use super::text::{Block, Slot, odd_double};
 use super::{Ending, Fault, Machine, Observer, Pace, Retired, Stop, World};
-use crate::isa::{Address, Class, Instruction, Op, Reg, Register};
+use crate::isa::{Address, Class, Cop0Reg, Instruction, Op, Reg, Register};
 
 /// Effects that earlier instructions have left waiting.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -220,7 +220,7 @@ impl Machine {
         match self.instruction_at(self.cpu.pc) {
             None => self.last_instruction(),
             Some(_) if self.in_handler() && self.program().is_system_code(self.cpu.pc) => {
-                Address(self.cop0[crate::isa::Cop0Reg::Epc])
+                Address(self.cop0[Cop0Reg::Epc])
             }
             Some(_) => self.cpu.pc,
         }

@@ -1,7 +1,7 @@
 //! Explaining faults.
 
 use super::{Report, Scene};
-use crate::isa::{Address, Class, Instruction, Op, Reg, Register};
+use crate::isa::{Address, Class, Field, Instruction, Op, Reg, Register};
 use crate::machine::{Access, Disposition, Fault, ServiceFault};
 use crate::program::Intent;
 use crate::text;
@@ -156,9 +156,7 @@ impl Scene<'_> {
                 divisor,
                 format!("{} is divided by {}.", self.register(dividend), self.register(divisor)),
             ),
-            _ if i.op == Op::Teq
-                && crate::isa::Field::TrapCode.extract(i.word) == DIVISION_CODE =>
-            {
+            _ if i.op == Op::Teq && Field::TrapCode.extract(i.word) == DIVISION_CODE => {
                 by_zero(i.rs, format!("The divisor is {}.", self.register(i.rs)))
             }
             Some(Intent::Multiply) => {

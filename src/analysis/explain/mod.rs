@@ -10,7 +10,7 @@ pub use usage::Usage;
 
 use super::Tracker;
 use super::values::Value;
-use crate::isa::{Address, Instruction, Reg, Register, Width};
+use crate::isa::{Address, Instruction, Op, Reg, Register, Width};
 use crate::machine::Machine;
 use crate::program::{DataKind, Program};
 use crate::text::harmless;
@@ -138,7 +138,7 @@ impl Scene<'_> {
         while self.program().symbols.at(address).is_none() {
             address = address.minus(4);
             let above = self.machine.instruction_at(address)?;
-            if above.is_call() || above.op == crate::isa::Op::Syscall && reg == Reg::V0 {
+            if above.is_call() || above.op == Op::Syscall && reg == Reg::V0 {
                 return None;
             } else if above.destination == Some(reg) {
                 return Some(above);

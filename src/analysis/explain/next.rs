@@ -1,7 +1,7 @@
 //! One line on what the next instruction will do, with live values.
 
 use super::Scene;
-use crate::isa::{Class, FReg, Field, Instruction, Op, Reg, Register};
+use crate::isa::{Class, FReg, Field, Instruction, Op, Reg, RegSet, Register};
 use crate::machine::numbers::{self, Zeros};
 use crate::machine::{Machine, Nowhere, Observer, Retired, Stop};
 use crate::program::{Intent, Relation, Term};
@@ -125,7 +125,7 @@ impl Scene<'_> {
         };
         let is_sum = matches!(i.op, Op::Add | Op::Addu | Op::Or | Op::Addi | Op::Addiu | Op::Ori);
         let is_from_zero = is_sum && i.sources.contains(Reg::Zero);
-        let other = (i.sources - crate::isa::RegSet::of(Reg::Zero)).iter().next();
+        let other = (i.sources - RegSet::of(Reg::Zero)).iter().next();
         match (i.op, formula.split_once(" < "), other) {
             (_, Some((left, right)), _) => {
                 let not = if result == "0" { " not" } else { "" };

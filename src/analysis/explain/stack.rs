@@ -3,6 +3,7 @@
 use super::Scene;
 use crate::analysis::Frame;
 use crate::isa::{Address, Class, Op, Reg, RegSet, Register};
+use crate::text::count;
 
 impl Scene<'_> {
     /// The calls under way, innermost first.
@@ -68,9 +69,7 @@ impl Scene<'_> {
                 let hidden =
                     std::iter::from_fn(|| frames.next_if(|frame| frame.call_site == at)).count();
                 lines.extend(
-                    (hidden > 0).then(|| {
-                        (format!("… {}", crate::text::count(hidden, "more such call")), at)
-                    }),
+                    (hidden > 0).then(|| (format!("… {}", count(hidden, "more such call")), at)),
                 );
             }
         }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use crate::isa::{Address, FReg, Reg};
 use crate::limits;
+use crate::text::grouped;
 
 /// Why a file could not be included.
 #[derive(Clone, Debug, PartialEq)]
@@ -122,7 +123,7 @@ pub enum Problem {
     MacroTooDeep(String),
     #[error("`{0}` is not a parameter of a macro here")]
     UnknownParameter(String),
-    #[error("the program has more than {} {what}", crate::text::grouped(*.limit as u64))]
+    #[error("the program has more than {} {what}", grouped(*.limit as u64))]
     TooLarge { limit: usize, what: &'static str },
 
     #[error("{simulator} does not take {what}")]

@@ -5,7 +5,9 @@ use super::{Arguments, COMMANDS, Command, Next, Outcome};
 use crate::analysis::values::Value;
 use crate::asm::Number;
 use crate::debug::meaning::{Answer, Element};
-use crate::debug::{DebugError, Debugger, Frontend, Place, Stops, eval, listing, reference};
+use crate::debug::{
+    DebugError, Debugger, Frontend, Message, Place, Stops, eval, listing, reference,
+};
 use crate::isa::Register;
 use crate::machine::Machine;
 use crate::machine::numbers::{Zeros, c_general};
@@ -89,9 +91,7 @@ pub fn assign(
     for edit in eval::edits(place, value, double, machine)? {
         debugger.edit(edit)?;
     }
-    debugger
-        .messages
-        .insert(0, crate::debug::Message::Remark(format!("Set {name} to {}.", text.trim())));
+    debugger.messages.insert(0, Message::Remark(format!("Set {name} to {}.", text.trim())));
     Ok(())
 }
 

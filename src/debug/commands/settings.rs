@@ -5,7 +5,8 @@ use clap::ValueEnum;
 use super::{Arguments, Next, Outcome};
 use crate::analysis::{BranchStage, CacheConfig, Check, Prediction, View};
 use crate::debug::{DebugError, Debugger, Frontend};
-use crate::project::DialectOption;
+use crate::project::{DialectOption, ViewOptions};
+use crate::text::count;
 
 pub fn check(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
     let words: Vec<_> = arguments.text.split_whitespace().collect();
@@ -58,7 +59,7 @@ fn view(
     debugger: &mut Debugger,
     arguments: Arguments<'_>,
     view: View,
-    configure: impl FnOnce(&mut crate::project::ViewOptions) -> Result<(), DebugError>,
+    configure: impl FnOnce(&mut ViewOptions) -> Result<(), DebugError>,
 ) -> Outcome {
     let (open, before) = (arguments.text != "off", debugger.view_options.config());
     if open && arguments.text != "on" {
@@ -164,7 +165,7 @@ pub fn speed(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
     };
     debugger.view_options.speed = limit.or(Some(Debugger::FULL_SPEED));
     debugger.remark(limit.map_or("Running at full speed.".into(), |rate| {
-        format!("Running at most {} a second.", crate::text::count(rate, "instruction"))
+        format!("Running at most {} a second.", count(rate, "instruction"))
     }));
     Ok(Next::Stay)
 }

@@ -3,6 +3,7 @@
 use super::{Arguments, Next, Outcome};
 use crate::debug::{DebugError, Debugger, Frontend, Place, Trigger, eval};
 use crate::isa::Address;
+use crate::text::count;
 
 const MOST_HITS: u32 = 10_000_000;
 
@@ -180,10 +181,8 @@ pub fn list(debugger: &mut Debugger, _: Arguments<'_>) -> Outcome {
 pub fn stop_lines(debugger: &Debugger) -> Vec<(u32, String)> {
     let Some(session) = debugger.session() else { return Vec::new() };
     let breakpoints = debugger.stops.breakpoints.iter().map(|stop| {
-        let (position, hits) = (
-            session.short_position(stop.address),
-            crate::text::count(stop.hits_until(session.step()), "hit"),
-        );
+        let (position, hits) =
+            (session.short_position(stop.address), count(stop.hits_until(session.step()), "hit"));
         (
             stop.number,
             format!("Breakpoint {} at {position}{}, {hits}", stop.number, stop.qualifiers()),

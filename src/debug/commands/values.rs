@@ -5,6 +5,7 @@ use crate::debug::meaning::{Element, Shape};
 use crate::debug::{DebugError, Debugger, Frontend, eval};
 use crate::host::storage::RecordError;
 use crate::machine::Span;
+use crate::text::count;
 
 fn kept(debugger: &mut Debugger, saved: Result<(), RecordError>, news: String) -> Outcome {
     debugger.remark(news);
@@ -74,7 +75,7 @@ pub fn shape(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
         };
     }
     if let Some(shape) = chosen.filter(|shape| shape.element.bytes() > bytes) {
-        let size = crate::text::count(bytes, "byte");
+        let size = count(bytes, "byte");
         return Err(DebugError::Invalid(format!(
             "{name} has {size}, too few for a {}",
             shape.element.name()

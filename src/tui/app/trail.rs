@@ -3,7 +3,7 @@
 use crate::asm::is_name_part;
 use crate::debug::meaning::Reader;
 use crate::debug::{Place, Session};
-use crate::isa::{Address, Class};
+use crate::isa::{Address, Class, Width};
 use crate::program::{FileId, Location, Program};
 use crate::tui::panes::Pane;
 
@@ -20,7 +20,7 @@ pub enum Bookmark {
 fn at(address: Address, reader: Reader<'_>) -> Bookmark {
     match reader.machine.instruction_at(address) {
         Some(_) => Bookmark::Code(address),
-        None => Bookmark::Value(Place::Memory(address, crate::isa::Width::Byte)),
+        None => Bookmark::Value(Place::Memory(address, Width::Byte)),
     }
 }
 

@@ -5,6 +5,8 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
+use crate::limits::THREAD_STACK_BYTES;
+
 /// At most one job on a thread of its own, and its result.
 pub struct Background<T> {
     result: Option<Receiver<T>>,
@@ -19,13 +21,11 @@ impl<T> Default for Background<T> {
 impl<T: Send + 'static> Background<T> {
     /// Starts a job, in place of any that is under way.
     pub fn start(&mut self, job: impl Fn() -> T + Send + Sync + 'static) {
-        /// As much as the main thread has, which the assembler's limits were chosen for.
-        const STACK_BYTES: usize = 8 << 20;
         let (sender, result) = mpsc::channel();
         let work = Arc::new(move || _ = sender.send(job()));
         let shared = Arc::clone(&work);
         // A crowded server may have no thread to give.
-        if thread::Builder::new().stack_size(STACK_BYTES).spawn(move || shared()).is_err() {
+        if thread::Builder::new().stack_size(THREAD_STACK_BYTES).spawn(move || shared()).is_err() {
             work();
         }
         self.result = Some(result);

@@ -8,9 +8,8 @@ use crate::isa::Address;
 use crate::tui::action::{Action, Showing};
 use crate::tui::keymap::Verb;
 use crate::tui::scene::{Scene, current};
-use crate::tui::widgets::Move;
 use crate::tui::widgets::canvas::{Canvas, faint, fit, plain, scroll_to, width_of, wrap};
-use crate::tui::widgets::{Hint, Title, hints};
+use crate::tui::widgets::{Hint, Move, Title, hints};
 
 fn list(session: &Session) -> Vec<(String, Address)> {
     const MOST: usize = 200;

@@ -12,7 +12,7 @@ use crate::program::{Location, SourceFile};
 use crate::tui::format::brief;
 use crate::tui::scene::{Scene, current};
 use crate::tui::theme;
-use crate::tui::widgets::canvas::{Canvas, faint, plain, span, window};
+use crate::tui::widgets::canvas::{Canvas, advance, faint, plain, span, window};
 
 /// The columns that an address takes beside the source, and a whole instruction.
 const ADDRESS: usize = 10;
@@ -177,7 +177,7 @@ fn piece(spans: &[Span<'static>], from: usize, room: usize, line: &str) -> Vec<S
     let text: String = shown.drain(..).map(|part| part.content).collect();
     let mut width = 0;
     let fits = |c: &char| {
-        width += crate::tui::widgets::canvas::advance(*c, 0);
+        width += advance(*c, 0);
         width <= room
     };
     vec![plain(text.chars().take_while(fits).collect::<String>())]

@@ -10,12 +10,10 @@ use crate::isa::Address;
 use crate::program::{FileId, Location, Origin};
 use crate::tui::action::Action;
 use crate::tui::keymap::Verb;
-use crate::tui::scene::Scene;
-use crate::tui::scene::current;
+use crate::tui::scene::{Scene, current};
 use crate::tui::theme;
-use crate::tui::widgets::Move;
 use crate::tui::widgets::canvas::{Canvas, plain, span, wrap};
-use crate::tui::widgets::{Hint, Title, hints};
+use crate::tui::widgets::{Hint, Move, Title, hints};
 
 /// Its items are the lines of one file, or in the listing the words of the whole text.
 #[derive(Default)]

@@ -6,13 +6,11 @@ use ratatui::text::Span;
 use crate::debug::Debugger;
 use crate::debug::reference::{self, Entry};
 use crate::tui::action::{Action, Popup, Stroke};
-use crate::tui::keymap::Verb;
-use crate::tui::keymap::{Binding, Context, tasks};
+use crate::tui::keymap::{Binding, Context, Verb, tasks};
 use crate::tui::theme;
-use crate::tui::widgets::Move;
 use crate::tui::widgets::canvas::{Canvas, faint, fit, plain, span, wrap};
 use crate::tui::widgets::field::Field;
-use crate::tui::widgets::{Hint, overlay};
+use crate::tui::widgets::{Hint, Move, overlay};
 
 type Entries = fn() -> Vec<Entry>;
 

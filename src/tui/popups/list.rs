@@ -4,7 +4,7 @@ use ratatui::layout::Rect;
 use ratatui::text::Span;
 
 use crate::analysis::Grade;
-use crate::debug::{Debugger, Session, Writes};
+use crate::debug::{Debugger, Session, Write, Writes};
 use crate::isa::Address;
 use crate::machine::Step;
 use crate::tui::action::{Action, Popup, Showing, Stroke};
@@ -35,7 +35,7 @@ impl List {
         let widest =
             writes.list.iter().map(|write| width_of(&write.value)).max().unwrap_or(0).min(24);
         let digits = writes.list.last().map_or(1, |write| write.step.to_string().len());
-        let is_past = |write: &&crate::debug::Write| write.by.is_none() || write.step < now;
+        let is_past = |write: &&Write| write.by.is_none() || write.step < now;
         let rows = writes.list.iter().map(|write| {
             let source =
                 write.by.and_then(|by| program.location(by)).map(|line| program.sources.line(line));

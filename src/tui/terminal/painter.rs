@@ -12,6 +12,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::pixels::{Graphics, Raster, Tiles};
 use super::{Capabilities, Colours};
+use crate::tui::theme;
 
 /// One picture of the screen.
 pub struct Frame {
@@ -212,7 +213,7 @@ fn change_pen(out: &mut String, old: Pen, new: Pen) {
 
 /// `base` is 30 for the foreground and 40 for the background.
 fn colour_code(colour: Color, base: u8) -> String {
-    let named = crate::tui::theme::NAMED.iter().position(|named| *named == colour);
+    let named = theme::NAMED.iter().position(|named| *named == colour);
     match (colour, named) {
         (_, Some(index @ 0..8)) => (base + index as u8).to_string(),
         (_, Some(index)) => (base + 52 + index as u8).to_string(),

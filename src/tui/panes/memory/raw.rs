@@ -3,7 +3,7 @@
 use ratatui::layout::{Position, Rect};
 
 use crate::debug::{Place, Session, eval};
-use crate::isa::{Address, Width};
+use crate::isa::{Address, Reg, Width};
 use crate::machine::Machine;
 use crate::program::{DataKind, SegmentKind};
 use crate::text::ascii_or_dot;
@@ -211,7 +211,7 @@ pub fn find(wanted: &str, from: Option<Place>, session: &Session) -> Option<Plac
         .iter()
         .filter(|segment| !segment.kind.is_text())
         .map(|segment| segment.base.word()..segment.end());
-    let stack = machine.cpu().address(crate::isa::Reg::Sp).word()..machine.initial_stack_pointer();
+    let stack = machine.cpu().address(Reg::Sp).word()..machine.initial_stack_pointer();
     let words = declared
         .chain([machine.heap(), stack])
         .flat_map(|range| (range.start.0..range.end.0).step_by(4).take(MOST_WORDS));

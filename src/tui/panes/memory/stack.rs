@@ -13,9 +13,8 @@ use crate::tui::keymap::Verb;
 use crate::tui::panes::Content;
 use crate::tui::scene::Scene;
 use crate::tui::theme;
-use crate::tui::widgets::Move;
 use crate::tui::widgets::canvas::{Canvas, faint, fit, plain, span};
-use crate::tui::widgets::{Hint, Title, hints};
+use crate::tui::widgets::{Hint, Move, Title, hints};
 
 #[derive(Default)]
 pub struct StackPane {

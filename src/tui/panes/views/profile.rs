@@ -2,8 +2,7 @@
 
 use super::View;
 use crate::analysis;
-use crate::debug::Debugger;
-use crate::debug::Session;
+use crate::debug::{Debugger, Session};
 use crate::text::{count, grouped};
 use crate::tui::scene::Scene;
 use crate::tui::theme;
