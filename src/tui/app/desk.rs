@@ -251,23 +251,14 @@ impl Desk {
     /// Goes to where the selected value points, or to what the cursor's line names.
     fn follow_pointer(&mut self, scene: &Scene<'_>) -> Action {
         let (pane, selected, reader) = (self.focus.pane(), self.selected(), scene.reader);
-        let text = &self.panes.text;
-        let (here, there) = match (pane, selected) {
-            (Pane::Text, _) => (
-                Bookmark::Text(text.bookmark()),
-                match text.is_listing() {
-                    true => {
-                        text.address(scene.session).ok().and_then(|at| trail::from_code(at, reader))
-                    }
-                    false => text
-                        .location(scene.session)
-                        .and_then(|line| trail::from_line(line, scene.session, reader)),
-                },
-            ),
-            (Pane::Pinned, _) | (_, None) => {
-                (Bookmark::Pane(pane), selected.and_then(|place| trail::from_value(place, reader)))
-            }
-            (_, Some(place)) => (Bookmark::Value(place), trail::from_value(place, reader)),
+        let here = match (pane, selected) {
+            (Pane::Text, _) => Bookmark::Text(self.panes.text.bookmark()),
+            (Pane::Pinned, _) | (_, None) => Bookmark::Pane(pane),
+            (_, Some(place)) => Bookmark::Value(place),
+        };
+        let there = match pane {
+            Pane::Text => trail::from_text(&self.panes, scene),
+            _ => selected.and_then(|place| trail::from_value(place, reader)),
         };
         let Some(there) = there else {
             return Action::Say(match selected {

@@ -21,7 +21,7 @@ use crate::tui::widgets::canvas::Canvas;
 use crate::tui::widgets::key_bar::KeyBar;
 
 /// All that shows.
-pub struct Picture<'a> {
+pub struct Screen<'a> {
     pub debugger: &'a Debugger,
     pub facts: Facts,
     pub desk: &'a Desk,
@@ -32,7 +32,7 @@ pub struct Picture<'a> {
     pub offers_picture: bool,
 }
 
-impl Picture<'_> {
+impl Screen<'_> {
     pub fn frame(&self) -> Frame {
         let size = self.facts.size;
         let area = Rect::from((Position::ORIGIN, size));

@@ -32,13 +32,13 @@ use ratatui::layout::{Position, Size};
 pub use serve::run;
 
 use self::desk::Desk;
-use self::draw::Picture;
+use self::draw::Screen;
 use self::driver::{Driver, is_running};
 use self::editing::Files;
 use self::keyboard::Keyboard;
 use self::layout::Bands;
 use self::modes::{Mode, Modes};
-use self::offer::Offer;
+use self::offer::BitmapOffer;
 use self::routing::Router;
 use self::watcher::Watcher;
 use super::action::{Action, Editing, Request, Running, Showing, Stroke};
@@ -64,7 +64,7 @@ pub struct App {
     recall: Recall,
     keyboard: Keyboard,
     driver: Driver,
-    offer: Offer,
+    offer: BitmapOffer,
     watcher: Watcher,
     request: Option<Request>,
     /// The time of the event or tick being dealt with.
@@ -85,7 +85,7 @@ impl App {
             recall: Recall::default(),
             keyboard: Keyboard::default(),
             driver: Driver::new(now),
-            offer: Offer::default(),
+            offer: BitmapOffer::default(),
             watcher: Watcher::new(now),
             request: None,
             now,
@@ -117,8 +117,8 @@ impl App {
         }
     }
 
-    fn picture(&self) -> Picture<'_> {
-        Picture {
+    fn screen(&self) -> Screen<'_> {
+        Screen {
             debugger: &self.debugger,
             facts: self.facts(),
             desk: &self.desk,
@@ -131,7 +131,7 @@ impl App {
     }
 
     pub fn draw(&self) -> Frame {
-        self.picture().frame()
+        self.screen().frame()
     }
 
     fn files(&mut self) -> Files<'_> {
@@ -240,7 +240,7 @@ impl App {
             MouseEventKind::ScrollUp => Verb::Up,
             MouseEventKind::ScrollDown => Verb::Down,
             MouseEventKind::Down(MouseButton::Left) if bands.keys.contains(at) => {
-                let button = self.picture().key_bar().verb_at(at.x.into());
+                let button = self.screen().key_bar().verb_at(at.x.into());
                 return button.into_iter().for_each(|verb| self.deliver(Stroke::Verb(verb)));
             }
             MouseEventKind::Down(MouseButton::Left) => return self.deliver(Stroke::Click(at)),
@@ -261,7 +261,7 @@ impl App {
     /// Hands a stroke to whoever has the keyboard, and carries out the answer.
     fn deliver(&mut self, stroke: Stroke<'_>) {
         let word = match stroke {
-            Stroke::Click(at) => self.picture().word_at(at),
+            Stroke::Click(at) => self.screen().word_at(at),
             _ => String::new(),
         };
         let mut router = Router {
@@ -400,7 +400,7 @@ impl App {
                 Message::Warning(text) => self.messages.warn(text),
                 Message::Loaded => {
                     self.watcher.watch(loading::dependencies(&self.debugger));
-                    self.offer = Offer::default();
+                    self.offer = BitmapOffer::default();
                     self.desk.load(Scene::new(&self.debugger, self.facts()).as_ref());
                     self.keyboard.reset(self.debugger.session());
                     let complaints = loading::complaints(&self.debugger);

@@ -18,7 +18,7 @@ pub fn accept() -> Action {
 }
 
 #[derive(Default)]
-pub struct Offer {
+pub struct BitmapOffer {
     looked_at: Step,
     next_look: Option<Instant>,
     is_made: bool,
@@ -26,7 +26,7 @@ pub struct Offer {
     is_over: bool,
 }
 
-impl Offer {
+impl BitmapOffer {
     pub fn stands(&self, debugger: &Debugger) -> bool {
         self.is_made && !self.is_over && debugger.view_options.bitmap.is_none()
     }

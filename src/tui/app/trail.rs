@@ -5,7 +5,8 @@ use crate::debug::meaning::Reader;
 use crate::debug::{Place, Session};
 use crate::isa::{Address, Class, Width};
 use crate::program::{FileId, Location, Program};
-use crate::tui::panes::Pane;
+use crate::tui::panes::{Pane, Panes};
+use crate::tui::scene::Scene;
 
 /// Somewhere that the cursor can be put.
 #[derive(Clone, Copy)]
@@ -37,6 +38,15 @@ pub fn from_value(place: Place, reader: Reader<'_>) -> Option<Bookmark> {
     Some(at(field.unwrap_or(target), reader))
 }
 
+/// Where the text pane's cursor leads.
+pub fn from_text(panes: &Panes, scene: &Scene<'_>) -> Option<Bookmark> {
+    let (text, session) = (&panes.text, scene.session);
+    match text.is_listing() {
+        true => from_code(text.address(session).ok()?, scene.reader),
+        false => from_line(text.location(session)?, session, scene.reader),
+    }
+}
+
 fn macro_named(name: &str, program: &Program) -> Option<Bookmark> {
     let defines = |text: &str| {
         text.split([' ', '\t', '(']).filter(|word| !word.is_empty()).take(2).eq([".macro", name])
@@ -49,7 +59,7 @@ fn macro_named(name: &str, program: &Program) -> Option<Bookmark> {
 
 /// Where an instruction leads: to the label that it names or, if it is the next, to the address
 /// that it is about to use.
-pub fn from_code(address: Address, reader: Reader<'_>) -> Option<Bookmark> {
+fn from_code(address: Address, reader: Reader<'_>) -> Option<Bookmark> {
     let (machine, instruction) = (reader.machine, reader.machine.instruction_at(address)?);
     let used = match instruction.class {
         _ if address != machine.pc() => None,
@@ -64,7 +74,7 @@ pub fn from_code(address: Address, reader: Reader<'_>) -> Option<Bookmark> {
 }
 
 /// The same for a line, which may also use a macro, or name a label among its data.
-pub fn from_line(line: Location, session: &Session, reader: Reader<'_>) -> Option<Bookmark> {
+fn from_line(line: Location, session: &Session, reader: Reader<'_>) -> Option<Bookmark> {
     let program = session.program();
     let code =
         program.sources.line(line).split('#').next()?.split('"').next()?.rsplit(':').next()?;
