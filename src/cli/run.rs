@@ -16,7 +16,7 @@ use crate::analysis::{
 use crate::isa::Address;
 use crate::limits;
 use crate::machine::{Disposition, Ending, Event, Fault, Machine, Step, Stop};
-use crate::project::{Build, Project};
+use crate::project::{Build, Project, doubts};
 use crate::text;
 
 /// Steps between looks at the clock and flushes of the output.
@@ -52,7 +52,7 @@ pub(super) fn main(project: &Project) -> Status {
 pub fn execute(build: &Build, deadline: Option<Instant>) -> Outcome {
     let (mut machine, options) = (build.machine(), &build.options);
     eprint(&build.warnings.render(&build.program.sources));
-    if let Some(doubt) = build.doubt_about_arguments() {
+    if let Some(doubt) = doubts::about_arguments(build) {
         eprint(&(doubt + "\n"));
     }
     let mut tracker =
@@ -214,7 +214,9 @@ impl Runner<'_> {
             }
             self.exceptions.push(report);
         }
-        if let Some(doubt) = self.build.doubt_about(fault).filter(|_| self.explained.is_empty()) {
+        if let Some(doubt) =
+            doubts::about_fault(self.build, fault).filter(|_| self.explained.is_empty())
+        {
             self.explained.insert(self.machine.pc());
             self.world
                 .tell(&format!("{}: {doubt}\n", self.build.program.position(self.machine.pc())));

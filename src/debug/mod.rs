@@ -48,7 +48,7 @@ use crate::isa::Address;
 use crate::lab::Submission;
 use crate::machine::{Edit, Stream};
 use crate::program::Sources;
-use crate::project::{Build, BuildError, Input, Project, ViewOptions};
+use crate::project::{Build, BuildError, Input, Project, ViewOptions, doubts};
 
 /// Who is driving the debugger.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -268,7 +268,7 @@ impl Debugger {
             .collect();
         self.remark(format!("Loaded {}: {size}.", names.join(", ")));
         if self.frontend != Frontend::Spim {
-            let caveats = self.session().map(|session| session.build.caveats());
+            let caveats = self.session().map(|session| doubts::caveats(&session.build));
             caveats.into_iter().flatten().for_each(|text| self.warn(text));
         }
         lost.into_iter().for_each(|text| self.warn(text));

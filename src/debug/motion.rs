@@ -11,6 +11,7 @@ use crate::analysis::{Check, Tracker};
 use crate::isa::Address;
 use crate::machine::{Ending, Fault, Machine, Step, Stop};
 use crate::program::Location;
+use crate::project::doubts;
 
 /// Where a forward motion means to stop.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -318,7 +319,7 @@ impl Session {
             let report = self.scene().fault(fault).render("exception", self.program());
             self.messages().push(Message::Warning(report.trim_end().into()));
         }
-        if let Some(doubt) = self.build.doubt_about(fault).filter(|_| was_shown) {
+        if let Some(doubt) = doubts::about_fault(&self.build, fault).filter(|_| was_shown) {
             self.messages().push(Message::Warning(doubt));
         }
         self.timeline.take_exception(&mut self.state, fault, &mut Lookout::default());

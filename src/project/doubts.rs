@@ -10,63 +10,59 @@ use crate::program::Handler;
 const PRINT_INT: u32 = 1;
 const REMEDY: &str = "The dialect was guessed: --dialect spim or --dialect mars settles it.";
 
-impl Build {
-    /// What a debugger says on loading: why the real simulator would refuse it, and any doubt.
-    pub fn caveats(&self) -> Vec<String> {
-        let sources = &self.program.sources;
-        let is_a_file =
-            |refusal: &&Diagnostic| sources[refusal.span.location.file].path().is_some();
-        let refusal = self.refusal.as_ref().filter(is_a_file).map(|refusal| {
-            let (at, simulator) = (refusal.span.location, self.choice.dialect.simulator());
-            let position = format!("{}:{}", sources[at.file].short_name(), at.line);
-            format!("{simulator} itself would not load {position}; --strict says why.")
-        });
-        refusal.into_iter().chain(self.doubt_about_arguments()).collect()
-    }
+/// What a debugger says on loading: why the real simulator would refuse it, and any doubt.
+pub fn caveats(build: &Build) -> Vec<String> {
+    let sources = &build.program.sources;
+    let is_a_file = |refusal: &&Diagnostic| sources[refusal.span.location.file].path().is_some();
+    let refusal = build.refusal.as_ref().filter(is_a_file).map(|refusal| {
+        let (at, simulator) = (refusal.span.location, build.choice.dialect.simulator());
+        let position = format!("{}:{}", sources[at.file].short_name(), at.line);
+        format!("{simulator} itself would not load {position}; --strict says why.")
+    });
+    refusal.into_iter().chain(about_arguments(build)).collect()
+}
 
-    /// What to say before a run, if the program can see that it has its own name as an argument.
-    pub fn doubt_about_arguments(&self) -> Option<String> {
-        let sees_them =
-            self.choice.is_guess && (self.config.arguments.len() > 1 || self.reads_arguments());
-        sees_them.then(|| {
-            let what =
-                "as in SPIM, the file's name is argv[0] and counts in $a0; in MARS it is not there";
-            format!("{}: note: {what}. {REMEDY}", self.program.position(self.program.entry))
-        })
-    }
+/// What to say before a run, if the program can see that it has its own name as an argument.
+pub fn about_arguments(build: &Build) -> Option<String> {
+    let sees_them =
+        build.choice.is_guess && (build.config.arguments.len() > 1 || reads_arguments(build));
+    sees_them.then(|| {
+        let what =
+            "as in SPIM, the file's name is argv[0] and counts in $a0; in MARS it is not there";
+        format!("{}: note: {what}. {REMEDY}", build.program.position(build.program.entry))
+    })
+}
 
-    /// What to say when the program's own handler is about to get this exception.
-    pub fn doubt_about(&self, fault: Fault) -> Option<String> {
-        let differs =
-            matches!(fault, Fault::Unmapped { .. }) && self.program.handler == Handler::Own;
-        (differs && self.choice.is_guess).then(|| {
-            format!("note: as in SPIM, an access where there is no memory is exception 7; in MARS it is 4 or 5. {REMEDY}")
-        })
-    }
+/// What to say when the program's own handler is about to get this exception.
+pub fn about_fault(build: &Build, fault: Fault) -> Option<String> {
+    let differs = matches!(fault, Fault::Unmapped { .. }) && build.program.handler == Handler::Own;
+    (differs && build.choice.is_guess).then(|| {
+        format!("note: as in SPIM, an access where there is no memory is exception 7; in MARS it is 4 or 5. {REMEDY}")
+    })
+}
 
-    /// Whether the first straight run of instructions uses `$a0` or `$a1` as it finds them.
-    fn reads_arguments(&self) -> bool {
-        let (program, origin) = (&self.program, self.config.branch_origin());
-        let (mut unset, mut prints) = (vec![Reg::A0, Reg::A1], false);
-        for address in (0..64).map(|index| program.entry.plus(4 * index)) {
-            let Some(word) = program.text_word(address) else { break };
-            let instruction = Instruction::decode(word, address, origin);
-            if instruction.destination == Some(Reg::V0) {
-                prints = instruction.constant() == Some(PRINT_INT);
-            }
-            if instruction.op == Op::Syscall && prints && unset.contains(&Reg::A0) {
-                return true;
-            }
-            // Saving a register on the stack is no use of it.
-            let is_saved = instruction.op == Op::Sw && instruction.rs == Reg::Sp;
-            if !is_saved && unset.iter().any(|reg| instruction.sources.contains(*reg)) {
-                return true;
-            }
-            if instruction.class.transfers_control() {
-                break;
-            }
-            unset.retain(|reg| instruction.destination != Some(*reg));
+/// Whether the first straight run of instructions uses `$a0` or `$a1` as it finds them.
+fn reads_arguments(build: &Build) -> bool {
+    let (program, origin) = (&build.program, build.config.branch_origin());
+    let (mut unset, mut prints) = (vec![Reg::A0, Reg::A1], false);
+    for address in (0..64).map(|index| program.entry.plus(4 * index)) {
+        let Some(word) = program.text_word(address) else { break };
+        let instruction = Instruction::decode(word, address, origin);
+        if instruction.destination == Some(Reg::V0) {
+            prints = instruction.constant() == Some(PRINT_INT);
         }
-        false
+        if instruction.op == Op::Syscall && prints && unset.contains(&Reg::A0) {
+            return true;
+        }
+        // Saving a register on the stack is no use of it.
+        let is_saved = instruction.op == Op::Sw && instruction.rs == Reg::Sp;
+        if !is_saved && unset.iter().any(|reg| instruction.sources.contains(*reg)) {
+            return true;
+        }
+        if instruction.class.transfers_control() {
+            break;
+        }
+        unset.retain(|reg| instruction.destination != Some(*reg));
     }
+    false
 }

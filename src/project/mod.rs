@@ -1,7 +1,7 @@
 //! From files and options to a machine that is ready to run.
 
 mod defaults;
-mod doubts;
+pub mod doubts;
 mod environment;
 mod error;
 mod examples;
@@ -13,6 +13,7 @@ use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+pub use defaults::machine_setting;
 pub use environment::sources_beside;
 pub use error::BuildError;
 pub use examples::{EXAMPLES, Example};
@@ -20,7 +21,6 @@ pub use options::{CheckOption, DialectOption, MachineOptions, Options, RunOption
 
 use self::environment::Environment;
 use self::error::unreadable;
-use crate::analysis::{PipelineConfig, ViewConfig};
 use crate::asm::{self, Assembly, Choice, Diagnostic, Diagnostics, SystemCode};
 use crate::dialect::Dialect;
 use crate::host::{Sandbox, folder_of, storage};
@@ -272,21 +272,6 @@ impl Build {
                 }
             }
             machine.restart_count();
-        }
-    }
-}
-
-impl ViewOptions {
-    pub fn config(&self) -> ViewConfig {
-        ViewConfig {
-            instruction_cache: self.icache.unwrap_or_default(),
-            data_cache: self.dcache.unwrap_or_default(),
-            pipeline: PipelineConfig {
-                forwarding: !self.no_forwarding,
-                branch_stage: self.branch_stage.unwrap_or_default(),
-                prediction: self.prediction.unwrap_or_default(),
-                table_size: self.prediction_rows.unwrap_or_default(),
-            },
         }
     }
 }

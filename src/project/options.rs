@@ -1,12 +1,16 @@
 //! Everything that a user can set, under the same names as flags and in `tspim.toml`.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{Args, ValueEnum};
+use clap::{Args, FromArgMatches, ValueEnum};
 
 use super::opposites::Opposites;
-use crate::analysis::{BranchStage, CacheConfig, Grade, Prediction, Size, TableSize, TraceFormat};
+use crate::analysis::{
+    BranchStage, CacheConfig, Grade, PipelineConfig, Prediction, Size, TableSize, TraceFormat,
+    ViewConfig,
+};
 use crate::dialect::{Dialect, Layout, MemoryConfiguration};
 use crate::host::{FileAccess, Quota};
 use crate::isa::Endian;
@@ -280,7 +284,44 @@ impl MachineOptions {
     }
 }
 
+impl ViewOptions {
+    pub fn config(&self) -> ViewConfig {
+        ViewConfig {
+            instruction_cache: self.icache.unwrap_or_default(),
+            data_cache: self.dcache.unwrap_or_default(),
+            pipeline: PipelineConfig {
+                forwarding: !self.no_forwarding,
+                branch_stage: self.branch_stage.unwrap_or_default(),
+                prediction: self.prediction.unwrap_or_default(),
+                table_size: self.prediction_rows.unwrap_or_default(),
+            },
+        }
+    }
+
+    /// Takes the display that a program asks for in a comment: `# tspim: --bitmap 32x16`.
+    pub fn take_hint(&mut self, source: &str) {
+        const LINES_READ: usize = 20;
+        let hint =
+            source.lines().take(LINES_READ).find_map(|line| line.trim().strip_prefix("# tspim:"));
+        if let Some(Ok(options)) = hint.map(|flags| Options::parse(flags.split_whitespace())) {
+            *self = Options { views: self.clone(), ..Options::default() }.or(options).views;
+        }
+    }
+}
+
 impl Options {
+    /// The parser for flags that stand alone, with no command and no files.
+    pub fn command() -> clap::Command {
+        let command = clap::Command::new("tspim").no_binary_name(true).disable_help_flag(true);
+        Self::augment_args(command)
+    }
+
+    pub fn parse(
+        flags: impl IntoIterator<Item: Into<OsString> + Clone>,
+    ) -> Result<Self, clap::Error> {
+        Self::from_arg_matches(&Self::command().try_get_matches_from(flags)?)
+    }
+
     /// Whether a flag has undone the switch with this name.
     pub fn turns_off(&self, name: &str) -> bool {
         [&self.machine.off, &self.run.off, &self.views.off].iter().any(|off| off.has(name))

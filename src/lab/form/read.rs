@@ -7,7 +7,7 @@ use super::{Binding, Data, Driver, Expected, Given, Lab, Place, Rules, Term, Tes
 use crate::host::{folder_of, storage};
 use crate::isa::{Reg, Register};
 use crate::program::{DataKind, TextEncoding};
-use crate::project::{MachineOptions, Options};
+use crate::project::{MachineOptions, Options, machine_setting};
 use crate::text;
 
 const VERSION: i64 = 1;
@@ -115,7 +115,7 @@ fn machine_options(table: Node<'_>) -> Result<MachineOptions> {
     let mut options = Options::default();
     for entry in table.entries()? {
         let mut setting =
-            Options::setting(entry.key, entry.text()).map_err(|why| entry.error(why))?;
+            machine_setting(entry.key, entry.text()).map_err(|why| entry.error(why.to_string()))?;
         if setting.machine.exception_file.is_some() {
             setting.machine.exception_file = Some(lab_file(entry)?);
         }
@@ -125,7 +125,7 @@ fn machine_options(table: Node<'_>) -> Result<MachineOptions> {
 }
 
 fn is_machine_option(entry: Node<'_>) -> bool {
-    Options::setting(entry.key, entry.text()).is_ok()
+    machine_setting(entry.key, entry.text()).is_ok()
 }
 
 fn test(table: Node<'_>, rules: &Rules) -> Result<Test> {
