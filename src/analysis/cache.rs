@@ -84,11 +84,25 @@ impl CacheConfig {
     }
 }
 
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+pub enum BadCache {
+    #[error(
+        "`{0}` is not one of three powers of two (bytes, block, ways), lru, fifo, random, back or through"
+    )]
+    Word(String),
+    #[error("a block holds at least 4 bytes")]
+    SmallBlock,
+    #[error("{blocks} blocks cannot make {ways} ways")]
+    Ways { blocks: u32, ways: u32 },
+    #[error("a cache has at most {} blocks", CacheConfig::MOST_BLOCKS)]
+    Large,
+}
+
 /// `BYTES,BLOCK,WAYS` and the words for policies, any of which may be left out.
 impl FromStr for CacheConfig {
-    type Err = String;
+    type Err = BadCache;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self, BadCache> {
         let mut config = Self::default();
         let mut sizes = [config.bytes, config.block, config.ways];
         let mut numbers = sizes.iter_mut();
@@ -106,24 +120,16 @@ impl FromStr for CacheConfig {
                         digits.parse::<u32>().ok().and_then(|number| number.checked_mul(scale));
                     match (numbers.next(), value.filter(|value| value.is_power_of_two())) {
                         (Some(slot), Some(value)) => *slot = value,
-                        _ => {
-                            return Err(format!(
-                                "`{word}` is not one of three powers of two (bytes, block, ways), lru, fifo, random, back or through"
-                            ));
-                        }
+                        _ => return Err(BadCache::Word(word.into())),
                     }
                 }
             }
         }
         [config.bytes, config.block, config.ways] = sizes;
         match config.bytes / config.block {
-            _ if config.block < 4 => Err("a block holds at least 4 bytes".into()),
-            blocks if blocks < config.ways => {
-                Err(format!("{blocks} blocks cannot make {} ways", config.ways))
-            }
-            blocks if blocks > Self::MOST_BLOCKS => {
-                Err(format!("a cache has at most {} blocks", Self::MOST_BLOCKS))
-            }
+            _ if config.block < 4 => Err(BadCache::SmallBlock),
+            blocks if blocks < config.ways => Err(BadCache::Ways { blocks, ways: config.ways }),
+            blocks if blocks > Self::MOST_BLOCKS => Err(BadCache::Large),
             _ => Ok(config),
         }
     }

@@ -89,7 +89,9 @@ pub fn cache(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
             .filter(|(which, _)| matches!(*which, "i" | "d"))
             .unwrap_or(("", arguments.text));
         if !text.is_empty() {
-            let config: CacheConfig = text.parse().map_err(DebugError::Invalid)?;
+            let config = text
+                .parse::<CacheConfig>()
+                .map_err(|error| DebugError::Invalid(error.to_string()))?;
             options.icache = if which == "d" { options.icache } else { Some(config) };
             options.dcache = if which == "i" { options.dcache } else { Some(config) };
         }
