@@ -28,7 +28,7 @@ use clap::{CommandFactory, Parser};
 use self::arguments::{Cli, Command};
 #[cfg(test)]
 pub use self::mars::HELP as MARS_HELP;
-use crate::debug::{Debugger, Frontend};
+use crate::debug::{Debugger, Exam, Frontend};
 use crate::host::storage::Record;
 use crate::lsp;
 use crate::project::{Options, Project};
@@ -100,7 +100,7 @@ fn dispatch(cli: Cli, arguments: &[OsString]) -> io::Result<Status> {
     };
     Ok(match cli.command {
         None => {
-            return debug(Project { typed_from: input, ..cli.program.into_project(flags) }, |_| {});
+            return debug(Project { typed_from: input, ..cli.program.into_project(flags) }, None);
         }
         Some(Command::Test(_)) if input.is_some() => {
             complain("a test's input is its `stdin` in the tests, so --input has no place here");
@@ -159,8 +159,7 @@ fn manual_page() -> io::Result<Vec<u8>> {
     Ok(page)
 }
 
-/// `prepare` has its turn before the screen opens.
-fn debug(project: Project, prepare: impl FnOnce(&mut Debugger)) -> io::Result<Status> {
+fn debug(project: Project, exam: Option<Exam>) -> io::Result<Status> {
     if !io::stdin().is_terminal() || !io::stdout().is_terminal() {
         let files: String =
             project.inputs.iter().map(|input| format!(" {}", input.name())).collect();
@@ -170,9 +169,10 @@ fn debug(project: Project, prepare: impl FnOnce(&mut Debugger)) -> io::Result<St
         ));
         return Ok(Status::Usage);
     }
-    let mut debugger = Debugger::new(Frontend::Screen, project, Record::state_folder());
-    prepare(&mut debugger);
-    tui::run(debugger)?;
+    tui::run(match exam {
+        Some(exam) => Debugger::at_test(exam, project, Record::state_folder()),
+        None => Debugger::new(Frontend::Screen, project, Record::state_folder()),
+    })?;
     Ok(Status::SUCCESS)
 }
 

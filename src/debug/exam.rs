@@ -45,8 +45,9 @@ pub struct Exam {
 }
 
 impl Exam {
-    pub(super) fn of(tests: PathBuf, submission: Submission) -> Self {
-        Self { named: Some((tests, submission)), ..Self::default() }
+    /// These tests in place of any beside the program, with one of them open.
+    pub fn of(tests: PathBuf, submission: Submission, open: String) -> Self {
+        Self { named: Some((tests, submission)), open: Some((open, None)), ..Self::default() }
     }
 
     /// The latest verdicts. There are none without tests, or until they have first run.

@@ -45,7 +45,6 @@ use self::meaning::Reader;
 use crate::analysis::{Bitmap, View, ViewConfig};
 use crate::host::storage::Record;
 use crate::isa::Address;
-use crate::lab::Submission;
 use crate::machine::{Edit, Stream};
 use crate::program::Sources;
 use crate::project::{Build, BuildError, Input, Project, ViewOptions, doubts};
@@ -100,8 +99,23 @@ impl Debugger {
     pub const FULL_SPEED: u64 = u64::MAX;
 
     pub fn new(frontend: Frontend, project: Project, state_folder: Option<PathBuf>) -> Self {
-        let inputs = project.inputs.clone();
-        let mut debugger = Self {
+        let mut debugger = Self::unloaded(frontend, project, state_folder);
+        if !debugger.project.inputs.is_empty() {
+            debugger.begin();
+        }
+        debugger
+    }
+
+    /// The screen's debugger, opened at a test that the command line has named.
+    pub fn at_test(exam: Exam, project: Project, state_folder: Option<PathBuf>) -> Self {
+        let mut debugger = Self { exam, ..Self::unloaded(Frontend::Screen, project, state_folder) };
+        debugger.begin();
+        debugger.go_to_failure();
+        debugger
+    }
+
+    fn unloaded(frontend: Frontend, project: Project, state_folder: Option<PathBuf>) -> Self {
+        Self {
             frontend,
             view_options: project.flags.views.clone(),
             feed: Feed::new(project.typed_from.clone()),
@@ -115,11 +129,7 @@ impl Debugger {
             loaded: None,
             state_folder,
             is_cleared: false,
-        };
-        if !inputs.is_empty() {
-            debugger.open(inputs);
         }
-        debugger
     }
 
     pub fn session(&self) -> Option<&Session> {
@@ -202,9 +212,14 @@ impl Debugger {
         commands::execute(self, line)
     }
 
-    /// Replaces the program with another, and brings back that one's breakpoints.
+    /// Replaces the program with another.
     pub fn open(&mut self, inputs: Vec<Input>) {
         (self.project.inputs, self.exam) = (inputs, Exam::default());
+        self.begin();
+    }
+
+    /// Loads the program, with what was kept from last time.
+    fn begin(&mut self) {
         self.stops.clear();
         if let Some(record) = self.record(saved::KIND)
             && let Err(set_aside) = saved::restore(&mut self.stops, &record)
@@ -286,17 +301,14 @@ impl Debugger {
         &self.exam
     }
 
-    /// Takes these tests in place of any beside the program, and opens one of them.
-    pub fn start_with_test(&mut self, tests: PathBuf, submission: Submission, name: &str) {
-        self.exam = Exam::of(tests, submission);
-        self.messages.clear();
-        self.open_test(Some(name));
-    }
-
     /// Opens a test where it goes wrong, or with `None` the program itself again.
     pub fn open_test(&mut self, name: Option<&str>) {
         self.exam.choose(name);
         self.reload();
+        self.go_to_failure();
+    }
+
+    fn go_to_failure(&mut self) {
         let Some(failure) = self.exam.recording().map(|recording| recording.failure.clone()) else {
             return;
         };

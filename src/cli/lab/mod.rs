@@ -11,6 +11,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 
 use super::{Status, complain, eprint, print};
+use crate::debug::Exam;
 use crate::lab::{Lab, Marks, Submission};
 use crate::project::{MachineOptions, Options};
 use crate::text::{nearest, one_line};
@@ -152,5 +153,5 @@ fn debug(name: &str, lab: Lab, submission: Submission, flags: Options) -> io::Re
         }
     };
     let project = super::arguments::project(submission.files.clone(), flags);
-    super::debug(project, |debugger| debugger.start_with_test(lab.path, submission, &name))
+    super::debug(project, Some(Exam::of(lab.path, submission, name)))
 }
