@@ -11,7 +11,7 @@ use super::{Status, arguments, complain, eprint, json, print, run};
 use crate::dialect::MemoryConfiguration;
 use crate::isa::Register;
 use crate::machine::{Ending, Machine};
-use crate::project::{BuildError, DialectOption, Input, Project, sources_beside};
+use crate::project::{BuildError, DialectOption, Input, Options, Project, sources_beside};
 
 pub const HELP: &str = "\
 Usage: tspim mars [OPTION...] FILE... [pa ARG...]
@@ -59,7 +59,7 @@ struct Order {
 }
 
 impl Order {
-    fn parse(words: &[OsString]) -> Result<Self, Status> {
+    fn parse(words: &[OsString], earlier: Options) -> Result<Self, Status> {
         let (words, arguments) = match words.iter().position(|word| word.eq_ignore_ascii_case("pa"))
         {
             Some(at) => (&words[..at], words[at + 1..].to_vec()),
@@ -67,7 +67,7 @@ impl Order {
         };
         let (own, words): (Vec<_>, Vec<_>) =
             words.iter().partition(|word| word.as_encoded_bytes().starts_with(b"--"));
-        let flags = arguments::own_options(&own)?;
+        let flags = arguments::own_options(&own)?.or(earlier);
         let mut order =
             Self { project: Project { flags, arguments, ..Project::default() }, ..Self::default() };
         order.project.flags.machine.dialect.get_or_insert(DialectOption::Mars);
@@ -229,11 +229,12 @@ impl Order {
     }
 }
 
-pub(super) fn main(words: &[OsString]) -> Status {
+/// `earlier` is what came before the word `mars`.
+pub(super) fn main(words: &[OsString], earlier: Options) -> Status {
     match words {
         [word] if word.eq_ignore_ascii_case("h") || word == "--help" || word == "-h" => {
             print(HELP.as_bytes())
         }
-        _ => Order::parse(words).map_or_else(|status| status, |order| order.run()),
+        _ => Order::parse(words, earlier).map_or_else(|status| status, |order| order.run()),
     }
 }

@@ -75,7 +75,7 @@ pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> io::Result
     let status = match arguments.get(1..).unwrap_or_default() {
         rest if is_named_spim => spim::main(rest, true),
         rest @ [first, ..] if spim::is_option(first) => spim::main(rest, false),
-        [first, rest @ ..] if first == "mars" => mars::main(rest),
+        [first, rest @ ..] if first == "mars" => mars::main(rest, Options::default()),
         _ => match Cli::try_parse_from(&arguments) {
             Ok(cli) => dispatch(cli, &arguments)?,
             Err(error) => {
@@ -122,7 +122,10 @@ fn dispatch(cli: Cli, arguments: &[OsString]) -> io::Result<Status> {
             Project { typed_from: input, ..program.into_project(flags) },
             Frontend::Prompt,
         ),
-        Some(Command::Mars { arguments }) => mars::main(&arguments),
+        Some(Command::Mars { arguments }) => {
+            file.map(rustix::stdio::dup2_stdin).transpose()?;
+            mars::main(&arguments, flags)
+        }
         Some(Command::Lsp { .. }) => match lsp::serve(flags) {
             Ok(true) => Status::SUCCESS,
             Ok(false) => Status::NotRun,

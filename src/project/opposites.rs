@@ -22,6 +22,10 @@ impl Opposites {
         self.0.extend(names.iter().copied().map(String::from));
     }
 
+    pub fn join(&mut self, others: Self) {
+        self.0.extend(others.0);
+    }
+
     pub fn has(&self, name: &str) -> bool {
         self.0.iter().any(|off| off == name)
     }

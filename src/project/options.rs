@@ -333,11 +333,12 @@ impl Options {
             ($group:ident: $($value:ident)*; $($switch:ident)*) => {
                 $(self.$group.$value = self.$group.$value.or(defaults.$group.$value);)*
                 $(self.$group.$switch |= defaults.$group.$switch;)*
+                self.$group.off.join(defaults.$group.off);
             };
         }
         self.run.report_is_untrusted = self.run.report.is_none();
         merge!(machine: dialect entry exception_file endian files max_file_bytes max_files;
-            strict bare delayed_branches delayed_loads no_pseudo no_exception mapped_io);
+            strict bare delayed_branches delayed_loads no_pseudo no_exception mapped_io no_config);
         merge!(run: max_steps timeout max_output report check; stats);
         merge!(views: bitmap bitmap_unit bitmap_base speed icache dcache branch_stage
             prediction prediction_rows; no_forwarding);

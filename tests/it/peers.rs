@@ -67,6 +67,15 @@ fn the_prompt_edits_lines_on_a_terminal() {
 }
 
 #[test]
+fn flags_before_the_word_mars_count() {
+    let folder = Folder::with("li $v0, 5\nsyscall\naddi $a0, $v0, N\nli $v0, 1\nsyscall");
+    folder.write("in", "40\n");
+    folder.write("tspim.toml", "no such setting");
+    let ran = folder.run("--input in --define N=2 --no-config mars nc a.s");
+    assert_eq!(ran.out.trim(), "42", "{ran:?}");
+}
+
+#[test]
 fn marss_command_line_has_its_statuses_and_displays() {
     let folder = Folder::with(".data\n.word 5\n.text\nli $t0, -2\nmain: li $t1, 3");
     insta::assert_snapshot!(folder.run("mars nc ic t0 $9 0x10010000-0x10010004 a.s").out);
