@@ -29,7 +29,7 @@ pub fn build(source: &str, flags: &str) -> Build {
 /// Each error as `line: message; help`.
 pub fn errors(source: &str, flags: &str) -> Vec<String> {
     match project(source, flags).build() {
-        Err(BuildError::Rejected(it)) => it
+        Err(BuildError::Rejected(rejection)) => rejection
             .diagnostics
             .iter()
             .map(|error| format!("{}: {}", error.span.location.line, error.sentence()))

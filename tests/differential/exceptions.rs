@@ -71,7 +71,10 @@ const QUIRKS: &[Quirk] = &[
         applies: |case| case.float(1).is_some_and(|x| (x + 0.5).trunc() != x.round_ties_even()),
     },
     // spim's FCSR has only the flags, and it raises an exception if any other bit is set.
-    Quirk { mnemonics: "ctc1", applies: |case| case.word(0).is_some_and(|it| it & !FLAGS != 0) },
+    Quirk {
+        mnemonics: "ctc1",
+        applies: |case| case.word(0).is_some_and(|word| word & !FLAGS != 0),
+    },
 ];
 
 /// Whether spim cannot be trusted with this case.

@@ -59,7 +59,8 @@ impl fmt::Display for Program {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, ".data {SCRATCH:#x}\nscratch: .space {}", 4 * SCRATCH_WORDS)?;
         for case in &self.cases {
-            let words: Vec<_> = case.state.words().iter().map(|it| format!("{it:#x}")).collect();
+            let words: Vec<_> =
+                case.state.words().iter().map(|word| format!("{word:#x}")).collect();
             writeln!(f, "state{}: .word {}", case.number, words.join(", "))?;
         }
         writeln!(f, ".text\n.globl main\nmain:")?;

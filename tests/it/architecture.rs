@@ -42,7 +42,7 @@ fn modules_used(text: &str) -> impl Iterator<Item = &str> {
     text.split("crate::").skip(1).flat_map(|rest| {
         let is_list = rest.starts_with('{');
         let path = rest.split(';').next().unwrap_or_default();
-        let words = path.split(|it: char| !it.is_alphanumeric()).filter(|it| !it.is_empty());
+        let words = path.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
         words.take(if is_list { usize::MAX } else { 1 }).filter(|word| layer(word).is_some())
     })
 }

@@ -164,7 +164,7 @@ fn a_file_means_the_same_however_it_was_saved() {
         format!("\u{feff}{clean}").into_bytes(),
         utf16(u16::to_le_bytes),
         utf16(u16::to_be_bytes),
-        clean.chars().map(|it| it as u8).collect(),
+        clean.chars().map(|c| c as u8).collect(),
         clean.replace('\n', "\r\n").into(),
         clean.replace('\n', "\r").into(),
         clean.trim_end().into(),

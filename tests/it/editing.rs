@@ -26,7 +26,10 @@ fn an_error_is_made_shown_mended_saved_and_run() {
     let mut terminal = folder.open("a.s");
     terminal.sees("paused").press("e").sees("editing").press("End").press("Enter");
     terminal.press("addi $a0, $a0, $").sees("1 error");
-    terminal.press("Backspace").press("1").until("no error", |it| !it.text().contains("1 error"));
+    terminal
+        .press("Backspace")
+        .press("1")
+        .until("no error", |terminal| !terminal.text().contains("1 error"));
     terminal.press("Ctrl-R").sees("paused").press("r").sees("ended").sees("│42");
     assert_eq!(folder.read("a.s"), PROGRAM.replace("41\n", "41\n        addi $a0, $a0, 1\n"));
 }

@@ -11,8 +11,8 @@ const BASE: u32 = 0x0040_0000;
 const HEADERS: u32 = 52 + 32;
 
 fn executable(is_big: bool) -> Vec<u8> {
-    let half = |it: u16| if is_big { it.to_be_bytes() } else { it.to_le_bytes() };
-    let word = |it: u32| if is_big { it.to_be_bytes() } else { it.to_le_bytes() };
+    let half = |value: u16| if is_big { value.to_be_bytes() } else { value.to_le_bytes() };
+    let word = |value: u32| if is_big { value.to_be_bytes() } else { value.to_le_bytes() };
     let size = HEADERS + 4 * CODE.len() as u32;
     let mut bytes = vec![0x7f, b'E', b'L', b'F', 1, 1 + u8::from(is_big), 1];
     bytes.resize(16, 0);

@@ -33,7 +33,7 @@ fn every_example_command_runs() {
 fn every_link_leads_to_a_file() {
     for (page, text) in pages() {
         let targets = text.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next());
-        for target in targets.filter(|it| it.ends_with(".md") || it.ends_with(".svg")) {
+        for target in targets.filter(|target| target.ends_with(".md") || target.ends_with(".svg")) {
             assert!(page.with_file_name(target).exists(), "{}: {target}", page.display());
         }
     }

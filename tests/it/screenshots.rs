@@ -72,7 +72,7 @@ fn shoot(name: &str, arguments: &str, (width, height): (u16, u16), act: fn(&mut 
     }
     let stored = std::fs::read_to_string(&path).unwrap();
     let advice = format!("{name}.svg; if it is stale, run TSPIM_UPDATE=1 cargo test");
-    terminal.until(&advice, |it| take(it.settle()) == stored);
+    terminal.until(&advice, |terminal| take(terminal.settle()) == stored);
 }
 
 fn into_the_recursion(terminal: &mut Terminal) {
@@ -106,35 +106,41 @@ fn wide() {
 
 #[test]
 fn fault() {
-    shoot("fault", "index.s", (80, 24), |it| _ = it.press("r").sees("fault"));
+    shoot("fault", "index.s", (80, 24), |terminal| _ = terminal.press("r").sees("fault"));
 }
 
 #[test]
 fn editor() {
-    shoot("editor", "index.s", (80, 24), |it| {
-        it.press("e").press("End").press("Enter").press("adii  $t0, $t0, 4").sees("1 error");
-        it.press("Down").sees("Load a constant");
+    shoot("editor", "index.s", (80, 24), |terminal| {
+        terminal.press("e").press("End").press("Enter").press("adii  $t0, $t0, 4").sees("1 error");
+        terminal.press("Down").sees("Load a constant");
     });
 }
 
 #[test]
 fn profile() {
-    shoot("profile", "sort.s", (100, 30), |it| _ = it.command("profile").command("step 300"));
+    shoot("profile", "sort.s", (100, 30), |terminal| {
+        _ = terminal.command("profile").command("step 300")
+    });
 }
 
 #[test]
 fn cache() {
-    shoot("cache", "cache.s", (100, 30), |it| _ = it.command("cache").command("step 5400"));
+    shoot("cache", "cache.s", (100, 30), |terminal| {
+        _ = terminal.command("cache").command("step 5400")
+    });
 }
 
 #[test]
 fn pipeline() {
-    shoot("pipeline", "cache.s", (100, 30), |it| _ = it.command("pipeline").command("step 15"));
+    shoot("pipeline", "cache.s", (100, 30), |terminal| {
+        _ = terminal.command("pipeline").command("step 15")
+    });
 }
 
 #[test]
 fn bitmap() {
-    shoot("bitmap", "snake.s", (100, 30), |it| {
-        _ = it.command("breakpoint pause hits 6").press("r")
+    shoot("bitmap", "snake.s", (100, 30), |terminal| {
+        _ = terminal.command("breakpoint pause hits 6").press("r")
     });
 }

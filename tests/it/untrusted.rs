@@ -106,7 +106,7 @@ fn diagnostics_carry_no_terminal_commands() {
         folder.write(name, source);
         for command in ["run --check", "run missing\x1b[2J"] {
             let ran = folder.run(&format!("{command} {name}"));
-            let is_harmless = !ran.err.contains(|it: char| it.is_control() && it != '\n');
+            let is_harmless = !ran.err.contains(|c: char| c.is_control() && c != '\n');
             assert!(ran.status != 0 && is_harmless, "{ran:?}");
         }
     }

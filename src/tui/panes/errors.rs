@@ -103,16 +103,18 @@ impl ErrorsPane {
         let mut list = canvas.frame(&[span("Errors", theme::ERROR)], theme::FAINT);
         list.caption(&format!("{} of {}", chosen + 1, diagnostics.len()));
         let top = scroll_to(0, chosen, list.height());
-        for (row, it) in diagnostics.iter().skip(top).take(list.height()).enumerate() {
-            let (at, kind) =
-                (it.span.location, if it.severity == Severity::Warning { "warning: " } else { "" });
+        for (row, error) in diagnostics.iter().skip(top).take(list.height()).enumerate() {
+            let (at, kind) = (
+                error.span.location,
+                if error.severity == Severity::Warning { "warning: " } else { "" },
+            );
             let position = format!(
                 " {}:{}:{} ",
                 sources[at.file].short_name(),
                 at.line,
-                it.span.column(sources)
+                error.span.column(sources)
             );
-            list.line(row, &[faint(position), plain(format!("{kind}{}", it.problem))]);
+            list.line(row, &[faint(position), plain(format!("{kind}{}", error.problem))]);
             if top + row == chosen {
                 list.highlight(row);
             }

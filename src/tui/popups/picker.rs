@@ -152,9 +152,9 @@ impl Popup for Picker {
                 1 + index - top,
                 &match entry {
                     Entry::Path(path) => vec![plain(format!(" {path}"))],
-                    Entry::Example(it) => vec![
-                        plain(format!(" {}", fit(it.name, NAME))),
-                        faint(format!("example: {}", it.summary())),
+                    Entry::Example(example) => vec![
+                        plain(format!(" {}", fit(example.name, NAME))),
+                        faint(format!("example: {}", example.summary())),
                     ],
                     Entry::New(path) => vec![plain(format!(" {path}  ")), faint("a new file")],
                 },

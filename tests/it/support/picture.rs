@@ -105,7 +105,7 @@ fn draw(svg: &mut String, run: &[&Cell], x: u32, y: u32) -> std::fmt::Result {
 /// The emulator knows no faint text, and tspim uses no italics, so one stands for the other.
 fn faint_as_italic(received: &str) -> String {
     let sequence = |part: &str| {
-        let end = part.find(|it: char| !it.is_ascii_digit() && it != ';').unwrap_or(part.len());
+        let end = part.find(|c: char| !c.is_ascii_digit() && c != ';').unwrap_or(part.len());
         let (codes, rest) = part.split_at(end);
         let mut codes: Vec<_> = codes.split(';').collect();
         let attributes = codes.iter_mut().take_while(|code| !["38", "48"].contains(code));

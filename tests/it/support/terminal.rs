@@ -117,7 +117,7 @@ impl Terminal {
 
     #[track_caller]
     pub fn sees(&mut self, text: &str) -> &mut Self {
-        self.until(text, |it| it.text().contains(text))
+        self.until(text, |terminal| terminal.text().contains(text))
     }
 
     pub fn screen(&self) -> &vt100::Screen {
@@ -171,7 +171,7 @@ impl Terminal {
 
     #[track_caller]
     pub fn ends(&mut self) -> ExitStatus {
-        self.until("the end", |it| it.child.try_wait().unwrap().is_some()).settle();
+        self.until("the end", |terminal| terminal.child.try_wait().unwrap().is_some()).settle();
         self.child.wait().unwrap()
     }
 
