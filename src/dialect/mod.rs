@@ -1,7 +1,7 @@
-//! Every way in which SPIM, MARS and mipsy differ, as named data.
+//! The ways in which SPIM, MARS and mipsy behave differently, as named data.
 //!
-//! The rest of the crate never asks "is this MARS?". It asks a question of [`Rules`], so this
-//! module is the whole list of differences.
+//! The machine and the expansions never ask "is this MARS?". They ask a question of [`Rules`].
+//! What each simulator refuses to load is in `asm/read/judge/`.
 
 mod layout;
 mod simulators;
