@@ -49,8 +49,11 @@ impl List {
             let place = plain(format!("  step {:>digits$}  {line:<9} ", write.step.to_string()));
             (vec![plain(" "), value, place, faint(source)], Some(Target::Step(write.step)))
         });
-        let cut =
-            (!writes.is_whole).then(|| (vec![faint(" Earlier values are not listed.")], None));
+        let lack = match writes.list.iter().any(|write| is_past(&write)) {
+            true => " Earlier values are not listed.",
+            false => " It has not been written for a long time. Esc, then y, looks further back.",
+        };
+        let cut = (!writes.is_whole).then(|| (vec![faint(lack)], None));
         let selected =
             (writes.list.iter().filter(is_past).count() + cut.iter().len()).saturating_sub(1);
         Some(Self {
@@ -123,5 +126,24 @@ impl Popup for List {
             canvas.line(row, spans);
         }
         canvas.highlight(self.selected - top);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::debug::Frontend;
+    use crate::testing::project;
+
+    #[test]
+    fn a_history_that_gave_up_with_nothing_points_to_why() {
+        let debugger = Debugger::new(Frontend::Screen, project("main: nop", ""), None);
+        let first_row = |list| {
+            let list = List::history("$t0", &Writes { list, is_whole: false }, &debugger).unwrap();
+            list.rows[0].0[0].content.to_string()
+        };
+        assert!(first_row(Vec::new()).contains("y, looks further back"));
+        let write = Write { step: Step(0), by: None, value: "1".into() };
+        assert!(first_row(vec![write]).contains("Earlier values"));
     }
 }
