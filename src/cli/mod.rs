@@ -30,10 +30,9 @@ use self::arguments::{Cli, Command};
 pub use self::mars::HELP as MARS_HELP;
 use crate::debug::{Debugger, Exam, Frontend};
 use crate::host::storage::Record;
-use crate::lsp;
 use crate::project::{Options, Project};
 use crate::text::{self, harmless};
-use crate::tui;
+use crate::{lsp, tui};
 
 /// The exit statuses, which scripts depend on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

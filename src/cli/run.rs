@@ -14,10 +14,9 @@ use crate::analysis::{
     Checker, Finding, Inspector, MARS_PACE, Tracker, Views, Vigil, Waiting, Witness, off_the_end,
 };
 use crate::isa::Address;
-use crate::limits;
 use crate::machine::{Disposition, Ending, Event, Fault, Machine, Step, Stop};
 use crate::project::{Build, Project, doubts};
-use crate::text;
+use crate::{limits, text};
 
 /// Steps between looks at the clock and flushes of the output.
 const SLICE: u64 = 1 << 22;

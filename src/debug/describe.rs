@@ -1,4 +1,4 @@
-//! Saying where a session stands, and why it has paused.
+//! Saying what was loaded, where a session stands, and why it has paused.
 
 use super::history::State;
 use super::{Pause, Place, Session, Stops, Trigger};
@@ -7,16 +7,16 @@ use crate::isa::{Address, Endian, Register, Width};
 use crate::machine::Ending;
 use crate::machine::numbers::{Zeros, c_general};
 use crate::program::{DataKind, Program, SegmentKind};
+use crate::project::Input;
 use crate::text::count;
 
-pub fn size(program: &Program) -> String {
+pub fn loading(inputs: &[Input], program: &Program) -> String {
+    let name = |input: &Input| input.name().rsplit('/').next().unwrap_or_default().to_owned();
+    let names: Vec<_> = inputs.iter().map(name).collect();
     let data = program.segments.iter().filter(|segment| segment.kind == SegmentKind::Data);
-    let bytes: usize = data.map(|segment| segment.bytes.len()).sum();
-    format!(
-        "{}, {} of data",
-        count(program.own_text().count(), "instruction"),
-        count(bytes, "byte")
-    )
+    let bytes = count(data.map(|segment| segment.bytes.len()).sum::<usize>(), "byte");
+    let instructions = count(program.own_text().count(), "instruction");
+    format!("Loaded {}: {instructions}, {bytes} of data.", names.join(", "))
 }
 
 impl Session {

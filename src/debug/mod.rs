@@ -26,6 +26,7 @@ mod stops;
 mod timeline;
 
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 pub use console::Console;
 pub use error::DebugError;
@@ -44,7 +45,6 @@ use self::commands::Next;
 use self::meaning::Reader;
 use crate::analysis::{Bitmap, View, ViewConfig};
 use crate::host::storage::Record;
-use crate::isa::Address;
 use crate::machine::{Edit, Stream};
 use crate::program::Sources;
 use crate::project::{Build, BuildError, Input, Project, ViewOptions, doubts};
@@ -274,14 +274,8 @@ impl Debugger {
         }
         let Ok((session, stops)) = self.parts() else { return };
         let lost = stops.attach(session.machine());
-        let size = describe::size(session.program());
-        let names: Vec<_> = self
-            .project
-            .inputs
-            .iter()
-            .map(|input| input.name().rsplit('/').next().unwrap_or_default().to_owned())
-            .collect();
-        self.remark(format!("Loaded {}: {size}.", names.join(", ")));
+        let program = Rc::clone(&session.build.program);
+        self.remark(describe::loading(&self.project.inputs, &program));
         if self.frontend != Frontend::Spim {
             let caveats = self.session().map(|session| doubts::caveats(&session.build));
             caveats.into_iter().flatten().for_each(|text| self.warn(text));
@@ -417,15 +411,7 @@ impl Debugger {
 
     /// The bitmap display, if it is open.
     pub fn bitmap(&self) -> Option<Result<Bitmap, DebugError>> {
-        let (options, machine) = (&self.view_options, self.session()?.machine());
-        let (display, name) = (options.bitmap?, options.bitmap_base.as_deref().unwrap_or("static"));
-        let base: Result<Address, _> =
-            Bitmap::named_base(name, machine).map_or_else(|| eval::address(name, machine), Ok);
-        Some(base.map(|base| Bitmap {
-            display,
-            unit: options.bitmap_unit.unwrap_or(Bitmap::UNIT),
-            base,
-        }))
+        peripherals::bitmap(&self.view_options, self.session()?.machine())
     }
 }
 

@@ -1,6 +1,6 @@
 //! What a program wants plugged in: a bitmap display, the keyboard, the Digital Lab Sim.
 
-use super::Session;
+use super::{DebugError, Session, eval};
 use crate::analysis::{Bitmap, Header, Size, drawing};
 use crate::isa::{BranchOrigin, Instruction, Op};
 use crate::machine::Machine;
@@ -98,4 +98,12 @@ fn names_keyboard(program: &Program) -> bool {
         || data
             .flat_map(|segment| segment.words(program.endian))
             .any(|(_, word)| word & !4 == KEYBOARD)
+}
+
+/// The bitmap display that the options ask for, if any. Its base may be any expression.
+pub fn bitmap(options: &ViewOptions, machine: &Machine) -> Option<Result<Bitmap, DebugError>> {
+    let (display, name) = (options.bitmap?, options.bitmap_base.as_deref().unwrap_or("static"));
+    let unit = options.bitmap_unit.unwrap_or(Bitmap::UNIT);
+    let base = Bitmap::named_base(name, machine).map_or_else(|| eval::address(name, machine), Ok);
+    Some(base.map(|base| Bitmap { display, unit, base }))
 }
