@@ -51,7 +51,7 @@ impl List {
         });
         let lack = match writes.list.iter().any(|write| is_past(&write)) {
             true => " Earlier values are not listed.",
-            false => " It has not been written for a long time. Esc, then y, looks further back.",
+            false => " No recent write. Esc, then y, looks further back.",
         };
         let cut = (!writes.is_whole).then(|| (vec![faint(lack)], None));
         let selected =
