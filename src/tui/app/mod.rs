@@ -260,8 +260,8 @@ impl App {
 
     /// Hands a stroke to whoever has the keyboard, and carries out the answer.
     fn deliver(&mut self, stroke: Stroke<'_>) {
-        let word = match stroke {
-            Stroke::Click(at) => self.screen().word_at(at),
+        let word = match (self.modes.top(), stroke) {
+            (Mode::Debugger, Stroke::Click(at)) => self.screen().word_at(at),
             _ => String::new(),
         };
         let mut router = Router {

@@ -27,7 +27,7 @@ pub struct Router<'a> {
 }
 
 impl Router<'_> {
-    /// For a click, `word` is what is written under the pointer.
+    /// For a click on the panes, `word` is what is written under the pointer.
     pub fn answer(&mut self, stroke: Stroke<'_>, word: &str) -> Action {
         let body = Bands::new(self.facts.size).unwrap_or_default().body;
         match (self.modes.top_mut(), stroke) {
