@@ -49,13 +49,13 @@ impl List {
             let place = plain(format!("  step {:>digits$}  {line:<9} ", write.step.to_string()));
             (vec![plain(" "), value, place, faint(source)], Some(Target::Step(write.step)))
         });
-        let lack = match writes.list.iter().any(|write| is_past(&write)) {
-            true => " Earlier values are not listed.",
-            false => " No recent write. Esc, then y, looks further back.",
+        let past = writes.list.iter().filter(is_past).count();
+        let lack = match past {
+            0 => " No recent write. Esc, then y, looks further back.",
+            _ => " Earlier values are not listed.",
         };
         let cut = (!writes.is_whole).then(|| (vec![faint(lack)], None));
-        let selected =
-            (writes.list.iter().filter(is_past).count() + cut.iter().len()).saturating_sub(1);
+        let selected = (past + cut.iter().len()).saturating_sub(1);
         Some(Self {
             title: format!("History of {name}"),
             rows: cut.into_iter().chain(rows).collect(),
