@@ -2,15 +2,18 @@
 
 use std::rc::Rc;
 
-use crate::analysis::explain::Scene;
-use crate::host::{FileAccess, Host, Script};
+use crate::analysis::explain::Explainer;
+use crate::host::{FileAccess, HostServices, ScriptedInput};
 use crate::isa::{Address, Register};
-use crate::machine::{Event, Machine, Notice, Pace, Reply, Request, Step, Stop, Stream, World};
-use crate::project::{Build, Input, Project};
+use crate::machine::{
+    ExternalEvent, Machine, MachineStop, OutputFlow, OutputStream, OutsideWorld, RunNotice, Step,
+    WorldReply, WorldRequest,
+};
+use crate::project::{BuiltProgram, Project, SourceInput};
 
 /// An assembled program.
 #[derive(Clone, Debug)]
-pub struct Program(Build);
+pub struct Program(BuiltProgram);
 
 /// The source has errors. It displays as they would on the command line.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -37,13 +40,13 @@ pub enum End {
     Limit,
 }
 
-const MOST_OUTPUT: usize = 64 << 20;
+const MAX_OUTPUT_BYTES: usize = 64 << 20;
 
 impl Program {
     /// Assembles one file of source, choosing its dialect as `--dialect auto` does. `name` is what
     /// messages call it.
     pub fn assemble(name: &str, source: &str) -> Result<Self, AssembleError> {
-        let input = Input::Text { name: name.into(), text: source.into() };
+        let input = SourceInput::Text { name: name.into(), text: source.into() };
         let mut project = Project { inputs: vec![input], ..Project::default() };
         project.flags.machine.files = Some(FileAccess::None);
         project.build().map(Self).map_err(|error| AssembleError(error.render()))
@@ -54,26 +57,26 @@ impl Program {
     pub fn run(&self, input: &[u8], max_steps: u64) -> Run {
         let mut machine = self.0.machine();
         self.0.skip_start_up(&mut machine, &mut ());
-        let mut world = Scripted {
-            input: Script::new(input),
+        let mut world = ScriptedWorld {
+            input: ScriptedInput::new(input),
             output: Vec::new(),
-            host: Host::new(Rc::clone(&self.0.sandbox)),
+            host: HostServices::new(Rc::clone(&self.0.sandbox)),
         };
         let end = loop {
             if machine.wants_key()
                 && let Some(key) = world.input.key()
             {
-                machine.apply(Event::Key(key));
+                machine.apply(ExternalEvent::Key(key));
             }
             let left = Step(max_steps).since(machine.steps());
             match machine.run(left, &mut (), &mut world) {
-                Stop::Ended(ending) => break End::Exit(ending.status()),
-                Stop::Fault(fault) if machine.disposition(fault).ends_the_run() => {
-                    let report = Scene { machine: &machine, tracker: None }.fault(fault);
+                MachineStop::Ended(ending) => break End::Exit(ending.status()),
+                MachineStop::Fault(fault) if machine.disposition(fault).ends_the_run() => {
+                    let report = Explainer { machine: &machine, tracker: None }.fault(fault);
                     break End::Fault(report.render("fault", machine.program()));
                 }
-                Stop::Fault(fault) => machine.enter_handler(fault),
-                _ if left == 0 || world.output.len() > MOST_OUTPUT => {
+                MachineStop::Fault(fault) => machine.enter_handler(fault),
+                _ if left == 0 || world.output.len() > MAX_OUTPUT_BYTES => {
                     break machine.ending().map_or(End::Limit, |ending| End::Exit(ending.status()));
                 }
                 _ => {}
@@ -107,26 +110,26 @@ impl Run {
 }
 
 /// A world whose input is all known beforehand.
-struct Scripted<'a> {
-    input: Script<'a>,
+struct ScriptedWorld<'a> {
+    input: ScriptedInput<'a>,
     output: Vec<u8>,
-    host: Host,
+    host: HostServices,
 }
 
-impl World for Scripted<'_> {
-    fn ask(&mut self, _: Step, request: Request<'_>) -> Option<Reply> {
-        if let Request::Dialog(dialog) = &request {
+impl OutsideWorld for ScriptedWorld<'_> {
+    fn ask(&mut self, _: Step, request: WorldRequest<'_>) -> Option<WorldReply> {
+        if let WorldRequest::Dialog(dialog) = &request {
             self.output.extend(dialog.message.iter().chain(b"\n"));
         }
-        self.host.answer(&request).or_else(|| Some(self.input.answer(&request)))
+        self.host.handle_request(&request).or_else(|| Some(self.input.handle_request(&request)))
     }
 
-    fn print(&mut self, stream: Stream, bytes: &[u8]) -> Pace {
-        if stream == Stream::Output {
+    fn print(&mut self, stream: OutputStream, bytes: &[u8]) -> OutputFlow {
+        if stream == OutputStream::Output {
             self.output.extend(bytes);
         }
-        if self.output.len() > MOST_OUTPUT { Pace::Yield } else { Pace::Continue }
+        if self.output.len() > MAX_OUTPUT_BYTES { OutputFlow::Yield } else { OutputFlow::Continue }
     }
 
-    fn note(&mut self, _: Address, _: Notice) {}
+    fn note(&mut self, _: Address, _: RunNotice) {}
 }

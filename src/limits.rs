@@ -1,7 +1,7 @@
 //! How much a program may ask for. Each limit is far above real use, and there so that a
 //! runaway program is refused quickly instead of taking a shared machine down.
 //!
-//! The heap and the stack are limited by the memory map, in `dialect::Layout`.
+//! The heap and the stack are limited by the memory map, in `dialect::MemoryMap`.
 
 const MIB: usize = 1 << 20;
 
@@ -18,7 +18,7 @@ pub const EXPANDED_TOKENS: usize = 4_000_000;
 /// Bytes of names and strings among those tokens.
 pub const EXPANDED_BYTES: usize = 32 * MIB;
 /// Files beside a program that are searched for a label that it lacks.
-pub const NEIGHBOURS: usize = 200;
+pub const SIBLING_FILES: usize = 200;
 /// Tokens on one line.
 pub const LINE_TOKENS: usize = 1_000_000;
 /// Statements in a program. Four values in a list count as one.

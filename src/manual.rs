@@ -1,9 +1,9 @@
 //! The manual's tables, made from the code's. `TSPIM_UPDATE=1 cargo test` writes them.
 
 use crate::analysis::Check;
-use crate::debug::reference::{self, Entry};
-use crate::project::Options;
-use crate::tui::keymap::{Binding, tasks};
+use crate::debug::reference::{self, ReferenceEntry};
+use crate::project::UserOptions;
+use crate::tui::keymap::{KeyBinding, binding_groups};
 
 fn table(headings: [&str; 2], rows: impl IntoIterator<Item = (String, String)>) -> String {
     let cell = |text: String| text.replace('|', "\\|");
@@ -17,7 +17,7 @@ fn table(headings: [&str; 2], rows: impl IntoIterator<Item = (String, String)>) 
     format!("| {} | {} |\n|---|---|\n{rows}", headings[0], headings[1])
 }
 
-fn entries(heading: &str, entries: Vec<Entry>) -> String {
+fn entries(heading: &str, entries: Vec<ReferenceEntry>) -> String {
     table(
         [heading, "Meaning"],
         entries.into_iter().map(|entry| (format!("`{}`", entry.form), entry.summary)),
@@ -25,16 +25,16 @@ fn entries(heading: &str, entries: Vec<Entry>) -> String {
 }
 
 fn keys() -> String {
-    let section = |bindings: &[Binding]| {
-        let keys = |binding: &Binding| format!("`{}`", binding.key_names().join("` `"));
+    let section = |bindings: &[KeyBinding]| {
+        let keys = |binding: &KeyBinding| format!("`{}`", binding.key_names().join("` `"));
         let rows = bindings.iter().map(|binding| (keys(binding), binding.help.into()));
-        format!("### {}\n\n{}", bindings[0].task, table(["Key", "Action"], rows))
+        format!("### {}\n\n{}", bindings[0].group, table(["Key", "Action"], rows))
     };
-    tasks().map(section).collect::<Vec<_>>().join("\n")
+    binding_groups().map(section).collect::<Vec<_>>().join("\n")
 }
 
-fn options() -> Vec<Entry> {
-    let command = <Options as clap::Args>::augment_args(clap::Command::new("tspim"));
+fn options() -> Vec<ReferenceEntry> {
+    let command = <UserOptions as clap::Args>::augment_args(clap::Command::new("tspim"));
     let entry = |flag: &clap::Arg| {
         let choices: Vec<_> =
             flag.get_possible_values().iter().map(|value| value.get_name().to_owned()).collect();
@@ -43,7 +43,7 @@ fn options() -> Vec<Entry> {
             Some([name]) if choices.is_empty() => format!(" {name}"),
             _ => format!(" {}", choices.join("|")),
         };
-        Entry {
+        ReferenceEntry {
             form: format!("--{}{value}", flag.get_long().unwrap()),
             summary: flag.get_help().unwrap().to_string(),
         }
@@ -53,8 +53,10 @@ fn options() -> Vec<Entry> {
 
 #[test]
 fn the_tables_are_current() {
-    let checks = Check::ALL
-        .map(|check| Entry { form: check.name().into(), summary: check.describe().1.into() });
+    let checks = Check::ALL.map(|check| ReferenceEntry {
+        form: check.name().into(),
+        summary: check.describe().1.into(),
+    });
     for (page, name, text) in [
         ("keys.md", "keys", keys()),
         ("keys.md", "commands", entries("Command", reference::commands())),

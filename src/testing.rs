@@ -2,10 +2,10 @@
 
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::debug::{Debugger, Frontend, Message, Progress};
+use crate::debug::{Debugger, DebuggerEvent, Frontend, RunProgress};
 use crate::isa::Register;
-use crate::machine::{Machine, Nowhere, Reply, Stop};
-use crate::project::{Build, BuildError, Input, Options, Project};
+use crate::machine::{Machine, MachineStop, NullWorld, WorldReply};
+use crate::project::{BuildError, BuiltProgram, Project, SourceInput, UserOptions};
 
 /// The same few cases every time.
 pub fn seeded(cases: u32) -> Config {
@@ -14,15 +14,15 @@ pub fn seeded(cases: u32) -> Config {
 
 /// A program of one file, `a.s`, with these command-line flags.
 pub fn project(source: &str, flags: &str) -> Project {
-    let inputs = vec![Input::Text { name: "a.s".into(), text: source.into() }];
+    let inputs = vec![SourceInput::Text { name: "a.s".into(), text: source.into() }];
     Project {
         inputs,
-        flags: Options::parse(flags.split_whitespace()).unwrap(),
+        flags: UserOptions::parse(flags.split_whitespace()).unwrap(),
         ..Project::default()
     }
 }
 
-pub fn build(source: &str, flags: &str) -> Build {
+pub fn build(source: &str, flags: &str) -> BuiltProgram {
     project(source, flags).build().unwrap_or_else(|error| panic!("{}", error.render()))
 }
 
@@ -39,12 +39,12 @@ pub fn errors(source: &str, flags: &str) -> Vec<String> {
 }
 
 /// Runs until something other than the budget stops it.
-pub fn run(source: &str, flags: &str) -> (Machine, Stop) {
+pub fn run(source: &str, flags: &str) -> (Machine, MachineStop) {
     let mut machine = build(source, flags).machine();
     let stop = (0..100)
-        .map(|_| machine.run(100_000, &mut (), &mut Nowhere))
-        .find(|stop| *stop != Stop::Budget);
-    (machine, stop.unwrap_or(Stop::Budget))
+        .map(|_| machine.run(100_000, &mut (), &mut NullWorld))
+        .find(|stop| *stop != MachineStop::Yielded);
+    (machine, stop.unwrap_or(MachineStop::Yielded))
 }
 
 pub fn register(machine: &Machine, name: &str) -> u32 {
@@ -54,8 +54,8 @@ pub fn register(machine: &Machine, name: &str) -> u32 {
 /// A debugger that starts at the program's first own instruction.
 pub fn debugger(source: &str, flags: &str) -> Debugger {
     let mut debugger = Debugger::new(Frontend::Screen, project(source, flags), None);
-    assert!(debugger.session().is_some(), "{}", debugger.failure().unwrap().render());
-    debugger.messages.clear();
+    assert!(debugger.session().is_some(), "{}", debugger.build_error().unwrap().render());
+    debugger.events.clear();
     debugger
 }
 
@@ -66,23 +66,23 @@ pub fn command(debugger: &mut Debugger, line: &str, input: &str) -> String {
     }
     let mut lines = input.split_inclusive('\n');
     loop {
-        match debugger.work(50_000) {
-            Progress::Idle | Progress::Paused(_) => break,
-            Progress::Waiting => {
-                debugger
-                    .session_mut()
-                    .unwrap()
-                    .answer(Reply::typed(lines.next().unwrap_or("").as_bytes(), false));
+        match debugger.run_slice(50_000) {
+            RunProgress::Idle | RunProgress::Paused(_) => break,
+            RunProgress::Waiting => {
+                debugger.session_mut().unwrap().provide_input(WorldReply::from_line(
+                    lines.next().unwrap_or("").as_bytes(),
+                    false,
+                ));
             }
-            Progress::Busy | Progress::Sleep(_) => {}
+            RunProgress::Busy | RunProgress::Sleep(_) => {}
         }
     }
-    let said = debugger.messages.drain(..).filter_map(|message| match message {
-        Message::Answer(text)
-        | Message::Remark(text)
-        | Message::Note(text)
-        | Message::Warning(text) => Some(text),
-        Message::Output(..) | Message::Loaded => None,
+    let said = debugger.events.drain(..).filter_map(|message| match message {
+        DebuggerEvent::CommandOutput(text)
+        | DebuggerEvent::Confirmation(text)
+        | DebuggerEvent::Note(text)
+        | DebuggerEvent::Warning(text) => Some(text),
+        DebuggerEvent::ProgramOutput(..) | DebuggerEvent::Loaded => None,
     });
     said.collect::<Vec<_>>().join("\n")
 }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 /// The character itself, or a visible stand-in if a terminal would obey it.
-pub fn harmless_char(c: char) -> char {
+pub fn escape_control(c: char) -> char {
     match c {
         '\0'..='\x1f' => char::from_u32(0x2400 + u32::from(c)).unwrap_or('?'),
         '\x7f' => '␡',
@@ -14,8 +14,8 @@ pub fn harmless_char(c: char) -> char {
 }
 
 /// The text with every control character but newline and tab made visible.
-pub fn harmless(text: &str) -> Cow<'_, str> {
-    let shown = |c| if matches!(c, '\n' | '\t') { c } else { harmless_char(c) };
+pub fn escape_controls(text: &str) -> Cow<'_, str> {
+    let shown = |c| if matches!(c, '\n' | '\t') { c } else { escape_control(c) };
     if text.chars().all(|c| shown(c) == c) {
         Cow::Borrowed(text)
     } else {
@@ -25,7 +25,7 @@ pub fn harmless(text: &str) -> Cow<'_, str> {
 
 /// The same, with newlines and tabs made visible too.
 pub fn one_line(text: &str) -> String {
-    text.chars().map(harmless_char).collect()
+    text.chars().map(escape_control).collect()
 }
 
 /// A byte as a memory dump shows it.
@@ -71,7 +71,7 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
 }
 
 /// The longest text that all the names start with.
-pub fn common_start(names: &[String]) -> Option<&str> {
+pub fn common_prefix(names: &[String]) -> Option<&str> {
     let first = names.first()?;
     let ends = first.char_indices().map(|(at, c)| at + c.len_utf8());
     ends.map(|end| &first[..end])
@@ -80,7 +80,7 @@ pub fn common_start(names: &[String]) -> Option<&str> {
 }
 
 /// What went wrong with a file, without the operating system's error number.
-pub fn reason(error: &std::io::Error) -> String {
+pub fn io_reason(error: &std::io::Error) -> String {
     let text = error.to_string();
     let words = text.split(" (os error").next().unwrap_or(&text);
     let mut letters = words.chars();
@@ -93,7 +93,7 @@ mod tests {
 
     #[test]
     fn controls_become_visible() {
-        assert_eq!(harmless("a\x1b[2J\u{9b}\tb\n"), "a␛[2J\u{fffd}\tb\n");
+        assert_eq!(escape_controls("a\x1b[2J\u{9b}\tb\n"), "a␛[2J\u{fffd}\tb\n");
     }
 
     #[test]

@@ -4,10 +4,10 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::isa::Address;
-use crate::machine::Access;
+use crate::machine::MemoryAccessKind;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Replacement {
+pub enum CacheReplacementPolicy {
     LeastRecentlyUsed,
     FirstInFirstOut,
     /// From a fixed seed, so that a run repeats.
@@ -15,7 +15,7 @@ pub enum Replacement {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum WritePolicy {
+pub enum CacheWritePolicy {
     /// A store that misses brings its block in, and memory is written when the block leaves.
     Back,
     /// Every store goes to memory, and one that misses brings nothing in.
@@ -27,8 +27,8 @@ pub struct CacheConfig {
     bytes: u32,
     block: u32,
     ways: u32,
-    replacement: Replacement,
-    writes: WritePolicy,
+    replacement: CacheReplacementPolicy,
+    writes: CacheWritePolicy,
 }
 
 impl Default for CacheConfig {
@@ -37,14 +37,14 @@ impl Default for CacheConfig {
             bytes: 1024,
             block: 16,
             ways: 1,
-            replacement: Replacement::LeastRecentlyUsed,
-            writes: WritePolicy::Back,
+            replacement: CacheReplacementPolicy::LeastRecentlyUsed,
+            writes: CacheWritePolicy::Back,
         }
     }
 }
 
 impl CacheConfig {
-    const MOST_BLOCKS: u32 = 8192;
+    const MAX_BLOCKS: u32 = 8192;
 
     pub const fn sets(&self) -> u32 {
         self.bytes / self.block / self.ways
@@ -63,14 +63,14 @@ impl CacheConfig {
         let ways = if self.ways == 1 {
             "direct".into()
         } else {
-            format!("{}-way {}", self.ways, self.policies().0)
+            format!("{}-way {}", self.ways, self.policy_names().0)
         };
         let writes =
-            if with_writes { format!(", write-{}", self.policies().1) } else { String::new() };
+            if with_writes { format!(", write-{}", self.policy_names().1) } else { String::new() };
         format!("{} B, {} B blocks, {ways}{writes}", self.bytes, self.block)
     }
 
-    fn policies(&self) -> (&'static str, &'static str) {
+    fn policy_names(&self) -> (&'static str, &'static str) {
         (
             ["lru", "fifo", "random"][self.replacement as usize],
             ["back", "through"][self.writes as usize],
@@ -85,7 +85,7 @@ impl CacheConfig {
 }
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
-pub enum BadCache {
+pub enum CacheConfigError {
     #[error(
         "`{0}` is not one of three powers of two (bytes, block, ways), lru, fifo, random, back or through"
     )]
@@ -94,25 +94,25 @@ pub enum BadCache {
     SmallBlock,
     #[error("{blocks} blocks cannot make {ways} ways")]
     Ways { blocks: u32, ways: u32 },
-    #[error("a cache has at most {} blocks", CacheConfig::MOST_BLOCKS)]
+    #[error("a cache has at most {} blocks", CacheConfig::MAX_BLOCKS)]
     Large,
 }
 
 /// `BYTES,BLOCK,WAYS` and the words for policies, any of which may be left out.
 impl FromStr for CacheConfig {
-    type Err = BadCache;
+    type Err = CacheConfigError;
 
-    fn from_str(text: &str) -> Result<Self, BadCache> {
+    fn from_str(text: &str) -> Result<Self, CacheConfigError> {
         let mut config = Self::default();
         let mut sizes = [config.bytes, config.block, config.ways];
         let mut numbers = sizes.iter_mut();
         for word in text.to_lowercase().split([',', ' ', ':']).filter(|word| !word.is_empty()) {
             match word {
-                "lru" => config.replacement = Replacement::LeastRecentlyUsed,
-                "fifo" => config.replacement = Replacement::FirstInFirstOut,
-                "random" => config.replacement = Replacement::Random,
-                "back" => config.writes = WritePolicy::Back,
-                "through" => config.writes = WritePolicy::Through,
+                "lru" => config.replacement = CacheReplacementPolicy::LeastRecentlyUsed,
+                "fifo" => config.replacement = CacheReplacementPolicy::FirstInFirstOut,
+                "random" => config.replacement = CacheReplacementPolicy::Random,
+                "back" => config.writes = CacheWritePolicy::Back,
+                "through" => config.writes = CacheWritePolicy::Through,
                 _ => {
                     let (digits, scale) =
                         word.strip_suffix('k').map_or((word, 1), |digits| (digits, 1024));
@@ -120,16 +120,18 @@ impl FromStr for CacheConfig {
                         digits.parse::<u32>().ok().and_then(|number| number.checked_mul(scale));
                     match (numbers.next(), value.filter(|value| value.is_power_of_two())) {
                         (Some(slot), Some(value)) => *slot = value,
-                        _ => return Err(BadCache::Word(word.into())),
+                        _ => return Err(CacheConfigError::Word(word.into())),
                     }
                 }
             }
         }
         [config.bytes, config.block, config.ways] = sizes;
         match config.bytes / config.block {
-            _ if config.block < 4 => Err(BadCache::SmallBlock),
-            blocks if blocks < config.ways => Err(BadCache::Ways { blocks, ways: config.ways }),
-            blocks if blocks > Self::MOST_BLOCKS => Err(BadCache::Large),
+            _ if config.block < 4 => Err(CacheConfigError::SmallBlock),
+            blocks if blocks < config.ways => {
+                Err(CacheConfigError::Ways { blocks, ways: config.ways })
+            }
+            blocks if blocks > Self::MAX_BLOCKS => Err(CacheConfigError::Large),
             _ => Ok(config),
         }
     }
@@ -137,13 +139,13 @@ impl FromStr for CacheConfig {
 
 impl fmt::Display for CacheConfig {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (replacement, writes) = self.policies();
+        let (replacement, writes) = self.policy_names();
         write!(f, "{},{},{},{replacement},{writes}", self.bytes, self.block, self.ways)
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Line {
+pub struct CacheLine {
     pub tag: u32,
     pub dirty: bool,
     /// When it was filled, or under LRU last used.
@@ -151,34 +153,35 @@ pub struct Line {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Cache {
+pub struct CacheModel {
     pub config: CacheConfig,
-    lines: Vec<Option<Line>>,
+    lines: Vec<Option<CacheLine>>,
     pub accesses: u64,
     pub hits: u64,
     /// Blocks written back, or stores written through.
     pub memory_writes: u64,
     /// The last access, and whether it hit.
-    pub last: Option<(Address, Access, bool)>,
+    pub last: Option<(Address, MemoryAccessKind, bool)>,
     seed: u32,
 }
 
-impl Cache {
+impl CacheModel {
     pub fn new(config: CacheConfig) -> Self {
         let lines = vec![None; (config.bytes / config.block) as usize];
         Self { config, lines, accesses: 0, hits: 0, memory_writes: 0, last: None, seed: 1 }
     }
 
-    pub fn set(&self, index: u32) -> &[Option<Line>] {
+    pub fn set(&self, index: u32) -> &[Option<CacheLine>] {
         &self.lines[(index * self.config.ways) as usize..][..self.config.ways as usize]
     }
 
-    pub fn access(&mut self, address: Address, access: Access) {
+    pub fn access(&mut self, address: Address, access: MemoryAccessKind) {
         let config = self.config;
         let (tag, index, _) = config.split(address);
         let set = &mut self.lines[(index * config.ways) as usize..][..config.ways as usize];
-        let goes_through = access == Access::Store && config.writes == WritePolicy::Through;
-        let dirties = access == Access::Store && !goes_through;
+        let goes_through =
+            access == MemoryAccessKind::Store && config.writes == CacheWritePolicy::Through;
+        let dirties = access == MemoryAccessKind::Store && !goes_through;
         self.accesses += 1;
         self.memory_writes += u64::from(goes_through);
         let found = set.iter_mut().flatten().find(|line| line.tag == tag);
@@ -186,18 +189,18 @@ impl Cache {
         if let Some(line) = found {
             self.hits += 1;
             line.dirty |= dirties;
-            if config.replacement == Replacement::LeastRecentlyUsed {
+            if config.replacement == CacheReplacementPolicy::LeastRecentlyUsed {
                 line.stamp = self.accesses;
             }
         } else if !goes_through {
             // An empty way has no stamp, so it counts as the oldest.
             let mut way =
                 (0..set.len()).min_by_key(|way| set[*way].map(|line| line.stamp)).unwrap_or(0);
-            if config.replacement == Replacement::Random && set[way].is_some() {
+            if config.replacement == CacheReplacementPolicy::Random && set[way].is_some() {
                 self.seed = self.seed.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
                 way = (self.seed >> 16) as usize % set.len();
             }
-            let evicted = set[way].replace(Line { tag, dirty: dirties, stamp: self.accesses });
+            let evicted = set[way].replace(CacheLine { tag, dirty: dirties, stamp: self.accesses });
             self.memory_writes += u64::from(evicted.is_some_and(|line| line.dirty));
         }
     }

@@ -2,17 +2,17 @@
 
 use foldhash::HashSet;
 
-use super::values::Purpose;
-use crate::isa::{Address, Class, Instruction, Op, Reg, Register};
+use super::values::SyscallKind;
+use crate::isa::{Address, Instruction, InstructionClass, Op, Reg, Register};
 use crate::machine::Machine;
 
 /// How many instructions a question looks at before it gives up.
-const FURTHEST: usize = 200;
+const MAX_SCANNED: usize = 200;
 
 #[derive(Clone, Copy)]
-pub struct Code<'a>(pub &'a Machine);
+pub struct CodeScanner<'a>(pub &'a Machine);
 
-impl Code<'_> {
+impl CodeScanner<'_> {
     pub fn at(self, address: Address) -> Option<Instruction> {
         self.0.instruction_at(address)
     }
@@ -29,14 +29,14 @@ impl Code<'_> {
 
     /// The instructions above `address`, nearest first.
     pub fn above(self, address: Address) -> impl Iterator<Item = Instruction> {
-        (1..=FURTHEST as u32).map_while(move |words| self.at(address.minus(4 * words)))
+        (1..=MAX_SCANNED as u32).map_while(move |words| self.at(address.minus(4 * words)))
     }
 
     /// Those of them that must have run just before it, as no label or jump comes between.
     pub fn leading_to(self, address: Address) -> impl Iterator<Item = Instruction> {
         self.above(address).take_while(move |above| {
             !self.has_label(above.address.plus(4))
-                && (above.class != Class::Jump || above.is_call())
+                && (above.class != InstructionClass::Jump || above.is_call())
         })
     }
 
@@ -48,18 +48,18 @@ impl Code<'_> {
     }
 
     /// What a `syscall` is for, if the code above it leaves no doubt.
-    pub fn purpose(self, syscall: &Instruction) -> Option<Purpose> {
+    pub fn syscall_kind(self, syscall: &Instruction) -> Option<SyscallKind> {
         let setter = self.setter_of_v0(syscall.address).filter(|_| syscall.op == Op::Syscall)?;
-        setter.constant().map(Purpose::of)
+        setter.constant().map(SyscallKind::from_number)
     }
 
     /// Whether the next instruction can run after this one.
-    pub fn goes_on(self, instruction: &Instruction) -> bool {
+    pub fn falls_through(self, instruction: &Instruction) -> bool {
         match instruction.op {
             Op::J | Op::Jr | Op::Eret => false,
             Op::Beq => instruction.rs != instruction.rt,
             Op::Bgez => instruction.rs != Reg::Zero,
-            _ => self.purpose(instruction) != Some(Purpose::Exit),
+            _ => self.syscall_kind(instruction) != Some(SyscallKind::Exit),
         }
     }
 
@@ -78,12 +78,13 @@ impl Code<'_> {
             };
             if wanted(&instruction) {
                 return Some(true);
-            } else if seen.len() > FURTHEST {
+            } else if seen.len() > MAX_SCANNED {
                 return None;
             } else if !ends(&instruction) {
                 pending.extend(instruction.target().filter(|_| !instruction.is_call()));
                 // A delay slot runs even where nothing after it does.
-                let is_followed = self.goes_on(&instruction) || self.0.config().delayed_branches;
+                let is_followed =
+                    self.falls_through(&instruction) || self.0.config().delayed_branches;
                 pending.extend(is_followed.then(|| address.plus(4)));
             }
         }
@@ -92,7 +93,7 @@ impl Code<'_> {
 
     /// Whether what these registers hold at `start` is certain never to be read. A call or a
     /// return may read anything.
-    pub fn ignores(self, start: Address, registers: &[Register]) -> bool {
+    pub fn never_reads(self, start: Address, registers: &[Register]) -> bool {
         let may_read = |instruction: &Instruction| {
             instruction.is_call()
                 || matches!(instruction.op, Op::Jr | Op::Eret)
@@ -106,7 +107,7 @@ impl Code<'_> {
     }
 
     /// Whether the code at `start` can come to a `jr $ra`.
-    pub fn returns(self, start: Address) -> bool {
+    pub fn can_return(self, start: Address) -> bool {
         self.reaches(start, Instruction::is_return, |_| false) == Some(true)
     }
 }

@@ -1,12 +1,12 @@
 //! How callers and callees use the registers, from which the checks tell a result from a loss.
 
-use super::Frame;
+use super::CallFrame;
 use crate::isa::{Address, Reg, RegSet};
 use crate::machine::Machine;
 
 /// What one running procedure has done with the registers, its callees included.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Usage {
+pub struct RegisterUsage {
     pub written: RegSet,
     /// Read before being written.
     pub inputs: RegSet,
@@ -16,7 +16,7 @@ pub struct Usage {
     pub own: RegSet,
 }
 
-impl Usage {
+impl RegisterUsage {
     const ON_ENTRY: Self = Self {
         written: RegSet::EMPTY,
         inputs: RegSet::EMPTY,
@@ -38,7 +38,7 @@ impl Usage {
 
     /// Adds what a callee did, once it has returned.
     #[inline(always)]
-    fn absorb(&mut self, callee: &Self, changed: RegSet) {
+    fn add_callee(&mut self, callee: &Self, changed: RegSet) {
         self.read(callee.inputs);
         self.written |= callee.written;
         self.unread = (self.unread - changed) | (callee.unread & changed);
@@ -58,7 +58,7 @@ impl Usage {
 
 /// A call that replaced a value of its caller's.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Loss {
+pub struct ClobberedRegister {
     pub procedure: Address,
     pub call_site: Address,
     pub before: u32,
@@ -66,43 +66,43 @@ pub struct Loss {
     pub was_unread: bool,
     /// The callee saved the register, and then loaded it from another word.
     pub was_misloaded: bool,
-    pub callee: Usage,
+    pub callee: RegisterUsage,
 }
 
-/// The running procedure's [`Usage`], and what its calls have cost it.
+/// The running procedure's [`RegisterUsage`], and what its calls have cost it.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Ledger {
-    usage: Usage,
-    lost: RegSet,
-    losses: [Loss; 32],
+pub struct ClobberTracker {
+    usage: RegisterUsage,
+    clobbered: RegSet,
+    clobbers: [ClobberedRegister; 32],
     /// Saved registers that the program treats as global variables.
     global: RegSet,
     /// The latest call that came back with `$sp` moved.
-    drift: Option<Loss>,
+    unbalanced_call: Option<ClobberedRegister>,
 }
 
-impl Ledger {
+impl ClobberTracker {
     #[inline(always)]
-    pub fn usage(&self) -> &Usage {
+    pub fn usage(&self) -> &RegisterUsage {
         &self.usage
     }
 
     /// Registers that a call has changed, whose old value the caller may be counting on.
     #[inline(always)]
-    pub fn lost(&self) -> RegSet {
-        self.lost
+    pub fn clobbered(&self) -> RegSet {
+        self.clobbered
     }
 
-    pub fn loss(&self, reg: Reg) -> Option<Loss> {
-        self.lost.contains(reg).then_some(self.losses[reg as usize])
+    pub fn clobber(&self, reg: Reg) -> Option<ClobberedRegister> {
+        self.clobbered.contains(reg).then_some(self.clobbers[reg as usize])
     }
 
     pub fn global(&self) -> RegSet {
         self.global
     }
 
-    pub fn drift(&self) -> Option<Loss> {
-        self.drift
+    pub fn unbalanced_call(&self) -> Option<ClobberedRegister> {
+        self.unbalanced_call
     }
 
     #[inline(always)]
@@ -114,17 +114,17 @@ impl Ledger {
     pub fn write(&mut self, regs: RegSet) {
         self.usage.write(regs);
         self.usage.own |= regs;
-        self.lost = self.lost - regs;
+        self.clobbered = self.clobbered - regs;
     }
 
     /// An empty account of the next few instructions, to be added in one go.
     #[inline(always)]
-    pub fn new_tally(&self) -> Usage {
-        Usage { unread: self.usage.unread, ..Usage::default() }
+    pub fn new_batch(&self) -> RegisterUsage {
+        RegisterUsage { unread: self.usage.unread, ..RegisterUsage::default() }
     }
 
     #[inline(always)]
-    pub fn add_tally(&mut self, tally: &Usage) {
+    pub fn add_batch(&mut self, tally: &RegisterUsage) {
         self.read(tally.inputs);
         self.write(tally.written);
         self.usage.unread = tally.unread;
@@ -132,13 +132,13 @@ impl Ledger {
 
     #[inline(always)]
     pub fn called(&mut self) {
-        self.usage = Usage::ON_ENTRY;
+        self.usage = RegisterUsage::ON_ENTRY;
     }
 
     /// The frame's `jal` turned out to be a jump, so its work was its caller's own.
-    pub fn abandoned(&mut self, frame: &Frame) {
-        let inner = std::mem::replace(&mut self.usage, frame.caller);
-        self.usage.absorb(&inner, inner.written);
+    pub fn abandoned(&mut self, frame: &CallFrame) {
+        let inner = std::mem::replace(&mut self.usage, frame.caller_usage);
+        self.usage.add_callee(&inner, inner.written);
         self.usage.own |= inner.own & inner.written;
     }
 
@@ -146,11 +146,16 @@ impl Ledger {
     /// in its place does not look like a result. `is_popped` says whether a register was last
     /// loaded from the stack.
     #[inline(always)]
-    pub fn returned(&mut self, frame: &Frame, machine: &Machine, is_popped: impl Fn(Reg) -> bool) {
-        let (caller, callee) = (frame.caller, self.usage);
-        let changed = frame.changed(machine, callee.written);
+    pub fn returned(
+        &mut self,
+        frame: &CallFrame,
+        machine: &Machine,
+        is_popped: impl Fn(Reg) -> bool,
+    ) {
+        let (caller, callee) = (frame.caller_usage, self.usage);
+        let changed = frame.changed_registers(machine, callee.written);
         // A saved register that had no value cannot have been the caller's.
-        self.global |= changed & frame.doubtful & RegSet::SAVED;
+        self.global |= changed & frame.untrusted & RegSet::SAVED;
 
         // The callee never looked at the old value, and either used the register for its own
         // working, or took it before the caller had had any use of it.
@@ -162,10 +167,10 @@ impl Ledger {
         };
         let variables = RegSet::TEMPORARIES | RegSet::ARGUMENTS | (RegSet::SAVED - self.global);
         let misloaded = (changed & RegSet::SAVED & callee.inputs & callee.unread).filter(is_popped);
-        let had_value = caller.own - frame.doubtful;
+        let had_value = caller.own - frame.untrusted;
         let lost = changed & had_value & variables & (overwritten | consumed | misloaded);
 
-        let loss = |reg| Loss {
+        let loss = |reg| ClobberedRegister {
             procedure: frame.procedure,
             call_site: frame.call_site,
             before: frame.register(reg),
@@ -173,13 +178,13 @@ impl Ledger {
             was_misloaded: misloaded.contains(reg),
             callee,
         };
-        lost.iter().for_each(|reg| self.losses[reg as usize] = loss(reg));
+        lost.iter().for_each(|reg| self.clobbers[reg as usize] = loss(reg));
         if changed.contains(Reg::Sp) {
-            self.drift = Some(loss(Reg::Sp));
+            self.unbalanced_call = Some(loss(Reg::Sp));
         }
         // Whatever was lost in a deeper call may be a result as far as this caller knows.
-        self.lost = (self.lost - callee.written) | lost;
+        self.clobbered = (self.clobbered - callee.written) | lost;
         self.usage = caller;
-        self.usage.absorb(&callee, changed);
+        self.usage.add_callee(&callee, changed);
     }
 }

@@ -1,25 +1,32 @@
 //! The observer for a run that nobody steps through: it follows, checks and counts.
 
-use super::{Checker, Finding, Patrol, Tracker, Views, is_suspect};
+use super::{FastTracker, Finding, MistakeChecker, PerformanceModels, RunTracker, needs_checking};
 use crate::isa::{Address, Instruction};
-use crate::machine::{Footprint, Machine, Observer, Retired, Routine, Stop, World};
+use crate::machine::{
+    FastObserver, Machine, MachineObserver, MachineStop, OutsideWorld, RetiredInstruction,
+    SyscallEffects,
+};
 use crate::program::Program;
 
 /// Something more that has to see every instruction.
-pub trait Witness {
-    fn retired(&mut self, machine: &Machine, retired: Retired<'_>);
+pub trait RetireHook {
+    fn retired(&mut self, machine: &Machine, retired: RetiredInstruction<'_>);
 
-    fn serviced(&mut self, machine: &Machine, footprint: &Footprint);
+    fn serviced(&mut self, machine: &Machine, footprint: &SyscallEffects);
 }
 
-pub struct Inspector {
-    tracker: Tracker,
-    checker: Option<Checker>,
-    views: Views,
+pub struct Analyses {
+    tracker: RunTracker,
+    checker: Option<MistakeChecker>,
+    views: PerformanceModels,
 }
 
-impl Inspector {
-    pub fn new(tracker: Tracker, checker: Option<Checker>, views: Views) -> Self {
+impl Analyses {
+    pub fn new(
+        tracker: RunTracker,
+        checker: Option<MistakeChecker>,
+        views: PerformanceModels,
+    ) -> Self {
         Self { tracker, checker, views }
     }
 
@@ -28,20 +35,20 @@ impl Inspector {
         &mut self,
         machine: &mut Machine,
         budget: u64,
-        world: &mut dyn World,
-        witness: Option<&mut dyn Witness>,
-    ) -> Stop {
-        let to_review = self.checker.as_ref().map(|checker| checker.steps_to_review(machine));
+        world: &mut dyn OutsideWorld,
+        witness: Option<&mut dyn RetireHook>,
+    ) -> MachineStop {
+        let to_review = self.checker.as_ref().map(|checker| checker.steps_to_loop_search(machine));
         let Self { tracker, checker, views } = self;
-        let mut round = Round { tracker, checker: checker.as_mut(), views, witness };
+        let mut round = AnalysisObserver { tracker, checker: checker.as_mut(), views, witness };
         let stop = machine.run(budget.min(to_review.unwrap_or(budget)), &mut round, world);
         if let Some(checker) = &mut self.checker {
-            checker.review(machine, &self.tracker);
+            checker.look_for_infinite_loop(machine, &self.tracker);
         }
         stop
     }
 
-    pub fn tracker(&self) -> &Tracker {
+    pub fn tracker(&self) -> &RunTracker {
         &self.tracker
     }
 
@@ -50,41 +57,41 @@ impl Inspector {
     }
 
     pub fn notes(&self) -> &[Finding] {
-        self.checker.as_ref().map_or(&[], Checker::notes)
+        self.checker.as_ref().map_or(&[], MistakeChecker::notes)
     }
 
     /// What the views have counted, a line at a time.
-    pub fn figures(&self, program: &Program) -> Vec<String> {
+    pub fn model_report(&self, program: &Program) -> Vec<String> {
         self.views.report(program, self.tracker.procedures())
     }
 }
 
 /// The inspector for one slice.
-struct Round<'a, 'w> {
-    tracker: &'a mut Tracker,
-    checker: Option<&'a mut Checker>,
-    views: &'a mut Views,
-    witness: Option<&'w mut dyn Witness>,
+struct AnalysisObserver<'a, 'w> {
+    tracker: &'a mut RunTracker,
+    checker: Option<&'a mut MistakeChecker>,
+    views: &'a mut PerformanceModels,
+    witness: Option<&'w mut dyn RetireHook>,
 }
 
-impl Observer for Round<'_, '_> {
-    fn routine(&mut self) -> Option<impl Routine> {
+impl MachineObserver for AnalysisObserver<'_, '_> {
+    fn fast_observer(&mut self) -> Option<impl FastObserver> {
         let checker = self.checker.as_ref().filter(|checker| !checker.has_halt())?;
         (self.views.is_empty() && self.witness.is_none())
-            .then(|| Patrol::new(self.tracker, checker.marked()))?
+            .then(|| FastTracker::new(self.tracker, checker.marked()))?
     }
 
     fn pause_before(&mut self, machine: &Machine, instruction: &Instruction) -> bool {
         let Some(checker) = &mut self.checker else { return false };
         let is_due = checker.marked().may_contain(instruction.address)
-            || is_suspect(machine, self.tracker, instruction);
+            || needs_checking(machine, self.tracker, instruction);
         if is_due && !checker.has_halt() {
-            checker.inspect(machine, self.tracker, instruction);
+            checker.before_instruction(machine, self.tracker, instruction);
         }
         checker.has_halt()
     }
 
-    fn retired(&mut self, machine: &Machine, retired: Retired<'_>) {
+    fn retired(&mut self, machine: &Machine, retired: RetiredInstruction<'_>) {
         self.tracker.retired(machine, retired);
         if !self.views.is_empty() {
             self.views.retired(machine, retired);
@@ -94,11 +101,11 @@ impl Observer for Round<'_, '_> {
         }
     }
 
-    fn serviced(&mut self, machine: &Machine, footprint: &Footprint) {
+    fn after_syscall(&mut self, machine: &Machine, footprint: &SyscallEffects) {
         if let Some(checker) = &mut self.checker {
-            checker.serviced(machine, self.tracker, footprint);
+            checker.after_syscall(machine, self.tracker, footprint);
         }
-        self.tracker.serviced(machine, footprint);
+        self.tracker.after_syscall(machine, footprint);
         if let Some(witness) = &mut self.witness {
             witness.serviced(machine, footprint);
         }
@@ -106,7 +113,7 @@ impl Observer for Round<'_, '_> {
 
     fn transferred(&mut self, machine: &Machine, jump: &Instruction, target: Address) {
         if let Some(checker) = self.checker.as_mut().filter(|_| machine.config().delayed_branches) {
-            checker.jumped(machine, self.tracker, jump, target);
+            checker.after_delayed_jump(machine, self.tracker, jump, target);
         }
         self.tracker.transferred(machine, jump, target);
         self.views.transferred(machine, jump, target);

@@ -24,20 +24,23 @@ pub mod values;
 mod views;
 mod vigil;
 
-pub use bitmap::{Bitmap, Header, Picture, Size, brightness, drawing};
-pub use cache::{Cache, CacheConfig};
-pub use calls::Frame;
-pub use checks::{Check, Checker, Finding, Grade, how_far, is_suspect, off_the_end};
-pub use inspector::{Inspector, Witness};
-pub use patrol::Patrol;
-pub use pipeline::{BranchStage, Pipeline, PipelineConfig, Timing};
-pub use predictor::{Prediction, Predictor, TableSize};
-pub use profile::Profile;
-pub use sieve::Sieve;
-pub use trace::{Trace, TraceFormat};
-pub use tracker::Tracker;
-pub use views::{View, ViewConfig, Views};
-pub use vigil::{MARS_PACE, Vigil, Waiting};
+pub use bitmap::{BitmapConfig, BitmapHeader, PixelSize, RgbImage, brightness, detect_drawing};
+pub use cache::{CacheConfig, CacheModel};
+pub use calls::CallFrame;
+pub use checks::{
+    Check, Finding, FindingSeverity, MistakeChecker, describe_sp_error, explain_ran_off_end,
+    needs_checking,
+};
+pub use inspector::{Analyses, RetireHook};
+pub use patrol::FastTracker;
+pub use pipeline::{BranchStage, InstructionTiming, PipelineConfig, PipelineModel};
+pub use predictor::{BranchPredictor, PredictionScheme, PredictorTableSize};
+pub use profile::ExecutionProfile;
+pub use sieve::AddressFilter;
+pub use trace::{TraceFormat, TraceWriter};
+pub use tracker::RunTracker;
+pub use views::{ModelConfig, ModelKind, PerformanceModels};
+pub use vigil::{IdleThrottle, MARS_STEPS_PER_SECOND, PollingLoopKind};
 
 #[cfg(test)]
 mod tests;

@@ -4,17 +4,17 @@ use std::ops::RangeInclusive;
 
 use foldhash::HashSet;
 
-use super::Sieve;
-use super::code::Code;
+use super::AddressFilter;
+use super::code::CodeScanner;
 use crate::isa::{Address, Instruction, Op, Reg, RegSet, Register};
 use crate::machine::Machine;
 use crate::program::SegmentKind;
 
 #[derive(Debug, Default, PartialEq)]
-pub struct Outline {
+pub struct StaticInfo {
     /// The entry and the target of every call, in order.
     procedures: Vec<Address>,
-    procedure_sieve: Sieve,
+    procedure_filter: AddressFilter,
     /// Where a branch or a jump goes, or an address that is taken, other than for a call.
     targets: HashSet<Address>,
     /// From the target of a backward jump to the jump, in order and without overlaps.
@@ -26,33 +26,37 @@ pub struct Outline {
     dropped: HashSet<Address>,
     names_at: bool,
     names_newline: bool,
-    unusual: RegSet,
+    always_checked: RegSet,
 }
 
-impl Outline {
+impl StaticInfo {
     pub fn new(machine: &Machine) -> Self {
         let program = machine.program();
         let mut outline = Self {
             procedures: vec![program.entry],
             targets: program.references.values().map(|reference| reference.address).collect(),
             names_at: program.source_map.iter().any(|statement| statement.names_at),
-            unusual: if machine.config().layout.compact { RegSet::ALL } else { RegSet::EMPTY },
+            always_checked: if machine.config().layout.compact {
+                RegSet::ALL
+            } else {
+                RegSet::EMPTY
+            },
             ..Self::default()
         };
         let segments = program.segments_of(SegmentKind::Text);
         let words = segments.flat_map(|text| text.words(program.endian));
         let own = words.filter(|(address, _)| !program.is_system_code(*address));
         for instruction in own.filter_map(|(address, _)| machine.instruction_at(address)) {
-            outline.add(&instruction, Code(machine));
+            outline.add(&instruction, CodeScanner(machine));
         }
         outline.procedures.sort();
         outline.procedures.dedup();
-        outline.procedure_sieve.extend(outline.procedures.iter().copied());
+        outline.procedure_filter.extend(outline.procedures.iter().copied());
         outline.join_loops();
         outline
     }
 
-    fn add(&mut self, instruction: &Instruction, code: Code<'_>) {
+    fn add(&mut self, instruction: &Instruction, code: CodeScanner<'_>) {
         match instruction.target() {
             Some(target) if instruction.is_call() => self.procedures.push(target),
             Some(target) => {
@@ -70,7 +74,7 @@ impl Outline {
             }
         }
         let v0 = [Register::Cpu(Reg::V0)];
-        if instruction.op == Op::Syscall && code.ignores(code.after(instruction), &v0) {
+        if instruction.op == Op::Syscall && code.never_reads(code.after(instruction), &v0) {
             self.dropped.insert(instruction.address);
         }
         // In `$v0` a ten is the exit, and in an argument it is most likely printed.
@@ -97,7 +101,8 @@ impl Outline {
 
     #[inline(always)]
     pub fn is_procedure(&self, address: Address) -> bool {
-        self.procedure_sieve.may_contain(address) && self.procedures.binary_search(&address).is_ok()
+        self.procedure_filter.may_contain(address)
+            && self.procedures.binary_search(&address).is_ok()
     }
 
     /// The start of the procedure that an instruction stands in, whoever runs it.
@@ -138,7 +143,7 @@ impl Outline {
 
     /// `$at`, if the programmer uses it by hand.
     #[inline(always)]
-    pub fn by_hand(&self) -> RegSet {
+    pub fn at_if_named(&self) -> RegSet {
         if self.names_at { RegSet::of(Reg::At) } else { RegSet::EMPTY }
     }
 
@@ -149,8 +154,8 @@ impl Outline {
 
     /// Registers whose readers always need care. In the compact memory maps that is all of them.
     #[inline(always)]
-    pub fn unusual(&self) -> RegSet {
-        self.unusual
+    pub fn always_checked(&self) -> RegSet {
+        self.always_checked
     }
 }
 

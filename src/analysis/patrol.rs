@@ -1,61 +1,67 @@
 //! Following the instructions that no check and no breakpoint has anything to say about.
 
-use super::conventions::Usage;
-use super::{Sieve, Tracker, checks};
+use super::conventions::RegisterUsage;
+use super::{AddressFilter, RunTracker, checks};
 use crate::isa::{Address, Instruction, Op, RegSet};
-use crate::machine::{Machine, Routine};
+use crate::machine::{FastObserver, Machine};
 
 /// It keeps its own tally of the registers that are used, in the processor's registers with luck,
 /// and hands that to the tracker only at a call, at a return and when it is dropped.
-pub struct Patrol<'a> {
-    tracker: &'a mut Tracker,
+pub struct FastTracker<'a> {
+    tracker: &'a mut RunTracker,
     /// Instructions that are never routine.
-    marked: &'a Sieve,
+    marked: &'a AddressFilter,
     /// Registers that needed care when the tally began. One that has been written since does not.
     watched: RegSet,
-    tally: Usage,
+    pending: RegisterUsage,
 }
 
-impl<'a> Patrol<'a> {
+impl<'a> FastTracker<'a> {
     /// Nothing is routine in a program that has registers which always need care.
     #[inline(always)]
-    pub fn new(tracker: &'a mut Tracker, marked: &'a Sieve) -> Option<Self> {
-        let (watched, tally) = (tracker.watched(), tracker.ledger().new_tally());
-        tracker.always_watched().is_empty().then(|| Self { tracker, marked, watched, tally })
+    pub fn new(tracker: &'a mut RunTracker, marked: &'a AddressFilter) -> Option<Self> {
+        let (watched, tally) = (tracker.watched(), tracker.clobbers().new_batch());
+        tracker.always_watched().is_empty().then(|| Self {
+            tracker,
+            marked,
+            watched,
+            pending: tally,
+        })
     }
 
     /// `doubtful` are those of the written registers that hold a doubtful value.
     #[inline(always)]
-    fn hand_over(&mut self, doubtful: RegSet) {
-        self.tracker.add_tally(&self.tally, doubtful);
-        self.begin_again();
+    fn flush(&mut self, doubtful: RegSet) {
+        self.tracker.add_batch(&self.pending, doubtful);
+        self.start_batch();
     }
 
     #[inline(always)]
-    fn begin_again(&mut self) {
-        (self.watched, self.tally) = (self.tracker.watched(), self.tracker.ledger().new_tally());
+    fn start_batch(&mut self) {
+        (self.watched, self.pending) =
+            (self.tracker.watched(), self.tracker.clobbers().new_batch());
     }
 }
 
-impl Drop for Patrol<'_> {
+impl Drop for FastTracker<'_> {
     #[inline(always)]
     fn drop(&mut self) {
-        self.hand_over(RegSet::EMPTY);
+        self.flush(RegSet::EMPTY);
     }
 }
 
-impl Routine for Patrol<'_> {
+impl FastObserver for FastTracker<'_> {
     #[inline(always)]
     fn unmarked_from(&self, address: Address) -> usize {
         self.marked.gap_at(address)
     }
 
     #[inline(always)]
-    fn is_routine(&mut self, op: Op, machine: &Machine, instruction: &Instruction) -> bool {
+    fn accepts(&mut self, op: Op, machine: &Machine, instruction: &Instruction) -> bool {
         if op == Op::Jr {
-            self.hand_over(RegSet::EMPTY);
+            self.flush(RegSet::EMPTY);
         }
-        ((instruction.sources - self.tally.written) & self.watched).is_empty()
+        ((instruction.sources - self.pending.written) & self.watched).is_empty()
             && !checks::has_odd_operands(op, machine, self.tracker, instruction)
     }
 
@@ -69,13 +75,13 @@ impl Routine for Patrol<'_> {
             _ => (true, true),
         };
         if reads {
-            self.tally.read(instruction.sources);
+            self.pending.read(instruction.sources);
         }
         if writes {
-            self.tally.write(instruction.destinations);
+            self.pending.write(instruction.destinations);
         }
-        if self.tracker.learner(machine, instruction, address).learn_routine(op) {
-            self.hand_over(instruction.destinations);
+        if self.tracker.propagator(machine, instruction, address).propagate_fast(op) {
+            self.flush(instruction.destinations);
         }
     }
 
@@ -85,9 +91,9 @@ impl Routine for Patrol<'_> {
             Op::Beq | Op::Bne | Op::Blez | Op::Bgtz | Op::Bltz | Op::Bgez => {}
             Op::J => self.tracker.follow_jump(op, machine, jump, target),
             _ => {
-                self.tracker.add_tally(&self.tally, RegSet::EMPTY);
+                self.tracker.add_batch(&self.pending, RegSet::EMPTY);
                 self.tracker.follow_jump(op, machine, jump, target);
-                self.begin_again();
+                self.start_batch();
             }
         }
     }

@@ -5,8 +5,8 @@
 
 use std::collections::VecDeque;
 
-use super::{Prediction, Predictor, TableSize};
-use crate::isa::{Class, Instruction, Reg, Register};
+use super::{BranchPredictor, PredictionScheme, PredictorTableSize};
+use crate::isa::{Instruction, InstructionClass, Reg, Register};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum BranchStage {
@@ -26,13 +26,13 @@ impl BranchStage {
 pub struct PipelineConfig {
     pub forwarding: bool,
     pub branch_stage: BranchStage,
-    pub prediction: Prediction,
-    pub table_size: TableSize,
+    pub prediction: PredictionScheme,
+    pub table_size: PredictorTableSize,
 }
 
 /// One instruction's way through the stages. MEM and WB follow EX directly.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Timing {
+pub struct InstructionTiming {
     pub instruction: Instruction,
     /// The first cycle that it spent in each stage, counting from 1.
     pub fetch: u64,
@@ -44,7 +44,7 @@ pub struct Timing {
     pub flushed: u64,
 }
 
-impl Timing {
+impl InstructionTiming {
     pub const fn stalls(&self) -> u64 {
         self.execute - self.decode - 1
     }
@@ -65,25 +65,25 @@ impl Timing {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Pipeline {
+pub struct PipelineModel {
     pub config: PipelineConfig,
     /// The latest instructions, oldest first.
-    pub recent: VecDeque<Timing>,
+    pub recent: VecDeque<InstructionTiming>,
     pub instructions: u64,
     pub stalls: u64,
     pub flushes: u64,
-    pub predictor: Predictor,
+    pub predictor: BranchPredictor,
     /// The first cycle in which the target of the last branch or jump could be fetched.
     resolved: u64,
     /// Instructions still to come, in a delay slot, before the one that had to wait for that.
     redirect_after: Option<u8>,
 }
 
-impl Pipeline {
-    const KEPT: usize = 48;
+impl PipelineModel {
+    const RECENT_INSTRUCTIONS: usize = 48;
 
     pub fn new(config: PipelineConfig) -> Self {
-        let recent = VecDeque::with_capacity(Self::KEPT);
+        let recent = VecDeque::with_capacity(Self::RECENT_INSTRUCTIONS);
         Self {
             config,
             recent,
@@ -92,13 +92,13 @@ impl Pipeline {
             flushes: 0,
             resolved: 0,
             redirect_after: None,
-            predictor: Predictor::new(config.prediction, config.table_size),
+            predictor: BranchPredictor::new(config.prediction, config.table_size),
         }
     }
 
     fn resolves_in(&self, instruction: &Instruction) -> Option<BranchStage> {
         match instruction.class {
-            Class::Jump => Some(BranchStage::Id),
+            InstructionClass::Jump => Some(BranchStage::Id),
             class => class.transfers_control().then_some(self.config.branch_stage),
         }
     }
@@ -110,7 +110,7 @@ impl Pipeline {
         self.redirect_after = self.redirect_after.and_then(|count| count.checked_sub(1));
         let decode = free_decode.max(fetch + 1);
         let stage = self.resolves_in(instruction);
-        let mut timing = Timing {
+        let mut timing = InstructionTiming {
             instruction: *instruction,
             fetch,
             decode,
@@ -126,7 +126,7 @@ impl Pipeline {
             else {
                 continue;
             };
-            let is_load = producer.instruction.class == Class::Load;
+            let is_load = producer.instruction.class == InstructionClass::Load;
             let ready = producer.execute
                 + match self.config.forwarding {
                     true => 1 + u64::from(is_load) + u64::from(stage == Some(BranchStage::Id)),
@@ -138,22 +138,23 @@ impl Pipeline {
         }
         if let Some(stage) = stage {
             self.resolved = timing.execute + stage as u64;
-            let is_foreseen = instruction.class != Class::Jump
-                && self.predictor.learn(instruction.address, taken);
-            let has_slot = delayed_branches && (taken || instruction.class != Class::Likely);
+            let is_foreseen = instruction.class != InstructionClass::Jump
+                && self.predictor.update(instruction.address, taken);
+            let has_slot =
+                delayed_branches && (taken || instruction.class != InstructionClass::Likely);
             self.redirect_after = self.redirect_after.or((!is_foreseen).then_some(has_slot.into()));
         }
         self.instructions += 1;
         self.stalls += timing.stalls();
         self.flushes += timing.flushed;
-        if self.recent.len() == Self::KEPT {
+        if self.recent.len() == Self::RECENT_INSTRUCTIONS {
             self.recent.pop_front();
         }
         self.recent.push_back(timing);
     }
 
     pub fn cycles(&self) -> u64 {
-        self.recent.back().map_or(0, Timing::write_back)
+        self.recent.back().map_or(0, InstructionTiming::write_back)
     }
 
     /// "CPI 1.50: 12 cycles, 1 stall, 0 flushed".
@@ -174,7 +175,7 @@ impl std::fmt::Display for PipelineConfig {
         let forwarding = if self.forwarding { "on" } else { "off" };
         write!(f, "forwarding {forwarding}, branches in {}", self.branch_stage.name())?;
         match self.prediction {
-            Prediction::NotTaken => Ok(()),
+            PredictionScheme::NotTaken => Ok(()),
             prediction => write!(f, ", {prediction} prediction"),
         }
     }

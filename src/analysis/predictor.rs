@@ -5,7 +5,7 @@ use std::fmt;
 use crate::isa::Address;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-pub enum Prediction {
+pub enum PredictionScheme {
     #[default]
     NotTaken,
     #[value(name = "1-bit", aliases = ["1bit", "one-bit"])]
@@ -14,15 +14,15 @@ pub enum Prediction {
     TwoBit,
 }
 
-impl Prediction {
+impl PredictionScheme {
     /// The highest value of a counter.
-    const fn ceiling(self) -> u8 {
+    const fn max_counter(self) -> u8 {
         [0, 1, 3][self as usize]
     }
 
     /// A counter in its upper half predicts that its branch is taken.
     const fn expects_taken(self, counter: u8) -> bool {
-        counter > self.ceiling() / 2
+        counter > self.max_counter() / 2
     }
 
     /// A counter's bits, and what they mean.
@@ -39,7 +39,7 @@ impl Prediction {
     }
 }
 
-impl fmt::Display for Prediction {
+impl fmt::Display for PredictionScheme {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(["not-taken", "1-bit", "2-bit"][*self as usize])
     }
@@ -47,15 +47,15 @@ impl fmt::Display for Prediction {
 
 /// How many rows the table has: a power of two.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct TableSize(usize);
+pub struct PredictorTableSize(usize);
 
-impl Default for TableSize {
+impl Default for PredictorTableSize {
     fn default() -> Self {
         Self(16)
     }
 }
 
-impl std::str::FromStr for TableSize {
+impl std::str::FromStr for PredictorTableSize {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
@@ -64,19 +64,19 @@ impl std::str::FromStr for TableSize {
     }
 }
 
-impl fmt::Display for TableSize {
+impl fmt::Display for PredictorTableSize {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.fmt(f)
     }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Score {
+pub struct PredictionScore {
     pub right: u64,
     pub all: u64,
 }
 
-impl Score {
+impl PredictionScore {
     fn add(&mut self, was_right: bool) {
         self.right += u64::from(was_right);
         self.all += 1;
@@ -84,7 +84,7 @@ impl Score {
 }
 
 /// "9 of 10 right (90.0%)".
-impl fmt::Display for Score {
+impl fmt::Display for PredictionScore {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         use crate::text::grouped;
         let share = 100.0 * self.right as f64 / self.all.max(1) as f64;
@@ -93,9 +93,9 @@ impl fmt::Display for Score {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Row {
+pub struct PredictorEntry {
     pub counter: u8,
-    pub score: Score,
+    pub score: PredictionScore,
     /// The branch that used it last.
     pub branch: Option<Address>,
     /// More than one branch has used it.
@@ -103,32 +103,32 @@ pub struct Row {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Predictor {
-    prediction: Prediction,
-    rows: Vec<Row>,
-    score: Score,
+pub struct BranchPredictor {
+    prediction: PredictionScheme,
+    rows: Vec<PredictorEntry>,
+    score: PredictionScore,
     last_row: Option<usize>,
 }
 
-impl Predictor {
-    pub fn new(prediction: Prediction, size: TableSize) -> Self {
+impl BranchPredictor {
+    pub fn new(prediction: PredictionScheme, size: PredictorTableSize) -> Self {
         Self {
             prediction,
-            rows: vec![Row::default(); size.0],
-            score: Score::default(),
+            rows: vec![PredictorEntry::default(); size.0],
+            score: PredictionScore::default(),
             last_row: None,
         }
     }
 
     /// Learns which way a branch went, and says whether that was predicted.
-    pub fn learn(&mut self, branch: Address, taken: bool) -> bool {
+    pub fn update(&mut self, branch: Address, taken: bool) -> bool {
         let index = (branch.0 / 4) as usize % self.rows.len();
         let row = &mut self.rows[index];
         let was_right = self.prediction.expects_taken(row.counter) == taken;
         row.counter = row
             .counter
             .saturating_add_signed(if taken { 1 } else { -1 })
-            .min(self.prediction.ceiling());
+            .min(self.prediction.max_counter());
         row.is_shared |= row.branch.replace(branch).is_some_and(|earlier| earlier != branch);
         row.score.add(was_right);
         self.score.add(was_right);
@@ -136,12 +136,12 @@ impl Predictor {
         was_right
     }
 
-    pub fn score(&self) -> Score {
+    pub fn score(&self) -> PredictionScore {
         self.score
     }
 
     /// The rows that have been used, each with its index.
-    pub fn used_rows(&self) -> impl Iterator<Item = (usize, &Row)> {
+    pub fn used_rows(&self) -> impl Iterator<Item = (usize, &PredictorEntry)> {
         self.rows.iter().enumerate().filter(|(_, row)| row.branch.is_some())
     }
 

@@ -2,32 +2,34 @@
 
 use std::collections::BTreeMap;
 
-use crate::isa::{Address, Class, Instruction, Width};
-use crate::machine::Pages;
+use crate::isa::{AccessWidth, Address, Instruction, InstructionClass};
+use crate::machine::CopyOnWritePages;
 use crate::program::Program;
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Profile {
+pub struct ExecutionProfile {
     /// The two halves of each address's count, in storage that checkpoints share.
-    low: Pages,
-    high: Pages,
-    by_class: [u64; Class::ALL.len()],
+    low: CopyOnWritePages,
+    high: CopyOnWritePages,
+    by_class: [u64; InstructionClass::ALL.len()],
     hottest: u64,
 }
 
-impl Profile {
+impl ExecutionProfile {
     pub fn record(&mut self, instruction: &Instruction) {
         let count = self.count(instruction.address) + 1;
-        self.low.write(instruction.address, Width::Word, count as u32);
+        self.low.write(instruction.address, AccessWidth::Word, count as u32);
         if count as u32 == 0 {
-            self.high.write(instruction.address, Width::Word, (count >> 32) as u32);
+            self.high.write(instruction.address, AccessWidth::Word, (count >> 32) as u32);
         }
         self.by_class[instruction.class as usize] += 1;
         self.hottest = self.hottest.max(count);
     }
 
     pub fn count(&self, address: Address) -> u64 {
-        let half = |pages: &Pages| u64::from(pages.read(address, Width::Word).unwrap_or(0));
+        let half = |pages: &CopyOnWritePages| {
+            u64::from(pages.read(address, AccessWidth::Word).unwrap_or(0))
+        };
         half(&self.high) << 32 | half(&self.low)
     }
 
@@ -42,7 +44,7 @@ impl Profile {
 
     pub fn by_class(&self) -> Vec<(String, u64)> {
         largest_first(
-            Class::ALL
+            InstructionClass::ALL
                 .into_iter()
                 .map(|class| (class.name().into(), self.by_class[class as usize])),
         )

@@ -2,28 +2,28 @@
 
 use crate::isa::Address;
 
-const HOLES: usize = 1024;
+const BUCKETS: usize = 1024;
 
 /// Addresses that lie a multiple of 4 KB apart count as the same.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Sieve {
+pub struct AddressFilter {
     /// How many instructions lie between each one and the next member, as far as a byte counts.
-    gaps: [u8; HOLES],
+    gaps: [u8; BUCKETS],
 }
 
-impl Default for Sieve {
+impl Default for AddressFilter {
     fn default() -> Self {
-        Self { gaps: [u8::MAX; HOLES] }
+        Self { gaps: [u8::MAX; BUCKETS] }
     }
 }
 
 #[inline(always)]
-fn hole(address: Address) -> usize {
-    address.0 as usize / 4 % HOLES
+fn bucket(address: Address) -> usize {
+    address.0 as usize / 4 % BUCKETS
 }
 
-impl Sieve {
-    pub const FULL: Self = Self { gaps: [0; HOLES] };
+impl AddressFilter {
+    pub const FULL: Self = Self { gaps: [0; BUCKETS] };
 
     pub fn add(&mut self, other: &Self) {
         for (ours, theirs) in self.gaps.iter_mut().zip(&other.gaps) {
@@ -39,15 +39,15 @@ impl Sieve {
     /// At least this many instructions in a row, from `address` on, are not in the set.
     #[inline(always)]
     pub fn gap_at(&self, address: Address) -> usize {
-        self.gaps[hole(address)].into()
+        self.gaps[bucket(address)].into()
     }
 }
 
-impl Extend<Address> for Sieve {
+impl Extend<Address> for AddressFilter {
     fn extend<I: IntoIterator<Item = Address>>(&mut self, addresses: I) {
         for address in addresses {
             for distance in 0..u8::MAX {
-                let gap = &mut self.gaps[hole(address.minus(4 * u32::from(distance)))];
+                let gap = &mut self.gaps[bucket(address.minus(4 * u32::from(distance)))];
                 // Another member is as near, to this instruction and to all before it.
                 if *gap <= distance {
                     break;
@@ -72,7 +72,7 @@ mod tests {
         fn a_gap_ends_at_the_next_member(words in prop::collection::vec(0..3000u32, 0..12)) {
             let (some, others) = words.split_at(words.len() / 2);
             let [mut sieve, other] = [some, others].map(|words| {
-                let mut sieve = Sieve::default();
+                let mut sieve = AddressFilter::default();
                 sieve.extend(words.iter().map(|word| Address(4 * word)));
                 sieve
             });

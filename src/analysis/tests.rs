@@ -1,6 +1,6 @@
 use super::*;
 use crate::isa::Address;
-use crate::machine::Access;
+use crate::machine::MemoryAccessKind;
 use crate::testing::{command, debugger};
 
 const EXIT: &str = "li $v0, 10\nsyscall\n";
@@ -17,7 +17,7 @@ fn the_call_stack_follows_recursion_and_tail_calls() {
         "#0  g() at a.s:13\n#1  f($a0=1) at a.s:10\n#2  f($a0=2) at a.s:10\n#3  main() at a.s:2"
     );
     let (scene, sp) = (
-        debugger.session().unwrap().scene(),
+        debugger.session().unwrap().explainer(),
         debugger.session().unwrap().machine().cpu().address(crate::isa::Reg::Sp),
     );
     assert_eq!(
@@ -34,7 +34,7 @@ fn the_next_instruction_is_explained_with_live_values() {
     let mut debugger = debugger(source, "");
     command(&mut debugger, "check off", "");
     let lines = (0..19).map(|_| {
-        (debugger.session().unwrap().scene().next(), command(&mut debugger, "step", "")).0
+        (debugger.session().unwrap().explainer().next(), command(&mut debugger, "step", "")).0
     });
     insta::assert_snapshot!(lines.collect::<Vec<_>>().join("\n"));
 }
@@ -96,7 +96,7 @@ fn a_taken_branch_flushes_what_was_fetched_behind_it() {
 fn rows_hit_the_cache_and_columns_miss_it() {
     // 1,024 words in blocks of four: by rows, one load in four misses. A column's 32 words are
     // 128 bytes apart, so they share 8 of the 64 sets and evict one another: every load misses.
-    let mut debugger = debugger(crate::project::Example::named("cache").unwrap().text, "");
+    let mut debugger = debugger(crate::project::BundledExample::named("cache").unwrap().text, "");
     let mut figures = |line| {
         command(&mut debugger, line, "");
         debugger
@@ -116,17 +116,17 @@ fn rows_hit_the_cache_and_columns_miss_it() {
 #[test]
 fn replacement_and_write_policies() {
     let figures = |config: &str, access| {
-        let mut cache = Cache::new(config.parse().unwrap());
+        let mut cache = CacheModel::new(config.parse().unwrap());
         // Blocks A B A C A B, in one set of two ways.
         [0, 16, 0, 32, 0, 16]
             .into_iter()
             .for_each(|address| cache.access(Address(address), access));
         (cache.hits, cache.memory_writes)
     };
-    assert_eq!(figures("32,16,2,lru", Access::Load), (2, 0));
-    assert_eq!(figures("32,16,2,fifo", Access::Load), (1, 0));
-    assert_eq!(figures("32,16,2,lru,back", Access::Store), (2, 2));
-    assert_eq!(figures("32,16,2,lru,through", Access::Store), (0, 6));
+    assert_eq!(figures("32,16,2,lru", MemoryAccessKind::Load), (2, 0));
+    assert_eq!(figures("32,16,2,fifo", MemoryAccessKind::Load), (1, 0));
+    assert_eq!(figures("32,16,2,lru,back", MemoryAccessKind::Store), (2, 2));
+    assert_eq!(figures("32,16,2,lru,through", MemoryAccessKind::Store), (0, 6));
     assert_eq!("1k,16,2".parse::<CacheConfig>().unwrap().split(Address(0x1234)), (9, 3, 4));
     assert!(
         ["48", "16,32", "1024,2", "64,16,8"]

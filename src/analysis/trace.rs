@@ -2,9 +2,11 @@
 
 use std::fmt::Write;
 
-use super::Witness;
-use crate::isa::{Class, Field, Instruction, Notation, Op, Reg, Register, Width};
-use crate::machine::{Footprint, Machine, Retired, Span};
+use super::RetireHook;
+use crate::isa::{
+    AccessWidth, DisassemblyStyle, Instruction, InstructionClass, Op, OperandField, Reg, Register,
+};
+use crate::machine::{Machine, MemoryRange, RetiredInstruction, SyscallEffects};
 use crate::text::one_line;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -16,12 +18,12 @@ pub enum TraceFormat {
     Writes,
 }
 
-pub struct Trace {
+pub struct TraceWriter {
     format: TraceFormat,
     text: String,
 }
 
-impl Trace {
+impl TraceWriter {
     pub fn new(format: TraceFormat) -> Self {
         Self { format, text: String::new() }
     }
@@ -44,14 +46,14 @@ impl Trace {
         };
     }
 
-    fn wrote(
+    fn add_writes(
         &mut self,
         machine: &Machine,
         registers: impl Iterator<Item = Register>,
-        memory: Span,
+        memory: MemoryRange,
     ) {
         for register in registers.filter(|register| *register != Register::Cpu(Reg::Zero)) {
-            let value = machine.settled(register);
+            let value = machine.register_after_loads(register);
             match (self.format, register) {
                 (TraceFormat::Full, _) => self.add(machine, format_args!("{register}"), value),
                 (_, Register::Cpu(reg)) => {
@@ -61,14 +63,14 @@ impl Trace {
             }
         }
         for word in memory.words() {
-            let value = machine.peek(word, Width::Word).unwrap_or_default();
+            let value = machine.peek(word, AccessWidth::Word).unwrap_or_default();
             self.add(machine, format_args!("*{:08x}", word.0), value);
         }
     }
 }
 
 /// Whether it is a conditional move that has not taken place.
-fn is_idle(instruction: &Instruction, machine: &Machine) -> bool {
+fn is_skipped_move(instruction: &Instruction, machine: &Machine) -> bool {
     use Op::*;
     let (cpu, Instruction { op, rd, rs, rt, word, .. }) = (machine.cpu(), *instruction);
     match op {
@@ -76,33 +78,33 @@ fn is_idle(instruction: &Instruction, machine: &Machine) -> bool {
         Movn | Movz if rd == rt => cpu[rd] != cpu[rs],
         Movn | MovnS | MovnD => cpu[rt] == 0,
         Movz | MovzS | MovzD => cpu[rt] != 0,
-        Movt | MovtS | MovtD => !cpu.flag(Field::Flag.extract(word)),
-        Movf | MovfS | MovfD => cpu.flag(Field::Flag.extract(word)),
+        Movt | MovtS | MovtD => !cpu.flag(OperandField::Flag.extract(word)),
+        Movf | MovfS | MovfD => cpu.flag(OperandField::Flag.extract(word)),
         _ => false,
     }
 }
 
-impl Witness for Trace {
-    fn retired(&mut self, machine: &Machine, retired: Retired<'_>) {
+impl RetireHook for TraceWriter {
+    fn retired(&mut self, machine: &Machine, retired: RetiredInstruction<'_>) {
         let (instruction, program) = (retired.instruction, machine.program());
         if self.format == TraceFormat::Full {
-            let text =
-                instruction.disassemble(Notation::Source, |target| program.symbols.label(target));
+            let text = instruction
+                .disassemble(DisassemblyStyle::Source, |target| program.symbols.label(target));
             let (step, Instruction { address, word, .. }) = (machine.steps().0, *instruction);
             let line = program.location(address).map(|at| program.sources.position(at));
             let line = one_line(&line.unwrap_or_default());
             _ = writeln!(self.text, "{step}\t{:08x}\t{word:08x}\t{line}\t{text}", address.0);
         }
-        if !is_idle(instruction, machine) {
-            self.wrote(
+        if !is_skipped_move(instruction, machine) {
+            self.add_writes(
                 machine,
                 instruction.writes(),
-                retired.span(Class::Store).unwrap_or_default(),
+                retired.span(InstructionClass::Store).unwrap_or_default(),
             );
         }
     }
 
-    fn serviced(&mut self, machine: &Machine, footprint: &Footprint) {
-        self.wrote(machine, footprint.results.into_iter().flatten(), footprint.written);
+    fn serviced(&mut self, machine: &Machine, footprint: &SyscallEffects) {
+        self.add_writes(machine, footprint.results.into_iter().flatten(), footprint.written);
     }
 }

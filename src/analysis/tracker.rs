@@ -5,53 +5,53 @@
 use std::rc::Rc;
 
 use super::calls::CallStack;
-use super::conventions::{Ledger, Usage};
-use super::outline::Outline;
-use super::values::{self, Care, Learner, Value, Values};
+use super::conventions::{ClobberTracker, RegisterUsage};
+use super::outline::StaticInfo;
+use super::values::{self, PropagationPath, ShadowState, TagPropagator, ValueTag};
 use crate::isa::{Address, Instruction, Op, Reg, RegSet, Register};
-use crate::machine::{Edit, Footprint, Machine, Observer, Retired};
+use crate::machine::{Machine, MachineObserver, RetiredInstruction, StateEdit, SyscallEffects};
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Tracker {
+pub struct RunTracker {
     pub calls: CallStack,
-    values: Values,
-    ledger: Ledger,
-    outline: Rc<Outline>,
+    shadow: ShadowState,
+    clobbers: ClobberTracker,
+    static_info: Rc<StaticInfo>,
     /// The outline's registers that always need care, kept where they are quick to reach.
     always_watched: RegSet,
 }
 
-impl Tracker {
+impl RunTracker {
     pub fn new(machine: &Machine) -> Self {
-        let outline = Outline::new(machine);
+        let outline = StaticInfo::new(machine);
         Self {
-            always_watched: outline.by_hand() | outline.unusual(),
+            always_watched: outline.at_if_named() | outline.always_checked(),
             calls: CallStack::default(),
-            values: Values::new(machine),
-            ledger: Ledger::default(),
-            outline: Rc::new(outline),
+            shadow: ShadowState::new(machine),
+            clobbers: ClobberTracker::default(),
+            static_info: Rc::new(outline),
         }
     }
 
     #[inline(always)]
-    pub fn values(&self) -> &Values {
-        &self.values
+    pub fn shadow(&self) -> &ShadowState {
+        &self.shadow
     }
 
     #[inline(always)]
-    pub(super) fn ledger(&self) -> &Ledger {
-        &self.ledger
+    pub(super) fn clobbers(&self) -> &ClobberTracker {
+        &self.clobbers
     }
 
     #[inline(always)]
-    pub(super) fn outline(&self) -> &Outline {
-        &self.outline
+    pub(super) fn static_info(&self) -> &StaticInfo {
+        &self.static_info
     }
 
     /// Registers that may not hold what an instruction that reads them counts on.
     #[inline(always)]
     pub(super) fn watched(&self) -> RegSet {
-        self.values.doubtful() | self.ledger.lost() | self.always_watched
+        self.shadow.suspect() | self.clobbers.clobbered() | self.always_watched
     }
 
     #[inline(always)]
@@ -61,20 +61,28 @@ impl Tracker {
 
     /// Adds the use of registers by routine instructions, which left only `doubtful` in doubt.
     #[inline(always)]
-    pub(super) fn add_tally(&mut self, tally: &Usage, doubtful: RegSet) {
-        self.ledger.add_tally(tally);
-        self.values.set_doubts(tally.written, doubtful);
+    pub(super) fn add_batch(&mut self, tally: &RegisterUsage, doubtful: RegSet) {
+        self.clobbers.add_batch(tally);
+        self.shadow.update_suspect(tally.written, doubtful);
     }
 
     #[inline(always)]
-    pub(super) fn learner<'a>(
+    pub(super) fn propagator<'a>(
         &'a mut self,
         machine: &'a Machine,
         instruction: &'a Instruction,
         address: Address,
-    ) -> Learner<'a> {
-        let Self { values, calls, outline, .. } = self;
-        Learner { values, calls, outline, machine, instruction, address, care: Care::Full }
+    ) -> TagPropagator<'a> {
+        let Self { shadow: values, calls, static_info: outline, .. } = self;
+        TagPropagator {
+            shadow: values,
+            calls,
+            static_info: outline,
+            machine,
+            instruction,
+            address,
+            path: PropagationPath::Full,
+        }
     }
 
     #[inline(always)]
@@ -98,48 +106,48 @@ impl Tracker {
 
     /// The instruction that last wrote `reg`.
     pub fn writer(&self, reg: Reg) -> Option<Address> {
-        self.values.writer(Register::Cpu(reg))
+        self.shadow.writer(Register::Cpu(reg))
     }
 
     /// The start of each procedure that the program calls by name, in order.
     pub fn procedures(&self) -> &[Address] {
-        self.outline.procedures()
+        self.static_info.procedures()
     }
 
     /// A value that the user sets is not in doubt.
-    pub fn edited(&mut self, edit: Edit) {
-        self.values.edited(edit);
-        if let Edit::Register(Register::Cpu(reg), _) = edit {
-            self.ledger.write(RegSet::of(reg));
+    pub fn set_by_user(&mut self, edit: StateEdit) {
+        self.shadow.edited(edit);
+        if let StateEdit::Register(Register::Cpu(reg), _) = edit {
+            self.clobbers.write(RegSet::of(reg));
         }
     }
 
     /// A value that a lab test sets, whose kind is known.
-    pub fn given(&mut self, edit: Edit, value: Value) {
-        self.values.given(edit, value);
+    pub fn set_by_test(&mut self, edit: StateEdit, value: ValueTag) {
+        self.shadow.given(edit, value);
     }
 
     pub fn cost_beyond(&self, other: &Self) -> usize {
         size_of::<Self>()
             + self.calls.cost_beyond(&other.calls)
-            + self.values.cost_beyond(&other.values)
+            + self.shadow.cost_beyond(&other.shadow)
     }
 
     #[inline(always)]
     fn call(&mut self, machine: &Machine, call: &Instruction, target: Address) {
         let sp = machine.cpu().address(Reg::Sp);
         if self.calls.innermost().is_none_or(|frame| frame.stack_pointer() == sp) {
-            self.before_unusual_call(machine, call);
+            self.before_frameless_call(machine, call);
         }
-        let caller = (*self.ledger.usage(), self.values.doubtful() | self.ledger.lost());
+        let caller = (*self.clobbers.usage(), self.shadow.suspect() | self.clobbers.clobbered());
         if self.calls.enter(machine, (call, target), caller) {
-            self.ledger.called();
+            self.clobbers.called();
         }
     }
 
     /// A caller with no frame on the stack may be a loop of `jal`s, or the start-up code.
     #[inline(never)]
-    fn before_unusual_call(&mut self, machine: &Machine, call: &Instruction) {
+    fn before_frameless_call(&mut self, machine: &Machine, call: &Instruction) {
         if !self.calls.is_too_deep() {
             let sp = machine.cpu().address(Reg::Sp);
             for _ in 0..self.calls.frames_looped_over(call.address, sp) {
@@ -147,13 +155,13 @@ impl Tracker {
             }
         }
         if self.calls.depth() == 0 && machine.program().is_system_code(call.address) {
-            self.values.enter_program(machine);
+            self.shadow.enter_program(machine);
         }
     }
 
     #[cold]
     fn abandon_frame(&mut self, jump: &Instruction) {
-        self.calls.innermost().into_iter().for_each(|frame| self.ledger.abandoned(frame));
+        self.calls.innermost().into_iter().for_each(|frame| self.clobbers.abandoned(frame));
         self.calls.leave(jump);
     }
 
@@ -175,11 +183,11 @@ impl Tracker {
     fn finish_call(&mut self, machine: &Machine, jump: &Instruction) {
         if let Some(frame) = self.calls.innermost() {
             let is_popped = |reg| {
-                let writer = self.values.writer(Register::Cpu(reg));
+                let writer = self.shadow.writer(Register::Cpu(reg));
                 let writer = writer.and_then(|address| machine.instruction_at(address));
                 writer.is_some_and(|load| load.op == Op::Lw && load.rs == Reg::Sp)
             };
-            self.ledger.returned(frame, machine, is_popped);
+            self.clobbers.returned(frame, machine, is_popped);
         }
         self.calls.leave(jump);
     }
@@ -188,26 +196,27 @@ impl Tracker {
     #[inline(always)]
     fn jump(&mut self, machine: &Machine, target: Address) {
         let sp = machine.cpu().address(Reg::Sp);
-        if self.outline.is_procedure(target)
+        if self.static_info.is_procedure(target)
             && self.calls.innermost().is_some_and(|frame| frame.stack_pointer() == sp)
         {
-            self.calls.continue_in(target);
+            self.calls.tail_call(target);
         }
     }
 }
 
-impl Observer for Tracker {
-    fn retired(&mut self, machine: &Machine, retired: Retired<'_>) {
-        self.ledger.read(retired.instruction.sources);
-        self.ledger.write(retired.instruction.destinations);
-        self.learner(machine, retired.instruction, retired.address).learn();
+impl MachineObserver for RunTracker {
+    fn retired(&mut self, machine: &Machine, retired: RetiredInstruction<'_>) {
+        self.clobbers.read(retired.instruction.sources);
+        self.clobbers.write(retired.instruction.destinations);
+        self.propagator(machine, retired.instruction, retired.address).propagate();
     }
 
-    fn serviced(&mut self, machine: &Machine, footprint: &Footprint) {
+    fn after_syscall(&mut self, machine: &Machine, footprint: &SyscallEffects) {
         let general = |register: &Register| register.general();
-        self.ledger.read(footprint.arguments.iter().filter_map(general).chain([Reg::V0]).collect());
-        self.ledger.write(footprint.results.iter().flatten().filter_map(general).collect());
-        values::served(&mut self.values, &self.outline, machine, footprint);
+        self.clobbers
+            .read(footprint.arguments.iter().filter_map(general).chain([Reg::V0]).collect());
+        self.clobbers.write(footprint.results.iter().flatten().filter_map(general).collect());
+        values::propagate_syscall(&mut self.shadow, &self.static_info, machine, footprint);
     }
 
     fn transferred(&mut self, machine: &Machine, jump: &Instruction, target: Address) {

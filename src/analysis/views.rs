@@ -1,52 +1,55 @@
 //! The optional observers as one. Each that is closed is `None`, and costs nothing.
 
-use super::{Cache, CacheConfig, Pipeline, PipelineConfig, Prediction, Profile};
-use crate::isa::{Address, Class};
-use crate::machine::{Access, Machine, Observer, Retired};
+use super::{
+    CacheConfig, CacheModel, ExecutionProfile, PipelineConfig, PipelineModel, PredictionScheme,
+};
+use crate::isa::{Address, InstructionClass};
+use crate::machine::{Machine, MachineObserver, MemoryAccessKind, RetiredInstruction};
 use crate::program::Program;
 use crate::text::{count, grouped};
 
 /// A view that has to watch every instruction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum View {
+pub enum ModelKind {
     Profile,
     Cache,
     Pipeline,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct ViewConfig {
+pub struct ModelConfig {
     pub instruction_cache: CacheConfig,
     pub data_cache: CacheConfig,
     pub pipeline: PipelineConfig,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Views {
-    pub profile: Option<Box<Profile>>,
+pub struct PerformanceModels {
+    pub profile: Option<Box<ExecutionProfile>>,
     /// For instructions, then for data.
-    pub caches: Option<Box<[Cache; 2]>>,
-    pub pipeline: Option<Box<Pipeline>>,
+    pub caches: Option<Box<[CacheModel; 2]>>,
+    pub pipeline: Option<Box<PipelineModel>>,
 }
 
-impl Views {
-    pub const ALL: &[View] = &[View::Profile, View::Cache, View::Pipeline];
+impl PerformanceModels {
+    pub const ALL: &[ModelKind] = &[ModelKind::Profile, ModelKind::Cache, ModelKind::Pipeline];
 
-    pub fn new(open: &[View], config: &ViewConfig) -> Self {
-        let caches = || Box::new([config.instruction_cache, config.data_cache].map(Cache::new));
+    pub fn new(open: &[ModelKind], config: &ModelConfig) -> Self {
+        let caches =
+            || Box::new([config.instruction_cache, config.data_cache].map(CacheModel::new));
         Self {
-            profile: open.contains(&View::Profile).then(Box::default),
-            caches: open.contains(&View::Cache).then(caches),
+            profile: open.contains(&ModelKind::Profile).then(Box::default),
+            caches: open.contains(&ModelKind::Cache).then(caches),
             pipeline: open
-                .contains(&View::Pipeline)
-                .then(|| Box::new(Pipeline::new(config.pipeline))),
+                .contains(&ModelKind::Pipeline)
+                .then(|| Box::new(PipelineModel::new(config.pipeline))),
         }
     }
 
-    pub fn keep_only(&mut self, open: &[View]) {
-        self.profile.take_if(|_| !open.contains(&View::Profile));
-        self.caches.take_if(|_| !open.contains(&View::Cache));
-        self.pipeline.take_if(|_| !open.contains(&View::Pipeline));
+    pub fn keep_only(&mut self, open: &[ModelKind]) {
+        self.profile.take_if(|_| !open.contains(&ModelKind::Profile));
+        self.caches.take_if(|_| !open.contains(&ModelKind::Cache));
+        self.pipeline.take_if(|_| !open.contains(&ModelKind::Pipeline));
     }
 
     pub fn is_empty(&self) -> bool {
@@ -84,7 +87,7 @@ impl Views {
         }
         if let Some(pipeline) = &self.pipeline {
             lines.push(format!("pipeline ({}): {}", pipeline.config, pipeline.summary()));
-            if pipeline.config.prediction != Prediction::NotTaken {
+            if pipeline.config.prediction != PredictionScheme::NotTaken {
                 let rows = pipeline.config.table_size;
                 lines.push(format!(
                     "branch prediction (a table of {rows}): {}",
@@ -96,17 +99,17 @@ impl Views {
     }
 }
 
-impl Observer for Views {
+impl MachineObserver for PerformanceModels {
     #[inline(never)]
-    fn retired(&mut self, machine: &Machine, retired: Retired<'_>) {
+    fn retired(&mut self, machine: &Machine, retired: RetiredInstruction<'_>) {
         if let Some(profile) = &mut self.profile {
             profile.record(retired.instruction);
         }
         if let Some([instructions, data]) = self.caches.as_deref_mut() {
-            instructions.access(retired.instruction.address, Access::Load);
+            instructions.access(retired.instruction.address, MemoryAccessKind::Load);
             match retired.instruction.class {
-                Class::Load => data.access(retired.address, Access::Load),
-                Class::Store => data.access(retired.address, Access::Store),
+                InstructionClass::Load => data.access(retired.address, MemoryAccessKind::Load),
+                InstructionClass::Store => data.access(retired.address, MemoryAccessKind::Store),
                 _ => {}
             }
         }

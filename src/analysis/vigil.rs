@@ -5,57 +5,62 @@
 
 use std::time::Duration;
 
-use crate::isa::{Address, Class, Op, Width};
-use crate::machine::{Machine, Notice, Pace, Reply, Request, Step, Stop, Stream, World};
+use crate::isa::{AccessWidth, Address, InstructionClass, Op};
+use crate::machine::{
+    Machine, MachineStop, OutputFlow, OutputStream, OutsideWorld, RunNotice, Step, WorldReply,
+    WorldRequest,
+};
 
 /// Instructions a second of MARS with its tools open, which is what games were tuned on.
-pub const MARS_PACE: u64 = 3_000_000;
+pub const MARS_STEPS_PER_SECOND: u64 = 3_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Waiting {
+pub enum PollingLoopKind {
     /// Its loop changes nothing, so only a key or a tick can make a difference.
-    Still,
+    Idle,
     /// Its loop looks for a key and does little else, but may be timing something.
     Counting,
 }
 
 /// A world that notes whether the program showed anything, and in which time stands still.
 #[derive(Default)]
-struct Rehearsal {
+struct DryRunWorld {
     has_output: bool,
 }
 
-impl World for Rehearsal {
-    fn ask(&mut self, _: Step, request: Request<'_>) -> Option<Reply> {
-        matches!(request, Request::Time { .. }).then_some(Reply::Usual)
+impl OutsideWorld for DryRunWorld {
+    fn ask(&mut self, _: Step, request: WorldRequest<'_>) -> Option<WorldReply> {
+        matches!(request, WorldRequest::Time { .. }).then_some(WorldReply::Usual)
     }
 
-    fn print(&mut self, _: Stream, _: &[u8]) -> Pace {
+    fn print(&mut self, _: OutputStream, _: &[u8]) -> OutputFlow {
         self.has_output = true;
-        Pace::Continue
+        OutputFlow::Continue
     }
 
-    fn note(&mut self, _: Address, _: Notice) {}
+    fn note(&mut self, _: Address, _: RunNotice) {}
 }
 
-impl Waiting {
-    pub fn of(machine: &Machine) -> Option<Self> {
+impl PollingLoopKind {
+    pub fn detect(machine: &Machine) -> Option<Self> {
         const STEPS_TRIED: u32 = 768;
         const MOST_BETWEEN_POLLS: u64 = 256;
-        let (mut copy, mut world) = (machine.clone(), Rehearsal::default());
+        let (mut copy, mut world) = (machine.clone(), DryRunWorld::default());
         let mut stored = Vec::new();
         // A system call may change what registers and memory do not show, and so may a device.
         let (mut may_be_still, mut sleeps) = (machine.devices().next_due() == Step::NEVER, false);
         for _ in 0..STEPS_TRIED {
             let instruction = copy.instruction_at(copy.pc())?;
             let address = copy.effective_address(&instruction);
-            if instruction.class == Class::Store && !stored.contains(&address.word()) {
+            if instruction.class == InstructionClass::Store && !stored.contains(&address.word()) {
                 stored.push(address.word());
             }
             may_be_still &= !copy.interrupt_is_due();
             match copy.run(1, &mut (), &mut world) {
-                Stop::Sleep(time) => sleeps |= !time.is_zero(),
-                Stop::Budget => may_be_still &= !matches!(instruction.op, Op::Syscall | Op::Mtc0),
+                MachineStop::Sleep(time) => sleeps |= !time.is_zero(),
+                MachineStop::Yielded => {
+                    may_be_still &= !matches!(instruction.op, Op::Syscall | Op::Mtc0)
+                }
                 _ => return None,
             }
             if world.has_output {
@@ -66,17 +71,18 @@ impl Waiting {
                 .since(copy.devices().last_poll().unwrap_or_default().max(machine.steps()))
                 > MOST_BETWEEN_POLLS
             {
-                return (!sleeps && is_dawdling(copy)).then_some(Self::Counting);
+                return (!sleeps && is_delay_loop(copy)).then_some(Self::Counting);
             }
-            let is_same =
-                |word: &Address| copy.peek(*word, Width::Word) == machine.peek(*word, Width::Word);
+            let is_same = |word: &Address| {
+                copy.peek(*word, AccessWidth::Word) == machine.peek(*word, AccessWidth::Word)
+            };
             if may_be_still
                 && copy.pc() == machine.pc()
                 && copy.cpu() == machine.cpu()
-                && copy.devices().are_like(machine.devices())
+                && copy.devices().same_state(machine.devices())
                 && stored.iter().all(is_same)
             {
-                return Some(Self::Still);
+                return Some(Self::Idle);
             }
         }
         // A loop that sleeps keeps its own time.
@@ -85,7 +91,7 @@ impl Waiting {
 }
 
 /// Whether a program that has lately looked for a key is in a loop that only passes the time.
-fn is_dawdling(mut machine: Machine) -> bool {
+fn is_delay_loop(mut machine: Machine) -> bool {
     const LATELY: u64 = 1 << 20;
     const LONGEST_LOOP: usize = 6;
     let has_polled =
@@ -93,9 +99,11 @@ fn is_dawdling(mut machine: Machine) -> bool {
     let start = machine.pc();
     let mut idle_step = || {
         let class = machine.instruction_at(machine.pc())?.class;
-        let is_idle =
-            matches!(class, Class::Alu | Class::Branch | Class::Jump) && machine.wants_key();
-        (is_idle && machine.run(1, &mut (), &mut Rehearsal::default()) == Stop::Budget)
+        let is_idle = matches!(
+            class,
+            InstructionClass::Alu | InstructionClass::Branch | InstructionClass::Jump
+        ) && machine.wants_key();
+        (is_idle && machine.run(1, &mut (), &mut DryRunWorld::default()) == MachineStop::Yielded)
             .then(|| machine.pc())
     };
     has_polled && (0..LONGEST_LOOP).map_while(|_| idle_step()).any(|pc| pc == start)
@@ -103,8 +111,8 @@ fn is_dawdling(mut machine: Machine) -> bool {
 
 /// Decides, slice by slice, how long to rest. A key should cut a rest short.
 #[derive(Default)]
-pub struct Vigil {
-    waiting: Option<Waiting>,
+pub struct IdleThrottle {
+    waiting: Option<PollingLoopKind>,
     /// Steps done since the last look, and the time that they took.
     done: u64,
     worked: Duration,
@@ -112,15 +120,15 @@ pub struct Vigil {
     gap: u64,
 }
 
-impl Vigil {
+impl IdleThrottle {
     const SHORTEST_GAP: u64 = 1 << 14;
     const LONGEST_GAP: u64 = 1 << 22;
     /// A loop that counts gets a thirtieth of a second's steps at a time.
-    const BURST: u64 = MARS_PACE / 30;
+    const BURST: u64 = MARS_STEPS_PER_SECOND / 30;
     /// It rests for at least this many times as long as it works.
     const REST_PER_WORK: u32 = 32;
 
-    pub fn waiting(&self) -> Option<Waiting> {
+    pub fn waiting(&self) -> Option<PollingLoopKind> {
         self.waiting
     }
 
@@ -128,13 +136,13 @@ impl Vigil {
     pub fn budget(&self) -> u64 {
         match self.waiting {
             None => u64::MAX,
-            Some(Waiting::Still) => 1 << 10,
-            Some(Waiting::Counting) => Self::BURST.saturating_sub(self.done).max(1),
+            Some(PollingLoopKind::Idle) => 1 << 10,
+            Some(PollingLoopKind::Counting) => Self::BURST.saturating_sub(self.done).max(1),
         }
     }
 
     /// How long to rest after a slice of `steps`, which took `time` and left `machine`.
-    pub fn rest_after(&mut self, machine: &Machine, steps: u64, time: Duration) -> Duration {
+    pub fn sleep_after(&mut self, machine: &Machine, steps: u64, time: Duration) -> Duration {
         if !machine.uses_keyboard() {
             *self = Self::default();
             return Duration::ZERO;
@@ -144,13 +152,15 @@ impl Vigil {
         self.worked += time;
         let is_due = match self.waiting {
             None => self.done >= self.gap,
-            Some(Waiting::Still) => true,
-            Some(Waiting::Counting) => self.done >= Self::BURST || steps < Self::SHORTEST_GAP / 64,
+            Some(PollingLoopKind::Idle) => true,
+            Some(PollingLoopKind::Counting) => {
+                self.done >= Self::BURST || steps < Self::SHORTEST_GAP / 64
+            }
         };
         if !is_due {
             return Duration::ZERO;
         }
-        let waiting = Waiting::of(machine);
+        let waiting = PollingLoopKind::detect(machine);
         let gap = if waiting.is_some() {
             0
         } else {
@@ -158,11 +168,12 @@ impl Vigil {
         };
         let before = std::mem::replace(self, Self { waiting, gap, ..Self::default() });
         match (before.waiting, waiting) {
-            (_, Some(Waiting::Still)) if machine.uses_timer() => Duration::from_millis(20),
+            (_, Some(PollingLoopKind::Idle)) if machine.uses_timer() => Duration::from_millis(20),
             // Not for ever, so that a breakpoint with a count is still reached.
-            (_, Some(Waiting::Still)) => Duration::from_millis(250),
-            (Some(Waiting::Counting), Some(Waiting::Counting)) => {
-                let due = Duration::from_secs_f64(before.done as f64 / MARS_PACE as f64);
+            (_, Some(PollingLoopKind::Idle)) => Duration::from_millis(250),
+            (Some(PollingLoopKind::Counting), Some(PollingLoopKind::Counting)) => {
+                let due =
+                    Duration::from_secs_f64(before.done as f64 / MARS_STEPS_PER_SECOND as f64);
                 let thrift = (before.worked * Self::REST_PER_WORK).min(8 * due);
                 due.saturating_sub(before.worked).max(thrift)
             }
@@ -174,7 +185,7 @@ impl Vigil {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::machine::{Event, Nowhere};
+    use crate::machine::{ExternalEvent, NullWorld};
     use crate::testing::build;
 
     /// A machine that has been going round `body` and a look at the keyboard for a while.
@@ -185,19 +196,19 @@ mod tests {
         );
         let mut machine = build(&source, "--dialect mars").machine();
         while machine.steps() < Step(5000) {
-            machine.run(1000, &mut (), &mut Rehearsal::default());
+            machine.run(1000, &mut (), &mut DryRunWorld::default());
         }
         machine
     }
 
     #[test]
     fn loops_are_told_apart_by_what_they_change() {
-        use Waiting::*;
+        use PollingLoopKind::*;
         for (body, expected) in [
-            ("", Some(Still)),
-            ("sw $ra, -4($sp); jal leaf", Some(Still)),
-            ("li $v0, 32; li $a0, 1; syscall", Some(Still)),
-            ("li $t1, 15; sb $t1, 0x12($s0); lb $t1, 0x14($s0)", Some(Still)),
+            ("", Some(Idle)),
+            ("sw $ra, -4($sp); jal leaf", Some(Idle)),
+            ("li $v0, 32; li $a0, 1; syscall", Some(Idle)),
+            ("li $t1, 15; sb $t1, 0x12($s0); lb $t1, 0x14($s0)", Some(Idle)),
             ("addiu $t1, $t1, 1", Some(Counting)),
             ("lw $t1, ($gp); addiu $t1, $t1, 1; sw $t1, ($gp); li $t1, 0", Some(Counting)),
             ("li $v0, 30; syscall", Some(Counting)),
@@ -206,26 +217,26 @@ mod tests {
             ("li $t1, 2000; delay: addiu $t1, $t1, -1; bnez $t1, delay", Some(Counting)),
             ("li $t1, 1000; work: addiu $t1, $t1, -1; sw $t1, ($gp); bnez $t1, work", None),
         ] {
-            assert_eq!(Waiting::of(&polling(body)), expected, "{body}");
+            assert_eq!(PollingLoopKind::detect(&polling(body)), expected, "{body}");
         }
     }
 
     /// The steps run and the time rested in some slices, each of which is said to take `time`.
-    fn keep(vigil: &mut Vigil, machine: &mut Machine, time: Duration) -> (u64, Duration) {
+    fn keep(vigil: &mut IdleThrottle, machine: &mut Machine, time: Duration) -> (u64, Duration) {
         let (start, mut rested) = (machine.steps(), Duration::ZERO);
         for _ in 0..40 {
             let before = machine.steps();
-            machine.run(vigil.budget(), &mut (), &mut Nowhere);
-            rested += vigil.rest_after(machine, machine.steps().since(before), time);
+            machine.run(vigil.budget(), &mut (), &mut NullWorld);
+            rested += vigil.sleep_after(machine, machine.steps().since(before), time);
         }
         (machine.steps().since(start), rested)
     }
 
     #[test]
     fn a_loop_that_counts_keeps_to_marss_pace_and_to_a_small_share_of_the_time() {
-        let (mut vigil, mut machine) = (Vigil::default(), polling("addiu $t1, $t1, 1"));
+        let (mut vigil, mut machine) = (IdleThrottle::default(), polling("addiu $t1, $t1, 1"));
         let (steps, rested) = keep(&mut vigil, &mut machine, Duration::ZERO);
-        let pace = steps as f64 / rested.as_secs_f64() / MARS_PACE as f64;
+        let pace = steps as f64 / rested.as_secs_f64() / MARS_STEPS_PER_SECOND as f64;
         assert!((1.0..1.3).contains(&pace), "{pace}");
         let slice = Duration::from_micros(500);
         assert!(keep(&mut vigil, &mut machine, slice).1 > 25 * 40 * slice);
@@ -233,10 +244,10 @@ mod tests {
 
     #[test]
     fn a_still_loop_rests_until_its_key_comes() {
-        let (mut vigil, mut machine) = (Vigil::default(), polling(""));
+        let (mut vigil, mut machine) = (IdleThrottle::default(), polling(""));
         let (steps, rested) = keep(&mut vigil, &mut machine, Duration::ZERO);
         assert!(steps < 100_000 && rested >= Duration::from_secs(10));
-        machine.apply(Event::Key(b'a'));
+        machine.apply(ExternalEvent::Key(b'a'));
         assert_eq!(keep(&mut vigil, &mut machine, Duration::ZERO).1, Duration::ZERO);
     }
 }

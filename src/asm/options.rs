@@ -3,13 +3,13 @@
 use std::path::Path;
 
 use crate::asm::report::IncludeFailure;
-use crate::dialect::{Dialect, Layout};
+use crate::dialect::{Dialect, MemoryMap};
 use crate::isa::Endian;
 use crate::program::SourceFile;
 
 /// How to assemble.
 #[derive(Clone, Debug, Default)]
-pub struct Options {
+pub struct AssemblerOptions {
     /// `None` lets the program's text decide.
     pub dialect: Option<Dialect>,
     /// The label to start at.
@@ -20,28 +20,28 @@ pub struct Options {
     pub delayed_branches: bool,
     pub delayed_loads: bool,
     pub endian: Endian,
-    pub system_code: SystemCode,
+    pub system_code: SystemCodeSource,
     /// Names and values from the command line.
     pub defines: Vec<(String, String)>,
     /// Refuse what the dialect's own simulator would.
     pub strict: bool,
     /// What is surely a slip is an error, even if the dialect would run the program.
-    pub is_exacting: bool,
+    pub rejects_likely_mistakes: bool,
     /// The program will not be run, so a file of only data or macros is whole.
     pub is_only_checked: bool,
     /// A program with no instructions is accepted, as one being typed in may have none yet.
     pub may_be_empty: bool,
 }
 
-impl Options {
+impl AssemblerOptions {
     pub fn has_standard_system_code(&self) -> bool {
-        matches!(self.system_code, SystemCode::Standard)
+        matches!(self.system_code, SystemCodeSource::Standard)
     }
 }
 
 /// Where start-up code and the exception handler come from.
 #[derive(Clone, Debug, Default)]
-pub enum SystemCode {
+pub enum SystemCodeSource {
     /// The bundled ones, if the dialect has them.
     #[default]
     Standard,
@@ -50,12 +50,12 @@ pub enum SystemCode {
 }
 
 /// What the assembler needs from outside.
-pub trait Environment {
+pub trait AssemblerEnvironment {
     /// Reads a file named by `.include`, or says why not.
     fn include(&self, path: &Path) -> Result<SourceFile, IncludeFailure>;
 
     /// The other source files in the program's folder.
     fn neighbours(&self) -> Vec<SourceFile>;
 
-    fn layout(&self, dialect: Dialect) -> Layout;
+    fn layout(&self, dialect: Dialect) -> MemoryMap;
 }

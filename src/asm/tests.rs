@@ -1,8 +1,8 @@
 use proptest::prelude::*;
 
 use crate::dialect::Dialect;
-use crate::isa::{Address, BranchOrigin, Instruction, Notation, TABLE};
-use crate::project::Input;
+use crate::isa::{Address, BranchOrigin, DisassemblyStyle, Instruction, TABLE};
+use crate::project::SourceInput;
 use crate::testing::{build, errors, project, register, run, seeded};
 
 /// The words of the text, or `None` if it is refused.
@@ -124,7 +124,7 @@ fn labels_are_private_unless_global() {
     let link = |second: &str| {
         let mut project =
             project("main: jal helper\nloop: lw $t0, shared\n.extern shared 4\nj loop", "");
-        project.inputs.push(Input::Text { name: "b.s".into(), text: second.into() });
+        project.inputs.push(SourceInput::Text { name: "b.s".into(), text: second.into() });
         project.build()
     };
     let linked =
@@ -211,7 +211,8 @@ fn operands_that_are_seldom_meant_draw_a_warning() {
     let warned: Vec<_> = built.warnings.iter().map(|warning| warning.span.location.line).collect();
     assert_eq!(warned, [1, 2, 3, 6]);
     let statements = built.program.source_map.iter();
-    let marked = statements.filter(|own| own.intent == crate::program::Intent::LabelAsNumber);
+    let marked =
+        statements.filter(|own| own.intent == crate::program::PseudoMeaning::LabelAsNumber);
     assert_eq!(marked.map(|own| own.location.line).collect::<Vec<_>>(), [1, 2, 3]);
 }
 
@@ -326,7 +327,7 @@ proptest! {
         let instruction = Instruction::decode(word, Address(0x50_0000), BranchOrigin::NextWord);
         let is_valid_field = !matches!(spec.mnemonic, "ext" | "ins") || (1..=32 - instruction.imm).contains(&instruction.field_size());
         if spec.op.is_real() && is_valid_field {
-            let text = instruction.disassemble(Notation::Source, |_| None);
+            let text = instruction.disassemble(DisassemblyStyle::Source, |_| None);
             prop_assert_eq!(words(&format!(".text 0x500000\n{text}"), "--dialect mars --no-pseudo"), Some(vec![word]), "{}", text);
         }
     }

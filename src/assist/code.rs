@@ -2,17 +2,17 @@
 
 use foldhash::HashMap;
 
-use super::{Kind, Name};
-use crate::isa::{Address, BranchOrigin, Instruction, Notation};
-use crate::program::{DataKind, FileId, Location, Program, Symbol};
+use super::{DefinedName, NameKind};
+use crate::isa::{Address, BranchOrigin, DisassemblyStyle, Instruction};
+use crate::program::{DataKind, FileId, Program, SourceLocation, Symbol};
 
 #[derive(Default)]
-pub struct Code {
-    words: Vec<(Location, Instruction)>,
+pub struct AssembledLines {
+    words: Vec<(SourceLocation, Instruction)>,
     labels: HashMap<Address, String>,
 }
 
-impl Code {
+impl AssembledLines {
     pub fn new(program: &Program, origin: BranchOrigin) -> Self {
         let words = program.source_map.iter().flat_map(|statement| {
             statement.addresses().filter_map(|address| {
@@ -25,31 +25,33 @@ impl Code {
     }
 
     /// The machine instructions that a row became.
-    pub fn of_row(&self, file: FileId, row: usize) -> impl Iterator<Item = String> {
-        let wanted = Location { file, line: row as u32 + 1 };
+    pub fn instructions_on_row(&self, file: FileId, row: usize) -> impl Iterator<Item = String> {
+        let wanted = SourceLocation { file, line: row as u32 + 1 };
         self.words.iter().filter(move |(location, _)| *location == wanted).map(
             |(_, instruction)| {
-                instruction
-                    .disassemble(Notation::Source, |target| self.labels.get(&target).cloned())
+                instruction.disassemble(DisassemblyStyle::Source, |target| {
+                    self.labels.get(&target).cloned()
+                })
             },
         )
     }
 }
 
 /// Fills in what only the assembler can know about each name.
-pub fn describe(names: &mut [Name], program: &Program) {
+pub fn add_values(names: &mut [DefinedName], program: &Program) {
     let symbols: HashMap<_, _> = (program.symbols.iter())
         .filter_map(|symbol| Some(((symbol.location?.file, &*symbol.name), symbol)))
         .collect();
     for name in names {
-        let symbol = |place: &super::Place| symbols.get(&(place.file, &*name.text)).copied();
+        let symbol = |place: &super::SourceRange| symbols.get(&(place.file, &*name.text)).copied();
         match (name.kind, name.definitions.iter().find_map(symbol)) {
-            (Kind::Label | Kind::Variable, Some(symbol)) => {
-                name.kind = if symbol.segment.is_text() { Kind::Label } else { Kind::Variable };
+            (NameKind::Label | NameKind::Variable, Some(symbol)) => {
+                name.kind =
+                    if symbol.segment.is_text() { NameKind::Label } else { NameKind::Variable };
                 name.value = Some(symbol.address.0);
                 name.detail = format!("{} at {}", type_of(symbol, program), symbol.address);
             }
-            (Kind::Constant, _) => {
+            (NameKind::Constant, _) => {
                 name.value = program.constants.get(&name.text).copied();
                 let shown = name.value.map(|value| format!("{} ({value:#x})", value as i32));
                 name.detail = shown.unwrap_or_default();

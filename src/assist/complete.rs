@@ -1,33 +1,33 @@
 //! What a partly typed word may become.
 
-use super::{Cursor, Guide, Kind, Name, line};
+use super::{DefinedName, NameKind, SourceCursor, SourceIndex, line};
 use crate::asm::{DIRECTIVES, Directive, TokenKind, is_name_part};
 use crate::debug::reference;
 use crate::isa::{FReg, Reg};
 
 #[derive(Clone, Debug)]
-pub struct Candidate {
+pub struct CompletionCandidate {
     pub text: String,
-    pub kind: Kind,
+    pub kind: NameKind,
     pub detail: String,
 }
 
 #[derive(Debug, Default)]
-pub struct Completion {
+pub struct CompletionList {
     /// The byte at which the partial word starts.
     pub start: usize,
     /// The word is complete as it stands, or the cursor is in the middle of it.
     pub is_whole: bool,
     /// In alphabetical order.
-    pub candidates: Vec<Candidate>,
+    pub candidates: Vec<CompletionCandidate>,
 }
 
-pub fn complete(guide: &Guide, cursor: &Cursor<'_>) -> Completion {
+pub fn complete(guide: &SourceIndex, cursor: &SourceCursor<'_>) -> CompletionList {
     let before = cursor.before();
     let lead = before.trim_end_matches(is_name_part);
     let lead = lead.strip_suffix('%').unwrap_or(lead);
     let (start, partial) = (lead.len(), &before[lead.len()..]);
-    let tokens = line::loose_tokens(lead);
+    let tokens = line::unlocated_tokens(lead);
     let last = tokens.last();
     let is_in_comment = lead[last.map_or(0, |token| token.span.end as usize)..].contains('#');
     // A string that has not been closed is a bad token, which reaches to the end.
@@ -35,12 +35,13 @@ pub fn complete(guide: &Guide, cursor: &Cursor<'_>) -> Completion {
         matches!(token.kind, TokenKind::Bad(_)) && token.span.end as usize == start
     });
     if is_in_comment || is_in_string {
-        return Completion { start, ..Completion::default() };
+        return CompletionList { start, ..CompletionList::default() };
     }
 
     let leads = line::statement_at(&tokens, start).head.is_none();
-    let names = guide.names.visible(cursor).filter(|name| (name.kind == Kind::Macro) == leads);
-    let own = names.filter(|name| name.text.starts_with(partial)).map(|name| offer(guide, name));
+    let names = guide.names.visible(cursor).filter(|name| (name.kind == NameKind::Macro) == leads);
+    let own =
+        names.filter(|name| name.text.starts_with(partial)).map(|name| candidate_for(guide, name));
     let lower = partial.to_lowercase();
     let known = if leads { keywords() } else { registers() };
     let known = known.into_iter().filter(|candidate| candidate.text.starts_with(&lower));
@@ -50,37 +51,38 @@ pub fn complete(guide: &Guide, cursor: &Cursor<'_>) -> Completion {
     let is_whole = Directive::named(partial).is_some()
         || cursor.line()[before.len()..].starts_with(is_name_part)
         || candidates.iter().any(|candidate| candidate.text == partial || candidate.text == lower);
-    Completion { start, is_whole, candidates }
+    CompletionList { start, is_whole, candidates }
 }
 
-fn offer(guide: &Guide, name: &Name) -> Candidate {
+fn candidate_for(guide: &SourceIndex, name: &DefinedName) -> CompletionCandidate {
     let detail = match (name.kind, name.definitions.first()) {
-        (Kind::Macro, Some(place)) => super::signature::macro_form(guide, place),
+        (NameKind::Macro, Some(place)) => super::signature::macro_form(guide, place),
         _ => name.detail.clone(),
     };
-    Candidate { text: name.text.clone(), kind: name.kind, detail }
+    CompletionCandidate { text: name.text.clone(), kind: name.kind, detail }
 }
 
 /// Instructions and directives, with a machine instruction before its freer forms.
-fn keywords() -> Vec<Candidate> {
-    let instructions = reference::instructions().into_iter().map(|entry| Candidate {
+fn keywords() -> Vec<CompletionCandidate> {
+    let instructions = reference::instructions().into_iter().map(|entry| CompletionCandidate {
         text: entry.form.split(' ').next().unwrap_or_default().into(),
-        kind: Kind::Instruction,
+        kind: NameKind::Instruction,
         detail: format!("{}: {}", entry.form, entry.summary),
     });
     let directives = DIRECTIVES.iter().flat_map(|directive| {
-        directive.usual_names().map(|name| Candidate {
+        directive.usual_names().map(|name| CompletionCandidate {
             text: name.into(),
-            kind: Kind::Directive,
+            kind: NameKind::Directive,
             detail: format!("{name} {}: {}", directive.operands, directive.summary),
         })
     });
     instructions.chain(directives).collect()
 }
 
-fn registers() -> Vec<Candidate> {
-    let general = Reg::ALL.map(|reg| (reg.to_string(), super::hover::purpose(reg)));
+fn registers() -> Vec<CompletionCandidate> {
+    let general = Reg::ALL.map(|reg| (reg.to_string(), super::hover::register_purpose(reg)));
     let floating = FReg::all().map(|reg| (reg.to_string(), String::new()));
     let all = general.into_iter().chain(floating);
-    all.map(|(text, detail)| Candidate { text, kind: Kind::Register, detail }).collect()
+    all.map(|(text, detail)| CompletionCandidate { text, kind: NameKind::Register, detail })
+        .collect()
 }

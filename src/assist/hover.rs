@@ -2,25 +2,25 @@
 
 use std::ops::Range;
 
-use super::{Cursor, Guide, Kind, Name, Signature, line, signature};
+use super::{DefinedName, NameKind, SourceCursor, SourceIndex, StatementHelp, line, signature};
 use crate::asm::TokenKind;
-use crate::debug::reference::{self, Entry};
+use crate::debug::reference::{self, ReferenceEntry};
 use crate::isa::Reg;
 
 /// Markdown, and the bytes of the word that it is about.
-pub fn hover(guide: &Guide, cursor: &Cursor<'_>) -> Option<(String, Range<usize>)> {
+pub fn hover(guide: &SourceIndex, cursor: &SourceCursor<'_>) -> Option<(String, Range<usize>)> {
     let name = guide.names.at(cursor);
-    let tokens = line::loose_tokens(cursor.line());
+    let tokens = line::unlocated_tokens(cursor.line());
     let words = tokens.iter().filter(|token| !matches!(token.kind, TokenKind::Symbol(_)));
     let (token, bytes) = words
         .map(|token| (token, token.span.start as usize..token.span.end as usize))
         .find(|(_, bytes)| (bytes.start..=bytes.end).contains(&cursor.byte))?;
     let leads = line::statement_at(&tokens, bytes.start).head == Some(token);
     let paragraphs = match (name, &token.kind) {
-        (Some((name, _)), _) if !leads || name.kind != Kind::Macro => about_name(guide, name),
+        (Some((name, _)), _) if !leads || name.kind != NameKind::Macro => about_name(guide, name),
         (_, TokenKind::Name(word)) if leads => about_statement(guide, cursor, word),
         (_, TokenKind::Register(reg)) => {
-            vec![format!("`{reg}` is register {}.", reg.number()), purpose(*reg)]
+            vec![format!("`{reg}` is register {}.", reg.number()), register_purpose(*reg)]
         }
         (_, TokenKind::Integer(_)) => {
             let signature = signature(guide, cursor);
@@ -36,7 +36,7 @@ fn code_block(lines: &[String]) -> String {
     format!("```asm\n{}\n```", lines.join("\n"))
 }
 
-fn about_name(guide: &Guide, name: &Name) -> Vec<String> {
+fn about_name(guide: &SourceIndex, name: &DefinedName) -> Vec<String> {
     const MOST_CHARACTERS: usize = 200;
     let source = |place| guide.line(place).trim().chars().take(MOST_CHARACTERS).collect();
     let definitions: Vec<_> = name.definitions.iter().map(source).collect();
@@ -44,14 +44,17 @@ fn about_name(guide: &Guide, name: &Name) -> Vec<String> {
     detail.into_iter().chain([code_block(&definitions)]).collect()
 }
 
-fn about_statement(guide: &Guide, cursor: &Cursor<'_>, word: &str) -> Vec<String> {
+fn about_statement(guide: &SourceIndex, cursor: &SourceCursor<'_>, word: &str) -> Vec<String> {
     const MOST_INSTRUCTIONS: usize = 32;
     let signature = signature(guide, cursor);
-    let entry = |Entry { form, summary }: &Entry| format!("`{}`: {summary}", form.trim_end());
+    let entry = |ReferenceEntry { form, summary }: &ReferenceEntry| {
+        format!("`{}`: {summary}", form.trim_end())
+    };
     let mut paragraphs: Vec<_> = signature.forms.iter().map(entry).collect();
     paragraphs.extend(about_service(&signature));
 
-    let words = cursor.file.into_iter().flat_map(|file| guide.code.of_row(file, cursor.row));
+    let words =
+        cursor.file.into_iter().flat_map(|file| guide.code.instructions_on_row(file, cursor.row));
     let mut words: Vec<_> = words.take(MOST_INSTRUCTIONS + 1).collect();
     words.iter_mut().skip(MOST_INSTRUCTIONS).for_each(|rest| *rest = "...".into());
     let is_itself = |only: &str| only.split(' ').next() == Some(&word.to_lowercase());
@@ -61,13 +64,13 @@ fn about_statement(guide: &Guide, cursor: &Cursor<'_>, word: &str) -> Vec<String
     paragraphs
 }
 
-fn about_service(signature: &Signature) -> Option<String> {
+fn about_service(signature: &StatementHelp) -> Option<String> {
     let service = signature.service.filter(|_| signature.is_about_service)?;
     Some(format!("System call {}, `{}`: {}", service.number, service.name, service.summary))
 }
 
 /// What the conventions say of a register. The reference lists them as `$ra` or as `$a0-$a3`.
-pub fn purpose(reg: Reg) -> String {
+pub fn register_purpose(reg: Reg) -> String {
     let name = reg.to_string();
     let covers = |listed: &str| {
         let (first, last) = listed.split_once('-').unwrap_or((listed, listed));

@@ -2,19 +2,21 @@
 
 use crate::asm::{Directive, Lexer, Token, TokenKind, is_label};
 use crate::limits;
-use crate::program::{FileId, Location};
+use crate::program::{FileId, SourceLocation};
 
 pub fn tokens(line: &str, file: FileId, row: usize) -> Vec<Token> {
-    Lexer::new(line, Location { file, line: row as u32 + 1 }).take(limits::LINE_TOKENS).collect()
+    Lexer::new(line, SourceLocation { file, line: row as u32 + 1 })
+        .take(limits::LINE_TOKENS)
+        .collect()
 }
 
 /// The tokens of a line whose place does not matter.
-pub fn loose_tokens(line: &str) -> Vec<Token> {
+pub fn unlocated_tokens(line: &str) -> Vec<Token> {
     tokens(line, FileId::default(), 0)
 }
 
 #[derive(Clone, Copy, Default)]
-pub struct Statement<'a> {
+pub struct PartialStatement<'a> {
     /// Each with its colon.
     labels: &'a [Token],
     pub head: Option<&'a Token>,
@@ -22,7 +24,7 @@ pub struct Statement<'a> {
 }
 
 /// A line has at least one statement, and `;` begins another.
-pub fn statements(tokens: &[Token]) -> impl DoubleEndedIterator<Item = Statement<'_>> {
+pub fn statements(tokens: &[Token]) -> impl DoubleEndedIterator<Item = PartialStatement<'_>> {
     tokens.split(|token| token.is(";")).map(|tokens| {
         let is_labelling = |pair: &&[Token]| {
             let is_number = matches!(pair[0].kind, TokenKind::Integer(_));
@@ -30,17 +32,17 @@ pub fn statements(tokens: &[Token]) -> impl DoubleEndedIterator<Item = Statement
         };
         let (labels, rest) =
             tokens.split_at(2 * tokens.chunks_exact(2).take_while(is_labelling).count());
-        Statement { labels, head: rest.first(), operands: rest.get(1..).unwrap_or_default() }
+        PartialStatement { labels, head: rest.first(), operands: rest.get(1..).unwrap_or_default() }
     })
 }
 
 /// The statement that the byte is in, or after.
-pub fn statement_at(tokens: &[Token], byte: usize) -> Statement<'_> {
+pub fn statement_at(tokens: &[Token], byte: usize) -> PartialStatement<'_> {
     let ended = tokens.iter().filter(|token| token.is(";") && token.span.end as usize <= byte);
     statements(tokens).nth(ended.count()).unwrap_or_default()
 }
 
-impl<'a> Statement<'a> {
+impl<'a> PartialStatement<'a> {
     pub fn labels(&self) -> impl Iterator<Item = &'a Token> + use<'a> {
         self.labels.iter().step_by(2)
     }
@@ -68,6 +70,6 @@ impl<'a> Statement<'a> {
 
 /// The name of the file that a line includes.
 pub fn included_file(line: &str) -> Option<String> {
-    let tokens = line.contains('"').then(|| loose_tokens(line))?;
+    let tokens = line.contains('"').then(|| unlocated_tokens(line))?;
     statements(&tokens).find_map(|statement| statement.included_file())
 }

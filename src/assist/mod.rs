@@ -1,8 +1,8 @@
 //! Answers to questions about a position in a source, also while it has errors. The editor and the
 //! language server only pass them on.
 //!
-//! A [`Guide`] is what one assembling of a program has shown. It is plain data, so it can be made
-//! on another thread. The line at the [`Cursor`] is read afresh, so a guide that is a few keys old
+//! A [`SourceIndex`] is what one assembling of a program has shown. It is plain data, so it can be made
+//! on another thread. The line at the [`SourceCursor`] is read afresh, so a guide that is a few keys old
 //! still serves.
 
 mod code;
@@ -17,27 +17,27 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-pub use complete::{Completion, complete};
+pub use complete::{CompletionList, complete};
 pub use hover::hover;
 pub use line::included_file;
-pub use names::{Kind, Name, Names};
-pub use signature::{Signature, signature};
+pub use names::{DefinedName, NameIndex, NameKind};
+pub use signature::{StatementHelp, signature};
 
-use self::code::Code;
+use self::code::AssembledLines;
 use crate::asm::{Diagnostic, Severity, Span};
-use crate::host::storage::full_name;
-use crate::program::{FileId, Origin, Program};
-use crate::project::{BuildError, Input, Project};
+use crate::host::storage::canonical_path;
+use crate::program::{FileId, Program, SourceOrigin};
+use crate::project::{BuildError, Project, SourceInput};
 
 /// Bytes within a row of a file. Rows count from 0.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Place {
+pub struct SourceRange {
     pub file: FileId,
     pub row: usize,
     pub bytes: Range<usize>,
 }
 
-impl From<Span> for Place {
+impl From<Span> for SourceRange {
     fn from(Span { location, start, end }: Span) -> Self {
         let row = location.line.saturating_sub(1) as usize;
         Self { file: location.file, row, bytes: start as usize..end as usize }
@@ -46,7 +46,7 @@ impl From<Span> for Place {
 
 /// A position in a text as it is now.
 #[derive(Clone, Copy)]
-pub struct Cursor<'a> {
+pub struct SourceCursor<'a> {
     /// Which of the guide's files the text is, if it is one.
     pub file: Option<FileId>,
     pub lines: &'a [String],
@@ -54,7 +54,7 @@ pub struct Cursor<'a> {
     pub byte: usize,
 }
 
-impl<'a> Cursor<'a> {
+impl<'a> SourceCursor<'a> {
     pub fn line(&self) -> &'a str {
         self.lines.get(self.row).map_or("", String::as_str)
     }
@@ -65,7 +65,7 @@ impl<'a> Cursor<'a> {
     }
 }
 
-pub struct File {
+pub struct IndexedFile {
     /// As the command line or the `.include` names it.
     pub path: PathBuf,
     pub full_name: PathBuf,
@@ -73,21 +73,21 @@ pub struct File {
 }
 
 /// An error or a warning.
-pub struct Complaint {
-    pub place: Place,
+pub struct EditorDiagnostic {
+    pub place: SourceRange,
     pub severity: Severity,
     pub text: String,
 }
 
 #[derive(Default)]
-pub struct Guide {
-    files: BTreeMap<FileId, File>,
-    complaints: Vec<Complaint>,
-    names: Names,
-    code: Code,
+pub struct SourceIndex {
+    files: BTreeMap<FileId, IndexedFile>,
+    complaints: Vec<EditorDiagnostic>,
+    names: NameIndex,
+    code: AssembledLines,
 }
 
-impl Guide {
+impl SourceIndex {
     pub fn new(project: &Project) -> Self {
         let (program, origin, diagnostics);
         let built = project.build();
@@ -97,27 +97,29 @@ impl Guide {
                 origin = build.config.branch_origin();
             }
             Err(BuildError::Rejected(rejection)) => {
-                (program, diagnostics) = (&*rejection.draft, &rejection.diagnostics);
+                (program, diagnostics) = (&*rejection.partial_program, &rejection.diagnostics);
                 origin = rejection.branch_origin;
             }
-            Err(error @ BuildError::Unreadable { .. }) => return Self::despite(error, project),
+            Err(error @ BuildError::Unreadable { .. }) => {
+                return Self::without_config(error, project);
+            }
         }
         let files = files_of(program);
-        let inputs: Vec<_> = project.inputs.iter().filter_map(Input::path).collect();
-        let names = Names::new(&files, &inputs, program);
+        let inputs: Vec<_> = project.inputs.iter().filter_map(SourceInput::path).collect();
+        let names = NameIndex::new(&files, &inputs, program);
         let complaints = diagnostics.iter().flat_map(|each| complaints(each, &files)).collect();
-        Self { files, complaints, names, code: Code::new(program, origin) }
+        Self { files, complaints, names, code: AssembledLines::new(program, origin) }
     }
 
     /// A bad `tspim.toml` is one more complaint, and no reason to give no help.
-    fn despite(error: &BuildError, project: &Project) -> Self {
+    fn without_config(error: &BuildError, project: &Project) -> Self {
         if project.flags.machine.no_config {
             return Self::default();
         }
         let mut plain = project.clone();
         plain.flags.machine.no_config = true;
         let mut guide = Self::new(&plain);
-        guide.complaints.extend(guide.files.keys().map(|&file| Complaint {
+        guide.complaints.extend(guide.files.keys().map(|&file| EditorDiagnostic {
             place: Span::top_of(file).into(),
             severity: Severity::Error,
             text: error.to_string(),
@@ -125,48 +127,51 @@ impl Guide {
         guide
     }
 
-    pub fn files(&self) -> impl Iterator<Item = (FileId, &File)> {
+    pub fn files(&self) -> impl Iterator<Item = (FileId, &IndexedFile)> {
         self.files.iter().map(|(id, file)| (*id, file))
     }
 
-    pub fn file(&self, id: FileId) -> Option<&File> {
+    pub fn file(&self, id: FileId) -> Option<&IndexedFile> {
         self.files.get(&id)
     }
 
     /// The file that `path` leads to, if the program has it.
     pub fn find(&self, path: &Path) -> Option<FileId> {
-        let wanted = full_name(path);
+        let wanted = canonical_path(path);
         self.files().find(|(_, file)| file.full_name == wanted).map(|(id, _)| id)
     }
 
     /// The whole line that a place is in.
-    pub fn line(&self, place: &Place) -> &str {
+    pub fn line(&self, place: &SourceRange) -> &str {
         let line = self.file(place.file).and_then(|file| file.lines.get(place.row));
         line.map_or("", String::as_str)
     }
 
-    pub fn complaints(&self, file: FileId) -> impl Iterator<Item = &Complaint> {
+    pub fn complaints(&self, file: FileId) -> impl Iterator<Item = &EditorDiagnostic> {
         self.complaints.iter().filter(move |complaint| complaint.place.file == file)
     }
 
-    pub fn names(&self) -> &Names {
+    pub fn names(&self) -> &NameIndex {
         &self.names
     }
 }
 
 /// The program's own files, without the start-up code and the handler.
-fn files_of(program: &Program) -> BTreeMap<FileId, File> {
+fn files_of(program: &Program) -> BTreeMap<FileId, IndexedFile> {
     let files = program.sources.iter().filter_map(|(id, source)| {
-        let Origin::Disk(path) = &source.origin else { return None };
+        let SourceOrigin::Disk(path) = &source.origin else { return None };
         let lines = source.text().split('\n').map(String::from).collect();
-        Some((id, File { path: path.clone(), full_name: full_name(path), lines }))
+        Some((id, IndexedFile { path: path.clone(), full_name: canonical_path(path), lines }))
     });
     files.collect()
 }
 
 /// A problem within a macro is shown there, and at the call too if that is in another file. One
 /// in the start-up code, such as a missing `main`, is shown at the top of the program.
-fn complaints(diagnostic: &Diagnostic, files: &BTreeMap<FileId, File>) -> Vec<Complaint> {
+fn complaints(
+    diagnostic: &Diagnostic,
+    files: &BTreeMap<FileId, IndexedFile>,
+) -> Vec<EditorDiagnostic> {
     let call = diagnostic.outermost_call().map(|call| call.span);
     let mut spans: Vec<_> = [diagnostic.span].into_iter().chain(call).collect();
     spans.retain(|span| files.contains_key(&span.location.file));
@@ -175,7 +180,8 @@ fn complaints(diagnostic: &Diagnostic, files: &BTreeMap<FileId, File>) -> Vec<Co
         spans.extend(files.keys().next().copied().map(Span::top_of));
     }
     let (severity, text) = (diagnostic.severity, diagnostic.sentence());
-    let complaint = |span: Span| Complaint { place: span.into(), severity, text: text.clone() };
+    let complaint =
+        |span: Span| EditorDiagnostic { place: span.into(), severity, text: text.clone() };
     spans.into_iter().map(complaint).collect()
 }
 

@@ -3,36 +3,36 @@
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 
-use super::line::{self, Statement};
-use super::{Kind, Place};
+use super::line::{self, PartialStatement};
+use super::{NameKind, SourceRange};
 use crate::asm::Token;
 use crate::program::FileId;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
-    Defines(Kind),
+pub enum OccurrenceRole {
+    Defines(NameKind),
     /// It is the first word of a statement.
-    Leads,
+    FirstWord,
     Exports,
     Operand,
 }
 
-pub struct Word {
+pub struct NameOccurrence {
     pub text: Rc<str>,
-    pub place: Place,
-    pub role: Role,
+    pub place: SourceRange,
+    pub role: OccurrenceRole,
 }
 
 #[derive(Default)]
-pub struct Scan {
-    pub words: Vec<Word>,
+pub struct FileSymbols {
+    pub occurrences: Vec<NameOccurrence>,
     pub includes: Vec<String>,
     /// The rows of each macro. One that has no end yet reaches to the next.
     pub macros: Vec<RangeInclusive<usize>>,
     is_in_macro: bool,
 }
 
-impl Scan {
+impl FileSymbols {
     pub fn new(file: FileId, lines: &[String]) -> Self {
         let mut scan = Self::default();
         for (row, text) in lines.iter().enumerate() {
@@ -42,14 +42,18 @@ impl Scan {
         scan
     }
 
-    fn note(&mut self, token: &Token, role: Role) {
+    fn add(&mut self, token: &Token, role: OccurrenceRole) {
         if let Some(text) = token.name() {
-            self.words.push(Word { text: Rc::clone(text), place: token.span.into(), role });
+            self.occurrences.push(NameOccurrence {
+                text: Rc::clone(text),
+                place: token.span.into(),
+                role,
+            });
         }
     }
 
-    fn read(&mut self, statement: Statement<'_>, row: usize) {
-        use Role::{Defines, Exports, Leads, Operand};
+    fn read(&mut self, statement: PartialStatement<'_>, row: usize) {
+        use OccurrenceRole::{Defines, Exports, FirstWord, Operand};
         let directive = statement.directive();
         if directive == Some(".macro") {
             self.macros.push(row..=row);
@@ -61,23 +65,25 @@ impl Scan {
         self.is_in_macro &= directive != Some(".end_macro");
         self.includes.extend(statement.included_file());
 
-        statement.labels().for_each(|label| self.note(label, Defines(Kind::Label)));
+        statement.labels().for_each(|label| self.add(label, Defines(NameKind::Label)));
         let is_assignment = statement.operands.first().is_some_and(|token| token.is("="));
         if let Some(head) = statement.head {
-            self.note(head, if is_assignment { Defines(Kind::Constant) } else { Leads });
+            self.add(head, if is_assignment { Defines(NameKind::Constant) } else { FirstWord });
         }
         let has_value = statement.values().nth(1).is_some();
         let (first, rest) = match directive {
-            Some(".macro") => (Defines(Kind::Macro), Defines(Kind::Parameter)),
-            Some(".eqv" | ".equ") => (Defines(Kind::Constant), Operand),
-            Some(".set") if has_value => (Defines(Kind::Constant), Operand),
+            Some(".macro") => (Defines(NameKind::Macro), Defines(NameKind::Parameter)),
+            Some(".eqv" | ".equ") => (Defines(NameKind::Constant), Operand),
+            Some(".set") if has_value => (Defines(NameKind::Constant), Operand),
             Some(".set" | ".section") => return,
-            Some(".comm" | ".lcomm" | ".extern") if has_value => (Defines(Kind::Variable), Operand),
+            Some(".comm" | ".lcomm" | ".extern") if has_value => {
+                (Defines(NameKind::Variable), Operand)
+            }
             Some(".globl" | ".extern") => (Exports, Exports),
             _ => (Operand, Operand),
         };
         for (index, value) in statement.values().enumerate() {
-            self.note(value, if index == 0 { first } else { rest });
+            self.add(value, if index == 0 { first } else { rest });
         }
     }
 }

@@ -1,34 +1,34 @@
 //! How the statement at the cursor is written, and which system call is being prepared.
 
-use super::line::{self, Statement};
-use super::{Cursor, Guide, Kind, Place};
+use super::line::{self, PartialStatement};
+use super::{NameKind, SourceCursor, SourceIndex, SourceRange};
 use crate::asm::{Directive, Token, TokenKind};
-use crate::debug::reference::{self, Entry};
-use crate::isa::{Class, Reg, Spec};
-use crate::machine::syscall::Service;
+use crate::debug::reference::{self, ReferenceEntry};
+use crate::isa::{InstructionClass, InstructionSpec, Reg};
+use crate::machine::syscall::SyscallSpec;
 
 #[derive(Default)]
-pub struct Signature {
+pub struct StatementHelp {
     /// Each way of writing the instruction, directive or macro.
-    pub forms: Vec<Entry>,
+    pub forms: Vec<ReferenceEntry>,
     /// How many commas lie before the cursor.
     pub operand: usize,
     /// The system call that `$v0` names here.
-    pub service: Option<&'static Service>,
+    pub service: Option<&'static SyscallSpec>,
     /// The statement chooses that call, or makes it.
     pub is_about_service: bool,
 }
 
-pub fn signature(guide: &Guide, cursor: &Cursor<'_>) -> Signature {
-    let tokens = line::loose_tokens(cursor.line());
+pub fn signature(guide: &SourceIndex, cursor: &SourceCursor<'_>) -> StatementHelp {
+    let tokens = line::unlocated_tokens(cursor.line());
     let statement = line::statement_at(&tokens, cursor.byte);
     let is_passed = |token: &&Token| token.is(",") && token.span.end as usize <= cursor.byte;
-    let chosen = constant_in_v0(guide, cursor, statement).and_then(Service::numbered);
+    let chosen = constant_in_v0(guide, cursor, statement).and_then(SyscallSpec::numbered);
     let is_syscall = mnemonic(statement) == "syscall";
-    Signature {
+    StatementHelp {
         forms: statement.word().map(|word| forms(guide, cursor, word)).unwrap_or_default(),
         operand: statement.operands.iter().filter(is_passed).count(),
-        service: match spoils_v0(guide, cursor, statement) {
+        service: match may_change_v0(guide, cursor, statement) {
             true => chosen,
             false => service_before(guide, cursor, is_syscall),
         },
@@ -36,16 +36,17 @@ pub fn signature(guide: &Guide, cursor: &Cursor<'_>) -> Signature {
     }
 }
 
-fn forms(guide: &Guide, cursor: &Cursor<'_>, word: &str) -> Vec<Entry> {
-    let called = guide.names.meaning(cursor, word, true).filter(|name| name.kind == Kind::Macro);
+fn forms(guide: &SourceIndex, cursor: &SourceCursor<'_>, word: &str) -> Vec<ReferenceEntry> {
+    let called = guide.names.lookup(cursor, word, true).filter(|name| name.kind == NameKind::Macro);
     if let Some(called) = called {
-        let entry = |place| Entry { form: macro_form(guide, place), summary: "A macro".into() };
+        let entry =
+            |place| ReferenceEntry { form: macro_form(guide, place), summary: "A macro".into() };
         return called.definitions.iter().map(entry).collect();
     }
     let word = word.to_lowercase();
     match Directive::named(&word) {
         Some(Directive { operands, summary, .. }) => {
-            vec![Entry { form: format!("{word} {operands}"), summary: (*summary).into() }]
+            vec![ReferenceEntry { form: format!("{word} {operands}"), summary: (*summary).into() }]
         }
         None => {
             reference::instructions().into_iter().filter(|entry| entry.is_named(&word)).collect()
@@ -54,30 +55,30 @@ fn forms(guide: &Guide, cursor: &Cursor<'_>, word: &str) -> Vec<Entry> {
 }
 
 /// `print (%text)`, given the place of the name in its `.macro` line.
-pub fn macro_form(guide: &Guide, place: &Place) -> String {
+pub fn macro_form(guide: &SourceIndex, place: &SourceRange) -> String {
     let rest = guide.line(place).get(place.bytes.start..).unwrap_or_default();
     rest.split(['#', ';']).next().unwrap_or_default().trim().into()
 }
 
-fn mnemonic(statement: Statement<'_>) -> String {
+fn mnemonic(statement: PartialStatement<'_>) -> String {
     statement.word().unwrap_or_default().to_lowercase()
 }
 
 /// Reads upwards for the number that was last put in `$v0`, as far as that is sure to hold.
 fn service_before(
-    guide: &Guide,
-    cursor: &Cursor<'_>,
+    guide: &SourceIndex,
+    cursor: &SourceCursor<'_>,
     is_syscall: bool,
-) -> Option<&'static Service> {
+) -> Option<&'static SyscallSpec> {
     const MOST_ROWS: usize = 40;
     let ended = cursor.before().rsplit_once(';').map_or("", |(ended, _)| ended);
     let above = cursor.lines.iter().take(cursor.row).rev().take(MOST_ROWS).map(String::as_str);
     let mut was_called = false;
     for text in [ended].into_iter().chain(above) {
-        for statement in line::statements(&line::loose_tokens(text)).rev() {
+        for statement in line::statements(&line::unlocated_tokens(text)).rev() {
             was_called |= mnemonic(statement) == "syscall";
-            if spoils_v0(guide, cursor, statement) {
-                let service = Service::numbered(constant_in_v0(guide, cursor, statement)?)?;
+            if may_change_v0(guide, cursor, statement) {
+                let service = SyscallSpec::numbered(constant_in_v0(guide, cursor, statement)?)?;
                 // A call that gives no result in `$v0` can be made again as it is.
                 let is_repeated = is_syscall && !service.summary.contains("$v0");
                 return (!was_called || is_repeated).then_some(service);
@@ -88,20 +89,28 @@ fn service_before(
 }
 
 /// Whether `$v0` may hold something else on the next line.
-fn spoils_v0(guide: &Guide, cursor: &Cursor<'_>, statement: Statement<'_>) -> bool {
+fn may_change_v0(
+    guide: &SourceIndex,
+    cursor: &SourceCursor<'_>,
+    statement: PartialStatement<'_>,
+) -> bool {
     let word = mnemonic(statement);
-    let class = Spec::named(&word).map(|spec| spec.class);
-    let leaves = class == Some(Class::Jump) || ["b", "bal"].contains(&&*word);
+    let class = InstructionSpec::named(&word).map(|spec| spec.class);
+    let leaves = class == Some(InstructionClass::Jump) || ["b", "bal"].contains(&&*word);
     let is_macro =
-        statement.word().is_some_and(|word| guide.names.meaning(cursor, word, true).is_some());
-    let only_reads = class == Some(Class::Store) || word.starts_with('b');
+        statement.word().is_some_and(|word| guide.names.lookup(cursor, word, true).is_some());
+    let only_reads = class == Some(InstructionClass::Store) || word.starts_with('b');
     let names_v0 =
         statement.values().next().is_some_and(|first| first.kind == TokenKind::Register(Reg::V0));
     leaves || is_macro || names_v0 && !only_reads
 }
 
 /// The number in `li $v0, 4`, or in `addi $v0, $zero, 4` and its like.
-fn constant_in_v0(guide: &Guide, cursor: &Cursor<'_>, statement: Statement<'_>) -> Option<u32> {
+fn constant_in_v0(
+    guide: &SourceIndex,
+    cursor: &SourceCursor<'_>,
+    statement: PartialStatement<'_>,
+) -> Option<u32> {
     use TokenKind::{Integer, LeadingZero, Name, Register};
     let values: Vec<_> = statement.values().map(|token| &token.kind).collect();
     let number = match (&*mnemonic(statement), &values[..]) {
@@ -115,7 +124,7 @@ fn constant_in_v0(guide: &Guide, cursor: &Cursor<'_>, statement: Statement<'_>) 
     match number {
         Integer(value) => u32::try_from(*value).ok(),
         LeadingZero { decimal, octal } if decimal == octal => u32::try_from(*decimal).ok(),
-        Name(name) => guide.names.meaning(cursor, name, false)?.value,
+        Name(name) => guide.names.lookup(cursor, name, false)?.value,
         _ => None,
     }
 }

@@ -7,38 +7,38 @@ use crate::program::SourceFile;
 use crate::testing::seeded;
 
 /// A program of unsaved files, with the cursor at the `|` in the first.
-struct Asked {
-    guide: Guide,
+struct CursorFixture {
+    guide: SourceIndex,
     lines: Vec<String>,
     row: usize,
     byte: usize,
 }
 
-fn ask_among(texts: &[&str]) -> Asked {
+fn ask_among(texts: &[&str]) -> CursorFixture {
     let before = texts[0].split('|').next().unwrap();
     let mut project = Project::default();
     project.flags.machine.no_config = true;
     for (text, name) in texts.iter().zip(["a.s", "b.s"]) {
-        let origin = Origin::Disk(name.into());
+        let origin = SourceOrigin::Disk(name.into());
         project.unsaved.push(SourceFile::new(name, origin, &text.replace('|', "")));
-        project.inputs.push(Input::File(name.into()));
+        project.inputs.push(SourceInput::File(name.into()));
     }
-    Asked {
-        guide: Guide::new(&project),
+    CursorFixture {
+        guide: SourceIndex::new(&project),
         lines: texts[0].replace('|', "").split('\n').map(String::from).collect(),
         row: before.matches('\n').count(),
         byte: before.rsplit('\n').next().unwrap().len(),
     }
 }
 
-fn ask(text: &str) -> Asked {
+fn ask(text: &str) -> CursorFixture {
     ask_among(&[text])
 }
 
-impl Asked {
-    fn cursor(&self) -> Cursor<'_> {
+impl CursorFixture {
+    fn cursor(&self) -> SourceCursor<'_> {
         let file = self.guide.find(Path::new("a.s"));
-        Cursor { file, lines: &self.lines, row: self.row, byte: self.byte }
+        SourceCursor { file, lines: &self.lines, row: self.row, byte: self.byte }
     }
 
     fn candidates(&self) -> String {
@@ -50,7 +50,7 @@ impl Asked {
         hover(&self.guide, &self.cursor()).unwrap_or_default().0
     }
 
-    fn name(&self) -> &Name {
+    fn name(&self) -> &DefinedName {
         self.guide.names().at(&self.cursor()).unwrap().0
     }
 
@@ -165,7 +165,7 @@ proptest! {
         row in 0..5usize,
         byte in 0..20usize,
     ) {
-        let asked = Asked { row, byte, ..ask(&words.concat()) };
+        let asked = CursorFixture { row, byte, ..ask(&words.concat()) };
         let start = complete(&asked.guide, &asked.cursor()).start;
         prop_assert!(asked.cursor().line().is_char_boundary(start));
         if let Some((_, bytes)) = hover(&asked.guide, &asked.cursor()) {

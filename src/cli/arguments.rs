@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 
-use super::{Status, complain};
-use crate::project::{Input, MachineOptions, Options, Project, RunOptions, ViewOptions};
+use super::{ExitStatus, print_error};
+use crate::project::{MachineOptions, Project, RunOptions, SourceInput, UserOptions, ViewOptions};
 
 const AFTER_HELP: &str = "\
 With no command, tspim opens the debugger. A FILE is MIPS assembly, a static MIPS executable, or a \
@@ -19,9 +19,9 @@ Exit status: 0 or the program's own; 1 it could not be read or assembled; 2 wron
 /// A MIPS32 assembler, simulator and visual debugger that runs SPIM, MARS and mipsy programs
 #[derive(Parser)]
 #[command(name = "tspim", version, after_help = AFTER_HELP, max_term_width = 100)]
-pub struct Cli {
+pub struct CommandLineArguments {
     #[command(subcommand)]
-    pub command: Option<Command>,
+    pub command: Option<CliSubcommand>,
     #[command(flatten)]
     pub program: ProgramArguments,
     /// Take the program's input from this file. In the debugger, you type the rest
@@ -34,7 +34,7 @@ pub struct Cli {
 }
 
 #[derive(Subcommand)]
-pub enum Command {
+pub enum CliSubcommand {
     /// Run a program to its end
     #[command(group(ArgGroup::new("program").arg("files").required(true)))]
     Run {
@@ -44,7 +44,7 @@ pub enum Command {
         options: RunOptions,
     },
     /// Run a lab's tests on a program
-    Test(super::lab::TestOptions),
+    Test(super::lab::TestCommandOptions),
     /// Assemble a program and report its errors
     Check {
         /// The program's source files
@@ -52,7 +52,7 @@ pub enum Command {
         files: Vec<PathBuf>,
         /// Text on standard error, or JSON on standard output
         #[arg(long, default_value = "text")]
-        format: CheckFormat,
+        format: CheckOutputFormat,
     },
     /// Print a program's listing or its machine code
     Asm {
@@ -99,17 +99,21 @@ pub struct ProgramArguments {
 }
 
 impl ProgramArguments {
-    pub fn into_project(self, flags: Options) -> Project {
+    pub fn into_project(self, flags: UserOptions) -> Project {
         Project { arguments: self.arguments, ..project(self.files, flags) }
     }
 }
 
-pub fn project(files: Vec<PathBuf>, flags: Options) -> Project {
-    Project { inputs: files.into_iter().map(Input::named).collect(), flags, ..Project::default() }
+pub fn project(files: Vec<PathBuf>, flags: UserOptions) -> Project {
+    Project {
+        inputs: files.into_iter().map(SourceInput::named).collect(),
+        flags,
+        ..Project::default()
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum CheckFormat {
+pub enum CheckOutputFormat {
     Text,
     Json,
 }
@@ -118,7 +122,7 @@ pub enum CheckFormat {
 pub struct AsmOptions {
     /// How to write it
     #[arg(long, default_value = "listing")]
-    pub format: AsmFormat,
+    pub format: AsmOutputFormat,
     /// Which segment [default: text, or both in a listing]
     #[arg(long)]
     pub segment: Option<SegmentChoice>,
@@ -128,7 +132,7 @@ pub struct AsmOptions {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum AsmFormat {
+pub enum AsmOutputFormat {
     /// Addresses, words, instructions and source
     Listing,
     /// One word a line, in 8 hexadecimal digits
@@ -146,14 +150,14 @@ pub enum SegmentChoice {
 }
 
 /// Reads tspim's own options, written `--name=value`, from among SPIM's or MARS's.
-pub(super) fn own_options(flags: &[&OsString]) -> Result<Options, Status> {
+pub(super) fn own_options(flags: &[&OsString]) -> Result<UserOptions, ExitStatus> {
     if flags.is_empty() {
-        return Ok(Options::default());
+        return Ok(UserOptions::default());
     }
-    Options::parse(flags).map_err(|error| {
-        complain(
+    UserOptions::parse(flags).map_err(|error| {
+        print_error(
             error.to_string().lines().next().unwrap_or_default().trim_start_matches("error: "),
         );
-        Status::Usage
+        ExitStatus::Usage
     })
 }

@@ -1,32 +1,32 @@
 //! `tspim check` and `tspim asm`.
 
-use super::arguments::{AsmFormat, AsmOptions, CheckFormat, SegmentChoice};
-use super::{Status, eprint, json, print, write_file};
-use crate::isa::{Address, Notation};
+use super::arguments::{AsmOptions, AsmOutputFormat, CheckOutputFormat, SegmentChoice};
+use super::{ExitStatus, eprint, json, print, write_file};
+use crate::isa::{Address, DisassemblyStyle};
 use crate::program::SegmentKind;
-use crate::project::{Build, Project};
-use crate::text::{ascii_or_dot, harmless};
+use crate::project::{BuiltProgram, Project};
+use crate::text::{ascii_or_dot, escape_controls};
 
 /// Builds, with errors and warnings on standard error.
-pub(super) fn build(project: &Project) -> Result<Build, Status> {
+pub(super) fn build(project: &Project) -> Result<BuiltProgram, ExitStatus> {
     let built = project.build();
     eprint(&built.as_ref().map_or_else(
         |error| error.render(),
         |build| build.warnings.render(&build.program.sources),
     ));
-    built.map_err(|_| Status::NotRun)
+    built.map_err(|_| ExitStatus::NotRun)
 }
 
-pub(super) fn check(project: &Project, format: CheckFormat) -> Status {
-    if format == CheckFormat::Text {
-        return build(project).err().unwrap_or(Status::SUCCESS);
+pub(super) fn check(project: &Project, format: CheckOutputFormat) -> ExitStatus {
+    if format == CheckOutputFormat::Text {
+        return build(project).err().unwrap_or(ExitStatus::SUCCESS);
     }
     let built = project.build();
     let printed = print(json::check(&built).as_bytes());
-    if built.is_ok() { printed } else { Status::NotRun }
+    if built.is_ok() { printed } else { ExitStatus::NotRun }
 }
 
-pub(super) fn list(project: &Project, options: &AsmOptions) -> Status {
+pub(super) fn list(project: &Project, options: &AsmOptions) -> ExitStatus {
     let build = match build(project) {
         Ok(build) => build,
         Err(status) => return status,
@@ -39,34 +39,34 @@ pub(super) fn list(project: &Project, options: &AsmOptions) -> Status {
         words().into_iter().flat_map(|(_, word)| show(word).into_bytes()).collect()
     };
     let bytes: Vec<u8> = match (options.format, options.segment) {
-        (AsmFormat::Listing, Some(SegmentChoice::Text)) => text_listing(&build).into(),
-        (AsmFormat::Listing, Some(SegmentChoice::Data)) => data_listing(&build).into(),
-        (AsmFormat::Listing, None) => [text_listing(&build), data_listing(&build)]
+        (AsmOutputFormat::Listing, Some(SegmentChoice::Text)) => text_listing(&build).into(),
+        (AsmOutputFormat::Listing, Some(SegmentChoice::Data)) => data_listing(&build).into(),
+        (AsmOutputFormat::Listing, None) => [text_listing(&build), data_listing(&build)]
             .join("\n")
             .trim_end()
             .bytes()
             .chain(*b"\n")
             .collect(),
-        (AsmFormat::Hex, _) => lines(|word| format!("{word:08x}\n")),
-        (AsmFormat::Bits, _) => lines(|word| format!("{word:032b}\n")),
-        (AsmFormat::Binary, _) => {
+        (AsmOutputFormat::Hex, _) => lines(|word| format!("{word:08x}\n")),
+        (AsmOutputFormat::Bits, _) => lines(|word| format!("{word:032b}\n")),
+        (AsmOutputFormat::Binary, _) => {
             words().into_iter().flat_map(|(_, word)| build.program.endian.bytes(word)).collect()
         }
     };
     options.output.as_ref().map_or_else(|| print(&bytes), |path| write_file(path, &bytes))
 }
 
-fn words_of(build: &Build, kind: SegmentKind) -> Vec<(Address, u32)> {
+fn words_of(build: &BuiltProgram, kind: SegmentKind) -> Vec<(Address, u32)> {
     let mut segments: Vec<_> = build.program.segments_of(kind).collect();
     segments.sort_by_key(|segment| segment.base);
     segments.into_iter().flat_map(|segment| segment.words(build.program.endian)).collect()
 }
 
-fn data_words(build: &Build) -> Vec<(Address, u32)> {
+fn data_words(build: &BuiltProgram) -> Vec<(Address, u32)> {
     words_of(build, SegmentKind::Data)
 }
 
-pub fn text_listing(build: &Build) -> String {
+pub fn text_listing(build: &BuiltProgram) -> String {
     let (machine, program) = (build.machine(), &build.program);
     let words = [SegmentKind::Text, SegmentKind::KernelText]
         .into_iter()
@@ -76,7 +76,7 @@ pub fn text_listing(build: &Build) -> String {
         let instruction = machine.instruction_at(address);
         let text = instruction
             .map(|instruction| {
-                instruction.disassemble(Notation::Source, |to| program.symbols.label(to))
+                instruction.disassemble(DisassemblyStyle::Source, |to| program.symbols.label(to))
             })
             .unwrap_or_default();
         let location = program.location(address);
@@ -89,14 +89,14 @@ pub fn text_listing(build: &Build) -> String {
             }
             None => String::new(),
         };
-        listing +=
-            format!("{:08x}  {word:08x}  {text:<30}{}", address.0, harmless(&source)).trim_end();
+        listing += format!("{:08x}  {word:08x}  {text:<30}{}", address.0, escape_controls(&source))
+            .trim_end();
         listing.push('\n');
     }
     listing
 }
 
-pub fn data_listing(build: &Build) -> String {
+pub fn data_listing(build: &BuiltProgram) -> String {
     let words = data_words(build);
     let mut listing = String::new();
     let mut is_skipping = false;

@@ -4,21 +4,21 @@ use std::ffi::OsStr;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use super::{Status, eprint, write_file};
-use crate::dialect::FloatFormat;
-use crate::isa::{Address, Notation, Register, Width};
+use super::{ExitStatus, eprint, write_file};
+use crate::dialect::FloatPrintStyle;
+use crate::isa::{AccessWidth, Address, DisassemblyStyle, Register};
 use crate::machine::{Machine, numbers};
 use crate::text::ascii_or_dot;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub enum Radix {
+pub enum MarsNumberFormat {
     #[default]
     Hexadecimal,
     Decimal,
     Ascii,
 }
 
-impl Radix {
+impl MarsNumberFormat {
     fn show(self, word: u32) -> String {
         let character = |byte: u8| match byte {
             0 => " \\0".into(),
@@ -57,7 +57,7 @@ pub fn register(
     machine: &Machine,
     name: &str,
     register: Register,
-    radix: Radix,
+    radix: MarsNumberFormat,
     brief: bool,
 ) -> String {
     let name = if brief { String::new() } else { format!("{name}\t") };
@@ -65,11 +65,12 @@ pub fn register(
     let Register::Fpu(reg) = register else { return format!("{name}{word}\n") };
     let (single, double) = (machine.cpu().single(reg), machine.cpu().double(reg));
     let (single, double) = match radix {
-        Radix::Hexadecimal => (word, format!("{:#018x}", double.to_bits())),
-        Radix::Decimal => {
-            (numbers::single(single, FloatFormat::Java), numbers::double(double, FloatFormat::Java))
-        }
-        Radix::Ascii => (word.clone(), radix.show(machine.cpu()[reg.next()]) + &word),
+        MarsNumberFormat::Hexadecimal => (word, format!("{:#018x}", double.to_bits())),
+        MarsNumberFormat::Decimal => (
+            numbers::single(single, FloatPrintStyle::Java),
+            numbers::double(double, FloatPrintStyle::Java),
+        ),
+        MarsNumberFormat::Ascii => (word.clone(), radix.show(machine.cpu()[reg.next()]) + &word),
     };
     if reg.number() % 2 == 0 {
         format!("{name}{single}\t{double}\n")
@@ -78,9 +79,14 @@ pub fn register(
     }
 }
 
-pub fn memory(machine: &Machine, range: &RangeInclusive<u32>, radix: Radix, brief: bool) -> String {
+pub fn memory(
+    machine: &Machine,
+    range: &RangeInclusive<u32>,
+    radix: MarsNumberFormat,
+    brief: bool,
+) -> String {
     let addresses: Vec<_> = range.clone().step_by(4).map(Address).collect();
-    let cell = |address: &Address| match machine.peek(*address, Width::Word) {
+    let cell = |address: &Address| match machine.peek(*address, AccessWidth::Word) {
         Some(word) => radix.show(word) + "\t",
         None => format!("Invalid address: {}\t", address.0 as i32),
     };
@@ -91,14 +97,14 @@ pub fn memory(machine: &Machine, range: &RangeInclusive<u32>, radix: Radix, brie
     addresses.chunks(4).map(row).collect()
 }
 
-enum Part {
+enum DumpRegion {
     Text,
     Data,
     Range(RangeInclusive<u32>),
 }
 
 #[derive(Clone, Copy)]
-enum Format {
+enum DumpFormat {
     HexText,
     BinaryText,
     AsciiText,
@@ -108,26 +114,28 @@ enum Format {
 }
 
 /// One `dump SEGMENT FORMAT FILE`.
-pub struct Dump {
-    part: Part,
-    format: Format,
+pub struct MemoryDump {
+    part: DumpRegion,
+    format: DumpFormat,
     path: PathBuf,
 }
 
-impl Dump {
+impl MemoryDump {
     pub fn new(part: &OsStr, format: &OsStr, path: &OsStr) -> Result<Self, String> {
         let part = match &*part.to_string_lossy() {
-            ".text" => Part::Text,
-            ".data" => Part::Data,
-            other => Part::Range(range(other).ok_or(format!("there is no segment `{other}`"))??),
+            ".text" => DumpRegion::Text,
+            ".data" => DumpRegion::Data,
+            other => {
+                DumpRegion::Range(range(other).ok_or(format!("there is no segment `{other}`"))??)
+            }
         };
         let format = match &*format.to_string_lossy() {
-            "HexText" => Format::HexText,
-            "BinaryText" => Format::BinaryText,
-            "AsciiText" => Format::AsciiText,
-            "Binary" => Format::Binary,
-            "HEX" => Format::IntelHex,
-            "SegmentWindow" => Format::SegmentWindow,
+            "HexText" => DumpFormat::HexText,
+            "BinaryText" => DumpFormat::BinaryText,
+            "AsciiText" => DumpFormat::AsciiText,
+            "Binary" => DumpFormat::Binary,
+            "HEX" => DumpFormat::IntelHex,
+            "SegmentWindow" => DumpFormat::SegmentWindow,
             other => return Err(format!("there is no dump format `{other}`")),
         };
         Ok(Self { part, format, path: path.into() })
@@ -136,14 +144,15 @@ impl Dump {
     fn words(&self, machine: &Machine) -> Vec<(Address, u32)> {
         const BLOCK: u32 = 4096;
         let (layout, program) = (&machine.config().layout, machine.program());
-        let word =
-            |address: u32| Some((Address(address), machine.peek(Address(address), Width::Word)?));
+        let word = |address: u32| {
+            Some((Address(address), machine.peek(Address(address), AccessWidth::Word)?))
+        };
         let range = match &self.part {
-            Part::Text => {
+            DumpRegion::Text => {
                 return program.own_text().filter_map(|(address, _)| word(address.0)).collect();
             }
-            Part::Range(range) => *range.start()..*range.end(),
-            Part::Data => layout.static_data..layout.data.end,
+            DumpRegion::Range(range) => *range.start()..*range.end(),
+            DumpRegion::Data => layout.static_data..layout.data.end,
         };
         // MARS stops at the first block of data that has never been used.
         let is_used = |block: u32| {
@@ -165,36 +174,36 @@ impl Dump {
         range.step_by(4).map_while(word).take_while(is_there).collect()
     }
 
-    pub(super) fn write(&self, machine: &Machine) -> Status {
+    pub(super) fn write(&self, machine: &Machine) -> ExitStatus {
         let words = self.words(machine);
         if words.is_empty() {
             eprint(&format!(
                 "note: the segment is empty, so {} was not written\n",
                 self.path.display()
             ));
-            return Status::SUCCESS;
+            return ExitStatus::SUCCESS;
         }
         let lines = |line: &dyn Fn(Address, u32) -> String| {
             words.iter().map(|(address, word)| line(*address, *word) + "\n").collect::<String>()
         };
         let text = match self.format {
-            Format::Binary => {
+            DumpFormat::Binary => {
                 return write_file(
                     &self.path,
                     &words.iter().flat_map(|(_, word)| word.to_le_bytes()).collect::<Vec<_>>(),
                 );
             }
-            Format::HexText => lines(&|_, word| format!("{word:08x}")),
-            Format::BinaryText => lines(&|_, word| format!("{word:032b}")),
-            Format::AsciiText => lines(&|_, word| Radix::Ascii.show(word)),
-            Format::IntelHex => {
+            DumpFormat::HexText => lines(&|_, word| format!("{word:08x}")),
+            DumpFormat::BinaryText => lines(&|_, word| format!("{word:032b}")),
+            DumpFormat::AsciiText => lines(&|_, word| MarsNumberFormat::Ascii.show(word)),
+            DumpFormat::IntelHex => {
                 lines(&|at, word| intel_record(at.since(words[0].0) as u16, word)) + ":00000001FF\n"
             }
-            Format::SegmentWindow if machine.config().layout.is_text(words[0].0.0) => {
+            DumpFormat::SegmentWindow if machine.config().layout.is_text(words[0].0.0) => {
                 " Address    Code        Basic                     Source\n\n".to_owned()
                     + &lines(&|at, word| text_row(machine, at, word))
             }
-            Format::SegmentWindow => {
+            DumpFormat::SegmentWindow => {
                 let cells = |row: &[(Address, u32)]| {
                     row.iter().map(|(_, word)| format!("{word:#010x} ")).collect::<String>()
                 };
@@ -214,7 +223,7 @@ fn text_row(machine: &Machine, address: Address, word: u32) -> String {
     let program = machine.program();
     let basic = machine
         .instruction_at(address)
-        .map(|instruction| instruction.disassemble(Notation::Mars, |_| None))
+        .map(|instruction| instruction.disassemble(DisassemblyStyle::Mars, |_| None))
         .unwrap_or_default();
     let statement = program.source_map.at(address).filter(|statement| statement.address == address);
     let (line, source) = statement.map_or((String::new(), ""), |own| {

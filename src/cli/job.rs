@@ -5,40 +5,46 @@ use std::io::Write;
 use std::path::Path;
 use std::time::Instant;
 
-use super::watchdog::Watchdog;
-use super::{Status, complain, eprint, json, write_file};
+use super::watchdog::TimeoutWatchdog;
+use super::{ExitStatus, eprint, json, print_error, write_file};
 use crate::host::{folder_of, storage};
-use crate::project::{Build, BuildError, Project, RunOptions};
+use crate::project::{BuildError, BuiltProgram, Project, RunOptions};
 
 /// One command's run of a program. `--timeout` counts from its beginning until it is dropped.
-pub struct Job {
+pub struct RunSupervisor {
     options: RunOptions,
     deadline: Option<Instant>,
     /// Room on the disk for the report, which the program cannot take.
-    reserve: Option<File>,
-    _last_resort: Watchdog,
+    reserved_space: Option<File>,
+    _last_resort: TimeoutWatchdog,
 }
 
-impl Job {
+impl RunSupervisor {
     /// Begins the job by building its program.
-    pub fn begin(project: &Project) -> (Self, Result<Build, BuildError>) {
+    pub fn begin(project: &Project) -> (Self, Result<BuiltProgram, BuildError>) {
         let start = Instant::now();
         // `tspim.toml` may give the timeout, but one from a flag covers reading that file too.
-        let options = Self::new(project.flags.run.clone(), start).in_time(|| project.options());
+        let options =
+            Self::new(project.flags.run.clone(), start).with_timeout(|| project.options());
         let mut job = Self::new(options.unwrap_or_else(|_| project.flags.clone()).run, start);
-        let built = job.in_time(|| project.build());
-        job.reserve = job.options.report.as_deref().and_then(reserve_room);
+        let built = job.with_timeout(|| project.build());
+        job.reserved_space = job.options.report.as_deref().and_then(reserve_disk_space);
         (job, built)
     }
 
     fn new(options: RunOptions, start: Instant) -> Self {
         let deadline = options.timeout.map(|timeout| start + timeout);
-        Self { options, deadline, reserve: None, _last_resort: Watchdog::last_resort(deadline) }
+        Self {
+            options,
+            deadline,
+            reserved_space: None,
+            _last_resort: TimeoutWatchdog::last_resort(deadline),
+        }
     }
 
-    fn in_time<T>(&self, work: impl FnOnce() -> T) -> T {
+    fn with_timeout<T>(&self, work: impl FnOnce() -> T) -> T {
         let options = self.options.clone();
-        let _watchdog = Watchdog::start(self.deadline, move || {
+        let _watchdog = TimeoutWatchdog::start(self.deadline, move || {
             eprint("limit: stopped by --timeout while reading and assembling; nothing was run\n");
             write_report(&options, &json::not_assembled_in_time());
         });
@@ -50,17 +56,21 @@ impl Job {
     }
 
     /// Writes the report, if one is wanted, and gives the status to exit with.
-    pub(super) fn report(&mut self, status: Status, json: impl FnOnce() -> String) -> Status {
-        self.reserve = None;
+    pub(super) fn report(
+        &mut self,
+        status: ExitStatus,
+        json: impl FnOnce() -> String,
+    ) -> ExitStatus {
+        self.reserved_space = None;
         match self.options.report.is_some().then(|| write_report(&self.options, &json())) {
-            Some(failure @ Status::NotRun) if status == Status::SUCCESS => failure,
+            Some(failure @ ExitStatus::NotRun) if status == ExitStatus::SUCCESS => failure,
             _ => status,
         }
     }
 }
 
 /// A file without a name beside the report, which is larger than it.
-fn reserve_room(report: &Path) -> Option<File> {
+fn reserve_disk_space(report: &Path) -> Option<File> {
     const BYTES: usize = 64 * 1024;
     let is_on_disk = report.is_file() || !report.exists();
     let mut file = is_on_disk.then(|| tempfile::tempfile_in(folder_of(report)))?.ok()?;
@@ -68,20 +78,20 @@ fn reserve_room(report: &Path) -> Option<File> {
     Some(file)
 }
 
-fn write_report(options: &RunOptions, json: &str) -> Status {
-    let Some(path) = &options.report else { return Status::SUCCESS };
+fn write_report(options: &RunOptions, json: &str) -> ExitStatus {
+    let Some(path) = &options.report else { return ExitStatus::SUCCESS };
     let holds_report = || storage::read(path).is_ok_and(|bytes| json::is_report(&bytes));
     if options.report_is_untrusted && path.exists() && !(path.is_file() && holds_report()) {
-        complain(&format!(
+        print_error(&format!(
             "no report was written: {} is not an earlier report, so tspim.toml may not replace it",
             path.display()
         ));
-        return Status::NotRun;
+        return ExitStatus::NotRun;
     }
     let status = write_file(path, json.as_bytes());
     // The start of a report is worse than none.
     let is_torn = || storage::read(path).is_ok_and(|start| json.as_bytes().starts_with(&start));
-    if status != Status::SUCCESS && path.is_file() && is_torn() {
+    if status != ExitStatus::SUCCESS && path.is_file() && is_torn() {
         _ = fs::remove_file(path);
     }
     status

@@ -2,18 +2,18 @@
 
 use serde_json::{Map, Value, json};
 
-use super::Status;
-use super::outcome::{End, Halt, Limit, Outcome};
-use crate::analysis::explain::Report;
-use crate::analysis::{Finding, Grade};
+use super::ExitStatus;
+use super::outcome::{AbortReason, RunEnd, RunLimit, RunOutcome};
+use crate::analysis::explain::Explanation;
+use crate::analysis::{Finding, FindingSeverity};
 use crate::asm::Diagnostics;
 use crate::isa::{Address, Cop0Reg, FReg, Reg, Register};
-use crate::program::{Program, Sources};
-use crate::project::{Build, BuildError, CheckOption};
+use crate::program::{Program, SourceFiles};
+use crate::project::{BuildError, BuiltProgram, CheckLevel};
 
 const VERSION: u32 = 1;
 
-fn diagnostics(diagnostics: &Diagnostics, sources: &Sources) -> Value {
+fn diagnostics(diagnostics: &Diagnostics, sources: &SourceFiles) -> Value {
     let each = diagnostics.iter().map(|diagnostic| {
         let call = diagnostic.outermost_call().map(|call| {
             let at = call.span.location;
@@ -42,7 +42,7 @@ fn errors(error: &BuildError) -> Value {
     }
 }
 
-fn place(address: Address, program: &Program) -> Value {
+fn position(address: Address, program: &Program) -> Value {
     let location = program.location(address);
     json!({
         "address": address.0,
@@ -51,8 +51,8 @@ fn place(address: Address, program: &Program) -> Value {
     })
 }
 
-fn finding(kind: &str, grade: Grade, report: &Report, program: &Program) -> Value {
-    let mut value = place(report.at, program);
+fn finding(kind: &str, grade: FindingSeverity, report: &Explanation, program: &Program) -> Value {
+    let mut value = position(report.at, program);
     value["kind"] = kind.into();
     value["grade"] = grade.name().into();
     value["message"] = report.title.as_str().into();
@@ -61,7 +61,7 @@ fn finding(kind: &str, grade: Grade, report: &Report, program: &Program) -> Valu
     value
 }
 
-pub fn check(built: &Result<Build, BuildError>) -> String {
+pub fn check(built: &Result<BuiltProgram, BuildError>) -> String {
     let (dialect, diagnostics) = match built {
         Ok(build) => (
             Some(build.choice.dialect.to_string()),
@@ -76,26 +76,26 @@ pub fn check(built: &Result<Build, BuildError>) -> String {
 }
 
 /// The report of a program that never began.
-fn unbegun(limit: Option<Limit>, diagnostics: Value, status: Status) -> String {
+fn not_started(limit: Option<RunLimit>, diagnostics: Value, status: ExitStatus) -> String {
     let report = json!({
         "version": VERSION, "outcome": if limit.is_some() { "limit" } else { "error" },
-        "limit": limit.map(Limit::flag), "status": status.code(),
+        "limit": limit.map(RunLimit::flag), "status": status.code(),
         "steps": 0, "dialect": null, "position": null,
         "diagnostics": diagnostics, "findings": [], "registers": {},
     });
     format!("{report:#}\n")
 }
 
-pub fn not_run(error: &BuildError, status: Status) -> String {
-    unbegun(None, errors(error), status)
+pub fn not_run(error: &BuildError, status: ExitStatus) -> String {
+    not_started(None, errors(error), status)
 }
 
-pub fn not_run_for_warnings(build: &Build, status: Status) -> String {
-    unbegun(None, diagnostics(&build.warnings, &build.program.sources), status)
+pub fn not_run_for_warnings(build: &BuiltProgram, status: ExitStatus) -> String {
+    not_started(None, diagnostics(&build.warnings, &build.program.sources), status)
 }
 
 pub fn not_assembled_in_time() -> String {
-    unbegun(Some(Limit::Time), json!([]), Status::Limit)
+    not_started(Some(RunLimit::Time), json!([]), ExitStatus::Limit)
 }
 
 /// Whether a file holds the report of some run.
@@ -105,31 +105,33 @@ pub fn is_report(bytes: &[u8]) -> bool {
     fields.iter().all(|field| report.get(field).is_some())
 }
 
-pub fn run(build: &Build, outcome: &Outcome, status: Status) -> String {
+pub fn run(build: &BuiltProgram, outcome: &RunOutcome, status: ExitStatus) -> String {
     let (machine, program) = (&outcome.machine, &*build.program);
     let mut findings: Vec<_> = outcome
         .exceptions
         .iter()
-        .map(|report| finding("exception", Grade::Mistake, report, program))
+        .map(|report| finding("exception", FindingSeverity::Mistake, report, program))
         .collect();
     let of_check =
-        |found: &Finding| finding(found.check.name(), found.grade, &found.report, program);
+        |found: &Finding| finding(found.check.name(), found.severity, &found.report, program);
     let (name, limit) = match &outcome.end {
-        End::Program(_) => ("exit", None),
-        End::Untraceable => ("error", None),
-        End::Fault(report) => {
-            findings.push(finding("fault", Grade::Mistake, report, program));
+        RunEnd::Program(_) => ("exit", None),
+        RunEnd::TraceNotCreated => ("error", None),
+        RunEnd::Fault(report) => {
+            findings.push(finding("fault", FindingSeverity::Mistake, report, program));
             ("fault", None)
         }
-        End::Finding(last) => {
+        RunEnd::Finding(last) => {
             findings.push(of_check(last));
             ("finding", None)
         }
-        End::Halted(Halt::Limit(limit)) => ("limit", Some(limit.flag())),
-        End::Halted(Halt::Closed | Halt::Failed(_)) => ("output-closed", None),
+        RunEnd::Aborted(AbortReason::Limit(limit)) => ("limit", Some(limit.flag())),
+        RunEnd::Aborted(AbortReason::OutputClosed | AbortReason::WriteFailed(_)) => {
+            ("output-closed", None)
+        }
     };
     // Scripts take any finding under plain `--check` for a failure, so there a remark is left out.
-    if build.options.run.check == Some(CheckOption::Mistakes) {
+    if build.options.run.check == Some(CheckLevel::Mistakes) {
         findings.extend(outcome.notes.iter().map(of_check));
     }
     let registers = (Reg::ALL.map(Register::Cpu).into_iter())
@@ -146,7 +148,7 @@ pub fn run(build: &Build, outcome: &Outcome, status: Status) -> String {
         "status": status.code(),
         "steps": machine.steps().0,
         "dialect": build.choice.dialect.to_string(),
-        "position": place(machine.user_pc(), program),
+        "position": position(machine.user_pc(), program),
         "diagnostics": diagnostics(&build.warnings, &program.sources),
         "findings": findings,
         "registers": registers,

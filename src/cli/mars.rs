@@ -4,14 +4,16 @@ use std::ffi::OsString;
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use super::dump::{self, Dump, Radix};
-use super::job::Job;
-use super::outcome::{End, Halt, Limit};
-use super::{Status, arguments, complain, eprint, json, print, run};
+use super::dump::{self, MarsNumberFormat, MemoryDump};
+use super::job::RunSupervisor;
+use super::outcome::{AbortReason, RunEnd, RunLimit};
+use super::{ExitStatus, arguments, eprint, json, print, print_error, run};
 use crate::dialect::MemoryConfiguration;
 use crate::isa::Register;
-use crate::machine::{Ending, Machine};
-use crate::project::{BuildError, DialectOption, Input, Options, Project, sources_beside};
+use crate::machine::{Machine, ProgramEnding};
+use crate::project::{
+    BuildError, DialectOption, Project, SourceInput, UserOptions, sources_beside,
+};
 
 pub const HELP: &str = "\
 Usage: tspim mars [OPTION...] FILE... [pa ARG...]
@@ -41,7 +43,7 @@ Usage: tspim mars [OPTION...] FILE... [pa ARG...]
 ";
 
 #[derive(Default)]
-struct Order {
+struct MarsCommandLine {
     project: Project,
     assemble_only: bool,
     warnings_are_errors: bool,
@@ -49,17 +51,17 @@ struct Order {
     run_status: u8,
     no_banner: bool,
     to_standard_error: bool,
-    counts: bool,
+    shows_step_count: bool,
     brief: bool,
-    radix: Radix,
+    radix: MarsNumberFormat,
     /// Each with the name that it was asked for by.
     registers: Vec<(String, Register)>,
     memory: Vec<RangeInclusive<u32>>,
-    dumps: Vec<Dump>,
+    dumps: Vec<MemoryDump>,
 }
 
-impl Order {
-    fn parse(words: &[OsString], earlier: Options) -> Result<Self, Status> {
+impl MarsCommandLine {
+    fn parse(words: &[OsString], earlier: UserOptions) -> Result<Self, ExitStatus> {
         let (words, arguments) = match words.iter().position(|word| word.eq_ignore_ascii_case("pa"))
         {
             Some(at) => (&words[..at], words[at + 1..].to_vec()),
@@ -72,8 +74,8 @@ impl Order {
             Self { project: Project { flags, arguments, ..Project::default() }, ..Self::default() };
         order.project.flags.machine.dialect.get_or_insert(DialectOption::Mars);
         order.read_words(&words).map_err(|problem| {
-            complain(&format!("{problem}; `tspim mars h` lists the options"));
-            Status::Usage
+            print_error(&format!("{problem}; `tspim mars h` lists the options"));
+            ExitStatus::Usage
         })?;
         Ok(order)
     }
@@ -88,11 +90,11 @@ impl Order {
                 "a" => self.assemble_only = true,
                 "nc" => self.no_banner = true,
                 "me" => self.to_standard_error = true,
-                "ic" => self.counts = true,
+                "ic" => self.shows_step_count = true,
                 "b" => self.brief = true,
-                "hex" => self.radix = Radix::Hexadecimal,
-                "dec" => self.radix = Radix::Decimal,
-                "ascii" => self.radix = Radix::Ascii,
+                "hex" => self.radix = MarsNumberFormat::Hexadecimal,
+                "dec" => self.radix = MarsNumberFormat::Decimal,
+                "ascii" => self.radix = MarsNumberFormat::Ascii,
                 "p" => whole_folder = true,
                 "sm" => machine.legacy.start_at_main = true,
                 "smc" => machine.legacy.self_modifying = true,
@@ -109,15 +111,15 @@ impl Order {
                         _ => return Err("there is no such memory configuration".into()),
                     }
                 }
-                "dump" => self.dumps.push(Dump::new(value()?, value()?, value()?)?),
+                "dump" => self.dumps.push(MemoryDump::new(value()?, value()?, value()?)?),
                 other => self.read_word(other, Path::new(word))?,
             }
         }
         let first = self.project.inputs.first().ok_or("no file was named")?;
         if let Some(first) = first.path().filter(|_| whole_folder) {
-            let named: Vec<_> = self.project.inputs.iter().filter_map(Input::path).collect();
+            let named: Vec<_> = self.project.inputs.iter().filter_map(SourceInput::path).collect();
             let others = sources_beside(first, &named);
-            self.project.inputs.extend(others.into_iter().map(Input::File));
+            self.project.inputs.extend(others.into_iter().map(SourceInput::File));
         }
         Ok(())
     }
@@ -141,12 +143,12 @@ impl Order {
         } else if let Some(range) = dump::range(word).filter(|_| !path.exists()) {
             self.memory.push(range?);
         } else {
-            self.project.inputs.push(Input::named(path.into()));
+            self.project.inputs.push(SourceInput::named(path.into()));
         }
         Ok(())
     }
 
-    fn say(&self, text: &str) {
+    fn print_message(&self, text: &str) {
         if self.to_standard_error { eprint(text) } else { _ = print(text.as_bytes()) }
     }
 
@@ -156,85 +158,89 @@ impl Order {
         });
         let memory =
             self.memory.iter().map(|range| dump::memory(machine, range, self.radix, self.brief));
-        self.say(&format!("\n{}", registers.chain(memory).collect::<String>()));
+        self.print_message(&format!("\n{}", registers.chain(memory).collect::<String>()));
     }
 
-    fn run(&self) -> Status {
+    fn run(&self) -> ExitStatus {
         const FAILED: &str = "\nProcessing terminated due to errors.\n";
         if !self.no_banner {
-            self.say(concat!(
+            self.print_message(concat!(
                 "tspim ",
                 env!("CARGO_PKG_VERSION"),
                 ", standing in for MARS 4.5\n\n"
             ));
         }
-        let (mut job, built) = Job::begin(&self.project);
+        let (mut job, built) = RunSupervisor::begin(&self.project);
         let build = match built {
             Ok(build) if self.warnings_are_errors && build.warnings.iter().next().is_some() => {
                 eprint(&build.warnings.render(&build.program.sources));
-                complain("`we` makes warnings count as errors; nothing was run");
-                self.say(FAILED);
-                let status = Status::Program(self.assembly_status);
+                print_error("`we` makes warnings count as errors; nothing was run");
+                self.print_message(FAILED);
+                let status = ExitStatus::Program(self.assembly_status);
                 return job.report(status, || json::not_run_for_warnings(&build, status));
             }
             Ok(build) => build,
             Err(error) => {
                 eprint(&error.render());
-                self.say(FAILED);
+                self.print_message(FAILED);
                 let is_unreadable = matches!(error, BuildError::Unreadable { .. });
                 let status = if is_unreadable && self.assembly_status == 0 {
-                    Status::NotRun
+                    ExitStatus::NotRun
                 } else {
-                    Status::Program(self.assembly_status)
+                    ExitStatus::Program(self.assembly_status)
                 };
                 return job.report(status, || json::not_run(&error, status));
             }
         };
         let (machine, status) = if self.assemble_only {
             eprint(&build.warnings.render(&build.program.sources));
-            (build.machine(), Status::SUCCESS)
+            (build.machine(), ExitStatus::SUCCESS)
         } else {
             let outcome = run::execute(&build, job.deadline());
             let mut steps = outcome.machine.steps().0;
             let status = match outcome.end {
-                End::Fault(_) => {
-                    self.say(FAILED);
+                RunEnd::Fault(_) => {
+                    self.print_message(FAILED);
                     // MARS counts the instruction that failed.
                     steps += 1;
-                    Status::Program(self.run_status)
+                    ExitStatus::Program(self.run_status)
                 }
-                End::Halted(Halt::Limit(Limit::Steps)) if build.options.machine.legacy.quiet => {
-                    self.say(&format!(
+                RunEnd::Aborted(AbortReason::Limit(RunLimit::Steps))
+                    if build.options.machine.legacy.quiet =>
+                {
+                    self.print_message(&format!(
                         "\nProgram terminated when maximum step limit {steps} reached.\n"
                     ));
-                    Status::SUCCESS
+                    ExitStatus::SUCCESS
                 }
                 // It counts the place after the last instruction too.
-                End::Program(Ending::FellOff) => {
+                RunEnd::Program(ProgramEnding::FellOff) => {
                     steps += 1;
                     outcome.status()
                 }
                 _ => outcome.status(),
             };
-            if self.counts {
-                self.say(&format!("\n{steps}\n"));
+            if self.shows_step_count {
+                self.print_message(&format!("\n{steps}\n"));
             }
             self.show_values(&outcome.machine);
             let status = job.report(status, || json::run(&build, &outcome, status));
             (outcome.machine, status)
         };
         let written: Vec<_> = self.dumps.iter().map(|dump| dump.write(&machine)).collect();
-        let failure = written.into_iter().find(|status| *status != Status::SUCCESS);
-        failure.filter(|_| status == Status::SUCCESS).unwrap_or(status)
+        let failure = written.into_iter().find(|status| *status != ExitStatus::SUCCESS);
+        failure.filter(|_| status == ExitStatus::SUCCESS).unwrap_or(status)
     }
 }
 
 /// `earlier` is what came before the word `mars`.
-pub(super) fn main(words: &[OsString], earlier: Options) -> Status {
+pub(super) fn main(words: &[OsString], earlier: UserOptions) -> ExitStatus {
     match words {
         [word] if word.eq_ignore_ascii_case("h") || word == "--help" || word == "-h" => {
             print(HELP.as_bytes())
         }
-        _ => Order::parse(words, earlier).map_or_else(|status| status, |order| order.run()),
+        _ => {
+            MarsCommandLine::parse(words, earlier).map_or_else(|status| status, |order| order.run())
+        }
     }
 }

@@ -25,18 +25,18 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use self::arguments::{Cli, Command};
+use self::arguments::{CliSubcommand, CommandLineArguments};
 #[cfg(test)]
 pub use self::mars::HELP as MARS_HELP;
-use crate::debug::{Debugger, Exam, Frontend};
-use crate::host::storage::Record;
-use crate::project::{Options, Project};
-use crate::text::{self, harmless};
+use crate::debug::{Debugger, Frontend, LabTestWatcher};
+use crate::host::storage::StateFile;
+use crate::project::{Project, UserOptions};
+use crate::text::{self, escape_controls};
 use crate::{lsp, tui};
 
 /// The exit statuses, which scripts depend on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Status {
+enum ExitStatus {
     /// The program ended, with this status of its own.
     Program(u8),
     NotRun,
@@ -45,7 +45,7 @@ enum Status {
     Limit,
 }
 
-impl Status {
+impl ExitStatus {
     const SUCCESS: Self = Self::Program(0);
 
     const fn code(self) -> u8 {
@@ -74,69 +74,74 @@ pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> io::Result
     let status = match arguments.get(1..).unwrap_or_default() {
         rest if is_named_spim => spim::main(rest, true),
         rest @ [first, ..] if spim::is_option(first) => spim::main(rest, false),
-        [first, rest @ ..] if first == "mars" => mars::main(rest, Options::default()),
-        _ => match Cli::try_parse_from(&arguments) {
+        [first, rest @ ..] if first == "mars" => mars::main(rest, UserOptions::default()),
+        _ => match CommandLineArguments::try_parse_from(&arguments) {
             Ok(cli) => dispatch(cli, &arguments)?,
             Err(error) => {
                 _ = error.print();
-                if error.use_stderr() { Status::Usage } else { Status::SUCCESS }
+                if error.use_stderr() { ExitStatus::Usage } else { ExitStatus::SUCCESS }
             }
         },
     };
     Ok(ExitCode::from(status.code()))
 }
 
-fn dispatch(cli: Cli, arguments: &[OsString]) -> io::Result<Status> {
-    let flags = Options { machine: cli.machine, views: cli.views, ..Options::default() };
+fn dispatch(cli: CommandLineArguments, arguments: &[OsString]) -> io::Result<ExitStatus> {
+    let flags = UserOptions { machine: cli.machine, views: cli.views, ..UserOptions::default() };
     let input = cli.input.map(|path| (File::open(&path), path));
     let (file, input) = match input {
         Some((Err(error), path)) => {
-            complain(&format!("cannot read {}: {}", path.display(), text::reason(&error)));
-            return Ok(Status::NotRun);
+            print_error(&format!("cannot read {}: {}", path.display(), text::io_reason(&error)));
+            return Ok(ExitStatus::NotRun);
         }
         Some((Ok(file), path)) => (Some(file), Some(path)),
         None => (None, None),
     };
     Ok(match cli.command {
         None => {
-            return debug(Project { typed_from: input, ..cli.program.into_project(flags) }, None);
+            return debug(Project { input_file: input, ..cli.program.into_project(flags) }, None);
         }
-        Some(Command::Test(_)) if input.is_some() => {
-            complain("a test's input is its `stdin` in the tests, so --input has no place here");
-            Status::Usage
+        Some(CliSubcommand::Test(_)) if input.is_some() => {
+            print_error("a test's input is its `stdin` in the tests, so --input has no place here");
+            ExitStatus::Usage
         }
-        Some(Command::Test(options)) => return lab::main(&options, flags, arguments),
-        Some(Command::Run { program, options }) => {
+        Some(CliSubcommand::Test(options)) => return lab::main(&options, flags, arguments),
+        Some(CliSubcommand::Run { program, options }) => {
             file.map(rustix::stdio::dup2_stdin).transpose()?;
-            run::main(&program.into_project(Options { run: options, ..flags }))
+            run::main(&program.into_project(UserOptions { run: options, ..flags }))
         }
-        Some(Command::Check { files, format }) => assemble::check(
+        Some(CliSubcommand::Check { files, format }) => assemble::check(
             &Project { is_only_checked: true, ..arguments::project(files, flags) },
             format,
         ),
-        Some(Command::Asm { files, options }) => {
+        Some(CliSubcommand::Asm { files, options }) => {
             assemble::list(&arguments::project(files, flags), &options)
         }
-        Some(Command::Repl { program }) => repl::main(
-            Project { typed_from: input, ..program.into_project(flags) },
+        Some(CliSubcommand::Repl { program }) => repl::main(
+            Project { input_file: input, ..program.into_project(flags) },
             Frontend::Prompt,
         ),
-        Some(Command::Mars { arguments }) => {
+        Some(CliSubcommand::Mars { arguments }) => {
             file.map(rustix::stdio::dup2_stdin).transpose()?;
             mars::main(&arguments, flags)
         }
-        Some(Command::Lsp { .. }) => match lsp::serve(flags) {
-            Ok(true) => Status::SUCCESS,
-            Ok(false) => Status::NotRun,
+        Some(CliSubcommand::Lsp { .. }) => match lsp::serve(flags) {
+            Ok(true) => ExitStatus::SUCCESS,
+            Ok(false) => ExitStatus::NotRun,
             Err(error) => {
-                complain(&format!("cannot talk to the editor: {}", text::reason(&error)));
-                Status::NotRun
+                print_error(&format!("cannot talk to the editor: {}", text::io_reason(&error)));
+                ExitStatus::NotRun
             }
         },
-        Some(Command::Man) => print(&manual_page()?),
-        Some(Command::Completions { shell }) => {
+        Some(CliSubcommand::Man) => print(&manual_page()?),
+        Some(CliSubcommand::Completions { shell }) => {
             let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Cli::command(), "tspim", &mut script);
+            clap_complete::generate(
+                shell,
+                &mut CommandLineArguments::command(),
+                "tspim",
+                &mut script,
+            );
             print(&script)
         }
     })
@@ -144,7 +149,7 @@ fn dispatch(cli: Cli, arguments: &[OsString]) -> io::Result<Status> {
 
 /// The page of the main command, and then a section for each other that has options.
 fn manual_page() -> io::Result<Vec<u8>> {
-    let (main, mut page) = (Cli::command(), Vec::new());
+    let (main, mut page) = (CommandLineArguments::command(), Vec::new());
     clap_mangen::Man::new(main.clone()).render(&mut page)?;
     let has_options =
         |command: &&clap::Command| command.get_arguments().any(|flag| !flag.is_hide_set());
@@ -161,51 +166,51 @@ fn manual_page() -> io::Result<Vec<u8>> {
     Ok(page)
 }
 
-fn debug(project: Project, exam: Option<Exam>) -> io::Result<Status> {
+fn debug(project: Project, exam: Option<LabTestWatcher>) -> io::Result<ExitStatus> {
     if !io::stdin().is_terminal() || !io::stdout().is_terminal() {
         let files: String =
             project.inputs.iter().map(|input| format!(" {}", input.name())).collect();
         let files = if files.is_empty() { " FILE".into() } else { files };
-        complain(&format!(
+        print_error(&format!(
             "the debugger needs a terminal; to run a program without one, use `tspim run{files}`"
         ));
-        return Ok(Status::Usage);
+        return Ok(ExitStatus::Usage);
     }
     tui::run(match exam {
-        Some(exam) => Debugger::at_test(exam, project, Record::state_folder()),
-        None => Debugger::new(Frontend::Screen, project, Record::state_folder()),
+        Some(exam) => Debugger::at_test(exam, project, StateFile::state_folder()),
+        None => Debugger::new(Frontend::Screen, project, StateFile::state_folder()),
     })?;
-    Ok(Status::SUCCESS)
+    Ok(ExitStatus::SUCCESS)
 }
 
 /// Writes to standard output. A reader that has gone away is no error.
-fn print(bytes: &[u8]) -> Status {
+fn print(bytes: &[u8]) -> ExitStatus {
     let mut stdout = io::stdout().lock();
     match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            complain(&format!("cannot write the output: {}", text::reason(&error)));
-            Status::NotRun
+            print_error(&format!("cannot write the output: {}", text::io_reason(&error)));
+            ExitStatus::NotRun
         }
-        _ => Status::SUCCESS,
+        _ => ExitStatus::SUCCESS,
     }
 }
 
 /// Writes to standard error, where a failure has nowhere to be reported.
 fn eprint(text: &str) {
-    _ = io::stderr().write_all(harmless(text).as_bytes());
+    _ = io::stderr().write_all(escape_controls(text).as_bytes());
 }
 
-fn complain(problem: &str) {
+fn print_error(problem: &str) {
     eprint(&format!("error: {problem}\n"));
 }
 
 /// Writes a file that the user named, or says why not.
-fn write_file(path: &Path, bytes: &[u8]) -> Status {
+fn write_file(path: &Path, bytes: &[u8]) -> ExitStatus {
     std::fs::write(path, bytes).map_or_else(
         |error| {
-            complain(&format!("cannot write {}: {}", path.display(), text::reason(&error)));
-            Status::NotRun
+            print_error(&format!("cannot write {}: {}", path.display(), text::io_reason(&error)));
+            ExitStatus::NotRun
         },
-        |()| Status::SUCCESS,
+        |()| ExitStatus::SUCCESS,
     )
 }

@@ -2,68 +2,70 @@
 
 use rustix::io::Errno;
 
-use super::Status;
+use super::ExitStatus;
 use crate::analysis::Finding;
-use crate::analysis::explain::Report;
-use crate::host::NoRoom;
-use crate::machine::{Ending, Machine};
+use crate::analysis::explain::Explanation;
+use crate::host::StorageLimit;
+use crate::machine::{Machine, ProgramEnding};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Limit {
+pub enum RunLimit {
     Steps,
     Time,
     Output,
-    Room(NoRoom),
+    Storage(StorageLimit),
 }
 
-impl Limit {
+impl RunLimit {
     pub const fn flag(self) -> &'static str {
         match self {
             Self::Steps => "max-steps",
             Self::Time => "timeout",
             Self::Output => "max-output",
-            Self::Room(NoRoom::Bytes(_)) => "max-file-bytes",
-            Self::Room(NoRoom::Files(_)) => "max-files",
-            Self::Room(NoRoom::Disk(_)) => "disk",
+            Self::Storage(StorageLimit::Bytes(_)) => "max-file-bytes",
+            Self::Storage(StorageLimit::Files(_)) => "max-files",
+            Self::Storage(StorageLimit::Disk(_)) => "disk",
         }
     }
 }
 
 /// Why the program may print no more.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Halt {
-    Limit(Limit),
+pub enum AbortReason {
+    Limit(RunLimit),
     /// The reader has gone away.
-    Closed,
-    Failed(Errno),
+    OutputClosed,
+    WriteFailed(Errno),
 }
 
-pub enum End {
-    Program(Ending),
-    Fault(Report),
+pub enum RunEnd {
+    Program(ProgramEnding),
+    Fault(Explanation),
     Finding(Finding),
-    Halted(Halt),
+    Aborted(AbortReason),
     /// It did not start, as the file for `--trace` could not be made.
-    Untraceable,
+    TraceNotCreated,
 }
 
-pub struct Outcome {
+pub struct RunOutcome {
     pub machine: Machine,
-    pub end: End,
+    pub end: RunEnd,
     /// The first few exceptions that the standard handler ignored.
-    pub exceptions: Vec<Report>,
+    pub exceptions: Vec<Explanation>,
     /// The findings that did not end the run.
     pub notes: Vec<Finding>,
 }
 
-impl Outcome {
-    pub(super) fn status(&self) -> Status {
+impl RunOutcome {
+    pub(super) fn status(&self) -> ExitStatus {
         match self.end {
-            End::Program(ending) => Status::Program(ending.status() as u8),
-            End::Fault(_) | End::Finding(..) | End::Halted(Halt::Failed(_)) => Status::Fault,
-            End::Halted(Halt::Limit(_)) => Status::Limit,
-            End::Halted(Halt::Closed) => Status::SUCCESS,
-            End::Untraceable => Status::NotRun,
+            RunEnd::Program(ending) => ExitStatus::Program(ending.status() as u8),
+            RunEnd::Fault(_)
+            | RunEnd::Finding(..)
+            | RunEnd::Aborted(AbortReason::WriteFailed(_)) => ExitStatus::Fault,
+            RunEnd::Aborted(AbortReason::Limit(_)) => ExitStatus::Limit,
+            RunEnd::Aborted(AbortReason::OutputClosed) => ExitStatus::SUCCESS,
+            RunEnd::TraceNotCreated => ExitStatus::NotRun,
         }
     }
 }

@@ -6,36 +6,38 @@ use std::time::{Duration, Instant};
 use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
 
-use super::stdin::Stdin;
-use super::{Status, eprint, print};
-use crate::analysis::Vigil;
+use super::stdin::StdinReader;
+use super::{ExitStatus, eprint, print};
+use crate::analysis::IdleThrottle;
 use crate::debug::commands::{Next, pinned_lines};
-use crate::debug::{Debugger, Frontend, Message, Pause, Progress, Wanted, listing};
-use crate::host::storage::Record;
-use crate::machine::{DialogKind, Ending, Reply, Stream};
+use crate::debug::{
+    Debugger, DebuggerEvent, Frontend, PauseReason, PendingInput, RunProgress, listing,
+};
+use crate::host::storage::StateFile;
+use crate::machine::{DialogKind, OutputStream, ProgramEnding, WorldReply};
 use crate::project::Project;
-use crate::text::harmless;
+use crate::text::escape_controls;
 
 const PROMPT: &str = "(spim) ";
-const SLICE: u64 = 1 << 16;
+const STEPS_PER_SLICE: u64 = 1 << 16;
 
-struct Repl {
+struct DebuggerPrompt {
     debugger: Debugger,
-    stdin: Stdin,
+    stdin: StdinReader,
     /// Line editing, on a terminal.
     editor: Option<DefaultEditor>,
     /// The program has left a line unfinished.
     is_mid_line: bool,
 }
 
-pub(super) fn main(project: Project, frontend: Frontend) -> Status {
+pub(super) fn main(project: Project, frontend: Frontend) -> ExitStatus {
     let is_interactive = io::stdin().is_terminal() && io::stdout().is_terminal();
     // A script must do the same each time, so only a person's breakpoints are remembered.
     let state_folder =
-        Record::state_folder().filter(|_| is_interactive && frontend != Frontend::Spim);
-    let mut repl = Repl {
+        StateFile::state_folder().filter(|_| is_interactive && frontend != Frontend::Spim);
+    let mut repl = DebuggerPrompt {
         debugger: Debugger::new(frontend, project, state_folder),
-        stdin: Stdin::default(),
+        stdin: StdinReader::default(),
         editor: is_interactive.then(|| DefaultEditor::new().ok()).flatten(),
         is_mid_line: false,
     };
@@ -53,21 +55,24 @@ pub(super) fn main(project: Project, frontend: Frontend) -> Status {
         }
         match repl.debugger.execute(&last) {
             Ok(Next::Quit) => break,
-            Ok(Next::Stay) => repl.finish_motion(),
+            Ok(Next::Stay) => repl.run_until_paused(),
             Err(error) => eprint(&format!("{error}\n")),
         }
         repl.show_messages();
     }
-    match (repl.debugger.failure(), repl.debugger.session().and_then(|session| session.ending())) {
-        (Some(_), _) => Status::NotRun,
-        (_, ending) => Status::Program(ending.map_or(0, Ending::status) as u8),
+    match (
+        repl.debugger.build_error(),
+        repl.debugger.session().and_then(|session| session.ending()),
+    ) {
+        (Some(_), _) => ExitStatus::NotRun,
+        (_, ending) => ExitStatus::Program(ending.map_or(0, ProgramEnding::status) as u8),
     }
 }
 
-impl Repl {
+impl DebuggerPrompt {
     fn read_command(&mut self) -> Option<String> {
         self.stdin.restore_terminal();
-        self.stdin.obey_signal(true);
+        self.stdin.handle_signal(true);
         let Some(editor) = &mut self.editor else {
             print(PROMPT.as_bytes());
             self.is_mid_line = false;
@@ -88,101 +93,104 @@ impl Repl {
         }
     }
 
-    fn say(&mut self, text: &str) {
+    fn print_line(&mut self, text: &str) {
         let gap =
             if std::mem::take(&mut self.is_mid_line) && self.debugger.frontend != Frontend::Spim {
                 "\n"
             } else {
                 ""
             };
-        print(format!("{gap}{}\n", harmless(text)).as_bytes());
+        print(format!("{gap}{}\n", escape_controls(text)).as_bytes());
     }
 
     fn show_messages(&mut self) {
         let mut output = Vec::new();
-        for message in std::mem::take(&mut self.debugger.messages) {
-            if let Message::Output(Stream::Output, bytes) = message {
+        for message in std::mem::take(&mut self.debugger.events) {
+            if let DebuggerEvent::ProgramOutput(OutputStream::Output, bytes) = message {
                 self.is_mid_line = bytes.last().map_or(self.is_mid_line, |last| *last != b'\n');
                 output.extend(bytes);
                 continue;
             }
             print(&std::mem::take(&mut output));
             match message {
-                Message::Answer(text) => self.say(&text),
-                Message::Remark(text)
+                DebuggerEvent::CommandOutput(text) => self.print_line(&text),
+                DebuggerEvent::Confirmation(text)
                     if self.editor.is_some() && self.debugger.frontend != Frontend::Spim =>
                 {
-                    self.say(&text)
+                    self.print_line(&text)
                 }
-                Message::Remark(_) => {}
-                Message::Note(text) | Message::Warning(text) => eprint(&(text + "\n")),
-                Message::Output(_, bytes) => _ = io::stderr().write_all(&bytes),
-                Message::Loaded => match (self.debugger.failure(), self.debugger.session()) {
-                    (Some(error), _) => eprint(&error.render()),
-                    (_, Some(session)) => {
-                        eprint(&session.build.warnings.render(&session.program().sources))
+                DebuggerEvent::Confirmation(_) => {}
+                DebuggerEvent::Note(text) | DebuggerEvent::Warning(text) => eprint(&(text + "\n")),
+                DebuggerEvent::ProgramOutput(_, bytes) => _ = io::stderr().write_all(&bytes),
+                DebuggerEvent::Loaded => {
+                    match (self.debugger.build_error(), self.debugger.session()) {
+                        (Some(error), _) => eprint(&error.render()),
+                        (_, Some(session)) => {
+                            eprint(&session.build.warnings.render(&session.program().sources))
+                        }
+                        _ => {}
                     }
-                    _ => {}
-                },
+                }
             }
         }
         print(&output);
     }
 
-    fn finish_motion(&mut self) {
+    fn run_until_paused(&mut self) {
         let speed = self.debugger.view_options.speed;
-        let (mut clock, mut vigil) = (Instant::now(), Vigil::default());
+        let (mut clock, mut vigil) = (Instant::now(), IdleThrottle::default());
         loop {
-            let budget =
-                speed.map_or(SLICE, |speed| speed.div_ceil(100).min(SLICE)).min(vigil.budget());
+            let budget = speed
+                .map_or(STEPS_PER_SLICE, |speed| speed.div_ceil(100).min(STEPS_PER_SLICE))
+                .min(vigil.budget());
             let before = self.debugger.session().map(|session| session.step()).unwrap_or_default();
-            let progress = self.debugger.work(budget);
+            let progress = self.debugger.run_slice(budget);
             self.show_messages();
             let Ok(session) = self.debugger.session_mut() else { return };
             let rest =
-                vigil.rest_after(session.machine(), session.step().since(before), clock.elapsed());
+                vigil.sleep_after(session.machine(), session.step().since(before), clock.elapsed());
             match progress {
-                Progress::Idle => return,
-                Progress::Paused(pause) => return self.announce(pause),
-                Progress::Sleep(time) => self.stdin.sleep(time),
-                Progress::Waiting => {
+                RunProgress::Idle => return,
+                RunProgress::Paused(pause) => return self.report_pause(pause),
+                RunProgress::Sleep(time) => self.stdin.sleep(time),
+                RunProgress::Waiting => {
                     session
-                        .wanted()
-                        .and_then(|wanted| ask(wanted, &mut self.stdin))
+                        .pending_input()
+                        .and_then(|wanted| read_reply(wanted, &mut self.stdin))
                         .into_iter()
-                        .for_each(|reply| session.answer(reply));
+                        .for_each(|reply| session.provide_input(reply));
                     (clock, self.is_mid_line) =
                         (Instant::now(), self.is_mid_line && self.editor.is_none());
                 }
-                Progress::Busy => {
+                RunProgress::Busy => {
                     let pause = speed
-                        .filter(|_| session.travelled().is_none())
+                        .filter(|_| session.seek_progress().is_none())
                         .map(|rate| budget as f64 / rate as f64);
                     self.stdin.sleep(Duration::from_secs_f64(pause.unwrap_or(0.0)));
                 }
             }
-            if session.runs_freely() && session.needs_key() && !session.has_news() {
-                self.stdin.await_key(rest);
+            if session.runs_freely() && session.needs_key() && !session.has_pending_event() {
+                self.stdin.wait_for_key(rest);
             }
             session.pass_time(std::mem::replace(&mut clock, Instant::now()).elapsed());
             if session.needs_key() {
                 session.type_keys(self.stdin.key().as_slice());
             }
-            if self.stdin.obey_signal(true) {
+            if self.stdin.handle_signal(true) {
                 session.interrupt();
-                return self.announce(Pause::Interrupted);
+                return self.report_pause(PauseReason::Interrupted);
             }
         }
     }
 
     /// Says why the run has paused, and where, unless spim would say nothing.
-    fn announce(&mut self, pause: Pause) {
+    fn report_pause(&mut self, pause: PauseReason) {
         let Some(session) = self.debugger.session() else { return };
-        let (pc, stops) = (session.machine().pc(), &self.debugger.stops);
+        let (pc, stops) = (session.machine().pc(), &self.debugger.breakpoint_table);
         let mut lines = Vec::new();
         match (pause, session.report()) {
             (_, Some(report)) => {
-                let kind = if matches!(pause, Pause::Fault(_)) { "fault" } else { "mistake" };
+                let kind = if matches!(pause, PauseReason::Fault(_)) { "fault" } else { "mistake" };
                 let trace = report.culprit.map(|register| {
                     format!("  `why {register}` goes back to where that value came from\n")
                 });
@@ -190,11 +198,13 @@ impl Repl {
                     &(report.render(kind, session.program()) + &trace.unwrap_or_default()),
                 );
             }
-            (Pause::Breakpoint(_), _) => lines.push(format!("Breakpoint encountered at {pc}")),
-            (Pause::Ended(_), _)
+            (PauseReason::Breakpoint(_), _) => {
+                lines.push(format!("Breakpoint encountered at {pc}"))
+            }
+            (PauseReason::Ended(_), _)
                 if self.editor.is_none() || self.debugger.frontend == Frontend::Spim => {}
-            (Pause::Arrived, _) if session.was_traced() => {}
-            (Pause::Ended(_) | Pause::NeverWritten(_), _) => {
+            (PauseReason::Arrived, _) if session.was_traced() => {}
+            (PauseReason::Ended(_) | PauseReason::NeverWritten(_), _) => {
                 lines.extend(session.describe_pause(stops))
             }
             _ => {
@@ -207,23 +217,23 @@ impl Repl {
                 lines.extend(listing::spim_line(session.machine(), pc, stops));
             }
         }
-        if !matches!(pause, Pause::Ended(_)) {
+        if !matches!(pause, PauseReason::Ended(_)) {
             lines.extend(pinned_lines(&self.debugger));
         }
         if !lines.is_empty() {
-            self.say(&lines.join("\n"));
+            self.print_line(&lines.join("\n"));
         }
     }
 }
 
-fn ask(wanted: &Wanted, stdin: &mut Stdin) -> Option<Reply> {
-    let Wanted::Dialog(dialog) = wanted else {
-        return Some(Reply::typed(&stdin.text_line(None)?, false));
+fn read_reply(wanted: &PendingInput, stdin: &mut StdinReader) -> Option<WorldReply> {
+    let PendingInput::Dialog(dialog) = wanted else {
+        return Some(WorldReply::from_line(&stdin.text_line(None)?, false));
     };
     print(&[&dialog.message[..], b"\n"].concat());
     Some(if dialog.kind == DialogKind::Message {
-        Reply::End
+        WorldReply::End
     } else {
-        Reply::typed(&stdin.text_line(None)?, true)
+        WorldReply::from_line(&stdin.text_line(None)?, true)
     })
 }

@@ -4,37 +4,40 @@ use std::collections::HashSet;
 use std::io;
 use std::time::{Duration, Instant};
 
-use super::job::Job;
-use super::outcome::{End, Halt, Limit, Outcome};
-use super::stdio::Stdio;
+use super::job::RunSupervisor;
+use super::outcome::{AbortReason, RunEnd, RunLimit, RunOutcome};
+use super::stdio::StdioWorld;
 use super::trace_file::TraceFile;
-use super::{Status, complain, eprint, json};
-use crate::analysis::explain::{Report, Scene};
+use super::{ExitStatus, eprint, json, print_error};
+use crate::analysis::explain::{Explainer, Explanation};
 use crate::analysis::{
-    Checker, Finding, Inspector, MARS_PACE, Tracker, Views, Vigil, Waiting, Witness, off_the_end,
+    Analyses, Finding, IdleThrottle, MARS_STEPS_PER_SECOND, MistakeChecker, PerformanceModels,
+    PollingLoopKind, RetireHook, RunTracker, explain_ran_off_end,
 };
 use crate::isa::Address;
-use crate::machine::{Disposition, Ending, Event, Fault, Machine, Step, Stop};
-use crate::project::{Build, Project, doubts};
+use crate::machine::{
+    ExternalEvent, Fault, FaultDisposition, Machine, MachineStop, ProgramEnding, Step,
+};
+use crate::project::{BuiltProgram, Project, doubts};
 use crate::{limits, text};
 
 /// Steps between looks at the clock and flushes of the output.
 const SLICE: u64 = 1 << 22;
 
-struct Runner<'a> {
-    build: &'a Build,
+struct ConsoleRun<'a> {
+    build: &'a BuiltProgram,
     machine: Machine,
-    inspector: Option<Inspector>,
+    inspector: Option<Analyses>,
     trace: Option<TraceFile>,
-    world: Stdio,
-    exceptions: Vec<Report>,
+    world: StdioWorld,
+    exceptions: Vec<Explanation>,
     explained: HashSet<Address>,
     ignored: usize,
 }
 
 /// `tspim run`.
-pub(super) fn main(project: &Project) -> Status {
-    let (mut job, built) = Job::begin(project);
+pub(super) fn main(project: &Project) -> ExitStatus {
+    let (mut job, built) = RunSupervisor::begin(project);
     match built {
         Ok(build) => {
             let outcome = execute(&build, job.deadline());
@@ -42,38 +45,38 @@ pub(super) fn main(project: &Project) -> Status {
         }
         Err(error) => {
             eprint(&error.render());
-            job.report(Status::NotRun, || json::not_run(&error, Status::NotRun))
+            job.report(ExitStatus::NotRun, || json::not_run(&error, ExitStatus::NotRun))
         }
     }
 }
 
 /// Runs a build, and says on standard error what there is to say.
-pub fn execute(build: &Build, deadline: Option<Instant>) -> Outcome {
+pub fn execute(build: &BuiltProgram, deadline: Option<Instant>) -> RunOutcome {
     let (mut machine, options) = (build.machine(), &build.options);
     eprint(&build.warnings.render(&build.program.sources));
-    if let Some(doubt) = doubts::about_arguments(build) {
+    if let Some(doubt) = doubts::arguments_warning(build) {
         eprint(&(doubt + "\n"));
     }
     let mut tracker =
         (options.run.check.is_some() || options.run.stats || options.run.trace.is_some())
-            .then(|| Tracker::new(&machine));
+            .then(|| RunTracker::new(&machine));
     match &mut tracker {
         Some(tracker) => build.skip_start_up(&mut machine, tracker),
         None => build.skip_start_up(&mut machine, &mut ()),
     }
     let inspector = tracker.map(|tracker| {
-        let views = if options.run.stats { Views::ALL } else { &[] };
+        let views = if options.run.stats { PerformanceModels::ALL } else { &[] };
         let has_source = build.program.source_map.iter().next().is_some();
         let check = options.run.check.filter(|_| has_source);
-        let checker = check.map(|check| Checker::new(&machine, &tracker, check.grade()));
-        Inspector::new(tracker, checker, Views::new(views, &options.views.config()))
+        let checker = check.map(|check| MistakeChecker::new(&machine, &tracker, check.grade()));
+        Analyses::new(tracker, checker, PerformanceModels::new(views, &options.views.config()))
     });
     let Ok(trace) = open_trace(build) else {
         let (exceptions, notes) = (Vec::new(), Vec::new());
-        return Outcome { machine, end: End::Untraceable, exceptions, notes };
+        return RunOutcome { machine, end: RunEnd::TraceNotCreated, exceptions, notes };
     };
-    let world = Stdio::new(build, deadline);
-    let mut runner = Runner {
+    let world = StdioWorld::new(build, deadline);
+    let mut runner = ConsoleRun {
         build,
         machine,
         inspector,
@@ -84,35 +87,38 @@ pub fn execute(build: &Build, deadline: Option<Instant>) -> Outcome {
         ignored: 0,
     };
     let end = runner.run();
-    runner.conclude(&end);
+    runner.print_summary(&end);
     let notes = runner.notes().to_vec();
-    Outcome { machine: runner.machine, end, exceptions: runner.exceptions, notes }
+    RunOutcome { machine: runner.machine, end, exceptions: runner.exceptions, notes }
 }
 
 /// The file for `--trace`, if one is wanted. An error has been told already.
-fn open_trace(build: &Build) -> io::Result<Option<TraceFile>> {
+fn open_trace(build: &BuiltProgram) -> io::Result<Option<TraceFile>> {
     let Some(path) = &build.options.run.trace else { return Ok(None) };
     TraceFile::create(path, build).map(Some).inspect_err(|error| {
-        complain(&format!("cannot write {}: {}", path.display(), text::reason(error)));
+        print_error(&format!("cannot write {}: {}", path.display(), text::io_reason(error)));
     })
 }
 
-impl Runner<'_> {
-    fn scene(&self) -> Scene<'_> {
-        Scene { machine: &self.machine, tracker: self.inspector.as_ref().map(Inspector::tracker) }
+impl ConsoleRun<'_> {
+    fn scene(&self) -> Explainer<'_> {
+        Explainer {
+            machine: &self.machine,
+            tracker: self.inspector.as_ref().map(Analyses::tracker),
+        }
     }
 
     fn notes(&self) -> &[Finding] {
-        self.inspector.as_ref().map_or(&[], Inspector::notes)
+        self.inspector.as_ref().map_or(&[], Analyses::notes)
     }
 
-    fn run(&mut self) -> End {
+    fn run(&mut self) -> RunEnd {
         let last = self.build.options.run.max_steps.map_or(Step::NEVER, Step);
         let speed = self.build.options.views.speed;
-        let mut vigil = Vigil::default();
+        let mut vigil = IdleThrottle::default();
         loop {
             if let Some(key) = self.machine.wants_key().then(|| self.world.stdin.key()).flatten() {
-                self.machine.apply(Event::Key(key));
+                self.machine.apply(ExternalEvent::Key(key));
             }
             let (before, began) = (self.machine.steps(), Instant::now());
             let slice =
@@ -120,7 +126,8 @@ impl Runner<'_> {
             let budget = last.since(before).min(slice).min(self.world.clock.budget(&self.machine));
             let stop = match &mut self.inspector {
                 Some(inspector) => {
-                    let trace = self.trace.as_mut().map(|file| &mut file.trace as &mut dyn Witness);
+                    let trace =
+                        self.trace.as_mut().map(|file| &mut file.trace as &mut dyn RetireHook);
                     let budget =
                         if trace.is_some() { budget.min(TraceFile::SLICE) } else { budget };
                     inspector.run(&mut self.machine, budget, &mut self.world, trace)
@@ -130,8 +137,8 @@ impl Runner<'_> {
             self.world.flush();
             let worked = began.elapsed();
             let untraced = self.trace.as_mut().and_then(|file| file.flush().err());
-            let end = untraced.map(End::Halted).or_else(|| self.settle(stop));
-            if let Some(end) = self.world.halt.map(End::Halted).or(end) {
+            let end = untraced.map(RunEnd::Aborted).or_else(|| self.settle(stop));
+            if let Some(end) = self.world.abort.map(RunEnd::Aborted).or(end) {
                 return end;
             }
             if let Some(speed) = speed {
@@ -143,32 +150,32 @@ impl Runner<'_> {
             // With a limit on its steps, the sooner that a run takes them the better.
             if last == Step::NEVER {
                 let rest =
-                    vigil.rest_after(&self.machine, self.machine.steps().since(before), worked);
+                    vigil.sleep_after(&self.machine, self.machine.steps().since(before), worked);
                 self.rest(rest, vigil.waiting());
             }
-            self.world.stdin.obey_signal(false);
+            self.world.stdin.handle_signal(false);
             if self.world.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-                return End::Halted(Halt::Limit(Limit::Time));
+                return RunEnd::Aborted(AbortReason::Limit(RunLimit::Time));
             } else if self.machine.steps() >= last {
                 return self
                     .machine
                     .ending()
-                    .map_or(End::Halted(Halt::Limit(Limit::Steps)), End::Program);
+                    .map_or(RunEnd::Aborted(AbortReason::Limit(RunLimit::Steps)), RunEnd::Program);
             }
             self.world.clock.advance(&mut self.machine, stop);
         }
     }
 
     /// Deals with the end of a slice, and says if it is the end of the run.
-    fn settle(&mut self, stop: Stop) -> Option<End> {
-        if let Some(finding) = self.inspector.as_mut().and_then(Inspector::take_halt) {
-            return Some(End::Finding(finding));
+    fn settle(&mut self, stop: MachineStop) -> Option<RunEnd> {
+        if let Some(finding) = self.inspector.as_mut().and_then(Analyses::take_halt) {
+            return Some(RunEnd::Finding(finding));
         }
         match stop {
-            Stop::Budget | Stop::Waiting | Stop::Observer => {}
-            Stop::Sleep(time) => self.sleep(time),
-            Stop::Ended(ending) => return Some(End::Program(ending)),
-            Stop::Fault(fault) => return self.meet(fault),
+            MachineStop::Yielded | MachineStop::Waiting | MachineStop::Observer => {}
+            MachineStop::Sleep(time) => self.sleep(time),
+            MachineStop::Ended(ending) => return Some(RunEnd::Program(ending)),
+            MachineStop::Fault(fault) => return self.meet(fault),
         }
         None
     }
@@ -182,25 +189,25 @@ impl Runner<'_> {
         self.world.stdin.sleep(self.within_deadline(time));
     }
 
-    fn rest(&mut self, time: Duration, waiting: Option<Waiting>) {
+    fn rest(&mut self, time: Duration, waiting: Option<PollingLoopKind>) {
         /// Once the input has ended, a loop may be counting up to giving up. It gets this far at
         /// full speed, which is as far as MARS gets in ten seconds.
-        const HEAD_START: Step = Step(10 * MARS_PACE);
-        let is_hurrying = waiting == Some(Waiting::Counting)
-            && self.world.stdin.is_spent()
+        const HEAD_START: Step = Step(10 * MARS_STEPS_PER_SECOND);
+        let is_hurrying = waiting == Some(PollingLoopKind::Counting)
+            && self.world.stdin.is_exhausted()
             && self.machine.steps() < HEAD_START;
         match self.machine.wants_key() {
-            _ if time.is_zero() || is_hurrying || self.world.clock.owes_tick() => {}
-            true => self.world.stdin.await_key(self.within_deadline(time)),
+            _ if time.is_zero() || is_hurrying || self.world.clock.is_tick_due() => {}
+            true => self.world.stdin.wait_for_key(self.within_deadline(time)),
             false => self.sleep(time),
         }
     }
 
-    fn meet(&mut self, fault: Fault) -> Option<End> {
+    fn meet(&mut self, fault: Fault) -> Option<RunEnd> {
         let disposition = self.machine.disposition(fault);
-        let is_ignored = disposition == Disposition::Ignored;
+        let is_ignored = disposition == FaultDisposition::Ignored;
         if disposition.ends_the_run() || is_ignored && self.build.options.run.check.is_some() {
-            return Some(End::Fault(self.scene().fault(fault)));
+            return Some(RunEnd::Fault(self.scene().fault(fault)));
         }
         self.ignored += usize::from(is_ignored);
         if is_ignored
@@ -209,22 +216,24 @@ impl Runner<'_> {
         {
             let report = self.scene().fault(fault);
             if !self.build.options.machine.legacy.quiet {
-                self.world.tell(&report.render("exception", &self.build.program));
+                self.world.print_message(&report.render("exception", &self.build.program));
             }
             self.exceptions.push(report);
         }
         if let Some(doubt) =
-            doubts::about_fault(self.build, fault).filter(|_| self.explained.is_empty())
+            doubts::fault_warning(self.build, fault).filter(|_| self.explained.is_empty())
         {
             self.explained.insert(self.machine.pc());
-            self.world
-                .tell(&format!("{}: {doubt}\n", self.build.program.position(self.machine.pc())));
+            self.world.print_message(&format!(
+                "{}: {doubt}\n",
+                self.build.program.position(self.machine.pc())
+            ));
         }
         self.machine.enter_handler(fault);
         None
     }
 
-    fn conclude(&mut self, end: &End) {
+    fn print_summary(&mut self, end: &RunEnd) {
         let (program, quiet) = (&self.build.program, self.build.options.machine.legacy.quiet);
         // Notes wait for the end, as one may yet turn out to be a mistake.
         let mut text: String =
@@ -232,24 +241,24 @@ impl Runner<'_> {
         // MARS ends a program by running off its end; in SPIM that is an error, if a harmless one.
         let minds_the_end = self.build.config.rules.has_system_code && !quiet;
         text += &match end {
-            End::Fault(report) => report.render("fault", program),
-            End::Finding(finding) => finding.report.render(finding.grade.name(), program),
-            End::Program(Ending::FellOff)
+            RunEnd::Fault(report) => report.render("fault", program),
+            RunEnd::Finding(finding) => finding.report.render(finding.severity.name(), program),
+            RunEnd::Program(ProgramEnding::FellOff)
                 if minds_the_end && self.build.options.run.check.is_none() =>
             {
-                off_the_end(&self.machine).render("warning", program)
+                explain_ran_off_end(&self.machine).render("warning", program)
             }
-            End::Halted(Halt::Limit(limit)) if !quiet || *limit != Limit::Steps => {
+            RunEnd::Aborted(AbortReason::Limit(limit)) if !quiet || *limit != RunLimit::Steps => {
                 let steps = text::count(self.machine.steps().0, "step");
                 let title = match limit {
-                    Limit::Room(lack) => format!("stopped after {steps}: {lack}"),
+                    RunLimit::Storage(lack) => format!("stopped after {steps}: {lack}"),
                     _ => format!("stopped by --{} after {steps}", limit.flag()),
                 };
-                Report { at: self.machine.user_pc(), title, ..Report::default() }
+                Explanation { at: self.machine.user_pc(), title, ..Explanation::default() }
                     .render("limit", program)
             }
-            End::Halted(Halt::Failed(error)) => {
-                format!("error: cannot write the output: {}\n", text::reason(&(*error).into()))
+            RunEnd::Aborted(AbortReason::WriteFailed(error)) => {
+                format!("error: cannot write the output: {}\n", text::io_reason(&(*error).into()))
             }
             _ => String::new(),
         };
@@ -262,10 +271,10 @@ impl Runner<'_> {
             );
         }
         if let Some(inspector) = &self.inspector {
-            text.extend(inspector.figures(program).into_iter().map(|line| line + "\n"));
+            text.extend(inspector.model_report(program).into_iter().map(|line| line + "\n"));
         }
         if !text.is_empty() {
-            self.world.tell(&text);
+            self.world.print_message(&text);
         }
     }
 }

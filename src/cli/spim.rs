@@ -3,12 +3,12 @@
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
-use super::{Status, arguments, assemble, complain, print, repl, run, write_file};
+use super::{ExitStatus, arguments, assemble, print, print_error, repl, run, write_file};
 use crate::debug::Frontend;
-use crate::project::{DialectOption, Input, MachineOptions, Project};
+use crate::project::{DialectOption, MachineOptions, Project, SourceInput};
 
 /// What an option does.
-enum Effect {
+enum SpimFlag {
     Switch(fn(&mut MachineOptions)),
     Size(fn(&mut MachineOptions) -> &mut Option<u32>),
     ExceptionFile,
@@ -16,8 +16,8 @@ enum Effect {
     Dump,
 }
 
-fn effect(option: &str) -> Option<Effect> {
-    use Effect::{Size, Switch};
+fn spim_flag(option: &str) -> Option<SpimFlag> {
+    use SpimFlag::{Size, Switch};
     Some(match option.strip_prefix('-')? {
         "asm" | "a" => Switch(|options| {
             (options.bare, options.delayed_branches, options.delayed_loads) = (false, false, false);
@@ -31,7 +31,7 @@ fn effect(option: &str) -> Option<Effect> {
             options.off.add(&["no-exception"]);
         }),
         "noexception" | "ne" | "notrap" | "nt" => Switch(|options| options.no_exception = true),
-        "exception_file" | "ef" | "trap_file" | "tf" => Effect::ExceptionFile,
+        "exception_file" | "ef" | "trap_file" | "tf" => SpimFlag::ExceptionFile,
         "mapped_io" | "mio" => Switch(|options| options.mapped_io = true),
         "nomapped_io" | "nmio" => Switch(|options| {
             options.mapped_io = false;
@@ -52,8 +52,8 @@ fn effect(option: &str) -> Option<Effect> {
         "ldata" | "ld" => Size(|options| &mut options.legacy.data_limit),
         "lstack" | "ls" => Size(|options| &mut options.legacy.stack_limit),
         "lkdata" | "lkd" => Size(|options| &mut options.legacy.kernel_data_limit),
-        "file" | "f" => Effect::File,
-        "dump" | "full_dump" => Effect::Dump,
+        "file" | "f" => SpimFlag::File,
+        "dump" | "full_dump" => SpimFlag::Dump,
         _ => return None,
     })
 }
@@ -61,37 +61,37 @@ fn effect(option: &str) -> Option<Effect> {
 /// Whether `word` is one of spim's options or a misspelling of one: tspim's own have two dashes.
 pub fn is_option(word: &OsStr) -> bool {
     let is_long = |word: &str| word.len() > 2 && word.starts_with('-') && !word.starts_with("--");
-    word.to_str().is_some_and(|word| effect(word).is_some() || is_long(word))
+    word.to_str().is_some_and(|word| spim_flag(word).is_some() || is_long(word))
 }
 
-fn misuse(problem: String) -> Status {
-    complain(&problem);
-    Status::Usage
+fn usage_error(problem: String) -> ExitStatus {
+    print_error(&problem);
+    ExitStatus::Usage
 }
 
 /// The project, and whether it is to be dumped rather than run.
-fn parse(words: &[OsString]) -> Result<(Project, bool), Status> {
+fn parse(words: &[OsString]) -> Result<(Project, bool), ExitStatus> {
     let (mut words, mut own, mut effects) = (words.iter(), Vec::new(), Vec::new());
     let mut project = Project::default();
     while let Some(word) = words.next() {
         let name = word.to_string_lossy();
         let mut value =
-            || words.next().ok_or_else(|| misuse(format!("`{name}` needs a value after it")));
-        let file = match effect(&name) {
-            Some(Effect::File) => value()?,
+            || words.next().ok_or_else(|| usage_error(format!("`{name}` needs a value after it")));
+        let file = match spim_flag(&name) {
+            Some(SpimFlag::File) => value()?,
             None if !name.starts_with('-') => word,
             None if name.starts_with("--") => {
                 own.push(word);
                 continue;
             }
-            None => return Err(misuse(format!("spim has no option `{name}`"))),
+            None => return Err(usage_error(format!("spim has no option `{name}`"))),
             Some(effect) => {
-                let takes_value = matches!(effect, Effect::Size(_) | Effect::ExceptionFile);
+                let takes_value = matches!(effect, SpimFlag::Size(_) | SpimFlag::ExceptionFile);
                 effects.push((effect, takes_value.then(value).transpose()?));
                 continue;
             }
         };
-        project.inputs.push(Input::named(file.into()));
+        project.inputs.push(SourceInput::named(file.into()));
         project.arguments.extend(words.by_ref().cloned());
     }
     project.flags = arguments::own_options(&own)?;
@@ -99,24 +99,24 @@ fn parse(words: &[OsString]) -> Result<(Project, bool), Status> {
     machine.dialect.get_or_insert(DialectOption::Spim);
     for (effect, value) in effects {
         match effect {
-            Effect::Switch(apply) => apply(machine),
-            Effect::Size(size) => {
+            SpimFlag::Switch(apply) => apply(machine),
+            SpimFlag::Size(size) => {
                 let text = value.map(|word| word.to_string_lossy()).unwrap_or_default();
                 *size(machine) = Some(
                     text.parse()
-                        .map_err(|_| misuse(format!("`{text}` is not a number of bytes")))?,
+                        .map_err(|_| usage_error(format!("`{text}` is not a number of bytes")))?,
                 );
             }
-            Effect::ExceptionFile => {
+            SpimFlag::ExceptionFile => {
                 (machine.exception_file, machine.no_exception) = (value.map(PathBuf::from), false)
             }
-            Effect::Dump | Effect::File => dumps = true,
+            SpimFlag::Dump | SpimFlag::File => dumps = true,
         }
     }
     Ok((project, dumps))
 }
 
-pub(super) fn main(words: &[OsString], is_named_spim: bool) -> Status {
+pub(super) fn main(words: &[OsString], is_named_spim: bool) -> ExitStatus {
     let (project, dumps) = match parse(words) {
         Ok(parsed) => parsed,
         Err(status) => return status,
@@ -143,7 +143,7 @@ pub(super) fn main(words: &[OsString], is_named_spim: bool) -> Status {
                 let mut written = files
                     .into_iter()
                     .map(|(name, text)| write_file(Path::new(name), text.as_bytes()));
-                written.find(|status| *status != Status::SUCCESS).unwrap_or(Status::SUCCESS)
+                written.find(|status| *status != ExitStatus::SUCCESS).unwrap_or(ExitStatus::SUCCESS)
             },
         )
     } else {

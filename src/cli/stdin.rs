@@ -23,7 +23,7 @@ pub fn wait_for(file: impl AsFd, event: PollFlags, time: Option<Duration>) -> bo
 }
 
 #[derive(Default)]
-pub struct Stdin {
+pub struct StdinReader {
     buffer: VecDeque<u8>,
     has_ended: bool,
     has_begun: bool,
@@ -37,7 +37,7 @@ pub struct Stdin {
     signal: Option<Arc<AtomicUsize>>,
 }
 
-impl Stdin {
+impl StdinReader {
     /// With `waits_for_keys`, keys from a pipe come at the same steps though its writer is slow.
     pub fn new(waits_for_keys: bool) -> Self {
         let mut stdin = Self::default();
@@ -45,7 +45,7 @@ impl Stdin {
         stdin
     }
 
-    fn take_in(&mut self, bytes: &[u8]) {
+    fn append(&mut self, bytes: &[u8]) {
         let Some(decoder) = &mut self.decoder else { return self.buffer.extend(bytes) };
         let room = decoder.max_utf8_buffer_length(bytes.len()).unwrap_or_default();
         let mut text = String::with_capacity(room);
@@ -58,7 +58,7 @@ impl Stdin {
         if !self.has_ended && wait_for(io::stdin(), PollFlags::IN, time) {
             let mut bytes = [0; 8192];
             match rustix::io::read(io::stdin(), &mut bytes) {
-                Ok(count @ 1..) => self.take_in(&bytes[..count]),
+                Ok(count @ 1..) => self.append(&bytes[..count]),
                 Err(rustix::io::Errno::INTR | rustix::io::Errno::AGAIN) => {}
                 _ => self.has_ended = true,
             }
@@ -92,7 +92,7 @@ impl Stdin {
             Some((encoding, _)) if is_first && encoding != UTF_8 => {
                 self.decoder = Some(encoding.new_decoder());
                 line.extend(self.buffer.drain(..));
-                self.take_in(&line);
+                self.append(&line);
                 self.line(deadline)
             }
             _ => Some(line),
@@ -138,7 +138,7 @@ impl Stdin {
     }
 
     /// Waits, but less if a key or a signal comes.
-    pub fn await_key(&mut self, time: Duration) {
+    pub fn wait_for_key(&mut self, time: Duration) {
         match (self.buffer.is_empty(), self.has_ended) {
             (true, true) => self.sleep(time),
             (true, false) => self.fill(Some(time)),
@@ -147,7 +147,7 @@ impl Stdin {
     }
 
     /// Whether no key can ever come.
-    pub fn is_spent(&self) -> bool {
+    pub fn is_exhausted(&self) -> bool {
         self.has_ended && self.buffer.is_empty()
     }
 
@@ -174,7 +174,7 @@ impl Stdin {
 
     /// Whether Ctrl-C was pressed and `survive_interrupt` allows going on. Any other signal that
     /// has come now ends the process as it would have at once.
-    pub fn obey_signal(&mut self, survive_interrupt: bool) -> bool {
+    pub fn handle_signal(&mut self, survive_interrupt: bool) -> bool {
         match self.signal.as_ref().map_or(0, |flag| flag.swap(0, Ordering::Relaxed)) as i32 {
             0 => false,
             SIGINT if survive_interrupt => true,
@@ -196,7 +196,7 @@ impl Stdin {
     }
 }
 
-impl Drop for Stdin {
+impl Drop for StdinReader {
     fn drop(&mut self) {
         self.restore_terminal();
     }

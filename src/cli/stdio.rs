@@ -8,47 +8,48 @@ use std::time::Instant;
 use rustix::event::PollFlags;
 use rustix::io::Errno;
 
-use super::clock::Clock;
-use super::outcome::{Halt, Limit};
-use super::stdin::{Stdin, wait_for};
-use crate::host::Host;
+use super::clock::RunClock;
+use super::outcome::{AbortReason, RunLimit};
+use super::stdin::{StdinReader, wait_for};
+use crate::host::HostServices;
 use crate::isa::Address;
 use crate::limits;
 use crate::machine::{
-    DialogKind, DisplayCommand, Notice, Pace, Reply, Request, Step, Stream, World,
+    DialogKind, DisplayCommand, OutputFlow, OutputStream, OutsideWorld, RunNotice, Step,
+    WorldReply, WorldRequest,
 };
 use crate::program::Program;
-use crate::project::Build;
+use crate::project::BuiltProgram;
 
-pub struct Stdio {
-    pub stdin: Stdin,
-    pub clock: Clock,
+pub struct StdioWorld {
+    pub stdin: StdinReader,
+    pub clock: RunClock,
     pub deadline: Option<Instant>,
-    pub halt: Option<Halt>,
-    host: Host,
+    pub abort: Option<AbortReason>,
+    host: HostServices,
     program: Rc<Program>,
     buffer: Vec<u8>,
-    room: u64,
-    noted: HashSet<Notice>,
+    output_left: u64,
+    noted: HashSet<RunNotice>,
     /// The last thing on the terminal is a line that the program has not ended.
     is_mid_line: bool,
 }
 
-impl Stdio {
+impl StdioWorld {
     const BUFFER: usize = 64 * 1024;
     /// A pipe that has any room takes this much without waiting.
-    const SURE_WRITE: usize = 4096;
+    const NON_BLOCKING_WRITE: usize = 4096;
 
-    pub fn new(build: &Build, deadline: Option<Instant>) -> Self {
+    pub fn new(build: &BuiltProgram, deadline: Option<Instant>) -> Self {
         Self {
-            stdin: Stdin::new(build.options.run.max_steps.is_some()),
-            clock: Clock::new(&build.options),
+            stdin: StdinReader::new(build.options.run.max_steps.is_some()),
+            clock: RunClock::new(&build.options),
             deadline,
-            halt: None,
-            host: Host::new(Rc::clone(&build.sandbox)),
+            abort: None,
+            host: HostServices::new(Rc::clone(&build.sandbox)),
             program: Rc::clone(&build.program),
             buffer: Vec::new(),
-            room: build.options.run.max_output.unwrap_or(u64::MAX),
+            output_left: build.options.run.max_output.unwrap_or(u64::MAX),
             noted: HashSet::new(),
             is_mid_line: false,
         }
@@ -56,13 +57,13 @@ impl Stdio {
 
     pub fn flush(&mut self) {
         let buffer = std::mem::take(&mut self.buffer);
-        self.write(Stream::Output, &buffer);
+        self.write(OutputStream::Output, &buffer);
         self.buffer = buffer;
         self.buffer.clear();
     }
 
-    fn write(&mut self, stream: Stream, mut bytes: &[u8]) {
-        let file = if stream == Stream::Output {
+    fn write(&mut self, stream: OutputStream, mut bytes: &[u8]) {
+        let file = if stream == OutputStream::Output {
             rustix::stdio::stdout()
         } else {
             rustix::stdio::stderr()
@@ -72,17 +73,21 @@ impl Stdio {
             let left =
                 self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
             if left.is_some() && !wait_for(file, PollFlags::OUT, left) {
-                self.halt.get_or_insert(Halt::Limit(Limit::Time));
+                self.abort.get_or_insert(AbortReason::Limit(RunLimit::Time));
                 return;
             }
-            let most = if left.is_some() { Self::SURE_WRITE } else { usize::MAX };
+            let most = if left.is_some() { Self::NON_BLOCKING_WRITE } else { usize::MAX };
             match rustix::io::write(file, &bytes[..bytes.len().min(most)]) {
                 Ok(count) => bytes = &bytes[count..],
                 Err(Errno::INTR) => {}
                 Err(Errno::AGAIN) => _ = wait_for(file, PollFlags::OUT, left),
                 Err(error) => {
                     let is_closed = error == Errno::PIPE;
-                    self.halt = Some(if is_closed { Halt::Closed } else { Halt::Failed(error) });
+                    self.abort = Some(if is_closed {
+                        AbortReason::OutputClosed
+                    } else {
+                        AbortReason::WriteFailed(error)
+                    });
                     return;
                 }
             }
@@ -90,73 +95,73 @@ impl Stdio {
     }
 
     /// Says something on standard error, after all that the program has printed.
-    pub fn tell(&mut self, text: &str) {
+    pub fn print_message(&mut self, text: &str) {
         self.flush();
         let needs_newline = std::mem::take(&mut self.is_mid_line) && io::stdout().is_terminal();
         super::eprint(&format!("{}{text}", if needs_newline { "\n" } else { "" }));
     }
 }
 
-impl World for Stdio {
-    fn ask(&mut self, step: Step, request: Request<'_>) -> Option<Reply> {
-        if let (Request::Time { .. }, Some(time)) = (&request, self.clock.time_at(step)) {
-            return Some(Reply::Number(time));
+impl OutsideWorld for StdioWorld {
+    fn ask(&mut self, step: Step, request: WorldRequest<'_>) -> Option<WorldReply> {
+        if let (WorldRequest::Time { .. }, Some(time)) = (&request, self.clock.time_at(step)) {
+            return Some(WorldReply::Number(time));
         }
-        if let Some(reply) = self.host.answer(&request) {
+        if let Some(reply) = self.host.handle_request(&request) {
             let Some(lack) = self.host.no_room() else { return Some(reply) };
-            self.halt = Some(Halt::Limit(Limit::Room(lack)));
+            self.abort = Some(AbortReason::Limit(RunLimit::Storage(lack)));
             return None;
         }
-        if let Request::Dialog(dialog) = &request {
-            self.print(Stream::Output, &[&dialog.message[..], b"\n"].concat());
+        if let WorldRequest::Dialog(dialog) = &request {
+            self.print(OutputStream::Output, &[&dialog.message[..], b"\n"].concat());
             if dialog.kind == DialogKind::Message {
-                return Some(Reply::Usual);
+                return Some(WorldReply::Usual);
             }
         }
         self.flush();
         self.is_mid_line = false;
         let line = match request {
-            _ if self.halt.is_some() => None,
-            Request::Block(length) => self.stdin.block(length, self.deadline),
+            _ if self.abort.is_some() => None,
+            WorldRequest::Block(length) => self.stdin.block(length, self.deadline),
             _ => self.stdin.text_line(self.deadline),
         }?;
-        Some(Reply::typed(&line, matches!(request, Request::Dialog(_))))
+        Some(WorldReply::from_line(&line, matches!(request, WorldRequest::Dialog(_))))
     }
 
-    fn print(&mut self, stream: Stream, bytes: &[u8]) -> Pace {
-        let allowed = &bytes[..bytes.len().min(self.room.try_into().unwrap_or(usize::MAX))];
-        self.room -= allowed.len() as u64;
+    fn print(&mut self, stream: OutputStream, bytes: &[u8]) -> OutputFlow {
+        let allowed = &bytes[..bytes.len().min(self.output_left.try_into().unwrap_or(usize::MAX))];
+        self.output_left -= allowed.len() as u64;
         if allowed.len() < bytes.len() {
-            self.halt = Some(Halt::Limit(Limit::Output));
+            self.abort = Some(AbortReason::Limit(RunLimit::Output));
         }
         self.is_mid_line = allowed.last().map_or(self.is_mid_line, |last| *last != b'\n');
-        if stream == Stream::Error {
+        if stream == OutputStream::Error {
             self.flush();
             self.write(stream, allowed);
-            return Pace::Yield;
+            return OutputFlow::Yield;
         }
         self.buffer.extend_from_slice(allowed);
-        if self.halt.is_some() || self.buffer.len() >= Self::BUFFER {
-            Pace::Yield
+        if self.abort.is_some() || self.buffer.len() >= Self::BUFFER {
+            OutputFlow::Yield
         } else {
-            Pace::Continue
+            OutputFlow::Continue
         }
     }
 
     /// A file or a pipe gets only the text.
-    fn command(&mut self, command: DisplayCommand) -> Pace {
+    fn command(&mut self, command: DisplayCommand) -> OutputFlow {
         let escape = match command {
-            _ if !io::stdout().is_terminal() => return Pace::Continue,
+            _ if !io::stdout().is_terminal() => return OutputFlow::Continue,
             DisplayCommand::Clear => "\x1b[2J\x1b[H".into(),
             DisplayCommand::MoveTo { column, row } => format!("\x1b[{};{}H", row + 1, column + 1),
         };
-        self.print(Stream::Output, escape.as_bytes())
+        self.print(OutputStream::Output, escape.as_bytes())
     }
 
-    fn note(&mut self, at: Address, notice: Notice) {
+    fn note(&mut self, at: Address, notice: RunNotice) {
         let text = format!("{}: note: {notice}\n", self.program.position(at));
         if self.noted.len() < limits::FAULTS_SHOWN && self.noted.insert(notice) {
-            self.tell(&text);
+            self.print_message(&text);
         }
     }
 }

@@ -6,13 +6,13 @@ use std::path::Path;
 
 use rustix::io::Errno;
 
-use super::outcome::{Halt, Limit};
-use crate::analysis::Trace;
-use crate::host::{NoRoom, is_same_file, is_source};
-use crate::project::Build;
+use super::outcome::{AbortReason, RunLimit};
+use crate::analysis::TraceWriter;
+use crate::host::{StorageLimit, is_same_file, is_source};
+use crate::project::BuiltProgram;
 
 pub struct TraceFile {
-    pub trace: Trace,
+    pub trace: TraceWriter,
     file: File,
     allowed: u64,
     written: u64,
@@ -22,11 +22,11 @@ impl TraceFile {
     /// Steps between writes to the file.
     pub const SLICE: u64 = 1 << 12;
 
-    pub fn create(path: &Path, build: &Build) -> io::Result<Self> {
+    pub fn create(path: &Path, build: &BuiltProgram) -> io::Result<Self> {
         if let Some(reason) = reason_to_keep(path, build) {
             return Err(io::Error::other(reason));
         }
-        let trace = Trace::new(build.options.run.trace_format.unwrap_or_default());
+        let trace = TraceWriter::new(build.options.run.trace_format.unwrap_or_default());
         Ok(Self {
             trace,
             file: File::create(path)?,
@@ -36,24 +36,26 @@ impl TraceFile {
     }
 
     /// Writes the whole lines that there is room for.
-    pub fn flush(&mut self) -> Result<(), Halt> {
+    pub fn flush(&mut self) -> Result<(), AbortReason> {
         let text = self.trace.take();
         let room =
             &text.as_bytes()[..(self.allowed - self.written).min(text.len() as u64) as usize];
         let lines = &room[..room.iter().rposition(|byte| *byte == b'\n').map_or(0, |end| end + 1)];
         self.written += lines.len() as u64;
-        let lack = |lack| Halt::Limit(Limit::Room(lack));
+        let lack = |lack| AbortReason::Limit(RunLimit::Storage(lack));
         match self.file.write_all(lines) {
-            Ok(()) if lines.len() < text.len() => Err(lack(NoRoom::Bytes(self.allowed))),
+            Ok(()) if lines.len() < text.len() => Err(lack(StorageLimit::Bytes(self.allowed))),
             Ok(()) => Ok(()),
-            Err(error) => Err(NoRoom::behind(&error)
-                .map_or(Halt::Failed(Errno::from_io_error(&error).unwrap_or(Errno::IO)), lack)),
+            Err(error) => Err(StorageLimit::from_io_error(&error).map_or(
+                AbortReason::WriteFailed(Errno::from_io_error(&error).unwrap_or(Errno::IO)),
+                lack,
+            )),
         }
     }
 }
 
 /// Whoever forgets to name the trace, as in `--trace main.s lib.s`, must not lose a file by it.
-fn reason_to_keep(path: &Path, build: &Build) -> Option<&'static str> {
+fn reason_to_keep(path: &Path, build: &BuiltProgram) -> Option<&'static str> {
     let mut sources = build.program.sources.iter().filter_map(|(_, source)| source.path());
     let is_executable = || {
         let mut magic = [0; 4];

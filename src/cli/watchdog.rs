@@ -7,13 +7,13 @@ use std::time::{Duration, Instant};
 
 use rustix::event::PollFlags;
 
-use super::Status;
+use super::ExitStatus;
 use super::stdin::wait_for;
 
 /// Ends the process with status 124 unless it is dropped in time.
-pub struct Watchdog(Option<(Sender<()>, JoinHandle<()>)>);
+pub struct TimeoutWatchdog(Option<(Sender<()>, JoinHandle<()>)>);
 
-impl Watchdog {
+impl TimeoutWatchdog {
     /// Says its `last_words` at the deadline, if there is one.
     pub fn start(deadline: Option<Instant>, last_words: impl FnOnce() + Send + 'static) -> Self {
         Self::with_grace(deadline, Duration::ZERO, last_words)
@@ -42,7 +42,7 @@ impl Watchdog {
                 // Two waits, so that a process that was suspended still gets its grace.
                 if outlasts(deadline.saturating_duration_since(Instant::now())) && outlasts(grace) {
                     last_words();
-                    std::process::exit(Status::Limit.code().into());
+                    std::process::exit(ExitStatus::Limit.code().into());
                 }
             };
             Some((leash, thread::Builder::new().spawn(watch).ok()?))
@@ -50,7 +50,7 @@ impl Watchdog {
     }
 }
 
-impl Drop for Watchdog {
+impl Drop for TimeoutWatchdog {
     /// If the watchdog has already begun its last words, this never returns.
     fn drop(&mut self) {
         if let Some((leash, thread)) = self.0.take() {

@@ -2,20 +2,20 @@
 
 use std::rc::Rc;
 
-use super::grid::Grid;
+use super::grid::ConsoleGrid;
 use crate::limits::CONSOLE_BYTES;
 use crate::machine::DisplayCommand;
 
 /// Part of the state at each step, so that it goes back in time too.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Console {
+pub struct ConsoleBuffer {
     recent: Rc<Vec<u8>>,
     total: u64,
     last_answer: u64,
-    grid: Option<Grid>,
+    grid: Option<ConsoleGrid>,
 }
 
-impl Console {
+impl ConsoleBuffer {
     pub fn push(&mut self, bytes: &[u8]) {
         if let Some(grid) = &mut self.grid {
             grid.write(bytes, self.total);
@@ -40,14 +40,14 @@ impl Console {
         self.last_answer
     }
 
-    pub fn obey(&mut self, command: DisplayCommand) {
+    pub fn apply_command(&mut self, command: DisplayCommand) {
         match command {
             DisplayCommand::Clear => {
                 *self = Self { total: self.total, last_answer: self.total, ..Self::default() }
             }
             DisplayCommand::MoveTo { column, row } => {
                 let text_so_far = || {
-                    let mut grid = Grid::default();
+                    let mut grid = ConsoleGrid::default();
                     grid.write(&self.recent, self.total - self.recent.len() as u64);
                     grid
                 };
@@ -57,7 +57,7 @@ impl Console {
     }
 
     /// What is to be seen, if the cursor has been moved since the console was last cleared.
-    pub fn grid(&self) -> Option<&Grid> {
+    pub fn grid(&self) -> Option<&ConsoleGrid> {
         self.grid.as_ref()
     }
 

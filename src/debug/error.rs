@@ -1,6 +1,6 @@
 //! Why the debugger cannot do what it was asked.
 
-use crate::asm::Problem;
+use crate::asm::AssemblyProblem;
 use crate::isa::Address;
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -16,7 +16,7 @@ pub enum DebugError {
     #[error("Unknown label: {0}{hint}", hint = suggestion(.1))]
     UnknownLabel(String, Option<String>),
     #[error("Cannot read that: {0}")]
-    Expression(#[from] Problem),
+    Expression(#[from] AssemblyProblem),
     #[error("There is no memory at {0}")]
     NoMemory(Address),
     #[error("{0} is not a multiple of {1}; byte[…] and half[…] reach smaller items")]
@@ -36,7 +36,7 @@ pub enum DebugError {
     #[error("The program has read no input up to here")]
     NoInput,
     #[error("There is no jump in time to return from")]
-    NoTrail,
+    NoJumpToUndo,
     #[error("{0}")]
     Invalid(String),
 }

@@ -3,24 +3,24 @@
 use std::rc::Rc;
 
 use super::DebugError;
-use crate::asm::{Expr, Number, Problem, Scope, Span, parse_live_expression};
-use crate::isa::{Address, Endian, Reg, Register, Width};
-use crate::machine::{self, Edit, Machine};
-use crate::program::{DataKind, Location, Program};
+use crate::asm::{AssemblyProblem, Expr, ExprScope, Number, Span, parse_debugger_expression};
+use crate::isa::{AccessWidth, Address, Endian, Reg, Register};
+use crate::machine::{self, Machine, StateEdit};
+use crate::program::{DataKind, Program, SourceLocation};
 use crate::text;
 
 /// Somewhere that holds a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Place {
+pub enum ValueLocation {
     Register(Register),
-    Memory(Address, Width),
+    Memory(Address, AccessWidth),
 }
 
-impl Place {
-    pub fn span(self) -> Option<machine::Span> {
+impl ValueLocation {
+    pub fn span(self) -> Option<machine::MemoryRange> {
         match self {
             Self::Register(_) => None,
-            Self::Memory(address, width) => Some(machine::Span::new(address, width.bytes())),
+            Self::Memory(address, width) => Some(machine::MemoryRange::new(address, width.bytes())),
         }
     }
 
@@ -38,7 +38,7 @@ impl Place {
     pub fn name(self, program: &Program) -> String {
         match self {
             Self::Register(register) => register.to_string(),
-            Self::Memory(address, Width::Word) => program.name_of(address),
+            Self::Memory(address, AccessWidth::Word) => program.name_of(address),
             Self::Memory(address, width) => {
                 format!("{}[{}]", &width.name()[..4], program.name_of(address))
             }
@@ -46,7 +46,7 @@ impl Place {
     }
 }
 
-struct Live<'a>(&'a Machine);
+struct LiveMachineScope<'a>(&'a Machine);
 
 /// `pc` and `$hi` read as names, and are registers unless the program has such a label.
 fn named_register(name: &str, machine: &Machine) -> Option<Register> {
@@ -57,7 +57,7 @@ fn named_register(name: &str, machine: &Machine) -> Option<Register> {
     })
 }
 
-impl Scope for Live<'_> {
+impl ExprScope for LiveMachineScope<'_> {
     type Error = DebugError;
 
     fn name(&self, name: &Rc<str>, _: Span) -> Result<Number, DebugError> {
@@ -85,17 +85,17 @@ impl Scope for Live<'_> {
         })
     }
 
-    fn memory(&self, address: Address, width: Width) -> Result<Number, DebugError> {
-        Place::Memory(address, width).read(self.0).map(Number::word)
+    fn memory(&self, address: Address, width: AccessWidth) -> Result<Number, DebugError> {
+        ValueLocation::Memory(address, width).read(self.0).map(Number::word)
     }
 }
 
 pub fn evaluate(expr: &Expr, machine: &Machine) -> Result<Number, DebugError> {
-    expr.evaluate(&Live(machine))
+    expr.evaluate(&LiveMachineScope(machine))
 }
 
 pub fn value(text: &str, machine: &Machine) -> Result<Number, DebugError> {
-    evaluate(&parse_live_expression(text)?, machine)
+    evaluate(&parse_debugger_expression(text)?, machine)
 }
 
 pub fn address(text: &str, machine: &Machine) -> Result<Address, DebugError> {
@@ -104,37 +104,37 @@ pub fn address(text: &str, machine: &Machine) -> Result<Address, DebugError> {
 
 /// The place that the text names, unless it is a sum with no home such as `$t0 + 1`. As in spim,
 /// a label or a number means the word at that address.
-pub fn place_if_any(text: &str, machine: &Machine) -> Result<Option<Place>, DebugError> {
+pub fn place_if_any(text: &str, machine: &Machine) -> Result<Option<ValueLocation>, DebugError> {
     let register = |expr: &Expr| match expr {
         Expr::Register(register) => Some(*register),
         Expr::Name(name, _) => named_register(name, machine),
         _ => None,
     };
     let memory = |expr, width| {
-        Ok(Some(Place::Memory(Address(evaluate(expr, machine)?.integer()? as u32), width)))
+        Ok(Some(ValueLocation::Memory(Address(evaluate(expr, machine)?.integer()? as u32), width)))
     };
-    let expr = parse_live_expression(text)?;
+    let expr = parse_debugger_expression(text)?;
     let is_live =
         |part: &Expr| (register(part).is_some() || matches!(part, Expr::Memory(..))).then_some(());
     match (&expr, register(&expr)) {
-        (_, Some(register)) => Ok(Some(Place::Register(register))),
+        (_, Some(register)) => Ok(Some(ValueLocation::Register(register))),
         (Expr::Memory(width, inner), _) => memory(inner, *width),
         _ if expr.find(&is_live).is_some() => Ok(None),
         _ => {
             let at = address(text, machine)?;
             let width = match machine.program().symbols.containing(at).map(|symbol| symbol.data) {
-                _ if at.is_aligned(Width::Word) => Width::Word,
-                Some(DataKind::Half) => Width::Half,
-                _ => Width::Byte,
+                _ if at.is_aligned(AccessWidth::Word) => AccessWidth::Word,
+                Some(DataKind::Half) => AccessWidth::Half,
+                _ => AccessWidth::Byte,
             };
             memory(&expr, width)
         }
     }
 }
 
-pub fn place(text: &str, machine: &Machine) -> Result<Place, DebugError> {
+pub fn place(text: &str, machine: &Machine) -> Result<ValueLocation, DebugError> {
     let place = place_if_any(text, machine)?
-        .ok_or(Problem::Expected("a register, a label or [address]"))?;
+        .ok_or(AssemblyProblem::Expected("a register, a label or [address]"))?;
     place.read(machine).map(|_| place)
 }
 
@@ -155,7 +155,7 @@ pub fn code_address(text: &str, machine: &Machine) -> Result<Address, DebugError
     let found = match (file, line) {
         (Some(file), Some(line)) => program
             .source_map
-            .starting_at(Location { file, line })
+            .starting_at(SourceLocation { file, line })
             .next()
             .map(|statement| statement.address),
         _ if text.contains(':') => None,
@@ -175,35 +175,38 @@ pub fn code_address(text: &str, machine: &Machine) -> Result<Address, DebugError
 
 /// The edits that put `value` in `place`. With `double`, that is two words.
 pub fn edits(
-    place: Place,
+    place: ValueLocation,
     value: Number,
     double: bool,
     machine: &Machine,
-) -> Result<Vec<Edit>, DebugError> {
+) -> Result<Vec<StateEdit>, DebugError> {
     let words = match (value, double) {
         (_, true) => vec![value.float().to_bits() as u32, (value.float().to_bits() >> 32) as u32],
         (Number::Float(value), _) => vec![(value as f32).to_bits()],
         (Number::Integer(value), _) => vec![value as u32],
     };
     let places = match place {
-        Place::Register(Register::Cpu(Reg::Zero)) => return Err(DebugError::ZeroIsFixed),
-        Place::Register(Register::Fpu(reg)) if !double || reg.number() % 2 == 0 => {
-            vec![place, Place::Register(Register::Fpu(reg.next()))]
+        ValueLocation::Register(Register::Cpu(Reg::Zero)) => return Err(DebugError::ZeroIsFixed),
+        ValueLocation::Register(Register::Fpu(reg)) if !double || reg.number() % 2 == 0 => {
+            vec![place, ValueLocation::Register(Register::Fpu(reg.next()))]
         }
-        Place::Memory(at, Width::Word) if double => match machine.program().endian {
-            Endian::Little => vec![place, Place::Memory(at.plus(4), Width::Word)],
-            Endian::Big => vec![Place::Memory(at.plus(4), Width::Word), place],
+        ValueLocation::Memory(at, AccessWidth::Word) if double => match machine.program().endian {
+            Endian::Little => vec![place, ValueLocation::Memory(at.plus(4), AccessWidth::Word)],
+            Endian::Big => vec![ValueLocation::Memory(at.plus(4), AccessWidth::Word), place],
         },
         _ if double => {
-            return Err(
-                Problem::Expected("an even floating-point register, or a word of memory").into()
-            );
+            return Err(AssemblyProblem::Expected(
+                "an even floating-point register, or a word of memory",
+            )
+            .into());
         }
         _ => vec![place],
     };
-    let edit = |(place, word): (Place, u32)| match place {
-        Place::Register(register) => Ok(Edit::Register(register, word)),
-        Place::Memory(at, width) => place.read(machine).map(|_| Edit::Memory(at, width, word)),
+    let edit = |(place, word): (ValueLocation, u32)| match place {
+        ValueLocation::Register(register) => Ok(StateEdit::Register(register, word)),
+        ValueLocation::Memory(at, width) => {
+            place.read(machine).map(|_| StateEdit::Memory(at, width, word))
+        }
     };
     places.into_iter().zip(words).map(edit).collect()
 }

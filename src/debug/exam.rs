@@ -9,85 +9,85 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use super::DebugError;
-use crate::host::{Stamp, folder_of, is_same_file, without_dot};
-use crate::lab::{FormError, Lab, Marks, Recording, Submission};
+use crate::host::{FileVersion, folder_of, is_same_file, without_dot};
+use crate::lab::{StudentSubmission, SuiteResults, TestRecording, TestSuite, TestsFileError};
 use crate::limits;
-use crate::project::{BuildError, Input, Project};
+use crate::project::{BuildError, Project, SourceInput};
 
-const LOOK_PERIOD: Duration = Duration::from_millis(500);
-const MARKING_PERIOD: Duration = Duration::from_millis(30);
+const POLL_PERIOD: Duration = Duration::from_millis(500);
+const POLL_PERIOD_WHILE_RUNNING: Duration = Duration::from_millis(30);
 
 /// The files that the verdicts depend on.
-type Stamps = Vec<(PathBuf, Option<Stamp>)>;
+type WatchedFileStamps = Vec<(PathBuf, Option<FileVersion>)>;
 
 /// A run of the tests. Dropping it tells its thread to give up.
-struct Marking {
-    thread: Option<JoinHandle<Marks>>,
+struct BackgroundTestRun {
+    thread: Option<JoinHandle<SuiteResults>>,
     is_wanted: Arc<AtomicBool>,
 }
 
-impl Drop for Marking {
+impl Drop for BackgroundTestRun {
     fn drop(&mut self) {
         self.is_wanted.store(false, Ordering::Relaxed);
     }
 }
 
 #[derive(Default)]
-pub struct Exam {
+pub struct LabTestWatcher {
     /// The tests and the files, if the command line has named them.
-    named: Option<(PathBuf, Submission)>,
+    named: Option<(PathBuf, StudentSubmission)>,
     /// The test that the session is a run of.
-    open: Option<(String, Option<Box<Recording>>)>,
-    verdicts: Option<Result<Marks, FormError>>,
-    marking: Option<Marking>,
-    stamps: Stamps,
-    last_look: Option<Instant>,
+    open: Option<(String, Option<Box<TestRecording>>)>,
+    results: Option<Result<SuiteResults, TestsFileError>>,
+    test_run: Option<BackgroundTestRun>,
+    stamps: WatchedFileStamps,
+    last_poll: Option<Instant>,
 }
 
-impl Exam {
+impl LabTestWatcher {
     /// These tests in place of any beside the program, with one of them open.
-    pub fn of(tests: PathBuf, submission: Submission, open: String) -> Self {
+    pub fn for_test(tests: PathBuf, submission: StudentSubmission, open: String) -> Self {
         Self { named: Some((tests, submission)), open: Some((open, None)), ..Self::default() }
     }
 
     /// The latest verdicts. There are none without tests, or until they have first run.
-    pub fn verdicts(&self) -> Option<&Result<Marks, FormError>> {
-        self.verdicts.as_ref()
+    pub fn results(&self) -> Option<&Result<SuiteResults, TestsFileError>> {
+        self.results.as_ref()
     }
 
-    pub fn is_marking(&self) -> bool {
-        self.marking.is_some()
+    pub fn is_running(&self) -> bool {
+        self.test_run.is_some()
     }
 
-    /// When [`Self::look`] is next worth calling, if that is soon.
-    pub fn next_look(&self) -> Option<Instant> {
-        self.is_marking().then(|| Instant::now() + MARKING_PERIOD)
+    /// When [`Self::poll`] is next worth calling, if that is soon.
+    pub fn next_poll(&self) -> Option<Instant> {
+        self.is_running().then(|| Instant::now() + POLL_PERIOD_WHILE_RUNNING)
     }
 
-    /// Whether [`Self::look`] could have anything to do.
+    /// Whether [`Self::poll`] could have anything to do.
     pub(super) fn is_due(&self) -> bool {
-        self.is_marking() || !self.has_just_looked()
+        self.is_running() || !self.has_just_polled()
     }
 
-    fn has_just_looked(&self) -> bool {
-        self.last_look.is_some_and(|last| last.elapsed() < LOOK_PERIOD)
+    fn has_just_polled(&self) -> bool {
+        self.last_poll.is_some_and(|last| last.elapsed() < POLL_PERIOD)
     }
 
     pub fn open_test(&self) -> Option<&str> {
         self.open.as_ref().map(|(name, _)| name.as_str())
     }
 
-    pub(super) fn choose(&mut self, name: Option<&str>) {
+    pub(super) fn select_test(&mut self, name: Option<&str>) {
         self.open = name.map(|name| (name.into(), None));
     }
 
-    pub(super) fn recording(&self) -> Option<&Recording> {
+    pub(super) fn recording(&self) -> Option<&TestRecording> {
         self.open.as_ref()?.1.as_deref()
     }
 
     fn tests(&self, project: &Project) -> Option<PathBuf> {
         let beside = || {
-            let path = folder_of(project.inputs.first()?.path()?).join(Lab::FILE_NAME);
+            let path = folder_of(project.inputs.first()?.path()?).join(TestSuite::FILE_NAME);
             Some(without_dot(&path).to_owned())
         };
         self.named
@@ -98,18 +98,21 @@ impl Exam {
     }
 
     /// A student who has opened one of the lab's files means all of them.
-    fn submission(&self, lab: &Lab, project: &Project) -> Submission {
+    fn submission(&self, lab: &TestSuite, project: &Project) -> StudentSubmission {
         if let Some((_, submission)) = &self.named {
             return submission.clone();
         }
         let flags = &project.flags.machine;
-        let opened = project.inputs.iter().filter_map(Input::path);
+        let opened = project.inputs.iter().filter_map(SourceInput::path);
         let opened: Vec<_> = opened.filter(|path| !lab.is_driver(path)).collect();
-        let listed = Submission::in_folder(lab.folder(), &lab.files, lab, flags);
+        let listed = StudentSubmission::in_folder(lab.folder(), &lab.files, lab, flags);
         let is_listed = |path: &&Path| listed.files.iter().any(|file| is_same_file(file, path));
         match !lab.files.is_empty() && opened.iter().all(is_listed) {
             true => listed,
-            false => Submission::of_files(opened.into_iter().map(Path::to_owned).collect(), flags),
+            false => StudentSubmission::from_files(
+                opened.into_iter().map(Path::to_owned).collect(),
+                flags,
+            ),
         }
     }
 
@@ -119,12 +122,15 @@ impl Exam {
         let invalid =
             |reason: String| DebugError::Invalid(format!("Cannot open the test: {reason}"));
         let path = self.tests(project).ok_or_else(|| invalid("the tests have gone".into()))?;
-        let lab = Lab::read(&path).map_err(|error| invalid(error.to_string()))?;
+        let lab = TestSuite::read(&path).map_err(|error| invalid(error.to_string()))?;
         let test = lab.test(&name).filter(|test| !test.is_hidden);
         let test = test.ok_or_else(|| invalid(format!("`{name}` is hidden or gone")))?;
         let (recording, failure) = match self.submission(&lab, project).build(&lab) {
             Ok(build) => (
-                Some(Recording::of(&build, test).map_err(|error| invalid(error.to_string()))?),
+                Some(
+                    TestRecording::record(&build, test)
+                        .map_err(|error| invalid(error.to_string()))?,
+                ),
                 None,
             ),
             Err(error) => (None, Some(error)),
@@ -135,20 +141,20 @@ impl Exam {
 
     /// Collects the verdicts if they are ready, and runs the tests again if one of the files has
     /// changed. Says whether there are new verdicts.
-    pub(super) fn look(&mut self, project: &Project, files: Vec<PathBuf>) -> bool {
+    pub(super) fn poll(&mut self, project: &Project, files: Vec<PathBuf>) -> bool {
         let thread = self
-            .marking
+            .test_run
             .as_mut()
             .and_then(|marking| marking.thread.take_if(|thread| thread.is_finished()));
         if let Some(thread) = thread {
-            (self.marking, self.verdicts) = (None, thread.join().ok().map(Ok));
+            (self.test_run, self.results) = (None, thread.join().ok().map(Ok));
             return true;
-        } else if self.has_just_looked() {
+        } else if self.has_just_polled() {
             return false;
         }
-        self.last_look = Some(Instant::now());
+        self.last_poll = Some(Instant::now());
         let Some(tests) = self.tests(project) else {
-            (self.marking, self.verdicts, self.stamps) = (None, None, Stamps::new());
+            (self.test_run, self.results, self.stamps) = (None, None, WatchedFileStamps::new());
             return false;
         };
         let mut paths: Vec<_> = self.stamps.iter().map(|(path, _)| path.clone()).collect();
@@ -156,30 +162,30 @@ impl Exam {
         if stamps(paths.clone()) == self.stamps {
             return false;
         }
-        let lab = Lab::read(&tests).map(|lab| (self.submission(&lab, project), lab));
+        let lab = TestSuite::read(&tests).map(|lab| (self.submission(&lab, project), lab));
         if let Ok((submission, lab)) = &lab {
-            paths.extend(submission.files.iter().cloned().chain(lab.secrets()));
+            paths.extend(submission.files.iter().cloned().chain(lab.answer_files()));
             paths.extend(lab.driver.iter().map(|driver| driver.path.clone()));
         }
         self.stamps = stamps(paths);
         match lab {
-            Ok((submission, lab)) => self.marking = mark(submission, lab),
-            Err(error) => (self.marking, self.verdicts) = (None, Some(Err(error))),
+            Ok((submission, lab)) => self.test_run = start_test_run(submission, lab),
+            Err(error) => (self.test_run, self.results) = (None, Some(Err(error))),
         }
-        !self.is_marking()
+        !self.is_running()
     }
 }
 
-fn stamps(mut paths: Vec<PathBuf>) -> Stamps {
+fn stamps(mut paths: Vec<PathBuf>) -> WatchedFileStamps {
     paths.sort();
     paths.dedup();
-    paths.into_iter().map(|path| (path.clone(), Stamp::of(&path))).collect()
+    paths.into_iter().map(|path| (path.clone(), FileVersion::read(&path))).collect()
 }
 
-fn mark(submission: Submission, lab: Lab) -> Option<Marking> {
+fn start_test_run(submission: StudentSubmission, lab: TestSuite) -> Option<BackgroundTestRun> {
     let is_wanted = Arc::new(AtomicBool::new(true));
     let flag = Arc::clone(&is_wanted);
-    let work = move || Marks::of(&submission, &lab, || flag.load(Ordering::Relaxed));
+    let work = move || SuiteResults::run(&submission, &lab, || flag.load(Ordering::Relaxed));
     let thread = thread::Builder::new().stack_size(limits::THREAD_STACK_BYTES).spawn(work);
-    Some(Marking { thread: Some(thread.ok()?), is_wanted })
+    Some(BackgroundTestRun { thread: Some(thread.ok()?), is_wanted })
 }

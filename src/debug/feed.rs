@@ -3,24 +3,24 @@
 use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 
-use super::journal::Entry;
-use super::{DebugError, Session, Wanted};
+use super::journal::JournalEntry;
+use super::{DebugError, DebugSession, PendingInput};
 use crate::host::storage;
 use crate::isa::{Op, Reg};
-use crate::machine::{DialogKind, Event, Machine, Nowhere, Reply, Stop};
+use crate::machine::{DialogKind, ExternalEvent, Machine, MachineStop, NullWorld, WorldReply};
 use crate::text;
 
 #[derive(Default)]
-pub struct Feed {
+pub struct InputQueue {
     /// Read afresh at the start of each run.
     file: Option<PathBuf>,
     lines_of_file: usize,
-    waiting: VecDeque<Reply>,
+    waiting: VecDeque<WorldReply>,
     /// What the user gave the latest run that was given anything, beyond the file.
-    last_run: Vec<Reply>,
+    last_run: Vec<WorldReply>,
 }
 
-impl Feed {
+impl InputQueue {
     pub(super) fn new(file: Option<PathBuf>) -> Self {
         Self { file, ..Self::default() }
     }
@@ -33,7 +33,7 @@ impl Feed {
     pub fn set_file(&mut self, file: Option<PathBuf>) -> Result<(), DebugError> {
         let read = |path: &Path| {
             let reason =
-                |error| format!("Cannot read {}: {}", path.display(), text::reason(&error));
+                |error| format!("Cannot read {}: {}", path.display(), text::io_reason(&error));
             storage::read(path).map_err(|error| DebugError::Invalid(reason(error)))
         };
         let bytes = file.as_deref().map(read).transpose()?.unwrap_or_default();
@@ -45,7 +45,7 @@ impl Feed {
 
     pub fn push(&mut self, lines: &[u8]) {
         let lines = lines.split_inclusive(|byte| *byte == b'\n');
-        self.waiting.extend(lines.map(|line| Reply::typed(line, false)));
+        self.waiting.extend(lines.map(|line| WorldReply::from_line(line, false)));
     }
 
     pub fn waiting(&self) -> usize {
@@ -53,8 +53,8 @@ impl Feed {
     }
 
     /// Notes what the run that is over was given, and starts the file again.
-    pub(super) fn rewind(&mut self, ended: Option<&Session>) -> Result<(), DebugError> {
-        let given = ended.map(given).unwrap_or_default();
+    pub(super) fn rewind(&mut self, ended: Option<&DebugSession>) -> Result<(), DebugError> {
+        let given = ended.map(input_of_run).unwrap_or_default();
         let unread = std::mem::take(&mut self.waiting);
         if given.len() > self.lines_of_file {
             self.last_run = given.into_iter().chain(unread).skip(self.lines_of_file).collect();
@@ -67,33 +67,33 @@ impl Feed {
         self.last_run.clear();
     }
 
-    pub(super) fn drop_waiting(&mut self) {
+    pub(super) fn clear(&mut self) {
         self.waiting.clear();
     }
 
     /// Lines up the last run's input, and says how many answers that is.
-    pub(super) fn repeat(&mut self) -> usize {
+    pub(super) fn queue_last_run(&mut self) -> usize {
         self.waiting.extend(self.last_run.iter().cloned());
         self.waiting.len()
     }
 
     /// Gives the program what it is waiting for, and says whether there was something to give.
-    pub(super) fn give(&mut self, session: &mut Session) -> bool {
+    pub(super) fn deliver(&mut self, session: &mut DebugSession) -> bool {
         let Some(next) = self.waiting.front().cloned() else { return false };
-        match (session.wanted(), next) {
+        match (session.pending_input(), next) {
             // A message takes no line of a file, but it does take its own earlier dismissal.
-            (Some(Wanted::Dialog(dialog)), next) if dialog.kind == DialogKind::Message => {
-                if next == Reply::Bytes([].into()) {
+            (Some(PendingInput::Dialog(dialog)), next) if dialog.kind == DialogKind::Message => {
+                if next == WorldReply::Bytes([].into()) {
                     self.waiting.pop_front();
                 }
-                session.answer(Reply::Bytes([].into()));
+                session.provide_input(WorldReply::Bytes([].into()));
                 return true;
             }
-            (Some(Wanted::Dialog(_)), Reply::Bytes(line)) if !line.is_empty() => {
-                session.answer(Reply::typed(&line, true))
+            (Some(PendingInput::Dialog(_)), WorldReply::Bytes(line)) if !line.is_empty() => {
+                session.provide_input(WorldReply::from_line(&line, true))
             }
-            (Some(_), reply) => session.answer(reply),
-            (None, Reply::Bytes(keys)) if session.needs_key() => session.type_keys(&keys),
+            (Some(_), reply) => session.provide_input(reply),
+            (None, WorldReply::Bytes(keys)) if session.needs_key() => session.type_keys(&keys),
             (None, _) => return false,
         }
         self.waiting.pop_front();
@@ -102,33 +102,36 @@ impl Feed {
 }
 
 /// The answers that a run has had, or failing those its keys at the memory-mapped console.
-fn given(session: &Session) -> Vec<Reply> {
+fn input_of_run(session: &DebugSession) -> Vec<WorldReply> {
     let (mut answers, mut keys) = (Vec::new(), Vec::new());
-    for (_, entry) in session.timeline.journal.from(session.timeline.history.origin().cursor) {
+    for (_, entry) in
+        session.timeline.journal.entries_from(session.timeline.history.origin().cursor)
+    {
         match entry {
-            Entry::Typed(reply) => answers.push(reply.clone()),
-            Entry::Event(Event::Key(key)) => keys.push(*key),
+            JournalEntry::Typed(reply) => answers.push(reply.clone()),
+            JournalEntry::Event(ExternalEvent::Key(key)) => keys.push(*key),
             _ => {}
         }
     }
-    let lines = keys.split_inclusive(|key| *key == b'\n').map(|line| Reply::Bytes(line.into()));
+    let lines =
+        keys.split_inclusive(|key| *key == b'\n').map(|line| WorldReply::Bytes(line.into()));
     if answers.is_empty() { lines.collect() } else { answers }
 }
 
 /// Whether this system call reads what the user types.
-fn is_read(service: u32) -> bool {
+fn is_read_syscall(service: u32) -> bool {
     matches!(service, 5..=8 | 12 | 50..=54)
 }
 
 /// Whether the program's text has a call that reads, judged from the numbers put in `$v0`.
-pub fn has_read(machine: &Machine) -> bool {
+pub fn has_read_syscall(machine: &Machine) -> bool {
     const NEAR: u32 = 6;
     let own = machine.program().own_text().filter_map(|(at, _)| machine.instruction_at(at));
     own.filter(|call| call.op == Op::Syscall).any(|call| {
         let mut above =
             (1..=NEAR).filter_map(|back| machine.instruction_at(call.address.minus(4 * back)));
         let setter = above.find(|above| above.destination == Some(Reg::V0));
-        setter.and_then(|setter| setter.constant()).is_some_and(is_read)
+        setter.and_then(|setter| setter.constant()).is_some_and(is_read_syscall)
     })
 }
 
@@ -136,5 +139,6 @@ pub fn has_read(machine: &Machine) -> bool {
 pub fn reads_soon(machine: &Machine) -> bool {
     const SOON: u64 = 64;
     let mut copy = machine.clone();
-    copy.run(SOON, &mut (), &mut Nowhere) == Stop::Waiting && is_read(copy.cpu()[Reg::V0])
+    copy.run(SOON, &mut (), &mut NullWorld) == MachineStop::Waiting
+        && is_read_syscall(copy.cpu()[Reg::V0])
 }

@@ -6,17 +6,17 @@ const ROWS: usize = 100;
 const COLUMNS: usize = 256;
 
 /// A byte, and how many were printed before it.
-type Mark = (u8, u64);
+type ConsoleGridCell = (u8, u64);
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Grid {
+pub struct ConsoleGrid {
     /// Each is shared with the checkpoints until it is written. `None` is a place left blank.
-    rows: Vec<Rc<Vec<Option<Mark>>>>,
+    rows: Vec<Rc<Vec<Option<ConsoleGridCell>>>>,
     row: usize,
     column: usize,
 }
 
-impl Grid {
+impl ConsoleGrid {
     /// As lines of text, each character with the count of bytes before the one that put it there.
     pub fn characters(&self) -> impl Iterator<Item = (u64, char)> {
         let lines = self
@@ -53,7 +53,7 @@ impl Grid {
         }
     }
 
-    fn put(&mut self, mark: Mark) {
+    fn put(&mut self, mark: ConsoleGridCell) {
         if self.column >= COLUMNS {
             self.next_row();
         }

@@ -3,9 +3,9 @@
 //! They lie close together near where the user is, and twice as far apart each time the distance
 //! doubles, so a run of any length needs only a hundred or so.
 
-use super::Console;
-use super::journal::Cursor;
-use crate::analysis::{Tracker, Views};
+use super::ConsoleBuffer;
+use super::journal::JournalCursor;
+use crate::analysis::{PerformanceModels, RunTracker};
 use crate::limits;
 use crate::machine::{Machine, Step};
 
@@ -17,20 +17,20 @@ const DENSITY: u64 = 8;
 
 /// Everything that goes back in time.
 #[derive(Clone, Debug, PartialEq)]
-pub struct State {
+pub struct ExecutionState {
     pub machine: Machine,
-    pub tracker: Tracker,
-    pub views: Views,
-    pub console: Console,
-    pub cursor: Cursor,
+    pub tracker: RunTracker,
+    pub views: PerformanceModels,
+    pub console: ConsoleBuffer,
+    pub cursor: JournalCursor,
 }
 
-impl State {
+impl ExecutionState {
     pub fn step(&self) -> Step {
         self.machine.steps()
     }
 
-    fn cost_beyond(&self, other: &Self) -> usize {
+    fn bytes_not_shared_with(&self, other: &Self) -> usize {
         let console = if self.console.total() == other.console.total() {
             0
         } else {
@@ -43,28 +43,28 @@ impl State {
 }
 
 struct Checkpoint {
-    state: State,
+    state: ExecutionState,
     /// The bytes that it does not share with the checkpoint before it, once worked out.
     cost: Option<usize>,
 }
 
-pub struct History {
+pub struct CheckpointHistory {
     /// The earliest moment that can be reached.
-    origin: State,
+    origin: ExecutionState,
     later: Vec<Checkpoint>,
 }
 
-impl History {
-    pub fn new(origin: State) -> Self {
+impl CheckpointHistory {
+    pub fn new(origin: ExecutionState) -> Self {
         Self { origin, later: Vec::new() }
     }
 
-    pub fn origin(&self) -> &State {
+    pub fn origin(&self) -> &ExecutionState {
         &self.origin
     }
 
     /// The next step after `step` at which a checkpoint may be taken.
-    pub fn next_due(step: Step) -> Step {
+    pub fn next_checkpoint_step(step: Step) -> Step {
         Step(step.0 | (INTERVAL - 1)).plus(1)
     }
 
@@ -73,14 +73,14 @@ impl History {
     }
 
     /// The latest state at or before `step`, or else the earliest there is.
-    pub fn before(&self, step: Step) -> &State {
+    pub fn before(&self, step: Step) -> &ExecutionState {
         self.later[..self.count_up_to(step)]
             .last()
             .map_or(&self.origin, |checkpoint| &checkpoint.state)
     }
 
     /// Keeps a state that has just been reached, if one is due.
-    pub fn offer(&mut self, state: &State) {
+    pub fn save_if_due(&mut self, state: &ExecutionState) {
         let step = state.step();
         if !step.0.is_multiple_of(INTERVAL) || self.before(step).step() >= step {
             return;
@@ -124,7 +124,7 @@ impl History {
         let mut before = &self.origin;
         let costs = self.later.iter_mut().map(|Checkpoint { state, cost }| {
             let previous = std::mem::replace(&mut before, state);
-            *cost.get_or_insert_with(|| before.cost_beyond(previous))
+            *cost.get_or_insert_with(|| before.bytes_not_shared_with(previous))
         });
         costs.sum()
     }
@@ -134,13 +134,13 @@ impl History {
     }
 
     /// Makes `state` the earliest moment.
-    pub fn begin_at(&mut self, state: State) {
+    pub fn begin_at(&mut self, state: ExecutionState) {
         let step = state.step();
         self.retain(|at| at > step);
         self.origin = state;
     }
 
-    pub fn states_mut(&mut self) -> impl Iterator<Item = &mut State> {
+    pub fn states_mut(&mut self) -> impl Iterator<Item = &mut ExecutionState> {
         self.later.iter_mut().map(|checkpoint| &mut checkpoint.state).chain([&mut self.origin])
     }
 }

@@ -1,14 +1,15 @@
 //! Instructions, registers and memory in spim's formats, which scripts may read.
 
-use super::{Place, Stops, eval};
-use crate::isa::{Address, Cop0Reg, FReg, Notation, Reg, Register};
-use crate::machine::numbers::{Zeros, c_general};
-use crate::machine::{Ending, Machine};
+use super::{BreakpointTable, ValueLocation, eval};
+use crate::isa::{Address, Cop0Reg, DisassemblyStyle, FReg, Reg, Register};
+use crate::machine::numbers::{TrailingZeros, c_general};
+use crate::machine::{Machine, ProgramEnding};
 
 /// An instruction in spim's notation, and `line: source` if a statement begins with it.
 pub fn spim_parts(machine: &Machine, address: Address) -> Option<(u32, String, Option<String>)> {
     let (instruction, program) = (machine.instruction_at(address)?, machine.program());
-    let text = instruction.disassemble(Notation::Spim, |target| program.symbols.label(target));
+    let text =
+        instruction.disassemble(DisassemblyStyle::Spim, |target| program.symbols.label(target));
     let statement = program.source_map.at(address).filter(|statement| statement.address == address);
     let source = statement.map(|statement| {
         let line = program.sources.line(statement.location);
@@ -20,7 +21,7 @@ pub fn spim_parts(machine: &Machine, address: Address) -> Option<(u32, String, O
 }
 
 /// `[0x00400024]  0x3c01ffff  lui $1, -1   ; 8: li $t0, -5`, after a star at a breakpoint.
-pub fn spim_line(machine: &Machine, address: Address, stops: &Stops) -> Option<String> {
+pub fn spim_line(machine: &Machine, address: Address, stops: &BreakpointTable) -> Option<String> {
     let (word, text, source) = spim_parts(machine, address)?;
     let star = if stops.breakpoints.iter().any(|stop| stop.address == address) { "*" } else { "" };
     let text = source.map_or_else(|| text.clone(), |source| format!("{text:<32}; {source}"));
@@ -28,20 +29,29 @@ pub fn spim_line(machine: &Machine, address: Address, stops: &Stops) -> Option<S
 }
 
 /// What spim's `print` says of a place that holds `value`.
-pub fn place(machine: &Machine, place: Place, value: u32, stops: &Stops) -> String {
+pub fn place(
+    machine: &Machine,
+    place: ValueLocation,
+    value: u32,
+    stops: &BreakpointTable,
+) -> String {
     // spim's program counter stays on the system call that exits.
-    let has_exited = matches!(machine.ending(), Some(Ending::Exit(_)));
-    let value = if place == Place::Register(Register::Pc) && has_exited {
+    let has_exited = matches!(machine.ending(), Some(ProgramEnding::Exit(_)));
+    let value = if place == ValueLocation::Register(Register::Pc) && has_exited {
         value.wrapping_sub(4)
     } else {
         value
     };
     let both = format!("{value:#010x} ({})", value as i32);
     match place {
-        Place::Register(Register::Cpu(reg)) => format!("Reg {} = {both}", reg.number()),
-        Place::Register(Register::Fpu(reg)) => {
+        ValueLocation::Register(Register::Cpu(reg)) => format!("Reg {} = {both}", reg.number()),
+        ValueLocation::Register(Register::Fpu(reg)) => {
             let line = |value, kind| {
-                format!("FP reg {} = {} ({kind})", reg.number(), c_general(value, 6, Zeros::Trim))
+                format!(
+                    "FP reg {} = {} ({kind})",
+                    reg.number(),
+                    c_general(value, 6, TrailingZeros::Trim)
+                )
             };
             let single = line(machine.cpu().single(reg).into(), "single");
             if reg.number() % 2 == 0 {
@@ -50,17 +60,21 @@ pub fn place(machine: &Machine, place: Place, value: u32, stops: &Stops) -> Stri
                 single
             }
         }
-        Place::Register(register @ Register::Cop0(_)) => format!("{} = {both}", register.name()),
-        Place::Register(register) => format!("{} = {both}", register.name().to_uppercase()),
-        Place::Memory(address, _) => spim_line(machine, address, stops).unwrap_or_else(|| {
-            let layout = &machine.config().layout;
-            let segment = match address.0 {
-                at if layout.stack.contains(&at) => "Stack",
-                at if at >= layout.kernel_data.start => "Kernel Data",
-                _ => "Data",
-            };
-            format!("{segment} seg @ {address} ({}) = {both}", address.0 as i32)
-        }),
+        ValueLocation::Register(register @ Register::Cop0(_)) => {
+            format!("{} = {both}", register.name())
+        }
+        ValueLocation::Register(register) => format!("{} = {both}", register.name().to_uppercase()),
+        ValueLocation::Memory(address, _) => {
+            spim_line(machine, address, stops).unwrap_or_else(|| {
+                let layout = &machine.config().layout;
+                let segment = match address.0 {
+                    at if layout.stack.contains(&at) => "Stack",
+                    at if at >= layout.kernel_data.start => "Kernel Data",
+                    _ => "Data",
+                };
+                format!("{segment} seg @ {address} ({}) = {both}", address.0 as i32)
+            })
+        }
     }
 }
 
@@ -70,10 +84,10 @@ pub fn next_print(command: &str, machine: &Machine) -> Option<String> {
     let place =
         eval::place_if_any(what.trim(), machine).ok()?.filter(|_| "print".starts_with(verb))?;
     Some(match place {
-        Place::Register(Register::Cpu(reg)) => format!("print {}", reg.next()),
-        Place::Register(Register::Fpu(reg)) => format!("print {}", reg.next().next()),
-        Place::Register(_) => return None,
-        Place::Memory(address, _) => format!("print {}", address.plus(4)),
+        ValueLocation::Register(Register::Cpu(reg)) => format!("print {}", reg.next()),
+        ValueLocation::Register(Register::Fpu(reg)) => format!("print {}", reg.next().next()),
+        ValueLocation::Register(_) => return None,
+        ValueLocation::Memory(address, _) => format!("print {}", address.plus(4)),
     })
 }
 
@@ -98,7 +112,7 @@ pub fn all_registers(machine: &Machine, hex: bool) -> String {
             if hex { format!("{:08x}", cpu[reg]) } else { format!("{:<10}", cpu[reg] as i32) };
         format!("R{n:<2} ({name}) = {value}")
     });
-    let decimal = |n, value| format!("FP{n:<2} = {:<13}", c_general(value, 6, Zeros::Keep));
+    let decimal = |n, value| format!("FP{n:<2} = {:<13}", c_general(value, 6, TrailingZeros::Keep));
     let doubles = grid(8, 2, " ", &|n| match (FReg::from_bits(n), hex) {
         (reg, true) => format!("FP{n:<2}={:08x},{:08x}", cpu[reg], cpu[reg.next()]),
         (reg, false) => decimal(n, cpu.double(reg)),

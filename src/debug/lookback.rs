@@ -3,30 +3,30 @@
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
-use super::history::State;
-use super::probe::Lookout;
-use super::timeline::Timeline;
-use super::{Goal, Pause, Place, Session, Stops, Trigger};
+use super::history::ExecutionState;
+use super::probe::StopConditions;
+use super::timeline::ExecutionTimeline;
+use super::{BreakpointTable, DebugSession, PauseReason, RunGoal, ValueLocation, WatchTrigger};
 use crate::isa::Address;
 use crate::machine::Step;
 
 /// Replays a copy up to `limit`, or until `is_done` holds after a slice.
 fn replay(
-    timeline: &mut Timeline,
-    copy: &mut State,
+    timeline: &mut ExecutionTimeline,
+    copy: &mut ExecutionState,
     limit: Step,
-    is_done: impl Fn(&State) -> bool,
+    is_done: impl Fn(&ExecutionState) -> bool,
 ) {
     // What the copy prints has been seen already.
-    timeline.outside.forwards_output = false;
+    timeline.live_io.forwards_output = false;
     while copy.step() < limit
         && !is_done(copy)
-        && timeline.replay(copy, limit, &mut Lookout::default())
+        && timeline.replay(copy, limit, &mut StopConditions::default())
     {}
 }
 
 /// The state one step ago.
-pub(super) fn one_step_back(session: &mut Session) -> State {
+pub(super) fn one_step_back(session: &mut DebugSession) -> ExecutionState {
     let step = session.step().minus(1);
     let mut copy = session.timeline.history.before(step).clone();
     replay(&mut session.timeline, &mut copy, step, |_| false);
@@ -34,8 +34,8 @@ pub(super) fn one_step_back(session: &mut Session) -> State {
 }
 
 /// The step whose instruction put this byte in the console, counting from the first there was.
-pub(super) fn printer(session: &mut Session, byte: u64) -> Step {
-    let has_it = |state: &State| state.console.total() > byte;
+pub(super) fn step_that_printed(session: &mut DebugSession, byte: u64) -> Step {
+    let has_it = |state: &ExecutionState| state.console.total() > byte;
     let (mut before, mut after) = (session.first_step(), session.step());
     let timeline = &mut session.timeline;
     // Each replay leaves checkpoints behind, so the halves get quicker as well as shorter.
@@ -50,39 +50,44 @@ pub(super) fn printer(session: &mut Session, byte: u64) -> Step {
 
 /// A value that a place was given.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Write {
+pub struct PastWrite {
     /// The step at which the instruction is about to write it.
     pub step: Step,
     /// The instruction that wrote it, unless it was there from the start.
-    pub by: Option<Address>,
+    pub instruction: Option<Address>,
     pub value: String,
 }
 
 /// The values that a place has had, earliest first.
-pub struct Writes {
-    pub list: Vec<Write>,
+pub struct WriteHistory {
+    pub list: Vec<PastWrite>,
     /// Whether the list reaches back to the start.
-    pub is_whole: bool,
+    pub is_complete: bool,
 }
 
 /// Looks for writes to one place.
-struct Search<'a, F> {
-    timeline: &'a mut Timeline,
-    stops: Stops,
+struct WriteSearch<'a, F> {
+    timeline: &'a mut ExecutionTimeline,
+    stops: BreakpointTable,
     show: F,
     deadline: Instant,
 }
 
-impl<F: Fn(&State) -> String> Search<'_, F> {
+impl<F: Fn(&ExecutionState) -> String> WriteSearch<'_, F> {
     /// The next write before `end`, which leaves `copy` just after it.
-    fn next(&mut self, copy: &mut State, end: Step) -> Option<Write> {
+    fn next(&mut self, copy: &mut ExecutionState, end: Step) -> Option<PastWrite> {
         while copy.step() < end && Instant::now() < self.deadline {
-            let mut lookout = Lookout::forward(&mut self.stops, None, Goal::End, Step::NEVER);
+            let mut lookout =
+                StopConditions::forward(&mut self.stops, None, RunGoal::End, Step::NEVER);
             let has_moved = self.timeline.replay(copy, end, &mut lookout);
             match lookout.found {
-                Some((_, Pause::Watch { by, .. })) => {
+                Some((_, PauseReason::Watchpoint { by, .. })) => {
                     let step = copy.step().minus(1);
-                    return Some(Write { step, by: Some(by), value: (self.show)(copy) });
+                    return Some(PastWrite {
+                        step,
+                        instruction: Some(by),
+                        value: (self.show)(copy),
+                    });
                 }
                 _ if !has_moved => break,
                 _ => {}
@@ -94,19 +99,19 @@ impl<F: Fn(&State) -> String> Search<'_, F> {
 
 /// The latest writes to a place up to now, and the first few in the steps that were gone back over.
 pub(super) fn writes(
-    session: &mut Session,
-    place: Place,
-    show: impl Fn(&State) -> String,
-) -> Writes {
+    session: &mut DebugSession,
+    place: ValueLocation,
+    show: impl Fn(&ExecutionState) -> String,
+) -> WriteHistory {
     const EARLIER: usize = 500;
     const LATER: usize = 100;
     const PATIENCE: Duration = Duration::from_secs(2);
-    session.timeline.outside.forwards_output = false;
-    let mut stops = Stops::new(false);
-    stops.add_watch(place, None, Trigger::Write, session.machine());
-    let (first, present, mut end) = (session.first_step(), session.present(), session.step());
+    session.timeline.live_io.forwards_output = false;
+    let mut stops = BreakpointTable::new(false);
+    stops.add_watchpoint(place, None, WatchTrigger::Write, session.machine());
+    let (first, present, mut end) = (session.first_step(), session.latest_step(), session.step());
     let deadline = Instant::now() + PATIENCE;
-    let mut search = Search { timeline: &mut session.timeline, stops, show, deadline };
+    let mut search = WriteSearch { timeline: &mut session.timeline, stops, show, deadline };
 
     // Going back from one checkpoint to the one before, until there are enough.
     let (mut list, mut is_cut) = (Vec::new(), false);
@@ -126,7 +131,7 @@ pub(super) fn writes(
     let is_whole = end == first && !is_cut;
     if is_whole {
         let value = (search.show)(search.timeline.history.origin());
-        list.insert(0, Write { step: first, by: None, value });
+        list.insert(0, PastWrite { step: first, instruction: None, value });
     }
 
     const REACH: u64 = 1 << 22;
@@ -134,5 +139,5 @@ pub(super) fn writes(
     let mut copy = session.state.clone();
     let end = present.min(copy.step().plus(REACH));
     list.extend(std::iter::from_fn(|| search.next(&mut copy, end)).take(LATER));
-    Writes { list, is_whole }
+    WriteHistory { list, is_complete: is_whole }
 }

@@ -28,26 +28,26 @@ mod timeline;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-pub use console::Console;
+pub use console::ConsoleBuffer;
 pub use error::DebugError;
-pub use eval::Place;
-pub use exam::Exam;
-pub use feed::Feed;
-pub use journal::Wanted;
-pub use lookback::{Write, Writes};
-pub use motion::{Goal, Pause, Progress};
-pub use peripherals::{Peripherals, drawn};
-pub use session::Session;
-pub use shown::Shown;
-pub use stops::{Breakpoint, Stops, Trigger, Watch};
+pub use eval::ValueLocation;
+pub use exam::LabTestWatcher;
+pub use feed::InputQueue;
+pub use journal::PendingInput;
+pub use lookback::{PastWrite, WriteHistory};
+pub use motion::{PauseReason, RunGoal, RunProgress};
+pub use peripherals::{Peripherals, guess_bitmap};
+pub use session::DebugSession;
+pub use shown::DisplayPrefs;
+pub use stops::{Breakpoint, BreakpointTable, WatchTrigger, Watchpoint};
 
 use self::commands::Next;
-use self::meaning::Reader;
-use crate::analysis::{Bitmap, View, ViewConfig};
-use crate::host::storage::Record;
-use crate::machine::{Edit, Stream};
-use crate::program::Sources;
-use crate::project::{Build, BuildError, Input, Project, ViewOptions, doubts};
+use self::meaning::ValueFormatter;
+use crate::analysis::{BitmapConfig, ModelConfig, ModelKind};
+use crate::host::storage::StateFile;
+use crate::machine::{OutputStream, StateEdit};
+use crate::program::SourceFiles;
+use crate::project::{BuildError, BuiltProgram, Project, SourceInput, ViewOptions, doubts};
 
 /// Who is driving the debugger.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,38 +60,38 @@ pub enum Frontend {
 
 /// Something for the user to read.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Message {
+pub enum DebuggerEvent {
     /// The answer to a command.
-    Answer(String),
+    CommandOutput(String),
     /// A confirmation that spim would not print, so the prompt does not either.
-    Remark(String),
+    Confirmation(String),
     /// Something that correct programs also do, but that may be a mistake.
     Note(String),
     Warning(String),
     /// The program has been built again, with or without success.
     Loaded,
     /// The program's own output.
-    Output(Stream, Vec<u8>),
+    ProgramOutput(OutputStream, Vec<u8>),
 }
 
 pub struct Debugger {
     pub frontend: Frontend,
     pub project: Project,
-    pub stops: Stops,
-    pub shown: Shown,
-    pub feed: Feed,
-    pub messages: Vec<Message>,
+    pub breakpoint_table: BreakpointTable,
+    pub display_prefs: DisplayPrefs,
+    pub input_queue: InputQueue,
+    pub events: Vec<DebuggerEvent>,
     /// The flags and `tspim.toml`'s settings for the views, as changed since.
     pub view_options: ViewOptions,
     pub peripherals: Peripherals,
-    open_views: Vec<View>,
-    exam: Exam,
+    open_views: Vec<ModelKind>,
+    exam: LabTestWatcher,
     /// `None` until something is loaded.
-    loaded: Option<Result<Box<Session>, BuildError>>,
+    loaded: Option<Result<Box<DebugSession>, BuildError>>,
     /// Where breakpoints are kept from one run of tspim to the next.
     state_folder: Option<PathBuf>,
     /// The next `load` at the prompt replaces the program instead of adding a file to it.
-    is_cleared: bool,
+    next_load_replaces: bool,
 }
 
 impl Debugger {
@@ -101,15 +101,15 @@ impl Debugger {
     pub fn new(frontend: Frontend, project: Project, state_folder: Option<PathBuf>) -> Self {
         let mut debugger = Self::unloaded(frontend, project, state_folder);
         if !debugger.project.inputs.is_empty() {
-            debugger.begin();
+            debugger.load_with_saved_state();
         }
         debugger
     }
 
     /// The screen's debugger, opened at a test that the command line has named.
-    pub fn at_test(exam: Exam, project: Project, state_folder: Option<PathBuf>) -> Self {
+    pub fn at_test(exam: LabTestWatcher, project: Project, state_folder: Option<PathBuf>) -> Self {
         let mut debugger = Self { exam, ..Self::unloaded(Frontend::Screen, project, state_folder) };
-        debugger.begin();
+        debugger.load_with_saved_state();
         debugger.go_to_failure();
         debugger
     }
@@ -118,27 +118,27 @@ impl Debugger {
         Self {
             frontend,
             view_options: project.flags.views.clone(),
-            feed: Feed::new(project.typed_from.clone()),
+            input_queue: InputQueue::new(project.input_file.clone()),
             project,
-            stops: Stops::new(frontend != Frontend::Spim),
-            shown: Shown::default(),
-            messages: Vec::new(),
+            breakpoint_table: BreakpointTable::new(frontend != Frontend::Spim),
+            display_prefs: DisplayPrefs::default(),
+            events: Vec::new(),
             peripherals: Peripherals::default(),
             open_views: Vec::new(),
-            exam: Exam::default(),
+            exam: LabTestWatcher::default(),
             loaded: None,
             state_folder,
-            is_cleared: false,
+            next_load_replaces: false,
         }
     }
 
-    pub fn session(&self) -> Option<&Session> {
+    pub fn session(&self) -> Option<&DebugSession> {
         self.loaded.as_ref()?.as_deref().ok()
     }
 
     /// The session, or why there is none.
-    pub fn loaded(&self) -> Result<&Session, DebugError> {
-        let has_errors = self.failure().is_some();
+    pub fn loaded(&self) -> Result<&DebugSession, DebugError> {
+        let has_errors = self.build_error().is_some();
         self.session().ok_or(if has_errors {
             DebugError::HasErrors
         } else {
@@ -146,37 +146,39 @@ impl Debugger {
         })
     }
 
-    pub fn session_mut(&mut self) -> Result<&mut Session, DebugError> {
-        self.parts().map(|(session, _)| session)
+    pub fn session_mut(&mut self) -> Result<&mut DebugSession, DebugError> {
+        self.session_and_breakpoints().map(|(session, _)| session)
     }
 
-    fn parts(&mut self) -> Result<(&mut Session, &mut Stops), DebugError> {
+    fn session_and_breakpoints(
+        &mut self,
+    ) -> Result<(&mut DebugSession, &mut BreakpointTable), DebugError> {
         match &mut self.loaded {
-            Some(Ok(session)) => Ok((session, &mut self.stops)),
+            Some(Ok(session)) => Ok((session, &mut self.breakpoint_table)),
             Some(Err(_)) => Err(DebugError::HasErrors),
             None => Err(DebugError::NothingLoaded),
         }
     }
 
     /// The program's values, as the student thinks of them.
-    pub fn reader(&self) -> Result<Reader<'_>, DebugError> {
-        Ok(Reader::new(&self.loaded()?.state, self.shown.shapes()))
+    pub fn formatter(&self) -> Result<ValueFormatter<'_>, DebugError> {
+        Ok(ValueFormatter::new(&self.loaded()?.state, self.display_prefs.shapes()))
     }
 
     /// The values that a place has had.
-    pub fn writes(&mut self, place: Place) -> Result<Writes, DebugError> {
-        let shapes = self.shown.shapes().clone();
-        let show = |state: &_| Reader::new(state, &shapes).place(place);
+    pub fn write_history(&mut self, place: ValueLocation) -> Result<WriteHistory, DebugError> {
+        let shapes = self.display_prefs.shapes().clone();
+        let show = |state: &_| ValueFormatter::new(state, &shapes).place(place);
         Ok(lookback::writes(self.session_mut()?, place, show))
     }
 
     /// Why there is no session, if something was loaded.
-    pub fn failure(&self) -> Option<&BuildError> {
+    pub fn build_error(&self) -> Option<&BuildError> {
         self.loaded.as_ref()?.as_ref().err()
     }
 
     /// The program's files, even if they did not assemble.
-    pub fn sources(&self) -> Option<&Sources> {
+    pub fn sources(&self) -> Option<&SourceFiles> {
         match self.loaded.as_ref()? {
             Ok(session) => Some(&session.program().sources),
             Err(BuildError::Rejected(rejection)) => Some(&rejection.sources),
@@ -186,8 +188,8 @@ impl Debugger {
 
     /// The files that were named and those that were read. Most are both, and come twice.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
-        let named = self.project.inputs.iter().filter_map(Input::path);
-        let read = self.sources().into_iter().flat_map(Sources::iter);
+        let named = self.project.inputs.iter().filter_map(SourceInput::path);
+        let read = self.sources().into_iter().flat_map(SourceFiles::iter);
         named.chain(read.filter_map(|(_, file)| Some(file.path()?.as_path())))
     }
 
@@ -195,16 +197,16 @@ impl Debugger {
         self.state_folder.as_ref()
     }
 
-    fn say(&mut self, text: impl Into<String>) {
-        self.messages.push(Message::Answer(text.into()));
+    fn print(&mut self, text: impl Into<String>) {
+        self.events.push(DebuggerEvent::CommandOutput(text.into()));
     }
 
-    fn remark(&mut self, text: impl Into<String>) {
-        self.messages.push(Message::Remark(text.into()));
+    fn confirm(&mut self, text: impl Into<String>) {
+        self.events.push(DebuggerEvent::Confirmation(text.into()));
     }
 
     fn warn(&mut self, text: impl Into<String>) {
-        self.messages.push(Message::Warning(text.into()));
+        self.events.push(DebuggerEvent::Warning(text.into()));
     }
 
     /// Carries out a line of the command language.
@@ -213,44 +215,51 @@ impl Debugger {
     }
 
     /// Replaces the program with another.
-    pub fn open(&mut self, inputs: Vec<Input>) {
-        (self.project.inputs, self.exam) = (inputs, Exam::default());
-        self.begin();
+    pub fn open(&mut self, inputs: Vec<SourceInput>) {
+        (self.project.inputs, self.exam) = (inputs, LabTestWatcher::default());
+        self.load_with_saved_state();
     }
 
     /// Loads the program, with what was kept from last time.
-    fn begin(&mut self) {
-        self.stops.clear();
+    fn load_with_saved_state(&mut self) {
+        self.breakpoint_table.clear();
         if let Some(record) = self.record(saved::KIND)
-            && let Err(set_aside) = saved::restore(&mut self.stops, &record)
+            && let Err(set_aside) = saved::restore(&mut self.breakpoint_table, &record)
         {
             self.warn(format!("The saved breakpoints were not read: {set_aside}."));
         }
-        if let Err(set_aside) = self.shown.restore(self.record(Shown::KIND)) {
+        if let Err(set_aside) = self.display_prefs.restore(self.record(DisplayPrefs::KIND)) {
             self.warn(format!("The saved pins and shapes were not read: {set_aside}."));
         }
-        (self.view_options, self.peripherals) = (self.given_views(), Peripherals::default());
+        (self.view_options, self.peripherals) =
+            (self.configured_view_options(), Peripherals::default());
         self.reload();
-        self.feed.forget_last_run();
+        self.input_queue.forget_last_run();
         let key = if self.frontend == Frontend::Screen { "B" } else { "`list`" };
-        self.messages.extend(saved::announcement(&self.stops, key).map(Message::Remark));
+        self.events.extend(
+            saved::announcement(&self.breakpoint_table, key).map(DebuggerEvent::Confirmation),
+        );
     }
 
     /// Where things of this kind are kept for the program.
-    fn record(&self, kind: &str) -> Option<Record> {
-        Some(Record::about(self.state_folder.as_ref()?, kind, self.project.inputs.first()?.path()?))
+    fn record(&self, kind: &str) -> Option<StateFile> {
+        Some(StateFile::about(
+            self.state_folder.as_ref()?,
+            kind,
+            self.project.inputs.first()?.path()?,
+        ))
     }
 
-    fn save_stops(&mut self) {
+    fn save_breakpoints(&mut self) {
         if let Some(record) = self.record(saved::KIND)
-            && let Err(reason) = saved::save(&self.stops, &record)
+            && let Err(reason) = saved::save(&self.breakpoint_table, &record)
         {
             self.warn(format!("The breakpoints will not be remembered: {reason}."));
         }
     }
 
     /// What the flags and `tspim.toml` say about the views.
-    fn given_views(&self) -> ViewOptions {
+    fn configured_view_options(&self) -> ViewOptions {
         self.project
             .options()
             .map_or_else(|_| self.project.flags.views.clone(), |options| options.views)
@@ -258,7 +267,7 @@ impl Debugger {
 
     /// Assembles the program again and starts it afresh, keeping the breakpoints.
     pub fn reload(&mut self) {
-        self.is_cleared = false;
+        self.next_load_replaces = false;
         self.rewind_input();
         let failure = self.exam.record(&self.project).unwrap_or_else(|error| {
             self.warn(format!("{error}."));
@@ -267,37 +276,37 @@ impl Debugger {
         let recorded = self.exam.recording().map(|recording| recording.build.clone());
         let built = failure.map(Err).or(recorded.map(Ok)).unwrap_or_else(|| self.project.build());
         self.loaded = Some(built.map(|build| Box::new(self.new_session(build))));
-        self.messages.push(Message::Loaded);
-        let given = self.given_views();
+        self.events.push(DebuggerEvent::Loaded);
+        let given = self.configured_view_options();
         if let Some(Ok(session)) = &self.loaded {
             self.peripherals.load(session.program(), given, &mut self.view_options);
         }
-        let Ok((session, stops)) = self.parts() else { return };
+        let Ok((session, stops)) = self.session_and_breakpoints() else { return };
         let lost = stops.attach(session.machine());
         let program = Rc::clone(&session.build.program);
-        self.remark(describe::loading(&self.project.inputs, &program));
+        self.confirm(describe::load_summary(&self.project.inputs, &program));
         if self.frontend != Frontend::Spim {
-            let caveats = self.session().map(|session| doubts::caveats(&session.build));
+            let caveats = self.session().map(|session| doubts::load_warnings(&session.build));
             caveats.into_iter().flatten().for_each(|text| self.warn(text));
         }
         lost.into_iter().for_each(|text| self.warn(text));
-        self.save_stops();
+        self.save_breakpoints();
     }
 
-    fn new_session(&self, build: Build) -> Session {
+    fn new_session(&self, build: BuiltProgram) -> DebugSession {
         let config = self.view_options.config();
-        let mut session = Session::new(build, self.frontend, &self.open_views, &config);
-        self.exam.recording().into_iter().for_each(|recording| session.replay(recording));
+        let mut session = DebugSession::new(build, self.frontend, &self.open_views, &config);
+        self.exam.recording().into_iter().for_each(|recording| session.load_recording(recording));
         session
     }
 
-    pub fn exam(&self) -> &Exam {
+    pub fn exam(&self) -> &LabTestWatcher {
         &self.exam
     }
 
     /// Opens a test where it goes wrong, or with `None` the program itself again.
     pub fn open_test(&mut self, name: Option<&str>) {
-        self.exam.choose(name);
+        self.exam.select_test(name);
         self.reload();
         self.go_to_failure();
     }
@@ -308,21 +317,21 @@ impl Debugger {
         };
         match (failure, self.session_mut()) {
             (Some(failure), Ok(session)) => session.go_to_failure(failure),
-            _ => self.remark("This test passes. You are at its start."),
+            _ => self.confirm("This test passes. You are at its start."),
         }
     }
 
     /// Keeps the tests' verdicts up to date, and says whether there are new ones.
-    pub fn look_at_tests(&mut self) -> bool {
+    pub fn poll_lab_tests(&mut self) -> bool {
         if !self.exam.is_due() {
             return false;
         }
         let files = self.files().map(Path::to_owned).collect();
-        let is_new = self.exam.look(&self.project, files);
-        match self.exam.verdicts().filter(|_| is_new) {
+        let is_new = self.exam.poll(&self.project, files);
+        match self.exam.results().filter(|_| is_new) {
             Some(Ok(marks)) if marks.error.is_none() => {
-                let (passed, all) = (marks.passed(), marks.marks.len());
-                self.remark(format!("Tests: {passed} of {all} pass. T lists them."));
+                let (passed, all) = (marks.passed(), marks.tests.len());
+                self.confirm(format!("Tests: {passed} of {all} pass. T lists them."));
             }
             Some(Err(error)) => self.warn(format!("{error}.")),
             _ => {}
@@ -331,8 +340,8 @@ impl Debugger {
     }
 
     /// Sets a value. Done in the past, that starts a new future.
-    pub fn edit(&mut self, edit: Edit) -> Result<(), DebugError> {
-        let (session, stops) = self.parts()?;
+    pub fn edit(&mut self, edit: StateEdit) -> Result<(), DebugError> {
+        let (session, stops) = self.session_and_breakpoints()?;
         stops.forget_after(session.step());
         if let Some(text) = session.edit(edit) {
             self.warn(text);
@@ -341,26 +350,28 @@ impl Debugger {
     }
 
     /// Does about `budget` steps' worth of whatever is under way.
-    pub fn work(&mut self, budget: u64) -> Progress {
-        let Some(Ok(session)) = &mut self.loaded else { return Progress::Idle };
-        let mut progress = session.work(budget, &mut self.stops);
-        self.messages.append(session.messages());
-        if matches!(progress, Progress::Waiting | Progress::Busy) && self.feed.give(session) {
-            progress = Progress::Busy;
+    pub fn run_slice(&mut self, budget: u64) -> RunProgress {
+        let Some(Ok(session)) = &mut self.loaded else { return RunProgress::Idle };
+        let mut progress = session.run_slice(budget, &mut self.breakpoint_table);
+        self.events.append(session.messages());
+        if matches!(progress, RunProgress::Waiting | RunProgress::Busy)
+            && self.input_queue.deliver(session)
+        {
+            progress = RunProgress::Busy;
         }
         progress
     }
 
     /// Gives a program that is waiting whatever has been lined up for it.
-    pub fn give_input(&mut self) {
+    pub fn deliver_queued_input(&mut self) {
         if let Some(Ok(session)) = &mut self.loaded {
-            self.feed.give(session);
+            self.input_queue.deliver(session);
         }
     }
 
     fn rewind_input(&mut self) {
         let ended = self.loaded.as_ref().and_then(|loaded| loaded.as_deref().ok());
-        if let Err(error) = self.feed.rewind(ended) {
+        if let Err(error) = self.input_queue.rewind(ended) {
             self.warn(format!("{error}."));
         }
     }
@@ -370,19 +381,19 @@ impl Debugger {
         self.rewind_input();
         let build = self.session_mut()?.build.clone();
         let fresh = self.new_session(build);
-        let (session, stops) = self.parts()?;
+        let (session, stops) = self.session_and_breakpoints()?;
         *session = fresh;
         stops.forget_run();
         Ok(())
     }
 
-    pub fn is_open(&self, view: View) -> bool {
+    pub fn is_view_open(&self, view: ModelKind) -> bool {
         self.open_views.contains(&view)
     }
 
     /// Opens or closes a view. Opening one replays the run so far, so that its figures are whole.
-    pub fn set_view(&mut self, view: View, open: bool) {
-        if self.is_open(view) != open {
+    pub fn set_view(&mut self, view: ModelKind, open: bool) {
+        if self.is_view_open(view) != open {
             self.open_views.retain(|open| *open != view);
             self.open_views.extend(open.then_some(view));
             self.refresh_views(open);
@@ -390,7 +401,7 @@ impl Debugger {
     }
 
     fn refresh_views(&mut self, recount: bool) {
-        let (views, config): (_, ViewConfig) =
+        let (views, config): (_, ModelConfig) =
             (self.open_views.clone(), self.view_options.config());
         if let Ok(session) = self.session_mut() {
             session.set_views(&views, &config, recount);
@@ -406,11 +417,11 @@ impl Debugger {
         if let Some(Ok(session)) = &self.loaded {
             self.peripherals.guess(session, &mut self.view_options);
         }
-        self.view_options.bitmap.get_or_insert(Bitmap::DISPLAY);
+        self.view_options.bitmap.get_or_insert(BitmapConfig::DEFAULT_DISPLAY);
     }
 
     /// The bitmap display, if it is open.
-    pub fn bitmap(&self) -> Option<Result<Bitmap, DebugError>> {
+    pub fn bitmap(&self) -> Option<Result<BitmapConfig, DebugError>> {
         peripherals::bitmap(&self.view_options, self.session()?.machine())
     }
 }

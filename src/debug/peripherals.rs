@@ -1,19 +1,19 @@
 //! What a program wants plugged in: a bitmap display, the keyboard, the Digital Lab Sim.
 
-use super::{DebugError, Session, eval};
-use crate::analysis::{Bitmap, Header, Size, drawing};
+use super::{DebugError, DebugSession, eval};
+use crate::analysis::{BitmapConfig, BitmapHeader, PixelSize, detect_drawing};
 use crate::isa::{BranchOrigin, Instruction, Op};
 use crate::machine::Machine;
 use crate::program::Program;
 use crate::project::ViewOptions;
 
 /// A bitmap's display, unit and base.
-type Settings = (Option<Size>, Option<Size>, Option<String>);
+type BitmapSettings = (Option<PixelSize>, Option<PixelSize>, Option<String>);
 
 #[derive(Default)]
 pub struct Peripherals {
     /// What the flags and the source said when it was last loaded.
-    stated: Option<Settings>,
+    stated: Option<BitmapSettings>,
     /// The bitmap's size was worked out from the picture, and may want adjusting.
     is_guessed: bool,
     names_keyboard: bool,
@@ -32,12 +32,12 @@ impl Peripherals {
     ) {
         self.names_keyboard = names_keyboard(program);
         if let Some((_, file)) = program.sources.iter().next().filter(|_| given.bitmap.is_none()) {
-            given.take_hint(file.text());
+            given.apply_source_comment(file.text());
             if self.stated.is_none() {
-                options.take_hint(file.text());
+                options.apply_source_comment(file.text());
             }
         }
-        let stated = match Header::of(program).filter(|_| given.bitmap.is_none()) {
+        let stated = match BitmapHeader::from_program(program).filter(|_| given.bitmap.is_none()) {
             Some(header) => (
                 Some(header.display),
                 given.bitmap_unit.or(Some(header.unit)),
@@ -52,13 +52,13 @@ impl Peripherals {
     }
 
     /// Sets the bitmap up to show what the program has drawn, if nothing says otherwise.
-    pub(super) fn guess(&mut self, session: &Session, options: &mut ViewOptions) {
+    pub(super) fn guess(&mut self, session: &DebugSession, options: &mut ViewOptions) {
         let is_unset = options.bitmap.is_none()
             && options.bitmap_unit.is_none()
             && options.bitmap_base.is_none();
-        if let Some(bitmap) = is_unset.then(|| drawn(session)).flatten() {
+        if let Some(bitmap) = is_unset.then(|| guess_bitmap(session)).flatten() {
             options.bitmap = Some(bitmap.display);
-            options.bitmap_base = Some(Bitmap::name_base(bitmap.base, session.machine()));
+            options.bitmap_base = Some(BitmapConfig::base_name(bitmap.base, session.machine()));
             self.is_guessed = true;
         }
     }
@@ -82,8 +82,8 @@ impl Peripherals {
 }
 
 /// The display that fits what the program has drawn so far, if it is plainly drawing.
-pub fn drawn(session: &Session) -> Option<Bitmap> {
-    drawing(session.machine(), session.origin())
+pub fn guess_bitmap(session: &DebugSession) -> Option<BitmapConfig> {
+    detect_drawing(session.machine(), session.first_machine())
 }
 
 /// Whether the keyboard's address is loaded by an instruction, or stands in the data.
@@ -101,9 +101,13 @@ fn names_keyboard(program: &Program) -> bool {
 }
 
 /// The bitmap display that the options ask for, if any. Its base may be any expression.
-pub fn bitmap(options: &ViewOptions, machine: &Machine) -> Option<Result<Bitmap, DebugError>> {
+pub fn bitmap(
+    options: &ViewOptions,
+    machine: &Machine,
+) -> Option<Result<BitmapConfig, DebugError>> {
     let (display, name) = (options.bitmap?, options.bitmap_base.as_deref().unwrap_or("static"));
-    let unit = options.bitmap_unit.unwrap_or(Bitmap::UNIT);
-    let base = Bitmap::named_base(name, machine).map_or_else(|| eval::address(name, machine), Ok);
-    Some(base.map(|base| Bitmap { display, unit, base }))
+    let unit = options.bitmap_unit.unwrap_or(BitmapConfig::DEFAULT_UNIT);
+    let base =
+        BitmapConfig::named_base(name, machine).map_or_else(|| eval::address(name, machine), Ok);
+    Some(base.map(|base| BitmapConfig { display, unit, base }))
 }

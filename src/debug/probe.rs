@@ -1,42 +1,45 @@
 //! The debugger's observer: it feeds the analyses, and looks out for reasons to stop.
 
-use super::motion::{Goal, Pause};
-use super::stops::{Stops, Target, Trigger};
-use crate::analysis::{Checker, Patrol, Sieve, Tracker, Views, is_suspect};
-use crate::isa::{Address, Class, Instruction, Reg, Register};
+use super::motion::{PauseReason, RunGoal};
+use super::stops::{BreakpointTable, WatchTarget, WatchTrigger};
+use crate::analysis::{
+    AddressFilter, FastTracker, MistakeChecker, PerformanceModels, RunTracker, needs_checking,
+};
+use crate::isa::{Address, Instruction, InstructionClass, Reg, Register};
 use crate::machine::{
-    Edit, Footprint, Machine, Observer, Retired, Routine, Span, Step, Stop, World,
+    FastObserver, Machine, MachineObserver, MachineStop, MemoryRange, OutsideWorld,
+    RetiredInstruction, StateEdit, Step, SyscallEffects,
 };
 
 /// What a stretch of execution is being watched for.
 #[derive(Default)]
-pub struct Lookout<'a> {
-    stops: Option<&'a mut Stops>,
+pub struct StopConditions<'a> {
+    stops: Option<&'a mut BreakpointTable>,
     /// The instructions that need a closer look.
-    filter: Sieve,
-    watches: Vec<(u32, Target, Trigger)>,
-    checker: Option<&'a mut Checker>,
-    goal: Option<Goal>,
+    filter: AddressFilter,
+    watches: Vec<(u32, WatchTarget, WatchTrigger)>,
+    checker: Option<&'a mut MistakeChecker>,
+    goal: Option<RunGoal>,
     /// The step that the motion began at, where a breakpoint has had its turn already.
     start: Step,
     /// Going backwards, every hit is noted and the last one wins.
     is_searching: bool,
-    pub found: Option<(Step, Pause)>,
+    pub found: Option<(Step, PauseReason)>,
 }
 
-impl<'a> Lookout<'a> {
+impl<'a> StopConditions<'a> {
     pub fn forward(
-        stops: &'a mut Stops,
-        checker: Option<&'a mut Checker>,
-        goal: Goal,
+        stops: &'a mut BreakpointTable,
+        checker: Option<&'a mut MistakeChecker>,
+        goal: RunGoal,
         start: Step,
     ) -> Self {
         let mut lookout = Self { start, is_searching: false, ..Self::backward(stops) };
         match goal {
-            Goal::Silently(_) => return Self::default(),
-            Goal::Step(_) | Goal::End => {}
-            Goal::Address(address) => lookout.filter.extend([address]),
-            Goal::Line { .. } | Goal::Depth(_) => lookout.filter = Sieve::FULL,
+            RunGoal::StepWithoutStopping(_) => return Self::default(),
+            RunGoal::Step(_) | RunGoal::End => {}
+            RunGoal::Address(address) => lookout.filter.extend([address]),
+            RunGoal::Line { .. } | RunGoal::Depth(_) => lookout.filter = AddressFilter::FULL,
         }
         if let Some(checker) = &checker {
             lookout.filter.add(checker.marked());
@@ -44,8 +47,8 @@ impl<'a> Lookout<'a> {
         Self { checker, goal: Some(goal), ..lookout }
     }
 
-    pub fn backward(stops: &'a mut Stops) -> Self {
-        let mut filter = Sieve::default();
+    pub fn backward(stops: &'a mut BreakpointTable) -> Self {
+        let mut filter = AddressFilter::default();
         let breakpoints = stops.breakpoints.iter().filter(|breakpoint| breakpoint.enabled);
         filter.extend(breakpoints.map(|breakpoint| breakpoint.address));
         let enabled = stops.watches.iter().filter(|watch| watch.enabled);
@@ -63,36 +66,43 @@ impl<'a> Lookout<'a> {
     }
 
     /// Looks for the last write to `target`.
-    pub fn for_writer(target: Target) -> Self {
-        Self { watches: vec![(0, target, Trigger::Write)], is_searching: true, ..Self::default() }
+    pub fn for_writer(target: WatchTarget) -> Self {
+        Self {
+            watches: vec![(0, target, WatchTrigger::Write)],
+            is_searching: true,
+            ..Self::default()
+        }
     }
 
-    fn note(&mut self, step: Step, pause: Pause) {
+    fn note(&mut self, step: Step, pause: PauseReason) {
         if self.is_searching || self.found.is_none() {
             self.found = Some((step, pause));
         }
     }
 
-    pub fn edited(&mut self, step: Step, edit: Edit) {
+    pub fn edited(&mut self, step: Step, edit: StateEdit) {
         let touched = match edit {
-            Edit::Register(register, _) => Target::Register(register),
-            Edit::Memory(address, width, _) => Target::Memory(Span::new(address, width.bytes())),
+            StateEdit::Register(register, _) => WatchTarget::Register(register),
+            StateEdit::Memory(address, width, _) => {
+                WatchTarget::Memory(MemoryRange::new(address, width.bytes()))
+            }
         };
-        if self.stops.is_none() && self.watches.iter().any(|(_, target, _)| meets(*target, touched))
+        if self.stops.is_none()
+            && self.watches.iter().any(|(_, target, _)| overlaps(*target, touched))
         {
-            self.note(step, Pause::SetByUser);
+            self.note(step, PauseReason::SetByUser);
         }
     }
 
     /// Notes the first watchpoint that an instruction sets off.
     #[inline(never)]
-    fn watch(&mut self, machine: &Machine, touches: impl Fn(Target, Trigger) -> bool) {
+    fn watch(&mut self, machine: &Machine, touches: impl Fn(WatchTarget, WatchTrigger) -> bool) {
         let fired = self.watches.iter().find_map(|&(number, target, trigger)| {
-            let mut uses = [Trigger::Write, Trigger::Read].into_iter();
+            let mut uses = [WatchTrigger::Write, WatchTrigger::Read].into_iter();
             let used = uses.find(|used| {
-                (trigger == *used || trigger == Trigger::Access) && touches(target, *used)
+                (trigger == *used || trigger == WatchTrigger::Access) && touches(target, *used)
             })?;
-            Some(Pause::Watch { number, used, by: machine.pc() })
+            Some(PauseReason::Watchpoint { number, used, by: machine.pc() })
         });
         fired.into_iter().for_each(|pause| self.note(machine.steps(), pause));
     }
@@ -104,22 +114,24 @@ impl<'a> Lookout<'a> {
     }
 
     #[inline(never)]
-    fn look_closely(&mut self, tracker: &Tracker, machine: &Machine) {
+    fn check_breakpoints(&mut self, tracker: &RunTracker, machine: &Machine) {
         let (pc, step) = (machine.pc(), machine.steps());
         let breakpoints = self.stops.iter_mut().flat_map(|stops| &mut stops.breakpoints);
         let here = breakpoints.into_iter().find(|stop| stop.enabled && stop.address == pc);
-        let hit = here.and_then(|stop| stop.hit(machine).then_some(Pause::Breakpoint(stop.number)));
-        let arrived =
-            || self.goal.filter(|goal| goal.is_reached(machine, tracker)).map(|_| Pause::Arrived);
+        let hit =
+            here.and_then(|stop| stop.hit(machine).then_some(PauseReason::Breakpoint(stop.number)));
+        let arrived = || {
+            self.goal.filter(|goal| goal.is_reached(machine, tracker)).map(|_| PauseReason::Arrived)
+        };
         if let Some(pause) = hit.or_else(arrived).filter(|_| step != self.start) {
             self.note(step, pause);
         }
     }
 }
 
-fn meets(a: Target, b: Target) -> bool {
+fn overlaps(a: WatchTarget, b: WatchTarget) -> bool {
     match (a, b) {
-        (Target::Memory(a), Target::Memory(b)) => a.overlaps(b),
+        (WatchTarget::Memory(a), WatchTarget::Memory(b)) => a.overlaps(b),
         _ => a == b,
     }
 }
@@ -128,25 +140,25 @@ fn meets(a: Target, b: Target) -> bool {
 pub fn run(
     machine: &mut Machine,
     budget: u64,
-    (tracker, views): (&mut Tracker, &mut Views),
-    lookout: &mut Lookout<'_>,
-    world: &mut dyn World,
-) -> Stop {
-    machine.run(budget, &mut Probe { tracker, views, lookout }, world)
+    (tracker, views): (&mut RunTracker, &mut PerformanceModels),
+    lookout: &mut StopConditions<'_>,
+    world: &mut dyn OutsideWorld,
+) -> MachineStop {
+    machine.run(budget, &mut DebugObserver { tracker, views, lookout }, world)
 }
 
-struct Probe<'a, 'b> {
-    tracker: &'a mut Tracker,
-    views: &'a mut Views,
-    lookout: &'a mut Lookout<'b>,
+struct DebugObserver<'a, 'b> {
+    tracker: &'a mut RunTracker,
+    views: &'a mut PerformanceModels,
+    lookout: &'a mut StopConditions<'b>,
 }
 
-impl Observer for Probe<'_, '_> {
+impl MachineObserver for DebugObserver<'_, '_> {
     /// Views and watchpoints have to see every instruction.
-    fn routine(&mut self) -> Option<impl Routine> {
+    fn fast_observer(&mut self) -> Option<impl FastObserver> {
         let is_quiet = self.lookout.watches.is_empty() && !self.lookout.should_pause();
         (is_quiet && self.views.is_empty())
-            .then(|| Patrol::new(self.tracker, &self.lookout.filter))?
+            .then(|| FastTracker::new(self.tracker, &self.lookout.filter))?
     }
 
     #[inline]
@@ -154,55 +166,59 @@ impl Observer for Probe<'_, '_> {
         let lookout = &mut *self.lookout;
         let is_marked = lookout.filter.may_contain(instruction.address);
         if is_marked {
-            lookout.look_closely(self.tracker, machine);
+            lookout.check_breakpoints(self.tracker, machine);
         }
         if let Some(checker) = lookout.checker.as_mut().filter(|_| lookout.found.is_none())
             && (is_marked && checker.marked().may_contain(instruction.address)
-                || is_suspect(machine, self.tracker, instruction))
+                || needs_checking(machine, self.tracker, instruction))
         {
-            checker.inspect(machine, self.tracker, instruction);
+            checker.before_instruction(machine, self.tracker, instruction);
         }
         lookout.should_pause()
     }
 
     #[inline]
-    fn retired(&mut self, machine: &Machine, retired: Retired<'_>) {
+    fn retired(&mut self, machine: &Machine, retired: RetiredInstruction<'_>) {
         self.tracker.retired(machine, retired);
         if !self.views.is_empty() {
             self.views.retired(machine, retired);
         }
         if !self.lookout.watches.is_empty() {
-            let (i, overlaps) = (retired.instruction, |span: Span, class| {
+            let (i, overlaps) = (retired.instruction, |span: MemoryRange, class| {
                 retired.span(class).is_some_and(|touched| touched.overlaps(span))
             });
             self.lookout.watch(machine, |target, used| match (target, used) {
-                (Target::Register(Register::Cpu(reg)), Trigger::Write) => {
+                (WatchTarget::Register(Register::Cpu(reg)), WatchTrigger::Write) => {
                     i.destination == Some(reg)
                 }
-                (Target::Register(Register::Cpu(reg)), _) => i.sources.contains(reg),
-                (Target::Register(Register::Pc), Trigger::Write) => retired.taken,
-                (Target::Register(watched), Trigger::Write) => i.writes().any(|reg| reg == watched),
-                (Target::Register(watched), _) => i.reads().any(|reg| reg == watched),
-                (Target::Memory(span), Trigger::Write) => overlaps(span, Class::Store),
-                (Target::Memory(span), _) => overlaps(span, Class::Load),
+                (WatchTarget::Register(Register::Cpu(reg)), _) => i.sources.contains(reg),
+                (WatchTarget::Register(Register::Pc), WatchTrigger::Write) => retired.taken,
+                (WatchTarget::Register(watched), WatchTrigger::Write) => {
+                    i.writes().any(|reg| reg == watched)
+                }
+                (WatchTarget::Register(watched), _) => i.reads().any(|reg| reg == watched),
+                (WatchTarget::Memory(span), WatchTrigger::Write) => {
+                    overlaps(span, InstructionClass::Store)
+                }
+                (WatchTarget::Memory(span), _) => overlaps(span, InstructionClass::Load),
             });
         }
     }
 
-    fn serviced(&mut self, machine: &Machine, footprint: &Footprint) {
+    fn after_syscall(&mut self, machine: &Machine, footprint: &SyscallEffects) {
         if let Some(checker) = &mut self.lookout.checker {
-            checker.serviced(machine, self.tracker, footprint);
+            checker.after_syscall(machine, self.tracker, footprint);
         }
-        self.tracker.serviced(machine, footprint);
+        self.tracker.after_syscall(machine, footprint);
         self.lookout.watch(machine, |target, used| match (target, used) {
-            (Target::Register(register), Trigger::Write) => {
+            (WatchTarget::Register(register), WatchTrigger::Write) => {
                 footprint.results.contains(&Some(register))
             }
-            (Target::Register(register), _) => {
+            (WatchTarget::Register(register), _) => {
                 register == Register::Cpu(Reg::V0) || footprint.arguments.contains(&register)
             }
-            (Target::Memory(span), Trigger::Write) => footprint.written.overlaps(span),
-            (Target::Memory(span), _) => footprint.read.overlaps(span),
+            (WatchTarget::Memory(span), WatchTrigger::Write) => footprint.written.overlaps(span),
+            (WatchTarget::Memory(span), _) => footprint.read.overlaps(span),
         });
     }
 
@@ -210,7 +226,7 @@ impl Observer for Probe<'_, '_> {
         if let Some(checker) = &mut self.lookout.checker
             && machine.config().delayed_branches
         {
-            checker.jumped(machine, self.tracker, jump, target);
+            checker.after_delayed_jump(machine, self.tracker, jump, target);
         }
         self.tracker.transferred(machine, jump, target);
         self.views.transferred(machine, jump, target);

@@ -1,18 +1,18 @@
 //! The built-in reference, drawn from the tables that the assembler and the machine run on.
 
 use crate::asm::{DIRECTIVES, Directive, PSEUDO_INSTRUCTIONS};
-use crate::isa::{Field, Instruction, Notation, Register, Spec, TABLE};
-use crate::machine::syscall::SERVICES;
+use crate::isa::{DisassemblyStyle, Instruction, InstructionSpec, OperandField, Register, TABLE};
+use crate::machine::syscall::SYSCALLS;
 use crate::program::Program;
 
 /// One line of the reference.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Entry {
+pub struct ReferenceEntry {
     pub form: String,
     pub summary: String,
 }
 
-impl Entry {
+impl ReferenceEntry {
     pub fn is_named(&self, name: &str) -> bool {
         self.form.split(' ').take(2).take_while(|word| !word.contains(',')).enumerate().any(
             |(index, word)| {
@@ -22,18 +22,18 @@ impl Entry {
     }
 }
 
-fn real(spec: &Spec) -> Entry {
-    Entry { form: spec.form(), summary: format!("{} ({})", spec.summary, spec.effect) }
+fn real(spec: &InstructionSpec) -> ReferenceEntry {
+    ReferenceEntry { form: spec.form(), summary: format!("{} ({})", spec.summary, spec.effect) }
 }
 
 /// Machine instructions and pseudo-instructions, in alphabetical order.
-pub fn instructions() -> Vec<Entry> {
+pub fn instructions() -> Vec<ReferenceEntry> {
     let real =
         TABLE.iter().filter(|spec| spec.op.is_real()).map(|spec| (spec.mnemonic, real(spec)));
     let pseudo = PSEUDO_INSTRUCTIONS.iter().map(|pseudo| {
         (
             pseudo.mnemonic,
-            Entry { form: pseudo.form(), summary: format!("Pseudo: {}", pseudo.summary) },
+            ReferenceEntry { form: pseudo.form(), summary: format!("Pseudo: {}", pseudo.summary) },
         )
     });
     let mut all: Vec<_> = real.chain(pseudo).collect();
@@ -41,7 +41,7 @@ pub fn instructions() -> Vec<Entry> {
     all.into_iter().map(|(_, entry)| entry).collect()
 }
 
-pub fn directives() -> Vec<Entry> {
+pub fn directives() -> Vec<ReferenceEntry> {
     let entry = |directive: &Directive| {
         let mut names = directive.names.split_ascii_whitespace();
         let form = format!("{} {}", names.next().unwrap_or_default(), directive.operands)
@@ -49,22 +49,22 @@ pub fn directives() -> Vec<Entry> {
             .into();
         let others = names.collect::<Vec<_>>().join(" ");
         let also = if others.is_empty() { others } else { format!(". Also {others}") };
-        Entry { form, summary: format!("{}{also}", directive.summary) }
+        ReferenceEntry { form, summary: format!("{}{also}", directive.summary) }
     };
     DIRECTIVES.iter().map(entry).collect()
 }
 
-pub fn commands() -> Vec<Entry> {
+pub fn commands() -> Vec<ReferenceEntry> {
     super::commands::COMMANDS
         .iter()
-        .map(|command| Entry { form: command.synopsis(), summary: command.summary() })
+        .map(|command| ReferenceEntry { form: command.synopsis(), summary: command.summary() })
         .collect()
 }
 
-pub fn services() -> Vec<Entry> {
-    SERVICES
+pub fn services() -> Vec<ReferenceEntry> {
+    SYSCALLS
         .iter()
-        .map(|service| Entry {
+        .map(|service| ReferenceEntry {
             form: format!("{} {}", service.number, service.name),
             summary: service.summary.into(),
         })
@@ -72,7 +72,7 @@ pub fn services() -> Vec<Entry> {
 }
 
 /// The registers' conventions, the memory map, the devices and exceptions.
-pub fn machine() -> Vec<Entry> {
+pub fn machine() -> Vec<ReferenceEntry> {
     let facts = [
         ("$v0 $v1", "Results of a procedure; $v0 also names a system call"),
         ("$a0-$a3", "Arguments; a call may change them"),
@@ -129,10 +129,12 @@ pub fn machine() -> Vec<Entry> {
             "0 interrupt, 4 and 5 unaligned load and store, 6 bad jump, 7 bad address, 8 system call, 9 break, 10 no such instruction, 11 no coprocessor, 12 overflow, 13 trap, 15 floating point",
         ),
     ];
-    facts.map(|(form, summary)| Entry { form: form.into(), summary: summary.into() }).into()
+    facts
+        .map(|(form, summary)| ReferenceEntry { form: form.into(), summary: summary.into() })
+        .into()
 }
 
-pub fn all() -> impl Iterator<Item = Entry> {
+pub fn all() -> impl Iterator<Item = ReferenceEntry> {
     instructions().into_iter().chain(directives()).chain(services())
 }
 
@@ -142,7 +144,7 @@ pub fn describe(instruction: &Instruction, program: &Program) -> Vec<String> {
     let mut columns: Vec<[String; 3]> = Vec::new();
     let mut high = 32;
     while high > 0 {
-        let is_here = |field: &Field| field.position().0 + field.position().1 == high;
+        let is_here = |field: &OperandField| field.position().0 + field.position().1 == high;
         let field = spec.written().find(is_here);
         let operand_below = spec
             .written()
@@ -154,8 +156,8 @@ pub fn describe(instruction: &Instruction, program: &Program) -> Vec<String> {
         let low = field.map_or(boundary.unwrap_or(0), |field| field.position().0);
         let (size, bits) = ((high - low) as usize, word << (32 - high) >> (32 - high + low));
         let name = match (field, low) {
-            (Some(Field::Branch), _) => "offset in words",
-            (Some(Field::Jump), _) => "address / 4",
+            (Some(OperandField::Branch), _) => "offset in words",
+            (Some(OperandField::Jump), _) => "address / 4",
             (Some(field), _) => field.name(),
             (None, 26) => "op",
             (None, 0) => "funct",
@@ -163,8 +165,10 @@ pub fn describe(instruction: &Instruction, program: &Program) -> Vec<String> {
         };
         let value = match (field, field.and_then(|field| field.register(word))) {
             (_, Some(register @ (Register::Cpu(_) | Register::Fpu(_)))) => register.to_string(),
-            (Some(Field::Signed | Field::Offset | Field::Branch), _) => (bits as i16).to_string(),
-            (Some(Field::Jump), _) => format!("{bits:#x}"),
+            (Some(OperandField::Signed | OperandField::Offset | OperandField::Branch), _) => {
+                (bits as i16).to_string()
+            }
+            (Some(OperandField::Jump), _) => format!("{bits:#x}"),
             _ => bits.to_string(),
         };
         columns.push([name.into(), format!("{bits:0size$b}"), value]);
@@ -176,8 +180,9 @@ pub fn describe(instruction: &Instruction, program: &Program) -> Vec<String> {
         });
         format!("  {}", cells.collect::<Vec<_>>().join(" ").trim_end())
     };
-    let text = instruction.disassemble(Notation::Source, |target| program.symbols.label(target));
-    let Entry { form, summary } = real(spec);
+    let text =
+        instruction.disassemble(DisassemblyStyle::Source, |target| program.symbols.label(target));
+    let ReferenceEntry { form, summary } = real(spec);
     vec![
         format!("{text}  =  {word:#010x}  at {}", instruction.address),
         row(0),

@@ -2,35 +2,38 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Breakpoint, Stops, Watch};
-use crate::host::storage::{Record, RecordError, SetAside};
+use super::{Breakpoint, BreakpointTable, Watchpoint};
+use crate::host::storage::{DamagedStateFile, StateFile, StateFileWriteError};
 use crate::text::count;
 
 pub const KIND: &str = "breakpoints";
 
 #[derive(Serialize, Deserialize)]
-struct Saved {
+struct SavedBreakpoints {
     breakpoints: Vec<Breakpoint>,
-    watches: Vec<Watch>,
+    watches: Vec<Watchpoint>,
 }
 
-pub fn restore(stops: &mut Stops, record: &Record) -> Result<(), SetAside> {
-    if let Some(Saved { breakpoints, watches }) = record.load()? {
+pub fn restore(stops: &mut BreakpointTable, record: &StateFile) -> Result<(), DamagedStateFile> {
+    if let Some(SavedBreakpoints { breakpoints, watches }) = record.load()? {
         (stops.breakpoints, stops.watches) = (breakpoints, watches);
     }
     Ok(())
 }
 
-pub fn save(stops: &Stops, record: &Record) -> Result<(), RecordError> {
+pub fn save(stops: &BreakpointTable, record: &StateFile) -> Result<(), StateFileWriteError> {
     if stops.breakpoints.is_empty() && stops.watches.is_empty() {
         record.remove();
         return Ok(());
     }
-    record.save(Saved { breakpoints: stops.breakpoints.clone(), watches: stops.watches.clone() })
+    record.save(SavedBreakpoints {
+        breakpoints: stops.breakpoints.clone(),
+        watches: stops.watches.clone(),
+    })
 }
 
 /// Says which have come back, as the user may have forgotten them. `key` is what lists them.
-pub fn announcement(stops: &Stops, key: &str) -> Option<String> {
+pub fn announcement(stops: &BreakpointTable, key: &str) -> Option<String> {
     let kinds = [(stops.breakpoints.len(), "breakpoint"), (stops.watches.len(), "watchpoint")];
     let present = kinds.into_iter().filter(|(number, _)| *number > 0);
     let counts: Vec<_> = present.map(|(number, kind)| count(number, kind)).collect();

@@ -3,69 +3,71 @@
 use std::rc::Rc;
 use std::time::Duration;
 
-use super::history::{History, State};
-use super::journal::{Entry, Journal, Outside};
-use super::motion::{Motion, Then};
-use super::probe::Lookout;
-use super::timeline::Timeline;
-use super::{Console, Frontend, Message, Pause, Wanted};
-use crate::analysis::explain::{Report, Scene};
-use crate::analysis::{Checker, Finding, Grade, Tracker, View, ViewConfig, Views};
-use crate::host::Host;
-use crate::lab::{Failure, Recorded, Recording};
-use crate::machine::{Edit, Ending, Event, Machine, Reply, Step};
+use super::history::{CheckpointHistory, ExecutionState};
+use super::journal::{InputJournal, JournalEntry, LiveIo};
+use super::motion::{AfterSeek, RunRequest};
+use super::probe::StopConditions;
+use super::timeline::ExecutionTimeline;
+use super::{ConsoleBuffer, DebuggerEvent, Frontend, PauseReason, PendingInput};
+use crate::analysis::explain::{Explainer, Explanation};
+use crate::analysis::{
+    Finding, FindingSeverity, MistakeChecker, ModelConfig, ModelKind, PerformanceModels, RunTracker,
+};
+use crate::host::HostServices;
+use crate::lab::{RecordedInput, TestFailure, TestRecording};
+use crate::machine::{ExternalEvent, Machine, ProgramEnding, StateEdit, Step, WorldReply};
 use crate::program::Program;
-use crate::project::Build;
+use crate::project::BuiltProgram;
 
-pub struct Session {
-    pub build: Build,
+pub struct DebugSession {
+    pub build: BuiltProgram,
     pub(super) frontend: Frontend,
-    pub(super) state: State,
-    pub(super) timeline: Timeline,
-    pub(super) motion: Option<Motion>,
+    pub(super) state: ExecutionState,
+    pub(super) timeline: ExecutionTimeline,
+    pub(super) request: Option<RunRequest>,
     /// Why the last motion ended.
-    pub(super) pause: Pause,
-    pub(super) checker: Checker,
+    pub(super) pause: PauseReason,
+    pub(super) checker: MistakeChecker,
     /// The latest mistake that paused the run.
     pub(super) finding: Option<Finding>,
     /// Why the test that this is a run of has failed.
-    pub(super) failure: Option<Report>,
+    pub(super) failure: Option<Explanation>,
     pub(super) was_traced: bool,
     pub(super) waited_at: Option<Step>,
     /// The steps that jumps in time were made from.
-    pub(super) trail: Vec<Step>,
+    pub(super) jump_origins: Vec<Step>,
     /// The state before the write that a watchpoint has stopped for.
-    pub(super) before_write: Option<Box<State>>,
+    pub(super) before_write: Option<Box<ExecutionState>>,
     /// The machine as it was before the last motion, for showing what changed.
     previous: Machine,
 }
 
-impl Session {
+impl DebugSession {
     pub(super) fn new(
-        build: Build,
+        build: BuiltProgram,
         frontend: Frontend,
-        views: &[View],
-        config: &ViewConfig,
+        views: &[ModelKind],
+        config: &ModelConfig,
     ) -> Self {
         let mut machine = build.machine();
-        let mut tracker = Tracker::new(&machine);
+        let mut tracker = RunTracker::new(&machine);
         // spim's prompt steps through the start-up code, and scripts count on that.
         if frontend == Frontend::Screen {
             build.skip_start_up(&mut machine, &mut tracker);
         }
-        let checker = Checker::new(&machine, &tracker, Grade::Mistake);
-        let views = Views::new(views, config);
-        let state = State {
+        let checker = MistakeChecker::new(&machine, &tracker, FindingSeverity::Mistake);
+        let views = PerformanceModels::new(views, config);
+        let state = ExecutionState {
             machine,
             tracker,
             views,
-            console: Console::default(),
+            console: ConsoleBuffer::default(),
             cursor: Default::default(),
         };
-        let timeline = Timeline {
-            journal: Journal::default(),
-            history: History::new(state.clone()),
-            outside: Outside::new(Host::new(Rc::clone(&build.sandbox))),
+        let timeline = ExecutionTimeline {
+            journal: InputJournal::default(),
+            history: CheckpointHistory::new(state.clone()),
+            live_io: LiveIo::new(HostServices::new(Rc::clone(&build.sandbox))),
             keys: Default::default(),
             ticker: Default::default(),
             program: Rc::clone(&build.program),
@@ -76,39 +78,39 @@ impl Session {
             frontend,
             state,
             timeline,
-            motion: None,
-            pause: Pause::Arrived,
+            request: None,
+            pause: PauseReason::Arrived,
             checker,
             finding: None,
             failure: None,
             was_traced: false,
             waited_at: None,
-            trail: Vec::new(),
+            jump_origins: Vec::new(),
             before_write: None,
             previous,
         }
     }
 
     /// Makes this the start of a test's run, all of which is then on record.
-    pub(super) fn replay(&mut self, recording: &Recording) {
+    pub(super) fn load_recording(&mut self, recording: &TestRecording) {
         (self.state.machine, self.state.tracker) =
             (recording.machine.clone(), recording.tracker.clone());
-        self.timeline.history = History::new(self.state.clone());
+        self.timeline.history = CheckpointHistory::new(self.state.clone());
         for (step, event) in recording.events.iter().cloned() {
             let entry = match event {
-                Recorded::Typed(reply) => Entry::Typed(reply),
-                Recorded::Answered(reply) => Entry::Reply(reply),
-                Recorded::Key(key) => Entry::Event(Event::Key(key)),
+                RecordedInput::Typed(reply) => JournalEntry::Typed(reply),
+                RecordedInput::Answered(reply) => JournalEntry::Reply(reply),
+                RecordedInput::Key(key) => JournalEntry::Event(ExternalEvent::Key(key)),
             };
             self.timeline.journal.record(step, entry);
         }
-        self.timeline.journal.present = recording.last_step;
-        self.mark();
+        self.timeline.journal.latest_step = recording.last_step;
+        self.reset_change_baseline();
     }
 
-    pub(super) fn go_to_failure(&mut self, failure: Failure) {
+    pub(super) fn go_to_failure(&mut self, failure: TestFailure) {
         self.failure = Some(failure.report);
-        self.seek_to(failure.step, Then::Pause(Pause::Failure));
+        self.seek_to(failure.step, AfterSeek::Pause(PauseReason::TestFailure));
     }
 
     pub fn machine(&self) -> &Machine {
@@ -116,7 +118,7 @@ impl Session {
     }
 
     /// The machine at the earliest step that can be reached.
-    pub fn origin(&self) -> &Machine {
+    pub fn first_machine(&self) -> &Machine {
         &self.timeline.history.origin().machine
     }
 
@@ -128,7 +130,7 @@ impl Session {
         self.state.machine.program()
     }
 
-    pub fn tracker(&self) -> &Tracker {
+    pub fn tracker(&self) -> &RunTracker {
         &self.state.tracker
     }
 
@@ -137,16 +139,16 @@ impl Session {
         self.checker.notes()
     }
 
-    pub fn views(&self) -> &Views {
+    pub fn views(&self) -> &PerformanceModels {
         &self.state.views
     }
 
-    pub fn console(&self) -> &Console {
+    pub fn console(&self) -> &ConsoleBuffer {
         &self.state.console
     }
 
-    pub fn scene(&self) -> Scene<'_> {
-        Scene { machine: self.machine(), tracker: Some(self.tracker()) }
+    pub fn explainer(&self) -> Explainer<'_> {
+        Explainer { machine: self.machine(), tracker: Some(self.tracker()) }
     }
 
     pub fn step(&self) -> Step {
@@ -158,11 +160,11 @@ impl Session {
     }
 
     /// The latest step that has been reached.
-    pub fn present(&self) -> Step {
-        self.timeline.journal.present
+    pub fn latest_step(&self) -> Step {
+        self.timeline.journal.latest_step
     }
 
-    pub fn pause(&self) -> Pause {
+    pub fn pause(&self) -> PauseReason {
         self.pause
     }
 
@@ -175,37 +177,37 @@ impl Session {
         self.program().sources.iter().next().is_some()
     }
 
-    pub fn has_trail(&self) -> bool {
-        !self.trail.is_empty()
+    pub fn can_undo_jump(&self) -> bool {
+        !self.jump_origins.is_empty()
     }
 
     pub fn has_typed_input(&self) -> bool {
         self.timeline.journal.last_typed(self.step()).is_some()
     }
 
-    pub(super) fn messages(&mut self) -> &mut Vec<Message> {
-        &mut self.timeline.outside.messages
+    pub(super) fn messages(&mut self) -> &mut Vec<DebuggerEvent> {
+        &mut self.timeline.live_io.messages
     }
 
     /// How the program ended, once the user has been told that it did.
-    pub fn ending(&self) -> Option<Ending> {
+    pub fn ending(&self) -> Option<ProgramEnding> {
         self.machine().ending().filter(|ending| {
-            matches!(ending, Ending::Exit(_)) || matches!(self.pause, Pause::Ended(_))
+            matches!(ending, ProgramEnding::Exit(_)) || matches!(self.pause, PauseReason::Ended(_))
         })
     }
 
-    pub fn is_moving(&self) -> bool {
-        self.motion.is_some()
+    pub fn is_running(&self) -> bool {
+        self.request.is_some()
     }
 
     /// How much of a search or a jump in time is done, from 0 to 1.
-    pub fn travelled(&self) -> Option<f64> {
-        let (done, all) = match self.motion.as_ref()? {
-            Motion::Forward { .. } => return None,
-            Motion::Seek { copy, from, target, .. } => {
+    pub fn seek_progress(&self) -> Option<f64> {
+        let (done, all) = match self.request.as_ref()? {
+            RunRequest::Forward { .. } => return None,
+            RunRequest::Seek { copy, from, target, .. } => {
                 (copy.step().since(*from), target.since(*from))
             }
-            Motion::Search { copy, start, end, .. } => (
+            RunRequest::Search { copy, start, end, .. } => (
                 self.step().since(*end) + copy.step().since(*start),
                 self.step().since(self.first_step()),
             ),
@@ -214,12 +216,12 @@ impl Session {
     }
 
     /// What the program is waiting for.
-    pub fn wanted(&self) -> Option<&Wanted> {
-        self.timeline.outside.wanted.as_ref()
+    pub fn pending_input(&self) -> Option<&PendingInput> {
+        self.timeline.live_io.pending_input.as_ref()
     }
 
-    pub fn answer(&mut self, reply: Reply) {
-        (self.timeline.outside.wanted, self.timeline.outside.answer) = (None, Some(reply));
+    pub fn provide_input(&mut self, reply: WorldReply) {
+        (self.timeline.live_io.pending_input, self.timeline.live_io.answer) = (None, Some(reply));
     }
 
     /// Queues keys for the memory-mapped console.
@@ -231,15 +233,16 @@ impl Session {
 
     /// Whether it is running forward into steps that have not happened before.
     pub fn is_live(&self) -> bool {
-        matches!(self.motion, Some(Motion::Forward { .. })) && self.timeline.is_present(&self.state)
+        matches!(self.request, Some(RunRequest::Forward { .. }))
+            && self.timeline.is_present(&self.state)
     }
 
     /// Whether it is going forward with no end in view, as opposed to stepping.
     pub fn runs_freely(&self) -> bool {
-        use super::Goal::{Address, Depth, End, Line};
+        use super::RunGoal::{Address, Depth, End, Line};
         matches!(
-            self.motion,
-            Some(Motion::Forward { goal: End | Address(_) | Depth(_) | Line { .. }, .. })
+            self.request,
+            Some(RunRequest::Forward { goal: End | Address(_) | Depth(_) | Line { .. }, .. })
         )
     }
 
@@ -248,7 +251,7 @@ impl Session {
     }
 
     /// Whether a key or a tick is ready to be given to the program.
-    pub fn has_news(&self) -> bool {
+    pub fn has_pending_event(&self) -> bool {
         self.has_keys_waiting() && self.machine().wants_key() || self.timeline.ticker.is_due()
     }
 
@@ -260,48 +263,48 @@ impl Session {
     /// Tells the timer that the program has been running for this long.
     pub fn pass_time(&mut self, time: Duration) {
         if self.machine().uses_timer() && self.is_live() {
-            self.timeline.ticker.pass(time);
+            self.timeline.ticker.add_time(time);
         }
     }
 
     /// Ends whatever is under way.
     pub fn interrupt(&mut self) {
-        match self.motion.take() {
+        match self.request.take() {
             None => return,
             // The old figures are gone, so the count so far is all that there is.
-            Some(Motion::Seek { copy, then: Then::Recounted, .. }) => self.state = *copy,
+            Some(RunRequest::Seek { copy, then: AfterSeek::Recounted, .. }) => self.state = *copy,
             Some(_) => {}
         }
-        self.pause = Pause::Interrupted;
-        (self.timeline.outside.wanted, self.timeline.outside.answer) = (None, None);
+        self.pause = PauseReason::Interrupted;
+        (self.timeline.live_io.pending_input, self.timeline.live_io.answer) = (None, None);
     }
 
     /// Shows changes from this moment on.
-    pub fn mark(&mut self) {
+    pub fn reset_change_baseline(&mut self) {
         self.previous = self.state.machine.clone();
     }
 
     /// Says what was lost, if this starts a new future.
-    pub(super) fn edit(&mut self, edit: Edit) -> Option<String> {
+    pub(super) fn edit(&mut self, edit: StateEdit) -> Option<String> {
         self.interrupt();
-        let (lost, now) = (self.timeline.fork(&self.state), self.step());
-        self.trail.retain(|step| *step < now);
-        self.timeline.journal.record(self.step(), Entry::Event(Event::Edit(edit)));
-        self.timeline.apply_edits(&mut self.state, &mut Lookout::default());
-        self.pause = Pause::Arrived;
+        let (lost, now) = (self.timeline.discard_future(&self.state), self.step());
+        self.jump_origins.retain(|step| *step < now);
+        self.timeline.journal.record(self.step(), JournalEntry::Event(ExternalEvent::Edit(edit)));
+        self.timeline.apply_edits(&mut self.state, &mut StopConditions::default());
+        self.pause = PauseReason::Arrived;
         lost
     }
 
     /// With `recount`, the run so far is replayed for the views; otherwise some have only closed.
-    pub(super) fn set_views(&mut self, open: &[View], config: &ViewConfig, recount: bool) {
+    pub(super) fn set_views(&mut self, open: &[ModelKind], config: &ModelConfig, recount: bool) {
         self.interrupt();
         if recount {
             self.timeline.history.forget_after(self.first_step());
             self.timeline
                 .history
                 .states_mut()
-                .for_each(|state| state.views = Views::new(open, config));
-            self.seek_to(self.step(), Then::Recounted);
+                .for_each(|state| state.views = PerformanceModels::new(open, config));
+            self.seek_to(self.step(), AfterSeek::Recounted);
         } else {
             self.timeline
                 .history
@@ -314,8 +317,8 @@ impl Session {
     /// Carries on with a program that has had lines added. History starts again from here.
     pub(super) fn extend(&mut self, mut earlier: Self) {
         earlier.state.machine.extend(Rc::clone(&self.build.program));
-        self.state = State { cursor: Default::default(), ..earlier.state };
-        self.timeline.history = History::new(self.state.clone());
-        self.timeline.journal.present = self.step();
+        self.state = ExecutionState { cursor: Default::default(), ..earlier.state };
+        self.timeline.history = CheckpointHistory::new(self.state.clone());
+        self.timeline.journal.latest_step = self.step();
     }
 }

@@ -3,30 +3,30 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::meaning::{Shape, Shapes};
-use crate::host::storage::{Record, RecordError, SetAside};
+use super::meaning::{ArrayShape, ShapesByName};
+use crate::host::storage::{DamagedStateFile, StateFile, StateFileWriteError};
 
 #[derive(Default, Serialize, Deserialize)]
-pub struct Shown {
+pub struct DisplayPrefs {
     pins: Vec<String>,
-    shapes: Shapes,
+    shapes: ShapesByName,
     #[serde(skip)]
-    record: Option<Record>,
+    record: Option<StateFile>,
 }
 
-impl Shown {
+impl DisplayPrefs {
     pub const KIND: &str = "shown";
 
     /// Takes up what was kept in this record, and keeps changes there from now on.
-    pub(super) fn restore(&mut self, record: Option<Record>) -> Result<(), SetAside> {
+    pub(super) fn restore(&mut self, record: Option<StateFile>) -> Result<(), DamagedStateFile> {
         *self = Self { record, ..Self::default() };
-        let kept: Option<Self> = self.record.as_ref().map_or(Ok(None), Record::load)?;
+        let kept: Option<Self> = self.record.as_ref().map_or(Ok(None), StateFile::load)?;
         let Self { pins, shapes, .. } = kept.unwrap_or_default();
         (self.pins, self.shapes) = (pins, shapes);
         Ok(())
     }
 
-    fn save(&self) -> Result<(), RecordError> {
+    fn save(&self) -> Result<(), StateFileWriteError> {
         match &self.record {
             Some(record) if self.pins.is_empty() && self.shapes.is_empty() => record.remove(),
             Some(record) => record.save(self)?,
@@ -39,23 +39,27 @@ impl Shown {
         &self.pins
     }
 
-    pub fn shapes(&self) -> &Shapes {
+    pub fn shapes(&self) -> &ShapesByName {
         &self.shapes
     }
 
-    pub(super) fn pin(&mut self, expression: &str) -> Result<(), RecordError> {
+    pub(super) fn pin(&mut self, expression: &str) -> Result<(), StateFileWriteError> {
         self.pins.retain(|pin| pin != expression);
         self.pins.push(expression.into());
         self.save()
     }
 
-    pub(super) fn unpin(&mut self, expressions: &[String]) -> Result<(), RecordError> {
+    pub(super) fn unpin(&mut self, expressions: &[String]) -> Result<(), StateFileWriteError> {
         self.pins.retain(|pin| !expressions.contains(pin));
         self.save()
     }
 
     /// With `None`, the variable goes back to its declared shape.
-    pub(super) fn reshape(&mut self, name: &str, shape: Option<Shape>) -> Result<(), RecordError> {
+    pub(super) fn reshape(
+        &mut self,
+        name: &str,
+        shape: Option<ArrayShape>,
+    ) -> Result<(), StateFileWriteError> {
         self.shapes.remove(name);
         self.shapes.extend(shape.map(|shape| (name.to_owned(), shape)));
         self.save()

@@ -1,50 +1,50 @@
 //! Setting a session in motion, forwards or backwards. `motion` carries it out.
 
-use super::motion::{Motion, Then};
-use super::{DebugError, Goal, Pause, Place, Session, lookback};
+use super::motion::{AfterSeek, RunRequest};
+use super::{DebugError, DebugSession, PauseReason, RunGoal, ValueLocation, lookback};
 use crate::machine::Step;
 
-impl Session {
+impl DebugSession {
     fn begin(&mut self) {
         self.interrupt();
         self.was_traced = false;
-        self.mark();
+        self.reset_change_baseline();
     }
 
-    pub fn go(&mut self, goal: Goal) -> Result<(), DebugError> {
+    pub fn run_to(&mut self, goal: RunGoal) -> Result<(), DebugError> {
         if self.ending().is_some() {
             return Err(DebugError::Ended);
         }
         self.begin();
-        self.motion = Some(Motion::Forward { goal, start: self.step() });
+        self.request = Some(RunRequest::Forward { goal, start: self.step() });
         Ok(())
     }
 
     /// Runs to the end, stopping even for a breakpoint on the very next instruction.
     pub fn run_from_here(&mut self) -> Result<(), DebugError> {
-        let was_shown = matches!(self.pause, Pause::Breakpoint(_));
-        self.go(Goal::End)?;
+        let was_shown = matches!(self.pause, PauseReason::Breakpoint(_));
+        self.run_to(RunGoal::End)?;
         if !was_shown {
-            self.motion = Some(Motion::Forward { goal: Goal::End, start: Step::NEVER });
+            self.request = Some(RunRequest::Forward { goal: RunGoal::End, start: Step::NEVER });
         }
         Ok(())
     }
 
     pub fn step_forward(&mut self, steps: u64) -> Result<(), DebugError> {
-        self.go(Goal::Step(self.step().plus(steps)))
+        self.run_to(RunGoal::Step(self.step().plus(steps)))
     }
 
     /// To the next source line, over any call.
     pub fn next_line(&mut self) -> Result<(), DebugError> {
         let (from, depth) =
             (self.program().location(self.machine().pc()), self.tracker().calls.depth());
-        self.go(Goal::Line { from, depth, in_handler: self.machine().in_handler() })
+        self.run_to(RunGoal::Line { from, depth, in_handler: self.machine().in_handler() })
     }
 
     pub fn step_out(&mut self) -> Result<(), DebugError> {
         match self.tracker().calls.depth() {
             0 => Err(DebugError::NotInCall),
-            depth => self.go(Goal::Depth(depth)),
+            depth => self.run_to(RunGoal::Depth(depth)),
         }
     }
 
@@ -55,53 +55,53 @@ impl Session {
     pub fn step_back(&mut self, steps: u64) -> Result<(), DebugError> {
         self.require_past()?;
         self.begin();
-        self.seek_to(self.step().minus(steps), Then::Pause(Pause::Arrived));
+        self.seek_to(self.step().minus(steps), AfterSeek::Pause(PauseReason::Arrived));
         Ok(())
     }
 
     fn begin_jump(&mut self) {
         self.begin();
-        self.leave_trail();
+        self.remember_jump_origin();
     }
 
-    fn leave_trail(&mut self) {
+    fn remember_jump_origin(&mut self) {
         const LONGEST_TRAIL: usize = 1000;
-        self.trail.drain(..self.trail.len().saturating_sub(LONGEST_TRAIL));
-        self.trail.push(self.step());
+        self.jump_origins.drain(..self.jump_origins.len().saturating_sub(LONGEST_TRAIL));
+        self.jump_origins.push(self.step());
     }
 
     /// Goes to any step, earlier or later.
-    pub fn go_to(&mut self, step: Step) {
+    pub fn go_to_step(&mut self, step: Step) {
         self.begin_jump();
-        match step > self.present() {
-            true => self.seek_to(self.present(), Then::GoOnTo(step)),
-            false => self.seek_to(step, Then::Pause(Pause::Arrived)),
+        match step > self.latest_step() {
+            true => self.seek_to(self.latest_step(), AfterSeek::ContinueTo(step)),
+            false => self.seek_to(step, AfterSeek::Pause(PauseReason::Arrived)),
         }
     }
 
     /// Runs backwards to a breakpoint or watchpoint, or with `why` to the last write of a place.
-    pub fn reverse(&mut self, why: Option<Place>) -> Result<(), DebugError> {
+    pub fn reverse(&mut self, why: Option<ValueLocation>) -> Result<(), DebugError> {
         self.require_past().or_else(|error| why.map(drop).ok_or(error))?;
         // A search that finds nothing moves nothing, so the marks of change stay until it does.
         self.interrupt();
         self.was_traced = false;
-        self.leave_trail();
+        self.remember_jump_origin();
         self.search_before(self.step(), why);
         Ok(())
     }
 
     /// Goes back to the instruction that put this byte in the console.
-    pub fn go_to_printer(&mut self, byte: u64) {
+    pub fn go_to_output_byte(&mut self, byte: u64) {
         self.begin_jump();
-        let step = lookback::printer(self, byte);
-        self.seek_to(step, Then::Pause(Pause::Printer));
+        let step = lookback::step_that_printed(self, byte);
+        self.seek_to(step, AfterSeek::Pause(PauseReason::PrintedHere));
     }
 
     /// Undoes the last jump in time.
     pub fn return_from_jump(&mut self) -> Result<(), DebugError> {
-        let step = self.trail.pop().ok_or(DebugError::NoTrail)?;
+        let step = self.jump_origins.pop().ok_or(DebugError::NoJumpToUndo)?;
         self.begin();
-        self.seek_to(step.min(self.present()), Then::Pause(Pause::Returned));
+        self.seek_to(step.min(self.latest_step()), AfterSeek::Pause(PauseReason::Returned));
         Ok(())
     }
 
@@ -109,7 +109,7 @@ impl Session {
     pub fn retype(&mut self) -> Result<(), DebugError> {
         let step = self.timeline.journal.last_typed(self.step()).ok_or(DebugError::NoInput)?;
         self.begin();
-        self.seek_to(step, Then::Retype);
+        self.seek_to(step, AfterSeek::Retype);
         Ok(())
     }
 }

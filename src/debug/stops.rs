@@ -4,17 +4,17 @@ use std::collections::HashSet;
 
 use serde::{Deserialize, Serialize};
 
-use super::{DebugError, Place, eval};
+use super::{DebugError, ValueLocation, eval};
 use crate::analysis::Check;
-use crate::asm::{Expr, parse_live_expression};
+use crate::asm::{Expr, parse_debugger_expression};
 use crate::isa::{Address, Register};
-use crate::machine::{Machine, Span, Step};
-use crate::program::{Location, Origin, Program, SourceFile};
+use crate::machine::{Machine, MemoryRange, Step};
+use crate::program::{Program, SourceFile, SourceLocation, SourceOrigin};
 
 /// Where a breakpoint belongs, in terms that outlast an edit of the program.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(untagged)]
-pub enum Anchor {
+pub enum BreakpointAnchor {
     /// `word` counts within the line's instructions; `text` is for finding the line again.
     Line {
         file: String,
@@ -30,7 +30,7 @@ pub enum Anchor {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Breakpoint {
     pub number: u32,
-    pub anchor: Anchor,
+    pub anchor: BreakpointAnchor,
     pub condition: Option<String>,
     /// It stops from this hit on.
     pub from_hit: u32,
@@ -46,7 +46,7 @@ pub struct Breakpoint {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Trigger {
+pub enum WatchTrigger {
     Read,
     Write,
     Access,
@@ -54,43 +54,45 @@ pub enum Trigger {
 
 /// A register or a range of memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Target {
+pub enum WatchTarget {
     Register(Register),
-    Memory(Span),
+    Memory(MemoryRange),
 }
 
-impl From<Place> for Target {
-    fn from(place: Place) -> Self {
+impl From<ValueLocation> for WatchTarget {
+    fn from(place: ValueLocation) -> Self {
         match place {
-            Place::Register(register) => Self::Register(register),
-            Place::Memory(address, width) => Self::Memory(Span::new(address, width.bytes())),
+            ValueLocation::Register(register) => Self::Register(register),
+            ValueLocation::Memory(address, width) => {
+                Self::Memory(MemoryRange::new(address, width.bytes()))
+            }
         }
     }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Watch {
+pub struct Watchpoint {
     pub number: u32,
     /// An expression for the place, by label where there is one.
     pub place: String,
     /// For memory, how much.
     pub bytes: u32,
-    pub trigger: Trigger,
+    pub trigger: WatchTrigger,
     pub enabled: bool,
     #[serde(skip)]
-    pub(super) target: Option<Target>,
+    pub(super) target: Option<WatchTarget>,
 }
 
 #[derive(Default)]
-pub struct Stops {
+pub struct BreakpointTable {
     pub breakpoints: Vec<Breakpoint>,
-    pub watches: Vec<Watch>,
+    pub watches: Vec<Watchpoint>,
     pub checks: HashSet<Check>,
     /// The files as they were when the breakpoints were last placed.
-    seen: Vec<SourceFile>,
+    previous_sources: Vec<SourceFile>,
 }
 
-impl Anchor {
+impl BreakpointAnchor {
     fn new(address: Address, program: &Program) -> Self {
         let Some(location) = program.location(address) else {
             return Self::Address { address: address.0 };
@@ -119,7 +121,7 @@ impl Anchor {
                 same.min_by_key(|number| number.abs_diff(line)).unwrap_or(line)
             }
         };
-        let first = program.source_map.starting_at(Location { file, line }).next()?;
+        let first = program.source_map.starting_at(SourceLocation { file, line }).next()?;
         program.source_map.addresses_of(first.location).nth(word).or(Some(first.address))
     }
 }
@@ -150,7 +152,7 @@ impl Breakpoint {
         }
         let index = self.hits.binary_search(&machine.steps()).unwrap_or_else(|index| {
             // Later hits change nothing, so a search through a long loop need not keep them.
-            if index < self.from_hit as usize + Self::COUNTED_BEYOND {
+            if index < self.from_hit as usize + Self::MAX_EXTRA_HITS {
                 self.hits.insert(index, machine.steps());
             }
             index
@@ -158,7 +160,7 @@ impl Breakpoint {
         index + 1 >= self.from_hit as usize
     }
 
-    const COUNTED_BEYOND: usize = 10_000;
+    const MAX_EXTRA_HITS: usize = 10_000;
 
     pub fn hits_until(&self, step: Step) -> usize {
         self.hits.partition_point(|hit| *hit <= step)
@@ -172,10 +174,10 @@ impl Breakpoint {
     }
 }
 
-impl Watch {
-    pub fn covers(&self, place: Place) -> bool {
+impl Watchpoint {
+    pub fn covers(&self, place: ValueLocation) -> bool {
         match (self.target, place.span()) {
-            (Some(Target::Memory(ours)), Some(theirs)) => ours.overlaps(theirs),
+            (Some(WatchTarget::Memory(ours)), Some(theirs)) => ours.overlaps(theirs),
             (target, _) => target == Some(place.into()),
         }
     }
@@ -193,10 +195,10 @@ impl Watch {
 
     fn attach(&mut self, machine: &Machine) -> Result<(), DebugError> {
         self.target = Some(match eval::place(&self.place, machine) {
-            Ok(Place::Register(register)) => Target::Register(register),
+            Ok(ValueLocation::Register(register)) => WatchTarget::Register(register),
             // Heap memory may not be there yet.
-            Ok(Place::Memory(start, _)) | Err(DebugError::NoMemory(start)) => {
-                Target::Memory(Span::new(start, self.bytes))
+            Ok(ValueLocation::Memory(start, _)) | Err(DebugError::NoMemory(start)) => {
+                WatchTarget::Memory(MemoryRange::new(start, self.bytes))
             }
             Err(error) => return Err(error),
         });
@@ -204,7 +206,7 @@ impl Watch {
     }
 }
 
-impl Stops {
+impl BreakpointTable {
     pub fn new(checking: bool) -> Self {
         Self { checks: Check::ALL.into_iter().filter(|_| checking).collect(), ..Self::default() }
     }
@@ -230,7 +232,7 @@ impl Stops {
         from_hit: u32,
         machine: &Machine,
     ) -> Result<&Breakpoint, DebugError> {
-        let test = condition.map(parse_live_expression).transpose()?;
+        let test = condition.map(parse_debugger_expression).transpose()?;
         // A misspelt label is refused now; a pointer that is still null is not.
         let names = test.as_ref().and_then(|test| {
             test.find(&|part| {
@@ -241,7 +243,7 @@ impl Stops {
         let old =
             self.breakpoints.iter().find(|stop| stop.address == address).map(|stop| stop.number);
         let (number, anchor) =
-            (old.unwrap_or(self.next_number()), Anchor::new(address, machine.program()));
+            (old.unwrap_or(self.next_number()), BreakpointAnchor::new(address, machine.program()));
         self.breakpoints.retain(|stop| stop.address != address);
         let condition = condition.map(String::from);
         self.breakpoints.push(Breakpoint {
@@ -257,18 +259,21 @@ impl Stops {
         Ok(&self.breakpoints[self.breakpoints.len() - 1])
     }
 
-    pub fn add_watch(
+    pub fn add_watchpoint(
         &mut self,
-        place: Place,
+        place: ValueLocation,
         bytes: Option<u32>,
-        trigger: Trigger,
+        trigger: WatchTrigger,
         machine: &Machine,
-    ) -> &Watch {
+    ) -> &Watchpoint {
         let bytes = bytes.or(place.span().map(|span| span.bytes)).unwrap_or(4);
-        let target =
-            Some(place.span().map_or(place.into(), |span| Target::Memory(Span { bytes, ..span })));
+        let target = Some(
+            place
+                .span()
+                .map_or(place.into(), |span| WatchTarget::Memory(MemoryRange { bytes, ..span })),
+        );
         let (number, place) = (self.next_number(), place.name(machine.program()));
-        self.watches.push(Watch { number, place, bytes, trigger, enabled: true, target });
+        self.watches.push(Watchpoint { number, place, bytes, trigger, enabled: true, target });
         &self.watches[self.watches.len() - 1]
     }
 
@@ -278,7 +283,7 @@ impl Stops {
         self.breakpoints.retain_mut(|breakpoint| {
             let found = breakpoint
                 .anchor
-                .find(program, &self.seen)
+                .find(program, &self.previous_sources)
                 .filter(|at| machine.instruction_at(*at).is_some());
             let Some(address) = found.filter(|at| taken.insert(*at)) else {
                 lost.push(format!(
@@ -287,9 +292,12 @@ impl Stops {
                 ));
                 return false;
             };
-            (breakpoint.address, breakpoint.anchor) = (address, Anchor::new(address, program));
-            breakpoint.test =
-                breakpoint.condition.as_deref().and_then(|text| parse_live_expression(text).ok());
+            (breakpoint.address, breakpoint.anchor) =
+                (address, BreakpointAnchor::new(address, program));
+            breakpoint.test = breakpoint
+                .condition
+                .as_deref()
+                .and_then(|text| parse_debugger_expression(text).ok());
             true
         });
         self.watches.retain_mut(|watch| {
@@ -300,11 +308,11 @@ impl Stops {
                 })
                 .is_ok()
         });
-        self.seen = program
+        self.previous_sources = program
             .sources
             .iter()
             .map(|(_, file)| file)
-            .filter(|file| file.origin != Origin::System)
+            .filter(|file| file.origin != SourceOrigin::System)
             .cloned()
             .collect();
         self.forget_run();

@@ -3,14 +3,14 @@ use std::time::Duration;
 use proptest::prelude::*;
 
 use super::*;
-use crate::machine::{Reply, Step};
+use crate::machine::{Step, WorldReply};
 use crate::testing::{command, debugger, register, seeded};
 
 const LOOP: &str = ".data\narray: .word 5, -6\ntotal: .word 0\n.text\nmain: li $t0, 0\nloop: addi $t0, $t0, 1\nsw $t0, total\n\
                     blt $t0, 10, loop\nli $v0, 5\nsyscall\nmove $a0, $v0\nli $v0, 1\nsyscall\nli $v0, 10\nsyscall";
 
 /// Carries out commands, and returns `$t0`, the line that is next, and why it paused.
-fn after(debugger: &mut Debugger, lines: &[&str]) -> (u32, u32, Pause) {
+fn after(debugger: &mut Debugger, lines: &[&str]) -> (u32, u32, PauseReason) {
     lines.iter().for_each(|line| _ = command(debugger, line, "7\n"));
     let session = debugger.session().unwrap();
     let line = session.program().location(session.machine().pc()).map_or(0, |place| place.line);
@@ -26,13 +26,16 @@ fn breakpoints_have_conditions_and_counts_in_both_directions() {
     let mut debugger = debugger(LOOP, "");
     assert_eq!(
         after(&mut debugger, &["breakpoint loop if $t0 == 7 && [array + 4] < 0", "c"]),
-        (7, 6, Pause::Breakpoint(1))
+        (7, 6, PauseReason::Breakpoint(1))
     );
-    assert_eq!(after(&mut debugger, &["breakpoint 6 hits 4", "run"]), (3, 6, Pause::Breakpoint(1)));
-    assert_eq!(after(&mut debugger, &["c", "c", "reverse"]), (4, 6, Pause::Breakpoint(1)));
-    assert_eq!(after(&mut debugger, &["reverse", "reverse"]), (0, 5, Pause::Beginning));
+    assert_eq!(
+        after(&mut debugger, &["breakpoint 6 hits 4", "run"]),
+        (3, 6, PauseReason::Breakpoint(1))
+    );
+    assert_eq!(after(&mut debugger, &["c", "c", "reverse"]), (4, 6, PauseReason::Breakpoint(1)));
+    assert_eq!(after(&mut debugger, &["reverse", "reverse"]), (0, 5, PauseReason::ReachedStart));
     assert_eq!(after(&mut debugger, &["c"]).0, 3, "hits are not counted twice");
-    assert!(matches!(after(&mut debugger, &["disable 1", "c"]).2, Pause::Ended(_)));
+    assert!(matches!(after(&mut debugger, &["disable 1", "c"]).2, PauseReason::Ended(_)));
     assert_eq!(after(&mut debugger, &["enable loop", "reverse"]).0, 9);
     assert_eq!(
         command(&mut debugger, "breakpoint loop if totl > 1", ""),
@@ -63,11 +66,11 @@ fn why_goes_to_the_writer_and_return_comes_back() {
     assert_eq!(after(&mut debugger, &["why $a0"]).1, 11);
     assert_eq!(after(&mut debugger, &["why $v0"]).1, 10, "read_int");
     assert_eq!(after(&mut debugger, &["why total"]).1, 7);
-    assert!(matches!(after(&mut debugger, &["why array"]), (10, 7, Pause::NeverWritten(_))));
+    assert!(matches!(after(&mut debugger, &["why array"]), (10, 7, PauseReason::NeverWritten(_))));
     assert_eq!(after(&mut debugger, &["return", "return", "return"]).1, end.1);
     assert_eq!(
         after(&mut debugger, &["goto 3", "set $t5 = 1", "step 4", "why $t5"]).2,
-        Pause::SetByUser
+        PauseReason::SetByUser
     );
 }
 
@@ -91,7 +94,7 @@ fn input_is_replayed_until_a_new_future_begins() {
 #[test]
 fn an_exception_pauses_and_then_enters_the_handler() {
     let mut debugger = debugger("main: lw $t0, 0\nli $t0, 4\njr $ra", "");
-    assert!(matches!(after(&mut debugger, &["c"]), (0, 1, Pause::Fault(_))));
+    assert!(matches!(after(&mut debugger, &["c"]), (0, 1, PauseReason::Fault(_))));
     assert_eq!(after(&mut debugger, &["next"]).1, 2, "over the handler");
     assert!(console(&debugger).contains("Exception 7"));
     assert_eq!(after(&mut debugger, &["goto 1", "back"]).1, 1);
@@ -102,7 +105,7 @@ fn a_fault_that_was_mended_stays_mended_on_replay() {
     let mut debugger = debugger("main: li $t1, 1\nlw $t0, 0($t1)\nnop\njr $ra", "");
     assert_eq!(
         after(&mut debugger, &["c", "set $t1 = $sp", "step 2", "goto 0", "goto 3"]),
-        (1, 4, Pause::Arrived)
+        (1, 4, PauseReason::Arrived)
     );
 }
 
@@ -133,7 +136,7 @@ fn breakpoints_follow_their_lines() {
         "",
     )
     .inputs;
-    assert_eq!(after(&mut debugger, &["reinitialize", "c"]), (1, 10, Pause::Breakpoint(1)));
+    assert_eq!(after(&mut debugger, &["reinitialize", "c"]), (1, 10, PauseReason::Breakpoint(1)));
 }
 
 #[test]
@@ -185,13 +188,13 @@ proptest! {
         let mut seen = Vec::new();
         for (index, stride) in strides.into_iter().enumerate() {
             let session = debugger.session_mut().unwrap();
-            session.go(Goal::Silently(session.step().plus(stride))).unwrap();
+            session.run_to(RunGoal::StepWithoutStopping(session.step().plus(stride))).unwrap();
             session.type_keys(&[b'a' + index as u8]);
             session.pass_time(Duration::from_millis(25));
             loop {
-                match debugger.work(3000) {
-                    Progress::Waiting => debugger.session_mut().unwrap().answer(Reply::typed(format!("{stride}\n").as_bytes(), false)),
-                    Progress::Paused(pause) => break prop_assert_eq!(pause, Pause::Arrived),
+                match debugger.run_slice(3000) {
+                    RunProgress::Waiting => debugger.session_mut().unwrap().provide_input(WorldReply::from_line(format!("{stride}\n").as_bytes(), false)),
+                    RunProgress::Paused(pause) => break prop_assert_eq!(pause, PauseReason::Arrived),
                     _ => {}
                 }
             }

@@ -15,7 +15,7 @@ pub enum MemoryConfiguration {
 
 /// A memory map.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Layout {
+pub struct MemoryMap {
     /// Room for the program's instructions.
     pub text: Range<u32>,
     /// Memory that is there from the start, whatever the program declares.
@@ -43,7 +43,7 @@ pub struct Layout {
 
 const MIB: u32 = 1 << 20;
 
-impl Layout {
+impl MemoryMap {
     /// The top of the stack segment in the full-size map.
     pub const STACK_END: u32 = 0x8000_0000;
 

@@ -1,6 +1,6 @@
 //! The ways in which SPIM, MARS and mipsy behave differently, as named data.
 //!
-//! The machine and the expansions never ask "is this MARS?". They ask a question of [`Rules`].
+//! The machine and the expansions never ask "is this MARS?". They ask a question of [`DialectRules`].
 //! What each simulator refuses to load is in `asm/read/judge/`.
 
 mod layout;
@@ -8,7 +8,7 @@ mod simulators;
 
 use std::fmt;
 
-pub use layout::{Layout, MemoryConfiguration};
+pub use layout::{MemoryConfiguration, MemoryMap};
 
 /// The simulator whose behaviour a program expects.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,7 +30,7 @@ impl Dialect {
         }
     }
 
-    pub const fn rules(self) -> Rules {
+    pub const fn rules(self) -> DialectRules {
         match self {
             Self::Spim => simulators::SPIM,
             Self::Mars => simulators::MARS,
@@ -51,8 +51,8 @@ impl fmt::Display for Dialect {
 
 /// What a dialect decides.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Rules {
-    pub expansions: Expansions,
+pub struct DialectRules {
+    pub expansions: ExpansionRules,
     /// `010` is eight rather than ten.
     pub leading_zero_is_octal: bool,
     /// In a string, a backslash that starts no escape stays.
@@ -101,11 +101,11 @@ pub struct Rules {
     pub sc_reports_success: bool,
     /// An ordered comparison (`c.lt`, `c.le`) with a NaN raises exception 15.
     pub nan_comparison_raises: bool,
-    pub conversions: Conversions,
-    pub float_format: FloatFormat,
-    pub input: InputStyle,
-    pub characters: Characters,
-    pub open_flags: OpenFlags,
+    pub conversions: FloatConversion,
+    pub float_format: FloatPrintStyle,
+    pub input: ConsoleInputStyle,
+    pub characters: CharacterEncoding,
+    pub open_flags: OpenFlagsStyle,
     /// The memory-mapped console is there without being asked for.
     pub console_is_mapped: bool,
     /// Instructions for which the transmitter stays busy after a write.
@@ -119,7 +119,7 @@ pub struct Rules {
 
 /// The choices that give pseudo-instructions their different machine words.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Expansions {
+pub struct ExpansionRules {
     /// A constant takes a lone `ori` or `lui` where it can, and zero is `$zero`. Otherwise a
     /// signed 16-bit constant takes an add and any other takes `lui` and `ori`.
     pub shortest_constants: bool,
@@ -139,7 +139,7 @@ pub struct Expansions {
 
 /// How a floating-point number becomes a word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Conversions {
+pub enum FloatConversion {
     /// `cvt.w` truncates; anything out of range is `0x80000000`.
     Intel,
     /// `cvt.w` truncates and saturates, and NaN is 0; the others give `0x7fffffff`.
@@ -150,7 +150,7 @@ pub enum Conversions {
 
 /// How `print_float` and `print_double` write numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum FloatFormat {
+pub enum FloatPrintStyle {
     /// `%.8f` and `%.18g`.
     C,
     /// The shortest digits that identify the number: `1.0`, `1.0E7`.
@@ -159,7 +159,7 @@ pub enum FloatFormat {
 
 /// How the reading system calls consume the console.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum InputStyle {
+pub enum ConsoleInputStyle {
     /// A stream of bytes. What a call leaves is there for the next, and a bad number is 0.
     Stream,
     /// One whole line a call. A bad number or the end of input is a fault.
@@ -170,7 +170,7 @@ pub enum InputStyle {
 
 /// How text outside ASCII is stored and printed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Characters {
+pub enum CharacterEncoding {
     /// The bytes of the source file and of the console pass through untouched.
     Bytes,
     /// `é` is one byte in memory and UTF-8 on the console.
@@ -179,14 +179,14 @@ pub enum Characters {
 
 /// What the flags of `open` mean.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum OpenFlags {
+pub enum OpenFlagsStyle {
     /// Linux's `O_` bits.
     Unix,
     /// 0 reads, 1 creates and writes, 9 creates and appends.
     Numbered,
 }
 
-impl Rules {
+impl DialectRules {
     /// The same system calls on a processor without either simulator's quirks, as a compiled
     /// executable expects.
     pub const fn on_hardware(self) -> Self {
@@ -196,7 +196,7 @@ impl Rules {
             always_links: true,
             sc_reports_success: true,
             nan_comparison_raises: false,
-            conversions: Conversions::Hardware,
+            conversions: FloatConversion::Hardware,
             ..self
         }
     }

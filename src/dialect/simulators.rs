@@ -1,9 +1,12 @@
 //! What each simulator answers to the questions of [`Rules`].
 
-use super::{Characters, Conversions, Expansions, FloatFormat, InputStyle, OpenFlags, Rules};
+use super::{
+    CharacterEncoding, ConsoleInputStyle, DialectRules, ExpansionRules, FloatConversion,
+    FloatPrintStyle, OpenFlagsStyle,
+};
 
-pub const SPIM: Rules = Rules {
-    expansions: Expansions {
+pub const SPIM: DialectRules = DialectRules {
+    expansions: ExpansionRules {
         shortest_constants: true,
         folds_constants: true,
         computes_by_branching: true,
@@ -36,11 +39,11 @@ pub const SPIM: Rules = Rules {
     always_links: true,
     sc_reports_success: false,
     nan_comparison_raises: true,
-    conversions: Conversions::Intel,
-    float_format: FloatFormat::C,
-    input: InputStyle::Stream,
-    characters: Characters::Bytes,
-    open_flags: OpenFlags::Unix,
+    conversions: FloatConversion::Intel,
+    float_format: FloatPrintStyle::C,
+    input: ConsoleInputStyle::Stream,
+    characters: CharacterEncoding::Bytes,
+    open_flags: OpenFlagsStyle::Unix,
     console_is_mapped: false,
     transmitter_delay: 100,
     receiver_interrupt: 1 << 11,
@@ -48,8 +51,8 @@ pub const SPIM: Rules = Rules {
     eret_acknowledges: false,
 };
 
-pub const MARS: Rules = Rules {
-    expansions: Expansions {
+pub const MARS: DialectRules = DialectRules {
+    expansions: ExpansionRules {
         shortest_constants: false,
         folds_constants: false,
         computes_by_branching: false,
@@ -82,11 +85,11 @@ pub const MARS: Rules = Rules {
     always_links: false,
     sc_reports_success: true,
     nan_comparison_raises: false,
-    conversions: Conversions::Java,
-    float_format: FloatFormat::Java,
-    input: InputStyle::Lines,
-    characters: Characters::Latin1,
-    open_flags: OpenFlags::Numbered,
+    conversions: FloatConversion::Java,
+    float_format: FloatPrintStyle::Java,
+    input: ConsoleInputStyle::Lines,
+    characters: CharacterEncoding::Latin1,
+    open_flags: OpenFlagsStyle::Numbered,
     console_is_mapped: true,
     transmitter_delay: 5,
     receiver_interrupt: 1 << 8,
@@ -95,8 +98,8 @@ pub const MARS: Rules = Rules {
 };
 
 /// mipsy has no floating point, devices or exception handler. tspim gives it SPIM's first two.
-pub const MIPSY: Rules = Rules {
-    expansions: Expansions { mipsy_forms: true, ..SPIM.expansions },
+pub const MIPSY: DialectRules = DialectRules {
+    expansions: ExpansionRules { mipsy_forms: true, ..SPIM.expansions },
     leading_zero_is_octal: true,
     text_holds_data: true,
     room: (u32::MAX, u32::MAX),
@@ -108,7 +111,7 @@ pub const MIPSY: Rules = Rules {
     division_by_zero_raises: true,
     heap_granule: 1,
     failed_load_gives_zero: false,
-    input: InputStyle::Words,
-    characters: Characters::Latin1,
+    input: ConsoleInputStyle::Words,
+    characters: CharacterEncoding::Latin1,
     ..SPIM
 };

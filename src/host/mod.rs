@@ -21,55 +21,58 @@ use std::path::Path;
 use std::rc::Rc;
 use std::time::SystemTime;
 
-pub use priority::Priority;
-pub use quota::{NoRoom, Quota};
-pub use sandbox::{FileAccess, OpenError, Sandbox, folder_of, is_same_file, without_dot};
+pub use priority::PriorityLowerer;
+pub use quota::{FileQuota, StorageLimit};
+pub use sandbox::{FileAccess, FileOpenError, FileSandbox, folder_of, is_same_file, without_dot};
 pub use saving::save;
-pub use script::Script;
+pub use script::ScriptedInput;
 pub use sources::{has_extension, is_source, sources_in};
-pub use stamp::Stamp;
-pub use ticker::Ticker;
+pub use stamp::FileVersion;
+pub use ticker::TimerTicks;
 
 use crate::limits;
-use crate::machine::{FileRequest, OpenMode, Reply, Request};
+use crate::machine::{FileOpenMode, FileRequest, WorldReply, WorldRequest};
 
 /// Answers the requests that need no user.
-pub struct Host {
-    sandbox: Rc<Sandbox>,
+pub struct HostServices {
+    sandbox: Rc<FileSandbox>,
     /// Files used lately. After going back in time a program may use one that it had closed, so
     /// this is only a cache, and a miss opens the file again.
-    handles: VecDeque<(Vec<u8>, OpenMode, File)>,
-    left: Quota,
-    no_room: Option<NoRoom>,
+    handles: VecDeque<(Vec<u8>, FileOpenMode, File)>,
+    left: FileQuota,
+    no_room: Option<StorageLimit>,
 }
 
-impl Host {
-    pub fn new(sandbox: Rc<Sandbox>) -> Self {
+impl HostServices {
+    pub fn new(sandbox: Rc<FileSandbox>) -> Self {
         Self { left: sandbox.quota(), sandbox, handles: VecDeque::new(), no_room: None }
     }
 
     /// Why a request was refused, if one has been for lack of room.
-    pub fn no_room(&self) -> Option<NoRoom> {
+    pub fn no_room(&self) -> Option<StorageLimit> {
         self.no_room
     }
 
     /// `None` if the request is for the user.
-    pub fn answer(&mut self, request: &Request<'_>) -> Option<Reply> {
+    pub fn handle_request(&mut self, request: &WorldRequest<'_>) -> Option<WorldReply> {
         Some(match *request {
-            Request::Time { last } => {
+            WorldRequest::Time { last } => {
                 let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_millis() as i64;
-                if now == last { Reply::Usual } else { Reply::Number(now) }
+                if now == last { WorldReply::Usual } else { WorldReply::Number(now) }
             }
-            Request::Seed => Reply::Number(RandomState::new().hash_one(0) as i64),
-            Request::File { path, mode, request } => {
+            WorldRequest::Seed => WorldReply::Number(RandomState::new().hash_one(0) as i64),
+            WorldRequest::File { path, mode, request } => {
                 self.use_file(path, mode, request).unwrap_or_else(|error| {
-                    if let OpenError::NoRoom(lack) = error {
+                    if let FileOpenError::Storage(lack) = error {
                         self.no_room = Some(lack);
                     }
-                    Reply::Refused(explain(path, mode, request, &error).into())
+                    WorldReply::Refused(explain(path, mode, request, &error).into())
                 })
             }
-            Request::Line | Request::Character | Request::Block(_) | Request::Dialog(_) => {
+            WorldRequest::Line
+            | WorldRequest::Character
+            | WorldRequest::Block(_)
+            | WorldRequest::Dialog(_) => {
                 return None;
             }
         })
@@ -78,15 +81,15 @@ impl Host {
     fn use_file(
         &mut self,
         path: &[u8],
-        mode: OpenMode,
+        mode: FileOpenMode,
         request: FileRequest<'_>,
-    ) -> Result<Reply, OpenError> {
+    ) -> Result<WorldReply, FileOpenError> {
         let is_opening = request == FileRequest::Open;
         let cached = self.handles.iter().position(|(name, how, _)| (&**name, *how) == (path, mode));
         let file = match cached.and_then(|index| self.handles.remove(index)) {
             Some((.., file)) if !is_opening => file,
             _ if is_opening => self.open(path, mode)?,
-            _ => self.open(path, OpenMode { truncate: false, exclusive: false, ..mode })?,
+            _ => self.open(path, FileOpenMode { truncate: false, exclusive: false, ..mode })?,
         };
         self.handles.truncate(limits::OPEN_FILES);
         self.handles.push_front((path.to_vec(), mode, file));
@@ -99,16 +102,16 @@ impl Host {
         self.left.bytes -= fitting.len() as u64;
         let reply = transfer(file, mode, FileRequest::Write { offset, bytes: fitting })?;
         match fitting.len() < bytes.len() {
-            true => Err(NoRoom::Bytes(self.sandbox.quota().bytes).into()),
+            true => Err(StorageLimit::Bytes(self.sandbox.quota().bytes).into()),
             false => Ok(reply),
         }
     }
 
-    fn open(&mut self, path: &[u8], mode: OpenMode) -> Result<File, OpenError> {
+    fn open(&mut self, path: &[u8], mode: FileOpenMode) -> Result<File, FileOpenError> {
         let name = Path::new(OsStr::from_bytes(path));
         let creates = mode.create && mode.write && self.sandbox.permits(name) && !name.exists();
         if creates && self.left.files == 0 {
-            return Err(NoRoom::Files(self.sandbox.quota().files).into());
+            return Err(StorageLimit::Files(self.sandbox.quota().files).into());
         }
         let file = self.sandbox.open(name, mode)?;
         self.left.files -= u64::from(creates);
@@ -117,7 +120,12 @@ impl Host {
 }
 
 /// Why a file could not be used, with what a student most often overlooks.
-fn explain(path: &[u8], mode: OpenMode, request: FileRequest<'_>, error: &OpenError) -> String {
+fn explain(
+    path: &[u8],
+    mode: FileOpenMode,
+    request: FileRequest<'_>,
+    error: &FileOpenError,
+) -> String {
     let verb = match request {
         FileRequest::Open => "open",
         FileRequest::Read { .. } => "read",
@@ -126,7 +134,7 @@ fn explain(path: &[u8], mode: OpenMode, request: FileRequest<'_>, error: &OpenEr
     let name = String::from_utf8_lossy(path);
     let bare = name.trim_end_matches(['\r', '\n']);
     let mut text = format!("cannot {verb} `{}`: {error}", name.replace('\n', "\\n"));
-    if !matches!(error, OpenError::Io(error) if error.kind() == io::ErrorKind::NotFound) {
+    if !matches!(error, FileOpenError::Io(error) if error.kind() == io::ErrorKind::NotFound) {
         return text;
     }
     if let Some(folder) = std::env::current_dir().ok().filter(|_| Path::new(bare).is_relative()) {
@@ -140,7 +148,11 @@ fn explain(path: &[u8], mode: OpenMode, request: FileRequest<'_>, error: &OpenEr
     text
 }
 
-fn transfer(mut file: &File, mode: OpenMode, request: FileRequest<'_>) -> io::Result<Reply> {
+fn transfer(
+    mut file: &File,
+    mode: FileOpenMode,
+    request: FileRequest<'_>,
+) -> io::Result<WorldReply> {
     let is_stream = |error: &io::Error| error.kind() == io::ErrorKind::NotSeekable;
     match request {
         FileRequest::Open => {}
@@ -151,7 +163,7 @@ fn transfer(mut file: &File, mode: OpenMode, request: FileRequest<'_>) -> io::Re
                 result => result,
             }?;
             if count > 0 {
-                return Ok(Reply::Bytes(bytes[..count].into()));
+                return Ok(WorldReply::Bytes(bytes[..count].into()));
             }
         }
         FileRequest::Write { bytes, .. } if mode.append => file.write_all(bytes)?,
@@ -160,5 +172,5 @@ fn transfer(mut file: &File, mode: OpenMode, request: FileRequest<'_>) -> io::Re
             result => result?,
         },
     }
-    Ok(Reply::Usual)
+    Ok(WorldReply::Usual)
 }

@@ -9,8 +9,8 @@ use cap_std::ambient_authority;
 use cap_std::fs::{Dir, OpenOptions, OpenOptionsExt};
 use rustix::fs::OFlags;
 
-use super::{NoRoom, Quota};
-use crate::machine::OpenMode;
+use super::{FileQuota, StorageLimit};
+use crate::machine::FileOpenMode;
 use crate::text;
 
 /// In order from the narrowest to the widest.
@@ -26,7 +26,7 @@ pub enum FileAccess {
 }
 
 #[derive(Debug, thiserror::Error)]
-pub enum OpenError {
+pub enum FileOpenError {
     #[error("files are turned off; `--files here` or `--files any` turns them on")]
     Forbidden,
     #[error("it is outside the working folder and the program's folder; `--files any` allows that")]
@@ -34,45 +34,45 @@ pub enum OpenError {
     #[error("it belongs to the simulator, not to the program")]
     Internal,
     #[error("it is not part of the submission")]
-    Foreign,
+    NotInSubmission,
     #[error(transparent)]
-    NoRoom(#[from] NoRoom),
-    #[error("{}", text::reason(.0))]
+    Storage(#[from] StorageLimit),
+    #[error("{}", text::io_reason(.0))]
     Io(io::Error),
 }
 
-impl From<io::Error> for OpenError {
+impl From<io::Error> for FileOpenError {
     fn from(error: io::Error) -> Self {
-        NoRoom::behind(&error).map_or(Self::Io(error), Self::NoRoom)
+        StorageLimit::from_io_error(&error).map_or(Self::Io(error), Self::Storage)
     }
 }
 
 #[derive(Debug)]
-pub struct Sandbox {
+pub struct FileSandbox {
     access: FileAccess,
     folders: Vec<PathBuf>,
-    quota: Quota,
+    quota: FileQuota,
     /// A lab's tests and their files, which are out of reach even within one of the folders.
     tests: Vec<PathBuf>,
 }
 
-impl Sandbox {
+impl FileSandbox {
     /// `programs` are the files named on the command line.
     pub fn new<'a>(access: FileAccess, programs: impl IntoIterator<Item = &'a Path>) -> Self {
         let folders = programs.into_iter().map(folder_of).chain([Path::new(".")]);
         Self {
             access,
             folders: folders.map(Path::to_owned).collect(),
-            quota: Quota::default(),
+            quota: FileQuota::default(),
             tests: Vec::new(),
         }
     }
 
-    pub fn with_quota(self, quota: Quota) -> Self {
+    pub fn with_quota(self, quota: FileQuota) -> Self {
         Self { quota, ..self }
     }
 
-    pub fn quota(&self) -> Quota {
+    pub fn quota(&self) -> FileQuota {
         self.quota
     }
 
@@ -81,24 +81,28 @@ impl Sandbox {
         Self {
             access: FileAccess::Here,
             folders: vec![folder.to_owned()],
-            quota: Quota::default(),
+            quota: FileQuota::default(),
             tests: Vec::new(),
         }
     }
 
     /// A submission's folders, but for the tests that it is marked by.
-    pub fn fence(folders: Vec<PathBuf>, tests: Vec<PathBuf>) -> Self {
-        Self { access: FileAccess::Here, folders, quota: Quota::default(), tests }
+    pub fn for_submission(folders: Vec<PathBuf>, tests: Vec<PathBuf>) -> Self {
+        Self { access: FileAccess::Here, folders, quota: FileQuota::default(), tests }
     }
 
     /// The allowed folder that `path` leads into, and the way from there.
-    fn locate(&self, path: &Path) -> Result<(PathBuf, PathBuf), OpenError> {
+    fn locate(&self, path: &Path) -> Result<(PathBuf, PathBuf), FileOpenError> {
         if self.access == FileAccess::None {
-            return Err(OpenError::Forbidden);
+            return Err(FileOpenError::Forbidden);
         }
         let real = resolve(path)?;
         let mut folders = self.folders.iter().filter_map(|folder| folder.canonicalize().ok());
-        let outside = if self.tests.is_empty() { OpenError::Outside } else { OpenError::Foreign };
+        let outside = if self.tests.is_empty() {
+            FileOpenError::Outside
+        } else {
+            FileOpenError::NotInSubmission
+        };
         let root = match self.access {
             _ if self.tests.iter().any(|own| is_same_file(own, &real)) => {
                 return Err(outside);
@@ -106,7 +110,7 @@ impl Sandbox {
             FileAccess::Any => folder_of(&real).to_owned(),
             _ => folders.find(|folder| real.starts_with(folder)).ok_or(outside)?,
         };
-        let within = real.strip_prefix(&root).map_err(|_| OpenError::Outside)?.to_owned();
+        let within = real.strip_prefix(&root).map_err(|_| FileOpenError::Outside)?.to_owned();
         Ok((root, within))
     }
 
@@ -114,12 +118,12 @@ impl Sandbox {
         self.locate(path).is_ok()
     }
 
-    pub fn read(&self, path: &Path) -> Result<Vec<u8>, OpenError> {
-        let file = self.open(path, OpenMode { read: true, ..OpenMode::default() })?;
+    pub fn read(&self, path: &Path) -> Result<Vec<u8>, FileOpenError> {
+        let file = self.open(path, FileOpenMode { read: true, ..FileOpenMode::default() })?;
         Ok(super::storage::read_all(file)?)
     }
 
-    pub fn open(&self, path: &Path, mode: OpenMode) -> Result<File, OpenError> {
+    pub fn open(&self, path: &Path, mode: FileOpenMode) -> Result<File, FileOpenError> {
         let (root, within) = self.locate(path)?;
         // `OpenOptions` will not both empty a file and append to it, as Linux does.
         let emptying = if mode.truncate && mode.write { OFlags::TRUNC } else { OFlags::empty() };
@@ -156,14 +160,14 @@ pub fn is_same_file(one: &Path, other: &Path) -> bool {
 }
 
 /// Where `path` really leads, even if nothing is there yet.
-fn resolve(path: &Path) -> Result<PathBuf, OpenError> {
+fn resolve(path: &Path) -> Result<PathBuf, FileOpenError> {
     const MOST_LINKS: usize = 40;
     let mut path = path.to_owned();
     for _ in 0..MOST_LINKS {
         let folder = folder_of(&path).canonicalize()?;
         // These show the simulator's own descriptors and memory as files.
         if folder.starts_with("/proc") || folder.starts_with("/dev/fd") {
-            return Err(OpenError::Internal);
+            return Err(FileOpenError::Internal);
         }
         let real =
             folder.join(path.file_name().ok_or(io::Error::from(io::ErrorKind::IsADirectory))?);

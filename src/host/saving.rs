@@ -18,14 +18,14 @@ pub fn save(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let dangling = || fs::read_link(path).map(|target| folder_of(path).join(target));
     let path = path.canonicalize().or_else(|_| dangling()).unwrap_or_else(|_| path.to_owned());
     let Ok(old) = fs::metadata(&path) else {
-        return rename(draft(&path, bytes, 0o666)?, &path);
+        return rename(write_temporary(&path, bytes, 0o666)?, &path);
     };
     // Renaming over a file would get round its being read-only.
     if old.permissions().readonly() || rustix::fs::access(&path, Access::WRITE_OK).is_err() {
         return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
     }
-    match draft(&path, bytes, 0o600) {
-        Ok(draft) if old.nlink() == 1 && imitate(draft.as_file(), &path, &old).is_ok() => {
+    match write_temporary(&path, bytes, 0o600) {
+        Ok(draft) if old.nlink() == 1 && copy_attributes(draft.as_file(), &path, &old).is_ok() => {
             rename(draft, &path)
         }
         // Until this is done the draft stays, for a crash to leave behind.
@@ -36,7 +36,7 @@ pub fn save(path: &Path, bytes: &[u8]) -> io::Result<()> {
 }
 
 /// The new content, safely on disk beside `path`.
-fn draft(path: &Path, bytes: &[u8], mode: u32) -> io::Result<NamedTempFile> {
+fn write_temporary(path: &Path, bytes: &[u8], mode: u32) -> io::Result<NamedTempFile> {
     let mut draft = tempfile::Builder::new()
         .prefix(".tspim-")
         .permissions(Permissions::from_mode(mode))
@@ -52,7 +52,7 @@ fn rename(draft: NamedTempFile, path: &Path) -> io::Result<()> {
 }
 
 /// Gives `new` the owner, the permissions and the extended attributes of the file at `path`.
-fn imitate(new: &File, path: &Path, old: &Metadata) -> io::Result<()> {
+fn copy_attributes(new: &File, path: &Path, old: &Metadata) -> io::Result<()> {
     const ATTRIBUTE_BYTES: usize = 1 << 16;
     fchown(new, Some(old.uid()), Some(old.gid()))?;
     new.set_permissions(old.permissions())?;

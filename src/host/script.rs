@@ -1,12 +1,12 @@
 //! Input that is all known beforehand.
 
-use crate::machine::{DialogKind, Reply, Request};
+use crate::machine::{DialogKind, WorldReply, WorldRequest};
 
-pub struct Script<'a> {
+pub struct ScriptedInput<'a> {
     unread: &'a [u8],
 }
 
-impl<'a> Script<'a> {
+impl<'a> ScriptedInput<'a> {
     pub fn new(input: &'a [u8]) -> Self {
         Self { unread: input }
     }
@@ -17,13 +17,15 @@ impl<'a> Script<'a> {
     }
 
     /// Answers a request that is for the user.
-    pub fn answer(&mut self, request: &Request<'_>) -> Reply {
+    pub fn handle_request(&mut self, request: &WorldRequest<'_>) -> WorldReply {
         let line = match request {
-            Request::Dialog(dialog) if dialog.kind == DialogKind::Message => return Reply::Usual,
-            Request::Block(length) => &self.unread[..self.unread.len().min(*length)],
+            WorldRequest::Dialog(dialog) if dialog.kind == DialogKind::Message => {
+                return WorldReply::Usual;
+            }
+            WorldRequest::Block(length) => &self.unread[..self.unread.len().min(*length)],
             _ => self.unread.split_inclusive(|byte| *byte == b'\n').next().unwrap_or_default(),
         };
         self.unread = &self.unread[line.len()..];
-        Reply::typed(line, matches!(request, Request::Dialog(_)))
+        WorldReply::from_line(line, matches!(request, WorldRequest::Dialog(_)))
     }
 }

@@ -30,7 +30,7 @@ pub fn read(path: &Path) -> io::Result<Vec<u8>> {
 }
 
 /// The one absolute name of a file, which need not exist yet.
-pub fn full_name(file: &Path) -> PathBuf {
+pub fn canonical_path(file: &Path) -> PathBuf {
     let new_file = || {
         folder_of(file)
             .canonicalize()
@@ -41,12 +41,12 @@ pub fn full_name(file: &Path) -> PathBuf {
 
 /// Something that tspim remembers about one of the user's files, as versioned JSON.
 #[derive(Clone, Debug)]
-pub struct Record {
+pub struct StateFile {
     path: PathBuf,
 }
 
 #[derive(Serialize, serde::Deserialize)]
-struct Versioned<T> {
+struct VersionedJson<T> {
     version: u32,
     #[serde(flatten)]
     content: T,
@@ -55,19 +55,19 @@ struct Versioned<T> {
 /// A record that could not be read, and has been kept under another name.
 #[derive(Debug, thiserror::Error)]
 #[error("{} is damaged or from a newer tspim, and was set aside as {}", .from.display(), .to.display())]
-pub struct SetAside {
+pub struct DamagedStateFile {
     from: PathBuf,
     to: PathBuf,
 }
 
 #[derive(Debug, thiserror::Error)]
-#[error("cannot write {}: {}", .path.display(), text::reason(.error))]
-pub struct RecordError {
+#[error("cannot write {}: {}", .path.display(), text::io_reason(.error))]
+pub struct StateFileWriteError {
     path: PathBuf,
     error: io::Error,
 }
 
-impl Record {
+impl StateFile {
     const VERSION: u32 = 1;
 
     /// `$XDG_STATE_HOME/tspim`, or `~/.local/state/tspim`.
@@ -82,7 +82,8 @@ impl Record {
     /// The record of this `kind` about `file`. Its name must stay the same in every release.
     pub fn about(state_folder: &Path, kind: &str, file: &Path) -> Self {
         let fnv1a = |hash: u64, byte: &u8| (hash ^ u64::from(*byte)).wrapping_mul(0x100_0000_01b3);
-        let hash = full_name(file).as_os_str().as_bytes().iter().fold(0xcbf2_9ce4_8422_2325, fnv1a);
+        let hash =
+            canonical_path(file).as_os_str().as_bytes().iter().fold(0xcbf2_9ce4_8422_2325, fnv1a);
         Self { path: state_folder.join(kind).join(format!("{hash:016x}.json")) }
     }
 
@@ -107,7 +108,7 @@ impl Record {
         all.filter(|record| record.hash() == first.hash()).collect()
     }
 
-    pub fn written(&self) -> Option<SystemTime> {
+    pub fn modified(&self) -> Option<SystemTime> {
         self.path.metadata().and_then(|metadata| metadata.modified()).ok()
     }
 
@@ -126,26 +127,27 @@ impl Record {
             .collect()
     }
 
-    pub fn load<T: DeserializeOwned>(&self) -> Result<Option<T>, SetAside> {
+    pub fn load<T: DeserializeOwned>(&self) -> Result<Option<T>, DamagedStateFile> {
         let Ok(bytes) = fs::read(&self.path) else { return Ok(None) };
-        match serde_json::from_slice::<Versioned<T>>(&bytes) {
+        match serde_json::from_slice::<VersionedJson<T>>(&bytes) {
             Ok(record) if record.version == Self::VERSION => Ok(Some(record.content)),
             _ => {
                 let names = (1..).map(|n| self.path.with_extension(format!("damaged-{n}")));
                 let to = names.into_iter().find(|name| !name.exists()).unwrap_or_default();
                 _ = fs::rename(&self.path, &to);
-                Err(SetAside { from: self.path.clone(), to })
+                Err(DamagedStateFile { from: self.path.clone(), to })
             }
         }
     }
 
-    pub fn save<T: Serialize>(&self, content: T) -> Result<(), RecordError> {
+    pub fn save<T: Serialize>(&self, content: T) -> Result<(), StateFileWriteError> {
         let write = || {
             DirBuilder::new().recursive(true).mode(0o700).create(folder_of(&self.path))?;
-            let json = serde_json::to_vec_pretty(&Versioned { version: Self::VERSION, content })?;
+            let json =
+                serde_json::to_vec_pretty(&VersionedJson { version: Self::VERSION, content })?;
             save(&self.path, &json)
         };
-        write().map_err(|error| RecordError { path: self.path.clone(), error })
+        write().map_err(|error| StateFileWriteError { path: self.path.clone(), error })
     }
 
     pub fn remove(&self) {

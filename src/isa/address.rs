@@ -25,7 +25,7 @@ impl Address {
         Self(self.0 & !3)
     }
 
-    pub const fn is_aligned(self, width: Width) -> bool {
+    pub const fn is_aligned(self, width: AccessWidth) -> bool {
         self.0 & (width.bytes() - 1) == 0
     }
 }
@@ -44,13 +44,13 @@ impl fmt::Debug for Address {
 
 /// The size of one load or store.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Width {
+pub enum AccessWidth {
     Byte = 1,
     Half = 2,
     Word = 4,
 }
 
-impl Width {
+impl AccessWidth {
     pub const fn bytes(self) -> u32 {
         self as u32
     }
@@ -101,7 +101,7 @@ impl Endian {
     }
 
     /// How many bytes lie between the low end of its word and the item at `address`.
-    pub const fn lane(self, address: Address, width: Width) -> u32 {
+    pub const fn lane(self, address: Address, width: AccessWidth) -> u32 {
         match self {
             Self::Little => address.0 & 3,
             Self::Big => (address.0 & 3) ^ (4 - width.bytes()),

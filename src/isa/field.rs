@@ -6,7 +6,7 @@ use super::{Cop0Reg, FReg, Reg, Register};
 
 /// One operand of a machine instruction. Names ending in `Out` are written, not read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Field {
+pub enum OperandField {
     /// The destination register.
     Rd,
     /// The register that `jalr` links in, `$ra` if left out.
@@ -68,9 +68,9 @@ pub enum Field {
     RaOut,
 }
 
-use Field::*;
+use OperandField::*;
 
-impl Field {
+impl OperandField {
     /// Its lowest bit and its size in bits.
     pub const fn position(self) -> (u32, u32) {
         match self {

@@ -1,6 +1,9 @@
 //! A word taken apart once, so that running it needs no more decoding.
 
-use super::{Address, Class, FReg, Field, Op, Reg, RegSet, Register, Spec, TABLE};
+use super::{
+    Address, FReg, InstructionClass, InstructionSpec, Op, OperandField, Reg, RegSet, Register,
+    TABLE,
+};
 
 /// The address that a branch's offset counts from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,7 +37,7 @@ pub struct Instruction {
     pub rt: Reg,
     /// The constant operand, ready to use: extended, or for a branch or jump its target.
     pub imm: u32,
-    pub class: Class,
+    pub class: InstructionClass,
     /// The general-purpose register that it writes, if any.
     pub destination: Option<Reg>,
     /// The same as a set, which is quicker to use.
@@ -51,15 +54,17 @@ const _: () = assert!(TABLE.len() <= 256, "an instruction keeps its row in a byt
 
 impl Instruction {
     pub fn decode(word: u32, address: Address, origin: BranchOrigin) -> Self {
-        let row = Spec::matching(word).unwrap_or(Op::Reserved as usize);
+        let row = InstructionSpec::matching(word).unwrap_or(Op::Reserved as usize);
         let mut decoded = Self::blank(row, word, address);
         let signed = word as i16 as u32;
         for &field in TABLE[row].fields {
             decoded.imm = match field {
-                Field::Signed | Field::Offset => signed,
-                Field::Unsigned | Field::Sa | Field::Fd | Field::Dd => field.extract(word),
-                Field::Branch => origin.of(address).plus(signed << 2).0,
-                Field::Jump => address.plus(4).0 & 0xf000_0000 | field.extract(word) << 2,
+                OperandField::Signed | OperandField::Offset => signed,
+                OperandField::Unsigned | OperandField::Sa | OperandField::Fd | OperandField::Dd => {
+                    field.extract(word)
+                }
+                OperandField::Branch => origin.of(address).plus(signed << 2).0,
+                OperandField::Jump => address.plus(4).0 & 0xf000_0000 | field.extract(word) << 2,
                 _ => decoded.imm,
             };
             if let Some(Register::Cpu(reg)) = field.register(word) {
@@ -80,12 +85,12 @@ impl Instruction {
     }
 
     fn blank(row: usize, word: u32, address: Address) -> Self {
-        let reg = |field: Field| Reg::from_bits(field.extract(word));
+        let reg = |field: OperandField| Reg::from_bits(field.extract(word));
         Self {
             op: TABLE[row].op,
-            rd: reg(Field::Rd),
-            rs: reg(Field::Rs),
-            rt: reg(Field::Rt),
+            rd: reg(OperandField::Rd),
+            rs: reg(OperandField::Rs),
+            rt: reg(OperandField::Rt),
             imm: 0,
             class: TABLE[row].class,
             destination: None,
@@ -97,7 +102,7 @@ impl Instruction {
         }
     }
 
-    pub fn spec(&self) -> &'static Spec {
+    pub fn spec(&self) -> &'static InstructionSpec {
         &TABLE[usize::from(self.row)]
     }
 
@@ -167,15 +172,15 @@ impl Instruction {
 
     /// Every register that it reads, of any kind.
     pub fn reads(&self) -> impl Iterator<Item = Register> {
-        self.registers(Field::is_read)
+        self.registers(OperandField::is_read)
     }
 
     /// Every register that it writes, of any kind.
     pub fn writes(&self) -> impl Iterator<Item = Register> {
-        self.registers(Field::is_written)
+        self.registers(OperandField::is_written)
     }
 
-    fn registers(&self, wanted: fn(Field) -> bool) -> impl Iterator<Item = Register> {
+    fn registers(&self, wanted: fn(OperandField) -> bool) -> impl Iterator<Item = Register> {
         let fields = self.spec().fields.iter().filter(move |field| wanted(**field));
         fields.flat_map(|field| {
             let first = field.register(self.word);

@@ -9,12 +9,12 @@ mod register;
 mod spec;
 mod table;
 
-pub use address::{Address, Endian, Width};
-pub use disassemble::Notation;
-pub use field::Field;
+pub use address::{AccessWidth, Address, Endian};
+pub use disassemble::DisassemblyStyle;
+pub use field::OperandField;
 pub use instruction::{BranchOrigin, Instruction};
 pub use register::{Cop0Reg, FReg, Reg, RegSet, Register};
-pub use spec::{Class, Spec};
+pub use spec::{InstructionClass, InstructionSpec};
 pub use table::{Op, TABLE};
 
 #[cfg(test)]

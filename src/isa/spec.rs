@@ -4,11 +4,11 @@ use std::sync::LazyLock;
 
 use foldhash::HashMap;
 
-use super::{Field, Op, TABLE};
+use super::{Op, OperandField, TABLE};
 
 /// The kind of work that an instruction does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Class {
+pub enum InstructionClass {
     Alu,
     MulDiv,
     Float,
@@ -22,9 +22,9 @@ pub enum Class {
     System,
 }
 
-impl Class {
+impl InstructionClass {
     pub const ALL: [Self; 10] = {
-        use Class::*;
+        use InstructionClass::*;
         [Alu, MulDiv, Float, Load, Store, Branch, Likely, Jump, Trap, System]
     };
 
@@ -49,23 +49,23 @@ impl Class {
 
 /// Everything that is known about one machine instruction, its meaning aside.
 #[derive(Debug)]
-pub struct Spec {
+pub struct InstructionSpec {
     pub op: Op,
     pub mnemonic: &'static str,
     /// The word with every operand zero.
     pub bits: u32,
     /// Its operands, in the order in which they are written.
-    pub fields: &'static [Field],
-    pub class: Class,
+    pub fields: &'static [OperandField],
+    pub class: InstructionClass,
     /// Its effect in terms of its operands' names. The debugger fills in live values.
     pub effect: &'static str,
     pub summary: &'static str,
 }
 
-impl Spec {
+impl InstructionSpec {
     /// The row of a lower-case mnemonic.
     pub fn named(mnemonic: &str) -> Option<&'static Self> {
-        static BY_NAME: LazyLock<HashMap<&str, &Spec>> =
+        static BY_NAME: LazyLock<HashMap<&str, &InstructionSpec>> =
             LazyLock::new(|| TABLE.iter().map(|spec| (spec.mnemonic, spec)).collect());
         BY_NAME.get(mnemonic).copied()
     }
@@ -91,14 +91,14 @@ impl Spec {
     pub fn fixed_bits(&self) -> u32 {
         let ignored = match self.op {
             // Assemblers disagree about what goes here.
-            Op::Clo | Op::Clz => Field::Rt.mask(),
+            Op::Clo | Op::Clz => OperandField::Rt.mask(),
             _ => 0,
         };
         !self.fields.iter().fold(ignored, |bits, field| bits | field.mask())
     }
 
     /// The operands that a programmer writes.
-    pub fn written(&self) -> impl Iterator<Item = Field> + Clone {
+    pub fn written(&self) -> impl Iterator<Item = OperandField> + Clone {
         self.fields.iter().copied().filter(|field| !field.is_implied())
     }
 
@@ -106,8 +106,10 @@ impl Spec {
     pub fn encode(&self, operands: impl IntoIterator<Item = u32>) -> u32 {
         self.written().zip(operands).fold(self.bits, |word, (field, value)| {
             word | field.place(match field {
-                Field::ExtSize => value.wrapping_sub(1),
-                Field::InsSize => value.wrapping_add(Field::Sa.extract(word)).wrapping_sub(1),
+                OperandField::ExtSize => value.wrapping_sub(1),
+                OperandField::InsSize => {
+                    value.wrapping_add(OperandField::Sa.extract(word)).wrapping_sub(1)
+                }
                 _ => value,
             })
         })
@@ -122,12 +124,12 @@ impl Spec {
     }
 
     /// The mnemonic, then each operand as `show` writes it, punctuated.
-    pub(super) fn with_operands(&self, show: impl Fn(Field) -> Option<String>) -> String {
+    pub(super) fn with_operands(&self, show: impl Fn(OperandField) -> Option<String>) -> String {
         let mut text = self.mnemonic.to_owned();
         let mut separator = " ";
         for (field, operand) in self.written().filter_map(|field| Some((field, show(field)?))) {
             text += &match field {
-                Field::Base => format!("({operand})"),
+                OperandField::Base => format!("({operand})"),
                 _ => format!("{separator}{operand}"),
             };
             separator = ", ";

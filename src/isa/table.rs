@@ -3,7 +3,7 @@
 //! Each row gives an operation, its mnemonic, its word with all operands zero, its operands, its
 //! class, its effect and a summary. What an operation *does* is in `machine::execute`.
 
-use super::{Class, Field, Spec};
+use super::{InstructionClass, InstructionSpec, OperandField};
 
 macro_rules! instruction_set {
     (operations { $($op:ident $name:literal $bits:literal $fields:tt $class:ident $effect:literal $summary:literal;)* }
@@ -17,18 +17,18 @@ macro_rules! instruction_set {
         }
 
         /// Every machine instruction. The operations come first, in the order of [`Op`].
-        pub static TABLE: &[Spec] = &[
+        pub static TABLE: &[InstructionSpec] = &[
             $(instruction_set!(@row $op $name $bits $fields $class $effect $summary),)*
             $(instruction_set!(@row $same $vname $vbits $vfields $vclass $veffect $vsummary),)*
         ];
     };
     (@row $op:ident $name:literal $bits:literal [$($field:ident)*] $class:ident $effect:literal $summary:literal) => {
-        Spec {
+        InstructionSpec {
             op: Op::$op,
             mnemonic: $name,
             bits: $bits,
-            fields: &[$(Field::$field),*],
-            class: Class::$class,
+            fields: &[$(OperandField::$field),*],
+            class: InstructionClass::$class,
             effect: $effect,
             summary: $summary,
         }
@@ -42,7 +42,7 @@ impl Op {
     }
 
     /// The row that introduces this operation.
-    pub fn spec(self) -> &'static Spec {
+    pub fn spec(self) -> &'static InstructionSpec {
         &TABLE[self as usize]
     }
 

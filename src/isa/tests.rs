@@ -25,11 +25,11 @@ fn branch_targets_follow_their_origin() {
 #[test]
 fn each_notation_has_its_habits() {
     let show = |word, notation| decode(word).disassemble(notation, |_| Some("loop".into()));
-    assert_eq!(show(0x8fa4_fff8, Notation::Source), "lw $a0, -8($sp)");
-    assert_eq!(show(0x3c01_ffff, Notation::Spim), "lui $1, -1");
-    assert_eq!(show(0x0c10_0009, Notation::Spim), "jal 0x00400024 [loop]");
-    assert_eq!(show(0x2408_fffb, Notation::Mars), "addiu $8,$0,0xfffffffb");
-    assert_eq!(show(0xffff_ffff, Notation::Source), ".word 0xffffffff");
+    assert_eq!(show(0x8fa4_fff8, DisassemblyStyle::Source), "lw $a0, -8($sp)");
+    assert_eq!(show(0x3c01_ffff, DisassemblyStyle::Spim), "lui $1, -1");
+    assert_eq!(show(0x0c10_0009, DisassemblyStyle::Spim), "jal 0x00400024 [loop]");
+    assert_eq!(show(0x2408_fffb, DisassemblyStyle::Mars), "addiu $8,$0,0xfffffffb");
+    assert_eq!(show(0xffff_ffff, DisassemblyStyle::Source), ".word 0xffffffff");
 }
 
 #[test]

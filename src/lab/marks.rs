@@ -2,37 +2,37 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::trial::{self, Coverage};
-use super::{Lab, Submission, Test};
-use crate::program::{Origin, Program};
+use super::trial::{self, InstructionCoverage};
+use super::{LabTest, StudentSubmission, TestSuite};
+use crate::program::{Program, SourceOrigin};
 use crate::text;
 
 /// It holds only text and numbers, so it can be made in one thread and shown in another.
 #[derive(Clone, Debug, Default)]
-pub struct Marks {
-    pub marks: Vec<Mark>,
+pub struct SuiteResults {
+    pub tests: Vec<TestResult>,
     /// Why the program could not be tested at all.
-    pub error: Option<BuildFailure>,
+    pub error: Option<BuildErrorText>,
     /// For each file of the submission, the lines that no test ran, as "3-5, 9".
     pub unrun: Vec<(String, String)>,
 }
 
 #[derive(Clone, Debug)]
-pub struct BuildFailure {
+pub struct BuildErrorText {
     pub summary: String,
     pub text: String,
 }
 
 #[derive(Clone, Debug)]
-pub struct Mark {
+pub struct TestResult {
     pub name: String,
     pub points: f64,
     pub is_hidden: bool,
-    pub verdict: Verdict,
+    pub verdict: TestVerdict,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Verdict {
+pub enum TestVerdict {
     Passed,
     /// Both are empty for a hidden test, of which nothing more may be known.
     Failed {
@@ -41,19 +41,19 @@ pub enum Verdict {
     },
 }
 
-impl Mark {
+impl TestResult {
     pub fn has_passed(&self) -> bool {
-        self.verdict == Verdict::Passed
+        self.verdict == TestVerdict::Passed
     }
 
     pub fn score(&self) -> f64 {
         if self.has_passed() { self.points } else { 0.0 }
     }
 
-    fn new(test: &Test, verdict: Verdict) -> Self {
+    fn new(test: &LabTest, verdict: TestVerdict) -> Self {
         let verdict = match verdict {
-            Verdict::Failed { .. } if test.is_hidden => {
-                Verdict::Failed { summary: String::new(), explanation: String::new() }
+            TestVerdict::Failed { .. } if test.is_hidden => {
+                TestVerdict::Failed { summary: String::new(), explanation: String::new() }
             }
             verdict => verdict,
         };
@@ -61,17 +61,23 @@ impl Mark {
     }
 }
 
-impl Marks {
+impl SuiteResults {
     /// Runs every test, each on a fresh machine. Once `is_wanted` says no, the rest are left out.
-    pub fn of(submission: &Submission, lab: &Lab, is_wanted: impl Fn() -> bool) -> Self {
+    pub fn run(
+        submission: &StudentSubmission,
+        lab: &TestSuite,
+        is_wanted: impl Fn() -> bool,
+    ) -> Self {
         let build = match submission.build(lab) {
             Ok(build) => build,
-            Err(error) => return Self::unmarked(lab, error.first_line(), error.render()),
+            Err(error) => return Self::not_run(lab, error.first_line(), error.render()),
         };
-        let mut coverage = Coverage::default();
+        let mut coverage = InstructionCoverage::default();
         let marks = lab.tests.iter().take_while(|_| is_wanted()).map(|test| {
             let (summary, lines) = match trial::run(&build, test, &mut coverage) {
-                Ok(faults) if faults.is_empty() => return Mark::new(test, Verdict::Passed),
+                Ok(faults) if faults.is_empty() => {
+                    return TestResult::new(test, TestVerdict::Passed);
+                }
                 Ok(faults) => (
                     faults[0].summary.clone(),
                     faults.into_iter().map(|fault| fault.text).collect(),
@@ -79,35 +85,39 @@ impl Marks {
                 Err(error) => (error.to_string(), vec![format!("{error}\n")]),
             };
             let call: String = test.describe().into_iter().map(|line| line + "\n").collect();
-            let explanation = text::harmless(&(call + &lines.concat())).into_owned();
-            Mark::new(test, Verdict::Failed { summary: text::one_line(&summary), explanation })
+            let explanation = text::escape_controls(&(call + &lines.concat())).into_owned();
+            TestResult::new(
+                test,
+                TestVerdict::Failed { summary: text::one_line(&summary), explanation },
+            )
         });
-        Self { marks: marks.collect(), error: None, unrun: unrun(&build.program, &coverage) }
+        Self { tests: marks.collect(), error: None, unrun: unrun(&build.program, &coverage) }
     }
 
     /// Every test has failed, as none could be run.
-    pub fn unmarked(lab: &Lab, summary: String, text: String) -> Self {
+    pub fn not_run(lab: &TestSuite, summary: String, text: String) -> Self {
         let reason = "the program was not run";
-        let failed = Verdict::Failed { summary: reason.into(), explanation: format!("{reason}\n") };
-        let marks = lab.tests.iter().map(|test| Mark::new(test, failed.clone())).collect();
-        let (summary, text) = (text::one_line(&summary), text::harmless(&text).into_owned());
-        Self { marks, error: Some(BuildFailure { summary, text }), unrun: Vec::new() }
+        let failed =
+            TestVerdict::Failed { summary: reason.into(), explanation: format!("{reason}\n") };
+        let marks = lab.tests.iter().map(|test| TestResult::new(test, failed.clone())).collect();
+        let (summary, text) = (text::one_line(&summary), text::escape_controls(&text).into_owned());
+        Self { tests: marks, error: Some(BuildErrorText { summary, text }), unrun: Vec::new() }
     }
 
     pub fn passed(&self) -> usize {
-        self.marks.iter().filter(|mark| mark.has_passed()).count()
+        self.tests.iter().filter(|mark| mark.has_passed()).count()
     }
 
     pub fn failed(&self) -> usize {
-        self.marks.len() - self.passed()
+        self.tests.len() - self.passed()
     }
 
     pub fn score(&self) -> f64 {
-        total(self.marks.iter().map(Mark::score))
+        total(self.tests.iter().map(TestResult::score))
     }
 
     pub fn max_score(&self) -> f64 {
-        total(self.marks.iter().map(|mark| mark.points))
+        total(self.tests.iter().map(|mark| mark.points))
     }
 }
 
@@ -116,14 +126,14 @@ fn total(points: impl Iterator<Item = f64>) -> f64 {
     (points.fold(0.0, |sum, points| sum + points) * 1e6).round() / 1e6
 }
 
-fn unrun(program: &Program, coverage: &Coverage) -> Vec<(String, String)> {
+fn unrun(program: &Program, coverage: &InstructionCoverage) -> Vec<(String, String)> {
     let has_run = |address| coverage.contains(&address);
     let statements = || program.source_map.iter();
     let run: BTreeSet<_> =
         statements().filter(|own| has_run(own.address)).map(|own| own.location).collect();
     let mut files = BTreeMap::<_, BTreeSet<_>>::new();
     for location in statements().map(|statement| statement.location) {
-        if matches!(program.sources[location.file].origin, Origin::Disk(_)) {
+        if matches!(program.sources[location.file].origin, SourceOrigin::Disk(_)) {
             files.entry(location.file).or_default().insert(location);
         }
     }

@@ -4,14 +4,14 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use super::Lab;
-use crate::host::{FileAccess, Sandbox, folder_of, sources_in, without_dot};
+use super::TestSuite;
+use crate::host::{FileAccess, FileSandbox, folder_of, sources_in, without_dot};
 use crate::isa::Address;
-use crate::program::{Origin, Program};
-use crate::project::{Build, BuildError, Input, MachineOptions, Options, Project};
+use crate::program::{Program, SourceOrigin};
+use crate::project::{BuildError, BuiltProgram, MachineOptions, Project, SourceInput, UserOptions};
 
 #[derive(Clone, Debug)]
-pub struct Submission {
+pub struct StudentSubmission {
     pub files: Vec<PathBuf>,
     /// Its files, and whatever they include, must lie in these.
     folders: Vec<PathBuf>,
@@ -19,22 +19,27 @@ pub struct Submission {
     flags: MachineOptions,
 }
 
-impl Submission {
+impl StudentSubmission {
     /// Files that the user has named.
-    pub fn of_files(files: Vec<PathBuf>, flags: &MachineOptions) -> Self {
+    pub fn from_files(files: Vec<PathBuf>, flags: &MachineOptions) -> Self {
         let folders = files.iter().map(|file| folder_of(file).to_owned()).collect();
         Self { files, folders, flags: flags.clone() }
     }
 
     /// The files with these names in a folder. With no names, all of its assembly source.
-    pub fn in_folder(folder: &Path, names: &[PathBuf], lab: &Lab, flags: &MachineOptions) -> Self {
+    pub fn in_folder(
+        folder: &Path,
+        names: &[PathBuf],
+        lab: &TestSuite,
+        flags: &MachineOptions,
+    ) -> Self {
         let path = |name: &PathBuf| without_dot(&folder.join(name)).to_owned();
         let names = if names.is_empty() { &names_in(folder, lab) } else { names };
         let files = names.iter().map(path).collect();
         Self { files, folders: vec![folder.to_owned()], flags: flags.clone() }
     }
 
-    pub fn build(&self, lab: &Lab) -> Result<Build, BuildError> {
+    pub fn build(&self, lab: &TestSuite) -> Result<BuiltProgram, BuildError> {
         if self.files.is_empty() {
             let path = self.folders.first().cloned().unwrap_or_default();
             return Err(BuildError::Unreadable {
@@ -42,29 +47,34 @@ impl Submission {
                 reason: "it has no .s or .asm file".into(),
             });
         }
-        let options =
-            |machine: &MachineOptions| Options { machine: machine.clone(), ..Options::default() };
+        let options = |machine: &MachineOptions| UserOptions {
+            machine: machine.clone(),
+            ..UserOptions::default()
+        };
         let mut flags = options(&self.flags).or(options(&lab.machine));
         (flags.machine.no_config, flags.machine.files) = (true, Some(FileAccess::None));
-        let driver = lab.driver.iter().map(|driver| Input::Text {
+        let driver = lab.driver.iter().map(|driver| SourceInput::Text {
             name: driver.name.clone(),
             text: driver.text.as_str().into(),
         });
         // `tspim test *.s` names the driver too.
         let own = self.files.iter().filter(|file| !lab.is_driver(file));
         let project = Project {
-            inputs: driver.chain(own.cloned().map(Input::File)).collect(),
+            inputs: driver.chain(own.cloned().map(SourceInput::File)).collect(),
             flags,
-            fence: Some(Rc::new(Sandbox::fence(self.folders.clone(), lab.secrets().collect()))),
+            source_sandbox: Some(Rc::new(FileSandbox::for_submission(
+                self.folders.clone(),
+                lab.answer_files().collect(),
+            ))),
             ..Project::default()
         };
-        project.build().and_then(Self::unless_it_displaces_the_driver)
+        project.build().and_then(Self::require_driver_entry)
     }
 
     /// A global `main` of the student's would win over a driver's that is not global.
-    fn unless_it_displaces_the_driver(build: Build) -> Result<Build, BuildError> {
+    fn require_driver_entry(build: BuiltProgram) -> Result<BuiltProgram, BuildError> {
         let program = &build.program;
-        let is_drivers = |address| is_drivers(address, program);
+        let is_drivers = |address| is_driver_code(address, program);
         let has_main =
             program.symbols.iter().any(|own| &*own.name == "main" && is_drivers(own.address));
         if build.options.machine.entry.is_none() && has_main && !is_drivers(program.entry) {
@@ -77,21 +87,21 @@ impl Submission {
     }
 }
 
-fn origin(address: Address, program: &Program) -> Option<&Origin> {
+fn origin(address: Address, program: &Program) -> Option<&SourceOrigin> {
     program.location(address).map(|at| &program.sources[at.file].origin)
 }
 
-pub(super) fn is_drivers(address: Address, program: &Program) -> bool {
-    origin(address, program) == Some(&Origin::Memory)
+pub(super) fn is_driver_code(address: Address, program: &Program) -> bool {
+    origin(address, program) == Some(&SourceOrigin::Memory)
 }
 
 /// Code with no source counts as the submission's, which may be an executable or may write code.
-pub(super) fn is_submitted(address: Address, program: &Program) -> bool {
-    matches!(origin(address, program), None | Some(Origin::Disk(_)))
+pub(super) fn is_student_code(address: Address, program: &Program) -> bool {
+    matches!(origin(address, program), None | Some(SourceOrigin::Disk(_)))
 }
 
 /// The names of a folder's own sources.
-fn names_in(folder: &Path, lab: &Lab) -> Vec<PathBuf> {
+fn names_in(folder: &Path, lab: &TestSuite) -> Vec<PathBuf> {
     let is_own = |name: &&OsStr| {
         let is_driver = lab.driver.as_ref().is_some_and(|driver| **name == *driver.name);
         !is_driver && !name.as_encoded_bytes().starts_with(b".")

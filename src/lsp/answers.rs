@@ -15,14 +15,14 @@ use lsp_server::ErrorCode;
 use serde_json::{Value, from_value, to_string};
 
 use super::convert;
-use super::workspace::Workspace;
-use crate::assist::{self, Cursor, Guide, Name, Place};
+use super::workspace::EditorWorkspace;
+use crate::assist::{self, DefinedName, SourceCursor, SourceIndex, SourceRange};
 use crate::program::FileId;
 
 /// Why a request has no result.
-pub struct Refusal(pub ErrorCode, pub String);
+pub struct LspRequestError(pub ErrorCode, pub String);
 
-impl From<serde_json::Error> for Refusal {
+impl From<serde_json::Error> for LspRequestError {
     fn from(error: serde_json::Error) -> Self {
         Self(ErrorCode::InvalidParams, error.to_string())
     }
@@ -63,8 +63,12 @@ pub fn capabilities() -> InitializeResult {
 }
 
 /// The result, as JSON.
-pub fn answer(workspace: &mut Workspace, method: &str, params: Value) -> Result<String, Refusal> {
-    let mut question = |params| from_value(params).map(|at| Question::new(workspace, &at));
+pub fn handle_request(
+    workspace: &mut EditorWorkspace,
+    method: &str,
+    params: Value,
+) -> Result<String, LspRequestError> {
+    let mut question = |params| from_value(params).map(|at| PositionQuery::new(workspace, &at));
     Ok(match method {
         "textDocument/completion" => to_string(&question(params)?.completion()),
         "textDocument/hover" => to_string(&question(params)?.hover()),
@@ -74,20 +78,25 @@ pub fn answer(workspace: &mut Workspace, method: &str, params: Value) -> Result<
         "textDocument/references" => to_string(&references(workspace, &from_value(params)?)),
         "textDocument/rename" => to_string(&rename(workspace, &from_value(params)?)?),
         "textDocument/documentSymbol" => to_string(&outline(workspace, &from_value(params)?)),
-        _ => return Err(Refusal(ErrorCode::MethodNotFound, format!("there is no `{method}`"))),
+        _ => {
+            return Err(LspRequestError(
+                ErrorCode::MethodNotFound,
+                format!("there is no `{method}`"),
+            ));
+        }
     }?)
 }
 
 /// A position, and the guide to the program that it is in.
-struct Question {
-    guide: Rc<Guide>,
+struct PositionQuery {
+    guide: Rc<SourceIndex>,
     file: Option<FileId>,
     row: usize,
     byte: usize,
 }
 
-impl Question {
-    fn new(workspace: &mut Workspace, at: &TextDocumentPositionParams) -> Self {
+impl PositionQuery {
+    fn new(workspace: &mut EditorWorkspace, at: &TextDocumentPositionParams) -> Self {
         let path = convert::path(&at.text_document.uri);
         let guide = workspace.guide(&path);
         let mut question = Self { file: guide.find(&path), guide, row: 0, byte: 0 };
@@ -95,17 +104,17 @@ impl Question {
         question
     }
 
-    fn cursor(&self) -> Cursor<'_> {
+    fn cursor(&self) -> SourceCursor<'_> {
         let file = self.file.and_then(|id| self.guide.file(id));
         let lines = file.map_or(&[][..], |file| &file.lines);
-        Cursor { file: self.file, lines, row: self.row, byte: self.byte }
+        SourceCursor { file: self.file, lines, row: self.row, byte: self.byte }
     }
 
     fn range(&self, bytes: &std::ops::Range<usize>) -> Range {
         convert::range(self.cursor().line(), self.row, bytes)
     }
 
-    fn name(&self) -> Option<&Name> {
+    fn name(&self) -> Option<&DefinedName> {
         self.guide.names().at(&self.cursor()).map(|(name, _)| name)
     }
 
@@ -147,15 +156,15 @@ impl Question {
         (!signatures.is_empty()).then(|| SignatureHelp { signatures, ..Default::default() })
     }
 
-    fn definition(&self, workspace: &Workspace) -> Option<Vec<Location>> {
+    fn definition(&self, workspace: &EditorWorkspace) -> Option<Vec<Location>> {
         let places = self.name()?.definitions.iter();
         Some(places.filter_map(|place| workspace.location(&self.guide, place)).collect())
     }
 
     /// The same name in every program that includes its definition.
-    fn everywhere(self, workspace: &mut Workspace) -> Vec<Self> {
+    fn in_every_program(self, workspace: &mut EditorWorkspace) -> Vec<Self> {
         let mut all = Vec::new();
-        if let Some(Place { file, row, bytes }) =
+        if let Some(SourceRange { file, row, bytes }) =
             self.name().and_then(|name| name.definitions.first())
             && let Some(file) = self.guide.file(*file)
         {
@@ -173,8 +182,8 @@ impl Question {
 
 /// The mentions of the name that each question is about, each once.
 fn mentions(
-    workspace: &Workspace,
-    questions: &[Question],
+    workspace: &EditorWorkspace,
+    questions: &[PositionQuery],
     with_definitions: bool,
 ) -> Vec<Location> {
     let (mut locations, mut seen) = (Vec::new(), HashSet::new());
@@ -188,17 +197,20 @@ fn mentions(
     locations
 }
 
-fn references(workspace: &mut Workspace, params: &ReferenceParams) -> Vec<Location> {
-    let questions =
-        Question::new(workspace, &params.text_document_position_params).everywhere(workspace);
+fn references(workspace: &mut EditorWorkspace, params: &ReferenceParams) -> Vec<Location> {
+    let questions = PositionQuery::new(workspace, &params.text_document_position_params)
+        .in_every_program(workspace);
     mentions(workspace, &questions, params.context.include_declaration)
 }
 
-fn rename(workspace: &mut Workspace, params: &RenameParams) -> Result<WorkspaceEdit, Refusal> {
-    let refuse = |reason: String| Refusal(ErrorCode::RequestFailed, reason);
-    let question = Question::new(workspace, &params.text_document_position_params);
+fn rename(
+    workspace: &mut EditorWorkspace,
+    params: &RenameParams,
+) -> Result<WorkspaceEdit, LspRequestError> {
+    let refuse = |reason: String| LspRequestError(ErrorCode::RequestFailed, reason);
+    let question = PositionQuery::new(workspace, &params.text_document_position_params);
     question.name().ok_or_else(|| refuse("there is no label, constant or macro here".into()))?;
-    let questions = question.everywhere(workspace);
+    let questions = question.in_every_program(workspace);
     for question in &questions {
         let checked = question
             .name()
@@ -214,7 +226,7 @@ fn rename(workspace: &mut Workspace, params: &RenameParams) -> Result<WorkspaceE
 
 #[allow(deprecated, reason = "the field has to be filled in, if only with nothing")]
 fn outline(
-    workspace: &mut Workspace,
+    workspace: &mut EditorWorkspace,
     params: &DocumentSymbolParams,
 ) -> Option<Vec<DocumentSymbol>> {
     let path = convert::path(&params.text_document.uri);

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use gen_lsp_types::{CompletionItemKind, Position, Range, SymbolKind, Uri};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, percent_encode};
 
-use crate::assist::Kind;
+use crate::assist::NameKind;
 
 /// The file that a URI names. A buffer that has none yet gets a name in the working folder.
 pub fn path(uri: &Uri) -> PathBuf {
@@ -51,21 +51,23 @@ pub fn range(line: &str, row: usize, bytes: &std::ops::Range<usize>) -> Range {
     Range { start: position(bytes.start), end: position(bytes.end.max(bytes.start)) }
 }
 
-pub const fn completion_kind(kind: Kind) -> CompletionItemKind {
+pub const fn completion_kind(kind: NameKind) -> CompletionItemKind {
     match kind {
-        Kind::Label => CompletionItemKind::Function,
-        Kind::Variable | Kind::Parameter | Kind::Register => CompletionItemKind::Variable,
-        Kind::Constant => CompletionItemKind::Constant,
-        Kind::Macro => CompletionItemKind::Method,
-        Kind::Instruction | Kind::Directive => CompletionItemKind::Keyword,
+        NameKind::Label => CompletionItemKind::Function,
+        NameKind::Variable | NameKind::Parameter | NameKind::Register => {
+            CompletionItemKind::Variable
+        }
+        NameKind::Constant => CompletionItemKind::Constant,
+        NameKind::Macro => CompletionItemKind::Method,
+        NameKind::Instruction | NameKind::Directive => CompletionItemKind::Keyword,
     }
 }
 
-pub const fn symbol_kind(kind: Kind) -> SymbolKind {
+pub const fn symbol_kind(kind: NameKind) -> SymbolKind {
     match kind {
-        Kind::Label => SymbolKind::Function,
-        Kind::Constant => SymbolKind::Constant,
-        Kind::Macro => SymbolKind::Method,
+        NameKind::Label => SymbolKind::Function,
+        NameKind::Constant => SymbolKind::Constant,
+        NameKind::Macro => SymbolKind::Method,
         _ => SymbolKind::Variable,
     }
 }

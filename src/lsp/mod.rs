@@ -14,38 +14,41 @@ use gen_lsp_types::{
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use serde_json::{Value, from_value};
 
-use self::answers::Refusal;
-use self::workspace::Workspace;
-use crate::project::Options;
+use self::answers::LspRequestError;
+use self::workspace::EditorWorkspace;
+use crate::project::UserOptions;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Stage {
+enum ServerLifecycle {
     Starting,
     Serving,
     ShutDown,
 }
 
-struct Server {
-    stage: Stage,
-    workspace: Workspace,
+struct LanguageServer {
+    stage: ServerLifecycle,
+    workspace: EditorWorkspace,
 }
 
 /// Serves on the standard streams until the editor leaves, and says whether it asked to.
-pub fn serve(flags: Options) -> io::Result<bool> {
-    let mut server = Server { stage: Stage::Starting, workspace: Workspace::new(flags) };
+pub fn serve(flags: UserOptions) -> io::Result<bool> {
+    let mut server =
+        LanguageServer { stage: ServerLifecycle::Starting, workspace: EditorWorkspace::new(flags) };
     let incoming = transport::listen()?;
     while let Ok(first) = incoming.recv() {
         // Changes that have piled up are all taken in before the program is assembled again.
         for message in [first].into_iter().chain(incoming.try_iter()) {
             match message {
-                Ok(Message::Request(request)) => server.answer(request)?,
+                Ok(Message::Request(request)) => server.handle_request(request)?,
                 Ok(Message::Notification(notification)) if notification.method == "exit" => {
-                    return Ok(server.stage == Stage::ShutDown);
+                    return Ok(server.stage == ServerLifecycle::ShutDown);
                 }
                 // A notification has no answer in which to say that it was malformed.
-                Ok(Message::Notification(notification)) => _ = server.take(notification),
+                Ok(Message::Notification(notification)) => {
+                    _ = server.handle_notification(notification)
+                }
                 Ok(Message::Response(_)) => {}
-                Err(problem) => transport::complain(&problem)?,
+                Err(problem) => transport::send_parse_error(&problem)?,
             }
         }
         for diagnostics in server.workspace.fresh_diagnostics() {
@@ -53,42 +56,51 @@ pub fn serve(flags: Options) -> io::Result<bool> {
             transport::send(Notification::new(method, diagnostics))?;
         }
     }
-    Ok(server.stage == Stage::ShutDown)
+    Ok(server.stage == ServerLifecycle::ShutDown)
 }
 
-impl Server {
-    fn answer(&mut self, Request { id, method, params }: Request) -> io::Result<()> {
+impl LanguageServer {
+    fn handle_request(&mut self, Request { id, method, params }: Request) -> io::Result<()> {
         match self.result(&method, params) {
             Ok(result) => transport::send_result(&id, &result),
-            Err(Refusal(code, why)) => transport::send(Response::new_err(id, code as i32, why)),
+            Err(LspRequestError(code, why)) => {
+                transport::send(Response::new_err(id, code as i32, why))
+            }
         }
     }
 
-    fn result(&mut self, method: &str, params: Value) -> Result<String, Refusal> {
-        let refuse = |code, reason: &str| Err(Refusal(code, reason.into()));
+    fn result(&mut self, method: &str, params: Value) -> Result<String, LspRequestError> {
+        let refuse = |code, reason: &str| Err(LspRequestError(code, reason.into()));
         match (self.stage, method) {
-            (Stage::Starting, "initialize") => {
-                self.stage = Stage::Serving;
+            (ServerLifecycle::Starting, "initialize") => {
+                self.stage = ServerLifecycle::Serving;
                 Ok(serde_json::to_string(&answers::capabilities())?)
             }
-            (Stage::Starting, _) => {
+            (ServerLifecycle::Starting, _) => {
                 refuse(ErrorCode::ServerNotInitialized, "initialize comes first")
             }
-            (Stage::Serving, "initialize") => {
+            (ServerLifecycle::Serving, "initialize") => {
                 refuse(ErrorCode::InvalidRequest, "it is initialized")
             }
-            (Stage::Serving, "shutdown") => {
-                self.stage = Stage::ShutDown;
+            (ServerLifecycle::Serving, "shutdown") => {
+                self.stage = ServerLifecycle::ShutDown;
                 Ok("null".into())
             }
-            (Stage::Serving, _) => answers::answer(&mut self.workspace, method, params),
-            (Stage::ShutDown, _) => refuse(ErrorCode::InvalidRequest, "it has been shut down"),
+            (ServerLifecycle::Serving, _) => {
+                answers::handle_request(&mut self.workspace, method, params)
+            }
+            (ServerLifecycle::ShutDown, _) => {
+                refuse(ErrorCode::InvalidRequest, "it has been shut down")
+            }
         }
     }
 
-    fn take(&mut self, Notification { method, params }: Notification) -> serde_json::Result<()> {
+    fn handle_notification(
+        &mut self,
+        Notification { method, params }: Notification,
+    ) -> serde_json::Result<()> {
         match &*method {
-            _ if self.stage != Stage::Serving => {}
+            _ if self.stage != ServerLifecycle::Serving => {}
             "textDocument/didOpen" => {
                 let document = from_value::<DidOpenTextDocumentParams>(params)?.text_document;
                 self.workspace.open(document.uri, document.version, &document.text);
@@ -103,9 +115,7 @@ impl Server {
                 let closed: DidCloseTextDocumentParams = from_value(params)?;
                 self.workspace.close(&closed.text_document.uri);
             }
-            "textDocument/didSave" | "workspace/didChangeWatchedFiles" => {
-                self.workspace.look_again()
-            }
+            "textDocument/didSave" | "workspace/didChangeWatchedFiles" => self.workspace.reload(),
             _ => {}
         }
         Ok(())

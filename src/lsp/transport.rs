@@ -54,7 +54,7 @@ pub fn send_result(id: &RequestId, json: &str) -> io::Result<()> {
 }
 
 /// Answers a message that was not understood, and so has no id to answer to.
-pub fn complain(problem: &serde_json::Error) -> io::Result<()> {
+pub fn send_parse_error(problem: &serde_json::Error) -> io::Result<()> {
     let code = if problem.is_data() { ErrorCode::InvalidRequest } else { ErrorCode::ParseError };
     let error = serde_json::json!({ "code": code as i32, "message": problem.to_string() });
     write(&serde_json::json!({ "jsonrpc": "2.0", "id": null, "error": error }).to_string())

@@ -10,14 +10,14 @@ use gen_lsp_types::{
 };
 
 use super::convert;
-use super::includers::Includes;
+use super::includers::IncludeGraph;
 use crate::asm::Severity;
-use crate::assist::{Complaint, Guide, Place};
-use crate::host::storage::full_name;
-use crate::program::{Origin, SourceFile};
-use crate::project::{Input, Options, Project};
+use crate::assist::{EditorDiagnostic, SourceIndex, SourceRange};
+use crate::host::storage::canonical_path;
+use crate::program::{SourceFile, SourceOrigin};
+use crate::project::{Project, SourceInput, UserOptions};
 
-struct Document {
+struct OpenDocument {
     uri: Uri,
     path: PathBuf,
     full_name: PathBuf,
@@ -26,32 +26,38 @@ struct Document {
 }
 
 #[derive(Default)]
-pub struct Workspace {
-    flags: Options,
-    documents: Vec<Document>,
-    includes: Includes,
+pub struct EditorWorkspace {
+    flags: UserOptions,
+    documents: Vec<OpenDocument>,
+    includes: IncludeGraph,
     /// For each program's first file, its guide, until anything changes.
-    guides: HashMap<PathBuf, Rc<Guide>>,
+    guides: HashMap<PathBuf, Rc<SourceIndex>>,
     has_changed: bool,
     /// The files in which the editor shows diagnostics of ours.
-    marked: Vec<Uri>,
+    published: Vec<Uri>,
 }
 
-impl Workspace {
-    pub fn new(flags: Options) -> Self {
+impl EditorWorkspace {
+    pub fn new(flags: UserOptions) -> Self {
         Self { flags, ..Self::default() }
     }
 
     pub fn open(&mut self, uri: Uri, version: i32, text: &str) {
         self.documents.retain(|document| document.uri != uri);
         let (path, lines) = (convert::path(&uri), convert::lines(text));
-        self.documents.push(Document { uri, full_name: full_name(&path), path, version, lines });
-        self.look_again();
+        self.documents.push(OpenDocument {
+            uri,
+            full_name: canonical_path(&path),
+            path,
+            version,
+            lines,
+        });
+        self.reload();
     }
 
     pub fn close(&mut self, uri: &Uri) {
         self.documents.retain(|document| document.uri != *uri);
-        self.look_again();
+        self.reload();
     }
 
     pub fn change(&mut self, uri: &Uri, version: i32, changes: Vec<Change>) {
@@ -60,16 +66,16 @@ impl Workspace {
         };
         changes.into_iter().for_each(|change| apply(change, &mut document.lines));
         document.version = version;
-        self.includes.note(&document.path, document.lines.iter().map(String::as_str));
+        self.includes.add_file(&document.path, document.lines.iter().map(String::as_str));
         self.guides.clear();
         self.has_changed = true;
     }
 
     /// Forgets all that was read from the disk.
-    pub fn look_again(&mut self) {
-        self.includes = Includes::default();
-        for Document { path, lines, .. } in &self.documents {
-            self.includes.note(path, lines.iter().map(String::as_str));
+    pub fn reload(&mut self) {
+        self.includes = IncludeGraph::default();
+        for OpenDocument { path, lines, .. } in &self.documents {
+            self.includes.add_file(path, lines.iter().map(String::as_str));
         }
         self.documents.iter().for_each(|document| self.includes.read_around(&document.path));
         self.guides.clear();
@@ -77,25 +83,25 @@ impl Workspace {
     }
 
     /// The guide to a program that has this file in it.
-    pub fn guide(&mut self, file: &Path) -> Rc<Guide> {
+    pub fn guide(&mut self, file: &Path) -> Rc<SourceIndex> {
         let guides = self.guides_with(file).next();
         guides.unwrap_or_else(|| self.guide_to(file.to_owned()))
     }
 
     /// The guides to all such programs.
-    pub fn guides_with(&mut self, file: &Path) -> impl Iterator<Item = Rc<Guide>> {
+    pub fn guides_with(&mut self, file: &Path) -> impl Iterator<Item = Rc<SourceIndex>> {
         let programs = self.includes.programs_with(file).into_iter();
         programs.map(|first| self.guide_to(first)).filter(|guide| guide.find(file).is_some())
     }
 
-    fn guide_to(&mut self, first: PathBuf) -> Rc<Guide> {
-        let source = |Document { path, lines, .. }: &Document| {
-            let origin = Origin::Disk(path.clone());
+    fn guide_to(&mut self, first: PathBuf) -> Rc<SourceIndex> {
+        let source = |OpenDocument { path, lines, .. }: &OpenDocument| {
+            let origin = SourceOrigin::Disk(path.clone());
             SourceFile::new(path.display().to_string(), origin, &lines.join("\n"))
         };
-        let guide = self.guides.entry(full_name(&first)).or_insert_with(|| {
-            Rc::new(Guide::new(&Project {
-                inputs: vec![Input::File(first)],
+        let guide = self.guides.entry(canonical_path(&first)).or_insert_with(|| {
+            Rc::new(SourceIndex::new(&Project {
+                inputs: vec![SourceInput::File(first)],
                 flags: self.flags.clone(),
                 unsaved: self.documents.iter().map(source).collect(),
                 // A file of macros or of data has no instructions, and is not wrong for that.
@@ -112,7 +118,7 @@ impl Workspace {
         open.map_or_else(|| convert::uri(full_name), |document| document.uri.clone())
     }
 
-    pub fn location(&self, guide: &Guide, place: &Place) -> Option<Location> {
+    pub fn location(&self, guide: &SourceIndex, place: &SourceRange) -> Option<Location> {
         let range = convert::range(guide.line(place), place.row, &place.bytes);
         Some(Location { uri: self.uri(&guide.file(place.file)?.full_name), range })
     }
@@ -140,8 +146,8 @@ impl Workspace {
             }
         }
         let marked = all.iter().map(|file| file.uri.clone()).collect();
-        for uri in std::mem::replace(&mut self.marked, marked) {
-            if !self.marked.contains(&uri) {
+        for uri in std::mem::replace(&mut self.published, marked) {
+            if !self.published.contains(&uri) {
                 all.push(PublishDiagnosticsParams { uri, version: None, diagnostics: Vec::new() });
             }
         }
@@ -163,7 +169,10 @@ fn apply(change: Change, lines: &mut Vec<String>) {
     }
 }
 
-fn diagnostic(guide: &Guide, Complaint { place, severity, text }: &Complaint) -> Diagnostic {
+fn diagnostic(
+    guide: &SourceIndex,
+    EditorDiagnostic { place, severity, text }: &EditorDiagnostic,
+) -> Diagnostic {
     Diagnostic {
         range: convert::range(guide.line(place), place.row, &place.bytes),
         severity: Some(match severity {

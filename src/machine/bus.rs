@@ -1,14 +1,14 @@
 //! Sending loads and stores to memory, the text or a device.
 
-use super::devices::Port;
-use super::execute::Trap;
+use super::devices::DevicePort;
+use super::execute::ExecuteError;
 use super::pages::PAGE_BYTES;
-use super::{Access, Fault, Machine};
-use crate::isa::{Address, Instruction, Op, Reg, Width};
+use super::{Fault, Machine, MemoryAccessKind};
+use crate::isa::{AccessWidth, Address, Instruction, Op, Reg};
 
 /// What answers at an address.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Target {
+enum BusTarget {
     Memory,
     Text,
     /// The register at this offset in the console.
@@ -23,11 +23,11 @@ impl Machine {
     pub(super) fn load<const QUICK: bool>(
         &mut self,
         address: Address,
-        width: Width,
-    ) -> Result<u32, Trap> {
-        match self.memory.read_quickly(address, width) {
+        width: AccessWidth,
+    ) -> Result<u32, ExecuteError> {
+        match self.memory.read_fast(address, width) {
             Some(value) if address.is_aligned(width) => Ok(value),
-            _ if QUICK => Err(Trap::Careful),
+            _ if QUICK => Err(ExecuteError::NeedsSingleStep),
             _ => Ok(self.load_slowly(address, width)?),
         }
     }
@@ -36,34 +36,39 @@ impl Machine {
     pub(super) fn store<const QUICK: bool>(
         &mut self,
         address: Address,
-        width: Width,
+        width: AccessWidth,
         value: u32,
-    ) -> Result<(), Trap> {
-        if address.is_aligned(width) && self.memory.write_quickly(address, width, value).is_some() {
+    ) -> Result<(), ExecuteError> {
+        if address.is_aligned(width) && self.memory.write_fast(address, width, value).is_some() {
             Ok(())
         } else if QUICK {
-            Err(Trap::Careful)
+            Err(ExecuteError::NeedsSingleStep)
         } else {
             Ok(self.store_slowly(address, width, value)?)
         }
     }
 
-    fn load_slowly(&mut self, address: Address, width: Width) -> Result<u32, Fault> {
-        let target = self.route(address, width, Access::Load)?;
+    fn load_slowly(&mut self, address: Address, width: AccessWidth) -> Result<u32, Fault> {
+        let target = self.route(address, width, MemoryAccessKind::Load)?;
         let value = self.read(target, address, width);
         match target {
-            Target::Memory => self.touch(address),
-            Target::Terminal(_) | Target::Lab => {
+            BusTarget::Memory => self.touch(address),
+            BusTarget::Terminal(_) | BusTarget::Lab => {
                 self.devices.was_read(address, self.steps, &mut self.cop0)
             }
-            Target::Text => {}
+            BusTarget::Text => {}
         }
         Ok(value)
     }
 
-    fn store_slowly(&mut self, address: Address, width: Width, value: u32) -> Result<(), Fault> {
-        let target = self.route(address, width, Access::Store)?;
-        if target == Target::Memory {
+    fn store_slowly(
+        &mut self,
+        address: Address,
+        width: AccessWidth,
+        value: u32,
+    ) -> Result<(), Fault> {
+        let target = self.route(address, width, MemoryAccessKind::Store)?;
+        if target == BusTarget::Memory {
             self.touch(address);
         }
         self.write(target, address, width, value);
@@ -76,28 +81,33 @@ impl Machine {
         }
     }
 
-    fn target(&self, address: Address) -> Option<Target> {
+    fn target(&self, address: Address) -> Option<BusTarget> {
         if let Some(port) = self.devices.port(address) {
             self.config.mapped_io.then_some(match port {
-                Port::Terminal(offset) => Target::Terminal(offset),
-                Port::Lab(_) => Target::Lab,
+                DevicePort::Terminal(offset) => BusTarget::Terminal(offset),
+                DevicePort::Lab(_) => BusTarget::Lab,
             })
         } else if self.text.slot(address.word()).is_some() {
-            Some(Target::Text)
+            Some(BusTarget::Text)
         } else if self.memory.exists(address) {
-            Some(Target::Memory)
+            Some(BusTarget::Memory)
         } else {
-            self.text.word(address.word()).map(|_| Target::Text)
+            self.text.word(address.word()).map(|_| BusTarget::Text)
         }
     }
 
     /// Finds what a program's access would reach, or why it may not.
-    fn route(&self, address: Address, width: Width, access: Access) -> Result<Target, Fault> {
+    fn route(
+        &self,
+        address: Address,
+        width: AccessWidth,
+        access: MemoryAccessKind,
+    ) -> Result<BusTarget, Fault> {
         if !address.is_aligned(width) {
             return Err(Fault::Unaligned { address, width, access });
         }
         match self.target(address) {
-            Some(Target::Text) if !self.config.rules.text_is_accessible => {
+            Some(BusTarget::Text) if !self.config.rules.text_is_accessible => {
                 Err(Fault::TextAccess { address, access })
             }
             Some(target) => Ok(target),
@@ -107,11 +117,11 @@ impl Machine {
     }
 
     /// Checks an access without making it.
-    pub(super) fn probe(
+    pub(super) fn check_access(
         &self,
         address: Address,
-        width: Width,
-        access: Access,
+        width: AccessWidth,
+        access: MemoryAccessKind,
     ) -> Result<(), Fault> {
         self.route(address, width, access).map(drop)
     }
@@ -123,58 +133,59 @@ impl Machine {
             && address.0.abs_diff(sp) <= 64 * 1024
     }
 
-    fn read(&self, target: Target, address: Address, width: Width) -> u32 {
+    fn read(&self, target: BusTarget, address: Address, width: AccessWidth) -> u32 {
         let word = match target {
-            Target::Memory | Target::Lab => return self.memory.read(address, width),
-            Target::Text => self.text.word(address.word()).unwrap_or(0),
-            Target::Terminal(offset) => self.devices.terminal_register(offset),
+            BusTarget::Memory | BusTarget::Lab => return self.memory.read(address, width),
+            BusTarget::Text => self.text.word(address.word()).unwrap_or(0),
+            BusTarget::Terminal(offset) => self.devices.terminal_register(offset),
         };
         word >> (8 * self.program().endian.lane(address, width)) & width.mask()
     }
 
-    fn write(&mut self, target: Target, address: Address, width: Width, value: u32) {
+    fn write(&mut self, target: BusTarget, address: Address, width: AccessWidth, value: u32) {
         let shift = 8 * self.program().endian.lane(address, width);
         let value = value & width.mask();
         match target {
-            Target::Memory => self.memory.write(address, width, value),
-            Target::Terminal(offset) => {
+            BusTarget::Memory => self.memory.write(address, width, value),
+            BusTarget::Terminal(offset) => {
                 self.devices.write_terminal(offset, value << shift, self.steps, &mut self.cop0);
             }
-            Target::Lab => {
+            BusTarget::Lab => {
                 self.memory.write(address, width, value);
-                for offset in (0..width.bytes()).filter(|_| width != Width::Word) {
-                    self.tell_lab(address.plus(offset));
+                for offset in (0..width.bytes()).filter(|_| width != AccessWidth::Word) {
+                    self.notify_lab_sim(address.plus(offset));
                 }
             }
-            Target::Text => {
+            BusTarget::Text => {
                 let kept = self.text.word(address.word()).unwrap_or(0) & !(width.mask() << shift);
                 self.text.store(address.word(), kept | value << shift);
             }
         }
     }
 
-    fn tell_lab(&mut self, address: Address) {
-        let byte = self.memory.read(address, Width::Byte) as u8;
+    fn notify_lab_sim(&mut self, address: Address) {
+        let byte = self.memory.read(address, AccessWidth::Byte) as u8;
         if let Some((address, answer)) = self.devices.write_lab(address, byte, self.steps) {
-            self.memory.write(address, Width::Byte, answer.into());
+            self.memory.write(address, AccessWidth::Byte, answer.into());
         }
     }
 
     /// Looks at memory without any effect on devices. An unaligned address has no value.
-    pub fn peek(&self, address: Address, width: Width) -> Option<u32> {
-        let quick = self.memory.read_quickly(address, width);
+    pub fn peek(&self, address: Address, width: AccessWidth) -> Option<u32> {
+        let quick = self.memory.read_fast(address, width);
         let value = quick.or_else(|| Some(self.read(self.target(address)?, address, width)));
         value.filter(|_| address.is_aligned(width))
     }
 
     /// Up to `limit` bytes of the string at `address`, as far as there is memory.
     pub fn peek_string(&self, address: Address, limit: u32) -> Vec<u8> {
-        let bytes = (0..limit).map_while(|offset| self.peek(address.plus(offset), Width::Byte));
+        let bytes =
+            (0..limit).map_while(|offset| self.peek(address.plus(offset), AccessWidth::Byte));
         bytes.map(|byte| byte as u8).take_while(|byte| *byte != 0).collect()
     }
 
     /// A user's write, which may reach the text in any dialect.
-    pub(super) fn poke(&mut self, address: Address, width: Width, value: u32) {
+    pub(super) fn poke(&mut self, address: Address, width: AccessWidth, value: u32) {
         if let Some(target) = self.target(address).filter(|_| address.is_aligned(width)) {
             self.write(target, address, width, value);
         }
@@ -185,7 +196,7 @@ impl Machine {
         match self.text.slot(address) {
             Some(slot) => Some(slot.instruction),
             None if self.config.executable_data && self.memory.exists(address) => {
-                let word = self.peek(address, Width::Word)?;
+                let word = self.peek(address, AccessWidth::Word)?;
                 Some(Instruction::decode(word, address, self.config.branch_origin()))
             }
             None => None,

@@ -3,27 +3,27 @@
 //! The branch whose slot is next is kept in a local variable, and goes into the machine only if
 //! the loop ends between the two.
 
-use super::execute::Flow;
+use super::execute::NextPc;
 use super::step::DelaySlot;
-use super::text::{Block, index_in};
+use super::text::{TextBlock, index_in};
 use super::{Machine, Step};
-use crate::isa::{Class, Instruction, Op};
+use crate::isa::{Instruction, InstructionClass, Op};
 
 /// Runs until `horizon`, or until an instruction needs more. No delay may be under way.
 #[inline(never)]
-pub fn canter(machine: &mut Machine, block: &Block, horizon: Step) {
+pub fn run_delay_slots(machine: &mut Machine, block: &TextBlock, horizon: Step) {
     let (base, slots) = (block.base, block.slots.as_slice());
     let (mut index, mut left) = (index_in(base, machine.cpu.pc), horizon.since(machine.steps));
     let has_delayed_loads = machine.config.delayed_loads;
-    let mut waiting: Option<(&Instruction, Flow)> = None;
+    let mut waiting: Option<(&Instruction, NextPc)> = None;
     while left > 0
         && let Some(slot) = slots.get(index)
     {
-        let (op, instruction) = (slot.ordinary_op, &slot.instruction);
+        let (op, instruction) = (slot.fast_op, &slot.instruction);
         let is_branch = instruction.class.transfers_control();
         // `rdhwr` reads the step count, which this loop keeps to itself.
         if matches!(op, Op::Missing | Op::Rdhwr)
-            || has_delayed_loads && instruction.class == Class::Load
+            || has_delayed_loads && instruction.class == InstructionClass::Load
             || is_branch && waiting.is_some()
         {
             break;
@@ -32,10 +32,10 @@ pub fn canter(machine: &mut Machine, block: &Block, horizon: Step) {
         (index, left) = (index + 1, left - 1);
         if is_branch {
             waiting = Some((instruction, flow));
-        } else if let Some((branch, Flow::Jump(target))) = waiting.take() {
+        } else if let Some((branch, NextPc::Jump(target))) = waiting.take() {
             index = index_in(base, target);
-            if block.ordinary(target).is_none() {
-                machine.arrive(branch, target);
+            if block.fast_instruction(target).is_none() {
+                machine.complete_jump(branch, target);
             }
         }
     }

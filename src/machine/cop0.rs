@@ -2,7 +2,7 @@
 
 use std::ops::{Index, IndexMut};
 
-use crate::dialect::Rules;
+use crate::dialect::DialectRules;
 use crate::isa::Cop0Reg::{self, BadVAddr, Cause, Compare, Config, Count, Epc, Status};
 use crate::isa::{Address, Endian};
 
@@ -29,18 +29,18 @@ pub struct Cop0 {
     /// Interrupts that the running handler was entered for.
     being_served: u32,
     /// Interrupts that came while it ran. It may clear Cause without having seen them.
-    came_late: u32,
+    raised_in_handler: u32,
 }
 
 impl Cop0 {
-    pub fn new(rules: &Rules, endian: Endian) -> Self {
+    pub fn new(rules: &DialectRules, endian: Endian) -> Self {
         let mut cop0 = Self {
             registers: [0; 32],
             control: [0; 32],
             timer_in_use: false,
             eret_acknowledges: rules.eret_acknowledges,
             being_served: 0,
-            came_late: 0,
+            raised_in_handler: 0,
         };
         cop0[Status] = rules.initial_status;
         cop0[Config] = if endian == Endian::Big { BIG_ENDIAN } else { 0 };
@@ -82,13 +82,13 @@ impl Cop0 {
     pub fn raise(&mut self, interrupt: u32) {
         self[Cause] |= interrupt;
         if self.is_in_handler() {
-            self.came_late |= interrupt;
+            self.raised_in_handler |= interrupt;
         }
     }
 
     pub fn lower(&mut self, interrupt: u32) {
         self[Cause] &= !interrupt;
-        self.came_late &= !interrupt;
+        self.raised_in_handler &= !interrupt;
     }
 
     pub fn interrupt_is_due(&self) -> bool {
@@ -110,7 +110,7 @@ impl Cop0 {
         self[Status] |= EXCEPTION_LEVEL;
     }
 
-    pub fn blame(&mut self, address: Address) {
+    pub fn set_bad_address(&mut self, address: Address) {
         self[BadVAddr] = address.0;
     }
 
@@ -118,7 +118,7 @@ impl Cop0 {
     pub fn leave_handler(&mut self) -> Address {
         self[Status] &= !EXCEPTION_LEVEL;
         self[Cause] &= !std::mem::take(&mut self.being_served);
-        self[Cause] |= std::mem::take(&mut self.came_late);
+        self[Cause] |= std::mem::take(&mut self.raised_in_handler);
         Address(self[Epc])
     }
 }

@@ -1,15 +1,15 @@
 //! Entering the exception handler, and knowing when not to.
 
-use super::{Access, Fault, Machine};
-use crate::isa::{Address, Class};
-use crate::program::Handler;
+use super::{Fault, Machine, MemoryAccessKind};
+use crate::isa::{Address, InstructionClass};
+use crate::program::ExceptionHandlerKind;
 
 /// One exception, this many times in a row with the same registers, is an endless loop.
-const ENDLESS: u32 = 100;
+const MAX_REPEATS: u32 = 100;
 
 /// What becomes of a fault if the program goes on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Disposition {
+pub enum FaultDisposition {
     /// The standard handler reports it and skips the instruction.
     Ignored,
     /// The program's own handler takes it.
@@ -20,7 +20,7 @@ pub enum Disposition {
     Endless,
 }
 
-impl Disposition {
+impl FaultDisposition {
     pub const fn ends_the_run(self) -> bool {
         matches!(self, Self::Fatal | Self::Endless)
     }
@@ -28,7 +28,7 @@ impl Disposition {
 
 /// The latest exception, and how often it has come unchanged.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Repeats {
+pub struct RepeatedException {
     at: Address,
     registers: [u32; 32],
     count: u32,
@@ -49,8 +49,8 @@ impl Machine {
     }
 
     /// What would become of `fault`, which the next instruction raises.
-    pub fn disposition(&self, fault: Fault) -> Disposition {
-        let is_standard = self.program().handler == Handler::Standard;
+    pub fn disposition(&self, fault: Fault) -> FaultDisposition {
+        let is_standard = self.program().handler == ExceptionHandlerKind::Standard;
         let is_fatal = match fault {
             Fault::Service(_) => is_standard || !self.config.rules.failed_syscall_raises,
             // Skipping to the next word helps only if there is an instruction there.
@@ -64,36 +64,37 @@ impl Machine {
             _ => fault.code().is_none(),
         };
         if is_fatal || !self.has_handler() {
-            Disposition::Fatal
-        } else if self.times_repeated() >= ENDLESS {
-            Disposition::Endless
+            FaultDisposition::Fatal
+        } else if self.times_repeated() >= MAX_REPEATS {
+            FaultDisposition::Endless
         } else if is_standard {
-            Disposition::Ignored
+            FaultDisposition::Ignored
         } else {
-            Disposition::Handled
+            FaultDisposition::Handled
         }
     }
 
     /// Takes the exception for a fault whose disposition does not end the run. This is one step.
     pub fn enter_handler(&mut self, fault: Fault) {
         let count = self.times_repeated() + 1;
-        self.repeats = Repeats { at: self.cpu.pc, registers: *self.cpu.general(), count };
+        self.repeats = RepeatedException { at: self.cpu.pc, registers: *self.cpu.general(), count };
         self.finish_loads();
         let failed_load = matches!(
             fault,
-            Fault::Unaligned { access: Access::Load, .. }
-                | Fault::Unmapped { access: Access::Load, .. }
+            Fault::Unaligned { access: MemoryAccessKind::Load, .. }
+                | Fault::Unmapped { access: MemoryAccessKind::Load, .. }
         );
-        if let Some(load) =
-            self.instruction_at(self.cpu.pc).filter(|instruction| instruction.class == Class::Load)
+        if let Some(load) = self
+            .instruction_at(self.cpu.pc)
+            .filter(|instruction| instruction.class == InstructionClass::Load)
             && failed_load
             && self.config.rules.failed_load_gives_zero
         {
             load.writes().for_each(|register| self.set_register(register, 0));
         }
         match fault {
-            Fault::BadFetch { .. } => self.cop0.blame(self.cpu.pc),
-            _ => fault.address().into_iter().for_each(|address| self.cop0.blame(address)),
+            Fault::BadFetch { .. } => self.cop0.set_bad_address(self.cpu.pc),
+            _ => fault.address().into_iter().for_each(|address| self.cop0.set_bad_address(address)),
         }
         let code = match fault {
             Fault::Unmapped { access, .. } if self.config.rules.unmapped_is_address_error => {

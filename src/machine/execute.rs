@@ -1,28 +1,28 @@
 //! What each integer instruction means. Floating point is in `float`.
 //!
-//! An instruction that returns a [`Trap`] has changed nothing, so it can be tried again.
+//! An instruction that returns a [`ExecuteError`] has changed nothing, so it can be tried again.
 
-use super::{Access, Fault, Machine};
-use crate::isa::Width::{Byte, Half, Word};
-use crate::isa::{Address, Cop0Reg, Field, Instruction, Op, Reg};
+use super::{Fault, Machine, MemoryAccessKind};
+use crate::isa::AccessWidth::{Byte, Half, Word};
+use crate::isa::{Address, Cop0Reg, Instruction, Op, OperandField, Reg};
 
 /// Where control goes after an instruction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Flow {
+pub enum NextPc {
     Next,
     Jump(Address),
 }
 
 /// Why an instruction did not complete.
 #[derive(Clone, Copy, Debug)]
-pub enum Trap {
+pub enum ExecuteError {
     /// It needs more than a fast loop offers.
-    Careful,
+    NeedsSingleStep,
     Syscall,
     Fault(Fault),
 }
 
-impl From<Fault> for Trap {
+impl From<Fault> for ExecuteError {
     fn from(fault: Fault) -> Self {
         Self::Fault(fault)
     }
@@ -52,10 +52,10 @@ impl Machine {
         &mut self,
         op: Op,
         i: &Instruction,
-    ) -> Result<Flow, Trap> {
+    ) -> Result<NextPc, ExecuteError> {
         let (rs, rt, imm) = (self.cpu[i.rs], self.cpu[i.rt], i.imm);
         let address = Address(rs).plus(imm);
-        let branch = |taken| Ok(if taken { Flow::Jump(Address(imm)) } else { Flow::Next });
+        let branch = |taken| Ok(if taken { NextPc::Jump(Address(imm)) } else { NextPc::Next });
         let cpu = &mut self.cpu;
         match op {
             Op::Add => cpu[i.rd] = checked((rs as i32).checked_add(rt as i32))?,
@@ -100,14 +100,14 @@ impl Machine {
             Op::Bltz => return branch((rs as i32) < 0),
             Op::Bgez => return branch(rs as i32 >= 0),
             Op::J => return branch(true),
-            Op::Jr => return Ok(Flow::Jump(Address(rs))),
+            Op::Jr => return Ok(NextPc::Jump(Address(rs))),
             Op::Jal => {
                 self.link(Reg::Ra, i);
                 return branch(true);
             }
             _ => return self.execute_other::<QUICK>(op, i),
         }
-        Ok(Flow::Next)
+        Ok(NextPc::Next)
     }
 
     #[inline(always)]
@@ -116,7 +116,11 @@ impl Machine {
     }
 
     #[inline(always)]
-    fn execute_other<const QUICK: bool>(&mut self, op: Op, i: &Instruction) -> Result<Flow, Trap> {
+    fn execute_other<const QUICK: bool>(
+        &mut self,
+        op: Op,
+        i: &Instruction,
+    ) -> Result<NextPc, ExecuteError> {
         let (rs, rt, imm) = (self.cpu[i.rs], self.cpu[i.rt], i.imm);
         let address = Address(rs).plus(imm);
         let cpu = &mut self.cpu;
@@ -138,8 +142,8 @@ impl Machine {
             }
             Op::Movn if rt != 0 => cpu[i.rd] = rs,
             Op::Movz if rt == 0 => cpu[i.rd] = rs,
-            Op::Movt if cpu.flag(Field::Flag.extract(i.word)) => cpu[i.rd] = rs,
-            Op::Movf if !cpu.flag(Field::Flag.extract(i.word)) => cpu[i.rd] = rs,
+            Op::Movt if cpu.flag(OperandField::Flag.extract(i.word)) => cpu[i.rd] = rs,
+            Op::Movf if !cpu.flag(OperandField::Flag.extract(i.word)) => cpu[i.rd] = rs,
             Op::Movn | Op::Movz | Op::Movt | Op::Movf => {}
 
             Op::Mult => cpu.set_product(signed_product(rs, rt)),
@@ -174,14 +178,14 @@ impl Machine {
 
             Op::Jalr => {
                 self.link(i.rd, i);
-                return Ok(Flow::Jump(Address(rs)));
+                return Ok(NextPc::Jump(Address(rs)));
             }
             Op::Bltzal | Op::Bgezal => {
                 let taken = ((rs as i32) < 0) == (i.op == Op::Bltzal);
                 if taken || self.config.rules.always_links {
                     self.link(Reg::Ra, i);
                 }
-                return Ok(if taken { Flow::Jump(Address(imm)) } else { Flow::Next });
+                return Ok(if taken { NextPc::Jump(Address(imm)) } else { NextPc::Next });
             }
 
             Op::Teq => trap_if(rs == rt)?,
@@ -197,7 +201,7 @@ impl Machine {
             Op::Tlti => trap_if((rs as i32) < imm as i32)?,
             Op::Tltiu => trap_if(rs < imm)?,
             Op::Break => return Err(Fault::Break.into()),
-            Op::Syscall => return Err(Trap::Syscall),
+            Op::Syscall => return Err(ExecuteError::Syscall),
             Op::Cop2 => return Err(Fault::NoCoprocessor.into()),
 
             Op::Mfc0 => cpu[i.rt] = self.cop0.read(i.rd.number()),
@@ -205,7 +209,7 @@ impl Machine {
             Op::Cfc0 => cpu[i.rt] = self.cop0.control[i.rd as usize],
             Op::Ctc0 => self.cop0.control[i.rd as usize] = rt,
             Op::Rdhwr => cpu[i.rt] = if i.rd.number() == 2 { self.steps.0 as u32 } else { 0 },
-            Op::Eret => return Ok(Flow::Jump(self.cop0.leave_handler())),
+            Op::Eret => return Ok(NextPc::Jump(self.cop0.leave_handler())),
             Op::Di | Op::Ei => {
                 let (number, enable) = (Cop0Reg::Status as u32, u32::from(op == Op::Ei));
                 let status = self.cop0.read(number);
@@ -215,7 +219,7 @@ impl Machine {
             Op::Rfe => _ = self.cop0.leave_handler(),
             _ => return self.execute_float::<QUICK>(op, i),
         }
-        Ok(Flow::Next)
+        Ok(NextPc::Next)
     }
 
     /// `lwl`, `lwr`, `swl` and `swr` move the part of a word that lies to one side of `address`.
@@ -223,9 +227,9 @@ impl Machine {
         &mut self,
         i: &Instruction,
         address: Address,
-    ) -> Result<(), Trap> {
+    ) -> Result<(), ExecuteError> {
         if !QUICK && matches!(i.op, Op::Swl | Op::Swr) {
-            self.probe(address, Byte, Access::Store)?;
+            self.check_access(address, Byte, MemoryAccessKind::Store)?;
         }
         let (word, rt) = (self.load::<QUICK>(address.word(), Word)?, self.cpu[i.rt]);
         let endian = self.program().endian;

@@ -1,10 +1,10 @@
 //! The ways in which an instruction can fail.
 
-use crate::isa::{Address, Register, Width};
+use crate::isa::{AccessWidth, Address, Register};
 
 /// The direction of a memory access.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Access {
+pub enum MemoryAccessKind {
     Load,
     Store,
 }
@@ -14,22 +14,22 @@ pub enum Access {
 pub enum Fault {
     Unaligned {
         address: Address,
-        width: Width,
-        access: Access,
+        width: AccessWidth,
+        access: MemoryAccessKind,
     },
     /// The dialect wants a double at a multiple of 8.
     UnalignedDouble {
         address: Address,
-        access: Access,
+        access: MemoryAccessKind,
     },
     Unmapped {
         address: Address,
-        access: Access,
+        access: MemoryAccessKind,
     },
     /// The dialect keeps loads and stores out of the text.
     TextAccess {
         address: Address,
-        access: Access,
+        access: MemoryAccessKind,
     },
     StackOverflow {
         address: Address,
@@ -51,12 +51,12 @@ pub enum Fault {
     FloatingPoint,
     OddDouble(Register),
     UndefinedLabel,
-    Service(ServiceFault),
+    Service(SyscallFault),
 }
 
 /// Why a system call could not be carried out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ServiceFault {
+pub enum SyscallFault {
     Unknown,
     /// The buffer or string that `pointer` names reaches `address`, which it may not use.
     BadPointer {
@@ -77,8 +77,8 @@ impl Fault {
             Self::Unaligned { access, .. }
             | Self::UnalignedDouble { access, .. }
             | Self::TextAccess { access, .. } => match access {
-                Access::Load => 4,
-                Access::Store => 5,
+                MemoryAccessKind::Load => 4,
+                MemoryAccessKind::Store => 5,
             },
             Self::BadFetch { .. } => 6,
             Self::Unmapped { .. } => 7,

@@ -1,8 +1,8 @@
 //! Floating-point arithmetic as hardware does it: FCSR chooses the rounding, and records exceptions.
 
-use super::ieee::{Calculator, Rounding};
+use super::ieee::{RoundingMode, SoftFloat};
 use super::{Cpu, Fault};
-use crate::isa::{Field, Instruction, Op, Register};
+use crate::isa::{Instruction, Op, OperandField, Register};
 
 // Where FCSR's three sets of exceptions begin: all so far, those that trap, and the latest.
 const FLAGS: u32 = 2;
@@ -17,9 +17,9 @@ const DOUBLE_NAN: u64 = 0x7ff7_ffff_ffff_ffff;
 /// Executes the instruction if it computes. A comparison only has its exceptions recorded here.
 pub fn execute(cpu: &mut Cpu, i: &Instruction) -> Option<Result<(), Fault>> {
     let fields = i.spec().fields;
-    let is_single = fields.first() == Some(&Field::Fd);
-    let rounding = Rounding::of(i.op).unwrap_or(Rounding::from_bits(cpu.fcsr()));
-    let mut unit = Calculator::new(rounding, is_single);
+    let is_single = fields.first() == Some(&OperandField::Fd);
+    let rounding = RoundingMode::of_conversion(i.op).unwrap_or(RoundingMode::from_bits(cpu.fcsr()));
+    let mut unit = SoftFloat::new(rounding, is_single);
     let (mut operands, mut signals) = ([0.0; 3], false);
     let sources = fields.iter().filter(|field| field.is_read());
     for (operand, field) in operands.iter_mut().zip(sources) {
@@ -42,9 +42,9 @@ pub fn execute(cpu: &mut Cpu, i: &Instruction) -> Option<Result<(), Fault>> {
     }
     cpu.set_fcsr(fcsr & !(0x3f << CAUSES) | met << CAUSES | met << FLAGS);
     match result {
-        Computed::Comparison => return None,
-        Computed::Word(word) => cpu[i.fd()] = word as u32,
-        Computed::Float(value) => match (is_single, value.is_nan()) {
+        FpuResult::Comparison => return None,
+        FpuResult::Word(word) => cpu[i.fd()] = word as u32,
+        FpuResult::Float(value) => match (is_single, value.is_nan()) {
             (true, true) => cpu[i.fd()] = SINGLE_NAN,
             (true, false) => cpu.set_single(i.fd(), value as f32),
             (false, true) => cpu.set_double(i.fd(), f64::from_bits(DOUBLE_NAN)),
@@ -54,16 +54,16 @@ pub fn execute(cpu: &mut Cpu, i: &Instruction) -> Option<Result<(), Fault>> {
     Some(Ok(()))
 }
 
-enum Computed {
+enum FpuResult {
     Float(f64),
     Word(i32),
     Comparison,
 }
 
 /// The operands are in the order in which they are written.
-fn compute(unit: &mut Calculator, i: &Instruction, [a, b, c]: [f64; 3]) -> Option<Computed> {
+fn compute(unit: &mut SoftFloat, i: &Instruction, [a, b, c]: [f64; 3]) -> Option<FpuResult> {
     const SIGNALLING: u32 = 8;
-    Some(Computed::Float(match i.op {
+    Some(FpuResult::Float(match i.op {
         Op::AddS | Op::AddD => unit.add(a, b),
         Op::SubS | Op::SubD => unit.add(a, -b),
         Op::MulS | Op::MulD => unit.multiply(a, b),
@@ -83,16 +83,16 @@ fn compute(unit: &mut Calculator, i: &Instruction, [a, b, c]: [f64; 3]) -> Optio
             if i.word & SIGNALLING != 0 && (a.is_nan() || b.is_nan()) {
                 unit.invalid();
             }
-            return Some(Computed::Comparison);
+            return Some(FpuResult::Comparison);
         }
-        op if matches!(op, Op::CvtWS | Op::CvtWD) || Rounding::of(op).is_some() => {
-            return Some(Computed::Word(unit.word(a)));
+        op if matches!(op, Op::CvtWS | Op::CvtWD) || RoundingMode::of_conversion(op).is_some() => {
+            return Some(FpuResult::Word(unit.word(a)));
         }
         _ => return None,
     }))
 }
 
-fn multiply_add(unit: &mut Calculator, a: f64, b: f64, addend: f64) -> f64 {
+fn multiply_add(unit: &mut SoftFloat, a: f64, b: f64, addend: f64) -> f64 {
     let product = unit.multiply(a, b);
     unit.add(product, addend)
 }

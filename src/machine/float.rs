@@ -3,12 +3,12 @@
 
 use std::cmp::Ordering;
 
-use super::execute::{Flow, Trap};
-use super::ieee::Rounding;
-use super::{Access, Fault, Machine, fcsr};
-use crate::dialect::Conversions;
-use crate::isa::Width::Word;
-use crate::isa::{Address, Endian, FReg, Field, Instruction, Op};
+use super::execute::{ExecuteError, NextPc};
+use super::ieee::RoundingMode;
+use super::{Fault, Machine, MemoryAccessKind, fcsr};
+use crate::dialect::FloatConversion;
+use crate::isa::AccessWidth::Word;
+use crate::isa::{Address, Endian, FReg, Instruction, Op, OperandField};
 
 impl Machine {
     #[inline(always)]
@@ -16,19 +16,19 @@ impl Machine {
         &mut self,
         op: Op,
         i: &Instruction,
-    ) -> Result<Flow, Trap> {
+    ) -> Result<NextPc, ExecuteError> {
         // A compiled program that could tell the difference is run in careful steps throughout.
         if !QUICK
             && self.text.uses_fcsr()
-            && self.config.rules.conversions == Conversions::Hardware
+            && self.config.rules.conversions == FloatConversion::Hardware
             && let Some(outcome) = fcsr::execute(&mut self.cpu, i)
         {
-            return Ok(outcome.map(|()| Flow::Next)?);
+            return Ok(outcome.map(|()| NextPc::Next)?);
         }
         let address = self.cpu.address(i.rs).plus(i.imm);
         let (fd, fs, ft) = (i.fd(), i.fs(), i.ft());
         let cpu = &mut self.cpu;
-        let flag = cpu.flag(Field::Flag.extract(i.word));
+        let flag = cpu.flag(OperandField::Flag.extract(i.word));
         match op {
             Op::AddS => cpu.set_single(fd, cpu.single(fs) + cpu.single(ft)),
             Op::SubS => cpu.set_single(fd, cpu.single(fs) - cpu.single(ft)),
@@ -75,8 +75,8 @@ impl Machine {
             Op::CompareD => {
                 self.compare(i, self.cpu.double(fs).partial_cmp(&self.cpu.double(ft)))?
             }
-            Op::Bc1t if flag => return Ok(Flow::Jump(Address(i.imm))),
-            Op::Bc1f if !flag => return Ok(Flow::Jump(Address(i.imm))),
+            Op::Bc1t if flag => return Ok(NextPc::Jump(Address(i.imm))),
+            Op::Bc1f if !flag => return Ok(NextPc::Jump(Address(i.imm))),
             Op::Bc1t | Op::Bc1f => {}
 
             Op::Mfc1 => cpu[i.rt] = cpu[fs],
@@ -91,11 +91,14 @@ impl Machine {
             Op::Sdc1 => self.store_double::<QUICK>(ft, address)?,
             _ => self.execute_release_2::<QUICK>(i)?,
         }
-        Ok(Flow::Next)
+        Ok(NextPc::Next)
     }
 
     #[inline(never)]
-    fn execute_release_2<const QUICK: bool>(&mut self, i: &Instruction) -> Result<(), Trap> {
+    fn execute_release_2<const QUICK: bool>(
+        &mut self,
+        i: &Instruction,
+    ) -> Result<(), ExecuteError> {
         let address = self.effective_address(i);
         let (fd, fr, fs, ft) = (i.fd(), i.fr(), i.fs(), i.ft());
         let cpu = &mut self.cpu;
@@ -124,8 +127,12 @@ impl Machine {
     }
 
     #[inline(always)]
-    fn load_double<const QUICK: bool>(&mut self, pair: FReg, address: Address) -> Result<(), Trap> {
-        self.check_double(address, Access::Load)?;
+    fn load_double<const QUICK: bool>(
+        &mut self,
+        pair: FReg,
+        address: Address,
+    ) -> Result<(), ExecuteError> {
+        self.check_double(address, MemoryAccessKind::Load)?;
         let (first, second) = self.in_memory_order(pair);
         (self.cpu[first], self.cpu[second]) =
             (self.load::<QUICK>(address, Word)?, self.load::<QUICK>(address.plus(4), Word)?);
@@ -137,20 +144,20 @@ impl Machine {
         &mut self,
         pair: FReg,
         address: Address,
-    ) -> Result<(), Trap> {
-        self.check_double(address, Access::Store)?;
+    ) -> Result<(), ExecuteError> {
+        self.check_double(address, MemoryAccessKind::Store)?;
         let (first, second) = self.in_memory_order(pair);
         // Both words or neither, and the first is the one to blame.
-        if self.memory.read_quickly(address.plus(4), Word).is_none() {
-            self.probe(address, Word, Access::Store)?;
-            self.probe(address.plus(4), Word, Access::Store)?;
+        if self.memory.read_fast(address.plus(4), Word).is_none() {
+            self.check_access(address, Word, MemoryAccessKind::Store)?;
+            self.check_access(address.plus(4), Word, MemoryAccessKind::Store)?;
         }
         self.store::<QUICK>(address, Word, self.cpu[first])?;
         self.store::<QUICK>(address.plus(4), Word, self.cpu[second])
     }
 
     #[inline(always)]
-    fn check_double(&self, address: Address, access: Access) -> Result<(), Fault> {
+    fn check_double(&self, address: Address, access: MemoryAccessKind) -> Result<(), Fault> {
         match address.0 % 8 == 4 && self.config.rules.doubles_are_aligned {
             true => Err(Fault::UnalignedDouble { address, access }),
             false => Ok(()),
@@ -177,7 +184,7 @@ impl Machine {
             Some(Ordering::Less) => less,
             Some(Ordering::Greater) => 0,
         };
-        self.cpu.set_flag(Field::FlagOut.extract(i.word), i.word & outcome != 0);
+        self.cpu.set_flag(OperandField::FlagOut.extract(i.word), i.word & outcome != 0);
         Ok(())
     }
 
@@ -185,16 +192,16 @@ impl Machine {
         let style = self.config.rules.conversions;
         let is_cvt = matches!(op, Op::CvtWS | Op::CvtWD);
         let usual = match style {
-            Conversions::Hardware => Rounding::from_bits(self.cpu.fcsr()),
-            Conversions::Intel | Conversions::Java => Rounding::TowardZero,
+            FloatConversion::Hardware => RoundingMode::from_bits(self.cpu.fcsr()),
+            FloatConversion::Intel | FloatConversion::Java => RoundingMode::TowardZero,
         };
-        let rounded = Rounding::of(op).unwrap_or(usual).to_integer(value);
+        let rounded = RoundingMode::of_conversion(op).unwrap_or(usual).to_integer(value);
         let fits = (f64::from(i32::MIN)..=f64::from(i32::MAX)).contains(&rounded);
         let word = match style {
             _ if fits => rounded as i32,
-            Conversions::Java if is_cvt => rounded as i32,
-            Conversions::Java | Conversions::Hardware => i32::MAX,
-            Conversions::Intel => i32::MIN,
+            FloatConversion::Java if is_cvt => rounded as i32,
+            FloatConversion::Java | FloatConversion::Hardware => i32::MAX,
+            FloatConversion::Intel => i32::MIN,
         };
         word as u32
     }

@@ -18,20 +18,20 @@ const SCALE: f64 = (1u128 << 100) as f64;
 
 /// In the order of their numbers in FCSR.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Rounding {
+pub enum RoundingMode {
     Nearest,
     TowardZero,
     Up,
     Down,
 }
 
-impl Rounding {
+impl RoundingMode {
     pub const fn from_bits(bits: u32) -> Self {
         [Self::Nearest, Self::TowardZero, Self::Up, Self::Down][(bits & 3) as usize]
     }
 
     /// The mode that a conversion has in its name.
-    pub const fn of(op: Op) -> Option<Self> {
+    pub const fn of_conversion(op: Op) -> Option<Self> {
         Some(match op {
             Op::RoundWS | Op::RoundWD => Self::Nearest,
             Op::TruncWS | Op::TruncWD => Self::TowardZero,
@@ -52,15 +52,15 @@ impl Rounding {
 }
 
 /// Does one instruction's arithmetic. Singles are held as doubles, which loses nothing.
-pub struct Calculator {
-    rounding: Rounding,
+pub struct SoftFloat {
+    rounding: RoundingMode,
     /// Results are singles.
     is_single: bool,
     exceptions: u32,
 }
 
-impl Calculator {
-    pub const fn new(rounding: Rounding, is_single: bool) -> Self {
+impl SoftFloat {
+    pub const fn new(rounding: RoundingMode, is_single: bool) -> Self {
         Self { rounding, is_single, exceptions: 0 }
     }
 
@@ -74,12 +74,12 @@ impl Calculator {
 
     pub fn add(&mut self, a: f64, b: f64) -> f64 {
         let sum = a + b;
-        if sum == 0.0 && self.rounding == Rounding::Down {
+        if sum == 0.0 && self.rounding == RoundingMode::Down {
             // Numbers that cancel give -0 in this mode alone.
             return -(-a - b);
         }
         let (large, small) = if a.abs() >= b.abs() { (a, b) } else { (b, a) };
-        self.finish(sum, small - (sum - large), [a, b])
+        self.round(sum, small - (sum - large), [a, b])
     }
 
     pub fn multiply(&mut self, a: f64, b: f64) -> f64 {
@@ -90,7 +90,7 @@ impl Calculator {
             ..TINY => (small * SCALE * SCALE).mul_add(large, -product * SCALE * SCALE),
             _ => a.mul_add(b, -product),
         };
-        self.finish(product, error, [a, b])
+        self.round(product, error, [a, b])
     }
 
     pub fn divide(&mut self, a: f64, b: f64) -> f64 {
@@ -101,17 +101,17 @@ impl Calculator {
         }
         let scale = if a.abs() < TINY { SCALE * SCALE } else { 1.0 };
         let remainder = (-quotient * scale).mul_add(b, a * scale);
-        self.finish(quotient, remainder * b.signum(), [a, b])
+        self.round(quotient, remainder * b.signum(), [a, b])
     }
 
     pub fn root(&mut self, a: f64) -> f64 {
         let (root, scale) = (a.sqrt(), if a < TINY { SCALE } else { 1.0 });
-        self.finish(root, (-root * scale).mul_add(root * scale, a * scale * scale), [a, a])
+        self.round(root, (-root * scale).mul_add(root * scale, a * scale * scale), [a, a])
     }
 
     /// The number in the format of the results.
     pub fn convert(&mut self, a: f64) -> f64 {
-        self.finish(a, 0.0, [a, a])
+        self.round(a, 0.0, [a, a])
     }
 
     pub fn word(&mut self, a: f64) -> i32 {
@@ -126,7 +126,7 @@ impl Calculator {
 
     /// Rounds a result. `double` is the nearest double, and the true value lies to the side of it
     /// that the sign of `error` shows.
-    fn finish(&mut self, double: f64, error: f64, operands: [f64; 2]) -> f64 {
+    fn round(&mut self, double: f64, error: f64, operands: [f64; 2]) -> f64 {
         if double.is_nan() && !operands.iter().any(|operand| operand.is_nan()) {
             self.invalid();
         }
@@ -151,10 +151,10 @@ impl Calculator {
             (nearest.next_down(), nearest.next_up(), f64::MIN_POSITIVE, f64::MAX)
         };
         let rounded = match self.rounding {
-            Rounding::Up if error > 0.0 => above,
-            Rounding::Down if error < 0.0 => below,
-            Rounding::TowardZero if error > 0.0 && nearest < 0.0 => above,
-            Rounding::TowardZero if error < 0.0 && nearest > 0.0 => below,
+            RoundingMode::Up if error > 0.0 => above,
+            RoundingMode::Down if error < 0.0 => below,
+            RoundingMode::TowardZero if error > 0.0 && nearest < 0.0 => above,
+            RoundingMode::TowardZero if error < 0.0 && nearest > 0.0 => below,
             _ => nearest,
         };
         self.exceptions |= match rounded.abs() {

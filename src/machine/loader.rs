@@ -4,13 +4,13 @@ use std::rc::Rc;
 
 use super::cop0::Cop0;
 use super::memory::Memory;
-use super::text::Text;
-use super::{Config, Cpu, Devices, Loaded, Machine, Step};
-use crate::isa::{Address, Reg, Width};
+use super::text::DecodedText;
+use super::{Cpu, Machine, MachineConfig, MappedDevices, SharedProgram, Step};
+use crate::isa::{AccessWidth, Address, Reg};
 use crate::program::Program;
 
 impl Machine {
-    pub fn new(program: Rc<Program>, config: Rc<Config>) -> Self {
+    pub fn new(program: Rc<Program>, config: Rc<MachineConfig>) -> Self {
         let mut cpu = Cpu::default();
         cpu.pc = program.start;
         cpu.link_distance = if config.delayed_branches { 8 } else { 4 };
@@ -21,16 +21,16 @@ impl Machine {
             cpu,
             steps: Step(0),
             memory: Memory::new(&config.layout, &program),
-            text: Text::new(&program, config.branch_origin()),
+            text: DecodedText::new(&program, config.branch_origin()),
             cop0: Cop0::new(&config.rules, program.endian),
-            devices: Devices::new(&config),
-            services: Default::default(),
+            devices: MappedDevices::new(&config),
+            syscalls: Default::default(),
             delays: Default::default(),
             repeats: Default::default(),
             stray_jump: None,
             exit_status: None,
             config,
-            program: Loaded(program),
+            program: SharedProgram(program),
         };
         machine.push_arguments();
         machine
@@ -61,23 +61,23 @@ impl Machine {
         for (index, argument) in (1..).zip(&config.arguments) {
             string = string.minus(argument.len() as u32 + 1);
             for (offset, byte) in (0..).zip(argument) {
-                self.poke(string.plus(offset), Width::Byte, u32::from(*byte));
+                self.poke(string.plus(offset), AccessWidth::Byte, u32::from(*byte));
             }
-            self.poke(sp.plus(4 * index), Width::Word, string.0);
+            self.poke(sp.plus(4 * index), AccessWidth::Word, string.0);
         }
         self.cpu[Reg::A0] = config.arguments.len() as u32;
         self.cpu[Reg::A1] = sp.plus(4).0;
-        self.poke(sp, Width::Word, self.cpu[Reg::A0]);
+        self.poke(sp, AccessWidth::Word, self.cpu[Reg::A0]);
     }
 
     /// Takes in a program that is this one with more lines at its end, keeping the run's state.
     pub fn extend(&mut self, program: Rc<Program>) {
-        self.text = Text::new(&program, self.config.branch_origin());
+        self.text = DecodedText::new(&program, self.config.branch_origin());
         for segment in program.segments.iter().filter(|segment| !segment.kind.is_text()) {
             let old = self.program().segments.iter().find(|old| old.base == segment.base);
             let known = old.map_or(0, |old| old.bytes.len()).min(segment.bytes.len());
             self.memory.fill(segment.base.plus(known as u32), &segment.bytes[known..]);
         }
-        self.program = Loaded(program);
+        self.program = SharedProgram(program);
     }
 }

@@ -3,20 +3,20 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::pages::{PAGE_BYTES, Pages};
-use crate::dialect::Layout;
-use crate::isa::{Address, Endian, Width};
+use super::pages::{CopyOnWritePages, PAGE_BYTES};
+use crate::dialect::MemoryMap;
+use crate::isa::{AccessWidth, Address, Endian};
 use crate::program::{Program, SegmentKind};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Memory {
     /// Only pages that exist in full, so a hit here needs no other check.
-    pages: Pages,
+    pages: CopyOnWritePages,
     /// What turns an address into a little-endian one: 0, or 3 on a big-endian machine.
     flip: u32,
     /// The page that the device registers share, kept apart so that it always misses above.
     device_page: Address,
-    beside_devices: Rc<Pages>,
+    device_page_memory: Rc<CopyOnWritePages>,
     regions: Rc<[Range<u32>]>,
     heap: Range<u32>,
     heap_limit: u32,
@@ -27,7 +27,7 @@ const fn page_of(address: u32) -> u32 {
 }
 
 impl Memory {
-    pub fn new(layout: &Layout, program: &Program) -> Self {
+    pub fn new(layout: &MemoryMap, program: &Program) -> Self {
         let declared = program.segments.iter().filter(|segment| !segment.kind.is_text());
         let mut regions: Vec<_> =
             declared.clone().map(|segment| segment.base.0..segment.end().0).collect();
@@ -40,10 +40,10 @@ impl Memory {
             .map(|data| data.end().plus(3).word().0);
         let heap = static_end.fold(layout.heap, u32::max);
         let mut memory = Self {
-            pages: Pages::default(),
+            pages: CopyOnWritePages::default(),
             flip: if program.endian == Endian::Big { 3 } else { 0 },
             device_page: Address(page_of(layout.devices)),
-            beside_devices: Rc::default(),
+            device_page_memory: Rc::default(),
             regions: regions.into(),
             heap: heap..heap,
             heap_limit: layout.data_limit,
@@ -58,13 +58,13 @@ impl Memory {
     pub fn fill(&mut self, base: Address, bytes: &[u8]) {
         for (offset, &byte) in (0..).zip(bytes) {
             let address = base.plus(offset);
-            if byte != 0 || self.pages.read(address, Width::Byte).is_some() {
-                self.write(address, Width::Byte, byte.into());
+            if byte != 0 || self.pages.read(address, AccessWidth::Byte).is_some() {
+                self.write(address, AccessWidth::Byte, byte.into());
             }
         }
     }
 
-    pub fn pages(&self) -> &Pages {
+    pub fn pages(&self) -> &CopyOnWritePages {
         &self.pages
     }
 
@@ -78,46 +78,46 @@ impl Memory {
     }
 
     #[inline(always)]
-    fn flipped(&self, address: Address, width: Width) -> Address {
+    fn flipped(&self, address: Address, width: AccessWidth) -> Address {
         Address(address.0 ^ (self.flip & (4 - width.bytes())))
     }
 
     /// The common case of [`Self::read`].
     #[inline(always)]
-    pub fn read_quickly(&self, address: Address, width: Width) -> Option<u32> {
+    pub fn read_fast(&self, address: Address, width: AccessWidth) -> Option<u32> {
         self.pages.read(self.flipped(address, width), width)
     }
 
     /// The common case of [`Self::write`].
     #[inline(always)]
-    pub fn write_quickly(&mut self, address: Address, width: Width, value: u32) -> Option<()> {
+    pub fn write_fast(&mut self, address: Address, width: AccessWidth, value: u32) -> Option<()> {
         self.pages.write_in_place(self.flipped(address, width), width, value)
     }
 
-    fn is_beside_devices(&self, address: Address) -> bool {
+    fn is_in_device_page(&self, address: Address) -> bool {
         page_of(address.0) == self.device_page.0
     }
 
     /// Reads an aligned address that [`Self::exists`].
-    pub fn read(&self, address: Address, width: Width) -> u32 {
+    pub fn read(&self, address: Address, width: AccessWidth) -> u32 {
         let pages =
-            if self.is_beside_devices(address) { &self.beside_devices } else { &self.pages };
+            if self.is_in_device_page(address) { &self.device_page_memory } else { &self.pages };
         pages.read(self.flipped(address, width), width).unwrap_or(0)
     }
 
     /// Writes an aligned address that [`Self::exists`].
-    pub fn write(&mut self, address: Address, width: Width, value: u32) {
+    pub fn write(&mut self, address: Address, width: AccessWidth, value: u32) {
         let flipped = self.flipped(address, width);
-        match self.is_beside_devices(address) {
-            true => Rc::make_mut(&mut self.beside_devices).write(flipped, width, value),
+        match self.is_in_device_page(address) {
+            true => Rc::make_mut(&mut self.device_page_memory).write(flipped, width, value),
             false => self.pages.write(flipped, width, value),
         }
     }
 
     /// Makes later reads near an address that [`Self::exists`] quick. Says if its page is new.
     pub fn touch(&mut self, address: Address) -> bool {
-        let is_new =
-            !self.is_beside_devices(address) && self.pages.read(address, Width::Byte).is_none();
+        let is_new = !self.is_in_device_page(address)
+            && self.pages.read(address, AccessWidth::Byte).is_none();
         if is_new {
             self.pages.make_present(address);
         }

@@ -2,9 +2,9 @@
 //!
 //! Three rules shape it:
 //!
-//! 1. It runs in bounded slices and returns a [`Stop`]. It never blocks.
-//! 2. It is deterministic. The outside reaches it only as a [`Reply`] from its [`World`] or as an
-//!    [`Event`], so a clone and a record of those two are enough to repeat a run.
+//! 1. It runs in bounded slices and returns a [`MachineStop`]. It never blocks.
+//! 2. It is deterministic. The outside reaches it only as a [`WorldReply`] from its [`OutsideWorld`] or as an
+//!    [`ExternalEvent`], so a clone and a record of those two are enough to repeat a run.
 //! 3. Each instruction's meaning is written once, in `execute`, whichever loop runs it.
 
 mod bus;
@@ -36,19 +36,21 @@ use std::rc::Rc;
 use std::time::Duration;
 
 pub use cpu::Cpu;
-pub use devices::Devices;
-pub use exception::Disposition;
-pub use fault::{Access, Fault, ServiceFault};
-pub use observer::{Footprint, Observer, Retired, Routine, Span, Trouble};
-pub use pages::Pages;
+pub use devices::MappedDevices;
+pub use exception::FaultDisposition;
+pub use fault::{Fault, MemoryAccessKind, SyscallFault};
+pub use observer::{
+    FastObserver, MachineObserver, MemoryRange, RetiredInstruction, SyscallEffects, SyscallFailure,
+};
+pub use pages::CopyOnWritePages;
 pub use world::{
-    Dialog, DialogKind, DisplayCommand, Edit, Event, FileRequest, Notice, Nowhere, OpenMode, Pace,
-    Reply, Request, Stream, World,
+    DialogKind, DialogRequest, DisplayCommand, ExternalEvent, FileOpenMode, FileRequest, NullWorld,
+    OutputFlow, OutputStream, OutsideWorld, RunNotice, StateEdit, WorldReply, WorldRequest,
 };
 
-use self::devices::LabRegister;
-use crate::dialect::{Layout, Rules};
-use crate::isa::{Address, BranchOrigin, Register, Width};
+use self::devices::LabSimRegister;
+use crate::dialect::{DialectRules, MemoryMap};
+use crate::isa::{AccessWidth, Address, BranchOrigin, Register};
 use crate::program::Program;
 use crate::text::grouped;
 
@@ -80,9 +82,9 @@ impl fmt::Display for Step {
 
 /// Which machine to build.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Config {
-    pub rules: Rules,
-    pub layout: Layout,
+pub struct MachineConfig {
+    pub rules: DialectRules,
+    pub layout: MemoryMap,
     pub delayed_branches: bool,
     pub delayed_loads: bool,
     pub mapped_io: bool,
@@ -96,7 +98,7 @@ pub struct Config {
     pub arguments: Vec<Vec<u8>>,
 }
 
-impl Config {
+impl MachineConfig {
     pub fn branch_origin(&self) -> BranchOrigin {
         BranchOrigin::new(self.rules.branches_count_from_themselves, self.delayed_branches)
     }
@@ -104,9 +106,9 @@ impl Config {
 
 /// Why a slice of execution is over.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Stop {
+pub enum MachineStop {
     /// Nothing is the matter. This may come before the whole budget is spent.
-    Budget,
+    Yielded,
     /// The observer asked to stop before the next instruction.
     Observer,
     /// The next instruction asked the world for something that it does not have yet.
@@ -115,12 +117,12 @@ pub enum Stop {
     Sleep(Duration),
     /// The next instruction cannot be executed, and has changed nothing.
     Fault(Fault),
-    Ended(Ending),
+    Ended(ProgramEnding),
 }
 
 /// How a program came to its end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Ending {
+pub enum ProgramEnding {
     Exit(i32),
     /// It returned, from `main` or a procedure under test, with no start-up code to return to.
     Returned,
@@ -128,7 +130,7 @@ pub enum Ending {
     FellOff,
 }
 
-impl Ending {
+impl ProgramEnding {
     pub const fn status(self) -> i32 {
         match self {
             Self::Exit(status) => status,
@@ -143,30 +145,30 @@ pub struct Machine {
     cpu: Cpu,
     steps: Step,
     memory: memory::Memory,
-    text: text::Text,
+    text: text::DecodedText,
     cop0: cop0::Cop0,
-    devices: Devices,
-    services: syscall::State,
-    delays: step::Delays,
-    repeats: exception::Repeats,
+    devices: MappedDevices,
+    syscalls: syscall::SyscallState,
+    delays: step::DelayedEffects,
+    repeats: exception::RepeatedException,
     /// The jump that left the text, if that is where the program counter is.
     stray_jump: Option<Address>,
     exit_status: Option<i32>,
-    config: Rc<Config>,
-    program: Loaded,
+    config: Rc<MachineConfig>,
+    program: SharedProgram,
 }
 
 /// The program that a machine was loaded with. Machines are equal only if they share it.
 #[derive(Clone)]
-struct Loaded(Rc<Program>);
+struct SharedProgram(Rc<Program>);
 
-impl PartialEq for Loaded {
+impl PartialEq for SharedProgram {
     fn eq(&self, other: &Self) -> bool {
         Rc::ptr_eq(&self.0, &other.0)
     }
 }
 
-impl fmt::Debug for Loaded {
+impl fmt::Debug for SharedProgram {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("Program")
     }
@@ -185,7 +187,7 @@ impl Machine {
         self.steps
     }
 
-    pub fn config(&self) -> &Config {
+    pub fn config(&self) -> &MachineConfig {
         &self.config
     }
 
@@ -231,14 +233,15 @@ impl Machine {
         self.cop0.is_in_handler()
     }
 
-    pub fn devices(&self) -> &Devices {
+    pub fn devices(&self) -> &MappedDevices {
         &self.devices
     }
 
     /// The segments of the Digital Lab Sim's digits, left then right.
     pub fn lab_digits(&self) -> [u8; 2] {
-        let segments = |digit| self.memory.read(self.devices.address_of(digit), Width::Byte) as u8;
-        [LabRegister::LeftDigit, LabRegister::RightDigit].map(segments)
+        let segments =
+            |digit| self.memory.read(self.devices.address_of(digit), AccessWidth::Byte) as u8;
+        [LabSimRegister::LeftDigit, LabSimRegister::RightDigit].map(segments)
     }
 
     pub fn is_device(&self, address: Address) -> bool {
@@ -255,23 +258,27 @@ impl Machine {
         self.devices.unread_key()
     }
 
-    /// Whether an [`Event::Key`] would be received now, and not overwrite another.
+    /// Whether an [`ExternalEvent::Key`] would be received now, and not overwrite another.
     pub fn wants_key(&self) -> bool {
         self.uses_keyboard() && self.unread_key().is_none()
     }
 
-    /// Whether the program has shown interest in [`Event::Tick`].
+    /// Whether the program has shown interest in [`ExternalEvent::Tick`].
     pub fn uses_timer(&self) -> bool {
         self.cop0.timer_in_use
     }
 
     /// Lets something from outside happen, between two steps.
-    pub fn apply(&mut self, event: Event) {
+    pub fn apply(&mut self, event: ExternalEvent) {
         match event {
-            Event::Key(key) => self.devices.receive_key(key, &mut self.cop0),
-            Event::Tick => self.cop0.tick(),
-            Event::Edit(Edit::Register(register, value)) => self.set_register(register, value),
-            Event::Edit(Edit::Memory(address, width, value)) => self.poke(address, width, value),
+            ExternalEvent::Key(key) => self.devices.receive_key(key, &mut self.cop0),
+            ExternalEvent::Tick => self.cop0.tick(),
+            ExternalEvent::Edit(StateEdit::Register(register, value)) => {
+                self.set_register(register, value)
+            }
+            ExternalEvent::Edit(StateEdit::Memory(address, width, value)) => {
+                self.poke(address, width, value)
+            }
         }
         self.devices.update(self.steps, &mut self.cop0);
     }

@@ -2,26 +2,26 @@
 
 use std::fmt::LowerExp;
 
-use crate::dialect::FloatFormat;
+use crate::dialect::FloatPrintStyle;
 
-pub fn single(value: f32, format: FloatFormat) -> String {
+pub fn single(value: f32, format: FloatPrintStyle) -> String {
     match format {
-        FloatFormat::C if value.is_finite() => format!("{value:.8}"),
-        FloatFormat::C => c_special(value.is_nan(), value.is_sign_negative()),
-        FloatFormat::Java => java(value, f32::MANTISSA_DIGITS),
+        FloatPrintStyle::C if value.is_finite() => format!("{value:.8}"),
+        FloatPrintStyle::C => c_special(value.is_nan(), value.is_sign_negative()),
+        FloatPrintStyle::Java => java(value, f32::MANTISSA_DIGITS),
     }
 }
 
-pub fn double(value: f64, format: FloatFormat) -> String {
+pub fn double(value: f64, format: FloatPrintStyle) -> String {
     match format {
-        FloatFormat::C => c_general(value, 18, Zeros::Trim),
-        FloatFormat::Java => java(value, f64::MANTISSA_DIGITS),
+        FloatPrintStyle::C => c_general(value, 18, TrailingZeros::Trim),
+        FloatPrintStyle::Java => java(value, f64::MANTISSA_DIGITS),
     }
 }
 
 /// What happens to zeros at the end of a fraction: `%g` or `%#g`.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Zeros {
+pub enum TrailingZeros {
     Trim,
     Keep,
 }
@@ -37,11 +37,11 @@ fn scientific(text: &str) -> (&str, i32) {
 }
 
 /// C's `%g` with this many significant digits.
-pub fn c_general(value: f64, digits: usize, zeros: Zeros) -> String {
+pub fn c_general(value: f64, digits: usize, zeros: TrailingZeros) -> String {
     if !value.is_finite() {
         return c_special(value.is_nan(), value.is_sign_negative());
     }
-    let finish = |text: &str| match zeros == Zeros::Trim && text.contains('.') {
+    let finish = |text: &str| match zeros == TrailingZeros::Trim && text.contains('.') {
         true => text.trim_end_matches('0').trim_end_matches('.').to_owned(),
         false => text.to_owned(),
     };

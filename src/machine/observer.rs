@@ -4,16 +4,16 @@ use std::convert::Infallible;
 use std::rc::Rc;
 
 use super::Machine;
-use crate::isa::{Address, Class, Instruction, Op, Register};
+use crate::isa::{Address, Instruction, InstructionClass, Op, Register};
 
 /// Consecutive bytes of memory.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Span {
+pub struct MemoryRange {
     pub start: Address,
     pub bytes: u32,
 }
 
-impl Span {
+impl MemoryRange {
     pub const fn new(start: Address, bytes: u32) -> Self {
         Self { start, bytes }
     }
@@ -51,7 +51,7 @@ impl Span {
 
 /// An instruction that has just been executed.
 #[derive(Clone, Copy, Debug)]
-pub struct Retired<'a> {
+pub struct RetiredInstruction<'a> {
     pub instruction: &'a Instruction,
     /// For a load or store, the address that it used.
     pub address: Address,
@@ -59,31 +59,32 @@ pub struct Retired<'a> {
     pub taken: bool,
 }
 
-impl Retired<'_> {
+impl RetiredInstruction<'_> {
     /// The memory that it touched, if it is of this class.
-    pub fn span(&self, class: Class) -> Option<Span> {
-        (self.instruction.class == class).then(|| Span::accessed(self.instruction, self.address))
+    pub fn span(&self, class: InstructionClass) -> Option<MemoryRange> {
+        (self.instruction.class == class)
+            .then(|| MemoryRange::accessed(self.instruction, self.address))
     }
 }
 
 /// What a system call touched, which its instruction does not show.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Footprint {
+pub struct SyscallEffects {
     /// What was in `$v0`.
-    pub service: u32,
+    pub number: u32,
     pub arguments: &'static [Register],
     pub results: [Option<Register>; 3],
-    pub read: Span,
-    pub written: Span,
-    pub trouble: Option<Trouble>,
+    pub read: MemoryRange,
+    pub written: MemoryRange,
+    pub failure: Option<SyscallFailure>,
 }
 
 /// Why a system call that returned did not get what it asked for.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Trouble {
+pub enum SyscallFailure {
     EndOfInput,
     /// This line was read as a number, though it is not wholly one.
-    OddNumber(Rc<str>),
+    MalformedNumber(Rc<str>),
     /// A file could not be used, for this reason.
     File(Rc<str>),
 }
@@ -91,12 +92,12 @@ pub enum Trouble {
 /// The machine passed to each hook but the first is as the instruction left it, except that its
 /// program counter and step count have not moved on.
 #[allow(unused_variables)]
-pub trait Observer {
+pub trait MachineObserver {
     /// It ignores everything, which allows the fastest loop.
-    const IS_IDLE: bool = false;
+    const IS_NULL: bool = false;
 
     /// What stands in for it while instructions are routine, if anything can.
-    fn routine(&mut self) -> Option<impl Routine> {
+    fn fast_observer(&mut self) -> Option<impl FastObserver> {
         None::<Infallible>
     }
 
@@ -106,10 +107,10 @@ pub trait Observer {
         false
     }
 
-    fn retired(&mut self, machine: &Machine, retired: Retired<'_>) {}
+    fn retired(&mut self, machine: &Machine, retired: RetiredInstruction<'_>) {}
 
     /// Follows [`Self::retired`] for a `syscall`.
-    fn serviced(&mut self, machine: &Machine, footprint: &Footprint) {}
+    fn after_syscall(&mut self, machine: &Machine, footprint: &SyscallEffects) {}
 
     /// Control passes to `target` because of `jump`, after its delay slot if it has one.
     fn transferred(&mut self, machine: &Machine, jump: &Instruction, target: Address) {}
@@ -119,12 +120,12 @@ pub trait Observer {
 ///
 /// `op` is the instruction's, passed apart so that the compiler can keep only its case. The
 /// machine's program counter and step count are out of date throughout.
-pub trait Routine {
+pub trait FastObserver {
     /// How many instructions in a row, from `address` on, have no breakpoint or other mark.
     fn unmarked_from(&self, address: Address) -> usize;
 
-    /// If not, the instruction is left to the [`Observer`].
-    fn is_routine(&mut self, op: Op, machine: &Machine, instruction: &Instruction) -> bool;
+    /// If not, the instruction is left to the [`MachineObserver`].
+    fn accepts(&mut self, op: Op, machine: &Machine, instruction: &Instruction) -> bool;
 
     /// For a load or store, `address` is the one that it used.
     fn retired(&mut self, op: Op, machine: &Machine, instruction: &Instruction, address: Address);
@@ -133,12 +134,12 @@ pub trait Routine {
 }
 
 /// For observers that have no routine.
-impl Routine for Infallible {
+impl FastObserver for Infallible {
     fn unmarked_from(&self, _: Address) -> usize {
         match *self {}
     }
 
-    fn is_routine(&mut self, _: Op, _: &Machine, _: &Instruction) -> bool {
+    fn accepts(&mut self, _: Op, _: &Machine, _: &Instruction) -> bool {
         match *self {}
     }
 
@@ -147,6 +148,6 @@ impl Routine for Infallible {
     fn transferred(&mut self, _: Op, _: &Machine, _: &Instruction, _: Address) {}
 }
 
-impl Observer for () {
-    const IS_IDLE: bool = true;
+impl MachineObserver for () {
+    const IS_NULL: bool = true;
 }

@@ -6,20 +6,20 @@
 use std::fmt;
 use std::rc::Rc;
 
-use crate::isa::{Address, Width};
+use crate::isa::{AccessWidth, Address};
 
 pub const PAGE_BYTES: usize = 4096;
 const ENTRIES: usize = 1024;
 
-type Page = [u8; PAGE_BYTES];
-type Table = [Option<Rc<Page>>; ENTRIES];
+type MemoryPage = [u8; PAGE_BYTES];
+type PageTable = [Option<Rc<MemoryPage>>; ENTRIES];
 
 #[derive(Clone)]
-pub struct Pages {
-    tables: Box<[Option<Box<Table>>; ENTRIES]>,
+pub struct CopyOnWritePages {
+    tables: Box<[Option<Box<PageTable>>; ENTRIES]>,
 }
 
-impl Default for Pages {
+impl Default for CopyOnWritePages {
     fn default() -> Self {
         Self { tables: Box::new([const { None }; ENTRIES]) }
     }
@@ -28,15 +28,15 @@ impl Default for Pages {
 /// The table, the page in it and the offset in that. The offset is aligned down to `width`, which
 /// lets the compiler see that it is in bounds.
 #[inline(always)]
-fn split(address: Address, width: Width) -> (usize, usize, usize) {
+fn split(address: Address, width: AccessWidth) -> (usize, usize, usize) {
     let address = address.0 as usize;
     (address >> 22, (address >> 12) % ENTRIES, address & (PAGE_BYTES - width as usize))
 }
 
-impl Pages {
+impl CopyOnWritePages {
     /// Reads from a page that is present.
     #[inline(always)]
-    pub fn read(&self, address: Address, width: Width) -> Option<u32> {
+    pub fn read(&self, address: Address, width: AccessWidth) -> Option<u32> {
         let (table, page, offset) = split(address, width);
         let page = self.tables[table].as_ref()?[page].as_ref()?;
         let mut bytes = [0; 4];
@@ -46,7 +46,12 @@ impl Pages {
 
     /// Writes to a page that is present and that no checkpoint shares.
     #[inline(always)]
-    pub fn write_in_place(&mut self, address: Address, width: Width, value: u32) -> Option<()> {
+    pub fn write_in_place(
+        &mut self,
+        address: Address,
+        width: AccessWidth,
+        value: u32,
+    ) -> Option<()> {
         let (table, page, offset) = split(address, width);
         let page = Rc::get_mut(self.tables[table].as_mut()?[page].as_mut()?)?;
         let bytes = &value.to_le_bytes()[..width as usize];
@@ -56,7 +61,7 @@ impl Pages {
 
     /// Writes anywhere, creating or copying the page first if need be.
     #[inline]
-    pub fn write(&mut self, address: Address, width: Width, value: u32) {
+    pub fn write(&mut self, address: Address, width: AccessWidth, value: u32) {
         if self.write_in_place(address, width, value).is_none() {
             self.make_own(address);
             self.write_in_place(address, width, value);
@@ -69,18 +74,18 @@ impl Pages {
     }
 
     /// Puts a page of zeros at `address` if there is none, so that later reads are fast.
-    pub fn make_present(&mut self, address: Address) -> &mut Rc<Page> {
-        thread_local!(static ZEROS: Rc<Page> = Rc::new([0; PAGE_BYTES]));
-        let (table, page, _) = split(address, Width::Byte);
+    pub fn make_present(&mut self, address: Address) -> &mut Rc<MemoryPage> {
+        thread_local!(static ZEROS: Rc<MemoryPage> = Rc::new([0; PAGE_BYTES]));
+        let (table, page, _) = split(address, AccessWidth::Byte);
         let table = self.tables[table].get_or_insert_with(|| Box::new([const { None }; ENTRIES]));
         table[page].get_or_insert_with(|| ZEROS.with(Rc::clone))
     }
 
     /// Each page that is present here, beside the same page of `other`.
-    fn beside<'a>(
+    fn paired_with<'a>(
         &'a self,
         other: &'a Self,
-    ) -> impl Iterator<Item = (&'a Rc<Page>, Option<&'a Rc<Page>>)> {
+    ) -> impl Iterator<Item = (&'a Rc<MemoryPage>, Option<&'a Rc<MemoryPage>>)> {
         let tables = self.tables.iter().zip(other.tables.iter());
         tables.filter_map(|(ours, theirs)| Some((ours.as_ref()?, theirs))).flat_map(
             |(ours, theirs)| {
@@ -98,7 +103,7 @@ impl Pages {
         let present =
             tables.filter_map(|((ours, theirs), table)| Some((ours.as_ref()?, theirs, table)));
         present.flat_map(|(ours, theirs, table)| {
-            let pointer = |table: &Table, page: usize| table[page].as_ref().map(Rc::as_ptr);
+            let pointer = |table: &PageTable, page: usize| table[page].as_ref().map(Rc::as_ptr);
             (0..ENTRIES)
                 .filter(move |page| {
                     pointer(ours, *page)
@@ -110,26 +115,27 @@ impl Pages {
 
     /// The bytes that keeping this image costs, given that `other` is kept anyway.
     pub fn cost_beyond(&self, other: &Self) -> usize {
-        let is_own = |(ours, theirs): &(&Rc<Page>, Option<&Rc<Page>>)| {
+        let is_own = |(ours, theirs): &(&Rc<MemoryPage>, Option<&Rc<MemoryPage>>)| {
             !theirs.is_some_and(|theirs| Rc::ptr_eq(ours, theirs))
         };
         let tables = 1 + self.tables.iter().flatten().count();
-        tables * size_of::<Table>() + self.beside(other).filter(is_own).count() * PAGE_BYTES
+        tables * size_of::<PageTable>()
+            + self.paired_with(other).filter(is_own).count() * PAGE_BYTES
     }
 }
 
 /// An absent page equals a page of zeros.
-impl PartialEq for Pages {
+impl PartialEq for CopyOnWritePages {
     fn eq(&self, other: &Self) -> bool {
-        let same = |(ours, theirs): (&Rc<Page>, Option<&Rc<Page>>)| {
+        let same = |(ours, theirs): (&Rc<MemoryPage>, Option<&Rc<MemoryPage>>)| {
             theirs.map_or_else(|| **ours == [0; PAGE_BYTES], |theirs| ours == theirs)
         };
-        self.beside(other).all(same) && other.beside(self).all(same)
+        self.paired_with(other).all(same) && other.paired_with(self).all(same)
     }
 }
 
-impl fmt::Debug for Pages {
+impl fmt::Debug for CopyOnWritePages {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} pages", self.beside(self).count())
+        write!(f, "{} pages", self.paired_with(self).count())
     }
 }

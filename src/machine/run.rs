@@ -3,31 +3,31 @@
 //! `sprint` and `canter` run unobserved code, `trot` and `jog` run observed code, and all give way
 //! to the careful `step` for anything unusual.
 
-use super::canter::canter;
-use super::execute::Flow;
-use super::trot::trot;
-use super::{Machine, Observer, Retired, Step, Stop, World};
+use super::canter::run_delay_slots;
+use super::execute::NextPc;
+use super::trot::run_observed_fast;
+use super::{Machine, MachineObserver, MachineStop, OutsideWorld, RetiredInstruction, Step};
 
 /// While the program listens to the keyboard or the timer, slices end at multiples of this.
 const LISTENING_SLICE: u64 = 1 << 14;
 
 /// Where an observed loop ended.
-enum Jogged {
+enum LoopExit {
     /// The next instruction has not been offered to the observer.
-    Before,
+    NeedsSingleStep,
     /// The observer let it pass, but it needs a careful step.
-    Cleared,
+    NeedsSingleStepApproved,
     Paused,
 }
 
 impl Machine {
     /// Executes at most `budget` steps.
-    pub fn run<O: Observer>(
+    pub fn run<O: MachineObserver>(
         &mut self,
         budget: u64,
         observer: &mut O,
-        world: &mut dyn World,
-    ) -> Stop {
+        world: &mut dyn OutsideWorld,
+    ) -> MachineStop {
         let mut limit = self.steps.plus(budget);
         let has_delays = self.config.delayed_branches || self.config.delayed_loads;
         while self.steps < limit && self.exit_status.is_none() {
@@ -40,16 +40,18 @@ impl Machine {
             } else {
                 let horizon = limit.min(self.devices.next_due());
                 let jogged = match has_delays {
-                    true if self.text.uses_fcsr() => Jogged::Before,
-                    true => self.jog_with_delays(horizon, observer),
-                    false if O::IS_IDLE && self.sprint(horizon) => Jogged::Before,
-                    false => self.jog(horizon, observer),
+                    true if self.text.uses_fcsr() => LoopExit::NeedsSingleStep,
+                    true => self.run_observed_delayed(horizon, observer),
+                    false if O::IS_NULL && self.run_fused(horizon) => LoopExit::NeedsSingleStep,
+                    false => self.run_observed(horizon, observer),
                 };
                 match jogged {
-                    Jogged::Paused => Err(Stop::Observer),
-                    Jogged::Cleared => self.step(true, observer, world),
-                    Jogged::Before if self.steps < horizon => self.step(false, observer, world),
-                    Jogged::Before => Ok(()),
+                    LoopExit::Paused => Err(MachineStop::Observer),
+                    LoopExit::NeedsSingleStepApproved => self.step(true, observer, world),
+                    LoopExit::NeedsSingleStep if self.steps < horizon => {
+                        self.step(false, observer, world)
+                    }
+                    LoopExit::NeedsSingleStep => Ok(()),
                 }
             };
             self.devices.update(self.steps, &mut self.cop0);
@@ -57,7 +59,9 @@ impl Machine {
                 return stop;
             }
         }
-        self.exit_status.map_or(Stop::Budget, |status| Stop::Ended(super::Ending::Exit(status)))
+        self.exit_status.map_or(MachineStop::Yielded, |status| {
+            MachineStop::Ended(super::ProgramEnding::Exit(status))
+        })
     }
 
     /// Whether the next step enters the handler instead of executing an instruction.
@@ -67,27 +71,31 @@ impl Machine {
 
     /// Runs ordinary instructions within one block, telling the observer of each.
     #[inline(never)]
-    fn jog(&mut self, horizon: Step, observer: &mut impl Observer) -> Jogged {
+    fn run_observed(&mut self, horizon: Step, observer: &mut impl MachineObserver) -> LoopExit {
         let Some(block) = self.text.block_at(self.cpu.pc).cloned() else {
-            return Jogged::Before;
+            return LoopExit::NeedsSingleStep;
         };
         loop {
-            trot(self, &block, horizon, observer);
-            let Some(instruction) = block.ordinary(self.cpu.pc).filter(|_| self.steps < horizon)
+            run_observed_fast(self, &block, horizon, observer);
+            let Some(instruction) =
+                block.fast_instruction(self.cpu.pc).filter(|_| self.steps < horizon)
             else {
-                return Jogged::Before;
+                return LoopExit::NeedsSingleStep;
             };
             if observer.pause_before(self, instruction) {
-                return Jogged::Paused;
+                return LoopExit::Paused;
             }
             let address = self.effective_address(instruction);
             let Ok(flow) = self.execute::<true>(instruction.op, instruction) else {
-                return Jogged::Cleared;
+                return LoopExit::NeedsSingleStepApproved;
             };
-            observer.retired(self, Retired { instruction, address, taken: flow != Flow::Next });
+            observer.retired(
+                self,
+                RetiredInstruction { instruction, address, taken: flow != NextPc::Next },
+            );
             match flow {
-                Flow::Next => self.cpu.pc = instruction.address.plus(4),
-                Flow::Jump(target) => self.jump(instruction, target, observer, Some(&block)),
+                NextPc::Next => self.cpu.pc = instruction.address.plus(4),
+                NextPc::Jump(target) => self.jump(instruction, target, observer, Some(&block)),
             }
             self.steps.0 += 1;
         }
@@ -95,28 +103,36 @@ impl Machine {
 
     /// The same, on a machine with delayed branches or loads.
     #[inline(never)]
-    fn jog_with_delays<O: Observer>(&mut self, horizon: Step, observer: &mut O) -> Jogged {
+    fn run_observed_delayed<O: MachineObserver>(
+        &mut self,
+        horizon: Step,
+        observer: &mut O,
+    ) -> LoopExit {
         let Some(block) = self.text.block_at(self.cpu.pc).cloned() else {
-            return Jogged::Before;
+            return LoopExit::NeedsSingleStep;
         };
         loop {
-            if O::IS_IDLE && self.config.delayed_branches && self.delays.are_over() {
-                canter(self, &block, horizon);
+            if O::IS_NULL && self.config.delayed_branches && self.delays.are_over() {
+                run_delay_slots(self, &block, horizon);
             }
-            let Some(instruction) = block.ordinary(self.cpu.pc).filter(|_| self.steps < horizon)
+            let Some(instruction) =
+                block.fast_instruction(self.cpu.pc).filter(|_| self.steps < horizon)
             else {
-                return Jogged::Before;
+                return LoopExit::NeedsSingleStep;
             };
             if observer.pause_before(self, instruction) {
-                return Jogged::Paused;
+                return LoopExit::Paused;
             }
-            let old = self.begin(instruction);
+            let old = self.save_load_targets(instruction);
             let address = self.effective_address(instruction);
             let Ok(flow) = self.execute::<true>(instruction.op, instruction) else {
-                return Jogged::Cleared;
+                return LoopExit::NeedsSingleStepApproved;
             };
             self.delay_load(old);
-            observer.retired(self, Retired { instruction, address, taken: flow != Flow::Next });
+            observer.retired(
+                self,
+                RetiredInstruction { instruction, address, taken: flow != NextPc::Next },
+            );
             self.advance(instruction, flow, observer, Some(&block));
         }
     }

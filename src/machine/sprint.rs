@@ -7,10 +7,10 @@
 
 use seq_macro::seq;
 
-use super::execute::{Flow, Trap};
-use super::text::{Slot, index_in};
+use super::execute::{ExecuteError, NextPc};
+use super::text::{DecodedSlot, index_in};
 use super::{Machine, Step};
-use crate::isa::{Address, Class, Instruction, Op, Reg};
+use crate::isa::{Address, Instruction, InstructionClass, Op, Reg};
 
 /// The operations that student programs and compilers use most.
 const COMMON: [Op; 20] = {
@@ -27,28 +27,31 @@ const ARMS: u16 = 552;
 
 /// Which arm of the loop runs an instruction: one for each common pair, then one for each operation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Plan(u16);
+pub struct DispatchIndex(u16);
 
-impl Plan {
+impl DispatchIndex {
     /// Only a careful step may run it.
-    pub const CAREFUL: Self = Self(ARMS);
+    pub const SINGLE_STEP: Self = Self(ARMS);
 
     /// Plans `slots[index]`, which depends on the slot after it too.
-    pub fn choose(slots: &mut [Slot], index: usize) {
-        let ordinary = |slot: &Slot| {
+    pub fn choose(slots: &mut [DecodedSlot], index: usize) {
+        let ordinary = |slot: &DecodedSlot| {
             let instruction = &slot.instruction;
-            let is_ordinary = slot.is_sound
-                && !matches!(instruction.class, Class::System | Class::Likely)
+            let is_ordinary = slot.is_executable
+                && !matches!(
+                    instruction.class,
+                    InstructionClass::System | InstructionClass::Likely
+                )
                 && instruction.destination != Some(Reg::Zero);
             is_ordinary.then_some(instruction.op)
         };
         let rank = |op| COMMON.iter().position(|common| *common == op);
         let (first, second) = (ordinary(&slots[index]), slots.get(index + 1).and_then(ordinary));
-        slots[index].ordinary_op = first.unwrap_or(Op::Missing);
-        slots[index].plan = match (first, first.and_then(rank), second.and_then(rank)) {
+        slots[index].fast_op = first.unwrap_or(Op::Missing);
+        slots[index].dispatch = match (first, first.and_then(rank), second.and_then(rank)) {
             (_, Some(first), Some(second)) => Self((first * COMMON.len() + second) as u16),
             (Some(op), ..) => Self(ARMS.min(PAIRS as u16 + op as u16)),
-            (None, ..) => Self::CAREFUL,
+            (None, ..) => Self::SINGLE_STEP,
         };
     }
 
@@ -64,9 +67,9 @@ impl Plan {
 const OUT: usize = usize::MAX;
 
 /// The bookkeeping of a sprint, which only jumps and the way out touch.
-struct Lap<'a> {
+struct FusedLoopState<'a> {
     base: Address,
-    slots: &'a [Slot],
+    slots: &'a [DecodedSlot],
     /// The step count is `offset` plus the index throughout.
     offset: u64,
     /// No straight run is longer than the block, so one may start at any step up to this.
@@ -79,7 +82,7 @@ struct Lap<'a> {
 impl Machine {
     /// Runs until `horizon` is near or an instruction needs care. Returns whether it was the
     /// second; otherwise the last few steps are left to a loop that counts each one.
-    pub(super) fn sprint(&mut self, horizon: Step) -> bool {
+    pub(super) fn run_fused(&mut self, horizon: Step) -> bool {
         let Some(block) = self.text.block_at(self.cpu.pc).cloned() else {
             return true;
         };
@@ -90,12 +93,18 @@ impl Machine {
             return false;
         };
         let offset = self.steps.0.wrapping_sub(index as u64);
-        let mut lap =
-            Lap { base: block.base, slots, offset, last_start, resume: OUT, last_jump: None };
+        let mut lap = FusedLoopState {
+            base: block.base,
+            slots,
+            offset,
+            last_start,
+            resume: OUT,
+            last_jump: None,
+        };
         while let Some(slot) = slots.get(index) {
             index = seq!(PLAN in 0..552 {
-                match slot.plan.0 {
-                    #(PLAN => self.run_plan::<PLAN>(slot, index, &mut lap),)*
+                match slot.dispatch.0 {
+                    #(PLAN => self.run_arm::<PLAN>(slot, index, &mut lap),)*
                     _ => lap.leave_at(index),
                 }
             });
@@ -109,23 +118,23 @@ impl Machine {
             .last_jump
             .filter(|jump| target(jump) == self.cpu.pc || jump.destination == Some(jump.rs))
         {
-            self.arrive(jump, self.cpu.pc);
+            self.complete_jump(jump, self.cpu.pc);
         }
         self.steps.0 <= last_start
     }
 
     /// Runs one arm, and returns the index of the next instruction.
     #[inline(always)]
-    fn run_plan<'a, const PLAN: usize>(
+    fn run_arm<'a, const PLAN: usize>(
         &mut self,
-        slot: &'a Slot,
+        slot: &'a DecodedSlot,
         index: usize,
-        lap: &mut Lap<'a>,
+        lap: &mut FusedLoopState<'a>,
     ) -> usize {
-        let (first, second) = const { Plan(PLAN as u16).operations() };
+        let (first, second) = const { DispatchIndex(PLAN as u16).operations() };
         let outcome = self.execute::<true>(first, &slot.instruction);
         match (outcome, second, lap.slots.get(index + 1)) {
-            (Ok(Flow::Next), Some(second), Some(next)) => {
+            (Ok(NextPc::Next), Some(second), Some(next)) => {
                 lap.follow(self.execute::<true>(second, &next.instruction), next, index + 1)
             }
             _ => lap.follow(outcome, slot, index),
@@ -133,12 +142,17 @@ impl Machine {
     }
 }
 
-impl<'a> Lap<'a> {
+impl<'a> FusedLoopState<'a> {
     #[inline(always)]
-    fn follow(&mut self, outcome: Result<Flow, Trap>, slot: &'a Slot, index: usize) -> usize {
+    fn follow(
+        &mut self,
+        outcome: Result<NextPc, ExecuteError>,
+        slot: &'a DecodedSlot,
+        index: usize,
+    ) -> usize {
         match outcome {
-            Ok(Flow::Next) => index + 1,
-            Ok(Flow::Jump(target)) => {
+            Ok(NextPc::Next) => index + 1,
+            Ok(NextPc::Jump(target)) => {
                 let (steps, next) =
                     (self.offset.wrapping_add(index as u64 + 1), index_in(self.base, target));
                 self.offset = steps.wrapping_sub(next as u64);

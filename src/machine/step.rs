@@ -1,22 +1,25 @@
 //! One careful step, which copes with everything: system calls, devices, delay slots and faults.
 
-use super::execute::{Flow, Trap};
-use super::text::{Block, Slot, odd_double};
-use super::{Ending, Fault, Machine, Observer, Pace, Retired, Stop, World};
-use crate::isa::{Address, Class, Cop0Reg, Instruction, Op, Reg, Register};
+use super::execute::{ExecuteError, NextPc};
+use super::text::{DecodedSlot, TextBlock, odd_double};
+use super::{
+    Fault, Machine, MachineObserver, MachineStop, OutputFlow, OutsideWorld, ProgramEnding,
+    RetiredInstruction,
+};
+use crate::isa::{Address, Cop0Reg, Instruction, InstructionClass, Op, Reg, Register};
 
 /// Effects that earlier instructions have left waiting.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Delays {
+pub struct DelayedEffects {
     pub slot: Option<DelaySlot>,
     /// Loaded values that arrive after the next instruction.
-    loads: Held,
+    loads: LoadedValues,
 }
 
 /// The one or two registers that a load writes, each with a value.
-type Held = [Option<(Register, u32)>; 2];
+type LoadedValues = [Option<(Register, u32)>; 2];
 
-impl Delays {
+impl DelayedEffects {
     pub fn are_over(&self) -> bool {
         self.slot.is_none() && self.loads[0].is_none()
     }
@@ -26,7 +29,7 @@ impl Delays {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct DelaySlot {
     pub branch: Instruction,
-    pub(super) flow: Flow,
+    pub(super) flow: NextPc,
 }
 
 impl Machine {
@@ -34,68 +37,73 @@ impl Machine {
     pub(super) fn step(
         &mut self,
         cleared: bool,
-        observer: &mut impl Observer,
-        world: &mut dyn World,
-    ) -> Result<(), Stop> {
+        observer: &mut impl MachineObserver,
+        world: &mut dyn OutsideWorld,
+    ) -> Result<(), MachineStop> {
         let fetched = self.fetch();
-        let slot = fetched.unwrap_or_else(|| Slot::new(Instruction::missing(self.cpu.pc)));
+        let slot = fetched.unwrap_or_else(|| DecodedSlot::new(Instruction::missing(self.cpu.pc)));
         let instruction = &slot.instruction;
         if !cleared && observer.pause_before(self, instruction) {
-            return Err(Stop::Observer);
+            return Err(MachineStop::Observer);
         }
-        if !slot.is_sound {
+        if !slot.is_executable {
             return Err(self.diagnose(instruction));
         }
-        let old = self.begin(instruction);
+        let old = self.save_load_targets(instruction);
         let address = self.effective_address(instruction);
         let (flow, served) = match self.execute::<false>(instruction.op, instruction) {
             Ok(flow) => (flow, None),
-            Err(Trap::Fault(fault)) => return Err(Stop::Fault(fault)),
-            Err(Trap::Syscall | Trap::Careful) => (Flow::Next, Some(self.serve(world)?)),
+            Err(ExecuteError::Fault(fault)) => return Err(MachineStop::Fault(fault)),
+            Err(ExecuteError::Syscall | ExecuteError::NeedsSingleStep) => {
+                (NextPc::Next, Some(self.run_syscall(world)?))
+            }
         };
         self.cpu[Reg::Zero] = 0;
         self.delay_load(old);
 
-        observer.retired(self, Retired { instruction, address, taken: flow != Flow::Next });
+        observer.retired(
+            self,
+            RetiredInstruction { instruction, address, taken: flow != NextPc::Next },
+        );
         if let Some(served) = &served {
-            observer.serviced(self, &served.footprint);
+            observer.after_syscall(self, &served.effects);
         }
         self.advance(instruction, flow, observer, None);
         let sent = self.devices.deliver(instruction.address, world);
         match served.and_then(|served| served.stop) {
             Some(stop) => Err(stop),
-            None if sent == Pace::Yield => Err(Stop::Budget),
+            None if sent == OutputFlow::Yield => Err(MachineStop::Yielded),
             None => Ok(()),
         }
     }
 
-    fn fetch(&self) -> Option<Slot> {
+    fn fetch(&self) -> Option<DecodedSlot> {
         let pc = self.cpu.pc;
-        let elsewhere = || self.instruction_at(pc).map(Slot::new);
+        let elsewhere = || self.instruction_at(pc).map(DecodedSlot::new);
         // A jump may be a program's last word, which leaves its delay slot empty.
         let empty_slot = || {
             let nop = Instruction::decode(0, pc, self.config.branch_origin());
-            self.delays.slot.map(|_| Slot::new(nop))
+            self.delays.slot.map(|_| DecodedSlot::new(nop))
         };
         self.text.slot(pc).copied().or_else(elsewhere).or_else(empty_slot)
     }
 
     /// Why an unsound instruction cannot run.
-    fn diagnose(&self, instruction: &Instruction) -> Stop {
+    fn diagnose(&self, instruction: &Instruction) -> MachineStop {
         match (instruction.op, odd_double(instruction)) {
             (Op::Missing, _) => match self.ending() {
-                Some(ending) => Stop::Ended(ending),
-                None => Stop::Fault(Fault::BadFetch { from: self.stray_jump }),
+                Some(ending) => MachineStop::Ended(ending),
+                None => MachineStop::Fault(Fault::BadFetch { from: self.stray_jump }),
             },
-            (_, Some(register)) => Stop::Fault(Fault::OddDouble(register)),
-            (_, None) => Stop::Fault(Fault::UndefinedLabel),
+            (_, Some(register)) => MachineStop::Fault(Fault::OddDouble(register)),
+            (_, None) => MachineStop::Fault(Fault::UndefinedLabel),
         }
     }
 
     /// How the program has ended, if it has.
-    pub fn ending(&self) -> Option<Ending> {
+    pub fn ending(&self) -> Option<ProgramEnding> {
         if let Some(status) = self.exit_status {
-            return Some(Ending::Exit(status));
+            return Some(ProgramEnding::Exit(status));
         }
         let pc = self.cpu.pc;
         let jump = self.stray_jump.and_then(|from| self.instruction_at(from));
@@ -106,19 +114,19 @@ impl Machine {
         if self.fetch().is_some() {
             None
         } else if returned_to_nowhere || self.program().finish == Some(pc) {
-            Some(Ending::Returned)
+            Some(ProgramEnding::Returned)
         } else {
             // A skipped instruction after a last branch-likely leaves a gap of one word.
             let follows_text = self.text.slot(pc.minus(4)).is_some()
                 || jump.is_none() && self.text.slot(pc.minus(8)).is_some();
-            (follows_text || pc == self.program().entry).then_some(Ending::FellOff)
+            (follows_text || pc == self.program().entry).then_some(ProgramEnding::FellOff)
         }
     }
 
     /// If the instruction is a load that will be delayed, gives what its registers hold now.
     #[inline(always)]
-    pub(super) fn begin(&mut self, instruction: &Instruction) -> Held {
-        if !self.config.delayed_loads || instruction.class != Class::Load {
+    pub(super) fn save_load_targets(&mut self, instruction: &Instruction) -> LoadedValues {
+        if !self.config.delayed_loads || instruction.class != InstructionClass::Load {
             return [None; 2];
         }
         // Hardware forwards to these two, so that a pair of them needs no `nop` between.
@@ -137,7 +145,7 @@ impl Machine {
 
     /// Puts `old` values back, keeping the loaded ones for later, and lets the last load arrive.
     #[inline(always)]
-    pub(super) fn delay_load(&mut self, mut old: Held) {
+    pub(super) fn delay_load(&mut self, mut old: LoadedValues) {
         for (register, value) in old.iter_mut().flatten() {
             let loaded = self.register(*register);
             self.set_register(*register, std::mem::replace(value, loaded));
@@ -149,7 +157,7 @@ impl Machine {
     }
 
     /// What a register will hold once any delayed load has arrived.
-    pub fn settled(&self, register: Register) -> u32 {
+    pub fn register_after_loads(&self, register: Register) -> u32 {
         let load = self.delays.loads.iter().flatten().find(|(loaded, _)| *loaded == register);
         load.map_or(self.register(register), |(_, value)| *value)
     }
@@ -166,14 +174,14 @@ impl Machine {
     pub(super) fn advance(
         &mut self,
         instruction: &Instruction,
-        flow: Flow,
-        observer: &mut impl Observer,
-        block: Option<&Block>,
+        flow: NextPc,
+        observer: &mut impl MachineObserver,
+        block: Option<&TextBlock>,
     ) {
-        let annuls = instruction.class == Class::Likely && flow == Flow::Next;
+        let annuls = instruction.class == InstructionClass::Likely && flow == NextPc::Next;
         let is_delayed = self.config.delayed_branches && instruction.class.transfers_control();
         match (&self.delays.slot, flow) {
-            (&Some(DelaySlot { branch, flow: Flow::Jump(target) }), _) => {
+            (&Some(DelaySlot { branch, flow: NextPc::Jump(target) }), _) => {
                 self.delays.slot = None;
                 self.jump(&branch, target, observer, block);
             }
@@ -181,11 +189,11 @@ impl Machine {
                 self.delays.slot = Some(DelaySlot { branch: *instruction, flow });
                 self.cpu.pc = instruction.address.plus(4);
             }
-            (_, Flow::Next) => {
+            (_, NextPc::Next) => {
                 self.delays.slot = None;
                 self.cpu.pc = instruction.address.plus(if annuls { 8 } else { 4 });
             }
-            (_, Flow::Jump(target)) => {
+            (_, NextPc::Jump(target)) => {
                 self.delays.slot = None;
                 self.jump(instruction, target, observer, block);
             }
@@ -198,19 +206,19 @@ impl Machine {
         &mut self,
         jump: &Instruction,
         target: Address,
-        observer: &mut impl Observer,
-        block: Option<&Block>,
+        observer: &mut impl MachineObserver,
+        block: Option<&TextBlock>,
     ) {
         observer.transferred(self, jump, target);
-        match block.and_then(|block| block.ordinary(target)) {
+        match block.and_then(|block| block.fast_instruction(target)) {
             Some(_) => self.cpu.pc = target,
-            None => self.arrive(jump, target),
+            None => self.complete_jump(jump, target),
         }
     }
 
     /// Completes a jump, remembering it if it leads out of the text.
     #[cold]
-    pub(super) fn arrive(&mut self, jump: &Instruction, target: Address) {
+    pub(super) fn complete_jump(&mut self, jump: &Instruction, target: Address) {
         self.cpu.pc = target;
         self.stray_jump = self.instruction_at(target).is_none().then_some(jump.address);
     }

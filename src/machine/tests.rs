@@ -1,17 +1,17 @@
 use proptest::prelude::*;
 
-use super::numbers::{self, Zeros};
+use super::numbers::{self, TrailingZeros};
 use super::*;
-use crate::analysis::{Patrol, Sieve, Tracker};
-use crate::dialect::FloatFormat;
-use crate::isa::{Instruction, TABLE, Width};
+use crate::analysis::{AddressFilter, FastTracker, RunTracker};
+use crate::dialect::FloatPrintStyle;
+use crate::isa::{AccessWidth, Instruction, TABLE};
 use crate::testing::{build, register, run, seeded};
 
 /// Runs statements, separated by `;`, and checks registers.
 fn expect(flags: &str, code: &str, wanted: &[(&str, u32)]) {
     let (machine, stop) =
         run(&format!(".data\nv: .word 0x11223344, 0x55667788\n.text\nmain: {code}"), flags);
-    assert!(matches!(stop, Stop::Ended(_)), "{code}: {stop:?}");
+    assert!(matches!(stop, MachineStop::Ended(_)), "{code}: {stop:?}");
     for (name, value) in wanted {
         assert_eq!(register(&machine, name), *value, "{code}: {name}");
     }
@@ -101,17 +101,17 @@ fn a_fault_changes_nothing_and_has_its_code() {
         ("li $t0, -1; mtc1 $t0, $f0; c.lt.s $f0, $f0", 15),
     ] {
         let (mut machine, stop) = run(&format!("main: {code}"), "--dialect spim");
-        let Stop::Fault(fault) = stop else { panic!("{code}: {stop:?}") };
+        let MachineStop::Fault(fault) = stop else { panic!("{code}: {stop:?}") };
         assert_eq!(fault.code(), Some(number), "{code}");
         let before = machine.clone();
-        assert_eq!((machine.run(1, &mut (), &mut Nowhere), &machine), (stop, &before));
+        assert_eq!((machine.run(1, &mut (), &mut NullWorld), &machine), (stop, &before));
     }
 }
 
 #[test]
 fn an_exception_in_a_delay_slot_points_at_the_branch() {
     let (mut machine, stop) = run("main: b main\nsw $t0, 3", "--delayed-branches");
-    let Stop::Fault(fault) = stop else { panic!("{stop:?}") };
+    let MachineStop::Fault(fault) = stop else { panic!("{stop:?}") };
     machine.enter_handler(fault);
     assert_eq!(
         ["epc", "cause", "badvaddr", "pc"].map(|name| register(&machine, name)),
@@ -122,14 +122,14 @@ fn an_exception_in_a_delay_slot_points_at_the_branch() {
 #[test]
 fn an_exception_that_would_repeat_for_ever_is_fatal() {
     let mut machine = build("main: teq $zero, $zero\n.ktext 0x80000180\neret", "").machine();
-    let ends = (0..1000).any(|_| match machine.run(100, &mut (), &mut Nowhere) {
-        Stop::Fault(fault) if machine.disposition(fault) == Disposition::Handled => {
+    let ends = (0..1000).any(|_| match machine.run(100, &mut (), &mut NullWorld) {
+        MachineStop::Fault(fault) if machine.disposition(fault) == FaultDisposition::Handled => {
             machine.enter_handler(fault);
             false
         }
         stop => {
-            stop == Stop::Fault(Fault::Trap)
-                && machine.disposition(Fault::Trap) == Disposition::Endless
+            stop == MachineStop::Fault(Fault::Trap)
+                && machine.disposition(Fault::Trap) == FaultDisposition::Endless
         }
     });
     assert!(ends);
@@ -142,16 +142,19 @@ fn interrupts_wait_for_their_mask() {
                   .ktext 0x80000180\nmfc0 $k0, $13; or $s1, $s1, $k0; addiu $s2, $s2, 1; mtc0 $zero, $13; eret";
     let mut machine = build(source, "").machine();
     for _ in 0..3 {
-        machine.run(100, &mut (), &mut Nowhere);
-        machine.apply(Event::Tick);
+        machine.run(100, &mut (), &mut NullWorld);
+        machine.apply(ExternalEvent::Tick);
     }
     assert_eq!(
         ["count", "cause", "s2"].map(|name| register(&machine, name)),
         [3, 0x8000, 0],
         "pending, but masked"
     );
-    machine.apply(Event::Edit(Edit::Register(Register::parse("s0").unwrap(), 1)));
-    assert_eq!(machine.run(100, &mut (), &mut Nowhere), Stop::Ended(Ending::Exit(0)));
+    machine.apply(ExternalEvent::Edit(StateEdit::Register(Register::parse("s0").unwrap(), 1)));
+    assert_eq!(
+        machine.run(100, &mut (), &mut NullWorld),
+        MachineStop::Ended(ProgramEnding::Exit(0))
+    );
     assert_eq!(
         ["s1", "s2"].map(|name| register(&machine, name)),
         [0x8100, 2],
@@ -165,7 +168,7 @@ fn the_transmitter_is_busy_for_a_count_of_instructions() {
     expect("", code, &[("t2", 34)]);
     assert!(matches!(
         run(&format!("main: {code}"), "--dialect spim").1,
-        Stop::Fault(Fault::Unmapped { .. })
+        MachineStop::Fault(Fault::Unmapped { .. })
     ));
 }
 
@@ -174,7 +177,7 @@ fn arguments_are_on_the_stack() {
     let mut project = crate::testing::project("main: lw $t0, 4($a1)\nlw $t1, 8($a1)", "");
     project.arguments = vec!["hi".into()];
     let mut machine = project.build().unwrap().machine();
-    machine.run(100, &mut (), &mut Nowhere);
+    machine.run(100, &mut (), &mut NullWorld);
     assert_eq!((register(&machine, "a0"), register(&machine, "t1")), (2, 0));
     assert_eq!(machine.peek_string(Address(register(&machine, "t0")), 9), b"hi");
 }
@@ -183,37 +186,37 @@ fn arguments_are_on_the_stack() {
 fn a_clone_does_not_see_later_stores() {
     let mut machine = build("main: sw $sp, 0($sp)", "--no-exception").machine();
     let (before, sp) = (machine.clone(), machine.initial_stack_pointer());
-    machine.run(1, &mut (), &mut Nowhere);
+    machine.run(1, &mut (), &mut NullWorld);
     assert_eq!(
-        (before.peek(sp, Width::Word), machine.peek(sp, Width::Word)),
+        (before.peek(sp, AccessWidth::Word), machine.peek(sp, AccessWidth::Word)),
         (Some(1), Some(sp.0))
     );
 }
 
 #[test]
 fn numbers_as_c_and_java_have_them() {
-    assert_eq!(numbers::c_general(1e-5, 6, Zeros::Trim), "1e-05");
-    assert_eq!(numbers::c_general(0.0, 6, Zeros::Keep), "0.00000");
-    assert_eq!(numbers::double(1e21, FloatFormat::Java), "1.0E21");
-    assert_eq!(numbers::single(-0.00125, FloatFormat::Java), "-0.00125");
+    assert_eq!(numbers::c_general(1e-5, 6, TrailingZeros::Trim), "1e-05");
+    assert_eq!(numbers::c_general(0.0, 6, TrailingZeros::Keep), "0.00000");
+    assert_eq!(numbers::double(1e21, FloatPrintStyle::Java), "1.0E21");
+    assert_eq!(numbers::single(-0.00125, FloatPrintStyle::Java), "-0.00125");
     assert_eq!(numbers::leading_float(" 1.5e2x"), 150.0);
     assert_eq!(numbers::whole_float::<f32>("inf"), None);
 }
 
 /// A tracker that takes the quick way wherever it can.
-struct Patrolling(Tracker, Sieve);
+struct FastPathObserver(RunTracker, AddressFilter);
 
-impl Observer for Patrolling {
-    fn routine(&mut self) -> Option<impl Routine> {
-        Patrol::new(&mut self.0, &self.1)
+impl MachineObserver for FastPathObserver {
+    fn fast_observer(&mut self) -> Option<impl FastObserver> {
+        FastTracker::new(&mut self.0, &self.1)
     }
 
-    fn retired(&mut self, machine: &Machine, retired: Retired<'_>) {
+    fn retired(&mut self, machine: &Machine, retired: RetiredInstruction<'_>) {
         self.0.retired(machine, retired);
     }
 
-    fn serviced(&mut self, machine: &Machine, footprint: &Footprint) {
-        self.0.serviced(machine, footprint);
+    fn after_syscall(&mut self, machine: &Machine, footprint: &SyscallEffects) {
+        self.0.after_syscall(machine, footprint);
     }
 
     fn transferred(&mut self, machine: &Machine, jump: &Instruction, target: Address) {
@@ -222,13 +225,13 @@ impl Observer for Patrolling {
 }
 
 /// Runs to a step, entering the handler at each exception.
-fn run_to(machine: &mut Machine, last: Step, slice: u64, observer: &mut impl Observer) {
+fn run_to(machine: &mut Machine, last: Step, slice: u64, observer: &mut impl MachineObserver) {
     while machine.steps() < last {
-        match machine.run(slice.min(last.since(machine.steps())), observer, &mut Nowhere) {
-            Stop::Fault(fault) if !machine.disposition(fault).ends_the_run() => {
+        match machine.run(slice.min(last.since(machine.steps())), observer, &mut NullWorld) {
+            MachineStop::Fault(fault) if !machine.disposition(fault).ends_the_run() => {
                 machine.enter_handler(fault)
             }
-            Stop::Budget | Stop::Sleep(_) => {}
+            MachineStop::Yielded | MachineStop::Sleep(_) => {}
             _ => break,
         }
     }
@@ -250,14 +253,14 @@ proptest! {
         let words: String = words.iter().map(|word| format!(".word {word}\n")).collect();
         let start = build(&format!("main: la $v1, main\nmove $v0, $sp\n{words}j main"), flags).machine();
         let (mut fast, mut watched, mut patrolled) = (start.clone(), start.clone(), start);
-        let mut tracker = Tracker::new(&watched);
-        let mut checked = Patrolling(tracker.clone(), Sieve::default());
+        let mut tracker = RunTracker::new(&watched);
+        let mut checked = FastPathObserver(tracker.clone(), AddressFilter::default());
         run_to(&mut fast, Step(3000), u64::MAX, &mut ());
         run_to(&mut watched, Step(3000), 7, &mut tracker);
         run_to(&mut patrolled, Step(3000), 100, &mut checked);
         prop_assert!(tracker == checked.0, "the same is learnt from routine instructions");
         prop_assert_eq!(&fast, &patrolled);
-        let explanation = crate::analysis::explain::Scene { machine: &fast, tracker: Some(&tracker) }.next();
+        let explanation = crate::analysis::explain::Explainer { machine: &fast, tracker: Some(&tracker) }.next();
         prop_assert!(!explanation.is_empty());
         prop_assert_eq!(fast, watched);
     }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::rc::Rc;
 
-use super::sprint::Plan;
+use super::sprint::DispatchIndex;
 use crate::isa::{Address, BranchOrigin, Instruction, Op, Register};
 use crate::program::Program;
 
@@ -13,22 +13,22 @@ const REACH: u32 = 64 * 1024;
 /// An instruction and how to run it.
 #[derive(Clone, Copy, PartialEq)]
 #[repr(C, align(32))]
-pub struct Slot {
-    pub plan: Plan,
+pub struct DecodedSlot {
+    pub dispatch: DispatchIndex,
     /// It can be executed at all: it is there, names no missing label, and no odd double.
-    pub is_sound: bool,
+    pub is_executable: bool,
     /// Its operation, or [`Op::Missing`] if it needs a careful step.
-    pub ordinary_op: Op,
+    pub fast_op: Op,
     pub instruction: Instruction,
 }
 
-const _: () = assert!(size_of::<Slot>() == 32, "two fill a line of the cache");
+const _: () = assert!(size_of::<DecodedSlot>() == 32, "two fill a line of the cache");
 
 /// Consecutive decoded words.
 #[derive(Clone, PartialEq)]
-pub struct Block {
+pub struct TextBlock {
     pub base: Address,
-    pub slots: Rc<Vec<Slot>>,
+    pub slots: Rc<Vec<DecodedSlot>>,
 }
 
 /// Where `address` is in a block at `base`. For an unaligned address, it is far out of bounds.
@@ -37,7 +37,7 @@ pub fn index_in(base: Address, address: Address) -> usize {
     address.since(base).rotate_right(2) as usize
 }
 
-impl Block {
+impl TextBlock {
     pub fn index_of(&self, address: Address) -> usize {
         index_in(self.base, address)
     }
@@ -48,9 +48,9 @@ impl Block {
 
     /// The instruction at `address`, unless it needs a careful step.
     #[inline(always)]
-    pub fn ordinary(&self, address: Address) -> Option<&Instruction> {
+    pub fn fast_instruction(&self, address: Address) -> Option<&Instruction> {
         let slot = self.slots.get(self.index_of(address))?;
-        (slot.ordinary_op != Op::Missing).then_some(&slot.instruction)
+        (slot.fast_op != Op::Missing).then_some(&slot.instruction)
     }
 
     fn reaches(&self, address: Address) -> bool {
@@ -59,8 +59,8 @@ impl Block {
 }
 
 #[derive(Clone, PartialEq)]
-pub struct Text {
-    blocks: Vec<Block>,
+pub struct DecodedText {
+    blocks: Vec<TextBlock>,
     origin: BranchOrigin,
     /// How far stores may still extend the blocks, in words.
     room: usize,
@@ -75,14 +75,19 @@ pub fn odd_double(instruction: &Instruction) -> Option<Register> {
     odd.next().filter(|_| !is_transfer)?.register(instruction.word)
 }
 
-impl Slot {
+impl DecodedSlot {
     pub fn new(instruction: Instruction) -> Self {
         let is_sound = instruction.op != Op::Missing && odd_double(&instruction).is_none();
-        Self { plan: Plan::CAREFUL, is_sound, ordinary_op: Op::Missing, instruction }
+        Self {
+            dispatch: DispatchIndex::SINGLE_STEP,
+            is_executable: is_sound,
+            fast_op: Op::Missing,
+            instruction,
+        }
     }
 }
 
-impl Text {
+impl DecodedText {
     pub fn new(program: &Program, origin: BranchOrigin) -> Self {
         let mut text = Self { blocks: Vec::new(), origin, room: usize::MAX, uses_fcsr: false };
         let mut segments: Vec<_> =
@@ -90,12 +95,12 @@ impl Text {
         segments.sort_by_key(|segment| segment.base);
         for segment in segments {
             if !text.blocks.last().is_some_and(|block| block.reaches(segment.base)) {
-                text.blocks.push(Block { base: segment.base, slots: Rc::default() });
+                text.blocks.push(TextBlock { base: segment.base, slots: Rc::default() });
             }
             let last = text.blocks.len() - 1;
             for (address, word) in segment.words(program.endian) {
-                let mut slot = Slot::new(Instruction::decode(word, address, origin));
-                slot.is_sound &= !program.unresolved.contains_key(&address);
+                let mut slot = DecodedSlot::new(Instruction::decode(word, address, origin));
+                slot.is_executable &= !program.unresolved.contains_key(&address);
                 if let Some(target) = program.far_branches.get(&address) {
                     slot.instruction.imm = target.0;
                 }
@@ -104,18 +109,18 @@ impl Text {
         }
         for block in &mut text.blocks {
             let slots = Rc::make_mut(&mut block.slots);
-            (0..slots.len()).for_each(|index| Plan::choose(slots, index));
+            (0..slots.len()).for_each(|index| DispatchIndex::choose(slots, index));
         }
         Self { room: REACH as usize, ..text }
     }
 
-    fn put(&mut self, block: usize, slot: Slot) -> usize {
+    fn put(&mut self, block: usize, slot: DecodedSlot) -> usize {
         let block = &mut self.blocks[block];
         let (base, index) = (block.base, block.index_of(slot.instruction.address));
         let slots = Rc::make_mut(&mut block.slots);
         self.room = self.room.saturating_sub((index + 1).saturating_sub(slots.len()));
         while slots.len() <= index {
-            slots.push(Slot::new(Instruction::missing(base.plus(4 * slots.len() as u32))));
+            slots.push(DecodedSlot::new(Instruction::missing(base.plus(4 * slots.len() as u32))));
         }
         slots[index] = slot;
         self.uses_fcsr |= matches!(slot.instruction.op, Op::Cfc1 | Op::Ctc1);
@@ -127,12 +132,12 @@ impl Text {
         self.uses_fcsr
     }
 
-    pub fn block_at(&self, address: Address) -> Option<&Block> {
+    pub fn block_at(&self, address: Address) -> Option<&TextBlock> {
         self.blocks.iter().find(|block| block.index_of(address) < block.slots.len())
     }
 
     /// What was assembled or stored at `address`.
-    pub fn slot(&self, address: Address) -> Option<&Slot> {
+    pub fn slot(&self, address: Address) -> Option<&DecodedSlot> {
         let slot = self.block_at(address).map(|block| &block.slots[block.index_of(address)]);
         slot.filter(|slot| slot.instruction.op != Op::Missing)
     }
@@ -152,9 +157,10 @@ impl Text {
     /// Replaces a word for which [`Self::word`] has a value.
     pub fn store(&mut self, address: Address, word: u32) {
         if let Some(block) = self.block_reaching(address) {
-            let index = self.put(block, Slot::new(Instruction::decode(word, address, self.origin)));
+            let index =
+                self.put(block, DecodedSlot::new(Instruction::decode(word, address, self.origin)));
             let slots = Rc::make_mut(&mut self.blocks[block].slots);
-            (index.saturating_sub(1)..=index).for_each(|index| Plan::choose(slots, index));
+            (index.saturating_sub(1)..=index).for_each(|index| DispatchIndex::choose(slots, index));
         }
     }
 
@@ -166,7 +172,7 @@ impl Text {
     }
 }
 
-impl fmt::Debug for Text {
+impl fmt::Debug for DecodedText {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_list()
             .entries(self.blocks.iter().map(|block| (block.base, block.slots.len())))

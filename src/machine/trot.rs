@@ -4,9 +4,9 @@
 //! then keeps only that operation's line of `execute`, and only its line of the observer. Steps
 //! are counted, and breakpoints looked for, once for a whole straight run.
 
-use super::execute::Flow;
-use super::text::{Block, index_in};
-use super::{Machine, Observer, Routine, Step};
+use super::execute::NextPc;
+use super::text::{TextBlock, index_in};
+use super::{FastObserver, Machine, MachineObserver, Step};
 use crate::isa::{Instruction, Op};
 
 /// Calls `$run` with `$op` as a constant, if it is one of those listed.
@@ -26,8 +26,13 @@ macro_rules! specialized {
 
 /// Runs instructions of one block until `horizon`, or until one is not routine.
 #[inline(never)]
-pub fn trot(machine: &mut Machine, block: &Block, horizon: Step, observer: &mut impl Observer) {
-    let Some(mut routine) = observer.routine() else { return };
+pub fn run_observed_fast(
+    machine: &mut Machine,
+    block: &TextBlock,
+    horizon: Step,
+    observer: &mut impl MachineObserver,
+) {
+    let Some(mut routine) = observer.fast_observer() else { return };
     let (base, slots) = (block.base, block.slots.as_slice());
     let mut index = index_in(base, machine.cpu.pc);
     let mut left = horizon.since(machine.steps);
@@ -40,18 +45,18 @@ pub fn trot(machine: &mut Machine, block: &Block, horizon: Step, observer: &mut 
         let mut run = ahead[..length].iter();
         while let Some(slot) = run.next() {
             let flow = specialized!(
-                slot.ordinary_op,
-                |op| stride(machine, op, &slot.instruction, &mut routine),
+                slot.fast_op,
+                |op| execute_one(machine, op, &slot.instruction, &mut routine),
                 [Addiu Addi Addu Add Subu Sub Ori Andi Or And Xor Lui Sll Srl Sra Slt Sltu Slti Mul
                  Mflo Mfhi Nop Lw Sw Lb Lbu Sb Lwc1 Swc1 AddD MulD Beq Bne Blez Bgtz Bltz Bgez J
                  Jal Jr]
             );
             match flow {
-                Some(Flow::Next) => {}
-                Some(Flow::Jump(target)) => {
+                Some(NextPc::Next) => {}
+                Some(NextPc::Jump(target)) => {
                     (index, left) = (index_in(base, target), left - (length - run.len()) as u64);
-                    if slots.get(index).is_none_or(|slot| !slot.is_sound) {
-                        machine.arrive(&slot.instruction, target);
+                    if slots.get(index).is_none_or(|slot| !slot.is_executable) {
+                        machine.complete_jump(&slot.instruction, target);
                     }
                     continue 'runs;
                 }
@@ -70,20 +75,20 @@ pub fn trot(machine: &mut Machine, block: &Block, horizon: Step, observer: &mut 
 
 /// Runs one instruction and says where control goes, or else changes nothing.
 #[inline(always)]
-fn stride(
+fn execute_one(
     machine: &mut Machine,
     op: Op,
     instruction: &Instruction,
-    routine: &mut impl Routine,
-) -> Option<Flow> {
+    routine: &mut impl FastObserver,
+) -> Option<NextPc> {
     // `rdhwr` reads the step count, which this loop keeps to itself.
-    if matches!(op, Op::Missing | Op::Rdhwr) || !routine.is_routine(op, machine, instruction) {
+    if matches!(op, Op::Missing | Op::Rdhwr) || !routine.accepts(op, machine, instruction) {
         return None;
     }
     let address = machine.address_for(op, instruction);
     let flow = machine.execute::<true>(op, instruction).ok()?;
     routine.retired(op, machine, instruction, address);
-    if let Flow::Jump(target) = flow {
+    if let NextPc::Jump(target) = flow {
         routine.transferred(op, machine, instruction, target);
     }
     Some(flow)

@@ -3,43 +3,43 @@
 use std::rc::Rc;
 
 use super::Step;
-use crate::isa::{Address, Register, Width};
+use crate::isa::{AccessWidth, Address, Register};
 
 /// Whatever the machine runs in: a terminal, a debugger's journal, a test.
-pub trait World {
+pub trait OutsideWorld {
     /// Answers a system call made at `step`. `None` means not yet: the machine stops with
-    /// [`Stop::Waiting`](super::Stop::Waiting) and asks again when it next runs.
-    fn ask(&mut self, step: Step, request: Request<'_>) -> Option<Reply>;
+    /// [`MachineStop::Waiting`](super::Stop::Waiting) and asks again when it next runs.
+    fn ask(&mut self, step: Step, request: WorldRequest<'_>) -> Option<WorldReply>;
 
     /// Takes the program's output.
-    fn print(&mut self, stream: Stream, bytes: &[u8]) -> Pace;
+    fn print(&mut self, stream: OutputStream, bytes: &[u8]) -> OutputFlow;
 
     /// Takes a command for the console. A world that has no screen ignores it.
-    fn command(&mut self, _: DisplayCommand) -> Pace {
-        Pace::Continue
+    fn command(&mut self, _: DisplayCommand) -> OutputFlow {
+        OutputFlow::Continue
     }
 
     /// Takes a remark for the user about the instruction at `at`.
-    fn note(&mut self, at: Address, notice: Notice);
+    fn note(&mut self, at: Address, notice: RunNotice);
 }
 
 /// A world that answers nothing and keeps nothing, for trying an instruction out.
-pub struct Nowhere;
+pub struct NullWorld;
 
-impl World for Nowhere {
-    fn ask(&mut self, _: Step, _: Request<'_>) -> Option<Reply> {
+impl OutsideWorld for NullWorld {
+    fn ask(&mut self, _: Step, _: WorldRequest<'_>) -> Option<WorldReply> {
         None
     }
 
-    fn print(&mut self, _: Stream, _: &[u8]) -> Pace {
-        Pace::Continue
+    fn print(&mut self, _: OutputStream, _: &[u8]) -> OutputFlow {
+        OutputFlow::Continue
     }
 
-    fn note(&mut self, _: Address, _: Notice) {}
+    fn note(&mut self, _: Address, _: RunNotice) {}
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Stream {
+pub enum OutputStream {
     Output,
     Error,
 }
@@ -56,28 +56,28 @@ pub enum DisplayCommand {
 
 /// Whether the world can take more in this slice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Pace {
+pub enum OutputFlow {
     Continue,
     Yield,
 }
 
 /// Something that only the outside knows or can do.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Request<'a> {
-    /// A line from the console, with its newline: [`Reply::Bytes`] or [`Reply::End`].
+pub enum WorldRequest<'a> {
+    /// A line from the console, with its newline: [`WorldReply::Bytes`] or [`WorldReply::End`].
     Line,
     /// As `Line`, but a single key will do.
     Character,
     /// As `Line`, but from a pipe or a file it is up to this many bytes, lines or not.
     Block(usize),
-    /// Milliseconds since 1970: a [`Reply::Number`], or [`Reply::Usual`] if it is still `last`.
+    /// Milliseconds since 1970: a [`WorldReply::Number`], or [`WorldReply::Usual`] if it is still `last`.
     Time { last: i64 },
-    /// A [`Reply::Number`] to seed a random stream with.
+    /// A [`WorldReply::Number`] to seed a random stream with.
     Seed,
-    /// A typed answer as [`Reply::Bytes`], or [`Reply::End`] to cancel.
-    Dialog(Dialog),
-    /// [`Reply::Usual`] or the bytes read, if it works.
-    File { path: &'a [u8], mode: OpenMode, request: FileRequest<'a> },
+    /// A typed answer as [`WorldReply::Bytes`], or [`WorldReply::End`] to cancel.
+    Dialog(DialogRequest),
+    /// [`WorldReply::Usual`] or the bytes read, if it works.
+    File { path: &'a [u8], mode: FileOpenMode, request: FileRequest<'a> },
 }
 
 /// The machine keeps descriptors and positions itself, so that they go back in time with it.
@@ -89,7 +89,7 @@ pub enum FileRequest<'a> {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct OpenMode {
+pub struct FileOpenMode {
     pub read: bool,
     pub write: bool,
     pub append: bool,
@@ -100,7 +100,7 @@ pub struct OpenMode {
 
 /// One of MARS's pop-up windows.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Dialog {
+pub struct DialogRequest {
     pub kind: DialogKind,
     pub message: Vec<u8>,
 }
@@ -113,9 +113,9 @@ pub enum DialogKind {
     Message,
 }
 
-/// The answer to a [`Request`].
+/// The answer to a [`WorldRequest`].
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Reply {
+pub enum WorldReply {
     /// It went as expected. A journal need not record this.
     Usual,
     Bytes(Rc<[u8]>),
@@ -126,10 +126,10 @@ pub enum Reply {
     Refused(Rc<str>),
 }
 
-impl Reply {
+impl WorldReply {
     /// The reply for a line read from a stream, where an empty one is the end of the input. A
     /// dialog's answer has no line end.
-    pub fn typed(line: &[u8], is_answer: bool) -> Self {
+    pub fn from_line(line: &[u8], is_answer: bool) -> Self {
         let text =
             line.strip_suffix(b"\n").map_or(line, |text| text.strip_suffix(b"\r").unwrap_or(text));
         if line.is_empty() {
@@ -142,30 +142,30 @@ impl Reply {
 
 /// Something that the user should hear although the program carries on.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, thiserror::Error)]
-pub enum Notice {
+pub enum RunNotice {
     #[error("MIDI calls keep their timing, but make no sound")]
-    Silence,
+    MidiIsSilent,
     #[error("this address belongs to {0}, a device that tspim lacks; it is plain memory here")]
     MissingDevice(&'static str),
     #[error("{0}")]
     Refused(Rc<str>),
     #[error("a word of the input is not what this call reads, and is passed over")]
-    WordPassedOver,
+    InputWordSkipped,
 }
 
 /// Something that happens to the machine unasked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Event {
+pub enum ExternalEvent {
     /// A key for the memory-mapped console.
     Key(u8),
     /// Ten milliseconds have passed.
     Tick,
-    Edit(Edit),
+    Edit(StateEdit),
 }
 
 /// A value set by the user.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Edit {
+pub enum StateEdit {
     Register(Register, u32),
-    Memory(Address, Width, u32),
+    Memory(Address, AccessWidth, u32),
 }

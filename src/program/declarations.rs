@@ -7,7 +7,7 @@ use crate::isa::Address;
 
 /// The bytes that one data directive laid out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Declaration {
+pub struct DataDeclaration {
     pub address: Address,
     pub bytes: u32,
     pub kind: DataKind,
@@ -17,7 +17,7 @@ pub struct Declaration {
 
 /// The label whose address, or a part of it, was assembled into an instruction or a data word.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Reference {
+pub struct LabelReference {
     pub label: Rc<str>,
     /// The label's own address, without any offset that was written after it.
     pub address: Address,

@@ -5,7 +5,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 /// The bytes are not text in any encoding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("it is a binary file, not assembly source or a MIPS executable")]
-pub struct BinaryFile;
+pub struct BinaryFileError;
 
 /// How a file's characters were stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,13 +22,13 @@ impl Default for TextEncoding {
 
 impl TextEncoding {
     /// Works out the encoding and decodes. Line ends are left as they are.
-    pub fn decode(bytes: &[u8]) -> Result<(String, Self), BinaryFile> {
+    pub fn decode(bytes: &[u8]) -> Result<(String, Self), BinaryFileError> {
         let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
         let text = encoding.decode_without_bom_handling(&bytes[mark..]).0.into_owned();
         let head = || text.trim_end_matches('\0').chars().take(4096);
         let odd = head().filter(|c| c.is_control() && !c.is_whitespace() && *c != '\x1b').count();
         if odd > 1 && odd * 25 > head().count() || text.starts_with('\0') {
-            return Err(BinaryFile);
+            return Err(BinaryFileError);
         }
         Ok((text, Self { encoding, byte_order_mark: mark > 0 }))
     }

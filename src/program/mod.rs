@@ -9,10 +9,12 @@ mod symbols;
 
 use std::collections::BTreeMap;
 
-pub use declarations::{Declaration, Reference};
-pub use encoding::{BinaryFile, TextEncoding};
-pub use source::{FileId, Location, Origin, SourceFile, Sources};
-pub use source_map::{Intent, Relation, SourceMap, Statement, Term};
+pub use declarations::{DataDeclaration, LabelReference};
+pub use encoding::{BinaryFileError, TextEncoding};
+pub use source::{FileId, SourceFile, SourceFiles, SourceLocation, SourceOrigin};
+pub use source_map::{
+    AssembledStatement, ComparisonOperand, ComparisonOperator, PseudoMeaning, SourceMap,
+};
 pub use symbols::{DataKind, Symbol, Symbols};
 
 use crate::isa::{Address, Endian};
@@ -61,7 +63,7 @@ impl Segment {
 
 /// Who deals with exceptions.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Handler {
+pub enum ExceptionHandlerKind {
     #[default]
     None,
     /// The bundled handler, which reports them and carries on.
@@ -80,19 +82,19 @@ pub struct Program {
     pub entry: Address,
     /// Where a procedure that is called from outside returns to, which ends the run.
     pub finish: Option<Address>,
-    pub handler: Handler,
+    pub handler: ExceptionHandlerKind,
     /// Instructions that name a label which was never defined, with that label.
     pub unresolved: BTreeMap<Address, String>,
     /// Branches whose words cannot hold the distance, with where they go all the same.
     pub far_branches: BTreeMap<Address, Address>,
     pub symbols: Symbols,
     /// The data directives, in order of address.
-    pub declarations: Vec<Declaration>,
+    pub declarations: Vec<DataDeclaration>,
     /// Each instruction and data word that holds a label's address, or a part of it.
-    pub references: BTreeMap<Address, Reference>,
+    pub references: BTreeMap<Address, LabelReference>,
     /// Names given to numbers with `=` or `.eqv`.
     pub constants: BTreeMap<String, u32>,
-    pub sources: Sources,
+    pub sources: SourceFiles,
     pub source_map: SourceMap,
 }
 
@@ -118,13 +120,14 @@ impl Program {
     }
 
     /// The source line of the instruction at `address`.
-    pub fn location(&self, address: Address) -> Option<Location> {
+    pub fn location(&self, address: Address) -> Option<SourceLocation> {
         self.source_map.at(address).map(|statement| statement.location)
     }
 
     /// Whether `address` is in the start-up code or the standard handler.
     pub fn is_system_code(&self, address: Address) -> bool {
-        self.location(address).is_some_and(|at| self.sources[at.file].origin == Origin::System)
+        self.location(address)
+            .is_some_and(|at| self.sources[at.file].origin == SourceOrigin::System)
     }
 
     /// `file:line` for an instruction, or the best that can be said without source.

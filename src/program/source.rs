@@ -4,22 +4,22 @@ use std::ops::{Index, Range};
 use std::path::PathBuf;
 use std::rc::Rc;
 
-use super::{BinaryFile, TextEncoding};
+use super::{BinaryFileError, TextEncoding};
 
-/// One of a program's [`Sources`].
+/// One of a program's [`SourceFiles`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct FileId(u32);
 
 /// A line of source, counted from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Location {
+pub struct SourceLocation {
     pub file: FileId,
     pub line: u32,
 }
 
 /// Where a source file came from.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Origin {
+pub enum SourceOrigin {
     Disk(PathBuf),
     /// A bundled example, or lines typed at the prompt.
     Memory,
@@ -32,14 +32,14 @@ pub enum Origin {
 pub struct SourceFile {
     /// What messages call it.
     pub name: String,
-    pub origin: Origin,
+    pub origin: SourceOrigin,
     pub encoding: TextEncoding,
     text: Rc<str>,
     line_starts: Rc<[u32]>,
 }
 
 impl SourceFile {
-    pub fn new(name: impl Into<String>, origin: Origin, text: &str) -> Self {
+    pub fn new(name: impl Into<String>, origin: SourceOrigin, text: &str) -> Self {
         let text: Rc<str> = match text.contains('\r') {
             true => text.replace("\r\n", "\n").replace('\r', "\n").into(),
             false => text.into(),
@@ -50,14 +50,17 @@ impl SourceFile {
     }
 
     /// The file at `path`, given its bytes.
-    pub fn decode(path: PathBuf, bytes: &[u8]) -> Result<Self, BinaryFile> {
+    pub fn decode(path: PathBuf, bytes: &[u8]) -> Result<Self, BinaryFileError> {
         let (text, encoding) = TextEncoding::decode(bytes)?;
-        Ok(Self { encoding, ..Self::new(path.display().to_string(), Origin::Disk(path), &text) })
+        Ok(Self {
+            encoding,
+            ..Self::new(path.display().to_string(), SourceOrigin::Disk(path), &text)
+        })
     }
 
     pub fn path(&self) -> Option<&PathBuf> {
         match &self.origin {
-            Origin::Disk(path) => Some(path),
+            SourceOrigin::Disk(path) => Some(path),
             _ => None,
         }
     }
@@ -91,9 +94,9 @@ impl SourceFile {
 
 /// All the files of a program.
 #[derive(Clone, Debug, Default)]
-pub struct Sources(Vec<SourceFile>);
+pub struct SourceFiles(Vec<SourceFile>);
 
-impl Sources {
+impl SourceFiles {
     pub fn add(&mut self, file: SourceFile) -> FileId {
         self.0.push(file);
         FileId(self.0.len() as u32 - 1)
@@ -110,11 +113,11 @@ impl Sources {
     }
 
     /// `file:line`.
-    pub fn position(&self, location: Location) -> String {
+    pub fn position(&self, location: SourceLocation) -> String {
         format!("{}:{}", self[location.file].name, location.line)
     }
 
-    pub fn line(&self, location: Location) -> &str {
+    pub fn line(&self, location: SourceLocation) -> &str {
         self[location.file].line(location.line)
     }
 
@@ -124,7 +127,7 @@ impl Sources {
     }
 }
 
-impl Index<FileId> for Sources {
+impl Index<FileId> for SourceFiles {
     type Output = SourceFile;
     fn index(&self, id: FileId) -> &SourceFile {
         &self.0[id.0 as usize]

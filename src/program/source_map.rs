@@ -1,11 +1,11 @@
 //! Which source line each instruction came from, and what its author meant by it.
 
-use super::Location;
+use super::SourceLocation;
 use crate::isa::{Address, Reg};
 
 /// How a comparison relates its two sides.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Relation {
+pub enum ComparisonOperator {
     Equal,
     NotEqual,
     Less,
@@ -14,7 +14,7 @@ pub enum Relation {
     GreaterOrEqual,
 }
 
-impl Relation {
+impl ComparisonOperator {
     pub const fn opposite(self) -> Self {
         match self {
             Self::Equal => Self::NotEqual,
@@ -40,20 +40,20 @@ impl Relation {
 
 /// An operand as it was written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Term {
+pub enum ComparisonOperand {
     Register(Reg),
     Constant(u32),
 }
 
 /// What a pseudo-instruction was for, where its machine instructions no longer show it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Intent {
+pub enum PseudoMeaning {
     #[default]
     Plain,
     Compare {
         left: Reg,
-        relation: Relation,
-        right: Term,
+        relation: ComparisonOperator,
+        right: ComparisonOperand,
         unsigned: bool,
     },
     /// Its `break` means division by zero.
@@ -69,19 +69,19 @@ pub enum Intent {
 
 /// One source statement and the words made of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Statement {
+pub struct AssembledStatement {
     pub address: Address,
     pub words: u32,
     /// For a statement in a macro, the line that called the macro.
-    pub location: Location,
-    pub intent: Intent,
+    pub location: SourceLocation,
+    pub intent: PseudoMeaning,
     /// The pseudo-instruction that was written, if it was one.
     pub pseudo: Option<&'static str>,
     /// The programmer wrote `$at` here.
     pub names_at: bool,
 }
 
-impl Statement {
+impl AssembledStatement {
     pub fn addresses(&self) -> impl Iterator<Item = Address> + use<> {
         let first = self.address;
         (0..self.words).map(move |index| first.plus(4 * index))
@@ -91,31 +91,34 @@ impl Statement {
 /// Statements, found by address or by line.
 #[derive(Clone, Debug, Default)]
 pub struct SourceMap {
-    by_address: Vec<Statement>,
+    by_address: Vec<AssembledStatement>,
     by_line: Vec<u32>,
 }
 
 impl SourceMap {
-    pub fn new(mut by_address: Vec<Statement>) -> Self {
+    pub fn new(mut by_address: Vec<AssembledStatement>) -> Self {
         by_address.sort_by_key(|statement| statement.address);
         let mut by_line: Vec<u32> = (0..by_address.len() as u32).collect();
         by_line.sort_by_key(|index| by_address[*index as usize].location);
         Self { by_address, by_line }
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = &Statement> {
+    pub fn iter(&self) -> impl Iterator<Item = &AssembledStatement> {
         self.by_address.iter()
     }
 
     /// The statement that made the word at `address`.
-    pub fn at(&self, address: Address) -> Option<&Statement> {
+    pub fn at(&self, address: Address) -> Option<&AssembledStatement> {
         let after = self.by_address.partition_point(|statement| statement.address <= address);
         let statement = &self.by_address[after.checked_sub(1)?];
         (address.since(statement.address) / 4 < statement.words).then_some(statement)
     }
 
     /// The statements of this line and of every later one in its file.
-    pub fn starting_at(&self, location: Location) -> impl Iterator<Item = &Statement> {
+    pub fn starting_at(
+        &self,
+        location: SourceLocation,
+    ) -> impl Iterator<Item = &AssembledStatement> {
         let statement = |index: &u32| &self.by_address[*index as usize];
         let first = self.by_line.partition_point(|index| statement(index).location < location);
         let rest = self.by_line[first..].iter().map(statement);
@@ -123,9 +126,9 @@ impl SourceMap {
     }
 
     /// The address of each word made of this line.
-    pub fn addresses_of(&self, location: Location) -> impl Iterator<Item = Address> {
+    pub fn addresses_of(&self, location: SourceLocation) -> impl Iterator<Item = Address> {
         let statements =
             self.starting_at(location).take_while(move |statement| statement.location == location);
-        statements.flat_map(Statement::addresses)
+        statements.flat_map(AssembledStatement::addresses)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Location, SegmentKind};
+use super::{SegmentKind, SourceLocation};
 use crate::isa::Address;
 
 /// The directive that a data label stands before.
@@ -51,7 +51,7 @@ pub struct Symbol {
     pub segment: SegmentKind,
     pub data: DataKind,
     pub global: bool,
-    pub location: Option<Location>,
+    pub location: Option<SourceLocation>,
     /// Bytes from here to the next label, or to the end of what was assembled.
     pub size: u32,
 }

@@ -10,8 +10,8 @@ use clap::error::{ContextKind, ErrorKind};
 use toml::Value;
 
 use super::error::unreadable;
-use super::{BuildError, MachineOptions, Options};
-use crate::host::{FileAccess, Quota, Sandbox, without_dot};
+use super::{BuildError, MachineOptions, UserOptions};
+use crate::host::{FileAccess, FileQuota, FileSandbox, without_dot};
 use crate::program::TextEncoding;
 use crate::text;
 
@@ -39,10 +39,10 @@ pub enum SettingError {
 }
 
 /// Reads one setting of the machine from another TOML file, given the text of its value.
-pub fn machine_setting(key: &str, value: &str) -> Result<Options, SettingError> {
+pub fn machine_setting(key: &str, value: &str) -> Result<UserOptions, SettingError> {
     let value = value.parse().map_err(|_| SettingError::SeveralLines(key.into()))?;
     let options =
-        settings(&toml::Table::from_iter([(key.to_owned(), value)]), &Options::default())?;
+        settings(&toml::Table::from_iter([(key.to_owned(), value)]), &UserOptions::default())?;
     let machine = MachineOptions::augment_args(clap::Command::new("machine"));
     let name = key.replace('_', "-");
     let is_machines = machine.get_arguments().any(|flag| flag.get_long() == Some(&name));
@@ -50,36 +50,36 @@ pub fn machine_setting(key: &str, value: &str) -> Result<Options, SettingError> 
 }
 
 /// The defaults for a program in `folder`, without the switches that `flags` turn off.
-pub fn read(folder: &Path, flags: &Options) -> Result<Options, BuildError> {
+pub fn read(folder: &Path, flags: &UserOptions) -> Result<UserOptions, BuildError> {
     let path = folder.join("tspim.toml");
     let path = without_dot(&path);
     if !path.is_file() {
-        return Ok(Options::default());
+        return Ok(UserOptions::default());
     }
-    let sandbox = Sandbox::new(FileAccess::Here, [path]);
+    let sandbox = FileSandbox::new(FileAccess::Here, [path]);
     let bytes = sandbox.read(path).map_err(|error| unreadable(path, error))?;
     let (text, _) = TextEncoding::decode(&bytes).map_err(|_| unreadable(path, "it is not text"))?;
     let mut options = parse(&text, flags).map_err(|error| unreadable(path, error))?;
     options.machine.files = options.machine.files.map(|files| files.min(FileAccess::Here));
-    let (asked, most) = (options.machine.quota(), Quota::default());
+    let (asked, most) = (options.machine.quota(), FileQuota::default());
     options.machine.max_file_bytes = Some(asked.bytes.min(most.bytes));
     options.machine.max_files = Some(asked.files.min(most.files));
     for file in [&mut options.machine.exception_file, &mut options.run.report].into_iter().flatten()
     {
-        *file = confined(folder, file).map_err(|error| unreadable(path, error))?;
+        *file = require_inside(folder, file).map_err(|error| unreadable(path, error))?;
     }
     Ok(options)
 }
 
-fn confined(folder: &Path, name: &Path) -> Result<PathBuf, SettingError> {
+fn require_inside(folder: &Path, name: &Path) -> Result<PathBuf, SettingError> {
     let path = folder.join(name);
-    match Sandbox::only(folder).permits(&path) {
+    match FileSandbox::only(folder).permits(&path) {
         true => Ok(path),
         false => Err(SettingError::Outside(name.into())),
     }
 }
 
-fn parse(text: &str, given: &Options) -> Result<Options, SettingError> {
+fn parse(text: &str, given: &UserOptions) -> Result<UserOptions, SettingError> {
     let table: toml::Table = text.parse().map_err(|error: toml::de::Error| {
         let before = text.get(..error.span().map_or(0, |span| span.start)).unwrap_or_default();
         SettingError::Syntax {
@@ -90,8 +90,8 @@ fn parse(text: &str, given: &Options) -> Result<Options, SettingError> {
     settings(&table, given)
 }
 
-fn settings(table: &toml::Table, given: &Options) -> Result<Options, SettingError> {
-    let command = Options::command();
+fn settings(table: &toml::Table, given: &UserOptions) -> Result<UserOptions, SettingError> {
+    let command = UserOptions::command();
     let is_setting =
         |flag: &&clap::Arg| !flag.is_hide_set() && !FLAGS_ONLY.contains(&flag.get_id().as_str());
     let known = || command.get_arguments().filter(is_setting).filter_map(clap::Arg::get_long);
@@ -115,7 +115,7 @@ fn settings(table: &toml::Table, given: &Options) -> Result<Options, SettingErro
             _ => flags.push(format!("--{key}={}", scalar(value))),
         }
     }
-    Options::parse(flags).map_err(|error| {
+    UserOptions::parse(flags).map_err(|error| {
         let message = error.to_string();
         let first = message.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
         match (error.kind(), error.get(ContextKind::InvalidArg)) {
@@ -142,7 +142,7 @@ mod tests {
             ("max-file-bytes = 1_000_000_000_000\nmax-files = 0", 64 << 20, 0),
         ] {
             std::fs::write(folder.path().join("tspim.toml"), settings).unwrap();
-            let quota = read(folder.path(), &Options::default()).unwrap().machine.quota();
+            let quota = read(folder.path(), &UserOptions::default()).unwrap().machine.quota();
             assert_eq!((quota.bytes, quota.files), (bytes, files), "{settings}");
         }
     }

@@ -1,17 +1,17 @@
 //! Where a program may fare differently in a real simulator: it is refused there, or its result
 //! rests on a dialect that was only guessed.
 
-use super::Build;
+use super::BuiltProgram;
 use crate::asm::Diagnostic;
 use crate::isa::{Instruction, Op, Reg};
 use crate::machine::Fault;
-use crate::program::Handler;
+use crate::program::ExceptionHandlerKind;
 
 const PRINT_INT: u32 = 1;
 const REMEDY: &str = "The dialect was guessed: --dialect spim or --dialect mars settles it.";
 
 /// What a debugger says on loading: why the real simulator would refuse it, and any doubt.
-pub fn caveats(build: &Build) -> Vec<String> {
+pub fn load_warnings(build: &BuiltProgram) -> Vec<String> {
     let sources = &build.program.sources;
     let is_a_file = |refusal: &&Diagnostic| sources[refusal.span.location.file].path().is_some();
     let refusal = build.refusal.as_ref().filter(is_a_file).map(|refusal| {
@@ -19,11 +19,11 @@ pub fn caveats(build: &Build) -> Vec<String> {
         let position = format!("{}:{}", sources[at.file].short_name(), at.line);
         format!("{simulator} itself would not load {position}; --strict says why.")
     });
-    refusal.into_iter().chain(about_arguments(build)).collect()
+    refusal.into_iter().chain(arguments_warning(build)).collect()
 }
 
 /// What to say before a run, if the program can see that it has its own name as an argument.
-pub fn about_arguments(build: &Build) -> Option<String> {
+pub fn arguments_warning(build: &BuiltProgram) -> Option<String> {
     let sees_them =
         build.choice.is_guess && (build.config.arguments.len() > 1 || reads_arguments(build));
     sees_them.then(|| {
@@ -34,15 +34,16 @@ pub fn about_arguments(build: &Build) -> Option<String> {
 }
 
 /// What to say when the program's own handler is about to get this exception.
-pub fn about_fault(build: &Build, fault: Fault) -> Option<String> {
-    let differs = matches!(fault, Fault::Unmapped { .. }) && build.program.handler == Handler::Own;
+pub fn fault_warning(build: &BuiltProgram, fault: Fault) -> Option<String> {
+    let differs = matches!(fault, Fault::Unmapped { .. })
+        && build.program.handler == ExceptionHandlerKind::Own;
     (differs && build.choice.is_guess).then(|| {
         format!("note: as in SPIM, an access where there is no memory is exception 7; in MARS it is 4 or 5. {REMEDY}")
     })
 }
 
 /// Whether the first straight run of instructions uses `$a0` or `$a1` as it finds them.
-fn reads_arguments(build: &Build) -> bool {
+fn reads_arguments(build: &BuiltProgram) -> bool {
     let (program, origin) = (&build.program, build.config.branch_origin());
     let (mut unset, mut prints) = (vec![Reg::A0, Reg::A1], false);
     for address in (0..64).map(|index| program.entry.plus(4 * index)) {

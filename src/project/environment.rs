@@ -2,28 +2,28 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Input, MachineOptions, Project};
+use super::{MachineOptions, Project, SourceInput};
 use crate::asm::{self, IncludeFailure};
-use crate::dialect::{Dialect, Layout};
-use crate::host::{OpenError, Sandbox, folder_of, sources_in, storage, without_dot};
+use crate::dialect::{Dialect, MemoryMap};
+use crate::host::{FileOpenError, FileSandbox, folder_of, sources_in, storage, without_dot};
 use crate::program::SourceFile;
 use crate::{limits, text};
 
-pub struct Environment<'a> {
+pub struct ProjectIncludes<'a> {
     pub project: &'a Project,
     pub options: &'a MachineOptions,
-    pub sandbox: &'a Sandbox,
+    pub sandbox: &'a FileSandbox,
 }
 
-impl asm::Environment for Environment<'_> {
+impl asm::AssemblerEnvironment for ProjectIncludes<'_> {
     fn include(&self, path: &Path) -> Result<SourceFile, IncludeFailure> {
         let failure = |reason: String| IncludeFailure { reason, refused: None };
         let bytes = match self.sandbox.read(path) {
             Ok(bytes) => bytes,
-            Err(error @ (OpenError::Outside | OpenError::Forbidden)) => {
+            Err(error @ (FileOpenError::Outside | FileOpenError::Forbidden)) => {
                 match path.canonicalize().ok().filter(|real| real.is_file()) {
-                    Some(real) if self.project.allowed.contains(&real) => {
-                        storage::read(&real).map_err(|error| failure(text::reason(&error)))?
+                    Some(real) if self.project.allowed_includes.contains(&real) => {
+                        storage::read(&real).map_err(|error| failure(text::io_reason(&error)))?
                     }
                     refused => return Err(IncludeFailure { reason: error.to_string(), refused }),
                 }
@@ -37,10 +37,10 @@ impl asm::Environment for Environment<'_> {
     }
 
     fn neighbours(&self) -> Vec<SourceFile> {
-        let own: Vec<_> = self.project.inputs.iter().filter_map(Input::path).collect();
+        let own: Vec<_> = self.project.inputs.iter().filter_map(SourceInput::path).collect();
         let mut room = limits::SOURCE_BYTES as u64;
         let others = own.first().map(|first| sources_beside(first, &own)).unwrap_or_default();
-        let fitting = others.into_iter().take(limits::NEIGHBOURS).filter(|path| {
+        let fitting = others.into_iter().take(limits::SIBLING_FILES).filter(|path| {
             let size =
                 path.metadata().ok().filter(|found| found.is_file()).map(|found| found.len());
             size.and_then(|size| room.checked_sub(size)).map(|left| room = left).is_some()
@@ -48,7 +48,7 @@ impl asm::Environment for Environment<'_> {
         fitting.filter_map(|path| self.include(&path).ok()).collect()
     }
 
-    fn layout(&self, dialect: Dialect) -> Layout {
+    fn layout(&self, dialect: Dialect) -> MemoryMap {
         self.options.layout(dialect)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::asm::Rejection;
+use crate::asm::AssemblyFailure;
 use crate::text;
 
 #[derive(Debug, thiserror::Error)]
@@ -10,7 +10,7 @@ pub enum BuildError {
     #[error("{}: {reason}", .path.display())]
     Unreadable { path: PathBuf, reason: String },
     #[error("{}", text::count(.0.diagnostics.errors(), "error"))]
-    Rejected(Rejection),
+    Rejected(AssemblyFailure),
 }
 
 impl BuildError {
@@ -30,7 +30,9 @@ impl BuildError {
     /// For standard error.
     pub fn render(&self) -> String {
         match self {
-            Self::Unreadable { .. } => format!("error: {}\n", text::harmless(&self.to_string())),
+            Self::Unreadable { .. } => {
+                format!("error: {}\n", text::escape_controls(&self.to_string()))
+            }
             Self::Rejected(rejection) => {
                 format!(
                     "{}{self}; nothing was run\n",

@@ -1,12 +1,12 @@
 //! The programs that come inside the binary.
 
 #[derive(Debug, PartialEq, Eq)]
-pub struct Example {
+pub struct BundledExample {
     pub name: &'static str,
     pub text: &'static str,
 }
 
-impl Example {
+impl BundledExample {
     pub fn named(name: &str) -> Option<&'static Self> {
         EXAMPLES
             .iter()
@@ -21,11 +21,11 @@ impl Example {
 
 macro_rules! examples {
     ($($name:literal),*) => {
-        &[$(Example { name: $name, text: include_str!(concat!("../../assets/examples/", $name)) }),*]
+        &[$(BundledExample { name: $name, text: include_str!(concat!("../../assets/examples/", $name)) }),*]
     };
 }
 
-pub static EXAMPLES: &[Example] = examples![
+pub static EXAMPLES: &[BundledExample] = examples![
     "hello.s",
     "sum.s",
     "array.s",

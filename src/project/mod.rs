@@ -16,21 +16,25 @@ use std::rc::Rc;
 pub use defaults::machine_setting;
 pub use environment::sources_beside;
 pub use error::BuildError;
-pub use examples::{EXAMPLES, Example};
-pub use options::{CheckOption, DialectOption, MachineOptions, Options, RunOptions, ViewOptions};
+pub use examples::{BundledExample, EXAMPLES};
+pub use options::{
+    CheckLevel, DialectOption, MachineOptions, RunOptions, UserOptions, ViewOptions,
+};
 
-use self::environment::Environment;
+use self::environment::ProjectIncludes;
 use self::error::unreadable;
-use crate::asm::{self, Assembly, Choice, Diagnostic, Diagnostics, SystemCode};
+use crate::asm::{
+    self, AssembledProgram, Diagnostic, Diagnostics, DialectChoice, SystemCodeSource,
+};
 use crate::dialect::Dialect;
-use crate::host::{Sandbox, folder_of, storage};
-use crate::machine::{Config, Machine, Nowhere, Observer};
-use crate::program::{Origin, Program, SourceFile, elf};
+use crate::host::{FileSandbox, folder_of, storage};
+use crate::machine::{Machine, MachineConfig, MachineObserver, NullWorld};
+use crate::program::{Program, SourceFile, SourceOrigin, elf};
 use crate::text;
 
 /// One file of a program.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Input {
+pub enum SourceInput {
     File(PathBuf),
     /// Source that is not on disk: an example, or typed lines.
     Text {
@@ -39,14 +43,14 @@ pub enum Input {
     },
 }
 
-impl Input {
+impl SourceInput {
     /// A file, or a bundled example if it is written `example:NAME`.
     pub fn named(path: PathBuf) -> Self {
         let name = path.to_str().and_then(|name| name.strip_prefix("example:"));
-        name.and_then(Example::named).map_or(Self::File(path), Self::example)
+        name.and_then(BundledExample::named).map_or(Self::File(path), Self::example)
     }
 
-    pub fn example(example: &Example) -> Self {
+    pub fn example(example: &BundledExample) -> Self {
         Self::Text { name: example.name.into(), text: example.text.into() }
     }
 
@@ -68,18 +72,18 @@ impl Input {
 /// What the user asked for.
 #[derive(Clone, Debug, Default)]
 pub struct Project {
-    pub inputs: Vec<Input>,
+    pub inputs: Vec<SourceInput>,
     /// From the command line only; `tspim.toml` is read afresh for each build.
-    pub flags: Options,
+    pub flags: UserOptions,
     pub arguments: Vec<OsString>,
     /// A file that the debugger gives the program in place of typing.
-    pub typed_from: Option<PathBuf>,
+    pub input_file: Option<PathBuf>,
     /// It is built for `tspim check`, and will not be run.
     pub is_only_checked: bool,
     /// Files out of bounds that the user has said may be included, by their real paths.
-    pub allowed: Vec<PathBuf>,
+    pub allowed_includes: Vec<PathBuf>,
     /// Where the sources and what they include must lie, whatever `--files` says.
-    pub fence: Option<Rc<Sandbox>>,
+    pub source_sandbox: Option<Rc<FileSandbox>>,
     /// No instructions is no error, as more may be typed.
     pub may_be_empty: bool,
     /// Text to use instead of what is on disk, for files that are being edited.
@@ -88,16 +92,16 @@ pub struct Project {
 
 /// A program with the machine that it is meant for.
 #[derive(Clone, Debug)]
-pub struct Build {
+pub struct BuiltProgram {
     pub program: Rc<Program>,
-    pub config: Rc<Config>,
-    pub choice: Choice,
+    pub config: Rc<MachineConfig>,
+    pub choice: DialectChoice,
     pub warnings: Diagnostics,
     /// The first reason why the dialect's own simulator would not load it.
     pub refusal: Option<Diagnostic>,
     /// The flags, with the course's defaults filled in.
-    pub options: Options,
-    pub sandbox: Rc<Sandbox>,
+    pub options: UserOptions,
+    pub sandbox: Rc<FileSandbox>,
 }
 
 fn read(path: &Path) -> Result<Vec<u8>, BuildError> {
@@ -108,48 +112,56 @@ fn read(path: &Path) -> Result<Vec<u8>, BuildError> {
                 EXAMPLES.iter().map(|example| example.name.trim_end_matches(".s")).collect();
             unreadable(path, format!("the examples are {}", names.join(", ")))
         }
-        _ => unreadable(path, text::reason(&error)),
+        _ => unreadable(path, text::io_reason(&error)),
     })
 }
 
 impl Project {
     fn unsaved_text(&self, path: &Path) -> Option<SourceFile> {
-        let is_same = |other: &PathBuf| storage::full_name(other) == storage::full_name(path);
+        let is_same =
+            |other: &PathBuf| storage::canonical_path(other) == storage::canonical_path(path);
         let mut file = self.unsaved.iter().find(|file| file.path().is_some_and(is_same))?.clone();
-        (file.name, file.origin) = (path.display().to_string(), Origin::Disk(path.to_owned()));
+        (file.name, file.origin) =
+            (path.display().to_string(), SourceOrigin::Disk(path.to_owned()));
         Some(file)
     }
 
     fn read_source(&self, path: &Path) -> Result<Vec<u8>, BuildError> {
-        match &self.fence {
+        match &self.source_sandbox {
             Some(fence) => fence.read(path).map_err(|error| unreadable(path, error)),
             None => read(path),
         }
     }
 
     /// The flags, over the defaults in `tspim.toml`.
-    pub fn options(&self) -> Result<Options, BuildError> {
-        let defaults = match self.inputs.first().and_then(Input::path) {
+    pub fn options(&self) -> Result<UserOptions, BuildError> {
+        let defaults = match self.inputs.first().and_then(SourceInput::path) {
             Some(program) if !self.flags.machine.no_config => {
                 defaults::read(folder_of(program), &self.flags)?
             }
-            _ => Options::default(),
+            _ => UserOptions::default(),
         };
         Ok(self.flags.clone().or(defaults))
     }
 
-    pub fn build(&self) -> Result<Build, BuildError> {
+    pub fn build(&self) -> Result<BuiltProgram, BuildError> {
         let options = self.options()?;
         let machine = &options.machine;
-        let sandbox = Sandbox::new(
+        let sandbox = FileSandbox::new(
             machine.files.unwrap_or_default(),
-            self.inputs.iter().filter_map(Input::path),
+            self.inputs.iter().filter_map(SourceInput::path),
         )
         .with_quota(machine.quota());
-        let reach = self.fence.as_deref().unwrap_or(&sandbox);
-        let environment = Environment { project: self, options: machine, sandbox: reach };
-        let Assembly { program, choice, warnings, delayed_branches, is_compiled, refusal } =
-            self.load(&environment, &options)?;
+        let reach = self.source_sandbox.as_deref().unwrap_or(&sandbox);
+        let environment = ProjectIncludes { project: self, options: machine, sandbox: reach };
+        let AssembledProgram {
+            program,
+            choice,
+            warnings,
+            delayed_branches,
+            is_compiled,
+            compat_error: refusal,
+        } = self.load(&environment, &options)?;
         let mut rules = choice.dialect.rules();
         rules.text_is_accessible |= machine.legacy.self_modifying;
         let name = self
@@ -157,7 +169,7 @@ impl Project {
             .first()
             .filter(|_| rules.passes_program_name)
             .map(|input| input.name().into_bytes());
-        let config = Config {
+        let config = MachineConfig {
             rules: if is_compiled { rules.on_hardware() } else { rules },
             layout: machine.layout(choice.dialect),
             delayed_branches,
@@ -172,21 +184,23 @@ impl Project {
                 .collect(),
         };
         let (program, config, sandbox) = (Rc::new(program), Rc::new(config), Rc::new(sandbox));
-        Ok(Build { program, config, choice, warnings, refusal, options, sandbox })
+        Ok(BuiltProgram { program, config, choice, warnings, refusal, options, sandbox })
     }
 
     /// Assembles the sources, or reads the executable.
     fn load(
         &self,
-        environment: &Environment<'_>,
-        options: &Options,
-    ) -> Result<Assembly, BuildError> {
+        environment: &ProjectIncludes<'_>,
+        options: &UserOptions,
+    ) -> Result<AssembledProgram, BuildError> {
         let machine = &options.machine;
         let mut files = Vec::new();
         for input in &self.inputs {
             files.push(match input {
-                Input::Text { name, text } => SourceFile::new(name, Origin::Memory, text),
-                Input::File(path) => match self.unsaved_text(path) {
+                SourceInput::Text { name, text } => {
+                    SourceFile::new(name, SourceOrigin::Memory, text)
+                }
+                SourceInput::File(path) => match self.unsaved_text(path) {
                     Some(file) => file,
                     None => match self.read_source(path)? {
                         bytes if elf::is_elf(&bytes) => {
@@ -199,16 +213,16 @@ impl Project {
             });
         }
         let system_code = match &machine.exception_file {
-            _ if machine.no_exception => SystemCode::None,
+            _ if machine.no_exception => SystemCodeSource::None,
             Some(path) => {
                 let mut file = SourceFile::decode(path.clone(), &read(path)?)
                     .map_err(|error| unreadable(path, error))?;
-                file.origin = Origin::System;
-                SystemCode::Custom(file)
+                file.origin = SourceOrigin::System;
+                SystemCodeSource::Custom(file)
             }
-            None => SystemCode::Standard,
+            None => SystemCodeSource::Standard,
         };
-        let options = asm::Options {
+        let options = asm::AssemblerOptions {
             dialect: machine.dialect(),
             entry: machine.entry.clone(),
             start_at_main: machine.legacy.start_at_main,
@@ -220,7 +234,8 @@ impl Project {
             defines: machine.define.clone(),
             strict: machine.strict,
             is_only_checked: self.is_only_checked,
-            is_exacting: self.is_only_checked || options.run.check == Some(CheckOption::All),
+            rejects_likely_mistakes: self.is_only_checked
+                || options.run.check == Some(CheckLevel::All),
             may_be_empty: self.may_be_empty,
         };
         asm::assemble(files, &options, environment).map_err(BuildError::Rejected)
@@ -231,7 +246,7 @@ impl Project {
         path: &Path,
         bytes: &[u8],
         options: &MachineOptions,
-    ) -> Result<Assembly, BuildError> {
+    ) -> Result<AssembledProgram, BuildError> {
         if self.inputs.len() > 1 {
             return Err(unreadable(path, "an executable cannot be linked with other files"));
         }
@@ -244,31 +259,31 @@ impl Project {
             program.start = program.entry;
         }
         let dialect = options.dialect().unwrap_or(Dialect::Spim);
-        let choice = Choice::new(dialect, "it is an executable");
-        Ok(Assembly {
+        let choice = DialectChoice::new(dialect, "it is an executable");
+        Ok(AssembledProgram {
             program,
             choice,
             warnings: Diagnostics::default(),
             delayed_branches: true,
             is_compiled: true,
-            refusal: None,
+            compat_error: None,
         })
     }
 }
 
-impl Build {
+impl BuiltProgram {
     /// A machine at the very start, which may be in the start-up code.
     pub fn machine(&self) -> Machine {
         Machine::new(Rc::clone(&self.program), Rc::clone(&self.config))
     }
 
     /// Runs the bundled start-up code, so that step 0 is the program's first own instruction.
-    pub fn skip_start_up(&self, machine: &mut Machine, observer: &mut impl Observer) {
+    pub fn skip_start_up(&self, machine: &mut Machine, observer: &mut impl MachineObserver) {
         const LONGEST: usize = 16;
         if self.options.machine.exception_file.is_none() {
             for _ in 0..LONGEST {
                 if machine.pc() != self.program.entry {
-                    machine.run(1, observer, &mut Nowhere);
+                    machine.run(1, observer, &mut NullWorld);
                 }
             }
             machine.restart_count();

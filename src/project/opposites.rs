@@ -10,9 +10,9 @@ const PREFIX: &str = "opposite of ";
 /// The switches that have been turned off. As a field of a group of options, it gives an opposite
 /// to each switch above it.
 #[derive(Clone, Debug, Default)]
-pub struct Opposites(Vec<String>);
+pub struct NegatedFlags(Vec<String>);
 
-impl Opposites {
+impl NegatedFlags {
     pub fn set(&mut self, name: &str, is_off: bool) {
         self.0.retain(|off| off != name);
         self.0.extend(is_off.then(|| name.into()));
@@ -45,7 +45,7 @@ fn opposite(flag: &Arg) -> Option<Arg> {
     Some(opposite)
 }
 
-impl Args for Opposites {
+impl Args for NegatedFlags {
     fn augment_args(command: Command) -> Command {
         let is_in_group = |flag: &&Arg| flag.get_help_heading() == command.get_next_help_heading();
         let flags = command.get_arguments().filter(is_in_group);
@@ -58,7 +58,7 @@ impl Args for Opposites {
     }
 }
 
-impl FromArgMatches for Opposites {
+impl FromArgMatches for NegatedFlags {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let given = matches.ids().map(clap::Id::as_str).filter_map(|id| {
             id.strip_prefix(PREFIX).filter(|_| matches!(matches.try_get_one(id), Ok(Some(true))))

@@ -6,17 +6,17 @@ use std::time::Duration;
 
 use clap::{Args, FromArgMatches, ValueEnum};
 
-use super::opposites::Opposites;
+use super::opposites::NegatedFlags;
 use crate::analysis::{
-    BranchStage, CacheConfig, Grade, PipelineConfig, Prediction, Size, TableSize, TraceFormat,
-    ViewConfig,
+    BranchStage, CacheConfig, FindingSeverity, ModelConfig, PipelineConfig, PixelSize,
+    PredictionScheme, PredictorTableSize, TraceFormat,
 };
-use crate::dialect::{Dialect, Layout, MemoryConfiguration};
-use crate::host::{FileAccess, Quota};
+use crate::dialect::{Dialect, MemoryConfiguration, MemoryMap};
+use crate::host::{FileAccess, FileQuota};
 use crate::isa::Endian;
 
 #[derive(Args, Clone, Debug, Default)]
-pub struct Options {
+pub struct UserOptions {
     #[command(flatten)]
     pub machine: MachineOptions,
     #[command(flatten)]
@@ -74,12 +74,12 @@ pub struct MachineOptions {
     #[arg(long, global = true, value_name = "N")]
     pub max_files: Option<u64>,
     #[command(flatten)]
-    pub off: Opposites,
+    pub off: NegatedFlags,
     /// Ignore tspim.toml. To undo one of its switches, add or drop a "no-": --no-bare, --pseudo
     #[arg(long, global = true)]
     pub no_config: bool,
     #[arg(skip)]
-    pub legacy: LegacyOptions,
+    pub legacy: SpimMarsOptions,
 }
 
 #[derive(Args, Clone, Debug, Default)]
@@ -89,7 +89,7 @@ pub struct RunOptions {
     /// =mistakes, a breach is only a note
     #[arg(long, value_name = "WHAT", num_args = 0..=1, require_equals = true)]
     #[arg(default_missing_value = "all")]
-    pub check: Option<CheckOption>,
+    pub check: Option<CheckLevel>,
     /// Stop with status 124 after this many instructions
     #[arg(long, value_name = "N")]
     pub max_steps: Option<u64>,
@@ -115,7 +115,7 @@ pub struct RunOptions {
     #[arg(skip)]
     pub report_is_untrusted: bool,
     #[command(flatten)]
-    pub off: Opposites,
+    pub off: NegatedFlags,
 }
 
 #[derive(Args, Clone, Debug, Default)]
@@ -123,10 +123,10 @@ pub struct RunOptions {
 pub struct ViewOptions {
     /// Open the bitmap display, this many pixels wide and high
     #[arg(long, global = true, value_name = "WIDTHxHEIGHT")]
-    pub bitmap: Option<Size>,
+    pub bitmap: Option<PixelSize>,
     /// Pixels that one word of the bitmap covers, as N or WIDTHxHEIGHT [default: 1]
     #[arg(long, global = true, value_name = "SIZE")]
-    pub bitmap_unit: Option<Size>,
+    pub bitmap_unit: Option<PixelSize>,
     /// Where the bitmap starts: an address, a label, global, gp, static, heap or mmio [default: static]
     #[arg(long, global = true, value_name = "ADDRESS")]
     pub bitmap_base: Option<String>,
@@ -147,17 +147,17 @@ pub struct ViewOptions {
     pub branch_stage: Option<BranchStage>,
     /// How the pipeline predicts branches [default: not-taken]
     #[arg(long, global = true)]
-    pub prediction: Option<Prediction>,
+    pub prediction: Option<PredictionScheme>,
     /// Rows in the table of a 1-bit or 2-bit predictor [default: 16]
     #[arg(long, global = true, value_name = "N")]
-    pub prediction_rows: Option<TableSize>,
+    pub prediction_rows: Option<PredictorTableSize>,
     #[command(flatten)]
-    pub off: Opposites,
+    pub off: NegatedFlags,
 }
 
 /// What only SPIM's and MARS's own command lines can set.
 #[derive(Clone, Debug, Default)]
-pub struct LegacyOptions {
+pub struct SpimMarsOptions {
     pub memory: MemoryConfiguration,
     pub start_at_main: bool,
     pub self_modifying: bool,
@@ -192,17 +192,17 @@ impl From<Dialect> for DialectOption {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum CheckOption {
+pub enum CheckLevel {
     All,
     Mistakes,
 }
 
-impl CheckOption {
+impl CheckLevel {
     /// The lowest grade that ends the run.
-    pub const fn grade(self) -> Grade {
+    pub const fn grade(self) -> FindingSeverity {
         match self {
-            Self::All => Grade::Breach,
-            Self::Mistakes => Grade::Mistake,
+            Self::All => FindingSeverity::Breach,
+            Self::Mistakes => FindingSeverity::Mistake,
         }
     }
 }
@@ -243,18 +243,18 @@ impl MachineOptions {
         if self.endian == Some(EndianOption::Big) { Endian::Big } else { Endian::Little }
     }
 
-    pub fn quota(&self) -> Quota {
-        let usual = Quota::default();
-        Quota {
+    pub fn quota(&self) -> FileQuota {
+        let usual = FileQuota::default();
+        FileQuota {
             bytes: self.max_file_bytes.unwrap_or(usual.bytes),
             files: self.max_files.unwrap_or(usual.files),
         }
     }
 
     /// The dialect's memory map, with any sizes that were asked for.
-    pub fn layout(&self, dialect: Dialect) -> Layout {
+    pub fn layout(&self, dialect: Dialect) -> MemoryMap {
         let sizes = &self.legacy;
-        let mut layout = Layout::new(dialect, sizes.memory);
+        let mut layout = MemoryMap::new(dialect, sizes.memory);
         // No segment may grow into the one above it.
         let end = |start: u32, size: u32| start + size.min(0x0fc0_0000);
         if self.bare && dialect.rules().has_system_code {
@@ -285,8 +285,8 @@ impl MachineOptions {
 }
 
 impl ViewOptions {
-    pub fn config(&self) -> ViewConfig {
-        ViewConfig {
+    pub fn config(&self) -> ModelConfig {
+        ModelConfig {
             instruction_cache: self.icache.unwrap_or_default(),
             data_cache: self.dcache.unwrap_or_default(),
             pipeline: PipelineConfig {
@@ -299,17 +299,17 @@ impl ViewOptions {
     }
 
     /// Takes the display that a program asks for in a comment: `# tspim: --bitmap 32x16`.
-    pub fn take_hint(&mut self, source: &str) {
+    pub fn apply_source_comment(&mut self, source: &str) {
         const LINES_READ: usize = 20;
         let hint =
             source.lines().take(LINES_READ).find_map(|line| line.trim().strip_prefix("# tspim:"));
-        if let Some(Ok(options)) = hint.map(|flags| Options::parse(flags.split_whitespace())) {
-            *self = Options { views: self.clone(), ..Options::default() }.or(options).views;
+        if let Some(Ok(options)) = hint.map(|flags| UserOptions::parse(flags.split_whitespace())) {
+            *self = UserOptions { views: self.clone(), ..UserOptions::default() }.or(options).views;
         }
     }
 }
 
-impl Options {
+impl UserOptions {
     /// The parser for flags that stand alone, with no command and no files.
     pub fn command() -> clap::Command {
         let command = clap::Command::new("tspim").no_binary_name(true).disable_help_flag(true);

@@ -7,19 +7,19 @@ use std::process::{Command, ExitStatus};
 use crossterm::event::KeyEvent;
 use ratatui::layout::{Position, Rect};
 
-use super::keymap::{Context, Verb};
-use super::unsaved::{Found, Offer};
-use super::widgets::canvas::Canvas;
-use super::widgets::field::Caret;
-use super::widgets::{Form, Hint};
-use crate::debug::{DebugError, Debugger, Place, Session};
+use super::keymap::{KeyCommand, KeyContext};
+use super::unsaved::{RecoverableText, RecoveryOffer};
+use super::widgets::canvas::TextCanvas;
+use super::widgets::field::CaretPosition;
+use super::widgets::{FormWidget, KeyHint};
+use crate::debug::{DebugError, DebugSession, Debugger, ValueLocation};
 use crate::isa::Address;
-use crate::project::Input;
+use crate::project::SourceInput;
 
 /// Something that the user has done.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Stroke<'a> {
-    Verb(Verb),
+pub enum InputEvent<'a> {
+    Command(KeyCommand),
     /// A key that has no meaning in the table.
     Key(KeyEvent),
     Paste(&'a str),
@@ -29,42 +29,43 @@ pub enum Stroke<'a> {
 /// What opens over the panes, and has the keyboard until it is closed. `body` is the part of the
 /// screen that it may cover.
 pub trait Popup {
-    fn answer(&mut self, stroke: Stroke<'_>, debugger: &Debugger, body: Rect) -> Action;
+    fn handle_input(&mut self, stroke: InputEvent<'_>, debugger: &Debugger, body: Rect)
+    -> UiAction;
 
-    fn draw(&self, debugger: &Debugger, body: Canvas<'_>);
+    fn draw(&self, debugger: &Debugger, body: TextCanvas<'_>);
 
-    fn hints(&self) -> Vec<Hint>;
+    fn key_hints(&self) -> Vec<KeyHint>;
 
     /// Which part of the table of keys applies.
-    fn context(&self) -> Context {
-        Context::List
+    fn key_context(&self) -> KeyContext {
+        KeyContext::List
     }
 
     /// Whether it wants this key as it is, whatever the table says.
-    fn claims(&self, _key: KeyEvent) -> bool {
+    fn wants_raw_key(&self, _key: KeyEvent) -> bool {
         false
     }
 
     /// Whether it is drawn in place of the messages, and not over the panes.
-    fn is_line(&self) -> bool {
+    fn replaces_messages(&self) -> bool {
         false
     }
 }
 
 /// A piece of work for the app to do on a `T` that the asker may only read.
-pub type Job<T> = Box<dyn FnOnce(&mut T) -> Result<(), DebugError>>;
+pub type DeferredUpdate<T> = Box<dyn FnOnce(&mut T) -> Result<(), DebugError>>;
 
 /// Turns a form's answers into commands.
-type Commands = Box<dyn Fn(&[String]) -> Vec<String>>;
+type FormToCommands = Box<dyn Fn(&[String]) -> Vec<String>>;
 
 /// A form, and how to carry out what it says.
-pub struct Settings {
-    pub form: Form,
-    pub commands: Commands,
+pub struct SettingsForm {
+    pub form: FormWidget,
+    pub commands: FormToCommands,
 }
 
-impl Settings {
-    pub fn new(form: Form, commands: impl Fn(&[String]) -> Vec<String> + 'static) -> Self {
+impl SettingsForm {
+    pub fn new(form: FormWidget, commands: impl Fn(&[String]) -> Vec<String> + 'static) -> Self {
         Self { form, commands: Box::new(commands) }
     }
 }
@@ -72,12 +73,12 @@ impl Settings {
 /// What a part of the screen asks the app to do.
 #[derive(Default)]
 #[must_use]
-pub enum Action {
+pub enum UiAction {
     #[default]
     Nothing,
-    Several(Vec<Action>),
-    Say(String),
-    Warn(String),
+    Sequence(Vec<UiAction>),
+    Message(String),
+    Warning(String),
 
     Open(Box<dyn Popup>),
     /// Closes the pop-up that has the keyboard.
@@ -85,40 +86,40 @@ pub enum Action {
     /// Closes the explanation of a fault or a finding.
     CloseReport,
     /// Opens the prompt, with this text in it.
-    Ask(Question, String),
-    SetUp(Settings),
+    OpenPrompt(PromptKind, String),
+    OpenForm(SettingsForm),
     /// Carries out a form's commands, and closes it unless one fails.
-    Submit(Vec<String>),
+    SubmitForm(Vec<String>),
 
     /// Carries out a line of the command language.
     Command(String),
     /// Keeps a command line for Up to bring back.
-    Remember(String),
-    Change(Job<Debugger>),
-    Load(Input),
-    Run(Running),
+    AddToHistory(String),
+    Change(DeferredUpdate<Debugger>),
+    Load(SourceInput),
+    Run(RunAction),
     /// Drops the line that was being typed for the last run.
     ForgetInput,
-    Show(Showing),
+    Show(ShowAction),
     /// Looks for this text, or if it is empty for the last again.
     Find(String),
     /// Lists the values that a place has had.
-    History(Place),
-    Edit(Editing),
-    Terminal(Request),
+    History(ValueLocation),
+    Edit(EditAction),
+    Terminal(TerminalRequest),
 }
 
-impl Action {
+impl UiAction {
     pub fn then(self, next: Self) -> Self {
-        Self::Several(vec![self, next])
+        Self::Sequence(vec![self, next])
     }
 
     pub fn open(popup: impl Popup + 'static) -> Self {
         Self::Open(Box::new(popup))
     }
 
-    pub fn ask(question: Question) -> Self {
-        Self::Ask(question, String::new())
+    pub fn open_prompt(question: PromptKind) -> Self {
+        Self::OpenPrompt(question, String::new())
     }
 
     pub fn change(job: impl FnOnce(&mut Debugger) -> Result<(), DebugError> + 'static) -> Self {
@@ -126,20 +127,22 @@ impl Action {
     }
 
     /// Starts a motion, unless one is under way.
-    pub fn start(motion: impl FnOnce(&mut Session) -> Result<(), DebugError> + 'static) -> Self {
-        Self::Run(Running::Start(Box::new(motion)))
+    pub fn start(
+        motion: impl FnOnce(&mut DebugSession) -> Result<(), DebugError> + 'static,
+    ) -> Self {
+        Self::Run(RunAction::Start(Box::new(motion)))
     }
 }
 
-impl From<DebugError> for Action {
+impl From<DebugError> for UiAction {
     fn from(error: DebugError) -> Self {
-        Self::Warn(format!("{error}."))
+        Self::Warning(format!("{error}."))
     }
 }
 
 /// What the prompt asks for.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Question {
+pub enum PromptKind {
     Command,
     Steps,
     Step,
@@ -150,7 +153,7 @@ pub enum Question {
     GoTo,
     Search,
     Set {
-        place: Place,
+        place: ValueLocation,
         is_double: bool,
     },
     Keys,
@@ -158,8 +161,8 @@ pub enum Question {
     SaveAs,
 }
 
-pub enum Running {
-    Start(Job<Session>),
+pub enum RunAction {
+    Start(DeferredUpdate<DebugSession>),
     /// Runs on, or after the end from the start.
     Go {
         slowly: bool,
@@ -168,10 +171,10 @@ pub enum Running {
     Resume,
     Pause,
     /// Moves so many places along the speeds of a slow run.
-    Rate(isize),
+    ChangeSpeed(isize),
 }
 
-pub enum Showing {
+pub enum ShowAction {
     /// Where a run has got to.
     Progress,
     /// Where it has paused, and why.
@@ -181,48 +184,48 @@ pub enum Showing {
     /// An instruction, leaving the focus where it is.
     Code(Address),
     /// The console, moved as this key would move it.
-    Console(Verb),
+    Console(KeyCommand),
     /// The view with this title.
     View(&'static str),
 }
 
-pub enum Editing {
+pub enum EditAction {
     /// Offers unsaved text for the files just loaded, or starts one that is not there yet.
-    Welcome,
+    AfterLoad,
     /// Opens the editor at the cursor.
     Begin,
     /// The same with the user's own editor.
     External,
     /// That has ended.
-    Returned(io::Result<ExitStatus>),
+    ExternalEditorExited(io::Result<ExitStatus>),
     /// Leaves a file that has no unsaved text for a place in another.
-    Jump(PathBuf, Caret),
-    Save(Afterwards),
+    JumpToFile(PathBuf, CaretPosition),
+    Save(AfterSave),
     /// Saves over another program's change.
-    Overwrite(Afterwards),
+    Overwrite(AfterSave),
     SaveAs(PathBuf),
     /// Leaves the editor, after asking about unsaved text.
-    Leave(Afterwards),
-    Discard(Afterwards),
+    Leave(AfterSave),
+    Discard(AfterSave),
     /// Asks about unsaved text, or goes on when none is left to ask about.
-    Offer(Offer),
-    Recover(Box<Found>),
-    Forget(Box<Found>),
+    OfferRecovery(RecoveryOffer),
+    Recover(Box<RecoverableText>),
+    DiscardRecovery(Box<RecoverableText>),
 }
 
 /// What follows a save, or a decision not to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Afterwards {
+pub enum AfterSave {
     KeepEditing,
     Debug,
     Quit,
 }
 
 /// Something that only the owner of the terminal can do.
-pub enum Request {
+pub enum TerminalRequest {
     Quit,
     Suspend,
     Redraw,
-    SwitchMouse,
+    ToggleMouse,
     Run(Command),
 }

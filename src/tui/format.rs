@@ -1,10 +1,10 @@
 //! The ways of showing a word.
 
-use crate::machine::numbers::{Zeros, c_general};
+use crate::machine::numbers::{TrailingZeros, c_general};
 use crate::text::ascii_or_dot;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Format {
+pub enum WordFormat {
     #[default]
     Hex,
     Signed,
@@ -14,10 +14,10 @@ pub enum Format {
     Float,
 }
 
-impl Format {
+impl WordFormat {
     /// The next in a round that begins and ends with `None`, a pane's own way of showing values.
-    pub fn after(format: Option<Self>) -> Option<Self> {
-        use Format::*;
+    pub fn next(format: Option<Self>) -> Option<Self> {
+        use WordFormat::*;
         let index = format.map_or(0, |format| format as usize + 1);
         [Hex, Signed, Unsigned, Binary, Characters, Float].get(index).copied()
     }
@@ -59,12 +59,12 @@ impl Format {
 }
 
 pub fn float(value: f64, digits: usize) -> String {
-    let text = c_general(value, digits, Zeros::Trim);
+    let text = c_general(value, digits, TrailingZeros::Trim);
     if text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'-') { text + ".0" } else { text }
 }
 
 /// A count in at most four columns: `987`, `12k`, `3.4M`.
-pub fn brief(count: u64) -> String {
+pub fn short_count(count: u64) -> String {
     let thousands = count.max(1).ilog10() / 3;
     let (value, unit) = (
         count as f64 / 1000f64.powi(thousands as i32),

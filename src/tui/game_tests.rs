@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
 
-use super::tests::Screen;
-use crate::analysis::MARS_PACE;
+use super::tests::TestScreen;
+use crate::analysis::MARS_STEPS_PER_SECOND;
 use crate::testing::register;
 
 const SECOND: Duration = Duration::from_secs(1);
@@ -22,7 +22,7 @@ fn game(header: &str, body: &str) -> String {
 }
 
 /// The steps that a running program takes in a second.
-fn pace(screen: &mut Screen) -> u64 {
+fn pace(screen: &mut TestScreen) -> u64 {
     let before = screen.session().step();
     screen.pass(SECOND).session().step().since(before)
 }
@@ -30,19 +30,19 @@ fn pace(screen: &mut Screen) -> u64 {
 #[test]
 fn a_header_opens_the_bitmap_which_is_whole_wherever_it_can_be() {
     let source = game(HEADER, "");
-    Screen::new(&source, 160, 48)
+    TestScreen::new(&source, 160, 48)
         .shows("64x64 at $gp")
         .lacks("shrunk")
         .press("r")
         .lacks("shrunk")
         .lacks("Text");
-    Screen::new(&source, 80, 36).shows("whole while it runs").press("r").lacks("shrunk");
-    Screen::new(&source, 80, 35).press("r").shows("shrunk; whole at 80×36");
+    TestScreen::new(&source, 80, 36).shows("whole while it runs").press("r").lacks("shrunk");
+    TestScreen::new(&source, 80, 35).press("r").shows("shrunk; whole at 80×36");
 }
 
 #[test]
 fn a_program_that_draws_is_offered_the_picture_and_the_arrows_adjust_it() {
-    let mut screen = Screen::new(&game("", ""), 100, 40);
+    let mut screen = TestScreen::new(&game("", ""), 100, 40);
     screen.press("r").pass(5 * SECOND).shows("drawing at $gp").shows("^O show the picture");
     screen.send(Event::Key(KeyEvent::new(KeyCode::Char('o'), KeyModifiers::CONTROL)), SECOND);
     screen.shows("running").shows("64x64 at $gp").lacks("^O");
@@ -51,7 +51,7 @@ fn a_program_that_draws_is_offered_the_picture_and_the_arrows_adjust_it() {
 
 #[test]
 fn a_game_has_the_keys_before_it_first_reads_one() {
-    let mut screen = Screen::new(
+    let mut screen = TestScreen::new(
         &game(HEADER, "").replace("main:", "main: li $v0, 32; li $a0, 900; syscall;"),
         80,
         24,
@@ -64,36 +64,36 @@ fn a_game_has_the_keys_before_it_first_reads_one() {
 #[test]
 fn a_game_that_never_sleeps_keeps_to_a_pace_that_plus_and_minus_change() {
     let busy = "li $t1, 1000; work: addiu $t1, $t1, -1; sw $t1, -4($sp); bnez $t1, work";
-    let mut screen = Screen::new(&game(HEADER, busy), 120, 48);
+    let mut screen = TestScreen::new(&game(HEADER, busy), 120, 48);
     screen.press("r").shows("3,000,000 steps/s").press("-----").shows("100,000 steps/s");
     assert!(pace(screen.pass(SECOND / 10)).abs_diff(100_000) < 10_000);
     screen.press("+").shows("200,000 steps/s").press("\x1b:speed off\nr").lacks("steps/s");
     let sleepy = game(HEADER, "addiu $s1, $s1, 1; li $v0, 32; li $a0, 20; syscall");
-    Screen::new(&sleepy, 120, 48).press("r").pass(SECOND).lacks("steps/s");
+    TestScreen::new(&sleepy, 120, 48).press("r").pass(SECOND).lacks("steps/s");
 }
 
 #[test]
 fn a_game_that_is_timed_by_its_polls_is_not_slowed_by_rests() {
     let blink = "addiu $s1, $s1, 1; srl $t1, $s1, 13; sw $t1, ($gp)";
-    let mut screen = Screen::new(&game(HEADER, blink), 80, 24);
+    let mut screen = TestScreen::new(&game(HEADER, blink), 80, 24);
     screen.press("r");
     while screen.session().step().0 < 400_000 {
         screen.pass(SECOND / 30);
     }
     let before = screen.session().step();
-    assert!(screen.pass(SECOND / 5).session().step().since(before) > MARS_PACE / 7);
+    assert!(screen.pass(SECOND / 5).session().step().since(before) > MARS_STEPS_PER_SECOND / 7);
 }
 
 #[test]
 fn the_console_lies_beside_a_picture_that_leaves_room() {
     let source = game(HEADER, "").replace("main:", "main: li $v0, 1; li $a0, 4711; syscall;");
-    Screen::new(&source, 80, 24).press("r").shows("││4711");
+    TestScreen::new(&source, 80, 24).press("r").shows("││4711");
 }
 
 #[test]
 fn a_program_that_polls_rests_until_a_key_and_goes_back_exactly() {
-    for (body, most) in [("", 10_000), ("addiu $s1, $s1, 1", MARS_PACE * 11 / 10)] {
-        let mut screen = Screen::new(&game("", body), 80, 24);
+    for (body, most) in [("", 10_000), ("addiu $s1, $s1, 1", MARS_STEPS_PER_SECOND * 11 / 10)] {
+        let mut screen = TestScreen::new(&game("", body), 80, 24);
         assert!(pace(screen.press("r").pass(SECOND / 10)) < most);
         screen.send(Event::Key(KeyCode::Char('k').into()), Duration::ZERO);
         let machine =
@@ -108,7 +108,7 @@ fn a_program_that_polls_rests_until_a_key_and_goes_back_exactly() {
 fn the_lab_sim_shows_itself_and_takes_keys() {
     let source = "li $t0, 0x06; sb $t0, 0xffff0011; li $t0, 15
         scan: sb $t0, 0xffff0012; lbu $t1, 0xffff0014; sb $t1, 0xffff0010; j scan";
-    let mut screen = Screen::new(source, 80, 24);
+    let mut screen = TestScreen::new(source, 80, 24);
     screen.lacks("Lab").press("r").shows("Lab").press("b").pass(SECOND / 10);
     screen
         .shows("[b]")
@@ -126,14 +126,14 @@ fn the_console_is_cleared_and_written_over_and_knows_who_wrote_what() {
         la $a0, t; li $v0, 4; syscall; li $t0, 0x00100007; sw $t0, 0xffff000c
         li $a0, 'I'; li $v0, 11; syscall
         li $v0, 10; syscall";
-    let mut screen = Screen::new(source, 120, 40);
+    let mut screen = TestScreen::new(source, 120, 40);
     screen.press("r").shows("│fIrst").shows("│second").lacks("│old");
     screen.press(":goto 4\n").shows("│old");
 }
 
 #[test]
 fn the_predictors_table_shows_each_branch() {
-    let mut screen = Screen::new(
+    let mut screen = TestScreen::new(
         "main: li $t0, 9\nloop: addiu $t0, $t0, -1\nbnez $t0, loop\nli $v0, 10; syscall",
         160,
         48,

@@ -5,12 +5,12 @@ use ratatui::text::Span;
 use super::theme;
 use super::widgets::canvas::{faint, plain, span};
 use crate::asm::{Lexer, TokenKind};
-use crate::program::{FileId, Location};
+use crate::program::{FileId, SourceLocation};
 
 pub fn highlight(line: &str) -> Vec<Span<'static>> {
     /// More than any screen is wide.
     const MOST_TOKENS: usize = 1000;
-    let mut tokens = Lexer::new(line, Location { file: FileId::default(), line: 1 })
+    let mut tokens = Lexer::new(line, SourceLocation { file: FileId::default(), line: 1 })
         .take(MOST_TOKENS)
         .peekable();
     let (mut spans, mut done, mut starts_statement) = (Vec::new(), 0, true);

@@ -5,7 +5,7 @@ use crossterm::event::{KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 /// What a key means. Whoever has the keyboard answers it with an action.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[rustfmt::skip]
-pub enum Verb {
+pub enum KeyCommand {
     Step, StepMany, Next, Out, Run, RunToCursor, Animate, Faster, Slower, Pause, Again,
     Back, Reverse, GoToStep, Why, Return, Retype,
     Breakpoint, Watch, Stops, Tests, SilenceCheck,
@@ -18,7 +18,7 @@ pub enum Verb {
 
 /// Who has the keyboard.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Context {
+pub enum KeyContext {
     Debugger,
     /// The program is reading.
     Console,
@@ -32,13 +32,13 @@ pub enum Context {
     Anywhere,
 }
 
-pub struct Binding {
-    pub context: Context,
+pub struct KeyBinding {
+    pub context: KeyContext,
     /// The heading that it has in the help.
-    pub task: &'static str,
+    pub group: &'static str,
     /// The first is the one that the key bar shows. `^S` is Ctrl-S.
     pub keys: &'static [&'static str],
-    pub verb: Verb,
+    pub verb: KeyCommand,
     /// For the key bar.
     pub label: &'static str,
     pub help: &'static str,
@@ -46,11 +46,11 @@ pub struct Binding {
 
 macro_rules! bindings {
     ($($context:ident $task:literal { $([$($key:literal)*] $verb:ident $label:literal $help:literal;)* })*) => {
-        &[$($(Binding { context: Context::$context, task: $task, keys: &[$($key),*], verb: Verb::$verb, label: $label, help: $help },)*)*]
+        &[$($(KeyBinding { context: KeyContext::$context, group: $task, keys: &[$($key),*], verb: KeyCommand::$verb, label: $label, help: $help },)*)*]
     };
 }
 
-pub static BINDINGS: &[Binding] = bindings! {
+pub static BINDINGS: &[KeyBinding] = bindings! {
     Debugger "Running" {
         ["s" "F11"] Step "step" "Step one instruction";
         ["S"] StepMany "step N" "Step a number of instructions";
@@ -182,12 +182,12 @@ pub static BINDINGS: &[Binding] = bindings! {
 };
 
 /// The keys in their groups.
-pub fn tasks() -> impl Iterator<Item = &'static [Binding]> {
-    BINDINGS.chunk_by(|a, b| a.task == b.task)
+pub fn binding_groups() -> impl Iterator<Item = &'static [KeyBinding]> {
+    BINDINGS.chunk_by(|a, b| a.group == b.group)
 }
 
 /// The keys that an event stands for.
-pub fn presses(key: KeyEvent) -> Vec<KeyEvent> {
+pub fn normalise_key(key: KeyEvent) -> Vec<KeyEvent> {
     match (key.code, key.modifiers) {
         _ if key.kind == KeyEventKind::Release => Vec::new(),
         // Esc and a quick letter arrive together, looking like Alt.
@@ -202,7 +202,7 @@ pub fn presses(key: KeyEvent) -> Vec<KeyEvent> {
 }
 
 /// A key as the table writes it.
-fn name(key: KeyEvent) -> String {
+fn key_name(key: KeyEvent) -> String {
     match key.code {
         KeyCode::Char(c) if key.modifiers.contains(KeyModifiers::CONTROL) => {
             format!("^{}", c.to_ascii_uppercase())
@@ -217,25 +217,25 @@ fn name(key: KeyEvent) -> String {
     }
 }
 
-fn find(context: Context, wanted: impl Fn(&Binding) -> bool) -> Option<&'static Binding> {
+fn find(context: KeyContext, wanted: impl Fn(&KeyBinding) -> bool) -> Option<&'static KeyBinding> {
     let within =
         |context| BINDINGS.iter().find(|binding| binding.context == context && wanted(binding));
-    within(context).or_else(|| within(Context::Anywhere))
+    within(context).or_else(|| within(KeyContext::Anywhere))
 }
 
-pub fn verb(context: Context, key: KeyEvent) -> Option<Verb> {
-    let name = name(key);
+pub fn command_for(context: KeyContext, key: KeyEvent) -> Option<KeyCommand> {
+    let name = key_name(key);
     find(context, |binding| binding.keys.contains(&name.as_str())).map(|binding| binding.verb)
 }
 
-pub fn binding(context: Context, verb: Verb) -> Option<&'static Binding> {
+pub fn binding(context: KeyContext, verb: KeyCommand) -> Option<&'static KeyBinding> {
     // Esc is the key to show for closing, even where another does the same.
-    find(if verb == Verb::Close { Context::Anywhere } else { context }, |binding| {
+    find(if verb == KeyCommand::Close { KeyContext::Anywhere } else { context }, |binding| {
         binding.verb == verb
     })
 }
 
-impl Binding {
+impl KeyBinding {
     /// "Space, Ctrl-C".
     pub fn key_names(&self) -> Vec<String> {
         self.keys.iter().map(|key| key.replace('^', "Ctrl-")).collect()

@@ -6,32 +6,33 @@ use crossterm::event::{
 use proptest::prelude::*;
 use ratatui::layout::Size;
 
-use super::app::App;
+use super::app::ScreenApp;
 use super::keymap::BINDINGS;
-use super::terminal::{Capabilities, Colours};
-use crate::debug::{Debugger, Frontend, Session};
-use crate::project::Example;
+use super::terminal::{ColourDepth, TerminalCapabilities};
+use crate::debug::{DebugSession, Debugger, Frontend};
+use crate::project::BundledExample;
 use crate::testing::{project, register, seeded};
 
-pub struct Screen {
-    app: App,
+pub struct TestScreen {
+    app: ScreenApp,
     now: Instant,
 }
 
-impl Screen {
+impl TestScreen {
     pub fn new(source: &str, width: u16, height: u16) -> Self {
-        let source = Example::named(source).map_or(source, |example| example.text);
+        let source = BundledExample::named(source).map_or(source, |example| example.text);
         let debugger = Debugger::new(Frontend::Screen, project(source, "--files none"), None);
-        let capabilities = Capabilities { unicode: true, colours: Colours::True, cell: None };
+        let capabilities =
+            TerminalCapabilities { unicode: true, colours: ColourDepth::True, cell_size: None };
         Self {
-            app: App::new(debugger, capabilities, Size::new(width, height)),
+            app: ScreenApp::new(debugger, capabilities, Size::new(width, height)),
             now: Instant::now(),
         }
     }
 
     pub fn send(&mut self, event: Event, after: Duration) {
         self.now += after;
-        self.app.handle(event, self.now);
+        self.app.handle_event(event, self.now);
     }
 
     /// Presses keys a second apart, letting each finish.
@@ -49,8 +50,9 @@ impl Screen {
                 _ => KeyCode::Char(c),
             };
             self.send(Event::Key(code.into()), Duration::from_secs(1));
-            let is_game = |app: &App| app.debugger().session().unwrap().machine().uses_keyboard();
-            while self.app.facts().is_racing && !is_game(&self.app) {
+            let is_game =
+                |app: &ScreenApp| app.debugger().session().unwrap().machine().uses_keyboard();
+            while self.app.status().is_running_fast && !is_game(&self.app) {
                 self.now = self.now.max(self.app.next_tick());
                 self.app.tick(self.now);
             }
@@ -96,7 +98,7 @@ impl Screen {
         .collect()
     }
 
-    pub fn session(&self) -> &Session {
+    pub fn session(&self) -> &DebugSession {
         self.app.debugger().session().unwrap()
     }
 
@@ -117,12 +119,12 @@ const INTO_FACT: &str = ":breakpoint 30\nr5\nr";
 
 #[test]
 fn the_screen_at_80_by_24() {
-    insta::assert_snapshot!(Screen::new("factorial", 80, 24).press(INTO_FACT).text());
+    insta::assert_snapshot!(TestScreen::new("factorial", 80, 24).press(INTO_FACT).text());
 }
 
 #[test]
 fn the_screen_at_160_by_48() {
-    insta::assert_snapshot!(Screen::new("factorial", 160, 48).press(INTO_FACT).text());
+    insta::assert_snapshot!(TestScreen::new("factorial", 160, 48).press(INTO_FACT).text());
 }
 
 #[test]
@@ -137,26 +139,26 @@ fn pop_ups_and_other_panes() {
     ] {
         insta::assert_snapshot!(
             name,
-            Screen::new("factorial", 80, 24).press(INTO_FACT).press(keys).text()
+            TestScreen::new("factorial", 80, 24).press(INTO_FACT).press(keys).text()
         );
     }
 }
 
 #[test]
 fn errors_are_shown_in_place_of_the_program() {
-    let mut screen = Screen::new("main: adii $t0, $t0, 1\nj mian", 80, 24);
+    let mut screen = TestScreen::new("main: adii $t0, $t0, 1\nj mian", 80, 24);
     screen.shows("2 errors").shows("did you mean `addi`?").press("j").shows("did you mean `main`?");
     screen.press("s").shows("has errors");
 }
 
 #[test]
 fn a_small_terminal_says_so() {
-    Screen::new("hello", 40, 10).press("s?").shows("too small");
+    TestScreen::new("hello", 40, 10).press("s?").shows("too small");
 }
 
 #[test]
 fn a_held_step_key_is_not_input() {
-    let mut screen = Screen::new("sum", 80, 24);
+    let mut screen = TestScreen::new("sum", 80, 24);
     // The keyboard waits half a second, then repeats quickly.
     for pause in [0, 500].into_iter().chain([30; 40]) {
         screen.send(Event::Key(KeyCode::Char('s').into()), Duration::from_millis(pause));
@@ -166,7 +168,7 @@ fn a_held_step_key_is_not_input() {
 
 #[test]
 fn pasted_lines_feed_several_reads_and_are_never_commands() {
-    let mut screen = Screen::new("sum", 80, 24);
+    let mut screen = TestScreen::new("sum", 80, 24);
     screen.send(Event::Paste("ssq".into()), Duration::ZERO);
     screen.shows("step 0").press("r");
     screen.send(Event::Paste("3\r\n4\r\n0\r\n".into()), Duration::ZERO);
@@ -175,7 +177,7 @@ fn pasted_lines_feed_several_reads_and_are_never_commands() {
 
 #[test]
 fn values_can_be_set_watched_and_found() {
-    let mut screen = Screen::new("array", 80, 24);
+    let mut screen = TestScreen::new("array", 80, 24);
     screen
         .press("garray+4\n\n99\n")
         .shows("*99")
@@ -189,7 +191,7 @@ fn values_can_be_set_watched_and_found() {
 
 #[test]
 fn running_slowly_keeps_its_pace_and_stops_at_breakpoints() {
-    let mut screen = Screen::new("main: nop\nnop\nnop\nstop: nop\nj main", 80, 24);
+    let mut screen = TestScreen::new("main: nop\nnop\nnop\nstop: nop\nj main", 80, 24);
     screen.press(":b stop\n-a").shows("running at 1/s · step 1");
     for (wait, wanted) in
         [(500, "step 1"), (500, "step 2"), (1000, "step 3"), (1000, "paused · step 3")]
@@ -203,7 +205,7 @@ fn running_slowly_keeps_its_pace_and_stops_at_breakpoints() {
 #[test]
 fn a_finding_pauses_once_and_can_be_switched_off() {
     let source = "main: mul $a0, $t1, $sp\nmul $a0, $t2, $sp\nmul $a0, $t3, $sp\njr $ra";
-    let mut screen = Screen::new(source, 80, 24);
+    let mut screen = TestScreen::new(source, 80, 24);
     screen
         .press("r")
         .shows("Likely mistake at a.s:1")
@@ -216,7 +218,7 @@ fn a_finding_pauses_once_and_can_be_switched_off() {
 #[test]
 fn dialogs_are_pop_ups() {
     let source = ".data\nq: .asciiz \"Age?\"\n.text\nla $a0, q\nli $v0, 51\nsyscall\nmove $s0, $a0\nla $a0, q\nli $v0, 50\nsyscall\nli $v0, 10\nsyscall";
-    let mut screen = Screen::new(source, 80, 24);
+    let mut screen = TestScreen::new(source, 80, 24);
     screen.press("r").shows("The program asks").press("42\n").shows("y yes").click_on("n no", 0);
     let machine = screen.app.debugger().session().unwrap().machine();
     assert_eq!((register(machine, "s0"), register(machine, "a0")), (42, 1));
@@ -225,7 +227,7 @@ fn dialogs_are_pop_ups() {
 #[test]
 fn the_console_obeys_a_few_controls_and_shows_the_rest() {
     let source = ".data\ns: .asciiz \"xx\\rab\\bc\\td\\e[31me\\e[0m\\e[2J\\a\"\n.text\nmain: la $a0, s\nli $v0, 4\nsyscall\njr $ra";
-    Screen::new(source, 80, 24).press("r").shows("│ac      de␛[2J␇ ");
+    TestScreen::new(source, 80, 24).press("r").shows("│ac      de␛[2J␇ ");
 }
 
 #[test]
@@ -234,13 +236,13 @@ fn wide_characters_leave_the_borders_in_place() {
         ".data\n名前: .asciiz \"{0}\"\n.text\nmain: la $a0, 名前 # {0}\nli $v0, 4\nsyscall\njr $ra",
         "世界é".repeat(20)
     );
-    let buffer = Screen::new(&source, 80, 24).press("sss").shows("世").app.draw().buffer;
+    let buffer = TestScreen::new(&source, 80, 24).press("sss").shows("世").app.draw().buffer;
     assert!((2..20).all(|row| "│┤".contains(buffer[(51, row)].symbol())));
 }
 
 #[test]
 fn the_mouse_sets_breakpoints_focuses_and_presses_buttons() {
-    let mut screen = Screen::new("factorial", 80, 24);
+    let mut screen = TestScreen::new("factorial", 80, 24);
     screen.click_on("li    $v0, 4", -14);
     screen.shows("Breakpoint 1 set at a.s:9");
     screen.click(2, 23);
@@ -252,7 +254,7 @@ fn the_mouse_sets_breakpoints_focuses_and_presses_buttons() {
 
 #[test]
 fn a_search_in_a_field_ignores_case_and_goes_round() {
-    let mut field = super::widgets::field::Field::lines("É é\nno\nxÉ");
+    let mut field = super::widgets::field::TextField::lines("É é\nno\nxÉ");
     let places = [(); 3].map(|()| field.find("é").then(|| field.caret()));
     assert_eq!(places, [Some((0, 2)), Some((2, 1)), Some((0, 0))]);
     assert!(!field.find("absent") && !field.find(""));
@@ -261,7 +263,7 @@ fn a_search_in_a_field_ignores_case_and_goes_round() {
 #[test]
 fn removing_a_breakpoint_or_a_watch_is_confirmed_at_once() {
     for keys in ["bb", "\tww"] {
-        Screen::new("hello", 80, 24).press(keys).shows("breakpoint or watchpoint 1.");
+        TestScreen::new("hello", 80, 24).press(keys).shows("breakpoint or watchpoint 1.");
     }
 }
 
@@ -314,7 +316,7 @@ proptest! {
     #[test]
     fn any_keys_at_any_size(example in 0..8usize, events in prop::collection::vec(event(), 0..120)) {
         let sources = ["factorial", "hanoi", "average", "main: li $sp, 3\nlw $t0, 0($sp)\njr $t0", "main: oops\n\t世 é", "snake", "sort", HEAP];
-        let mut screen = Screen::new(sources[example], 80, 24);
+        let mut screen = TestScreen::new(sources[example], 80, 24);
         for event in events {
             match event {
                 // With errors, Enter asks to save a copy of the example, which would write a file.

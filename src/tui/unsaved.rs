@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use crate::host::storage::Record;
+use crate::host::storage::StateFile;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Unsaved {
+pub struct UnsavedText {
     pub path: PathBuf,
     pub text: String,
     /// What the file held, to tell whether it has changed since.
@@ -15,23 +15,23 @@ pub struct Unsaved {
     pub row: usize,
 }
 
-impl Unsaved {
+impl UnsavedText {
     pub const KIND: &str = "unsaved";
 }
 
 /// Unsaved text that was found, and where.
 #[derive(Clone, Debug)]
-pub struct Found {
-    pub unsaved: Unsaved,
-    pub record: Record,
+pub struct RecoverableText {
+    pub unsaved: UnsavedText,
+    pub record: StateFile,
     /// What tells it from other texts for the same file.
     pub description: String,
 }
 
-impl Found {
+impl RecoverableText {
     /// Removes the record, unless its editor is still open and has since put more in it.
-    pub fn forget(&self) {
-        let now = self.record.load::<Unsaved>().ok().flatten();
+    pub fn discard(&self) {
+        let now = self.record.load::<UnsavedText>().ok().flatten();
         if now.is_some_and(|now| now.text == self.unsaved.text) {
             self.record.remove();
         }
@@ -40,9 +40,9 @@ impl Found {
 
 /// Texts to ask the user about, one after another.
 #[derive(Clone, Debug)]
-pub struct Offer {
+pub struct RecoveryOffer {
     /// The newest first.
-    pub texts: Vec<Found>,
+    pub texts: Vec<RecoverableText>,
     /// The one that is being asked about.
     pub current: usize,
     /// Whether the user was on the way to the editor.

@@ -123,7 +123,7 @@ fn the_lowest_parts_of_the_screen_know_nothing_of_mips() {
 
 #[test]
 fn the_app_has_one_impl() {
-    let impls = screen_sources().map(|(_, _, code)| code.matches("impl App ").count());
+    let impls = screen_sources().map(|(_, _, code)| code.matches("impl ScreenApp ").count());
     assert_eq!(impls.sum::<usize>(), 1);
 }
 

@@ -1,33 +1,36 @@
 //! The display settings that a game states in the comments at its top, for whoever sets up MARS.
 
-use super::Size;
+use super::PixelSize;
 use crate::program::Program;
 
 const LINES_READ: usize = 80;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Header {
-    pub display: Size,
-    pub unit: Size,
-    /// An address, or one of the names that [`super::Bitmap::named_base`] knows.
+pub struct BitmapHeader {
+    pub display: PixelSize,
+    pub unit: PixelSize,
+    /// An address, or one of the names that [`super::BitmapConfig::named_base`] knows.
     pub base: String,
 }
 
-impl Header {
+impl BitmapHeader {
     /// The header of the first of a program's files that has one.
-    pub fn of(program: &Program) -> Option<Self> {
-        program.sources.iter().find_map(|(_, file)| Self::read(file.text()))
+    pub fn from_program(program: &Program) -> Option<Self> {
+        program.sources.iter().find_map(|(_, file)| Self::parse(file.text()))
     }
 
-    pub fn read(source: &str) -> Option<Self> {
-        let mut stated = Stated::default();
+    pub fn parse(source: &str) -> Option<Self> {
+        let mut stated = PartialBitmapHeader::default();
         let lines = source.lines().take(LINES_READ);
         for comment in lines.filter_map(|line| line.trim_start().strip_prefix('#')) {
             stated.read_line(&comment.chars().take(200).collect::<String>().to_lowercase());
         }
         // Any program may speak of what it displays.
-        let unit = stated.unit.whole().or(stated.names_bitmap.then_some(super::Bitmap::UNIT))?;
-        let display = stated.display.whole()?;
+        let unit = stated
+            .unit
+            .complete()
+            .or(stated.names_bitmap.then_some(super::BitmapConfig::DEFAULT_UNIT))?;
+        let display = stated.display.complete()?;
         let fits = |side: u32, unit: u32| side >= 16 && side.is_multiple_of(unit);
         (fits(display.width, unit.width) && fits(display.height, unit.height)).then(|| Self {
             display,
@@ -39,22 +42,22 @@ impl Header {
 
 /// What has been read so far. The first mention of each thing stands.
 #[derive(Default)]
-struct Stated {
-    unit: Sides,
-    display: Sides,
+struct PartialBitmapHeader {
+    unit: PartialPixelSize,
+    display: PartialPixelSize,
     base: Option<String>,
     names_bitmap: bool,
 }
 
 #[derive(Clone, Copy, Default)]
-struct Sides {
+struct PartialPixelSize {
     width: Option<u32>,
     height: Option<u32>,
 }
 
-impl Sides {
-    fn whole(self) -> Option<Size> {
-        Some(Size { width: self.width?, height: self.height? })
+impl PartialPixelSize {
+    fn complete(self) -> Option<PixelSize> {
+        Some(PixelSize { width: self.width?, height: self.height? })
     }
 
     fn fill(&mut self, width: Option<u32>, height: Option<u32>) {
@@ -62,7 +65,7 @@ impl Sides {
     }
 }
 
-impl Stated {
+impl PartialBitmapHeader {
     fn read_line(&mut self, line: &str) {
         let all = words(line);
         let names_bitmap = line.contains("bitmap") || line.contains("bit map");
@@ -75,18 +78,18 @@ impl Stated {
         {
             self.unit.fill(Some(unit_width), Some(unit_height));
             self.display.fill(Some(width), Some(height));
-            self.base = self.base.take().or_else(|| base_named(&all));
+            self.base = self.base.take().or_else(|| parse_base(&all));
         } else {
             line.split([',', ';', '|']).for_each(|clause| self.read_clause(&words(clause)));
         }
     }
 
     fn read_clause(&mut self, words: &[&str]) {
-        let label =
-            &words[..words.iter().position(|word| side(word).is_some()).unwrap_or(words.len())];
+        let label = &words
+            [..words.iter().position(|word| parse_side(word).is_some()).unwrap_or(words.len())];
         let has = |names: &[&str]| label.iter().any(|word| names.contains(word));
         if has(&["base"]) {
-            self.base = self.base.take().or_else(|| base_named(words));
+            self.base = self.base.take().or_else(|| parse_base(words));
         }
         let sides = if has(&["unit", "pixel"]) {
             &mut self.unit
@@ -110,21 +113,24 @@ impl Stated {
 fn words(text: &str) -> Vec<&str> {
     let runs = text.split(|c: char| !c.is_ascii_alphanumeric()).filter(|run| !run.is_empty());
     let split = runs.flat_map(|run| match run.split_once('x') {
-        Some((width, height)) if side(width).is_some() => vec![width, height],
+        Some((width, height)) if parse_side(width).is_some() => vec![width, height],
         _ => vec![run],
     });
     split.collect()
 }
 
-fn side(word: &str) -> Option<u32> {
-    word.trim_end_matches(['p', 'x']).parse().ok().filter(|side| (1..=Size::LONGEST).contains(side))
+fn parse_side(word: &str) -> Option<u32> {
+    word.trim_end_matches(['p', 'x'])
+        .parse()
+        .ok()
+        .filter(|side| (1..=PixelSize::LONGEST).contains(side))
 }
 
 fn numbers(words: &[&str]) -> Vec<u32> {
-    words.iter().filter_map(|word| side(word)).collect()
+    words.iter().filter_map(|word| parse_side(word)).collect()
 }
 
-fn base_named(words: &[&str]) -> Option<String> {
+fn parse_base(words: &[&str]) -> Option<String> {
     words.iter().find_map(|word| match *word {
         "gp" | "heap" | "static" | "global" | "mmio" => Some((*word).into()),
         _ => {

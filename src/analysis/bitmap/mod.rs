@@ -7,25 +7,25 @@ mod picture;
 use std::fmt;
 use std::str::FromStr;
 
-pub use drawing::drawing;
-pub use header::Header;
-pub use picture::{Picture, brightness};
+pub use drawing::detect_drawing;
+pub use header::BitmapHeader;
+pub use picture::{RgbImage, brightness};
 
-use crate::isa::{Address, Width};
+use crate::isa::{AccessWidth, Address};
 use crate::machine::Machine;
 
 /// A width and a height, written `512x256`, or `8` for a square.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Size {
+pub struct PixelSize {
     pub width: u32,
     pub height: u32,
 }
 
-impl Size {
+impl PixelSize {
     pub const LONGEST: u32 = 4096;
 }
 
-impl FromStr for Size {
+impl FromStr for PixelSize {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
@@ -37,25 +37,25 @@ impl FromStr for Size {
     }
 }
 
-impl fmt::Display for Size {
+impl fmt::Display for PixelSize {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}x{}", self.width, self.height)
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Bitmap {
+pub struct BitmapConfig {
     /// In pixels.
-    pub display: Size,
+    pub display: PixelSize,
     /// The pixels that one word colours.
-    pub unit: Size,
+    pub unit: PixelSize,
     pub base: Address,
 }
 
-impl Bitmap {
+impl BitmapConfig {
     /// MARS's own defaults.
-    pub const DISPLAY: Size = Size { width: 512, height: 256 };
-    pub const UNIT: Size = Size { width: 1, height: 1 };
+    pub const DEFAULT_DISPLAY: PixelSize = PixelSize { width: 512, height: 256 };
+    pub const DEFAULT_UNIT: PixelSize = PixelSize { width: 1, height: 1 };
 
     /// The bases that MARS's window offers, by name.
     pub fn named_base(name: &str, machine: &Machine) -> Option<Address> {
@@ -71,7 +71,7 @@ impl Bitmap {
     }
 
     /// What to call a base: the name that MARS has for it, or else a label or the address.
-    pub fn name_base(base: Address, machine: &Machine) -> String {
+    pub fn base_name(base: Address, machine: &Machine) -> String {
         let label = machine.program().symbols.at(base).filter(|symbol| symbol.size >= 1024);
         let mut names = ["$gp", "global", "static", "heap", "mmio"].into_iter();
         let name = label
@@ -84,30 +84,30 @@ impl Bitmap {
     }
 
     /// How many words wide and high it is.
-    pub fn grid(&self) -> Size {
+    pub fn grid(&self) -> PixelSize {
         let (width, height) =
             (self.display.width / self.unit.width, self.display.height / self.unit.height);
-        Size { width: width.max(1), height: height.max(1) }
+        PixelSize { width: width.max(1), height: height.max(1) }
     }
 
     /// The fewest square dots that show every word in its proportions.
-    pub fn shape(&self) -> Size {
+    pub fn shape(&self) -> PixelSize {
         let (grid, dot) = (self.grid(), self.unit.width.min(self.unit.height));
-        Size {
+        PixelSize {
             width: grid.width * self.unit.width / dot,
             height: grid.height * self.unit.height / dot,
         }
     }
 
     /// A pixel for each word. A display larger than any of MARS's is sampled.
-    pub fn picture(&self, machine: &Machine) -> Picture {
+    pub fn picture(&self, machine: &Machine) -> RgbImage {
         const LONGEST: u32 = 1024;
         let grid = self.grid();
-        let size = Size { width: grid.width.min(LONGEST), height: grid.height.min(LONGEST) };
-        Picture::from_fn(size, |x, y| {
+        let size = PixelSize { width: grid.width.min(LONGEST), height: grid.height.min(LONGEST) };
+        RgbImage::from_fn(size, |x, y| {
             let (column, row) = (x * grid.width / size.width, y * grid.height / size.height);
             let address = self.base.plus(4 * (row * grid.width + column));
-            picture::rgb(machine.peek(address, Width::Word).unwrap_or(0))
+            picture::rgb(machine.peek(address, AccessWidth::Word).unwrap_or(0))
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Size;
+use super::PixelSize;
 
 /// Red, green and blue.
 pub type Rgb = [u8; 3];
@@ -21,14 +21,14 @@ pub fn brightness(colour: Rgb) -> u32 {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Picture {
-    size: Size,
+pub struct RgbImage {
+    size: PixelSize,
     /// Row by row.
     pixels: Vec<Rgb>,
 }
 
-impl Picture {
-    pub fn from_fn(size: Size, mut colour: impl FnMut(u32, u32) -> Rgb) -> Self {
+impl RgbImage {
+    pub fn from_fn(size: PixelSize, mut colour: impl FnMut(u32, u32) -> Rgb) -> Self {
         let mut pixels = Vec::with_capacity((size.width * size.height) as usize);
         for y in 0..size.height {
             pixels.extend((0..size.width).map(|x| colour(x, y)));
@@ -36,7 +36,7 @@ impl Picture {
         Self { size, pixels }
     }
 
-    pub fn size(&self) -> Size {
+    pub fn size(&self) -> PixelSize {
         self.size
     }
 
@@ -50,7 +50,7 @@ impl Picture {
 
     /// Growing repeats pixels. Shrinking takes a sample, which keeps edges straight, but gives way
     /// to anything so thin that the samples could miss it.
-    pub fn resized(&self, size: Size) -> Self {
+    pub fn resized(&self, size: PixelSize) -> Self {
         let covered = |at: u32, new: u32, old: u32| {
             let first = at * old / new;
             first..((at + 1) * old / new).max(first + 1)
@@ -58,12 +58,12 @@ impl Picture {
         let stride =
             self.size.width.div_ceil(size.width).max(self.size.height.div_ceil(size.height));
         Self::from_fn(size, |x, y| {
-            let block = Block {
+            let block = PixelRegion {
                 columns: covered(x, size.width, self.size.width),
                 rows: covered(y, size.height, self.size.height),
             };
             let sample = self.pixel(block.columns.start, block.rows.start);
-            match self.colours(&block).all(|colour| is_like(colour, sample)) {
+            match self.colours(&block).all(|colour| is_similar(colour, sample)) {
                 true => sample,
                 false => self.thin_colour(&block, stride).unwrap_or(sample),
             }
@@ -71,18 +71,19 @@ impl Picture {
     }
 
     /// As much of a block as lies in the picture.
-    fn colours(&self, block: &Block) -> impl Iterator<Item = Rgb> {
+    fn colours(&self, block: &PixelRegion) -> impl Iterator<Item = Rgb> {
         let columns = block.columns.start..block.columns.end.min(self.size.width);
         let rows = block.rows.start..block.rows.end.min(self.size.height);
         rows.flat_map(move |y| columns.clone().map(move |x| self.pixel(x, y)))
     }
 
     /// Of the colours in a block that fill no square of this side, the one that is rarest around.
-    fn thin_colour(&self, block: &Block, side: u32) -> Option<Rgb> {
-        const MOST_COMPARED: usize = 6;
+    fn thin_colour(&self, block: &PixelRegion, side: u32) -> Option<Rgb> {
+        const MAX_COMPARED: usize = 6;
         let mut colours = Vec::new();
         for colour in self.colours(block) {
-            if colours.len() < MOST_COMPARED && !colours.iter().any(|known| is_like(*known, colour))
+            if colours.len() < MAX_COMPARED
+                && !colours.iter().any(|known| is_similar(*known, colour))
             {
                 colours.push(colour);
             }
@@ -92,26 +93,27 @@ impl Picture {
         };
         let fills_square = |colour: Rgb| {
             let fills = |x, y| {
-                self.colours(&Block { columns: x..x + side, rows: y..y + side })
-                    .all(|other| is_like(other, colour))
+                self.colours(&PixelRegion { columns: x..x + side, rows: y..y + side })
+                    .all(|other| is_similar(other, colour))
             };
             starts(&block.rows, self.size.height)
                 .any(|y| starts(&block.columns, self.size.width).any(|x| fills(x, y)))
         };
         let widened = |range: &Range<u32>| range.start.saturating_sub(2)..range.end + 2;
-        let around = Block { columns: widened(&block.columns), rows: widened(&block.rows) };
-        let count =
-            |colour: &Rgb| self.colours(&around).filter(|other| is_like(*other, *colour)).count();
+        let around = PixelRegion { columns: widened(&block.columns), rows: widened(&block.rows) };
+        let count = |colour: &Rgb| {
+            self.colours(&around).filter(|other| is_similar(*other, *colour)).count()
+        };
         colours.into_iter().filter(|colour| !fills_square(*colour)).min_by_key(count)
     }
 }
 
-struct Block {
+struct PixelRegion {
     columns: Range<u32>,
     rows: Range<u32>,
 }
 
 /// Shades that are hard to tell apart count as one.
-fn is_like(a: Rgb, b: Rgb) -> bool {
+fn is_similar(a: Rgb, b: Rgb) -> bool {
     distance(a, b) < 48
 }

@@ -1,8 +1,9 @@
-use super::{Header, Picture, Size, drawing};
+use super::{BitmapHeader, PixelSize, RgbImage, detect_drawing};
 use crate::testing::{build, run};
 
 fn header(source: &str) -> Option<String> {
-    Header::read(source).map(|Header { display, unit, base }| format!("{display} {unit} {base}"))
+    BitmapHeader::parse(source)
+        .map(|BitmapHeader { display, unit, base }| format!("{display} {unit} {base}"))
 }
 
 #[test]
@@ -46,7 +47,7 @@ fn other_comments_are_no_header() {
 }
 
 /// Fills a display with one colour, and draws a square of another on it.
-fn painter(base: &str, size: Size, [ground, square]: [u32; 2]) -> String {
+fn painter(base: &str, size: PixelSize, [ground, square]: [u32; 2]) -> String {
     format!(
         ".data\nscore: .word 0\nframe: .space 32768\n.text\nmain: la $s0, {base}
         move $t0, $s0; li $t1, {ground}; li $t2, {}
@@ -60,9 +61,9 @@ fn painter(base: &str, size: Size, [ground, square]: [u32; 2]) -> String {
     )
 }
 
-fn guess(source: &str) -> Option<(Size, u32)> {
+fn guess(source: &str) -> Option<(PixelSize, u32)> {
     let (machine, start) = (run(source, "").0, build(source, "").machine());
-    drawing(&machine, &start).map(|bitmap| (bitmap.grid(), bitmap.base.0))
+    detect_drawing(&machine, &start).map(|bitmap| (bitmap.grid(), bitmap.base.0))
 }
 
 #[test]
@@ -74,7 +75,7 @@ fn a_drawing_gives_away_its_base_and_size() {
         ("0x10040000", 0x1004_0000),
     ] {
         for (width, height) in [(32, 32), (64, 32), (64, 128), (128, 64)] {
-            let size = Size { width, height };
+            let size = PixelSize { width, height };
             assert_eq!(guess(&painter(base, size, [0x20_4080, 0xff_ff00])), Some((size, address)));
         }
     }
@@ -92,7 +93,7 @@ fn a_photograph_is_a_drawing_and_a_table_of_methods_or_of_sums_is_not() {
     };
     let shaded = "addiu $t3, $t1, -32; abs $t3, $t3; mul $t3, $t3, 0x60000; sll $t1, $t1, 9
         addu $t3, $t3, $t1; addu $t3, $t3, $t2";
-    assert_eq!(filled(shaded), Some((Size { width: 64, height: 64 }, 0x1004_0000)));
+    assert_eq!(filled(shaded), Some((PixelSize { width: 64, height: 64 }, 0x1004_0000)));
     assert_eq!(filled("andi $t3, $t0, 12; la $t1, next; addu $t3, $t3, $t1"), None);
     assert_eq!(filled("mul $t3, $t0, $t0"), None);
 }
@@ -101,7 +102,7 @@ fn a_photograph_is_a_drawing_and_a_table_of_methods_or_of_sums_is_not() {
 fn an_array_of_numbers_is_no_drawing() {
     for values in [[1, 0], [9999, 7], [1_000_000, 12], [u32::MAX, 0x7fff_ffff], [0x1001_0000, 65]] {
         assert_eq!(
-            guess(&painter("frame", Size { width: 32, height: 32 }, values)),
+            guess(&painter("frame", PixelSize { width: 32, height: 32 }, values)),
             None,
             "{values:?}"
         );
@@ -113,8 +114,8 @@ fn one_dark_or_bright_pixel_survives_shrinking_wherever_it_is() {
     for (ground, sprite) in [([200; 3], [0, 90, 0]), ([0; 3], [0, 90, 0])] {
         for at in 0..64 {
             let colour = |x, y| if (x, y) == (at, 63 - at) { sprite } else { ground };
-            let small = Picture::from_fn(Size { width: 64, height: 64 }, colour)
-                .resized(Size { width: 21, height: 21 });
+            let small = RgbImage::from_fn(PixelSize { width: 64, height: 64 }, colour)
+                .resized(PixelSize { width: 21, height: 21 });
             let pixels = (0..21 * 21).map(|index| small.pixel(index % 21, index / 21));
             assert_eq!(pixels.filter(|colour| *colour == sprite).count(), 1);
         }
@@ -127,8 +128,8 @@ fn a_shrunk_rectangle_is_still_a_rectangle() {
         let colour = |x, y| {
             if (at..at + 9).contains(&x) && (at..at + 5).contains(&y) { [255; 3] } else { [0; 3] }
         };
-        let small = Picture::from_fn(Size { width: 64, height: 64 }, colour)
-            .resized(Size { width: 40, height: 40 });
+        let small = RgbImage::from_fn(PixelSize { width: 64, height: 64 }, colour)
+            .resized(PixelSize { width: 40, height: 40 });
         let mut rows: Vec<_> = small.rows().filter(|row| row.contains(&[255; 3])).collect();
         rows.dedup();
         assert_eq!(rows.len(), 1);

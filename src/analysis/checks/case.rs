@@ -1,74 +1,74 @@
 //! What a check is handed: one instruction, and all that is known as it is about to run.
 
-use super::finding::{Cause, Suspicion};
-use super::{Check, Grade};
-use crate::analysis::Tracker;
-use crate::analysis::code::Code;
-use crate::analysis::explain::{Report, Scene};
-use crate::analysis::outline::Outline;
-use crate::analysis::values::{Purpose, Values};
+use super::finding::{FindingCause, PendingFinding};
+use super::{Check, FindingSeverity};
+use crate::analysis::RunTracker;
+use crate::analysis::code::CodeScanner;
+use crate::analysis::explain::{Explainer, Explanation};
+use crate::analysis::outline::StaticInfo;
+use crate::analysis::values::{ShadowState, SyscallKind};
 use crate::isa::{Address, Instruction, Op, Reg, Register};
 use crate::machine::Machine;
 use crate::program::Program;
 
 #[derive(Clone, Copy)]
-pub struct Case<'a> {
+pub struct CheckContext<'a> {
     pub machine: &'a Machine,
-    pub tracker: &'a Tracker,
+    pub tracker: &'a RunTracker,
     pub instruction: &'a Instruction,
 }
 
-impl<'a> Case<'a> {
+impl<'a> CheckContext<'a> {
     /// A suspicion about this instruction. `explain` runs only if it is to be told.
-    pub fn suspect(
+    pub fn finding(
         self,
         check: Check,
-        grade: Grade,
-        explain: impl FnOnce() -> Report + 'a,
-    ) -> Suspicion<'a> {
+        grade: FindingSeverity,
+        explain: impl FnOnce() -> Explanation + 'a,
+    ) -> PendingFinding<'a> {
         let at = self.instruction.address;
-        let (cause, explain) = (Cause::Instruction(at), Box::new(explain));
-        Suspicion { check, grade, cause, at, excuse: None, explain }
+        let (cause, explain) = (FindingCause::Instruction(at), Box::new(explain));
+        PendingFinding { check, severity: grade, cause, at, is_intended: None, explain }
     }
 
     #[inline(always)]
-    pub fn values(self) -> &'a Values {
-        self.tracker.values()
+    pub fn shadow(self) -> &'a ShadowState {
+        self.tracker.shadow()
     }
 
-    pub fn outline(self) -> &'a Outline {
-        self.tracker.outline()
+    pub fn static_info(self) -> &'a StaticInfo {
+        self.tracker.static_info()
     }
 
     pub fn program(self) -> &'a Program {
         self.machine.program()
     }
 
-    pub fn code(self) -> Code<'a> {
-        Code(self.machine)
+    pub fn code(self) -> CodeScanner<'a> {
+        CodeScanner(self.machine)
     }
 
-    pub fn scene(self) -> Scene<'a> {
-        Scene { machine: self.machine, tracker: Some(self.tracker) }
+    pub fn explainer(self) -> Explainer<'a> {
+        Explainer { machine: self.machine, tracker: Some(self.tracker) }
     }
 
-    pub fn bits(self, reg: Reg) -> u32 {
+    pub fn value(self, reg: Reg) -> u32 {
         self.machine.cpu()[reg]
     }
 
     /// The instruction that last wrote a register.
     pub fn producer(self, register: Register) -> Option<Instruction> {
-        self.machine.instruction_at(self.values().writer(register)?)
+        self.machine.instruction_at(self.shadow().writer(register)?)
     }
 
     /// What the instruction is for, if it is a `syscall` that has not yet been made.
-    pub fn purpose(self) -> Option<Purpose> {
-        (self.instruction.op == Op::Syscall).then(|| Purpose::of(self.bits(Reg::V0)))
+    pub fn syscall_kind(self) -> Option<SyscallKind> {
+        (self.instruction.op == Op::Syscall).then(|| SyscallKind::from_number(self.value(Reg::V0)))
     }
 
     /// "line 5".
     pub fn line(self, address: Address) -> String {
-        self.scene().line(address)
+        self.explainer().line(address)
     }
 
     /// "`sort`". Of several labels at one address, it is one that the program uses.
@@ -81,8 +81,8 @@ impl<'a> Case<'a> {
     }
 
     /// "print_int" for a system call, or else the mnemonic as the student wrote it: "`blt`".
-    pub fn doer(self) -> String {
-        match self.machine.service().filter(|_| self.instruction.op == Op::Syscall) {
+    pub fn operation_name(self) -> String {
+        match self.machine.syscall_spec().filter(|_| self.instruction.op == Op::Syscall) {
             Some(service) => service.name.into(),
             None => self.mnemonic(self.instruction.address),
         }
@@ -102,9 +102,10 @@ impl<'a> Case<'a> {
     }
 
     /// Where a flawed value that was made at `made_at` does its harm.
-    pub fn use_of(self, made_at: Address) -> Option<String> {
+    pub fn describe_use(self, made_at: Address) -> Option<String> {
         let here = self.instruction.address;
-        (self.program().location(made_at) != self.program().location(here))
-            .then(|| format!("That value is used by {} at {}.", self.doer(), self.line(here)))
+        (self.program().location(made_at) != self.program().location(here)).then(|| {
+            format!("That value is used by {} at {}.", self.operation_name(), self.line(here))
+        })
     }
 }

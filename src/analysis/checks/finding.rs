@@ -1,6 +1,6 @@
 //! The kinds of finding, and how much each matters.
 
-use crate::analysis::explain::Report;
+use crate::analysis::explain::Explanation;
 use crate::isa::{Address, Reg, Register};
 
 macro_rules! checks {
@@ -54,7 +54,7 @@ impl Check {
 
 /// How much a finding matters, from the least to the most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Grade {
+pub enum FindingSeverity {
     /// Worth knowing; correct programs do it too.
     Remark,
     /// A convention is broken, and no harm has been seen.
@@ -63,7 +63,7 @@ pub enum Grade {
     Mistake,
 }
 
-impl Grade {
+impl FindingSeverity {
     pub const fn name(self) -> &'static str {
         match self {
             Self::Remark => "remark",
@@ -75,7 +75,7 @@ impl Grade {
 
 /// The bug behind a finding. Each is told once, and again only if it turns out to be worse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Cause {
+pub(super) enum FindingCause {
     Instruction(Address),
     /// The variable or block that starts here.
     Object(Address),
@@ -88,34 +88,34 @@ pub(super) enum Cause {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Finding {
     pub check: Check,
-    pub grade: Grade,
-    pub report: Report,
-    pub(super) cause: Cause,
+    pub severity: FindingSeverity,
+    pub report: Explanation,
+    pub(super) cause: FindingCause,
 }
 
 /// A finding that is not yet in words, as most turn out to have been told already.
-pub(super) struct Suspicion<'a> {
+pub(super) struct PendingFinding<'a> {
     pub check: Check,
-    pub grade: Grade,
-    pub cause: Cause,
+    pub severity: FindingSeverity,
+    pub cause: FindingCause,
     /// The instruction to show.
     pub at: Address,
     /// A last, costly test. If it holds, the program means this, and it is never told.
-    pub excuse: Option<Box<dyn FnOnce() -> bool + 'a>>,
-    pub explain: Box<dyn FnOnce() -> Report + 'a>,
+    pub is_intended: Option<Box<dyn FnOnce() -> bool + 'a>>,
+    pub explain: Box<dyn FnOnce() -> Explanation + 'a>,
 }
 
-impl<'a> Suspicion<'a> {
+impl<'a> PendingFinding<'a> {
     /// Shows the instruction that made the wrong value, and not the one that uses it.
     pub fn at(self, at: Address) -> Self {
         Self { at, ..self }
     }
 
-    pub fn caused_by(self, cause: Cause) -> Self {
+    pub fn caused_by(self, cause: FindingCause) -> Self {
         Self { cause, ..self }
     }
 
     pub fn unless(self, excuse: impl FnOnce() -> bool + 'a) -> Self {
-        Self { excuse: Some(Box::new(excuse)), ..self }
+        Self { is_intended: Some(Box::new(excuse)), ..self }
     }
 }

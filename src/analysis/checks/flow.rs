@@ -1,52 +1,55 @@
 //! Control that goes somewhere the student did not mean.
 
-use super::{Case, Cause, Check, Grade, Suspicion};
-use crate::analysis::explain::Report;
-use crate::isa::{Class, Op, Reg, RegSet, Register};
+use super::{Check, CheckContext, FindingCause, FindingSeverity, PendingFinding};
+use crate::analysis::explain::Explanation;
+use crate::isa::{InstructionClass, Op, Reg, RegSet, Register};
 
 /// A conditional branch to the very next line.
-pub fn pointless_branch(case: Case<'_>) -> Option<Suspicion<'_>> {
+pub fn pointless_branch(case: CheckContext<'_>) -> Option<PendingFinding<'_>> {
     let (branch, code) = (case.instruction, case.code());
     let next = code.after(branch);
-    let is_pointless = branch.class == Class::Branch
+    let is_pointless = branch.class == InstructionClass::Branch
         && branch.target() == Some(next)
         && !branch.is_call()
-        && code.goes_on(branch)
+        && code.falls_through(branch)
         && code.has_label(next);
     let explain = move || {
-        Report::new(format!("both outcomes of this branch go to {}", case.name(next)))
+        Explanation::new(format!("both outcomes of this branch go to {}", case.name(next)))
             .fix("follow it with the code for the other outcome, or with a `j` past that label")
     };
-    is_pointless.then(|| case.suspect(Check::Flow, Grade::Remark, explain))
+    is_pointless.then(|| case.finding(Check::Flow, FindingSeverity::Remark, explain))
 }
 
 /// A `j` to a procedure, followed by code that only a return could reach.
-pub fn jump_for_call(case: Case<'_>) -> Option<Suspicion<'_>> {
+pub fn jump_for_call(case: CheckContext<'_>) -> Option<PendingFinding<'_>> {
     let (jump, code) = (case.instruction, case.code());
     let target = jump.target().filter(|_| jump.op == Op::J)?;
     let stranded = code.at(code.after(jump)).filter(|next| {
-        !case.outline().is_target(next.address) && !case.outline().is_procedure(next.address)
+        !case.static_info().is_target(next.address)
+            && !case.static_info().is_procedure(next.address)
     })?;
     // A spare jump or `nop` after a jump is a habit, and no work left undone.
     let has_work =
-        stranded.op != Op::Nop && (code.goes_on(&stranded) || stranded.op == Op::Syscall);
-    let starts_afresh = code.at(target.minus(4)).is_none_or(|above| !code.goes_on(&above));
+        stranded.op != Op::Nop && (code.falls_through(&stranded) || stranded.op == Op::Syscall);
+    let starts_afresh = code.at(target.minus(4)).is_none_or(|above| !code.falls_through(&above));
     let explain = move || {
         let (name, line) = (case.name(target), case.line(stranded.address));
-        Report::new(format!("{name} is entered by `j`, so its `jr $ra` cannot come back here"))
+        Explanation::new(format!("{name} is entered by `j`, so its `jr $ra` cannot come back here"))
             .detail(format!("The code from {line} on can never run."))
             .fix("call it with `jal`")
     };
-    (has_work && starts_afresh && code.returns(target))
-        .then(|| case.suspect(Check::Flow, Grade::Remark, explain).caused_by(Cause::Object(target)))
+    (has_work && starts_afresh && code.can_return(target)).then(|| {
+        case.finding(Check::Flow, FindingSeverity::Remark, explain)
+            .caused_by(FindingCause::Object(target))
+    })
 }
 
 /// The last instruction of a procedure, or of `main`, is followed by another procedure.
-pub fn runs_on(case: Case<'_>) -> Option<Suspicion<'_>> {
-    let (last, code, outline) = (case.instruction, case.code(), case.outline());
+pub fn falls_into_procedure(case: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+    let (last, code, outline) = (case.instruction, case.code(), case.static_info());
     let next = last.address.plus(4);
     // A branch may never fail, and a call may be a jump.
-    if !code.has_label(next) || !code.goes_on(last) || last.class.transfers_control() {
+    if !code.has_label(next) || !code.falls_through(last) || last.class.transfers_control() {
         return None;
     }
     let home = outline.procedure_of(last.address)?;
@@ -58,7 +61,7 @@ pub fn runs_on(case: Case<'_>) -> Option<Suspicion<'_>> {
             home != case.program().entry
                 && last.destination == Some(Reg::V0)
                 && !outline.is_target(next)
-                && code.ignores(next, &[Register::Cpu(Reg::V0)])
+                && code.never_reads(next, &[Register::Cpu(Reg::V0)])
         }
     };
     let in_slot = case.machine.config().delayed_branches
@@ -66,12 +69,16 @@ pub fn runs_on(case: Case<'_>) -> Option<Suspicion<'_>> {
     let explain = move || {
         let (own, other) = (case.name(home), case.name(next));
         match home == case.program().entry {
-            true => Report::new(format!("the program runs on into the procedure {other}"))
+            true => Explanation::new(format!("the program runs on into the procedure {other}"))
                 .fix("end the program above it, with `li $v0, 10` and `syscall`"),
-            false => Report::new(format!("{own} has no `jr $ra` here, and runs on into {other}"))
-                .fix(format!("end {own} with `jr $ra`")),
+            false => {
+                Explanation::new(format!("{own} has no `jr $ra` here, and runs on into {other}"))
+                    .fix(format!("end {own} with `jr $ra`"))
+            }
         }
     };
-    (is_procedure && !in_slot && next != case.program().entry && code.returns(next))
-        .then(|| case.suspect(Check::Flow, Grade::Remark, explain).caused_by(Cause::Object(next)))
+    (is_procedure && !in_slot && next != case.program().entry && code.can_return(next)).then(|| {
+        case.finding(Check::Flow, FindingSeverity::Remark, explain)
+            .caused_by(FindingCause::Object(next))
+    })
 }

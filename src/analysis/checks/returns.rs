@@ -1,34 +1,34 @@
 //! How procedures, and the program, come to their end.
 
-use super::{Case, Cause, Check, Grade, Suspicion};
-use crate::analysis::code::Code;
-use crate::analysis::explain::Report;
-use crate::analysis::values::Purpose;
-use crate::analysis::{Frame, Tracker};
-use crate::isa::{Address, Class, Instruction, Op, Reg, RegSet, Register};
-use crate::machine::{Ending, Machine};
+use super::{Check, CheckContext, FindingCause, FindingSeverity, PendingFinding};
+use crate::analysis::code::CodeScanner;
+use crate::analysis::explain::Explanation;
+use crate::analysis::values::SyscallKind;
+use crate::analysis::{CallFrame, RunTracker};
+use crate::isa::{Address, Instruction, InstructionClass, Op, Reg, RegSet, Register};
+use crate::machine::{Machine, ProgramEnding};
 use crate::text::count;
 
 /// What a procedure must leave as it found it.
-const KEPT: RegSet = RegSet::SAVED.with(Reg::Sp);
+const PRESERVED: RegSet = RegSet::SAVED.with(Reg::Sp);
 
 #[inline(always)]
-pub fn is_clean(machine: &Machine, tracker: &Tracker, jump: &Instruction) -> bool {
+pub fn is_clean_return(machine: &Machine, tracker: &RunTracker, jump: &Instruction) -> bool {
     tracker.calls.innermost().is_some_and(|frame| {
         frame.return_to == machine.cpu().address(jump.rs)
-            && (KEPT & tracker.ledger().usage().written)
+            && (PRESERVED & tracker.clobbers().usage().written)
                 .iter()
                 .all(|reg| machine.cpu()[reg] == frame.register(reg))
     })
 }
 
-pub fn before_return(case: Case<'_>) -> Option<Suspicion<'_>> {
+pub fn before_return(case: CheckContext<'_>) -> Option<PendingFinding<'_>> {
     let is_due = case.instruction.op == Op::Jr && !case.machine.config().delayed_branches;
-    judge(case, case.machine.cpu().address(case.instruction.rs)).filter(|_| is_due)
+    check_return(case, case.machine.cpu().address(case.instruction.rs)).filter(|_| is_due)
 }
 
 /// Judges a `jr` to `target`.
-pub fn judge(case: Case<'_>, target: Address) -> Option<Suspicion<'_>> {
+pub fn check_return(case: CheckContext<'_>, target: Address) -> Option<PendingFinding<'_>> {
     let calls = Some(&case.tracker.calls).filter(|calls| !calls.is_too_deep())?;
     match calls.frames_left_by(target) {
         Some(frames) => not_restored(case, calls.frames().nth(frames - 1)?),
@@ -36,40 +36,48 @@ pub fn judge(case: Case<'_>, target: Address) -> Option<Suspicion<'_>> {
     }
 }
 
-fn not_restored<'a>(case: Case<'a>, frame: &'a Frame) -> Option<Suspicion<'a>> {
-    let changed = frame.changed(case.machine, KEPT);
+fn not_restored<'a>(case: CheckContext<'a>, frame: &'a CallFrame) -> Option<PendingFinding<'a>> {
+    let changed = frame.changed_registers(case.machine, PRESERVED);
     // Nothing runs after `main`, so nothing can be hurt.
     if changed.is_empty() || case.program().is_system_code(frame.call_site) {
         return None;
     }
     // `$sp` first, as the others may have been restored from the wrong place because of it.
     let is_moved = changed.contains(Reg::Sp) && !pops_arguments(case, frame);
-    let callers = (changed & RegSet::SAVED) - frame.doubtful - case.tracker.ledger().global();
+    let callers = (changed & RegSet::SAVED) - frame.untrusted - case.tracker.clobbers().global();
     let (reg, grade) = match callers.iter().next() {
-        _ if is_moved => (Reg::Sp, Grade::Breach),
-        Some(reg) => (reg, Grade::Breach),
-        None => (changed.iter().next()?, Grade::Remark),
+        _ if is_moved => (Reg::Sp, FindingSeverity::Breach),
+        Some(reg) => (reg, FindingSeverity::Breach),
+        None => (changed.iter().next()?, FindingSeverity::Remark),
     };
     let writer = case.producer(Register::Cpu(reg))?;
-    let explain = move || unrestored(case, frame, reg, &writer).blame(reg);
+    let explain = move || explain_not_restored(case, frame, reg, &writer).blame(reg);
     // Registers that serve as global variables get one remark between them.
     let cause = match grade {
-        Grade::Remark if reg != Reg::Sp => Cause::Change(Address(0), Reg::S0),
-        Grade::Remark => Cause::Register(Register::Cpu(reg)),
-        _ => Cause::Change(frame.procedure, reg),
+        FindingSeverity::Remark if reg != Reg::Sp => FindingCause::Change(Address(0), Reg::S0),
+        FindingSeverity::Remark => FindingCause::Register(Register::Cpu(reg)),
+        _ => FindingCause::Change(frame.procedure, reg),
     };
-    Some(case.suspect(Check::NotRestored, grade, explain).caused_by(cause))
+    Some(case.finding(Check::NotRestored, grade, explain).caused_by(cause))
 }
 
 /// Says what `writer` has left in a register that the caller counts on.
-fn unrestored(case: Case<'_>, frame: &Frame, reg: Reg, writer: &Instruction) -> Report {
+fn explain_not_restored(
+    case: CheckContext<'_>,
+    frame: &CallFrame,
+    reg: Reg,
+    writer: &Instruction,
+) -> Explanation {
     let (name, line) = (case.name(frame.procedure), case.line(writer.address));
-    let (before, now) = (frame.register(reg), case.bits(reg));
+    let (before, now) = (frame.register(reg), case.value(reg));
     if reg == Reg::Sp {
         let at_call = Address(before);
-        return Report::new(format!("{name} returns with $sp {}", how_far(before, now)))
-            .detail(format!("$sp was {at_call} at the call, and was last moved at {line}."))
-            .fix("add back to $sp exactly what was taken from it, on every path to the return");
+        return Explanation::new(format!(
+            "{name} returns with $sp {}",
+            describe_sp_error(before, now)
+        ))
+        .detail(format!("$sp was {at_call} at the call, and was last moved at {line}."))
+        .fix("add back to $sp exactly what was taken from it, on every path to the return");
     }
     let (title, fix) = match writer.op == Op::Lw && writer.rs == Reg::Sp {
         true => (
@@ -84,14 +92,14 @@ fn unrestored(case: Case<'_>, frame: &Frame, reg: Reg, writer: &Instruction) -> 
             ),
         ),
     };
-    let (left, back) = (case.scene().value(before), case.scene().value(now));
-    Report::new(title)
+    let (left, back) = (case.explainer().value(before), case.explainer().value(now));
+    Explanation::new(title)
         .detail(format!("The caller left {left} in it, and gets back {back}."))
         .fix(fix)
 }
 
 /// "8 bytes too low".
-pub fn how_far(before: u32, after: u32) -> String {
+pub fn describe_sp_error(before: u32, after: u32) -> String {
     let moved = after.wrapping_sub(before) as i32;
     format!(
         "{} too {}",
@@ -101,12 +109,12 @@ pub fn how_far(before: u32, after: u32) -> String {
 }
 
 /// Some compilers have a procedure take its arguments off the stack, as its caller will not.
-fn pops_arguments(case: Case<'_>, frame: &Frame) -> bool {
+fn pops_arguments(case: CheckContext<'_>, frame: &CallFrame) -> bool {
     let (before, now) = (frame.stack_pointer(), case.machine.cpu().address(Reg::Sp));
     let is_argument = |word: u32| {
-        let store = case.values().stack_writer(Address(word)).and_then(|at| case.code().at(at));
+        let store = case.shadow().stack_writer(Address(word)).and_then(|at| case.code().at(at));
         store.is_some_and(|store| {
-            !KEPT.with(Reg::Ra).contains(store.rt) && store.address < frame.call_site
+            !PRESERVED.with(Reg::Ra).contains(store.rt) && store.address < frame.call_site
         })
     };
     // `$sp` may point at the last word pushed, or at the free one below it.
@@ -116,21 +124,21 @@ fn pops_arguments(case: Case<'_>, frame: &Frame) -> bool {
 }
 
 /// A call from this procedure that left `$sp` somewhere else, and the words for that.
-pub fn drift(case: Case<'_>) -> Option<(Cause, String)> {
-    let home = |address| case.outline().procedure_of(address);
-    let loss = case.tracker.ledger().drift()?;
+pub fn unbalanced_call(case: CheckContext<'_>) -> Option<(FindingCause, String)> {
+    let home = |address| case.static_info().procedure_of(address);
+    let loss = case.tracker.clobbers().unbalanced_call()?;
     (home(loss.call_site) == home(case.instruction.address)).then(|| {
         let (name, line) = (case.name(loss.procedure), case.line(loss.call_site));
         let words = format!("The call of {name} at {line} came back with $sp moved.");
-        (Cause::Change(loss.procedure, Reg::Sp), words)
+        (FindingCause::Change(loss.procedure, Reg::Sp), words)
     })
 }
 
-fn wrong_return(case: Case<'_>, target: Address) -> Option<Suspicion<'_>> {
+fn wrong_return(case: CheckContext<'_>, target: Address) -> Option<PendingFinding<'_>> {
     let (machine, jump) = (case.machine, case.instruction);
     let writer = case.producer(Register::Cpu(Reg::Ra)).filter(|_| jump.rs == Reg::Ra)?;
     // An address that was computed on purpose is a jump, not a return.
-    let is_stale = writer.is_call() || writer.class == Class::Load;
+    let is_stale = writer.is_call() || writer.class == InstructionClass::Load;
     let leaves_main = target == Address(0)
         && machine.cpu().address(Reg::Sp) == machine.initial_stack_pointer()
         && case.program().start == case.program().entry;
@@ -138,16 +146,16 @@ fn wrong_return(case: Case<'_>, target: Address) -> Option<Suspicion<'_>> {
         return None;
     }
     // The procedure that this `jr` stands in was entered again, but not by a call.
-    let home = case.outline().procedure_of(jump.address);
+    let home = case.static_info().procedure_of(jump.address);
     let reentered = home.filter(|home| writer.target() == Some(*home) && writer.address < *home);
-    let drift = drift(case).filter(|_| writer.class == Class::Load);
+    let drift = unbalanced_call(case).filter(|_| writer.class == InstructionClass::Load);
     let cause = match (reentered, &drift) {
-        (Some(home), _) => Cause::Object(home),
+        (Some(home), _) => FindingCause::Object(home),
         (_, Some((cause, _))) => *cause,
-        _ => Cause::Instruction(jump.address),
+        _ => FindingCause::Instruction(jump.address),
     };
     let explain = move || {
-        let (report, line) = (misled(case, target), case.line(writer.address));
+        let (report, line) = (explain_wrong_target(case, target), case.line(writer.address));
         match reentered.map(|home| case.name(home)) {
             Some(name) => report
                 .detail(format!(
@@ -179,10 +187,10 @@ fn wrong_return(case: Case<'_>, target: Address) -> Option<Suspicion<'_>> {
                 ),
         }
     };
-    Some(case.suspect(Check::WrongReturn, Grade::Mistake, explain).caused_by(cause))
+    Some(case.finding(Check::WrongReturn, FindingSeverity::Mistake, explain).caused_by(cause))
 }
 
-fn misled(case: Case<'_>, target: Address) -> Report {
+fn explain_wrong_target(case: CheckContext<'_>, target: Address) -> Explanation {
     let place = |address| match case.program().location(address) {
         Some(_) if case.program().is_system_code(address) => "the start-up code".into(),
         Some(_) => case.line(address),
@@ -190,18 +198,18 @@ fn misled(case: Case<'_>, target: Address) -> Report {
     };
     let expected = case.tracker.calls.innermost().map(|frame| place(frame.return_to));
     let instead = expected.map(|place| format!(" instead of {place}")).unwrap_or_default();
-    Report::new("this return does not go back to the caller")
+    Explanation::new("this return does not go back to the caller")
         .detail(format!("It goes to {}{instead}.", place(target)))
         .blame(Reg::Ra)
 }
 
 /// Running off the end harms nothing, unless a caller still had work to do.
-pub fn ran_off(case: Case<'_>) -> Option<Suspicion<'_>> {
-    if case.instruction.op != Op::Missing || case.machine.ending() != Some(Ending::FellOff) {
+pub fn ran_off_end(case: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+    if case.instruction.op != Op::Missing || case.machine.ending() != Some(ProgramEnding::FellOff) {
         return None;
     }
     let (code, last) = (case.code(), case.machine.last_instruction());
-    let prints = |next: &Instruction| code.purpose(next).is_some_and(Purpose::prints);
+    let prints = |next: &Instruction| code.syscall_kind(next).is_some_and(SyscallKind::prints);
     let waiting = case.tracker.calls.innermost().filter(|frame| {
         let is_jump = code.has_label(frame.return_to) || code.at(frame.procedure).is_none();
         !is_jump && code.reaches(frame.return_to, prints, |_| false) == Some(true)
@@ -209,23 +217,24 @@ pub fn ran_off(case: Case<'_>) -> Option<Suspicion<'_>> {
     let explain = move || match waiting {
         Some(frame) => {
             let (name, line) = (case.name(frame.procedure), case.line(frame.call_site));
-            Report::new(format!("{name} ran past the last instruction, and never returned"))
+            Explanation::new(format!("{name} ran past the last instruction, and never returned"))
                 .detail(format!("What follows its call at {line} has not run."))
                 .fix(format!("end {name} with `jr $ra`"))
         }
-        None => off_the_end(case.machine),
+        None => explain_ran_off_end(case.machine),
     };
-    let grade = if waiting.is_some() { Grade::Mistake } else { Grade::Breach };
-    Some(case.suspect(Check::OffTheEnd, grade, explain).at(last))
+    let grade = if waiting.is_some() { FindingSeverity::Mistake } else { FindingSeverity::Breach };
+    Some(case.finding(Check::OffTheEnd, grade, explain).at(last))
 }
 
 /// The words for a program that has run past its last instruction.
-pub fn off_the_end(machine: &Machine) -> Report {
+pub fn explain_ran_off_end(machine: &Machine) -> Explanation {
     let at = machine.last_instruction();
-    let exits = |last: Instruction| last.service().map(Purpose::of) == Some(Purpose::Exit);
-    let fix = match Code(machine).at(at).is_some_and(exits) {
+    let exits =
+        |last: Instruction| last.service().map(SyscallKind::from_number) == Some(SyscallKind::Exit);
+    let fix = match CodeScanner(machine).at(at).is_some_and(exits) {
         true => "add the `syscall` that ends it",
         false => "end it with `li $v0, 10` and `syscall`, or a procedure with `jr $ra`",
     };
-    Report { at, ..Report::new("the program ran past its last instruction").fix(fix) }
+    Explanation { at, ..Explanation::new("the program ran past its last instruction").fix(fix) }
 }

@@ -1,46 +1,55 @@
 //! Strings that end later than the student thinks, or are not strings.
 
-use super::{Case, Cause, Check, Grade, Suspicion};
-use crate::analysis::explain::Report;
-use crate::analysis::values::{Purpose, Value, Variable};
-use crate::isa::{Instruction, Op, Reg, Width};
-use crate::machine::{Footprint, Span};
+use super::{Check, CheckContext, FindingCause, FindingSeverity, PendingFinding};
+use crate::analysis::explain::Explanation;
+use crate::analysis::values::{StaticVariable, SyscallKind, ValueTag};
+use crate::isa::{AccessWidth, Instruction, Op, Reg};
+use crate::machine::{MemoryRange, SyscallEffects};
 use crate::program::DataKind;
 
 /// The newline that `read_string` kept meets the end of another string, in a program that never
 /// looks for a newline.
-pub fn newline_compared(case: Case<'_>) -> Option<Suspicion<'_>> {
-    let (Instruction { op, rs, rt, .. }, values) = (*case.instruction, case.values());
+pub fn newline_compared(case: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+    let (Instruction { op, rs, rt, .. }, values) = (*case.instruction, case.shadow());
     let meets = |typed: Reg, other: Reg| {
-        (values.of(typed), case.bits(typed)) == (Value::Newline, b'\n'.into())
-            && (values.of(other), case.bits(other)) == (Value::Character, 0)
+        (values.tag(typed), case.value(typed)) == (ValueTag::Newline, b'\n'.into())
+            && (values.tag(other), case.value(other)) == (ValueTag::Character, 0)
     };
     let (typed, other) = [(rs, rt), (rt, rs)].into_iter().find(|(a, b)| meets(*a, *b))?;
     let explain = move || {
-        Report::new("read_string kept the newline, and it is compared with the end of a string")
-            .detail(format!("{typed} holds '\\n' and {other} holds 0, so the two strings differ."))
-            .detail(case.scene().origin(typed))
-            .fix("store a zero over the newline after reading, or end the other string with \\n")
-            .blame(typed)
+        Explanation::new(
+            "read_string kept the newline, and it is compared with the end of a string",
+        )
+        .detail(format!("{typed} holds '\\n' and {other} holds 0, so the two strings differ."))
+        .detail(case.explainer().origin(typed))
+        .fix("store a zero over the newline after reading, or end the other string with \\n")
+        .blame(typed)
     };
     let is_comparison = matches!(op, Op::Beq | Op::Bne | Op::Slt | Op::Sltu);
-    (is_comparison && !case.outline().names_newline())
-        .then(|| case.suspect(Check::String, Grade::Remark, explain))
+    (is_comparison && !case.static_info().names_newline())
+        .then(|| case.finding(Check::String, FindingSeverity::Remark, explain))
 }
 
 /// `print_string` has printed numbers, or has run on into the next variable.
-pub fn printed<'a>(case: Case<'a>, footprint: &Footprint) -> Option<Suspicion<'a>> {
+pub fn printed<'a>(
+    case: CheckContext<'a>,
+    footprint: &SyscallEffects,
+) -> Option<PendingFinding<'a>> {
     let read = footprint.read;
-    let is_string = Purpose::of(footprint.service) == Purpose::PrintString;
-    let own = case.values().variables().containing(read.start).filter(|_| is_string)?;
-    let suspicion = not_text(case, own, read).or_else(|| unended(case, own, read))?;
-    Some(suspicion.caused_by(Cause::Object(own.span.start)))
+    let is_string = SyscallKind::from_number(footprint.number) == SyscallKind::PrintString;
+    let own = case.shadow().variables().containing(read.start).filter(|_| is_string)?;
+    let suspicion = not_text(case, own, read).or_else(|| unterminated(case, own, read))?;
+    Some(suspicion.caused_by(FindingCause::Object(own.span.start)))
 }
 
-fn not_text<'a>(case: Case<'a>, own: &'a Variable, read: Span) -> Option<Suspicion<'a>> {
-    let (name, word) = (&own.name, case.values().word(read.start));
-    let is_numeric =
-        own.kind.element_bytes() > 1 && !matches!(word, Value::Text | Value::Typed | Value::Bytes);
+fn not_text<'a>(
+    case: CheckContext<'a>,
+    own: &'a StaticVariable,
+    read: MemoryRange,
+) -> Option<PendingFinding<'a>> {
+    let (name, word) = (&own.name, case.shadow().word(read.start));
+    let is_numeric = own.kind.element_bytes() > 1
+        && !matches!(word, ValueTag::Text | ValueTag::InputText | ValueTag::Bytes);
     if !is_numeric || looks_like_text(&case.machine.peek_string(read.start, 8)) {
         return None;
     }
@@ -51,34 +60,38 @@ fn not_text<'a>(case: Case<'a>, own: &'a Variable, read: Span) -> Option<Suspici
         _ => "load it into $a0 with `lw`, and use print_int, service 1",
     };
     let explain = move || {
-        let holds = case.scene().element(own.kind, read.start);
-        Report::new(format!("print_string is given `{name}`, which is not text"))
+        let holds = case.explainer().element(own.kind, read.start);
+        Explanation::new(format!("print_string is given `{name}`, which is not text"))
             .detail(holds.map(|value| format!("It holds {value}.")))
             .fix(fix)
     };
-    Some(case.suspect(Check::String, Grade::Remark, explain))
+    Some(case.finding(Check::String, FindingSeverity::Remark, explain))
 }
 
-fn unended<'a>(case: Case<'a>, own: &'a Variable, read: Span) -> Option<Suspicion<'a>> {
-    let (name, variables) = (&own.name, case.values().variables());
+fn unterminated<'a>(
+    case: CheckContext<'a>,
+    own: &'a StaticVariable,
+    read: MemoryRange,
+) -> Option<PendingFinding<'a>> {
+    let (name, variables) = (&own.name, case.shadow().variables());
     // The last byte that was read is the zero.
     let last = read.end().minus(2);
     let next = variables.containing(last).filter(|_| read.bytes > 1 && last >= own.end())?;
     let fix = match own.kind {
-        DataKind::String if case.machine.peek(own.end().minus(1), Width::Byte) != Some(0) => {
+        DataKind::String if case.machine.peek(own.end().minus(1), AccessWidth::Byte) != Some(0) => {
             "declare it with `.asciiz`, which adds the zero, and leave that in place"
         }
         DataKind::Byte => "end it with a 0, or print one character with `lb` and service 11",
         _ => "leave room for a zero at its end, and store one there",
     };
     let explain = move || {
-        Report::new(format!(
+        Explanation::new(format!(
             "`{name}` has no zero at its end, so printing ran on into `{}`",
             next.name
         ))
         .fix(fix)
     };
-    Some(case.suspect(Check::String, Grade::Remark, explain))
+    Some(case.finding(Check::String, FindingSeverity::Remark, explain))
 }
 
 /// Students do keep a blank in a word, and pack characters into words.

@@ -1,28 +1,30 @@
-use super::Grade::{Breach, Mistake, Remark};
-use super::{Check, Grade};
-use crate::analysis::explain::Report;
-use crate::debug::Pause;
+use super::FindingSeverity::{Breach, Mistake, Remark};
+use super::{Check, FindingSeverity};
+use crate::analysis::explain::Explanation;
+use crate::debug::PauseReason;
 use crate::testing::{command, debugger};
 
 const EXIT: &str = "li $v0, 10\nsyscall\n";
 
 /// The grade, check and line of each finding of a whole run: the pauses, and then the notes.
-fn findings(source: &str, flags: &str) -> Vec<(Grade, Check, u32)> {
+fn findings(source: &str, flags: &str) -> Vec<(FindingSeverity, Check, u32)> {
     let mut debugger = debugger(&source.replace("EXIT\n", EXIT), flags);
     let mut found = Vec::new();
     loop {
         command(&mut debugger, "continue", "x\n");
         let session = debugger.session().unwrap();
-        let line = |report: &Report| session.program().location(report.at).unwrap().line;
+        let line = |report: &Explanation| session.program().location(report.at).unwrap().line;
         match session.pause() {
-            Pause::Finding(check) => found.push((Mistake, check, line(&session.report().unwrap()))),
+            PauseReason::Finding(check) => {
+                found.push((Mistake, check, line(&session.report().unwrap())))
+            }
             _ => found.extend(
-                session.notes().iter().map(|note| (note.grade, note.check, line(&note.report))),
+                session.notes().iter().map(|note| (note.severity, note.check, line(&note.report))),
             ),
         }
         // A wrong return may lead anywhere.
         let is_lost = found.iter().any(|(_, check, _)| *check == Check::WrongReturn);
-        if is_lost || !matches!(session.pause(), Pause::Finding(_)) {
+        if is_lost || !matches!(session.pause(), PauseReason::Finding(_)) {
             return found;
         }
     }

@@ -1,11 +1,11 @@
 //! Explaining bad addresses.
 
-use super::{Report, Scene};
-use crate::isa::{Address, Class, Instruction, Op, Reg, Width};
-use crate::machine::Access;
+use super::{Explainer, Explanation};
+use crate::isa::{AccessWidth, Address, Instruction, InstructionClass, Op, Reg};
+use crate::machine::MemoryAccessKind;
 use crate::program::DataKind;
 
-impl Scene<'_> {
+impl Explainer<'_> {
     /// The register that the programmer gave as the base, which an expansion may hide in `$at`.
     fn base_of(&self, access: &Instruction) -> Reg {
         let statement = self.program().source_map.at(access.address);
@@ -24,21 +24,21 @@ impl Scene<'_> {
         &self,
         instruction: &Instruction,
         address: Address,
-        width: Width,
-        access: Access,
-    ) -> Report {
-        if self.machine.peek(address, Width::Byte).is_none() {
+        width: AccessWidth,
+        access: MemoryAccessKind,
+    ) -> Explanation {
+        if self.machine.peek(address, AccessWidth::Byte).is_none() {
             return self.unmapped(instruction, address, access);
         }
         let (size, base, symbols) =
             (width.bytes(), self.base_of(instruction), &self.program().symbols);
         let mnemonic = instruction.spec().mnemonic;
-        let report = Report::new(format!(
+        let report = Explanation::new(format!(
             "`{mnemonic}` needs an address that is a multiple of {size}, and {address} is not"
         ))
         .blame(base);
         if self.machine.is_device(address) {
-            let narrow = if access == Access::Load { "lbu" } else { "sb" };
+            let narrow = if access == MemoryAccessKind::Load { "lbu" } else { "sb" };
             return report
                 .detail("That is a device's register, which is one byte wide.".to_owned())
                 .fix(format!("use `{narrow}` on it"));
@@ -54,7 +54,7 @@ impl Scene<'_> {
                     "data of an odd size"
                 };
                 let name = &symbol.name;
-                Report { culprit: None, ..report }
+                Explanation { culprit: None, ..report }
                     .detail(format!(
                         "`{name}` follows {what}, so it is not on a {} boundary.",
                         width.name()
@@ -94,12 +94,12 @@ impl Scene<'_> {
         &self,
         instruction: &Instruction,
         address: Address,
-        access: Access,
-    ) -> Report {
+        access: MemoryAccessKind,
+    ) -> Explanation {
         let (mnemonic, base) = (instruction.spec().mnemonic, self.base_of(instruction));
-        let verb = if access == Access::Load { "reads" } else { "writes" };
+        let verb = if access == MemoryAccessKind::Load { "reads" } else { "writes" };
         let shown = if address.0 < 0x1_0000 { address.0.to_string() } else { address.to_string() };
-        let report = Report::new(format!(
+        let report = Explanation::new(format!(
             "`{mnemonic}` {verb} memory at address {shown}, where there is none"
         ));
         if self.machine.is_device(address) {
@@ -108,17 +108,20 @@ impl Scene<'_> {
                 .fix("run with --mapped-io, or spim's -mapped_io");
         }
         match (base, access) {
-            (Reg::Zero, Access::Load) => report
+            (Reg::Zero, MemoryAccessKind::Load) => report
                 .detail(format!("A number in `{mnemonic}` is an address, not the value to load."))
                 .fix(format!(
                     "to load the number itself, write `li {}, {}`",
                     instruction.rt, address.0 as i32
                 )),
-            (Reg::Zero, Access::Store) => {
+            (Reg::Zero, MemoryAccessKind::Store) => {
                 report.fix("store to a label, or through a register that holds an address")
             }
             _ if instruction.rs == Reg::At
-                && self.machine.peek(self.machine.cpu().address(base), Width::Byte).is_some() =>
+                && self
+                    .machine
+                    .peek(self.machine.cpu().address(base), AccessWidth::Byte)
+                    .is_some() =>
             {
                 report
                     .detail(format!(
@@ -133,7 +136,7 @@ impl Scene<'_> {
     }
 
     /// Adds why `reg`, which should hold an address, might not.
-    pub(super) fn bad_pointer(&self, report: Report, reg: Reg) -> Report {
+    pub(super) fn bad_pointer(&self, report: Explanation, reg: Reg) -> Explanation {
         let (report, value) = (report.blame(reg), self.machine.cpu()[reg]);
         let ran_past = |end: u32| value.wrapping_sub(end) < 0x1_0000;
         let layout = &self.machine.config().layout;
@@ -143,7 +146,8 @@ impl Scene<'_> {
                 .detail(self.origin(reg))
                 .fix("take off the stack exactly as much as was put on"),
             Some(load)
-                if load.class == Class::Load && !self.program().is_system_code(load.address) =>
+                if load.class == InstructionClass::Load
+                    && !self.program().is_system_code(load.address) =>
             {
                 let holds = if value == 0 { "a null pointer".into() } else { self.value(value) };
                 report

@@ -1,33 +1,33 @@
 //! Explaining faults.
 
-use super::{Report, Scene};
-use crate::isa::{Address, Class, Field, Instruction, Op, Reg, Register};
-use crate::machine::{Access, Disposition, Fault, ServiceFault};
-use crate::program::Intent;
+use super::{Explainer, Explanation};
+use crate::isa::{Address, Instruction, InstructionClass, Op, OperandField, Reg, Register};
+use crate::machine::{Fault, FaultDisposition, MemoryAccessKind, SyscallFault};
+use crate::program::PseudoMeaning;
 use crate::text;
 
 /// The code that compilers give to the trap that guards a division.
 const DIVISION_CODE: u32 = 7;
 
-impl Scene<'_> {
+impl Explainer<'_> {
     /// Explains a fault that the machine's next instruction raises.
-    pub fn fault(&self, fault: Fault) -> Report {
+    pub fn fault(&self, fault: Fault) -> Explanation {
         let pc = self.machine.pc();
         let i = &self.machine.instruction_at(pc).unwrap_or_else(|| Instruction::missing(pc));
         let mnemonic = i.spec().mnemonic;
         let report = match fault {
             Fault::Unaligned { address, width, access } => self.unaligned(i, address, width, access),
             Fault::UnalignedDouble { address, .. } => {
-                Report::new(format!("`{mnemonic}` needs an address that is a multiple of 8, and {address} is not"))
+                Explanation::new(format!("`{mnemonic}` needs an address that is a multiple of 8, and {address} is not"))
                     .fix("put `.align 3` before the data; on the stack, keep the offset and $sp at a multiple of 8 together")
                     .blame(i.rs)
             }
-            Fault::FloatingPoint => Report::new(format!("`{mnemonic}` met a floating-point exception that FCSR enables"))
+            Fault::FloatingPoint => Explanation::new(format!("`{mnemonic}` met a floating-point exception that FCSR enables"))
                 .fix("check its operands, or clear bits 7 to 11 of FCSR"),
             Fault::Unmapped { address, access } => self.unmapped(i, address, access),
             Fault::TextAccess { address, access } => {
-                let verb = if access == Access::Load { "reads" } else { "writes" };
-                Report::new(format!("`{mnemonic}` {verb} {}, which is among the instructions", self.program().name_of(address)))
+                let verb = if access == MemoryAccessKind::Load { "reads" } else { "writes" };
+                Explanation::new(format!("`{mnemonic}` {verb} {}, which is among the instructions", self.program().name_of(address)))
                     .detail(Some("The mars dialect keeps loads and stores out of the text segment.".into()))
                     .fix("put the data after `.data`")
                     .blame(i.rs)
@@ -36,36 +36,36 @@ impl Scene<'_> {
             Fault::BadFetch { from } => self.bad_fetch(from),
             Fault::Overflow => self.overflow(i),
             Fault::Break | Fault::Trap => self.trap(i),
-            Fault::DivisionByZero => Report::new(format!("division by zero: {} is 0", i.rt))
+            Fault::DivisionByZero => Explanation::new(format!("division by zero: {} is 0", i.rt))
                 .fix("test the divisor before dividing")
                 .blame(i.rt),
-            Fault::Reserved => Report::new(format!("the word {:#010x} is not an instruction", i.word))
+            Fault::Reserved => Explanation::new(format!("the word {:#010x} is not an instruction", i.word))
                 .fix("keep data after `.data`, or jump over it"),
-            Fault::NoCoprocessor => Report::new(format!("`{mnemonic}` needs coprocessor 2, and there is none")),
-            Fault::InvalidComparison => Report::new(format!("`{mnemonic}` compares a value that is not a number (NaN)"))
+            Fault::NoCoprocessor => Explanation::new(format!("`{mnemonic}` needs coprocessor 2, and there is none")),
+            Fault::InvalidComparison => Explanation::new(format!("`{mnemonic}` compares a value that is not a number (NaN)"))
                 .detail(Some("NaN comes from 0.0 / 0.0, from the root of a negative number, or from integer bits.".into()))
                 .fix("convert integers with `cvt.s.w` or `cvt.d.w`, and check divisors"),
-            Fault::OddDouble(register) => Report::new(format!("`{mnemonic}` cannot keep a double in {register}"))
+            Fault::OddDouble(register) => Explanation::new(format!("`{mnemonic}` cannot keep a double in {register}"))
                 .fix("a double takes two registers, so use $f0, $f2, $f4 and so on"),
             Fault::UndefinedLabel => {
                 let name = self.program().unresolved.get(&pc).map_or("its label", String::as_str);
-                Report::new(format!("`{name}` is not defined")).fix("define the label, or mend its spelling")
+                Explanation::new(format!("`{name}` is not defined")).fix("define the label, or mend its spelling")
             }
-            Fault::Service(fault) => self.service(fault),
+            Fault::Service(fault) => self.syscall_fault(fault),
         };
         let at = match fault {
             Fault::BadFetch { from } => from.unwrap_or(pc),
             _ => pc,
         };
-        let endless = self.machine.disposition(fault) == Disposition::Endless;
-        Report { at, ..report }.detail(
+        let endless = self.machine.disposition(fault) == FaultDisposition::Endless;
+        Explanation { at, ..report }.detail(
             endless.then(|| "This exception would repeat for ever, so the run ends here.".into()),
         )
     }
 
-    fn stack_overflow(&self) -> Report {
+    fn stack_overflow(&self) -> Explanation {
         let layout = &self.machine.config().layout;
-        let report = Report::new(format!(
+        let report = Explanation::new(format!(
             "stack overflow: the stack has outgrown its {} KiB",
             (layout.stack.end - layout.stack.start) / 1024
         ));
@@ -76,7 +76,7 @@ impl Scene<'_> {
         };
         // The call that is on the stack most often, even if others come between.
         let mut counts = std::collections::BTreeMap::new();
-        calls.runs().for_each(|(frame, n)| {
+        calls.repeated_frames().for_each(|(frame, n)| {
             *counts.entry((frame.call_site, frame.procedure)).or_insert(0) += n
         });
         match counts.into_iter().max_by_key(|(_, count)| *count).filter(|(_, count)| *count > 10) {
@@ -95,9 +95,9 @@ impl Scene<'_> {
         }
     }
 
-    fn bad_fetch(&self, from: Option<Address>) -> Report {
+    fn bad_fetch(&self, from: Option<Address>) -> Explanation {
         let target = self.machine.pc();
-        let report = Report::new(format!(
+        let report = Explanation::new(format!(
             "a jump to {}, where there is no instruction",
             self.program().name_of(target)
         ));
@@ -121,7 +121,7 @@ impl Scene<'_> {
         }
     }
 
-    fn overflow(&self, i: &Instruction) -> Report {
+    fn overflow(&self, i: &Instruction) -> Explanation {
         let (left, right) = (self.machine.cpu()[i.rs] as i32, self.machine.cpu()[i.rt] as i32);
         let (right, shown) = match i.op {
             Op::Addi => (i.imm as i32, (i.imm as i32).to_string()),
@@ -136,37 +136,37 @@ impl Scene<'_> {
         } else {
             i.rt
         };
-        Report::new("arithmetic overflow")
+        Explanation::new("arithmetic overflow")
             .detail(format!("{} ({left}) {sign} {shown} is {exact}, which does not fit in a signed word.", i.rs))
             .fix(format!("if the value is meant to wrap round, use `{}u`; if not, look for a loop that runs too long", i.spec().mnemonic))
             .blame(larger)
     }
 
-    fn trap(&self, i: &Instruction) -> Report {
+    fn trap(&self, i: &Instruction) -> Explanation {
         let intent = self.program().source_map.at(i.address).map(|statement| statement.intent);
         let by_zero = |divisor: Reg, sum: String| {
-            Report::new("division by zero")
+            Explanation::new("division by zero")
                 .detail(sum)
                 .detail(self.origin(divisor))
                 .fix("test the divisor before dividing")
                 .blame(divisor)
         };
         match intent {
-            Some(Intent::Divide { dividend, divisor }) => by_zero(
+            Some(PseudoMeaning::Divide { dividend, divisor }) => by_zero(
                 divisor,
                 format!("{} is divided by {}.", self.register(dividend), self.register(divisor)),
             ),
-            _ if i.op == Op::Teq && Field::TrapCode.extract(i.word) == DIVISION_CODE => {
+            _ if i.op == Op::Teq && OperandField::TrapCode.extract(i.word) == DIVISION_CODE => {
                 by_zero(i.rs, format!("The divisor is {}.", self.register(i.rs)))
             }
-            Some(Intent::Multiply) => {
+            Some(PseudoMeaning::Multiply) => {
                 let product = self.machine.cpu().product() as i64;
-                Report::new("multiplication overflow")
+                Explanation::new("multiplication overflow")
                     .detail(format!("The product, {product}, does not fit in a word."))
                     .fix("use `mult`, and take the two halves with `mfhi` and `mflo`")
             }
-            _ if i.op == Op::Break => Report::new("the program reached a `break` instruction"),
-            _ => Report::new(format!("`{}` trapped", i.spec().mnemonic))
+            _ if i.op == Op::Break => Explanation::new("the program reached a `break` instruction"),
+            _ => Explanation::new(format!("`{}` trapped", i.spec().mnemonic))
                 .detail(format!(
                     "Its condition holds: {}.",
                     self.fill_in(i, i.spec().effect.trim_start_matches("trap if "))
@@ -175,50 +175,50 @@ impl Scene<'_> {
         }
     }
 
-    fn service(&self, fault: ServiceFault) -> Report {
-        let name = self.machine.service().map_or("syscall", |service| service.name);
+    fn syscall_fault(&self, fault: SyscallFault) -> Explanation {
+        let name = self.machine.syscall_spec().map_or("syscall", |service| service.name);
         let cpu = self.machine.cpu();
         match fault {
-            ServiceFault::Unknown => Report::new(format!("there is no system call {}", cpu[Reg::V0] as i32))
+            SyscallFault::Unknown => Explanation::new(format!("there is no system call {}", cpu[Reg::V0] as i32))
                 .detail(self.origin(Reg::V0))
                 .fix("put the service's number in $v0 just before `syscall`; an earlier call may have replaced it")
                 .blame(Reg::V0),
-            ServiceFault::BadPointer { pointer, address } => self.bad_buffer(name, pointer, address),
-            ServiceFault::NegativeSize => Report::new(format!("sbrk cannot allocate {} bytes", cpu[Reg::A0] as i32))
+            SyscallFault::BadPointer { pointer, address } => self.bad_buffer(name, pointer, address),
+            SyscallFault::NegativeSize => Explanation::new(format!("sbrk cannot allocate {} bytes", cpu[Reg::A0] as i32))
                 .detail(self.origin(Reg::A0))
                 .fix("the size in $a0 must not be negative")
                 .blame(Reg::A0),
-            ServiceFault::OutOfMemory => {
+            SyscallFault::OutOfMemory => {
                 let heap = self.machine.heap();
-                Report::new(format!("out of memory: sbrk cannot allocate {}", text::count(cpu[Reg::A0], "more byte")))
+                Explanation::new(format!("out of memory: sbrk cannot allocate {}", text::count(cpu[Reg::A0], "more byte")))
                     .detail(format!("The heap holds {} already.", text::count(heap.end.since(heap.start), "byte")))
                     .fix("check the size in $a0, and that the loop which allocates comes to an end")
                     .blame(Reg::A0)
             }
-            ServiceFault::NotANumber => Report::new(format!("{name} was given something that is not such a number"))
+            SyscallFault::NotANumber => Explanation::new(format!("{name} was given something that is not such a number"))
                 .fix("in the mars dialect, type one number on the line and nothing else"),
-            ServiceFault::EndOfInput => Report::new(format!("{name} met the end of input"))
+            SyscallFault::EndOfInput => Explanation::new(format!("{name} met the end of input"))
                 .fix("give the program as many lines of input as it reads"),
-            ServiceFault::BadBound => Report::new(format!("{name} needs an upper bound above 0"))
+            SyscallFault::BadBound => Explanation::new(format!("{name} needs an upper bound above 0"))
                 .detail(format!("The bound is {}.", self.register(Reg::A1)))
                 .fix("put the bound in $a1; $a0 names the stream")
                 .blame(Reg::A1),
         }
     }
 
-    fn bad_buffer(&self, service: &str, pointer: Register, address: Address) -> Report {
+    fn bad_buffer(&self, service: &str, pointer: Register, address: Address) -> Explanation {
         let reg = pointer.general().unwrap_or(Reg::A0);
         let value = self.machine.cpu()[reg];
         if value != address.0 {
-            return Report::new(format!("{service} ran off the end of memory, at {address}"))
+            return Explanation::new(format!("{service} ran off the end of memory, at {address}"))
                 .detail(format!("It began at {}.", self.register(reg)))
                 .fix("check the length, or that the string ends with a zero byte")
                 .blame(reg);
         }
-        let report = Report::new(format!("{service} needs an address in {reg}"));
-        let was_loaded = self
-            .producer(reg)
-            .is_some_and(|producer| producer.class == Class::Load && producer.access_size() == 4);
+        let report = Explanation::new(format!("{service} needs an address in {reg}"));
+        let was_loaded = self.producer(reg).is_some_and(|producer| {
+            producer.class == InstructionClass::Load && producer.access_size() == 4
+        });
         match char::from_u32(value)
             .filter(|c| c.is_ascii_graphic() || matches!(c, ' ' | '\n' | '\t'))
         {

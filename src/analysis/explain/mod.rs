@@ -6,18 +6,18 @@ mod next;
 mod stack;
 mod usage;
 
-pub use usage::Usage;
+pub use usage::ProcedureRegisters;
 
-use super::Tracker;
-use super::values::Value;
-use crate::isa::{Address, Instruction, Op, Reg, Register, Width};
+use super::RunTracker;
+use super::values::ValueTag;
+use crate::isa::{AccessWidth, Address, Instruction, Op, Reg, Register};
 use crate::machine::Machine;
 use crate::program::{DataKind, Program};
-use crate::text::harmless;
+use crate::text::escape_controls;
 
 /// An explanation of a fault or a finding.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Report {
+pub struct Explanation {
     /// The instruction to show.
     pub at: Address,
     /// What happened.
@@ -29,7 +29,7 @@ pub struct Report {
     pub culprit: Option<Register>,
 }
 
-impl Report {
+impl Explanation {
     pub fn new(title: impl Into<String>) -> Self {
         Self { title: title.into(), ..Self::default() }
     }
@@ -44,10 +44,10 @@ impl Report {
     }
 
     pub(super) fn blame(self, reg: Reg) -> Self {
-        if reg == Reg::Zero { self } else { self.blaming(Register::Cpu(reg)) }
+        if reg == Reg::Zero { self } else { self.blame_register(Register::Cpu(reg)) }
     }
 
-    pub(super) fn blaming(self, register: Register) -> Self {
+    pub(super) fn blame_register(self, register: Register) -> Self {
         Self { culprit: Some(register), ..self }
     }
 
@@ -63,18 +63,18 @@ impl Report {
         {
             text += &format!("  {line}\n");
         }
-        harmless(&text).into_owned()
+        escape_controls(&text).into_owned()
     }
 }
 
 /// A machine to be explained, with its tracker if it has been followed.
 #[derive(Clone, Copy)]
-pub struct Scene<'a> {
+pub struct Explainer<'a> {
     pub machine: &'a Machine,
-    pub tracker: Option<&'a Tracker>,
+    pub tracker: Option<&'a RunTracker>,
 }
 
-impl Scene<'_> {
+impl Explainer<'_> {
     fn program(&self) -> &Program {
         self.machine.program()
     }
@@ -87,7 +87,7 @@ impl Scene<'_> {
         {
             return (value as i32).to_string();
         }
-        let is_address = self.machine.peek(Address(value), Width::Byte).is_some()
+        let is_address = self.machine.peek(Address(value), AccessWidth::Byte).is_some()
             && value != i32::MAX as u32
             || self.machine.is_device(Address(value));
         if is_address { self.program().name_of(Address(value)) } else { (value as i32).to_string() }
@@ -97,11 +97,13 @@ impl Scene<'_> {
     pub(super) fn element(&self, kind: DataKind, address: Address) -> Option<String> {
         let peek = |address, width| self.machine.peek(address, width);
         Some(match kind {
-            DataKind::String => format!("{:?}", char::from(peek(address, Width::Byte)? as u8)),
-            DataKind::Byte => (peek(address, Width::Byte)? as i8).to_string(),
-            DataKind::Half => (peek(address, Width::Half)? as i16).to_string(),
-            DataKind::Word => self.value(peek(address, Width::Word)?),
-            DataKind::Float => format!("{:?}", f32::from_bits(peek(address, Width::Word)?)),
+            DataKind::String => {
+                format!("{:?}", char::from(peek(address, AccessWidth::Byte)? as u8))
+            }
+            DataKind::Byte => (peek(address, AccessWidth::Byte)? as i8).to_string(),
+            DataKind::Half => (peek(address, AccessWidth::Half)? as i16).to_string(),
+            DataKind::Word => self.value(peek(address, AccessWidth::Word)?),
+            DataKind::Float => format!("{:?}", f32::from_bits(peek(address, AccessWidth::Word)?)),
             DataKind::Double | DataKind::Space | DataKind::Unknown => return None,
         })
     }
@@ -155,7 +157,7 @@ impl Scene<'_> {
             Some(producer) => Some(format!("{reg} was set at {}.", self.line(producer.address))),
             None if matches!(reg, Reg::Sp | Reg::Gp) => None,
             None => {
-                let is_unset = matches!(self.tracker?.values().of(reg), Value::Unset(_));
+                let is_unset = matches!(self.tracker?.shadow().tag(reg), ValueTag::Unset(_));
                 Some(match self.program().finish.is_some() && !is_unset {
                     true => format!("The test gave {reg} that value."),
                     false => format!("The program never gave {reg} a value."),

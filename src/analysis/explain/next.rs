@@ -1,16 +1,16 @@
 //! One line on what the next instruction will do, with live values.
 
-use super::Scene;
-use crate::isa::{Class, FReg, Field, Instruction, Op, Reg, RegSet, Register};
-use crate::machine::numbers::{self, Zeros};
-use crate::machine::{Machine, Nowhere, Observer, Retired, Stop};
-use crate::program::{Intent, Relation, Term};
+use super::Explainer;
+use crate::isa::{FReg, Instruction, InstructionClass, Op, OperandField, Reg, RegSet, Register};
+use crate::machine::numbers::{self, TrailingZeros};
+use crate::machine::{Machine, MachineObserver, MachineStop, NullWorld, RetiredInstruction};
+use crate::program::{ComparisonOperand, ComparisonOperator, PseudoMeaning};
 
 /// Notes whether an instruction that is tried out branches.
-struct Taken(bool);
+struct BranchTakenObserver(bool);
 
-impl Observer for Taken {
-    fn retired(&mut self, _: &Machine, retired: Retired<'_>) {
+impl MachineObserver for BranchTakenObserver {
+    fn retired(&mut self, _: &Machine, retired: RetiredInstruction<'_>) {
         self.0 = retired.taken;
     }
 }
@@ -21,32 +21,32 @@ fn float(machine: &Machine, reg: FReg, is_double: bool) -> String {
     } else {
         (machine.cpu().single(reg).into(), 7)
     };
-    numbers::c_general(value, digits, Zeros::Trim)
+    numbers::c_general(value, digits, TrailingZeros::Trim)
 }
 
-impl Scene<'_> {
+impl Explainer<'_> {
     /// Tries the next instruction on a copy of the machine, and says what came of it.
     pub fn next(&self) -> String {
         if self.machine.interrupt_is_due() {
             return "an interrupt: the handler runs before this instruction".into();
         }
-        let (mut after, mut taken) = (self.machine.clone(), Taken(false));
-        let stop = after.run(1, &mut taken, &mut Nowhere);
+        let (mut after, mut taken) = (self.machine.clone(), BranchTakenObserver(false));
+        let stop = after.run(1, &mut taken, &mut NullWorld);
         let i = match (stop, self.machine.instruction_at(self.machine.pc())) {
-            (Stop::Fault(fault), _) => return format!("fault: {}", self.fault(fault).title),
+            (MachineStop::Fault(fault), _) => return format!("fault: {}", self.fault(fault).title),
             (_, Some(instruction)) => instruction,
             (_, None) => return "the program ends here".into(),
         };
         after.finish_loads();
         let effect = i.spec().effect;
         match (i.class, effect.split_once(" = ")) {
-            (Class::Branch | Class::Likely, _) => self.branch(&i, taken.0),
-            (Class::Jump, _) => self.jump(&i),
-            (Class::Trap, _) => format!(
+            (InstructionClass::Branch | InstructionClass::Likely, _) => self.branch(&i, taken.0),
+            (InstructionClass::Jump, _) => self.jump(&i),
+            (InstructionClass::Trap, _) => format!(
                 "no trap, because it is false that {}",
                 self.fill_in(&i, effect.trim_start_matches("trap if "))
             ),
-            (Class::Store, Some((place, value))) => {
+            (InstructionClass::Store, Some((place, value))) => {
                 format!("{} ← {}", self.fill_in(&i, place), self.fill_in(&i, value))
             }
             (_, Some((_, formula))) => self.assignment(&i, formula, &after),
@@ -63,7 +63,7 @@ impl Scene<'_> {
             }
             let field = *i.spec().fields.iter().find(|field| field.name() == word)?;
             Some(match (field, field.register(i.word)) {
-                (Field::Flag, _) => {
+                (OperandField::Flag, _) => {
                     let flag = field.extract(i.word);
                     format!("flag {flag} ({})", u8::from(self.machine.cpu().flag(flag)))
                 }
@@ -75,9 +75,9 @@ impl Scene<'_> {
                     format!("{reg} ({})", float(self.machine, reg, field.is_double()))
                 }
                 (_, Some(register)) => register.name(),
-                (Field::ExtSize | Field::InsSize, _) => i.field_size().to_string(),
-                (Field::Unsigned, _) if i.imm > 255 => format!("{:#x}", i.imm),
-                (Field::Signed | Field::Unsigned, _) => (i.imm as i32).to_string(),
+                (OperandField::ExtSize | OperandField::InsSize, _) => i.field_size().to_string(),
+                (OperandField::Unsigned, _) if i.imm > 255 => format!("{:#x}", i.imm),
+                (OperandField::Signed | OperandField::Unsigned, _) => (i.imm as i32).to_string(),
                 _ => field.extract(i.word).to_string(),
             })
         };
@@ -138,7 +138,7 @@ impl Scene<'_> {
             (Op::Lui, ..) => format!("{target} ← {result}"),
             (_, _, None) if is_from_zero => format!("{target} ← {result}"),
             (_, _, Some(copied)) if is_from_zero => format!("{target} ← {}", self.register(copied)),
-            _ if i.class == Class::Load || !formula.contains(' ') => {
+            _ if i.class == InstructionClass::Load || !formula.contains(' ') => {
                 format!("{target} ← {formula} ({result})")
             }
             _ if matches!(
@@ -166,10 +166,10 @@ impl Scene<'_> {
         let is_last =
             statement.is_some_and(|statement| statement.addresses().last() == Some(i.address));
         let (left, relation, right) = match (statement.map(|statement| statement.intent), i.op) {
-            (Some(Intent::Compare { left, relation, right, unsigned }), _) if is_last => {
+            (Some(PseudoMeaning::Compare { left, relation, right, unsigned }), _) if is_last => {
                 let right = match right {
-                    Term::Register(reg) => self.register(reg),
-                    Term::Constant(value) => self.value(value),
+                    ComparisonOperand::Register(reg) => self.register(reg),
+                    ComparisonOperand::Constant(value) => self.value(value),
                 };
                 (self.register(left), relation, right + if unsigned { ", unsigned" } else { "" })
             }
@@ -178,12 +178,16 @@ impl Scene<'_> {
             }
             (_, Op::Bgez | Op::Bgezal) if i.rs == Reg::Zero => return self.jump(i),
             (_, Op::Beq) if i.rs == i.rt => return self.jump(i),
-            (_, Op::Beq) => (self.register(i.rs), Relation::Equal, self.register(i.rt)),
-            (_, Op::Bne) => (self.register(i.rs), Relation::NotEqual, self.register(i.rt)),
-            (_, Op::Blez) => (self.register(i.rs), Relation::LessOrEqual, "0".into()),
-            (_, Op::Bgtz) => (self.register(i.rs), Relation::Greater, "0".into()),
-            (_, Op::Bltz | Op::Bltzal) => (self.register(i.rs), Relation::Less, "0".into()),
-            _ => (self.register(i.rs), Relation::GreaterOrEqual, "0".into()),
+            (_, Op::Beq) => (self.register(i.rs), ComparisonOperator::Equal, self.register(i.rt)),
+            (_, Op::Bne) => {
+                (self.register(i.rs), ComparisonOperator::NotEqual, self.register(i.rt))
+            }
+            (_, Op::Blez) => (self.register(i.rs), ComparisonOperator::LessOrEqual, "0".into()),
+            (_, Op::Bgtz) => (self.register(i.rs), ComparisonOperator::Greater, "0".into()),
+            (_, Op::Bltz | Op::Bltzal) => {
+                (self.register(i.rs), ComparisonOperator::Less, "0".into())
+            }
+            _ => (self.register(i.rs), ComparisonOperator::GreaterOrEqual, "0".into()),
         };
         let relation = if taken { relation } else { relation.opposite() };
         format!("{verdict}, because {left} {} {right}", relation.symbol())
@@ -203,7 +207,7 @@ impl Scene<'_> {
     }
 
     fn system_call(&self) -> String {
-        let Some(service) = self.machine.service() else { return String::new() };
+        let Some(service) = self.machine.syscall_spec() else { return String::new() };
         let a0 = self.machine.cpu()[Reg::A0];
         match service.name {
             "print_int" => format!("print the integer {}", a0 as i32),

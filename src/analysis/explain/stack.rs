@@ -1,13 +1,13 @@
 //! Describing calls and the words of the stack.
 
-use super::Scene;
-use crate::analysis::Frame;
-use crate::isa::{Address, Class, Op, Reg, RegSet, Register};
+use super::Explainer;
+use crate::analysis::CallFrame;
+use crate::isa::{Address, InstructionClass, Op, Reg, RegSet, Register};
 use crate::text::count;
 
-impl Scene<'_> {
+impl Explainer<'_> {
     /// The calls under way, innermost first.
-    fn frames(&self) -> impl Iterator<Item = &Frame> + Clone {
+    fn frames(&self) -> impl Iterator<Item = &CallFrame> + Clone {
         self.tracker.into_iter().flat_map(|tracker| tracker.calls.frames())
     }
 
@@ -104,12 +104,12 @@ impl Scene<'_> {
             _ if word >= self.machine.initial_stack_pointer() => return None,
             _ => {}
         }
-        let Some(writer) = self.tracker?.values().stack_writer(word) else {
+        let Some(writer) = self.tracker?.shadow().stack_writer(word) else {
             return Some("not set".into());
         };
         let store = self.machine.instruction_at(writer)?;
         Some(match store.reads().find(|read| *read != Register::Cpu(store.rs)) {
-            _ if store.class != Class::Store => "input".into(),
+            _ if store.class != InstructionClass::Store => "input".into(),
             _ if store.access_size() < 4 => "bytes".into(),
             Some(Register::Cpu(Reg::Zero)) => "set to 0".into(),
             Some(register) => format!("saved {register}"),

@@ -2,19 +2,19 @@
 
 use std::collections::HashSet;
 
-use super::Scene;
-use crate::analysis::code::Code;
+use super::Explainer;
+use crate::analysis::code::CodeScanner;
 use crate::isa::{Address, Instruction, Op, Reg, Register};
 
 /// The instructions of one procedure, and the registers that they name.
 #[derive(Clone, Default)]
-pub struct Usage {
+pub struct ProcedureRegisters {
     start: Address,
     instructions: HashSet<Address>,
     pub registers: HashSet<Register>,
 }
 
-impl Scene<'_> {
+impl Explainer<'_> {
     /// A double counts as its even register, and HI and LO only where they are read.
     fn named_by(&self, instruction: &Instruction) -> impl Iterator<Item = Register> + use<> {
         let statement = self.program().source_map.at(instruction.address);
@@ -37,13 +37,13 @@ impl Scene<'_> {
 
     /// Brings `usage` up to date for the running procedure, which is at `at`. What a jump through
     /// a register leads to is added once the program gets there.
-    pub fn follow_usage(&self, usage: &mut Usage, at: Address) {
+    pub fn update_procedure_registers(&self, usage: &mut ProcedureRegisters, at: Address) {
         const LONGEST: usize = 4000;
-        let (code, program) = (Code(self.machine), self.program());
+        let (code, program) = (CodeScanner(self.machine), self.program());
         let frame = self.tracker.and_then(|tracker| tracker.calls.innermost());
         let start = frame.map_or(program.entry, |frame| frame.procedure);
         if usage.start != start {
-            *usage = Usage { start, ..Usage::default() };
+            *usage = ProcedureRegisters { start, ..ProcedureRegisters::default() };
         }
         let (mut pending, limit) = (vec![start, at], usage.instructions.len() + LONGEST);
         while let Some(address) = pending.pop().filter(|_| usage.instructions.len() < limit) {
@@ -56,7 +56,7 @@ impl Scene<'_> {
             let slot = code.at(code.after(&instruction).minus(4)).unwrap_or(instruction);
             usage.registers.extend(self.named_by(&instruction).chain(self.named_by(&slot)));
             pending.extend(instruction.target().filter(|_| !instruction.is_call()));
-            pending.extend(code.goes_on(&instruction).then(|| code.after(&instruction)));
+            pending.extend(code.falls_through(&instruction).then(|| code.after(&instruction)));
         }
     }
 }

@@ -1,35 +1,37 @@
 //! Whether an access stays within the object that its pointer belongs to.
 
-use super::{Block, Local, Value, Values, Variable};
+use super::{FrameAddressTag, HeapBlock, ShadowState, StaticVariable, ValueTag};
 use crate::analysis::calls::CallStack;
-use crate::analysis::outline::Outline;
-use crate::isa::{Address, Class, Instruction, Reg};
-use crate::machine::{Machine, Span};
+use crate::analysis::outline::StaticInfo;
+use crate::isa::{Address, Instruction, InstructionClass, Reg};
+use crate::machine::{Machine, MemoryRange};
 
 /// Something that a pointer can point into, and that has a fixed size.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Object<'a> {
-    Variable(&'a Variable),
-    Block(&'a Block),
+pub enum MemoryObject<'a> {
+    Variable(&'a StaticVariable),
+    Block(&'a HeapBlock),
 }
 
-impl<'a> Object<'a> {
+impl<'a> MemoryObject<'a> {
     /// What a pointer began in, wherever it has got to since.
-    pub fn of(pointer: Value, values: &'a Values) -> Option<Self> {
+    pub fn of_pointer(pointer: ValueTag, values: &'a ShadowState) -> Option<Self> {
         match pointer {
-            Value::Variable(mention) => Some(Self::Variable(values.variables().of(mention))),
-            Value::Block(id) => values.heap().get(id).map(Self::Block),
+            ValueTag::Variable(mention) => {
+                Some(Self::Variable(values.variables().variable_of(mention)))
+            }
+            ValueTag::Block(id) => values.heap().get(id).map(Self::Block),
             _ => None,
         }
     }
 
     /// What has a byte at this address.
-    pub fn at(address: Address, values: &'a Values) -> Option<Self> {
+    pub fn at(address: Address, values: &'a ShadowState) -> Option<Self> {
         let block = || values.heap().containing(address).map(|(_, block)| Self::Block(block));
         values.variables().containing(address).map(Self::Variable).or_else(block)
     }
 
-    pub fn span(self) -> Span {
+    pub fn span(self) -> MemoryRange {
         match self {
             Self::Variable(variable) => variable.span,
             Self::Block(block) => block.span,
@@ -39,52 +41,67 @@ impl<'a> Object<'a> {
 
 /// An access that has left its object.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Stray<'a> {
-    pub pointer: Value,
-    pub left: Object<'a>,
-    pub hit: Option<Object<'a>>,
-    pub span: Span,
+pub struct OutOfBoundsAccess<'a> {
+    pub pointer: ValueTag,
+    pub own: MemoryObject<'a>,
+    pub hit: Option<MemoryObject<'a>>,
+    pub span: MemoryRange,
 }
 
-impl<'a> Stray<'a> {
+impl<'a> OutOfBoundsAccess<'a> {
     /// A quick test that rules out nearly every access.
     #[inline(always)]
-    pub fn is_possible(pointer: Value, span: Span, values: &Values, calls: &CallStack) -> bool {
+    pub fn is_possible(
+        pointer: ValueTag,
+        span: MemoryRange,
+        values: &ShadowState,
+        calls: &CallStack,
+    ) -> bool {
         match pointer {
-            Value::Variable(mention) => !values.variables().reach(mention).contains(span),
-            Value::Block(id) => values.heap().get(id).is_some_and(|own| !own.span.contains(span)),
-            Value::Local(local) => !calls.is_under_way(local.depth(), local.serial()),
+            ValueTag::Variable(mention) => !values.variables().reach(mention).contains(span),
+            ValueTag::Block(id) => {
+                values.heap().get(id).is_some_and(|own| !own.span.contains(span))
+            }
+            ValueTag::Local(local) => !calls.is_active(local.depth(), local.serial()),
             _ => false,
         }
     }
 
-    pub fn new(pointer: Value, span: Span, values: &'a Values) -> Option<Self> {
-        let left = Object::of(pointer, values)?;
+    pub fn new(pointer: ValueTag, span: MemoryRange, values: &'a ShadowState) -> Option<Self> {
+        let left = MemoryObject::of_pointer(pointer, values)?;
         let reach = match (pointer, left) {
-            (Value::Variable(mention), _) => values.variables().reach(mention),
+            (ValueTag::Variable(mention), _) => values.variables().reach(mention),
             // `sbrk` gives whole words.
-            _ => Span::new(left.span().start, left.span().bytes.next_multiple_of(4)),
+            _ => MemoryRange::new(left.span().start, left.span().bytes.next_multiple_of(4)),
         };
-        let is_outside = |at: &Address| !reach.contains(Span::new(*at, 1));
+        let is_outside = |at: &Address| !reach.contains(MemoryRange::new(*at, 1));
         let first = if is_outside(&span.start) { span.start } else { reach.end() };
         // A hit need not come first, as padding may lie between.
         let mut outside = (0..span.end().since(first).min(8)).map(|offset| first.plus(offset));
         (!reach.contains(span)).then(|| {
-            let hit = outside.find_map(|at| Object::at(at, values).filter(|hit| *hit != left));
-            Self { pointer, left, hit, span }
+            let hit =
+                outside.find_map(|at| MemoryObject::at(at, values).filter(|hit| *hit != left));
+            Self { pointer, own: left, hit, span }
         })
     }
 
     pub fn is_before(&self) -> bool {
-        self.span.start < self.left.span().start
+        self.span.start < self.own.span().start
     }
 
     /// Whether this is one of the ways in which correct programs reach a neighbour on purpose.
-    pub fn is_meant(&self, access: &Instruction, values: &Values, outline: &Outline) -> bool {
-        let is_load = access.class == Class::Load;
-        match (self.left, self.hit) {
+    pub fn is_intended(
+        &self,
+        access: &Instruction,
+        values: &ShadowState,
+        outline: &StaticInfo,
+    ) -> bool {
+        let is_load = access.class == InstructionClass::Load;
+        match (self.own, self.hit) {
             // Single numbers that are declared in a row serve as a record, or are read as a list.
-            (Object::Variable(own), Some(Object::Variable(other))) if own.is_scalar() => {
+            (MemoryObject::Variable(own), Some(MemoryObject::Variable(other)))
+                if own.is_scalar() =>
+            {
                 let is_whole = other.span.start == self.span.start
                     && other.kind.element_bytes() == self.span.bytes.min(other.span.bytes);
                 let is_field = self.span.start.minus(access.imm) == own.span.start
@@ -95,8 +112,8 @@ impl<'a> Stray<'a> {
                 is_end || is_whole && (is_field || is_listed)
             }
             // An array that grows by one call of `sbrk` for each element.
-            (Object::Block(own), Some(Object::Block(other))) => {
-                let is_filled = values.word(self.span.start) != Value::Initial;
+            (MemoryObject::Block(own), Some(MemoryObject::Block(other))) => {
+                let is_filled = values.word(self.span.start) != ValueTag::Initial;
                 let is_element = other.span.bytes <= self.span.bytes.max(4);
                 is_element && (is_load || !is_filled || own.made_at == other.made_at)
             }
@@ -106,11 +123,11 @@ impl<'a> Stray<'a> {
 }
 
 /// The store by which another procedure has put a word of a dead frame to its own use.
-pub fn reuse(
-    (local, word): (Local, Address),
-    values: &Values,
+pub fn dead_frame_overwriter(
+    (local, word): (FrameAddressTag, Address),
+    values: &ShadowState,
     machine: &Machine,
-    outline: &Outline,
+    outline: &StaticInfo,
 ) -> Option<Address> {
     let store = machine.instruction_at(values.stack_writer(word)?)?;
     let is_anothers =

@@ -1,6 +1,6 @@
 //! Telling an instruction that uses a value from one that only passes it on.
 
-use crate::isa::{Class, Instruction, Op, Reg, RegSet};
+use crate::isa::{Instruction, InstructionClass, Op, Reg, RegSet};
 
 /// Whether all it does is copy one general register to another.
 pub fn is_move(instruction: &Instruction) -> bool {
@@ -12,10 +12,10 @@ pub fn is_move(instruction: &Instruction) -> bool {
 }
 
 /// Whether the instruction only keeps `reg` for later, or its result is sound whatever that holds.
-pub fn ignores(instruction: &Instruction, reg: Reg) -> bool {
+pub fn does_not_use(instruction: &Instruction, reg: Reg) -> bool {
     let others = instruction.sources - RegSet::of(reg);
     match instruction.op {
-        _ if instruction.class == Class::Store => reg != instruction.rs,
+        _ if instruction.class == InstructionClass::Store => reg != instruction.rs,
         Op::Xor | Op::Sub | Op::Subu | Op::Beq | Op::Slt => others.is_empty(),
         Op::And | Op::Mul => others.contains(Reg::Zero),
         Op::Andi => instruction.imm == 0,

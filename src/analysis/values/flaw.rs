@@ -1,20 +1,20 @@
 //! Why a value would be wrong to use.
 
-use super::Value;
+use super::ValueTag;
 use crate::isa::{Address, Register};
-use crate::machine::Span;
+use crate::machine::MemoryRange;
 
-/// What a [`Value::Flawed`] came from. Making or copying one does no harm; only using it does.
+/// What a [`ValueTag::Flawed`] came from. Making or copying one does no harm; only using it does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Flaw {
+pub enum ValueFlaw {
     /// It was copied from a register that had never been set.
     Unset(Register),
     /// It was loaded from a word of the stack that nothing had stored to.
     UnsetStack,
     /// It was loaded from outside the object that `pointer` belongs to.
-    Outside {
-        pointer: Value,
-        span: Span,
+    OutOfBounds {
+        pointer: ValueTag,
+        span: MemoryRange,
     },
     /// It was loaded from a frame that has returned, after another call wrote there.
     DeadFrame {
@@ -27,7 +27,7 @@ pub enum Flaw {
         from: Address,
     },
     /// It was copied from `$v0` while that still held the number of the last system call.
-    Service {
+    SyscallNumber {
         number: u32,
         set_at: Address,
     },

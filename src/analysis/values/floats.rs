@@ -1,39 +1,39 @@
 //! What floating-point instructions take their operands to be.
 
-use super::{Value, Values};
-use crate::isa::{FReg, Field, Instruction, Op, Register};
+use super::{ShadowState, ValueTag};
+use crate::isa::{FReg, Instruction, Op, OperandField, Register};
 
 /// How the bits of a floating-point register are read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Format {
+pub enum FpuFormat {
     Single,
     Double,
     /// An integer, on its way to or from a conversion.
     Word,
 }
 
-impl Format {
+impl FpuFormat {
     /// Calls `visit` with each register that such a number fills, and what that holds.
     #[inline(always)]
-    pub fn each_part(self, reg: FReg, mut visit: impl FnMut(Register, Value)) {
+    pub fn for_each_register(self, reg: FReg, mut visit: impl FnMut(Register, ValueTag)) {
         match self {
-            Self::Single => visit(Register::Fpu(reg), Value::Single),
-            Self::Word => visit(Register::Fpu(reg), Value::Number),
+            Self::Single => visit(Register::Fpu(reg), ValueTag::Single),
+            Self::Word => visit(Register::Fpu(reg), ValueTag::Number),
             Self::Double => {
-                visit(Register::Fpu(reg), Value::DoubleLow);
-                visit(Register::Fpu(reg.next()), Value::DoubleHigh);
+                visit(Register::Fpu(reg), ValueTag::DoubleLow);
+                visit(Register::Fpu(reg.next()), ValueTag::DoubleHigh);
             }
         }
     }
 
     #[inline(always)]
-    pub fn is_in(self, reg: FReg, values: &Values) -> bool {
+    pub fn is_in(self, reg: FReg, values: &ShadowState) -> bool {
         let held = |reg| values.register(Register::Fpu(reg));
         match self {
-            Self::Single => matches!(held(reg), Value::Single),
-            Self::Word => matches!(held(reg), Value::Number),
+            Self::Single => matches!(held(reg), ValueTag::Single),
+            Self::Word => matches!(held(reg), ValueTag::Number),
             Self::Double => {
-                matches!((held(reg), held(reg.next())), (Value::DoubleLow, Value::DoubleHigh))
+                matches!((held(reg), held(reg.next())), (ValueTag::DoubleLow, ValueTag::DoubleHigh))
             }
         }
     }
@@ -48,32 +48,35 @@ pub fn is_copy(op: Op) -> bool {
 
 fn registers(
     instruction: &Instruction,
-    wanted: fn(Field) -> bool,
+    wanted: fn(OperandField) -> bool,
     is_word: bool,
-) -> impl Iterator<Item = (FReg, Format)> {
+) -> impl Iterator<Item = (FReg, FpuFormat)> {
     let fields = instruction.spec().fields.iter().filter(move |field| wanted(**field));
     fields.filter_map(move |field| match field.register(instruction.word)? {
-        Register::Fpu(reg) if field.is_double() => Some((reg, Format::Double)),
-        Register::Fpu(reg) => Some((reg, if is_word { Format::Word } else { Format::Single })),
+        Register::Fpu(reg) if field.is_double() => Some((reg, FpuFormat::Double)),
+        Register::Fpu(reg) => {
+            Some((reg, if is_word { FpuFormat::Word } else { FpuFormat::Single }))
+        }
         _ => None,
     })
 }
 
 /// The floating-point registers that an instruction computes with.
-pub fn operands(instruction: &Instruction) -> impl Iterator<Item = (FReg, Format)> {
-    registers(instruction, Field::is_read, matches!(instruction.op, Op::CvtSW | Op::CvtDW))
+pub fn operands(instruction: &Instruction) -> impl Iterator<Item = (FReg, FpuFormat)> {
+    registers(instruction, OperandField::is_read, matches!(instruction.op, Op::CvtSW | Op::CvtDW))
 }
 
-pub fn result(instruction: &Instruction) -> Option<(FReg, Format)> {
-    registers(instruction, Field::is_written, instruction.spec().mnemonic.contains(".w.")).next()
+pub fn result(instruction: &Instruction) -> Option<(FReg, FpuFormat)> {
+    registers(instruction, OperandField::is_written, instruction.spec().mnemonic.contains(".w."))
+        .next()
 }
 
 /// The format of both operands, for the common instructions that have two of one kind.
 #[inline(always)]
-pub fn of_pair(op: Op) -> Option<Format> {
+pub fn binary_format(op: Op) -> Option<FpuFormat> {
     match op {
-        Op::AddS | Op::SubS | Op::MulS | Op::DivS | Op::CompareS => Some(Format::Single),
-        Op::AddD | Op::SubD | Op::MulD | Op::DivD | Op::CompareD => Some(Format::Double),
+        Op::AddS | Op::SubS | Op::MulS | Op::DivS | Op::CompareS => Some(FpuFormat::Single),
+        Op::AddD | Op::SubD | Op::MulD | Op::DivD | Op::CompareD => Some(FpuFormat::Double),
         _ => None,
     }
 }

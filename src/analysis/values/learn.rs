@@ -1,106 +1,108 @@
 //! What each instruction makes of the values that it reads.
 
-use super::floats::{self, Format};
-use super::{Flaw, Local, NOBODY, Value, Values, ignores, is_move, loads};
+use super::floats::{self, FpuFormat};
+use super::{
+    FrameAddressTag, NO_WRITER, ShadowState, ValueFlaw, ValueTag, does_not_use, is_move, loads,
+};
 use crate::analysis::calls::CallStack;
-use crate::analysis::outline::Outline;
+use crate::analysis::outline::StaticInfo;
 use crate::isa::Register::{Cpu, Fpu, Hi, Lo};
-use crate::isa::{Address, Class, Endian, FReg, Instruction, Op, Reg, RegSet, Register};
-use crate::machine::{Machine, Span};
+use crate::isa::{Address, Endian, FReg, Instruction, InstructionClass, Op, Reg, RegSet, Register};
+use crate::machine::{Machine, MemoryRange};
 
 /// Learns from one instruction, which has just been executed.
-pub struct Learner<'a> {
-    pub values: &'a mut Values,
+pub struct TagPropagator<'a> {
+    pub shadow: &'a mut ShadowState,
     pub calls: &'a CallStack,
-    pub outline: &'a Outline,
+    pub static_info: &'a StaticInfo,
     pub machine: &'a Machine,
     pub instruction: &'a Instruction,
     /// For a load or store, the address that it used.
     pub address: Address,
-    pub care: Care,
+    pub path: PropagationPath,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Care {
+pub enum PropagationPath {
     Full,
     /// It reads nothing doubtful, and any load of its is known to be sound. The caller keeps track
     /// of which registers are doubtful, and is told if the result is.
-    Routine {
+    Fast {
         is_doubtful: bool,
     },
 }
 
-impl Learner<'_> {
-    pub fn learn(mut self) {
-        match self.instruction.sources & (self.values.doubtful | self.outline.unusual()) {
-            RegSet::EMPTY => self.follow_any(),
-            _ => self.follow_carefully(),
+impl TagPropagator<'_> {
+    pub fn propagate(mut self) {
+        match self.instruction.sources & (self.shadow.suspect | self.static_info.always_checked()) {
+            RegSet::EMPTY => self.propagate_any(),
+            _ => self.propagate_suspect(),
         }
     }
 
     /// `op` is the instruction's, passed apart so that a caller who knows it gets only that arm.
     /// Says whether it has put a doubtful value in a general register.
     #[inline(always)]
-    pub fn learn_routine(mut self, op: Op) -> bool {
-        self.care = Care::Routine { is_doubtful: false };
-        self.follow(op);
-        self.care == Care::Routine { is_doubtful: true }
+    pub fn propagate_fast(mut self, op: Op) -> bool {
+        self.path = PropagationPath::Fast { is_doubtful: false };
+        self.propagate_common(op);
+        self.path == PropagationPath::Fast { is_doubtful: true }
     }
 
     #[inline(never)]
-    fn follow_any(&mut self) {
-        self.follow(self.instruction.op);
+    fn propagate_any(&mut self) {
+        self.propagate_common(self.instruction.op);
     }
 
     #[inline(always)]
-    fn set(&mut self, register: Register, value: Value) {
+    fn set(&mut self, register: Register, value: ValueTag) {
         let writer = self.instruction.address;
-        match (&mut self.care, register) {
-            (Care::Routine { is_doubtful }, Cpu(_)) => {
-                *is_doubtful = value.is_doubtful();
-                self.values.put(register, value, writer);
+        match (&mut self.path, register) {
+            (PropagationPath::Fast { is_doubtful }, Cpu(_)) => {
+                *is_doubtful = value.is_suspect();
+                self.shadow.put(register, value, writer);
             }
             (_, Cpu(Reg::Zero)) => {}
-            _ => self.values.set(register, value, writer),
+            _ => self.shadow.set(register, value, writer),
         }
     }
 
     /// The instruction might have written the register, and has not.
     fn keep(&mut self, register: Register) {
-        if let (Care::Routine { is_doubtful }, Cpu(reg)) = (&mut self.care, register) {
-            *is_doubtful = self.values.of(reg).is_doubtful();
+        if let (PropagationPath::Fast { is_doubtful }, Cpu(reg)) = (&mut self.path, register) {
+            *is_doubtful = self.shadow.tag(reg).is_suspect();
         }
     }
 
     #[inline(always)]
-    fn follow(&mut self, op: Op) {
+    fn propagate_common(&mut self, op: Op) {
         let i = self.instruction;
-        let (rs, rt) = (self.values.of(i.rs), self.values.of(i.rt));
+        let (rs, rt) = (self.shadow.tag(i.rs), self.shadow.tag(i.rt));
         match op {
             Op::Add | Op::Addu => self.set_sum(i.rd, rs.plus(rt)),
             Op::Addi | Op::Addiu => self.set_sum(i.rt, rs),
             Op::Sub | Op::Subu if rt.is_pointer() => {
-                self.set(Cpu(i.rd), self.values.distance(rs, rt))
+                self.set(Cpu(i.rd), self.shadow.distance(rs, rt))
             }
             Op::Sub | Op::Subu if rs.is_pointer() => self.set_sum(i.rd, rs.plus(rt)),
             Op::Or if i.sources.contains(Reg::Zero) => self.set_sum(i.rd, rs.plus(rt)),
             // The second half of `la`.
-            Op::Ori if rs.is_pointer() || rs == Value::Code || i.imm == 0 => {
+            Op::Ori if rs.is_pointer() || rs == ValueTag::Code || i.imm == 0 => {
                 self.set(Cpu(i.rt), rs);
             }
             Op::Lui => {
-                let named = self.values.variables.named_at(i.address);
-                self.set(Cpu(i.rt), named.unwrap_or(Value::Number));
+                let named = self.shadow.variables.named_at(i.address);
+                self.set(Cpu(i.rt), named.unwrap_or(ValueTag::Number));
             }
             Op::Ori | Op::Andi | Op::Xori | Op::Slti | Op::Sltiu => {
-                self.set(Cpu(i.rt), Value::Number);
+                self.set(Cpu(i.rt), ValueTag::Number);
             }
             Op::Sub | Op::Subu | Op::And | Op::Or | Op::Xor | Op::Nor | Op::Slt | Op::Sltu => {
-                self.set(Cpu(i.rd), Value::Number);
+                self.set(Cpu(i.rd), ValueTag::Number);
             }
-            Op::Sll | Op::Srl | Op::Sra => self.set(Cpu(i.rd), Value::Number),
-            Op::Mfhi => self.set(Cpu(i.rd), self.values.register(Hi)),
-            Op::Mflo => self.set(Cpu(i.rd), self.values.register(Lo)),
+            Op::Sll | Op::Srl | Op::Sra => self.set(Cpu(i.rd), ValueTag::Number),
+            Op::Mfhi => self.set(Cpu(i.rd), self.shadow.register(Hi)),
+            Op::Mflo => self.set(Cpu(i.rd), self.shadow.register(Lo)),
             Op::Mul => {
                 let product = self.multiply(rs, rt);
                 self.set(Cpu(i.rd), product);
@@ -109,37 +111,40 @@ impl Learner<'_> {
             Op::Lw => self.load(Cpu(i.rt), self.address),
             Op::Lwc1 => self.load(Fpu(i.ft()), self.address),
             Op::Lb | Op::Lbu => self.load_part(1),
-            Op::Sw => self.values.store(self.address, rt, i.address),
+            Op::Sw => self.shadow.store(self.address, rt, i.address),
             Op::Swc1 => self.store(Fpu(i.ft()), self.address),
             Op::Sb => self.store_byte(rt),
 
-            Op::Jal => self.set(Cpu(Reg::Ra), Value::Code),
+            Op::Jal => self.set(Cpu(Reg::Ra), ValueTag::Code),
             Op::Beq | Op::Bne | Op::Blez | Op::Bgtz | Op::Bltz | Op::Bgez | Op::Bc1t | Op::Bc1f => {
             }
             Op::J | Op::Jr | Op::Nop => {}
-            _ => match floats::of_pair(op) {
+            _ => match floats::binary_format(op) {
                 Some(format)
-                    if format.is_in(i.fs(), self.values) && format.is_in(i.ft(), self.values) =>
+                    if format.is_in(i.fs(), self.shadow) && format.is_in(i.ft(), self.shadow) =>
                 {
                     if !matches!(op, Op::CompareS | Op::CompareD) {
                         self.set_float(i.fd(), format);
                     }
                 }
-                _ => self.care = Learner { values: &mut *self.values, ..*self }.follow_other(),
+                _ => {
+                    self.path =
+                        TagPropagator { shadow: &mut *self.shadow, ..*self }.propagate_other()
+                }
             },
         }
     }
 
     #[inline(never)]
-    fn follow_other(mut self) -> Care {
+    fn propagate_other(mut self) -> PropagationPath {
         let (i, cpu) = (self.instruction, self.machine.cpu());
-        let (rs, rt) = (self.values.of(i.rs), self.values.of(i.rt));
+        let (rs, rt) = (self.shadow.tag(i.rs), self.shadow.tag(i.rt));
         match i.op {
             Op::Mult => _ = self.multiply(rs, rt),
             Op::Div | Op::Divu => {
                 let result = match cpu[i.rt] {
-                    0 => self.values.flawed(i.address, Flaw::DividedByZero),
-                    _ => Value::Number,
+                    0 => self.shadow.flawed(i.address, ValueFlaw::DividedByZero),
+                    _ => ValueTag::Number,
                 };
                 [Hi, Lo].into_iter().for_each(|half| self.set(half, result));
             }
@@ -151,72 +156,74 @@ impl Learner<'_> {
             }
             Op::Movn | Op::Movz | Op::Movt | Op::Movf => self.set(Cpu(i.rd), rs),
             Op::Lh | Op::Lhu => self.load_part(2),
-            Op::Sh => self.values.store(self.address, Value::Halves, i.address),
+            Op::Sh => self.shadow.store(self.address, ValueTag::Halves, i.address),
             Op::Ldc1 => self.pair_in_memory().into_iter().for_each(|(to, at)| self.load(to, at)),
             Op::Sdc1 => self.pair_in_memory().into_iter().for_each(|(of, at)| self.store(of, at)),
             Op::Mthc1 => self.set(Fpu(i.fs().next()), rt),
-            Op::Mfhc1 => self.set(Cpu(i.rt), self.values.register(Fpu(i.fs().next()))),
+            Op::Mfhc1 => self.set(Cpu(i.rt), self.shadow.register(Fpu(i.fs().next()))),
             op if floats::is_copy(op) => self.copy_floats(),
-            _ if i.class == Class::Float && floats::operands(i).next().is_some() => self.compute(),
+            _ if i.class == InstructionClass::Float && floats::operands(i).next().is_some() => {
+                self.compute()
+            }
             _ => {
                 let result = match i.class {
-                    Class::Alu | Class::MulDiv => Value::Number,
-                    _ if i.is_call() => Value::Code,
-                    _ => Value::Unknown,
+                    InstructionClass::Alu | InstructionClass::MulDiv => ValueTag::Number,
+                    _ if i.is_call() => ValueTag::Code,
+                    _ => ValueTag::Unknown,
                 };
                 i.writes().for_each(|register| self.set(register, result));
-                if i.class == Class::Store {
-                    let words = Span::accessed(i, self.address).words();
-                    words.for_each(|word| self.values.store(word, Value::Unknown, i.address));
+                if i.class == InstructionClass::Store {
+                    let words = MemoryRange::accessed(i, self.address).words();
+                    words.for_each(|word| self.shadow.store(word, ValueTag::Unknown, i.address));
                 }
             }
         }
-        self.care
+        self.path
     }
 
     /// A doubtful value is copied as it is. Once used it has been judged, and is doubted no more,
     /// so that one bug does not give a cascade of findings.
     #[inline(never)]
-    fn follow_carefully(&mut self) {
+    fn propagate_suspect(&mut self) {
         let i = self.instruction;
-        let doubtful = i.sources & self.values.doubtful;
+        let doubtful = i.sources & self.shadow.suspect;
         let mut copied = None;
         for reg in doubtful.iter() {
-            match (ignores(i, reg), self.values.of(reg)) {
+            match (does_not_use(i, reg), self.shadow.tag(reg)) {
                 (true, value) => copied = Some(self.copy_of(reg, value)),
-                (false, Value::Unset(_)) => self.values.retag(Cpu(reg), Value::Number),
-                (false, _) => self.values.retag(Cpu(reg), Value::Unknown),
+                (false, ValueTag::Unset(_)) => self.shadow.retag(Cpu(reg), ValueTag::Number),
+                (false, _) => self.shadow.retag(Cpu(reg), ValueTag::Unknown),
             }
         }
         // In the compact memory maps a label fits in any instruction, and needs no `lui`.
-        let named = self.values.variables.named_at(i.address);
-        let named = named.filter(|_| !self.outline.unusual().is_empty());
+        let named = self.shadow.variables.named_at(i.address);
+        let named = named.filter(|_| !self.static_info.always_checked().is_empty());
         match (named, i.op) {
             (Some(pointer), Op::Addi | Op::Addiu) => self.set(Cpu(i.rt), pointer),
-            _ => self.follow_any(),
+            _ => self.propagate_any(),
         }
         match (copied, i.destination) {
-            (Some(copy), Some(reg)) if self.values.of(reg).is_doubtful() || is_move(i) => {
-                self.set(Cpu(reg), if is_move(i) { copy } else { Value::Unknown });
+            (Some(copy), Some(reg)) if self.shadow.tag(reg).is_suspect() || is_move(i) => {
+                self.set(Cpu(reg), if is_move(i) { copy } else { ValueTag::Unknown });
             }
             (Some(copy), None) if i.op == Op::Sw => {
-                self.values.store(self.address, copy, i.address)
+                self.shadow.store(self.address, copy, i.address)
             }
             _ => {}
         }
     }
 
     /// The first copy is remembered, as it is usually the line that names the wrong register.
-    fn copy_of(&mut self, reg: Reg, value: Value) -> Value {
-        let (at, writer) = (self.instruction.address, self.values.writer(Cpu(reg)));
+    fn copy_of(&mut self, reg: Reg, value: ValueTag) -> ValueTag {
+        let (at, writer) = (self.instruction.address, self.shadow.writer(Cpu(reg)));
         match value {
-            Value::Unset(unset) if is_move(self.instruction) => {
-                self.values.flawed(at, Flaw::Unset(unset.register()))
+            ValueTag::Unset(unset) if is_move(self.instruction) => {
+                self.shadow.flawed(at, ValueFlaw::Unset(unset.register()))
             }
-            Value::Service => {
+            ValueTag::SyscallNumber => {
                 let copy = self.instruction.destination.unwrap_or(reg);
-                let (number, set_at) = (self.machine.cpu()[copy], writer.unwrap_or(NOBODY));
-                self.values.flawed(at, Flaw::Service { number, set_at })
+                let (number, set_at) = (self.machine.cpu()[copy], writer.unwrap_or(NO_WRITER));
+                self.shadow.flawed(at, ValueFlaw::SyscallNumber { number, set_at })
             }
             _ => value,
         }
@@ -224,74 +231,77 @@ impl Learner<'_> {
 
     /// An address taken from `$sp` or `$fp` belongs to the running call, if it is in its frame.
     #[inline(always)]
-    fn set_sum(&mut self, reg: Reg, sum: Value) {
-        let is_local = matches!(sum, Value::Stack) && reg != Reg::Sp;
+    fn set_sum(&mut self, reg: Reg, sum: ValueTag) {
+        let is_local = matches!(sum, ValueTag::Stack) && reg != Reg::Sp;
         let sum = if is_local { self.localized(reg) } else { sum };
         self.set(Cpu(reg), sum);
     }
 
     #[inline(always)]
-    fn localized(&self, reg: Reg) -> Value {
+    fn localized(&self, reg: Reg) -> ValueTag {
         let (address, cpu) = (self.machine.cpu().address(reg), self.machine.cpu());
         let frame = self.calls.innermost().filter(|frame| {
             reg != Reg::Fp && (cpu.address(Reg::Sp)..frame.stack_pointer()).contains(&address)
         });
-        let offset = self.instruction.address.since(self.values.text);
-        let local = frame.and_then(|frame| Local::new(self.calls.depth(), frame.serial, offset));
-        local.map_or(Value::Stack, Value::Local)
+        let offset = self.instruction.address.since(self.shadow.text);
+        let local =
+            frame.and_then(|frame| FrameAddressTag::new(self.calls.depth(), frame.serial, offset));
+        local.map_or(ValueTag::Stack, ValueTag::Local)
     }
 
     #[inline(always)]
-    fn multiply(&mut self, left: Value, right: Value) -> Value {
+    fn multiply(&mut self, left: ValueTag, right: ValueTag) -> ValueTag {
         let cpu = self.machine.cpu();
         let product = match (left, right) {
-            (wrapped @ Value::Wrapped(_), _) | (_, wrapped @ Value::Wrapped(_)) => wrapped,
-            _ if cpu.hi as i32 != cpu.lo as i32 >> 31 => Value::Wrapped(self.instruction.address),
-            _ => Value::Number,
+            (wrapped @ ValueTag::Wrapped(_), _) | (_, wrapped @ ValueTag::Wrapped(_)) => wrapped,
+            _ if cpu.hi as i32 != cpu.lo as i32 >> 31 => {
+                ValueTag::Wrapped(self.instruction.address)
+            }
+            _ => ValueTag::Number,
         };
-        self.set(Hi, Value::Number);
+        self.set(Hi, ValueTag::Number);
         self.set(Lo, product);
         product
     }
 
     #[inline(always)]
     fn load(&mut self, register: Register, address: Address) {
-        let flawed = self.flawed_load(Span::new(address, 4));
-        self.set(register, flawed.unwrap_or_else(|| loads::word(self.values, address)));
+        let flawed = self.flawed_load(MemoryRange::new(address, 4));
+        self.set(register, flawed.unwrap_or_else(|| loads::word(self.shadow, address)));
     }
 
     #[inline(always)]
     fn load_part(&mut self, bytes: u32) {
         let (load, loaded) = (self.instruction, self.machine.cpu()[self.instruction.rt]);
-        let value = match self.flawed_load(Span::new(self.address, bytes)) {
+        let value = match self.flawed_load(MemoryRange::new(self.address, bytes)) {
             Some(flawed) => flawed,
-            None => loads::part(self.values, load, self.address, loaded),
+            None => loads::part(self.shadow, load, self.address, loaded),
         };
         self.set(Cpu(load.rt), value);
     }
 
     #[inline(always)]
-    fn flawed_load(&mut self, span: Span) -> Option<Value> {
-        let load = Some(self.instruction).filter(|_| self.care == Care::Full)?;
+    fn flawed_load(&mut self, span: MemoryRange) -> Option<ValueTag> {
+        let load = Some(self.instruction).filter(|_| self.path == PropagationPath::Full)?;
         let flaw =
-            loads::flaw((load, span), (self.values, self.calls), self.outline, self.machine)?;
-        Some(self.values.flawed(load.address, flaw))
+            loads::flaw((load, span), (self.shadow, self.calls), self.static_info, self.machine)?;
+        Some(self.shadow.flawed(load.address, flaw))
     }
 
     #[inline(always)]
     fn store(&mut self, register: Register, address: Address) {
-        self.values.store(address, self.values.register(register), self.instruction.address);
+        self.shadow.store(address, self.shadow.register(register), self.instruction.address);
     }
 
     /// A word stays text once a character has been stored in it.
     #[inline(always)]
-    fn store_byte(&mut self, byte: Value) {
-        let word = match (self.values.word(self.address), byte) {
-            (text @ (Value::Text | Value::Typed), _) => text,
-            (_, Value::Character | Value::Newline) => Value::Text,
-            _ => Value::Bytes,
+    fn store_byte(&mut self, byte: ValueTag) {
+        let word = match (self.shadow.word(self.address), byte) {
+            (text @ (ValueTag::Text | ValueTag::InputText), _) => text,
+            (_, ValueTag::Character | ValueTag::Newline) => ValueTag::Text,
+            _ => ValueTag::Bytes,
         };
-        self.values.store(self.address, word, self.instruction.address);
+        self.shadow.store(self.address, word, self.instruction.address);
     }
 
     /// The halves of the double that is loaded or stored, each with its address.
@@ -305,8 +315,8 @@ impl Learner<'_> {
     }
 
     #[inline(always)]
-    fn set_float(&mut self, reg: FReg, format: Format) {
-        format.each_part(reg, |register, part| self.set(register, part));
+    fn set_float(&mut self, reg: FReg, format: FpuFormat) {
+        format.for_each_register(reg, |register, part| self.set(register, part));
     }
 
     fn copy_floats(&mut self) {
@@ -314,9 +324,9 @@ impl Learner<'_> {
         for (to, from) in i.writes().zip(i.reads()) {
             // A conditional move may not have taken place.
             if self.machine.register(to) == self.machine.register(from) {
-                let value = match self.values.register(from) {
-                    Value::Unset(unset) => {
-                        self.values.flawed(i.address, Flaw::Unset(unset.register()))
+                let value = match self.shadow.register(from) {
+                    ValueTag::Unset(unset) => {
+                        self.shadow.flawed(i.address, ValueFlaw::Unset(unset.register()))
                     }
                     value => value,
                 };
@@ -328,7 +338,7 @@ impl Learner<'_> {
     /// The operands have been judged, so from now on they are what they were taken for.
     fn compute(&mut self) {
         for (reg, format) in floats::operands(self.instruction) {
-            format.each_part(reg, |register, part| self.values.retag(register, part));
+            format.for_each_register(reg, |register, part| self.shadow.retag(register, part));
         }
         if let Some((reg, format)) = floats::result(self.instruction) {
             self.set_float(reg, format);

@@ -2,29 +2,34 @@
 
 use std::ops::Range;
 
-use super::Value;
-use super::shadow::Shadow;
-use crate::isa::{Address, Width};
-use crate::machine::Pages;
+use super::ValueTag;
+use super::shadow::TagPages;
+use crate::isa::{AccessWidth, Address};
+use crate::machine::CopyOnWritePages;
 
 /// Most programs never go deeper than this many words, which are kept quick to reach.
 const SHALLOW: usize = 512;
 
 /// A writer is kept as its address plus one, so that zero means that there is none.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Memory {
+pub struct MemoryTags {
     /// The part of the stack that starts out unset. No writer outside it is recorded.
     stack: Range<u32>,
-    shallow: [(Value, u32); SHALLOW],
-    deep_writers: Pages,
+    shallow: [(ValueTag, u32); SHALLOW],
+    deep_writers: CopyOnWritePages,
     /// Every word but the shallow ones.
-    rest: Shadow,
+    rest: TagPages,
 }
 
-impl Memory {
+impl MemoryTags {
     pub fn new(stack: Range<u32>) -> Self {
-        let shallow = [(Value::Initial, 0); SHALLOW];
-        Self { stack, shallow, deep_writers: Pages::default(), rest: Shadow::default() }
+        let shallow = [(ValueTag::Initial, 0); SHALLOW];
+        Self {
+            stack,
+            shallow,
+            deep_writers: CopyOnWritePages::default(),
+            rest: TagPages::default(),
+        }
     }
 
     /// Words below the top. An address above the top wraps round to a great depth.
@@ -34,7 +39,7 @@ impl Memory {
     }
 
     #[inline(always)]
-    pub fn value(&self, word: Address) -> Value {
+    pub fn value(&self, word: Address) -> ValueTag {
         match self.shallow.get(self.depth(word)) {
             Some((value, _)) => *value,
             None => self.rest.get(word),
@@ -43,7 +48,10 @@ impl Memory {
 
     pub fn writer(&self, word: Address) -> Option<Address> {
         let shallow = self.shallow.get(self.depth(word)).map(|(_, writer)| *writer);
-        shallow.or_else(|| self.deep_writers.read(word, Width::Word))?.checked_sub(1).map(Address)
+        shallow
+            .or_else(|| self.deep_writers.read(word, AccessWidth::Word))?
+            .checked_sub(1)
+            .map(Address)
     }
 
     /// Whether this is a word of the stack that nothing has written.
@@ -56,14 +64,14 @@ impl Memory {
     }
 
     #[inline(always)]
-    pub fn store(&mut self, word: Address, value: Value, writer: Address) {
+    pub fn store(&mut self, word: Address, value: ValueTag, writer: Address) {
         let (depth, writer) = (self.depth(word), writer.plus(1).0);
         if let Some(entry) = self.shallow.get_mut(depth) {
             *entry = (value, writer);
         } else {
             self.rest.set(word, value);
             if self.stack.contains(&word.0) {
-                self.deep_writers.write(word, Width::Word, writer);
+                self.deep_writers.write(word, AccessWidth::Word, writer);
             }
         }
     }

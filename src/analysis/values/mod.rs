@@ -1,6 +1,6 @@
 //! What each register and word of memory holds, as the student would think of it.
 //!
-//! The machine has only untyped words. [`Values`] keeps a [`Value`] beside each, and the objects
+//! The machine has only untyped words. [`ShadowState`] keeps a [`ValueTag`] beside each, and the objects
 //! that addresses point into. `learn` and `served` bring it up to date as the program runs; the
 //! checks and the screen only read it.
 
@@ -21,59 +21,59 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
-pub use bounds::Object;
-pub(super) use bounds::{Stray, reuse};
-pub(super) use copies::{ignores, is_move};
-pub use flaw::Flaw;
-pub use heap::{Block, Heap};
-pub(super) use learn::{Care, Learner};
-use memory::Memory;
-pub(super) use served::{Purpose, served};
-pub use value::{BlockId, Local, MentionId, Slot, Value};
-pub use variables::{Variable, Variables};
+pub use bounds::MemoryObject;
+pub(super) use bounds::{OutOfBoundsAccess, dead_frame_overwriter};
+pub(super) use copies::{does_not_use, is_move};
+pub use flaw::ValueFlaw;
+pub use heap::{HeapBlock, HeapBlocks};
+pub(super) use learn::{PropagationPath, TagPropagator};
+use memory::MemoryTags;
+pub(super) use served::{SyscallKind, propagate_syscall};
+pub use value::{FrameAddressTag, HeapBlockId, LabelUseId, RegisterTagIndex, ValueTag};
+pub use variables::{StaticVariable, StaticVariables};
 
 use crate::isa::{Address, Endian, FReg, Reg, RegSet, Register};
-use crate::machine::{Edit, Machine, Span};
+use crate::machine::{Machine, MemoryRange, StateEdit};
 use crate::program::{DataKind, SegmentKind};
 
 /// Stands for "no instruction" among writers, as no instruction has an odd address.
-const NOBODY: Address = Address(1);
+const NO_WRITER: Address = Address(1);
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Values {
-    registers: [Value; Slot::COUNT],
-    writers: [Address; Slot::COUNT],
-    /// The general registers whose value [`Value::is_doubtful`].
-    doubtful: RegSet,
-    memory: Memory,
+pub struct ShadowState {
+    registers: [ValueTag; RegisterTagIndex::COUNT],
+    writers: [Address; RegisterTagIndex::COUNT],
+    /// The general registers whose value [`ValueTag::is_doubtful`].
+    suspect: RegSet,
+    memory: MemoryTags,
     /// Where the text begins.
     text: Address,
-    heap: Heap,
-    variables: Rc<Variables>,
+    heap: HeapBlocks,
+    variables: Rc<StaticVariables>,
     /// The latest flaw that each instruction made.
-    flaws: HashMap<Address, Flaw>,
+    flaws: HashMap<Address, ValueFlaw>,
     /// Why the latest `open` to fail did so.
     failure: Option<Rc<str>>,
 }
 
-impl Values {
+impl ShadowState {
     pub fn new(machine: &Machine) -> Self {
         let unused_stack = machine.config().layout.stack.start..machine.initial_stack_pointer().0;
         let text = machine.program().segments_of(SegmentKind::Text).next();
         let mut values = Self {
-            registers: [Value::Number; Slot::COUNT],
-            writers: [NOBODY; Slot::COUNT],
-            doubtful: RegSet::EMPTY,
-            memory: Memory::new(unused_stack),
+            registers: [ValueTag::Number; RegisterTagIndex::COUNT],
+            writers: [NO_WRITER; RegisterTagIndex::COUNT],
+            suspect: RegSet::EMPTY,
+            memory: MemoryTags::new(unused_stack),
             text: text.map_or(Address(0), |text| text.base),
-            heap: Heap::default(),
-            variables: Rc::new(Variables::new(machine.program())),
+            heap: HeapBlocks::default(),
+            variables: Rc::new(StaticVariables::new(machine.program())),
             flaws: HashMap::default(),
             failure: None,
         };
         let floats = FReg::all().map(Register::Fpu);
         for register in floats.chain([Register::Hi, Register::Lo]) {
-            values.set(register, Value::Unset(Slot::of(register)), NOBODY);
+            values.set(register, ValueTag::Unset(RegisterTagIndex::of(register)), NO_WRITER);
         }
         values.enter_program(machine);
         values.declare_data(machine);
@@ -86,16 +86,16 @@ impl Values {
         let has_arguments = config.arguments.len() > usize::from(config.rules.passes_program_name);
         for reg in Reg::ALL {
             let value = match reg {
-                Reg::Zero => Value::Number,
-                Reg::Sp => Value::Stack,
+                Reg::Zero => ValueTag::Number,
+                Reg::Sp => ValueTag::Stack,
                 Reg::Ra => continue,
-                Reg::K0 | Reg::K1 | Reg::Gp => Value::Unknown,
-                Reg::A0 if has_arguments => Value::Number,
+                Reg::K0 | Reg::K1 | Reg::Gp => ValueTag::Unknown,
+                Reg::A0 if has_arguments => ValueTag::Number,
                 // `argv` and the environment, and whatever else a dialect sets up.
-                Reg::A1 | Reg::A2 | Reg::Fp if machine.cpu()[reg] != 0 => Value::Stack,
-                _ => Value::Unset(Slot::of(Register::Cpu(reg))),
+                Reg::A1 | Reg::A2 | Reg::Fp if machine.cpu()[reg] != 0 => ValueTag::Stack,
+                _ => ValueTag::Unset(RegisterTagIndex::of(Register::Cpu(reg))),
             };
-            self.set(Register::Cpu(reg), value, NOBODY);
+            self.set(Register::Cpu(reg), value, NO_WRITER);
         }
     }
 
@@ -104,42 +104,43 @@ impl Values {
         let program = machine.program();
         for data in &program.declarations {
             let halves = match (data.kind, program.endian) {
-                (DataKind::String, _) => [Value::Text; 2],
-                (DataKind::Float, _) => [Value::Single; 2],
-                (DataKind::Double, Endian::Little) => [Value::DoubleLow, Value::DoubleHigh],
-                (DataKind::Double, Endian::Big) => [Value::DoubleHigh, Value::DoubleLow],
+                (DataKind::String, _) => [ValueTag::Text; 2],
+                (DataKind::Float, _) => [ValueTag::Single; 2],
+                (DataKind::Double, Endian::Little) => [ValueTag::DoubleLow, ValueTag::DoubleHigh],
+                (DataKind::Double, Endian::Big) => [ValueTag::DoubleHigh, ValueTag::DoubleLow],
                 _ => continue,
             };
-            let words = Span::new(data.address, data.bytes).words();
+            let words = MemoryRange::new(data.address, data.bytes).words();
             words
                 .zip(halves.into_iter().cycle())
-                .for_each(|(at, half)| self.store(at, half, NOBODY));
+                .for_each(|(at, half)| self.store(at, half, NO_WRITER));
         }
         for at in program.references.keys().filter(|at| program.text_word(**at).is_none()) {
-            self.store(*at, self.variables.named_at(*at).unwrap_or(Value::Unknown), NOBODY);
+            self.store(*at, self.variables.named_at(*at).unwrap_or(ValueTag::Unknown), NO_WRITER);
         }
     }
 
     #[inline(always)]
-    pub fn register(&self, register: Register) -> Value {
-        self.registers[Slot::of(register).index()]
+    pub fn register(&self, register: Register) -> ValueTag {
+        self.registers[RegisterTagIndex::of(register).index()]
     }
 
     /// The same, for a general register.
     #[inline(always)]
-    pub fn of(&self, reg: Reg) -> Value {
+    pub fn tag(&self, reg: Reg) -> ValueTag {
         self.registers[reg as usize]
     }
 
     /// What the word that has a byte at `address` holds.
     #[inline(always)]
-    pub fn word(&self, address: Address) -> Value {
+    pub fn word(&self, address: Address) -> ValueTag {
         self.memory.value(address)
     }
 
     /// The instruction that last wrote a register.
     pub fn writer(&self, register: Register) -> Option<Address> {
-        Some(self.writers[Slot::of(register).index()]).filter(|writer| *writer != NOBODY)
+        Some(self.writers[RegisterTagIndex::of(register).index()])
+            .filter(|writer| *writer != NO_WRITER)
     }
 
     /// The instruction that last wrote a word of the stack.
@@ -156,114 +157,119 @@ impl Values {
     /// The same, for a word that is reached through `base`.
     #[inline(always)]
     pub(super) fn is_unset_at(&self, base: Reg, word: Address) -> bool {
-        !matches!(self.of(base), Value::Variable(_)) && self.is_unset_stack(word)
+        !matches!(self.tag(base), ValueTag::Variable(_)) && self.is_unset_stack(word)
     }
 
     #[inline(always)]
-    pub(super) fn doubtful(&self) -> RegSet {
-        self.doubtful
+    pub(super) fn suspect(&self) -> RegSet {
+        self.suspect
     }
 
     #[inline(always)]
-    pub fn variables(&self) -> &Variables {
+    pub fn variables(&self) -> &StaticVariables {
         &self.variables
     }
 
     #[inline(always)]
-    pub fn heap(&self) -> &Heap {
+    pub fn heap(&self) -> &HeapBlocks {
         &self.heap
     }
 
     /// The instruction that took this address from `$sp` or `$fp`.
-    pub fn taken_at(&self, local: Local) -> Address {
+    pub fn taken_at(&self, local: FrameAddressTag) -> Address {
         self.text.plus(local.offset())
     }
 
-    /// What is wrong with a [`Value::Flawed`] that this instruction made.
-    pub fn flaw(&self, made_at: Address) -> Option<Flaw> {
+    /// What is wrong with a [`ValueTag::Flawed`] that this instruction made.
+    pub fn flaw(&self, made_at: Address) -> Option<ValueFlaw> {
         self.flaws.get(&made_at).copied()
     }
 
-    /// The reason for the latest [`Value::Failure`].
+    /// The reason for the latest [`ValueTag::Failure`].
     pub fn failure(&self) -> Option<&str> {
         self.failure.as_deref()
     }
 
     #[inline(always)]
-    fn set(&mut self, register: Register, value: Value, writer: Address) {
-        self.writers[Slot::of(register).index()] = writer;
+    fn set(&mut self, register: Register, value: ValueTag, writer: Address) {
+        self.writers[RegisterTagIndex::of(register).index()] = writer;
         self.retag(register, value);
     }
 
-    /// The same, if [`Self::set_doubts`] is to follow.
+    /// The same, if [`Self::update_suspect`] is to follow.
     #[inline(always)]
-    fn put(&mut self, register: Register, value: Value, writer: Address) {
-        let index = Slot::of(register).index();
+    fn put(&mut self, register: Register, value: ValueTag, writer: Address) {
+        let index = RegisterTagIndex::of(register).index();
         (self.registers[index], self.writers[index]) = (value, writer);
     }
 
     #[inline(always)]
-    pub(super) fn set_doubts(&mut self, written: RegSet, doubtful: RegSet) {
-        self.doubtful = (self.doubtful - written) | doubtful;
+    pub(super) fn update_suspect(&mut self, written: RegSet, doubtful: RegSet) {
+        self.suspect = (self.suspect - written) | doubtful;
     }
 
     /// Changes what is known of a register that has not been written.
     #[inline(always)]
-    fn retag(&mut self, register: Register, value: Value) {
-        self.registers[Slot::of(register).index()] = value;
+    fn retag(&mut self, register: Register, value: ValueTag) {
+        self.registers[RegisterTagIndex::of(register).index()] = value;
         if let Register::Cpu(reg) = register {
-            let kept = self.doubtful - RegSet::of(reg);
-            self.doubtful = if value.is_doubtful() { kept.with(reg) } else { kept };
+            let kept = self.suspect - RegSet::of(reg);
+            self.suspect = if value.is_suspect() { kept.with(reg) } else { kept };
         }
     }
 
     #[inline(always)]
-    fn store(&mut self, address: Address, value: Value, writer: Address) {
+    fn store(&mut self, address: Address, value: ValueTag, writer: Address) {
         self.memory.store(address, value, writer);
     }
 
     /// Adding the distance between two objects to one gives the other, so that is no plain number.
-    fn distance(&self, to: Value, from: Value) -> Value {
+    fn distance(&self, to: ValueTag, from: ValueTag) -> ValueTag {
         let variables = self.variables();
         match (to, from) {
-            (Value::Variable(a), Value::Variable(b)) if variables.of(a) == variables.of(b) => {
-                Value::Number
+            (ValueTag::Variable(a), ValueTag::Variable(b))
+                if variables.variable_of(a) == variables.variable_of(b) =>
+            {
+                ValueTag::Number
             }
-            _ if to == from => Value::Number,
-            _ => Value::Unknown,
+            _ if to == from => ValueTag::Number,
+            _ => ValueTag::Unknown,
         }
     }
 
     #[cold]
-    fn flawed(&mut self, made_at: Address, flaw: Flaw) -> Value {
+    fn flawed(&mut self, made_at: Address, flaw: ValueFlaw) -> ValueTag {
         self.flaws.insert(made_at, flaw);
-        Value::Flawed(made_at)
+        ValueTag::Flawed(made_at)
     }
 
     /// A value that the user sets is not in doubt.
-    pub(super) fn edited(&mut self, edit: Edit) {
+    pub(super) fn edited(&mut self, edit: StateEdit) {
         match edit {
-            Edit::Register(Register::Cpu(Reg::Zero), _) => {}
-            Edit::Register(register, _) => self.retag(register, Value::Unknown),
-            Edit::Memory(address, ..) => {
+            StateEdit::Register(Register::Cpu(Reg::Zero), _) => {}
+            StateEdit::Register(register, _) => self.retag(register, ValueTag::Unknown),
+            StateEdit::Memory(address, ..) => {
                 let known = self.word(address);
-                let is_kept = known.is_in_parts() && known != Value::Initial
-                    || matches!(known, Value::Single | Value::DoubleLow | Value::DoubleHigh);
-                self.store(address, if is_kept { known } else { Value::Unknown }, NOBODY);
+                let is_kept = known.is_memory_only() && known != ValueTag::Initial
+                    || matches!(
+                        known,
+                        ValueTag::Single | ValueTag::DoubleLow | ValueTag::DoubleHigh
+                    );
+                self.store(address, if is_kept { known } else { ValueTag::Unknown }, NO_WRITER);
             }
         }
     }
 
-    pub(super) fn given(&mut self, edit: Edit, value: Value) {
+    pub(super) fn given(&mut self, edit: StateEdit, value: ValueTag) {
         match edit {
-            Edit::Register(register, _) => self.set(register, value, NOBODY),
-            Edit::Memory(address, ..) => self.store(address, value, NOBODY),
+            StateEdit::Register(register, _) => self.set(register, value, NO_WRITER),
+            StateEdit::Memory(address, ..) => self.store(address, value, NO_WRITER),
         }
     }
 
     pub(super) fn cost_beyond(&self, other: &Self) -> usize {
         self.memory.cost_beyond(&other.memory)
             + self.heap.cost_beyond(&other.heap)
-            + self.flaws.capacity() * size_of::<(Address, Flaw)>()
+            + self.flaws.capacity() * size_of::<(Address, ValueFlaw)>()
     }
 }

@@ -1,14 +1,14 @@
 //! What system calls make.
 
-use super::floats::Format;
-use super::{Block, Value, Values};
-use crate::analysis::outline::Outline;
+use super::floats::FpuFormat;
+use super::{HeapBlock, ShadowState, ValueTag};
+use crate::analysis::outline::StaticInfo;
 use crate::isa::{Address, FReg, Reg, Register};
-use crate::machine::{Footprint, Machine, Span, Trouble};
+use crate::machine::{Machine, MemoryRange, SyscallEffects, SyscallFailure};
 
 /// What a system call is for, as far as the checks tell them apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Purpose {
+pub enum SyscallKind {
     PrintDecimal,
     PrintCharacter,
     PrintString,
@@ -24,8 +24,8 @@ pub enum Purpose {
     Other,
 }
 
-impl Purpose {
-    pub const fn of(service: u32) -> Self {
+impl SyscallKind {
+    pub const fn from_number(service: u32) -> Self {
         match service {
             1 => Self::PrintDecimal,
             11 => Self::PrintCharacter,
@@ -57,51 +57,57 @@ impl Purpose {
 }
 
 /// Learns from a system call that has just been carried out.
-pub fn served(values: &mut Values, outline: &Outline, machine: &Machine, footprint: &Footprint) {
-    let (at, purpose) = (machine.pc(), Purpose::of(footprint.service));
+pub fn propagate_syscall(
+    values: &mut ShadowState,
+    outline: &StaticInfo,
+    machine: &Machine,
+    footprint: &SyscallEffects,
+) {
+    let (at, purpose) = (machine.pc(), SyscallKind::from_number(footprint.number));
     for argument in footprint.arguments {
-        if values.register(*argument).is_doubtful() {
-            values.retag(*argument, Value::Unknown);
+        if values.register(*argument).is_suspect() {
+            values.retag(*argument, ValueTag::Unknown);
         }
     }
-    values.retag(Register::Cpu(Reg::V0), Value::Service);
+    values.retag(Register::Cpu(Reg::V0), ValueTag::SyscallNumber);
 
-    let result = match (purpose, &footprint.trouble) {
-        (Purpose::ReadCharacter, _) => Value::Character,
-        (Purpose::Allocate, _) => allocated(values, outline, machine),
-        (Purpose::Open, Some(Trouble::File(reason))) => {
+    let result = match (purpose, &footprint.failure) {
+        (SyscallKind::ReadCharacter, _) => ValueTag::Character,
+        (SyscallKind::Allocate, _) => allocated(values, outline, machine),
+        (SyscallKind::Open, Some(SyscallFailure::File(reason))) => {
             values.failure = Some(reason.clone());
-            Value::Failure(at)
+            ValueTag::FailedOpen(at)
         }
-        _ => Value::Number,
+        _ => ValueTag::Number,
     };
     match footprint.results {
         [Some(Register::Fpu(_)), Some(Register::Fpu(_)), _] => {
-            set_float(values, Format::Double, at)
+            set_float(values, FpuFormat::Double, at)
         }
-        [Some(Register::Fpu(_)), ..] => set_float(values, Format::Single, at),
+        [Some(Register::Fpu(_)), ..] => set_float(values, FpuFormat::Single, at),
         _ => {}
     }
     for reg in footprint.results.iter().flatten().filter_map(|register| register.general()) {
         values.set(Register::Cpu(reg), result, at);
     }
 
-    let filling = if purpose == Purpose::ReadString { Value::Typed } else { Value::Bytes };
+    let filling =
+        if purpose == SyscallKind::ReadString { ValueTag::InputText } else { ValueTag::Bytes };
     footprint.written.words().for_each(|word| values.store(word, filling, at));
 }
 
-fn set_float(values: &mut Values, format: Format, at: Address) {
-    format.each_part(FReg::RESULT, |register, part| values.set(register, part, at));
+fn set_float(values: &mut ShadowState, format: FpuFormat, at: Address) {
+    format.for_each_register(FReg::RESULT, |register, part| values.set(register, part, at));
 }
 
 /// A program that ignores the new block's address can only have meant to lengthen the last one.
 /// One that asks for no bytes wants to know where the heap ends, and may use all that follows.
-fn allocated(values: &mut Values, outline: &Outline, machine: &Machine) -> Value {
-    let span = Span::new(machine.cpu().address(Reg::V0), machine.cpu()[Reg::A0]);
+fn allocated(values: &mut ShadowState, outline: &StaticInfo, machine: &Machine) -> ValueTag {
+    let span = MemoryRange::new(machine.cpu().address(Reg::V0), machine.cpu()[Reg::A0]);
     let block = match span.bytes {
         0 => None,
         _ if outline.drops_result(machine.pc()) => values.heap.extend(span.end()),
-        _ => values.heap.add(Block { span, made_at: machine.pc() }),
+        _ => values.heap.add(HeapBlock { span, made_at: machine.pc() }),
     };
-    block.map_or(Value::Unknown, Value::Block)
+    block.map_or(ValueTag::Unknown, ValueTag::Block)
 }

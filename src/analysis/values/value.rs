@@ -4,10 +4,10 @@ use crate::isa::{Address, FReg, Reg, Register};
 
 /// What a register or a word of memory holds, as the student would think of it.
 ///
-/// Moves, loads and stores copy it. Whatever is doubtful becomes [`Value::Unknown`], which is
+/// Moves, loads and stores copy it. Whatever is doubtful becomes [`ValueTag::Unknown`], which is
 /// never blamed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Value {
+pub enum ValueTag {
     /// A word of memory that nothing has stored to: a number, if it is loaded.
     #[default]
     Initial,
@@ -18,7 +18,7 @@ pub enum Value {
     /// A word of memory that holds characters.
     Text,
     /// A word of memory that holds characters from `read_string`.
-    Typed,
+    InputText,
 
     Number,
     Unknown,
@@ -32,40 +32,40 @@ pub enum Value {
     /// A product that did not fit in a word, made by this instruction.
     Wrapped(Address),
     /// The -1 that this call of `open` gave.
-    Failure(Address),
+    FailedOpen(Address),
     /// The newline that `read_string` left at the end of a line.
     Newline,
 
     /// An address within a variable, which goes back to this use of its label.
-    Variable(MentionId),
+    Variable(LabelUseId),
     /// An address within a block that `sbrk` gave.
-    Block(BlockId),
+    Block(HeapBlockId),
     /// An address within a call's frame, which dies at its return.
-    Local(Local),
+    Local(FrameAddressTag),
     /// Any other address on the stack, such as `$sp` itself.
     Stack,
 
     /// What this register held at the start, before anything set it.
-    Unset(Slot),
+    Unset(RegisterTagIndex),
     /// The number of a system call that has been made.
-    Service,
+    SyscallNumber,
     /// Wrong if it is ever used, because of what this instruction did.
     Flawed(Address),
 }
 
 /// One of the places where the source names a variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct MentionId(pub(super) u32);
+pub struct LabelUseId(pub(super) u32);
 
 /// How many blocks `sbrk` gave before this one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct BlockId(pub(super) u32);
+pub struct HeapBlockId(pub(super) u32);
 
 /// Which call's frame an address was taken in, and by which instruction, packed into a word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Local(u32);
+pub struct FrameAddressTag(u32);
 
-impl Local {
+impl FrameAddressTag {
     /// Calls at one depth are told apart by a serial number below this.
     pub const SERIALS: u8 = 1 << 6;
 
@@ -90,11 +90,11 @@ impl Local {
     }
 }
 
-/// A register's place among those that have a [`Value`].
+/// A register's place among those that have a [`ValueTag`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Slot(u32);
+pub struct RegisterTagIndex(u32);
 
-impl Slot {
+impl RegisterTagIndex {
     /// The general registers, the floating-point ones, HI, LO, and one for all the others.
     pub(super) const COUNT: usize = 32 + 32 + 3;
 
@@ -126,21 +126,21 @@ impl Slot {
 }
 
 // Every variant holds one word at most, so the compiler moves a value as two plain integers.
-const _: () = assert!(size_of::<Value>() == 8, "one is kept beside every word of memory");
+const _: () = assert!(size_of::<ValueTag>() == 8, "one is kept beside every word of memory");
 
-impl Value {
+impl ValueTag {
     pub const fn is_pointer(self) -> bool {
         matches!(self, Self::Variable(_) | Self::Block(_) | Self::Local(_) | Self::Stack)
     }
 
     /// Whether an instruction that reads it needs a closer look.
-    pub const fn is_doubtful(self) -> bool {
-        matches!(self, Self::Unset(_) | Self::Service | Self::Flawed(_))
+    pub const fn is_suspect(self) -> bool {
+        matches!(self, Self::Unset(_) | Self::SyscallNumber | Self::Flawed(_))
     }
 
     /// Whether it describes a word of memory by its parts, and so cannot be in a register.
-    pub const fn is_in_parts(self) -> bool {
-        matches!(self, Self::Initial | Self::Bytes | Self::Halves | Self::Text | Self::Typed)
+    pub const fn is_memory_only(self) -> bool {
+        matches!(self, Self::Initial | Self::Bytes | Self::Halves | Self::Text | Self::InputText)
     }
 
     /// A number added to anything leaves it what it was, so a copy is only a special case.

@@ -4,16 +4,16 @@ use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
 
-use super::{MentionId, NOBODY, Value};
+use super::{LabelUseId, NO_WRITER, ValueTag};
 use crate::isa::Address;
-use crate::machine::Span;
-use crate::program::{DataKind, Declaration, Program, Symbol};
+use crate::machine::MemoryRange;
+use crate::program::{DataDeclaration, DataKind, Program, Symbol};
 
 /// A label, with all that is declared between it and the next label.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Variable {
+pub struct StaticVariable {
     pub name: Rc<str>,
-    pub span: Span,
+    pub span: MemoryRange,
     /// What its first directive declares.
     pub kind: DataKind,
     /// It was written with values that only fit unsigned, as in `.byte 200`.
@@ -22,7 +22,7 @@ pub struct Variable {
     pub is_named: bool,
 }
 
-impl Variable {
+impl StaticVariable {
     pub fn end(&self) -> Address {
         self.span.start.plus(self.span.bytes)
     }
@@ -47,46 +47,49 @@ impl Variable {
 
 /// A place in the source that names a variable.
 #[derive(Clone, Debug, PartialEq)]
-struct Mention {
+struct LabelUse {
     /// The instruction or data word.
     at: Address,
     variable: usize,
     /// What a pointer that began here may touch without a closer look.
-    reach: Span,
+    reach: MemoryRange,
 }
 
 #[derive(Debug, Default, PartialEq)]
-pub struct Variables {
+pub struct StaticVariables {
     /// In order of address.
-    all: Vec<Variable>,
-    mentions: Vec<Mention>,
+    all: Vec<StaticVariable>,
+    label_uses: Vec<LabelUse>,
     /// What each instruction or data word that names a label makes of it.
-    named: HashMap<Address, Value>,
+    named: HashMap<Address, ValueTag>,
 }
 
-const EVERYWHERE: Span = Span::new(Address(0), u32::MAX);
+const EVERYWHERE: MemoryRange = MemoryRange::new(Address(0), u32::MAX);
 
-impl Variables {
+impl StaticVariables {
     pub fn new(program: &Program) -> Self {
         let mut variables = Self { all: declared(program), ..Self::default() };
         let reaches = variables.reaches(program);
         // The first mentions, one for each variable, are for pointers that come from outside.
-        let outside =
-            |(variable, reach): (usize, &Span)| Mention { at: NOBODY, variable, reach: *reach };
-        variables.mentions.extend(reaches.iter().enumerate().map(outside));
+        let outside = |(variable, reach): (usize, &MemoryRange)| LabelUse {
+            at: NO_WRITER,
+            variable,
+            reach: *reach,
+        };
+        variables.label_uses.extend(reaches.iter().enumerate().map(outside));
         for (at, reference) in &program.references {
             let is_text = |symbol: &Symbol| symbol.segment.is_text();
             let value = match variables.index_at(reference.address) {
-                _ if program.symbols.at(reference.address).is_some_and(is_text) => Value::Code,
+                _ if program.symbols.at(reference.address).is_some_and(is_text) => ValueTag::Code,
                 Some(variable) => {
                     // A label with no data of its own may head a group, or mark an end.
-                    let Variable { name, span, .. } = &variables.all[variable];
+                    let StaticVariable { name, span, .. } = &variables.all[variable];
                     let is_own = *name == reference.label && span.bytes > 0;
                     let reach = if is_own { reaches[variable] } else { EVERYWHERE };
-                    variables.mentions.push(Mention { at: *at, variable, reach });
-                    Value::Variable(MentionId(variables.mentions.len() as u32 - 1))
+                    variables.label_uses.push(LabelUse { at: *at, variable, reach });
+                    ValueTag::Variable(LabelUseId(variables.label_uses.len() as u32 - 1))
                 }
-                None => Value::Unknown,
+                None => ValueTag::Unknown,
             };
             variables.named.insert(*at, value);
         }
@@ -95,8 +98,8 @@ impl Variables {
 
     /// A variable reaches over the rows that continue it. A single word or a bare label at the
     /// end of the data is how students write an array of no fixed size, so that has no end.
-    fn reaches(&self, program: &Program) -> Vec<Span> {
-        let mut ends: Vec<Address> = self.all.iter().map(Variable::end).collect();
+    fn reaches(&self, program: &Program) -> Vec<MemoryRange> {
+        let mut ends: Vec<Address> = self.all.iter().map(StaticVariable::end).collect();
         for (index, variable) in self.all.iter().enumerate().rev() {
             let start = variable.span.start;
             let gap = program.symbols.at(start).map_or(0, |symbol| symbol.size);
@@ -110,7 +113,7 @@ impl Variables {
             }
         }
         let starts = self.all.iter().map(|variable| variable.span.start);
-        starts.zip(ends).map(|(start, end)| Span::new(start, end.since(start))).collect()
+        starts.zip(ends).map(|(start, end)| MemoryRange::new(start, end.since(start))).collect()
     }
 
     fn index_at(&self, start: Address) -> Option<usize> {
@@ -118,44 +121,44 @@ impl Variables {
     }
 
     /// In order of address. Where labels share an address, the last has the variable.
-    pub fn iter(&self) -> impl Iterator<Item = &Variable> {
+    pub fn iter(&self) -> impl Iterator<Item = &StaticVariable> {
         self.all.iter()
     }
 
     /// The variable that has a byte at this address.
-    pub fn containing(&self, address: Address) -> Option<&Variable> {
+    pub fn containing(&self, address: Address) -> Option<&StaticVariable> {
         let after = self.all.partition_point(|variable| variable.span.start <= address);
         self.all[..after].last().filter(|variable| address < variable.end())
     }
 
     /// What a word is that holds this address, though no instruction has named it.
-    pub fn pointer_to(&self, address: Address) -> Value {
+    pub fn pointer_to(&self, address: Address) -> ValueTag {
         let index = self.containing(address).and_then(|own| self.index_at(own.span.start));
-        index.map_or(Value::Unknown, |index| Value::Variable(MentionId(index as u32)))
+        index.map_or(ValueTag::Unknown, |index| ValueTag::Variable(LabelUseId(index as u32)))
     }
 
-    pub fn of(&self, mention: MentionId) -> &Variable {
-        &self.all[self.mentions[mention.0 as usize].variable]
+    pub fn variable_of(&self, mention: LabelUseId) -> &StaticVariable {
+        &self.all[self.label_uses[mention.0 as usize].variable]
     }
 
     /// The instruction or data word in which the label was written.
-    pub fn place(&self, mention: MentionId) -> Address {
-        self.mentions[mention.0 as usize].at
+    pub fn address_of_use(&self, mention: LabelUseId) -> Address {
+        self.label_uses[mention.0 as usize].at
     }
 
     #[inline(always)]
-    pub(super) fn reach(&self, mention: MentionId) -> Span {
-        self.mentions.get(mention.0 as usize).map_or(EVERYWHERE, |mention| mention.reach)
+    pub(super) fn reach(&self, mention: LabelUseId) -> MemoryRange {
+        self.label_uses.get(mention.0 as usize).map_or(EVERYWHERE, |mention| mention.reach)
     }
 
     /// The address that this instruction or data word makes, if it names a label.
     #[inline(always)]
-    pub(super) fn named_at(&self, at: Address) -> Option<Value> {
+    pub(super) fn named_at(&self, at: Address) -> Option<ValueTag> {
         self.named.get(&at).copied()
     }
 }
 
-fn declared(program: &Program) -> Vec<Variable> {
+fn declared(program: &Program) -> Vec<StaticVariable> {
     let named: HashSet<Address> =
         program.references.values().map(|reference| reference.address).collect();
     // A label with no line but with a type is a lab test's.
@@ -168,10 +171,10 @@ fn declared(program: &Program) -> Vec<Variable> {
         let index = |at| program.declarations.partition_point(|data| data.address < at);
         let (start, end) = (symbol.address, symbol.address.plus(symbol.size));
         let own = program.declarations.get(index(start)..index(end)).unwrap_or_default();
-        let last_end = |last: &Declaration| last.address.plus(last.bytes).since(start);
-        Variable {
+        let last_end = |last: &DataDeclaration| last.address.plus(last.bytes).since(start);
+        StaticVariable {
             name: Rc::clone(&symbol.name),
-            span: Span::new(start, own.last().map_or(0, last_end).min(symbol.size)),
+            span: MemoryRange::new(start, own.last().map_or(0, last_end).min(symbol.size)),
             kind: own.first().map_or(symbol.data, |first| first.kind),
             is_unsigned: own.iter().any(|data| data.is_unsigned),
             is_named: named.contains(&start),

@@ -1,27 +1,35 @@
 //! The signs that a program was written for MARS.
 
 use crate::asm::read::is_reserved;
-use crate::asm::syntax::{Clue, Datum, Expr, Form, Item, Kind, Number, Operand, Unit};
+use crate::asm::syntax::{
+    DataItem, DataType, DialectClue, Expr, Number, Operand, OperandForm, StatementKind,
+    TranslationUnit,
+};
 use crate::isa::Reg;
 
 /// The first statement that SPIM would refuse or misread.
-pub fn search(unit: &Unit) -> Option<Clue> {
+pub fn find_clue(unit: &TranslationUnit) -> Option<DialectClue> {
     // Constants loaded since the last label or system call.
     let mut loaded = [None; 32];
     let mut at_is_allowed = false;
     unit.statements.iter().find_map(|statement| {
         let feature = match &statement.kind {
-            Kind::AllowAt => {
+            StatementKind::AllowAt => {
                 at_is_allowed = true;
                 None
             }
-            Kind::Label(name) if is_reserved(name) => Some("a label named like an instruction"),
-            Kind::Values(_, items) if items.is_empty() => Some("a data directive with no values"),
-            Kind::Values(Datum::Float | Datum::Double, items) => {
-                let is_odd = |item: &Item| literal(&item.value).is_some() || item.repeat.is_some();
+            StatementKind::Label(name) if is_reserved(name) => {
+                Some("a label named like an instruction")
+            }
+            StatementKind::Values(_, items) if items.is_empty() => {
+                Some("a data directive with no values")
+            }
+            StatementKind::Values(DataType::Float | DataType::Double, items) => {
+                let is_odd =
+                    |item: &DataItem| literal(&item.value).is_some() || item.repeat.is_some();
                 items.iter().any(is_odd).then_some("an integer in `.float` or `.double`")
             }
-            Kind::Instruction(mnemonic, _) if &**mnemonic == "syscall" => {
+            StatementKind::Instruction(mnemonic, _) if &**mnemonic == "syscall" => {
                 let before = std::mem::take(&mut loaded);
                 match (before[Reg::V0 as usize], before[Reg::A1 as usize]) {
                     (Some(30..=60), _) => Some("a system call above 17"),
@@ -29,23 +37,23 @@ pub fn search(unit: &Unit) -> Option<Clue> {
                     _ => None,
                 }
             }
-            Kind::Instruction(_, operands)
+            StatementKind::Instruction(_, operands)
                 if !at_is_allowed && operands.iter().any(|operand| operand.names(Reg::At)) =>
             {
                 Some("`$at` without `.set noat`")
             }
-            Kind::Instruction(_, operands) if operands.iter().any(is_device) => {
+            StatementKind::Instruction(_, operands) if operands.iter().any(is_device) => {
                 Some("the address of the Digital Lab Sim or of MarsBot")
             }
-            Kind::Instruction(mnemonic, operands) => {
-                if let Some((reg, value)) = destination(mnemonic, operands) {
+            StatementKind::Instruction(mnemonic, operands) => {
+                if let Some((reg, value)) = loaded_constant(mnemonic, operands) {
                     loaded[reg as usize] = value;
                 }
                 instruction_feature(mnemonic, operands)
             }
             _ => None,
         };
-        feature.map(|feature| Clue { feature, location: statement.site.location() })
+        feature.map(|feature| DialectClue { feature, location: statement.site.location() })
     })
 }
 
@@ -66,14 +74,14 @@ fn literal(expr: &Expr) -> Option<i32> {
 
 fn constant(operand: &Operand) -> Option<i32> {
     match &operand.form {
-        Form::Value(expr) => literal(expr),
+        OperandForm::Value(expr) => literal(expr),
         _ => None,
     }
 }
 
 /// The first register that an instruction names, and the constant that it loads there, if any.
-pub fn destination(mnemonic: &str, operands: &[Operand]) -> Option<(Reg, Option<i32>)> {
-    let Form::Register(reg) = operands.first()?.form else { return None };
+pub fn loaded_constant(mnemonic: &str, operands: &[Operand]) -> Option<(Reg, Option<i32>)> {
+    let OperandForm::Register(reg) = operands.first()?.form else { return None };
     let value = match (mnemonic, operands) {
         ("li" | "la", [_, value]) => constant(value),
         ("addi" | "addiu" | "ori" | "add" | "addu", [_, zero, value]) if zero.names(Reg::Zero) => {

@@ -2,58 +2,62 @@
 
 use foldhash::HashSet;
 
-use super::mars::destination;
+use super::mars::loaded_constant;
 use crate::asm::expand;
-use crate::asm::syntax::{Clue, Expr, Form, Kind, Operand, Statement, Unit};
+use crate::asm::syntax::{
+    DialectClue, Expr, Operand, OperandForm, Statement, StatementKind, TranslationUnit,
+};
 use crate::isa::Reg;
-use crate::program::{Location, Sources};
+use crate::program::{SourceFiles, SourceLocation};
 
 /// The first thing that only mipsy would take.
-pub fn search(units: &[Unit], sources: &Sources) -> Option<Clue> {
+pub fn find_clue(units: &[TranslationUnit], sources: &SourceFiles) -> Option<DialectClue> {
     let statements = || units.iter().flat_map(|unit| &unit.statements);
     let constants: HashSet<&str> = statements()
         .filter_map(|statement| match &statement.kind {
-            Kind::Assign(name, _) => Some(&**name),
+            StatementKind::Assign(name, _) => Some(&**name),
             _ => None,
         })
         .collect();
     let is_constant = |operand: &Operand| {
         let is_label =
             |part: &Expr| matches!(part, Expr::Name(name, _) if !constants.contains(&**name));
-        matches!(&operand.form, Form::Value(expr) if expr.find(&|part| is_label(part).then_some(())).is_none())
+        matches!(&operand.form, OperandForm::Value(expr) if expr.find(&|part| is_label(part).then_some(())).is_none())
     };
     let has = |wanted| statements().any(|statement| mnemonic(statement) == Some(wanted));
     let in_code = statements().find_map(|statement| {
-        let Kind::Instruction(mnemonic, operands) = &statement.kind else { return None };
+        let StatementKind::Instruction(mnemonic, operands) = &statement.kind else { return None };
         let feature = match (&**mnemonic, &operands[..]) {
             // One of these alone is more likely a label that has lost its colon.
             ("begin", _) => has("end").then_some("`begin`")?,
             ("end", _) => return None,
             ("push" | "pop", _) => "`push` and `pop`",
-            (name, _) if expand::is_mipsys_own(name) => "a pseudo-instruction",
-            (name, [Operand { form: Form::Register(_), .. }]) if expand::works_in_place(name) => {
+            (name, _) if expand::is_mipsy_only(name) => "a pseudo-instruction",
+            (name, [Operand { form: OperandForm::Register(_), .. }])
+                if expand::allows_single_register(name) =>
+            {
                 "one register as both source and destination"
             }
             (name, _) => {
-                let index = expand::early_constant(name, operands.len())?;
+                let index = expand::mipsy_constant_position(name, operands.len())?;
                 is_constant(&operands[index]).then_some("a constant as the first source")?
             }
         };
-        Some(Clue { feature, location: statement.site.location() })
+        Some(DialectClue { feature, location: statement.site.location() })
     });
     in_code.or_else(|| units.iter().find_map(|unit| attribute(unit, sources)))
 }
 
 /// Whether the program is written as mipsy's users are taught to: with labels like `main__end`,
 /// or, if MARS is ruled out, with `main` returning 0.
-pub fn has_its_habits(units: &[Unit], suits_mars: bool) -> bool {
+pub fn follows_mipsy_style(units: &[TranslationUnit], suits_mars: bool) -> bool {
     let returns_zero = |pair: &[Statement]| match &pair[0].kind {
-        Kind::Instruction(name, operands) if mnemonic(&pair[1]) == Some("jr") => {
-            destination(name, operands) == Some((Reg::V0, Some(0)))
+        StatementKind::Instruction(name, operands) if mnemonic(&pair[1]) == Some("jr") => {
+            loaded_constant(name, operands) == Some((Reg::V0, Some(0)))
         }
         _ => false,
     };
-    let has_habits = |unit: &Unit| {
+    let has_habits = |unit: &TranslationUnit| {
         unit.labels().any(|name| name.trim_matches('_').contains("__"))
             || !suits_mars && unit.statements.windows(2).any(returns_zero)
     };
@@ -61,16 +65,19 @@ pub fn has_its_habits(units: &[Unit], suits_mars: bool) -> bool {
 }
 
 /// `#![tabsize(8)]` and the like, which stand before any code.
-fn attribute(unit: &Unit, sources: &Sources) -> Option<Clue> {
+fn attribute(unit: &TranslationUnit, sources: &SourceFiles) -> Option<DialectClue> {
     let lines = (1..).zip(sources[unit.file].text().lines().map(str::trim));
     let mut heading = lines.take_while(|(_, text)| text.is_empty() || text.starts_with('#'));
     let (line, _) = heading.find(|(_, text)| text.starts_with("#!["))?;
-    Some(Clue { feature: "a `#![…]` attribute", location: Location { file: unit.file, line } })
+    Some(DialectClue {
+        feature: "a `#![…]` attribute",
+        location: SourceLocation { file: unit.file, line },
+    })
 }
 
 fn mnemonic(statement: &Statement) -> Option<&str> {
     match &statement.kind {
-        Kind::Instruction(mnemonic, _) => Some(mnemonic),
+        StatementKind::Instruction(mnemonic, _) => Some(mnemonic),
         _ => None,
     }
 }

@@ -2,26 +2,26 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::mars::destination;
+use super::mars::loaded_constant;
 use crate::asm::report::Span;
-use crate::asm::syntax::{Expr, Kind, Operand, Statement, Unit};
+use crate::asm::syntax::{Expr, Operand, Statement, StatementKind, TranslationUnit};
 use crate::isa::Reg;
 use crate::program::SegmentKind;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Opening {
+pub enum CodeBeforeMain {
     /// There is none, or it is procedures that `main` uses.
-    Unneeded,
+    NotAnEntry,
     /// It can be run, though perhaps it need not be.
     Runnable,
     /// It does something and then leads into `main`, and nothing else leads to it.
     SetUp(Span),
 }
 
-impl Opening {
-    pub fn of(units: &[Unit]) -> Self {
+impl CodeBeforeMain {
+    pub fn classify(units: &[TranslationUnit]) -> Self {
         let Some(unit) = units.first().filter(|unit| !unit.defines("__start")) else {
-            return Self::Unneeded;
+            return Self::NotAnEntry;
         };
         let code = text_of(unit);
         let first = code.iter().position(|statement| label(statement).is_none()).unwrap_or(0);
@@ -30,12 +30,12 @@ impl Opening {
             || names.contains(&"main")
             || !units.iter().any(|unit| unit.defines("main"))
         {
-            return Self::Unneeded;
+            return Self::NotAnEntry;
         }
-        let walk = Walk::from_top(&code);
+        let walk = PathsToMain::from_top(&code);
         let (mut is_called, mut is_entered) = (false, false);
         for (index, statement) in code.iter().enumerate() {
-            if let Kind::Instruction(mnemonic, operands) = &statement.kind
+            if let StatementKind::Instruction(mnemonic, operands) = &statement.kind
                 && target(operands).is_some_and(|name| names.contains(&name))
             {
                 is_called |= is_call(mnemonic) || &**mnemonic == "la";
@@ -43,33 +43,34 @@ impl Opening {
             }
         }
         match walk {
-            _ if is_called || walk.returns => Self::Unneeded,
-            Walk { reaches_main: true, works: true, .. } if !is_entered => {
+            _ if is_called || walk.returns => Self::NotAnEntry,
+            PathsToMain { reaches_main: true, does_work: true, .. } if !is_entered => {
                 Self::SetUp(code[first].site.span)
             }
             _ if walk.reaches_main || names.is_empty() => Self::Runnable,
-            _ => Self::Unneeded,
+            _ => Self::NotAnEntry,
         }
     }
 }
 
 /// The labels and instructions of the text segment.
-fn text_of(unit: &Unit) -> Vec<&Statement> {
+fn text_of(unit: &TranslationUnit) -> Vec<&Statement> {
     let mut is_text = true;
     let code = unit.statements.iter().filter(|statement| {
         match statement.kind {
-            Kind::Segment(kind, _) => is_text = kind == SegmentKind::Text,
-            Kind::SmallData => is_text = false,
+            StatementKind::Segment(kind, _) => is_text = kind == SegmentKind::Text,
+            StatementKind::SmallData => is_text = false,
             _ => {}
         }
-        is_text && matches!(statement.kind, Kind::Label(_) | Kind::Instruction(..))
+        is_text
+            && matches!(statement.kind, StatementKind::Label(_) | StatementKind::Instruction(..))
     });
     code.collect()
 }
 
 fn label(statement: &Statement) -> Option<&str> {
     match &statement.kind {
-        Kind::Label(name) => Some(name),
+        StatementKind::Label(name) => Some(name),
         _ => None,
     }
 }
@@ -87,15 +88,15 @@ fn is_call(mnemonic: &str) -> bool {
 
 /// Every path from the first instruction as far as `main`, going over calls.
 #[derive(Default)]
-struct Walk {
+struct PathsToMain {
     seen: HashSet<usize>,
     reaches_main: bool,
     returns: bool,
     /// It does more than go to `main` and exit.
-    works: bool,
+    does_work: bool,
 }
 
-impl Walk {
+impl PathsToMain {
     fn from_top(code: &[&Statement]) -> Self {
         let labels = code
             .iter()
@@ -109,14 +110,14 @@ impl Walk {
             let Some(statement) = code.get(index).filter(|_| walk.seen.insert(index)) else {
                 continue;
             };
-            let Kind::Instruction(mnemonic, operands) = &statement.kind else {
+            let StatementKind::Instruction(mnemonic, operands) = &statement.kind else {
                 match label(statement) {
                     Some("main") => walk.reaches_main = true,
                     _ => paths.push((index + 1, exits)),
                 }
                 continue;
             };
-            if let Some((Reg::V0, service)) = destination(mnemonic, operands) {
+            if let Some((Reg::V0, service)) = loaded_constant(mnemonic, operands) {
                 exits = matches!(service, Some(10 | 17));
             }
             let (mnemonic, target) =
@@ -127,7 +128,7 @@ impl Walk {
                 paths.extend(target.and_then(|name| labels.get(name)).map(|to| (*to, exits)));
             }
             walk.returns |= mnemonic == "jr";
-            walk.works |=
+            walk.does_work |=
                 !exits && target != Some("main") && !matches!(mnemonic, "j" | "b" | "nop");
             if !(matches!(mnemonic, "j" | "b" | "jr") || mnemonic == "syscall" && exits) {
                 paths.push((index + 1, exits));

@@ -1,8 +1,8 @@
 //! What to write instead of operands that fit no form.
 
-use super::operand::Operand;
-use super::{Style, expand};
-use crate::asm::report::Problem;
+use super::operand::ResolvedOperand;
+use super::{ExpansionContext, expand};
+use crate::asm::report::AssemblyProblem;
 use crate::isa::{Address, FReg, Reg, Register};
 use crate::text;
 
@@ -11,10 +11,10 @@ const FAMILIES: [(&str, u32); 7] =
     [("", 31), ("t", 9), ("s", 7), ("a", 3), ("v", 1), ("k", 1), ("f", 31)];
 
 /// The problem with an undefined name, if it looks like an attempt at a register.
-pub fn misspelt_register(name: &str) -> Option<Problem> {
+pub fn misspelt_register(name: &str) -> Option<AssemblyProblem> {
     let (bare, has_dollar) = name.strip_prefix('$').map_or((name, false), |bare| (bare, true));
     if matches!(Register::parse(name), Some(Register::Cpu(_) | Register::Fpu(_))) {
-        return Some(Problem::MissingDollar(name.into()));
+        return Some(AssemblyProblem::MissingDollar(name.into()));
     }
     let lower = bare.to_lowercase();
     let family = lower.trim_end_matches(|c: char| c.is_ascii_digit());
@@ -39,13 +39,13 @@ pub fn misspelt_register(name: &str) -> Option<Problem> {
             nearest.map(|nearest| format!("did you mean `${nearest}`?"))
         }
     };
-    Some(Problem::UnknownRegister { name: name.into(), advice })
+    Some(AssemblyProblem::UnknownRegister { name: name.into(), advice })
 }
 
 /// What to use instead, for the operands that beginners most often get wrong.
-pub fn instead(mnemonic: &str, operands: &[Operand<'_>]) -> Option<String> {
-    use Operand::{Float, FloatRegister, Indexed, Register, Value};
-    if let Some(stem) = float_twin(mnemonic, operands) {
+pub fn operand_advice(mnemonic: &str, operands: &[ResolvedOperand<'_>]) -> Option<String> {
+    use ResolvedOperand::{Float, FloatRegister, Indexed, Register, Value};
+    if let Some(stem) = float_equivalent(mnemonic, operands) {
         return Some(format!("floating-point operands need `{stem}.s` or `{stem}.d`"));
     }
     let is_transfer = matches!(mnemonic, "mtc1" | "mfc1" | "mtc1.d" | "mfc1.d" | "mthc1" | "mfhc1");
@@ -90,28 +90,33 @@ pub fn instead(mnemonic: &str, operands: &[Operand<'_>]) -> Option<String> {
 }
 
 /// The floating-point instruction, less its `.s`, that does the same with these operands.
-fn float_twin<'a>(mnemonic: &'a str, operands: &[Operand<'_>]) -> Option<&'a str> {
+fn float_equivalent<'a>(mnemonic: &'a str, operands: &[ResolvedOperand<'_>]) -> Option<&'a str> {
     let stem = match mnemonic {
         "lw" => "l",
         "sw" => "s",
         "move" => "mov",
         same => same,
     };
-    expand(&format!("{stem}.s"), operands, Style::PLAIN, Address(0)).is_ok().then_some(stem)
+    expand(&format!("{stem}.s"), operands, ExpansionContext::FOR_MATCHING, Address(0))
+        .is_ok()
+        .then_some(stem)
 }
 
 /// The warning for `mtc1 $t0, $t1`, which assembles because `$9` may stand for `$f9`.
-pub fn general_as_float(mnemonic: &str, operands: &[Operand<'_>]) -> Option<Problem> {
+pub fn general_as_float(
+    mnemonic: &str,
+    operands: &[ResolvedOperand<'_>],
+) -> Option<AssemblyProblem> {
     match (mnemonic, operands) {
-        ("mtc1" | "mfc1" | "mtc1.d" | "mfc1.d", &[_, Operand::Register(written)]) => {
-            Some(Problem::GeneralAsFloat { written, meant: FReg::numbered_as(written) })
+        ("mtc1" | "mfc1" | "mtc1.d" | "mfc1.d", &[_, ResolvedOperand::Register(written)]) => {
+            Some(AssemblyProblem::GeneralAsFloat { written, meant: FReg::numbered_as(written) })
         }
         _ => None,
     }
 }
 
 /// The complaint about one of mipsy's own instructions in another dialect.
-pub fn only_in_mipsy(mnemonic: &str) -> Problem {
+pub fn only_in_mipsy(mnemonic: &str) -> AssemblyProblem {
     let instead = match mnemonic {
         "push" => "write `addiu $sp, $sp, -4` and then `sw` to `0($sp)`",
         "pop" => "write `lw` from `0($sp)` and then `addiu $sp, $sp, 4`",
@@ -122,5 +127,5 @@ pub fn only_in_mipsy(mnemonic: &str) -> Problem {
         "copy" => "write `move`",
         _ => "mask the low bits with `andi`",
     };
-    Problem::OnlyInMipsy { name: mnemonic.into(), instead }
+    AssemblyProblem::OnlyInMipsy { name: mnemonic.into(), instead }
 }

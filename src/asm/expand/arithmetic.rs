@@ -1,109 +1,131 @@
 //! Expansions that compute: arithmetic, logic, shifts and comparisons.
 
-use super::emit::Emitter;
-use super::operand::{Source, Value};
-use crate::asm::report::Problem;
-use crate::asm::syntax::Half;
+use super::emit::InstructionEmitter;
+use super::operand::{IntegerOperand, SourceOperand};
+use crate::asm::report::AssemblyProblem;
+use crate::asm::syntax::AddressPart;
 use crate::isa::Reg::{At, Zero};
-use crate::isa::{FReg, Field, Op, Reg};
-use crate::program::{Intent, Relation};
+use crate::isa::{FReg, Op, OperandField, Reg};
+use crate::program::{ComparisonOperator, PseudoMeaning};
 
 /// The operands of `op rd, rs, src2`.
 #[derive(Clone, Copy)]
-pub struct Triple<'a> {
+pub struct ThreeOperands<'a> {
     pub rd: Reg,
     pub rs: Reg,
-    pub source: Source<'a>,
+    pub source: SourceOperand<'a>,
 }
 
 /// `op` on a register, or `immediate` if the constant fits it.
-pub fn either<'a>(
-    out: &mut Emitter<'a>,
+pub fn register_or_immediate<'a>(
+    out: &mut InstructionEmitter<'a>,
     op: Op,
     immediate: Op,
-    Triple { rd, rs, source }: Triple<'a>,
+    ThreeOperands { rd, rs, source }: ThreeOperands<'a>,
 ) {
     match source {
-        Source::Value(value) if value.fits(immediate.spec().fields[2]) => {
-            emit!(out, (immediate) rd, rs, value.half(Half::Low));
+        SourceOperand::Value(value) if value.fits(immediate.spec().fields[2]) => {
+            emit!(out, (immediate) rd, rs, value.half(AddressPart::Low));
         }
-        _ if out.style().expansions.shortest_constants => {
-            on_register(out, op, Triple { rd, rs, source })
+        _ if out.context().expansions.shortest_constants => {
+            on_register(out, op, ThreeOperands { rd, rs, source })
         }
-        _ => unfolded(out, op, Triple { rd, rs, source }),
+        _ => with_long_constant(out, op, ThreeOperands { rd, rs, source }),
     }
 }
 
-pub fn on_register<'a>(out: &mut Emitter<'a>, op: Op, Triple { rd, rs, source }: Triple<'a>) {
-    let rt = if op == Op::Mul { out.in_any_but_zero(source) } else { out.in_register(source) };
+pub fn on_register<'a>(
+    out: &mut InstructionEmitter<'a>,
+    op: Op,
+    ThreeOperands { rd, rs, source }: ThreeOperands<'a>,
+) {
+    let rt = if op == Op::Mul {
+        out.load_into_nonzero_register(source)
+    } else {
+        out.load_into_register(source)
+    };
     emit!(out, (op) rd, rs, rt);
 }
 
 /// `op` on a register, where even a small constant takes two instructions to load.
-fn unfolded<'a>(out: &mut Emitter<'a>, op: Op, Triple { rd, rs, source }: Triple<'a>) {
-    if let Source::Value(value) = source {
+fn with_long_constant<'a>(
+    out: &mut InstructionEmitter<'a>,
+    op: Op,
+    ThreeOperands { rd, rs, source }: ThreeOperands<'a>,
+) {
+    if let SourceOperand::Value(value) = source {
         out.load_long(At, value);
-        return on_register(out, op, Triple { rd, rs, source: Source::Register(At) });
+        return on_register(out, op, ThreeOperands { rd, rs, source: SourceOperand::Register(At) });
     }
-    on_register(out, op, Triple { rd, rs, source })
+    on_register(out, op, ThreeOperands { rd, rs, source })
 }
 
-pub fn add_unsigned<'a>(out: &mut Emitter<'a>, operands: Triple<'a>) {
-    match out.style().expansions.folds_constants {
-        true => either(out, Op::Addu, Op::Addiu, operands),
-        false => unfolded(out, Op::Addu, operands),
+pub fn add_unsigned<'a>(out: &mut InstructionEmitter<'a>, operands: ThreeOperands<'a>) {
+    match out.context().expansions.folds_constants {
+        true => register_or_immediate(out, Op::Addu, Op::Addiu, operands),
+        false => with_long_constant(out, Op::Addu, operands),
     }
 }
 
-pub fn subtract<'a>(out: &mut Emitter<'a>, op: Op, operands: Triple<'a>) {
-    let folds = out.style().expansions.folds_constants;
+pub fn subtract<'a>(out: &mut InstructionEmitter<'a>, op: Op, operands: ThreeOperands<'a>) {
+    let folds = out.context().expansions.folds_constants;
     let negated = match operands.source {
         // The most negative number has no negation to add.
-        Source::Value(Value::Constant(value)) if folds => (value as i32).checked_neg(),
+        SourceOperand::Value(IntegerOperand::Constant(value)) if folds => {
+            (value as i32).checked_neg()
+        }
         _ => None,
     };
-    let adding = negated
-        .map(|value| Triple { source: Source::Value(Value::Constant(value as u32)), ..operands });
+    let adding = negated.map(|value| ThreeOperands {
+        source: SourceOperand::Value(IntegerOperand::Constant(value as u32)),
+        ..operands
+    });
     match (op, adding) {
-        (Op::Sub, Some(adding)) => either(out, Op::Add, Op::Addi, adding),
-        (_, Some(adding)) => either(out, Op::Addu, Op::Addiu, adding),
-        (Op::Subu, None) if !folds => unfolded(out, op, operands),
+        (Op::Sub, Some(adding)) => register_or_immediate(out, Op::Add, Op::Addi, adding),
+        (_, Some(adding)) => register_or_immediate(out, Op::Addu, Op::Addiu, adding),
+        (Op::Subu, None) if !folds => with_long_constant(out, op, operands),
         (_, None) => on_register(out, op, operands),
     }
 }
 
 pub fn shift<'a>(
-    out: &mut Emitter<'a>,
+    out: &mut InstructionEmitter<'a>,
     fixed: Op,
     variable: Op,
-    Triple { rd, rs, source }: Triple<'a>,
+    ThreeOperands { rd, rs, source }: ThreeOperands<'a>,
 ) {
     match source {
-        Source::Register(rt) => emit!(out, (variable) rd, rs, rt),
-        Source::Value(amount) => emit!(out, (fixed) rd, rs, amount),
+        SourceOperand::Register(rt) => emit!(out, (variable) rd, rs, rt),
+        SourceOperand::Value(amount) => emit!(out, (fixed) rd, rs, amount),
     }
 }
 
 /// `rol` or `ror`: the bits that `forward` shifts out come back through `backward`.
-pub fn rotate<'a>(out: &mut Emitter<'a>, left: bool, Triple { rd, rs, source }: Triple<'a>) {
+pub fn rotate<'a>(
+    out: &mut InstructionEmitter<'a>,
+    left: bool,
+    ThreeOperands { rd, rs, source }: ThreeOperands<'a>,
+) {
     let shifts = [(Op::Sll, Op::Sllv), (Op::Srl, Op::Srlv)];
     let (forward, backward) = (shifts[usize::from(!left)], shifts[usize::from(left)]);
     match source {
         // A compiler counts on the machine's own rotation, as one word fits a delay slot.
-        _ if out.style().is_compiled && !left => {
-            return shift(out, Op::Rotr, Op::Rotrv, Triple { rd, rs, source });
+        _ if out.context().is_compiled && !left => {
+            return shift(out, Op::Rotr, Op::Rotrv, ThreeOperands { rd, rs, source });
         }
-        Source::Value(Value::Constant(bits @ 0..32)) if out.style().is_compiled => {
+        SourceOperand::Value(IntegerOperand::Constant(bits @ 0..32))
+            if out.context().is_compiled =>
+        {
             return emit!(out, Rotr rd, rs, bits.wrapping_neg() % 32);
         }
-        Source::Register(rt) => {
+        SourceOperand::Register(rt) => {
             emit!(out, Subu At, Zero, rt);
             emit!(out, (backward.1) At, rs, At);
             emit!(out, (forward.1) rd, rs, rt);
         }
-        Source::Value(amount) => {
+        SourceOperand::Value(amount) => {
             let Some(bits) = amount.constant() else {
-                return out.refuse(Problem::Expected("a constant or a register"));
+                return out.error(AssemblyProblem::Expected("a constant or a register"));
             };
             emit!(out, (backward.0) At, rs, bits.wrapping_neg() % 32);
             emit!(out, (forward.0) rd, rs, amount);
@@ -113,68 +135,76 @@ pub fn rotate<'a>(out: &mut Emitter<'a>, left: bool, Triple { rd, rs, source }: 
 }
 
 /// `mult` and its kin with a constant.
-pub fn hi_lo<'a>(out: &mut Emitter<'a>, op: Op, rs: Reg, source: Source<'a>) {
-    let rt = out.in_any_but_zero(source);
+pub fn hi_lo<'a>(out: &mut InstructionEmitter<'a>, op: Op, rs: Reg, source: SourceOperand<'a>) {
+    let rt = out.load_into_nonzero_register(source);
     emit!(out, (op) rs, rt);
 }
 
-pub fn multiply_unsigned<'a>(out: &mut Emitter<'a>, Triple { rd, rs, source }: Triple<'a>) {
+pub fn multiply_unsigned<'a>(
+    out: &mut InstructionEmitter<'a>,
+    ThreeOperands { rd, rs, source }: ThreeOperands<'a>,
+) {
     hi_lo(out, Op::Multu, rs, source);
     emit!(out, Mflo rd);
 }
 
 /// `mulo` and `mulou`, which break if the product needs more than a word.
-pub fn multiply_checked<'a>(out: &mut Emitter<'a>, op: Op, Triple { rd, rs, source }: Triple<'a>) {
-    if matches!(source, Source::Value(Value::Constant(0))) && out.style().expansions.folds_constants
+pub fn multiply_checked<'a>(
+    out: &mut InstructionEmitter<'a>,
+    op: Op,
+    ThreeOperands { rd, rs, source }: ThreeOperands<'a>,
+) {
+    if matches!(source, SourceOperand::Value(IntegerOperand::Constant(0)))
+        && out.context().expansions.folds_constants
     {
-        return out.load(rd, Value::Constant(0));
+        return out.load(rd, IntegerOperand::Constant(0));
     }
     // SPIM checks nothing when the product is thrown away.
-    if rd == Zero && out.style().expansions.folds_constants {
+    if rd == Zero && out.context().expansions.folds_constants {
         return hi_lo(out, op, rs, source);
     }
-    out.intend(Intent::Multiply);
+    out.set_intent(PseudoMeaning::Multiply);
     hi_lo(out, op, rs, source);
     emit!(out, Mfhi At);
     if op == Op::Mult {
         emit!(out, Mflo rd);
         emit!(out, Sra rd, rd, 31);
     }
-    out.skip(Op::Beq, &[At, if op == Op::Mult { rd } else { Zero }], 1);
+    out.branch_over(Op::Beq, &[At, if op == Op::Mult { rd } else { Zero }], 1);
     emit!(out, Break);
     emit!(out, Mflo rd);
 }
 
 /// `div` and `rem` with a destination. `result` is `mflo` or `mfhi`.
 pub fn divide<'a>(
-    out: &mut Emitter<'a>,
+    out: &mut InstructionEmitter<'a>,
     op: Op,
     result: Op,
-    Triple { rd, rs, source }: Triple<'a>,
+    ThreeOperands { rd, rs, source }: ThreeOperands<'a>,
 ) {
     match source {
         // Compilers write the machine's own `div` like this.
         _ if rd == Zero => return hi_lo(out, op, rs, source),
-        Source::Register(divisor) => {
-            out.intend(Intent::Divide { dividend: rs, divisor });
-            out.skip(Op::Bne, &[divisor, Zero], 1);
+        SourceOperand::Register(divisor) => {
+            out.set_intent(PseudoMeaning::Divide { dividend: rs, divisor });
+            out.branch_over(Op::Bne, &[divisor, Zero], 1);
             emit!(out, Break);
         }
-        Source::Value(Value::Constant(0)) => {
-            out.warn(Problem::DivisionByZero);
+        SourceOperand::Value(IntegerOperand::Constant(0)) => {
+            out.warn(AssemblyProblem::DivisionByZero);
         }
-        Source::Value(_) => {}
+        SourceOperand::Value(_) => {}
     }
     hi_lo(out, op, rs, source);
     emit!(out, (result) rd);
 }
 
-pub fn absolute(out: &mut Emitter<'_>, rd: Reg, rs: Reg) {
-    if out.style().expansions.computes_by_branching {
+pub fn absolute(out: &mut InstructionEmitter<'_>, rd: Reg, rs: Reg) {
+    if out.context().expansions.computes_by_branching {
         if rd != rs {
             emit!(out, Addu rd, Zero, rs);
         }
-        out.skip(Op::Bgez, &[rs], 1);
+        out.branch_over(Op::Bgez, &[rs], 1);
         emit!(out, Sub rd, Zero, rs);
     } else {
         emit!(out, Sra At, rs, 31);
@@ -185,39 +215,42 @@ pub fn absolute(out: &mut Emitter<'_>, rd: Reg, rs: Reg) {
 
 /// `seq`, `sge` and the rest. `less` is `slt` or `sltu`.
 pub fn set_if<'a>(
-    out: &mut Emitter<'a>,
-    relation: Relation,
+    out: &mut InstructionEmitter<'a>,
+    relation: ComparisonOperator,
     less: Op,
-    Triple { rd, rs, source }: Triple<'a>,
+    ThreeOperands { rd, rs, source }: ThreeOperands<'a>,
 ) {
-    let rt = out.in_register(source);
+    let rt = out.load_into_register(source);
     // The operands in the order that makes the strict part of the relation "less".
-    let (low, high) = if matches!(relation, Relation::Less | Relation::LessOrEqual) {
-        (rs, rt)
-    } else {
-        (rt, rs)
-    };
-    match (relation, out.style().expansions.computes_by_branching) {
-        (Relation::Less | Relation::Greater, _) => emit!(out, (less) rd, low, high),
-        (Relation::Equal | Relation::NotEqual, true) => {
-            let if_equal = u32::from(relation == Relation::Equal);
-            out.skip(Op::Beq, &[rt, rs], 1 + out.branch_words());
+    let (low, high) =
+        if matches!(relation, ComparisonOperator::Less | ComparisonOperator::LessOrEqual) {
+            (rs, rt)
+        } else {
+            (rt, rs)
+        };
+    match (relation, out.context().expansions.computes_by_branching) {
+        (ComparisonOperator::Less | ComparisonOperator::Greater, _) => {
+            emit!(out, (less) rd, low, high)
+        }
+        (ComparisonOperator::Equal | ComparisonOperator::NotEqual, true) => {
+            let if_equal = u32::from(relation == ComparisonOperator::Equal);
+            out.branch_over(Op::Beq, &[rt, rs], 1 + out.branch_words());
             emit!(out, Ori rd, Zero, 1 - if_equal);
-            out.skip(Op::Beq, &[Zero, Zero], 1);
+            out.branch_over(Op::Beq, &[Zero, Zero], 1);
             emit!(out, Ori rd, Zero, if_equal);
         }
         (_, true) => {
-            out.skip(Op::Bne, &[rt, rs], 1 + out.branch_words());
+            out.branch_over(Op::Bne, &[rt, rs], 1 + out.branch_words());
             emit!(out, Ori rd, Zero, 1);
-            out.skip(Op::Beq, &[Zero, Zero], 1);
+            out.branch_over(Op::Beq, &[Zero, Zero], 1);
             emit!(out, (less) rd, low, high);
         }
-        (Relation::Equal, false) => {
+        (ComparisonOperator::Equal, false) => {
             emit!(out, Subu rd, rs, rt);
             emit!(out, Ori At, Zero, 1);
             emit!(out, Sltu rd, rd, At);
         }
-        (Relation::NotEqual, false) => {
+        (ComparisonOperator::NotEqual, false) => {
             emit!(out, Subu rd, rs, rt);
             emit!(out, Sltu rd, Zero, rd);
         }
@@ -230,15 +263,15 @@ pub fn set_if<'a>(
 }
 
 /// `lui` with a negative constant, which means its low 16 bits.
-pub fn load_upper<'a>(out: &mut Emitter<'a>, rt: Reg, value: Value<'a>) {
-    let is_negative_half = value.constant().is_some() && value.fits(Field::Signed);
-    emit!(out, Lui rt, if is_negative_half { value.half(Half::Low) } else { value.into() });
+pub fn load_upper<'a>(out: &mut InstructionEmitter<'a>, rt: Reg, value: IntegerOperand<'a>) {
+    let is_negative_half = value.constant().is_some() && value.fits(OperandField::Signed);
+    emit!(out, Lui rt, if is_negative_half { value.half(AddressPart::Low) } else { value.into() });
 }
 
 /// `li.s` and `li.d`: each word goes through `$at`, low word first.
-pub fn load_float(out: &mut Emitter<'_>, first: FReg, words: &[u32]) {
+pub fn load_float(out: &mut InstructionEmitter<'_>, first: FReg, words: &[u32]) {
     for (reg, word) in [first, first.next()].into_iter().zip(words) {
-        out.load(At, Value::Constant(*word));
+        out.load(At, IntegerOperand::Constant(*word));
         emit!(out, Mtc1 At, reg);
     }
 }

@@ -1,30 +1,32 @@
 //! Expansions of the branches that compare.
 
-use super::arithmetic::{Triple, either};
-use super::emit::Emitter;
-use super::operand::{Source, Value};
+use super::arithmetic::{ThreeOperands, register_or_immediate};
+use super::emit::InstructionEmitter;
+use super::operand::{IntegerOperand, SourceOperand};
 use crate::isa::Reg::{At, Zero};
-use crate::isa::{Field, Op, Reg, Spec};
-use crate::program::Relation::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
-use crate::program::{Intent, Relation, Term};
+use crate::isa::{InstructionSpec, Op, OperandField, Reg};
+use crate::program::ComparisonOperator::{
+    Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual,
+};
+use crate::program::{ComparisonOperand, ComparisonOperator, PseudoMeaning};
 
 /// `blt left, right, target` and its kin.
 #[derive(Clone, Copy)]
-pub struct Comparison<'a> {
+pub struct BranchComparison<'a> {
     pub left: Reg,
-    pub relation: Relation,
+    pub relation: ComparisonOperator,
     pub unsigned: bool,
-    pub right: Source<'a>,
-    pub target: Value<'a>,
+    pub right: SourceOperand<'a>,
+    pub target: IntegerOperand<'a>,
 }
 
-pub fn branch_if<'a>(out: &mut Emitter<'a>, comparison: Comparison<'a>) {
-    let Comparison { left, relation, unsigned, right, target } = comparison;
+pub fn branch_if<'a>(out: &mut InstructionEmitter<'a>, comparison: BranchComparison<'a>) {
+    let BranchComparison { left, relation, unsigned, right, target } = comparison;
     let term = match right {
-        Source::Register(reg) => Some(Term::Register(reg)),
-        Source::Value(value) => value.known().map(Term::Constant),
+        SourceOperand::Register(reg) => Some(ComparisonOperand::Register(reg)),
+        SourceOperand::Value(value) => value.known().map(ComparisonOperand::Constant),
     };
-    out.intend(term.map_or(Intent::Plain, |right| Intent::Compare {
+    out.set_intent(term.map_or(PseudoMeaning::Plain, |right| PseudoMeaning::Compare {
         left,
         relation,
         right,
@@ -34,17 +36,24 @@ pub fn branch_if<'a>(out: &mut Emitter<'a>, comparison: Comparison<'a>) {
     // Each case leaves in `$at` whether a strict comparison holds, then branches on that.
     let when_set = match (relation, right) {
         (Equal | NotEqual, _) => {
-            let right = out.in_register(right);
+            let right = out.load_into_register(right);
             emit!(out, (if relation == Equal { Op::Beq } else { Op::Bne }) right, left, target);
             return;
         }
         (Less | GreaterOrEqual, _) => {
-            either(out, less, less_immediate, Triple { rd: At, rs: left, source: right });
+            register_or_immediate(
+                out,
+                less,
+                less_immediate,
+                ThreeOperands { rd: At, rs: left, source: right },
+            );
             relation == Less
         }
-        (_, Source::Value(Value::Constant(constant))) => compare_above(out, comparison, constant),
+        (_, SourceOperand::Value(IntegerOperand::Constant(constant))) => {
+            compare_above(out, comparison, constant)
+        }
         _ => {
-            let right = out.in_register(right);
+            let right = out.load_into_register(right);
             emit!(out, (less) At, right, left);
             relation == Greater
         }
@@ -53,26 +62,31 @@ pub fn branch_if<'a>(out: &mut Emitter<'a>, comparison: Comparison<'a>) {
 }
 
 /// `>` or `<=` with a constant. Says whether the branch is taken when `$at` is set.
-fn compare_above<'a>(out: &mut Emitter<'a>, comparison: Comparison<'a>, constant: u32) -> bool {
-    let Comparison { left, relation, unsigned, target, .. } = comparison;
-    let (value, folds) = (Value::Constant(constant), out.style().expansions.folds_constants);
-    let is_small = value.fits(Field::Signed);
+fn compare_above<'a>(
+    out: &mut InstructionEmitter<'a>,
+    comparison: BranchComparison<'a>,
+    constant: u32,
+) -> bool {
+    let BranchComparison { left, relation, unsigned, target, .. } = comparison;
+    let (value, folds) =
+        (IntegerOperand::Constant(constant), out.context().expansions.folds_constants);
+    let is_small = value.fits(OperandField::Signed);
     if unsigned && folds {
         // Equality is settled first. The `sltu` is harmless in a delay slot.
-        out.in_at(value);
-        let past_the_end = Value::Constant(out.here().plus(12).0);
+        out.load_into_at(value);
+        let past_the_end = IntegerOperand::Constant(out.here().plus(12).0);
         emit!(out, Beq At, left, if relation == Greater { past_the_end } else { target });
         emit!(out, Sltu At, left, At);
     } else if unsigned || constant == i32::MAX as u32 || !folds && is_small && relation == Greater {
-        out.in_at(value);
+        out.load_into_at(value);
         emit!(out, (if unsigned { Op::Sltu } else { Op::Slt }) At, At, left);
         return relation == Greater;
     } else if !folds && is_small {
         emit!(out, Addi At, left, u32::MAX);
         emit!(out, Slti At, At, value);
     } else if folds {
-        let source = Source::Value(value.plus(1));
-        either(out, Op::Slt, Op::Slti, Triple { rd: At, rs: left, source });
+        let source = SourceOperand::Value(value.plus(1));
+        register_or_immediate(out, Op::Slt, Op::Slti, ThreeOperands { rd: At, rs: left, source });
     } else {
         out.load_long(At, value.plus(1));
         emit!(out, Slt At, left, At);
@@ -81,20 +95,25 @@ fn compare_above<'a>(out: &mut Emitter<'a>, comparison: Comparison<'a>, constant
 }
 
 /// `beqzl` and `bnezl`, as the machine's `beql` or `bnel`.
-pub fn likely<'a>(out: &mut Emitter<'a>, real: &str, rs: Reg, target: Value<'a>) {
-    if let Some(spec) = Spec::named(real) {
+pub fn likely<'a>(
+    out: &mut InstructionEmitter<'a>,
+    real: &str,
+    rs: Reg,
+    target: IntegerOperand<'a>,
+) {
+    if let Some(spec) = InstructionSpec::named(real) {
         out.emit(spec, &[rs.into(), Zero.into(), target.into()]);
     }
 }
 
 /// `bgtzal`, which the machine lacks.
-pub fn call_if_positive<'a>(out: &mut Emitter<'a>, rs: Reg, target: Value<'a>) {
-    out.skip(Op::Blez, &[rs], 1);
+pub fn call_if_positive<'a>(out: &mut InstructionEmitter<'a>, rs: Reg, target: IntegerOperand<'a>) {
+    out.branch_over(Op::Blez, &[rs], 1);
     emit!(out, Bgezal Zero, target);
 }
 
 /// The relation that holds when the two sides change places.
-pub const fn mirrored(relation: Relation) -> Relation {
+pub const fn mirrored(relation: ComparisonOperator) -> ComparisonOperator {
     match relation {
         Equal | NotEqual => relation,
         Less => Greater,

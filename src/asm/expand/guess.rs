@@ -3,15 +3,15 @@
 //! Spelling alone misleads: `c.gt.s` is one letter from its opposite. So an instruction that
 //! people expect and MIPS lacks has its own answer, and any other guess must take the operands.
 
-use super::operand::{Operand, Value};
-use super::{Style, expand, is_mipsys_own, mnemonics};
-use crate::asm::syntax::{self, Expr, Form, Number};
+use super::operand::{IntegerOperand, ResolvedOperand};
+use super::{ExpansionContext, expand, is_mipsy_only, mnemonics};
+use crate::asm::syntax::{self, Expr, Number, OperandForm};
 use crate::isa::Address;
 use crate::text;
 
 /// Instructions of other machines, or ones that seem as if they should exist.
 #[rustfmt::skip]
-const EXPECTED: &[(&str, &str)] = &[
+const FOREIGN_MNEMONICS: &[(&str, &str)] = &[
     ("mov mv", "`move` copies a register, and `li` loads a constant"),
     ("call bl jsr", "`jal` calls a procedure"),
     ("ret return rts", "`jr $ra` returns from a procedure"),
@@ -44,8 +44,9 @@ const EXPECTED: &[(&str, &str)] = &[
 ];
 
 /// What to write for an instruction that MIPS lacks.
-pub fn instead_of(name: &str) -> Option<String> {
-    let listed = EXPECTED.iter().find(|(names, _)| names.split(' ').any(|known| known == name));
+pub fn replacement_advice(name: &str) -> Option<String> {
+    let listed =
+        FOREIGN_MNEMONICS.iter().find(|(names, _)| names.split(' ').any(|known| known == name));
     listed.map(|(_, advice)| (*advice).into()).or_else(|| float_comparison(name))
 }
 
@@ -72,13 +73,14 @@ const COMMON: &str = "syscall li la lw sw lb lbu sb lh sh move add addi addu add
     add.s add.d sub.s sub.d mul.s mul.d div.s div.d mov.s mov.d lwc1 swc1 mtc1 mfc1 bc1t bc1f";
 
 /// The instruction that `name` misspells or cuts short, and that takes these operands.
-pub fn misspelt(name: &str, operands: &[syntax::Operand]) -> Option<&'static str> {
-    let operands: Vec<_> = operands.iter().map(stand_in).collect();
-    let fits = |known: &&str| expand(known, &operands, Style::PLAIN, Address(0)).is_ok();
+pub fn nearest_mnemonic(name: &str, operands: &[syntax::Operand]) -> Option<&'static str> {
+    let operands: Vec<_> = operands.iter().map(placeholder).collect();
+    let fits =
+        |known: &&str| expand(known, &operands, ExpansionContext::FOR_MATCHING, Address(0)).is_ok();
     let common = || COMMON.split_ascii_whitespace().filter(fits);
     let rare = || {
         mnemonics()
-            .filter(|known| known.len().min(name.len()) > 3 && !is_mipsys_own(known))
+            .filter(|known| known.len().min(name.len()) > 3 && !is_mipsy_only(known))
             .filter(fits)
     };
     let mut completions = common().filter(|known| name.len() > 2 && known.starts_with(name));
@@ -90,12 +92,12 @@ pub fn misspelt(name: &str, operands: &[syntax::Operand]) -> Option<&'static str
 }
 
 /// An operand of the same kind, with a value that suits any field.
-fn stand_in(operand: &syntax::Operand) -> Operand<'static> {
+fn placeholder(operand: &syntax::Operand) -> ResolvedOperand<'static> {
     match operand.form {
-        Form::Register(reg) => Operand::Register(reg),
-        Form::FloatRegister(reg) => Operand::FloatRegister(reg),
-        Form::Value(Expr::Number(Number::Float(value))) => Operand::Float(value),
-        Form::Value(_) => Operand::Value(Value::Constant(4)),
-        Form::Indexed(_, base) => Operand::Indexed(None, base),
+        OperandForm::Register(reg) => ResolvedOperand::Register(reg),
+        OperandForm::FloatRegister(reg) => ResolvedOperand::FloatRegister(reg),
+        OperandForm::Value(Expr::Number(Number::Float(value))) => ResolvedOperand::Float(value),
+        OperandForm::Value(_) => ResolvedOperand::Value(IntegerOperand::Constant(4)),
+        OperandForm::Indexed(_, base) => ResolvedOperand::Indexed(None, base),
     }
 }

@@ -23,21 +23,21 @@ mod table;
 mod word;
 
 pub use advice::{general_as_float, misspelt_register, only_in_mipsy};
-pub use emit::{Expansion, Style};
-pub use guess::{instead_of, misspelt};
-pub use mipsy::{early_constant, is_mipsys_own, works_in_place};
-pub use operand::{Mismatch, Operand, Value};
+pub use emit::{ExpandedInstruction, ExpansionContext};
+pub use guess::{nearest_mnemonic, replacement_advice};
+pub use mipsy::{allows_single_register, is_mipsy_only, mipsy_constant_position};
+pub use operand::{IntegerOperand, OperandMismatch, ResolvedOperand};
 pub use table::PSEUDO_INSTRUCTIONS;
-pub use word::{Target, Word};
+pub use word::{FixupKind, MachineWord};
 
-use self::emit::Emitter;
-use self::shape::Pseudo;
+use self::emit::InstructionEmitter;
+use self::shape::PseudoInstruction;
 use self::table::pseudo_named;
-use crate::asm::report::Problem;
-use crate::isa::{Address, Op, Spec, TABLE};
+use crate::asm::report::AssemblyProblem;
+use crate::isa::{Address, InstructionSpec, Op, TABLE};
 
 pub fn is_mnemonic(name: &str) -> bool {
-    Spec::named(name).is_some() || pseudo_named(name).is_some()
+    InstructionSpec::named(name).is_some() || pseudo_named(name).is_some()
 }
 
 /// The table's own copy of a pseudo-instruction's name, which outlives the source.
@@ -58,35 +58,38 @@ pub fn number_position(mnemonic: &str, operands: usize) -> Option<usize> {
 /// The words of an instruction that stands at `start`.
 pub fn expand<'a>(
     mnemonic: &str,
-    operands: &[Operand<'a>],
-    style: Style,
+    operands: &[ResolvedOperand<'a>],
+    style: ExpansionContext,
     start: Address,
-) -> Result<Expansion<'a>, Mismatch> {
-    let mut out = Emitter::new(style, start);
+) -> Result<ExpandedInstruction<'a>, OperandMismatch> {
+    let mut out = InstructionEmitter::new(style, start);
     let is_mipsy = style.expansions.mipsy_forms;
-    let is_pseudo = match write(&mut out, mnemonic, operands) {
-        Err(Mismatch::Shape) if is_mipsy => {
-            let usual = mipsy::usual_form(&mut out, mnemonic, operands).ok_or(Mismatch::Shape)?;
-            write(&mut out, mnemonic, &usual).map(|_| true)?
+    let is_pseudo = match emit_real_or_pseudo(&mut out, mnemonic, operands) {
+        Err(OperandMismatch::Shape) if is_mipsy => {
+            let usual = mipsy::standard_operands(&mut out, mnemonic, operands)
+                .ok_or(OperandMismatch::Shape)?;
+            emit_real_or_pseudo(&mut out, mnemonic, &usual).map(|_| true)?
         }
         written => written?,
     };
-    Ok(Expansion { is_pseudo, ..out.finish() })
+    Ok(ExpandedInstruction { is_pseudo, ..out.finish() })
 }
 
 /// Emits the machine instruction if the operands fit it, and otherwise the pseudo-instruction.
 /// Says whether it was the second.
-fn write<'a>(
-    out: &mut Emitter<'a>,
+fn emit_real_or_pseudo<'a>(
+    out: &mut InstructionEmitter<'a>,
     mnemonic: &str,
-    operands: &[Operand<'a>],
-) -> Result<bool, Mismatch> {
-    let expansions = out.style().expansions;
-    let mismatch = match Spec::named(mnemonic).map(|spec| (spec, operand::fit(spec, operands))) {
+    operands: &[ResolvedOperand<'a>],
+) -> Result<bool, OperandMismatch> {
+    let expansions = out.context().expansions;
+    let mismatch = match InstructionSpec::named(mnemonic)
+        .map(|spec| (spec, operand::match_fields(spec, operands)))
+    {
         Some((spec, Ok(arguments))) => {
             match spec.op {
                 Op::Clo | Op::Clz if expansions.count_repeats_rd => {
-                    out.emit_count(spec, &arguments)
+                    out.emit_count_leading(spec, &arguments)
                 }
                 // To mipsy it is only a breakpoint, which a plain run goes past.
                 Op::Break if expansions.mipsy_forms => emit!(out, Nop),
@@ -95,16 +98,20 @@ fn write<'a>(
             return Ok(false);
         }
         Some((_, Err(mismatch))) => mismatch,
-        None => Mismatch::Shape,
+        None => OperandMismatch::Shape,
     };
     let pseudo = pseudo_named(mnemonic);
     pseudo.and_then(|pseudo| pseudo.expand(out, operands)).map(|()| true).ok_or(mismatch)
 }
 
 /// The complaint about operands that fit no form of the instruction.
-pub fn wrong_operands(mnemonic: &str, operands: &[Operand<'_>]) -> Problem {
-    let (real, pseudo) = (Spec::named(mnemonic), pseudo_named(mnemonic));
-    let forms = real.map(Spec::form).into_iter().chain(pseudo.map(Pseudo::form)).collect();
-    let instead = advice::instead(mnemonic, operands);
-    Problem::WrongOperands { mnemonic: mnemonic.into(), forms, instead }
+pub fn wrong_operands(mnemonic: &str, operands: &[ResolvedOperand<'_>]) -> AssemblyProblem {
+    let (real, pseudo) = (InstructionSpec::named(mnemonic), pseudo_named(mnemonic));
+    let forms = real
+        .map(InstructionSpec::form)
+        .into_iter()
+        .chain(pseudo.map(PseudoInstruction::form))
+        .collect();
+    let instead = advice::operand_advice(mnemonic, operands);
+    AssemblyProblem::WrongOperands { mnemonic: mnemonic.into(), forms, instead }
 }

@@ -1,13 +1,13 @@
 //! Operands with their values worked out as far as they can be, and fitting them to fields.
 
-use super::word::{Argument, Target};
-use crate::asm::report::Problem;
-use crate::asm::syntax::{Expr, Half};
-use crate::isa::{FReg, Field, Reg, Register, Spec};
+use super::word::{FieldValue, FixupKind};
+use crate::asm::report::AssemblyProblem;
+use crate::asm::syntax::{AddressPart, Expr};
+use crate::isa::{FReg, InstructionSpec, OperandField, Reg, Register};
 
 /// An integer operand.
 #[derive(Clone, Copy, Debug)]
-pub enum Value<'a> {
+pub enum IntegerOperand<'a> {
     Constant(u32),
     /// It depends on a label. `known` is its value if the label is above it.
     Address {
@@ -19,7 +19,7 @@ pub enum Value<'a> {
     },
 }
 
-impl<'a> Value<'a> {
+impl<'a> IntegerOperand<'a> {
     pub fn constant(self) -> Option<u32> {
         match self {
             Self::Constant(value) => Some(value),
@@ -44,7 +44,7 @@ impl<'a> Value<'a> {
         }
     }
 
-    pub fn fits(self, field: Field) -> bool {
+    pub fn fits(self, field: OperandField) -> bool {
         match self {
             Self::Constant(value) => field.range().contains(&(value as i32).into()),
             Self::Address { expr, .. } => matches!(expr, Expr::Half(..)) && field.mask() == 0xffff,
@@ -52,28 +52,28 @@ impl<'a> Value<'a> {
     }
 
     /// One half of it, for a 16-bit field.
-    pub fn half(self, half: Half) -> Argument<'a> {
-        Argument::Linked(self, Some(Target::Half(half)))
+    pub fn half(self, half: AddressPart) -> FieldValue<'a> {
+        FieldValue::Linked(self, Some(FixupKind::Half(half)))
     }
 }
 
 /// `src2` of the manual: a register or a constant.
 #[derive(Clone, Copy, Debug)]
-pub enum Source<'a> {
+pub enum SourceOperand<'a> {
     Register(Reg),
-    Value(Value<'a>),
+    Value(IntegerOperand<'a>),
 }
 
 /// Any of the six ways of writing an address.
 #[derive(Clone, Copy, Debug)]
-pub struct Place<'a> {
-    pub offset: Option<Value<'a>>,
+pub struct MemoryOperand<'a> {
+    pub offset: Option<IntegerOperand<'a>>,
     pub base: Option<Reg>,
 }
 
-impl<'a> Place<'a> {
-    pub fn value(self) -> Value<'a> {
-        self.offset.unwrap_or(Value::Constant(0))
+impl<'a> MemoryOperand<'a> {
+    pub fn value(self) -> IntegerOperand<'a> {
+        self.offset.unwrap_or(IntegerOperand::Constant(0))
     }
 
     pub fn plus(self, bytes: u32) -> Self {
@@ -82,42 +82,45 @@ impl<'a> Place<'a> {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub enum Operand<'a> {
+pub enum ResolvedOperand<'a> {
     Register(Reg),
     FloatRegister(FReg),
-    Value(Value<'a>),
+    Value(IntegerOperand<'a>),
     Float(f64),
-    Indexed(Option<Value<'a>>, Reg),
+    Indexed(Option<IntegerOperand<'a>>, Reg),
 }
 
-impl<'a> Operand<'a> {
-    pub fn source(self) -> Option<Source<'a>> {
+impl<'a> ResolvedOperand<'a> {
+    pub fn source(self) -> Option<SourceOperand<'a>> {
         match self {
-            Self::Register(reg) => Some(Source::Register(reg)),
-            Self::Value(value) => Some(Source::Value(value)),
+            Self::Register(reg) => Some(SourceOperand::Register(reg)),
+            Self::Value(value) => Some(SourceOperand::Value(value)),
             _ => None,
         }
     }
 
-    pub fn place(self) -> Option<Place<'a>> {
+    pub fn memory(self) -> Option<MemoryOperand<'a>> {
         match self {
-            Self::Value(value) => Some(Place { offset: Some(value), base: None }),
-            Self::Indexed(offset, base) => Some(Place { offset, base: Some(base) }),
+            Self::Value(value) => Some(MemoryOperand { offset: Some(value), base: None }),
+            Self::Indexed(offset, base) => Some(MemoryOperand { offset, base: Some(base) }),
             _ => None,
         }
     }
 }
 
 /// Why operands do not suit a machine instruction.
-pub enum Mismatch {
+pub enum OperandMismatch {
     Shape,
     /// The operand with this index is of the right kind, but too large or too small.
-    Range(usize, Problem),
+    Range(usize, AssemblyProblem),
 }
 
 /// The value for each written field of `spec`, if the operands are exactly what it takes.
-pub fn fit<'a>(spec: &Spec, operands: &[Operand<'a>]) -> Result<Vec<Argument<'a>>, Mismatch> {
-    let fields = spec.written().filter(|field| *field != Field::Base);
+pub fn match_fields<'a>(
+    spec: &InstructionSpec,
+    operands: &[ResolvedOperand<'a>],
+) -> Result<Vec<FieldValue<'a>>, OperandMismatch> {
+    let fields = spec.written().filter(|field| *field != OperandField::Base);
     let uses_defaults = operands.len() < fields.clone().count();
     let mut operands = operands.iter().copied().enumerate();
     let mut arguments = Vec::with_capacity(4);
@@ -126,46 +129,58 @@ pub fn fit<'a>(spec: &Spec, operands: &[Operand<'a>]) -> Result<Vec<Argument<'a>
             arguments.push(default.into());
             continue;
         }
-        let (index, operand) = operands.next().ok_or(Mismatch::Shape)?;
-        let number = |value: Value<'a>, range: std::ops::RangeInclusive<i64>| match value {
-            Value::Constant(value) if range.contains(&(value as i32).into()) => Ok(value.into()),
-            Value::Constant(value) => Err(Mismatch::Range(
+        let (index, operand) = operands.next().ok_or(OperandMismatch::Shape)?;
+        let number = |value: IntegerOperand<'a>, range: std::ops::RangeInclusive<i64>| match value {
+            IntegerOperand::Constant(value) if range.contains(&(value as i32).into()) => {
+                Ok(value.into())
+            }
+            IntegerOperand::Constant(value) => Err(OperandMismatch::Range(
                 index,
-                Problem::OutOfRange { value: (value as i32).into(), range },
+                AssemblyProblem::OutOfRange { value: (value as i32).into(), range },
             )),
-            _ if value.fits(field) => Ok(value.half(Half::Low)),
-            _ => Err(Mismatch::Shape),
+            _ if value.fits(field) => Ok(value.half(AddressPart::Low)),
+            _ => Err(OperandMismatch::Shape),
         };
         let kind = field.register(0);
         let is_cpu = matches!(kind, Some(Register::Cpu(_)));
         let is_fpu = matches!(kind, Some(Register::Fpu(_)));
         // Coprocessor registers are often written as `$12`, which reads as a CPU register.
-        let takes_any = matches!(field, Field::Cop0 | Field::Cop0Out | Field::Control)
-            || is_fpu && matches!(spec.mnemonic, "mfc1" | "mtc1");
+        let takes_any =
+            matches!(field, OperandField::Cop0 | OperandField::Cop0Out | OperandField::Control)
+                || is_fpu && matches!(spec.mnemonic, "mfc1" | "mtc1");
         match (field, operand) {
-            (Field::Index, Operand::Register(index)) => {
-                let Some((_, Operand::Indexed(None, base))) = operands.next() else {
-                    return Err(Mismatch::Shape);
+            (OperandField::Index, ResolvedOperand::Register(index)) => {
+                let Some((_, ResolvedOperand::Indexed(None, base))) = operands.next() else {
+                    return Err(OperandMismatch::Shape);
                 };
-                arguments.extend([index, base].map(Argument::from));
+                arguments.extend([index, base].map(FieldValue::from));
             }
-            (_, Operand::Register(reg)) if is_cpu || takes_any => arguments.push(reg.into()),
-            (_, Operand::FloatRegister(reg)) if is_fpu || takes_any => arguments.push(reg.into()),
-            (Field::Offset, _) => {
-                let place = operand.place().ok_or(Mismatch::Shape)?;
-                arguments.push(number(place.offset.unwrap_or(Value::Constant(0)), field.range())?);
+            (_, ResolvedOperand::Register(reg)) if is_cpu || takes_any => {
+                arguments.push(reg.into())
+            }
+            (_, ResolvedOperand::FloatRegister(reg)) if is_fpu || takes_any => {
+                arguments.push(reg.into())
+            }
+            (OperandField::Offset, _) => {
+                let place = operand.memory().ok_or(OperandMismatch::Shape)?;
+                arguments.push(number(
+                    place.offset.unwrap_or(IntegerOperand::Constant(0)),
+                    field.range(),
+                )?);
                 arguments.push(place.base.unwrap_or(Reg::Zero).into());
             }
-            (Field::Branch | Field::Jump, Operand::Value(value)) => arguments.push(value.into()),
-            (Field::ExtSize | Field::InsSize, Operand::Value(value)) => {
-                let lowest_bit = arguments.last().map_or(0, Argument::bits);
+            (OperandField::Branch | OperandField::Jump, ResolvedOperand::Value(value)) => {
+                arguments.push(value.into())
+            }
+            (OperandField::ExtSize | OperandField::InsSize, ResolvedOperand::Value(value)) => {
+                let lowest_bit = arguments.last().map_or(0, FieldValue::bits);
                 arguments.push(number(value, 1..=32 - i64::from(lowest_bit))?);
             }
-            (_, Operand::Value(value)) if !is_cpu && !is_fpu => {
+            (_, ResolvedOperand::Value(value)) if !is_cpu && !is_fpu => {
                 arguments.push(number(value, field.range())?)
             }
-            _ => return Err(Mismatch::Shape),
+            _ => return Err(OperandMismatch::Shape),
         }
     }
-    if operands.next().is_some() { Err(Mismatch::Shape) } else { Ok(arguments) }
+    if operands.next().is_some() { Err(OperandMismatch::Shape) } else { Ok(arguments) }
 }

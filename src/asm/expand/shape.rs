@@ -1,37 +1,37 @@
 //! The operands that each family of pseudo-instructions takes.
 
-use super::arithmetic::{Triple, divide, hi_lo};
-use super::branch::{Comparison, branch_if, mirrored};
-use super::emit::Emitter;
-use super::memory::{Offsets, access};
-use super::operand::Operand::{Float, FloatRegister, Register, Value as Number};
-use super::operand::{self, Operand, Place, Source, Value};
-use crate::isa::{FReg, Op, Reg, Spec};
-use crate::program::Relation;
+use super::arithmetic::{ThreeOperands, divide, hi_lo};
+use super::branch::{BranchComparison, branch_if, mirrored};
+use super::emit::InstructionEmitter;
+use super::memory::{OffsetEncoding, access};
+use super::operand::ResolvedOperand::{Float, FloatRegister, Register, Value as Number};
+use super::operand::{self, IntegerOperand, MemoryOperand, ResolvedOperand, SourceOperand};
+use crate::isa::{FReg, InstructionSpec, Op, Reg};
+use crate::program::ComparisonOperator;
 
 /// A family, with what tells its members apart.
 #[derive(Clone, Copy)]
-pub enum Shape {
-    Triple(for<'a> fn(&mut Emitter<'a>, Triple<'a>)),
-    Immediate(for<'a> fn(&mut Emitter<'a>, Triple<'a>)),
+pub enum OperandPattern {
+    Arithmetic(for<'a> fn(&mut InstructionEmitter<'a>, ThreeOperands<'a>)),
+    Immediate(for<'a> fn(&mut InstructionEmitter<'a>, ThreeOperands<'a>)),
     /// The division, and the move that fetches its result.
     Divide(Op, Op),
     HiLo(Op),
-    Bare(fn(&mut Emitter<'_>)),
-    Single(fn(&mut Emitter<'_>, Reg)),
-    Unary(fn(&mut Emitter<'_>, Reg, Reg)),
-    Constant(for<'a> fn(&mut Emitter<'a>, Reg, Value<'a>)),
-    FloatConstant(fn(&mut Emitter<'_>, FReg, f64)),
+    NoOperands(fn(&mut InstructionEmitter<'_>)),
+    OneRegister(fn(&mut InstructionEmitter<'_>, Reg)),
+    Unary(fn(&mut InstructionEmitter<'_>, Reg, Reg)),
+    Constant(for<'a> fn(&mut InstructionEmitter<'a>, Reg, IntegerOperand<'a>)),
+    FloatConstant(fn(&mut InstructionEmitter<'_>, FReg, f64)),
     FloatPair(Op),
     /// The relation, and whether it is unsigned.
-    Compare(Relation, bool),
+    Compare(ComparisonOperator, bool),
     Likely,
-    Test(for<'a> fn(&mut Emitter<'a>, Reg, Value<'a>)),
+    Test(for<'a> fn(&mut InstructionEmitter<'a>, Reg, IntegerOperand<'a>)),
     Label(Op),
     Synonym(&'static str),
-    Memory(for<'a> fn(&mut Emitter<'a>, Reg, Place<'a>)),
+    Memory(for<'a> fn(&mut InstructionEmitter<'a>, Reg, MemoryOperand<'a>)),
     /// The machine instruction that makes the access.
-    Access(&'static str, Offsets),
+    Access(&'static str, OffsetEncoding),
 }
 
 fn is_float_access(mnemonic: &str) -> bool {
@@ -39,95 +39,107 @@ fn is_float_access(mnemonic: &str) -> bool {
 }
 
 /// A mnemonic that stands for one or more machine instructions.
-pub struct Pseudo {
+pub struct PseudoInstruction {
     pub mnemonic: &'static str,
     pub summary: &'static str,
-    shape: Shape,
-    is_mipsys_own: bool,
+    pattern: OperandPattern,
+    is_mipsy_only: bool,
 }
 
-impl Pseudo {
-    pub(super) const fn new(mnemonic: &'static str, summary: &'static str, shape: Shape) -> Self {
-        Self { mnemonic, summary, shape, is_mipsys_own: false }
+impl PseudoInstruction {
+    pub(super) const fn new(
+        mnemonic: &'static str,
+        summary: &'static str,
+        shape: OperandPattern,
+    ) -> Self {
+        Self { mnemonic, summary, pattern: shape, is_mipsy_only: false }
     }
 
     /// The same, known only in the `mipsy` dialect.
     pub(super) const fn in_mipsy(self) -> Self {
-        Self { is_mipsys_own: true, ..self }
+        Self { is_mipsy_only: true, ..self }
     }
 
-    pub(super) fn is_mipsys_own(&self) -> bool {
-        self.is_mipsys_own
+    pub(super) fn is_mipsy_only(&self) -> bool {
+        self.is_mipsy_only
     }
 
-    pub(super) fn shape(&self) -> Shape {
-        self.shape
+    pub(super) fn pattern(&self) -> OperandPattern {
+        self.pattern
     }
 
     /// How it is written. `src2` is a register or a constant.
     pub fn form(&self) -> String {
-        let operands = match self.shape {
-            Shape::Triple(_) => "rd, [rs,] src2",
-            Shape::Divide(..) => "rd, rs, src2",
-            Shape::Immediate(_) => "rt, [rs,] constant",
-            Shape::HiLo(_) => "rs, constant",
-            Shape::Bare(_) => return self.mnemonic.into(),
-            Shape::Single(_) => "rt",
-            Shape::Unary(_) => "rd, rs",
-            Shape::Constant(_) => "rd, constant",
-            Shape::FloatConstant(_) => "fd, constant",
-            Shape::FloatPair(_) => "rt, fs",
-            Shape::Compare(..) | Shape::Likely => "rs, src2, label",
-            Shape::Test(_) => "rs, label",
-            Shape::Label(_) | Shape::Synonym("j" | "jal") => "label",
-            Shape::Synonym(_) => "rs",
-            Shape::Access(real, _) if is_float_access(real) => "ft, address",
-            Shape::Memory(_) | Shape::Access(..) => "rt, address",
+        let operands = match self.pattern {
+            OperandPattern::Arithmetic(_) => "rd, [rs,] src2",
+            OperandPattern::Divide(..) => "rd, rs, src2",
+            OperandPattern::Immediate(_) => "rt, [rs,] constant",
+            OperandPattern::HiLo(_) => "rs, constant",
+            OperandPattern::NoOperands(_) => return self.mnemonic.into(),
+            OperandPattern::OneRegister(_) => "rt",
+            OperandPattern::Unary(_) => "rd, rs",
+            OperandPattern::Constant(_) => "rd, constant",
+            OperandPattern::FloatConstant(_) => "fd, constant",
+            OperandPattern::FloatPair(_) => "rt, fs",
+            OperandPattern::Compare(..) | OperandPattern::Likely => "rs, src2, label",
+            OperandPattern::Test(_) => "rs, label",
+            OperandPattern::Label(_) | OperandPattern::Synonym("j" | "jal") => "label",
+            OperandPattern::Synonym(_) => "rs",
+            OperandPattern::Access(real, _) if is_float_access(real) => "ft, address",
+            OperandPattern::Memory(_) | OperandPattern::Access(..) => "rt, address",
         };
         format!("{} {operands}", self.mnemonic)
     }
 
     pub(super) fn number_position(&self, operands: usize) -> Option<usize> {
-        match self.shape {
-            Shape::Triple(_) | Shape::Immediate(_) | Shape::Divide(..) | Shape::HiLo(_) => {
-                operands.checked_sub(1)
+        match self.pattern {
+            OperandPattern::Arithmetic(_)
+            | OperandPattern::Immediate(_)
+            | OperandPattern::Divide(..)
+            | OperandPattern::HiLo(_) => operands.checked_sub(1),
+            OperandPattern::Constant(_) | OperandPattern::Compare(..) | OperandPattern::Likely => {
+                Some(1)
             }
-            Shape::Constant(_) | Shape::Compare(..) | Shape::Likely => Some(1),
             _ => None,
         }
     }
 
     /// Emits its words, or gives `None` if it does not take these operands.
-    pub(super) fn expand<'a>(&self, out: &mut Emitter<'a>, operands: &[Operand<'a>]) -> Option<()> {
+    pub(super) fn expand<'a>(
+        &self,
+        out: &mut InstructionEmitter<'a>,
+        operands: &[ResolvedOperand<'a>],
+    ) -> Option<()> {
         let triple = || match *operands {
             [Register(rd), Register(rs), source] => {
-                Some(Triple { rd, rs, source: source.source()? })
+                Some(ThreeOperands { rd, rs, source: source.source()? })
             }
-            [Register(rd), source] => Some(Triple { rd, rs: rd, source: source.source()? }),
+            [Register(rd), source] => Some(ThreeOperands { rd, rs: rd, source: source.source()? }),
             _ => None,
         };
-        match (self.shape, operands) {
-            (Shape::Triple(expand), _) | (Shape::Immediate(expand), [.., Number(_)]) => {
-                expand(out, triple()?)
-            }
-            (Shape::Divide(op, Op::Mflo) | Shape::HiLo(op), &[Register(rs), Number(value)]) => {
-                hi_lo(out, op, rs, Source::Value(value))
-            }
-            (Shape::Divide(op, result), _) => divide(out, op, result, triple()?),
-            (Shape::Bare(expand), []) => expand(out),
-            (Shape::Single(expand), &[Register(rt)]) => expand(out, rt),
-            (Shape::Unary(expand), &[Register(rd), Register(rs)]) => expand(out, rd, rs),
-            (Shape::Constant(expand) | Shape::Test(expand), &[Register(reg), Number(value)]) => {
-                expand(out, reg, value)
-            }
-            (Shape::FloatConstant(expand), &[FloatRegister(fd), Float(value)]) => {
+        match (self.pattern, operands) {
+            (OperandPattern::Arithmetic(expand), _)
+            | (OperandPattern::Immediate(expand), [.., Number(_)]) => expand(out, triple()?),
+            (
+                OperandPattern::Divide(op, Op::Mflo) | OperandPattern::HiLo(op),
+                &[Register(rs), Number(value)],
+            ) => hi_lo(out, op, rs, SourceOperand::Value(value)),
+            (OperandPattern::Divide(op, result), _) => divide(out, op, result, triple()?),
+            (OperandPattern::NoOperands(expand), []) => expand(out),
+            (OperandPattern::OneRegister(expand), &[Register(rt)]) => expand(out, rt),
+            (OperandPattern::Unary(expand), &[Register(rd), Register(rs)]) => expand(out, rd, rs),
+            (
+                OperandPattern::Constant(expand) | OperandPattern::Test(expand),
+                &[Register(reg), Number(value)],
+            ) => expand(out, reg, value),
+            (OperandPattern::FloatConstant(expand), &[FloatRegister(fd), Float(value)]) => {
                 expand(out, fd, value)
             }
             (
-                Shape::FloatConstant(expand),
-                &[FloatRegister(fd), Number(Value::Constant(value))],
+                OperandPattern::FloatConstant(expand),
+                &[FloatRegister(fd), Number(IntegerOperand::Constant(value))],
             ) => expand(out, fd, (value as i32).into()),
-            (Shape::FloatPair(op), &[Register(rt), fs]) => {
+            (OperandPattern::FloatPair(op), &[Register(rt), fs]) => {
                 let fs = match fs {
                     FloatRegister(fs) => fs,
                     Register(numbered) => FReg::numbered_as(numbered),
@@ -136,40 +148,43 @@ impl Pseudo {
                 let halves = [(rt, fs), (rt.next(), fs.next())].into_iter();
                 halves.for_each(|(rt, fs)| out.emit(op.spec(), &[rt.into(), fs.into()]))
             }
-            (Shape::Compare(relation, unsigned), &[Register(left), right, Number(target)]) => {
-                branch_if(
-                    out,
-                    Comparison { left, relation, unsigned, right: right.source()?, target },
-                )
-            }
+            (
+                OperandPattern::Compare(relation, unsigned),
+                &[Register(left), right, Number(target)],
+            ) => branch_if(
+                out,
+                BranchComparison { left, relation, unsigned, right: right.source()?, target },
+            ),
             // `blt 0, $t0` is `bgt $t0, 0`.
             (
-                Shape::Compare(relation, unsigned),
+                OperandPattern::Compare(relation, unsigned),
                 &[Number(value), Register(left), Number(target)],
-            ) if out.style().expansions.mipsy_forms => {
-                let (relation, right) = (mirrored(relation), Source::Value(value));
-                branch_if(out, Comparison { left, relation, unsigned, right, target })
+            ) if out.context().expansions.mipsy_forms => {
+                let (relation, right) = (mirrored(relation), SourceOperand::Value(value));
+                branch_if(out, BranchComparison { left, relation, unsigned, right, target })
             }
-            (Shape::Likely, &[Register(left), right, Number(target)]) => {
-                let spec = Spec::named(self.mnemonic)?;
-                let right = out.in_register(right.source()?);
+            (OperandPattern::Likely, &[Register(left), right, Number(target)]) => {
+                let spec = InstructionSpec::named(self.mnemonic)?;
+                let right = out.load_into_register(right.source()?);
                 out.emit(spec, &[right.into(), left.into(), target.into()])
             }
-            (Shape::Label(op), &[Number(target)]) => {
+            (OperandPattern::Label(op), &[Number(target)]) => {
                 out.emit(op.spec(), &[Reg::Zero.into(), target.into()])
             }
-            (Shape::Synonym(other), _) => {
-                let spec = Spec::named(other)?;
-                out.emit(spec, &operand::fit(spec, operands).ok()?)
+            (OperandPattern::Synonym(other), _) => {
+                let spec = InstructionSpec::named(other)?;
+                out.emit(spec, &operand::match_fields(spec, operands).ok()?)
             }
-            (Shape::Memory(expand), &[Register(rt), place]) => expand(out, rt, place.place()?),
-            (Shape::Access(real, offsets), &[data, place]) => {
+            (OperandPattern::Memory(expand), &[Register(rt), place]) => {
+                expand(out, rt, place.memory()?)
+            }
+            (OperandPattern::Access(real, offsets), &[data, place]) => {
                 let data = match data {
                     Register(reg) if !is_float_access(real) => reg.into(),
                     FloatRegister(reg) if is_float_access(real) => reg.into(),
                     _ => return None,
                 };
-                access(out, Spec::named(real)?, data, place.place()?, offsets)
+                access(out, InstructionSpec::named(real)?, data, place.memory()?, offsets)
             }
             _ => return None,
         }

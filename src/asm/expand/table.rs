@@ -8,50 +8,54 @@ use foldhash::HashMap;
 
 use super::arithmetic::*;
 use super::branch::{call_if_positive, likely};
-use super::memory::Offsets::{AsDialect, Short};
+use super::memory::OffsetEncoding::{AsDialect, Short};
 use super::memory::*;
 use super::mipsy;
-use super::shape::Pseudo;
-use super::shape::Shape::{self, *};
+use super::shape::OperandPattern::{self, *};
+use super::shape::PseudoInstruction;
 use crate::isa::Op;
 use crate::isa::Reg::Zero;
-use crate::program::Relation::*;
+use crate::program::ComparisonOperator::*;
 
-pub fn pseudo_named(mnemonic: &str) -> Option<&'static Pseudo> {
-    static BY_NAME: LazyLock<HashMap<&str, &Pseudo>> =
+pub fn pseudo_named(mnemonic: &str) -> Option<&'static PseudoInstruction> {
+    static BY_NAME: LazyLock<HashMap<&str, &PseudoInstruction>> =
         LazyLock::new(|| PSEUDO_INSTRUCTIONS.iter().map(|row| (row.mnemonic, row)).collect());
     BY_NAME.get(mnemonic).copied()
 }
 
-const fn row(mnemonic: &'static str, summary: &'static str, shape: Shape) -> Pseudo {
-    Pseudo::new(mnemonic, summary, shape)
+const fn row(
+    mnemonic: &'static str,
+    summary: &'static str,
+    shape: OperandPattern,
+) -> PseudoInstruction {
+    PseudoInstruction::new(mnemonic, summary, shape)
 }
 
 #[rustfmt::skip]
-pub static PSEUDO_INSTRUCTIONS: &[Pseudo] = &[
-    row("add", "Add", Triple(|out, args| either(out, Op::Add, Op::Addi, args))),
-    row("addi", "Add, with any constant", Immediate(|out, args| either(out, Op::Add, Op::Addi, args))),
-    row("and", "Bitwise AND", Triple(|out, args| either(out, Op::And, Op::Andi, args))),
-    row("andi", "Bitwise AND, with any constant", Immediate(|out, args| either(out, Op::And, Op::Andi, args))),
-    row("or", "Bitwise OR", Triple(|out, args| either(out, Op::Or, Op::Ori, args))),
-    row("ori", "Bitwise OR, with any constant", Immediate(|out, args| either(out, Op::Or, Op::Ori, args))),
-    row("xor", "Bitwise exclusive OR", Triple(|out, args| either(out, Op::Xor, Op::Xori, args))),
-    row("xori", "Bitwise exclusive OR, with any constant", Immediate(|out, args| either(out, Op::Xor, Op::Xori, args))),
-    row("slt", "1 if less, else 0; signed", Triple(|out, args| either(out, Op::Slt, Op::Slti, args))),
-    row("slti", "1 if less, else 0; signed, with any constant", Immediate(|out, args| either(out, Op::Slt, Op::Slti, args))),
-    row("sltu", "1 if less, else 0; unsigned", Triple(|out, args| either(out, Op::Sltu, Op::Sltiu, args))),
-    row("sltiu", "1 if less, else 0; unsigned, with any constant", Immediate(|out, args| either(out, Op::Sltu, Op::Sltiu, args))),
-    row("addu", "Add, wrapping on overflow", Triple(add_unsigned)),
-    row("addiu", "Add any constant, wrapping on overflow", Immediate(|out, args| either(out, Op::Addu, Op::Addiu, args))),
-    row("sub", "Subtract", Triple(|out, args| subtract(out, Op::Sub, args))),
-    row("subu", "Subtract, wrapping on overflow", Triple(|out, args| subtract(out, Op::Subu, args))),
+pub static PSEUDO_INSTRUCTIONS: &[PseudoInstruction] = &[
+    row("add", "Add", Arithmetic(|out, args| register_or_immediate(out, Op::Add, Op::Addi, args))),
+    row("addi", "Add, with any constant", Immediate(|out, args| register_or_immediate(out, Op::Add, Op::Addi, args))),
+    row("and", "Bitwise AND", Arithmetic(|out, args| register_or_immediate(out, Op::And, Op::Andi, args))),
+    row("andi", "Bitwise AND, with any constant", Immediate(|out, args| register_or_immediate(out, Op::And, Op::Andi, args))),
+    row("or", "Bitwise OR", Arithmetic(|out, args| register_or_immediate(out, Op::Or, Op::Ori, args))),
+    row("ori", "Bitwise OR, with any constant", Immediate(|out, args| register_or_immediate(out, Op::Or, Op::Ori, args))),
+    row("xor", "Bitwise exclusive OR", Arithmetic(|out, args| register_or_immediate(out, Op::Xor, Op::Xori, args))),
+    row("xori", "Bitwise exclusive OR, with any constant", Immediate(|out, args| register_or_immediate(out, Op::Xor, Op::Xori, args))),
+    row("slt", "1 if less, else 0; signed", Arithmetic(|out, args| register_or_immediate(out, Op::Slt, Op::Slti, args))),
+    row("slti", "1 if less, else 0; signed, with any constant", Immediate(|out, args| register_or_immediate(out, Op::Slt, Op::Slti, args))),
+    row("sltu", "1 if less, else 0; unsigned", Arithmetic(|out, args| register_or_immediate(out, Op::Sltu, Op::Sltiu, args))),
+    row("sltiu", "1 if less, else 0; unsigned, with any constant", Immediate(|out, args| register_or_immediate(out, Op::Sltu, Op::Sltiu, args))),
+    row("addu", "Add, wrapping on overflow", Arithmetic(add_unsigned)),
+    row("addiu", "Add any constant, wrapping on overflow", Immediate(|out, args| register_or_immediate(out, Op::Addu, Op::Addiu, args))),
+    row("sub", "Subtract", Arithmetic(|out, args| subtract(out, Op::Sub, args))),
+    row("subu", "Subtract, wrapping on overflow", Arithmetic(|out, args| subtract(out, Op::Subu, args))),
     row("subi", "Subtract a constant", Immediate(|out, args| subtract(out, Op::Sub, args))),
     row("subiu", "Subtract a constant, wrapping on overflow", Immediate(|out, args| subtract(out, Op::Subu, args))),
-    row("nor", "Bitwise NOR", Triple(|out, args| on_register(out, Op::Nor, args))),
-    row("mul", "Multiply", Triple(|out, args| on_register(out, Op::Mul, args))),
-    row("mulu", "Multiply; unsigned", Triple(multiply_unsigned)),
-    row("mulo", "Multiply; overflow is an exception", Triple(|out, args| multiply_checked(out, Op::Mult, args))),
-    row("mulou", "Multiply; unsigned overflow is an exception", Triple(|out, args| multiply_checked(out, Op::Multu, args))),
+    row("nor", "Bitwise NOR", Arithmetic(|out, args| on_register(out, Op::Nor, args))),
+    row("mul", "Multiply", Arithmetic(|out, args| on_register(out, Op::Mul, args))),
+    row("mulu", "Multiply; unsigned", Arithmetic(multiply_unsigned)),
+    row("mulo", "Multiply; overflow is an exception", Arithmetic(|out, args| multiply_checked(out, Op::Mult, args))),
+    row("mulou", "Multiply; unsigned overflow is an exception", Arithmetic(|out, args| multiply_checked(out, Op::Multu, args))),
     row("div", "Quotient; dividing by zero is an exception", Divide(Op::Div, Op::Mflo)),
     row("divu", "Unsigned quotient; dividing by zero is an exception", Divide(Op::Divu, Op::Mflo)),
     row("rem", "Remainder; dividing by zero is an exception", Divide(Op::Div, Op::Mfhi)),
@@ -62,24 +66,24 @@ pub static PSEUDO_INSTRUCTIONS: &[Pseudo] = &[
     row("maddu", "The same, with a constant", HiLo(Op::Maddu)),
     row("msub", "The same, with a constant", HiLo(Op::Msub)),
     row("msubu", "The same, with a constant", HiLo(Op::Msubu)),
-    row("sll", "Shift left", Triple(|out, args| shift(out, Op::Sll, Op::Sllv, args))),
-    row("sllv", "Shift left", Triple(|out, args| shift(out, Op::Sll, Op::Sllv, args))),
-    row("srl", "Shift right, bringing in zeros", Triple(|out, args| shift(out, Op::Srl, Op::Srlv, args))),
-    row("srlv", "Shift right, bringing in zeros", Triple(|out, args| shift(out, Op::Srl, Op::Srlv, args))),
-    row("sra", "Shift right, keeping the sign", Triple(|out, args| shift(out, Op::Sra, Op::Srav, args))),
-    row("srav", "Shift right, keeping the sign", Triple(|out, args| shift(out, Op::Sra, Op::Srav, args))),
-    row("rotr", "Rotate right", Triple(|out, args| shift(out, Op::Rotr, Op::Rotrv, args))),
-    row("rotrv", "Rotate right", Triple(|out, args| shift(out, Op::Rotr, Op::Rotrv, args))),
-    row("rol", "Rotate left", Triple(|out, args| rotate(out, true, args))),
-    row("ror", "Rotate right", Triple(|out, args| rotate(out, false, args))),
-    row("seq", "1 if equal, else 0", Triple(|out, args| set_if(out, Equal, Op::Slt, args))),
-    row("sne", "1 if not equal, else 0", Triple(|out, args| set_if(out, NotEqual, Op::Slt, args))),
-    row("sle", "1 if less or equal, else 0", Triple(|out, args| set_if(out, LessOrEqual, Op::Slt, args))),
-    row("sleu", "1 if less or equal, else 0; unsigned", Triple(|out, args| set_if(out, LessOrEqual, Op::Sltu, args))),
-    row("sgt", "1 if greater, else 0", Triple(|out, args| set_if(out, Greater, Op::Slt, args))),
-    row("sgtu", "1 if greater, else 0; unsigned", Triple(|out, args| set_if(out, Greater, Op::Sltu, args))),
-    row("sge", "1 if greater or equal, else 0", Triple(|out, args| set_if(out, GreaterOrEqual, Op::Slt, args))),
-    row("sgeu", "1 if greater or equal, else 0; unsigned", Triple(|out, args| set_if(out, GreaterOrEqual, Op::Sltu, args))),
+    row("sll", "Shift left", Arithmetic(|out, args| shift(out, Op::Sll, Op::Sllv, args))),
+    row("sllv", "Shift left", Arithmetic(|out, args| shift(out, Op::Sll, Op::Sllv, args))),
+    row("srl", "Shift right, bringing in zeros", Arithmetic(|out, args| shift(out, Op::Srl, Op::Srlv, args))),
+    row("srlv", "Shift right, bringing in zeros", Arithmetic(|out, args| shift(out, Op::Srl, Op::Srlv, args))),
+    row("sra", "Shift right, keeping the sign", Arithmetic(|out, args| shift(out, Op::Sra, Op::Srav, args))),
+    row("srav", "Shift right, keeping the sign", Arithmetic(|out, args| shift(out, Op::Sra, Op::Srav, args))),
+    row("rotr", "Rotate right", Arithmetic(|out, args| shift(out, Op::Rotr, Op::Rotrv, args))),
+    row("rotrv", "Rotate right", Arithmetic(|out, args| shift(out, Op::Rotr, Op::Rotrv, args))),
+    row("rol", "Rotate left", Arithmetic(|out, args| rotate(out, true, args))),
+    row("ror", "Rotate right", Arithmetic(|out, args| rotate(out, false, args))),
+    row("seq", "1 if equal, else 0", Arithmetic(|out, args| set_if(out, Equal, Op::Slt, args))),
+    row("sne", "1 if not equal, else 0", Arithmetic(|out, args| set_if(out, NotEqual, Op::Slt, args))),
+    row("sle", "1 if less or equal, else 0", Arithmetic(|out, args| set_if(out, LessOrEqual, Op::Slt, args))),
+    row("sleu", "1 if less or equal, else 0; unsigned", Arithmetic(|out, args| set_if(out, LessOrEqual, Op::Sltu, args))),
+    row("sgt", "1 if greater, else 0", Arithmetic(|out, args| set_if(out, Greater, Op::Slt, args))),
+    row("sgtu", "1 if greater, else 0; unsigned", Arithmetic(|out, args| set_if(out, Greater, Op::Sltu, args))),
+    row("sge", "1 if greater or equal, else 0", Arithmetic(|out, args| set_if(out, GreaterOrEqual, Op::Slt, args))),
+    row("sgeu", "1 if greater or equal, else 0; unsigned", Arithmetic(|out, args| set_if(out, GreaterOrEqual, Op::Sltu, args))),
     row("beq", "Branch if equal", Compare(Equal, false)),
     row("bne", "Branch if not equal", Compare(NotEqual, false)),
     row("blt", "Branch if less", Compare(Less, false)),
@@ -107,8 +111,8 @@ pub static PSEUDO_INSTRUCTIONS: &[Pseudo] = &[
     row("bnez", "Branch if not zero", Test(|out, rs, to| out.emit(Op::Bne.spec(), &[rs.into(), Zero.into(), to.into()]))),
     row("beqzl", "Branch if zero; else skip the next instruction", Test(|out, rs, to| likely(out, "beql", rs, to))),
     row("bnezl", "Branch if not zero; else skip the next instruction", Test(|out, rs, to| likely(out, "bnel", rs, to))),
-    row("di", "The same, keeping no copy of Status", Bare(|out| emit!(out, Di Zero))),
-    row("ei", "The same, keeping no copy of Status", Bare(|out| emit!(out, Ei Zero))),
+    row("di", "The same, keeping no copy of Status", NoOperands(|out| emit!(out, Di Zero))),
+    row("ei", "The same, keeping no copy of Status", NoOperands(|out| emit!(out, Ei Zero))),
     row("bgtzal", "Call if positive", Test(call_if_positive)),
     row("beql", "The same, with a constant", Likely),
     row("bnel", "The same, with a constant", Likely),
@@ -150,14 +154,14 @@ pub static PSEUDO_INSTRUCTIONS: &[Pseudo] = &[
     row("ulh", "Load an unaligned halfword, extending its sign", Memory(|out, rt, at| load_unaligned_half(out, Op::Lb, rt, at))),
     row("ulhu", "Load an unaligned halfword, extending with zeros", Memory(|out, rt, at| load_unaligned_half(out, Op::Lbu, rt, at))),
     row("ush", "Store an unaligned halfword", Memory(store_unaligned_half)),
-    row("push", "Put a register on the stack (mipsy)", Single(mipsy::push)).in_mipsy(),
-    row("pop", "Take a register off the stack (mipsy)", Single(mipsy::pop)).in_mipsy(),
-    row("begin", "Push $fp, and point it at the new frame (mipsy)", Bare(mipsy::begin)).in_mipsy(),
-    row("end", "Drop the frame, and restore $fp (mipsy)", Bare(mipsy::end)).in_mipsy(),
+    row("push", "Put a register on the stack (mipsy)", OneRegister(mipsy::push)).in_mipsy(),
+    row("pop", "Take a register off the stack (mipsy)", OneRegister(mipsy::pop)).in_mipsy(),
+    row("begin", "Push $fp, and point it at the new frame (mipsy)", NoOperands(mipsy::begin)).in_mipsy(),
+    row("end", "Drop the frame, and restore $fp (mipsy)", NoOperands(mipsy::end)).in_mipsy(),
     row("mod", "The same as rem (mipsy)", Divide(Op::Div, Op::Mfhi)).in_mipsy(),
     row("modu", "The same as remu (mipsy)", Divide(Op::Divu, Op::Mfhi)).in_mipsy(),
-    row("incr", "Add 1 (mipsy)", Single(|out, rt| emit!(out, Addi rt, rt, 1))).in_mipsy(),
-    row("decr", "Subtract 1 (mipsy)", Single(|out, rt| emit!(out, Addi rt, rt, u32::MAX))).in_mipsy(),
+    row("incr", "Add 1 (mipsy)", OneRegister(|out, rt| emit!(out, Addi rt, rt, 1))).in_mipsy(),
+    row("decr", "Subtract 1 (mipsy)", OneRegister(|out, rt| emit!(out, Addi rt, rt, u32::MAX))).in_mipsy(),
     row("copy", "The same as move (mipsy)", Unary(|out, rd, rs| emit!(out, Addu rd, Zero, rs))).in_mipsy(),
     row("zeb", "Keep the low byte (mipsy)", Unary(|out, rd, rs| emit!(out, Andi rd, rs, 0xff))).in_mipsy(),
     row("zeh", "Keep the low halfword (mipsy)", Unary(|out, rd, rs| emit!(out, Andi rd, rs, 0xffff))).in_mipsy(),

@@ -1,52 +1,54 @@
 //! The places in the image that a value goes into, now or when the linker knows it.
 
-use super::Setting;
-use super::image::{Image, Position};
-use crate::asm::expand::Target;
-use crate::asm::report::{Problem, Site};
-use crate::asm::syntax::{Datum, Expr, Number};
-use crate::isa::{Address, Field};
+use super::TargetMachine;
+use super::image::{ImageOffset, MemoryImage};
+use crate::asm::expand::FixupKind;
+use crate::asm::report::{AssemblyProblem, StatementSite};
+use crate::asm::syntax::{DataType, Expr, Number};
+use crate::isa::{Address, OperandField};
 
 /// Bytes of the image that are waiting for a value.
 #[derive(Clone, Copy, Debug)]
-pub struct Hole {
-    pub position: Position,
+pub struct Fixup {
+    pub position: ImageOffset,
     pub address: Address,
-    pub target: Target,
+    pub kind: FixupKind,
 }
 
 /// A value to be filled in once every label has its address.
 pub struct Relocation<'a> {
-    pub hole: Hole,
+    pub fixup: Fixup,
     pub expr: &'a Expr,
     pub addend: u32,
     pub unit: usize,
-    pub site: Site,
+    pub site: StatementSite,
 }
 
-impl Hole {
+impl Fixup {
     /// Writes the value in. A problem inside `Ok` is a warning.
-    pub fn fill(
+    pub fn apply(
         self,
-        image: &mut Image,
+        image: &mut MemoryImage,
         value: Number,
-        setting: &Setting<'_>,
-    ) -> Result<Option<Problem>, Problem> {
+        setting: &TargetMachine<'_>,
+    ) -> Result<Option<AssemblyProblem>, AssemblyProblem> {
         let endian = setting.options.endian;
-        let (bits, warning) = match self.target {
-            Target::Data { datum, count } => {
+        let (bits, warning) = match self.kind {
+            FixupKind::Data { datum, count } => {
                 let bits = match datum {
-                    Datum::Float => (value.float() as f32).to_bits().into(),
-                    Datum::Double => value.float().to_bits(),
+                    DataType::Float => (value.float() as f32).to_bits().into(),
+                    DataType::Double => value.float().to_bits(),
                     _ => value.integer()? as u64,
                 };
                 let bytes = image.bytes_at(self.position, count * datum.bytes());
                 bytes.chunks_mut(datum.bytes()).for_each(|bytes| endian.write(bits, bytes));
                 return Ok(None);
             }
-            Target::TableEntry => (value.integer()? as u32, None),
-            Target::Half(half) => (Field::Unsigned.place(half.of(value.integer()? as u32)), None),
-            Target::Field(field) => {
+            FixupKind::GotEntry => (value.integer()? as u32, None),
+            FixupKind::Half(half) => {
+                (OperandField::Unsigned.place(half.extract(value.integer()? as u32)), None)
+            }
+            FixupKind::Field(field) => {
                 let (value, warning) = self.field_value(field, value.integer()? as u32, setting)?;
                 (field.place(value), warning)
             }
@@ -59,27 +61,36 @@ impl Hole {
 
     fn field_value(
         self,
-        field: Field,
+        field: OperandField,
         value: u32,
-        setting: &Setting<'_>,
-    ) -> Result<(u32, Option<Problem>), Problem> {
+        setting: &TargetMachine<'_>,
+    ) -> Result<(u32, Option<AssemblyProblem>), AssemblyProblem> {
         let target = Address(value);
         match field {
-            Field::Branch | Field::Jump if target.word() != target => {
-                Err(Problem::Misaligned(target))
+            OperandField::Branch | OperandField::Jump if target.word() != target => {
+                Err(AssemblyProblem::Misaligned(target))
             }
-            Field::Branch => {
+            OperandField::Branch => {
                 let words = target.since(setting.branch_origin().of(self.address)) as i32 / 4;
                 let fits = field.range().contains(&words.into());
-                if fits { Ok((words as u32, None)) } else { Err(Problem::BranchTooFar(target)) }
+                if fits {
+                    Ok((words as u32, None))
+                } else {
+                    Err(AssemblyProblem::BranchTooFar(target))
+                }
             }
-            Field::Jump if (self.address.plus(4).0 ^ value) >> 28 == 0 => Ok((value >> 2, None)),
-            Field::Jump if setting.rules.tolerates_undefined_labels => {
-                Ok((value >> 2, Some(Problem::JumpTooFar(target))))
+            OperandField::Jump if (self.address.plus(4).0 ^ value) >> 28 == 0 => {
+                Ok((value >> 2, None))
             }
-            Field::Jump => Err(Problem::JumpTooFar(target)),
+            OperandField::Jump if setting.rules.tolerates_undefined_labels => {
+                Ok((value >> 2, Some(AssemblyProblem::JumpTooFar(target))))
+            }
+            OperandField::Jump => Err(AssemblyProblem::JumpTooFar(target)),
             _ if field.range().contains(&(value as i32).into()) => Ok((value, None)),
-            _ => Err(Problem::OutOfRange { value: (value as i32).into(), range: field.range() }),
+            _ => Err(AssemblyProblem::OutOfRange {
+                value: (value as i32).into(),
+                range: field.range(),
+            }),
         }
     }
 }

@@ -4,17 +4,19 @@ use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
 
-use crate::asm::report::{Failure, Problem, Span};
-use crate::asm::syntax::{Expr, GLOBAL_POINTER, Kind, Linkage, Number, Role, Scope, Unit};
-use crate::dialect::Rules;
+use crate::asm::report::{AssemblyProblem, Span, StatementError};
+use crate::asm::syntax::{
+    Expr, ExprScope, GLOBAL_POINTER, Linkage, Number, StatementKind, TranslationUnit, UnitRole,
+};
+use crate::dialect::DialectRules;
 use crate::isa::Address;
-use crate::program::{DataKind, Location, Symbol};
+use crate::program::{DataKind, SourceLocation, Symbol};
 
 /// What a name stands for.
 #[derive(Clone, Copy, Debug)]
-pub enum Binding {
+pub enum NameBinding {
     /// A label of this file that has not been reached yet, or a constant that depends on one.
-    Later,
+    NotYetDefined,
     Constant(Number),
     /// Made by `=` from a label.
     Address(Address),
@@ -22,7 +24,7 @@ pub enum Binding {
     Label(usize),
 }
 
-pub struct Label {
+pub struct DefinedLabel {
     pub symbol: Symbol,
     pub unit: usize,
     /// Which of the image's segments holds it.
@@ -32,64 +34,71 @@ pub struct Label {
 }
 
 /// Why an expression has no value.
-pub enum Unknown {
+pub enum EvaluationError {
     Name(Rc<str>, Span),
-    Problem(Problem),
+    Problem(AssemblyProblem),
 }
 
-impl From<Problem> for Unknown {
-    fn from(problem: Problem) -> Self {
+impl From<AssemblyProblem> for EvaluationError {
+    fn from(problem: AssemblyProblem) -> Self {
         Self::Problem(problem)
     }
 }
 
 /// For a value that cannot wait for the linker.
-impl From<Unknown> for Failure {
-    fn from(unknown: Unknown) -> Self {
+impl From<EvaluationError> for StatementError {
+    fn from(unknown: EvaluationError) -> Self {
         match unknown {
-            Unknown::Name(name, span) => Self(Problem::NotYetKnown(name.to_string()), Some(span)),
-            Unknown::Problem(problem) => problem.into(),
+            EvaluationError::Name(name, span) => {
+                Self(AssemblyProblem::NotYetKnown(name.to_string()), Some(span))
+            }
+            EvaluationError::Problem(problem) => problem.into(),
         }
     }
 }
 
 #[derive(Default)]
-pub struct Labels<'a> {
-    all: Vec<Label>,
-    local: Vec<HashMap<Rc<str>, Binding>>,
-    global: HashMap<Rc<str>, Binding>,
+pub struct SymbolTable<'a> {
+    all: Vec<DefinedLabel>,
+    local: Vec<HashMap<Rc<str>, NameBinding>>,
+    global: HashMap<Rc<str>, NameBinding>,
     /// For each file, the names that it declares global.
     exported: Vec<HashSet<Rc<str>>>,
     /// Labels with nothing after them yet, which move if what comes next is aligned.
-    unsettled: Vec<usize>,
+    pending: Vec<usize>,
     /// Assignments that mention a later label.
     postponed: Vec<(usize, &'a Rc<str>, &'a Expr, Address)>,
     octal: bool,
 }
 
-impl<'a> Labels<'a> {
+impl<'a> SymbolTable<'a> {
     /// Notes every name ahead of time, so that a file's own wins over a global one, and a
     /// constant can be used above its definition.
-    pub fn new(units: &[Unit], rules: &Rules, global_pointer: Address) -> Self {
+    pub fn new(units: &[TranslationUnit], rules: &DialectRules, global_pointer: Address) -> Self {
         let mut labels = Self { octal: rules.leading_zero_is_octal, ..Self::default() };
         for name in [GLOBAL_POINTER, "__gnu_local_gp", "_gp_disp"] {
-            labels.global.insert(name.into(), Binding::Address(global_pointer));
+            labels.global.insert(name.into(), NameBinding::Address(global_pointer));
         }
         for (index, unit) in units.iter().enumerate() {
-            let own = unit.labels().map(|name| (Rc::clone(name), Binding::Later));
+            let own = unit.labels().map(|name| (Rc::clone(name), NameBinding::NotYetDefined));
             labels.local.push(own.collect());
             labels.exported.push(HashSet::default());
-            let shares_all = rules.shares_all_names && unit.role == Role::Program;
+            let shares_all = rules.shares_all_names && unit.role == UnitRole::Program;
             for statement in &unit.statements {
                 match &statement.kind {
-                    Kind::Global(name) => _ = labels.exported[index].insert(Rc::clone(name)),
-                    Kind::Reserve { name, linkage: Linkage::LocalCommon, .. } => {
-                        labels.local[index].insert(Rc::clone(name), Binding::Later);
+                    StatementKind::Global(name) => {
+                        _ = labels.exported[index].insert(Rc::clone(name))
                     }
-                    Kind::Assign(name, value) if !labels.local[index].contains_key(name) => {
-                        let names = Names { labels: &labels, unit: index, here: None };
-                        let binding =
-                            value.evaluate(&names).map_or(Binding::Later, Binding::Constant);
+                    StatementKind::Reserve { name, linkage: Linkage::LocalCommon, .. } => {
+                        labels.local[index].insert(Rc::clone(name), NameBinding::NotYetDefined);
+                    }
+                    StatementKind::Assign(name, value)
+                        if !labels.local[index].contains_key(name) =>
+                    {
+                        let names = LabelScope { labels: &labels, unit: index, here: None };
+                        let binding = value
+                            .evaluate(&names)
+                            .map_or(NameBinding::NotYetDefined, NameBinding::Constant);
                         labels.bind(index, name, binding, shares_all);
                     }
                     _ => {}
@@ -102,35 +111,35 @@ impl<'a> Labels<'a> {
         labels
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = &Label> {
+    pub fn iter(&self) -> impl Iterator<Item = &DefinedLabel> {
         self.all.iter()
     }
 
     /// The names that one file defines.
-    pub fn of_unit(&self, unit: usize) -> &HashMap<Rc<str>, Binding> {
+    pub fn of_unit(&self, unit: usize) -> &HashMap<Rc<str>, NameBinding> {
         &self.local[unit]
     }
 
-    pub fn seen_from(&self, unit: usize, here: Address) -> Names<'_> {
-        Names { labels: self, unit, here: Some(here) }
+    pub fn scope(&self, unit: usize, here: Address) -> LabelScope<'_> {
+        LabelScope { labels: self, unit, here: Some(here) }
     }
 
     /// Adds a label and returns its index, or else says where the first of that name is.
-    pub fn define(&mut self, label: Label) -> Result<usize, Option<Location>> {
+    pub fn define(&mut self, label: DefinedLabel) -> Result<usize, Option<SourceLocation>> {
         let Symbol { name, global, .. } = &label.symbol;
         let shared = self.global.get(name).filter(|_| *global);
         for binding in self.local[label.unit].get(name).into_iter().chain(shared) {
-            if let Binding::Label(first) = binding {
+            if let NameBinding::Label(first) = binding {
                 return Err(self.all[*first].symbol.location);
             }
         }
         let index = self.all.len();
-        self.bind(label.unit, name, Binding::Label(index), *global);
+        self.bind(label.unit, name, NameBinding::Label(index), *global);
         self.all.push(label);
         Ok(index)
     }
 
-    fn bind(&mut self, unit: usize, name: &Rc<str>, binding: Binding, global: bool) {
+    fn bind(&mut self, unit: usize, name: &Rc<str>, binding: NameBinding, global: bool) {
         self.local[unit].insert(Rc::clone(name), binding);
         if global {
             self.global.insert(Rc::clone(name), binding);
@@ -138,8 +147,8 @@ impl<'a> Labels<'a> {
     }
 
     /// Gives a file a name for an address, unless it has that name already.
-    pub fn provide(&mut self, unit: usize, name: &str, address: Address) {
-        self.local[unit].entry(name.into()).or_insert(Binding::Address(address));
+    pub fn define_if_missing(&mut self, unit: usize, name: &str, address: Address) {
+        self.local[unit].entry(name.into()).or_insert(NameBinding::Address(address));
     }
 
     pub fn assign(
@@ -148,18 +157,18 @@ impl<'a> Labels<'a> {
         name: &'a Rc<str>,
         value: &'a Expr,
         here: Address,
-    ) -> Result<(), Problem> {
-        let names = self.seen_from(unit, here);
+    ) -> Result<(), AssemblyProblem> {
+        let names = self.scope(unit, here);
         let global = names.is_exported(name);
         let binding = match value.evaluate(&names) {
             Ok(number) if names.is_address(value) => {
-                Binding::Address(Address(number.integer()? as u32))
+                NameBinding::Address(Address(number.integer()? as u32))
             }
-            Ok(number) => Binding::Constant(number),
-            Err(Unknown::Problem(problem)) => return Err(problem),
-            Err(Unknown::Name(..)) => {
+            Ok(number) => NameBinding::Constant(number),
+            Err(EvaluationError::Problem(problem)) => return Err(problem),
+            Err(EvaluationError::Name(..)) => {
                 self.postponed.push((unit, name, value, here));
-                Binding::Later
+                NameBinding::NotYetDefined
             }
         };
         self.bind(unit, name, binding, global);
@@ -169,24 +178,24 @@ impl<'a> Labels<'a> {
     /// Works out the assignments that had to wait for a later label.
     pub fn assign_postponed(&mut self) {
         for (unit, name, value, here) in std::mem::take(&mut self.postponed) {
-            if let Ok(value) = value.evaluate(&self.seen_from(unit, here)) {
-                self.bind(unit, name, Binding::Constant(value), false);
+            if let Ok(value) = value.evaluate(&self.scope(unit, here)) {
+                self.bind(unit, name, NameBinding::Constant(value), false);
             }
         }
     }
 
-    pub fn leave_unsettled(&mut self, label: usize) {
-        self.unsettled.push(label);
+    pub fn add_pending(&mut self, label: usize) {
+        self.pending.push(label);
     }
 
-    pub fn move_unsettled(&mut self, address: Address) {
-        for label in &self.unsettled {
+    pub fn move_pending(&mut self, address: Address) {
+        for label in &self.pending {
             self.all[*label].symbol.address = address;
         }
     }
 
-    pub fn settle(&mut self, kind: DataKind) {
-        for label in self.unsettled.drain(..) {
+    pub fn finish_pending(&mut self, kind: DataKind) {
+        for label in self.pending.drain(..) {
             self.all[label].symbol.data = kind;
         }
     }
@@ -194,14 +203,14 @@ impl<'a> Labels<'a> {
 
 /// The names as one place in one file sees them.
 #[derive(Clone, Copy)]
-pub struct Names<'a> {
-    labels: &'a Labels<'a>,
+pub struct LabelScope<'a> {
+    labels: &'a SymbolTable<'a>,
     unit: usize,
     here: Option<Address>,
 }
 
-impl<'a> Names<'a> {
-    pub fn lookup(self, name: &str) -> Option<Binding> {
+impl<'a> LabelScope<'a> {
+    pub fn lookup(self, name: &str) -> Option<NameBinding> {
         self.labels.local[self.unit].get(name).or_else(|| self.labels.global.get(name)).copied()
     }
 
@@ -223,15 +232,15 @@ impl<'a> Names<'a> {
     /// Whether the expression depends on where things are in memory.
     pub fn is_address(self, expr: &Expr) -> bool {
         let is_label = |part: &Expr| match part {
-            Expr::Name(name, _) => !matches!(self.lookup(name), Some(Binding::Constant(_))),
+            Expr::Name(name, _) => !matches!(self.lookup(name), Some(NameBinding::Constant(_))),
             _ => false,
         };
         expr.find(&|part| is_label(part).then_some(())).is_some()
     }
 
-    fn label(self, expr: &Expr) -> Option<&'a Label> {
+    fn label(self, expr: &Expr) -> Option<&'a DefinedLabel> {
         let Expr::Name(name, _) = expr else { return None };
-        let Binding::Label(index) = self.lookup(name)? else { return None };
+        let NameBinding::Label(index) = self.lookup(name)? else { return None };
         Some(&self.labels.all[index])
     }
 
@@ -250,17 +259,17 @@ impl<'a> Names<'a> {
     }
 }
 
-impl Scope for Names<'_> {
-    type Error = Unknown;
+impl ExprScope for LabelScope<'_> {
+    type Error = EvaluationError;
 
-    fn name(&self, name: &Rc<str>, span: Span) -> Result<Number, Unknown> {
+    fn name(&self, name: &Rc<str>, span: Span) -> Result<Number, EvaluationError> {
         let address = match self.lookup(name) {
-            Some(Binding::Constant(value)) => return Ok(value),
-            Some(Binding::Address(address)) => Some(address),
-            Some(Binding::Label(index)) => Some(self.labels.all[index].symbol.address),
-            Some(Binding::Later) | None => self.here.filter(|_| &**name == "."),
+            Some(NameBinding::Constant(value)) => return Ok(value),
+            Some(NameBinding::Address(address)) => Some(address),
+            Some(NameBinding::Label(index)) => Some(self.labels.all[index].symbol.address),
+            Some(NameBinding::NotYetDefined) | None => self.here.filter(|_| &**name == "."),
         };
-        let unknown = || Unknown::Name(Rc::clone(name), span);
+        let unknown = || EvaluationError::Name(Rc::clone(name), span);
         address.map(|address| Number::word(address.0)).ok_or_else(unknown)
     }
 

@@ -11,20 +11,20 @@ mod undefined;
 
 use std::collections::BTreeMap;
 
-pub use objections::objections;
+pub use objections::compat_problems;
 
-use crate::asm::layout::{Object, Setting};
-use crate::asm::options::Environment;
-use crate::asm::report::{Diagnostics, Problem, Site, Span};
+use crate::asm::layout::{ObjectCode, TargetMachine};
+use crate::asm::options::AssemblerEnvironment;
+use crate::asm::report::{AssemblyProblem, Diagnostics, Span, StatementSite};
 use crate::isa::Address;
-use crate::program::{Program, SourceMap, Sources};
+use crate::program::{Program, SourceFiles, SourceMap};
 
 /// Moves the object's bytes and records into a program. Its labels stay, for later questions.
 pub fn link(
-    object: &mut Object<'_>,
-    sources: &Sources,
-    setting: &Setting<'_>,
-    environment: &dyn Environment,
+    object: &mut ObjectCode<'_>,
+    sources: &SourceFiles,
+    setting: &TargetMachine<'_>,
+    environment: &dyn AssemblerEnvironment,
     diagnostics: &mut Diagnostics,
 ) -> Program {
     object.labels.assign_postponed();
@@ -65,7 +65,8 @@ fn check_overlaps(program: &Program, diagnostics: &mut Diagnostics) {
     for statement in program.source_map.iter() {
         if statement.address < end {
             let span = Span { location: statement.location, start: 0, end: 0 };
-            return diagnostics.error(Problem::Overlap(statement.address), Site::plain(span));
+            return diagnostics
+                .error(AssemblyProblem::Overlap(statement.address), StatementSite::plain(span));
         }
         end = statement.address.plus(4 * statement.words);
     }

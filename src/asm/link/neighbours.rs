@@ -1,7 +1,7 @@
 //! Finding a missing label in a file beside the program.
 
 use crate::asm::read::{Lexer, Token};
-use crate::asm::report::{Problem, Span};
+use crate::asm::report::{AssemblyProblem, Span};
 use crate::program::{FileId, SourceFile};
 
 /// What says that one of `files` has the name. A file with a `main` of its own is another program,
@@ -11,12 +11,16 @@ pub fn search(
     files: &[SourceFile],
     has_main: bool,
     shares_all: bool,
-) -> Option<Problem> {
+) -> Option<AssemblyProblem> {
     let parts =
         files.iter().filter(|file| defines(file, name) && !(has_main && defines(file, "main")));
     let file = parts.min_by_key(|file| !exports(file, name))?;
     let is_private = !shares_all && !exports(file, name);
-    Some(Problem::DefinedElsewhere { name: name.into(), file: file.path()?.clone(), is_private })
+    Some(AssemblyProblem::DefinedElsewhere {
+        name: name.into(),
+        file: file.path()?.clone(),
+        is_private,
+    })
 }
 
 /// The lines that mention `name`, as tokens.

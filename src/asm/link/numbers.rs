@@ -1,14 +1,16 @@
 //! A variable's name where a number belongs, as in `add $a0, $zero, n`.
 
-use crate::asm::layout::{NamedNumber, Object};
-use crate::asm::report::{Diagnostics, Problem};
+use crate::asm::layout::{LabelUsedAsNumber, ObjectCode};
+use crate::asm::report::{AssemblyProblem, Diagnostics};
 use crate::isa::Address;
-use crate::program::Intent;
+use crate::program::PseudoMeaning;
 
 /// Warns of each, and marks its words so that the checks know when one is run.
-pub fn report(object: &mut Object<'_>, diagnostics: &mut Diagnostics) {
-    for NamedNumber { statement, expr, unit, site, may_be_address } in object.numbers.drain(..) {
-        let symbol = object.labels.seen_from(unit, Address(0)).base(expr);
+pub fn report(object: &mut ObjectCode<'_>, diagnostics: &mut Diagnostics) {
+    for LabelUsedAsNumber { statement, expr, unit, site, may_be_address } in
+        object.numbers.drain(..)
+    {
+        let symbol = object.labels.scope(unit, Address(0)).base(expr);
         let Some(symbol) = symbol.filter(|symbol| !symbol.segment.is_text()) else { continue };
         let (load, size) =
             symbol.data.load().map_or(("lw", 4), |load| (load, symbol.data.element_bytes()));
@@ -19,9 +21,10 @@ pub fn report(object: &mut Object<'_>, diagnostics: &mut Diagnostics) {
         if may_be_address && !is_one_number {
             continue;
         }
-        diagnostics.warn(Problem::LabelAsNumber { name: symbol.name.to_string(), load }, site);
+        diagnostics
+            .warn(AssemblyProblem::LabelAsNumber { name: symbol.name.to_string(), load }, site);
         if let Some(statement) = object.statements.get_mut(statement) {
-            statement.intent = Intent::LabelAsNumber;
+            statement.intent = PseudoMeaning::LabelAsNumber;
         }
     }
 }

@@ -2,21 +2,21 @@
 
 use std::collections::HashSet;
 
-use crate::asm::layout::Setting;
-use crate::asm::report::{Diagnostic, Problem, Severity, Span};
+use crate::asm::layout::TargetMachine;
+use crate::asm::report::{AssemblyProblem, Diagnostic, Severity, Span};
 use crate::isa::{Address, Instruction, Op, Reg};
 use crate::program::{FileId, Program, SegmentKind};
 
 /// An error for each reason that it would not load, and a warning for what would run differently.
-pub fn objections(program: &Program, setting: &Setting<'_>) -> Vec<Diagnostic> {
+pub fn compat_problems(program: &Program, setting: &TargetMachine<'_>) -> Vec<Diagnostic> {
     let (rules, options, simulator) =
         (&setting.rules, setting.options, setting.dialect.simulator());
     let mut found = Vec::new();
     let mut object = |severity, address, what: &str, instead: &str| {
         let (what, instead) = (what.into(), instead.into());
         let problem = match severity {
-            Severity::Error => Problem::Refused { simulator, what, instead },
-            Severity::Warning => Problem::Differs { simulator, what, instead },
+            Severity::Error => AssemblyProblem::Refused { simulator, what, instead },
+            Severity::Warning => AssemblyProblem::Differs { simulator, what, instead },
         };
         found.push(Diagnostic { severity, problem, span: line_of(program, address), call: None });
     };
@@ -69,7 +69,7 @@ pub fn objections(program: &Program, setting: &Setting<'_>) -> Vec<Diagnostic> {
     let decode = |address| {
         Some(Instruction::decode(program.text_word(address)?, address, setting.branch_origin()))
     };
-    if let Some(address) = last_return(entry, decode).filter(|_| !rules.starts_at_main) {
+    if let Some(address) = return_from_main(entry, decode).filter(|_| !rules.starts_at_main) {
         let what = "nothing calls `main`, so returning from it is an error";
         object(Severity::Warning, address, what, "end with `li $v0, 10` and `syscall`");
     }
@@ -92,7 +92,7 @@ fn service(call: Address, decode: impl Fn(Address) -> Option<Instruction>) -> Op
 }
 
 /// A `jr $ra` that the entry leads to, going over calls.
-fn last_return(
+fn return_from_main(
     entry: Address,
     decode: impl Fn(Address) -> Option<Instruction> + Copy,
 ) -> Option<Address> {

@@ -3,75 +3,82 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use crate::asm::expand::Target;
-use crate::asm::layout::{Hole, Object, Relocation, Setting, Unknown};
-use crate::asm::report::{Diagnostics, Problem, Site};
-use crate::asm::syntax::{Half, Number};
-use crate::isa::{Address, Field};
-use crate::program::{Reference, Symbol};
+use crate::asm::expand::FixupKind;
+use crate::asm::layout::{EvaluationError, Fixup, ObjectCode, Relocation, TargetMachine};
+use crate::asm::report::{AssemblyProblem, Diagnostics, StatementSite};
+use crate::asm::syntax::{AddressPart, Number};
+use crate::isa::{Address, OperandField};
+use crate::program::{LabelReference, Symbol};
 
 /// A use of a name that nothing defines.
-pub struct Unresolved {
+pub struct UndefinedReference {
     pub name: Rc<str>,
-    pub site: Site,
-    pub hole: Hole,
+    pub site: StatementSite,
+    pub fixup: Fixup,
     pub unit: usize,
 }
 
 #[derive(Default)]
-pub struct Relocated {
-    pub references: BTreeMap<Address, Reference>,
-    pub unresolved: Vec<Unresolved>,
+pub struct RelocationResult {
+    pub references: BTreeMap<Address, LabelReference>,
+    pub unresolved: Vec<UndefinedReference>,
     pub far_branches: BTreeMap<Address, Address>,
 }
 
-impl Relocated {
+impl RelocationResult {
     /// Records which label a word names. A branch needs no record, as its target is plain to see.
-    fn refer(&mut self, hole: Hole, symbol: &Symbol) {
-        let words = match hole.target {
-            Target::Field(Field::Branch | Field::Jump) => 0,
-            Target::Data { datum, count } => count * usize::from(datum.bytes() == 4),
-            Target::Field(_) | Target::Half(_) => 1,
-            Target::TableEntry => usize::from(symbol.global),
+    fn record_reference(&mut self, hole: Fixup, symbol: &Symbol) {
+        let words = match hole.kind {
+            FixupKind::Field(OperandField::Branch | OperandField::Jump) => 0,
+            FixupKind::Data { datum, count } => count * usize::from(datum.bytes() == 4),
+            FixupKind::Field(_) | FixupKind::Half(_) => 1,
+            FixupKind::GotEntry => usize::from(symbol.global),
         };
-        let reference = Reference { label: Rc::clone(&symbol.name), address: symbol.address };
+        let reference = LabelReference { label: Rc::clone(&symbol.name), address: symbol.address };
         let each = (0..words as u32).map(|index| hole.address.plus(4 * index));
         self.references.extend(each.map(|word| (word, reference.clone())));
     }
 }
 
 pub fn apply(
-    object: &mut Object<'_>,
-    setting: &Setting<'_>,
+    object: &mut ObjectCode<'_>,
+    setting: &TargetMachine<'_>,
     diagnostics: &mut Diagnostics,
-) -> Relocated {
+) -> RelocationResult {
     let reaches = setting.rules.branches_reach_anywhere || setting.options.dialect.is_none();
-    let mut relocated = Relocated::default();
-    for Relocation { hole, expr, addend, unit, site } in std::mem::take(&mut object.relocations) {
-        let names = object.labels.seen_from(unit, hole.address);
+    let mut relocated = RelocationResult::default();
+    for Relocation { fixup: hole, expr, addend, unit, site } in
+        std::mem::take(&mut object.relocations)
+    {
+        let names = object.labels.scope(unit, hole.address);
         if let Some(symbol) = names.base(expr) {
-            relocated.refer(hole, symbol);
+            relocated.record_reference(hole, symbol);
         }
         // For a private label the table holds the upper half, and the code adds `%lo` itself.
-        let is_page = matches!(hole.target, Target::TableEntry)
+        let is_page = matches!(hole.kind, FixupKind::GotEntry)
             && !names.base(expr).is_some_and(|symbol| symbol.global);
         let value = match expr.evaluate(&names) {
             Ok(Number::Integer(value)) if is_page => {
-                Ok(Number::word(Half::HighAdjusted.of(value as u32) << 16))
+                Ok(Number::word(AddressPart::HighAdjusted.extract(value as u32) << 16))
             }
             Ok(Number::Integer(value)) => Ok(Number::Integer(value.wrapping_add(addend.into()))),
             Ok(value) => Ok(value),
-            Err(Unknown::Problem(problem)) => Err(problem),
-            Err(Unknown::Name(name, span)) => {
-                relocated.unresolved.push(Unresolved { name, site: site.at(span), hole, unit });
+            Err(EvaluationError::Problem(problem)) => Err(problem),
+            Err(EvaluationError::Name(name, span)) => {
+                relocated.unresolved.push(UndefinedReference {
+                    name,
+                    site: site.at(span),
+                    fixup: hole,
+                    unit,
+                });
                 continue;
             }
         };
-        match value.and_then(|value| hole.fill(&mut object.image, value, setting)) {
+        match value.and_then(|value| hole.apply(&mut object.image, value, setting)) {
             Ok(None) => {}
             Ok(Some(warning)) => diagnostics.warn(warning, site),
             // SPIM loads it too, and goes wherever the low bits of the distance lead.
-            Err(problem @ Problem::BranchTooFar(target))
+            Err(problem @ AssemblyProblem::BranchTooFar(target))
                 if reaches || setting.rules.tolerates_undefined_labels =>
             {
                 if relocated.far_branches.is_empty() {
@@ -79,8 +86,8 @@ pub fn apply(
                 }
                 relocated.far_branches.extend(reaches.then_some((hole.address, target)));
                 let words = target.since(setting.branch_origin().of(hole.address)) / 4;
-                let low_half = Hole { target: Target::Half(Half::Low), ..hole };
-                _ = low_half.fill(&mut object.image, Number::word(words), setting);
+                let low_half = Fixup { kind: FixupKind::Half(AddressPart::Low), ..hole };
+                _ = low_half.apply(&mut object.image, Number::word(words), setting);
             }
             Err(problem) => diagnostics.error(problem, site),
         }

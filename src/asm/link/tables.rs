@@ -2,15 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use crate::asm::layout::{Binding, Object};
-use crate::asm::syntax::Role;
+use crate::asm::layout::{NameBinding, ObjectCode};
+use crate::asm::syntax::UnitRole;
 use crate::isa::Address;
 use crate::program::{SegmentKind, Symbol, Symbols};
 
-pub fn symbols(object: &Object<'_>) -> Symbols {
+pub fn symbols(object: &ObjectCode<'_>) -> Symbols {
     // The handler's data labels would only get in the way of the program's.
     let shown = object.labels.iter().filter(|label| {
-        object.units[label.unit].role != Role::Handler
+        object.units[label.unit].role != UnitRole::Handler
             || label.symbol.segment == SegmentKind::KernelText
     });
     let sized = shown.map(|label| Symbol {
@@ -21,14 +21,14 @@ pub fn symbols(object: &Object<'_>) -> Symbols {
 }
 
 /// The names given to numbers with `=` or `.eqv`.
-pub fn constants(object: &Object<'_>) -> BTreeMap<String, u32> {
+pub fn constants(object: &ObjectCode<'_>) -> BTreeMap<String, u32> {
     let bindings = (0..object.units.len()).flat_map(|unit| object.labels.of_unit(unit));
     let assigned = bindings.filter_map(|(name, binding)| match binding {
-        Binding::Constant(value) => Some((name, *value)),
+        NameBinding::Constant(value) => Some((name, *value)),
         _ => None,
     });
     let substituted = object.units.iter().enumerate().flat_map(|(index, unit)| {
-        let names = object.labels.seen_from(index, Address(0));
+        let names = object.labels.scope(index, Address(0));
         let each = unit.substitutions.iter();
         each.filter_map(move |(name, value)| Some((name, value.evaluate(&names).ok()?)))
     });

@@ -2,25 +2,25 @@
 
 use std::cell::LazyCell;
 
-use super::relocate::Unresolved;
+use super::relocate::UndefinedReference;
 use super::{neighbours, reach};
-use crate::asm::expand::{self, Target};
-use crate::asm::layout::{Object, Setting};
-use crate::asm::options::Environment;
-use crate::asm::report::{Diagnostics, Problem, Severity};
-use crate::asm::syntax::Role;
+use crate::asm::expand::{self, FixupKind};
+use crate::asm::layout::{ObjectCode, TargetMachine};
+use crate::asm::options::AssemblerEnvironment;
+use crate::asm::report::{AssemblyProblem, Diagnostics, Severity};
+use crate::asm::syntax::UnitRole;
 use crate::isa::{Address, Reg};
-use crate::program::{Program, Sources};
+use crate::program::{Program, SourceFiles};
 use crate::text;
 
 /// SPIM runs a program with undefined labels until it meets one. That is allowed when the user
 /// asked for SPIM, or when no path through the program leads to the use.
 pub fn report(
-    unresolved: Vec<Unresolved>,
+    unresolved: Vec<UndefinedReference>,
     program: &mut Program,
-    object: &Object<'_>,
-    setting: &Setting<'_>,
-    environment: &dyn Environment,
+    object: &ObjectCode<'_>,
+    setting: &TargetMachine<'_>,
+    environment: &dyn AssemblerEnvironment,
     diagnostics: &mut Diagnostics,
 ) {
     if unresolved.is_empty() {
@@ -28,18 +28,18 @@ pub fn report(
     }
     let is_lenient = setting.rules.tolerates_undefined_labels
         && !setting.is_compiled
-        && !setting.options.is_exacting
+        && !setting.options.rejects_likely_mistakes
         && diagnostics.errors() == 0;
     let is_guessed = setting.options.dialect.is_none();
     let reachable = is_guessed.then(|| reach::reachable(program, setting.branch_origin()));
     let files = LazyCell::new(|| environment.neighbours());
     let has_main =
-        object.units.iter().any(|unit| unit.role == Role::Program && unit.defines("main"));
+        object.units.iter().any(|unit| unit.role == UnitRole::Program && unit.defines("main"));
     let elsewhere =
         |name: &str| neighbours::search(name, &files, has_main, setting.rules.shares_all_names);
     let mut from_library = Vec::new();
-    for Unresolved { name, site, hole, unit } in unresolved {
-        let is_code = !matches!(hole.target, Target::Data { .. });
+    for UndefinedReference { name, site, fixup: hole, unit } in unresolved {
+        let is_code = !matches!(hole.kind, FixupKind::Data { .. });
         let matters =
             reachable.as_ref().is_some_and(|reached| !is_code || reached.contains(&hole.address));
         let severity = if is_lenient && !matters { Severity::Warning } else { Severity::Error };
@@ -47,10 +47,10 @@ pub fn report(
             program.unresolved.insert(hole.address, name.to_string());
         }
         let problem = match diagnostics.is_full() {
-            true => Problem::Undefined { name: name.to_string(), nearest: None },
+            true => AssemblyProblem::Undefined { name: name.to_string(), nearest: None },
             false => explain(&name, unit, object, &program.sources, elsewhere),
         };
-        if object.units[unit].is_compiled && matches!(problem, Problem::Undefined { .. }) {
+        if object.units[unit].is_compiled && matches!(problem, AssemblyProblem::Undefined { .. }) {
             from_library.push((name, site));
         } else {
             diagnostics.report(severity, problem, site);
@@ -66,7 +66,7 @@ pub fn report(
             none if none.is_empty() => format!("`{first}`"),
             others => format!("`{first}`, like `{others}`,"),
         };
-        diagnostics.error(Problem::NoLibrary(names), site.clone());
+        diagnostics.error(AssemblyProblem::NoLibrary(names), site.clone());
     }
 }
 
@@ -74,27 +74,31 @@ pub fn report(
 fn explain(
     name: &str,
     unit: usize,
-    object: &Object<'_>,
-    sources: &Sources,
-    elsewhere: impl Fn(&str) -> Option<Problem>,
-) -> Problem {
+    object: &ObjectCode<'_>,
+    sources: &SourceFiles,
+    elsewhere: impl Fn(&str) -> Option<AssemblyProblem>,
+) -> AssemblyProblem {
     let owner = object.units.iter().enumerate().find(|(index, other)| {
         *index != unit
-            && other.role == Role::Program
+            && other.role == UnitRole::Program
             && object.labels.of_unit(*index).contains_key(name)
     });
     if let Some((_, owner)) = owner {
-        return Problem::NotGlobal { name: name.into(), file: sources[owner.file].name.clone() };
+        return AssemblyProblem::NotGlobal {
+            name: name.into(),
+            file: sources[owner.file].name.clone(),
+        };
     }
-    let visible = object.labels.seen_from(unit, Address(0)).visible();
+    let visible = object.labels.scope(unit, Address(0)).visible();
     let nearest = text::nearest(name, visible).map(String::from);
     // A slip of the pen is likelier than a private label of another file.
-    let is_likelier = |found: &Problem| {
-        nearest.is_none() || matches!(found, Problem::DefinedElsewhere { is_private: false, .. })
+    let is_likelier = |found: &AssemblyProblem| {
+        nearest.is_none()
+            || matches!(found, AssemblyProblem::DefinedElsewhere { is_private: false, .. })
     };
     let register =
         expand::misspelt_register(name).filter(|_| nearest.is_none() || Reg::parse(name).is_some());
     register
         .or_else(|| elsewhere(name).filter(is_likelier))
-        .unwrap_or(Problem::Undefined { name: name.into(), nearest })
+        .unwrap_or(AssemblyProblem::Undefined { name: name.into(), nearest })
 }

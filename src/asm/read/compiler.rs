@@ -8,11 +8,11 @@ use std::rc::Rc;
 use foldhash::HashSet;
 
 use crate::asm::report::Span;
-use crate::asm::syntax::{Expr, Form, GLOBAL_POINTER, Kind, Linkage, Operand};
+use crate::asm::syntax::{Expr, GLOBAL_POINTER, Linkage, Operand, OperandForm, StatementKind};
 use crate::isa::Reg;
 
 #[derive(Default)]
-pub struct Compiler {
+pub struct CompilerOutputState {
     /// Something that no person writes has been seen.
     is_certain: bool,
     /// People write `.set nomacro`, `.set noreorder` and `.ent`, but seldom all of them.
@@ -26,8 +26,8 @@ pub struct Compiler {
     awaits_entry: bool,
 }
 
-impl Compiler {
-    pub fn wrote_the_file(&self) -> bool {
+impl CompilerOutputState {
+    pub fn is_compiler_output(&self) -> bool {
         self.is_certain || self.hints == [true; 3]
     }
 
@@ -41,9 +41,9 @@ impl Compiler {
     }
 
     /// `.set option`.
-    pub fn set(&mut self, option: &str) -> Option<Kind> {
+    pub fn set(&mut self, option: &str) -> Option<StatementKind> {
         match option {
-            "noat" => return Some(Kind::AllowAt),
+            "noat" => return Some(StatementKind::AllowAt),
             "nomips16" | "nomicromips" => self.is_certain = true,
             "nomacro" => self.hints[0] = true,
             "noreorder" => (self.keeps_order, self.hints[1]) = (true, true),
@@ -53,7 +53,7 @@ impl Compiler {
             _ => {}
         }
         matches!(option, "reorder" | "noreorder" | "pop")
-            .then_some(Kind::Reorder(!self.keeps_order))
+            .then_some(StatementKind::Reorder(!self.keeps_order))
     }
 
     pub fn declare_local(&mut self, name: Rc<str>) {
@@ -68,12 +68,12 @@ impl Compiler {
     /// Takes the function's address out of the three instructions that set `$gp`.
     pub fn adjust(&mut self, mnemonic: &str, operands: &mut [Operand]) {
         match (mnemonic, operands) {
-            ("addiu", [_, _, Operand { form: Form::Value(Expr::Half(_, inner)), .. }]) => {
+            ("addiu", [_, _, Operand { form: OperandForm::Value(Expr::Half(_, inner)), .. }]) => {
                 self.awaits_entry |=
                     matches!(&**inner, Expr::Name(name, _) if &**name == "_gp_disp");
             }
             ("addu", [_, _, entry]) if self.awaits_entry && entry.names(Reg::T9) => {
-                (entry.form, self.awaits_entry) = (Form::Register(Reg::Zero), false);
+                (entry.form, self.awaits_entry) = (OperandForm::Register(Reg::Zero), false);
             }
             _ => {}
         }
@@ -81,16 +81,16 @@ impl Compiler {
 }
 
 /// `.cpload`.
-pub fn load_global_pointer(span: Span) -> Kind {
-    on_global_pointer("la", Form::Value(Expr::Name(GLOBAL_POINTER.into(), span)), span)
+pub fn load_global_pointer(span: Span) -> StatementKind {
+    on_global_pointer("la", OperandForm::Value(Expr::Name(GLOBAL_POINTER.into(), span)), span)
 }
 
 /// `.cprestore offset`, which saves `$gp` for the compiler to load again after each call.
-pub fn save_global_pointer(offset: Expr, span: Span) -> Kind {
-    on_global_pointer("sw", Form::Indexed(Some(offset), Reg::Sp), span)
+pub fn save_global_pointer(offset: Expr, span: Span) -> StatementKind {
+    on_global_pointer("sw", OperandForm::Indexed(Some(offset), Reg::Sp), span)
 }
 
-fn on_global_pointer(mnemonic: &str, address: Form, span: Span) -> Kind {
-    let operands = [Form::Register(Reg::Gp), address].map(|form| Operand { form, span });
-    Kind::Instruction(mnemonic.into(), operands.into())
+fn on_global_pointer(mnemonic: &str, address: OperandForm, span: Span) -> StatementKind {
+    let operands = [OperandForm::Register(Reg::Gp), address].map(|form| Operand { form, span });
+    StatementKind::Instruction(mnemonic.into(), operands.into())
 }

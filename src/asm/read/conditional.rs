@@ -4,25 +4,25 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::lexer::Token;
-use super::parser::{Parsed, Parser};
-use crate::asm::report::{Problem, Span};
-use crate::asm::syntax::{Expr, Number, Scope};
+use super::parser::{OperandParser, ParseResult};
+use crate::asm::report::{AssemblyProblem, Span};
+use crate::asm::syntax::{Expr, ExprScope, Number};
 
 #[derive(Default)]
-pub struct Conditions {
-    open: Vec<Condition>,
+pub struct ConditionalAssembly {
+    open: Vec<OpenIfBlock>,
     /// Labels and constants so far, with the values that are known before any layout.
     names: HashMap<Rc<str>, Option<Number>>,
 }
 
-struct Condition {
+struct OpenIfBlock {
     span: Span,
     active: bool,
     /// Whether an `.else` would be active; `None` once it has been seen.
     otherwise: Option<bool>,
 }
 
-impl Conditions {
+impl ConditionalAssembly {
     pub fn declare(&mut self, name: &Rc<str>, value: Option<&Expr>) {
         let value = value.and_then(|value| value.evaluate(self).ok());
         self.names.insert(Rc::clone(name), value);
@@ -32,13 +32,19 @@ impl Conditions {
         self.open.last().is_none_or(|condition| condition.active)
     }
 
-    pub fn unfinished(&self) -> Option<(Problem, Span)> {
-        self.open.last().map(|condition| (Problem::Unmatched(".if", ".endif"), condition.span))
+    pub fn unfinished(&self) -> Option<(AssemblyProblem, Span)> {
+        self.open
+            .last()
+            .map(|condition| (AssemblyProblem::Unmatched(".if", ".endif"), condition.span))
     }
 
     /// Whether there is no more to do with this statement: it is a condition, or is ruled out.
     /// `is_defined` knows the names that are neither labels nor constants.
-    pub fn skip(&mut self, tokens: &[Token], is_defined: impl Fn(&str) -> bool) -> Parsed<bool> {
+    pub fn skip(
+        &mut self,
+        tokens: &[Token],
+        is_defined: impl Fn(&str) -> bool,
+    ) -> ParseResult<bool> {
         let (was_active, span) = (self.is_active(), tokens[0].span);
         let keyword = tokens[0].name().filter(|name| name.starts_with('.'));
         let keyword = keyword.map(|name| name.to_ascii_lowercase()).unwrap_or_default();
@@ -48,15 +54,17 @@ impl Conditions {
                 // A condition that cannot be read still pairs with its `.endif`.
                 let holds = test.clone().ok().flatten();
                 let (active, otherwise) = (holds == Some(true), Some(holds == Some(false)));
-                self.open.push(Condition { span, active, otherwise });
+                self.open.push(OpenIfBlock { span, active, otherwise });
                 test?;
             }
             ".else" => {
-                let unmatched = || (Problem::Unmatched(".else", ".if"), span);
+                let unmatched = || (AssemblyProblem::Unmatched(".else", ".if"), span);
                 let open = self.open.last_mut().ok_or_else(unmatched)?;
                 open.active = open.otherwise.take().ok_or_else(unmatched)?;
             }
-            ".endif" => _ = self.open.pop().ok_or((Problem::Unmatched(".endif", ".if"), span))?,
+            ".endif" => {
+                _ = self.open.pop().ok_or((AssemblyProblem::Unmatched(".endif", ".if"), span))?
+            }
             _ => return Ok(!was_active),
         }
         Ok(true)
@@ -67,8 +75,8 @@ impl Conditions {
         keyword: &str,
         tokens: &[Token],
         is_defined: impl Fn(&str) -> bool,
-    ) -> Parsed<bool> {
-        let mut parser = Parser::new(&tokens[1..], tokens[0].span);
+    ) -> ParseResult<bool> {
+        let mut parser = OperandParser::new(&tokens[1..], tokens[0].span);
         if keyword != ".if" {
             let name = parser.name()?;
             let is_defined = is_defined(&name) || self.names.contains_key(&name);
@@ -81,14 +89,14 @@ impl Conditions {
     }
 }
 
-impl Scope for Conditions {
-    type Error = Problem;
+impl ExprScope for ConditionalAssembly {
+    type Error = AssemblyProblem;
 
-    fn name(&self, name: &Rc<str>, _: Span) -> Result<Number, Problem> {
+    fn name(&self, name: &Rc<str>, _: Span) -> Result<Number, AssemblyProblem> {
         self.names
             .get(name)
             .copied()
             .flatten()
-            .ok_or_else(|| Problem::NotYetKnown(name.to_string()))
+            .ok_or_else(|| AssemblyProblem::NotYetKnown(name.to_string()))
     }
 }

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use foldhash::HashMap;
 
 use super::lexer::Token;
-use crate::asm::syntax::{Datum, Linkage};
+use crate::asm::syntax::{DataType, Linkage};
 use crate::program::SegmentKind::{self, Data, KernelData, KernelText, Text};
 
 pub struct Directive {
@@ -13,7 +13,7 @@ pub struct Directive {
     pub names: &'static str,
     pub operands: &'static str,
     pub summary: &'static str,
-    pub(super) action: Action,
+    pub(super) action: DirectiveAction,
 }
 
 impl Directive {
@@ -24,24 +24,24 @@ impl Directive {
     /// The names to offer a programmer: no synonyms, and none that only compilers write.
     pub fn usual_names(&self) -> impl Iterator<Item = &'static str> {
         self.names.split_ascii_whitespace().take(match self.action {
-            Action::Ignore => 0,
-            Action::Condition => usize::MAX,
+            DirectiveAction::Ignore => 0,
+            DirectiveAction::Condition => usize::MAX,
             _ => 1,
         })
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Action {
+pub enum DirectiveAction {
     Segment(SegmentKind),
     SmallData,
     Section,
     Previous,
-    Values(Datum),
+    Values(DataType),
     /// Values that are not aligned.
-    Packed(Datum),
+    Packed(DataType),
     /// Addresses, each less the global pointer.
-    Distances,
+    GpOffsets,
     Strings {
         terminated: bool,
     },
@@ -63,7 +63,7 @@ pub enum Action {
     Ignore,
 }
 
-impl Action {
+impl DirectiveAction {
     /// Whether its list of values may go on in the next line.
     pub const fn is_data(self) -> bool {
         matches!(self, Self::Values(_) | Self::Packed(_) | Self::Strings { .. })
@@ -73,7 +73,7 @@ impl Action {
 const fn row(
     names: &'static str,
     operands: &'static str,
-    action: Action,
+    action: DirectiveAction,
     summary: &'static str,
 ) -> Directive {
     Directive { names, operands, summary, action }
@@ -81,47 +81,47 @@ const fn row(
 
 #[rustfmt::skip]
 pub static DIRECTIVES: &[Directive] = &[
-    row(".text", "[address]", Action::Segment(Text), "Instructions follow"),
-    row(".data .rdata .rodata .bss", "[address]", Action::Segment(Data), "Data follows"),
-    row(".sdata .sbss", "", Action::SmallData, "Data follows; in a compiled program, within reach of $gp"),
-    row(".ktext", "[address]", Action::Segment(KernelText), "Kernel instructions follow; the handler is at 0x80000180"),
-    row(".kdata", "[address]", Action::Segment(KernelData), "Kernel data follows"),
-    row(".word .long .int", "value[:count], ...", Action::Values(Datum::Word), "32-bit integers or addresses"),
-    row(".half .short .hword", "value[:count], ...", Action::Values(Datum::Half), "16-bit integers"),
-    row(".byte", "value[:count], ...", Action::Values(Datum::Byte), "8-bit integers"),
-    row(".dword .quad", "value[:count], ...", Action::Values(Datum::DoubleWord), "64-bit integers"),
-    row(".2byte", "value, ...", Action::Packed(Datum::Half), "The same as .half, but not aligned"),
-    row(".4byte", "value, ...", Action::Packed(Datum::Word), "The same as .word, but not aligned"),
-    row(".8byte", "value, ...", Action::Packed(Datum::DoubleWord), "The same as .dword, but not aligned"),
-    row(".gpword", "label, ...", Action::Distances, "Words that hold each label's distance from $gp"),
-    row(".float .single", "value[:count], ...", Action::Values(Datum::Float), "Single-precision numbers"),
-    row(".double", "value[:count], ...", Action::Values(Datum::Double), "Double-precision numbers"),
-    row(".asciiz .asciz .string", "\"text\", ...", Action::Strings { terminated: true }, "Strings, each ended by a zero byte"),
-    row(".ascii", "\"text\", ...", Action::Strings { terminated: false }, "Strings with no zero byte"),
-    row(".space .zero .skip", "bytes", Action::Space, "That many zero bytes, not aligned"),
-    row(".align .p2align", "n", Action::Align, "Align the next datum to 2^n bytes; 0 turns automatic alignment off"),
-    row(".globl .global .weak", "label, ...", Action::Global, "Let other files use these labels"),
-    row(".extern", "label bytes", Action::Reserve(Linkage::Extern), "Global data in reach of $gp"),
-    row(".comm", "label, bytes[, alignment]", Action::Reserve(Linkage::Common), "Global data that starts as zeros"),
-    row(".lcomm", "label, bytes", Action::Reserve(Linkage::LocalCommon), "The same, private to this file"),
-    row(".local", "label", Action::Local, "Make a later .comm private to this file"),
-    row(".cpload", "$t9", Action::LoadGlobalPointer, "Set $gp, at the start of a compiled function"),
-    row(".cprestore", "offset", Action::SaveGlobalPointer, "Save $gp on the stack"),
-    row(".eqv", "name text", Action::Substitute, "Replace the name with the text from here on"),
-    row(".equ", "name, value", Action::Assign, "Name a constant; also written name = value"),
-    row(".set", "option", Action::Set, "An assembler option such as noat; or the same as .equ"),
-    row(".include", "\"file\"", Action::Include, "Read another file here"),
-    row(".macro", "name (%a, ...)", Action::Macro, "Begin a macro; its labels are its own in each use"),
-    row(".end_macro .endm .endmacro", "", Action::EndMacro, "End a macro"),
-    row(".if", "value", Action::Condition, "Assemble what follows if the value is not zero"),
-    row(".ifdef .ifndef", "name", Action::Condition, "The same, if the name is defined, or is not"),
-    row(".else .endif", "", Action::Condition, "Switch or end a condition"),
-    row(".section", "name", Action::Section, "A compiler's section: text, data, or else left out"),
-    row(".previous", "", Action::Previous, "Return to the section before"),
+    row(".text", "[address]", DirectiveAction::Segment(Text), "Instructions follow"),
+    row(".data .rdata .rodata .bss", "[address]", DirectiveAction::Segment(Data), "Data follows"),
+    row(".sdata .sbss", "", DirectiveAction::SmallData, "Data follows; in a compiled program, within reach of $gp"),
+    row(".ktext", "[address]", DirectiveAction::Segment(KernelText), "Kernel instructions follow; the handler is at 0x80000180"),
+    row(".kdata", "[address]", DirectiveAction::Segment(KernelData), "Kernel data follows"),
+    row(".word .long .int", "value[:count], ...", DirectiveAction::Values(DataType::Word), "32-bit integers or addresses"),
+    row(".half .short .hword", "value[:count], ...", DirectiveAction::Values(DataType::Half), "16-bit integers"),
+    row(".byte", "value[:count], ...", DirectiveAction::Values(DataType::Byte), "8-bit integers"),
+    row(".dword .quad", "value[:count], ...", DirectiveAction::Values(DataType::DoubleWord), "64-bit integers"),
+    row(".2byte", "value, ...", DirectiveAction::Packed(DataType::Half), "The same as .half, but not aligned"),
+    row(".4byte", "value, ...", DirectiveAction::Packed(DataType::Word), "The same as .word, but not aligned"),
+    row(".8byte", "value, ...", DirectiveAction::Packed(DataType::DoubleWord), "The same as .dword, but not aligned"),
+    row(".gpword", "label, ...", DirectiveAction::GpOffsets, "Words that hold each label's distance from $gp"),
+    row(".float .single", "value[:count], ...", DirectiveAction::Values(DataType::Float), "Single-precision numbers"),
+    row(".double", "value[:count], ...", DirectiveAction::Values(DataType::Double), "Double-precision numbers"),
+    row(".asciiz .asciz .string", "\"text\", ...", DirectiveAction::Strings { terminated: true }, "Strings, each ended by a zero byte"),
+    row(".ascii", "\"text\", ...", DirectiveAction::Strings { terminated: false }, "Strings with no zero byte"),
+    row(".space .zero .skip", "bytes", DirectiveAction::Space, "That many zero bytes, not aligned"),
+    row(".align .p2align", "n", DirectiveAction::Align, "Align the next datum to 2^n bytes; 0 turns automatic alignment off"),
+    row(".globl .global .weak", "label, ...", DirectiveAction::Global, "Let other files use these labels"),
+    row(".extern", "label bytes", DirectiveAction::Reserve(Linkage::Extern), "Global data in reach of $gp"),
+    row(".comm", "label, bytes[, alignment]", DirectiveAction::Reserve(Linkage::Common), "Global data that starts as zeros"),
+    row(".lcomm", "label, bytes", DirectiveAction::Reserve(Linkage::LocalCommon), "The same, private to this file"),
+    row(".local", "label", DirectiveAction::Local, "Make a later .comm private to this file"),
+    row(".cpload", "$t9", DirectiveAction::LoadGlobalPointer, "Set $gp, at the start of a compiled function"),
+    row(".cprestore", "offset", DirectiveAction::SaveGlobalPointer, "Save $gp on the stack"),
+    row(".eqv", "name text", DirectiveAction::Substitute, "Replace the name with the text from here on"),
+    row(".equ", "name, value", DirectiveAction::Assign, "Name a constant; also written name = value"),
+    row(".set", "option", DirectiveAction::Set, "An assembler option such as noat; or the same as .equ"),
+    row(".include", "\"file\"", DirectiveAction::Include, "Read another file here"),
+    row(".macro", "name (%a, ...)", DirectiveAction::Macro, "Begin a macro; its labels are its own in each use"),
+    row(".end_macro .endm .endmacro", "", DirectiveAction::EndMacro, "End a macro"),
+    row(".if", "value", DirectiveAction::Condition, "Assemble what follows if the value is not zero"),
+    row(".ifdef .ifndef", "name", DirectiveAction::Condition, "The same, if the name is defined, or is not"),
+    row(".else .endif", "", DirectiveAction::Condition, "Switch or end a condition"),
+    row(".section", "name", DirectiveAction::Section, "A compiler's section: text, data, or else left out"),
+    row(".previous", "", DirectiveAction::Previous, "Return to the section before"),
     row(".ent .end .aent .frame .mask .fmask .file .loc .type .size .reloc .ident .option .module .nan \
          .abicalls .gnu_attribute .cplocal .hidden .insn .verstamp .livereg .bgnb .endb \
          .lab .noalias .alias .vreg .asm0 .struct .addrsig .addrsig_sym",
-        "...", Action::Ignore, "Compilers' notes, which are ignored"),
+        "...", DirectiveAction::Ignore, "Compilers' notes, which are ignored"),
 ];
 
 pub fn all_names() -> impl Iterator<Item = (&'static str, &'static Directive)> {
@@ -137,7 +137,7 @@ pub fn find(name: &str) -> Option<&'static Directive> {
 }
 
 /// The usual name of the directive that does this.
-pub fn name_of(action: Action) -> &'static str {
+pub fn name_of(action: DirectiveAction) -> &'static str {
     all_names().find(|(_, row)| row.action == action).map_or("", |(name, _)| name)
 }
 
@@ -147,7 +147,7 @@ pub fn is_label(name: &str) -> bool {
 }
 
 /// Whether the token is `.ifdef` or `.ifndef`.
-pub fn asks_for_name(token: &Token) -> bool {
+pub fn is_ifdef(token: &Token) -> bool {
     let is = |name: &str| token.name().is_some_and(|own| own.eq_ignore_ascii_case(name));
     is(".ifdef") || is(".ifndef")
 }

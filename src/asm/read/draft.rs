@@ -2,30 +2,32 @@
 
 use std::rc::Rc;
 
-use super::compiler::Compiler;
-use super::directive::Action;
-use super::intake::Intake;
+use super::compiler::CompilerOutputState;
+use super::directive::DirectiveAction;
+use super::intake::ParseSession;
 use crate::asm::report::Span;
-use crate::asm::syntax::{Clue, Datum, Expr, Kind, Role, Statement, Unit};
+use crate::asm::syntax::{
+    DataType, DialectClue, Expr, Statement, StatementKind, TranslationUnit, UnitRole,
+};
 use crate::program::{FileId, SegmentKind};
 
-pub struct Draft {
-    unit: Unit,
+pub struct UnitBuilder {
+    unit: TranslationUnit,
     /// `None` is a section that is left out.
     section: Option<SegmentKind>,
     previous: Option<SegmentKind>,
     /// The data directive that a line of bare values would continue.
-    continuing: Option<Action>,
+    continuing: Option<DirectiveAction>,
     /// The latest data directive anywhere, by which MARS reads values that have none.
-    latest: Action,
-    compiler: Compiler,
+    latest: DirectiveAction,
+    compiler: CompilerOutputState,
 }
 
-impl Draft {
+impl UnitBuilder {
     pub fn new(file: FileId) -> Self {
-        let unit = Unit {
+        let unit = TranslationUnit {
             file,
-            role: Role::Program,
+            role: UnitRole::Program,
             is_compiled: false,
             clue: None,
             statements: Vec::new(),
@@ -37,22 +39,28 @@ impl Draft {
             section: text,
             previous: text,
             continuing: None,
-            latest: Action::Values(Datum::Word),
-            compiler: Compiler::default(),
+            latest: DirectiveAction::Values(DataType::Word),
+            compiler: CompilerOutputState::default(),
         }
     }
 
-    pub fn finish(self, substitutions: Vec<(Rc<str>, Expr)>) -> Unit {
-        Unit { substitutions, is_compiled: self.compiler.wrote_the_file(), ..self.unit }
+    pub fn finish(self, substitutions: Vec<(Rc<str>, Expr)>) -> TranslationUnit {
+        TranslationUnit {
+            substitutions,
+            is_compiled: self.compiler.is_compiler_output(),
+            ..self.unit
+        }
     }
 
-    pub fn push(&mut self, kind: Kind, span: Span, intake: &mut Intake<'_>) {
+    pub fn push(&mut self, kind: StatementKind, span: Span, intake: &mut ParseSession<'_>) {
         let size = match &kind {
-            Kind::Values(_, items) | Kind::Packed(_, items) => 1 + items.len() / 4,
-            Kind::Instruction(_, operands) => 1 + operands.len() / 5,
+            StatementKind::Values(_, items) | StatementKind::Packed(_, items) => {
+                1 + items.len() / 4
+            }
+            StatementKind::Instruction(_, operands) => 1 + operands.len() / 5,
             _ => 1,
         };
-        intake.spend_statements(size, span);
+        intake.count_statements(size, span);
         if !self.is_discarding() {
             self.unit.statements.push(Statement { kind, site: intake.site(span) });
         }
@@ -78,25 +86,25 @@ impl Draft {
         self.previous
     }
 
-    pub fn continuing(&self) -> Option<Action> {
+    pub fn continuing(&self) -> Option<DirectiveAction> {
         self.continuing
     }
 
-    pub fn continue_with(&mut self, action: Option<Action>) {
+    pub fn continue_with(&mut self, action: Option<DirectiveAction>) {
         self.continuing = action;
         self.latest = action.unwrap_or(self.latest);
     }
 
     /// The directive for a line of bare values: the one above it, or in data the latest one.
-    pub fn implied(&self) -> Option<Action> {
+    pub fn implied_directive(&self) -> Option<DirectiveAction> {
         self.continuing.or(self.is_in_data().then_some(self.latest))
     }
 
-    pub fn compiler(&mut self) -> &mut Compiler {
+    pub fn compiler(&mut self) -> &mut CompilerOutputState {
         &mut self.compiler
     }
 
-    pub fn note_mars(&mut self, feature: &'static str, span: Span) {
-        self.unit.clue.get_or_insert(Clue { feature, location: span.location });
+    pub fn record_mars_clue(&mut self, feature: &'static str, span: Span) {
+        self.unit.clue.get_or_insert(DialectClue { feature, location: span.location });
     }
 }

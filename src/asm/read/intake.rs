@@ -4,33 +4,33 @@
 use std::path::Path;
 use std::rc::Rc;
 
-use super::judge::{Court, Verdicts};
+use super::judge::{CompatReport, CompatSink};
 use super::lexer::Token;
-use crate::asm::options::{Environment, Options};
-use crate::asm::report::{Diagnostics, MacroCall, Problem, Severity, Site, Span};
+use crate::asm::options::{AssemblerEnvironment, AssemblerOptions};
+use crate::asm::report::{AssemblyProblem, Diagnostics, MacroCall, Severity, Span, StatementSite};
 use crate::dialect::Dialect;
 use crate::limits;
-use crate::program::{FileId, SourceFile, Sources};
+use crate::program::{FileId, SourceFile, SourceFiles};
 
-pub struct Intake<'a> {
-    options: &'a Options,
-    environment: &'a dyn Environment,
+pub struct ParseSession<'a> {
+    options: &'a AssemblerOptions,
+    environment: &'a dyn AssemblerEnvironment,
     dialect: Option<Dialect>,
-    sources: Sources,
+    sources: SourceFiles,
     diagnostics: Diagnostics,
-    verdicts: Verdicts,
+    compat_report: CompatReport,
     /// The program's own files are being read, and the simulators may object to them.
-    is_judged: bool,
+    checks_compat: bool,
     has_joined_lines: bool,
     /// The macro whose body is being read.
     call: Option<Rc<MacroCall>>,
-    used: Usage,
+    used: SourceSizeCounts,
     /// A limit was passed or a file is missing, so nothing more is read.
-    gave_up: bool,
+    is_aborted: bool,
 }
 
 #[derive(Default)]
-struct Usage {
+struct SourceSizeCounts {
     source_bytes: usize,
     files: usize,
     tokens: usize,
@@ -38,36 +38,36 @@ struct Usage {
     statements: usize,
 }
 
-impl<'a> Intake<'a> {
+impl<'a> ParseSession<'a> {
     pub fn new(
-        options: &'a Options,
-        environment: &'a dyn Environment,
+        options: &'a AssemblerOptions,
+        environment: &'a dyn AssemblerEnvironment,
         dialect: Option<Dialect>,
     ) -> Self {
         Self {
             options,
             environment,
             dialect,
-            sources: Sources::default(),
+            sources: SourceFiles::default(),
             diagnostics: Diagnostics::default(),
-            verdicts: Verdicts::new(options),
-            is_judged: true,
+            compat_report: CompatReport::new(options),
+            checks_compat: true,
             has_joined_lines: false,
             call: None,
-            used: Usage::default(),
-            gave_up: false,
+            used: SourceSizeCounts::default(),
+            is_aborted: false,
         }
     }
 
-    pub fn finish(self) -> (Sources, Diagnostics) {
+    pub fn finish(self) -> (SourceFiles, Diagnostics) {
         (self.sources, self.diagnostics)
     }
 
-    pub fn options(&self) -> &'a Options {
+    pub fn options(&self) -> &'a AssemblerOptions {
         self.options
     }
 
-    pub fn sources(&self) -> &Sources {
+    pub fn sources(&self) -> &SourceFiles {
         &self.sources
     }
 
@@ -75,17 +75,17 @@ impl<'a> Intake<'a> {
         self.dialect
     }
 
-    pub fn verdicts(&self) -> &Verdicts {
-        &self.verdicts
+    pub fn compat_report(&self) -> &CompatReport {
+        &self.compat_report
     }
 
-    pub fn court(&mut self) -> Option<Court<'_>> {
-        self.verdicts.court(&self.call).filter(|_| self.is_judged)
+    pub fn compat(&mut self) -> Option<CompatSink<'_>> {
+        self.compat_report.sink(&self.call).filter(|_| self.checks_compat)
     }
 
     /// Ends the judging, as what follows is not the program's own.
-    pub fn adjourn(&mut self) {
-        self.is_judged = false;
+    pub fn end_compat_checks(&mut self) {
+        self.checks_compat = false;
     }
 
     pub fn join_lines(&mut self) {
@@ -105,11 +105,11 @@ impl<'a> Intake<'a> {
     }
 
     /// The file that an `.include` names: beside the one that names it, or in the working folder.
-    pub fn find(&mut self, name: &str, beside: FileId) -> Result<FileId, Problem> {
+    pub fn find_include(&mut self, name: &str, beside: FileId) -> Result<FileId, AssemblyProblem> {
         let folder = self.sources[beside].path().and_then(|path| path.parent());
         let file = (self.environment.include(&folder.unwrap_or(Path::new("")).join(name)))
             .or_else(|failure| self.environment.include(Path::new(name)).map_err(|_| failure))
-            .map_err(|failure| Problem::Include { path: name.into(), failure })?;
+            .map_err(|failure| AssemblyProblem::Include { path: name.into(), failure })?;
         let seen = self.sources.iter().find(|(_, seen)| seen.origin == file.origin);
         Ok(seen.map(|(id, _)| id).unwrap_or_else(|| self.sources.add(file)))
     }
@@ -119,19 +119,19 @@ impl<'a> Intake<'a> {
         let (file, top) = (self.sources[id].clone(), Span::top_of(id));
         self.used.source_bytes += file.text().len();
         self.used.files += 1;
-        self.limit(self.used.source_bytes, limits::SOURCE_BYTES, "bytes of source", top);
-        self.limit(self.used.files, limits::SOURCE_FILES, "source files", top);
+        self.check_limit(self.used.source_bytes, limits::SOURCE_BYTES, "bytes of source", top);
+        self.check_limit(self.used.files, limits::SOURCE_FILES, "source files", top);
         file
     }
 
-    pub fn site(&self, span: Span) -> Site {
-        Site { span, call: self.call.clone() }
+    pub fn site(&self, span: Span) -> StatementSite {
+        StatementSite { span, call: self.call.clone() }
     }
 
     /// Begins the body of a macro, unless too many are open.
     pub fn enter_macro(&mut self, name: &Rc<str>, span: Span) {
         if self.call.as_ref().is_some_and(|call| call.chain().count() >= limits::MACRO_DEPTH) {
-            self.give_up(Problem::MacroTooDeep(name.to_string()), span);
+            self.abort(AssemblyProblem::MacroTooDeep(name.to_string()), span);
         }
         let caller = self.call.take();
         self.call = Some(Rc::new(MacroCall { name: Rc::clone(name), span, caller }));
@@ -141,42 +141,42 @@ impl<'a> Intake<'a> {
         self.call = self.call.take().and_then(|call| call.caller.clone());
     }
 
-    pub fn spend_statements(&mut self, count: usize, span: Span) {
+    pub fn count_statements(&mut self, count: usize, span: Span) {
         self.used.statements += count;
-        self.limit(self.used.statements, limits::STATEMENTS, "statements", span);
+        self.check_limit(self.used.statements, limits::STATEMENTS, "statements", span);
     }
 
     /// Counts what a macro or `.eqv` is about to produce. Names and strings count by their length
     /// too, since each use of one may be copied.
-    pub fn spend_tokens(&mut self, tokens: &[Token], span: Span) {
+    pub fn count_tokens(&mut self, tokens: &[Token], span: Span) {
         self.used.tokens += tokens.len();
         self.used.token_bytes += tokens.iter().map(Token::text_bytes).sum::<usize>();
-        self.limit(self.used.tokens, limits::EXPANDED_TOKENS, "tokens from macros", span);
-        self.limit(self.used.token_bytes, limits::EXPANDED_BYTES, "bytes from macros", span);
+        self.check_limit(self.used.tokens, limits::EXPANDED_TOKENS, "tokens from macros", span);
+        self.check_limit(self.used.token_bytes, limits::EXPANDED_BYTES, "bytes from macros", span);
     }
 
-    pub fn limit(&mut self, used: usize, limit: usize, what: &'static str, span: Span) {
+    pub fn check_limit(&mut self, used: usize, limit: usize, what: &'static str, span: Span) {
         if used > limit {
-            self.give_up(Problem::TooLarge { limit, what }, span);
+            self.abort(AssemblyProblem::TooLarge { limit, what }, span);
         }
     }
 
-    pub fn give_up(&mut self, problem: Problem, span: Span) {
+    pub fn abort(&mut self, problem: AssemblyProblem, span: Span) {
         self.report(Severity::Error, problem, span);
-        self.gave_up = true;
+        self.is_aborted = true;
     }
 
-    pub fn has_given_up(&self) -> bool {
-        self.gave_up
+    pub fn is_aborted(&self) -> bool {
+        self.is_aborted
     }
 
     /// Whether another error would be shown, and so deserves a suggestion.
-    pub fn shows_more(&self) -> bool {
+    pub fn shows_more_errors(&self) -> bool {
         !self.diagnostics.is_full()
     }
 
-    pub fn report(&mut self, severity: Severity, problem: Problem, span: Span) {
-        if !self.gave_up {
+    pub fn report(&mut self, severity: Severity, problem: AssemblyProblem, span: Span) {
+        if !self.is_aborted {
             self.diagnostics.report(severity, problem, self.site(span));
         }
     }

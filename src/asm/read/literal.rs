@@ -1,12 +1,12 @@
 //! Numbers and characters as they are written.
 
 use super::TokenKind;
-use crate::asm::report::Problem;
-use crate::asm::syntax::{Piece, pieces};
+use crate::asm::report::AssemblyProblem;
+use crate::asm::syntax::{StringPart, string_parts};
 
 /// Reads something that starts with a digit, or with a point and a digit.
-pub fn number(text: &str) -> Result<TokenKind, Problem> {
-    let bad = || Problem::BadNumber(text.into());
+pub fn number(text: &str) -> Result<TokenKind, AssemblyProblem> {
+    let bad = || AssemblyProblem::BadNumber(text.into());
     let radix = |digits: &str, radix| u64::from_str_radix(digits, radix).map(|n| n as i64);
     let integer = match text.split_at_checked(2) {
         Some(("0x" | "0X", digits)) => radix(digits, 16),
@@ -33,11 +33,11 @@ pub fn number(text: &str) -> Result<TokenKind, Problem> {
 }
 
 /// The value of what stands between single quotes.
-pub fn character(text: &str) -> Result<TokenKind, Problem> {
-    let value = match pieces(text).collect::<Vec<_>>()[..] {
-        [Piece::Byte(byte)] => Some(u32::from(byte)),
-        [Piece::Text(text)] => text.parse::<char>().ok().map(u32::from),
+pub fn character(text: &str) -> Result<TokenKind, AssemblyProblem> {
+    let value = match string_parts(text).collect::<Vec<_>>()[..] {
+        [StringPart::Byte(byte)] => Some(u32::from(byte)),
+        [StringPart::Text(text)] => text.parse::<char>().ok().map(u32::from),
         _ => None,
     };
-    value.map(|value| TokenKind::Integer(value.into())).ok_or(Problem::BadCharacter)
+    value.map(|value| TokenKind::Integer(value.into())).ok_or(AssemblyProblem::BadCharacter)
 }

@@ -3,16 +3,16 @@
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
-use super::directive::{self, Action};
-use super::intake::Intake;
+use super::directive::{self, DirectiveAction};
+use super::intake::ParseSession;
 use super::lexer::{Token, TokenKind};
-use super::parser::{Parsed, Parser};
+use super::parser::{OperandParser, ParseResult};
 use super::substitution::splice;
 use crate::asm::expand;
-use crate::asm::report::{Problem, Span};
-use crate::program::Sources;
+use crate::asm::report::{AssemblyProblem, Span};
+use crate::program::SourceFiles;
 
-struct Macro {
+struct MacroDefinition {
     name: Rc<str>,
     span: Span,
     parameters: Vec<TokenKind>,
@@ -21,20 +21,22 @@ struct Macro {
 }
 
 #[derive(Default)]
-pub struct Macros {
-    defined: HashMap<Rc<str>, Vec<Rc<Macro>>>,
+pub struct MacroTable {
+    defined: HashMap<Rc<str>, Vec<Rc<MacroDefinition>>>,
     /// The macro whose `.end_macro` has not come yet.
-    open: Option<Macro>,
+    open: Option<MacroDefinition>,
     uses: usize,
 }
 
-impl Macros {
+impl MacroTable {
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.defined.keys().map(|name| &**name)
     }
 
-    pub fn unfinished(&self) -> Option<(Problem, Span)> {
-        self.open.as_ref().map(|open| (Problem::Unmatched(".macro", ".end_macro"), open.span))
+    pub fn unfinished(&self) -> Option<(AssemblyProblem, Span)> {
+        self.open
+            .as_ref()
+            .map(|open| (AssemblyProblem::Unmatched(".macro", ".end_macro"), open.span))
     }
 
     /// Adds a statement to the macro that is being defined, if one is.
@@ -49,7 +51,7 @@ impl Macros {
             rest = after;
         }
         let directive = rest.first().and_then(Token::name).and_then(|name| directive::find(name));
-        let ends = directive.is_some_and(|row| row.action == Action::EndMacro);
+        let ends = directive.is_some_and(|row| row.action == DirectiveAction::EndMacro);
         open.body.push(tokens[..tokens.len() - if ends { rest.len() } else { 0 }].to_vec());
         if let Some(done) = self.open.take_if(|_| ends) {
             // Of two definitions with as many parameters, the later stands, as in MARS.
@@ -60,17 +62,22 @@ impl Macros {
         true
     }
 
-    pub fn begin(&mut self, parser: &mut Parser<'_>, span: Span) -> Parsed<()> {
+    pub fn begin(&mut self, parser: &mut OperandParser<'_>, span: Span) -> ParseResult<()> {
         let name = parser.name()?;
         let is_punctuation = |token: &Token| token.is("(") || token.is(")") || token.is(",");
         let mut listed = parser.rest().iter().filter(|token| !is_punctuation(token));
         let parameters = listed.clone().map(|token| token.kind.clone()).collect();
-        self.open =
-            Some(Macro { name, span, parameters, body: Vec::new(), labels: HashSet::new() });
+        self.open = Some(MacroDefinition {
+            name,
+            span,
+            parameters,
+            body: Vec::new(),
+            labels: HashSet::new(),
+        });
         match listed
             .find(|token| !matches!(token.kind, TokenKind::Name(_) | TokenKind::Register(_)))
         {
-            Some(odd) => Err((Problem::Expected("a parameter such as `%name`"), odd.span)),
+            Some(odd) => Err((AssemblyProblem::Expected("a parameter such as `%name`"), odd.span)),
             None => Ok(()),
         }
     }
@@ -80,34 +87,43 @@ impl Macros {
         &mut self,
         name: &str,
         rest: &'a [Token],
-        sources: &Sources,
-    ) -> Result<Option<Use<'a>>, Problem> {
+        sources: &SourceFiles,
+    ) -> Result<Option<MacroInvocation<'a>>, AssemblyProblem> {
         let Some(overloads) = self.defined.get(name) else { return Ok(None) };
         let arguments = split_arguments(rest);
         match overloads.iter().find(|other| other.parameters.len() == arguments.len()) {
             Some(called) => {
                 self.uses += 1;
-                Ok(Some(Use { called: Rc::clone(called), arguments, serial: self.uses - 1 }))
+                Ok(Some(MacroInvocation {
+                    called: Rc::clone(called),
+                    arguments,
+                    serial: self.uses - 1,
+                }))
             }
             None if expand::is_mnemonic(&name.to_lowercase()) => Ok(None),
             None => {
-                let form = |other: &Rc<Macro>| sources.line(other.span.location).trim().into();
+                let form =
+                    |other: &Rc<MacroDefinition>| sources.line(other.span.location).trim().into();
                 let forms = overloads.iter().map(form).collect();
-                Err(Problem::MacroArguments { name: name.into(), given: arguments.len(), forms })
+                Err(AssemblyProblem::MacroArguments {
+                    name: name.into(),
+                    given: arguments.len(),
+                    forms,
+                })
             }
         }
     }
 }
 
 /// A macro with its arguments.
-pub struct Use<'a> {
-    called: Rc<Macro>,
+pub struct MacroInvocation<'a> {
+    called: Rc<MacroDefinition>,
     arguments: Vec<&'a [Token]>,
     /// What tells its labels from those of every other use.
     serial: usize,
 }
 
-impl Use<'_> {
+impl MacroInvocation<'_> {
     pub fn body(&self) -> &[Vec<Token>] {
         &self.called.body
     }
@@ -117,16 +133,16 @@ impl Use<'_> {
         &self,
         line: &[Token],
         span: Span,
-        intake: &mut Intake<'_>,
+        intake: &mut ParseSession<'_>,
     ) -> Option<Vec<Token>> {
-        let Macro { parameters, labels, .. } = &*self.called;
+        let MacroDefinition { parameters, labels, .. } = &*self.called;
         let mut expanded = Vec::with_capacity(line.len());
         for token in line {
             let index = parameters.iter().position(|parameter| *parameter == token.kind);
             let argument = index.map(|index| self.arguments[index]);
-            intake.spend_tokens(argument.unwrap_or(std::slice::from_ref(token)), span);
+            intake.count_tokens(argument.unwrap_or(std::slice::from_ref(token)), span);
             match (argument, token.name().filter(|name| labels.contains(*name))) {
-                _ if intake.has_given_up() => return None,
+                _ if intake.is_aborted() => return None,
                 (Some(argument), _) => splice(&mut expanded, argument, token),
                 (None, Some(label)) => {
                     let kind = TokenKind::Name(format!("{label}_M{}", self.serial).into());

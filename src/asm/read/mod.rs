@@ -19,78 +19,81 @@ mod system;
 mod unclosed;
 
 pub use directive::{DIRECTIVES, Directive, is_label};
-pub use judge::{Verdicts, is_reserved};
+pub use judge::{CompatReport, is_reserved};
 pub use lexer::{Lexer, Token, TokenKind, is_name_part};
-pub use parser::parse_live_expression;
+pub use parser::parse_debugger_expression;
 
-use self::intake::Intake;
-use self::reader::Reader;
-use crate::asm::options::{Environment, Options};
+use self::intake::ParseSession;
+use self::reader::FileParser;
+use crate::asm::options::{AssemblerEnvironment, AssemblerOptions};
 use crate::asm::report::Diagnostics;
-use crate::asm::syntax::{Role, Unit};
-use crate::dialect::{Dialect, Layout, Rules};
-use crate::program::{SourceFile, Sources};
+use crate::asm::syntax::{TranslationUnit, UnitRole};
+use crate::dialect::{Dialect, DialectRules, MemoryMap};
+use crate::program::{SourceFile, SourceFiles};
 
 /// A program's files, as statements.
-pub struct Reading<'a> {
-    intake: Intake<'a>,
-    units: Vec<Unit>,
+pub struct ParsedProgram<'a> {
+    session: ParseSession<'a>,
+    units: Vec<TranslationUnit>,
 }
 
-impl<'a> Reading<'a> {
+impl<'a> ParsedProgram<'a> {
     /// `dialect` is what is known of it so far.
     pub fn new(
         files: Vec<SourceFile>,
-        options: &'a Options,
-        environment: &'a dyn Environment,
+        options: &'a AssemblerOptions,
+        environment: &'a dyn AssemblerEnvironment,
         dialect: Option<Dialect>,
     ) -> Self {
-        let mut intake = Intake::new(options, environment, dialect);
-        let units = files.into_iter().map(|file| Reader::read(file, &mut intake)).collect();
-        Self { intake, units }
+        let mut intake = ParseSession::new(options, environment, dialect);
+        let units = files.into_iter().map(|file| FileParser::parse(file, &mut intake)).collect();
+        Self { session: intake, units }
     }
 
-    pub fn units(&self) -> &[Unit] {
+    pub fn units(&self) -> &[TranslationUnit] {
         &self.units
     }
 
-    pub fn sources(&self) -> &Sources {
-        self.intake.sources()
+    pub fn sources(&self) -> &SourceFiles {
+        self.session.sources()
     }
 
     pub fn is_compiled(&self) -> bool {
         self.units.iter().any(|unit| unit.is_compiled)
     }
 
-    pub fn verdicts(&self) -> &Verdicts {
-        self.intake.verdicts()
+    pub fn compat_report(&self) -> &CompatReport {
+        self.session.compat_report()
     }
 
     /// Whether a string was read as going on in later lines.
     pub fn has_joined_lines(&self) -> bool {
-        self.intake.has_joined_lines()
+        self.session.has_joined_lines()
     }
 
     pub fn has_errors(&self) -> bool {
-        self.intake.has_errors()
+        self.session.has_errors()
     }
 
     /// Whether some of the program was not read, so that more errors would only follow from that.
-    pub fn is_cut_short(&self) -> bool {
-        self.intake.has_given_up()
+    pub fn is_aborted(&self) -> bool {
+        self.session.is_aborted()
     }
 
     /// Adds the start-up code before the program, and the exception handler after it.
-    pub fn add_system_code(&mut self, rules: &Rules, memory: &Layout) {
-        self.intake.adjourn();
-        for (file, role) in system::files(&self.units, self.intake.options(), rules, memory) {
-            let place = if role == Role::Handler { self.units.len() } else { 0 };
-            self.units.insert(place, Unit { role, ..Reader::read(file, &mut self.intake) });
+    pub fn add_system_code(&mut self, rules: &DialectRules, memory: &MemoryMap) {
+        self.session.end_compat_checks();
+        for (file, role) in system::files(&self.units, self.session.options(), rules, memory) {
+            let place = if role == UnitRole::Handler { self.units.len() } else { 0 };
+            self.units.insert(
+                place,
+                TranslationUnit { role, ..FileParser::parse(file, &mut self.session) },
+            );
         }
     }
 
-    pub fn finish(self) -> (Vec<Unit>, Sources, Diagnostics) {
-        let (sources, diagnostics) = self.intake.finish();
+    pub fn finish(self) -> (Vec<TranslationUnit>, SourceFiles, Diagnostics) {
+        let (sources, diagnostics) = self.session.finish();
         (self.units, sources, diagnostics)
     }
 }

@@ -4,47 +4,50 @@ use std::rc::Rc;
 
 use super::lexer::{Lexer, Token, TokenKind};
 use crate::asm::expand::misspelt_register;
-use crate::asm::report::{Problem, Span};
-use crate::asm::syntax::{Expr, Form, Half, Item, Number, Operand, precedence};
-use crate::isa::{Reg, Register, Width};
+use crate::asm::report::{AssemblyProblem, Span};
+use crate::asm::syntax::{AddressPart, DataItem, Expr, Number, Operand, OperandForm, precedence};
+use crate::isa::{AccessWidth, Reg, Register};
 use crate::limits;
 use crate::program::FileId;
 
 /// A problem and where it is.
-pub type Parsed<T> = Result<T, (Problem, Span)>;
+pub type ParseResult<T> = Result<T, (AssemblyProblem, Span)>;
 
 /// Which kind of text an expression stands in.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Context {
+enum ExpressionContext {
     Operand,
     /// Commas are optional, so `1 -2` is two values.
     List,
     /// In the debugger, where registers and memory have values.
-    Live,
+    Debugger,
 }
 
 #[derive(Clone)]
-pub struct Parser<'a> {
+pub struct OperandParser<'a> {
     tokens: &'a [Token],
     /// The last token taken.
     pub last: Span,
-    context: Context,
+    context: ExpressionContext,
     parts: usize,
 }
 
 /// Reads one of the debugger's expressions.
-pub fn parse_live_expression(text: &str) -> Result<Expr, Problem> {
+pub fn parse_debugger_expression(text: &str) -> Result<Expr, AssemblyProblem> {
     let start = Span::top_of(FileId::default());
     let tokens: Vec<_> = Lexer::new(text, start.location).collect();
-    let mut parser = Parser { context: Context::Live, ..Parser::new(&tokens, start) };
+    let mut parser = OperandParser {
+        context: ExpressionContext::Debugger,
+        ..OperandParser::new(&tokens, start)
+    };
     let parsed = parser.expression().and_then(|expr| parser.finish().map(|()| expr));
     parsed.map_err(|(problem, _)| problem)
 }
 
-impl<'a> Parser<'a> {
+impl<'a> OperandParser<'a> {
     /// `before` is what comes just before the tokens, for reporting that there are none.
     pub fn new(tokens: &'a [Token], before: Span) -> Self {
-        Self { tokens, last: before, context: Context::Operand, parts: 0 }
+        Self { tokens, last: before, context: ExpressionContext::Operand, parts: 0 }
     }
 
     pub fn rest(&self) -> &'a [Token] {
@@ -71,19 +74,19 @@ impl<'a> Parser<'a> {
         !self.tokens.is_empty()
     }
 
-    pub fn expected<T>(&self, what: &'static str) -> Parsed<T> {
+    pub fn expected<T>(&self, what: &'static str) -> ParseResult<T> {
         Err(match self.tokens.first() {
             Some(Token { kind: TokenKind::Bad(problem), span, .. }) => ((**problem).clone(), *span),
-            Some(token) => (Problem::Expected(what), token.span),
-            None => (Problem::Expected(what), Span { start: self.last.end, ..self.last }),
+            Some(token) => (AssemblyProblem::Expected(what), token.span),
+            None => (AssemblyProblem::Expected(what), Span { start: self.last.end, ..self.last }),
         })
     }
 
-    fn require(&mut self, symbol: &str, what: &'static str) -> Parsed<()> {
+    fn require(&mut self, symbol: &str, what: &'static str) -> ParseResult<()> {
         if self.eat(symbol) { Ok(()) } else { self.expected(what) }
     }
 
-    pub fn finish(&mut self) -> Parsed<()> {
+    pub fn finish(&mut self) -> ParseResult<()> {
         if self.has_more() {
             self.expected(if self.tokens[0].is("=") {
                 "`==` to compare"
@@ -95,13 +98,13 @@ impl<'a> Parser<'a> {
         }
     }
 
-    pub fn name(&mut self) -> Parsed<Rc<str>> {
+    pub fn name(&mut self) -> ParseResult<Rc<str>> {
         self.has_more();
         let name = self.tokens.first().and_then(Token::name).cloned();
         name.map_or_else(|| self.expected("a name"), Ok).inspect(|_| self.advance())
     }
 
-    pub fn string(&mut self) -> Parsed<Rc<str>> {
+    pub fn string(&mut self) -> ParseResult<Rc<str>> {
         match self.tokens.first().map(|token| &token.kind) {
             Some(TokenKind::String(text)) => {
                 self.advance();
@@ -111,20 +114,20 @@ impl<'a> Parser<'a> {
         }
     }
 
-    pub fn expression(&mut self) -> Parsed<Expr> {
+    pub fn expression(&mut self) -> ParseResult<Expr> {
         self.has_more();
         self.parts = 0;
         self.binary(0)
     }
 
-    fn binary(&mut self, weakest: u8) -> Parsed<Expr> {
+    fn binary(&mut self, weakest: u8) -> ParseResult<Expr> {
         let mut left = self.term()?;
         while let [Token { kind: TokenKind::Symbol(operator), spaced, .. }, rest @ ..] = self.tokens
             && let Some(strength) = precedence(operator).filter(|strength| *strength > weakest)
         {
             let looks_like_sign = *spaced && rest.first().is_some_and(|next| !next.spaced);
             let is_sign = *operator == "-" || *operator == "+" && !matches!(left, Expr::Name(..));
-            if self.context == Context::List && looks_like_sign && is_sign {
+            if self.context == ExpressionContext::List && looks_like_sign && is_sign {
                 break;
             }
             self.advance();
@@ -133,22 +136,22 @@ impl<'a> Parser<'a> {
         Ok(left)
     }
 
-    fn bracketed(&mut self, close: &str, what: &'static str) -> Parsed<Expr> {
+    fn bracketed(&mut self, close: &str, what: &'static str) -> ParseResult<Expr> {
         let outer = self.context;
-        if outer == Context::List {
-            self.context = Context::Operand;
+        if outer == ExpressionContext::List {
+            self.context = ExpressionContext::Operand;
         }
         let inner = self.binary(0)?;
         self.context = outer;
         self.require(close, what).map(|()| inner)
     }
 
-    fn term(&mut self) -> Parsed<Expr> {
+    fn term(&mut self) -> ParseResult<Expr> {
         self.parts += 1;
         if self.parts > limits::EXPRESSION_SIZE {
-            return Err((Problem::HugeExpression, self.last));
+            return Err((AssemblyProblem::HugeExpression, self.last));
         }
-        let is_live = self.context == Context::Live;
+        let is_live = self.context == ExpressionContext::Debugger;
         let wanted = if is_live { "a number, label or register" } else { "a number or a label" };
         let Some(token) = self.tokens.first() else { return self.expected(wanted) };
         let is_term = match token.kind {
@@ -169,7 +172,7 @@ impl<'a> Parser<'a> {
             TokenKind::FloatRegister(reg) => Expr::Register(Register::Fpu(*reg)),
             TokenKind::Symbol("(") => self.bracketed(")", "`)`")?,
             TokenKind::Symbol("[") => {
-                Expr::Memory(Width::Word, Box::new(self.bracketed("]", "`]`")?))
+                Expr::Memory(AccessWidth::Word, Box::new(self.bracketed("]", "`]`")?))
             }
             TokenKind::Symbol(operator) => Expr::Unary(operator, Box::new(self.term()?)),
             TokenKind::Name(name) => self.named(name, token.span)?,
@@ -177,38 +180,43 @@ impl<'a> Parser<'a> {
         })
     }
 
-    fn named(&mut self, name: &Rc<str>, span: Span) -> Parsed<Expr> {
-        let is_live = self.context == Context::Live;
+    fn named(&mut self, name: &Rc<str>, span: Span) -> ParseResult<Expr> {
+        let is_live = self.context == ExpressionContext::Debugger;
         Ok(match &**name {
             "%hi" | "%lo" | "%got" | "%call16" | "%gp_rel" if self.eat("(") => {
                 let inner = self.bracketed(")", "`)`")?;
                 let (half, inner) = match &**name {
-                    "%hi" => (Half::HighAdjusted, inner),
-                    "%lo" => (Half::Low, inner),
-                    "%gp_rel" => (Half::Whole, Expr::from_global_pointer(inner, span)),
-                    _ => (Half::TableEntry, inner),
+                    "%hi" => (AddressPart::HighAdjusted, inner),
+                    "%lo" => (AddressPart::Low, inner),
+                    "%gp_rel" => (AddressPart::GpOffset, Expr::from_global_pointer(inner, span)),
+                    _ => (AddressPart::GotEntry, inner),
                 };
                 Expr::Half(half, Box::new(inner))
             }
             "byte" | "half" | "word" if is_live && self.eat("[") => {
-                let widths = [Width::Byte, Width::Half];
+                let widths = [AccessWidth::Byte, AccessWidth::Half];
                 let width = widths.into_iter().find(|width| width.name().starts_with(&**name));
-                Expr::Memory(width.unwrap_or(Width::Word), Box::new(self.bracketed("]", "`]`")?))
+                Expr::Memory(
+                    width.unwrap_or(AccessWidth::Word),
+                    Box::new(self.bracketed("]", "`]`")?),
+                )
             }
             _ if name.starts_with('%') => {
-                return Err((Problem::UnknownParameter(name.to_string()), span));
+                return Err((AssemblyProblem::UnknownParameter(name.to_string()), span));
             }
             _ => Expr::Name(Rc::clone(name), span),
         })
     }
 
     /// Takes `($reg)` if it is next.
-    fn base(&mut self) -> Parsed<Option<Reg>> {
+    fn base(&mut self) -> ParseResult<Option<Reg>> {
         let [open, inside, ..] = self.tokens else { return Ok(None) };
         let base = match inside.kind {
             _ if !open.is("(") => return Ok(None),
             TokenKind::Register(base) => base,
-            TokenKind::FloatRegister(reg) => return Err((Problem::FloatAsBase(reg), inside.span)),
+            TokenKind::FloatRegister(reg) => {
+                return Err((AssemblyProblem::FloatAsBase(reg), inside.span));
+            }
             _ => return Ok(None),
         };
         self.advance();
@@ -216,16 +224,16 @@ impl<'a> Parser<'a> {
         self.require(")", "`)`").map(|()| Some(base))
     }
 
-    pub fn operands(&mut self) -> Parsed<Vec<Operand>> {
+    pub fn operands(&mut self) -> ParseResult<Vec<Operand>> {
         let mut operands = Vec::with_capacity(3);
         while self.has_more() {
             let first = &self.tokens[0];
             let form = match first.kind {
-                TokenKind::Register(reg) => Form::Register(reg),
-                TokenKind::FloatRegister(reg) => Form::FloatRegister(reg),
+                TokenKind::Register(reg) => OperandForm::Register(reg),
+                TokenKind::FloatRegister(reg) => OperandForm::FloatRegister(reg),
                 _ => self.value_or_address()?,
             };
-            if matches!(form, Form::Register(_) | Form::FloatRegister(_)) {
+            if matches!(form, OperandForm::Register(_) | OperandForm::FloatRegister(_)) {
                 self.advance();
             }
             operands.push(Operand { form, span: first.span.to(self.last) });
@@ -233,9 +241,9 @@ impl<'a> Parser<'a> {
         Ok(operands)
     }
 
-    fn value_or_address(&mut self) -> Parsed<Form> {
+    fn value_or_address(&mut self) -> ParseResult<OperandForm> {
         if let Some(base) = self.base()? {
-            return Ok(Form::Indexed(None, base));
+            return Ok(OperandForm::Indexed(None, base));
         }
         let value = self.expression()?;
         // A comma is as good as a space, even in `4, ($sp)`.
@@ -251,19 +259,19 @@ impl<'a> Parser<'a> {
             return Err((problem, inside.span));
         }
         Ok(match self.base()? {
-            Some(base) => Form::Indexed(Some(value), base),
-            None => Form::Value(value),
+            Some(base) => OperandForm::Indexed(Some(value), base),
+            None => OperandForm::Value(value),
         })
     }
 
-    pub fn items(&mut self) -> Parsed<Vec<Item>> {
-        self.context = Context::List;
+    pub fn items(&mut self) -> ParseResult<Vec<DataItem>> {
+        self.context = ExpressionContext::List;
         let mut items = Vec::new();
         while self.has_more() {
             let first = self.tokens[0].span;
             let value = self.expression()?;
             let repeat = if self.eat(":") { Some(Box::new(self.expression()?)) } else { None };
-            items.push(Item { value, repeat, span: first.to(self.last) });
+            items.push(DataItem { value, repeat, span: first.to(self.last) });
         }
         Ok(items)
     }

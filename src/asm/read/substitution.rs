@@ -3,20 +3,20 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use super::directive::{self, Action};
-use super::intake::Intake;
+use super::directive::{self, DirectiveAction};
+use super::intake::ParseSession;
 use super::lexer::{Lexer, Token, TokenKind};
-use super::parser::Parser;
+use super::parser::OperandParser;
 use crate::asm::report::Span;
 use crate::asm::syntax::Expr;
 use crate::limits;
 
 #[derive(Default)]
-pub struct Substitutions(HashMap<Rc<str>, Vec<Token>>);
+pub struct EqvSubstitutions(HashMap<Rc<str>, Vec<Token>>);
 
-impl Substitutions {
+impl EqvSubstitutions {
     /// Those of the command line, for the file that starts at `top`.
-    pub fn given(defines: &[(String, String)], top: Span) -> Self {
+    pub fn from_defines(defines: &[(String, String)], top: Span) -> Self {
         let tokens = |value| Lexer::new(value, top.location).collect();
         Self(defines.iter().map(|(name, value)| (name.as_str().into(), tokens(value))).collect())
     }
@@ -34,17 +34,17 @@ impl Substitutions {
 
     /// The names that stand for expressions.
     pub fn expressions(self, top: Span) -> Vec<(Rc<str>, Expr)> {
-        let expression = |tokens: &[Token]| Parser::new(tokens, top).expression().ok();
+        let expression = |tokens: &[Token]| OperandParser::new(tokens, top).expression().ok();
         self.0.into_iter().filter_map(|(name, tokens)| Some((name, expression(&tokens)?))).collect()
     }
 
     /// The statement with its names replaced, if it has any.
-    pub fn apply(&self, tokens: &[Token], intake: &mut Intake<'_>) -> Option<Vec<Token>> {
+    pub fn apply(&self, tokens: &[Token], intake: &mut ParseSession<'_>) -> Option<Vec<Token>> {
         let lookup = |token: &Token| self.0.get(token.name()?);
         if self.0.is_empty() || !tokens.iter().any(|token| lookup(token).is_some()) {
             return None;
         }
-        let own_name = own_name(tokens);
+        let own_name = defined_name_index(tokens);
         let replacement = |(index, token)| lookup(token).filter(|_| Some(index) != own_name);
         let sizes = tokens.iter().enumerate().map(|each| replacement(each).map_or(1, Vec::len));
         let size = sizes.sum();
@@ -55,19 +55,22 @@ impl Substitutions {
                 None => result.push(token.clone()),
             }
         }
-        intake.limit(size, limits::LINE_TOKENS, "tokens on one line", tokens[0].span);
-        intake.spend_tokens(&result, tokens[0].span);
+        intake.check_limit(size, limits::LINE_TOKENS, "tokens on one line", tokens[0].span);
+        intake.count_tokens(&result, tokens[0].span);
         Some(result)
     }
 }
 
 /// Which token is the name that a statement defines, and so stands for itself.
-fn own_name(tokens: &[Token]) -> Option<usize> {
+fn defined_name_index(tokens: &[Token]) -> Option<usize> {
     let action = |token: &Token| Some(directive::find(token.name()?)?.action);
     match tokens {
         [_, equals, ..] if equals.is("=") => Some(0),
         [first, rest @ ..]
-            if matches!(action(first), Some(Action::Substitute | Action::Assign | Action::Set)) =>
+            if matches!(
+                action(first),
+                Some(DirectiveAction::Substitute | DirectiveAction::Assign | DirectiveAction::Set)
+            ) =>
         {
             rest.iter().position(|token| !token.is(",")).map(|at| at + 1)
         }

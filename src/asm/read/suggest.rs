@@ -1,18 +1,22 @@
 //! What was meant by a word that starts a statement but is no instruction or directive.
 
-use super::directive::{self, Action};
+use super::directive::{self, DirectiveAction};
 use super::lexer::Token;
-use super::macros::Macros;
-use super::parser::Parser;
+use super::macros::MacroTable;
+use super::parser::OperandParser;
 use crate::asm::expand;
 use crate::text;
 
 /// What to tell the author of `name`, which the parser's tokens follow.
-pub fn instruction(name: &str, parser: &mut Parser<'_>, macros: &Macros) -> Option<String> {
+pub fn instruction(
+    name: &str,
+    parser: &mut OperandParser<'_>,
+    macros: &MacroTable,
+) -> Option<String> {
     let (lower, rest) = (name.to_lowercase(), parser.rest());
     let meant = |word: &str| format!("did you mean `{word}`?");
     let dotted = format!(".{name}");
-    if directive::find(&dotted).is_some_and(|row| row.action != Action::Ignore) {
+    if directive::find(&dotted).is_some_and(|row| row.action != DirectiveAction::Ignore) {
         return Some(meant(&dotted));
     }
     let starts_statement = |next: &Token| {
@@ -23,8 +27,9 @@ pub fn instruction(name: &str, parser: &mut Parser<'_>, macros: &Macros) -> Opti
         return Some(label);
     }
     let operands = parser.operands().ok();
-    let typo = || text::nearest(name, macros.names()).or(expand::misspelt(&lower, &operands?));
-    match expand::instead_of(&lower) {
+    let typo =
+        || text::nearest(name, macros.names()).or(expand::nearest_mnemonic(&lower, &operands?));
+    match expand::replacement_advice(&lower) {
         // A word alone on its line may as well be a label that lacks its colon.
         Some(advice) if rest.is_empty() => Some(format!("{advice}; a label is written `{name}:`")),
         Some(advice) => Some(advice),
@@ -33,6 +38,6 @@ pub fn instruction(name: &str, parser: &mut Parser<'_>, macros: &Macros) -> Opti
 }
 
 pub fn directive(name: &str) -> Option<String> {
-    let useful = directive::all_names().filter(|(_, row)| row.action != Action::Ignore);
+    let useful = directive::all_names().filter(|(_, row)| row.action != DirectiveAction::Ignore);
     text::nearest(name, useful.map(|(name, _)| name)).map(String::from)
 }

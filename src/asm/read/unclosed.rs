@@ -1,10 +1,10 @@
 //! Strings whose line has no closing quote, which SPIM and MARS each take in their own way.
 
-use super::draft::Draft;
-use super::intake::Intake;
+use super::draft::UnitBuilder;
+use super::intake::ParseSession;
 use super::judge;
 use super::lexer::{Token, TokenKind};
-use crate::asm::report::{Problem, Severity};
+use crate::asm::report::{AssemblyProblem, Severity};
 
 /// Makes a string of a token that lacks only its closing quote, as far as the dialect would.
 /// Returns how many of the following lines that took.
@@ -12,10 +12,11 @@ pub fn close<'t>(
     token: &mut Token,
     line: &str,
     following: impl Iterator<Item = &'t str>,
-    draft: &mut Draft,
-    intake: &mut Intake<'_>,
+    draft: &mut UnitBuilder,
+    intake: &mut ParseSession<'_>,
 ) -> usize {
-    let is_open = matches!(&token.kind, TokenKind::Bad(bad) if **bad == Problem::UnclosedString);
+    let is_open =
+        matches!(&token.kind, TokenKind::Bad(bad) if **bad == AssemblyProblem::UnclosedString);
     if !is_open {
         return 0;
     }
@@ -29,14 +30,14 @@ pub fn close<'t>(
     };
     if taken > 0 {
         intake.join_lines();
-        intake.report(Severity::Warning, Problem::StringSpansLines, span);
+        intake.report(Severity::Warning, AssemblyProblem::StringSpansLines, span);
     } else {
-        draft.note_mars("a string with no closing quote", span);
-        intake.report(Severity::Warning, Problem::UnclosedString, span);
+        draft.record_mars_clue("a string with no closing quote", span);
+        intake.report(Severity::Warning, AssemblyProblem::UnclosedString, span);
     }
     // A lone quote on the next line is one more string to MARS, which it takes.
     if taken != 1 || !string.trim_end_matches([' ', '\t']).ends_with('\n') {
-        judge::open_string(span, taken > 0, intake);
+        judge::unclosed_string(span, taken > 0, intake);
     }
     token.kind = TokenKind::String(string.into());
     taken

@@ -4,10 +4,10 @@ use std::rc::Rc;
 
 use annotate_snippets::{Level, Renderer, Snippet};
 
-use super::{MacroCall, Problem, Site, Span};
+use super::{AssemblyProblem, MacroCall, Span, StatementSite};
 use crate::limits;
-use crate::program::Sources;
-use crate::text::{self, harmless};
+use crate::program::SourceFiles;
+use crate::text::{self, escape_controls};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
@@ -27,7 +27,7 @@ impl Severity {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Diagnostic {
     pub severity: Severity,
-    pub problem: Problem,
+    pub problem: AssemblyProblem,
     pub span: Span,
     pub call: Option<Rc<MacroCall>>,
 }
@@ -50,31 +50,31 @@ impl Diagnostic {
     }
 
     /// The same after `file:line`.
-    pub fn summary(&self, sources: &Sources) -> String {
+    pub fn summary(&self, sources: &SourceFiles) -> String {
         format!("{}: {}", sources.position(self.span.location), self.sentence())
     }
 
     /// The message as a compiler would print it, with the line and a caret.
-    pub fn render(&self, sources: &Sources, width: usize) -> String {
+    pub fn render(&self, sources: &SourceFiles, width: usize) -> String {
         let level = if self.severity == Severity::Error { Level::Error } else { Level::Warning };
         let title = self.problem.to_string();
-        let (title, help) = (harmless(&title), self.problem.help());
-        let help = help.as_deref().map(harmless);
-        let mut excerpts = vec![Excerpt::new(self.span, String::new(), level, sources)];
+        let (title, help) = (escape_controls(&title), self.problem.help());
+        let help = help.as_deref().map(escape_controls);
+        let mut excerpts = vec![SourceExcerpt::new(self.span, String::new(), level, sources)];
         if let Some(call) = self.outermost_call() {
             let label = format!("in this call of macro `{}`", call.name);
-            excerpts.push(Excerpt::new(call.span, label, Level::Note, sources));
+            excerpts.push(SourceExcerpt::new(call.span, label, Level::Note, sources));
         }
         let message = level
             .title(&title)
-            .snippets(excerpts.iter().map(Excerpt::snippet))
+            .snippets(excerpts.iter().map(SourceExcerpt::snippet))
             .footers(help.as_deref().map(|help| Level::Help.title(help)));
         Renderer::plain().term_width(width).render(message).to_string()
     }
 }
 
 /// A line made safe to print, with the marked part's new position.
-struct Excerpt {
+struct SourceExcerpt {
     file: String,
     number: usize,
     line: String,
@@ -83,20 +83,20 @@ struct Excerpt {
     level: Level,
 }
 
-impl Excerpt {
-    fn new(span: Span, label: String, level: Level, sources: &Sources) -> Self {
+impl SourceExcerpt {
+    fn new(span: Span, label: String, level: Level, sources: &SourceFiles) -> Self {
         const LONGEST_PART: usize = 2000;
         // One space for a tab keeps the caret and the column number right.
         let shown = |part: &str| -> String {
             let chars = part.chars().take(LONGEST_PART);
-            chars.map(|c| if c.is_whitespace() { ' ' } else { text::harmless_char(c) }).collect()
+            chars.map(|c| if c.is_whitespace() { ' ' } else { text::escape_control(c) }).collect()
         };
         let (before, within, after) = span.split(sources);
         // The renderer would draw a blank line as dots.
         let is_blank = [before, within, after].iter().all(|part| part.trim().is_empty());
         let (before, within) = (shown(before), shown(if is_blank { "(nothing)" } else { within }));
         Self {
-            file: sources[span.location.file].name.chars().map(text::harmless_char).collect(),
+            file: sources[span.location.file].name.chars().map(text::escape_control).collect(),
             number: span.location.line as usize,
             marked: before.len()..before.len() + within.len().max(1),
             line: format!(
@@ -127,15 +127,20 @@ pub struct Diagnostics {
 }
 
 impl Diagnostics {
-    pub fn error(&mut self, problem: Problem, site: Site) {
+    pub fn error(&mut self, problem: AssemblyProblem, site: StatementSite) {
         self.report(Severity::Error, problem, site);
     }
 
-    pub fn warn(&mut self, problem: Problem, site: Site) {
+    pub fn warn(&mut self, problem: AssemblyProblem, site: StatementSite) {
         self.report(Severity::Warning, problem, site);
     }
 
-    pub fn report(&mut self, severity: Severity, problem: Problem, Site { span, call }: Site) {
+    pub fn report(
+        &mut self,
+        severity: Severity,
+        problem: AssemblyProblem,
+        StatementSite { span, call }: StatementSite,
+    ) {
         let diagnostic = Diagnostic { severity, problem, span, call };
         // The words of one pseudo-instruction, or a macro's many uses, would repeat themselves.
         let same = |kept: &Diagnostic| {
@@ -157,13 +162,13 @@ impl Diagnostics {
     }
 
     /// Adds more, but none on a line that has an error already.
-    pub fn add_to_sound_lines(&mut self, more: Vec<Diagnostic>) {
+    pub fn add_where_no_error(&mut self, more: Vec<Diagnostic>) {
         for Diagnostic { severity, problem, span, call } in more {
             let is_wrong = |kept: &Diagnostic| {
                 kept.severity == Severity::Error && kept.span.location == span.location
             };
             if !self.kept.iter().any(is_wrong) {
-                self.report(severity, problem, Site { span, call });
+                self.report(severity, problem, StatementSite { span, call });
             }
         }
     }
@@ -183,7 +188,7 @@ impl Diagnostics {
     }
 
     /// All of them, for standard error.
-    pub fn render(&self, sources: &Sources) -> String {
+    pub fn render(&self, sources: &SourceFiles) -> String {
         let mut all: String = self.iter().map(|kept| kept.render(sources, 140) + "\n\n").collect();
         let hidden = self.errors + self.warnings - self.kept.len();
         if hidden > 0 {

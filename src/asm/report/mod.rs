@@ -5,14 +5,14 @@ mod place;
 mod problem;
 
 pub use diagnostic::{Diagnostic, Diagnostics, Severity};
-pub use place::{MacroCall, Site, Span};
-pub use problem::{IncludeFailure, Problem};
+pub use place::{MacroCall, Span, StatementSite};
+pub use problem::{AssemblyProblem, IncludeFailure};
 
 /// A statement's problem, which is reported at the statement unless it says where.
-pub struct Failure(pub Problem, pub Option<Span>);
+pub struct StatementError(pub AssemblyProblem, pub Option<Span>);
 
-impl From<Problem> for Failure {
-    fn from(problem: Problem) -> Self {
+impl From<AssemblyProblem> for StatementError {
+    fn from(problem: AssemblyProblem) -> Self {
         Self(problem, None)
     }
 }

@@ -2,12 +2,12 @@
 
 use std::rc::Rc;
 
-use crate::program::{FileId, Location, Sources};
+use crate::program::{FileId, SourceFiles, SourceLocation};
 
 /// Bytes within one line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Span {
-    pub location: Location,
+    pub location: SourceLocation,
     pub start: u32,
     pub end: u32,
 }
@@ -15,7 +15,7 @@ pub struct Span {
 impl Span {
     /// For what has no better place than the top of a file.
     pub const fn top_of(file: FileId) -> Self {
-        Self { location: Location { file, line: 1 }, start: 0, end: 0 }
+        Self { location: SourceLocation { file, line: 1 }, start: 0, end: 0 }
     }
 
     /// From the start of this span to the end of a later one.
@@ -24,7 +24,7 @@ impl Span {
     }
 
     /// The text before it and the text in it.
-    pub(super) fn split(self, sources: &Sources) -> (&str, &str, &str) {
+    pub(super) fn split(self, sources: &SourceFiles) -> (&str, &str, &str) {
         let line = sources.line(self.location);
         let (before, rest) = line.split_at_checked(self.start as usize).unwrap_or((line, ""));
         let length = self.end.saturating_sub(self.start) as usize;
@@ -32,12 +32,12 @@ impl Span {
         (before, within, after)
     }
 
-    pub fn text(self, sources: &Sources) -> &str {
+    pub fn text(self, sources: &SourceFiles) -> &str {
         self.split(sources).1
     }
 
     /// Counted in characters, from 1.
-    pub fn column(self, sources: &Sources) -> usize {
+    pub fn column(self, sources: &SourceFiles) -> usize {
         self.split(sources).0.chars().count() + 1
     }
 }
@@ -59,12 +59,12 @@ impl MacroCall {
 
 /// Where a statement stands, and through which macros it got there.
 #[derive(Clone, Debug)]
-pub struct Site {
+pub struct StatementSite {
     pub span: Span,
     pub call: Option<Rc<MacroCall>>,
 }
 
-impl Site {
+impl StatementSite {
     /// A place outside any macro.
     pub const fn plain(span: Span) -> Self {
         Self { span, call: None }
@@ -76,7 +76,7 @@ impl Site {
     }
 
     /// The line that the user steps through.
-    pub fn location(&self) -> Location {
+    pub fn location(&self) -> SourceLocation {
         let outermost = self.call.as_deref().and_then(|call| call.chain().last());
         outermost.map_or(self.span, |call| call.span).location
     }

@@ -16,7 +16,7 @@ pub struct IncludeFailure {
 }
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
-pub enum Problem {
+pub enum AssemblyProblem {
     #[error("`{0}` is a typographic quote")]
     TypographicQuote(char),
     #[error("`{0}` is a typographic dash")]
@@ -132,7 +132,7 @@ pub enum Problem {
     Differs { simulator: &'static str, what: String, instead: String },
 }
 
-impl Problem {
+impl AssemblyProblem {
     /// What would probably mend it.
     pub fn help(&self) -> Option<String> {
         Some(match self {

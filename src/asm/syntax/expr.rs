@@ -4,8 +4,8 @@
 
 use std::rc::Rc;
 
-use crate::asm::report::{Problem, Span};
-use crate::isa::{Address, Register, Width};
+use crate::asm::report::{AssemblyProblem, Span};
+use crate::isa::{AccessWidth, Address, Register};
 
 /// The name that the linker gives to the value of `$gp`.
 pub const GLOBAL_POINTER: &str = "_gp";
@@ -22,10 +22,10 @@ pub enum Expr {
     Unary(&'static str, Box<Expr>),
     Binary(&'static str, Box<Expr>, Box<Expr>),
     /// `%hi(x)`, `%lo(x)` and their kin.
-    Half(Half, Box<Expr>),
+    Half(AddressPart, Box<Expr>),
     Register(Register),
     /// `[x]`, `half[x]` or `byte[x]`.
-    Memory(Width, Box<Expr>),
+    Memory(AccessWidth, Box<Expr>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -42,10 +42,10 @@ impl Number {
         }
     }
 
-    pub fn integer(self) -> Result<i64, Problem> {
+    pub fn integer(self) -> Result<i64, AssemblyProblem> {
         match self {
             Self::Integer(value) => Ok(value),
-            Self::Float(_) => Err(Problem::Expected("an integer")),
+            Self::Float(_) => Err(AssemblyProblem::Expected("an integer")),
         }
     }
 
@@ -60,30 +60,30 @@ impl Number {
 
 /// Sixteen bits of a word, for building it in two instructions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Half {
+pub enum AddressPart {
     High,
     /// The high half, plus one if the low half will be sign-extended to a negative number.
     HighAdjusted,
     Low,
     /// All of a distance from `$gp`, which has to fit.
-    Whole,
+    GpOffset,
     /// The distance from `$gp` to a word that holds the address: `%got(x)`.
-    TableEntry,
+    GotEntry,
 }
 
-impl Half {
-    pub const fn of(self, word: u32) -> u32 {
+impl AddressPart {
+    pub const fn extract(self, word: u32) -> u32 {
         match self {
             Self::High => word >> 16,
             Self::HighAdjusted => word.wrapping_add(0x8000) >> 16,
-            Self::Low | Self::Whole | Self::TableEntry => word as i16 as u32,
+            Self::Low | Self::GpOffset | Self::GotEntry => word as i16 as u32,
         }
     }
 }
 
 /// What the names in an expression stand for.
-pub trait Scope {
-    type Error: From<Problem>;
+pub trait ExprScope {
+    type Error: From<AssemblyProblem>;
 
     fn name(&self, name: &Rc<str>, span: Span) -> Result<Number, Self::Error>;
 
@@ -92,11 +92,11 @@ pub trait Scope {
     }
 
     fn register(&self, _: Register) -> Result<Number, Self::Error> {
-        Err(Problem::Expected("a constant").into())
+        Err(AssemblyProblem::Expected("a constant").into())
     }
 
-    fn memory(&self, _: Address, _: Width) -> Result<Number, Self::Error> {
-        Err(Problem::Expected("a constant").into())
+    fn memory(&self, _: Address, _: AccessWidth) -> Result<Number, Self::Error> {
+        Err(AssemblyProblem::Expected("a constant").into())
     }
 }
 
@@ -106,7 +106,7 @@ impl Expr {
         Self::Binary("-", Box::new(address), Box::new(Self::Name(GLOBAL_POINTER.into(), span)))
     }
 
-    pub fn evaluate<S: Scope>(&self, scope: &S) -> Result<Number, S::Error> {
+    pub fn evaluate<S: ExprScope>(&self, scope: &S) -> Result<Number, S::Error> {
         let word = |expr: &Self| Ok::<_, S::Error>(expr.evaluate(scope)?.integer()? as u32);
         Ok(match self {
             Self::Number(number) => *number,
@@ -116,16 +116,17 @@ impl Expr {
             Self::Name(name, span) => scope.name(name, *span)?,
             Self::Register(register) => scope.register(*register)?,
             Self::Memory(width, address) => scope.memory(Address(word(address)?), *width)?,
-            Self::Half(Half::TableEntry, _) => {
-                return Err(
-                    Problem::Expected("`%got` only as an instruction's whole offset").into()
-                );
+            Self::Half(AddressPart::GotEntry, _) => {
+                return Err(AssemblyProblem::Expected(
+                    "`%got` only as an instruction's whole offset",
+                )
+                .into());
             }
-            Self::Half(Half::Whole, distance) => {
+            Self::Half(AddressPart::GpOffset, distance) => {
                 let distance = i16::try_from(word(distance)? as i32);
-                Number::Integer(distance.map_err(|_| Problem::BeyondGlobalPointer)?.into())
+                Number::Integer(distance.map_err(|_| AssemblyProblem::BeyondGlobalPointer)?.into())
             }
-            Self::Half(half, whole) => Number::word(half.of(word(whole)?)),
+            Self::Half(half, whole) => Number::word(half.extract(word(whole)?)),
             Self::Unary(operator, operand) => match (*operator, operand.evaluate(scope)?) {
                 ("-", Number::Float(value)) => Number::Float(-value),
                 ("-", Number::Integer(value)) => Number::Integer(value.wrapping_neg()),
@@ -175,7 +176,7 @@ pub fn precedence(operator: &str) -> Option<u8> {
     })
 }
 
-fn binary(operator: &str, left: Number, right: Number) -> Result<Number, Problem> {
+fn binary(operator: &str, left: Number, right: Number) -> Result<Number, AssemblyProblem> {
     let narrow = |number| match number {
         Number::Integer(value) => f64::from(value as i32),
         Number::Float(value) => value,
@@ -198,7 +199,7 @@ fn binary(operator: &str, left: Number, right: Number) -> Result<Number, Problem
     }
     let (a, b) = (left.integer()? as i32, right.integer()? as i32);
     Ok(Number::word(match operator {
-        "/" | "%" if b == 0 => return Err(Problem::DivisionByZero),
+        "/" | "%" if b == 0 => return Err(AssemblyProblem::DivisionByZero),
         "+" => a.wrapping_add(b),
         "-" => a.wrapping_sub(b),
         "*" => a.wrapping_mul(b),

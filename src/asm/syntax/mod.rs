@@ -5,23 +5,23 @@ mod string;
 
 use std::rc::Rc;
 
-pub use expr::{Expr, GLOBAL_POINTER, Half, Number, Scope, precedence};
-pub use string::{Piece, pieces};
+pub use expr::{AddressPart, Expr, ExprScope, GLOBAL_POINTER, Number, precedence};
+pub use string::{StringPart, string_parts};
 
-use crate::asm::report::{Site, Span};
+use crate::asm::report::{Span, StatementSite};
 use crate::isa::{FReg, Reg};
-use crate::program::{FileId, Location, SegmentKind};
+use crate::program::{FileId, SegmentKind, SourceLocation};
 
 /// One file of a program, with those that it includes. Labels are private to it unless global.
 #[derive(Debug)]
-pub struct Unit {
+pub struct TranslationUnit {
     pub file: FileId,
-    pub role: Role,
+    pub role: UnitRole,
     /// A compiler wrote it for the GNU assembler, whose ways it counts on: delay slots, `nop`s
     /// added to them under `.set reorder`, and one word for any `li` that fits in one.
     pub is_compiled: bool,
     /// The first sign of MARS among the directives that leave no statement.
-    pub clue: Option<Clue>,
+    pub clue: Option<DialectClue>,
     pub statements: Vec<Statement>,
     /// The `.eqv` names that stand for expressions, which the debugger can use too.
     pub substitutions: Vec<(Rc<str>, Expr)>,
@@ -29,13 +29,13 @@ pub struct Unit {
 
 /// Something that only one simulator has.
 #[derive(Clone, Copy, Debug)]
-pub struct Clue {
+pub struct DialectClue {
     pub feature: &'static str,
-    pub location: Location,
+    pub location: SourceLocation,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
+pub enum UnitRole {
     Program,
     /// The bundled start-up code, whose `main` is wherever the program starts.
     StartUp,
@@ -45,10 +45,10 @@ pub enum Role {
     ExceptionFile,
 }
 
-impl Unit {
+impl TranslationUnit {
     pub fn labels(&self) -> impl Iterator<Item = &Rc<str>> {
         self.statements.iter().filter_map(|statement| match &statement.kind {
-            Kind::Label(name) => Some(name),
+            StatementKind::Label(name) => Some(name),
             _ => None,
         })
     }
@@ -60,12 +60,12 @@ impl Unit {
 
 #[derive(Debug)]
 pub struct Statement {
-    pub kind: Kind,
-    pub site: Site,
+    pub kind: StatementKind,
+    pub site: StatementSite,
 }
 
 #[derive(Debug)]
-pub enum Kind {
+pub enum StatementKind {
     Label(Rc<str>),
     /// The mnemonic is in lower case.
     Instruction(Rc<str>, Vec<Operand>),
@@ -73,9 +73,9 @@ pub enum Kind {
     Segment(SegmentKind, Option<Expr>),
     /// Data that a compiler reaches from `$gp`.
     SmallData,
-    Values(Datum, Vec<Item>),
+    Values(DataType, Vec<DataItem>),
     /// The same, with no alignment.
-    Packed(Datum, Vec<Item>),
+    Packed(DataType, Vec<DataItem>),
     Strings {
         strings: Vec<Rc<str>>,
         terminated: bool,
@@ -105,7 +105,7 @@ pub enum Linkage {
 
 /// The type of each value in a list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Datum {
+pub enum DataType {
     Byte,
     Half,
     Word,
@@ -114,7 +114,7 @@ pub enum Datum {
     Double,
 }
 
-impl Datum {
+impl DataType {
     pub const fn bytes(self) -> usize {
         match self {
             Self::Byte => 1,
@@ -127,7 +127,7 @@ impl Datum {
 
 /// `7`, or `7:3` for three of them.
 #[derive(Debug)]
-pub struct Item {
+pub struct DataItem {
     pub value: Expr,
     pub repeat: Option<Box<Expr>>,
     pub span: Span,
@@ -135,12 +135,12 @@ pub struct Item {
 
 #[derive(Debug)]
 pub struct Operand {
-    pub form: Form,
+    pub form: OperandForm,
     pub span: Span,
 }
 
 #[derive(Debug)]
-pub enum Form {
+pub enum OperandForm {
     Register(Reg),
     FloatRegister(FReg),
     Value(Expr),
@@ -151,13 +151,13 @@ pub enum Form {
 impl Operand {
     pub fn expr(&self) -> Option<&Expr> {
         match &self.form {
-            Form::Value(expr) => Some(expr),
-            Form::Indexed(offset, _) => offset.as_ref(),
+            OperandForm::Value(expr) => Some(expr),
+            OperandForm::Indexed(offset, _) => offset.as_ref(),
             _ => None,
         }
     }
 
     pub fn names(&self, reg: Reg) -> bool {
-        matches!(self.form, Form::Register(own) | Form::Indexed(_, own) if own == reg)
+        matches!(self.form, OperandForm::Register(own) | OperandForm::Indexed(_, own) if own == reg)
     }
 }

@@ -2,7 +2,7 @@
 
 /// A stretch of a string.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Piece<'a> {
+pub enum StringPart<'a> {
     Text(&'a str),
     /// An escape such as `\n`, `\101` or `\x41`.
     Byte(u8),
@@ -11,16 +11,16 @@ pub enum Piece<'a> {
 }
 
 /// Splits what stands between quotes into text and C's escapes.
-pub fn pieces(mut rest: &str) -> impl Iterator<Item = Piece<'_>> {
+pub fn string_parts(mut rest: &str) -> impl Iterator<Item = StringPart<'_>> {
     std::iter::from_fn(move || {
         let Some(escape) = rest.strip_prefix('\\') else {
             let text;
             (text, rest) = rest.split_at(rest.find('\\').unwrap_or(rest.len()));
-            return (!text.is_empty()).then_some(Piece::Text(text));
+            return (!text.is_empty()).then_some(StringPart::Text(text));
         };
         let (piece, length) = match escaped_byte(escape) {
-            Some((byte, length)) => (Piece::Byte(byte), length),
-            None => (Piece::Backslash, 0),
+            Some((byte, length)) => (StringPart::Byte(byte), length),
+            None => (StringPart::Backslash, 0),
         };
         rest = &escape[length..];
         Some(piece)

@@ -7,8 +7,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
 use std::thread;
 
-use crate::cli::{Status, print};
-use crate::lab::{Lab, Marks, Submission};
+use crate::cli::{ExitStatus, print};
+use crate::lab::{StudentSubmission, SuiteResults, TestSuite};
 use crate::limits::THREAD_STACK_BYTES;
 use crate::project::MachineOptions;
 use crate::text::one_line;
@@ -16,35 +16,38 @@ use crate::text::one_line;
 pub(super) fn mark(
     folders: &[PathBuf],
     names: &[PathBuf],
-    lab: &Lab,
+    lab: &TestSuite,
     flags: &MachineOptions,
-) -> Status {
-    let class = in_parallel(folders, |folder| mark_one(folder, names, lab, flags));
+) -> ExitStatus {
+    let class = in_parallel(folders, |folder| grade_folder(folder, names, lab, flags));
     let headings = ["submission", "score", "max_score", "error"].map(String::from);
     let mut table = row(headings.into_iter().chain(lab.tests.iter().map(|test| test.name.clone())));
     for (folder, marks) in folders.iter().zip(&class) {
         let error = marks.error.as_ref().map(|error| error.summary.clone()).unwrap_or_default();
         let name = folder.components().as_path().display().to_string();
         let first = [name, marks.score().to_string(), marks.max_score().to_string(), error];
-        let scores = marks.marks.iter().map(|mark| mark.score().to_string());
+        let scores = marks.tests.iter().map(|mark| mark.score().to_string());
         table += &row(first.into_iter().chain(scores));
     }
     match print(table.as_bytes()) {
-        Status::SUCCESS if class.iter().any(|marks| marks.failed() > 0) => Status::Fault,
+        ExitStatus::SUCCESS if class.iter().any(|marks| marks.failed() > 0) => ExitStatus::Fault,
         status => status,
     }
 }
 
 /// Each thread takes the next folder that nobody has begun. The marks come in the folders' order.
-fn in_parallel(folders: &[PathBuf], mark: impl Fn(&Path) -> Marks + Sync) -> Vec<Marks> {
+fn in_parallel(
+    folders: &[PathBuf],
+    mark: impl Fn(&Path) -> SuiteResults + Sync,
+) -> Vec<SuiteResults> {
     let next = AtomicUsize::new(0);
-    let work = |sender: mpsc::Sender<(usize, Marks)>| loop {
+    let work = |sender: mpsc::Sender<(usize, SuiteResults)>| loop {
         let index = next.fetch_add(1, Ordering::Relaxed);
         let Some(folder) = folders.get(index) else { break };
         _ = sender.send((index, mark(folder)));
     };
     let (sender, receiver) = mpsc::channel();
-    let mut class = vec![Marks::default(); folders.len()];
+    let mut class = vec![SuiteResults::default(); folders.len()];
     thread::scope(|scope| {
         let mut has_thread = false;
         for _ in 0..thread::available_parallelism().map_or(1, usize::from).min(folders.len()) {
@@ -67,12 +70,19 @@ fn in_parallel(folders: &[PathBuf], mark: impl Fn(&Path) -> Marks + Sync) -> Vec
 }
 
 /// Even a fault in tspim itself costs only the submission that met it.
-fn mark_one(folder: &Path, names: &[PathBuf], lab: &Lab, flags: &MachineOptions) -> Marks {
-    let unmarked = |reason: &str| Marks::unmarked(lab, reason.into(), reason.into());
+fn grade_folder(
+    folder: &Path,
+    names: &[PathBuf],
+    lab: &TestSuite,
+    flags: &MachineOptions,
+) -> SuiteResults {
+    let unmarked = |reason: &str| SuiteResults::not_run(lab, reason.into(), reason.into());
     if !folder.is_dir() {
         return unmarked("it is not a folder");
     }
-    let mark = || Marks::of(&Submission::in_folder(folder, names, lab, flags), lab, || true);
+    let mark = || {
+        SuiteResults::run(&StudentSubmission::in_folder(folder, names, lab, flags), lab, || true)
+    };
     catch_unwind(AssertUnwindSafe(mark)).unwrap_or_else(|_| unmarked("tspim failed on it"))
 }
 

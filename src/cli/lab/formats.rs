@@ -4,20 +4,20 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use crate::lab::{Mark, Marks, Verdict};
-use crate::text::harmless;
+use crate::lab::{SuiteResults, TestResult, TestVerdict};
+use crate::text::escape_controls;
 
 const VERSION: u32 = 1;
 
-fn status(mark: &Mark) -> &'static str {
+fn status(mark: &TestResult) -> &'static str {
     if mark.has_passed() { "passed" } else { "failed" }
 }
 
 /// Why it failed, in a line and in full.
-fn reason(mark: &Mark) -> (&str, &str) {
+fn reason(mark: &TestResult) -> (&str, &str) {
     match &mark.verdict {
-        Verdict::Passed => ("", ""),
-        Verdict::Failed { summary, explanation } => (summary, explanation),
+        TestVerdict::Passed => ("", ""),
+        TestVerdict::Failed { summary, explanation } => (summary, explanation),
     }
 }
 
@@ -26,7 +26,7 @@ fn points(points: f64) -> Value {
     if points.fract() == 0.0 { json!(points as u64) } else { json!(points) }
 }
 
-fn test(mark: &Mark) -> Value {
+fn test(mark: &TestResult) -> Value {
     json!({
         "name": mark.name,
         "status": status(mark),
@@ -36,8 +36,8 @@ fn test(mark: &Mark) -> Value {
     })
 }
 
-pub fn json(marks: &Marks) -> String {
-    let tests = marks.marks.iter().map(|mark| {
+pub fn json(marks: &SuiteResults) -> String {
+    let tests = marks.tests.iter().map(|mark| {
         let mut test = test(mark);
         (test["hidden"], test["message"]) = (mark.is_hidden.into(), reason(mark).0.into());
         test
@@ -57,8 +57,8 @@ pub fn json(marks: &Marks) -> String {
 }
 
 /// Students see this, so it leaves out the lines that ran, which would tell of hidden tests.
-pub fn gradescope(marks: &Marks, time: Duration) -> String {
-    let tests = marks.marks.iter().map(|mark| {
+pub fn gradescope(marks: &SuiteResults, time: Duration) -> String {
+    let tests = marks.tests.iter().map(|mark| {
         let mut test = test(mark);
         test["visibility"] = if mark.is_hidden { "hidden" } else { "visible" }.into();
         test["output_format"] = "text".into();
@@ -74,7 +74,7 @@ pub fn gradescope(marks: &Marks, time: Duration) -> String {
     format!("{results:#}\n")
 }
 
-pub fn junit(marks: &Marks) -> String {
+pub fn junit(marks: &SuiteResults) -> String {
     // A program that did not assemble has errors, in JUnit's words, and not failures.
     let (element, failures, errors) = match marks.error {
         Some(_) => ("error", 0, marks.failed()),
@@ -82,11 +82,11 @@ pub fn junit(marks: &Marks) -> String {
     };
     let counts = format!(
         r#"name="tspim" tests="{}" failures="{failures}" errors="{errors}""#,
-        marks.marks.len()
+        marks.tests.len()
     );
     let mut xml = String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
     xml += &format!("<testsuites {counts}>\n  <testsuite {counts}>\n");
-    xml.extend(marks.marks.iter().map(|mark| testcase(mark, element)));
+    xml.extend(marks.tests.iter().map(|mark| testcase(mark, element)));
     if let Some(error) = &marks.error {
         xml += &format!("    <system-err>{}</system-err>\n", escaped(&error.text));
     }
@@ -94,9 +94,9 @@ pub fn junit(marks: &Marks) -> String {
 }
 
 /// `element` holds the reason, if it failed.
-fn testcase(mark: &Mark, element: &str) -> String {
+fn testcase(mark: &TestResult, element: &str) -> String {
     let start = format!(r#"    <testcase classname="tspim" name="{}""#, escaped(&mark.name));
-    let Verdict::Failed { summary, explanation } = &mark.verdict else { return start + "/>\n" };
+    let TestVerdict::Failed { summary, explanation } = &mark.verdict else { return start + "/>\n" };
     let (summary, text) = (escaped(summary), escaped(explanation));
     let reason = format!(r#"<{element} message="{summary}">{text}</{element}>"#);
     format!("{start}>\n      {reason}\n    </testcase>\n")
@@ -105,6 +105,6 @@ fn testcase(mark: &Mark, element: &str) -> String {
 /// XML has no way to hold most control characters, nor the last two code points of the plane.
 fn escaped(text: &str) -> String {
     let entities = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;")];
-    let text = harmless(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
+    let text = escape_controls(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
     entities.into_iter().fold(text, |text, (special, entity)| text.replace(special, entity))
 }

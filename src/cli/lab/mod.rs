@@ -10,14 +10,14 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
-use super::{Status, complain, eprint, print};
-use crate::debug::Exam;
-use crate::lab::{Lab, Marks, Submission};
-use crate::project::{MachineOptions, Options};
+use super::{ExitStatus, eprint, print, print_error};
+use crate::debug::LabTestWatcher;
+use crate::lab::{StudentSubmission, SuiteResults, TestSuite};
+use crate::project::{MachineOptions, UserOptions};
 use crate::text::{nearest, one_line};
 
 #[derive(Args)]
-pub struct TestOptions {
+pub struct TestCommandOptions {
     /// The program's source files [default: those that the tests name]
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
@@ -29,7 +29,7 @@ pub struct TestOptions {
     filter: Option<String>,
     /// How to print the results
     #[arg(long, default_value = "text")]
-    format: Format,
+    format: TestOutputFormat,
     /// Open this test in the debugger, where it goes wrong
     #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
     #[arg(conflicts_with_all = ["filter", "format", "each"])]
@@ -40,7 +40,7 @@ pub struct TestOptions {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum Format {
+enum TestOutputFormat {
     Text,
     Json,
     Junit,
@@ -49,15 +49,15 @@ enum Format {
 
 /// `arguments` is the whole command line.
 pub(super) fn main(
-    options: &TestOptions,
-    flags: Options,
+    options: &TestCommandOptions,
+    flags: UserOptions,
     arguments: &[OsString],
-) -> io::Result<Status> {
+) -> io::Result<ExitStatus> {
     let lab = match options.lab() {
         Ok(lab) => lab,
         Err(problem) => {
-            complain(&problem);
-            return Ok(Status::NotRun);
+            print_error(&problem);
+            return Ok(ExitStatus::NotRun);
         }
     };
     if !options.each.is_empty() {
@@ -69,31 +69,31 @@ pub(super) fn main(
         return debug(name, lab, submission, flags);
     }
     let started = std::time::Instant::now();
-    let marks = Marks::of(&submission, &lab, || true);
+    let marks = SuiteResults::run(&submission, &lab, || true);
     marks.error.iter().for_each(|error| eprint(&error.text));
     let results = match options.format {
-        Format::Text => text::results(&marks, &command_without_choices(arguments)),
-        Format::Json => formats::json(&marks),
-        Format::Junit => formats::junit(&marks),
-        Format::Gradescope => formats::gradescope(&marks, started.elapsed()),
+        TestOutputFormat::Text => text::results(&marks, &command_for_debugging(arguments)),
+        TestOutputFormat::Json => formats::json(&marks),
+        TestOutputFormat::Junit => formats::junit(&marks),
+        TestOutputFormat::Gradescope => formats::gradescope(&marks, started.elapsed()),
     };
     Ok(match print(results.as_bytes()) {
-        Status::SUCCESS if marks.error.is_some() => Status::NotRun,
-        Status::SUCCESS if marks.failed() > 0 => Status::Fault,
+        ExitStatus::SUCCESS if marks.error.is_some() => ExitStatus::NotRun,
+        ExitStatus::SUCCESS if marks.failed() > 0 => ExitStatus::Fault,
         status => status,
     })
 }
 
-impl TestOptions {
-    fn lab(&self) -> Result<Lab, String> {
-        let path = self.tests.clone().unwrap_or(Lab::FILE_NAME.into());
+impl TestCommandOptions {
+    fn lab(&self) -> Result<TestSuite, String> {
+        let path = self.tests.clone().unwrap_or(TestSuite::FILE_NAME.into());
         if self.tests.is_none() && !path.exists() {
             return Err(format!(
                 "there is no {} here; name the tests with --tests",
-                Lab::FILE_NAME
+                TestSuite::FILE_NAME
             ));
         }
-        let mut lab = Lab::read(&path).map_err(|error| error.to_string())?;
+        let mut lab = TestSuite::read(&path).map_err(|error| error.to_string())?;
         if let Some(text) = &self.filter {
             lab.tests.retain(|test| test.name.contains(text));
             if lab.tests.is_empty() {
@@ -105,20 +105,22 @@ impl TestOptions {
 
     /// The lab's files are looked for in the working folder, and failing that beside the tests.
     /// On Gradescope, what lies there can only be the instructor's own solution.
-    fn submission(&self, lab: &Lab, flags: &MachineOptions) -> Submission {
+    fn submission(&self, lab: &TestSuite, flags: &MachineOptions) -> StudentSubmission {
         if !self.files.is_empty() {
-            return Submission::of_files(self.files.clone(), flags);
+            return StudentSubmission::from_files(self.files.clone(), flags);
         }
-        let here = Submission::in_folder(".".as_ref(), &lab.files, lab, flags);
-        let beside = Submission::in_folder(lab.folder(), &lab.files, lab, flags);
-        let exists = |submission: &Submission| submission.files.iter().any(|file| file.exists());
-        let is_beside = !exists(&here) && exists(&beside) && self.format != Format::Gradescope;
+        let here = StudentSubmission::in_folder(".".as_ref(), &lab.files, lab, flags);
+        let beside = StudentSubmission::in_folder(lab.folder(), &lab.files, lab, flags);
+        let exists =
+            |submission: &StudentSubmission| submission.files.iter().any(|file| file.exists());
+        let is_beside =
+            !exists(&here) && exists(&beside) && self.format != TestOutputFormat::Gradescope;
         if is_beside { beside } else { here }
     }
 }
 
 /// The same command, with the same files and machine, but for what `--debug` cannot stand beside.
-fn command_without_choices(arguments: &[OsString]) -> Vec<String> {
+fn command_for_debugging(arguments: &[OsString]) -> Vec<String> {
     let mut words = arguments.iter().skip(1).map(|word| word.to_string_lossy());
     let mut command = vec!["tspim".to_owned()];
     while let Some(word) = words.next() {
@@ -132,26 +134,31 @@ fn command_without_choices(arguments: &[OsString]) -> Vec<String> {
     command
 }
 
-fn debug(name: &str, lab: Lab, submission: Submission, flags: Options) -> io::Result<Status> {
+fn debug(
+    name: &str,
+    lab: TestSuite,
+    submission: StudentSubmission,
+    flags: UserOptions,
+) -> io::Result<ExitStatus> {
     let names = || lab.tests.iter().map(|test| test.name.as_str());
     let partial: Vec<&str> = names().filter(|whole| whole.contains(name)).collect();
     let only = if let [only] = partial[..] { lab.test(only) } else { None };
     let name = match lab.test(name).or(only) {
         Some(test) if !test.is_hidden => test.name.clone(),
         Some(test) => {
-            complain(&format!(
+            print_error(&format!(
                 "`{}` is hidden, so it shows only its verdict",
                 one_line(&test.name)
             ));
-            return Ok(Status::NotRun);
+            return Ok(ExitStatus::NotRun);
         }
         None => {
             let meant = partial.first().copied().or_else(|| nearest(name, names()));
             let hint = meant.map(|meant| format!("; did you mean `{meant}`?")).unwrap_or_default();
-            complain(&format!("no test is called `{name}`{hint}"));
-            return Ok(Status::NotRun);
+            print_error(&format!("no test is called `{name}`{hint}"));
+            return Ok(ExitStatus::NotRun);
         }
     };
     let project = super::arguments::project(submission.files.clone(), flags);
-    super::debug(project, Some(Exam::of(lab.path, submission, name)))
+    super::debug(project, Some(LabTestWatcher::for_test(lab.path, submission, name)))
 }

@@ -1,21 +1,21 @@
 //! Commands for hands that know gdb: `x/4w`, `print/x` and `info registers`.
 
-use super::{Arguments, Next, Outcome, inspect, stopping, values};
-use crate::debug::meaning::{Element, Reader};
+use super::{CommandArguments, CommandResult, Next, inspect, stopping, values};
+use crate::debug::meaning::{ElementType, ValueFormatter};
 use crate::debug::{DebugError, Debugger, eval};
-use crate::isa::{Address, FReg, Notation, Reg, Register, Width};
-use crate::machine::Span;
+use crate::isa::{AccessWidth, Address, DisassemblyStyle, FReg, Reg, Register};
+use crate::machine::MemoryRange;
 
 /// What follows a slash: a count, a format's letter and a size's letter, each optional.
 #[derive(Clone, Copy)]
-pub struct Style {
+pub struct GdbPrintFormat {
     count: u32,
     format: Option<char>,
     bytes: Option<u32>,
 }
 
-impl Style {
-    const MOST: u32 = 4096;
+impl GdbPrintFormat {
+    const MAX_COUNT: u32 = 4096;
 
     /// The style at the start of a command's arguments, and the rest of them.
     pub fn parse(text: &str) -> Result<(Self, &str), DebugError> {
@@ -24,8 +24,10 @@ impl Style {
         let (word, rest) = text.split_once(' ').unwrap_or((text, ""));
         let letters = word.trim_start_matches(|c: char| c.is_ascii_digit());
         if letters.len() < word.len() {
-            style.count =
-                word[..word.len() - letters.len()].parse().unwrap_or(Self::MOST).min(Self::MOST);
+            style.count = word[..word.len() - letters.len()]
+                .parse()
+                .unwrap_or(Self::MAX_COUNT)
+                .min(Self::MAX_COUNT);
         }
         for letter in letters.chars() {
             match "bhwg".find(letter) {
@@ -44,7 +46,7 @@ impl Style {
         self.bytes.unwrap_or(if self.format == Some('c') { 1 } else { 4 })
     }
 
-    pub fn show(self, bits: u64, reader: Reader<'_>) -> String {
+    pub fn format_value(self, bits: u64, reader: ValueFormatter<'_>) -> String {
         let (size, address) = (self.size() as usize, Address(bits as u32));
         let signed = (bits << (64 - 8 * size)) as i64 >> (64 - 8 * size);
         match self.format {
@@ -55,7 +57,7 @@ impl Style {
             Some('c') => format!("{signed} '{}'", (bits as u8).escape_ascii()),
             Some('f') if size == 8 => format!("{:?}", f64::from_bits(bits)),
             Some('f') => format!("{:?}", f32::from_bits(bits as u32)),
-            Some('a') => labelled(address, reader),
+            Some('a') => labelled_address(address, reader),
             Some('s') => reader.string(address),
             _ => format!("{bits:#00$x}", 2 * size + 2),
         }
@@ -63,18 +65,19 @@ impl Style {
 }
 
 /// "0x10010008 <items+8>".
-fn labelled(address: Address, reader: Reader<'_>) -> String {
+fn labelled_address(address: Address, reader: ValueFormatter<'_>) -> String {
     let label = reader.machine.program().symbols.describe(address);
     format!("{address}{}", label.map(|label| format!(" <{label}>")).unwrap_or_default())
 }
 
-pub fn examine(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
-    let (style, text) = Style::parse(arguments.text)?;
-    let (reader, text) = (debugger.reader()?, Arguments { text, ..arguments }.required()?);
+pub fn examine(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+    let (style, text) = GdbPrintFormat::parse(arguments.text)?;
+    let (reader, text) =
+        (debugger.formatter()?, CommandArguments { text, ..arguments }.required()?);
     let machine = reader.machine;
     let mut address = eval::address(&reader.expand(text.trim_start_matches('&')), machine)?;
     let (mut lines, mut left) = (Vec::new(), style.count);
-    while left > 0 && machine.peek(address, Width::Byte).is_some() {
+    while left > 0 && machine.peek(address, AccessWidth::Byte).is_some() {
         let (count, bytes, shown) = match style.format {
             Some('s') => {
                 (1, machine.peek_string(address, 200).len() as u32 + 1, reader.string(address))
@@ -85,28 +88,34 @@ pub fn examine(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
                 (
                     1,
                     4,
-                    instruction
-                        .disassemble(Notation::Source, |at| machine.program().symbols.label(at)),
+                    instruction.disassemble(DisassemblyStyle::Source, |at| {
+                        machine.program().symbols.label(at)
+                    }),
                 )
             }
             _ => {
                 let (size, count) = (style.size(), left.min(4));
-                let item =
-                    |index| style.show(reader.bits(address.plus(index * size), size), reader);
+                let item = |index| {
+                    style.format_value(reader.bits(address.plus(index * size), size), reader)
+                };
                 (count, count * size, (0..count).map(item).collect::<Vec<_>>().join("  "))
             }
         };
-        lines.push(format!("{}:  {shown}", labelled(address, reader)));
-        (address, left) = (Span::new(address, bytes).end(), left - count);
+        lines.push(format!("{}:  {shown}", labelled_address(address, reader)));
+        (address, left) = (MemoryRange::new(address, bytes).end(), left - count);
     }
     if lines.is_empty() && left > 0 {
         return Err(DebugError::NoMemory(address));
     }
-    debugger.say(lines.join("\n"));
+    debugger.print(lines.join("\n"));
     Ok(Next::Stay)
 }
 
-fn registers(names: &str, usual: Vec<Register>, reader: Reader<'_>) -> Result<String, DebugError> {
+fn registers(
+    names: &str,
+    usual: Vec<Register>,
+    reader: ValueFormatter<'_>,
+) -> Result<String, DebugError> {
     let named = names.split_whitespace().map(|name| {
         let unknown = || DebugError::Invalid(format!("There is no register {name}"));
         Register::parse(name.trim_start_matches('$')).ok_or_else(unknown)
@@ -119,19 +128,19 @@ fn registers(names: &str, usual: Vec<Register>, reader: Reader<'_>) -> Result<St
     Ok(chosen.into_iter().map(line).collect::<Vec<_>>().join("\n"))
 }
 
-fn variables(reader: Reader<'_>) -> String {
+fn variables(reader: ValueFormatter<'_>) -> String {
     let lines = reader.variables().map(|variable| {
         let (span, shape) = (reader.extent(variable), reader.shape(variable));
         let value = match shape.element {
-            Element::Char => reader.text(span),
-            _ => reader.ask(&variable.name).map(|answer| answer.text).unwrap_or_default(),
+            ElementType::Char => reader.text(span),
+            _ => reader.evaluate(&variable.name).map(|answer| answer.text).unwrap_or_default(),
         };
-        format!("{} {} = {value}", variable.name, shape.over(span.bytes))
+        format!("{} {} = {value}", variable.name, shape.type_name(span.bytes))
     });
     lines.collect::<Vec<_>>().join("\n")
 }
 
-pub fn info(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
+pub fn info(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
     const TOPICS: [&str; 8] = [
         "registers",
         "float",
@@ -143,7 +152,8 @@ pub fn info(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
         "frame",
     ];
     let (topic, text) = arguments.required()?.split_once(' ').unwrap_or((arguments.text, ""));
-    let (rest, reader) = (Arguments { text: text.trim(), ..arguments }, debugger.reader()?);
+    let (rest, reader) =
+        (CommandArguments { text: text.trim(), ..arguments }, debugger.formatter()?);
     let answer = match TOPICS.into_iter().find(|name| name.starts_with(topic)) {
         Some("registers") => {
             let general = Reg::ALL.map(Register::Cpu).into_iter();
@@ -161,8 +171,8 @@ pub fn info(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
         Some("breakpoints" | "watchpoints") => return stopping::list(debugger, rest),
         Some("display") => return values::display(debugger, rest),
         Some(_) => return inspect::backtrace(debugger, rest),
-        None => return Err(arguments.misuse()),
+        None => return Err(arguments.usage_error()),
     };
-    debugger.say(answer);
+    debugger.print(answer);
     Ok(Next::Stay)
 }

@@ -1,31 +1,33 @@
 //! Commands that show and set values.
 
-use super::gdb::Style;
-use super::{Arguments, COMMANDS, Command, Next, Outcome};
-use crate::analysis::values::Value;
+use super::gdb::GdbPrintFormat;
+use super::{COMMANDS, CommandArguments, CommandResult, CommandSpec, Next};
+use crate::analysis::values::ValueTag;
 use crate::asm::Number;
-use crate::debug::meaning::{Answer, Element};
+use crate::debug::meaning::{ElementType, EvaluatedValue};
 use crate::debug::{
-    DebugError, Debugger, Frontend, Message, Place, Stops, eval, listing, reference,
+    BreakpointTable, DebugError, Debugger, DebuggerEvent, Frontend, ValueLocation, eval, listing,
+    reference,
 };
 use crate::isa::Register;
 use crate::machine::Machine;
-use crate::machine::numbers::{Zeros, c_general};
+use crate::machine::numbers::{TrailingZeros, c_general};
 
-pub fn print(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
-    let (style, text) = Style::parse(arguments.text)?;
-    let (reader, text) = (debugger.reader()?, Arguments { text, ..arguments }.required()?);
+pub fn print(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+    let (style, text) = GdbPrintFormat::parse(arguments.text)?;
+    let (reader, text) =
+        (debugger.formatter()?, CommandArguments { text, ..arguments }.required()?);
     let (machine, is_screen) = (reader.machine, debugger.frontend == Frontend::Screen);
     let answer = if arguments.text.starts_with('/') {
         let place = reader
-            .ask(text)?
+            .evaluate(text)?
             .place
             .filter(|_| !arguments.text.starts_with("/s") || text.contains(['$', '[']));
         let sum = || eval::address(&reader.expand(text), machine).map(|value| value.0);
         let bits = place.map_or_else(sum, |place| place.read(machine))?;
-        format!("{text} = {}", style.show(bits.into(), reader))
+        format!("{text} = {}", style.format_value(bits.into(), reader))
     } else if is_screen || reader.expand(text) != text {
-        let Answer { text: meaning, place } = reader.ask(text)?;
+        let EvaluatedValue { text: meaning, place } = reader.evaluate(text)?;
         let is_plain = reader.expand(text) == text && reader.variable_named(text).is_none();
         let sum = || eval::address(text, machine).ok().map(|value| value.0);
         match place.map_or_else(sum, |place| place.read(machine).ok()).filter(|_| is_plain) {
@@ -33,13 +35,17 @@ pub fn print(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
             None => format!("{text} = {meaning}"),
         }
     } else {
-        as_spim_prints(text, machine, &debugger.stops)?
+        as_spim_prints(text, machine, &debugger.breakpoint_table)?
     };
-    debugger.say(answer);
+    debugger.print(answer);
     Ok(Next::Stay)
 }
 
-fn as_spim_prints(text: &str, machine: &Machine, stops: &Stops) -> Result<String, DebugError> {
+fn as_spim_prints(
+    text: &str,
+    machine: &Machine,
+    stops: &BreakpointTable,
+) -> Result<String, DebugError> {
     let place = eval::place_if_any(text, machine)
         .or_else(|error| eval::value(text, machine).map(|_| None).map_err(|_| error))?;
     let held = place.map(|place| place.read(machine).map(|value| (place, value)));
@@ -49,22 +55,24 @@ fn as_spim_prints(text: &str, machine: &Machine, stops: &Stops) -> Result<String
         // A plain number that is no address is just a sum.
         _ => match eval::value(text, machine)? {
             Number::Integer(value) => format!("{text} = {:#010x} ({})", value as u32, value as i32),
-            Number::Float(value) => format!("{text} = {}", c_general(value, 9, Zeros::Trim)),
+            Number::Float(value) => {
+                format!("{text} = {}", c_general(value, 9, TrailingZeros::Trim))
+            }
         },
     })
 }
 
-pub fn symbols(debugger: &mut Debugger, _: Arguments<'_>) -> Outcome {
+pub fn symbols(debugger: &mut Debugger, _: CommandArguments<'_>) -> CommandResult {
     let globals = debugger.loaded()?.program().symbols.iter().filter(|symbol| symbol.global);
     let lines: Vec<_> =
         globals.map(|symbol| format!("g\t{} at {}", symbol.name, symbol.address)).collect();
-    debugger.say(lines.join("\n"));
+    debugger.print(lines.join("\n"));
     Ok(Next::Stay)
 }
 
-pub fn all_registers(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
+pub fn all_registers(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
     let text = listing::all_registers(debugger.loaded()?.machine(), arguments.text == "hex");
-    debugger.say(text);
+    debugger.print(text);
     Ok(Next::Stay)
 }
 
@@ -72,54 +80,56 @@ pub fn all_registers(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outco
 /// while `0x3` still means those bits.
 pub fn assign(
     debugger: &mut Debugger,
-    place: Place,
+    place: ValueLocation,
     text: &str,
     mut double: bool,
 ) -> Result<(), DebugError> {
-    let reader = debugger.reader()?;
+    let reader = debugger.formatter()?;
     let (machine, start) = (reader.machine, place.span().map(|span| span.start));
     let variable = start.and_then(|start| reader.values.variables().containing(start));
     let element = variable.map(|variable| reader.shape(variable).element);
     let is_bits = text.trim_start().starts_with("0x");
-    double |= element == Some(Element::Double) && !is_bits;
-    let holds_float = matches!(place, Place::Register(Register::Fpu(_)))
-        || element == Some(Element::Float)
-        || start.is_some_and(|start| reader.values.word(start) == Value::Single);
+    double |= element == Some(ElementType::Double) && !is_bits;
+    let holds_float = matches!(place, ValueLocation::Register(Register::Fpu(_)))
+        || element == Some(ElementType::Float)
+        || start.is_some_and(|start| reader.values.word(start) == ValueTag::Single);
     let value = eval::value(&reader.expand(text), machine)?;
     let value = if holds_float && !is_bits { Number::Float(value.float()) } else { value };
     let name = reader.name(place);
     for edit in eval::edits(place, value, double, machine)? {
         debugger.edit(edit)?;
     }
-    debugger.messages.insert(0, Message::Remark(format!("Set {name} to {}.", text.trim())));
+    debugger
+        .events
+        .insert(0, DebuggerEvent::Confirmation(format!("Set {name} to {}.", text.trim())));
     Ok(())
 }
 
-pub fn set(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
+pub fn set(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
     let text = arguments.required()?;
     let (text, double) =
         text.strip_prefix("double ").map_or((text, false), |rest| (rest.trim(), true));
     let (place, value) =
-        text.split_once('=').or_else(|| text.split_once(' ')).ok_or(arguments.misuse())?;
+        text.split_once('=').or_else(|| text.split_once(' ')).ok_or(arguments.usage_error())?;
     let place = eval::place(place, debugger.loaded()?.machine())?;
     assign(debugger, place, value, double).map(|()| Next::Stay)
 }
 
-pub fn backtrace(debugger: &mut Debugger, _: Arguments<'_>) -> Outcome {
+pub fn backtrace(debugger: &mut Debugger, _: CommandArguments<'_>) -> CommandResult {
     const MOST_LINES: usize = 200;
     let session = debugger.loaded()?;
-    let calls = session.scene().backtrace(MOST_LINES).into_iter().enumerate();
+    let calls = session.explainer().backtrace(MOST_LINES).into_iter().enumerate();
     let mut lines: Vec<_> = calls
         .map(|(index, (call, at))| {
             format!("#{index:<2} {call} at {}", session.program().position(at))
         })
         .collect();
     lines.extend(lines.is_empty().then(|| DebugError::NotInCall.to_string()));
-    debugger.say(lines.join("\n"));
+    debugger.print(lines.join("\n"));
     Ok(Next::Stay)
 }
 
-pub fn explain(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
+pub fn explain(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
     let lines = match arguments.optional() {
         Some(name) => {
             let entries = reference::all().filter(|entry| entry.is_named(name));
@@ -131,7 +141,7 @@ pub fn explain(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
             let details = instruction
                 .map(|next| reference::describe(&next, session.program()))
                 .unwrap_or_default();
-            [vec![session.scene().next()], details].concat()
+            [vec![session.explainer().next()], details].concat()
         }
     };
     if lines.is_empty() {
@@ -140,20 +150,20 @@ pub fn explain(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
             arguments.text
         )));
     }
-    debugger.say(lines.join("\n"));
+    debugger.print(lines.join("\n"));
     Ok(Next::Stay)
 }
 
-pub fn help(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
-    let line = |command: &Command| format!("{} -- {}", command.synopsis(), command.summary());
+pub fn help(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+    let line = |command: &CommandSpec| format!("{} -- {}", command.synopsis(), command.summary());
     let text = match arguments.optional() {
-        Some(name) => line(Command::find(name)?),
+        Some(name) => line(CommandSpec::find(name)?),
         None => {
             let notes = "PLACE is a label, an address, LINE or FILE:LINE. VALUE is a register, a label or [ADDRESS].\n\
                          At the prompt, an empty line repeats the last command.";
             COMMANDS.iter().map(|command| line(command) + "\n").collect::<String>() + notes
         }
     };
-    debugger.say(text);
+    debugger.print(text);
     Ok(Next::Stay)
 }

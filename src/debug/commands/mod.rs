@@ -13,8 +13,8 @@ mod table;
 mod values;
 
 pub use inspect::assign;
-pub use setup::{SWITCHES, written_arguments};
-pub use stopping::{remove_stops, set_breakpoint, set_watch, stop_lines};
+pub use setup::{MACHINE_SWITCHES, quoted_program_arguments};
+pub use stopping::{breakpoint_lines, remove_breakpoints, set_breakpoint, set_watchpoint};
 pub use table::COMMANDS;
 pub use values::pinned_lines;
 
@@ -22,14 +22,14 @@ use super::{DebugError, Debugger};
 use crate::isa::Reg;
 use crate::text;
 
-pub struct Command {
+pub struct CommandSpec {
     /// Its name, then any synonyms.
     pub names: &'static [&'static str],
     /// The fewest letters of its name that will do.
-    pub shortest: usize,
+    pub shortest_abbreviation: usize,
     pub usage: &'static str,
     pub help: &'static str,
-    run: fn(&mut Debugger, Arguments<'_>) -> Outcome,
+    run: fn(&mut Debugger, CommandArguments<'_>) -> CommandResult,
 }
 
 /// What the front end should do next.
@@ -40,22 +40,22 @@ pub enum Next {
     Quit,
 }
 
-type Outcome = Result<Next, DebugError>;
+type CommandResult = Result<Next, DebugError>;
 
 /// What follows a command's name.
 #[derive(Clone, Copy)]
-struct Arguments<'a> {
+struct CommandArguments<'a> {
     text: &'a str,
-    command: &'static Command,
+    command: &'static CommandSpec,
 }
 
-impl<'a> Arguments<'a> {
-    fn misuse(self) -> DebugError {
+impl<'a> CommandArguments<'a> {
+    fn usage_error(self) -> DebugError {
         DebugError::Usage(self.command.names[0], self.command.usage)
     }
 
     fn required(self) -> Result<&'a str, DebugError> {
-        self.optional().ok_or(self.misuse())
+        self.optional().ok_or(self.usage_error())
     }
 
     fn optional(self) -> Option<&'a str> {
@@ -64,8 +64,9 @@ impl<'a> Arguments<'a> {
 
     /// A count, which may be written `1,000` or `1_000`, or left out to mean one.
     fn count(self) -> Result<u64, DebugError> {
-        self.optional()
-            .map_or(Ok(1), |text| text.replace([',', '_'], "").parse().map_err(|_| self.misuse()))
+        self.optional().map_or(Ok(1), |text| {
+            text.replace([',', '_'], "").parse().map_err(|_| self.usage_error())
+        })
     }
 
     /// A file's name, with or without quotes.
@@ -74,10 +75,11 @@ impl<'a> Arguments<'a> {
     }
 }
 
-impl Command {
+impl CommandSpec {
     fn find(word: &str) -> Result<&'static Self, DebugError> {
-        let is_short_for =
-            |command: &&Self| word.len() >= command.shortest && command.names[0].starts_with(word);
+        let is_short_for = |command: &&Self| {
+            word.len() >= command.shortest_abbreviation && command.names[0].starts_with(word)
+        };
         let found = COMMANDS
             .iter()
             .find(|command| command.names.contains(&word))
@@ -92,7 +94,7 @@ impl Command {
 
     /// How it is written, with the part that may be left out in brackets: `ru[n] [ADDRESS]`.
     pub fn synopsis(&self) -> String {
-        let (short, rest) = self.names[0].split_at(self.shortest);
+        let (short, rest) = self.names[0].split_at(self.shortest_abbreviation);
         let name = if rest.is_empty() { short.into() } else { format!("{short}[{rest}]") };
         format!("{name} {}", self.usage).trim_end().into()
     }
@@ -106,7 +108,7 @@ impl Command {
     }
 }
 
-pub(super) fn execute(debugger: &mut Debugger, line: &str) -> Outcome {
+pub(super) fn execute(debugger: &mut Debugger, line: &str) -> CommandResult {
     let line = line.trim();
     let end = line.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(line.len());
     // `.` and `?` are commands by themselves.
@@ -114,16 +116,19 @@ pub(super) fn execute(debugger: &mut Debugger, line: &str) -> Outcome {
     if matches!(word, "" | "#") {
         return Ok(Next::Stay);
     }
-    let command = Command::find(word)?;
+    let command = CommandSpec::find(word)?;
     // These know nothing of types, and so nothing of `items[2]`.
     let takes_elements = ["set", "watch", "why", "breakpoint"].contains(&command.names[0]);
     let expanded =
-        debugger.reader().ok().filter(|_| takes_elements).map(|reader| reader.expand(rest));
-    (command.run)(debugger, Arguments { text: expanded.as_deref().unwrap_or(rest).trim(), command })
+        debugger.formatter().ok().filter(|_| takes_elements).map(|reader| reader.expand(rest));
+    (command.run)(
+        debugger,
+        CommandArguments { text: expanded.as_deref().unwrap_or(rest).trim(), command },
+    )
 }
 
 /// The labels and registers, for completing an expression.
-pub fn vocabulary(debugger: &Debugger) -> Vec<String> {
+pub fn expression_completions(debugger: &Debugger) -> Vec<String> {
     let labels =
         debugger.session().into_iter().flat_map(|session| session.program().symbols.iter());
     labels.map(|label| label.name.to_string()).chain(Reg::ALL.map(|reg| reg.to_string())).collect()
@@ -131,6 +136,7 @@ pub fn vocabulary(debugger: &Debugger) -> Vec<String> {
 
 /// Whether the rest of this line is a file's name.
 pub fn takes_file(line: &str) -> bool {
-    let command = line.trim_start().split_once(' ').and_then(|(word, _)| Command::find(word).ok());
+    let command =
+        line.trim_start().split_once(' ').and_then(|(word, _)| CommandSpec::find(word).ok());
     command.is_some_and(|command| command.usage.contains("FILE"))
 }

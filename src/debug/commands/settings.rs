@@ -2,13 +2,13 @@
 
 use clap::ValueEnum;
 
-use super::{Arguments, Next, Outcome};
-use crate::analysis::{BranchStage, CacheConfig, Check, Prediction, View};
+use super::{CommandArguments, CommandResult, Next};
+use crate::analysis::{BranchStage, CacheConfig, Check, ModelKind, PredictionScheme};
 use crate::debug::{DebugError, Debugger, Frontend};
 use crate::project::{DialectOption, ViewOptions};
 use crate::text::count;
 
-pub fn check(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
+pub fn check(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
     let words: Vec<_> = arguments.text.split_whitespace().collect();
     let (name, on) = match words[..] {
         [] => ("all", None),
@@ -17,14 +17,14 @@ pub fn check(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
             (name, Some(switch == "on"))
         }
         [name] => (name, None),
-        _ => return Err(arguments.misuse()),
+        _ => return Err(arguments.usage_error()),
     };
     let named: Vec<_> =
         Check::ALL.into_iter().filter(|check| name == "all" || check.name() == name).collect();
     if named.is_empty() {
         return Err(DebugError::Invalid(format!("There is no check {name}; `check` lists them")));
     }
-    let checks = &mut debugger.stops.checks;
+    let checks = &mut debugger.breakpoint_table.checks;
     match on {
         Some(true) => checks.extend(&named),
         Some(false) => checks.retain(|check| !named.contains(check)),
@@ -35,14 +35,14 @@ pub fn check(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
         .iter()
         .map(|check| format!("{:<15}{:<4}{}", check.name(), state(check), check.describe().1))
         .collect();
-    debugger.say(lines.join("\n"));
+    debugger.print(lines.join("\n"));
     Ok(Next::Stay)
 }
 
-pub fn dialect(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
+pub fn dialect(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
     if let Some(name) = arguments.optional() {
         debugger.project.flags.machine.dialect =
-            Some(DialectOption::from_str(name, true).map_err(|_| arguments.misuse())?);
+            Some(DialectOption::from_str(name, true).map_err(|_| arguments.usage_error())?);
         if debugger.project.inputs.is_empty() {
             return Ok(Next::Stay);
         }
@@ -50,39 +50,39 @@ pub fn dialect(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
     }
     let choice = &debugger.loaded()?.build.choice;
     let text = format!("The dialect is {}, because {}.", choice.dialect, choice.reason);
-    debugger.say(text);
+    debugger.print(text);
     Ok(Next::Stay)
 }
 
 /// Closes the view for "off". Otherwise applies `configure`, and opens or recounts it.
 fn view(
     debugger: &mut Debugger,
-    arguments: Arguments<'_>,
-    view: View,
+    arguments: CommandArguments<'_>,
+    view: ModelKind,
     configure: impl FnOnce(&mut ViewOptions) -> Result<(), DebugError>,
-) -> Outcome {
+) -> CommandResult {
     let (open, before) = (arguments.text != "off", debugger.view_options.config());
     if open && arguments.text != "on" {
         configure(&mut debugger.view_options)?;
     }
-    if debugger.is_open(view) && open && before != debugger.view_options.config() {
+    if debugger.is_view_open(view) && open && before != debugger.view_options.config() {
         debugger.refresh_views(true);
     }
     debugger.set_view(view, open);
     if open && debugger.frontend != Frontend::Screen {
-        debugger.say("It is counting; `stats` shows the figures.");
+        debugger.print("It is counting; `stats` shows the figures.");
     }
     Ok(Next::Stay)
 }
 
-pub fn profile(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
-    view(debugger, arguments, View::Profile, |_| {
-        arguments.optional().map_or(Ok(()), |_| Err(arguments.misuse()))
+pub fn profile(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+    view(debugger, arguments, ModelKind::Profile, |_| {
+        arguments.optional().map_or(Ok(()), |_| Err(arguments.usage_error()))
     })
 }
 
-pub fn cache(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
-    view(debugger, arguments, View::Cache, |options| {
+pub fn cache(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+    view(debugger, arguments, ModelKind::Cache, |options| {
         let (which, text) = arguments
             .text
             .split_once(' ')
@@ -99,18 +99,21 @@ pub fn cache(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
     })
 }
 
-pub fn pipeline(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
-    view(debugger, arguments, View::Pipeline, |options| {
+pub fn pipeline(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+    view(debugger, arguments, ModelKind::Pipeline, |options| {
         let mut changed = options.clone();
         for word in arguments.text.split_whitespace() {
             match word {
                 "forwarding" | "noforwarding" => changed.no_forwarding = word == "noforwarding",
-                _ => match (BranchStage::from_str(word, true), Prediction::from_str(word, true)) {
+                _ => match (
+                    BranchStage::from_str(word, true),
+                    PredictionScheme::from_str(word, true),
+                ) {
                     (Ok(stage), _) => changed.branch_stage = Some(stage),
                     (_, Ok(prediction)) => changed.prediction = Some(prediction),
                     _ => {
                         changed.prediction_rows =
-                            Some(word.parse().map_err(|_| arguments.misuse())?)
+                            Some(word.parse().map_err(|_| arguments.usage_error())?)
                     }
                 },
             }
@@ -120,7 +123,7 @@ pub fn pipeline(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
     })
 }
 
-pub fn stats(debugger: &mut Debugger, _: Arguments<'_>) -> Outcome {
+pub fn stats(debugger: &mut Debugger, _: CommandArguments<'_>) -> CommandResult {
     let session = debugger.loaded()?;
     let lines = session.views().report(session.program(), session.tracker().procedures());
     if lines.is_empty() {
@@ -128,18 +131,18 @@ pub fn stats(debugger: &mut Debugger, _: Arguments<'_>) -> Outcome {
             "Nothing is being counted; try `profile`, `cache` or `pipeline` first".into(),
         ));
     }
-    debugger.say(lines.join("\n"));
+    debugger.print(lines.join("\n"));
     Ok(Next::Stay)
 }
 
-pub fn bitmap(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
+pub fn bitmap(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
     let before = debugger.view_options.clone();
     let mut words = arguments.text.splitn(3, ' ').filter(|word| !word.is_empty());
     if arguments.text == "off" {
         debugger.view_options.bitmap = None;
         return Ok(Next::Stay);
     }
-    let mut size = || words.next().map(str::parse).transpose().map_err(|_| arguments.misuse());
+    let mut size = || words.next().map(str::parse).transpose().map_err(|_| arguments.usage_error());
     let (display, unit) = (size()?, size()?);
     debugger.view_options.bitmap = display.or(debugger.view_options.bitmap);
     debugger.open_bitmap();
@@ -150,23 +153,23 @@ pub fn bitmap(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
     Ok(Next::Stay)
 }
 
-pub fn lab(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
+pub fn lab(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
     debugger.peripherals.show_lab(match arguments.optional() {
         None | Some("on") => true,
         Some("off") => false,
-        Some(_) => return Err(arguments.misuse()),
+        Some(_) => return Err(arguments.usage_error()),
     });
     Ok(Next::Stay)
 }
 
-pub fn speed(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
+pub fn speed(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
     let limit = if arguments.required()? == "off" {
         None
     } else {
         Some(arguments.count()?).filter(|rate| *rate > 0)
     };
     debugger.view_options.speed = limit.or(Some(Debugger::FULL_SPEED));
-    debugger.remark(limit.map_or("Running at full speed.".into(), |rate| {
+    debugger.confirm(limit.map_or("Running at full speed.".into(), |rate| {
         format!("Running at most {} a second.", count(rate, "instruction"))
     }));
     Ok(Next::Stay)

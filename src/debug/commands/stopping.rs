@@ -1,11 +1,11 @@
 //! Commands for breakpoints and watchpoints.
 
-use super::{Arguments, Next, Outcome};
-use crate::debug::{DebugError, Debugger, Frontend, Place, Trigger, eval};
+use super::{CommandArguments, CommandResult, Next};
+use crate::debug::{DebugError, Debugger, Frontend, ValueLocation, WatchTrigger, eval};
 use crate::isa::Address;
 use crate::text::count;
 
-const MOST_HITS: u32 = 10_000_000;
+const MAX_HIT_COUNT: u32 = 10_000_000;
 
 pub fn set_breakpoint(
     debugger: &mut Debugger,
@@ -13,7 +13,7 @@ pub fn set_breakpoint(
     condition: Option<&str>,
     from_hit: u32,
 ) -> Result<(), DebugError> {
-    let (session, stops) = debugger.parts()?;
+    let (session, stops) = debugger.session_and_breakpoints()?;
     let breakpoint = stops.add_breakpoint(address, condition, from_hit, session.machine())?;
     let text = format!(
         "Breakpoint {} set at {}{}.",
@@ -21,51 +21,59 @@ pub fn set_breakpoint(
         session.short_position(address),
         breakpoint.qualifiers()
     );
-    debugger.remark(text);
-    debugger.save_stops();
+    debugger.confirm(text);
+    debugger.save_breakpoints();
     Ok(())
 }
 
-pub fn set_watch(
+pub fn set_watchpoint(
     debugger: &mut Debugger,
-    place: Place,
+    place: ValueLocation,
     bytes: Option<u32>,
-    trigger: Trigger,
+    trigger: WatchTrigger,
 ) -> Result<(), DebugError> {
-    let (session, stops) = debugger.parts()?;
-    let text = stops.add_watch(place, bytes, trigger, session.machine()).describe();
-    debugger.say(text + ".");
-    debugger.save_stops();
+    let (session, stops) = debugger.session_and_breakpoints()?;
+    let text = stops.add_watchpoint(place, bytes, trigger, session.machine()).describe();
+    debugger.print(text + ".");
+    debugger.save_breakpoints();
     Ok(())
 }
 
 /// Removes the breakpoints and watchpoints with these numbers.
-pub fn remove_stops(debugger: &mut Debugger, numbers: &[u32]) {
-    debugger.stops.breakpoints.retain(|stop| !numbers.contains(&stop.number));
-    debugger.stops.watches.retain(|watch| !numbers.contains(&watch.number));
+pub fn remove_breakpoints(debugger: &mut Debugger, numbers: &[u32]) {
+    debugger.breakpoint_table.breakpoints.retain(|stop| !numbers.contains(&stop.number));
+    debugger.breakpoint_table.watches.retain(|watch| !numbers.contains(&watch.number));
     confirm(debugger, "Removed", numbers);
 }
 
-fn switch_stops(debugger: &mut Debugger, numbers: &[u32], enabled: bool) {
-    let breakpoints =
-        debugger.stops.breakpoints.iter_mut().map(|stop| (stop.number, &mut stop.enabled));
-    let all = breakpoints
-        .chain(debugger.stops.watches.iter_mut().map(|watch| (watch.number, &mut watch.enabled)));
+fn set_enabled(debugger: &mut Debugger, numbers: &[u32], enabled: bool) {
+    let breakpoints = debugger
+        .breakpoint_table
+        .breakpoints
+        .iter_mut()
+        .map(|stop| (stop.number, &mut stop.enabled));
+    let all = breakpoints.chain(
+        debugger
+            .breakpoint_table
+            .watches
+            .iter_mut()
+            .map(|watch| (watch.number, &mut watch.enabled)),
+    );
     all.filter(|(number, _)| numbers.contains(number)).for_each(|(_, flag)| *flag = enabled);
     confirm(debugger, if enabled { "Switched on" } else { "Switched off" }, numbers);
 }
 
 fn confirm(debugger: &mut Debugger, verb: &str, numbers: &[u32]) {
-    debugger.remark(match numbers {
+    debugger.confirm(match numbers {
         [number] => format!("{verb} breakpoint or watchpoint {number}."),
         _ => format!("{verb} {} breakpoints and watchpoints.", numbers.len()),
     });
-    debugger.save_stops();
+    debugger.save_breakpoints();
 }
 
 /// The stops that the text names. A number is a stop's own, or failing that a line.
-fn named_stops(debugger: &mut Debugger, text: &str) -> Result<Vec<u32>, DebugError> {
-    let (session, stops) = debugger.parts()?;
+fn breakpoint_numbers(debugger: &mut Debugger, text: &str) -> Result<Vec<u32>, DebugError> {
+    let (session, stops) = debugger.session_and_breakpoints()?;
     let all = stops
         .breakpoints
         .iter()
@@ -95,7 +103,7 @@ fn named_stops(debugger: &mut Debugger, text: &str) -> Result<Vec<u32>, DebugErr
     if numbers.is_empty() { Err(DebugError::NoBreakpoint(name)) } else { Ok(numbers) }
 }
 
-pub fn breakpoint(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
+pub fn breakpoint(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
     let text = arguments.required()?;
     let (text, condition) = text
         .split_once(" if ")
@@ -107,8 +115,8 @@ pub fn breakpoint(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome 
                 .trim()
                 .parse()
                 .ok()
-                .filter(|hits| *hits <= MOST_HITS)
-                .ok_or(arguments.misuse())?,
+                .filter(|hits| *hits <= MAX_HIT_COUNT)
+                .ok_or(arguments.usage_error())?,
         ),
         None => (text, 1),
     };
@@ -116,13 +124,13 @@ pub fn breakpoint(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome 
     set_breakpoint(debugger, address, condition, from_hit).map(|()| Next::Stay)
 }
 
-pub fn watch(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
+pub fn watch(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
     let text = arguments.required()?;
     let (trigger, text) = match text.split_once(' ') {
-        Some(("read", rest)) => (Trigger::Read, rest),
-        Some(("write", rest)) => (Trigger::Write, rest),
-        Some(("access", rest)) => (Trigger::Access, rest),
-        _ => (Trigger::Write, text),
+        Some(("read", rest)) => (WatchTrigger::Read, rest),
+        Some(("write", rest)) => (WatchTrigger::Write, rest),
+        Some(("access", rest)) => (WatchTrigger::Access, rest),
+        _ => (WatchTrigger::Write, text),
     };
     let machine = debugger.loaded()?.machine();
     let (place, size) =
@@ -137,50 +145,50 @@ pub fn watch(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
         .map(|symbol| symbol.size.max(1));
     let place = eval::place(place, machine)?;
     if bytes == Some(0) {
-        return Err(arguments.misuse());
+        return Err(arguments.usage_error());
     }
-    set_watch(debugger, place, bytes.or(labelled), trigger).map(|()| Next::Stay)
+    set_watchpoint(debugger, place, bytes.or(labelled), trigger).map(|()| Next::Stay)
 }
 
-pub fn delete(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
-    let numbers = named_stops(debugger, arguments.required()?)?;
-    remove_stops(debugger, &numbers);
+pub fn delete(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+    let numbers = breakpoint_numbers(debugger, arguments.required()?)?;
+    remove_breakpoints(debugger, &numbers);
     Ok(Next::Stay)
 }
 
-pub fn enable(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
-    let numbers = named_stops(debugger, arguments.required()?)?;
-    switch_stops(debugger, &numbers, true);
+pub fn enable(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+    let numbers = breakpoint_numbers(debugger, arguments.required()?)?;
+    set_enabled(debugger, &numbers, true);
     Ok(Next::Stay)
 }
 
-pub fn disable(debugger: &mut Debugger, arguments: Arguments<'_>) -> Outcome {
-    let numbers = named_stops(debugger, arguments.required()?)?;
-    switch_stops(debugger, &numbers, false);
+pub fn disable(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+    let numbers = breakpoint_numbers(debugger, arguments.required()?)?;
+    set_enabled(debugger, &numbers, false);
     Ok(Next::Stay)
 }
 
-pub fn list(debugger: &mut Debugger, _: Arguments<'_>) -> Outcome {
+pub fn list(debugger: &mut Debugger, _: CommandArguments<'_>) -> CommandResult {
     let mut lines = match debugger.frontend {
-        Frontend::Screen => stop_lines(debugger).into_iter().map(|(_, line)| line).collect(),
+        Frontend::Screen => breakpoint_lines(debugger).into_iter().map(|(_, line)| line).collect(),
         _ => {
-            let breakpoints = debugger.stops.breakpoints.iter().rev();
+            let breakpoints = debugger.breakpoint_table.breakpoints.iter().rev();
             let breakpoints = breakpoints
                 .map(|stop| format!("Breakpoint at {}{}", stop.address, stop.qualifiers()));
             breakpoints
-                .chain(debugger.stops.watches.iter().map(|watch| watch.describe()))
+                .chain(debugger.breakpoint_table.watches.iter().map(|watch| watch.describe()))
                 .collect::<Vec<_>>()
         }
     };
     lines.extend(lines.is_empty().then(|| "No breakpoints set".into()));
-    debugger.say(lines.join("\n"));
+    debugger.print(lines.join("\n"));
     Ok(Next::Stay)
 }
 
 /// Each stop's number, and a line about it.
-pub fn stop_lines(debugger: &Debugger) -> Vec<(u32, String)> {
+pub fn breakpoint_lines(debugger: &Debugger) -> Vec<(u32, String)> {
     let Some(session) = debugger.session() else { return Vec::new() };
-    let breakpoints = debugger.stops.breakpoints.iter().map(|stop| {
+    let breakpoints = debugger.breakpoint_table.breakpoints.iter().map(|stop| {
         let (position, hits) =
             (session.short_position(stop.address), count(stop.hits_until(session.step()), "hit"));
         (
@@ -189,7 +197,9 @@ pub fn stop_lines(debugger: &Debugger) -> Vec<(u32, String)> {
         )
     });
     let mut lines: Vec<_> = breakpoints
-        .chain(debugger.stops.watches.iter().map(|watch| (watch.number, watch.describe())))
+        .chain(
+            debugger.breakpoint_table.watches.iter().map(|watch| (watch.number, watch.describe())),
+        )
         .collect();
     lines.sort();
     lines

@@ -1,15 +1,15 @@
 //! The list of commands, which is also their help.
 
-use super::{Command, Next, files, gdb, inspect, running, settings, setup, stopping, values};
+use super::{CommandSpec, Next, files, gdb, inspect, running, settings, setup, stopping, values};
 
 macro_rules! commands {
     ($([$($name:literal)*] $shortest:literal $usage:literal $run:expr, $help:literal;)*) => {
-        &[$(Command { names: &[$($name),*], shortest: $shortest, usage: $usage, help: $help, run: $run }),*]
+        &[$(CommandSpec { names: &[$($name),*], shortest_abbreviation: $shortest, usage: $usage, help: $help, run: $run }),*]
     };
 }
 
 /// An abbreviation means the first command that it fits.
-pub static COMMANDS: &[Command] = commands! {
+pub static COMMANDS: &[CommandSpec] = commands! {
     ["load"] 1 "\"FILE\"" files::load, "Load a program. At the prompt, a second file is linked with the first";
     ["read"] 2 "\"FILE\"" files::load, "The same as load";
     ["execute"] 3 "\"FILE\"" files::execute, "Load a MIPS executable";

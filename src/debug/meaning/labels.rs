@@ -1,20 +1,20 @@
 //! Putting the labels in a sentence as the student knows them.
 
-use super::{Reader, pointers};
-use crate::analysis::values::{Object, Value};
+use super::{ValueFormatter, pointers};
+use crate::analysis::values::{MemoryObject, ValueTag};
 use crate::asm::is_name_part;
 use crate::debug::eval;
 
 /// An explanation with its addresses named as the panes name them: `items[2]` for `items+8`.
-pub fn restated(reader: Reader<'_>, text: &str) -> String {
+pub fn restated(reader: ValueFormatter<'_>, text: &str) -> String {
     let (prose, quoted) = text.split_at(text.find(['"', '\'']).unwrap_or(text.len()));
     let is_part = |c: char| is_name_part(c) || c == '+';
     let named = |piece: &str| {
         let word = piece.trim_end_matches(|c| !is_part(c));
         let address = (word.contains('+') || word.starts_with("0x"))
             .then(|| eval::address(word, reader.machine).ok())??;
-        Object::at(address, reader.values)?;
-        Some(pointers::name(reader, address, Value::Unknown) + &piece[word.len()..])
+        MemoryObject::at(address, reader.values)?;
+        Some(pointers::name(reader, address, ValueTag::Unknown) + &piece[word.len()..])
     };
     // An address that is half built in `$at` points at nothing in particular.
     let is_half = prose.starts_with("$at ←");
@@ -26,7 +26,7 @@ pub fn restated(reader: Reader<'_>, text: &str) -> String {
 
 /// Text with the labels of macros as their author wrote them, without the suffix that tells
 /// one use of the macro from another.
-pub fn as_written(reader: Reader<'_>, text: &str) -> String {
+pub fn as_written(reader: ValueFormatter<'_>, text: &str) -> String {
     let program = reader.machine.program();
     let plain = |piece: &str| {
         let word = piece.trim_end_matches(|c| !is_name_part(c));

@@ -1,6 +1,6 @@
 //! What a word means to the student: `items[2]`, `"Ada\n"`, `31.875` or `line 44`.
 //!
-//! A [`Reader`] puts together the machine's bits, the kind that the analysis has learnt for each
+//! A [`ValueFormatter`] puts together the machine's bits, the kind that the analysis has learnt for each
 //! word, and the shapes that the user has chosen.
 
 mod labels;
@@ -11,60 +11,60 @@ mod words;
 
 use std::collections::BTreeMap;
 
-pub use query::Answer;
-pub use shape::{Element, Shape};
+pub use query::EvaluatedValue;
+pub use shape::{ArrayShape, ElementType};
 pub use words::{escaped, number};
 
-use self::query::Query;
-use super::history::State;
-use super::{DebugError, Place};
-use crate::analysis::values::{Object, Value, Values, Variable};
-use crate::isa::{Address, Endian, Op, Reg, Register, Width};
-use crate::machine::syscall::Service;
-use crate::machine::{Machine, Span};
-use crate::program::{DataKind, Origin};
+use self::query::TypedEvaluator;
+use super::history::ExecutionState;
+use super::{DebugError, ValueLocation};
+use crate::analysis::values::{MemoryObject, ShadowState, StaticVariable, ValueTag};
+use crate::isa::{AccessWidth, Address, Endian, Op, Reg, Register};
+use crate::machine::syscall::SyscallSpec;
+use crate::machine::{Machine, MemoryRange};
+use crate::program::{DataKind, SourceOrigin};
 
 /// The shapes that the user has given variables, by name.
-pub type Shapes = BTreeMap<String, Shape>;
+pub type ShapesByName = BTreeMap<String, ArrayShape>;
 
 #[derive(Clone, Copy)]
-pub struct Reader<'a> {
+pub struct ValueFormatter<'a> {
     pub machine: &'a Machine,
-    pub values: &'a Values,
-    shapes: &'a Shapes,
+    pub values: &'a ShadowState,
+    shapes: &'a ShapesByName,
 }
 
-impl<'a> Reader<'a> {
-    pub(super) fn new(state: &'a State, shapes: &'a Shapes) -> Self {
-        Self { machine: &state.machine, values: state.tracker.values(), shapes }
+impl<'a> ValueFormatter<'a> {
+    pub(super) fn new(state: &'a ExecutionState, shapes: &'a ShapesByName) -> Self {
+        Self { machine: &state.machine, values: state.tracker.shadow(), shapes }
     }
 
-    pub fn ask(self, expression: &str) -> Result<Answer, DebugError> {
-        Query(self).ask(expression)
+    pub fn evaluate(self, expression: &str) -> Result<EvaluatedValue, DebugError> {
+        TypedEvaluator(self).ask(expression)
     }
 
     /// Rewrites each `items[i]` as the memory that it stands for, which any command understands.
     pub fn expand(self, expression: &str) -> String {
-        Query(self).expand(expression)
+        TypedEvaluator(self).expand(expression)
     }
 
     /// The program's own variables, in order of address.
-    pub fn variables(self) -> impl Iterator<Item = &'a Variable> {
+    pub fn variables(self) -> impl Iterator<Item = &'a StaticVariable> {
         let program = self.machine.program();
         self.values.variables().iter().filter(move |variable| {
             let line = program.symbols.at(variable.span.start).and_then(|symbol| symbol.location);
             // A lab test's data has no line.
-            line.is_none_or(|line| program.sources[line.file].origin != Origin::System)
+            line.is_none_or(|line| program.sources[line.file].origin != SourceOrigin::System)
         })
     }
 
-    pub fn variable_named(self, name: &str) -> Option<&'a Variable> {
+    pub fn variable_named(self, name: &str) -> Option<&'a StaticVariable> {
         let symbol = self.machine.program().symbols.find(name)?;
         self.variables().find(|variable| variable.span.start == symbol.address)
     }
 
     /// What was declared, and after the last variable whatever the program has stored next to it.
-    pub fn extent(self, variable: &Variable) -> Span {
+    pub fn extent(self, variable: &StaticVariable) -> MemoryRange {
         const FURTHEST: u32 = 1 << 14;
         let (end, symbols) = (variable.end(), &self.machine.program().symbols);
         let first = end.plus(3).word();
@@ -74,28 +74,28 @@ impl<'a> Reader<'a> {
             return variable.span;
         }
         let is_stored = |word: &Address| {
-            self.values.word(*word) != Value::Initial
+            self.values.word(*word) != ValueTag::Initial
                 && self.values.heap().containing(*word).is_none()
         };
         let last = (0..FURTHEST).map(|index| first.plus(4 * index)).take_while(is_stored).last();
         let start = variable.span.start;
-        last.map_or(variable.span, |last| Span::new(start, last.plus(4).since(start)))
+        last.map_or(variable.span, |last| MemoryRange::new(start, last.plus(4).since(start)))
     }
 
-    pub fn shape(self, variable: &Variable) -> Shape {
+    pub fn shape(self, variable: &StaticVariable) -> ArrayShape {
         let declared =
-            || Shape::declared(variable, self.extent(variable), self.machine, self.values);
+            || ArrayShape::declared(variable, self.extent(variable), self.machine, self.values);
         self.shapes.get(&*variable.name).copied().unwrap_or_else(declared)
     }
 
     /// The shape of the block that `sbrk` gave after `index` others.
-    pub fn block_shape(self, index: usize, span: Span) -> Shape {
+    pub fn block_shape(self, index: usize, span: MemoryRange) -> ArrayShape {
         let chosen = self.shapes.get(&format!("#{}", index + 1)).copied();
-        chosen.unwrap_or_else(|| Shape::by_use(span, self.machine, self.values))
+        chosen.unwrap_or_else(|| ArrayShape::inferred(span, self.machine, self.values))
     }
 
     /// The variable, or the block such as `#3`, that has this name: its own name, extent and shape.
-    pub fn shaped(self, name: &str) -> Option<(String, Span, Shape)> {
+    pub fn find_shaped(self, name: &str) -> Option<(String, MemoryRange, ArrayShape)> {
         if let Some(number) = name.strip_prefix('#') {
             let index = number.parse::<usize>().ok()?.checked_sub(1)?;
             let span = self.values.heap().nth(index)?.span;
@@ -107,7 +107,7 @@ impl<'a> Reader<'a> {
 
     /// So many bytes from `address` as one number, whatever their alignment.
     pub fn bits(self, address: Address, bytes: u32) -> u64 {
-        let byte = |offset| self.machine.peek(address.plus(offset), Width::Byte).unwrap_or(0);
+        let byte = |offset| self.machine.peek(address.plus(offset), AccessWidth::Byte).unwrap_or(0);
         let add = |bits: u64, offset| bits << 8 | u64::from(byte(offset));
         match self.machine.program().endian {
             Endian::Big => (0..bytes).fold(0, add),
@@ -116,7 +116,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The bytes of `span` in quotes, less the zeros at its end.
-    pub fn text(self, span: Span) -> String {
+    pub fn text(self, span: MemoryRange) -> String {
         const LONGEST: u32 = 400;
         let byte = |offset| self.bits(span.start.plus(offset), 1) as u8;
         let mut bytes: Vec<_> = (0..span.bytes.min(LONGEST)).map(byte).collect();
@@ -135,35 +135,35 @@ impl<'a> Reader<'a> {
     }
 
     /// One element of an array.
-    pub fn element(self, address: Address, shape: Shape) -> String {
+    pub fn element(self, address: Address, shape: ArrayShape) -> String {
         let bits = self.bits(address, shape.element.bytes());
         match shape.element {
-            Element::Hex => format!("{bits:#010x}"),
-            Element::Half | Element::Byte if shape.is_unsigned => bits.to_string(),
-            Element::Half => (bits as i16).to_string(),
-            Element::Byte => (bits as i8).to_string(),
-            Element::Char => words::character(bits as u32),
-            Element::Float => words::single(bits as u32),
-            Element::Double => words::double(bits),
-            Element::Word => self.stored(address),
+            ElementType::Hex => format!("{bits:#010x}"),
+            ElementType::Half | ElementType::Byte if shape.is_unsigned => bits.to_string(),
+            ElementType::Half => (bits as i16).to_string(),
+            ElementType::Byte => (bits as i8).to_string(),
+            ElementType::Char => words::character(bits as u32),
+            ElementType::Float => words::single(bits as u32),
+            ElementType::Double => words::double(bits),
+            ElementType::Word => self.stored_word(address),
         }
     }
 
     /// A word of memory, as whatever was stored in it.
-    pub fn stored(self, address: Address) -> String {
+    pub fn stored_word(self, address: Address) -> String {
         let bits = self.bits(address, 4) as u32;
         let is_big = self.machine.program().endian == Endian::Big;
-        let parts = |element: Element| {
+        let parts = |element: ElementType| {
             let offsets = (0..4).step_by(element.bytes() as usize);
             let parts = offsets.map(|offset| self.element(address.plus(offset), element.into()));
             parts.collect::<Vec<_>>().join(",")
         };
         match self.values.word(address) {
-            Value::Text | Value::Typed => self.text(Span::new(address, 4)),
-            Value::Bytes => parts(Element::Byte),
-            Value::Halves => parts(Element::Half),
-            half @ (Value::DoubleLow | Value::DoubleHigh) => {
-                match (half == Value::DoubleHigh) == is_big {
+            ValueTag::Text | ValueTag::InputText => self.text(MemoryRange::new(address, 4)),
+            ValueTag::Bytes => parts(ElementType::Byte),
+            ValueTag::Halves => parts(ElementType::Half),
+            half @ (ValueTag::DoubleLow | ValueTag::DoubleHigh) => {
+                match (half == ValueTag::DoubleHigh) == is_big {
                     true => words::double(self.bits(address, 8)),
                     false => "·".into(),
                 }
@@ -172,27 +172,27 @@ impl<'a> Reader<'a> {
                 string if string.starts_with('"') => format!("→{string}"),
                 _ => format!("→{}", pointers::name(self, Address(bits), value)),
             },
-            Value::Character | Value::Newline if bits < 0x7f => words::character(bits),
+            ValueTag::Character | ValueTag::Newline if bits < 0x7f => words::character(bits),
             value => self.word(bits, value),
         }
     }
 
     /// What a word of this kind means, wherever it is kept.
-    pub fn word(self, bits: u32, value: Value) -> String {
+    pub fn word(self, bits: u32, value: ValueTag) -> String {
         let address = Address(bits);
         match value {
-            Value::Single => words::single(bits),
-            Value::DoubleLow | Value::DoubleHigh => "half a double".into(),
-            Value::Character | Value::Newline if bits < 0x7f => {
+            ValueTag::Single => words::single(bits),
+            ValueTag::DoubleLow | ValueTag::DoubleHigh => "half a double".into(),
+            ValueTag::Character | ValueTag::Newline if bits < 0x7f => {
                 format!("{bits} {}", words::character(bits))
             }
-            Value::Service => words::service(bits),
-            Value::Unset(_) => "not set".into(),
-            Value::Code => self.code(address),
+            ValueTag::SyscallNumber => words::service(bits),
+            ValueTag::Unset(_) => "not set".into(),
+            ValueTag::Code => self.code(address),
             _ if value.is_pointer() => pointers::meaning(self, address, value),
             // In the compact memory maps, any small number is an address too.
             _ if self.machine.config().layout.compact => number(bits),
-            _ if Object::at(address, self.values).is_some() => {
+            _ if MemoryObject::at(address, self.values).is_some() => {
                 pointers::meaning(self, address, value)
             }
             _ if pointers::is_address(self, address) => address.to_string(),
@@ -205,15 +205,15 @@ impl<'a> Reader<'a> {
         match (register, self.values.register(register)) {
             (Register::Pc, _) => self.line(Address(bits)),
             (Register::Fcsr | Register::Cop0(_), _) => format!("{bits:#010x}"),
-            (Register::Fpu(reg), Value::DoubleLow) => words::double(cpu.double(reg).to_bits()),
-            (Register::Fpu(_), Value::Unknown | Value::Flawed(_)) => words::single(bits),
-            (Register::Fpu(_), Value::Number) => format!("{} (integer)", number(bits)),
+            (Register::Fpu(reg), ValueTag::DoubleLow) => words::double(cpu.double(reg).to_bits()),
+            (Register::Fpu(_), ValueTag::Unknown | ValueTag::Flawed(_)) => words::single(bits),
+            (Register::Fpu(_), ValueTag::Number) => format!("{} (integer)", number(bits)),
             (Register::Cpu(Reg::Sp), _) => String::new(),
-            (Register::Cpu(Reg::V0), Value::Number) if self.is_before_syscall() => {
+            (Register::Cpu(Reg::V0), ValueTag::Number) if self.is_before_syscall() => {
                 words::service(bits)
             }
-            (_, Value::Number) if bits < 0x7f && self.was_written_as_character(register) => {
-                self.word(bits, Value::Character)
+            (_, ValueTag::Number) if bits < 0x7f && self.was_written_as_character(register) => {
+                self.word(bits, ValueTag::Character)
             }
             (_, value) => self.word(bits, value),
         }
@@ -226,7 +226,7 @@ impl<'a> Reader<'a> {
         let mut straight = ahead.take_while(|next| {
             next.destination != Some(Reg::V0) && !next.class.transfers_control()
         });
-        Service::numbered(self.machine.cpu()[Reg::V0]).is_some()
+        SyscallSpec::numbered(self.machine.cpu()[Reg::V0]).is_some()
             && straight.any(|next| next.op == Op::Syscall)
     }
 
@@ -262,12 +262,12 @@ impl<'a> Reader<'a> {
     }
 
     /// The object that a pointer with this value and kind belongs to.
-    pub fn object(self, address: Address, value: Value) -> Option<Object<'a>> {
+    pub fn object(self, address: Address, value: ValueTag) -> Option<MemoryObject<'a>> {
         pointers::object(self, address, value)
     }
 
     /// A place as the user can type it: `$t0`, `total` or `items[2]`.
-    pub fn name(self, place: Place) -> String {
+    pub fn name(self, place: ValueLocation) -> String {
         let variable = place
             .span()
             .and_then(|span| Some((span, self.values.variables().containing(span.start)?)));
@@ -289,31 +289,31 @@ impl<'a> Reader<'a> {
     }
 
     /// What a place holds.
-    pub fn place(self, place: Place) -> String {
+    pub fn place(self, place: ValueLocation) -> String {
         let (address, width) = match place {
-            Place::Register(Register::Cpu(Reg::Sp)) => {
+            ValueLocation::Register(Register::Cpu(Reg::Sp)) => {
                 return self.machine.cpu().address(Reg::Sp).to_string();
             }
-            Place::Register(register) => return self.register(register),
-            Place::Memory(address, width) => (address, width),
+            ValueLocation::Register(register) => return self.register(register),
+            ValueLocation::Memory(address, width) => (address, width),
         };
         let declared =
             self.values.variables().containing(address).map(|variable| self.shape(variable));
-        let is_text = matches!(self.values.word(address), Value::Text | Value::Typed);
+        let is_text = matches!(self.values.word(address), ValueTag::Text | ValueTag::InputText);
         let by_width = match width {
-            Width::Word => Element::Word,
-            Width::Half => Element::Half,
-            Width::Byte if is_text => Element::Char,
-            Width::Byte => Element::Byte,
+            AccessWidth::Word => ElementType::Word,
+            AccessWidth::Half => ElementType::Half,
+            AccessWidth::Byte if is_text => ElementType::Char,
+            AccessWidth::Byte => ElementType::Byte,
         };
         let shape = declared.filter(|shape| shape.element.width() == width);
         self.element(address, shape.unwrap_or(by_width.into()))
     }
 
     /// Where the value in a place points, if that is anywhere.
-    pub fn target(self, place: Place) -> Option<Address> {
+    pub fn pointer_target(self, place: ValueLocation) -> Option<Address> {
         let address = Address(place.read(self.machine).ok()?);
-        let exists = self.machine.peek(address, Width::Byte).is_some();
+        let exists = self.machine.peek(address, AccessWidth::Byte).is_some();
         (exists || self.machine.instruction_at(address).is_some()).then_some(address)
     }
 

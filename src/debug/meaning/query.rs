@@ -2,17 +2,17 @@
 
 use std::ops::Range;
 
-use super::{Element, Reader, number};
-use crate::analysis::values::Variable;
+use super::{ElementType, ValueFormatter, number};
+use crate::analysis::values::StaticVariable;
 use crate::asm::{Number, is_name_part};
-use crate::debug::{DebugError, Place, eval};
-use crate::machine::Span;
+use crate::debug::{DebugError, ValueLocation, eval};
+use crate::machine::MemoryRange;
 
 /// What an expression comes to.
-pub struct Answer {
+pub struct EvaluatedValue {
     pub text: String,
     /// Where it is kept, if it is one value and has a home.
-    pub place: Option<Place>,
+    pub place: Option<ValueLocation>,
 }
 
 /// What is between the bracket that `text` starts with and its partner, and what follows.
@@ -27,9 +27,9 @@ fn bracketed(text: &str) -> Option<(&str, &str)> {
 
 /// A reader, being asked.
 #[derive(Clone, Copy)]
-pub(super) struct Query<'a>(pub Reader<'a>);
+pub(super) struct TypedEvaluator<'a>(pub ValueFormatter<'a>);
 
-impl Query<'_> {
+impl TypedEvaluator<'_> {
     pub fn expand(self, text: &str) -> String {
         const DEEPEST: usize = 16;
         self.expand_within(text, DEEPEST)
@@ -65,7 +65,7 @@ impl Query<'_> {
     }
 
     /// The elements that the text names, if it is a whole variable, a range or a row of a grid.
-    fn range(&self, text: &str) -> Option<(&Variable, Result<Range<i64>, DebugError>)> {
+    fn range(&self, text: &str) -> Option<(&StaticVariable, Result<Range<i64>, DebugError>)> {
         let (name, rest) = text.split_at(text.find('[').unwrap_or(text.len()));
         let variable = self.0.variable_named(name)?;
         let shape = self.0.shape(variable);
@@ -88,15 +88,15 @@ impl Query<'_> {
         Some((variable, range))
     }
 
-    fn elements(self, variable: &Variable, range: Range<i64>) -> String {
+    fn elements(self, variable: &StaticVariable, range: Range<i64>) -> String {
         const MOST: usize = 1000;
         let shape = self.0.shape(variable);
         let at = |index: i64| {
             variable.span.start.plus((index as u32).wrapping_mul(shape.element.bytes()))
         };
         let count = usize::try_from(range.end - range.start).unwrap_or(0);
-        if shape.element == Element::Char && shape.columns.is_none() {
-            return self.0.text(Span::new(at(range.start), count as u32));
+        if shape.element == ElementType::Char && shape.columns.is_none() {
+            return self.0.text(MemoryRange::new(at(range.start), count as u32));
         }
         let all: Vec<_> = range.take(MOST).map(|index| self.0.element(at(index), shape)).collect();
         let rows = all.chunks(shape.columns.map_or(MOST, |columns| columns.max(1) as usize));
@@ -104,19 +104,19 @@ impl Query<'_> {
         format!("{{{}{}}}", rows.join("; "), if count > MOST { ", …" } else { "" })
     }
 
-    pub fn ask(self, text: &str) -> Result<Answer, DebugError> {
+    pub fn ask(self, text: &str) -> Result<EvaluatedValue, DebugError> {
         if let Some((variable, range)) = self.range(text) {
-            return Ok(Answer { text: self.elements(variable, range?), place: None });
+            return Ok(EvaluatedValue { text: self.elements(variable, range?), place: None });
         }
         let expanded = self.expand(text);
         let named = self.0.variable_named(text);
         let named = named.map(|variable| {
-            Place::Memory(variable.span.start, self.0.shape(variable).element.width())
+            ValueLocation::Memory(variable.span.start, self.0.shape(variable).element.width())
         });
         let place = named.or_else(|| eval::place_if_any(&expanded, self.0.machine).ok().flatten());
         let text = match place.map(|place| (place, place.read(self.0.machine))) {
             Some((place, Ok(_))) => {
-                return Ok(Answer { text: self.0.place(place), place: Some(place) });
+                return Ok(EvaluatedValue { text: self.0.place(place), place: Some(place) });
             }
             Some((_, Err(error))) if text.contains('[') => return Err(error),
             // A plain number that is no address is just a sum.
@@ -125,6 +125,6 @@ impl Query<'_> {
                 Number::Float(value) => format!("{value:?}"),
             },
         };
-        Ok(Answer { text, place: None })
+        Ok(EvaluatedValue { text, place: None })
     }
 }

@@ -2,14 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::analysis::values::{Value, Values, Variable};
-use crate::isa::Width;
-use crate::machine::{Machine, Span};
+use crate::analysis::values::{ShadowState, StaticVariable, ValueTag};
+use crate::isa::AccessWidth;
+use crate::machine::{Machine, MemoryRange};
 use crate::program::DataKind;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Element {
+pub enum ElementType {
     Word,
     Hex,
     Half,
@@ -19,7 +19,7 @@ pub enum Element {
     Double,
 }
 
-impl Element {
+impl ElementType {
     pub const ALL: [Self; 7] =
         [Self::Word, Self::Hex, Self::Half, Self::Byte, Self::Char, Self::Float, Self::Double];
 
@@ -28,11 +28,11 @@ impl Element {
     }
 
     /// How the machine reaches it, or its first word.
-    pub const fn width(self) -> Width {
+    pub const fn width(self) -> AccessWidth {
         match self {
-            Self::Byte | Self::Char => Width::Byte,
-            Self::Half => Width::Half,
-            Self::Word | Self::Hex | Self::Float | Self::Double => Width::Word,
+            Self::Byte | Self::Char => AccessWidth::Byte,
+            Self::Half => AccessWidth::Half,
+            Self::Word | Self::Hex | Self::Float | Self::Double => AccessWidth::Word,
         }
     }
 
@@ -42,8 +42,8 @@ impl Element {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Shape {
-    pub element: Element,
+pub struct ArrayShape {
+    pub element: ElementType,
     /// For a grid.
     pub columns: Option<u32>,
     #[serde(skip)]
@@ -53,71 +53,73 @@ pub struct Shape {
     pub is_guess: bool,
 }
 
-impl From<Element> for Shape {
-    fn from(element: Element) -> Self {
+impl From<ElementType> for ArrayShape {
+    fn from(element: ElementType) -> Self {
         Self { element, columns: None, is_unsigned: false, is_guess: false }
     }
 }
 
-impl Shape {
+impl ArrayShape {
     /// What its directive says, or for `.space` what has been done with it.
     pub(super) fn declared(
-        variable: &Variable,
-        span: Span,
+        variable: &StaticVariable,
+        span: MemoryRange,
         machine: &Machine,
-        values: &Values,
+        values: &ShadowState,
     ) -> Self {
         let element = match variable.kind {
             // Words that only fit unsigned are colours, masks and addresses of devices.
-            DataKind::Word if variable.is_unsigned => Element::Hex,
-            DataKind::Word => Element::Word,
-            DataKind::Half => Element::Half,
-            DataKind::Byte if has_quotes(variable, machine) => Element::Char,
-            DataKind::Byte => Element::Byte,
-            DataKind::String => Element::Char,
-            DataKind::Float => Element::Float,
-            DataKind::Double => Element::Double,
-            DataKind::Space | DataKind::Unknown => return Self::by_use(span, machine, values),
+            DataKind::Word if variable.is_unsigned => ElementType::Hex,
+            DataKind::Word => ElementType::Word,
+            DataKind::Half => ElementType::Half,
+            DataKind::Byte if has_quotes(variable, machine) => ElementType::Char,
+            DataKind::Byte => ElementType::Byte,
+            DataKind::String => ElementType::Char,
+            DataKind::Float => ElementType::Float,
+            DataKind::Double => ElementType::Double,
+            DataKind::Space | DataKind::Unknown => return Self::inferred(span, machine, values),
         };
         Self { is_unsigned: variable.is_unsigned, ..element.into() }
     }
 
     /// Memory whose words were stored in several ways is a record, and each word speaks for itself.
-    pub(super) fn by_use(span: Span, machine: &Machine, values: &Values) -> Self {
+    pub(super) fn inferred(span: MemoryRange, machine: &Machine, values: &ShadowState) -> Self {
         const FURTHEST: usize = 4096;
         const ENOUGH: usize = 64;
         let element = |word| match values.word(word) {
-            Value::Initial => None,
-            Value::Text | Value::Typed => Some(Element::Char),
-            Value::Bytes => Some(Element::Byte),
-            Value::Halves => Some(Element::Half),
-            Value::Single => Some(Element::Float),
-            Value::DoubleLow | Value::DoubleHigh => Some(Element::Double),
-            _ => Some(Element::Word),
+            ValueTag::Initial => None,
+            ValueTag::Text | ValueTag::InputText => Some(ElementType::Char),
+            ValueTag::Bytes => Some(ElementType::Byte),
+            ValueTag::Halves => Some(ElementType::Half),
+            ValueTag::Single => Some(ElementType::Float),
+            ValueTag::DoubleLow | ValueTag::DoubleHigh => Some(ElementType::Double),
+            _ => Some(ElementType::Word),
         };
         // A word that it shares with a neighbour says nothing of it, unless it has no other.
-        let is_own = |word: &_| span.bytes < 8 || span.contains(Span::new(*word, 4));
+        let is_own = |word: &_| span.bytes < 8 || span.contains(MemoryRange::new(*word, 4));
         let words = span.words().filter(is_own).take(FURTHEST);
         let mut used = words.filter_map(element).take(ENOUGH);
-        let is_in_words = span.start.is_aligned(Width::Word) && span.bytes >= 4;
+        let is_in_words = span.start.is_aligned(AccessWidth::Word) && span.bytes >= 4;
         let Some(first) = used.next() else {
-            let guess = if is_in_words { Element::Word } else { Element::Byte };
+            let guess = if is_in_words { ElementType::Word } else { ElementType::Byte };
             return Self { is_guess: true, ..guess.into() };
         };
         let joined = used.fold(first, |a, b| match (a, b) {
             _ if a == b => a,
-            (Element::Char | Element::Byte, Element::Char | Element::Byte) => Element::Char,
-            _ => Element::Word,
+            (ElementType::Char | ElementType::Byte, ElementType::Char | ElementType::Byte) => {
+                ElementType::Char
+            }
+            _ => ElementType::Word,
         });
         match joined {
-            Element::Byte if reads_as_text(span, machine) => Element::Char.into(),
-            _ if joined.bytes() > span.bytes => Element::Byte.into(),
+            ElementType::Byte if reads_as_text(span, machine) => ElementType::Char.into(),
+            _ if joined.bytes() > span.bytes => ElementType::Byte.into(),
             _ => joined.into(),
         }
     }
 
     /// "word[3][4]", for so many bytes.
-    pub fn over(self, bytes: u32) -> String {
+    pub fn type_name(self, bytes: u32) -> String {
         let (name, count) = (self.element.name(), bytes / self.element.bytes());
         match self.columns {
             _ if self.is_guess => format!("space[{bytes}]"),
@@ -137,7 +139,7 @@ impl Shape {
 }
 
 /// Whether a `.byte` was written with characters, on its label's line or the next.
-fn has_quotes(variable: &Variable, machine: &Machine) -> bool {
+fn has_quotes(variable: &StaticVariable, machine: &Machine) -> bool {
     let program = machine.program();
     let Some(label) = program.symbols.at(variable.span.start).and_then(|symbol| symbol.location)
     else {
@@ -150,7 +152,7 @@ fn has_quotes(variable: &Variable, machine: &Machine) -> bool {
 }
 
 /// Small numbers are not text, though `\n` and `\t` are among them.
-fn reads_as_text(span: Span, machine: &Machine) -> bool {
+fn reads_as_text(span: MemoryRange, machine: &Machine) -> bool {
     let text = machine.peek_string(span.start, span.bytes.min(64) as _);
     text.iter().any(u8::is_ascii_alphanumeric)
         && text.iter().all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace())

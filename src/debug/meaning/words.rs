@@ -1,6 +1,6 @@
 //! Numbers and characters as a student writes them.
 
-use crate::machine::syscall::Service;
+use crate::machine::syscall::SyscallSpec;
 
 pub fn number(bits: u32) -> String {
     (bits as i32).to_string()
@@ -33,5 +33,5 @@ pub fn character(code: u32) -> String {
 
 /// "4 print_string".
 pub fn service(bits: u32) -> String {
-    Service::numbered(bits).map_or(number(bits), |service| format!("{bits} {}", service.name))
+    SyscallSpec::numbered(bits).map_or(number(bits), |service| format!("{bits} {}", service.name))
 }

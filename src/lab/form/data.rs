@@ -2,14 +2,14 @@
 
 use std::fmt;
 
-use super::node::{Node, Result};
-use crate::asm::parse_live_expression;
+use super::node::{Result, TomlNode};
+use crate::asm::parse_debugger_expression;
 use crate::isa::{Reg, Register};
 use crate::limits;
 use crate::program::{DataKind, Program};
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Term {
+pub enum TestValue {
     Integer(i64),
     Float(f64),
     /// It is worked out once the labels have their addresses.
@@ -18,23 +18,23 @@ pub enum Term {
 
 /// Elements of one type. Text and space are their bytes.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Data {
+pub struct TestData {
     /// [`DataKind::Unknown`] leaves the type to the place.
     pub kind: DataKind,
-    pub terms: Vec<Term>,
+    pub terms: Vec<TestValue>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Place {
+pub enum BindingTarget {
     Register(Register),
     /// Memory, from the address that this expression gives.
     Memory(String),
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Binding {
-    pub place: Place,
-    pub data: Data,
+pub struct TestBinding {
+    pub place: BindingTarget,
+    pub data: TestData,
 }
 
 const KINDS: [(&str, DataKind); 8] = [
@@ -48,8 +48,8 @@ const KINDS: [(&str, DataKind); 8] = [
     ("space", DataKind::Space),
 ];
 
-fn expression(node: Node<'_>, text: &str) -> Result<String> {
-    let parsed = parse_live_expression(text).map(|_| text.to_owned());
+fn expression(node: TomlNode<'_>, text: &str) -> Result<String> {
+    let parsed = parse_debugger_expression(text).map(|_| text.to_owned());
     parsed.map_err(|problem| node.error(format!("cannot read `{text}`: {problem}")))
 }
 
@@ -58,7 +58,7 @@ pub fn fits(value: i64, bits: u32) -> bool {
     (-1 << (bits - 1)..1 << bits).contains(&value)
 }
 
-impl Place {
+impl BindingTarget {
     /// The register, if this is the memory that one points to.
     pub fn pointer(&self, program: &Program) -> Option<Register> {
         let Self::Memory(text) = self else { return None };
@@ -67,8 +67,8 @@ impl Place {
     }
 }
 
-impl Term {
-    pub(super) fn read(node: Node<'_>, kind: DataKind) -> Result<Self> {
+impl TestValue {
+    pub(super) fn read(node: TomlNode<'_>, kind: DataKind) -> Result<Self> {
         let is_float = matches!(kind, DataKind::Float | DataKind::Double);
         let bits = if kind == DataKind::Unknown { 32 } else { 8 * kind.element_bytes() };
         match (node.string(), node.integer(), node.number()) {
@@ -83,9 +83,9 @@ impl Term {
     }
 }
 
-impl Data {
+impl TestData {
     /// Reads `{ word = [1, 2] }` and its kin, or a bare number, expression or list.
-    pub(super) fn read(node: Node<'_>) -> Result<Self> {
+    pub(super) fn read(node: TomlNode<'_>) -> Result<Self> {
         if !node.is_table() {
             return Self::list(node, DataKind::Unknown);
         }
@@ -103,17 +103,20 @@ impl Data {
             },
             _ => return Self::list(entry, kind),
         };
-        Ok(Self { kind, terms: bytes.into_iter().map(|byte| Term::Integer(byte.into())).collect() })
+        Ok(Self {
+            kind,
+            terms: bytes.into_iter().map(|byte| TestValue::Integer(byte.into())).collect(),
+        })
     }
 
-    fn list(node: Node<'_>, kind: DataKind) -> Result<Self> {
-        let terms = node.items().into_iter().map(|item| Term::read(item, kind));
+    fn list(node: TomlNode<'_>, kind: DataKind) -> Result<Self> {
+        let terms = node.items().into_iter().map(|item| TestValue::read(item, kind));
         Ok(Self { kind, terms: terms.collect::<Result<_>>()? })
     }
 
     /// Its type, given that of the place it is for.
     pub fn kind_in(&self, place: DataKind) -> DataKind {
-        let has_fraction = self.terms.iter().any(|term| matches!(term, Term::Float(_)));
+        let has_fraction = self.terms.iter().any(|term| matches!(term, TestValue::Float(_)));
         match (self.kind, place) {
             (DataKind::Unknown, DataKind::Float | DataKind::Double) => place,
             (DataKind::Unknown, _) if has_fraction => DataKind::Float,
@@ -125,25 +128,27 @@ impl Data {
     }
 }
 
-impl Binding {
+impl TestBinding {
     /// Programs do have variables called `s1` or `a0`. Such a name is the register only if it is
     /// given what a register can hold.
-    pub(super) fn read(node: Node<'_>) -> Result<Self> {
-        let data = Data::read(node)?;
+    pub(super) fn read(node: TomlNode<'_>) -> Result<Self> {
+        let data = TestData::read(node)?;
         let is_single = data.terms.len() == 1 && !node.is_list();
         let place = match (Register::parse(node.key.trim_start_matches('$')), data.kind) {
             (Some(Register::Fpu(reg)), DataKind::Double) if is_single && reg.number() % 2 == 1 => {
                 return Err(node.error("a double needs an even register"));
             }
-            (Some(register @ Register::Fpu(_)), _) if is_single => Place::Register(register),
+            (Some(register @ Register::Fpu(_)), _) if is_single => {
+                BindingTarget::Register(register)
+            }
             (Some(Register::Cpu(Reg::Zero)), DataKind::Unknown) if is_single => {
                 return Err(node.error("$zero is always 0"));
             }
             (
                 Some(register @ (Register::Cpu(_) | Register::Hi | Register::Lo)),
                 DataKind::Unknown,
-            ) if is_single => Place::Register(register),
-            _ => Place::Memory(expression(node, node.key)?),
+            ) if is_single => BindingTarget::Register(register),
+            _ => BindingTarget::Memory(expression(node, node.key)?),
         };
         Ok(Self { place, data })
     }
@@ -156,7 +161,7 @@ pub fn quoted(bytes: &[u8]) -> String {
     format!("{:?}{more}", String::from_utf8_lossy(&bytes[..bytes.len().min(LONGEST)]))
 }
 
-impl fmt::Display for Term {
+impl fmt::Display for TestValue {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Integer(value) => write!(f, "{value}"),
@@ -166,21 +171,23 @@ impl fmt::Display for Term {
     }
 }
 
-impl fmt::Display for Data {
+impl fmt::Display for TestData {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const MOST_SHOWN: usize = 20;
-        let byte = |term: &Term| if let Term::Integer(byte) = term { *byte as u8 } else { 0 };
+        let byte =
+            |term: &TestValue| if let TestValue::Integer(byte) = term { *byte as u8 } else { 0 };
         if let Some((name, _)) = KINDS[..5].iter().find(|(_, kind)| *kind == self.kind) {
             write!(f, "{name} ")?;
         }
         match (self.kind, &self.terms[..]) {
             (DataKind::Space, terms) => write!(f, "space {}", terms.len()),
-            (DataKind::String, [terms @ .., Term::Integer(0)] | terms) => {
+            (DataKind::String, [terms @ .., TestValue::Integer(0)] | terms) => {
                 f.write_str(&quoted(&terms.iter().map(byte).collect::<Vec<_>>()))
             }
             (_, [only]) => write!(f, "{only}"),
             (_, terms) => {
-                let shown: Vec<_> = terms.iter().take(MOST_SHOWN).map(Term::to_string).collect();
+                let shown: Vec<_> =
+                    terms.iter().take(MOST_SHOWN).map(TestValue::to_string).collect();
                 let more = if terms.len() > MOST_SHOWN { ", …" } else { "" };
                 write!(f, "[{}{more}]", shown.join(", "))
             }
@@ -188,11 +195,11 @@ impl fmt::Display for Data {
     }
 }
 
-impl fmt::Display for Binding {
+impl fmt::Display for TestBinding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.place {
-            Place::Register(register) => write!(f, "{register} = {}", self.data),
-            Place::Memory(name) => write!(f, "{name} = {}", self.data),
+            BindingTarget::Register(register) => write!(f, "{register} = {}", self.data),
+            BindingTarget::Memory(name) => write!(f, "{name} = {}", self.data),
         }
     }
 }

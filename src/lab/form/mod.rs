@@ -7,29 +7,29 @@ mod rules;
 
 use std::path::{Path, PathBuf};
 
-pub use data::{Binding, Data, Place, Term, fits};
-pub use node::FormError;
-pub use rules::{Licence, Rules};
+pub use data::{BindingTarget, TestBinding, TestData, TestValue, fits};
+pub use node::TestsFileError;
+pub use rules::{AllowedViolation, TestRules};
 
 use crate::host::{folder_of, is_same_file};
 use crate::project::MachineOptions;
 
 #[derive(Clone, Debug)]
-pub struct Lab {
+pub struct TestSuite {
     /// The file that it was read from.
     pub path: PathBuf,
     /// The files from which its tests take their inputs and answers.
     pub attachments: Vec<PathBuf>,
     /// The names of a submission's files, within its folder.
     pub files: Vec<PathBuf>,
-    pub driver: Option<Driver>,
+    pub driver: Option<DriverSource>,
     pub machine: MachineOptions,
-    pub tests: Vec<Test>,
+    pub tests: Vec<LabTest>,
 }
 
 /// The lab's own source, which is linked before the submission's.
 #[derive(Clone, Debug)]
-pub struct Driver {
+pub struct DriverSource {
     /// As the lab names it.
     pub name: String,
     pub path: PathBuf,
@@ -37,40 +37,40 @@ pub struct Driver {
 }
 
 #[derive(Clone, Debug)]
-pub struct Test {
+pub struct LabTest {
     pub name: String,
     pub points: f64,
     pub is_hidden: bool,
     /// The label of a procedure. Without one, the whole program runs.
     pub call: Option<String>,
-    pub given: Given,
-    pub expected: Expected,
-    pub rules: Rules,
+    pub given: TestInputs,
+    pub expected: TestExpectations,
+    pub rules: TestRules,
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Given {
-    pub data: Vec<(String, Data)>,
-    pub values: Vec<Binding>,
+pub struct TestInputs {
+    pub data: Vec<(String, TestData)>,
+    pub values: Vec<TestBinding>,
     /// The words from `$sp` upwards.
-    pub stack: Vec<Term>,
+    pub stack: Vec<TestValue>,
     pub input: Vec<u8>,
     pub arguments: Vec<String>,
     pub files: Vec<(String, Vec<u8>)>,
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Expected {
-    pub values: Vec<Binding>,
+pub struct TestExpectations {
+    pub values: Vec<TestBinding>,
     pub output: Option<Vec<u8>>,
     pub files: Vec<(String, Vec<u8>)>,
     pub status: Option<i32>,
 }
 
-impl Lab {
+impl TestSuite {
     pub const FILE_NAME: &str = "tests.toml";
 
-    pub fn read(path: &Path) -> Result<Self, FormError> {
+    pub fn read(path: &Path) -> Result<Self, TestsFileError> {
         read::lab(path)
     }
 
@@ -83,21 +83,21 @@ impl Lab {
     }
 
     /// The files that hold its answers.
-    pub fn secrets(&self) -> impl Iterator<Item = PathBuf> {
+    pub fn answer_files(&self) -> impl Iterator<Item = PathBuf> {
         self.attachments.iter().chain([&self.path]).cloned()
     }
 
-    pub fn test(&self, name: &str) -> Option<&Test> {
+    pub fn test(&self, name: &str) -> Option<&LabTest> {
         self.tests.iter().find(|test| test.name == name)
     }
 }
 
-impl Test {
+impl LabTest {
     /// What it does, as a student would write it down: the call, and then what that is given.
     pub fn describe(&self) -> Vec<String> {
-        let Given { data, values, stack, input, arguments, files } = &self.given;
+        let TestInputs { data, values, stack, input, arguments, files } = &self.given;
         let (registers, variables): (Vec<_>, Vec<_>) =
-            values.iter().partition(|binding| matches!(binding.place, Place::Register(_)));
+            values.iter().partition(|binding| matches!(binding.place, BindingTarget::Register(_)));
         let mut passed: Vec<String> = registers.iter().map(ToString::to_string).collect();
         passed.extend((0..).step_by(4).zip(stack).map(|(at, term)| format!("{at}($sp) = {term}")));
         let mut lines = vec![match &self.call {

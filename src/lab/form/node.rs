@@ -10,32 +10,32 @@ use crate::text;
 
 /// Why the tests cannot be read.
 #[derive(Clone, Debug, thiserror::Error)]
-pub struct FormError {
+pub struct TestsFileError {
     pub path: PathBuf,
     pub line: Option<usize>,
     pub reason: String,
 }
 
-impl fmt::Display for FormError {
+impl fmt::Display for TestsFileError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let line = self.line.map(|line| format!(":{line}")).unwrap_or_default();
         write!(f, "{}{line}: {}", self.path.display(), self.reason)
     }
 }
 
-pub type Result<T> = std::result::Result<T, FormError>;
+pub type Result<T> = std::result::Result<T, TestsFileError>;
 
 #[derive(Clone, Copy)]
-pub struct Document<'a> {
+pub struct TomlDocument<'a> {
     pub path: &'a Path,
     pub text: &'a str,
 }
 
-impl<'a> Document<'a> {
-    pub fn error(self, offset: usize, reason: impl Into<String>) -> FormError {
+impl<'a> TomlDocument<'a> {
+    pub fn error(self, offset: usize, reason: impl Into<String>) -> TestsFileError {
         let before = self.text.as_bytes().iter().take(offset);
         let line = before.filter(|byte| **byte == b'\n').count() + 1;
-        FormError { path: self.path.into(), line: Some(line), reason: reason.into() }
+        TestsFileError { path: self.path.into(), line: Some(line), reason: reason.into() }
     }
 
     pub fn parse(self) -> Result<Spanned<DeValue<'a>>> {
@@ -47,18 +47,18 @@ impl<'a> Document<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub struct Node<'a> {
-    pub document: Document<'a>,
+pub struct TomlNode<'a> {
+    pub document: TomlDocument<'a>,
     pub key: &'a str,
     pub value: &'a Spanned<DeValue<'a>>,
 }
 
-impl<'a> Node<'a> {
-    pub fn error(self, reason: impl Into<String>) -> FormError {
+impl<'a> TomlNode<'a> {
+    pub fn error(self, reason: impl Into<String>) -> TestsFileError {
         self.document.error(self.value.span().start, reason)
     }
 
-    pub fn must_be(self, what: &str) -> FormError {
+    pub fn must_be(self, what: &str) -> TestsFileError {
         self.error(format!("`{}` must be {what}", self.key))
     }
 
@@ -123,7 +123,7 @@ impl<'a> Node<'a> {
     }
 
     /// The complaint about a key that is none of `known`.
-    pub fn unknown<'k>(self, known: impl IntoIterator<Item = &'k str>) -> FormError {
+    pub fn unknown<'k>(self, known: impl IntoIterator<Item = &'k str>) -> TestsFileError {
         let known: Vec<&str> = known.into_iter().collect();
         let shares_start = |name: &&str| {
             self.key.len() > 2 && (name.starts_with(self.key) || self.key.starts_with(name))

@@ -2,12 +2,15 @@
 
 use std::path::{Component, Path, PathBuf};
 
-use super::node::{Document, FormError, Node, Result};
-use super::{Binding, Data, Driver, Expected, Given, Lab, Place, Rules, Term, Test};
+use super::node::{Result, TestsFileError, TomlDocument, TomlNode};
+use super::{
+    BindingTarget, DriverSource, LabTest, TestBinding, TestData, TestExpectations, TestInputs,
+    TestRules, TestSuite, TestValue,
+};
 use crate::host::{folder_of, storage};
 use crate::isa::{Reg, Register};
 use crate::program::{DataKind, TextEncoding};
-use crate::project::{MachineOptions, Options, machine_setting};
+use crate::project::{MachineOptions, UserOptions, machine_setting};
 use crate::text;
 
 const VERSION: i64 = 1;
@@ -31,24 +34,24 @@ const TEST_KEYS: [&str; 14] = [
 ];
 
 fn read_text(path: &Path) -> std::result::Result<String, String> {
-    let bytes = storage::read(path).map_err(|error| text::reason(&error))?;
+    let bytes = storage::read(path).map_err(|error| text::io_reason(&error))?;
     let (text, _) = TextEncoding::decode(&bytes).map_err(|_| "it is not text")?;
     Ok(text.replace("\r\n", "\n"))
 }
 
-pub fn lab(path: &Path) -> Result<Lab> {
-    let unreadable = |reason| FormError { path: path.into(), line: None, reason };
+pub fn lab(path: &Path) -> Result<TestSuite> {
+    let unreadable = |reason| TestsFileError { path: path.into(), line: None, reason };
     let text = read_text(path).map_err(unreadable)?;
-    let document = Document { path, text: &text };
+    let document = TomlDocument { path, text: &text };
     let root = document.parse()?;
-    let entries = Node { document, key: "", value: &root }.entries()?;
+    let entries = TomlNode { document, key: "", value: &root }.entries()?;
 
     // A later version may have keys that this one would call misspelt.
     let version = entries.iter().find(|entry| entry.key == "version");
     if let Some(entry) = version.filter(|entry| entry.integer().ok() != Some(VERSION)) {
         return Err(entry.error(format!("this tspim reads only `version = {VERSION}`")));
     }
-    let mut lab = Lab {
+    let mut lab = TestSuite {
         path: path.into(),
         attachments: entries.iter().copied().flat_map(attachments).collect(),
         files: Vec::new(),
@@ -56,7 +59,7 @@ pub fn lab(path: &Path) -> Result<Lab> {
         machine: MachineOptions::default(),
         tests: Vec::new(),
     };
-    let (mut rules, mut tests) = (Rules::default(), Vec::new());
+    let (mut rules, mut tests) = (TestRules::default(), Vec::new());
     for entry in entries.iter().copied() {
         match entry.key {
             "version" => {}
@@ -67,7 +70,7 @@ pub fn lab(path: &Path) -> Result<Lab> {
             _ if is_machine_option(entry) => {
                 return Err(entry.error(format!("`{}` belongs under `[machine]`", entry.key)));
             }
-            _ => rules.take(entry, &LAB_KEYS)?,
+            _ => rules.read_entry(entry, &LAB_KEYS)?,
         }
     }
     for node in tests {
@@ -84,7 +87,7 @@ pub fn lab(path: &Path) -> Result<Lab> {
 }
 
 /// A file of the submission's.
-fn own_file(item: Node<'_>) -> Result<PathBuf> {
+fn own_file(item: TomlNode<'_>) -> Result<PathBuf> {
     let path = PathBuf::from(item.string()?);
     let is_inside =
         path.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir));
@@ -92,27 +95,27 @@ fn own_file(item: Node<'_>) -> Result<PathBuf> {
 }
 
 /// A file of the lab's, which lies beside the tests.
-fn lab_file(node: Node<'_>) -> Result<PathBuf> {
+fn lab_file(node: TomlNode<'_>) -> Result<PathBuf> {
     Ok(folder_of(node.document.path).join(node.string()?))
 }
 
 /// The file of each `from` within this node, however deep.
-fn attachments(node: Node<'_>) -> Vec<PathBuf> {
+fn attachments(node: TomlNode<'_>) -> Vec<PathBuf> {
     let parts = if node.is_list() { node.items() } else { node.entries().unwrap_or_default() };
     let own = lab_file(node).ok().filter(|_| node.key == "from");
     own.into_iter().chain(parts.into_iter().flat_map(attachments)).collect()
 }
 
-fn driver(entry: Node<'_>) -> Result<Driver> {
+fn driver(entry: TomlNode<'_>) -> Result<DriverSource> {
     let (name, path) = (entry.string()?.trim_start_matches("./").to_owned(), lab_file(entry)?);
     let unreadable = |reason| entry.error(format!("cannot read {name}: {reason}"));
     let text = read_text(&path).map_err(unreadable)?;
-    Ok(Driver { name, path, text })
+    Ok(DriverSource { name, path, text })
 }
 
 /// Each entry is read alone, as a setting of `tspim.toml` would be, so that an error has its line.
-fn machine_options(table: Node<'_>) -> Result<MachineOptions> {
-    let mut options = Options::default();
+fn machine_options(table: TomlNode<'_>) -> Result<MachineOptions> {
+    let mut options = UserOptions::default();
     for entry in table.entries()? {
         let mut setting =
             machine_setting(entry.key, entry.text()).map_err(|why| entry.error(why.to_string()))?;
@@ -124,12 +127,12 @@ fn machine_options(table: Node<'_>) -> Result<MachineOptions> {
     Ok(options.machine)
 }
 
-fn is_machine_option(entry: Node<'_>) -> bool {
+fn is_machine_option(entry: TomlNode<'_>) -> bool {
     machine_setting(entry.key, entry.text()).is_ok()
 }
 
-fn test(table: Node<'_>, rules: &Rules) -> Result<Test> {
-    let (mut given, mut expected) = (Given::default(), Expected::default());
+fn test(table: TomlNode<'_>, rules: &TestRules) -> Result<LabTest> {
+    let (mut given, mut expected) = (TestInputs::default(), TestExpectations::default());
     let (mut name, mut points, mut is_hidden, mut call) = (None, 1.0, false, None);
     let (mut rules, mut stack) = (rules.clone(), None);
     for entry in table.entries()? {
@@ -144,7 +147,7 @@ fn test(table: Node<'_>, rules: &Rules) -> Result<Test> {
             "stdin" => given.input = content(entry)?,
             "args" => given.arguments = each(entry.items(), argument)?,
             "given-files" => given.files = each(entry.entries()?, file)?,
-            "expect" => expected.values = each(entry.entries()?, Binding::read)?,
+            "expect" => expected.values = each(entry.entries()?, TestBinding::read)?,
             "stdout" => expected.output = Some(content(entry)?),
             "expect-files" => expected.files = each(entry.entries()?, file)?,
             "status" => {
@@ -158,26 +161,29 @@ fn test(table: Node<'_>, rules: &Rules) -> Result<Test> {
             key if is_machine_option(entry) => {
                 return Err(entry.error(format!("`{key}` belongs under `[machine]`")));
             }
-            _ => rules.take(entry, &TEST_KEYS)?,
+            _ => rules.read_entry(entry, &TEST_KEYS)?,
         }
     }
     match (stack, &call) {
         (Some(stack), None) => return Err(stack.error("`stack` is for a test with a `call`")),
         (Some(stack), _) => {
-            given.stack = each(stack.items(), |item| Term::read(item, DataKind::Unknown))?
+            given.stack = each(stack.items(), |item| TestValue::read(item, DataKind::Unknown))?
         }
         (None, _) => {}
     }
     let name = name.filter(|name| !name.trim().is_empty());
     let name = name.ok_or_else(|| table.error("this test has no `name`"))?;
-    Ok(Test { name, points, is_hidden, call, given, expected, rules })
+    Ok(LabTest { name, points, is_hidden, call, given, expected, rules })
 }
 
-fn each<'a, T>(nodes: Vec<Node<'a>>, read: impl Fn(Node<'a>) -> Result<T>) -> Result<Vec<T>> {
+fn each<'a, T>(
+    nodes: Vec<TomlNode<'a>>,
+    read: impl Fn(TomlNode<'a>) -> Result<T>,
+) -> Result<Vec<T>> {
     nodes.into_iter().map(read).collect()
 }
 
-fn new_data(entry: Node<'_>) -> Result<(String, Data)> {
+fn new_data(entry: TomlNode<'_>) -> Result<(String, TestData)> {
     let is_name = entry.key.starts_with(|first: char| first.is_alphabetic() || first == '_')
         && entry.key.chars().all(|letter| letter.is_alphanumeric() || letter == '_');
     if !is_name {
@@ -185,36 +191,36 @@ fn new_data(entry: Node<'_>) -> Result<(String, Data)> {
     } else if !entry.is_table() && entry.string().is_ok() {
         return Err(entry.must_be("given a type, as in `{ asciiz = \"text\" }`"));
     }
-    Ok((entry.key.into(), Data::read(entry)?))
+    Ok((entry.key.into(), TestData::read(entry)?))
 }
 
-fn given_value(entry: Node<'_>) -> Result<Binding> {
-    let binding = Binding::read(entry)?;
+fn given_value(entry: TomlNode<'_>) -> Result<TestBinding> {
+    let binding = TestBinding::read(entry)?;
     match binding.place {
-        Place::Register(register @ Register::Cpu(Reg::Sp | Reg::Ra)) => {
+        BindingTarget::Register(register @ Register::Cpu(Reg::Sp | Reg::Ra)) => {
             Err(entry.error(format!("{register} cannot be set; `stack` puts words on the stack")))
         }
         _ => Ok(binding),
     }
 }
 
-fn argument(item: Node<'_>) -> Result<String> {
+fn argument(item: TomlNode<'_>) -> Result<String> {
     item.integer().map(|number| number.to_string()).or_else(|_| item.string().map(String::from))
 }
 
-fn file(entry: Node<'_>) -> Result<(String, Vec<u8>)> {
+fn file(entry: TomlNode<'_>) -> Result<(String, Vec<u8>)> {
     Ok((entry.key.into(), content(entry)?))
 }
 
 /// A string, or `{ from = "FILE" }` for the bytes of one of the lab's files.
-fn content(node: Node<'_>) -> Result<Vec<u8>> {
+fn content(node: TomlNode<'_>) -> Result<Vec<u8>> {
     if !node.is_table() {
         return Ok(node.string()?.into());
     }
     match node.entries()?[..] {
         [from] if from.key == "from" => storage::read(&lab_file(from)?).map_err(|error| {
             let name = from.string().unwrap_or_default();
-            from.error(format!("cannot read {name}: {}", text::reason(&error)))
+            from.error(format!("cannot read {name}: {}", text::io_reason(&error)))
         }),
         [other] => Err(other.unknown(["from"])),
         _ => Err(node.must_be("a string, or `{ from = \"FILE\" }`")),

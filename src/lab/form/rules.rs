@@ -2,18 +2,18 @@
 
 use std::time::Duration;
 
-use super::node::{Node, Result};
+use super::node::{Result, TomlNode};
 use crate::asm::PSEUDO_INSTRUCTIONS;
 use crate::isa::TABLE;
 use crate::{limits, text};
 
 #[derive(Clone, Debug)]
-pub struct Rules {
+pub struct TestRules {
     /// How far a float may be off. Without one, a millionth of its size or of 1.
     pub tolerance: Option<f64>,
     pub ignores_blanks: bool,
     pub has_garbage: bool,
-    pub allowed: Vec<Licence>,
+    pub allowed: Vec<AllowedViolation>,
     /// Mnemonics, in lower case.
     pub forbidden: Vec<String>,
     pub max_steps: u64,
@@ -23,21 +23,21 @@ pub struct Rules {
 
 /// Something that fails a test unless it is allowed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Licence {
+pub enum AllowedViolation {
     UnrestoredRegisters,
     StrayWrites,
     Mistakes,
     EarlyExit,
 }
 
-const LICENCES: [(&str, Licence); 4] = [
-    ("unrestored-registers", Licence::UnrestoredRegisters),
-    ("stray-writes", Licence::StrayWrites),
-    ("mistakes", Licence::Mistakes),
-    ("early-exit", Licence::EarlyExit),
+const VIOLATION_NAMES: [(&str, AllowedViolation); 4] = [
+    ("unrestored-registers", AllowedViolation::UnrestoredRegisters),
+    ("stray-writes", AllowedViolation::StrayWrites),
+    ("mistakes", AllowedViolation::Mistakes),
+    ("early-exit", AllowedViolation::EarlyExit),
 ];
 
-impl Default for Rules {
+impl Default for TestRules {
     fn default() -> Self {
         Self {
             tolerance: None,
@@ -52,7 +52,7 @@ impl Default for Rules {
     }
 }
 
-impl Rules {
+impl TestRules {
     pub(super) const KEYS: [&str; 8] = [
         "tolerance",
         "ignore-blanks",
@@ -64,12 +64,12 @@ impl Rules {
         "max-output",
     ];
 
-    pub fn allows(&self, licence: Licence) -> bool {
+    pub fn allows(&self, licence: AllowedViolation) -> bool {
         self.allowed.contains(&licence)
     }
 
     /// Takes an entry that is none of `others`, which are the other keys of its table.
-    pub(super) fn take(&mut self, entry: Node<'_>, others: &[&str]) -> Result<()> {
+    pub(super) fn read_entry(&mut self, entry: TomlNode<'_>, others: &[&str]) -> Result<()> {
         let items = || entry.items().into_iter();
         match &*entry.key.replace('_', "-") {
             "tolerance" => self.tolerance = Some(entry.amount()?),
@@ -86,13 +86,14 @@ impl Rules {
     }
 }
 
-fn licence(item: Node<'_>) -> Result<Licence> {
+fn licence(item: TomlNode<'_>) -> Result<AllowedViolation> {
     let name = item.string()?;
-    let known = LICENCES.iter().find(|(known, _)| *known == name).map(|(_, licence)| *licence);
-    known.ok_or_else(|| item.must_be(&format!("among {:?}", LICENCES.map(|(name, _)| name))))
+    let known =
+        VIOLATION_NAMES.iter().find(|(known, _)| *known == name).map(|(_, licence)| *licence);
+    known.ok_or_else(|| item.must_be(&format!("among {:?}", VIOLATION_NAMES.map(|(name, _)| name))))
 }
 
-fn mnemonic(item: Node<'_>) -> Result<String> {
+fn mnemonic(item: TomlNode<'_>) -> Result<String> {
     let name = item.string()?.to_lowercase();
     let pseudo = PSEUDO_INSTRUCTIONS.iter().map(|pseudo| pseudo.mnemonic);
     let known = TABLE.iter().map(|spec| spec.mnemonic).chain(pseudo);

@@ -3,65 +3,69 @@
 
 use std::collections::BTreeMap;
 
-use crate::host::{Quota, Script};
+use crate::host::{FileQuota, ScriptedInput};
 use crate::isa::Address;
-use crate::lab::Test;
+use crate::lab::LabTest;
 use crate::machine::{
-    FileRequest, Notice, OpenMode, Pace, Reply, Request, Span, Step, Stream, World,
+    FileOpenMode, FileRequest, MemoryRange, OutputFlow, OutputStream, OutsideWorld, RunNotice,
+    Step, WorldReply, WorldRequest,
 };
 use crate::text::count;
 
 /// Something that the machine was given, which the debugger can give it again.
 #[derive(Clone, Debug)]
-pub enum Recorded {
-    Typed(Reply),
-    Answered(Reply),
+pub enum RecordedInput {
+    Typed(WorldReply),
+    Answered(WorldReply),
     Key(u8),
 }
 
 /// The output or a file.
 #[derive(Clone, Default)]
-pub struct Sheet {
+pub struct CapturedOutput {
     pub bytes: Vec<u8>,
     /// Which step wrote which of them, in order, if the run is recorded.
-    writes: Vec<(Span, Step)>,
+    writes: Vec<(MemoryRange, Step)>,
 }
 
-impl Sheet {
+impl CapturedOutput {
     pub fn writer(&self, offset: usize) -> Option<Step> {
-        let byte = Span::new(Address(offset as u32), 1);
+        let byte = MemoryRange::new(Address(offset as u32), 1);
         self.writes.iter().rfind(|(span, _)| span.contains(byte)).map(|(_, step)| *step)
     }
 }
 
-pub struct Booth<'a> {
-    script: Script<'a>,
-    output: Sheet,
+pub struct TestWorld<'a> {
+    script: ScriptedInput<'a>,
+    output: CapturedOutput,
     /// To either stream.
     printed: u64,
-    most_printed: u64,
-    files: BTreeMap<Vec<u8>, Sheet>,
+    max_printed: u64,
+    files: BTreeMap<Vec<u8>, CapturedOutput>,
     /// To and from files.
     bytes_moved: u64,
-    quota: Quota,
-    events: Option<Vec<(Step, Recorded)>>,
+    quota: FileQuota,
+    events: Option<Vec<(Step, RecordedInput)>>,
 }
 
 /// `./a.txt` is `a.txt`.
-fn plain(path: &[u8]) -> &[u8] {
+fn without_dot(path: &[u8]) -> &[u8] {
     path.strip_prefix(b"./").unwrap_or(path)
 }
 
-impl<'a> Booth<'a> {
-    pub fn new(test: &'a Test, quota: Quota, is_recorded: bool) -> Self {
+impl<'a> TestWorld<'a> {
+    pub fn new(test: &'a LabTest, quota: FileQuota, is_recorded: bool) -> Self {
         let file = |(name, bytes): &(String, Vec<u8>)| {
-            (plain(name.as_bytes()).to_vec(), Sheet { bytes: bytes.clone(), writes: Vec::new() })
+            (
+                without_dot(name.as_bytes()).to_vec(),
+                CapturedOutput { bytes: bytes.clone(), writes: Vec::new() },
+            )
         };
         Self {
-            script: Script::new(&test.given.input),
-            output: Sheet::default(),
+            script: ScriptedInput::new(&test.given.input),
+            output: CapturedOutput::default(),
             printed: 0,
-            most_printed: test.rules.max_output,
+            max_printed: test.rules.max_output,
             files: test.given.files.iter().map(file).collect(),
             bytes_moved: 0,
             quota,
@@ -69,14 +73,14 @@ impl<'a> Booth<'a> {
         }
     }
 
-    pub fn output(&self) -> &Sheet {
+    pub fn output(&self) -> &CapturedOutput {
         &self.output
     }
 
     /// What the program has done too much of, if anything.
-    pub fn excess(&self) -> Option<String> {
-        if self.printed > self.most_printed {
-            return Some(format!("it printed more than {}", count(self.most_printed, "byte")));
+    pub fn exceeded_limit(&self) -> Option<String> {
+        if self.printed > self.max_printed {
+            return Some(format!("it printed more than {}", count(self.max_printed, "byte")));
         }
         let most = count(self.quota.bytes, "byte");
         self.has_overused_files().then(|| format!("it read and wrote more than {most} of files"))
@@ -87,15 +91,15 @@ impl<'a> Booth<'a> {
         self.bytes_moved > self.quota.bytes
     }
 
-    pub fn file(&self, name: &str) -> Option<&Sheet> {
-        self.files.get(plain(name.as_bytes()))
+    pub fn file(&self, name: &str) -> Option<&CapturedOutput> {
+        self.files.get(without_dot(name.as_bytes()))
     }
 
-    pub fn into_events(self) -> Vec<(Step, Recorded)> {
+    pub fn into_events(self) -> Vec<(Step, RecordedInput)> {
         self.events.unwrap_or_default()
     }
 
-    fn record(&mut self, step: Step, event: Recorded) {
+    fn record(&mut self, step: Step, event: RecordedInput) {
         if let Some(events) = &mut self.events {
             events.push((step, event));
         }
@@ -103,13 +107,13 @@ impl<'a> Booth<'a> {
 
     /// The next byte of the input, for the memory-mapped keyboard.
     pub fn key(&mut self, now: Step) -> Option<u8> {
-        self.script.key().inspect(|key| self.record(now, Recorded::Key(*key)))
+        self.script.key().inspect(|key| self.record(now, RecordedInput::Key(*key)))
     }
 
     /// In a recorded run each print ends its slice, so the step before `now` made any new output.
     pub fn slice_ended(&mut self, now: Step) {
         let known = self.output.writes.last().map_or(Address(0), |(span, _)| span.end());
-        let new = Span::new(known, self.output.bytes.len() as u32 - known.0);
+        let new = MemoryRange::new(known, self.output.bytes.len() as u32 - known.0);
         if self.events.is_some() && new.bytes > 0 {
             self.output.writes.push((new, now.minus(1)));
         }
@@ -119,9 +123,9 @@ impl<'a> Booth<'a> {
         &mut self,
         step: Step,
         path: &[u8],
-        mode: OpenMode,
+        mode: FileOpenMode,
         request: FileRequest<'_>,
-    ) -> Result<Reply, &'static str> {
+    ) -> Result<WorldReply, &'static str> {
         let (is_there, creates) = (self.files.contains_key(path), mode.create && mode.write);
         match request {
             FileRequest::Open if is_there && creates && mode.exclusive => return Err("it exists"),
@@ -134,7 +138,7 @@ impl<'a> Booth<'a> {
         let file = self.files.entry(path.to_vec()).or_default();
         match request {
             FileRequest::Open if mode.truncate && mode.write && !mode.append => {
-                *file = Sheet::default()
+                *file = CapturedOutput::default()
             }
             FileRequest::Open => {}
             FileRequest::Read { offset, length } => {
@@ -142,7 +146,7 @@ impl<'a> Booth<'a> {
                 let bytes = &rest[..length.min(rest.len())];
                 self.bytes_moved += bytes.len() as u64;
                 if !bytes.is_empty() {
-                    return Ok(Reply::Bytes(bytes.into()));
+                    return Ok(WorldReply::Bytes(bytes.into()));
                 }
             }
             FileRequest::Write { offset, bytes } => {
@@ -150,49 +154,51 @@ impl<'a> Booth<'a> {
                 let start = if mode.append { file.bytes.len() } else { offset as usize };
                 file.bytes.resize(file.bytes.len().max(start + bytes.len()), 0);
                 file.bytes[start..][..bytes.len()].copy_from_slice(bytes);
-                let span = Span::new(Address(start as u32), bytes.len() as u32);
+                let span = MemoryRange::new(Address(start as u32), bytes.len() as u32);
                 file.writes.extend(self.events.is_some().then_some((span, step)));
             }
         }
-        Ok(Reply::Usual)
+        Ok(WorldReply::Usual)
     }
 }
 
-impl World for Booth<'_> {
-    fn ask(&mut self, step: Step, request: Request<'_>) -> Option<Reply> {
+impl OutsideWorld for TestWorld<'_> {
+    fn ask(&mut self, step: Step, request: WorldRequest<'_>) -> Option<WorldReply> {
         /// The clock counts a thousand steps to the millisecond, from some time in 2001.
         const EPOCH: u64 = 1_000_000_000_000;
         let reply = match request {
-            Request::Time { .. } => Reply::Number((EPOCH + step.0 / 1000) as i64),
-            Request::Seed => Reply::Number(1),
-            Request::File { .. } if self.has_overused_files() => return None,
-            Request::File { path, mode, request } => {
-                self.use_file(step, plain(path), mode, request).unwrap_or_else(|reason| {
+            WorldRequest::Time { .. } => WorldReply::Number((EPOCH + step.0 / 1000) as i64),
+            WorldRequest::Seed => WorldReply::Number(1),
+            WorldRequest::File { .. } if self.has_overused_files() => return None,
+            WorldRequest::File { path, mode, request } => {
+                self.use_file(step, without_dot(path), mode, request).unwrap_or_else(|reason| {
                     let name = String::from_utf8_lossy(path);
-                    Reply::Refused(format!("cannot use `{}`: {reason}", name.escape_debug()).into())
+                    WorldReply::Refused(
+                        format!("cannot use `{}`: {reason}", name.escape_debug()).into(),
+                    )
                 })
             }
             _ => {
-                if let Request::Dialog(dialog) = &request {
-                    self.print(Stream::Output, &[&dialog.message[..], b"\n"].concat());
+                if let WorldRequest::Dialog(dialog) = &request {
+                    self.print(OutputStream::Output, &[&dialog.message[..], b"\n"].concat());
                 }
-                let reply = self.script.answer(&request);
-                self.record(step, Recorded::Typed(reply.clone()));
+                let reply = self.script.handle_request(&request);
+                self.record(step, RecordedInput::Typed(reply.clone()));
                 return Some(reply);
             }
         };
-        self.record(step, Recorded::Answered(reply.clone()));
+        self.record(step, RecordedInput::Answered(reply.clone()));
         Some(reply)
     }
 
-    fn print(&mut self, stream: Stream, bytes: &[u8]) -> Pace {
+    fn print(&mut self, stream: OutputStream, bytes: &[u8]) -> OutputFlow {
         self.printed += bytes.len() as u64;
-        let is_full = self.printed > self.most_printed;
-        if stream == Stream::Output && !is_full {
+        let is_full = self.printed > self.max_printed;
+        if stream == OutputStream::Output && !is_full {
             self.output.bytes.extend(bytes);
         }
-        if is_full || self.events.is_some() { Pace::Yield } else { Pace::Continue }
+        if is_full || self.events.is_some() { OutputFlow::Yield } else { OutputFlow::Continue }
     }
 
-    fn note(&mut self, _: Address, _: Notice) {}
+    fn note(&mut self, _: Address, _: RunNotice) {}
 }

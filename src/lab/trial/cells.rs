@@ -2,22 +2,22 @@
 
 use std::rc::Rc;
 
-use crate::asm::{Number, Problem, Scope, Span, parse_live_expression};
-use crate::isa::{Address, Endian, Register, Width};
-use crate::lab::form::{Binding, Place, Term, fits};
-use crate::machine::{Edit, Machine};
+use crate::asm::{AssemblyProblem, ExprScope, Number, Span, parse_debugger_expression};
+use crate::isa::{AccessWidth, Address, Endian, Register};
+use crate::lab::form::{BindingTarget, TestBinding, TestValue, fits};
+use crate::machine::{Machine, StateEdit};
 use crate::program::DataKind;
 use crate::text;
 
 /// Why a test cannot be put to this program.
 #[derive(Clone, Debug, thiserror::Error)]
-pub enum StageError {
+pub enum TestSetupError {
     #[error("the program has no label `{0}`{hint}", hint = hint(.1.as_deref()))]
     NoLabel(String, Option<String>),
     #[error("`{0}` is data, not a procedure")]
     NotCode(String),
     #[error("`{name}` holds {room} bytes, and the test needs {needed}")]
-    NoRoom { name: String, room: u32, needed: u32 },
+    TooSmall { name: String, room: u32, needed: u32 },
     #[error("`{0}` is {1}, where there is no aligned memory")]
     NoMemory(String, Address),
     #[error("{0} holds one number; put an array or text in `data`, and set {0} to its name")]
@@ -25,14 +25,14 @@ pub enum StageError {
     #[error("{value} does not fit in {bits} bits")]
     TooLarge { value: i32, bits: u32 },
     #[error(transparent)]
-    Expression(#[from] Problem),
+    Expression(#[from] AssemblyProblem),
 }
 
 fn hint(nearest: Option<&str>) -> String {
     nearest.map(|name| format!("; the nearest is `{name}`")).unwrap_or_default()
 }
 
-impl StageError {
+impl TestSetupError {
     pub fn no_label(name: &str, machine: &Machine) -> Self {
         let labels = machine.program().symbols.iter().map(|symbol| &*symbol.name);
         Self::NoLabel(name.into(), text::nearest(name, labels).map(String::from))
@@ -40,97 +40,105 @@ impl StageError {
 }
 
 /// Names in a test's expressions: its own data first, then the program's, then registers.
-struct Names<'a>(&'a Machine);
+struct TestExpressionScope<'a>(&'a Machine);
 
-impl Scope for Names<'_> {
-    type Error = StageError;
+impl ExprScope for TestExpressionScope<'_> {
+    type Error = TestSetupError;
 
-    fn name(&self, name: &Rc<str>, _: Span) -> Result<Number, StageError> {
+    fn name(&self, name: &Rc<str>, _: Span) -> Result<Number, TestSetupError> {
         let program = self.0.program();
         let named = program.symbols.iter().filter(|symbol| symbol.name == *name);
         let label = named.min_by_key(|symbol| (symbol.location.is_some(), !symbol.global));
         let value = (label.map(|symbol| symbol.address.0))
             .or_else(|| program.constants.get(&**name).copied())
             .or_else(|| Register::parse(name).map(|register| self.0.register(register)));
-        value.map(Number::word).ok_or_else(|| StageError::no_label(name, self.0))
+        value.map(Number::word).ok_or_else(|| TestSetupError::no_label(name, self.0))
     }
 
-    fn register(&self, register: Register) -> Result<Number, StageError> {
+    fn register(&self, register: Register) -> Result<Number, TestSetupError> {
         Ok(Number::word(self.0.register(register)))
     }
 
-    fn memory(&self, address: Address, width: Width) -> Result<Number, StageError> {
-        let missing = || StageError::NoMemory("the address in brackets".into(), address);
+    fn memory(&self, address: Address, width: AccessWidth) -> Result<Number, TestSetupError> {
+        let missing = || TestSetupError::NoMemory("the address in brackets".into(), address);
         self.0.peek(address, width).map(Number::word).ok_or_else(missing)
     }
 }
 
-pub fn evaluate(term: &Term, machine: &Machine) -> Result<Number, StageError> {
+pub fn evaluate(term: &TestValue, machine: &Machine) -> Result<Number, TestSetupError> {
     match term {
-        Term::Integer(value) => Ok(Number::Integer(*value)),
-        Term::Float(value) => Ok(Number::Float(*value)),
-        Term::Expression(text) => parse_live_expression(text)?.evaluate(&Names(machine)),
+        TestValue::Integer(value) => Ok(Number::Integer(*value)),
+        TestValue::Float(value) => Ok(Number::Float(*value)),
+        TestValue::Expression(text) => {
+            parse_debugger_expression(text)?.evaluate(&TestExpressionScope(machine))
+        }
     }
 }
 
 /// One element of a test's data, and where it lies.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Cell {
-    pub home: Home,
+pub struct TypedLocation {
+    pub location: ExpectedLocation,
     pub kind: DataKind,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Home {
+pub enum ExpectedLocation {
     Register(Register),
     Memory(Address),
 }
 
-impl Cell {
+impl TypedLocation {
     /// The cell of a binding's first element.
-    pub fn first_of(binding: &Binding, machine: &Machine) -> Result<Self, StageError> {
+    pub fn first_of(binding: &TestBinding, machine: &Machine) -> Result<Self, TestSetupError> {
         let (home, declared) = match &binding.place {
-            Place::Register(register @ Register::Fpu(_)) => {
-                (Home::Register(*register), DataKind::Float)
+            BindingTarget::Register(register @ Register::Fpu(_)) => {
+                (ExpectedLocation::Register(*register), DataKind::Float)
             }
-            Place::Register(register) => (Home::Register(*register), DataKind::Word),
-            Place::Memory(text) => {
-                let address = evaluate(&Term::Expression(text.clone()), machine)?.integer()?;
+            BindingTarget::Register(register) => {
+                (ExpectedLocation::Register(*register), DataKind::Word)
+            }
+            BindingTarget::Memory(text) => {
+                let address = evaluate(&TestValue::Expression(text.clone()), machine)?.integer()?;
                 let address = Address(address as u32);
                 let symbol = machine.program().symbols.containing(address);
-                (Home::Memory(address), symbol.map_or(DataKind::Word, |symbol| symbol.data))
+                (
+                    ExpectedLocation::Memory(address),
+                    symbol.map_or(DataKind::Word, |symbol| symbol.data),
+                )
             }
         };
-        Ok(Self { home, kind: binding.data.kind_in(declared) })
+        Ok(Self { location: home, kind: binding.data.kind_in(declared) })
     }
 
     /// This cell and those that follow it.
     pub fn onwards(self) -> impl Iterator<Item = Self> {
-        (0..).map(move |index: u32| match self.home {
-            Home::Memory(first) => {
-                Self { home: Home::Memory(first.plus(index * self.kind.element_bytes())), ..self }
-            }
-            Home::Register(_) => self,
+        (0..).map(move |index: u32| match self.location {
+            ExpectedLocation::Memory(first) => Self {
+                location: ExpectedLocation::Memory(first.plus(index * self.kind.element_bytes())),
+                ..self
+            },
+            ExpectedLocation::Register(_) => self,
         })
     }
 
     /// Its one part, or the low and the high half of a double.
-    fn parts(self, machine: &Machine) -> Vec<(Home, Width)> {
-        let halves = match (self.kind, self.home) {
-            (DataKind::Double, Home::Register(Register::Fpu(low))) => {
-                [self.home, Home::Register(Register::Fpu(low.next()))]
+    fn parts(self, machine: &Machine) -> Vec<(ExpectedLocation, AccessWidth)> {
+        let halves = match (self.kind, self.location) {
+            (DataKind::Double, ExpectedLocation::Register(Register::Fpu(low))) => {
+                [self.location, ExpectedLocation::Register(Register::Fpu(low.next()))]
             }
-            (DataKind::Double, Home::Memory(first)) => match machine.program().endian {
-                Endian::Little => [first, first.plus(4)].map(Home::Memory),
-                Endian::Big => [first.plus(4), first].map(Home::Memory),
+            (DataKind::Double, ExpectedLocation::Memory(first)) => match machine.program().endian {
+                Endian::Little => [first, first.plus(4)].map(ExpectedLocation::Memory),
+                Endian::Big => [first.plus(4), first].map(ExpectedLocation::Memory),
             },
-            (DataKind::Half, _) => return vec![(self.home, Width::Half)],
-            (DataKind::Word | DataKind::Float, _) | (_, Home::Register(_)) => {
-                return vec![(self.home, Width::Word)];
+            (DataKind::Half, _) => return vec![(self.location, AccessWidth::Half)],
+            (DataKind::Word | DataKind::Float, _) | (_, ExpectedLocation::Register(_)) => {
+                return vec![(self.location, AccessWidth::Word)];
             }
-            _ => return vec![(self.home, Width::Byte)],
+            _ => return vec![(self.location, AccessWidth::Byte)],
         };
-        halves.map(|half| (half, Width::Word)).into()
+        halves.map(|half| (half, AccessWidth::Word)).into()
     }
 
     pub fn is_float(self) -> bool {
@@ -138,7 +146,7 @@ impl Cell {
     }
 
     /// The bits that stand for a number here.
-    pub fn encode(self, number: Number) -> Result<u64, StageError> {
+    pub fn encode(self, number: Number) -> Result<u64, TestSetupError> {
         Ok(match self.kind {
             DataKind::Float => (number.float() as f32).to_bits().into(),
             DataKind::Double => number.float().to_bits(),
@@ -146,7 +154,7 @@ impl Cell {
                 // The width may be the submission's choice, so nothing may be cut off to fit it.
                 let (value, bits) = (number.integer()? as i32, 8 * self.kind.element_bytes());
                 if !fits(value.into(), bits) {
-                    return Err(StageError::TooLarge { value, bits });
+                    return Err(TestSetupError::TooLarge { value, bits });
                 }
                 value as u64 & (u64::MAX >> (64 - bits))
             }
@@ -163,19 +171,19 @@ impl Cell {
     pub fn read(self, machine: &Machine) -> Option<u64> {
         self.parts(machine).into_iter().rev().try_fold(0, |high: u64, (home, width)| {
             let part = match home {
-                Home::Register(register) => machine.register(register),
-                Home::Memory(address) => machine.peek(address, width)?,
+                ExpectedLocation::Register(register) => machine.register(register),
+                ExpectedLocation::Memory(address) => machine.peek(address, width)?,
             };
             Some(high << 32 | u64::from(part))
         })
     }
 
     /// The edits that put these bits here, the low half first.
-    pub fn edits(self, bits: u64, machine: &Machine) -> impl Iterator<Item = Edit> + use<> {
+    pub fn edits(self, bits: u64, machine: &Machine) -> impl Iterator<Item = StateEdit> + use<> {
         let words = [bits as u32, (bits >> 32) as u32];
         self.parts(machine).into_iter().zip(words).map(|((home, width), word)| match home {
-            Home::Register(register) => Edit::Register(register, word),
-            Home::Memory(address) => Edit::Memory(address, width, word),
+            ExpectedLocation::Register(register) => StateEdit::Register(register, word),
+            ExpectedLocation::Memory(address) => StateEdit::Memory(address, width, word),
         })
     }
 }

@@ -84,20 +84,22 @@ fn excerpt(text: &[u8], offset: usize) -> String {
 }
 
 /// One element of each of two lists.
-pub struct Column {
+pub struct ListDiffColumn {
     pub expected: String,
-    pub came: String,
+    pub actual: String,
     pub is_wrong: bool,
 }
 
 /// Two lists in columns, from just before the element at `first`, with a mark under each wrong one.
-pub fn of_lists(elements: &[Column], first: usize) -> Vec<String> {
+pub fn of_lists(elements: &[ListDiffColumn], first: usize) -> Vec<String> {
     const WIDTH: usize = 60;
     let start = if first < 4 { 0 } else { first - 2 };
     let open = if start > 0 { "… " } else { "" };
     let mut rows =
         [format!("- [{open}"), format!("+ [{open}"), " ".repeat(3 + open.chars().count())];
-    for (index, Column { expected, came, is_wrong }) in elements.iter().enumerate().skip(start) {
+    for (index, ListDiffColumn { expected, actual: came, is_wrong }) in
+        elements.iter().enumerate().skip(start)
+    {
         if index > first && rows[2].len() > WIDTH {
             rows[..2].iter_mut().for_each(|row| *row += "…");
             break;

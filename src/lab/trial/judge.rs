@@ -1,48 +1,48 @@
 //! Comparing the end of a run with what its test expects.
 
-use super::booth::{Booth, Sheet};
-use super::cells::Home;
-use super::compare::{Comparer, Mismatch};
-use super::referee::Referee;
-use super::{Failure, diff};
-use crate::analysis::explain::Report;
-use crate::analysis::{Tracker, how_far};
+use super::booth::{CapturedOutput, TestWorld};
+use super::cells::ExpectedLocation;
+use super::compare::{ValueComparer, ValueMismatch};
+use super::referee::TestRuleMonitor;
+use super::{TestFailure, diff};
+use crate::analysis::explain::Explanation;
+use crate::analysis::{RunTracker, describe_sp_error};
 use crate::isa::{Address, Reg, RegSet, Register};
-use crate::lab::Test;
-use crate::lab::form::{Binding, Licence, Place};
-use crate::lab::submission::{is_drivers, is_submitted};
-use crate::machine::{Ending, Machine, Step};
+use crate::lab::LabTest;
+use crate::lab::form::{AllowedViolation, BindingTarget, TestBinding};
+use crate::lab::submission::{is_driver_code, is_student_code};
+use crate::machine::{Machine, ProgramEnding, Step};
 
 /// Stands for the instruction behind a wrong answer, which is known only by its step.
-pub const NOWHERE: Address = Address(1);
+pub const UNKNOWN_ADDRESS: Address = Address(1);
 
-const KEPT: RegSet = RegSet::SAVED.with(Reg::Gp);
+const CALLEE_SAVED: RegSet = RegSet::SAVED.with(Reg::Gp);
 
-pub struct Judge<'a> {
-    pub test: &'a Test,
+pub struct TestResultChecker<'a> {
+    pub test: &'a LabTest,
     pub start: &'a Machine,
     pub end: &'a Machine,
-    pub tracker: &'a Tracker,
-    pub referee: &'a Referee<'a>,
-    pub booth: &'a Booth<'a>,
+    pub tracker: &'a RunTracker,
+    pub monitor: &'a TestRuleMonitor<'a>,
+    pub world: &'a TestWorld<'a>,
 }
 
-impl Judge<'_> {
-    pub fn judge(&self, ending: Ending) -> Vec<Failure> {
+impl TestResultChecker<'_> {
+    pub fn check(&self, ending: ProgramEnding) -> Vec<TestFailure> {
         if let Some(failure) = self.early_end(ending) {
             return vec![failure];
         }
         let expected = &self.test.expected;
-        let mut failures: Vec<Failure> =
+        let mut failures: Vec<TestFailure> =
             expected.values.iter().filter_map(|binding| self.value(binding)).collect();
         if let Some(text) = &expected.output {
-            failures.extend(self.text("the output", text, self.booth.output()));
+            failures.extend(self.text("the output", text, self.world.output()));
         }
         failures.extend(expected.files.iter().filter_map(|(name, text)| self.file(name, text)));
         failures.extend(expected.status.and_then(|status| self.status(status, ending)));
-        if self.has_returned() && !self.test.rules.allows(Licence::UnrestoredRegisters) {
+        if self.has_returned() && !self.test.rules.allows(AllowedViolation::UnrestoredRegisters) {
             failures.extend(self.restored(RegSet::of(Reg::Sp)));
-            failures.extend(self.restored(KEPT));
+            failures.extend(self.restored(CALLEE_SAVED));
         }
         failures
     }
@@ -53,22 +53,22 @@ impl Judge<'_> {
 
     /// A procedure must return unless it is to exit. So must whatever a driver calls, or it could
     /// print what the driver prints when all is well, and leave before the driver has looked.
-    fn early_end(&self, ending: Ending) -> Option<Failure> {
+    fn early_end(&self, ending: ProgramEnding) -> Option<TestFailure> {
         let (program, last) = (self.end.program(), self.end.last_instruction());
-        let (status, fell_off) = (self.test.expected.status, ending == Ending::FellOff);
+        let (status, fell_off) = (self.test.expected.status, ending == ProgramEnding::FellOff);
         let how = if fell_off { "ran past the last instruction" } else { "ended the program" };
         let title = match &self.test.call {
             Some(_) if self.has_returned() || status.is_some() && !fell_off => return None,
             Some(label) => format!("`{label}` {how}, and did not return"),
-            None if !is_drivers(program.entry, program) || !is_submitted(last, program) => {
+            None if !is_driver_code(program.entry, program) || !is_student_code(last, program) => {
                 return None;
             }
             None if status.is_some_and(|status| status != 0) => return None,
-            None if self.test.rules.allows(Licence::EarlyExit) => return None,
+            None if self.test.rules.allows(AllowedViolation::EarlyExit) => return None,
             None => format!("this {how}, and did not return to the lab's driver"),
         };
-        let report = Report::new(title).fix("end a procedure with `jr $ra`");
-        Some(Failure { report: Report { at: last, ..report }, step: self.last_step() })
+        let report = Explanation::new(title).fix("end a procedure with `jr $ra`");
+        Some(TestFailure { report: Explanation { at: last, ..report }, step: self.last_step() })
     }
 
     fn last_step(&self) -> Step {
@@ -76,23 +76,23 @@ impl Judge<'_> {
     }
 
     /// Blames the step that wrote it, or else the last.
-    fn wrong(&self, title: String, details: Vec<String>, writer: Option<Step>) -> Failure {
-        let report = Report { at: NOWHERE, details, ..Report::new(title) };
-        Failure { report, step: writer.unwrap_or(self.last_step()) }
+    fn wrong(&self, title: String, details: Vec<String>, writer: Option<Step>) -> TestFailure {
+        let report = Explanation { at: UNKNOWN_ADDRESS, details, ..Explanation::new(title) };
+        TestFailure { report, step: writer.unwrap_or(self.last_step()) }
     }
 
-    fn value(&self, binding: &Binding) -> Option<Failure> {
+    fn value(&self, binding: &TestBinding) -> Option<TestFailure> {
         let Self { test, start, end, tracker, .. } = *self;
-        let comparer = Comparer { test, start, end, values: tracker.values() };
+        let comparer = ValueComparer { test, start, end, values: tracker.shadow() };
         Some(match comparer.mismatch(binding).transpose()? {
-            Ok(Mismatch { title, details, home }) => {
-                self.wrong(title, details, self.referee.writer(home))
+            Ok(ValueMismatch { title, details, location: home }) => {
+                self.wrong(title, details, self.monitor.writer(home))
             }
             Err(error) => self.wrong(error.to_string(), Vec::new(), None),
         })
     }
 
-    fn status(&self, wanted: i32, ending: Ending) -> Option<Failure> {
+    fn status(&self, wanted: i32, ending: ProgramEnding) -> Option<TestFailure> {
         let title = match ending.status() {
             _ if self.has_returned() => {
                 format!("it returned, and should have exited with status {wanted}")
@@ -104,37 +104,38 @@ impl Judge<'_> {
     }
 
     /// The first of these registers to differ from the start is blamed, and the rest are named.
-    fn restored(&self, regs: RegSet) -> Option<Failure> {
+    fn restored(&self, regs: RegSet) -> Option<TestFailure> {
         let is_result = |reg| {
-            let place = Place::Register(Register::Cpu(reg));
+            let place = BindingTarget::Register(Register::Cpu(reg));
             self.test.expected.values.iter().any(|binding| binding.place == place)
         };
         let (start, end) = (self.start.cpu(), self.end.cpu());
         let changed = regs.filter(|reg| start[reg] != end[reg] && !is_result(reg));
         let reg = changed.iter().next()?;
         let others: String = changed.iter().skip(1).map(|other| format!(", nor {other}")).collect();
-        let report = Report::new(format!("{reg} was not restored{others}"));
+        let report = Explanation::new(format!("{reg} was not restored{others}"));
         let report = match reg {
             Reg::Sp => report
-                .detail(format!("It ends {}.", how_far(start[reg], end[reg])))
+                .detail(format!("It ends {}.", describe_sp_error(start[reg], end[reg])))
                 .fix("add back to $sp exactly what was taken from it"),
             _ => report.fix(format!(
                 "save {reg} on the stack on entry, and load it back before returning"
             )),
         };
-        let at = self.tracker.writer(reg).unwrap_or(NOWHERE);
-        let step = self.referee.writer(Home::Register(Register::Cpu(reg))).unwrap_or_default();
-        Some(Failure { report: Report { at, ..report }, step })
+        let at = self.tracker.writer(reg).unwrap_or(UNKNOWN_ADDRESS);
+        let step =
+            self.monitor.writer(ExpectedLocation::Register(Register::Cpu(reg))).unwrap_or_default();
+        Some(TestFailure { report: Explanation { at, ..report }, step })
     }
 
-    fn file(&self, name: &str, expected: &[u8]) -> Option<Failure> {
-        match self.booth.file(name) {
+    fn file(&self, name: &str, expected: &[u8]) -> Option<TestFailure> {
+        match self.world.file(name) {
             Some(sheet) => self.text(&format!("the file {name}"), expected, sheet),
             None => Some(self.wrong(format!("the file {name} was not written"), Vec::new(), None)),
         }
     }
 
-    fn text(&self, what: &str, expected: &[u8], came: &Sheet) -> Option<Failure> {
+    fn text(&self, what: &str, expected: &[u8], came: &CapturedOutput) -> Option<TestFailure> {
         let place = diff::first_difference(expected, &came.bytes, self.test.rules.ignores_blanks)?;
         let (_, offset) = place;
         let line = 1 + came.bytes[..offset].iter().filter(|byte| **byte == b'\n').count();

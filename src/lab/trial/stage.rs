@@ -5,108 +5,120 @@
 
 use std::rc::Rc;
 
-use super::cells::{Cell, Home, StageError, evaluate};
-use crate::analysis::Tracker;
-use crate::analysis::values::{Slot, Value};
+use super::cells::{ExpectedLocation, TestSetupError, TypedLocation, evaluate};
+use crate::analysis::RunTracker;
+use crate::analysis::values::{RegisterTagIndex, ValueTag};
 use crate::isa::{Address, FReg, Op, Reg, Register, TABLE};
-use crate::lab::Test;
-use crate::lab::form::{Binding, Data, Place, Term};
-use crate::machine::{Edit, Event, Machine, Nowhere, Span};
+use crate::lab::LabTest;
+use crate::lab::form::{BindingTarget, TestBinding, TestData, TestValue};
+use crate::machine::{ExternalEvent, Machine, MemoryRange, NullWorld, StateEdit};
 use crate::program::{
-    DataKind, Declaration, Origin, Program, Segment, SegmentKind, Symbol, Symbols,
+    DataDeclaration, DataKind, Program, Segment, SegmentKind, SourceOrigin, Symbol, Symbols,
 };
-use crate::project::Build;
+use crate::project::BuiltProgram;
 
 /// Bytes that belong to nothing, around each piece of data and before the call.
 const GAP: u32 = 64;
 /// What fills those gaps, so that a stray load does not find a convenient zero.
 const FILLER: u8 = 0xa5;
 
-pub struct Stage {
-    pub build: Build,
+pub struct TestFixture {
+    pub build: BuiltProgram,
     pub machine: Machine,
-    pub tracker: Tracker,
+    pub tracker: RunTracker,
 }
 
-impl Stage {
-    pub fn set(build: &Build, test: &Test) -> Result<Self, StageError> {
+impl TestFixture {
+    pub fn new(build: &BuiltProgram, test: &LabTest) -> Result<Self, TestSetupError> {
         let (mut program, mut config) = ((*build.program).clone(), (*build.config).clone());
         config.arguments.extend(test.given.arguments.iter().map(|text| text.clone().into_bytes()));
         add_data(&mut program, &test.given.data, Address(config.layout.data_limit));
         if let Some(label) = &test.call {
             add_call(&mut program, procedure(label, build)?, config.delayed_branches);
         }
-        let build = Build { program: Rc::new(program), config: Rc::new(config), ..build.clone() };
+        let build =
+            BuiltProgram { program: Rc::new(program), config: Rc::new(config), ..build.clone() };
         let machine = build.machine();
-        let mut stage = Self { tracker: Tracker::new(&machine), machine, build };
+        let mut stage = Self { tracker: RunTracker::new(&machine), machine, build };
         match test.call {
             Some(_) => stage.prepare_call(test)?,
             None => stage.build.skip_start_up(&mut stage.machine, &mut stage.tracker),
         }
         let data = test.given.data.iter().filter(|(_, data)| data.kind != DataKind::Space);
         for (name, data) in data {
-            stage.give(&Binding { place: Place::Memory(name.clone()), data: data.clone() })?;
+            stage.store(&TestBinding {
+                place: BindingTarget::Memory(name.clone()),
+                data: data.clone(),
+            })?;
         }
-        test.given.values.iter().try_for_each(|binding| stage.give(binding))?;
+        test.given.values.iter().try_for_each(|binding| stage.store(binding))?;
         if test.call.is_some() {
             let steps = 1 + u64::from(stage.build.config.delayed_branches);
-            stage.machine.run(steps, &mut stage.tracker, &mut Nowhere);
+            stage.machine.run(steps, &mut stage.tracker, &mut NullWorld);
             stage.machine.restart_count();
         }
         Ok(stage)
     }
 
-    fn edit(&mut self, edit: Edit, value: Value) {
-        self.machine.apply(Event::Edit(edit));
-        self.tracker.given(edit, value);
+    fn edit(&mut self, edit: StateEdit, value: ValueTag) {
+        self.machine.apply(ExternalEvent::Edit(edit));
+        self.tracker.set_by_test(edit, value);
     }
 
-    fn prepare_call(&mut self, test: &Test) -> Result<(), StageError> {
+    fn prepare_call(&mut self, test: &LabTest) -> Result<(), TestSetupError> {
         let is_free = |reg: &Reg| ![Reg::Zero, Reg::Sp, Reg::Gp, Reg::Ra].contains(reg);
         let general = Reg::ALL.into_iter().filter(is_free).map(Register::Cpu);
         let floats = FReg::all().map(Register::Fpu);
         let registers = general.chain(floats).chain([Register::Hi, Register::Lo]);
         for (register, garbage) in registers.zip(garbage(&test.name)) {
             let bits = if test.rules.has_garbage { garbage } else { 0 };
-            self.edit(Edit::Register(register, bits), Value::Unset(Slot::of(register)));
+            self.edit(
+                StateEdit::Register(register, bits),
+                ValueTag::Unset(RegisterTagIndex::of(register)),
+            );
         }
         let top = self.machine.initial_stack_pointer().minus(4 * test.given.stack.len() as u32);
         let sp = Address(top.0 & !7);
-        self.edit(Edit::Register(Register::Cpu(Reg::Sp), sp.0), Value::Stack);
+        self.edit(StateEdit::Register(Register::Cpu(Reg::Sp), sp.0), ValueTag::Stack);
         for (index, term) in test.given.stack.iter().enumerate() {
-            let data = Data { kind: DataKind::Unknown, terms: vec![term.clone()] };
-            self.give(&Binding { place: Place::Memory(format!("$sp + {}", 4 * index)), data })?;
+            let data = TestData { kind: DataKind::Unknown, terms: vec![term.clone()] };
+            self.store(&TestBinding {
+                place: BindingTarget::Memory(format!("$sp + {}", 4 * index)),
+                data,
+            })?;
         }
         Ok(())
     }
 
-    fn give(&mut self, binding: &Binding) -> Result<(), StageError> {
-        let first = Cell::first_of(binding, &self.machine)?;
-        if let (Place::Memory(name), Home::Memory(address)) = (&binding.place, first.home) {
+    fn store(&mut self, binding: &TestBinding) -> Result<(), TestSetupError> {
+        let first = TypedLocation::first_of(binding, &self.machine)?;
+        if let (BindingTarget::Memory(name), ExpectedLocation::Memory(address)) =
+            (&binding.place, first.location)
+        {
             let needed = binding.data.terms.len() as u32 * first.kind.element_bytes();
-            let variable = self.tracker.values().variables().containing(address);
+            let variable = self.tracker.shadow().variables().containing(address);
             let room = variable.map_or(needed, |variable| variable.end().since(address));
             if room < needed {
-                return Err(StageError::NoRoom { name: name.clone(), room, needed });
+                return Err(TestSetupError::TooSmall { name: name.clone(), room, needed });
             } else if needed > 0 && first.read(&self.machine).is_none() {
                 return Err(match binding.place.pointer(self.machine.program()) {
-                    Some(register) => StageError::NotForRegister(register),
-                    None => StageError::NoMemory(name.clone(), address),
+                    Some(register) => TestSetupError::NotForRegister(register),
+                    None => TestSetupError::NoMemory(name.clone(), address),
                 });
             }
         }
         for (cell, term) in first.onwards().zip(&binding.data.terms) {
             let bits = cell.encode(evaluate(term, &self.machine)?)?;
             let values = match (cell.kind, term) {
-                (DataKind::Double, _) => [Value::DoubleLow, Value::DoubleHigh],
-                (DataKind::Float, _) => [Value::Single; 2],
-                (DataKind::String, _) => [Value::Text; 2],
-                (DataKind::Half, _) => [Value::Halves; 2],
-                (DataKind::Byte | DataKind::Space, _) => [Value::Bytes; 2],
-                (_, Term::Expression(_)) => {
-                    [self.tracker.values().variables().pointer_to(Address(bits as u32)); 2]
+                (DataKind::Double, _) => [ValueTag::DoubleLow, ValueTag::DoubleHigh],
+                (DataKind::Float, _) => [ValueTag::Single; 2],
+                (DataKind::String, _) => [ValueTag::Text; 2],
+                (DataKind::Half, _) => [ValueTag::Halves; 2],
+                (DataKind::Byte | DataKind::Space, _) => [ValueTag::Bytes; 2],
+                (_, TestValue::Expression(_)) => {
+                    [self.tracker.shadow().variables().pointer_to(Address(bits as u32)); 2]
                 }
-                _ => [Value::Number; 2],
+                _ => [ValueTag::Number; 2],
             };
             cell.edits(bits, &self.machine)
                 .zip(values)
@@ -127,20 +139,20 @@ fn garbage(name: &str) -> impl Iterator<Item = u32> {
 }
 
 /// The driver's label wins over the student's, and a global one over another.
-fn procedure(label: &str, build: &Build) -> Result<Address, StageError> {
+fn procedure(label: &str, build: &BuiltProgram) -> Result<Address, TestSetupError> {
     let program = &build.program;
     let origin = |symbol: &Symbol| symbol.location.map(|at| &program.sources[at.file].origin);
     let named = program.symbols.iter().filter(|symbol| &*symbol.name == label);
-    let own = named.filter(|symbol| origin(symbol) != Some(&Origin::System));
-    match own.min_by_key(|symbol| (origin(symbol) != Some(&Origin::Memory), !symbol.global)) {
+    let own = named.filter(|symbol| origin(symbol) != Some(&SourceOrigin::System));
+    match own.min_by_key(|symbol| (origin(symbol) != Some(&SourceOrigin::Memory), !symbol.global)) {
         Some(symbol) if symbol.segment.is_text() => Ok(symbol.address),
-        Some(_) => Err(StageError::NotCode(label.into())),
-        None => Err(StageError::no_label(label, &build.machine())),
+        Some(_) => Err(TestSetupError::NotCode(label.into())),
+        None => Err(TestSetupError::no_label(label, &build.machine())),
     }
 }
 
 /// A label of the test's, which has no line.
-fn label(name: &str, segment: SegmentKind, data: DataKind, span: Span) -> Symbol {
+fn label(name: &str, segment: SegmentKind, data: DataKind, span: MemoryRange) -> Symbol {
     let (name, address, size) = (name.into(), span.start, span.bytes);
     Symbol { name, address, segment, data, global: true, location: None, size }
 }
@@ -155,7 +167,7 @@ fn add_labels(program: &mut Program, labels: Vec<Symbol>) {
     program.symbols = Symbols::new([own, labels].concat());
 }
 
-fn add_data(program: &mut Program, data: &[(String, Data)], above: Address) {
+fn add_data(program: &mut Program, data: &[(String, TestData)], above: Address) {
     let ends =
         program.segments_of(SegmentKind::Data).map(Segment::end).filter(|end| end.0 < 0x7000_0000);
     let base = Address(ends.fold(above, Address::max).0.next_multiple_of(0x1_0000));
@@ -165,8 +177,13 @@ fn add_data(program: &mut Program, data: &[(String, Data)], above: Address) {
         let size = data.terms.len() as u32 * kind.element_bytes();
         bytes.resize(bytes.len() + size as usize, 0);
         bytes.resize((bytes.len() + GAP as usize).next_multiple_of(8), FILLER);
-        labels.push(label(name, SegmentKind::Data, kind, Span::new(address, size)));
-        program.declarations.push(Declaration { address, bytes: size, kind, is_unsigned: false });
+        labels.push(label(name, SegmentKind::Data, kind, MemoryRange::new(address, size)));
+        program.declarations.push(DataDeclaration {
+            address,
+            bytes: size,
+            kind,
+            is_unsigned: false,
+        });
     }
     if !data.is_empty() {
         program.segments.push(Segment { kind: SegmentKind::Data, base, bytes });
@@ -184,7 +201,7 @@ fn add_call(program: &mut Program, procedure: Address, has_delay_slot: bool) {
     let mut bytes = program.endian.bytes(jal).to_vec();
     bytes.resize(if has_delay_slot { 8 } else { 4 }, 0);
     let call = Segment { kind: SegmentKind::Text, base, bytes };
-    let caller = label("<test>", SegmentKind::Text, DataKind::Unknown, Span::new(base, 12));
+    let caller = label("<test>", SegmentKind::Text, DataKind::Unknown, MemoryRange::new(base, 12));
     add_labels(program, vec![caller]);
     (program.start, program.finish) = (base, Some(call.end()));
     program.segments.push(call);

@@ -15,7 +15,7 @@ const PERIOD: u64 = 30;
 
 /// Each is a byte, at this offset in the device page.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum LabRegister {
+pub enum LabSimRegister {
     RightDigit = 0x10,
     LeftDigit,
     Scan,
@@ -23,7 +23,7 @@ pub enum LabRegister {
     KeyCode,
 }
 
-impl LabRegister {
+impl LabSimRegister {
     pub(super) fn at(offset: u32) -> Option<Self> {
         let all = [Self::RightDigit, Self::LeftDigit, Self::Scan, Self::Counter, Self::KeyCode];
         all.into_iter().find(|register| *register as u32 == offset)
@@ -31,7 +31,7 @@ impl LabRegister {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-enum Counter {
+enum LabSimCounterState {
     #[default]
     Off,
     Due(Step),
@@ -40,15 +40,15 @@ enum Counter {
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Lab {
+pub struct DigitalLabSim {
     is_in_use: bool,
     /// What was last written to the scan register, if anything was.
     scan: Option<u8>,
     held: Option<u8>,
-    counter: Counter,
+    counter: LabSimCounterState,
 }
 
-impl Lab {
+impl DigitalLabSim {
     pub fn is_in_use(&self) -> bool {
         self.is_in_use
     }
@@ -63,21 +63,21 @@ impl Lab {
     }
 
     pub fn is_counting(&self) -> bool {
-        self.counter != Counter::Off
+        self.counter != LabSimCounterState::Off
     }
 
     /// Takes a byte that was stored. A scan's answer is the new value of the key code register.
-    pub(super) fn write(&mut self, register: LabRegister, byte: u8, now: Step) -> Option<u8> {
+    pub(super) fn write(&mut self, register: LabSimRegister, byte: u8, now: Step) -> Option<u8> {
         self.is_in_use = true;
         match register {
-            LabRegister::Scan => {
+            LabSimRegister::Scan => {
                 self.scan = Some(byte);
                 let seen = self.held.filter(|key| byte & 1 << (key / 4) != 0);
                 return Some(seen.map_or(0, |key| 1 << (key / 4) | 1 << (4 + key % 4)));
             }
-            LabRegister::Counter if byte == 0 => self.counter = Counter::Off,
-            LabRegister::Counter if !self.is_counting() => {
-                self.counter = Counter::Due(now.plus(1 + PERIOD));
+            LabSimRegister::Counter if byte == 0 => self.counter = LabSimCounterState::Off,
+            LabSimRegister::Counter if !self.is_counting() => {
+                self.counter = LabSimCounterState::Due(now.plus(1 + PERIOD));
             }
             _ => {}
         }
@@ -97,18 +97,18 @@ impl Lab {
     }
 
     pub(super) fn next_due(&self) -> Step {
-        if let Counter::Due(step) = self.counter { step } else { Step::NEVER }
+        if let LabSimCounterState::Due(step) = self.counter { step } else { Step::NEVER }
     }
 
     pub(super) fn update(&mut self, now: Step, cop0: &mut Cop0) {
         self.counter = match self.counter {
-            Counter::Off => return,
-            _ if cop0.is_in_handler() => Counter::Held,
-            Counter::Held => Counter::Due(now.plus(PERIOD)),
-            Counter::Due(step) if now < step => return,
-            Counter::Due(_) => {
+            LabSimCounterState::Off => return,
+            _ if cop0.is_in_handler() => LabSimCounterState::Held,
+            LabSimCounterState::Held => LabSimCounterState::Due(now.plus(PERIOD)),
+            LabSimCounterState::Due(step) if now < step => return,
+            LabSimCounterState::Due(_) => {
                 cop0.raise(COUNTER_INTERRUPT);
-                Counter::Due(now.plus(PERIOD))
+                LabSimCounterState::Due(now.plus(PERIOD))
             }
         };
     }

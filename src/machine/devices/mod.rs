@@ -3,34 +3,36 @@
 mod lab;
 mod terminal;
 
-pub use lab::{Lab, LabRegister};
+pub use lab::{DigitalLabSim, LabSimRegister};
 
-use self::terminal::Terminal;
+use self::terminal::MappedConsole;
 use super::cop0::Cop0;
-use super::{Config, DisplayCommand, Notice, Pace, Step, Stream, World};
+use super::{
+    DisplayCommand, MachineConfig, OutputFlow, OutputStream, OutsideWorld, RunNotice, Step,
+};
 use crate::isa::Address;
 
 /// What answers at an address in the device page.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Port {
+pub enum DevicePort {
     /// This many bytes into the console's registers, rounded down to a word.
     Terminal(u32),
-    Lab(LabRegister),
+    Lab(LabSimRegister),
 }
 
-impl Port {
+impl DevicePort {
     /// Whether a load from it is a look at the keys.
-    const fn tells_of_keys(self) -> bool {
+    const fn is_key_register(self) -> bool {
         match self {
-            Self::Terminal(offset) => Terminal::is_receiver(offset),
-            Self::Lab(register) => matches!(register, LabRegister::KeyCode),
+            Self::Terminal(offset) => MappedConsole::is_receiver(offset),
+            Self::Lab(register) => matches!(register, LabSimRegister::KeyCode),
         }
     }
 }
 
 /// What the current instruction has for the world.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Outgoing {
+pub enum DeviceOutput {
     Character(u8),
     Command(DisplayCommand),
     /// It touched the device of this name, which is not there.
@@ -38,40 +40,40 @@ pub enum Outgoing {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Devices {
+pub struct MappedDevices {
     base: Address,
     has_lab: bool,
-    terminal: Terminal,
-    lab: Lab,
-    outgoing: Option<Outgoing>,
+    terminal: MappedConsole,
+    lab: DigitalLabSim,
+    outgoing: Option<DeviceOutput>,
     /// When the program last looked for a key.
     last_poll: Option<Step>,
 }
 
-impl Devices {
-    pub fn new(config: &Config) -> Self {
+impl MappedDevices {
+    pub fn new(config: &MachineConfig) -> Self {
         Self {
             base: Address(config.layout.devices),
             has_lab: config.mars_devices,
-            terminal: Terminal::new(config),
-            lab: Lab::default(),
+            terminal: MappedConsole::new(config),
+            lab: DigitalLabSim::default(),
             outgoing: None,
             last_poll: None,
         }
     }
 
-    pub fn port(&self, address: Address) -> Option<Port> {
+    pub fn port(&self, address: Address) -> Option<DevicePort> {
         match address.since(self.base) {
-            offset @ ..Terminal::SIZE => Some(Port::Terminal(offset & !3)),
-            offset => LabRegister::at(offset).filter(|_| self.has_lab).map(Port::Lab),
+            offset @ ..MappedConsole::SIZE => Some(DevicePort::Terminal(offset & !3)),
+            offset => LabSimRegister::at(offset).filter(|_| self.has_lab).map(DevicePort::Lab),
         }
     }
 
-    pub(super) fn address_of(&self, register: LabRegister) -> Address {
+    pub(super) fn address_of(&self, register: LabSimRegister) -> Address {
         self.base.plus(register as u32)
     }
 
-    pub fn lab(&self) -> &Lab {
+    pub fn lab(&self) -> &DigitalLabSim {
         &self.lab
     }
 
@@ -80,7 +82,7 @@ impl Devices {
     }
 
     /// Whether no program could tell the two apart.
-    pub fn are_like(&self, other: &Self) -> bool {
+    pub fn same_state(&self, other: &Self) -> bool {
         self.terminal == other.terminal && self.lab == other.lab
     }
 
@@ -90,10 +92,10 @@ impl Devices {
 
     pub(super) fn was_read(&mut self, address: Address, now: Step, cop0: &mut Cop0) {
         let Some(port) = self.port(address) else { return };
-        if port.tells_of_keys() {
+        if port.is_key_register() {
             self.last_poll = Some(now);
         }
-        if let Port::Terminal(offset) = port {
+        if let DevicePort::Terminal(offset) = port {
             self.terminal.was_read(offset, cop0);
         }
     }
@@ -109,9 +111,9 @@ impl Devices {
         byte: u8,
         now: Step,
     ) -> Option<(Address, u8)> {
-        let Port::Lab(register) = self.port(address)? else { return None };
+        let DevicePort::Lab(register) = self.port(address)? else { return None };
         let key_code = self.lab.write(register, byte, now)?;
-        Some((self.address_of(LabRegister::KeyCode), key_code))
+        Some((self.address_of(LabSimRegister::KeyCode), key_code))
     }
 
     /// The program has touched a page for the first time. A bitmap that reaches as far as a missing
@@ -119,20 +121,22 @@ impl Devices {
     pub(super) fn page_was_entered(&mut self, address: Address) {
         const MARS_BOT: std::ops::RangeInclusive<u32> = 0xffff_8010..=0xffff_8050;
         if MARS_BOT.contains(&address.0) && address.0.is_multiple_of(16) {
-            self.outgoing = Some(Outgoing::Missing("MarsBot"));
+            self.outgoing = Some(DeviceOutput::Missing("MarsBot"));
         }
     }
 
     /// Passes on what the instruction at `at` had for the world.
     #[inline]
-    pub(super) fn deliver(&mut self, at: Address, world: &mut dyn World) -> Pace {
+    pub(super) fn deliver(&mut self, at: Address, world: &mut dyn OutsideWorld) -> OutputFlow {
         match self.outgoing.take() {
             None => {}
-            Some(Outgoing::Character(byte)) => return world.print(Stream::Output, &[byte]),
-            Some(Outgoing::Command(command)) => return world.command(command),
-            Some(Outgoing::Missing(name)) => world.note(at, Notice::MissingDevice(name)),
+            Some(DeviceOutput::Character(byte)) => {
+                return world.print(OutputStream::Output, &[byte]);
+            }
+            Some(DeviceOutput::Command(command)) => return world.command(command),
+            Some(DeviceOutput::Missing(name)) => world.note(at, RunNotice::MissingDevice(name)),
         }
-        Pace::Continue
+        OutputFlow::Continue
     }
 
     pub(super) fn is_listening(&self) -> bool {

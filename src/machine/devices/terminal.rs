@@ -1,9 +1,9 @@
 //! The memory-mapped console: a receiver and a transmitter, each with a control and a data word.
 
 use crate::machine::cop0::Cop0;
-use crate::machine::{Config, DisplayCommand, Step};
+use crate::machine::{DisplayCommand, MachineConfig, Step};
 
-use super::Outgoing;
+use super::DeviceOutput;
 
 const RECEIVER_CONTROL: u32 = 0;
 const RECEIVER_DATA: u32 = 4;
@@ -15,7 +15,7 @@ const INTERRUPT_ENABLE: u32 = 2;
 
 /// One direction of the console.
 #[derive(Clone, Copy, Debug, PartialEq)]
-struct Unit {
+struct ConsoleChannel {
     ready: bool,
     interrupts: bool,
     data: u8,
@@ -23,7 +23,7 @@ struct Unit {
     cause: u32,
 }
 
-impl Unit {
+impl ConsoleChannel {
     fn control(self) -> u32 {
         u32::from(self.ready) * READY + u32::from(self.interrupts) * INTERRUPT_ENABLE
     }
@@ -48,9 +48,9 @@ impl Unit {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Terminal {
-    receiver: Unit,
-    transmitter: Unit,
+pub struct MappedConsole {
+    receiver: ConsoleChannel,
+    transmitter: ConsoleChannel,
     receiver_in_use: bool,
     /// When the transmitter finishes its character.
     busy_until: Step,
@@ -58,12 +58,12 @@ pub struct Terminal {
     takes_commands: bool,
 }
 
-impl Terminal {
+impl MappedConsole {
     /// The bytes that its registers take.
     pub const SIZE: u32 = 16;
 
-    pub fn new(config: &Config) -> Self {
-        let unit = |ready, cause| Unit { ready, interrupts: false, data: 0, cause };
+    pub fn new(config: &MachineConfig) -> Self {
+        let unit = |ready, cause| ConsoleChannel { ready, interrupts: false, data: 0, cause };
         Self {
             receiver: unit(false, config.rules.receiver_interrupt),
             transmitter: unit(true, config.rules.transmitter_interrupt),
@@ -100,7 +100,7 @@ impl Terminal {
         value: u32,
         now: Step,
         cop0: &mut Cop0,
-    ) -> Option<Outgoing> {
+    ) -> Option<DeviceOutput> {
         match offset {
             RECEIVER_CONTROL => {
                 self.receiver_in_use = true;
@@ -112,7 +112,9 @@ impl Terminal {
                 self.transmitter.set_ready(false, cop0);
                 self.busy_until = now.plus(self.delay);
                 let command = command_in(value).filter(|_| self.takes_commands);
-                return Some(command.map_or(Outgoing::Character(value as u8), Outgoing::Command));
+                return Some(
+                    command.map_or(DeviceOutput::Character(value as u8), DeviceOutput::Command),
+                );
             }
             _ => {}
         }

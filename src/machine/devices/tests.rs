@@ -1,39 +1,40 @@
 use crate::isa::Address;
 use crate::machine::{
-    DisplayCommand, Event, Machine, Notice, Nowhere, Pace, Reply, Request, Step, Stream, World,
+    DisplayCommand, ExternalEvent, Machine, NullWorld, OutputFlow, OutputStream, OutsideWorld,
+    RunNotice, Step, WorldReply, WorldRequest,
 };
 use crate::testing::{build, register};
 
 /// Keeps all that the machine says.
 #[derive(Debug, Default, PartialEq)]
-struct Listener {
+struct RecordingWorld {
     printed: Vec<u8>,
     commands: Vec<DisplayCommand>,
-    notices: Vec<Notice>,
+    notices: Vec<RunNotice>,
 }
 
-impl World for Listener {
-    fn ask(&mut self, _: Step, _: Request<'_>) -> Option<Reply> {
+impl OutsideWorld for RecordingWorld {
+    fn ask(&mut self, _: Step, _: WorldRequest<'_>) -> Option<WorldReply> {
         None
     }
 
-    fn print(&mut self, _: Stream, bytes: &[u8]) -> Pace {
+    fn print(&mut self, _: OutputStream, bytes: &[u8]) -> OutputFlow {
         self.printed.extend(bytes);
-        Pace::Continue
+        OutputFlow::Continue
     }
 
-    fn command(&mut self, command: DisplayCommand) -> Pace {
+    fn command(&mut self, command: DisplayCommand) -> OutputFlow {
         self.commands.push(command);
-        Pace::Continue
+        OutputFlow::Continue
     }
 
-    fn note(&mut self, _: Address, notice: Notice) {
+    fn note(&mut self, _: Address, notice: RunNotice) {
         self.notices.push(notice);
     }
 }
 
-fn listen(source: &str, flags: &str) -> Listener {
-    let mut listener = Listener::default();
+fn listen(source: &str, flags: &str) -> RecordingWorld {
+    let mut listener = RecordingWorld::default();
     build(source, flags).machine().run(10_000, &mut (), &mut listener);
     listener
 }
@@ -43,7 +44,7 @@ fn mars(source: &str) -> Machine {
 }
 
 fn advance(machine: &mut Machine, steps: u64) {
-    machine.run(steps, &mut (), &mut Nowhere);
+    machine.run(steps, &mut (), &mut NullWorld);
 }
 
 #[test]
@@ -53,7 +54,10 @@ fn the_display_takes_commands_unless_it_is_spims() {
         li $v0, 10; syscall
         send: lw $t0, 8($s0); beqz $t0, send; sw $a0, 12($s0); jr $ra";
     let commands = vec![DisplayCommand::Clear, DisplayCommand::MoveTo { column: 5, row: 3 }];
-    assert_eq!(listen(source, ""), Listener { printed: b"x".into(), commands, notices: vec![] });
+    assert_eq!(
+        listen(source, ""),
+        RecordingWorld { printed: b"x".into(), commands, notices: vec![] }
+    );
     assert_eq!(listen(source, "--dialect spim --mapped-io").printed, b"\x0c\x07x");
 }
 
@@ -78,7 +82,7 @@ fn a_scan_finds_the_held_key_only_in_a_chosen_row() {
         advance(&mut machine, 10);
         for key in typed.bytes() {
             assert!(machine.wants_key());
-            machine.apply(Event::Key(key));
+            machine.apply(ExternalEvent::Key(key));
         }
         advance(&mut machine, 10);
         assert_eq!(register(&machine, "t1"), code, "{typed:?} in rows {rows}");
@@ -93,7 +97,7 @@ fn the_keypad_interrupts_only_if_it_is_asked_to() {
             .ktext 0x80000180; mfc0 $s1, $13; eret"
         ));
         advance(&mut machine, 10);
-        machine.apply(Event::Key(b'a'));
+        machine.apply(ExternalEvent::Key(b'a'));
         advance(&mut machine, 10);
         assert_eq!(register(&machine, "s1"), cause);
     }
@@ -119,7 +123,7 @@ fn the_counter_interrupts_every_30_of_the_programs_instructions_however_the_run_
 fn a_bitmap_over_the_device_page_sets_nothing_off() {
     let source = "li $t0, 0xffff0010; li $t1, -1; li $t2, 0xffff9000
         fill: sw $t1, ($t0); addiu $t0, $t0, 4; bne $t0, $t2, fill";
-    let (mut machine, mut listener) = (mars(source), Listener::default());
+    let (mut machine, mut listener) = (mars(source), RecordingWorld::default());
     machine.run(100_000, &mut (), &mut listener);
     assert_eq!(register(&machine, "t0"), 0xffff_9000);
     assert!(!machine.devices().lab().is_in_use() && listener.notices.is_empty());
@@ -128,5 +132,5 @@ fn a_bitmap_over_the_device_page_sets_nothing_off() {
 #[test]
 fn a_missing_device_is_named_once() {
     let source = "li $t0, 1; sw $t0, 0xffff8010; sb $t0, 0xffff8050; lw $t0, 0xffff8030";
-    assert_eq!(listen(source, "").notices, [Notice::MissingDevice("MarsBot")]);
+    assert_eq!(listen(source, "").notices, [RunNotice::MissingDevice("MarsBot")]);
 }

@@ -2,11 +2,14 @@
 
 use std::rc::Rc;
 
-use super::{Call, Outcome};
-use crate::dialect::OpenFlags;
+use super::{SyscallContext, SyscallResult};
+use crate::dialect::OpenFlagsStyle;
 use crate::isa::Reg;
 use crate::limits;
-use crate::machine::{Access, FileRequest, Notice, OpenMode, Reply, Request, Stream, Trouble};
+use crate::machine::{
+    FileOpenMode, FileRequest, MemoryAccessKind, OutputStream, RunNotice, SyscallFailure,
+    WorldReply, WorldRequest,
+};
 
 const STANDARD_INPUT: u32 = 0;
 const STANDARD_OUTPUT: u32 = 1;
@@ -15,20 +18,20 @@ const FIRST_FILE: u32 = 3;
 const FAILED: u32 = u32::MAX;
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct OpenFile {
+pub struct OpenFileState {
     path: Rc<[u8]>,
-    mode: OpenMode,
+    mode: FileOpenMode,
     offset: u64,
 }
 
-fn mode(flags: u32, style: OpenFlags) -> Option<OpenMode> {
-    let writing = OpenMode { write: true, create: true, ..OpenMode::default() };
+fn mode(flags: u32, style: OpenFlagsStyle) -> Option<FileOpenMode> {
+    let writing = FileOpenMode { write: true, create: true, ..FileOpenMode::default() };
     match (style, flags) {
-        (_, 0) => Some(OpenMode { read: true, ..OpenMode::default() }),
-        (OpenFlags::Numbered, 1) => Some(OpenMode { truncate: true, ..writing }),
-        (OpenFlags::Numbered, 9) => Some(OpenMode { append: true, ..writing }),
-        (OpenFlags::Numbered, _) => None,
-        (OpenFlags::Unix, _) => Some(OpenMode {
+        (_, 0) => Some(FileOpenMode { read: true, ..FileOpenMode::default() }),
+        (OpenFlagsStyle::Numbered, 1) => Some(FileOpenMode { truncate: true, ..writing }),
+        (OpenFlagsStyle::Numbered, 9) => Some(FileOpenMode { append: true, ..writing }),
+        (OpenFlagsStyle::Numbered, _) => None,
+        (OpenFlagsStyle::Unix, _) => Some(FileOpenMode {
             read: flags & 3 != 1,
             write: flags & 3 != 0,
             create: flags & 0o100 != 0,
@@ -39,12 +42,16 @@ fn mode(flags: u32, style: OpenFlags) -> Option<OpenMode> {
     }
 }
 
-impl Call<'_> {
+impl SyscallContext<'_> {
     /// The reply to a request that worked.
-    fn use_file(&mut self, file: &OpenFile, request: FileRequest<'_>) -> Outcome<Option<Reply>> {
+    fn use_file(
+        &mut self,
+        file: &OpenFileState,
+        request: FileRequest<'_>,
+    ) -> SyscallResult<Option<WorldReply>> {
         self.end_slice();
-        Ok(match self.ask(Request::File { path: &file.path, mode: file.mode, request })? {
-            Reply::Refused(reason) => {
+        Ok(match self.ask(WorldRequest::File { path: &file.path, mode: file.mode, request })? {
+            WorldReply::Refused(reason) => {
                 self.fail(reason);
                 None
             }
@@ -55,16 +62,18 @@ impl Call<'_> {
     /// Tells the user why the call will return -1.
     fn fail(&mut self, reason: impl Into<Rc<str>>) {
         let reason = reason.into();
-        self.world.note(self.machine.pc(), Notice::Refused(Rc::clone(&reason)));
-        self.meet(Trouble::File(reason));
+        self.world.note(self.machine.pc(), RunNotice::Refused(Rc::clone(&reason)));
+        self.record_failure(SyscallFailure::File(reason));
     }
 
     /// The file whose descriptor is in `$a0`, if it was opened for this access.
-    fn file(&mut self, access: Access) -> Option<OpenFile> {
+    fn file(&mut self, access: MemoryAccessKind) -> Option<OpenFileState> {
         let descriptor = self.get(Reg::A0);
-        let verb = if access == Access::Load { "read" } else { "write" };
-        let allows = |mode: OpenMode| if access == Access::Load { mode.read } else { mode.write };
-        match self.machine.services.files.get(&descriptor) {
+        let verb = if access == MemoryAccessKind::Load { "read" } else { "write" };
+        let allows = |mode: FileOpenMode| {
+            if access == MemoryAccessKind::Load { mode.read } else { mode.write }
+        };
+        match self.machine.syscalls.files.get(&descriptor) {
             Some(file) if allows(file.mode) => return Some(file.clone()),
             Some(file) => self.fail(format!(
                 "cannot {verb} `{}`: the flags that it was opened with do not allow that",
@@ -78,8 +87,8 @@ impl Call<'_> {
     }
 
     /// Returns a count of bytes moved, or -1, and moves the file's position on.
-    fn finish_transfer(&mut self, count: Option<usize>) -> Outcome {
-        if let Some(file) = self.machine.services.files.get_mut(&self.machine.cpu[Reg::A0]) {
+    fn finish_transfer(&mut self, count: Option<usize>) -> SyscallResult {
+        if let Some(file) = self.machine.syscalls.files.get_mut(&self.machine.cpu[Reg::A0]) {
             file.offset += count.unwrap_or(0) as u64;
         }
         self.set(Reg::V0, count.map_or(FAILED, |count| count as u32));
@@ -91,11 +100,11 @@ impl Call<'_> {
     }
 }
 
-pub fn open(call: &mut Call<'_>) -> Outcome {
+pub fn open(call: &mut SyscallContext<'_>) -> SyscallResult {
     let name = call.string(Reg::A0)?;
-    let path: Rc<[u8]> = call.outgoing(name).into();
+    let path: Rc<[u8]> = call.encode_output(name).into();
     let mut descriptors = (FIRST_FILE..).take(limits::OPEN_FILES);
-    let free = descriptors.find(|descriptor| !call.machine.services.files.contains_key(descriptor));
+    let free = descriptors.find(|descriptor| !call.machine.syscalls.files.contains_key(descriptor));
     let (flags, mut result) = (call.get(Reg::A1), FAILED);
     match (free, mode(flags, call.rules().open_flags)) {
         _ if path.len() > limits::PATH_BYTES => {
@@ -108,9 +117,9 @@ pub fn open(call: &mut Call<'_>) -> Outcome {
             "cannot open a file with flags {flags}: MARS takes 0 to read, 1 to write, 9 to append"
         )),
         (Some(descriptor), Some(mode)) => {
-            let file = OpenFile { path, mode, offset: 0 };
+            let file = OpenFileState { path, mode, offset: 0 };
             if call.use_file(&file, FileRequest::Open)?.is_some() {
-                call.machine.services.files.insert(descriptor, file);
+                call.machine.syscalls.files.insert(descriptor, file);
                 result = descriptor;
             }
         }
@@ -119,15 +128,17 @@ pub fn open(call: &mut Call<'_>) -> Outcome {
     Ok(())
 }
 
-pub fn read(call: &mut Call<'_>) -> Outcome {
+pub fn read(call: &mut SyscallContext<'_>) -> SyscallResult {
     let from_console = call.get(Reg::A0) == STANDARD_INPUT;
-    let file = if from_console { None } else { call.file(Access::Load) };
+    let file = if from_console { None } else { call.file(MemoryAccessKind::Load) };
     let bytes = match (call.length(), file) {
         (Some(0), _) if from_console => Some(Vec::new()),
-        (Some(length), _) if from_console => Some(call.unread(Request::Block(length), length)?),
+        (Some(length), _) if from_console => {
+            Some(call.unread(WorldRequest::Block(length), length)?)
+        }
         (Some(length), Some(file)) => {
             match call.use_file(&file, FileRequest::Read { offset: file.offset, length })? {
-                Some(Reply::Bytes(bytes)) => Some(bytes.to_vec()),
+                Some(WorldReply::Bytes(bytes)) => Some(bytes.to_vec()),
                 reply => reply.map(|_| Vec::new()),
             }
         }
@@ -140,7 +151,7 @@ pub fn read(call: &mut Call<'_>) -> Outcome {
     call.finish_transfer(bytes.map(|bytes| bytes.len()))
 }
 
-pub fn write(call: &mut Call<'_>) -> Outcome {
+pub fn write(call: &mut SyscallContext<'_>) -> SyscallResult {
     let Some(length) = call.length() else {
         return call.finish_transfer(None);
     };
@@ -148,10 +159,10 @@ pub fn write(call: &mut Call<'_>) -> Outcome {
     let worked = match call.get(Reg::A0) {
         descriptor @ (STANDARD_OUTPUT | STANDARD_ERROR) => {
             let is_error = descriptor == STANDARD_ERROR;
-            call.print(if is_error { Stream::Error } else { Stream::Output }, &bytes);
+            call.print(if is_error { OutputStream::Error } else { OutputStream::Output }, &bytes);
             true
         }
-        _ => match call.file(Access::Store) {
+        _ => match call.file(MemoryAccessKind::Store) {
             Some(file) => {
                 let request = FileRequest::Write { offset: file.offset, bytes: &bytes };
                 call.use_file(&file, request)?.is_some()
@@ -162,10 +173,10 @@ pub fn write(call: &mut Call<'_>) -> Outcome {
     call.finish_transfer(worked.then_some(length))
 }
 
-pub fn close(call: &mut Call<'_>) -> Outcome {
+pub fn close(call: &mut SyscallContext<'_>) -> SyscallResult {
     let descriptor = call.get(Reg::A0);
-    let was_open = call.machine.services.files.remove(&descriptor).is_some();
-    if call.rules().open_flags == OpenFlags::Unix {
+    let was_open = call.machine.syscalls.files.remove(&descriptor).is_some();
+    if call.rules().open_flags == OpenFlagsStyle::Unix {
         call.set(Reg::V0, if was_open || descriptor < FIRST_FILE { 0 } else { FAILED });
     }
     Ok(())

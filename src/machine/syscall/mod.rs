@@ -10,72 +10,79 @@ mod words;
 
 use std::collections::BTreeMap;
 
-pub use table::{SERVICES, Service};
+pub use table::{SYSCALLS, SyscallSpec};
 
 use super::{
-    Access, Fault, Footprint, Machine, Pace, Reply, Request, ServiceFault, Span, Stop, Stream,
-    Trouble, World,
+    Fault, Machine, MachineStop, MemoryAccessKind, MemoryRange, OutputFlow, OutputStream,
+    OutsideWorld, SyscallEffects, SyscallFailure, SyscallFault, WorldReply, WorldRequest,
 };
-use crate::dialect::Rules;
-use crate::isa::{Address, FReg, Reg, Register, Width};
+use crate::dialect::DialectRules;
+use crate::isa::{AccessWidth, Address, FReg, Reg, Register};
 
 /// What system calls remember from one to the next.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct State {
-    input: console::Input,
-    files: BTreeMap<u32, files::OpenFile>,
-    random: std::rc::Rc<BTreeMap<u32, random::Generator>>,
+pub struct SyscallState {
+    input: console::ConsoleInputBuffer,
+    files: BTreeMap<u32, files::OpenFileState>,
+    random: std::rc::Rc<BTreeMap<u32, random::JavaRandom>>,
     time: i64,
     midi_was_explained: bool,
     /// The work that calls have done since one last ended a slice for it, in bytes moved.
-    effort: u32,
+    work: u32,
 }
 
 /// A system call that has been carried out.
-pub(super) struct Served {
-    pub footprint: Footprint,
+pub(super) struct CompletedSyscall {
+    pub effects: SyscallEffects,
     /// Why the slice should end after it.
-    pub stop: Option<Stop>,
+    pub stop: Option<MachineStop>,
 }
 
 /// A system call in progress.
-pub struct Call<'a> {
+pub struct SyscallContext<'a> {
     machine: &'a mut Machine,
-    world: &'a mut dyn World,
-    served: Served,
+    world: &'a mut dyn OutsideWorld,
+    served: CompletedSyscall,
 }
 
 /// A call that fails has changed no register and no memory.
-type Outcome<T = ()> = Result<T, Stop>;
+type SyscallResult<T = ()> = Result<T, MachineStop>;
 
-impl From<ServiceFault> for Stop {
-    fn from(fault: ServiceFault) -> Self {
+impl From<SyscallFault> for MachineStop {
+    fn from(fault: SyscallFault) -> Self {
         Self::Fault(Fault::Service(fault))
     }
 }
 
 impl Machine {
     /// The service that a `syscall` would ask for now.
-    pub fn service(&self) -> Option<&'static Service> {
-        Service::numbered(self.cpu[Reg::V0])
+    pub fn syscall_spec(&self) -> Option<&'static SyscallSpec> {
+        SyscallSpec::numbered(self.cpu[Reg::V0])
     }
 
-    pub(super) fn serve(&mut self, world: &mut dyn World) -> Outcome<Served> {
-        let service = self.service().ok_or(ServiceFault::Unknown)?;
-        let footprint = Footprint {
-            service: service.number,
+    pub(super) fn run_syscall(
+        &mut self,
+        world: &mut dyn OutsideWorld,
+    ) -> SyscallResult<CompletedSyscall> {
+        let service = self.syscall_spec().ok_or(SyscallFault::Unknown)?;
+        let footprint = SyscallEffects {
+            number: service.number,
             arguments: service.arguments,
-            ..Footprint::default()
+            ..SyscallEffects::default()
         };
-        let mut call = Call { machine: self, world, served: Served { footprint, stop: None } };
+        let mut call = SyscallContext {
+            machine: self,
+            world,
+            served: CompletedSyscall { effects: footprint, stop: None },
+        };
         (service.run)(&mut call)?;
-        call.charge();
+        call.account_for_work();
         Ok(call.served)
     }
 }
 
-impl Call<'_> {
-    fn rules(&self) -> &Rules {
+impl SyscallContext<'_> {
+    fn rules(&self) -> &DialectRules {
         &self.machine.config.rules
     }
 
@@ -89,8 +96,7 @@ impl Call<'_> {
 
     fn set_register(&mut self, register: Register, value: u32) {
         self.machine.set_register(register, value);
-        if let Some(free) = self.served.footprint.results.iter_mut().find(|result| result.is_none())
-        {
+        if let Some(free) = self.served.effects.results.iter_mut().find(|result| result.is_none()) {
             *free = Some(register);
         }
     }
@@ -104,31 +110,31 @@ impl Call<'_> {
         self.set_register(Register::Fpu(FReg::RESULT.next()), (value.to_bits() >> 32) as u32);
     }
 
-    fn ask(&mut self, request: Request<'_>) -> Outcome<Reply> {
-        self.world.ask(self.machine.steps, request).ok_or(Stop::Waiting)
+    fn ask(&mut self, request: WorldRequest<'_>) -> SyscallResult<WorldReply> {
+        self.world.ask(self.machine.steps, request).ok_or(MachineStop::Waiting)
     }
 
-    fn print(&mut self, stream: Stream, bytes: &[u8]) {
-        if self.world.print(stream, bytes) == Pace::Yield {
+    fn print(&mut self, stream: OutputStream, bytes: &[u8]) {
+        if self.world.print(stream, bytes) == OutputFlow::Yield {
             self.end_slice();
         }
     }
 
-    fn meet(&mut self, trouble: Trouble) {
-        self.served.footprint.trouble.get_or_insert(trouble);
+    fn record_failure(&mut self, trouble: SyscallFailure) {
+        self.served.effects.failure.get_or_insert(trouble);
     }
 
     /// Lets the driver look at the clock after a call that may have taken long.
     fn end_slice(&mut self) {
-        self.served.stop.get_or_insert(Stop::Budget);
+        self.served.stop.get_or_insert(MachineStop::Yielded);
     }
 
     /// A call is one step however much it does, so enough work ends the slice.
-    fn charge(&mut self) {
+    fn account_for_work(&mut self) {
         const ANY_CALL: u32 = 64;
         const SLICE: u32 = 1 << 18;
-        let Footprint { read, written, .. } = self.served.footprint;
-        let effort = &mut self.machine.services.effort;
+        let SyscallEffects { read, written, .. } = self.served.effects;
+        let effort = &mut self.machine.syscalls.work;
         *effort += ANY_CALL + read.bytes.min(SLICE) + written.bytes.min(SLICE);
         if *effort >= SLICE {
             *effort = 0;
@@ -136,42 +142,46 @@ impl Call<'_> {
         }
     }
 
-    fn byte(&self, pointer: Reg, address: Address, access: Access) -> Outcome<u8> {
-        if let Some(byte) = self.machine.memory.read_quickly(address, Width::Byte) {
+    fn byte(&self, pointer: Reg, address: Address, access: MemoryAccessKind) -> SyscallResult<u8> {
+        if let Some(byte) = self.machine.memory.read_fast(address, AccessWidth::Byte) {
             return Ok(byte as u8);
         }
-        let bad = ServiceFault::BadPointer { pointer: Register::Cpu(pointer), address };
-        self.machine.probe(address, Width::Byte, access).map_err(|_| bad)?;
-        Ok(self.machine.peek(address, Width::Byte).unwrap_or(0) as u8)
+        let bad = SyscallFault::BadPointer { pointer: Register::Cpu(pointer), address };
+        self.machine.check_access(address, AccessWidth::Byte, access).map_err(|_| bad)?;
+        Ok(self.machine.peek(address, AccessWidth::Byte).unwrap_or(0) as u8)
     }
 
     /// The zero-terminated string that `pointer` points to.
-    fn string(&mut self, pointer: Reg) -> Outcome<Vec<u8>> {
+    fn string(&mut self, pointer: Reg) -> SyscallResult<Vec<u8>> {
         let start = self.machine.cpu.address(pointer);
         let mut bytes = Vec::new();
-        while let byte @ 1.. = self.byte(pointer, start.plus(bytes.len() as u32), Access::Load)? {
+        while let byte @ 1.. =
+            self.byte(pointer, start.plus(bytes.len() as u32), MemoryAccessKind::Load)?
+        {
             bytes.push(byte);
         }
-        self.served.footprint.read = Span::new(start, bytes.len() as u32 + 1);
+        self.served.effects.read = MemoryRange::new(start, bytes.len() as u32 + 1);
         Ok(bytes)
     }
 
-    fn buffer(&mut self, pointer: Reg, length: u32) -> Outcome<Vec<u8>> {
+    fn buffer(&mut self, pointer: Reg, length: u32) -> SyscallResult<Vec<u8>> {
         let start = self.machine.cpu.address(pointer);
-        self.served.footprint.read = Span::new(start, length);
-        (0..length).map(|offset| self.byte(pointer, start.plus(offset), Access::Load)).collect()
+        self.served.effects.read = MemoryRange::new(start, length);
+        (0..length)
+            .map(|offset| self.byte(pointer, start.plus(offset), MemoryAccessKind::Load))
+            .collect()
     }
 
     /// Copies bytes to where `pointer` points: all of them, or none.
-    fn fill(&mut self, pointer: Reg, bytes: &[u8]) -> Outcome {
-        let span = Span::new(self.machine.cpu.address(pointer), bytes.len() as u32);
+    fn fill(&mut self, pointer: Reg, bytes: &[u8]) -> SyscallResult {
+        let span = MemoryRange::new(self.machine.cpu.address(pointer), bytes.len() as u32);
         for offset in 0..span.bytes {
-            self.byte(pointer, span.start.plus(offset), Access::Store)?;
+            self.byte(pointer, span.start.plus(offset), MemoryAccessKind::Store)?;
         }
         for (offset, byte) in (0..).zip(bytes) {
-            self.machine.poke(span.start.plus(offset), Width::Byte, u32::from(*byte));
+            self.machine.poke(span.start.plus(offset), AccessWidth::Byte, u32::from(*byte));
         }
-        self.served.footprint.written = span;
+        self.served.effects.written = span;
         Ok(())
     }
 }

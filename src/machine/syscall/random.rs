@@ -3,19 +3,19 @@
 
 use std::rc::Rc;
 
-use super::{Call, Outcome};
+use super::{SyscallContext, SyscallResult};
 use crate::isa::Reg;
 use crate::limits;
-use crate::machine::{Reply, Request, ServiceFault};
+use crate::machine::{SyscallFault, WorldReply, WorldRequest};
 
 const MULTIPLIER: u64 = 0x5_deec_e66d;
 const INCREMENT: u64 = 11;
 const STATE_BITS: u32 = 48;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Generator(u64);
+pub struct JavaRandom(u64);
 
-impl Generator {
+impl JavaRandom {
     fn new(seed: i64) -> Self {
         Self(seed as u64 ^ MULTIPLIER)
     }
@@ -40,10 +40,10 @@ impl Generator {
     }
 }
 
-impl Call<'_> {
-    fn keep_stream(&mut self, generator: Generator) {
+impl SyscallContext<'_> {
+    fn store_stream(&mut self, generator: JavaRandom) {
         let id = self.get(Reg::A0);
-        let streams = Rc::make_mut(&mut self.machine.services.random);
+        let streams = Rc::make_mut(&mut self.machine.syscalls.random);
         if streams.len() == limits::RANDOM_STREAMS && !streams.contains_key(&id) {
             // Programs that never reset `$a0` ask for a new stream each time, and are not wrong.
             streams.pop_last();
@@ -52,47 +52,47 @@ impl Call<'_> {
     }
 
     /// Draws from the stream that `$a0` names, seeding it from outside if it is new.
-    fn draw<T>(&mut self, draw: impl FnOnce(&mut Generator) -> T) -> Outcome<T> {
-        let mut generator = match self.machine.services.random.get(&self.get(Reg::A0)) {
+    fn draw<T>(&mut self, draw: impl FnOnce(&mut JavaRandom) -> T) -> SyscallResult<T> {
+        let mut generator = match self.machine.syscalls.random.get(&self.get(Reg::A0)) {
             Some(generator) => *generator,
-            None => match self.ask(Request::Seed)? {
-                Reply::Number(seed) => Generator::new(seed),
-                _ => Generator::new(0),
+            None => match self.ask(WorldRequest::Seed)? {
+                WorldReply::Number(seed) => JavaRandom::new(seed),
+                _ => JavaRandom::new(0),
             },
         };
         let value = draw(&mut generator);
-        self.keep_stream(generator);
+        self.store_stream(generator);
         Ok(value)
     }
 }
 
-pub fn set_seed(call: &mut Call<'_>) -> Outcome {
-    call.keep_stream(Generator::new((call.get(Reg::A1) as i32).into()));
+pub fn set_seed(call: &mut SyscallContext<'_>) -> SyscallResult {
+    call.store_stream(JavaRandom::new((call.get(Reg::A1) as i32).into()));
     Ok(())
 }
 
-pub fn random_int(call: &mut Call<'_>) -> Outcome {
+pub fn random_int(call: &mut SyscallContext<'_>) -> SyscallResult {
     let value = call.draw(|generator| generator.bits(32))?;
     call.set(Reg::A0, value as u32);
     Ok(())
 }
 
-pub fn random_range(call: &mut Call<'_>) -> Outcome {
+pub fn random_range(call: &mut SyscallContext<'_>) -> SyscallResult {
     let bound @ 1.. = call.get(Reg::A1) as i32 else {
-        return Err(ServiceFault::BadBound.into());
+        return Err(SyscallFault::BadBound.into());
     };
     let value = call.draw(|generator| generator.below(bound as u64))?;
     call.set(Reg::A0, value as u32);
     Ok(())
 }
 
-pub fn random_float(call: &mut Call<'_>) -> Outcome {
+pub fn random_float(call: &mut SyscallContext<'_>) -> SyscallResult {
     let value = call.draw(|generator| generator.bits(24))?;
     call.return_single(value as f32 / (1 << 24) as f32);
     Ok(())
 }
 
-pub fn random_double(call: &mut Call<'_>) -> Outcome {
+pub fn random_double(call: &mut SyscallContext<'_>) -> SyscallResult {
     let value = call.draw(|generator| generator.bits(26) << 27 | generator.bits(27))?;
     call.return_double(value as f64 / (1u64 << 53) as f64);
     Ok(())

@@ -1,22 +1,22 @@
 //! The list of system calls, which also serves as their reference.
 
-use super::{Call, Outcome, console, dialogs, files, random, system};
+use super::{SyscallContext, SyscallResult, console, dialogs, files, random, system};
 use crate::isa::{FReg, Reg, Register};
 
 /// One system call.
-pub struct Service {
+pub struct SyscallSpec {
     /// What goes in `$v0`.
     pub number: u32,
     pub name: &'static str,
     /// The other registers that it reads.
     pub arguments: &'static [Register],
     pub summary: &'static str,
-    pub(super) run: fn(&mut Call<'_>) -> Outcome,
+    pub(super) run: fn(&mut SyscallContext<'_>) -> SyscallResult,
 }
 
-impl Service {
+impl SyscallSpec {
     pub fn numbered(number: u32) -> Option<&'static Self> {
-        SERVICES.iter().find(|service| service.number == number)
+        SYSCALLS.iter().find(|service| service.number == number)
     }
 
     /// The registers that give the address and the size of the buffer that it fills.
@@ -37,7 +37,7 @@ const F13: Register = Register::Fpu(FReg::ARGUMENT.next());
 
 macro_rules! services {
     ($($number:literal $module:ident::$name:ident($($argument:ident),*) $summary:literal;)*) => {
-        &[$(Service {
+        &[$(SyscallSpec {
             number: $number,
             name: stringify!($name),
             arguments: &[$($argument),*],
@@ -47,7 +47,7 @@ macro_rules! services {
     };
 }
 
-pub static SERVICES: &[Service] = services! {
+pub static SYSCALLS: &[SyscallSpec] = services! {
     1  console::print_int(A0) "Print the integer in $a0";
     2  console::print_float(F12) "Print the single in $f12";
     3  console::print_double(F12, F13) "Print the double in $f12";

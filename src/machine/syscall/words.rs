@@ -1,12 +1,15 @@
 //! Reading as mipsy does: a number or a character is the next word, on whatever line it is.
 
-use super::{Call, Outcome};
-use crate::machine::{Notice, Request};
+use super::{SyscallContext, SyscallResult};
+use crate::machine::{RunNotice, WorldRequest};
 
 /// The next word that `parse` takes, or `None` at the end of the input.
-pub fn next<T>(call: &mut Call<'_>, parse: impl Fn(&str) -> Option<T>) -> Outcome<Option<T>> {
+pub fn next<T>(
+    call: &mut SyscallContext<'_>,
+    parse: impl Fn(&str) -> Option<T>,
+) -> SyscallResult<Option<T>> {
     loop {
-        let line = call.unread(Request::Line, usize::MAX)?;
+        let line = call.unread(WorldRequest::Line, usize::MAX)?;
         if line.is_empty() {
             return Ok(None);
         }
@@ -21,7 +24,7 @@ pub fn next<T>(call: &mut Call<'_>, parse: impl Fn(&str) -> Option<T>) -> Outcom
                 return Ok(Some(value));
             }
             if !text.is_empty() {
-                call.world.note(call.machine.pc(), Notice::WordPassedOver);
+                call.world.note(call.machine.pc(), RunNotice::InputWordSkipped);
             }
         }
         call.consume(line.len());

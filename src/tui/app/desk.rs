@@ -2,67 +2,68 @@
 
 use ratatui::layout::{Margin, Position};
 
-use super::focus::{Focus, MEMORY};
-use super::layout::{Arrangement, Needs};
-use super::places::{self, Destination};
-use super::trail::{self, Bookmark};
-use crate::asm::Problem;
-use crate::debug::{Debugger, Pause, Place, Session};
+use super::focus::{MEMORY_TABS, PaneFocus};
+use super::layout::{LayoutInput, PaneLayout};
+use super::places::{self, GoToTarget};
+use super::trail::{self, CursorBookmark};
+use crate::asm::AssemblyProblem;
+use crate::debug::{DebugSession, Debugger, PauseReason, ValueLocation};
 use crate::isa::{Address, Reg, Register};
-use crate::program::Location;
-use crate::tui::action::{Action, Showing};
-use crate::tui::keymap::Verb;
-use crate::tui::panes::{self, ErrorsPane, Pane, Panes, ReportBox};
-use crate::tui::scene::{Scene, current};
-use crate::tui::widgets::Move;
+use crate::program::SourceLocation;
+use crate::tui::action::{ShowAction, UiAction};
+use crate::tui::keymap::KeyCommand;
+use crate::tui::panes::{self, AllPanes, BuildErrorsPane, FaultReportBox, PaneId};
+use crate::tui::scene::{DrawContext, current_address};
+use crate::tui::widgets::CursorMovement;
 
 #[derive(Default)]
-pub struct Desk {
-    panes: Panes,
+pub struct PaneManager {
+    panes: AllPanes,
     /// What stands in for the panes while there is no program.
-    errors: ErrorsPane,
-    focus: Focus,
+    errors: BuildErrorsPane,
+    focus: PaneFocus,
     /// The explanation of the fault or finding at hand, until it is closed.
-    report: Option<ReportBox>,
+    report: Option<FaultReportBox>,
     /// Where pointers and labels were followed from.
-    trail: Vec<Bookmark>,
+    bookmarks: Vec<CursorBookmark>,
 }
 
-impl Desk {
-    pub fn panes(&self) -> &Panes {
+impl PaneManager {
+    pub fn panes(&self) -> &AllPanes {
         &self.panes
     }
 
-    pub fn errors(&self) -> &ErrorsPane {
+    pub fn errors(&self) -> &BuildErrorsPane {
         &self.errors
     }
 
-    pub fn focus(&self) -> Focus {
+    pub fn focus(&self) -> PaneFocus {
         self.focus
     }
 
-    pub fn report(&self) -> Option<&ReportBox> {
+    pub fn report(&self) -> Option<&FaultReportBox> {
         self.report.as_ref()
     }
 
-    pub fn has_trail(&self) -> bool {
-        !self.trail.is_empty()
+    pub fn has_bookmarks(&self) -> bool {
+        !self.bookmarks.is_empty()
     }
 
     pub fn close_report(&mut self) {
         self.report = None;
     }
 
-    pub fn arrange(&self, scene: &Scene<'_>) -> Arrangement {
-        Needs { scene, panes: &self.panes, focus: self.focus, report: self.report() }.arrange()
+    pub fn arrange(&self, scene: &DrawContext<'_>) -> PaneLayout {
+        LayoutInput { context: scene, panes: &self.panes, focus: self.focus, report: self.report() }
+            .arrange()
     }
 
     /// Takes fresh places for a program that has just been built, and keeps the user's tastes.
-    pub fn load(&mut self, scene: Option<&Scene<'_>>) {
-        (self.report, self.errors, self.trail, self.panes.heap) = Default::default();
+    pub fn load(&mut self, scene: Option<&DrawContext<'_>>) {
+        (self.report, self.errors, self.bookmarks, self.panes.heap) = Default::default();
         let has_data =
             scene.is_some_and(|scene| self.panes.data.go_home(scene.session, scene.reader));
-        self.focus.reset(if has_data { Pane::Data } else { Pane::Stack });
+        self.focus.reset(if has_data { PaneId::Data } else { PaneId::Stack });
         self.panes.stack.reset();
         self.panes.view.reset();
         self.panes.console.show_end();
@@ -74,37 +75,40 @@ impl Desk {
     }
 
     /// Answers a key: the pane with the focus has the first say.
-    pub fn answer(&mut self, verb: Verb, scene: &Scene<'_>) -> Option<Action> {
+    pub fn handle_key(&mut self, verb: KeyCommand, scene: &DrawContext<'_>) -> Option<UiAction> {
         let pane = self.focus.pane();
-        if let Some(action) = self.panes.get_mut(pane).answer(verb, &scene.focused(true)) {
+        if let Some(action) = self.panes.get_mut(pane).handle_key(verb, &scene.focused(true)) {
             return Some(action);
         }
         match verb {
-            Verb::NextPane | Verb::PreviousPane => {
-                let by = if verb == Verb::NextPane { 1 } else { -1 };
-                let is_stop = |stop: &Pane| *stop == pane || self.panes.get(*stop).is_in_use(scene);
+            KeyCommand::NextPane | KeyCommand::PreviousPane => {
+                let by = if verb == KeyCommand::NextPane { 1 } else { -1 };
+                let is_stop =
+                    |stop: &PaneId| *stop == pane || self.panes.get(*stop).is_in_use(scene);
                 self.focus
-                    .cycle(by, &Pane::ALL.iter().copied().filter(is_stop).collect::<Vec<_>>());
+                    .cycle(by, &PaneId::ALL.iter().copied().filter(is_stop).collect::<Vec<_>>());
             }
-            Verb::NextTab => self.focus.next_tab(&self.arrange(scene).tabs),
-            Verb::Shrink => self.resize(-1, scene),
-            Verb::Grow => self.resize(1, scene),
-            Verb::Format => return self.panes.get_mut(Pane::Registers).answer(verb, scene),
-            Verb::Follow => return Some(self.follow_pointer(scene)),
-            Verb::ComeBack => match self.trail.pop() {
-                Some(bookmark) => self.open(bookmark, scene),
-                None => return Some(Action::Say("There is nowhere to come back to.".into())),
+            KeyCommand::NextTab => self.focus.next_tab(&self.arrange(scene).tabs),
+            KeyCommand::Shrink => self.resize(-1, scene),
+            KeyCommand::Grow => self.resize(1, scene),
+            KeyCommand::Format => {
+                return self.panes.get_mut(PaneId::Registers).handle_key(verb, scene);
+            }
+            KeyCommand::Follow => return Some(self.follow_pointer(scene)),
+            KeyCommand::ComeBack => match self.bookmarks.pop() {
+                Some(bookmark) => self.go_to_bookmark(bookmark, scene),
+                None => return Some(UiAction::Message("There is nowhere to come back to.".into())),
             },
-            Verb::Listing => {
+            KeyCommand::Listing => {
                 // Its bookmarks count lines of the one, or words of the other.
-                self.trail.clear();
-                self.panes.text.switch_listing(scene.session);
+                self.bookmarks.clear();
+                self.panes.text.toggle_listing(scene.session);
             }
-            Verb::Zoom => self.focus.zoom(!self.focus.is_zoomed()),
-            Verb::Close if self.report.is_some() => self.report = None,
-            Verb::Close if self.focus.is_zoomed() => self.focus.zoom(false),
-            Verb::Close => self.focus.move_to(Pane::Text),
-            Verb::Recentre => {
+            KeyCommand::Zoom => self.focus.zoom(!self.focus.is_zoomed()),
+            KeyCommand::Close if self.report.is_some() => self.report = None,
+            KeyCommand::Close if self.focus.is_zoomed() => self.focus.zoom(false),
+            KeyCommand::Close => self.focus.move_to(PaneId::Text),
+            KeyCommand::Recentre => {
                 self.panes.data.go_home(scene.session, scene.reader);
                 self.panes.heap = Default::default();
                 self.panes.stack.reset();
@@ -113,11 +117,11 @@ impl Desk {
             }
             _ => self.navigate(pane, verb, scene)?,
         }
-        Some(Action::Nothing)
+        Some(UiAction::Nothing)
     }
 
     /// A press that changes nothing is not counted, so that the other key works at once.
-    fn resize(&mut self, by: i16, scene: &Scene<'_>) {
+    fn resize(&mut self, by: i16, scene: &DrawContext<'_>) {
         let (focus, before) = (self.focus, self.arrange(scene));
         self.focus.resize(by, &before.tabs);
         if self.arrange(scene) == before {
@@ -126,24 +130,34 @@ impl Desk {
     }
 
     /// `None` if the key is no movement.
-    pub fn navigate(&mut self, pane: Pane, verb: Verb, scene: &Scene<'_>) -> Option<()> {
+    pub fn navigate(
+        &mut self,
+        pane: PaneId,
+        verb: KeyCommand,
+        scene: &DrawContext<'_>,
+    ) -> Option<()> {
         let area = self.arrange(scene).inside(pane).unwrap_or_default();
         let scene = &scene.focused(pane == self.focus.pane());
-        let movement = Move::of(verb, area.height as isize - 1)?;
+        let movement = CursorMovement::from_key(verb, area.height as isize - 1)?;
         self.panes.get_mut(pane).navigate(movement, scene, area);
         Some(())
     }
 
-    pub fn problem<'a>(&self, debugger: &'a Debugger) -> Option<&'a Problem> {
+    pub fn selected_problem<'a>(&self, debugger: &'a Debugger) -> Option<&'a AssemblyProblem> {
         self.errors.problem(debugger)
     }
 
-    pub fn navigate_errors(&mut self, movement: Move, debugger: &Debugger) {
+    pub fn navigate_errors(&mut self, movement: CursorMovement, debugger: &Debugger) {
         self.errors.navigate(movement, debugger);
     }
 
     /// `word` is what is written at `at`. Says which key the click also stands for.
-    pub fn click(&mut self, at: Position, word: &str, scene: &Scene<'_>) -> Option<Verb> {
+    pub fn click(
+        &mut self,
+        at: Position,
+        word: &str,
+        scene: &DrawContext<'_>,
+    ) -> Option<KeyCommand> {
         let arrangement = self.arrange(scene);
         let pane = arrangement.pane_at(at)?;
         let area = arrangement.inside(pane)?;
@@ -152,7 +166,7 @@ impl Desk {
             let within = Position::new(at.x - area.x, at.y - area.y);
             return self.panes.get_mut(pane).click(within, &scene.focused(true), area);
         }
-        match MEMORY.into_iter().find(|tab| tab.name() == word) {
+        match MEMORY_TABS.into_iter().find(|tab| tab.name() == word) {
             Some(tab) => self.focus.move_to(tab),
             None => self.panes.get_mut(pane).show_tab(word),
         }
@@ -160,108 +174,111 @@ impl Desk {
     }
 
     /// Scrolls whatever needs it, so that drawing need not.
-    pub fn settle(&mut self, scene: &Scene<'_>) {
-        if matches!(self.focus.pane(), Pane::View | Pane::Pinned)
+    pub fn update_scroll(&mut self, scene: &DrawContext<'_>) {
+        if matches!(self.focus.pane(), PaneId::View | PaneId::Pinned)
             && !self.panes.get(self.focus.pane()).is_in_use(scene)
         {
-            self.focus.move_to(Pane::Text);
+            self.focus.move_to(PaneId::Text);
         }
         for (pane, area) in self.arrange(scene).panes() {
-            self.panes
-                .get_mut(pane)
-                .settle(&scene.focused(pane == self.focus.pane()), area.inner(Margin::new(1, 1)));
+            self.panes.get_mut(pane).update_scroll(
+                &scene.focused(pane == self.focus.pane()),
+                area.inner(Margin::new(1, 1)),
+            );
         }
     }
 
     /// Brings the text to the program counter. With `closely`, memory follows the program too.
-    fn follow(&mut self, scene: &Scene<'_>, closely: bool) {
-        let (Scene { session, machine, reader, .. }, sp) = (scene, Register::Cpu(Reg::Sp));
+    fn follow(&mut self, scene: &DrawContext<'_>, closely: bool) {
+        let (DrawContext { session, machine, reader, .. }, sp) = (scene, Register::Cpu(Reg::Sp));
         self.panes.registers.follow(session);
-        self.panes.text.show(self.report().map_or(current(session), ReportBox::at), session);
+        self.panes
+            .text
+            .show(self.report().map_or(current_address(session), FaultReportBox::at), session);
         self.panes.stack.follow(machine);
         self.panes.calls = Default::default();
         self.panes.console.show_end();
         if self.panes.heap.follow_growth(*reader) {
-            self.focus.follow(Pane::Heap);
+            self.focus.follow(PaneId::Heap);
         }
-        match places::touched(session) {
+        match places::accessed_address(session) {
             _ if !closely => {}
-            Some(address) if is_in_stack(address, session) => self.focus.follow(Pane::Stack),
+            Some(address) if is_in_stack(address, session) => self.focus.follow(PaneId::Stack),
             Some(address) if is_in_block(address, scene) => {
                 self.panes.heap.follow(address);
-                self.focus.follow(Pane::Heap);
+                self.focus.follow(PaneId::Heap);
             }
             Some(address) if self.panes.data.follow(address, *reader) => {
-                self.focus.follow(Pane::Data)
+                self.focus.follow(PaneId::Data)
             }
             Some(_) => {}
             None if machine.register(sp) != session.previous().register(sp) => {
-                self.focus.follow(Pane::Stack)
+                self.focus.follow(PaneId::Stack)
             }
             None => {}
         }
     }
 
     /// Shows where the run has paused, and says why it has.
-    fn paused(&mut self, scene: &Scene<'_>) -> Action {
+    fn show_pause(&mut self, scene: &DrawContext<'_>) -> UiAction {
         let session = scene.session;
-        self.report = ReportBox::new(session);
+        self.report = FaultReportBox::new(session);
         self.focus.zoom(self.focus.is_zoomed() && self.report.is_none());
         self.follow(scene, true);
-        let mut sentence = session.describe_pause(&scene.debugger.stops);
+        let mut sentence = session.describe_pause(&scene.debugger.breakpoint_table);
         // The value that this one was made from is selected, so that another `y` follows it.
-        if let (Pause::Writer(_) | Pause::Printer, Some(sentence)) =
+        if let (PauseReason::LastWrite(_) | PauseReason::PrintedHere, Some(sentence)) =
             (session.pause(), &mut sentence)
             && let Some(source) = places::source_of_next(scene.machine)
         {
             *sentence += &format!(" y again follows {}.", scene.reader.name(source));
             self.select(source, scene);
         }
-        let reasons = sentence.into_iter().chain(self.report().map(ReportBox::headline));
-        Action::Several(reasons.map(Action::Say).collect())
+        let reasons = sentence.into_iter().chain(self.report().map(FaultReportBox::headline));
+        UiAction::Sequence(reasons.map(UiAction::Message).collect())
     }
 
     /// The value under the cursor, if the pane with the focus has values.
-    pub fn selected(&self) -> Option<Place> {
+    pub fn selected(&self) -> Option<ValueLocation> {
         self.panes.get(self.focus.pane()).selected()
     }
 
-    fn select(&mut self, place: Place, scene: &Scene<'_>) {
+    fn select(&mut self, place: ValueLocation, scene: &DrawContext<'_>) {
         let pane = match place {
-            Place::Register(register) => {
+            ValueLocation::Register(register) => {
                 self.panes.registers.select(register);
-                Pane::Registers
+                PaneId::Registers
             }
-            Place::Memory(address, _) if is_in_block(address, scene) => {
+            ValueLocation::Memory(address, _) if is_in_block(address, scene) => {
                 self.panes.heap.select(address);
-                Pane::Heap
+                PaneId::Heap
             }
-            Place::Memory(address, _) if is_in_stack(address, scene.session) => {
+            ValueLocation::Memory(address, _) if is_in_stack(address, scene.session) => {
                 self.panes.stack.select(address);
-                Pane::Stack
+                PaneId::Stack
             }
-            Place::Memory(address, _) => {
+            ValueLocation::Memory(address, _) => {
                 self.panes.data.select(address, scene.reader);
-                Pane::Data
+                PaneId::Data
             }
         };
         self.focus.move_to(pane);
     }
 
     /// Goes to where the selected value points, or to what the cursor's line names.
-    fn follow_pointer(&mut self, scene: &Scene<'_>) -> Action {
+    fn follow_pointer(&mut self, scene: &DrawContext<'_>) -> UiAction {
         let (pane, selected, reader) = (self.focus.pane(), self.selected(), scene.reader);
         let here = match (pane, selected) {
-            (Pane::Text, _) => Bookmark::Text(self.panes.text.bookmark()),
-            (Pane::Pinned, _) | (_, None) => Bookmark::Pane(pane),
-            (_, Some(place)) => Bookmark::Value(place),
+            (PaneId::Text, _) => CursorBookmark::Text(self.panes.text.bookmark()),
+            (PaneId::Pinned, _) | (_, None) => CursorBookmark::Pane(pane),
+            (_, Some(place)) => CursorBookmark::Value(place),
         };
         let there = match pane {
-            Pane::Text => trail::from_text(&self.panes, scene),
+            PaneId::Text => trail::from_text(&self.panes, scene),
             _ => selected.and_then(|place| trail::from_value(place, reader)),
         };
         let Some(there) = there else {
-            return Action::Say(match selected {
+            return UiAction::Message(match selected {
                 Some(place) => format!(
                     "{} is {}, which points nowhere.",
                     reader.name(place),
@@ -270,69 +287,69 @@ impl Desk {
                 None => "There is no label or pointer here to follow.".into(),
             });
         };
-        self.trail.push(here);
-        self.open(there, scene);
-        Action::Nothing
+        self.bookmarks.push(here);
+        self.go_to_bookmark(there, scene);
+        UiAction::Nothing
     }
 
-    fn open(&mut self, bookmark: Bookmark, scene: &Scene<'_>) {
+    fn go_to_bookmark(&mut self, bookmark: CursorBookmark, scene: &DrawContext<'_>) {
         match bookmark {
-            Bookmark::Value(place) => return self.select(place, scene),
-            Bookmark::Pane(pane) => return self.focus.move_to(pane),
-            Bookmark::Text(bookmark) => self.panes.text.return_to(bookmark),
-            Bookmark::Code(address) => self.panes.text.show(address, scene.session),
+            CursorBookmark::Value(place) => return self.select(place, scene),
+            CursorBookmark::Pane(pane) => return self.focus.move_to(pane),
+            CursorBookmark::Text(bookmark) => self.panes.text.return_to(bookmark),
+            CursorBookmark::Code(address) => self.panes.text.show(address, scene.session),
         }
-        self.focus.move_to(Pane::Text);
+        self.focus.move_to(PaneId::Text);
     }
 
-    pub fn show(&mut self, what: Showing, scene: &Scene<'_>) -> Action {
+    pub fn show(&mut self, what: ShowAction, scene: &DrawContext<'_>) -> UiAction {
         match what {
-            Showing::Progress => self.follow(scene, scene.facts.slow_rate.is_some()),
-            Showing::Pause => return self.paused(scene),
-            Showing::Named(text) => return self.go_to(&text, scene),
-            Showing::Code(address) => self.panes.text.show(address, scene.session),
-            Showing::Console(verb) => _ = self.navigate(Pane::Console, verb, scene),
-            Showing::View(title) => {
-                self.panes.get_mut(Pane::View).show_tab(title);
-                self.focus.move_to(Pane::View);
+            ShowAction::Progress => self.follow(scene, scene.status.slow_rate.is_some()),
+            ShowAction::Pause => return self.show_pause(scene),
+            ShowAction::Named(text) => return self.go_to(&text, scene),
+            ShowAction::Code(address) => self.panes.text.show(address, scene.session),
+            ShowAction::Console(verb) => _ = self.navigate(PaneId::Console, verb, scene),
+            ShowAction::View(title) => {
+                self.panes.get_mut(PaneId::View).show_tab(title);
+                self.focus.move_to(PaneId::View);
             }
         }
-        Action::Nothing
+        UiAction::Nothing
     }
 
     /// Shows a line or other code in the text pane, and anything else where it is kept.
-    fn go_to(&mut self, text: &str, scene: &Scene<'_>) -> Action {
+    fn go_to(&mut self, text: &str, scene: &DrawContext<'_>) -> UiAction {
         let session = scene.session;
         let line = text.parse().ok().filter(|line| self.panes.text.has_line(*line, session));
-        match (line, places::named(text, scene.reader)) {
+        match (line, places::resolve_name(text, scene.reader)) {
             (Some(line), _) => self.panes.text.show_line(line),
-            (_, Ok(Destination::Code(address))) => self.panes.text.show(address, session),
-            (_, Ok(Destination::Value(place))) => {
+            (_, Ok(GoToTarget::Code(address))) => self.panes.text.show(address, session),
+            (_, Ok(GoToTarget::Value(place))) => {
                 self.select(place, scene);
-                return Action::Nothing;
+                return UiAction::Nothing;
             }
             (_, Err(error)) => return error.into(),
         }
-        self.focus.move_to(Pane::Text);
-        Action::Nothing
+        self.focus.move_to(PaneId::Text);
+        UiAction::Nothing
     }
 
     /// Goes to the next place that has this text, and says whether there is one.
-    pub fn find(&mut self, wanted: &str, scene: &Scene<'_>) -> bool {
+    pub fn find(&mut self, wanted: &str, scene: &DrawContext<'_>) -> bool {
         let session = scene.session;
-        if matches!(self.focus.pane(), Pane::Data | Pane::Stack | Pane::Heap) {
+        if matches!(self.focus.pane(), PaneId::Data | PaneId::Stack | PaneId::Heap) {
             let found = panes::find_in_memory(wanted, self.selected(), session);
             return found.map(|place| self.select(place, scene)).is_some();
         }
-        if self.focus.pane() == Pane::Console {
+        if self.focus.pane() == PaneId::Console {
             return self.panes.console.find(wanted, session);
         }
-        self.focus.move_to(Pane::Text);
+        self.focus.move_to(PaneId::Text);
         self.panes.text.find(wanted, session)
     }
 
     /// The line and the character that an editor should open at.
-    pub fn place_in_source(&self, debugger: &Debugger) -> Option<(Location, usize)> {
+    pub fn source_position(&self, debugger: &Debugger) -> Option<(SourceLocation, usize)> {
         let Some(session) = debugger.session() else { return self.errors.selected(debugger) };
         let location = self.panes.text.location(session)?;
         let line = session.program().sources.line(location);
@@ -340,10 +357,10 @@ impl Desk {
     }
 }
 
-fn is_in_block(address: Address, scene: &Scene<'_>) -> bool {
+fn is_in_block(address: Address, scene: &DrawContext<'_>) -> bool {
     scene.reader.values.heap().containing(address).is_some()
 }
 
-fn is_in_stack(address: Address, session: &Session) -> bool {
+fn is_in_stack(address: Address, session: &DebugSession) -> bool {
     session.machine().config().layout.stack.contains(&address.0)
 }

@@ -2,67 +2,67 @@
 
 use ratatui::layout::{Position, Rect};
 
-use super::column::Slot;
-use super::desk::Desk;
-use super::keyboard::Keyboard;
-use super::layout::{Arrangement, Bands, SMALLEST};
-use super::modes::{Mode, Modes};
+use super::column::LayoutSlot;
+use super::desk::PaneManager;
+use super::keyboard::ProgramInput;
+use super::layout::{MIN_SCREEN_SIZE, PaneLayout, ScreenAreas};
+use super::modes::{InputMode, ModeStack};
 use super::{hints, playing};
-use crate::debug::{Debugger, Wanted};
-use crate::tui::editor::Editor;
-use crate::tui::keymap::Verb;
-use crate::tui::panes::{ErrorsPane, Messages, Pane, status};
-use crate::tui::popups::Dialog;
-use crate::tui::scene::{Facts, Scene};
-use crate::tui::terminal::{Frame, Raster};
+use crate::debug::{Debugger, PendingInput};
+use crate::tui::editor::SourceEditor;
+use crate::tui::keymap::KeyCommand;
+use crate::tui::panes::{BuildErrorsPane, MessageLog, PaneId, status};
+use crate::tui::popups::ProgramDialogBox;
+use crate::tui::scene::{DrawContext, UiStatus};
+use crate::tui::terminal::{PixelImage, ScreenFrame};
 use crate::tui::theme;
-use crate::tui::widgets::Title;
-use crate::tui::widgets::canvas::Canvas;
+use crate::tui::widgets::PaneTitle;
+use crate::tui::widgets::canvas::TextCanvas;
 use crate::tui::widgets::key_bar::KeyBar;
 
 /// All that shows.
-pub struct Screen<'a> {
+pub struct ScreenRenderer<'a> {
     pub debugger: &'a Debugger,
-    pub facts: Facts,
-    pub desk: &'a Desk,
-    pub modes: &'a Modes,
-    pub messages: &'a Messages,
-    pub keyboard: &'a Keyboard,
+    pub status: UiStatus,
+    pub pane_manager: &'a PaneManager,
+    pub modes: &'a ModeStack,
+    pub messages: &'a MessageLog,
+    pub program_input: &'a ProgramInput,
     pub is_outdated: bool,
     pub offers_picture: bool,
 }
 
-impl Screen<'_> {
-    pub fn frame(&self) -> Frame {
-        let size = self.facts.size;
+impl ScreenRenderer<'_> {
+    pub fn frame(&self) -> ScreenFrame {
+        let size = self.status.size;
         let area = Rect::from((Position::ORIGIN, size));
-        let mut frame = Frame::blank(area);
-        let mut canvas = Canvas { buffer: &mut frame.buffer, cursor: &mut frame.cursor, area };
-        match Bands::new(size) {
+        let mut frame = ScreenFrame::blank(area);
+        let mut canvas = TextCanvas { buffer: &mut frame.buffer, cursor: &mut frame.cursor, area };
+        match ScreenAreas::new(size) {
             Some(bands) => self.draw(&mut canvas, bands),
             None => {
                 let text = format!(
-                    "The terminal is too small: tspim needs {SMALLEST}, and this is {size}."
+                    "The terminal is too small: tspim needs {MIN_SCREEN_SIZE}, and this is {size}."
                 );
                 canvas.paragraph(0, &text, theme::STRONG);
             }
         }
-        Frame { raster: self.raster(), ..frame }
+        ScreenFrame { raster: self.raster(), ..frame }
     }
 
     /// The bitmap in real pixels and its pane, unless something may cover it.
-    fn raster(&self) -> Option<(Raster, Rect)> {
-        self.facts.capabilities.cell?;
-        let scene = Scene::new(self.debugger, self.facts)?;
-        let has_dialog = matches!(scene.session.wanted(), Some(Wanted::Dialog(_)));
+    fn raster(&self) -> Option<(PixelImage, Rect)> {
+        self.status.capabilities.cell_size?;
+        let scene = DrawContext::new(self.debugger, self.status)?;
+        let has_dialog = matches!(scene.session.pending_input(), Some(PendingInput::Dialog(_)));
         if has_dialog
             || self.modes.editor().is_some()
-            || self.modes.popups().any(|popup| !popup.is_line())
+            || self.modes.popups().any(|popup| !popup.replaces_messages())
         {
             return None;
         }
-        let pane = self.desk.arrange(&scene).inside(Pane::View)?;
-        Some((self.desk.panes().view.raster(&scene, pane)?, pane))
+        let pane = self.pane_manager.arrange(&scene).inside(PaneId::View)?;
+        Some((self.pane_manager.panes().view.raster(&scene, pane)?, pane))
     }
 
     /// The word on the screen at this position.
@@ -76,65 +76,74 @@ impl Screen<'_> {
     }
 
     pub fn key_bar(&self) -> KeyBar {
-        let always = vec![(Verb::Help, ""), (Verb::Quit, "")];
-        let hints = match (self.modes.top(), Scene::new(self.debugger, self.facts)) {
-            (Mode::Popup(popup), _) => popup.hints(),
-            (Mode::Editor(editor), _) => editor.hints(),
-            (Mode::Program, scene) => scene
-                .map(|scene| [self.keyboard.hints(scene.session), playing::hints(&scene)].concat())
+        let always = vec![(KeyCommand::Help, ""), (KeyCommand::Quit, "")];
+        let hints = match (self.modes.top(), DrawContext::new(self.debugger, self.status)) {
+            (InputMode::Popup(popup), _) => popup.key_hints(),
+            (InputMode::Editor(editor), _) => editor.key_hints(),
+            (InputMode::Program, scene) => scene
+                .map(|scene| {
+                    [self.program_input.key_hints(scene.session), playing::key_hints(&scene)]
+                        .concat()
+                })
                 .unwrap_or_default(),
-            (Mode::Debugger, None) => [ErrorsPane::hints(self.debugger), always].concat(),
-            (Mode::Debugger, Some(scene)) => {
-                [hints::for_debugger(self.desk, &scene, self.is_outdated), always].concat()
+            (InputMode::Debugger, None) => {
+                [BuildErrorsPane::key_hints(self.debugger), always].concat()
+            }
+            (InputMode::Debugger, Some(scene)) => {
+                [hints::for_debugger(self.pane_manager, &scene, self.is_outdated), always].concat()
             }
         };
-        let offer = self.offers_picture.then_some((Verb::Picture, "show the picture"));
+        let offer = self.offers_picture.then_some((KeyCommand::Picture, "show the picture"));
         let hints = offer.into_iter().chain(hints).collect();
-        KeyBar::new(self.modes.top().context(), hints, self.facts.size.width.into())
+        KeyBar::new(self.modes.top().key_context(), hints, self.status.size.width.into())
     }
 
-    fn draw(&self, canvas: &mut Canvas<'_>, bands: Bands) {
+    fn draw(&self, canvas: &mut TextCanvas<'_>, bands: ScreenAreas) {
         let editor = self.modes.editor();
-        let mut has_messages = !self.modes.popups().any(|popup| popup.is_line());
-        match (editor, Scene::new(self.debugger, self.facts)) {
+        let mut has_messages = !self.modes.popups().any(|popup| popup.replaces_messages());
+        match (editor, DrawContext::new(self.debugger, self.status)) {
             (Some(editor), _) => {
                 status::draw_idle(self.debugger, Some(editor.status()), canvas.at(bands.status));
                 editor.draw(canvas.at(bands.body));
             }
             (None, None) => {
                 status::draw_idle(self.debugger, None, canvas.at(bands.status));
-                self.desk.errors().draw(self.debugger, canvas.at(bands.body));
+                self.pane_manager.errors().draw(self.debugger, canvas.at(bands.body));
             }
             (None, Some(mut scene)) => {
-                scene.typed = Some(self.keyboard.line());
+                scene.typed = Some(self.program_input.line());
                 status::draw(&scene, canvas.at(bands.status));
-                let arrangement = self.desk.arrange(&scene);
+                let arrangement = self.pane_manager.arrange(&scene);
                 // A game's picture may take their rows.
                 has_messages &=
                     arrangement.panes().all(|(_, area)| !area.intersects(bands.messages));
                 self.draw_panes(&arrangement, &mut scene, canvas);
-                if let Some(dialog) = Dialog::of(scene.session, bands.body) {
-                    dialog.draw(self.keyboard.line(), canvas.at(bands.body));
+                if let Some(dialog) = ProgramDialogBox::current(scene.session, bands.body) {
+                    dialog.draw(self.program_input.line(), canvas.at(bands.body));
                 }
             }
         }
         if has_messages {
             // In the editor, the message for the caret's line comes before anything else.
-            let notes = self.notes().filter(|_| editor.is_none());
-            self.messages.draw(editor.and_then(Editor::message), notes, canvas.at(bands.messages));
+            let notes = self.notes_summary().filter(|_| editor.is_none());
+            self.messages.draw(
+                editor.and_then(SourceEditor::message),
+                notes,
+                canvas.at(bands.messages),
+            );
         }
         for popup in self.modes.popups() {
             *canvas.cursor = None;
-            let area = if popup.is_line() { bands.messages } else { bands.body };
+            let area = if popup.replaces_messages() { bands.messages } else { bands.body };
             popup.draw(self.debugger, canvas.at(area));
         }
         self.key_bar().draw(canvas.at(bands.keys));
     }
 
     /// A line that says how many notes there are.
-    fn notes(&self) -> Option<String> {
+    fn notes_summary(&self) -> Option<String> {
         let notes = self.debugger.session()?.notes();
-        let line = self.debugger.reader().ok()?.line(notes.last()?.report.at);
+        let line = self.debugger.formatter().ok()?.line(notes.last()?.report.at);
         Some(match notes.len() {
             1 => format!("1 note, at {line}: M shows it."),
             many => format!("{many} notes, the latest at {line}: M shows them."),
@@ -143,21 +152,28 @@ impl Screen<'_> {
 
     fn draw_panes(
         &self,
-        arrangement: &Arrangement,
-        scene: &mut Scene<'_>,
-        canvas: &mut Canvas<'_>,
+        arrangement: &PaneLayout,
+        scene: &mut DrawContext<'_>,
+        canvas: &mut TextCanvas<'_>,
     ) {
-        let focus = if self.facts.is_listening { Pane::Console } else { self.desk.focus().pane() };
+        let focus = if self.status.program_has_keys {
+            PaneId::Console
+        } else {
+            self.pane_manager.focus().pane()
+        };
         for &(slot, area) in &arrangement.slots {
-            let Slot::Pane(pane) = slot else {
-                self.desk.report().into_iter().for_each(|report| report.draw(canvas.at(area)));
+            let LayoutSlot::Pane(pane) = slot else {
+                self.pane_manager
+                    .report()
+                    .into_iter()
+                    .for_each(|report| report.draw(canvas.at(area)));
                 continue;
             };
             scene.has_focus = pane == focus;
-            let (content, mut whole) = (self.desk.panes().get(pane), canvas.at(area));
+            let (content, mut whole) = (self.pane_manager.panes().get(pane), canvas.at(area));
             let title = match arrangement.tabs.iter().position(|tab| *tab == pane) {
                 Some(current) => {
-                    Title::tabs(arrangement.tabs.iter().map(|tab| tab.name()), current)
+                    PaneTitle::tabs(arrangement.tabs.iter().map(|tab| tab.name()), current)
                 }
                 None => content.title(scene),
             };

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::process::Command;
 
-use crate::host::storage::full_name;
+use crate::host::storage::canonical_path;
 
 /// The command that opens a file at a row.
 pub fn command(path: &Path, row: usize) -> Command {
@@ -23,6 +23,6 @@ pub fn command(path: &Path, row: usize) -> Command {
         .arg(format!("{editor} \"$@\""))
         .arg("sh")
         .args(takes_line.then(|| format!("+{}", row + 1)))
-        .arg(full_name(path));
+        .arg(canonical_path(path));
     command
 }

@@ -4,135 +4,152 @@ use std::time::Instant;
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
-use super::handover::Handover;
-use crate::debug::{Debugger, Session, Wanted};
-use crate::machine::{DialogKind, Reply};
-use crate::tui::action::{Action, Running, Showing, Stroke};
-use crate::tui::keymap::Verb;
-use crate::tui::widgets::field::Field;
-use crate::tui::widgets::{Hint, History, hints};
+use super::handover::InputOwner;
+use crate::debug::{DebugSession, Debugger, PendingInput};
+use crate::machine::{DialogKind, WorldReply};
+use crate::tui::action::{InputEvent, RunAction, ShowAction, UiAction};
+use crate::tui::keymap::KeyCommand;
+use crate::tui::widgets::field::TextField;
+use crate::tui::widgets::{InputHistory, KeyHint, default_hints};
 
 #[derive(Default)]
-pub struct Keyboard {
+pub struct ProgramInput {
     /// What is being typed for the program, which it may not have asked for yet.
-    line: Field,
-    history: History,
-    handover: Handover,
+    line: TextField,
+    history: InputHistory,
+    owner: InputOwner,
     /// It will read the memory-mapped keyboard, though it may not have yet.
     is_game: bool,
 }
 
-fn dialog_kind(session: &Session) -> Option<DialogKind> {
-    let Wanted::Dialog(dialog) = session.wanted()? else { return None };
+fn dialog_kind(session: &DebugSession) -> Option<DialogKind> {
+    let PendingInput::Dialog(dialog) = session.pending_input()? else { return None };
     Some(dialog.kind)
 }
 
-impl Keyboard {
-    pub fn line(&self) -> &Field {
+impl ProgramInput {
+    pub fn line(&self) -> &TextField {
         &self.line
     }
 
     /// Starts on a new run. Earlier lines can still be recalled.
-    pub fn reset(&mut self, session: Option<&Session>) {
-        (self.line, self.handover) =
-            (Field::default(), session.map(Handover::new).unwrap_or_default());
+    pub fn reset(&mut self, session: Option<&DebugSession>) {
+        (self.line, self.owner) =
+            (TextField::default(), session.map(InputOwner::new).unwrap_or_default());
     }
 
     /// Says whether the program has the keys now.
-    pub fn update(&mut self, session: Option<&Session>, is_slow: bool, is_game: bool) -> bool {
+    pub fn update(&mut self, session: Option<&DebugSession>, is_slow: bool, is_game: bool) -> bool {
         self.is_game = is_game;
         let is_mid_line = !self.line.text().is_empty();
         session.is_some_and(|session| {
-            self.handover.update(session, is_slow, is_mid_line)
+            self.owner.update(session, is_slow, is_mid_line)
                 || is_game && session.runs_freely() && !is_slow
         })
     }
 
     /// Whether each key goes straight to the memory-mapped console.
-    fn is_mapped(&self, session: &Session) -> bool {
-        session.wanted().is_none() && (self.is_game || session.machine().uses_keyboard())
+    fn is_mapped(&self, session: &DebugSession) -> bool {
+        session.pending_input().is_none() && (self.is_game || session.machine().uses_keyboard())
     }
 
     /// Whether a key that has come to the debugger was meant for it.
-    pub fn admits_to_debugger(&mut self, key: KeyEvent, stroke: Stroke<'_>, now: Instant) -> bool {
-        if let Stroke::Verb(verb) = stroke {
-            self.handover.taken(key, verb, now);
+    pub fn is_meant_for_debugger(
+        &mut self,
+        key: KeyEvent,
+        stroke: InputEvent<'_>,
+        now: Instant,
+    ) -> bool {
+        if let InputEvent::Command(verb) = stroke {
+            self.owner.note_debugger_key(key, verb, now);
         }
-        !self.handover.is_late(key, now)
+        !self.owner.is_late(key, now)
     }
 
     /// Whether a key that has come to the program was meant for it.
-    pub fn admits_to_program(&mut self, key: KeyEvent, now: Instant) -> bool {
-        let is_repeat = self.handover.is_repeat(key, now);
+    pub fn is_meant_for_program(&mut self, key: KeyEvent, now: Instant) -> bool {
+        let is_repeat = self.owner.is_repeat(key, now);
         // The first of a run of repeats looks like typing, and is taken back.
         if is_repeat && self.line.text().parse().is_ok_and(|c| key.code == KeyCode::Char(c)) {
-            self.line = Field::default();
+            self.line = TextField::default();
         }
         !is_repeat
     }
 
-    pub fn hints(&self, session: &Session) -> Vec<Hint> {
-        use Verb::*;
+    pub fn key_hints(&self, session: &DebugSession) -> Vec<KeyHint> {
+        use KeyCommand::*;
         let recall = (!self.history.is_empty()).then_some((Up, "earlier lines"));
-        match (session.wanted(), dialog_kind(session)) {
-            _ if self.handover.is_holding() && self.can_send(session) => {
+        match (session.pending_input(), dialog_kind(session)) {
+            _ if self.owner.is_holding() && self.can_send(session) => {
                 vec![(Pause, "give the keys to the debugger"), (Choose, "send and carry on")]
             }
-            _ if self.handover.is_holding() => vec![(Pause, "give the keys to the debugger")],
+            _ if self.owner.is_holding() => vec![(Pause, "give the keys to the debugger")],
             (_, Some(DialogKind::Confirm)) => {
                 vec![(Choose, "yes"), (EndInput, "cancel"), (Pause, "")]
             }
             (_, Some(DialogKind::Input)) => vec![(Choose, "OK"), (EndInput, "cancel"), (Pause, "")],
             (_, Some(DialogKind::Message)) => vec![(Choose, "OK"), (Pause, "")],
-            (Some(Wanted::Line), _) => {
-                [(Choose, "")].into_iter().chain(recall).chain(hints(&[EndInput, Pause])).collect()
-            }
-            _ => hints(&[Pause]),
+            (Some(PendingInput::Line), _) => [(Choose, "")]
+                .into_iter()
+                .chain(recall)
+                .chain(default_hints(&[EndInput, Pause]))
+                .collect(),
+            _ => default_hints(&[Pause]),
         }
     }
 
     /// Whether a run that has stopped has a line to take, and can go on to take it.
-    fn can_send(&self, session: &Session) -> bool {
+    fn can_send(&self, session: &DebugSession) -> bool {
         !self.line.text().is_empty() && session.ending().is_none()
     }
 
-    pub fn answer(&mut self, stroke: Stroke<'_>, debugger: &mut Debugger) -> Action {
-        let Ok(session) = debugger.session_mut() else { return Action::Nothing };
-        let (was_waiting, is_holding) = (session.wanted().is_some(), self.handover.is_holding());
+    pub fn handle_input(&mut self, stroke: InputEvent<'_>, debugger: &mut Debugger) -> UiAction {
+        let Ok(session) = debugger.session_mut() else { return UiAction::Nothing };
+        let (was_waiting, is_holding) =
+            (session.pending_input().is_some(), self.owner.is_holding());
         // Space pauses a run that is not asking for anything, as it does any other.
         let space_pauses = !was_waiting && !self.is_mapped(session) && self.line.text().is_empty();
         match stroke {
-            Stroke::Verb(Verb::Choose) if is_holding && self.can_send(session) => {
-                debugger.feed.push(self.take_line().as_bytes());
-                return Action::Run(Running::Go { slowly: false });
+            InputEvent::Command(KeyCommand::Choose) if is_holding && self.can_send(session) => {
+                debugger.input_queue.push(self.take_line().as_bytes());
+                return UiAction::Run(RunAction::Go { slowly: false });
             }
-            Stroke::Verb(Verb::Pause | Verb::Choose) if is_holding => self.handover.release(),
-            Stroke::Verb(Verb::Pause) => return Action::Run(Running::Pause),
-            Stroke::Key(key) if key.code == KeyCode::Char(' ') && space_pauses => {
-                return Action::Run(Running::Pause);
+            InputEvent::Command(KeyCommand::Pause | KeyCommand::Choose) if is_holding => {
+                self.owner.release()
             }
-            Stroke::Verb(verb @ (Verb::PageUp | Verb::PageDown)) => {
-                return Action::Show(Showing::Console(verb));
+            InputEvent::Command(KeyCommand::Pause) => return UiAction::Run(RunAction::Pause),
+            InputEvent::Key(key) if key.code == KeyCode::Char(' ') && space_pauses => {
+                return UiAction::Run(RunAction::Pause);
+            }
+            InputEvent::Command(verb @ (KeyCommand::PageUp | KeyCommand::PageDown)) => {
+                return UiAction::Show(ShowAction::Console(verb));
             }
             // Keys for a game that has stopped are of no use when it goes on.
             _ if is_holding && (self.is_mapped(session) || session.ending().is_some()) => {}
-            _ if self.is_mapped(session) => session.type_keys(keys_of(stroke).as_bytes()),
-            Stroke::Verb(Verb::Choose) if !was_waiting => {
-                debugger.feed.push(self.take_line().as_bytes())
+            _ if self.is_mapped(session) => session.type_keys(characters_of(stroke).as_bytes()),
+            InputEvent::Command(KeyCommand::Choose) if !was_waiting => {
+                debugger.input_queue.push(self.take_line().as_bytes())
             }
-            Stroke::Verb(Verb::Choose) => session.answer(match dialog_kind(session) {
-                Some(DialogKind::Confirm) => Reply::Bytes(b"y".as_slice().into()),
-                dialog => Reply::typed(self.take_line().as_bytes(), dialog.is_some()),
-            }),
-            Stroke::Verb(Verb::EndInput) if was_waiting => session.answer(Reply::End),
-            Stroke::Verb(verb @ (Verb::Up | Verb::Down)) => self.history.walk(verb, &mut self.line),
-            Stroke::Paste(text) => self.paste(text, debugger),
-            Stroke::Key(key) => self.press(key, session),
-            Stroke::Verb(_) | Stroke::Click(_) => {}
+            InputEvent::Command(KeyCommand::Choose) => {
+                session.provide_input(match dialog_kind(session) {
+                    Some(DialogKind::Confirm) => WorldReply::Bytes(b"y".as_slice().into()),
+                    dialog => WorldReply::from_line(self.take_line().as_bytes(), dialog.is_some()),
+                })
+            }
+            InputEvent::Command(KeyCommand::EndInput) if was_waiting => {
+                session.provide_input(WorldReply::End)
+            }
+            InputEvent::Command(verb @ (KeyCommand::Up | KeyCommand::Down)) => {
+                self.history.recall(verb, &mut self.line)
+            }
+            InputEvent::Paste(text) => self.paste(text, debugger),
+            InputEvent::Key(key) => self.press(key, session),
+            InputEvent::Command(_) | InputEvent::Click(_) => {}
         }
-        debugger.give_input();
-        let was_answered = was_waiting && debugger.session().and_then(Session::wanted).is_none();
-        if was_answered { Action::Run(Running::Resume) } else { Action::Nothing }
+        debugger.deliver_queued_input();
+        let was_answered =
+            was_waiting && debugger.session().and_then(DebugSession::pending_input).is_none();
+        if was_answered { UiAction::Run(RunAction::Resume) } else { UiAction::Nothing }
     }
 
     /// The line with its end.
@@ -143,14 +160,14 @@ impl Keyboard {
     }
 
     /// Gives a read of one character the first that was typed ahead, and says whether there was one.
-    pub fn feed(&mut self, session: &mut Session) -> bool {
+    pub fn send_typed_character(&mut self, session: &mut DebugSession) -> bool {
         let typed = self.line.text();
-        if typed.is_empty() || session.wanted() != Some(&Wanted::Character) {
+        if typed.is_empty() || session.pending_input() != Some(&PendingInput::Character) {
             return false;
         }
         let (first, rest) = typed.split_at(typed.chars().next().map_or(0, char::len_utf8));
-        session.answer(Reply::Bytes(first.as_bytes().into()));
-        self.line = Field::line(rest);
+        session.provide_input(WorldReply::Bytes(first.as_bytes().into()));
+        self.line = TextField::line(rest);
         true
     }
 
@@ -159,17 +176,18 @@ impl Keyboard {
         self.line.insert(text);
         let typed = self.line.text();
         let (lines, rest) = typed.split_at(typed.rfind('\n').map_or(0, |end| end + 1));
-        debugger.feed.push(lines.as_bytes());
-        self.line = Field::line(rest);
-        _ = debugger.session_mut().map(|session| self.feed(session));
+        debugger.input_queue.push(lines.as_bytes());
+        self.line = TextField::line(rest);
+        _ = debugger.session_mut().map(|session| self.send_typed_character(session));
     }
 
-    fn press(&mut self, key: KeyEvent, session: &mut Session) {
-        let typed = keys_of(Stroke::Key(key));
-        match (session.wanted(), dialog_kind(session), typed.as_str()) {
-            (Some(Wanted::Character), _, "") => {}
-            (Some(Wanted::Character), ..) | (_, Some(DialogKind::Confirm), "y" | "n" | "c") => {
-                session.answer(Reply::Bytes(typed.as_bytes().into()))
+    fn press(&mut self, key: KeyEvent, session: &mut DebugSession) {
+        let typed = characters_of(InputEvent::Key(key));
+        match (session.pending_input(), dialog_kind(session), typed.as_str()) {
+            (Some(PendingInput::Character), _, "") => {}
+            (Some(PendingInput::Character), ..)
+            | (_, Some(DialogKind::Confirm), "y" | "n" | "c") => {
+                session.provide_input(WorldReply::Bytes(typed.as_bytes().into()))
             }
             (_, None | Some(DialogKind::Input), _) => _ = self.line.press(key),
             _ => {}
@@ -178,16 +196,16 @@ impl Keyboard {
 }
 
 /// The characters that a keyboard would send.
-fn keys_of(stroke: Stroke<'_>) -> String {
+fn characters_of(stroke: InputEvent<'_>) -> String {
     match stroke {
-        Stroke::Verb(Verb::Choose) => "\n".into(),
-        Stroke::Paste(text) => text.into(),
-        Stroke::Key(key) => match key.code {
+        InputEvent::Command(KeyCommand::Choose) => "\n".into(),
+        InputEvent::Paste(text) => text.into(),
+        InputEvent::Key(key) => match key.code {
             KeyCode::Char(c) if !key.modifiers.contains(KeyModifiers::CONTROL) => c.into(),
             KeyCode::Backspace => "\x08".into(),
             KeyCode::Tab => "\t".into(),
             _ => String::new(),
         },
-        Stroke::Verb(_) | Stroke::Click(_) => String::new(),
+        InputEvent::Command(_) | InputEvent::Click(_) => String::new(),
     }
 }

@@ -3,12 +3,12 @@
 
 use ratatui::layout::{Margin, Position, Rect, Size};
 
-use super::column::{Claim, Slot, share};
-use super::focus::{Focus, MEMORY};
-use crate::tui::panes::{Pane, Panes, ReportBox};
-use crate::tui::scene::Scene;
+use super::column::{LayoutSlot, RowRequest, allocate_rows};
+use super::focus::{MEMORY_TABS, PaneFocus};
+use crate::tui::panes::{AllPanes, FaultReportBox, PaneId};
+use crate::tui::scene::DrawContext;
 
-pub const SMALLEST: Size = Size::new(60, 16);
+pub const MIN_SCREEN_SIZE: Size = Size::new(60, 16);
 /// The width of a pane of memory at 80×24. None is ever made narrower to fit in another.
 const MEMORY_WIDTH: u16 = 52;
 /// The narrowest left column that has a view beside the text, rather than under it.
@@ -16,17 +16,17 @@ const VIEW_BESIDE: u16 = 110;
 
 /// The screen from top to bottom.
 #[derive(Clone, Copy, Default)]
-pub struct Bands {
+pub struct ScreenAreas {
     pub status: Rect,
     pub body: Rect,
     pub messages: Rect,
     pub keys: Rect,
 }
 
-impl Bands {
+impl ScreenAreas {
     /// `None` if the terminal is too small.
     pub fn new(Size { width, height }: Size) -> Option<Self> {
-        if width < SMALLEST.width || height < SMALLEST.height {
+        if width < MIN_SCREEN_SIZE.width || height < MIN_SCREEN_SIZE.height {
             return None;
         }
         let body = Rect::new(0, 1, width, height - 4);
@@ -41,29 +41,29 @@ impl Bands {
 
 /// The panes within the body.
 #[derive(Default, PartialEq)]
-pub struct Arrangement {
+pub struct PaneLayout {
     /// With their borders, in the order of drawing. A pane shares its last row with the one below.
-    pub slots: Vec<(Slot, Rect)>,
+    pub slots: Vec<(LayoutSlot, Rect)>,
     /// The panes that share one place.
-    pub tabs: Vec<Pane>,
+    pub tabs: Vec<PaneId>,
 }
 
-impl Arrangement {
-    pub fn panes(&self) -> impl DoubleEndedIterator<Item = (Pane, Rect)> {
+impl PaneLayout {
+    pub fn panes(&self) -> impl DoubleEndedIterator<Item = (PaneId, Rect)> {
         self.slots.iter().filter_map(|(slot, area)| match slot {
-            Slot::Pane(pane) => Some((*pane, *area)),
-            Slot::Report => None,
+            LayoutSlot::Pane(pane) => Some((*pane, *area)),
+            LayoutSlot::Report => None,
         })
     }
 
     /// The inside of a pane, if it is on the screen.
-    pub fn inside(&self, pane: Pane) -> Option<Rect> {
+    pub fn inside(&self, pane: PaneId) -> Option<Rect> {
         let (_, area) = self.panes().find(|(placed, _)| *placed == pane)?;
         Some(area.inner(Margin::new(1, 1)))
     }
 
     /// A shared border belongs to the pane that it is the top of.
-    pub fn pane_at(&self, at: Position) -> Option<Pane> {
+    pub fn pane_at(&self, at: Position) -> Option<PaneId> {
         self.panes().rfind(|(_, area)| area.contains(at)).map(|(pane, _)| pane)
     }
 }
@@ -83,49 +83,52 @@ fn split_right(area: &mut Rect, width: u16) -> Rect {
 }
 
 /// What the arrangement depends on.
-pub struct Needs<'a> {
-    pub scene: &'a Scene<'a>,
-    pub panes: &'a Panes,
-    pub focus: Focus,
-    pub report: Option<&'a ReportBox>,
+pub struct LayoutInput<'a> {
+    pub context: &'a DrawContext<'a>,
+    pub panes: &'a AllPanes,
+    pub focus: PaneFocus,
+    pub report: Option<&'a FaultReportBox>,
 }
 
-impl Needs<'_> {
-    pub fn arrange(&self) -> Arrangement {
-        let mut layout = Arrangement { slots: Vec::new(), tabs: MEMORY.into() };
-        let Some(bands) = Bands::new(self.scene.facts.size) else { return layout };
-        let is_playing = self.scene.session.runs_freely() && self.scene.facts.slow_rate.is_none();
+impl LayoutInput<'_> {
+    pub fn arrange(&self) -> PaneLayout {
+        let mut layout = PaneLayout { slots: Vec::new(), tabs: MEMORY_TABS.into() };
+        let Some(bands) = ScreenAreas::new(self.context.status.size) else { return layout };
+        let is_playing =
+            self.context.session.runs_freely() && self.context.status.slow_rate.is_none();
         let picture = self.picture_in(bands.body).filter(|_| is_playing);
         match (picture, self.focus.is_zoomed().then_some(self.focus.pane())) {
-            (Some(picture), None | Some(Pane::View)) => self.play(picture, bands, &mut layout),
-            (_, Some(pane)) => self.fill_with(pane, bands.body, &mut layout),
-            (None, None) => self.fill(bands.body, &mut layout),
+            (Some(picture), None | Some(PaneId::View)) => {
+                self.lay_out_game(picture, bands, &mut layout)
+            }
+            (_, Some(pane)) => self.lay_out_zoomed(pane, bands.body, &mut layout),
+            (None, None) => self.lay_out_normal(bands.body, &mut layout),
         }
         // A report gives way to a pane that the user has moved to.
         let focus = self.focus.pane();
-        if self.report.is_some() && focus != Pane::Text && layout.inside(focus).is_none() {
-            return Needs { report: None, ..*self }.arrange();
+        if self.report.is_some() && focus != PaneId::Text && layout.inside(focus).is_none() {
+            return LayoutInput { report: None, ..*self }.arrange();
         }
         layout
     }
 
     fn has_view(&self) -> bool {
-        !self.panes.view.open(self.scene.debugger).is_empty()
+        !self.panes.view.open_titles(self.context.debugger).is_empty()
     }
 
     /// The size that a picture wants, if there is one, in a pane with this border.
     fn picture_in(&self, area: Rect) -> Option<Size> {
-        self.panes.view.picture_size(self.scene, area.inner(Margin::new(1, 1)).as_size())
+        self.panes.view.picture_size(self.context, area.inner(Margin::new(1, 1)).as_size())
     }
 
     /// A running program's picture has the screen, and the messages' rows too if it needs them. A
     /// console that is in use goes beside it, or else under it as far as that leaves it whole.
-    fn play(&self, picture: Size, bands: Bands, layout: &mut Arrangement) {
+    fn lay_out_game(&self, picture: Size, bands: ScreenAreas, layout: &mut PaneLayout) {
         const LEAST_VIEW: u16 = 44;
         const LEAST_CONSOLE: u16 = 30;
         const MOST_CONSOLE_ROWS: u16 = 6;
-        let (session, tall) = (self.scene.session, bands.body.union(bands.messages));
-        let is_reading = session.wanted().is_some();
+        let (session, tall) = (self.context.session, bands.body.union(bands.messages));
+        let is_reading = session.pending_input().is_some();
         let mut area = if picture.height + 2 <= bands.body.height { bands.body } else { tall };
         let picture = self.picture_in(area).unwrap_or(picture);
         let beside = area.width.saturating_sub(LEAST_VIEW.max(picture.width + 2));
@@ -140,43 +143,44 @@ impl Needs<'_> {
                 .checked_sub(picture.height)
                 .map_or(1, |rows| rows.saturating_sub(1));
             let most = spare.clamp(if is_reading { least } else { 0 }, MOST_CONSOLE_ROWS);
-            let rows = self.wanted(Pane::Console, area).min(most);
+            let rows = self.rows_wanted(PaneId::Console, area).min(most);
             (rows > 0).then(|| split_bottom(&mut area, rows))
         };
-        layout.slots.push((Slot::Pane(Pane::View), area));
-        layout.slots.extend(console.map(|area| (Slot::Pane(Pane::Console), area)));
+        layout.slots.push((LayoutSlot::Pane(PaneId::View), area));
+        layout.slots.extend(console.map(|area| (LayoutSlot::Pane(PaneId::Console), area)));
     }
 
-    fn fill_with(&self, pane: Pane, mut body: Rect, layout: &mut Arrangement) {
-        let is_reading = self.scene.session.wanted().is_some();
-        let has_console = pane != Pane::Console && is_reading;
+    fn lay_out_zoomed(&self, pane: PaneId, mut body: Rect, layout: &mut PaneLayout) {
+        let is_reading = self.context.session.pending_input().is_some();
+        let has_console = pane != PaneId::Console && is_reading;
         let console = has_console.then(|| split_bottom(&mut body, 2));
-        layout.slots.push((Slot::Pane(pane), body));
-        layout.slots.extend(console.map(|area| (Slot::Pane(Pane::Console), area)));
+        layout.slots.push((LayoutSlot::Pane(pane), body));
+        layout.slots.extend(console.map(|area| (LayoutSlot::Pane(PaneId::Console), area)));
     }
 
-    fn wanted(&self, pane: Pane, area: Rect) -> u16 {
-        let rows = self.panes.get(pane).rows_wanted(self.scene, area.width.saturating_sub(2));
+    fn rows_wanted(&self, pane: PaneId, area: Rect) -> u16 {
+        let rows = self.panes.get(pane).rows_wanted(self.context, area.width.saturating_sub(2));
         rows.clamp(1, area.height.max(1).into()) as u16
     }
 
-    fn claim(&self, pane: Pane, rows: [u16; 4]) -> Claim {
-        Claim { slot: Slot::Pane(pane), rows, extra: self.focus.extra(pane) }
+    fn row_request(&self, pane: PaneId, rows: [u16; 4]) -> RowRequest {
+        RowRequest { slot: LayoutSlot::Pane(pane), rows, extra: self.focus.extra(pane) }
     }
 
-    fn fill(&self, body: Rect, layout: &mut Arrangement) {
+    fn lay_out_normal(&self, body: Rect, layout: &mut PaneLayout) {
         let width = self.panes.registers.width(body.as_size());
-        let width = width.saturating_add_signed(2 * self.focus.extra(Pane::Registers));
+        let width = width.saturating_add_signed(2 * self.focus.extra(PaneId::Registers));
         let width = width.clamp(16, body.width - 24);
         // A report that would leave no text goes across the whole screen.
         let mut left = body;
-        let is_long = |report: &&ReportBox| report.height(body.width - width) + 6 > body.height;
+        let is_long =
+            |report: &&FaultReportBox| report.height(body.width - width) + 6 > body.height;
         let across = self.report.filter(is_long).map(|report| report.height(body.width));
-        let across = across.map(|rows| (Slot::Report, split_bottom(&mut left, rows)));
+        let across = across.map(|rows| (LayoutSlot::Report, split_bottom(&mut left, rows)));
 
         let right = split_right(&mut left, width);
         let right = self.right_column(right, layout);
-        let spare = left.width.saturating_sub(self.panes.text.ample_width(self.scene));
+        let spare = left.width.saturating_sub(self.panes.text.preferred_width(self.context));
         let middle = (spare >= MEMORY_WIDTH && left.height >= 26 && !self.has_view())
             .then(|| split_right(&mut left, MEMORY_WIDTH + (spare - MEMORY_WIDTH) / 3))
             .map(|area| self.memory_column(area, layout));
@@ -185,57 +189,67 @@ impl Needs<'_> {
     }
 
     /// The registers, and under them what is pinned, and the calls if there is room.
-    fn right_column(&self, area: Rect, layout: &mut Arrangement) -> Vec<(Slot, Rect)> {
-        let (all, pins) = (self.wanted(Pane::Registers, area), self.wanted(Pane::Pinned, area));
+    fn right_column(&self, area: Rect, layout: &mut PaneLayout) -> Vec<(LayoutSlot, Rect)> {
+        let (all, pins) =
+            (self.rows_wanted(PaneId::Registers, area), self.rows_wanted(PaneId::Pinned, area));
         let calls = (area.height / 6).max(4);
         let is_crowded =
             self.panes.registers.rows_in_use() + usize::from(calls) + 3 > area.height.into();
         let has_calls = area.height >= 30 && !is_crowded;
-        let registers = Claim { extra: 0, ..self.claim(Pane::Registers, [1, 1, all, all]) };
-        let has_pins = self.panes.get(Pane::Pinned).is_in_use(self.scene);
-        let pinned =
-            has_pins.then(|| self.claim(Pane::Pinned, [1, pins.min(area.height / 3), 0, pins]));
-        let calls = has_calls.then(|| self.claim(Pane::Calls, [calls; 4]));
-        layout.tabs.retain(|tab| !has_calls || *tab != Pane::Calls);
+        let registers =
+            RowRequest { extra: 0, ..self.row_request(PaneId::Registers, [1, 1, all, all]) };
+        let has_pins = self.panes.get(PaneId::Pinned).is_in_use(self.context);
+        let pinned = has_pins
+            .then(|| self.row_request(PaneId::Pinned, [1, pins.min(area.height / 3), 0, pins]));
+        let calls = has_calls.then(|| self.row_request(PaneId::Calls, [calls; 4]));
+        layout.tabs.retain(|tab| !has_calls || *tab != PaneId::Calls);
         let claims: Vec<_> = [Some(registers), pinned, calls].into_iter().flatten().collect();
-        share(area, &claims, Slot::Pane(Pane::Calls))
+        allocate_rows(area, &claims, LayoutSlot::Pane(PaneId::Calls))
     }
 
     /// The panes of memory, one above another.
-    fn memory_column(&self, area: Rect, layout: &mut Arrangement) -> Vec<(Slot, Rect)> {
-        let is_shown =
-            |pane: &Pane| *pane == self.focus.pane() || self.panes.get(*pane).is_in_use(self.scene);
+    fn memory_column(&self, area: Rect, layout: &mut PaneLayout) -> Vec<(LayoutSlot, Rect)> {
+        let is_shown = |pane: &PaneId| {
+            *pane == self.focus.pane() || self.panes.get(*pane).is_in_use(self.context)
+        };
         let panes: Vec<_> = layout.tabs.drain(..).filter(is_shown).collect();
         let fair = area.height / panes.len().max(1) as u16;
         let claim = |pane| match pane {
-            Pane::Data => self.claim(
+            PaneId::Data => self.row_request(
                 pane,
-                [2, fair, fair, u16::MAX].map(|rows| rows.min(self.wanted(pane, area))),
+                [2, fair, fair, u16::MAX].map(|rows| rows.min(self.rows_wanted(pane, area))),
             ),
-            _ => self.claim(pane, [2, fair * 2 / 3, fair * 2 / 3, fair]),
+            _ => self.row_request(pane, [2, fair * 2 / 3, fair * 2 / 3, fair]),
         };
-        share(area, &panes.into_iter().map(claim).collect::<Vec<_>>(), Slot::Pane(Pane::Stack))
+        allocate_rows(
+            area,
+            &panes.into_iter().map(claim).collect::<Vec<_>>(),
+            LayoutSlot::Pane(PaneId::Stack),
+        )
     }
 
     /// The console takes room while the program talks, and gives it back for stepping.
-    fn console(&self, area: Rect) -> (Claim, bool) {
-        let (Scene { session, facts, .. }, height) = (self.scene, area.height);
-        let all = self.wanted(Pane::Console, area);
-        let latest = self.panes.console.latest_rows(self.scene, area.width - 2) as u16;
+    fn console_request(&self, area: Rect) -> (RowRequest, bool) {
+        let (DrawContext { session, status: facts, .. }, height) = (self.context, area.height);
+        let all = self.rows_wanted(PaneId::Console, area);
+        let latest = self.panes.console.latest_rows(self.context, area.width - 2) as u16;
         let most = height.saturating_sub(6).max(1);
-        let rows = match session.wanted() {
+        let rows = match session.pending_input() {
             Some(_) => [latest.min(most), latest.max(4).min(most), height / 3, all],
-            None if facts.is_racing
+            None if facts.is_running_fast
                 || session.ending().is_some()
-                || self.focus.pane() == Pane::Console =>
+                || self.focus.pane() == PaneId::Console =>
             {
                 [2, latest.max(4).min(height / 2), height / 3, all]
             }
             None => [1, 2, height / 6, all],
         };
-        let is_urgent = facts.is_listening || rows[0] > 1;
+        let is_urgent = facts.program_has_keys || rows[0] > 1;
         // A few rows are kept ready, so that the first output does not move the text.
-        (self.claim(Pane::Console, rows.map(|rows| rows.min(all.max(height / 12)))), is_urgent)
+        (
+            self.row_request(PaneId::Console, rows.map(|rows| rows.min(all.max(height / 12)))),
+            is_urgent,
+        )
     }
 
     /// The text, with under it whatever has no other place.
@@ -243,11 +257,11 @@ impl Needs<'_> {
         &self,
         area: Rect,
         (has_memory, has_report): (bool, bool),
-        layout: &mut Arrangement,
+        layout: &mut PaneLayout,
     ) {
-        let (height, front) = (area.height, self.focus.front(&layout.tabs));
-        let report = self.report.filter(|_| has_report).map(|report| Claim {
-            slot: Slot::Report,
+        let (height, front) = (area.height, self.focus.front_tab(&layout.tabs));
+        let report = self.report.filter(|_| has_report).map(|report| RowRequest {
+            slot: LayoutSlot::Report,
             rows: [report.height(area.width); 4],
             extra: 0,
         });
@@ -258,62 +272,67 @@ impl Needs<'_> {
         let most = if is_beside { height.saturating_sub(8) } else { height * 3 / 5 };
         let picture = self.picture_in(Rect::ZERO).map(|picture| picture.height);
         let picture = picture.filter(|rows| has_view && *rows <= most).unwrap_or(0).max(3);
-        let view = (has_view && !is_beside && (height >= 28 || !wants_memory))
-            .then(|| self.claim(Pane::View, [picture, height * 2 / 5, height * 2 / 5, height / 2]));
+        let view = (has_view && !is_beside && (height >= 28 || !wants_memory)).then(|| {
+            self.row_request(PaneId::View, [picture, height * 2 / 5, height * 2 / 5, height / 2])
+        });
 
         // Memory's size does not depend on its tab, so that the text stays still.
-        let data =
-            self.wanted(Pane::Data, Rect { width: area.width.min(2 * MEMORY_WIDTH - 1), ..area });
+        let data = self.rows_wanted(
+            PaneId::Data,
+            Rect { width: area.width.min(2 * MEMORY_WIDTH - 1), ..area },
+        );
         let most = match self.report {
-            _ if wants_memory => self.wanted(front, area).min(height * 2 / 5),
+            _ if wants_memory => self.rows_wanted(front, area).min(height * 2 / 5),
             Some(_) => data.min(height / 4),
             None => 0,
         };
         let fair = most.max(height / 5);
         let memory = (has_memory && (view.is_none() || height >= 28)).then(|| {
-            self.claim(
+            self.row_request(
                 front,
                 [2, fair, data.clamp(fair, fair.max(height * 2 / 7)), data.max(height / 3)],
             )
         });
 
-        let lines = if is_beside { height } else { self.wanted(Pane::Text, area) };
+        let lines = if is_beside { height } else { self.rows_wanted(PaneId::Text, area) };
         let fair = if view.is_some() { height / 4 } else { height / 2 };
         let text =
             [if is_beside { picture } else { 3 }.min(height.saturating_sub(2)), fair, fair, lines];
         // Beside a report, the values that it speaks of matter more than further lines.
         let text = if self.report.is_some() { [text[0], 5, fair, lines] } else { text };
-        let text = Some(self.claim(Pane::Text, text.map(|rows| rows.min(lines.max(3)))));
-        let claims = match self.console(area) {
-            (console, true) => [report, text.map(Claim::least), Some(console), view, memory],
+        let text = Some(self.row_request(PaneId::Text, text.map(|rows| rows.min(lines.max(3)))));
+        let claims = match self.console_request(area) {
+            (console, true) => {
+                [report, text.map(RowRequest::with_delayed_share), Some(console), view, memory]
+            }
             (console, false) if wants_memory => {
-                [report, text.map(Claim::least), memory, view, Some(console)]
+                [report, text.map(RowRequest::with_delayed_share), memory, view, Some(console)]
             }
             (console, false) => [report, text, view, memory, Some(console)],
         };
         let claims: Vec<_> = claims.into_iter().flatten().collect();
-        for (slot, mut area) in share(area, &claims, Slot::Pane(Pane::Text)) {
+        for (slot, mut area) in allocate_rows(area, &claims, LayoutSlot::Pane(PaneId::Text)) {
             match slot {
-                Slot::Pane(Pane::Text) if is_beside => {
+                LayoutSlot::Pane(PaneId::Text) if is_beside => {
                     let width = (area.width / 2).max(area.width - 58);
                     let view = split_right(&mut area, width);
-                    layout.slots.extend([(slot, area), (Slot::Pane(Pane::View), view)]);
+                    layout.slots.extend([(slot, area), (LayoutSlot::Pane(PaneId::View), view)]);
                 }
-                Slot::Pane(pane) if pane == front => self.memory_band(area, layout),
+                LayoutSlot::Pane(pane) if pane == front => self.memory_row(area, layout),
                 _ => layout.slots.push((slot, area)),
             }
         }
     }
 
     /// The data, with the other tabs beside it if there is room for both.
-    fn memory_band(&self, mut area: Rect, layout: &mut Arrangement) {
+    fn memory_row(&self, mut area: Rect, layout: &mut PaneLayout) {
         if area.width >= 2 * MEMORY_WIDTH {
             let width = MEMORY_WIDTH + (area.width - 2 * MEMORY_WIDTH) / 3;
             let others = split_right(&mut area, width);
-            layout.slots.push((Slot::Pane(Pane::Data), area));
-            layout.tabs.retain(|tab| *tab != Pane::Data);
+            layout.slots.push((LayoutSlot::Pane(PaneId::Data), area));
+            layout.tabs.retain(|tab| *tab != PaneId::Data);
             area = others;
         }
-        layout.slots.push((Slot::Pane(self.focus.front(&layout.tabs)), area));
+        layout.slots.push((LayoutSlot::Pane(self.focus.front_tab(&layout.tabs)), area));
     }
 }

@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 
 use crate::debug::Debugger;
 use crate::host::folder_of;
-use crate::project::{BuildError, Input};
+use crate::project::{BuildError, SourceInput};
 use crate::text::count;
-use crate::tui::panes::ErrorsPane;
+use crate::tui::panes::BuildErrorsPane;
 
 /// The program's files, each once.
-pub fn files(debugger: &Debugger) -> Vec<PathBuf> {
+pub fn source_files(debugger: &Debugger) -> Vec<PathBuf> {
     let mut files: Vec<_> = debugger.files().map(Path::to_owned).collect();
     files.sort();
     files.dedup();
@@ -18,14 +18,14 @@ pub fn files(debugger: &Debugger) -> Vec<PathBuf> {
 
 /// All that a build depends on: those, and `tspim.toml`.
 pub fn dependencies(debugger: &Debugger) -> impl Iterator<Item = PathBuf> + use<> {
-    let first = debugger.project.inputs.first().and_then(Input::path);
-    files(debugger).into_iter().chain(first.map(|path| folder_of(path).join("tspim.toml")))
+    let first = debugger.project.inputs.first().and_then(SourceInput::path);
+    source_files(debugger).into_iter().chain(first.map(|path| folder_of(path).join("tspim.toml")))
 }
 
 /// What is wrong with the program that has just been built.
-pub fn complaints(debugger: &Debugger) -> Vec<String> {
-    match (debugger.failure(), debugger.session()) {
-        _ if ErrorsPane::missing_file(debugger).is_some() => Vec::new(),
+pub fn load_warnings(debugger: &Debugger) -> Vec<String> {
+    match (debugger.build_error(), debugger.session()) {
+        _ if BuildErrorsPane::missing_file(debugger).is_some() => Vec::new(),
         (Some(error @ BuildError::Unreadable { .. }), _) => vec![format!("Cannot load {error}.")],
         (Some(error), _) => vec![format!("The program has {error}.")],
         (_, Some(session)) => {

@@ -31,71 +31,71 @@ use ratatui::layout::{Position, Size};
 
 pub use serve::run;
 
-use self::desk::Desk;
-use self::draw::Screen;
-use self::driver::{Driver, is_running};
-use self::editing::Files;
-use self::keyboard::Keyboard;
-use self::layout::Bands;
-use self::modes::{Mode, Modes};
-use self::offer::BitmapOffer;
-use self::routing::Router;
-use self::watcher::Watcher;
-use super::action::{Action, Editing, Request, Running, Showing, Stroke};
-use super::editor::Editor;
-use super::keymap::{self, Verb};
-use super::panes::Messages;
-use super::popups::{FormBox, List, Page, Prompt, Recall};
-use super::scene::{Facts, Scene};
-use super::terminal::{Capabilities, Frame};
+use self::desk::PaneManager;
+use self::draw::ScreenRenderer;
+use self::driver::{RunDriver, is_running};
+use self::editing::FileActions;
+use self::keyboard::ProgramInput;
+use self::layout::ScreenAreas;
+use self::modes::{InputMode, ModeStack};
+use self::offer::BitmapSuggestion;
+use self::routing::InputRouter;
+use self::watcher::FileWatcher;
+use super::action::{EditAction, InputEvent, RunAction, ShowAction, TerminalRequest, UiAction};
+use super::editor::SourceEditor;
+use super::keymap::{self, KeyCommand};
+use super::panes::MessageLog;
+use super::popups::{JumpListPopup, PromptHistory, PromptPopup, SettingsPopup, TextPopup};
+use super::scene::{DrawContext, UiStatus};
+use super::terminal::{ScreenFrame, TerminalCapabilities};
 use crate::debug::commands::Next;
-use crate::debug::{DebugError, Debugger, Message};
+use crate::debug::{DebugError, Debugger, DebuggerEvent};
 
 /// How often the panes catch up with a run at full speed.
-const SETTLING: Duration = Duration::from_millis(30);
+const LAYOUT_INTERVAL: Duration = Duration::from_millis(30);
 
-pub struct App {
+pub struct ScreenApp {
     debugger: Debugger,
-    capabilities: Capabilities,
+    capabilities: TerminalCapabilities,
     size: Size,
-    desk: Desk,
-    modes: Modes,
-    messages: Messages,
-    recall: Recall,
-    keyboard: Keyboard,
-    driver: Driver,
-    offer: BitmapOffer,
-    watcher: Watcher,
-    request: Option<Request>,
+    pane_manager: PaneManager,
+    modes: ModeStack,
+    messages: MessageLog,
+    prompt_history: PromptHistory,
+    program_input: ProgramInput,
+    driver: RunDriver,
+    bitmap_offer: BitmapSuggestion,
+    watcher: FileWatcher,
+    request: Option<TerminalRequest>,
     /// The time of the event or tick being dealt with.
     now: Instant,
-    settled_at: Instant,
+    laid_out_at: Instant,
 }
 
-impl App {
-    pub fn new(debugger: Debugger, capabilities: Capabilities, size: Size) -> Self {
+impl ScreenApp {
+    pub fn new(debugger: Debugger, capabilities: TerminalCapabilities, size: Size) -> Self {
         let now = Instant::now();
         let mut app = Self {
             debugger,
             capabilities,
             size,
-            desk: Desk::default(),
-            modes: Modes::default(),
-            messages: Messages::default(),
-            recall: Recall::default(),
-            keyboard: Keyboard::default(),
-            driver: Driver::new(now),
-            offer: BitmapOffer::default(),
-            watcher: Watcher::new(now),
+            pane_manager: PaneManager::default(),
+            modes: ModeStack::default(),
+            messages: MessageLog::default(),
+            prompt_history: PromptHistory::default(),
+            program_input: ProgramInput::default(),
+            driver: RunDriver::new(now),
+            bitmap_offer: BitmapSuggestion::default(),
+            watcher: FileWatcher::new(now),
             request: None,
             now,
-            settled_at: now,
+            laid_out_at: now,
         };
         app.take_messages();
-        let greeting = app.files().greet();
-        app.act(greeting);
+        let greeting = app.file_actions().first_action();
+        app.run_action(greeting);
         app.resize(size);
-        app.settle();
+        app.update_layout();
         app
     }
 
@@ -103,40 +103,43 @@ impl App {
         &self.debugger
     }
 
-    pub fn facts(&self) -> Facts {
+    pub fn status(&self) -> UiStatus {
         let is_running = is_running(&self.debugger);
         let slow_rate = self.driver.slow_rate().filter(|_| is_running);
-        Facts {
+        UiStatus {
             size: self.size,
             capabilities: self.capabilities,
-            is_racing: is_running && slow_rate.is_none(),
+            is_running_fast: is_running && slow_rate.is_none(),
             slow_rate,
-            in_use: self.desk.panes().registers.in_use().collect(),
-            pace: self.driver.pace(&self.debugger).filter(|_| is_running && slow_rate.is_none()),
-            is_listening: matches!(self.modes.top(), Mode::Program),
+            registers_in_use: self.pane_manager.panes().registers.in_use().collect(),
+            speed_limit: self
+                .driver
+                .speed_limit(&self.debugger)
+                .filter(|_| is_running && slow_rate.is_none()),
+            program_has_keys: matches!(self.modes.top(), InputMode::Program),
         }
     }
 
-    fn screen(&self) -> Screen<'_> {
-        Screen {
+    fn renderer(&self) -> ScreenRenderer<'_> {
+        ScreenRenderer {
             debugger: &self.debugger,
-            facts: self.facts(),
-            desk: &self.desk,
+            status: self.status(),
+            pane_manager: &self.pane_manager,
             modes: &self.modes,
             messages: &self.messages,
-            keyboard: &self.keyboard,
+            program_input: &self.program_input,
             is_outdated: self.watcher.is_outdated(),
-            offers_picture: self.offer.stands(&self.debugger),
+            offers_picture: self.bitmap_offer.is_active(&self.debugger),
         }
     }
 
-    pub fn draw(&self) -> Frame {
-        self.screen().frame()
+    pub fn draw(&self) -> ScreenFrame {
+        self.renderer().frame()
     }
 
-    fn files(&mut self) -> Files<'_> {
-        Files {
-            cursor: self.desk.place_in_source(&self.debugger),
+    fn file_actions(&mut self) -> FileActions<'_> {
+        FileActions {
+            cursor: self.pane_manager.source_position(&self.debugger),
             debugger: &mut self.debugger,
             modes: &mut self.modes,
             messages: &mut self.messages,
@@ -146,9 +149,12 @@ impl App {
     }
 
     /// Lets the desk act on the program, if there is one.
-    fn on_desk<T>(&mut self, act: impl FnOnce(&mut Desk, &Scene<'_>) -> T) -> Option<T> {
-        let scene = Scene::new(&self.debugger, self.facts())?;
-        Some(act(&mut self.desk, &scene))
+    fn with_panes<T>(
+        &mut self,
+        act: impl FnOnce(&mut PaneManager, &DrawContext<'_>) -> T,
+    ) -> Option<T> {
+        let scene = DrawContext::new(&self.debugger, self.status())?;
+        Some(act(&mut self.pane_manager, &scene))
     }
 
     pub fn resize(&mut self, size: Size) {
@@ -156,20 +162,21 @@ impl App {
         const LARGEST: u16 = 1000;
         let size = Size::new(size.width.min(LARGEST), size.height.min(LARGEST));
         if std::mem::replace(&mut self.size, size) != size {
-            self.settle();
+            self.update_layout();
         }
     }
 
     /// Takes the size of a character in pixels, if the terminal shows real ones. Says if that is news.
-    pub fn set_cell(&mut self, cell: Option<Size>) -> bool {
-        std::mem::replace(&mut self.capabilities.cell, cell) != cell
+    pub fn set_cell_size(&mut self, cell: Option<Size>) -> bool {
+        std::mem::replace(&mut self.capabilities.cell_size, cell) != cell
     }
 
     /// Does what is due, and says whether the screen may have changed.
     pub fn tick(&mut self, now: Instant) -> bool {
         self.now = now;
-        let mut changed =
-            self.drive(driver::SLICE) | self.files().tick() | self.debugger.look_at_tests();
+        let mut changed = self.run_slice(driver::SLICE)
+            | self.file_actions().tick()
+            | self.debugger.poll_lab_tests();
         if let Some(path) = self.watcher.take_deleted() {
             self.messages.warn(format!("{} is no longer on disk.", path.display()));
             changed = true;
@@ -177,197 +184,209 @@ impl App {
         if changed {
             self.take_messages();
             // Laying out the panes after every slice would slow the run, and never be seen.
-            if !self.facts().is_racing || now >= self.settled_at + SETTLING {
-                self.settle();
+            if !self.status().is_running_fast || now >= self.laid_out_at + LAYOUT_INTERVAL {
+                self.update_layout();
             }
         }
         changed
     }
 
     pub fn next_tick(&self) -> Instant {
-        let editor = self.modes.editor().and_then(Editor::next_tick);
+        let editor = self.modes.editor().and_then(SourceEditor::next_tick);
         let driver = is_running(&self.debugger).then_some(self.driver.wake_at(&self.debugger));
-        let tests = self.debugger.exam().next_look();
-        editor.into_iter().chain(tests).chain(driver).fold(self.watcher.next_look(), Instant::min)
+        let tests = self.debugger.exam().next_poll();
+        editor.into_iter().chain(tests).chain(driver).fold(self.watcher.next_poll(), Instant::min)
     }
 
     /// Writes unsaved text where the next start will find it.
     pub fn keep_unsaved(&mut self) {
-        self.modes.editor_mut().map(Editor::keep_recovery);
+        self.modes.editor_mut().map(SourceEditor::keep_recovery);
     }
 
     /// Whether the editor has the keyboard.
     pub fn is_editing(&self) -> bool {
-        matches!(self.modes.top(), Mode::Editor(_))
+        matches!(self.modes.top(), InputMode::Editor(_))
     }
 
     /// Deals with an event, and passes on what only the owner of the terminal can do about it.
-    pub fn handle(&mut self, event: Event, now: Instant) -> Option<Request> {
+    pub fn handle_event(&mut self, event: Event, now: Instant) -> Option<TerminalRequest> {
         self.now = now;
         let was_running = is_running(&self.debugger);
         match event {
-            Event::Key(key) => keymap::presses(key).into_iter().for_each(|key| self.press(key)),
-            Event::Paste(text) => {
-                self.deliver(Stroke::Paste(&text.replace("\r\n", "\n").replace('\r', "\n")))
+            Event::Key(key) => {
+                keymap::normalise_key(key).into_iter().for_each(|key| self.handle_key(key))
             }
-            Event::Mouse(mouse) => self.point(mouse.kind, Position::new(mouse.column, mouse.row)),
+            Event::Paste(text) => self
+                .dispatch_input(InputEvent::Paste(&text.replace("\r\n", "\n").replace('\r', "\n"))),
+            Event::Mouse(mouse) => {
+                self.handle_mouse(mouse.kind, Position::new(mouse.column, mouse.row))
+            }
             _ => {}
         }
         // A run that is under way waits until every key that has piled up is dealt with.
         if !was_running {
-            self.drive(driver::FIRST_SLICE);
+            self.run_slice(driver::FIRST_SLICE);
         }
-        self.settle();
+        self.update_layout();
         self.request.take()
     }
 
-    fn press(&mut self, key: KeyEvent) {
-        let stroke = self.modes.top().read(key);
+    fn handle_key(&mut self, key: KeyEvent) {
+        let stroke = self.modes.top().translate_key(key);
         let is_meant = match self.modes.top() {
-            Mode::Program => self.keyboard.admits_to_program(key, self.now),
-            Mode::Debugger => self.keyboard.admits_to_debugger(key, stroke, self.now),
+            InputMode::Program => self.program_input.is_meant_for_program(key, self.now),
+            InputMode::Debugger => self.program_input.is_meant_for_debugger(key, stroke, self.now),
             _ => true,
         };
         if is_meant {
-            self.deliver(stroke);
+            self.dispatch_input(stroke);
         }
     }
 
-    fn point(&mut self, kind: MouseEventKind, at: Position) {
+    fn handle_mouse(&mut self, kind: MouseEventKind, at: Position) {
         const WHEEL_ROWS: usize = 3;
-        let Some(bands) = Bands::new(self.size) else { return };
+        let Some(bands) = ScreenAreas::new(self.size) else { return };
         let wheel = match kind {
-            MouseEventKind::ScrollUp => Verb::Up,
-            MouseEventKind::ScrollDown => Verb::Down,
+            MouseEventKind::ScrollUp => KeyCommand::Up,
+            MouseEventKind::ScrollDown => KeyCommand::Down,
             MouseEventKind::Down(MouseButton::Left) if bands.keys.contains(at) => {
-                let button = self.screen().key_bar().verb_at(at.x.into());
-                return button.into_iter().for_each(|verb| self.deliver(Stroke::Verb(verb)));
+                let button = self.renderer().key_bar().command_at(at.x.into());
+                return button
+                    .into_iter()
+                    .for_each(|verb| self.dispatch_input(InputEvent::Command(verb)));
             }
-            MouseEventKind::Down(MouseButton::Left) => return self.deliver(Stroke::Click(at)),
+            MouseEventKind::Down(MouseButton::Left) => {
+                return self.dispatch_input(InputEvent::Click(at));
+            }
             _ => return,
         };
         // The wheel moves the pane under the pointer, and otherwise stands for the arrows.
         for _ in 0..WHEEL_ROWS {
-            let is_on_panes = matches!(self.modes.top(), Mode::Debugger | Mode::Program);
-            let scroll = |desk: &mut Desk, scene: &Scene<'_>| {
+            let is_on_panes = matches!(self.modes.top(), InputMode::Debugger | InputMode::Program);
+            let scroll = |desk: &mut PaneManager, scene: &DrawContext<'_>| {
                 desk.navigate(desk.arrange(scene).pane_at(at)?, wheel, scene)
             };
-            if !is_on_panes || self.on_desk(scroll).is_none() {
-                self.deliver(Stroke::Verb(wheel));
+            if !is_on_panes || self.with_panes(scroll).is_none() {
+                self.dispatch_input(InputEvent::Command(wheel));
             }
         }
     }
 
     /// Hands a stroke to whoever has the keyboard, and carries out the answer.
-    fn deliver(&mut self, stroke: Stroke<'_>) {
+    fn dispatch_input(&mut self, stroke: InputEvent<'_>) {
         let word = match (self.modes.top(), stroke) {
-            (Mode::Debugger, Stroke::Click(at)) => self.screen().word_at(at),
+            (InputMode::Debugger, InputEvent::Click(at)) => self.renderer().word_at(at),
             _ => String::new(),
         };
-        let mut router = Router {
-            facts: self.facts(),
+        let mut router = InputRouter {
+            status: self.status(),
             modes: &mut self.modes,
-            desk: &mut self.desk,
-            keyboard: &mut self.keyboard,
+            pane_manager: &mut self.pane_manager,
+            program_input: &mut self.program_input,
             debugger: &mut self.debugger,
             messages: &self.messages,
             now: self.now,
         };
-        let action = router.answer(stroke, &word);
-        self.act(action);
+        let action = router.route(stroke, &word);
+        self.run_action(action);
     }
 
     /// Carries out an action that comes from no key.
-    pub fn perform(&mut self, action: Action) {
-        self.act(action);
-        self.settle();
+    pub fn perform(&mut self, action: UiAction) {
+        self.run_action(action);
+        self.update_layout();
     }
 
-    fn act(&mut self, action: Action) {
-        let outcome = self.carry_out(action);
+    fn run_action(&mut self, action: UiAction) {
+        let outcome = self.apply_action(action);
         self.take_messages();
-        self.hand_over();
+        self.update_input_owner();
         match outcome {
-            Ok(Action::Nothing) => {}
-            Ok(sequel) => self.act(sequel),
-            Err(error) => self.act(error.into()),
+            Ok(UiAction::Nothing) => {}
+            Ok(sequel) => self.run_action(sequel),
+            Err(error) => self.run_action(error.into()),
         }
     }
 
     /// Does one action, and returns what follows from it.
-    fn carry_out(&mut self, action: Action) -> Result<Action, DebugError> {
+    fn apply_action(&mut self, action: UiAction) -> Result<UiAction, DebugError> {
         match action {
-            Action::Nothing => {}
-            Action::Several(actions) => actions.into_iter().for_each(|next| self.act(next)),
-            Action::Say(text) => self.messages.say(text),
-            Action::Warn(text) => self.messages.warn(text),
-            Action::Open(popup) => self.modes.open(popup),
-            Action::Close => self.modes.close_popup(),
-            Action::CloseReport => self.desk.close_report(),
-            Action::Ask(question, text) => {
-                return Prompt::new(question, &text, &self.recall, &self.debugger)
-                    .map(Action::open);
+            UiAction::Nothing => {}
+            UiAction::Sequence(actions) => {
+                actions.into_iter().for_each(|next| self.run_action(next))
             }
-            Action::SetUp(settings) => self.modes.open(Box::new(FormBox(settings))),
-            Action::Submit(lines) => {
+            UiAction::Message(text) => self.messages.info(text),
+            UiAction::Warning(text) => self.messages.warn(text),
+            UiAction::Open(popup) => self.modes.open(popup),
+            UiAction::Close => self.modes.close_popup(),
+            UiAction::CloseReport => self.pane_manager.close_report(),
+            UiAction::OpenPrompt(question, text) => {
+                return PromptPopup::new(question, &text, &self.prompt_history, &self.debugger)
+                    .map(UiAction::open);
+            }
+            UiAction::OpenForm(settings) => self.modes.open(Box::new(SettingsPopup(settings))),
+            UiAction::SubmitForm(lines) => {
                 let sequels: Result<_, _> = lines.iter().map(|line| self.execute(line)).collect();
-                return Ok(Action::Close.then(Action::Several(sequels?)));
+                return Ok(UiAction::Close.then(UiAction::Sequence(sequels?)));
             }
-            Action::Command(line) => return self.execute(&line),
-            Action::Remember(line) => self.recall.remember(line),
-            Action::Change(job) => job(&mut self.debugger)?,
-            Action::Load(input) => {
+            UiAction::Command(line) => return self.execute(&line),
+            UiAction::AddToHistory(line) => self.prompt_history.remember(line),
+            UiAction::Change(job) => job(&mut self.debugger)?,
+            UiAction::Load(input) => {
                 self.debugger.open(vec![input]);
-                return Ok(Action::Edit(Editing::Welcome));
+                return Ok(UiAction::Edit(EditAction::AfterLoad));
             }
-            Action::Run(running) => {
-                if matches!(running, Running::Start(_) | Running::Go { .. }) {
-                    self.messages.age();
+            UiAction::Run(running) => {
+                if matches!(running, RunAction::Start(_) | RunAction::Go { .. }) {
+                    self.messages.mark_as_old();
                 }
-                return self.driver.carry_out(running, &mut self.debugger, self.now);
+                return self.driver.handle_action(running, &mut self.debugger, self.now);
             }
-            Action::ForgetInput => self.keyboard.reset(self.debugger.session()),
-            Action::Show(what) => {
-                return Ok(self.on_desk(|desk, scene| desk.show(what, scene)).unwrap_or_default());
-            }
-            Action::Find(typed) => self.find(typed),
-            Action::History(place) => {
-                let (writes, name) =
-                    (self.debugger.writes(place)?, self.debugger.reader()?.name(place));
-                return Ok(List::history(&name, &writes, &self.debugger)
-                    .map(Action::open)
+            UiAction::ForgetInput => self.program_input.reset(self.debugger.session()),
+            UiAction::Show(what) => {
+                return Ok(self
+                    .with_panes(|desk, scene| desk.show(what, scene))
                     .unwrap_or_default());
             }
-            Action::Edit(editing) => return Ok(self.files().carry_out(editing)),
-            Action::Terminal(request) => self.request = Some(request),
+            UiAction::Find(typed) => self.find(typed),
+            UiAction::History(place) => {
+                let (writes, name) =
+                    (self.debugger.write_history(place)?, self.debugger.formatter()?.name(place));
+                return Ok(JumpListPopup::history(&name, &writes, &self.debugger)
+                    .map(UiAction::open)
+                    .unwrap_or_default());
+            }
+            UiAction::Edit(editing) => return Ok(self.file_actions().handle_action(editing)),
+            UiAction::Terminal(request) => self.request = Some(request),
         }
-        Ok(Action::Nothing)
+        Ok(UiAction::Nothing)
     }
 
-    fn execute(&mut self, line: &str) -> Result<Action, DebugError> {
-        let open_views = |app: &Self| app.desk.panes().view.open(&app.debugger);
+    fn execute(&mut self, line: &str) -> Result<UiAction, DebugError> {
+        let open_views = |app: &Self| app.pane_manager.panes().view.open_titles(&app.debugger);
         let views = open_views(self);
         if self.debugger.execute(line)? == Next::Quit {
-            return Ok(Action::Terminal(Request::Quit));
+            return Ok(UiAction::Terminal(TerminalRequest::Quit));
         }
-        if is_running(&self.debugger) || self.debugger.messages.contains(&Message::Loaded) {
-            self.messages.age();
+        if is_running(&self.debugger) || self.debugger.events.contains(&DebuggerEvent::Loaded) {
+            self.messages.mark_as_old();
         }
         if self.debugger.session().is_none_or(|session| session.report().is_none()) {
-            self.desk.close_report();
+            self.pane_manager.close_report();
         }
-        let resume = Action::Run(Running::Resume);
+        let resume = UiAction::Run(RunAction::Resume);
         let opened = open_views(self).into_iter().find(|view| !views.contains(view));
-        Ok(resume.then(opened.map(|title| Action::Show(Showing::View(title))).unwrap_or_default()))
+        Ok(resume
+            .then(opened.map(|title| UiAction::Show(ShowAction::View(title))).unwrap_or_default()))
     }
 
     fn find(&mut self, typed: String) {
-        let Some(wanted) = self.recall.search(typed) else {
-            return self.messages.say("Nothing has been searched for yet.");
+        let Some(wanted) = self.prompt_history.search(typed) else {
+            return self.messages.info("Nothing has been searched for yet.");
         };
         let was_found = match self.modes.editor_mut() {
             Some(editor) => editor.field.find(&wanted),
-            None => self.on_desk(|desk, scene| desk.find(&wanted, scene)).unwrap_or(false),
+            None => self.with_panes(|desk, scene| desk.find(&wanted, scene)).unwrap_or(false),
         };
         if !was_found {
             self.messages.warn(format!("\"{wanted}\" was not found."));
@@ -375,56 +394,61 @@ impl App {
     }
 
     /// Works for up to `time`, and says whether there was anything to do.
-    fn drive(&mut self, time: Duration) -> bool {
-        let feed = |session: &mut _| self.keyboard.feed(session);
-        let sequel = self.driver.drive(&mut self.debugger, (self.now, time), feed);
+    fn run_slice(&mut self, time: Duration) -> bool {
+        let feed = |session: &mut _| self.program_input.send_typed_character(session);
+        let sequel = self.driver.run_slice(&mut self.debugger, (self.now, time), feed);
         self.take_messages();
         let Some(sequel) = sequel else { return false };
-        self.act(sequel);
-        self.offer
-            .look(&self.debugger, self.now)
+        self.run_action(sequel);
+        self.bitmap_offer
+            .check(&self.debugger, self.now)
             .into_iter()
-            .for_each(|text| self.messages.say(text));
+            .for_each(|text| self.messages.info(text));
         true
     }
 
     fn take_messages(&mut self) {
-        for message in std::mem::take(&mut self.debugger.messages) {
+        for message in std::mem::take(&mut self.debugger.events) {
             match message {
-                Message::Answer(text) if text.lines().count() > 2 => {
-                    self.modes.open(Box::new(Page::new("Answer", &text)))
+                DebuggerEvent::CommandOutput(text) if text.lines().count() > 2 => {
+                    self.modes.open(Box::new(TextPopup::new("Answer", &text)))
                 }
-                Message::Answer(text) | Message::Remark(text) | Message::Note(text) => {
-                    self.messages.say(text)
-                }
-                Message::Warning(text) => self.messages.warn(text),
-                Message::Loaded => {
+                DebuggerEvent::CommandOutput(text)
+                | DebuggerEvent::Confirmation(text)
+                | DebuggerEvent::Note(text) => self.messages.info(text),
+                DebuggerEvent::Warning(text) => self.messages.warn(text),
+                DebuggerEvent::Loaded => {
                     self.watcher.watch(loading::dependencies(&self.debugger));
-                    self.offer = BitmapOffer::default();
-                    self.desk.load(Scene::new(&self.debugger, self.facts()).as_ref());
-                    self.keyboard.reset(self.debugger.session());
-                    let complaints = loading::complaints(&self.debugger);
+                    self.bitmap_offer = BitmapSuggestion::default();
+                    self.pane_manager
+                        .load(DrawContext::new(&self.debugger, self.status()).as_ref());
+                    self.program_input.reset(self.debugger.session());
+                    let complaints = loading::load_warnings(&self.debugger);
                     complaints.into_iter().for_each(|text| self.messages.warn(text));
                 }
-                Message::Output(..) => {}
+                DebuggerEvent::ProgramOutput(..) => {}
             }
         }
     }
 
-    fn hand_over(&mut self) {
+    fn update_input_owner(&mut self) {
         let is_slow = self.driver.slow_rate().is_some();
         let is_game = pace::is_game(&self.debugger);
-        self.modes.set_listening(self.keyboard.update(self.debugger.session(), is_slow, is_game));
+        self.modes.set_program_has_keys(self.program_input.update(
+            self.debugger.session(),
+            is_slow,
+            is_game,
+        ));
     }
 
     /// Gives the keyboard to whom it is due, and scrolls whatever needs it.
-    fn settle(&mut self) {
-        self.settled_at = self.now;
-        self.hand_over();
-        match (Bands::new(self.size), self.modes.editor_mut()) {
+    fn update_layout(&mut self) {
+        self.laid_out_at = self.now;
+        self.update_input_owner();
+        match (ScreenAreas::new(self.size), self.modes.editor_mut()) {
             (None, _) => {}
-            (Some(bands), Some(editor)) => editor.settle(bands.body),
-            (Some(_), None) => _ = self.on_desk(Desk::settle),
+            (Some(bands), Some(editor)) => editor.update_scroll(bands.body),
+            (Some(_), None) => _ = self.with_panes(PaneManager::update_scroll),
         }
     }
 }

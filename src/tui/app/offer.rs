@@ -3,48 +3,48 @@
 use std::time::{Duration, Instant};
 
 use super::driver::is_running;
-use crate::analysis::Bitmap;
-use crate::debug::{Debugger, drawn};
+use crate::analysis::BitmapConfig;
+use crate::debug::{Debugger, guess_bitmap};
 use crate::machine::Step;
-use crate::tui::action::{Action, Showing};
+use crate::tui::action::{ShowAction, UiAction};
 
 /// The shortest time between looks while the program runs.
 const PERIOD: Duration = Duration::from_millis(300);
 /// Fewer steps than this cannot have drawn much.
 const FEWEST_STEPS: u64 = 64;
 
-pub fn accept() -> Action {
-    Action::Command("bitmap".into()).then(Action::Show(Showing::View("Bitmap")))
+pub fn accept() -> UiAction {
+    UiAction::Command("bitmap".into()).then(UiAction::Show(ShowAction::View("Bitmap")))
 }
 
 #[derive(Default)]
-pub struct BitmapOffer {
-    looked_at: Step,
-    next_look: Option<Instant>,
+pub struct BitmapSuggestion {
+    checked_at: Step,
+    next_check: Option<Instant>,
     is_made: bool,
     /// The bitmap has been open, so the user knows of it.
     is_over: bool,
 }
 
-impl BitmapOffer {
-    pub fn stands(&self, debugger: &Debugger) -> bool {
+impl BitmapSuggestion {
+    pub fn is_active(&self, debugger: &Debugger) -> bool {
         self.is_made && !self.is_over && debugger.view_options.bitmap.is_none()
     }
 
     /// What to say, the first time that the program is seen to draw.
-    pub fn look(&mut self, debugger: &Debugger, now: Instant) -> Option<String> {
+    pub fn check(&mut self, debugger: &Debugger, now: Instant) -> Option<String> {
         self.is_over |= debugger.view_options.bitmap.is_some();
         let session = debugger.session().filter(|_| !self.is_made && !self.is_over)?;
-        let is_early = is_running(debugger) && self.next_look.is_some_and(|next| now < next);
-        if is_early || session.step().0.abs_diff(self.looked_at.0) < FEWEST_STEPS {
+        let is_early = is_running(debugger) && self.next_check.is_some_and(|next| now < next);
+        if is_early || session.step().0.abs_diff(self.checked_at.0) < FEWEST_STEPS {
             return None;
         }
         let began = Instant::now();
-        let bitmap = drawn(session);
+        let bitmap = guess_bitmap(session);
         // A program with much memory is looked at less often.
-        (self.looked_at, self.next_look) =
+        (self.checked_at, self.next_check) =
             (session.step(), Some(now + (100 * began.elapsed()).clamp(PERIOD, 5 * PERIOD)));
-        let base = Bitmap::name_base(bitmap?.base, session.machine());
+        let base = BitmapConfig::base_name(bitmap?.base, session.machine());
         self.is_made = true;
         Some(format!("The program is drawing at {base}. Ctrl-O shows the picture."))
     }

@@ -3,25 +3,34 @@
 
 use std::time::{Duration, Instant};
 
-use crate::analysis::{MARS_PACE, Picture, Vigil, Waiting};
-use crate::debug::{Debugger, Session};
+use crate::analysis::{IdleThrottle, MARS_STEPS_PER_SECOND, PollingLoopKind, RgbImage};
+use crate::debug::{DebugSession, Debugger};
 use crate::machine::Step;
 
 /// The speeds that `+` and `-` move among. Above them is full speed.
 const SPEEDS: [u64; 10] = [
-    30_000, 100_000, 200_000, 400_000, 800_000, 1_500_000, MARS_PACE, 6_000_000, 12_000_000,
+    30_000,
+    100_000,
+    200_000,
+    400_000,
+    800_000,
+    1_500_000,
+    MARS_STEPS_PER_SECOND,
+    6_000_000,
+    12_000_000,
     25_000_000,
 ];
 /// A game that has slept within this many steps keeps its own time.
 const STEPS_BETWEEN_SLEEPS: u64 = 2_000_000;
 /// A game whose picture has not changed in this many steps is not being played.
-const STEPS_BETWEEN_MOVES: u64 = MARS_PACE;
+const STEPS_BETWEEN_MOVES: u64 = MARS_STEPS_PER_SECOND;
 /// How often the screen is drawn while the program waits and shows nothing new.
 const IDLE_FRAME: Duration = Duration::from_millis(250);
 
 /// Whether the program has a picture open and reads keys as they are pressed.
 pub fn is_game(debugger: &Debugger) -> bool {
-    let has_keyboard = |session: &Session| debugger.peripherals.has_keyboard(session.machine());
+    let has_keyboard =
+        |session: &DebugSession| debugger.peripherals.has_keyboard(session.machine());
     debugger.view_options.bitmap.is_some() && debugger.session().is_some_and(has_keyboard)
 }
 
@@ -32,23 +41,23 @@ pub fn shows_device(debugger: &Debugger) -> bool {
 
 /// All that a program can show.
 #[derive(PartialEq)]
-struct Sight {
-    picture: Option<Picture>,
+struct VisibleOutput {
+    picture: Option<RgbImage>,
     digits: [u8; 2],
     printed: u64,
 }
 
 #[derive(Default)]
-pub struct Pace {
-    vigil: Vigil,
+pub struct RunThrottle {
+    idle: IdleThrottle,
     slept_at: Option<Step>,
     /// What was last drawn while the program waited, and when.
-    drawn: Option<(Instant, Sight)>,
+    drawn: Option<(Instant, VisibleOutput)>,
     /// Until this step the game is in play, as its picture has just changed.
     in_play_until: Step,
 }
 
-impl Pace {
+impl RunThrottle {
     /// Instructions a second, if they are limited.
     pub fn limit(&self, debugger: &Debugger) -> Option<u64> {
         let session = debugger.session()?;
@@ -56,15 +65,16 @@ impl Pace {
         let sleeps = self.slept_at.is_some_and(|slept| since(slept) < STEPS_BETWEEN_SLEEPS);
         let was_tuned_on_mars =
             (is_game(debugger) || debugger.shows_lab()) && session.runs_freely();
-        let usual = (was_tuned_on_mars && !sleeps).then_some(MARS_PACE);
+        let usual = (was_tuned_on_mars && !sleeps).then_some(MARS_STEPS_PER_SECOND);
         debugger.view_options.speed.or(usual).filter(|speed| *speed != Debugger::FULL_SPEED)
     }
 
     /// The speed one place faster or slower than now.
-    pub fn changed(&self, debugger: &Debugger, is_faster: bool) -> u64 {
+    pub fn next_speed(&self, debugger: &Debugger, is_faster: bool) -> u64 {
         let is_chosen = debugger.view_options.speed.is_some();
         match (
-            self.limit(debugger).or((!is_chosen && !is_faster).then_some(MARS_PACE + 1)),
+            self.limit(debugger)
+                .or((!is_chosen && !is_faster).then_some(MARS_STEPS_PER_SECOND + 1)),
             is_faster,
         ) {
             (None, true) => Debugger::FULL_SPEED,
@@ -76,7 +86,7 @@ impl Pace {
         }
     }
 
-    pub fn slept(&mut self, at: Step, time: Duration) {
+    pub fn note_sleep(&mut self, at: Step, time: Duration) {
         if !time.is_zero() {
             self.slept_at = Some(at);
         }
@@ -88,7 +98,7 @@ impl Pace {
     }
 
     pub fn budget(&self) -> u64 {
-        self.vigil.budget()
+        self.idle.budget()
     }
 
     /// How long to rest after a slice of `steps`, which took `time`.
@@ -96,14 +106,14 @@ impl Pace {
         let Some(session) =
             debugger.session().filter(|session| session.runs_freely() && session.is_live())
         else {
-            self.vigil = Vigil::default();
+            self.idle = IdleThrottle::default();
             return Duration::ZERO;
         };
-        let rest = self.vigil.rest_after(session.machine(), steps, time);
+        let rest = self.idle.sleep_after(session.machine(), steps, time);
         // A loop that counts is timing a game in play, which a rest would slow.
         let is_in_play = session.step() < self.in_play_until && self.limit(debugger).is_some();
         let keeps_pace = is_in_play || debugger.view_options.speed.is_some();
-        if keeps_pace && self.vigil.waiting() == Some(Waiting::Counting) {
+        if keeps_pace && self.idle.waiting() == Some(PollingLoopKind::Counting) {
             Duration::ZERO
         } else {
             rest
@@ -112,11 +122,11 @@ impl Pace {
 
     /// Whether the screen should be drawn again. While a program waits, drawing is most of the cost.
     pub fn wants_frame(&mut self, debugger: &Debugger, now: Instant) -> bool {
-        let Some(session) = debugger.session().filter(|_| self.vigil.waiting().is_some()) else {
+        let Some(session) = debugger.session().filter(|_| self.idle.waiting().is_some()) else {
             return true;
         };
         let machine = session.machine();
-        let sight = Sight {
+        let sight = VisibleOutput {
             picture: debugger.bitmap().and_then(Result::ok).map(|bitmap| bitmap.picture(machine)),
             digits: machine.lab_digits(),
             printed: session.console().total(),

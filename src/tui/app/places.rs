@@ -1,30 +1,30 @@
 //! Working out which place the screen should show.
 
-use crate::debug::meaning::Reader;
-use crate::debug::{DebugError, Place, Session, eval};
-use crate::isa::{Address, Class, Op, Reg, Register, Width};
+use crate::debug::meaning::ValueFormatter;
+use crate::debug::{DebugError, DebugSession, ValueLocation, eval};
+use crate::isa::{AccessWidth, Address, InstructionClass, Op, Reg, Register};
 use crate::machine::Machine;
 
-pub enum Destination {
+pub enum GoToTarget {
     Code(Address),
-    Value(Place),
+    Value(ValueLocation),
 }
 
 /// Where a label, an address or a register leads. A register leads where it points, if anywhere.
-pub fn named(text: &str, reader: Reader<'_>) -> Result<Destination, DebugError> {
+pub fn resolve_name(text: &str, reader: ValueFormatter<'_>) -> Result<GoToTarget, DebugError> {
     let (machine, element) = (reader.machine, reader.expand(text));
     if element != text {
-        return eval::place(&element, machine).map(Destination::Value);
+        return eval::place(&element, machine).map(GoToTarget::Value);
     }
     let in_memory = |address: Address| {
-        let place = Place::Memory(address, Width::Byte);
+        let place = ValueLocation::Memory(address, AccessWidth::Byte);
         place.read(machine).map(|_| place)
     };
     let place = eval::address(text, machine).and_then(in_memory);
     let register = eval::place(text, machine).ok().filter(|place| place.span().is_none());
     match (eval::code_address(text, machine), place, register) {
-        (Ok(address), ..) => Ok(Destination::Code(address)),
-        (_, Ok(place), _) | (.., Some(place)) => Ok(Destination::Value(place)),
+        (Ok(address), ..) => Ok(GoToTarget::Code(address)),
+        (_, Ok(place), _) | (.., Some(place)) => Ok(GoToTarget::Value(place)),
         (Err(error @ DebugError::NoInstruction(_)), Err(DebugError::Expression(_)), _)
         | (_, Err(error), _) => Err(error),
     }
@@ -32,7 +32,7 @@ pub fn named(text: &str, reader: Reader<'_>) -> Result<Destination, DebugError> 
 
 /// The memory that the program is using. What it has just stored matters more than what it is
 /// about to load.
-pub fn touched(session: &Session) -> Option<Address> {
+pub fn accessed_address(session: &DebugSession) -> Option<Address> {
     let access = |machine: &Machine, class| {
         let next = machine.instruction_at(machine.pc()).filter(|next| next.class == class)?;
         Some(machine.effective_address(&next))
@@ -41,30 +41,33 @@ pub fn touched(session: &Session) -> Option<Address> {
     let was_one_step = session.previous().steps().plus(1) == session.step();
     let filled = |machine: &Machine| {
         machine.instruction_at(machine.pc()).filter(|next| next.op == Op::Syscall)?;
-        Some(machine.cpu().address(machine.service()?.input_buffer()?.0))
+        Some(machine.cpu().address(machine.syscall_spec()?.input_buffer()?.0))
     };
-    access(session.previous(), Class::Store)
+    access(session.previous(), InstructionClass::Store)
         .or(filled(session.previous()))
         .filter(|_| was_one_step)
-        .or(access(machine, Class::Load))
-        .or(access(machine, Class::Store))
+        .or(access(machine, InstructionClass::Load))
+        .or(access(machine, InstructionClass::Store))
         .or(filled(machine))
-        .filter(|address| machine.peek(address.word(), Width::Word).is_some())
+        .filter(|address| machine.peek(address.word(), AccessWidth::Word).is_some())
 }
 
 /// The value that the next instruction makes its result from.
-pub fn source_of_next(machine: &Machine) -> Option<Place> {
+pub fn source_of_next(machine: &Machine) -> Option<ValueLocation> {
     let instruction = machine.instruction_at(machine.pc())?;
-    if instruction.class == Class::Load {
+    if instruction.class == InstructionClass::Load {
         let address = machine.effective_address(&instruction);
         let is_word = instruction.access_size() >= 4 && address == address.word();
-        return Some(Place::Memory(address, if is_word { Width::Word } else { Width::Byte }));
+        return Some(ValueLocation::Memory(
+            address,
+            if is_word { AccessWidth::Word } else { AccessWidth::Byte },
+        ));
     }
     if instruction.op == Op::Syscall {
-        return machine.service()?.arguments.first().copied().map(Place::Register);
+        return machine.syscall_spec()?.arguments.first().copied().map(ValueLocation::Register);
     }
     // Of `sum + item`, the item is the more telling.
     let is_overwritten = |read: &Register| instruction.writes().any(|written| written == *read);
     let reads = instruction.reads().filter(|read| *read != Register::Cpu(Reg::Zero));
-    reads.min_by_key(is_overwritten).map(Place::Register)
+    reads.min_by_key(is_overwritten).map(ValueLocation::Register)
 }

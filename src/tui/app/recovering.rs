@@ -4,24 +4,30 @@ use std::cmp::Reverse;
 use std::path::Path;
 use std::time::Duration;
 
-use crate::host::storage::{Record, full_name};
+use crate::host::storage::{StateFile, canonical_path};
 use crate::text::count;
-use crate::tui::editor::Document;
-use crate::tui::panes::Messages;
-use crate::tui::unsaved::{Found, Unsaved};
+use crate::tui::editor::EditedFile;
+use crate::tui::panes::MessageLog;
+use crate::tui::unsaved::{RecoverableText, UnsavedText};
 use crate::tui::widgets::canvas::fit;
 
 /// The texts for a file, or for every file, with the newest first.
-pub fn find(state_folder: &Path, file: Option<&Path>, messages: &mut Messages) -> Vec<Found> {
+pub fn find_unsaved_texts(
+    state_folder: &Path,
+    file: Option<&Path>,
+    messages: &mut MessageLog,
+) -> Vec<RecoverableText> {
     let mut records = match file {
-        Some(file) => Record::all_about(state_folder, Unsaved::KIND, file),
-        None => Record::all(state_folder, Unsaved::KIND),
+        Some(file) => StateFile::all_about(state_folder, UnsavedText::KIND, file),
+        None => StateFile::all(state_folder, UnsavedText::KIND),
     };
-    records.sort_by_cached_key(|record| Reverse(record.written()));
+    records.sort_by_cached_key(|record| Reverse(record.modified()));
     let mut texts = Vec::new();
     for record in records {
         match record.load() {
-            Ok(unsaved) => texts.extend(unsaved.and_then(|text| examine(text, record, file))),
+            Ok(unsaved) => {
+                texts.extend(unsaved.and_then(|text| describe_or_discard(text, record, file)))
+            }
             Err(error) => messages.warn(format!("Unsaved text was not read: {error}.")),
         }
     }
@@ -29,20 +35,24 @@ pub fn find(state_folder: &Path, file: Option<&Path>, messages: &mut Messages) -
 }
 
 /// Describes a text, or drops it if the file holds the same by now.
-fn examine(mut unsaved: Unsaved, record: Record, known_as: Option<&Path>) -> Option<Found> {
-    let nearby = unsaved.path.strip_prefix(full_name(Path::new("."))).unwrap_or(&unsaved.path);
+fn describe_or_discard(
+    mut unsaved: UnsavedText,
+    record: StateFile,
+    known_as: Option<&Path>,
+) -> Option<RecoverableText> {
+    let nearby = unsaved.path.strip_prefix(canonical_path(Path::new("."))).unwrap_or(&unsaved.path);
     unsaved.path = known_as.unwrap_or(nearby).to_owned();
-    let file = Document::open(&unsaved.path).ok().filter(|file| !file.is_new());
-    let saved = file.as_ref().map(Document::text);
-    let age = record.written().and_then(|time| time.elapsed().ok()).unwrap_or_default();
+    let file = EditedFile::open(&unsaved.path).ok().filter(|file| !file.is_new());
+    let saved = file.as_ref().map(EditedFile::text);
+    let age = record.modified().and_then(|time| time.elapsed().ok()).unwrap_or_default();
     let mut description = format!("It was typed {}", ago(age));
     if file.is_some_and(|file| *file.original() != unsaved.original) {
         description += ", and the file has changed since its editing began";
     }
     description += &format!(".{}", first_difference(&unsaved.text, saved.as_deref()));
-    let found = Found { unsaved, record, description };
+    let found = RecoverableText { unsaved, record, description };
     if saved.as_ref() == Some(&found.unsaved.text) {
-        found.forget();
+        found.discard();
         return None;
     }
     Some(found)

@@ -2,75 +2,95 @@
 
 use std::time::Instant;
 
-use super::desk::Desk;
-use super::keyboard::Keyboard;
-use super::layout::Bands;
-use super::modes::{Mode, Modes};
+use super::desk::PaneManager;
+use super::keyboard::ProgramInput;
+use super::layout::ScreenAreas;
+use super::modes::{InputMode, ModeStack};
 use super::{offer, playing, verbs};
 use crate::debug::Debugger;
-use crate::tui::action::{Action, Request, Stroke};
-use crate::tui::keymap::Verb;
-use crate::tui::panes::Messages;
-use crate::tui::popups::{Dialog, Help};
-use crate::tui::scene::{Facts, Scene};
-use crate::tui::widgets::Move;
+use crate::tui::action::{InputEvent, TerminalRequest, UiAction};
+use crate::tui::keymap::KeyCommand;
+use crate::tui::panes::MessageLog;
+use crate::tui::popups::{HelpPopup, ProgramDialogBox};
+use crate::tui::scene::{DrawContext, UiStatus};
+use crate::tui::widgets::CursorMovement;
 
 /// All who may have the keyboard, and what they are handed.
-pub struct Router<'a> {
-    pub modes: &'a mut Modes,
-    pub desk: &'a mut Desk,
-    pub keyboard: &'a mut Keyboard,
+pub struct InputRouter<'a> {
+    pub modes: &'a mut ModeStack,
+    pub pane_manager: &'a mut PaneManager,
+    pub program_input: &'a mut ProgramInput,
     pub debugger: &'a mut Debugger,
-    pub messages: &'a Messages,
-    pub facts: Facts,
+    pub messages: &'a MessageLog,
+    pub status: UiStatus,
     pub now: Instant,
 }
 
-impl Router<'_> {
+impl InputRouter<'_> {
     /// For a click on the panes, `word` is what is written under the pointer.
-    pub fn answer(&mut self, stroke: Stroke<'_>, word: &str) -> Action {
-        let body = Bands::new(self.facts.size).unwrap_or_default().body;
+    pub fn route(&mut self, stroke: InputEvent<'_>, word: &str) -> UiAction {
+        let body = ScreenAreas::new(self.status.size).unwrap_or_default().body;
         match (self.modes.top_mut(), stroke) {
-            (_, Stroke::Verb(Verb::Suspend)) => Action::Terminal(Request::Suspend),
-            (_, Stroke::Verb(Verb::Redraw)) => Action::Terminal(Request::Redraw),
-            (Mode::Popup(popup), Stroke::Verb(Verb::Help)) if popup.is_line() => Action::Nothing,
-            (mode, Stroke::Verb(Verb::Help)) => {
-                Action::Close.then(Action::open(Help::about(mode.context())))
+            (_, InputEvent::Command(KeyCommand::Suspend)) => {
+                UiAction::Terminal(TerminalRequest::Suspend)
             }
-            (Mode::Popup(_), Stroke::Verb(Verb::Close)) => Action::Close,
-            (Mode::Popup(popup), _) => popup.answer(stroke, self.debugger, body),
-            (Mode::Editor(editor), _) => editor.answer(stroke, self.debugger, body, self.now),
-            (Mode::Program, Stroke::Click(at)) => {
-                let dialog = self.debugger.session().and_then(|session| Dialog::of(session, body));
+            (_, InputEvent::Command(KeyCommand::Redraw)) => {
+                UiAction::Terminal(TerminalRequest::Redraw)
+            }
+            (InputMode::Popup(popup), InputEvent::Command(KeyCommand::Help))
+                if popup.replaces_messages() =>
+            {
+                UiAction::Nothing
+            }
+            (mode, InputEvent::Command(KeyCommand::Help)) => {
+                UiAction::Close.then(UiAction::open(HelpPopup::about(mode.key_context())))
+            }
+            (InputMode::Popup(_), InputEvent::Command(KeyCommand::Close)) => UiAction::Close,
+            (InputMode::Popup(popup), _) => popup.handle_input(stroke, self.debugger, body),
+            (InputMode::Editor(editor), _) => {
+                editor.handle_input(stroke, self.debugger, body, self.now)
+            }
+            (InputMode::Program, InputEvent::Click(at)) => {
+                let dialog = self
+                    .debugger
+                    .session()
+                    .and_then(|session| ProgramDialogBox::current(session, body));
                 let button = dialog.and_then(|dialog| dialog.button_at(at, body));
-                self.keyboard.answer(button.unwrap_or(stroke), self.debugger)
+                self.program_input.handle_input(button.unwrap_or(stroke), self.debugger)
             }
-            (Mode::Program, Stroke::Verb(Verb::Picture)) => offer::accept(),
-            (Mode::Program, _) => {
-                let scene = Scene::new(self.debugger, self.facts);
-                let own = scene.and_then(|scene| playing::answer(stroke, &scene));
-                self.keyboard.answer(stroke, self.debugger).then(own.unwrap_or_default())
+            (InputMode::Program, InputEvent::Command(KeyCommand::Picture)) => offer::accept(),
+            (InputMode::Program, _) => {
+                let scene = DrawContext::new(self.debugger, self.status);
+                let own = scene.and_then(|scene| playing::handle_input(stroke, &scene));
+                self.program_input.handle_input(stroke, self.debugger).then(own.unwrap_or_default())
             }
-            (Mode::Debugger, Stroke::Verb(verb)) => self.answer_in_debugger(verb),
-            (Mode::Debugger, Stroke::Click(at)) => {
-                let scene = Scene::new(self.debugger, self.facts);
-                let verb = scene.and_then(|scene| self.desk.click(at, word, &scene));
-                verb.map(|verb| self.answer_in_debugger(verb)).unwrap_or_default()
+            (InputMode::Debugger, InputEvent::Command(verb)) => self.handle_debugger_key(verb),
+            (InputMode::Debugger, InputEvent::Click(at)) => {
+                let scene = DrawContext::new(self.debugger, self.status);
+                let verb = scene.and_then(|scene| self.pane_manager.click(at, word, &scene));
+                verb.map(|verb| self.handle_debugger_key(verb)).unwrap_or_default()
             }
             // Pasted text must never be taken for commands.
-            (Mode::Debugger, Stroke::Key(_) | Stroke::Paste(_)) => Action::Nothing,
+            (InputMode::Debugger, InputEvent::Key(_) | InputEvent::Paste(_)) => UiAction::Nothing,
         }
     }
 
     /// The panes have the first say.
-    fn answer_in_debugger(&mut self, verb: Verb) -> Action {
-        if let Some(movement) = Move::of(verb, self.facts.size.height as isize - 7) {
-            self.desk.navigate_errors(movement, self.debugger);
+    fn handle_debugger_key(&mut self, verb: KeyCommand) -> UiAction {
+        if let Some(movement) = CursorMovement::from_key(verb, self.status.size.height as isize - 7)
+        {
+            self.pane_manager.navigate_errors(movement, self.debugger);
         }
-        Scene::new(self.debugger, self.facts)
-            .and_then(|scene| self.desk.answer(verb, &scene))
+        DrawContext::new(self.debugger, self.status)
+            .and_then(|scene| self.pane_manager.handle_key(verb, &scene))
             .unwrap_or_else(|| {
-                verbs::answer(verb, self.desk, self.debugger, self.messages, self.facts)
+                verbs::handle_key(
+                    verb,
+                    self.pane_manager,
+                    self.debugger,
+                    self.messages,
+                    self.status,
+                )
             })
     }
 }

@@ -3,12 +3,12 @@
 use std::io;
 use std::time::{Duration, Instant};
 
-use super::App;
+use super::ScreenApp;
 use super::driver::is_running;
 use crate::debug::Debugger;
-use crate::host::Priority;
-use crate::tui::action::{Action, Editing, Request};
-use crate::tui::terminal::{Capabilities, Signal, Terminal};
+use crate::host::PriorityLowerer;
+use crate::tui::action::{EditAction, TerminalRequest, UiAction};
+use crate::tui::terminal::{Terminal, TerminalCapabilities, TerminalEvent};
 
 /// The shortest time between frames while a program runs.
 const FRAME: Duration = Duration::from_millis(33);
@@ -21,10 +21,10 @@ const RETRY: Duration = Duration::from_millis(5);
 
 /// Runs the debugger until the user quits or the terminal goes away.
 pub fn run(debugger: Debugger) -> io::Result<()> {
-    let capabilities = Capabilities::from_environment();
+    let capabilities = TerminalCapabilities::from_environment();
     let mut terminal = Terminal::open(capabilities)?;
-    let mut app = App::new(debugger, capabilities, Terminal::size());
-    let result = serve(&mut app, &mut terminal);
+    let mut app = ScreenApp::new(debugger, capabilities, Terminal::size());
+    let result = event_loop(&mut app, &mut terminal);
     app.keep_unsaved();
     let signal = result?;
     drop(terminal);
@@ -32,16 +32,16 @@ pub fn run(debugger: Debugger) -> io::Result<()> {
 }
 
 /// Returns the signal that ended it, if one did.
-fn serve(app: &mut App, terminal: &mut Terminal) -> io::Result<Option<i32>> {
+fn event_loop(app: &mut ScreenApp, terminal: &mut Terminal) -> io::Result<Option<i32>> {
     let (mut is_stale, mut next_frame) = (true, Instant::now());
-    let mut priority = Priority::default();
+    let mut priority = PriorityLowerer::default();
     loop {
         let began = Instant::now();
         is_stale |= app.tick(began);
-        priority.worked(began.elapsed());
+        priority.note_work(began.elapsed());
         let (is_running, has_bitmap) =
             (is_running(app.debugger()), app.debugger().view_options.bitmap.is_some());
-        is_stale |= has_bitmap && app.set_cell(terminal.cell());
+        is_stale |= has_bitmap && app.set_cell_size(terminal.cell_size());
         // What a key did is shown at once; only a running program's frames are rationed.
         if is_stale
             && (!is_running || Instant::now() >= next_frame)
@@ -50,7 +50,7 @@ fn serve(app: &mut App, terminal: &mut Terminal) -> io::Result<Option<i32>> {
             let began = Instant::now();
             let shown = terminal.show(app.draw(), is_running);
             let bandwidth = match has_bitmap {
-                true if terminal.answers() => f64::INFINITY,
+                true if terminal.has_replied() => f64::INFINITY,
                 true => BITMAP_BANDWIDTH,
                 false => BANDWIDTH,
             };
@@ -63,43 +63,43 @@ fn serve(app: &mut App, terminal: &mut Terminal) -> io::Result<Option<i32>> {
         let busy_until = Instant::now() + FRAME;
         while let Some(signal) = terminal.wait(deadline) {
             let request = match signal {
-                Signal::Event(event) => app.handle(event, Instant::now()),
-                Signal::Burst(burst) if app.is_editing() || burst.is_long() => {
-                    app.handle(burst.into_paste(), Instant::now())
+                TerminalEvent::Input(event) => app.handle_event(event, Instant::now()),
+                TerminalEvent::DetectedPaste(burst) if app.is_editing() || burst.is_long() => {
+                    app.handle_event(burst.into_paste(), Instant::now())
                 }
-                Signal::Burst(burst) => {
-                    terminal.type_out(&burst);
+                TerminalEvent::DetectedPaste(burst) => {
+                    terminal.replay_as_keys(&burst);
                     continue;
                 }
-                Signal::Answer(_) => break,
-                Signal::Resize => None,
-                Signal::HangUp => return Ok(None),
-                Signal::Terminate(number) => return Ok(Some(number)),
-                Signal::Suspend => Some(Request::Suspend),
-                Signal::Continue => Some(Request::Redraw),
+                TerminalEvent::Reply(_) => break,
+                TerminalEvent::Resize => None,
+                TerminalEvent::HangUp => return Ok(None),
+                TerminalEvent::Terminate(number) => return Ok(Some(number)),
+                TerminalEvent::Suspend => Some(TerminalRequest::Suspend),
+                TerminalEvent::Continue => Some(TerminalRequest::Redraw),
             };
             match request {
                 None => {}
-                Some(Request::Quit) => return Ok(None),
-                Some(Request::Redraw) => terminal.enter()?,
-                Some(Request::SwitchMouse) => {
-                    let text = if terminal.switch_mouse() {
+                Some(TerminalRequest::Quit) => return Ok(None),
+                Some(TerminalRequest::Redraw) => terminal.enter()?,
+                Some(TerminalRequest::ToggleMouse) => {
+                    let text = if terminal.toggle_mouse() {
                         "The mouse is on; m gives text selection back."
                     } else {
                         "The mouse is off."
                     };
-                    app.perform(Action::Say(text.into()));
+                    app.perform(UiAction::Message(text.into()));
                 }
-                Some(Request::Suspend) => {
+                Some(TerminalRequest::Suspend) => {
                     app.keep_unsaved();
                     terminal.suspend()?;
                 }
-                Some(Request::Run(mut command)) => {
-                    let status = terminal.hand_over(|| command.status())?;
-                    app.perform(Action::Edit(Editing::Returned(status)));
+                Some(TerminalRequest::Run(mut command)) => {
+                    let status = terminal.lend_to(|| command.status())?;
+                    app.perform(UiAction::Edit(EditAction::ExternalEditorExited(status)));
                 }
             }
-            priority.attended();
+            priority.note_user_input();
             // Keys that have piled up are all dealt with before the next frame.
             (is_stale, next_frame, deadline) = (true, Instant::now(), Instant::now());
             app.resize(Terminal::size());

@@ -1,45 +1,45 @@
 //! Following a pointer or a label, and remembering the way back.
 
 use crate::asm::is_name_part;
-use crate::debug::meaning::Reader;
-use crate::debug::{Place, Session};
-use crate::isa::{Address, Class, Width};
-use crate::program::{FileId, Location, Program};
-use crate::tui::panes::{Pane, Panes};
-use crate::tui::scene::Scene;
+use crate::debug::meaning::ValueFormatter;
+use crate::debug::{DebugSession, ValueLocation};
+use crate::isa::{AccessWidth, Address, InstructionClass};
+use crate::program::{FileId, Program, SourceLocation};
+use crate::tui::panes::{AllPanes, PaneId};
+use crate::tui::scene::DrawContext;
 
 /// Somewhere that the cursor can be put.
 #[derive(Clone, Copy)]
-pub enum Bookmark {
+pub enum CursorBookmark {
     /// A file, and an item of the text pane.
     Text((FileId, usize)),
     Code(Address),
-    Value(Place),
-    Pane(Pane),
+    Value(ValueLocation),
+    Pane(PaneId),
 }
 
-fn at(address: Address, reader: Reader<'_>) -> Bookmark {
+fn bookmark_at(address: Address, reader: ValueFormatter<'_>) -> CursorBookmark {
     match reader.machine.instruction_at(address) {
-        Some(_) => Bookmark::Code(address),
-        None => Bookmark::Value(Place::Memory(address, Width::Byte)),
+        Some(_) => CursorBookmark::Code(address),
+        None => CursorBookmark::Value(ValueLocation::Memory(address, AccessWidth::Byte)),
     }
 }
 
 /// Where a value points. In a list that is the same field of the next block, so that following
 /// again walks on.
-pub fn from_value(place: Place, reader: Reader<'_>) -> Option<Bookmark> {
-    let target = reader.target(place)?;
+pub fn from_value(place: ValueLocation, reader: ValueFormatter<'_>) -> Option<CursorBookmark> {
+    let target = reader.pointer_target(place)?;
     let block = |address| reader.values.heap().containing(address).map(|(_, block)| block.span);
     let field = place.span().and_then(|field| {
         let (from, to) = (block(field.start)?, block(target)?);
         (from.bytes == to.bytes && to.start == target)
             .then(|| target.plus(field.start.since(from.start)))
     });
-    Some(at(field.unwrap_or(target), reader))
+    Some(bookmark_at(field.unwrap_or(target), reader))
 }
 
 /// Where the text pane's cursor leads.
-pub fn from_text(panes: &Panes, scene: &Scene<'_>) -> Option<Bookmark> {
+pub fn from_text(panes: &AllPanes, scene: &DrawContext<'_>) -> Option<CursorBookmark> {
     let (text, session) = (&panes.text, scene.session);
     match text.is_listing() {
         true => from_code(text.address(session).ok()?, scene.reader),
@@ -47,34 +47,40 @@ pub fn from_text(panes: &Panes, scene: &Scene<'_>) -> Option<Bookmark> {
     }
 }
 
-fn macro_named(name: &str, program: &Program) -> Option<Bookmark> {
+fn macro_named(name: &str, program: &Program) -> Option<CursorBookmark> {
     let defines = |text: &str| {
         text.split([' ', '\t', '(']).filter(|word| !word.is_empty()).take(2).eq([".macro", name])
     };
     program.sources.iter().find_map(|(file, source)| {
         let index = (1..=source.line_count()).position(|number| defines(source.line(number)))?;
-        Some(Bookmark::Text((file, index)))
+        Some(CursorBookmark::Text((file, index)))
     })
 }
 
 /// Where an instruction leads: to the label that it names or, if it is the next, to the address
 /// that it is about to use.
-fn from_code(address: Address, reader: Reader<'_>) -> Option<Bookmark> {
+fn from_code(address: Address, reader: ValueFormatter<'_>) -> Option<CursorBookmark> {
     let (machine, instruction) = (reader.machine, reader.machine.instruction_at(address)?);
     let used = match instruction.class {
         _ if address != machine.pc() => None,
-        Class::Load | Class::Store => Some(machine.effective_address(&instruction)),
-        Class::Jump if instruction.target().is_none() => {
+        InstructionClass::Load | InstructionClass::Store => {
+            Some(machine.effective_address(&instruction))
+        }
+        InstructionClass::Jump if instruction.target().is_none() => {
             Some(machine.cpu().address(instruction.rs))
         }
         _ => None,
     };
     let named = machine.program().references.get(&address).map(|label| label.address);
-    used.or(named).or(instruction.target()).map(|target| at(target, reader))
+    used.or(named).or(instruction.target()).map(|target| bookmark_at(target, reader))
 }
 
 /// The same for a line, which may also use a macro, or name a label among its data.
-fn from_line(line: Location, session: &Session, reader: Reader<'_>) -> Option<Bookmark> {
+fn from_line(
+    line: SourceLocation,
+    session: &DebugSession,
+    reader: ValueFormatter<'_>,
+) -> Option<CursorBookmark> {
     let program = session.program();
     let code =
         program.sources.line(line).split('#').next()?.split('"').next()?.rsplit(':').next()?;
@@ -86,6 +92,8 @@ fn from_line(line: Location, session: &Session, reader: Reader<'_>) -> Option<Bo
     macro_named(words.next()?, program)
         .or_else(|| instructions.find_map(|address| from_code(address, reader)))
         .or_else(|| {
-            words.find_map(|word| program.symbols.find(word)).map(|label| at(label.address, reader))
+            words
+                .find_map(|word| program.symbols.find(word))
+                .map(|label| bookmark_at(label.address, reader))
         })
 }

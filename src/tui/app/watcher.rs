@@ -5,26 +5,26 @@
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use crate::host::Stamp;
+use crate::host::FileVersion;
 
 const PERIOD: Duration = Duration::from_millis(700);
 
-pub struct Watcher {
-    files: Vec<(PathBuf, Option<Stamp>)>,
-    next_look: Instant,
+pub struct FileWatcher {
+    files: Vec<(PathBuf, Option<FileVersion>)>,
+    next_poll: Instant,
     /// A change has been seen, and the program has not been reloaded since.
     is_outdated: bool,
     /// Files that were there and are not, each with the number of looks that have missed it.
     missing: Vec<(PathBuf, u32)>,
 }
 
-impl Watcher {
+impl FileWatcher {
     pub fn new(now: Instant) -> Self {
-        Self { files: Vec::new(), next_look: now + PERIOD, is_outdated: false, missing: Vec::new() }
+        Self { files: Vec::new(), next_poll: now + PERIOD, is_outdated: false, missing: Vec::new() }
     }
 
-    pub fn next_look(&self) -> Instant {
-        self.next_look
+    pub fn next_poll(&self) -> Instant {
+        self.next_poll
     }
 
     pub fn is_outdated(&self) -> bool {
@@ -36,20 +36,21 @@ impl Watcher {
     }
 
     pub fn watch(&mut self, paths: impl IntoIterator<Item = PathBuf>) {
-        self.files = paths.into_iter().map(|path| (path.clone(), Stamp::of(&path))).collect();
+        self.files =
+            paths.into_iter().map(|path| (path.clone(), FileVersion::read(&path))).collect();
         self.is_outdated = false;
     }
 
     /// A file that has changed since the last look, if it is time for one.
-    pub fn look(&mut self, now: Instant) -> Option<PathBuf> {
-        if now < self.next_look { None } else { self.look_at_once(now) }
+    pub fn poll(&mut self, now: Instant) -> Option<PathBuf> {
+        if now < self.next_poll { None } else { self.poll_now(now) }
     }
 
-    pub fn look_at_once(&mut self, now: Instant) -> Option<PathBuf> {
-        self.next_look = now + PERIOD;
+    pub fn poll_now(&mut self, now: Instant) -> Option<PathBuf> {
+        self.next_poll = now + PERIOD;
         let mut changed = None;
         for (path, known) in &mut self.files {
-            let current = Stamp::of(path);
+            let current = FileVersion::read(path);
             let looks = self.missing.extract_if(.., |(missing, _)| missing == path).last();
             if current.is_none() && known.is_some() {
                 self.missing.push((path.clone(), looks.map_or(1, |(_, looks)| looks + 1)));

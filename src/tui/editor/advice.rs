@@ -2,21 +2,21 @@
 
 use ratatui::text::Span;
 
-use super::completing::Choices;
-use crate::assist::Signature;
-use crate::machine::syscall::Service;
+use super::completing::CompletionChoices;
+use crate::assist::StatementHelp;
+use crate::machine::syscall::SyscallSpec;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{faint, plain, span};
 
-pub fn choices(choices: &Choices) -> Vec<Span<'static>> {
-    let words = choices.shown().flat_map(|(word, is_chosen)| {
+pub fn choices(choices: &CompletionChoices) -> Vec<Span<'static>> {
+    let words = choices.visible().flat_map(|(word, is_chosen)| {
         [plain(" "), span(word, if is_chosen { theme::SELECTED } else { theme::PLAIN })]
     });
     [span("Tab", theme::KEY)].into_iter().chain(words).collect()
 }
 
 /// The operands, then the system call that is being prepared, or else what the instruction does.
-pub fn signature(signature: &Signature) -> Vec<Span<'static>> {
+pub fn signature(signature: &StatementHelp) -> Vec<Span<'static>> {
     if let Some(service) = signature.service.filter(|_| signature.is_about_service) {
         return vec![span(call(service), theme::STRONG), faint(" · "), plain(service.summary)];
     }
@@ -36,7 +36,7 @@ pub fn signature(signature: &Signature) -> Vec<Span<'static>> {
 }
 
 /// `8 read_string($a0, $a1)`.
-fn call(service: &Service) -> String {
+fn call(service: &SyscallSpec) -> String {
     let arguments: Vec<_> = service.arguments.iter().map(ToString::to_string).collect();
     format!("{} {}({})", service.number, service.name, arguments.join(", "))
 }

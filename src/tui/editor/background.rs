@@ -8,17 +8,17 @@ use std::time::Duration;
 use crate::limits::THREAD_STACK_BYTES;
 
 /// At most one job on a thread of its own, and its result.
-pub struct Background<T> {
+pub struct BackgroundJob<T> {
     result: Option<Receiver<T>>,
 }
 
-impl<T> Default for Background<T> {
+impl<T> Default for BackgroundJob<T> {
     fn default() -> Self {
         Self { result: None }
     }
 }
 
-impl<T: Send + 'static> Background<T> {
+impl<T: Send + 'static> BackgroundJob<T> {
     /// Starts a job, in place of any that is under way.
     pub fn start(&mut self, job: impl Fn() -> T + Send + Sync + 'static) {
         let (sender, result) = mpsc::channel();

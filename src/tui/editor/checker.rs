@@ -3,23 +3,23 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use super::Document;
-use super::background::Background;
-use crate::assist::{Complaint, Cursor, Guide, Place};
+use super::EditedFile;
+use super::background::BackgroundJob;
+use crate::assist::{EditorDiagnostic, SourceCursor, SourceIndex, SourceRange};
 use crate::debug::Debugger;
-use crate::program::{FileId, Origin, SourceFile};
-use crate::project::{Input, Project};
-use crate::tui::widgets::field::{Caret, Field};
+use crate::program::{FileId, SourceFile, SourceOrigin};
+use crate::project::{Project, SourceInput};
+use crate::tui::widgets::field::{CaretPosition, TextField};
 
 /// The pause in typing after which the text is assembled.
-const DELAY: Duration = Duration::from_millis(250);
+const TYPING_PAUSE: Duration = Duration::from_millis(250);
 
-pub struct Checker {
+pub struct BackgroundAssembler {
     /// What the latest check showed, and which of its files is the editor's.
-    guide: Guide,
+    guide: SourceIndex,
     file: Option<FileId>,
     due: Option<Instant>,
-    assembling: Background<(Guide, Option<FileId>)>,
+    assembling: BackgroundJob<(SourceIndex, Option<FileId>)>,
 }
 
 /// Whether the debugger's program has this file in it.
@@ -28,41 +28,41 @@ pub fn is_part_of(path: &Path, debugger: &Debugger) -> bool {
     is_settings || debugger.files().any(|file| file == path)
 }
 
-impl Checker {
+impl BackgroundAssembler {
     pub fn new(now: Instant) -> Self {
         Self {
-            guide: Guide::default(),
+            guide: SourceIndex::default(),
             file: None,
             due: Some(now),
-            assembling: Background::default(),
+            assembling: BackgroundJob::default(),
         }
     }
 
-    pub fn guide(&self) -> &Guide {
+    pub fn guide(&self) -> &SourceIndex {
         &self.guide
     }
 
-    pub fn complaints(&self) -> impl Iterator<Item = &Complaint> {
+    pub fn diagnostics(&self) -> impl Iterator<Item = &EditorDiagnostic> {
         self.file.into_iter().flat_map(|file| self.guide.complaints(file))
     }
 
-    pub fn complaint_on(&self, row: usize) -> Option<&Complaint> {
-        self.complaints().find(|complaint| complaint.place.row == row)
+    pub fn diagnostic_on(&self, row: usize) -> Option<&EditorDiagnostic> {
+        self.diagnostics().find(|complaint| complaint.place.row == row)
     }
 
-    pub fn cursor<'a>(&self, field: &'a Field) -> Cursor<'a> {
+    pub fn cursor<'a>(&self, field: &'a TextField) -> SourceCursor<'a> {
         let ((row, index), lines) = (field.caret(), field.rows());
         let byte = lines[row].char_indices().nth(index).map_or(lines[row].len(), |(byte, _)| byte);
-        Cursor { file: self.file, lines, row, byte }
+        SourceCursor { file: self.file, lines, row, byte }
     }
 
-    pub fn caret(&self, place: &Place) -> Caret {
+    pub fn caret(&self, place: &SourceRange) -> CaretPosition {
         let characters = self.guide.line(place).char_indices();
         (place.row, characters.take_while(|(byte, _)| *byte < place.bytes.start).count())
     }
 
     pub fn note_change(&mut self, now: Instant) {
-        self.due = Some(now + DELAY);
+        self.due = Some(now + TYPING_PAUSE);
     }
 
     /// When the next check should begin; it has to wait for the last.
@@ -74,9 +74,9 @@ impl Checker {
         self.assembling.is_busy()
     }
 
-    pub fn begin(&mut self, text: String, document: &Document, debugger: &Debugger) {
+    pub fn begin(&mut self, text: String, document: &EditedFile, debugger: &Debugger) {
         let (path, encoding) = (document.path().to_owned(), document.encoding());
-        let inputs = debugger.project.inputs.iter().filter_map(Input::path);
+        let inputs = debugger.project.inputs.iter().filter_map(SourceInput::path);
         let files: Vec<PathBuf> = match is_part_of(&path, debugger) {
             true => inputs.map(Path::to_owned).collect(),
             false => vec![path.clone()],
@@ -84,16 +84,16 @@ impl Checker {
         let flags = debugger.project.flags.clone();
         self.due = None;
         self.assembling.start(move || {
-            let origin = Origin::Disk(path.clone());
+            let origin = SourceOrigin::Disk(path.clone());
             let mut file = SourceFile::new(path.display().to_string(), origin, &text);
             file.encoding = encoding;
             let project = Project {
-                inputs: files.iter().cloned().map(Input::File).collect(),
+                inputs: files.iter().cloned().map(SourceInput::File).collect(),
                 flags: flags.clone(),
                 unsaved: vec![file],
                 ..Project::default()
             };
-            let guide = Guide::new(&project);
+            let guide = SourceIndex::new(&project);
             let file = guide.find(&path);
             (guide, file)
         });

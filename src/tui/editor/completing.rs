@@ -1,20 +1,20 @@
 //! Tab after a partial word.
 
-use crate::assist::Completion;
-use crate::text::common_start;
-use crate::tui::widgets::field::Field;
+use crate::assist::CompletionList;
+use crate::text::common_prefix;
+use crate::tui::widgets::field::TextField;
 
 /// The words that further presses of Tab go round.
-pub struct Choices {
+pub struct CompletionChoices {
     /// The character of the caret's row at which the word starts.
     start: usize,
     words: Vec<String>,
     chosen: Option<usize>,
 }
 
-impl Choices {
+impl CompletionChoices {
     /// There are none after a whole word, where Tab is the gap before what follows.
-    pub fn new(completion: Completion, field: &Field) -> Option<Self> {
+    pub fn new(completion: CompletionList, field: &TextField) -> Option<Self> {
         let (row, index) = field.caret();
         let start = field.rows()[row].get(..completion.start)?.chars().count();
         let words: Vec<_> = completion.candidates.into_iter().map(|each| each.text).collect();
@@ -24,8 +24,8 @@ impl Choices {
 
     /// Adds as much as all the words share, or if that is nothing, puts the next one in place.
     /// Gives the choices back if there are several.
-    pub fn advance(mut self, field: &mut Field) -> Option<Self> {
-        let shared = common_start(&self.words).unwrap_or_default();
+    pub fn advance(mut self, field: &mut TextField) -> Option<Self> {
+        let shared = common_prefix(&self.words).unwrap_or_default();
         if self.chosen.is_none() && shared.chars().count() > field.caret().1 - self.start {
             field.replace_from(self.start, shared);
             self.chosen = (shared == self.words[0]).then_some(0);
@@ -38,7 +38,7 @@ impl Choices {
     }
 
     /// The words from a little before the chosen one, each with whether it is that.
-    pub fn shown(&self) -> impl Iterator<Item = (&str, bool)> {
+    pub fn visible(&self) -> impl Iterator<Item = (&str, bool)> {
         const BEFORE: usize = 2;
         const MOST: usize = 100;
         let words = self.words.iter().enumerate();

@@ -6,43 +6,43 @@ use std::path::{Path, PathBuf};
 
 use super::line_ends;
 use crate::host::{self, storage};
-use crate::program::{BinaryFile, TextEncoding};
+use crate::program::{BinaryFileError, TextEncoding};
 use crate::text;
 
 /// Why a file cannot be edited.
 #[derive(Debug, thiserror::Error)]
-pub enum ReadError {
+pub enum OpenFileError {
     #[error("it is not an ordinary file")]
     NotOrdinary,
     #[error("some of its bytes are not {0}, and saving would change them")]
     Misencoded(&'static str),
     #[error(transparent)]
-    Binary(#[from] BinaryFile),
-    #[error("{}", text::reason(.0))]
+    Binary(#[from] BinaryFileError),
+    #[error("{}", text::io_reason(.0))]
     Io(#[from] io::Error),
 }
 
 #[derive(Debug, thiserror::Error)]
-pub enum SaveError {
+pub enum SaveFileError {
     #[error("another program has changed the file")]
     ChangedOnDisk,
     #[error("its encoding, {0}, has no `{1}`")]
     Unencodable(&'static str, char),
-    #[error("{}", text::reason(.0))]
+    #[error("{}", text::io_reason(.0))]
     Io(#[from] io::Error),
 }
 
-pub struct Document {
+pub struct EditedFile {
     path: PathBuf,
     encoding: TextEncoding,
     /// What the file held when it was last read or written, line ends and all.
     original: Option<String>,
 }
 
-fn read(path: &Path) -> Result<Option<(String, TextEncoding)>, ReadError> {
+fn read(path: &Path) -> Result<Option<(String, TextEncoding)>, OpenFileError> {
     // Reading a pipe could block the screen for ever.
     if path.exists() && !path.is_file() {
-        return Err(ReadError::NotOrdinary);
+        return Err(OpenFileError::NotOrdinary);
     }
     let bytes = match storage::read(path) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
@@ -51,13 +51,13 @@ fn read(path: &Path) -> Result<Option<(String, TextEncoding)>, ReadError> {
     let (text, encoding) = TextEncoding::decode(&bytes)?;
     match encoding.encode_file(&text) {
         Ok(again) if again == bytes => Ok(Some((text, encoding))),
-        _ => Err(ReadError::Misencoded(encoding.name())),
+        _ => Err(OpenFileError::Misencoded(encoding.name())),
     }
 }
 
-impl Document {
+impl EditedFile {
     /// The file need not exist.
-    pub fn open(path: &Path) -> Result<Self, ReadError> {
+    pub fn open(path: &Path) -> Result<Self, OpenFileError> {
         let (original, encoding) = read(path)?.unzip();
         Ok(Self { path: path.into(), encoding: encoding.unwrap_or_default(), original })
     }
@@ -67,7 +67,7 @@ impl Document {
     }
 
     pub fn is_at(&self, path: &Path) -> bool {
-        storage::full_name(path) == storage::full_name(&self.path)
+        storage::canonical_path(path) == storage::canonical_path(&self.path)
     }
 
     pub fn name(&self) -> String {
@@ -93,7 +93,7 @@ impl Document {
     }
 
     /// Says what the file held when the editing began, so that a change since is noticed.
-    pub fn expect(&mut self, original: &Option<String>) {
+    pub fn set_original(&mut self, original: &Option<String>) {
         self.original.clone_from(original);
     }
 
@@ -106,15 +106,15 @@ impl Document {
         self.original = self.on_disk();
     }
 
-    pub fn save(&mut self, rows: &[String]) -> Result<(), SaveError> {
+    pub fn save(&mut self, rows: &[String]) -> Result<(), SaveFileError> {
         if self.path.exists() && self.on_disk() != self.original {
-            return Err(SaveError::ChangedOnDisk);
+            return Err(SaveFileError::ChangedOnDisk);
         }
         let text = line_ends::join(rows, self.original.as_deref().unwrap_or_default());
         let bytes = self
             .encoding
             .encode_file(&text)
-            .map_err(|c| SaveError::Unencodable(self.encoding.name(), c))?;
+            .map_err(|c| SaveFileError::Unencodable(self.encoding.name(), c))?;
         host::save(&self.path, &bytes)?;
         self.original = Some(text);
         Ok(())

@@ -3,27 +3,28 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use super::background::Background;
-use crate::host::storage::{Record, RecordError};
-use crate::tui::unsaved::Unsaved;
+use super::background::BackgroundJob;
+use crate::host::storage::{StateFile, StateFileWriteError};
+use crate::tui::unsaved::UnsavedText;
 
 /// The longest that a change goes without being copied.
 const DELAY: Duration = Duration::from_millis(400);
 
-pub struct Recovery {
+pub struct RecoveryCopy {
     /// There is none without a state folder.
-    record: Option<Record>,
+    record: Option<StateFile>,
     due: Option<Instant>,
-    writing: Background<Result<(), RecordError>>,
+    writing: BackgroundJob<Result<(), StateFileWriteError>>,
     has_failed: bool,
 }
 
-impl Recovery {
+impl RecoveryCopy {
     pub fn new(state_folder: Option<&Path>, file: &Path) -> Self {
         Self {
-            record: state_folder.map(|folder| Record::new_about(folder, Unsaved::KIND, file)),
+            record: state_folder
+                .map(|folder| StateFile::new_about(folder, UnsavedText::KIND, file)),
             due: None,
-            writing: Background::default(),
+            writing: BackgroundJob::default(),
             has_failed: false,
         }
     }
@@ -46,7 +47,7 @@ impl Recovery {
     }
 
     /// Begins to copy the text, or if there is none to keep, removes the copy.
-    pub fn begin(&mut self, unsaved: Option<Unsaved>) {
+    pub fn start_save(&mut self, unsaved: Option<UnsavedText>) {
         self.writing.wait();
         self.due = None;
         match (self.record.clone(), unsaved) {
@@ -57,13 +58,13 @@ impl Recovery {
     }
 
     /// Does the same at once, and says whether there is now a copy.
-    pub fn keep(&mut self, unsaved: Option<Unsaved>) -> bool {
-        self.begin(unsaved);
+    pub fn save_now(&mut self, unsaved: Option<UnsavedText>) -> bool {
+        self.start_save(unsaved);
         matches!(self.writing.wait(), Some(Ok(())))
     }
 
     /// Why the copy that has just ended failed, unless the one before failed too.
-    pub fn take_failure(&mut self) -> Option<RecordError> {
+    pub fn take_failure(&mut self) -> Option<StateFileWriteError> {
         let failure = self.writing.take(Duration::ZERO)?.err();
         let had_failed = std::mem::replace(&mut self.has_failed, failure.is_some());
         failure.filter(|_| !had_failed)

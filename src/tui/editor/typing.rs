@@ -3,10 +3,10 @@
 use crossterm::event::{KeyCode, KeyEvent};
 
 use crate::tui::widgets::canvas;
-use crate::tui::widgets::field::Field;
+use crate::tui::widgets::field::TextField;
 
 /// Says whether the text changed.
-pub fn press(field: &mut Field, key: KeyEvent) -> bool {
+pub fn type_key(field: &mut TextField, key: KeyEvent) -> bool {
     let (row, index) = field.caret();
     let before: String = field.rows()[row].chars().take(index).collect();
     // A label goes to the margin as its colon is typed.

@@ -3,23 +3,23 @@
 use ratatui::layout::{Position, Size};
 
 use crate::tui::widgets::canvas::scroll_to;
-use crate::tui::widgets::field::{Caret, Field};
+use crate::tui::widgets::field::{CaretPosition, TextField};
 
 #[derive(Clone, Copy, Default)]
-pub struct Viewport {
+pub struct EditorViewport {
     /// `None` until the next frame has centred the caret.
     top: Option<usize>,
     left: usize,
 }
 
 /// The columns for line numbers and marks.
-pub fn gutter(field: &Field) -> usize {
+pub fn gutter_width(field: &TextField) -> usize {
     field.rows().len().to_string().len().max(3) + 2
 }
 
-impl Viewport {
+impl EditorViewport {
     /// The first row and column shown.
-    pub fn corner(self) -> (usize, usize) {
+    pub fn top_left(self) -> (usize, usize) {
         (self.top.unwrap_or(0), self.left)
     }
 
@@ -28,18 +28,18 @@ impl Viewport {
     }
 
     /// Scrolls the caret into view.
-    pub fn settle(&mut self, field: &Field, size: Size) {
+    pub fn update_scroll(&mut self, field: &TextField, size: Size) {
         let (height, caret @ (row, _)) = (usize::from(size.height), field.caret());
         self.top = Some(scroll_to(self.top.unwrap_or(row.saturating_sub(height / 2)), row, height));
         let column = field.column(caret);
-        let room = usize::from(size.width).saturating_sub(gutter(field) + 1);
+        let room = usize::from(size.width).saturating_sub(gutter_width(field) + 1);
         self.left = if column < room { 0 } else { scroll_to(self.left, column, room) };
     }
 
     /// The place in the text that is drawn at a place within the frame.
-    pub fn caret_at(self, at: Position, field: &Field) -> Caret {
-        let (top, left) = self.corner();
+    pub fn caret_at(self, at: Position, field: &TextField) -> CaretPosition {
+        let (top, left) = self.top_left();
         let row = (top + usize::from(at.y)).min(field.rows().len() - 1);
-        field.caret_at(row, (left + usize::from(at.x)).saturating_sub(gutter(field)))
+        field.caret_at(row, (left + usize::from(at.x)).saturating_sub(gutter_width(field)))
     }
 }

@@ -2,57 +2,57 @@
 
 use ratatui::layout::Rect;
 
-use super::Content;
-use crate::debug::Session;
+use super::Pane;
+use crate::debug::DebugSession;
 use crate::isa::Address;
-use crate::tui::action::{Action, Showing};
-use crate::tui::keymap::Verb;
-use crate::tui::scene::{Scene, current};
-use crate::tui::widgets::canvas::{Canvas, faint, fit, plain, scroll_to, width_of, wrap};
-use crate::tui::widgets::{Hint, Move, Title, hints};
+use crate::tui::action::{ShowAction, UiAction};
+use crate::tui::keymap::KeyCommand;
+use crate::tui::scene::{DrawContext, current_address};
+use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, scroll_to, width_of, wrap};
+use crate::tui::widgets::{CursorMovement, KeyHint, PaneTitle, default_hints};
 
-fn list(session: &Session) -> Vec<(String, Address)> {
+fn call_stack(session: &DebugSession) -> Vec<(String, Address)> {
     const MOST: usize = 200;
-    let mut calls = session.scene().backtrace(MOST);
+    let mut calls = session.explainer().backtrace(MOST);
     // After the end, the program counter is past the instruction that ended it.
-    calls.first_mut().into_iter().for_each(|(_, at)| *at = current(session));
+    calls.first_mut().into_iter().for_each(|(_, at)| *at = current_address(session));
     calls
 }
 
 #[derive(Default)]
-pub struct CallsPane {
+pub struct CallStackPane {
     selected: usize,
 }
 
-impl Content for CallsPane {
-    fn title(&self, _: &Scene<'_>) -> Title {
-        Title::new("Calls")
+impl Pane for CallStackPane {
+    fn title(&self, _: &DrawContext<'_>) -> PaneTitle {
+        PaneTitle::new("Calls")
     }
 
-    fn hints(&self, _: &Scene<'_>) -> Vec<Hint> {
-        use Verb::*;
-        [vec![(Choose, "show"), (Down, "")], hints(&[NextPane, Step, Out, Back, Run, Zoom])]
+    fn key_hints(&self, _: &DrawContext<'_>) -> Vec<KeyHint> {
+        use KeyCommand::*;
+        [vec![(Choose, "show"), (Down, "")], default_hints(&[NextPane, Step, Out, Back, Run, Zoom])]
             .concat()
     }
 
-    fn answer(&mut self, verb: Verb, scene: &Scene<'_>) -> Option<Action> {
-        let show = |(_, at): &(_, Address)| Action::Show(Showing::Code(*at));
-        (verb == Verb::Choose)
-            .then(|| list(scene.session).get(self.selected).map(show).unwrap_or_default())
+    fn handle_key(&mut self, verb: KeyCommand, scene: &DrawContext<'_>) -> Option<UiAction> {
+        let show = |(_, at): &(_, Address)| UiAction::Show(ShowAction::Code(*at));
+        (verb == KeyCommand::Choose)
+            .then(|| call_stack(scene.session).get(self.selected).map(show).unwrap_or_default())
     }
 
-    fn navigate(&mut self, movement: Move, scene: &Scene<'_>, _: Rect) {
+    fn navigate(&mut self, movement: CursorMovement, scene: &DrawContext<'_>, _: Rect) {
         let session = scene.session;
-        self.selected = movement.in_list(self.selected, list(session).len());
+        self.selected = movement.in_list(self.selected, call_stack(session).len());
     }
 
-    fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
-        if list(scene.session).is_empty() {
+    fn draw(&self, scene: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
+        if call_stack(scene.session).is_empty() {
             return canvas.line(0, &[faint(" No call is under way.")]);
         }
         // A call that is too long goes on underneath, so that no name or argument is cut.
         let (mut rows, width) = (Vec::new(), canvas.width());
-        for (index, (call, at)) in list(scene.session).into_iter().enumerate() {
+        for (index, (call, at)) in call_stack(scene.session).into_iter().enumerate() {
             let (line, call) = (scene.reader.line(at), scene.reader.restated(&call));
             let room = width.saturating_sub(line.len() + 3);
             if width_of(&call) <= room {

@@ -4,19 +4,21 @@ use std::path::Path;
 
 use ratatui::layout::{Margin, Rect};
 
-use crate::asm::{Diagnostic, Problem, Severity};
+use crate::asm::{AssemblyProblem, Diagnostic, Severity};
 use crate::debug::Debugger;
 use crate::host::folder_of;
-use crate::program::{Location, Sources};
+use crate::program::{SourceFiles, SourceLocation};
 use crate::project::BuildError;
 use crate::tui::highlight::highlight;
-use crate::tui::keymap::Verb;
+use crate::tui::keymap::KeyCommand;
 use crate::tui::theme;
-use crate::tui::widgets::canvas::{Canvas, faint, plain, scroll_to, span, width_of, window, wrap};
-use crate::tui::widgets::{Hint, Move, hints};
+use crate::tui::widgets::canvas::{
+    TextCanvas, clip, faint, plain, scroll_to, span, width_of, wrap,
+};
+use crate::tui::widgets::{CursorMovement, KeyHint, default_hints};
 
-fn all(debugger: &Debugger) -> Option<(&[Diagnostic], &Sources)> {
-    match debugger.failure()? {
+fn diagnostics(debugger: &Debugger) -> Option<(&[Diagnostic], &SourceFiles)> {
+    match debugger.build_error()? {
         BuildError::Rejected(rejection) => {
             Some((rejection.diagnostics.iter().as_slice(), &rejection.sources))
         }
@@ -25,10 +27,10 @@ fn all(debugger: &Debugger) -> Option<(&[Diagnostic], &Sources)> {
 }
 
 /// What Enter can do about a problem, besides opening the editor.
-fn offer(problem: &Problem) -> Option<&'static str> {
+fn quick_fix_hint(problem: &AssemblyProblem) -> Option<&'static str> {
     match problem {
-        Problem::DefinedElsewhere { .. } => Some("Press Enter to load it too."),
-        Problem::Include { failure, .. } => {
+        AssemblyProblem::DefinedElsewhere { .. } => Some("Press Enter to load it too."),
+        AssemblyProblem::Include { failure, .. } => {
             failure.refused.as_ref().and(Some("Press Enter to allow it."))
         }
         _ => None,
@@ -36,39 +38,39 @@ fn offer(problem: &Problem) -> Option<&'static str> {
 }
 
 #[derive(Default)]
-pub struct ErrorsPane {
+pub struct BuildErrorsPane {
     selected: usize,
 }
 
-impl ErrorsPane {
+impl BuildErrorsPane {
     /// The program's file, if it could be made but has not been.
     pub fn missing_file(debugger: &Debugger) -> Option<&Path> {
-        let BuildError::Unreadable { path, .. } = debugger.failure()? else { return None };
+        let BuildError::Unreadable { path, .. } = debugger.build_error()? else { return None };
         (!path.exists() && folder_of(path).is_dir()).then_some(path)
     }
 
-    pub fn navigate(&mut self, movement: Move, debugger: &Debugger) {
-        let count = all(debugger).map_or(0, |(diagnostics, _)| diagnostics.len());
+    pub fn navigate(&mut self, movement: CursorMovement, debugger: &Debugger) {
+        let count = diagnostics(debugger).map_or(0, |(diagnostics, _)| diagnostics.len());
         self.selected = movement.in_list(self.selected, count);
     }
 
-    pub fn problem<'a>(&self, debugger: &'a Debugger) -> Option<&'a Problem> {
-        Some(&all(debugger)?.0.get(self.selected)?.problem)
+    pub fn problem<'a>(&self, debugger: &'a Debugger) -> Option<&'a AssemblyProblem> {
+        Some(&diagnostics(debugger)?.0.get(self.selected)?.problem)
     }
 
     /// The line and character of the selected error.
-    pub fn selected(&self, debugger: &Debugger) -> Option<(Location, usize)> {
-        let (diagnostics, sources) = all(debugger)?;
+    pub fn selected(&self, debugger: &Debugger) -> Option<(SourceLocation, usize)> {
+        let (diagnostics, sources) = diagnostics(debugger)?;
         let span = diagnostics.get(self.selected)?.span;
         Some((span.location, span.column(sources) - 1))
     }
 
-    pub fn hints(debugger: &Debugger) -> Vec<Hint> {
-        use Verb::*;
-        match all(debugger) {
-            None => hints(&[Load, Edit]),
+    pub fn key_hints(debugger: &Debugger) -> Vec<KeyHint> {
+        use KeyCommand::*;
+        match diagnostics(debugger) {
+            None => default_hints(&[Load, Edit]),
             Some((all, _)) => vec![
-                match all.iter().any(|error| offer(&error.problem).is_some()) {
+                match all.iter().any(|error| quick_fix_hint(&error.problem).is_some()) {
                     true => (Choose, "mend the error"),
                     false => (Choose, "edit at the error"),
                 },
@@ -79,9 +81,9 @@ impl ErrorsPane {
         }
     }
 
-    pub fn draw(&self, debugger: &Debugger, mut canvas: Canvas<'_>) {
-        let Some((diagnostics, sources)) = all(debugger) else {
-            let text = match (Self::missing_file(debugger), debugger.failure()) {
+    pub fn draw(&self, debugger: &Debugger, mut canvas: TextCanvas<'_>) {
+        let Some((diagnostics, sources)) = diagnostics(debugger) else {
+            let text = match (Self::missing_file(debugger), debugger.build_error()) {
             (Some(path), _) => format!("{} does not exist yet.\n\nPress e to write it, or l to load another file.", path.display()),
             (_, Some(error)) => format!("Cannot load {error}.\n\nPress l to load another file."),
             (_, None) => "No program is loaded.\n\nPress l to load a file or an example, or e to write a new one.".into(),
@@ -124,10 +126,10 @@ impl ErrorsPane {
 
 /// The source round an error, with a caret and the message under its line.
 fn draw_source(
-    mut canvas: Canvas<'_>,
+    mut canvas: TextCanvas<'_>,
     current: &Diagnostic,
     all: &[Diagnostic],
-    sources: &Sources,
+    sources: &SourceFiles,
 ) {
     const GUTTER: usize = 7;
     let at = current.span.location;
@@ -153,14 +155,14 @@ fn draw_source(
         (Some(current.problem.to_string()), theme::ERROR),
         (call, theme::PLAIN),
         (current.problem.help(), theme::STRING),
-        (offer(&current.problem).map(String::from), theme::STRONG),
+        (quick_fix_hint(&current.problem).map(String::from), theme::STRONG),
     ] {
         notes.extend(text.iter().flat_map(|text| wrap(text, room)).map(|line| (line, style)));
     }
     let above = canvas.height().saturating_sub(notes.len() + 1) as u32 / 2;
     let mut row = 0;
     for line in (at.line.saturating_sub(above).max(1)..=file.line_count()).take(canvas.height()) {
-        let is_wrong = all.iter().any(|error| error.span.location == Location { line, ..at });
+        let is_wrong = all.iter().any(|error| error.span.location == SourceLocation { line, ..at });
         canvas.line(
             row,
             &[if is_wrong {
@@ -169,7 +171,7 @@ fn draw_source(
                 faint(format!("{line:>6}"))
             }],
         );
-        canvas.put(row, GUTTER, &window(&highlight(file.line(line)), left, room));
+        canvas.put(row, GUTTER, &clip(&highlight(file.line(line)), left, room));
         row += 1;
         for (text, style) in notes.iter().filter(|_| line == at.line) {
             canvas.put(row, GUTTER, &[span(text, *style)]);

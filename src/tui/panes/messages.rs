@@ -5,43 +5,43 @@ use std::collections::VecDeque;
 use ratatui::style::Style;
 
 use crate::tui::theme;
-use crate::tui::widgets::canvas::{Canvas, faint, span, wrap};
+use crate::tui::widgets::canvas::{TextCanvas, faint, span, wrap};
 
 const TITLE: &str = " Messages  ";
 
-struct Entry {
+struct LoggedMessage {
     text: String,
     style: Style,
     /// The value of `moves` when it was said.
-    said_at: u64,
+    logged_at: u64,
 }
 
 #[derive(Default)]
-pub struct Messages {
-    log: VecDeque<Entry>,
+pub struct MessageLog {
+    log: VecDeque<LoggedMessage>,
     moves: u64,
 }
 
-impl Messages {
-    pub fn say(&mut self, text: impl Into<String>) {
-        self.note(text.into(), theme::PLAIN);
+impl MessageLog {
+    pub fn info(&mut self, text: impl Into<String>) {
+        self.push(text.into(), theme::PLAIN);
     }
 
     pub fn warn(&mut self, text: impl Into<String>) {
-        self.note(text.into(), theme::WARNING);
+        self.push(text.into(), theme::WARNING);
     }
 
-    fn note(&mut self, text: String, style: Style) {
+    fn push(&mut self, text: String, style: Style) {
         const KEPT: usize = 500;
         if self.log.back().is_some_and(|last| last.text == text) {
             self.log.pop_back();
         }
-        self.log.push_back(Entry { text, style, said_at: self.moves });
+        self.log.push_back(LoggedMessage { text, style, logged_at: self.moves });
         self.log.drain(..self.log.len().saturating_sub(KEPT));
     }
 
     /// Notes that the program has been moved, so that what was said is about the past.
-    pub fn age(&mut self) {
+    pub fn mark_as_old(&mut self) {
         self.moves += 1;
     }
 
@@ -54,11 +54,11 @@ impl Messages {
         &self,
         instead: Option<(&str, Style)>,
         standing: Option<String>,
-        mut canvas: Canvas<'_>,
+        mut canvas: TextCanvas<'_>,
     ) {
         let (width, height) = (canvas.width().saturating_sub(TITLE.len()), canvas.height());
         let newest_first =
-            self.log.iter().rev().map_while(|entry| match self.moves - entry.said_at {
+            self.log.iter().rev().map_while(|entry| match self.moves - entry.logged_at {
                 _ if instead.is_some() => None,
                 0 => Some((entry.text.as_str(), entry.style)),
                 1 => Some((entry.text.as_str(), theme::FAINT)),

@@ -16,48 +16,48 @@ mod views;
 
 use ratatui::layout::{Position, Rect};
 
-pub use errors::ErrorsPane;
+pub use errors::BuildErrorsPane;
 pub use memory::find as find_in_memory;
-pub use messages::Messages;
-pub use report::ReportBox;
+pub use messages::MessageLog;
+pub use report::FaultReportBox;
 pub use views::resize_bitmap;
 
-use super::action::Action;
-use super::keymap::Verb;
-use super::scene::Scene;
-use super::widgets::canvas::Canvas;
-use super::widgets::{Hint, Move, Title};
-use crate::debug::Place;
+use super::action::UiAction;
+use super::keymap::KeyCommand;
+use super::scene::DrawContext;
+use super::widgets::canvas::TextCanvas;
+use super::widgets::{CursorMovement, KeyHint, PaneTitle};
+use crate::debug::ValueLocation;
 
 /// What a pane does. `area` is the room inside its border, and so is the canvas.
 #[allow(unused_variables)]
-pub trait Content {
-    fn title(&self, scene: &Scene<'_>) -> Title;
+pub trait Pane {
+    fn title(&self, scene: &DrawContext<'_>) -> PaneTitle;
 
-    fn draw(&self, scene: &Scene<'_>, canvas: Canvas<'_>);
+    fn draw(&self, scene: &DrawContext<'_>, canvas: TextCanvas<'_>);
 
     /// The keys to offer while it has the focus.
-    fn hints(&self, scene: &Scene<'_>) -> Vec<Hint>;
+    fn key_hints(&self, scene: &DrawContext<'_>) -> Vec<KeyHint>;
 
     /// The rows that would show all that it has, at this width.
-    fn rows_wanted(&self, scene: &Scene<'_>, width: u16) -> usize {
+    fn rows_wanted(&self, scene: &DrawContext<'_>, width: u16) -> usize {
         usize::MAX
     }
 
     /// Whether it has anything to show for this program.
-    fn is_in_use(&self, scene: &Scene<'_>) -> bool {
+    fn is_in_use(&self, scene: &DrawContext<'_>) -> bool {
         true
     }
 
     /// Answers a key that means something of its own here.
-    fn answer(&mut self, verb: Verb, scene: &Scene<'_>) -> Option<Action> {
+    fn handle_key(&mut self, verb: KeyCommand, scene: &DrawContext<'_>) -> Option<UiAction> {
         None
     }
 
-    fn navigate(&mut self, movement: Move, scene: &Scene<'_>, area: Rect) {}
+    fn navigate(&mut self, movement: CursorMovement, scene: &DrawContext<'_>, area: Rect) {}
 
     /// Moves its cursor to a click, and says which key the click also stands for.
-    fn click(&mut self, at: Position, scene: &Scene<'_>, area: Rect) -> Option<Verb> {
+    fn click(&mut self, at: Position, scene: &DrawContext<'_>, area: Rect) -> Option<KeyCommand> {
         None
     }
 
@@ -65,10 +65,10 @@ pub trait Content {
     fn show_tab(&mut self, name: &str) {}
 
     /// Scrolls its cursor into view, so that drawing need not.
-    fn settle(&mut self, scene: &Scene<'_>, area: Rect) {}
+    fn update_scroll(&mut self, scene: &DrawContext<'_>, area: Rect) {}
 
     /// The value under its cursor, for setting, watching and asking why.
-    fn selected(&self) -> Option<Place> {
+    fn selected(&self) -> Option<ValueLocation> {
         None
     }
 }
@@ -76,9 +76,9 @@ pub trait Content {
 macro_rules! panes {
     ($($pane:ident $field:ident: $content:ty,)*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub enum Pane { $($pane),* }
+        pub enum PaneId { $($pane),* }
 
-        impl Pane {
+        impl PaneId {
             pub const ALL: &[Self] = &[$(Self::$pane),*];
 
             pub fn name(self) -> &'static str {
@@ -87,15 +87,15 @@ macro_rules! panes {
         }
 
         #[derive(Default)]
-        pub struct Panes { $(pub $field: $content,)* }
+        pub struct AllPanes { $(pub $field: $content,)* }
 
-        impl Panes {
-            pub fn get(&self, pane: Pane) -> &dyn Content {
-                match pane { $(Pane::$pane => &self.$field),* }
+        impl AllPanes {
+            pub fn get(&self, pane: PaneId) -> &dyn Pane {
+                match pane { $(PaneId::$pane => &self.$field),* }
             }
 
-            pub fn get_mut(&mut self, pane: Pane) -> &mut dyn Content {
-                match pane { $(Pane::$pane => &mut self.$field),* }
+            pub fn get_mut(&mut self, pane: PaneId) -> &mut dyn Pane {
+                match pane { $(PaneId::$pane => &mut self.$field),* }
             }
         }
     };
@@ -103,13 +103,13 @@ macro_rules! panes {
 
 // In the order in which Tab visits them.
 panes! {
-    Text text: text::TextPane,
+    Text text: text::SourceTextPane,
     Registers registers: registers::RegisterPane,
-    Pinned pinned: pinned::PinnedPane,
-    Data data: memory::DataPane,
+    Pinned pinned: pinned::PinnedValuesPane,
+    Data data: memory::DataSegmentPane,
     Stack stack: memory::StackPane,
     Heap heap: memory::HeapPane,
-    Calls calls: calls::CallsPane,
-    View view: views::ViewPane,
+    Calls calls: calls::CallStackPane,
+    View view: views::ToolViewPane,
     Console console: console::ConsolePane,
 }

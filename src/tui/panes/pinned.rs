@@ -2,52 +2,55 @@
 
 use ratatui::layout::{Position, Rect};
 
-use super::Content;
-use crate::debug::{DebugError, Place};
-use crate::tui::action::Action;
-use crate::tui::keymap::Verb;
-use crate::tui::scene::Scene;
+use super::Pane;
+use crate::debug::{DebugError, ValueLocation};
+use crate::tui::action::UiAction;
+use crate::tui::keymap::KeyCommand;
+use crate::tui::scene::DrawContext;
 use crate::tui::theme;
-use crate::tui::widgets::canvas::{Canvas, faint, fit, scroll_to, span, width_of};
-use crate::tui::widgets::{Hint, Move, Title, hints};
+use crate::tui::widgets::canvas::{TextCanvas, faint, fit, scroll_to, span, width_of};
+use crate::tui::widgets::{CursorMovement, KeyHint, PaneTitle, default_hints};
 
 #[derive(Default)]
-pub struct PinnedPane {
+pub struct PinnedValuesPane {
     row: usize,
     /// Where the selected value is kept, as of the last time that the pane settled.
-    place: Option<Place>,
+    place: Option<ValueLocation>,
 }
 
-impl Content for PinnedPane {
-    fn title(&self, _: &Scene<'_>) -> Title {
-        Title::new("Pinned")
+impl Pane for PinnedValuesPane {
+    fn title(&self, _: &DrawContext<'_>) -> PaneTitle {
+        PaneTitle::new("Pinned")
     }
 
-    fn hints(&self, _: &Scene<'_>) -> Vec<Hint> {
-        use Verb::*;
-        [vec![(Pin, "unpin")], hints(&[Choose, Why, History, NextPane, Follow, Step, Back, Run])]
-            .concat()
+    fn key_hints(&self, _: &DrawContext<'_>) -> Vec<KeyHint> {
+        use KeyCommand::*;
+        [
+            vec![(Pin, "unpin")],
+            default_hints(&[Choose, Why, History, NextPane, Follow, Step, Back, Run]),
+        ]
+        .concat()
     }
 
-    fn rows_wanted(&self, scene: &Scene<'_>, _: u16) -> usize {
-        scene.debugger.shown.pins().len()
+    fn rows_wanted(&self, scene: &DrawContext<'_>, _: u16) -> usize {
+        scene.debugger.display_prefs.pins().len()
     }
 
-    fn is_in_use(&self, scene: &Scene<'_>) -> bool {
-        !scene.debugger.shown.pins().is_empty()
+    fn is_in_use(&self, scene: &DrawContext<'_>) -> bool {
+        !scene.debugger.display_prefs.pins().is_empty()
     }
 
-    fn answer(&mut self, verb: Verb, _: &Scene<'_>) -> Option<Action> {
-        (verb == Verb::Pin).then(|| Action::Command(format!("undisplay {}", self.row + 1)))
+    fn handle_key(&mut self, verb: KeyCommand, _: &DrawContext<'_>) -> Option<UiAction> {
+        (verb == KeyCommand::Pin).then(|| UiAction::Command(format!("undisplay {}", self.row + 1)))
     }
 
-    fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
-        let (pins, width) = (scene.debugger.shown.pins(), canvas.width());
+    fn draw(&self, scene: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
+        let (pins, width) = (scene.debugger.display_prefs.pins(), canvas.width());
         let column = pins.iter().map(|pin| width_of(pin)).max().unwrap_or(0);
         let top = scroll_to(0, self.row, canvas.height());
         for (index, pin) in pins.iter().enumerate().skip(top).take(canvas.height()) {
             let is_selected = scene.has_focus && index == self.row;
-            let (text, places, style) = match scene.reader.ask(pin) {
+            let (text, places, style) = match scene.reader.evaluate(pin) {
                 Ok(answer) => (answer.text, Vec::from_iter(answer.place), theme::PLAIN),
                 Err(DebugError::NoMemory(_) | DebugError::Unaligned(..)) => {
                     ("nowhere".into(), Vec::new(), theme::FAINT)
@@ -56,7 +59,7 @@ impl Content for PinnedPane {
             };
             // The value has the first claim on the room.
             let room = width.saturating_sub(width_of(&text) + 3).max(width_of(pin).min(width / 3));
-            let [sign, value] = scene.marked(&places, text, is_selected);
+            let [sign, value] = scene.marked_value(&places, text, is_selected);
             let value = span(value.content, style.patch(value.style));
             canvas.line(
                 index - top,
@@ -65,22 +68,22 @@ impl Content for PinnedPane {
         }
     }
 
-    fn navigate(&mut self, movement: Move, scene: &Scene<'_>, _: Rect) {
-        self.row = movement.in_list(self.row, scene.debugger.shown.pins().len());
+    fn navigate(&mut self, movement: CursorMovement, scene: &DrawContext<'_>, _: Rect) {
+        self.row = movement.in_list(self.row, scene.debugger.display_prefs.pins().len());
     }
 
-    fn click(&mut self, at: Position, _: &Scene<'_>, area: Rect) -> Option<Verb> {
+    fn click(&mut self, at: Position, _: &DrawContext<'_>, area: Rect) -> Option<KeyCommand> {
         self.row = scroll_to(0, self.row, area.height.into()) + usize::from(at.y);
         None
     }
 
-    fn settle(&mut self, scene: &Scene<'_>, _: Rect) {
-        let pins = scene.debugger.shown.pins();
+    fn update_scroll(&mut self, scene: &DrawContext<'_>, _: Rect) {
+        let pins = scene.debugger.display_prefs.pins();
         self.row = self.row.min(pins.len().saturating_sub(1));
-        self.place = pins.get(self.row).and_then(|pin| scene.reader.ask(pin).ok()?.place);
+        self.place = pins.get(self.row).and_then(|pin| scene.reader.evaluate(pin).ok()?.place);
     }
 
-    fn selected(&self) -> Option<Place> {
+    fn selected(&self) -> Option<ValueLocation> {
         self.place
     }
 }

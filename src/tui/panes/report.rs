@@ -3,35 +3,35 @@
 use ratatui::layout::Margin;
 use ratatui::style::Style;
 
-use crate::analysis::explain::Report;
-use crate::debug::{Pause, Session};
+use crate::analysis::explain::Explanation;
+use crate::debug::{DebugSession, PauseReason};
 use crate::isa::{Address, Register};
-use crate::machine::Disposition;
-use crate::tui::keymap::Verb;
+use crate::machine::FaultDisposition;
+use crate::tui::keymap::KeyCommand;
 use crate::tui::theme;
-use crate::tui::widgets::canvas::{Canvas, span, wrap};
-use crate::tui::widgets::{Hint, hints};
+use crate::tui::widgets::canvas::{TextCanvas, span, wrap};
+use crate::tui::widgets::{KeyHint, default_hints};
 
 const MOST_DIFF_ROWS: usize = 6;
 
-pub struct ReportBox {
-    report: Report,
+pub struct FaultReportBox {
+    report: Explanation,
     position: String,
     /// What going on would do, for a fault.
-    disposition: Option<Disposition>,
+    disposition: Option<FaultDisposition>,
     /// It is a lab test's, whose details may be the lines of a diff.
     is_failure: bool,
 }
 
-impl ReportBox {
+impl FaultReportBox {
     /// `None` unless the run is paused at a fault or a finding.
-    pub fn new(session: &Session) -> Option<Self> {
+    pub fn new(session: &DebugSession) -> Option<Self> {
         let report = session.report()?;
         let disposition = match session.pause() {
-            Pause::Fault(fault) => Some(session.machine().disposition(fault)),
+            PauseReason::Fault(fault) => Some(session.machine().disposition(fault)),
             _ => None,
         };
-        let is_failure = session.pause() == Pause::Failure;
+        let is_failure = session.pause() == PauseReason::TestFailure;
         Some(Self { position: session.short_position(report.at), report, disposition, is_failure })
     }
 
@@ -47,8 +47,8 @@ impl ReportBox {
         format!("{}: {}.", self.position, self.report.title)
     }
 
-    pub fn hints(&self, session: &Session) -> Vec<Hint> {
-        use Verb::*;
+    pub fn key_hints(&self, session: &DebugSession) -> Vec<KeyHint> {
+        use KeyCommand::*;
         let can_go_on = self.disposition.is_none_or(|disposition| !disposition.ends_the_run());
         let own = [
             self.culprit().map(|_| (Why, "")),
@@ -57,7 +57,7 @@ impl ReportBox {
             (self.disposition.is_none() && !self.is_failure).then_some((SilenceCheck, "")),
             self.is_failure.then_some((Tests, "")),
         ];
-        own.into_iter().flatten().chain(hints(&[Back, Edit, Close, Reinitialize])).collect()
+        own.into_iter().flatten().chain(default_hints(&[Back, Edit, Close, Reinitialize])).collect()
     }
 
     /// The rows that it needs in a box of this width.
@@ -70,7 +70,7 @@ impl ReportBox {
         let offer = report
             .culprit
             .map(|register| format!("Press y to go to where {register} got this value."));
-        let handler = (self.disposition == Some(Disposition::Handled))
+        let handler = (self.disposition == Some(FaultDisposition::Handled))
             .then(|| "Going on enters your handler.".to_owned());
         if self.is_failure && report.details.iter().any(|line| line.starts_with(['-', '+'])) {
             let rows =
@@ -90,7 +90,7 @@ impl ReportBox {
             .collect()
     }
 
-    pub fn draw(&self, mut canvas: Canvas<'_>) {
+    pub fn draw(&self, mut canvas: TextCanvas<'_>) {
         let kind = match self.disposition {
             None if self.is_failure => "The test fails",
             None => "Likely mistake",

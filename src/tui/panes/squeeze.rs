@@ -4,10 +4,10 @@ use ratatui::text::Span;
 
 use crate::program::SourceFile;
 use crate::tui::highlight::highlight;
-use crate::tui::widgets::canvas::{advance, plain};
+use crate::tui::widgets::canvas::{char_width, plain};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Spacing {
+pub enum SourceSpacing {
     #[default]
     AsWritten,
     /// No more than one tab's indentation, and short gaps.
@@ -16,7 +16,7 @@ pub enum Spacing {
     Tight,
 }
 
-impl Spacing {
+impl SourceSpacing {
     const ALL: [Self; 3] = [Self::AsWritten, Self::Tidy, Self::Tight];
 
     /// The blanks that are left of a gap which starts in `column`, after the word `before`.
@@ -36,7 +36,7 @@ impl Spacing {
 }
 
 /// A line in its colours, with tabs made blanks.
-struct Spaced {
+struct RespacedLine {
     code: Vec<Span<'static>>,
     code_width: usize,
     /// The column in which the comment was written.
@@ -44,12 +44,12 @@ struct Spaced {
     comment: Span<'static>,
 }
 
-impl Spaced {
-    fn new(line: &str, spacing: Spacing) -> Self {
+impl RespacedLine {
+    fn new(line: &str, spacing: SourceSpacing) -> Self {
         let mut code = highlight(line);
         let (comment, last_gap) = (code.pop().unwrap_or_default(), code.pop().unwrap_or_default());
         let after =
-            |text: &str, column: usize| text.chars().fold(column, |at, c| at + advance(c, at));
+            |text: &str, column: usize| text.chars().fold(column, |at, c| at + char_width(c, at));
         let (mut written, mut column, mut before) = (0, 0, String::new());
         for part in &mut code {
             let end = after(&part.content, written);
@@ -74,18 +74,18 @@ impl Spaced {
 }
 
 /// A line in at most `room` columns if its code can be made to fit. Its comment may not.
-pub fn squeezed(line: &str, spacing: Spacing, room: usize) -> Vec<Span<'static>> {
-    let mut tries = Spacing::ALL.into_iter().filter(|tighter| *tighter >= spacing);
+pub fn fit_source_line(line: &str, spacing: SourceSpacing, room: usize) -> Vec<Span<'static>> {
+    let mut tries = SourceSpacing::ALL.into_iter().filter(|tighter| *tighter >= spacing);
     let fitted = tries.find_map(|spacing| {
-        Some(Spaced::new(line, spacing)).filter(|spaced| spaced.code_width < room)
+        Some(RespacedLine::new(line, spacing)).filter(|spaced| spaced.code_width < room)
     });
-    let Spaced { mut code, code_width, comment_column, comment } =
-        fitted.unwrap_or_else(|| Spaced::new(line, Spacing::Tight));
+    let RespacedLine { mut code, code_width, comment_column, comment } =
+        fitted.unwrap_or_else(|| RespacedLine::new(line, SourceSpacing::Tight));
     // A comment that has no room to say anything would only cost the code its last letter.
     if comment.width() > 0 && code_width + 3 < room {
         let least = if code_width == 0 { comment_column.min(2) } else { code_width + 1 };
         // Comments that cannot stay where they were written share a nearer column.
-        let comment_column = if spacing == Spacing::AsWritten {
+        let comment_column = if spacing == SourceSpacing::AsWritten {
             comment_column
         } else {
             comment_column.min(room * 3 / 5)
@@ -97,13 +97,13 @@ pub fn squeezed(line: &str, spacing: Spacing, room: usize) -> Vec<Span<'static>>
 }
 
 /// The columns that the code of a line takes when it is squeezed hardest.
-pub fn tightest(line: &str) -> usize {
-    Spaced::new(line, Spacing::Tight).code_width
+pub fn min_code_width(line: &str) -> usize {
+    RespacedLine::new(line, SourceSpacing::Tight).code_width
 }
 
 /// The columns that nearly all of a file's lines of code fit in.
 #[derive(Clone, Copy, Default)]
-pub struct Widths {
+pub struct SourceLineWidths {
     /// As it was written, comments and all.
     written: usize,
     /// Tidied, with and without the comments.
@@ -111,8 +111,8 @@ pub struct Widths {
     tidy_code: usize,
 }
 
-impl Widths {
-    pub fn of(file: &SourceFile) -> Self {
+impl SourceLineWidths {
+    pub fn measure(file: &SourceFile) -> Self {
         const SAMPLE: u32 = 2000;
         let numbers =
             (1..=file.line_count()).step_by(file.line_count().div_ceil(SAMPLE).max(1) as usize);
@@ -120,36 +120,36 @@ impl Widths {
             line.len() < 400 && line.split('#').next().is_some_and(|code| code.contains('$'))
         };
         let lines: Vec<_> = numbers.map(|number| file.line(number)).filter(is_code).collect();
-        let most = |spacing, width: fn(&Spaced) -> usize| {
+        let most = |spacing, width: fn(&RespacedLine) -> usize| {
             let mut widths: Vec<_> =
-                lines.iter().map(|line| width(&Spaced::new(line, spacing))).collect();
+                lines.iter().map(|line| width(&RespacedLine::new(line, spacing))).collect();
             widths.sort_unstable();
             widths.get(widths.len() * 19 / 20).copied().unwrap_or(0)
         };
         Self {
-            written: most(Spacing::AsWritten, |spaced| {
+            written: most(SourceSpacing::AsWritten, |spaced| {
                 spaced.code_width.max(spaced.comment_column + spaced.comment.width())
             }),
-            tidy: most(Spacing::Tidy, Spaced::least_width),
-            tidy_code: most(Spacing::Tidy, |spaced| spaced.code_width),
+            tidy: most(SourceSpacing::Tidy, RespacedLine::least_width),
+            tidy_code: most(SourceSpacing::Tidy, |spaced| spaced.code_width),
         }
     }
 
     /// One spacing for the whole file keeps its columns straight.
-    pub fn spacing(self, room: usize) -> Spacing {
+    pub fn spacing(self, room: usize) -> SourceSpacing {
         match room {
-            _ if self.written <= room => Spacing::AsWritten,
-            _ if self.tidy_code < room => Spacing::Tidy,
-            _ => Spacing::Tight,
+            _ if self.written <= room => SourceSpacing::AsWritten,
+            _ if self.tidy_code < room => SourceSpacing::Tidy,
+            _ => SourceSpacing::Tight,
         }
     }
 
-    pub fn all(self) -> usize {
+    pub fn as_written(self) -> usize {
         self.written
     }
 
     /// The columns beyond which more room is better spent on other things.
-    pub fn ample(self) -> usize {
+    pub fn preferred(self) -> usize {
         self.tidy.clamp(44, 80)
     }
 }

@@ -3,35 +3,35 @@
 use ratatui::style::Style;
 use ratatui::text::Span;
 
-use crate::debug::{Debugger, Pause, Session};
+use crate::debug::{DebugSession, Debugger, PauseReason};
 use crate::project::BuildError;
 use crate::text::grouped;
-use crate::tui::scene::Scene;
+use crate::tui::scene::DrawContext;
 use crate::tui::theme;
-use crate::tui::widgets::canvas::{Canvas, faint, fit, plain, span, width_of};
+use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span, width_of};
 
-fn state(scene: &Scene<'_>) -> (String, Style) {
+fn state(scene: &DrawContext<'_>) -> (String, Style) {
     let session = scene.session;
-    match (session.travelled(), session.ending(), session.pause()) {
+    match (session.seek_progress(), session.ending(), session.pause()) {
         (Some(done), ..) => (format!("travelling {:.0}%", 100.0 * done), theme::GOOD),
-        _ if session.wanted().is_some() => ("waiting for input".into(), theme::WARNING),
-        _ if session.is_moving() => {
-            let rate = scene.facts.slow_rate.map(|rate| format!(" at {}/s", grouped(rate)));
+        _ if session.pending_input().is_some() => ("waiting for input".into(), theme::WARNING),
+        _ if session.is_running() => {
+            let rate = scene.status.slow_rate.map(|rate| format!(" at {}/s", grouped(rate)));
             (format!("running{}", rate.unwrap_or_default()), theme::GOOD)
         }
         (_, Some(ending), _) if ending.status() != 0 => {
             (format!("ended with status {}", ending.status()), theme::WARNING)
         }
         (_, Some(_), _) => ("ended".into(), theme::STRONG),
-        (.., Pause::Fault(_)) => ("fault".into(), theme::ERROR),
+        (.., PauseReason::Fault(_)) => ("fault".into(), theme::ERROR),
         _ => ("paused".into(), theme::STRONG),
     }
 }
 
 /// The run from its start to the latest step reached, with a dot where the user is.
-fn timeline(session: &Session, length: usize) -> Vec<Span<'static>> {
+fn timeline(session: &DebugSession, length: usize) -> Vec<Span<'static>> {
     let (first, last) = (session.first_step(), length as u64 - 1);
-    let (here, all) = (session.step().since(first), session.present().since(first));
+    let (here, all) = (session.step().since(first), session.latest_step().since(first));
     // Only the very ends of the run are drawn at the ends of the line.
     let at = match here {
         0 => 0,
@@ -47,8 +47,8 @@ fn name() -> Vec<Span<'static>> {
 }
 
 /// The line while the editor is open, with this status, or there is no program.
-pub fn draw_idle(debugger: &Debugger, editor: Option<String>, mut canvas: Canvas<'_>) {
-    let state = match (editor, debugger.failure()) {
+pub fn draw_idle(debugger: &Debugger, editor: Option<String>, mut canvas: TextCanvas<'_>) {
+    let state = match (editor, debugger.build_error()) {
         (Some(status), _) => plain(format!("editing · {status}")),
         (_, Some(error @ BuildError::Rejected(_))) => span(error.to_string(), theme::ERROR),
         _ => plain("no program"),
@@ -56,11 +56,11 @@ pub fn draw_idle(debugger: &Debugger, editor: Option<String>, mut canvas: Canvas
     canvas.line(0, &[name(), vec![state]].concat());
 }
 
-pub fn draw(scene: &Scene<'_>, mut canvas: Canvas<'_>) {
+pub fn draw(scene: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
     let (session, mut spans) = (scene.session, name());
     let (text, style) = state(scene);
-    let past = if session.present() > session.step() {
-        format!(" of {}", session.present())
+    let past = if session.latest_step() > session.step() {
+        format!(" of {}", session.latest_step())
     } else {
         String::new()
     };
@@ -86,7 +86,7 @@ pub fn draw(scene: &Scene<'_>, mut canvas: Canvas<'_>) {
         canvas.width().saturating_sub(used + right.iter().map(Span::width).sum::<usize>() + 4);
     // The innermost calls that fit.
     let path = (1..=12).rev().map(|most| {
-        let (names, has_more) = session.scene().call_path(most);
+        let (names, has_more) = session.explainer().call_path(most);
         has_more.then(|| "…".to_owned()).into_iter().chain(names).collect::<Vec<_>>().join(" › ")
     });
     if let Some(path) = path

@@ -2,28 +2,28 @@
 
 use ratatui::layout::{Position, Rect};
 
-use super::Content;
-use super::source::{self, Columns, Row};
-use super::squeeze::Widths;
-use crate::debug::{DebugError, Pause, Session, listing};
+use super::Pane;
+use super::source::{self, SourceColumns, TextPaneRow};
+use super::squeeze::SourceLineWidths;
+use crate::debug::{DebugError, DebugSession, PauseReason, listing};
 use crate::isa::Address;
-use crate::program::{FileId, Location, Origin};
-use crate::tui::action::Action;
-use crate::tui::keymap::Verb;
-use crate::tui::scene::{Scene, current};
+use crate::program::{FileId, SourceLocation, SourceOrigin};
+use crate::tui::action::UiAction;
+use crate::tui::keymap::KeyCommand;
+use crate::tui::scene::{DrawContext, current_address};
 use crate::tui::theme;
-use crate::tui::widgets::canvas::{Canvas, plain, span, wrap};
-use crate::tui::widgets::{Hint, Move, Title, hints};
+use crate::tui::widgets::canvas::{TextCanvas, plain, span, wrap};
+use crate::tui::widgets::{CursorMovement, KeyHint, PaneTitle, default_hints};
 
 /// Its items are the lines of one file, or in the listing the words of the whole text.
 #[derive(Default)]
-pub struct TextPane {
+pub struct SourceTextPane {
     file: FileId,
     /// Every text address, while the listing is shown.
     listing: Option<Vec<Address>>,
     has_source: bool,
     /// For each file of the program.
-    widths: Vec<(FileId, Widths)>,
+    widths: Vec<(FileId, SourceLineWidths)>,
     cursor: usize,
     top: usize,
     /// Columns scrolled off to the left.
@@ -32,16 +32,20 @@ pub struct TextPane {
     has_jumped: bool,
 }
 
-impl TextPane {
+impl SourceTextPane {
     /// Starts on a newly built program, as a listing if the user had asked for one.
-    pub fn load(&mut self, session: &Session) {
+    pub fn load(&mut self, session: &DebugSession) {
         *self = Self::new(session, self.is_listing() && self.has_source);
         // With no place to keep, the first instruction is put near the top.
         self.top = usize::MAX;
     }
 
-    fn new(session: &Session, as_listing: bool) -> Self {
-        let widths = session.program().sources.iter().map(|(id, file)| (id, Widths::of(file)));
+    fn new(session: &DebugSession, as_listing: bool) -> Self {
+        let widths = session
+            .program()
+            .sources
+            .iter()
+            .map(|(id, file)| (id, SourceLineWidths::measure(file)));
         let mut pane =
             Self { has_source: session.has_source(), widths: widths.collect(), ..Self::default() };
         if as_listing || !pane.has_source {
@@ -54,17 +58,17 @@ impl TextPane {
         self.listing.is_some()
     }
 
-    fn length(&self, session: &Session) -> usize {
+    fn length(&self, session: &DebugSession) -> usize {
         self.listing
             .as_ref()
             .map_or_else(|| session.program().sources[self.file].line_count() as usize, Vec::len)
     }
 
-    fn line(&self, item: usize) -> Location {
-        Location { file: self.file, line: item as u32 + 1 }
+    fn line(&self, item: usize) -> SourceLocation {
+        SourceLocation { file: self.file, line: item as u32 + 1 }
     }
 
-    pub fn location(&self, session: &Session) -> Option<Location> {
+    pub fn location(&self, session: &DebugSession) -> Option<SourceLocation> {
         match &self.listing {
             Some(addresses) => session.program().location(*addresses.get(self.cursor)?),
             None => Some(self.line(self.cursor)),
@@ -72,7 +76,7 @@ impl TextPane {
     }
 
     /// The instruction at the cursor, or the first after it.
-    pub fn address(&self, session: &Session) -> Result<Address, DebugError> {
+    pub fn address(&self, session: &DebugSession) -> Result<Address, DebugError> {
         let address = match &self.listing {
             Some(addresses) => addresses.get(self.cursor).copied(),
             None => session
@@ -85,13 +89,13 @@ impl TextPane {
         address.ok_or_else(|| DebugError::NoInstruction("or after the cursor".into()))
     }
 
-    pub fn switch_listing(&mut self, session: &Session) {
-        let address = self.address(session).unwrap_or(current(session));
+    pub fn toggle_listing(&mut self, session: &DebugSession) {
+        let address = self.address(session).unwrap_or(current_address(session));
         *self = Self::new(session, !self.is_listing());
         self.show(address, session);
     }
 
-    pub fn show(&mut self, address: Address, session: &Session) {
+    pub fn show(&mut self, address: Address, session: &DebugSession) {
         self.has_jumped = true;
         match (&self.listing, session.program().location(address)) {
             (Some(addresses), _) => {
@@ -113,7 +117,7 @@ impl TextPane {
         ((self.file, self.cursor), self.has_jumped) = (bookmark, true);
     }
 
-    pub fn has_line(&self, line: usize, session: &Session) -> bool {
+    pub fn has_line(&self, line: usize, session: &DebugSession) -> bool {
         !self.is_listing() && (1..=self.length(session)).contains(&line)
     }
 
@@ -122,13 +126,13 @@ impl TextPane {
     }
 
     /// Turns to the program's next file, and says whether it has another.
-    fn next_file(&mut self, session: &Session) -> bool {
+    fn next_file(&mut self, session: &DebugSession) -> bool {
         let own = || {
             session
                 .program()
                 .sources
                 .iter()
-                .filter(|(_, file)| file.origin != Origin::System)
+                .filter(|(_, file)| file.origin != SourceOrigin::System)
                 .map(|(id, _)| id)
         };
         let next = own()
@@ -138,7 +142,7 @@ impl TextPane {
         next.map(|file| (self.file, self.cursor, self.top) = (file, 0, 0)).is_some()
     }
 
-    pub fn find(&mut self, wanted: &str, session: &Session) -> bool {
+    pub fn find(&mut self, wanted: &str, session: &DebugSession) -> bool {
         let (wanted, length) = (wanted.to_lowercase(), self.length(session));
         let text = |item| match &self.listing {
             Some(addresses) => {
@@ -153,7 +157,7 @@ impl TextPane {
         found.map(|item| self.show_line(item + 1)).is_some()
     }
 
-    fn widths_of(&self, file: FileId) -> Widths {
+    fn widths_of(&self, file: FileId) -> SourceLineWidths {
         self.widths
             .iter()
             .find(|(id, _)| *id == file)
@@ -162,32 +166,36 @@ impl TextPane {
     }
 
     /// The width, with its borders, beyond which it has no use for more.
-    pub fn ample_width(&self, scene: &Scene<'_>) -> u16 {
+    pub fn preferred_width(&self, scene: &DrawContext<'_>) -> u16 {
         const LISTING: usize = 100;
         let program = scene.session.program();
         let file = program.location(program.entry).map(|line| line.file);
-        let ample = file.map(|file| Columns::ample(&program.sources[file], self.widths_of(file)));
+        let ample = file.map(|file| {
+            SourceColumns::preferred_width(&program.sources[file], self.widths_of(file))
+        });
         ample.unwrap_or(LISTING) as u16 + 2
     }
 
     /// `None` for the listing.
-    fn columns(&self, session: &Session, area: Rect) -> Option<Columns> {
+    fn columns(&self, session: &DebugSession, area: Rect) -> Option<SourceColumns> {
         let has_heat = session.views().profile.is_some();
         (!self.is_listing()).then(|| {
             let (file, widths) = (&session.program().sources[self.file], self.widths_of(self.file));
-            Columns::new(file, widths, area.width.into(), self.left, has_heat)
+            SourceColumns::new(file, widths, area.width.into(), self.left, has_heat)
         })
     }
 
-    fn rows(&self, item: usize, session: &Session, area: Rect) -> Vec<Row> {
+    fn rows(&self, item: usize, session: &DebugSession, area: Rect) -> Vec<TextPaneRow> {
         match (&self.listing, self.columns(session, area)) {
             (_, Some(columns)) => columns.rows(self.line(item), session),
-            (addresses, None) => addresses.iter().map(|all| Row::Listed(all[item])).collect(),
+            (addresses, None) => {
+                addresses.iter().map(|all| TextPaneRow::Listed(all[item])).collect()
+            }
         }
     }
 
     /// The rows from the top of the pane on, each with its item.
-    fn visible(&self, session: &Session, area: Rect) -> Vec<(usize, Row)> {
+    fn visible(&self, session: &DebugSession, area: Rect) -> Vec<(usize, TextPaneRow)> {
         let items = self.top..self.length(session);
         let rows = items.flat_map(|item| {
             self.rows(item, session, area).into_iter().map(move |row| (item, row))
@@ -196,8 +204,8 @@ impl TextPane {
     }
 }
 
-impl Content for TextPane {
-    fn title(&self, scene: &Scene<'_>) -> Title {
+impl Pane for SourceTextPane {
+    fn title(&self, scene: &DrawContext<'_>) -> PaneTitle {
         let session = scene.session;
         let file = self
             .location(session)
@@ -205,24 +213,26 @@ impl Content for TextPane {
         let name = file
             .or_else(|| scene.debugger.project.inputs.first().map(|input| input.name()))
             .unwrap_or_default();
-        Title::new(format!("Text · {name}"))
+        PaneTitle::new(format!("Text · {name}"))
     }
 
-    fn hints(&self, scene: &Scene<'_>) -> Vec<Hint> {
-        use Verb::*;
+    fn key_hints(&self, scene: &DrawContext<'_>) -> Vec<KeyHint> {
+        use KeyCommand::*;
         if scene.session.ending().is_some() {
-            let rest = hints(&[Back, Why, Edit, Load, Reinitialize, NextPane, Reverse, Views]);
+            let rest =
+                default_hints(&[Back, Why, Edit, Load, Reinitialize, NextPane, Reverse, Views]);
             let again = scene.session.has_typed_input().then_some((Again, ""));
             return [(Run, "run again")].into_iter().chain(again).chain(rest).collect();
         }
         let first = [Step, Next, Back, Run, Breakpoint, NextPane, Edit, Load, Reinitialize];
-        [hints(&first), hints(&[Out, Animate, Why, Views, Inspect, Command])].concat()
+        [default_hints(&first), default_hints(&[Out, Animate, Why, Views, Inspect, Command])]
+            .concat()
     }
 
-    fn rows_wanted(&self, scene: &Scene<'_>, width: u16) -> usize {
+    fn rows_wanted(&self, scene: &DrawContext<'_>, width: u16) -> usize {
         // The longest file's, and more with instructions beside it, so that it does not vary.
         let program = scene.session.program();
-        let own = program.sources.iter().filter(|(_, file)| file.origin != Origin::System);
+        let own = program.sources.iter().filter(|(_, file)| file.origin != SourceOrigin::System);
         let lines = own.map(|(_, file)| file.line_count() as usize).max().unwrap_or(0);
         match self.columns(scene.session, Rect::new(0, 0, width, 1)) {
             Some(columns) => lines + 1 + if columns.has_words() { lines / 3 } else { 0 },
@@ -230,24 +240,25 @@ impl Content for TextPane {
         }
     }
 
-    fn answer(&mut self, verb: Verb, scene: &Scene<'_>) -> Option<Action> {
-        (verb == Verb::NextTab && self.next_file(scene.session)).then(Action::default)
+    fn handle_key(&mut self, verb: KeyCommand, scene: &DrawContext<'_>) -> Option<UiAction> {
+        (verb == KeyCommand::NextTab && self.next_file(scene.session)).then(UiAction::default)
     }
 
-    fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
+    fn draw(&self, scene: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
         let (session, last) = (scene.session, code_rows(canvas.area));
         let (mut rows, columns) =
             (self.visible(session, canvas.area), self.columns(session, canvas.area));
         let next = match session.ending() {
-            _ if scene.facts.is_racing => String::new(),
+            _ if scene.status.is_running_fast => String::new(),
             Some(_) => "the program has ended".into(),
-            None => scene.reader.restated(&session.scene().next()),
+            None => scene.reader.restated(&session.explainer().next()),
         };
         let style = if next.starts_with("fault") { theme::ERROR } else { theme::GOOD };
         // A long explanation takes the last row of code too, unless that row matters.
-        let is_spare = |(item, row): &(usize, Row)| *item > self.cursor && !row.is_next(session);
+        let is_spare =
+            |(item, row): &(usize, TextPaneRow)| *item > self.cursor && !row.is_next(session);
         let mut lines = wrap(&next, canvas.width().saturating_sub(1));
-        let has_report = matches!(session.pause(), Pause::Fault(_) | Pause::Finding(_));
+        let has_report = matches!(session.pause(), PauseReason::Fault(_) | PauseReason::Finding(_));
         if lines.len() > 1 && last > 4 && !has_report && rows.get(last - 1).is_none_or(is_spare) {
             rows.truncate(last - 1);
             canvas.line(last - 1, &[plain(" "), span(lines.remove(0), style)]);
@@ -257,37 +268,37 @@ impl Content for TextPane {
         for (index, (item, row)) in rows.into_iter().enumerate() {
             let is_cursor = item == self.cursor;
             match (row, columns) {
-                (Row::Listed(address), _) => {
+                (TextPaneRow::Listed(address), _) => {
                     source::draw_listed(address, index, (is_cursor, self.left), scene, &mut canvas)
                 }
                 (_, Some(columns)) => columns.draw(row, index, is_cursor, scene, &mut canvas),
                 (_, None) => {}
             }
         }
-        if columns.is_some_and(|columns| !columns.has_words()) && !scene.facts.is_racing {
+        if columns.is_some_and(|columns| !columns.has_words()) && !scene.status.is_running_fast {
             canvas.caption(&source::part_of_line(scene).unwrap_or_default());
         }
     }
 
-    fn navigate(&mut self, movement: Move, scene: &Scene<'_>, _: Rect) {
+    fn navigate(&mut self, movement: CursorMovement, scene: &DrawContext<'_>, _: Rect) {
         let session = scene.session;
         const COLUMNS: isize = 8;
-        if let Move::Columns(by) = movement {
+        if let CursorMovement::Columns(by) = movement {
             self.left = self.left.saturating_add_signed(by * COLUMNS).min(400);
         }
         self.cursor = movement.in_list(self.cursor, self.length(session));
     }
 
     /// A click in the margin also sets or removes a breakpoint.
-    fn click(&mut self, at: Position, scene: &Scene<'_>, area: Rect) -> Option<Verb> {
+    fn click(&mut self, at: Position, scene: &DrawContext<'_>, area: Rect) -> Option<KeyCommand> {
         let session = scene.session;
         const MARGIN: u16 = 6;
         let item = self.visible(session, area).get(usize::from(at.y)).map(|(item, _)| *item);
         self.cursor = item?;
-        (at.x < MARGIN).then_some(Verb::Breakpoint)
+        (at.x < MARGIN).then_some(KeyCommand::Breakpoint)
     }
 
-    fn settle(&mut self, scene: &Scene<'_>, area: Rect) {
+    fn update_scroll(&mut self, scene: &DrawContext<'_>, area: Rect) {
         let session = scene.session;
         let (height, length) = (code_rows(area), self.length(session));
         let margin = usize::from(height > 4) + usize::from(height > 12);
@@ -319,7 +330,7 @@ fn code_rows(area: Rect) -> usize {
     usize::from(area.height).saturating_sub(1).max(1)
 }
 
-fn all_addresses(session: &Session) -> Vec<Address> {
+fn all_addresses(session: &DebugSession) -> Vec<Address> {
     let program = session.program();
     let text = program.segments.iter().filter(|segment| segment.kind.is_text());
     let mut addresses: Vec<_> = text

@@ -3,45 +3,47 @@
 use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::layout::{Position, Rect};
 
-use crate::debug::{Session, Wanted};
+use crate::debug::{DebugSession, PendingInput};
 use crate::machine::DialogKind;
-use crate::tui::action::Stroke;
-use crate::tui::keymap::Verb;
+use crate::tui::action::InputEvent;
+use crate::tui::keymap::KeyCommand;
 use crate::tui::theme;
-use crate::tui::widgets::canvas::{Canvas, plain, span, wrap};
-use crate::tui::widgets::field::Field;
+use crate::tui::widgets::canvas::{TextCanvas, plain, span, wrap};
+use crate::tui::widgets::field::TextField;
 use crate::tui::widgets::overlay;
 
 const WIDTH: usize = 52;
 /// The columns that each button takes.
 const BUTTON: usize = 13;
 
-pub struct Dialog {
+pub struct ProgramDialogBox {
     kind: DialogKind,
     lines: Vec<String>,
 }
 
-impl Dialog {
+impl ProgramDialogBox {
     /// The dialog that the program is waiting at, cut to fit in `body`.
-    pub fn of(session: &Session, body: Rect) -> Option<Self> {
+    pub fn current(session: &DebugSession, body: Rect) -> Option<Self> {
         const LONGEST: usize = 4000;
-        let Wanted::Dialog(dialog) = session.wanted()? else { return None };
+        let PendingInput::Dialog(dialog) = session.pending_input()? else { return None };
         let bytes = &dialog.message[..dialog.message.len().min(LONGEST)];
         let mut lines = wrap(session.program().sources.encoding().display(bytes).trim_end(), WIDTH);
         lines.truncate(usize::from(body.height).saturating_sub(5));
         Some(Self { kind: dialog.kind, lines })
     }
 
-    fn buttons(&self) -> Vec<(&'static str, &'static str, Stroke<'static>)> {
-        let letter = |c| Stroke::Key(KeyEvent::from(KeyCode::Char(c)));
-        let accept = ("Enter", "OK", Stroke::Verb(Verb::Choose));
+    fn buttons(&self) -> Vec<(&'static str, &'static str, InputEvent<'static>)> {
+        let letter = |c| InputEvent::Key(KeyEvent::from(KeyCode::Char(c)));
+        let accept = ("Enter", "OK", InputEvent::Command(KeyCommand::Choose));
         match self.kind {
             DialogKind::Confirm => vec![
                 ("y", "yes", letter('y')),
                 ("n", "no", letter('n')),
                 ("c", "cancel", letter('c')),
             ],
-            DialogKind::Input => vec![accept, ("^D", "cancel", Stroke::Verb(Verb::EndInput))],
+            DialogKind::Input => {
+                vec![accept, ("^D", "cancel", InputEvent::Command(KeyCommand::EndInput))]
+            }
             DialogKind::Message => vec![accept],
         }
     }
@@ -51,13 +53,13 @@ impl Dialog {
         self.lines.len() + 1 + usize::from(self.kind == DialogKind::Input)
     }
 
-    pub fn button_at(&self, at: Position, body: Rect) -> Option<Stroke<'static>> {
+    pub fn button_at(&self, at: Position, body: Rect) -> Option<InputEvent<'static>> {
         let area = overlay::inside(body, WIDTH, self.last_row() + 1);
         let column = at.x.checked_sub(area.x).filter(|_| at.y + 1 == area.bottom())?;
         self.buttons().get(usize::from(column) / BUTTON).map(|(.., stroke)| *stroke)
     }
 
-    pub fn draw(&self, typed: &Field, mut canvas: Canvas<'_>) {
+    pub fn draw(&self, typed: &TextField, mut canvas: TextCanvas<'_>) {
         let title =
             if self.kind == DialogKind::Message { "The program says" } else { "The program asks" };
         let last = self.last_row();

@@ -4,18 +4,18 @@ use ratatui::layout::Rect;
 use ratatui::text::Span;
 
 use crate::debug::Debugger;
-use crate::debug::reference::{self, Entry};
-use crate::tui::action::{Action, Popup, Stroke};
-use crate::tui::keymap::{Binding, Context, Verb, tasks};
+use crate::debug::reference::{self, ReferenceEntry};
+use crate::tui::action::{InputEvent, Popup, UiAction};
+use crate::tui::keymap::{KeyBinding, KeyCommand, KeyContext, binding_groups};
 use crate::tui::theme;
-use crate::tui::widgets::canvas::{Canvas, faint, fit, plain, span, wrap};
-use crate::tui::widgets::field::Field;
-use crate::tui::widgets::{Hint, Move, overlay};
+use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span, wrap};
+use crate::tui::widgets::field::TextField;
+use crate::tui::widgets::{CursorMovement, KeyHint, overlay};
 
-type Entries = fn() -> Vec<Entry>;
+type HelpPageBuilder = fn() -> Vec<ReferenceEntry>;
 
-const PAGES: [(&str, Entries); 6] = [
-    ("Keys", || keys(Context::Debugger)),
+const PAGES: [(&str, HelpPageBuilder); 6] = [
+    ("Keys", || keys(KeyContext::Debugger)),
     ("Commands", reference::commands),
     ("Instructions", reference::instructions),
     ("Directives", reference::directives),
@@ -27,50 +27,52 @@ const WIDTH: usize = 100;
 const HEAD: usize = 2;
 
 /// An entry with no summary is a heading.
-fn heading(text: &str) -> Entry {
-    Entry { form: text.into(), summary: String::new() }
+fn heading(text: &str) -> ReferenceEntry {
+    ReferenceEntry { form: text.into(), summary: String::new() }
 }
 
 /// Those of one context first, and then the rest.
-fn keys(first: Context) -> Vec<Entry> {
+fn keys(first: KeyContext) -> Vec<ReferenceEntry> {
     let signs = [
         ("▶ ▸ ● ›", "In the text: next line, next instruction, breakpoint, cursor"),
         ("! i", "In the text: a broken convention, a remark; M explains them"),
         ("↑t0 ←t0 →#2", "In memory: $t0 points here, $t0 holds its address, a pointer to block 2"),
         ("* › ○", "By a value: just changed, about to be read, watched"),
     ];
-    let signs = signs.map(|(form, summary)| Entry { form: form.into(), summary: summary.into() });
-    let mut tasks: Vec<_> = tasks().collect();
+    let signs =
+        signs.map(|(form, summary)| ReferenceEntry { form: form.into(), summary: summary.into() });
+    let mut tasks: Vec<_> = binding_groups().collect();
     tasks.sort_by_key(|bindings| bindings[0].context != first);
-    let entry = |binding: &Binding| Entry {
+    let entry = |binding: &KeyBinding| ReferenceEntry {
         form: binding.key_names().join(", "),
         summary: binding.help.into(),
     };
     let groups = tasks.into_iter().flat_map(|bindings| {
-        [heading(bindings[0].task)].into_iter().chain(bindings.iter().map(entry))
+        [heading(bindings[0].group)].into_iter().chain(bindings.iter().map(entry))
     });
     groups.chain([heading("Signs")]).chain(signs).collect()
 }
 
-pub struct Help {
-    context: Context,
+pub struct HelpPopup {
+    context: KeyContext,
     page: usize,
-    search: Field,
+    search: TextField,
     top: usize,
 }
 
-impl Help {
-    pub fn about(context: Context) -> Self {
-        let context = if context == Context::Editor { context } else { Context::Debugger };
-        Self { context, page: 0, search: Field::default(), top: 0 }
+impl HelpPopup {
+    pub fn about(context: KeyContext) -> Self {
+        let context = if context == KeyContext::Editor { context } else { KeyContext::Debugger };
+        Self { context, page: 0, search: TextField::default(), top: 0 }
     }
 
-    fn entries(&self) -> Vec<Entry> {
+    fn entries(&self) -> Vec<ReferenceEntry> {
         let wanted = self.search.text().trim().to_lowercase();
         if wanted.is_empty() {
             return if self.page == 0 { keys(self.context) } else { PAGES[self.page].1() };
         }
-        let rank = |entry: &Entry| match entry.form.to_lowercase().replace(['[', ']'], "") {
+        let rank = |entry: &ReferenceEntry| match entry.form.to_lowercase().replace(['[', ']'], "")
+        {
             _ if entry.summary.is_empty() => None,
             _ if entry.is_named(&wanted) => Some(0),
             form if form.starts_with(&wanted) => Some(1),
@@ -107,7 +109,7 @@ impl Help {
             .map(|entry| entry.form.chars().count());
         let column = forms.max().unwrap_or(0).min(24) + 3;
         let mut rows = Vec::new();
-        for Entry { form, summary } in entries {
+        for ReferenceEntry { form, summary } in entries {
             let lines = wrap(&summary, width.saturating_sub(column));
             let has_own_row = summary.is_empty() || form.chars().count() + 2 > column;
             match summary.is_empty() {
@@ -125,7 +127,7 @@ impl Help {
         rows
     }
 
-    fn scroll(&mut self, movement: Move, body: Rect) {
+    fn scroll(&mut self, movement: CursorMovement, body: Rect) {
         let area = overlay::inside(body, WIDTH, body.height.into());
         let last = self
             .rows(area.width.into())
@@ -135,33 +137,33 @@ impl Help {
     }
 }
 
-impl Popup for Help {
-    fn context(&self) -> Context {
-        Context::Field
+impl Popup for HelpPopup {
+    fn key_context(&self) -> KeyContext {
+        KeyContext::Field
     }
 
-    fn hints(&self) -> Vec<Hint> {
-        use Verb::*;
+    fn key_hints(&self) -> Vec<KeyHint> {
+        use KeyCommand::*;
         vec![(Complete, "next page"), (Down, "scroll"), (PageDown, ""), (Close, "")]
     }
 
-    fn answer(&mut self, stroke: Stroke<'_>, _: &Debugger, body: Rect) -> Action {
+    fn handle_input(&mut self, stroke: InputEvent<'_>, _: &Debugger, body: Rect) -> UiAction {
         if let Some(movement) = super::movement(stroke, body) {
             self.scroll(movement, body);
-        } else if stroke == Stroke::Verb(Verb::Complete) {
+        } else if stroke == InputEvent::Command(KeyCommand::Complete) {
             *self = Self { page: (self.page + 1) % PAGES.len(), ..Self::about(self.context) };
-        } else if super::type_in(&mut self.search, stroke) {
+        } else if super::edit_line(&mut self.search, stroke) {
             self.top = 0;
         }
         // With nothing typed yet, the keys that open and quit close the help.
         if matches!(self.search.text().as_str(), "?" | "q") {
-            Action::Close
+            UiAction::Close
         } else {
-            Action::Nothing
+            UiAction::Nothing
         }
     }
 
-    fn draw(&self, _: &Debugger, mut canvas: Canvas<'_>) {
+    fn draw(&self, _: &Debugger, mut canvas: TextCanvas<'_>) {
         let height = canvas.height();
         let mut canvas = overlay::open(&mut canvas, "Help", WIDTH, height);
         let is_searching = !self.search.text().trim().is_empty();

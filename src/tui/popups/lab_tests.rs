@@ -4,32 +4,32 @@ use ratatui::layout::Rect;
 use ratatui::text::Span;
 
 use crate::debug::Debugger;
-use crate::lab::{Mark, Marks, Verdict};
-use crate::tui::action::{Action, Popup, Running, Stroke};
-use crate::tui::keymap::Verb;
+use crate::lab::{SuiteResults, TestResult, TestVerdict};
+use crate::tui::action::{InputEvent, Popup, RunAction, UiAction};
+use crate::tui::keymap::KeyCommand;
 use crate::tui::theme;
-use crate::tui::widgets::canvas::{Canvas, plain, scroll_to, span};
-use crate::tui::widgets::{Hint, hints, overlay};
+use crate::tui::widgets::canvas::{TextCanvas, plain, scroll_to, span};
+use crate::tui::widgets::{KeyHint, default_hints, overlay};
 
 const WIDTH: usize = 74;
 const LEAVE: &str = "  Leave the test, and go back to the program itself";
 
 #[derive(Default)]
-pub struct TestList {
+pub struct LabTestsPopup {
     /// Until the user moves, it is the open test or else the first that fails.
     selected: Option<usize>,
 }
 
-fn marks(debugger: &Debugger) -> Option<&Marks> {
-    debugger.exam().verdicts()?.as_ref().ok()
+fn marks(debugger: &Debugger) -> Option<&SuiteResults> {
+    debugger.exam().results()?.as_ref().ok()
 }
 
 /// While a test is open, a last row leads back to the program itself.
-fn rows(marks: &Marks, debugger: &Debugger) -> usize {
-    marks.marks.len() + usize::from(debugger.exam().open_test().is_some())
+fn rows(marks: &SuiteResults, debugger: &Debugger) -> usize {
+    marks.tests.len() + usize::from(debugger.exam().open_test().is_some())
 }
 
-fn verdict_row<'a>(mark: &'a Mark, open: Option<&str>) -> [Span<'a>; 4] {
+fn verdict_row<'a>(mark: &'a TestResult, open: Option<&str>) -> [Span<'a>; 4] {
     let (verdict, style) =
         if mark.has_passed() { (" ok      ", theme::GOOD) } else { (" FAILED  ", theme::ERROR) };
     let pointer = if Some(&*mark.name) == open { "▶" } else { " " };
@@ -37,55 +37,62 @@ fn verdict_row<'a>(mark: &'a Mark, open: Option<&str>) -> [Span<'a>; 4] {
     [plain(pointer), span(verdict, style), plain(&mark.name), span(hidden, theme::FAINT)]
 }
 
-impl TestList {
-    fn selected(&self, marks: &Marks, debugger: &Debugger) -> usize {
-        let is_open = |mark: &Mark| Some(&*mark.name) == debugger.exam().open_test();
-        let is_wrong = |mark: &Mark| !mark.has_passed() && !mark.is_hidden;
-        let first = |is_wanted: &dyn Fn(&Mark) -> bool| marks.marks.iter().position(is_wanted);
+impl LabTestsPopup {
+    fn selected(&self, marks: &SuiteResults, debugger: &Debugger) -> usize {
+        let is_open = |mark: &TestResult| Some(&*mark.name) == debugger.exam().open_test();
+        let is_wrong = |mark: &TestResult| !mark.has_passed() && !mark.is_hidden;
+        let first =
+            |is_wanted: &dyn Fn(&TestResult) -> bool| marks.tests.iter().position(is_wanted);
         let chosen = self.selected.or_else(|| first(&|mark| is_open(mark) && is_wrong(mark)));
         let last = rows(marks, debugger).saturating_sub(1);
         chosen.or_else(|| first(&is_wrong)).unwrap_or(0).min(last)
     }
 }
 
-impl Popup for TestList {
-    fn hints(&self) -> Vec<Hint> {
-        [vec![(Verb::Choose, "open")], hints(&[Verb::Down, Verb::Close])].concat()
+impl Popup for LabTestsPopup {
+    fn key_hints(&self) -> Vec<KeyHint> {
+        [vec![(KeyCommand::Choose, "open")], default_hints(&[KeyCommand::Down, KeyCommand::Close])]
+            .concat()
     }
 
-    fn answer(&mut self, stroke: Stroke<'_>, debugger: &Debugger, body: Rect) -> Action {
-        let Some(marks) = marks(debugger) else { return Action::Nothing };
+    fn handle_input(
+        &mut self,
+        stroke: InputEvent<'_>,
+        debugger: &Debugger,
+        body: Rect,
+    ) -> UiAction {
+        let Some(marks) = marks(debugger) else { return UiAction::Nothing };
         let selected = self.selected(marks, debugger);
         if let Some(movement) = super::movement(stroke, body) {
             self.selected = Some(movement.in_list(selected, rows(marks, debugger)));
         }
-        match marks.marks.get(selected) {
-            _ if stroke != Stroke::Verb(Verb::Choose) => Action::Nothing,
+        match marks.tests.get(selected) {
+            _ if stroke != InputEvent::Command(KeyCommand::Choose) => UiAction::Nothing,
             Some(mark) if mark.is_hidden => {
-                Action::Say("A hidden test shows only its verdict.".into())
+                UiAction::Message("A hidden test shows only its verdict.".into())
             }
             chosen => {
                 let name = chosen.map(|mark| mark.name.clone());
-                let open = Action::change(move |debugger| {
+                let open = UiAction::change(move |debugger| {
                     debugger.open_test(name.as_deref());
                     Ok(())
                 });
-                Action::Close.then(open).then(Action::Run(Running::Resume))
+                UiAction::Close.then(open).then(UiAction::Run(RunAction::Resume))
             }
         }
     }
 
-    fn draw(&self, debugger: &Debugger, mut canvas: Canvas<'_>) {
+    fn draw(&self, debugger: &Debugger, mut canvas: TextCanvas<'_>) {
         let exam = debugger.exam();
         let Some(marks) = marks(debugger) else {
-            let text = match exam.verdicts() {
+            let text = match exam.results() {
                 Some(Err(error)) => error.to_string(),
-                _ if exam.is_marking() => "The tests are running…".into(),
+                _ if exam.is_running() => "The tests are running…".into(),
                 _ => "There is no tests.toml beside this program.".into(),
             };
             return overlay::open(&mut canvas, "Tests", WIDTH, 3).paragraph(0, &text, theme::PLAIN);
         };
-        let state = if exam.is_marking() { " · running again…" } else { "" };
+        let state = if exam.is_running() { " · running again…" } else { "" };
         let title = format!("Tests · score {} of {}{state}", marks.score(), marks.max_score());
         let (count, selected) = (rows(marks, debugger), self.selected(marks, debugger));
         let error = marks.error.as_ref().map(|error| &error.summary);
@@ -93,14 +100,14 @@ impl Popup for TestList {
         let listed = canvas.height().saturating_sub(3).max(1);
         let top = scroll_to(0, selected, listed);
         for (row, index) in (top..count).take(listed).enumerate() {
-            match marks.marks.get(index) {
+            match marks.tests.get(index) {
                 Some(mark) => canvas.line(row, &verdict_row(mark, exam.open_test())),
                 None => canvas.line(row, &[plain(LEAVE)]),
             };
         }
         canvas.highlight(selected - top);
-        if let Some(Mark { verdict: Verdict::Failed { summary, .. }, .. }) =
-            marks.marks.get(selected)
+        if let Some(TestResult { verdict: TestVerdict::Failed { summary, .. }, .. }) =
+            marks.tests.get(selected)
         {
             canvas.paragraph(listed + 1, error.unwrap_or(summary), theme::PLAIN);
         }

@@ -3,58 +3,60 @@
 use ratatui::layout::Rect;
 use ratatui::text::Span;
 
-use crate::analysis::Grade;
-use crate::debug::{Debugger, Session, Write, Writes};
+use crate::analysis::FindingSeverity;
+use crate::debug::{DebugSession, Debugger, PastWrite, WriteHistory};
 use crate::isa::Address;
 use crate::machine::Step;
-use crate::tui::action::{Action, Popup, Showing, Stroke};
-use crate::tui::keymap::Verb;
+use crate::tui::action::{InputEvent, Popup, ShowAction, UiAction};
+use crate::tui::keymap::KeyCommand;
 use crate::tui::theme;
-use crate::tui::widgets::canvas::{Canvas, faint, fit, plain, span, width_of, wrap};
-use crate::tui::widgets::{Hint, overlay};
+use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span, width_of, wrap};
+use crate::tui::widgets::{KeyHint, overlay};
 
 const WIDTH: usize = 72;
 
 #[derive(Clone, Copy)]
-enum Target {
+enum JumpListTarget {
     Step(Step),
     Code(Address),
 }
 
-pub struct List {
+pub struct JumpListPopup {
     title: String,
-    rows: Vec<(Vec<Span<'static>>, Option<Target>)>,
+    rows: Vec<(Vec<Span<'static>>, Option<JumpListTarget>)>,
     selected: usize,
 }
 
-impl List {
+impl JumpListPopup {
     /// It opens at the value that the place has now.
-    pub fn history(name: &str, writes: &Writes, debugger: &Debugger) -> Option<Self> {
-        let (reader, now) = (debugger.reader().ok()?, debugger.session()?.step());
+    pub fn history(name: &str, writes: &WriteHistory, debugger: &Debugger) -> Option<Self> {
+        let (reader, now) = (debugger.formatter().ok()?, debugger.session()?.step());
         let program = reader.machine.program();
         let widest =
             writes.list.iter().map(|write| width_of(&write.value)).max().unwrap_or(0).min(24);
         let digits = writes.list.last().map_or(1, |write| write.step.to_string().len());
-        let is_past = |write: &&Write| write.by.is_none() || write.step < now;
+        let is_past = |write: &&PastWrite| write.instruction.is_none() || write.step < now;
         let rows = writes.list.iter().map(|write| {
-            let source =
-                write.by.and_then(|by| program.location(by)).map(|line| program.sources.line(line));
+            let source = write
+                .instruction
+                .and_then(|by| program.location(by))
+                .map(|line| program.sources.line(line));
             let source =
                 source.unwrap_or_default().split_whitespace().collect::<Vec<_>>().join(" ");
-            let line = write.by.map_or("at the start".into(), |by| reader.line(by));
+            let line = write.instruction.map_or("at the start".into(), |by| reader.line(by));
             let value = span(
                 fit(&write.value, widest),
                 if is_past(&write) { theme::STRONG } else { theme::FAINT },
             );
             let place = plain(format!("  step {:>digits$}  {line:<9} ", write.step.to_string()));
-            (vec![plain(" "), value, place, faint(source)], Some(Target::Step(write.step)))
+            (vec![plain(" "), value, place, faint(source)], Some(JumpListTarget::Step(write.step)))
         });
         let past = writes.list.iter().filter(is_past).count();
         let lack = match past {
             0 => " No recent write. Esc, then y, looks further back.",
             _ => " Earlier values are not listed.",
         };
-        let cut = (!writes.is_whole).then(|| (vec![faint(lack)], None));
+        let cut = (!writes.is_complete).then(|| (vec![faint(lack)], None));
         let selected = (past + cut.iter().len()).saturating_sub(1);
         Some(Self {
             title: format!("History of {name}"),
@@ -64,16 +66,16 @@ impl List {
     }
 
     /// The notes, and then the messages.
-    pub fn notes(session: &Session, messages: &str, screen_width: u16) -> Self {
+    pub fn notes(session: &DebugSession, messages: &str, screen_width: u16) -> Self {
         let width = WIDTH.min(usize::from(screen_width).saturating_sub(4)).saturating_sub(3);
         let mut rows = Vec::new();
         for note in session.notes() {
-            let (report, target) = (&note.report, Some(Target::Code(note.report.at)));
-            let sign = if note.grade == Grade::Remark { "i" } else { "!" };
+            let (report, target) = (&note.report, Some(JumpListTarget::Code(note.report.at)));
+            let sign = if note.severity == FindingSeverity::Remark { "i" } else { "!" };
             let title = format!(
                 "{}, {}: {}",
                 session.short_position(report.at),
-                note.grade.name(),
+                note.severity.name(),
                 report.title
             );
             let fix = report.fix.iter().map(|fix| (format!("Fix: {fix}."), theme::STRING));
@@ -98,26 +100,28 @@ impl List {
     }
 }
 
-impl Popup for List {
-    fn hints(&self) -> Vec<Hint> {
-        vec![(Verb::Choose, "go there"), (Verb::Down, ""), (Verb::Close, "")]
+impl Popup for JumpListPopup {
+    fn key_hints(&self) -> Vec<KeyHint> {
+        vec![(KeyCommand::Choose, "go there"), (KeyCommand::Down, ""), (KeyCommand::Close, "")]
     }
 
-    fn answer(&mut self, stroke: Stroke<'_>, _: &Debugger, body: Rect) -> Action {
+    fn handle_input(&mut self, stroke: InputEvent<'_>, _: &Debugger, body: Rect) -> UiAction {
         if let Some(movement) = super::movement(stroke, body) {
             self.selected = movement.in_list(self.selected, self.rows.len());
         }
         match self.rows.get(self.selected).and_then(|(_, target)| *target) {
-            _ if stroke != Stroke::Verb(Verb::Choose) => Action::Nothing,
-            Some(Target::Step(step)) => {
-                Action::Close.then(Action::Command(format!("goto {}", step.0)))
+            _ if stroke != InputEvent::Command(KeyCommand::Choose) => UiAction::Nothing,
+            Some(JumpListTarget::Step(step)) => {
+                UiAction::Close.then(UiAction::Command(format!("goto {}", step.0)))
             }
-            Some(Target::Code(address)) => Action::Close.then(Action::Show(Showing::Code(address))),
-            None => Action::Close,
+            Some(JumpListTarget::Code(address)) => {
+                UiAction::Close.then(UiAction::Show(ShowAction::Code(address)))
+            }
+            None => UiAction::Close,
         }
     }
 
-    fn draw(&self, _: &Debugger, mut canvas: Canvas<'_>) {
+    fn draw(&self, _: &Debugger, mut canvas: TextCanvas<'_>) {
         let mut canvas = overlay::open(&mut canvas, &self.title, WIDTH, self.rows.len());
         let height = canvas.height();
         let top =
@@ -139,11 +143,16 @@ mod tests {
     fn a_history_that_gave_up_with_nothing_points_to_why() {
         let debugger = Debugger::new(Frontend::Screen, project("main: nop", ""), None);
         let first_row = |list| {
-            let list = List::history("$t0", &Writes { list, is_whole: false }, &debugger).unwrap();
+            let list = JumpListPopup::history(
+                "$t0",
+                &WriteHistory { list, is_complete: false },
+                &debugger,
+            )
+            .unwrap();
             list.rows[0].0[0].content.to_string()
         };
         assert!(first_row(Vec::new()).contains("y, looks further back"));
-        let write = Write { step: Step(0), by: None, value: "1".into() };
+        let write = PastWrite { step: Step(0), instruction: None, value: "1".into() };
         assert!(first_row(vec![write]).contains("Earlier values"));
     }
 }

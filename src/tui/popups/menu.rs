@@ -4,35 +4,35 @@ use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::layout::Rect;
 
 use crate::debug::Debugger;
-use crate::tui::action::{Action, Popup, Stroke};
-use crate::tui::keymap::Verb;
+use crate::tui::action::{InputEvent, Popup, UiAction};
+use crate::tui::keymap::KeyCommand;
 use crate::tui::theme;
-use crate::tui::widgets::canvas::{Canvas, plain, span, wrap};
-use crate::tui::widgets::{Hint, hints, overlay};
+use crate::tui::widgets::canvas::{TextCanvas, plain, span, wrap};
+use crate::tui::widgets::{KeyHint, default_hints, overlay};
 
 const WIDTH: usize = 54;
 
-struct Item {
+struct MenuItem {
     key: char,
     label: String,
-    action: Action,
+    action: UiAction,
 }
 
-pub struct Menu {
+pub struct MenuPopup {
     title: &'static str,
     text: String,
-    items: Vec<Item>,
+    items: Vec<MenuItem>,
     selected: usize,
 }
 
-impl Menu {
+impl MenuPopup {
     pub fn new(
         title: &'static str,
         text: String,
-        items: impl IntoIterator<Item = (char, impl Into<String>, Action)>,
+        items: impl IntoIterator<Item = (char, impl Into<String>, UiAction)>,
     ) -> Self {
         let items = items.into_iter();
-        let items = items.map(|(key, label, action)| Item { key, label: label.into(), action });
+        let items = items.map(|(key, label, action)| MenuItem { key, label: label.into(), action });
         Self { title, text, items: items.collect(), selected: 0 }
     }
 
@@ -47,33 +47,33 @@ impl Menu {
     }
 }
 
-impl Popup for Menu {
-    fn hints(&self) -> Vec<Hint> {
-        hints(&[Verb::Choose, Verb::Down, Verb::Close])
+impl Popup for MenuPopup {
+    fn key_hints(&self) -> Vec<KeyHint> {
+        default_hints(&[KeyCommand::Choose, KeyCommand::Down, KeyCommand::Close])
     }
 
-    fn claims(&self, key: KeyEvent) -> bool {
+    fn wants_raw_key(&self, key: KeyEvent) -> bool {
         self.item_for(key).is_some()
     }
 
-    fn answer(&mut self, stroke: Stroke<'_>, _: &Debugger, body: Rect) -> Action {
+    fn handle_input(&mut self, stroke: InputEvent<'_>, _: &Debugger, body: Rect) -> UiAction {
         if let Some(movement) = super::movement(stroke, body) {
             self.selected = movement.in_list(self.selected, self.items.len());
         }
         let chosen = match stroke {
-            Stroke::Verb(Verb::Choose) => Some(self.selected),
-            Stroke::Key(key) => self.item_for(key),
+            InputEvent::Command(KeyCommand::Choose) => Some(self.selected),
+            InputEvent::Key(key) => self.item_for(key),
             _ => None,
         };
         let item = chosen.and_then(|index| self.items.get_mut(index));
-        item.map(|item| Action::Close.then(std::mem::take(&mut item.action))).unwrap_or_default()
+        item.map(|item| UiAction::Close.then(std::mem::take(&mut item.action))).unwrap_or_default()
     }
 
-    fn draw(&self, _: &Debugger, mut canvas: Canvas<'_>) {
+    fn draw(&self, _: &Debugger, mut canvas: TextCanvas<'_>) {
         let first = self.first_row();
         let mut canvas = overlay::open(&mut canvas, self.title, WIDTH, first + self.items.len());
         canvas.paragraph(0, &self.text, theme::PLAIN);
-        for (row, Item { key, label, .. }) in (first..).zip(&self.items) {
+        for (row, MenuItem { key, label, .. }) in (first..).zip(&self.items) {
             canvas.line(row, &[span(format!(" {key}  "), theme::KEY), plain(label)]);
         }
         canvas.highlight(first + self.selected);

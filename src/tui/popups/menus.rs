@@ -3,24 +3,24 @@
 use std::fmt::Display;
 use std::path::PathBuf;
 
-use super::Menu;
-use crate::asm::{IncludeFailure, Problem};
+use super::MenuPopup;
+use crate::asm::{AssemblyProblem, IncludeFailure};
 use crate::debug::Debugger;
-use crate::project::{Input, Project};
-use crate::tui::action::{Action, Afterwards, Editing, Question};
-use crate::tui::unsaved::Offer;
+use crate::project::{Project, SourceInput};
+use crate::tui::action::{AfterSave, EditAction, PromptKind, UiAction};
+use crate::tui::unsaved::RecoveryOffer;
 
 /// Each view comes as its title, what it shows, and whether it is open.
-pub fn views<'a>(views: impl Iterator<Item = (&'a str, &'a str, bool)>) -> Menu {
+pub fn views<'a>(views: impl Iterator<Item = (&'a str, &'a str, bool)>) -> MenuPopup {
     let items = views.zip('1'..).map(|((name, what, is_open), key)| {
         let (sign, off) = if is_open { ('x', " off") } else { (' ', "") };
-        (key, format!("[{sign}] {name:<9} {what}"), Action::Command(name.to_lowercase() + off))
+        (key, format!("[{sign}] {name:<9} {what}"), UiAction::Command(name.to_lowercase() + off))
     });
     let text = "Open or close a view. For its settings, Tab to its pane and press Enter.";
-    Menu::new("Views", text.into(), items)
+    MenuPopup::new("Views", text.into(), items)
 }
 
-pub fn dialects(debugger: &Debugger) -> Menu {
+pub fn dialects(debugger: &Debugger) -> MenuPopup {
     let why = debugger.session().map(|session| {
         format!(
             "The dialect is {}, because {}. ",
@@ -34,39 +34,45 @@ pub fn dialects(debugger: &Debugger) -> Menu {
         ('y', "mipsy", "behave as mipsy does"),
     ];
     let items = items.map(|(key, name, what)| {
-        (key, format!("{name}: {what}"), Action::Command(format!("dialect {name}")))
+        (key, format!("{name}: {what}"), UiAction::Command(format!("dialect {name}")))
     });
-    Menu::new("Dialect", why.unwrap_or_default() + "Choosing one starts the program again.", items)
+    MenuPopup::new(
+        "Dialect",
+        why.unwrap_or_default() + "Choosing one starts the program again.",
+        items,
+    )
 }
 
 /// What can be done about a problem, if there is more to do than to edit its line.
-pub fn remedy(problem: &Problem) -> Option<Menu> {
-    let edit = ('e', "Edit at the error".into(), Action::Edit(Editing::Begin));
+pub fn quick_fix(problem: &AssemblyProblem) -> Option<MenuPopup> {
+    let edit = ('e', "Edit at the error".into(), UiAction::Edit(EditAction::Begin));
     let rebuild = |change: fn(&mut Project, PathBuf), path: &PathBuf| {
         let path = path.clone();
-        Action::change(move |debugger| {
+        UiAction::change(move |debugger| {
             change(&mut debugger.project, path);
             debugger.reload();
             Ok(())
         })
     };
     match problem {
-        Problem::DefinedElsewhere { name, file, .. } => {
-            let load = rebuild(|project, file| project.inputs.push(Input::File(file)), file);
+        AssemblyProblem::DefinedElsewhere { name, file, .. } => {
+            let load = rebuild(|project, file| project.inputs.push(SourceInput::File(file)), file);
             let text = format!("`{name}` is in {}, which is not loaded.", file.display());
-            Some(Menu::new(
+            Some(MenuPopup::new(
                 "Another file",
                 text,
                 [('l', format!("Load {} too", file.display()), load), edit],
             ))
         }
-        Problem::Include { failure: IncludeFailure { refused: Some(file), .. }, .. } => {
-            let allow = rebuild(|project, file| project.allowed.push(file), file);
+        AssemblyProblem::Include {
+            failure: IncludeFailure { refused: Some(file), .. }, ..
+        } => {
+            let allow = rebuild(|project, file| project.allowed_includes.push(file), file);
             let text = format!(
                 "The program asks to include {}, which is out of its bounds.",
                 file.display()
             );
-            Some(Menu::new(
+            Some(MenuPopup::new(
                 "Include",
                 text,
                 [('a', "Allow this one file, until you quit".into(), allow), edit],
@@ -76,35 +82,35 @@ pub fn remedy(problem: &Problem) -> Option<Menu> {
     }
 }
 
-pub fn unsaved(name: &str, afterwards: Afterwards) -> Menu {
+pub fn unsaved(name: &str, afterwards: AfterSave) -> MenuPopup {
     let items = [
-        ('s', "Save it", Action::Edit(Editing::Save(afterwards))),
-        ('e', "Keep editing", Action::Nothing),
-        ('x', "Throw the changes away", Action::Edit(Editing::Discard(afterwards))),
+        ('s', "Save it", UiAction::Edit(EditAction::Save(afterwards))),
+        ('e', "Keep editing", UiAction::Nothing),
+        ('x', "Throw the changes away", UiAction::Edit(EditAction::Discard(afterwards))),
     ];
-    Menu::new("Not saved", format!("{name} has changes that are not saved."), items)
+    MenuPopup::new("Not saved", format!("{name} has changes that are not saved."), items)
 }
 
-pub fn conflict(name: &str, afterwards: Afterwards) -> Menu {
+pub fn conflict(name: &str, afterwards: AfterSave) -> MenuPopup {
     let items = [
-        ('e', "Keep editing", Action::Nothing),
-        ('a', "Save my text under another name", Action::ask(Question::SaveAs)),
-        ('o', "Overwrite the file with my text", Action::Edit(Editing::Overwrite(afterwards))),
-        ('x', "Throw my changes away", Action::Edit(Editing::Discard(Afterwards::Debug))),
+        ('e', "Keep editing", UiAction::Nothing),
+        ('a', "Save my text under another name", UiAction::open_prompt(PromptKind::SaveAs)),
+        ('o', "Overwrite the file with my text", UiAction::Edit(EditAction::Overwrite(afterwards))),
+        ('x', "Throw my changes away", UiAction::Edit(EditAction::Discard(AfterSave::Debug))),
     ];
-    Menu::new(
+    MenuPopup::new(
         "Changed on disk",
         format!("Another program has changed {name} since you began editing it."),
         items,
     )
 }
 
-pub fn not_saved(name: &str, error: &impl Display) -> Menu {
+pub fn not_saved(name: &str, error: &impl Display) -> MenuPopup {
     let items = [
-        ('e', "Keep editing", Action::Nothing),
-        ('a', "Save it under another name", Action::ask(Question::SaveAs)),
+        ('e', "Keep editing", UiAction::Nothing),
+        ('a', "Save it under another name", UiAction::open_prompt(PromptKind::SaveAs)),
     ];
-    Menu::new(
+    MenuPopup::new(
         "Not saved",
         format!("{name} could not be saved: {error}. Your text is still here."),
         items,
@@ -112,20 +118,22 @@ pub fn not_saved(name: &str, error: &impl Display) -> Menu {
 }
 
 /// Asks about the current text of an offer, if it has one.
-pub fn recovery(offer: &Offer) -> Option<Menu> {
+pub fn recovery(offer: &RecoveryOffer) -> Option<MenuPopup> {
     let (found, total) = (offer.texts.get(offer.current)?, offer.texts.len());
     let which = if total > 1 { format!(" ({} of {total})", offer.current + 1) } else { "".into() };
     let path = found.unsaved.path.display();
     let text = format!("There is unsaved text for {path}{which}. {}", found.description);
-    let ask = |texts, current| Action::Edit(Editing::Offer(Offer { texts, current, ..*offer }));
+    let ask = |texts, current| {
+        UiAction::Edit(EditAction::OfferRecovery(RecoveryOffer { texts, current, ..*offer }))
+    };
     let mut others = offer.texts.clone();
-    let forget = Action::Edit(Editing::Forget(others.remove(offer.current).into()));
+    let forget = UiAction::Edit(EditAction::DiscardRecovery(others.remove(offer.current).into()));
     let next = ask(offer.texts.clone(), (offer.current + 1) % total);
     let items = [
-        Some(('r', "Recover it", Action::Edit(Editing::Recover(found.clone().into())))),
+        Some(('r', "Recover it", UiAction::Edit(EditAction::Recover(found.clone().into())))),
         (total > 1).then_some(('n', "See the next", next)),
         Some(('l', "Decide later", ask(Vec::new(), 0))),
         Some(('x', "Throw it away", forget.then(ask(others, 0)))),
     ];
-    Some(Menu::new("Unsaved text", text, items.into_iter().flatten()))
+    Some(MenuPopup::new("Unsaved text", text, items.into_iter().flatten()))
 }

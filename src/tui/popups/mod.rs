@@ -15,31 +15,31 @@ mod stops;
 
 use ratatui::layout::Rect;
 
-pub use dialog::Dialog;
-pub use form::FormBox;
-pub use help::Help;
-pub use lab_tests::TestList;
-pub use list::List;
-pub use menu::Menu;
-pub use page::Page;
-pub use picker::Picker;
-pub use prompt::{Prompt, Recall};
-pub use stops::StopList;
+pub use dialog::ProgramDialogBox;
+pub use form::SettingsPopup;
+pub use help::HelpPopup;
+pub use lab_tests::LabTestsPopup;
+pub use list::JumpListPopup;
+pub use menu::MenuPopup;
+pub use page::TextPopup;
+pub use picker::FilePicker;
+pub use prompt::{PromptHistory, PromptPopup};
+pub use stops::BreakpointListPopup;
 
-use super::action::Stroke;
-use super::widgets::Move;
-use super::widgets::field::Field;
+use super::action::InputEvent;
+use super::widgets::CursorMovement;
+use super::widgets::field::TextField;
 
-fn movement(stroke: Stroke<'_>, body: Rect) -> Option<Move> {
-    let Stroke::Verb(verb) = stroke else { return None };
-    Move::of(verb, body.height as isize - 5)
+fn movement(stroke: InputEvent<'_>, body: Rect) -> Option<CursorMovement> {
+    let InputEvent::Command(verb) = stroke else { return None };
+    CursorMovement::from_key(verb, body.height as isize - 5)
 }
 
 /// Gives a key or a paste to a field of one line, and says whether its text changed.
-fn type_in(field: &mut Field, stroke: Stroke<'_>) -> bool {
+fn edit_line(field: &mut TextField, stroke: InputEvent<'_>) -> bool {
     match stroke {
-        Stroke::Key(key) => field.press(key),
-        Stroke::Paste(text) => field.insert(text.lines().next().unwrap_or_default()),
-        Stroke::Verb(_) | Stroke::Click(_) => false,
+        InputEvent::Key(key) => field.press(key),
+        InputEvent::Paste(text) => field.insert(text.lines().next().unwrap_or_default()),
+        InputEvent::Command(_) | InputEvent::Click(_) => false,
     }
 }

@@ -3,18 +3,18 @@
 use ratatui::layout::Rect;
 
 use crate::debug::Debugger;
-use crate::tui::action::{Action, Popup, Stroke};
-use crate::tui::keymap::Verb;
-use crate::tui::widgets::canvas::{Canvas, plain, width_of, wrap};
-use crate::tui::widgets::{Hint, overlay};
+use crate::tui::action::{InputEvent, Popup, UiAction};
+use crate::tui::keymap::KeyCommand;
+use crate::tui::widgets::canvas::{TextCanvas, plain, width_of, wrap};
+use crate::tui::widgets::{KeyHint, overlay};
 
-pub struct Page {
+pub struct TextPopup {
     title: &'static str,
     text: String,
     top: usize,
 }
 
-impl Page {
+impl TextPopup {
     pub fn new(title: &'static str, text: &str) -> Self {
         Self { title, text: text.trim_end().into(), top: 0 }
     }
@@ -33,20 +33,24 @@ impl Page {
     }
 }
 
-impl Popup for Page {
-    fn hints(&self) -> Vec<Hint> {
-        vec![(Verb::Down, "scroll"), (Verb::Close, "")]
+impl Popup for TextPopup {
+    fn key_hints(&self) -> Vec<KeyHint> {
+        vec![(KeyCommand::Down, "scroll"), (KeyCommand::Close, "")]
     }
 
-    fn answer(&mut self, stroke: Stroke<'_>, _: &Debugger, body: Rect) -> Action {
+    fn handle_input(&mut self, stroke: InputEvent<'_>, _: &Debugger, body: Rect) -> UiAction {
         if let Some(movement) = super::movement(stroke, body) {
             let (.., last) = self.lay_out(body);
             self.top = movement.in_list(self.top.min(last), last + 1);
         }
-        if stroke == Stroke::Verb(Verb::Choose) { Action::Close } else { Action::Nothing }
+        if stroke == InputEvent::Command(KeyCommand::Choose) {
+            UiAction::Close
+        } else {
+            UiAction::Nothing
+        }
     }
 
-    fn draw(&self, _: &Debugger, mut canvas: Canvas<'_>) {
+    fn draw(&self, _: &Debugger, mut canvas: TextCanvas<'_>) {
         let (lines, width, last) = self.lay_out(canvas.area);
         let mut canvas = overlay::open(&mut canvas, self.title, width, lines.len());
         if self.top < last {

@@ -6,26 +6,26 @@ use ratatui::layout::Rect;
 
 use crate::debug::Debugger;
 use crate::host::has_extension;
-use crate::project::{EXAMPLES, Example, Input};
-use crate::text::common_start;
-use crate::tui::action::{Action, Popup, Stroke};
-use crate::tui::keymap::{Context, Verb};
+use crate::project::{BundledExample, EXAMPLES, SourceInput};
+use crate::text::common_prefix;
+use crate::tui::action::{InputEvent, Popup, UiAction};
+use crate::tui::keymap::{KeyCommand, KeyContext};
 use crate::tui::theme;
-use crate::tui::widgets::canvas::{Canvas, faint, fit, plain, scroll_to, span};
-use crate::tui::widgets::field::Field;
-use crate::tui::widgets::{Hint, overlay};
+use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, scroll_to, span};
+use crate::tui::widgets::field::TextField;
+use crate::tui::widgets::{KeyHint, overlay};
 
-enum Entry {
+enum FilePickerEntry {
     /// As it would be typed. A folder's ends in a slash.
     Path(String),
-    Example(&'static Example),
+    Example(&'static BundledExample),
     /// What was typed, as the name of a file to write.
     New(String),
 }
 
-pub struct Picker {
-    field: Field,
-    entries: Vec<Entry>,
+pub struct FilePicker {
+    field: TextField,
+    entries: Vec<FilePickerEntry>,
     selected: usize,
 }
 
@@ -37,7 +37,7 @@ fn expand_home(typed: &str) -> PathBuf {
 }
 
 /// The paths that start with `typed`: files, then folders.
-pub fn paths(typed: &str) -> Vec<String> {
+pub fn paths_starting_with(typed: &str) -> Vec<String> {
     let (folder, start) = typed.split_at(typed.rfind('/').map_or(0, |slash| slash + 1));
     let entries = expand_home(if folder.is_empty() { "." } else { folder })
         .read_dir()
@@ -61,13 +61,13 @@ fn is_program(path: &str) -> bool {
     has_extension(path.as_ref(), &["s", "asm", "mips", "spim", "a", "out", "elf"])
 }
 
-impl Picker {
+impl FilePicker {
     pub fn new() -> Self {
         Self::at("")
     }
 
     fn at(typed: &str) -> Self {
-        let mut picker = Self { field: Field::line(typed), entries: Vec::new(), selected: 0 };
+        let mut picker = Self { field: TextField::line(typed), entries: Vec::new(), selected: 0 };
         picker.refresh();
         picker
     }
@@ -77,15 +77,26 @@ impl Picker {
         // Other files are offered only once their names are begun.
         let is_begun = !typed.is_empty() && !typed.ends_with('/');
         let (folders, files): (Vec<_>, Vec<_>) =
-            paths(&typed).into_iter().partition(|path| path.ends_with('/'));
+            paths_starting_with(&typed).into_iter().partition(|path| path.ends_with('/'));
         let is_new = is_begun && !expand_home(&typed).exists();
-        let files = files.into_iter().filter(|path| is_begun || is_program(path)).map(Entry::Path);
-        let examples =
-            EXAMPLES.iter().filter(|example| example.name.starts_with(&typed)).map(Entry::Example);
-        let folders =
-            folders.into_iter().chain(typed.is_empty().then(|| "../".into())).map(Entry::Path);
+        let files = files
+            .into_iter()
+            .filter(|path| is_begun || is_program(path))
+            .map(FilePickerEntry::Path);
+        let examples = EXAMPLES
+            .iter()
+            .filter(|example| example.name.starts_with(&typed))
+            .map(FilePickerEntry::Example);
+        let folders = folders
+            .into_iter()
+            .chain(typed.is_empty().then(|| "../".into()))
+            .map(FilePickerEntry::Path);
         let new = is_new.then(|| {
-            Entry::New(if typed.contains('.') { typed.clone() } else { format!("{typed}.s") })
+            FilePickerEntry::New(if typed.contains('.') {
+                typed.clone()
+            } else {
+                format!("{typed}.s")
+            })
         });
         (self.entries, self.selected) =
             (files.chain(examples).chain(folders).chain(new).collect(), 0);
@@ -93,53 +104,57 @@ impl Picker {
 
     fn complete(&mut self) {
         let names = self.entries.iter().filter_map(|entry| match entry {
-            Entry::Path(path) => Some(path.clone()),
-            Entry::Example(example) => Some(example.name.into()),
-            Entry::New(_) => None,
+            FilePickerEntry::Path(path) => Some(path.clone()),
+            FilePickerEntry::Example(example) => Some(example.name.into()),
+            FilePickerEntry::New(_) => None,
         });
-        if let Some(start) = common_start(&names.collect::<Vec<_>>()) {
+        if let Some(start) = common_prefix(&names.collect::<Vec<_>>()) {
             *self = Self::at(start);
         }
     }
 
     /// What to open, unless the choice was a folder to look into.
-    fn choose(&mut self) -> Option<Input> {
+    fn choose(&mut self) -> Option<SourceInput> {
         match self.entries.get(self.selected)? {
-            Entry::Path(folder) if folder.ends_with('/') => *self = Self::at(&folder.clone()),
-            Entry::Path(path) | Entry::New(path) => return Some(Input::File(expand_home(path))),
-            Entry::Example(example) => return Some(Input::example(example)),
+            FilePickerEntry::Path(folder) if folder.ends_with('/') => {
+                *self = Self::at(&folder.clone())
+            }
+            FilePickerEntry::Path(path) | FilePickerEntry::New(path) => {
+                return Some(SourceInput::File(expand_home(path)));
+            }
+            FilePickerEntry::Example(example) => return Some(SourceInput::example(example)),
         }
         None
     }
 }
 
-impl Popup for Picker {
-    fn context(&self) -> Context {
-        Context::Field
+impl Popup for FilePicker {
+    fn key_context(&self) -> KeyContext {
+        KeyContext::Field
     }
 
-    fn hints(&self) -> Vec<Hint> {
-        use Verb::*;
+    fn key_hints(&self) -> Vec<KeyHint> {
+        use KeyCommand::*;
         vec![(Choose, "open"), (Down, "choose"), (Complete, ""), (Close, "")]
     }
 
-    fn answer(&mut self, stroke: Stroke<'_>, _: &Debugger, body: Rect) -> Action {
+    fn handle_input(&mut self, stroke: InputEvent<'_>, _: &Debugger, body: Rect) -> UiAction {
         match (stroke, super::movement(stroke, body)) {
             (_, Some(movement)) => {
                 self.selected = movement.in_list(self.selected, self.entries.len())
             }
-            (Stroke::Verb(Verb::Complete), _) => self.complete(),
-            (Stroke::Verb(Verb::Choose), _) => {
-                let load = |input| Action::Close.then(Action::Load(input));
+            (InputEvent::Command(KeyCommand::Complete), _) => self.complete(),
+            (InputEvent::Command(KeyCommand::Choose), _) => {
+                let load = |input| UiAction::Close.then(UiAction::Load(input));
                 return self.choose().map(load).unwrap_or_default();
             }
-            _ if super::type_in(&mut self.field, stroke) => self.refresh(),
+            _ if super::edit_line(&mut self.field, stroke) => self.refresh(),
             _ => {}
         }
-        Action::Nothing
+        UiAction::Nothing
     }
 
-    fn draw(&self, _: &Debugger, mut canvas: Canvas<'_>) {
+    fn draw(&self, _: &Debugger, mut canvas: TextCanvas<'_>) {
         const NAME: usize = 14;
         let height = canvas.height().min(24);
         let mut canvas = overlay::open(&mut canvas, "Load a program", 96, height);
@@ -151,12 +166,14 @@ impl Popup for Picker {
             canvas.line(
                 1 + index - top,
                 &match entry {
-                    Entry::Path(path) => vec![plain(format!(" {path}"))],
-                    Entry::Example(example) => vec![
+                    FilePickerEntry::Path(path) => vec![plain(format!(" {path}"))],
+                    FilePickerEntry::Example(example) => vec![
                         plain(format!(" {}", fit(example.name, NAME))),
                         faint(format!("example: {}", example.summary())),
                     ],
-                    Entry::New(path) => vec![plain(format!(" {path}  ")), faint("a new file")],
+                    FilePickerEntry::New(path) => {
+                        vec![plain(format!(" {path}  ")), faint("a new file")]
+                    }
                 },
             );
             if index == self.selected {

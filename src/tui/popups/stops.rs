@@ -3,64 +3,69 @@
 use ratatui::layout::Rect;
 
 use crate::debug::{Debugger, commands};
-use crate::tui::action::{Action, Popup, Question, Showing, Stroke};
-use crate::tui::keymap::Verb;
+use crate::tui::action::{InputEvent, Popup, PromptKind, ShowAction, UiAction};
+use crate::tui::keymap::KeyCommand;
 use crate::tui::theme;
-use crate::tui::widgets::canvas::{Canvas, plain, scroll_to};
-use crate::tui::widgets::{Hint, hints, overlay};
+use crate::tui::widgets::canvas::{TextCanvas, plain, scroll_to};
+use crate::tui::widgets::{KeyHint, default_hints, overlay};
 
 #[derive(Default)]
-pub struct StopList {
+pub struct BreakpointListPopup {
     selected: usize,
 }
 
-impl Popup for StopList {
-    fn hints(&self) -> Vec<Hint> {
-        use Verb::*;
-        [vec![(Choose, "show")], hints(&[Toggle, Condition, Delete, Close])].concat()
+impl Popup for BreakpointListPopup {
+    fn key_hints(&self) -> Vec<KeyHint> {
+        use KeyCommand::*;
+        [vec![(Choose, "show")], default_hints(&[Toggle, Condition, Delete, Close])].concat()
     }
 
-    fn answer(&mut self, stroke: Stroke<'_>, debugger: &Debugger, body: Rect) -> Action {
-        let (lines, stops) = (commands::stop_lines(debugger), &debugger.stops);
+    fn handle_input(
+        &mut self,
+        stroke: InputEvent<'_>,
+        debugger: &Debugger,
+        body: Rect,
+    ) -> UiAction {
+        let (lines, stops) = (commands::breakpoint_lines(debugger), &debugger.breakpoint_table);
         if let Some(movement) = super::movement(stroke, body) {
             self.selected = movement.in_list(self.selected, lines.len());
         }
-        let Stroke::Verb(verb) = stroke else { return Action::Nothing };
+        let InputEvent::Command(verb) = stroke else { return UiAction::Nothing };
         let Some((&(number, _), session)) = lines.get(self.selected).zip(debugger.session()) else {
-            return if verb == Verb::Choose { Action::Close } else { Action::Nothing };
+            return if verb == KeyCommand::Choose { UiAction::Close } else { UiAction::Nothing };
         };
         let breakpoint = stops.breakpoints.iter().find(|stop| stop.number == number);
         let watch = stops.watches.iter().find(|stop| stop.number == number);
         let is_enabled =
             breakpoint.is_some_and(|stop| stop.enabled) || watch.is_some_and(|stop| stop.enabled);
         match (verb, breakpoint) {
-            (Verb::Delete, _) => {
+            (KeyCommand::Delete, _) => {
                 self.selected = self.selected.min(lines.len().saturating_sub(2));
-                Action::Command(format!("delete {number}"))
+                UiAction::Command(format!("delete {number}"))
             }
-            (Verb::Toggle, _) if is_enabled => Action::Command(format!("disable {number}")),
-            (Verb::Toggle, _) => Action::Command(format!("enable {number}")),
-            (Verb::Condition, Some(breakpoint)) => {
+            (KeyCommand::Toggle, _) if is_enabled => UiAction::Command(format!("disable {number}")),
+            (KeyCommand::Toggle, _) => UiAction::Command(format!("enable {number}")),
+            (KeyCommand::Condition, Some(breakpoint)) => {
                 let at = breakpoint.address;
                 let place = session.program().location(at);
                 let place = place.map_or(at.to_string(), |_| session.short_position(at));
                 let condition = breakpoint.condition.as_deref().unwrap_or_default();
                 let line = format!("breakpoint {place} if {condition}");
-                Action::Close.then(Action::Ask(Question::Command, line))
+                UiAction::Close.then(UiAction::OpenPrompt(PromptKind::Command, line))
             }
-            (Verb::Choose, _) => {
+            (KeyCommand::Choose, _) => {
                 let address = breakpoint.map(|stop| stop.address.to_string());
                 let place = address.or(watch.map(|stop| stop.place.clone())).unwrap_or_default();
-                Action::Close.then(Action::Show(Showing::Named(place)))
+                UiAction::Close.then(UiAction::Show(ShowAction::Named(place)))
             }
-            _ => Action::Nothing,
+            _ => UiAction::Nothing,
         }
     }
 
-    fn draw(&self, debugger: &Debugger, mut canvas: Canvas<'_>) {
+    fn draw(&self, debugger: &Debugger, mut canvas: TextCanvas<'_>) {
         const NONE: &str = "There are none. b sets one at the cursor, w watches a value, and \
                             :breakpoint takes a label, a line or an address.";
-        let lines = commands::stop_lines(debugger);
+        let lines = commands::breakpoint_lines(debugger);
         let mut canvas = overlay::open(&mut canvas, "Breakpoints", 68, lines.len().max(2));
         if lines.is_empty() {
             return canvas.paragraph(0, NONE, theme::PLAIN);

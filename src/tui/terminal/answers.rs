@@ -3,12 +3,12 @@
 use ratatui::layout::Size;
 
 /// Every terminal since the VT100 answers this with a list of what it can do.
-pub const ASK_ATTRIBUTES: &str = "\x1b[c";
+pub const QUERY_ATTRIBUTES: &str = "\x1b[c";
 /// Terminals that do not know this one ignore it.
-pub const ASK_CELL_SIZE: &str = "\x1b[16t";
+pub const QUERY_CELL_SIZE: &str = "\x1b[16t";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Answer {
+pub enum TerminalReply {
     Attributes {
         has_sixel: bool,
     },
@@ -16,7 +16,7 @@ pub enum Answer {
     CellSize(Size),
 }
 
-impl Answer {
+impl TerminalReply {
     /// Reads one whole escape sequence.
     pub fn parse(sequence: &[u8]) -> Option<Self> {
         let is_likely = matches!(sequence, [0x1b, b'[', b'?' | b'6', .., b'c' | b't']);

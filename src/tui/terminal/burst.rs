@@ -12,19 +12,19 @@ const PACKET_GAP: Duration = Duration::from_millis(60);
 
 /// Keys that arrived together, and stand for text.
 #[derive(Default)]
-pub struct Burst {
+pub struct DetectedPaste {
     text: String,
-    shape: Shape,
+    state: PasteDetectorState,
 }
 
 /// How much the text so far looks like a paste. Typing that a slow link has bunched is a few
 /// letters, which may end in Enter or Tab. A paste goes on after those.
 #[derive(Clone, Copy, Default, PartialEq)]
-enum Shape {
+enum PasteDetectorState {
     #[default]
     Blank,
     Word,
-    Broken,
+    WordThenBreak,
     Paste,
 }
 
@@ -39,17 +39,21 @@ fn character(event: &Event) -> Option<char> {
     }
 }
 
-impl Burst {
+impl DetectedPaste {
     /// Takes the event in if it is text, and says whether it was.
     pub fn add(&mut self, event: &Event) -> bool {
         let Some(c) = character(event) else { return false };
-        self.shape = match (self.shape, c) {
+        self.state = match (self.state, c) {
             // Nobody types a line's indentation and all of its text in an instant.
-            (Shape::Word, '\r' | '\n') if self.is_indented() => Shape::Paste,
-            (Shape::Word, '\r' | '\n' | '\t') => Shape::Broken,
+            (PasteDetectorState::Word, '\r' | '\n') if self.is_indented() => {
+                PasteDetectorState::Paste
+            }
+            (PasteDetectorState::Word, '\r' | '\n' | '\t') => PasteDetectorState::WordThenBreak,
             (shape, _) if c.is_whitespace() => shape,
-            (Shape::Blank | Shape::Word, _) => Shape::Word,
-            (Shape::Broken | Shape::Paste, _) => Shape::Paste,
+            (PasteDetectorState::Blank | PasteDetectorState::Word, _) => PasteDetectorState::Word,
+            (PasteDetectorState::WordThenBreak | PasteDetectorState::Paste, _) => {
+                PasteDetectorState::Paste
+            }
         };
         self.text.push(c);
         true
@@ -60,7 +64,7 @@ impl Burst {
     }
 
     pub fn is_paste(&self) -> bool {
-        self.shape == Shape::Paste
+        self.state == PasteDetectorState::Paste
     }
 
     /// Whether it is too long to be commands that were typed ahead.
@@ -70,7 +74,7 @@ impl Burst {
     }
 
     /// How long to wait for more of it, if it has begun.
-    pub fn patience(&self) -> Option<Duration> {
+    pub fn timeout(&self) -> Option<Duration> {
         (!self.text.is_empty()).then_some(if self.is_paste() { PACKET_GAP } else { KEY_GAP })
     }
 
@@ -97,8 +101,10 @@ mod tests {
     #[test]
     fn a_paste_is_told_from_bunched_typing() {
         let is_paste = |text: &str| {
-            let mut burst = Burst::default();
-            Burst { text: text.into(), ..Burst::default() }.keys().all(|key| burst.add(&key))
+            let mut burst = DetectedPaste::default();
+            DetectedPaste { text: text.into(), ..DetectedPaste::default() }
+                .keys()
+                .all(|key| burst.add(&key))
                 && burst.is_paste()
         };
         for paste in ["a\rb", "nop\r\r# done", "li\t$t0, 1", "    nop\r", "\tnop\r"] {

@@ -6,14 +6,14 @@ use ratatui::style::Color;
 use crate::tui::theme;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Colours {
+pub enum ColourDepth {
     None,
     Sixteen,
     Palette,
     True,
 }
 
-impl Colours {
+impl ColourDepth {
     /// The closest that the terminal has to a colour.
     pub fn nearest(self, [red, green, blue]: [u8; 3]) -> Color {
         match self {
@@ -39,14 +39,14 @@ impl Colours {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Capabilities {
+pub struct TerminalCapabilities {
     pub unicode: bool,
-    pub colours: Colours,
+    pub colours: ColourDepth,
     /// A character's size in pixels, once the terminal is known to show real ones.
-    pub cell: Option<Size>,
+    pub cell_size: Option<Size>,
 }
 
-impl Capabilities {
+impl TerminalCapabilities {
     pub fn from_environment() -> Self {
         let variable = |name| std::env::var(name).ok().filter(|value| !value.is_empty());
         let locale =
@@ -54,16 +54,16 @@ impl Capabilities {
         let term = variable("TERM").unwrap_or_default();
         let is_monochrome = term.starts_with("vt") || term == "dumb";
         let colours = match variable("COLORTERM").as_deref() {
-            _ if is_monochrome || variable("NO_COLOR").is_some() => Colours::None,
-            Some("truecolor" | "24bit") => Colours::True,
-            _ if term.ends_with("-direct") => Colours::True,
-            _ if matches!(term.as_str(), "linux" | "ansi" | "screen") => Colours::Sixteen,
-            _ => Colours::Palette,
+            _ if is_monochrome || variable("NO_COLOR").is_some() => ColourDepth::None,
+            Some("truecolor" | "24bit") => ColourDepth::True,
+            _ if term.ends_with("-direct") => ColourDepth::True,
+            _ if matches!(term.as_str(), "linux" | "ansi" | "screen") => ColourDepth::Sixteen,
+            _ => ColourDepth::Palette,
         };
         Self {
             unicode: !is_monochrome && locale.to_lowercase().replace('-', "").contains("utf8"),
             colours,
-            cell: None,
+            cell_size: None,
         }
     }
 }

@@ -12,23 +12,23 @@ use crossterm::event::{Event, KeyCode};
 use filedescriptor::{POLLIN, pollfd};
 use rustix::io::Errno;
 
-use super::answers::Answer;
+use super::answers::TerminalReply;
 
 const ESCAPE: u8 = 0x1b;
 
 /// The terminal has gone.
-pub struct HangUp;
+pub struct TerminalClosed;
 
-pub enum Received {
+pub enum DecodedInput {
     Event(Event),
-    Answer(Answer),
+    Reply(TerminalReply),
 }
 
 #[derive(Default)]
-pub struct Input {
+pub struct TerminalInputReader {
     /// The start of a character, an escape sequence or a paste.
     unfinished: Vec<u8>,
-    events: VecDeque<Received>,
+    events: VecDeque<DecodedInput>,
 }
 
 /// Whether a read would not block, within `time`. The `poll` of macOS does not support devices,
@@ -38,20 +38,20 @@ fn is_readable(time: Duration) -> bool {
     filedescriptor::poll(&mut asked, Some(time)).is_ok_and(|ready| ready > 0)
 }
 
-impl Input {
+impl TerminalInputReader {
     /// The next event, unless the terminal is silent for `patience`.
-    pub fn next(&mut self, patience: Duration) -> Result<Option<Received>, HangUp> {
+    pub fn next(&mut self, patience: Duration) -> Result<Option<DecodedInput>, TerminalClosed> {
         let mut bytes = [0; 4096];
         while self.events.is_empty() && is_readable(patience) {
             // POSIX has a terminal that has hung up read as the end of a file; Linux may fail.
             match rustix::io::read(io::stdin(), &mut bytes) {
                 Ok(count @ 1..) => bytes[..count].iter().for_each(|byte| self.decode(*byte)),
                 Err(Errno::INTR | Errno::AGAIN) => {}
-                _ => return Err(HangUp),
+                _ => return Err(TerminalClosed),
             }
             if self.unfinished == [ESCAPE] && !is_readable(Duration::ZERO) {
                 self.unfinished.clear();
-                self.events.push_back(Received::Event(Event::Key(KeyCode::Esc.into())));
+                self.events.push_back(DecodedInput::Event(Event::Key(KeyCode::Esc.into())));
             }
         }
         Ok(self.events.pop_front())
@@ -64,18 +64,18 @@ impl Input {
             [ESCAPE] => {}
             [ESCAPE, ESCAPE] => {
                 self.unfinished.pop();
-                self.events.push_back(Received::Event(Event::Key(KeyCode::Esc.into())));
+                self.events.push_back(DecodedInput::Event(Event::Key(KeyCode::Esc.into())));
             }
             _ => {
-                if let Some(answer) = Answer::parse(&self.unfinished) {
+                if let Some(answer) = TerminalReply::parse(&self.unfinished) {
                     self.unfinished.clear();
-                    self.events.push_back(Received::Answer(answer));
+                    self.events.push_back(DecodedInput::Reply(answer));
                 } else if let Some(parsed) =
                     terminput::Event::parse_from(&self.unfinished).transpose()
                 {
                     self.unfinished.clear();
                     let event = parsed.ok().map(terminput_crossterm::to_crossterm);
-                    self.events.extend(event.and_then(Result::ok).map(Received::Event));
+                    self.events.extend(event.and_then(Result::ok).map(DecodedInput::Event));
                 }
             }
         }

@@ -18,17 +18,17 @@ use std::time::{Duration, Instant};
 
 use ratatui::layout::Size;
 
-pub use capabilities::{Capabilities, Colours};
-pub use events::Signal;
-pub use painter::Frame;
-pub use pixels::Raster;
+pub use capabilities::{ColourDepth, TerminalCapabilities};
+pub use events::TerminalEvent;
+pub use painter::ScreenFrame;
+pub use pixels::PixelImage;
 
-use self::answers::{ASK_ATTRIBUTES, ASK_CELL_SIZE, Answer};
-use self::burst::Burst;
-use self::events::Events;
-use self::link::Link;
-use self::painter::Painter;
-use self::support::PixelSupport;
+use self::answers::{QUERY_ATTRIBUTES, QUERY_CELL_SIZE, TerminalReply};
+use self::burst::DetectedPaste;
+use self::events::TerminalEventQueue;
+use self::link::FlowControl;
+use self::painter::FrameEncoder;
+use self::support::GraphicsSupport;
 
 /// The alternate screen, no wrapping at the right edge, and pastes marked as such.
 const ENTER: &str = "\x1b[?1049h\x1b[?7l\x1b[?2004h";
@@ -39,17 +39,17 @@ const LEAVE: &str =
 const MOUSE: [&str; 2] = ["\x1b[?1006l\x1b[?1000l", "\x1b[?1000h\x1b[?1006h"];
 
 /// What came of showing a frame.
-pub struct Shown {
+pub struct FrameSendResult {
     pub bytes: usize,
     /// Unless it is, the frame should be shown again as soon as the terminal is ready.
     pub is_whole: bool,
 }
 
 pub struct Terminal {
-    events: Events,
-    painter: Painter,
-    link: Link,
-    pixels: PixelSupport,
+    events: TerminalEventQueue,
+    painter: FrameEncoder,
+    flow_control: FlowControl,
+    pixels: GraphicsSupport,
     /// A thread does the writing, so that a stalled link never holds up the keys.
     writer: Sender<Vec<u8>>,
     unwritten: Arc<AtomicUsize>,
@@ -57,7 +57,7 @@ pub struct Terminal {
 }
 
 impl Terminal {
-    pub fn open(capabilities: Capabilities) -> io::Result<Self> {
+    pub fn open(capabilities: TerminalCapabilities) -> io::Result<Self> {
         let (writer, to_write) = mpsc::channel::<Vec<u8>>();
         let unwritten = Arc::new(AtomicUsize::new(0));
         let count = Arc::clone(&unwritten);
@@ -75,12 +75,12 @@ impl Terminal {
             _ = crossterm::terminal::disable_raw_mode();
             report(panic);
         }));
-        let events = Events::start()?;
+        let events = TerminalEventQueue::start()?;
         let mut terminal = Self {
             events,
-            painter: Painter::new(capabilities),
-            link: Link::default(),
-            pixels: PixelSupport::from_environment(capabilities),
+            painter: FrameEncoder::new(capabilities),
+            flow_control: FlowControl::default(),
+            pixels: GraphicsSupport::from_environment(capabilities),
             writer,
             unwritten,
             captures_mouse: false,
@@ -107,49 +107,51 @@ impl Terminal {
     }
 
     /// What a key has done may go a little beyond what a running program's frames may.
-    fn room(&mut self, is_running: bool) -> usize {
+    fn bytes_allowed(&mut self, is_running: bool) -> usize {
         const FOR_KEYS: usize = 4096;
-        match is_running || self.link.has_answered() {
-            true => self.link.room(Instant::now(), if is_running { 0 } else { FOR_KEYS }),
+        match is_running || self.flow_control.has_replied() {
+            true => self
+                .flow_control
+                .bytes_allowed(Instant::now(), if is_running { 0 } else { FOR_KEYS }),
             false => usize::MAX,
         }
     }
 
     /// Whether earlier frames are out of the way. Until they are, frames are dropped, not queued.
     pub fn is_ready(&mut self, is_running: bool) -> bool {
-        self.is_written() && self.room(is_running) > 0
+        self.is_written() && self.bytes_allowed(is_running) > 0
     }
 
     /// Whether frames are paced by the terminal's answers.
-    pub fn answers(&self) -> bool {
-        self.link.has_answered()
+    pub fn has_replied(&self) -> bool {
+        self.flow_control.has_replied()
     }
 
     /// Sends `bytes` with a question after them, if it is any use asking.
-    fn send_and_ask(&mut self, bytes: String) {
+    fn send_with_query(&mut self, bytes: String) {
         let now = Instant::now();
-        if self.link.is_silent(now) {
+        if self.flow_control.is_silent(now) {
             return self.send(bytes.into());
         }
-        self.link.asked(bytes.len(), now);
-        self.send((bytes + ASK_ATTRIBUTES).into());
+        self.flow_control.note_query(bytes.len(), now);
+        self.send((bytes + QUERY_ATTRIBUTES).into());
     }
 
     /// Sends what differs from the last frame, as far as the link has room.
-    pub fn show(&mut self, frame: Frame, is_running: bool) -> Shown {
+    pub fn show(&mut self, frame: ScreenFrame, is_running: bool) -> FrameSendResult {
         /// A step takes less than this, and keys cannot come fast enough for steps to pile up.
         const WORTH_ASKING: usize = 1024;
-        if is_running && self.link.is_untried() {
-            self.send_and_ask(String::new());
+        if is_running && self.flow_control.is_untried() {
+            self.send_with_query(String::new());
         }
-        let (room, has_raster) = (self.room(is_running), frame.raster.is_some());
-        let painted = self.painter.paint(frame, self.pixels.graphics(), room);
+        let (room, has_raster) = (self.bytes_allowed(is_running), frame.raster.is_some());
+        let painted = self.painter.encode(frame, self.pixels.graphics(), room);
         self.pixels.note_frame(has_raster && !painted.is_whole, Instant::now());
-        let shown = Shown { bytes: painted.bytes.len(), is_whole: painted.is_whole };
+        let shown = FrameSendResult { bytes: painted.bytes.len(), is_whole: painted.is_whole };
         match shown.bytes {
             0 => {}
-            bytes if is_running || self.answers() && bytes >= WORTH_ASKING => {
-                self.send_and_ask(painted.bytes)
+            bytes if is_running || self.has_replied() && bytes >= WORTH_ASKING => {
+                self.send_with_query(painted.bytes)
             }
             _ => self.send(painted.bytes.into()),
         }
@@ -157,46 +159,46 @@ impl Terminal {
     }
 
     /// A character's size in pixels, if the terminal shows real ones. The first call asks it.
-    pub fn cell(&mut self) -> Option<Size> {
-        if self.pixels.should_ask() {
-            self.send_and_ask(ASK_CELL_SIZE.into());
+    pub fn cell_size(&mut self) -> Option<Size> {
+        if self.pixels.should_query() {
+            self.send_with_query(QUERY_CELL_SIZE.into());
         }
         self.pixels.graphics().map(|(_, cell)| cell)
     }
 
-    pub fn wait(&mut self, deadline: Instant) -> Option<Signal> {
+    pub fn wait(&mut self, deadline: Instant) -> Option<TerminalEvent> {
         let signal = self.events.wait(deadline)?;
         match signal {
-            Signal::Answer(answer) => {
-                self.pixels.learn(answer);
-                if matches!(answer, Answer::Attributes { .. }) {
-                    self.link.answered(Instant::now());
+            TerminalEvent::Reply(answer) => {
+                self.pixels.note_reply(answer);
+                if matches!(answer, TerminalReply::Attributes { .. }) {
+                    self.flow_control.note_reply(Instant::now());
                 }
             }
             // The font may have changed.
-            Signal::Resize => self.pixels.forget(),
-            Signal::HangUp => self.link = Link::default(),
+            TerminalEvent::Resize => self.pixels.reset(),
+            TerminalEvent::HangUp => self.flow_control = FlowControl::default(),
             _ => {}
         }
         Some(signal)
     }
 
     /// An answer that came after the terminal was given back would be typed into the shell.
-    fn await_answers(&mut self) {
+    fn wait_for_replies(&mut self) {
         let deadline =
-            Instant::now() + Duration::from_millis(if self.answers() { 2000 } else { 700 });
-        while self.link.expects_answer(Instant::now()) && Instant::now() < deadline {
+            Instant::now() + Duration::from_millis(if self.has_replied() { 2000 } else { 700 });
+        while self.flow_control.expects_reply(Instant::now()) && Instant::now() < deadline {
             self.wait(deadline);
         }
     }
 
     /// Has a burst come again, one key at a time.
-    pub fn type_out(&mut self, burst: &Burst) {
-        self.events.type_out(burst);
+    pub fn replay_as_keys(&mut self, burst: &DetectedPaste) {
+        self.events.replay_as_keys(burst);
     }
 
     /// Switches the mouse on or off, and says whether it is now on.
-    pub fn switch_mouse(&mut self) -> bool {
+    pub fn toggle_mouse(&mut self) -> bool {
         self.captures_mouse = !self.captures_mouse;
         self.send(MOUSE[usize::from(self.captures_mouse)].into());
         self.captures_mouse
@@ -206,8 +208,8 @@ impl Terminal {
     pub fn enter(&mut self) -> io::Result<()> {
         crossterm::terminal::disable_raw_mode()?;
         crossterm::terminal::enable_raw_mode()?;
-        self.painter.forget();
-        self.pixels.forget();
+        self.painter.invalidate();
+        self.pixels.reset();
         self.send([ENTER, if self.captures_mouse { MOUSE[1] } else { "" }].concat().into());
         Ok(())
     }
@@ -223,8 +225,8 @@ impl Terminal {
     }
 
     /// Lets something else have the terminal, keyboard and all.
-    pub fn hand_over<T>(&mut self, guest: impl FnOnce() -> T) -> io::Result<T> {
-        self.await_answers();
+    pub fn lend_to<T>(&mut self, guest: impl FnOnce() -> T) -> io::Result<T> {
+        self.wait_for_replies();
         let result = self.events.without_reading(|| {
             self.leave();
             guest()
@@ -234,7 +236,7 @@ impl Terminal {
 
     /// Stops the process until the shell continues it.
     pub fn suspend(&mut self) -> io::Result<()> {
-        self.hand_over(|| {
+        self.lend_to(|| {
             signal_hook::low_level::emulate_default_handler(signal_hook::consts::SIGTSTP)
         })?
     }
@@ -244,7 +246,7 @@ impl Drop for Terminal {
     fn drop(&mut self) {
         // After a panic the hook has done this, and doing it again would erase the report.
         if !std::thread::panicking() {
-            self.await_answers();
+            self.wait_for_replies();
             self.leave();
         }
     }

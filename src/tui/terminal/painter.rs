@@ -10,59 +10,59 @@ use ratatui::layout::{Position, Rect, Size};
 use ratatui::style::{Color, Modifier};
 use unicode_width::UnicodeWidthStr;
 
-use super::pixels::{Graphics, Raster, Tiles};
-use super::{Capabilities, Colours};
+use super::pixels::{GraphicsProtocol, ImageTiles, PixelImage};
+use super::{ColourDepth, TerminalCapabilities};
 use crate::tui::theme;
 
 /// One picture of the screen.
-pub struct Frame {
+pub struct ScreenFrame {
     pub buffer: Buffer,
     pub cursor: Option<Position>,
     /// Real pixels for a part of it, and the pane that they leave blank around them.
-    pub raster: Option<(Raster, Rect)>,
+    pub raster: Option<(PixelImage, Rect)>,
 }
 
-impl Frame {
+impl ScreenFrame {
     pub fn blank(area: Rect) -> Self {
         Self { buffer: Buffer::empty(area), cursor: None, raster: None }
     }
 }
 
-pub struct Painted {
+pub struct EncodedFrame {
     pub bytes: String,
     /// Unless it is, the next frame takes up where this one left off.
     pub is_whole: bool,
 }
 
-pub struct Painter {
-    capabilities: Capabilities,
-    shown: Option<Frame>,
+pub struct FrameEncoder {
+    capabilities: TerminalCapabilities,
+    shown: Option<ScreenFrame>,
     /// The row to go on from, so that each has its turn when frames are cut short.
     next_row: u16,
-    tiles: Option<Tiles>,
+    tiles: Option<ImageTiles>,
 }
 
 /// How a cell is drawn.
-type Pen = (Color, Color, Modifier);
-const PLAIN: Pen = (Color::Reset, Color::Reset, Modifier::empty());
+type CellStyle = (Color, Color, Modifier);
+const PLAIN: CellStyle = (Color::Reset, Color::Reset, Modifier::empty());
 
-impl Painter {
-    pub fn new(capabilities: Capabilities) -> Self {
+impl FrameEncoder {
+    pub fn new(capabilities: TerminalCapabilities) -> Self {
         Self { capabilities, shown: None, next_row: 0, tiles: None }
     }
 
     /// The next frame is drawn whole.
-    pub fn forget(&mut self) {
+    pub fn invalidate(&mut self) {
         self.shown = None;
     }
 
     /// Stops at the end of a row or a tile, once it has `room` bytes.
-    pub fn paint(
+    pub fn encode(
         &mut self,
-        mut frame: Frame,
-        graphics: Option<(Graphics, Size)>,
+        mut frame: ScreenFrame,
+        graphics: Option<(GraphicsProtocol, Size)>,
         room: usize,
-    ) -> Painted {
+    ) -> EncodedFrame {
         frame.buffer.content.iter_mut().for_each(|cell| self.simplify(cell));
         let (mut out, area) = (String::new(), frame.buffer.area);
         let raster = frame.raster.take().zip(graphics).map(|((raster, pane), graphics)| {
@@ -70,20 +70,21 @@ impl Painter {
             (raster, graphics)
         });
         // Clearing the screen is the one way to take pixels off it that every terminal has.
-        let has_moved =
-            |tiles: &mut Tiles| raster.as_ref().is_none_or(|(raster, _)| !tiles.suit(raster));
+        let has_moved = |tiles: &mut ImageTiles| {
+            raster.as_ref().is_none_or(|(raster, _)| !tiles.has_same_position(raster))
+        };
         if self.tiles.take_if(has_moved).is_some() {
-            self.forget();
+            self.invalidate();
         }
         let shown =
             self.shown.take().filter(|shown| shown.buffer.area == area).unwrap_or_else(|| {
                 out += "\x1b[0m\x1b[?25l\x1b[2J";
                 (self.next_row, self.tiles) = (0, None);
-                Frame::blank(area)
+                ScreenFrame::blank(area)
             });
         let mut is_whole = self.paint_text(&shown.buffer, &mut frame.buffer, room, &mut out);
         if let Some((raster, (graphics, cell))) = raster.filter(|_| is_whole) {
-            let tiles = self.tiles.get_or_insert_with(|| Tiles::new(graphics, cell, &raster));
+            let tiles = self.tiles.get_or_insert_with(|| ImageTiles::new(graphics, cell, &raster));
             is_whole = tiles.paint(&raster, room, &mut out);
         }
         if let Some(cursor) =
@@ -95,7 +96,7 @@ impl Painter {
             out += if frame.cursor.is_some() { "\x1b[?25h" } else { "\x1b[?25l" };
         }
         self.shown = Some(frame);
-        Painted { bytes: out, is_whole }
+        EncodedFrame { bytes: out, is_whole }
     }
 
     /// The top row, which has the status, always comes first. Rows that there is no room for are
@@ -130,7 +131,7 @@ impl Painter {
 
     /// Takes from a cell what the terminal cannot show, and what would not be seen anyway.
     fn simplify(&self, cell: &mut Cell) {
-        if self.capabilities.colours == Colours::None {
+        if self.capabilities.colours == ColourDepth::None {
             (cell.fg, cell.bg) = (Color::Reset, Color::Reset);
         }
         if !self.capabilities.unicode && !cell.symbol().is_ascii() {
@@ -144,7 +145,12 @@ impl Painter {
     }
 }
 
-fn paint_row(changes: &[(u16, u16, &Cell)], buffer: &Buffer, pen: &mut Pen, out: &mut String) {
+fn paint_row(
+    changes: &[(u16, u16, &Cell)],
+    buffer: &Buffer,
+    pen: &mut CellStyle,
+    out: &mut String,
+) {
     let mut column = None;
     for &(x, y, cell) in changes {
         // Writing a short gap again takes fewer bytes than moving over it.
@@ -167,7 +173,7 @@ fn paint_row(changes: &[(u16, u16, &Cell)], buffer: &Buffer, pen: &mut Pen, out:
     }
 }
 
-fn pen_of(cell: &Cell) -> Pen {
+fn pen_of(cell: &Cell) -> CellStyle {
     (cell.fg, cell.bg, cell.modifier)
 }
 
@@ -190,7 +196,7 @@ fn ascii(c: char) -> char {
     }
 }
 
-fn change_pen(out: &mut String, old: Pen, new: Pen) {
+fn change_pen(out: &mut String, old: CellStyle, new: CellStyle) {
     const ATTRIBUTES: [(Modifier, u8); 4] = [
         (Modifier::BOLD, 1),
         (Modifier::DIM, 2),
@@ -227,8 +233,8 @@ fn colour_code(colour: Color, base: u8) -> String {
 mod tests {
     use super::*;
 
-    fn frame(fill: &str) -> Frame {
-        Frame {
+    fn frame(fill: &str) -> ScreenFrame {
+        ScreenFrame {
             buffer: Buffer::filled(
                 Rect::new(0, 0, 40, 10),
                 Cell::default().set_symbol(fill).clone(),
@@ -240,11 +246,14 @@ mod tests {
 
     #[test]
     fn frames_that_are_cut_short_start_with_the_status_and_leave_no_row_behind() {
-        let mut painter =
-            Painter::new(Capabilities { unicode: true, colours: Colours::True, cell: None });
+        let mut painter = FrameEncoder::new(TerminalCapabilities {
+            unicode: true,
+            colours: ColourDepth::True,
+            cell_size: None,
+        });
         let mut terminal = vt100::Parser::new(10, 40, 0);
         let mut show = |fill| {
-            let painted = painter.paint(frame(fill), None, 150);
+            let painted = painter.encode(frame(fill), None, 150);
             terminal.process(painted.bytes.as_bytes());
             let firsts: String =
                 terminal.screen().rows(0, 1).map(|row| format!("{row:1}")).collect();

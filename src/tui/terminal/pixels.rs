@@ -22,21 +22,21 @@ const TILE_COLUMNS: u16 = 7;
 const ENCODING_TIME: Duration = Duration::from_millis(20);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Graphics {
+pub enum GraphicsProtocol {
     Sixel,
     Kitty,
 }
 
 /// A picture to go over a part of the screen.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Raster {
+pub struct PixelImage {
     area: Rect,
     rows: Vec<Vec<[u8; 3]>>,
     /// How many of the screen's pixels each of its own covers, across and down.
     zoom: (u32, u32),
 }
 
-impl Raster {
+impl PixelImage {
     /// The width and height in pixels that a picture can have in `area`, unless there is none.
     pub fn room(area: Rect, cell: Size) -> Option<(u32, u32)> {
         let (width, height) = in_pixels(area.as_size(), cell);
@@ -90,8 +90,8 @@ fn in_pixels(cells: Size, cell: Size) -> (u32, u32) {
 }
 
 /// One picture's place on the screen, and what has been sent to it.
-pub struct Tiles {
-    graphics: Graphics,
+pub struct ImageTiles {
+    graphics: GraphicsProtocol,
     cell: Size,
     area: Rect,
     zoom: (u32, u32),
@@ -100,17 +100,17 @@ pub struct Tiles {
     next: usize,
 }
 
-impl Tiles {
-    pub fn new(graphics: Graphics, cell: Size, raster: &Raster) -> Self {
+impl ImageTiles {
+    pub fn new(graphics: GraphicsProtocol, cell: Size, raster: &PixelImage) -> Self {
         Self { graphics, cell, area: raster.area, zoom: raster.zoom, shown: Vec::new(), next: 0 }
     }
 
     /// Whether `raster` lies just where the last one did.
-    pub fn suit(&self, raster: &Raster) -> bool {
+    pub fn has_same_position(&self, raster: &PixelImage) -> bool {
         (self.area, self.zoom) == (raster.area, raster.zoom)
     }
 
-    fn places(&self) -> Vec<Rect> {
+    fn tile_areas(&self) -> Vec<Rect> {
         let fills_bands =
             |rows: &u16| (u32::from(*rows) * u32::from(self.cell.height)).is_multiple_of(BAND);
         let (rows, area) = ((2..6).find(fills_bands).unwrap_or(6), self.area);
@@ -122,8 +122,8 @@ impl Tiles {
     }
 
     /// Adds the tiles that have changed, until `out` has `room` bytes. Says whether that was all.
-    pub fn paint(&mut self, raster: &Raster, room: usize, out: &mut String) -> bool {
-        let (places, start) = (self.places(), Instant::now());
+    pub fn paint(&mut self, raster: &PixelImage, room: usize, out: &mut String) -> bool {
+        let (places, start) = (self.tile_areas(), Instant::now());
         self.shown.resize(places.len(), Vec::new());
         let (right, bottom) = raster.extent();
         for index in (self.next..places.len()).chain(0..self.next) {
@@ -154,9 +154,11 @@ impl Tiles {
 
     fn encode(&self, tile: RgbImage, place: Rect, index: usize, out: &mut String) {
         let protocol = match self.graphics {
-            Graphics::Sixel => Sixel::new(with_every_colour_sampled(tile).into(), place, false)
-                .map(Protocol::Sixel),
-            Graphics::Kitty => {
+            GraphicsProtocol::Sixel => {
+                Sixel::new(with_every_colour_sampled(tile).into(), place, false)
+                    .map(Protocol::Sixel)
+            }
+            GraphicsProtocol::Kitty => {
                 Kitty::new(tile.into(), place, 1 + index as u32, false).map(Protocol::Kitty)
             }
         };
@@ -199,9 +201,13 @@ mod tests {
         let rows =
             vec![(0..12).map(|x| if x == 3 { [248, 0, 0] } else { [0, 0, 248] }).collect(); 12];
         let cell = Size::new(6, 12);
-        let raster = Raster::centred(Rect::new(0, 0, 2, 1), cell, rows, (1, 1));
+        let raster = PixelImage::centred(Rect::new(0, 0, 2, 1), cell, rows, (1, 1));
         let mut out = String::new();
-        assert!(Tiles::new(Graphics::Sixel, cell, &raster).paint(&raster, usize::MAX, &mut out));
+        assert!(ImageTiles::new(GraphicsProtocol::Sixel, cell, &raster).paint(
+            &raster,
+            usize::MAX,
+            &mut out
+        ));
         // Sixel gives colours in percent.
         assert!(out.contains(";2;97;0;0") && out.contains(";2;0;0;97"), "{out:?}");
     }

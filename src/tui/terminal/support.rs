@@ -5,25 +5,25 @@ use std::time::{Duration, Instant};
 
 use ratatui::layout::Size;
 
-use super::answers::Answer;
-use super::pixels::Graphics;
-use super::{Capabilities, Colours};
+use super::answers::TerminalReply;
+use super::pixels::GraphicsProtocol;
+use super::{ColourDepth, TerminalCapabilities};
 
 /// Pixels that have lagged behind the program for this long are given up for characters.
-const PATIENCE: Duration = Duration::from_millis(1500);
+const MAX_LAG: Duration = Duration::from_millis(1500);
 
 #[derive(Default)]
-pub struct PixelSupport {
+pub struct GraphicsSupport {
     is_allowed: bool,
-    graphics: Option<Graphics>,
+    graphics: Option<GraphicsProtocol>,
     cell: Option<Size>,
     was_asked: bool,
     behind_since: Option<Instant>,
     is_too_slow: bool,
 }
 
-impl PixelSupport {
-    pub fn from_environment(capabilities: Capabilities) -> Self {
+impl GraphicsSupport {
+    pub fn from_environment(capabilities: TerminalCapabilities) -> Self {
         let variable = |name| std::env::var(name).unwrap_or_default();
         let term = variable("TERM");
         // A multiplexer answers for itself, and not for the terminal that it is shown on.
@@ -33,35 +33,35 @@ impl PixelSupport {
         let is_kitty =
             capabilities.unicode && matches!(term.as_str(), "xterm-kitty" | "xterm-ghostty");
         Self {
-            is_allowed: capabilities.colours != Colours::None
+            is_allowed: capabilities.colours != ColourDepth::None
                 && !is_multiplexed
                 && variable("TSPIM_PIXELS") != "off",
-            graphics: is_kitty.then_some(Graphics::Kitty),
+            graphics: is_kitty.then_some(GraphicsProtocol::Kitty),
             ..Self::default()
         }
     }
 
-    /// Says yes once, until [`Self::forget`].
-    pub fn should_ask(&mut self) -> bool {
+    /// Says yes once, until [`Self::reset`].
+    pub fn should_query(&mut self) -> bool {
         self.is_allowed && !std::mem::replace(&mut self.was_asked, true)
     }
 
-    pub fn forget(&mut self) {
+    pub fn reset(&mut self) {
         *self = Self { is_allowed: self.is_allowed, graphics: self.graphics, ..Self::default() };
     }
 
-    pub fn learn(&mut self, answer: Answer) {
+    pub fn note_reply(&mut self, answer: TerminalReply) {
         match answer {
-            Answer::CellSize(size) => self.cell = Some(size),
-            Answer::Attributes { has_sixel } => {
-                self.graphics = self.graphics.or(has_sixel.then_some(Graphics::Sixel));
+            TerminalReply::CellSize(size) => self.cell = Some(size),
+            TerminalReply::Attributes { has_sixel } => {
+                self.graphics = self.graphics.or(has_sixel.then_some(GraphicsProtocol::Sixel));
                 self.cell = self.cell.or_else(cell_from_the_system);
             }
         }
     }
 
     /// How to send pixels, and how many a character has.
-    pub fn graphics(&self) -> Option<(Graphics, Size)> {
+    pub fn graphics(&self) -> Option<(GraphicsProtocol, Size)> {
         let is_sane =
             |cell: &Size| (2..=64).contains(&cell.width) && (4..=128).contains(&cell.height);
         self.graphics
@@ -71,7 +71,7 @@ impl PixelSupport {
 
     pub fn note_frame(&mut self, is_behind: bool, now: Instant) {
         self.behind_since = is_behind.then(|| self.behind_since.unwrap_or(now));
-        self.is_too_slow |= self.behind_since.is_some_and(|since| now > since + PATIENCE);
+        self.is_too_slow |= self.behind_since.is_some_and(|since| now > since + MAX_LAG);
     }
 }
 
@@ -89,14 +89,14 @@ mod tests {
 
     #[test]
     fn pixels_are_given_up_only_if_they_never_catch_up() {
-        let mut support = PixelSupport { is_allowed: true, ..PixelSupport::default() };
+        let mut support = GraphicsSupport { is_allowed: true, ..GraphicsSupport::default() };
         for answer in ["\x1b[6;20;10t", "\x1b[?62;4;22c"] {
             assert_eq!(support.graphics(), None);
-            support.learn(Answer::parse(answer.as_bytes()).unwrap());
+            support.note_reply(TerminalReply::parse(answer.as_bytes()).unwrap());
         }
         let start = Instant::now();
         for (second, is_behind) in [(0, true), (1, false), (2, true), (3, true), (4, true)] {
-            assert_eq!(support.graphics(), Some((Graphics::Sixel, Size::new(10, 20))));
+            assert_eq!(support.graphics(), Some((GraphicsProtocol::Sixel, Size::new(10, 20))));
             support.note_frame(is_behind, start + Duration::from_secs(second));
         }
         assert_eq!(support.graphics(), None);

@@ -8,12 +8,12 @@ use ratatui::text::{Line, Span};
 use ratatui::widgets::{Block, Clear, Widget};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-use crate::text::harmless_char;
+use crate::text::escape_control;
 use crate::tui::theme;
 
 pub const TAB: usize = 8;
 
-pub struct Canvas<'a> {
+pub struct TextCanvas<'a> {
     pub buffer: &'a mut Buffer,
     pub cursor: &'a mut Option<Position>,
     pub area: Rect,
@@ -32,20 +32,20 @@ pub fn faint(text: impl Into<String>) -> Span<'static> {
 }
 
 /// The columns that a character takes when it starts in `column`.
-pub fn advance(c: char, column: usize) -> usize {
-    if c == '\t' { TAB - column % TAB } else { harmless_char(c).width().unwrap_or(0) }
+pub fn char_width(c: char, column: usize) -> usize {
+    if c == '\t' { TAB - column % TAB } else { escape_control(c).width().unwrap_or(0) }
 }
 
 pub fn width_of(text: &str) -> usize {
-    text.chars().fold(0, |column, c| column + advance(c, column))
+    text.chars().fold(0, |column, c| column + char_width(c, column))
 }
 
 /// The part of a line from column `left` on, with tabs as spaces and an ellipsis if it is cut.
-pub fn window(spans: &[Span<'_>], left: usize, width: usize) -> Vec<Span<'static>> {
+pub fn clip(spans: &[Span<'_>], left: usize, width: usize) -> Vec<Span<'static>> {
     let mut cells = spans.iter().flat_map(|span| span.content.chars());
     let mut total = 0;
     let is_cut = cells.any(|c| {
-        total += advance(c, total);
+        total += char_width(c, total);
         total > left + width && !c.is_whitespace()
     });
     let right = (left + width).saturating_sub(is_cut.into());
@@ -53,12 +53,12 @@ pub fn window(spans: &[Span<'_>], left: usize, width: usize) -> Vec<Span<'static
     for part in spans {
         let mut text = String::new();
         for c in part.content.chars() {
-            let (start, end) = (column, column + advance(c, column));
+            let (start, end) = (column, column + char_width(c, column));
             column = end;
             match c {
                 _ if start > right => break,
                 '\t' => text += &" ".repeat(end.min(right).saturating_sub(start.max(left))),
-                _ if start >= left && end <= right => text.push(harmless_char(c)),
+                _ if start >= left && end <= right => text.push(escape_control(c)),
                 // Half of a wide character.
                 _ => text += &" ".repeat(end.min(right).saturating_sub(start.max(left))),
             }
@@ -72,7 +72,7 @@ pub fn window(spans: &[Span<'_>], left: usize, width: usize) -> Vec<Span<'static
 /// Text cut or padded to exactly `width` columns.
 pub fn fit(text: &str, width: usize) -> String {
     let cut: String =
-        window(&[Span::raw(text)], 0, width).into_iter().map(|span| span.content).collect();
+        clip(&[Span::raw(text)], 0, width).into_iter().map(|span| span.content).collect();
     format!("{cut}{}", " ".repeat(width.saturating_sub(cut.width())))
 }
 
@@ -87,7 +87,7 @@ pub fn wrap(text: &str, width: usize) -> Vec<String> {
     text.split('\n').flat_map(|line| textwrap::wrap(line, options(line))).map(Into::into).collect()
 }
 
-impl Canvas<'_> {
+impl TextCanvas<'_> {
     pub fn width(&self) -> usize {
         self.area.width.into()
     }
@@ -97,8 +97,8 @@ impl Canvas<'_> {
     }
 
     /// A canvas for another part of the screen.
-    pub fn at(&mut self, area: Rect) -> Canvas<'_> {
-        Canvas {
+    pub fn at(&mut self, area: Rect) -> TextCanvas<'_> {
+        TextCanvas {
             area: area.intersection(self.buffer.area),
             buffer: self.buffer,
             cursor: self.cursor,
@@ -109,7 +109,7 @@ impl Canvas<'_> {
     pub fn put(&mut self, row: usize, column: usize, spans: &[Span<'_>]) {
         if row < self.height() && column < self.width() {
             let room = self.width() - column;
-            let line = Line::from(window(spans, 0, room));
+            let line = Line::from(clip(spans, 0, room));
             self.buffer.set_line(
                 self.area.x + column as u16,
                 self.area.y + row as u16,
@@ -151,7 +151,7 @@ impl Canvas<'_> {
     }
 
     /// Clears the area and draws a box round it, joining any box that ends on its top row.
-    pub fn frame(&mut self, title: &[Span<'_>], style: Style) -> Canvas<'_> {
+    pub fn frame(&mut self, title: &[Span<'_>], style: Style) -> TextCanvas<'_> {
         let area = self.area;
         let corners = [(area.left(), "└", "├"), (area.right().saturating_sub(1), "┘", "┤")];
         let joins = corners.map(|(x, corner, _)| {

@@ -4,22 +4,22 @@
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use tui_textarea::{CursorMove, TextArea};
 
-use super::canvas::{self, Canvas, plain};
+use super::canvas::{self, TextCanvas, plain};
 
 /// A row and a character within it, both from 0.
-pub type Caret = (usize, usize);
+pub type CaretPosition = (usize, usize);
 
-pub struct Field {
+pub struct TextField {
     area: Box<TextArea<'static>>,
 }
 
-impl Default for Field {
+impl Default for TextField {
     fn default() -> Self {
         Self::line("")
     }
 }
 
-impl Field {
+impl TextField {
     /// One line, with the caret at its end.
     pub fn line(text: &str) -> Self {
         let mut field = Self::lines(text);
@@ -44,32 +44,32 @@ impl Field {
         self.rows().join("\n")
     }
 
-    pub fn caret(&self) -> Caret {
+    pub fn caret(&self) -> CaretPosition {
         self.area.cursor()
     }
 
-    pub fn selection(&self) -> Option<(Caret, Caret)> {
+    pub fn selection(&self) -> Option<(CaretPosition, CaretPosition)> {
         self.area.selection_range()
     }
 
     /// The screen column of a caret.
-    pub fn column(&self, (row, index): Caret) -> usize {
+    pub fn column(&self, (row, index): CaretPosition) -> usize {
         self.rows()[row]
             .chars()
             .take(index)
-            .fold(0, |column, c| column + canvas::advance(c, column))
+            .fold(0, |column, c| column + canvas::char_width(c, column))
     }
 
     /// The last caret of `row` that is not to the right of a screen column.
-    pub fn caret_at(&self, row: usize, column: usize) -> Caret {
+    pub fn caret_at(&self, row: usize, column: usize) -> CaretPosition {
         let ends = self.rows()[row].chars().scan(0, |end, c| {
-            *end += canvas::advance(c, *end);
+            *end += canvas::char_width(c, *end);
             Some(*end)
         });
         (row, ends.take_while(|end| *end <= column).count())
     }
 
-    pub fn go_to(&mut self, (row, index): Caret) {
+    pub fn go_to(&mut self, (row, index): CaretPosition) {
         // A jump reaches only 16 bits far. The rest of the way is walked, and along a row
         // backwards, as each step forwards would count the row's characters.
         let narrow = |n: usize| u16::try_from(n).unwrap_or(u16::MAX);
@@ -185,10 +185,10 @@ impl Field {
     }
 
     /// Draws a one-line field from `column` of `row`, scrolled to keep the caret in sight.
-    pub fn draw(&self, canvas: &mut Canvas<'_>, row: usize, column: usize) {
+    pub fn draw(&self, canvas: &mut TextCanvas<'_>, row: usize, column: usize) {
         let (room, caret) = (canvas.width().saturating_sub(column), self.column(self.caret()));
         let left = (caret + 2).saturating_sub(room).min(caret);
-        canvas.put(row, column, &canvas::window(&[plain(self.text())], left, room));
+        canvas.put(row, column, &canvas::clip(&[plain(self.text())], left, room));
         canvas.place_cursor(row, column + caret - left);
     }
 }

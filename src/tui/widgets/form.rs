@@ -2,28 +2,28 @@
 
 use crossterm::event::{KeyCode, KeyEvent};
 
-use super::Move;
-use super::canvas::{Canvas, faint, fit, plain, scroll_to, span, width_of};
-use super::field::Field;
+use super::CursorMovement;
+use super::canvas::{TextCanvas, faint, fit, plain, scroll_to, span, width_of};
+use super::field::TextField;
 use crate::tui::theme;
 
-enum Value {
+enum FormValue {
     Choice { words: Vec<String>, chosen: usize },
-    Text(Field),
+    Text(TextField),
 }
 
-struct Row {
+struct FormRow {
     label: &'static str,
-    value: Value,
+    value: FormValue,
 }
 
-pub struct Form {
+pub struct FormWidget {
     title: &'static str,
-    rows: Vec<Row>,
+    rows: Vec<FormRow>,
     selected: usize,
 }
 
-impl Form {
+impl FormWidget {
     pub fn new(title: &'static str) -> Self {
         Self { title, rows: Vec::new(), selected: 0 }
     }
@@ -39,7 +39,7 @@ impl Form {
         let current = current.to_string();
         let chosen = words.iter().position(|word| *word == current).unwrap_or(words.len());
         words.extend((chosen == words.len()).then_some(current));
-        self.rows.push(Row { label, value: Value::Choice { words, chosen } });
+        self.rows.push(FormRow { label, value: FormValue::Choice { words, chosen } });
         self
     }
 
@@ -48,7 +48,8 @@ impl Form {
     }
 
     pub fn text(mut self, label: &'static str, text: impl ToString) -> Self {
-        self.rows.push(Row { label, value: Value::Text(Field::line(&text.to_string())) });
+        self.rows
+            .push(FormRow { label, value: FormValue::Text(TextField::line(&text.to_string())) });
         self
     }
 
@@ -61,15 +62,15 @@ impl Form {
     }
 
     /// What each row says now.
-    pub fn answers(&self) -> Vec<String> {
-        let answer = |row: &Row| match &row.value {
-            Value::Choice { words, chosen } => words[*chosen].clone(),
-            Value::Text(field) => field.text().trim().into(),
+    pub fn values(&self) -> Vec<String> {
+        let answer = |row: &FormRow| match &row.value {
+            FormValue::Choice { words, chosen } => words[*chosen].clone(),
+            FormValue::Text(field) => field.text().trim().into(),
         };
         self.rows.iter().map(answer).collect()
     }
 
-    pub fn select(&mut self, movement: Move) {
+    pub fn select(&mut self, movement: CursorMovement) {
         self.selected = movement.in_list(self.selected, self.rows.len());
     }
 
@@ -78,14 +79,16 @@ impl Form {
     }
 
     /// The selected row's text, if it is not a choice.
-    pub fn field(&mut self) -> Option<&mut Field> {
-        let Value::Text(field) = &mut self.rows.get_mut(self.selected)?.value else { return None };
+    pub fn field(&mut self) -> Option<&mut TextField> {
+        let FormValue::Text(field) = &mut self.rows.get_mut(self.selected)?.value else {
+            return None;
+        };
         Some(field)
     }
 
     /// Changes the selected choice: by an arrow, by Space, or by a word's first letter.
     pub fn press(&mut self, key: KeyEvent) {
-        let Some(Row { value: Value::Choice { words, chosen }, .. }) =
+        let Some(FormRow { value: FormValue::Choice { words, chosen }, .. }) =
             self.rows.get_mut(self.selected)
         else {
             return;
@@ -100,21 +103,21 @@ impl Form {
         *chosen = next.unwrap_or(*chosen);
     }
 
-    pub fn draw(&self, mut canvas: Canvas<'_>) {
+    pub fn draw(&self, mut canvas: TextCanvas<'_>) {
         let column = self.rows.iter().map(|row| width_of(row.label)).max().unwrap_or(0) + 4;
         let top = scroll_to(0, self.selected, canvas.height());
-        for (index, Row { label, value }) in self.rows.iter().enumerate().skip(top) {
+        for (index, FormRow { label, value }) in self.rows.iter().enumerate().skip(top) {
             let (row, is_selected) = (index - top, index == self.selected);
             let (sign, style) =
                 if is_selected { ("› ", theme::STRONG) } else { ("  ", theme::PLAIN) };
             canvas.line(row, &[span(sign, theme::KEY), span(fit(label, column - 2), style)]);
             match value {
-                Value::Text(field) if is_selected => field.draw(&mut canvas, row, column + 1),
-                Value::Text(field) if field.text().is_empty() => {
+                FormValue::Text(field) if is_selected => field.draw(&mut canvas, row, column + 1),
+                FormValue::Text(field) if field.text().is_empty() => {
                     canvas.put(row, column + 1, &[faint("none")])
                 }
-                Value::Text(field) => canvas.put(row, column + 1, &[plain(field.text())]),
-                Value::Choice { words, chosen } => {
+                FormValue::Text(field) => canvas.put(row, column + 1, &[plain(field.text())]),
+                FormValue::Choice { words, chosen } => {
                     let style = if is_selected { theme::SELECTED } else { theme::PLAIN };
                     let fits = column + words.iter().map(|word| word.len() + 2).sum::<usize>()
                         <= canvas.width();

@@ -1,17 +1,17 @@
 //! Lines that were typed before, for Up and Down to bring back.
 
-use super::field::Field;
-use crate::tui::keymap::Verb;
+use super::field::TextField;
+use crate::tui::keymap::KeyCommand;
 
 #[derive(Clone, Default)]
-pub struct History {
+pub struct InputHistory {
     lines: Vec<String>,
     /// How many lines back it has been walked, and what was being typed before that.
     back: usize,
     draft: String,
 }
 
-impl History {
+impl InputHistory {
     pub fn remember(&mut self, line: &str) {
         const KEPT: usize = 500;
         self.back = 0;
@@ -27,12 +27,13 @@ impl History {
     }
 
     /// Puts an earlier line in the field for Up, and a later one for Down.
-    pub fn walk(&mut self, verb: Verb, field: &mut Field) {
+    pub fn recall(&mut self, verb: KeyCommand, field: &mut TextField) {
         if self.back == 0 {
             self.draft = field.text();
         }
-        let by = if verb == Verb::Up { 1 } else { -1 };
+        let by = if verb == KeyCommand::Up { 1 } else { -1 };
         self.back = self.back.saturating_add_signed(by).min(self.lines.len());
-        *field = Field::line(self.lines.get(self.lines.len() - self.back).unwrap_or(&self.draft));
+        *field =
+            TextField::line(self.lines.get(self.lines.len() - self.back).unwrap_or(&self.draft));
     }
 }

@@ -9,8 +9,8 @@ mod movement;
 pub mod overlay;
 mod title;
 
-pub use form::Form;
-pub use history::History;
-pub use key_bar::{Hint, hints};
-pub use movement::Move;
-pub use title::Title;
+pub use form::FormWidget;
+pub use history::InputHistory;
+pub use key_bar::{KeyHint, default_hints};
+pub use movement::CursorMovement;
+pub use title::PaneTitle;

@@ -1,27 +1,27 @@
 //! What the arrows and their kin mean to anything that has a cursor.
 
-use crate::tui::keymap::Verb;
+use crate::tui::keymap::KeyCommand;
 
 /// A movement within a pane.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Move {
+pub enum CursorMovement {
     Rows(isize),
     Columns(isize),
     First,
     Last,
 }
 
-impl Move {
-    pub fn of(verb: Verb, page: isize) -> Option<Self> {
+impl CursorMovement {
+    pub fn from_key(verb: KeyCommand, page: isize) -> Option<Self> {
         Some(match verb {
-            Verb::Up => Self::Rows(-1),
-            Verb::Down => Self::Rows(1),
-            Verb::PageUp => Self::Rows(-page.max(1)),
-            Verb::PageDown => Self::Rows(page.max(1)),
-            Verb::Left => Self::Columns(-1),
-            Verb::Right => Self::Columns(1),
-            Verb::Top => Self::First,
-            Verb::Bottom => Self::Last,
+            KeyCommand::Up => Self::Rows(-1),
+            KeyCommand::Down => Self::Rows(1),
+            KeyCommand::PageUp => Self::Rows(-page.max(1)),
+            KeyCommand::PageDown => Self::Rows(page.max(1)),
+            KeyCommand::Left => Self::Columns(-1),
+            KeyCommand::Right => Self::Columns(1),
+            KeyCommand::Top => Self::First,
+            KeyCommand::Bottom => Self::Last,
             _ => return None,
         })
     }

@@ -2,7 +2,7 @@
 
 use ratatui::layout::{Margin, Rect};
 
-use super::canvas::{Canvas, span};
+use super::canvas::{TextCanvas, span};
 use crate::tui::theme;
 
 const PADDING: Margin = Margin::new(2, 1);
@@ -20,11 +20,11 @@ pub fn inside(body: Rect, width: usize, height: usize) -> Rect {
 
 /// Draws the box, and returns its inside.
 pub fn open<'c>(
-    canvas: &'c mut Canvas<'_>,
+    canvas: &'c mut TextCanvas<'_>,
     title: &str,
     width: usize,
     height: usize,
-) -> Canvas<'c> {
+) -> TextCanvas<'c> {
     let area = centred(canvas.area, width, height);
     canvas.at(area).frame(&[span(title, theme::KEY)], theme::FOCUS);
     canvas.at(area.inner(PADDING))

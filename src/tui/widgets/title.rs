@@ -1,14 +1,14 @@
 //! The name on a pane's border, or its row of tabs.
 
-use super::canvas::{Canvas, faint, plain, span};
+use super::canvas::{TextCanvas, faint, plain, span};
 use crate::tui::theme;
 
-pub struct Title {
+pub struct PaneTitle {
     tabs: Vec<String>,
     current: usize,
 }
 
-impl Title {
+impl PaneTitle {
     pub fn new(name: impl Into<String>) -> Self {
         Self::tabs([name], 0)
     }
@@ -18,7 +18,7 @@ impl Title {
     }
 
     /// Draws the border and returns its inside. A tab that has company is put in brackets.
-    pub fn frame<'c>(&self, canvas: &'c mut Canvas<'_>, has_focus: bool) -> Canvas<'c> {
+    pub fn frame<'c>(&self, canvas: &'c mut TextCanvas<'_>, has_focus: bool) -> TextCanvas<'c> {
         let style = if has_focus { theme::FOCUS.patch(theme::SELECTED) } else { theme::PLAIN };
         let style = style.patch(theme::STRONG);
         let title = self.tabs.iter().enumerate().flat_map(|(index, tab)| {

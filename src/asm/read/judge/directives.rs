@@ -1,10 +1,10 @@
 //! Objections to directives and their values.
 
-use super::super::directive::{self, Action};
+use super::super::directive::{self, DirectiveAction};
 use super::super::lexer::{Token, TokenKind};
-use super::verdicts::{ALL, Court, MARS, MIPSY, SPIM};
-use super::whole;
-use crate::asm::syntax::Datum;
+use super::span_of;
+use super::verdicts::{ALL, CompatSink, MARS, MIPSY, SPIM};
+use crate::asm::syntax::DataType;
 
 const IN_ALL: &str = ".text .data .ktext .kdata .word .half .byte .float .double .ascii .asciiz .space .align .globl";
 const IN_SPIM: &str = ".extern .set .comm .lcomm .rdata .sdata .ent .end .aent .frame .mask .fmask .file .loc \
@@ -16,37 +16,46 @@ fn is_among(name: &str, list: &str) -> bool {
 }
 
 /// `tokens` is the whole statement.
-pub fn directive(court: &mut Court<'_>, tokens: &[Token], is_in_text: bool) {
+pub fn directive(court: &mut CompatSink<'_>, tokens: &[Token], is_in_text: bool) {
     let (Some(written), span) = (tokens[0].name(), tokens[0].span) else { return };
     let name = written.to_ascii_lowercase();
     let (row, rest) = (directive::find(&name), &tokens[1..]);
     if name != **written {
-        court.quibble(SPIM | MIPSY, span, "capital letters here", format_args!("write `{name}`"));
+        court.reject_non_distinctive(
+            SPIM | MIPSY,
+            span,
+            "capital letters here",
+            format_args!("write `{name}`"),
+        );
     }
     if !is_among(&name, IN_ALL) {
-        let (what, instead) = (format!("the directive `{name}`"), stand_in(&name));
-        court.refuse(
+        let (what, instead) = (format!("the directive `{name}`"), replacement(&name));
+        court.reject(
             if is_among(&name, IN_SPIM) { MIPSY } else { SPIM | MIPSY },
             span,
             what,
             &instead,
         );
-        let matters = row.is_some_and(|row| !matches!(row.action, Action::Ignore | Action::Global));
-        if row.is_some_and(|row| row.action == Action::EndMacro) && name != ".end_macro" {
-            court.refuse(MARS, span, format_args!("`{name}`"), "write `.end_macro`");
+        let matters = row.is_some_and(|row| {
+            !matches!(row.action, DirectiveAction::Ignore | DirectiveAction::Global)
+        });
+        if row.is_some_and(|row| row.action == DirectiveAction::EndMacro) && name != ".end_macro" {
+            court.reject(MARS, span, format_args!("`{name}`"), "write `.end_macro`");
         } else if matters && !is_among(&name, IN_MARS) {
-            court.differ(MARS, span, format_args!("`{name}` is ignored"), instead);
+            court.warn_difference(MARS, span, format_args!("`{name}` is ignored"), instead);
         }
         return;
     }
     let Some(action) = row.map(|row| row.action) else { return };
     if rest.first().is_some_and(|next| next.is(":")) {
-        let by = if matches!(action, Action::Segment(_)) { SPIM | MIPSY } else { ALL };
-        return court.refuse(by, rest[0].span, "a colon after a directive", "leave it out");
+        let by = if matches!(action, DirectiveAction::Segment(_)) { SPIM | MIPSY } else { ALL };
+        return court.reject(by, rest[0].span, "a colon after a directive", "leave it out");
     }
-    let span = whole(tokens);
-    if is_in_text && (action.is_data() || matches!(action, Action::Space | Action::Align)) {
-        court.refuse(
+    let span = span_of(tokens);
+    if is_in_text
+        && (action.is_data() || matches!(action, DirectiveAction::Space | DirectiveAction::Align))
+    {
+        court.reject(
             MARS,
             span,
             format_args!("`{name}` in a text segment"),
@@ -56,37 +65,37 @@ pub fn directive(court: &mut Court<'_>, tokens: &[Token], is_in_text: bool) {
     let values = rest.iter().filter(|token| !matches!(token.kind, TokenKind::Symbol(_))).count();
     match action {
         _ if action.is_data() && values == 0 => {
-            court.refuse(
+            court.reject(
                 SPIM,
                 span,
                 "a directive with no values on its line",
                 "write them after it",
             );
         }
-        Action::Values(datum) => numbers(court, datum, rest),
-        Action::Space | Action::Align => {
+        DirectiveAction::Values(datum) => numbers(court, datum, rest),
+        DirectiveAction::Space | DirectiveAction::Align => {
             operators(court, rest);
             if rest.iter().filter(|token| !token.is(",")).count() > 1 {
-                court.refuse(MARS, span, "arithmetic here", "write the number that it comes to");
+                court.reject(MARS, span, "arithmetic here", "write the number that it comes to");
             }
         }
-        Action::Strings { .. } if values > 1 => {
-            court.refuse(MIPSY, span, "two strings in one directive", "give each its own");
+        DirectiveAction::Strings { .. } if values > 1 => {
+            court.reject(MIPSY, span, "two strings in one directive", "give each its own");
         }
-        Action::Global if values > 1 => {
-            court.refuse(SPIM | MIPSY, span, "two labels in one `.globl`", "give each its own");
+        DirectiveAction::Global if values > 1 => {
+            court.reject(SPIM | MIPSY, span, "two labels in one `.globl`", "give each its own");
         }
-        Action::Global if values == 0 => {
-            court.refuse(ALL, span, "`.globl` with no label", "leave it out");
+        DirectiveAction::Global if values == 0 => {
+            court.reject(ALL, span, "`.globl` with no label", "leave it out");
         }
-        Action::Segment(_) if values > 0 => {
-            court.refuse(MIPSY, span, "an address for a segment", "leave it out");
+        DirectiveAction::Segment(_) if values > 0 => {
+            court.reject(MIPSY, span, "an address for a segment", "leave it out");
         }
         _ => {}
     }
 }
 
-fn stand_in(name: &str) -> String {
+fn replacement(name: &str) -> String {
     let usual = directive::find(name).and_then(|row| row.names.split(' ').next());
     match name {
         ".eqv" | ".equ" => {
@@ -104,20 +113,20 @@ fn stand_in(name: &str) -> String {
 }
 
 /// SPIM has the four operations of arithmetic, and no more.
-pub fn operators(court: &mut Court<'_>, tokens: &[Token]) {
+pub fn operators(court: &mut CompatSink<'_>, tokens: &[Token]) {
     for token in tokens {
         if let TokenKind::Symbol(symbol) = token.kind
             && !",:()+-*/".contains(symbol)
         {
             let what = format_args!("the operator `{symbol}`");
-            court.refuse(SPIM, token.span, what, "write the number that it comes to");
+            court.reject(SPIM, token.span, what, "write the number that it comes to");
         }
     }
 }
 
 /// The list after `.word` and its kin.
-fn numbers(court: &mut Court<'_>, datum: Datum, tokens: &[Token]) {
-    let is_float = matches!(datum, Datum::Float | Datum::Double);
+fn numbers(court: &mut CompatSink<'_>, datum: DataType, tokens: &[Token]) {
+    let is_float = matches!(datum, DataType::Float | DataType::Double);
     operators(court, tokens);
     for (index, token) in tokens.iter().enumerate() {
         let before = index.checked_sub(1).map(|before| &tokens[before]);
@@ -129,10 +138,10 @@ fn numbers(court: &mut Court<'_>, datum: Datum, tokens: &[Token]) {
         match token.kind {
             TokenKind::Symbol(",") => {}
             TokenKind::Symbol(":") if is_float => {
-                court.refuse(SPIM, span, "a count here", "write each value out, or use `.space`");
+                court.reject(SPIM, span, "a count here", "write each value out, or use `.space`");
             }
             TokenKind::Symbol(":") if tokens[..index].iter().any(|token| token.is(",")) => {
-                court.refuse(
+                court.reject(
                     SPIM | MARS,
                     span,
                     "a count inside a list",
@@ -141,13 +150,13 @@ fn numbers(court: &mut Court<'_>, datum: Datum, tokens: &[Token]) {
             }
             TokenKind::Symbol(":") => {}
             TokenKind::Symbol("+") if !follows_value && !is_float => {
-                court.refuse(SPIM, span, "a plus sign here", "leave it out");
+                court.reject(SPIM, span, "a plus sign here", "leave it out");
             }
             TokenKind::Symbol("+" | "-") if touches_next && (!follows_value || token.spaced) => {}
             TokenKind::Symbol("+" | "-")
                 if touches_next && before.is_some_and(|before| before.name().is_none()) =>
             {
-                court.differ(
+                court.warn_difference(
                     MARS,
                     span,
                     "this is two values, not their sum",
@@ -155,17 +164,17 @@ fn numbers(court: &mut Court<'_>, datum: Datum, tokens: &[Token]) {
                 );
             }
             TokenKind::Symbol(_) => {
-                court.refuse(MARS, span, "arithmetic here", "write the number that it comes to");
+                court.reject(MARS, span, "arithmetic here", "write the number that it comes to");
             }
             TokenKind::Integer(value) if is_float => {
-                court.refuse(SPIM, span, "an integer here", format_args!("write `{value}.0`"));
+                court.reject(SPIM, span, "an integer here", format_args!("write `{value}.0`"));
             }
             _ if before.is_some_and(|before| before.is(":")) => {}
             TokenKind::Integer(value) if !is_float && value >> (8 * datum.bytes()).min(63) != 0 => {
-                court.refuse(MIPSY, span, "a value that does not fit", "use a larger directive");
+                court.reject(MIPSY, span, "a value that does not fit", "use a larger directive");
             }
             _ if follows_value => {
-                court.refuse(MIPSY, span, "values with no comma between", "add one")
+                court.reject(MIPSY, span, "values with no comma between", "add one")
             }
             _ => {}
         }

@@ -95,7 +95,7 @@ const FORMS: &[(&str, [&str; 3])] = &[
 ];
 
 /// The forms in each dialect, with spaces between them.
-pub fn of(mnemonic: &str) -> [&'static str; 3] {
+pub fn forms_of(mnemonic: &str) -> [&'static str; 3] {
     static BY_NAME: LazyLock<HashMap<&str, &[&str; 3]>> = LazyLock::new(|| {
         let rows = FORMS.iter().flat_map(|(names, forms)| {
             names.split_ascii_whitespace().map(move |name| (name, forms))
@@ -107,7 +107,7 @@ pub fn of(mnemonic: &str) -> [&'static str; 3] {
 
 /// An operand, as far as the forms tell operands apart.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Written {
+pub enum OperandClass {
     Register,
     FloatRegister,
     Constant(i32),
@@ -120,8 +120,8 @@ pub enum Written {
     Indexed,
 }
 
-impl Written {
-    fn suits(self, letter: u8) -> bool {
+impl OperandClass {
+    fn matches_letter(self, letter: u8) -> bool {
         match (self, letter) {
             (Self::Constant(value), b'5') => (0..32).contains(&value),
             (Self::Constant(value), b's') => i16::try_from(value).is_ok(),
@@ -134,10 +134,13 @@ impl Written {
     }
 }
 
-pub fn fit(forms: &str, operands: &[Written]) -> bool {
+pub fn any_matches(forms: &str, operands: &[OperandClass]) -> bool {
     forms.split_ascii_whitespace().map(|form| form.trim_start_matches('-')).any(|form| {
         form.len() == operands.len()
-            && operands.iter().zip(form.bytes()).all(|(operand, letter)| operand.suits(letter))
+            && operands
+                .iter()
+                .zip(form.bytes())
+                .all(|(operand, letter)| operand.matches_letter(letter))
     })
 }
 

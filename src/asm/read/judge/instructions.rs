@@ -1,61 +1,61 @@
 //! Objections to instructions and their operands.
 
 use super::super::lexer::{Token, TokenKind};
-use super::forms::{self, Written};
-use super::verdicts::{ALL, Court, MARS, MIPSY, SPIM, Simulators};
-use super::{Constants, whole};
-use crate::asm::syntax::{Expr, Form, Number, Operand};
+use super::forms::{self, OperandClass};
+use super::verdicts::{ALL, CompatSink, MARS, MIPSY, SPIM, SimulatorSet};
+use super::{KnownConstants, span_of};
+use crate::asm::syntax::{Expr, Number, Operand, OperandForm};
 use crate::dialect::Dialect;
 use crate::isa::Reg;
 
-fn classify(operand: &Operand, constants: &Constants) -> Written {
+fn classify(operand: &Operand, constants: &KnownConstants) -> OperandClass {
     match (&operand.form, operand.expr().map(|expr| expr.evaluate(constants))) {
-        (Form::Register(_), _) => Written::Register,
-        (Form::FloatRegister(_), _) => Written::FloatRegister,
-        (Form::Indexed(..), Some(Err(_))) => Written::Indexed,
-        (Form::Indexed(..), _) => Written::Offset,
-        (_, Some(Ok(Number::Integer(value)))) => Written::Constant(value as i32),
-        (_, Some(Ok(Number::Float(_)))) => Written::Float,
-        (Form::Value(Expr::Name(..)), _) => Written::Label,
-        (Form::Value(_), _) => Written::Sum,
+        (OperandForm::Register(_), _) => OperandClass::Register,
+        (OperandForm::FloatRegister(_), _) => OperandClass::FloatRegister,
+        (OperandForm::Indexed(..), Some(Err(_))) => OperandClass::Indexed,
+        (OperandForm::Indexed(..), _) => OperandClass::Offset,
+        (_, Some(Ok(Number::Integer(value)))) => OperandClass::Constant(value as i32),
+        (_, Some(Ok(Number::Float(_)))) => OperandClass::Float,
+        (OperandForm::Value(Expr::Name(..)), _) => OperandClass::Label,
+        (OperandForm::Value(_), _) => OperandClass::Sum,
     }
 }
 
 /// Whether each simulator has the instruction, and with these operands.
 pub fn form(
-    court: &mut Court<'_>,
+    court: &mut CompatSink<'_>,
     mnemonic: &str,
     operands: &[Operand],
     tokens: &[Token],
-    constants: &Constants,
+    constants: &KnownConstants,
 ) {
     const MOST: usize = 4;
-    let mut written = [Written::Register; MOST];
+    let mut written = [OperandClass::Register; MOST];
     for (written, operand) in written.iter_mut().zip(operands) {
         *written = classify(operand, constants);
     }
-    let (written, span) = (&written[..operands.len().min(MOST)], whole(tokens));
-    for (dialect, forms) in Dialect::ALL.into_iter().zip(forms::of(mnemonic)) {
-        if !court.hears(dialect) || forms::fit(forms, written) {
+    let (written, span) = (&written[..operands.len().min(MOST)], span_of(tokens));
+    for (dialect, forms) in Dialect::ALL.into_iter().zip(forms::forms_of(mnemonic)) {
+        if !court.wants(dialect) || forms::any_matches(forms, written) {
             continue;
         }
-        let by = Simulators::only(dialect);
+        let by = SimulatorSet::only(dialect);
         if forms.is_empty() {
-            court.refuse(
+            court.reject(
                 by,
                 span,
                 format_args!("the instruction `{mnemonic}`"),
-                stand_in(mnemonic),
+                replacement(mnemonic),
             );
         } else {
             let hint = hint(dialect, mnemonic, written).map(|hint| format!("{hint}\n"));
             let (hint, forms) = (hint.unwrap_or_default(), forms::describe(mnemonic, forms));
             let what = format_args!("`{mnemonic}` with these operands");
-            court.refuse(by, span, what, format_args!("{hint}it takes {forms}"));
+            court.reject(by, span, what, format_args!("{hint}it takes {forms}"));
         }
     }
     if tokens[0].name().is_some_and(|name| **name != *mnemonic) {
-        court.quibble(
+        court.reject_non_distinctive(
             SPIM,
             tokens[0].span,
             "capital letters here",
@@ -65,7 +65,7 @@ pub fn form(
 }
 
 /// What to write for an instruction that a simulator lacks.
-fn stand_in(mnemonic: &str) -> &'static str {
+fn replacement(mnemonic: &str) -> &'static str {
     match mnemonic {
         "subi" => "write `sub`, which takes a constant, or add the negative with `addi`",
         "subiu" => "write `subu`, which takes a constant, or add the negative with `addiu`",
@@ -84,10 +84,11 @@ fn stand_in(mnemonic: &str) -> &'static str {
 }
 
 /// The smallest change that would make the operands fit.
-fn hint(dialect: Dialect, mnemonic: &str, written: &[Written]) -> Option<String> {
-    use Written::{Constant, Label, Register};
-    let fits =
-        |name: &str, operands: &[Written]| forms::fit(forms::of(name)[dialect as usize], operands);
+fn hint(dialect: Dialect, mnemonic: &str, written: &[OperandClass]) -> Option<String> {
+    use OperandClass::{Constant, Label, Register};
+    let fits = |name: &str, operands: &[OperandClass]| {
+        forms::any_matches(forms::forms_of(name)[dialect as usize], operands)
+    };
     let (last, before) = written.split_last()?;
     let kin = [
         format!("{mnemonic}i"),
@@ -116,10 +117,10 @@ fn hint(dialect: Dialect, mnemonic: &str, written: &[Written]) -> Option<String>
 
 /// The simulators work out little more than a label plus a number inside an instruction.
 pub fn arithmetic(
-    court: &mut Court<'_>,
+    court: &mut CompatSink<'_>,
     operands: &[Operand],
     tokens: &[Token],
-    constants: &Constants,
+    constants: &KnownConstants,
 ) {
     const INSTEAD: &str = "write the number that it comes to, or name it as a constant";
     let is_plain = |expr: &Expr| matches!(expr, Expr::Number(_) | Expr::Name(..));
@@ -129,7 +130,7 @@ pub fn arithmetic(
             None | Some(Expr::Number(_) | Expr::Name(..) | Expr::LeadingZero { .. }) => continue,
             Some(Expr::Unary("-", inner)) if !matches!(**inner, Expr::Name(..)) => continue,
             Some(Expr::Unary("+", _)) => {
-                court.refuse(SPIM | MIPSY, operand.span, "a plus sign here", "leave it out");
+                court.reject(SPIM | MIPSY, operand.span, "a plus sign here", "leave it out");
                 continue;
             }
             Some(Expr::Binary("+", left, _)) if is_label(left) => continue,
@@ -138,7 +139,7 @@ pub fn arithmetic(
             Some(Expr::Binary("+", ..)) => MARS | MIPSY,
             _ => ALL,
         };
-        court.refuse(by, operand.span, "this arithmetic in an instruction", INSTEAD);
+        court.reject(by, operand.span, "this arithmetic in an instruction", INSTEAD);
     }
     for window in tokens.windows(3).filter(|window| matches!(window[1].kind, TokenKind::Symbol(_)))
     {
@@ -153,26 +154,26 @@ pub fn arithmetic(
             TokenKind::Symbol("-") => match (follows_label, after.spaced || after.name().is_some())
             {
                 (true, false) => {
-                    court.refuse(SPIM, token.span, "`label-4`", "put spaces around the minus")
+                    court.reject(SPIM, token.span, "`label-4`", "put spaces around the minus")
                 }
-                (false, true) => court.refuse(SPIM, token.span, "this minus", INSTEAD),
+                (false, true) => court.reject(SPIM, token.span, "this minus", INSTEAD),
                 _ => {}
             },
-            _ => court.refuse(ALL, token.span, "this arithmetic in an instruction", INSTEAD),
+            _ => court.reject(ALL, token.span, "this arithmetic in an instruction", INSTEAD),
         }
     }
 }
 
-pub fn commas(court: &mut Court<'_>, operands: &[Operand], tokens: &[Token]) {
+pub fn commas(court: &mut CompatSink<'_>, operands: &[Operand], tokens: &[Token]) {
     let commas = tokens.iter().filter(|token| token.is(",")).count();
     if commas != operands.len().saturating_sub(1) {
-        court.refuse(MIPSY, whole(tokens), "these commas", "put one between each two operands");
+        court.reject(MIPSY, span_of(tokens), "these commas", "put one between each two operands");
     }
 }
 
-pub fn assembler_temporary(court: &mut Court<'_>, operands: &[Operand]) {
+pub fn assembler_temporary(court: &mut CompatSink<'_>, operands: &[Operand]) {
     if let Some(operand) = operands.iter().find(|operand| operand.names(Reg::At)) {
         let instead = "use another register, or put `.set noat` above";
-        court.refuse(SPIM, operand.span, "`$at`, which is kept for the assembler", instead);
+        court.reject(SPIM, operand.span, "`$at`, which is kept for the assembler", instead);
     }
 }

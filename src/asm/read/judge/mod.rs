@@ -13,44 +13,44 @@ mod verdicts;
 use std::rc::Rc;
 
 use foldhash::HashMap;
-pub use verdicts::{Court, Verdicts};
+pub use verdicts::{CompatReport, CompatSink};
 use verdicts::{MARS, MIPSY, SPIM};
 
-use super::intake::Intake;
+use super::intake::ParseSession;
 use super::lexer::Token;
-use crate::asm::report::{Problem, Span};
-use crate::asm::syntax::{Expr, Kind, Number, Operand, Scope, Unit};
+use crate::asm::report::{AssemblyProblem, Span};
+use crate::asm::syntax::{Expr, ExprScope, Number, Operand, StatementKind, TranslationUnit};
 
 /// Follows one file, and remembers what the simulators would by each line.
 #[derive(Default)]
-pub struct Judge {
-    constants: Constants,
+pub struct CompatChecker {
+    constants: KnownConstants,
     at_is_allowed: bool,
 }
 
 /// The names given with `=` so far. One that depends on a label has no value.
 #[derive(Default)]
-struct Constants(HashMap<Rc<str>, Option<Number>>);
+struct KnownConstants(HashMap<Rc<str>, Option<Number>>);
 
-impl Scope for Constants {
-    type Error = Problem;
+impl ExprScope for KnownConstants {
+    type Error = AssemblyProblem;
 
-    fn name(&self, name: &Rc<str>, _: Span) -> Result<Number, Problem> {
-        self.0.get(name).copied().flatten().ok_or(Problem::Expected("a constant"))
+    fn name(&self, name: &Rc<str>, _: Span) -> Result<Number, AssemblyProblem> {
+        self.0.get(name).copied().flatten().ok_or(AssemblyProblem::Expected("a constant"))
     }
 }
 
-impl Judge {
+impl CompatChecker {
     /// `tokens` is the whole statement, from the mnemonic on.
     pub fn instruction(
         &self,
         mnemonic: &str,
         operands: &[Operand],
         tokens: &[Token],
-        intake: &mut Intake<'_>,
+        intake: &mut ParseSession<'_>,
     ) {
         let at_is_allowed = self.at_is_allowed || intake.options().no_pseudo;
-        if let Some(mut court) = intake.court() {
+        if let Some(mut court) = intake.compat() {
             instructions::form(&mut court, mnemonic, operands, tokens, &self.constants);
             instructions::arithmetic(&mut court, operands, tokens, &self.constants);
             instructions::commas(&mut court, operands, tokens);
@@ -61,39 +61,39 @@ impl Judge {
     }
 
     /// `tokens` is the whole statement, from the directive on.
-    pub fn directive(&mut self, tokens: &[Token], is_in_text: bool, intake: &mut Intake<'_>) {
+    pub fn directive(&mut self, tokens: &[Token], is_in_text: bool, intake: &mut ParseSession<'_>) {
         let words = (tokens[0].name().map(|name| &**name), tokens.get(1).and_then(Token::name));
         if let (Some(".set"), Some(option @ ("at" | "noat"))) =
             (words.0, words.1.map(|word| &**word))
         {
             self.at_is_allowed = option == "noat";
         }
-        if let Some(mut court) = intake.court() {
+        if let Some(mut court) = intake.compat() {
             directives::directive(&mut court, tokens, is_in_text);
         }
     }
 
     /// `name = value`.
-    pub fn assignment(&mut self, tokens: &[Token], value: &Expr, intake: &mut Intake<'_>) {
+    pub fn assignment(&mut self, tokens: &[Token], value: &Expr, intake: &mut ParseSession<'_>) {
         let Some(name) = tokens[0].name() else { return };
         let (span, value) = (tokens[0].span, value.evaluate(&self.constants).ok());
         let is_second = self.constants.0.insert(Rc::clone(name), value).is_some();
-        let Some(mut court) = intake.court() else { return };
+        let Some(mut court) = intake.compat() else { return };
         let instead = format_args!("write `.eqv {name}` and then the number");
-        court.refuse(MARS, span, "a constant made with `=`", instead);
+        court.reject(MARS, span, "a constant made with `=`", instead);
         directives::operators(&mut court, &tokens[2..]);
         if is_second {
             let what = format_args!("a second value for `{name}`");
-            court.refuse(SPIM | MIPSY, span, what, "give it another name");
+            court.reject(SPIM | MIPSY, span, what, "give it another name");
         }
     }
 
     /// What can be told only when the whole file has been read.
-    pub fn finish(self, unit: &Unit, intake: &mut Intake<'_>) {
-        let Some(mut court) = intake.court() else { return };
+    pub fn finish(self, unit: &TranslationUnit, intake: &mut ParseSession<'_>) {
+        let Some(mut court) = intake.compat() else { return };
         let mut exported: Option<HashMap<&str, bool>> = None;
         for statement in &unit.statements {
-            let Kind::Global(name) = &statement.kind else { continue };
+            let StatementKind::Global(name) = &statement.kind else { continue };
             let labels = || unit.labels().map(|label| (&**label, false)).collect();
             let what = match exported.get_or_insert_with(labels).get_mut(&**name) {
                 Some(done @ false) => {
@@ -103,59 +103,59 @@ impl Judge {
                 Some(_) => "a second `.globl` of one label",
                 None => "`.globl` of a label that its file does not define",
             };
-            court.refuse(MARS, statement.site.span, what, "leave it out");
+            court.reject(MARS, statement.site.span, what, "leave it out");
         }
     }
 }
 
 /// A line as it stands in its file, before any macro or `.eqv` is applied.
-pub fn line(text: &str, tokens: &[Token], intake: &mut Intake<'_>) {
-    if let Some(mut court) = intake.court() {
+pub fn line(text: &str, tokens: &[Token], intake: &mut ParseSession<'_>) {
+    if let Some(mut court) = intake.compat() {
         spelling::line(&mut court, text, tokens);
     }
 }
 
-pub fn label(name: &str, span: Span, intake: &mut Intake<'_>) {
+pub fn label(name: &str, span: Span, intake: &mut ParseSession<'_>) {
     let has_start_up = intake.options().has_standard_system_code();
-    let Some(mut court) = intake.court() else { return };
+    let Some(mut court) = intake.compat() else { return };
     if is_reserved(name) {
         let what = format_args!("a label named like the instruction `{name}`");
-        court.refuse(SPIM, span, what, "give it another name");
+        court.reject(SPIM, span, what, "give it another name");
     } else if name == "__start" && has_start_up {
         let instead = "call it `main`, or run without the start-up code: `--no-exception`";
-        court.quibble(SPIM, span, "a second `__start`, after its own", instead);
+        court.reject_non_distinctive(SPIM, span, "a second `__start`, after its own", instead);
     }
 }
 
 /// A line of values with no directive of its own.
-pub fn bare_values(span: Span, intake: &mut Intake<'_>) {
-    if let Some(mut court) = intake.court() {
+pub fn bare_values(span: Span, intake: &mut ParseSession<'_>) {
+    if let Some(mut court) = intake.compat() {
         let instead = "begin each line with its own `.word` or other directive";
-        court.refuse(SPIM | MIPSY, span, "values with no directive on their line", instead);
+        court.reject(SPIM | MIPSY, span, "values with no directive on their line", instead);
     }
 }
 
 /// `.eqv` of a name that stands for something else already.
-pub fn second_meaning(span: Span, intake: &mut Intake<'_>) {
-    if let Some(mut court) = intake.court() {
-        court.refuse(MARS, span, "a second `.eqv` of one name", "give it another name");
+pub fn redefined_eqv(span: Span, intake: &mut ParseSession<'_>) {
+    if let Some(mut court) = intake.compat() {
+        court.reject(MARS, span, "a second `.eqv` of one name", "give it another name");
     }
 }
 
 /// A string whose line has no closing quote. `is_joined` says that a later line's was taken.
-pub fn open_string(span: Span, is_joined: bool, intake: &mut Intake<'_>) {
-    let Some(mut court) = intake.court() else { return };
+pub fn unclosed_string(span: Span, is_joined: bool, intake: &mut ParseSession<'_>) {
+    let Some(mut court) = intake.compat() else { return };
     match is_joined {
-        true => court.refuse(MARS, span, "a string that spans lines", "write `\\n` in it"),
-        false => court.refuse(SPIM | MIPSY, span, "an unclosed string", "end it with `\"`"),
+        true => court.reject(MARS, span, "a string that spans lines", "write `\\n` in it"),
+        false => court.reject(SPIM | MIPSY, span, "an unclosed string", "end it with `\"`"),
     }
 }
 
 /// Whether SPIM has an instruction of this name, and so no label.
 pub fn is_reserved(name: &str) -> bool {
-    !forms::of(name)[0].is_empty()
+    !forms::forms_of(name)[0].is_empty()
 }
 
-fn whole(tokens: &[Token]) -> Span {
+fn span_of(tokens: &[Token]) -> Span {
     tokens[0].span.to(tokens[tokens.len() - 1].span)
 }

@@ -1,10 +1,10 @@
 //! Objections to the way in which a line is spelt.
 
 use super::super::lexer::{Token, TokenKind, numbered_label};
-use super::verdicts::{ALL, Court, MARS, MIPSY, SPIM};
+use super::verdicts::{ALL, CompatSink, MARS, MIPSY, SPIM};
 use crate::asm::report::Span;
 
-pub fn line(court: &mut Court<'_>, text: &str, tokens: &[Token]) {
+pub fn line(court: &mut CompatSink<'_>, text: &str, tokens: &[Token]) {
     let (mut end, mut labels, mut has_comma) = (0, 0, false);
     for (index, token) in tokens.iter().enumerate() {
         let span = token.span;
@@ -12,7 +12,7 @@ pub fn line(court: &mut Court<'_>, text: &str, tokens: &[Token]) {
             (&text[end..span.start as usize], &text[span.start as usize..span.end as usize]);
         end = span.end as usize;
         if !gap.is_ascii() {
-            court.quibble(
+            court.reject_non_distinctive(
                 ALL,
                 span,
                 "the unusual space before this",
@@ -23,7 +23,7 @@ pub fn line(court: &mut Court<'_>, text: &str, tokens: &[Token]) {
             TokenKind::Register(_) | TokenKind::FloatRegister(_) => {
                 register(court, written, span);
                 if !token.spaced && index > 0 && tokens[index - 1].name().is_some() {
-                    court.refuse(
+                    court.reject(
                         MARS,
                         span,
                         "a register that touches its instruction",
@@ -41,29 +41,29 @@ pub fn line(court: &mut Court<'_>, text: &str, tokens: &[Token]) {
                     && !std::mem::replace(&mut has_comma, true)
                 {
                     let what = "from version 9, `1,2` is read as 1.2, and the line is refused";
-                    court.differ(SPIM, span, what, "put a space after each comma");
+                    court.warn_difference(SPIM, span, what, "put a space after each comma");
                 }
             }
             TokenKind::Float(_) => float(court, written, span),
             TokenKind::String(_) => escapes(court, written, span),
             TokenKind::Name(_) if !written.is_ascii() => {
-                court.refuse(SPIM | MIPSY, span, "a name with letters outside ASCII", "rename it");
+                court.reject(SPIM | MIPSY, span, "a name with letters outside ASCII", "rename it");
             }
             TokenKind::Name(_) if written.rfind('$').is_some_and(|at| at > 0) => {
-                court.refuse(SPIM | MIPSY, span, "`$` inside a name", "rename it");
+                court.reject(SPIM | MIPSY, span, "`$` inside a name", "rename it");
             }
             TokenKind::Name(name) if numbered_label(name).is_some() => {
-                court.refuse(ALL, span, "a number as a label", "give the label a name");
+                court.reject(ALL, span, "a number as a label", "give the label a name");
             }
-            TokenKind::Symbol("@") => court.refuse(ALL, span, "`@`", "leave the line out"),
+            TokenKind::Symbol("@") => court.reject(ALL, span, "`@`", "leave the line out"),
             TokenKind::Symbol(";") => {
                 labels = 0;
-                court.refuse(MARS, span, "`;`", "give each statement its own line");
+                court.reject(MARS, span, "`;`", "give each statement its own line");
             }
             TokenKind::Symbol(":") if index == 2 * labels + 1 => {
                 labels += 1;
                 if labels > 1 {
-                    court.refuse(SPIM | MARS, span, "two labels on a line", "give each its own");
+                    court.reject(SPIM | MARS, span, "two labels on a line", "give each its own");
                 }
             }
             _ => {}
@@ -72,16 +72,21 @@ pub fn line(court: &mut Court<'_>, text: &str, tokens: &[Token]) {
     if let Some(last) =
         tokens.last().filter(|_| !text[end..].split('#').next().is_some_and(str::is_ascii))
     {
-        court.quibble(ALL, last.span, "the unusual space after this", "delete it");
+        court.reject_non_distinctive(ALL, last.span, "the unusual space after this", "delete it");
     }
 }
 
-fn register(court: &mut Court<'_>, written: &str, span: Span) {
+fn register(court: &mut CompatSink<'_>, written: &str, span: Span) {
     if written.bytes().any(|byte| byte.is_ascii_uppercase()) {
         let instead = format!("write `{}`", written.to_lowercase());
-        court.quibble(SPIM | MARS, span, "capital letters in a register's name", instead);
+        court.reject_non_distinctive(
+            SPIM | MARS,
+            span,
+            "capital letters in a register's name",
+            instead,
+        );
     } else if matches!(written, "$s8" | "$kt0" | "$kt1") {
-        court.refuse(
+        court.reject(
             MARS | MIPSY,
             span,
             format_args!("`{written}`"),
@@ -90,7 +95,7 @@ fn register(court: &mut Court<'_>, written: &str, span: Span) {
     }
 }
 
-fn integer(court: &mut Court<'_>, written: &str, value: i64, span: Span) {
+fn integer(court: &mut CompatSink<'_>, written: &str, value: i64, span: Span) {
     let by = match written.as_bytes() {
         [b'0', b'b' | b'B' | b'o', ..] => SPIM | MARS,
         [b'0', b'X', ..] => MIPSY,
@@ -102,21 +107,21 @@ fn integer(court: &mut Court<'_>, written: &str, value: i64, span: Span) {
         [b'0', b'x', ..] if value > u32::MAX.into() => MARS | MIPSY,
         _ => return,
     };
-    court.refuse(by, span, format_args!("`{written}`"), format_args!("write `{}`", value as i32));
+    court.reject(by, span, format_args!("`{written}`"), format_args!("write `{}`", value as i32));
 }
 
 /// SPIM wants digits on both sides of a point, and a small `e`.
-fn float(court: &mut Court<'_>, written: &str, span: Span) {
+fn float(court: &mut CompatSink<'_>, written: &str, span: Span) {
     let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
     let mantissa = written.split('e').next().and_then(|mantissa| mantissa.split_once('.'));
     if !mantissa.is_some_and(|(whole, fraction)| is_digits(whole) && is_digits(fraction)) {
-        court.refuse(SPIM, span, format_args!("`{written}`"), "write it like `0.5` or `1.0e-3`");
+        court.reject(SPIM, span, format_args!("`{written}`"), "write it like `0.5` or `1.0e-3`");
     }
 }
 
 /// SPIM knows `\n`, `\t`, `\"` and three octal digits, and leaves any other backslash in the
 /// string. MARS knows no numbers but `\0`, and drops the backslash of what it does not know.
-fn escapes(court: &mut Court<'_>, written: &str, span: Span) {
+fn escapes(court: &mut CompatSink<'_>, written: &str, span: Span) {
     const BYTE: &str = "write the character itself, or its code with `.byte`";
     let mut rest = written;
     while let Some((_, escape)) = rest.split_once('\\') {
@@ -126,18 +131,21 @@ fn escapes(court: &mut Court<'_>, written: &str, span: Span) {
             |at: usize| escape.as_bytes().get(at).is_some_and(|byte| (b'0'..=b'7').contains(byte));
         match letter {
             '0'..='3' if !is_octal(1) || !is_octal(2) => {
-                court.refuse(
+                court.reject(
                     SPIM,
                     span,
                     format_args!("`\\{letter}` in a string"),
                     format_args!("write three digits: `\\00{letter}`"),
                 );
             }
-            '1'..='3' => {
-                court.differ(SPIM, span, "an octal escape above `\\077` is another character", BYTE)
-            }
+            '1'..='3' => court.warn_difference(
+                SPIM,
+                span,
+                "an octal escape above `\\077` is another character",
+                BYTE,
+            ),
             '\'' | '\\' | '?' | 'a' | 'b' | 'e' | 'f' | 'r' | 'v' | 'x' | '4'..='7' => {
-                court.differ(
+                court.warn_difference(
                     SPIM,
                     span,
                     format_args!("`\\{letter}` stays as two characters"),
@@ -148,7 +156,12 @@ fn escapes(court: &mut Court<'_>, written: &str, span: Span) {
         }
         if matches!(letter, '1'..='7' | 'a' | 'e' | 'v' | 'x' | 'X') || letter == '0' && is_octal(1)
         {
-            court.differ(MARS, span, format_args!("`\\{letter}` begins no escape of C's"), BYTE);
+            court.warn_difference(
+                MARS,
+                span,
+                format_args!("`\\{letter}` begins no escape of C's"),
+                BYTE,
+            );
         }
     }
 }

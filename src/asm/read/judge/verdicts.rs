@@ -4,21 +4,21 @@ use std::fmt::Display;
 use std::ops::BitOr;
 use std::rc::Rc;
 
-use crate::asm::options::Options;
-use crate::asm::report::{Diagnostic, MacroCall, Problem, Severity, Span};
+use crate::asm::options::AssemblerOptions;
+use crate::asm::report::{AssemblyProblem, Diagnostic, MacroCall, Severity, Span};
 use crate::dialect::Dialect;
 use crate::limits;
 
 /// Some of the three simulators.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Simulators(u8);
+pub struct SimulatorSet(u8);
 
-pub const SPIM: Simulators = Simulators::only(Dialect::Spim);
-pub const MARS: Simulators = Simulators::only(Dialect::Mars);
-pub const MIPSY: Simulators = Simulators::only(Dialect::Mipsy);
-pub const ALL: Simulators = Simulators(SPIM.0 | MARS.0 | MIPSY.0);
+pub const SPIM: SimulatorSet = SimulatorSet::only(Dialect::Spim);
+pub const MARS: SimulatorSet = SimulatorSet::only(Dialect::Mars);
+pub const MIPSY: SimulatorSet = SimulatorSet::only(Dialect::Mipsy);
+pub const ALL: SimulatorSet = SimulatorSet(SPIM.0 | MARS.0 | MIPSY.0);
 
-impl Simulators {
+impl SimulatorSet {
     pub const fn only(dialect: Dialect) -> Self {
         Self(1 << dialect as u8)
     }
@@ -28,7 +28,7 @@ impl Simulators {
     }
 }
 
-impl BitOr for Simulators {
+impl BitOr for SimulatorSet {
     type Output = Self;
     fn bitor(self, other: Self) -> Self {
         Self(self.0 | other.0)
@@ -36,117 +36,142 @@ impl BitOr for Simulators {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Weight {
-    Refusal,
+enum IncompatibilityKind {
+    Rejected,
     /// A refusal that says nothing of which simulator the program is for, such as of capitals.
-    Quibble,
+    RejectedNonDistinctive,
     /// It loads, but means something else.
     Difference,
 }
 
 #[derive(Default)]
-struct Verdict {
-    objections: Vec<(Weight, Diagnostic)>,
+struct SimulatorProblems {
+    problems: Vec<(IncompatibilityKind, Diagnostic)>,
     /// No more objections are wanted.
     is_closed: bool,
 }
 
-pub struct Verdicts {
-    of: [Verdict; 3],
+pub struct CompatReport {
+    by_dialect: [SimulatorProblems; 3],
     /// Every objection will be shown, and not only the first refusal.
     wants_all: bool,
 }
 
-impl Verdicts {
-    pub fn new(options: &Options) -> Self {
-        let verdict = |dialect| Verdict {
+impl CompatReport {
+    pub fn new(options: &AssemblerOptions) -> Self {
+        let verdict = |dialect| SimulatorProblems {
             is_closed: options.dialect.is_some_and(|asked| asked != dialect),
-            ..Verdict::default()
+            ..SimulatorProblems::default()
         };
-        Self { of: Dialect::ALL.map(verdict), wants_all: options.strict }
+        Self { by_dialect: Dialect::ALL.map(verdict), wants_all: options.strict }
     }
 
     /// Where to object to what stands inside `call`, unless nothing more is wanted.
-    pub fn court<'a>(&'a mut self, call: &'a Option<Rc<MacroCall>>) -> Option<Court<'a>> {
-        let is_open = self.of.iter().any(|verdict| !verdict.is_closed);
-        is_open.then_some(Court { verdicts: self, call })
+    pub fn sink<'a>(&'a mut self, call: &'a Option<Rc<MacroCall>>) -> Option<CompatSink<'a>> {
+        let is_open = self.by_dialect.iter().any(|verdict| !verdict.is_closed);
+        is_open.then_some(CompatSink { report: self, call })
     }
 
     /// Refusals are errors, and differences are warnings.
-    pub fn objections(&self, dialect: Dialect) -> impl Iterator<Item = &Diagnostic> {
-        self.of[dialect as usize].objections.iter().map(|(_, objection)| objection)
+    pub fn problems(&self, dialect: Dialect) -> impl Iterator<Item = &Diagnostic> {
+        self.by_dialect[dialect as usize].problems.iter().map(|(_, objection)| objection)
     }
 
     /// The first refusal that suggests a program for another simulator.
-    pub fn telling_refusal(&self, dialect: Dialect) -> Option<&Diagnostic> {
-        let mut objections = self.of[dialect as usize].objections.iter();
-        objections.find(|(weight, _)| *weight == Weight::Refusal).map(|(_, refusal)| refusal)
+    pub fn distinctive_rejection(&self, dialect: Dialect) -> Option<&Diagnostic> {
+        let mut objections = self.by_dialect[dialect as usize].problems.iter();
+        objections
+            .find(|(weight, _)| *weight == IncompatibilityKind::Rejected)
+            .map(|(_, refusal)| refusal)
     }
 
     /// Whether it loads the program, and reads it as tspim does.
     pub fn accepts(&self, dialect: Dialect) -> bool {
-        self.objections(dialect).next().is_none()
+        self.problems(dialect).next().is_none()
     }
 }
 
 /// Takes objections. Their words are put together only if they will be kept.
-pub struct Court<'a> {
-    verdicts: &'a mut Verdicts,
+pub struct CompatSink<'a> {
+    report: &'a mut CompatReport,
     call: &'a Option<Rc<MacroCall>>,
 }
 
-impl Court<'_> {
-    pub fn hears(&self, dialect: Dialect) -> bool {
-        !self.verdicts.of[dialect as usize].is_closed
+impl CompatSink<'_> {
+    pub fn wants(&self, dialect: Dialect) -> bool {
+        !self.report.by_dialect[dialect as usize].is_closed
     }
 
     /// `what` completes "SPIM does not take".
-    pub fn refuse(&mut self, by: Simulators, at: Span, what: impl Display, instead: impl Display) {
-        self.object(Weight::Refusal, by, at, &what, &instead);
+    pub fn reject(
+        &mut self,
+        by: SimulatorSet,
+        at: Span,
+        what: impl Display,
+        instead: impl Display,
+    ) {
+        self.add(IncompatibilityKind::Rejected, by, at, &what, &instead);
     }
 
-    pub fn quibble(&mut self, by: Simulators, at: Span, what: impl Display, instead: impl Display) {
-        self.object(Weight::Quibble, by, at, &what, &instead);
+    pub fn reject_non_distinctive(
+        &mut self,
+        by: SimulatorSet,
+        at: Span,
+        what: impl Display,
+        instead: impl Display,
+    ) {
+        self.add(IncompatibilityKind::RejectedNonDistinctive, by, at, &what, &instead);
     }
 
     /// The file begins with a byte-order mark.
-    pub fn object_to_mark(&mut self, top: Span) {
-        self.quibble(ALL, top, "a file with a byte-order mark", "save it as UTF-8 without one");
+    pub fn reject_byte_order_mark(&mut self, top: Span) {
+        self.reject_non_distinctive(
+            ALL,
+            top,
+            "a file with a byte-order mark",
+            "save it as UTF-8 without one",
+        );
     }
 
     /// `what` completes "in SPIM,".
-    pub fn differ(&mut self, by: Simulators, at: Span, what: impl Display, instead: impl Display) {
-        self.object(Weight::Difference, by, at, &what, &instead);
+    pub fn warn_difference(
+        &mut self,
+        by: SimulatorSet,
+        at: Span,
+        what: impl Display,
+        instead: impl Display,
+    ) {
+        self.add(IncompatibilityKind::Difference, by, at, &what, &instead);
     }
 
-    fn object(
+    fn add(
         &mut self,
-        weight: Weight,
-        by: Simulators,
+        weight: IncompatibilityKind,
+        by: SimulatorSet,
         span: Span,
         what: &dyn Display,
         instead: &dyn Display,
     ) {
-        let most = if self.verdicts.wants_all { limits::ERRORS_SHOWN } else { 1 };
-        for (dialect, verdict) in Dialect::ALL.into_iter().zip(&mut self.verdicts.of) {
+        let most = if self.report.wants_all { limits::ERRORS_SHOWN } else { 1 };
+        for (dialect, verdict) in Dialect::ALL.into_iter().zip(&mut self.report.by_dialect) {
             if verdict.is_closed || !by.has(dialect) {
                 continue;
             }
-            let alike = verdict.objections.iter().filter(|(other, _)| *other == weight).count();
+            let alike = verdict.problems.iter().filter(|(other, _)| *other == weight).count();
             if alike == most {
                 continue;
             }
             let (simulator, what, instead) =
                 (dialect.simulator(), what.to_string(), instead.to_string());
             let (severity, problem) = match weight {
-                Weight::Difference => {
-                    (Severity::Warning, Problem::Differs { simulator, what, instead })
+                IncompatibilityKind::Difference => {
+                    (Severity::Warning, AssemblyProblem::Differs { simulator, what, instead })
                 }
-                _ => (Severity::Error, Problem::Refused { simulator, what, instead }),
+                _ => (Severity::Error, AssemblyProblem::Refused { simulator, what, instead }),
             };
             let call = self.call.clone();
-            verdict.objections.push((weight, Diagnostic { severity, problem, span, call }));
-            verdict.is_closed = weight == Weight::Refusal && alike + 1 == most;
+            verdict.problems.push((weight, Diagnostic { severity, problem, span, call }));
+            verdict.is_closed = weight == IncompatibilityKind::Rejected && alike + 1 == most;
         }
     }
 }

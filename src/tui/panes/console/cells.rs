@@ -3,13 +3,13 @@
 
 use ratatui::style::{Color, Modifier, Style};
 
-use crate::debug::Session;
-use crate::tui::terminal::Colours;
+use crate::debug::DebugSession;
+use crate::tui::terminal::ColourDepth;
 use crate::tui::theme;
-use crate::tui::widgets::canvas::advance;
+use crate::tui::widgets::canvas::char_width;
 
 #[derive(Clone, Copy)]
-pub struct Cell {
+pub struct ConsoleCell {
     pub character: char,
     pub style: Style,
     /// The byte that put it there, counting from the first that was ever printed.
@@ -17,18 +17,18 @@ pub struct Cell {
 }
 
 #[derive(Default)]
-pub struct Row {
-    pub cells: Vec<Cell>,
+pub struct ConsoleRow {
+    pub cells: Vec<ConsoleCell>,
     /// The byte that it starts with.
     pub byte: u64,
 }
 
-pub fn columns(cells: &[Cell]) -> usize {
-    cells.iter().map(|cell| advance(cell.character, 0)).sum()
+pub fn columns(cells: &[ConsoleCell]) -> usize {
+    cells.iter().map(|cell| char_width(cell.character, 0)).sum()
 }
 
 /// Applies the numbers of an `ESC [ … m`.
-fn restyle(mut style: Style, parameters: &str, colours: Colours) -> Style {
+fn apply_sgr(mut style: Style, parameters: &str, colours: ColourDepth) -> Style {
     let mut numbers = parameters.split(';').map(|number| number.parse::<u8>().unwrap_or(0));
     while let Some(number) = numbers.next() {
         let mut next = || numbers.next().unwrap_or(0);
@@ -54,7 +54,7 @@ fn restyle(mut style: Style, parameters: &str, colours: Colours) -> Style {
 }
 
 /// The characters at the end of the console, from about `length` bytes back, each with its byte.
-fn tail(session: &Session, length: usize) -> Vec<(u64, char)> {
+fn tail(session: &DebugSession, length: usize) -> Vec<(u64, char)> {
     if let Some(grid) = session.console().grid() {
         return grid.characters().collect();
     }
@@ -80,11 +80,16 @@ fn tail(session: &Session, length: usize) -> Vec<(u64, char)> {
 }
 
 /// The rows at the end of the console: at least `wanted`, if there are so many.
-pub fn rows(session: &Session, width: usize, wanted: usize, colours: Colours) -> Vec<Row> {
+pub fn rows(
+    session: &DebugSession,
+    width: usize,
+    wanted: usize,
+    colours: ColourDepth,
+) -> Vec<ConsoleRow> {
     let width = width.max(1);
     let characters = tail(session, wanted.saturating_mul(2 * width));
     let mut rest = &characters[..];
-    let (mut rows, mut row) = (Vec::new(), Row::default());
+    let (mut rows, mut row) = (Vec::new(), ConsoleRow::default());
     row.byte = rest.first().map_or(0, |(byte, _)| *byte);
     let (mut index, mut column, mut style) = (0usize, 0, theme::PLAIN);
     while let Some(&(byte, c)) = rest.split_off_first() {
@@ -93,29 +98,31 @@ pub fn rows(session: &Session, width: usize, wanted: usize, colours: Colours) ->
                 after.iter().map(|(_, c)| *c).take_while(|c| c.is_ascii_digit() || *c == ';');
             let parameters: String = parameters.collect();
             if let [(_, 'm'), after @ ..] = &after[parameters.len()..] {
-                (style, rest) = (restyle(style, &parameters, colours), after);
+                (style, rest) = (apply_sgr(style, &parameters, colours), after);
                 continue;
             }
         }
-        let is_full = column + advance(c, 0).min(2) > width || index > 4 * width;
+        let is_full = column + char_width(c, 0).min(2) > width || index > 4 * width;
         if c == '\n' || is_full && !matches!(c, '\r' | '\x08') {
             let byte = byte + u64::from(c == '\n');
-            rows.push(std::mem::replace(&mut row, Row { cells: Vec::new(), byte }));
+            rows.push(std::mem::replace(&mut row, ConsoleRow { cells: Vec::new(), byte }));
             (index, column) = (0, 0);
         }
         let end = match c {
             '\n' | '\r' => 0,
             '\x08' => index.saturating_sub(1),
-            '\t' => index + advance(c, column),
+            '\t' => index + char_width(c, column),
             _ => index + 1,
         };
-        row.cells
-            .resize(row.cells.len().max(end), Cell { character: ' ', style: theme::PLAIN, byte });
+        row.cells.resize(
+            row.cells.len().max(end),
+            ConsoleCell { character: ' ', style: theme::PLAIN, byte },
+        );
         if matches!(c, '\n' | '\r' | '\x08' | '\t') {
             column = columns(&row.cells[..end]);
         } else {
-            row.cells[index] = Cell { character: c, style, byte };
-            column += advance(c, 0);
+            row.cells[index] = ConsoleCell { character: c, style, byte };
+            column += char_width(c, 0);
         }
         index = end;
     }

@@ -4,43 +4,44 @@ mod cells;
 
 use ratatui::layout::{Position, Rect};
 
-use self::cells::{Cell, Row, columns};
-use super::Content;
-use crate::debug::{Session, Wanted};
-use crate::tui::action::{Action, Question};
-use crate::tui::keymap::Verb;
-use crate::tui::scene::Scene;
+use self::cells::{ConsoleCell, ConsoleRow, columns};
+use super::Pane;
+use crate::debug::{DebugSession, PendingInput};
+use crate::tui::action::{PromptKind, UiAction};
+use crate::tui::keymap::KeyCommand;
+use crate::tui::scene::DrawContext;
 use crate::tui::theme;
-use crate::tui::widgets::canvas::{Canvas, span, width_of};
-use crate::tui::widgets::{Hint, Move, Title, hints};
+use crate::tui::widgets::canvas::{TextCanvas, span, width_of};
+use crate::tui::widgets::{CursorMovement, KeyHint, PaneTitle, default_hints};
 
 #[derive(Default)]
 pub struct ConsolePane {
     /// Rows scrolled back from the end.
-    back: usize,
+    scrollback: usize,
     /// The selected character's byte. Until the user moves it, the last character is selected.
     cursor: Option<u64>,
 }
 
 /// Whether what the user types comes here.
-fn is_listening(scene: &Scene<'_>) -> bool {
-    scene.facts.is_listening && !matches!(scene.session.wanted(), Some(Wanted::Dialog(_)))
+fn receives_keys(scene: &DrawContext<'_>) -> bool {
+    scene.status.program_has_keys
+        && !matches!(scene.session.pending_input(), Some(PendingInput::Dialog(_)))
 }
 
 /// Whether the line being typed has a place on the screen.
-fn is_typing(scene: &Scene<'_>) -> bool {
+fn is_typing(scene: &DrawContext<'_>) -> bool {
     let takes_lines = !scene.machine.uses_keyboard() && scene.session.ending().is_none();
-    is_listening(scene) && (scene.session.wanted().is_some() || takes_lines)
+    receives_keys(scene) && (scene.session.pending_input().is_some() || takes_lines)
 }
 
 /// At least the last `wanted` rows. An empty last one is kept only to be typed on.
-fn rows(scene: &Scene<'_>, width: u16, wanted: usize) -> Vec<Row> {
+fn rows(scene: &DrawContext<'_>, width: u16, wanted: usize) -> Vec<ConsoleRow> {
     const ROOM_TO_TYPE: usize = 10;
     let mut rows =
-        cells::rows(scene.session, width.into(), wanted, scene.facts.capabilities.colours);
+        cells::rows(scene.session, width.into(), wanted, scene.status.capabilities.colours);
     let column = rows.last().map_or(0, |row| columns(&row.cells));
     if is_typing(scene) && column + ROOM_TO_TYPE > width.into() {
-        rows.push(Row { cells: Vec::new(), byte: scene.session.console().total() });
+        rows.push(ConsoleRow { cells: Vec::new(), byte: scene.session.console().total() });
     } else if !is_typing(scene) && column == 0 && rows.len() > 1 {
         rows.pop();
     }
@@ -48,7 +49,7 @@ fn rows(scene: &Scene<'_>, width: u16, wanted: usize) -> Vec<Row> {
 }
 
 /// The last byte printed that is not a blank.
-fn last_byte(session: &Session) -> Option<u64> {
+fn last_byte(session: &DebugSession) -> Option<u64> {
     let console = session.console();
     let back = console.bytes().iter().rev().position(|byte| !byte.is_ascii_whitespace())?;
     Some(console.total() - 1 - back as u64)
@@ -60,22 +61,22 @@ impl ConsolePane {
     }
 
     /// The rows from the line of the user's last answer on.
-    pub fn latest_rows(&self, scene: &Scene<'_>, width: u16) -> usize {
-        let rows = rows(scene, width, scene.facts.size.height.into());
+    pub fn latest_rows(&self, scene: &DrawContext<'_>, width: u16) -> usize {
+        let rows = rows(scene, width, scene.status.size.height.into());
         let answer = rows.iter().rposition(|row| row.byte <= scene.session.console().last_answer());
         rows.len() - answer.unwrap_or(0)
     }
 
-    fn selected_byte(&self, session: &Session) -> Option<u64> {
+    fn selected_byte(&self, session: &DebugSession) -> Option<u64> {
         self.cursor.filter(|byte| *byte < session.console().total()).or_else(|| last_byte(session))
     }
 
     /// The row and the cell of the selected character.
-    fn position(&self, rows: &[Row], session: &Session) -> Option<(usize, usize)> {
+    fn position(&self, rows: &[ConsoleRow], session: &DebugSession) -> Option<(usize, usize)> {
         let byte = self.selected_byte(session)?;
         // Where the cursor has been moved about, the bytes are in no order.
         if session.console().grid().is_some() {
-            let is_it = |cell: &Cell| cell.byte == byte && cell.character != ' ';
+            let is_it = |cell: &ConsoleCell| cell.byte == byte && cell.character != ' ';
             return (0..)
                 .zip(rows)
                 .find_map(|(index, row)| Some((index, row.cells.iter().position(is_it)?)));
@@ -85,7 +86,7 @@ impl ConsolePane {
     }
 
     /// Selects the latest place before the cursor that has this text, going round.
-    pub fn find(&mut self, wanted: &str, session: &Session) -> bool {
+    pub fn find(&mut self, wanted: &str, session: &DebugSession) -> bool {
         let (console, wanted) = (session.console(), wanted.as_bytes());
         let first = console.total() - console.bytes().len() as u64;
         let windows = (first..).zip(console.bytes().windows(wanted.len().max(1)));
@@ -97,25 +98,25 @@ impl ConsolePane {
     }
 
     /// Goes back to the call that printed the selected character.
-    fn why(&self, session: &Session) -> Action {
+    fn go_to_print_call(&self, session: &DebugSession) -> UiAction {
         let Some(byte) = self.selected_byte(session) else {
-            return Action::Say("The program has printed nothing up to here.".into());
+            return UiAction::Message("The program has printed nothing up to here.".into());
         };
-        Action::start(move |session| {
-            session.go_to_printer(byte);
+        UiAction::start(move |session| {
+            session.go_to_output_byte(byte);
             Ok(())
         })
     }
 }
 
-impl Content for ConsolePane {
-    fn title(&self, scene: &Scene<'_>) -> Title {
+impl Pane for ConsolePane {
+    fn title(&self, scene: &DrawContext<'_>) -> PaneTitle {
         let session = scene.session;
-        Title::new(match session.wanted() {
-            _ if !is_listening(scene) => "Console",
-            Some(Wanted::Line) => "Console · type a line, then Enter",
+        PaneTitle::new(match session.pending_input() {
+            _ if !receives_keys(scene) => "Console",
+            Some(PendingInput::Line) => "Console · type a line, then Enter",
             Some(_) => "Console · press a key",
-            None if !session.is_moving() => "Console · has your keys until Esc",
+            None if !session.is_running() => "Console · has your keys until Esc",
             // A game reads its key a moment later, so only a second key shows that nothing will.
             None => match scene.machine.unread_key().filter(|_| session.has_keys_waiting()) {
                 Some(false) => "Console · keys wait; keyboard interrupts are off",
@@ -125,8 +126,8 @@ impl Content for ConsolePane {
         })
     }
 
-    fn hints(&self, scene: &Scene<'_>) -> Vec<Hint> {
-        use Verb::*;
+    fn key_hints(&self, scene: &DrawContext<'_>) -> Vec<KeyHint> {
+        use KeyCommand::*;
         let types = scene.machine.uses_keyboard().then_some((Choose, "type keys"));
         let retypes = scene.session.has_typed_input().then_some((Retype, ""));
         let own = [(Why, "what printed it"), (Up, "select"), (Search, "")];
@@ -134,31 +135,33 @@ impl Content for ConsolePane {
             .into_iter()
             .chain(own)
             .chain(retypes)
-            .chain(hints(&[NextPane, Zoom, Step, Back, Run]))
+            .chain(default_hints(&[NextPane, Zoom, Step, Back, Run]))
             .collect()
     }
 
-    fn rows_wanted(&self, scene: &Scene<'_>, width: u16) -> usize {
-        rows(scene, width, scene.facts.size.height.into()).len()
+    fn rows_wanted(&self, scene: &DrawContext<'_>, width: u16) -> usize {
+        rows(scene, width, scene.status.size.height.into()).len()
     }
 
-    fn answer(&mut self, verb: Verb, scene: &Scene<'_>) -> Option<Action> {
+    fn handle_key(&mut self, verb: KeyCommand, scene: &DrawContext<'_>) -> Option<UiAction> {
         match verb {
-            Verb::Choose if scene.machine.uses_keyboard() => Some(Action::ask(Question::Keys)),
-            Verb::Why => Some(self.why(scene.session)),
+            KeyCommand::Choose if scene.machine.uses_keyboard() => {
+                Some(UiAction::open_prompt(PromptKind::Keys))
+            }
+            KeyCommand::Why => Some(self.go_to_print_call(scene.session)),
             _ => None,
         }
     }
 
-    fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
-        let mut rows = rows(scene, canvas.area.width, self.back + canvas.height());
-        let top = rows.len().saturating_sub(canvas.height() + self.back);
+    fn draw(&self, scene: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
+        let mut rows = rows(scene, canvas.area.width, self.scrollback + canvas.height());
+        let top = rows.len().saturating_sub(canvas.height() + self.scrollback);
         let selected = self.position(&rows, scene.session);
         if let Some((row, index)) =
-            selected.filter(|_| scene.has_focus && !scene.facts.is_listening)
+            selected.filter(|_| scene.has_focus && !scene.status.program_has_keys)
         {
-            let Row { cells, byte } = &mut rows[row];
-            cells.extend(cells.is_empty().then_some(Cell {
+            let ConsoleRow { cells, byte } = &mut rows[row];
+            cells.extend(cells.is_empty().then_some(ConsoleCell {
                 character: ' ',
                 style: theme::PLAIN,
                 byte: *byte,
@@ -166,7 +169,8 @@ impl Content for ConsolePane {
             cells[index].style = theme::SELECTED;
         }
         for (index, row) in rows[top..].iter().enumerate().take(canvas.height()) {
-            let text = |run: &[Cell]| run.iter().map(|cell| cell.character).collect::<String>();
+            let text =
+                |run: &[ConsoleCell]| run.iter().map(|cell| cell.character).collect::<String>();
             let runs = row.cells.chunk_by(|a, b| a.style == b.style);
             canvas.line(index, &runs.map(|run| span(text(run), run[0].style)).collect::<Vec<_>>());
         }
@@ -175,16 +179,21 @@ impl Content for ConsolePane {
         match scene.typed {
             Some(line) if is_typing(scene) => line.draw(&mut canvas, row, column),
             _ if top == 0 => {}
-            _ => canvas.caption(if self.back > 0 { "more above and below" } else { "more above" }),
+            _ => canvas.caption(if self.scrollback > 0 {
+                "more above and below"
+            } else {
+                "more above"
+            }),
         }
     }
 
-    fn navigate(&mut self, movement: Move, scene: &Scene<'_>, area: Rect) {
+    fn navigate(&mut self, movement: CursorMovement, scene: &DrawContext<'_>, area: Rect) {
         let rows = rows(scene, area.width, usize::MAX);
         // Without the focus there is no cursor to see, so the text itself moves.
         let last = rows.len().saturating_sub(area.height.into());
-        if !scene.has_focus || scene.facts.is_listening {
-            self.back = last - movement.in_list(last.saturating_sub(self.back), last + 1);
+        if !scene.has_focus || scene.status.program_has_keys {
+            self.scrollback =
+                last - movement.in_list(last.saturating_sub(self.scrollback), last + 1);
             return self.cursor = None;
         }
         let Some((row, index)) = self.position(&rows, scene.session) else { return };
@@ -192,8 +201,8 @@ impl Content for ConsolePane {
         let here = self.selected_byte(scene.session).unwrap_or(0);
         let target = &rows[movement.in_list(row, rows.len())];
         let byte = match movement {
-            Move::Columns(..0) => all().rfind(|byte| *byte < here),
-            Move::Columns(_) => all().find(|byte| *byte > here),
+            CursorMovement::Columns(..0) => all().rfind(|byte| *byte < here),
+            CursorMovement::Columns(_) => all().find(|byte| *byte > here),
             _ => target
                 .cells
                 .get(index)
@@ -204,12 +213,12 @@ impl Content for ConsolePane {
         self.cursor = byte.or(self.cursor);
     }
 
-    fn click(&mut self, at: Position, scene: &Scene<'_>, area: Rect) -> Option<Verb> {
-        let shown = self.back + usize::from(area.height);
+    fn click(&mut self, at: Position, scene: &DrawContext<'_>, area: Rect) -> Option<KeyCommand> {
+        let shown = self.scrollback + usize::from(area.height);
         let rows = rows(scene, area.width, shown);
         let row = rows.get(rows.len().saturating_sub(shown) + usize::from(at.y))?;
         let mut column = 0;
-        let reaches = |cell: &&Cell| {
+        let reaches = |cell: &&ConsoleCell| {
             column += width_of(&cell.character.to_string());
             column > at.x.into()
         };
@@ -217,13 +226,13 @@ impl Content for ConsolePane {
         None
     }
 
-    fn settle(&mut self, scene: &Scene<'_>, area: Rect) {
+    fn update_scroll(&mut self, scene: &DrawContext<'_>, area: Rect) {
         if self.cursor.is_some() {
             let rows = rows(scene, area.width, usize::MAX);
             let below =
                 self.position(&rows, scene.session).map_or(0, |(row, _)| rows.len() - 1 - row);
-            self.back =
-                self.back.clamp((below + 1).saturating_sub(area.height.max(1).into()), below);
+            self.scrollback =
+                self.scrollback.clamp((below + 1).saturating_sub(area.height.max(1).into()), below);
         }
     }
 }

@@ -4,39 +4,39 @@ use std::collections::{HashMap, HashSet};
 
 use ratatui::text::Span;
 
-use crate::analysis::values::Value;
-use crate::debug::meaning::Reader;
+use crate::analysis::values::ValueTag;
+use crate::debug::meaning::ValueFormatter;
 use crate::isa::Address;
-use crate::tui::scene::Scene;
+use crate::tui::scene::DrawContext;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{faint, plain, span};
 
 /// The most words of a block that can be fields, and the most blocks that are followed.
-const FIELDS: u32 = 16;
-const LONGEST: usize = 1000;
+const MAX_FIELDS: u32 = 16;
+const MAX_BLOCKS: usize = 1000;
 
 /// The block that a block's word points into.
-fn linked(block: usize, offset: u32, reader: Reader<'_>) -> Option<usize> {
+fn linked_block(block: usize, offset: u32, reader: ValueFormatter<'_>) -> Option<usize> {
     let span = reader.values.heap().nth(block)?.span;
     let field = span.start.plus(offset);
-    let is_pointer = offset < span.bytes && matches!(reader.values.word(field), Value::Block(_));
+    let is_pointer = offset < span.bytes && matches!(reader.values.word(field), ValueTag::Block(_));
     let target = is_pointer.then(|| Address(reader.bits(field, 4) as u32))?;
     reader.values.heap().containing(target).map(|(index, _)| index)
 }
 
 /// The offsets at which this block, or a neighbour of its size, points to a block.
-pub fn links(block: usize, reader: Reader<'_>) -> Vec<u32> {
+pub fn link_offsets(block: usize, reader: ValueFormatter<'_>) -> Vec<u32> {
     const NEAR: usize = 8;
     let size = |index| reader.values.heap().nth(index).map(|block| block.span.bytes);
     let alike =
         (block.saturating_sub(NEAR)..block + NEAR).filter(|other| size(*other) == size(block));
-    let offsets = (0..size(block).unwrap_or(0).min(4 * FIELDS)).step_by(4);
+    let offsets = (0..size(block).unwrap_or(0).min(4 * MAX_FIELDS)).step_by(4);
     offsets
-        .filter(|offset| alike.clone().any(|other| linked(other, *offset, reader).is_some()))
+        .filter(|offset| alike.clone().any(|other| linked_block(other, *offset, reader).is_some()))
         .collect()
 }
 
-pub struct Chain {
+pub struct LinkedListDiagram {
     /// The field that leads on.
     offset: u32,
     blocks: Vec<usize>,
@@ -45,24 +45,24 @@ pub struct Chain {
     cycle: Option<usize>,
 }
 
-impl Chain {
+impl LinkedListDiagram {
     /// The chain through the block at `cursor`, along the field there if that is a link.
-    pub fn through(cursor: Address, scene: &Scene<'_>) -> Option<Self> {
+    pub fn through(cursor: Address, scene: &DrawContext<'_>) -> Option<Self> {
         let (reader, heap) = (scene.reader, scene.reader.values.heap());
         // A block that is no node leaves the latest list in sight.
         const NEAR: usize = 16;
         let (under, block) = heap.containing(cursor)?;
         let selected =
-            (0..=under).rev().take(NEAR).find(|near| !links(*near, reader).is_empty())?;
-        let (links, here) = (links(selected, reader), cursor.since(block.span.start));
-        let leads_later = |offset: &&u32| linked(0, **offset, reader).is_some();
+            (0..=under).rev().take(NEAR).find(|near| !link_offsets(*near, reader).is_empty())?;
+        let (links, here) = (link_offsets(selected, reader), cursor.since(block.span.start));
+        let leads_later = |offset: &&u32| linked_block(0, **offset, reader).is_some();
         let chosen = links.iter().find(|offset| **offset == here && scene.has_focus);
         let offset = *chosen.or(links.iter().find(leads_later)).or(links.last())?;
 
         // Back to the head, which is the earliest block if the list is a ring.
-        let near = selected.saturating_sub(LONGEST)..(selected + LONGEST).min(heap.len());
+        let near = selected.saturating_sub(MAX_BLOCKS)..(selected + MAX_BLOCKS).min(heap.len());
         let leading = near.rev().filter_map(|from| {
-            Some((linked(from, offset, reader).filter(|to| *to != from)?, from))
+            Some((linked_block(from, offset, reader).filter(|to| *to != from)?, from))
         });
         let before: HashMap<usize, usize> = leading.collect();
         let mut seen = HashSet::new();
@@ -73,8 +73,8 @@ impl Chain {
 
         let mut chain = Self { offset, blocks: Vec::new(), selected: under, cycle: None };
         seen.clear();
-        for block in std::iter::successors(Some(head), |block| linked(*block, offset, reader))
-            .take(2 * LONGEST)
+        for block in std::iter::successors(Some(head), |block| linked_block(*block, offset, reader))
+            .take(2 * MAX_BLOCKS)
         {
             if !seen.insert(block) {
                 chain.cycle = Some(block);
@@ -86,28 +86,30 @@ impl Chain {
     }
 
     /// The variable or register that holds the first block's address.
-    fn head(&self, scene: &Scene<'_>) -> Option<String> {
+    fn head(&self, scene: &DrawContext<'_>) -> Option<String> {
         let reader = scene.reader;
         let start = reader.values.heap().nth(*self.blocks.first()?)?.span.start;
         let mut variables = reader.variables().filter(|variable| variable.is_scalar());
         let variable =
             variables.find(|variable| reader.bits(variable.span.start, 4) == u64::from(start.0));
-        let holders =
-            scene.pointers().into_iter().filter(|reg| reader.machine.cpu().address(*reg) == start);
+        let holders = scene
+            .pointer_registers()
+            .into_iter()
+            .filter(|reg| reader.machine.cpu().address(*reg) == start);
         let register =
             || holders.min_by_key(|reg| !reg.name().starts_with('s')).map(|reg| reg.name().into());
         variable.map(|variable| variable.name.to_string()).or_else(register)
     }
 
     /// "#3(7)", with the block's first field that is no link.
-    fn node(&self, block: usize, reader: Reader<'_>) -> Vec<Span<'static>> {
+    fn node(&self, block: usize, reader: ValueFormatter<'_>) -> Vec<Span<'static>> {
         let (links, extent) =
-            (links(block, reader), reader.values.heap().nth(block).map(|block| block.span));
+            (link_offsets(block, reader), reader.values.heap().nth(block).map(|block| block.span));
         let value = extent.and_then(|extent| {
             let offset = (0..extent.bytes).step_by(4).find(|offset| !links.contains(offset))?;
             let field = extent.start.plus(offset);
-            let is_text = matches!(reader.values.word(field), Value::Text | Value::Typed);
-            Some(if is_text { reader.string(field) } else { reader.stored(field) })
+            let is_text = matches!(reader.values.word(field), ValueTag::Text | ValueTag::InputText);
+            Some(if is_text { reader.string(field) } else { reader.stored_word(field) })
         });
         let style = if block == self.selected { theme::STRONG } else { theme::PLAIN };
         let value =
@@ -115,20 +117,20 @@ impl Chain {
         [faint(format!("#{}", block + 1))].into_iter().chain(value).chain([faint("→")]).collect()
     }
 
-    fn end(&self, reader: Reader<'_>) -> Span<'static> {
+    fn end(&self, reader: ValueFormatter<'_>) -> Span<'static> {
         let last = self.blocks.last().and_then(|block| reader.values.heap().nth(*block));
         match (self.cycle, last.map(|block| block.span.start.plus(self.offset))) {
             (Some(block), _) => span(format!("#{} again: a cycle", block + 1), theme::WARNING),
-            _ if self.blocks.len() == 2 * LONGEST => faint("and on"),
+            _ if self.blocks.len() == 2 * MAX_BLOCKS => faint("and on"),
             (_, Some(field)) if reader.bits(field, 4) != 0 => {
-                plain(reader.stored(field).trim_start_matches('→'))
+                plain(reader.stored_word(field).trim_start_matches('→'))
             }
             _ => plain("null"),
         }
     }
 
     /// Its start and its end, with as many blocks round the selected one as there is room for.
-    pub fn spans(&self, scene: &Scene<'_>, width: usize) -> Vec<Span<'static>> {
+    pub fn spans(&self, scene: &DrawContext<'_>, width: usize) -> Vec<Span<'static>> {
         let position = self.blocks.iter().position(|block| *block == self.selected).unwrap_or(0);
         let head = self.head(scene).map(|name| span(format!("{name}→"), theme::REGISTER));
         let line = |most: usize| {

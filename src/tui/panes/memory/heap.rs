@@ -3,63 +3,66 @@
 
 use ratatui::layout::{Position, Rect};
 
-use super::chain::{self, Chain};
-use super::sheet::{self, Sheet, Tables};
-use super::subject::Subject;
-use super::table::{Setting, Table};
-use crate::analysis::values::{Block, Object};
-use crate::debug::Place;
-use crate::debug::meaning::{Element, Reader};
+use super::chain::{self, LinkedListDiagram};
+use super::sheet::{self, MemoryTableList, MemoryTableSource};
+use super::subject::ArrayView;
+use super::table::{MemoryTable, MemoryTableOptions};
+use crate::analysis::values::{HeapBlock, MemoryObject};
+use crate::debug::ValueLocation;
+use crate::debug::meaning::{ElementType, ValueFormatter};
 use crate::isa::Address;
-use crate::tui::action::Action;
-use crate::tui::keymap::Verb;
-use crate::tui::panes::Content;
-use crate::tui::scene::Scene;
+use crate::tui::action::UiAction;
+use crate::tui::keymap::KeyCommand;
+use crate::tui::panes::Pane;
+use crate::tui::scene::DrawContext;
 use crate::tui::theme;
-use crate::tui::widgets::canvas::Canvas;
-use crate::tui::widgets::{Hint, Move, Title, hints};
+use crate::tui::widgets::canvas::TextCanvas;
+use crate::tui::widgets::{CursorMovement, KeyHint, PaneTitle, default_hints};
 
 #[derive(Default)]
 pub struct HeapPane {
-    sheet: Sheet,
+    tables: MemoryTableList,
     /// The user has moved the cursor, so it no longer follows the program.
-    is_pinned: bool,
+    has_user_moved: bool,
     blocks_seen: usize,
 }
 
-struct Blocks<'a> {
-    reader: Reader<'a>,
-    setting: Setting,
+struct HeapBlockTables<'a> {
+    reader: ValueFormatter<'a>,
+    options: MemoryTableOptions,
 }
 
-impl Blocks<'_> {
-    fn block(&self, index: usize) -> &Block {
-        const NONE: &Block =
-            &Block { span: crate::machine::Span::new(Address(0), 0), made_at: Address(0) };
+impl HeapBlockTables<'_> {
+    fn block(&self, index: usize) -> &HeapBlock {
+        const NONE: &HeapBlock = &HeapBlock {
+            span: crate::machine::MemoryRange::new(Address(0), 0),
+            made_at: Address(0),
+        };
         self.reader.values.heap().nth(index).unwrap_or(NONE)
     }
 }
 
-impl Tables for Blocks<'_> {
+impl MemoryTableSource for HeapBlockTables<'_> {
     fn count(&self) -> usize {
         self.reader.values.heap().len()
     }
 
-    fn get(&self, index: usize) -> Table<'_> {
+    fn get(&self, index: usize) -> MemoryTable<'_> {
         let (reader, block) = (self.reader, self.block(index));
         let name = format!("#{:<1$}", index + 1, self.count().to_string().len());
-        let (object, span, links) = (Object::Block(block), block.span, chain::links(index, reader));
+        let (object, span, links) =
+            (MemoryObject::Block(block), block.span, chain::link_offsets(index, reader));
         let (shape, is_constant) = (reader.block_shape(index, span), false);
         // A node's fields have no one type.
         let is_array =
-            links.is_empty() && shape.element != Element::Word || shape.columns.is_some();
-        let kind = if is_array { shape.over(span.bytes) + " " } else { String::new() };
+            links.is_empty() && shape.element != ElementType::Word || shape.columns.is_some();
+        let kind = if is_array { shape.type_name(span.bytes) + " " } else { String::new() };
         let kind = format!(" {:<8} {kind}", reader.line(block.made_at));
-        Table::new(
-            Subject { reader, object, span, shape, is_constant, links },
+        MemoryTable::new(
+            ArrayView { reader, object, span, shape, is_constant, links },
             name,
             kind,
-            &self.setting,
+            &self.options,
         )
     }
 
@@ -70,59 +73,61 @@ impl Tables for Blocks<'_> {
 
 impl HeapPane {
     pub fn select(&mut self, address: Address) {
-        (self.sheet.cursor, self.is_pinned) = (address, true);
+        (self.tables.cursor, self.has_user_moved) = (address, true);
     }
 
     pub fn follow(&mut self, address: Address) {
-        if !self.is_pinned {
-            self.sheet.cursor = address;
+        if !self.has_user_moved {
+            self.tables.cursor = address;
         }
     }
 
     /// Goes to the latest block if that is new, and says whether it is.
-    pub fn follow_growth(&mut self, reader: Reader<'_>) -> bool {
+    pub fn follow_growth(&mut self, reader: ValueFormatter<'_>) -> bool {
         let heap = reader.values.heap();
         let is_new = std::mem::replace(&mut self.blocks_seen, heap.len()) < heap.len();
         let latest = heap.nth(heap.len().wrapping_sub(1)).filter(|_| is_new);
         latest.inspect(|block| self.follow(block.span.start)).is_some()
     }
 
-    fn blocks<'a>(&self, scene: &Scene<'a>, area: Rect) -> Blocks<'a> {
-        let (width, cursor) = (area.width.into(), self.sheet.cursor);
-        Blocks {
+    fn blocks<'a>(&self, scene: &DrawContext<'a>, area: Rect) -> HeapBlockTables<'a> {
+        let (width, cursor) = (area.width.into(), self.tables.cursor);
+        HeapBlockTables {
             reader: scene.reader,
-            setting: Setting { width, cursor, registers: scene.pointers() },
+            options: MemoryTableOptions { width, cursor, registers: scene.pointer_registers() },
         }
     }
 
-    fn chain(&self, scene: &Scene<'_>, area: Rect) -> Option<Chain> {
-        Chain::through(self.sheet.cursor, scene).filter(|_| area.height > 1)
+    fn chain(&self, scene: &DrawContext<'_>, area: Rect) -> Option<LinkedListDiagram> {
+        LinkedListDiagram::through(self.tables.cursor, scene).filter(|_| area.height > 1)
     }
 }
 
-impl Content for HeapPane {
-    fn title(&self, _: &Scene<'_>) -> Title {
-        Title::new("Heap")
+impl Pane for HeapPane {
+    fn title(&self, _: &DrawContext<'_>) -> PaneTitle {
+        PaneTitle::new("Heap")
     }
 
-    fn hints(&self, _: &Scene<'_>) -> Vec<Hint> {
-        use Verb::*;
-        hints(&[Follow, Choose, Why, History, Watch, NextPane, Zoom, Shape, Pin, Step, Back, Run])
+    fn key_hints(&self, _: &DrawContext<'_>) -> Vec<KeyHint> {
+        use KeyCommand::*;
+        default_hints(&[
+            Follow, Choose, Why, History, Watch, NextPane, Zoom, Shape, Pin, Step, Back, Run,
+        ])
     }
 
-    fn rows_wanted(&self, scene: &Scene<'_>, _: u16) -> usize {
+    fn rows_wanted(&self, scene: &DrawContext<'_>, _: u16) -> usize {
         scene.reader.values.heap().len() + 3
     }
 
-    fn is_in_use(&self, scene: &Scene<'_>) -> bool {
+    fn is_in_use(&self, scene: &DrawContext<'_>) -> bool {
         scene.reader.values.heap().len() > 0
     }
 
-    fn answer(&mut self, verb: Verb, scene: &Scene<'_>) -> Option<Action> {
-        let (index, block) = scene.reader.values.heap().containing(self.sheet.cursor)?;
+    fn handle_key(&mut self, verb: KeyCommand, scene: &DrawContext<'_>) -> Option<UiAction> {
+        let (index, block) = scene.reader.values.heap().containing(self.tables.cursor)?;
         match verb {
-            Verb::Choose => self.sheet.ask_for_value(),
-            Verb::Shape => Some(sheet::reshape(
+            KeyCommand::Choose => self.tables.ask_for_value(),
+            KeyCommand::Shape => Some(sheet::open_shape_form(
                 format!("#{}", index + 1),
                 scene.reader.block_shape(index, block.span),
             )),
@@ -130,7 +135,7 @@ impl Content for HeapPane {
         }
     }
 
-    fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
+    fn draw(&self, scene: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
         if !self.is_in_use(scene) {
             return canvas.paragraph(
                 0,
@@ -139,32 +144,32 @@ impl Content for HeapPane {
             );
         }
         let (blocks, chain) = (self.blocks(scene, canvas.area), self.chain(scene, canvas.area));
-        chain.iter().for_each(|chain| canvas.line(0, &chain.spans(scene, blocks.setting.width)));
-        self.sheet.draw(&blocks, scene, &mut canvas, chain.is_some().into());
+        chain.iter().for_each(|chain| canvas.line(0, &chain.spans(scene, blocks.options.width)));
+        self.tables.draw(&blocks, scene, &mut canvas, chain.is_some().into());
     }
 
-    fn navigate(&mut self, movement: Move, scene: &Scene<'_>, area: Rect) {
-        self.is_pinned = true;
-        self.sheet.navigate(&self.blocks(scene, area), movement);
+    fn navigate(&mut self, movement: CursorMovement, scene: &DrawContext<'_>, area: Rect) {
+        self.has_user_moved = true;
+        self.tables.navigate(&self.blocks(scene, area), movement);
     }
 
-    fn click(&mut self, at: Position, scene: &Scene<'_>, area: Rect) -> Option<Verb> {
-        self.is_pinned = true;
+    fn click(&mut self, at: Position, scene: &DrawContext<'_>, area: Rect) -> Option<KeyCommand> {
+        self.has_user_moved = true;
         let y = at.y.checked_sub(self.chain(scene, area).is_some().into())?;
-        self.sheet.click(&self.blocks(scene, area), Position { y, ..at });
+        self.tables.click(&self.blocks(scene, area), Position { y, ..at });
         None
     }
 
-    fn settle(&mut self, scene: &Scene<'_>, area: Rect) {
-        self.is_pinned &= scene.has_focus;
+    fn update_scroll(&mut self, scene: &DrawContext<'_>, area: Rect) {
+        self.has_user_moved &= scene.has_focus;
         // The chain is that of the cursor's block, so the cursor must be in one first.
-        self.sheet.settle(&self.blocks(scene, area), area.height.into());
+        self.tables.update_scroll(&self.blocks(scene, area), area.height.into());
         if self.chain(scene, area).is_some() {
-            self.sheet.settle(&self.blocks(scene, area), usize::from(area.height) - 1);
+            self.tables.update_scroll(&self.blocks(scene, area), usize::from(area.height) - 1);
         }
     }
 
-    fn selected(&self) -> Option<Place> {
-        self.sheet.selected()
+    fn selected(&self) -> Option<ValueLocation> {
+        self.tables.selected()
     }
 }

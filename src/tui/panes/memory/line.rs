@@ -3,38 +3,38 @@
 use ratatui::style::Style;
 use ratatui::text::Span;
 
-use crate::debug::Place;
-use crate::debug::meaning::Element;
-use crate::isa::{Address, Width};
-use crate::tui::scene::Scene;
+use crate::debug::ValueLocation;
+use crate::debug::meaning::ElementType;
+use crate::isa::{AccessWidth, Address};
+use crate::tui::scene::DrawContext;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{span, width_of};
 
-struct Piece {
+struct MemoryLineSegment {
     column: usize,
     text: String,
     style: Style,
     /// Empty for plain text, and two for a double.
-    places: Vec<Place>,
+    places: Vec<ValueLocation>,
     /// Whether a column before it is kept for a mark.
     has_sign: bool,
 }
 
 #[derive(Default)]
-pub struct Line {
-    pieces: Vec<Piece>,
+pub struct MemoryPaneLine {
+    segments: Vec<MemoryLineSegment>,
     width: usize,
 }
 
-impl Line {
+impl MemoryPaneLine {
     pub fn width(&self) -> usize {
         self.width
     }
 
-    fn add(&mut self, text: String, style: Style, places: Vec<Place>, has_sign: bool) {
+    fn add(&mut self, text: String, style: Style, places: Vec<ValueLocation>, has_sign: bool) {
         let column = self.width;
         self.width += width_of(&text) + usize::from(has_sign);
-        self.pieces.push(Piece { column, text, style, places, has_sign });
+        self.segments.push(MemoryLineSegment { column, text, style, places, has_sign });
     }
 
     pub fn push(&mut self, text: impl Into<String>, style: Style) {
@@ -45,20 +45,26 @@ impl Line {
         self.push(" ".repeat(column.saturating_sub(self.width)), theme::PLAIN);
     }
 
-    pub fn push_value(&mut self, place: Place, element: Element, text: String, style: Style) {
-        let second = place.span().filter(|_| element == Element::Double);
-        let second = second.map(|first| Place::Memory(first.end(), Width::Word));
+    pub fn push_value(
+        &mut self,
+        place: ValueLocation,
+        element: ElementType,
+        text: String,
+        style: Style,
+    ) {
+        let second = place.span().filter(|_| element == ElementType::Double);
+        let second = second.map(|first| ValueLocation::Memory(first.end(), AccessWidth::Word));
         self.add(text, style, [place].into_iter().chain(second).collect(), true);
     }
 
-    pub fn push_character(&mut self, place: Place, text: String) {
+    pub fn push_character(&mut self, place: ValueLocation, text: String) {
         self.add(text, theme::STRING, vec![place], false);
     }
 
     /// The value at this column, or the nearest.
     pub fn value_at(&self, column: usize) -> Option<Address> {
         let values = self
-            .pieces
+            .segments
             .iter()
             .filter_map(|piece| Some((piece.column, piece.places.first()?.span()?)));
         let (_, span) =
@@ -66,18 +72,24 @@ impl Line {
         Some(span.start)
     }
 
-    pub fn spans(self, scene: &Scene<'_>, selected: Option<Place>) -> Vec<Span<'static>> {
-        let drawn =
-            self.pieces.into_iter().flat_map(|Piece { text, style, places, has_sign, .. }| {
+    pub fn spans(
+        self,
+        scene: &DrawContext<'_>,
+        selected: Option<ValueLocation>,
+    ) -> Vec<Span<'static>> {
+        let drawn = self.segments.into_iter().flat_map(
+            |MemoryLineSegment { text, style, places, has_sign, .. }| {
                 if places.is_empty() {
                     return vec![span(text, style)];
                 }
-                let [sign, mut value] = scene.marked(&places, text, selected == Some(places[0]));
+                let [sign, mut value] =
+                    scene.marked_value(&places, text, selected == Some(places[0]));
                 if !places.iter().any(|place| scene.has_changed(*place)) {
                     value.style = style.patch(value.style);
                 }
                 has_sign.then_some(sign).into_iter().chain([value]).collect()
-            });
+            },
+        );
         drawn.collect()
     }
 }

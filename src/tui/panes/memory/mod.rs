@@ -11,7 +11,7 @@ mod stack;
 mod subject;
 mod table;
 
-pub use data::DataPane;
+pub use data::DataSegmentPane;
 pub use heap::HeapPane;
 pub use raw::find;
 pub use stack::StackPane;

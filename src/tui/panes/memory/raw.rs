@@ -2,35 +2,35 @@
 
 use ratatui::layout::{Position, Rect};
 
-use crate::debug::{Place, Session, eval};
-use crate::isa::{Address, Reg, Width};
+use crate::debug::{DebugSession, ValueLocation, eval};
+use crate::isa::{AccessWidth, Address, Reg};
 use crate::machine::Machine;
 use crate::program::{DataKind, SegmentKind};
 use crate::text::ascii_or_dot;
-use crate::tui::format::Format;
-use crate::tui::scene::Scene;
+use crate::tui::format::WordFormat;
+use crate::tui::scene::DrawContext;
 use crate::tui::theme;
-use crate::tui::widgets::Move;
-use crate::tui::widgets::canvas::{Canvas, faint, fit, plain, span};
+use crate::tui::widgets::CursorMovement;
+use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span};
 
 #[derive(Default)]
-pub struct RawMemory {
-    pub format: Format,
+pub struct HexDumpView {
+    pub format: WordFormat,
     pub cursor: Address,
     top: Address,
 }
 
 /// How memory is cut into rows.
-struct Rows<'a> {
+struct HexDumpLayout<'a> {
     machine: &'a Machine,
     words: u32,
     label_width: usize,
 }
 
-impl<'a> Rows<'a> {
+impl<'a> HexDumpLayout<'a> {
     const ADDRESS: usize = 9;
 
-    fn new(machine: &'a Machine, format: Format, area: Rect) -> Self {
+    fn new(machine: &'a Machine, format: WordFormat, area: Rect) -> Self {
         let (width, cell) = (usize::from(area.width), format.width() + 1);
         let words = [8, 4, 2]
             .into_iter()
@@ -64,9 +64,9 @@ impl<'a> Rows<'a> {
     }
 }
 
-impl RawMemory {
+impl HexDumpView {
     /// Goes to the program's first data, and says whether it has any.
-    pub fn go_home(&mut self, session: &Session) -> bool {
+    pub fn go_home(&mut self, session: &DebugSession) -> bool {
         let first = session
             .program()
             .segments_of(SegmentKind::Data)
@@ -78,26 +78,31 @@ impl RawMemory {
     }
 
     /// A word, or a byte where the cursor is inside one or characters are shown.
-    pub fn place(&self) -> Place {
-        let is_word = self.cursor.is_aligned(Width::Word) && self.format != Format::Characters;
-        Place::Memory(self.cursor, if is_word { Width::Word } else { Width::Byte })
+    pub fn place(&self) -> ValueLocation {
+        let is_word =
+            self.cursor.is_aligned(AccessWidth::Word) && self.format != WordFormat::Characters;
+        ValueLocation::Memory(
+            self.cursor,
+            if is_word { AccessWidth::Word } else { AccessWidth::Byte },
+        )
     }
 
-    pub fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
+    pub fn draw(&self, scene: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
         let (machine, has_focus) = (scene.machine, scene.has_focus);
-        let (rows, program) = (Rows::new(machine, self.format, canvas.area), machine.program());
+        let (rows, program) =
+            (HexDumpLayout::new(machine, self.format, canvas.area), machine.program());
         let starts = std::iter::successors(Some(self.top), |row| Some(rows.next(*row)));
         for (index, row) in starts.take(canvas.height()).enumerate() {
             let label = fit(&label(machine, row), rows.label_width);
             let mut spans = vec![span(label, theme::LABEL), faint(format!(" {:08x}", row.0))];
             let count = rows.next(row).since(row) / 4;
             for address in (0..count).map(|word| row.plus(4 * word)) {
-                let word = machine.peek(address, Width::Word);
+                let word = machine.peek(address, AccessWidth::Word);
                 let text = word.map_or("-".repeat(self.format.width()), |word| {
                     self.format.show(word, program.endian.bytes(word))
                 });
-                spans.extend(scene.marked(
-                    &[Place::Memory(address, Width::Word)],
+                spans.extend(scene.marked_value(
+                    &[ValueLocation::Memory(address, AccessWidth::Word)],
                     text,
                     has_focus && address == self.cursor.word(),
                 ));
@@ -114,39 +119,43 @@ impl RawMemory {
         }
     }
 
-    pub fn navigate(&mut self, movement: Move, session: &Session, area: Rect) {
-        let (machine, rows) = (session.machine(), Rows::new(session.machine(), self.format, area));
+    pub fn navigate(&mut self, movement: CursorMovement, session: &DebugSession, area: Rect) {
+        let (machine, rows) =
+            (session.machine(), HexDumpLayout::new(session.machine(), self.format, area));
         let row = rows.start(self.cursor);
         let target = match movement {
-            Move::Rows(by) => rows.word(rows.moved(row, by), self.cursor.since(row) / 4),
-            Move::Columns(by) if self.format == Format::Characters => self.cursor.plus(by as u32),
-            Move::Columns(by) => self.cursor.word().plus((4 * by) as u32),
-            Move::First => {
+            CursorMovement::Rows(by) => rows.word(rows.moved(row, by), self.cursor.since(row) / 4),
+            CursorMovement::Columns(by) if self.format == WordFormat::Characters => {
+                self.cursor.plus(by as u32)
+            }
+            CursorMovement::Columns(by) => self.cursor.word().plus((4 * by) as u32),
+            CursorMovement::First => {
                 self.go_home(session);
                 self.cursor
             }
-            Move::Last if machine.heap().is_empty() => session
+            CursorMovement::Last if machine.heap().is_empty() => session
                 .program()
                 .segments_of(SegmentKind::Data)
                 .map(|segment| segment.end().minus(1).word())
                 .max()
                 .unwrap_or(self.cursor),
-            Move::Last => machine.heap().end.minus(4),
+            CursorMovement::Last => machine.heap().end.minus(4),
         };
-        if machine.peek(target.word(), Width::Word).is_some() {
+        if machine.peek(target.word(), AccessWidth::Word).is_some() {
             self.cursor = target;
         }
     }
 
     pub fn click(&mut self, at: Position, machine: &Machine, area: Rect) {
-        let rows = Rows::new(machine, self.format, area);
-        let column = usize::from(at.x).saturating_sub(rows.label_width + Rows::ADDRESS)
+        let rows = HexDumpLayout::new(machine, self.format, area);
+        let column = usize::from(at.x).saturating_sub(rows.label_width + HexDumpLayout::ADDRESS)
             / (self.format.width() + 1);
         self.cursor = rows.word(rows.moved(self.top, at.y as isize), column as u32);
     }
 
-    pub fn settle(&mut self, machine: &Machine, area: Rect) {
-        let (rows, last) = (Rows::new(machine, self.format, area), area.height as isize - 1);
+    pub fn update_scroll(&mut self, machine: &Machine, area: Rect) {
+        let (rows, last) =
+            (HexDumpLayout::new(machine, self.format, area), area.height as isize - 1);
         let (row, top) = (rows.start(self.cursor), rows.start(self.top));
         let bottom = rows.moved(top, last.max(0));
         self.top = match row {
@@ -176,7 +185,7 @@ fn label(machine: &Machine, row: Address) -> String {
 /// Bytes as the characters that the student typed.
 fn characters(machine: &Machine, start: Address, length: u32) -> String {
     let (program, mut text) = (machine.program(), String::new());
-    let byte = |address| machine.peek(address, Width::Byte).unwrap_or(0) as u8;
+    let byte = |address| machine.peek(address, AccessWidth::Byte).unwrap_or(0) as u8;
     let utf8_at = |address: Address| {
         let bytes = [0, 1, 2, 3].map(|offset| byte(address.plus(offset)));
         bytes.utf8_chunks().next()?.valid().chars().next().filter(|c| !c.is_ascii())
@@ -200,7 +209,11 @@ fn characters(machine: &Machine, start: Address, length: u32) -> String {
 }
 
 /// The next word after `from` that holds this number, or where this text starts.
-pub fn find(wanted: &str, from: Option<Place>, session: &Session) -> Option<Place> {
+pub fn find(
+    wanted: &str,
+    from: Option<ValueLocation>,
+    session: &DebugSession,
+) -> Option<ValueLocation> {
     /// Bounds the time that one key can take.
     const MOST_WORDS: usize = 1 << 20;
     let (machine, program) = (session.machine(), session.program());
@@ -217,13 +230,13 @@ pub fn find(wanted: &str, from: Option<Place>, session: &Session) -> Option<Plac
         .flat_map(|range| (range.start.0..range.end.0).step_by(4).take(MOST_WORDS));
     let starts_text = |address: Address| {
         (0..).zip(&text).all(|(offset, byte)| {
-            machine.peek(address.plus(offset), Width::Byte) == Some((*byte).into())
+            machine.peek(address.plus(offset), AccessWidth::Byte) == Some((*byte).into())
         })
     };
     let hits = words.map(Address).filter(|at| {
-        number.is_some() && machine.peek(*at, Width::Word) == number
+        number.is_some() && machine.peek(*at, AccessWidth::Word) == number
             || (0..4).any(|offset| starts_text(at.plus(offset)))
     });
-    let from = from.and_then(Place::span).map_or(Address(0), |span| span.start.plus(4));
-    hits.min_by_key(|hit| hit.since(from)).map(|hit| Place::Memory(hit, Width::Word))
+    let from = from.and_then(ValueLocation::span).map_or(Address(0), |span| span.start.plus(4));
+    hits.min_by_key(|hit| hit.since(from)).map(|hit| ValueLocation::Memory(hit, AccessWidth::Word))
 }

@@ -2,22 +2,22 @@
 
 use std::ops::Range;
 
-use super::subject::Subject;
-use crate::debug::meaning::Element;
+use super::subject::ArrayView;
+use crate::debug::meaning::ElementType;
 use crate::tui::widgets::canvas::width_of;
 
 /// The most elements that are measured.
 const SAMPLE: u32 = 200;
 
-pub enum Cut {
+pub enum RowSplit {
     /// So many elements each, of which those in `window` are drawn, each `cell` columns wide.
     Even { across: u32, window: Range<u32>, cell: usize },
     /// Text, with the offset at which each row starts.
     Text(Vec<u32>),
 }
 
-pub struct Rows {
-    pub cut: Cut,
+pub struct ArrayRowLayout {
+    pub split: RowSplit,
     /// The elements after so many are all zero, and are summed up.
     pub shown: u32,
     /// The column at which the elements start.
@@ -26,7 +26,7 @@ pub struct Rows {
 
 /// What a subject has to fit in, and must show.
 #[derive(Clone, Copy)]
-pub struct Room {
+pub struct ArrayLayoutInput {
     pub width: usize,
     /// The columns that its name and type take.
     pub head: usize,
@@ -35,23 +35,23 @@ pub struct Room {
     pub furthest: u32,
 }
 
-impl Rows {
-    pub fn new(subject: &Subject<'_>, room: Room) -> Self {
+impl ArrayRowLayout {
+    pub fn new(subject: &ArrayView<'_>, room: ArrayLayoutInput) -> Self {
         let marked = if room.furthest == 0 { 0 } else { room.furthest + 1 };
         let shown = subject.in_use().max(marked).min(subject.count());
         if subject.is_text() {
-            Self::of_text(subject, room, shown)
+            Self::for_text(subject, room, shown)
         } else {
-            Self::of_elements(subject, room, shown)
+            Self::for_elements(subject, room, shown)
         }
     }
 
     /// The indent where the name has a row to itself, which leaves room only for an index.
-    fn least_indent(subject: &Subject<'_>) -> usize {
+    fn least_indent(subject: &ArrayView<'_>) -> usize {
         subject.count().to_string().len() + 3
     }
 
-    fn of_elements(subject: &Subject<'_>, room: Room, used: u32) -> Self {
+    fn for_elements(subject: &ArrayView<'_>, room: ArrayLayoutInput, used: u32) -> Self {
         let (count, shape, cursor) = (subject.count(), subject.shape, room.cursor);
         let near = cursor.saturating_sub(SAMPLE / 4).max(SAMPLE)..(cursor + SAMPLE / 4).min(count);
         let sample = (0..count.min(SAMPLE)).chain(near);
@@ -71,12 +71,13 @@ impl Rows {
         if let Some(cell) =
             cell.filter(|_| shape.columns.is_none() && (count <= SAMPLE || is_blank))
         {
-            let cut = Cut::Even { across: count, window: 0..count, cell };
-            return Self { cut, shown: if is_blank { 0 } else { count }, indent: room.head };
+            let cut = RowSplit::Even { across: count, window: 0..count, cell };
+            return Self { split: cut, shown: if is_blank { 0 } else { count }, indent: room.head };
         }
-        let cell = widest.max(if shape.element == Element::Char { 2 } else { 3 });
+        let cell = widest.max(if shape.element == ElementType::Char { 2 } else { 3 });
         let is_roomy = shape.columns.map_or(8, |columns| columns as usize) * (cell + 1) <= beside;
-        let cell = cell + usize::from(is_roomy && cell == widest && shape.element != Element::Char);
+        let cell =
+            cell + usize::from(is_roomy && cell == widest && shape.element != ElementType::Char);
         let wanted = shape.columns.unwrap_or(count.min(4)) as usize;
         let indent = if wanted * cell > beside { Self::least_indent(subject) } else { room.head };
         let fitting = (room.width.saturating_sub(indent) / cell).max(1) as u32;
@@ -86,18 +87,18 @@ impl Rows {
         let first = (cursor % across + 1).saturating_sub(fitting);
         let shown = used.max(1).next_multiple_of(across);
         let is_worth_cutting = count.saturating_sub(shown) > across && shape.columns.is_none();
-        let cut = Cut::Even { across, window: first..(first + fitting).min(across), cell };
-        Self { cut, shown: if is_worth_cutting { shown } else { count }, indent }
+        let cut = RowSplit::Even { across, window: first..(first + fitting).min(across), cell };
+        Self { split: cut, shown: if is_worth_cutting { shown } else { count }, indent }
     }
 
     /// A constant takes one row, until something goes further into it.
-    fn of_text(subject: &Subject<'_>, room: Room, shown: u32) -> Self {
+    fn for_text(subject: &ArrayView<'_>, room: ArrayLayoutInput, shown: u32) -> Self {
         const LEAST_ROOM: usize = 20;
         const QUOTES: usize = 3;
         const LONGEST: u32 = 1 << 16;
         let shown = shown.min(LONGEST);
         if subject.is_constant && room.furthest == 0 {
-            return Self { cut: Cut::Text(vec![0]), shown, indent: room.head };
+            return Self { split: RowSplit::Text(vec![0]), shown, indent: room.head };
         }
         let is_cramped = room.head + LEAST_ROOM.min(shown as usize + QUOTES) > room.width;
         let indent = if is_cramped { Self::least_indent(subject) } else { room.head };
@@ -111,29 +112,29 @@ impl Rows {
             }
             (index, column) = (index + bytes, column + width_of(&text));
         }
-        Self { cut: Cut::Text(starts), shown, indent }
+        Self { split: RowSplit::Text(starts), shown, indent }
     }
 
     pub fn count(&self) -> u32 {
-        match &self.cut {
-            Cut::Even { across, .. } => self.shown.div_ceil(*across).max(1),
-            Cut::Text(starts) => starts.len() as u32,
+        match &self.split {
+            RowSplit::Even { across, .. } => self.shown.div_ceil(*across).max(1),
+            RowSplit::Text(starts) => starts.len() as u32,
         }
     }
 
     /// The row that an element is in.
-    pub fn holding(&self, index: u32) -> u32 {
-        match &self.cut {
-            Cut::Even { across, .. } => (index / across).min(self.count() - 1),
-            Cut::Text(starts) => starts.partition_point(|start| *start <= index) as u32 - 1,
+    pub fn row_of(&self, index: u32) -> u32 {
+        match &self.split {
+            RowSplit::Even { across, .. } => (index / across).min(self.count() - 1),
+            RowSplit::Text(starts) => starts.partition_point(|start| *start <= index) as u32 - 1,
         }
     }
 
     /// The first element of a row.
     pub fn start(&self, row: u32) -> u32 {
-        match &self.cut {
-            Cut::Even { across, .. } => row.saturating_mul(*across),
-            Cut::Text(starts) => starts.get(row as usize).copied().unwrap_or(self.shown),
+        match &self.split {
+            RowSplit::Even { across, .. } => row.saturating_mul(*across),
+            RowSplit::Text(starts) => starts.get(row as usize).copied().unwrap_or(self.shown),
         }
     }
 }

@@ -2,61 +2,68 @@
 
 use ratatui::layout::Position;
 
-use super::line::Line;
-use super::table::Table;
-use crate::debug::Place;
-use crate::debug::meaning::{Element, Shape};
+use super::line::MemoryPaneLine;
+use super::table::MemoryTable;
+use crate::debug::ValueLocation;
+use crate::debug::meaning::{ArrayShape, ElementType};
 use crate::isa::Address;
-use crate::tui::action::{Action, Question, Settings};
-use crate::tui::scene::Scene;
-use crate::tui::widgets::canvas::Canvas;
-use crate::tui::widgets::{Form, Move};
+use crate::tui::action::{PromptKind, SettingsForm, UiAction};
+use crate::tui::scene::DrawContext;
+use crate::tui::widgets::canvas::TextCanvas;
+use crate::tui::widgets::{CursorMovement, FormWidget};
 
 /// The tables of a pane, in order.
-pub trait Tables {
+pub trait MemoryTableSource {
     fn count(&self) -> usize;
 
-    fn get(&self, index: usize) -> Table<'_>;
+    fn get(&self, index: usize) -> MemoryTable<'_>;
 
     /// The one that has a byte at this address.
     fn index_of(&self, address: Address) -> Option<usize>;
 }
 
 /// Opens the form that reshapes a variable or a block.
-pub fn reshape(name: String, shape: Shape) -> Action {
-    let types = Element::ALL.map(Element::name).into_iter().chain(["auto"]);
-    let form = Form::new("Shape")
+pub fn open_shape_form(name: String, shape: ArrayShape) -> UiAction {
+    let types = ElementType::ALL.map(ElementType::name).into_iter().chain(["auto"]);
+    let form = FormWidget::new("Shape")
         .text("Columns", shape.columns.map(|columns| columns.to_string()).unwrap_or_default())
         .choice("Type", types, shape.element.name());
-    Action::SetUp(Settings::new(form, move |answers| {
+    UiAction::OpenForm(SettingsForm::new(form, move |answers| {
         vec![format!("shape {name} {}", answers.join(" "))]
     }))
 }
 
 /// A table, and a row of it.
-type Spot = (usize, u32);
+type TableRowIndex = (usize, u32);
 
 #[derive(Default)]
-pub struct Sheet {
+pub struct MemoryTableList {
     pub cursor: Address,
-    top: Spot,
+    top: TableRowIndex,
     /// What is under the cursor, as of the last time that it settled.
-    selected: Option<(Place, Element)>,
+    selected: Option<(ValueLocation, ElementType)>,
 }
 
-impl Sheet {
-    pub fn selected(&self) -> Option<Place> {
+impl MemoryTableList {
+    pub fn selected(&self) -> Option<ValueLocation> {
         self.selected.map(|(place, _)| place)
     }
 
     /// Asks for a new value for the selected element.
-    pub fn ask_for_value(&self) -> Option<Action> {
+    pub fn ask_for_value(&self) -> Option<UiAction> {
         let (place, element) = self.selected?;
-        Some(Action::ask(Question::Set { place, is_double: element == Element::Double }))
+        Some(UiAction::open_prompt(PromptKind::Set {
+            place,
+            is_double: element == ElementType::Double,
+        }))
     }
 
     /// The lines from the top on, and whether more follow.
-    fn visible(&self, tables: &impl Tables, height: usize) -> (Vec<Line>, bool) {
+    fn visible(
+        &self,
+        tables: &impl MemoryTableSource,
+        height: usize,
+    ) -> (Vec<MemoryPaneLine>, bool) {
         let (mut lines, (first, mut row)) = (Vec::new(), self.top);
         for index in first..tables.count() {
             let table = tables.get(index);
@@ -76,9 +83,9 @@ impl Sheet {
     /// Draws from `first_row` down.
     pub fn draw(
         &self,
-        tables: &impl Tables,
-        scene: &Scene<'_>,
-        canvas: &mut Canvas<'_>,
+        tables: &impl MemoryTableSource,
+        scene: &DrawContext<'_>,
+        canvas: &mut TextCanvas<'_>,
         first_row: usize,
     ) {
         let selected = self.selected().filter(|_| scene.has_focus);
@@ -86,7 +93,7 @@ impl Sheet {
         for (row, line) in (first_row..).zip(lines) {
             canvas.line(row, &line.spans(scene, selected));
         }
-        match (selected.and_then(Place::span), self.top > (0, 0), has_more) {
+        match (selected.and_then(ValueLocation::span), self.top > (0, 0), has_more) {
             (Some(span), ..) => canvas.caption(&span.start.to_string()),
             (_, true, true) => canvas.caption("more ↑↓"),
             (_, true, false) => canvas.caption("more ↑"),
@@ -95,7 +102,7 @@ impl Sheet {
         }
     }
 
-    fn next_row(tables: &impl Tables, from: Address, by: i32) -> Option<Address> {
+    fn next_row(tables: &impl MemoryTableSource, from: Address, by: i32) -> Option<Address> {
         let index = tables.index_of(from)?;
         tables.get(index).moved(from, by).or_else(|| {
             let next =
@@ -105,40 +112,44 @@ impl Sheet {
         })
     }
 
-    pub fn navigate(&mut self, tables: &impl Tables, movement: Move) {
+    pub fn navigate(&mut self, tables: &impl MemoryTableSource, movement: CursorMovement) {
         let Some(index) = tables.index_of(self.cursor) else { return };
         let table = tables.get(index);
         self.cursor = match movement {
-            Move::Rows(by) => {
+            CursorMovement::Rows(by) => {
                 let next = |at: &Address| Self::next_row(tables, *at, by.signum() as i32);
                 let walk = std::iter::successors(Some(self.cursor), next);
                 walk.take(by.unsigned_abs() + 1).last().unwrap_or(self.cursor)
             }
-            Move::Columns(by) => {
+            CursorMovement::Columns(by) => {
                 let next =
-                    self.cursor.plus((by as u32).wrapping_mul(table.subject.element().bytes()));
-                if next.since(table.subject.span.start) < table.subject.span.bytes {
+                    self.cursor.plus((by as u32).wrapping_mul(table.array.element().bytes()));
+                if next.since(table.array.span.start) < table.array.span.bytes {
                     next
                 } else {
                     self.cursor
                 }
             }
-            Move::First => tables.get(0).subject.span.start,
-            Move::Last => {
+            CursorMovement::First => tables.get(0).array.span.start,
+            CursorMovement::Last => {
                 let last = tables.get(tables.count() - 1);
                 last.start_of(last.row_count() - 1)
             }
         };
     }
 
-    pub fn click(&mut self, tables: &impl Tables, at: Position) {
+    pub fn click(&mut self, tables: &impl MemoryTableSource, at: Position) {
         let (lines, _) = self.visible(tables, usize::from(at.y) + 1);
         let value = lines.get(usize::from(at.y)).and_then(|line| line.value_at(at.x.into()));
         self.cursor = value.unwrap_or(self.cursor);
     }
 
     /// The earliest row from which all up to `last` fit in `height` lines.
-    fn reach(tables: &impl Tables, last: Spot, height: usize) -> Spot {
+    fn top_to_show(
+        tables: &impl MemoryTableSource,
+        last: TableRowIndex,
+        height: usize,
+    ) -> TableRowIndex {
         let (mut top, mut used) = (last, 0);
         for index in (0..=last.0).rev() {
             let table = tables.get(index);
@@ -154,23 +165,24 @@ impl Sheet {
     }
 
     /// Scrolls as little as shows the cursor, and all of its table if that fits.
-    pub fn settle(&mut self, tables: &impl Tables, height: usize) {
+    pub fn update_scroll(&mut self, tables: &impl MemoryTableSource, height: usize) {
         let Some(last) = tables.count().checked_sub(1) else { return *self = Self::default() };
         let index = tables.index_of(self.cursor).unwrap_or_else(|| {
-            self.cursor = tables.get(0).subject.span.start;
+            self.cursor = tables.get(0).array.span.start;
             0
         });
         let table = tables.get(index);
         self.selected = Some((
-            table.subject.place(table.subject.index_of(self.cursor).unwrap_or(0)),
-            table.subject.element(),
+            table.array.place(table.array.index_of(self.cursor).unwrap_or(0)),
+            table.array.element(),
         ));
         let spot = (index, table.row_of(self.cursor));
-        let (lowest, highest) = match Self::reach(tables, (index, table.row_count() - 1), height) {
-            whole if whole <= (index, 0) => (whole, (index, 0)),
-            _ => (Self::reach(tables, spot, height), spot),
-        };
-        let end = Self::reach(tables, (last, tables.get(last).row_count() - 1), height);
+        let (lowest, highest) =
+            match Self::top_to_show(tables, (index, table.row_count() - 1), height) {
+                whole if whole <= (index, 0) => (whole, (index, 0)),
+                _ => (Self::top_to_show(tables, spot, height), spot),
+            };
+        let end = Self::top_to_show(tables, (last, tables.get(last).row_count() - 1), height);
         self.top = self.top.min(end).clamp(lowest, highest);
     }
 }

@@ -3,22 +3,22 @@
 use ratatui::layout::{Position, Rect};
 use ratatui::text::Span;
 
-use crate::analysis::values::Value;
-use crate::debug::Place;
-use crate::isa::{Address, Reg, Width};
+use crate::analysis::values::ValueTag;
+use crate::debug::ValueLocation;
+use crate::isa::{AccessWidth, Address, Reg};
 use crate::machine::Machine;
-use crate::tui::action::Action;
-use crate::tui::format::Format;
-use crate::tui::keymap::Verb;
-use crate::tui::panes::Content;
-use crate::tui::scene::Scene;
+use crate::tui::action::UiAction;
+use crate::tui::format::WordFormat;
+use crate::tui::keymap::KeyCommand;
+use crate::tui::panes::Pane;
+use crate::tui::scene::DrawContext;
 use crate::tui::theme;
-use crate::tui::widgets::canvas::{Canvas, faint, fit, plain, span};
-use crate::tui::widgets::{Hint, Move, Title, hints};
+use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span};
+use crate::tui::widgets::{CursorMovement, KeyHint, PaneTitle, default_hints};
 
 #[derive(Default)]
 pub struct StackPane {
-    format: Format,
+    format: WordFormat,
     cursor: Address,
     top: Address,
     /// `$sp` when the pane last followed it.
@@ -49,19 +49,21 @@ impl StackPane {
         address: Address,
         is_top: bool,
         width: usize,
-        scene: &Scene<'_>,
+        scene: &DrawContext<'_>,
     ) -> Option<Vec<Span<'static>>> {
-        let (machine, explain, reader) = (scene.machine, scene.session.scene(), scene.reader);
-        let (word, sp) = (machine.peek(address, Width::Word)?, machine.cpu().address(Reg::Sp));
+        let (machine, explain, reader) = (scene.machine, scene.session.explainer(), scene.reader);
+        let (word, sp) =
+            (machine.peek(address, AccessWidth::Word)?, machine.cpu().address(Reg::Sp));
         let arguments =
             machine.initial_stack_pointer().plus(4 * machine.config().arguments.len() as u32);
         let is_beyond = address > arguments.max(sp).max(self.cursor);
-        if is_beyond && reader.values.word(address) == Value::Initial {
+        if is_beyond && reader.values.word(address) == ValueTag::Initial {
             return None;
         }
-        let is_local = |reg: &Reg| matches!(reader.values.of(*reg), Value::Local(_));
-        let mut pointers =
-            [Reg::Sp, Reg::Fp].into_iter().chain(scene.pointers().into_iter().filter(is_local));
+        let is_local = |reg: &Reg| matches!(reader.values.tag(*reg), ValueTag::Local(_));
+        let mut pointers = [Reg::Sp, Reg::Fp]
+            .into_iter()
+            .chain(scene.pointer_registers().into_iter().filter(is_local));
         let pointer = pointers.find(|reg| machine.cpu().address(*reg).word() == address);
         let mut spans = vec![span(
             pointer.map_or("   ".into(), |reg| format!("{}→", reg.name())),
@@ -72,8 +74,11 @@ impl StackPane {
         let what = explain.stack_word(address).filter(|_| address >= sp.word());
         let digits = self.format.show(word, machine.program().endian.bytes(word));
         let is_selected = scene.has_focus && address == self.cursor;
-        let [sign, mut digits] =
-            scene.marked(&[Place::Memory(address, Width::Word)], digits, is_selected);
+        let [sign, mut digits] = scene.marked_value(
+            &[ValueLocation::Memory(address, AccessWidth::Word)],
+            digits,
+            is_selected,
+        );
         let is_set = what.as_deref().is_some_and(|what| what != "not set");
         if !is_set && digits.style == theme::PLAIN {
             digits.style = theme::FAINT;
@@ -88,7 +93,7 @@ impl StackPane {
         });
         let meaning = match &what {
             Some(what) if what.starts_with("argv") => reader.string(Address(word)),
-            _ if is_set => reader.stored(address),
+            _ if is_set => reader.stored_word(address),
             _ => String::new(),
         };
         let room = width.saturating_sub(spans.iter().map(Span::width).sum::<usize>() + 3);
@@ -108,29 +113,29 @@ impl StackPane {
     }
 }
 
-impl Content for StackPane {
-    fn title(&self, _: &Scene<'_>) -> Title {
-        Title::new("Stack")
+impl Pane for StackPane {
+    fn title(&self, _: &DrawContext<'_>) -> PaneTitle {
+        PaneTitle::new("Stack")
     }
 
-    fn hints(&self, _: &Scene<'_>) -> Vec<Hint> {
-        use Verb::*;
-        hints(&[
+    fn key_hints(&self, _: &DrawContext<'_>) -> Vec<KeyHint> {
+        use KeyCommand::*;
+        default_hints(&[
             Choose, Why, History, Watch, Follow, NextPane, Format, Pin, Step, Zoom, Back, Run,
             Search,
         ])
     }
 
-    fn answer(&mut self, verb: Verb, _: &Scene<'_>) -> Option<Action> {
-        (verb == Verb::Format).then(|| {
-            Action::Say({
-                self.format = Format::after(Some(self.format)).unwrap_or_default();
-                Format::announce(Some(self.format), "")
+    fn handle_key(&mut self, verb: KeyCommand, _: &DrawContext<'_>) -> Option<UiAction> {
+        (verb == KeyCommand::Format).then(|| {
+            UiAction::Message({
+                self.format = WordFormat::next(Some(self.format)).unwrap_or_default();
+                WordFormat::announce(Some(self.format), "")
             })
         })
     }
 
-    fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
+    fn draw(&self, scene: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
         for row in 0..canvas.height() {
             let spans = self.row(self.top.plus(4 * row as u32), row == 0, canvas.width(), scene);
             canvas.line(row, &spans.unwrap_or_default());
@@ -141,21 +146,23 @@ impl Content for StackPane {
         }
     }
 
-    fn navigate(&mut self, movement: Move, _: &Scene<'_>, _: Rect) {
+    fn navigate(&mut self, movement: CursorMovement, _: &DrawContext<'_>, _: Rect) {
         self.cursor = match movement {
-            Move::Rows(by) => Address(self.cursor.0.saturating_add_signed(4 * by as i32)).word(),
-            Move::Columns(_) => self.cursor,
-            Move::First => self.followed.unwrap_or(self.cursor),
-            Move::Last => Address(u32::MAX).word(),
+            CursorMovement::Rows(by) => {
+                Address(self.cursor.0.saturating_add_signed(4 * by as i32)).word()
+            }
+            CursorMovement::Columns(_) => self.cursor,
+            CursorMovement::First => self.followed.unwrap_or(self.cursor),
+            CursorMovement::Last => Address(u32::MAX).word(),
         };
     }
 
-    fn click(&mut self, at: Position, _: &Scene<'_>, _: Rect) -> Option<Verb> {
+    fn click(&mut self, at: Position, _: &DrawContext<'_>, _: Rect) -> Option<KeyCommand> {
         self.cursor = self.top.plus(4 * u32::from(at.y));
         None
     }
 
-    fn settle(&mut self, scene: &Scene<'_>, area: Rect) {
+    fn update_scroll(&mut self, scene: &DrawContext<'_>, area: Rect) {
         let session = scene.session;
         let stack = &session.machine().config().layout.stack;
         if self.followed.is_some_and(|sp| stack.contains(&sp.0)) {
@@ -165,7 +172,7 @@ impl Content for StackPane {
         self.top = self.top.clamp(Address(self.cursor.0.saturating_sub(span)), self.cursor);
     }
 
-    fn selected(&self) -> Option<Place> {
-        Some(Place::Memory(self.cursor, Width::Word))
+    fn selected(&self) -> Option<ValueLocation> {
+        Some(ValueLocation::Memory(self.cursor, AccessWidth::Word))
     }
 }

@@ -2,27 +2,27 @@
 
 use ratatui::style::Style;
 
-use crate::analysis::values::{Object, Value};
-use crate::debug::Place;
-use crate::debug::meaning::{Element, Reader, Shape, escaped};
+use crate::analysis::values::{MemoryObject, ValueTag};
+use crate::debug::ValueLocation;
+use crate::debug::meaning::{ArrayShape, ElementType, ValueFormatter, escaped};
 use crate::isa::{Address, Reg};
-use crate::machine::Span;
+use crate::machine::MemoryRange;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{fit, width_of};
 
-pub struct Subject<'a> {
-    pub reader: Reader<'a>,
-    pub object: Object<'a>,
-    pub span: Span,
-    pub shape: Shape,
+pub struct ArrayView<'a> {
+    pub reader: ValueFormatter<'a>,
+    pub object: MemoryObject<'a>,
+    pub span: MemoryRange,
+    pub shape: ArrayShape,
     /// A string that was given in the source, and is most likely only printed.
     pub is_constant: bool,
     /// The offsets at which a zero is a null pointer.
     pub links: Vec<u32>,
 }
 
-impl Subject<'_> {
-    pub fn element(&self) -> Element {
+impl ArrayView<'_> {
+    pub fn element(&self) -> ElementType {
         self.shape.element
     }
 
@@ -32,15 +32,15 @@ impl Subject<'_> {
 
     /// Whether it reads best as one string.
     pub fn is_text(&self) -> bool {
-        self.element() == Element::Char && self.shape.columns.is_none() && self.count() > 1
+        self.element() == ElementType::Char && self.shape.columns.is_none() && self.count() > 1
     }
 
     pub fn address(&self, index: u32) -> Address {
         self.span.start.plus(index * self.element().bytes())
     }
 
-    pub fn place(&self, index: u32) -> Place {
-        Place::Memory(self.address(index), self.element().width())
+    pub fn place(&self, index: u32) -> ValueLocation {
+        ValueLocation::Memory(self.address(index), self.element().width())
     }
 
     /// The element that has a byte at this address.
@@ -52,7 +52,7 @@ impl Subject<'_> {
     /// The index that a register points at, which may be just past the last.
     pub fn pointed_by(&self, reg: Reg) -> Option<u32> {
         let Self { reader, span, .. } = *self;
-        let (address, value) = (reader.machine.cpu().address(reg), reader.values.of(reg));
+        let (address, value) = (reader.machine.cpu().address(reg), reader.values.tag(reg));
         let may_point = value.is_pointer() || !reader.machine.config().layout.compact;
         let offset = address.since(span.start);
         let is_within = offset < span.bytes || offset == span.bytes && value.is_pointer();
@@ -65,7 +65,7 @@ impl Subject<'_> {
     }
 
     fn is_untouched(&self, index: u32) -> bool {
-        let is_stored = self.reader.values.word(self.address(index)) != Value::Initial;
+        let is_stored = self.reader.values.word(self.address(index)) != ValueTag::Initial;
         (self.is_text() || !is_stored) && self.bits(index) == 0
     }
 
@@ -87,9 +87,11 @@ impl Subject<'_> {
 
     /// Whether this element is a word of a record, and holds characters.
     pub fn is_in_string(&self, index: u32) -> bool {
-        let is_text =
-            matches!(self.reader.values.word(self.address(index)), Value::Text | Value::Typed);
-        is_text && self.element() == Element::Word && index < self.count()
+        let is_text = matches!(
+            self.reader.values.word(self.address(index)),
+            ValueTag::Text | ValueTag::InputText
+        );
+        is_text && self.element() == ElementType::Word && index < self.count()
     }
 
     /// A string within a record is drawn whole in its first word, and the others are blank.
@@ -99,17 +101,17 @@ impl Subject<'_> {
             return String::new();
         }
         let words = (index..).take(LONGEST).take_while(|next| self.is_in_string(*next)).count();
-        self.reader.text(Span::new(self.address(index), 4 * words as u32))
+        self.reader.text(MemoryRange::new(self.address(index), 4 * words as u32))
     }
 
     pub fn text_of(&self, index: u32) -> String {
         const WIDEST: usize = 24;
         let text = match self.element() {
-            Element::Word if self.bits(index) == 0 && self.links.contains(&(4 * index)) => {
+            ElementType::Word if self.bits(index) == 0 && self.links.contains(&(4 * index)) => {
                 "null".into()
             }
-            Element::Word if self.is_in_string(index) => self.string_from(index),
-            Element::Char if self.count() > 1 => escaped(char::from(self.bits(index) as u8)),
+            ElementType::Word if self.is_in_string(index) => self.string_from(index),
+            ElementType::Char if self.count() > 1 => escaped(char::from(self.bits(index) as u8)),
             _ => self.reader.element(self.address(index), self.shape),
         };
         if width_of(&text) > WIDEST { fit(&text, WIDEST) } else { text }
@@ -118,7 +120,7 @@ impl Subject<'_> {
     pub fn style_of(&self, index: u32) -> Style {
         match self.reader.values.word(self.address(index)) {
             _ if self.is_untouched(index) => theme::FAINT,
-            Value::Text | Value::Typed => theme::STRING,
+            ValueTag::Text | ValueTag::InputText => theme::STRING,
             _ => theme::PLAIN,
         }
     }

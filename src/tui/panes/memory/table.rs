@@ -3,16 +3,16 @@
 
 use std::ops::Range;
 
-use super::line::Line;
-use super::rows::{Cut, Room, Rows};
-use super::subject::Subject;
+use super::line::MemoryPaneLine;
+use super::rows::{ArrayLayoutInput, ArrayRowLayout, RowSplit};
+use super::subject::ArrayView;
 use crate::isa::{Address, Reg};
 use crate::text::grouped;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::width_of;
 
 /// What all the tables of a pane share.
-pub struct Setting {
+pub struct MemoryTableOptions {
     pub width: usize,
     pub cursor: Address,
     /// The registers that are worth marking.
@@ -20,21 +20,26 @@ pub struct Setting {
 }
 
 /// An element's index, and the column in which it is drawn.
-type Anchor = (u32, usize);
+type ElementColumn = (u32, usize);
 
-pub struct Table<'a> {
-    pub subject: Subject<'a>,
+pub struct MemoryTable<'a> {
+    pub array: ArrayView<'a>,
     /// Its name and what kind of thing it is, each padded to its column.
     name: String,
     kind: String,
     width: usize,
-    rows: Rows,
+    rows: ArrayRowLayout,
     /// Each register that points into it, with the element's index.
     pointers: Vec<(Reg, u32)>,
 }
 
-impl<'a> Table<'a> {
-    pub fn new(subject: Subject<'a>, name: String, kind: String, setting: &Setting) -> Self {
+impl<'a> MemoryTable<'a> {
+    pub fn new(
+        subject: ArrayView<'a>,
+        name: String,
+        kind: String,
+        setting: &MemoryTableOptions,
+    ) -> Self {
         let pointers =
             setting.registers.iter().filter_map(|reg| Some((*reg, subject.pointed_by(*reg)?)));
         let (pointers, width): (Vec<_>, _) = (pointers.collect(), setting.width);
@@ -42,8 +47,9 @@ impl<'a> Table<'a> {
         let within =
             pointers.iter().map(|(_, index)| *index).filter(|index| *index < subject.count());
         let (head, furthest) = (width_of(&name) + width_of(&kind), within.fold(cursor, u32::max));
-        let rows = Rows::new(&subject, Room { width, head, cursor, furthest });
-        Self { subject, name, kind, width, rows, pointers }
+        let rows =
+            ArrayRowLayout::new(&subject, ArrayLayoutInput { width, head, cursor, furthest });
+        Self { array: subject, name, kind, width, rows, pointers }
     }
 
     pub fn row_count(&self) -> u32 {
@@ -51,28 +57,25 @@ impl<'a> Table<'a> {
     }
 
     pub fn row_of(&self, address: Address) -> u32 {
-        self.rows.holding(self.subject.index_of(address).unwrap_or(0))
+        self.rows.row_of(self.array.index_of(address).unwrap_or(0))
     }
 
     pub fn start_of(&self, row: u32) -> Address {
-        self.subject.address(self.rows.start(row))
+        self.array.address(self.rows.start(row))
     }
 
     /// The element so many rows from this one, if the table has such a row.
     pub fn moved(&self, address: Address, by: i32) -> Option<Address> {
-        let (index, row) = (self.subject.index_of(address)?, self.row_of(address));
+        let (index, row) = (self.array.index_of(address)?, self.row_of(address));
         let target = row.checked_add_signed(by).filter(|target| *target < self.row_count())?;
-        let last = self.rows.start(target + 1).min(self.subject.count()) - 1;
-        Some(
-            self.subject
-                .address((self.rows.start(target) + index - self.rows.start(row)).min(last)),
-        )
+        let last = self.rows.start(target + 1).min(self.array.count()) - 1;
+        Some(self.array.address((self.rows.start(target) + index - self.rows.start(row)).min(last)))
     }
 
     /// The lines that a row takes. The top row of the pane says whose it is.
-    pub fn lines(&self, row: u32, is_top: bool) -> Vec<Line> {
-        let Self { name, kind, subject, rows, .. } = self;
-        let (mut lines, mut line) = (Vec::new(), Line::default());
+    pub fn lines(&self, row: u32, is_top: bool) -> Vec<MemoryPaneLine> {
+        let Self { name, kind, array: subject, rows, .. } = self;
+        let (mut lines, mut line) = (Vec::new(), MemoryPaneLine::default());
         let has_own_line = width_of(name) + width_of(kind) > rows.indent;
         if row == 0 {
             line.push(name, if subject.is_constant { theme::PLAIN } else { theme::LABEL });
@@ -91,11 +94,11 @@ impl<'a> Table<'a> {
             line.push(index, theme::FAINT);
         }
         line.pad_to(rows.indent);
-        let anchors = match &rows.cut {
-            Cut::Even { window, cell, .. } => self.add_elements(row, window, *cell, &mut line),
-            Cut::Text(_) => self.add_text(row, &mut line),
+        let anchors = match &rows.split {
+            RowSplit::Even { window, cell, .. } => self.add_elements(row, window, *cell, &mut line),
+            RowSplit::Text(_) => self.add_text(row, &mut line),
         };
-        let marks = self.marks(&anchors, &mut line);
+        let marks = self.pointer_marks(&anchors, &mut line);
         let remainder = self.remainder(row, &mut line);
         lines.extend([line].into_iter().chain(marks).chain(remainder));
         lines
@@ -106,9 +109,9 @@ impl<'a> Table<'a> {
         row: u32,
         window: &Range<u32>,
         cell: usize,
-        line: &mut Line,
-    ) -> Vec<Anchor> {
-        let Self { subject, rows, .. } = self;
+        line: &mut MemoryPaneLine,
+    ) -> Vec<ElementColumn> {
+        let Self { array: subject, rows, .. } = self;
         if rows.shown == 0 {
             line.push_value(subject.place(0), subject.element(), "all 0".into(), theme::FAINT);
             return vec![(0, rows.indent + 1)];
@@ -131,8 +134,8 @@ impl<'a> Table<'a> {
         anchors
     }
 
-    fn add_text(&self, row: u32, line: &mut Line) -> Vec<Anchor> {
-        let Self { subject, rows, .. } = self;
+    fn add_text(&self, row: u32, line: &mut MemoryPaneLine) -> Vec<ElementColumn> {
+        let Self { array: subject, rows, .. } = self;
         let (mut index, mut anchors) = (rows.start(row), Vec::new());
         line.push(if row == 0 { " \"" } else { "  " }, theme::STRING);
         while index < rows.start(row + 1) && line.width() <= self.width {
@@ -153,14 +156,18 @@ impl<'a> Table<'a> {
 
     /// Registers that hold the address of the whole follow it on its line. The others go under
     /// their elements, on as few lines as keep each arrow in its place.
-    fn marks(&self, anchors: &[Anchor], line: &mut Line) -> Vec<Line> {
-        let Self { subject, pointers, width, .. } = self;
+    fn pointer_marks(
+        &self,
+        anchors: &[ElementColumn],
+        line: &mut MemoryPaneLine,
+    ) -> Vec<MemoryPaneLine> {
+        let Self { array: subject, pointers, width, .. } = self;
         let is_one_thing = subject.count() == 1
             || self.rows.shown == 0
             || subject.is_text()
             || !subject.links.is_empty();
         let is_whole = is_one_thing && pointers.iter().all(|(_, index)| *index == 0);
-        let mut lines = Vec::<Line>::new();
+        let mut lines = Vec::<MemoryPaneLine>::new();
         for (index, column) in anchors {
             let here = pointers.iter().filter(|(_, pointed)| pointed == index);
             let names = here.map(|(reg, _)| reg.name()).collect::<Vec<_>>().join(",");
@@ -176,7 +183,7 @@ impl<'a> Table<'a> {
                 false => (column.saturating_sub(names.len()), format!("{names}↑")),
             };
             let free = lines.iter().position(|line| line.width() <= start).unwrap_or(lines.len());
-            lines.resize_with(lines.len().max(free + 1), Line::default);
+            lines.resize_with(lines.len().max(free + 1), MemoryPaneLine::default);
             lines[free].pad_to(start);
             lines[free].push(mark, theme::REGISTER);
         }
@@ -184,17 +191,17 @@ impl<'a> Table<'a> {
     }
 
     /// Sums up the zeros that are left out, on the last line if there is room.
-    fn remainder(&self, row: u32, last: &mut Line) -> Option<Line> {
+    fn remainder(&self, row: u32, last: &mut MemoryPaneLine) -> Option<MemoryPaneLine> {
         const BRIEFLY: &str = " … all 0";
-        let (rows, count) = (&self.rows, self.subject.count());
-        let is_cut = !self.subject.is_text() && (1..count).contains(&rows.shown);
+        let (rows, count) = (&self.rows, self.array.count());
+        let is_cut = !self.array.is_text() && (1..count).contains(&rows.shown);
         let is_due = is_cut && row + 1 == rows.count();
         if is_due && last.width() + width_of(BRIEFLY) <= self.width {
             last.push(BRIEFLY, theme::FAINT);
             return None;
         }
         is_due.then(|| {
-            let mut line = Line::default();
+            let mut line = MemoryPaneLine::default();
             line.pad_to(rows.indent + 1);
             line.push(
                 format!("… {} more, all 0", grouped((count - rows.shown).into())),

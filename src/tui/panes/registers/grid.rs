@@ -2,17 +2,17 @@
 
 use ratatui::layout::{Rect, Size};
 
-use super::Cells;
-use crate::analysis::values::Value;
-use crate::debug::Place;
+use super::RegisterCells;
+use crate::analysis::values::ValueTag;
+use crate::debug::ValueLocation;
 use crate::isa::{Cop0Reg, FReg, Reg, Register};
-use crate::tui::format::{Format, float};
-use crate::tui::scene::Scene;
+use crate::tui::format::{WordFormat, float};
+use crate::tui::scene::DrawContext;
 use crate::tui::theme;
-use crate::tui::widgets::canvas::{Canvas, faint, fit, plain, span};
+use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Tab {
+pub enum RegisterTab {
     Cpu,
     /// The FPU as 32 singles, or as 16 doubles.
     Singles,
@@ -20,29 +20,29 @@ pub enum Tab {
     Cop0,
 }
 
-impl Tab {
+impl RegisterTab {
     pub fn is_fpu(self) -> bool {
         matches!(self, Self::Singles | Self::Doubles)
     }
 }
 
 /// Columns for what a value means, where there is room for that.
-const GLOSS: usize = 15;
+const MEANING_WIDTH: usize = 15;
 const TALL_ROWS: u16 = 35;
 
-pub struct Grid {
-    pub tab: Tab,
-    pub format: Format,
+pub struct RegisterGrid {
+    pub tab: RegisterTab,
+    pub format: WordFormat,
 }
 
 pub fn floats(step: usize) -> impl Iterator<Item = Register> {
     FReg::all().step_by(step).map(Register::Fpu)
 }
 
-impl Grid {
+impl RegisterGrid {
     fn name_width(&self) -> usize {
         match self.tab {
-            Tab::Cop0 => 8,
+            RegisterTab::Cop0 => 8,
             _ => 4,
         }
     }
@@ -50,8 +50,8 @@ impl Grid {
     /// Singles are cut short to fit in two columns; the selected one is shown whole.
     fn value_width(&self) -> usize {
         match (self.tab, self.format) {
-            (Tab::Singles, Format::Float) => 8,
-            (Tab::Doubles, _) => 20,
+            (RegisterTab::Singles, WordFormat::Float) => 8,
+            (RegisterTab::Doubles, _) => 20,
             (_, format) => format.width(),
         }
     }
@@ -62,39 +62,39 @@ impl Grid {
 
     /// The width that it wants in a body of this size, borders included.
     pub fn width(&self, body: Size) -> u16 {
-        let cell = if self.tab == Tab::Cpu || self.format == Format::Binary {
+        let cell = if self.tab == RegisterTab::Cpu || self.format == WordFormat::Binary {
             self.cell_width()
         } else {
             13
         };
         let inner = match (body.width, body.height) {
-            _ if self.format == Format::Binary => cell,
-            (100.., height) if height >= TALL_ROWS + 2 => cell + GLOSS + 6,
-            (130.., _) => 2 * (cell + GLOSS - 2),
+            _ if self.format == WordFormat::Binary => cell,
+            (100.., height) if height >= TALL_ROWS + 2 => cell + MEANING_WIDTH + 6,
+            (130.., _) => 2 * (cell + MEANING_WIDTH - 2),
             _ => 2 * cell,
         };
         (inner as u16 + 2).min(body.width / 2 + 2)
     }
 
-    pub fn cells(&self, area: Rect) -> Cells {
+    pub fn cells(&self, area: Rect) -> RegisterCells {
         let (head, body): (&[_], Vec<_>) = match self.tab {
-            Tab::Cpu => {
+            RegisterTab::Cpu => {
                 (&[Register::Pc, Register::Hi, Register::Lo], Reg::ALL.map(Register::Cpu).into())
             }
-            Tab::Singles => (&[Register::Fcsr], floats(1).collect()),
-            Tab::Doubles => (&[Register::Fcsr], floats(2).collect()),
-            Tab::Cop0 => (&[], Cop0Reg::ALL.map(Register::Cop0).into()),
+            RegisterTab::Singles => (&[Register::Fcsr], floats(1).collect()),
+            RegisterTab::Doubles => (&[Register::Fcsr], floats(2).collect()),
+            RegisterTab::Cop0 => (&[], Cop0Reg::ALL.map(Register::Cop0).into()),
         };
         let has_room = usize::from(area.width) >= 2 * self.cell_width();
-        let is_narrow = usize::from(area.width) < 2 * (self.cell_width() + GLOSS);
+        let is_narrow = usize::from(area.width) < 2 * (self.cell_width() + MEANING_WIDTH);
         if !has_room
-            || self.tab == Tab::Cop0
+            || self.tab == RegisterTab::Cop0
             || is_narrow && usize::from(area.height) >= head.len() + body.len()
         {
             return head.iter().chain(&body).map(|register| vec![Some(*register)]).collect();
         }
         let head = match self.tab {
-            Tab::Cpu => vec![vec![Some(head[0]), Some(head[1])], vec![None, Some(head[2])]],
+            RegisterTab::Cpu => vec![vec![Some(head[0]), Some(head[1])], vec![None, Some(head[2])]],
             _ => vec![vec![Some(head[0]), None]],
         };
         let (left, right) = body.split_at(body.len() / 2);
@@ -103,34 +103,37 @@ impl Grid {
             .collect()
     }
 
-    fn places(&self, register: Register) -> Vec<Place> {
+    fn places(&self, register: Register) -> Vec<ValueLocation> {
         match register {
-            Register::Fpu(reg) if self.tab == Tab::Doubles => {
-                vec![Place::Register(register), Place::Register(Register::Fpu(reg.next()))]
+            Register::Fpu(reg) if self.tab == RegisterTab::Doubles => {
+                vec![
+                    ValueLocation::Register(register),
+                    ValueLocation::Register(Register::Fpu(reg.next())),
+                ]
             }
-            _ => vec![Place::Register(register)],
+            _ => vec![ValueLocation::Register(register)],
         }
     }
 
     /// A register's digits, and what they mean.
-    fn show(&self, scene: &Scene<'_>, register: Register) -> (String, String) {
+    fn show(&self, scene: &DrawContext<'_>, register: Register) -> (String, String) {
         let (cpu, word, width) =
             (scene.machine.cpu(), scene.machine.register(register), self.value_width());
         let kind = scene.reader.values.register(register);
         let (digits, gloss) = match (register, self.format) {
-            (Register::Fpu(reg), Format::Float) if self.tab == Tab::Doubles => {
+            (Register::Fpu(reg), WordFormat::Float) if self.tab == RegisterTab::Doubles => {
                 (shortest(cpu.double(reg), width), String::new())
             }
-            (Register::Fpu(reg), _) if self.tab == Tab::Doubles => {
+            (Register::Fpu(reg), _) if self.tab == RegisterTab::Doubles => {
                 (format!("{:016x}", cpu.double(reg).to_bits()), float(cpu.double(reg), 15))
             }
-            (Register::Fpu(reg), Format::Float) if kind == Value::DoubleLow => {
+            (Register::Fpu(reg), WordFormat::Float) if kind == ValueTag::DoubleLow => {
                 (shortest(cpu.double(reg), width), "double".into())
             }
-            (Register::Fpu(_), Format::Float) if kind == Value::DoubleHigh => {
+            (Register::Fpu(_), WordFormat::Float) if kind == ValueTag::DoubleHigh => {
                 ("·".into(), String::new())
             }
-            (Register::Fpu(reg), Format::Float) => {
+            (Register::Fpu(reg), WordFormat::Float) => {
                 (shortest(cpu.single(reg).into(), width), format!("{word:#010x}"))
             }
             (Register::Fpu(reg), format) => {
@@ -152,15 +155,15 @@ impl Grid {
     }
 
     /// Lines under the registers that take their fields apart.
-    fn notes(&self, scene: &Scene<'_>) -> Vec<String> {
+    fn notes(&self, scene: &DrawContext<'_>) -> Vec<String> {
         let cop0 = |reg| scene.machine.register(Register::Cop0(reg));
         let (status, cause) = (cop0(Cop0Reg::Status), cop0(Cop0Reg::Cause));
         match self.tab {
-            Tab::Cpu => Vec::new(),
-            Tab::Singles | Tab::Doubles => {
+            RegisterTab::Cpu => Vec::new(),
+            RegisterTab::Singles | RegisterTab::Doubles => {
                 vec![format!(" flags 7..0: {:08b}", scene.machine.cpu().control(25))]
             }
-            Tab::Cop0 => vec![
+            RegisterTab::Cop0 => vec![
                 String::new(),
                 format!(" interrupts {}", if status & 1 == 0 { "disabled" } else { "enabled" }),
                 format!(" in handler {}", if scene.machine.in_handler() { "yes" } else { "no" }),
@@ -173,12 +176,12 @@ impl Grid {
     }
 
     /// All the digits of a register that the grid shows as a float.
-    pub fn in_full(&self, scene: &Scene<'_>, register: Register) -> Option<String> {
+    pub fn in_full(&self, scene: &DrawContext<'_>, register: Register) -> Option<String> {
         let Register::Fpu(reg) = register else { return None };
         let cpu = scene.machine.cpu();
         Some(
-            match self.tab == Tab::Doubles
-                || scene.reader.values.register(register) == Value::DoubleLow
+            match self.tab == RegisterTab::Doubles
+                || scene.reader.values.register(register) == ValueTag::DoubleLow
             {
                 true => float(cpu.double(reg), 12),
                 false => float(cpu.single(reg).into(), 8),
@@ -188,10 +191,10 @@ impl Grid {
 
     pub fn draw(
         &self,
-        scene: &Scene<'_>,
+        scene: &DrawContext<'_>,
         grid: &[Vec<Option<Register>>],
         selected: Option<Register>,
-        canvas: &mut Canvas<'_>,
+        canvas: &mut TextCanvas<'_>,
     ) {
         for (row, cells) in grid.iter().enumerate() {
             let width = canvas.width() / cells.len();
@@ -199,11 +202,12 @@ impl Grid {
                 cells.iter().enumerate().filter_map(|(column, cell)| Some((column, (*cell)?)))
             {
                 let (digits, gloss) = self.show(scene, register);
-                let is_zero = scene.machine.register(register) == 0 && self.tab != Tab::Doubles;
+                let is_zero =
+                    scene.machine.register(register) == 0 && self.tab != RegisterTab::Doubles;
                 let name =
                     span(format!("{:>1$}", register.name(), self.name_width()), theme::REGISTER);
                 let [sign, mut value] =
-                    scene.marked(&self.places(register), digits, selected == Some(register));
+                    scene.marked_value(&self.places(register), digits, selected == Some(register));
                 if is_zero && value.style == theme::PLAIN {
                     value.style = theme::FAINT;
                 }

@@ -6,19 +6,19 @@ use std::collections::HashSet;
 use ratatui::layout::Rect;
 use ratatui::text::Span;
 
-use super::Cells;
-use crate::analysis::explain::Usage;
-use crate::analysis::values::Value;
+use super::RegisterCells;
+use crate::analysis::explain::ProcedureRegisters;
+use crate::analysis::values::ValueTag;
 use crate::debug::meaning::number;
-use crate::debug::{Place, Session};
+use crate::debug::{DebugSession, ValueLocation};
 use crate::isa::{FReg, Reg, Register};
-use crate::tui::scene::{Scene, current};
+use crate::tui::scene::{DrawContext, current_address};
 use crate::tui::theme;
-use crate::tui::widgets::canvas::{Canvas, faint, fit, plain, span, width_of};
+use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span, width_of};
 
 #[derive(Default)]
-pub struct RegisterList {
-    procedure: Usage,
+pub struct UsedRegisterList {
+    procedure: ProcedureRegisters,
     program: HashSet<Register>,
 }
 
@@ -44,13 +44,18 @@ fn shortened(text: &str, room: usize) -> String {
     }
 }
 
-impl RegisterList {
-    pub fn new(session: &Session) -> Self {
-        Self { procedure: Usage::default(), program: session.scene().registers_of_program() }
+impl UsedRegisterList {
+    pub fn new(session: &DebugSession) -> Self {
+        Self {
+            procedure: ProcedureRegisters::default(),
+            program: session.explainer().registers_of_program(),
+        }
     }
 
-    pub fn follow(&mut self, session: &Session) {
-        session.scene().follow_usage(&mut self.procedure, current(session));
+    pub fn follow(&mut self, session: &DebugSession) {
+        session
+            .explainer()
+            .update_procedure_registers(&mut self.procedure, current_address(session));
     }
 
     /// Those of the running procedure.
@@ -80,13 +85,13 @@ impl RegisterList {
     }
 
     /// The rows, with `selected` among them whether it is used or not. An empty row is a gap.
-    pub fn cells(&self, scene: &Scene<'_>, area: Rect, selected: Register) -> Cells {
+    pub fn cells(&self, scene: &DrawContext<'_>, area: Rect, selected: Register) -> RegisterCells {
         let height = usize::from(area.height);
         let own: Vec<_> = [Register::Pc].into_iter().chain(self.in_use()).collect();
         let (mut others, mut unused): (Vec<_>, Vec<_>) =
             (self.others().collect(), self.unused().collect());
         if own.len() + others.len() + unused.len() + 2 > height {
-            let is_empty = |value| matches!(value, Value::Unset(_) | Value::DoubleHigh);
+            let is_empty = |value| matches!(value, ValueTag::Unset(_) | ValueTag::DoubleHigh);
             others.retain(|register| !is_empty(scene.reader.values.register(*register)));
             unused.clear();
         }
@@ -94,7 +99,7 @@ impl RegisterList {
         unused.extend((!is_listed).then_some(selected));
         // Where they would not fit, the hex goes and they stand two abreast.
         let abreast = if own.len() > height { 2 } else { 1 };
-        let mut cells = Cells::new();
+        let mut cells = RegisterCells::new();
         for group in [own, others, unused].iter().filter(|group| !group.is_empty()) {
             cells.extend((!cells.is_empty()).then(Vec::new));
             let rows = group.len().div_ceil(abreast);
@@ -107,7 +112,7 @@ impl RegisterList {
     }
 
     /// The meaning, and if there is room what a number was before.
-    fn meaning(scene: &Scene<'_>, register: Register, room: usize) -> Vec<Span<'static>> {
+    fn meaning(scene: &DrawContext<'_>, register: Register, room: usize) -> Vec<Span<'static>> {
         let (value, text) =
             (scene.reader.values.register(register), scene.reader.register(register));
         let text = if register == Register::Pc && scene.session.ending().is_some() {
@@ -118,13 +123,13 @@ impl RegisterList {
         let before = scene.session.previous().register(register);
         let was = format!(", was {}", number(before));
         let is_comparable = text.parse::<i32>().is_ok()
-            && before != scene.session.origin().register(register)
+            && before != scene.session.first_machine().register(register)
             && (before as i32).unsigned_abs() < 1 << 22;
         let shows_before = is_comparable
-            && scene.has_changed(Place::Register(register))
+            && scene.has_changed(ValueLocation::Register(register))
             && text.len() + was.len() <= room;
         let style = match value {
-            Value::Unset(_) => theme::FAINT,
+            ValueTag::Unset(_) => theme::FAINT,
             _ if text.starts_with('"') => theme::STRING,
             _ => theme::PLAIN,
         };
@@ -134,15 +139,15 @@ impl RegisterList {
 
     fn cell(
         &self,
-        scene: &Scene<'_>,
+        scene: &DrawContext<'_>,
         register: Register,
         width: usize,
         is_selected: bool,
     ) -> Vec<Span<'static>> {
         let (value, name) = (scene.reader.values.register(register), register.name());
-        let mut places = vec![Place::Register(register)];
-        if let (Register::Fpu(reg), Value::DoubleLow) = (register, value) {
-            places.push(Place::Register(Register::Fpu(reg.next())));
+        let mut places = vec![ValueLocation::Register(register)];
+        if let (Register::Fpu(reg), ValueTag::DoubleLow) = (register, value) {
+            places.push(ValueLocation::Register(Register::Fpu(reg.next())));
         }
         let is_roomy = width >= 25;
         let has_hex = width >= 20 && !matches!(register, Register::Fpu(_));
@@ -154,12 +159,12 @@ impl RegisterList {
         let shown = match register {
             _ if has_hex => span(
                 hex,
-                if matches!(value, Value::Unset(_)) { theme::FAINT } else { theme::PLAIN },
+                if matches!(value, ValueTag::Unset(_)) { theme::FAINT } else { theme::PLAIN },
             ),
             Register::Cpu(Reg::Sp) => plain(shortened(&hex, room)),
             _ => meaning.remove(0),
         };
-        let [sign, mut marked] = scene.marked(&places, shown.content.into(), is_selected);
+        let [sign, mut marked] = scene.marked_value(&places, shown.content.into(), is_selected);
         if !places.iter().any(|place| scene.has_changed(*place)) {
             marked.style = shown.style.patch(marked.style);
         }
@@ -179,10 +184,10 @@ impl RegisterList {
 
     pub fn draw(
         &self,
-        scene: &Scene<'_>,
+        scene: &DrawContext<'_>,
         cells: &[Vec<Option<Register>>],
         selected: Option<Register>,
-        canvas: &mut Canvas<'_>,
+        canvas: &mut TextCanvas<'_>,
     ) {
         let height = canvas.height();
         for (row, cells) in cells.iter().enumerate().take(height) {

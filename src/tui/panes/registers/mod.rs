@@ -7,54 +7,54 @@ mod list;
 use ratatui::layout::{Position, Rect, Size};
 use ratatui::style::Style;
 
-use self::grid::{Grid, Tab, floats};
-use self::list::RegisterList;
-use super::Content;
-use crate::analysis::values::Value;
-use crate::debug::{Place, Session};
+use self::grid::{RegisterGrid, RegisterTab, floats};
+use self::list::UsedRegisterList;
+use super::Pane;
+use crate::analysis::values::ValueTag;
+use crate::debug::{DebugSession, ValueLocation};
 use crate::isa::{Cop0Reg, FReg, Reg, Register};
-use crate::tui::action::{Action, Question};
-use crate::tui::format::Format;
-use crate::tui::keymap::Verb;
-use crate::tui::scene::Scene;
-use crate::tui::widgets::canvas::{Canvas, scroll_to, span};
-use crate::tui::widgets::{Hint, Move, Title, hints};
+use crate::tui::action::{PromptKind, UiAction};
+use crate::tui::format::WordFormat;
+use crate::tui::keymap::KeyCommand;
+use crate::tui::scene::DrawContext;
+use crate::tui::widgets::canvas::{TextCanvas, scroll_to, span};
+use crate::tui::widgets::{CursorMovement, KeyHint, PaneTitle, default_hints};
 
 /// Registers in rows and columns.
-type Cells = Vec<Vec<Option<Register>>>;
+type RegisterCells = Vec<Vec<Option<Register>>>;
 
 pub struct RegisterPane {
-    tab: Tab,
-    list: RegisterList,
+    tab: RegisterTab,
+    list: UsedRegisterList,
     /// `None` until the user has chosen one, and the first in use stands in.
     selected: Option<Register>,
     top: usize,
     /// For the CPU and coprocessor 0. Without one, the CPU's tab is the list.
-    format: Option<Format>,
-    float_format: Format,
+    format: Option<WordFormat>,
+    float_format: WordFormat,
 }
 
 impl Default for RegisterPane {
     fn default() -> Self {
-        let list = RegisterList::default();
+        let list = UsedRegisterList::default();
         Self {
-            tab: Tab::Cpu,
+            tab: RegisterTab::Cpu,
             list,
             selected: None,
             top: 0,
             format: None,
-            float_format: Format::Float,
+            float_format: WordFormat::Float,
         }
     }
 }
 
 impl RegisterPane {
-    pub fn load(&mut self, session: &Session) {
-        self.list = RegisterList::new(session);
-        self.selected = self.selected.filter(|_| self.tab != Tab::Cpu);
+    pub fn load(&mut self, session: &DebugSession) {
+        self.list = UsedRegisterList::new(session);
+        self.selected = self.selected.filter(|_| self.tab != RegisterTab::Cpu);
     }
 
-    pub fn follow(&mut self, session: &Session) {
+    pub fn follow(&mut self, session: &DebugSession) {
         self.list.follow(session);
     }
 
@@ -69,13 +69,13 @@ impl RegisterPane {
     }
 
     /// `None` for the list.
-    fn grid(&self) -> Option<Grid> {
+    fn grid(&self) -> Option<RegisterGrid> {
         let format = match self.tab {
-            Tab::Cpu => self.format?,
-            Tab::Singles | Tab::Doubles => self.float_format,
-            Tab::Cop0 => self.format.unwrap_or_default(),
+            RegisterTab::Cpu => self.format?,
+            RegisterTab::Singles | RegisterTab::Doubles => self.float_format,
+            RegisterTab::Cop0 => self.format.unwrap_or_default(),
         };
-        Some(Grid { tab: self.tab, format })
+        Some(RegisterGrid { tab: self.tab, format })
     }
 
     fn register(&self) -> Register {
@@ -88,12 +88,12 @@ impl RegisterPane {
         self.grid().map_or(usual, |grid| grid.width(body).max(usual))
     }
 
-    fn cells(&self, scene: &Scene<'_>, area: Rect) -> Cells {
+    fn cells(&self, scene: &DrawContext<'_>, area: Rect) -> RegisterCells {
         self.grid()
             .map_or_else(|| self.list.cells(scene, area, self.register()), |grid| grid.cells(area))
     }
 
-    fn position(cells: &Cells, register: Register) -> Option<(usize, usize)> {
+    fn position(cells: &RegisterCells, register: Register) -> Option<(usize, usize)> {
         let column = |cells: &Vec<_>| cells.iter().position(|cell| *cell == Some(register));
         cells.iter().enumerate().find_map(|(row, cells)| Some((row, column(cells)?)))
     }
@@ -101,110 +101,115 @@ impl RegisterPane {
     pub fn select(&mut self, register: Register) {
         self.selected = Some(register);
         self.tab = match register {
-            Register::Fpu(_) if self.grid().is_none() => Tab::Cpu,
-            Register::Fpu(reg) if self.tab == Tab::Doubles && reg.number() % 2 == 0 => Tab::Doubles,
-            Register::Fpu(_) | Register::Fcsr => Tab::Singles,
-            Register::Cop0(_) => Tab::Cop0,
-            _ => Tab::Cpu,
+            Register::Fpu(_) if self.grid().is_none() => RegisterTab::Cpu,
+            Register::Fpu(reg) if self.tab == RegisterTab::Doubles && reg.number() % 2 == 0 => {
+                RegisterTab::Doubles
+            }
+            Register::Fpu(_) | Register::Fcsr => RegisterTab::Singles,
+            Register::Cop0(_) => RegisterTab::Cop0,
+            _ => RegisterTab::Cpu,
         };
     }
 
-    fn turn_to(&mut self, tab: Tab) {
+    fn select_tab(&mut self, tab: RegisterTab) {
         let first = match tab {
-            Tab::Cpu => None,
-            Tab::Singles | Tab::Doubles => Some(Register::Fpu(FReg::RESULT)),
-            Tab::Cop0 => Some(Register::Cop0(Cop0Reg::Status)),
+            RegisterTab::Cpu => None,
+            RegisterTab::Singles | RegisterTab::Doubles => Some(Register::Fpu(FReg::RESULT)),
+            RegisterTab::Cop0 => Some(Register::Cop0(Cop0Reg::Status)),
         };
         (self.tab, self.selected) = (tab, first);
     }
 
-    fn turn(&mut self, by: isize) {
-        const TABS: [Tab; 4] = [Tab::Cpu, Tab::Singles, Tab::Doubles, Tab::Cop0];
-        self.turn_to(TABS[(self.tab as isize + by).rem_euclid(4) as usize]);
+    fn cycle_tab(&mut self, by: isize) {
+        const TABS: [RegisterTab; 4] =
+            [RegisterTab::Cpu, RegisterTab::Singles, RegisterTab::Doubles, RegisterTab::Cop0];
+        self.select_tab(TABS[(self.tab as isize + by).rem_euclid(4) as usize]);
     }
 
     fn next_format(&mut self) -> String {
         if self.tab.is_fpu() {
-            self.float_format = Format::after(Some(self.float_format)).unwrap_or_default();
-            return Format::announce(Some(self.float_format), "");
+            self.float_format = WordFormat::next(Some(self.float_format)).unwrap_or_default();
+            return WordFormat::announce(Some(self.float_format), "");
         }
-        self.format = Format::after(self.format);
+        self.format = WordFormat::next(self.format);
         self.selected = self.selected.filter(|register| !matches!(register, Register::Fpu(_)));
-        Format::announce(self.format, "the registers in use, with their meanings")
+        WordFormat::announce(self.format, "the registers in use, with their meanings")
     }
 
     /// On the bottom border: all of what the selected register means.
-    fn draw_footer(&self, scene: &Scene<'_>, canvas: &mut Canvas<'_>) {
+    fn draw_footer(&self, scene: &DrawContext<'_>, canvas: &mut TextCanvas<'_>) {
         let (register, area) = (self.register(), canvas.area);
         let meaning = self.grid().and_then(|grid| grid.in_full(scene, register));
-        let meaning = meaning.unwrap_or_else(|| scene.reader.place(Place::Register(register)));
+        let meaning =
+            meaning.unwrap_or_else(|| scene.reader.place(ValueLocation::Register(register)));
         let text = span(format!(" {register} = {meaning} "), Style::reset());
         canvas.at(Rect { y: area.bottom(), height: 1, ..area }).right(0, &[text]);
     }
 }
 
-impl Content for RegisterPane {
-    fn title(&self, scene: &Scene<'_>) -> Title {
+impl Pane for RegisterPane {
+    fn title(&self, scene: &DrawContext<'_>) -> PaneTitle {
         // A tab that is out of sight has a star if something in it has changed.
         let star = |is_hidden: bool, all: Vec<Register>| {
-            let has_changed = |register| scene.has_changed(Place::Register(register));
+            let has_changed = |register| scene.has_changed(ValueLocation::Register(register));
             if is_hidden && all.into_iter().any(has_changed) { "*" } else { "" }
         };
-        let cpu = star(self.tab != Tab::Cpu, Reg::ALL.map(Register::Cpu).into());
+        let cpu = star(self.tab != RegisterTab::Cpu, Reg::ALL.map(Register::Cpu).into());
         let fpu = star(
             !self.tab.is_fpu() && self.grid().is_some(),
             floats(1).chain([Register::Fcsr]).collect(),
         );
-        let cop0 = star(self.tab != Tab::Cop0, Cop0Reg::ALL.map(Register::Cop0).into());
-        let doubles = if self.tab == Tab::Doubles { ".d" } else { "" };
-        let current = if self.tab.is_fpu() { 1 } else { 2 * usize::from(self.tab == Tab::Cop0) };
-        Title::tabs(
+        let cop0 = star(self.tab != RegisterTab::Cop0, Cop0Reg::ALL.map(Register::Cop0).into());
+        let doubles = if self.tab == RegisterTab::Doubles { ".d" } else { "" };
+        let current =
+            if self.tab.is_fpu() { 1 } else { 2 * usize::from(self.tab == RegisterTab::Cop0) };
+        PaneTitle::tabs(
             [format!("CPU{cpu}"), format!("FPU{doubles}{fpu}"), format!("CP0{cop0}")],
             current,
         )
     }
 
-    fn rows_wanted(&self, _: &Scene<'_>, _: u16) -> usize {
+    fn rows_wanted(&self, _: &DrawContext<'_>, _: u16) -> usize {
         self.list.rows_wanted()
     }
 
-    fn hints(&self, _: &Scene<'_>) -> Vec<Hint> {
-        use Verb::*;
-        hints(&[
+    fn key_hints(&self, _: &DrawContext<'_>) -> Vec<KeyHint> {
+        use KeyCommand::*;
+        default_hints(&[
             Choose, Why, History, Pin, Format, NextPane, Follow, Watch, NextTab, Step, Back, Run,
             Zoom,
         ])
     }
 
-    fn answer(&mut self, verb: Verb, scene: &Scene<'_>) -> Option<Action> {
+    fn handle_key(&mut self, verb: KeyCommand, scene: &DrawContext<'_>) -> Option<UiAction> {
         match verb {
-            Verb::Format => return Some(Action::Say(self.next_format())),
-            Verb::NextTab => self.turn(1),
-            Verb::Choose => {
+            KeyCommand::Format => return Some(UiAction::Message(self.next_format())),
+            KeyCommand::NextTab => self.cycle_tab(1),
+            KeyCommand::Choose => {
                 let register = self.register();
-                let holds_double = self.tab == Tab::Doubles
-                    || scene.reader.values.register(register) == Value::DoubleLow;
+                let holds_double = self.tab == RegisterTab::Doubles
+                    || scene.reader.values.register(register) == ValueTag::DoubleLow;
                 let is_double = holds_double && matches!(register, Register::Fpu(_));
-                return Some(Action::ask(Question::Set {
-                    place: Place::Register(register),
+                return Some(UiAction::open_prompt(PromptKind::Set {
+                    place: ValueLocation::Register(register),
                     is_double,
                 }));
             }
             _ => return None,
         }
-        Some(Action::Nothing)
+        Some(UiAction::Nothing)
     }
 
     fn show_tab(&mut self, name: &str) {
         match name {
-            "CPU" => self.turn_to(Tab::Cpu),
-            "FPU" => self.turn_to(Tab::Singles),
-            "CP0" => self.turn_to(Tab::Cop0),
+            "CPU" => self.select_tab(RegisterTab::Cpu),
+            "FPU" => self.select_tab(RegisterTab::Singles),
+            "CP0" => self.select_tab(RegisterTab::Cop0),
             _ => {}
         }
     }
 
-    fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
+    fn draw(&self, scene: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
         let (cells, selected) =
             (self.cells(scene, canvas.area), scene.has_focus.then(|| self.register()));
         let cells = cells.get(self.top..).unwrap_or_default();
@@ -217,16 +222,16 @@ impl Content for RegisterPane {
         }
     }
 
-    fn navigate(&mut self, movement: Move, scene: &Scene<'_>, area: Rect) {
+    fn navigate(&mut self, movement: CursorMovement, scene: &DrawContext<'_>, area: Rect) {
         let cells = self.cells(scene, area);
         let (row, mut column) = Self::position(&cells, self.register()).unwrap_or_default();
         let at =
             |cells: &Vec<Option<Register>>, column: usize| cells.get(column).copied().flatten();
-        if let Move::Columns(by) = movement {
+        if let CursorMovement::Columns(by) = movement {
             let next =
                 column.checked_add_signed(by).filter(|next| at(&cells[row], *next).is_some());
             // Going off either side turns to the tab on that side.
-            let Some(next) = next else { return self.turn(by) };
+            let Some(next) = next else { return self.cycle_tab(by) };
             column = next;
         }
         let in_column: Vec<_> = cells.iter().filter_map(|cells| at(cells, column)).collect();
@@ -234,7 +239,7 @@ impl Content for RegisterPane {
         self.selected = in_column.get(movement.in_list(index, in_column.len())).copied();
     }
 
-    fn click(&mut self, at: Position, scene: &Scene<'_>, area: Rect) -> Option<Verb> {
+    fn click(&mut self, at: Position, scene: &DrawContext<'_>, area: Rect) -> Option<KeyCommand> {
         let cells = self.cells(scene, area);
         let row = cells.get(self.top + usize::from(at.y))?;
         let clicked = *row.get(usize::from(at.x) * row.len() / usize::from(area.width))?;
@@ -243,10 +248,11 @@ impl Content for RegisterPane {
     }
 
     /// Without the focus, it scrolls to whatever has just changed.
-    fn settle(&mut self, scene: &Scene<'_>, area: Rect) {
+    fn update_scroll(&mut self, scene: &DrawContext<'_>, area: Rect) {
         let (cells, height) = (self.cells(scene, area), area.height.into());
-        let mut own = self.list.in_use().filter(|_| !scene.has_focus && self.tab == Tab::Cpu);
-        let changed = own.find(|register| scene.has_changed(Place::Register(*register)));
+        let mut own =
+            self.list.in_use().filter(|_| !scene.has_focus && self.tab == RegisterTab::Cpu);
+        let changed = own.find(|register| scene.has_changed(ValueLocation::Register(*register)));
         let fits = self.grid().is_none()
             && cells.iter().position(Vec::is_empty).unwrap_or(cells.len()) <= height;
         let shown =
@@ -257,7 +263,7 @@ impl Content for RegisterPane {
         self.top = scroll_to(self.top, row, height).min(cells.len().saturating_sub(height));
     }
 
-    fn selected(&self) -> Option<Place> {
-        Some(Place::Register(self.register()))
+    fn selected(&self) -> Option<ValueLocation> {
+        Some(ValueLocation::Register(self.register()))
     }
 }

@@ -3,24 +3,24 @@
 use ratatui::layout::{self, Rect};
 use ratatui::style::Color;
 
-use super::View;
-use crate::analysis::{Bitmap, Picture, Size, brightness};
+use super::ToolView;
+use crate::analysis::{BitmapConfig, PixelSize, RgbImage, brightness};
 use crate::debug::Debugger;
 use crate::text::grouped;
-use crate::tui::action::{Action, Settings};
-use crate::tui::keymap::Verb;
-use crate::tui::scene::Scene;
-use crate::tui::terminal::{Capabilities, Colours, Raster};
+use crate::tui::action::{SettingsForm, UiAction};
+use crate::tui::keymap::KeyCommand;
+use crate::tui::scene::DrawContext;
+use crate::tui::terminal::{ColourDepth, PixelImage, TerminalCapabilities};
 use crate::tui::theme;
-use crate::tui::widgets::canvas::Canvas;
-use crate::tui::widgets::{Form, Hint};
+use crate::tui::widgets::canvas::TextCanvas;
+use crate::tui::widgets::{FormWidget, KeyHint};
 
 /// The columns and rows that are not picture while a game runs: the border, the status and the keys.
 const SURROUND: layout::Size = layout::Size::new(2, 4);
 
 pub struct BitmapView;
 
-impl View for BitmapView {
+impl ToolView for BitmapView {
     fn describe(&self) -> (&'static str, &'static str) {
         ("Bitmap", "memory as pixels, as in MARS")
     }
@@ -29,34 +29,34 @@ impl View for BitmapView {
         debugger.view_options.bitmap.is_some()
     }
 
-    fn settings(&self, debugger: &Debugger) -> Option<Settings> {
+    fn settings(&self, debugger: &Debugger) -> Option<SettingsForm> {
         let options = &debugger.view_options;
-        let form = Form::new("Bitmap")
-            .text("Display in pixels", options.bitmap.unwrap_or(Bitmap::DISPLAY))
-            .text("Unit in pixels", options.bitmap_unit.unwrap_or(Bitmap::UNIT))
+        let form = FormWidget::new("Bitmap")
+            .text("Display in pixels", options.bitmap.unwrap_or(BitmapConfig::DEFAULT_DISPLAY))
+            .text("Unit in pixels", options.bitmap_unit.unwrap_or(BitmapConfig::DEFAULT_UNIT))
             .text(
                 "Base: static, gp, heap or a label",
                 options.bitmap_base.as_deref().unwrap_or("static"),
             );
-        Some(Settings::new(form, |answers| vec![format!("bitmap {}", answers.join(" "))]))
+        Some(SettingsForm::new(form, |answers| vec![format!("bitmap {}", answers.join(" "))]))
     }
 
-    fn hints(&self) -> Vec<Hint> {
-        vec![(Verb::Right, "width"), (Verb::Down, "height")]
+    fn key_hints(&self) -> Vec<KeyHint> {
+        vec![(KeyCommand::Right, "width"), (KeyCommand::Down, "height")]
     }
 
-    fn answer(&self, verb: Verb, scene: &Scene<'_>) -> Option<Action> {
+    fn handle_key(&self, verb: KeyCommand, scene: &DrawContext<'_>) -> Option<UiAction> {
         resize_bitmap(verb, scene)
     }
 
-    fn picture_size(&self, scene: &Scene<'_>, room: layout::Size) -> Option<layout::Size> {
+    fn picture_size(&self, scene: &DrawContext<'_>, room: layout::Size) -> Option<layout::Size> {
         let shape = scene.debugger.bitmap()?.ok()?.shape();
         let size = fitted(shape, in_half_blocks(room));
-        let rows = size.height.max(shape.height).div_ceil(2).min(Size::LONGEST);
+        let rows = size.height.max(shape.height).div_ceil(2).min(PixelSize::LONGEST);
         Some(layout::Size::new(size.width as u16, rows as u16))
     }
 
-    fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
+    fn draw(&self, scene: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
         let bitmap = match scene.debugger.bitmap() {
             Some(Ok(bitmap)) => bitmap,
             Some(Err(error)) => {
@@ -72,23 +72,23 @@ impl View for BitmapView {
         let is_shrunk = size.width < bitmap.grid().width || size.height < bitmap.grid().height;
         canvas.caption(&caption(
             &bitmap,
-            is_shrunk && scene.facts.capabilities.cell.is_none(),
+            is_shrunk && scene.status.capabilities.cell_size.is_none(),
             scene,
             canvas.width(),
         ));
         if !canvas.area.is_empty() {
             draw_in_characters(
                 &bitmap.picture(scene.machine).resized(size),
-                scene.facts.capabilities,
+                scene.status.capabilities,
                 canvas,
             );
         }
     }
 
-    fn raster(&self, scene: &Scene<'_>, area: Rect) -> Option<Raster> {
-        let (cell, bitmap) = (scene.facts.capabilities.cell?, scene.debugger.bitmap()?.ok()?);
-        let (width, height) = Raster::room(area, cell)?;
-        let size = fitted(bitmap.shape(), Size { width, height });
+    fn raster(&self, scene: &DrawContext<'_>, area: Rect) -> Option<PixelImage> {
+        let (cell, bitmap) = (scene.status.capabilities.cell_size?, scene.debugger.bitmap()?.ok()?);
+        let (width, height) = PixelImage::room(area, cell)?;
+        let size = fitted(bitmap.shape(), PixelSize { width, height });
         let mut picture = bitmap.picture(scene.machine);
         if !size.width.is_multiple_of(picture.size().width)
             || !size.height.is_multiple_of(picture.size().height)
@@ -96,43 +96,48 @@ impl View for BitmapView {
             picture = picture.resized(size);
         }
         let zoom = (size.width / picture.size().width, size.height / picture.size().height);
-        Some(Raster::centred(area, cell, picture.rows().map(<[_]>::to_vec).collect(), zoom))
+        Some(PixelImage::centred(area, cell, picture.rows().map(<[_]>::to_vec).collect(), zoom))
     }
 }
 
 /// The arrows halve and double the display.
-pub fn resize_bitmap(verb: Verb, scene: &Scene<'_>) -> Option<Action> {
-    let Bitmap { mut display, unit, .. } = scene.debugger.bitmap()?.ok()?;
+pub fn resize_bitmap(verb: KeyCommand, scene: &DrawContext<'_>) -> Option<UiAction> {
+    let BitmapConfig { mut display, unit, .. } = scene.debugger.bitmap()?.ok()?;
     match verb {
-        Verb::Left => display.width = (display.width / 2).max(unit.width),
-        Verb::Right => display.width = (display.width * 2).min(Size::LONGEST),
-        Verb::Up => display.height = (display.height / 2).max(unit.height),
-        Verb::Down => display.height = (display.height * 2).min(Size::LONGEST),
+        KeyCommand::Left => display.width = (display.width / 2).max(unit.width),
+        KeyCommand::Right => display.width = (display.width * 2).min(PixelSize::LONGEST),
+        KeyCommand::Up => display.height = (display.height / 2).max(unit.height),
+        KeyCommand::Down => display.height = (display.height * 2).min(PixelSize::LONGEST),
         _ => return None,
     }
-    Some(Action::change(move |debugger| {
+    Some(UiAction::change(move |debugger| {
         debugger.view_options.bitmap = Some(display);
         Ok(())
     }))
 }
 
-fn in_half_blocks(cells: layout::Size) -> Size {
-    Size { width: cells.width.into(), height: 2 * u32::from(cells.height) }
+fn in_half_blocks(cells: layout::Size) -> PixelSize {
+    PixelSize { width: cells.width.into(), height: 2 * u32::from(cells.height) }
 }
 
 /// The largest that a shape can be in a room. Whole multiples keep every pixel the same size.
-fn fitted(shape: Size, room: Size) -> Size {
+fn fitted(shape: PixelSize, room: PixelSize) -> PixelSize {
     let ratio = |room: u32, side: u32| f64::from(room) / f64::from(side);
     let scale = ratio(room.width, shape.width).min(ratio(room.height, shape.height));
     let scale = if scale >= 1.0 { scale.floor() } else { scale };
     let scaled = |side: u32| ((f64::from(side) * scale).round() as u32).max(1);
-    Size { width: scaled(shape.width), height: scaled(shape.height) }
+    PixelSize { width: scaled(shape.width), height: scaled(shape.height) }
 }
 
 /// As many of the facts about the picture as there is room for, the most pressing first.
-fn caption(bitmap: &Bitmap, is_shrunk: bool, scene: &Scene<'_>, width: usize) -> String {
+fn caption(
+    bitmap: &BitmapConfig,
+    is_shrunk: bool,
+    scene: &DrawContext<'_>,
+    width: usize,
+) -> String {
     const TITLE: usize = 14;
-    let (shape, terminal) = (bitmap.shape(), scene.facts.size);
+    let (shape, terminal) = (bitmap.shape(), scene.status.size);
     let columns = (shape.width + u32::from(SURROUND.width)).max(80.min(terminal.width).into());
     let rows =
         (shape.height.div_ceil(2) + u32::from(SURROUND.height)).max(24.min(terminal.height).into());
@@ -142,9 +147,9 @@ fn caption(bitmap: &Bitmap, is_shrunk: bool, scene: &Scene<'_>, width: usize) ->
     };
     let facts = [
         is_shrunk.then_some(shrunk),
-        scene.facts.pace.map(|pace| format!("{} steps/s", grouped(pace))),
+        scene.status.speed_limit.map(|pace| format!("{} steps/s", grouped(pace))),
         Some(bitmap.grid().to_string()),
-        Some(format!("at {}", Bitmap::name_base(bitmap.base, scene.machine))),
+        Some(format!("at {}", BitmapConfig::base_name(bitmap.base, scene.machine))),
     ];
     let add = |text: String, fact: String| {
         let longer = format!("{text}{}{fact}", if fact.starts_with("at ") { " " } else { " · " });
@@ -154,17 +159,17 @@ fn caption(bitmap: &Bitmap, is_shrunk: bool, scene: &Scene<'_>, width: usize) ->
 }
 
 fn draw_in_characters(
-    picture: &Picture,
-    Capabilities { unicode, colours, .. }: Capabilities,
-    canvas: Canvas<'_>,
+    picture: &RgbImage,
+    TerminalCapabilities { unicode, colours, .. }: TerminalCapabilities,
+    canvas: TextCanvas<'_>,
 ) {
     const SHADES: &[u8] = b" .:+*#@";
-    let (area, Size { width, height }) = (canvas.area, picture.size());
+    let (area, PixelSize { width, height }) = (canvas.area, picture.size());
     let left = area.x + area.width.saturating_sub(width as u16) / 2;
     let top = area.y + area.height.saturating_sub(height.div_ceil(2) as u16) / 2;
     // Without half blocks a character is one pixel, and again a small sprite must not be lost.
-    let squashed = (!unicode || colours == Colours::None)
-        .then(|| picture.resized(Size { width, height: height.div_ceil(2) }));
+    let squashed = (!unicode || colours == ColourDepth::None)
+        .then(|| picture.resized(PixelSize { width, height: height.div_ceil(2) }));
     for (x, row) in (0..height.div_ceil(2)).flat_map(|row| (0..width).map(move |x| (x, row))) {
         let cell = &mut canvas.buffer[(left + x as u16, top + row as u16)];
         let colour =
@@ -174,7 +179,7 @@ fn draw_in_characters(
             colour(2 * row),
             colour(2 * row + 1),
         ) {
-            (Some(pixel), ..) if colours == Colours::None => {
+            (Some(pixel), ..) if colours == ColourDepth::None => {
                 cell.set_char(char::from(SHADES[brightness(pixel).div_ceil(128) as usize]))
             }
             (Some(pixel), ..) => cell.set_bg(colours.nearest(pixel)),

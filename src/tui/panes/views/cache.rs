@@ -3,33 +3,33 @@
 use ratatui::layout::Rect;
 use ratatui::text::Span;
 
-use super::View;
-use crate::analysis::{self, Cache};
+use super::ToolView;
+use crate::analysis::{self, CacheModel};
 use crate::debug::Debugger;
-use crate::machine::Access;
-use crate::tui::action::Settings;
-use crate::tui::scene::Scene;
+use crate::machine::MemoryAccessKind;
+use crate::tui::action::SettingsForm;
+use crate::tui::scene::DrawContext;
 use crate::tui::theme;
-use crate::tui::widgets::Form;
-use crate::tui::widgets::canvas::{Canvas, faint, plain, span};
+use crate::tui::widgets::FormWidget;
+use crate::tui::widgets::canvas::{TextCanvas, faint, plain, span};
 
 pub struct CacheView;
 
-impl View for CacheView {
+impl ToolView for CacheView {
     fn describe(&self) -> (&'static str, &'static str) {
         ("Cache", "hits and misses")
     }
 
     fn is_open(&self, debugger: &Debugger) -> bool {
-        debugger.is_open(analysis::View::Cache)
+        debugger.is_view_open(analysis::ModelKind::Cache)
     }
 
-    fn settings(&self, debugger: &Debugger) -> Option<Settings> {
+    fn settings(&self, debugger: &Debugger) -> Option<SettingsForm> {
         const LABELS: [[&str; 4]; 2] = [
             ["Data: bytes", "  block", "  ways", "  replaces"],
             ["Instructions: bytes", "  block", "  ways", "  replaces"],
         ];
-        let (config, mut form) = (debugger.view_options.config(), Form::new("Caches"));
+        let (config, mut form) = (debugger.view_options.config(), FormWidget::new("Caches"));
         let powers = |exponents: std::ops::RangeInclusive<u32>| exponents.map(|power| 1 << power);
         for (labels, cache) in LABELS.iter().zip([config.data_cache, config.instruction_cache]) {
             let written = cache.to_string();
@@ -43,7 +43,7 @@ impl View for CacheView {
                 form = form.choice("  writes", ["back", "through"], now[4]);
             }
         }
-        Some(Settings::new(form, |answers| {
+        Some(SettingsForm::new(form, |answers| {
             let (data, instructions) = answers.split_at(5);
             vec![
                 format!("cache d {}", data.join(",")),
@@ -52,7 +52,7 @@ impl View for CacheView {
         }))
     }
 
-    fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
+    fn draw(&self, scene: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
         let Some([instructions, data]) = scene.session.views().caches.as_deref() else { return };
         // The data cache is the one that a program's author can do most about.
         let area = canvas.area;
@@ -63,7 +63,7 @@ impl View for CacheView {
     }
 }
 
-fn draw_one(name: &str, cache: &Cache, mut canvas: Canvas<'_>) {
+fn draw_one(name: &str, cache: &CacheModel, mut canvas: TextCanvas<'_>) {
     let (config, is_data) = (cache.config, name == "Data");
     canvas.line(0, &[span(format!(" {name} "), theme::STRONG), faint(config.describe(is_data))]);
     canvas.line(1, &[plain(format!("  {}", cache.summary()))]);
@@ -71,8 +71,8 @@ fn draw_one(name: &str, cache: &Cache, mut canvas: Canvas<'_>) {
     let (tag, index, offset) = config.split(address);
     let verb = match access {
         _ if !is_data => "fetch",
-        Access::Load => "load",
-        Access::Store => "store",
+        MemoryAccessKind::Load => "load",
+        MemoryAccessKind::Store => "store",
     };
     let outcome = if hit { span("  hit ", theme::GOOD) } else { span("  miss", theme::WARNING) };
     let parts = [
@@ -100,7 +100,7 @@ fn draw_one(name: &str, cache: &Cache, mut canvas: Canvas<'_>) {
 }
 
 /// A character for each set, or for each few where there are many. Says how many rows it took.
-fn draw_map(cache: &Cache, used: u32, first_row: usize, canvas: &mut Canvas<'_>) -> usize {
+fn draw_map(cache: &CacheModel, used: u32, first_row: usize, canvas: &mut TextCanvas<'_>) -> usize {
     let (sets, across) = (cache.config.sets(), if canvas.width() >= 72 { 64 } else { 32 });
     let each = sets.div_ceil(2 * across);
     let sign = |first: u32| {
@@ -125,7 +125,7 @@ fn draw_map(cache: &Cache, used: u32, first_row: usize, canvas: &mut Canvas<'_>)
 }
 
 /// The tags in the sets round the one that was used, as far as there is room.
-fn draw_sets(cache: &Cache, used: u32, first_row: usize, canvas: &mut Canvas<'_>) {
+fn draw_sets(cache: &CacheModel, used: u32, first_row: usize, canvas: &mut TextCanvas<'_>) {
     const MOST_WAYS: usize = 16;
     let sets = cache.config.sets();
     let rows = (canvas.height().saturating_sub(first_row + 1) as u32).min(sets);

@@ -2,19 +2,19 @@
 
 use ratatui::text::Span;
 
-use super::View;
+use super::ToolView;
 use crate::debug::Debugger;
-use crate::tui::scene::Scene;
+use crate::tui::scene::DrawContext;
 use crate::tui::theme;
-use crate::tui::widgets::canvas::{Canvas, faint, plain, span};
+use crate::tui::widgets::canvas::{TextCanvas, faint, plain, span};
 
 /// Where each segment lies. `h` is the point.
 const DIGIT: [&str; 5] = [" aaaa    ", "f    b   ", " gggg    ", "e    c   ", " dddd h  "];
 const KEYPAD_COLUMN: usize = 22;
 
-pub struct LabView;
+pub struct DigitalLabSimView;
 
-impl View for LabView {
+impl ToolView for DigitalLabSimView {
     fn describe(&self) -> (&'static str, &'static str) {
         ("Lab", "MARS's Digital Lab Sim")
     }
@@ -23,7 +23,7 @@ impl View for LabView {
         debugger.shows_lab()
     }
 
-    fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
+    fn draw(&self, scene: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
         let digits = scene.machine.lab_digits();
         for (row, places) in DIGIT.iter().enumerate() {
             let segments =

@@ -10,72 +10,72 @@ use ratatui::layout::{Rect, Size};
 
 pub use bitmap::resize_bitmap;
 
-use super::Content;
+use super::Pane;
 use crate::debug::Debugger;
-use crate::tui::action::{Action, Settings};
-use crate::tui::keymap::Verb;
-use crate::tui::scene::Scene;
-use crate::tui::terminal::Raster;
-use crate::tui::widgets::canvas::Canvas;
-use crate::tui::widgets::{Hint, Move, Title, hints};
+use crate::tui::action::{SettingsForm, UiAction};
+use crate::tui::keymap::KeyCommand;
+use crate::tui::scene::DrawContext;
+use crate::tui::terminal::PixelImage;
+use crate::tui::widgets::canvas::TextCanvas;
+use crate::tui::widgets::{CursorMovement, KeyHint, PaneTitle, default_hints};
 
 #[allow(unused_variables)]
-trait View {
+trait ToolView {
     /// Its title, which in lower case is its command, and what it shows.
     fn describe(&self) -> (&'static str, &'static str);
 
     fn is_open(&self, debugger: &Debugger) -> bool;
 
     /// A form that shows how it is set up, for the user to change.
-    fn settings(&self, debugger: &Debugger) -> Option<Settings> {
+    fn settings(&self, debugger: &Debugger) -> Option<SettingsForm> {
         None
     }
 
-    fn draw(&self, scene: &Scene<'_>, canvas: Canvas<'_>);
+    fn draw(&self, scene: &DrawContext<'_>, canvas: TextCanvas<'_>);
 
-    fn navigate(&mut self, movement: Move, scene: &Scene<'_>) {}
+    fn navigate(&mut self, movement: CursorMovement, scene: &DrawContext<'_>) {}
 
     /// Keys of its own, and what they do.
-    fn hints(&self) -> Vec<Hint> {
+    fn key_hints(&self) -> Vec<KeyHint> {
         Vec::new()
     }
 
-    fn answer(&self, verb: Verb, scene: &Scene<'_>) -> Option<Action> {
+    fn handle_key(&self, verb: KeyCommand, scene: &DrawContext<'_>) -> Option<UiAction> {
         None
     }
 
     /// If it is a picture, the columns that it would fill of `room`, and the rows that it would fill
     /// or that it needs to be whole.
-    fn picture_size(&self, scene: &Scene<'_>, room: Size) -> Option<Size> {
+    fn picture_size(&self, scene: &DrawContext<'_>, room: Size) -> Option<Size> {
         None
     }
 
     /// The same picture in real pixels, if the terminal has them.
-    fn raster(&self, scene: &Scene<'_>, area: Rect) -> Option<Raster> {
+    fn raster(&self, scene: &DrawContext<'_>, area: Rect) -> Option<PixelImage> {
         None
     }
 }
 
-pub struct ViewPane {
-    views: Vec<Box<dyn View>>,
+pub struct ToolViewPane {
+    views: Vec<Box<dyn ToolView>>,
     /// The tab that was last turned to. It may have closed since.
     chosen: usize,
 }
 
-impl Default for ViewPane {
+impl Default for ToolViewPane {
     fn default() -> Self {
-        let views: Vec<Box<dyn View>> = vec![
+        let views: Vec<Box<dyn ToolView>> = vec![
             Box::new(bitmap::BitmapView),
             Box::new(profile::ProfileView::default()),
             Box::new(cache::CacheView),
             Box::new(pipeline::PipelineView),
-            Box::new(lab::LabView),
+            Box::new(lab::DigitalLabSimView),
         ];
         Self { views, chosen: 0 }
     }
 }
 
-impl ViewPane {
+impl ToolViewPane {
     /// Each view's title, what it shows, and whether it is open.
     pub fn list(&self, debugger: &Debugger) -> Vec<(&'static str, &'static str, bool)> {
         let described = self.views.iter().map(|view| (view.describe(), view.is_open(debugger)));
@@ -83,23 +83,23 @@ impl ViewPane {
     }
 
     /// The titles of the open views.
-    pub fn open(&self, debugger: &Debugger) -> Vec<&'static str> {
+    pub fn open_titles(&self, debugger: &Debugger) -> Vec<&'static str> {
         let open = self.views.iter().filter(|view| view.is_open(debugger));
         open.map(|view| view.describe().0).collect()
     }
 
-    fn shown(&self, debugger: &Debugger) -> Option<usize> {
+    fn shown_tab(&self, debugger: &Debugger) -> Option<usize> {
         let mut tabs = [self.chosen].into_iter().chain(0..self.views.len());
         tabs.find(|tab| self.views[*tab].is_open(debugger))
     }
 
     /// If it shows a picture, the size that it wants in a pane that has this much room.
-    pub fn picture_size(&self, scene: &Scene<'_>, room: Size) -> Option<Size> {
-        self.views[self.shown(scene.debugger)?].picture_size(scene, room)
+    pub fn picture_size(&self, scene: &DrawContext<'_>, room: Size) -> Option<Size> {
+        self.views[self.shown_tab(scene.debugger)?].picture_size(scene, room)
     }
 
-    pub fn raster(&self, scene: &Scene<'_>, area: Rect) -> Option<Raster> {
-        self.views[self.shown(scene.debugger)?].raster(scene, area)
+    pub fn raster(&self, scene: &DrawContext<'_>, area: Rect) -> Option<PixelImage> {
+        self.views[self.shown_tab(scene.debugger)?].raster(scene, area)
     }
 
     /// Starts each view afresh, on the same tab.
@@ -108,48 +108,55 @@ impl ViewPane {
     }
 }
 
-impl Content for ViewPane {
-    fn title(&self, scene: &Scene<'_>) -> Title {
-        let earlier = &self.views[..self.shown(scene.debugger).unwrap_or(0)];
+impl Pane for ToolViewPane {
+    fn title(&self, scene: &DrawContext<'_>) -> PaneTitle {
+        let earlier = &self.views[..self.shown_tab(scene.debugger).unwrap_or(0)];
         let current = earlier.iter().filter(|view| view.is_open(scene.debugger)).count();
-        Title::tabs(self.open(scene.debugger), current)
+        PaneTitle::tabs(self.open_titles(scene.debugger), current)
     }
 
-    fn draw(&self, scene: &Scene<'_>, canvas: Canvas<'_>) {
-        if let Some(tab) = self.shown(scene.debugger) {
+    fn draw(&self, scene: &DrawContext<'_>, canvas: TextCanvas<'_>) {
+        if let Some(tab) = self.shown_tab(scene.debugger) {
             self.views[tab].draw(scene, canvas);
         }
     }
 
-    fn is_in_use(&self, scene: &Scene<'_>) -> bool {
-        self.shown(scene.debugger).is_some()
+    fn is_in_use(&self, scene: &DrawContext<'_>) -> bool {
+        self.shown_tab(scene.debugger).is_some()
     }
 
-    fn hints(&self, scene: &Scene<'_>) -> Vec<Hint> {
-        use Verb::*;
-        let own = self.shown(scene.debugger).map(|tab| self.views[tab].hints()).unwrap_or_default();
-        [vec![(Choose, "settings")], own, hints(&[Views, Zoom, NextPane, Step, Back, Run, NextTab])]
-            .concat()
+    fn key_hints(&self, scene: &DrawContext<'_>) -> Vec<KeyHint> {
+        use KeyCommand::*;
+        let own = self
+            .shown_tab(scene.debugger)
+            .map(|tab| self.views[tab].key_hints())
+            .unwrap_or_default();
+        [
+            vec![(Choose, "settings")],
+            own,
+            default_hints(&[Views, Zoom, NextPane, Step, Back, Run, NextTab]),
+        ]
+        .concat()
     }
 
-    fn answer(&mut self, verb: Verb, scene: &Scene<'_>) -> Option<Action> {
-        let (tab, count) = (self.shown(scene.debugger)?, self.views.len());
+    fn handle_key(&mut self, verb: KeyCommand, scene: &DrawContext<'_>) -> Option<UiAction> {
+        let (tab, count) = (self.shown_tab(scene.debugger)?, self.views.len());
         match verb {
-            Verb::Choose => {
-                let none = || Action::Say("This view has no settings.".into());
-                Some(self.views[tab].settings(scene.debugger).map_or_else(none, Action::SetUp))
+            KeyCommand::Choose => {
+                let none = || UiAction::Message("This view has no settings.".into());
+                Some(self.views[tab].settings(scene.debugger).map_or_else(none, UiAction::OpenForm))
             }
-            Verb::NextTab => {
+            KeyCommand::NextTab => {
                 let mut later = (1..=count).map(|by| (tab + by) % count);
                 self.chosen = later.find(|tab| self.views[*tab].is_open(scene.debugger))?;
-                Some(Action::Nothing)
+                Some(UiAction::Nothing)
             }
-            _ => self.views[tab].answer(verb, scene),
+            _ => self.views[tab].handle_key(verb, scene),
         }
     }
 
-    fn navigate(&mut self, movement: Move, scene: &Scene<'_>, _: Rect) {
-        if let Some(tab) = self.shown(scene.debugger) {
+    fn navigate(&mut self, movement: CursorMovement, scene: &DrawContext<'_>, _: Rect) {
+        if let Some(tab) = self.shown_tab(scene.debugger) {
             self.views[tab].navigate(movement, scene);
         }
     }
@@ -159,7 +166,7 @@ impl Content for ViewPane {
         self.chosen = named.unwrap_or(self.chosen);
     }
 
-    fn settle(&mut self, scene: &Scene<'_>, _: Rect) {
-        self.chosen = self.shown(scene.debugger).unwrap_or(self.chosen);
+    fn update_scroll(&mut self, scene: &DrawContext<'_>, _: Rect) {
+        self.chosen = self.shown_tab(scene.debugger).unwrap_or(self.chosen);
     }
 }

@@ -3,20 +3,20 @@
 use ratatui::layout::Rect;
 use ratatui::style::Style;
 
-use super::View;
+use super::ToolView;
 use crate::analysis;
-use crate::analysis::{Pipeline, Prediction, Timing};
+use crate::analysis::{InstructionTiming, PipelineModel, PredictionScheme};
 use crate::debug::Debugger;
-use crate::isa::Notation;
+use crate::isa::DisassemblyStyle;
 use crate::text::{count, grouped};
-use crate::tui::action::Settings;
-use crate::tui::scene::Scene;
+use crate::tui::action::SettingsForm;
+use crate::tui::scene::DrawContext;
 use crate::tui::theme;
-use crate::tui::widgets::Form;
-use crate::tui::widgets::canvas::{Canvas, faint, fit, plain, span};
+use crate::tui::widgets::FormWidget;
+use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span};
 
 /// Why an instruction was held up.
-fn reason(timing: &Timing, prediction: Prediction) -> Option<String> {
+fn reason(timing: &InstructionTiming, prediction: PredictionScheme) -> Option<String> {
     let stall = timing.waited_for.map(|(register, is_load)| {
         format!(
             "{} for {register}{}",
@@ -24,7 +24,7 @@ fn reason(timing: &Timing, prediction: Prediction) -> Option<String> {
             if is_load { " from a load" } else { "" }
         )
     });
-    let branch = if prediction == Prediction::NotTaken { "taken" } else { "mispredicted" };
+    let branch = if prediction == PredictionScheme::NotTaken { "taken" } else { "mispredicted" };
     let flush = (timing.flushed > 0)
         .then(|| format!("{} flushed by a {branch} branch or jump", timing.flushed));
     flush.into_iter().chain(stall).reduce(|a, b| format!("{a}; {b}"))
@@ -41,33 +41,33 @@ fn stage_style(stage: &str) -> Style {
 
 pub struct PipelineView;
 
-impl View for PipelineView {
+impl ToolView for PipelineView {
     fn describe(&self) -> (&'static str, &'static str) {
         ("Pipeline", "five stages, cycle by cycle")
     }
 
     fn is_open(&self, debugger: &Debugger) -> bool {
-        debugger.is_open(analysis::View::Pipeline)
+        debugger.is_view_open(analysis::ModelKind::Pipeline)
     }
 
-    fn settings(&self, debugger: &Debugger) -> Option<Settings> {
+    fn settings(&self, debugger: &Debugger) -> Option<SettingsForm> {
         let config = debugger.view_options.config().pipeline;
         let stage = config.branch_stage.name().to_lowercase();
-        let form = Form::new("Pipeline")
+        let form = FormWidget::new("Pipeline")
             .switch("Forwarding", config.forwarding)
             .choice("Branches decided in", ["id", "ex", "mem"], stage)
             .choice("Prediction", ["not-taken", "1-bit", "2-bit"], config.prediction)
             .choice("Rows in its table", (0..=8).map(|power| 1 << power), config.table_size);
-        Some(Settings::new(form, |answers| {
+        Some(SettingsForm::new(form, |answers| {
             let no = if answers[0] == "on" { "" } else { "no" };
             vec![format!("pipeline {no}forwarding {}", answers[1..].join(" "))]
         }))
     }
 
-    fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
+    fn draw(&self, scene: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
         let Some(pipeline) = &scene.session.views().pipeline else { return };
         canvas.caption(&pipeline.config.to_string());
-        if pipeline.config.prediction == Prediction::NotTaken {
+        if pipeline.config.prediction == PredictionScheme::NotTaken {
             return draw_diagram(pipeline, scene, canvas);
         }
         let area = canvas.area;
@@ -79,7 +79,7 @@ impl View for PipelineView {
 }
 
 /// The predictor's hit rate, and the rows around the one that was used last.
-fn draw_table(pipeline: &Pipeline, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
+fn draw_table(pipeline: &PipelineModel, scene: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
     let (predictor, prediction) = (&pipeline.predictor, pipeline.config.prediction);
     canvas.line(0, &[span(format!(" Predictions: {}", predictor.score()), theme::STRONG)]);
     let is_last = |index: usize| predictor.last_row() == Some(index);
@@ -103,13 +103,13 @@ fn draw_table(pipeline: &Pipeline, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
     }
 }
 
-fn draw_diagram(pipeline: &Pipeline, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
+fn draw_diagram(pipeline: &PipelineModel, scene: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
     canvas.line(0, &[span(format!(" {}", pipeline.summary()), theme::STRONG)]);
     let (name_width, cell) = if canvas.width() >= 70 { (24, 4) } else { (17, 3) };
     let (last, columns) =
         (pipeline.cycles(), (canvas.width().saturating_sub(name_width + 1) / cell) as u64);
     let mut room = canvas.height().saturating_sub(2);
-    let fits = |timing: &&Timing| {
+    let fits = |timing: &&InstructionTiming| {
         let rows =
             room.checked_sub(1 + usize::from(reason(timing, pipeline.config.prediction).is_some()));
         rows.map(|rows| room = rows).is_some() && timing.write_back() + columns > last + 2
@@ -129,7 +129,7 @@ fn draw_diagram(pipeline: &Pipeline, scene: &Scene<'_>, mut canvas: Canvas<'_>) 
         }
         let text = timing
             .instruction
-            .disassemble(Notation::Source, |to| scene.machine.program().symbols.label(to));
+            .disassemble(DisassemblyStyle::Source, |to| scene.machine.program().symbols.label(to));
         let text = if cell == 3 { text.replace(", ", ",") } else { text };
         let stages = cycles.clone().map(|cycle| match timing.stage(cycle) {
             Some((_, true)) => span(fit("--", cell), theme::CHANGED),

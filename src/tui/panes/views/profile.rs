@@ -1,16 +1,16 @@
 //! The profile's totals. The count for each line is in the text pane.
 
-use super::View;
+use super::ToolView;
 use crate::analysis;
-use crate::debug::{Debugger, Session};
+use crate::debug::{DebugSession, Debugger};
 use crate::text::{count, grouped};
-use crate::tui::scene::Scene;
+use crate::tui::scene::DrawContext;
 use crate::tui::theme;
-use crate::tui::widgets::Move;
-use crate::tui::widgets::canvas::{Canvas, faint, fit, plain, span};
+use crate::tui::widgets::CursorMovement;
+use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span};
 
 /// Headings, and names with their counts.
-fn rows(session: &Session) -> Vec<(String, Option<u64>)> {
+fn rows(session: &DebugSession) -> Vec<(String, Option<u64>)> {
     let Some(profile) = &session.views().profile else { return Vec::new() };
     let by_procedure = profile.by_procedure(session.program(), session.tracker().procedures());
     let groups = [("By procedure", by_procedure), ("By class", profile.by_class())].into_iter();
@@ -28,20 +28,20 @@ pub struct ProfileView {
     top: usize,
 }
 
-impl View for ProfileView {
+impl ToolView for ProfileView {
     fn describe(&self) -> (&'static str, &'static str) {
         ("Profile", "how often each line runs")
     }
 
     fn is_open(&self, debugger: &Debugger) -> bool {
-        debugger.is_open(analysis::View::Profile)
+        debugger.is_view_open(analysis::ModelKind::Profile)
     }
 
-    fn navigate(&mut self, movement: Move, scene: &Scene<'_>) {
+    fn navigate(&mut self, movement: CursorMovement, scene: &DrawContext<'_>) {
         self.top = movement.in_list(self.top, rows(scene.session).len());
     }
 
-    fn draw(&self, scene: &Scene<'_>, mut canvas: Canvas<'_>) {
+    fn draw(&self, scene: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
         let total = scene.session.views().profile.as_ref().map_or(0, |profile| profile.total());
         canvas.caption(&count(total, "instruction"));
         let digits = grouped(total).len();
