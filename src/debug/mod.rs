@@ -1,45 +1,43 @@
 //! One [`Debugger`] behind both the screen and the prompt: loading, breakpoints, history,
 //! expressions and the command language.
 
+mod breakpoints;
 pub mod commands;
-mod console;
-mod describe;
 mod error;
-pub mod eval;
-mod exam;
-pub mod feed;
-mod grid;
-mod history;
-mod journal;
-pub mod listing;
-mod lookback;
-pub mod meaning;
-mod motion;
-mod peripherals;
-mod probe;
+pub mod expressions;
+pub mod formatting;
+mod lab_tests;
+mod program_io;
 pub mod reference;
-mod saved;
+mod replay;
+mod run_control;
 mod session;
-mod shown;
-mod steering;
-mod stops;
-mod timeline;
+
+pub use expressions as eval;
+pub use formatting as meaning;
+pub use formatting::spim_listing as listing;
+pub use program_io::input_queue as feed;
+
+use self::breakpoints::storage as saved;
+use self::program_io::peripherals;
+use self::replay::history_search as lookback;
+use self::run_control::pause_reason as describe;
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-pub use console::ConsoleBuffer;
+pub use breakpoints::{Breakpoint, BreakpointTable, WatchTrigger, Watchpoint};
 pub use error::DebugError;
 pub use eval::ValueLocation;
-pub use exam::LabTestWatcher;
 pub use feed::InputQueue;
-pub use journal::PendingInput;
+pub use formatting::display_prefs::DisplayPrefs;
+pub use lab_tests::watcher::LabTestWatcher;
 pub use lookback::{PastWrite, WriteHistory};
-pub use motion::{PauseReason, RunGoal, RunProgress};
 pub use peripherals::{Peripherals, guess_bitmap};
+pub use program_io::console_buffer::ConsoleBuffer;
+pub use replay::journal::PendingInput;
+pub use run_control::{PauseReason, RunGoal, RunProgress};
 pub use session::DebugSession;
-pub use shown::DisplayPrefs;
-pub use stops::{Breakpoint, BreakpointTable, WatchTrigger, Watchpoint};
 
 use self::commands::Next;
 use self::meaning::ValueFormatter;

@@ -3,11 +3,11 @@
 use std::rc::Rc;
 use std::time::Duration;
 
-use super::history::{CheckpointHistory, ExecutionState};
-use super::journal::{InputJournal, JournalEntry, LiveIo};
-use super::motion::{AfterSeek, RunRequest};
-use super::probe::StopConditions;
-use super::timeline::ExecutionTimeline;
+use super::replay::checkpoints::{CheckpointHistory, ExecutionState};
+use super::replay::journal::{InputJournal, JournalEntry, LiveIo};
+use super::replay::timeline::ExecutionTimeline;
+use super::run_control::stop_conditions::StopConditions;
+use super::run_control::{AfterSeek, RunRequest};
 use super::{ConsoleBuffer, DebuggerEvent, Frontend, PauseReason, PendingInput};
 use crate::analysis::explain::{Explainer, Explanation};
 use crate::analysis::{

@@ -1,6 +1,6 @@
 //! Commands that show and set values.
 
-use super::gdb::GdbPrintFormat;
+use super::gdb_style::GdbPrintFormat;
 use super::{COMMANDS, CommandArguments, CommandResult, CommandSpec, Next};
 use crate::analysis::values::ValueTag;
 use crate::asm::Number;

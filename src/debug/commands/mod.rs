@@ -2,21 +2,21 @@
 //!
 //! A command only starts a motion. The front end then calls [`Debugger::work`] until it is over.
 
-mod files;
-mod gdb;
+mod breakpoints;
+mod execution;
+mod gdb_style;
 mod inspect;
-mod running;
+mod pins_and_shapes;
+mod program_files;
+mod run_setup;
 mod settings;
-mod setup;
-mod stopping;
 mod table;
-mod values;
 
+pub use breakpoints::{breakpoint_lines, remove_breakpoints, set_breakpoint, set_watchpoint};
 pub use inspect::assign;
-pub use setup::{MACHINE_SWITCHES, quoted_program_arguments};
-pub use stopping::{breakpoint_lines, remove_breakpoints, set_breakpoint, set_watchpoint};
+pub use pins_and_shapes::pinned_lines;
+pub use run_setup::{MACHINE_SWITCHES, quoted_program_arguments};
 pub use table::COMMANDS;
-pub use values::pinned_lines;
 
 use super::{DebugError, Debugger};
 use crate::isa::Reg;

@@ -5,7 +5,7 @@
 
 use std::collections::{HashSet, VecDeque};
 
-use super::{ConsoleBuffer, DebuggerEvent};
+use crate::debug::{ConsoleBuffer, DebuggerEvent};
 use crate::host::HostServices;
 use crate::isa::Address;
 use crate::limits;

@@ -3,10 +3,12 @@
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
-use super::history::ExecutionState;
-use super::probe::StopConditions;
-use super::timeline::ExecutionTimeline;
-use super::{BreakpointTable, DebugSession, PauseReason, RunGoal, ValueLocation, WatchTrigger};
+use crate::debug::replay::checkpoints::ExecutionState;
+use crate::debug::replay::timeline::ExecutionTimeline;
+use crate::debug::run_control::stop_conditions::StopConditions;
+use crate::debug::{
+    BreakpointTable, DebugSession, PauseReason, RunGoal, ValueLocation, WatchTrigger,
+};
 use crate::isa::Address;
 use crate::machine::Step;
 
@@ -26,7 +28,7 @@ fn replay(
 }
 
 /// The state one step ago.
-pub(super) fn one_step_back(session: &mut DebugSession) -> ExecutionState {
+pub fn one_step_back(session: &mut DebugSession) -> ExecutionState {
     let step = session.step().minus(1);
     let mut copy = session.timeline.history.before(step).clone();
     replay(&mut session.timeline, &mut copy, step, |_| false);
@@ -34,7 +36,7 @@ pub(super) fn one_step_back(session: &mut DebugSession) -> ExecutionState {
 }
 
 /// The step whose instruction put this byte in the console, counting from the first there was.
-pub(super) fn step_that_printed(session: &mut DebugSession, byte: u64) -> Step {
+pub fn step_that_printed(session: &mut DebugSession, byte: u64) -> Step {
     let has_it = |state: &ExecutionState| state.console.total() > byte;
     let (mut before, mut after) = (session.first_step(), session.step());
     let timeline = &mut session.timeline;
@@ -98,7 +100,7 @@ impl<F: Fn(&ExecutionState) -> String> WriteSearch<'_, F> {
 }
 
 /// The latest writes to a place up to now, and the first few in the steps that were gone back over.
-pub(super) fn writes(
+pub fn writes(
     session: &mut DebugSession,
     place: ValueLocation,
     show: impl Fn(&ExecutionState) -> String,

@@ -3,9 +3,9 @@
 //! They lie close together near where the user is, and twice as far apart each time the distance
 //! doubles, so a run of any length needs only a hundred or so.
 
-use super::ConsoleBuffer;
-use super::journal::JournalCursor;
 use crate::analysis::{PerformanceModels, RunTracker};
+use crate::debug::ConsoleBuffer;
+use crate::debug::replay::journal::JournalCursor;
 use crate::limits;
 use crate::machine::{Machine, Step};
 

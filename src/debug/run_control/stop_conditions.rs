@@ -1,10 +1,10 @@
 //! The debugger's observer: it feeds the analyses, and looks out for reasons to stop.
 
-use super::motion::{PauseReason, RunGoal};
-use super::stops::{BreakpointTable, WatchTarget, WatchTrigger};
 use crate::analysis::{
     AddressFilter, FastTracker, MistakeChecker, PerformanceModels, RunTracker, needs_checking,
 };
+use crate::debug::breakpoints::{BreakpointTable, WatchTarget, WatchTrigger};
+use crate::debug::run_control::{PauseReason, RunGoal};
 use crate::isa::{Address, Instruction, InstructionClass, Reg, Register};
 use crate::machine::{
     FastObserver, Machine, MachineObserver, MachineStop, MemoryRange, OutsideWorld,

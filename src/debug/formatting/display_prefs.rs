@@ -3,7 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::meaning::{ArrayShape, ShapesByName};
+use crate::debug::meaning::{ArrayShape, ShapesByName};
 use crate::host::storage::{DamagedStateFile, StateFile, StateFileWriteError};
 
 #[derive(Default, Serialize, Deserialize)]
@@ -18,7 +18,7 @@ impl DisplayPrefs {
     pub const KIND: &str = "shown";
 
     /// Takes up what was kept in this record, and keeps changes there from now on.
-    pub(super) fn restore(&mut self, record: Option<StateFile>) -> Result<(), DamagedStateFile> {
+    pub fn restore(&mut self, record: Option<StateFile>) -> Result<(), DamagedStateFile> {
         *self = Self { record, ..Self::default() };
         let kept: Option<Self> = self.record.as_ref().map_or(Ok(None), StateFile::load)?;
         let Self { pins, shapes, .. } = kept.unwrap_or_default();
@@ -43,19 +43,19 @@ impl DisplayPrefs {
         &self.shapes
     }
 
-    pub(super) fn pin(&mut self, expression: &str) -> Result<(), StateFileWriteError> {
+    pub fn pin(&mut self, expression: &str) -> Result<(), StateFileWriteError> {
         self.pins.retain(|pin| pin != expression);
         self.pins.push(expression.into());
         self.save()
     }
 
-    pub(super) fn unpin(&mut self, expressions: &[String]) -> Result<(), StateFileWriteError> {
+    pub fn unpin(&mut self, expressions: &[String]) -> Result<(), StateFileWriteError> {
         self.pins.retain(|pin| !expressions.contains(pin));
         self.save()
     }
 
     /// With `None`, the variable goes back to its declared shape.
-    pub(super) fn reshape(
+    pub fn reshape(
         &mut self,
         name: &str,
         shape: Option<ArrayShape>,

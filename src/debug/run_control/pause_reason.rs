@@ -1,8 +1,8 @@
 //! Saying what was loaded, where a session stands, and why it has paused.
 
-use super::history::ExecutionState;
-use super::{BreakpointTable, DebugSession, PauseReason, ValueLocation, WatchTrigger};
 use crate::analysis::explain::Explanation;
+use crate::debug::replay::checkpoints::ExecutionState;
+use crate::debug::{BreakpointTable, DebugSession, PauseReason, ValueLocation, WatchTrigger};
 use crate::isa::{AccessWidth, Address, Endian, Register};
 use crate::machine::ProgramEnding;
 use crate::machine::numbers::{TrailingZeros, c_general};
@@ -94,7 +94,7 @@ impl DebugSession {
             PauseReason::Breakpoint(number) => format!("Breakpoint {number} at {here}."),
             PauseReason::Watchpoint { number, used, by } => {
                 let watch = stops.watches.iter().find(|watch| watch.number == number)?;
-                let place = super::eval::place(&watch.place, self.machine()).ok();
+                let place = crate::debug::eval::place(&watch.place, self.machine()).ok();
                 let place = place.filter(|_| watch.bytes <= 4);
                 let old = place.zip(self.before_write.as_deref());
                 let old = old.and_then(|(place, before)| self.show_in(before, place));

@@ -1,6 +1,6 @@
 //! Commands for hands that know gdb: `x/4w`, `print/x` and `info registers`.
 
-use super::{CommandArguments, CommandResult, Next, inspect, stopping, values};
+use super::{CommandArguments, CommandResult, Next, breakpoints, inspect, pins_and_shapes};
 use crate::debug::meaning::{ElementType, ValueFormatter};
 use crate::debug::{DebugError, Debugger, eval};
 use crate::isa::{AccessWidth, Address, DisassemblyStyle, FReg, Reg, Register};
@@ -168,8 +168,8 @@ pub fn info(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> Command
             registers(rest.text, floats.collect(), reader)?
         }
         Some("variables") => variables(reader),
-        Some("breakpoints" | "watchpoints") => return stopping::list(debugger, rest),
-        Some("display") => return values::display(debugger, rest),
+        Some("breakpoints" | "watchpoints") => return breakpoints::list(debugger, rest),
+        Some("display") => return pins_and_shapes::display(debugger, rest),
         Some(_) => return inspect::backtrace(debugger, rest),
         None => return Err(arguments.usage_error()),
     };

@@ -3,10 +3,10 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use super::DebuggerEvent;
-use super::history::{CheckpointHistory, ExecutionState};
-use super::journal::{InputJournal, JournalEntry, LiveIo, RecordReplayWorld};
-use super::probe::{self, StopConditions};
+use crate::debug::DebuggerEvent;
+use crate::debug::replay::checkpoints::{CheckpointHistory, ExecutionState};
+use crate::debug::replay::journal::{InputJournal, JournalEntry, LiveIo, RecordReplayWorld};
+use crate::debug::run_control::stop_conditions::{self, StopConditions};
 use crate::host::TimerTicks;
 use crate::limits;
 use crate::machine::{ExternalEvent, Fault, MachineStop, Step};
@@ -52,7 +52,8 @@ impl ExecutionTimeline {
             program: &self.program,
             printed: 0,
         };
-        let stop = probe::run(machine, limit.since(now), (tracker, views), lookout, &mut world);
+        let stop =
+            stop_conditions::run(machine, limit.since(now), (tracker, views), lookout, &mut world);
         self.finish_advance(state, now, lookout);
         stop
     }

@@ -56,7 +56,7 @@ fn reload_if_loaded(debugger: &mut Debugger) {
 }
 
 pub fn again(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
-    super::files::reload(debugger, arguments)?;
+    super::program_files::reload(debugger, arguments)?;
     debugger.session_mut()?.run_from_here()?;
     let text = match debugger.input_queue.queue_last_run() {
         0 => "Running again; there was no input to repeat.".into(),

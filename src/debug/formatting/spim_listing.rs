@@ -1,6 +1,6 @@
 //! Instructions, registers and memory in spim's formats, which scripts may read.
 
-use super::{BreakpointTable, ValueLocation, eval};
+use crate::debug::{BreakpointTable, ValueLocation, eval};
 use crate::isa::{Address, Cop0Reg, DisassemblyStyle, FReg, Reg, Register};
 use crate::machine::numbers::{TrailingZeros, c_general};
 use crate::machine::{Machine, ProgramEnding};

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Breakpoint, BreakpointTable, Watchpoint};
+use crate::debug::{Breakpoint, BreakpointTable, Watchpoint};
 use crate::host::storage::{DamagedStateFile, StateFile, StateFileWriteError};
 use crate::text::count;
 

@@ -1,7 +1,7 @@
 //! Setting a session in motion, forwards or backwards. `motion` carries it out.
 
-use super::motion::{AfterSeek, RunRequest};
-use super::{DebugError, DebugSession, PauseReason, RunGoal, ValueLocation, lookback};
+use crate::debug::run_control::{AfterSeek, RunRequest};
+use crate::debug::{DebugError, DebugSession, PauseReason, RunGoal, ValueLocation, lookback};
 use crate::machine::Step;
 
 impl DebugSession {

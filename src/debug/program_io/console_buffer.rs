@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::grid::ConsoleGrid;
+use crate::debug::program_io::console_grid::ConsoleGrid;
 use crate::limits::CONSOLE_BYTES;
 use crate::machine::DisplayCommand;
 

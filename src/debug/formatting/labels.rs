@@ -1,6 +1,6 @@
 //! Putting the labels in a sentence as the student knows them.
 
-use super::{ValueFormatter, pointers};
+use super::{ValueFormatter, pointer_names};
 use crate::analysis::values::{MemoryObject, ValueTag};
 use crate::asm::is_name_part;
 use crate::debug::eval;
@@ -14,7 +14,7 @@ pub fn restated(reader: ValueFormatter<'_>, text: &str) -> String {
         let address = (word.contains('+') || word.starts_with("0x"))
             .then(|| eval::address(word, reader.machine).ok())??;
         MemoryObject::at(address, reader.values)?;
-        Some(pointers::name(reader, address, ValueTag::Unknown) + &piece[word.len()..])
+        Some(pointer_names::name(reader, address, ValueTag::Unknown) + &piece[word.len()..])
     };
     // An address that is half built in `$at` points at nothing in particular.
     let is_half = prose.starts_with("$at ←");

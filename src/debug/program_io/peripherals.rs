@@ -1,7 +1,7 @@
 //! What a program wants plugged in: a bitmap display, the keyboard, the Digital Lab Sim.
 
-use super::{DebugError, DebugSession, eval};
 use crate::analysis::{BitmapConfig, BitmapHeader, PixelSize, detect_drawing};
+use crate::debug::{DebugError, DebugSession, eval};
 use crate::isa::{BranchOrigin, Instruction, Op};
 use crate::machine::Machine;
 use crate::program::Program;
@@ -24,12 +24,7 @@ pub struct Peripherals {
 impl Peripherals {
     /// Sets the bitmap up as a program that has just been loaded asks, where `given` has not.
     /// What the user has set since is kept, unless the source now says something else.
-    pub(super) fn load(
-        &mut self,
-        program: &Program,
-        mut given: ViewOptions,
-        options: &mut ViewOptions,
-    ) {
+    pub fn load(&mut self, program: &Program, mut given: ViewOptions, options: &mut ViewOptions) {
         self.names_keyboard = names_keyboard(program);
         if let Some((_, file)) = program.sources.iter().next().filter(|_| given.bitmap.is_none()) {
             given.apply_source_comment(file.text());
@@ -52,7 +47,7 @@ impl Peripherals {
     }
 
     /// Sets the bitmap up to show what the program has drawn, if nothing says otherwise.
-    pub(super) fn guess(&mut self, session: &DebugSession, options: &mut ViewOptions) {
+    pub fn guess(&mut self, session: &DebugSession, options: &mut ViewOptions) {
         let is_unset = options.bitmap.is_none()
             && options.bitmap_unit.is_none()
             && options.bitmap_base.is_none();

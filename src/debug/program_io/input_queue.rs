@@ -3,8 +3,8 @@
 use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 
-use super::journal::JournalEntry;
-use super::{DebugError, DebugSession, PendingInput};
+use crate::debug::replay::journal::JournalEntry;
+use crate::debug::{DebugError, DebugSession, PendingInput};
 use crate::host::storage;
 use crate::isa::{Op, Reg};
 use crate::machine::{DialogKind, ExternalEvent, Machine, MachineStop, NullWorld, WorldReply};
@@ -21,7 +21,7 @@ pub struct InputQueue {
 }
 
 impl InputQueue {
-    pub(super) fn new(file: Option<PathBuf>) -> Self {
+    pub fn new(file: Option<PathBuf>) -> Self {
         Self { file, ..Self::default() }
     }
 
@@ -53,7 +53,7 @@ impl InputQueue {
     }
 
     /// Notes what the run that is over was given, and starts the file again.
-    pub(super) fn rewind(&mut self, ended: Option<&DebugSession>) -> Result<(), DebugError> {
+    pub fn rewind(&mut self, ended: Option<&DebugSession>) -> Result<(), DebugError> {
         let given = ended.map(input_of_run).unwrap_or_default();
         let unread = std::mem::take(&mut self.waiting);
         if given.len() > self.lines_of_file {
@@ -63,22 +63,22 @@ impl InputQueue {
     }
 
     /// Another program would make nothing of it.
-    pub(super) fn forget_last_run(&mut self) {
+    pub fn forget_last_run(&mut self) {
         self.last_run.clear();
     }
 
-    pub(super) fn clear(&mut self) {
+    pub fn clear(&mut self) {
         self.waiting.clear();
     }
 
     /// Lines up the last run's input, and says how many answers that is.
-    pub(super) fn queue_last_run(&mut self) -> usize {
+    pub fn queue_last_run(&mut self) -> usize {
         self.waiting.extend(self.last_run.iter().cloned());
         self.waiting.len()
     }
 
     /// Gives the program what it is waiting for, and says whether there was something to give.
-    pub(super) fn deliver(&mut self, session: &mut DebugSession) -> bool {
+    pub fn deliver(&mut self, session: &mut DebugSession) -> bool {
         let Some(next) = self.waiting.front().cloned() else { return false };
         match (session.pending_input(), next) {
             // A message takes no line of a file, but it does take its own earlier dismissal.

@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use super::DebugError;
 use crate::asm::{AssemblyProblem, Expr, ExprScope, Number, Span, parse_debugger_expression};
+use crate::debug::DebugError;
 use crate::isa::{AccessWidth, Address, Endian, Reg, Register};
 use crate::machine::{self, Machine, StateEdit};
 use crate::program::{DataKind, Program, SourceLocation};

@@ -1,13 +1,17 @@
 //! Motions: going forward, going to a step, and searching backwards. Each is done a slice at a
 //! time, so that it can show its progress and be cancelled.
 
+pub mod pause_reason;
+mod run_commands;
+pub mod stop_conditions;
+
 use std::time::Duration;
 
-use super::history::ExecutionState;
-use super::probe::StopConditions;
-use super::stops::{BreakpointTable, WatchTrigger};
-use super::{DebugSession, DebuggerEvent, Frontend, ValueLocation, listing, lookback};
 use crate::analysis::{Check, RunTracker};
+use crate::debug::breakpoints::{BreakpointTable, WatchTrigger};
+use crate::debug::replay::checkpoints::ExecutionState;
+use crate::debug::run_control::stop_conditions::StopConditions;
+use crate::debug::{DebugSession, DebuggerEvent, Frontend, ValueLocation, listing, lookback};
 use crate::isa::Address;
 use crate::machine::{Fault, Machine, MachineStop, ProgramEnding, Step};
 use crate::program::SourceLocation;
@@ -32,7 +36,7 @@ pub enum RunGoal {
 }
 
 impl RunGoal {
-    pub(super) fn is_reached(self, machine: &Machine, tracker: &RunTracker) -> bool {
+    pub fn is_reached(self, machine: &Machine, tracker: &RunTracker) -> bool {
         let (pc, program) = (machine.pc(), machine.program());
         match self {
             Self::Address(address) => pc == address,
@@ -92,7 +96,7 @@ pub enum RunProgress {
     Paused(PauseReason),
 }
 
-pub(super) enum RunRequest {
+pub enum RunRequest {
     Forward {
         goal: RunGoal,
         start: Step,
@@ -116,7 +120,7 @@ pub(super) enum RunRequest {
 
 /// What follows a seek.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum AfterSeek {
+pub enum AfterSeek {
     Pause(PauseReason),
     ContinueTo(Step),
     /// Forget the future, and read the input at this step afresh.
@@ -126,7 +130,7 @@ pub(super) enum AfterSeek {
 }
 
 impl DebugSession {
-    pub(super) fn seek_to(&mut self, target: Step, then: AfterSeek) {
+    pub fn seek_to(&mut self, target: Step, then: AfterSeek) {
         let checkpoint = self.timeline.history.before(target);
         let can_go_on = (checkpoint.step()..=target).contains(&self.step())
             && then != AfterSeek::Recounted
@@ -137,12 +141,12 @@ impl DebugSession {
     }
 
     /// Searches the stretch that ends at `end`.
-    pub(super) fn search_before(&mut self, end: Step, why: Option<ValueLocation>) {
+    pub fn search_before(&mut self, end: Step, why: Option<ValueLocation>) {
         let copy = Box::new(self.timeline.history.before(end.minus(1)).clone());
         self.request = Some(RunRequest::Search { start: copy.step(), copy, end, why, found: None });
     }
 
-    pub(super) fn run_slice(&mut self, budget: u64, stops: &mut BreakpointTable) -> RunProgress {
+    pub fn run_slice(&mut self, budget: u64, stops: &mut BreakpointTable) -> RunProgress {
         let forward = matches!(self.request, Some(RunRequest::Forward { .. }));
         self.timeline.live_io.forwards_output = forward && self.frontend != Frontend::Screen;
         let progress = match self.request.take() {

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use super::DebugError;
+use crate::debug::DebugError;
 use crate::host::{FileVersion, folder_of, is_same_file, without_dot};
 use crate::lab::{StudentSubmission, SuiteResults, TestRecording, TestSuite, TestsFileError};
 use crate::limits;
@@ -65,7 +65,7 @@ impl LabTestWatcher {
     }
 
     /// Whether [`Self::poll`] could have anything to do.
-    pub(super) fn is_due(&self) -> bool {
+    pub fn is_due(&self) -> bool {
         self.is_running() || !self.has_just_polled()
     }
 
@@ -77,11 +77,11 @@ impl LabTestWatcher {
         self.open.as_ref().map(|(name, _)| name.as_str())
     }
 
-    pub(super) fn select_test(&mut self, name: Option<&str>) {
+    pub fn select_test(&mut self, name: Option<&str>) {
         self.open = name.map(|name| (name.into(), None));
     }
 
-    pub(super) fn recording(&self) -> Option<&TestRecording> {
+    pub fn recording(&self) -> Option<&TestRecording> {
         self.open.as_ref()?.1.as_deref()
     }
 
@@ -117,7 +117,7 @@ impl LabTestWatcher {
     }
 
     /// Runs the open test afresh. If it can no longer be run, it is closed, and the error says why.
-    pub(super) fn record(&mut self, project: &Project) -> Result<Option<BuildError>, DebugError> {
+    pub fn record(&mut self, project: &Project) -> Result<Option<BuildError>, DebugError> {
         let Some((name, _)) = self.open.take() else { return Ok(None) };
         let invalid =
             |reason: String| DebugError::Invalid(format!("Cannot open the test: {reason}"));
@@ -141,7 +141,7 @@ impl LabTestWatcher {
 
     /// Collects the verdicts if they are ready, and runs the tests again if one of the files has
     /// changed. Says whether there are new verdicts.
-    pub(super) fn poll(&mut self, project: &Project, files: Vec<PathBuf>) -> bool {
+    pub fn poll(&mut self, project: &Project, files: Vec<PathBuf>) -> bool {
         let thread = self
             .test_run
             .as_mut()

@@ -1,12 +1,14 @@
 //! Where the user wants to stop: breakpoints, watchpoints and checks.
 
+pub mod storage;
+
 use std::collections::HashSet;
 
 use serde::{Deserialize, Serialize};
 
-use super::{DebugError, ValueLocation, eval};
 use crate::analysis::Check;
 use crate::asm::{Expr, parse_debugger_expression};
+use crate::debug::{DebugError, ValueLocation, eval};
 use crate::isa::{Address, Register};
 use crate::machine::{Machine, MemoryRange, Step};
 use crate::program::{Program, SourceFile, SourceLocation, SourceOrigin};
@@ -38,10 +40,10 @@ pub struct Breakpoint {
     #[serde(skip)]
     pub address: Address,
     #[serde(skip)]
-    pub(super) test: Option<Expr>,
+    pub test: Option<Expr>,
     /// The steps at which it was hit, so that counts stay right when time goes back.
     #[serde(skip)]
-    pub(super) hits: Vec<Step>,
+    pub hits: Vec<Step>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -80,7 +82,7 @@ pub struct Watchpoint {
     pub trigger: WatchTrigger,
     pub enabled: bool,
     #[serde(skip)]
-    pub(super) target: Option<WatchTarget>,
+    pub target: Option<WatchTarget>,
 }
 
 #[derive(Default)]
@@ -144,7 +146,7 @@ fn follow_line(before: &str, after: &str, line: u32) -> u32 {
 
 impl Breakpoint {
     /// Whether it stops the machine here, which counts as a hit if its condition holds.
-    pub(super) fn hit(&mut self, machine: &Machine) -> bool {
+    pub fn hit(&mut self, machine: &Machine) -> bool {
         // A condition that cannot be worked out stops, so that the user finds out.
         let holds = |test| eval::evaluate(test, machine).ok().is_none_or(|value| value.is_true());
         if !self.test.as_ref().is_none_or(holds) {
@@ -278,7 +280,7 @@ impl BreakpointTable {
     }
 
     /// Finds every stop's place in a newly built program, and says which had none.
-    pub(super) fn attach(&mut self, machine: &Machine) -> Vec<String> {
+    pub fn attach(&mut self, machine: &Machine) -> Vec<String> {
         let (program, mut lost, mut taken) = (machine.program(), Vec::new(), HashSet::new());
         self.breakpoints.retain_mut(|breakpoint| {
             let found = breakpoint
@@ -319,13 +321,13 @@ impl BreakpointTable {
         lost
     }
 
-    pub(super) fn forget_after(&mut self, step: Step) {
+    pub fn forget_after(&mut self, step: Step) {
         self.breakpoints
             .iter_mut()
             .for_each(|breakpoint| breakpoint.hits.retain(|hit| *hit < step));
     }
 
-    pub(super) fn forget_run(&mut self) {
+    pub fn forget_run(&mut self) {
         self.forget_after(Step(0));
     }
 }

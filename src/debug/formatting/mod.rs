@@ -3,20 +3,22 @@
 //! A [`ValueFormatter`] puts together the machine's bits, the kind that the analysis has learnt for each
 //! word, and the shapes that the user has chosen.
 
+mod array_shape;
+pub mod display_prefs;
 mod labels;
-mod pointers;
+mod pointer_names;
 mod query;
-mod shape;
+pub mod spim_listing;
 mod words;
 
 use std::collections::BTreeMap;
 
+pub use array_shape::{ArrayShape, ElementType};
 pub use query::EvaluatedValue;
-pub use shape::{ArrayShape, ElementType};
 pub use words::{escaped, number};
 
 use self::query::TypedEvaluator;
-use super::history::ExecutionState;
+use super::replay::checkpoints::ExecutionState;
 use super::{DebugError, ValueLocation};
 use crate::analysis::values::{MemoryObject, ShadowState, StaticVariable, ValueTag};
 use crate::isa::{AccessWidth, Address, Endian, Op, Reg, Register};
@@ -168,9 +170,10 @@ impl<'a> ValueFormatter<'a> {
                     false => "·".into(),
                 }
             }
-            value if value.is_pointer() => match pointers::meaning(self, Address(bits), value) {
+            value if value.is_pointer() => match pointer_names::meaning(self, Address(bits), value)
+            {
                 string if string.starts_with('"') => format!("→{string}"),
-                _ => format!("→{}", pointers::name(self, Address(bits), value)),
+                _ => format!("→{}", pointer_names::name(self, Address(bits), value)),
             },
             ValueTag::Character | ValueTag::Newline if bits < 0x7f => words::character(bits),
             value => self.word(bits, value),
@@ -189,13 +192,13 @@ impl<'a> ValueFormatter<'a> {
             ValueTag::SyscallNumber => words::service(bits),
             ValueTag::Unset(_) => "not set".into(),
             ValueTag::Code => self.code(address),
-            _ if value.is_pointer() => pointers::meaning(self, address, value),
+            _ if value.is_pointer() => pointer_names::meaning(self, address, value),
             // In the compact memory maps, any small number is an address too.
             _ if self.machine.config().layout.compact => number(bits),
             _ if MemoryObject::at(address, self.values).is_some() => {
-                pointers::meaning(self, address, value)
+                pointer_names::meaning(self, address, value)
             }
-            _ if pointers::is_address(self, address) => address.to_string(),
+            _ if pointer_names::is_address(self, address) => address.to_string(),
             _ => number(bits),
         }
     }
@@ -263,7 +266,7 @@ impl<'a> ValueFormatter<'a> {
 
     /// The object that a pointer with this value and kind belongs to.
     pub fn object(self, address: Address, value: ValueTag) -> Option<MemoryObject<'a>> {
-        pointers::object(self, address, value)
+        pointer_names::object(self, address, value)
     }
 
     /// A place as the user can type it: `$t0`, `total` or `items[2]`.

@@ -1,0 +1,3 @@
+//! The lab tests that belong to the program.
+
+pub mod watcher;
