@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use super::{DefinedName, NameKind, SourceCursor, SourceIndex, StatementHelp, line, signature};
+use super::{
+    DefinedName, NameKind, SourceCursor, SourceIndex, StatementHelp, partial_statement, signature,
+};
 use crate::asm::TokenKind;
 use crate::debug::reference::{self, ReferenceEntry};
 use crate::isa::Reg;
@@ -10,12 +12,12 @@ use crate::isa::Reg;
 /// Markdown, and the bytes of the word that it is about.
 pub fn hover(guide: &SourceIndex, cursor: &SourceCursor<'_>) -> Option<(String, Range<usize>)> {
     let name = guide.names.at(cursor);
-    let tokens = line::unlocated_tokens(cursor.line());
+    let tokens = partial_statement::unlocated_tokens(cursor.line());
     let words = tokens.iter().filter(|token| !matches!(token.kind, TokenKind::Symbol(_)));
     let (token, bytes) = words
         .map(|token| (token, token.span.start as usize..token.span.end as usize))
         .find(|(_, bytes)| (bytes.start..=bytes.end).contains(&cursor.byte))?;
-    let leads = line::statement_at(&tokens, bytes.start).head == Some(token);
+    let leads = partial_statement::statement_at(&tokens, bytes.start).head == Some(token);
     let paragraphs = match (name, &token.kind) {
         (Some((name, _)), _) if !leads || name.kind != NameKind::Macro => about_name(guide, name),
         (_, TokenKind::Name(word)) if leads => about_statement(guide, cursor, word),

@@ -5,25 +5,25 @@
 //! on another thread. The line at the [`SourceCursor`] is read afresh, so a guide that is a few keys old
 //! still serves.
 
-mod code;
-mod complete;
+mod assembled_lines;
+mod completion;
+mod file_symbols;
 mod hover;
-mod line;
-mod names;
-mod scan;
-mod signature;
+mod name_index;
+mod partial_statement;
+mod signature_help;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-pub use complete::{CompletionList, complete};
+pub use completion::{CompletionList, complete};
 pub use hover::hover;
-pub use line::included_file;
-pub use names::{DefinedName, NameIndex, NameKind};
-pub use signature::{StatementHelp, signature};
+pub use name_index::{DefinedName, NameIndex, NameKind};
+pub use partial_statement::included_file;
+pub use signature_help::{StatementHelp, signature};
 
-use self::code::AssembledLines;
+use self::assembled_lines::AssembledLines;
 use crate::asm::{Diagnostic, Severity, Span};
 use crate::host::storage::canonical_path;
 use crate::program::{FileId, Program, SourceOrigin};

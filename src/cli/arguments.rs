@@ -44,7 +44,7 @@ pub enum CliSubcommand {
         options: RunOptions,
     },
     /// Run a lab's tests on a program
-    Test(super::lab::TestCommandOptions),
+    Test(super::test::TestCommandOptions),
     /// Assemble a program and report its errors
     Check {
         /// The program's source files

@@ -1,7 +1,7 @@
 //! `tspim check` and `tspim asm`.
 
 use super::arguments::{AsmOptions, AsmOutputFormat, CheckOutputFormat, SegmentChoice};
-use super::{ExitStatus, eprint, json, print, write_file};
+use super::{ExitStatus, eprint, json_report, print, write_file};
 use crate::isa::{Address, DisassemblyStyle};
 use crate::program::SegmentKind;
 use crate::project::{BuiltProgram, Project};
@@ -22,7 +22,7 @@ pub(super) fn check(project: &Project, format: CheckOutputFormat) -> ExitStatus 
         return build(project).err().unwrap_or(ExitStatus::SUCCESS);
     }
     let built = project.build();
-    let printed = print(json::check(&built).as_bytes());
+    let printed = print(json_report::check(&built).as_bytes());
     if built.is_ok() { printed } else { ExitStatus::NotRun }
 }
 

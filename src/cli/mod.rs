@@ -2,20 +2,11 @@
 
 mod arguments;
 mod assemble;
-mod clock;
-mod dump;
-mod job;
-mod json;
-mod lab;
-mod mars;
-mod outcome;
+mod compat;
+mod json_report;
 mod repl;
 mod run;
-mod spim;
-mod stdin;
-mod stdio;
-mod trace_file;
-mod watchdog;
+mod test;
 
 use std::ffi::OsString;
 use std::fs::File;
@@ -27,7 +18,8 @@ use clap::{CommandFactory, Parser};
 
 use self::arguments::{CliSubcommand, CommandLineArguments};
 #[cfg(test)]
-pub use self::mars::HELP as MARS_HELP;
+pub use self::compat::mars_arguments::HELP as MARS_HELP;
+use self::compat::{mars_arguments, spim_arguments};
 use crate::debug::{Debugger, Frontend, LabTestWatcher};
 use crate::host::storage::StateFile;
 use crate::project::{Project, UserOptions};
@@ -36,7 +28,7 @@ use crate::{lsp, tui};
 
 /// The exit statuses, which scripts depend on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum ExitStatus {
+pub enum ExitStatus {
     /// The program ended, with this status of its own.
     Program(u8),
     NotRun,
@@ -72,9 +64,9 @@ pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> io::Result
     let is_named_spim =
         arguments.first().is_some_and(|name| Path::new(name).file_name() == Some("spim".as_ref()));
     let status = match arguments.get(1..).unwrap_or_default() {
-        rest if is_named_spim => spim::main(rest, true),
-        rest @ [first, ..] if spim::is_option(first) => spim::main(rest, false),
-        [first, rest @ ..] if first == "mars" => mars::main(rest, UserOptions::default()),
+        rest if is_named_spim => spim_arguments::main(rest, true),
+        rest @ [first, ..] if spim_arguments::is_option(first) => spim_arguments::main(rest, false),
+        [first, rest @ ..] if first == "mars" => mars_arguments::main(rest, UserOptions::default()),
         _ => match CommandLineArguments::try_parse_from(&arguments) {
             Ok(cli) => dispatch(cli, &arguments)?,
             Err(error) => {
@@ -105,7 +97,7 @@ fn dispatch(cli: CommandLineArguments, arguments: &[OsString]) -> io::Result<Exi
             print_error("a test's input is its `stdin` in the tests, so --input has no place here");
             ExitStatus::Usage
         }
-        Some(CliSubcommand::Test(options)) => return lab::main(&options, flags, arguments),
+        Some(CliSubcommand::Test(options)) => return test::main(&options, flags, arguments),
         Some(CliSubcommand::Run { program, options }) => {
             file.map(rustix::stdio::dup2_stdin).transpose()?;
             run::main(&program.into_project(UserOptions { run: options, ..flags }))
@@ -123,7 +115,7 @@ fn dispatch(cli: CommandLineArguments, arguments: &[OsString]) -> io::Result<Exi
         ),
         Some(CliSubcommand::Mars { arguments }) => {
             file.map(rustix::stdio::dup2_stdin).transpose()?;
-            mars::main(&arguments, flags)
+            mars_arguments::main(&arguments, flags)
         }
         Some(CliSubcommand::Lsp { .. }) => match lsp::serve(flags) {
             Ok(true) => ExitStatus::SUCCESS,

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
 
-use super::stdin::StdinReader;
+use super::run::stdin::StdinReader;
 use super::{ExitStatus, eprint, print};
 use crate::analysis::IdleThrottle;
 use crate::debug::commands::{Next, pinned_lines};

@@ -45,7 +45,7 @@ use crate::analysis::{BitmapConfig, ModelConfig, ModelKind};
 use crate::host::storage::StateFile;
 use crate::machine::{OutputStream, StateEdit};
 use crate::program::SourceFiles;
-use crate::project::{BuildError, BuiltProgram, Project, SourceInput, ViewOptions, doubts};
+use crate::project::{BuildError, BuiltProgram, Project, SourceInput, ViewOptions, portability};
 
 /// Who is driving the debugger.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -284,7 +284,7 @@ impl Debugger {
         let program = Rc::clone(&session.build.program);
         self.confirm(describe::load_summary(&self.project.inputs, &program));
         if self.frontend != Frontend::Spim {
-            let caveats = self.session().map(|session| doubts::load_warnings(&session.build));
+            let caveats = self.session().map(|session| portability::load_warnings(&session.build));
             caveats.into_iter().flatten().for_each(|text| self.warn(text));
         }
         lost.into_iter().for_each(|text| self.warn(text));

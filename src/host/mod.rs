@@ -1,14 +1,14 @@
 //! The real world, for a machine to run in: files within a sandbox, the clock, and seeds.
 
-mod priority;
-mod quota;
+mod file_quota;
+mod process_priority;
+mod safe_save;
 mod sandbox;
-mod saving;
-mod script;
-mod sources;
+mod scripted_input;
+mod source_files;
 mod stamp;
 pub mod storage;
-mod ticker;
+mod timer_ticks;
 
 use std::collections::VecDeque;
 use std::ffi::OsStr;
@@ -21,14 +21,14 @@ use std::path::Path;
 use std::rc::Rc;
 use std::time::SystemTime;
 
-pub use priority::PriorityLowerer;
-pub use quota::{FileQuota, StorageLimit};
+pub use file_quota::{FileQuota, StorageLimit};
+pub use process_priority::PriorityLowerer;
+pub use safe_save::save;
 pub use sandbox::{FileAccess, FileOpenError, FileSandbox, folder_of, is_same_file, without_dot};
-pub use saving::save;
-pub use script::ScriptedInput;
-pub use sources::{has_extension, is_source, sources_in};
+pub use scripted_input::ScriptedInput;
+pub use source_files::{has_extension, is_source, sources_in};
 pub use stamp::FileVersion;
-pub use ticker::TimerTicks;
+pub use timer_ticks::TimerTicks;
 
 use crate::limits;
 use crate::machine::{FileOpenMode, FileRequest, WorldReply, WorldRequest};

@@ -7,12 +7,12 @@
 //! | `trial` | One test on a fresh machine, and its verdict |
 //! | `marks` | The verdicts of all the tests, with the score and the lines that none ran |
 
-mod form;
-mod marks;
+mod results;
 mod submission;
-mod trial;
+mod test_run;
+mod tests_file;
 
-pub use form::{LabTest, TestSuite, TestsFileError};
-pub use marks::{SuiteResults, TestResult, TestVerdict};
+pub use results::{SuiteResults, TestResult, TestVerdict};
 pub use submission::StudentSubmission;
-pub use trial::{RecordedInput, TestFailure, TestRecording};
+pub use test_run::{RecordedInput, TestFailure, TestRecording};
+pub use tests_file::{LabTest, TestSuite, TestsFileError};

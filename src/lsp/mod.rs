@@ -1,8 +1,8 @@
 //! `tspim lsp`: the answers of [`assist`](crate::assist), in the Language Server Protocol.
 
-mod answers;
-mod convert;
-mod includers;
+mod conversions;
+mod include_graph;
+mod requests;
 mod transport;
 mod workspace;
 
@@ -14,7 +14,7 @@ use gen_lsp_types::{
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use serde_json::{Value, from_value};
 
-use self::answers::LspRequestError;
+use self::requests::LspRequestError;
 use self::workspace::EditorWorkspace;
 use crate::project::UserOptions;
 
@@ -74,7 +74,7 @@ impl LanguageServer {
         match (self.stage, method) {
             (ServerLifecycle::Starting, "initialize") => {
                 self.stage = ServerLifecycle::Serving;
-                Ok(serde_json::to_string(&answers::capabilities())?)
+                Ok(serde_json::to_string(&requests::capabilities())?)
             }
             (ServerLifecycle::Starting, _) => {
                 refuse(ErrorCode::ServerNotInitialized, "initialize comes first")
@@ -87,7 +87,7 @@ impl LanguageServer {
                 Ok("null".into())
             }
             (ServerLifecycle::Serving, _) => {
-                answers::handle_request(&mut self.workspace, method, params)
+                requests::handle_request(&mut self.workspace, method, params)
             }
             (ServerLifecycle::ShutDown, _) => {
                 refuse(ErrorCode::InvalidRequest, "it has been shut down")

@@ -9,8 +9,8 @@ use gen_lsp_types::{
     TextDocumentContentChangeEvent as Change, Uri,
 };
 
-use super::convert;
-use super::includers::IncludeGraph;
+use super::conversions;
+use super::include_graph::IncludeGraph;
 use crate::asm::Severity;
 use crate::assist::{EditorDiagnostic, SourceIndex, SourceRange};
 use crate::host::storage::canonical_path;
@@ -44,7 +44,7 @@ impl EditorWorkspace {
 
     pub fn open(&mut self, uri: Uri, version: i32, text: &str) {
         self.documents.retain(|document| document.uri != uri);
-        let (path, lines) = (convert::path(&uri), convert::lines(text));
+        let (path, lines) = (conversions::path(&uri), conversions::lines(text));
         self.documents.push(OpenDocument {
             uri,
             full_name: canonical_path(&path),
@@ -115,11 +115,11 @@ impl EditorWorkspace {
     /// A file's URI, spelt as the editor spelt it if it is open.
     fn uri(&self, full_name: &Path) -> Uri {
         let open = self.documents.iter().find(|document| document.full_name == full_name);
-        open.map_or_else(|| convert::uri(full_name), |document| document.uri.clone())
+        open.map_or_else(|| conversions::uri(full_name), |document| document.uri.clone())
     }
 
     pub fn location(&self, guide: &SourceIndex, place: &SourceRange) -> Option<Location> {
-        let range = convert::range(guide.line(place), place.row, &place.bytes);
+        let range = conversions::range(guide.line(place), place.row, &place.bytes);
         Some(Location { uri: self.uri(&guide.file(place.file)?.full_name), range })
     }
 
@@ -158,13 +158,13 @@ impl EditorWorkspace {
 fn apply(change: Change, lines: &mut Vec<String>) {
     match change {
         Change::TextDocumentContentChangeWholeDocument(whole) => {
-            *lines = convert::lines(&whole.text)
+            *lines = conversions::lines(&whole.text)
         }
         Change::TextDocumentContentChangePartial(part) => {
-            let start = convert::offset(lines, part.range.start);
-            let end = convert::offset(lines, part.range.end).max(start);
+            let start = conversions::offset(lines, part.range.start);
+            let end = conversions::offset(lines, part.range.end).max(start);
             let text = [&lines[start.0][..start.1], &part.text, &lines[end.0][end.1..]].concat();
-            lines.splice(start.0..=end.0, convert::lines(&text));
+            lines.splice(start.0..=end.0, conversions::lines(&text));
         }
     }
 }
@@ -174,7 +174,7 @@ fn diagnostic(
     EditorDiagnostic { place, severity, text }: &EditorDiagnostic,
 ) -> Diagnostic {
     Diagnostic {
-        range: convert::range(guide.line(place), place.row, &place.bytes),
+        range: conversions::range(guide.line(place), place.row, &place.bytes),
         severity: Some(match severity {
             Severity::Error => DiagnosticSeverity::Error,
             Severity::Warning => DiagnosticSeverity::Warning,

@@ -1,28 +1,28 @@
 //! From files and options to a machine that is ready to run.
 
-mod defaults;
-pub mod doubts;
-mod environment;
-mod error;
+mod build_error;
+mod config_file;
 mod examples;
-mod opposites;
+mod includes;
+mod negated_flags;
 mod options;
+pub mod portability;
 
 use std::ffi::OsString;
 use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-pub use defaults::machine_setting;
-pub use environment::sources_beside;
-pub use error::BuildError;
+pub use build_error::BuildError;
+pub use config_file::machine_setting;
 pub use examples::{BundledExample, EXAMPLES};
+pub use includes::sources_beside;
 pub use options::{
     CheckLevel, DialectOption, MachineOptions, RunOptions, UserOptions, ViewOptions,
 };
 
-use self::environment::ProjectIncludes;
-use self::error::unreadable;
+use self::build_error::unreadable;
+use self::includes::ProjectIncludes;
 use crate::asm::{
     self, AssembledProgram, Diagnostic, Diagnostics, DialectChoice, SystemCodeSource,
 };
@@ -137,7 +137,7 @@ impl Project {
     pub fn options(&self) -> Result<UserOptions, BuildError> {
         let defaults = match self.inputs.first().and_then(SourceInput::path) {
             Some(program) if !self.flags.machine.no_config => {
-                defaults::read(folder_of(program), &self.flags)?
+                config_file::read(folder_of(program), &self.flags)?
             }
             _ => UserOptions::default(),
         };

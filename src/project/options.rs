@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use clap::{Args, FromArgMatches, ValueEnum};
 
-use super::opposites::NegatedFlags;
+use super::negated_flags::NegatedFlags;
 use crate::analysis::{
     BranchStage, CacheConfig, FindingSeverity, ModelConfig, PipelineConfig, PixelSize,
     PredictionScheme, PredictorTableSize, TraceFormat,

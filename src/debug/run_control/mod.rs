@@ -15,7 +15,7 @@ use crate::debug::{DebugSession, DebuggerEvent, Frontend, ValueLocation, listing
 use crate::isa::Address;
 use crate::machine::{Fault, Machine, MachineStop, ProgramEnding, Step};
 use crate::program::SourceLocation;
-use crate::project::doubts;
+use crate::project::portability;
 
 /// Where a forward motion means to stop.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -342,7 +342,7 @@ impl DebugSession {
             let report = self.explainer().fault(fault).render("exception", self.program());
             self.messages().push(DebuggerEvent::Warning(report.trim_end().into()));
         }
-        if let Some(doubt) = doubts::fault_warning(&self.build, fault).filter(|_| was_shown) {
+        if let Some(doubt) = portability::fault_warning(&self.build, fault).filter(|_| was_shown) {
             self.messages().push(DebuggerEvent::Warning(doubt));
         }
         self.timeline.take_exception(&mut self.state, fault, &mut StopConditions::default());

@@ -5,8 +5,8 @@ use std::io::Write;
 use std::path::Path;
 use std::time::Instant;
 
-use super::watchdog::TimeoutWatchdog;
-use super::{ExitStatus, eprint, json, print_error, write_file};
+use super::timeout_watchdog::TimeoutWatchdog;
+use crate::cli::{ExitStatus, eprint, json_report, print_error, write_file};
 use crate::host::{folder_of, storage};
 use crate::project::{BuildError, BuiltProgram, Project, RunOptions};
 
@@ -46,7 +46,7 @@ impl RunSupervisor {
         let options = self.options.clone();
         let _watchdog = TimeoutWatchdog::start(self.deadline, move || {
             eprint("limit: stopped by --timeout while reading and assembling; nothing was run\n");
-            write_report(&options, &json::not_assembled_in_time());
+            write_report(&options, &json_report::not_assembled_in_time());
         });
         work()
     }
@@ -56,11 +56,7 @@ impl RunSupervisor {
     }
 
     /// Writes the report, if one is wanted, and gives the status to exit with.
-    pub(super) fn report(
-        &mut self,
-        status: ExitStatus,
-        json: impl FnOnce() -> String,
-    ) -> ExitStatus {
+    pub fn report(&mut self, status: ExitStatus, json: impl FnOnce() -> String) -> ExitStatus {
         self.reserved_space = None;
         match self.options.report.is_some().then(|| write_report(&self.options, &json())) {
             Some(failure @ ExitStatus::NotRun) if status == ExitStatus::SUCCESS => failure,
@@ -80,7 +76,7 @@ fn reserve_disk_space(report: &Path) -> Option<File> {
 
 fn write_report(options: &RunOptions, json: &str) -> ExitStatus {
     let Some(path) = &options.report else { return ExitStatus::SUCCESS };
-    let holds_report = || storage::read(path).is_ok_and(|bytes| json::is_report(&bytes));
+    let holds_report = || storage::read(path).is_ok_and(|bytes| json_report::is_report(&bytes));
     if options.report_is_untrusted && path.exists() && !(path.is_file() && holds_report()) {
         print_error(&format!(
             "no report was written: {} is not an earlier report, so tspim.toml may not replace it",

@@ -1,6 +1,6 @@
 //! How the statement at the cursor is written, and which system call is being prepared.
 
-use super::line::{self, PartialStatement};
+use super::partial_statement::{self, PartialStatement};
 use super::{NameKind, SourceCursor, SourceIndex, SourceRange};
 use crate::asm::{Directive, Token, TokenKind};
 use crate::debug::reference::{self, ReferenceEntry};
@@ -20,8 +20,8 @@ pub struct StatementHelp {
 }
 
 pub fn signature(guide: &SourceIndex, cursor: &SourceCursor<'_>) -> StatementHelp {
-    let tokens = line::unlocated_tokens(cursor.line());
-    let statement = line::statement_at(&tokens, cursor.byte);
+    let tokens = partial_statement::unlocated_tokens(cursor.line());
+    let statement = partial_statement::statement_at(&tokens, cursor.byte);
     let is_passed = |token: &&Token| token.is(",") && token.span.end as usize <= cursor.byte;
     let chosen = constant_in_v0(guide, cursor, statement).and_then(SyscallSpec::numbered);
     let is_syscall = mnemonic(statement) == "syscall";
@@ -75,7 +75,9 @@ fn service_before(
     let above = cursor.lines.iter().take(cursor.row).rev().take(MOST_ROWS).map(String::as_str);
     let mut was_called = false;
     for text in [ended].into_iter().chain(above) {
-        for statement in line::statements(&line::unlocated_tokens(text)).rev() {
+        for statement in
+            partial_statement::statements(&partial_statement::unlocated_tokens(text)).rev()
+        {
             was_called |= mnemonic(statement) == "syscall";
             if may_change_v0(guide, cursor, statement) {
                 let service = SyscallSpec::numbered(constant_in_v0(guide, cursor, statement)?)?;

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use crate::asm::{AssemblyProblem, ExprScope, Number, Span, parse_debugger_expression};
 use crate::isa::{AccessWidth, Address, Endian, Register};
-use crate::lab::form::{BindingTarget, TestBinding, TestValue, fits};
+use crate::lab::tests_file::{BindingTarget, TestBinding, TestValue, fits};
 use crate::machine::{Machine, StateEdit};
 use crate::program::DataKind;
 use crate::text;

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 
-use super::line::{self, PartialStatement};
+use super::partial_statement::{self, PartialStatement};
 use super::{NameKind, SourceRange};
 use crate::asm::Token;
 use crate::program::FileId;
@@ -36,7 +36,7 @@ impl FileSymbols {
     pub fn new(file: FileId, lines: &[String]) -> Self {
         let mut scan = Self::default();
         for (row, text) in lines.iter().enumerate() {
-            line::statements(&line::tokens(text, file, row))
+            partial_statement::statements(&partial_statement::tokens(text, file, row))
                 .for_each(|statement| scan.read(statement, row));
         }
         scan

@@ -1,11 +1,11 @@
 //! Comparing a register, or a stretch of memory, with the value that a test expects there.
 
-use super::cells::{ExpectedLocation, TestSetupError, TypedLocation, evaluate};
 use super::diff::{self, LEGEND};
+use super::typed_location::{ExpectedLocation, TestSetupError, TypedLocation, evaluate};
 use crate::analysis::values::{ShadowState, ValueTag};
 use crate::isa::{Address, Register};
 use crate::lab::LabTest;
-use crate::lab::form::{BindingTarget, TestBinding, TestValue};
+use crate::lab::tests_file::{BindingTarget, TestBinding, TestValue};
 use crate::machine::Machine;
 use crate::program::DataKind;
 

@@ -4,10 +4,10 @@ use std::ffi::OsString;
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use super::dump::{self, MarsNumberFormat, MemoryDump};
-use super::job::RunSupervisor;
-use super::outcome::{AbortReason, RunEnd, RunLimit};
-use super::{ExitStatus, arguments, eprint, json, print, print_error, run};
+use super::mars_dump::{self, MarsNumberFormat, MemoryDump};
+use crate::cli::run::outcome::{AbortReason, RunEnd, RunLimit};
+use crate::cli::run::supervisor::RunSupervisor;
+use crate::cli::{ExitStatus, arguments, eprint, json_report, print, print_error, run};
 use crate::dialect::MemoryConfiguration;
 use crate::isa::Register;
 use crate::machine::{Machine, ProgramEnding};
@@ -126,8 +126,9 @@ impl MarsCommandLine {
 
     /// A word that is no fixed option: an exit status, a register, a limit, a range or a file.
     fn read_word(&mut self, word: &str, path: &Path) -> Result<(), String> {
-        let status =
-            |prefix| word.strip_prefix(prefix).and_then(dump::number).map(|status| status as u8);
+        let status = |prefix| {
+            word.strip_prefix(prefix).and_then(mars_dump::number).map(|status| status as u8)
+        };
         let name = word.trim_start_matches('$');
         let register = Register::parse(name)
             .filter(|register| matches!(register, Register::Cpu(_) | Register::Fpu(_)));
@@ -137,10 +138,10 @@ impl MarsCommandLine {
             self.run_status = status;
         } else if let Some(register) = register {
             self.registers.push((format!("${name}"), register));
-        } else if let Some(steps) = dump::number(word).filter(|_| !path.exists()) {
+        } else if let Some(steps) = mars_dump::number(word).filter(|_| !path.exists()) {
             self.project.flags.run.max_steps = u64::try_from(steps).ok().filter(|steps| *steps > 0);
             self.project.flags.machine.legacy.quiet = true;
-        } else if let Some(range) = dump::range(word).filter(|_| !path.exists()) {
+        } else if let Some(range) = mars_dump::range(word).filter(|_| !path.exists()) {
             self.memory.push(range?);
         } else {
             self.project.inputs.push(SourceInput::named(path.into()));
@@ -154,10 +155,12 @@ impl MarsCommandLine {
 
     fn show_values(&self, machine: &Machine) {
         let registers = self.registers.iter().map(|(name, register)| {
-            dump::register(machine, name, *register, self.radix, self.brief)
+            mars_dump::register(machine, name, *register, self.radix, self.brief)
         });
-        let memory =
-            self.memory.iter().map(|range| dump::memory(machine, range, self.radix, self.brief));
+        let memory = self
+            .memory
+            .iter()
+            .map(|range| mars_dump::memory(machine, range, self.radix, self.brief));
         self.print_message(&format!("\n{}", registers.chain(memory).collect::<String>()));
     }
 
@@ -177,7 +180,7 @@ impl MarsCommandLine {
                 print_error("`we` makes warnings count as errors; nothing was run");
                 self.print_message(FAILED);
                 let status = ExitStatus::Program(self.assembly_status);
-                return job.report(status, || json::not_run_for_warnings(&build, status));
+                return job.report(status, || json_report::not_run_for_warnings(&build, status));
             }
             Ok(build) => build,
             Err(error) => {
@@ -189,7 +192,7 @@ impl MarsCommandLine {
                 } else {
                     ExitStatus::Program(self.assembly_status)
                 };
-                return job.report(status, || json::not_run(&error, status));
+                return job.report(status, || json_report::not_run(&error, status));
             }
         };
         let (machine, status) = if self.assemble_only {
@@ -224,7 +227,7 @@ impl MarsCommandLine {
                 self.print_message(&format!("\n{steps}\n"));
             }
             self.show_values(&outcome.machine);
-            let status = job.report(status, || json::run(&build, &outcome, status));
+            let status = job.report(status, || json_report::run(&build, &outcome, status));
             (outcome.machine, status)
         };
         let written: Vec<_> = self.dumps.iter().map(|dump| dump.write(&machine)).collect();
@@ -234,7 +237,7 @@ impl MarsCommandLine {
 }
 
 /// `earlier` is what came before the word `mars`.
-pub(super) fn main(words: &[OsString], earlier: UserOptions) -> ExitStatus {
+pub fn main(words: &[OsString], earlier: UserOptions) -> ExitStatus {
     match words {
         [word] if word.eq_ignore_ascii_case("h") || word == "--help" || word == "-h" => {
             print(HELP.as_bytes())

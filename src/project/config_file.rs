@@ -9,7 +9,7 @@ use clap::Args;
 use clap::error::{ContextKind, ErrorKind};
 use toml::Value;
 
-use super::error::unreadable;
+use super::build_error::unreadable;
 use super::{BuildError, MachineOptions, UserOptions};
 use crate::host::{FileAccess, FileQuota, FileSandbox, without_dot};
 use crate::program::TextEncoding;

@@ -9,8 +9,8 @@ use std::path::Path;
 
 use foldhash::HashMap;
 
-use super::scan::{FileSymbols, NameOccurrence, OccurrenceRole};
-use super::{IndexedFile, SourceCursor, SourceRange, code, line};
+use super::file_symbols::{FileSymbols, NameOccurrence, OccurrenceRole};
+use super::{IndexedFile, SourceCursor, SourceRange, assembled_lines, partial_statement};
 use crate::asm::{Directive, is_mnemonic};
 use crate::host::folder_of;
 use crate::host::storage::canonical_path;
@@ -91,7 +91,7 @@ impl NameIndex {
         words().for_each(|word| names.define(word));
         words().for_each(|word| names.export(word));
         words().for_each(|word| names.add_use(word));
-        code::add_values(&mut names.all, program);
+        assembled_lines::add_values(&mut names.all, program);
         names
     }
 
@@ -214,7 +214,7 @@ impl NameIndex {
 
     /// Whether the program would mean the same with `name` written as `new` everywhere.
     pub fn check_renaming(&self, name: &DefinedName, new: &str) -> Result<(), RenameError> {
-        let is_word = matches!(&line::unlocated_tokens(new)[..],
+        let is_word = matches!(&partial_statement::unlocated_tokens(new)[..],
             [token] if token.name().is_some_and(|word| **word == *new));
         let is_fit = is_word
             && !is_reserved(new)

@@ -1,8 +1,8 @@
 //! `tspim test`.
 
-mod class;
-mod formats;
-mod text;
+mod grade_class;
+mod report_formats;
+mod text_report;
 
 use std::ffi::OsString;
 use std::io;
@@ -62,7 +62,7 @@ pub(super) fn main(
     };
     if !options.each.is_empty() {
         let names = if options.files.is_empty() { &lab.files } else { &options.files };
-        return Ok(class::mark(&options.each, names, &lab, &flags.machine));
+        return Ok(grade_class::mark(&options.each, names, &lab, &flags.machine));
     }
     let submission = options.submission(&lab, &flags.machine);
     if let Some(name) = &options.debug {
@@ -72,10 +72,10 @@ pub(super) fn main(
     let marks = SuiteResults::run(&submission, &lab, || true);
     marks.error.iter().for_each(|error| eprint(&error.text));
     let results = match options.format {
-        TestOutputFormat::Text => text::results(&marks, &command_for_debugging(arguments)),
-        TestOutputFormat::Json => formats::json(&marks),
-        TestOutputFormat::Junit => formats::junit(&marks),
-        TestOutputFormat::Gradescope => formats::gradescope(&marks, started.elapsed()),
+        TestOutputFormat::Text => text_report::results(&marks, &command_for_debugging(arguments)),
+        TestOutputFormat::Json => report_formats::json(&marks),
+        TestOutputFormat::Junit => report_formats::junit(&marks),
+        TestOutputFormat::Gradescope => report_formats::gradescope(&marks, started.elapsed()),
     };
     Ok(match print(results.as_bytes()) {
         ExitStatus::SUCCESS if marks.error.is_some() => ExitStatus::NotRun,

@@ -1,15 +1,15 @@
 //! What `tests.toml` says. It is a stored format, so keys may be added and never changed.
 
-mod data;
-mod node;
-mod read;
+mod parse;
 mod rules;
+mod toml_node;
+mod values;
 
 use std::path::{Path, PathBuf};
 
-pub use data::{BindingTarget, TestBinding, TestData, TestValue, fits};
-pub use node::TestsFileError;
 pub use rules::{AllowedViolation, TestRules};
+pub use toml_node::TestsFileError;
+pub use values::{BindingTarget, TestBinding, TestData, TestValue, fits};
 
 use crate::host::{folder_of, is_same_file};
 use crate::project::MachineOptions;
@@ -71,7 +71,7 @@ impl TestSuite {
     pub const FILE_NAME: &str = "tests.toml";
 
     pub fn read(path: &Path) -> Result<Self, TestsFileError> {
-        read::lab(path)
+        parse::lab(path)
     }
 
     pub fn folder(&self) -> &Path {
@@ -107,8 +107,8 @@ impl LabTest {
         }];
         let unpassed = passed.into_iter().filter(|_| self.call.is_none());
         let data = data.iter().map(|(name, data)| format!("{name} = {data}"));
-        let input = (!input.is_empty()).then(|| format!("the input {}", data::quoted(input)));
-        let files = files.iter().map(|(name, bytes)| format!("{name} = {}", data::quoted(bytes)));
+        let input = (!input.is_empty()).then(|| format!("the input {}", values::quoted(input)));
+        let files = files.iter().map(|(name, bytes)| format!("{name} = {}", values::quoted(bytes)));
         let variables = variables.iter().map(ToString::to_string);
         let given = unpassed.chain(data).chain(variables).chain(input).chain(files);
         lines.extend(given.map(|text| format!("with {text}")));

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::node::{Result, TomlNode};
+use super::toml_node::{Result, TomlNode};
 use crate::asm::parse_debugger_expression;
 use crate::isa::{Reg, Register};
 use crate::limits;

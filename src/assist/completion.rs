@@ -1,6 +1,6 @@
 //! What a partly typed word may become.
 
-use super::{DefinedName, NameKind, SourceCursor, SourceIndex, line};
+use super::{DefinedName, NameKind, SourceCursor, SourceIndex, partial_statement};
 use crate::asm::{DIRECTIVES, Directive, TokenKind, is_name_part};
 use crate::debug::reference;
 use crate::isa::{FReg, Reg};
@@ -27,7 +27,7 @@ pub fn complete(guide: &SourceIndex, cursor: &SourceCursor<'_>) -> CompletionLis
     let lead = before.trim_end_matches(is_name_part);
     let lead = lead.strip_suffix('%').unwrap_or(lead);
     let (start, partial) = (lead.len(), &before[lead.len()..]);
-    let tokens = line::unlocated_tokens(lead);
+    let tokens = partial_statement::unlocated_tokens(lead);
     let last = tokens.last();
     let is_in_comment = lead[last.map_or(0, |token| token.span.end as usize)..].contains('#');
     // A string that has not been closed is a bad token, which reaches to the end.
@@ -38,7 +38,7 @@ pub fn complete(guide: &SourceIndex, cursor: &SourceCursor<'_>) -> CompletionLis
         return CompletionList { start, ..CompletionList::default() };
     }
 
-    let leads = line::statement_at(&tokens, start).head.is_none();
+    let leads = partial_statement::statement_at(&tokens, start).head.is_none();
     let names = guide.names.visible(cursor).filter(|name| (name.kind == NameKind::Macro) == leads);
     let own =
         names.filter(|name| name.text.starts_with(partial)).map(|name| candidate_for(guide, name));
@@ -56,7 +56,7 @@ pub fn complete(guide: &SourceIndex, cursor: &SourceCursor<'_>) -> CompletionLis
 
 fn candidate_for(guide: &SourceIndex, name: &DefinedName) -> CompletionCandidate {
     let detail = match (name.kind, name.definitions.first()) {
-        (NameKind::Macro, Some(place)) => super::signature::macro_form(guide, place),
+        (NameKind::Macro, Some(place)) => super::signature_help::macro_form(guide, place),
         _ => name.detail.clone(),
     };
     CompletionCandidate { text: name.text.clone(), kind: name.kind, detail }

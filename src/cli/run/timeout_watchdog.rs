@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 
 use rustix::event::PollFlags;
 
-use super::ExitStatus;
 use super::stdin::wait_for;
+use crate::cli::ExitStatus;
 
 /// Ends the process with status 124 unless it is dropped in time.
 pub struct TimeoutWatchdog(Option<(Sender<()>, JoinHandle<()>)>);

@@ -98,7 +98,7 @@ impl StdioWorld {
     pub fn print_message(&mut self, text: &str) {
         self.flush();
         let needs_newline = std::mem::take(&mut self.is_mid_line) && io::stdout().is_terminal();
-        super::eprint(&format!("{}{text}", if needs_newline { "\n" } else { "" }));
+        crate::cli::eprint(&format!("{}{text}", if needs_newline { "\n" } else { "" }));
     }
 }
 

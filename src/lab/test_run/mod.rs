@@ -1,25 +1,25 @@
 //! One test on a fresh machine: setting the stage, running under a referee, and judging the end.
 
-mod booth;
-mod cells;
-mod compare;
+mod check_results;
+mod compare_values;
 mod diff;
-mod judge;
-mod referee;
-mod stage;
+mod fixture;
+mod rule_monitor;
+mod test_world;
+mod typed_location;
 
 use std::time::Instant;
 
-pub use booth::RecordedInput;
-pub use cells::TestSetupError;
-pub use referee::InstructionCoverage;
+pub use rule_monitor::InstructionCoverage;
+pub use test_world::RecordedInput;
+pub use typed_location::TestSetupError;
 
-use self::booth::TestWorld;
-use self::judge::TestResultChecker;
-use self::referee::TestRuleMonitor;
-use self::stage::TestFixture;
+use self::check_results::TestResultChecker;
+use self::fixture::TestFixture;
+use self::rule_monitor::TestRuleMonitor;
+use self::test_world::TestWorld;
 use super::LabTest;
-use super::form::AllowedViolation;
+use super::tests_file::AllowedViolation;
 use crate::analysis::explain::{Explainer, Explanation};
 use crate::analysis::{
     Analyses, Check, FindingSeverity, MistakeChecker, PerformanceModels, RunTracker,
@@ -97,7 +97,7 @@ impl TestFailure {
     /// A wrong answer has no line of its own until the debugger looks for one.
     fn to_text(&self, program: &Program) -> TestFailureText {
         let Explanation { at, title, details, .. } = &self.report;
-        let text = match *at == judge::UNKNOWN_ADDRESS {
+        let text = match *at == check_results::UNKNOWN_ADDRESS {
             true => {
                 details.iter().fold(format!("{title}\n"), |text, line| text + "  " + line + "\n")
             }

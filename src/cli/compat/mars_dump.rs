@@ -4,7 +4,7 @@ use std::ffi::OsStr;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use super::{ExitStatus, eprint, write_file};
+use crate::cli::{ExitStatus, eprint, write_file};
 use crate::dialect::FloatPrintStyle;
 use crate::isa::{AccessWidth, Address, DisassemblyStyle, Register};
 use crate::machine::{Machine, numbers};
@@ -174,7 +174,7 @@ impl MemoryDump {
         range.step_by(4).map_while(word).take_while(is_there).collect()
     }
 
-    pub(super) fn write(&self, machine: &Machine) -> ExitStatus {
+    pub fn write(&self, machine: &Machine) -> ExitStatus {
         let words = self.words(machine);
         if words.is_empty() {
             eprint(&format!(

@@ -14,7 +14,7 @@ use gen_lsp_types::{
 use lsp_server::ErrorCode;
 use serde_json::{Value, from_value, to_string};
 
-use super::convert;
+use super::conversions;
 use super::workspace::EditorWorkspace;
 use crate::assist::{self, DefinedName, SourceCursor, SourceIndex, SourceRange};
 use crate::program::FileId;
@@ -97,10 +97,10 @@ struct PositionQuery {
 
 impl PositionQuery {
     fn new(workspace: &mut EditorWorkspace, at: &TextDocumentPositionParams) -> Self {
-        let path = convert::path(&at.text_document.uri);
+        let path = conversions::path(&at.text_document.uri);
         let guide = workspace.guide(&path);
         let mut question = Self { file: guide.find(&path), guide, row: 0, byte: 0 };
-        (question.row, question.byte) = convert::offset(question.cursor().lines, at.position);
+        (question.row, question.byte) = conversions::offset(question.cursor().lines, at.position);
         question
     }
 
@@ -111,7 +111,7 @@ impl PositionQuery {
     }
 
     fn range(&self, bytes: &std::ops::Range<usize>) -> Range {
-        convert::range(self.cursor().line(), self.row, bytes)
+        conversions::range(self.cursor().line(), self.row, bytes)
     }
 
     fn name(&self) -> Option<&DefinedName> {
@@ -128,7 +128,7 @@ impl PositionQuery {
         let range = self.range(&(completion.start..self.byte));
         let items = completion.candidates.into_iter().map(|candidate| CompletionItem {
             label: candidate.text.clone(),
-            kind: Some(convert::completion_kind(candidate.kind)),
+            kind: Some(conversions::completion_kind(candidate.kind)),
             detail: Some(candidate.detail).filter(|detail| !detail.is_empty()),
             text_edit: Some(CompletionItemTextEdit::TextEdit(TextEdit {
                 range,
@@ -229,16 +229,16 @@ fn outline(
     workspace: &mut EditorWorkspace,
     params: &DocumentSymbolParams,
 ) -> Option<Vec<DocumentSymbol>> {
-    let path = convert::path(&params.text_document.uri);
+    let path = conversions::path(&params.text_document.uri);
     let guide = workspace.guide(&path);
     let symbols = guide.names().outline(guide.find(&path)?).into_iter().map(|(name, place)| {
         let line = guide.line(place);
         DocumentSymbol {
             name: name.text.clone(),
             detail: Some(name.detail.clone()).filter(|detail| !detail.is_empty()),
-            kind: convert::symbol_kind(name.kind),
-            range: convert::range(line, place.row, &(0..line.len())),
-            selection_range: convert::range(line, place.row, &place.bytes),
+            kind: conversions::symbol_kind(name.kind),
+            range: conversions::range(line, place.row, &(0..line.len())),
+            selection_range: conversions::range(line, place.row, &place.bytes),
             tags: None,
             deprecated: None,
             children: None,

@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use super::ExitStatus;
-use super::outcome::{AbortReason, RunEnd, RunLimit, RunOutcome};
+use super::run::outcome::{AbortReason, RunEnd, RunLimit, RunOutcome};
 use crate::analysis::explain::Explanation;
 use crate::analysis::{Finding, FindingSeverity};
 use crate::asm::Diagnostics;

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::node::{Result, TomlNode};
+use super::toml_node::{Result, TomlNode};
 use crate::asm::PSEUDO_INSTRUCTIONS;
 use crate::isa::TABLE;
 use crate::{limits, text};

@@ -1,16 +1,16 @@
 //! Comparing the end of a run with what its test expects.
 
-use super::booth::{CapturedOutput, TestWorld};
-use super::cells::ExpectedLocation;
-use super::compare::{ValueComparer, ValueMismatch};
-use super::referee::TestRuleMonitor;
+use super::compare_values::{ValueComparer, ValueMismatch};
+use super::rule_monitor::TestRuleMonitor;
+use super::test_world::{CapturedOutput, TestWorld};
+use super::typed_location::ExpectedLocation;
 use super::{TestFailure, diff};
 use crate::analysis::explain::Explanation;
 use crate::analysis::{RunTracker, describe_sp_error};
 use crate::isa::{Address, Reg, RegSet, Register};
 use crate::lab::LabTest;
-use crate::lab::form::{AllowedViolation, BindingTarget, TestBinding};
 use crate::lab::submission::{is_driver_code, is_student_code};
+use crate::lab::tests_file::{AllowedViolation, BindingTarget, TestBinding};
 use crate::machine::{Machine, ProgramEnding, Step};
 
 /// Stands for the instruction behind a wrong answer, which is known only by its step.

@@ -1,24 +1,32 @@
 //! Running a program to its end, on the standard streams.
 
+mod clock;
+pub mod outcome;
+pub mod stdin;
+mod stdio_world;
+pub mod supervisor;
+mod timeout_watchdog;
+mod trace_file;
+
 use std::collections::HashSet;
 use std::io;
 use std::time::{Duration, Instant};
 
-use super::job::RunSupervisor;
-use super::outcome::{AbortReason, RunEnd, RunLimit, RunOutcome};
-use super::stdio::StdioWorld;
-use super::trace_file::TraceFile;
-use super::{ExitStatus, eprint, json, print_error};
+use self::outcome::{AbortReason, RunEnd, RunLimit, RunOutcome};
+use self::stdio_world::StdioWorld;
+use self::supervisor::RunSupervisor;
+use self::trace_file::TraceFile;
 use crate::analysis::explain::{Explainer, Explanation};
 use crate::analysis::{
     Analyses, Finding, IdleThrottle, MARS_STEPS_PER_SECOND, MistakeChecker, PerformanceModels,
     PollingLoopKind, RetireHook, RunTracker, explain_ran_off_end,
 };
+use crate::cli::{ExitStatus, eprint, json_report, print_error};
 use crate::isa::Address;
 use crate::machine::{
     ExternalEvent, Fault, FaultDisposition, Machine, MachineStop, ProgramEnding, Step,
 };
-use crate::project::{BuiltProgram, Project, doubts};
+use crate::project::{BuiltProgram, Project, portability};
 use crate::{limits, text};
 
 /// Steps between looks at the clock and flushes of the output.
@@ -36,16 +44,16 @@ struct ConsoleRun<'a> {
 }
 
 /// `tspim run`.
-pub(super) fn main(project: &Project) -> ExitStatus {
+pub fn main(project: &Project) -> ExitStatus {
     let (mut job, built) = RunSupervisor::begin(project);
     match built {
         Ok(build) => {
             let outcome = execute(&build, job.deadline());
-            job.report(outcome.status(), || json::run(&build, &outcome, outcome.status()))
+            job.report(outcome.status(), || json_report::run(&build, &outcome, outcome.status()))
         }
         Err(error) => {
             eprint(&error.render());
-            job.report(ExitStatus::NotRun, || json::not_run(&error, ExitStatus::NotRun))
+            job.report(ExitStatus::NotRun, || json_report::not_run(&error, ExitStatus::NotRun))
         }
     }
 }
@@ -54,7 +62,7 @@ pub(super) fn main(project: &Project) -> ExitStatus {
 pub fn execute(build: &BuiltProgram, deadline: Option<Instant>) -> RunOutcome {
     let (mut machine, options) = (build.machine(), &build.options);
     eprint(&build.warnings.render(&build.program.sources));
-    if let Some(doubt) = doubts::arguments_warning(build) {
+    if let Some(doubt) = portability::arguments_warning(build) {
         eprint(&(doubt + "\n"));
     }
     let mut tracker =
@@ -221,7 +229,7 @@ impl ConsoleRun<'_> {
             self.exceptions.push(report);
         }
         if let Some(doubt) =
-            doubts::fault_warning(self.build, fault).filter(|_| self.explained.is_empty())
+            portability::fault_warning(self.build, fault).filter(|_| self.explained.is_empty())
         {
             self.explained.insert(self.machine.pc());
             self.world.print_message(&format!(

@@ -2,7 +2,7 @@
 
 use std::path::{Component, Path, PathBuf};
 
-use super::node::{Result, TestsFileError, TomlDocument, TomlNode};
+use super::toml_node::{Result, TestsFileError, TomlDocument, TomlNode};
 use super::{
     BindingTarget, DriverSource, LabTest, TestBinding, TestData, TestExpectations, TestInputs,
     TestRules, TestSuite, TestValue,

@@ -3,13 +3,13 @@
 use foldhash::{HashMap, HashSet};
 
 use super::TestFailure;
-use super::cells::ExpectedLocation;
+use super::typed_location::ExpectedLocation;
 use crate::analysis::RetireHook;
 use crate::analysis::explain::Explanation;
 use crate::isa::{Address, Instruction, InstructionClass, Reg};
 use crate::lab::LabTest;
-use crate::lab::form::AllowedViolation;
 use crate::lab::submission::is_student_code;
+use crate::lab::tests_file::AllowedViolation;
 use crate::machine::{Machine, MemoryRange, RetiredInstruction, Step, SyscallEffects};
 use crate::program::{Program, SegmentKind};
 use crate::text::count;

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::trial::{self, InstructionCoverage};
+use super::test_run::{self, InstructionCoverage};
 use super::{LabTest, StudentSubmission, TestSuite};
 use crate::program::{Program, SourceOrigin};
 use crate::text;
@@ -74,7 +74,7 @@ impl SuiteResults {
         };
         let mut coverage = InstructionCoverage::default();
         let marks = lab.tests.iter().take_while(|_| is_wanted()).map(|test| {
-            let (summary, lines) = match trial::run(&build, test, &mut coverage) {
+            let (summary, lines) = match test_run::run(&build, test, &mut coverage) {
                 Ok(faults) if faults.is_empty() => {
                     return TestResult::new(test, TestVerdict::Passed);
                 }

@@ -3,7 +3,7 @@
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
-use super::{ExitStatus, arguments, assemble, print, print_error, repl, run, write_file};
+use crate::cli::{ExitStatus, arguments, assemble, print, print_error, repl, run, write_file};
 use crate::debug::Frontend;
 use crate::project::{DialectOption, MachineOptions, Project, SourceInput};
 
@@ -116,7 +116,7 @@ fn parse(words: &[OsString]) -> Result<(Project, bool), ExitStatus> {
     Ok((project, dumps))
 }
 
-pub(super) fn main(words: &[OsString], is_named_spim: bool) -> ExitStatus {
+pub fn main(words: &[OsString], is_named_spim: bool) -> ExitStatus {
     let (project, dumps) = match parse(words) {
         Ok(parsed) => parsed,
         Err(status) => return status,

@@ -5,12 +5,12 @@
 
 use std::rc::Rc;
 
-use super::cells::{ExpectedLocation, TestSetupError, TypedLocation, evaluate};
+use super::typed_location::{ExpectedLocation, TestSetupError, TypedLocation, evaluate};
 use crate::analysis::RunTracker;
 use crate::analysis::values::{RegisterTagIndex, ValueTag};
 use crate::isa::{Address, FReg, Op, Reg, Register, TABLE};
 use crate::lab::LabTest;
-use crate::lab::form::{BindingTarget, TestBinding, TestData, TestValue};
+use crate::lab::tests_file::{BindingTarget, TestBinding, TestData, TestValue};
 use crate::machine::{ExternalEvent, Machine, MemoryRange, NullWorld, StateEdit};
 use crate::program::{
     DataDeclaration, DataKind, Program, Segment, SegmentKind, SourceOrigin, Symbol, Symbols,

@@ -2,9 +2,9 @@
 
 use rustix::io::Errno;
 
-use super::ExitStatus;
 use crate::analysis::Finding;
 use crate::analysis::explain::Explanation;
+use crate::cli::ExitStatus;
 use crate::host::StorageLimit;
 use crate::machine::{Machine, ProgramEnding};
 
@@ -57,7 +57,7 @@ pub struct RunOutcome {
 }
 
 impl RunOutcome {
-    pub(super) fn status(&self) -> ExitStatus {
+    pub fn status(&self) -> ExitStatus {
         match self.end {
             RunEnd::Program(ending) => ExitStatus::Program(ending.status() as u8),
             RunEnd::Fault(_)
