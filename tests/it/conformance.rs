@@ -1,4 +1,4 @@
-//! The recorded behaviour of SPIM and MARS, the listed mistakes, the examples and the workloads.
+//! The recorded behaviour of SPIM and MARS, the examples and the workloads.
 
 use serde_json::Value;
 
@@ -45,44 +45,6 @@ fn command_lines_do_as_their_references_do() {
         assert_eq!(ran.out, text("stdout"), "{}: {}", text("name"), ran.err);
         assert_eq!(case["status"], ran.status, "{}: {}", text("name"), ran.err);
     }
-}
-
-#[test]
-fn each_mistake_is_explained_at_its_line() {
-    for case in cases("mistakes.jsonl") {
-        let ran = Folder::with(case["source"].as_str().unwrap()).run("run --check a.s");
-        if case["kind"] == "clean" {
-            assert_eq!((ran.status, &*ran.err), (0, ""));
-        } else {
-            let status = if case["kind"] == "error" { 1 } else { 3 };
-            ran.fails(status, &[&format!("a.s:{}", case["line"])]);
-            insta::assert_snapshot!(case["name"].as_str().unwrap(), ran.err);
-        }
-    }
-}
-
-#[test]
-fn wrong_answers_are_caught_and_right_ones_left_alone() {
-    let cases = cases("wrong-answers.jsonl");
-    assert_eq!(cases.len(), 71);
-    let transcript = cases.iter().map(|case| {
-        let (name, input) = (case["name"].as_str().unwrap(), case["stdin"].as_str().unwrap());
-        let folder = Folder::with(case["source"].as_str().unwrap());
-        let ran = folder.feed("run --check=mistakes --max-steps 5000000 a.s", input);
-        let is_named = ["a.s:", "line "]
-            .iter()
-            .any(|place| ran.err.contains(&format!("{place}{}", case["line"])));
-        let holds = match case["kind"].as_str().unwrap() {
-            "mistake" => is_named && ran.status == 3,
-            "told" => is_named && [0, 3].contains(&ran.status),
-            _ => ran.status == 0,
-        };
-        assert!(holds, "{name} ended with {}: {}", ran.status, ran.err);
-        let said =
-            ran.err.replace(&folder.path("a.s").parent().unwrap().display().to_string(), "FOLDER");
-        format!("== {name}\n{said}")
-    });
-    insta::assert_snapshot!(transcript.collect::<String>());
 }
 
 #[test]

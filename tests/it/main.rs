@@ -8,6 +8,7 @@ mod dialects;
 mod editing;
 mod elf;
 mod files;
+mod fixtures;
 mod games;
 mod lab;
 mod language_server;
