@@ -3,44 +3,36 @@
 //!
 //! Each is plain data that can be cloned, so it goes back in time with the machine.
 
+mod address_filter;
 mod bitmap;
-mod cache;
-mod calls;
 mod checks;
-mod code;
-mod conventions;
 pub mod explain;
-mod inspector;
-mod outline;
-mod patrol;
-mod pipeline;
-mod predictor;
-mod profile;
-mod shared_stack;
-mod sieve;
-mod trace;
-mod tracker;
-pub mod values;
-mod views;
-mod vigil;
+mod models;
+mod observer;
+pub mod shadow;
+mod static_analysis;
+mod trace_writer;
+mod tracking;
+pub use shadow as values;
+mod idle_throttle;
 
+pub use address_filter::AddressFilter;
 pub use bitmap::{BitmapConfig, BitmapHeader, PixelSize, RgbImage, brightness, detect_drawing};
-pub use cache::{CacheConfig, CacheModel};
-pub use calls::CallFrame;
 pub use checks::{
     Check, Finding, FindingSeverity, MistakeChecker, describe_sp_error, explain_ran_off_end,
     needs_checking,
 };
-pub use inspector::{Analyses, RetireHook};
-pub use patrol::FastTracker;
-pub use pipeline::{BranchStage, InstructionTiming, PipelineConfig, PipelineModel};
-pub use predictor::{BranchPredictor, PredictionScheme, PredictorTableSize};
-pub use profile::ExecutionProfile;
-pub use sieve::AddressFilter;
-pub use trace::{TraceFormat, TraceWriter};
-pub use tracker::RunTracker;
-pub use views::{ModelConfig, ModelKind, PerformanceModels};
-pub use vigil::{IdleThrottle, MARS_STEPS_PER_SECOND, PollingLoopKind};
+pub use idle_throttle::{IdleThrottle, MARS_STEPS_PER_SECOND, PollingLoopKind};
+pub use models::branch_predictor::{BranchPredictor, PredictionScheme, PredictorTableSize};
+pub use models::cache::{CacheConfig, CacheModel};
+pub use models::pipeline::{BranchStage, InstructionTiming, PipelineConfig, PipelineModel};
+pub use models::profile::ExecutionProfile;
+pub use models::{ModelConfig, ModelKind, PerformanceModels};
+pub use observer::{Analyses, RetireHook};
+pub use trace_writer::{TraceFormat, TraceWriter};
+pub use tracking::RunTracker;
+pub use tracking::call_stack::CallFrame;
+pub use tracking::fast_tracker::FastTracker;
 
 #[cfg(test)]
 mod tests;

@@ -2,9 +2,9 @@
 
 use std::rc::Rc;
 
-use super::cop0::Cop0;
-use super::memory::Memory;
-use super::text::DecodedText;
+use super::memory::decoded_text::DecodedText;
+use super::memory::ram::Memory;
+use super::processor::cop0::Cop0;
 use super::{Cpu, Machine, MachineConfig, MappedDevices, SharedProgram, Step};
 use crate::isa::{AccessWidth, Address, Reg};
 use crate::program::Program;

@@ -7,46 +7,34 @@
 //!    [`ExternalEvent`], so a clone and a record of those two are enough to repeat a run.
 //! 3. Each instruction's meaning is written once, in `execute`, whichever loop runs it.
 
-mod bus;
-mod canter;
-mod cop0;
-mod cpu;
 mod devices;
-mod exception;
 mod execute;
-mod fault;
-mod fcsr;
-mod float;
-mod ieee;
 mod loader;
 mod memory;
-pub mod numbers;
+pub mod number_format;
+mod processor;
+mod run_loops;
+pub use number_format as numbers;
 mod observer;
-mod pages;
-mod run;
-mod sprint;
-mod step;
+mod outside_world;
 pub mod syscall;
-mod text;
-mod trot;
-mod world;
 
 use std::fmt;
 use std::rc::Rc;
 use std::time::Duration;
 
-pub use cpu::Cpu;
 pub use devices::MappedDevices;
-pub use exception::FaultDisposition;
-pub use fault::{Fault, MemoryAccessKind, SyscallFault};
+pub use memory::copy_on_write_pages::CopyOnWritePages;
 pub use observer::{
     FastObserver, MachineObserver, MemoryRange, RetiredInstruction, SyscallEffects, SyscallFailure,
 };
-pub use pages::CopyOnWritePages;
-pub use world::{
+pub use outside_world::{
     DialogKind, DialogRequest, DisplayCommand, ExternalEvent, FileOpenMode, FileRequest, NullWorld,
     OutputFlow, OutputStream, OutsideWorld, RunNotice, StateEdit, WorldReply, WorldRequest,
 };
+pub use processor::exception::FaultDisposition;
+pub use processor::fault::{Fault, MemoryAccessKind, SyscallFault};
+pub use processor::registers::Cpu;
 
 use self::devices::LabSimRegister;
 use crate::dialect::{DialectRules, MemoryMap};
@@ -144,13 +132,13 @@ impl ProgramEnding {
 pub struct Machine {
     cpu: Cpu,
     steps: Step,
-    memory: memory::Memory,
-    text: text::DecodedText,
-    cop0: cop0::Cop0,
+    memory: memory::ram::Memory,
+    text: memory::decoded_text::DecodedText,
+    cop0: processor::cop0::Cop0,
     devices: MappedDevices,
     syscalls: syscall::SyscallState,
-    delays: step::DelayedEffects,
-    repeats: exception::RepeatedException,
+    delays: run_loops::single_step::DelayedEffects,
+    repeats: processor::exception::RepeatedException,
     /// The jump that left the text, if that is where the program counter is.
     stray_jump: Option<Address>,
     exit_status: Option<i32>,

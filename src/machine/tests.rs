@@ -1,6 +1,6 @@
 use proptest::prelude::*;
 
-use super::numbers::{self, TrailingZeros};
+use super::number_format::{self, TrailingZeros};
 use super::*;
 use crate::analysis::{AddressFilter, FastTracker, RunTracker};
 use crate::dialect::FloatPrintStyle;
@@ -195,12 +195,12 @@ fn a_clone_does_not_see_later_stores() {
 
 #[test]
 fn numbers_as_c_and_java_have_them() {
-    assert_eq!(numbers::c_general(1e-5, 6, TrailingZeros::Trim), "1e-05");
-    assert_eq!(numbers::c_general(0.0, 6, TrailingZeros::Keep), "0.00000");
-    assert_eq!(numbers::double(1e21, FloatPrintStyle::Java), "1.0E21");
-    assert_eq!(numbers::single(-0.00125, FloatPrintStyle::Java), "-0.00125");
-    assert_eq!(numbers::leading_float(" 1.5e2x"), 150.0);
-    assert_eq!(numbers::whole_float::<f32>("inf"), None);
+    assert_eq!(number_format::c_general(1e-5, 6, TrailingZeros::Trim), "1e-05");
+    assert_eq!(number_format::c_general(0.0, 6, TrailingZeros::Keep), "0.00000");
+    assert_eq!(number_format::double(1e21, FloatPrintStyle::Java), "1.0E21");
+    assert_eq!(number_format::single(-0.00125, FloatPrintStyle::Java), "-0.00125");
+    assert_eq!(number_format::leading_float(" 1.5e2x"), 150.0);
+    assert_eq!(number_format::whole_float::<f32>("inf"), None);
 }
 
 /// A tracker that takes the quick way wherever it can.

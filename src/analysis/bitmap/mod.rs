@@ -1,15 +1,15 @@
 //! MARS's bitmap display: memory read as rows of `0x00RRGGBB` words. It keeps nothing of its own.
 
-mod drawing;
-mod header;
-mod picture;
+mod detect_drawing;
+mod header_comment;
+mod image;
 
 use std::fmt;
 use std::str::FromStr;
 
-pub use drawing::detect_drawing;
-pub use header::BitmapHeader;
-pub use picture::{RgbImage, brightness};
+pub use detect_drawing::detect_drawing;
+pub use header_comment::BitmapHeader;
+pub use image::{RgbImage, brightness};
 
 use crate::isa::{AccessWidth, Address};
 use crate::machine::Machine;
@@ -107,7 +107,7 @@ impl BitmapConfig {
         RgbImage::from_fn(size, |x, y| {
             let (column, row) = (x * grid.width / size.width, y * grid.height / size.height);
             let address = self.base.plus(4 * (row * grid.width + column));
-            picture::rgb(machine.peek(address, AccessWidth::Word).unwrap_or(0))
+            image::rgb(machine.peek(address, AccessWidth::Word).unwrap_or(0))
         })
     }
 }

@@ -4,34 +4,34 @@
 //! programs do, as a false alarm is worse than a miss. The [`MistakeChecker`] calls them, and tells each
 //! bug once. It is not part of the state that goes back in time.
 
-mod addresses;
-mod bounds;
-mod buffers;
-mod case;
-mod clobbered;
-mod endless;
+mod address_as_value;
+mod arithmetic;
+mod clobbered_registers;
+mod context;
+mod control_flow;
+mod dead_frames;
 mod finding;
-mod floats;
-mod flow;
-mod frames;
-mod numbers;
+mod float_formats;
+mod infinite_loop;
+mod input_buffers;
+mod multi_array_loop;
+mod out_of_bounds;
 mod returns;
-mod services;
 mod strings;
-mod suspect;
-mod sweep;
+mod suspect_operands;
+mod syscall_numbers;
 #[cfg(test)]
 mod tests;
-mod unset;
-mod uses;
+mod triggers;
+mod uninitialized;
 
 use foldhash::{HashMap, HashSet};
 
-use self::case::CheckContext;
+use self::context::CheckContext;
 pub use self::finding::{Check, Finding, FindingSeverity};
 use self::finding::{FindingCause, PendingFinding};
 pub use self::returns::{describe_sp_error, explain_ran_off_end};
-pub use self::suspect::{has_odd_operands, needs_checking};
+pub use self::triggers::{has_odd_operands, needs_checking};
 use super::explain::Explanation;
 use super::{AddressFilter, RunTracker};
 use crate::isa::{Address, Instruction, InstructionClass, Op};
@@ -45,15 +45,15 @@ type CheckFn = for<'a> fn(CheckContext<'a>) -> Option<PendingFinding<'a>>;
 
 /// Checks that need only the code, and are told when their instruction runs.
 const STATIC_CHECKS: [CheckFn; 9] = [
-    addresses::labels_compared,
-    addresses::label_as_number,
-    services::result_replaced,
-    services::input_dropped,
-    services::missing_syscall,
-    numbers::product_unread,
-    flow::pointless_branch,
-    flow::jump_for_call,
-    flow::falls_into_procedure,
+    address_as_value::labels_compared,
+    address_as_value::label_as_number,
+    syscall_numbers::result_replaced,
+    syscall_numbers::input_dropped,
+    syscall_numbers::missing_syscall,
+    arithmetic::product_unread,
+    control_flow::pointless_branch,
+    control_flow::jump_for_call,
+    control_flow::falls_into_procedure,
 ];
 
 /// Checks of an instruction that is about to run, by its class.
@@ -64,24 +64,24 @@ fn before(class: InstructionClass) -> &'static [CheckFn] {
         | InstructionClass::Branch
         | InstructionClass::Likely
         | InstructionClass::Trap => &[
-            addresses::compared,
-            addresses::counted_down,
-            addresses::computed_with,
+            address_as_value::compared,
+            address_as_value::counted_down,
+            address_as_value::computed_with,
             strings::newline_compared,
         ],
-        InstructionClass::Load => &[unset::stack_word, frames::dead_frame],
-        InstructionClass::Store => &[bounds::store, frames::dead_frame],
-        InstructionClass::Float => &[floats::operands],
+        InstructionClass::Load => &[uninitialized::stack_word, dead_frames::dead_frame],
+        InstructionClass::Store => &[out_of_bounds::store, dead_frames::dead_frame],
+        InstructionClass::Float => &[float_formats::operands],
         InstructionClass::Jump => &[returns::before_return],
         InstructionClass::System => &[
             returns::ran_off_end,
-            services::result_as_syscall_number,
-            services::failed_open,
-            floats::operands,
-            floats::printed_as_integer,
-            addresses::passed_to_syscall,
-            numbers::wrapped_printed,
-            buffers::too_small,
+            syscall_numbers::result_as_syscall_number,
+            syscall_numbers::failed_open,
+            float_formats::operands,
+            float_formats::printed_as_integer,
+            address_as_value::passed_to_syscall,
+            arithmetic::wrapped_printed,
+            input_buffers::too_small,
         ],
     }
 }
@@ -133,7 +133,7 @@ impl MistakeChecker {
             halt: None,
             notes: Vec::new(),
             announced: 0,
-            next_loop_search: endless::next_loop_search(Step(0)),
+            next_loop_search: infinite_loop::next_loop_search(Step(0)),
             empty_reads: (0, Step(0)),
         }
     }
@@ -179,8 +179,8 @@ impl MistakeChecker {
             self.marked_filter = filter_of(&self.marked);
             STATIC_CHECKS.iter().for_each(|check| self.report(machine, check(case)));
         }
-        for register in uses::watched_operands(case) {
-            self.report(machine, uses::check_operand(case, register));
+        for register in suspect_operands::watched_operands(case) {
+            self.report(machine, suspect_operands::check_operand(case, register));
         }
         before(instruction.class).iter().for_each(|check| self.report(machine, check(case)));
     }
@@ -194,15 +194,18 @@ impl MistakeChecker {
     ) {
         let Some(instruction) = &machine.instruction_at(machine.pc()) else { return };
         let case = CheckContext { machine, tracker, instruction };
-        self.report(machine, buffers::overrun(case, footprint));
+        self.report(machine, input_buffers::overrun(case, footprint));
         self.report(machine, strings::printed(case, footprint));
-        self.report(machine, numbers::malformed_input(case, footprint));
+        self.report(machine, arithmetic::malformed_input(case, footprint));
         // A step that is run again after going back does not count twice.
         if footprint.failure == Some(SyscallFailure::EndOfInput)
             && machine.steps() > self.empty_reads.1
         {
             self.empty_reads = (self.empty_reads.0.saturating_add(1), machine.steps());
-            self.report(machine, endless::reads_after_end(case, footprint, self.empty_reads.0));
+            self.report(
+                machine,
+                infinite_loop::reads_after_end(case, footprint, self.empty_reads.0),
+            );
         }
     }
 
@@ -228,10 +231,10 @@ impl MistakeChecker {
     /// Between slices, looks from time to time at whether the program is going round in a circle.
     pub fn look_for_infinite_loop(&mut self, machine: &Machine, tracker: &RunTracker) {
         if machine.steps() >= self.next_loop_search {
-            self.next_loop_search = endless::next_loop_search(machine.steps());
-            if let Some(circle) = endless::InfiniteLoop::detect(machine) {
+            self.next_loop_search = infinite_loop::next_loop_search(machine.steps());
+            if let Some(circle) = infinite_loop::InfiniteLoop::detect(machine) {
                 let case = CheckContext { machine, tracker, instruction: circle.closing_jump() };
-                self.report(machine, Some(endless::report_loop(case, &circle)));
+                self.report(machine, Some(infinite_loop::report_loop(case, &circle)));
             }
         }
     }

@@ -1,9 +1,9 @@
 //! How procedures, and the program, come to their end.
 
 use super::{Check, CheckContext, FindingCause, FindingSeverity, PendingFinding};
-use crate::analysis::code::CodeScanner;
 use crate::analysis::explain::Explanation;
-use crate::analysis::values::SyscallKind;
+use crate::analysis::shadow::SyscallKind;
+use crate::analysis::static_analysis::code_scanner::CodeScanner;
 use crate::analysis::{CallFrame, RunTracker};
 use crate::isa::{Address, Instruction, InstructionClass, Op, Reg, RegSet, Register};
 use crate::machine::{Machine, ProgramEnding};

@@ -2,7 +2,7 @@
 
 use super::{Check, CheckContext, FindingCause, FindingSeverity, PendingFinding};
 use crate::analysis::explain::Explanation;
-use crate::analysis::values::{StaticVariable, SyscallKind, ValueTag};
+use crate::analysis::shadow::{StaticVariable, SyscallKind, ValueTag};
 use crate::isa::{AccessWidth, Instruction, Op, Reg};
 use crate::machine::{MemoryRange, SyscallEffects};
 use crate::program::DataKind;

@@ -1,15 +1,15 @@
 //! Putting what the machine does, and what went wrong, into a student's words.
 
-mod address;
+mod bad_address;
+mod call_stack;
 mod fault;
-mod next;
-mod stack;
-mod usage;
+mod next_instruction;
+mod procedure_registers;
 
-pub use usage::ProcedureRegisters;
+pub use procedure_registers::ProcedureRegisters;
 
 use super::RunTracker;
-use super::values::ValueTag;
+use super::shadow::ValueTag;
 use crate::isa::{AccessWidth, Address, Instruction, Op, Reg, Register};
 use crate::machine::Machine;
 use crate::program::{DataKind, Program};

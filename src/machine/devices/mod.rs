@@ -1,12 +1,12 @@
 //! The memory-mapped devices: the console, the Digital Lab Sim, and the name of one that is missing.
 
-mod lab;
-mod terminal;
+mod digital_lab_sim;
+mod mapped_console;
 
-pub use lab::{DigitalLabSim, LabSimRegister};
+pub use digital_lab_sim::{DigitalLabSim, LabSimRegister};
 
-use self::terminal::MappedConsole;
-use super::cop0::Cop0;
+use self::mapped_console::MappedConsole;
+use super::processor::cop0::Cop0;
 use super::{
     DisplayCommand, MachineConfig, OutputFlow, OutputStream, OutsideWorld, RunNotice, Step,
 };

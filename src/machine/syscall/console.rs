@@ -2,11 +2,11 @@
 
 use std::rc::Rc;
 
-use super::{SyscallContext, SyscallResult, words};
+use super::{SyscallContext, SyscallResult, mipsy_input};
 use crate::dialect::{CharacterEncoding, ConsoleInputStyle};
 use crate::isa::{FReg, Reg};
 use crate::machine::{
-    OutputStream, SyscallFailure, SyscallFault, WorldReply, WorldRequest, numbers,
+    OutputStream, SyscallFailure, SyscallFault, WorldReply, WorldRequest, number_format,
 };
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
@@ -128,7 +128,7 @@ impl SyscallContext<'_> {
         lenient: fn(&str) -> T,
     ) -> SyscallResult<T> {
         if self.rules().input == ConsoleInputStyle::Words {
-            return Ok(words::next(self, strict)?.unwrap_or_else(|| lenient("")));
+            return Ok(mipsy_input::next(self, strict)?.unwrap_or_else(|| lenient("")));
         }
         let line = self.line(WorldRequest::Line)?;
         let text = String::from_utf8_lossy(&line);
@@ -144,11 +144,11 @@ impl SyscallContext<'_> {
     }
 
     pub(super) fn single_argument(&self) -> String {
-        numbers::single(self.machine.cpu.single(FReg::ARGUMENT), self.rules().float_format)
+        number_format::single(self.machine.cpu.single(FReg::ARGUMENT), self.rules().float_format)
     }
 
     pub(super) fn double_argument(&self) -> String {
-        numbers::double(self.machine.cpu.double(FReg::ARGUMENT), self.rules().float_format)
+        number_format::double(self.machine.cpu.double(FReg::ARGUMENT), self.rules().float_format)
     }
 }
 
@@ -192,19 +192,20 @@ pub fn print_string(call: &mut SyscallContext<'_>) -> SyscallResult {
 
 pub fn read_int(call: &mut SyscallContext<'_>) -> SyscallResult {
     let strict = |text: &str| text.trim().parse::<i32>().ok().map(|value| value as u32);
-    let value = call.number(strict, numbers::leading_integer)?;
+    let value = call.number(strict, number_format::leading_integer)?;
     call.set(Reg::V0, value);
     Ok(())
 }
 
 pub fn read_float(call: &mut SyscallContext<'_>) -> SyscallResult {
-    let value = call.number(numbers::whole_float, |text| numbers::leading_float(text) as f32)?;
+    let value =
+        call.number(number_format::whole_float, |text| number_format::leading_float(text) as f32)?;
     call.return_single(value);
     Ok(())
 }
 
 pub fn read_double(call: &mut SyscallContext<'_>) -> SyscallResult {
-    let value = call.number(numbers::whole_float, numbers::leading_float)?;
+    let value = call.number(number_format::whole_float, number_format::leading_float)?;
     call.return_double(value);
     Ok(())
 }
@@ -212,7 +213,7 @@ pub fn read_double(call: &mut SyscallContext<'_>) -> SyscallResult {
 pub fn read_char(call: &mut SyscallContext<'_>) -> SyscallResult {
     let bytes = match call.rules().input {
         ConsoleInputStyle::Words => {
-            vec![words::next(call, |word| word.parse::<char>().ok())?.map_or(0, |c| c as u8)]
+            vec![mipsy_input::next(call, |word| word.parse::<char>().ok())?.map_or(0, |c| c as u8)]
         }
         ConsoleInputStyle::Lines => call.line(WorldRequest::Character)?,
         ConsoleInputStyle::Stream => {

@@ -2,7 +2,7 @@
 
 use super::{SyscallContext, SyscallResult};
 use crate::isa::Reg;
-use crate::machine::{DialogKind, DialogRequest, WorldReply, WorldRequest, numbers};
+use crate::machine::{DialogKind, DialogRequest, WorldReply, WorldRequest, number_format};
 
 /// What an input dialog leaves in `$a1`.
 #[derive(Clone, Copy)]
@@ -66,13 +66,13 @@ pub fn int_dialog(call: &mut SyscallContext<'_>) -> SyscallResult {
 }
 
 pub fn float_dialog(call: &mut SyscallContext<'_>) -> SyscallResult {
-    let value = call.prompt(numbers::whole_float)?;
+    let value = call.prompt(number_format::whole_float)?;
     call.return_single(value);
     Ok(())
 }
 
 pub fn double_dialog(call: &mut SyscallContext<'_>) -> SyscallResult {
-    let value = call.prompt(numbers::whole_float)?;
+    let value = call.prompt(number_format::whole_float)?;
     call.return_double(value);
     Ok(())
 }

@@ -3,10 +3,10 @@
 mod console;
 mod dialogs;
 mod files;
+mod mipsy_input;
 mod random;
 mod system;
 mod table;
-mod words;
 
 use std::collections::BTreeMap;
 

@@ -1,0 +1,111 @@
+//! What a check is handed: one instruction, and all that is known as it is about to run.
+
+use super::finding::{FindingCause, PendingFinding};
+use super::{Check, FindingSeverity};
+use crate::analysis::RunTracker;
+use crate::analysis::explain::{Explainer, Explanation};
+use crate::analysis::shadow::{ShadowState, SyscallKind};
+use crate::analysis::static_analysis::code_scanner::CodeScanner;
+use crate::analysis::static_analysis::static_info::StaticInfo;
+use crate::isa::{Address, Instruction, Op, Reg, Register};
+use crate::machine::Machine;
+use crate::program::Program;
+
+#[derive(Clone, Copy)]
+pub struct CheckContext<'a> {
+    pub machine: &'a Machine,
+    pub tracker: &'a RunTracker,
+    pub instruction: &'a Instruction,
+}
+
+impl<'a> CheckContext<'a> {
+    /// A suspicion about this instruction. `explain` runs only if it is to be told.
+    pub fn finding(
+        self,
+        check: Check,
+        grade: FindingSeverity,
+        explain: impl FnOnce() -> Explanation + 'a,
+    ) -> PendingFinding<'a> {
+        let at = self.instruction.address;
+        let (cause, explain) = (FindingCause::Instruction(at), Box::new(explain));
+        PendingFinding { check, severity: grade, cause, at, is_intended: None, explain }
+    }
+
+    #[inline(always)]
+    pub fn shadow(self) -> &'a ShadowState {
+        self.tracker.shadow()
+    }
+
+    pub fn static_info(self) -> &'a StaticInfo {
+        self.tracker.static_info()
+    }
+
+    pub fn program(self) -> &'a Program {
+        self.machine.program()
+    }
+
+    pub fn code(self) -> CodeScanner<'a> {
+        CodeScanner(self.machine)
+    }
+
+    pub fn explainer(self) -> Explainer<'a> {
+        Explainer { machine: self.machine, tracker: Some(self.tracker) }
+    }
+
+    pub fn value(self, reg: Reg) -> u32 {
+        self.machine.cpu()[reg]
+    }
+
+    /// The instruction that last wrote a register.
+    pub fn producer(self, register: Register) -> Option<Instruction> {
+        self.machine.instruction_at(self.shadow().writer(register)?)
+    }
+
+    /// What the instruction is for, if it is a `syscall` that has not yet been made.
+    pub fn syscall_kind(self) -> Option<SyscallKind> {
+        (self.instruction.op == Op::Syscall).then(|| SyscallKind::from_number(self.value(Reg::V0)))
+    }
+
+    /// "line 5".
+    pub fn line(self, address: Address) -> String {
+        self.explainer().line(address)
+    }
+
+    /// "`sort`". Of several labels at one address, it is one that the program uses.
+    pub fn name(self, address: Address) -> String {
+        let uses = self.program().references.iter().filter(|(_, named)| named.address == address);
+        match uses.min_by_key(|(at, _)| **at) {
+            Some((_, named)) => format!("`{}`", named.label),
+            None => format!("`{}`", self.program().name_of(address)),
+        }
+    }
+
+    /// "print_int" for a system call, or else the mnemonic as the student wrote it: "`blt`".
+    pub fn operation_name(self) -> String {
+        match self.machine.syscall_spec().filter(|_| self.instruction.op == Op::Syscall) {
+            Some(service) => service.name.into(),
+            None => self.mnemonic(self.instruction.address),
+        }
+    }
+
+    /// A pseudo-instruction goes by its own name, where its line shows that plainly.
+    pub fn mnemonic(self, address: Address) -> String {
+        let program = self.program();
+        let written = program.location(address).and_then(|location| {
+            let code = program.sources.line(location).split(['#', '\'', '"']).next()?;
+            let word = code.rsplit(':').next()?.split_whitespace().next()?;
+            let is_plain = word.chars().all(|c| c.is_ascii_alphanumeric() || c == '.');
+            (is_plain && !code.contains(';')).then_some(word)
+        });
+        let real = || self.machine.instruction_at(address).map(|real| real.spec().mnemonic);
+        format!("`{}`", written.or_else(real).unwrap_or("?"))
+    }
+
+    /// Where a flawed value that was made at `made_at` does its harm.
+    pub fn describe_use(self, made_at: Address) -> Option<String> {
+        let here = self.instruction.address;
+        (self.program().location(made_at) != self.program().location(here)).then(|| {
+            format!("That value is used by {} at {}.", self.operation_name(), self.line(here))
+        })
+    }
+}

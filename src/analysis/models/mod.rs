@@ -1,0 +1,125 @@
+//! The optional observers as one. Each that is closed is `None`, and costs nothing.
+
+pub(super) mod branch_predictor;
+pub(super) mod cache;
+pub(super) mod pipeline;
+pub(super) mod profile;
+
+use crate::analysis::{
+    CacheConfig, CacheModel, ExecutionProfile, PipelineConfig, PipelineModel, PredictionScheme,
+};
+use crate::isa::{Address, InstructionClass};
+use crate::machine::{Machine, MachineObserver, MemoryAccessKind, RetiredInstruction};
+use crate::program::Program;
+use crate::text::{count, grouped};
+
+/// A view that has to watch every instruction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ModelKind {
+    Profile,
+    Cache,
+    Pipeline,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ModelConfig {
+    pub instruction_cache: CacheConfig,
+    pub data_cache: CacheConfig,
+    pub pipeline: PipelineConfig,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct PerformanceModels {
+    pub profile: Option<Box<ExecutionProfile>>,
+    /// For instructions, then for data.
+    pub caches: Option<Box<[CacheModel; 2]>>,
+    pub pipeline: Option<Box<PipelineModel>>,
+}
+
+impl PerformanceModels {
+    pub const ALL: &[ModelKind] = &[ModelKind::Profile, ModelKind::Cache, ModelKind::Pipeline];
+
+    pub fn new(open: &[ModelKind], config: &ModelConfig) -> Self {
+        let caches =
+            || Box::new([config.instruction_cache, config.data_cache].map(CacheModel::new));
+        Self {
+            profile: open.contains(&ModelKind::Profile).then(Box::default),
+            caches: open.contains(&ModelKind::Cache).then(caches),
+            pipeline: open
+                .contains(&ModelKind::Pipeline)
+                .then(|| Box::new(PipelineModel::new(config.pipeline))),
+        }
+    }
+
+    pub fn keep_only(&mut self, open: &[ModelKind]) {
+        self.profile.take_if(|_| !open.contains(&ModelKind::Profile));
+        self.caches.take_if(|_| !open.contains(&ModelKind::Cache));
+        self.pipeline.take_if(|_| !open.contains(&ModelKind::Pipeline));
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.profile.is_none() && self.caches.is_none() && self.pipeline.is_none()
+    }
+
+    /// The figures of every open view.
+    pub fn report(&self, program: &Program, procedures: &[Address]) -> Vec<String> {
+        const MOST_ROWS: usize = 12;
+        let mut lines = Vec::new();
+        if let Some(profile) = &self.profile {
+            lines.push(format!("instructions: {}", grouped(profile.total())));
+            for (title, rows) in [
+                ("class", profile.by_class()),
+                ("procedure", profile.by_procedure(program, procedures)),
+            ] {
+                lines.push(format!("by {title}:"));
+                lines.extend(rows.iter().take(MOST_ROWS).map(|(name, count)| {
+                    let share = 100.0 * *count as f64 / profile.total() as f64;
+                    format!("  {name:<22}{:>14} {share:5.1}%", grouped(*count))
+                }));
+            }
+        }
+        for (name, cache) in
+            ["instruction", "data"].into_iter().zip(self.caches.iter().flat_map(|both| both.iter()))
+        {
+            let writes = (name == "data")
+                .then(|| format!(", {} to memory", count(cache.memory_writes, "write")));
+            lines.push(format!(
+                "{name} cache ({}): {}{}",
+                cache.config,
+                cache.summary(),
+                writes.unwrap_or_default()
+            ));
+        }
+        if let Some(pipeline) = &self.pipeline {
+            lines.push(format!("pipeline ({}): {}", pipeline.config, pipeline.summary()));
+            if pipeline.config.prediction != PredictionScheme::NotTaken {
+                let rows = pipeline.config.table_size;
+                lines.push(format!(
+                    "branch prediction (a table of {rows}): {}",
+                    pipeline.predictor.score()
+                ));
+            }
+        }
+        lines
+    }
+}
+
+impl MachineObserver for PerformanceModels {
+    #[inline(never)]
+    fn retired(&mut self, machine: &Machine, retired: RetiredInstruction<'_>) {
+        if let Some(profile) = &mut self.profile {
+            profile.record(retired.instruction);
+        }
+        if let Some([instructions, data]) = self.caches.as_deref_mut() {
+            instructions.access(retired.instruction.address, MemoryAccessKind::Load);
+            match retired.instruction.class {
+                InstructionClass::Load => data.access(retired.address, MemoryAccessKind::Load),
+                InstructionClass::Store => data.access(retired.address, MemoryAccessKind::Store),
+                _ => {}
+            }
+        }
+        if let Some(pipeline) = &mut self.pipeline {
+            pipeline.record(retired.instruction, retired.taken, machine.config().delayed_branches);
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! The blocks that `sbrk` has given.
+
+use super::HeapBlockId;
+use crate::analysis::tracking::shared_stack::SharedStack;
+use crate::isa::Address;
+use crate::limits;
+use crate::machine::MemoryRange;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct HeapBlock {
+    /// Its size is what was asked for, before any rounding up.
+    pub span: MemoryRange,
+    /// The `syscall` that asked for it.
+    pub made_at: Address,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct HeapBlocks {
+    blocks: SharedStack<HeapBlock>,
+}
+
+impl HeapBlocks {
+    /// Past the limit on blocks, nothing is known of a new one.
+    pub(super) fn add(&mut self, block: HeapBlock) -> Option<HeapBlockId> {
+        let count = self.blocks.len();
+        (count < limits::HEAP_BLOCKS).then(|| {
+            self.blocks.push(block);
+            HeapBlockId(count as u32)
+        })
+    }
+
+    /// Makes the latest block reach to `end`.
+    pub(super) fn extend(&mut self, end: Address) -> Option<HeapBlockId> {
+        let last = self.blocks.last_mut()?;
+        last.span.bytes = end.since(last.span.start);
+        Some(HeapBlockId(self.blocks.len() as u32 - 1))
+    }
+
+    #[inline(always)]
+    pub fn get(&self, id: HeapBlockId) -> Option<&HeapBlock> {
+        self.blocks.get(id.0 as usize)
+    }
+
+    pub fn len(&self) -> usize {
+        self.blocks.len()
+    }
+
+    /// The block that `sbrk` gave after `index` others. They lie in that order.
+    pub fn nth(&self, index: usize) -> Option<&HeapBlock> {
+        self.blocks.get(index)
+    }
+
+    /// The block that has a byte at this address, with its index.
+    pub fn containing(&self, address: Address) -> Option<(usize, &HeapBlock)> {
+        let (mut low, mut high) = (0, self.len());
+        while high - low > 1 {
+            let middle = low.midpoint(high);
+            match self.nth(middle)?.span.start <= address {
+                true => low = middle,
+                false => high = middle,
+            }
+        }
+        let block = self.nth(low).filter(|block| block.span.contains(MemoryRange::new(address, 1)));
+        block.map(|block| (low, block))
+    }
+
+    pub(super) fn cost_beyond(&self, other: &Self) -> usize {
+        self.blocks.cost_beyond(&other.blocks)
+    }
+}

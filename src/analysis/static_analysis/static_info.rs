@@ -1,0 +1,166 @@
+//! What can be seen in the whole program without running it.
+
+use std::ops::RangeInclusive;
+
+use foldhash::HashSet;
+
+use crate::analysis::AddressFilter;
+use crate::analysis::static_analysis::code_scanner::CodeScanner;
+use crate::isa::{Address, Instruction, Op, Reg, RegSet, Register};
+use crate::machine::Machine;
+use crate::program::SegmentKind;
+
+#[derive(Debug, Default, PartialEq)]
+pub struct StaticInfo {
+    /// The entry and the target of every call, in order.
+    procedures: Vec<Address>,
+    procedure_filter: AddressFilter,
+    /// Where a branch or a jump goes, or an address that is taken, other than for a call.
+    targets: HashSet<Address>,
+    /// From the target of a backward jump to the jump, in order and without overlaps.
+    loops: Vec<RangeInclusive<Address>>,
+    written: HashSet<Register>,
+    read: HashSet<Register>,
+    counters: HashSet<Register>,
+    /// System calls whose result in `$v0` is never read.
+    dropped: HashSet<Address>,
+    names_at: bool,
+    names_newline: bool,
+    always_checked: RegSet,
+}
+
+impl StaticInfo {
+    pub fn new(machine: &Machine) -> Self {
+        let program = machine.program();
+        let mut outline = Self {
+            procedures: vec![program.entry],
+            targets: program.references.values().map(|reference| reference.address).collect(),
+            names_at: program.source_map.iter().any(|statement| statement.names_at),
+            always_checked: if machine.config().layout.compact {
+                RegSet::ALL
+            } else {
+                RegSet::EMPTY
+            },
+            ..Self::default()
+        };
+        let segments = program.segments_of(SegmentKind::Text);
+        let words = segments.flat_map(|text| text.words(program.endian));
+        let own = words.filter(|(address, _)| !program.is_system_code(*address));
+        for instruction in own.filter_map(|(address, _)| machine.instruction_at(address)) {
+            outline.add(&instruction, CodeScanner(machine));
+        }
+        outline.procedures.sort();
+        outline.procedures.dedup();
+        outline.procedure_filter.extend(outline.procedures.iter().copied());
+        outline.join_loops();
+        outline
+    }
+
+    fn add(&mut self, instruction: &Instruction, code: CodeScanner<'_>) {
+        match instruction.target() {
+            Some(target) if instruction.is_call() => self.procedures.push(target),
+            Some(target) => {
+                self.targets.insert(target);
+                let range = target..=instruction.address;
+                self.loops.extend(Some(range).filter(|range| !range.is_empty()));
+            }
+            None => {}
+        }
+        self.read.extend(instruction.reads());
+        for register in instruction.writes() {
+            self.written.insert(register);
+            if accumulates(instruction.op) && instruction.reads().any(|read| read == register) {
+                self.counters.insert(register);
+            }
+        }
+        let v0 = [Register::Cpu(Reg::V0)];
+        if instruction.op == Op::Syscall && code.never_reads(code.after(instruction), &v0) {
+            self.dropped.insert(instruction.address);
+        }
+        // In `$v0` a ten is the exit, and in an argument it is most likely printed.
+        let is_passed = |reg| reg == Reg::V0 || RegSet::ARGUMENTS.contains(reg);
+        self.names_newline |= instruction.constant() == Some(b'\n'.into())
+            && !instruction.destination.is_some_and(is_passed);
+    }
+
+    fn join_loops(&mut self) {
+        self.loops.sort_by_key(|range| *range.start());
+        self.loops.dedup_by(|next, last| {
+            let overlaps = next.start() <= last.end();
+            if overlaps {
+                *last = *last.start()..=*last.end().max(next.end());
+            }
+            overlaps
+        });
+    }
+
+    /// The start of each procedure that the program calls by name, in order.
+    pub fn procedures(&self) -> &[Address] {
+        &self.procedures
+    }
+
+    #[inline(always)]
+    pub fn is_procedure(&self, address: Address) -> bool {
+        self.procedure_filter.may_contain(address)
+            && self.procedures.binary_search(&address).is_ok()
+    }
+
+    /// The start of the procedure that an instruction stands in, whoever runs it.
+    pub fn procedure_of(&self, address: Address) -> Option<Address> {
+        let after = self.procedures.partition_point(|start| *start <= address);
+        self.procedures[..after].last().copied()
+    }
+
+    /// Whether anything but a call leads here, besides the instruction above.
+    pub fn is_target(&self, address: Address) -> bool {
+        self.targets.contains(&address)
+    }
+
+    pub fn is_in_loop(&self, address: Address) -> bool {
+        let after = self.loops.partition_point(|range| *range.start() <= address);
+        self.loops[..after].last().is_some_and(|range| range.contains(&address))
+    }
+
+    /// Whether any of the program's instructions writes this register.
+    pub fn writes(&self, register: Register) -> bool {
+        self.written.contains(&register)
+    }
+
+    /// Whether any of them reads it, a system call aside.
+    pub fn reads(&self, register: Register) -> bool {
+        self.read.contains(&register)
+    }
+
+    /// Whether some instruction adds to it.
+    pub fn is_counter(&self, register: Register) -> bool {
+        self.counters.contains(&register)
+    }
+
+    /// Whether what the `syscall` at this address leaves in `$v0` is never read.
+    pub fn drops_result(&self, syscall: Address) -> bool {
+        self.dropped.contains(&syscall)
+    }
+
+    /// `$at`, if the programmer uses it by hand.
+    #[inline(always)]
+    pub fn at_if_named(&self) -> RegSet {
+        if self.names_at { RegSet::of(Reg::At) } else { RegSet::EMPTY }
+    }
+
+    /// Whether the program looks for a newline anywhere.
+    pub fn names_newline(&self) -> bool {
+        self.names_newline
+    }
+
+    /// Registers whose readers always need care. In the compact memory maps that is all of them.
+    #[inline(always)]
+    pub fn always_checked(&self) -> RegSet {
+        self.always_checked
+    }
+}
+
+fn accumulates(op: Op) -> bool {
+    use Op::*;
+    matches!(op, Add | Addu | Addi | Addiu | Sub | Subu | Or | Ori | Xor | Xori)
+        || matches!(op, AddS | AddD | SubS | SubD)
+}

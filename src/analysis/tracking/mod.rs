@@ -1,0 +1,230 @@
+//! The observer that follows a run: its calls, its values, and who wrote what.
+//!
+//! It only follows. The checks judge what it knows, and the screen shows it.
+
+pub(super) mod call_stack;
+pub(super) mod clobbered_registers;
+pub(super) mod fast_tracker;
+pub(super) mod shared_stack;
+
+use std::rc::Rc;
+
+use crate::analysis::shadow::{self, PropagationPath, ShadowState, TagPropagator, ValueTag};
+use crate::analysis::static_analysis::static_info::StaticInfo;
+use crate::analysis::tracking::call_stack::CallStack;
+use crate::analysis::tracking::clobbered_registers::{ClobberTracker, RegisterUsage};
+use crate::isa::{Address, Instruction, Op, Reg, RegSet, Register};
+use crate::machine::{Machine, MachineObserver, RetiredInstruction, StateEdit, SyscallEffects};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct RunTracker {
+    pub calls: CallStack,
+    shadow: ShadowState,
+    clobbers: ClobberTracker,
+    static_info: Rc<StaticInfo>,
+    /// The outline's registers that always need care, kept where they are quick to reach.
+    always_watched: RegSet,
+}
+
+impl RunTracker {
+    pub fn new(machine: &Machine) -> Self {
+        let outline = StaticInfo::new(machine);
+        Self {
+            always_watched: outline.at_if_named() | outline.always_checked(),
+            calls: CallStack::default(),
+            shadow: ShadowState::new(machine),
+            clobbers: ClobberTracker::default(),
+            static_info: Rc::new(outline),
+        }
+    }
+
+    #[inline(always)]
+    pub fn shadow(&self) -> &ShadowState {
+        &self.shadow
+    }
+
+    #[inline(always)]
+    pub(in crate::analysis) fn clobbers(&self) -> &ClobberTracker {
+        &self.clobbers
+    }
+
+    #[inline(always)]
+    pub(in crate::analysis) fn static_info(&self) -> &StaticInfo {
+        &self.static_info
+    }
+
+    /// Registers that may not hold what an instruction that reads them counts on.
+    #[inline(always)]
+    pub(in crate::analysis) fn watched(&self) -> RegSet {
+        self.shadow.suspect() | self.clobbers.clobbered() | self.always_watched
+    }
+
+    #[inline(always)]
+    pub(in crate::analysis) fn always_watched(&self) -> RegSet {
+        self.always_watched
+    }
+
+    /// Adds the use of registers by routine instructions, which left only `doubtful` in doubt.
+    #[inline(always)]
+    pub(in crate::analysis) fn add_batch(&mut self, tally: &RegisterUsage, doubtful: RegSet) {
+        self.clobbers.add_batch(tally);
+        self.shadow.update_suspect(tally.written, doubtful);
+    }
+
+    #[inline(always)]
+    pub(in crate::analysis) fn propagator<'a>(
+        &'a mut self,
+        machine: &'a Machine,
+        instruction: &'a Instruction,
+        address: Address,
+    ) -> TagPropagator<'a> {
+        let Self { shadow: values, calls, static_info: outline, .. } = self;
+        TagPropagator {
+            shadow: values,
+            calls,
+            static_info: outline,
+            machine,
+            instruction,
+            address,
+            path: PropagationPath::Full,
+        }
+    }
+
+    #[inline(always)]
+    pub(in crate::analysis) fn follow_jump(
+        &mut self,
+        op: Op,
+        machine: &Machine,
+        jump: &Instruction,
+        to: Address,
+    ) {
+        match op {
+            Op::J => self.jump(machine, to),
+            Op::Jr if self.calls.innermost().is_some_and(|frame| frame.return_to == to) => {
+                self.finish_call(machine, jump);
+            }
+            Op::Jr => self.jump_through_register(machine, jump, to),
+            _ if op == Op::Jal || jump.is_call() => self.call(machine, jump, to),
+            _ => {}
+        }
+    }
+
+    /// The instruction that last wrote `reg`.
+    pub fn writer(&self, reg: Reg) -> Option<Address> {
+        self.shadow.writer(Register::Cpu(reg))
+    }
+
+    /// The start of each procedure that the program calls by name, in order.
+    pub fn procedures(&self) -> &[Address] {
+        self.static_info.procedures()
+    }
+
+    /// A value that the user sets is not in doubt.
+    pub fn set_by_user(&mut self, edit: StateEdit) {
+        self.shadow.edited(edit);
+        if let StateEdit::Register(Register::Cpu(reg), _) = edit {
+            self.clobbers.write(RegSet::of(reg));
+        }
+    }
+
+    /// A value that a lab test sets, whose kind is known.
+    pub fn set_by_test(&mut self, edit: StateEdit, value: ValueTag) {
+        self.shadow.given(edit, value);
+    }
+
+    pub fn cost_beyond(&self, other: &Self) -> usize {
+        size_of::<Self>()
+            + self.calls.cost_beyond(&other.calls)
+            + self.shadow.cost_beyond(&other.shadow)
+    }
+
+    #[inline(always)]
+    fn call(&mut self, machine: &Machine, call: &Instruction, target: Address) {
+        let sp = machine.cpu().address(Reg::Sp);
+        if self.calls.innermost().is_none_or(|frame| frame.stack_pointer() == sp) {
+            self.before_frameless_call(machine, call);
+        }
+        let caller = (*self.clobbers.usage(), self.shadow.suspect() | self.clobbers.clobbered());
+        if self.calls.enter(machine, (call, target), caller) {
+            self.clobbers.called();
+        }
+    }
+
+    /// A caller with no frame on the stack may be a loop of `jal`s, or the start-up code.
+    #[inline(never)]
+    fn before_frameless_call(&mut self, machine: &Machine, call: &Instruction) {
+        if !self.calls.is_too_deep() {
+            let sp = machine.cpu().address(Reg::Sp);
+            for _ in 0..self.calls.frames_looped_over(call.address, sp) {
+                self.abandon_frame(call);
+            }
+        }
+        if self.calls.depth() == 0 && machine.program().is_system_code(call.address) {
+            self.shadow.enter_program(machine);
+        }
+    }
+
+    #[cold]
+    fn abandon_frame(&mut self, jump: &Instruction) {
+        self.calls.innermost().into_iter().for_each(|frame| self.clobbers.abandoned(frame));
+        self.calls.leave(jump);
+    }
+
+    #[inline(never)]
+    fn jump_through_register(&mut self, machine: &Machine, jump: &Instruction, target: Address) {
+        if self.calls.is_too_deep() {
+            if jump.rs == Reg::Ra {
+                self.calls.leave(jump);
+            }
+        } else if let Some(frames) = self.calls.frames_left_by(target) {
+            (1..frames).for_each(|_| self.abandon_frame(jump));
+            self.finish_call(machine, jump);
+        } else {
+            self.jump(machine, target);
+        }
+    }
+
+    #[inline(never)]
+    fn finish_call(&mut self, machine: &Machine, jump: &Instruction) {
+        if let Some(frame) = self.calls.innermost() {
+            let is_popped = |reg| {
+                let writer = self.shadow.writer(Register::Cpu(reg));
+                let writer = writer.and_then(|address| machine.instruction_at(address));
+                writer.is_some_and(|load| load.op == Op::Lw && load.rs == Reg::Sp)
+            };
+            self.clobbers.returned(frame, machine, is_popped);
+        }
+        self.calls.leave(jump);
+    }
+
+    /// A jump to a procedure, with the stack as the caller left it, is a tail call.
+    #[inline(always)]
+    fn jump(&mut self, machine: &Machine, target: Address) {
+        let sp = machine.cpu().address(Reg::Sp);
+        if self.static_info.is_procedure(target)
+            && self.calls.innermost().is_some_and(|frame| frame.stack_pointer() == sp)
+        {
+            self.calls.tail_call(target);
+        }
+    }
+}
+
+impl MachineObserver for RunTracker {
+    fn retired(&mut self, machine: &Machine, retired: RetiredInstruction<'_>) {
+        self.clobbers.read(retired.instruction.sources);
+        self.clobbers.write(retired.instruction.destinations);
+        self.propagator(machine, retired.instruction, retired.address).propagate();
+    }
+
+    fn after_syscall(&mut self, machine: &Machine, footprint: &SyscallEffects) {
+        let general = |register: &Register| register.general();
+        self.clobbers
+            .read(footprint.arguments.iter().filter_map(general).chain([Reg::V0]).collect());
+        self.clobbers.write(footprint.results.iter().flatten().filter_map(general).collect());
+        shadow::propagate_syscall(&mut self.shadow, &self.static_info, machine, footprint);
+    }
+
+    fn transferred(&mut self, machine: &Machine, jump: &Instruction, target: Address) {
+        self.follow_jump(jump.op, machine, jump, target);
+    }
+}

@@ -1,0 +1,230 @@
+//! Sending loads and stores to memory, the text or a device.
+
+use crate::isa::{AccessWidth, Address, Instruction, Op, Reg};
+use crate::machine::devices::DevicePort;
+use crate::machine::execute::integer::ExecuteError;
+use crate::machine::memory::copy_on_write_pages::PAGE_BYTES;
+use crate::machine::{Fault, Machine, MemoryAccessKind};
+
+/// What answers at an address.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum BusTarget {
+    Memory,
+    Text,
+    /// The register at this offset in the console.
+    Terminal(u32),
+    /// Memory that the Digital Lab Sim looks at.
+    Lab,
+}
+
+impl Machine {
+    /// With `QUICK`, anything but plain memory is left to a careful step.
+    #[inline(always)]
+    pub(in crate::machine) fn load<const QUICK: bool>(
+        &mut self,
+        address: Address,
+        width: AccessWidth,
+    ) -> Result<u32, ExecuteError> {
+        match self.memory.read_fast(address, width) {
+            Some(value) if address.is_aligned(width) => Ok(value),
+            _ if QUICK => Err(ExecuteError::NeedsSingleStep),
+            _ => Ok(self.load_slowly(address, width)?),
+        }
+    }
+
+    #[inline(always)]
+    pub(in crate::machine) fn store<const QUICK: bool>(
+        &mut self,
+        address: Address,
+        width: AccessWidth,
+        value: u32,
+    ) -> Result<(), ExecuteError> {
+        if address.is_aligned(width) && self.memory.write_fast(address, width, value).is_some() {
+            Ok(())
+        } else if QUICK {
+            Err(ExecuteError::NeedsSingleStep)
+        } else {
+            Ok(self.store_slowly(address, width, value)?)
+        }
+    }
+
+    fn load_slowly(&mut self, address: Address, width: AccessWidth) -> Result<u32, Fault> {
+        let target = self.route(address, width, MemoryAccessKind::Load)?;
+        let value = self.read(target, address, width);
+        match target {
+            BusTarget::Memory => self.touch(address),
+            BusTarget::Terminal(_) | BusTarget::Lab => {
+                self.devices.was_read(address, self.steps, &mut self.cop0)
+            }
+            BusTarget::Text => {}
+        }
+        Ok(value)
+    }
+
+    fn store_slowly(
+        &mut self,
+        address: Address,
+        width: AccessWidth,
+        value: u32,
+    ) -> Result<(), Fault> {
+        let target = self.route(address, width, MemoryAccessKind::Store)?;
+        if target == BusTarget::Memory {
+            self.touch(address);
+        }
+        self.write(target, address, width, value);
+        Ok(())
+    }
+
+    fn touch(&mut self, address: Address) {
+        if self.memory.touch(address) {
+            self.devices.page_was_entered(address);
+        }
+    }
+
+    fn target(&self, address: Address) -> Option<BusTarget> {
+        if let Some(port) = self.devices.port(address) {
+            self.config.mapped_io.then_some(match port {
+                DevicePort::Terminal(offset) => BusTarget::Terminal(offset),
+                DevicePort::Lab(_) => BusTarget::Lab,
+            })
+        } else if self.text.slot(address.word()).is_some() {
+            Some(BusTarget::Text)
+        } else if self.memory.exists(address) {
+            Some(BusTarget::Memory)
+        } else {
+            self.text.word(address.word()).map(|_| BusTarget::Text)
+        }
+    }
+
+    /// Finds what a program's access would reach, or why it may not.
+    fn route(
+        &self,
+        address: Address,
+        width: AccessWidth,
+        access: MemoryAccessKind,
+    ) -> Result<BusTarget, Fault> {
+        if !address.is_aligned(width) {
+            return Err(Fault::Unaligned { address, width, access });
+        }
+        match self.target(address) {
+            Some(BusTarget::Text) if !self.config.rules.text_is_accessible => {
+                Err(Fault::TextAccess { address, access })
+            }
+            Some(target) => Ok(target),
+            None if self.overflows_stack(address) => Err(Fault::StackOverflow { address }),
+            None => Err(Fault::Unmapped { address, access }),
+        }
+    }
+
+    /// Checks an access without making it.
+    pub(in crate::machine) fn check_access(
+        &self,
+        address: Address,
+        width: AccessWidth,
+        access: MemoryAccessKind,
+    ) -> Result<(), Fault> {
+        self.route(address, width, access).map(drop)
+    }
+
+    /// Whether an unmapped address is where the stack would be, had it been allowed to grow.
+    fn overflows_stack(&self, address: Address) -> bool {
+        let (layout, sp) = (&self.config.layout, self.cpu[Reg::Sp]);
+        (layout.data_limit..layout.stack.start).contains(&address.0)
+            && address.0.abs_diff(sp) <= 64 * 1024
+    }
+
+    fn read(&self, target: BusTarget, address: Address, width: AccessWidth) -> u32 {
+        let word = match target {
+            BusTarget::Memory | BusTarget::Lab => return self.memory.read(address, width),
+            BusTarget::Text => self.text.word(address.word()).unwrap_or(0),
+            BusTarget::Terminal(offset) => self.devices.terminal_register(offset),
+        };
+        word >> (8 * self.program().endian.lane(address, width)) & width.mask()
+    }
+
+    fn write(&mut self, target: BusTarget, address: Address, width: AccessWidth, value: u32) {
+        let shift = 8 * self.program().endian.lane(address, width);
+        let value = value & width.mask();
+        match target {
+            BusTarget::Memory => self.memory.write(address, width, value),
+            BusTarget::Terminal(offset) => {
+                self.devices.write_terminal(offset, value << shift, self.steps, &mut self.cop0);
+            }
+            BusTarget::Lab => {
+                self.memory.write(address, width, value);
+                for offset in (0..width.bytes()).filter(|_| width != AccessWidth::Word) {
+                    self.notify_lab_sim(address.plus(offset));
+                }
+            }
+            BusTarget::Text => {
+                let kept = self.text.word(address.word()).unwrap_or(0) & !(width.mask() << shift);
+                self.text.store(address.word(), kept | value << shift);
+            }
+        }
+    }
+
+    fn notify_lab_sim(&mut self, address: Address) {
+        let byte = self.memory.read(address, AccessWidth::Byte) as u8;
+        if let Some((address, answer)) = self.devices.write_lab(address, byte, self.steps) {
+            self.memory.write(address, AccessWidth::Byte, answer.into());
+        }
+    }
+
+    /// Looks at memory without any effect on devices. An unaligned address has no value.
+    pub fn peek(&self, address: Address, width: AccessWidth) -> Option<u32> {
+        let quick = self.memory.read_fast(address, width);
+        let value = quick.or_else(|| Some(self.read(self.target(address)?, address, width)));
+        value.filter(|_| address.is_aligned(width))
+    }
+
+    /// Up to `limit` bytes of the string at `address`, as far as there is memory.
+    pub fn peek_string(&self, address: Address, limit: u32) -> Vec<u8> {
+        let bytes =
+            (0..limit).map_while(|offset| self.peek(address.plus(offset), AccessWidth::Byte));
+        bytes.map(|byte| byte as u8).take_while(|byte| *byte != 0).collect()
+    }
+
+    /// A user's write, which may reach the text in any dialect.
+    pub(in crate::machine) fn poke(&mut self, address: Address, width: AccessWidth, value: u32) {
+        if let Some(target) = self.target(address).filter(|_| address.is_aligned(width)) {
+            self.write(target, address, width, value);
+        }
+    }
+
+    /// The instruction that is at `address` now.
+    pub fn instruction_at(&self, address: Address) -> Option<Instruction> {
+        match self.text.slot(address) {
+            Some(slot) => Some(slot.instruction),
+            None if self.config.executable_data && self.memory.exists(address) => {
+                let word = self.peek(address, AccessWidth::Word)?;
+                Some(Instruction::decode(word, address, self.config.branch_origin()))
+            }
+            None => None,
+        }
+    }
+
+    /// The address that a load or store would use now.
+    #[inline(always)]
+    pub fn effective_address(&self, instruction: &Instruction) -> Address {
+        self.address_for(instruction.op, instruction)
+    }
+
+    /// The same, for a caller who may know the operation at compile time.
+    #[inline(always)]
+    pub fn address_for(&self, op: Op, instruction: &Instruction) -> Address {
+        let offset = if op.is_indexed() { self.cpu[instruction.rt] } else { instruction.imm };
+        self.cpu.address(instruction.rs).plus(offset)
+    }
+
+    /// Every word of each page that has been written since this machine and `other` were one.
+    pub fn words_that_may_differ<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = Address> {
+        let pages = self.memory.pages().unshared(other.memory.pages());
+        pages
+            .flat_map(|page| (0..PAGE_BYTES as u32).step_by(4).map(move |offset| page.plus(offset)))
+    }
+
+    /// The bytes that keeping this machine costs, given that `other` is kept anyway.
+    pub fn cost_beyond(&self, other: &Self) -> usize {
+        self.memory.pages().cost_beyond(other.memory.pages()) + self.text.cost_beyond(&other.text)
+    }
+}

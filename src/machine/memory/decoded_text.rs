@@ -1,0 +1,181 @@
+//! The text segments, decoded ahead of execution and again when they are stored to.
+
+use std::fmt;
+use std::rc::Rc;
+
+use crate::isa::{Address, BranchOrigin, Instruction, Op, Register};
+use crate::machine::run_loops::fused::DispatchIndex;
+use crate::program::Program;
+
+/// Text this near to a block joins it, and a store this far past its end extends it.
+const REACH: u32 = 64 * 1024;
+
+/// An instruction and how to run it.
+#[derive(Clone, Copy, PartialEq)]
+#[repr(C, align(32))]
+pub struct DecodedSlot {
+    pub dispatch: DispatchIndex,
+    /// It can be executed at all: it is there, names no missing label, and no odd double.
+    pub is_executable: bool,
+    /// Its operation, or [`Op::Missing`] if it needs a careful step.
+    pub fast_op: Op,
+    pub instruction: Instruction,
+}
+
+const _: () = assert!(size_of::<DecodedSlot>() == 32, "two fill a line of the cache");
+
+/// Consecutive decoded words.
+#[derive(Clone, PartialEq)]
+pub struct TextBlock {
+    pub base: Address,
+    pub slots: Rc<Vec<DecodedSlot>>,
+}
+
+/// Where `address` is in a block at `base`. For an unaligned address, it is far out of bounds.
+#[inline(always)]
+pub fn index_in(base: Address, address: Address) -> usize {
+    address.since(base).rotate_right(2) as usize
+}
+
+impl TextBlock {
+    pub fn index_of(&self, address: Address) -> usize {
+        index_in(self.base, address)
+    }
+
+    pub fn address_of(&self, index: usize) -> Address {
+        self.base.plus((index as u32).rotate_left(2))
+    }
+
+    /// The instruction at `address`, unless it needs a careful step.
+    #[inline(always)]
+    pub fn fast_instruction(&self, address: Address) -> Option<&Instruction> {
+        let slot = self.slots.get(self.index_of(address))?;
+        (slot.fast_op != Op::Missing).then_some(&slot.instruction)
+    }
+
+    fn reaches(&self, address: Address) -> bool {
+        self.index_of(address) < self.slots.len() + REACH as usize / 4
+    }
+}
+
+#[derive(Clone, PartialEq)]
+pub struct DecodedText {
+    blocks: Vec<TextBlock>,
+    origin: BranchOrigin,
+    /// How far stores may still extend the blocks, in words.
+    room: usize,
+    uses_fcsr: bool,
+}
+
+/// The first odd register that an arithmetic instruction uses for a double.
+pub fn odd_double(instruction: &Instruction) -> Option<Register> {
+    let doubles = instruction.spec().fields.iter().filter(|field| field.is_double());
+    let mut odd = doubles.filter(|field| field.extract(instruction.word) % 2 == 1);
+    let is_transfer = matches!(instruction.op, Op::Ldc1 | Op::Sdc1);
+    odd.next().filter(|_| !is_transfer)?.register(instruction.word)
+}
+
+impl DecodedSlot {
+    pub fn new(instruction: Instruction) -> Self {
+        let is_sound = instruction.op != Op::Missing && odd_double(&instruction).is_none();
+        Self {
+            dispatch: DispatchIndex::SINGLE_STEP,
+            is_executable: is_sound,
+            fast_op: Op::Missing,
+            instruction,
+        }
+    }
+}
+
+impl DecodedText {
+    pub fn new(program: &Program, origin: BranchOrigin) -> Self {
+        let mut text = Self { blocks: Vec::new(), origin, room: usize::MAX, uses_fcsr: false };
+        let mut segments: Vec<_> =
+            program.segments.iter().filter(|segment| segment.kind.is_text()).collect();
+        segments.sort_by_key(|segment| segment.base);
+        for segment in segments {
+            if !text.blocks.last().is_some_and(|block| block.reaches(segment.base)) {
+                text.blocks.push(TextBlock { base: segment.base, slots: Rc::default() });
+            }
+            let last = text.blocks.len() - 1;
+            for (address, word) in segment.words(program.endian) {
+                let mut slot = DecodedSlot::new(Instruction::decode(word, address, origin));
+                slot.is_executable &= !program.unresolved.contains_key(&address);
+                if let Some(target) = program.far_branches.get(&address) {
+                    slot.instruction.imm = target.0;
+                }
+                text.put(last, slot);
+            }
+        }
+        for block in &mut text.blocks {
+            let slots = Rc::make_mut(&mut block.slots);
+            (0..slots.len()).for_each(|index| DispatchIndex::choose(slots, index));
+        }
+        Self { room: REACH as usize, ..text }
+    }
+
+    fn put(&mut self, block: usize, slot: DecodedSlot) -> usize {
+        let block = &mut self.blocks[block];
+        let (base, index) = (block.base, block.index_of(slot.instruction.address));
+        let slots = Rc::make_mut(&mut block.slots);
+        self.room = self.room.saturating_sub((index + 1).saturating_sub(slots.len()));
+        while slots.len() <= index {
+            slots.push(DecodedSlot::new(Instruction::missing(base.plus(4 * slots.len() as u32))));
+        }
+        slots[index] = slot;
+        self.uses_fcsr |= matches!(slot.instruction.op, Op::Cfc1 | Op::Ctc1);
+        index
+    }
+
+    /// Whether any instruction could set a rounding mode, or look at the exceptions.
+    pub fn uses_fcsr(&self) -> bool {
+        self.uses_fcsr
+    }
+
+    pub fn block_at(&self, address: Address) -> Option<&TextBlock> {
+        self.blocks.iter().find(|block| block.index_of(address) < block.slots.len())
+    }
+
+    /// What was assembled or stored at `address`.
+    pub fn slot(&self, address: Address) -> Option<&DecodedSlot> {
+        let slot = self.block_at(address).map(|block| &block.slots[block.index_of(address)]);
+        slot.filter(|slot| slot.instruction.op != Op::Missing)
+    }
+
+    fn block_reaching(&self, address: Address) -> Option<usize> {
+        self.blocks.iter().rposition(|block| {
+            block.reaches(address) && block.index_of(address) < block.slots.len() + self.room
+        })
+    }
+
+    /// The word at an aligned address, which is zero in the spare room after a block.
+    pub fn word(&self, address: Address) -> Option<u32> {
+        self.block_reaching(address)
+            .map(|_| self.slot(address).map_or(0, |slot| slot.instruction.word))
+    }
+
+    /// Replaces a word for which [`Self::word`] has a value.
+    pub fn store(&mut self, address: Address, word: u32) {
+        if let Some(block) = self.block_reaching(address) {
+            let index =
+                self.put(block, DecodedSlot::new(Instruction::decode(word, address, self.origin)));
+            let slots = Rc::make_mut(&mut self.blocks[block].slots);
+            (index.saturating_sub(1)..=index).for_each(|index| DispatchIndex::choose(slots, index));
+        }
+    }
+
+    /// The bytes that keeping this costs, given that `other` is kept anyway.
+    pub fn cost_beyond(&self, other: &Self) -> usize {
+        let pairs = self.blocks.iter().zip(&other.blocks);
+        let own = pairs.filter(|(ours, theirs)| !Rc::ptr_eq(&ours.slots, &theirs.slots));
+        own.map(|(ours, _)| size_of_val(ours.slots.as_slice())).sum()
+    }
+}
+
+impl fmt::Debug for DecodedText {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list()
+            .entries(self.blocks.iter().map(|block| (block.base, block.slots.len())))
+            .finish()
+    }
+}

@@ -1,0 +1,6 @@
+//! The address space: data memory, the decoded text segment, and the bus that routes each access.
+
+pub(super) mod bus;
+pub(super) mod copy_on_write_pages;
+pub(super) mod decoded_text;
+pub(super) mod ram;
