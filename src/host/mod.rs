@@ -1,12 +1,12 @@
 //! The real world, for a machine to run in: files within a sandbox, the clock, and seeds.
 
 mod file_quota;
+mod file_watcher;
 mod process_priority;
 mod safe_save;
 mod sandbox;
 mod scripted_input;
 mod source_files;
-mod stamp;
 pub mod storage;
 mod timer_ticks;
 
@@ -22,12 +22,12 @@ use std::rc::Rc;
 use std::time::SystemTime;
 
 pub use file_quota::{FileQuota, StorageLimit};
+pub use file_watcher::FileWatcher;
 pub use process_priority::PriorityLowerer;
 pub use safe_save::save;
 pub use sandbox::{FileAccess, FileOpenError, FileSandbox, folder_of, is_same_file, without_dot};
 pub use scripted_input::ScriptedInput;
 pub use source_files::{has_extension, is_source, sources_in};
-pub use stamp::FileVersion;
 pub use timer_ticks::TimerTicks;
 
 use crate::limits;

@@ -8,9 +8,9 @@ use crossterm::event::KeyEvent;
 use ratatui::layout::{Position, Rect};
 
 use super::keymap::{KeyCommand, KeyContext};
-use super::unsaved::{RecoverableText, RecoveryOffer};
+use super::unsaved_text::{RecoverableText, RecoveryOffer};
 use super::widgets::canvas::TextCanvas;
-use super::widgets::field::CaretPosition;
+use super::widgets::text_field::CaretPosition;
 use super::widgets::{FormWidget, KeyHint};
 use crate::debug::{DebugError, DebugSession, Debugger, ValueLocation};
 use crate::isa::Address;
@@ -29,8 +29,7 @@ pub enum InputEvent<'a> {
 /// What opens over the panes, and has the keyboard until it is closed. `body` is the part of the
 /// screen that it may cover.
 pub trait Popup {
-    fn handle_input(&mut self, stroke: InputEvent<'_>, debugger: &Debugger, body: Rect)
-    -> UiAction;
+    fn handle_input(&mut self, input: InputEvent<'_>, debugger: &Debugger, body: Rect) -> UiAction;
 
     fn draw(&self, debugger: &Debugger, body: TextCanvas<'_>);
 

@@ -38,7 +38,7 @@ pub struct KeyBinding {
     pub group: &'static str,
     /// The first is the one that the key bar shows. `^S` is Ctrl-S.
     pub keys: &'static [&'static str],
-    pub verb: KeyCommand,
+    pub command: KeyCommand,
     /// For the key bar.
     pub label: &'static str,
     pub help: &'static str,
@@ -46,7 +46,7 @@ pub struct KeyBinding {
 
 macro_rules! bindings {
     ($($context:ident $task:literal { $([$($key:literal)*] $verb:ident $label:literal $help:literal;)* })*) => {
-        &[$($(KeyBinding { context: KeyContext::$context, group: $task, keys: &[$($key),*], verb: KeyCommand::$verb, label: $label, help: $help },)*)*]
+        &[$($(KeyBinding { context: KeyContext::$context, group: $task, keys: &[$($key),*], command: KeyCommand::$verb, label: $label, help: $help },)*)*]
     };
 }
 
@@ -225,13 +225,13 @@ fn find(context: KeyContext, wanted: impl Fn(&KeyBinding) -> bool) -> Option<&'s
 
 pub fn command_for(context: KeyContext, key: KeyEvent) -> Option<KeyCommand> {
     let name = key_name(key);
-    find(context, |binding| binding.keys.contains(&name.as_str())).map(|binding| binding.verb)
+    find(context, |binding| binding.keys.contains(&name.as_str())).map(|binding| binding.command)
 }
 
-pub fn binding(context: KeyContext, verb: KeyCommand) -> Option<&'static KeyBinding> {
+pub fn binding(context: KeyContext, command: KeyCommand) -> Option<&'static KeyBinding> {
     // Esc is the key to show for closing, even where another does the same.
-    find(if verb == KeyCommand::Close { KeyContext::Anywhere } else { context }, |binding| {
-        binding.verb == verb
+    find(if command == KeyCommand::Close { KeyContext::Anywhere } else { context }, |binding| {
+        binding.command == command
     })
 }
 

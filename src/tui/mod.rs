@@ -8,12 +8,12 @@ mod terminal;
 mod theme;
 mod widgets;
 
-mod format;
-mod highlight;
-mod unsaved;
+mod syntax_highlight;
+mod unsaved_text;
+mod word_format;
 
 mod action;
-mod scene;
+mod draw_context;
 
 mod editor;
 mod panes;

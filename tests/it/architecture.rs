@@ -62,8 +62,8 @@ fn a_module_uses_only_those_below_it() {
 const SCREEN_LAYERS: [&[&str]; 6] = [
     &["keymap", "theme"],
     &["terminal", "widgets"],
-    &["format", "highlight", "unsaved"],
-    &["action", "scene"],
+    &["syntax_highlight", "unsaved_text", "word_format"],
+    &["action", "draw_context"],
     &["editor", "panes", "popups"],
     &["app"],
 ];
@@ -89,7 +89,8 @@ fn parts_used<'a>(file: &str, code: &'a str) -> Vec<&'a str> {
     let prefixes = ["crate::tui::".to_owned(), "super::".repeat(depth)];
     let paths = prefixes.iter().flat_map(|prefix| code.split(prefix.as_str()).skip(1));
     let names = paths.flat_map(|rest| {
-        let words = rest.split(';').next().unwrap().split(|c: char| !c.is_alphanumeric());
+        let path = rest.split(';').next().unwrap();
+        let words = path.split(|c: char| !c.is_alphanumeric() && c != '_');
         words.filter(|word| !word.is_empty()).take(if rest.starts_with('{') {
             usize::MAX
         } else {

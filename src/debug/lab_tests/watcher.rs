@@ -9,16 +9,12 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use crate::debug::DebugError;
-use crate::host::{FileVersion, folder_of, is_same_file, without_dot};
+use crate::host::{FileWatcher, folder_of, is_same_file, without_dot};
 use crate::lab::{StudentSubmission, SuiteResults, TestRecording, TestSuite, TestsFileError};
 use crate::limits;
 use crate::project::{BuildError, Project, SourceInput};
 
-const POLL_PERIOD: Duration = Duration::from_millis(500);
 const POLL_PERIOD_WHILE_RUNNING: Duration = Duration::from_millis(30);
-
-/// The files that the verdicts depend on.
-type WatchedFileStamps = Vec<(PathBuf, Option<FileVersion>)>;
 
 /// A run of the tests. Dropping it tells its thread to give up.
 struct BackgroundTestRun {
@@ -40,8 +36,8 @@ pub struct LabTestWatcher {
     open: Option<(String, Option<Box<TestRecording>>)>,
     results: Option<Result<SuiteResults, TestsFileError>>,
     test_run: Option<BackgroundTestRun>,
-    stamps: WatchedFileStamps,
-    last_poll: Option<Instant>,
+    /// The files that the results depend on.
+    files: FileWatcher,
 }
 
 impl LabTestWatcher {
@@ -66,11 +62,7 @@ impl LabTestWatcher {
 
     /// Whether [`Self::poll`] could have anything to do.
     pub fn is_due(&self) -> bool {
-        self.is_running() || !self.has_just_polled()
-    }
-
-    fn has_just_polled(&self) -> bool {
-        self.last_poll.is_some_and(|last| last.elapsed() < POLL_PERIOD)
+        self.is_running() || self.files.is_due(Instant::now())
     }
 
     pub fn open_test(&self) -> Option<&str> {
@@ -149,37 +141,30 @@ impl LabTestWatcher {
         if let Some(thread) = thread {
             (self.test_run, self.results) = (None, thread.join().ok().map(Ok));
             return true;
-        } else if self.has_just_polled() {
+        } else if !self.files.is_due(Instant::now()) {
             return false;
         }
-        self.last_poll = Some(Instant::now());
+        let changes = self.files.poll(Instant::now());
         let Some(tests) = self.tests(project) else {
-            (self.test_run, self.results, self.stamps) = (None, None, WatchedFileStamps::new());
+            (self.test_run, self.results) = (None, None);
+            self.files.clear();
             return false;
         };
-        let mut paths: Vec<_> = self.stamps.iter().map(|(path, _)| path.clone()).collect();
-        paths.extend(files.into_iter().chain([tests.clone()]));
-        if stamps(paths.clone()) == self.stamps {
+        let has_new_file = self.files.watch(files.into_iter().chain([tests.clone()]));
+        if !has_new_file && changes.modified.is_empty() && changes.deleted.is_empty() {
             return false;
         }
         let lab = TestSuite::read(&tests).map(|lab| (self.submission(&lab, project), lab));
         if let Ok((submission, lab)) = &lab {
-            paths.extend(submission.files.iter().cloned().chain(lab.answer_files()));
-            paths.extend(lab.driver.iter().map(|driver| driver.path.clone()));
+            self.files.watch(submission.files.iter().cloned().chain(lab.answer_files()));
+            self.files.watch(lab.driver.iter().map(|driver| driver.path.clone()));
         }
-        self.stamps = stamps(paths);
         match lab {
             Ok((submission, lab)) => self.test_run = start_test_run(submission, lab),
             Err(error) => (self.test_run, self.results) = (None, Some(Err(error))),
         }
         !self.is_running()
     }
-}
-
-fn stamps(mut paths: Vec<PathBuf>) -> WatchedFileStamps {
-    paths.sort();
-    paths.dedup();
-    paths.into_iter().map(|path| (path.clone(), FileVersion::read(&path))).collect()
 }
 
 fn start_test_run(submission: StudentSubmission, lab: TestSuite) -> Option<BackgroundTestRun> {

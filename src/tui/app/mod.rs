@@ -1,55 +1,36 @@
 //! The app: it hands each event to whoever has the keyboard, and carries out the answer.
 
-mod column;
-mod desk;
-mod draw;
-mod driver;
-mod editing;
-mod external;
-mod focus;
-mod handover;
-mod hints;
-mod keyboard;
+mod event_loop;
+mod files;
+mod input;
 mod layout;
-mod loading;
-mod modes;
-mod offer;
-mod pace;
-mod places;
-mod playing;
-mod recovering;
-mod routing;
-mod serve;
-mod trail;
-mod verbs;
-mod watcher;
+mod navigation;
+mod render;
+mod run_control;
 
 use std::time::{Duration, Instant};
 
 use crossterm::event::{Event, KeyEvent, MouseButton, MouseEventKind};
 use ratatui::layout::{Position, Size};
 
-pub use serve::run;
+pub use event_loop::run;
 
-use self::desk::PaneManager;
-use self::draw::ScreenRenderer;
-use self::driver::{RunDriver, is_running};
-use self::editing::FileActions;
-use self::keyboard::ProgramInput;
+use self::files::{FileActions, loaded_program};
+use self::input::{InputMode, InputRouter, ModeStack, ProgramInput};
 use self::layout::ScreenAreas;
-use self::modes::{InputMode, ModeStack};
-use self::offer::BitmapSuggestion;
-use self::routing::InputRouter;
-use self::watcher::FileWatcher;
+use self::navigation::PaneManager;
+use self::render::ScreenRenderer;
+use self::run_control::{BitmapSuggestion, FIRST_SLICE, RunDriver, SLICE, is_game, is_running};
 use super::action::{EditAction, InputEvent, RunAction, ShowAction, TerminalRequest, UiAction};
+use super::draw_context::{DrawContext, UiStatus};
 use super::editor::SourceEditor;
 use super::keymap::{self, KeyCommand};
 use super::panes::MessageLog;
 use super::popups::{JumpListPopup, PromptHistory, PromptPopup, SettingsPopup, TextPopup};
-use super::scene::{DrawContext, UiStatus};
 use super::terminal::{ScreenFrame, TerminalCapabilities};
 use crate::debug::commands::Next;
 use crate::debug::{DebugError, Debugger, DebuggerEvent};
+use crate::host::FileWatcher;
 
 /// How often the panes catch up with a run at full speed.
 const LAYOUT_INTERVAL: Duration = Duration::from_millis(30);
@@ -66,6 +47,8 @@ pub struct ScreenApp {
     driver: RunDriver,
     bitmap_offer: BitmapSuggestion,
     watcher: FileWatcher,
+    /// A source file has changed on disk, and the program has not been reloaded since.
+    is_outdated: bool,
     request: Option<TerminalRequest>,
     /// The time of the event or tick being dealt with.
     now: Instant,
@@ -86,7 +69,8 @@ impl ScreenApp {
             program_input: ProgramInput::default(),
             driver: RunDriver::new(now),
             bitmap_offer: BitmapSuggestion::default(),
-            watcher: FileWatcher::new(now),
+            watcher: FileWatcher::default(),
+            is_outdated: false,
             request: None,
             now,
             laid_out_at: now,
@@ -128,7 +112,7 @@ impl ScreenApp {
             modes: &self.modes,
             messages: &self.messages,
             program_input: &self.program_input,
-            is_outdated: self.watcher.is_outdated(),
+            is_outdated: self.is_outdated,
             offers_picture: self.bitmap_offer.is_active(&self.debugger),
         }
     }
@@ -144,6 +128,7 @@ impl ScreenApp {
             modes: &mut self.modes,
             messages: &mut self.messages,
             watcher: &mut self.watcher,
+            is_outdated: &mut self.is_outdated,
             now: self.now,
         }
     }
@@ -153,8 +138,8 @@ impl ScreenApp {
         &mut self,
         act: impl FnOnce(&mut PaneManager, &DrawContext<'_>) -> T,
     ) -> Option<T> {
-        let scene = DrawContext::new(&self.debugger, self.status())?;
-        Some(act(&mut self.pane_manager, &scene))
+        let context = DrawContext::new(&self.debugger, self.status())?;
+        Some(act(&mut self.pane_manager, &context))
     }
 
     pub fn resize(&mut self, size: Size) {
@@ -174,13 +159,8 @@ impl ScreenApp {
     /// Does what is due, and says whether the screen may have changed.
     pub fn tick(&mut self, now: Instant) -> bool {
         self.now = now;
-        let mut changed = self.run_slice(driver::SLICE)
-            | self.file_actions().tick()
-            | self.debugger.poll_lab_tests();
-        if let Some(path) = self.watcher.take_deleted() {
-            self.messages.warn(format!("{} is no longer on disk.", path.display()));
-            changed = true;
-        }
+        let changed =
+            self.run_slice(SLICE) | self.file_actions().tick() | self.debugger.poll_lab_tests();
         if changed {
             self.take_messages();
             // Laying out the panes after every slice would slow the run, and never be seen.
@@ -195,7 +175,11 @@ impl ScreenApp {
         let editor = self.modes.editor().and_then(SourceEditor::next_tick);
         let driver = is_running(&self.debugger).then_some(self.driver.wake_at(&self.debugger));
         let tests = self.debugger.exam().next_poll();
-        editor.into_iter().chain(tests).chain(driver).fold(self.watcher.next_poll(), Instant::min)
+        editor
+            .into_iter()
+            .chain(tests)
+            .chain(driver)
+            .fold(self.watcher.next_poll(self.now), Instant::min)
     }
 
     /// Writes unsaved text where the next start will find it.
@@ -225,35 +209,35 @@ impl ScreenApp {
         }
         // A run that is under way waits until every key that has piled up is dealt with.
         if !was_running {
-            self.run_slice(driver::FIRST_SLICE);
+            self.run_slice(FIRST_SLICE);
         }
         self.update_layout();
         self.request.take()
     }
 
     fn handle_key(&mut self, key: KeyEvent) {
-        let stroke = self.modes.top().translate_key(key);
+        let input = self.modes.top().translate_key(key);
         let is_meant = match self.modes.top() {
             InputMode::Program => self.program_input.is_meant_for_program(key, self.now),
-            InputMode::Debugger => self.program_input.is_meant_for_debugger(key, stroke, self.now),
+            InputMode::Debugger => self.program_input.is_meant_for_debugger(key, input, self.now),
             _ => true,
         };
         if is_meant {
-            self.dispatch_input(stroke);
+            self.dispatch_input(input);
         }
     }
 
     fn handle_mouse(&mut self, kind: MouseEventKind, at: Position) {
         const WHEEL_ROWS: usize = 3;
-        let Some(bands) = ScreenAreas::new(self.size) else { return };
+        let Some(areas) = ScreenAreas::new(self.size) else { return };
         let wheel = match kind {
             MouseEventKind::ScrollUp => KeyCommand::Up,
             MouseEventKind::ScrollDown => KeyCommand::Down,
-            MouseEventKind::Down(MouseButton::Left) if bands.keys.contains(at) => {
+            MouseEventKind::Down(MouseButton::Left) if areas.keys.contains(at) => {
                 let button = self.renderer().key_bar().command_at(at.x.into());
                 return button
                     .into_iter()
-                    .for_each(|verb| self.dispatch_input(InputEvent::Command(verb)));
+                    .for_each(|command| self.dispatch_input(InputEvent::Command(command)));
             }
             MouseEventKind::Down(MouseButton::Left) => {
                 return self.dispatch_input(InputEvent::Click(at));
@@ -263,8 +247,8 @@ impl ScreenApp {
         // The wheel moves the pane under the pointer, and otherwise stands for the arrows.
         for _ in 0..WHEEL_ROWS {
             let is_on_panes = matches!(self.modes.top(), InputMode::Debugger | InputMode::Program);
-            let scroll = |desk: &mut PaneManager, scene: &DrawContext<'_>| {
-                desk.navigate(desk.arrange(scene).pane_at(at)?, wheel, scene)
+            let scroll = |pane_manager: &mut PaneManager, context: &DrawContext<'_>| {
+                pane_manager.navigate(pane_manager.arrange(context).pane_at(at)?, wheel, context)
             };
             if !is_on_panes || self.with_panes(scroll).is_none() {
                 self.dispatch_input(InputEvent::Command(wheel));
@@ -273,8 +257,8 @@ impl ScreenApp {
     }
 
     /// Hands a stroke to whoever has the keyboard, and carries out the answer.
-    fn dispatch_input(&mut self, stroke: InputEvent<'_>) {
-        let word = match (self.modes.top(), stroke) {
+    fn dispatch_input(&mut self, input: InputEvent<'_>) {
+        let word = match (self.modes.top(), input) {
             (InputMode::Debugger, InputEvent::Click(at)) => self.renderer().word_at(at),
             _ => String::new(),
         };
@@ -287,7 +271,7 @@ impl ScreenApp {
             messages: &self.messages,
             now: self.now,
         };
-        let action = router.route(stroke, &word);
+        let action = router.route(input, &word);
         self.run_action(action);
     }
 
@@ -345,7 +329,7 @@ impl ScreenApp {
             UiAction::ForgetInput => self.program_input.reset(self.debugger.session()),
             UiAction::Show(what) => {
                 return Ok(self
-                    .with_panes(|desk, scene| desk.show(what, scene))
+                    .with_panes(|pane_manager, context| pane_manager.show(what, context))
                     .unwrap_or_default());
             }
             UiAction::Find(typed) => self.find(typed),
@@ -386,7 +370,9 @@ impl ScreenApp {
         };
         let was_found = match self.modes.editor_mut() {
             Some(editor) => editor.field.find(&wanted),
-            None => self.with_panes(|desk, scene| desk.find(&wanted, scene)).unwrap_or(false),
+            None => self
+                .with_panes(|pane_manager, context| pane_manager.find(&wanted, context))
+                .unwrap_or(false),
         };
         if !was_found {
             self.messages.warn(format!("\"{wanted}\" was not found."));
@@ -418,12 +404,14 @@ impl ScreenApp {
                 | DebuggerEvent::Note(text) => self.messages.info(text),
                 DebuggerEvent::Warning(text) => self.messages.warn(text),
                 DebuggerEvent::Loaded => {
-                    self.watcher.watch(loading::dependencies(&self.debugger));
+                    self.is_outdated = false;
+                    self.watcher.clear();
+                    self.watcher.watch(loaded_program::dependencies(&self.debugger));
                     self.bitmap_offer = BitmapSuggestion::default();
                     self.pane_manager
                         .load(DrawContext::new(&self.debugger, self.status()).as_ref());
                     self.program_input.reset(self.debugger.session());
-                    let complaints = loading::load_warnings(&self.debugger);
+                    let complaints = loaded_program::load_warnings(&self.debugger);
                     complaints.into_iter().for_each(|text| self.messages.warn(text));
                 }
                 DebuggerEvent::ProgramOutput(..) => {}
@@ -433,7 +421,7 @@ impl ScreenApp {
 
     fn update_input_owner(&mut self) {
         let is_slow = self.driver.slow_rate().is_some();
-        let is_game = pace::is_game(&self.debugger);
+        let is_game = is_game(&self.debugger);
         self.modes.set_program_has_keys(self.program_input.update(
             self.debugger.session(),
             is_slow,
@@ -447,7 +435,7 @@ impl ScreenApp {
         self.update_input_owner();
         match (ScreenAreas::new(self.size), self.modes.editor_mut()) {
             (None, _) => {}
-            (Some(bands), Some(editor)) => editor.update_scroll(bands.body),
+            (Some(areas), Some(editor)) => editor.update_scroll(areas.body),
             (Some(_), None) => _ = self.with_panes(PaneManager::update_scroll),
         }
     }

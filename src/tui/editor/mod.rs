@@ -1,14 +1,14 @@
 //! The built-in editor: the text, its errors as it is typed, and its copy for recovery.
 
-mod advice;
-mod background;
-mod checker;
-mod completing;
-mod document;
-mod draw;
+mod auto_indent;
+mod background_assembler;
+mod background_job;
+mod completion;
+mod edited_file;
+mod hint_line;
 mod line_ends;
-mod recovery;
-mod typing;
+mod recovery_copy;
+mod render;
 mod viewport;
 
 use std::path::{Path, PathBuf};
@@ -18,13 +18,13 @@ use crossterm::event::KeyCode;
 use ratatui::layout::{Margin, Position, Rect};
 use ratatui::style::Style;
 
-pub use checker::is_part_of;
-pub use document::{EditedFile, SaveFileError};
+pub use background_assembler::is_part_of;
+pub use edited_file::{EditedFile, SaveFileError};
 
-use self::checker::BackgroundAssembler;
-use self::completing::CompletionChoices;
-use self::draw::EditorRenderer;
-use self::recovery::RecoveryCopy;
+use self::background_assembler::BackgroundAssembler;
+use self::completion::CompletionChoices;
+use self::recovery_copy::RecoveryCopy;
+use self::render::EditorRenderer;
 use self::viewport::EditorViewport;
 use crate::asm::Severity;
 use crate::assist;
@@ -33,9 +33,9 @@ use crate::host::storage::{StateFileWriteError, canonical_path};
 use crate::text::count;
 use crate::tui::action::{AfterSave, EditAction, InputEvent, PromptKind, UiAction};
 use crate::tui::keymap::KeyCommand;
-use crate::tui::unsaved::UnsavedText;
+use crate::tui::unsaved_text::UnsavedText;
 use crate::tui::widgets::canvas::TextCanvas;
-use crate::tui::widgets::field::{CaretPosition, TextField};
+use crate::tui::widgets::text_field::{CaretPosition, TextField};
 use crate::tui::widgets::{KeyHint, default_hints};
 
 /// How often to look whether work in the background has ended.
@@ -109,7 +109,7 @@ impl SourceEditor {
     /// All of the message for the caret's line.
     pub fn message(&self) -> Option<(&str, Style)> {
         let complaint = self.assembler.diagnostic_on(self.field.caret().0)?;
-        Some((&complaint.text, draw::style_of(complaint)))
+        Some((&complaint.text, render::style_of(complaint)))
     }
 
     /// Scrolls the caret into view.
@@ -135,22 +135,22 @@ impl SourceEditor {
     /// `body` is its part of the screen, border and all.
     pub fn handle_input(
         &mut self,
-        stroke: InputEvent<'_>,
+        input: InputEvent<'_>,
         debugger: &Debugger,
         body: Rect,
         now: Instant,
     ) -> UiAction {
         let (page, inside) = ((body.height as isize - 2).max(1), body.inner(Margin::new(1, 1)));
         let (mut has_changed, choices) = (false, self.choices.take());
-        match stroke {
-            InputEvent::Key(key) => has_changed = typing::type_key(&mut self.field, key),
+        match input {
+            InputEvent::Key(key) => has_changed = auto_indent::type_key(&mut self.field, key),
             InputEvent::Paste(text) => has_changed = self.field.insert(text),
             InputEvent::Click(at) if inside.contains(at) => {
                 let within = Position::new(at.x - inside.x, at.y - inside.y);
                 self.field.go_to(self.viewport.caret_at(within, &self.field));
             }
             InputEvent::Click(_) => {}
-            InputEvent::Command(verb) => match verb {
+            InputEvent::Command(command) => match command {
                 KeyCommand::Save => {
                     return UiAction::Edit(EditAction::Save(AfterSave::KeepEditing));
                 }

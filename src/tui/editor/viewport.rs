@@ -3,7 +3,7 @@
 use ratatui::layout::{Position, Size};
 
 use crate::tui::widgets::canvas::scroll_to;
-use crate::tui::widgets::field::{CaretPosition, TextField};
+use crate::tui::widgets::text_field::{CaretPosition, TextField};
 
 #[derive(Clone, Copy, Default)]
 pub struct EditorViewport {

@@ -1,30 +1,28 @@
 //! The panes, one to a file. Each keeps its own place, draws itself, and answers its keys.
 
-mod calls;
+mod build_errors;
+mod call_stack;
 mod console;
-mod errors;
+mod fault_report;
 mod memory;
-mod messages;
-mod pinned;
+mod message_log;
+mod pinned_values;
 mod registers;
-mod report;
 mod source;
-mod squeeze;
-pub mod status;
-mod text;
+pub mod status_line;
 mod views;
 
 use ratatui::layout::{Position, Rect};
 
-pub use errors::BuildErrorsPane;
+pub use build_errors::BuildErrorsPane;
+pub use fault_report::FaultReportBox;
 pub use memory::find as find_in_memory;
-pub use messages::MessageLog;
-pub use report::FaultReportBox;
+pub use message_log::MessageLog;
 pub use views::resize_bitmap;
 
 use super::action::UiAction;
+use super::draw_context::DrawContext;
 use super::keymap::KeyCommand;
-use super::scene::DrawContext;
 use super::widgets::canvas::TextCanvas;
 use super::widgets::{CursorMovement, KeyHint, PaneTitle};
 use crate::debug::ValueLocation;
@@ -32,32 +30,32 @@ use crate::debug::ValueLocation;
 /// What a pane does. `area` is the room inside its border, and so is the canvas.
 #[allow(unused_variables)]
 pub trait Pane {
-    fn title(&self, scene: &DrawContext<'_>) -> PaneTitle;
+    fn title(&self, context: &DrawContext<'_>) -> PaneTitle;
 
-    fn draw(&self, scene: &DrawContext<'_>, canvas: TextCanvas<'_>);
+    fn draw(&self, context: &DrawContext<'_>, canvas: TextCanvas<'_>);
 
     /// The keys to offer while it has the focus.
-    fn key_hints(&self, scene: &DrawContext<'_>) -> Vec<KeyHint>;
+    fn key_hints(&self, context: &DrawContext<'_>) -> Vec<KeyHint>;
 
     /// The rows that would show all that it has, at this width.
-    fn rows_wanted(&self, scene: &DrawContext<'_>, width: u16) -> usize {
+    fn rows_wanted(&self, context: &DrawContext<'_>, width: u16) -> usize {
         usize::MAX
     }
 
     /// Whether it has anything to show for this program.
-    fn is_in_use(&self, scene: &DrawContext<'_>) -> bool {
+    fn is_in_use(&self, context: &DrawContext<'_>) -> bool {
         true
     }
 
     /// Answers a key that means something of its own here.
-    fn handle_key(&mut self, verb: KeyCommand, scene: &DrawContext<'_>) -> Option<UiAction> {
+    fn handle_key(&mut self, command: KeyCommand, context: &DrawContext<'_>) -> Option<UiAction> {
         None
     }
 
-    fn navigate(&mut self, movement: CursorMovement, scene: &DrawContext<'_>, area: Rect) {}
+    fn navigate(&mut self, movement: CursorMovement, context: &DrawContext<'_>, area: Rect) {}
 
     /// Moves its cursor to a click, and says which key the click also stands for.
-    fn click(&mut self, at: Position, scene: &DrawContext<'_>, area: Rect) -> Option<KeyCommand> {
+    fn click(&mut self, at: Position, context: &DrawContext<'_>, area: Rect) -> Option<KeyCommand> {
         None
     }
 
@@ -65,7 +63,7 @@ pub trait Pane {
     fn show_tab(&mut self, name: &str) {}
 
     /// Scrolls its cursor into view, so that drawing need not.
-    fn update_scroll(&mut self, scene: &DrawContext<'_>, area: Rect) {}
+    fn update_scroll(&mut self, context: &DrawContext<'_>, area: Rect) {}
 
     /// The value under its cursor, for setting, watching and asking why.
     fn selected(&self) -> Option<ValueLocation> {
@@ -103,13 +101,13 @@ macro_rules! panes {
 
 // In the order in which Tab visits them.
 panes! {
-    Text text: text::SourceTextPane,
+    Text text: source::SourceTextPane,
     Registers registers: registers::RegisterPane,
-    Pinned pinned: pinned::PinnedValuesPane,
+    Pinned pinned: pinned_values::PinnedValuesPane,
     Data data: memory::DataSegmentPane,
     Stack stack: memory::StackPane,
     Heap heap: memory::HeapPane,
-    Calls calls: calls::CallStackPane,
+    Calls calls: call_stack::CallStackPane,
     View view: views::ToolViewPane,
     Console console: console::ConsolePane,
 }

@@ -9,8 +9,8 @@ use crate::tui::action::{InputEvent, Popup, UiAction};
 use crate::tui::keymap::{KeyBinding, KeyCommand, KeyContext, binding_groups};
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span, wrap};
-use crate::tui::widgets::field::TextField;
-use crate::tui::widgets::{CursorMovement, KeyHint, overlay};
+use crate::tui::widgets::text_field::TextField;
+use crate::tui::widgets::{CursorMovement, KeyHint, popup_box};
 
 type HelpPageBuilder = fn() -> Vec<ReferenceEntry>;
 
@@ -128,7 +128,7 @@ impl HelpPopup {
     }
 
     fn scroll(&mut self, movement: CursorMovement, body: Rect) {
-        let area = overlay::inside(body, WIDTH, body.height.into());
+        let area = popup_box::inside(body, WIDTH, body.height.into());
         let last = self
             .rows(area.width.into())
             .len()
@@ -147,12 +147,12 @@ impl Popup for HelpPopup {
         vec![(Complete, "next page"), (Down, "scroll"), (PageDown, ""), (Close, "")]
     }
 
-    fn handle_input(&mut self, stroke: InputEvent<'_>, _: &Debugger, body: Rect) -> UiAction {
-        if let Some(movement) = super::movement(stroke, body) {
+    fn handle_input(&mut self, input: InputEvent<'_>, _: &Debugger, body: Rect) -> UiAction {
+        if let Some(movement) = super::movement(input, body) {
             self.scroll(movement, body);
-        } else if stroke == InputEvent::Command(KeyCommand::Complete) {
+        } else if input == InputEvent::Command(KeyCommand::Complete) {
             *self = Self { page: (self.page + 1) % PAGES.len(), ..Self::about(self.context) };
-        } else if super::edit_line(&mut self.search, stroke) {
+        } else if super::edit_line(&mut self.search, input) {
             self.top = 0;
         }
         // With nothing typed yet, the keys that open and quit close the help.
@@ -165,7 +165,7 @@ impl Popup for HelpPopup {
 
     fn draw(&self, _: &Debugger, mut canvas: TextCanvas<'_>) {
         let height = canvas.height();
-        let mut canvas = overlay::open(&mut canvas, "Help", WIDTH, height);
+        let mut canvas = popup_box::open(&mut canvas, "Help", WIDTH, height);
         let is_searching = !self.search.text().trim().is_empty();
         let tabs = PAGES.iter().enumerate().map(|(index, (title, _))| {
             match index == self.page && !is_searching {

@@ -9,7 +9,7 @@ use crate::tui::action::{InputEvent, Popup, RunAction, UiAction};
 use crate::tui::keymap::KeyCommand;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, plain, scroll_to, span};
-use crate::tui::widgets::{KeyHint, default_hints, overlay};
+use crate::tui::widgets::{KeyHint, default_hints, popup_box};
 
 const WIDTH: usize = 74;
 const LEAVE: &str = "  Leave the test, and go back to the program itself";
@@ -55,19 +55,14 @@ impl Popup for LabTestsPopup {
             .concat()
     }
 
-    fn handle_input(
-        &mut self,
-        stroke: InputEvent<'_>,
-        debugger: &Debugger,
-        body: Rect,
-    ) -> UiAction {
+    fn handle_input(&mut self, input: InputEvent<'_>, debugger: &Debugger, body: Rect) -> UiAction {
         let Some(marks) = marks(debugger) else { return UiAction::Nothing };
         let selected = self.selected(marks, debugger);
-        if let Some(movement) = super::movement(stroke, body) {
+        if let Some(movement) = super::movement(input, body) {
             self.selected = Some(movement.in_list(selected, rows(marks, debugger)));
         }
         match marks.tests.get(selected) {
-            _ if stroke != InputEvent::Command(KeyCommand::Choose) => UiAction::Nothing,
+            _ if input != InputEvent::Command(KeyCommand::Choose) => UiAction::Nothing,
             Some(mark) if mark.is_hidden => {
                 UiAction::Message("A hidden test shows only its verdict.".into())
             }
@@ -90,13 +85,17 @@ impl Popup for LabTestsPopup {
                 _ if exam.is_running() => "The tests are running…".into(),
                 _ => "There is no tests.toml beside this program.".into(),
             };
-            return overlay::open(&mut canvas, "Tests", WIDTH, 3).paragraph(0, &text, theme::PLAIN);
+            return popup_box::open(&mut canvas, "Tests", WIDTH, 3).paragraph(
+                0,
+                &text,
+                theme::PLAIN,
+            );
         };
         let state = if exam.is_running() { " · running again…" } else { "" };
         let title = format!("Tests · score {} of {}{state}", marks.score(), marks.max_score());
         let (count, selected) = (rows(marks, debugger), self.selected(marks, debugger));
         let error = marks.error.as_ref().map(|error| &error.summary);
-        let mut canvas = overlay::open(&mut canvas, &title, WIDTH, count + 3);
+        let mut canvas = popup_box::open(&mut canvas, &title, WIDTH, count + 3);
         let listed = canvas.height().saturating_sub(3).max(1);
         let top = scroll_to(0, selected, listed);
         for (row, index) in (top..count).take(listed).enumerate() {

@@ -8,7 +8,7 @@ use crate::tui::action::{InputEvent, Popup, UiAction};
 use crate::tui::keymap::KeyCommand;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, plain, span, wrap};
-use crate::tui::widgets::{KeyHint, default_hints, overlay};
+use crate::tui::widgets::{KeyHint, default_hints, popup_box};
 
 const WIDTH: usize = 54;
 
@@ -56,11 +56,11 @@ impl Popup for MenuPopup {
         self.item_for(key).is_some()
     }
 
-    fn handle_input(&mut self, stroke: InputEvent<'_>, _: &Debugger, body: Rect) -> UiAction {
-        if let Some(movement) = super::movement(stroke, body) {
+    fn handle_input(&mut self, input: InputEvent<'_>, _: &Debugger, body: Rect) -> UiAction {
+        if let Some(movement) = super::movement(input, body) {
             self.selected = movement.in_list(self.selected, self.items.len());
         }
-        let chosen = match stroke {
+        let chosen = match input {
             InputEvent::Command(KeyCommand::Choose) => Some(self.selected),
             InputEvent::Key(key) => self.item_for(key),
             _ => None,
@@ -71,7 +71,7 @@ impl Popup for MenuPopup {
 
     fn draw(&self, _: &Debugger, mut canvas: TextCanvas<'_>) {
         let first = self.first_row();
-        let mut canvas = overlay::open(&mut canvas, self.title, WIDTH, first + self.items.len());
+        let mut canvas = popup_box::open(&mut canvas, self.title, WIDTH, first + self.items.len());
         canvas.paragraph(0, &self.text, theme::PLAIN);
         for (row, MenuItem { key, label, .. }) in (first..).zip(&self.items) {
             canvas.line(row, &[span(format!(" {key}  "), theme::KEY), plain(label)]);

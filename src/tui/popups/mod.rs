@@ -1,43 +1,43 @@
 //! What opens over the panes and takes the keyboard until it is closed. Each is a
 //! [`Popup`](super::action::Popup).
 
-mod dialog;
-mod form;
+mod breakpoint_list;
+mod file_picker;
 mod help;
+mod jump_list;
 mod lab_tests;
-mod list;
+mod long_text;
 mod menu;
-pub mod menus;
-mod page;
-mod picker;
+mod program_dialog;
 mod prompt;
-mod stops;
+mod settings_form;
+pub mod standard_menus;
 
 use ratatui::layout::Rect;
 
-pub use dialog::ProgramDialogBox;
-pub use form::SettingsPopup;
+pub use breakpoint_list::BreakpointListPopup;
+pub use file_picker::FilePicker;
 pub use help::HelpPopup;
+pub use jump_list::JumpListPopup;
 pub use lab_tests::LabTestsPopup;
-pub use list::JumpListPopup;
+pub use long_text::TextPopup;
 pub use menu::MenuPopup;
-pub use page::TextPopup;
-pub use picker::FilePicker;
+pub use program_dialog::ProgramDialogBox;
 pub use prompt::{PromptHistory, PromptPopup};
-pub use stops::BreakpointListPopup;
+pub use settings_form::SettingsPopup;
 
 use super::action::InputEvent;
 use super::widgets::CursorMovement;
-use super::widgets::field::TextField;
+use super::widgets::text_field::TextField;
 
-fn movement(stroke: InputEvent<'_>, body: Rect) -> Option<CursorMovement> {
-    let InputEvent::Command(verb) = stroke else { return None };
-    CursorMovement::from_key(verb, body.height as isize - 5)
+fn movement(input: InputEvent<'_>, body: Rect) -> Option<CursorMovement> {
+    let InputEvent::Command(command) = input else { return None };
+    CursorMovement::from_key(command, body.height as isize - 5)
 }
 
 /// Gives a key or a paste to a field of one line, and says whether its text changed.
-fn edit_line(field: &mut TextField, stroke: InputEvent<'_>) -> bool {
-    match stroke {
+fn edit_line(field: &mut TextField, input: InputEvent<'_>) -> bool {
+    match input {
         InputEvent::Key(key) => field.press(key),
         InputEvent::Paste(text) => field.insert(text.lines().next().unwrap_or_default()),
         InputEvent::Command(_) | InputEvent::Click(_) => false,

@@ -2,7 +2,7 @@
 
 use ratatui::layout::Rect;
 
-use super::picker;
+use super::file_picker;
 use crate::asm::is_name_part;
 use crate::debug::commands::{self, COMMANDS};
 use crate::debug::{DebugError, Debugger, eval};
@@ -11,7 +11,7 @@ use crate::tui::action::{EditAction, InputEvent, Popup, PromptKind, ShowAction, 
 use crate::tui::keymap::{KeyCommand, KeyContext};
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, faint, span, width_of};
-use crate::tui::widgets::field::TextField;
+use crate::tui::widgets::text_field::TextField;
 use crate::tui::widgets::{InputHistory, KeyHint};
 
 /// What the user has typed at earlier prompts.
@@ -153,7 +153,7 @@ impl PromptPopup {
         let word = line.rsplit(is_separator).next().unwrap_or_default();
         let before = &line[..line.len() - word.len()];
         let mut names = match before.trim() {
-            _ if wants_file => picker::paths_starting_with(word),
+            _ if wants_file => file_picker::paths_starting_with(word),
             "" if self.is_command() => {
                 COMMANDS.iter().map(|command| format!("{} ", command.names[0])).collect()
             }
@@ -191,20 +191,20 @@ impl Popup for PromptPopup {
         hints.into_iter().flatten().collect()
     }
 
-    fn handle_input(&mut self, stroke: InputEvent<'_>, debugger: &Debugger, _: Rect) -> UiAction {
-        match stroke {
+    fn handle_input(&mut self, input: InputEvent<'_>, debugger: &Debugger, _: Rect) -> UiAction {
+        match input {
             InputEvent::Command(KeyCommand::Choose) => {
                 return UiAction::Close.then(self.submit(debugger));
             }
             InputEvent::Command(KeyCommand::Complete) if self.completes() => {
                 self.complete(debugger)
             }
-            InputEvent::Command(verb @ (KeyCommand::Up | KeyCommand::Down))
+            InputEvent::Command(command @ (KeyCommand::Up | KeyCommand::Down))
                 if self.is_command() =>
             {
-                self.history.recall(verb, &mut self.field)
+                self.history.recall(command, &mut self.field)
             }
-            _ => _ = super::edit_line(&mut self.field, stroke),
+            _ => _ = super::edit_line(&mut self.field, input),
         }
         UiAction::Nothing
     }

@@ -1,14 +1,14 @@
 //! The real terminal: taking it over, giving it back, and surviving its loss.
 
-mod answers;
-mod burst;
 mod capabilities;
-mod events;
-mod input;
-mod link;
-mod painter;
-mod pixels;
-mod support;
+mod event_queue;
+mod flow_control;
+mod frame_encoder;
+mod graphics_support;
+mod input_reader;
+mod paste_detection;
+mod pixel_image;
+mod replies;
 
 use std::io::{self, Write};
 use std::sync::Arc;
@@ -19,16 +19,16 @@ use std::time::{Duration, Instant};
 use ratatui::layout::Size;
 
 pub use capabilities::{ColourDepth, TerminalCapabilities};
-pub use events::TerminalEvent;
-pub use painter::ScreenFrame;
-pub use pixels::PixelImage;
+pub use event_queue::TerminalEvent;
+pub use frame_encoder::ScreenFrame;
+pub use pixel_image::PixelImage;
 
-use self::answers::{QUERY_ATTRIBUTES, QUERY_CELL_SIZE, TerminalReply};
-use self::burst::DetectedPaste;
-use self::events::TerminalEventQueue;
-use self::link::FlowControl;
-use self::painter::FrameEncoder;
-use self::support::GraphicsSupport;
+use self::event_queue::TerminalEventQueue;
+use self::flow_control::FlowControl;
+use self::frame_encoder::FrameEncoder;
+use self::graphics_support::GraphicsSupport;
+use self::paste_detection::DetectedPaste;
+use self::replies::{QUERY_ATTRIBUTES, QUERY_CELL_SIZE, TerminalReply};
 
 /// The alternate screen, no wrapping at the right edge, and pastes marked as such.
 const ENTER: &str = "\x1b[?1049h\x1b[?7l\x1b[?2004h";

@@ -4,7 +4,7 @@ use crossterm::event::{KeyCode, KeyEvent};
 
 use super::CursorMovement;
 use super::canvas::{TextCanvas, faint, fit, plain, scroll_to, span, width_of};
-use super::field::TextField;
+use super::text_field::TextField;
 use crate::tui::theme;
 
 enum FormValue {

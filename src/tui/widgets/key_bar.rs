@@ -10,8 +10,8 @@ use crate::tui::theme;
 pub type KeyHint = (KeyCommand, &'static str);
 
 /// Keys in the table's own words.
-pub fn default_hints(verbs: &[KeyCommand]) -> Vec<KeyHint> {
-    verbs.iter().map(|verb| (*verb, "")).collect()
+pub fn default_hints(commands: &[KeyCommand]) -> Vec<KeyHint> {
+    commands.iter().map(|command| (*command, "")).collect()
 }
 
 struct KeyBarButton {
@@ -27,20 +27,20 @@ impl KeyBar {
     /// `hints` come in order of importance, but the last two are always shown.
     pub fn new(context: KeyContext, hints: Vec<KeyHint>, room: usize) -> Self {
         const GAP: usize = 2;
-        let button = |(verb, label): KeyHint| {
+        let button = |(command, label): KeyHint| {
             // A game is played with a few of the debugger's keys still at hand.
             let in_a_game = || {
-                keymap::binding(KeyContext::Debugger, verb)
+                keymap::binding(KeyContext::Debugger, command)
                     .filter(|_| context == KeyContext::Console)
             };
-            let binding = keymap::binding(context, verb).or_else(in_a_game)?;
-            let key = match verb {
+            let binding = keymap::binding(context, command).or_else(in_a_game)?;
+            let key = match command {
                 KeyCommand::Up | KeyCommand::Down => "↑↓",
                 KeyCommand::Left | KeyCommand::Right => "←→",
                 _ => binding.keys[0],
             };
             let label = if label.is_empty() { binding.label } else { label };
-            Some(KeyBarButton { key, label, command: verb, columns: 0..0 })
+            Some(KeyBarButton { key, label, command: command, columns: 0..0 })
         };
         let mut buttons: Vec<_> = hints.into_iter().filter_map(button).collect();
         let size = |button: &KeyBarButton| width_of(button.key) + 1 + width_of(button.label);

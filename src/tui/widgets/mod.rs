@@ -1,16 +1,16 @@
 //! Parts of a screen that know nothing of MIPS.
 
 pub mod canvas;
-pub mod field;
+mod cursor_movement;
 mod form;
-mod history;
+mod input_history;
 pub mod key_bar;
-mod movement;
-pub mod overlay;
-mod title;
+mod pane_title;
+pub mod popup_box;
+pub mod text_field;
 
+pub use cursor_movement::CursorMovement;
 pub use form::FormWidget;
-pub use history::InputHistory;
+pub use input_history::InputHistory;
 pub use key_bar::{KeyHint, default_hints};
-pub use movement::CursorMovement;
-pub use title::PaneTitle;
+pub use pane_title::PaneTitle;

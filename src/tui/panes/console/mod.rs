@@ -1,15 +1,15 @@
 //! The console pane: what the program has printed, the line being typed, and a cursor.
 
-mod cells;
+mod terminal_emulation;
 
 use ratatui::layout::{Position, Rect};
 
-use self::cells::{ConsoleCell, ConsoleRow, columns};
+use self::terminal_emulation::{ConsoleCell, ConsoleRow, columns};
 use super::Pane;
 use crate::debug::{DebugSession, PendingInput};
 use crate::tui::action::{PromptKind, UiAction};
+use crate::tui::draw_context::DrawContext;
 use crate::tui::keymap::KeyCommand;
-use crate::tui::scene::DrawContext;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, span, width_of};
 use crate::tui::widgets::{CursorMovement, KeyHint, PaneTitle, default_hints};
@@ -23,26 +23,30 @@ pub struct ConsolePane {
 }
 
 /// Whether what the user types comes here.
-fn receives_keys(scene: &DrawContext<'_>) -> bool {
-    scene.status.program_has_keys
-        && !matches!(scene.session.pending_input(), Some(PendingInput::Dialog(_)))
+fn receives_keys(context: &DrawContext<'_>) -> bool {
+    context.status.program_has_keys
+        && !matches!(context.session.pending_input(), Some(PendingInput::Dialog(_)))
 }
 
 /// Whether the line being typed has a place on the screen.
-fn is_typing(scene: &DrawContext<'_>) -> bool {
-    let takes_lines = !scene.machine.uses_keyboard() && scene.session.ending().is_none();
-    receives_keys(scene) && (scene.session.pending_input().is_some() || takes_lines)
+fn is_typing(context: &DrawContext<'_>) -> bool {
+    let takes_lines = !context.machine.uses_keyboard() && context.session.ending().is_none();
+    receives_keys(context) && (context.session.pending_input().is_some() || takes_lines)
 }
 
 /// At least the last `wanted` rows. An empty last one is kept only to be typed on.
-fn rows(scene: &DrawContext<'_>, width: u16, wanted: usize) -> Vec<ConsoleRow> {
+fn rows(context: &DrawContext<'_>, width: u16, wanted: usize) -> Vec<ConsoleRow> {
     const ROOM_TO_TYPE: usize = 10;
-    let mut rows =
-        cells::rows(scene.session, width.into(), wanted, scene.status.capabilities.colours);
+    let mut rows = terminal_emulation::rows(
+        context.session,
+        width.into(),
+        wanted,
+        context.status.capabilities.colours,
+    );
     let column = rows.last().map_or(0, |row| columns(&row.cells));
-    if is_typing(scene) && column + ROOM_TO_TYPE > width.into() {
-        rows.push(ConsoleRow { cells: Vec::new(), byte: scene.session.console().total() });
-    } else if !is_typing(scene) && column == 0 && rows.len() > 1 {
+    if is_typing(context) && column + ROOM_TO_TYPE > width.into() {
+        rows.push(ConsoleRow { cells: Vec::new(), byte: context.session.console().total() });
+    } else if !is_typing(context) && column == 0 && rows.len() > 1 {
         rows.pop();
     }
     rows
@@ -61,9 +65,10 @@ impl ConsolePane {
     }
 
     /// The rows from the line of the user's last answer on.
-    pub fn latest_rows(&self, scene: &DrawContext<'_>, width: u16) -> usize {
-        let rows = rows(scene, width, scene.status.size.height.into());
-        let answer = rows.iter().rposition(|row| row.byte <= scene.session.console().last_answer());
+    pub fn latest_rows(&self, context: &DrawContext<'_>, width: u16) -> usize {
+        let rows = rows(context, width, context.status.size.height.into());
+        let answer =
+            rows.iter().rposition(|row| row.byte <= context.session.console().last_answer());
         rows.len() - answer.unwrap_or(0)
     }
 
@@ -110,15 +115,15 @@ impl ConsolePane {
 }
 
 impl Pane for ConsolePane {
-    fn title(&self, scene: &DrawContext<'_>) -> PaneTitle {
-        let session = scene.session;
+    fn title(&self, context: &DrawContext<'_>) -> PaneTitle {
+        let session = context.session;
         PaneTitle::new(match session.pending_input() {
-            _ if !receives_keys(scene) => "Console",
+            _ if !receives_keys(context) => "Console",
             Some(PendingInput::Line) => "Console · type a line, then Enter",
             Some(_) => "Console · press a key",
             None if !session.is_running() => "Console · has your keys until Esc",
             // A game reads its key a moment later, so only a second key shows that nothing will.
-            None => match scene.machine.unread_key().filter(|_| session.has_keys_waiting()) {
+            None => match context.machine.unread_key().filter(|_| session.has_keys_waiting()) {
                 Some(false) => "Console · keys wait; keyboard interrupts are off",
                 Some(true) => "Console · keys wait; see Status in CP0",
                 None => "Console · your keys go to the program",
@@ -126,10 +131,10 @@ impl Pane for ConsolePane {
         })
     }
 
-    fn key_hints(&self, scene: &DrawContext<'_>) -> Vec<KeyHint> {
+    fn key_hints(&self, context: &DrawContext<'_>) -> Vec<KeyHint> {
         use KeyCommand::*;
-        let types = scene.machine.uses_keyboard().then_some((Choose, "type keys"));
-        let retypes = scene.session.has_typed_input().then_some((Retype, ""));
+        let types = context.machine.uses_keyboard().then_some((Choose, "type keys"));
+        let retypes = context.session.has_typed_input().then_some((Retype, ""));
         let own = [(Why, "what printed it"), (Up, "select"), (Search, "")];
         types
             .into_iter()
@@ -139,26 +144,26 @@ impl Pane for ConsolePane {
             .collect()
     }
 
-    fn rows_wanted(&self, scene: &DrawContext<'_>, width: u16) -> usize {
-        rows(scene, width, scene.status.size.height.into()).len()
+    fn rows_wanted(&self, context: &DrawContext<'_>, width: u16) -> usize {
+        rows(context, width, context.status.size.height.into()).len()
     }
 
-    fn handle_key(&mut self, verb: KeyCommand, scene: &DrawContext<'_>) -> Option<UiAction> {
-        match verb {
-            KeyCommand::Choose if scene.machine.uses_keyboard() => {
+    fn handle_key(&mut self, command: KeyCommand, context: &DrawContext<'_>) -> Option<UiAction> {
+        match command {
+            KeyCommand::Choose if context.machine.uses_keyboard() => {
                 Some(UiAction::open_prompt(PromptKind::Keys))
             }
-            KeyCommand::Why => Some(self.go_to_print_call(scene.session)),
+            KeyCommand::Why => Some(self.go_to_print_call(context.session)),
             _ => None,
         }
     }
 
-    fn draw(&self, scene: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
-        let mut rows = rows(scene, canvas.area.width, self.scrollback + canvas.height());
+    fn draw(&self, context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
+        let mut rows = rows(context, canvas.area.width, self.scrollback + canvas.height());
         let top = rows.len().saturating_sub(canvas.height() + self.scrollback);
-        let selected = self.position(&rows, scene.session);
+        let selected = self.position(&rows, context.session);
         if let Some((row, index)) =
-            selected.filter(|_| scene.has_focus && !scene.status.program_has_keys)
+            selected.filter(|_| context.has_focus && !context.status.program_has_keys)
         {
             let ConsoleRow { cells, byte } = &mut rows[row];
             cells.extend(cells.is_empty().then_some(ConsoleCell {
@@ -176,8 +181,8 @@ impl Pane for ConsolePane {
         }
         let (row, column) =
             (rows.len() - 1 - top, rows.last().map_or(0, |row| columns(&row.cells)));
-        match scene.typed {
-            Some(line) if is_typing(scene) => line.draw(&mut canvas, row, column),
+        match context.typed {
+            Some(line) if is_typing(context) => line.draw(&mut canvas, row, column),
             _ if top == 0 => {}
             _ => canvas.caption(if self.scrollback > 0 {
                 "more above and below"
@@ -187,18 +192,18 @@ impl Pane for ConsolePane {
         }
     }
 
-    fn navigate(&mut self, movement: CursorMovement, scene: &DrawContext<'_>, area: Rect) {
-        let rows = rows(scene, area.width, usize::MAX);
+    fn navigate(&mut self, movement: CursorMovement, context: &DrawContext<'_>, area: Rect) {
+        let rows = rows(context, area.width, usize::MAX);
         // Without the focus there is no cursor to see, so the text itself moves.
         let last = rows.len().saturating_sub(area.height.into());
-        if !scene.has_focus || scene.status.program_has_keys {
+        if !context.has_focus || context.status.program_has_keys {
             self.scrollback =
                 last - movement.in_list(last.saturating_sub(self.scrollback), last + 1);
             return self.cursor = None;
         }
-        let Some((row, index)) = self.position(&rows, scene.session) else { return };
+        let Some((row, index)) = self.position(&rows, context.session) else { return };
         let all = || rows.iter().flat_map(|row| &row.cells).map(|cell| cell.byte);
-        let here = self.selected_byte(scene.session).unwrap_or(0);
+        let here = self.selected_byte(context.session).unwrap_or(0);
         let target = &rows[movement.in_list(row, rows.len())];
         let byte = match movement {
             CursorMovement::Columns(..0) => all().rfind(|byte| *byte < here),
@@ -213,9 +218,9 @@ impl Pane for ConsolePane {
         self.cursor = byte.or(self.cursor);
     }
 
-    fn click(&mut self, at: Position, scene: &DrawContext<'_>, area: Rect) -> Option<KeyCommand> {
+    fn click(&mut self, at: Position, context: &DrawContext<'_>, area: Rect) -> Option<KeyCommand> {
         let shown = self.scrollback + usize::from(area.height);
-        let rows = rows(scene, area.width, shown);
+        let rows = rows(context, area.width, shown);
         let row = rows.get(rows.len().saturating_sub(shown) + usize::from(at.y))?;
         let mut column = 0;
         let reaches = |cell: &&ConsoleCell| {
@@ -226,11 +231,11 @@ impl Pane for ConsolePane {
         None
     }
 
-    fn update_scroll(&mut self, scene: &DrawContext<'_>, area: Rect) {
+    fn update_scroll(&mut self, context: &DrawContext<'_>, area: Rect) {
         if self.cursor.is_some() {
-            let rows = rows(scene, area.width, usize::MAX);
+            let rows = rows(context, area.width, usize::MAX);
             let below =
-                self.position(&rows, scene.session).map_or(0, |(row, _)| rows.len() - 1 - row);
+                self.position(&rows, context.session).map_or(0, |(row, _)| rows.len() - 1 - row);
             self.scrollback =
                 self.scrollback.clamp((below + 1).saturating_sub(area.height.max(1).into()), below);
         }

@@ -3,18 +3,18 @@
 
 use ratatui::layout::{Position, Rect};
 
-use super::chain::{self, LinkedListDiagram};
-use super::sheet::{self, MemoryTableList, MemoryTableSource};
-use super::subject::ArrayView;
-use super::table::{MemoryTable, MemoryTableOptions};
+use super::array_table::{MemoryTable, MemoryTableOptions};
+use super::array_view::ArrayView;
+use super::linked_list::{self, LinkedListDiagram};
+use super::table_list::{self, MemoryTableList, MemoryTableSource};
 use crate::analysis::values::{HeapBlock, MemoryObject};
 use crate::debug::ValueLocation;
 use crate::debug::meaning::{ElementType, ValueFormatter};
 use crate::isa::Address;
 use crate::tui::action::UiAction;
+use crate::tui::draw_context::DrawContext;
 use crate::tui::keymap::KeyCommand;
 use crate::tui::panes::Pane;
-use crate::tui::scene::DrawContext;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::TextCanvas;
 use crate::tui::widgets::{CursorMovement, KeyHint, PaneTitle, default_hints};
@@ -51,7 +51,7 @@ impl MemoryTableSource for HeapBlockTables<'_> {
         let (reader, block) = (self.reader, self.block(index));
         let name = format!("#{:<1$}", index + 1, self.count().to_string().len());
         let (object, span, links) =
-            (MemoryObject::Block(block), block.span, chain::link_offsets(index, reader));
+            (MemoryObject::Block(block), block.span, linked_list::link_offsets(index, reader));
         let (shape, is_constant) = (reader.block_shape(index, span), false);
         // A node's fields have no one type.
         let is_array =
@@ -90,16 +90,16 @@ impl HeapPane {
         latest.inspect(|block| self.follow(block.span.start)).is_some()
     }
 
-    fn blocks<'a>(&self, scene: &DrawContext<'a>, area: Rect) -> HeapBlockTables<'a> {
+    fn blocks<'a>(&self, context: &DrawContext<'a>, area: Rect) -> HeapBlockTables<'a> {
         let (width, cursor) = (area.width.into(), self.tables.cursor);
         HeapBlockTables {
-            reader: scene.reader,
-            options: MemoryTableOptions { width, cursor, registers: scene.pointer_registers() },
+            reader: context.reader,
+            options: MemoryTableOptions { width, cursor, registers: context.pointer_registers() },
         }
     }
 
-    fn chain(&self, scene: &DrawContext<'_>, area: Rect) -> Option<LinkedListDiagram> {
-        LinkedListDiagram::through(self.tables.cursor, scene).filter(|_| area.height > 1)
+    fn chain(&self, context: &DrawContext<'_>, area: Rect) -> Option<LinkedListDiagram> {
+        LinkedListDiagram::through(self.tables.cursor, context).filter(|_| area.height > 1)
     }
 }
 
@@ -115,57 +115,57 @@ impl Pane for HeapPane {
         ])
     }
 
-    fn rows_wanted(&self, scene: &DrawContext<'_>, _: u16) -> usize {
-        scene.reader.values.heap().len() + 3
+    fn rows_wanted(&self, context: &DrawContext<'_>, _: u16) -> usize {
+        context.reader.values.heap().len() + 3
     }
 
-    fn is_in_use(&self, scene: &DrawContext<'_>) -> bool {
-        scene.reader.values.heap().len() > 0
+    fn is_in_use(&self, context: &DrawContext<'_>) -> bool {
+        context.reader.values.heap().len() > 0
     }
 
-    fn handle_key(&mut self, verb: KeyCommand, scene: &DrawContext<'_>) -> Option<UiAction> {
-        let (index, block) = scene.reader.values.heap().containing(self.tables.cursor)?;
-        match verb {
+    fn handle_key(&mut self, command: KeyCommand, context: &DrawContext<'_>) -> Option<UiAction> {
+        let (index, block) = context.reader.values.heap().containing(self.tables.cursor)?;
+        match command {
             KeyCommand::Choose => self.tables.ask_for_value(),
-            KeyCommand::Shape => Some(sheet::open_shape_form(
+            KeyCommand::Shape => Some(table_list::open_shape_form(
                 format!("#{}", index + 1),
-                scene.reader.block_shape(index, block.span),
+                context.reader.block_shape(index, block.span),
             )),
             _ => None,
         }
     }
 
-    fn draw(&self, scene: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
-        if !self.is_in_use(scene) {
+    fn draw(&self, context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
+        if !self.is_in_use(context) {
             return canvas.paragraph(
                 0,
                 "No blocks yet. Each sbrk (system call 9) makes one.",
                 theme::FAINT,
             );
         }
-        let (blocks, chain) = (self.blocks(scene, canvas.area), self.chain(scene, canvas.area));
-        chain.iter().for_each(|chain| canvas.line(0, &chain.spans(scene, blocks.options.width)));
-        self.tables.draw(&blocks, scene, &mut canvas, chain.is_some().into());
+        let (blocks, chain) = (self.blocks(context, canvas.area), self.chain(context, canvas.area));
+        chain.iter().for_each(|chain| canvas.line(0, &chain.spans(context, blocks.options.width)));
+        self.tables.draw(&blocks, context, &mut canvas, chain.is_some().into());
     }
 
-    fn navigate(&mut self, movement: CursorMovement, scene: &DrawContext<'_>, area: Rect) {
+    fn navigate(&mut self, movement: CursorMovement, context: &DrawContext<'_>, area: Rect) {
         self.has_user_moved = true;
-        self.tables.navigate(&self.blocks(scene, area), movement);
+        self.tables.navigate(&self.blocks(context, area), movement);
     }
 
-    fn click(&mut self, at: Position, scene: &DrawContext<'_>, area: Rect) -> Option<KeyCommand> {
+    fn click(&mut self, at: Position, context: &DrawContext<'_>, area: Rect) -> Option<KeyCommand> {
         self.has_user_moved = true;
-        let y = at.y.checked_sub(self.chain(scene, area).is_some().into())?;
-        self.tables.click(&self.blocks(scene, area), Position { y, ..at });
+        let y = at.y.checked_sub(self.chain(context, area).is_some().into())?;
+        self.tables.click(&self.blocks(context, area), Position { y, ..at });
         None
     }
 
-    fn update_scroll(&mut self, scene: &DrawContext<'_>, area: Rect) {
-        self.has_user_moved &= scene.has_focus;
+    fn update_scroll(&mut self, context: &DrawContext<'_>, area: Rect) {
+        self.has_user_moved &= context.has_focus;
         // The chain is that of the cursor's block, so the cursor must be in one first.
-        self.tables.update_scroll(&self.blocks(scene, area), area.height.into());
-        if self.chain(scene, area).is_some() {
-            self.tables.update_scroll(&self.blocks(scene, area), usize::from(area.height) - 1);
+        self.tables.update_scroll(&self.blocks(context, area), area.height.into());
+        if self.chain(context, area).is_some() {
+            self.tables.update_scroll(&self.blocks(context, area), usize::from(area.height) - 1);
         }
     }
 

@@ -1,17 +1,17 @@
 //! The panes that show memory, and the tables that two of them are made of.
 
-mod chain;
-mod data;
+mod array_rows;
+mod array_table;
+mod array_view;
+mod data_segment;
 mod heap;
-mod line;
-mod raw;
-mod rows;
-mod sheet;
+mod hex_dump;
+mod line_builder;
+mod linked_list;
 mod stack;
-mod subject;
-mod table;
+mod table_list;
 
-pub use data::DataSegmentPane;
+pub use data_segment::DataSegmentPane;
 pub use heap::HeapPane;
-pub use raw::find;
+pub use hex_dump::find;
 pub use stack::StackPane;

@@ -8,13 +8,13 @@ use crate::debug::ValueLocation;
 use crate::isa::{AccessWidth, Address, Reg};
 use crate::machine::Machine;
 use crate::tui::action::UiAction;
-use crate::tui::format::WordFormat;
+use crate::tui::draw_context::DrawContext;
 use crate::tui::keymap::KeyCommand;
 use crate::tui::panes::Pane;
-use crate::tui::scene::DrawContext;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span};
 use crate::tui::widgets::{CursorMovement, KeyHint, PaneTitle, default_hints};
+use crate::tui::word_format::WordFormat;
 
 #[derive(Default)]
 pub struct StackPane {
@@ -49,9 +49,10 @@ impl StackPane {
         address: Address,
         is_top: bool,
         width: usize,
-        scene: &DrawContext<'_>,
+        context: &DrawContext<'_>,
     ) -> Option<Vec<Span<'static>>> {
-        let (machine, explain, reader) = (scene.machine, scene.session.explainer(), scene.reader);
+        let (machine, explain, reader) =
+            (context.machine, context.session.explainer(), context.reader);
         let (word, sp) =
             (machine.peek(address, AccessWidth::Word)?, machine.cpu().address(Reg::Sp));
         let arguments =
@@ -63,7 +64,7 @@ impl StackPane {
         let is_local = |reg: &Reg| matches!(reader.values.tag(*reg), ValueTag::Local(_));
         let mut pointers = [Reg::Sp, Reg::Fp]
             .into_iter()
-            .chain(scene.pointer_registers().into_iter().filter(is_local));
+            .chain(context.pointer_registers().into_iter().filter(is_local));
         let pointer = pointers.find(|reg| machine.cpu().address(*reg).word() == address);
         let mut spans = vec![span(
             pointer.map_or("   ".into(), |reg| format!("{}→", reg.name())),
@@ -73,8 +74,8 @@ impl StackPane {
 
         let what = explain.stack_word(address).filter(|_| address >= sp.word());
         let digits = self.format.show(word, machine.program().endian.bytes(word));
-        let is_selected = scene.has_focus && address == self.cursor;
-        let [sign, mut digits] = scene.marked_value(
+        let is_selected = context.has_focus && address == self.cursor;
+        let [sign, mut digits] = context.marked_value(
             &[ValueLocation::Memory(address, AccessWidth::Word)],
             digits,
             is_selected,
@@ -126,8 +127,8 @@ impl Pane for StackPane {
         ])
     }
 
-    fn handle_key(&mut self, verb: KeyCommand, _: &DrawContext<'_>) -> Option<UiAction> {
-        (verb == KeyCommand::Format).then(|| {
+    fn handle_key(&mut self, command: KeyCommand, _: &DrawContext<'_>) -> Option<UiAction> {
+        (command == KeyCommand::Format).then(|| {
             UiAction::Message({
                 self.format = WordFormat::next(Some(self.format)).unwrap_or_default();
                 WordFormat::announce(Some(self.format), "")
@@ -135,13 +136,13 @@ impl Pane for StackPane {
         })
     }
 
-    fn draw(&self, scene: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
+    fn draw(&self, context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
         for row in 0..canvas.height() {
-            let spans = self.row(self.top.plus(4 * row as u32), row == 0, canvas.width(), scene);
+            let spans = self.row(self.top.plus(4 * row as u32), row == 0, canvas.width(), context);
             canvas.line(row, &spans.unwrap_or_default());
         }
-        if scene.has_focus {
-            let offset = self.cursor.since(scene.machine.cpu().address(Reg::Sp)) as i32;
+        if context.has_focus {
+            let offset = self.cursor.since(context.machine.cpu().address(Reg::Sp)) as i32;
             canvas.caption(&format!("{offset}($sp)"));
         }
     }
@@ -162,8 +163,8 @@ impl Pane for StackPane {
         None
     }
 
-    fn update_scroll(&mut self, scene: &DrawContext<'_>, area: Rect) {
-        let session = scene.session;
+    fn update_scroll(&mut self, context: &DrawContext<'_>, area: Rect) {
+        let session = context.session;
         let stack = &session.machine().config().layout.stack;
         if self.followed.is_some_and(|sp| stack.contains(&sp.0)) {
             self.cursor.0 = self.cursor.0.clamp(stack.start, stack.end - 4);

@@ -6,10 +6,10 @@ use super::RegisterCells;
 use crate::analysis::values::ValueTag;
 use crate::debug::ValueLocation;
 use crate::isa::{Cop0Reg, FReg, Reg, Register};
-use crate::tui::format::{WordFormat, float};
-use crate::tui::scene::DrawContext;
+use crate::tui::draw_context::DrawContext;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span};
+use crate::tui::word_format::{WordFormat, float};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum RegisterTab {
@@ -116,10 +116,10 @@ impl RegisterGrid {
     }
 
     /// A register's digits, and what they mean.
-    fn show(&self, scene: &DrawContext<'_>, register: Register) -> (String, String) {
+    fn show(&self, context: &DrawContext<'_>, register: Register) -> (String, String) {
         let (cpu, word, width) =
-            (scene.machine.cpu(), scene.machine.register(register), self.value_width());
-        let kind = scene.reader.values.register(register);
+            (context.machine.cpu(), context.machine.register(register), self.value_width());
+        let kind = context.reader.values.register(register);
         let (digits, gloss) = match (register, self.format) {
             (Register::Fpu(reg), WordFormat::Float) if self.tab == RegisterTab::Doubles => {
                 (shortest(cpu.double(reg), width), String::new())
@@ -147,7 +147,7 @@ impl RegisterGrid {
                 if word == 0 || is_bit_fields(register) {
                     String::new()
                 } else {
-                    scene.reader.register(register)
+                    context.reader.register(register)
                 },
             ),
         };
@@ -155,18 +155,18 @@ impl RegisterGrid {
     }
 
     /// Lines under the registers that take their fields apart.
-    fn notes(&self, scene: &DrawContext<'_>) -> Vec<String> {
-        let cop0 = |reg| scene.machine.register(Register::Cop0(reg));
+    fn notes(&self, context: &DrawContext<'_>) -> Vec<String> {
+        let cop0 = |reg| context.machine.register(Register::Cop0(reg));
         let (status, cause) = (cop0(Cop0Reg::Status), cop0(Cop0Reg::Cause));
         match self.tab {
             RegisterTab::Cpu => Vec::new(),
             RegisterTab::Singles | RegisterTab::Doubles => {
-                vec![format!(" flags 7..0: {:08b}", scene.machine.cpu().control(25))]
+                vec![format!(" flags 7..0: {:08b}", context.machine.cpu().control(25))]
             }
             RegisterTab::Cop0 => vec![
                 String::new(),
                 format!(" interrupts {}", if status & 1 == 0 { "disabled" } else { "enabled" }),
-                format!(" in handler {}", if scene.machine.in_handler() { "yes" } else { "no" }),
+                format!(" in handler {}", if context.machine.in_handler() { "yes" } else { "no" }),
                 format!(" mask       {:08b}", status >> 8 & 0xff),
                 format!(" pending    {:08b}", cause >> 8 & 0xff),
                 format!(" exception  {}", cause >> 2 & 0x1f),
@@ -176,12 +176,12 @@ impl RegisterGrid {
     }
 
     /// All the digits of a register that the grid shows as a float.
-    pub fn in_full(&self, scene: &DrawContext<'_>, register: Register) -> Option<String> {
+    pub fn in_full(&self, context: &DrawContext<'_>, register: Register) -> Option<String> {
         let Register::Fpu(reg) = register else { return None };
-        let cpu = scene.machine.cpu();
+        let cpu = context.machine.cpu();
         Some(
             match self.tab == RegisterTab::Doubles
-                || scene.reader.values.register(register) == ValueTag::DoubleLow
+                || context.reader.values.register(register) == ValueTag::DoubleLow
             {
                 true => float(cpu.double(reg), 12),
                 false => float(cpu.single(reg).into(), 8),
@@ -191,7 +191,7 @@ impl RegisterGrid {
 
     pub fn draw(
         &self,
-        scene: &DrawContext<'_>,
+        context: &DrawContext<'_>,
         grid: &[Vec<Option<Register>>],
         selected: Option<Register>,
         canvas: &mut TextCanvas<'_>,
@@ -201,13 +201,16 @@ impl RegisterGrid {
             for (column, register) in
                 cells.iter().enumerate().filter_map(|(column, cell)| Some((column, (*cell)?)))
             {
-                let (digits, gloss) = self.show(scene, register);
+                let (digits, gloss) = self.show(context, register);
                 let is_zero =
-                    scene.machine.register(register) == 0 && self.tab != RegisterTab::Doubles;
+                    context.machine.register(register) == 0 && self.tab != RegisterTab::Doubles;
                 let name =
                     span(format!("{:>1$}", register.name(), self.name_width()), theme::REGISTER);
-                let [sign, mut value] =
-                    scene.marked_value(&self.places(register), digits, selected == Some(register));
+                let [sign, mut value] = context.marked_value(
+                    &self.places(register),
+                    digits,
+                    selected == Some(register),
+                );
                 if is_zero && value.style == theme::PLAIN {
                     value.style = theme::FAINT;
                 }
@@ -220,7 +223,7 @@ impl RegisterGrid {
                 canvas.put(row, column * width, &[name, sign, value, gloss]);
             }
         }
-        for (row, line) in self.notes(scene).into_iter().enumerate() {
+        for (row, line) in self.notes(context).into_iter().enumerate() {
             canvas.line(grid.len() + row, &[faint(line)]);
         }
     }

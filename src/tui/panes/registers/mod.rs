@@ -2,23 +2,23 @@
 //! FPU and coprocessor 0.
 
 mod grid;
-mod list;
+mod used_list;
 
 use ratatui::layout::{Position, Rect, Size};
 use ratatui::style::Style;
 
 use self::grid::{RegisterGrid, RegisterTab, floats};
-use self::list::UsedRegisterList;
+use self::used_list::UsedRegisterList;
 use super::Pane;
 use crate::analysis::values::ValueTag;
 use crate::debug::{DebugSession, ValueLocation};
 use crate::isa::{Cop0Reg, FReg, Reg, Register};
 use crate::tui::action::{PromptKind, UiAction};
-use crate::tui::format::WordFormat;
+use crate::tui::draw_context::DrawContext;
 use crate::tui::keymap::KeyCommand;
-use crate::tui::scene::DrawContext;
 use crate::tui::widgets::canvas::{TextCanvas, scroll_to, span};
 use crate::tui::widgets::{CursorMovement, KeyHint, PaneTitle, default_hints};
+use crate::tui::word_format::WordFormat;
 
 /// Registers in rows and columns.
 type RegisterCells = Vec<Vec<Option<Register>>>;
@@ -88,9 +88,11 @@ impl RegisterPane {
         self.grid().map_or(usual, |grid| grid.width(body).max(usual))
     }
 
-    fn cells(&self, scene: &DrawContext<'_>, area: Rect) -> RegisterCells {
-        self.grid()
-            .map_or_else(|| self.list.cells(scene, area, self.register()), |grid| grid.cells(area))
+    fn cells(&self, context: &DrawContext<'_>, area: Rect) -> RegisterCells {
+        self.grid().map_or_else(
+            || self.list.cells(context, area, self.register()),
+            |grid| grid.cells(area),
+        )
     }
 
     fn position(cells: &RegisterCells, register: Register) -> Option<(usize, usize)> {
@@ -137,21 +139,21 @@ impl RegisterPane {
     }
 
     /// On the bottom border: all of what the selected register means.
-    fn draw_footer(&self, scene: &DrawContext<'_>, canvas: &mut TextCanvas<'_>) {
+    fn draw_footer(&self, context: &DrawContext<'_>, canvas: &mut TextCanvas<'_>) {
         let (register, area) = (self.register(), canvas.area);
-        let meaning = self.grid().and_then(|grid| grid.in_full(scene, register));
+        let meaning = self.grid().and_then(|grid| grid.in_full(context, register));
         let meaning =
-            meaning.unwrap_or_else(|| scene.reader.place(ValueLocation::Register(register)));
+            meaning.unwrap_or_else(|| context.reader.place(ValueLocation::Register(register)));
         let text = span(format!(" {register} = {meaning} "), Style::reset());
         canvas.at(Rect { y: area.bottom(), height: 1, ..area }).right(0, &[text]);
     }
 }
 
 impl Pane for RegisterPane {
-    fn title(&self, scene: &DrawContext<'_>) -> PaneTitle {
+    fn title(&self, context: &DrawContext<'_>) -> PaneTitle {
         // A tab that is out of sight has a star if something in it has changed.
         let star = |is_hidden: bool, all: Vec<Register>| {
-            let has_changed = |register| scene.has_changed(ValueLocation::Register(register));
+            let has_changed = |register| context.has_changed(ValueLocation::Register(register));
             if is_hidden && all.into_iter().any(has_changed) { "*" } else { "" }
         };
         let cpu = star(self.tab != RegisterTab::Cpu, Reg::ALL.map(Register::Cpu).into());
@@ -181,14 +183,14 @@ impl Pane for RegisterPane {
         ])
     }
 
-    fn handle_key(&mut self, verb: KeyCommand, scene: &DrawContext<'_>) -> Option<UiAction> {
-        match verb {
+    fn handle_key(&mut self, command: KeyCommand, context: &DrawContext<'_>) -> Option<UiAction> {
+        match command {
             KeyCommand::Format => return Some(UiAction::Message(self.next_format())),
             KeyCommand::NextTab => self.cycle_tab(1),
             KeyCommand::Choose => {
                 let register = self.register();
                 let holds_double = self.tab == RegisterTab::Doubles
-                    || scene.reader.values.register(register) == ValueTag::DoubleLow;
+                    || context.reader.values.register(register) == ValueTag::DoubleLow;
                 let is_double = holds_double && matches!(register, Register::Fpu(_));
                 return Some(UiAction::open_prompt(PromptKind::Set {
                     place: ValueLocation::Register(register),
@@ -209,21 +211,21 @@ impl Pane for RegisterPane {
         }
     }
 
-    fn draw(&self, scene: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
+    fn draw(&self, context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
         let (cells, selected) =
-            (self.cells(scene, canvas.area), scene.has_focus.then(|| self.register()));
+            (self.cells(context, canvas.area), context.has_focus.then(|| self.register()));
         let cells = cells.get(self.top..).unwrap_or_default();
         match self.grid() {
-            Some(grid) => grid.draw(scene, cells, selected, &mut canvas),
-            None => self.list.draw(scene, cells, selected, &mut canvas),
+            Some(grid) => grid.draw(context, cells, selected, &mut canvas),
+            None => self.list.draw(context, cells, selected, &mut canvas),
         }
-        if scene.has_focus {
-            self.draw_footer(scene, &mut canvas);
+        if context.has_focus {
+            self.draw_footer(context, &mut canvas);
         }
     }
 
-    fn navigate(&mut self, movement: CursorMovement, scene: &DrawContext<'_>, area: Rect) {
-        let cells = self.cells(scene, area);
+    fn navigate(&mut self, movement: CursorMovement, context: &DrawContext<'_>, area: Rect) {
+        let cells = self.cells(context, area);
         let (row, mut column) = Self::position(&cells, self.register()).unwrap_or_default();
         let at =
             |cells: &Vec<Option<Register>>, column: usize| cells.get(column).copied().flatten();
@@ -239,8 +241,8 @@ impl Pane for RegisterPane {
         self.selected = in_column.get(movement.in_list(index, in_column.len())).copied();
     }
 
-    fn click(&mut self, at: Position, scene: &DrawContext<'_>, area: Rect) -> Option<KeyCommand> {
-        let cells = self.cells(scene, area);
+    fn click(&mut self, at: Position, context: &DrawContext<'_>, area: Rect) -> Option<KeyCommand> {
+        let cells = self.cells(context, area);
         let row = cells.get(self.top + usize::from(at.y))?;
         let clicked = *row.get(usize::from(at.x) * row.len() / usize::from(area.width))?;
         self.selected = clicked.or(self.selected);
@@ -248,15 +250,15 @@ impl Pane for RegisterPane {
     }
 
     /// Without the focus, it scrolls to whatever has just changed.
-    fn update_scroll(&mut self, scene: &DrawContext<'_>, area: Rect) {
-        let (cells, height) = (self.cells(scene, area), area.height.into());
+    fn update_scroll(&mut self, context: &DrawContext<'_>, area: Rect) {
+        let (cells, height) = (self.cells(context, area), area.height.into());
         let mut own =
-            self.list.in_use().filter(|_| !scene.has_focus && self.tab == RegisterTab::Cpu);
-        let changed = own.find(|register| scene.has_changed(ValueLocation::Register(*register)));
+            self.list.in_use().filter(|_| !context.has_focus && self.tab == RegisterTab::Cpu);
+        let changed = own.find(|register| context.has_changed(ValueLocation::Register(*register)));
         let fits = self.grid().is_none()
             && cells.iter().position(Vec::is_empty).unwrap_or(cells.len()) <= height;
         let shown =
-            scene.has_focus.then(|| self.register()).or(fits.then_some(Register::Pc)).or(changed);
+            context.has_focus.then(|| self.register()).or(fits.then_some(Register::Pc)).or(changed);
         let row = shown
             .and_then(|register| Self::position(&cells, register))
             .map_or(self.top, |(row, _)| row);

@@ -8,8 +8,8 @@ use crate::analysis::{BitmapConfig, PixelSize, RgbImage, brightness};
 use crate::debug::Debugger;
 use crate::text::grouped;
 use crate::tui::action::{SettingsForm, UiAction};
+use crate::tui::draw_context::DrawContext;
 use crate::tui::keymap::KeyCommand;
-use crate::tui::scene::DrawContext;
 use crate::tui::terminal::{ColourDepth, PixelImage, TerminalCapabilities};
 use crate::tui::theme;
 use crate::tui::widgets::canvas::TextCanvas;
@@ -45,19 +45,19 @@ impl ToolView for BitmapView {
         vec![(KeyCommand::Right, "width"), (KeyCommand::Down, "height")]
     }
 
-    fn handle_key(&self, verb: KeyCommand, scene: &DrawContext<'_>) -> Option<UiAction> {
-        resize_bitmap(verb, scene)
+    fn handle_key(&self, command: KeyCommand, context: &DrawContext<'_>) -> Option<UiAction> {
+        resize_bitmap(command, context)
     }
 
-    fn picture_size(&self, scene: &DrawContext<'_>, room: layout::Size) -> Option<layout::Size> {
-        let shape = scene.debugger.bitmap()?.ok()?.shape();
+    fn picture_size(&self, context: &DrawContext<'_>, room: layout::Size) -> Option<layout::Size> {
+        let shape = context.debugger.bitmap()?.ok()?.shape();
         let size = fitted(shape, in_half_blocks(room));
         let rows = size.height.max(shape.height).div_ceil(2).min(PixelSize::LONGEST);
         Some(layout::Size::new(size.width as u16, rows as u16))
     }
 
-    fn draw(&self, scene: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
-        let bitmap = match scene.debugger.bitmap() {
+    fn draw(&self, context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
+        let bitmap = match context.debugger.bitmap() {
             Some(Ok(bitmap)) => bitmap,
             Some(Err(error)) => {
                 return canvas.paragraph(
@@ -72,24 +72,25 @@ impl ToolView for BitmapView {
         let is_shrunk = size.width < bitmap.grid().width || size.height < bitmap.grid().height;
         canvas.caption(&caption(
             &bitmap,
-            is_shrunk && scene.status.capabilities.cell_size.is_none(),
-            scene,
+            is_shrunk && context.status.capabilities.cell_size.is_none(),
+            context,
             canvas.width(),
         ));
         if !canvas.area.is_empty() {
             draw_in_characters(
-                &bitmap.picture(scene.machine).resized(size),
-                scene.status.capabilities,
+                &bitmap.picture(context.machine).resized(size),
+                context.status.capabilities,
                 canvas,
             );
         }
     }
 
-    fn raster(&self, scene: &DrawContext<'_>, area: Rect) -> Option<PixelImage> {
-        let (cell, bitmap) = (scene.status.capabilities.cell_size?, scene.debugger.bitmap()?.ok()?);
+    fn raster(&self, context: &DrawContext<'_>, area: Rect) -> Option<PixelImage> {
+        let (cell, bitmap) =
+            (context.status.capabilities.cell_size?, context.debugger.bitmap()?.ok()?);
         let (width, height) = PixelImage::room(area, cell)?;
         let size = fitted(bitmap.shape(), PixelSize { width, height });
-        let mut picture = bitmap.picture(scene.machine);
+        let mut picture = bitmap.picture(context.machine);
         if !size.width.is_multiple_of(picture.size().width)
             || !size.height.is_multiple_of(picture.size().height)
         {
@@ -101,9 +102,9 @@ impl ToolView for BitmapView {
 }
 
 /// The arrows halve and double the display.
-pub fn resize_bitmap(verb: KeyCommand, scene: &DrawContext<'_>) -> Option<UiAction> {
-    let BitmapConfig { mut display, unit, .. } = scene.debugger.bitmap()?.ok()?;
-    match verb {
+pub fn resize_bitmap(command: KeyCommand, context: &DrawContext<'_>) -> Option<UiAction> {
+    let BitmapConfig { mut display, unit, .. } = context.debugger.bitmap()?.ok()?;
+    match command {
         KeyCommand::Left => display.width = (display.width / 2).max(unit.width),
         KeyCommand::Right => display.width = (display.width * 2).min(PixelSize::LONGEST),
         KeyCommand::Up => display.height = (display.height / 2).max(unit.height),
@@ -133,11 +134,11 @@ fn fitted(shape: PixelSize, room: PixelSize) -> PixelSize {
 fn caption(
     bitmap: &BitmapConfig,
     is_shrunk: bool,
-    scene: &DrawContext<'_>,
+    context: &DrawContext<'_>,
     width: usize,
 ) -> String {
     const TITLE: usize = 14;
-    let (shape, terminal) = (bitmap.shape(), scene.status.size);
+    let (shape, terminal) = (bitmap.shape(), context.status.size);
     let columns = (shape.width + u32::from(SURROUND.width)).max(80.min(terminal.width).into());
     let rows =
         (shape.height.div_ceil(2) + u32::from(SURROUND.height)).max(24.min(terminal.height).into());
@@ -147,9 +148,9 @@ fn caption(
     };
     let facts = [
         is_shrunk.then_some(shrunk),
-        scene.status.speed_limit.map(|pace| format!("{} steps/s", grouped(pace))),
+        context.status.speed_limit.map(|pace| format!("{} steps/s", grouped(pace))),
         Some(bitmap.grid().to_string()),
-        Some(format!("at {}", BitmapConfig::base_name(bitmap.base, scene.machine))),
+        Some(format!("at {}", BitmapConfig::base_name(bitmap.base, context.machine))),
     ];
     let add = |text: String, fact: String| {
         let longer = format!("{text}{}{fact}", if fact.starts_with("at ") { " " } else { " · " });

@@ -8,7 +8,7 @@ use crate::analysis::{self, CacheModel};
 use crate::debug::Debugger;
 use crate::machine::MemoryAccessKind;
 use crate::tui::action::SettingsForm;
-use crate::tui::scene::DrawContext;
+use crate::tui::draw_context::DrawContext;
 use crate::tui::theme;
 use crate::tui::widgets::FormWidget;
 use crate::tui::widgets::canvas::{TextCanvas, faint, plain, span};
@@ -52,8 +52,8 @@ impl ToolView for CacheView {
         }))
     }
 
-    fn draw(&self, scene: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
-        let Some([instructions, data]) = scene.session.views().caches.as_deref() else { return };
+    fn draw(&self, context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
+        let Some([instructions, data]) = context.session.views().caches.as_deref() else { return };
         // The data cache is the one that a program's author can do most about.
         let area = canvas.area;
         let lower = if area.height >= 20 { area.height / 2 } else { 2.min(area.height / 3) };

@@ -2,7 +2,7 @@
 
 mod bitmap;
 mod cache;
-mod lab;
+mod digital_lab_sim;
 mod pipeline;
 mod profile;
 
@@ -13,8 +13,8 @@ pub use bitmap::resize_bitmap;
 use super::Pane;
 use crate::debug::Debugger;
 use crate::tui::action::{SettingsForm, UiAction};
+use crate::tui::draw_context::DrawContext;
 use crate::tui::keymap::KeyCommand;
-use crate::tui::scene::DrawContext;
 use crate::tui::terminal::PixelImage;
 use crate::tui::widgets::canvas::TextCanvas;
 use crate::tui::widgets::{CursorMovement, KeyHint, PaneTitle, default_hints};
@@ -31,27 +31,27 @@ trait ToolView {
         None
     }
 
-    fn draw(&self, scene: &DrawContext<'_>, canvas: TextCanvas<'_>);
+    fn draw(&self, context: &DrawContext<'_>, canvas: TextCanvas<'_>);
 
-    fn navigate(&mut self, movement: CursorMovement, scene: &DrawContext<'_>) {}
+    fn navigate(&mut self, movement: CursorMovement, context: &DrawContext<'_>) {}
 
     /// Keys of its own, and what they do.
     fn key_hints(&self) -> Vec<KeyHint> {
         Vec::new()
     }
 
-    fn handle_key(&self, verb: KeyCommand, scene: &DrawContext<'_>) -> Option<UiAction> {
+    fn handle_key(&self, command: KeyCommand, context: &DrawContext<'_>) -> Option<UiAction> {
         None
     }
 
     /// If it is a picture, the columns that it would fill of `room`, and the rows that it would fill
     /// or that it needs to be whole.
-    fn picture_size(&self, scene: &DrawContext<'_>, room: Size) -> Option<Size> {
+    fn picture_size(&self, context: &DrawContext<'_>, room: Size) -> Option<Size> {
         None
     }
 
     /// The same picture in real pixels, if the terminal has them.
-    fn raster(&self, scene: &DrawContext<'_>, area: Rect) -> Option<PixelImage> {
+    fn raster(&self, context: &DrawContext<'_>, area: Rect) -> Option<PixelImage> {
         None
     }
 }
@@ -69,7 +69,7 @@ impl Default for ToolViewPane {
             Box::new(profile::ProfileView::default()),
             Box::new(cache::CacheView),
             Box::new(pipeline::PipelineView),
-            Box::new(lab::DigitalLabSimView),
+            Box::new(digital_lab_sim::DigitalLabSimView),
         ];
         Self { views, chosen: 0 }
     }
@@ -94,12 +94,12 @@ impl ToolViewPane {
     }
 
     /// If it shows a picture, the size that it wants in a pane that has this much room.
-    pub fn picture_size(&self, scene: &DrawContext<'_>, room: Size) -> Option<Size> {
-        self.views[self.shown_tab(scene.debugger)?].picture_size(scene, room)
+    pub fn picture_size(&self, context: &DrawContext<'_>, room: Size) -> Option<Size> {
+        self.views[self.shown_tab(context.debugger)?].picture_size(context, room)
     }
 
-    pub fn raster(&self, scene: &DrawContext<'_>, area: Rect) -> Option<PixelImage> {
-        self.views[self.shown_tab(scene.debugger)?].raster(scene, area)
+    pub fn raster(&self, context: &DrawContext<'_>, area: Rect) -> Option<PixelImage> {
+        self.views[self.shown_tab(context.debugger)?].raster(context, area)
     }
 
     /// Starts each view afresh, on the same tab.
@@ -109,26 +109,26 @@ impl ToolViewPane {
 }
 
 impl Pane for ToolViewPane {
-    fn title(&self, scene: &DrawContext<'_>) -> PaneTitle {
-        let earlier = &self.views[..self.shown_tab(scene.debugger).unwrap_or(0)];
-        let current = earlier.iter().filter(|view| view.is_open(scene.debugger)).count();
-        PaneTitle::tabs(self.open_titles(scene.debugger), current)
+    fn title(&self, context: &DrawContext<'_>) -> PaneTitle {
+        let earlier = &self.views[..self.shown_tab(context.debugger).unwrap_or(0)];
+        let current = earlier.iter().filter(|view| view.is_open(context.debugger)).count();
+        PaneTitle::tabs(self.open_titles(context.debugger), current)
     }
 
-    fn draw(&self, scene: &DrawContext<'_>, canvas: TextCanvas<'_>) {
-        if let Some(tab) = self.shown_tab(scene.debugger) {
-            self.views[tab].draw(scene, canvas);
+    fn draw(&self, context: &DrawContext<'_>, canvas: TextCanvas<'_>) {
+        if let Some(tab) = self.shown_tab(context.debugger) {
+            self.views[tab].draw(context, canvas);
         }
     }
 
-    fn is_in_use(&self, scene: &DrawContext<'_>) -> bool {
-        self.shown_tab(scene.debugger).is_some()
+    fn is_in_use(&self, context: &DrawContext<'_>) -> bool {
+        self.shown_tab(context.debugger).is_some()
     }
 
-    fn key_hints(&self, scene: &DrawContext<'_>) -> Vec<KeyHint> {
+    fn key_hints(&self, context: &DrawContext<'_>) -> Vec<KeyHint> {
         use KeyCommand::*;
         let own = self
-            .shown_tab(scene.debugger)
+            .shown_tab(context.debugger)
             .map(|tab| self.views[tab].key_hints())
             .unwrap_or_default();
         [
@@ -139,25 +139,29 @@ impl Pane for ToolViewPane {
         .concat()
     }
 
-    fn handle_key(&mut self, verb: KeyCommand, scene: &DrawContext<'_>) -> Option<UiAction> {
-        let (tab, count) = (self.shown_tab(scene.debugger)?, self.views.len());
-        match verb {
+    fn handle_key(&mut self, command: KeyCommand, context: &DrawContext<'_>) -> Option<UiAction> {
+        let (tab, count) = (self.shown_tab(context.debugger)?, self.views.len());
+        match command {
             KeyCommand::Choose => {
                 let none = || UiAction::Message("This view has no settings.".into());
-                Some(self.views[tab].settings(scene.debugger).map_or_else(none, UiAction::OpenForm))
+                Some(
+                    self.views[tab]
+                        .settings(context.debugger)
+                        .map_or_else(none, UiAction::OpenForm),
+                )
             }
             KeyCommand::NextTab => {
                 let mut later = (1..=count).map(|by| (tab + by) % count);
-                self.chosen = later.find(|tab| self.views[*tab].is_open(scene.debugger))?;
+                self.chosen = later.find(|tab| self.views[*tab].is_open(context.debugger))?;
                 Some(UiAction::Nothing)
             }
-            _ => self.views[tab].handle_key(verb, scene),
+            _ => self.views[tab].handle_key(command, context),
         }
     }
 
-    fn navigate(&mut self, movement: CursorMovement, scene: &DrawContext<'_>, _: Rect) {
-        if let Some(tab) = self.shown_tab(scene.debugger) {
-            self.views[tab].navigate(movement, scene);
+    fn navigate(&mut self, movement: CursorMovement, context: &DrawContext<'_>, _: Rect) {
+        if let Some(tab) = self.shown_tab(context.debugger) {
+            self.views[tab].navigate(movement, context);
         }
     }
 
@@ -166,7 +170,7 @@ impl Pane for ToolViewPane {
         self.chosen = named.unwrap_or(self.chosen);
     }
 
-    fn update_scroll(&mut self, scene: &DrawContext<'_>, _: Rect) {
-        self.chosen = self.shown_tab(scene.debugger).unwrap_or(self.chosen);
+    fn update_scroll(&mut self, context: &DrawContext<'_>, _: Rect) {
+        self.chosen = self.shown_tab(context.debugger).unwrap_or(self.chosen);
     }
 }

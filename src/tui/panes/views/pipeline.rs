@@ -10,7 +10,7 @@ use crate::debug::Debugger;
 use crate::isa::DisassemblyStyle;
 use crate::text::{count, grouped};
 use crate::tui::action::SettingsForm;
-use crate::tui::scene::DrawContext;
+use crate::tui::draw_context::DrawContext;
 use crate::tui::theme;
 use crate::tui::widgets::FormWidget;
 use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span};
@@ -64,29 +64,33 @@ impl ToolView for PipelineView {
         }))
     }
 
-    fn draw(&self, scene: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
-        let Some(pipeline) = &scene.session.views().pipeline else { return };
+    fn draw(&self, context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
+        let Some(pipeline) = &context.session.views().pipeline else { return };
         canvas.caption(&pipeline.config.to_string());
         if pipeline.config.prediction == PredictionScheme::NotTaken {
-            return draw_diagram(pipeline, scene, canvas);
+            return draw_diagram(pipeline, context, canvas);
         }
         let area = canvas.area;
         let wanted = 1 + pipeline.predictor.used_rows().count();
         let height = (wanted as u16).min(area.height * 2 / 5).max(1).min(area.height);
-        draw_diagram(pipeline, scene, canvas.at(Rect { height: area.height - height, ..area }));
-        draw_table(pipeline, scene, canvas.at(Rect { y: area.bottom() - height, height, ..area }));
+        draw_diagram(pipeline, context, canvas.at(Rect { height: area.height - height, ..area }));
+        draw_table(
+            pipeline,
+            context,
+            canvas.at(Rect { y: area.bottom() - height, height, ..area }),
+        );
     }
 }
 
 /// The predictor's hit rate, and the rows around the one that was used last.
-fn draw_table(pipeline: &PipelineModel, scene: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
+fn draw_table(pipeline: &PipelineModel, context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
     let (predictor, prediction) = (&pipeline.predictor, pipeline.config.prediction);
     canvas.line(0, &[span(format!(" Predictions: {}", predictor.score()), theme::STRONG)]);
     let is_last = |index: usize| predictor.last_row() == Some(index);
     let last = predictor.used_rows().position(|(index, _)| is_last(index)).unwrap_or(0);
     let top = (last + 2).saturating_sub(canvas.height()).min(last);
     for (line, (index, row)) in (1..canvas.height()).zip(predictor.used_rows().skip(top)) {
-        let branch = row.branch.map(|branch| match scene.machine.program().location(branch) {
+        let branch = row.branch.map(|branch| match context.machine.program().location(branch) {
             Some(location) => format!("line {}", location.line),
             None => branch.to_string(),
         });
@@ -103,7 +107,7 @@ fn draw_table(pipeline: &PipelineModel, scene: &DrawContext<'_>, mut canvas: Tex
     }
 }
 
-fn draw_diagram(pipeline: &PipelineModel, scene: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
+fn draw_diagram(pipeline: &PipelineModel, context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
     canvas.line(0, &[span(format!(" {}", pipeline.summary()), theme::STRONG)]);
     let (name_width, cell) = if canvas.width() >= 70 { (24, 4) } else { (17, 3) };
     let (last, columns) =
@@ -127,9 +131,9 @@ fn draw_diagram(pipeline: &PipelineModel, scene: &DrawContext<'_>, mut canvas: T
             canvas.line(row, &[span(format!("   ↓ {reason}"), theme::CHANGED)]);
             row += 1;
         }
-        let text = timing
-            .instruction
-            .disassemble(DisassemblyStyle::Source, |to| scene.machine.program().symbols.label(to));
+        let text = timing.instruction.disassemble(DisassemblyStyle::Source, |to| {
+            context.machine.program().symbols.label(to)
+        });
         let text = if cell == 3 { text.replace(", ", ",") } else { text };
         let stages = cycles.clone().map(|cycle| match timing.stage(cycle) {
             Some((_, true)) => span(fit("--", cell), theme::CHANGED),

@@ -4,7 +4,7 @@ use super::ToolView;
 use crate::analysis;
 use crate::debug::{DebugSession, Debugger};
 use crate::text::{count, grouped};
-use crate::tui::scene::DrawContext;
+use crate::tui::draw_context::DrawContext;
 use crate::tui::theme;
 use crate::tui::widgets::CursorMovement;
 use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span};
@@ -37,16 +37,16 @@ impl ToolView for ProfileView {
         debugger.is_view_open(analysis::ModelKind::Profile)
     }
 
-    fn navigate(&mut self, movement: CursorMovement, scene: &DrawContext<'_>) {
-        self.top = movement.in_list(self.top, rows(scene.session).len());
+    fn navigate(&mut self, movement: CursorMovement, context: &DrawContext<'_>) {
+        self.top = movement.in_list(self.top, rows(context.session).len());
     }
 
-    fn draw(&self, scene: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
-        let total = scene.session.views().profile.as_ref().map_or(0, |profile| profile.total());
+    fn draw(&self, context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
+        let total = context.session.views().profile.as_ref().map_or(0, |profile| profile.total());
         canvas.caption(&count(total, "instruction"));
         let digits = grouped(total).len();
         let bar = canvas.width().saturating_sub(digits + 31);
-        for (row, (name, count)) in rows(scene.session).into_iter().skip(self.top).enumerate() {
+        for (row, (name, count)) in rows(context.session).into_iter().skip(self.top).enumerate() {
             let Some(count) = count else {
                 canvas.line(row, &[span(format!(" {name}"), theme::STRONG)]);
                 continue;

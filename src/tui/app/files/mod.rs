@@ -1,0 +1,8 @@
+//! The user's files: opening and saving them, recovering unsaved text, and reloading.
+
+mod external_editor;
+mod find_unsaved;
+pub mod loaded_program;
+mod open_and_save;
+
+pub use open_and_save::FileActions;

@@ -1,0 +1,50 @@
+//! The keys that the screen heeds while a program with a picture has the keyboard.
+
+use crossterm::event::{KeyCode, KeyModifiers};
+
+use crate::tui::action::{InputEvent, RunAction, UiAction};
+use crate::tui::app::run_control::shows_device;
+use crate::tui::draw_context::DrawContext;
+use crate::tui::keymap::KeyCommand;
+use crate::tui::panes::resize_bitmap;
+use crate::tui::widgets::KeyHint;
+
+fn is_playing(context: &DrawContext<'_>) -> bool {
+    context.status.is_running_fast && shows_device(context.debugger)
+}
+
+/// A player may well press the arrows, so they change only a size that was guessed.
+fn is_adjustable(context: &DrawContext<'_>) -> bool {
+    context.debugger.peripherals.is_guessed() && context.debugger.view_options.bitmap.is_some()
+}
+
+pub fn key_hints(context: &DrawContext<'_>) -> Vec<KeyHint> {
+    let sizes = [(KeyCommand::Right, "width"), (KeyCommand::Down, "height")]
+        .into_iter()
+        .filter(|_| is_adjustable(context));
+    sizes
+        .chain([(KeyCommand::Faster, ""), (KeyCommand::Slower, "")])
+        .filter(|_| is_playing(context))
+        .collect()
+}
+
+/// The program gets the key as well.
+pub fn handle_input(input: InputEvent<'_>, context: &DrawContext<'_>) -> Option<UiAction> {
+    let command = match input {
+        _ if !is_playing(context) => return None,
+        InputEvent::Command(command) => command,
+        InputEvent::Key(key) if !key.modifiers.contains(KeyModifiers::CONTROL) => match key.code {
+            KeyCode::Char('+') => KeyCommand::Faster,
+            KeyCode::Char('-') => KeyCommand::Slower,
+            KeyCode::Left => KeyCommand::Left,
+            KeyCode::Right => KeyCommand::Right,
+            _ => return None,
+        },
+        _ => return None,
+    };
+    match command {
+        KeyCommand::Faster => Some(UiAction::Run(RunAction::ChangeSpeed(1))),
+        KeyCommand::Slower => Some(UiAction::Run(RunAction::ChangeSpeed(-1))),
+        _ => resize_bitmap(command, context).filter(|_| is_adjustable(context)),
+    }
+}

@@ -1,0 +1,37 @@
+//! Choosing the keys that the bottom line offers, in order of importance.
+
+use crate::tui::app::navigation::PaneManager;
+use crate::tui::draw_context::DrawContext;
+use crate::tui::keymap::KeyCommand::*;
+use crate::tui::widgets::KeyHint;
+
+/// `is_outdated` says that the program's file has changed since it was loaded.
+pub fn for_debugger(
+    pane_manager: &PaneManager,
+    context: &DrawContext<'_>,
+    is_outdated: bool,
+) -> Vec<KeyHint> {
+    let session = context.session;
+    if session.seek_progress().is_some() {
+        return vec![(Pause, "cancel")];
+    } else if context.status.slow_rate.is_some() {
+        return vec![(Pause, ""), (Faster, ""), (Slower, ""), (Run, "full speed"), (NextPane, "")];
+    } else if context.status.is_running_fast {
+        let usual = vec![(Animate, "slow down"), (NextPane, ""), (Zoom, "")];
+        return [vec![(Pause, "")], super::game_keys::key_hints(context), usual].concat();
+    }
+    let urgent = [
+        is_outdated.then_some((Reinitialize, "reload")),
+        pane_manager.focus().is_zoomed().then_some((Zoom, "unzoom")),
+        pane_manager.has_bookmarks().then_some((ComeBack, "")),
+        session.can_undo_jump().then_some((Return, "")),
+    ];
+    let mut offers: Vec<_> = urgent.into_iter().flatten().collect();
+    let mut usual = match pane_manager.report() {
+        Some(report) => report.key_hints(session),
+        None => pane_manager.panes().get(pane_manager.focus().pane()).key_hints(context),
+    };
+    usual.retain(|(command, _)| offers.iter().all(|(urgent, _)| urgent != command));
+    offers.extend(usual);
+    offers
+}

@@ -1,0 +1,13 @@
+//! Input: deciding which part of the screen gets a key, and what the key does there.
+
+mod debugger_keys;
+pub mod game_keys;
+mod input_owner;
+pub mod key_hints;
+mod mode_stack;
+mod program_input;
+mod router;
+
+pub use mode_stack::{InputMode, ModeStack};
+pub use program_input::ProgramInput;
+pub use router::InputRouter;

@@ -1,0 +1,211 @@
+//! The keyboard while the program has it.
+
+use std::time::Instant;
+
+use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+
+use super::input_owner::InputOwner;
+use crate::debug::{DebugSession, Debugger, PendingInput};
+use crate::machine::{DialogKind, WorldReply};
+use crate::tui::action::{InputEvent, RunAction, ShowAction, UiAction};
+use crate::tui::keymap::KeyCommand;
+use crate::tui::widgets::text_field::TextField;
+use crate::tui::widgets::{InputHistory, KeyHint, default_hints};
+
+#[derive(Default)]
+pub struct ProgramInput {
+    /// What is being typed for the program, which it may not have asked for yet.
+    line: TextField,
+    history: InputHistory,
+    owner: InputOwner,
+    /// It will read the memory-mapped keyboard, though it may not have yet.
+    is_game: bool,
+}
+
+fn dialog_kind(session: &DebugSession) -> Option<DialogKind> {
+    let PendingInput::Dialog(dialog) = session.pending_input()? else { return None };
+    Some(dialog.kind)
+}
+
+impl ProgramInput {
+    pub fn line(&self) -> &TextField {
+        &self.line
+    }
+
+    /// Starts on a new run. Earlier lines can still be recalled.
+    pub fn reset(&mut self, session: Option<&DebugSession>) {
+        (self.line, self.owner) =
+            (TextField::default(), session.map(InputOwner::new).unwrap_or_default());
+    }
+
+    /// Says whether the program has the keys now.
+    pub fn update(&mut self, session: Option<&DebugSession>, is_slow: bool, is_game: bool) -> bool {
+        self.is_game = is_game;
+        let is_mid_line = !self.line.text().is_empty();
+        session.is_some_and(|session| {
+            self.owner.update(session, is_slow, is_mid_line)
+                || is_game && session.runs_freely() && !is_slow
+        })
+    }
+
+    /// Whether each key goes straight to the memory-mapped console.
+    fn is_mapped(&self, session: &DebugSession) -> bool {
+        session.pending_input().is_none() && (self.is_game || session.machine().uses_keyboard())
+    }
+
+    /// Whether a key that has come to the debugger was meant for it.
+    pub fn is_meant_for_debugger(
+        &mut self,
+        key: KeyEvent,
+        input: InputEvent<'_>,
+        now: Instant,
+    ) -> bool {
+        if let InputEvent::Command(command) = input {
+            self.owner.note_debugger_key(key, command, now);
+        }
+        !self.owner.is_late(key, now)
+    }
+
+    /// Whether a key that has come to the program was meant for it.
+    pub fn is_meant_for_program(&mut self, key: KeyEvent, now: Instant) -> bool {
+        let is_repeat = self.owner.is_repeat(key, now);
+        // The first of a run of repeats looks like typing, and is taken back.
+        if is_repeat && self.line.text().parse().is_ok_and(|c| key.code == KeyCode::Char(c)) {
+            self.line = TextField::default();
+        }
+        !is_repeat
+    }
+
+    pub fn key_hints(&self, session: &DebugSession) -> Vec<KeyHint> {
+        use KeyCommand::*;
+        let recall = (!self.history.is_empty()).then_some((Up, "earlier lines"));
+        match (session.pending_input(), dialog_kind(session)) {
+            _ if self.owner.is_holding() && self.can_send(session) => {
+                vec![(Pause, "give the keys to the debugger"), (Choose, "send and carry on")]
+            }
+            _ if self.owner.is_holding() => vec![(Pause, "give the keys to the debugger")],
+            (_, Some(DialogKind::Confirm)) => {
+                vec![(Choose, "yes"), (EndInput, "cancel"), (Pause, "")]
+            }
+            (_, Some(DialogKind::Input)) => vec![(Choose, "OK"), (EndInput, "cancel"), (Pause, "")],
+            (_, Some(DialogKind::Message)) => vec![(Choose, "OK"), (Pause, "")],
+            (Some(PendingInput::Line), _) => [(Choose, "")]
+                .into_iter()
+                .chain(recall)
+                .chain(default_hints(&[EndInput, Pause]))
+                .collect(),
+            _ => default_hints(&[Pause]),
+        }
+    }
+
+    /// Whether a run that has stopped has a line to take, and can go on to take it.
+    fn can_send(&self, session: &DebugSession) -> bool {
+        !self.line.text().is_empty() && session.ending().is_none()
+    }
+
+    pub fn handle_input(&mut self, input: InputEvent<'_>, debugger: &mut Debugger) -> UiAction {
+        let Ok(session) = debugger.session_mut() else { return UiAction::Nothing };
+        let (was_waiting, is_holding) =
+            (session.pending_input().is_some(), self.owner.is_holding());
+        // Space pauses a run that is not asking for anything, as it does any other.
+        let space_pauses = !was_waiting && !self.is_mapped(session) && self.line.text().is_empty();
+        match input {
+            InputEvent::Command(KeyCommand::Choose) if is_holding && self.can_send(session) => {
+                debugger.input_queue.push(self.take_line().as_bytes());
+                return UiAction::Run(RunAction::Go { slowly: false });
+            }
+            InputEvent::Command(KeyCommand::Pause | KeyCommand::Choose) if is_holding => {
+                self.owner.release()
+            }
+            InputEvent::Command(KeyCommand::Pause) => return UiAction::Run(RunAction::Pause),
+            InputEvent::Key(key) if key.code == KeyCode::Char(' ') && space_pauses => {
+                return UiAction::Run(RunAction::Pause);
+            }
+            InputEvent::Command(command @ (KeyCommand::PageUp | KeyCommand::PageDown)) => {
+                return UiAction::Show(ShowAction::Console(command));
+            }
+            // Keys for a game that has stopped are of no use when it goes on.
+            _ if is_holding && (self.is_mapped(session) || session.ending().is_some()) => {}
+            _ if self.is_mapped(session) => session.type_keys(characters_of(input).as_bytes()),
+            InputEvent::Command(KeyCommand::Choose) if !was_waiting => {
+                debugger.input_queue.push(self.take_line().as_bytes())
+            }
+            InputEvent::Command(KeyCommand::Choose) => {
+                session.provide_input(match dialog_kind(session) {
+                    Some(DialogKind::Confirm) => WorldReply::Bytes(b"y".as_slice().into()),
+                    dialog => WorldReply::from_line(self.take_line().as_bytes(), dialog.is_some()),
+                })
+            }
+            InputEvent::Command(KeyCommand::EndInput) if was_waiting => {
+                session.provide_input(WorldReply::End)
+            }
+            InputEvent::Command(command @ (KeyCommand::Up | KeyCommand::Down)) => {
+                self.history.recall(command, &mut self.line)
+            }
+            InputEvent::Paste(text) => self.paste(text, debugger),
+            InputEvent::Key(key) => self.press(key, session),
+            InputEvent::Command(_) | InputEvent::Click(_) => {}
+        }
+        debugger.deliver_queued_input();
+        let was_answered =
+            was_waiting && debugger.session().and_then(DebugSession::pending_input).is_none();
+        if was_answered { UiAction::Run(RunAction::Resume) } else { UiAction::Nothing }
+    }
+
+    /// The line with its end.
+    fn take_line(&mut self) -> String {
+        let line = std::mem::take(&mut self.line).text();
+        self.history.remember(&line);
+        line + "\n"
+    }
+
+    /// Gives a read of one character the first that was typed ahead, and says whether there was one.
+    pub fn send_typed_character(&mut self, session: &mut DebugSession) -> bool {
+        let typed = self.line.text();
+        if typed.is_empty() || session.pending_input() != Some(&PendingInput::Character) {
+            return false;
+        }
+        let (first, rest) = typed.split_at(typed.chars().next().map_or(0, char::len_utf8));
+        session.provide_input(WorldReply::Bytes(first.as_bytes().into()));
+        self.line = TextField::line(rest);
+        true
+    }
+
+    /// Whole lines wait for the reads to come, and the rest stays to be finished.
+    fn paste(&mut self, text: &str, debugger: &mut Debugger) {
+        self.line.insert(text);
+        let typed = self.line.text();
+        let (lines, rest) = typed.split_at(typed.rfind('\n').map_or(0, |end| end + 1));
+        debugger.input_queue.push(lines.as_bytes());
+        self.line = TextField::line(rest);
+        _ = debugger.session_mut().map(|session| self.send_typed_character(session));
+    }
+
+    fn press(&mut self, key: KeyEvent, session: &mut DebugSession) {
+        let typed = characters_of(InputEvent::Key(key));
+        match (session.pending_input(), dialog_kind(session), typed.as_str()) {
+            (Some(PendingInput::Character), _, "") => {}
+            (Some(PendingInput::Character), ..)
+            | (_, Some(DialogKind::Confirm), "y" | "n" | "c") => {
+                session.provide_input(WorldReply::Bytes(typed.as_bytes().into()))
+            }
+            (_, None | Some(DialogKind::Input), _) => _ = self.line.press(key),
+            _ => {}
+        }
+    }
+}
+
+/// The characters that a keyboard would send.
+fn characters_of(input: InputEvent<'_>) -> String {
+    match input {
+        InputEvent::Command(KeyCommand::Choose) => "\n".into(),
+        InputEvent::Paste(text) => text.into(),
+        InputEvent::Key(key) => match key.code {
+            KeyCode::Char(c) if !key.modifiers.contains(KeyModifiers::CONTROL) => c.into(),
+            KeyCode::Backspace => "\x08".into(),
+            KeyCode::Tab => "\t".into(),
+            _ => String::new(),
+        },
+        InputEvent::Command(_) | InputEvent::Click(_) => String::new(),
+    }
+}

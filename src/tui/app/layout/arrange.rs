@@ -1,0 +1,284 @@
+//! Where each pane goes. Room goes to what the program is using, and a pane is given a neighbour
+//! only with room that it has no use for.
+
+use ratatui::layout::{Margin, Rect, Size};
+
+use super::row_allocation::{LayoutSlot, RowRequest, allocate_rows};
+use super::{PaneLayout, ScreenAreas};
+use crate::tui::app::navigation::{MEMORY_TABS, PaneFocus};
+use crate::tui::draw_context::DrawContext;
+use crate::tui::panes::{AllPanes, FaultReportBox, PaneId};
+
+/// The width of a pane of memory at 80×24. None is ever made narrower to fit in another.
+const MEMORY_WIDTH: u16 = 52;
+/// The narrowest left column that has a view beside the text, rather than under it.
+const VIEW_BESIDE: u16 = 110;
+
+/// Takes `rows` rows of content off the bottom of `area`. The two parts share a border.
+fn split_bottom(area: &mut Rect, rows: u16) -> Rect {
+    let height = (rows + 2).min(area.height.saturating_sub(2));
+    let bottom = Rect { y: area.bottom() - height, height, ..*area };
+    area.height -= height.saturating_sub(1);
+    bottom
+}
+
+fn split_right(area: &mut Rect, width: u16) -> Rect {
+    let width = width.min(area.width);
+    area.width -= width;
+    Rect { x: area.right(), width, ..*area }
+}
+
+/// What the arrangement depends on.
+pub struct LayoutInput<'a> {
+    pub context: &'a DrawContext<'a>,
+    pub panes: &'a AllPanes,
+    pub focus: PaneFocus,
+    pub report: Option<&'a FaultReportBox>,
+}
+
+impl LayoutInput<'_> {
+    pub fn arrange(&self) -> PaneLayout {
+        let mut layout = PaneLayout { slots: Vec::new(), tabs: MEMORY_TABS.into() };
+        let Some(areas) = ScreenAreas::new(self.context.status.size) else { return layout };
+        let is_playing =
+            self.context.session.runs_freely() && self.context.status.slow_rate.is_none();
+        let picture = self.picture_in(areas.body).filter(|_| is_playing);
+        match (picture, self.focus.is_zoomed().then_some(self.focus.pane())) {
+            (Some(picture), None | Some(PaneId::View)) => {
+                self.lay_out_game(picture, areas, &mut layout)
+            }
+            (_, Some(pane)) => self.lay_out_zoomed(pane, areas.body, &mut layout),
+            (None, None) => self.lay_out_normal(areas.body, &mut layout),
+        }
+        // A report gives way to a pane that the user has moved to.
+        let focus = self.focus.pane();
+        if self.report.is_some() && focus != PaneId::Text && layout.inside(focus).is_none() {
+            return LayoutInput { report: None, ..*self }.arrange();
+        }
+        layout
+    }
+
+    fn has_view(&self) -> bool {
+        !self.panes.view.open_titles(self.context.debugger).is_empty()
+    }
+
+    /// The size that a picture wants, if there is one, in a pane with this border.
+    fn picture_in(&self, area: Rect) -> Option<Size> {
+        self.panes.view.picture_size(self.context, area.inner(Margin::new(1, 1)).as_size())
+    }
+
+    /// A running program's picture has the screen, and the messages' rows too if it needs them. A
+    /// console that is in use goes beside it, or else under it as far as that leaves it whole.
+    fn lay_out_game(&self, picture: Size, areas: ScreenAreas, layout: &mut PaneLayout) {
+        const LEAST_VIEW: u16 = 44;
+        const LEAST_CONSOLE: u16 = 30;
+        const MOST_CONSOLE_ROWS: u16 = 6;
+        let (session, tall) = (self.context.session, areas.body.union(areas.messages));
+        let is_reading = session.pending_input().is_some();
+        let mut area = if picture.height + 2 <= areas.body.height { areas.body } else { tall };
+        let picture = self.picture_in(area).unwrap_or(picture);
+        let beside = area.width.saturating_sub(LEAST_VIEW.max(picture.width + 2));
+        let console = if !is_reading && session.console().bytes().is_empty() {
+            None
+        } else if beside >= LEAST_CONSOLE {
+            Some(split_right(&mut area, beside.min(MEMORY_WIDTH)))
+        } else {
+            let least = if is_reading { 3 } else { 1 };
+            area = if picture.height + 3 + least <= area.height { area } else { tall };
+            let spare = (area.height - 2)
+                .checked_sub(picture.height)
+                .map_or(1, |rows| rows.saturating_sub(1));
+            let most = spare.clamp(if is_reading { least } else { 0 }, MOST_CONSOLE_ROWS);
+            let rows = self.rows_wanted(PaneId::Console, area).min(most);
+            (rows > 0).then(|| split_bottom(&mut area, rows))
+        };
+        layout.slots.push((LayoutSlot::Pane(PaneId::View), area));
+        layout.slots.extend(console.map(|area| (LayoutSlot::Pane(PaneId::Console), area)));
+    }
+
+    fn lay_out_zoomed(&self, pane: PaneId, mut body: Rect, layout: &mut PaneLayout) {
+        let is_reading = self.context.session.pending_input().is_some();
+        let has_console = pane != PaneId::Console && is_reading;
+        let console = has_console.then(|| split_bottom(&mut body, 2));
+        layout.slots.push((LayoutSlot::Pane(pane), body));
+        layout.slots.extend(console.map(|area| (LayoutSlot::Pane(PaneId::Console), area)));
+    }
+
+    fn rows_wanted(&self, pane: PaneId, area: Rect) -> u16 {
+        let rows = self.panes.get(pane).rows_wanted(self.context, area.width.saturating_sub(2));
+        rows.clamp(1, area.height.max(1).into()) as u16
+    }
+
+    fn row_request(&self, pane: PaneId, rows: [u16; 4]) -> RowRequest {
+        RowRequest { slot: LayoutSlot::Pane(pane), rows, extra: self.focus.extra(pane) }
+    }
+
+    fn lay_out_normal(&self, body: Rect, layout: &mut PaneLayout) {
+        let width = self.panes.registers.width(body.as_size());
+        let width = width.saturating_add_signed(2 * self.focus.extra(PaneId::Registers));
+        let width = width.clamp(16, body.width - 24);
+        // A report that would leave no text goes across the whole screen.
+        let mut left = body;
+        let is_long =
+            |report: &&FaultReportBox| report.height(body.width - width) + 6 > body.height;
+        let across = self.report.filter(is_long).map(|report| report.height(body.width));
+        let across = across.map(|rows| (LayoutSlot::Report, split_bottom(&mut left, rows)));
+
+        let right = split_right(&mut left, width);
+        let right = self.right_column(right, layout);
+        let spare = left.width.saturating_sub(self.panes.text.preferred_width(self.context));
+        let middle = (spare >= MEMORY_WIDTH && left.height >= 26 && !self.has_view())
+            .then(|| split_right(&mut left, MEMORY_WIDTH + (spare - MEMORY_WIDTH) / 3))
+            .map(|area| self.memory_column(area, layout));
+        self.left_column(left, (middle.is_none(), across.is_none()), layout);
+        layout.slots.extend(middle.into_iter().flatten().chain(right).chain(across));
+    }
+
+    /// The registers, and under them what is pinned, and the calls if there is room.
+    fn right_column(&self, area: Rect, layout: &mut PaneLayout) -> Vec<(LayoutSlot, Rect)> {
+        let (all, pins) =
+            (self.rows_wanted(PaneId::Registers, area), self.rows_wanted(PaneId::Pinned, area));
+        let calls = (area.height / 6).max(4);
+        let is_crowded =
+            self.panes.registers.rows_in_use() + usize::from(calls) + 3 > area.height.into();
+        let has_calls = area.height >= 30 && !is_crowded;
+        let registers =
+            RowRequest { extra: 0, ..self.row_request(PaneId::Registers, [1, 1, all, all]) };
+        let has_pins = self.panes.get(PaneId::Pinned).is_in_use(self.context);
+        let pinned = has_pins
+            .then(|| self.row_request(PaneId::Pinned, [1, pins.min(area.height / 3), 0, pins]));
+        let calls = has_calls.then(|| self.row_request(PaneId::Calls, [calls; 4]));
+        layout.tabs.retain(|tab| !has_calls || *tab != PaneId::Calls);
+        let claims: Vec<_> = [Some(registers), pinned, calls].into_iter().flatten().collect();
+        allocate_rows(area, &claims, LayoutSlot::Pane(PaneId::Calls))
+    }
+
+    /// The panes of memory, one above another.
+    fn memory_column(&self, area: Rect, layout: &mut PaneLayout) -> Vec<(LayoutSlot, Rect)> {
+        let is_shown = |pane: &PaneId| {
+            *pane == self.focus.pane() || self.panes.get(*pane).is_in_use(self.context)
+        };
+        let panes: Vec<_> = layout.tabs.drain(..).filter(is_shown).collect();
+        let fair = area.height / panes.len().max(1) as u16;
+        let claim = |pane| match pane {
+            PaneId::Data => self.row_request(
+                pane,
+                [2, fair, fair, u16::MAX].map(|rows| rows.min(self.rows_wanted(pane, area))),
+            ),
+            _ => self.row_request(pane, [2, fair * 2 / 3, fair * 2 / 3, fair]),
+        };
+        allocate_rows(
+            area,
+            &panes.into_iter().map(claim).collect::<Vec<_>>(),
+            LayoutSlot::Pane(PaneId::Stack),
+        )
+    }
+
+    /// The console takes room while the program talks, and gives it back for stepping.
+    fn console_request(&self, area: Rect) -> (RowRequest, bool) {
+        let (DrawContext { session, status: facts, .. }, height) = (self.context, area.height);
+        let all = self.rows_wanted(PaneId::Console, area);
+        let latest = self.panes.console.latest_rows(self.context, area.width - 2) as u16;
+        let most = height.saturating_sub(6).max(1);
+        let rows = match session.pending_input() {
+            Some(_) => [latest.min(most), latest.max(4).min(most), height / 3, all],
+            None if facts.is_running_fast
+                || session.ending().is_some()
+                || self.focus.pane() == PaneId::Console =>
+            {
+                [2, latest.max(4).min(height / 2), height / 3, all]
+            }
+            None => [1, 2, height / 6, all],
+        };
+        let is_urgent = facts.program_has_keys || rows[0] > 1;
+        // A few rows are kept ready, so that the first output does not move the text.
+        (
+            self.row_request(PaneId::Console, rows.map(|rows| rows.min(all.max(height / 12)))),
+            is_urgent,
+        )
+    }
+
+    /// The text, with under it whatever has no other place.
+    fn left_column(
+        &self,
+        area: Rect,
+        (has_memory, has_report): (bool, bool),
+        layout: &mut PaneLayout,
+    ) {
+        let (height, front) = (area.height, self.focus.front_tab(&layout.tabs));
+        let report = self.report.filter(|_| has_report).map(|report| RowRequest {
+            slot: LayoutSlot::Report,
+            rows: [report.height(area.width); 4],
+            extra: 0,
+        });
+        let has_view = self.has_view() && self.report.is_none();
+        let is_beside = has_view && area.width >= VIEW_BESIDE;
+        let wants_memory = layout.tabs.contains(&self.focus.pane());
+        // A picture is kept whole, if that leaves enough for the rest.
+        let most = if is_beside { height.saturating_sub(8) } else { height * 3 / 5 };
+        let picture = self.picture_in(Rect::ZERO).map(|picture| picture.height);
+        let picture = picture.filter(|rows| has_view && *rows <= most).unwrap_or(0).max(3);
+        let view = (has_view && !is_beside && (height >= 28 || !wants_memory)).then(|| {
+            self.row_request(PaneId::View, [picture, height * 2 / 5, height * 2 / 5, height / 2])
+        });
+
+        // Memory's size does not depend on its tab, so that the text stays still.
+        let data = self.rows_wanted(
+            PaneId::Data,
+            Rect { width: area.width.min(2 * MEMORY_WIDTH - 1), ..area },
+        );
+        let most = match self.report {
+            _ if wants_memory => self.rows_wanted(front, area).min(height * 2 / 5),
+            Some(_) => data.min(height / 4),
+            None => 0,
+        };
+        let fair = most.max(height / 5);
+        let memory = (has_memory && (view.is_none() || height >= 28)).then(|| {
+            self.row_request(
+                front,
+                [2, fair, data.clamp(fair, fair.max(height * 2 / 7)), data.max(height / 3)],
+            )
+        });
+
+        let lines = if is_beside { height } else { self.rows_wanted(PaneId::Text, area) };
+        let fair = if view.is_some() { height / 4 } else { height / 2 };
+        let text =
+            [if is_beside { picture } else { 3 }.min(height.saturating_sub(2)), fair, fair, lines];
+        // Beside a report, the values that it speaks of matter more than further lines.
+        let text = if self.report.is_some() { [text[0], 5, fair, lines] } else { text };
+        let text = Some(self.row_request(PaneId::Text, text.map(|rows| rows.min(lines.max(3)))));
+        let claims = match self.console_request(area) {
+            (console, true) => {
+                [report, text.map(RowRequest::with_delayed_share), Some(console), view, memory]
+            }
+            (console, false) if wants_memory => {
+                [report, text.map(RowRequest::with_delayed_share), memory, view, Some(console)]
+            }
+            (console, false) => [report, text, view, memory, Some(console)],
+        };
+        let claims: Vec<_> = claims.into_iter().flatten().collect();
+        for (slot, mut area) in allocate_rows(area, &claims, LayoutSlot::Pane(PaneId::Text)) {
+            match slot {
+                LayoutSlot::Pane(PaneId::Text) if is_beside => {
+                    let width = (area.width / 2).max(area.width - 58);
+                    let view = split_right(&mut area, width);
+                    layout.slots.extend([(slot, area), (LayoutSlot::Pane(PaneId::View), view)]);
+                }
+                LayoutSlot::Pane(pane) if pane == front => self.memory_row(area, layout),
+                _ => layout.slots.push((slot, area)),
+            }
+        }
+    }
+
+    /// The data, with the other tabs beside it if there is room for both.
+    fn memory_row(&self, mut area: Rect, layout: &mut PaneLayout) {
+        if area.width >= 2 * MEMORY_WIDTH {
+            let width = MEMORY_WIDTH + (area.width - 2 * MEMORY_WIDTH) / 3;
+            let others = split_right(&mut area, width);
+            layout.slots.push((LayoutSlot::Pane(PaneId::Data), area));
+            layout.tabs.retain(|tab| *tab != PaneId::Data);
+            area = others;
+        }
+        layout.slots.push((LayoutSlot::Pane(self.focus.front_tab(&layout.tabs)), area));
+    }
+}

@@ -1,0 +1,185 @@
+//! Putting the whole screen together. Drawing changes nothing.
+
+use ratatui::layout::{Position, Rect};
+
+use super::input::{InputMode, ModeStack, ProgramInput, game_keys, key_hints};
+use super::layout::{LayoutSlot, MIN_SCREEN_SIZE, PaneLayout, ScreenAreas};
+use super::navigation::PaneManager;
+use crate::debug::{Debugger, PendingInput};
+use crate::tui::draw_context::{DrawContext, UiStatus};
+use crate::tui::editor::SourceEditor;
+use crate::tui::keymap::KeyCommand;
+use crate::tui::panes::{BuildErrorsPane, MessageLog, PaneId, status_line};
+use crate::tui::popups::ProgramDialogBox;
+use crate::tui::terminal::{PixelImage, ScreenFrame};
+use crate::tui::theme;
+use crate::tui::widgets::PaneTitle;
+use crate::tui::widgets::canvas::TextCanvas;
+use crate::tui::widgets::key_bar::KeyBar;
+
+/// All that shows.
+pub struct ScreenRenderer<'a> {
+    pub debugger: &'a Debugger,
+    pub status: UiStatus,
+    pub pane_manager: &'a PaneManager,
+    pub modes: &'a ModeStack,
+    pub messages: &'a MessageLog,
+    pub program_input: &'a ProgramInput,
+    pub is_outdated: bool,
+    pub offers_picture: bool,
+}
+
+impl ScreenRenderer<'_> {
+    pub fn frame(&self) -> ScreenFrame {
+        let size = self.status.size;
+        let area = Rect::from((Position::ORIGIN, size));
+        let mut frame = ScreenFrame::blank(area);
+        let mut canvas = TextCanvas { buffer: &mut frame.buffer, cursor: &mut frame.cursor, area };
+        match ScreenAreas::new(size) {
+            Some(areas) => self.draw(&mut canvas, areas),
+            None => {
+                let text = format!(
+                    "The terminal is too small: tspim needs {MIN_SCREEN_SIZE}, and this is {size}."
+                );
+                canvas.paragraph(0, &text, theme::STRONG);
+            }
+        }
+        ScreenFrame { raster: self.raster(), ..frame }
+    }
+
+    /// The bitmap in real pixels and its pane, unless something may cover it.
+    fn raster(&self) -> Option<(PixelImage, Rect)> {
+        self.status.capabilities.cell_size?;
+        let context = DrawContext::new(self.debugger, self.status)?;
+        let has_dialog = matches!(context.session.pending_input(), Some(PendingInput::Dialog(_)));
+        if has_dialog
+            || self.modes.editor().is_some()
+            || self.modes.popups().any(|popup| !popup.replaces_messages())
+        {
+            return None;
+        }
+        let pane = self.pane_manager.arrange(&context).inside(PaneId::View)?;
+        Some((self.pane_manager.panes().view.raster(&context, pane)?, pane))
+    }
+
+    /// The word on the screen at this position.
+    pub fn word_at(&self, at: Position) -> String {
+        let buffer = self.frame().buffer;
+        let letter = |x: u16| {
+            buffer.cell((x, at.y))?.symbol().chars().next().filter(char::is_ascii_alphanumeric)
+        };
+        let start = (0..=at.x).rev().take_while(|x| letter(*x).is_some()).last().unwrap_or(at.x);
+        (start..=u16::MAX).map_while(letter).collect()
+    }
+
+    pub fn key_bar(&self) -> KeyBar {
+        let always = vec![(KeyCommand::Help, ""), (KeyCommand::Quit, "")];
+        let hints = match (self.modes.top(), DrawContext::new(self.debugger, self.status)) {
+            (InputMode::Popup(popup), _) => popup.key_hints(),
+            (InputMode::Editor(editor), _) => editor.key_hints(),
+            (InputMode::Program, context) => context
+                .map(|context| {
+                    [self.program_input.key_hints(context.session), game_keys::key_hints(&context)]
+                        .concat()
+                })
+                .unwrap_or_default(),
+            (InputMode::Debugger, None) => {
+                [BuildErrorsPane::key_hints(self.debugger), always].concat()
+            }
+            (InputMode::Debugger, Some(context)) => {
+                [key_hints::for_debugger(self.pane_manager, &context, self.is_outdated), always]
+                    .concat()
+            }
+        };
+        let offer = self.offers_picture.then_some((KeyCommand::Picture, "show the picture"));
+        let hints = offer.into_iter().chain(hints).collect();
+        KeyBar::new(self.modes.top().key_context(), hints, self.status.size.width.into())
+    }
+
+    fn draw(&self, canvas: &mut TextCanvas<'_>, areas: ScreenAreas) {
+        let editor = self.modes.editor();
+        let mut has_messages = !self.modes.popups().any(|popup| popup.replaces_messages());
+        match (editor, DrawContext::new(self.debugger, self.status)) {
+            (Some(editor), _) => {
+                status_line::draw_idle(
+                    self.debugger,
+                    Some(editor.status()),
+                    canvas.at(areas.status),
+                );
+                editor.draw(canvas.at(areas.body));
+            }
+            (None, None) => {
+                status_line::draw_idle(self.debugger, None, canvas.at(areas.status));
+                self.pane_manager.errors().draw(self.debugger, canvas.at(areas.body));
+            }
+            (None, Some(mut context)) => {
+                context.typed = Some(self.program_input.line());
+                status_line::draw(&context, canvas.at(areas.status));
+                let arrangement = self.pane_manager.arrange(&context);
+                // A game's picture may take their rows.
+                has_messages &=
+                    arrangement.panes().all(|(_, area)| !area.intersects(areas.messages));
+                self.draw_panes(&arrangement, &mut context, canvas);
+                if let Some(dialog) = ProgramDialogBox::current(context.session, areas.body) {
+                    dialog.draw(self.program_input.line(), canvas.at(areas.body));
+                }
+            }
+        }
+        if has_messages {
+            // In the editor, the message for the caret's line comes before anything else.
+            let notes = self.notes_summary().filter(|_| editor.is_none());
+            self.messages.draw(
+                editor.and_then(SourceEditor::message),
+                notes,
+                canvas.at(areas.messages),
+            );
+        }
+        for popup in self.modes.popups() {
+            *canvas.cursor = None;
+            let area = if popup.replaces_messages() { areas.messages } else { areas.body };
+            popup.draw(self.debugger, canvas.at(area));
+        }
+        self.key_bar().draw(canvas.at(areas.keys));
+    }
+
+    /// A line that says how many notes there are.
+    fn notes_summary(&self) -> Option<String> {
+        let notes = self.debugger.session()?.notes();
+        let line = self.debugger.formatter().ok()?.line(notes.last()?.report.at);
+        Some(match notes.len() {
+            1 => format!("1 note, at {line}: M shows it."),
+            many => format!("{many} notes, the latest at {line}: M shows them."),
+        })
+    }
+
+    fn draw_panes(
+        &self,
+        arrangement: &PaneLayout,
+        context: &mut DrawContext<'_>,
+        canvas: &mut TextCanvas<'_>,
+    ) {
+        let focus = if self.status.program_has_keys {
+            PaneId::Console
+        } else {
+            self.pane_manager.focus().pane()
+        };
+        for &(slot, area) in &arrangement.slots {
+            let LayoutSlot::Pane(pane) = slot else {
+                self.pane_manager
+                    .report()
+                    .into_iter()
+                    .for_each(|report| report.draw(canvas.at(area)));
+                continue;
+            };
+            context.has_focus = pane == focus;
+            let (content, mut whole) = (self.pane_manager.panes().get(pane), canvas.at(area));
+            let title = match arrangement.tabs.iter().position(|tab| *tab == pane) {
+                Some(current) => {
+                    PaneTitle::tabs(arrangement.tabs.iter().map(|tab| tab.name()), current)
+                }
+                None => content.title(context),
+            };
+            content.draw(context, title.frame(&mut whole, context.has_focus));
+        }
+    }
+}

@@ -1,0 +1,9 @@
+//! Running the program between keys, at the right speed.
+
+pub mod bitmap_suggestion;
+mod driver;
+mod throttle;
+
+pub use bitmap_suggestion::BitmapSuggestion;
+pub use driver::{FIRST_SLICE, RunDriver, SLICE, is_running};
+pub use throttle::{is_game, shows_device};

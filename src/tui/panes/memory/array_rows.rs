@@ -1,0 +1,140 @@
+//! Cutting a list of elements into rows.
+
+use std::ops::Range;
+
+use super::array_view::ArrayView;
+use crate::debug::meaning::ElementType;
+use crate::tui::widgets::canvas::width_of;
+
+/// The most elements that are measured.
+const SAMPLE: u32 = 200;
+
+pub enum RowSplit {
+    /// So many elements each, of which those in `window` are drawn, each `cell` columns wide.
+    Even { across: u32, window: Range<u32>, cell: usize },
+    /// Text, with the offset at which each row starts.
+    Text(Vec<u32>),
+}
+
+pub struct ArrayRowLayout {
+    pub split: RowSplit,
+    /// The elements after so many are all zero, and are summed up.
+    pub shown: u32,
+    /// The column at which the elements start.
+    pub indent: usize,
+}
+
+/// What a subject has to fit in, and must show.
+#[derive(Clone, Copy)]
+pub struct ArrayLayoutInput {
+    pub width: usize,
+    /// The columns that its name and type take.
+    pub head: usize,
+    pub cursor: u32,
+    /// The last element that the cursor or a register is at.
+    pub furthest: u32,
+}
+
+impl ArrayRowLayout {
+    pub fn new(subject: &ArrayView<'_>, room: ArrayLayoutInput) -> Self {
+        let marked = if room.furthest == 0 { 0 } else { room.furthest + 1 };
+        let shown = subject.in_use().max(marked).min(subject.count());
+        if subject.is_text() {
+            Self::for_text(subject, room, shown)
+        } else {
+            Self::for_elements(subject, room, shown)
+        }
+    }
+
+    /// The indent where the name has a row to itself, which leaves room only for an index.
+    fn least_indent(subject: &ArrayView<'_>) -> usize {
+        subject.count().to_string().len() + 3
+    }
+
+    fn for_elements(subject: &ArrayView<'_>, room: ArrayLayoutInput, used: u32) -> Self {
+        let (count, shape, cursor) = (subject.count(), subject.shape, room.cursor);
+        let near = cursor.saturating_sub(SAMPLE / 4).max(SAMPLE)..(cursor + SAMPLE / 4).min(count);
+        let sample = (0..count.min(SAMPLE)).chain(near);
+        let widths: Vec<_> = sample.map(|index| width_of(&subject.text_of(index)) + 1).collect();
+        // The nodes of a list line up with each other.
+        let least = if subject.links.is_empty() { 0 } else { " null".len() };
+        let widest = widths.iter().copied().fold(least, usize::max);
+        let (beside, is_blank) =
+            (room.width.saturating_sub(room.head), shape.is_guess && used == 0);
+
+        // Even columns stay still as values move, so they are given up only to keep to one row.
+        let even = [widest + usize::from(count > 1), widest]
+            .into_iter()
+            .find(|cell| count as usize * cell <= beside)
+            .filter(|_| !(0..count.min(SAMPLE)).any(|index| subject.is_in_string(index)));
+        let cell = even.or((is_blank || widths.iter().sum::<usize>() <= beside).then_some(0));
+        if let Some(cell) =
+            cell.filter(|_| shape.columns.is_none() && (count <= SAMPLE || is_blank))
+        {
+            let cut = RowSplit::Even { across: count, window: 0..count, cell };
+            return Self { split: cut, shown: if is_blank { 0 } else { count }, indent: room.head };
+        }
+        let cell = widest.max(if shape.element == ElementType::Char { 2 } else { 3 });
+        let is_roomy = shape.columns.map_or(8, |columns| columns as usize) * (cell + 1) <= beside;
+        let cell =
+            cell + usize::from(is_roomy && cell == widest && shape.element != ElementType::Char);
+        let wanted = shape.columns.unwrap_or(count.min(4)) as usize;
+        let indent = if wanted * cell > beside { Self::least_indent(subject) } else { room.head };
+        let fitting = (room.width.saturating_sub(indent) / cell).max(1) as u32;
+        let round = [32, 20, 16, 10, 8, 5, 4, 2, 1].into_iter().find(|across| *across <= fitting);
+        let across = shape.columns.or((count <= fitting).then_some(count)).or(round);
+        let across = across.unwrap_or(1).clamp(1, count);
+        let first = (cursor % across + 1).saturating_sub(fitting);
+        let shown = used.max(1).next_multiple_of(across);
+        let is_worth_cutting = count.saturating_sub(shown) > across && shape.columns.is_none();
+        let cut = RowSplit::Even { across, window: first..(first + fitting).min(across), cell };
+        Self { split: cut, shown: if is_worth_cutting { shown } else { count }, indent }
+    }
+
+    /// A constant takes one row, until something goes further into it.
+    fn for_text(subject: &ArrayView<'_>, room: ArrayLayoutInput, shown: u32) -> Self {
+        const LEAST_ROOM: usize = 20;
+        const QUOTES: usize = 3;
+        const LONGEST: u32 = 1 << 16;
+        let shown = shown.min(LONGEST);
+        if subject.is_constant && room.furthest == 0 {
+            return Self { split: RowSplit::Text(vec![0]), shown, indent: room.head };
+        }
+        let is_cramped = room.head + LEAST_ROOM.min(shown as usize + QUOTES) > room.width;
+        let indent = if is_cramped { Self::least_indent(subject) } else { room.head };
+        let across = room.width.saturating_sub(indent + QUOTES).max(4);
+        let (mut starts, mut index, mut column) = (vec![0], 0, 0);
+        while index < shown {
+            let (text, bytes) = subject.character(index);
+            if column + width_of(&text) > across {
+                starts.push(index);
+                column = 0;
+            }
+            (index, column) = (index + bytes, column + width_of(&text));
+        }
+        Self { split: RowSplit::Text(starts), shown, indent }
+    }
+
+    pub fn count(&self) -> u32 {
+        match &self.split {
+            RowSplit::Even { across, .. } => self.shown.div_ceil(*across).max(1),
+            RowSplit::Text(starts) => starts.len() as u32,
+        }
+    }
+
+    /// The row that an element is in.
+    pub fn row_of(&self, index: u32) -> u32 {
+        match &self.split {
+            RowSplit::Even { across, .. } => (index / across).min(self.count() - 1),
+            RowSplit::Text(starts) => starts.partition_point(|start| *start <= index) as u32 - 1,
+        }
+    }
+
+    /// The first element of a row.
+    pub fn start(&self, row: u32) -> u32 {
+        match &self.split {
+            RowSplit::Even { across, .. } => row.saturating_mul(*across),
+            RowSplit::Text(starts) => starts.get(row as usize).copied().unwrap_or(self.shown),
+        }
+    }
+}

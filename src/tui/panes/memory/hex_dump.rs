@@ -1,0 +1,242 @@
+//! Raw memory as words and characters, as in xspim. Each label starts a row.
+
+use ratatui::layout::{Position, Rect};
+
+use crate::debug::{DebugSession, ValueLocation, eval};
+use crate::isa::{AccessWidth, Address, Reg};
+use crate::machine::Machine;
+use crate::program::{DataKind, SegmentKind};
+use crate::text::ascii_or_dot;
+use crate::tui::draw_context::DrawContext;
+use crate::tui::theme;
+use crate::tui::widgets::CursorMovement;
+use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span};
+use crate::tui::word_format::WordFormat;
+
+#[derive(Default)]
+pub struct HexDumpView {
+    pub format: WordFormat,
+    pub cursor: Address,
+    top: Address,
+}
+
+/// How memory is cut into rows.
+struct HexDumpLayout<'a> {
+    machine: &'a Machine,
+    words: u32,
+    label_width: usize,
+}
+
+impl<'a> HexDumpLayout<'a> {
+    const ADDRESS: usize = 9;
+
+    fn new(machine: &'a Machine, format: WordFormat, area: Rect) -> Self {
+        let (width, cell) = (usize::from(area.width), format.width() + 1);
+        let words = [8, 4, 2]
+            .into_iter()
+            .find(|words| 7 + Self::ADDRESS + words * (cell + 4) < width)
+            .unwrap_or(1);
+        let label_width = width.saturating_sub(Self::ADDRESS + words * (cell + 4) + 2).clamp(4, 14);
+        Self { machine, words: words as u32, label_width }
+    }
+
+    /// The start of the row that holds `address`.
+    fn start(&self, address: Address) -> Address {
+        let symbols = &self.machine.program().symbols;
+        let label = symbols.within(Address(address.0 & 0xff00_0000), address.word().plus(4)).last();
+        let anchor = label.map_or(Address(0), |label| label.address.word());
+        address.minus(address.since(anchor) % (4 * self.words))
+    }
+
+    fn next(&self, row: Address) -> Address {
+        let mut later = (1..self.words).map(|word| row.plus(4 * word));
+        later.find(|address| self.start(*address) == *address).unwrap_or(row.plus(4 * self.words))
+    }
+
+    fn moved(&self, row: Address, by: isize) -> Address {
+        (0..by.unsigned_abs())
+            .fold(row, |row, _| if by < 0 { self.start(row.minus(4)) } else { self.next(row) })
+    }
+
+    /// The word in this column of a row, or its last.
+    fn word(&self, row: Address, column: u32) -> Address {
+        row.plus((4 * column).min(self.next(row).since(row) - 4))
+    }
+}
+
+impl HexDumpView {
+    /// Goes to the program's first data, and says whether it has any.
+    pub fn go_home(&mut self, session: &DebugSession) -> bool {
+        let first = session
+            .program()
+            .segments_of(SegmentKind::Data)
+            .next()
+            .map(|segment| segment.base.word());
+        self.cursor = first.unwrap_or(Address(session.machine().config().layout.static_data));
+        self.top = self.cursor;
+        first.is_some()
+    }
+
+    /// A word, or a byte where the cursor is inside one or characters are shown.
+    pub fn place(&self) -> ValueLocation {
+        let is_word =
+            self.cursor.is_aligned(AccessWidth::Word) && self.format != WordFormat::Characters;
+        ValueLocation::Memory(
+            self.cursor,
+            if is_word { AccessWidth::Word } else { AccessWidth::Byte },
+        )
+    }
+
+    pub fn draw(&self, context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
+        let (machine, has_focus) = (context.machine, context.has_focus);
+        let (rows, program) =
+            (HexDumpLayout::new(machine, self.format, canvas.area), machine.program());
+        let starts = std::iter::successors(Some(self.top), |row| Some(rows.next(*row)));
+        for (index, row) in starts.take(canvas.height()).enumerate() {
+            let label = fit(&label(machine, row), rows.label_width);
+            let mut spans = vec![span(label, theme::LABEL), faint(format!(" {:08x}", row.0))];
+            let count = rows.next(row).since(row) / 4;
+            for address in (0..count).map(|word| row.plus(4 * word)) {
+                let word = machine.peek(address, AccessWidth::Word);
+                let text = word.map_or("-".repeat(self.format.width()), |word| {
+                    self.format.show(word, program.endian.bytes(word))
+                });
+                spans.extend(context.marked_value(
+                    &[ValueLocation::Memory(address, AccessWidth::Word)],
+                    text,
+                    has_focus && address == self.cursor.word(),
+                ));
+            }
+            let padding = (rows.words - count) as usize * (self.format.width() + 1) + 1;
+            spans.extend([
+                plain(" ".repeat(padding)),
+                span(characters(machine, row, 4 * count), theme::STRING),
+            ]);
+            canvas.line(index, &spans);
+        }
+        if let Some(value) = context.session.show(self.place()).filter(|_| has_focus) {
+            canvas.caption(&format!("{} = {value}", self.place().name(program)));
+        }
+    }
+
+    pub fn navigate(&mut self, movement: CursorMovement, session: &DebugSession, area: Rect) {
+        let (machine, rows) =
+            (session.machine(), HexDumpLayout::new(session.machine(), self.format, area));
+        let row = rows.start(self.cursor);
+        let target = match movement {
+            CursorMovement::Rows(by) => rows.word(rows.moved(row, by), self.cursor.since(row) / 4),
+            CursorMovement::Columns(by) if self.format == WordFormat::Characters => {
+                self.cursor.plus(by as u32)
+            }
+            CursorMovement::Columns(by) => self.cursor.word().plus((4 * by) as u32),
+            CursorMovement::First => {
+                self.go_home(session);
+                self.cursor
+            }
+            CursorMovement::Last if machine.heap().is_empty() => session
+                .program()
+                .segments_of(SegmentKind::Data)
+                .map(|segment| segment.end().minus(1).word())
+                .max()
+                .unwrap_or(self.cursor),
+            CursorMovement::Last => machine.heap().end.minus(4),
+        };
+        if machine.peek(target.word(), AccessWidth::Word).is_some() {
+            self.cursor = target;
+        }
+    }
+
+    pub fn click(&mut self, at: Position, machine: &Machine, area: Rect) {
+        let rows = HexDumpLayout::new(machine, self.format, area);
+        let column = usize::from(at.x).saturating_sub(rows.label_width + HexDumpLayout::ADDRESS)
+            / (self.format.width() + 1);
+        self.cursor = rows.word(rows.moved(self.top, at.y as isize), column as u32);
+    }
+
+    pub fn update_scroll(&mut self, machine: &Machine, area: Rect) {
+        let (rows, last) =
+            (HexDumpLayout::new(machine, self.format, area), area.height as isize - 1);
+        let (row, top) = (rows.start(self.cursor), rows.start(self.top));
+        let bottom = rows.moved(top, last.max(0));
+        self.top = match row {
+            _ if (top..=bottom).contains(&row) => top,
+            _ if row == rows.next(bottom) => rows.next(top),
+            _ => row,
+        };
+    }
+}
+
+/// The names in a row's first word. One that is not at the word's start says how far in it is.
+fn label(machine: &Machine, row: Address) -> String {
+    let labels = machine.program().symbols.within(row, row.plus(4)).iter();
+    let names: Vec<_> = labels
+        .map(|label| format!("{}{}", "·".repeat(label.address.since(row) as usize), label.name))
+        .collect();
+    match row.since(Address(machine.config().layout.devices)) {
+        0 => "(keyboard)".into(),
+        8 => "(display)".into(),
+        _ if names.is_empty() && row == machine.heap().start && !machine.heap().is_empty() => {
+            "(heap)".into()
+        }
+        _ => names.join(","),
+    }
+}
+
+/// Bytes as the characters that the student typed.
+fn characters(machine: &Machine, start: Address, length: u32) -> String {
+    let (program, mut text) = (machine.program(), String::new());
+    let byte = |address| machine.peek(address, AccessWidth::Byte).unwrap_or(0) as u8;
+    let utf8_at = |address: Address| {
+        let bytes = [0, 1, 2, 3].map(|offset| byte(address.plus(offset)));
+        bytes.utf8_chunks().next()?.valid().chars().next().filter(|c| !c.is_ascii())
+    };
+    for offset in 0..length {
+        let address = start.plus(offset);
+        let is_inside = (1..4)
+            .any(|back| utf8_at(address.minus(back)).is_some_and(|c| c.len_utf8() > back as usize));
+        let in_string = program
+            .symbols
+            .containing(address)
+            .is_some_and(|symbol| symbol.data == DataKind::String);
+        match (byte(address), utf8_at(address)) {
+            (_, Some(c)) => text.push(c),
+            _ if is_inside => {}
+            (byte @ 0x80.., _) if in_string => text += &program.sources.encoding().display(&[byte]),
+            (byte, _) => text.push(ascii_or_dot(byte)),
+        }
+    }
+    text
+}
+
+/// The next word after `from` that holds this number, or where this text starts.
+pub fn find(
+    wanted: &str,
+    from: Option<ValueLocation>,
+    session: &DebugSession,
+) -> Option<ValueLocation> {
+    /// Bounds the time that one key can take.
+    const MOST_WORDS: usize = 1 << 20;
+    let (machine, program) = (session.machine(), session.program());
+    let number = eval::address(wanted, machine).ok().map(|number| number.0);
+    let text = program.sources.encoding().encode_string(wanted.trim_matches('"'));
+    let declared = program
+        .segments
+        .iter()
+        .filter(|segment| !segment.kind.is_text())
+        .map(|segment| segment.base.word()..segment.end());
+    let stack = machine.cpu().address(Reg::Sp).word()..machine.initial_stack_pointer();
+    let words = declared
+        .chain([machine.heap(), stack])
+        .flat_map(|range| (range.start.0..range.end.0).step_by(4).take(MOST_WORDS));
+    let starts_text = |address: Address| {
+        (0..).zip(&text).all(|(offset, byte)| {
+            machine.peek(address.plus(offset), AccessWidth::Byte) == Some((*byte).into())
+        })
+    };
+    let hits = words.map(Address).filter(|at| {
+        number.is_some() && machine.peek(*at, AccessWidth::Word) == number
+            || (0..4).any(|offset| starts_text(at.plus(offset)))
+    });
+    let from = from.and_then(ValueLocation::span).map_or(Address(0), |span| span.start.plus(4));
+    hits.min_by_key(|hit| hit.since(from)).map(|hit| ValueLocation::Memory(hit, AccessWidth::Word))
+}

@@ -1,0 +1,188 @@
+//! Tables one under another, with a cursor. Only those in sight are ever laid out.
+
+use ratatui::layout::Position;
+
+use super::array_table::MemoryTable;
+use super::line_builder::MemoryPaneLine;
+use crate::debug::ValueLocation;
+use crate::debug::meaning::{ArrayShape, ElementType};
+use crate::isa::Address;
+use crate::tui::action::{PromptKind, SettingsForm, UiAction};
+use crate::tui::draw_context::DrawContext;
+use crate::tui::widgets::canvas::TextCanvas;
+use crate::tui::widgets::{CursorMovement, FormWidget};
+
+/// The tables of a pane, in order.
+pub trait MemoryTableSource {
+    fn count(&self) -> usize;
+
+    fn get(&self, index: usize) -> MemoryTable<'_>;
+
+    /// The one that has a byte at this address.
+    fn index_of(&self, address: Address) -> Option<usize>;
+}
+
+/// Opens the form that reshapes a variable or a block.
+pub fn open_shape_form(name: String, shape: ArrayShape) -> UiAction {
+    let types = ElementType::ALL.map(ElementType::name).into_iter().chain(["auto"]);
+    let form = FormWidget::new("Shape")
+        .text("Columns", shape.columns.map(|columns| columns.to_string()).unwrap_or_default())
+        .choice("Type", types, shape.element.name());
+    UiAction::OpenForm(SettingsForm::new(form, move |answers| {
+        vec![format!("shape {name} {}", answers.join(" "))]
+    }))
+}
+
+/// A table, and a row of it.
+type TableRowIndex = (usize, u32);
+
+#[derive(Default)]
+pub struct MemoryTableList {
+    pub cursor: Address,
+    top: TableRowIndex,
+    /// What is under the cursor, as of the last time that it settled.
+    selected: Option<(ValueLocation, ElementType)>,
+}
+
+impl MemoryTableList {
+    pub fn selected(&self) -> Option<ValueLocation> {
+        self.selected.map(|(place, _)| place)
+    }
+
+    /// Asks for a new value for the selected element.
+    pub fn ask_for_value(&self) -> Option<UiAction> {
+        let (place, element) = self.selected?;
+        Some(UiAction::open_prompt(PromptKind::Set {
+            place,
+            is_double: element == ElementType::Double,
+        }))
+    }
+
+    /// The lines from the top on, and whether more follow.
+    fn visible(
+        &self,
+        tables: &impl MemoryTableSource,
+        height: usize,
+    ) -> (Vec<MemoryPaneLine>, bool) {
+        let (mut lines, (first, mut row)) = (Vec::new(), self.top);
+        for index in first..tables.count() {
+            let table = tables.get(index);
+            while row < table.row_count() && lines.len() <= height {
+                lines.extend(table.lines(row, lines.is_empty()));
+                row += 1;
+            }
+            if lines.len() > height {
+                lines.truncate(height);
+                return (lines, true);
+            }
+            row = 0;
+        }
+        (lines, false)
+    }
+
+    /// Draws from `first_row` down.
+    pub fn draw(
+        &self,
+        tables: &impl MemoryTableSource,
+        context: &DrawContext<'_>,
+        canvas: &mut TextCanvas<'_>,
+        first_row: usize,
+    ) {
+        let selected = self.selected().filter(|_| context.has_focus);
+        let (lines, has_more) = self.visible(tables, canvas.height().saturating_sub(first_row));
+        for (row, line) in (first_row..).zip(lines) {
+            canvas.line(row, &line.spans(context, selected));
+        }
+        match (selected.and_then(ValueLocation::span), self.top > (0, 0), has_more) {
+            (Some(span), ..) => canvas.caption(&span.start.to_string()),
+            (_, true, true) => canvas.caption("more ↑↓"),
+            (_, true, false) => canvas.caption("more ↑"),
+            (_, false, true) => canvas.caption("more ↓"),
+            (_, false, false) => {}
+        }
+    }
+
+    fn next_row(tables: &impl MemoryTableSource, from: Address, by: i32) -> Option<Address> {
+        let index = tables.index_of(from)?;
+        tables.get(index).moved(from, by).or_else(|| {
+            let next =
+                index.checked_add_signed(by as isize).filter(|next| *next < tables.count())?;
+            let table = tables.get(next);
+            Some(table.start_of(if by < 0 { table.row_count() - 1 } else { 0 }))
+        })
+    }
+
+    pub fn navigate(&mut self, tables: &impl MemoryTableSource, movement: CursorMovement) {
+        let Some(index) = tables.index_of(self.cursor) else { return };
+        let table = tables.get(index);
+        self.cursor = match movement {
+            CursorMovement::Rows(by) => {
+                let next = |at: &Address| Self::next_row(tables, *at, by.signum() as i32);
+                let walk = std::iter::successors(Some(self.cursor), next);
+                walk.take(by.unsigned_abs() + 1).last().unwrap_or(self.cursor)
+            }
+            CursorMovement::Columns(by) => {
+                let next =
+                    self.cursor.plus((by as u32).wrapping_mul(table.array.element().bytes()));
+                if next.since(table.array.span.start) < table.array.span.bytes {
+                    next
+                } else {
+                    self.cursor
+                }
+            }
+            CursorMovement::First => tables.get(0).array.span.start,
+            CursorMovement::Last => {
+                let last = tables.get(tables.count() - 1);
+                last.start_of(last.row_count() - 1)
+            }
+        };
+    }
+
+    pub fn click(&mut self, tables: &impl MemoryTableSource, at: Position) {
+        let (lines, _) = self.visible(tables, usize::from(at.y) + 1);
+        let value = lines.get(usize::from(at.y)).and_then(|line| line.value_at(at.x.into()));
+        self.cursor = value.unwrap_or(self.cursor);
+    }
+
+    /// The earliest row from which all up to `last` fit in `height` lines.
+    fn top_to_show(
+        tables: &impl MemoryTableSource,
+        last: TableRowIndex,
+        height: usize,
+    ) -> TableRowIndex {
+        let (mut top, mut used) = (last, 0);
+        for index in (0..=last.0).rev() {
+            let table = tables.get(index);
+            for row in (0..if index == last.0 { last.1 + 1 } else { table.row_count() }).rev() {
+                used += table.lines(row, false).len();
+                if used > height {
+                    return top;
+                }
+                top = (index, row);
+            }
+        }
+        top
+    }
+
+    /// Scrolls as little as shows the cursor, and all of its table if that fits.
+    pub fn update_scroll(&mut self, tables: &impl MemoryTableSource, height: usize) {
+        let Some(last) = tables.count().checked_sub(1) else { return *self = Self::default() };
+        let index = tables.index_of(self.cursor).unwrap_or_else(|| {
+            self.cursor = tables.get(0).array.span.start;
+            0
+        });
+        let table = tables.get(index);
+        self.selected = Some((
+            table.array.place(table.array.index_of(self.cursor).unwrap_or(0)),
+            table.array.element(),
+        ));
+        let spot = (index, table.row_of(self.cursor));
+        let (lowest, highest) =
+            match Self::top_to_show(tables, (index, table.row_count() - 1), height) {
+                whole if whole <= (index, 0) => (whole, (index, 0)),
+                _ => (Self::top_to_show(tables, spot, height), spot),
+            };
+        let end = Self::top_to_show(tables, (last, tables.get(last).row_count() - 1), height);
+        self.top = self.top.min(end).clamp(lowest, highest);
+    }
+}

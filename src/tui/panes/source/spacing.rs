@@ -1,0 +1,155 @@
+//! Making source fit a narrow pane by taking out blanks, and never an operand.
+
+use ratatui::text::Span;
+
+use crate::program::SourceFile;
+use crate::tui::syntax_highlight::highlight;
+use crate::tui::widgets::canvas::{char_width, plain};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum SourceSpacing {
+    #[default]
+    AsWritten,
+    /// No more than one tab's indentation, and short gaps.
+    Tidy,
+    /// One blank wherever there were any.
+    Tight,
+}
+
+impl SourceSpacing {
+    const ALL: [Self; 3] = [Self::AsWritten, Self::Tidy, Self::Tight];
+
+    /// The blanks that are left of a gap which starts in `column`, after the word `before`.
+    fn gap(self, written: usize, column: usize, before: &str) -> usize {
+        const INDENT: usize = 8;
+        const MNEMONIC: usize = 6;
+        match self {
+            Self::AsWritten => written,
+            Self::Tidy if column == 0 || before == ":" => {
+                written.min(INDENT.saturating_sub(column).max(1))
+            }
+            Self::Tidy if before == "," => written.min(1),
+            Self::Tidy => written.min(MNEMONIC.saturating_sub(before.len()).max(1)),
+            Self::Tight => written.min(if column == 0 { 2 } else { 1 }),
+        }
+    }
+}
+
+/// A line in its colours, with tabs made blanks.
+struct RespacedLine {
+    code: Vec<Span<'static>>,
+    code_width: usize,
+    /// The column in which the comment was written.
+    comment_column: usize,
+    comment: Span<'static>,
+}
+
+impl RespacedLine {
+    fn new(line: &str, spacing: SourceSpacing) -> Self {
+        let mut code = highlight(line);
+        let (comment, last_gap) = (code.pop().unwrap_or_default(), code.pop().unwrap_or_default());
+        let after =
+            |text: &str, column: usize| text.chars().fold(column, |at, c| at + char_width(c, at));
+        let (mut written, mut column, mut before) = (0, 0, String::new());
+        for part in &mut code {
+            let end = after(&part.content, written);
+            if part.content.trim().is_empty() {
+                *part = plain(" ".repeat(spacing.gap(end - written, column, &before)));
+            }
+            before = part.content.to_string();
+            (written, column) = (end, after(&part.content, column));
+        }
+        let comment_column = after(&last_gap.content, written);
+        let comment_column = match column {
+            0 => spacing.gap(comment_column, 0, ""),
+            _ => comment_column,
+        };
+        Self { code, code_width: column, comment_column, comment }
+    }
+
+    /// With as little room before the comment as will do.
+    fn least_width(&self) -> usize {
+        self.code_width + self.comment.width() + usize::from(self.comment.width() > 0)
+    }
+}
+
+/// A line in at most `room` columns if its code can be made to fit. Its comment may not.
+pub fn fit_source_line(line: &str, spacing: SourceSpacing, room: usize) -> Vec<Span<'static>> {
+    let mut tries = SourceSpacing::ALL.into_iter().filter(|tighter| *tighter >= spacing);
+    let fitted = tries.find_map(|spacing| {
+        Some(RespacedLine::new(line, spacing)).filter(|spaced| spaced.code_width < room)
+    });
+    let RespacedLine { mut code, code_width, comment_column, comment } =
+        fitted.unwrap_or_else(|| RespacedLine::new(line, SourceSpacing::Tight));
+    // A comment that has no room to say anything would only cost the code its last letter.
+    if comment.width() > 0 && code_width + 3 < room {
+        let least = if code_width == 0 { comment_column.min(2) } else { code_width + 1 };
+        // Comments that cannot stay where they were written share a nearer column.
+        let comment_column = if spacing == SourceSpacing::AsWritten {
+            comment_column
+        } else {
+            comment_column.min(room * 3 / 5)
+        };
+        let column = comment_column.min(room.saturating_sub(comment.width())).max(least);
+        code.extend([plain(" ".repeat(column - code_width)), comment]);
+    }
+    code
+}
+
+/// The columns that the code of a line takes when it is squeezed hardest.
+pub fn min_code_width(line: &str) -> usize {
+    RespacedLine::new(line, SourceSpacing::Tight).code_width
+}
+
+/// The columns that nearly all of a file's lines of code fit in.
+#[derive(Clone, Copy, Default)]
+pub struct SourceLineWidths {
+    /// As it was written, comments and all.
+    written: usize,
+    /// Tidied, with and without the comments.
+    tidy: usize,
+    tidy_code: usize,
+}
+
+impl SourceLineWidths {
+    pub fn measure(file: &SourceFile) -> Self {
+        const SAMPLE: u32 = 2000;
+        let numbers =
+            (1..=file.line_count()).step_by(file.line_count().div_ceil(SAMPLE).max(1) as usize);
+        let is_code = |line: &&str| {
+            line.len() < 400 && line.split('#').next().is_some_and(|code| code.contains('$'))
+        };
+        let lines: Vec<_> = numbers.map(|number| file.line(number)).filter(is_code).collect();
+        let most = |spacing, width: fn(&RespacedLine) -> usize| {
+            let mut widths: Vec<_> =
+                lines.iter().map(|line| width(&RespacedLine::new(line, spacing))).collect();
+            widths.sort_unstable();
+            widths.get(widths.len() * 19 / 20).copied().unwrap_or(0)
+        };
+        Self {
+            written: most(SourceSpacing::AsWritten, |spaced| {
+                spaced.code_width.max(spaced.comment_column + spaced.comment.width())
+            }),
+            tidy: most(SourceSpacing::Tidy, RespacedLine::least_width),
+            tidy_code: most(SourceSpacing::Tidy, |spaced| spaced.code_width),
+        }
+    }
+
+    /// One spacing for the whole file keeps its columns straight.
+    pub fn spacing(self, room: usize) -> SourceSpacing {
+        match room {
+            _ if self.written <= room => SourceSpacing::AsWritten,
+            _ if self.tidy_code < room => SourceSpacing::Tidy,
+            _ => SourceSpacing::Tight,
+        }
+    }
+
+    pub fn as_written(self) -> usize {
+        self.written
+    }
+
+    /// The columns beyond which more room is better spent on other things.
+    pub fn preferred(self) -> usize {
+        self.tidy.clamp(44, 80)
+    }
+}

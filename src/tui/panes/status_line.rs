@@ -1,0 +1,101 @@
+//! The top line: what the program is doing, where, and in which dialect.
+
+use ratatui::style::Style;
+use ratatui::text::Span;
+
+use crate::debug::{DebugSession, Debugger, PauseReason};
+use crate::project::BuildError;
+use crate::text::grouped;
+use crate::tui::draw_context::DrawContext;
+use crate::tui::theme;
+use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span, width_of};
+
+fn state(context: &DrawContext<'_>) -> (String, Style) {
+    let session = context.session;
+    match (session.seek_progress(), session.ending(), session.pause()) {
+        (Some(done), ..) => (format!("travelling {:.0}%", 100.0 * done), theme::GOOD),
+        _ if session.pending_input().is_some() => ("waiting for input".into(), theme::WARNING),
+        _ if session.is_running() => {
+            let rate = context.status.slow_rate.map(|rate| format!(" at {}/s", grouped(rate)));
+            (format!("running{}", rate.unwrap_or_default()), theme::GOOD)
+        }
+        (_, Some(ending), _) if ending.status() != 0 => {
+            (format!("ended with status {}", ending.status()), theme::WARNING)
+        }
+        (_, Some(_), _) => ("ended".into(), theme::STRONG),
+        (.., PauseReason::Fault(_)) => ("fault".into(), theme::ERROR),
+        _ => ("paused".into(), theme::STRONG),
+    }
+}
+
+/// The run from its start to the latest step reached, with a dot where the user is.
+fn timeline(session: &DebugSession, length: usize) -> Vec<Span<'static>> {
+    let (first, last) = (session.first_step(), length as u64 - 1);
+    let (here, all) = (session.step().since(first), session.latest_step().since(first));
+    // Only the very ends of the run are drawn at the ends of the line.
+    let at = match here {
+        0 => 0,
+        _ if here >= all => last,
+        _ => (here as f64 / all as f64 * last as f64).round().clamp(1.0, last as f64 - 1.0) as u64,
+    };
+    let (past, future) = ("━".repeat(at as usize), "─".repeat((last - at) as usize));
+    vec![span(past, theme::FOCUS), span("●", theme::KEY), faint(future)]
+}
+
+fn name() -> Vec<Span<'static>> {
+    vec![span(" tspim", theme::KEY), faint(" · ")]
+}
+
+/// The line while the editor is open, with this status, or there is no program.
+pub fn draw_idle(debugger: &Debugger, editor: Option<String>, mut canvas: TextCanvas<'_>) {
+    let state = match (editor, debugger.build_error()) {
+        (Some(status), _) => plain(format!("editing · {status}")),
+        (_, Some(error @ BuildError::Rejected(_))) => span(error.to_string(), theme::ERROR),
+        _ => plain("no program"),
+    };
+    canvas.line(0, &[name(), vec![state]].concat());
+}
+
+pub fn draw(context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
+    let (session, mut spans) = (context.session, name());
+    let (text, style) = state(context);
+    let past = if session.latest_step() > session.step() {
+        format!(" of {}", session.latest_step())
+    } else {
+        String::new()
+    };
+    spans.extend([
+        span(text, style),
+        faint(" · "),
+        plain(format!("step {}{past}", session.step())),
+    ]);
+    if let Some(test) = context.debugger.exam().open_test() {
+        let name = fit(test, width_of(test).min(canvas.width() / 4));
+        spans.extend([faint(" · test "), span(name, theme::STRONG)]);
+    }
+    if session.machine().in_handler() {
+        spans.extend([faint(" · "), span("in the handler", theme::WARNING)]);
+    }
+    let used = spans.iter().map(Span::width).sum::<usize>();
+    let dialect = faint(format!("  {} ", session.build.choice.dialect));
+    let length = (canvas.width().saturating_sub(40) / 3).clamp(8, 40);
+    let has_room = used + length + dialect.width() < canvas.width();
+    let mut right = if has_room { timeline(session, length) } else { Vec::new() };
+    right.push(dialect);
+    let room =
+        canvas.width().saturating_sub(used + right.iter().map(Span::width).sum::<usize>() + 4);
+    // The innermost calls that fit.
+    let path = (1..=12).rev().map(|most| {
+        let (names, has_more) = session.explainer().call_path(most);
+        has_more.then(|| "…".to_owned()).into_iter().chain(names).collect::<Vec<_>>().join(" › ")
+    });
+    if let Some(path) = path
+        .into_iter()
+        .find(|path| width_of(path) <= room)
+        .filter(|path| !path.is_empty() && session.ending().is_none())
+    {
+        spans.extend([faint(" · "), plain(context.reader.as_written(&path))]);
+    }
+    canvas.right(0, &right);
+    canvas.line(0, &spans);
+}

@@ -1,0 +1,58 @@
+//! The Digital Lab Sim: two seven-segment digits beside a keypad.
+
+use ratatui::text::Span;
+
+use super::ToolView;
+use crate::debug::Debugger;
+use crate::tui::draw_context::DrawContext;
+use crate::tui::theme;
+use crate::tui::widgets::canvas::{TextCanvas, faint, plain, span};
+
+/// Where each segment lies. `h` is the point.
+const DIGIT: [&str; 5] = [" aaaa    ", "f    b   ", " gggg    ", "e    c   ", " dddd h  "];
+const KEYPAD_COLUMN: usize = 22;
+
+pub struct DigitalLabSimView;
+
+impl ToolView for DigitalLabSimView {
+    fn describe(&self) -> (&'static str, &'static str) {
+        ("Lab", "MARS's Digital Lab Sim")
+    }
+
+    fn is_open(&self, debugger: &Debugger) -> bool {
+        debugger.shows_lab()
+    }
+
+    fn draw(&self, context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
+        let digits = context.machine.lab_digits();
+        for (row, places) in DIGIT.iter().enumerate() {
+            let segments =
+                digits.iter().flat_map(|lit| places.bytes().map(|place| segment(place, *lit)));
+            canvas.put(row, 2, &segments.collect::<Vec<_>>());
+        }
+        canvas.put(5, 2, &[faint(format!(" {:#04x}     {:#04x}", digits[0], digits[1]))]);
+
+        let lab = context.machine.devices().lab();
+        for key in 0..16 {
+            let label = match lab.held_key() == Some(key) {
+                true => span(format!("[{key:x}]"), theme::SELECTED),
+                false => plain(format!(" {key:x} ")),
+            };
+            canvas.put(usize::from(key / 4), KEYPAD_COLUMN + 3 * usize::from(key % 4), &[label]);
+        }
+        if lab.is_listening() {
+            canvas.put(4, KEYPAD_COLUMN, &[faint(" 0-f holds, Space lets go")]);
+        }
+        if lab.is_counting() {
+            canvas.caption("the counter is on");
+        }
+    }
+}
+
+fn segment(place: u8, lit: u8) -> Span<'static> {
+    match place.checked_sub(b'a') {
+        None => plain(" "),
+        Some(bit) if lit >> bit & 1 != 0 => span("█", theme::STRONG),
+        Some(_) => faint("·"),
+    }
+}

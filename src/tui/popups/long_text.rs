@@ -1,0 +1,63 @@
+//! Text that is too long for the messages.
+
+use ratatui::layout::Rect;
+
+use crate::debug::Debugger;
+use crate::tui::action::{InputEvent, Popup, UiAction};
+use crate::tui::keymap::KeyCommand;
+use crate::tui::widgets::canvas::{TextCanvas, plain, width_of, wrap};
+use crate::tui::widgets::{KeyHint, popup_box};
+
+pub struct TextPopup {
+    title: &'static str,
+    text: String,
+    top: usize,
+}
+
+impl TextPopup {
+    pub fn new(title: &'static str, text: &str) -> Self {
+        Self { title, text: text.trim_end().into(), top: 0 }
+    }
+
+    pub fn at_end(self) -> Self {
+        Self { top: usize::MAX, ..self }
+    }
+
+    /// Its lines, their width, and the furthest that it can scroll.
+    fn lay_out(&self, body: Rect) -> (Vec<String>, usize, usize) {
+        let lines = wrap(&self.text, usize::from(body.width).saturating_sub(4));
+        let width = lines.iter().map(|line| width_of(line)).fold(30, usize::max);
+        let last =
+            lines.len().saturating_sub(popup_box::inside(body, width, lines.len()).height.into());
+        (lines, width, last)
+    }
+}
+
+impl Popup for TextPopup {
+    fn key_hints(&self) -> Vec<KeyHint> {
+        vec![(KeyCommand::Down, "scroll"), (KeyCommand::Close, "")]
+    }
+
+    fn handle_input(&mut self, input: InputEvent<'_>, _: &Debugger, body: Rect) -> UiAction {
+        if let Some(movement) = super::movement(input, body) {
+            let (.., last) = self.lay_out(body);
+            self.top = movement.in_list(self.top.min(last), last + 1);
+        }
+        if input == InputEvent::Command(KeyCommand::Choose) {
+            UiAction::Close
+        } else {
+            UiAction::Nothing
+        }
+    }
+
+    fn draw(&self, _: &Debugger, mut canvas: TextCanvas<'_>) {
+        let (lines, width, last) = self.lay_out(canvas.area);
+        let mut canvas = popup_box::open(&mut canvas, self.title, width, lines.len());
+        if self.top < last {
+            canvas.caption("more below");
+        }
+        for (row, line) in lines.into_iter().skip(self.top.min(last)).enumerate() {
+            canvas.line(row, &[plain(line)]);
+        }
+    }
+}
