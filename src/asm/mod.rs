@@ -13,27 +13,27 @@
 //! | `layout` | An address for every statement and label |
 //! | `link` | The addresses that were not known during layout, and the [`Program`] |
 
-mod choose;
+mod detect_dialect;
 mod expand;
 mod layout;
 mod link;
 mod options;
-mod read;
+mod parse;
 mod report;
 mod syntax;
 
-pub use choose::DialectChoice;
+pub use detect_dialect::DialectChoice;
 pub use expand::{PSEUDO_INSTRUCTIONS, is_mnemonic};
 pub use options::{AssemblerEnvironment, AssemblerOptions, SystemCodeSource};
-pub use read::{
+pub use parse::{
     DIRECTIVES, Directive, Lexer, Token, TokenKind, is_label, is_name_part,
     parse_debugger_expression,
 };
 pub use report::{AssemblyProblem, Diagnostic, Diagnostics, IncludeFailure, Severity, Span};
 pub use syntax::{Expr, ExprScope, Number};
 
-use self::choose::CodeBeforeMain;
-use self::read::ParsedProgram;
+use self::detect_dialect::CodeBeforeMain;
+use self::parse::ParsedProgram;
 use self::report::StatementSite;
 use crate::isa::BranchOrigin;
 use crate::program::{Program, SourceFile, SourceFiles};
@@ -67,10 +67,10 @@ pub fn assemble(
     options: &AssemblerOptions,
     environment: &dyn AssemblerEnvironment,
 ) -> Result<AssembledProgram, AssemblyFailure> {
-    let (mut reading, opening, choice) = read_and_choose(files, options, environment);
-    let (is_compiled, rules) = (reading.is_compiled(), choice.dialect.rules());
+    let (mut parsed, before_main, choice) = parse_and_detect(files, options, environment);
+    let (is_compiled, rules) = (parsed.is_compiled(), choice.dialect.rules());
     let is_free = options.dialect.is_none() && options.entry.is_none();
-    let setting = layout::TargetMachine {
+    let target = layout::TargetMachine {
         options,
         dialect: choice.dialect,
         rules,
@@ -79,40 +79,35 @@ pub fn assemble(
         is_compiled,
         starts_at_main: rules.starts_at_main
             || options.start_at_main
-            || options.dialect.is_none() && opening == CodeBeforeMain::NotAnEntry,
+            || options.dialect.is_none() && before_main == CodeBeforeMain::NotAnEntry,
     };
-    let mut objections: Vec<_> =
-        reading.compat_report().problems(choice.dialect).cloned().collect();
-    let is_cut_short = reading.is_aborted();
-    reading.add_system_code(&setting.rules, &setting.memory);
-    let (units, sources, mut diagnostics) = reading.finish();
-    let branch_origin = setting.branch_origin();
+    let mut compat_problems: Vec<_> =
+        parsed.compat_report().problems(choice.dialect).cloned().collect();
+    let is_cut_short = parsed.is_aborted();
+    parsed.add_system_code(&target.rules, &target.memory);
+    let (units, sources, mut diagnostics) = parsed.finish();
+    let branch_origin = target.branch_origin();
     if is_cut_short {
-        let draft = Box::new(Program { sources: sources.clone(), ..Program::default() });
-        return Err(AssemblyFailure {
-            sources,
-            diagnostics,
-            partial_program: draft,
-            branch_origin,
-        });
+        let partial_program = Box::new(Program { sources: sources.clone(), ..Program::default() });
+        return Err(AssemblyFailure { sources, diagnostics, partial_program, branch_origin });
     }
-    if let CodeBeforeMain::SetUp(span) = opening
+    if let CodeBeforeMain::SetUp(span) = before_main
         && is_free
-        && setting.starts_at_main
+        && target.starts_at_main
     {
         diagnostics.warn(AssemblyProblem::SkippedCode, StatementSite::plain(span));
     }
-    let mut object = layout::lay_out(&units, &sources, &setting, &mut diagnostics);
-    let program = link::link(&mut object, &sources, &setting, environment, &mut diagnostics);
+    let mut object = layout::lay_out(&units, &sources, &target, &mut diagnostics);
+    let program = link::link(&mut object, &sources, &target, environment, &mut diagnostics);
     if diagnostics.errors() == 0 {
-        objections.extend(link::compat_problems(&program, &setting));
+        compat_problems.extend(link::compat_problems(&program, &target));
     }
-    let refusal = objections.iter().find(|objection| objection.severity == Severity::Error);
-    let refusal = refusal.filter(|_| !is_compiled).cloned();
+    let compat_error = compat_problems.iter().find(|problem| problem.severity == Severity::Error);
+    let compat_error = compat_error.filter(|_| !is_compiled).cloned();
     if options.strict {
-        diagnostics.add_where_no_error(objections);
+        diagnostics.add_where_no_error(compat_problems);
     }
-    let delayed_branches = setting.delayed_branches;
+    let delayed_branches = target.delayed_branches;
     match diagnostics.errors() {
         0 => Ok(AssembledProgram {
             program,
@@ -120,7 +115,7 @@ pub fn assemble(
             warnings: diagnostics,
             delayed_branches,
             is_compiled,
-            compat_error: refusal,
+            compat_error,
         }),
         _ => Err(AssemblyFailure {
             sources,
@@ -131,23 +126,23 @@ pub fn assemble(
     }
 }
 
-fn read_and_choose<'a>(
+fn parse_and_detect<'a>(
     files: Vec<SourceFile>,
     options: &'a AssemblerOptions,
     environment: &'a dyn AssemblerEnvironment,
 ) -> (ParsedProgram<'a>, CodeBeforeMain, DialectChoice) {
-    let reading = ParsedProgram::new(files.clone(), options, environment, options.dialect);
-    let opening = if options.entry.is_some() {
+    let parsed = ParsedProgram::new(files.clone(), options, environment, options.dialect);
+    let before_main = if options.entry.is_some() {
         CodeBeforeMain::NotAnEntry
     } else {
-        CodeBeforeMain::classify(reading.units())
+        CodeBeforeMain::classify(parsed.units())
     };
-    let choice = choose::choose(options, &reading, opening);
+    let choice = detect_dialect::choose(options, &parsed, before_main);
     // Only a string that spans lines has to be read again once the dialect is known.
-    let is_misread = reading.has_joined_lines() && !choice.dialect.rules().strings_span_lines;
+    let is_misread = parsed.has_joined_lines() && !choice.dialect.rules().strings_span_lines;
     let again =
         is_misread.then(|| ParsedProgram::new(files, options, environment, Some(choice.dialect)));
-    (again.filter(|again| !again.has_errors()).unwrap_or(reading), opening, choice)
+    (again.filter(|again| !again.has_errors()).unwrap_or(parsed), before_main, choice)
 }
 
 #[cfg(test)]

@@ -3,12 +3,12 @@
 //! The machine and the expansions never ask "is this MARS?". They ask a question of [`DialectRules`].
 //! What each simulator refuses to load is in `asm/read/judge/`.
 
-mod layout;
-mod simulators;
+mod memory_map;
+mod rule_tables;
 
 use std::fmt;
 
-pub use layout::{MemoryConfiguration, MemoryMap};
+pub use memory_map::{MemoryConfiguration, MemoryMap};
 
 /// The simulator whose behaviour a program expects.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,9 +32,9 @@ impl Dialect {
 
     pub const fn rules(self) -> DialectRules {
         match self {
-            Self::Spim => simulators::SPIM,
-            Self::Mars => simulators::MARS,
-            Self::Mipsy => simulators::MIPSY,
+            Self::Spim => rule_tables::SPIM,
+            Self::Mars => rule_tables::MARS,
+            Self::Mipsy => rule_tables::MIPSY,
         }
     }
 }

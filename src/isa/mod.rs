@@ -3,16 +3,16 @@
 
 mod address;
 mod disassemble;
-mod field;
 mod instruction;
+mod operand_field;
 mod register;
 mod spec;
 mod table;
 
 pub use address::{AccessWidth, Address, Endian};
 pub use disassemble::DisassemblyStyle;
-pub use field::OperandField;
 pub use instruction::{BranchOrigin, Instruction};
+pub use operand_field::OperandField;
 pub use register::{Cop0Reg, FReg, Reg, RegSet, Register};
 pub use spec::{InstructionClass, InstructionSpec};
 pub use table::{Op, TABLE};

@@ -1,21 +1,21 @@
 //! A loadable image: segments, symbols and the source line of every word.
 
-mod declarations;
+mod data_declarations;
 pub mod elf;
-mod encoding;
 mod source;
 mod source_map;
 mod symbols;
+mod text_encoding;
 
 use std::collections::BTreeMap;
 
-pub use declarations::{DataDeclaration, LabelReference};
-pub use encoding::{BinaryFileError, TextEncoding};
+pub use data_declarations::{DataDeclaration, LabelReference};
 pub use source::{FileId, SourceFile, SourceFiles, SourceLocation, SourceOrigin};
 pub use source_map::{
     AssembledStatement, ComparisonOperand, ComparisonOperator, PseudoMeaning, SourceMap,
 };
 pub use symbols::{DataKind, Symbol, Symbols};
+pub use text_encoding::{BinaryFileError, TextEncoding};
 
 use crate::isa::{Address, Endian};
 

@@ -118,6 +118,6 @@ fn machine_instructions() -> impl Iterator<Item = &'static str> {
 }
 
 fn pseudo_instructions() -> impl Iterator<Item = &'static str> {
-    let rows = include_str!("../../src/asm/expand/table.rs").split("row(\"").skip(1);
+    let rows = include_str!("../../src/asm/expand/pseudo_table.rs").split("row(\"").skip(1);
     rows.filter_map(|row| row.split('"').next())
 }

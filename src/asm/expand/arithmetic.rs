@@ -1,6 +1,6 @@
 //! Expansions that compute: arithmetic, logic, shifts and comparisons.
 
-use super::emit::InstructionEmitter;
+use super::emitter::InstructionEmitter;
 use super::operand::{IntegerOperand, SourceOperand};
 use crate::asm::report::AssemblyProblem;
 use crate::asm::syntax::AddressPart;

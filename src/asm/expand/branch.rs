@@ -1,7 +1,7 @@
 //! Expansions of the branches that compare.
 
 use super::arithmetic::{ThreeOperands, register_or_immediate};
-use super::emit::InstructionEmitter;
+use super::emitter::InstructionEmitter;
 use super::operand::{IntegerOperand, SourceOperand};
 use crate::isa::Reg::{At, Zero};
 use crate::isa::{InstructionSpec, Op, OperandField, Reg};

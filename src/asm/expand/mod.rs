@@ -10,29 +10,29 @@ macro_rules! emit {
     };
 }
 
-mod advice;
 mod arithmetic;
 mod branch;
-mod emit;
-mod guess;
-mod memory;
-mod mipsy;
+mod emitter;
+mod load_store;
+mod machine_word;
+mod mipsy_only;
+mod mnemonic_advice;
 mod operand;
-mod shape;
-mod table;
-mod word;
+mod operand_advice;
+mod operand_pattern;
+mod pseudo_table;
 
-pub use advice::{general_as_float, misspelt_register, only_in_mipsy};
-pub use emit::{ExpandedInstruction, ExpansionContext};
-pub use guess::{nearest_mnemonic, replacement_advice};
-pub use mipsy::{allows_single_register, is_mipsy_only, mipsy_constant_position};
+pub use emitter::{ExpandedInstruction, ExpansionContext};
+pub use machine_word::{FixupKind, MachineWord};
+pub use mipsy_only::{allows_single_register, is_mipsy_only, mipsy_constant_position};
+pub use mnemonic_advice::{nearest_mnemonic, replacement_advice};
 pub use operand::{IntegerOperand, OperandMismatch, ResolvedOperand};
-pub use table::PSEUDO_INSTRUCTIONS;
-pub use word::{FixupKind, MachineWord};
+pub use operand_advice::{general_as_float, misspelt_register, only_in_mipsy};
+pub use pseudo_table::PSEUDO_INSTRUCTIONS;
 
-use self::emit::InstructionEmitter;
-use self::shape::PseudoInstruction;
-use self::table::pseudo_named;
+use self::emitter::InstructionEmitter;
+use self::operand_pattern::PseudoInstruction;
+use self::pseudo_table::pseudo_named;
 use crate::asm::report::AssemblyProblem;
 use crate::isa::{Address, InstructionSpec, Op, TABLE};
 
@@ -59,14 +59,14 @@ pub fn number_position(mnemonic: &str, operands: usize) -> Option<usize> {
 pub fn expand<'a>(
     mnemonic: &str,
     operands: &[ResolvedOperand<'a>],
-    style: ExpansionContext,
+    context: ExpansionContext,
     start: Address,
 ) -> Result<ExpandedInstruction<'a>, OperandMismatch> {
-    let mut out = InstructionEmitter::new(style, start);
-    let is_mipsy = style.expansions.mipsy_forms;
+    let mut out = InstructionEmitter::new(context, start);
+    let is_mipsy = context.expansions.mipsy_forms;
     let is_pseudo = match emit_real_or_pseudo(&mut out, mnemonic, operands) {
         Err(OperandMismatch::Shape) if is_mipsy => {
-            let usual = mipsy::standard_operands(&mut out, mnemonic, operands)
+            let usual = mipsy_only::standard_operands(&mut out, mnemonic, operands)
                 .ok_or(OperandMismatch::Shape)?;
             emit_real_or_pseudo(&mut out, mnemonic, &usual).map(|_| true)?
         }
@@ -112,6 +112,6 @@ pub fn wrong_operands(mnemonic: &str, operands: &[ResolvedOperand<'_>]) -> Assem
         .into_iter()
         .chain(pseudo.map(PseudoInstruction::form))
         .collect();
-    let instead = advice::operand_advice(mnemonic, operands);
+    let instead = operand_advice::operand_advice(mnemonic, operands);
     AssemblyProblem::WrongOperands { mnemonic: mnemonic.into(), forms, instead }
 }

@@ -1,6 +1,6 @@
 //! Operands with their values worked out as far as they can be, and fitting them to fields.
 
-use super::word::{FieldValue, FixupKind};
+use super::machine_word::{FieldValue, FixupKind};
 use crate::asm::report::AssemblyProblem;
 use crate::asm::syntax::{AddressPart, Expr};
 use crate::isa::{FReg, InstructionSpec, OperandField, Reg, Register};

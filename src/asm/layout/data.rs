@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use super::Fixup;
-use super::image::LocationCounter;
-use super::placer::LayoutPass;
+use super::memory_image::LocationCounter;
+use super::pass::LayoutPass;
 use crate::asm::expand::FixupKind;
 use crate::asm::report::{AssemblyProblem, StatementError};
 use crate::asm::syntax::{DataItem, DataType, Expr, Linkage, Number, StringPart, string_parts};
@@ -12,12 +12,12 @@ use crate::dialect::{CharacterEncoding, DialectRules};
 use crate::program::{DataKind, PseudoMeaning, SegmentKind, TextEncoding};
 
 /// Settles the labels that stand before some data, if data may stand here.
-fn begin(placer: &mut LayoutPass<'_, '_>, kind: DataKind) -> Result<(), AssemblyProblem> {
-    placer.finish_pending_labels(kind);
+fn begin(pass: &mut LayoutPass<'_, '_>, kind: DataKind) -> Result<(), AssemblyProblem> {
+    pass.finish_pending_labels(kind);
     let may_be_text = matches!(kind, DataKind::Word | DataKind::Space);
-    match placer.is_in_text() && !may_be_text {
-        true if placer.target().rules.text_holds_data => {
-            placer.warn(AssemblyProblem::DataInText.into())
+    match pass.is_in_text() && !may_be_text {
+        true if pass.target().rules.text_holds_data => {
+            pass.warn(AssemblyProblem::DataInText.into())
         }
         true => return Err(AssemblyProblem::DataInText),
         false => {}
@@ -25,25 +25,25 @@ fn begin(placer: &mut LayoutPass<'_, '_>, kind: DataKind) -> Result<(), Assembly
     Ok(())
 }
 
-fn size(placer: &mut LayoutPass<'_, '_>, expr: &Expr) -> Result<usize, StatementError> {
-    let value = placer.require_integer(expr)?;
+fn size(pass: &mut LayoutPass<'_, '_>, expr: &Expr) -> Result<usize, StatementError> {
+    let value = pass.require_integer(expr)?;
     let range = 0..=i32::MAX.into();
     Ok(usize::try_from(value).map_err(|_| AssemblyProblem::OutOfRange { value, range })?)
 }
 
 pub fn aligned_values<'a>(
-    placer: &mut LayoutPass<'a, '_>,
+    pass: &mut LayoutPass<'a, '_>,
     datum: DataType,
     items: &'a [DataItem],
 ) -> Result<(), StatementError> {
-    if placer.modes().aligns_automatically {
-        placer.align(datum.bytes() as u32)?;
+    if pass.modes().aligns_automatically {
+        pass.align(datum.bytes() as u32)?;
     }
-    values(placer, datum, items)
+    values(pass, datum, items)
 }
 
 pub fn values<'a>(
-    placer: &mut LayoutPass<'a, '_>,
+    pass: &mut LayoutPass<'a, '_>,
     datum: DataType,
     items: &'a [DataItem],
 ) -> Result<(), StatementError> {
@@ -54,43 +54,43 @@ pub fn values<'a>(
         DataType::Float => DataKind::Float,
         DataType::Double => DataKind::Double,
     };
-    begin(placer, kind)?;
-    let start = placer.here();
+    begin(pass, kind)?;
+    let start = pass.here();
     for item in items {
-        value(placer, datum, item).map_err(|StatementError(problem, span)| {
+        value(pass, datum, item).map_err(|StatementError(problem, span)| {
             StatementError(problem, span.or(Some(item.span)))
         })?;
     }
-    let is_large = |item: &DataItem| match item.value.evaluate(&placer.names()) {
+    let is_large = |item: &DataItem| match item.value.evaluate(&pass.names()) {
         Ok(Number::Integer(value)) => value >> (8 * datum.bytes() - 1) > 0,
         _ => false,
     };
     let is_unsigned = items.iter().any(is_large);
-    placer.record_data(start, kind, is_unsigned);
-    if placer.is_in_text() && start.word() == start {
-        placer.record_code(start, PseudoMeaning::Plain, None, false);
+    pass.record_data(start, kind, is_unsigned);
+    if pass.is_in_text() && start.word() == start {
+        pass.record_code(start, PseudoMeaning::Plain, None, false);
     }
     Ok(())
 }
 
 fn value<'a>(
-    placer: &mut LayoutPass<'a, '_>,
+    pass: &mut LayoutPass<'a, '_>,
     datum: DataType,
     item: &'a DataItem,
 ) -> Result<(), StatementError> {
-    let count = item.repeat.as_deref().map_or(Ok(1), |repeat| size(placer, repeat))?;
-    let (value, address) = (placer.evaluate(&item.value), placer.here());
-    let position = placer.image().reserve(count.saturating_mul(datum.bytes()))?;
-    let hole = Fixup { position, address, kind: FixupKind::Data { datum, count } };
-    if placer.names().is_address(&item.value) {
-        placer.add_relocation(hole, &item.value, 0);
+    let count = item.repeat.as_deref().map_or(Ok(1), |repeat| size(pass, repeat))?;
+    let (value, address) = (pass.evaluate(&item.value), pass.here());
+    let position = pass.image().reserve(count.saturating_mul(datum.bytes()))?;
+    let fixup = Fixup { position, address, kind: FixupKind::Data { datum, count } };
+    if pass.names().is_address(&item.value) {
+        pass.add_relocation(fixup, &item.value, 0);
         return Ok(());
     }
     let value = value?;
     if let Some(problem) = truncation(datum, value) {
-        placer.warn(StatementError(problem, Some(item.span)));
+        pass.warn(StatementError(problem, Some(item.span)));
     }
-    Ok(placer.apply_fixup(hole, value)?)
+    Ok(pass.apply_fixup(fixup, value)?)
 }
 
 /// The warning for a value that fits its datum neither signed nor unsigned.
@@ -107,18 +107,18 @@ fn truncation(datum: DataType, value: Number) -> Option<AssemblyProblem> {
 }
 
 pub fn strings(
-    placer: &mut LayoutPass<'_, '_>,
+    pass: &mut LayoutPass<'_, '_>,
     strings: &[Rc<str>],
     terminated: bool,
 ) -> Result<(), StatementError> {
-    begin(placer, DataKind::String)?;
-    let start = placer.here();
+    begin(pass, DataKind::String)?;
+    let start = pass.here();
     for string in strings {
-        let bytes = encode(string, placer.file().encoding, &placer.target().rules);
-        let position = placer.image().reserve(bytes.len() + usize::from(terminated))?;
-        placer.image().bytes_at(position, bytes.len()).copy_from_slice(&bytes);
+        let bytes = encode(string, pass.file().encoding, &pass.target().rules);
+        let position = pass.image().reserve(bytes.len() + usize::from(terminated))?;
+        pass.image().bytes_at(position, bytes.len()).copy_from_slice(&bytes);
     }
-    placer.record_data(start, DataKind::String, false);
+    pass.record_data(start, DataKind::String, false);
     Ok(())
 }
 
@@ -142,40 +142,40 @@ fn encode(string: &str, encoding: TextEncoding, rules: &DialectRules) -> Vec<u8>
     bytes
 }
 
-pub fn space(placer: &mut LayoutPass<'_, '_>, bytes: &Expr) -> Result<(), StatementError> {
-    let mut bytes = size(placer, bytes)?;
-    begin(placer, DataKind::Space)?;
-    if placer.is_in_text() {
-        placer.warn(AssemblyProblem::SpaceInText.into());
+pub fn space(pass: &mut LayoutPass<'_, '_>, bytes: &Expr) -> Result<(), StatementError> {
+    let mut bytes = size(pass, bytes)?;
+    begin(pass, DataKind::Space)?;
+    if pass.is_in_text() {
+        pass.warn(AssemblyProblem::SpaceInText.into());
         bytes = bytes.next_multiple_of(4);
     }
-    Ok(reserve_zeros(placer, bytes)?)
+    Ok(reserve_zeros(pass, bytes)?)
 }
 
-fn reserve_zeros(placer: &mut LayoutPass<'_, '_>, bytes: usize) -> Result<(), AssemblyProblem> {
-    let start = placer.here();
-    placer.image().reserve(bytes)?;
-    placer.record_data(start, DataKind::Space, false);
+fn reserve_zeros(pass: &mut LayoutPass<'_, '_>, bytes: usize) -> Result<(), AssemblyProblem> {
+    let start = pass.here();
+    pass.image().reserve(bytes)?;
+    pass.record_data(start, DataKind::Space, false);
     Ok(())
 }
 
-pub fn align(placer: &mut LayoutPass<'_, '_>, power: &Expr) -> Result<(), StatementError> {
-    let (value, range) = (placer.require_integer(power)?, 0..=24);
+pub fn align(pass: &mut LayoutPass<'_, '_>, power: &Expr) -> Result<(), StatementError> {
+    let (value, range) = (pass.require_integer(power)?, 0..=24);
     match value {
         _ if !range.contains(&value) => {
             return Err(AssemblyProblem::OutOfRange { value, range }.into());
         }
         // Instructions are always aligned enough, and SPIM adds no padding among them.
-        _ if placer.is_in_text() => {}
-        0 => placer.modes().aligns_automatically = false,
-        _ => placer.align(1 << value)?,
+        _ if pass.is_in_text() => {}
+        0 => pass.modes().aligns_automatically = false,
+        _ => pass.align(1 << value)?,
     }
     Ok(())
 }
 
 /// `.extern`, `.comm` and `.lcomm`.
 pub fn reserve(
-    placer: &mut LayoutPass<'_, '_>,
+    pass: &mut LayoutPass<'_, '_>,
     name: &Rc<str>,
     bytes: &Expr,
     alignment: Option<&Expr>,
@@ -183,25 +183,25 @@ pub fn reserve(
 ) -> Result<(), StatementError> {
     /// The largest data that a compiler expects to reach from `$gp`.
     const SMALL: usize = 8;
-    let bytes = size(placer, bytes)?;
-    let asked = alignment.map_or(Ok(1), |alignment| size(placer, alignment))?;
+    let bytes = size(pass, bytes)?;
+    let asked = alignment.map_or(Ok(1), |alignment| size(pass, alignment))?;
     let global = linkage != Linkage::LocalCommon;
     // Several files may declare the same data, and one of them may define it.
-    if global && placer.names().is_defined_anywhere(name) {
+    if global && pass.names().is_defined_anywhere(name) {
         return Ok(());
     }
     let belongs =
-        if placer.target().is_compiled { bytes <= SMALL } else { linkage != Linkage::Common };
-    let is_small = belongs && bytes + 8 <= placer.image().small_data_left();
-    let area = if is_small {
+        if pass.target().is_compiled { bytes <= SMALL } else { linkage != Linkage::Common };
+    let is_small = belongs && bytes + 8 <= pass.image().small_data_left();
+    let counter = if is_small {
         LocationCounter::SmallData
     } else {
         LocationCounter::Segment(SegmentKind::Data)
     };
-    let before = placer.image().enter(area);
+    let before = pass.image().enter(counter);
     let alignment = bytes.min(8).max(asked.min(1 << 24)).next_power_of_two() as u32;
-    let placed = placer.image().align(alignment).and_then(|()| placer.define(name, global));
-    let placed = placed.and_then(|_| reserve_zeros(placer, bytes));
-    placer.image().enter(before);
+    let placed = pass.image().align(alignment).and_then(|()| pass.define(name, global));
+    let placed = placed.and_then(|_| reserve_zeros(pass, bytes));
+    pass.image().enter(before);
     Ok(placed?)
 }

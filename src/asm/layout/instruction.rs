@@ -1,7 +1,7 @@
 //! Laying out an instruction: working out its operands, and placing the words that it becomes.
 
-use super::placer::LayoutPass;
-use super::{EvaluationError, Fixup, TargetMachine, got};
+use super::pass::LayoutPass;
+use super::{EvaluationError, Fixup, TargetMachine, global_offset_table};
 use crate::asm::expand::{
     self, ExpansionContext, IntegerOperand, MachineWord, OperandMismatch, ResolvedOperand,
 };
@@ -12,56 +12,54 @@ use crate::isa::{Op, Reg};
 use crate::program::DataKind;
 
 pub fn lay_out<'a>(
-    placer: &mut LayoutPass<'a, '_>,
+    pass: &mut LayoutPass<'a, '_>,
     mnemonic: &str,
     written: &'a [syntax::Operand],
 ) -> Result<(), StatementError> {
     // A string may stand among the instructions.
-    if placer.is_in_text() && placer.here().word() != placer.here() {
-        placer.align(4)?;
+    if pass.is_in_text() && pass.here().word() != pass.here() {
+        pass.align(4)?;
     }
-    placer.finish_pending_labels(DataKind::Unknown);
-    if !placer.is_in_text() {
+    pass.finish_pending_labels(DataKind::Unknown);
+    if !pass.is_in_text() {
         // SPIM and MARS load such a program, and never run the instruction.
-        let TargetMachine { options, rules, .. } = placer.target();
+        let TargetMachine { options, rules, .. } = pass.target();
         let is_excused = options.dialect.is_some()
             && !rules.expansions.mipsy_forms
             && (options.strict || !options.rejects_likely_mistakes);
         if !is_excused {
             return Err(AssemblyProblem::InstructionInData.into());
         }
-        placer.warn(AssemblyProblem::InstructionInData.into());
+        pass.warn(AssemblyProblem::InstructionInData.into());
         return Ok(());
     }
-    if !placer.target().rules.expansions.mipsy_forms && expand::is_mipsy_only(mnemonic) {
+    if !pass.target().rules.expansions.mipsy_forms && expand::is_mipsy_only(mnemonic) {
         return Err(expand::only_in_mipsy(mnemonic).into());
     }
-    let operands = written.iter().map(|operand| resolve(placer, operand));
+    let operands = written.iter().map(|operand| resolve(pass, operand));
     let operands = operands.collect::<Result<Vec<_>, _>>()?;
-    let (start, setting, unit) = (placer.here(), placer.target(), placer.unit());
-    let mut expansion = expand::expand(mnemonic, &operands, expansion_context(placer), start)
-        .map_err(|mismatch| explain_mismatch(placer, mismatch, mnemonic, &operands, written))?;
-    if expansion.is_pseudo && setting.options.no_pseudo && unit.role == UnitRole::Program {
+    let (start, target, unit) = (pass.here(), pass.target(), pass.unit());
+    let mut expansion = expand::expand(mnemonic, &operands, expansion_context(pass), start)
+        .map_err(|mismatch| explain_mismatch(pass, mismatch, mnemonic, &operands, written))?;
+    if expansion.is_pseudo && target.options.no_pseudo && unit.role == UnitRole::Program {
         expansion.problem =
             Some((Severity::Error, AssemblyProblem::PseudoForbidden(mnemonic.into())));
     }
     // A file that is linked with a compiler's was written for the GNU assembler too.
     let is_gnu = unit.is_compiled
-        || setting.is_compiled
-            && unit.role == UnitRole::Program
-            && !setting.options.delayed_branches;
-    let fills_slot = is_gnu && placer.modes().reorders;
+        || target.is_compiled && unit.role == UnitRole::Program && !target.options.delayed_branches;
+    let fills_slot = is_gnu && pass.modes().reorders;
     if fills_slot && mnemonic.starts_with(['b', 'j']) && !matches!(mnemonic, "break" | "begin") {
         expansion.words.push(MachineWord::new(Op::Nop.spec(), &[]));
     }
-    warn_of_likely_mistakes(placer, mnemonic, &operands, written);
-    let placed = expansion.words.into_iter().try_for_each(|word| emit_word(placer, word));
+    warn_of_likely_mistakes(pass, mnemonic, &operands, written);
+    let placed = expansion.words.into_iter().try_for_each(|word| emit_word(pass, word));
     let names_at = written.iter().any(|operand| operand.names(Reg::At));
     let pseudo = expansion.is_pseudo.then(|| expand::pseudo_mnemonic(mnemonic)).flatten();
-    placer.record_code(start, expansion.intent, pseudo, names_at);
+    pass.record_code(start, expansion.intent, pseudo, names_at);
     match expansion.problem {
         Some((Severity::Error, problem)) => return Err(problem.into()),
-        Some((Severity::Warning, problem)) => placer.warn(problem.into()),
+        Some((Severity::Warning, problem)) => pass.warn(problem.into()),
         None => {}
     }
     Ok(placed?)
@@ -69,19 +67,19 @@ pub fn lay_out<'a>(
 
 /// Notes the operands that assemble, but are seldom what their author meant.
 fn warn_of_likely_mistakes<'a>(
-    placer: &mut LayoutPass<'a, '_>,
+    pass: &mut LayoutPass<'a, '_>,
     mnemonic: &str,
     operands: &[ResolvedOperand<'a>],
     written: &[syntax::Operand],
 ) {
-    if placer.unit().is_compiled {
+    if pass.unit().is_compiled {
         return;
     }
     if let Some(problem) = expand::general_as_float(mnemonic, operands) {
         // `$12` is a fair way to write `$f12`, and `$t4` is not.
         let span = written[1].span;
-        if placer.text_of(span).contains(char::is_alphabetic) {
-            placer.warn(StatementError(problem, Some(span)));
+        if pass.text_of(span).contains(char::is_alphabetic) {
+            pass.warn(StatementError(problem, Some(span)));
         }
     }
     if let Some(index) = expand::number_position(mnemonic, operands.len())
@@ -90,46 +88,46 @@ fn warn_of_likely_mistakes<'a>(
         && !matches!(expr, Expr::Half(..))
     {
         // mipsy does take a label there, and its users add indexes to the names of arrays.
-        let is_allowed = placer.target().rules.expansions.mipsy_forms;
+        let is_allowed = pass.target().rules.expansions.mipsy_forms;
         if !(is_allowed && mnemonic == "li") {
-            placer.record_number(expr, written[index].span, is_allowed || mnemonic == "li");
+            pass.record_number(expr, written[index].span, is_allowed || mnemonic == "li");
         }
     }
 }
 
-fn expansion_context(placer: &LayoutPass<'_, '_>) -> ExpansionContext {
-    let setting = placer.target();
+fn expansion_context(pass: &LayoutPass<'_, '_>) -> ExpansionContext {
+    let target = pass.target();
     // SPIM's expansions are as short as the GNU assembler's.
-    let rules = if placer.unit().is_compiled { &Dialect::Spim.rules() } else { &setting.rules };
+    let rules = if pass.unit().is_compiled { &Dialect::Spim.rules() } else { &target.rules };
     ExpansionContext {
         expansions: rules.expansions,
-        delayed_branches: setting.delayed_branches,
-        is_compiled: placer.unit().is_compiled,
-        endian: setting.options.endian,
-        compact: setting.memory.compact,
-        global_pointer: setting.memory.global_pointer,
+        delayed_branches: target.delayed_branches,
+        is_compiled: pass.unit().is_compiled,
+        endian: target.options.endian,
+        compact: target.memory.compact,
+        global_pointer: target.memory.global_pointer,
     }
 }
 
 fn emit_word<'a>(
-    placer: &mut LayoutPass<'a, '_>,
+    pass: &mut LayoutPass<'a, '_>,
     word: MachineWord<'a>,
 ) -> Result<(), AssemblyProblem> {
-    let (address, endian) = (placer.here(), placer.target().options.endian);
-    let position = placer.image().reserve(4)?;
-    endian.write(word.bits.into(), placer.image().bytes_at(position, 4));
+    let (address, endian) = (pass.here(), pass.target().options.endian);
+    let position = pass.image().reserve(4)?;
+    endian.write(word.bits.into(), pass.image().bytes_at(position, 4));
     let Some((value, target)) = word.operand else { return Ok(()) };
-    let hole = Fixup { position, address, kind: target };
+    let fixup = Fixup { position, address, kind: target };
     match value {
-        IntegerOperand::Constant(value) => placer.apply_fixup(hole, Number::word(value))?,
-        IntegerOperand::Address { expr, addend, .. } => placer.add_relocation(hole, expr, addend),
+        IntegerOperand::Constant(value) => pass.apply_fixup(fixup, Number::word(value))?,
+        IntegerOperand::Address { expr, addend, .. } => pass.add_relocation(fixup, expr, addend),
     }
     Ok(())
 }
 
 /// An operand with its value worked out as far as it can be.
 fn resolve<'a>(
-    placer: &mut LayoutPass<'a, '_>,
+    pass: &mut LayoutPass<'a, '_>,
     operand: &'a syntax::Operand,
 ) -> Result<ResolvedOperand<'a>, StatementError> {
     let here = |problem| StatementError(problem, Some(operand.span));
@@ -141,10 +139,10 @@ fn resolve<'a>(
         OperandForm::Value(expr) => (expr, None),
     };
     if let (Expr::Half(AddressPart::GotEntry, address), Some(base)) = (expr, base) {
-        let offset = got::offset(placer, address).map_err(here)?;
+        let offset = global_offset_table::offset(pass, address).map_err(here)?;
         return Ok(ResolvedOperand::Indexed(Some(IntegerOperand::Constant(offset)), base));
     }
-    let known = match placer.evaluate(expr) {
+    let known = match pass.evaluate(expr) {
         Ok(Number::Float(value)) if base.is_none() => return Ok(ResolvedOperand::Float(value)),
         Ok(number) => Some(number.integer().map_err(here)?),
         Err(EvaluationError::Name(..)) => None,
@@ -152,9 +150,9 @@ fn resolve<'a>(
     };
     let words = i32::MIN.into()..=u32::MAX.into();
     if let Some(value) = known.filter(|value| !words.contains(value)) {
-        placer.warn(here(AssemblyProblem::Truncated(value, "a word")));
+        pass.warn(here(AssemblyProblem::Truncated(value, "a word")));
     }
-    let (known, names) = (known.map(|value| value as u32), placer.names());
+    let (known, names) = (known.map(|value| value as u32), pass.names());
     let is_plain = !matches!(expr, Expr::Half(..)) && !names.is_address(expr);
     let value = match known {
         Some(value) if is_plain => IntegerOperand::Constant(value),
@@ -166,7 +164,7 @@ fn resolve<'a>(
 
 /// What to say of operands that fit no form.
 fn explain_mismatch(
-    placer: &LayoutPass<'_, '_>,
+    pass: &LayoutPass<'_, '_>,
     mismatch: OperandMismatch,
     mnemonic: &str,
     operands: &[ResolvedOperand<'_>],
@@ -178,7 +176,7 @@ fn explain_mismatch(
     // A misspelt register reads as a label, and then no form fits.
     let misspelt = written.iter().find_map(|operand| {
         operand.expr()?.find(&|part| match part {
-            Expr::Name(name, span) if placer.names().lookup(name).is_none() => {
+            Expr::Name(name, span) if pass.names().lookup(name).is_none() => {
                 Some(StatementError(expand::misspelt_register(name)?, Some(*span)))
             }
             _ => None,

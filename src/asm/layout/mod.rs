@@ -4,19 +4,19 @@
 //! known yet is left as a [`Relocation`] for the linker.
 
 mod data;
-mod got;
-mod hole;
-mod image;
+mod fixup;
+mod global_offset_table;
 mod instruction;
-mod labels;
-mod placer;
+mod memory_image;
+mod pass;
+mod symbol_table;
 
-pub use hole::{Fixup, Relocation};
-pub use image::MemoryImage;
-pub use labels::{EvaluationError, NameBinding, SymbolTable};
+pub use fixup::{Fixup, Relocation};
+pub use memory_image::MemoryImage;
+pub use symbol_table::{EvaluationError, NameBinding, SymbolTable};
 
-use self::image::LocationCounter;
-use self::placer::LayoutPass;
+use self::memory_image::LocationCounter;
+use self::pass::LayoutPass;
 use crate::asm::options::AssemblerOptions;
 use crate::asm::report::{AssemblyProblem, Diagnostics, StatementError, StatementSite};
 use crate::asm::syntax::{Expr, Statement, StatementKind, TranslationUnit, UnitRole};
@@ -80,72 +80,72 @@ pub struct LabelUsedAsNumber<'a> {
 pub fn lay_out<'a>(
     units: &'a [TranslationUnit],
     sources: &SourceFiles,
-    setting: &TargetMachine<'_>,
+    target: &TargetMachine<'_>,
     diagnostics: &mut Diagnostics,
 ) -> ObjectCode<'a> {
-    let mut placer = LayoutPass::new(units, sources, setting, diagnostics);
-    let vector = Address(setting.memory.exception_vector);
+    let mut pass = LayoutPass::new(units, sources, target, diagnostics);
+    let vector = Address(target.memory.exception_vector);
     let mut handler = ExceptionHandlerKind::None;
     for (index, unit) in units.iter().enumerate() {
         if unit.role == UnitRole::Handler {
-            if placer.image().has_text_in(vector, vector.plus(HANDLER_BYTES)) {
+            if pass.image().has_text_in(vector, vector.plus(HANDLER_BYTES)) {
                 continue;
             }
             handler = ExceptionHandlerKind::Standard;
-            placer.image().skip_to_end(SegmentKind::KernelData);
+            pass.image().skip_to_end(SegmentKind::KernelData);
         }
-        placer.begin_unit(index);
+        pass.begin_unit(index);
         for statement in &unit.statements {
-            placer.begin_statement(statement);
-            if let Err(failure) = lay_out_statement(&mut placer, statement) {
+            pass.begin_statement(statement);
+            if let Err(failure) = lay_out_statement(&mut pass, statement) {
                 let is_hopeless = matches!(failure.0, AssemblyProblem::TooLarge { .. });
-                placer.fail(failure);
+                pass.fail(failure);
                 if is_hopeless {
-                    return ObjectCode { relocations: Vec::new(), ..placer.finish(handler) };
+                    return ObjectCode { relocations: Vec::new(), ..pass.finish(handler) };
                 }
             }
         }
     }
-    if handler == ExceptionHandlerKind::None && placer.image().has_text_in(vector, vector.plus(4)) {
+    if handler == ExceptionHandlerKind::None && pass.image().has_text_in(vector, vector.plus(4)) {
         handler = ExceptionHandlerKind::Own;
     }
-    placer.finish(handler)
+    pass.finish(handler)
 }
 
 fn lay_out_statement<'a>(
-    placer: &mut LayoutPass<'a, '_>,
+    pass: &mut LayoutPass<'a, '_>,
     statement: &'a Statement,
 ) -> Result<(), StatementError> {
     match &statement.kind {
-        StatementKind::Label(name) => placer.label(name)?,
+        StatementKind::Label(name) => pass.label(name)?,
         StatementKind::Instruction(mnemonic, operands) => {
-            instruction::lay_out(placer, mnemonic, operands)?
+            instruction::lay_out(pass, mnemonic, operands)?
         }
-        StatementKind::Assign(name, value) => placer.assign(name, value)?,
+        StatementKind::Assign(name, value) => pass.assign(name, value)?,
         StatementKind::Segment(kind, address) => {
-            placer.enter(*kind);
+            pass.enter(*kind);
             if let Some(address) = address {
-                let address = Address(placer.require_integer(address)? as u32);
-                placer.image().move_to(address)?;
+                let address = Address(pass.require_integer(address)? as u32);
+                pass.image().move_to(address)?;
             }
         }
         StatementKind::SmallData => {
-            placer.enter(SegmentKind::Data);
-            if placer.target().is_compiled {
-                placer.image().enter(LocationCounter::SmallData);
+            pass.enter(SegmentKind::Data);
+            if pass.target().is_compiled {
+                pass.image().enter(LocationCounter::SmallData);
             }
         }
-        StatementKind::Values(datum, items) => data::aligned_values(placer, *datum, items)?,
-        StatementKind::Packed(datum, items) => data::values(placer, *datum, items)?,
+        StatementKind::Values(datum, items) => data::aligned_values(pass, *datum, items)?,
+        StatementKind::Packed(datum, items) => data::values(pass, *datum, items)?,
         StatementKind::Strings { strings, terminated } => {
-            data::strings(placer, strings, *terminated)?
+            data::strings(pass, strings, *terminated)?
         }
-        StatementKind::Space(size) => data::space(placer, size)?,
-        StatementKind::Align(power) => data::align(placer, power)?,
+        StatementKind::Space(size) => data::space(pass, size)?,
+        StatementKind::Align(power) => data::align(pass, power)?,
         StatementKind::Reserve { name, size, alignment, linkage } => {
-            data::reserve(placer, name, size, alignment.as_deref(), *linkage)?
+            data::reserve(pass, name, size, alignment.as_deref(), *linkage)?
         }
-        StatementKind::Reorder(on) => placer.modes().reorders = *on,
+        StatementKind::Reorder(on) => pass.modes().reorders = *on,
         StatementKind::Global(_) | StatementKind::AllowAt => {}
     }
     Ok(())

@@ -1,17 +1,17 @@
 //! Linking: filling in the addresses that were not known during layout, and making the program.
 
-mod entry;
-mod neighbours;
-mod numbers;
-mod objections;
-mod reach;
+mod compat;
+mod debug_symbols;
+mod entry_point;
+mod label_as_number;
+mod reachability;
 mod relocate;
-mod tables;
-mod undefined;
+mod sibling_files;
+mod undefined_labels;
 
 use std::collections::BTreeMap;
 
-pub use objections::compat_problems;
+pub use compat::compat_problems;
 
 use crate::asm::layout::{ObjectCode, TargetMachine};
 use crate::asm::options::AssemblerEnvironment;
@@ -23,22 +23,22 @@ use crate::program::{Program, SourceFiles, SourceMap};
 pub fn link(
     object: &mut ObjectCode<'_>,
     sources: &SourceFiles,
-    setting: &TargetMachine<'_>,
+    target: &TargetMachine<'_>,
     environment: &dyn AssemblerEnvironment,
     diagnostics: &mut Diagnostics,
 ) -> Program {
     object.labels.assign_postponed();
-    let (start, entry) = entry::choose(object, setting, diagnostics);
-    let relocated = relocate::apply(object, setting, diagnostics);
+    let (start, entry) = entry_point::choose(object, target, diagnostics);
+    let relocated = relocate::apply(object, target, diagnostics);
     object.declarations.sort_by_key(|declaration| declaration.address);
-    numbers::report(object, diagnostics);
+    label_as_number::report(object, diagnostics);
     let mut program = Program {
-        symbols: tables::symbols(object),
-        constants: tables::constants(object),
+        symbols: debug_symbols::symbols(object),
+        constants: debug_symbols::constants(object),
         declarations: std::mem::take(&mut object.declarations),
         references: relocated.references,
         segments: object.image.take_segments(),
-        endian: setting.options.endian,
+        endian: target.options.endian,
         start,
         entry,
         finish: None,
@@ -49,11 +49,11 @@ pub fn link(
         source_map: SourceMap::new(std::mem::take(&mut object.statements)),
     };
     check_overlaps(&program, diagnostics);
-    undefined::report(
+    undefined_labels::report(
         relocated.unresolved,
         &mut program,
         object,
-        setting,
+        target,
         environment,
         diagnostics,
     );

@@ -27,35 +27,33 @@ pub struct RelocationResult {
 
 impl RelocationResult {
     /// Records which label a word names. A branch needs no record, as its target is plain to see.
-    fn record_reference(&mut self, hole: Fixup, symbol: &Symbol) {
-        let words = match hole.kind {
+    fn record_reference(&mut self, fixup: Fixup, symbol: &Symbol) {
+        let words = match fixup.kind {
             FixupKind::Field(OperandField::Branch | OperandField::Jump) => 0,
             FixupKind::Data { datum, count } => count * usize::from(datum.bytes() == 4),
             FixupKind::Field(_) | FixupKind::Half(_) => 1,
             FixupKind::GotEntry => usize::from(symbol.global),
         };
         let reference = LabelReference { label: Rc::clone(&symbol.name), address: symbol.address };
-        let each = (0..words as u32).map(|index| hole.address.plus(4 * index));
+        let each = (0..words as u32).map(|index| fixup.address.plus(4 * index));
         self.references.extend(each.map(|word| (word, reference.clone())));
     }
 }
 
 pub fn apply(
     object: &mut ObjectCode<'_>,
-    setting: &TargetMachine<'_>,
+    target: &TargetMachine<'_>,
     diagnostics: &mut Diagnostics,
 ) -> RelocationResult {
-    let reaches = setting.rules.branches_reach_anywhere || setting.options.dialect.is_none();
+    let reaches = target.rules.branches_reach_anywhere || target.options.dialect.is_none();
     let mut relocated = RelocationResult::default();
-    for Relocation { fixup: hole, expr, addend, unit, site } in
-        std::mem::take(&mut object.relocations)
-    {
-        let names = object.labels.scope(unit, hole.address);
+    for Relocation { fixup, expr, addend, unit, site } in std::mem::take(&mut object.relocations) {
+        let names = object.labels.scope(unit, fixup.address);
         if let Some(symbol) = names.base(expr) {
-            relocated.record_reference(hole, symbol);
+            relocated.record_reference(fixup, symbol);
         }
         // For a private label the table holds the upper half, and the code adds `%lo` itself.
-        let is_page = matches!(hole.kind, FixupKind::GotEntry)
+        let is_page = matches!(fixup.kind, FixupKind::GotEntry)
             && !names.base(expr).is_some_and(|symbol| symbol.global);
         let value = match expr.evaluate(&names) {
             Ok(Number::Integer(value)) if is_page => {
@@ -68,26 +66,26 @@ pub fn apply(
                 relocated.unresolved.push(UndefinedReference {
                     name,
                     site: site.at(span),
-                    fixup: hole,
+                    fixup,
                     unit,
                 });
                 continue;
             }
         };
-        match value.and_then(|value| hole.apply(&mut object.image, value, setting)) {
+        match value.and_then(|value| fixup.apply(&mut object.image, value, target)) {
             Ok(None) => {}
             Ok(Some(warning)) => diagnostics.warn(warning, site),
             // SPIM loads it too, and goes wherever the low bits of the distance lead.
-            Err(problem @ AssemblyProblem::BranchTooFar(target))
-                if reaches || setting.rules.tolerates_undefined_labels =>
+            Err(problem @ AssemblyProblem::BranchTooFar(destination))
+                if reaches || target.rules.tolerates_undefined_labels =>
             {
                 if relocated.far_branches.is_empty() {
                     diagnostics.warn(problem, site);
                 }
-                relocated.far_branches.extend(reaches.then_some((hole.address, target)));
-                let words = target.since(setting.branch_origin().of(hole.address)) / 4;
-                let low_half = Fixup { kind: FixupKind::Half(AddressPart::Low), ..hole };
-                _ = low_half.apply(&mut object.image, Number::word(words), setting);
+                relocated.far_branches.extend(reaches.then_some((fixup.address, destination)));
+                let words = destination.since(target.branch_origin().of(fixup.address)) / 4;
+                let low_half = Fixup { kind: FixupKind::Half(AddressPart::Low), ..fixup };
+                _ = low_half.apply(&mut object.image, Number::word(words), target);
             }
             Err(problem) => diagnostics.error(problem, site),
         }

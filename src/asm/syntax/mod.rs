@@ -1,12 +1,12 @@
 //! Statements as they were written, after macros have been expanded.
 
+mod escapes;
 mod expr;
-mod string;
 
 use std::rc::Rc;
 
+pub use escapes::{StringPart, string_parts};
 pub use expr::{AddressPart, Expr, ExprScope, GLOBAL_POINTER, Number, precedence};
-pub use string::{StringPart, string_parts};
 
 use crate::asm::report::{Span, StatementSite};
 use crate::isa::{FReg, Reg};

@@ -1,0 +1,140 @@
+//! What the code above `main` is for. MARS runs it first, and the other simulators skip it.
+
+use foldhash::{HashMap, HashSet};
+
+use super::mars_clues::loaded_constant;
+use crate::asm::report::Span;
+use crate::asm::syntax::{Expr, Operand, Statement, StatementKind, TranslationUnit};
+use crate::isa::Reg;
+use crate::program::SegmentKind;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CodeBeforeMain {
+    /// There is none, or it is procedures that `main` uses.
+    NotAnEntry,
+    /// It can be run, though perhaps it need not be.
+    Runnable,
+    /// It does something and then leads into `main`, and nothing else leads to it.
+    SetUp(Span),
+}
+
+impl CodeBeforeMain {
+    pub fn classify(units: &[TranslationUnit]) -> Self {
+        let Some(unit) = units.first().filter(|unit| !unit.defines("__start")) else {
+            return Self::NotAnEntry;
+        };
+        let code = text_of(unit);
+        let first = code.iter().position(|statement| label(statement).is_none()).unwrap_or(0);
+        let names: Vec<_> = code[..first].iter().filter_map(|statement| label(statement)).collect();
+        if code.is_empty()
+            || names.contains(&"main")
+            || !units.iter().any(|unit| unit.defines("main"))
+        {
+            return Self::NotAnEntry;
+        }
+        let paths_to_main = PathsToMain::from_top(&code);
+        let (mut is_called, mut is_entered) = (false, false);
+        for (index, statement) in code.iter().enumerate() {
+            if let StatementKind::Instruction(mnemonic, operands) = &statement.kind
+                && target(operands).is_some_and(|name| names.contains(&name))
+            {
+                is_called |= is_call(mnemonic) || &**mnemonic == "la";
+                is_entered |= !paths_to_main.seen.contains(&index);
+            }
+        }
+        match paths_to_main {
+            _ if is_called || paths_to_main.returns => Self::NotAnEntry,
+            PathsToMain { reaches_main: true, does_work: true, .. } if !is_entered => {
+                Self::SetUp(code[first].site.span)
+            }
+            _ if paths_to_main.reaches_main || names.is_empty() => Self::Runnable,
+            _ => Self::NotAnEntry,
+        }
+    }
+}
+
+/// The labels and instructions of the text segment.
+fn text_of(unit: &TranslationUnit) -> Vec<&Statement> {
+    let mut is_text = true;
+    let code = unit.statements.iter().filter(|statement| {
+        match statement.kind {
+            StatementKind::Segment(kind, _) => is_text = kind == SegmentKind::Text,
+            StatementKind::SmallData => is_text = false,
+            _ => {}
+        }
+        is_text
+            && matches!(statement.kind, StatementKind::Label(_) | StatementKind::Instruction(..))
+    });
+    code.collect()
+}
+
+fn label(statement: &Statement) -> Option<&str> {
+    match &statement.kind {
+        StatementKind::Label(name) => Some(name),
+        _ => None,
+    }
+}
+
+fn target(operands: &[Operand]) -> Option<&str> {
+    match operands.last()?.expr()? {
+        Expr::Name(name, _) => Some(name),
+        _ => None,
+    }
+}
+
+fn is_call(mnemonic: &str) -> bool {
+    mnemonic.ends_with("al")
+}
+
+/// Every path from the first instruction as far as `main`, going over calls.
+#[derive(Default)]
+struct PathsToMain {
+    seen: HashSet<usize>,
+    reaches_main: bool,
+    returns: bool,
+    /// It does more than go to `main` and exit.
+    does_work: bool,
+}
+
+impl PathsToMain {
+    fn from_top(code: &[&Statement]) -> Self {
+        let labels = code
+            .iter()
+            .enumerate()
+            .filter_map(|(index, statement)| Some((label(statement)?, index)));
+        let labels: HashMap<_, _> = labels.collect();
+        let mut paths_to_main = Self::default();
+        // Each place to go on from, and whether a `syscall` there would exit.
+        let mut paths = vec![(0, false)];
+        while let Some((index, mut exits)) = paths.pop() {
+            let Some(statement) = code.get(index).filter(|_| paths_to_main.seen.insert(index))
+            else {
+                continue;
+            };
+            let StatementKind::Instruction(mnemonic, operands) = &statement.kind else {
+                match label(statement) {
+                    Some("main") => paths_to_main.reaches_main = true,
+                    _ => paths.push((index + 1, exits)),
+                }
+                continue;
+            };
+            if let Some((Reg::V0, service)) = loaded_constant(mnemonic, operands) {
+                exits = matches!(service, Some(10 | 17));
+            }
+            let (mnemonic, target) =
+                (&**mnemonic, target(operands).filter(|_| mnemonic.starts_with(['b', 'j'])));
+            if target == Some("main") {
+                paths_to_main.reaches_main = true;
+            } else if !is_call(mnemonic) {
+                paths.extend(target.and_then(|name| labels.get(name)).map(|to| (*to, exits)));
+            }
+            paths_to_main.returns |= mnemonic == "jr";
+            paths_to_main.does_work |=
+                !exits && target != Some("main") && !matches!(mnemonic, "j" | "b" | "nop");
+            if !(matches!(mnemonic, "j" | "b" | "jr") || mnemonic == "syscall" && exits) {
+                paths.push((index + 1, exits));
+            }
+        }
+        paths_to_main
+    }
+}

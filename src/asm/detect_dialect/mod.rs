@@ -1,0 +1,97 @@
+//! Choosing a dialect: that of the simulator which alone has something that the program uses.
+//!
+//! How a file was saved (its encoding, its line ends, capital letters) is never a clue.
+
+mod code_before_main;
+mod mars_clues;
+mod mipsy_clues;
+
+pub use code_before_main::CodeBeforeMain;
+
+use crate::asm::options::{AssemblerOptions, SystemCodeSource};
+use crate::asm::parse::ParsedProgram;
+use crate::asm::report::AssemblyProblem;
+use crate::asm::syntax::DialectClue;
+use crate::dialect::Dialect::{self, Mars, Mipsy, Spim};
+
+/// The dialect, and why.
+#[derive(Clone, Debug, PartialEq)]
+pub struct DialectChoice {
+    pub dialect: Dialect,
+    /// Completes "the dialect is … because".
+    pub reason: String,
+    /// Nothing in the program rules MARS out either.
+    pub is_guess: bool,
+}
+
+impl DialectChoice {
+    pub fn new(dialect: Dialect, reason: impl Into<String>) -> Self {
+        Self { dialect, reason: reason.into(), is_guess: false }
+    }
+}
+
+pub fn choose(
+    options: &AssemblerOptions,
+    parsed: &ParsedProgram<'_>,
+    before_main: CodeBeforeMain,
+) -> DialectChoice {
+    let (units, sources, compat) = (parsed.units(), parsed.sources(), parsed.compat_report());
+    if let Some(dialect) = options.dialect {
+        return DialectChoice::new(dialect, "it was asked for");
+    }
+    if matches!(options.system_code, SystemCodeSource::Custom(_)) {
+        return DialectChoice::new(Spim, "only SPIM has exception files");
+    }
+    if parsed.is_compiled() {
+        return DialectChoice::new(Spim, "a compiler wrote the program");
+    }
+    let because = |dialect: Dialect, DialectClue { feature, location }| {
+        let (position, simulator) = (sources.position(location), dialect.simulator());
+        DialectChoice::new(
+            dialect,
+            format!("{position} uses {feature}, which only {simulator} has"),
+        )
+    };
+    if let Some(clue) = mipsy_clues::find_clue(units, sources) {
+        return because(Mipsy, clue);
+    }
+    if let Some(clue) = units.iter().find_map(|unit| unit.clue) {
+        return because(Mars, clue);
+    }
+    // SPIM allows more on a bare machine, so less there is a sign of MARS.
+    if options.no_pseudo || options.delayed_loads {
+        return DialectChoice::new(Spim, "the program uses nothing that only MARS has");
+    }
+    let not_spim = compat.distinctive_rejection(Spim).map(|compat_error| {
+        let AssemblyProblem::Refused { what, .. } = &compat_error.problem else {
+            return String::new();
+        };
+        format!(
+            "{} uses {what}, which SPIM does not take",
+            sources.position(compat_error.span.location)
+        )
+    });
+    let suits_mipsy =
+        compat.accepts(Mipsy) && mipsy_clues::follows_mipsy_style(units, compat.accepts(Mars));
+    if let Some(reason) = not_spim.as_ref().filter(|_| suits_mipsy) {
+        return DialectChoice::new(Mipsy, reason);
+    }
+    if let Some(clue) = units.iter().find_map(mars_clues::find_clue) {
+        return because(Mars, clue);
+    }
+    let has_entry = units.iter().any(|unit| unit.defines("main") || unit.defines("__start"));
+    match (not_spim, before_main) {
+        _ if !has_entry && options.entry.is_none() => {
+            DialectChoice::new(Mars, "there is no `main` label, and only MARS runs without one")
+        }
+        (Some(reason), _) if compat.accepts(Mars) => DialectChoice::new(Mars, reason),
+        (_, CodeBeforeMain::SetUp(span)) if compat.accepts(Mars) => because(
+            Mars,
+            DialectClue { feature: "code that runs before `main`", location: span.location },
+        ),
+        _ => DialectChoice {
+            is_guess: compat.accepts(Mars),
+            ..DialectChoice::new(Spim, "the program uses nothing that only MARS has")
+        },
+    }
+}

@@ -1,0 +1,180 @@
+//! Emitting machine words, and the small sequences that many expansions share.
+
+use super::machine_word::{FieldValue, MachineWord};
+use super::operand::{IntegerOperand, SourceOperand};
+use crate::asm::report::{AssemblyProblem, Severity};
+use crate::asm::syntax::{AddressPart, Expr};
+use crate::dialect::{Dialect, ExpansionRules};
+use crate::isa::Reg::{At, Zero};
+use crate::isa::{Address, Endian, InstructionSpec, Op, OperandField, Reg};
+use crate::program::PseudoMeaning;
+
+/// All that an expansion depends on, besides its operands and its address.
+#[derive(Clone, Copy)]
+pub struct ExpansionContext {
+    pub expansions: ExpansionRules,
+    pub delayed_branches: bool,
+    /// The GNU assembler's choices are expected.
+    pub is_compiled: bool,
+    pub endian: Endian,
+    /// Every label fits a 16-bit field.
+    pub compact: bool,
+    pub global_pointer: u32,
+}
+
+impl ExpansionContext {
+    /// For asking only whether operands suit an instruction.
+    pub(super) const FOR_MATCHING: Self = Self {
+        expansions: Dialect::Spim.rules().expansions,
+        delayed_branches: false,
+        is_compiled: false,
+        endian: Endian::Little,
+        compact: false,
+        global_pointer: 0,
+    };
+}
+
+/// What one instruction has become.
+#[derive(Default)]
+pub struct ExpandedInstruction<'a> {
+    pub words: Vec<MachineWord<'a>>,
+    pub intent: PseudoMeaning,
+    pub is_pseudo: bool,
+    pub problem: Option<(Severity, AssemblyProblem)>,
+}
+
+/// Collects the words of one instruction.
+pub struct InstructionEmitter<'a> {
+    context: ExpansionContext,
+    start: Address,
+    expansion: ExpandedInstruction<'a>,
+}
+
+impl<'a> InstructionEmitter<'a> {
+    pub fn new(context: ExpansionContext, start: Address) -> Self {
+        Self { context, start, expansion: ExpandedInstruction::default() }
+    }
+
+    pub fn finish(self) -> ExpandedInstruction<'a> {
+        self.expansion
+    }
+
+    pub fn context(&self) -> &ExpansionContext {
+        &self.context
+    }
+
+    /// The address of the next word.
+    pub fn here(&self) -> Address {
+        self.start.plus(4 * self.expansion.words.len() as u32)
+    }
+
+    pub fn set_intent(&mut self, intent: PseudoMeaning) {
+        self.expansion.intent = intent;
+    }
+
+    pub fn warn(&mut self, problem: AssemblyProblem) {
+        self.expansion.problem = Some((Severity::Warning, problem));
+    }
+
+    pub fn error(&mut self, problem: AssemblyProblem) {
+        self.expansion.problem = Some((Severity::Error, problem));
+    }
+
+    pub fn emit(&mut self, spec: &InstructionSpec, arguments: &[FieldValue<'a>]) {
+        self.expansion.words.push(MachineWord::new(spec, arguments));
+    }
+
+    /// `clo` or `clz` with `rd` in the `rt` field as well.
+    pub fn emit_count_leading(&mut self, spec: &InstructionSpec, arguments: &[FieldValue<'a>]) {
+        self.emit(
+            &InstructionSpec {
+                bits: spec.bits | OperandField::Rt.place(arguments[0].bits()),
+                ..*spec
+            },
+            arguments,
+        )
+    }
+
+    /// A branch over the next `words` instructions of an expansion.
+    pub fn branch_over(&mut self, op: Op, registers: &[Reg], words: u32) {
+        let target = self.here().plus(4 * (self.branch_words() + words));
+        let mut arguments: Vec<FieldValue<'_>> =
+            registers.iter().map(|reg| (*reg).into()).collect();
+        arguments.push(IntegerOperand::Constant(target.0).into());
+        self.emit(op.spec(), &arguments);
+        if self.context.delayed_branches {
+            emit!(self, Nop);
+        }
+    }
+
+    /// The words that [`Self::branch_over`] takes.
+    pub fn branch_words(&self) -> u32 {
+        1 + u32::from(self.context.delayed_branches)
+    }
+
+    /// Whether this is a bare label in a memory map where every label fits a 16-bit field.
+    pub fn is_compact(&self, value: IntegerOperand<'a>) -> bool {
+        self.context.compact
+            && matches!(value, IntegerOperand::Address { expr: Expr::Name(..), .. })
+    }
+
+    /// The two instructions that can load anything.
+    pub fn load_long(&mut self, rd: Reg, value: IntegerOperand<'a>) {
+        emit!(self, Lui At, value.half(AddressPart::High));
+        emit!(self, Ori rd, At, value.half(AddressPart::Low));
+    }
+
+    /// `li`, and `la` without a base register.
+    pub fn load(&mut self, rd: Reg, value: IntegerOperand<'a>) {
+        let shortest = self.context.expansions.shortest_constants;
+        if self.is_compact(value) {
+            emit!(self, Addi rd, Zero, value);
+        } else if (!shortest || self.context.is_compiled)
+            && value.constant().is_some()
+            && value.fits(OperandField::Signed)
+        {
+            emit!(self, Addiu rd, Zero, value);
+        } else if value.constant().is_some() && value.fits(OperandField::Unsigned) {
+            emit!(self, Ori rd, Zero, value);
+        } else if (shortest || self.context.is_compiled)
+            && value.known().is_some_and(|value| value & 0xffff == 0)
+        {
+            emit!(self, Lui rd, value.half(AddressPart::High));
+        } else {
+            self.load_long(rd, value);
+        }
+    }
+
+    /// Puts a constant operand in `$at`.
+    pub fn load_into_at(&mut self, value: IntegerOperand<'a>) -> Reg {
+        if self.context.expansions.shortest_constants {
+            self.load(At, value);
+        } else if value.constant().is_some() && value.fits(OperandField::Signed) {
+            emit!(self, Addi At, Zero, value);
+        } else {
+            self.load_long(At, value);
+        }
+        At
+    }
+
+    /// A register that holds the operand.
+    pub fn load_into_register(&mut self, source: SourceOperand<'a>) -> Reg {
+        match source {
+            SourceOperand::Register(reg) => reg,
+            SourceOperand::Value(IntegerOperand::Constant(0))
+                if self.context.expansions.shortest_constants =>
+            {
+                Zero
+            }
+            SourceOperand::Value(value) => self.load_into_at(value),
+        }
+    }
+
+    /// The same, but zero goes through `$at` like any other constant.
+    pub fn load_into_nonzero_register(&mut self, source: SourceOperand<'a>) -> Reg {
+        match source {
+            SourceOperand::Register(reg) => reg,
+            SourceOperand::Value(value) => self.load_into_at(value),
+        }
+    }
+}

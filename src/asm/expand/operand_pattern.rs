@@ -1,0 +1,193 @@
+//! The operands that each family of pseudo-instructions takes.
+
+use super::arithmetic::{ThreeOperands, divide, hi_lo};
+use super::branch::{BranchComparison, branch_if, mirrored};
+use super::emitter::InstructionEmitter;
+use super::load_store::{OffsetEncoding, access};
+use super::operand::ResolvedOperand::{Float, FloatRegister, Register, Value as Number};
+use super::operand::{self, IntegerOperand, MemoryOperand, ResolvedOperand, SourceOperand};
+use crate::isa::{FReg, InstructionSpec, Op, Reg};
+use crate::program::ComparisonOperator;
+
+/// A family, with what tells its members apart.
+#[derive(Clone, Copy)]
+pub enum OperandPattern {
+    Arithmetic(for<'a> fn(&mut InstructionEmitter<'a>, ThreeOperands<'a>)),
+    Immediate(for<'a> fn(&mut InstructionEmitter<'a>, ThreeOperands<'a>)),
+    /// The division, and the move that fetches its result.
+    Divide(Op, Op),
+    HiLo(Op),
+    NoOperands(fn(&mut InstructionEmitter<'_>)),
+    OneRegister(fn(&mut InstructionEmitter<'_>, Reg)),
+    Unary(fn(&mut InstructionEmitter<'_>, Reg, Reg)),
+    Constant(for<'a> fn(&mut InstructionEmitter<'a>, Reg, IntegerOperand<'a>)),
+    FloatConstant(fn(&mut InstructionEmitter<'_>, FReg, f64)),
+    FloatPair(Op),
+    /// The relation, and whether it is unsigned.
+    Compare(ComparisonOperator, bool),
+    Likely,
+    Test(for<'a> fn(&mut InstructionEmitter<'a>, Reg, IntegerOperand<'a>)),
+    Label(Op),
+    Synonym(&'static str),
+    Memory(for<'a> fn(&mut InstructionEmitter<'a>, Reg, MemoryOperand<'a>)),
+    /// The machine instruction that makes the access.
+    Access(&'static str, OffsetEncoding),
+}
+
+fn is_float_access(mnemonic: &str) -> bool {
+    mnemonic.ends_with("c1")
+}
+
+/// A mnemonic that stands for one or more machine instructions.
+pub struct PseudoInstruction {
+    pub mnemonic: &'static str,
+    pub summary: &'static str,
+    pattern: OperandPattern,
+    is_mipsy_only: bool,
+}
+
+impl PseudoInstruction {
+    pub(super) const fn new(
+        mnemonic: &'static str,
+        summary: &'static str,
+        pattern: OperandPattern,
+    ) -> Self {
+        Self { mnemonic, summary, pattern, is_mipsy_only: false }
+    }
+
+    /// The same, known only in the `mipsy` dialect.
+    pub(super) const fn in_mipsy(self) -> Self {
+        Self { is_mipsy_only: true, ..self }
+    }
+
+    pub(super) fn is_mipsy_only(&self) -> bool {
+        self.is_mipsy_only
+    }
+
+    pub(super) fn pattern(&self) -> OperandPattern {
+        self.pattern
+    }
+
+    /// How it is written. `src2` is a register or a constant.
+    pub fn form(&self) -> String {
+        let operands = match self.pattern {
+            OperandPattern::Arithmetic(_) => "rd, [rs,] src2",
+            OperandPattern::Divide(..) => "rd, rs, src2",
+            OperandPattern::Immediate(_) => "rt, [rs,] constant",
+            OperandPattern::HiLo(_) => "rs, constant",
+            OperandPattern::NoOperands(_) => return self.mnemonic.into(),
+            OperandPattern::OneRegister(_) => "rt",
+            OperandPattern::Unary(_) => "rd, rs",
+            OperandPattern::Constant(_) => "rd, constant",
+            OperandPattern::FloatConstant(_) => "fd, constant",
+            OperandPattern::FloatPair(_) => "rt, fs",
+            OperandPattern::Compare(..) | OperandPattern::Likely => "rs, src2, label",
+            OperandPattern::Test(_) => "rs, label",
+            OperandPattern::Label(_) | OperandPattern::Synonym("j" | "jal") => "label",
+            OperandPattern::Synonym(_) => "rs",
+            OperandPattern::Access(real, _) if is_float_access(real) => "ft, address",
+            OperandPattern::Memory(_) | OperandPattern::Access(..) => "rt, address",
+        };
+        format!("{} {operands}", self.mnemonic)
+    }
+
+    pub(super) fn number_position(&self, operands: usize) -> Option<usize> {
+        match self.pattern {
+            OperandPattern::Arithmetic(_)
+            | OperandPattern::Immediate(_)
+            | OperandPattern::Divide(..)
+            | OperandPattern::HiLo(_) => operands.checked_sub(1),
+            OperandPattern::Constant(_) | OperandPattern::Compare(..) | OperandPattern::Likely => {
+                Some(1)
+            }
+            _ => None,
+        }
+    }
+
+    /// Emits its words, or gives `None` if it does not take these operands.
+    pub(super) fn expand<'a>(
+        &self,
+        out: &mut InstructionEmitter<'a>,
+        operands: &[ResolvedOperand<'a>],
+    ) -> Option<()> {
+        let triple = || match *operands {
+            [Register(rd), Register(rs), source] => {
+                Some(ThreeOperands { rd, rs, source: source.source()? })
+            }
+            [Register(rd), source] => Some(ThreeOperands { rd, rs: rd, source: source.source()? }),
+            _ => None,
+        };
+        match (self.pattern, operands) {
+            (OperandPattern::Arithmetic(expand), _)
+            | (OperandPattern::Immediate(expand), [.., Number(_)]) => expand(out, triple()?),
+            (
+                OperandPattern::Divide(op, Op::Mflo) | OperandPattern::HiLo(op),
+                &[Register(rs), Number(value)],
+            ) => hi_lo(out, op, rs, SourceOperand::Value(value)),
+            (OperandPattern::Divide(op, result), _) => divide(out, op, result, triple()?),
+            (OperandPattern::NoOperands(expand), []) => expand(out),
+            (OperandPattern::OneRegister(expand), &[Register(rt)]) => expand(out, rt),
+            (OperandPattern::Unary(expand), &[Register(rd), Register(rs)]) => expand(out, rd, rs),
+            (
+                OperandPattern::Constant(expand) | OperandPattern::Test(expand),
+                &[Register(reg), Number(value)],
+            ) => expand(out, reg, value),
+            (OperandPattern::FloatConstant(expand), &[FloatRegister(fd), Float(value)]) => {
+                expand(out, fd, value)
+            }
+            (
+                OperandPattern::FloatConstant(expand),
+                &[FloatRegister(fd), Number(IntegerOperand::Constant(value))],
+            ) => expand(out, fd, (value as i32).into()),
+            (OperandPattern::FloatPair(op), &[Register(rt), fs]) => {
+                let fs = match fs {
+                    FloatRegister(fs) => fs,
+                    Register(numbered) => FReg::numbered_as(numbered),
+                    _ => return None,
+                };
+                let halves = [(rt, fs), (rt.next(), fs.next())].into_iter();
+                halves.for_each(|(rt, fs)| out.emit(op.spec(), &[rt.into(), fs.into()]))
+            }
+            (
+                OperandPattern::Compare(relation, unsigned),
+                &[Register(left), right, Number(target)],
+            ) => branch_if(
+                out,
+                BranchComparison { left, relation, unsigned, right: right.source()?, target },
+            ),
+            // `blt 0, $t0` is `bgt $t0, 0`.
+            (
+                OperandPattern::Compare(relation, unsigned),
+                &[Number(value), Register(left), Number(target)],
+            ) if out.context().expansions.mipsy_forms => {
+                let (relation, right) = (mirrored(relation), SourceOperand::Value(value));
+                branch_if(out, BranchComparison { left, relation, unsigned, right, target })
+            }
+            (OperandPattern::Likely, &[Register(left), right, Number(target)]) => {
+                let spec = InstructionSpec::named(self.mnemonic)?;
+                let right = out.load_into_register(right.source()?);
+                out.emit(spec, &[right.into(), left.into(), target.into()])
+            }
+            (OperandPattern::Label(op), &[Number(target)]) => {
+                out.emit(op.spec(), &[Reg::Zero.into(), target.into()])
+            }
+            (OperandPattern::Synonym(other), _) => {
+                let spec = InstructionSpec::named(other)?;
+                out.emit(spec, &operand::match_fields(spec, operands).ok()?)
+            }
+            (OperandPattern::Memory(expand), &[Register(rt), place]) => {
+                expand(out, rt, place.memory()?)
+            }
+            (OperandPattern::Access(real, offsets), &[data, place]) => {
+                let data = match data {
+                    Register(reg) if !is_float_access(real) => reg.into(),
+                    FloatRegister(reg) if is_float_access(real) => reg.into(),
+                    _ => return None,
+                };
+                access(out, InstructionSpec::named(real)?, data, place.memory()?, offsets)
+            }
+            _ => return None,
+        }
+        Some(())
+    }
+}

@@ -1,0 +1,96 @@
+//! The places in the image that a value goes into, now or when the linker knows it.
+
+use super::TargetMachine;
+use super::memory_image::{ImageOffset, MemoryImage};
+use crate::asm::expand::FixupKind;
+use crate::asm::report::{AssemblyProblem, StatementSite};
+use crate::asm::syntax::{DataType, Expr, Number};
+use crate::isa::{Address, OperandField};
+
+/// Bytes of the image that are waiting for a value.
+#[derive(Clone, Copy, Debug)]
+pub struct Fixup {
+    pub position: ImageOffset,
+    pub address: Address,
+    pub kind: FixupKind,
+}
+
+/// A value to be filled in once every label has its address.
+pub struct Relocation<'a> {
+    pub fixup: Fixup,
+    pub expr: &'a Expr,
+    pub addend: u32,
+    pub unit: usize,
+    pub site: StatementSite,
+}
+
+impl Fixup {
+    /// Writes the value in. A problem inside `Ok` is a warning.
+    pub fn apply(
+        self,
+        image: &mut MemoryImage,
+        value: Number,
+        target: &TargetMachine<'_>,
+    ) -> Result<Option<AssemblyProblem>, AssemblyProblem> {
+        let endian = target.options.endian;
+        let (bits, warning) = match self.kind {
+            FixupKind::Data { datum, count } => {
+                let bits = match datum {
+                    DataType::Float => (value.float() as f32).to_bits().into(),
+                    DataType::Double => value.float().to_bits(),
+                    _ => value.integer()? as u64,
+                };
+                let bytes = image.bytes_at(self.position, count * datum.bytes());
+                bytes.chunks_mut(datum.bytes()).for_each(|bytes| endian.write(bits, bytes));
+                return Ok(None);
+            }
+            FixupKind::GotEntry => (value.integer()? as u32, None),
+            FixupKind::Half(half) => {
+                (OperandField::Unsigned.place(half.extract(value.integer()? as u32)), None)
+            }
+            FixupKind::Field(field) => {
+                let (value, warning) = self.field_value(field, value.integer()? as u32, target)?;
+                (field.place(value), warning)
+            }
+        };
+        let bytes = image.bytes_at(self.position, 4);
+        let word = endian.word([bytes[0], bytes[1], bytes[2], bytes[3]]);
+        endian.write((word | bits).into(), bytes);
+        Ok(warning)
+    }
+
+    fn field_value(
+        self,
+        field: OperandField,
+        value: u32,
+        target: &TargetMachine<'_>,
+    ) -> Result<(u32, Option<AssemblyProblem>), AssemblyProblem> {
+        let address = Address(value);
+        match field {
+            OperandField::Branch | OperandField::Jump if address.word() != address => {
+                Err(AssemblyProblem::Misaligned(address))
+            }
+            OperandField::Branch => {
+                let words = address.since(target.branch_origin().of(self.address)) as i32 / 4;
+                let fits = field.range().contains(&words.into());
+                if fits {
+                    Ok((words as u32, None))
+                } else {
+                    Err(AssemblyProblem::BranchTooFar(address))
+                }
+            }
+            OperandField::Jump if (self.address.plus(4).0 ^ value) >> 28 == 0 => {
+                Ok((value >> 2, None))
+            }
+            OperandField::Jump if target.rules.tolerates_undefined_labels => {
+                Ok((value >> 2, Some(AssemblyProblem::JumpTooFar(address))))
+            }
+            OperandField::Jump => Err(AssemblyProblem::JumpTooFar(address)),
+            _ if field.range().contains(&(value as i32).into()) => Ok((value, None)),
+            _ => Err(AssemblyProblem::OutOfRange {
+                value: (value as i32).into(),
+                range: field.range(),
+            }),
+        }
+    }
+}

@@ -1,0 +1,46 @@
+//! The global offset table: words near `$gp` from which compiled code loads addresses.
+
+use std::rc::Rc;
+
+use foldhash::HashMap;
+
+use super::Fixup;
+use super::memory_image::LocationCounter;
+use super::pass::LayoutPass;
+use crate::asm::expand::FixupKind;
+use crate::asm::report::AssemblyProblem;
+use crate::asm::syntax::Expr;
+use crate::isa::Address;
+
+/// The entries that one file has for plain names.
+pub type GotEntries = HashMap<Rc<str>, Address>;
+
+/// The distance from `$gp` to the entry for `address`, which is made if there is none yet.
+pub fn offset<'a>(
+    pass: &mut LayoutPass<'a, '_>,
+    address: &'a Expr,
+) -> Result<u32, AssemblyProblem> {
+    let name = match address {
+        Expr::Name(name, _) => Some(name),
+        _ => None,
+    };
+    let entry = match name.and_then(|name| pass.got_entries().get(name).copied()) {
+        Some(entry) => entry,
+        None => {
+            let before = pass.image().enter(LocationCounter::SmallData);
+            let made = add(pass, address);
+            pass.image().enter(before);
+            made?
+        }
+    };
+    pass.got_entries().extend(name.map(|name| (Rc::clone(name), entry)));
+    Ok(entry.0.wrapping_sub(pass.target().memory.global_pointer))
+}
+
+fn add<'a>(pass: &mut LayoutPass<'a, '_>, value: &'a Expr) -> Result<Address, AssemblyProblem> {
+    pass.image().align(4)?;
+    let address = pass.here();
+    let position = pass.image().reserve(4)?;
+    pass.add_relocation(Fixup { position, address, kind: FixupKind::GotEntry }, value, 0);
+    Ok(address)
+}

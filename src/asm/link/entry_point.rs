@@ -1,0 +1,88 @@
+//! Where a program starts.
+
+use crate::asm::layout::{ObjectCode, TargetMachine};
+use crate::asm::report::{AssemblyProblem, Diagnostics, Severity, Span, StatementSite};
+use crate::asm::syntax::UnitRole;
+use crate::isa::Address;
+use crate::program::FileId;
+
+/// Where the machine starts, and where the program's own code does. The second becomes the
+/// `main` of any start-up code.
+pub fn choose(
+    object: &mut ObjectCode<'_>,
+    target: &TargetMachine<'_>,
+    diagnostics: &mut Diagnostics,
+) -> (Address, Address) {
+    let entry = program_entry(object, target).unwrap_or_else(|problem| {
+        let severity = if problem == AssemblyProblem::Empty {
+            severity_of_empty_program(object, target)
+        } else {
+            Some(Severity::Error)
+        };
+        if let Some(severity) = severity.filter(|_| diagnostics.errors() == 0) {
+            diagnostics.report(
+                severity,
+                problem,
+                StatementSite::plain(Span::top_of(FileId::default())),
+            );
+        }
+        object.image.segments()[0].end()
+    });
+    let starters = [UnitRole::StartUp, UnitRole::ExceptionFile];
+    for (index, unit) in object.units.iter().enumerate() {
+        if starters.contains(&unit.role) {
+            object.labels.define_if_missing(index, "main", entry);
+        }
+    }
+    (text_label(object, "__start", &starters).unwrap_or(entry), entry)
+}
+
+/// How bad it is that there are no instructions. A file of data or macros is there to be included.
+fn severity_of_empty_program(
+    object: &ObjectCode<'_>,
+    target: &TargetMachine<'_>,
+) -> Option<Severity> {
+    let (options, own) =
+        (target.options, || object.units.iter().filter(|unit| unit.role == UnitRole::Program));
+    let is_blank = own().all(|unit| unit.statements.is_empty() && unit.clue.is_none());
+    match options.is_only_checked {
+        _ if options.may_be_empty => None,
+        false => Some(Severity::Error),
+        true if is_blank && !options.strict => Some(Severity::Error),
+        true => (is_blank || own().any(|unit| unit.defines("main"))).then_some(Severity::Warning),
+    }
+}
+
+fn program_entry(
+    object: &ObjectCode<'_>,
+    target: &TargetMachine<'_>,
+) -> Result<Address, AssemblyProblem> {
+    let (options, text) = (target.options, &target.memory.text);
+    let own = |name| text_label(object, name, &[UnitRole::Program]);
+    if let Some(name) = &options.entry {
+        return own(name).ok_or_else(|| AssemblyProblem::NoEntry(name.clone()));
+    }
+    let is_system =
+        |file| object.units.iter().any(|unit| unit.file == file && unit.role != UnitRole::Program);
+    let first = object.statements.iter().find(|statement| {
+        text.contains(&statement.address.0) && !is_system(statement.location.file)
+    });
+    let named = own("__start")
+        .filter(|_| !target.rules.exits_with_result)
+        .or_else(|| own("main"))
+        .filter(|_| target.starts_at_main);
+    match first {
+        Some(first) => Ok(named.unwrap_or(first.address)),
+        None => named.filter(|address| !text.contains(&address.0)).ok_or(AssemblyProblem::Empty),
+    }
+}
+
+/// A label of code in a file with one of these roles. A global one wins.
+fn text_label(object: &ObjectCode<'_>, name: &str, roles: &[UnitRole]) -> Option<Address> {
+    let wanted = object.labels.iter().filter(|label| {
+        &*label.symbol.name == name
+            && label.symbol.segment.is_text()
+            && roles.contains(&object.units[label.unit].role)
+    });
+    wanted.min_by_key(|label| !label.symbol.global).map(|label| label.symbol.address)
+}

@@ -1,0 +1,104 @@
+//! Names that nothing defines: whether that stops the program, and the likeliest reason.
+
+use std::cell::LazyCell;
+
+use super::relocate::UndefinedReference;
+use super::{reachability, sibling_files};
+use crate::asm::expand::{self, FixupKind};
+use crate::asm::layout::{ObjectCode, TargetMachine};
+use crate::asm::options::AssemblerEnvironment;
+use crate::asm::report::{AssemblyProblem, Diagnostics, Severity};
+use crate::asm::syntax::UnitRole;
+use crate::isa::{Address, Reg};
+use crate::program::{Program, SourceFiles};
+use crate::text;
+
+/// SPIM runs a program with undefined labels until it meets one. That is allowed when the user
+/// asked for SPIM, or when no path through the program leads to the use.
+pub fn report(
+    unresolved: Vec<UndefinedReference>,
+    program: &mut Program,
+    object: &ObjectCode<'_>,
+    target: &TargetMachine<'_>,
+    environment: &dyn AssemblerEnvironment,
+    diagnostics: &mut Diagnostics,
+) {
+    if unresolved.is_empty() {
+        return;
+    }
+    let is_lenient = target.rules.tolerates_undefined_labels
+        && !target.is_compiled
+        && !target.options.rejects_likely_mistakes
+        && diagnostics.errors() == 0;
+    let is_guessed = target.options.dialect.is_none();
+    let reachable = is_guessed.then(|| reachability::reachable(program, target.branch_origin()));
+    let files = LazyCell::new(|| environment.neighbours());
+    let has_main =
+        object.units.iter().any(|unit| unit.role == UnitRole::Program && unit.defines("main"));
+    let elsewhere =
+        |name: &str| sibling_files::search(name, &files, has_main, target.rules.shares_all_names);
+    let mut from_library = Vec::new();
+    for UndefinedReference { name, site, fixup, unit } in unresolved {
+        let is_code = !matches!(fixup.kind, FixupKind::Data { .. });
+        let matters =
+            reachable.as_ref().is_some_and(|reached| !is_code || reached.contains(&fixup.address));
+        let severity = if is_lenient && !matters { Severity::Warning } else { Severity::Error };
+        if is_code {
+            program.unresolved.insert(fixup.address, name.to_string());
+        }
+        let problem = match diagnostics.is_full() {
+            true => AssemblyProblem::Undefined { name: name.to_string(), nearest: None },
+            false => explain(&name, unit, object, &program.sources, elsewhere),
+        };
+        if object.units[unit].is_compiled && matches!(problem, AssemblyProblem::Undefined { .. }) {
+            from_library.push((name, site));
+        } else {
+            diagnostics.report(severity, problem, site);
+        }
+    }
+    if let Some((first, site)) = from_library.first() {
+        let mut others: Vec<_> =
+            from_library.iter().map(|(name, _)| &**name).filter(|name| *name != &**first).collect();
+        others.sort_unstable();
+        others.dedup();
+        others.truncate(5);
+        let names = match others.join("`, `") {
+            none if none.is_empty() => format!("`{first}`"),
+            others => format!("`{first}`, like `{others}`,"),
+        };
+        diagnostics.error(AssemblyProblem::NoLibrary(names), site.clone());
+    }
+}
+
+/// The likeliest reason why a name is not defined.
+fn explain(
+    name: &str,
+    unit: usize,
+    object: &ObjectCode<'_>,
+    sources: &SourceFiles,
+    elsewhere: impl Fn(&str) -> Option<AssemblyProblem>,
+) -> AssemblyProblem {
+    let owner = object.units.iter().enumerate().find(|(index, other)| {
+        *index != unit
+            && other.role == UnitRole::Program
+            && object.labels.of_unit(*index).contains_key(name)
+    });
+    if let Some((_, owner)) = owner {
+        return AssemblyProblem::NotGlobal {
+            name: name.into(),
+            file: sources[owner.file].name.clone(),
+        };
+    }
+    let visible = object.labels.scope(unit, Address(0)).visible();
+    let nearest = text::nearest(name, visible).map(String::from);
+    // A slip of the pen is likelier than a private label of another file.
+    let is_likelier = |found: &AssemblyProblem| {
+        nearest.is_none()
+            || matches!(found, AssemblyProblem::DefinedElsewhere { is_private: false, .. })
+    };
+    let register =
+        expand::misspelt_register(name).filter(|_| nearest.is_none() || Reg::parse(name).is_some());
+    register
+        .or_else(|| elsewhere(name).filter(is_likelier))
+        .unwrap_or(AssemblyProblem::Undefined { name: name.into(), nearest })
+}

@@ -1,0 +1,180 @@
+//! Objections to instructions and their operands.
+
+use super::super::lexer::{Token, TokenKind};
+use super::operand_forms::{self, OperandClass};
+use super::report::{ALL, CompatSink, MARS, MIPSY, SPIM, SimulatorSet};
+use super::{KnownConstants, span_of};
+use crate::asm::syntax::{Expr, Number, Operand, OperandForm};
+use crate::dialect::Dialect;
+use crate::isa::Reg;
+
+fn classify(operand: &Operand, constants: &KnownConstants) -> OperandClass {
+    match (&operand.form, operand.expr().map(|expr| expr.evaluate(constants))) {
+        (OperandForm::Register(_), _) => OperandClass::Register,
+        (OperandForm::FloatRegister(_), _) => OperandClass::FloatRegister,
+        (OperandForm::Indexed(..), Some(Err(_))) => OperandClass::Indexed,
+        (OperandForm::Indexed(..), _) => OperandClass::Offset,
+        (_, Some(Ok(Number::Integer(value)))) => OperandClass::Constant(value as i32),
+        (_, Some(Ok(Number::Float(_)))) => OperandClass::Float,
+        (OperandForm::Value(Expr::Name(..)), _) => OperandClass::Label,
+        (OperandForm::Value(_), _) => OperandClass::Sum,
+    }
+}
+
+/// Whether each simulator has the instruction, and with these operands.
+pub fn form(
+    compat: &mut CompatSink<'_>,
+    mnemonic: &str,
+    operands: &[Operand],
+    tokens: &[Token],
+    constants: &KnownConstants,
+) {
+    const MOST: usize = 4;
+    let mut written = [OperandClass::Register; MOST];
+    for (written, operand) in written.iter_mut().zip(operands) {
+        *written = classify(operand, constants);
+    }
+    let (written, span) = (&written[..operands.len().min(MOST)], span_of(tokens));
+    for (dialect, forms) in Dialect::ALL.into_iter().zip(operand_forms::forms_of(mnemonic)) {
+        if !compat.wants(dialect) || operand_forms::any_matches(forms, written) {
+            continue;
+        }
+        let by = SimulatorSet::only(dialect);
+        if forms.is_empty() {
+            compat.reject(
+                by,
+                span,
+                format_args!("the instruction `{mnemonic}`"),
+                replacement(mnemonic),
+            );
+        } else {
+            let hint = hint(dialect, mnemonic, written).map(|hint| format!("{hint}\n"));
+            let (hint, forms) =
+                (hint.unwrap_or_default(), operand_forms::describe(mnemonic, forms));
+            let what = format_args!("`{mnemonic}` with these operands");
+            compat.reject(by, span, what, format_args!("{hint}it takes {forms}"));
+        }
+    }
+    if tokens[0].name().is_some_and(|name| **name != *mnemonic) {
+        compat.reject_non_distinctive(
+            SPIM,
+            tokens[0].span,
+            "capital letters here",
+            format_args!("write `{mnemonic}`"),
+        );
+    }
+}
+
+/// What to write for an instruction that a simulator lacks.
+fn replacement(mnemonic: &str) -> &'static str {
+    match mnemonic {
+        "subi" => "write `sub`, which takes a constant, or add the negative with `addi`",
+        "subiu" => "write `subu`, which takes a constant, or add the negative with `addiu`",
+        "mulu" | "mulo" | "mulou" => "write `mul`, which gives the same low word",
+        "li.s" | "li.d" => "declare the number with `.float` or `.double`, and load it from there",
+        "rotr" | "rotrv" => "write `ror`",
+        "bal" => "write `jal`",
+        "seb" | "seh" => "shift left with `sll` and back with `sra`",
+        "ext" | "ins" => "shift, and mask with `and`",
+        name if name.starts_with('b') && name.ends_with('l') => "leave the last `l` out",
+        name if name.starts_with("c.") => {
+            "compare with `c.eq`, `c.lt` or `c.le`, where it has floating point"
+        }
+        _ => "do the same with the instructions that it has",
+    }
+}
+
+/// The smallest change that would make the operands fit.
+fn hint(dialect: Dialect, mnemonic: &str, written: &[OperandClass]) -> Option<String> {
+    use OperandClass::{Constant, Label, Register};
+    let fits = |name: &str, operands: &[OperandClass]| {
+        operand_forms::any_matches(operand_forms::forms_of(name)[dialect as usize], operands)
+    };
+    let (last, before) = written.split_last()?;
+    let kin = [
+        format!("{mnemonic}i"),
+        format!("{mnemonic}v"),
+        mnemonic.replace('i', ""),
+        mnemonic.replace('u', "iu"),
+        mnemonic.replace('v', ""),
+        (if *last == Register { mnemonic.replace("jal", "jalr") } else { "j".into() }),
+        "jr".into(),
+    ];
+    let is_kin = |other: &&String| other.as_bytes().first() == mnemonic.as_bytes().first();
+    Some(match (kin.iter().filter(is_kin).find(|other| fits(other, written)), last) {
+        (Some(other), _) => format!("write `{other}`"),
+        _ if before == [Register] && fits(mnemonic, &[Register, Register, *last]) => {
+            "write the first register twice".into()
+        }
+        (_, Label) if mnemonic == "li" => {
+            "`la` loads an address, and a constant is defined above its use".into()
+        }
+        (_, Constant(_) | Label) if fits(mnemonic, &[before, &[Register]].concat()) => {
+            "load the last operand into a register first".into()
+        }
+        _ => return None,
+    })
+}
+
+/// The simulators work out little more than a label plus a number inside an instruction.
+pub fn arithmetic(
+    compat: &mut CompatSink<'_>,
+    operands: &[Operand],
+    tokens: &[Token],
+    constants: &KnownConstants,
+) {
+    const INSTEAD: &str = "write the number that it comes to, or name it as a constant";
+    let is_plain = |expr: &Expr| matches!(expr, Expr::Number(_) | Expr::Name(..));
+    for operand in operands {
+        let is_label = |expr: &Expr| is_plain(expr) && expr.evaluate(constants).is_err();
+        let by = match operand.expr() {
+            None | Some(Expr::Number(_) | Expr::Name(..) | Expr::LeadingZero { .. }) => continue,
+            Some(Expr::Unary("-", inner)) if !matches!(**inner, Expr::Name(..)) => continue,
+            Some(Expr::Unary("+", _)) => {
+                compat.reject(SPIM | MIPSY, operand.span, "a plus sign here", "leave it out");
+                continue;
+            }
+            Some(Expr::Binary("+", left, _)) if is_label(left) => continue,
+            Some(Expr::Binary("+" | "-", _, right)) if is_label(right) => SPIM | MARS,
+            Some(Expr::Binary("+" | "-", left, _)) if is_plain(left) => MARS,
+            Some(Expr::Binary("+", ..)) => MARS | MIPSY,
+            _ => ALL,
+        };
+        compat.reject(by, operand.span, "this arithmetic in an instruction", INSTEAD);
+    }
+    for window in tokens.windows(3).filter(|window| matches!(window[1].kind, TokenKind::Symbol(_)))
+    {
+        let [before, token, after] = window else { continue };
+        let is_name =
+            |token: &Token| token.name().is_some_and(|name| !constants.0.contains_key(name));
+        let follows_label = is_name(before) && before.span != tokens[0].span;
+        match token.kind {
+            TokenKind::Symbol("," | ")" | "+") => {}
+            TokenKind::Symbol("(") if matches!(after.kind, TokenKind::Register(_)) => {}
+            // To SPIM a minus that touches a digit is a sign, and any other must follow a label.
+            TokenKind::Symbol("-") => match (follows_label, after.spaced || after.name().is_some())
+            {
+                (true, false) => {
+                    compat.reject(SPIM, token.span, "`label-4`", "put spaces around the minus")
+                }
+                (false, true) => compat.reject(SPIM, token.span, "this minus", INSTEAD),
+                _ => {}
+            },
+            _ => compat.reject(ALL, token.span, "this arithmetic in an instruction", INSTEAD),
+        }
+    }
+}
+
+pub fn commas(compat: &mut CompatSink<'_>, operands: &[Operand], tokens: &[Token]) {
+    let commas = tokens.iter().filter(|token| token.is(",")).count();
+    if commas != operands.len().saturating_sub(1) {
+        compat.reject(MIPSY, span_of(tokens), "these commas", "put one between each two operands");
+    }
+}
+
+pub fn assembler_temporary(compat: &mut CompatSink<'_>, operands: &[Operand]) {
+    if let Some(operand) = operands.iter().find(|operand| operand.names(Reg::At)) {
+        let instead = "use another register, or put `.set noat` above";
+        compat.reject(SPIM, operand.span, "`$at`, which is kept for the assembler", instead);
+    }
+}

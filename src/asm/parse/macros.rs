@@ -1,0 +1,183 @@
+//! MARS's macros: overloaded by their number of parameters, with labels local to each use.
+
+use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
+
+use super::directive::{self, DirectiveAction};
+use super::eqv::splice;
+use super::lexer::{Token, TokenKind};
+use super::operand_parser::{OperandParser, ParseResult};
+use super::session::ParseSession;
+use crate::asm::expand;
+use crate::asm::report::{AssemblyProblem, Span};
+use crate::program::SourceFiles;
+
+struct MacroDefinition {
+    name: Rc<str>,
+    span: Span,
+    parameters: Vec<TokenKind>,
+    body: Vec<Vec<Token>>,
+    labels: HashSet<Rc<str>>,
+}
+
+#[derive(Default)]
+pub struct MacroTable {
+    defined: HashMap<Rc<str>, Vec<Rc<MacroDefinition>>>,
+    /// The macro whose `.end_macro` has not come yet.
+    open: Option<MacroDefinition>,
+    uses: usize,
+}
+
+impl MacroTable {
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.defined.keys().map(|name| &**name)
+    }
+
+    pub fn unfinished(&self) -> Option<(AssemblyProblem, Span)> {
+        self.open
+            .as_ref()
+            .map(|open| (AssemblyProblem::Unmatched(".macro", ".end_macro"), open.span))
+    }
+
+    /// Adds a statement to the macro that is being defined, if one is.
+    pub fn record(&mut self, tokens: &[Token]) -> bool {
+        let Some(open) = &mut self.open else { return false };
+        let mut rest = tokens;
+        while let [label, colon, after @ ..] = rest
+            && let Some(name) =
+                label.name().filter(|name| colon.is(":") && directive::is_label(name))
+        {
+            open.labels.insert(Rc::clone(name));
+            rest = after;
+        }
+        let directive = rest.first().and_then(Token::name).and_then(|name| directive::find(name));
+        let ends = directive.is_some_and(|row| row.action == DirectiveAction::EndMacro);
+        open.body.push(tokens[..tokens.len() - if ends { rest.len() } else { 0 }].to_vec());
+        if let Some(done) = self.open.take_if(|_| ends) {
+            // Of two definitions with as many parameters, the later stands, as in MARS.
+            let overloads = self.defined.entry(Rc::clone(&done.name)).or_default();
+            overloads.retain(|other| other.parameters.len() != done.parameters.len());
+            overloads.push(Rc::new(done));
+        }
+        true
+    }
+
+    pub fn begin(&mut self, parser: &mut OperandParser<'_>, span: Span) -> ParseResult<()> {
+        let name = parser.name()?;
+        let is_punctuation = |token: &Token| token.is("(") || token.is(")") || token.is(",");
+        let mut listed = parser.rest().iter().filter(|token| !is_punctuation(token));
+        let parameters = listed.clone().map(|token| token.kind.clone()).collect();
+        self.open = Some(MacroDefinition {
+            name,
+            span,
+            parameters,
+            body: Vec::new(),
+            labels: HashSet::new(),
+        });
+        match listed
+            .find(|token| !matches!(token.kind, TokenKind::Name(_) | TokenKind::Register(_)))
+        {
+            Some(odd) => Err((AssemblyProblem::Expected("a parameter such as `%name`"), odd.span)),
+            None => Ok(()),
+        }
+    }
+
+    /// The use of a macro that a statement is, if it is one.
+    pub fn find<'a>(
+        &mut self,
+        name: &str,
+        rest: &'a [Token],
+        sources: &SourceFiles,
+    ) -> Result<Option<MacroInvocation<'a>>, AssemblyProblem> {
+        let Some(overloads) = self.defined.get(name) else { return Ok(None) };
+        let arguments = split_arguments(rest);
+        match overloads.iter().find(|other| other.parameters.len() == arguments.len()) {
+            Some(called) => {
+                self.uses += 1;
+                Ok(Some(MacroInvocation {
+                    called: Rc::clone(called),
+                    arguments,
+                    serial: self.uses - 1,
+                }))
+            }
+            None if expand::is_mnemonic(&name.to_lowercase()) => Ok(None),
+            None => {
+                let form =
+                    |other: &Rc<MacroDefinition>| sources.line(other.span.location).trim().into();
+                let forms = overloads.iter().map(form).collect();
+                Err(AssemblyProblem::MacroArguments {
+                    name: name.into(),
+                    given: arguments.len(),
+                    forms,
+                })
+            }
+        }
+    }
+}
+
+/// A macro with its arguments.
+pub struct MacroInvocation<'a> {
+    called: Rc<MacroDefinition>,
+    arguments: Vec<&'a [Token]>,
+    /// What tells its labels from those of every other use.
+    serial: usize,
+}
+
+impl MacroInvocation<'_> {
+    pub fn body(&self) -> &[Vec<Token>] {
+        &self.called.body
+    }
+
+    /// A line of the body with the arguments in place, unless that is too much to read.
+    pub fn expand(
+        &self,
+        line: &[Token],
+        span: Span,
+        session: &mut ParseSession<'_>,
+    ) -> Option<Vec<Token>> {
+        let MacroDefinition { parameters, labels, .. } = &*self.called;
+        let mut expanded = Vec::with_capacity(line.len());
+        for token in line {
+            let index = parameters.iter().position(|parameter| *parameter == token.kind);
+            let argument = index.map(|index| self.arguments[index]);
+            session.count_tokens(argument.unwrap_or(std::slice::from_ref(token)), span);
+            match (argument, token.name().filter(|name| labels.contains(*name))) {
+                _ if session.is_aborted() => return None,
+                (Some(argument), _) => splice(&mut expanded, argument, token),
+                (None, Some(label)) => {
+                    let kind = TokenKind::Name(format!("{label}_M{}", self.serial).into());
+                    expanded.push(Token { kind, ..*token });
+                }
+                (None, None) => expanded.push(token.clone()),
+            }
+        }
+        Some(expanded)
+    }
+}
+
+/// Splits `(a, -1 4($sp))` into its arguments. The brackets and the commas are optional.
+fn split_arguments(mut tokens: &[Token]) -> Vec<&[Token]> {
+    if let [open, inner @ .., close] = tokens
+        && open.is("(")
+        && close.is(")")
+    {
+        tokens = inner;
+    }
+    let is_operator = |token: &Token| matches!(token.kind, TokenKind::Symbol(sign) if sign != ")");
+    let (mut arguments, mut start, mut depth) = (Vec::new(), 0, 0);
+    for (index, token) in tokens.iter().enumerate() {
+        let is_sign = (token.is("-") || token.is("+"))
+            && token.spaced
+            && tokens.get(index + 1).is_some_and(|next| !next.spaced);
+        let begins_value = is_sign || !matches!(token.kind, TokenKind::Symbol(_));
+        let follows_value = index > start && !is_operator(&tokens[index - 1]);
+        if depth == 0 && (token.is(",") || begins_value && follows_value) {
+            arguments.push(&tokens[start..index]);
+            start = index + usize::from(token.is(","));
+        }
+        depth += i32::from(token.is("(")) - i32::from(token.is(")"));
+    }
+    arguments.push(&tokens[start..]);
+    arguments.retain(|argument| !argument.is_empty());
+    arguments
+}

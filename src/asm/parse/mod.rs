@@ -1,0 +1,99 @@
+//! Reading: files become statements, with includes, macros, `.eqv` and conditions applied.
+
+mod compat;
+mod compiler_output;
+mod conditional_assembly;
+mod directive;
+mod directive_parser;
+mod eqv;
+mod file_parser;
+mod lexer;
+mod literal;
+mod macros;
+mod numbered_labels;
+mod operand_parser;
+mod session;
+mod suggestions;
+mod system_code;
+mod unclosed_string;
+mod unit_builder;
+
+pub use compat::{CompatReport, is_reserved};
+pub use directive::{DIRECTIVES, Directive, is_label};
+pub use lexer::{Lexer, Token, TokenKind, is_name_part};
+pub use operand_parser::parse_debugger_expression;
+
+use self::file_parser::FileParser;
+use self::session::ParseSession;
+use crate::asm::options::{AssemblerEnvironment, AssemblerOptions};
+use crate::asm::report::Diagnostics;
+use crate::asm::syntax::{TranslationUnit, UnitRole};
+use crate::dialect::{Dialect, DialectRules, MemoryMap};
+use crate::program::{SourceFile, SourceFiles};
+
+/// A program's files, as statements.
+pub struct ParsedProgram<'a> {
+    session: ParseSession<'a>,
+    units: Vec<TranslationUnit>,
+}
+
+impl<'a> ParsedProgram<'a> {
+    /// `dialect` is what is known of it so far.
+    pub fn new(
+        files: Vec<SourceFile>,
+        options: &'a AssemblerOptions,
+        environment: &'a dyn AssemblerEnvironment,
+        dialect: Option<Dialect>,
+    ) -> Self {
+        let mut session = ParseSession::new(options, environment, dialect);
+        let units = files.into_iter().map(|file| FileParser::parse(file, &mut session)).collect();
+        Self { session, units }
+    }
+
+    pub fn units(&self) -> &[TranslationUnit] {
+        &self.units
+    }
+
+    pub fn sources(&self) -> &SourceFiles {
+        self.session.sources()
+    }
+
+    pub fn is_compiled(&self) -> bool {
+        self.units.iter().any(|unit| unit.is_compiled)
+    }
+
+    pub fn compat_report(&self) -> &CompatReport {
+        self.session.compat_report()
+    }
+
+    /// Whether a string was read as going on in later lines.
+    pub fn has_joined_lines(&self) -> bool {
+        self.session.has_joined_lines()
+    }
+
+    pub fn has_errors(&self) -> bool {
+        self.session.has_errors()
+    }
+
+    /// Whether some of the program was not read, so that more errors would only follow from that.
+    pub fn is_aborted(&self) -> bool {
+        self.session.is_aborted()
+    }
+
+    /// Adds the start-up code before the program, and the exception handler after it.
+    pub fn add_system_code(&mut self, rules: &DialectRules, memory: &MemoryMap) {
+        self.session.end_compat_checks();
+        for (file, role) in system_code::files(&self.units, self.session.options(), rules, memory) {
+            let place = if role == UnitRole::Handler { self.units.len() } else { 0 };
+            self.units.insert(
+                place,
+                TranslationUnit { role, ..FileParser::parse(file, &mut self.session) },
+            );
+        }
+    }
+
+    pub fn finish(self) -> (Vec<TranslationUnit>, SourceFiles, Diagnostics) {
+        let (sources, diagnostics) = self.session.finish();
+        (self.units, sources, diagnostics)
+    }
+}
