@@ -1,7 +1,7 @@
 //! The assembler and linker: source files in, a [`Program`] or diagnostics out.
 //!
-//! Each folder uses only those above it in this list. Every stage carries on after an error, so
-//! its tables are whole even for a program that is refused.
+//! Each folder uses only the folders above it in this table. Every stage continues after an error,
+//! so that one run reports all errors and the editor still gets a symbol table.
 //!
 //! | Folder | Its job |
 //! |---|---|
@@ -38,30 +38,31 @@ use self::report::StatementSite;
 use crate::isa::BranchOrigin;
 use crate::program::{Program, SourceFile, SourceFiles};
 
-/// A program, and what there is to say about it.
+/// A program that assembled without errors, with its dialect and its warnings.
 #[derive(Debug)]
 pub struct AssembledProgram {
     pub program: Program,
     pub choice: DialectChoice,
     pub warnings: Diagnostics,
-    /// It is laid out for a machine with delay slots.
+    /// The program was laid out for a machine with delay slots.
     pub delayed_branches: bool,
-    /// A compiler wrote it, so it counts on a real processor.
+    /// A compiler wrote the program, so it expects the behaviour of a real processor.
     pub is_compiled: bool,
-    /// The first reason why the dialect's own simulator would not load it.
+    /// The first reason why the dialect's real simulator would not load the program.
     pub compat_error: Option<Diagnostic>,
 }
 
-/// A program that has errors.
+/// The result of assembling a program that has errors.
 #[derive(Debug)]
 pub struct AssemblyFailure {
     pub sources: SourceFiles,
     pub diagnostics: Diagnostics,
-    /// As much of it as could be made, which is not to be run, and how to read its branches.
+    /// The part that could be assembled. The editor reads it, but it must never be run.
     pub partial_program: Box<Program>,
     pub branch_origin: BranchOrigin,
 }
 
+/// Assembles and links `files` into one program.
 pub fn assemble(
     files: Vec<SourceFile>,
     options: &AssemblerOptions,
@@ -138,7 +139,8 @@ fn parse_and_detect<'a>(
         CodeBeforeMain::classify(parsed.units())
     };
     let choice = detect_dialect::choose(options, &parsed, before_main);
-    // Only a string that spans lines has to be read again once the dialect is known.
+    // A string that spans lines is the only syntax that depends on the dialect. If the dialect
+    // turns out not to allow one, the files must be parsed again.
     let is_misread = parsed.has_joined_lines() && !choice.dialect.rules().strings_span_lines;
     let again =
         is_misread.then(|| ParsedProgram::new(files, options, environment, Some(choice.dialect)));

@@ -1,4 +1,4 @@
-//! What the assembler is told, and what it may ask for.
+//! The assembler's options, and its interface to the file system.
 
 use std::path::Path;
 
@@ -7,10 +7,10 @@ use crate::dialect::{Dialect, MemoryMap};
 use crate::isa::Endian;
 use crate::program::SourceFile;
 
-/// How to assemble.
+/// The options that control one run of the assembler.
 #[derive(Clone, Debug, Default)]
 pub struct AssemblerOptions {
-    /// `None` lets the program's text decide.
+    /// `None` means that the dialect is detected from the source.
     pub dialect: Option<Dialect>,
     /// The label to start at.
     pub entry: Option<String>,
@@ -21,15 +21,15 @@ pub struct AssemblerOptions {
     pub delayed_loads: bool,
     pub endian: Endian,
     pub system_code: SystemCodeSource,
-    /// Names and values from the command line.
+    /// The names and values of the `--define` options.
     pub defines: Vec<(String, String)>,
-    /// Refuse what the dialect's own simulator would.
+    /// Reject everything that the dialect's real simulator would reject.
     pub strict: bool,
-    /// What is surely a slip is an error, even if the dialect would run the program.
+    /// Report a certain mistake as an error, even if the real simulator would run the program.
     pub rejects_likely_mistakes: bool,
-    /// The program will not be run, so a file of only data or macros is whole.
+    /// The program will not be run, so a file with only data or macros is acceptable.
     pub is_only_checked: bool,
-    /// A program with no instructions is accepted, as one being typed in may have none yet.
+    /// Accept a program with no instructions. The prompt needs this before any are typed.
     pub may_be_empty: bool,
 }
 
@@ -39,7 +39,7 @@ impl AssemblerOptions {
     }
 }
 
-/// Where start-up code and the exception handler come from.
+/// The source of the start-up code and the exception handler.
 #[derive(Clone, Debug, Default)]
 pub enum SystemCodeSource {
     /// The bundled ones, if the dialect has them.
@@ -49,9 +49,9 @@ pub enum SystemCodeSource {
     Custom(SourceFile),
 }
 
-/// What the assembler needs from outside.
+/// The assembler's access to other files and to the memory map.
 pub trait AssemblerEnvironment {
-    /// Reads a file named by `.include`, or says why not.
+    /// Reads a file that `.include` names.
     fn include(&self, path: &Path) -> Result<SourceFile, IncludeFailure>;
 
     /// The other source files in the program's folder.

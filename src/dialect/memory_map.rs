@@ -1,10 +1,10 @@
-//! Where each dialect puts things in memory.
+//! Each dialect's memory map.
 
 use std::ops::Range;
 
 use super::Dialect;
 
-/// MARS's choice of memory map, under MARS's names.
+/// One of the memory maps that MARS offers, under MARS's name for it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum MemoryConfiguration {
     #[default]
@@ -13,7 +13,7 @@ pub enum MemoryConfiguration {
     CompactTextAtZero,
 }
 
-/// A memory map.
+/// The addresses of the segments, the stack, the heap and the devices.
 #[derive(Clone, Debug, PartialEq)]
 pub struct MemoryMap {
     /// Room for the program's instructions.

@@ -1,7 +1,7 @@
 //! The ways in which SPIM, MARS and mipsy behave differently, as named data.
 //!
-//! The machine and the expansions never ask "is this MARS?". They ask a question of [`DialectRules`].
-//! What each simulator refuses to load is in `asm/read/judge/`.
+//! The machine and the expansions never test for a dialect. They read a field of [`DialectRules`].
+//! What each simulator refuses to load is in `asm/parse/compat/`.
 
 mod memory_map;
 mod rule_tables;
@@ -49,15 +49,15 @@ impl fmt::Display for Dialect {
     }
 }
 
-/// What a dialect decides.
+/// The behaviour of one dialect, with a field for each point on which the simulators differ.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct DialectRules {
     pub expansions: ExpansionRules,
     /// `010` is eight rather than ten.
     pub leading_zero_is_octal: bool,
-    /// In a string, a backslash that starts no escape stays.
+    /// In a string, a backslash that starts no escape is kept.
     pub keeps_stray_backslash: bool,
-    /// A string with no closing quote goes on in the next line, rather than ending with its own.
+    /// A string with no closing quote continues on the next line.
     pub strings_span_lines: bool,
     /// Data of any kind may stand in a text segment.
     pub text_holds_data: bool,
@@ -69,7 +69,7 @@ pub struct DialectRules {
     pub branches_count_from_themselves: bool,
     /// A label that is never defined stops the program only if it gets there.
     pub tolerates_undefined_labels: bool,
-    /// Start-up code calls `main`, and a standard handler reports exceptions and carries on.
+    /// Start-up code calls `main`, and a standard handler reports exceptions and continues.
     pub has_system_code: bool,
     /// Start-up code in the kernel text calls `main`, and exits with what it returns.
     pub exits_with_result: bool,
@@ -125,7 +125,7 @@ pub struct ExpansionRules {
     pub shortest_constants: bool,
     /// Constants are adjusted to fit one instruction: `sub x, 5` is `addi x, -5`.
     pub folds_constants: bool,
-    /// `abs`, `seq` and their kin are built from branches rather than arithmetic.
+    /// `abs`, `seq`, `sge` and so on are built from branches, and not from arithmetic.
     pub computes_by_branching: bool,
     /// `clo` and `clz` repeat `rd` in the `rt` field.
     pub count_repeats_rd: bool,
@@ -133,11 +133,11 @@ pub struct ExpansionRules {
     pub uses_global_pointer: bool,
     /// Offsets in `l.s`, `ld`, `ulw` and the like go through `$at` even when they are small.
     pub long_offsets: bool,
-    /// `push`, `begin` and their kin exist, and a constant may stand for any source register.
+    /// `push`, `pop`, `begin` and so on exist, and any source operand may be a constant.
     pub mipsy_forms: bool,
 }
 
-/// How a floating-point number becomes a word.
+/// The rules for converting a floating-point number to a word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FloatConversion {
     /// `cvt.w` truncates; anything out of range is `0x80000000`.
@@ -148,7 +148,7 @@ pub enum FloatConversion {
     Hardware,
 }
 
-/// How `print_float` and `print_double` write numbers.
+/// The format in which `print_float` and `print_double` write numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FloatPrintStyle {
     /// `%.8f` and `%.18g`.
@@ -157,18 +157,18 @@ pub enum FloatPrintStyle {
     Java,
 }
 
-/// How the reading system calls consume the console.
+/// The way in which the read system calls consume console input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ConsoleInputStyle {
     /// A stream of bytes. What a call leaves is there for the next, and a bad number is 0.
     Stream,
     /// One whole line a call. A bad number or the end of input is a fault.
     Lines,
-    /// A number or a character is the next word. One that will not do is passed over.
+    /// Each number or character is the next word of the input. A word that does not fit is skipped.
     Words,
 }
 
-/// How text outside ASCII is stored and printed.
+/// The way in which text outside ASCII is stored and printed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum CharacterEncoding {
     /// The bytes of the source file and of the console pass through untouched.
@@ -177,7 +177,7 @@ pub enum CharacterEncoding {
     Latin1,
 }
 
-/// What the flags of `open` mean.
+/// The meaning of the flags of the `open` system call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum OpenFlagsStyle {
     /// Linux's `O_` bits.
@@ -187,8 +187,7 @@ pub enum OpenFlagsStyle {
 }
 
 impl DialectRules {
-    /// The same system calls on a processor without either simulator's quirks, as a compiled
-    /// executable expects.
+    /// The same rules, but with the processor of real hardware, which compiled code expects.
     pub const fn on_hardware(self) -> Self {
         Self {
             branches_count_from_themselves: false,

@@ -1,4 +1,4 @@
-//! What each simulator answers to the questions of [`Rules`].
+//! The [`DialectRules`] of SPIM, MARS and mipsy.
 
 use super::{
     CharacterEncoding, ConsoleInputStyle, DialectRules, ExpansionRules, FloatConversion,
@@ -97,7 +97,8 @@ pub const MARS: DialectRules = DialectRules {
     eret_acknowledges: true,
 };
 
-/// mipsy has no floating point, devices or exception handler. tspim gives it SPIM's first two.
+/// mipsy has no floating point, devices or exception handler. tspim gives it SPIM's floating point
+/// and devices.
 pub const MIPSY: DialectRules = DialectRules {
     expansions: ExpansionRules { mipsy_forms: true, ..SPIM.expansions },
     leading_zero_is_octal: true,

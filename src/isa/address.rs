@@ -69,7 +69,7 @@ impl AccessWidth {
     }
 }
 
-/// Which end of a word has the lowest address.
+/// The byte order: which end of a word has the lowest address.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Endian {
     #[default]

@@ -1,8 +1,8 @@
-//! Instructions as text.
+//! Disassembly: writing instructions as text.
 
 use super::{Address, Instruction, Op, OperandField, Register};
 
-/// Whose habits a disassembly follows.
+/// The notation that a disassembly uses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DisassemblyStyle {
     /// As a student writes: `beq $t0, $zero, done`.

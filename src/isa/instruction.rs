@@ -1,4 +1,4 @@
-//! A word taken apart once, so that running it needs no more decoding.
+//! A decoded instruction. Each word is decoded once, and not every time that it runs.
 
 use super::{
     Address, FReg, InstructionClass, InstructionSpec, Op, OperandField, Reg, RegSet, Register,
@@ -15,7 +15,7 @@ pub enum BranchOrigin {
 }
 
 impl BranchOrigin {
-    /// A dialect's own way of counting holds only while branches are not delayed.
+    /// `counts_from_itself` is the dialect's rule, which applies only if branches are not delayed.
     pub const fn new(counts_from_itself: bool, is_delayed: bool) -> Self {
         if counts_from_itself && !is_delayed { Self::Branch } else { Self::NextWord }
     }
@@ -40,7 +40,7 @@ pub struct Instruction {
     pub class: InstructionClass,
     /// The general-purpose register that it writes, if any.
     pub destination: Option<Reg>,
-    /// The same as a set, which is quicker to use.
+    /// `destination` as a set, which is faster for the checks to use.
     pub destinations: RegSet,
     /// The general-purpose registers that it reads.
     pub sources: RegSet,
@@ -79,7 +79,7 @@ impl Instruction {
         decoded
     }
 
-    /// What stands at an address in the text where nothing was assembled.
+    /// The placeholder for an address in the text where nothing was assembled.
     pub fn missing(address: Address) -> Self {
         Self::blank(Op::Missing as usize, 0, address)
     }
@@ -155,7 +155,7 @@ impl Instruction {
         (is_load && self.rs == Reg::Zero).then_some(self.imm)
     }
 
-    /// The system call that it chooses, if it loads a number into `$v0`.
+    /// The system call number that it loads into `$v0`, if it does that.
     pub fn service(&self) -> Option<u32> {
         self.constant().filter(|_| self.destination == Some(Reg::V0))
     }

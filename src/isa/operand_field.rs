@@ -1,4 +1,4 @@
-//! The operands of machine instructions: where each sits in the word and what it touches.
+//! The operands of machine instructions: their bits in the word, and the registers that they use.
 
 use std::ops::RangeInclusive;
 
@@ -55,7 +55,7 @@ pub enum OperandField {
     TrapCode,
     /// A number in the `rt` field.
     Hint,
-    /// The same, where the `rt` field holds an index.
+    /// Like `Hint`, for an instruction whose `rt` field holds an index.
     IndexHint,
     /// The size of a bit field, which `ext` and `ins` encode differently.
     ExtSize,
@@ -126,7 +126,7 @@ impl OperandField {
         }
     }
 
-    /// What the reference calls it.
+    /// The operand's name in the instruction reference.
     pub const fn name(self) -> &'static str {
         match self {
             Rd | RdLink => "rd",

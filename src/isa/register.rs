@@ -32,7 +32,7 @@ impl Reg {
         Self::ALL[(bits & 31) as usize]
     }
 
-    /// Reads a name or number that has lost its `$`, in either case.
+    /// Parses a register's name or number, without its `$`, in upper or lower case.
     pub fn parse(name: &str) -> Option<Self> {
         const ALIASES: [(&str, Reg); 3] = [("s8", Reg::Fp), ("kt0", Reg::K0), ("kt1", Reg::K1)];
         // The first two letters rule out nearly every name, and are quick to compare.
@@ -115,7 +115,7 @@ impl fmt::Display for FReg {
     }
 }
 
-/// The registers of coprocessor 0 that have a meaning, by their numbers.
+/// A register of coprocessor 0. Each variant's value is the register's number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Cop0Reg {
     BadVAddr = 8,

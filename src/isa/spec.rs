@@ -47,7 +47,7 @@ impl InstructionClass {
     }
 }
 
-/// Everything that is known about one machine instruction, its meaning aside.
+/// One row of the instruction table: a machine instruction's name, encoding and description.
 #[derive(Debug)]
 pub struct InstructionSpec {
     pub op: Op,

@@ -1,4 +1,4 @@
-//! What the source said about its data, which the assembled bytes no longer show.
+//! What the source declared about its data. The assembled bytes alone do not show this.
 
 use std::rc::Rc;
 

@@ -7,7 +7,7 @@ use super::{DataKind, Program, Segment, SegmentKind, Symbol, Symbols};
 use crate::isa::{Address, Endian};
 use crate::limits;
 
-/// Why an ELF file cannot be run.
+/// The reason why an ELF file cannot be run.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum ElfError {
     #[error("it is a damaged ELF file, or not a 32-bit one ({0})")]
@@ -25,7 +25,7 @@ pub fn is_elf(bytes: &[u8]) -> bool {
 }
 
 pub fn read(bytes: &[u8]) -> Result<Program, ElfError> {
-    // Said first because the commonest mistake is a 64-bit executable of the host.
+    // Check this first, because the commonest mistake is to give a 64-bit host executable.
     if bytes.get(4) == Some(&2) {
         return Err(ElfError::NotMips);
     }

@@ -19,7 +19,7 @@ pub use text_encoding::{BinaryFileError, TextEncoding};
 
 use crate::isa::{Address, Endian};
 
-/// One of the four places that a program puts things.
+/// One of the four kinds of segment that a program can have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SegmentKind {
     Text,
@@ -61,12 +61,12 @@ impl Segment {
     }
 }
 
-/// Who deals with exceptions.
+/// The exception handler that a program runs with.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum ExceptionHandlerKind {
     #[default]
     None,
-    /// The bundled handler, which reports them and carries on.
+    /// The bundled handler, which reports an exception and continues.
     Standard,
     Own,
 }
@@ -80,12 +80,12 @@ pub struct Program {
     pub start: Address,
     /// The program's first own instruction.
     pub entry: Address,
-    /// Where a procedure that is called from outside returns to, which ends the run.
+    /// The return address given to a procedure that a lab test calls. Reaching it ends the run.
     pub finish: Option<Address>,
     pub handler: ExceptionHandlerKind,
     /// Instructions that name a label which was never defined, with that label.
     pub unresolved: BTreeMap<Address, String>,
-    /// Branches whose words cannot hold the distance, with where they go all the same.
+    /// Branches whose distance does not fit in their word, each with its real target.
     pub far_branches: BTreeMap<Address, Address>,
     pub symbols: Symbols,
     /// The data directives, in order of address.
@@ -103,7 +103,7 @@ impl Program {
         self.segments.iter().filter(move |segment| segment.kind == kind)
     }
 
-    /// The words of the text segment, less the start-up code.
+    /// The words of the text segment, without the start-up code.
     pub fn own_text(&self) -> impl Iterator<Item = (Address, u32)> {
         let words = self.segments_of(SegmentKind::Text).flat_map(|text| text.words(self.endian));
         words.filter(|(address, _)| !self.is_system_code(*address))

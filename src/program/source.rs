@@ -6,18 +6,18 @@ use std::rc::Rc;
 
 use super::{BinaryFileError, TextEncoding};
 
-/// One of a program's [`SourceFiles`].
+/// The index of a file in a program's [`SourceFiles`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct FileId(u32);
 
-/// A line of source, counted from 1.
+/// A file and a line number in it. Lines are counted from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct SourceLocation {
     pub file: FileId,
     pub line: u32,
 }
 
-/// Where a source file came from.
+/// The place that a source file came from.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum SourceOrigin {
     Disk(PathBuf),
@@ -27,7 +27,7 @@ pub enum SourceOrigin {
     System,
 }
 
-/// A file's text, with every line end made `\n`.
+/// One source file's name and text. Every line end has been changed to `\n`.
 #[derive(Clone, Debug)]
 pub struct SourceFile {
     /// What messages call it.

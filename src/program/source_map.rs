@@ -1,9 +1,9 @@
-//! Which source line each instruction came from, and what its author meant by it.
+//! The source map: the source line and the pseudo-instruction that each machine word came from.
 
 use super::SourceLocation;
 use crate::isa::{Address, Reg};
 
-/// How a comparison relates its two sides.
+/// The operator of a comparison, such as `<` or `!=`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ComparisonOperator {
     Equal,
@@ -38,14 +38,14 @@ impl ComparisonOperator {
     }
 }
 
-/// An operand as it was written.
+/// The right-hand side of a comparison, as it was written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ComparisonOperand {
     Register(Reg),
     Constant(u32),
 }
 
-/// What a pseudo-instruction was for, where its machine instructions no longer show it.
+/// The purpose of a pseudo-instruction, for cases where its machine instructions do not show it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum PseudoMeaning {
     #[default]
@@ -67,7 +67,7 @@ pub enum PseudoMeaning {
     LabelAsNumber,
 }
 
-/// One source statement and the words made of it.
+/// One source statement, with the range of machine words that it became.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct AssembledStatement {
     pub address: Address,
@@ -88,7 +88,7 @@ impl AssembledStatement {
     }
 }
 
-/// Statements, found by address or by line.
+/// A table of a program's statements, which can be searched by address or by line.
 #[derive(Clone, Debug, Default)]
 pub struct SourceMap {
     by_address: Vec<AssembledStatement>,

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::{SegmentKind, SourceLocation};
 use crate::isa::Address;
 
-/// The directive that a data label stands before.
+/// The kind of data that a label names, from the directive after it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum DataKind {
     #[default]
@@ -56,12 +56,13 @@ pub struct Symbol {
     pub size: u32,
 }
 
-/// Symbols in order of address.
+/// A program's labels, in order of address.
 #[derive(Clone, Debug, Default)]
 pub struct Symbols(Vec<Symbol>);
 
 impl Symbols {
-    /// Each symbol comes with the size that reaches the end of its segment, and is cut short here.
+    /// Sorts the symbols. Each comes with a size that reaches the end of its segment, and is
+    /// shortened here to end at the next label.
     pub fn new(mut symbols: Vec<Symbol>) -> Self {
         symbols.sort_by_key(|symbol| symbol.address);
         let mut following = None;

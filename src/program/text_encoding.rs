@@ -1,13 +1,13 @@
-//! Turning files, as students save them, into text and back.
+//! Decoding source files in whatever encoding students saved them, and encoding them again.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-/// The bytes are not text in any encoding.
+/// The error for a file that is not text in any encoding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("it is a binary file, not assembly source or a MIPS executable")]
 pub struct BinaryFileError;
 
-/// How a file's characters were stored.
+/// The character encoding of a file, and whether the file has a byte-order mark.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TextEncoding {
     encoding: &'static Encoding,

@@ -1,4 +1,4 @@
-//! What the code above `main` is for. MARS runs it first, and the other simulators skip it.
+//! Classifying the code above `main`. MARS runs that code first, and the other simulators skip it.
 
 use foldhash::{HashMap, HashSet};
 
@@ -8,13 +8,14 @@ use crate::asm::syntax::{Expr, Operand, Statement, StatementKind, TranslationUni
 use crate::isa::Reg;
 use crate::program::SegmentKind;
 
+/// The purpose of the instructions that come before the label `main`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum CodeBeforeMain {
-    /// There is none, or it is procedures that `main` uses.
+    /// There are none, or they are procedures that `main` calls.
     NotAnEntry,
-    /// It can be run, though perhaps it need not be.
+    /// They can be run first, but the program may not need them.
     Runnable,
-    /// It does something and then leads into `main`, and nothing else leads to it.
+    /// They do some work and then continue into `main`, and no other code jumps to them.
     SetUp(Span),
 }
 
@@ -86,13 +87,13 @@ fn is_call(mnemonic: &str) -> bool {
     mnemonic.ends_with("al")
 }
 
-/// Every path from the first instruction as far as `main`, going over calls.
+/// What happens on the paths from the first instruction to `main`. Calls are stepped over.
 #[derive(Default)]
 struct PathsToMain {
     seen: HashSet<usize>,
     reaches_main: bool,
     returns: bool,
-    /// It does more than go to `main` and exit.
+    /// Some path does more than jump to `main` or exit.
     does_work: bool,
 }
 
@@ -104,7 +105,7 @@ impl PathsToMain {
             .filter_map(|(index, statement)| Some((label(statement)?, index)));
         let labels: HashMap<_, _> = labels.collect();
         let mut paths_to_main = Self::default();
-        // Each place to go on from, and whether a `syscall` there would exit.
+        // The statements still to visit, each with whether a `syscall` there would exit.
         let mut paths = vec![(0, false)];
         while let Some((index, mut exits)) = paths.pop() {
             let Some(statement) = code.get(index).filter(|_| paths_to_main.seen.insert(index))

@@ -1,4 +1,4 @@
-//! The signs that a program was written for MARS.
+//! Clues that a program was written for MARS.
 
 use crate::asm::parse::is_reserved;
 use crate::asm::syntax::{
@@ -7,9 +7,9 @@ use crate::asm::syntax::{
 };
 use crate::isa::Reg;
 
-/// The first statement that SPIM would refuse or misread.
+/// Finds the first statement that SPIM would reject or read differently.
 pub fn find_clue(unit: &TranslationUnit) -> Option<DialectClue> {
-    // Constants loaded since the last label or system call.
+    // The constant in each register, if one was loaded since the last system call.
     let mut loaded = [None; 32];
     let mut at_is_allowed = false;
     unit.statements.iter().find_map(|statement| {
@@ -79,7 +79,7 @@ fn constant(operand: &Operand) -> Option<i32> {
     }
 }
 
-/// The first register that an instruction names, and the constant that it loads there, if any.
+/// Returns an instruction's first register, and the constant that it loads into it, if any.
 pub fn loaded_constant(mnemonic: &str, operands: &[Operand]) -> Option<(Reg, Option<i32>)> {
     let OperandForm::Register(reg) = operands.first()?.form else { return None };
     let value = match (mnemonic, operands) {

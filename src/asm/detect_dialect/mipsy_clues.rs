@@ -1,4 +1,4 @@
-//! The signs that a program was written for mipsy.
+//! Clues that a program was written for mipsy.
 
 use foldhash::HashSet;
 
@@ -10,7 +10,7 @@ use crate::asm::syntax::{
 use crate::isa::Reg;
 use crate::program::{SourceFiles, SourceLocation};
 
-/// The first thing that only mipsy would take.
+/// Finds the first feature that only mipsy accepts.
 pub fn find_clue(units: &[TranslationUnit], sources: &SourceFiles) -> Option<DialectClue> {
     let statements = || units.iter().flat_map(|unit| &unit.statements);
     let constants: HashSet<&str> = statements()
@@ -28,7 +28,7 @@ pub fn find_clue(units: &[TranslationUnit], sources: &SourceFiles) -> Option<Dia
     let in_code = statements().find_map(|statement| {
         let StatementKind::Instruction(mnemonic, operands) = &statement.kind else { return None };
         let feature = match (&**mnemonic, &operands[..]) {
-            // One of these alone is more likely a label that has lost its colon.
+            // `begin` or `end` without the other is probably a label with a missing colon.
             ("begin", _) => has("end").then_some("`begin`")?,
             ("end", _) => return None,
             ("push" | "pop", _) => "`push` and `pop`",
@@ -48,8 +48,8 @@ pub fn find_clue(units: &[TranslationUnit], sources: &SourceFiles) -> Option<Dia
     in_code.or_else(|| units.iter().find_map(|unit| attribute(unit, sources)))
 }
 
-/// Whether the program is written as mipsy's users are taught to: with labels like `main__end`,
-/// or, if MARS is ruled out, with `main` returning 0.
+/// Whether the program follows the style that mipsy's users are taught: it has labels like
+/// `main__end`. If MARS would reject the program, a procedure that returns 0 also counts.
 pub fn follows_mipsy_style(units: &[TranslationUnit], suits_mars: bool) -> bool {
     let returns_zero = |pair: &[Statement]| match &pair[0].kind {
         StatementKind::Instruction(name, operands) if mnemonic(&pair[1]) == Some("jr") => {
@@ -64,7 +64,7 @@ pub fn follows_mipsy_style(units: &[TranslationUnit], suits_mars: bool) -> bool 
     units.iter().any(|unit| unit.defines("main")) && units.iter().any(has_habits)
 }
 
-/// `#![tabsize(8)]` and the like, which stand before any code.
+/// Finds an attribute such as `#![tabsize(8)]` in the comments at the top of a file.
 fn attribute(unit: &TranslationUnit, sources: &SourceFiles) -> Option<DialectClue> {
     let lines = (1..).zip(sources[unit.file].text().lines().map(str::trim));
     let mut heading = lines.take_while(|(_, text)| text.is_empty() || text.starts_with('#'));

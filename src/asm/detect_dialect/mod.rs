@@ -1,6 +1,6 @@
-//! Choosing a dialect: that of the simulator which alone has something that the program uses.
+//! Detecting a program's dialect, by looking for a feature that only one simulator has.
 //!
-//! How a file was saved (its encoding, its line ends, capital letters) is never a clue.
+//! A file's encoding, its line ends and capital letters are never used as clues.
 
 mod code_before_main;
 mod mars_clues;
@@ -14,13 +14,13 @@ use crate::asm::report::AssemblyProblem;
 use crate::asm::syntax::DialectClue;
 use crate::dialect::Dialect::{self, Mars, Mipsy, Spim};
 
-/// The dialect, and why.
+/// The dialect that a program is assembled in, and the reason for it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct DialectChoice {
     pub dialect: Dialect,
-    /// Completes "the dialect is … because".
+    /// The end of the sentence "the dialect is … because".
     pub reason: String,
-    /// Nothing in the program rules MARS out either.
+    /// SPIM was chosen by default: the program would also load in MARS.
     pub is_guess: bool,
 }
 
@@ -58,7 +58,7 @@ pub fn choose(
     if let Some(clue) = units.iter().find_map(|unit| unit.clue) {
         return because(Mars, clue);
     }
-    // SPIM allows more on a bare machine, so less there is a sign of MARS.
+    // SPIM accepts more on a bare machine, so the clues below would not point to MARS.
     if options.no_pseudo || options.delayed_loads {
         return DialectChoice::new(Spim, "the program uses nothing that only MARS has");
     }

@@ -1,4 +1,4 @@
-//! Expansions that compute: arithmetic, logic, shifts and comparisons.
+//! Expansions of the pseudo-instructions for arithmetic, logic, shifts and comparisons.
 
 use super::emitter::InstructionEmitter;
 use super::operand::{IntegerOperand, SourceOperand};
@@ -8,7 +8,7 @@ use crate::isa::Reg::{At, Zero};
 use crate::isa::{FReg, Op, OperandField, Reg};
 use crate::program::{ComparisonOperator, PseudoMeaning};
 
-/// The operands of `op rd, rs, src2`.
+/// The operands of `op rd, rs, src2`, where `src2` is a register or a constant.
 #[derive(Clone, Copy)]
 pub struct ThreeOperands<'a> {
     pub rd: Reg,
@@ -16,7 +16,7 @@ pub struct ThreeOperands<'a> {
     pub source: SourceOperand<'a>,
 }
 
-/// `op` on a register, or `immediate` if the constant fits it.
+/// Emits `immediate` if the last operand is a constant that fits it, and otherwise `op`.
 pub fn register_or_immediate<'a>(
     out: &mut InstructionEmitter<'a>,
     op: Op,
@@ -47,7 +47,7 @@ pub fn on_register<'a>(
     emit!(out, (op) rd, rs, rt);
 }
 
-/// `op` on a register, where even a small constant takes two instructions to load.
+/// Emits `op`, and always loads a constant operand with `lui` and `ori`, as MARS does.
 fn with_long_constant<'a>(
     out: &mut InstructionEmitter<'a>,
     op: Op,
@@ -70,7 +70,7 @@ pub fn add_unsigned<'a>(out: &mut InstructionEmitter<'a>, operands: ThreeOperand
 pub fn subtract<'a>(out: &mut InstructionEmitter<'a>, op: Op, operands: ThreeOperands<'a>) {
     let folds = out.context().expansions.folds_constants;
     let negated = match operands.source {
-        // The most negative number has no negation to add.
+        // The most negative number cannot be negated, so it cannot be added instead.
         SourceOperand::Value(IntegerOperand::Constant(value)) if folds => {
             (value as i32).checked_neg()
         }
@@ -100,7 +100,7 @@ pub fn shift<'a>(
     }
 }
 
-/// `rol` or `ror`: the bits that `forward` shifts out come back through `backward`.
+/// Expands `rol` or `ror` into two shifts in opposite directions and an `or`.
 pub fn rotate<'a>(
     out: &mut InstructionEmitter<'a>,
     left: bool,
@@ -109,7 +109,7 @@ pub fn rotate<'a>(
     let shifts = [(Op::Sll, Op::Sllv), (Op::Srl, Op::Srlv)];
     let (forward, backward) = (shifts[usize::from(!left)], shifts[usize::from(left)]);
     match source {
-        // A compiler counts on the machine's own rotation, as one word fits a delay slot.
+        // A compiler expects the real `rotr`, because only one word fits in a delay slot.
         _ if out.context().is_compiled && !left => {
             return shift(out, Op::Rotr, Op::Rotrv, ThreeOperands { rd, rs, source });
         }
@@ -134,7 +134,7 @@ pub fn rotate<'a>(
     emit!(out, Or rd, rd, At);
 }
 
-/// `mult` and its kin with a constant.
+/// Expands `mult`, `div` and the other instructions that write HI and LO.
 pub fn hi_lo<'a>(out: &mut InstructionEmitter<'a>, op: Op, rs: Reg, source: SourceOperand<'a>) {
     let rt = out.load_into_nonzero_register(source);
     emit!(out, (op) rs, rt);
@@ -148,7 +148,7 @@ pub fn multiply_unsigned<'a>(
     emit!(out, Mflo rd);
 }
 
-/// `mulo` and `mulou`, which break if the product needs more than a word.
+/// Expands `mulo` and `mulou`, which run `break` if the product does not fit in a word.
 pub fn multiply_checked<'a>(
     out: &mut InstructionEmitter<'a>,
     op: Op,
@@ -175,7 +175,7 @@ pub fn multiply_checked<'a>(
     emit!(out, Mflo rd);
 }
 
-/// `div` and `rem` with a destination. `result` is `mflo` or `mfhi`.
+/// Expands `div` and `rem` with a destination register. `result` is `mflo` or `mfhi`.
 pub fn divide<'a>(
     out: &mut InstructionEmitter<'a>,
     op: Op,
@@ -183,7 +183,7 @@ pub fn divide<'a>(
     ThreeOperands { rd, rs, source }: ThreeOperands<'a>,
 ) {
     match source {
-        // Compilers write the machine's own `div` like this.
+        // Compilers write the real `div` instruction as `div $0, rs, rt`.
         _ if rd == Zero => return hi_lo(out, op, rs, source),
         SourceOperand::Register(divisor) => {
             out.set_intent(PseudoMeaning::Divide { dividend: rs, divisor });
@@ -213,7 +213,7 @@ pub fn absolute(out: &mut InstructionEmitter<'_>, rd: Reg, rs: Reg) {
     }
 }
 
-/// `seq`, `sge` and the rest. `less` is `slt` or `sltu`.
+/// Expands `seq`, `sge` and the other comparisons that set a register. `less` is `slt` or `sltu`.
 pub fn set_if<'a>(
     out: &mut InstructionEmitter<'a>,
     relation: ComparisonOperator,
@@ -221,7 +221,7 @@ pub fn set_if<'a>(
     ThreeOperands { rd, rs, source }: ThreeOperands<'a>,
 ) {
     let rt = out.load_into_register(source);
-    // The operands in the order that makes the strict part of the relation "less".
+    // Order the operands so that `low < high` makes the comparison true.
     let (low, high) =
         if matches!(relation, ComparisonOperator::Less | ComparisonOperator::LessOrEqual) {
             (rs, rt)
@@ -262,13 +262,13 @@ pub fn set_if<'a>(
     }
 }
 
-/// `lui` with a negative constant, which means its low 16 bits.
+/// Expands `lui` with a negative constant, which stands for its low 16 bits.
 pub fn load_upper<'a>(out: &mut InstructionEmitter<'a>, rt: Reg, value: IntegerOperand<'a>) {
     let is_negative_half = value.constant().is_some() && value.fits(OperandField::Signed);
     emit!(out, Lui rt, if is_negative_half { value.half(AddressPart::Low) } else { value.into() });
 }
 
-/// `li.s` and `li.d`: each word goes through `$at`, low word first.
+/// Expands `li.s` and `li.d`. Each word goes through `$at`, the low word first.
 pub fn load_float(out: &mut InstructionEmitter<'_>, first: FReg, words: &[u32]) {
     for (reg, word) in [first, first.next()].into_iter().zip(words) {
         out.load(At, IntegerOperand::Constant(*word));

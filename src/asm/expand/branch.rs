@@ -10,7 +10,7 @@ use crate::program::ComparisonOperator::{
 };
 use crate::program::{ComparisonOperand, ComparisonOperator, PseudoMeaning};
 
-/// `blt left, right, target` and its kin.
+/// The operands of a branch that compares, such as `blt left, right, target`.
 #[derive(Clone, Copy)]
 pub struct BranchComparison<'a> {
     pub left: Reg,
@@ -33,7 +33,7 @@ pub fn branch_if<'a>(out: &mut InstructionEmitter<'a>, comparison: BranchCompari
         unsigned,
     }));
     let (less, less_immediate) = if unsigned { (Op::Sltu, Op::Sltiu) } else { (Op::Slt, Op::Slti) };
-    // Each case leaves in `$at` whether a strict comparison holds, then branches on that.
+    // Each case sets `$at` to the result of a `<` comparison. The branch below tests `$at`.
     let when_set = match (relation, right) {
         (Equal | NotEqual, _) => {
             let right = out.load_into_register(right);
@@ -61,7 +61,8 @@ pub fn branch_if<'a>(out: &mut InstructionEmitter<'a>, comparison: BranchCompari
     emit!(out, (if when_set { Op::Bne } else { Op::Beq }) At, Zero, target);
 }
 
-/// `>` or `<=` with a constant. Says whether the branch is taken when `$at` is set.
+/// Emits the test for `>` or `<=` with a constant. Returns true if the branch must be taken when
+/// `$at` is 1.
 fn compare_above<'a>(
     out: &mut InstructionEmitter<'a>,
     comparison: BranchComparison<'a>,
@@ -72,7 +73,7 @@ fn compare_above<'a>(
         (IntegerOperand::Constant(constant), out.context().expansions.folds_constants);
     let is_small = value.fits(OperandField::Signed);
     if unsigned && folds {
-        // Equality is settled first. The `sltu` is harmless in a delay slot.
+        // Test for equality first. The `sltu` does no harm if it runs in a delay slot.
         out.load_into_at(value);
         let past_the_end = IntegerOperand::Constant(out.here().plus(12).0);
         emit!(out, Beq At, left, if relation == Greater { past_the_end } else { target });
@@ -94,7 +95,7 @@ fn compare_above<'a>(
     relation == LessOrEqual
 }
 
-/// `beqzl` and `bnezl`, as the machine's `beql` or `bnel`.
+/// Expands `beqzl` and `bnezl` into the real `beql` or `bnel`.
 pub fn likely<'a>(
     out: &mut InstructionEmitter<'a>,
     real: &str,
@@ -106,13 +107,13 @@ pub fn likely<'a>(
     }
 }
 
-/// `bgtzal`, which the machine lacks.
+/// Expands `bgtzal`, which is not a real instruction.
 pub fn call_if_positive<'a>(out: &mut InstructionEmitter<'a>, rs: Reg, target: IntegerOperand<'a>) {
     out.branch_over(Op::Blez, &[rs], 1);
     emit!(out, Bgezal Zero, target);
 }
 
-/// The relation that holds when the two sides change places.
+/// Returns the operator that gives the same result when the two operands are swapped.
 pub const fn mirrored(relation: ComparisonOperator) -> ComparisonOperator {
     match relation {
         Equal | NotEqual => relation,

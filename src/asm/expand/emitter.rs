@@ -9,12 +9,12 @@ use crate::isa::Reg::{At, Zero};
 use crate::isa::{Address, Endian, InstructionSpec, Op, OperandField, Reg};
 use crate::program::PseudoMeaning;
 
-/// All that an expansion depends on, besides its operands and its address.
+/// The settings that an expansion depends on.
 #[derive(Clone, Copy)]
 pub struct ExpansionContext {
     pub expansions: ExpansionRules,
     pub delayed_branches: bool,
-    /// The GNU assembler's choices are expected.
+    /// A compiler wrote the file, so it expects the GNU assembler's expansions.
     pub is_compiled: bool,
     pub endian: Endian,
     /// Every label fits a 16-bit field.
@@ -23,7 +23,7 @@ pub struct ExpansionContext {
 }
 
 impl ExpansionContext {
-    /// For asking only whether operands suit an instruction.
+    /// A context for only testing whether some operands fit an instruction.
     pub(super) const FOR_MATCHING: Self = Self {
         expansions: Dialect::Spim.rules().expansions,
         delayed_branches: false,
@@ -34,7 +34,7 @@ impl ExpansionContext {
     };
 }
 
-/// What one instruction has become.
+/// The machine words that one source instruction became.
 #[derive(Default)]
 pub struct ExpandedInstruction<'a> {
     pub words: Vec<MachineWord<'a>>,
@@ -43,7 +43,7 @@ pub struct ExpandedInstruction<'a> {
     pub problem: Option<(Severity, AssemblyProblem)>,
 }
 
-/// Collects the words of one instruction.
+/// A builder that collects the machine words of one source instruction.
 pub struct InstructionEmitter<'a> {
     context: ExpansionContext,
     start: Address,
@@ -84,7 +84,7 @@ impl<'a> InstructionEmitter<'a> {
         self.expansion.words.push(MachineWord::new(spec, arguments));
     }
 
-    /// `clo` or `clz` with `rd` in the `rt` field as well.
+    /// Emits `clo` or `clz` with `rd` repeated in the `rt` field.
     pub fn emit_count_leading(&mut self, spec: &InstructionSpec, arguments: &[FieldValue<'a>]) {
         self.emit(
             &InstructionSpec {
@@ -95,7 +95,7 @@ impl<'a> InstructionEmitter<'a> {
         )
     }
 
-    /// A branch over the next `words` instructions of an expansion.
+    /// Emits a branch that skips the next `words` instructions of the expansion.
     pub fn branch_over(&mut self, op: Op, registers: &[Reg], words: u32) {
         let target = self.here().plus(4 * (self.branch_words() + words));
         let mut arguments: Vec<FieldValue<'_>> =
@@ -107,7 +107,7 @@ impl<'a> InstructionEmitter<'a> {
         }
     }
 
-    /// The words that [`Self::branch_over`] takes.
+    /// The number of words that [`Self::branch_over`] emits.
     pub fn branch_words(&self) -> u32 {
         1 + u32::from(self.context.delayed_branches)
     }
@@ -118,13 +118,13 @@ impl<'a> InstructionEmitter<'a> {
             && matches!(value, IntegerOperand::Address { expr: Expr::Name(..), .. })
     }
 
-    /// The two instructions that can load anything.
+    /// Loads any 32-bit value, with `lui` and `ori`.
     pub fn load_long(&mut self, rd: Reg, value: IntegerOperand<'a>) {
         emit!(self, Lui At, value.half(AddressPart::High));
         emit!(self, Ori rd, At, value.half(AddressPart::Low));
     }
 
-    /// `li`, and `la` without a base register.
+    /// Expands `li`, and `la` without a base register.
     pub fn load(&mut self, rd: Reg, value: IntegerOperand<'a>) {
         let shortest = self.context.expansions.shortest_constants;
         if self.is_compact(value) {
@@ -157,7 +157,7 @@ impl<'a> InstructionEmitter<'a> {
         At
     }
 
-    /// A register that holds the operand.
+    /// Returns a register that holds the operand, after loading a constant if necessary.
     pub fn load_into_register(&mut self, source: SourceOperand<'a>) -> Reg {
         match source {
             SourceOperand::Register(reg) => reg,
@@ -170,7 +170,8 @@ impl<'a> InstructionEmitter<'a> {
         }
     }
 
-    /// The same, but zero goes through `$at` like any other constant.
+    /// Like [`Self::load_into_register`], but it loads 0 into `$at` and never returns `$zero` for
+    /// it.
     pub fn load_into_nonzero_register(&mut self, source: SourceOperand<'a>) -> Reg {
         match source {
             SourceOperand::Register(reg) => reg,

@@ -1,4 +1,5 @@
-//! Expansions that form addresses: `la`, the wider addressing modes, and multi-part transfers.
+//! Expansions of `la`, of loads and stores with a label or a large offset, and of `ld`, `ulw` and
+//! the other pseudo-instructions that access memory more than once.
 
 use super::emitter::InstructionEmitter;
 use super::machine_word::FieldValue;
@@ -7,9 +8,10 @@ use crate::asm::syntax::AddressPart;
 use crate::isa::Reg::{At, Gp, Zero};
 use crate::isa::{Endian, InstructionSpec, Op, OperandField, Reg};
 
-/// Whether a small offset is used as it is.
+/// The way in which a load or store encodes an offset that fits in 16 bits.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum OffsetEncoding {
+    /// The offset goes into the instruction.
     Short,
     /// In a dialect with long offsets, even a small one goes through `$at`.
     AsDialect,
@@ -48,7 +50,7 @@ pub fn load_address<'a>(out: &mut InstructionEmitter<'a>, rd: Reg, place: Memory
     emit!(out, Add rd, base, At);
 }
 
-/// One load or store, at an address written in any way.
+/// Emits one load or store, with any addressing mode.
 pub fn access<'a>(
     out: &mut InstructionEmitter<'a>,
     spec: &InstructionSpec,
@@ -84,7 +86,7 @@ pub fn access<'a>(
     out.emit(spec, &[data, low, At.into()])
 }
 
-/// The access `bytes` past `place`, as one part of a larger transfer.
+/// Emits the access at `place + bytes`, as one part of a longer load or store.
 fn access_part<'a>(
     out: &mut InstructionEmitter<'a>,
     op: Op,
@@ -97,7 +99,7 @@ fn access_part<'a>(
     access(out, op.spec(), data.into(), place.plus(bytes), offsets)
 }
 
-/// Moves the address to `$at` if the transfer would change its base register half way.
+/// Moves the address to `$at` if the expansion would overwrite its base register too early.
 fn copy_base_to_at<'a>(
     out: &mut InstructionEmitter<'a>,
     data: Reg,
@@ -111,7 +113,7 @@ fn copy_base_to_at<'a>(
     MemoryOperand { offset: None, base: Some(At) }
 }
 
-/// The offsets of the high and the low end of an item of `size` bytes.
+/// The offsets of the most and the least significant byte of a value of `size` bytes.
 fn high_and_low_offsets(out: &InstructionEmitter<'_>, size: u32) -> (u32, u32) {
     match out.context().endian {
         Endian::Little => (size - 1, 0),
@@ -119,7 +121,7 @@ fn high_and_low_offsets(out: &InstructionEmitter<'_>, size: u32) -> (u32, u32) {
     }
 }
 
-/// `ld` and `sd`.
+/// Expands `ld` and `sd`.
 pub fn access_pair<'a>(
     out: &mut InstructionEmitter<'a>,
     op: Op,
@@ -133,7 +135,7 @@ pub fn access_pair<'a>(
     words.into_iter().for_each(|(reg, bytes)| access_part(out, op, reg, place, bytes))
 }
 
-/// `ulw` and `usw`.
+/// Expands `ulw` and `usw`.
 pub fn unaligned_word<'a>(
     out: &mut InstructionEmitter<'a>,
     left: Op,
@@ -147,7 +149,7 @@ pub fn unaligned_word<'a>(
     access_part(out, right, data, place, low)
 }
 
-/// `ulh` and `ulhu`. `op` loads the high byte.
+/// Expands `ulh` and `ulhu`. `op` loads the high byte.
 pub fn load_unaligned_half<'a>(
     out: &mut InstructionEmitter<'a>,
     op: Op,
@@ -161,7 +163,7 @@ pub fn load_unaligned_half<'a>(
     emit!(out, Or rd, rd, At);
 }
 
-/// `ush` rotates its register to reach the high byte, and then rotates it back.
+/// Expands `ush`, which rotates its register to reach the high byte and then rotates it back.
 pub fn store_unaligned_half<'a>(
     out: &mut InstructionEmitter<'a>,
     rt: Reg,

@@ -1,14 +1,14 @@
-//! A machine word, and the values that are still to be put into it.
+//! A machine word that may still be waiting for a label's address.
 
 use super::operand::IntegerOperand;
 use crate::asm::syntax::{AddressPart, DataType};
 use crate::isa::{FReg, InstructionSpec, OperandField, Reg};
 
-/// One instruction of an expansion.
+/// One machine instruction of an expansion.
 #[derive(Clone, Copy, Debug)]
 pub struct MachineWord<'a> {
     pub bits: u32,
-    /// The constant or address that its bits still lack.
+    /// The constant or address that must still be written into `bits`.
     pub operand: Option<(IntegerOperand<'a>, FixupKind)>,
 }
 
@@ -24,7 +24,7 @@ impl<'a> MachineWord<'a> {
     }
 }
 
-/// Where a value goes.
+/// The part of an instruction or of the data that a value is written into.
 #[derive(Clone, Copy, Debug)]
 pub enum FixupKind {
     Field(OperandField),
@@ -38,11 +38,11 @@ pub enum FixupKind {
     },
 }
 
-/// What goes in one field.
+/// The value of one field of a machine instruction.
 #[derive(Clone, Copy, Debug)]
 pub enum FieldValue<'a> {
     Bits(u32),
-    /// A value for the linker to put in: as the target says, or else as the field needs.
+    /// A value that is written in later. With no [`FixupKind`], it fills the whole field.
     Linked(IntegerOperand<'a>, Option<FixupKind>),
 }
 

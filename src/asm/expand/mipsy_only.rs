@@ -1,4 +1,4 @@
-//! What only mipsy has: instructions for the stack, and constants in any source position.
+//! The syntax that only mipsy has: stack instructions, and a constant as any source operand.
 
 use super::emitter::InstructionEmitter;
 use super::operand::ResolvedOperand;
@@ -29,12 +29,13 @@ pub fn end(out: &mut InstructionEmitter<'_>) {
     pop(out, Fp);
 }
 
-/// Whether no other simulator has this instruction.
+/// Whether only mipsy has this instruction.
 pub fn is_mipsy_only(mnemonic: &str) -> bool {
     pseudo_named(mnemonic).is_some_and(|pseudo| pseudo.is_mipsy_only())
 }
 
-/// Which of `count` operands mipsy alone allows to be a constant rather than a register.
+/// Returns the index of the operand that may be a constant in mipsy but must be a register
+/// elsewhere.
 pub fn mipsy_constant_position(mnemonic: &str, count: usize) -> Option<usize> {
     match (mnemonic, pseudo_named(mnemonic).map(|pseudo| pseudo.pattern()), count) {
         (_, Some(OperandPattern::Arithmetic(_) | OperandPattern::Divide(..)), 3)
@@ -53,7 +54,8 @@ pub fn allows_single_register(mnemonic: &str) -> bool {
         || matches!(mnemonic, "clo" | "clz" | "seb" | "seh" | "wsbh")
 }
 
-/// The operands in a form that the other simulators have too, after any words that this takes.
+/// Rewrites mipsy's operands in a form that the other simulators have. This may emit a load of
+/// `$at`.
 pub fn standard_operands<'a>(
     out: &mut InstructionEmitter<'a>,
     mnemonic: &str,
@@ -65,7 +67,7 @@ pub fn standard_operands<'a>(
         [reg @ Register(_)] if allows_single_register(mnemonic) => return Some(vec![reg, reg]),
         [Value(_), Register(_)] if is_trap => 0,
         [Register(_), Value(_)] if is_trap => 1,
-        // There is only one `$at`, and a shift is alone in not needing it for its last operand.
+        // Two constants would both need `$at`, unless the second is a shift amount.
         [_, Value(_), Value(_)] if !matches!(mnemonic, "sll" | "srl" | "sra") => return None,
         [Value(_), Value(_), ..] => return None,
         _ => mipsy_constant_position(mnemonic, operands.len())?,

@@ -1,7 +1,8 @@
-//! What was meant by a name that is no instruction.
+//! Advice for a mnemonic that does not exist.
 //!
-//! Spelling alone misleads: `c.gt.s` is one letter from its opposite. So an instruction that
-//! people expect and MIPS lacks has its own answer, and any other guess must take the operands.
+//! The closest spelling can be bad advice: `c.gt.s` is one letter from its opposite, `c.lt.s`. So
+//! instructions that people expect, but that MIPS does not have, get advice from a table. Any other
+//! suggestion must accept the operands that were written.
 
 use super::operand::{IntegerOperand, ResolvedOperand};
 use super::{ExpansionContext, expand, is_mipsy_only, mnemonics};
@@ -9,7 +10,7 @@ use crate::asm::syntax::{self, Expr, Number, OperandForm};
 use crate::isa::Address;
 use crate::text;
 
-/// Instructions of other machines, or ones that seem as if they should exist.
+/// Instructions of other processors, and ones that seem as if they should exist, with advice.
 #[rustfmt::skip]
 const FOREIGN_MNEMONICS: &[(&str, &str)] = &[
     ("mov mv", "`move` copies a register, and `li` loads a constant"),
@@ -43,7 +44,7 @@ const FOREIGN_MNEMONICS: &[(&str, &str)] = &[
      "floating-point arithmetic takes only registers: load the constant first"),
 ];
 
-/// What to write for an instruction that MIPS lacks.
+/// Says what to write in place of an instruction that MIPS does not have.
 pub fn replacement_advice(name: &str) -> Option<String> {
     let listed =
         FOREIGN_MNEMONICS.iter().find(|(names, _)| names.split(' ').any(|known| known == name));
@@ -65,14 +66,14 @@ fn float_comparison(name: &str) -> Option<String> {
     Some(format!("use `c.{test}.{format}`{order}, and branch with `{branch}`"))
 }
 
-/// What a first course uses. Any other instruction is guessed only from a name as long as `movz`,
-/// since nearly every short word is one letter from some rare instruction.
+/// The instructions that a first course uses. Others are suggested only for names of four letters
+/// or more, because almost every short word is one letter away from some rare instruction.
 const COMMON: &str = "syscall li la lw sw lb lbu sb lh sh move add addi addu addiu sub subu mul mult \
     div rem mflo mfhi and andi or ori xor xori nor not neg abs sll srl sra slt slti sgt seq lui \
     beq bne blt ble bgt bge beqz bnez bltz blez bgtz bgez j jal jr jalr nop l.s s.s l.d s.d \
     add.s add.d sub.s sub.d mul.s mul.d div.s div.d mov.s mov.d lwc1 swc1 mtc1 mfc1 bc1t bc1f";
 
-/// The instruction that `name` misspells or cuts short, and that takes these operands.
+/// Finds an instruction that is spelt like `name` and accepts these operands.
 pub fn nearest_mnemonic(name: &str, operands: &[syntax::Operand]) -> Option<&'static str> {
     let operands: Vec<_> = operands.iter().map(placeholder).collect();
     let fits =
@@ -91,7 +92,7 @@ pub fn nearest_mnemonic(name: &str, operands: &[syntax::Operand]) -> Option<&'st
     guess.or_else(|| text::nearest(name, rare()))
 }
 
-/// An operand of the same kind, with a value that suits any field.
+/// Returns an operand of the same kind, with a value that fits any field.
 fn placeholder(operand: &syntax::Operand) -> ResolvedOperand<'static> {
     match operand.form {
         OperandForm::Register(reg) => ResolvedOperand::Register(reg),

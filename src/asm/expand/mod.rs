@@ -1,4 +1,4 @@
-//! Turning one instruction into words: directly if the machine has it, else by expansion.
+//! Turning one source instruction into machine words. A pseudo-instruction becomes several.
 
 /// Emits a machine instruction, written much as in assembly: `emit!(out, Addu rd, Zero, rs)`.
 macro_rules! emit {
@@ -40,7 +40,7 @@ pub fn is_mnemonic(name: &str) -> bool {
     InstructionSpec::named(name).is_some() || pseudo_named(name).is_some()
 }
 
-/// The table's own copy of a pseudo-instruction's name, which outlives the source.
+/// Returns the table's `'static` copy of a pseudo-instruction's name.
 pub fn pseudo_mnemonic(name: &str) -> Option<&'static str> {
     pseudo_named(name).map(|pseudo| pseudo.mnemonic)
 }
@@ -50,12 +50,12 @@ pub fn mnemonics<'a>() -> impl Iterator<Item = &'a str> {
     real.chain(PSEUDO_INSTRUCTIONS.iter().map(|pseudo| pseudo.mnemonic))
 }
 
-/// Which operand is a plain number if it is not a register: the `5` of `add $t0, $t1, 5`.
+/// Returns the index of the operand that may be a number, such as the `5` of `add $t0, $t1, 5`.
 pub fn number_position(mnemonic: &str, operands: usize) -> Option<usize> {
     pseudo_named(mnemonic)?.number_position(operands)
 }
 
-/// The words of an instruction that stands at `start`.
+/// Returns the machine words of an instruction whose address is `start`.
 pub fn expand<'a>(
     mnemonic: &str,
     operands: &[ResolvedOperand<'a>],
@@ -76,7 +76,7 @@ pub fn expand<'a>(
 }
 
 /// Emits the machine instruction if the operands fit it, and otherwise the pseudo-instruction.
-/// Says whether it was the second.
+/// Returns true for a pseudo-instruction.
 fn emit_real_or_pseudo<'a>(
     out: &mut InstructionEmitter<'a>,
     mnemonic: &str,
@@ -91,7 +91,7 @@ fn emit_real_or_pseudo<'a>(
                 Op::Clo | Op::Clz if expansions.count_repeats_rd => {
                     out.emit_count_leading(spec, &arguments)
                 }
-                // To mipsy it is only a breakpoint, which a plain run goes past.
+                // In mipsy, `break` is only a breakpoint, and a normal run ignores it.
                 Op::Break if expansions.mipsy_forms => emit!(out, Nop),
                 _ => out.emit(spec, &arguments),
             }
@@ -104,7 +104,7 @@ fn emit_real_or_pseudo<'a>(
     pseudo.and_then(|pseudo| pseudo.expand(out, operands)).map(|()| true).ok_or(mismatch)
 }
 
-/// The complaint about operands that fit no form of the instruction.
+/// Builds the error for operands that fit no form of the instruction.
 pub fn wrong_operands(mnemonic: &str, operands: &[ResolvedOperand<'_>]) -> AssemblyProblem {
     let (real, pseudo) = (InstructionSpec::named(mnemonic), pseudo_named(mnemonic));
     let forms = real

@@ -1,15 +1,15 @@
-//! Operands with their values worked out as far as they can be, and fitting them to fields.
+//! Operands whose expressions have been evaluated, and matching them to an instruction's fields.
 
 use super::machine_word::{FieldValue, FixupKind};
 use crate::asm::report::AssemblyProblem;
 use crate::asm::syntax::{AddressPart, Expr};
 use crate::isa::{FReg, InstructionSpec, OperandField, Reg, Register};
 
-/// An integer operand.
+/// An integer operand: a constant, or an expression that depends on a label.
 #[derive(Clone, Copy, Debug)]
 pub enum IntegerOperand<'a> {
     Constant(u32),
-    /// It depends on a label. `known` is its value if the label is above it.
+    /// `known` is the value of `expr`, if its label has already been laid out.
     Address {
         expr: &'a Expr,
         addend: u32,
@@ -57,14 +57,14 @@ impl<'a> IntegerOperand<'a> {
     }
 }
 
-/// `src2` of the manual: a register or a constant.
+/// An operand that is either a register or a constant. The SPIM manual calls it `src2`.
 #[derive(Clone, Copy, Debug)]
 pub enum SourceOperand<'a> {
     Register(Reg),
     Value(IntegerOperand<'a>),
 }
 
-/// Any of the six ways of writing an address.
+/// The address operand of a load or store: an offset or label, a base register, or both.
 #[derive(Clone, Copy, Debug)]
 pub struct MemoryOperand<'a> {
     pub offset: Option<IntegerOperand<'a>>,
@@ -81,6 +81,7 @@ impl<'a> MemoryOperand<'a> {
     }
 }
 
+/// An operand whose expression has been evaluated as far as possible before linking.
 #[derive(Clone, Copy, Debug)]
 pub enum ResolvedOperand<'a> {
     Register(Reg),
@@ -108,14 +109,14 @@ impl<'a> ResolvedOperand<'a> {
     }
 }
 
-/// Why operands do not suit a machine instruction.
+/// The reason why operands do not fit a machine instruction.
 pub enum OperandMismatch {
     Shape,
     /// The operand with this index is of the right kind, but too large or too small.
     Range(usize, AssemblyProblem),
 }
 
-/// The value for each written field of `spec`, if the operands are exactly what it takes.
+/// Returns the value of each field of `spec`, if the operands are exactly the ones that it takes.
 pub fn match_fields<'a>(
     spec: &InstructionSpec,
     operands: &[ResolvedOperand<'a>],

@@ -1,4 +1,4 @@
-//! What to write instead of operands that fit no form.
+//! Advice for an instruction whose operands are wrong.
 
 use super::operand::ResolvedOperand;
 use super::{ExpansionContext, expand};
@@ -6,11 +6,11 @@ use crate::asm::report::AssemblyProblem;
 use crate::isa::{Address, FReg, Reg, Register};
 use crate::text;
 
-/// The families of registers that have a number in their names, and the highest number of each.
+/// The prefixes of the numbered registers, each with its highest number.
 const FAMILIES: [(&str, u32); 7] =
     [("", 31), ("t", 9), ("s", 7), ("a", 3), ("v", 1), ("k", 1), ("f", 31)];
 
-/// The problem with an undefined name, if it looks like an attempt at a register.
+/// Builds the error for an undefined name that looks like a misspelt register.
 pub fn misspelt_register(name: &str) -> Option<AssemblyProblem> {
     let (bare, has_dollar) = name.strip_prefix('$').map_or((name, false), |bare| (bare, true));
     if matches!(Register::parse(name), Some(Register::Cpu(_) | Register::Fpu(_))) {
@@ -30,7 +30,7 @@ pub fn misspelt_register(name: &str) -> Option<AssemblyProblem> {
             Some(format!("there are only `${family}0` to `${family}{highest}`"))
         }
         ("hi" | "lo", None, _) => Some(format!("`mf{family}` copies it to a register")),
-        // A compiler's label.
+        // Compilers give their labels names like `$L2` and `$LC0`.
         _ if bare.starts_with('L') => return None,
         _ => {
             let digits = lower.replace('o', "0").replace('l', "1");
@@ -42,7 +42,7 @@ pub fn misspelt_register(name: &str) -> Option<AssemblyProblem> {
     Some(AssemblyProblem::UnknownRegister { name: name.into(), advice })
 }
 
-/// What to use instead, for the operands that beginners most often get wrong.
+/// Says what to write instead, for the operands that beginners most often get wrong.
 pub fn operand_advice(mnemonic: &str, operands: &[ResolvedOperand<'_>]) -> Option<String> {
     use ResolvedOperand::{Float, FloatRegister, Indexed, Register, Value};
     if let Some(stem) = float_equivalent(mnemonic, operands) {
@@ -89,7 +89,7 @@ pub fn operand_advice(mnemonic: &str, operands: &[ResolvedOperand<'_>]) -> Optio
     Some(advice.into())
 }
 
-/// The floating-point instruction, less its `.s`, that does the same with these operands.
+/// Returns the floating-point instruction that takes these operands, without its `.s`.
 fn float_equivalent<'a>(mnemonic: &'a str, operands: &[ResolvedOperand<'_>]) -> Option<&'a str> {
     let stem = match mnemonic {
         "lw" => "l",
@@ -102,7 +102,7 @@ fn float_equivalent<'a>(mnemonic: &'a str, operands: &[ResolvedOperand<'_>]) -> 
         .then_some(stem)
 }
 
-/// The warning for `mtc1 $t0, $t1`, which assembles because `$9` may stand for `$f9`.
+/// Builds the warning for `mtc1 $t0, $t1`, which assembles because `$9` may mean `$f9`.
 pub fn general_as_float(
     mnemonic: &str,
     operands: &[ResolvedOperand<'_>],
@@ -115,7 +115,7 @@ pub fn general_as_float(
     }
 }
 
-/// The complaint about one of mipsy's own instructions in another dialect.
+/// Builds the error for using a mipsy-only instruction in another dialect.
 pub fn only_in_mipsy(mnemonic: &str) -> AssemblyProblem {
     let instead = match mnemonic {
         "push" => "write `addiu $sp, $sp, -4` and then `sw` to `0($sp)`",

@@ -9,7 +9,7 @@ use super::operand::{self, IntegerOperand, MemoryOperand, ResolvedOperand, Sourc
 use crate::isa::{FReg, InstructionSpec, Op, Reg};
 use crate::program::ComparisonOperator;
 
-/// A family, with what tells its members apart.
+/// The operands that a pseudo-instruction takes, with the function or opcode that expands it.
 #[derive(Clone, Copy)]
 pub enum OperandPattern {
     Arithmetic(for<'a> fn(&mut InstructionEmitter<'a>, ThreeOperands<'a>)),
@@ -23,7 +23,7 @@ pub enum OperandPattern {
     Constant(for<'a> fn(&mut InstructionEmitter<'a>, Reg, IntegerOperand<'a>)),
     FloatConstant(fn(&mut InstructionEmitter<'_>, FReg, f64)),
     FloatPair(Op),
-    /// The relation, and whether it is unsigned.
+    /// The comparison, and whether it is unsigned.
     Compare(ComparisonOperator, bool),
     Likely,
     Test(for<'a> fn(&mut InstructionEmitter<'a>, Reg, IntegerOperand<'a>)),
@@ -55,7 +55,7 @@ impl PseudoInstruction {
         Self { mnemonic, summary, pattern, is_mipsy_only: false }
     }
 
-    /// The same, known only in the `mipsy` dialect.
+    /// Marks the pseudo-instruction as existing only in the `mipsy` dialect.
     pub(super) const fn in_mipsy(self) -> Self {
         Self { is_mipsy_only: true, ..self }
     }
@@ -68,7 +68,7 @@ impl PseudoInstruction {
         self.pattern
     }
 
-    /// How it is written. `src2` is a register or a constant.
+    /// Its syntax, for the reference. `src2` is a register or a constant.
     pub fn form(&self) -> String {
         let operands = match self.pattern {
             OperandPattern::Arithmetic(_) => "rd, [rs,] src2",

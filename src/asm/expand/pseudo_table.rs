@@ -1,4 +1,4 @@
-//! The pseudo-instructions, and the freer forms of machine instructions.
+//! The table of pseudo-instructions, including real mnemonics with extra forms of operands.
 //!
 //! A row is tried only when the operands do not fit a machine instruction of the same name.
 

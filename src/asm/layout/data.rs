@@ -11,7 +11,7 @@ use crate::asm::syntax::{DataItem, DataType, Expr, Linkage, Number, StringPart, 
 use crate::dialect::{CharacterEncoding, DialectRules};
 use crate::program::{DataKind, PseudoMeaning, SegmentKind, TextEncoding};
 
-/// Settles the labels that stand before some data, if data may stand here.
+/// Checks that data is allowed here, and gives the labels just before it their kind of data.
 fn begin(pass: &mut LayoutPass<'_, '_>, kind: DataKind) -> Result<(), AssemblyProblem> {
     pass.finish_pending_labels(kind);
     let may_be_text = matches!(kind, DataKind::Word | DataKind::Space);
@@ -93,7 +93,7 @@ fn value<'a>(
     Ok(pass.apply_fixup(fixup, value)?)
 }
 
-/// The warning for a value that fits its datum neither signed nor unsigned.
+/// Builds the warning for a value that fits its data type neither as signed nor as unsigned.
 fn truncation(datum: DataType, value: Number) -> Option<AssemblyProblem> {
     let (bits, name) = match datum {
         DataType::Byte => (8, "a byte"),
@@ -173,7 +173,7 @@ pub fn align(pass: &mut LayoutPass<'_, '_>, power: &Expr) -> Result<(), Statemen
     Ok(())
 }
 
-/// `.extern`, `.comm` and `.lcomm`.
+/// Lays out `.extern`, `.comm` and `.lcomm`.
 pub fn reserve(
     pass: &mut LayoutPass<'_, '_>,
     name: &Rc<str>,

@@ -1,4 +1,4 @@
-//! The places in the image that a value goes into, now or when the linker knows it.
+//! Fixups: places in the memory image where a value must be written, now or by the linker.
 
 use super::TargetMachine;
 use super::memory_image::{ImageOffset, MemoryImage};
@@ -7,7 +7,7 @@ use crate::asm::report::{AssemblyProblem, StatementSite};
 use crate::asm::syntax::{DataType, Expr, Number};
 use crate::isa::{Address, OperandField};
 
-/// Bytes of the image that are waiting for a value.
+/// A place in the memory image where a constant or an address must be written.
 #[derive(Clone, Copy, Debug)]
 pub struct Fixup {
     pub position: ImageOffset,
@@ -15,7 +15,7 @@ pub struct Fixup {
     pub kind: FixupKind,
 }
 
-/// A value to be filled in once every label has its address.
+/// A fixup whose value is known only when every label has its address.
 pub struct Relocation<'a> {
     pub fixup: Fixup,
     pub expr: &'a Expr,
@@ -25,7 +25,7 @@ pub struct Relocation<'a> {
 }
 
 impl Fixup {
-    /// Writes the value in. A problem inside `Ok` is a warning.
+    /// Writes the value into the image. A problem inside `Ok` is a warning.
     pub fn apply(
         self,
         image: &mut MemoryImage,

@@ -12,10 +12,10 @@ use crate::asm::report::AssemblyProblem;
 use crate::asm::syntax::Expr;
 use crate::isa::Address;
 
-/// The entries that one file has for plain names.
+/// The address of each label's entry in one file's global offset table.
 pub type GotEntries = HashMap<Rc<str>, Address>;
 
-/// The distance from `$gp` to the entry for `address`, which is made if there is none yet.
+/// Returns the distance from `$gp` to the entry for `address`. The entry is created if necessary.
 pub fn offset<'a>(
     pass: &mut LayoutPass<'a, '_>,
     address: &'a Expr,

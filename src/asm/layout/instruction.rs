@@ -1,4 +1,4 @@
-//! Laying out an instruction: working out its operands, and placing the words that it becomes.
+//! Laying out an instruction: evaluating its operands, and placing its machine words.
 
 use super::pass::LayoutPass;
 use super::{EvaluationError, Fixup, TargetMachine, global_offset_table};
@@ -16,7 +16,7 @@ pub fn lay_out<'a>(
     mnemonic: &str,
     written: &'a [syntax::Operand],
 ) -> Result<(), StatementError> {
-    // A string may stand among the instructions.
+    // A string in the text segment may have left the address unaligned.
     if pass.is_in_text() && pass.here().word() != pass.here() {
         pass.align(4)?;
     }
@@ -65,7 +65,7 @@ pub fn lay_out<'a>(
     Ok(placed?)
 }
 
-/// Notes the operands that assemble, but are seldom what their author meant.
+/// Warns of operands that assemble, but are seldom what the author meant.
 fn warn_of_likely_mistakes<'a>(
     pass: &mut LayoutPass<'a, '_>,
     mnemonic: &str,
@@ -76,7 +76,7 @@ fn warn_of_likely_mistakes<'a>(
         return;
     }
     if let Some(problem) = expand::general_as_float(mnemonic, operands) {
-        // `$12` is a fair way to write `$f12`, and `$t4` is not.
+        // `$12` is a normal way to write `$f12`, but `$t4` is not.
         let span = written[1].span;
         if pass.text_of(span).contains(char::is_alphabetic) {
             pass.warn(StatementError(problem, Some(span)));
@@ -87,7 +87,7 @@ fn warn_of_likely_mistakes<'a>(
             operands.get(index)
         && !matches!(expr, Expr::Half(..))
     {
-        // mipsy does take a label there, and its users add indexes to the names of arrays.
+        // mipsy accepts a label here, and its users add indexes to the names of arrays.
         let is_allowed = pass.target().rules.expansions.mipsy_forms;
         if !(is_allowed && mnemonic == "li") {
             pass.record_number(expr, written[index].span, is_allowed || mnemonic == "li");
@@ -125,7 +125,7 @@ fn emit_word<'a>(
     Ok(())
 }
 
-/// An operand with its value worked out as far as it can be.
+/// Evaluates an operand as far as is possible before linking.
 fn resolve<'a>(
     pass: &mut LayoutPass<'a, '_>,
     operand: &'a syntax::Operand,
@@ -162,7 +162,7 @@ fn resolve<'a>(
         .map_or(ResolvedOperand::Value(value), |base| ResolvedOperand::Indexed(Some(value), base)))
 }
 
-/// What to say of operands that fit no form.
+/// Builds the error for operands that fit no form of the instruction.
 fn explain_mismatch(
     pass: &LayoutPass<'_, '_>,
     mismatch: OperandMismatch,

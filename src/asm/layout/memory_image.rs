@@ -1,4 +1,4 @@
-//! The bytes assembled so far, and where the next ones go.
+//! The bytes that have been assembled so far, and the location counters.
 
 use crate::asm::report::AssemblyProblem;
 use crate::dialect::MemoryMap;
@@ -6,7 +6,8 @@ use crate::isa::Address;
 use crate::limits;
 use crate::program::{Segment, SegmentKind};
 
-/// A place with its own location counter.
+/// One of the assembler's location counters, each of which says where the next byte of a segment
+/// goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LocationCounter {
     Segment(SegmentKind),
@@ -14,21 +15,22 @@ pub enum LocationCounter {
     SmallData,
 }
 
-/// Some bytes that have been assembled, for changing later.
+/// The position of some assembled bytes in a [`MemoryImage`], for changing them later.
 #[derive(Clone, Copy, Debug)]
 pub struct ImageOffset {
     segment: usize,
     offset: usize,
 }
 
-/// The place of [`LocationCounter::SmallData`] among the counters, after the four kinds of segment.
+/// The index of [`LocationCounter::SmallData`], after the counters of the four kinds of segment.
 const SMALL_DATA: usize = 4;
 
+/// The segments of the program that is being assembled.
 pub struct MemoryImage {
     segments: Vec<Segment>,
     layout: MemoryMap,
     counter: LocationCounter,
-    /// For each area, the segment that it is filling.
+    /// For each location counter, the index of the segment that it is filling.
     open: [usize; 5],
     size: usize,
 }
@@ -51,7 +53,7 @@ impl MemoryImage {
         &self.segments
     }
 
-    /// Gives up the segments that have something in them.
+    /// Removes and returns the segments that are not empty.
     pub fn take_segments(&mut self) -> Vec<Segment> {
         self.segments.drain(..).filter(|segment| !segment.bytes.is_empty()).collect()
     }
@@ -60,12 +62,12 @@ impl MemoryImage {
         self.counter
     }
 
-    /// Goes on in another area, and returns the one that it leaves.
+    /// Switches to another location counter, and returns the previous one.
     pub fn enter(&mut self, counter: LocationCounter) -> LocationCounter {
         std::mem::replace(&mut self.counter, counter)
     }
 
-    /// Moves a segment's counter past everything of its kind, even what was placed by hand.
+    /// Moves a counter past all segments of its kind, including those with an explicit address.
     pub fn skip_to_end(&mut self, kind: SegmentKind) {
         let used = self.segments.iter().filter(|segment| segment.kind == kind);
         let free = used.map(Segment::end).max().unwrap_or_default();
@@ -98,7 +100,7 @@ impl MemoryImage {
         self.segments[self.current()].end()
     }
 
-    /// Continues the current area at `base`.
+    /// Moves the current location counter to `base`.
     pub fn move_to(&mut self, base: Address) -> Result<(), AssemblyProblem> {
         let kind = self.kind();
         if kind.is_text() && base.word() != base {
@@ -146,7 +148,7 @@ impl MemoryImage {
         Ok(position)
     }
 
-    /// How far a segment that starts at `base` may reach.
+    /// The address at which a segment that starts at `base` must end.
     fn segment_limit(&self, base: u32) -> u32 {
         let layout = &self.layout;
         let data = layout.data.start..layout.data_limit;

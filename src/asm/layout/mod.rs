@@ -1,7 +1,7 @@
-//! Laying out: the one pass over the statements, which gives everything its address.
+//! Layout: a single pass over the statements, which gives each of them its address.
 //!
-//! As in SPIM, an instruction's size depends on what is known when it is reached, and what is not
-//! known yet is left as a [`Relocation`] for the linker.
+//! As in SPIM, an instruction's size depends on which labels are known when the pass reaches it. An
+//! address that is not known yet becomes a [`Relocation`] for the linker.
 
 mod data;
 mod fixup;
@@ -36,7 +36,7 @@ pub struct TargetMachine<'a> {
     pub delayed_branches: bool,
     /// A compiler wrote one of its files.
     pub is_compiled: bool,
-    /// It starts at `main`, if it has one, and not at its first instruction.
+    /// The program starts at `main`, if there is one, and not at its first instruction.
     pub starts_at_main: bool,
 }
 
@@ -54,7 +54,7 @@ impl TargetMachine<'_> {
     }
 }
 
-/// A program in which everything has its address, but some words still lack theirs.
+/// A program that has been laid out but not linked, so some words still lack a label's address.
 pub struct ObjectCode<'a> {
     pub units: &'a [TranslationUnit],
     pub image: MemoryImage,
@@ -66,14 +66,15 @@ pub struct ObjectCode<'a> {
     pub handler: ExceptionHandlerKind,
 }
 
-/// A label that stands where an instruction takes a number. What it names may not be known yet.
+/// A label that is written where an instruction takes a number. The linker decides whether to warn,
+/// because the label may be defined later.
 pub struct LabelUsedAsNumber<'a> {
     /// An index into the object's statements.
     pub statement: usize,
     pub expr: &'a Expr,
     pub unit: usize,
     pub site: StatementSite,
-    /// Its address may be what is meant, as when `li` is written for `la`.
+    /// The author may really want the address, as when `li` is written for `la`.
     pub may_be_address: bool,
 }
 

@@ -1,4 +1,4 @@
-//! Where the layout has got to, and the few ways in which a statement can add to it.
+//! The state of the layout pass, and the operations that statements use to add to the program.
 
 use std::rc::Rc;
 
@@ -14,14 +14,16 @@ use crate::program::{
     SourceFile, SourceFiles, Symbol,
 };
 
-/// What directives can switch on and off.
+/// The settings that directives switch on and off during layout.
 pub struct DirectiveModes {
     pub aligns_automatically: bool,
-    /// Delay slots are the assembler's to fill.
+    /// The assembler fills delay slots with `nop`, as after `.set reorder`.
     pub reorders: bool,
 }
 
-/// `'a` is the life of the statements, and `'s` that of the pass.
+/// The state of the layout pass: the object code so far, and the current statement.
+///
+/// `'a` is the lifetime of the statements, and `'s` is the lifetime of the pass.
 pub struct LayoutPass<'a, 's> {
     target: &'s TargetMachine<'s>,
     sources: &'s SourceFiles,
@@ -92,7 +94,7 @@ impl<'a, 's> LayoutPass<'a, 's> {
         &self.object.units[self.unit]
     }
 
-    /// The file that the statement stands in.
+    /// The file that contains the current statement.
     pub fn file(&self) -> &'s SourceFile {
         &self.sources[self.site.span.location.file]
     }
@@ -125,7 +127,7 @@ impl<'a, 's> LayoutPass<'a, 's> {
         self.object.labels.scope(self.unit, self.here())
     }
 
-    /// `name:`.
+    /// Lays out `name:`.
     pub fn label(&mut self, name: &Rc<str>) -> Result<(), AssemblyProblem> {
         let label = self.define(name, self.names().is_exported(name))?;
         self.object.labels.add_pending(label);
@@ -152,20 +154,20 @@ impl<'a, 's> LayoutPass<'a, 's> {
         })
     }
 
-    /// `name = value`.
+    /// Lays out `name = value`.
     pub fn assign(&mut self, name: &'a Rc<str>, value: &'a Expr) -> Result<(), AssemblyProblem> {
         self.warn_of_leading_zero(value);
         self.object.labels.assign(self.unit, name, value, self.object.image.here())
     }
 
-    /// Aligns the next byte, and the labels that stand before it.
+    /// Aligns the location counter, and moves the labels just before it to the new address.
     pub fn align(&mut self, bytes: u32) -> Result<(), AssemblyProblem> {
         self.object.image.align(bytes)?;
         self.object.labels.move_pending(self.object.image.here());
         Ok(())
     }
 
-    /// Tells the labels that stand before the statement what they are the names of.
+    /// Records what kind of data the labels just before this statement name.
     pub fn finish_pending_labels(&mut self, kind: DataKind) {
         self.object.labels.finish_pending(kind);
     }
@@ -188,7 +190,7 @@ impl<'a, 's> LayoutPass<'a, 's> {
         }
     }
 
-    /// The value of an expression that decides a size or an address, and so cannot wait.
+    /// Evaluates an expression that gives a size or an address, and so is needed at once.
     pub fn require_integer(&mut self, expr: &Expr) -> Result<i64, StatementError> {
         Ok(self.evaluate(expr)?.integer()?)
     }

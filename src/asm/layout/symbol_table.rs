@@ -1,4 +1,4 @@
-//! The symbol table: each file's own names, and those that files share.
+//! The symbol table: each file's local names, and the global names.
 
 use std::rc::Rc;
 
@@ -12,28 +12,29 @@ use crate::dialect::DialectRules;
 use crate::isa::Address;
 use crate::program::{DataKind, SourceLocation, Symbol};
 
-/// What a name stands for.
+/// The meaning of a name in the symbol table.
 #[derive(Clone, Copy, Debug)]
 pub enum NameBinding {
     /// A label of this file that has not been reached yet, or a constant that depends on one.
     NotYetDefined,
     Constant(Number),
-    /// Made by `=` from a label.
+    /// A name that `=` defined from a label.
     Address(Address),
     /// An index into the symbols.
     Label(usize),
 }
 
+/// A label whose address is known.
 pub struct DefinedLabel {
     pub symbol: Symbol,
     pub unit: usize,
     /// Which of the image's segments holds it.
     pub segment: usize,
-    /// It is in reach of `$gp`.
+    /// The label is in reach of `$gp`.
     pub is_small: bool,
 }
 
-/// Why an expression has no value.
+/// The reason why an expression has no value yet.
 pub enum EvaluationError {
     Name(Rc<str>, Span),
     Problem(AssemblyProblem),
@@ -45,7 +46,7 @@ impl From<AssemblyProblem> for EvaluationError {
     }
 }
 
-/// For a value that cannot wait for the linker.
+/// Used where a value is needed during layout, so an unknown name is an error.
 impl From<EvaluationError> for StatementError {
     fn from(unknown: EvaluationError) -> Self {
         match unknown {
@@ -57,6 +58,7 @@ impl From<EvaluationError> for StatementError {
     }
 }
 
+/// The labels and constants of all the files of a program.
 #[derive(Default)]
 pub struct SymbolTable<'a> {
     all: Vec<DefinedLabel>,
@@ -64,7 +66,7 @@ pub struct SymbolTable<'a> {
     global: HashMap<Rc<str>, NameBinding>,
     /// For each file, the names that it declares global.
     exported: Vec<HashSet<Rc<str>>>,
-    /// Labels with nothing after them yet, which move if what comes next is aligned.
+    /// Labels that have no statement after them yet. They move if that statement is aligned.
     pending: Vec<usize>,
     /// Assignments that mention a later label.
     postponed: Vec<(usize, &'a Rc<str>, &'a Expr, Address)>,
@@ -72,8 +74,8 @@ pub struct SymbolTable<'a> {
 }
 
 impl<'a> SymbolTable<'a> {
-    /// Notes every name ahead of time, so that a file's own wins over a global one, and a
-    /// constant can be used above its definition.
+    /// Declares every name before layout begins. A local name then hides a global one even above
+    /// its definition, and a constant can be used above its definition.
     pub fn new(units: &[TranslationUnit], rules: &DialectRules, global_pointer: Address) -> Self {
         let mut labels = Self { octal: rules.leading_zero_is_octal, ..Self::default() };
         for name in [GLOBAL_POINTER, "__gnu_local_gp", "_gp_disp"] {
@@ -124,7 +126,8 @@ impl<'a> SymbolTable<'a> {
         LabelScope { labels: self, unit, here: Some(here) }
     }
 
-    /// Adds a label and returns its index, or else says where the first of that name is.
+    /// Adds a label and returns its index. If the name is taken, returns the first definition's
+    /// line.
     pub fn define(&mut self, label: DefinedLabel) -> Result<usize, Option<SourceLocation>> {
         let Symbol { name, global, .. } = &label.symbol;
         let shared = self.global.get(name).filter(|_| *global);
@@ -146,7 +149,7 @@ impl<'a> SymbolTable<'a> {
         }
     }
 
-    /// Gives a file a name for an address, unless it has that name already.
+    /// Defines a name in one file, unless the file already has that name.
     pub fn define_if_missing(&mut self, unit: usize, name: &str, address: Address) {
         self.local[unit].entry(name.into()).or_insert(NameBinding::Address(address));
     }
@@ -175,7 +178,7 @@ impl<'a> SymbolTable<'a> {
         Ok(())
     }
 
-    /// Works out the assignments that had to wait for a later label.
+    /// Evaluates the assignments that depend on a later label.
     pub fn assign_postponed(&mut self) {
         for (unit, name, value, here) in std::mem::take(&mut self.postponed) {
             if let Ok(value) = value.evaluate(&self.scope(unit, here)) {
@@ -201,7 +204,7 @@ impl<'a> SymbolTable<'a> {
     }
 }
 
-/// The names as one place in one file sees them.
+/// The names that are visible from one address in one file.
 #[derive(Clone, Copy)]
 pub struct LabelScope<'a> {
     labels: &'a SymbolTable<'a>,
@@ -222,7 +225,7 @@ impl<'a> LabelScope<'a> {
         self.labels.exported[self.unit].contains(name)
     }
 
-    /// Whether this file, or another one for all to see, defines the name, above or below.
+    /// Whether this file defines the name, or another file defines it as global.
     pub fn is_defined_anywhere(self, name: &str) -> bool {
         let mut files = self.labels.local.iter().zip(&self.labels.exported);
         self.lookup(name).is_some()
@@ -244,7 +247,7 @@ impl<'a> LabelScope<'a> {
         Some(&self.labels.all[index])
     }
 
-    /// The label that an address is counted from: `xs` in `xs + 8`, but none in `end - xs`.
+    /// Returns the label that an address is based on: `xs` for `xs + 8`, but `None` for `end - xs`.
     pub fn base(self, expr: &Expr) -> Option<&'a Symbol> {
         match expr {
             Expr::Half(_, whole) => self.base(whole),

@@ -1,4 +1,4 @@
-//! What the dialect's own simulator would make of the program as a whole.
+//! Compatibility checks that need the whole linked program.
 
 use std::collections::HashSet;
 
@@ -7,7 +7,8 @@ use crate::asm::report::{AssemblyProblem, Diagnostic, Severity, Span};
 use crate::isa::{Address, Instruction, Op, Reg};
 use crate::program::{FileId, Program, SegmentKind};
 
-/// An error for each reason that it would not load, and a warning for what would run differently.
+/// Returns an error for each reason why the real simulator would not load the program, and a
+/// warning for each thing that it would run differently.
 pub fn compat_problems(program: &Program, target: &TargetMachine<'_>) -> Vec<Diagnostic> {
     let (rules, options, simulator) = (&target.rules, target.options, target.dialect.simulator());
     let mut found = Vec::new();
@@ -90,7 +91,7 @@ fn service(call: Address, decode: impl Fn(Address) -> Option<Instruction>) -> Op
     straight.find(|other| other.destination == Some(Reg::V0))?.constant()
 }
 
-/// A `jr $ra` that the entry leads to, going over calls.
+/// Finds a `jr $ra` that can be reached from the entry point when calls are stepped over.
 fn return_from_main(
     entry: Address,
     decode: impl Fn(Address) -> Option<Instruction> + Copy,
@@ -116,7 +117,7 @@ fn return_from_main(
     None
 }
 
-/// The code on the line that made the word at `address`.
+/// The span of the code on the line that the word at `address` came from.
 fn line_of(program: &Program, address: Address) -> Span {
     program.location(address).map_or(Span::top_of(FileId::default()), |location| {
         let code = program.sources.line(location).split('#').next().unwrap_or_default().trim_end();

@@ -1,4 +1,4 @@
-//! The names that the debugger gets to know.
+//! The labels and constants that the debugger can use.
 
 use std::collections::BTreeMap;
 
@@ -8,7 +8,7 @@ use crate::isa::Address;
 use crate::program::{SegmentKind, Symbol, Symbols};
 
 pub fn symbols(object: &ObjectCode<'_>) -> Symbols {
-    // The handler's data labels would only get in the way of the program's.
+    // The standard handler's data labels would only hide the program's own.
     let shown = object.labels.iter().filter(|label| {
         object.units[label.unit].role != UnitRole::Handler
             || label.symbol.segment == SegmentKind::KernelText

@@ -1,4 +1,4 @@
-//! Where a program starts.
+//! Choosing the address at which a program starts.
 
 use crate::asm::layout::{ObjectCode, TargetMachine};
 use crate::asm::report::{AssemblyProblem, Diagnostics, Severity, Span, StatementSite};
@@ -6,8 +6,8 @@ use crate::asm::syntax::UnitRole;
 use crate::isa::Address;
 use crate::program::FileId;
 
-/// Where the machine starts, and where the program's own code does. The second becomes the
-/// `main` of any start-up code.
+/// Returns the machine's first address, and the first address of the program's own code. The
+/// start-up code calls the second one as `main`.
 pub fn choose(
     object: &mut ObjectCode<'_>,
     target: &TargetMachine<'_>,
@@ -37,7 +37,8 @@ pub fn choose(
     (text_label(object, "__start", &starters).unwrap_or(entry), entry)
 }
 
-/// How bad it is that there are no instructions. A file of data or macros is there to be included.
+/// Decides how to report a program with no instructions. A file with only data or macros is fine
+/// when it is only checked, because another file includes it.
 fn severity_of_empty_program(
     object: &ObjectCode<'_>,
     target: &TargetMachine<'_>,
@@ -77,7 +78,7 @@ fn program_entry(
     }
 }
 
-/// A label of code in a file with one of these roles. A global one wins.
+/// Finds a text label in a file with one of these roles. A global label is preferred.
 fn text_label(object: &ObjectCode<'_>, name: &str, roles: &[UnitRole]) -> Option<Address> {
     let wanted = object.labels.iter().filter(|label| {
         &*label.symbol.name == name

@@ -1,11 +1,11 @@
-//! A variable's name where a number belongs, as in `add $a0, $zero, n`.
+//! The warning for a variable's name where a number belongs, as in `add $a0, $zero, n`.
 
 use crate::asm::layout::{LabelUsedAsNumber, ObjectCode};
 use crate::asm::report::{AssemblyProblem, Diagnostics};
 use crate::isa::Address;
 use crate::program::PseudoMeaning;
 
-/// Warns of each, and marks its words so that the checks know when one is run.
+/// Warns of each such use, and marks its statement so that the run-time checks know about it.
 pub fn report(object: &mut ObjectCode<'_>, diagnostics: &mut Diagnostics) {
     for LabelUsedAsNumber { statement, expr, unit, site, may_be_address } in
         object.numbers.drain(..)
@@ -17,7 +17,7 @@ pub fn report(object: &mut ObjectCode<'_>, diagnostics: &mut Diagnostics) {
         let declarations = &object.declarations;
         let declared = declarations.binary_search_by_key(&symbol.address, |data| data.address);
         let is_one_number = declared.is_ok_and(|index| declarations[index].bytes == size);
-        // Whoever loads the name of an array or a string wants its address.
+        // Code that loads the name of an array or a string does want its address.
         if may_be_address && !is_one_number {
             continue;
         }

@@ -1,4 +1,4 @@
-//! Linking: filling in the addresses that were not known during layout, and making the program.
+//! Linking: filling in the addresses that were not known during layout, and building the program.
 
 mod compat;
 mod debug_symbols;
@@ -19,7 +19,7 @@ use crate::asm::report::{AssemblyProblem, Diagnostics, Span, StatementSite};
 use crate::isa::Address;
 use crate::program::{Program, SourceFiles, SourceMap};
 
-/// Moves the object's bytes and records into a program. Its labels stay, for later questions.
+/// Moves the object's bytes and records into a program. The symbol table stays in the object.
 pub fn link(
     object: &mut ObjectCode<'_>,
     sources: &SourceFiles,

@@ -1,11 +1,11 @@
-//! Which instructions a program could get to, judged without running it.
+//! Finding the instructions that a program can reach, without running it.
 
 use std::collections::HashSet;
 
 use crate::isa::{Address, BranchOrigin, Instruction, Op};
 use crate::program::Program;
 
-/// Errs towards "reachable": after any computed jump, every label might be.
+/// Returns the reachable addresses. After an indirect jump, every label counts as reachable.
 pub fn reachable(program: &Program, origin: BranchOrigin) -> HashSet<Address> {
     let decode = |address| Some(Instruction::decode(program.text_word(address)?, address, origin));
     let mut seen = HashSet::new();

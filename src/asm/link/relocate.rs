@@ -1,4 +1,4 @@
-//! Writing each label's address into the words that name it.
+//! Writing each label's address into the words that refer to it.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -10,7 +10,7 @@ use crate::asm::syntax::{AddressPart, Number};
 use crate::isa::{Address, OperandField};
 use crate::program::{LabelReference, Symbol};
 
-/// A use of a name that nothing defines.
+/// A use of a name that no file defines.
 pub struct UndefinedReference {
     pub name: Rc<str>,
     pub site: StatementSite,
@@ -18,6 +18,7 @@ pub struct UndefinedReference {
     pub unit: usize,
 }
 
+/// The information that applying the relocations collects for the program.
 #[derive(Default)]
 pub struct RelocationResult {
     pub references: BTreeMap<Address, LabelReference>,
@@ -26,7 +27,8 @@ pub struct RelocationResult {
 }
 
 impl RelocationResult {
-    /// Records which label a word names. A branch needs no record, as its target is plain to see.
+    /// Records which label a word refers to. A branch needs no record, because its word holds its
+    /// target.
     fn record_reference(&mut self, fixup: Fixup, symbol: &Symbol) {
         let words = match fixup.kind {
             FixupKind::Field(OperandField::Branch | OperandField::Jump) => 0,

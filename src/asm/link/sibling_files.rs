@@ -1,11 +1,13 @@
-//! Finding a missing label in a file beside the program.
+//! Looking for an undefined label in the other files of the program's folder.
 
 use crate::asm::parse::{Lexer, Token};
 use crate::asm::report::{AssemblyProblem, Span};
 use crate::program::{FileId, SourceFile};
 
-/// What says that one of `files` has the name. A file with a `main` of its own is another program,
-/// whose `loop` and `done` are no help, unless this program has none.
+/// Builds the error that names the file which defines `name`.
+///
+/// If the program has a `main`, files with their own `main` are skipped. They are other programs,
+/// and their `loop` or `done` would be no help.
 pub fn search(
     name: &str,
     files: &[SourceFile],

@@ -1,4 +1,4 @@
-//! Names that nothing defines: whether that stops the program, and the likeliest reason.
+//! Reporting undefined names, each with the most likely cause.
 
 use std::cell::LazyCell;
 
@@ -13,8 +13,10 @@ use crate::isa::{Address, Reg};
 use crate::program::{Program, SourceFiles};
 use crate::text;
 
-/// SPIM runs a program with undefined labels until it meets one. That is allowed when the user
-/// asked for SPIM, or when no path through the program leads to the use.
+/// Reports each undefined name as an error or a warning.
+///
+/// SPIM runs a program with undefined labels until it reaches one. So it is only a warning if the
+/// user asked for SPIM, or if no path through the program reaches the use.
 pub fn report(
     unresolved: Vec<UndefinedReference>,
     program: &mut Program,
@@ -70,7 +72,7 @@ pub fn report(
     }
 }
 
-/// The likeliest reason why a name is not defined.
+/// Builds the error that gives the most likely reason why a name is not defined.
 fn explain(
     name: &str,
     unit: usize,
@@ -91,7 +93,7 @@ fn explain(
     }
     let visible = object.labels.scope(unit, Address(0)).visible();
     let nearest = text::nearest(name, visible).map(String::from);
-    // A slip of the pen is likelier than a private label of another file.
+    // A typing mistake is more likely than a use of another file's private label.
     let is_likelier = |found: &AssemblyProblem| {
         nearest.is_none()
             || matches!(found, AssemblyProblem::DefinedElsewhere { is_private: false, .. })

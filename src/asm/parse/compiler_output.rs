@@ -1,7 +1,8 @@
-//! What the GNU assembler does for a compiler: its options, local data, and the global pointer.
+//! Support for compiler output: GNU assembler options, local data, and the global pointer.
 //!
-//! The global pointer is the same everywhere here, so code that works it out from its own address
-//! just loads it. That lets any code call such a function, without the address in `$t9`.
+//! In tspim `$gp` has the same value in every function. So code that computes `$gp` from its own
+//! address is changed to load that value. Any code can then call such a function, even without the
+//! function's address in `$t9`.
 
 use std::rc::Rc;
 
@@ -11,9 +12,10 @@ use crate::asm::report::Span;
 use crate::asm::syntax::{Expr, GLOBAL_POINTER, Linkage, Operand, OperandForm, StatementKind};
 use crate::isa::Reg;
 
+/// The state needed to recognise a compiler's output and to follow its directives.
 #[derive(Default)]
 pub struct CompilerOutputState {
-    /// Something that no person writes has been seen.
+    /// The file has a directive that only compilers write.
     is_certain: bool,
     /// People write `.set nomacro`, `.set noreorder` and `.ent`, but seldom all of them.
     hints: [bool; 3],
@@ -31,7 +33,7 @@ impl CompilerOutputState {
         self.is_certain || self.hints == [true; 3]
     }
 
-    /// A directive that changes nothing.
+    /// Records a directive that has no effect, except as a sign of compiler output.
     pub fn note(&mut self, directive: &str) {
         match directive {
             ".abicalls" | ".gnu_attribute" | ".module" | ".nan" => self.is_certain = true,
@@ -40,7 +42,7 @@ impl CompilerOutputState {
         }
     }
 
-    /// `.set option`.
+    /// Handles `.set option`.
     pub fn set(&mut self, option: &str) -> Option<StatementKind> {
         match option {
             "noat" => return Some(StatementKind::AllowAt),
@@ -65,7 +67,7 @@ impl CompilerOutputState {
         if self.locals.contains(name) { Linkage::LocalCommon } else { written }
     }
 
-    /// Takes the function's address out of the three instructions that set `$gp`.
+    /// Removes the function's address from the three instructions that set `$gp`.
     pub fn adjust(&mut self, mnemonic: &str, operands: &mut [Operand]) {
         match (mnemonic, operands) {
             ("addiu", [_, _, Operand { form: OperandForm::Value(Expr::Half(_, inner)), .. }]) => {
@@ -80,12 +82,12 @@ impl CompilerOutputState {
     }
 }
 
-/// `.cpload`.
+/// Builds the instruction for `.cpload`.
 pub fn load_global_pointer(span: Span) -> StatementKind {
     on_global_pointer("la", OperandForm::Value(Expr::Name(GLOBAL_POINTER.into(), span)), span)
 }
 
-/// `.cprestore offset`, which saves `$gp` for the compiler to load again after each call.
+/// Builds the instruction for `.cprestore offset`, which saves `$gp` on the stack.
 pub fn save_global_pointer(offset: Expr, span: Span) -> StatementKind {
     on_global_pointer("sw", OperandForm::Indexed(Some(offset), Reg::Sp), span)
 }

@@ -8,6 +8,7 @@ use super::operand_parser::{OperandParser, ParseResult};
 use crate::asm::report::{AssemblyProblem, Span};
 use crate::asm::syntax::{Expr, ExprScope, Number};
 
+/// The `.if` blocks that are open, and the names that their conditions can test.
 #[derive(Default)]
 pub struct ConditionalAssembly {
     open: Vec<OpenIfBlock>,
@@ -15,6 +16,7 @@ pub struct ConditionalAssembly {
     names: HashMap<Rc<str>, Option<Number>>,
 }
 
+/// An `.if` whose `.endif` has not been reached yet.
 struct OpenIfBlock {
     span: Span,
     active: bool,
@@ -38,8 +40,8 @@ impl ConditionalAssembly {
             .map(|condition| (AssemblyProblem::Unmatched(".if", ".endif"), condition.span))
     }
 
-    /// Whether there is no more to do with this statement: it is a condition, or is ruled out.
-    /// `is_defined` knows the names that are neither labels nor constants.
+    /// Returns true if the caller must skip this statement, because it is a conditional directive
+    /// or is in an inactive block. `is_defined` knows the names of macros and `.eqv`s.
     pub fn skip(
         &mut self,
         tokens: &[Token],

@@ -1,4 +1,4 @@
-//! The directives: their table, which is also their reference.
+//! The table of directives. The manual's list of directives is generated from it.
 
 use std::sync::LazyLock;
 
@@ -8,6 +8,7 @@ use super::lexer::Token;
 use crate::asm::syntax::{DataType, Linkage};
 use crate::program::SegmentKind::{self, Data, KernelData, KernelText, Text};
 
+/// One row of the table of directives.
 pub struct Directive {
     /// Its name and then any synonyms, separated by spaces.
     pub names: &'static str,
@@ -21,7 +22,7 @@ impl Directive {
         find(name)
     }
 
-    /// The names to offer a programmer: no synonyms, and none that only compilers write.
+    /// The names that completion offers: no synonyms, and none that only compilers write.
     pub fn usual_names(&self) -> impl Iterator<Item = &'static str> {
         self.names.split_ascii_whitespace().take(match self.action {
             DirectiveAction::Ignore => 0,
@@ -31,6 +32,7 @@ impl Directive {
     }
 }
 
+/// The effect of a directive.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum DirectiveAction {
     Segment(SegmentKind),
@@ -40,7 +42,7 @@ pub enum DirectiveAction {
     Values(DataType),
     /// Values that are not aligned.
     Packed(DataType),
-    /// Addresses, each less the global pointer.
+    /// Addresses, each stored as its distance from `$gp`.
     GpOffsets,
     Strings {
         terminated: bool,
@@ -58,13 +60,13 @@ pub enum DirectiveAction {
     Include,
     Macro,
     EndMacro,
-    /// Read by `conditional`, before anything else.
+    /// A directive of conditional assembly, which is handled before all others.
     Condition,
     Ignore,
 }
 
 impl DirectiveAction {
-    /// Whether its list of values may go on in the next line.
+    /// Whether the directive has a list of values, which may continue on the next line.
     pub const fn is_data(self) -> bool {
         matches!(self, Self::Values(_) | Self::Packed(_) | Self::Strings { .. })
     }

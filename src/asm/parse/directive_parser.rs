@@ -1,4 +1,4 @@
-//! The directives that become statements.
+//! Parsing the directives that become statements.
 
 use super::compiler_output;
 use super::directive::DirectiveAction;
@@ -9,7 +9,7 @@ use crate::asm::report::{AssemblyProblem, Span};
 use crate::asm::syntax::{DataItem, DataType, Expr, StatementKind};
 use crate::program::SegmentKind::{self, Data, KernelData, KernelText, Text};
 
-/// Reads a directive's operands, and adds what it says to the draft.
+/// Parses a directive's operands, and adds its statement to the unit.
 pub fn read(
     action: DirectiveAction,
     parser: &mut OperandParser<'_>,

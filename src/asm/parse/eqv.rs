@@ -1,4 +1,4 @@
-//! The names that `.eqv` and `--define` replace with text.
+//! Text substitution with `.eqv` and `--define`.
 
 use std::collections::HashMap;
 use std::rc::Rc;
@@ -11,17 +11,18 @@ use crate::asm::report::Span;
 use crate::asm::syntax::Expr;
 use crate::limits;
 
+/// The names that `.eqv` and `--define` replace, each with its replacement tokens.
 #[derive(Default)]
 pub struct EqvSubstitutions(HashMap<Rc<str>, Vec<Token>>);
 
 impl EqvSubstitutions {
-    /// Those of the command line, for the file that starts at `top`.
+    /// Builds the table from the `--define` options. Their tokens get the span `top`.
     pub fn from_defines(defines: &[(String, String)], top: Span) -> Self {
         let tokens = |value| Lexer::new(value, top.location).collect();
         Self(defines.iter().map(|(name, value)| (name.as_str().into(), tokens(value))).collect())
     }
 
-    /// Says whether the name stood for something else before.
+    /// Defines a name. Returns true if it had a different value before.
     pub fn define(&mut self, name: Rc<str>, value: &[Token]) -> bool {
         let kinds =
             |tokens: &[Token]| tokens.iter().map(|token| token.kind.clone()).collect::<Vec<_>>();
@@ -61,7 +62,7 @@ impl EqvSubstitutions {
     }
 }
 
-/// Which token is the name that a statement defines, and so stands for itself.
+/// Returns the index of the name that a statement defines. That name must not be replaced.
 fn defined_name_index(tokens: &[Token]) -> Option<usize> {
     let action = |token: &Token| Some(directive::find(token.name()?)?.action);
     match tokens {
@@ -78,7 +79,7 @@ fn defined_name_index(tokens: &[Token]) -> Option<usize> {
     }
 }
 
-/// Appends `value` in place of `token`, where errors in it will then point.
+/// Appends `value` with the span of `token`, so that errors point at the name that was replaced.
 pub fn splice(line: &mut Vec<Token>, value: &[Token], token: &Token) {
     line.extend(value.iter().enumerate().map(|(index, part)| Token {
         kind: TokenKind::clone(&part.kind),

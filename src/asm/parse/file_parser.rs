@@ -1,4 +1,4 @@
-//! One file of a program, line by line: what kind of statement each is, and who deals with it.
+//! Parsing one file line by line, and passing each statement to the code for its kind.
 
 use std::rc::Rc;
 
@@ -20,6 +20,7 @@ use crate::dialect::Dialect;
 use crate::limits;
 use crate::program::{FileId, SourceFile, SourceLocation, SourceOrigin};
 
+/// The parser for one source file and the files that it includes.
 pub struct FileParser<'r, 'a> {
     session: &'r mut ParseSession<'a>,
     unit: UnitBuilder,
@@ -104,7 +105,7 @@ impl<'r, 'a> FileParser<'r, 'a> {
         if tokens.is_empty() || self.session.is_aborted() {
             return Ok(());
         }
-        // These two never get as far as the other directives.
+        // These directives are handled before the others, so they need their own check.
         let row = tokens[0].name().and_then(|name| directive::find(name));
         if row.is_some_and(|row| {
             matches!(row.action, DirectiveAction::Condition | DirectiveAction::EndMacro)
@@ -114,7 +115,7 @@ impl<'r, 'a> FileParser<'r, 'a> {
         if self.macros.record(tokens) {
             return Ok(());
         }
-        // `.ifdef` asks about a name, not about what it stands for.
+        // `.ifdef` tests a name, so `.eqv` must not replace that name.
         let is_plain = directive::is_ifdef(&tokens[0]) || !self.conditions.is_active();
         let substituted =
             if is_plain { None } else { self.substitutions.apply(tokens, self.session) };
@@ -238,7 +239,7 @@ impl<'r, 'a> FileParser<'r, 'a> {
         Ok(())
     }
 
-    /// Carries out the directives that steer the reading, and hands the rest on.
+    /// Runs a directive that controls parsing. Any other directive becomes a statement.
     fn run_directive(
         &mut self,
         action: DirectiveAction,
@@ -285,7 +286,7 @@ impl<'r, 'a> FileParser<'r, 'a> {
             self.session.report(Severity::Warning, AssemblyProblem::EmptySubstitution, span);
             return Ok(());
         };
-        // The command line wins, so that a file can hold defaults.
+        // `--define` has priority, so that a file can give default values.
         if self.session.options().defines.iter().all(|(defined, _)| **defined != *name)
             && self.substitutions.define(name, parser.rest())
         {
@@ -299,7 +300,7 @@ impl<'r, 'a> FileParser<'r, 'a> {
         // Windows paths are written with backslashes, doubled or not.
         let name = parser.string()?.replace("\\\\", "/").replace('\\', "/");
         let beside = self.open.last().copied().unwrap_or_default();
-        // Without the file, whatever it defines would be an error at each use.
+        // Stop if the file is missing. Otherwise every use of its names would be an error too.
         let found = self.session.find_include(&name, beside);
         let Ok(id) = found.map_err(|problem| self.session.abort(problem, span)) else {
             return Ok(());
@@ -319,7 +320,7 @@ impl<'r, 'a> FileParser<'r, 'a> {
     }
 }
 
-/// Whether a line that starts with a name is values for a `.word`.
+/// Whether a line that starts with a name continues the values of a `.word`.
 fn lists_labels(tokens: &[Token], unit: &UnitBuilder) -> bool {
     let is_value = |token: &Token| match &token.kind {
         TokenKind::Name(name) => directive::find(name).is_none(),

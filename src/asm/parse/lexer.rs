@@ -1,4 +1,5 @@
-//! One line of text as tokens. A mistake becomes a token too, and is reported only if it is used.
+//! Splitting one line into tokens. Invalid text becomes a token too, and is reported only if the
+//! parser uses it.
 
 use std::rc::Rc;
 
@@ -8,6 +9,7 @@ use crate::asm::report::{AssemblyProblem, Span};
 use crate::isa::{FReg, Reg};
 use crate::program::SourceLocation;
 
+/// The kind of a token, with its value.
 #[derive(Clone, Debug, PartialEq)]
 pub enum TokenKind {
     /// A label, mnemonic, directive, or macro parameter with its `%` or `$`.
@@ -27,6 +29,7 @@ pub enum TokenKind {
     Bad(Rc<AssemblyProblem>),
 }
 
+/// One word, number, string or symbol of a source line.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Token {
     pub kind: TokenKind,
@@ -40,7 +43,7 @@ impl Token {
         matches!(self.kind, TokenKind::Symbol(own) if own == symbol)
     }
 
-    /// The length of the text that it carries.
+    /// The length of the text that the token holds.
     pub fn text_bytes(&self) -> usize {
         match &self.kind {
             TokenKind::Name(text) | TokenKind::String(text) => text.len(),
@@ -57,7 +60,7 @@ impl Token {
     }
 }
 
-/// Longer ones first.
+/// The operators and punctuation. A symbol comes before any shorter one that it starts with.
 static SYMBOLS: [&str; 29] = [
     ",", "(", ")", ":", "-", "+", "<<", ">>", "<=", ">=", "==", "!=", "&&", "||", "*", "/", "%",
     "&", "|", "^", "~", "!", "<", ">", "=", ";", "[", "]", "@",
@@ -76,6 +79,7 @@ fn is_typographic_quote(c: char) -> bool {
     matches!(c, '“' | '”' | '„' | '‘' | '’' | '«' | '»' | '″' | '′' | '´' | '＂')
 }
 
+/// An iterator over the tokens of one line.
 pub struct Lexer<'a> {
     line: &'a str,
     at: usize,
@@ -151,7 +155,7 @@ fn scan(text: &str, first: char) -> (Result<TokenKind, AssemblyProblem>, usize) 
     }
 }
 
-/// The number in `1b` or `1f`, and whether it looks forward.
+/// Parses `1b` or `1f`. Returns the number, and true if it refers forward.
 pub fn numbered_label(word: &str) -> Option<(i64, bool)> {
     Some((word.strip_suffix(['b', 'f'])?.parse().ok()?, word.ends_with('f')))
 }

@@ -1,4 +1,4 @@
-//! Numbers and characters as they are written.
+//! Parsing number and character literals.
 
 use super::TokenKind;
 use crate::asm::report::AssemblyProblem;

@@ -1,4 +1,5 @@
-//! MARS's macros: overloaded by their number of parameters, with labels local to each use.
+//! MARS's macros. They are overloaded by their number of parameters, and each use has its own
+//! labels.
 
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
@@ -12,6 +13,7 @@ use crate::asm::expand;
 use crate::asm::report::{AssemblyProblem, Span};
 use crate::program::SourceFiles;
 
+/// A macro as it was defined, from `.macro` to `.end_macro`.
 struct MacroDefinition {
     name: Rc<str>,
     span: Span,
@@ -20,6 +22,7 @@ struct MacroDefinition {
     labels: HashSet<Rc<str>>,
 }
 
+/// The macros that a file has defined so far.
 #[derive(Default)]
 pub struct MacroTable {
     defined: HashMap<Rc<str>, Vec<Rc<MacroDefinition>>>,
@@ -54,7 +57,7 @@ impl MacroTable {
         let ends = directive.is_some_and(|row| row.action == DirectiveAction::EndMacro);
         open.body.push(tokens[..tokens.len() - if ends { rest.len() } else { 0 }].to_vec());
         if let Some(done) = self.open.take_if(|_| ends) {
-            // Of two definitions with as many parameters, the later stands, as in MARS.
+            // As in MARS, a later definition with as many parameters replaces the earlier one.
             let overloads = self.defined.entry(Rc::clone(&done.name)).or_default();
             overloads.retain(|other| other.parameters.len() != done.parameters.len());
             overloads.push(Rc::new(done));
@@ -82,7 +85,7 @@ impl MacroTable {
         }
     }
 
-    /// The use of a macro that a statement is, if it is one.
+    /// Returns the macro invocation that a statement is, or `None` if it is not one.
     pub fn find<'a>(
         &mut self,
         name: &str,
@@ -115,11 +118,11 @@ impl MacroTable {
     }
 }
 
-/// A macro with its arguments.
+/// One use of a macro, with its arguments.
 pub struct MacroInvocation<'a> {
     called: Rc<MacroDefinition>,
     arguments: Vec<&'a [Token]>,
-    /// What tells its labels from those of every other use.
+    /// A number that is added to the macro's labels, to make them unique to this use.
     serial: usize,
 }
 
@@ -128,7 +131,8 @@ impl MacroInvocation<'_> {
         &self.called.body
     }
 
-    /// A line of the body with the arguments in place, unless that is too much to read.
+    /// Substitutes the arguments into a line of the body. Returns `None` if a size limit is
+    /// exceeded.
     pub fn expand(
         &self,
         line: &[Token],

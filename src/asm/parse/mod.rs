@@ -1,4 +1,4 @@
-//! Reading: files become statements, with includes, macros, `.eqv` and conditions applied.
+//! Parsing: files become statements, with includes, macros, `.eqv` and conditions applied.
 
 mod compat;
 mod compiler_output;
@@ -31,14 +31,14 @@ use crate::asm::syntax::{TranslationUnit, UnitRole};
 use crate::dialect::{Dialect, DialectRules, MemoryMap};
 use crate::program::{SourceFile, SourceFiles};
 
-/// A program's files, as statements.
+/// The statements of all the files of a program.
 pub struct ParsedProgram<'a> {
     session: ParseSession<'a>,
     units: Vec<TranslationUnit>,
 }
 
 impl<'a> ParsedProgram<'a> {
-    /// `dialect` is what is known of it so far.
+    /// Parses the files. `dialect` is `None` if it has not been detected yet.
     pub fn new(
         files: Vec<SourceFile>,
         options: &'a AssemblerOptions,
@@ -66,7 +66,7 @@ impl<'a> ParsedProgram<'a> {
         self.session.compat_report()
     }
 
-    /// Whether a string was read as going on in later lines.
+    /// Whether a string was parsed as continuing on later lines.
     pub fn has_joined_lines(&self) -> bool {
         self.session.has_joined_lines()
     }
@@ -75,7 +75,7 @@ impl<'a> ParsedProgram<'a> {
         self.session.has_errors()
     }
 
-    /// Whether some of the program was not read, so that more errors would only follow from that.
+    /// Whether parsing stopped early. Any further errors would only be caused by that.
     pub fn is_aborted(&self) -> bool {
         self.session.is_aborted()
     }

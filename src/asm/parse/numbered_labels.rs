@@ -1,15 +1,16 @@
-//! Labels that are numbers, such as `1:`, which may be defined again and again.
+//! Labels that are numbers, such as `1:`, which may be defined many times.
 
 use std::collections::HashMap;
 
 use super::lexer::{Token, TokenKind, numbered_label};
 
-/// How often each number has been defined.
+/// A count of how often each numbered label has been defined so far.
 #[derive(Default)]
 pub struct NumberedLabels(HashMap<i64, usize>);
 
 impl NumberedLabels {
-    /// Gives each `1:` a name of its own, and `1b` and `1f` that of the one before or after.
+    /// Gives each `1:` a unique name. `1b` gets the name of the previous `1:`, and `1f` that of the
+    /// next.
     pub fn rename(&mut self, tokens: &[Token], is_in_text: bool) -> Option<Vec<Token>> {
         let defined = match tokens {
             // In data, `1:3` is three ones.

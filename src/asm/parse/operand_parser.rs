@@ -1,4 +1,4 @@
-//! Tokens as expressions, operands and lists of values.
+//! Parsing expressions, operands and lists of values.
 
 use std::rc::Rc;
 
@@ -10,10 +10,10 @@ use crate::isa::{AccessWidth, Reg, Register};
 use crate::limits;
 use crate::program::FileId;
 
-/// A problem and where it is.
+/// The result of parsing: a value, or a problem with its span.
 pub type ParseResult<T> = Result<T, (AssemblyProblem, Span)>;
 
-/// Which kind of text an expression stands in.
+/// The kind of text that an expression is part of.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum ExpressionContext {
     Operand,
@@ -23,6 +23,7 @@ enum ExpressionContext {
     Debugger,
 }
 
+/// A recursive-descent parser for the tokens after a mnemonic or a directive.
 #[derive(Clone)]
 pub struct OperandParser<'a> {
     tokens: &'a [Token],

@@ -1,5 +1,4 @@
-//! What all the files of a program share while they are read: the sources, the diagnostics, and
-//! the limits on how much may be read.
+//! The state that all the files of a program share while they are parsed.
 
 use std::path::Path;
 use std::rc::Rc;
@@ -12,6 +11,7 @@ use crate::dialect::Dialect;
 use crate::limits;
 use crate::program::{FileId, SourceFile, SourceFiles};
 
+/// The sources, the diagnostics and the size limits that are shared while a program is parsed.
 pub struct ParseSession<'a> {
     options: &'a AssemblerOptions,
     environment: &'a dyn AssemblerEnvironment,
@@ -19,16 +19,17 @@ pub struct ParseSession<'a> {
     sources: SourceFiles,
     diagnostics: Diagnostics,
     compat_report: CompatReport,
-    /// The program's own files are being read, and the simulators may object to them.
+    /// Compatibility checks are on. They are turned off for the built-in start-up code.
     checks_compat: bool,
     has_joined_lines: bool,
     /// The macro whose body is being read.
     call: Option<Rc<MacroCall>>,
     used: SourceSizeCounts,
-    /// A limit was passed or a file is missing, so nothing more is read.
+    /// A limit was exceeded or a file is missing, so parsing has stopped.
     is_aborted: bool,
 }
 
+/// The amounts parsed so far, for comparing with the limits.
 #[derive(Default)]
 struct SourceSizeCounts {
     source_bytes: usize,
@@ -79,11 +80,12 @@ impl<'a> ParseSession<'a> {
         &self.compat_report
     }
 
+    /// Collects what SPIM, MARS or mipsy would reject. `None` once no more reports are needed.
     pub fn compat(&mut self) -> Option<CompatSink<'_>> {
         self.compat_report.sink(&self.call).filter(|_| self.checks_compat)
     }
 
-    /// Ends the judging, as what follows is not the program's own.
+    /// Turns compatibility checks off, before the built-in start-up code is parsed.
     pub fn end_compat_checks(&mut self) {
         self.checks_compat = false;
     }
@@ -104,7 +106,7 @@ impl<'a> ParseSession<'a> {
         self.sources.add(file)
     }
 
-    /// The file that an `.include` names: beside the one that names it, or in the working folder.
+    /// Finds an included file, first beside the including file and then in the working folder.
     pub fn find_include(&mut self, name: &str, beside: FileId) -> Result<FileId, AssemblyProblem> {
         let folder = self.sources[beside].path().and_then(|path| path.parent());
         let file = (self.environment.include(&folder.unwrap_or(Path::new("")).join(name)))
@@ -128,7 +130,7 @@ impl<'a> ParseSession<'a> {
         StatementSite { span, call: self.call.clone() }
     }
 
-    /// Begins the body of a macro, unless too many are open.
+    /// Starts a macro expansion. Parsing is aborted if macros are nested too deeply.
     pub fn enter_macro(&mut self, name: &Rc<str>, span: Span) {
         if self.call.as_ref().is_some_and(|call| call.chain().count() >= limits::MACRO_DEPTH) {
             self.abort(AssemblyProblem::MacroTooDeep(name.to_string()), span);
@@ -170,7 +172,7 @@ impl<'a> ParseSession<'a> {
         self.is_aborted
     }
 
-    /// Whether another error would be shown, and so deserves a suggestion.
+    /// Whether another error would be shown. If not, there is no need to look for a suggestion.
     pub fn shows_more_errors(&self) -> bool {
         !self.diagnostics.is_full()
     }

@@ -1,4 +1,4 @@
-//! What was meant by a word that starts a statement but is no instruction or directive.
+//! Suggestions for a statement whose first word is not an instruction or a directive.
 
 use super::directive::{self, DirectiveAction};
 use super::lexer::Token;
@@ -7,7 +7,7 @@ use super::operand_parser::OperandParser;
 use crate::asm::expand;
 use crate::text;
 
-/// What to tell the author of `name`, which the parser's tokens follow.
+/// Suggests what was meant by the unknown instruction `name`. `parser` holds its operands.
 pub fn instruction(
     name: &str,
     parser: &mut OperandParser<'_>,

@@ -11,7 +11,7 @@ const COMPILED_START_UP: &str = include_str!("../../../assets/startup-compiled.s
 const MIPSY_START_UP: &str = include_str!("../../../assets/startup-mipsy.s");
 const HANDLER: &str = include_str!("../../../assets/handler.s");
 
-/// The files that go with a program's own.
+/// Returns the start-up code and the handler that this program needs.
 pub fn files(
     units: &[TranslationUnit],
     options: &AssemblerOptions,

@@ -1,4 +1,4 @@
-//! Strings whose line has no closing quote, which SPIM and MARS each take in their own way.
+//! Strings with no closing quote on their line. SPIM and MARS both accept them, in different ways.
 
 use super::compat;
 use super::lexer::{Token, TokenKind};
@@ -6,8 +6,8 @@ use super::session::ParseSession;
 use super::unit_builder::UnitBuilder;
 use crate::asm::report::{AssemblyProblem, Severity};
 
-/// Makes a string of a token that lacks only its closing quote, as far as the dialect would.
-/// Returns how many of the following lines that took.
+/// Turns an unclosed string into a string token, if the dialect allows it. Returns the number of
+/// following lines that the string includes.
 pub fn close<'t>(
     token: &mut Token,
     line: &str,
@@ -35,7 +35,7 @@ pub fn close<'t>(
         unit.record_mars_clue("a string with no closing quote", span);
         session.report(Severity::Warning, AssemblyProblem::UnclosedString, span);
     }
-    // A lone quote on the next line is one more string to MARS, which it takes.
+    // MARS reads a quote alone on the next line as a second string, and accepts it.
     if taken != 1 || !string.trim_end_matches([' ', '\t']).ends_with('\n') {
         compat::unclosed_string(span, taken > 0, session);
     }
@@ -43,8 +43,8 @@ pub fn close<'t>(
     taken
 }
 
-/// SPIM reads on to the next quote. This gives the whole string and how many more lines it takes,
-/// if that quote looks like its end rather than the start of another string.
+/// Reads on to the next quote, as SPIM does. Returns the string and the number of extra lines,
+/// unless that quote looks like the start of another string.
 fn joined<'a>(start: &str, following: impl Iterator<Item = &'a str>) -> Option<(String, usize)> {
     let mut string = start.to_owned();
     for (count, line) in (1..).zip(following) {
@@ -61,7 +61,8 @@ fn joined<'a>(start: &str, following: impl Iterator<Item = &'a str>) -> Option<(
     None
 }
 
-/// MARS takes the last character of the line for the closing quote, unless it ends an escape.
+/// Drops the line's last character, which MARS treats as the closing quote unless it ends an
+/// escape.
 fn cut(start: &str) -> &str {
     let shorter = start.char_indices().last().map_or(start, |(at, _)| &start[..at]);
     if ends_in_escape(shorter) { start } else { shorter }

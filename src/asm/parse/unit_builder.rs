@@ -1,4 +1,4 @@
-//! The statements of one file so far, and the section that the next one goes in.
+//! Collecting the statements of one file.
 
 use std::rc::Rc;
 
@@ -11,14 +11,15 @@ use crate::asm::syntax::{
 };
 use crate::program::{FileId, SegmentKind};
 
+/// A builder for a [`TranslationUnit`], which also tracks the current section.
 pub struct UnitBuilder {
     unit: TranslationUnit,
-    /// `None` is a section that is left out.
+    /// `None` is a section that is discarded, such as a compiler's debugging information.
     section: Option<SegmentKind>,
     previous: Option<SegmentKind>,
-    /// The data directive that a line of bare values would continue.
+    /// The directive that would be continued if the next line had only values.
     continuing: Option<DirectiveAction>,
-    /// The latest data directive anywhere, by which MARS reads values that have none.
+    /// The most recent data directive. MARS applies it to values that have no directive.
     latest: DirectiveAction,
     compiler: CompilerOutputState,
 }
@@ -95,7 +96,7 @@ impl UnitBuilder {
         self.latest = action.unwrap_or(self.latest);
     }
 
-    /// The directive for a line of bare values: the one above it, or in data the latest one.
+    /// The directive that applies to a line with only values.
     pub fn implied_directive(&self) -> Option<DirectiveAction> {
         self.continuing.or(self.is_in_data().then_some(self.latest))
     }

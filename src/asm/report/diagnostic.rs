@@ -1,4 +1,4 @@
-//! Problems tied to places in the source, and how they are shown.
+//! Diagnostics: problems with their positions in the source, and how they are shown.
 
 use std::rc::Rc;
 
@@ -9,6 +9,7 @@ use crate::limits;
 use crate::program::SourceFiles;
 use crate::text::{self, escape_controls};
 
+/// The level of a diagnostic: an error stops the program from loading, and a warning does not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
     Error,
@@ -24,6 +25,7 @@ impl Severity {
     }
 }
 
+/// An error or a warning from the assembler, with its position.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Diagnostic {
     pub severity: Severity,
@@ -38,7 +40,7 @@ impl Diagnostic {
         self.call.as_deref()?.chain().last()
     }
 
-    /// The problem and its remedy, on one line.
+    /// The problem and its fix, on one line.
     pub fn sentence(&self) -> String {
         let help = self.problem.help().map(|help| {
             format!(
@@ -49,7 +51,7 @@ impl Diagnostic {
         format!("{}{}", self.problem, help.unwrap_or_default())
     }
 
-    /// The same after `file:line`.
+    /// The [`sentence`](Self::sentence) with `file:line` before it.
     pub fn summary(&self, sources: &SourceFiles) -> String {
         format!("{}: {}", sources.position(self.span.location), self.sentence())
     }
@@ -73,7 +75,7 @@ impl Diagnostic {
     }
 }
 
-/// A line made safe to print, with the marked part's new position.
+/// A source line for a diagnostic, made safe to print, with the range to underline.
 struct SourceExcerpt {
     file: String,
     number: usize,
@@ -118,7 +120,7 @@ impl SourceExcerpt {
     }
 }
 
-/// A program's diagnostics, of which only the first hundred or so are kept.
+/// A program's errors and warnings. Only the first [`limits::ERRORS_SHOWN`] of each are kept.
 #[derive(Clone, Debug, Default)]
 pub struct Diagnostics {
     kept: Vec<Diagnostic>,
@@ -161,7 +163,7 @@ impl Diagnostics {
         }
     }
 
-    /// Adds more, but none on a line that has an error already.
+    /// Adds diagnostics, except on lines that already have an error.
     pub fn add_where_no_error(&mut self, more: Vec<Diagnostic>) {
         for Diagnostic { severity, problem, span, call } in more {
             let is_wrong = |kept: &Diagnostic| {
@@ -182,7 +184,7 @@ impl Diagnostics {
         self.errors
     }
 
-    /// Whether more errors would only be counted, so that none needs a suggestion.
+    /// Whether further errors would only be counted, and not shown.
     pub fn is_full(&self) -> bool {
         self.errors.max(self.warnings) >= limits::ERRORS_SHOWN
     }

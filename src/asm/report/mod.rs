@@ -1,4 +1,4 @@
-//! What the assembler can complain of, where, and how that is shown.
+//! The assembler's errors and warnings, their positions in the source, and how they are shown.
 
 mod diagnostic;
 mod problem;
@@ -8,7 +8,7 @@ pub use diagnostic::{Diagnostic, Diagnostics, Severity};
 pub use problem::{AssemblyProblem, IncludeFailure};
 pub use span::{MacroCall, Span, StatementSite};
 
-/// A statement's problem, which is reported at the statement unless it says where.
+/// A problem with a statement. With no span, it is reported at the whole statement.
 pub struct StatementError(pub AssemblyProblem, pub Option<Span>);
 
 impl From<AssemblyProblem> for StatementError {

@@ -1,4 +1,4 @@
-//! Everything that the assembler can complain of, and what it suggests.
+//! Every error and warning that the assembler can give, with its advice.
 
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
@@ -7,14 +7,15 @@ use crate::isa::{Address, FReg, Reg};
 use crate::limits;
 use crate::text::grouped;
 
-/// Why a file could not be included.
+/// The reason why a file could not be included.
 #[derive(Clone, Debug, PartialEq)]
 pub struct IncludeFailure {
     pub reason: String,
-    /// Where the file really is, if only the bounds of `--files` stand in the way.
+    /// The file's real path, if it exists but `--files` does not allow reading it.
     pub refused: Option<PathBuf>,
 }
 
+/// An error or a warning that the assembler can give.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum AssemblyProblem {
     #[error("`{0}` is a typographic quote")]
@@ -133,7 +134,7 @@ pub enum AssemblyProblem {
 }
 
 impl AssemblyProblem {
-    /// What would probably mend it.
+    /// The advice that would probably fix the problem.
     pub fn help(&self) -> Option<String> {
         Some(match self {
             Self::TypographicQuote(_) => "use straight quotes: \" or '".into(),

@@ -1,10 +1,10 @@
-//! Places in the source.
+//! Positions in the source.
 
 use std::rc::Rc;
 
 use crate::program::{FileId, SourceFiles, SourceLocation};
 
-/// Bytes within one line.
+/// A range of bytes within one source line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Span {
     pub location: SourceLocation,
@@ -13,7 +13,7 @@ pub struct Span {
 }
 
 impl Span {
-    /// For what has no better place than the top of a file.
+    /// An empty span at the top of a file, for problems that belong to no line.
     pub const fn top_of(file: FileId) -> Self {
         Self { location: SourceLocation { file, line: 1 }, start: 0, end: 0 }
     }
@@ -23,7 +23,7 @@ impl Span {
         Self { end: last.end.max(self.end), ..self }
     }
 
-    /// The text before it and the text in it.
+    /// Splits the line into the text before, in and after the span.
     pub(super) fn split(self, sources: &SourceFiles) -> (&str, &str, &str) {
         let line = sources.line(self.location);
         let (before, rest) = line.split_at_checked(self.start as usize).unwrap_or((line, ""));
@@ -36,7 +36,7 @@ impl Span {
         self.split(sources).1
     }
 
-    /// Counted in characters, from 1.
+    /// The column at which the span starts, counted in characters from 1.
     pub fn column(self, sources: &SourceFiles) -> usize {
         self.split(sources).0.chars().count() + 1
     }
@@ -57,7 +57,7 @@ impl MacroCall {
     }
 }
 
-/// Where a statement stands, and through which macros it got there.
+/// The position of a statement, with the macro calls that produced it.
 #[derive(Clone, Debug)]
 pub struct StatementSite {
     pub span: Span,
@@ -65,17 +65,17 @@ pub struct StatementSite {
 }
 
 impl StatementSite {
-    /// A place outside any macro.
+    /// A position outside any macro.
     pub const fn plain(span: Span) -> Self {
         Self { span, call: None }
     }
 
-    /// Another place that was reached through the same macros.
+    /// Another position inside the same macro calls.
     pub fn at(&self, span: Span) -> Self {
         Self { span, call: self.call.clone() }
     }
 
-    /// The line that the user steps through.
+    /// The line that the debugger shows for the statement. For a macro, it is the outermost call.
     pub fn location(&self) -> SourceLocation {
         let outermost = self.call.as_deref().and_then(|call| call.chain().last());
         outermost.map_or(self.span, |call| call.span).location

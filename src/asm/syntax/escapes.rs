@@ -1,6 +1,6 @@
 //! The escapes in strings and character constants.
 
-/// A stretch of a string.
+/// One part of a string literal: plain text or an escape.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum StringPart<'a> {
     Text(&'a str),

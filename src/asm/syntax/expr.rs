@@ -1,4 +1,4 @@
-//! Expressions. The debugger's are the assembler's, with registers and memory added.
+//! Expressions. The debugger uses the assembler's syntax, with registers and memory added.
 //!
 //! Arithmetic is C's, on signed 32-bit integers that wrap.
 
@@ -10,6 +10,7 @@ use crate::isa::{AccessWidth, Address, Register};
 /// The name that the linker gives to the value of `$gp`.
 pub const GLOBAL_POINTER: &str = "_gp";
 
+/// An expression, as a tree.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Expr {
     Number(Number),
@@ -21,13 +22,14 @@ pub enum Expr {
     Name(Rc<str>, Span),
     Unary(&'static str, Box<Expr>),
     Binary(&'static str, Box<Expr>, Box<Expr>),
-    /// `%hi(x)`, `%lo(x)` and their kin.
+    /// `%hi(x)`, `%lo(x)`, `%got(x)` and so on.
     Half(AddressPart, Box<Expr>),
     Register(Register),
     /// `[x]`, `half[x]` or `byte[x]`.
     Memory(AccessWidth, Box<Expr>),
 }
 
+/// The value of an expression.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Number {
     Integer(i64),
@@ -58,14 +60,14 @@ impl Number {
     }
 }
 
-/// Sixteen bits of a word, for building it in two instructions.
+/// The 16 bits of an address that one instruction holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum AddressPart {
     High,
     /// The high half, plus one if the low half will be sign-extended to a negative number.
     HighAdjusted,
     Low,
-    /// All of a distance from `$gp`, which has to fit.
+    /// A distance from `$gp`, which must fit in 16 bits: `%gp_rel(x)`.
     GpOffset,
     /// The distance from `$gp` to a word that holds the address: `%got(x)`.
     GotEntry,
@@ -81,7 +83,7 @@ impl AddressPart {
     }
 }
 
-/// What the names in an expression stand for.
+/// The source of values for the names, registers and memory in an expression.
 pub trait ExprScope {
     type Error: From<AssemblyProblem>;
 

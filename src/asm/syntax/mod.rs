@@ -1,4 +1,4 @@
-//! Statements as they were written, after macros have been expanded.
+//! The syntax tree: statements as they were written, after macros have been expanded.
 
 mod escapes;
 mod expr;
@@ -12,28 +12,29 @@ use crate::asm::report::{Span, StatementSite};
 use crate::isa::{FReg, Reg};
 use crate::program::{FileId, SegmentKind, SourceLocation};
 
-/// One file of a program, with those that it includes. Labels are private to it unless global.
+/// One source file, with the files that it includes. Its labels are private unless declared global.
 #[derive(Debug)]
 pub struct TranslationUnit {
     pub file: FileId,
     pub role: UnitRole,
-    /// A compiler wrote it for the GNU assembler, whose ways it counts on: delay slots, `nop`s
+    /// A compiler wrote the file, so it expects the GNU assembler's behaviour: delay slots, `nop`s
     /// added to them under `.set reorder`, and one word for any `li` that fits in one.
     pub is_compiled: bool,
-    /// The first sign of MARS among the directives that leave no statement.
+    /// The first MARS-only directive that left no statement behind, such as `.macro`.
     pub clue: Option<DialectClue>,
     pub statements: Vec<Statement>,
     /// The `.eqv` names that stand for expressions, which the debugger can use too.
     pub substitutions: Vec<(Rc<str>, Expr)>,
 }
 
-/// Something that only one simulator has.
+/// A use of a feature that only one simulator has.
 #[derive(Clone, Copy, Debug)]
 pub struct DialectClue {
     pub feature: &'static str,
     pub location: SourceLocation,
 }
 
+/// The purpose of a file in a program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum UnitRole {
     Program,
@@ -58,12 +59,14 @@ impl TranslationUnit {
     }
 }
 
+/// One label, instruction or directive, with its position.
 #[derive(Debug)]
 pub struct Statement {
     pub kind: StatementKind,
     pub site: StatementSite,
 }
 
+/// The content of a statement.
 #[derive(Debug)]
 pub enum StatementKind {
     Label(Rc<str>),
@@ -74,7 +77,7 @@ pub enum StatementKind {
     /// Data that a compiler reaches from `$gp`.
     SmallData,
     Values(DataType, Vec<DataItem>),
-    /// The same, with no alignment.
+    /// Like `Values`, but not aligned.
     Packed(DataType, Vec<DataItem>),
     Strings {
         strings: Vec<Rc<str>>,
@@ -95,7 +98,7 @@ pub enum StatementKind {
     },
 }
 
-/// Which directive reserved a named piece of memory.
+/// The directive that reserved a named block of memory: `.extern`, `.comm` or `.lcomm`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Linkage {
     Extern,
@@ -103,7 +106,7 @@ pub enum Linkage {
     LocalCommon,
 }
 
-/// The type of each value in a list.
+/// The type of the values of a data directive.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DataType {
     Byte,
@@ -125,7 +128,7 @@ impl DataType {
     }
 }
 
-/// `7`, or `7:3` for three of them.
+/// One value of a data directive: `7`, or `7:3` for three sevens.
 #[derive(Debug)]
 pub struct DataItem {
     pub value: Expr,
@@ -133,12 +136,14 @@ pub struct DataItem {
     pub span: Span,
 }
 
+/// One operand of an instruction, as it was written.
 #[derive(Debug)]
 pub struct Operand {
     pub form: OperandForm,
     pub span: Span,
 }
 
+/// The syntax of an operand.
 #[derive(Debug)]
 pub enum OperandForm {
     Register(Reg),

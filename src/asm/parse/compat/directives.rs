@@ -1,4 +1,4 @@
-//! Objections to directives and their values.
+//! Compatibility checks of directives and their values.
 
 use super::super::directive::{self, DirectiveAction};
 use super::super::lexer::{Token, TokenKind};
@@ -15,7 +15,7 @@ fn is_among(name: &str, list: &str) -> bool {
     list.split_ascii_whitespace().any(|known| known == name)
 }
 
-/// `tokens` is the whole statement.
+/// Checks a directive. `tokens` is the whole statement.
 pub fn directive(compat: &mut CompatSink<'_>, tokens: &[Token], is_in_text: bool) {
     let (Some(written), span) = (tokens[0].name(), tokens[0].span) else { return };
     let name = written.to_ascii_lowercase();
@@ -112,7 +112,7 @@ fn replacement(name: &str) -> String {
     }
 }
 
-/// SPIM has the four operations of arithmetic, and no more.
+/// Checks an expression's operators. SPIM has only `+`, `-`, `*` and `/`.
 pub fn operators(compat: &mut CompatSink<'_>, tokens: &[Token]) {
     for token in tokens {
         if let TokenKind::Symbol(symbol) = token.kind
@@ -124,7 +124,7 @@ pub fn operators(compat: &mut CompatSink<'_>, tokens: &[Token]) {
     }
 }
 
-/// The list after `.word` and its kin.
+/// Checks the list of values after `.word`, `.byte`, `.float` and so on.
 fn numbers(compat: &mut CompatSink<'_>, datum: DataType, tokens: &[Token]) {
     let is_float = matches!(datum, DataType::Float | DataType::Double);
     operators(compat, tokens);

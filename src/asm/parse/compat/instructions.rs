@@ -1,4 +1,4 @@
-//! Objections to instructions and their operands.
+//! Compatibility checks of instructions and their operands.
 
 use super::super::lexer::{Token, TokenKind};
 use super::operand_forms::{self, OperandClass};
@@ -21,7 +21,7 @@ fn classify(operand: &Operand, constants: &KnownConstants) -> OperandClass {
     }
 }
 
-/// Whether each simulator has the instruction, and with these operands.
+/// Checks that each simulator has the instruction and accepts these operands.
 pub fn form(
     compat: &mut CompatSink<'_>,
     mnemonic: &str,
@@ -65,7 +65,7 @@ pub fn form(
     }
 }
 
-/// What to write for an instruction that a simulator lacks.
+/// Says what to write in place of an instruction that a simulator does not have.
 fn replacement(mnemonic: &str) -> &'static str {
     match mnemonic {
         "subi" => "write `sub`, which takes a constant, or add the negative with `addi`",
@@ -116,7 +116,7 @@ fn hint(dialect: Dialect, mnemonic: &str, written: &[OperandClass]) -> Option<St
     })
 }
 
-/// The simulators work out little more than a label plus a number inside an instruction.
+/// Checks expressions in operands. The simulators accept little more than a label plus a number.
 pub fn arithmetic(
     compat: &mut CompatSink<'_>,
     operands: &[Operand],
@@ -151,7 +151,7 @@ pub fn arithmetic(
         match token.kind {
             TokenKind::Symbol("," | ")" | "+") => {}
             TokenKind::Symbol("(") if matches!(after.kind, TokenKind::Register(_)) => {}
-            // To SPIM a minus that touches a digit is a sign, and any other must follow a label.
+            // SPIM reads a minus directly before a digit as a sign. Any other must follow a label.
             TokenKind::Symbol("-") => match (follows_label, after.spaced || after.name().is_some())
             {
                 (true, false) => {

@@ -1,8 +1,8 @@
-//! What the real simulators would make of a program that tspim takes.
+//! Compatibility checks: what SPIM, MARS or mipsy would reject in a program that tspim accepts.
 //!
-//! tspim reads the syntax of all three together, so a student who is marked on one of them needs
-//! to be told where that one is stricter. The same verdicts help `auto` to choose. Every rule here
-//! was found by running SPIM 9.1.20, MARS 4.5 and mipsy.
+//! tspim accepts the syntax of all three simulators. A student who is marked on one of them needs
+//! to know where that one is stricter. Dialect detection uses the same results. Every rule here was
+//! found by running SPIM 9.1.20, MARS 4.5 and mipsy.
 
 mod directives;
 mod instructions;
@@ -21,14 +21,14 @@ use super::session::ParseSession;
 use crate::asm::report::{AssemblyProblem, Span};
 use crate::asm::syntax::{Expr, ExprScope, Number, Operand, StatementKind, TranslationUnit};
 
-/// Follows one file, and remembers what the simulators would by each line.
+/// The compatibility checker for one file, with the state that its rules need from earlier lines.
 #[derive(Default)]
 pub struct CompatChecker {
     constants: KnownConstants,
     at_is_allowed: bool,
 }
 
-/// The names given with `=` so far. One that depends on a label has no value.
+/// The names defined with `=` so far. A name that depends on a label has no value.
 #[derive(Default)]
 struct KnownConstants(HashMap<Rc<str>, Option<Number>>);
 
@@ -41,7 +41,7 @@ impl ExprScope for KnownConstants {
 }
 
 impl CompatChecker {
-    /// `tokens` is the whole statement, from the mnemonic on.
+    /// Checks an instruction. `tokens` is the whole statement, starting at the mnemonic.
     pub fn instruction(
         &self,
         mnemonic: &str,
@@ -60,7 +60,7 @@ impl CompatChecker {
         }
     }
 
-    /// `tokens` is the whole statement, from the directive on.
+    /// Checks a directive. `tokens` is the whole statement, starting at the directive.
     pub fn directive(
         &mut self,
         tokens: &[Token],
@@ -78,7 +78,7 @@ impl CompatChecker {
         }
     }
 
-    /// `name = value`.
+    /// Checks `name = value`.
     pub fn assignment(&mut self, tokens: &[Token], value: &Expr, session: &mut ParseSession<'_>) {
         let Some(name) = tokens[0].name() else { return };
         let (span, value) = (tokens[0].span, value.evaluate(&self.constants).ok());
@@ -93,7 +93,7 @@ impl CompatChecker {
         }
     }
 
-    /// What can be told only when the whole file has been read.
+    /// Runs the checks that need the whole file.
     pub fn finish(self, unit: &TranslationUnit, session: &mut ParseSession<'_>) {
         let Some(mut compat) = session.compat() else { return };
         let mut exported: Option<HashMap<&str, bool>> = None;
@@ -113,7 +113,7 @@ impl CompatChecker {
     }
 }
 
-/// A line as it stands in its file, before any macro or `.eqv` is applied.
+/// Checks a line as it was written, before any macro or `.eqv` is applied.
 pub fn line(text: &str, tokens: &[Token], session: &mut ParseSession<'_>) {
     if let Some(mut compat) = session.compat() {
         spelling::line(&mut compat, text, tokens);
@@ -132,7 +132,7 @@ pub fn label(name: &str, span: Span, session: &mut ParseSession<'_>) {
     }
 }
 
-/// A line of values with no directive of its own.
+/// Reports a line of values with no directive of its own.
 pub fn bare_values(span: Span, session: &mut ParseSession<'_>) {
     if let Some(mut compat) = session.compat() {
         let instead = "begin each line with its own `.word` or other directive";
@@ -140,14 +140,15 @@ pub fn bare_values(span: Span, session: &mut ParseSession<'_>) {
     }
 }
 
-/// `.eqv` of a name that stands for something else already.
+/// Reports an `.eqv` of a name that already has another value.
 pub fn redefined_eqv(span: Span, session: &mut ParseSession<'_>) {
     if let Some(mut compat) = session.compat() {
         compat.reject(MARS, span, "a second `.eqv` of one name", "give it another name");
     }
 }
 
-/// A string whose line has no closing quote. `is_joined` says that a later line's was taken.
+/// Reports a string with no closing quote on its line. `is_joined` means that a later line closed
+/// it.
 pub fn unclosed_string(span: Span, is_joined: bool, session: &mut ParseSession<'_>) {
     let Some(mut compat) = session.compat() else { return };
     match is_joined {
@@ -156,7 +157,7 @@ pub fn unclosed_string(span: Span, is_joined: bool, session: &mut ParseSession<'
     }
 }
 
-/// Whether SPIM has an instruction of this name, and so no label.
+/// Whether SPIM has an instruction of this name, so that it cannot be a label there.
 pub fn is_reserved(name: &str) -> bool {
     !operand_forms::forms_of(name)[0].is_empty()
 }

@@ -1,4 +1,4 @@
-//! The instructions that each simulator has, and the operands that it lets each take.
+//! The instructions that each simulator has, and the operands that it accepts for each.
 //!
 //! A form has a letter for each operand, and `-` is the form with none:
 //!
@@ -105,7 +105,7 @@ pub fn forms_of(mnemonic: &str) -> [&'static str; 3] {
     BY_NAME.get(mnemonic).map_or([""; 3], |forms| **forms)
 }
 
-/// An operand, as far as the forms tell operands apart.
+/// The class of an operand, in as much detail as the table of forms needs.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum OperandClass {
     Register,
@@ -144,7 +144,7 @@ pub fn any_matches(forms: &str, operands: &[OperandClass]) -> bool {
     })
 }
 
-/// The forms as a reader would have them: `sll reg, reg, 0..31`.
+/// Writes the forms out for a message: `sll reg, reg, 0..31`.
 pub fn describe(mnemonic: &str, forms: &str) -> String {
     let name = |letter| match letter {
         'r' => "reg",

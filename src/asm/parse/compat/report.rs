@@ -1,4 +1,4 @@
-//! The objections that each simulator would raise.
+//! The list of problems that each real simulator would have with a program.
 
 use std::fmt::Display;
 use std::ops::BitOr;
@@ -9,7 +9,7 @@ use crate::asm::report::{AssemblyProblem, Diagnostic, MacroCall, Severity, Span}
 use crate::dialect::Dialect;
 use crate::limits;
 
-/// Some of the three simulators.
+/// A set of the three simulators, one bit each.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct SimulatorSet(u8);
 
@@ -35,25 +35,28 @@ impl BitOr for SimulatorSet {
     }
 }
 
+/// The way in which a simulator disagrees with tspim about a line.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum IncompatibilityKind {
     Rejected,
-    /// A refusal that says nothing of which simulator the program is for, such as of capitals.
+    /// A rejection that is no clue to the program's dialect, such as one of capital letters.
     RejectedNonDistinctive,
-    /// It loads, but means something else.
+    /// The simulator loads the line, but gives it another meaning.
     Difference,
 }
 
+/// The incompatibilities that have been found for one simulator.
 #[derive(Default)]
 struct SimulatorProblems {
     problems: Vec<(IncompatibilityKind, Diagnostic)>,
-    /// No more objections are wanted.
+    /// No more problems are needed for this simulator.
     is_closed: bool,
 }
 
+/// The incompatibilities of a program with each of the three simulators.
 pub struct CompatReport {
     by_dialect: [SimulatorProblems; 3],
-    /// Every objection will be shown, and not only the first refusal.
+    /// All problems will be shown, so collecting does not stop at the first rejection.
     wants_all: bool,
 }
 
@@ -66,19 +69,19 @@ impl CompatReport {
         Self { by_dialect: Dialect::ALL.map(simulator_problems), wants_all: options.strict }
     }
 
-    /// Where to object to what stands inside `call`, unless nothing more is wanted.
+    /// Returns a sink for problems inside the macro `call`, or `None` if no more are needed.
     pub fn sink<'a>(&'a mut self, call: &'a Option<Rc<MacroCall>>) -> Option<CompatSink<'a>> {
         let is_open =
             self.by_dialect.iter().any(|simulator_problems| !simulator_problems.is_closed);
         is_open.then_some(CompatSink { report: self, call })
     }
 
-    /// Refusals are errors, and differences are warnings.
+    /// Rejections are errors, and differences are warnings.
     pub fn problems(&self, dialect: Dialect) -> impl Iterator<Item = &Diagnostic> {
         self.by_dialect[dialect as usize].problems.iter().map(|(_, problem)| problem)
     }
 
-    /// The first refusal that suggests a program for another simulator.
+    /// The first rejection that suggests that the program was written for another simulator.
     pub fn distinctive_rejection(&self, dialect: Dialect) -> Option<&Diagnostic> {
         let mut objections = self.by_dialect[dialect as usize].problems.iter();
         objections
@@ -86,13 +89,13 @@ impl CompatReport {
             .map(|(_, refusal)| refusal)
     }
 
-    /// Whether it loads the program, and reads it as tspim does.
+    /// Whether the simulator loads the program and gives it the same meaning as tspim does.
     pub fn accepts(&self, dialect: Dialect) -> bool {
         self.problems(dialect).next().is_none()
     }
 }
 
-/// Takes objections. Their words are put together only if they will be kept.
+/// A handle for adding problems to a [`CompatReport`]. It formats a message only if it is kept.
 pub struct CompatSink<'a> {
     report: &'a mut CompatReport,
     call: &'a Option<Rc<MacroCall>>,
@@ -103,7 +106,7 @@ impl CompatSink<'_> {
         !self.report.by_dialect[dialect as usize].is_closed
     }
 
-    /// `what` completes "SPIM does not take".
+    /// Adds an error. `what` completes the sentence "SPIM does not take …".
     pub fn reject(
         &mut self,
         by: SimulatorSet,
@@ -124,7 +127,7 @@ impl CompatSink<'_> {
         self.add(IncompatibilityKind::RejectedNonDistinctive, by, at, &what, &instead);
     }
 
-    /// The file begins with a byte-order mark.
+    /// Adds the error for a file that begins with a byte-order mark.
     pub fn reject_byte_order_mark(&mut self, top: Span) {
         self.reject_non_distinctive(
             ALL,
@@ -134,7 +137,7 @@ impl CompatSink<'_> {
         );
     }
 
-    /// `what` completes "in SPIM,".
+    /// Adds a warning. `what` completes the sentence "in SPIM, …".
     pub fn warn_difference(
         &mut self,
         by: SimulatorSet,

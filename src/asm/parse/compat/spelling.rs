@@ -1,4 +1,4 @@
-//! Objections to the way in which a line is spelt.
+//! Compatibility checks of how tokens are spelt: spaces, registers, numbers and escapes.
 
 use super::super::lexer::{Token, TokenKind, numbered_label};
 use super::report::{ALL, CompatSink, MARS, MIPSY, SPIM};
@@ -110,7 +110,7 @@ fn integer(compat: &mut CompatSink<'_>, written: &str, value: i64, span: Span) {
     compat.reject(by, span, format_args!("`{written}`"), format_args!("write `{}`", value as i32));
 }
 
-/// SPIM wants digits on both sides of a point, and a small `e`.
+/// Checks a floating-point constant. SPIM needs digits on both sides of the point, and a small `e`.
 fn float(compat: &mut CompatSink<'_>, written: &str, span: Span) {
     let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
     let mantissa = written.split('e').next().and_then(|mantissa| mantissa.split_once('.'));
@@ -119,8 +119,8 @@ fn float(compat: &mut CompatSink<'_>, written: &str, span: Span) {
     }
 }
 
-/// SPIM knows `\n`, `\t`, `\"` and three octal digits, and leaves any other backslash in the
-/// string. MARS knows no numbers but `\0`, and drops the backslash of what it does not know.
+/// Checks a string's escapes. SPIM knows `\n`, `\t`, `\"` and three octal digits, and keeps any
+/// other backslash. MARS knows no numeric escape except `\0`, and drops any unknown backslash.
 fn escapes(compat: &mut CompatSink<'_>, written: &str, span: Span) {
     const BYTE: &str = "write the character itself, or its code with `.byte`";
     let mut rest = written;
