@@ -70,7 +70,7 @@ pub fn assemble(
 ) -> Result<AssembledProgram, AssemblyFailure> {
     let (mut parsed, before_main, choice) = parse_and_detect(files, options, environment);
     let (is_compiled, rules) = (parsed.is_compiled(), choice.dialect.rules());
-    let is_free = options.dialect.is_none() && options.entry.is_none();
+    let is_automatic = options.dialect.is_none() && options.entry.is_none();
     let target = layout::TargetMachine {
         options,
         dialect: choice.dialect,
@@ -84,16 +84,16 @@ pub fn assemble(
     };
     let mut compat_problems: Vec<_> =
         parsed.compat_report().problems(choice.dialect).cloned().collect();
-    let is_cut_short = parsed.is_aborted();
+    let is_aborted = parsed.is_aborted();
     parsed.add_system_code(&target.rules, &target.memory);
     let (units, sources, mut diagnostics) = parsed.finish();
     let branch_origin = target.branch_origin();
-    if is_cut_short {
+    if is_aborted {
         let partial_program = Box::new(Program { sources: sources.clone(), ..Program::default() });
         return Err(AssemblyFailure { sources, diagnostics, partial_program, branch_origin });
     }
     if let CodeBeforeMain::SetUp(span) = before_main
-        && is_free
+        && is_automatic
         && target.starts_at_main
     {
         diagnostics.warn(AssemblyProblem::SkippedCode, StatementSite::plain(span));
@@ -104,27 +104,17 @@ pub fn assemble(
         compat_problems.extend(link::compat_problems(&program, &target));
     }
     let compat_error = compat_problems.iter().find(|problem| problem.severity == Severity::Error);
-    let compat_error = compat_error.filter(|_| !is_compiled).cloned();
+    let compat_error = if is_compiled { None } else { compat_error.cloned() };
     if options.strict {
         diagnostics.add_where_no_error(compat_problems);
     }
     let delayed_branches = target.delayed_branches;
-    match diagnostics.errors() {
-        0 => Ok(AssembledProgram {
-            program,
-            choice,
-            warnings: diagnostics,
-            delayed_branches,
-            is_compiled,
-            compat_error,
-        }),
-        _ => Err(AssemblyFailure {
-            sources,
-            diagnostics,
-            partial_program: Box::new(program),
-            branch_origin,
-        }),
+    if diagnostics.errors() > 0 {
+        let partial_program = Box::new(program);
+        return Err(AssemblyFailure { sources, diagnostics, partial_program, branch_origin });
     }
+    let warnings = diagnostics;
+    Ok(AssembledProgram { program, choice, warnings, delayed_branches, is_compiled, compat_error })
 }
 
 fn parse_and_detect<'a>(

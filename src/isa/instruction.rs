@@ -157,7 +157,7 @@ impl Instruction {
 
     /// The system call number that it loads into `$v0`, if it does that.
     pub fn service(&self) -> Option<u32> {
-        self.constant().filter(|_| self.destination == Some(Reg::V0))
+        if self.destination == Some(Reg::V0) { self.constant() } else { None }
     }
 
     /// How many bytes a load or store moves, at most.

@@ -40,9 +40,10 @@ pub struct SourceFile {
 
 impl SourceFile {
     pub fn new(name: impl Into<String>, origin: SourceOrigin, text: &str) -> Self {
-        let text: Rc<str> = match text.contains('\r') {
-            true => text.replace("\r\n", "\n").replace('\r', "\n").into(),
-            false => text.into(),
+        let text: Rc<str> = if text.contains('\r') {
+            text.replace("\r\n", "\n").replace('\r', "\n").into()
+        } else {
+            text.into()
         };
         let breaks = text.match_indices('\n').map(|(at, _)| at + 1).filter(|at| *at < text.len());
         let line_starts = std::iter::once(0).chain(breaks).map(|at| at as u32).collect();

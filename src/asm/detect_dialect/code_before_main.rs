@@ -33,22 +33,22 @@ impl CodeBeforeMain {
         {
             return Self::NotAnEntry;
         }
-        let paths_to_main = PathsToMain::from_top(&code);
+        let paths = PathsToMain::from_top(&code);
         let (mut is_called, mut is_entered) = (false, false);
         for (index, statement) in code.iter().enumerate() {
             if let StatementKind::Instruction(mnemonic, operands) = &statement.kind
                 && target(operands).is_some_and(|name| names.contains(&name))
             {
                 is_called |= is_call(mnemonic) || &**mnemonic == "la";
-                is_entered |= !paths_to_main.seen.contains(&index);
+                is_entered |= !paths.seen.contains(&index);
             }
         }
-        match paths_to_main {
-            _ if is_called || paths_to_main.returns => Self::NotAnEntry,
+        match paths {
+            _ if is_called || paths.returns => Self::NotAnEntry,
             PathsToMain { reaches_main: true, does_work: true, .. } if !is_entered => {
                 Self::SetUp(code[first].site.span)
             }
-            _ if paths_to_main.reaches_main || names.is_empty() => Self::Runnable,
+            _ if paths.reaches_main || names.is_empty() => Self::Runnable,
             _ => Self::NotAnEntry,
         }
     }
@@ -99,43 +99,40 @@ struct PathsToMain {
 
 impl PathsToMain {
     fn from_top(code: &[&Statement]) -> Self {
-        let labels = code
-            .iter()
-            .enumerate()
-            .filter_map(|(index, statement)| Some((label(statement)?, index)));
-        let labels: HashMap<_, _> = labels.collect();
-        let mut paths_to_main = Self::default();
+        let labels: HashMap<&str, usize> =
+            (0..code.len()).filter_map(|index| Some((label(code[index])?, index))).collect();
+        let mut paths = Self::default();
         // The statements still to visit, each with whether a `syscall` there would exit.
-        let mut paths = vec![(0, false)];
-        while let Some((index, mut exits)) = paths.pop() {
-            let Some(statement) = code.get(index).filter(|_| paths_to_main.seen.insert(index))
-            else {
+        let mut to_visit = vec![(0, false)];
+        while let Some((index, mut exits)) = to_visit.pop() {
+            let Some(statement) = code.get(index) else { continue };
+            if !paths.seen.insert(index) {
                 continue;
-            };
+            }
             let StatementKind::Instruction(mnemonic, operands) = &statement.kind else {
                 match label(statement) {
-                    Some("main") => paths_to_main.reaches_main = true,
-                    _ => paths.push((index + 1, exits)),
+                    Some("main") => paths.reaches_main = true,
+                    _ => to_visit.push((index + 1, exits)),
                 }
                 continue;
             };
             if let Some((Reg::V0, service)) = loaded_constant(mnemonic, operands) {
                 exits = matches!(service, Some(10 | 17));
             }
-            let (mnemonic, target) =
-                (&**mnemonic, target(operands).filter(|_| mnemonic.starts_with(['b', 'j'])));
+            let mnemonic = &**mnemonic;
+            let target = if mnemonic.starts_with(['b', 'j']) { target(operands) } else { None };
             if target == Some("main") {
-                paths_to_main.reaches_main = true;
+                paths.reaches_main = true;
             } else if !is_call(mnemonic) {
-                paths.extend(target.and_then(|name| labels.get(name)).map(|to| (*to, exits)));
+                to_visit.extend(target.and_then(|name| labels.get(name)).map(|to| (*to, exits)));
             }
-            paths_to_main.returns |= mnemonic == "jr";
-            paths_to_main.does_work |=
+            paths.returns |= mnemonic == "jr";
+            paths.does_work |=
                 !exits && target != Some("main") && !matches!(mnemonic, "j" | "b" | "nop");
             if !(matches!(mnemonic, "j" | "b" | "jr") || mnemonic == "syscall" && exits) {
-                paths.push((index + 1, exits));
+                to_visit.push((index + 1, exits));
             }
         }
-        paths_to_main
+        paths
     }
 }

@@ -73,7 +73,7 @@ pub fn choose(
     });
     let suits_mipsy =
         compat.accepts(Mipsy) && mipsy_clues::follows_mipsy_style(units, compat.accepts(Mars));
-    if let Some(reason) = not_spim.as_ref().filter(|_| suits_mipsy) {
+    if suits_mipsy && let Some(reason) = &not_spim {
         return DialectChoice::new(Mipsy, reason);
     }
     if let Some(clue) = units.iter().find_map(mars_clues::find_clue) {

@@ -61,9 +61,10 @@ fn with_long_constant<'a>(
 }
 
 pub fn add_unsigned<'a>(out: &mut InstructionEmitter<'a>, operands: ThreeOperands<'a>) {
-    match out.context().expansions.folds_constants {
-        true => register_or_immediate(out, Op::Addu, Op::Addiu, operands),
-        false => with_long_constant(out, Op::Addu, operands),
+    if out.context().expansions.folds_constants {
+        register_or_immediate(out, Op::Addu, Op::Addiu, operands);
+    } else {
+        with_long_constant(out, Op::Addu, operands);
     }
 }
 

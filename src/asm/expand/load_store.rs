@@ -40,9 +40,9 @@ pub fn load_address<'a>(out: &mut InstructionEmitter<'a>, rd: Reg, place: Memory
         return;
     }
     if shortest || value.fits(OperandField::Unsigned) {
-        match value.constant().filter(|_| value.fits(OperandField::Unsigned)) {
-            Some(small) => emit!(out, Ori At, Zero, small),
-            None => out.load(At, value),
+        match value.constant() {
+            Some(small @ 0..=0xffff) => emit!(out, Ori At, Zero, small),
+            _ => out.load(At, value),
         }
     } else {
         out.load_long(At, value);
@@ -132,7 +132,9 @@ pub fn access_pair<'a>(
     if op == Op::Lw && place.base == Some(first) {
         words.reverse();
     }
-    words.into_iter().for_each(|(reg, bytes)| access_part(out, op, reg, place, bytes))
+    for (reg, bytes) in words {
+        access_part(out, op, reg, place, bytes);
+    }
 }
 
 /// Expands `ulw` and `usw`.

@@ -84,8 +84,8 @@ pub fn nearest_mnemonic(name: &str, operands: &[syntax::Operand]) -> Option<&'st
             .filter(|known| known.len().min(name.len()) > 3 && !is_mipsy_only(known))
             .filter(fits)
     };
-    let mut completions = common().filter(|known| name.len() > 2 && known.starts_with(name));
-    let completion = completions.next().filter(|_| completions.next().is_none());
+    let completions: Vec<_> = common().filter(|known| known.starts_with(name)).collect();
+    let completion = (name.len() > 2 && completions.len() == 1).then(|| completions[0]);
     let bare = |known: &str| known.replace('.', "");
     let repunctuated = || mnemonics().find(|known| bare(known) == bare(&name.replace('_', "")));
     let guess = repunctuated().or(completion).or_else(|| text::nearest(name, common()));

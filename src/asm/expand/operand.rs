@@ -126,7 +126,7 @@ pub fn match_fields<'a>(
     let mut operands = operands.iter().copied().enumerate();
     let mut arguments = Vec::with_capacity(4);
     for field in fields {
-        if let Some(default) = field.default().filter(|_| uses_defaults) {
+        if uses_defaults && let Some(default) = field.default() {
             arguments.push(default.into());
             continue;
         }

@@ -145,8 +145,8 @@ impl PseudoInstruction {
                     Register(numbered) => FReg::numbered_as(numbered),
                     _ => return None,
                 };
-                let halves = [(rt, fs), (rt.next(), fs.next())].into_iter();
-                halves.for_each(|(rt, fs)| out.emit(op.spec(), &[rt.into(), fs.into()]))
+                emit!(out, (op) rt, fs);
+                emit!(out, (op) rt.next(), fs.next());
             }
             (
                 OperandPattern::Compare(relation, unsigned),

@@ -15,12 +15,11 @@ use crate::program::{DataKind, PseudoMeaning, SegmentKind, TextEncoding};
 fn begin(pass: &mut LayoutPass<'_, '_>, kind: DataKind) -> Result<(), AssemblyProblem> {
     pass.finish_pending_labels(kind);
     let may_be_text = matches!(kind, DataKind::Word | DataKind::Space);
-    match pass.is_in_text() && !may_be_text {
-        true if pass.target().rules.text_holds_data => {
-            pass.warn(AssemblyProblem::DataInText.into())
+    if pass.is_in_text() && !may_be_text {
+        if !pass.target().rules.text_holds_data {
+            return Err(AssemblyProblem::DataInText);
         }
-        true => return Err(AssemblyProblem::DataInText),
-        false => {}
+        pass.warn(AssemblyProblem::DataInText.into());
     }
     Ok(())
 }

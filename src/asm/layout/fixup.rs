@@ -41,7 +41,9 @@ impl Fixup {
                     _ => value.integer()? as u64,
                 };
                 let bytes = image.bytes_at(self.position, count * datum.bytes());
-                bytes.chunks_mut(datum.bytes()).for_each(|bytes| endian.write(bits, bytes));
+                for element in bytes.chunks_mut(datum.bytes()) {
+                    endian.write(bits, element);
+                }
                 return Ok(None);
             }
             FixupKind::GotEntry => (value.integer()? as u32, None),

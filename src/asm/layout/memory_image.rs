@@ -160,7 +160,8 @@ impl MemoryImage {
     }
 
     pub fn align(&mut self, bytes: u32) -> Result<(), AssemblyProblem> {
-        self.reserve((self.here().0.wrapping_neg() % bytes) as usize).map(drop)
+        self.reserve((self.here().0.wrapping_neg() % bytes) as usize)?;
+        Ok(())
     }
 
     pub fn bytes_at(&mut self, position: ImageOffset, length: usize) -> &mut [u8] {

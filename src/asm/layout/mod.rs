@@ -47,9 +47,10 @@ impl TargetMachine<'_> {
 
     /// Where the program's own kernel text begins.
     fn kernel_text(&self) -> u32 {
-        match self.options.has_standard_system_code() && self.rules.has_system_code {
-            true => self.memory.exception_vector + HANDLER_BYTES,
-            false => self.memory.kernel_text.start,
+        if self.options.has_standard_system_code() && self.rules.has_system_code {
+            self.memory.exception_vector + HANDLER_BYTES
+        } else {
+            self.memory.kernel_text.start
         }
     }
 }

@@ -130,7 +130,7 @@ impl<'a> SymbolTable<'a> {
     /// line.
     pub fn define(&mut self, label: DefinedLabel) -> Result<usize, Option<SourceLocation>> {
         let Symbol { name, global, .. } = &label.symbol;
-        let shared = self.global.get(name).filter(|_| *global);
+        let shared = if *global { self.global.get(name) } else { None };
         for binding in self.local[label.unit].get(name).into_iter().chain(shared) {
             if let NameBinding::Label(first) = binding {
                 return Err(self.all[*first].symbol.location);
@@ -270,7 +270,8 @@ impl ExprScope for LabelScope<'_> {
             Some(NameBinding::Constant(value)) => return Ok(value),
             Some(NameBinding::Address(address)) => Some(address),
             Some(NameBinding::Label(index)) => Some(self.labels.all[index].symbol.address),
-            Some(NameBinding::NotYetDefined) | None => self.here.filter(|_| &**name == "."),
+            _ if &**name == "." => self.here,
+            Some(NameBinding::NotYetDefined) | None => None,
         };
         let unknown = || EvaluationError::Name(Rc::clone(name), span);
         address.map(|address| Number::word(address.0)).ok_or_else(unknown)

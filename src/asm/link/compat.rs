@@ -11,74 +11,60 @@ use crate::program::{FileId, Program, SegmentKind};
 /// warning for each thing that it would run differently.
 pub fn compat_problems(program: &Program, target: &TargetMachine<'_>) -> Vec<Diagnostic> {
     let (rules, options, simulator) = (&target.rules, target.options, target.dialect.simulator());
-    let mut found = Vec::new();
-    let mut object = |severity, address, what: &str, instead: &str| {
+    let diagnostic = |severity, address, problem| Diagnostic {
+        severity,
+        problem,
+        span: line_of(program, address),
+        call: None,
+    };
+    let reject = |what: &str, instead: &str| {
         let (what, instead) = (what.into(), instead.into());
-        let problem = match severity {
-            Severity::Error => AssemblyProblem::Refused { simulator, what, instead },
-            Severity::Warning => AssemblyProblem::Differs { simulator, what, instead },
-        };
-        found.push(Diagnostic { severity, problem, span: line_of(program, address), call: None });
+        let problem = AssemblyProblem::Refused { simulator, what, instead };
+        diagnostic(Severity::Error, program.entry, problem)
+    };
+    let warn = |address, what: &str, instead: &str| {
+        let (what, instead) = (what.into(), instead.into());
+        let problem = AssemblyProblem::Differs { simulator, what, instead };
+        diagnostic(Severity::Warning, address, problem)
     };
     let size = |kind| program.segments_of(kind).map(|segment| segment.bytes.len()).sum::<usize>();
     let has_main = program.symbols.find("main").is_some();
-    let entry = program.entry;
+    let add_main = "put `main:` before the first instruction";
+    let mut found = Vec::new();
     if size(SegmentKind::Text) > rules.room.0 as usize {
-        object(
-            Severity::Error,
-            entry,
-            "so many instructions",
-            "give it a larger text segment, or shorten the program",
-        );
+        let instead = "give it a larger text segment, or shorten the program";
+        found.push(reject("so many instructions", instead));
     }
     if size(SegmentKind::Data) > rules.room.1 as usize {
-        object(
-            Severity::Error,
-            entry,
-            "so much static data",
-            "give it a larger data segment, or declare less",
-        );
+        found.push(reject("so much static data", "give it a larger data segment, or declare less"));
     }
     if rules.exits_with_result && !has_main {
-        object(
-            Severity::Error,
-            entry,
-            "a program with no `main`",
-            "put `main:` before the first instruction",
-        );
+        found.push(reject("a program with no `main`", add_main));
     }
-    let Some((first, _)) = program.own_text().next().filter(|_| options.strict) else {
+    let Some((first, _)) = program.own_text().next() else { return found };
+    if !options.strict {
         return found;
-    };
-    if rules.has_system_code && options.has_standard_system_code() && !has_main {
-        object(
-            Severity::Warning,
-            entry,
-            "a program with no `main` does not start",
-            "put `main:` before the first instruction",
-        );
     }
-    if !rules.starts_at_main && !options.start_at_main && first != entry {
-        object(
-            Severity::Warning,
-            first,
-            "the program starts here, and not at `main`",
-            "put `j main` first",
-        );
+    if rules.has_system_code && options.has_standard_system_code() && !has_main {
+        found.push(warn(program.entry, "a program with no `main` does not start", add_main));
+    }
+    if !rules.starts_at_main && !options.start_at_main && first != program.entry {
+        found.push(warn(first, "the program starts here, and not at `main`", "put `j main` first"));
     }
     let decode = |address| {
         Some(Instruction::decode(program.text_word(address)?, address, target.branch_origin()))
     };
-    if let Some(address) = return_from_main(entry, decode).filter(|_| !rules.starts_at_main) {
-        let what = "nothing calls `main`, so returning from it is an error";
-        object(Severity::Warning, address, what, "end with `li $v0, 10` and `syscall`");
-    }
-    for (address, _) in program.own_text().filter(|_| rules.starts_at_main) {
-        let is_call = decode(address).is_some_and(|instruction| instruction.op == Op::Syscall);
-        if let Some(number @ 18..) = is_call.then(|| service(address, decode)).flatten() {
-            let what = format!("there is no system call {number}");
-            object(Severity::Warning, address, &what, "keep to those from 1 to 17");
+    if rules.starts_at_main {
+        for (address, _) in program.own_text() {
+            let is_call = decode(address).is_some_and(|instruction| instruction.op == Op::Syscall);
+            if is_call && let Some(number @ 18..) = service(address, decode) {
+                let what = format!("there is no system call {number}");
+                found.push(warn(address, &what, "keep to those from 1 to 17"));
+            }
         }
+    } else if let Some(address) = return_from_main(program.entry, decode) {
+        let what = "nothing calls `main`, so returning from it is an error";
+        found.push(warn(address, what, "end with `li $v0, 10` and `syscall`"));
     }
     found
 }
@@ -98,7 +84,10 @@ fn return_from_main(
 ) -> Option<Address> {
     let (mut seen, mut to_visit) = (HashSet::new(), vec![entry]);
     while let Some(address) = to_visit.pop() {
-        let Some(instruction) = decode(address).filter(|_| seen.insert(address)) else { continue };
+        let Some(instruction) = decode(address) else { continue };
+        if !seen.insert(address) {
+            continue;
+        }
         let is_always =
             instruction.op == Op::J || instruction.op == Op::Bgez && instruction.rs == Reg::Zero;
         match instruction.op {
@@ -111,7 +100,9 @@ fn return_from_main(
             }
             _ => {}
         }
-        to_visit.extend(instruction.target().filter(|_| !instruction.is_call()));
+        if !instruction.is_call() {
+            to_visit.extend(instruction.target());
+        }
         to_visit.extend((!is_always).then(|| address.plus(4)));
     }
     None

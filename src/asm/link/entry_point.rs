@@ -19,12 +19,11 @@ pub fn choose(
         } else {
             Some(Severity::Error)
         };
-        if let Some(severity) = severity.filter(|_| diagnostics.errors() == 0) {
-            diagnostics.report(
-                severity,
-                problem,
-                StatementSite::plain(Span::top_of(FileId::default())),
-            );
+        if diagnostics.errors() == 0
+            && let Some(severity) = severity
+        {
+            let top = StatementSite::plain(Span::top_of(FileId::default()));
+            diagnostics.report(severity, problem, top);
         }
         object.image.segments()[0].end()
     });
@@ -46,11 +45,12 @@ fn severity_of_empty_program(
     let (options, own) =
         (target.options, || object.units.iter().filter(|unit| unit.role == UnitRole::Program));
     let is_blank = own().all(|unit| unit.statements.is_empty() && unit.clue.is_none());
-    match options.is_only_checked {
-        _ if options.may_be_empty => None,
-        false => Some(Severity::Error),
-        true if is_blank && !options.strict => Some(Severity::Error),
-        true => (is_blank || own().any(|unit| unit.defines("main"))).then_some(Severity::Warning),
+    if options.may_be_empty {
+        None
+    } else if !options.is_only_checked || is_blank && !options.strict {
+        Some(Severity::Error)
+    } else {
+        (is_blank || own().any(|unit| unit.defines("main"))).then_some(Severity::Warning)
     }
 }
 
@@ -68,10 +68,8 @@ fn program_entry(
     let first = object.statements.iter().find(|statement| {
         text.contains(&statement.address.0) && !is_system(statement.location.file)
     });
-    let named = own("__start")
-        .filter(|_| !target.rules.exits_with_result)
-        .or_else(|| own("main"))
-        .filter(|_| target.starts_at_main);
+    let start = if target.rules.exits_with_result { None } else { own("__start") };
+    let named = if target.starts_at_main { start.or_else(|| own("main")) } else { None };
     match first {
         Some(first) => Ok(named.unwrap_or(first.address)),
         None => named.filter(|address| !text.contains(&address.0)).ok_or(AssemblyProblem::Empty),

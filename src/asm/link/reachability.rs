@@ -12,7 +12,10 @@ pub fn reachable(program: &Program, origin: BranchOrigin) -> HashSet<Address> {
     let mut to_visit = vec![program.entry];
     let mut every_label = Some(program.symbols.iter().map(|symbol| symbol.address));
     while let Some(address) = to_visit.pop() {
-        let Some(instruction) = decode(address).filter(|_| seen.insert(address)) else { continue };
+        let Some(instruction) = decode(address) else { continue };
+        if !seen.insert(address) {
+            continue;
+        }
         let sets_up_exit = |before: Instruction| matches!(before.service(), Some(10 | 17));
         let falls_through = match instruction.op {
             Op::J | Op::Jr | Op::Eret => false,

@@ -48,9 +48,10 @@ pub fn report(
         if is_code {
             program.unresolved.insert(fixup.address, name.to_string());
         }
-        let problem = match diagnostics.is_full() {
-            true => AssemblyProblem::Undefined { name: name.to_string(), nearest: None },
-            false => explain(&name, unit, object, &program.sources, elsewhere),
+        let problem = if diagnostics.is_full() {
+            AssemblyProblem::Undefined { name: name.to_string(), nearest: None }
+        } else {
+            explain(&name, unit, object, &program.sources, elsewhere)
         };
         if object.units[unit].is_compiled && matches!(problem, AssemblyProblem::Undefined { .. }) {
             from_library.push((name, site));
@@ -98,8 +99,8 @@ fn explain(
         nearest.is_none()
             || matches!(found, AssemblyProblem::DefinedElsewhere { is_private: false, .. })
     };
-    let register =
-        expand::misspelt_register(name).filter(|_| nearest.is_none() || Reg::parse(name).is_some());
+    let may_be_register = nearest.is_none() || Reg::parse(name).is_some();
+    let register = if may_be_register { expand::misspelt_register(name) } else { None };
     register
         .or_else(|| elsewhere(name).filter(is_likelier))
         .unwrap_or(AssemblyProblem::Undefined { name: name.into(), nearest })

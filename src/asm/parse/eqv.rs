@@ -9,7 +9,6 @@ use super::operand_parser::OperandParser;
 use super::session::ParseSession;
 use crate::asm::report::Span;
 use crate::asm::syntax::Expr;
-use crate::limits;
 
 /// The names that `.eqv` and `--define` replace, each with its replacement tokens.
 #[derive(Default)]
@@ -46,17 +45,19 @@ impl EqvSubstitutions {
             return None;
         }
         let own_name = defined_name_index(tokens);
-        let replacement = |(index, token)| lookup(token).filter(|_| Some(index) != own_name);
+        let replacement = |(at, token)| if Some(at) == own_name { None } else { lookup(token) };
         let sizes = tokens.iter().enumerate().map(|each| replacement(each).map_or(1, Vec::len));
-        let size = sizes.sum();
+        session.check_line_length(sizes.sum(), tokens[0].span);
         let mut result = Vec::new();
-        for (index, token) in tokens.iter().enumerate().filter(|_| size <= limits::LINE_TOKENS) {
+        if session.is_aborted() {
+            return Some(result);
+        }
+        for (index, token) in tokens.iter().enumerate() {
             match replacement((index, token)) {
                 Some(value) => splice(&mut result, value, token),
                 None => result.push(token.clone()),
             }
         }
-        session.check_limit(size, limits::LINE_TOKENS, "tokens on one line", tokens[0].span);
         session.count_tokens(&result, tokens[0].span);
         Some(result)
     }
@@ -64,15 +65,11 @@ impl EqvSubstitutions {
 
 /// Returns the index of the name that a statement defines. That name must not be replaced.
 fn defined_name_index(tokens: &[Token]) -> Option<usize> {
+    use DirectiveAction::{Assign, Set, Substitute};
     let action = |token: &Token| Some(directive::find(token.name()?)?.action);
     match tokens {
         [_, equals, ..] if equals.is("=") => Some(0),
-        [first, rest @ ..]
-            if matches!(
-                action(first),
-                Some(DirectiveAction::Substitute | DirectiveAction::Assign | DirectiveAction::Set)
-            ) =>
-        {
+        [first, rest @ ..] if matches!(action(first), Some(Substitute | Assign | Set)) => {
             rest.iter().position(|token| !token.is(",")).map(|at| at + 1)
         }
         _ => None,

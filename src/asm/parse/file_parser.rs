@@ -62,7 +62,9 @@ impl<'r, 'a> FileParser<'r, 'a> {
         let file = self.session.open(id);
         self.open.push(id);
         let mut tokens = Vec::new();
-        if let Some(mut compat) = self.session.compat().filter(|_| file.encoding.has_mark()) {
+        if file.encoding.has_mark()
+            && let Some(mut compat) = self.session.compat()
+        {
             compat.reject_byte_order_mark(Span::top_of(id));
         }
         let mut lines = (1..).zip(file.text().lines());
@@ -74,18 +76,17 @@ impl<'r, 'a> FileParser<'r, 'a> {
             let lexer = Lexer::new(text, SourceLocation { file: id, line });
             tokens.extend(lexer.take(limits::LINE_TOKENS + 1));
             if let Some(Token { span, .. }) = tokens.last() {
-                self.session.check_limit(
-                    tokens.len(),
-                    limits::LINE_TOKENS,
-                    "tokens on one line",
-                    *span,
-                );
+                self.session.check_line_length(tokens.len(), *span);
             }
-            if let Some(last) = tokens.last_mut().filter(|_| self.conditions.is_active()) {
+            if self.conditions.is_active()
+                && let Some(last) = tokens.last_mut()
+            {
                 let following = lines.clone().map(|(_, text)| text);
                 let taken =
                     unclosed_string::close(last, text, following, &mut self.unit, self.session);
-                lines.by_ref().take(taken).for_each(drop);
+                for _ in 0..taken {
+                    lines.next();
+                }
             }
             compat::line(text, &tokens, self.session);
             self.read_line(&tokens);
@@ -129,7 +130,8 @@ impl<'r, 'a> FileParser<'r, 'a> {
         let renamed = self.numbered.rename(tokens, self.unit.is_in_text());
         let mut tokens = renamed.as_deref().unwrap_or(tokens);
         while let [first, colon, rest @ ..] = tokens
-            && let Some(name) = first.name().filter(|_| colon.is(":"))
+            && colon.is(":")
+            && let Some(name) = first.name()
             && directive::is_label(name)
         {
             self.conditions.declare(name, None);
@@ -281,8 +283,8 @@ impl<'r, 'a> FileParser<'r, 'a> {
         span: Span,
     ) -> ParseResult<()> {
         self.unit.record_mars_clue("`.eqv`", span);
-        let name = parser.has_more().then(|| parser.name()).transpose()?;
-        let Some(name) = name.filter(|_| parser.has_more()) else {
+        let name = if parser.has_more() { Some(parser.name()?) } else { None };
+        let (Some(name), true) = (name, parser.has_more()) else {
             self.session.report(Severity::Warning, AssemblyProblem::EmptySubstitution, span);
             return Ok(());
         };
@@ -301,20 +303,19 @@ impl<'r, 'a> FileParser<'r, 'a> {
         let name = parser.string()?.replace("\\\\", "/").replace('\\', "/");
         let beside = self.open.last().copied().unwrap_or_default();
         // Stop if the file is missing. Otherwise every use of its names would be an error too.
-        let found = self.session.find_include(&name, beside);
-        let Ok(id) = found.map_err(|problem| self.session.abort(problem, span)) else {
-            return Ok(());
+        let id = match self.session.find_include(&name, beside) {
+            Ok(id) => id,
+            Err(problem) => {
+                self.session.abort(problem, span);
+                return Ok(());
+            }
         };
         let origin = |file: FileId| &self.session.sources()[file].origin;
         if self.open.iter().any(|open| origin(*open) == origin(id)) {
             return Err((AssemblyProblem::IncludeCycle(name), span));
         }
-        self.session.check_limit(
-            self.open.len(),
-            limits::INCLUDE_DEPTH,
-            "levels of `.include`",
-            span,
-        );
+        let depth = self.open.len();
+        self.session.check_limit(depth, limits::INCLUDE_DEPTH, "levels of `.include`", span);
         self.read_file(id);
         Ok(())
     }
@@ -330,9 +331,12 @@ fn lists_labels(tokens: &[Token], unit: &UnitBuilder) -> bool {
         return false;
     }
     // `.wrod 5`, `word 5` and `.txet` are all meant for directives.
-    let is_directive = tokens[0].name().is_some_and(|name| match name.starts_with('.') {
-        true => tokens.len() > 1 || suggestions::directive(name).is_some(),
-        false => tokens.len() > 1 && directive::find(&format!(".{name}")).is_some(),
-    });
+    let is_directive = match tokens[0].name() {
+        Some(name) if name.starts_with('.') => {
+            tokens.len() > 1 || suggestions::directive(name).is_some()
+        }
+        Some(name) => tokens.len() > 1 && directive::find(&format!(".{name}")).is_some(),
+        None => false,
+    };
     matches!(unit.implied_directive(), Some(DirectiveAction::Values(_))) && !is_directive
 }

@@ -25,9 +25,11 @@ impl NumberedLabels {
         if defined.is_none() && !tokens.iter().any(|token| used(token).is_some()) {
             return None;
         }
-        defined.into_iter().for_each(|number| *self.0.entry(number).or_default() += 1);
+        if let Some(number) = defined {
+            *self.0.entry(number).or_default() += 1;
+        }
         let renamed = tokens.iter().enumerate().map(|(index, token)| {
-            let own = defined.filter(|_| index == 0).map(|number| (number, false));
+            let own = if index == 0 { defined.map(|number| (number, false)) } else { None };
             let Some((number, is_forward)) = own.or_else(|| used(token)) else {
                 return token.clone();
             };

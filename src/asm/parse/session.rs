@@ -82,7 +82,7 @@ impl<'a> ParseSession<'a> {
 
     /// Collects what SPIM, MARS or mipsy would reject. `None` once no more reports are needed.
     pub fn compat(&mut self) -> Option<CompatSink<'_>> {
-        self.compat_report.sink(&self.call).filter(|_| self.checks_compat)
+        if self.checks_compat { self.compat_report.sink(&self.call) } else { None }
     }
 
     /// Turns compatibility checks off, before the built-in start-up code is parsed.
@@ -155,6 +155,10 @@ impl<'a> ParseSession<'a> {
         self.used.token_bytes += tokens.iter().map(Token::text_bytes).sum::<usize>();
         self.check_limit(self.used.tokens, limits::EXPANDED_TOKENS, "tokens from macros", span);
         self.check_limit(self.used.token_bytes, limits::EXPANDED_BYTES, "bytes from macros", span);
+    }
+
+    pub fn check_line_length(&mut self, tokens: usize, span: Span) {
+        self.check_limit(tokens, limits::LINE_TOKENS, "tokens on one line", span);
     }
 
     pub fn check_limit(&mut self, used: usize, limit: usize, what: &'static str, span: Span) {

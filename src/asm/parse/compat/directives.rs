@@ -21,12 +21,8 @@ pub fn directive(compat: &mut CompatSink<'_>, tokens: &[Token], is_in_text: bool
     let name = written.to_ascii_lowercase();
     let (row, rest) = (directive::find(&name), &tokens[1..]);
     if name != **written {
-        compat.reject_non_distinctive(
-            SPIM | MIPSY,
-            span,
-            "capital letters here",
-            format_args!("write `{name}`"),
-        );
+        let instead = format!("write `{name}`");
+        compat.reject_non_distinctive(SPIM | MIPSY, span, "capital letters here", instead);
     }
     if !is_among(&name, IN_ALL) {
         let (what, instead) = (format!("the directive `{name}`"), replacement(&name));
@@ -55,22 +51,14 @@ pub fn directive(compat: &mut CompatSink<'_>, tokens: &[Token], is_in_text: bool
     if is_in_text
         && (action.is_data() || matches!(action, DirectiveAction::Space | DirectiveAction::Align))
     {
-        compat.reject(
-            MARS,
-            span,
-            format_args!("`{name}` in a text segment"),
-            "put it after `.data`",
-        );
+        let what = format!("`{name}` in a text segment");
+        compat.reject(MARS, span, what, "put it after `.data`");
     }
     let values = rest.iter().filter(|token| !matches!(token.kind, TokenKind::Symbol(_))).count();
     match action {
         _ if action.is_data() && values == 0 => {
-            compat.reject(
-                SPIM,
-                span,
-                "a directive with no values on its line",
-                "write them after it",
-            );
+            let what = "a directive with no values on its line";
+            compat.reject(SPIM, span, what, "write them after it");
         }
         DirectiveAction::Values(datum) => numbers(compat, datum, rest),
         DirectiveAction::Space | DirectiveAction::Align => {
@@ -118,7 +106,7 @@ pub fn operators(compat: &mut CompatSink<'_>, tokens: &[Token]) {
         if let TokenKind::Symbol(symbol) = token.kind
             && !",:()+-*/".contains(symbol)
         {
-            let what = format_args!("the operator `{symbol}`");
+            let what = format!("the operator `{symbol}`");
             compat.reject(SPIM, token.span, what, "write the number that it comes to");
         }
     }
@@ -141,12 +129,8 @@ fn numbers(compat: &mut CompatSink<'_>, datum: DataType, tokens: &[Token]) {
                 compat.reject(SPIM, span, "a count here", "write each value out, or use `.space`");
             }
             TokenKind::Symbol(":") if tokens[..index].iter().any(|token| token.is(",")) => {
-                compat.reject(
-                    SPIM | MARS,
-                    span,
-                    "a count inside a list",
-                    "give it a line of its own",
-                );
+                let instead = "give it a line of its own";
+                compat.reject(SPIM | MARS, span, "a count inside a list", instead);
             }
             TokenKind::Symbol(":") => {}
             TokenKind::Symbol("+") if !follows_value && !is_float => {
@@ -156,12 +140,8 @@ fn numbers(compat: &mut CompatSink<'_>, datum: DataType, tokens: &[Token]) {
             TokenKind::Symbol("+" | "-")
                 if touches_next && before.is_some_and(|before| before.name().is_none()) =>
             {
-                compat.warn_difference(
-                    MARS,
-                    span,
-                    "this is two values, not their sum",
-                    "write the number that it comes to",
-                );
+                let what = "this is two values, not their sum";
+                compat.warn_difference(MARS, span, what, "write the number that it comes to");
             }
             TokenKind::Symbol(_) => {
                 compat.reject(MARS, span, "arithmetic here", "write the number that it comes to");

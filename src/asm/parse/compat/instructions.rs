@@ -41,27 +41,19 @@ pub fn form(
         }
         let by = SimulatorSet::only(dialect);
         if forms.is_empty() {
-            compat.reject(
-                by,
-                span,
-                format_args!("the instruction `{mnemonic}`"),
-                replacement(mnemonic),
-            );
+            let what = format!("the instruction `{mnemonic}`");
+            compat.reject(by, span, what, replacement(mnemonic));
         } else {
             let hint = hint(dialect, mnemonic, written).map(|hint| format!("{hint}\n"));
             let (hint, forms) =
                 (hint.unwrap_or_default(), operand_forms::describe(mnemonic, forms));
-            let what = format_args!("`{mnemonic}` with these operands");
+            let what = format!("`{mnemonic}` with these operands");
             compat.reject(by, span, what, format_args!("{hint}it takes {forms}"));
         }
     }
     if tokens[0].name().is_some_and(|name| **name != *mnemonic) {
-        compat.reject_non_distinctive(
-            SPIM,
-            tokens[0].span,
-            "capital letters here",
-            format_args!("write `{mnemonic}`"),
-        );
+        let instead = format!("write `{mnemonic}`");
+        compat.reject_non_distinctive(SPIM, tokens[0].span, "capital letters here", instead);
     }
 }
 

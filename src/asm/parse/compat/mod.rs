@@ -84,11 +84,11 @@ impl CompatChecker {
         let (span, value) = (tokens[0].span, value.evaluate(&self.constants).ok());
         let is_second = self.constants.0.insert(Rc::clone(name), value).is_some();
         let Some(mut compat) = session.compat() else { return };
-        let instead = format_args!("write `.eqv {name}` and then the number");
+        let instead = format!("write `.eqv {name}` and then the number");
         compat.reject(MARS, span, "a constant made with `=`", instead);
         directives::operators(&mut compat, &tokens[2..]);
         if is_second {
-            let what = format_args!("a second value for `{name}`");
+            let what = format!("a second value for `{name}`");
             compat.reject(SPIM | MIPSY, span, what, "give it another name");
         }
     }
@@ -124,7 +124,7 @@ pub fn label(name: &str, span: Span, session: &mut ParseSession<'_>) {
     let has_start_up = session.options().has_standard_system_code();
     let Some(mut compat) = session.compat() else { return };
     if is_reserved(name) {
-        let what = format_args!("a label named like the instruction `{name}`");
+        let what = format!("a label named like the instruction `{name}`");
         compat.reject(SPIM, span, what, "give it another name");
     } else if name == "__start" && has_start_up {
         let instead = "call it `main`, or run without the start-up code: `--no-exception`";
@@ -151,9 +151,10 @@ pub fn redefined_eqv(span: Span, session: &mut ParseSession<'_>) {
 /// it.
 pub fn unclosed_string(span: Span, is_joined: bool, session: &mut ParseSession<'_>) {
     let Some(mut compat) = session.compat() else { return };
-    match is_joined {
-        true => compat.reject(MARS, span, "a string that spans lines", "write `\\n` in it"),
-        false => compat.reject(SPIM | MIPSY, span, "an unclosed string", "end it with `\"`"),
+    if is_joined {
+        compat.reject(MARS, span, "a string that spans lines", "write `\\n` in it");
+    } else {
+        compat.reject(SPIM | MIPSY, span, "an unclosed string", "end it with `\"`");
     }
 }
 

@@ -83,10 +83,8 @@ impl CompatReport {
 
     /// The first rejection that suggests that the program was written for another simulator.
     pub fn distinctive_rejection(&self, dialect: Dialect) -> Option<&Diagnostic> {
-        let mut objections = self.by_dialect[dialect as usize].problems.iter();
-        objections
-            .find(|(kind, _)| *kind == IncompatibilityKind::Rejected)
-            .map(|(_, refusal)| refusal)
+        let mut problems = self.by_dialect[dialect as usize].problems.iter();
+        problems.find(|(kind, _)| *kind == IncompatibilityKind::Rejected).map(|(_, error)| error)
     }
 
     /// Whether the simulator loads the program and gives it the same meaning as tspim does.

@@ -12,23 +12,15 @@ pub fn line(compat: &mut CompatSink<'_>, text: &str, tokens: &[Token]) {
             (&text[end..span.start as usize], &text[span.start as usize..span.end as usize]);
         end = span.end as usize;
         if !gap.is_ascii() {
-            compat.reject_non_distinctive(
-                ALL,
-                span,
-                "the unusual space before this",
-                "type it again as a plain one",
-            );
+            let what = "the unusual space before this";
+            compat.reject_non_distinctive(ALL, span, what, "type it again as a plain one");
         }
         match &token.kind {
             TokenKind::Register(_) | TokenKind::FloatRegister(_) => {
                 register(compat, written, span);
                 if !token.spaced && index > 0 && tokens[index - 1].name().is_some() {
-                    compat.reject(
-                        MARS,
-                        span,
-                        "a register that touches its instruction",
-                        "add a space",
-                    );
+                    let what = "a register that touches its instruction";
+                    compat.reject(MARS, span, what, "add a space");
                 }
             }
             TokenKind::Integer(value) => {
@@ -69,9 +61,8 @@ pub fn line(compat: &mut CompatSink<'_>, text: &str, tokens: &[Token]) {
             _ => {}
         }
     }
-    if let Some(last) =
-        tokens.last().filter(|_| !text[end..].split('#').next().is_some_and(str::is_ascii))
-    {
+    let ends_in_ascii = text[end..].split('#').next().is_some_and(str::is_ascii);
+    if !ends_in_ascii && let Some(last) = tokens.last() {
         compat.reject_non_distinctive(ALL, last.span, "the unusual space after this", "delete it");
     }
 }
@@ -79,19 +70,11 @@ pub fn line(compat: &mut CompatSink<'_>, text: &str, tokens: &[Token]) {
 fn register(compat: &mut CompatSink<'_>, written: &str, span: Span) {
     if written.bytes().any(|byte| byte.is_ascii_uppercase()) {
         let instead = format!("write `{}`", written.to_lowercase());
-        compat.reject_non_distinctive(
-            SPIM | MARS,
-            span,
-            "capital letters in a register's name",
-            instead,
-        );
+        let what = "capital letters in a register's name";
+        compat.reject_non_distinctive(SPIM | MARS, span, what, instead);
     } else if matches!(written, "$s8" | "$kt0" | "$kt1") {
-        compat.reject(
-            MARS | MIPSY,
-            span,
-            format_args!("`{written}`"),
-            "write `$fp`, `$k0` or `$k1`",
-        );
+        let instead = "write `$fp`, `$k0` or `$k1`";
+        compat.reject(MARS | MIPSY, span, format_args!("`{written}`"), instead);
     }
 }
 
@@ -131,12 +114,8 @@ fn escapes(compat: &mut CompatSink<'_>, written: &str, span: Span) {
             |at: usize| escape.as_bytes().get(at).is_some_and(|byte| (b'0'..=b'7').contains(byte));
         match letter {
             '0'..='3' if !is_octal(1) || !is_octal(2) => {
-                compat.reject(
-                    SPIM,
-                    span,
-                    format_args!("`\\{letter}` in a string"),
-                    format_args!("write three digits: `\\00{letter}`"),
-                );
+                let instead = format!("write three digits: `\\00{letter}`");
+                compat.reject(SPIM, span, format_args!("`\\{letter}` in a string"), instead);
             }
             '1'..='3' => compat.warn_difference(
                 SPIM,
@@ -145,23 +124,15 @@ fn escapes(compat: &mut CompatSink<'_>, written: &str, span: Span) {
                 BYTE,
             ),
             '\'' | '\\' | '?' | 'a' | 'b' | 'e' | 'f' | 'r' | 'v' | 'x' | '4'..='7' => {
-                compat.warn_difference(
-                    SPIM,
-                    span,
-                    format_args!("`\\{letter}` stays as two characters"),
-                    BYTE,
-                );
+                let what = format!("`\\{letter}` stays as two characters");
+                compat.warn_difference(SPIM, span, what, BYTE);
             }
             _ => {}
         }
         if matches!(letter, '1'..='7' | 'a' | 'e' | 'v' | 'x' | 'X') || letter == '0' && is_octal(1)
         {
-            compat.warn_difference(
-                MARS,
-                span,
-                format_args!("`\\{letter}` begins no escape of C's"),
-                BYTE,
-            );
+            let what = format!("`\\{letter}` begins no escape of C's");
+            compat.warn_difference(MARS, span, what, BYTE);
         }
     }
 }
