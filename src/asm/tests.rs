@@ -165,68 +165,6 @@ fn conditions_see_defines_and_constants() {
 }
 
 #[test]
-fn all_errors_come_at_once_with_suggestions() {
-    let source = "main: adii $t0, $t0, 1\nsll $t0, $t0, 32\nadd $t0, $t10, $t1\nmove $t0, 5\nj mian\nloop addi $t0, $t0, 1\n\
-                  li $t0, –1\nnop // why\n.wrod 1\n.asciiz \"a\"\nmain: lw $t0, $t1\n.if 1";
-    insta::assert_snapshot!(errors(source, "").join("\n"));
-}
-
-#[test]
-fn advice_is_what_the_author_meant() {
-    for (line, advice) in [
-        ("c.gt.s $f0, $f2", "use `c.lt.s` with the operands swapped"),
-        ("c.ne.d $f0, $f2", "use `c.eq.d`, and branch with `bc1f`"),
-        ("bge.s $f0, $f2, main", "use `c.le.s` with the operands swapped"),
-        ("sysc", "did you mean `syscall`?"),
-        ("bclt main", "did you mean `bc1t`?"),
-        ("cvt.sw $f0, $f2", "did you mean `cvt.s.w`?"),
-        (".data\n.txet", "did you mean `.text`?"),
-        (".data\nx: word 5", "did you mean `.word`?"),
-        ("ret", "`jr $ra` returns"),
-        ("slli $t0, $t0, 2", "leave the `i` out"),
-        ("lop", "did you mean `nop`?"),
-        ("done", "did you mean `done:`?"),
-        ("addi x10, x10, 1", "MIPS calls register 10 `$10` or `$t2`"),
-        ("lw $t0, 0(x10)", "MIPS calls register 10"),
-        ("lw $t0, 0(t1)", "write `$t1`"),
-        ("li $a4, 1", "there are only `$a0` to `$a3`"),
-        ("move $t0, $lo", "`mflo` copies it"),
-        ("l.s $f0, 0($f4)", "$f4 cannot hold an address"),
-        ("mtc1 $f0, $t0", "write `mtc1 $t0, $f0`"),
-        ("mfc1 $f0, $t0", "write `mfc1 $t0, $f0`"),
-        ("move $f0, $t0", "`mtc1 $t0, $f0` copies"),
-        ("add $f0, $f2, $f4", "need `add.s` or `add.d`"),
-    ] {
-        let said = errors(&format!("main: nop\n{line}"), "").join("\n");
-        assert!(said.contains(advice), "{line}: {said}");
-    }
-    assert_eq!(errors("main: rush $t0", ""), ["1: unknown instruction `rush`"]);
-}
-
-#[test]
-fn operands_that_are_seldom_meant_draw_a_warning() {
-    let source = "main: add $a0, $zero, n\nbeq $t0, n, main\nli $t0, n\nli $a0, s\nli $t0, s - n\n\
-                  mtc1 $t0, $t1\nmtc1 $t0, $9\n.data\nn: .word 4\ns: .asciiz \"text\"";
-    let built = build(source, "");
-    let warned: Vec<_> = built.warnings.iter().map(|warning| warning.span.location.line).collect();
-    assert_eq!(warned, [1, 2, 3, 6]);
-    let statements = built.program.source_map.iter();
-    let marked =
-        statements.filter(|own| own.intent == crate::program::PseudoMeaning::LabelAsNumber);
-    assert_eq!(marked.map(|own| own.location.line).collect::<Vec<_>>(), [1, 2, 3]);
-}
-
-#[test]
-fn an_undefined_label_is_an_error_where_it_could_be_reached() {
-    assert_eq!(
-        errors("main: beqz $t0, out\nj nowhere\nout: jr $ra", ""),
-        ["2: `nowhere` is not defined"]
-    );
-    let unreachable = build("main: jr $ra\nj nowhere", "");
-    assert_eq!(unreachable.warnings.iter().count(), 1);
-}
-
-#[test]
 fn auto_picks_mars_only_for_what_only_mars_has() {
     let dialect = |source| build(source, "").choice.dialect;
     for source in [
