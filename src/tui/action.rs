@@ -133,6 +133,12 @@ impl UiAction {
     }
 }
 
+impl From<EditAction> for UiAction {
+    fn from(action: EditAction) -> Self {
+        Self::Edit(action)
+    }
+}
+
 impl From<DebugError> for UiAction {
     fn from(error: DebugError) -> Self {
         Self::Warning(format!("{error}."))

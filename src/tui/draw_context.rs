@@ -1,27 +1,27 @@
-//! What every pane draws from: the session, and a few plain facts about the screen.
+//! The read-only state that every pane is drawn from.
 
 use ratatui::layout::Size;
-use ratatui::style::Style;
 use ratatui::text::Span;
 
 use super::terminal::TerminalCapabilities;
 use super::theme;
-use super::widgets::canvas::span;
+use super::widgets::canvas::{plain, span};
 use super::widgets::text_field::TextField;
 use crate::debug::meaning::ValueFormatter;
 use crate::debug::{DebugSession, Debugger, ValueLocation};
 use crate::isa::{Address, FReg, InstructionClass, Op, Reg, RegSet, Register};
-use crate::machine::{self, Machine};
+use crate::machine::{Machine, MemoryRange};
 
+/// A few facts about the screen and the run that the panes need.
 #[derive(Clone, Copy)]
 pub struct UiStatus {
     pub size: Size,
     pub capabilities: TerminalCapabilities,
-    /// Values are changing too fast for marks on them to mean anything.
+    /// The program is running too fast for marks on changed values to be useful.
     pub is_running_fast: bool,
     /// Instructions a second, during a slow run.
     pub slow_rate: Option<u64>,
-    /// The same during any other run that is limited.
+    /// Instructions a second, during any other run whose speed is limited.
     pub speed_limit: Option<u64>,
     /// The program has the keyboard.
     pub program_has_keys: bool,
@@ -29,6 +29,7 @@ pub struct UiStatus {
     pub registers_in_use: RegSet,
 }
 
+/// Everything that a pane may read: the debugger, the loaded program and the screen's status.
 #[derive(Clone)]
 pub struct DrawContext<'a> {
     /// For its breakpoints and settings.
@@ -43,104 +44,97 @@ pub struct DrawContext<'a> {
     pub typed: Option<&'a TextField>,
     /// What the next instruction will read.
     registers_read: Vec<Register>,
-    memory_read: machine::MemoryRange,
-    /// So much has changed that marking it would say nothing.
+    memory_read: MemoryRange,
+    /// So much has changed that marks would not help.
     has_too_many_changes: bool,
 }
 
 impl<'a> DrawContext<'a> {
     /// `None` unless a program is loaded.
-    pub fn new(debugger: &'a Debugger, facts: UiStatus) -> Option<Self> {
+    pub fn new(debugger: &'a Debugger, status: UiStatus) -> Option<Self> {
         let session = debugger.session()?;
         let machine = session.machine();
-        let next = machine
-            .instruction_at(machine.pc())
-            .filter(|_| !facts.is_running_fast && session.ending().is_none());
-        let mut registers_read: Vec<_> = next
-            .iter()
-            .flat_map(|next| next.reads())
-            .filter(|read| *read != Register::Cpu(Reg::Zero))
-            .collect();
-        if next.is_some_and(|next| next.op == Op::Syscall) {
-            registers_read.extend(
-                machine
-                    .syscall_spec()
-                    .into_iter()
-                    .flat_map(|service| service.arguments)
-                    .chain([&Register::Cpu(Reg::V0)]),
-            );
-        }
-        let load = next.filter(|next| next.class == InstructionClass::Load);
-        let memory_read = load
-            .map(|load| machine::MemoryRange::accessed(&load, machine.effective_address(&load)))
-            .unwrap_or_default();
-        let (has_focus, typed) = (false, None);
-        Some(Self {
-            reader: debugger.formatter().ok()?,
-            has_too_many_changes: has_too_many_changes(session),
+        let mut context = Self {
             debugger,
             session,
             machine,
-            status: facts,
-            has_focus,
-            typed,
-            registers_read,
-            memory_read,
-        })
+            reader: debugger.formatter().ok()?,
+            status,
+            has_focus: false,
+            typed: None,
+            registers_read: Vec::new(),
+            memory_read: MemoryRange::default(),
+            has_too_many_changes: has_too_many_changes(session),
+        };
+        if !status.is_running_fast && session.ending().is_none() {
+            context.find_next_reads();
+        }
+        Some(context)
+    }
+
+    fn find_next_reads(&mut self) {
+        let Some(next) = self.machine.instruction_at(self.machine.pc()) else { return };
+        self.registers_read.extend(next.reads().filter(|read| *read != Register::Cpu(Reg::Zero)));
+        if next.op == Op::Syscall {
+            self.registers_read
+                .extend(self.machine.syscall_spec().iter().flat_map(|s| s.arguments));
+            self.registers_read.push(Register::Cpu(Reg::V0));
+        } else if next.class == InstructionClass::Load {
+            self.memory_read = MemoryRange::accessed(&next, self.machine.effective_address(&next));
+        }
     }
 
     pub fn focused(&self, has_focus: bool) -> Self {
         Self { has_focus, ..self.clone() }
     }
 
+    /// Whether to mark a value as changed by the last step or run.
     pub fn has_changed(&self, place: ValueLocation) -> bool {
-        // A long run writes most of the memory that is in sight.
-        const LONG: u64 = 1000;
-        let is_long = self.session.step().since(self.session.previous().steps()) > LONG;
-        let is_over = is_long && place.span().is_some()
+        // A long run writes most of the memory that is in view, so marks there would not help.
+        const LONG_RUN: u64 = 1000;
+        let is_long = self.session.step().since(self.session.previous().steps()) > LONG_RUN;
+        let is_unmarked = is_long && place.span().is_some()
+            || place == ValueLocation::Register(Register::Pc)
             || self.session.ending().is_some()
-            || self.has_too_many_changes;
-        let is_dull = place == ValueLocation::Register(Register::Pc)
-            || self.status.is_running_fast
-            || is_over;
-        !is_dull && place.read(self.machine).ok() != place.read(self.session.previous()).ok()
+            || self.has_too_many_changes
+            || self.status.is_running_fast;
+        !is_unmarked && place.read(self.machine).ok() != place.read(self.session.previous()).ok()
     }
 
-    /// A value after its mark: `*` if it has just changed, `›` if it is about to be read.
+    /// A value's mark, and its `text` styled to match. The mark is `*` if the value has just
+    /// changed, `›` if it is about to be read, and `○` if it is watched.
     pub fn marked_value(
         &self,
         places: &[ValueLocation],
-        text: String,
+        mut text: Span<'static>,
         is_selected: bool,
     ) -> [Span<'static>; 2] {
         let is_read = places.iter().any(|place| match (place, place.span()) {
             (ValueLocation::Register(register), _) => self.registers_read.contains(register),
             (_, span) => span.is_some_and(|span| span.overlaps(self.memory_read)),
         });
-        let is_watched = self
-            .debugger
-            .breakpoint_table
-            .watches
-            .iter()
-            .any(|watch| watch.enabled && places.iter().any(|place| watch.covers(*place)));
-        let (sign, style) = match places.iter().any(|place| self.has_changed(*place)) {
-            true => ("*", theme::CHANGED),
-            false if is_read => ("›", theme::PLAIN),
-            false if is_watched => ("○", theme::PLAIN),
-            false => (" ", theme::PLAIN),
+        let mut watches = self.debugger.breakpoint_table.watches.iter();
+        let mark = if places.iter().any(|place| self.has_changed(*place)) {
+            text.style = theme::CHANGED;
+            span("*", theme::CHANGED)
+        } else if is_read {
+            plain("›")
+        } else if watches.any(|watch| watch.enabled && places.iter().any(|at| watch.covers(*at))) {
+            plain("○")
+        } else {
+            plain(" ")
         };
-        let when = |holds, style| if holds { style } else { Style::new() };
-        [
-            span(sign, style),
-            span(
-                text,
-                style.patch(when(is_read, theme::READ)).patch(when(is_selected, theme::SELECTED)),
-            ),
-        ]
+        if is_read {
+            text.style = text.style.patch(theme::READ);
+        }
+        if is_selected {
+            text.style = text.style.patch(theme::SELECTED);
+        }
+        [mark, text]
     }
 
-    /// The registers that are worth marking where they point: the procedure's own, and those
-    /// that keep a pointer for its callers.
+    /// The registers whose targets are marked in memory: those that the running procedure uses, and
+    /// saved registers that hold a pointer.
     pub fn pointer_registers(&self) -> Vec<Reg> {
         let is_kept =
             |reg: Reg| reg.name().starts_with('s') && self.reader.values.tag(reg).is_pointer();
@@ -151,18 +145,18 @@ impl<'a> DrawContext<'a> {
     }
 }
 
-/// Whether the last motion changed many registers, or went a long way back.
+/// Whether the last run changed many registers, or went more than one step back.
 fn has_too_many_changes(session: &DebugSession) -> bool {
-    const MOST_MARKED: usize = 7;
+    const MAX_MARKED: usize = 7;
     let (now, before) = (session.machine(), session.previous());
     let floats = FReg::all().step_by(2).map(Register::Fpu);
     let all = Reg::ALL.map(Register::Cpu).into_iter().chain(floats);
     before.steps() > now.steps().plus(1)
         || all.filter(|register| now.register(*register) != before.register(*register)).count()
-            > MOST_MARKED
+            > MAX_MARKED
 }
 
-/// The instruction that the program is at, or the last of its own if it has ended.
+/// The address of the next instruction. After the end, it is the last one in the user's code.
 pub fn current_address(session: &DebugSession) -> Address {
     let (machine, program) = (session.machine(), session.program());
     let is_past_end = session.ending().is_some() || machine.instruction_at(machine.pc()).is_none();

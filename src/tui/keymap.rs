@@ -2,7 +2,7 @@
 
 use crossterm::event::{KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 
-/// What a key means. Whoever has the keyboard answers it with an action.
+/// The meaning of a key. The part of the screen that has the keyboard turns it into an action.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[rustfmt::skip]
 pub enum KeyCommand {
@@ -16,25 +16,26 @@ pub enum KeyCommand {
     Save, SaveAndRun, Undo, Redo, Cut, Copy, Paste, NextError,
 }
 
-/// Who has the keyboard.
+/// A situation that has its own set of keys.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum KeyContext {
     Debugger,
-    /// The program is reading.
+    /// The program is reading input.
     Console,
     /// A prompt, the file picker or the help, where letters are text.
     Field,
-    /// A menu or a page.
+    /// A menu, a list or a page of text.
     List,
     Form,
     Editor,
-    /// Wherever nothing else uses the key.
+    /// Every situation in which the key has no other meaning.
     Anywhere,
 }
 
+/// One row of the key table.
 pub struct KeyBinding {
     pub context: KeyContext,
-    /// The heading that it has in the help.
+    /// The heading that it is listed under in the help.
     pub group: &'static str,
     /// The first is the one that the key bar shows. `^S` is Ctrl-S.
     pub keys: &'static [&'static str],
@@ -45,8 +46,8 @@ pub struct KeyBinding {
 }
 
 macro_rules! bindings {
-    ($($context:ident $task:literal { $([$($key:literal)*] $verb:ident $label:literal $help:literal;)* })*) => {
-        &[$($(KeyBinding { context: KeyContext::$context, group: $task, keys: &[$($key),*], command: KeyCommand::$verb, label: $label, help: $help },)*)*]
+    ($($context:ident $group:literal { $([$($key:literal)*] $command:ident $label:literal $help:literal;)* })*) => {
+        &[$($(KeyBinding { context: KeyContext::$context, group: $group, keys: &[$($key),*], command: KeyCommand::$command, label: $label, help: $help },)*)*]
     };
 }
 
@@ -181,12 +182,12 @@ pub static BINDINGS: &[KeyBinding] = bindings! {
     }
 };
 
-/// The keys in their groups.
+/// The key table, split at each heading.
 pub fn binding_groups() -> impl Iterator<Item = &'static [KeyBinding]> {
     BINDINGS.chunk_by(|a, b| a.group == b.group)
 }
 
-/// The keys that an event stands for.
+/// Turns a key event into the key presses that it stands for.
 pub fn normalise_key(key: KeyEvent) -> Vec<KeyEvent> {
     match (key.code, key.modifiers) {
         _ if key.kind == KeyEventKind::Release => Vec::new(),
@@ -230,13 +231,12 @@ pub fn command_for(context: KeyContext, key: KeyEvent) -> Option<KeyCommand> {
 
 pub fn binding(context: KeyContext, command: KeyCommand) -> Option<&'static KeyBinding> {
     // Esc is the key to show for closing, even where another does the same.
-    find(if command == KeyCommand::Close { KeyContext::Anywhere } else { context }, |binding| {
-        binding.command == command
-    })
+    let context = if command == KeyCommand::Close { KeyContext::Anywhere } else { context };
+    find(context, |binding| binding.command == command)
 }
 
 impl KeyBinding {
-    /// "Space, Ctrl-C".
+    /// The keys as the help writes them, such as "Space" and "Ctrl-C".
     pub fn key_names(&self) -> Vec<String> {
         self.keys.iter().map(|key| key.replace('^', "Ctrl-")).collect()
     }

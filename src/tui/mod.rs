@@ -1,5 +1,6 @@
-//! The screen. A key is looked up as a [`Verb`](keymap::Verb), whoever has the keyboard answers
-//! with an [`Action`](action::Action), the app carries that out, and drawing only reads.
+//! The full-screen debugger. A key is looked up as a [`KeyCommand`](keymap::KeyCommand). The part
+//! that has the keyboard turns it into a [`UiAction`](action::UiAction), and the app performs
+//! that. Drawing never changes any state.
 //!
 //! Each group of modules below uses only the groups above it.
 

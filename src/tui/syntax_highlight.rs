@@ -7,11 +7,12 @@ use super::widgets::canvas::{faint, plain, span};
 use crate::asm::{Lexer, TokenKind};
 use crate::program::{FileId, SourceLocation};
 
+/// Splits a line into coloured spans. The last two are the gap before the comment, and the comment.
 pub fn highlight(line: &str) -> Vec<Span<'static>> {
-    /// More than any screen is wide.
-    const MOST_TOKENS: usize = 1000;
+    /// More tokens than fit on any screen.
+    const MAX_TOKENS: usize = 1000;
     let mut tokens = Lexer::new(line, SourceLocation { file: FileId::default(), line: 1 })
-        .take(MOST_TOKENS)
+        .take(MAX_TOKENS)
         .peekable();
     let (mut spans, mut done, mut starts_statement) = (Vec::new(), 0, true);
     while let Some(token) = tokens.next() {

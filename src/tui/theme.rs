@@ -1,4 +1,5 @@
-//! Styles. They use only the terminal's own colours, and those that read well on light and dark.
+//! The styles of the screen. They use only those of the terminal's own colours that are readable on
+//! both light and dark backgrounds.
 
 use ratatui::style::{Color, Modifier, Style};
 

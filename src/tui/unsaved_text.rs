@@ -1,4 +1,4 @@
-//! Text that was never saved, as it is kept in the state folder: a record for each editor.
+//! Text that was never saved. Each editor keeps a copy of it in the state folder.
 
 use std::path::PathBuf;
 
@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::host::storage::StateFile;
 
+/// The stored form of an editor's unsaved text. Later releases must be able to read it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct UnsavedText {
     pub path: PathBuf,
@@ -19,17 +20,17 @@ impl UnsavedText {
     pub const KIND: &str = "unsaved";
 }
 
-/// Unsaved text that was found, and where.
+/// Unsaved text that was found in the state folder, with the file that it was found in.
 #[derive(Clone, Debug)]
 pub struct RecoverableText {
     pub unsaved: UnsavedText,
     pub record: StateFile,
-    /// What tells it from other texts for the same file.
+    /// A sentence that tells it apart from other texts for the same file.
     pub description: String,
 }
 
 impl RecoverableText {
-    /// Removes the record, unless its editor is still open and has since put more in it.
+    /// Removes the record, unless its editor is still open and has changed it since.
     pub fn discard(&self) {
         let now = self.record.load::<UnsavedText>().ok().flatten();
         if now.is_some_and(|now| now.text == self.unsaved.text) {
@@ -38,12 +39,12 @@ impl RecoverableText {
     }
 }
 
-/// Texts to ask the user about, one after another.
+/// A list of recoverable texts to ask the user about, one after another.
 #[derive(Clone, Debug)]
 pub struct RecoveryOffer {
     /// The newest first.
     pub texts: Vec<RecoverableText>,
-    /// The one that is being asked about.
+    /// The index of the text that is being asked about.
     pub current: usize,
     /// Whether the user was on the way to the editor.
     pub is_for_editing: bool,

@@ -1,8 +1,9 @@
-//! The ways of showing a word.
+//! Formatting a 32-bit word as hex, decimal, binary, characters or a float.
 
 use crate::machine::numbers::{TrailingZeros, c_general};
 use crate::text::ascii_or_dot;
 
+/// A way of showing a word, which the user chooses with `f`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum WordFormat {
     #[default]
@@ -15,18 +16,25 @@ pub enum WordFormat {
 }
 
 impl WordFormat {
-    /// The next in a round that begins and ends with `None`, a pane's own way of showing values.
+    /// The next format. The cycle begins and ends with `None`, which is a pane's own way.
     pub fn next(format: Option<Self>) -> Option<Self> {
         use WordFormat::*;
         let index = format.map_or(0, |format| format as usize + 1);
         [Hex, Signed, Unsigned, Binary, Characters, Float].get(index).copied()
     }
 
+    /// Moves on to the next format, wrapping around, and returns a message that names it.
+    pub fn cycle(&mut self) -> String {
+        *self = Self::next(Some(*self)).unwrap_or_default();
+        Self::announce(Some(*self), "")
+    }
+
+    /// The message for a change of format. `own` describes what the pane shows for `None`.
     pub fn announce(format: Option<Self>, own: &str) -> String {
-        format.map_or_else(
-            || format!("Showing {own}."),
-            |format| format!("Format: {}.", format.name()),
-        )
+        match format {
+            Some(format) => format!("Format: {}.", format.name()),
+            None => format!("Showing {own}."),
+        }
     }
 
     pub fn name(self) -> &'static str {
@@ -38,7 +46,8 @@ impl WordFormat {
         [8, 11, 10, 32, 8, 12][self as usize]
     }
 
-    /// Exactly [`Self::width`] columns. `bytes` is the word in the order that suits where it is.
+    /// The word in exactly [`Self::width`] columns. `bytes` are its bytes in the order to show
+    /// them.
     pub fn show(self, word: u32, bytes: [u8; 4]) -> String {
         let character = |byte| match byte {
             0 => "\\0".into(),
@@ -66,10 +75,8 @@ pub fn float(value: f64, digits: usize) -> String {
 /// A count in at most four columns: `987`, `12k`, `3.4M`.
 pub fn short_count(count: u64) -> String {
     let thousands = count.max(1).ilog10() / 3;
-    let (value, unit) = (
-        count as f64 / 1000f64.powi(thousands as i32),
-        ["", "k", "M", "G", "T", "P", "E"][thousands as usize],
-    );
+    let value = count as f64 / 1000f64.powi(thousands as i32);
+    let unit = ["", "k", "M", "G", "T", "P", "E"][thousands as usize];
     match count {
         0..10_000 => count.to_string(),
         _ if value < 9.95 => format!("{value:.1}{unit}"),

@@ -177,7 +177,7 @@ impl ScreenRenderer<'_> {
                 Some(current) => {
                     PaneTitle::tabs(arrangement.tabs.iter().map(|tab| tab.name()), current)
                 }
-                None => content.title(context),
+                None => content.title(context).unwrap_or_else(|| PaneTitle::new(pane.name())),
             };
             content.draw(context, title.frame(&mut whole, context.has_focus));
         }

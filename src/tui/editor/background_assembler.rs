@@ -1,6 +1,6 @@
-//! Assembling the text as it is typed.
+//! Assembling the text as it is typed, to find its errors and its names.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use super::EditedFile;
@@ -14,9 +14,12 @@ use crate::tui::widgets::text_field::{CaretPosition, TextField};
 /// The pause in typing after which the text is assembled.
 const TYPING_PAUSE: Duration = Duration::from_millis(250);
 
+/// Assembles the editor's text on another thread whenever the typing pauses.
+#[derive(Default)]
 pub struct BackgroundAssembler {
-    /// What the latest check showed, and which of its files is the editor's.
-    guide: SourceIndex,
+    /// The names and diagnostics that the last assembly found.
+    index: SourceIndex,
+    /// Which file of the index is being edited.
     file: Option<FileId>,
     due: Option<Instant>,
     assembling: BackgroundJob<(SourceIndex, Option<FileId>)>,
@@ -30,24 +33,19 @@ pub fn is_part_of(path: &Path, debugger: &Debugger) -> bool {
 
 impl BackgroundAssembler {
     pub fn new(now: Instant) -> Self {
-        Self {
-            guide: SourceIndex::default(),
-            file: None,
-            due: Some(now),
-            assembling: BackgroundJob::default(),
-        }
+        Self { due: Some(now), ..Self::default() }
     }
 
-    pub fn guide(&self) -> &SourceIndex {
-        &self.guide
+    pub fn index(&self) -> &SourceIndex {
+        &self.index
     }
 
     pub fn diagnostics(&self) -> impl Iterator<Item = &EditorDiagnostic> {
-        self.file.into_iter().flat_map(|file| self.guide.complaints(file))
+        self.file.into_iter().flat_map(|file| self.index.complaints(file))
     }
 
     pub fn diagnostic_on(&self, row: usize) -> Option<&EditorDiagnostic> {
-        self.diagnostics().find(|complaint| complaint.place.row == row)
+        self.diagnostics().find(|diagnostic| diagnostic.place.row == row)
     }
 
     pub fn cursor<'a>(&self, field: &'a TextField) -> SourceCursor<'a> {
@@ -57,7 +55,7 @@ impl BackgroundAssembler {
     }
 
     pub fn caret(&self, place: &SourceRange) -> CaretPosition {
-        let characters = self.guide.line(place).char_indices();
+        let characters = self.index.line(place).char_indices();
         (place.row, characters.take_while(|(byte, _)| *byte < place.bytes.start).count())
     }
 
@@ -65,9 +63,9 @@ impl BackgroundAssembler {
         self.due = Some(now + TYPING_PAUSE);
     }
 
-    /// When the next check should begin; it has to wait for the last.
+    /// When the next assembly should begin. It has to wait for the one before it.
     pub fn due(&self) -> Option<Instant> {
-        self.due.filter(|_| !self.is_busy())
+        if self.is_busy() { None } else { self.due }
     }
 
     pub fn is_busy(&self) -> bool {
@@ -76,11 +74,11 @@ impl BackgroundAssembler {
 
     pub fn begin(&mut self, text: String, document: &EditedFile, debugger: &Debugger) {
         let (path, encoding) = (document.path().to_owned(), document.encoding());
-        let inputs = debugger.project.inputs.iter().filter_map(SourceInput::path);
-        let files: Vec<PathBuf> = match is_part_of(&path, debugger) {
-            true => inputs.map(Path::to_owned).collect(),
-            false => vec![path.clone()],
-        };
+        let mut files = vec![path.clone()];
+        if is_part_of(&path, debugger) {
+            let inputs = debugger.project.inputs.iter();
+            files = inputs.filter_map(SourceInput::path).map(Path::to_owned).collect();
+        }
         let flags = debugger.project.flags.clone();
         self.due = None;
         self.assembling.start(move || {
@@ -93,18 +91,20 @@ impl BackgroundAssembler {
                 unsaved: vec![file],
                 ..Project::default()
             };
-            let guide = SourceIndex::new(&project);
-            let file = guide.find(&path);
-            (guide, file)
+            let index = SourceIndex::new(&project);
+            let file = index.find(&path);
+            (index, file)
         });
     }
 
-    /// Takes what a check showed if it ends within `patience`, and says whether one did.
-    pub fn collect(&mut self, patience: Duration) -> bool {
-        self.assembling.take(patience).map(|shown| (self.guide, self.file) = shown).is_some()
+    /// Waits up to `timeout` for the assembly, and returns whether there is a new result.
+    pub fn collect(&mut self, timeout: Duration) -> bool {
+        let Some(result) = self.assembling.take(timeout) else { return false };
+        (self.index, self.file) = result;
+        true
     }
 
-    /// Whether the text has changed since the last check began.
+    /// Whether the text has changed since the last assembly began.
     pub fn is_stale(&self) -> bool {
         self.due.is_some()
     }

@@ -1,4 +1,4 @@
-//! Work that must not hold up the keys.
+//! Running slow work on another thread, so that it does not delay the keys.
 
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use crate::limits::THREAD_STACK_BYTES;
 
-/// At most one job on a thread of its own, and its result.
+/// A slot for one job that runs on its own thread, and for its result.
 pub struct BackgroundJob<T> {
     result: Option<Receiver<T>>,
 }
@@ -24,7 +24,7 @@ impl<T: Send + 'static> BackgroundJob<T> {
         let (sender, result) = mpsc::channel();
         let work = Arc::new(move || _ = sender.send(job()));
         let shared = Arc::clone(&work);
-        // A crowded server may have no thread to give.
+        // A busy server may refuse a new thread. The job then runs on this one.
         if thread::Builder::new().stack_size(THREAD_STACK_BYTES).spawn(move || shared()).is_err() {
             work();
         }
@@ -35,16 +35,16 @@ impl<T: Send + 'static> BackgroundJob<T> {
         self.result.is_some()
     }
 
-    /// The job's result, if it ends within `patience`.
-    pub fn take(&mut self, patience: Duration) -> Option<T> {
-        let result = self.result.as_ref()?.recv_timeout(patience);
+    /// The job's result, if it ends within `timeout`.
+    pub fn take(&mut self, timeout: Duration) -> Option<T> {
+        let result = self.result.as_ref()?.recv_timeout(timeout);
         if !matches!(result, Err(RecvTimeoutError::Timeout)) {
             self.result = None;
         }
         result.ok()
     }
 
-    /// The job's result, when it ends.
+    /// Waits for the job to end, and returns its result.
     pub fn wait(&mut self) -> Option<T> {
         self.result.take()?.recv().ok()
     }

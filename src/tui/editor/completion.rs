@@ -1,19 +1,19 @@
-//! Tab after a partial word.
+//! Completing a partly typed word when Tab is pressed.
 
 use crate::assist::CompletionList;
 use crate::text::common_prefix;
 use crate::tui::widgets::text_field::TextField;
 
-/// The words that further presses of Tab go round.
+/// The possible completions of a word. Each further Tab takes the next one.
 pub struct CompletionChoices {
-    /// The character of the caret's row at which the word starts.
+    /// The index of the word's first character in the caret's row.
     start: usize,
     words: Vec<String>,
     chosen: Option<usize>,
 }
 
 impl CompletionChoices {
-    /// There are none after a whole word, where Tab is the gap before what follows.
+    /// Returns `None` after a whole word, because Tab then inserts a tab.
     pub fn new(completion: CompletionList, field: &TextField) -> Option<Self> {
         let (row, index) = field.caret();
         let start = field.rows()[row].get(..completion.start)?.chars().count();
@@ -22,8 +22,8 @@ impl CompletionChoices {
         (is_partial && !words.is_empty()).then_some(Self { start, words, chosen: None })
     }
 
-    /// Adds as much as all the words share, or if that is nothing, puts the next one in place.
-    /// Gives the choices back if there are several.
+    /// Types the prefix that all the words share, or the next word if that prefix is there already.
+    /// Returns `None` if there is no other word to choose.
     pub fn advance(mut self, field: &mut TextField) -> Option<Self> {
         let shared = common_prefix(&self.words).unwrap_or_default();
         if self.chosen.is_none() && shared.chars().count() > field.caret().1 - self.start {
@@ -37,12 +37,12 @@ impl CompletionChoices {
         (self.words.len() > 1).then_some(self)
     }
 
-    /// The words from a little before the chosen one, each with whether it is that.
+    /// The words to show, from just before the chosen one. The flag marks the chosen word.
     pub fn visible(&self) -> impl Iterator<Item = (&str, bool)> {
         const BEFORE: usize = 2;
-        const MOST: usize = 100;
+        const MAX_WORDS: usize = 100;
         let words = self.words.iter().enumerate();
-        let words = words.skip(self.chosen.unwrap_or(0).saturating_sub(BEFORE)).take(MOST);
+        let words = words.skip(self.chosen.unwrap_or(0).saturating_sub(BEFORE)).take(MAX_WORDS);
         words.map(|(index, word)| (word.as_str(), Some(index) == self.chosen))
     }
 }

@@ -1,5 +1,5 @@
-//! A file that is being edited, which must come back from the editor as it went in but for the
-//! changes: same encoding, same line ends, same permissions.
+//! Reading and saving the file that is being edited. Saving keeps its encoding, its line ends and
+//! its permissions.
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -9,7 +9,7 @@ use crate::host::{self, storage};
 use crate::program::{BinaryFileError, TextEncoding};
 use crate::text;
 
-/// Why a file cannot be edited.
+/// The reason why a file cannot be edited.
 #[derive(Debug, thiserror::Error)]
 pub enum OpenFileError {
     #[error("it is not an ordinary file")]
@@ -22,6 +22,7 @@ pub enum OpenFileError {
     Io(#[from] io::Error),
 }
 
+/// The reason why a file was not saved.
 #[derive(Debug, thiserror::Error)]
 pub enum SaveFileError {
     #[error("another program has changed the file")]
@@ -32,6 +33,7 @@ pub enum SaveFileError {
     Io(#[from] io::Error),
 }
 
+/// A file that is open in the editor.
 pub struct EditedFile {
     path: PathBuf,
     encoding: TextEncoding,
@@ -78,6 +80,7 @@ impl EditedFile {
         self.original.is_none()
     }
 
+    /// The file's text when it was last read or written, with its own line ends.
     pub fn original(&self) -> &Option<String> {
         &self.original
     }
@@ -92,7 +95,7 @@ impl EditedFile {
         self.encoding
     }
 
-    /// Says what the file held when the editing began, so that a change since is noticed.
+    /// Sets what the file held when the editing began, so that a later change is noticed.
     pub fn set_original(&mut self, original: &Option<String>) {
         self.original.clone_from(original);
     }
@@ -101,7 +104,7 @@ impl EditedFile {
         read(&self.path).ok().flatten().map(|(text, _)| text)
     }
 
-    /// Takes what is on disk now as known, so that the next save replaces it.
+    /// Accepts another program's change, so that the next save overwrites it.
     pub fn accept_change(&mut self) {
         self.original = self.on_disk();
     }
@@ -111,10 +114,8 @@ impl EditedFile {
             return Err(SaveFileError::ChangedOnDisk);
         }
         let text = line_ends::join(rows, self.original.as_deref().unwrap_or_default());
-        let bytes = self
-            .encoding
-            .encode_file(&text)
-            .map_err(|c| SaveFileError::Unencodable(self.encoding.name(), c))?;
+        let unencodable = |c| SaveFileError::Unencodable(self.encoding.name(), c);
+        let bytes = self.encoding.encode_file(&text).map_err(unencodable)?;
         host::save(&self.path, &bytes)?;
         self.original = Some(text);
         Ok(())

@@ -1,4 +1,4 @@
-//! The line of advice on the editor's lower edge.
+//! The hint on the editor's bottom border: completions, or help for the current statement.
 
 use ratatui::text::Span;
 
@@ -15,14 +15,18 @@ pub fn choices(choices: &CompletionChoices) -> Vec<Span<'static>> {
     [span("Tab", theme::KEY)].into_iter().chain(words).collect()
 }
 
-/// The operands, then the system call that is being prepared, or else what the instruction does.
+/// The instruction's operands, followed by its summary or by the system call being set up.
 pub fn signature(signature: &StatementHelp) -> Vec<Span<'static>> {
-    if let Some(service) = signature.service.filter(|_| signature.is_about_service) {
+    if let Some(service) = signature.service
+        && signature.is_about_service
+    {
         return vec![span(call(service), theme::STRONG), faint(" · "), plain(service.summary)];
     }
     let mut spans = Vec::new();
     for entry in &signature.forms {
-        spans.extend((!spans.is_empty()).then(|| faint(" or ")));
+        if !spans.is_empty() {
+            spans.push(faint(" or "));
+        }
         spans.extend(form(entry.form.trim_end(), signature.operand));
     }
     let more = match (signature.service, signature.forms.first()) {
@@ -30,22 +34,25 @@ pub fn signature(signature: &StatementHelp) -> Vec<Span<'static>> {
         (None, Some(entry)) => entry.summary.trim_start_matches("Pseudo: ").into(),
         (None, None) => return spans,
     };
-    spans.extend((!spans.is_empty()).then(|| faint(" · ")));
+    if !spans.is_empty() {
+        spans.push(faint(" · "));
+    }
     spans.push(plain(more));
     spans
 }
 
-/// `8 read_string($a0, $a1)`.
+/// A system call's number and parameters, such as `8 read_string($a0, $a1)`.
 fn call(service: &SyscallSpec) -> String {
     let arguments: Vec<_> = service.arguments.iter().map(ToString::to_string).collect();
     format!("{} {}({})", service.number, service.name, arguments.join(", "))
 }
 
-/// With the operand that is being typed underlined, unless an optional one leaves that in doubt.
+/// One form of an instruction, with the operand that is being typed underlined. Nothing is
+/// underlined if an optional operand makes the position unclear.
 fn form(form: &str, operand: usize) -> Vec<Span<'static>> {
     let (name, operands) = form.split_once(' ').unwrap_or((form, ""));
     let mut spans = vec![span(name, theme::STRONG)];
-    for (index, text) in operands.split(", ").enumerate().filter(|_| !operands.is_empty()) {
+    for (index, text) in operands.split_terminator(", ").enumerate() {
         let is_current = index == operand && !operands.contains('[');
         spans.push(plain(if index == 0 { " " } else { ", " }));
         spans.push(span(text, if is_current { theme::READ } else { theme::PLAIN }));

@@ -1,11 +1,11 @@
-//! Giving edited lines back the ends that they had, in a file that may mix all three kinds.
+//! Keeping each line's own line end (LF, CRLF or CR) through an edit. A file may mix them.
 
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use similar::{Algorithm, DiffTag, capture_diff_slices_deadline};
 
-/// Each line, and whichever of the three line ends follows it.
+/// Splits text into lines, each with the line end that follows it.
 pub fn split(mut text: &str) -> Vec<(&str, &str)> {
     let mut lines = Vec::new();
     while let Some(at) = text.find(['\r', '\n']) {
@@ -37,9 +37,9 @@ pub fn join(rows: &[String], original: &str) -> String {
     text
 }
 
-/// For each new line, the old one that it was.
+/// For each new line, the index of the old line that it was edited from.
 fn origins(old: &[&str], new: &[&str]) -> Vec<Option<usize>> {
-    // Among equal lines a diff may pair any, so the untouched head and tail are paired first.
+    // A diff may pair equal lines in any way, so the unchanged start and end are paired first.
     let head = common(old.iter(), new.iter());
     let tail = common(old[head..].iter().rev(), new[head..].iter().rev());
     let (was, is) = (&old[head..old.len() - tail], &new[head..new.len() - tail]);
@@ -71,7 +71,7 @@ fn most_like(line: &str, old: &[&str], replaced: Range<usize>, near: usize) -> O
     })
 }
 
-/// How many items at the start of the two are the same.
+/// The length of the common prefix of two sequences.
 fn common<T: PartialEq>(left: impl Iterator<Item = T>, right: impl Iterator<Item = T>) -> usize {
     left.zip(right).take_while(|(left, right)| left == right).count()
 }

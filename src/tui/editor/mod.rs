@@ -1,4 +1,4 @@
-//! The built-in editor: the text, its errors as it is typed, and its copy for recovery.
+//! The built-in editor. It shows errors as the text is typed, and keeps a copy for recovery.
 
 mod auto_indent;
 mod background_assembler;
@@ -38,24 +38,25 @@ use crate::tui::widgets::canvas::TextCanvas;
 use crate::tui::widgets::text_field::{CaretPosition, TextField};
 use crate::tui::widgets::{KeyHint, default_hints};
 
-/// How often to look whether work in the background has ended.
+/// How often to check whether a background job has ended.
 const POLL_INTERVAL: Duration = Duration::from_millis(10);
 
+/// The built-in editor, with one file open.
 pub struct SourceEditor {
     pub field: TextField,
     pub document: EditedFile,
-    /// The text that it would be no loss to close on.
+    /// The text as it was last opened or saved. The editor is modified if its text differs.
     baseline: Vec<String>,
     assembler: BackgroundAssembler,
     recovery: RecoveryCopy,
     choices: Option<CompletionChoices>,
-    /// Where each jump to a definition set out from.
+    /// Where the caret was before each jump to a definition.
     jump_history: Vec<(PathBuf, CaretPosition)>,
     viewport: EditorViewport,
 }
 
 impl SourceEditor {
-    /// `template` stands in for an empty new file; `text` replaces either, as a change.
+    /// A new file starts as `template`. If `text` is given, it is shown as an unsaved change.
     pub fn new(
         document: EditedFile,
         template: Option<&str>,
@@ -81,7 +82,7 @@ impl SourceEditor {
         }
     }
 
-    /// Takes over the way back from an editor that this one replaces.
+    /// Takes the jump history from the editor that this one replaces.
     pub fn take_jump_history(&mut self, old: Self) {
         self.jump_history = old.jump_history;
     }
@@ -91,8 +92,10 @@ impl SourceEditor {
     }
 
     pub fn status(&self) -> String {
-        let errors =
-            self.assembler.diagnostics().filter(|complaint| complaint.severity == Severity::Error);
+        let errors = self
+            .assembler
+            .diagnostics()
+            .filter(|diagnostic| diagnostic.severity == Severity::Error);
         let errors = match errors.count() {
             0 => "no errors".into(),
             number => count(number, "error"),
@@ -106,10 +109,10 @@ impl SourceEditor {
         format!("{state} · {errors}{recovery}")
     }
 
-    /// All of the message for the caret's line.
+    /// The whole diagnostic for the caret's line, if it has one.
     pub fn message(&self) -> Option<(&str, Style)> {
-        let complaint = self.assembler.diagnostic_on(self.field.caret().0)?;
-        Some((&complaint.text, render::style_of(complaint)))
+        let diagnostic = self.assembler.diagnostic_on(self.field.caret().0)?;
+        Some((&diagnostic.text, render::style_of(diagnostic)))
     }
 
     /// Scrolls the caret into view.
@@ -118,21 +121,25 @@ impl SourceEditor {
     }
 
     pub fn draw(&self, canvas: TextCanvas<'_>) {
-        let Self { field, assembler: checker, viewport, .. } = self;
+        let Self { field, assembler, viewport, .. } = self;
         let (name, choices) = (self.document.name(), self.choices.as_ref());
-        EditorRenderer { name, field, assembler: checker, choices, viewport: *viewport }
-            .draw(canvas);
+        EditorRenderer { name, field, assembler, choices, viewport: *viewport }.draw(canvas);
     }
 
     pub fn key_hints(&self) -> Vec<KeyHint> {
         use KeyCommand::*;
-        let errors = self.assembler.diagnostics().next().map(|_| NextError);
-        let back = self.jump_history.last().map(|_| Return);
-        let rest = [Undo, Search, GoTo, Redo, Cut, Copy, Paste, Close, Help];
-        default_hints(&[&[SaveAndRun, Save], errors.as_slice(), back.as_slice(), &rest].concat())
+        let mut commands = vec![SaveAndRun, Save];
+        if self.assembler.diagnostics().next().is_some() {
+            commands.push(NextError);
+        }
+        if !self.jump_history.is_empty() {
+            commands.push(Return);
+        }
+        commands.extend([Undo, Search, GoTo, Redo, Cut, Copy, Paste, Close, Help]);
+        default_hints(&commands)
     }
 
-    /// `body` is its part of the screen, border and all.
+    /// `body` is the editor's part of the screen, including its border.
     pub fn handle_input(
         &mut self,
         input: InputEvent<'_>,
@@ -151,14 +158,10 @@ impl SourceEditor {
             }
             InputEvent::Click(_) => {}
             InputEvent::Command(command) => match command {
-                KeyCommand::Save => {
-                    return UiAction::Edit(EditAction::Save(AfterSave::KeepEditing));
-                }
-                KeyCommand::SaveAndRun => {
-                    return UiAction::Edit(EditAction::Save(AfterSave::Debug));
-                }
-                KeyCommand::Close => return UiAction::Edit(EditAction::Leave(AfterSave::Debug)),
-                KeyCommand::Quit => return UiAction::Edit(EditAction::Leave(AfterSave::Quit)),
+                KeyCommand::Save => return EditAction::Save(AfterSave::KeepEditing).into(),
+                KeyCommand::SaveAndRun => return EditAction::Save(AfterSave::Debug).into(),
+                KeyCommand::Close => return EditAction::Leave(AfterSave::Debug).into(),
+                KeyCommand::Quit => return EditAction::Leave(AfterSave::Quit).into(),
                 KeyCommand::Search => return UiAction::open_prompt(PromptKind::Search),
                 KeyCommand::Undo => has_changed = self.field.undo(),
                 KeyCommand::Redo => has_changed = self.field.redo(),
@@ -177,66 +180,64 @@ impl SourceEditor {
             },
         }
         if has_changed {
-            self.note_change(now);
+            self.assembler.note_change(now);
+            self.recovery.note_change(now);
         }
         UiAction::Nothing
     }
 
-    fn note_change(&mut self, now: Instant) {
-        self.assembler.note_change(now);
-        self.recovery.note_change(now);
-    }
-
     pub fn next_tick(&self) -> Option<Instant> {
         let is_busy = self.assembler.is_busy() || self.recovery.is_busy();
-        let look = is_busy.then(|| Instant::now() + POLL_INTERVAL);
-        [look, self.assembler.due(), self.recovery.due()].into_iter().flatten().min()
+        let poll = is_busy.then(|| Instant::now() + POLL_INTERVAL);
+        [poll, self.assembler.due(), self.recovery.due()].into_iter().flatten().min()
     }
 
-    /// Says whether the marks were renewed, and why the recovery copy failed if it did.
+    /// Starts and collects background jobs. Returns whether there are new diagnostics, and the
+    /// error if the recovery copy could not be written.
     pub fn tick(
         &mut self,
         now: Instant,
         debugger: &Debugger,
     ) -> (bool, Option<StateFileWriteError>) {
-        let news = (self.assembler.collect(Duration::ZERO), self.recovery.take_failure());
+        let results = (self.assembler.collect(Duration::ZERO), self.recovery.take_failure());
         if self.recovery.due().is_some_and(|due| due <= now) {
             self.recovery.start_save(self.unsaved());
         }
         if self.assembler.due().is_some_and(|due| due <= now) {
             self.assembler.begin(self.field.text(), &self.document, debugger);
         }
-        news
+        results
     }
 
-    /// Checks the text as it is now, waiting for that at most `patience`.
-    fn check_now(&mut self, debugger: &Debugger, patience: Duration) {
+    /// Assembles the text as it is now, and waits at most `timeout` for each assembly.
+    fn check_now(&mut self, debugger: &Debugger, timeout: Duration) {
         if self.assembler.is_stale() && self.assembler.is_busy() {
-            self.assembler.collect(patience);
+            self.assembler.collect(timeout);
         }
         if self.assembler.is_stale() && !self.assembler.is_busy() {
             self.assembler.begin(self.field.text(), &self.document, debugger);
         }
-        self.assembler.collect(patience);
+        self.assembler.collect(timeout);
     }
 
     fn next_error(&mut self, debugger: &Debugger) {
         self.check_now(debugger, Duration::MAX);
         let row = self.field.caret().0;
         let carets =
-            self.assembler.diagnostics().map(|complaint| self.assembler.caret(&complaint.place));
+            self.assembler.diagnostics().map(|diagnostic| self.assembler.caret(&diagnostic.place));
         if let Some(caret) = carets.min_by_key(|caret| (caret.0 <= row, *caret)) {
             self.field.go_to(caret);
         }
     }
 
     fn complete(&mut self, choices: Option<CompletionChoices>, debugger: &Debugger) -> bool {
-        /// In a very large file, the names of the last check will have to do.
-        const PATIENCE: Duration = Duration::from_millis(30);
+        /// A very large file takes longer than this. The names from the last assembly are then
+        /// used.
+        const TIMEOUT: Duration = Duration::from_millis(30);
         let choices = choices.or_else(|| {
-            self.check_now(debugger, PATIENCE);
+            self.check_now(debugger, TIMEOUT);
             let cursor = self.assembler.cursor(&self.field);
-            CompletionChoices::new(assist::complete(self.assembler.guide(), &cursor), &self.field)
+            CompletionChoices::new(assist::complete(self.assembler.index(), &cursor), &self.field)
         });
         let Some(choices) = choices else { return self.field.press(KeyCode::Tab.into()) };
         self.choices = choices.advance(&mut self.field);
@@ -245,42 +246,41 @@ impl SourceEditor {
 
     fn go_to_definition(&mut self, debugger: &Debugger) -> UiAction {
         self.check_now(debugger, Duration::MAX);
-        let guide = self.assembler.guide();
-        let name = guide.names().at_or_on_line(&self.assembler.cursor(&self.field));
-        let found = name.and_then(|name| name.definitions.first()).and_then(|place| {
-            Some((guide.file(place.file)?.path.clone(), self.assembler.caret(place)))
+        let index = self.assembler.index();
+        let name = index.names().at_or_on_line(&self.assembler.cursor(&self.field));
+        let found = name.and_then(|name| name.definitions.first()).and_then(|range| {
+            Some((index.file(range.file)?.path.clone(), self.assembler.caret(range)))
         });
         let Some((path, caret)) = found else {
-            return UiAction::Warning(
-                "This line names no label, constant or macro that is defined.".into(),
-            );
+            let text = "This line names no label, constant or macro that is defined.";
+            return UiAction::Warning(text.into());
         };
-        self.refuse_jump(&path, caret).unwrap_or_else(|| {
-            self.jump_history.push((self.document.path().to_owned(), self.field.caret()));
-            self.jump(path, caret)
-        })
+        if !self.can_jump_to(&path) {
+            return save_first(&path, caret);
+        }
+        self.jump_history.push((self.document.path().to_owned(), self.field.caret()));
+        self.jump(path, caret)
     }
 
     fn go_back(&mut self) -> UiAction {
-        let Some((path, caret)) = self.jump_history.last().cloned() else {
-            return UiAction::Nothing;
-        };
-        self.refuse_jump(&path, caret).unwrap_or_else(|| {
-            self.jump_history.pop();
-            self.jump(path, caret)
-        })
+        match self.jump_history.last().cloned() {
+            None => UiAction::Nothing,
+            Some((path, caret)) if !self.can_jump_to(&path) => save_first(&path, caret),
+            Some((path, caret)) => {
+                self.jump_history.pop();
+                self.jump(path, caret)
+            }
+        }
     }
 
     /// Another file can be opened only when this one has been saved.
-    fn refuse_jump(&self, path: &Path, (row, _): CaretPosition) -> Option<UiAction> {
-        let text =
-            format!("That is at {}:{}; save this file to go there.", path.display(), row + 1);
-        (!self.document.is_at(path) && self.is_modified()).then_some(UiAction::Warning(text))
+    fn can_jump_to(&self, path: &Path) -> bool {
+        self.document.is_at(path) || !self.is_modified()
     }
 
     fn jump(&mut self, path: PathBuf, caret: CaretPosition) -> UiAction {
         if !self.document.is_at(&path) {
-            return UiAction::Edit(EditAction::JumpToFile(path, caret));
+            return EditAction::JumpToFile(path, caret).into();
         }
         self.field.go_to(caret);
         self.viewport.recentre();
@@ -305,7 +305,7 @@ impl SourceEditor {
         })
     }
 
-    /// Copies unsaved text for recovery at once, and says whether there is now a copy.
+    /// Writes the recovery copy at once, and returns whether there is now a copy.
     pub fn keep_recovery(&mut self) -> bool {
         self.recovery.save_now(self.unsaved())
     }
@@ -313,4 +313,9 @@ impl SourceEditor {
     pub fn drop_recovery(&mut self) {
         self.recovery.save_now(None);
     }
+}
+
+fn save_first(path: &Path, (row, _): CaretPosition) -> UiAction {
+    let position = format!("{}:{}", path.display(), row + 1);
+    UiAction::Warning(format!("That is at {position}; save this file to go there."))
 }

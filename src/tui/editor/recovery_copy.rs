@@ -1,4 +1,4 @@
-//! One editor's copy of its unsaved text. No other editor writes to it.
+//! Copying unsaved text to the state folder, so that it survives a dropped connection.
 
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -10,8 +10,10 @@ use crate::tui::unsaved_text::UnsavedText;
 /// The longest that a change goes without being copied.
 const DELAY: Duration = Duration::from_millis(400);
 
+/// One editor's copy of its unsaved text. No other editor writes to it.
+#[derive(Default)]
 pub struct RecoveryCopy {
-    /// There is none without a state folder.
+    /// `None` if there is no state folder.
     record: Option<StateFile>,
     due: Option<Instant>,
     writing: BackgroundJob<Result<(), StateFileWriteError>>,
@@ -20,13 +22,9 @@ pub struct RecoveryCopy {
 
 impl RecoveryCopy {
     pub fn new(state_folder: Option<&Path>, file: &Path) -> Self {
-        Self {
-            record: state_folder
-                .map(|folder| StateFile::new_about(folder, UnsavedText::KIND, file)),
-            due: None,
-            writing: BackgroundJob::default(),
-            has_failed: false,
-        }
+        let record =
+            state_folder.map(|folder| StateFile::new_about(folder, UnsavedText::KIND, file));
+        Self { record, ..Self::default() }
     }
 
     pub fn is_working(&self) -> bool {
@@ -37,16 +35,16 @@ impl RecoveryCopy {
         self.due.get_or_insert(now + DELAY);
     }
 
-    /// When the next copy should begin; it has to wait for the last.
+    /// When the next copy should begin. It has to wait for the one before it.
     pub fn due(&self) -> Option<Instant> {
-        self.due.filter(|_| !self.is_busy())
+        if self.is_busy() { None } else { self.due }
     }
 
     pub fn is_busy(&self) -> bool {
         self.writing.is_busy()
     }
 
-    /// Begins to copy the text, or if there is none to keep, removes the copy.
+    /// Starts to write the copy in the background. `None` removes the copy.
     pub fn start_save(&mut self, unsaved: Option<UnsavedText>) {
         self.writing.wait();
         self.due = None;
@@ -57,16 +55,16 @@ impl RecoveryCopy {
         }
     }
 
-    /// Does the same at once, and says whether there is now a copy.
+    /// Like [`Self::start_save`], but it waits, and returns whether there is now a copy.
     pub fn save_now(&mut self, unsaved: Option<UnsavedText>) -> bool {
         self.start_save(unsaved);
         matches!(self.writing.wait(), Some(Ok(())))
     }
 
-    /// Why the copy that has just ended failed, unless the one before failed too.
+    /// The error of a write that has just ended. Only the first of a series is returned.
     pub fn take_failure(&mut self) -> Option<StateFileWriteError> {
         let failure = self.writing.take(Duration::ZERO)?.err();
         let had_failed = std::mem::replace(&mut self.has_failed, failure.is_some());
-        failure.filter(|_| !had_failed)
+        if had_failed { None } else { failure }
     }
 }

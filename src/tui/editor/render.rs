@@ -12,10 +12,10 @@ use crate::asm::Severity;
 use crate::assist::{self, EditorDiagnostic};
 use crate::tui::syntax_highlight::highlight;
 use crate::tui::theme;
-use crate::tui::widgets::canvas::{TextCanvas, clip, faint, plain, span, width_of};
+use crate::tui::widgets::canvas::{TextCanvas, clip, faint, on_border, plain, span, width_of};
 use crate::tui::widgets::text_field::TextField;
 
-/// All that the editor shows.
+/// A read-only view of the editor's state, for drawing it.
 pub struct EditorRenderer<'a> {
     pub name: String,
     pub field: &'a TextField,
@@ -24,8 +24,8 @@ pub struct EditorRenderer<'a> {
     pub viewport: EditorViewport,
 }
 
-pub fn style_of(complaint: &EditorDiagnostic) -> Style {
-    if complaint.severity == Severity::Error { theme::ERROR } else { theme::WARNING }
+pub fn style_of(diagnostic: &EditorDiagnostic) -> Style {
+    if diagnostic.severity == Severity::Error { theme::ERROR } else { theme::WARNING }
 }
 
 impl EditorRenderer<'_> {
@@ -34,8 +34,7 @@ impl EditorRenderer<'_> {
         let title = [span("Edit", theme::STRONG), plain(format!(" · {}", self.name))];
         let mut canvas = canvas.frame(&title, theme::FOCUS);
         canvas.caption(&format!("line {}, column {}", row + 1, index + 1));
-        let edge = Rect { y: canvas.area.bottom(), height: 1, ..canvas.area };
-        canvas.at(edge).line(0, &self.hint_line());
+        canvas.bottom_border().line(0, &self.hint_line());
         for row in (top..self.field.rows().len()).take(canvas.height()) {
             self.draw_row(row, &mut canvas);
             self.draw_selection(row, &mut canvas);
@@ -48,34 +47,30 @@ impl EditorRenderer<'_> {
         let cursor = self.assembler.cursor(self.field);
         let spans = match self.choices {
             Some(choices) => hint_line::choices(choices),
-            None => hint_line::signature(&assist::signature(self.assembler.guide(), &cursor)),
+            None => hint_line::signature(&assist::signature(self.assembler.index(), &cursor)),
         };
-        // It is drawn over the border, whose colour it would otherwise take.
-        let gap = || (!spans.is_empty()).then(|| plain(" "));
-        let padded = gap().into_iter().chain(spans.clone()).chain(gap());
-        padded.map(|part| span(part.content, Style::reset().patch(part.style))).collect()
+        if spans.is_empty() { spans } else { on_border(&spans) }
     }
 
     fn draw_row(&self, row: usize, canvas: &mut TextCanvas<'_>) {
         let ((top, left), gutter) = (self.viewport.top_left(), gutter_width(self.field));
-        let (text, complaint) = (&self.field.rows()[row], self.assembler.diagnostic_on(row));
-        let style = complaint.map_or(theme::FAINT, style_of);
-        let sign = if complaint.is_some() { '!' } else { ' ' };
+        let (text, diagnostic) = (&self.field.rows()[row], self.assembler.diagnostic_on(row));
+        let style = diagnostic.map_or(theme::FAINT, style_of);
+        let sign = if diagnostic.is_some() { '!' } else { ' ' };
         let room = canvas.width().saturating_sub(gutter);
         canvas.line(row - top, &[span(format!("{sign}{:>1$} ", row + 1, gutter - 2), style)]);
         canvas.put(row - top, gutter, &clip(&highlight(text), left, room));
-        if let Some(complaint) = complaint {
+        if let Some(diagnostic) = diagnostic {
             let end = width_of(text.trim_end()).saturating_sub(left);
-            canvas.put(row - top, gutter + end + 2, &[faint("← "), span(&complaint.text, style)]);
+            canvas.put(row - top, gutter + end + 2, &[faint("← "), span(&diagnostic.text, style)]);
         }
     }
 
     fn draw_selection(&self, row: usize, canvas: &mut TextCanvas<'_>) {
-        let selection = self.field.selection();
-        let Some((start, end)) = selection.filter(|(start, end)| (start.0..=end.0).contains(&row))
-        else {
+        let Some((start, end)) = self.field.selection() else { return };
+        if row < start.0 || row > end.0 {
             return;
-        };
+        }
         let ((top, left), gutter) = (self.viewport.top_left(), gutter_width(self.field));
         let (area, room) = (canvas.area, canvas.width().saturating_sub(gutter));
         let column = |caret| self.field.column(caret).saturating_sub(left).min(room);

@@ -1,10 +1,11 @@
-//! The part of the text that is on view.
+//! Scrolling the editor's text.
 
 use ratatui::layout::{Position, Size};
 
 use crate::tui::widgets::canvas::scroll_to;
 use crate::tui::widgets::text_field::{CaretPosition, TextField};
 
+/// The scroll position of the editor.
 #[derive(Clone, Copy, Default)]
 pub struct EditorViewport {
     /// `None` until the next frame has centred the caret.
@@ -36,7 +37,7 @@ impl EditorViewport {
         self.left = if column < room { 0 } else { scroll_to(self.left, column, room) };
     }
 
-    /// The place in the text that is drawn at a place within the frame.
+    /// The position in the text that is drawn at `at`, which counts from inside the border.
     pub fn caret_at(self, at: Position, field: &TextField) -> CaretPosition {
         let (top, left) = self.top_left();
         let row = (top + usize::from(at.y)).min(field.rows().len() - 1);

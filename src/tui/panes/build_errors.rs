@@ -1,8 +1,8 @@
-//! What is shown in place of a program: its errors, or why there is none.
+//! The screen when there is no program: the assembler's errors, or why nothing is loaded.
 
 use std::path::Path;
 
-use ratatui::layout::{Margin, Rect};
+use ratatui::layout::Margin;
 
 use crate::asm::{AssemblyProblem, Diagnostic, Severity};
 use crate::debug::Debugger;
@@ -12,10 +12,8 @@ use crate::project::BuildError;
 use crate::tui::keymap::KeyCommand;
 use crate::tui::syntax_highlight::highlight;
 use crate::tui::theme;
-use crate::tui::widgets::canvas::{
-    TextCanvas, clip, faint, plain, scroll_to, span, width_of, wrap,
-};
-use crate::tui::widgets::{CursorMovement, KeyHint, default_hints};
+use crate::tui::widgets::canvas::{TextCanvas, clip, faint, plain, span, width_of, wrap_styled};
+use crate::tui::widgets::{CursorMovement, KeyHint, SelectionList, default_hints};
 
 fn diagnostics(debugger: &Debugger) -> Option<(&[Diagnostic], &SourceFiles)> {
     match debugger.build_error()? {
@@ -37,13 +35,14 @@ fn quick_fix_hint(problem: &AssemblyProblem) -> Option<&'static str> {
     }
 }
 
+/// The pane that replaces all the others while the program cannot be built.
 #[derive(Default)]
 pub struct BuildErrorsPane {
-    selected: usize,
+    list: SelectionList,
 }
 
 impl BuildErrorsPane {
-    /// The program's file, if it could be made but has not been.
+    /// The program's file, if it does not exist yet but could be created.
     pub fn missing_file(debugger: &Debugger) -> Option<&Path> {
         let BuildError::Unreadable { path, .. } = debugger.build_error()? else { return None };
         (!path.exists() && folder_of(path).is_dir()).then_some(path)
@@ -51,80 +50,65 @@ impl BuildErrorsPane {
 
     pub fn navigate(&mut self, movement: CursorMovement, debugger: &Debugger) {
         let count = diagnostics(debugger).map_or(0, |(diagnostics, _)| diagnostics.len());
-        self.selected = movement.in_list(self.selected, count);
+        self.list.navigate(movement, count);
     }
 
     pub fn problem<'a>(&self, debugger: &'a Debugger) -> Option<&'a AssemblyProblem> {
-        Some(&diagnostics(debugger)?.0.get(self.selected)?.problem)
+        Some(&diagnostics(debugger)?.0.get(self.list.selected)?.problem)
     }
 
     /// The line and character of the selected error.
     pub fn selected(&self, debugger: &Debugger) -> Option<(SourceLocation, usize)> {
         let (diagnostics, sources) = diagnostics(debugger)?;
-        let span = diagnostics.get(self.selected)?.span;
+        let span = diagnostics.get(self.list.selected)?.span;
         Some((span.location, span.column(sources) - 1))
     }
 
     pub fn key_hints(debugger: &Debugger) -> Vec<KeyHint> {
         use KeyCommand::*;
-        match diagnostics(debugger) {
-            None => default_hints(&[Load, Edit]),
-            Some((all, _)) => vec![
-                match all.iter().any(|error| quick_fix_hint(&error.problem).is_some()) {
-                    true => (Choose, "mend the error"),
-                    false => (Choose, "edit at the error"),
-                },
-                (Down, "next error"),
-                (Reinitialize, "reload"),
-                (Load, ""),
-            ],
-        }
+        let Some((all, _)) = diagnostics(debugger) else { return default_hints(&[Load, Edit]) };
+        let has_fix = all.iter().any(|error| quick_fix_hint(&error.problem).is_some());
+        let enter = if has_fix { "fix the error" } else { "edit at the error" };
+        vec![(Choose, enter), (Down, "next error"), (Reinitialize, "reload"), (Load, "")]
     }
 
     pub fn draw(&self, debugger: &Debugger, mut canvas: TextCanvas<'_>) {
-        let Some((diagnostics, sources)) = diagnostics(debugger) else {
-            let text = match (Self::missing_file(debugger), debugger.build_error()) {
-            (Some(path), _) => format!("{} does not exist yet.\n\nPress e to write it, or l to load another file.", path.display()),
-            (_, Some(error)) => format!("Cannot load {error}.\n\nPress l to load another file."),
-            (_, None) => "No program is loaded.\n\nPress l to load a file or an example, or e to write a new one.".into(),
+        let Some((all, sources)) = diagnostics(debugger) else {
+            return draw_no_program(debugger, canvas);
         };
-            let area = canvas.frame(&[span("Text", theme::STRONG)], theme::FAINT).area;
-            return canvas.at(area.inner(Margin::new(2, 1))).paragraph(0, &text, theme::PLAIN);
-        };
-        let (area, chosen) = (canvas.area, self.selected);
-        let Some(current) = diagnostics.get(chosen) else { return };
-        let height = (diagnostics.len() as u16 + 2).min(area.height / 3 + 1);
-        draw_source(
-            canvas.at(Rect { height: area.height - height + 1, ..area }),
-            current,
-            diagnostics,
-            sources,
-        );
+        let Some(current) = all.get(self.list.selected) else { return };
+        let height = (all.len() + 2).min(canvas.height() / 3 + 1);
+        let list_top = canvas.height() - height;
+        draw_source(canvas.rows(0, list_top + 1), current, all, sources);
 
-        let mut canvas = canvas.at(Rect { y: area.bottom() - height, height, ..area });
-        let mut list = canvas.frame(&[span("Errors", theme::ERROR)], theme::FAINT);
-        list.caption(&format!("{} of {}", chosen + 1, diagnostics.len()));
-        let top = scroll_to(0, chosen, list.height());
-        for (row, error) in diagnostics.iter().skip(top).take(list.height()).enumerate() {
-            let (at, kind) = (
-                error.span.location,
-                if error.severity == Severity::Warning { "warning: " } else { "" },
-            );
-            let position = format!(
-                " {}:{}:{} ",
-                sources[at.file].short_name(),
-                at.line,
-                error.span.column(sources)
-            );
-            list.line(row, &[faint(position), plain(format!("{kind}{}", error.problem))]);
-            if top + row == chosen {
-                list.highlight(row);
-            }
-        }
+        let mut canvas = canvas.rows(list_top, height);
+        let mut canvas = canvas.frame(&[span("Errors", theme::ERROR)], theme::FAINT);
+        canvas.caption(&format!("{} of {}", self.list.selected + 1, all.len()));
+        let row = |error: &Diagnostic| {
+            let (at, column) = (error.span.location, error.span.column(sources));
+            let position = format!(" {}:{}:{column} ", sources[at.file].short_name(), at.line);
+            let kind = if error.severity == Severity::Warning { "warning: " } else { "" };
+            [faint(position), plain(format!("{kind}{}", error.problem))]
+        };
+        self.list.draw(all.iter().map(row), canvas);
     }
 }
 
-/// The source round an error, with a caret and the message under its line.
+fn draw_no_program(debugger: &Debugger, mut canvas: TextCanvas<'_>) {
+    let text = if let Some(path) = BuildErrorsPane::missing_file(debugger) {
+        let path = path.display();
+        format!("{path} does not exist yet.\n\nPress e to write it, or l to load another file.")
+    } else if let Some(error) = debugger.build_error() {
+        format!("Cannot load {error}.\n\nPress l to load another file.")
+    } else {
+        let keys = "Press l to load a file or an example, or e to write a new one.";
+        format!("No program is loaded.\n\n{keys}")
+    };
+    let area = canvas.frame(&[span("Text", theme::STRONG)], theme::FAINT).area;
+    canvas.at(area.inner(Margin::new(2, 1))).paragraph(0, &text, theme::PLAIN);
+}
+
+/// Draws the source around an error, with carets and the message under its line.
 fn draw_source(
     mut canvas: TextCanvas<'_>,
     current: &Diagnostic,
@@ -145,37 +129,29 @@ fn draw_source(
     let call = current.outermost_call().map(|call| {
         format!("in macro `{}`, called at {}", call.name, sources.position(call.span.location))
     });
-    let carets = format!(
-        "{}{}",
-        " ".repeat(start - left),
-        "^".repeat(end.saturating_sub(start).clamp(1, room.max(1)))
-    );
-    let mut notes = vec![(carets, theme::ERROR)];
+    let carets = "^".repeat(end.saturating_sub(start).clamp(1, room.max(1)));
+    let mut notes = vec![span(" ".repeat(start - left) + &carets, theme::ERROR)];
     for (text, style) in [
         (Some(current.problem.to_string()), theme::ERROR),
         (call, theme::PLAIN),
         (current.problem.help(), theme::STRING),
         (quick_fix_hint(&current.problem).map(String::from), theme::STRONG),
     ] {
-        notes.extend(text.iter().flat_map(|text| wrap(text, room)).map(|line| (line, style)));
+        notes.extend(text.iter().flat_map(|text| wrap_styled(text, room, style)));
     }
     let above = canvas.height().saturating_sub(notes.len() + 1) as u32 / 2;
     let mut row = 0;
     for line in (at.line.saturating_sub(above).max(1)..=file.line_count()).take(canvas.height()) {
         let is_wrong = all.iter().any(|error| error.span.location == SourceLocation { line, ..at });
-        canvas.line(
-            row,
-            &[if is_wrong {
-                span(format!("!{line:>5}"), theme::ERROR)
-            } else {
-                faint(format!("{line:>6}"))
-            }],
-        );
+        let (sign, style) = if is_wrong { ('!', theme::ERROR) } else { (' ', theme::FAINT) };
+        canvas.line(row, &[span(format!("{sign}{line:>5}"), style)]);
         canvas.put(row, GUTTER, &clip(&highlight(file.line(line)), left, room));
         row += 1;
-        for (text, style) in notes.iter().filter(|_| line == at.line) {
-            canvas.put(row, GUTTER, &[span(text, *style)]);
-            row += 1;
+        if line == at.line {
+            for note in notes.chunks(1) {
+                canvas.put(row, GUTTER, note);
+                row += 1;
+            }
         }
     }
 }

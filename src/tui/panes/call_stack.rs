@@ -9,48 +9,50 @@ use crate::tui::action::{ShowAction, UiAction};
 use crate::tui::draw_context::{DrawContext, current_address};
 use crate::tui::keymap::KeyCommand;
 use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, scroll_to, width_of, wrap};
-use crate::tui::widgets::{CursorMovement, KeyHint, PaneTitle, default_hints};
+use crate::tui::widgets::{CursorMovement, KeyHint, SelectionList, default_hints};
 
 fn call_stack(session: &DebugSession) -> Vec<(String, Address)> {
-    const MOST: usize = 200;
-    let mut calls = session.explainer().backtrace(MOST);
-    // After the end, the program counter is past the instruction that ended it.
-    calls.first_mut().into_iter().for_each(|(_, at)| *at = current_address(session));
+    const MAX_CALLS: usize = 200;
+    let mut calls = session.explainer().backtrace(MAX_CALLS);
+    if let Some((_, at)) = calls.first_mut() {
+        // After the end, the program counter is past the instruction that ended the program.
+        *at = current_address(session);
+    }
     calls
 }
 
+/// The pane that lists the calls in progress.
 #[derive(Default)]
 pub struct CallStackPane {
-    selected: usize,
+    list: SelectionList,
 }
 
 impl Pane for CallStackPane {
-    fn title(&self, _: &DrawContext<'_>) -> PaneTitle {
-        PaneTitle::new("Calls")
-    }
-
     fn key_hints(&self, _: &DrawContext<'_>) -> Vec<KeyHint> {
         use KeyCommand::*;
-        [vec![(Choose, "show"), (Down, "")], default_hints(&[NextPane, Step, Out, Back, Run, Zoom])]
-            .concat()
+        let rest = default_hints(&[Down, NextPane, Step, Out, Back, Run, Zoom]);
+        [vec![(Choose, "show")], rest].concat()
     }
 
     fn handle_key(&mut self, command: KeyCommand, context: &DrawContext<'_>) -> Option<UiAction> {
-        let show = |(_, at): &(_, Address)| UiAction::Show(ShowAction::Code(*at));
-        (command == KeyCommand::Choose)
-            .then(|| call_stack(context.session).get(self.selected).map(show).unwrap_or_default())
+        if command != KeyCommand::Choose {
+            return None;
+        }
+        Some(match call_stack(context.session).get(self.list.selected) {
+            Some((_, at)) => UiAction::Show(ShowAction::Code(*at)),
+            None => UiAction::Nothing,
+        })
     }
 
     fn navigate(&mut self, movement: CursorMovement, context: &DrawContext<'_>, _: Rect) {
-        let session = context.session;
-        self.selected = movement.in_list(self.selected, call_stack(session).len());
+        self.list.navigate(movement, call_stack(context.session).len());
     }
 
     fn draw(&self, context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
         if call_stack(context.session).is_empty() {
             return canvas.line(0, &[faint(" No call is under way.")]);
         }
-        // A call that is too long goes on underneath, so that no name or argument is cut.
+        // A long call continues on the next row, so that no name or argument is cut.
         let (mut rows, width) = (Vec::new(), canvas.width());
         for (index, (call, at)) in call_stack(context.session).into_iter().enumerate() {
             let (line, call) = (context.reader.line(at), context.reader.restated(&call));
@@ -61,21 +63,17 @@ impl Pane for CallStackPane {
             }
             let (name, arguments) = call.split_at(call.find('(').unwrap_or(call.len()));
             rows.push((index, vec![plain(format!(" {name}"))]));
-            let rest = wrap(
-                &format!("{arguments} {}", line.replace(' ', "\u{a0}")),
-                width.saturating_sub(3),
-            );
-            rows.extend(
-                rest.into_iter().map(|part| {
-                    (index, vec![plain(format!("   {}", part.replace('\u{a0}', " ")))])
-                }),
-            );
+            // No-break spaces keep the words of the position on one row.
+            let rest = format!("{arguments} {}", line.replace(' ', "\u{a0}"));
+            for part in wrap(&rest, width.saturating_sub(3)) {
+                rows.push((index, vec![plain(format!("   {}", part.replace('\u{a0}', " ")))]));
+            }
         }
-        let last = rows.iter().rposition(|(index, _)| *index == self.selected).unwrap_or(0);
+        let last = rows.iter().rposition(|(index, _)| *index == self.list.selected).unwrap_or(0);
         let top = scroll_to(0, last, canvas.height());
         for (row, (index, spans)) in rows.iter().skip(top).enumerate() {
             canvas.line(row, spans);
-            if context.has_focus && *index == self.selected {
+            if context.has_focus && *index == self.list.selected {
                 canvas.highlight(row);
             }
         }

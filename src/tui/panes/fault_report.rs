@@ -1,7 +1,7 @@
 //! The explanation of a fault or a finding, under the line that it is about.
 
 use ratatui::layout::Margin;
-use ratatui::style::Style;
+use ratatui::text::Span;
 
 use crate::analysis::explain::Explanation;
 use crate::debug::{DebugSession, PauseReason};
@@ -9,17 +9,18 @@ use crate::isa::{Address, Register};
 use crate::machine::FaultDisposition;
 use crate::tui::keymap::KeyCommand;
 use crate::tui::theme;
-use crate::tui::widgets::canvas::{TextCanvas, span, wrap};
+use crate::tui::widgets::canvas::{TextCanvas, plain, span, wrap_styled};
 use crate::tui::widgets::{KeyHint, default_hints};
 
-const MOST_DIFF_ROWS: usize = 6;
+const MAX_DIFF_ROWS: usize = 6;
 
+/// The box that explains why the run has paused: a fault, a finding or a failed test.
 pub struct FaultReportBox {
     report: Explanation,
     position: String,
-    /// What going on would do, for a fault.
+    /// For a fault, what would happen if the run continued.
     disposition: Option<FaultDisposition>,
-    /// It is a lab test's, whose details may be the lines of a diff.
+    /// It is about a failed lab test, so its details may be the lines of a diff.
     is_failure: bool,
 }
 
@@ -52,7 +53,7 @@ impl FaultReportBox {
         let can_go_on = self.disposition.is_none_or(|disposition| !disposition.ends_the_run());
         let own = [
             self.culprit().map(|_| (Why, "")),
-            can_go_on.then_some((Run, "carry on")),
+            can_go_on.then_some((Run, "continue")),
             (!can_go_on && session.has_typed_input()).then_some((Retype, "")),
             (self.disposition.is_none() && !self.is_failure).then_some((SilenceCheck, "")),
             self.is_failure.then_some((Tests, "")),
@@ -65,29 +66,27 @@ impl FaultReportBox {
         self.lines(width.saturating_sub(4).into()).len() as u16
     }
 
-    fn lines(&self, width: usize) -> Vec<(String, Style)> {
+    fn lines(&self, width: usize) -> Vec<Span<'_>> {
         let report = &self.report;
-        let offer = report
-            .culprit
-            .map(|register| format!("Press y to go to where {register} got this value."));
-        let handler = (self.disposition == Some(FaultDisposition::Handled))
-            .then(|| "Going on enters your handler.".to_owned());
+        let mut lines = wrap_styled(&report.title, width, theme::STRONG);
         if self.is_failure && report.details.iter().any(|line| line.starts_with(['-', '+'])) {
-            let rows =
-                report.details.iter().take(MOST_DIFF_ROWS).map(|line| (line.clone(), theme::PLAIN));
-            let title = wrap(&report.title, width).into_iter().map(|line| (line, theme::STRONG));
-            return title.chain(rows).collect();
+            lines.extend(report.details.iter().take(MAX_DIFF_ROWS).map(plain));
+            return lines;
         }
-        let parts = [
-            (Some(report.title.clone()), theme::STRONG),
-            (Some(report.details.join(" ")).filter(|details| !details.is_empty()), theme::PLAIN),
-            (report.fix.as_ref().map(|fix| format!("Fix: {fix}.")), theme::STRING),
-            (handler.or(offer), theme::FOCUS),
-        ];
-        let present = parts.into_iter().filter_map(|(text, style)| Some((text?, style)));
-        present
-            .flat_map(|(text, style)| wrap(&text, width).into_iter().map(move |line| (line, style)))
-            .collect()
+        let mut add = |text: &str, style| lines.extend(wrap_styled(text, width, style));
+        let details = report.details.join(" ");
+        if !details.is_empty() {
+            add(&details, theme::PLAIN);
+        }
+        if let Some(fix) = &report.fix {
+            add(&format!("Fix: {fix}."), theme::STRING);
+        }
+        if self.disposition == Some(FaultDisposition::Handled) {
+            add("Going on enters your handler.", theme::FOCUS);
+        } else if let Some(register) = report.culprit {
+            add(&format!("Press y to go to where {register} got this value."), theme::FOCUS);
+        }
+        lines
     }
 
     pub fn draw(&self, mut canvas: TextCanvas<'_>) {
@@ -97,12 +96,8 @@ impl FaultReportBox {
             Some(disposition) if disposition.ends_the_run() => "Fault",
             Some(_) => "Exception",
         };
-        let position = &self.position;
-        let mut canvas =
-            canvas.frame(&[span(format!("{kind} at {position}"), theme::ERROR)], theme::FAINT);
-        let area = canvas.area.inner(Margin::new(1, 0));
-        for (row, (line, style)) in self.lines(area.width.into()).into_iter().enumerate() {
-            canvas.at(area).line(row, &[span(line, style)]);
-        }
+        let title = span(format!("{kind} at {}", self.position), theme::ERROR);
+        let area = canvas.frame(&[title], theme::FAINT).area.inner(Margin::new(1, 0));
+        canvas.at(area).lines(0, self.lines(area.width.into()).chunks(1));
     }
 }

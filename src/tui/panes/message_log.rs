@@ -1,4 +1,4 @@
-//! The latest messages. They fade when the program moves on, and go when it moves again.
+//! The message area. A message fades when the program is next run, and goes on the run after that.
 
 use std::collections::VecDeque;
 
@@ -12,14 +12,16 @@ const TITLE: &str = " Messages  ";
 struct LoggedMessage {
     text: String,
     style: Style,
-    /// The value of `moves` when it was said.
+    /// The value of `runs` when it was logged.
     logged_at: u64,
 }
 
+/// The messages that have been shown to the user, oldest first.
 #[derive(Default)]
 pub struct MessageLog {
     log: VecDeque<LoggedMessage>,
-    moves: u64,
+    /// How many times the program has been stepped or run.
+    runs: u64,
 }
 
 impl MessageLog {
@@ -36,29 +38,30 @@ impl MessageLog {
         if self.log.back().is_some_and(|last| last.text == text) {
             self.log.pop_back();
         }
-        self.log.push_back(LoggedMessage { text, style, logged_at: self.moves });
+        self.log.push_back(LoggedMessage { text, style, logged_at: self.runs });
         self.log.drain(..self.log.len().saturating_sub(KEPT));
     }
 
-    /// Notes that the program has been moved, so that what was said is about the past.
+    /// Notes that the program has been stepped or run, so the messages so far are about the past.
     pub fn mark_as_old(&mut self) {
-        self.moves += 1;
+        self.runs += 1;
     }
 
     pub fn all(&self) -> String {
         self.log.iter().map(|entry| entry.text.as_str()).collect::<Vec<_>>().join("\n")
     }
 
-    /// `instead` is shown in place of them all, and `standing` on a row that they leave free.
+    /// Draws the latest messages, or `instead` if it is given. `footer` gets a row that is left
+    /// over.
     pub fn draw(
         &self,
         instead: Option<(&str, Style)>,
-        standing: Option<String>,
+        footer: Option<String>,
         mut canvas: TextCanvas<'_>,
     ) {
         let (width, height) = (canvas.width().saturating_sub(TITLE.len()), canvas.height());
         let newest_first =
-            self.log.iter().rev().map_while(|entry| match self.moves - entry.logged_at {
+            self.log.iter().rev().map_while(|entry| match self.runs - entry.logged_at {
                 _ if instead.is_some() => None,
                 0 => Some((entry.text.as_str(), entry.style)),
                 1 => Some((entry.text.as_str(), theme::FAINT)),
@@ -78,7 +81,7 @@ impl MessageLog {
             let style = if age == 0 { style } else { theme::FAINT };
             rows.splice(..0, lines.into_iter().map(|line| span(line, style)));
         }
-        rows.extend(standing.map(faint));
+        rows.extend(footer.map(faint));
         canvas.line(0, &[faint(TITLE)]);
         for (row, line) in rows.into_iter().enumerate() {
             canvas.put(row, TITLE.len(), &[line]);

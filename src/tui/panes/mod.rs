@@ -1,4 +1,4 @@
-//! The panes, one to a file. Each keeps its own place, draws itself, and answers its keys.
+//! The panes. Each keeps its own cursor, draws itself and handles its own keys.
 
 mod build_errors;
 mod call_stack;
@@ -16,7 +16,7 @@ use ratatui::layout::{Position, Rect};
 
 pub use build_errors::BuildErrorsPane;
 pub use fault_report::FaultReportBox;
-pub use memory::find as find_in_memory;
+pub use memory::find_in_memory;
 pub use message_log::MessageLog;
 pub use views::resize_bitmap;
 
@@ -27,10 +27,13 @@ use super::widgets::canvas::TextCanvas;
 use super::widgets::{CursorMovement, KeyHint, PaneTitle};
 use crate::debug::ValueLocation;
 
-/// What a pane does. `area` is the room inside its border, and so is the canvas.
+/// A part of the debugger's screen. `area` and `canvas` are always the inside of its border.
 #[allow(unused_variables)]
 pub trait Pane {
-    fn title(&self, context: &DrawContext<'_>) -> PaneTitle;
+    /// The title on its border. `None` means just the pane's name.
+    fn title(&self, context: &DrawContext<'_>) -> Option<PaneTitle> {
+        None
+    }
 
     fn draw(&self, context: &DrawContext<'_>, canvas: TextCanvas<'_>);
 
@@ -47,22 +50,22 @@ pub trait Pane {
         true
     }
 
-    /// Answers a key that means something of its own here.
+    /// Handles a key that has its own meaning in this pane. `None` leaves the key to the app.
     fn handle_key(&mut self, command: KeyCommand, context: &DrawContext<'_>) -> Option<UiAction> {
         None
     }
 
     fn navigate(&mut self, movement: CursorMovement, context: &DrawContext<'_>, area: Rect) {}
 
-    /// Moves its cursor to a click, and says which key the click also stands for.
+    /// Moves its cursor to a click. It may return a key that the click also stands for.
     fn click(&mut self, at: Position, context: &DrawContext<'_>, area: Rect) -> Option<KeyCommand> {
         None
     }
 
-    /// Turns to its tab of this name, if it has one.
+    /// Shows its tab of this name, if it has one.
     fn show_tab(&mut self, name: &str) {}
 
-    /// Scrolls its cursor into view, so that drawing need not.
+    /// Scrolls its cursor into view. This is done before drawing, which changes nothing.
     fn update_scroll(&mut self, context: &DrawContext<'_>, area: Rect) {}
 
     /// The value under its cursor, for setting, watching and asking why.
@@ -73,6 +76,7 @@ pub trait Pane {
 
 macro_rules! panes {
     ($($pane:ident $field:ident: $content:ty,)*) => {
+        /// The name of a pane, by which the layout and the focus refer to it.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum PaneId { $($pane),* }
 
@@ -84,6 +88,7 @@ macro_rules! panes {
             }
         }
 
+        /// The state of every pane.
         #[derive(Default)]
         pub struct AllPanes { $(pub $field: $content,)* }
 

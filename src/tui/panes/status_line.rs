@@ -8,7 +8,7 @@ use crate::project::BuildError;
 use crate::text::grouped;
 use crate::tui::draw_context::DrawContext;
 use crate::tui::theme;
-use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span, width_of};
+use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span, total_width, width_of};
 
 fn state(context: &DrawContext<'_>) -> (String, Style) {
     let session = context.session;
@@ -28,7 +28,7 @@ fn state(context: &DrawContext<'_>) -> (String, Style) {
     }
 }
 
-/// The run from its start to the latest step reached, with a dot where the user is.
+/// A bar for the run from its start to the latest step reached, with a dot at the current step.
 fn timeline(session: &DebugSession, length: usize) -> Vec<Span<'static>> {
     let (first, last) = (session.first_step(), length as u64 - 1);
     let (here, all) = (session.step().since(first), session.latest_step().since(first));
@@ -46,7 +46,7 @@ fn name() -> Vec<Span<'static>> {
     vec![span(" tspim", theme::KEY), faint(" · ")]
 }
 
-/// The line while the editor is open, with this status, or there is no program.
+/// Draws the line when the editor is open or no program is loaded. `editor` is its status.
 pub fn draw_idle(debugger: &Debugger, editor: Option<String>, mut canvas: TextCanvas<'_>) {
     let state = match (editor, debugger.build_error()) {
         (Some(status), _) => plain(format!("editing · {status}")),
@@ -59,16 +59,10 @@ pub fn draw_idle(debugger: &Debugger, editor: Option<String>, mut canvas: TextCa
 pub fn draw(context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
     let (session, mut spans) = (context.session, name());
     let (text, style) = state(context);
-    let past = if session.latest_step() > session.step() {
-        format!(" of {}", session.latest_step())
-    } else {
-        String::new()
-    };
-    spans.extend([
-        span(text, style),
-        faint(" · "),
-        plain(format!("step {}{past}", session.step())),
-    ]);
+    spans.extend([span(text, style), faint(" · "), plain(format!("step {}", session.step()))]);
+    if session.latest_step() > session.step() {
+        spans.push(plain(format!(" of {}", session.latest_step())));
+    }
     if let Some(test) = context.debugger.exam().open_test() {
         let name = fit(test, width_of(test).min(canvas.width() / 4));
         spans.extend([faint(" · test "), span(name, theme::STRONG)]);
@@ -76,24 +70,20 @@ pub fn draw(context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
     if session.machine().in_handler() {
         spans.extend([faint(" · "), span("in the handler", theme::WARNING)]);
     }
-    let used = spans.iter().map(Span::width).sum::<usize>();
+    let used = total_width(&spans);
     let dialect = faint(format!("  {} ", session.build.choice.dialect));
     let length = (canvas.width().saturating_sub(40) / 3).clamp(8, 40);
     let has_room = used + length + dialect.width() < canvas.width();
     let mut right = if has_room { timeline(session, length) } else { Vec::new() };
     right.push(dialect);
-    let room =
-        canvas.width().saturating_sub(used + right.iter().map(Span::width).sum::<usize>() + 4);
-    // The innermost calls that fit.
-    let path = (1..=12).rev().map(|most| {
+    let room = canvas.width().saturating_sub(used + total_width(&right) + 4);
+    // Show as many of the innermost calls as fit.
+    let mut paths = (1..=12).rev().map(|most| {
         let (names, has_more) = session.explainer().call_path(most);
         has_more.then(|| "…".to_owned()).into_iter().chain(names).collect::<Vec<_>>().join(" › ")
     });
-    if let Some(path) = path
-        .into_iter()
-        .find(|path| width_of(path) <= room)
-        .filter(|path| !path.is_empty() && session.ending().is_none())
-    {
+    let path = paths.find(|path| width_of(path) <= room).unwrap_or_default();
+    if !path.is_empty() && session.ending().is_none() {
         spans.extend([faint(" · "), plain(context.reader.as_written(&path))]);
     }
     canvas.right(0, &right);

@@ -5,6 +5,7 @@ use ratatui::style::Color;
 
 use crate::tui::theme;
 
+/// How many colours the terminal can show: none, 16, 256 or any.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum ColourDepth {
     None,
@@ -14,7 +15,7 @@ pub enum ColourDepth {
 }
 
 impl ColourDepth {
-    /// The closest that the terminal has to a colour.
+    /// The closest colour that the terminal can show.
     pub fn nearest(self, [red, green, blue]: [u8; 3]) -> Color {
         match self {
             Self::True => Color::Rgb(red, green, blue),
@@ -23,11 +24,10 @@ impl ColourDepth {
                 let level = |value: u8| if value < 48 { 0 } else { (value.max(75) - 35) / 40 };
                 let (low, high) = (red.min(green).min(blue), red.max(green).max(blue));
                 let is_grey = high - low < 12 && (8..240).contains(&high);
-                Color::Indexed(if is_grey {
-                    232 + (high - 4) / 10
-                } else {
-                    16 + 36 * level(red) + 6 * level(green) + level(blue)
-                })
+                if is_grey {
+                    return Color::Indexed(232 + (high - 4) / 10);
+                }
+                Color::Indexed(16 + 36 * level(red) + 6 * level(green) + level(blue))
             }
             _ => {
                 let threshold = (red.max(green).max(blue) / 4 * 3).max(48);
@@ -38,11 +38,12 @@ impl ColourDepth {
     }
 }
 
+/// The characters, colours and graphics that the terminal supports.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TerminalCapabilities {
     pub unicode: bool,
     pub colours: ColourDepth,
-    /// A character's size in pixels, once the terminal is known to show real ones.
+    /// A character cell's size in pixels, once the terminal is known to show images.
     pub cell_size: Option<Size>,
 }
 
@@ -60,10 +61,7 @@ impl TerminalCapabilities {
             _ if matches!(term.as_str(), "linux" | "ansi" | "screen") => ColourDepth::Sixteen,
             _ => ColourDepth::Palette,
         };
-        Self {
-            unicode: !is_monochrome && locale.to_lowercase().replace('-', "").contains("utf8"),
-            colours,
-            cell_size: None,
-        }
+        let unicode = !is_monochrome && locale.to_lowercase().replace('-', "").contains("utf8");
+        Self { unicode, colours, cell_size: None }
     }
 }

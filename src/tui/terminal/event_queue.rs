@@ -1,4 +1,4 @@
-//! Keys, signals and the loss of the terminal, as one queue.
+//! Reading keys and signals on two threads, and putting them in one queue.
 
 use std::collections::VecDeque;
 use std::io;
@@ -16,11 +16,12 @@ use super::input_reader::{DecodedInput, TerminalClosed, TerminalInputReader};
 use super::paste_detection::DetectedPaste;
 use super::replies::TerminalReply;
 
+/// Something that has happened to the terminal: input, a signal, or its loss.
 pub enum TerminalEvent {
     Input(Event),
     /// Keys that look like a paste, though the terminal did not say so.
     DetectedPaste(DetectedPaste),
-    /// The terminal has answered a question, so more may be sent to it.
+    /// The terminal has replied to a query, so more may be sent to it.
     Reply(TerminalReply),
     Resize,
     HangUp,
@@ -29,50 +30,52 @@ pub enum TerminalEvent {
     Continue,
 }
 
-/// Lets the main thread keep the reader off the keyboard.
+/// A lock with which the main thread stops the reader thread from reading the keyboard.
 #[derive(Default)]
 struct InputReaderLock {
     is_paused: AtomicBool,
     reading: Mutex<()>,
 }
 
+/// The queue of events from the terminal, which the event loop waits on.
 pub struct TerminalEventQueue {
-    /// Keys that come before the queue.
+    /// Keys to deliver before anything in the queue.
     replayed_keys: VecDeque<Event>,
     queue: Receiver<TerminalEvent>,
     reader_lock: Arc<InputReaderLock>,
 }
 
-/// The longest that the reader goes without looking at the gate.
+/// The longest that the reader thread goes without checking whether it is paused.
 const READ_TIME: Duration = Duration::from_millis(250);
 
 impl TerminalEventQueue {
     pub fn start() -> io::Result<Self> {
         let (sender, queue) = mpsc::channel();
-        let gate = Arc::<InputReaderLock>::default();
+        let reader_lock = Arc::<InputReaderLock>::default();
         // Catching SIGXFSZ turns a full quota into an error that saving can report.
         let signals =
             Signals::new([SIGHUP, SIGTERM, SIGINT, SIGQUIT, SIGTSTP, SIGCONT, SIGWINCH, SIGXFSZ])?;
-        let (to_main, its_gate) = (sender.clone(), Arc::clone(&gate));
-        thread::Builder::new().spawn(move || read_keys(&to_main, &its_gate))?;
-        let its_gate = Arc::clone(&gate);
-        thread::Builder::new().spawn(move || forward_signals(signals, &sender, &its_gate))?;
-        Ok(Self { replayed_keys: VecDeque::new(), queue, reader_lock: gate })
+        let (to_main, thread_lock) = (sender.clone(), Arc::clone(&reader_lock));
+        thread::Builder::new().spawn(move || read_keys(&to_main, &thread_lock))?;
+        let thread_lock = Arc::clone(&reader_lock);
+        thread::Builder::new().spawn(move || forward_signals(signals, &sender, &thread_lock))?;
+        Ok(Self { replayed_keys: VecDeque::new(), queue, reader_lock })
     }
 
     pub fn wait(&mut self, deadline: Instant) -> Option<TerminalEvent> {
-        let patience = deadline.saturating_duration_since(Instant::now());
+        let timeout = deadline.saturating_duration_since(Instant::now());
         let typed = self.replayed_keys.pop_front().map(TerminalEvent::Input);
-        typed.or_else(|| self.queue.recv_timeout(patience).ok())
+        typed.or_else(|| self.queue.recv_timeout(timeout).ok())
     }
 
-    pub fn replay_as_keys(&mut self, burst: &DetectedPaste) {
-        self.replayed_keys.extend(burst.keys());
+    pub fn replay_as_keys(&mut self, paste: &DetectedPaste) {
+        self.replayed_keys.extend(paste.keys());
     }
 
+    /// Runs `guest` while the reader thread leaves the keyboard alone.
     pub fn without_reading<T>(&self, guest: impl FnOnce() -> T) -> T {
         self.reader_lock.is_paused.store(true, Ordering::SeqCst);
-        // The reader may be in the middle of a long paste, so it is not waited for for ever.
+        // The reader may be in the middle of a long paste, so the wait has a limit.
         let start = Instant::now();
         while self.reader_lock.reading.try_lock().is_err() && start.elapsed() < 2 * READ_TIME {
             thread::sleep(Duration::from_millis(2));
@@ -83,45 +86,49 @@ impl TerminalEventQueue {
     }
 }
 
-fn read_keys(to_main: &Sender<TerminalEvent>, gate: &InputReaderLock) {
+fn read_keys(to_main: &Sender<TerminalEvent>, reader_lock: &InputReaderLock) {
     let mut input = TerminalInputReader::default();
     loop {
-        let reading = gate.reading.lock();
-        if gate.is_paused.load(Ordering::SeqCst) {
+        let reading = reader_lock.reading.lock();
+        if reader_lock.is_paused.load(Ordering::SeqCst) {
             drop(reading);
             thread::sleep(Duration::from_millis(20));
             continue;
         }
-        for signal in read_events(&mut input) {
-            let is_last = matches!(signal, TerminalEvent::HangUp);
-            if to_main.send(signal).is_err() || is_last {
+        for event in read_events(&mut input) {
+            let is_last = matches!(event, TerminalEvent::HangUp);
+            if to_main.send(event).is_err() || is_last {
                 return;
             }
         }
     }
 }
 
-/// What the terminal sends next: any keys that come together as text, and what ends them.
+/// Reads any text keys that arrive together, and the event that follows them.
 fn read_events(input: &mut TerminalInputReader) -> Vec<TerminalEvent> {
-    let mut burst = DetectedPaste::default();
+    let mut paste = DetectedPaste::default();
     let last = loop {
-        match input.next(burst.timeout().unwrap_or(READ_TIME)) {
-            Ok(Some(DecodedInput::Event(event))) if burst.add(&event) => {}
+        match input.next(paste.timeout().unwrap_or(READ_TIME)) {
+            Ok(Some(DecodedInput::Event(event))) if paste.add(&event) => {}
             Ok(Some(DecodedInput::Event(event))) => break Some(TerminalEvent::Input(event)),
-            Ok(Some(DecodedInput::Reply(answer))) => break Some(TerminalEvent::Reply(answer)),
+            Ok(Some(DecodedInput::Reply(reply))) => break Some(TerminalEvent::Reply(reply)),
             Ok(None) => break None,
             Err(TerminalClosed) => break Some(TerminalEvent::HangUp),
         }
     };
-    match burst.is_paste() {
-        true => [TerminalEvent::DetectedPaste(burst)].into_iter().chain(last).collect(),
-        false => burst.keys().map(TerminalEvent::Input).chain(last).collect(),
+    if paste.is_paste() {
+        return [TerminalEvent::DetectedPaste(paste)].into_iter().chain(last).collect();
     }
+    paste.keys().map(TerminalEvent::Input).chain(last).collect()
 }
 
-fn forward_signals(mut signals: Signals, to_main: &Sender<TerminalEvent>, gate: &InputReaderLock) {
+fn forward_signals(
+    mut signals: Signals,
+    to_main: &Sender<TerminalEvent>,
+    reader_lock: &InputReaderLock,
+) {
     for number in &mut signals {
-        let has_guest = gate.is_paused.load(Ordering::SeqCst);
+        let has_guest = reader_lock.is_paused.load(Ordering::SeqCst);
         _ = to_main.send(match number {
             SIGHUP => TerminalEvent::HangUp,
             // The user's editor was suspended, and the shell is waiting for us to stop too.

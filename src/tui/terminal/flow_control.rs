@@ -1,36 +1,38 @@
-//! How much may be sent without a queue building up on the way to the terminal.
+//! Flow control: how much may be sent before a queue builds up on the way to the terminal.
 //!
-//! Over SSH a write never blocks, as megabytes fit in the buffers, and whatever comes next waits
-//! behind them. So each piece of output is followed by a question. The terminal's answer says that
-//! the piece has been shown, and how long that took.
+//! Over SSH a write never blocks, because megabytes fit in the buffers, and whatever comes next
+//! waits behind them. So each write is followed by a query. The terminal's reply acknowledges the
+//! write, as in TCP, and tells how long it took to arrive.
 
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
-/// How much longer than on an empty link a piece may take.
+/// How much longer a write may take than it would on an idle link.
 const SLACK: Duration = Duration::from_millis(150);
-/// The window is the most bytes that may be on their way.
+/// The window is the most bytes that may be unacknowledged.
 const SMALLEST_WINDOW: usize = 2 << 10;
 const FIRST_WINDOW: usize = 8 << 10;
 const LARGEST_WINDOW: usize = 512 << 10;
-/// Until the first answer, the link is taken for a slow one with this many bytes a second.
+/// Until the first reply, the link is assumed to carry only this many bytes a second.
 const CAUTIOUS_RATE: f64 = 16_000.0;
-/// A terminal that has not answered by then is taken for one that never does.
+/// A terminal that has not replied by then is assumed never to reply.
 const FIRST_REPLY_TIMEOUT: Duration = Duration::from_millis(1500);
-/// An answer that has not come by then is taken for lost.
+/// A reply that has not come by then is assumed to be lost.
 const REPLY_TIMEOUT: Duration = Duration::from_secs(3);
 
+/// A write whose query has had no reply yet.
 struct UnacknowledgedWrite {
     sent: Instant,
     bytes: usize,
-    /// The bytes on their way once it was sent, its own among them.
+    /// The unacknowledged bytes just after it was sent, including its own.
     load: usize,
 }
 
+/// A sliding window over the output, whose size follows the speed of the link.
 pub struct FlowControl {
     unacknowledged: VecDeque<UnacknowledgedWrite>,
     window: usize,
-    /// The shortest time that an answer has taken, once there has been one.
+    /// The shortest round trip so far. `None` until the first reply.
     quickest: Option<Duration>,
 }
 
@@ -45,23 +47,22 @@ impl FlowControl {
         self.quickest.is_some()
     }
 
-    /// Whether no question has been asked yet.
+    /// Whether no query has been sent yet.
     pub fn is_untried(&self) -> bool {
         !self.has_replied() && self.unacknowledged.is_empty()
     }
 
     fn longest_wait(&self, now: Instant) -> Duration {
-        self.unacknowledged
-            .front()
-            .map_or(Duration::ZERO, |piece| now.saturating_duration_since(piece.sent))
+        let oldest = self.unacknowledged.front();
+        oldest.map_or(Duration::ZERO, |write| now.saturating_duration_since(write.sent))
     }
 
-    /// Whether it is no use asking.
+    /// Whether the terminal seems not to reply to queries at all.
     pub fn is_silent(&self, now: Instant) -> bool {
         !self.has_replied() && self.longest_wait(now) > FIRST_REPLY_TIMEOUT
     }
 
-    /// Whether an answer is likely to be on its way.
+    /// Whether a reply is likely to be on its way.
     pub fn expects_reply(&self, now: Instant) -> bool {
         !self.unacknowledged.is_empty()
             && !self.is_silent(now)
@@ -69,7 +70,7 @@ impl FlowControl {
     }
 
     fn load(&self) -> usize {
-        self.unacknowledged.iter().map(|piece| piece.bytes).sum()
+        self.unacknowledged.iter().map(|write| write.bytes).sum()
     }
 
     /// The bytes that may be sent now, if `extra` may go beyond the window.
@@ -90,26 +91,24 @@ impl FlowControl {
         (self.window + extra + drained as usize).saturating_sub(self.load()).min(piece + extra)
     }
 
-    /// Notes that so many bytes have been sent, with a question after them.
+    /// Notes that `bytes` bytes have been sent, with a query after them.
     pub fn note_query(&mut self, bytes: usize, now: Instant) {
-        self.unacknowledged.push_back(UnacknowledgedWrite {
-            sent: now,
-            bytes,
-            load: self.load() + bytes,
-        });
+        let load = self.load() + bytes;
+        self.unacknowledged.push_back(UnacknowledgedWrite { sent: now, bytes, load });
     }
 
-    /// A load that took its time shows what the link can carry in the time allowed. One that was
-    /// quick shows only that somewhat more is worth trying.
+    /// Adjusts the window. A slow reply shows how much the link can carry in the time allowed. A
+    /// quick reply shows only that somewhat more is worth trying.
     pub fn note_reply(&mut self, now: Instant) {
-        let Some(piece) = self.unacknowledged.pop_front() else { return };
-        let took = now.saturating_duration_since(piece.sent).max(Duration::from_micros(100));
-        let quickest =
-            *self.quickest.insert(self.quickest.map_or(took, |quickest| quickest.min(took)));
-        let fitting = (piece.load as f64 * (quickest + SLACK).div_duration_f64(took)) as usize;
-        let window = match took > quickest + SLACK {
-            true => fitting.clamp(self.window / 2, self.window),
-            false => fitting.min(2 * piece.load).max(self.window),
+        let Some(write) = self.unacknowledged.pop_front() else { return };
+        let took = now.saturating_duration_since(write.sent).max(Duration::from_micros(100));
+        let quickest = self.quickest.map_or(took, |quickest| quickest.min(took));
+        self.quickest = Some(quickest);
+        let fitting = (write.load as f64 * (quickest + SLACK).div_duration_f64(took)) as usize;
+        let window = if took > quickest + SLACK {
+            fitting.clamp(self.window / 2, self.window)
+        } else {
+            fitting.min(2 * write.load).max(self.window)
         };
         self.window = window.clamp(SMALLEST_WINDOW, LARGEST_WINDOW);
     }
@@ -121,21 +120,21 @@ mod tests {
 
     const FRAME: Duration = Duration::from_millis(33);
 
-    /// Sends all that it may for twenty seconds of pretended time. Gives the longest that a byte
-    /// queued in the second half, and the share of the link that was used.
+    /// Sends as much as is allowed for twenty simulated seconds. Returns the longest queueing delay
+    /// in the second half, and the fraction of the link's capacity that was used.
     fn flood(bytes_a_second: f64, round_trip: Duration) -> (Duration, f64) {
         let (mut link, start) = (FlowControl::default(), Instant::now());
-        let (mut answers, mut free_at) = (VecDeque::from([start + round_trip]), start);
+        let (mut replies, mut free_at) = (VecDeque::from([start + round_trip]), start);
         let (mut longest, mut total) = (Duration::ZERO, 0);
         link.note_query(0, start);
         for frame in 0..600 {
             let now = start + frame * FRAME;
-            let arrived = answers.partition_point(|arrival| *arrival <= now);
-            answers.drain(..arrived).for_each(|arrival| link.note_reply(arrival));
+            let arrived = replies.partition_point(|arrival| *arrival <= now);
+            replies.drain(..arrived).for_each(|arrival| link.note_reply(arrival));
             if let bytes @ 1.. = link.bytes_allowed(now, 0) {
                 link.note_query(bytes, now);
                 free_at = free_at.max(now) + Duration::from_secs_f64(bytes as f64 / bytes_a_second);
-                answers.push_back(free_at + round_trip);
+                replies.push_back(free_at + round_trip);
                 total += bytes;
                 longest = longest.max(if frame > 300 { free_at - now } else { Duration::ZERO });
             }
@@ -152,7 +151,7 @@ mod tests {
     }
 
     #[test]
-    fn a_terminal_that_never_answers_is_not_waited_for() {
+    fn a_terminal_that_never_replies_is_not_waited_for() {
         let (mut link, start) = (FlowControl::default(), Instant::now());
         link.note_query(FIRST_WINDOW, start);
         assert_eq!(link.bytes_allowed(start, 0), 0);
@@ -162,7 +161,7 @@ mod tests {
     }
 
     #[test]
-    fn a_lost_answer_holds_nothing_up_for_long() {
+    fn a_lost_reply_holds_nothing_up_for_long() {
         let (mut link, start) = (FlowControl::default(), Instant::now());
         link.note_query(0, start);
         link.note_reply(start + FRAME);

@@ -1,4 +1,4 @@
-//! Turning the difference between two frames into few bytes.
+//! Encoding the difference between two frames in as few bytes as possible.
 //!
 //! ratatui finds the cells that changed. Its own backend spells each colour out at several times
 //! the length, and cannot fall back to ASCII or to no colour, so the writing is done here.
@@ -14,11 +14,11 @@ use super::pixel_image::{GraphicsProtocol, ImageTiles, PixelImage};
 use super::{ColourDepth, TerminalCapabilities};
 use crate::tui::theme;
 
-/// One picture of the screen.
+/// The contents of the whole screen at one moment.
 pub struct ScreenFrame {
     pub buffer: Buffer,
     pub cursor: Option<Position>,
-    /// Real pixels for a part of it, and the pane that they leave blank around them.
+    /// An image in real pixels, and the pane that is left blank behind it.
     pub raster: Option<(PixelImage, Rect)>,
 }
 
@@ -28,21 +28,23 @@ impl ScreenFrame {
     }
 }
 
+/// The text and escape sequences that bring the screen up to date.
 pub struct EncodedFrame {
     pub bytes: String,
-    /// Unless it is, the next frame takes up where this one left off.
+    /// If not, the frame was cut short, and the next one continues from there.
     pub is_whole: bool,
 }
 
+/// An encoder that remembers what the terminal shows, and sends only the changes.
 pub struct FrameEncoder {
     capabilities: TerminalCapabilities,
     shown: Option<ScreenFrame>,
-    /// The row to go on from, so that each has its turn when frames are cut short.
+    /// The row to start from, so that every row gets its turn when frames are cut short.
     next_row: u16,
     tiles: Option<ImageTiles>,
 }
 
-/// How a cell is drawn.
+/// A cell's foreground colour, background colour and attributes.
 type CellStyle = (Color, Color, Modifier);
 const PLAIN: CellStyle = (Color::Reset, Color::Reset, Modifier::empty());
 
@@ -51,44 +53,49 @@ impl FrameEncoder {
         Self { capabilities, shown: None, next_row: 0, tiles: None }
     }
 
-    /// The next frame is drawn whole.
+    /// Forgets what the terminal shows, so that the next frame is drawn in full.
     pub fn invalidate(&mut self) {
         self.shown = None;
     }
 
-    /// Stops at the end of a row or a tile, once it has `room` bytes.
+    /// Encodes a frame. Once there are `room` bytes, it stops at the end of a row or a tile.
     pub fn encode(
         &mut self,
         mut frame: ScreenFrame,
         graphics: Option<(GraphicsProtocol, Size)>,
         room: usize,
     ) -> EncodedFrame {
-        frame.buffer.content.iter_mut().for_each(|cell| self.simplify(cell));
+        for cell in &mut frame.buffer.content {
+            self.simplify(cell);
+        }
         let (mut out, area) = (String::new(), frame.buffer.area);
-        let raster = frame.raster.take().zip(graphics).map(|((raster, pane), graphics)| {
-            pane.intersection(area).positions().for_each(|position| frame.buffer[position].reset());
-            (raster, graphics)
-        });
-        // Clearing the screen is the one way to take pixels off it that every terminal has.
-        let has_moved = |tiles: &mut ImageTiles| {
-            raster.as_ref().is_none_or(|(raster, _)| !tiles.has_same_position(raster))
-        };
-        if self.tiles.take_if(has_moved).is_some() {
+        let image = frame.raster.take().zip(graphics);
+        if let Some(((_, pane), _)) = &image {
+            for position in pane.intersection(area).positions() {
+                frame.buffer[position].reset();
+            }
+        }
+        // Clearing the screen is the only way to remove an image that works on every terminal.
+        if let Some(tiles) = &self.tiles
+            && image.as_ref().is_none_or(|((image, _), _)| !tiles.has_same_position(image))
+        {
             self.invalidate();
         }
-        let shown =
-            self.shown.take().filter(|shown| shown.buffer.area == area).unwrap_or_else(|| {
+        let shown = match self.shown.take() {
+            Some(shown) if shown.buffer.area == area => shown,
+            _ => {
                 out += "\x1b[0m\x1b[?25l\x1b[2J";
                 (self.next_row, self.tiles) = (0, None);
                 ScreenFrame::blank(area)
-            });
-        let mut is_whole = self.paint_text(&shown.buffer, &mut frame.buffer, room, &mut out);
-        if let Some((raster, (graphics, cell))) = raster.filter(|_| is_whole) {
-            let tiles = self.tiles.get_or_insert_with(|| ImageTiles::new(graphics, cell, &raster));
-            is_whole = tiles.paint(&raster, room, &mut out);
+            }
+        };
+        let mut is_whole = self.encode_text(&shown.buffer, &mut frame.buffer, room, &mut out);
+        if is_whole && let Some(((image, _), (protocol, cell))) = image {
+            let tiles = self.tiles.get_or_insert_with(|| ImageTiles::new(protocol, cell, &image));
+            is_whole = tiles.paint(&image, room, &mut out);
         }
-        if let Some(cursor) =
-            frame.cursor.filter(|_| !out.is_empty() || frame.cursor != shown.cursor)
+        if let Some(cursor) = frame.cursor
+            && (!out.is_empty() || frame.cursor != shown.cursor)
         {
             _ = write!(out, "\x1b[{};{}H", cursor.y + 1, cursor.x + 1);
         }
@@ -99,9 +106,9 @@ impl FrameEncoder {
         EncodedFrame { bytes: out, is_whole }
     }
 
-    /// The top row, which has the status, always comes first. Rows that there is no room for are
-    /// put back in `new` as they were. Says whether there was room for all.
-    fn paint_text(
+    /// Encodes the changed rows, with the status line first. Rows that there is no room for get
+    /// their old contents back in `new`. Returns whether there was room for all.
+    fn encode_text(
         &mut self,
         old: &Buffer,
         new: &mut Buffer,
@@ -112,14 +119,15 @@ impl FrameEncoder {
         let mut rows: Vec<_> =
             changes.chunk_by(|a, b| a.1 == b.1).map(|row| (row[0].1, row)).collect();
         rows.sort_by_key(|(y, _)| (1..self.next_row).contains(y));
-        let (mut pen, mut left_out) = (PLAIN, Vec::new());
+        let (mut style, mut left_out) = (PLAIN, Vec::new());
         for (y, changes) in rows {
-            match out.len() < room {
-                true => paint_row(changes, new, &mut pen, out),
-                false => left_out.push(y),
+            if out.len() < room {
+                encode_row(changes, new, &mut style, out);
+            } else {
+                left_out.push(y);
             }
         }
-        if pen != PLAIN {
+        if style != PLAIN {
             *out += "\x1b[m";
         }
         for position in left_out.iter().flat_map(|y| (0..old.area.width).map(|x| (x, *y))) {
@@ -129,7 +137,7 @@ impl FrameEncoder {
         left_out.is_empty()
     }
 
-    /// Takes from a cell what the terminal cannot show, and what would not be seen anyway.
+    /// Removes from a cell what the terminal cannot show, and what would be invisible.
     fn simplify(&self, cell: &mut Cell) {
         if self.capabilities.colours == ColourDepth::None {
             (cell.fg, cell.bg) = (Color::Reset, Color::Reset);
@@ -145,17 +153,17 @@ impl FrameEncoder {
     }
 }
 
-fn paint_row(
+fn encode_row(
     changes: &[(u16, u16, &Cell)],
     buffer: &Buffer,
-    pen: &mut CellStyle,
+    style: &mut CellStyle,
     out: &mut String,
 ) {
     let mut column = None;
     for &(x, y, cell) in changes {
         // Writing a short gap again takes fewer bytes than moving over it.
         let gap = |from: u16| (from..x).map(|x| &buffer[(x, y)]);
-        let is_cheap = |cell: &Cell| pen_of(cell) == *pen && cell.symbol().len() == 1;
+        let is_cheap = |cell: &Cell| style_of(cell) == *style && cell.symbol().len() == 1;
         match column {
             Some(from) if x - from < 4 && gap(from).all(is_cheap) => {
                 out.extend(gap(from).map(Cell::symbol))
@@ -163,8 +171,8 @@ fn paint_row(
             Some(from) => _ = write!(out, "\x1b[{}C", x - from),
             None => _ = write!(out, "\x1b[{};{}H", y + 1, x + 1),
         }
-        if *pen != pen_of(cell) {
-            change_pen(out, std::mem::replace(pen, pen_of(cell)), pen_of(cell));
+        if *style != style_of(cell) {
+            change_style(out, std::mem::replace(style, style_of(cell)), style_of(cell));
         }
         *out += cell.symbol();
         // Terminals disagree about how far a wide or combined character moves the cursor.
@@ -173,7 +181,7 @@ fn paint_row(
     }
 }
 
-fn pen_of(cell: &Cell) -> CellStyle {
+fn style_of(cell: &Cell) -> CellStyle {
     (cell.fg, cell.bg, cell.modifier)
 }
 
@@ -196,7 +204,7 @@ fn ascii(c: char) -> char {
     }
 }
 
-fn change_pen(out: &mut String, old: CellStyle, new: CellStyle) {
+fn change_style(out: &mut String, old: CellStyle, new: CellStyle) {
     const ATTRIBUTES: [(Modifier, u8); 4] = [
         (Modifier::BOLD, 1),
         (Modifier::DIM, 2),
@@ -205,15 +213,20 @@ fn change_pen(out: &mut String, old: CellStyle, new: CellStyle) {
     ];
     let resets = new == PLAIN || !new.2.contains(old.2);
     let old = if resets { PLAIN } else { old };
-    let mut codes: Vec<String> = resets.then(String::new).into_iter().collect();
-    codes.extend(
-        ATTRIBUTES
-            .iter()
-            .filter(|(attribute, _)| (new.2 - old.2).contains(*attribute))
-            .map(|(_, code)| code.to_string()),
-    );
-    codes.extend((new.0 != old.0).then(|| colour_code(new.0, 30)));
-    codes.extend((new.1 != old.1).then(|| colour_code(new.1, 40)));
+    let mut codes = Vec::new();
+    if resets {
+        codes.push(String::new()); // An empty code means 0, which resets everything.
+    }
+    for (attribute, code) in ATTRIBUTES {
+        if new.2.contains(attribute) && !old.2.contains(attribute) {
+            codes.push(code.to_string());
+        }
+    }
+    for (old, new, base) in [(old.0, new.0, 30), (old.1, new.1, 40)] {
+        if new != old {
+            codes.push(colour_code(new, base));
+        }
+    }
     _ = write!(out, "\x1b[{}m", codes.join(";"));
 }
 
@@ -234,30 +247,23 @@ mod tests {
     use super::*;
 
     fn frame(fill: &str) -> ScreenFrame {
-        ScreenFrame {
-            buffer: Buffer::filled(
-                Rect::new(0, 0, 40, 10),
-                Cell::default().set_symbol(fill).clone(),
-            ),
-            cursor: None,
-            raster: None,
-        }
+        let cell = Cell::default().set_symbol(fill).clone();
+        let buffer = Buffer::filled(Rect::new(0, 0, 40, 10), cell);
+        ScreenFrame { buffer, cursor: None, raster: None }
     }
 
     #[test]
     fn frames_that_are_cut_short_start_with_the_status_and_leave_no_row_behind() {
-        let mut painter = FrameEncoder::new(TerminalCapabilities {
-            unicode: true,
-            colours: ColourDepth::True,
-            cell_size: None,
-        });
+        let capabilities =
+            TerminalCapabilities { unicode: true, colours: ColourDepth::True, cell_size: None };
+        let mut encoder = FrameEncoder::new(capabilities);
         let mut terminal = vt100::Parser::new(10, 40, 0);
         let mut show = |fill| {
-            let painted = painter.encode(frame(fill), None, 150);
-            terminal.process(painted.bytes.as_bytes());
+            let encoded = encoder.encode(frame(fill), None, 150);
+            terminal.process(encoded.bytes.as_bytes());
             let firsts: String =
                 terminal.screen().rows(0, 1).map(|row| format!("{row:1}")).collect();
-            (firsts, painted.is_whole)
+            (firsts, encoded.is_whole)
         };
         assert_eq!(show("a"), ("aaa       ".into(), false));
         assert_eq!(show("b"), ("baabbb    ".into(), false));

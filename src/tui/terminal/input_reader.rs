@@ -1,4 +1,4 @@
-//! What the terminal sends, as events.
+//! Reading the bytes that the terminal sends, and decoding them into events.
 //!
 //! crossterm's reader will not do: it stops after 1,024 bytes until another key comes, and spins
 //! for ever on a terminal that has been closed.
@@ -16,14 +16,16 @@ use super::replies::TerminalReply;
 
 const ESCAPE: u8 = 0x1b;
 
-/// The terminal has gone.
+/// The error for a terminal that has gone away.
 pub struct TerminalClosed;
 
+/// One unit of input: something that the user did, or a reply to a query.
 pub enum DecodedInput {
     Event(Event),
     Reply(TerminalReply),
 }
 
+/// A decoder for the bytes on standard input.
 #[derive(Default)]
 pub struct TerminalInputReader {
     /// The start of a character, an escape sequence or a paste.
@@ -39,15 +41,18 @@ fn is_readable(time: Duration) -> bool {
 }
 
 impl TerminalInputReader {
-    /// The next event, unless the terminal is silent for `patience`.
-    pub fn next(&mut self, patience: Duration) -> Result<Option<DecodedInput>, TerminalClosed> {
+    /// The next event, or `None` if the terminal sends nothing for `timeout`.
+    pub fn next(&mut self, timeout: Duration) -> Result<Option<DecodedInput>, TerminalClosed> {
         let mut bytes = [0; 4096];
-        while self.events.is_empty() && is_readable(patience) {
-            // POSIX has a terminal that has hung up read as the end of a file; Linux may fail.
-            match rustix::io::read(io::stdin(), &mut bytes) {
-                Ok(count @ 1..) => bytes[..count].iter().for_each(|byte| self.decode(*byte)),
-                Err(Errno::INTR | Errno::AGAIN) => {}
+        while self.events.is_empty() && is_readable(timeout) {
+            // After a hang-up, POSIX says that a read gives end of file. On Linux it may fail.
+            let count = match rustix::io::read(io::stdin(), &mut bytes) {
+                Ok(count @ 1..) => count,
+                Err(Errno::INTR | Errno::AGAIN) => 0,
                 _ => return Err(TerminalClosed),
+            };
+            for byte in &bytes[..count] {
+                self.decode(*byte);
             }
             if self.unfinished == [ESCAPE] && !is_readable(Duration::ZERO) {
                 self.unfinished.clear();
@@ -67,9 +72,9 @@ impl TerminalInputReader {
                 self.events.push_back(DecodedInput::Event(Event::Key(KeyCode::Esc.into())));
             }
             _ => {
-                if let Some(answer) = TerminalReply::parse(&self.unfinished) {
+                if let Some(reply) = TerminalReply::parse(&self.unfinished) {
                     self.unfinished.clear();
-                    self.events.push_back(DecodedInput::Reply(answer));
+                    self.events.push_back(DecodedInput::Reply(reply));
                 } else if let Some(parsed) =
                     terminput::Event::parse_from(&self.unfinished).transpose()
                 {

@@ -30,26 +30,28 @@ use self::graphics_support::GraphicsSupport;
 use self::paste_detection::DetectedPaste;
 use self::replies::{QUERY_ATTRIBUTES, QUERY_CELL_SIZE, TerminalReply};
 
-/// The alternate screen, no wrapping at the right edge, and pastes marked as such.
+/// Turns on the alternate screen and bracketed paste, and turns off wrapping at the right edge.
 const ENTER: &str = "\x1b[?1049h\x1b[?7l\x1b[?2004h";
-/// Clearing is for terminals that have no alternate screen.
+/// Undoes all that. It also clears the screen, for terminals that have no alternate screen.
 const LEAVE: &str =
     "\x1b[?1006l\x1b[?1000l\x1b[0m\x1b[2J\x1b[H\x1b[?2004l\x1b[?7h\x1b[?25h\x1b[?1049l";
-/// Clicks and the wheel, but not every movement, which would flood a slow link.
-const MOUSE: [&str; 2] = ["\x1b[?1006l\x1b[?1000l", "\x1b[?1000h\x1b[?1006h"];
+/// Reports clicks and the wheel, but not every movement, which would flood a slow link.
+const MOUSE_ON: &str = "\x1b[?1000h\x1b[?1006h";
+const MOUSE_OFF: &str = "\x1b[?1006l\x1b[?1000l";
 
-/// What came of showing a frame.
+/// The result of sending a frame to the terminal.
 pub struct FrameSendResult {
     pub bytes: usize,
-    /// Unless it is, the frame should be shown again as soon as the terminal is ready.
+    /// If not, the frame should be sent again as soon as the terminal is ready.
     pub is_whole: bool,
 }
 
+/// The user's terminal in full-screen mode. Dropping it restores the terminal.
 pub struct Terminal {
     events: TerminalEventQueue,
-    painter: FrameEncoder,
+    encoder: FrameEncoder,
     flow_control: FlowControl,
-    pixels: GraphicsSupport,
+    graphics: GraphicsSupport,
     /// A thread does the writing, so that a stalled link never holds up the keys.
     writer: Sender<Vec<u8>>,
     unwritten: Arc<AtomicUsize>,
@@ -61,7 +63,7 @@ impl Terminal {
         let (writer, to_write) = mpsc::channel::<Vec<u8>>();
         let unwritten = Arc::new(AtomicUsize::new(0));
         let count = Arc::clone(&unwritten);
-        // Its own descriptor, as `Stdout` has a lock that a stalled write would hold for ever.
+        // It gets its own descriptor, because a stalled write would hold `Stdout`'s lock for ever.
         let mut output = std::fs::File::from(rustix::stdio::stdout().try_clone_to_owned()?);
         std::thread::Builder::new().spawn(move || {
             for bytes in to_write {
@@ -78,9 +80,9 @@ impl Terminal {
         let events = TerminalEventQueue::start()?;
         let mut terminal = Self {
             events,
-            painter: FrameEncoder::new(capabilities),
+            encoder: FrameEncoder::new(capabilities),
             flow_control: FlowControl::default(),
-            pixels: GraphicsSupport::from_environment(capabilities),
+            graphics: GraphicsSupport::from_environment(capabilities),
             writer,
             unwritten,
             captures_mouse: false,
@@ -91,10 +93,10 @@ impl Terminal {
 
     pub fn size() -> Size {
         // Some serial lines and containers report no size at all.
-        let size = rustix::termios::tcgetwinsize(io::stdout())
-            .ok()
-            .filter(|size| size.ws_col > 0 && size.ws_row > 0);
-        size.map_or(Size::new(80, 24), |size| Size::new(size.ws_col, size.ws_row))
+        match rustix::termios::tcgetwinsize(io::stdout()) {
+            Ok(size) if size.ws_col > 0 && size.ws_row > 0 => Size::new(size.ws_col, size.ws_row),
+            _ => Size::new(80, 24),
+        }
     }
 
     fn send(&self, bytes: Vec<u8>) {
@@ -106,28 +108,26 @@ impl Terminal {
         self.unwritten.load(Ordering::Acquire) == 0
     }
 
-    /// What a key has done may go a little beyond what a running program's frames may.
+    /// How many bytes may be sent now. A frame that follows a key may exceed the window a little.
     fn bytes_allowed(&mut self, is_running: bool) -> usize {
         const FOR_KEYS: usize = 4096;
-        match is_running || self.flow_control.has_replied() {
-            true => self
-                .flow_control
-                .bytes_allowed(Instant::now(), if is_running { 0 } else { FOR_KEYS }),
-            false => usize::MAX,
+        if !is_running && !self.has_replied() {
+            return usize::MAX;
         }
+        self.flow_control.bytes_allowed(Instant::now(), if is_running { 0 } else { FOR_KEYS })
     }
 
-    /// Whether earlier frames are out of the way. Until they are, frames are dropped, not queued.
+    /// Whether a frame can be sent now. Until it can, frames are dropped and not queued.
     pub fn is_ready(&mut self, is_running: bool) -> bool {
         self.is_written() && self.bytes_allowed(is_running) > 0
     }
 
-    /// Whether frames are paced by the terminal's answers.
+    /// Whether the terminal replies to queries, so that flow control works.
     pub fn has_replied(&self) -> bool {
         self.flow_control.has_replied()
     }
 
-    /// Sends `bytes` with a question after them, if it is any use asking.
+    /// Sends `bytes` with a query after them, unless the terminal never replies.
     fn send_with_query(&mut self, bytes: String) {
         let now = Instant::now();
         if self.flow_control.is_silent(now) {
@@ -139,51 +139,50 @@ impl Terminal {
 
     /// Sends what differs from the last frame, as far as the link has room.
     pub fn show(&mut self, frame: ScreenFrame, is_running: bool) -> FrameSendResult {
-        /// A step takes less than this, and keys cannot come fast enough for steps to pile up.
-        const WORTH_ASKING: usize = 1024;
+        /// A single step's frame is smaller than this. Keys are too slow to make a queue of those.
+        const MIN_BYTES_TO_QUERY: usize = 1024;
         if is_running && self.flow_control.is_untried() {
             self.send_with_query(String::new());
         }
         let (room, has_raster) = (self.bytes_allowed(is_running), frame.raster.is_some());
-        let painted = self.painter.encode(frame, self.pixels.graphics(), room);
-        self.pixels.note_frame(has_raster && !painted.is_whole, Instant::now());
-        let shown = FrameSendResult { bytes: painted.bytes.len(), is_whole: painted.is_whole };
-        match shown.bytes {
-            0 => {}
-            bytes if is_running || self.has_replied() && bytes >= WORTH_ASKING => {
-                self.send_with_query(painted.bytes)
-            }
-            _ => self.send(painted.bytes.into()),
+        let encoded = self.encoder.encode(frame, self.graphics.protocol(), room);
+        self.graphics.note_frame(has_raster && !encoded.is_whole, Instant::now());
+        let shown = FrameSendResult { bytes: encoded.bytes.len(), is_whole: encoded.is_whole };
+        if is_running && shown.bytes > 0 || self.has_replied() && shown.bytes >= MIN_BYTES_TO_QUERY
+        {
+            self.send_with_query(encoded.bytes);
+        } else if shown.bytes > 0 {
+            self.send(encoded.bytes.into());
         }
         shown
     }
 
-    /// A character's size in pixels, if the terminal shows real ones. The first call asks it.
+    /// A cell's size in pixels, if the terminal shows images. The first call sends the query.
     pub fn cell_size(&mut self) -> Option<Size> {
-        if self.pixels.should_query() {
+        if self.graphics.should_query() {
             self.send_with_query(QUERY_CELL_SIZE.into());
         }
-        self.pixels.graphics().map(|(_, cell)| cell)
+        self.graphics.protocol().map(|(_, cell)| cell)
     }
 
     pub fn wait(&mut self, deadline: Instant) -> Option<TerminalEvent> {
-        let signal = self.events.wait(deadline)?;
-        match signal {
-            TerminalEvent::Reply(answer) => {
-                self.pixels.note_reply(answer);
-                if matches!(answer, TerminalReply::Attributes { .. }) {
+        let event = self.events.wait(deadline)?;
+        match event {
+            TerminalEvent::Reply(reply) => {
+                self.graphics.note_reply(reply);
+                if matches!(reply, TerminalReply::Attributes { .. }) {
                     self.flow_control.note_reply(Instant::now());
                 }
             }
             // The font may have changed.
-            TerminalEvent::Resize => self.pixels.reset(),
+            TerminalEvent::Resize => self.graphics.reset(),
             TerminalEvent::HangUp => self.flow_control = FlowControl::default(),
             _ => {}
         }
-        Some(signal)
+        Some(event)
     }
 
-    /// An answer that came after the terminal was given back would be typed into the shell.
+    /// Waits for outstanding replies, which would otherwise be typed into the shell.
     fn wait_for_replies(&mut self) {
         let deadline =
             Instant::now() + Duration::from_millis(if self.has_replied() { 2000 } else { 700 });
@@ -192,15 +191,15 @@ impl Terminal {
         }
     }
 
-    /// Has a burst come again, one key at a time.
-    pub fn replay_as_keys(&mut self, burst: &DetectedPaste) {
-        self.events.replay_as_keys(burst);
+    /// Delivers a detected paste again, as separate keys.
+    pub fn replay_as_keys(&mut self, paste: &DetectedPaste) {
+        self.events.replay_as_keys(paste);
     }
 
-    /// Switches the mouse on or off, and says whether it is now on.
+    /// Switches the mouse on or off, and returns whether it is now on.
     pub fn toggle_mouse(&mut self) -> bool {
         self.captures_mouse = !self.captures_mouse;
-        self.send(MOUSE[usize::from(self.captures_mouse)].into());
+        self.send(if self.captures_mouse { MOUSE_ON } else { MOUSE_OFF }.into());
         self.captures_mouse
     }
 
@@ -208,23 +207,23 @@ impl Terminal {
     pub fn enter(&mut self) -> io::Result<()> {
         crossterm::terminal::disable_raw_mode()?;
         crossterm::terminal::enable_raw_mode()?;
-        self.painter.invalidate();
-        self.pixels.reset();
-        self.send([ENTER, if self.captures_mouse { MOUSE[1] } else { "" }].concat().into());
+        self.encoder.invalidate();
+        self.graphics.reset();
+        self.send([ENTER, if self.captures_mouse { MOUSE_ON } else { "" }].concat().into());
         Ok(())
     }
 
     fn leave(&self) {
-        const PATIENCE: Duration = Duration::from_millis(500);
+        const TIMEOUT: Duration = Duration::from_millis(500);
         self.send(LEAVE.into());
         let start = Instant::now();
-        while !self.is_written() && start.elapsed() < PATIENCE {
+        while !self.is_written() && start.elapsed() < TIMEOUT {
             std::thread::sleep(Duration::from_millis(1));
         }
         _ = crossterm::terminal::disable_raw_mode();
     }
 
-    /// Lets something else have the terminal, keyboard and all.
+    /// Restores the terminal, runs `guest`, and takes the terminal over again.
     pub fn lend_to<T>(&mut self, guest: impl FnOnce() -> T) -> io::Result<T> {
         self.wait_for_replies();
         let result = self.events.without_reading(|| {

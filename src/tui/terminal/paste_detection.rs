@@ -5,12 +5,12 @@ use std::time::Duration;
 
 use crossterm::event::{Event, KeyCode, KeyModifiers};
 
-/// No two keys that a person presses lie this close, unless a slow link has bunched them.
+/// A person never presses two keys this close together, though a slow link may bunch them.
 const KEY_GAP: Duration = Duration::from_millis(2);
-/// The packets of one paste may lie this far apart.
+/// The packets of one paste may arrive this far apart.
 const PACKET_GAP: Duration = Duration::from_millis(60);
 
-/// Keys that arrived together, and stand for text.
+/// The text of keys that arrived together, which may be a paste.
 #[derive(Default)]
 pub struct DetectedPaste {
     text: String,
@@ -40,20 +40,17 @@ fn character(event: &Event) -> Option<char> {
 }
 
 impl DetectedPaste {
-    /// Takes the event in if it is text, and says whether it was.
+    /// Adds the event if it is a text key, and returns whether it was.
     pub fn add(&mut self, event: &Event) -> bool {
+        use PasteDetectorState::*;
         let Some(c) = character(event) else { return false };
         self.state = match (self.state, c) {
             // Nobody types a line's indentation and all of its text in an instant.
-            (PasteDetectorState::Word, '\r' | '\n') if self.is_indented() => {
-                PasteDetectorState::Paste
-            }
-            (PasteDetectorState::Word, '\r' | '\n' | '\t') => PasteDetectorState::WordThenBreak,
-            (shape, _) if c.is_whitespace() => shape,
-            (PasteDetectorState::Blank | PasteDetectorState::Word, _) => PasteDetectorState::Word,
-            (PasteDetectorState::WordThenBreak | PasteDetectorState::Paste, _) => {
-                PasteDetectorState::Paste
-            }
+            (Word, '\r' | '\n') if self.is_indented() => Paste,
+            (Word, '\r' | '\n' | '\t') => WordThenBreak,
+            (state, _) if c.is_whitespace() => state,
+            (Blank | Word, _) => Word,
+            (WordThenBreak | Paste, _) => Paste,
         };
         self.text.push(c);
         true
@@ -73,7 +70,7 @@ impl DetectedPaste {
         self.text.len() > LONGEST_TYPED
     }
 
-    /// How long to wait for more of it, if it has begun.
+    /// How long to wait for more keys. `None` until there is a first one.
     pub fn timeout(&self) -> Option<Duration> {
         (!self.text.is_empty()).then_some(if self.is_paste() { PACKET_GAP } else { KEY_GAP })
     }
@@ -101,11 +98,9 @@ mod tests {
     #[test]
     fn a_paste_is_told_from_bunched_typing() {
         let is_paste = |text: &str| {
-            let mut burst = DetectedPaste::default();
-            DetectedPaste { text: text.into(), ..DetectedPaste::default() }
-                .keys()
-                .all(|key| burst.add(&key))
-                && burst.is_paste()
+            let mut paste = DetectedPaste::default();
+            let typed = DetectedPaste { text: text.into(), ..DetectedPaste::default() };
+            typed.keys().all(|key| paste.add(&key)) && paste.is_paste()
         };
         for paste in ["a\rb", "nop\r\r# done", "li\t$t0, 1", "    nop\r", "\tnop\r"] {
             assert!(is_paste(paste), "{paste:?}");

@@ -1,7 +1,7 @@
-//! Pictures in real pixels, by sixel or kitty's protocol, which `ratatui-image` encodes.
+//! Images in real pixels. `ratatui-image` encodes them as sixel or in kitty's protocol.
 //!
-//! A picture is sent as tiles of a few characters each. A game then costs only what moved, and a
-//! picture can be spread over several frames as text can.
+//! An image is sent as tiles of a few cells each. A game then sends only the tiles that changed,
+//! and an image can be spread over several frames.
 
 use std::collections::BTreeSet;
 use std::fmt::Write;
@@ -21,57 +21,54 @@ const TILE_COLUMNS: u16 = 7;
 /// The longest that one frame spends on encoding.
 const ENCODING_TIME: Duration = Duration::from_millis(20);
 
+/// A way of sending images to a terminal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum GraphicsProtocol {
     Sixel,
     Kitty,
 }
 
-/// A picture to go over a part of the screen.
+/// An image that covers a rectangle of the screen.
 #[derive(Clone, Debug, PartialEq)]
 pub struct PixelImage {
     area: Rect,
     rows: Vec<Vec<[u8; 3]>>,
-    /// How many of the screen's pixels each of its own covers, across and down.
+    /// The width and height of one image pixel, in screen pixels.
     zoom: (u32, u32),
 }
 
 impl PixelImage {
-    /// The width and height in pixels that a picture can have in `area`, unless there is none.
+    /// The largest width and height in pixels that fit in `area`. `None` if nothing fits.
     pub fn room(area: Rect, cell: Size) -> Option<(u32, u32)> {
         let (width, height) = in_pixels(area.as_size(), cell);
         (width > 0 && height >= BAND).then_some((width, height - height % BAND))
     }
 
     pub fn centred(room: Rect, cell: Size, rows: Vec<Vec<[u8; 3]>>, zoom: (u32, u32)) -> Self {
-        let mut raster = Self { area: room, rows, zoom };
-        let (width, height) = raster.extent();
-        let (width, height) =
-            (width.div_ceil(cell.width.into()) as u16, height.div_ceil(cell.height.into()) as u16);
-        let centre = |start: u16, room: u16, side: u16| start + room.saturating_sub(side) / 2;
-        raster.area = Rect::new(
-            centre(room.x, room.width, width),
-            centre(room.y, room.height, height),
-            width,
-            height,
-        );
-        raster
+        let mut image = Self { area: room, rows, zoom };
+        let (width, height) = image.extent();
+        let width = width.div_ceil(cell.width.into()) as u16;
+        let height = height.div_ceil(cell.height.into()) as u16;
+        let x = room.x + room.width.saturating_sub(width) / 2;
+        let y = room.y + room.height.saturating_sub(height) / 2;
+        image.area = Rect::new(x, y, width, height);
+        image
     }
 
-    /// Its size on the screen in pixels, made up to whole bands.
+    /// Its size in screen pixels. The height is rounded up to whole bands.
     fn extent(&self) -> (u32, u32) {
         let (columns, rows) =
             (self.rows.first().map_or(0, Vec::len) as u32, self.rows.len() as u32);
         (columns * self.zoom.0, (rows * self.zoom.1).next_multiple_of(BAND))
     }
 
-    /// Its own pixel at this place, counted in the screen's.
+    /// The colour at a position that is given in screen pixels.
     fn pixel(&self, x: u32, y: u32) -> [u8; 3] {
         let row = self.rows.get((y / self.zoom.1) as usize).or(self.rows.last());
         row.and_then(|row| row.get((x / self.zoom.0) as usize)).copied().unwrap_or_default()
     }
 
-    /// Each of its own pixels that shows in a part of it.
+    /// The image pixels that show in a rectangle of screen pixels.
     fn pixels_in(&self, columns: &Range<u32>, rows: &Range<u32>) -> Vec<[u8; 3]> {
         let starts = |range: &Range<u32>, zoom: u32| {
             (range.start - range.start % zoom..range.end).step_by(zoom as usize)
@@ -83,31 +80,29 @@ impl PixelImage {
 }
 
 fn in_pixels(cells: Size, cell: Size) -> (u32, u32) {
-    (
-        u32::from(cells.width) * u32::from(cell.width),
-        u32::from(cells.height) * u32::from(cell.height),
-    )
+    let width = u32::from(cells.width) * u32::from(cell.width);
+    (width, u32::from(cells.height) * u32::from(cell.height))
 }
 
-/// One picture's place on the screen, and what has been sent to it.
+/// The tiles of an image on the screen, with the pixels that each was last sent.
 pub struct ImageTiles {
     graphics: GraphicsProtocol,
     cell: Size,
     area: Rect,
     zoom: (u32, u32),
     shown: Vec<Vec<[u8; 3]>>,
-    /// The tile to go on from, so that each has its turn.
+    /// The tile to start from, so that every tile gets its turn when frames are cut short.
     next: usize,
 }
 
 impl ImageTiles {
-    pub fn new(graphics: GraphicsProtocol, cell: Size, raster: &PixelImage) -> Self {
-        Self { graphics, cell, area: raster.area, zoom: raster.zoom, shown: Vec::new(), next: 0 }
+    pub fn new(graphics: GraphicsProtocol, cell: Size, image: &PixelImage) -> Self {
+        Self { graphics, cell, area: image.area, zoom: image.zoom, shown: Vec::new(), next: 0 }
     }
 
-    /// Whether `raster` lies just where the last one did.
-    pub fn has_same_position(&self, raster: &PixelImage) -> bool {
-        (self.area, self.zoom) == (raster.area, raster.zoom)
+    /// Whether `image` is exactly where the last one was.
+    pub fn has_same_position(&self, image: &PixelImage) -> bool {
+        (self.area, self.zoom) == (image.area, image.zoom)
     }
 
     fn tile_areas(&self) -> Vec<Rect> {
@@ -121,18 +116,18 @@ impl ImageTiles {
         (area.top()..area.bottom()).step_by(rows.into()).flat_map(row_at).collect()
     }
 
-    /// Adds the tiles that have changed, until `out` has `room` bytes. Says whether that was all.
-    pub fn paint(&mut self, raster: &PixelImage, room: usize, out: &mut String) -> bool {
-        let (places, start) = (self.tile_areas(), Instant::now());
-        self.shown.resize(places.len(), Vec::new());
-        let (right, bottom) = raster.extent();
-        for index in (self.next..places.len()).chain(0..self.next) {
-            let place = places[index];
+    /// Adds the changed tiles until `out` has `room` bytes. Returns whether all were added.
+    pub fn paint(&mut self, image: &PixelImage, room: usize, out: &mut String) -> bool {
+        let (areas, start) = (self.tile_areas(), Instant::now());
+        self.shown.resize(areas.len(), Vec::new());
+        let (right, bottom) = image.extent();
+        for index in (self.next..areas.len()).chain(0..self.next) {
+            let area = areas[index];
             let (x, y) =
-                in_pixels(Size::new(place.x - self.area.x, place.y - self.area.y), self.cell);
-            let (width, height) = in_pixels(place.as_size(), self.cell);
+                in_pixels(Size::new(area.x - self.area.x, area.y - self.area.y), self.cell);
+            let (width, height) = in_pixels(area.as_size(), self.cell);
             let (columns, rows) = (x..right.min(x + width), y..bottom.min(y + height));
-            let pixels = raster.pixels_in(&columns, &rows);
+            let pixels = image.pixels_in(&columns, &rows);
             if self.shown[index] == pixels {
                 continue;
             }
@@ -140,42 +135,38 @@ impl ImageTiles {
                 self.next = index;
                 return false;
             }
-            let colour = |x, y| Rgb(raster.pixel(columns.start + x, rows.start + y));
-            self.encode(
-                RgbImage::from_fn(columns.len() as u32, rows.len() as u32, colour),
-                place,
-                index,
-                out,
-            );
+            let colour = |x, y| Rgb(image.pixel(columns.start + x, rows.start + y));
+            let tile = RgbImage::from_fn(columns.len() as u32, rows.len() as u32, colour);
+            self.encode(tile, area, index, out);
             self.shown[index] = pixels;
         }
         true
     }
 
-    fn encode(&self, tile: RgbImage, place: Rect, index: usize, out: &mut String) {
+    fn encode(&self, tile: RgbImage, area: Rect, index: usize, out: &mut String) {
         let protocol = match self.graphics {
             GraphicsProtocol::Sixel => {
-                Sixel::new(with_every_colour_sampled(tile).into(), place, false)
-                    .map(Protocol::Sixel)
+                Sixel::new(with_every_colour_sampled(tile).into(), area, false).map(Protocol::Sixel)
             }
             GraphicsProtocol::Kitty => {
-                Kitty::new(tile.into(), place, 1 + index as u32, false).map(Protocol::Kitty)
+                Kitty::new(tile.into(), area, 1 + index as u32, false).map(Protocol::Kitty)
             }
         };
+        let Ok(protocol) = protocol else { return };
         // The crate leaves its escape sequences in the first cell of a row.
-        let mut cells = Buffer::empty(place);
-        protocol.iter().for_each(|protocol| Image::new(protocol).render(place, &mut cells));
-        for y in place.top()..place.bottom() {
-            let sequence = cells[(place.x, y)].symbol();
+        let mut cells = Buffer::empty(area);
+        Image::new(&protocol).render(area, &mut cells);
+        for y in area.top()..area.bottom() {
+            let sequence = cells[(area.x, y)].symbol();
             if sequence.starts_with('\x1b') {
-                _ = write!(out, "\x1b[{};{}H{sequence}\x1b[m", y + 1, place.x + 1);
+                _ = write!(out, "\x1b[{};{}H{sequence}\x1b[m", y + 1, area.x + 1);
             }
         }
     }
 }
 
-/// The encoder makes its palette from every sixth pixel, and a colour that it misses comes out as
-/// another. So each such colour is lent the sampled pixel just before it.
+/// The sixel encoder makes its palette from every sixth pixel, and draws any other colour wrongly.
+/// So a colour that it would miss is copied to the sampled pixel just before it.
 fn with_every_colour_sampled(mut tile: RgbImage) -> RgbImage {
     const STRIDE: usize = 6;
     let (pixels, _) = tile.as_chunks_mut::<3>();
@@ -201,13 +192,10 @@ mod tests {
         let rows =
             vec![(0..12).map(|x| if x == 3 { [248, 0, 0] } else { [0, 0, 248] }).collect(); 12];
         let cell = Size::new(6, 12);
-        let raster = PixelImage::centred(Rect::new(0, 0, 2, 1), cell, rows, (1, 1));
+        let image = PixelImage::centred(Rect::new(0, 0, 2, 1), cell, rows, (1, 1));
         let mut out = String::new();
-        assert!(ImageTiles::new(GraphicsProtocol::Sixel, cell, &raster).paint(
-            &raster,
-            usize::MAX,
-            &mut out
-        ));
+        let mut tiles = ImageTiles::new(GraphicsProtocol::Sixel, cell, &image);
+        assert!(tiles.paint(&image, usize::MAX, &mut out));
         // Sixel gives colours in percent.
         assert!(out.contains(";2;97;0;0") && out.contains(";2;0;0;97"), "{out:?}");
     }

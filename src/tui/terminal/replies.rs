@@ -1,12 +1,13 @@
-//! The two questions that are put to the terminal, and its answers.
+//! The two queries that are sent to the terminal, and its replies.
 
 use ratatui::layout::Size;
 
-/// Every terminal since the VT100 answers this with a list of what it can do.
+/// Primary Device Attributes. Every terminal since the VT100 replies with a list of its features.
 pub const QUERY_ATTRIBUTES: &str = "\x1b[c";
-/// Terminals that do not know this one ignore it.
+/// Asks for a cell's size in pixels. Terminals that do not know this query ignore it.
 pub const QUERY_CELL_SIZE: &str = "\x1b[16t";
 
+/// The terminal's reply to one of the queries.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TerminalReply {
     Attributes {
@@ -19,13 +20,14 @@ pub enum TerminalReply {
 impl TerminalReply {
     /// Reads one whole escape sequence.
     pub fn parse(sequence: &[u8]) -> Option<Self> {
-        let is_likely = matches!(sequence, [0x1b, b'[', b'?' | b'6', .., b'c' | b't']);
-        let body = std::str::from_utf8(sequence.get(2..).filter(|_| is_likely)?).ok()?;
+        if !matches!(sequence, [0x1b, b'[', b'?' | b'6', .., b'c' | b't']) {
+            return None;
+        }
+        let body = std::str::from_utf8(&sequence[2..]).ok()?;
         if let Some(attributes) = body.strip_prefix('?').and_then(|list| list.strip_suffix('c')) {
-            // The first number is the model.
-            return Some(Self::Attributes {
-                has_sixel: attributes.split(';').skip(1).any(|number| number == "4"),
-            });
+            // The first number is the model. After it, 4 means sixel.
+            let has_sixel = attributes.split(';').skip(1).any(|number| number == "4");
+            return Some(Self::Attributes { has_sixel });
         }
         let (height, width) = body.strip_prefix("6;")?.strip_suffix('t')?.split_once(';')?;
         Some(Self::CellSize(Size::new(width.parse().ok()?, height.parse().ok()?)))

@@ -13,6 +13,7 @@ use crate::tui::theme;
 
 pub const TAB: usize = 8;
 
+/// A rectangle of the screen to write text in. Rows and columns count from its top left.
 pub struct TextCanvas<'a> {
     pub buffer: &'a mut Buffer,
     pub cursor: &'a mut Option<Position>,
@@ -40,6 +41,17 @@ pub fn width_of(text: &str) -> usize {
     text.chars().fold(0, |column, c| column + char_width(c, column))
 }
 
+/// The columns that these spans take together.
+pub fn total_width(spans: &[Span]) -> usize {
+    spans.iter().map(Span::width).sum()
+}
+
+/// Pads text that goes over a border, and keeps it from taking the border's colour.
+pub fn on_border(spans: &[Span]) -> Vec<Span<'static>> {
+    let padded = [&[plain(" ")], spans, &[plain(" ")]].concat();
+    padded.into_iter().map(|part| span(part.content, Style::reset().patch(part.style))).collect()
+}
+
 /// The part of a line from column `left` on, with tabs as spaces and an ellipsis if it is cut.
 pub fn clip(spans: &[Span<'_>], left: usize, width: usize) -> Vec<Span<'static>> {
     let mut cells = spans.iter().flat_map(|span| span.content.chars());
@@ -55,17 +67,20 @@ pub fn clip(spans: &[Span<'_>], left: usize, width: usize) -> Vec<Span<'static>>
         for c in part.content.chars() {
             let (start, end) = (column, column + char_width(c, column));
             column = end;
-            match c {
-                _ if start > right => break,
-                '\t' => text += &" ".repeat(end.min(right).saturating_sub(start.max(left))),
-                _ if start >= left && end <= right => text.push(escape_control(c)),
-                // Half of a wide character.
-                _ => text += &" ".repeat(end.min(right).saturating_sub(start.max(left))),
+            if start > right {
+                break;
+            } else if c != '\t' && start >= left && end <= right {
+                text.push(escape_control(c));
+            } else {
+                // A tab, or the visible half of a wide character, becomes spaces.
+                text += &" ".repeat(end.min(right).saturating_sub(start.max(left)));
             }
         }
         shown.push(span(text, part.style));
     }
-    shown.extend((is_cut && width > 0).then(|| faint("…")));
+    if is_cut && width > 0 {
+        shown.push(faint("…"));
+    }
     shown
 }
 
@@ -87,6 +102,11 @@ pub fn wrap(text: &str, width: usize) -> Vec<String> {
     text.split('\n').flat_map(|line| textwrap::wrap(line, options(line))).map(Into::into).collect()
 }
 
+/// Like [`wrap`], but each line is a span in this style.
+pub fn wrap_styled(text: &str, width: usize, style: Style) -> Vec<Span<'static>> {
+    wrap(text, width).into_iter().map(|line| span(line, style)).collect()
+}
+
 impl TextCanvas<'_> {
     pub fn width(&self) -> usize {
         self.area.width.into()
@@ -98,24 +118,28 @@ impl TextCanvas<'_> {
 
     /// A canvas for another part of the screen.
     pub fn at(&mut self, area: Rect) -> TextCanvas<'_> {
-        TextCanvas {
-            area: area.intersection(self.buffer.area),
-            buffer: self.buffer,
-            cursor: self.cursor,
-        }
+        let area = area.intersection(self.buffer.area);
+        TextCanvas { area, buffer: self.buffer, cursor: self.cursor }
+    }
+
+    /// A canvas for `count` rows of this one from `first` down, or for as many as there are.
+    pub fn rows(&mut self, first: usize, count: usize) -> TextCanvas<'_> {
+        let first = first.min(self.height());
+        let height = count.min(self.height() - first) as u16;
+        self.at(Rect { y: self.area.y + first as u16, height, ..self.area })
+    }
+
+    /// A canvas for the bottom edge of the frame that this one is inside.
+    pub fn bottom_border(&mut self) -> TextCanvas<'_> {
+        self.at(Rect { y: self.area.bottom(), height: 1, ..self.area })
     }
 
     /// Writes from `column` of `row`, as far as there is room.
     pub fn put(&mut self, row: usize, column: usize, spans: &[Span<'_>]) {
         if row < self.height() && column < self.width() {
             let room = self.width() - column;
-            let line = Line::from(clip(spans, 0, room));
-            self.buffer.set_line(
-                self.area.x + column as u16,
-                self.area.y + row as u16,
-                &line,
-                room as u16,
-            );
+            let (x, y) = (self.area.x + column as u16, self.area.y + row as u16);
+            self.buffer.set_line(x, y, &Line::from(clip(spans, 0, room)), room as u16);
         }
     }
 
@@ -123,6 +147,18 @@ impl TextCanvas<'_> {
         self.put(row, 0, spans);
     }
 
+    /// Writes lines from `first_row` down, as far as there is room.
+    pub fn lines<'a>(
+        &mut self,
+        first_row: usize,
+        lines: impl IntoIterator<Item: AsRef<[Span<'a>]>>,
+    ) {
+        for (row, line) in (first_row..self.height()).zip(lines) {
+            self.line(row, line.as_ref());
+        }
+    }
+
+    /// Writes at the right end of `row`.
     pub fn right(&mut self, row: usize, spans: &[Span<'_>]) {
         let width: usize = spans.iter().map(|span| width_of(&span.content)).sum();
         self.put(row, self.width().saturating_sub(width), spans);
@@ -130,17 +166,13 @@ impl TextCanvas<'_> {
 
     /// Writes wrapped text from `row` down.
     pub fn paragraph(&mut self, row: usize, text: &str, style: Style) {
-        for (row, line) in (row..).zip(wrap(text, self.width())) {
-            self.line(row, &[span(line, style)]);
-        }
+        self.lines(row, wrap_styled(text, self.width(), style).chunks(1));
     }
 
-    /// Shows a whole row in reverse video, and nothing else.
+    /// Shows a whole row in reverse video, in place of its other styles.
     pub fn highlight(&mut self, row: usize) {
-        if row < self.height() {
-            let area = Rect { y: self.area.y + row as u16, height: 1, ..self.area };
-            self.buffer.set_style(area, Style::reset().patch(theme::SELECTED));
-        }
+        let area = self.rows(row, 1).area;
+        self.buffer.set_style(area, Style::reset().patch(theme::SELECTED));
     }
 
     pub fn place_cursor(&mut self, row: usize, column: usize) {
@@ -150,7 +182,8 @@ impl TextCanvas<'_> {
         }
     }
 
-    /// Clears the area and draws a box round it, joining any box that ends on its top row.
+    /// Clears the area, draws a titled box around it, and returns a canvas for the inside. The box
+    /// is joined to any box that ends on its top row.
     pub fn frame(&mut self, title: &[Span<'_>], style: Style) -> TextCanvas<'_> {
         let area = self.area;
         let corners = [(area.left(), "└", "├"), (area.right().saturating_sub(1), "┘", "┤")];
@@ -159,32 +192,25 @@ impl TextCanvas<'_> {
         });
         // A wide character just outside would spill into the border.
         for y in area.top()..area.bottom() {
-            if let Some(cell) = area
-                .x
-                .checked_sub(1)
-                .and_then(|x| self.buffer.cell_mut((x, y)))
-                .filter(|cell| cell.symbol().width() > 1)
+            if area.x > 0
+                && let Some(cell) = self.buffer.cell_mut((area.x - 1, y))
+                && cell.symbol().width() > 1
             {
                 cell.set_char(' ');
             }
         }
         Clear.render(area, self.buffer);
         Block::bordered().border_style(style).render(area, self.buffer);
-        for ((x, _, join), _) in
-            corners.into_iter().zip(joins).filter(|(_, joins)| *joins && !area.is_empty())
-        {
-            self.buffer[(x, area.y)].set_symbol(join);
+        for ((x, _, junction), joins) in corners.into_iter().zip(joins) {
+            if joins && !area.is_empty() {
+                self.buffer[(x, area.y)].set_symbol(junction);
+            }
         }
-        let title: Vec<_> = title
-            .iter()
-            .map(|part| span(part.content.clone(), Style::reset().patch(part.style)))
-            .collect();
-        self.at(area.inner(Margin::new(1, 0)))
-            .line(0, &[&[plain(" ")], &title[..], &[plain(" ")]].concat());
+        self.at(area.inner(Margin::new(1, 0))).line(0, &on_border(title));
         self.at(area.inner(Margin::new(1, 1)))
     }
 
-    /// From inside a frame, writes at the right of its top edge if there is room.
+    /// Writes at the right of the top edge of the frame that this canvas is inside, if it fits.
     pub fn caption(&mut self, text: &str) {
         let edge = Rect { y: self.area.y.saturating_sub(1), height: 1, ..self.area };
         let free = (edge.left()..edge.right())
@@ -198,7 +224,7 @@ impl TextCanvas<'_> {
     }
 }
 
-/// Moves `top` as little as keeps `selected` among `height` rows.
+/// The new `top` row, after scrolling as little as possible to keep `selected` in view.
 pub fn scroll_to(top: usize, selected: usize, height: usize) -> usize {
     top.min(selected).max((selected + 1).saturating_sub(height.max(1)))
 }

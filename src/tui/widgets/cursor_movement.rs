@@ -1,8 +1,8 @@
-//! What the arrows and their kin mean to anything that has a cursor.
+//! The meaning of the arrow keys, Home, End, PgUp and PgDn, for anything that has a cursor.
 
 use crate::tui::keymap::KeyCommand;
 
-/// A movement within a pane.
+/// A movement of the cursor in a pane or a list.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum CursorMovement {
     Rows(isize),
@@ -26,7 +26,7 @@ impl CursorMovement {
         })
     }
 
-    /// Where it leads in a plain list of `length` rows.
+    /// The index that this movement leads to from `index`, in a list of `length` rows.
     pub fn in_list(self, index: usize, length: usize) -> usize {
         let wanted = match self {
             Self::Rows(rows) => index.saturating_add_signed(rows),

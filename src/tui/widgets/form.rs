@@ -1,12 +1,14 @@
-//! A few settings, one to a row: each is a choice among words, or a line of text.
+//! A form with one setting on each row.
 
 use crossterm::event::{KeyCode, KeyEvent};
+use ratatui::text::Span;
 
-use super::CursorMovement;
-use super::canvas::{TextCanvas, faint, fit, plain, scroll_to, span, width_of};
+use super::canvas::{TextCanvas, faint, fit, plain, span, total_width, width_of};
 use super::text_field::TextField;
+use super::{CursorMovement, SelectionList};
 use crate::tui::theme;
 
+/// The value of a setting: a choice among words, or a line of text.
 enum FormValue {
     Choice { words: Vec<String>, chosen: usize },
     Text(TextField),
@@ -17,18 +19,19 @@ struct FormRow {
     value: FormValue,
 }
 
+/// A list of settings that the user can edit.
 pub struct FormWidget {
     title: &'static str,
     rows: Vec<FormRow>,
-    selected: usize,
+    list: SelectionList,
 }
 
 impl FormWidget {
     pub fn new(title: &'static str) -> Self {
-        Self { title, rows: Vec::new(), selected: 0 }
+        Self { title, rows: Vec::new(), list: SelectionList::default() }
     }
 
-    /// Adds a choice. `current` joins the words if it is not one of them.
+    /// Adds a row with a choice. `current` is added to the words if it is not one of them.
     pub fn choice(
         mut self,
         label: &'static str,
@@ -38,7 +41,9 @@ impl FormWidget {
         let mut words: Vec<_> = words.into_iter().map(|word| word.to_string()).collect();
         let current = current.to_string();
         let chosen = words.iter().position(|word| *word == current).unwrap_or(words.len());
-        words.extend((chosen == words.len()).then_some(current));
+        if chosen == words.len() {
+            words.push(current);
+        }
         self.rows.push(FormRow { label, value: FormValue::Choice { words, chosen } });
         self
     }
@@ -48,8 +53,8 @@ impl FormWidget {
     }
 
     pub fn text(mut self, label: &'static str, text: impl ToString) -> Self {
-        self.rows
-            .push(FormRow { label, value: FormValue::Text(TextField::line(&text.to_string())) });
+        let value = FormValue::Text(TextField::line(&text.to_string()));
+        self.rows.push(FormRow { label, value });
         self
     }
 
@@ -61,38 +66,35 @@ impl FormWidget {
         self.rows.len()
     }
 
-    /// What each row says now.
+    /// The current value of each row, as text.
     pub fn values(&self) -> Vec<String> {
-        let answer = |row: &FormRow| match &row.value {
+        let value = |row: &FormRow| match &row.value {
             FormValue::Choice { words, chosen } => words[*chosen].clone(),
             FormValue::Text(field) => field.text().trim().into(),
         };
-        self.rows.iter().map(answer).collect()
+        self.rows.iter().map(value).collect()
     }
 
     pub fn select(&mut self, movement: CursorMovement) {
-        self.selected = movement.in_list(self.selected, self.rows.len());
+        self.list.navigate(movement, self.rows.len());
     }
 
     pub fn select_next(&mut self) {
-        self.selected = (self.selected + 1) % self.rows.len().max(1);
+        self.list.selected = (self.list.selected + 1) % self.rows.len().max(1);
     }
 
     /// The selected row's text, if it is not a choice.
     pub fn field(&mut self) -> Option<&mut TextField> {
-        let FormValue::Text(field) = &mut self.rows.get_mut(self.selected)?.value else {
-            return None;
-        };
-        Some(field)
+        match &mut self.rows.get_mut(self.list.selected)?.value {
+            FormValue::Text(field) => Some(field),
+            FormValue::Choice { .. } => None,
+        }
     }
 
     /// Changes the selected choice: by an arrow, by Space, or by a word's first letter.
     pub fn press(&mut self, key: KeyEvent) {
-        let Some(FormRow { value: FormValue::Choice { words, chosen }, .. }) =
-            self.rows.get_mut(self.selected)
-        else {
-            return;
-        };
+        let value = self.rows.get_mut(self.list.selected).map(|row| &mut row.value);
+        let Some(FormValue::Choice { words, chosen }) = value else { return };
         let mut later = (1..=words.len()).map(|by| (*chosen + by) % words.len());
         let next = match key.code {
             KeyCode::Right | KeyCode::Char(' ') => later.next(),
@@ -105,9 +107,9 @@ impl FormWidget {
 
     pub fn draw(&self, mut canvas: TextCanvas<'_>) {
         let column = self.rows.iter().map(|row| width_of(row.label)).max().unwrap_or(0) + 4;
-        let top = scroll_to(0, self.selected, canvas.height());
+        let top = self.list.top(canvas.height());
         for (index, FormRow { label, value }) in self.rows.iter().enumerate().skip(top) {
-            let (row, is_selected) = (index - top, index == self.selected);
+            let (row, is_selected) = (index - top, index == self.list.selected);
             let (sign, style) =
                 if is_selected { ("› ", theme::STRONG) } else { ("  ", theme::PLAIN) };
             canvas.line(row, &[span(sign, theme::KEY), span(fit(label, column - 2), style)]);
@@ -118,21 +120,22 @@ impl FormWidget {
                 }
                 FormValue::Text(field) => canvas.put(row, column + 1, &[plain(field.text())]),
                 FormValue::Choice { words, chosen } => {
-                    let style = if is_selected { theme::SELECTED } else { theme::PLAIN };
-                    let fits = column + words.iter().map(|word| word.len() + 2).sum::<usize>()
-                        <= canvas.width();
-                    let word = |(index, word): (usize, &String)| match index == *chosen {
-                        true => span(format!("[{word}]"), style),
-                        false => faint(if fits { format!(" {word} ") } else { String::new() }),
-                    };
-                    let more = (!fits && is_selected).then(|| faint(" ← →"));
-                    canvas.put(
-                        row,
-                        column,
-                        &words.iter().enumerate().map(word).chain(more).collect::<Vec<_>>(),
-                    );
+                    let room = canvas.width().saturating_sub(column);
+                    canvas.put(row, column, &choice_spans(words, *chosen, is_selected, room));
                 }
             }
         }
     }
+}
+
+/// All the words of a choice with the chosen one in brackets, or only that one if room is short.
+fn choice_spans(words: &[String], chosen: usize, is_selected: bool, room: usize) -> Vec<Span<'_>> {
+    let style = if is_selected { theme::SELECTED } else { theme::PLAIN };
+    let current = span(format!("[{}]", words[chosen]), style);
+    let mut spans: Vec<_> = words.iter().map(|word| faint(format!(" {word} "))).collect();
+    if total_width(&spans) > room {
+        return vec![current, faint(if is_selected { " ← →" } else { "" })];
+    }
+    spans[chosen] = current;
+    spans
 }

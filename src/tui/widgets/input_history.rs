@@ -1,13 +1,15 @@
-//! Lines that were typed before, for Up and Down to bring back.
+//! Bringing back earlier lines with Up and Down.
 
 use super::text_field::TextField;
 use crate::tui::keymap::KeyCommand;
 
+/// The lines that the user has entered at a prompt, oldest first.
 #[derive(Clone, Default)]
 pub struct InputHistory {
     lines: Vec<String>,
-    /// How many lines back it has been walked, and what was being typed before that.
+    /// How many lines back the user has gone.
     back: usize,
+    /// What the user was typing before going back.
     draft: String,
 }
 

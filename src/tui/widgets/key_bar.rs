@@ -1,4 +1,4 @@
-//! The bottom line, which stands for xspim's buttons: the keys that apply right now.
+//! The bottom line of the screen, which lists the keys that apply now, like xspim's buttons.
 
 use std::ops::Range;
 
@@ -6,10 +6,10 @@ use super::canvas::{TextCanvas, plain, span, width_of};
 use crate::tui::keymap::{self, KeyCommand, KeyContext};
 use crate::tui::theme;
 
-/// A key to offer, with other words for it than the table's if they are not empty.
+/// A key for the key bar, and its label. An empty label means the one in the key table.
 pub type KeyHint = (KeyCommand, &'static str);
 
-/// Keys in the table's own words.
+/// Hints for these keys, with the labels from the key table.
 pub fn default_hints(commands: &[KeyCommand]) -> Vec<KeyHint> {
     commands.iter().map(|command| (*command, "")).collect()
 }
@@ -21,6 +21,7 @@ struct KeyBarButton {
     columns: Range<usize>,
 }
 
+/// The row of keys at the bottom of the screen. Each can also be clicked.
 pub struct KeyBar(Vec<KeyBarButton>);
 
 impl KeyBar {
@@ -28,19 +29,19 @@ impl KeyBar {
     pub fn new(context: KeyContext, hints: Vec<KeyHint>, room: usize) -> Self {
         const GAP: usize = 2;
         let button = |(command, label): KeyHint| {
-            // A game is played with a few of the debugger's keys still at hand.
-            let in_a_game = || {
-                keymap::binding(KeyContext::Debugger, command)
-                    .filter(|_| context == KeyContext::Console)
-            };
-            let binding = keymap::binding(context, command).or_else(in_a_game)?;
+            let mut binding = keymap::binding(context, command);
+            if binding.is_none() && context == KeyContext::Console {
+                // A few of the debugger's keys still work during a game.
+                binding = keymap::binding(KeyContext::Debugger, command);
+            }
+            let binding = binding?;
             let key = match command {
                 KeyCommand::Up | KeyCommand::Down => "↑↓",
                 KeyCommand::Left | KeyCommand::Right => "←→",
                 _ => binding.keys[0],
             };
             let label = if label.is_empty() { binding.label } else { label };
-            Some(KeyBarButton { key, label, command: command, columns: 0..0 })
+            Some(KeyBarButton { key, label, command, columns: 0..0 })
         };
         let mut buttons: Vec<_> = hints.into_iter().filter_map(button).collect();
         let size = |button: &KeyBarButton| width_of(button.key) + 1 + width_of(button.label);

@@ -7,6 +7,7 @@ mod input_history;
 pub mod key_bar;
 mod pane_title;
 pub mod popup_box;
+mod selection_list;
 pub mod text_field;
 
 pub use cursor_movement::CursorMovement;
@@ -14,3 +15,4 @@ pub use form::FormWidget;
 pub use input_history::InputHistory;
 pub use key_bar::{KeyHint, default_hints};
 pub use pane_title::PaneTitle;
+pub use selection_list::SelectionList;

@@ -1,8 +1,9 @@
-//! The name on a pane's border, or its row of tabs.
+//! Drawing a pane's border with its title.
 
 use super::canvas::{TextCanvas, faint, plain, span};
 use crate::tui::theme;
 
+/// The name on a pane's border, or its row of tabs.
 pub struct PaneTitle {
     tabs: Vec<String>,
     current: usize,
@@ -17,7 +18,7 @@ impl PaneTitle {
         Self { tabs: names.into_iter().map(Into::into).collect(), current }
     }
 
-    /// Draws the border and returns its inside. A tab that has company is put in brackets.
+    /// Draws the border and returns its inside. Of several tabs, the current one is in brackets.
     pub fn frame<'c>(&self, canvas: &'c mut TextCanvas<'_>, has_focus: bool) -> TextCanvas<'c> {
         let style = if has_focus { theme::FOCUS.patch(theme::SELECTED) } else { theme::PLAIN };
         let style = style.patch(theme::STRONG);

@@ -7,7 +7,7 @@ use crate::tui::theme;
 
 const PADDING: Margin = Margin::new(2, 1);
 
-/// The box round content of this size, as far as it fits in `body`.
+/// The box around content of this size, made smaller if it does not fit in `body`.
 fn centred(body: Rect, width: usize, height: usize) -> Rect {
     let (width, height) =
         ((width + 4).min(body.width.into()) as u16, (height + 2).min(body.height.into()) as u16);

@@ -1,14 +1,15 @@
-//! Editable text. This is the only module that knows `tui-textarea`, which does the editing; the
-//! drawing is ours, as it has no syntax colours.
+//! Editable text. The `tui-textarea` crate does the editing, and only this module uses it. The
+//! drawing is ours, because the crate has no syntax colours.
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use tui_textarea::{CursorMove, TextArea};
 
 use super::canvas::{self, TextCanvas, plain};
 
-/// A row and a character within it, both from 0.
+/// A position in a text: a row, and the index of a character in it. Both count from 0.
 pub type CaretPosition = (usize, usize);
 
+/// Editable text with a caret, a selection and undo. It may have one line or many.
 pub struct TextField {
     area: Box<TextArea<'static>>,
 }
@@ -54,10 +55,8 @@ impl TextField {
 
     /// The screen column of a caret.
     pub fn column(&self, (row, index): CaretPosition) -> usize {
-        self.rows()[row]
-            .chars()
-            .take(index)
-            .fold(0, |column, c| column + canvas::char_width(c, column))
+        let before = self.rows()[row].chars().take(index);
+        before.fold(0, |column, c| column + canvas::char_width(c, column))
     }
 
     /// The last caret of `row` that is not to the right of a screen column.
@@ -70,46 +69,42 @@ impl TextField {
     }
 
     pub fn go_to(&mut self, (row, index): CaretPosition) {
-        // A jump reaches only 16 bits far. The rest of the way is walked, and along a row
-        // backwards, as each step forwards would count the row's characters.
-        let narrow = |n: usize| u16::try_from(n).unwrap_or(u16::MAX);
+        // `Jump` takes only 16 bits, so any further rows are stepped over. In the row we step back
+        // from the end, because each step forwards would count the row's characters.
+        let jump_row = row.min(u16::MAX.into());
         self.area.cancel_selection();
-        self.area.move_cursor(CursorMove::Jump(narrow(row), 0));
-        (usize::from(u16::MAX)..row.min(self.rows().len()))
-            .for_each(|_| self.area.move_cursor(CursorMove::Down));
+        self.area.move_cursor(CursorMove::Jump(jump_row as u16, 0));
+        self.repeat(CursorMove::Down, row.min(self.rows().len()).saturating_sub(jump_row));
         self.area.move_cursor(CursorMove::End);
-        (index..self.caret().1).for_each(|_| self.area.move_cursor(CursorMove::Back));
+        self.repeat(CursorMove::Back, self.caret().1.saturating_sub(index));
+    }
+
+    fn repeat(&mut self, movement: CursorMove, times: usize) {
+        for _ in 0..times {
+            self.area.move_cursor(movement);
+        }
     }
 
     pub fn move_rows(&mut self, rows: isize) {
         self.area.cancel_selection();
-        (0..rows.unsigned_abs()).for_each(|_| {
-            self.area.move_cursor(if rows < 0 { CursorMove::Up } else { CursorMove::Down })
-        });
+        self.repeat(if rows < 0 { CursorMove::Up } else { CursorMove::Down }, rows.unsigned_abs());
     }
 
-    /// Types, deletes or moves. Says whether the text changed.
+    /// Types, deletes or moves the caret. Returns whether the text changed.
     pub fn press(&mut self, key: KeyEvent) -> bool {
+        let is_shortcut = key.modifiers.intersects(KeyModifiers::CONTROL | KeyModifiers::ALT);
         match (key.code, key.modifiers) {
             (KeyCode::Char('u'), KeyModifiers::CONTROL) => self.area.delete_line_by_head(),
             (KeyCode::Char('a' | 'e' | 'b' | 'f' | 'd' | 'w' | 'k'), KeyModifiers::CONTROL) => {
                 self.area.input(key)
             }
             (KeyCode::Home | KeyCode::End, KeyModifiers::CONTROL) => {
-                self.go_to(if key.code == KeyCode::Home {
-                    (0, 0)
-                } else {
-                    (self.rows().len() - 1, usize::MAX)
-                });
+                let end = (self.rows().len() - 1, usize::MAX);
+                self.go_to(if key.code == KeyCode::Home { (0, 0) } else { end });
                 false
             }
-            (KeyCode::Char(c), modifiers)
-                if c.is_control()
-                    || modifiers.intersects(KeyModifiers::CONTROL | KeyModifiers::ALT) =>
-            {
-                false
-            }
-            // The rest would scroll a viewport that is never drawn, or add a line.
+            (KeyCode::Char(c), _) if c.is_control() || is_shortcut => false,
+            // These would scroll the crate's own viewport, which is never drawn, or add a line.
             (KeyCode::PageUp | KeyCode::PageDown | KeyCode::Enter, _) => false,
             _ => self.area.input(key),
         }
@@ -122,7 +117,7 @@ impl TextField {
     /// Replaces the characters of the caret's row from `start` up to the caret.
     pub fn replace_from(&mut self, start: usize, text: &str) -> bool {
         self.area.start_selection();
-        (start..self.caret().1).for_each(|_| self.area.move_cursor(CursorMove::Back));
+        self.repeat(CursorMove::Back, self.caret().1.saturating_sub(start));
         self.area.insert_str(text)
     }
 
@@ -136,15 +131,11 @@ impl TextField {
 
     fn select_row_if_nothing_is(&mut self) {
         if self.selection().is_none_or(|(start, end)| start == end) {
-            let row = self.caret().0;
+            let is_last_row = self.caret().0 + 1 == self.rows().len();
             self.area.cancel_selection();
             self.area.move_cursor(CursorMove::Head);
             self.area.start_selection();
-            self.area.move_cursor(if row + 1 < self.rows().len() {
-                CursorMove::Down
-            } else {
-                CursorMove::End
-            });
+            self.area.move_cursor(if is_last_row { CursorMove::End } else { CursorMove::Down });
         }
     }
 
@@ -163,25 +154,21 @@ impl TextField {
         self.area.paste()
     }
 
-    /// Moves to the next place with this text in either case, going round. Says if there is one.
+    /// Moves to the next match, ignoring case and wrapping around. Returns whether there is one.
     pub fn find(&mut self, text: &str) -> bool {
-        // One character for one, so that indexes hold.
-        let fold = |text: &str| -> String {
-            match text.is_ascii() {
-                true => text.to_ascii_lowercase(),
-                false => text.chars().map(|c| c.to_lowercase().next().unwrap_or(c)).collect(),
-            }
-        };
-        let (wanted, (row, index), rows) = (fold(text), self.caret(), self.rows());
-        // The caret's row comes first from past the caret, and last from its start.
+        let (wanted, (row, index), rows) = (fold_case(text), self.caret(), self.rows());
+        // The caret's row is searched twice: first after the caret, and last from its start.
         let others = (row + 1..rows.len()).chain(0..=row).map(|row| (row, 0));
         let next = [(row, index + 1)].into_iter().chain(others).find_map(|(row, from)| {
             let start = rows[row].char_indices().nth(from)?.0;
-            let rest = fold(&rows[row][start..]);
-            let at = rest.find(&wanted).filter(|_| !wanted.is_empty())?;
-            Some((row, from + rest[..at].chars().count()))
+            let rest = fold_case(&rows[row][start..]);
+            Some((row, from + rest[..rest.find(&wanted)?].chars().count()))
         });
-        next.inspect(|place| self.go_to(*place)).is_some()
+        match next {
+            Some(caret) if !wanted.is_empty() => self.go_to(caret),
+            _ => return false,
+        }
+        true
     }
 
     /// Draws a one-line field from `column` of `row`, scrolled to keep the caret in sight.
@@ -191,4 +178,12 @@ impl TextField {
         canvas.put(row, column, &canvas::clip(&[plain(self.text())], left, room));
         canvas.place_cursor(row, column + caret - left);
     }
+}
+
+/// Makes text lower case, one character for one, so that indexes stay the same.
+fn fold_case(text: &str) -> String {
+    if text.is_ascii() {
+        return text.to_ascii_lowercase();
+    }
+    text.chars().map(|c| c.to_lowercase().next().unwrap_or(c)).collect()
 }

@@ -14,35 +14,32 @@ use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, span, width_of};
 use crate::tui::widgets::{CursorMovement, KeyHint, PaneTitle, default_hints};
 
+/// The pane that shows the program's output and input.
 #[derive(Default)]
 pub struct ConsolePane {
     /// Rows scrolled back from the end.
     scrollback: usize,
-    /// The selected character's byte. Until the user moves it, the last character is selected.
+    /// The offset of the selected character in the output. `None` selects the last character.
     cursor: Option<u64>,
 }
 
-/// Whether what the user types comes here.
+/// Whether the user's keys go to the console.
 fn receives_keys(context: &DrawContext<'_>) -> bool {
     context.status.program_has_keys
         && !matches!(context.session.pending_input(), Some(PendingInput::Dialog(_)))
 }
 
-/// Whether the line being typed has a place on the screen.
+/// Whether to show the line that is being typed.
 fn is_typing(context: &DrawContext<'_>) -> bool {
     let takes_lines = !context.machine.uses_keyboard() && context.session.ending().is_none();
     receives_keys(context) && (context.session.pending_input().is_some() || takes_lines)
 }
 
-/// At least the last `wanted` rows. An empty last one is kept only to be typed on.
+/// At least the last `wanted` rows. An empty last row is kept only if the user types on it.
 fn rows(context: &DrawContext<'_>, width: u16, wanted: usize) -> Vec<ConsoleRow> {
     const ROOM_TO_TYPE: usize = 10;
-    let mut rows = terminal_emulation::rows(
-        context.session,
-        width.into(),
-        wanted,
-        context.status.capabilities.colours,
-    );
+    let colours = context.status.capabilities.colours;
+    let mut rows = terminal_emulation::rows(context.session, width.into(), wanted, colours);
     let column = rows.last().map_or(0, |row| columns(&row.cells));
     if is_typing(context) && column + ROOM_TO_TYPE > width.into() {
         rows.push(ConsoleRow { cells: Vec::new(), byte: context.session.console().total() });
@@ -64,12 +61,12 @@ impl ConsolePane {
         *self = Self::default();
     }
 
-    /// The rows from the line of the user's last answer on.
+    /// The number of rows since the user last typed a line, including that line.
     pub fn latest_rows(&self, context: &DrawContext<'_>, width: u16) -> usize {
         let rows = rows(context, width, context.status.size.height.into());
-        let answer =
+        let last_input =
             rows.iter().rposition(|row| row.byte <= context.session.console().last_answer());
-        rows.len() - answer.unwrap_or(0)
+        rows.len() - last_input.unwrap_or(0)
     }
 
     fn selected_byte(&self, session: &DebugSession) -> Option<u64> {
@@ -79,18 +76,17 @@ impl ConsolePane {
     /// The row and the cell of the selected character.
     fn position(&self, rows: &[ConsoleRow], session: &DebugSession) -> Option<(usize, usize)> {
         let byte = self.selected_byte(session)?;
-        // Where the cursor has been moved about, the bytes are in no order.
+        // A program that moves the terminal's cursor leaves the bytes in no order.
         if session.console().grid().is_some() {
             let is_it = |cell: &ConsoleCell| cell.byte == byte && cell.character != ' ';
-            return (0..)
-                .zip(rows)
-                .find_map(|(index, row)| Some((index, row.cells.iter().position(is_it)?)));
+            let mut rows = rows.iter().enumerate();
+            return rows.find_map(|(index, row)| Some((index, row.cells.iter().position(is_it)?)));
         }
         let row = rows.iter().rposition(|row| row.byte <= byte)?;
         Some((row, rows[row].cells.iter().rposition(|cell| cell.byte <= byte).unwrap_or(0)))
     }
 
-    /// Selects the latest place before the cursor that has this text, going round.
+    /// Selects the last match before the cursor, wrapping around. Returns whether there is one.
     pub fn find(&mut self, wanted: &str, session: &DebugSession) -> bool {
         let (console, wanted) = (session.console(), wanted.as_bytes());
         let first = console.total() - console.bytes().len() as u64;
@@ -115,33 +111,33 @@ impl ConsolePane {
 }
 
 impl Pane for ConsolePane {
-    fn title(&self, context: &DrawContext<'_>) -> PaneTitle {
+    fn title(&self, context: &DrawContext<'_>) -> Option<PaneTitle> {
         let session = context.session;
-        PaneTitle::new(match session.pending_input() {
-            _ if !receives_keys(context) => "Console",
-            Some(PendingInput::Line) => "Console · type a line, then Enter",
-            Some(_) => "Console · press a key",
-            None if !session.is_running() => "Console · has your keys until Esc",
-            // A game reads its key a moment later, so only a second key shows that nothing will.
-            None => match context.machine.unread_key().filter(|_| session.has_keys_waiting()) {
-                Some(false) => "Console · keys wait; keyboard interrupts are off",
-                Some(true) => "Console · keys wait; see Status in CP0",
-                None => "Console · your keys go to the program",
+        let state = match session.pending_input() {
+            _ if !receives_keys(context) => return None,
+            Some(PendingInput::Line) => "type a line, then Enter",
+            Some(_) => "press a key",
+            None if !session.is_running() => "has your keys until Esc",
+            // A game reads its key a moment later, so we warn only once a second key is waiting.
+            None => match (context.machine.unread_key(), session.has_keys_waiting()) {
+                (Some(false), true) => "keys wait; keyboard interrupts are off",
+                (Some(true), true) => "keys wait; see Status in CP0",
+                _ => "your keys go to the program",
             },
-        })
+        };
+        Some(PaneTitle::new(format!("Console · {state}")))
     }
 
     fn key_hints(&self, context: &DrawContext<'_>) -> Vec<KeyHint> {
         use KeyCommand::*;
-        let types = context.machine.uses_keyboard().then_some((Choose, "type keys"));
-        let retypes = context.session.has_typed_input().then_some((Retype, ""));
-        let own = [(Why, "what printed it"), (Up, "select"), (Search, "")];
-        types
-            .into_iter()
-            .chain(own)
-            .chain(retypes)
-            .chain(default_hints(&[NextPane, Zoom, Step, Back, Run]))
-            .collect()
+        let mut hints = vec![(Why, "what printed it"), (Up, "select"), (Search, "")];
+        if context.machine.uses_keyboard() {
+            hints.insert(0, (Choose, "type keys"));
+        }
+        if context.session.has_typed_input() {
+            hints.push((Retype, ""));
+        }
+        [hints, default_hints(&[NextPane, Zoom, Step, Back, Run])].concat()
     }
 
     fn rows_wanted(&self, context: &DrawContext<'_>, width: u16) -> usize {
@@ -161,16 +157,12 @@ impl Pane for ConsolePane {
     fn draw(&self, context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
         let mut rows = rows(context, canvas.area.width, self.scrollback + canvas.height());
         let top = rows.len().saturating_sub(canvas.height() + self.scrollback);
-        let selected = self.position(&rows, context.session);
-        if let Some((row, index)) =
-            selected.filter(|_| context.has_focus && !context.status.program_has_keys)
-        {
+        let shows_cursor = context.has_focus && !context.status.program_has_keys;
+        if shows_cursor && let Some((row, index)) = self.position(&rows, context.session) {
             let ConsoleRow { cells, byte } = &mut rows[row];
-            cells.extend(cells.is_empty().then_some(ConsoleCell {
-                character: ' ',
-                style: theme::PLAIN,
-                byte: *byte,
-            }));
+            if cells.is_empty() {
+                cells.push(ConsoleCell::blank(*byte));
+            }
             cells[index].style = theme::SELECTED;
         }
         for (index, row) in rows[top..].iter().enumerate().take(canvas.height()) {
@@ -184,22 +176,20 @@ impl Pane for ConsolePane {
         match context.typed {
             Some(line) if is_typing(context) => line.draw(&mut canvas, row, column),
             _ if top == 0 => {}
-            _ => canvas.caption(if self.scrollback > 0 {
-                "more above and below"
-            } else {
-                "more above"
-            }),
+            _ if self.scrollback > 0 => canvas.caption("more above and below"),
+            _ => canvas.caption("more above"),
         }
     }
 
     fn navigate(&mut self, movement: CursorMovement, context: &DrawContext<'_>, area: Rect) {
         let rows = rows(context, area.width, usize::MAX);
-        // Without the focus there is no cursor to see, so the text itself moves.
+        // Without the focus no cursor is shown, so the keys scroll the text.
         let last = rows.len().saturating_sub(area.height.into());
         if !context.has_focus || context.status.program_has_keys {
             self.scrollback =
                 last - movement.in_list(last.saturating_sub(self.scrollback), last + 1);
-            return self.cursor = None;
+            self.cursor = None;
+            return;
         }
         let Some((row, index)) = self.position(&rows, context.session) else { return };
         let all = || rows.iter().flat_map(|row| &row.cells).map(|cell| cell.byte);
@@ -208,12 +198,10 @@ impl Pane for ConsolePane {
         let byte = match movement {
             CursorMovement::Columns(..0) => all().rfind(|byte| *byte < here),
             CursorMovement::Columns(_) => all().find(|byte| *byte > here),
-            _ => target
-                .cells
-                .get(index)
-                .or(target.cells.last())
-                .map(|cell| cell.byte)
-                .or(Some(target.byte)),
+            _ => match target.cells.get(index).or(target.cells.last()) {
+                Some(cell) => Some(cell.byte),
+                None => Some(target.byte),
+            },
         };
         self.cursor = byte.or(self.cursor);
     }

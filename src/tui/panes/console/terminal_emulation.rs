@@ -1,5 +1,5 @@
-//! The console's text as a terminal would leave it. Newline, tab, carriage return, backspace and
-//! colour are obeyed, and every other control is shown as a picture of itself.
+//! Laying out the program's output as a terminal would. Newline, tab, carriage return, backspace
+//! and colours are obeyed. Every other control character is shown as a symbol.
 
 use ratatui::style::{Color, Modifier, Style};
 
@@ -8,18 +8,26 @@ use crate::tui::terminal::ColourDepth;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::char_width;
 
+/// One character of the console.
 #[derive(Clone, Copy)]
 pub struct ConsoleCell {
     pub character: char,
     pub style: Style,
-    /// The byte that put it there, counting from the first that was ever printed.
+    /// The offset of its byte in all the output so far.
     pub byte: u64,
 }
 
+impl ConsoleCell {
+    pub fn blank(byte: u64) -> Self {
+        Self { character: ' ', style: theme::PLAIN, byte }
+    }
+}
+
+/// One screen row of the console.
 #[derive(Default)]
 pub struct ConsoleRow {
     pub cells: Vec<ConsoleCell>,
-    /// The byte that it starts with.
+    /// The offset of its first byte in all the output so far.
     pub byte: u64,
 }
 
@@ -27,7 +35,7 @@ pub fn columns(cells: &[ConsoleCell]) -> usize {
     cells.iter().map(|cell| char_width(cell.character, 0)).sum()
 }
 
-/// Applies the numbers of an `ESC [ … m`.
+/// Applies the parameters of `ESC [ … m`, the sequence that sets colours and attributes.
 fn apply_sgr(mut style: Style, parameters: &str, colours: ColourDepth) -> Style {
     let mut numbers = parameters.split(';').map(|number| number.parse::<u8>().unwrap_or(0));
     while let Some(number) = numbers.next() {
@@ -53,14 +61,14 @@ fn apply_sgr(mut style: Style, parameters: &str, colours: ColourDepth) -> Style 
     style
 }
 
-/// The characters at the end of the console, from about `length` bytes back, each with its byte.
+/// The characters in about the last `length` bytes of the output, each with its offset.
 fn tail(session: &DebugSession, length: usize) -> Vec<(u64, char)> {
     if let Some(grid) = session.console().grid() {
         return grid.characters().collect();
     }
     let all = session.console().bytes();
     let tail = &all[all.len().saturating_sub(length.saturating_add(4096))..];
-    // Starting at a line keeps the wrapping steady, and a character whole.
+    // Starting at a new line keeps the wrapping steady, and never splits a character.
     let line = tail.iter().take(2048).position(|byte| *byte == b'\n').map(|at| at + 1);
     let whole = || tail.iter().position(|byte| byte & 0xc0 != 0x80);
     let start = if tail.len() == all.len() { 0 } else { line.or_else(whole).unwrap_or(0) };
@@ -68,7 +76,7 @@ fn tail(session: &DebugSession, length: usize) -> Vec<(u64, char)> {
     let mut characters = Vec::new();
     for line in tail[start..].split_inclusive(|byte| *byte == b'\n') {
         let text = session.program().sources.encoding().display(line);
-        // In an older encoding, a character is taken for one byte.
+        // In an encoding other than UTF-8, each character is assumed to be one byte.
         let is_utf8 = text.as_bytes() == line;
         let placed = text.char_indices().enumerate().map(|(index, (offset, c))| {
             (byte + if is_utf8 { offset } else { index.min(line.len() - 1) } as u64, c)
@@ -79,7 +87,7 @@ fn tail(session: &DebugSession, length: usize) -> Vec<(u64, char)> {
     characters
 }
 
-/// The rows at the end of the console: at least `wanted`, if there are so many.
+/// The last rows of the console: at least `wanted`, if there are that many.
 pub fn rows(
     session: &DebugSession,
     width: usize,
@@ -114,10 +122,7 @@ pub fn rows(
             '\t' => index + char_width(c, column),
             _ => index + 1,
         };
-        row.cells.resize(
-            row.cells.len().max(end),
-            ConsoleCell { character: ' ', style: theme::PLAIN, byte },
-        );
+        row.cells.resize(row.cells.len().max(end), ConsoleCell::blank(byte));
         if matches!(c, '\n' | '\r' | '\x08' | '\t') {
             column = columns(&row.cells[..end]);
         } else {

@@ -1,4 +1,4 @@
-//! Cutting a list of elements into rows.
+//! Deciding how an array's elements are split into rows.
 
 use std::ops::Range;
 
@@ -6,80 +6,85 @@ use super::array_view::ArrayView;
 use crate::debug::meaning::ElementType;
 use crate::tui::widgets::canvas::width_of;
 
-/// The most elements that are measured.
+/// The most elements that are measured to choose the width of a column.
 const SAMPLE: u32 = 200;
 
+/// The way in which an array is split into rows.
 pub enum RowSplit {
-    /// So many elements each, of which those in `window` are drawn, each `cell` columns wide.
+    /// Each row has `across` elements. Those in `window` are drawn, each `cell` columns wide.
     Even { across: u32, window: Range<u32>, cell: usize },
     /// Text, with the offset at which each row starts.
     Text(Vec<u32>),
 }
 
+/// The rows of one array.
 pub struct ArrayRowLayout {
     pub split: RowSplit,
-    /// The elements after so many are all zero, and are summed up.
+    /// How many elements are drawn. The rest are all zero, and one remark stands for them.
     pub shown: u32,
     /// The column at which the elements start.
     pub indent: usize,
 }
 
-/// What a subject has to fit in, and must show.
+/// The room that an array must fit in, and the elements that must be shown.
 #[derive(Clone, Copy)]
 pub struct ArrayLayoutInput {
     pub width: usize,
     /// The columns that its name and type take.
     pub head: usize,
     pub cursor: u32,
-    /// The last element that the cursor or a register is at.
+    /// The last element that the cursor is on, or that a register points to.
     pub furthest: u32,
 }
 
 impl ArrayRowLayout {
-    pub fn new(subject: &ArrayView<'_>, room: ArrayLayoutInput) -> Self {
+    pub fn new(array: &ArrayView<'_>, room: ArrayLayoutInput) -> Self {
         let marked = if room.furthest == 0 { 0 } else { room.furthest + 1 };
-        let shown = subject.in_use().max(marked).min(subject.count());
-        if subject.is_text() {
-            Self::for_text(subject, room, shown)
+        let shown = array.in_use().max(marked).min(array.count());
+        if array.is_text() {
+            Self::for_text(array, room, shown)
         } else {
-            Self::for_elements(subject, room, shown)
+            Self::for_elements(array, room, shown)
         }
     }
 
-    /// The indent where the name has a row to itself, which leaves room only for an index.
-    fn least_indent(subject: &ArrayView<'_>) -> usize {
-        subject.count().to_string().len() + 3
+    /// The indent when the name has a row to itself. It leaves room only for an index.
+    fn least_indent(array: &ArrayView<'_>) -> usize {
+        array.count().to_string().len() + 3
     }
 
-    fn for_elements(subject: &ArrayView<'_>, room: ArrayLayoutInput, used: u32) -> Self {
-        let (count, shape, cursor) = (subject.count(), subject.shape, room.cursor);
+    fn for_elements(array: &ArrayView<'_>, room: ArrayLayoutInput, used: u32) -> Self {
+        let (count, shape, cursor) = (array.count(), array.shape, room.cursor);
         let near = cursor.saturating_sub(SAMPLE / 4).max(SAMPLE)..(cursor + SAMPLE / 4).min(count);
         let sample = (0..count.min(SAMPLE)).chain(near);
-        let widths: Vec<_> = sample.map(|index| width_of(&subject.text_of(index)) + 1).collect();
+        let widths: Vec<_> = sample.map(|index| width_of(&array.text_of(index)) + 1).collect();
         // The nodes of a list line up with each other.
-        let least = if subject.links.is_empty() { 0 } else { " null".len() };
+        let least = if array.links.is_empty() { 0 } else { " null".len() };
         let widest = widths.iter().copied().fold(least, usize::max);
         let (beside, is_blank) =
             (room.width.saturating_sub(room.head), shape.is_guess && used == 0);
 
-        // Even columns stay still as values move, so they are given up only to keep to one row.
+        // Equal columns stay still when values change. They are given up only to fit in one row.
         let even = [widest + usize::from(count > 1), widest]
             .into_iter()
-            .find(|cell| count as usize * cell <= beside)
-            .filter(|_| !(0..count.min(SAMPLE)).any(|index| subject.is_in_string(index)));
-        let cell = even.or((is_blank || widths.iter().sum::<usize>() <= beside).then_some(0));
-        if let Some(cell) =
-            cell.filter(|_| shape.columns.is_none() && (count <= SAMPLE || is_blank))
-        {
-            let cut = RowSplit::Even { across: count, window: 0..count, cell };
-            return Self { split: cut, shown: if is_blank { 0 } else { count }, indent: room.head };
+            .find(|cell| count as usize * cell <= beside);
+        let has_string = || (0..count.min(SAMPLE)).any(|index| array.is_in_string(index));
+        let one_row_cell = match even {
+            Some(cell) if !has_string() => Some(cell),
+            _ if is_blank || widths.iter().sum::<usize>() <= beside => Some(0),
+            _ => None,
+        };
+        let may_be_one_row = shape.columns.is_none() && (count <= SAMPLE || is_blank);
+        if may_be_one_row && let Some(cell) = one_row_cell {
+            let split = RowSplit::Even { across: count, window: 0..count, cell };
+            return Self { split, shown: if is_blank { 0 } else { count }, indent: room.head };
         }
         let cell = widest.max(if shape.element == ElementType::Char { 2 } else { 3 });
         let is_roomy = shape.columns.map_or(8, |columns| columns as usize) * (cell + 1) <= beside;
         let cell =
             cell + usize::from(is_roomy && cell == widest && shape.element != ElementType::Char);
         let wanted = shape.columns.unwrap_or(count.min(4)) as usize;
-        let indent = if wanted * cell > beside { Self::least_indent(subject) } else { room.head };
+        let indent = if wanted * cell > beside { Self::least_indent(array) } else { room.head };
         let fitting = (room.width.saturating_sub(indent) / cell).max(1) as u32;
         let round = [32, 20, 16, 10, 8, 5, 4, 2, 1].into_iter().find(|across| *across <= fitting);
         let across = shape.columns.or((count <= fitting).then_some(count)).or(round);
@@ -87,25 +92,25 @@ impl ArrayRowLayout {
         let first = (cursor % across + 1).saturating_sub(fitting);
         let shown = used.max(1).next_multiple_of(across);
         let is_worth_cutting = count.saturating_sub(shown) > across && shape.columns.is_none();
-        let cut = RowSplit::Even { across, window: first..(first + fitting).min(across), cell };
-        Self { split: cut, shown: if is_worth_cutting { shown } else { count }, indent }
+        let split = RowSplit::Even { across, window: first..(first + fitting).min(across), cell };
+        Self { split, shown: if is_worth_cutting { shown } else { count }, indent }
     }
 
-    /// A constant takes one row, until something goes further into it.
-    fn for_text(subject: &ArrayView<'_>, room: ArrayLayoutInput, shown: u32) -> Self {
-        const LEAST_ROOM: usize = 20;
+    /// A constant string takes one row, until the cursor or a register points further into it.
+    fn for_text(array: &ArrayView<'_>, room: ArrayLayoutInput, shown: u32) -> Self {
+        const MIN_ROOM: usize = 20;
         const QUOTES: usize = 3;
         const LONGEST: u32 = 1 << 16;
         let shown = shown.min(LONGEST);
-        if subject.is_constant && room.furthest == 0 {
+        if array.is_constant && room.furthest == 0 {
             return Self { split: RowSplit::Text(vec![0]), shown, indent: room.head };
         }
-        let is_cramped = room.head + LEAST_ROOM.min(shown as usize + QUOTES) > room.width;
-        let indent = if is_cramped { Self::least_indent(subject) } else { room.head };
+        let is_cramped = room.head + MIN_ROOM.min(shown as usize + QUOTES) > room.width;
+        let indent = if is_cramped { Self::least_indent(array) } else { room.head };
         let across = room.width.saturating_sub(indent + QUOTES).max(4);
         let (mut starts, mut index, mut column) = (vec![0], 0, 0);
         while index < shown {
-            let (text, bytes) = subject.character(index);
+            let (text, bytes) = array.character(index);
             if column + width_of(&text) > across {
                 starts.push(index);
                 column = 0;

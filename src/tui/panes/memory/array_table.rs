@@ -1,5 +1,5 @@
-//! One variable or heap block, drawn as a student would draw it: a name, then the elements in
-//! rows, with the registers that point into it under them.
+//! Drawing a variable or a heap block as a student would: its name, its elements in rows, and under
+//! them the registers that point into it.
 
 use std::ops::Range;
 
@@ -9,22 +9,23 @@ use super::line_builder::MemoryPaneLine;
 use crate::isa::{Address, Reg};
 use crate::text::grouped;
 use crate::tui::theme;
-use crate::tui::widgets::canvas::width_of;
+use crate::tui::widgets::canvas::{faint, span, width_of};
 
-/// What all the tables of a pane share.
+/// The settings that all the tables of a pane share.
 pub struct MemoryTableOptions {
     pub width: usize,
     pub cursor: Address,
-    /// The registers that are worth marking.
+    /// The registers to mark if they point into a table.
     pub registers: Vec<Reg>,
 }
 
 /// An element's index, and the column in which it is drawn.
 type ElementColumn = (u32, usize);
 
+/// One variable or heap block, laid out in rows.
 pub struct MemoryTable<'a> {
     pub array: ArrayView<'a>,
-    /// Its name and what kind of thing it is, each padded to its column.
+    /// Its name and its type, each padded to its column.
     name: String,
     kind: String,
     width: usize,
@@ -35,21 +36,20 @@ pub struct MemoryTable<'a> {
 
 impl<'a> MemoryTable<'a> {
     pub fn new(
-        subject: ArrayView<'a>,
+        array: ArrayView<'a>,
         name: String,
         kind: String,
-        setting: &MemoryTableOptions,
+        options: &MemoryTableOptions,
     ) -> Self {
         let pointers =
-            setting.registers.iter().filter_map(|reg| Some((*reg, subject.pointed_by(*reg)?)));
-        let (pointers, width): (Vec<_>, _) = (pointers.collect(), setting.width);
-        let cursor = subject.index_of(setting.cursor).unwrap_or(0);
+            options.registers.iter().filter_map(|reg| Some((*reg, array.pointed_by(*reg)?)));
+        let (pointers, width): (Vec<_>, _) = (pointers.collect(), options.width);
+        let cursor = array.index_of(options.cursor).unwrap_or(0);
         let within =
-            pointers.iter().map(|(_, index)| *index).filter(|index| *index < subject.count());
+            pointers.iter().map(|(_, index)| *index).filter(|index| *index < array.count());
         let (head, furthest) = (width_of(&name) + width_of(&kind), within.fold(cursor, u32::max));
-        let rows =
-            ArrayRowLayout::new(&subject, ArrayLayoutInput { width, head, cursor, furthest });
-        Self { array: subject, name, kind, width, rows, pointers }
+        let rows = ArrayRowLayout::new(&array, ArrayLayoutInput { width, head, cursor, furthest });
+        Self { array, name, kind, width, rows, pointers }
     }
 
     pub fn row_count(&self) -> u32 {
@@ -64,7 +64,7 @@ impl<'a> MemoryTable<'a> {
         self.array.address(self.rows.start(row))
     }
 
-    /// The element so many rows from this one, if the table has such a row.
+    /// The element `by` rows below the one at `address`, if the table has such a row.
     pub fn moved(&self, address: Address, by: i32) -> Option<Address> {
         let (index, row) = (self.array.index_of(address)?, self.row_of(address));
         let target = row.checked_add_signed(by).filter(|target| *target < self.row_count())?;
@@ -72,21 +72,21 @@ impl<'a> MemoryTable<'a> {
         Some(self.array.address((self.rows.start(target) + index - self.rows.start(row)).min(last)))
     }
 
-    /// The lines that a row takes. The top row of the pane says whose it is.
+    /// The screen lines of one row. The top row of the pane repeats the table's name.
     pub fn lines(&self, row: u32, is_top: bool) -> Vec<MemoryPaneLine> {
-        let Self { name, kind, array: subject, rows, .. } = self;
+        let Self { name, kind, array, rows, .. } = self;
         let (mut lines, mut line) = (Vec::new(), MemoryPaneLine::default());
         let has_own_line = width_of(name) + width_of(kind) > rows.indent;
         if row == 0 {
-            line.push(name, if subject.is_constant { theme::PLAIN } else { theme::LABEL });
+            line.push(name, if array.is_constant { theme::PLAIN } else { theme::LABEL });
             line.push(kind, theme::FAINT);
-            lines.extend(has_own_line.then(|| std::mem::take(&mut line)));
+            if has_own_line {
+                lines.push(std::mem::take(&mut line));
+            }
         }
         if row > 0 || has_own_line && rows.count() > 1 {
-            let index = format!(
-                "[{}]",
-                if subject.shape.columns.is_some() { row } else { rows.start(row) }
-            );
+            let index = if array.shape.columns.is_some() { row } else { rows.start(row) };
+            let index = format!("[{index}]");
             if is_top && width_of(name) + index.len() < rows.indent {
                 line.push(name, theme::FAINT);
             }
@@ -94,11 +94,11 @@ impl<'a> MemoryTable<'a> {
             line.push(index, theme::FAINT);
         }
         line.pad_to(rows.indent);
-        let anchors = match &rows.split {
+        let columns = match &rows.split {
             RowSplit::Even { window, cell, .. } => self.add_elements(row, window, *cell, &mut line),
             RowSplit::Text(_) => self.add_text(row, &mut line),
         };
-        let marks = self.pointer_marks(&anchors, &mut line);
+        let marks = self.pointer_marks(&columns, &mut line);
         let remainder = self.remainder(row, &mut line);
         lines.extend([line].into_iter().chain(marks).chain(remainder));
         lines
@@ -111,76 +111,80 @@ impl<'a> MemoryTable<'a> {
         cell: usize,
         line: &mut MemoryPaneLine,
     ) -> Vec<ElementColumn> {
-        let Self { array: subject, rows, .. } = self;
+        let Self { array, rows, .. } = self;
         if rows.shown == 0 {
-            line.push_value(subject.place(0), subject.element(), "all 0".into(), theme::FAINT);
+            let zeros = faint("all 0");
+            line.push_value(array.place(0), array.element(), zeros);
             return vec![(0, rows.indent + 1)];
         }
-        let (first, count, mut anchors) = (rows.start(row), subject.count(), Vec::new());
+        let (first, count, mut columns) = (rows.start(row), array.count(), Vec::new());
         for index in first + window.start..(first + window.end).min(count) {
-            let text = subject.text_of(index);
-            let is_first = rows.count() == 1 && index == 0 && subject.links.is_empty();
-            line.pad_to(
-                line.width() + cell.saturating_sub(width_of(&text) + 1 + usize::from(is_first)),
-            );
-            anchors.push((index, line.width() + 1));
-            line.push_value(subject.place(index), subject.element(), text, subject.style_of(index));
+            let text = array.text_of(index);
+            let is_first = rows.count() == 1 && index == 0 && array.links.is_empty();
+            let used = width_of(&text) + 1 + usize::from(is_first);
+            line.pad_to(line.width() + cell.saturating_sub(used));
+            columns.push((index, line.width() + 1));
+            let text = span(text, array.style_of(index));
+            line.push_value(array.place(index), array.element(), text);
         }
-        match anchors.last() {
-            Some((last, _)) if last + 1 == count => anchors.push((count, line.width() + 2)),
+        match columns.last() {
+            Some((last, _)) if last + 1 == count => columns.push((count, line.width() + 2)),
             Some((last, _)) if last + 1 < rows.start(row + 1) => line.push("…", theme::FAINT),
             _ => {}
         }
-        anchors
+        columns
     }
 
     fn add_text(&self, row: u32, line: &mut MemoryPaneLine) -> Vec<ElementColumn> {
-        let Self { array: subject, rows, .. } = self;
-        let (mut index, mut anchors) = (rows.start(row), Vec::new());
+        let Self { array, rows, .. } = self;
+        let (mut index, mut columns) = (rows.start(row), Vec::new());
         line.push(if row == 0 { " \"" } else { "  " }, theme::STRING);
         while index < rows.start(row + 1) && line.width() <= self.width {
-            let (text, bytes) = subject.character(index);
-            anchors.extend((index..index + bytes).map(|byte| (byte, line.width())));
-            line.push_character(subject.place(index), text);
+            let (text, bytes) = array.character(index);
+            columns.extend((index..index + bytes).map(|byte| (byte, line.width())));
+            line.push_character(array.place(index), text);
             index += bytes;
         }
         if row + 1 == rows.count() {
-            anchors.push((index, line.width()));
+            columns.push((index, line.width()));
             match rows.shown {
-                0 => line.push_character(subject.place(0), "\"".into()),
+                0 => line.push_character(array.place(0), "\"".into()),
                 _ => line.push("\"", theme::STRING),
             }
         }
-        anchors
+        columns
     }
 
-    /// Registers that hold the address of the whole follow it on its line. The others go under
-    /// their elements, on as few lines as keep each arrow in its place.
+    /// Marks the registers that point into a row, and returns the extra lines that this needs. A
+    /// register that points to the whole object goes on the row's own line if it fits.
     fn pointer_marks(
         &self,
-        anchors: &[ElementColumn],
+        columns: &[ElementColumn],
         line: &mut MemoryPaneLine,
     ) -> Vec<MemoryPaneLine> {
-        let Self { array: subject, pointers, width, .. } = self;
-        let is_one_thing = subject.count() == 1
+        let Self { array, pointers, width, .. } = self;
+        let is_one_thing = array.count() == 1
             || self.rows.shown == 0
-            || subject.is_text()
-            || !subject.links.is_empty();
+            || array.is_text()
+            || !array.links.is_empty();
         let is_whole = is_one_thing && pointers.iter().all(|(_, index)| *index == 0);
         let mut lines = Vec::<MemoryPaneLine>::new();
-        for (index, column) in anchors {
+        for (index, column) in columns {
             let here = pointers.iter().filter(|(_, pointed)| pointed == index);
             let names = here.map(|(reg, _)| reg.name()).collect::<Vec<_>>().join(",");
+            if names.is_empty() {
+                continue;
+            } else if is_whole && line.width() + names.len() + 2 <= *width {
+                line.push(format!(" ←{names}"), theme::REGISTER);
+                continue;
+            } else if is_whole && array.is_constant {
+                continue;
+            }
             let column = (*column).min(width.saturating_sub(1));
-            let (start, mark) = match column + names.len() < *width {
-                _ if names.is_empty() => continue,
-                _ if is_whole && line.width() + names.len() + 2 <= *width => {
-                    line.push(format!(" ←{names}"), theme::REGISTER);
-                    continue;
-                }
-                _ if is_whole && subject.is_constant => continue,
-                true => (column, format!("↑{names}")),
-                false => (column.saturating_sub(names.len()), format!("{names}↑")),
+            let (start, mark) = if column + names.len() < *width {
+                (column, format!("↑{names}"))
+            } else {
+                (column.saturating_sub(names.len()), format!("{names}↑"))
             };
             let free = lines.iter().position(|line| line.width() <= start).unwrap_or(lines.len());
             lines.resize_with(lines.len().max(free + 1), MemoryPaneLine::default);
@@ -190,24 +194,20 @@ impl<'a> MemoryTable<'a> {
         lines
     }
 
-    /// Sums up the zeros that are left out, on the last line if there is room.
+    /// Adds the remark for the zeros that are left out: to `last` if it fits, or as a new line.
     fn remainder(&self, row: u32, last: &mut MemoryPaneLine) -> Option<MemoryPaneLine> {
-        const BRIEFLY: &str = " … all 0";
+        const SHORT_REMARK: &str = " … all 0";
         let (rows, count) = (&self.rows, self.array.count());
         let is_cut = !self.array.is_text() && (1..count).contains(&rows.shown);
-        let is_due = is_cut && row + 1 == rows.count();
-        if is_due && last.width() + width_of(BRIEFLY) <= self.width {
-            last.push(BRIEFLY, theme::FAINT);
+        if !is_cut || row + 1 != rows.count() {
+            return None;
+        } else if last.width() + width_of(SHORT_REMARK) <= self.width {
+            last.push(SHORT_REMARK, theme::FAINT);
             return None;
         }
-        is_due.then(|| {
-            let mut line = MemoryPaneLine::default();
-            line.pad_to(rows.indent + 1);
-            line.push(
-                format!("… {} more, all 0", grouped((count - rows.shown).into())),
-                theme::FAINT,
-            );
-            line
-        })
+        let mut line = MemoryPaneLine::default();
+        line.pad_to(rows.indent + 1);
+        line.push(format!("… {} more, all 0", grouped((count - rows.shown).into())), theme::FAINT);
+        Some(line)
     }
 }

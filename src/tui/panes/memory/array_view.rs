@@ -1,4 +1,4 @@
-//! A variable or a heap block as a list of elements, and the registers that point into it.
+//! Reading a variable or a heap block as an array of elements.
 
 use ratatui::style::Style;
 
@@ -10,6 +10,7 @@ use crate::machine::MemoryRange;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{fit, width_of};
 
+/// A variable or a heap block, seen as an array of one element type.
 pub struct ArrayView<'a> {
     pub reader: ValueFormatter<'a>,
     pub object: MemoryObject<'a>,
@@ -30,7 +31,7 @@ impl ArrayView<'_> {
         (self.span.bytes / self.element().bytes()).max(1)
     }
 
-    /// Whether it reads best as one string.
+    /// Whether it is best shown as one string.
     pub fn is_text(&self) -> bool {
         self.element() == ElementType::Char && self.shape.columns.is_none() && self.count() > 1
     }
@@ -43,13 +44,13 @@ impl ArrayView<'_> {
         ValueLocation::Memory(self.address(index), self.element().width())
     }
 
-    /// The element that has a byte at this address.
+    /// The index of the element that contains this address.
     pub fn index_of(&self, address: Address) -> Option<u32> {
         let offset = address.since(self.span.start);
         (offset < self.span.bytes).then(|| (offset / self.element().bytes()).min(self.count() - 1))
     }
 
-    /// The index that a register points at, which may be just past the last.
+    /// The index that a register points to, which may be just past the last element.
     pub fn pointed_by(&self, reg: Reg) -> Option<u32> {
         let Self { reader, span, .. } = *self;
         let (address, value) = (reader.machine.cpu().address(reg), reader.values.tag(reg));
@@ -69,32 +70,28 @@ impl ArrayView<'_> {
         (self.is_text() || !is_stored) && self.bits(index) == 0
     }
 
-    /// How many elements it takes to reach the last that has been given a value.
+    /// The number of elements up to the last one that has been given a value.
     pub fn in_use(&self) -> u32 {
-        /// Bounds the time that one frame can take.
+        /// Limits the time that one frame can take.
         const SEARCHED: u32 = 1 << 12;
-        match self.count() {
-            count @ ..=SEARCHED => {
-                (0..count).rfind(|index| !self.is_untouched(*index)).map_or(0, |last| last + 1)
-            }
-            count if self.is_text() => {
-                self.reader.machine.peek_string(self.span.start, count.min(16 * SEARCHED)).len()
-                    as u32
-            }
-            count => count,
+        let count = self.count();
+        if count <= SEARCHED {
+            (0..count).rfind(|index| !self.is_untouched(*index)).map_or(0, |last| last + 1)
+        } else if self.is_text() {
+            self.reader.machine.peek_string(self.span.start, count.min(16 * SEARCHED)).len() as u32
+        } else {
+            count
         }
     }
 
-    /// Whether this element is a word of a record, and holds characters.
+    /// Whether this element is a word of a struct that holds characters.
     pub fn is_in_string(&self, index: u32) -> bool {
-        let is_text = matches!(
-            self.reader.values.word(self.address(index)),
-            ValueTag::Text | ValueTag::InputText
-        );
+        let tag = self.reader.values.word(self.address(index));
+        let is_text = matches!(tag, ValueTag::Text | ValueTag::InputText);
         is_text && self.element() == ElementType::Word && index < self.count()
     }
 
-    /// A string within a record is drawn whole in its first word, and the others are blank.
+    /// A string inside a struct is drawn whole in its first word. Its other words are blank.
     fn string_from(&self, index: u32) -> String {
         const LONGEST: usize = 16;
         if index > 0 && self.is_in_string(index - 1) {

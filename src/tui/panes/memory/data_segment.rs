@@ -1,4 +1,4 @@
-//! The data pane: the program's variables by name and type, or on request raw memory.
+//! The data pane: the program's variables by name and type, or a hex dump on request.
 
 use ratatui::layout::{Position, Rect};
 
@@ -17,22 +17,23 @@ use crate::tui::draw_context::DrawContext;
 use crate::tui::keymap::KeyCommand;
 use crate::tui::panes::Pane;
 use crate::tui::widgets::canvas::{TextCanvas, fit, width_of};
-use crate::tui::widgets::{CursorMovement, KeyHint, PaneTitle, default_hints};
+use crate::tui::widgets::{CursorMovement, KeyHint, default_hints};
 use crate::tui::word_format::WordFormat;
 
+/// The pane that shows the data segment.
 #[derive(Default)]
 pub struct DataSegmentPane {
     tables: MemoryTableList,
     raw: HexDumpView,
-    /// The format that the user has chosen for raw memory, in place of the variables.
+    /// The format that the user has chosen for the hex dump. `None` shows the variables.
     format: Option<WordFormat>,
-    /// The cursor is somewhere that is no variable, so only raw memory can show it.
+    /// The cursor is not in a variable, so only the hex dump can show it.
     is_outside_variables: bool,
     /// The user has moved the cursor, so it no longer follows the program.
     has_user_moved: bool,
 }
 
-/// The variables, with the constant strings last.
+/// The program's variables as tables, with the constant strings last.
 struct VariableTables<'a> {
     all: Vec<(&'a StaticVariable, MemoryRange)>,
     reader: ValueFormatter<'a>,
@@ -53,17 +54,15 @@ impl<'a> VariableTables<'a> {
     fn new(context: &DrawContext<'a>, area: Rect, cursor: Address) -> Self {
         let (all, width) = (listed_variables(context.reader), usize::from(area.width));
         let changing = || all.iter().filter(|(variable, _)| variable.kind != DataKind::String);
-        let names =
-            all.iter().map(|(variable, _)| width_of(&context.reader.as_written(&variable.name)));
-        let own_names =
-            changing().map(|(variable, _)| width_of(&context.reader.as_written(&variable.name)));
-        let name_width = own_names.max().or(names.max()).unwrap_or(0).min(width / 4);
-        let kinds = changing()
-            .take(20)
-            .map(|(variable, span)| context.reader.shape(variable).type_name(span.bytes).len());
-        let kind_width = kinds.max().map_or(0, |widest| widest.min(width / 5));
-        let setting = MemoryTableOptions { width, cursor, registers: context.pointer_registers() };
-        Self { all, reader: context.reader, options: setting, name_width, kind_width }
+        let reader = context.reader;
+        let name_width =
+            |(variable, _): &(&StaticVariable, _)| width_of(&reader.as_written(&variable.name));
+        let widest = changing().map(name_width).max().or(all.iter().map(name_width).max());
+        let name_width = widest.unwrap_or(0).min(width / 4);
+        let kinds = changing().map(|(variable, span)| reader.shape(variable).type_name(span.bytes));
+        let kind_width = kinds.take(20).map(|kind| kind.len()).max().unwrap_or(0).min(width / 5);
+        let options = MemoryTableOptions { width, cursor, registers: context.pointer_registers() };
+        Self { all, reader, options, name_width, kind_width }
     }
 }
 
@@ -83,12 +82,8 @@ impl MemoryTableSource for VariableTables<'_> {
         let head = self.name_width + if self.kind_width > 0 { self.kind_width + 2 } else { 0 };
         let kind = format!("{kind:<0$}", head.saturating_sub(width_of(&name)));
         let (object, links) = (MemoryObject::Variable(variable), Vec::new());
-        MemoryTable::new(
-            ArrayView { reader, object, span, shape, is_constant, links },
-            name,
-            kind,
-            &self.options,
-        )
+        let array = ArrayView { reader, object, span, shape, is_constant, links };
+        MemoryTable::new(array, name, kind, &self.options)
     }
 
     fn index_of(&self, address: Address) -> Option<usize> {
@@ -96,19 +91,29 @@ impl MemoryTableSource for VariableTables<'_> {
     }
 }
 
-fn is_variable(address: Address, reader: ValueFormatter<'_>) -> bool {
-    listed_variables(reader).iter().any(|(_, span)| span.contains(MemoryRange::new(address, 1)))
+fn variable_at(address: Address, reader: ValueFormatter<'_>) -> Option<&StaticVariable> {
+    let mut variables = listed_variables(reader).into_iter();
+    Some(variables.find(|(_, span)| span.contains(MemoryRange::new(address, 1)))?.0)
 }
 
 impl DataSegmentPane {
-    fn is_raw(&self) -> bool {
-        self.format.is_some() || self.is_outside_variables
+    /// The format of the hex dump, or `None` while the variables are shown.
+    fn raw_format(&self) -> Option<WordFormat> {
+        self.format.or(self.is_outside_variables.then_some(WordFormat::Hex))
     }
 
-    /// Goes to the program's first data, and says whether it has any.
+    fn is_raw(&self) -> bool {
+        self.raw_format().is_some()
+    }
+
+    fn variables<'a>(&self, context: &DrawContext<'a>, area: Rect) -> VariableTables<'a> {
+        VariableTables::new(context, area, self.tables.cursor)
+    }
+
+    /// Goes to the program's first data, and returns whether it has any.
     pub fn go_home(&mut self, session: &DebugSession, reader: ValueFormatter<'_>) -> bool {
-        (self.tables, self.has_user_moved, self.is_outside_variables) =
-            (MemoryTableList::default(), false, listed_variables(reader).is_empty());
+        (self.tables, self.has_user_moved) = Default::default();
+        self.is_outside_variables = listed_variables(reader).is_empty();
         self.raw.go_home(session)
     }
 
@@ -117,13 +122,14 @@ impl DataSegmentPane {
     }
 
     pub fn select(&mut self, address: Address, reader: ValueFormatter<'_>) {
-        (self.has_user_moved, self.is_outside_variables) = (true, !is_variable(address, reader));
+        self.has_user_moved = true;
+        self.is_outside_variables = variable_at(address, reader).is_none();
         self.move_to(address);
     }
 
-    /// Goes to what the program is using, and says whether it can show that.
+    /// Goes to the address that the program is using, and returns whether the pane can show it.
     pub fn follow(&mut self, address: Address, reader: ValueFormatter<'_>) -> bool {
-        let can_show = self.is_raw() || is_variable(address, reader);
+        let can_show = self.is_raw() || variable_at(address, reader).is_some();
         if can_show && !self.has_user_moved {
             self.move_to(if self.is_raw() { address.word() } else { address });
         }
@@ -132,71 +138,51 @@ impl DataSegmentPane {
 
     fn next_format(&mut self, reader: ValueFormatter<'_>) -> String {
         let cursor = if self.is_raw() { self.raw.cursor } else { self.tables.cursor.word() };
-        self.format =
-            WordFormat::next(self.format.or(self.is_outside_variables.then_some(WordFormat::Hex)));
-        (self.raw.format, self.is_outside_variables) =
-            (self.format.unwrap_or_default(), listed_variables(reader).is_empty());
+        self.format = WordFormat::next(self.raw_format());
+        self.raw.format = self.format.unwrap_or_default();
+        self.is_outside_variables = listed_variables(reader).is_empty();
         self.move_to(cursor);
-        WordFormat::announce(
-            self.format.or(self.is_outside_variables.then_some(WordFormat::Hex)),
-            "variables",
-        )
+        WordFormat::announce(self.raw_format(), "variables")
     }
 
     fn reshape(&self, reader: ValueFormatter<'_>) -> Option<UiAction> {
-        let address = self.selected()?.span()?.start;
-        let (variable, _) = listed_variables(reader)
-            .into_iter()
-            .find(|(_, span)| span.contains(MemoryRange::new(address, 1)))?;
+        let variable = variable_at(self.selected()?.span()?.start, reader)?;
         Some(table_list::open_shape_form(variable.name.to_string(), reader.shape(variable)))
     }
 }
 
 impl Pane for DataSegmentPane {
-    fn title(&self, _: &DrawContext<'_>) -> PaneTitle {
-        PaneTitle::new("Data")
-    }
-
     fn key_hints(&self, _: &DrawContext<'_>) -> Vec<KeyHint> {
         use KeyCommand::*;
-        let own = match self.is_raw() {
-            true => vec![(Choose, ""), (Why, ""), (Watch, ""), (Format, ""), (GoTo, "")],
-            false => vec![
-                (Choose, ""),
-                (Why, ""),
-                (History, ""),
-                (Pin, ""),
-                (Shape, ""),
-                (Format, "hex"),
-            ],
+        let own = if self.is_raw() {
+            default_hints(&[Choose, Why, Watch, Format, GoTo])
+        } else {
+            [default_hints(&[Choose, Why, History, Pin, Shape]), vec![(Format, "hex")]].concat()
         };
         [own, default_hints(&[NextPane, Follow, Step, Zoom, Back, Run, Search])].concat()
     }
 
-    /// Judged from the declarations, so that the pane keeps its size as values change.
+    /// It is estimated from the declarations, so that the pane keeps its size as values change.
     fn rows_wanted(&self, context: &DrawContext<'_>, width: u16) -> usize {
-        const MOST_FOR_ONE: usize = 16;
+        const MAX_ARRAY_ROWS: usize = 16;
+        if self.is_raw() {
+            return usize::MAX;
+        }
         let across = (usize::from(width).saturating_sub(18) / 6).max(1);
+        let shapes = context.debugger.display_prefs.shapes();
         let rows = |variable: &StaticVariable| {
-            let count = (variable.span.bytes / variable.kind.element_bytes().max(2)) as usize;
-            let grid =
-                context.debugger.display_prefs.shapes().get(&*variable.name).and_then(|shape| {
-                    Some(
-                        (variable.span.bytes / shape.element.bytes())
-                            .div_ceil(shape.columns?.max(1)),
-                    )
-                });
-            match grid {
-                _ if variable.kind == DataKind::String || variable.is_scalar() => 1,
-                Some(rows) => rows as usize + 2,
-                None => count.div_ceil(across).min(MOST_FOR_ONE) + 1,
+            if variable.kind == DataKind::String || variable.is_scalar() {
+                1
+            } else if let Some(shape) = shapes.get(&*variable.name)
+                && let Some(columns) = shape.columns
+            {
+                (variable.span.bytes / shape.element.bytes()).div_ceil(columns.max(1)) as usize + 2
+            } else {
+                let count = (variable.span.bytes / variable.kind.element_bytes().max(2)) as usize;
+                count.div_ceil(across).min(MAX_ARRAY_ROWS) + 1
             }
         };
-        if self.is_raw() {
-            usize::MAX
-        } else {
-            context.reader.variables().map(rows).sum::<usize>() + 1
-        }
+        context.reader.variables().map(rows).sum::<usize>() + 1
     }
 
     fn handle_key(&mut self, command: KeyCommand, context: &DrawContext<'_>) -> Option<UiAction> {
@@ -209,45 +195,39 @@ impl Pane for DataSegmentPane {
     }
 
     fn draw(&self, context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
-        match self.is_raw() {
-            true => self.raw.draw(context, canvas),
-            false => self.tables.draw(
-                &VariableTables::new(context, canvas.area, self.tables.cursor),
-                context,
-                &mut canvas,
-                0,
-            ),
+        if self.is_raw() {
+            self.raw.draw(context, canvas);
+        } else {
+            self.tables.draw(&self.variables(context, canvas.area), context, &mut canvas, 0);
         }
     }
 
     fn navigate(&mut self, movement: CursorMovement, context: &DrawContext<'_>, area: Rect) {
         self.has_user_moved = true;
-        match self.is_raw() {
-            true => self.raw.navigate(movement, context.session, area),
-            false => self
-                .tables
-                .navigate(&VariableTables::new(context, area, self.tables.cursor), movement),
+        if self.is_raw() {
+            self.raw.navigate(movement, context.session, area);
+        } else {
+            self.tables.navigate(&self.variables(context, area), movement);
         }
     }
 
     fn click(&mut self, at: Position, context: &DrawContext<'_>, area: Rect) -> Option<KeyCommand> {
         self.has_user_moved = true;
-        match self.is_raw() {
-            true => self.raw.click(at, context.machine, area),
-            false => self.tables.click(&VariableTables::new(context, area, self.tables.cursor), at),
+        if self.is_raw() {
+            self.raw.click(at, context.machine, area);
+        } else {
+            self.tables.click(&self.variables(context, area), at);
         }
         None
     }
 
     fn update_scroll(&mut self, context: &DrawContext<'_>, area: Rect) {
-        // Once the focus has moved on, the pane is the program's again.
+        // When the pane loses the focus, it follows the program again.
         self.has_user_moved &= context.has_focus;
-        match self.is_raw() {
-            true => self.raw.update_scroll(context.machine, area),
-            false => self.tables.update_scroll(
-                &VariableTables::new(context, area, self.tables.cursor),
-                area.height.into(),
-            ),
+        if self.is_raw() {
+            self.raw.update_scroll(context.machine, area);
+        } else {
+            self.tables.update_scroll(&self.variables(context, area), area.height.into());
         }
     }
 

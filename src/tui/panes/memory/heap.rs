@@ -1,5 +1,5 @@
-//! The heap pane: a row for each block that `sbrk` gave, under the chain that the selected block
-//! is part of.
+//! The heap pane: a row for each block that `sbrk` returned. If the selected block is part of a
+//! linked list, the list is drawn above them.
 
 use ratatui::layout::{Position, Rect};
 
@@ -11,14 +11,16 @@ use crate::analysis::values::{HeapBlock, MemoryObject};
 use crate::debug::ValueLocation;
 use crate::debug::meaning::{ElementType, ValueFormatter};
 use crate::isa::Address;
+use crate::machine::MemoryRange;
 use crate::tui::action::UiAction;
 use crate::tui::draw_context::DrawContext;
 use crate::tui::keymap::KeyCommand;
 use crate::tui::panes::Pane;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::TextCanvas;
-use crate::tui::widgets::{CursorMovement, KeyHint, PaneTitle, default_hints};
+use crate::tui::widgets::{CursorMovement, KeyHint, default_hints};
 
+/// The pane that shows the heap.
 #[derive(Default)]
 pub struct HeapPane {
     tables: MemoryTableList,
@@ -27,19 +29,10 @@ pub struct HeapPane {
     blocks_seen: usize,
 }
 
+/// The heap's blocks as tables.
 struct HeapBlockTables<'a> {
     reader: ValueFormatter<'a>,
     options: MemoryTableOptions,
-}
-
-impl HeapBlockTables<'_> {
-    fn block(&self, index: usize) -> &HeapBlock {
-        const NONE: &HeapBlock = &HeapBlock {
-            span: crate::machine::MemoryRange::new(Address(0), 0),
-            made_at: Address(0),
-        };
-        self.reader.values.heap().nth(index).unwrap_or(NONE)
-    }
 }
 
 impl MemoryTableSource for HeapBlockTables<'_> {
@@ -48,22 +41,21 @@ impl MemoryTableSource for HeapBlockTables<'_> {
     }
 
     fn get(&self, index: usize) -> MemoryTable<'_> {
-        let (reader, block) = (self.reader, self.block(index));
+        const NONE: HeapBlock =
+            HeapBlock { span: MemoryRange::new(Address(0), 0), made_at: Address(0) };
+        let reader = self.reader;
+        let block = reader.values.heap().nth(index).unwrap_or(&NONE);
         let name = format!("#{:<1$}", index + 1, self.count().to_string().len());
         let (object, span, links) =
             (MemoryObject::Block(block), block.span, linked_list::link_offsets(index, reader));
         let (shape, is_constant) = (reader.block_shape(index, span), false);
-        // A node's fields have no one type.
+        // The fields of a list's node have different types, so no type is shown for it.
         let is_array =
             links.is_empty() && shape.element != ElementType::Word || shape.columns.is_some();
         let kind = if is_array { shape.type_name(span.bytes) + " " } else { String::new() };
         let kind = format!(" {:<8} {kind}", reader.line(block.made_at));
-        MemoryTable::new(
-            ArrayView { reader, object, span, shape, is_constant, links },
-            name,
-            kind,
-            &self.options,
-        )
+        let array = ArrayView { reader, object, span, shape, is_constant, links };
+        MemoryTable::new(array, name, kind, &self.options)
     }
 
     fn index_of(&self, address: Address) -> Option<usize> {
@@ -82,32 +74,28 @@ impl HeapPane {
         }
     }
 
-    /// Goes to the latest block if that is new, and says whether it is.
+    /// Goes to the latest block if it is new, and returns whether it is.
     pub fn follow_growth(&mut self, reader: ValueFormatter<'_>) -> bool {
         let heap = reader.values.heap();
         let is_new = std::mem::replace(&mut self.blocks_seen, heap.len()) < heap.len();
-        let latest = heap.nth(heap.len().wrapping_sub(1)).filter(|_| is_new);
-        latest.inspect(|block| self.follow(block.span.start)).is_some()
+        if is_new && let Some(latest) = heap.nth(heap.len() - 1) {
+            self.follow(latest.span.start);
+        }
+        is_new
     }
 
     fn blocks<'a>(&self, context: &DrawContext<'a>, area: Rect) -> HeapBlockTables<'a> {
         let (width, cursor) = (area.width.into(), self.tables.cursor);
-        HeapBlockTables {
-            reader: context.reader,
-            options: MemoryTableOptions { width, cursor, registers: context.pointer_registers() },
-        }
+        let options = MemoryTableOptions { width, cursor, registers: context.pointer_registers() };
+        HeapBlockTables { reader: context.reader, options }
     }
 
-    fn chain(&self, context: &DrawContext<'_>, area: Rect) -> Option<LinkedListDiagram> {
-        LinkedListDiagram::through(self.tables.cursor, context).filter(|_| area.height > 1)
+    fn list(&self, context: &DrawContext<'_>, area: Rect) -> Option<LinkedListDiagram> {
+        if area.height > 1 { LinkedListDiagram::through(self.tables.cursor, context) } else { None }
     }
 }
 
 impl Pane for HeapPane {
-    fn title(&self, _: &DrawContext<'_>) -> PaneTitle {
-        PaneTitle::new("Heap")
-    }
-
     fn key_hints(&self, _: &DrawContext<'_>) -> Vec<KeyHint> {
         use KeyCommand::*;
         default_hints(&[
@@ -127,25 +115,24 @@ impl Pane for HeapPane {
         let (index, block) = context.reader.values.heap().containing(self.tables.cursor)?;
         match command {
             KeyCommand::Choose => self.tables.ask_for_value(),
-            KeyCommand::Shape => Some(table_list::open_shape_form(
-                format!("#{}", index + 1),
-                context.reader.block_shape(index, block.span),
-            )),
+            KeyCommand::Shape => {
+                let shape = context.reader.block_shape(index, block.span);
+                Some(table_list::open_shape_form(format!("#{}", index + 1), shape))
+            }
             _ => None,
         }
     }
 
     fn draw(&self, context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
         if !self.is_in_use(context) {
-            return canvas.paragraph(
-                0,
-                "No blocks yet. Each sbrk (system call 9) makes one.",
-                theme::FAINT,
-            );
+            let text = "No blocks yet. Each sbrk (system call 9) makes one.";
+            return canvas.paragraph(0, text, theme::FAINT);
         }
-        let (blocks, chain) = (self.blocks(context, canvas.area), self.chain(context, canvas.area));
-        chain.iter().for_each(|chain| canvas.line(0, &chain.spans(context, blocks.options.width)));
-        self.tables.draw(&blocks, context, &mut canvas, chain.is_some().into());
+        let (blocks, list) = (self.blocks(context, canvas.area), self.list(context, canvas.area));
+        if let Some(list) = &list {
+            canvas.line(0, &list.spans(context, blocks.options.width));
+        }
+        self.tables.draw(&blocks, context, &mut canvas, list.is_some().into());
     }
 
     fn navigate(&mut self, movement: CursorMovement, context: &DrawContext<'_>, area: Rect) {
@@ -155,16 +142,16 @@ impl Pane for HeapPane {
 
     fn click(&mut self, at: Position, context: &DrawContext<'_>, area: Rect) -> Option<KeyCommand> {
         self.has_user_moved = true;
-        let y = at.y.checked_sub(self.chain(context, area).is_some().into())?;
+        let y = at.y.checked_sub(self.list(context, area).is_some().into())?;
         self.tables.click(&self.blocks(context, area), Position { y, ..at });
         None
     }
 
     fn update_scroll(&mut self, context: &DrawContext<'_>, area: Rect) {
         self.has_user_moved &= context.has_focus;
-        // The chain is that of the cursor's block, so the cursor must be in one first.
+        // The list depends on the cursor's block, so the cursor must be put in a block first.
         self.tables.update_scroll(&self.blocks(context, area), area.height.into());
-        if self.chain(context, area).is_some() {
+        if self.list(context, area).is_some() {
             self.tables.update_scroll(&self.blocks(context, area), usize::from(area.height) - 1);
         }
     }

@@ -2,8 +2,8 @@
 
 use ratatui::layout::{Position, Rect};
 
-use crate::debug::{DebugSession, ValueLocation, eval};
-use crate::isa::{AccessWidth, Address, Reg};
+use crate::debug::{DebugSession, ValueLocation};
+use crate::isa::{AccessWidth, Address};
 use crate::machine::Machine;
 use crate::program::{DataKind, SegmentKind};
 use crate::text::ascii_or_dot;
@@ -13,6 +13,7 @@ use crate::tui::widgets::CursorMovement;
 use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span};
 use crate::tui::word_format::WordFormat;
 
+/// The cursor and the scroll position of a hex dump.
 #[derive(Default)]
 pub struct HexDumpView {
     pub format: WordFormat,
@@ -20,7 +21,7 @@ pub struct HexDumpView {
     top: Address,
 }
 
-/// How memory is cut into rows.
+/// The division of memory into rows of up to `words` words.
 struct HexDumpLayout<'a> {
     machine: &'a Machine,
     words: u32,
@@ -32,10 +33,8 @@ impl<'a> HexDumpLayout<'a> {
 
     fn new(machine: &'a Machine, format: WordFormat, area: Rect) -> Self {
         let (width, cell) = (usize::from(area.width), format.width() + 1);
-        let words = [8, 4, 2]
-            .into_iter()
-            .find(|words| 7 + Self::ADDRESS + words * (cell + 4) < width)
-            .unwrap_or(1);
+        let fits = |words: &usize| 7 + Self::ADDRESS + words * (cell + 4) < width;
+        let words = [8, 4, 2].into_iter().find(fits).unwrap_or(1);
         let label_width = width.saturating_sub(Self::ADDRESS + words * (cell + 4) + 2).clamp(4, 14);
         Self { machine, words: words as u32, label_width }
     }
@@ -58,33 +57,28 @@ impl<'a> HexDumpLayout<'a> {
             .fold(row, |row, _| if by < 0 { self.start(row.minus(4)) } else { self.next(row) })
     }
 
-    /// The word in this column of a row, or its last.
+    /// The word in this column of a row, or the row's last word if the row is shorter.
     fn word(&self, row: Address, column: u32) -> Address {
         row.plus((4 * column).min(self.next(row).since(row) - 4))
     }
 }
 
 impl HexDumpView {
-    /// Goes to the program's first data, and says whether it has any.
+    /// Goes to the program's first data, and returns whether it has any.
     pub fn go_home(&mut self, session: &DebugSession) -> bool {
-        let first = session
-            .program()
-            .segments_of(SegmentKind::Data)
-            .next()
-            .map(|segment| segment.base.word());
+        let mut segments = session.program().segments_of(SegmentKind::Data);
+        let first = segments.next().map(|segment| segment.base.word());
         self.cursor = first.unwrap_or(Address(session.machine().config().layout.static_data));
         self.top = self.cursor;
         first.is_some()
     }
 
-    /// A word, or a byte where the cursor is inside one or characters are shown.
+    /// The selected word. It is a byte if the cursor is unaligned or characters are shown.
     pub fn place(&self) -> ValueLocation {
         let is_word =
             self.cursor.is_aligned(AccessWidth::Word) && self.format != WordFormat::Characters;
-        ValueLocation::Memory(
-            self.cursor,
-            if is_word { AccessWidth::Word } else { AccessWidth::Byte },
-        )
+        let width = if is_word { AccessWidth::Word } else { AccessWidth::Byte };
+        ValueLocation::Memory(self.cursor, width)
     }
 
     pub fn draw(&self, context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
@@ -101,20 +95,16 @@ impl HexDumpView {
                 let text = word.map_or("-".repeat(self.format.width()), |word| {
                     self.format.show(word, program.endian.bytes(word))
                 });
-                spans.extend(context.marked_value(
-                    &[ValueLocation::Memory(address, AccessWidth::Word)],
-                    text,
-                    has_focus && address == self.cursor.word(),
-                ));
+                let place = ValueLocation::Memory(address, AccessWidth::Word);
+                let is_selected = has_focus && address == self.cursor.word();
+                spans.extend(context.marked_value(&[place], plain(text), is_selected));
             }
             let padding = (rows.words - count) as usize * (self.format.width() + 1) + 1;
-            spans.extend([
-                plain(" ".repeat(padding)),
-                span(characters(machine, row, 4 * count), theme::STRING),
-            ]);
+            spans.push(plain(" ".repeat(padding)));
+            spans.push(span(characters(machine, row, 4 * count), theme::STRING));
             canvas.line(index, &spans);
         }
-        if let Some(value) = context.session.show(self.place()).filter(|_| has_focus) {
+        if has_focus && let Some(value) = context.session.show(self.place()) {
             canvas.caption(&format!("{} = {value}", self.place().name(program)));
         }
     }
@@ -133,12 +123,10 @@ impl HexDumpView {
                 self.go_home(session);
                 self.cursor
             }
-            CursorMovement::Last if machine.heap().is_empty() => session
-                .program()
-                .segments_of(SegmentKind::Data)
-                .map(|segment| segment.end().minus(1).word())
-                .max()
-                .unwrap_or(self.cursor),
+            CursorMovement::Last if machine.heap().is_empty() => {
+                let segments = session.program().segments_of(SegmentKind::Data);
+                segments.map(|segment| segment.end().minus(1).word()).max().unwrap_or(self.cursor)
+            }
             CursorMovement::Last => machine.heap().end.minus(4),
         };
         if machine.peek(target.word(), AccessWidth::Word).is_some() {
@@ -166,7 +154,7 @@ impl HexDumpView {
     }
 }
 
-/// The names in a row's first word. One that is not at the word's start says how far in it is.
+/// The labels in a row's first word. Each has a dot for every byte that it is into the word.
 fn label(machine: &Machine, row: Address) -> String {
     let labels = machine.program().symbols.within(row, row.plus(4)).iter();
     let names: Vec<_> = labels
@@ -182,7 +170,7 @@ fn label(machine: &Machine, row: Address) -> String {
     }
 }
 
-/// Bytes as the characters that the student typed.
+/// Bytes as characters, in UTF-8 or in the source's own encoding.
 fn characters(machine: &Machine, start: Address, length: u32) -> String {
     let (program, mut text) = (machine.program(), String::new());
     let byte = |address| machine.peek(address, AccessWidth::Byte).unwrap_or(0) as u8;
@@ -194,10 +182,8 @@ fn characters(machine: &Machine, start: Address, length: u32) -> String {
         let address = start.plus(offset);
         let is_inside = (1..4)
             .any(|back| utf8_at(address.minus(back)).is_some_and(|c| c.len_utf8() > back as usize));
-        let in_string = program
-            .symbols
-            .containing(address)
-            .is_some_and(|symbol| symbol.data == DataKind::String);
+        let symbol = program.symbols.containing(address);
+        let in_string = symbol.is_some_and(|symbol| symbol.data == DataKind::String);
         match (byte(address), utf8_at(address)) {
             (_, Some(c)) => text.push(c),
             _ if is_inside => {}
@@ -206,37 +192,4 @@ fn characters(machine: &Machine, start: Address, length: u32) -> String {
         }
     }
     text
-}
-
-/// The next word after `from` that holds this number, or where this text starts.
-pub fn find(
-    wanted: &str,
-    from: Option<ValueLocation>,
-    session: &DebugSession,
-) -> Option<ValueLocation> {
-    /// Bounds the time that one key can take.
-    const MOST_WORDS: usize = 1 << 20;
-    let (machine, program) = (session.machine(), session.program());
-    let number = eval::address(wanted, machine).ok().map(|number| number.0);
-    let text = program.sources.encoding().encode_string(wanted.trim_matches('"'));
-    let declared = program
-        .segments
-        .iter()
-        .filter(|segment| !segment.kind.is_text())
-        .map(|segment| segment.base.word()..segment.end());
-    let stack = machine.cpu().address(Reg::Sp).word()..machine.initial_stack_pointer();
-    let words = declared
-        .chain([machine.heap(), stack])
-        .flat_map(|range| (range.start.0..range.end.0).step_by(4).take(MOST_WORDS));
-    let starts_text = |address: Address| {
-        (0..).zip(&text).all(|(offset, byte)| {
-            machine.peek(address.plus(offset), AccessWidth::Byte) == Some((*byte).into())
-        })
-    };
-    let hits = words.map(Address).filter(|at| {
-        number.is_some() && machine.peek(*at, AccessWidth::Word) == number
-            || (0..4).any(|offset| starts_text(at.plus(offset)))
-    });
-    let from = from.and_then(ValueLocation::span).map_or(Address(0), |span| span.start.plus(4));
-    hits.min_by_key(|hit| hit.since(from)).map(|hit| ValueLocation::Memory(hit, AccessWidth::Word))
 }

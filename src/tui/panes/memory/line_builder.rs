@@ -1,4 +1,4 @@
-//! A line of a pane in which some pieces are values that can be marked and selected.
+//! Building a line of a memory pane, in which values can be marked and selected.
 
 use ratatui::style::Style;
 use ratatui::text::Span;
@@ -12,14 +12,14 @@ use crate::tui::widgets::canvas::{span, width_of};
 
 struct MemoryLineSegment {
     column: usize,
-    text: String,
-    style: Style,
-    /// Empty for plain text, and two for a double.
+    text: Span<'static>,
+    /// Where the value is stored. It is empty for plain text, and has two words for a double.
     places: Vec<ValueLocation>,
     /// Whether a column before it is kept for a mark.
     has_sign: bool,
 }
 
+/// One screen line of the data or heap pane, which knows where its values are stored.
 #[derive(Default)]
 pub struct MemoryPaneLine {
     segments: Vec<MemoryLineSegment>,
@@ -31,42 +31,38 @@ impl MemoryPaneLine {
         self.width
     }
 
-    fn add(&mut self, text: String, style: Style, places: Vec<ValueLocation>, has_sign: bool) {
+    fn add(&mut self, text: Span<'static>, places: Vec<ValueLocation>, has_sign: bool) {
         let column = self.width;
-        self.width += width_of(&text) + usize::from(has_sign);
-        self.segments.push(MemoryLineSegment { column, text, style, places, has_sign });
+        self.width += width_of(&text.content) + usize::from(has_sign);
+        self.segments.push(MemoryLineSegment { column, text, places, has_sign });
     }
 
     pub fn push(&mut self, text: impl Into<String>, style: Style) {
-        self.add(text.into(), style, Vec::new(), false);
+        self.add(span(text, style), Vec::new(), false);
     }
 
     pub fn pad_to(&mut self, column: usize) {
         self.push(" ".repeat(column.saturating_sub(self.width)), theme::PLAIN);
     }
 
-    pub fn push_value(
-        &mut self,
-        place: ValueLocation,
-        element: ElementType,
-        text: String,
-        style: Style,
-    ) {
-        let second = place.span().filter(|_| element == ElementType::Double);
-        let second = second.map(|first| ValueLocation::Memory(first.end(), AccessWidth::Word));
-        self.add(text, style, [place].into_iter().chain(second).collect(), true);
+    pub fn push_value(&mut self, place: ValueLocation, element: ElementType, text: Span<'static>) {
+        let mut places = vec![place];
+        if element == ElementType::Double
+            && let Some(first) = place.span()
+        {
+            places.push(ValueLocation::Memory(first.end(), AccessWidth::Word));
+        }
+        self.add(text, places, true);
     }
 
     pub fn push_character(&mut self, place: ValueLocation, text: String) {
-        self.add(text, theme::STRING, vec![place], false);
+        self.add(span(text, theme::STRING), vec![place], false);
     }
 
-    /// The value at this column, or the nearest.
+    /// The address of the value at this column, or of the nearest one.
     pub fn value_at(&self, column: usize) -> Option<Address> {
-        let values = self
-            .segments
-            .iter()
-            .filter_map(|piece| Some((piece.column, piece.places.first()?.span()?)));
+        let segments = self.segments.iter();
+        let values = segments.filter_map(|part| Some((part.column, part.places.first()?.span()?)));
         let (_, span) =
             values.min_by_key(|(start, _)| (*start > column, start.abs_diff(column)))?;
         Some(span.start)
@@ -77,19 +73,15 @@ impl MemoryPaneLine {
         context: &DrawContext<'_>,
         selected: Option<ValueLocation>,
     ) -> Vec<Span<'static>> {
-        let drawn = self.segments.into_iter().flat_map(
-            |MemoryLineSegment { text, style, places, has_sign, .. }| {
-                if places.is_empty() {
-                    return vec![span(text, style)];
-                }
-                let [sign, mut value] =
-                    context.marked_value(&places, text, selected == Some(places[0]));
-                if !places.iter().any(|place| context.has_changed(*place)) {
-                    value.style = style.patch(value.style);
-                }
-                has_sign.then_some(sign).into_iter().chain([value]).collect()
-            },
-        );
-        drawn.collect()
+        let mut spans = Vec::new();
+        for MemoryLineSegment { text, places, has_sign, .. } in self.segments {
+            let is_selected = selected.is_some() && places.first() == selected.as_ref();
+            let [sign, value] = context.marked_value(&places, text, is_selected);
+            if has_sign {
+                spans.push(sign);
+            }
+            spans.push(value);
+        }
+        spans
     }
 }

@@ -9,13 +9,13 @@ use crate::debug::meaning::ValueFormatter;
 use crate::isa::Address;
 use crate::tui::draw_context::DrawContext;
 use crate::tui::theme;
-use crate::tui::widgets::canvas::{faint, plain, span};
+use crate::tui::widgets::canvas::{faint, plain, span, total_width};
 
 /// The most words of a block that can be fields, and the most blocks that are followed.
 const MAX_FIELDS: u32 = 16;
 const MAX_BLOCKS: usize = 1000;
 
-/// The block that a block's word points into.
+/// The block that the word at `offset` in `block` points into.
 fn linked_block(block: usize, offset: u32, reader: ValueFormatter<'_>) -> Option<usize> {
     let span = reader.values.heap().nth(block)?.span;
     let field = span.start.plus(offset);
@@ -24,7 +24,8 @@ fn linked_block(block: usize, offset: u32, reader: ValueFormatter<'_>) -> Option
     reader.values.heap().containing(target).map(|(index, _)| index)
 }
 
-/// The offsets at which this block, or a neighbour of its size, points to a block.
+/// The offsets of a block's pointer fields. A null field counts too, if a nearby block of the same
+/// size has a pointer there.
 pub fn link_offsets(block: usize, reader: ValueFormatter<'_>) -> Vec<u32> {
     const NEAR: usize = 8;
     let size = |index| reader.values.heap().nth(index).map(|block| block.span.bytes);
@@ -36,20 +37,22 @@ pub fn link_offsets(block: usize, reader: ValueFormatter<'_>) -> Vec<u32> {
         .collect()
 }
 
+/// A linked list that was found in the heap.
 pub struct LinkedListDiagram {
-    /// The field that leads on.
+    /// The offset of the `next` field in each node.
     offset: u32,
     blocks: Vec<usize>,
     selected: usize,
-    /// The block that the last one leads back to.
+    /// The block that the last one points back to, if the list has a cycle.
     cycle: Option<usize>,
 }
 
 impl LinkedListDiagram {
-    /// The chain through the block at `cursor`, along the field there if that is a link.
+    /// Finds the list through the block at `cursor`. It follows the selected field if that is a
+    /// link.
     pub fn through(cursor: Address, context: &DrawContext<'_>) -> Option<Self> {
         let (reader, heap) = (context.reader, context.reader.values.heap());
-        // A block that is no node leaves the latest list in sight.
+        // If the selected block is not a node, an earlier block's list is shown.
         const NEAR: usize = 16;
         let (under, block) = heap.containing(cursor)?;
         let selected =
@@ -59,7 +62,7 @@ impl LinkedListDiagram {
         let chosen = links.iter().find(|offset| **offset == here && context.has_focus);
         let offset = *chosen.or(links.iter().find(leads_later)).or(links.last())?;
 
-        // Back to the head, which is the earliest block if the list is a ring.
+        // Walk back to the head. In a ring, the earliest block counts as the head.
         let near = selected.saturating_sub(MAX_BLOCKS)..(selected + MAX_BLOCKS).min(heap.len());
         let leading = near.rev().filter_map(|from| {
             Some((linked_block(from, offset, reader).filter(|to| *to != from)?, from))
@@ -71,18 +74,18 @@ impl LinkedListDiagram {
         let head = *back.last()?;
         let head = if before.contains_key(&head) { *back.iter().min()? } else { head };
 
-        let mut chain = Self { offset, blocks: Vec::new(), selected: under, cycle: None };
+        let mut list = Self { offset, blocks: Vec::new(), selected: under, cycle: None };
         seen.clear();
-        for block in std::iter::successors(Some(head), |block| linked_block(*block, offset, reader))
-            .take(2 * MAX_BLOCKS)
-        {
+        let blocks =
+            std::iter::successors(Some(head), |block| linked_block(*block, offset, reader));
+        for block in blocks.take(2 * MAX_BLOCKS) {
             if !seen.insert(block) {
-                chain.cycle = Some(block);
+                list.cycle = Some(block);
                 break;
             }
-            chain.blocks.push(block);
+            list.blocks.push(block);
         }
-        Some(chain)
+        Some(list)
     }
 
     /// The variable or register that holds the first block's address.
@@ -90,18 +93,17 @@ impl LinkedListDiagram {
         let reader = context.reader;
         let start = reader.values.heap().nth(*self.blocks.first()?)?.span.start;
         let mut variables = reader.variables().filter(|variable| variable.is_scalar());
-        let variable =
-            variables.find(|variable| reader.bits(variable.span.start, 4) == u64::from(start.0));
-        let holders = context
-            .pointer_registers()
-            .into_iter()
-            .filter(|reg| reader.machine.cpu().address(*reg) == start);
-        let register =
-            || holders.min_by_key(|reg| !reg.name().starts_with('s')).map(|reg| reg.name().into());
-        variable.map(|variable| variable.name.to_string()).or_else(register)
+        if let Some(variable) =
+            variables.find(|it| reader.bits(it.span.start, 4) == u64::from(start.0))
+        {
+            return Some(variable.name.to_string());
+        }
+        let mut holders = context.pointer_registers();
+        holders.retain(|reg| reader.machine.cpu().address(*reg) == start);
+        holders.iter().min_by_key(|reg| !reg.name().starts_with('s')).map(|reg| reg.name().into())
     }
 
-    /// "#3(7)", with the block's first field that is no link.
+    /// A node such as "#3(7)": the block's number, and its first field that is not a link.
     fn node(&self, block: usize, reader: ValueFormatter<'_>) -> Vec<Span<'static>> {
         let (links, extent) =
             (link_offsets(block, reader), reader.values.heap().nth(block).map(|block| block.span));
@@ -129,7 +131,7 @@ impl LinkedListDiagram {
         }
     }
 
-    /// Its start and its end, with as many blocks round the selected one as there is room for.
+    /// The head and the end of the list, with as many nodes around the selected one as fit.
     pub fn spans(&self, context: &DrawContext<'_>, width: usize) -> Vec<Span<'static>> {
         let position = self.blocks.iter().position(|block| *block == self.selected).unwrap_or(0);
         let head = self.head(context).map(|name| span(format!("{name}→"), theme::REGISTER));
@@ -143,16 +145,12 @@ impl LinkedListDiagram {
                 gap(self.blocks.len() - first - most).into_iter().chain([self.end(context.reader)]);
             head.clone().into_iter().chain(gap(first)).chain(nodes).chain(rest).collect::<Vec<_>>()
         };
-        let spaced = |spans: Vec<Span<'static>>| {
-            spans
-                .into_iter()
-                .map(|part| span(part.content.replace('→', " → "), part.style))
-                .collect()
-        };
         let most = self.blocks.len().min(width / 5);
-        let mut tries = [spaced(line(most))].into_iter().chain((1..=most).rev().map(line));
-        tries
-            .find(|spans| spans.iter().map(Span::width).sum::<usize>() <= width)
-            .unwrap_or_else(|| line(0))
+        let mut spaced = line(most);
+        for part in &mut spaced {
+            part.content = part.content.replace('→', " → ").into();
+        }
+        let mut tries = [spaced].into_iter().chain((1..=most).rev().map(line));
+        tries.find(|spans| total_width(spans) <= width).unwrap_or_else(|| line(0))
     }
 }

@@ -1,4 +1,4 @@
-//! The panes that show memory, and the tables that two of them are made of.
+//! The data, heap and stack panes, and the tables that the first two are made of.
 
 mod array_rows;
 mod array_table;
@@ -8,10 +8,11 @@ mod heap;
 mod hex_dump;
 mod line_builder;
 mod linked_list;
+mod search;
 mod stack;
 mod table_list;
 
 pub use data_segment::DataSegmentPane;
 pub use heap::HeapPane;
-pub use hex_dump::find;
+pub use search::find_in_memory;
 pub use stack::StackPane;

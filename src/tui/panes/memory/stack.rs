@@ -12,10 +12,11 @@ use crate::tui::draw_context::DrawContext;
 use crate::tui::keymap::KeyCommand;
 use crate::tui::panes::Pane;
 use crate::tui::theme;
-use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span};
-use crate::tui::widgets::{CursorMovement, KeyHint, PaneTitle, default_hints};
+use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span, total_width};
+use crate::tui::widgets::{CursorMovement, KeyHint, default_hints};
 use crate::tui::word_format::WordFormat;
 
+/// The pane that shows the stack, one word to a row.
 #[derive(Default)]
 pub struct StackPane {
     format: WordFormat,
@@ -26,12 +27,12 @@ pub struct StackPane {
 }
 
 impl StackPane {
-    /// Forgets its place.
+    /// Forgets the cursor and the scroll position.
     pub fn reset(&mut self) {
         *self = Self { format: self.format, ..Self::default() };
     }
 
-    /// Goes to `$sp` if that has moved, and otherwise keeps its place.
+    /// Scrolls to `$sp` if it has changed.
     pub fn follow(&mut self, machine: &Machine) {
         let sp = machine.cpu().address(Reg::Sp).word();
         if self.followed.replace(sp) != Some(sp) {
@@ -43,7 +44,7 @@ impl StackPane {
         self.cursor = address.word();
     }
 
-    /// The register that points here, the word, what it means, and whose it is.
+    /// One row: the register that points here, the word, its meaning, and the call that owns it.
     fn row(
         &self,
         address: Address,
@@ -62,24 +63,20 @@ impl StackPane {
             return None;
         }
         let is_local = |reg: &Reg| matches!(reader.values.tag(*reg), ValueTag::Local(_));
-        let mut pointers = [Reg::Sp, Reg::Fp]
-            .into_iter()
-            .chain(context.pointer_registers().into_iter().filter(is_local));
+        let locals = context.pointer_registers().into_iter().filter(is_local);
+        let mut pointers = [Reg::Sp, Reg::Fp].into_iter().chain(locals);
         let pointer = pointers.find(|reg| machine.cpu().address(*reg).word() == address);
-        let mut spans = vec![span(
-            pointer.map_or("   ".into(), |reg| format!("{}→", reg.name())),
-            theme::REGISTER,
-        )];
-        spans.extend((width >= 44).then(|| faint(format!(" {:08x}", address.0))));
+        let pointer = pointer.map_or("   ".into(), |reg| format!("{}→", reg.name()));
+        let mut spans = vec![span(pointer, theme::REGISTER)];
+        if width >= 44 {
+            spans.push(faint(format!(" {:08x}", address.0)));
+        }
 
-        let what = explain.stack_word(address).filter(|_| address >= sp.word());
-        let digits = self.format.show(word, machine.program().endian.bytes(word));
+        let what = if address >= sp.word() { explain.stack_word(address) } else { None };
+        let digits = plain(self.format.show(word, machine.program().endian.bytes(word)));
         let is_selected = context.has_focus && address == self.cursor;
-        let [sign, mut digits] = context.marked_value(
-            &[ValueLocation::Memory(address, AccessWidth::Word)],
-            digits,
-            is_selected,
-        );
+        let place = ValueLocation::Memory(address, AccessWidth::Word);
+        let [sign, mut digits] = context.marked_value(&[place], digits, is_selected);
         let is_set = what.as_deref().is_some_and(|what| what != "not set");
         if !is_set && digits.style == theme::PLAIN {
             digits.style = theme::FAINT;
@@ -97,28 +94,27 @@ impl StackPane {
             _ if is_set => reader.stored_word(address),
             _ => String::new(),
         };
-        let room = width.saturating_sub(spans.iter().map(Span::width).sum::<usize>() + 3);
+        let room = width.saturating_sub(total_width(&spans) + 3);
         let column = (room * 2 / 5).clamp(8, 18);
-        let name =
-            frame.filter(|_| is_first || is_top).map(|(name, _)| reader.as_written(&name) + " ");
-        let (what, named) = (what.unwrap_or_default(), name.as_ref().map_or(0, String::len));
-        let what =
-            if column + named + what.len() > room { what.replace("saved ", "") } else { what };
-        let name = name.map(|name| {
-            fit(&name, name.len().min(room.saturating_sub(column + what.len()).max(6)))
-        });
-        let name = name.map(|name| span(name.trim_end().to_owned() + " ", theme::LABEL));
         spans.extend([plain(format!(" {}", fit(&meaning, column))), faint(bracket), plain(" ")]);
-        spans.extend(name.into_iter().chain([faint(what)]));
+        let name = match frame {
+            Some((name, _)) if is_first || is_top => reader.as_written(&name) + " ",
+            _ => String::new(),
+        };
+        let mut what = what.unwrap_or_default();
+        if column + name.len() + what.len() > room {
+            what = what.replace("saved ", "");
+        }
+        if !name.is_empty() {
+            let name = fit(&name, name.len().min(room.saturating_sub(column + what.len()).max(6)));
+            spans.push(span(name.trim_end().to_owned() + " ", theme::LABEL));
+        }
+        spans.push(faint(what));
         Some(spans)
     }
 }
 
 impl Pane for StackPane {
-    fn title(&self, _: &DrawContext<'_>) -> PaneTitle {
-        PaneTitle::new("Stack")
-    }
-
     fn key_hints(&self, _: &DrawContext<'_>) -> Vec<KeyHint> {
         use KeyCommand::*;
         default_hints(&[
@@ -128,12 +124,7 @@ impl Pane for StackPane {
     }
 
     fn handle_key(&mut self, command: KeyCommand, _: &DrawContext<'_>) -> Option<UiAction> {
-        (command == KeyCommand::Format).then(|| {
-            UiAction::Message({
-                self.format = WordFormat::next(Some(self.format)).unwrap_or_default();
-                WordFormat::announce(Some(self.format), "")
-            })
-        })
+        (command == KeyCommand::Format).then(|| UiAction::Message(self.format.cycle()))
     }
 
     fn draw(&self, context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
@@ -164,8 +155,7 @@ impl Pane for StackPane {
     }
 
     fn update_scroll(&mut self, context: &DrawContext<'_>, area: Rect) {
-        let session = context.session;
-        let stack = &session.machine().config().layout.stack;
+        let stack = &context.machine.config().layout.stack;
         if self.followed.is_some_and(|sp| stack.contains(&sp.0)) {
             self.cursor.0 = self.cursor.0.clamp(stack.start, stack.end - 4);
         }

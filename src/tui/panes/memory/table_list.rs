@@ -1,4 +1,4 @@
-//! Tables one under another, with a cursor. Only those in sight are ever laid out.
+//! A scrolling list of memory tables. Only the tables in view are laid out.
 
 use ratatui::layout::Position;
 
@@ -12,13 +12,13 @@ use crate::tui::draw_context::DrawContext;
 use crate::tui::widgets::canvas::TextCanvas;
 use crate::tui::widgets::{CursorMovement, FormWidget};
 
-/// The tables of a pane, in order.
+/// The source of a pane's tables: its variables or its heap blocks.
 pub trait MemoryTableSource {
     fn count(&self) -> usize;
 
     fn get(&self, index: usize) -> MemoryTable<'_>;
 
-    /// The one that has a byte at this address.
+    /// The index of the table that contains this address.
     fn index_of(&self, address: Address) -> Option<usize>;
 }
 
@@ -33,14 +33,15 @@ pub fn open_shape_form(name: String, shape: ArrayShape) -> UiAction {
     }))
 }
 
-/// A table, and a row of it.
+/// The index of a table, and of a row in it.
 type TableRowIndex = (usize, u32);
 
+/// The cursor and the scroll position in a list of tables.
 #[derive(Default)]
 pub struct MemoryTableList {
     pub cursor: Address,
     top: TableRowIndex,
-    /// What is under the cursor, as of the last time that it settled.
+    /// The element under the cursor at the last [`Self::update_scroll`].
     selected: Option<(ValueLocation, ElementType)>,
 }
 
@@ -52,13 +53,11 @@ impl MemoryTableList {
     /// Asks for a new value for the selected element.
     pub fn ask_for_value(&self) -> Option<UiAction> {
         let (place, element) = self.selected?;
-        Some(UiAction::open_prompt(PromptKind::Set {
-            place,
-            is_double: element == ElementType::Double,
-        }))
+        let is_double = element == ElementType::Double;
+        Some(UiAction::open_prompt(PromptKind::Set { place, is_double }))
     }
 
-    /// The lines from the top on, and whether more follow.
+    /// The lines that are in view, and whether more follow.
     fn visible(
         &self,
         tables: &impl MemoryTableSource,
@@ -88,11 +87,9 @@ impl MemoryTableList {
         canvas: &mut TextCanvas<'_>,
         first_row: usize,
     ) {
-        let selected = self.selected().filter(|_| context.has_focus);
+        let selected = if context.has_focus { self.selected() } else { None };
         let (lines, has_more) = self.visible(tables, canvas.height().saturating_sub(first_row));
-        for (row, line) in (first_row..).zip(lines) {
-            canvas.line(row, &line.spans(context, selected));
-        }
+        canvas.lines(first_row, lines.into_iter().map(|line| line.spans(context, selected)));
         match (selected.and_then(ValueLocation::span), self.top > (0, 0), has_more) {
             (Some(span), ..) => canvas.caption(&span.start.to_string()),
             (_, true, true) => canvas.caption("more ↑↓"),
@@ -114,7 +111,7 @@ impl MemoryTableList {
 
     pub fn navigate(&mut self, tables: &impl MemoryTableSource, movement: CursorMovement) {
         let Some(index) = tables.index_of(self.cursor) else { return };
-        let table = tables.get(index);
+        let array = tables.get(index).array;
         self.cursor = match movement {
             CursorMovement::Rows(by) => {
                 let next = |at: &Address| Self::next_row(tables, *at, by.signum() as i32);
@@ -122,13 +119,8 @@ impl MemoryTableList {
                 walk.take(by.unsigned_abs() + 1).last().unwrap_or(self.cursor)
             }
             CursorMovement::Columns(by) => {
-                let next =
-                    self.cursor.plus((by as u32).wrapping_mul(table.array.element().bytes()));
-                if next.since(table.array.span.start) < table.array.span.bytes {
-                    next
-                } else {
-                    self.cursor
-                }
+                let next = self.cursor.plus((by as u32).wrapping_mul(array.element().bytes()));
+                if array.index_of(next).is_some() { next } else { self.cursor }
             }
             CursorMovement::First => tables.get(0).array.span.start,
             CursorMovement::Last => {
@@ -164,23 +156,25 @@ impl MemoryTableList {
         top
     }
 
-    /// Scrolls as little as shows the cursor, and all of its table if that fits.
+    /// Scrolls as little as possible to show the cursor, and its whole table if that fits.
     pub fn update_scroll(&mut self, tables: &impl MemoryTableSource, height: usize) {
-        let Some(last) = tables.count().checked_sub(1) else { return *self = Self::default() };
+        if tables.count() == 0 {
+            *self = Self::default();
+            return;
+        }
+        let last = tables.count() - 1;
         let index = tables.index_of(self.cursor).unwrap_or_else(|| {
             self.cursor = tables.get(0).array.span.start;
             0
         });
         let table = tables.get(index);
-        self.selected = Some((
-            table.array.place(table.array.index_of(self.cursor).unwrap_or(0)),
-            table.array.element(),
-        ));
-        let spot = (index, table.row_of(self.cursor));
+        let element = table.array.index_of(self.cursor).unwrap_or(0);
+        self.selected = Some((table.array.place(element), table.array.element()));
+        let position = (index, table.row_of(self.cursor));
         let (lowest, highest) =
             match Self::top_to_show(tables, (index, table.row_count() - 1), height) {
                 whole if whole <= (index, 0) => (whole, (index, 0)),
-                _ => (Self::top_to_show(tables, spot, height), spot),
+                _ => (Self::top_to_show(tables, position, height), position),
             };
         let end = Self::top_to_show(tables, (last, tables.get(last).row_count() - 1), height);
         self.top = self.top.min(end).clamp(lowest, highest);

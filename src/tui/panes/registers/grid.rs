@@ -1,16 +1,17 @@
 //! xspim's grids: every register of the CPU, the FPU or coprocessor 0, in one format.
 
 use ratatui::layout::{Rect, Size};
+use ratatui::text::Span;
 
-use super::RegisterCells;
+use super::{RegisterCells, locations};
 use crate::analysis::values::ValueTag;
-use crate::debug::ValueLocation;
 use crate::isa::{Cop0Reg, FReg, Reg, Register};
 use crate::tui::draw_context::DrawContext;
 use crate::tui::theme;
-use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span};
+use crate::tui::widgets::canvas::{fit, plain, span};
 use crate::tui::word_format::{WordFormat, float};
 
+/// A tab of the register pane.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum RegisterTab {
     Cpu,
@@ -30,6 +31,7 @@ impl RegisterTab {
 const MEANING_WIDTH: usize = 15;
 const TALL_ROWS: u16 = 35;
 
+/// The layout of one tab's registers in one format.
 pub struct RegisterGrid {
     pub tab: RegisterTab,
     pub format: WordFormat,
@@ -41,10 +43,7 @@ pub fn floats(step: usize) -> impl Iterator<Item = Register> {
 
 impl RegisterGrid {
     fn name_width(&self) -> usize {
-        match self.tab {
-            RegisterTab::Cop0 => 8,
-            _ => 4,
-        }
+        if self.tab == RegisterTab::Cop0 { 8 } else { 4 }
     }
 
     /// Singles are cut short to fit in two columns; the selected one is shown whole.
@@ -98,21 +97,8 @@ impl RegisterGrid {
             _ => vec![vec![Some(head[0]), None]],
         };
         let (left, right) = body.split_at(body.len() / 2);
-        head.into_iter()
-            .chain(left.iter().zip(right).map(|(a, b)| vec![Some(*a), Some(*b)]))
-            .collect()
-    }
-
-    fn places(&self, register: Register) -> Vec<ValueLocation> {
-        match register {
-            Register::Fpu(reg) if self.tab == RegisterTab::Doubles => {
-                vec![
-                    ValueLocation::Register(register),
-                    ValueLocation::Register(Register::Fpu(reg.next())),
-                ]
-            }
-            _ => vec![ValueLocation::Register(register)],
-        }
+        let pairs = left.iter().zip(right).map(|(a, b)| vec![Some(*a), Some(*b)]);
+        head.into_iter().chain(pairs).collect()
     }
 
     /// A register's digits, and what they mean.
@@ -120,7 +106,7 @@ impl RegisterGrid {
         let (cpu, word, width) =
             (context.machine.cpu(), context.machine.register(register), self.value_width());
         let kind = context.reader.values.register(register);
-        let (digits, gloss) = match (register, self.format) {
+        let (digits, meaning) = match (register, self.format) {
             (Register::Fpu(reg), WordFormat::Float) if self.tab == RegisterTab::Doubles => {
                 (shortest(cpu.double(reg), width), String::new())
             }
@@ -142,20 +128,18 @@ impl RegisterGrid {
             (Register::Fcsr, _) => {
                 (format!("{word:08x}"), format!("flags {:08b}", cpu.control(25)))
             }
-            (_, format) => (
-                format.show(word, word.to_be_bytes()),
-                if word == 0 || is_bit_fields(register) {
-                    String::new()
-                } else {
-                    context.reader.register(register)
-                },
-            ),
+            (_, format) if word == 0 || is_bit_fields(register) => {
+                (format.show(word, word.to_be_bytes()), String::new())
+            }
+            (_, format) => {
+                (format.show(word, word.to_be_bytes()), context.reader.register(register))
+            }
         };
-        (format!("{digits:>width$}"), gloss)
+        (format!("{digits:>width$}"), meaning)
     }
 
-    /// Lines under the registers that take their fields apart.
-    fn notes(&self, context: &DrawContext<'_>) -> Vec<String> {
+    /// Lines to go under the registers, which decode their bit fields.
+    pub fn notes(&self, context: &DrawContext<'_>) -> Vec<String> {
         let cop0 = |reg| context.machine.register(Register::Cop0(reg));
         let (status, cause) = (cop0(Cop0Reg::Status), cop0(Cop0Reg::Cause));
         match self.tab {
@@ -179,70 +163,47 @@ impl RegisterGrid {
     pub fn in_full(&self, context: &DrawContext<'_>, register: Register) -> Option<String> {
         let Register::Fpu(reg) = register else { return None };
         let cpu = context.machine.cpu();
-        Some(
-            match self.tab == RegisterTab::Doubles
-                || context.reader.values.register(register) == ValueTag::DoubleLow
-            {
-                true => float(cpu.double(reg), 12),
-                false => float(cpu.single(reg).into(), 8),
-            },
-        )
+        let tag = context.reader.values.register(register);
+        if self.tab == RegisterTab::Doubles || tag == ValueTag::DoubleLow {
+            return Some(float(cpu.double(reg), 12));
+        }
+        Some(float(cpu.single(reg).into(), 8))
     }
 
-    pub fn draw(
+    /// One register's name, digits and meaning, in `width` columns.
+    pub fn cell(
         &self,
         context: &DrawContext<'_>,
-        grid: &[Vec<Option<Register>>],
-        selected: Option<Register>,
-        canvas: &mut TextCanvas<'_>,
-    ) {
-        for (row, cells) in grid.iter().enumerate() {
-            let width = canvas.width() / cells.len();
-            for (column, register) in
-                cells.iter().enumerate().filter_map(|(column, cell)| Some((column, (*cell)?)))
-            {
-                let (digits, gloss) = self.show(context, register);
-                let is_zero =
-                    context.machine.register(register) == 0 && self.tab != RegisterTab::Doubles;
-                let name =
-                    span(format!("{:>1$}", register.name(), self.name_width()), theme::REGISTER);
-                let [sign, mut value] = context.marked_value(
-                    &self.places(register),
-                    digits,
-                    selected == Some(register),
-                );
-                if is_zero && value.style == theme::PLAIN {
-                    value.style = theme::FAINT;
-                }
-                let room = width.saturating_sub(self.cell_width() + 1);
-                let gloss = plain(if room >= 6 {
-                    format!(" {}", fit(&gloss, room))
-                } else {
-                    String::new()
-                });
-                canvas.put(row, column * width, &[name, sign, value, gloss]);
-            }
+        register: Register,
+        width: usize,
+        is_selected: bool,
+    ) -> Vec<Span<'static>> {
+        let (digits, meaning) = self.show(context, register);
+        let is_double = self.tab == RegisterTab::Doubles;
+        let name = span(format!("{:>1$}", register.name(), self.name_width()), theme::REGISTER);
+        let places = locations(register, is_double);
+        let [sign, mut value] = context.marked_value(&places, plain(digits), is_selected);
+        if context.machine.register(register) == 0 && !is_double && value.style == theme::PLAIN {
+            value.style = theme::FAINT;
         }
-        for (row, line) in self.notes(context).into_iter().enumerate() {
-            canvas.line(grid.len() + row, &[faint(line)]);
+        let mut spans = vec![name, sign, value];
+        let room = width.saturating_sub(self.cell_width() + 1);
+        if room >= 6 {
+            spans.push(plain(format!(" {}", fit(&meaning, room))));
         }
+        spans
     }
 }
 
 /// Whether a register is a set of fields, which means nothing as one number.
 fn is_bit_fields(register: Register) -> bool {
-    matches!(
-        register,
-        Register::Fcsr | Register::Cop0(Cop0Reg::Status | Cop0Reg::Cause | Cop0Reg::Config)
-    )
+    use Cop0Reg::{Cause, Config, Status};
+    matches!(register, Register::Fcsr | Register::Cop0(Status | Cause | Config))
 }
 
-/// The most digits of `value` that fit in `width` columns.
+/// `value` with as many digits as fit in `width` columns.
 fn shortest(value: f64, width: usize) -> String {
     let most = if width > 8 { 15 } else { 7 };
-    (1..=most)
-        .rev()
-        .map(|digits| float(value, digits))
-        .find(|text| text.len() <= width)
-        .unwrap_or_default()
+    let mut texts = (1..=most).rev().map(|digits| float(value, digits));
+    texts.find(|text| text.len() <= width).unwrap_or_default()
 }

@@ -16,30 +16,39 @@ use crate::isa::{Cop0Reg, FReg, Reg, Register};
 use crate::tui::action::{PromptKind, UiAction};
 use crate::tui::draw_context::DrawContext;
 use crate::tui::keymap::KeyCommand;
-use crate::tui::widgets::canvas::{TextCanvas, scroll_to, span};
+use crate::tui::widgets::canvas::{TextCanvas, faint, scroll_to, span};
 use crate::tui::widgets::{CursorMovement, KeyHint, PaneTitle, default_hints};
 use crate::tui::word_format::WordFormat;
 
-/// Registers in rows and columns.
+/// Registers in rows and columns. `None` is an empty cell.
 type RegisterCells = Vec<Vec<Option<Register>>>;
 
+/// The registers that hold a value: one, or two for a double.
+fn locations(register: Register, is_double: bool) -> Vec<ValueLocation> {
+    let mut places = vec![ValueLocation::Register(register)];
+    if is_double && let Register::Fpu(reg) = register {
+        places.push(ValueLocation::Register(Register::Fpu(reg.next())));
+    }
+    places
+}
+
+/// The pane that shows the registers.
 pub struct RegisterPane {
     tab: RegisterTab,
     list: UsedRegisterList,
-    /// `None` until the user has chosen one, and the first in use stands in.
+    /// Until the user chooses one, the first register in use counts as selected.
     selected: Option<Register>,
     top: usize,
-    /// For the CPU and coprocessor 0. Without one, the CPU's tab is the list.
+    /// The format of the CPU and CP0 tabs. With `None`, the CPU tab lists the registers in use.
     format: Option<WordFormat>,
     float_format: WordFormat,
 }
 
 impl Default for RegisterPane {
     fn default() -> Self {
-        let list = UsedRegisterList::default();
         Self {
             tab: RegisterTab::Cpu,
-            list,
+            list: UsedRegisterList::default(),
             selected: None,
             top: 0,
             format: None,
@@ -51,7 +60,9 @@ impl Default for RegisterPane {
 impl RegisterPane {
     pub fn load(&mut self, session: &DebugSession) {
         self.list = UsedRegisterList::new(session);
-        self.selected = self.selected.filter(|_| self.tab != RegisterTab::Cpu);
+        if self.tab == RegisterTab::Cpu {
+            self.selected = None;
+        }
     }
 
     pub fn follow(&mut self, session: &DebugSession) {
@@ -68,7 +79,7 @@ impl RegisterPane {
         self.list.rows_in_use()
     }
 
-    /// `None` for the list.
+    /// The grid for the current tab, or `None` if it shows the list.
     fn grid(&self) -> Option<RegisterGrid> {
         let format = match self.tab {
             RegisterTab::Cpu => self.format?,
@@ -89,10 +100,10 @@ impl RegisterPane {
     }
 
     fn cells(&self, context: &DrawContext<'_>, area: Rect) -> RegisterCells {
-        self.grid().map_or_else(
-            || self.list.cells(context, area, self.register()),
-            |grid| grid.cells(area),
-        )
+        match self.grid() {
+            Some(grid) => grid.cells(area),
+            None => self.list.cells(context, area, self.register()),
+        }
     }
 
     fn position(cells: &RegisterCells, register: Register) -> Option<(usize, usize)> {
@@ -123,52 +134,50 @@ impl RegisterPane {
     }
 
     fn cycle_tab(&mut self, by: isize) {
-        const TABS: [RegisterTab; 4] =
-            [RegisterTab::Cpu, RegisterTab::Singles, RegisterTab::Doubles, RegisterTab::Cop0];
-        self.select_tab(TABS[(self.tab as isize + by).rem_euclid(4) as usize]);
+        use RegisterTab::*;
+        let index = (self.tab as isize + by).rem_euclid(4);
+        self.select_tab([Cpu, Singles, Doubles, Cop0][index as usize]);
     }
 
     fn next_format(&mut self) -> String {
         if self.tab.is_fpu() {
-            self.float_format = WordFormat::next(Some(self.float_format)).unwrap_or_default();
-            return WordFormat::announce(Some(self.float_format), "");
+            return self.float_format.cycle();
         }
         self.format = WordFormat::next(self.format);
         self.selected = self.selected.filter(|register| !matches!(register, Register::Fpu(_)));
         WordFormat::announce(self.format, "the registers in use, with their meanings")
     }
 
-    /// On the bottom border: all of what the selected register means.
+    /// Writes the selected register's whole meaning on the bottom border.
     fn draw_footer(&self, context: &DrawContext<'_>, canvas: &mut TextCanvas<'_>) {
-        let (register, area) = (self.register(), canvas.area);
+        let register = self.register();
         let meaning = self.grid().and_then(|grid| grid.in_full(context, register));
         let meaning =
             meaning.unwrap_or_else(|| context.reader.place(ValueLocation::Register(register)));
         let text = span(format!(" {register} = {meaning} "), Style::reset());
-        canvas.at(Rect { y: area.bottom(), height: 1, ..area }).right(0, &[text]);
+        canvas.bottom_border().right(0, &[text]);
     }
 }
 
 impl Pane for RegisterPane {
-    fn title(&self, context: &DrawContext<'_>) -> PaneTitle {
-        // A tab that is out of sight has a star if something in it has changed.
+    fn title(&self, context: &DrawContext<'_>) -> Option<PaneTitle> {
+        // A hidden tab gets a star if one of its registers has changed.
         let star = |is_hidden: bool, all: Vec<Register>| {
             let has_changed = |register| context.has_changed(ValueLocation::Register(register));
             if is_hidden && all.into_iter().any(has_changed) { "*" } else { "" }
         };
         let cpu = star(self.tab != RegisterTab::Cpu, Reg::ALL.map(Register::Cpu).into());
-        let fpu = star(
-            !self.tab.is_fpu() && self.grid().is_some(),
-            floats(1).chain([Register::Fcsr]).collect(),
-        );
+        let is_fpu_hidden = !self.tab.is_fpu() && self.grid().is_some();
+        let fpu = star(is_fpu_hidden, floats(1).chain([Register::Fcsr]).collect());
         let cop0 = star(self.tab != RegisterTab::Cop0, Cop0Reg::ALL.map(Register::Cop0).into());
-        let doubles = if self.tab == RegisterTab::Doubles { ".d" } else { "" };
-        let current =
-            if self.tab.is_fpu() { 1 } else { 2 * usize::from(self.tab == RegisterTab::Cop0) };
-        PaneTitle::tabs(
-            [format!("CPU{cpu}"), format!("FPU{doubles}{fpu}"), format!("CP0{cop0}")],
-            current,
-        )
+        let (current, doubles) = match self.tab {
+            RegisterTab::Cpu => (0, ""),
+            RegisterTab::Singles => (1, ""),
+            RegisterTab::Doubles => (1, ".d"),
+            RegisterTab::Cop0 => (2, ""),
+        };
+        let names = [format!("CPU{cpu}"), format!("FPU{doubles}{fpu}"), format!("CP0{cop0}")];
+        Some(PaneTitle::tabs(names, current))
     }
 
     fn rows_wanted(&self, _: &DrawContext<'_>, _: u16) -> usize {
@@ -192,10 +201,8 @@ impl Pane for RegisterPane {
                 let holds_double = self.tab == RegisterTab::Doubles
                     || context.reader.values.register(register) == ValueTag::DoubleLow;
                 let is_double = holds_double && matches!(register, Register::Fpu(_));
-                return Some(UiAction::open_prompt(PromptKind::Set {
-                    place: ValueLocation::Register(register),
-                    is_double,
-                }));
+                let place = ValueLocation::Register(register);
+                return Some(UiAction::open_prompt(PromptKind::Set { place, is_double }));
             }
             _ => return None,
         }
@@ -212,12 +219,26 @@ impl Pane for RegisterPane {
     }
 
     fn draw(&self, context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
-        let (cells, selected) =
-            (self.cells(context, canvas.area), context.has_focus.then(|| self.register()));
+        let (cells, grid) = (self.cells(context, canvas.area), self.grid());
         let cells = cells.get(self.top..).unwrap_or_default();
-        match self.grid() {
-            Some(grid) => grid.draw(context, cells, selected, &mut canvas),
-            None => self.list.draw(context, cells, selected, &mut canvas),
+        let selected = context.has_focus.then(|| self.register());
+        for (row, registers) in cells.iter().enumerate().take(canvas.height()) {
+            let width = canvas.width() / registers.len().max(1);
+            for (column, register) in registers.iter().enumerate() {
+                let Some(register) = *register else { continue };
+                let is_selected = selected == Some(register);
+                let cell = match &grid {
+                    Some(grid) => grid.cell(context, register, width, is_selected),
+                    None => self.list.cell(context, register, width, is_selected),
+                };
+                canvas.put(row, column * width, &cell);
+            }
+        }
+        match grid {
+            Some(grid) => {
+                canvas.lines(cells.len(), grid.notes(context).iter().map(|note| [faint(note)]))
+            }
+            None => used_list::draw_unused_count(cells, &mut canvas),
         }
         if context.has_focus {
             self.draw_footer(context, &mut canvas);
@@ -232,7 +253,7 @@ impl Pane for RegisterPane {
         if let CursorMovement::Columns(by) = movement {
             let next =
                 column.checked_add_signed(by).filter(|next| at(&cells[row], *next).is_some());
-            // Going off either side turns to the tab on that side.
+            // Moving past either side shows the tab on that side.
             let Some(next) = next else { return self.cycle_tab(by) };
             column = next;
         }
@@ -252,16 +273,19 @@ impl Pane for RegisterPane {
     /// Without the focus, it scrolls to whatever has just changed.
     fn update_scroll(&mut self, context: &DrawContext<'_>, area: Rect) {
         let (cells, height) = (self.cells(context, area), area.height.into());
-        let mut own =
-            self.list.in_use().filter(|_| !context.has_focus && self.tab == RegisterTab::Cpu);
-        let changed = own.find(|register| context.has_changed(ValueLocation::Register(*register)));
-        let fits = self.grid().is_none()
+        let list_fits = self.grid().is_none()
             && cells.iter().position(Vec::is_empty).unwrap_or(cells.len()) <= height;
-        let shown =
-            context.has_focus.then(|| self.register()).or(fits.then_some(Register::Pc)).or(changed);
-        let row = shown
-            .and_then(|register| Self::position(&cells, register))
-            .map_or(self.top, |(row, _)| row);
+        let shown = if context.has_focus {
+            Some(self.register())
+        } else if list_fits {
+            Some(Register::Pc)
+        } else if self.tab == RegisterTab::Cpu {
+            self.list.in_use().find(|reg| context.has_changed(ValueLocation::Register(*reg)))
+        } else {
+            None
+        };
+        let position = shown.and_then(|register| Self::position(&cells, register));
+        let row = position.map_or(self.top, |(row, _)| row);
         self.top = scroll_to(self.top, row, height).min(cells.len().saturating_sub(height));
     }
 

@@ -1,12 +1,12 @@
-//! The registers that the program uses, each with its meaning. The running procedure's come
-//! first, always in the same order.
+//! The list of the registers that the program uses, each with its meaning. Those of the running
+//! procedure come first, always in the same order.
 
 use std::collections::HashSet;
 
 use ratatui::layout::Rect;
 use ratatui::text::Span;
 
-use super::RegisterCells;
+use super::{RegisterCells, locations};
 use crate::analysis::explain::ProcedureRegisters;
 use crate::analysis::values::ValueTag;
 use crate::debug::meaning::number;
@@ -16,6 +16,7 @@ use crate::tui::draw_context::{DrawContext, current_address};
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span, width_of};
 
+/// The registers that the running procedure uses, and those that the whole program uses.
 #[derive(Default)]
 pub struct UsedRegisterList {
     procedure: ProcedureRegisters,
@@ -27,38 +28,33 @@ fn all() -> impl Iterator<Item = Register> {
     Reg::ALL.map(Register::Cpu).into_iter().chain([Register::Hi, Register::Lo]).chain(floats)
 }
 
-/// Cuts a name rather than the index after it.
+/// Fits text in `room` columns. Of `items[3]`, it cuts the name and keeps the index.
 fn shortened(text: &str, room: usize) -> String {
-    match text.find(['[', '+']).filter(|_| width_of(text) > room && !text.starts_with('"')) {
+    if width_of(text) <= room || text.starts_with('"') {
+        return fit(text, room);
+    }
+    let is_system_call = text.contains('_') && text.starts_with(|c: char| c.is_ascii_digit());
+    match text.find(['[', '+']) {
         Some(at) if text.len() - at + 2 < room => {
             fit(&text[..at], room - (text.len() - at)) + &text[at..]
         }
-        // A service's number is there in hex too.
-        None if width_of(text) > room
-            && text.contains('_')
-            && text.starts_with(|c: char| c.is_ascii_digit()) =>
-        {
-            fit(text.rsplit(' ').next().unwrap_or(text), room)
-        }
+        // Keep a system call's name. Its number is shown in hex anyway.
+        None if is_system_call => fit(text.rsplit(' ').next().unwrap_or(text), room),
         _ => fit(text, room),
     }
 }
 
 impl UsedRegisterList {
     pub fn new(session: &DebugSession) -> Self {
-        Self {
-            procedure: ProcedureRegisters::default(),
-            program: session.explainer().registers_of_program(),
-        }
+        Self { program: session.explainer().registers_of_program(), ..Self::default() }
     }
 
     pub fn follow(&mut self, session: &DebugSession) {
-        session
-            .explainer()
-            .update_procedure_registers(&mut self.procedure, current_address(session));
+        let address = current_address(session);
+        session.explainer().update_procedure_registers(&mut self.procedure, address);
     }
 
-    /// Those of the running procedure.
+    /// The registers that the running procedure uses.
     pub fn in_use(&self) -> impl Iterator<Item = Register> {
         all().filter(|register| self.procedure.registers.contains(register))
     }
@@ -84,7 +80,7 @@ impl UsedRegisterList {
         self.rows_in_use() + self.unused().count() + 3
     }
 
-    /// The rows, with `selected` among them whether it is used or not. An empty row is a gap.
+    /// The rows of the list. `selected` is listed even if it is unused. An empty row is a gap.
     pub fn cells(
         &self,
         context: &DrawContext<'_>,
@@ -100,31 +96,30 @@ impl UsedRegisterList {
             others.retain(|register| !is_empty(context.reader.values.register(*register)));
             unused.clear();
         }
-        let is_listed = [&own, &others, &unused].iter().any(|group| group.contains(&selected));
-        unused.extend((!is_listed).then_some(selected));
-        // Where they would not fit, the hex goes and they stand two abreast.
-        let abreast = if own.len() > height { 2 } else { 1 };
+        if ![&own, &others, &unused].iter().any(|group| group.contains(&selected)) {
+            unused.push(selected);
+        }
+        // If one column is too short, there are two, without the hex digits.
+        let columns = if own.len() > height { 2 } else { 1 };
         let mut cells = RegisterCells::new();
         for group in [own, others, unused].iter().filter(|group| !group.is_empty()) {
-            cells.extend((!cells.is_empty()).then(Vec::new));
-            let rows = group.len().div_ceil(abreast);
+            if !cells.is_empty() {
+                cells.push(Vec::new());
+            }
+            let rows = group.len().div_ceil(columns);
             let row = |row: usize| {
-                (0..abreast).map(|column| group.get(row + column * rows).copied()).collect()
+                (0..columns).map(|column| group.get(row + column * rows).copied()).collect()
             };
             cells.extend((0..rows).map(row));
         }
         cells
     }
 
-    /// The meaning, and if there is room what a number was before.
+    /// A register's meaning, followed by its previous value if it is a number and there is room.
     fn meaning(context: &DrawContext<'_>, register: Register, room: usize) -> Vec<Span<'static>> {
-        let (value, text) =
-            (context.reader.values.register(register), context.reader.register(register));
-        let text = if register == Register::Pc && context.session.ending().is_some() {
-            "ended".into()
-        } else {
-            text
-        };
+        let value = context.reader.values.register(register);
+        let has_ended = register == Register::Pc && context.session.ending().is_some();
+        let text = if has_ended { "ended".into() } else { context.reader.register(register) };
         let before = context.session.previous().register(register);
         let was = format!(", was {}", number(before));
         let is_comparable = text.parse::<i32>().is_ok()
@@ -139,10 +134,10 @@ impl UsedRegisterList {
             _ => theme::PLAIN,
         };
         let text = span(shortened(&text, room).trim_end(), style);
-        [text].into_iter().chain(shows_before.then(|| faint(was))).collect()
+        if shows_before { vec![text, faint(was)] } else { vec![text] }
     }
 
-    fn cell(
+    pub fn cell(
         &self,
         context: &DrawContext<'_>,
         register: Register,
@@ -150,10 +145,7 @@ impl UsedRegisterList {
         is_selected: bool,
     ) -> Vec<Span<'static>> {
         let (value, name) = (context.reader.values.register(register), register.name());
-        let mut places = vec![ValueLocation::Register(register)];
-        if let (Register::Fpu(reg), ValueTag::DoubleLow) = (register, value) {
-            places.push(ValueLocation::Register(Register::Fpu(reg.next())));
-        }
+        let places = locations(register, value == ValueTag::DoubleLow);
         let is_roomy = width >= 25;
         let has_hex = width >= 20 && !matches!(register, Register::Fpu(_));
         let margin = usize::from(is_roomy);
@@ -162,54 +154,26 @@ impl UsedRegisterList {
         let mut meaning = Self::meaning(context, register, room);
         let hex = format!("{:08x}", context.machine.register(register));
         let shown = match register {
-            _ if has_hex => span(
-                hex,
-                if matches!(value, ValueTag::Unset(_)) { theme::FAINT } else { theme::PLAIN },
-            ),
+            _ if has_hex && matches!(value, ValueTag::Unset(_)) => faint(hex),
+            _ if has_hex => plain(hex),
             Register::Cpu(Reg::Sp) => plain(shortened(&hex, room)),
             _ => meaning.remove(0),
         };
-        let [sign, mut marked] = context.marked_value(&places, shown.content.into(), is_selected);
-        if !places.iter().any(|place| context.has_changed(*place)) {
-            marked.style = shown.style.patch(marked.style);
-        }
+        let [sign, shown] = context.marked_value(&places, shown, is_selected);
         let is_own = register == Register::Pc || self.procedure.registers.contains(&register);
-        let gap = " ".repeat(start - margin - name.len() - 1);
-        let head = [
-            plain(" ".repeat(margin)),
-            span(name, if is_own { theme::REGISTER } else { theme::FAINT }),
-            sign,
-            plain(gap),
-        ];
-        head.into_iter()
-            .chain([marked, plain(if has_hex { " " } else { "" })])
-            .chain(meaning)
-            .collect()
+        let gap = plain(" ".repeat(start - margin - name.len() - 1));
+        let name = span(name, if is_own { theme::REGISTER } else { theme::FAINT });
+        let last_gap = plain(if has_hex { " " } else { "" });
+        [vec![plain(" ".repeat(margin)), name, sign, gap, shown, last_gap], meaning].concat()
     }
+}
 
-    pub fn draw(
-        &self,
-        context: &DrawContext<'_>,
-        cells: &[Vec<Option<Register>>],
-        selected: Option<Register>,
-        canvas: &mut TextCanvas<'_>,
-    ) {
-        let height = canvas.height();
-        for (row, cells) in cells.iter().enumerate().take(height) {
-            let width = canvas.width() / cells.len().max(1);
-            for (column, register) in
-                cells.iter().enumerate().filter_map(|(column, cell)| Some((column, (*cell)?)))
-            {
-                let cell = self.cell(context, register, width, selected == Some(register));
-                canvas.put(row, column * width, &cell);
-            }
-        }
-        let is_general = |register: &&Register| register.general().is_some();
-        let unused = Reg::ALL.len() - cells.iter().flatten().flatten().filter(is_general).count();
-        let is_all_shown = unused == 0;
-        if cells.len() + 2 <= height && !is_all_shown {
-            let words = if canvas.width() >= 25 { "f shows all" } else { "f: all" };
-            canvas.line(height - 1, &[faint(format!(" {unused} unused · {words}"))]);
-        }
+/// Says on the last row how many registers are not listed, if there is room.
+pub fn draw_unused_count(cells: &[Vec<Option<Register>>], canvas: &mut TextCanvas<'_>) {
+    let is_general = |register: &&Register| register.general().is_some();
+    let unused = Reg::ALL.len() - cells.iter().flatten().flatten().filter(is_general).count();
+    if unused > 0 && cells.len() + 2 <= canvas.height() {
+        let words = if canvas.width() >= 25 { "f shows all" } else { "f: all" };
+        canvas.line(canvas.height() - 1, &[faint(format!(" {unused} unused · {words}"))]);
     }
 }

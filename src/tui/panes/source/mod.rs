@@ -1,7 +1,10 @@
-//! The text pane: where its cursor is, in the source or in xspim's listing.
+//! The text pane: its cursor and its scrolling, in the source or in xspim's listing.
 
+mod margin;
 mod rows;
 mod spacing;
+
+use std::collections::HashMap;
 
 use ratatui::layout::{Position, Rect};
 
@@ -10,7 +13,7 @@ use self::spacing::SourceLineWidths;
 use super::Pane;
 use crate::debug::{DebugError, DebugSession, PauseReason, listing};
 use crate::isa::Address;
-use crate::program::{FileId, SourceLocation, SourceOrigin};
+use crate::program::{FileId, SourceFile, SourceLocation, SourceOrigin};
 use crate::tui::action::UiAction;
 use crate::tui::draw_context::{DrawContext, current_address};
 use crate::tui::keymap::KeyCommand;
@@ -18,37 +21,35 @@ use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, plain, span, wrap};
 use crate::tui::widgets::{CursorMovement, KeyHint, PaneTitle, default_hints};
 
-/// Its items are the lines of one file, or in the listing the words of the whole text.
+/// The pane that shows the program. Its items are the lines of one file, or in the listing the
+/// instructions of the whole program.
 #[derive(Default)]
 pub struct SourceTextPane {
     file: FileId,
-    /// Every text address, while the listing is shown.
+    /// The address of every instruction, while the listing is shown.
     listing: Option<Vec<Address>>,
     has_source: bool,
-    /// For each file of the program.
-    widths: Vec<(FileId, SourceLineWidths)>,
+    /// The widths of the lines of each file.
+    widths: HashMap<FileId, SourceLineWidths>,
     cursor: usize,
     top: usize,
     /// Columns scrolled off to the left.
     left: usize,
-    /// The cursor has jumped, so if it is out of sight it is better centred than just in view.
+    /// The cursor has jumped. If it is now out of view, it is centred and not left at the edge.
     has_jumped: bool,
 }
 
 impl SourceTextPane {
-    /// Starts on a newly built program, as a listing if the user had asked for one.
+    /// Starts on a newly built program. It stays a listing if the user had asked for one.
     pub fn load(&mut self, session: &DebugSession) {
         *self = Self::new(session, self.is_listing() && self.has_source);
-        // With no place to keep, the first instruction is put near the top.
+        // There is no old position to keep, so this puts the first instruction near the top.
         self.top = usize::MAX;
     }
 
     fn new(session: &DebugSession, as_listing: bool) -> Self {
-        let widths = session
-            .program()
-            .sources
-            .iter()
-            .map(|(id, file)| (id, SourceLineWidths::measure(file)));
+        let files = session.program().sources.iter();
+        let widths = files.map(|(id, file)| (id, SourceLineWidths::measure(file)));
         let mut pane =
             Self { has_source: session.has_source(), widths: widths.collect(), ..Self::default() };
         if as_listing || !pane.has_source {
@@ -62,9 +63,10 @@ impl SourceTextPane {
     }
 
     fn length(&self, session: &DebugSession) -> usize {
-        self.listing
-            .as_ref()
-            .map_or_else(|| session.program().sources[self.file].line_count() as usize, Vec::len)
+        match &self.listing {
+            Some(addresses) => addresses.len(),
+            None => session.program().sources[self.file].line_count() as usize,
+        }
     }
 
     fn line(&self, item: usize) -> SourceLocation {
@@ -80,14 +82,10 @@ impl SourceTextPane {
 
     /// The instruction at the cursor, or the first after it.
     pub fn address(&self, session: &DebugSession) -> Result<Address, DebugError> {
+        let source_map = &session.program().source_map;
         let address = match &self.listing {
             Some(addresses) => addresses.get(self.cursor).copied(),
-            None => session
-                .program()
-                .source_map
-                .starting_at(self.line(self.cursor))
-                .next()
-                .map(|statement| statement.address),
+            None => source_map.starting_at(self.line(self.cursor)).next().map(|it| it.address),
         };
         address.ok_or_else(|| DebugError::NoInstruction("or after the cursor".into()))
     }
@@ -100,14 +98,10 @@ impl SourceTextPane {
 
     pub fn show(&mut self, address: Address, session: &DebugSession) {
         self.has_jumped = true;
-        match (&self.listing, session.program().location(address)) {
-            (Some(addresses), _) => {
-                self.cursor = addresses.binary_search(&address).unwrap_or(self.cursor)
-            }
-            (None, Some(location)) => {
-                (self.file, self.cursor) = (location.file, location.line as usize - 1)
-            }
-            (None, None) => {}
+        if let Some(addresses) = &self.listing {
+            self.cursor = addresses.binary_search(&address).unwrap_or(self.cursor);
+        } else if let Some(location) = session.program().location(address) {
+            (self.file, self.cursor) = (location.file, location.line as usize - 1);
         }
     }
 
@@ -128,21 +122,17 @@ impl SourceTextPane {
         (self.cursor, self.has_jumped) = (line - 1, true);
     }
 
-    /// Turns to the program's next file, and says whether it has another.
+    /// Shows the program's next file, and returns whether there is another.
     fn next_file(&mut self, session: &DebugSession) -> bool {
-        let own = || {
-            session
-                .program()
-                .sources
-                .iter()
-                .filter(|(_, file)| file.origin != SourceOrigin::System)
-                .map(|(id, _)| id)
+        let files: Vec<_> = user_files(session).map(|(id, _)| id).collect();
+        let Some(&next) = files.iter().find(|file| **file > self.file).or(files.first()) else {
+            return false;
         };
-        let next = own()
-            .find(|file| *file > self.file)
-            .or(own().next())
-            .filter(|file| *file != self.file && !self.is_listing());
-        next.map(|file| (self.file, self.cursor, self.top) = (file, 0, 0)).is_some()
+        let can_turn = next != self.file && !self.is_listing();
+        if can_turn {
+            (self.file, self.cursor, self.top) = (next, 0, 0);
+        }
+        can_turn
     }
 
     pub fn find(&mut self, wanted: &str, session: &DebugSession) -> bool {
@@ -154,46 +144,37 @@ impl SourceTextPane {
             }
             None => session.program().sources.line(self.line(item)).into(),
         };
-        let found = (1..=length)
-            .map(|by| (self.cursor + by) % length)
-            .find(|item| text(*item).to_lowercase().contains(&wanted));
-        found.map(|item| self.show_line(item + 1)).is_some()
+        let mut items = (1..=length).map(|by| (self.cursor + by) % length);
+        let Some(item) = items.find(|item| text(*item).to_lowercase().contains(&wanted)) else {
+            return false;
+        };
+        self.show_line(item + 1);
+        true
     }
 
     fn widths_of(&self, file: FileId) -> SourceLineWidths {
-        self.widths
-            .iter()
-            .find(|(id, _)| *id == file)
-            .map(|(_, widths)| *widths)
-            .unwrap_or_default()
+        self.widths.get(&file).copied().unwrap_or_default()
     }
 
-    /// The width, with its borders, beyond which it has no use for more.
+    /// The widest that it is useful for the pane to be, including its borders.
     pub fn preferred_width(&self, context: &DrawContext<'_>) -> u16 {
-        const LISTING: usize = 100;
+        const LISTING_WIDTH: u16 = 102;
         let program = context.session.program();
-        let file = program.location(program.entry).map(|line| line.file);
-        let ample = file.map(|file| {
-            SourceColumns::preferred_width(&program.sources[file], self.widths_of(file))
-        });
-        ample.unwrap_or(LISTING) as u16 + 2
+        let Some(entry) = program.location(program.entry) else { return LISTING_WIDTH };
+        let widths = self.widths_of(entry.file);
+        SourceColumns::preferred_width(&program.sources[entry.file], widths) as u16 + 2
     }
 
-    /// `None` for the listing.
-    fn columns(&self, session: &DebugSession, area: Rect) -> Option<SourceColumns> {
-        let has_heat = session.views().profile.is_some();
-        (!self.is_listing()).then(|| {
-            let (file, widths) = (&session.program().sources[self.file], self.widths_of(self.file));
-            SourceColumns::new(file, widths, area.width.into(), self.left, has_heat)
-        })
+    fn columns(&self, session: &DebugSession, area: Rect) -> SourceColumns {
+        let (file, widths) = (&session.program().sources[self.file], self.widths_of(self.file));
+        let has_counts = session.views().profile.is_some();
+        SourceColumns::new(file, widths, area.width.into(), self.left, has_counts)
     }
 
     fn rows(&self, item: usize, session: &DebugSession, area: Rect) -> Vec<TextPaneRow> {
-        match (&self.listing, self.columns(session, area)) {
-            (_, Some(columns)) => columns.rows(self.line(item), session),
-            (addresses, None) => {
-                addresses.iter().map(|all| TextPaneRow::Listed(all[item])).collect()
-            }
+        match &self.listing {
+            Some(addresses) => vec![TextPaneRow::Listed(addresses[item])],
+            None => self.columns(session, area).rows(self.line(item), session),
         }
     }
 
@@ -208,15 +189,12 @@ impl SourceTextPane {
 }
 
 impl Pane for SourceTextPane {
-    fn title(&self, context: &DrawContext<'_>) -> PaneTitle {
-        let session = context.session;
-        let file = self
-            .location(session)
-            .map(|line| session.program().sources[line.file].short_name().to_owned());
-        let name = file
-            .or_else(|| context.debugger.project.inputs.first().map(|input| input.name()))
-            .unwrap_or_default();
-        PaneTitle::new(format!("Text · {name}"))
+    fn title(&self, context: &DrawContext<'_>) -> Option<PaneTitle> {
+        let name = match self.location(context.session) {
+            Some(line) => context.session.program().sources[line.file].short_name().to_owned(),
+            None => context.debugger.project.inputs.first()?.name(),
+        };
+        Some(PaneTitle::new(format!("Text · {name}")))
     }
 
     fn key_hints(&self, context: &DrawContext<'_>) -> Vec<KeyHint> {
@@ -227,20 +205,34 @@ impl Pane for SourceTextPane {
             let again = context.session.has_typed_input().then_some((Again, ""));
             return [(Run, "run again")].into_iter().chain(again).chain(rest).collect();
         }
-        let first = [Step, Next, Back, Run, Breakpoint, NextPane, Edit, Load, Reinitialize];
-        [default_hints(&first), default_hints(&[Out, Animate, Why, Views, Inspect, Command])]
-            .concat()
+        default_hints(&[
+            Step,
+            Next,
+            Back,
+            Run,
+            Breakpoint,
+            NextPane,
+            Edit,
+            Load,
+            Reinitialize,
+            Out,
+            Animate,
+            Why,
+            Views,
+            Inspect,
+            Command,
+        ])
     }
 
     fn rows_wanted(&self, context: &DrawContext<'_>, width: u16) -> usize {
-        // The longest file's, and more with instructions beside it, so that it does not vary.
-        let program = context.session.program();
-        let own = program.sources.iter().filter(|(_, file)| file.origin != SourceOrigin::System);
-        let lines = own.map(|(_, file)| file.line_count() as usize).max().unwrap_or(0);
-        match self.columns(context.session, Rect::new(0, 0, width, 1)) {
-            Some(columns) => lines + 1 + if columns.has_words() { lines / 3 } else { 0 },
-            None => self.length(context.session) + 1,
+        if self.is_listing() {
+            return self.length(context.session) + 1;
         }
+        // Judge by the longest file, so that the pane keeps its size when the file changes.
+        let lengths = user_files(context.session).map(|(_, file)| file.line_count() as usize);
+        let lines = lengths.max().unwrap_or(0);
+        let has_words = self.columns(context.session, Rect::new(0, 0, width, 1)).has_words();
+        lines + 1 + if has_words { lines / 3 } else { 0 }
     }
 
     fn handle_key(&mut self, command: KeyCommand, context: &DrawContext<'_>) -> Option<UiAction> {
@@ -249,15 +241,15 @@ impl Pane for SourceTextPane {
 
     fn draw(&self, context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
         let (session, last) = (context.session, code_rows(canvas.area));
-        let (mut rows, columns) =
-            (self.visible(session, canvas.area), self.columns(session, canvas.area));
+        let mut rows = self.visible(session, canvas.area);
+        let columns = (!self.is_listing()).then(|| self.columns(session, canvas.area));
         let next = match session.ending() {
             _ if context.status.is_running_fast => String::new(),
             Some(_) => "the program has ended".into(),
             None => context.reader.restated(&session.explainer().next()),
         };
         let style = if next.starts_with("fault") { theme::ERROR } else { theme::GOOD };
-        // A long explanation takes the last row of code too, unless that row matters.
+        // A long explanation also takes the last row of code, unless that row is needed.
         let is_spare =
             |(item, row): &(usize, TextPaneRow)| *item > self.cursor && !row.is_next(session);
         let mut lines = wrap(&next, canvas.width().saturating_sub(1));
@@ -270,12 +262,10 @@ impl Pane for SourceTextPane {
 
         for (index, (item, row)) in rows.into_iter().enumerate() {
             let is_cursor = item == self.cursor;
-            match (row, columns) {
-                (TextPaneRow::Listed(address), _) => {
-                    rows::draw_listed(address, index, (is_cursor, self.left), context, &mut canvas)
-                }
-                (_, Some(columns)) => columns.draw(row, index, is_cursor, context, &mut canvas),
-                (_, None) => {}
+            if let TextPaneRow::Listed(address) = row {
+                rows::draw_listed(address, index, (is_cursor, self.left), context, &mut canvas);
+            } else if let Some(columns) = columns {
+                columns.draw(row, index, is_cursor, context, &mut canvas);
             }
         }
         if columns.is_some_and(|columns| !columns.has_words()) && !context.status.is_running_fast {
@@ -284,20 +274,17 @@ impl Pane for SourceTextPane {
     }
 
     fn navigate(&mut self, movement: CursorMovement, context: &DrawContext<'_>, _: Rect) {
-        let session = context.session;
         const COLUMNS: isize = 8;
         if let CursorMovement::Columns(by) = movement {
             self.left = self.left.saturating_add_signed(by * COLUMNS).min(400);
         }
-        self.cursor = movement.in_list(self.cursor, self.length(session));
+        self.cursor = movement.in_list(self.cursor, self.length(context.session));
     }
 
     /// A click in the margin also sets or removes a breakpoint.
     fn click(&mut self, at: Position, context: &DrawContext<'_>, area: Rect) -> Option<KeyCommand> {
-        let session = context.session;
         const MARGIN: u16 = 6;
-        let item = self.visible(session, area).get(usize::from(at.y)).map(|(item, _)| *item);
-        self.cursor = item?;
+        self.cursor = self.visible(context.session, area).get(usize::from(at.y))?.0;
         (at.x < MARGIN).then_some(KeyCommand::Breakpoint)
     }
 
@@ -306,8 +293,8 @@ impl Pane for SourceTextPane {
         let (height, length) = (code_rows(area), self.length(session));
         let margin = usize::from(height > 4) + usize::from(height > 12);
         let size = |item| self.rows(item, session, area).len();
-        // The first item from which everything up to `last` fits in so many rows.
-        let reach = |last: usize, rows: usize| {
+        // The earliest item from which everything up to `last` fits in `rows` rows.
+        let first_to_fit = |last: usize, rows: usize| {
             let mut used = 0;
             let fits = |item: &usize| {
                 used += size(*item);
@@ -317,29 +304,32 @@ impl Pane for SourceTextPane {
         };
         let Some(last) = length.checked_sub(1) else { return };
         let cursor = self.cursor.min(last);
-        let lowest = reach((cursor + margin).min(last), height).min(cursor);
+        let lowest = first_to_fit((cursor + margin).min(last), height).min(cursor);
         let highest = cursor.saturating_sub(margin).max(lowest);
         let mut top = self.top.clamp(lowest, highest);
         if top != self.top && self.has_jumped {
-            top = reach(cursor, height / 3 + size(cursor)).clamp(lowest, highest);
+            top = first_to_fit(cursor, height / 3 + size(cursor)).clamp(lowest, highest);
         }
-        (self.top, self.cursor, self.has_jumped) =
-            (top.min(reach(last, height).max(lowest)), cursor, false);
+        self.top = top.min(first_to_fit(last, height).max(lowest));
+        (self.cursor, self.has_jumped) = (cursor, false);
     }
 }
 
-/// The pane's last row is for the explanation.
+/// The rows for code. The pane's last row explains the next instruction.
 fn code_rows(area: Rect) -> usize {
     usize::from(area.height).saturating_sub(1).max(1)
+}
+
+/// The program's files, without the built-in start-up code.
+fn user_files(session: &DebugSession) -> impl Iterator<Item = (FileId, &SourceFile)> {
+    session.program().sources.iter().filter(|(_, file)| file.origin != SourceOrigin::System)
 }
 
 fn all_addresses(session: &DebugSession) -> Vec<Address> {
     let program = session.program();
     let text = program.segments.iter().filter(|segment| segment.kind.is_text());
-    let mut addresses: Vec<_> = text
-        .flat_map(|segment| segment.words(program.endian))
-        .map(|(address, _)| address)
-        .collect();
+    let words = text.flat_map(|segment| segment.words(program.endian));
+    let mut addresses: Vec<_> = words.map(|(address, _)| address).collect();
     addresses.sort();
     addresses
 }

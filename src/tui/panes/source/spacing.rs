@@ -1,4 +1,4 @@
-//! Making source fit a narrow pane by taking out blanks, and never an operand.
+//! Fitting source lines in a narrow pane by removing blanks. An operand is never removed.
 
 use ratatui::text::Span;
 
@@ -6,6 +6,7 @@ use crate::program::SourceFile;
 use crate::tui::syntax_highlight::highlight;
 use crate::tui::widgets::canvas::{char_width, plain};
 
+/// How much of a line's own white space is kept.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum SourceSpacing {
     #[default]
@@ -19,7 +20,7 @@ pub enum SourceSpacing {
 impl SourceSpacing {
     const ALL: [Self; 3] = [Self::AsWritten, Self::Tidy, Self::Tight];
 
-    /// The blanks that are left of a gap which starts in `column`, after the word `before`.
+    /// The new width of a gap of `written` blanks that starts in `column`, after the word `before`.
     fn gap(self, written: usize, column: usize, before: &str) -> usize {
         const INDENT: usize = 8;
         const MNEMONIC: usize = 6;
@@ -35,7 +36,7 @@ impl SourceSpacing {
     }
 }
 
-/// A line in its colours, with tabs made blanks.
+/// A highlighted line whose gaps have been resized, with spaces in place of tabs.
 struct RespacedLine {
     code: Vec<Span<'static>>,
     code_width: usize,
@@ -59,52 +60,48 @@ impl RespacedLine {
             before = part.content.to_string();
             (written, column) = (end, after(&part.content, column));
         }
-        let comment_column = after(&last_gap.content, written);
-        let comment_column = match column {
-            0 => spacing.gap(comment_column, 0, ""),
-            _ => comment_column,
-        };
+        let mut comment_column = after(&last_gap.content, written);
+        if column == 0 {
+            comment_column = spacing.gap(comment_column, 0, "");
+        }
         Self { code, code_width: column, comment_column, comment }
     }
 
-    /// With as little room before the comment as will do.
+    /// The line's width with only one space before its comment.
     fn least_width(&self) -> usize {
         self.code_width + self.comment.width() + usize::from(self.comment.width() > 0)
     }
 }
 
-/// A line in at most `room` columns if its code can be made to fit. Its comment may not.
+/// Respaces a line so that its code fits in `room` columns, if it can. The comment may not fit.
 pub fn fit_source_line(line: &str, spacing: SourceSpacing, room: usize) -> Vec<Span<'static>> {
-    let mut tries = SourceSpacing::ALL.into_iter().filter(|tighter| *tighter >= spacing);
-    let fitted = tries.find_map(|spacing| {
-        Some(RespacedLine::new(line, spacing)).filter(|spaced| spaced.code_width < room)
-    });
-    let RespacedLine { mut code, code_width, comment_column, comment } =
+    let allowed = SourceSpacing::ALL.into_iter().filter(|tighter| *tighter >= spacing);
+    let mut tries = allowed.map(|spacing| RespacedLine::new(line, spacing));
+    let fitted = tries.find(|spaced| spaced.code_width < room);
+    let RespacedLine { mut code, code_width, mut comment_column, comment } =
         fitted.unwrap_or_else(|| RespacedLine::new(line, SourceSpacing::Tight));
-    // A comment that has no room to say anything would only cost the code its last letter.
+    // Leave out a comment that has no room, or its ellipsis would hide the code's last letter.
     if comment.width() > 0 && code_width + 3 < room {
         let least = if code_width == 0 { comment_column.min(2) } else { code_width + 1 };
-        // Comments that cannot stay where they were written share a nearer column.
-        let comment_column = if spacing == SourceSpacing::AsWritten {
-            comment_column
-        } else {
-            comment_column.min(room * 3 / 5)
-        };
+        if spacing != SourceSpacing::AsWritten {
+            // The comments cannot stay where they were written, so they share a nearer column.
+            comment_column = comment_column.min(room * 3 / 5);
+        }
         let column = comment_column.min(room.saturating_sub(comment.width())).max(least);
         code.extend([plain(" ".repeat(column - code_width)), comment]);
     }
     code
 }
 
-/// The columns that the code of a line takes when it is squeezed hardest.
+/// The width of a line's code with the tightest spacing.
 pub fn min_code_width(line: &str) -> usize {
     RespacedLine::new(line, SourceSpacing::Tight).code_width
 }
 
-/// The columns that nearly all of a file's lines of code fit in.
+/// The widths that 95% of a file's lines of code fit in.
 #[derive(Clone, Copy, Default)]
 pub struct SourceLineWidths {
-    /// As it was written, comments and all.
+    /// As written, including comments.
     written: usize,
     /// Tidied, with and without the comments.
     tidy: usize,
@@ -135,7 +132,7 @@ impl SourceLineWidths {
         }
     }
 
-    /// One spacing for the whole file keeps its columns straight.
+    /// The spacing for the whole file. Using only one keeps the columns straight.
     pub fn spacing(self, room: usize) -> SourceSpacing {
         match room {
             _ if self.written <= room => SourceSpacing::AsWritten,
@@ -148,7 +145,7 @@ impl SourceLineWidths {
         self.written
     }
 
-    /// The columns beyond which more room is better spent on other things.
+    /// The width beyond which more room is better used for other things.
     pub fn preferred(self) -> usize {
         self.tidy.clamp(44, 80)
     }

@@ -109,10 +109,10 @@ impl ToolViewPane {
 }
 
 impl Pane for ToolViewPane {
-    fn title(&self, context: &DrawContext<'_>) -> PaneTitle {
+    fn title(&self, context: &DrawContext<'_>) -> Option<PaneTitle> {
         let earlier = &self.views[..self.shown_tab(context.debugger).unwrap_or(0)];
         let current = earlier.iter().filter(|view| view.is_open(context.debugger)).count();
-        PaneTitle::tabs(self.open_titles(context.debugger), current)
+        Some(PaneTitle::tabs(self.open_titles(context.debugger), current))
     }
 
     fn draw(&self, context: &DrawContext<'_>, canvas: TextCanvas<'_>) {
