@@ -1,4 +1,4 @@
-//! Pictures, devices and pace, on a clock that the tests move.
+//! Tests of the bitmap and of a game's speed, on a simulated clock.
 
 use std::time::Duration;
 
@@ -11,7 +11,7 @@ use crate::testing::register;
 const SECOND: Duration = Duration::from_secs(1);
 const HEADER: &str = "# Unit size: 8\n# Display size: 512\n# Base address: $gp\n";
 
-/// Draws a blue 64×64 field with a red stripe down it, and then goes round `body` and a poll.
+/// A game that draws a blue 64×64 field with a red stripe, then repeats `body` and polls for a key.
 fn game(header: &str, body: &str) -> String {
     format!(
         "{header}main: li $t0, 0; li $t1, 0xff; li $t3, 0xff0000; li $s1, 0
@@ -22,7 +22,7 @@ fn game(header: &str, body: &str) -> String {
 }
 
 /// The steps that a running program takes in a second.
-fn pace(screen: &mut TestScreen) -> u64 {
+fn steps_in_a_second(screen: &mut TestScreen) -> u64 {
     let before = screen.session().step();
     screen.pass(SECOND).session().step().since(before)
 }
@@ -66,7 +66,7 @@ fn a_game_that_never_sleeps_keeps_to_a_pace_that_plus_and_minus_change() {
     let busy = "li $t1, 1000; work: addiu $t1, $t1, -1; sw $t1, -4($sp); bnez $t1, work";
     let mut screen = TestScreen::new(&game(HEADER, busy), 120, 48);
     screen.press("r").shows("3,000,000 steps/s").press("-----").shows("100,000 steps/s");
-    assert!(pace(screen.pass(SECOND / 10)).abs_diff(100_000) < 10_000);
+    assert!(steps_in_a_second(screen.pass(SECOND / 10)).abs_diff(100_000) < 10_000);
     screen.press("+").shows("200,000 steps/s").press("\x1b:speed off\nr").lacks("steps/s");
     let sleepy = game(HEADER, "addiu $s1, $s1, 1; li $v0, 32; li $a0, 20; syscall");
     TestScreen::new(&sleepy, 120, 48).press("r").pass(SECOND).lacks("steps/s");
@@ -94,7 +94,7 @@ fn the_console_lies_beside_a_picture_that_leaves_room() {
 fn a_program_that_polls_rests_until_a_key_and_goes_back_exactly() {
     for (body, most) in [("", 10_000), ("addiu $s1, $s1, 1", MARS_STEPS_PER_SECOND * 11 / 10)] {
         let mut screen = TestScreen::new(&game("", body), 80, 24);
-        assert!(pace(screen.press("r").pass(SECOND / 10)) < most);
+        assert!(steps_in_a_second(screen.press("r").pass(SECOND / 10)) < most);
         screen.send(Event::Key(KeyCode::Char('k').into()), Duration::ZERO);
         let machine =
             screen.pass(Duration::from_millis(1)).press("\x1b").session().machine().clone();
@@ -102,44 +102,4 @@ fn a_program_that_polls_rests_until_a_key_and_goes_back_exactly() {
         screen.press(":goto 0\n").press(&format!(":goto {}\n", machine.steps().0));
         assert_eq!(*screen.pass(Duration::from_millis(1)).session().machine(), machine);
     }
-}
-
-#[test]
-fn the_lab_sim_shows_itself_and_takes_keys() {
-    let source = "li $t0, 0x06; sb $t0, 0xffff0011; li $t0, 15
-        scan: sb $t0, 0xffff0012; lbu $t1, 0xffff0014; sb $t1, 0xffff0010; j scan";
-    let mut screen = TestScreen::new(source, 80, 24);
-    screen.lacks("Lab").press("r").shows("Lab").press("b").pass(SECOND / 10);
-    screen
-        .shows("[b]")
-        .shows("0x06     0x84")
-        .shows("·    █")
-        .press(" ")
-        .pass(SECOND / 10)
-        .lacks("[b]");
-}
-
-#[test]
-fn the_console_is_cleared_and_written_over_and_knows_who_wrote_what() {
-    let source = ".data\ns: .asciiz \"old\"\nt: .asciiz \"first\\nsecond\"\n.text
-        main: la $a0, s; li $v0, 4; syscall; li $v0, 60; syscall
-        la $a0, t; li $v0, 4; syscall; li $t0, 0x00100007; sw $t0, 0xffff000c
-        li $a0, 'I'; li $v0, 11; syscall
-        li $v0, 10; syscall";
-    let mut screen = TestScreen::new(source, 120, 40);
-    screen.press("r").shows("│fIrst").shows("│second").lacks("│old");
-    screen.press(":goto 4\n").shows("│old");
-}
-
-#[test]
-fn the_predictors_table_shows_each_branch() {
-    let mut screen = TestScreen::new(
-        "main: li $t0, 9\nloop: addiu $t0, $t0, -1\nbnez $t0, loop\nli $v0, 10; syscall",
-        160,
-        48,
-    );
-    screen
-        .press(":pipeline 2-bit 8\nr")
-        .shows("6 of 9 right (66.7%)")
-        .shows("line 3    10 weakly taken");
 }

@@ -27,10 +27,6 @@ pub use app::run;
 #[cfg(test)]
 mod game_tests;
 #[cfg(test)]
-mod input_tests;
-#[cfg(test)]
-mod room_tests;
+mod script_tests;
 #[cfg(test)]
 mod tests;
-#[cfg(test)]
-mod value_tests;

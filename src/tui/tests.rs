@@ -1,3 +1,5 @@
+//! Tests of the screen that need more than a script in `tests/screen/` can do.
+
 use std::time::{Duration, Instant};
 
 use crossterm::event::{
@@ -10,9 +12,11 @@ use super::app::ScreenApp;
 use super::keymap::BINDINGS;
 use super::terminal::{ColourDepth, TerminalCapabilities};
 use crate::debug::{DebugSession, Debugger, Frontend};
+use crate::machine::Step;
 use crate::project::BundledExample;
-use crate::testing::{project, register, seeded};
+use crate::testing::{project, seeded};
 
+/// The app with a simulated keyboard and clock, and no terminal.
 pub struct TestScreen {
     app: ScreenApp,
     now: Instant,
@@ -60,7 +64,7 @@ impl TestScreen {
         self
     }
 
-    /// Lets time pass, in which the app works whenever it means to.
+    /// Moves the clock on, and lets the app do its work at the times that it asks for.
     pub fn pass(&mut self, time: Duration) -> &mut Self {
         let end = self.now + time;
         while self.app.next_tick() <= end && self.now < end {
@@ -73,13 +77,11 @@ impl TestScreen {
 
     pub fn click(&mut self, column: u16, row: u16) {
         let kind = MouseEventKind::Down(MouseButton::Left);
-        self.send(
-            Event::Mouse(MouseEvent { kind, column, row, modifiers: KeyModifiers::NONE }),
-            Duration::ZERO,
-        );
+        let click = MouseEvent { kind, column, row, modifiers: KeyModifiers::NONE };
+        self.send(Event::Mouse(click), Duration::ZERO);
     }
 
-    /// Clicks so many columns to the right of where this text starts.
+    /// Clicks `offset` columns to the right of where this text starts.
     #[track_caller]
     pub fn click_on(&mut self, wanted: &str, offset: i16) -> &mut Self {
         let text = self.shows(wanted).text();
@@ -145,18 +147,6 @@ fn pop_ups_and_other_panes() {
 }
 
 #[test]
-fn errors_are_shown_in_place_of_the_program() {
-    let mut screen = TestScreen::new("main: adii $t0, $t0, 1\nj mian", 80, 24);
-    screen.shows("2 errors").shows("did you mean `addi`?").press("j").shows("did you mean `main`?");
-    screen.press("s").shows("has errors");
-}
-
-#[test]
-fn a_small_terminal_says_so() {
-    TestScreen::new("hello", 40, 10).press("s?").shows("too small");
-}
-
-#[test]
 fn a_held_step_key_is_not_input() {
     let mut screen = TestScreen::new("sum", 80, 24);
     // The keyboard waits half a second, then repeats quickly.
@@ -164,29 +154,6 @@ fn a_held_step_key_is_not_input() {
         screen.send(Event::Key(KeyCode::Char('s').into()), Duration::from_millis(pause));
     }
     screen.shows("waiting for input").shows("stop)?   ").press("s1").shows("stop)? s1");
-}
-
-#[test]
-fn pasted_lines_feed_several_reads_and_are_never_commands() {
-    let mut screen = TestScreen::new("sum", 80, 24);
-    screen.send(Event::Paste("ssq".into()), Duration::ZERO);
-    screen.shows("step 0").press("r");
-    screen.send(Event::Paste("3\r\n4\r\n0\r\n".into()), Duration::ZERO);
-    screen.press(".").shows("Sum: 7");
-}
-
-#[test]
-fn values_can_be_set_watched_and_found() {
-    let mut screen = TestScreen::new("array", 80, 24);
-    screen
-        .press("garray+4\n\n99\n")
-        .shows("*99")
-        .press("/41\n")
-        .press("\n")
-        .shows("array[4] =")
-        .press("\x1b");
-    screen.press("\x1b/done:\nc").shows("step 71").shows("00000063 99");
-    screen.press("g$v0\nwr").shows("Watchpoint 1: a.s:25 wrote $v0; it holds 4");
 }
 
 #[test]
@@ -200,34 +167,6 @@ fn running_slowly_keeps_its_pace_and_stops_at_breakpoints() {
         screen.app.tick(screen.now);
         screen.shows(wanted);
     }
-}
-
-#[test]
-fn a_finding_pauses_once_and_can_be_switched_off() {
-    let source = "main: mul $a0, $t1, $sp\nmul $a0, $t2, $sp\nmul $a0, $t3, $sp\njr $ra";
-    let mut screen = TestScreen::new(source, 80, 24);
-    screen
-        .press("r")
-        .shows("Likely mistake at a.s:1")
-        .press("r")
-        .shows("Likely mistake at a.s:2")
-        .press("Xr")
-        .shows("ended");
-}
-
-#[test]
-fn dialogs_are_pop_ups() {
-    let source = ".data\nq: .asciiz \"Age?\"\n.text\nla $a0, q\nli $v0, 51\nsyscall\nmove $s0, $a0\nla $a0, q\nli $v0, 50\nsyscall\nli $v0, 10\nsyscall";
-    let mut screen = TestScreen::new(source, 80, 24);
-    screen.press("r").shows("The program asks").press("42\n").shows("y yes").click_on("n no", 0);
-    let machine = screen.app.debugger().session().unwrap().machine();
-    assert_eq!((register(machine, "s0"), register(machine, "a0")), (42, 1));
-}
-
-#[test]
-fn the_console_obeys_a_few_controls_and_shows_the_rest() {
-    let source = ".data\ns: .asciiz \"xx\\rab\\bc\\td\\e[31me\\e[0m\\e[2J\\a\"\n.text\nmain: la $a0, s\nli $v0, 4\nsyscall\njr $ra";
-    TestScreen::new(source, 80, 24).press("r").shows("│ac      de␛[2J␇ ");
 }
 
 #[test]
@@ -253,18 +192,60 @@ fn the_mouse_sets_breakpoints_focuses_and_presses_buttons() {
 }
 
 #[test]
+fn keys_typed_during_a_run_cost_it_no_slices() {
+    let mut screen = TestScreen::new("main: addiu $t0, $t0, 1\nj main\nli $v0, 5\nsyscall", 80, 24);
+    screen.press(":check off\n\x1b").send(Event::Key(KeyCode::Char('r').into()), Duration::ZERO);
+    let step = screen.session().step();
+    for _ in 0..30 {
+        screen.send(Event::Key(KeyCode::Char('q').into()), Duration::from_millis(100));
+    }
+    assert!(step > Step(0) && screen.session().step() == step);
+    screen.shows("qqqqq");
+}
+
+#[test]
+fn arguments_and_modes_are_set_in_a_form() {
+    let mut screen = TestScreen::new("main: li $v0, 1\nsyscall\njr $ra", 80, 24);
+    screen.press("Oone \"two words\"\nr").shows("│3");
+    screen.press("O↓↓↓ \n").shows("delayed-branches is on");
+    assert!(screen.session().machine().config().delayed_branches);
+    screen.press("O↓no such file\n").shows("Cannot read no such file").shows("The run");
+}
+
+#[test]
+fn the_console_is_searched_and_leads_to_what_printed_it() {
+    let mut screen = TestScreen::new("sum", 80, 24);
+    screen.press("r3\n0\n⇤/Sum\ny").shows("That came from").lacks("│Sum: 3");
+    assert_eq!(screen.session().machine().syscall_spec().map(|service| service.number), Some(4));
+    screen.press("Y").shows("│Sum: 3");
+}
+
+#[test]
+fn brackets_resize_a_pane() {
+    let mut screen = TestScreen::new("sort", 80, 24);
+    let before = screen.text();
+    assert_ne!(screen.press("]]").text(), before);
+    assert_eq!(screen.press("[[").text(), before);
+}
+
+#[test]
+fn the_next_instruction_is_whole_at_any_size() {
+    let source = "main:\n\t\t\t\t\t\tbeq\t\t$t0,\t$zero,\ta_label_with_a_long_name\t# why\n\
+                  a_label_with_a_long_name: jr $ra";
+    for (width, height) in [(60, 16), (80, 24), (100, 30), (200, 55)] {
+        let text = TestScreen::new(source, width, height).text();
+        let code = text.lines().skip(3).take(2).filter_map(|row| row.split('│').nth(1));
+        let code = code.collect::<String>().replace(' ', "");
+        assert!(code.contains("beq$t0,$zero,a_label_with_a_long_name"), "{text}");
+    }
+}
+
+#[test]
 fn a_search_in_a_field_ignores_case_and_goes_round() {
     let mut field = super::widgets::text_field::TextField::lines("É é\nno\nxÉ");
     let places = [(); 3].map(|()| field.find("é").then(|| field.caret()));
     assert_eq!(places, [Some((0, 2)), Some((2, 1)), Some((0, 0))]);
     assert!(!field.find("absent") && !field.find(""));
-}
-
-#[test]
-fn removing_a_breakpoint_or_a_watch_is_confirmed_at_once() {
-    for keys in ["bb", "\tww"] {
-        TestScreen::new("hello", 80, 24).press(keys).shows("breakpoint or watchpoint 1.");
-    }
 }
 
 #[test]
