@@ -1,21 +1,20 @@
-//! The library's public face. It is a promise, so it is kept small and hides every other type.
+//! The public API of the library. It must stay compatible, so it is small and hides all else.
 
 use std::rc::Rc;
 
-use crate::analysis::explain::Explainer;
+use crate::analysis::RetireHook;
 use crate::host::{FileAccess, HostServices, ScriptedInput};
 use crate::isa::{Address, Register};
 use crate::machine::{
-    ExternalEvent, Machine, MachineStop, OutputFlow, OutputStream, OutsideWorld, RunNotice, Step,
-    WorldReply, WorldRequest,
+    Machine, OutputFlow, OutputStream, OutsideWorld, RunNotice, Step, WorldReply, WorldRequest,
 };
-use crate::project::{BuiltProgram, Project, SourceInput};
+use crate::project::{BuiltProgram, Project, RunEnd, RunPolicy, SourceInput, run_to_end};
 
 /// An assembled program.
 #[derive(Clone, Debug)]
 pub struct Program(BuiltProgram);
 
-/// The source has errors. It displays as they would on the command line.
+/// The errors in a source text. They display as they would on the command line.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{0}")]
 pub struct AssembleError(String);
@@ -36,7 +35,7 @@ pub enum End {
     Exit(i32),
     /// A fault that nothing handled, explained as `tspim run` would.
     Fault(String),
-    /// It was still going after the steps allowed, or had printed 64 MiB.
+    /// The program was still running at the step limit, or had printed 64 MiB.
     Limit,
 }
 
@@ -52,8 +51,8 @@ impl Program {
         project.build().map(Self).map_err(|error| AssembleError(error.render()))
     }
 
-    /// Runs it from the start for at most `max_steps` instructions, with `input` as all that is
-    /// typed. Sleeping takes no time, and the timer does not tick.
+    /// Runs the program from the start for at most `max_steps` instructions, with `input` as its
+    /// whole input. Sleeping takes no time, and the timer does not tick.
     pub fn run(&self, input: &[u8], max_steps: u64) -> Run {
         let mut machine = self.0.machine();
         self.0.skip_start_up(&mut machine, &mut ());
@@ -61,26 +60,14 @@ impl Program {
             input: ScriptedInput::new(input),
             output: Vec::new(),
             host: HostServices::new(Rc::clone(&self.0.sandbox)),
+            last_step: Step(max_steps),
         };
-        let end = loop {
-            if machine.wants_key()
-                && let Some(key) = world.input.key()
-            {
-                machine.apply(ExternalEvent::Key(key));
+        let end = match run_to_end(&mut machine, None, &mut world) {
+            RunEnd::Program(ending) => End::Exit(ending.status()),
+            RunEnd::Fault(explanation) => {
+                End::Fault(explanation.render("fault", machine.program()))
             }
-            let left = Step(max_steps).since(machine.steps());
-            match machine.run(left, &mut (), &mut world) {
-                MachineStop::Ended(ending) => break End::Exit(ending.status()),
-                MachineStop::Fault(fault) if machine.disposition(fault).ends_the_run() => {
-                    let report = Explainer { machine: &machine, tracker: None }.fault(fault);
-                    break End::Fault(report.render("fault", machine.program()));
-                }
-                MachineStop::Fault(fault) => machine.enter_handler(fault),
-                _ if left == 0 || world.output.len() > MAX_OUTPUT_BYTES => {
-                    break machine.ending().map_or(End::Limit, |ending| End::Exit(ending.status()));
-                }
-                _ => {}
-            }
+            _ => machine.ending().map_or(End::Limit, |ending| End::Exit(ending.status())),
         };
         Run { machine, output: world.output, end }
     }
@@ -109,11 +96,33 @@ impl Run {
     }
 }
 
-/// A world whose input is all known beforehand.
+/// The world and the policy of a library run: its input is given, and its output is kept.
 struct ScriptedWorld<'a> {
     input: ScriptedInput<'a>,
     output: Vec<u8>,
     host: HostServices,
+    last_step: Step,
+}
+
+impl RunPolicy for ScriptedWorld<'_> {
+    /// The only reason to abort is too much output.
+    type Abort = ();
+
+    fn last_step(&self) -> Step {
+        self.last_step
+    }
+
+    fn next_key(&mut self, _: Step) -> Option<u8> {
+        self.input.key()
+    }
+
+    fn world_and_hook(&mut self) -> (&mut dyn OutsideWorld, Option<&mut dyn RetireHook>) {
+        (self, None)
+    }
+
+    fn abort_reason(&self) -> Option<()> {
+        (self.output.len() > MAX_OUTPUT_BYTES).then_some(())
+    }
 }
 
 impl OutsideWorld for ScriptedWorld<'_> {

@@ -1,5 +1,5 @@
-//! How much a program may ask for. Each limit is far above real use, and there so that a
-//! runaway program is refused quickly instead of taking a shared machine down.
+//! The fixed limits on what a program may use. Each is far above real use. They make tspim refuse
+//! a runaway program quickly, before it can exhaust a shared computer.
 //!
 //! The heap and the stack are limited by the memory map, in `dialect::MemoryMap`.
 
@@ -7,17 +7,17 @@ const MIB: usize = 1 << 20;
 
 /// Bytes of source or of an executable, all files together.
 pub const SOURCE_BYTES: usize = 32 * MIB;
-/// Files open within one another through `.include`.
+/// The nesting depth of `.include`.
 pub const INCLUDE_DEPTH: usize = 32;
 /// Files read for one program, counting each `.include`.
 pub const SOURCE_FILES: usize = 1000;
-/// Macros called within one another.
+/// The nesting depth of macro calls.
 pub const MACRO_DEPTH: usize = 64;
 /// Tokens that macros and `.eqv` may produce.
 pub const EXPANDED_TOKENS: usize = 4_000_000;
 /// Bytes of names and strings among those tokens.
 pub const EXPANDED_BYTES: usize = 32 * MIB;
-/// Files beside a program that are searched for a label that it lacks.
+/// Files in a program's folder that are searched for an undefined label.
 pub const SIBLING_FILES: usize = 200;
 /// Tokens on one line.
 pub const LINE_TOKENS: usize = 1_000_000;
@@ -29,7 +29,7 @@ pub const EXPRESSION_SIZE: usize = 200;
 pub const STATIC_BYTES: usize = 64 * MIB;
 /// Times that `.text` and `.data` may name a new address.
 pub const SEGMENTS: usize = 1000;
-/// Errors shown for one program, and likewise warnings.
+/// Errors shown for one program. Warnings have the same limit.
 pub const ERRORS_SHOWN: usize = 100;
 /// Exceptions that `tspim run` explains on standard error.
 pub const FAULTS_SHOWN: usize = 10;
@@ -39,15 +39,15 @@ pub const OPEN_FILES: usize = 64;
 pub const PATH_BYTES: usize = 4096;
 /// Bytes that a run may write to files, unless a flag says otherwise.
 pub const FILE_BYTES: u64 = 64 * MIB as u64;
-/// Files that a run may create, likewise.
+/// Files that a run may create, unless a flag says otherwise.
 pub const FILES_CREATED: u64 = 1000;
 /// Bytes in one line of input, and in one `read`.
 pub const INPUT_BYTES: usize = 16 * MIB;
 /// Random-number streams that are remembered; past it, the highest-numbered is forgotten.
 pub const RANDOM_STREAMS: usize = 4096;
-/// Calls that the debugger records within one another; deeper ones are only counted.
+/// The depth of calls that the debugger records. Deeper calls are only counted.
 pub const CALL_DEPTH: usize = 100_000;
-/// Blocks from `sbrk` that are told apart; a pointer to a later one is not checked.
+/// Blocks from `sbrk` that are tracked. A pointer to a later block is not checked.
 pub const HEAP_BLOCKS: usize = 1_000_000;
 /// Breaches and remarks that are kept for one run.
 pub const NOTES: usize = 100;
@@ -63,5 +63,5 @@ pub const TEST_TIME: std::time::Duration = std::time::Duration::from_secs(10);
 pub const TEST_OUTPUT_BYTES: u64 = MIB as u64;
 /// Bytes in one `space` of a lab test.
 pub const TEST_SPACE_BYTES: usize = MIB;
-/// The stack of a thread that assembles. The limits above are chosen for the main thread's.
+/// The stack size of a thread that assembles. The limits above assume the main thread's size.
 pub const THREAD_STACK_BYTES: usize = 8 * MIB;

@@ -1,8 +1,8 @@
-//! Making untrusted text safe to show, and small helpers for wording.
+//! Helpers for messages: making untrusted text safe to show, counts, and spelling suggestions.
 
 use std::borrow::Cow;
 
-/// The character itself, or a visible stand-in if a terminal would obey it.
+/// Replaces a control character, which a terminal would obey, with a visible one.
 pub fn escape_control(c: char) -> char {
     match c {
         '\0'..='\x1f' => char::from_u32(0x2400 + u32::from(c)).unwrap_or('?'),
@@ -13,7 +13,7 @@ pub fn escape_control(c: char) -> char {
     }
 }
 
-/// The text with every control character but newline and tab made visible.
+/// Makes every control character visible, except newline and tab.
 pub fn escape_controls(text: &str) -> Cow<'_, str> {
     let shown = |c| if matches!(c, '\n' | '\t') { c } else { escape_control(c) };
     if text.chars().all(|c| shown(c) == c) {
@@ -23,7 +23,7 @@ pub fn escape_controls(text: &str) -> Cow<'_, str> {
     }
 }
 
-/// The same, with newlines and tabs made visible too.
+/// Makes every control character visible, including newline and tab.
 pub fn one_line(text: &str) -> String {
     text.chars().map(escape_control).collect()
 }
@@ -33,7 +33,7 @@ pub fn ascii_or_dot(byte: u8) -> char {
     if byte == b' ' || byte.is_ascii_graphic() { byte.into() } else { '.' }
 }
 
-/// "1 byte", "2 bytes".
+/// A number with its noun, such as "1 byte" or "2 bytes".
 pub fn count(n: impl TryInto<u64>, noun: &str) -> String {
     match n.try_into().unwrap_or(u64::MAX) {
         1 => format!("1 {noun}"),
@@ -41,7 +41,7 @@ pub fn count(n: impl TryInto<u64>, noun: &str) -> String {
     }
 }
 
-/// "1,234,567".
+/// A number with commas between groups of digits, such as "1,234,567".
 pub fn grouped(n: u64) -> String {
     match n {
         0..1000 => n.to_string(),
@@ -49,7 +49,7 @@ pub fn grouped(n: u64) -> String {
     }
 }
 
-/// The candidate that `word` most plausibly misspells.
+/// The candidate that `word` is most likely a misspelling of.
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     const LONGEST_WORD: usize = 64;
     if word.len() > LONGEST_WORD {
@@ -68,6 +68,11 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         .filter(|(distance, ..)| *distance <= allowed && *distance < word.len())
         .min()
         .map(|(.., name)| name)
+}
+
+/// The end of an error message that suggests `name`. It is empty if there is no suggestion.
+pub fn did_you_mean(name: Option<&str>) -> String {
+    name.map(|name| format!("; did you mean `{name}`?")).unwrap_or_default()
 }
 
 /// The longest text that all the names start with.

@@ -1,4 +1,4 @@
-//! What assembling made of the source: each line's words, and each name's value.
+//! The results of assembling that an editor shows: each line's instructions and each name's value.
 
 use foldhash::HashMap;
 
@@ -6,6 +6,7 @@ use super::{DefinedName, NameKind};
 use crate::isa::{Address, BranchOrigin, DisassemblyStyle, Instruction};
 use crate::program::{DataKind, FileId, Program, SourceLocation, Symbol};
 
+/// The machine instructions of a program, each with its source line.
 #[derive(Default)]
 pub struct AssembledLines {
     words: Vec<(SourceLocation, Instruction)>,
@@ -27,17 +28,13 @@ impl AssembledLines {
     /// The machine instructions that a row became.
     pub fn instructions_on_row(&self, file: FileId, row: usize) -> impl Iterator<Item = String> {
         let wanted = SourceLocation { file, line: row as u32 + 1 };
-        self.words.iter().filter(move |(location, _)| *location == wanted).map(
-            |(_, instruction)| {
-                instruction.disassemble(DisassemblyStyle::Source, |target| {
-                    self.labels.get(&target).cloned()
-                })
-            },
-        )
+        let label = |target| self.labels.get(&target).cloned();
+        let on_row = self.words.iter().filter(move |(location, _)| *location == wanted);
+        on_row.map(move |(_, word)| word.disassemble(DisassemblyStyle::Source, label))
     }
 }
 
-/// Fills in what only the assembler can know about each name.
+/// Adds to each name the address, type or value that the assembler gave it.
 pub fn add_values(names: &mut [DefinedName], program: &Program) {
     let symbols: HashMap<_, _> = (program.symbols.iter())
         .filter_map(|symbol| Some(((symbol.location?.file, &*symbol.name), symbol)))
@@ -46,8 +43,8 @@ pub fn add_values(names: &mut [DefinedName], program: &Program) {
         let symbol = |place: &super::SourceRange| symbols.get(&(place.file, &*name.text)).copied();
         match (name.kind, name.definitions.iter().find_map(symbol)) {
             (NameKind::Label | NameKind::Variable, Some(symbol)) => {
-                name.kind =
-                    if symbol.segment.is_text() { NameKind::Label } else { NameKind::Variable };
+                let is_code = symbol.segment.is_text();
+                name.kind = if is_code { NameKind::Label } else { NameKind::Variable };
                 name.value = Some(symbol.address.0);
                 name.detail = format!("{} at {}", type_of(symbol, program), symbol.address);
             }
@@ -61,7 +58,7 @@ pub fn add_values(names: &mut [DefinedName], program: &Program) {
     }
 }
 
-/// `code`, `double` or `word[8]`.
+/// Describes the type of a label, such as `code`, `double` or `word[8]`.
 fn type_of(symbol: &Symbol, program: &Program) -> String {
     let element = match symbol.data {
         _ if symbol.segment.is_text() => return "code".into(),

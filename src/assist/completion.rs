@@ -1,10 +1,11 @@
-//! What a partly typed word may become.
+//! Completion of the partly typed word at the cursor.
 
 use super::{DefinedName, NameKind, SourceCursor, SourceIndex, partial_statement};
 use crate::asm::{DIRECTIVES, Directive, TokenKind, is_name_part};
 use crate::debug::reference;
 use crate::isa::{FReg, Reg};
 
+/// One way to complete a word.
 #[derive(Clone, Debug)]
 pub struct CompletionCandidate {
     pub text: String,
@@ -12,17 +13,18 @@ pub struct CompletionCandidate {
     pub detail: String,
 }
 
+/// All the ways to complete the word at the cursor.
 #[derive(Debug, Default)]
 pub struct CompletionList {
     /// The byte at which the partial word starts.
     pub start: usize,
-    /// The word is complete as it stands, or the cursor is in the middle of it.
+    /// The word is already complete, or the cursor is in the middle of it.
     pub is_whole: bool,
-    /// In alphabetical order.
+    /// The candidates, in alphabetical order.
     pub candidates: Vec<CompletionCandidate>,
 }
 
-pub fn complete(guide: &SourceIndex, cursor: &SourceCursor<'_>) -> CompletionList {
+pub fn complete(index: &SourceIndex, cursor: &SourceCursor<'_>) -> CompletionList {
     let before = cursor.before();
     let lead = before.trim_end_matches(is_name_part);
     let lead = lead.strip_suffix('%').unwrap_or(lead);
@@ -30,7 +32,7 @@ pub fn complete(guide: &SourceIndex, cursor: &SourceCursor<'_>) -> CompletionLis
     let tokens = partial_statement::unlocated_tokens(lead);
     let last = tokens.last();
     let is_in_comment = lead[last.map_or(0, |token| token.span.end as usize)..].contains('#');
-    // A string that has not been closed is a bad token, which reaches to the end.
+    // A string without its closing quote is a bad token that reaches to the end of the line.
     let is_in_string = last.is_some_and(|token| {
         matches!(token.kind, TokenKind::Bad(_)) && token.span.end as usize == start
     });
@@ -38,12 +40,13 @@ pub fn complete(guide: &SourceIndex, cursor: &SourceCursor<'_>) -> CompletionLis
         return CompletionList { start, ..CompletionList::default() };
     }
 
-    let leads = partial_statement::statement_at(&tokens, start).head.is_none();
-    let names = guide.names.visible(cursor).filter(|name| (name.kind == NameKind::Macro) == leads);
-    let own =
-        names.filter(|name| name.text.starts_with(partial)).map(|name| candidate_for(guide, name));
+    let is_first_word = partial_statement::statement_at(&tokens, start).head.is_none();
+    let names =
+        index.names.visible(cursor).filter(|name| (name.kind == NameKind::Macro) == is_first_word);
+    let own = names.filter(|name| name.text.starts_with(partial));
+    let own = own.map(|name| candidate_for(index, name));
     let lower = partial.to_lowercase();
-    let known = if leads { keywords() } else { registers() };
+    let known = if is_first_word { keywords() } else { registers() };
     let known = known.into_iter().filter(|candidate| candidate.text.starts_with(&lower));
     let mut candidates: Vec<_> = own.chain(known).collect();
     candidates.sort_by(|left, right| left.text.cmp(&right.text));
@@ -54,15 +57,15 @@ pub fn complete(guide: &SourceIndex, cursor: &SourceCursor<'_>) -> CompletionLis
     CompletionList { start, is_whole, candidates }
 }
 
-fn candidate_for(guide: &SourceIndex, name: &DefinedName) -> CompletionCandidate {
+fn candidate_for(index: &SourceIndex, name: &DefinedName) -> CompletionCandidate {
     let detail = match (name.kind, name.definitions.first()) {
-        (NameKind::Macro, Some(place)) => super::signature_help::macro_form(guide, place),
+        (NameKind::Macro, Some(place)) => super::signature_help::macro_form(index, place),
         _ => name.detail.clone(),
     };
     CompletionCandidate { text: name.text.clone(), kind: name.kind, detail }
 }
 
-/// Instructions and directives, with a machine instruction before its freer forms.
+/// All instructions and directives. A machine instruction comes before its pseudo forms.
 fn keywords() -> Vec<CompletionCandidate> {
     let instructions = reference::instructions().into_iter().map(|entry| CompletionCandidate {
         text: entry.form.split(' ').next().unwrap_or_default().into(),
@@ -82,7 +85,6 @@ fn keywords() -> Vec<CompletionCandidate> {
 fn registers() -> Vec<CompletionCandidate> {
     let general = Reg::ALL.map(|reg| (reg.to_string(), super::hover::register_purpose(reg)));
     let floating = FReg::all().map(|reg| (reg.to_string(), String::new()));
-    let all = general.into_iter().chain(floating);
-    all.map(|(text, detail)| CompletionCandidate { text, kind: NameKind::Register, detail })
-        .collect()
+    let candidate = |(text, detail)| CompletionCandidate { text, kind: NameKind::Register, detail };
+    general.into_iter().chain(floating).map(candidate).collect()
 }

@@ -1,4 +1,4 @@
-//! Finding every name in one file, and what the line does with it.
+//! Finds every occurrence of a name in one file.
 
 use std::ops::RangeInclusive;
 use std::rc::Rc;
@@ -8,6 +8,7 @@ use super::{NameKind, SourceRange};
 use crate::asm::Token;
 use crate::program::FileId;
 
+/// What a line does with a name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum OccurrenceRole {
     Defines(NameKind),
@@ -17,38 +18,40 @@ pub enum OccurrenceRole {
     Operand,
 }
 
+/// One place where a name is written.
 pub struct NameOccurrence {
     pub text: Rc<str>,
     pub place: SourceRange,
     pub role: OccurrenceRole,
 }
 
+/// The names, included files and macro bodies of one file.
 #[derive(Default)]
 pub struct FileSymbols {
     pub occurrences: Vec<NameOccurrence>,
     pub includes: Vec<String>,
-    /// The rows of each macro. One that has no end yet reaches to the next.
+    /// The rows of each macro. A macro without `.end_macro` reaches to the next macro.
     pub macros: Vec<RangeInclusive<usize>>,
     is_in_macro: bool,
 }
 
 impl FileSymbols {
     pub fn new(file: FileId, lines: &[String]) -> Self {
-        let mut scan = Self::default();
+        let mut symbols = Self::default();
         for (row, text) in lines.iter().enumerate() {
-            partial_statement::statements(&partial_statement::tokens(text, file, row))
-                .for_each(|statement| scan.read(statement, row));
+            for statement in
+                partial_statement::statements(&partial_statement::tokens(text, file, row))
+            {
+                symbols.read(statement, row);
+            }
         }
-        scan
+        symbols
     }
 
     fn add(&mut self, token: &Token, role: OccurrenceRole) {
         if let Some(text) = token.name() {
-            self.occurrences.push(NameOccurrence {
-                text: Rc::clone(text),
-                place: token.span.into(),
-                role,
-            });
+            let place = token.span.into();
+            self.occurrences.push(NameOccurrence { text: Rc::clone(text), place, role });
         }
     }
 
@@ -59,13 +62,17 @@ impl FileSymbols {
             self.macros.push(row..=row);
             self.is_in_macro = true;
         }
-        if let Some(rows) = self.macros.last_mut().filter(|_| self.is_in_macro) {
+        if self.is_in_macro
+            && let Some(rows) = self.macros.last_mut()
+        {
             *rows = *rows.start()..=row;
         }
         self.is_in_macro &= directive != Some(".end_macro");
         self.includes.extend(statement.included_file());
 
-        statement.labels().for_each(|label| self.add(label, Defines(NameKind::Label)));
+        for label in statement.labels() {
+            self.add(label, Defines(NameKind::Label));
+        }
         let is_assignment = statement.operands.first().is_some_and(|token| token.is("="));
         if let Some(head) = statement.head {
             self.add(head, if is_assignment { Defines(NameKind::Constant) } else { FirstWord });

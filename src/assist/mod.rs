@@ -1,9 +1,9 @@
-//! Answers to questions about a position in a source, also while it has errors. The editor and the
-//! language server only pass them on.
+//! Help while writing: completion, hover, operands and definitions, even in a source with errors.
+//! Both tspim's editor and the language server use it.
 //!
-//! A [`SourceIndex`] is what one assembling of a program has shown. It is plain data, so it can be made
-//! on another thread. The line at the [`SourceCursor`] is read afresh, so a guide that is a few keys old
-//! still serves.
+//! A [`SourceIndex`] holds the results of assembling a program once. It is plain data, so another
+//! thread can build it. The line at the [`SourceCursor`] is parsed again for each query, so an
+//! index that is a few keystrokes old is still useful.
 
 mod assembled_lines;
 mod completion;
@@ -19,7 +19,7 @@ use std::path::{Path, PathBuf};
 
 pub use completion::{CompletionList, complete};
 pub use hover::hover;
-pub use name_index::{DefinedName, NameIndex, NameKind};
+pub use name_index::{DefinedName, NameIndex, NameKind, RenameError};
 pub use partial_statement::included_file;
 pub use signature_help::{StatementHelp, signature};
 
@@ -29,7 +29,7 @@ use crate::host::storage::canonical_path;
 use crate::program::{FileId, Program, SourceOrigin};
 use crate::project::{BuildError, Project, SourceInput};
 
-/// Bytes within a row of a file. Rows count from 0.
+/// A range of bytes within one row of a file. Rows count from 0.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SourceRange {
     pub file: FileId,
@@ -44,10 +44,10 @@ impl From<Span> for SourceRange {
     }
 }
 
-/// A position in a text as it is now.
+/// A position in the current text of a file.
 #[derive(Clone, Copy)]
 pub struct SourceCursor<'a> {
-    /// Which of the guide's files the text is, if it is one.
+    /// The file's id in the index, if the index has it.
     pub file: Option<FileId>,
     pub lines: &'a [String],
     pub row: usize,
@@ -65,40 +65,44 @@ impl<'a> SourceCursor<'a> {
     }
 }
 
+/// One source file of an indexed program.
 pub struct IndexedFile {
-    /// As the command line or the `.include` names it.
+    /// The path as the command line or the `.include` gives it.
     pub path: PathBuf,
     pub full_name: PathBuf,
     pub lines: Vec<String>,
 }
 
-/// An error or a warning.
+type IndexedFiles = BTreeMap<FileId, IndexedFile>;
+
+/// An error or a warning, in the form that an editor shows.
 pub struct EditorDiagnostic {
     pub place: SourceRange,
     pub severity: Severity,
     pub text: String,
 }
 
+/// All that is known about a program's source: its files, diagnostics, names and instructions.
 #[derive(Default)]
 pub struct SourceIndex {
-    files: BTreeMap<FileId, IndexedFile>,
-    complaints: Vec<EditorDiagnostic>,
+    files: IndexedFiles,
+    diagnostics: Vec<EditorDiagnostic>,
     names: NameIndex,
     code: AssembledLines,
 }
 
 impl SourceIndex {
     pub fn new(project: &Project) -> Self {
-        let (program, origin, diagnostics);
+        let (program, origin, reported);
         let built = project.build();
         match &built {
             Ok(build) => {
-                (program, diagnostics) = (&*build.program, &build.warnings);
+                (program, reported) = (&*build.program, &build.warnings);
                 origin = build.config.branch_origin();
             }
-            Err(BuildError::Rejected(rejection)) => {
-                (program, diagnostics) = (&*rejection.partial_program, &rejection.diagnostics);
-                origin = rejection.branch_origin;
+            Err(BuildError::Rejected(failure)) => {
+                (program, reported) = (&*failure.partial_program, &failure.diagnostics);
+                origin = failure.branch_origin;
             }
             Err(error @ BuildError::Unreadable { .. }) => {
                 return Self::without_config(error, project);
@@ -107,24 +111,24 @@ impl SourceIndex {
         let files = files_of(program);
         let inputs: Vec<_> = project.inputs.iter().filter_map(SourceInput::path).collect();
         let names = NameIndex::new(&files, &inputs, program);
-        let complaints = diagnostics.iter().flat_map(|each| complaints(each, &files)).collect();
-        Self { files, complaints, names, code: AssembledLines::new(program, origin) }
+        let diagnostics = reported.iter().flat_map(|each| locate(each, &files)).collect();
+        Self { files, diagnostics, names, code: AssembledLines::new(program, origin) }
     }
 
-    /// A bad `tspim.toml` is one more complaint, and no reason to give no help.
+    /// Builds the index without a bad `tspim.toml`, and adds the error as a diagnostic.
     fn without_config(error: &BuildError, project: &Project) -> Self {
         if project.flags.machine.no_config {
             return Self::default();
         }
         let mut plain = project.clone();
         plain.flags.machine.no_config = true;
-        let mut guide = Self::new(&plain);
-        guide.complaints.extend(guide.files.keys().map(|&file| EditorDiagnostic {
+        let mut index = Self::new(&plain);
+        index.diagnostics.extend(index.files.keys().map(|&file| EditorDiagnostic {
             place: Span::top_of(file).into(),
             severity: Severity::Error,
             text: error.to_string(),
         }));
-        guide
+        index
     }
 
     pub fn files(&self) -> impl Iterator<Item = (FileId, &IndexedFile)> {
@@ -141,14 +145,14 @@ impl SourceIndex {
         self.files().find(|(_, file)| file.full_name == wanted).map(|(id, _)| id)
     }
 
-    /// The whole line that a place is in.
+    /// The whole line that contains a range.
     pub fn line(&self, place: &SourceRange) -> &str {
         let line = self.file(place.file).and_then(|file| file.lines.get(place.row));
         line.map_or("", String::as_str)
     }
 
-    pub fn complaints(&self, file: FileId) -> impl Iterator<Item = &EditorDiagnostic> {
-        self.complaints.iter().filter(move |complaint| complaint.place.file == file)
+    pub fn diagnostics(&self, file: FileId) -> impl Iterator<Item = &EditorDiagnostic> {
+        self.diagnostics.iter().filter(move |diagnostic| diagnostic.place.file == file)
     }
 
     pub fn names(&self) -> &NameIndex {
@@ -157,7 +161,7 @@ impl SourceIndex {
 }
 
 /// The program's own files, without the start-up code and the handler.
-fn files_of(program: &Program) -> BTreeMap<FileId, IndexedFile> {
+fn files_of(program: &Program) -> IndexedFiles {
     let files = program.sources.iter().filter_map(|(id, source)| {
         let SourceOrigin::Disk(path) = &source.origin else { return None };
         let lines = source.text().split('\n').map(String::from).collect();
@@ -166,12 +170,9 @@ fn files_of(program: &Program) -> BTreeMap<FileId, IndexedFile> {
     files.collect()
 }
 
-/// A problem within a macro is shown there, and at the call too if that is in another file. One
-/// in the start-up code, such as a missing `main`, is shown at the top of the program.
-fn complaints(
-    diagnostic: &Diagnostic,
-    files: &BTreeMap<FileId, IndexedFile>,
-) -> Vec<EditorDiagnostic> {
+/// Places a diagnostic. One inside a macro is also shown at the call, if that is in another file.
+/// One in the start-up code, such as a missing `main`, is shown at the top of the program.
+fn locate(diagnostic: &Diagnostic, files: &IndexedFiles) -> Vec<EditorDiagnostic> {
     let call = diagnostic.outermost_call().map(|call| call.span);
     let mut spans: Vec<_> = [diagnostic.span].into_iter().chain(call).collect();
     spans.retain(|span| files.contains_key(&span.location.file));
@@ -180,9 +181,8 @@ fn complaints(
         spans.extend(files.keys().next().copied().map(Span::top_of));
     }
     let (severity, text) = (diagnostic.severity, diagnostic.sentence());
-    let complaint =
-        |span: Span| EditorDiagnostic { place: span.into(), severity, text: text.clone() };
-    spans.into_iter().map(complaint).collect()
+    let at = |span: Span| EditorDiagnostic { place: span.into(), severity, text: text.clone() };
+    spans.into_iter().map(at).collect()
 }
 
 #[cfg(test)]

@@ -1,7 +1,7 @@
-//! The names that a program defines, and every mention of each.
+//! The names that a program defines, and every use of each.
 //!
-//! A name is looked for as the assembler looks: in the macro that it stands in, then in the file
-//! with all that it includes, then among the names that other files export.
+//! A name is looked up as the assembler does it: first in the enclosing macro, then in the file and
+//! all that it includes, and then among the names that other files export.
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
@@ -10,12 +10,13 @@ use std::path::Path;
 use foldhash::HashMap;
 
 use super::file_symbols::{FileSymbols, NameOccurrence, OccurrenceRole};
-use super::{IndexedFile, SourceCursor, SourceRange, assembled_lines, partial_statement};
+use super::{IndexedFiles, SourceCursor, SourceRange, assembled_lines, partial_statement};
 use crate::asm::{Directive, is_mnemonic};
 use crate::host::folder_of;
 use crate::host::storage::canonical_path;
 use crate::program::{FileId, Program};
 
+/// The kind of thing that a word in the source names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum NameKind {
     Label,
@@ -29,30 +30,32 @@ pub enum NameKind {
     Register,
 }
 
+/// A label, constant, macro or macro parameter that the program defines.
 #[derive(Debug, PartialEq)]
 pub struct DefinedName {
     pub text: String,
     pub kind: NameKind,
-    /// More than one for a macro with overloads, or in the branches of an `.if`.
+    /// Its definitions. An overloaded macro has several, and so may a name within an `.if`.
     pub definitions: Vec<SourceRange>,
-    /// Everywhere else that it is written.
+    /// Every other place where it is written.
     pub uses: Vec<SourceRange>,
     /// A label's address, or a constant's value.
     pub value: Option<u32>,
-    /// The type and address, or the value, in words.
+    /// Its type and address, or its value, as text.
     pub detail: String,
 }
 
 #[derive(Clone, Copy, PartialEq)]
 struct DefinedNameId(usize);
 
-/// Macros have names of their own, which labels may share.
+/// The names defined in one scope. A macro and a label may have the same name.
 #[derive(Default)]
 struct NameScope {
     macros: HashMap<String, DefinedNameId>,
     others: HashMap<String, DefinedNameId>,
 }
 
+/// The reason why a name cannot be changed to a new one.
 #[derive(Debug, thiserror::Error)]
 pub enum RenameError {
     #[error("`{0}` cannot be the name of a {1}")]
@@ -61,36 +64,35 @@ pub enum RenameError {
     AlreadyDefined(String),
 }
 
+/// An index of all the names in a program, by scope.
 #[derive(Default)]
 pub struct NameIndex {
     all: Vec<DefinedName>,
     macro_scopes: Vec<(FileId, RangeInclusive<usize>, NameScope)>,
-    /// For each file on the command line, itself and all that it includes.
+    /// The scope of each file on the command line, with that file and all that it includes.
     units: Vec<(Vec<FileId>, NameScope)>,
     exported: NameScope,
 }
 
 impl NameIndex {
-    pub(super) fn new(
-        files: &BTreeMap<FileId, IndexedFile>,
-        inputs: &[&Path],
-        program: &Program,
-    ) -> Self {
-        let scans: BTreeMap<_, _> =
+    pub(super) fn new(files: &IndexedFiles, inputs: &[&Path], program: &Program) -> Self {
+        let file_symbols: BTreeMap<_, _> =
             files.iter().map(|(&id, file)| (id, FileSymbols::new(id, &file.lines))).collect();
         let mut names = Self::default();
-        for (&id, scan) in &scans {
-            names
-                .macro_scopes
-                .extend(scan.macros.iter().map(|rows| (id, rows.clone(), NameScope::default())));
+        for (&id, symbols) in &file_symbols {
+            for rows in &symbols.macros {
+                names.macro_scopes.push((id, rows.clone(), NameScope::default()));
+            }
             if inputs.contains(&&*files[&id].path) {
-                names.units.push((with_includes(id, files, &scans), NameScope::default()));
+                names.units.push((with_includes(id, files, &file_symbols), NameScope::default()));
             }
         }
-        let words = || scans.values().flat_map(|scan| &scan.occurrences);
-        words().for_each(|word| names.define(word));
-        words().for_each(|word| names.export(word));
-        words().for_each(|word| names.add_use(word));
+        // A name can be used before its definition, so each step is a pass over all files.
+        for pass in [Self::define, Self::export, Self::add_use] {
+            for occurrence in file_symbols.values().flat_map(|symbols| &symbols.occurrences) {
+                pass(&mut names, occurrence);
+            }
+        }
         assembled_lines::add_values(&mut names.all, program);
         names
     }
@@ -105,9 +107,9 @@ impl NameIndex {
     fn define(&mut self, NameOccurrence { text, place, role }: &NameOccurrence) {
         let OccurrenceRole::Defines(kind) = *role else { return };
         let is_local = matches!(kind, NameKind::Label | NameKind::Parameter);
-        let scopes: Vec<_> = match self.macro_at(place.file, place.row).filter(|_| is_local) {
-            Some(body) => vec![&mut self.macro_scopes[body].2],
-            None => {
+        let scopes: Vec<_> = match self.macro_at(place.file, place.row) {
+            Some(body) if is_local => vec![&mut self.macro_scopes[body].2],
+            _ => {
                 let units = self.units.iter_mut().filter(|(files, _)| files.contains(&place.file));
                 units.map(|(_, scope)| scope).collect()
             }
@@ -139,41 +141,49 @@ impl NameIndex {
     }
 
     fn add_use(&mut self, NameOccurrence { text, place, role }: &NameOccurrence) {
+        let is_first_word = *role == OccurrenceRole::FirstWord;
         if !matches!(role, OccurrenceRole::Defines(_))
-            && let Some(id) =
-                self.resolve(place.file, place.row, text, *role == OccurrenceRole::FirstWord)
+            && let Some(id) = self.resolve(place.file, place.row, text, is_first_word)
         {
             self.all[id.0].uses.push(place.clone());
         }
     }
 
-    /// From the innermost out.
+    /// The scopes that are visible on a row, from the innermost to the outermost.
     fn scopes(&self, file: FileId, row: usize) -> impl Iterator<Item = &NameScope> {
         let body = self.macro_at(file, row).map(|body| &self.macro_scopes[body].2);
         let units = self.units.iter().filter(move |(files, _)| files.contains(&file));
         body.into_iter().chain(units.map(|(_, scope)| scope)).chain([&self.exported])
     }
 
-    /// A statement's first word is a macro by preference, and never a label if it is an
-    /// instruction. An operand is a macro only if it is nothing else.
-    fn resolve(&self, file: FileId, row: usize, text: &str, leads: bool) -> Option<DefinedNameId> {
-        let as_macro = || self.scopes(file, row).find_map(|scope| scope.macros.get(text));
-        let as_other = || self.scopes(file, row).find_map(|scope| scope.others.get(text));
-        match leads {
-            true => as_macro().or_else(|| as_other().filter(|_| !is_reserved(text))),
-            false => as_other().or_else(as_macro),
+    /// Looks up a name. The first word of a statement is preferably a macro, and is never a label
+    /// if it is also an instruction. An operand is a macro only if nothing else has its name.
+    fn resolve(
+        &self,
+        file: FileId,
+        row: usize,
+        text: &str,
+        is_first: bool,
+    ) -> Option<DefinedNameId> {
+        let as_macro = self.scopes(file, row).find_map(|scope| scope.macros.get(text)).copied();
+        let as_other = self.scopes(file, row).find_map(|scope| scope.others.get(text)).copied();
+        if !is_first {
+            as_other.or(as_macro)
+        } else if as_other.is_none() || is_reserved(text) {
+            as_macro
+        } else {
+            as_macro.or(as_other)
         }
-        .copied()
     }
 
-    /// What a word would mean on the cursor's line.
-    pub(super) fn lookup(
+    /// The name that `text` would refer to on the cursor's line.
+    pub fn lookup(
         &self,
         cursor: &SourceCursor<'_>,
         text: &str,
-        leads: bool,
+        is_first: bool,
     ) -> Option<&DefinedName> {
-        Some(&self.all[self.resolve(cursor.file?, cursor.row, text, leads)?.0])
+        Some(&self.all[self.resolve(cursor.file?, cursor.row, text, is_first)?.0])
     }
 
     /// The names that can be used on the cursor's line, in no order.
@@ -184,7 +194,7 @@ impl NameIndex {
         ids.map(|id| &self.all[id.0])
     }
 
-    /// The name that the cursor is in or just after, and that mention of it.
+    /// The name that the cursor is in or just after, and the range of that occurrence.
     pub fn at(&self, cursor: &SourceCursor<'_>) -> Option<(&DefinedName, &SourceRange)> {
         let is_here = |place: &&SourceRange| {
             (Some(place.file), place.row) == (cursor.file, cursor.row)
@@ -193,7 +203,7 @@ impl NameIndex {
         self.all.iter().find_map(|name| Some((name, name.mentions().find(is_here)?)))
     }
 
-    /// The same, or failing that the first name that the cursor's line uses.
+    /// The name at the cursor, or else the first name that the cursor's line uses.
     pub fn at_or_on_line(&self, cursor: &SourceCursor<'_>) -> Option<&DefinedName> {
         let uses =
             self.all.iter().flat_map(|name| name.uses.iter().map(move |place| (name, place)));
@@ -203,7 +213,7 @@ impl NameIndex {
         found.map(|(name, _)| name)
     }
 
-    /// A file's definitions, from the top down.
+    /// The definitions in a file, in order.
     pub fn outline(&self, file: FileId) -> Vec<(&DefinedName, &SourceRange)> {
         let names = self.all.iter().filter(|name| name.kind != NameKind::Parameter);
         let each = names.flat_map(|name| name.definitions.iter().map(move |place| (name, place)));
@@ -212,11 +222,11 @@ impl NameIndex {
         outline
     }
 
-    /// Whether the program would mean the same with `name` written as `new` everywhere.
+    /// Checks that the program would mean the same if `name` were changed to `new` everywhere.
     pub fn check_renaming(&self, name: &DefinedName, new: &str) -> Result<(), RenameError> {
         let is_word = matches!(&partial_statement::unlocated_tokens(new)[..],
             [token] if token.name().is_some_and(|word| **word == *new));
-        let is_fit = is_word
+        let is_valid = is_word
             && !is_reserved(new)
             && !new.starts_with(|c: char| c.is_ascii_digit())
             && (name.kind == NameKind::Parameter || !new.starts_with('%'));
@@ -224,16 +234,19 @@ impl NameIndex {
             let meaning = self.resolve(place.file, place.row, new, name.kind == NameKind::Macro);
             meaning.is_some_and(|id| self.all[id.0] != *name)
         };
-        match name.kind {
-            _ if is_fit && name.mentions().any(means_another) => {
-                Err(RenameError::AlreadyDefined(new.into()))
-            }
-            _ if is_fit => Ok(()),
-            NameKind::Macro => Err(RenameError::InvalidName(new.into(), "macro")),
-            NameKind::Parameter => Err(RenameError::InvalidName(new.into(), "parameter")),
-            NameKind::Constant => Err(RenameError::InvalidName(new.into(), "constant")),
-            _ => Err(RenameError::InvalidName(new.into(), "label")),
+        if !is_valid {
+            let kind = match name.kind {
+                NameKind::Macro => "macro",
+                NameKind::Parameter => "parameter",
+                NameKind::Constant => "constant",
+                _ => "label",
+            };
+            return Err(RenameError::InvalidName(new.into(), kind));
         }
+        if name.mentions().any(means_another) {
+            return Err(RenameError::AlreadyDefined(new.into()));
+        }
+        Ok(())
     }
 }
 
@@ -247,16 +260,16 @@ fn is_reserved(word: &str) -> bool {
     is_mnemonic(&word.to_lowercase()) || Directive::named(word).is_some()
 }
 
-/// A file and all that it includes. Each is looked for beside its includer, then in the working
-/// folder.
+/// A file and all that it includes. An included file is looked for beside the file that includes
+/// it, and then in the working folder.
 fn with_includes(
     first: FileId,
-    files: &BTreeMap<FileId, IndexedFile>,
-    scans: &BTreeMap<FileId, FileSymbols>,
+    files: &IndexedFiles,
+    file_symbols: &BTreeMap<FileId, FileSymbols>,
 ) -> Vec<FileId> {
     let (mut reached, mut next) = (vec![first], 0);
     while let Some(&includer) = reached.get(next) {
-        for name in &scans[&includer].includes {
+        for name in &file_symbols[&includer].includes {
             let paths = [folder_of(&files[&includer].path).join(name), name.into()];
             let found = paths.iter().map(|path| canonical_path(path)).find_map(|path| {
                 files.iter().find(|(_, file)| file.full_name == path).map(|(id, _)| *id)

@@ -1,29 +1,29 @@
-//! The shape of a line, however unfinished: labels, a first word and operands.
+//! Splits a line into labels, a first word and operands, even if the line is unfinished.
 
 use crate::asm::{Directive, Lexer, Token, TokenKind, is_label};
 use crate::limits;
 use crate::program::{FileId, SourceLocation};
 
 pub fn tokens(line: &str, file: FileId, row: usize) -> Vec<Token> {
-    Lexer::new(line, SourceLocation { file, line: row as u32 + 1 })
-        .take(limits::LINE_TOKENS)
-        .collect()
+    let location = SourceLocation { file, line: row as u32 + 1 };
+    Lexer::new(line, location).take(limits::LINE_TOKENS).collect()
 }
 
-/// The tokens of a line whose place does not matter.
+/// The tokens of a line whose file and row do not matter.
 pub fn unlocated_tokens(line: &str) -> Vec<Token> {
     tokens(line, FileId::default(), 0)
 }
 
+/// The tokens of one statement, which may be incomplete or wrong.
 #[derive(Clone, Copy, Default)]
 pub struct PartialStatement<'a> {
-    /// Each with its colon.
+    /// The labels, each followed by its colon.
     labels: &'a [Token],
     pub head: Option<&'a Token>,
     pub operands: &'a [Token],
 }
 
-/// A line has at least one statement, and `;` begins another.
+/// The statements of a line. There is at least one, and `;` begins another.
 pub fn statements(tokens: &[Token]) -> impl DoubleEndedIterator<Item = PartialStatement<'_>> {
     tokens.split(|token| token.is(";")).map(|tokens| {
         let is_labelling = |pair: &&[Token]| {
@@ -36,7 +36,7 @@ pub fn statements(tokens: &[Token]) -> impl DoubleEndedIterator<Item = PartialSt
     })
 }
 
-/// The statement that the byte is in, or after.
+/// The statement that contains `byte`, or the last one before it.
 pub fn statement_at(tokens: &[Token], byte: usize) -> PartialStatement<'_> {
     let ended = tokens.iter().filter(|token| token.is(";") && token.span.end as usize <= byte);
     statements(tokens).nth(ended.count()).unwrap_or_default()
@@ -70,6 +70,6 @@ impl<'a> PartialStatement<'a> {
 
 /// The name of the file that a line includes.
 pub fn included_file(line: &str) -> Option<String> {
-    let tokens = line.contains('"').then(|| unlocated_tokens(line))?;
+    let tokens = if line.contains('"') { unlocated_tokens(line) } else { return None };
     statements(&tokens).find_map(|statement| statement.included_file())
 }

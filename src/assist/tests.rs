@@ -6,15 +6,15 @@ use super::*;
 use crate::program::SourceFile;
 use crate::testing::seeded;
 
-/// A program of unsaved files, with the cursor at the `|` in the first.
+/// A program of unsaved files, with the cursor at the `|` in the first file.
 struct CursorFixture {
-    guide: SourceIndex,
+    index: SourceIndex,
     lines: Vec<String>,
     row: usize,
     byte: usize,
 }
 
-fn ask_among(texts: &[&str]) -> CursorFixture {
+fn fixture_of_files(texts: &[&str]) -> CursorFixture {
     let before = texts[0].split('|').next().unwrap();
     let mut project = Project::default();
     project.flags.machine.no_config = true;
@@ -24,34 +24,34 @@ fn ask_among(texts: &[&str]) -> CursorFixture {
         project.inputs.push(SourceInput::File(name.into()));
     }
     CursorFixture {
-        guide: SourceIndex::new(&project),
+        index: SourceIndex::new(&project),
         lines: texts[0].replace('|', "").split('\n').map(String::from).collect(),
         row: before.matches('\n').count(),
         byte: before.rsplit('\n').next().unwrap().len(),
     }
 }
 
-fn ask(text: &str) -> CursorFixture {
-    ask_among(&[text])
+fn fixture_of(text: &str) -> CursorFixture {
+    fixture_of_files(&[text])
 }
 
 impl CursorFixture {
     fn cursor(&self) -> SourceCursor<'_> {
-        let file = self.guide.find(Path::new("a.s"));
+        let file = self.index.find(Path::new("a.s"));
         SourceCursor { file, lines: &self.lines, row: self.row, byte: self.byte }
     }
 
     fn candidates(&self) -> String {
-        let candidates = complete(&self.guide, &self.cursor()).candidates.into_iter();
+        let candidates = complete(&self.index, &self.cursor()).candidates.into_iter();
         candidates.map(|candidate| candidate.text).collect::<Vec<_>>().join(" ")
     }
 
     fn hover(&self) -> String {
-        hover(&self.guide, &self.cursor()).unwrap_or_default().0
+        hover(&self.index, &self.cursor()).unwrap_or_default().0
     }
 
     fn name(&self) -> &DefinedName {
-        self.guide.names().at(&self.cursor()).unwrap().0
+        self.index.names().at(&self.cursor()).unwrap().0
     }
 
     /// The rows of the definitions, then those of the uses.
@@ -81,7 +81,7 @@ fn completion_follows_the_place_in_the_statement() {
         (".asciiz \"it|", ""),
         (".macro m (%first)\nli $t0, %f|", "%first"),
     ] {
-        assert_eq!(ask(&format!("{BROKEN}{line}")).candidates(), wanted, "{line}");
+        assert_eq!(fixture_of(&format!("{BROKEN}{line}")).candidates(), wanted, "{line}");
     }
 }
 
@@ -101,11 +101,11 @@ fn hovering_explains_a_word_despite_errors_elsewhere() {
         (".sp|ace 4", "That many zero bytes"),
         ("li $v0, LIMIT\nsys|call", "System call 4, `print_string`"),
     ] {
-        let said = ask(&format!("{BROKEN}{line}")).hover();
+        let said = fixture_of(&format!("{BROKEN}{line}")).hover();
         assert!(said.contains(wanted), "{line}: {said}");
     }
-    assert!(!ask("a|ddu $t0, $t1, $t2").hover().contains("becomes"));
-    assert_eq!(ask("nop # n|op").hover(), "");
+    assert!(!fixture_of("a|ddu $t0, $t1, $t2").hover().contains("becomes"));
+    assert_eq!(fixture_of("nop # n|op").hover(), "");
 }
 
 #[test]
@@ -121,8 +121,8 @@ fn the_system_call_is_known_only_while_v0_is() {
         ("li $v0, 1\nmove $v0, $t0\nsyscall|", None),
         ("li $v0, 999|", None),
     ] {
-        let asked = ask(text);
-        let service = signature(&asked.guide, &asked.cursor()).service;
+        let fixture = fixture_of(text);
+        let service = signature(&fixture.index, &fixture.cursor()).service;
         assert_eq!(service.map(|service| service.name), wanted, "{text}");
     }
 }
@@ -130,20 +130,20 @@ fn the_system_call_is_known_only_while_v0_is() {
 #[test]
 fn a_name_is_found_where_the_assembler_would_find_it() {
     let local = ".macro m\nx: j x\n.end_macro\nx: nop\nj x";
-    assert_eq!(ask(&local.replacen("j x", "j x|", 1)).rows(), [1, 1]);
-    assert_eq!(ask(&format!("{local}|")).rows(), [3, 4]);
-    assert_eq!(ask("b: b b|\nb b # b").rows(), [0, 0, 1]);
-    assert_eq!(ask(".data\n.word x,\nx\nx|: .asciiz \"x\"").rows(), [3, 1, 2]);
-    assert_eq!(ask("N = 3\nli $t0, N|").rows(), [0, 1]);
+    assert_eq!(fixture_of(&local.replacen("j x", "j x|", 1)).rows(), [1, 1]);
+    assert_eq!(fixture_of(&format!("{local}|")).rows(), [3, 4]);
+    assert_eq!(fixture_of("b: b b|\nb b # b").rows(), [0, 0, 1]);
+    assert_eq!(fixture_of(".data\n.word x,\nx\nx|: .asciiz \"x\"").rows(), [3, 1, 2]);
+    assert_eq!(fixture_of("N = 3\nli $t0, N|").rows(), [0, 1]);
     let other = "\n\n.globl shared\nshared: nop\nown: j own";
-    assert_eq!(ask_among(&["jal shared|", other]).rows(), [3, 0, 2]);
-    assert_eq!(ask_among(&["own: j own|", other]).rows(), [0, 0]);
+    assert_eq!(fixture_of_files(&["jal shared|", other]).rows(), [3, 0, 2]);
+    assert_eq!(fixture_of_files(&["own: j own|", other]).rows(), [0, 0]);
 }
 
 #[test]
 fn a_new_name_must_leave_the_program_as_it_is() {
-    let asked = ask(&format!("{BROKEN}la $t0, items|"));
-    let is_allowed = |new| asked.guide.names().check_renaming(asked.name(), new).is_ok();
+    let fixture = fixture_of(&format!("{BROKEN}la $t0, items|"));
+    let is_allowed = |new| fixture.index.names().check_renaming(fixture.name(), new).is_ok();
     for new in ["numbers", "données", "items", "skip"] {
         assert!(is_allowed(new), "{new}");
     }
@@ -165,15 +165,15 @@ proptest! {
         row in 0..5usize,
         byte in 0..20usize,
     ) {
-        let asked = CursorFixture { row, byte, ..ask(&words.concat()) };
-        let start = complete(&asked.guide, &asked.cursor()).start;
-        prop_assert!(asked.cursor().line().is_char_boundary(start));
-        if let Some((_, bytes)) = hover(&asked.guide, &asked.cursor()) {
-            prop_assert!(asked.cursor().line().get(bytes).is_some());
+        let fixture = CursorFixture { row, byte, ..fixture_of(&words.concat()) };
+        let start = complete(&fixture.index, &fixture.cursor()).start;
+        prop_assert!(fixture.cursor().line().is_char_boundary(start));
+        if let Some((_, bytes)) = hover(&fixture.index, &fixture.cursor()) {
+            prop_assert!(fixture.cursor().line().get(bytes).is_some());
         }
-        signature(&asked.guide, &asked.cursor());
-        for (name, place) in asked.guide.names().outline(FileId::default()) {
-            prop_assert_eq!(asked.guide.line(place).get(place.bytes.clone()), Some(&*name.text));
+        signature(&fixture.index, &fixture.cursor());
+        for (name, place) in fixture.index.names().outline(FileId::default()) {
+            prop_assert_eq!(fixture.index.line(place).get(place.bytes.clone()), Some(&*name.text));
         }
     }
 }

@@ -1,11 +1,11 @@
-//! The shape of tspim's own command line.
+//! The arguments of tspim's own command line. The comments on fields are the text of `--help`.
 
 use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 
-use super::{ExitStatus, print_error};
+use super::UsageError;
 use crate::project::{MachineOptions, Project, RunOptions, SourceInput, UserOptions, ViewOptions};
 
 const AFTER_HELP: &str = "\
@@ -33,6 +33,7 @@ pub struct CommandLineArguments {
     pub views: ViewOptions,
 }
 
+/// A subcommand of tspim, with its arguments.
 #[derive(Subcommand)]
 pub enum CliSubcommand {
     /// Run a program to its end
@@ -88,6 +89,7 @@ pub enum CliSubcommand {
     },
 }
 
+/// The files of a program, and the arguments to pass to it.
 #[derive(Args)]
 pub struct ProgramArguments {
     /// The program's source files
@@ -105,19 +107,18 @@ impl ProgramArguments {
 }
 
 pub fn project(files: Vec<PathBuf>, flags: UserOptions) -> Project {
-    Project {
-        inputs: files.into_iter().map(SourceInput::named).collect(),
-        flags,
-        ..Project::default()
-    }
+    let inputs = files.into_iter().map(SourceInput::named).collect();
+    Project { inputs, flags, ..Project::default() }
 }
 
+/// The output format of `tspim check`.
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum CheckOutputFormat {
     Text,
     Json,
 }
 
+/// The options of `tspim asm`.
 #[derive(Args)]
 pub struct AsmOptions {
     /// How to write it
@@ -131,6 +132,7 @@ pub struct AsmOptions {
     pub output: Option<PathBuf>,
 }
 
+/// The output format of `tspim asm`.
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum AsmOutputFormat {
     /// Addresses, words, instructions and source
@@ -143,21 +145,17 @@ pub enum AsmOutputFormat {
     Binary,
 }
 
+/// The segment that `tspim asm` writes.
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum SegmentChoice {
     Text,
     Data,
 }
 
-/// Reads tspim's own options, written `--name=value`, from among SPIM's or MARS's.
-pub(super) fn own_options(flags: &[&OsString]) -> Result<UserOptions, ExitStatus> {
+/// Parses those of tspim's options that stand among SPIM's or MARS's, written `--name=value`.
+pub(super) fn own_options(flags: &[&OsString]) -> Result<UserOptions, UsageError> {
     if flags.is_empty() {
         return Ok(UserOptions::default());
     }
-    UserOptions::parse(flags).map_err(|error| {
-        print_error(
-            error.to_string().lines().next().unwrap_or_default().trim_start_matches("error: "),
-        );
-        ExitStatus::Usage
-    })
+    UserOptions::parse(flags).map_err(UsageError::TspimOption)
 }

@@ -1,38 +1,33 @@
-//! `tspim check` and `tspim asm`.
+//! `tspim check` and `tspim asm`: the commands that assemble a program but do not run it.
 
 use super::arguments::{AsmOptions, AsmOutputFormat, CheckOutputFormat, SegmentChoice};
-use super::{ExitStatus, eprint, json_report, print, write_file};
+use super::{CliError, CommandResult, ExitStatus, eprint, json_report, print, write_file};
 use crate::isa::{Address, DisassemblyStyle};
 use crate::program::SegmentKind;
 use crate::project::{BuiltProgram, Project};
 use crate::text::{ascii_or_dot, escape_controls};
 
-/// Builds, with errors and warnings on standard error.
-pub(super) fn build(project: &Project) -> Result<BuiltProgram, ExitStatus> {
-    let built = project.build();
-    eprint(&built.as_ref().map_or_else(
-        |error| error.render(),
-        |build| build.warnings.render(&build.program.sources),
-    ));
-    built.map_err(|_| ExitStatus::NotRun)
+/// Builds the program, and prints its warnings on standard error.
+pub(super) fn build(project: &Project) -> Result<BuiltProgram, CliError> {
+    let build = project.build()?;
+    eprint(&build.warnings.render(&build.program.sources));
+    Ok(build)
 }
 
-pub(super) fn check(project: &Project, format: CheckOutputFormat) -> ExitStatus {
+pub(super) fn check(project: &Project, format: CheckOutputFormat) -> CommandResult {
     if format == CheckOutputFormat::Text {
-        return build(project).err().unwrap_or(ExitStatus::SUCCESS);
+        build(project)?;
+        return Ok(ExitStatus::SUCCESS);
     }
     let built = project.build();
-    let printed = print(json_report::check(&built).as_bytes());
-    if built.is_ok() { printed } else { ExitStatus::NotRun }
+    let status = print(json_report::check(&built).as_bytes());
+    Ok(if built.is_ok() { status } else { ExitStatus::NotRun })
 }
 
-pub(super) fn list(project: &Project, options: &AsmOptions) -> ExitStatus {
-    let build = match build(project) {
-        Ok(build) => build,
-        Err(status) => return status,
-    };
+pub(super) fn list(project: &Project, options: &AsmOptions) -> CommandResult {
+    let build = build(project)?;
     let words = || match options.segment {
-        Some(SegmentChoice::Data) => data_words(&build),
+        Some(SegmentChoice::Data) => words_of(&build, SegmentKind::Data),
         _ => build.program.own_text().collect(),
     };
     let lines = |show: fn(u32) -> String| {
@@ -41,19 +36,17 @@ pub(super) fn list(project: &Project, options: &AsmOptions) -> ExitStatus {
     let bytes: Vec<u8> = match (options.format, options.segment) {
         (AsmOutputFormat::Listing, Some(SegmentChoice::Text)) => text_listing(&build).into(),
         (AsmOutputFormat::Listing, Some(SegmentChoice::Data)) => data_listing(&build).into(),
-        (AsmOutputFormat::Listing, None) => [text_listing(&build), data_listing(&build)]
-            .join("\n")
-            .trim_end()
-            .bytes()
-            .chain(*b"\n")
-            .collect(),
+        (AsmOutputFormat::Listing, None) => {
+            let both = text_listing(&build) + "\n" + &data_listing(&build);
+            format!("{}\n", both.trim_end()).into()
+        }
         (AsmOutputFormat::Hex, _) => lines(|word| format!("{word:08x}\n")),
         (AsmOutputFormat::Bits, _) => lines(|word| format!("{word:032b}\n")),
         (AsmOutputFormat::Binary, _) => {
             words().into_iter().flat_map(|(_, word)| build.program.endian.bytes(word)).collect()
         }
     };
-    options.output.as_ref().map_or_else(|| print(&bytes), |path| write_file(path, &bytes))
+    Ok(options.output.as_ref().map_or_else(|| print(&bytes), |path| write_file(path, &bytes)))
 }
 
 fn words_of(build: &BuiltProgram, kind: SegmentKind) -> Vec<(Address, u32)> {
@@ -62,64 +55,50 @@ fn words_of(build: &BuiltProgram, kind: SegmentKind) -> Vec<(Address, u32)> {
     segments.into_iter().flat_map(|segment| segment.words(build.program.endian)).collect()
 }
 
-fn data_words(build: &BuiltProgram) -> Vec<(Address, u32)> {
-    words_of(build, SegmentKind::Data)
-}
-
 pub fn text_listing(build: &BuiltProgram) -> String {
     let (machine, program) = (build.machine(), &build.program);
-    let words = [SegmentKind::Text, SegmentKind::KernelText]
-        .into_iter()
-        .flat_map(|kind| words_of(build, kind));
-    let (mut listing, mut last) = (String::new(), None);
-    for (address, word) in words.filter(|(address, _)| !program.is_system_code(*address)) {
-        let instruction = machine.instruction_at(address);
-        let text = instruction
-            .map(|instruction| {
-                instruction.disassemble(DisassemblyStyle::Source, |to| program.symbols.label(to))
-            })
-            .unwrap_or_default();
+    let words =
+        [SegmentKind::Text, SegmentKind::KernelText].map(|kind| words_of(build, kind)).concat();
+    let (mut listing, mut previous) = (String::new(), None);
+    for (address, word) in words.into_iter().filter(|(at, _)| !program.is_system_code(*at)) {
+        let text = machine.instruction_at(address).map_or_else(String::new, |instruction| {
+            instruction.disassemble(DisassemblyStyle::Source, |to| program.symbols.label(to))
+        });
         let location = program.location(address);
-        let source = match location.filter(|_| location != std::mem::replace(&mut last, location)) {
+        let source = match location {
+            // A source line is shown only beside its first instruction.
+            Some(_) if location == previous => String::new(),
             Some(at) => {
                 format!("{}: {}", program.sources.position(at), program.sources.line(at).trim())
             }
-            None if location.is_none() => {
-                program.symbols.label(address).map(|name| name + ":").unwrap_or_default()
-            }
-            None => String::new(),
+            None => program.symbols.label(address).map(|name| name + ":").unwrap_or_default(),
         };
-        listing += format!("{:08x}  {word:08x}  {text:<30}{}", address.0, escape_controls(&source))
-            .trim_end();
+        previous = location.or(previous);
+        let line = format!("{:08x}  {word:08x}  {text:<30}{}", address.0, escape_controls(&source));
+        listing += line.trim_end();
         listing.push('\n');
     }
     listing
 }
 
 pub fn data_listing(build: &BuiltProgram) -> String {
-    let words = data_words(build);
+    let words = words_of(build, SegmentKind::Data);
     let mut listing = String::new();
-    let mut is_skipping = false;
+    let mut was_skipped = false;
     for (index, &(address, word)) in words.iter().enumerate() {
         let labels = build.program.symbols.within(address, address.plus(4));
-        // A stretch of zeros is shown by its first word.
-        let is_dull = word == 0 && labels.is_empty() && index > 0 && words[index - 1].1 == 0;
-        match (is_dull, std::mem::replace(&mut is_skipping, is_dull)) {
-            (true, true) => {}
-            (true, false) => listing += "...\n",
-            (false, _) => {
-                let ascii = build.program.endian.bytes(word).map(ascii_or_dot);
-                let names: Vec<_> = labels.iter().map(|symbol| &*symbol.name).collect();
-                listing += format!(
-                    "{:08x}  {word:08x}  {}  {}",
-                    address.0,
-                    String::from_iter(ascii),
-                    names.join(" ")
-                )
-                .trim_end();
-                listing.push('\n');
-            }
+        // Of a run of zeros, only the first word is shown.
+        let is_skipped = word == 0 && labels.is_empty() && index > 0 && words[index - 1].1 == 0;
+        if !is_skipped {
+            let ascii = String::from_iter(build.program.endian.bytes(word).map(ascii_or_dot));
+            let names: Vec<_> = labels.iter().map(|symbol| &*symbol.name).collect();
+            let line = format!("{:08x}  {word:08x}  {ascii}  {}", address.0, names.join(" "));
+            listing += line.trim_end();
+            listing.push('\n');
+        } else if !was_skipped {
+            listing += "...\n";
         }
+        was_skipped = is_skipped;
     }
     listing
 }

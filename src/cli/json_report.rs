@@ -3,13 +3,13 @@
 use serde_json::{Map, Value, json};
 
 use super::ExitStatus;
-use super::run::outcome::{AbortReason, RunEnd, RunLimit, RunOutcome};
+use super::run::outcome::{AbortReason, RunOutcome};
 use crate::analysis::explain::Explanation;
 use crate::analysis::{Finding, FindingSeverity};
 use crate::asm::Diagnostics;
 use crate::isa::{Address, Cop0Reg, FReg, Reg, Register};
 use crate::program::{Program, SourceFiles};
-use crate::project::{BuildError, BuiltProgram, CheckLevel};
+use crate::project::{BuildError, BuiltProgram, CheckLevel, RunEnd};
 
 const VERSION: u32 = 1;
 
@@ -75,11 +75,11 @@ pub fn check(built: &Result<BuiltProgram, BuildError>) -> String {
     format!("{report:#}\n")
 }
 
-/// The report of a program that never began.
-fn not_started(limit: Option<RunLimit>, diagnostics: Value, status: ExitStatus) -> String {
+/// The report for a program that did not start.
+fn not_started(limit: Option<&str>, diagnostics: Value, status: ExitStatus) -> String {
     let report = json!({
         "version": VERSION, "outcome": if limit.is_some() { "limit" } else { "error" },
-        "limit": limit.map(RunLimit::flag), "status": status.code(),
+        "limit": limit, "status": status.code(),
         "steps": 0, "dialect": null, "position": null,
         "diagnostics": diagnostics, "findings": [], "registers": {},
     });
@@ -95,10 +95,10 @@ pub fn not_run_for_warnings(build: &BuiltProgram, status: ExitStatus) -> String 
 }
 
 pub fn not_assembled_in_time() -> String {
-    not_started(Some(RunLimit::Time), json!([]), ExitStatus::Limit)
+    not_started(Some("timeout"), json!([]), ExitStatus::Limit)
 }
 
-/// Whether a file holds the report of some run.
+/// Whether `bytes` are a report that `--report` wrote.
 pub fn is_report(bytes: &[u8]) -> bool {
     let fields = ["version", "outcome", "status", "steps", "findings", "registers"];
     let report: Value = serde_json::from_slice(bytes).unwrap_or_default();
@@ -107,30 +107,27 @@ pub fn is_report(bytes: &[u8]) -> bool {
 
 pub fn run(build: &BuiltProgram, outcome: &RunOutcome, status: ExitStatus) -> String {
     let (machine, program) = (&outcome.machine, &*build.program);
-    let mut findings: Vec<_> = outcome
-        .exceptions
-        .iter()
-        .map(|report| finding("exception", FindingSeverity::Mistake, report, program))
-        .collect();
+    let mut findings = Vec::new();
+    for exception in &outcome.exceptions {
+        findings.push(finding("exception", FindingSeverity::Mistake, exception, program));
+    }
     let of_check =
         |found: &Finding| finding(found.check.name(), found.severity, &found.report, program);
-    let (name, limit) = match &outcome.end {
-        RunEnd::Program(_) => ("exit", None),
-        RunEnd::TraceNotCreated => ("error", None),
+    let name = match &outcome.end {
+        RunEnd::Program(_) => "exit",
         RunEnd::Fault(report) => {
             findings.push(finding("fault", FindingSeverity::Mistake, report, program));
-            ("fault", None)
+            "fault"
         }
         RunEnd::Finding(last) => {
             findings.push(of_check(last));
-            ("finding", None)
+            "finding"
         }
-        RunEnd::Aborted(AbortReason::Limit(limit)) => ("limit", Some(limit.flag())),
-        RunEnd::Aborted(AbortReason::OutputClosed | AbortReason::WriteFailed(_)) => {
-            ("output-closed", None)
-        }
+        RunEnd::Aborted(AbortReason::TraceNotCreated) => "error",
+        RunEnd::Aborted(AbortReason::OutputClosed | AbortReason::WriteFailed(_)) => "output-closed",
+        RunEnd::StepLimit | RunEnd::Aborted(_) => "limit",
     };
-    // Scripts take any finding under plain `--check` for a failure, so there a remark is left out.
+    // Under plain `--check`, scripts treat any finding as a failure, so notes are left out there.
     if build.options.run.check == Some(CheckLevel::Mistakes) {
         findings.extend(outcome.notes.iter().map(of_check));
     }
@@ -144,7 +141,7 @@ pub fn run(build: &BuiltProgram, outcome: &RunOutcome, status: ExitStatus) -> St
     let report = json!({
         "version": VERSION,
         "outcome": name,
-        "limit": limit,
+        "limit": outcome.limit(),
         "status": status.code(),
         "steps": machine.steps().0,
         "dialect": build.choice.dialect.to_string(),

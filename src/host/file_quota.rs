@@ -1,11 +1,11 @@
-//! How much a program may put on the disk.
+//! The limits on how much a program may write to the disk.
 
 use std::io::{self, ErrorKind};
 
 use crate::limits;
 use crate::text::{self, count};
 
-/// What one run may write, or what is left of that.
+/// The number of bytes that a run may write, and the number of files that it may create.
 #[derive(Clone, Copy, Debug)]
 pub struct FileQuota {
     pub bytes: u64,
@@ -18,7 +18,7 @@ impl Default for FileQuota {
     }
 }
 
-/// Why a program can write no more.
+/// A limit that stops a program from writing more.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum StorageLimit {
     #[error("a run may write {} to files; `--max-file-bytes` allows more", count(*.0, "byte"))]
@@ -31,10 +31,10 @@ pub enum StorageLimit {
 }
 
 impl StorageLimit {
-    /// The lack of room that the system means by an error, if it means one.
+    /// The system's limit that `error` reports, if it reports one.
     pub fn from_io_error(error: &io::Error) -> Option<Self> {
         use ErrorKind::{FileTooLarge, QuotaExceeded, StorageFull};
-        let is_lack = matches!(error.kind(), StorageFull | QuotaExceeded | FileTooLarge);
-        error.raw_os_error().filter(|_| is_lack).map(Self::Disk)
+        let is_limit = matches!(error.kind(), StorageFull | QuotaExceeded | FileTooLarge);
+        if is_limit { error.raw_os_error().map(Self::Disk) } else { None }
     }
 }

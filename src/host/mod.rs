@@ -1,4 +1,4 @@
-//! The real world, for a machine to run in: files within a sandbox, the clock, and seeds.
+//! The services of the host computer: files within a sandbox, the clock, and random seeds.
 
 mod file_quota;
 mod file_watcher;
@@ -27,33 +27,33 @@ pub use process_priority::PriorityLowerer;
 pub use safe_save::save;
 pub use sandbox::{FileAccess, FileOpenError, FileSandbox, folder_of, is_same_file, without_dot};
 pub use scripted_input::ScriptedInput;
-pub use source_files::{has_extension, is_source, sources_in};
+pub use source_files::{files_in, has_extension, is_source, sources_in};
 pub use timer_ticks::TimerTicks;
 
 use crate::limits;
 use crate::machine::{FileOpenMode, FileRequest, WorldReply, WorldRequest};
 
-/// Answers the requests that need no user.
+/// The handler of the system calls that need the host but not the user: files, time and seeds.
 pub struct HostServices {
     sandbox: Rc<FileSandbox>,
-    /// Files used lately. After going back in time a program may use one that it had closed, so
-    /// this is only a cache, and a miss opens the file again.
+    /// A cache of open files. After going back in time a program may use a file that it had
+    /// closed, so a file that is not in the cache is opened again.
     handles: VecDeque<(Vec<u8>, FileOpenMode, File)>,
     left: FileQuota,
-    no_room: Option<StorageLimit>,
+    reached_limit: Option<StorageLimit>,
 }
 
 impl HostServices {
     pub fn new(sandbox: Rc<FileSandbox>) -> Self {
-        Self { left: sandbox.quota(), sandbox, handles: VecDeque::new(), no_room: None }
+        Self { left: sandbox.quota(), sandbox, handles: VecDeque::new(), reached_limit: None }
     }
 
-    /// Why a request was refused, if one has been for lack of room.
-    pub fn no_room(&self) -> Option<StorageLimit> {
-        self.no_room
+    /// The limit that made a write fail, if any write has failed for that reason.
+    pub fn reached_limit(&self) -> Option<StorageLimit> {
+        self.reached_limit
     }
 
-    /// `None` if the request is for the user.
+    /// Serves a request. Returns `None` if it needs input from the user.
     pub fn handle_request(&mut self, request: &WorldRequest<'_>) -> Option<WorldReply> {
         Some(match *request {
             WorldRequest::Time { last } => {
@@ -63,18 +63,14 @@ impl HostServices {
             WorldRequest::Seed => WorldReply::Number(RandomState::new().hash_one(0) as i64),
             WorldRequest::File { path, mode, request } => {
                 self.use_file(path, mode, request).unwrap_or_else(|error| {
-                    if let FileOpenError::Storage(lack) = error {
-                        self.no_room = Some(lack);
+                    if let FileOpenError::Storage(limit) = error {
+                        self.reached_limit = Some(limit);
                     }
                     WorldReply::Refused(explain(path, mode, request, &error).into())
                 })
             }
-            WorldRequest::Line
-            | WorldRequest::Character
-            | WorldRequest::Block(_)
-            | WorldRequest::Dialog(_) => {
-                return None;
-            }
+            WorldRequest::Line | WorldRequest::Character | WorldRequest::Block(_) => return None,
+            WorldRequest::Dialog(_) => return None,
         })
     }
 
@@ -97,14 +93,14 @@ impl HostServices {
         let FileRequest::Write { offset, bytes } = request else {
             return Ok(transfer(file, mode, request)?);
         };
-        // What fits is written, as on a disk that fills up.
+        // The part that fits is written, as on a disk that becomes full.
         let fitting = &bytes[..self.left.bytes.min(bytes.len() as u64) as usize];
         self.left.bytes -= fitting.len() as u64;
         let reply = transfer(file, mode, FileRequest::Write { offset, bytes: fitting })?;
-        match fitting.len() < bytes.len() {
-            true => Err(StorageLimit::Bytes(self.sandbox.quota().bytes).into()),
-            false => Ok(reply),
+        if fitting.len() < bytes.len() {
+            return Err(StorageLimit::Bytes(self.sandbox.quota().bytes).into());
         }
+        Ok(reply)
     }
 
     fn open(&mut self, path: &[u8], mode: FileOpenMode) -> Result<File, FileOpenError> {
@@ -119,7 +115,7 @@ impl HostServices {
     }
 }
 
-/// Why a file could not be used, with what a student most often overlooks.
+/// Explains why a file could not be used, and names the most common causes.
 fn explain(
     path: &[u8],
     mode: FileOpenMode,
@@ -137,7 +133,9 @@ fn explain(
     if !matches!(error, FileOpenError::Io(error) if error.kind() == io::ErrorKind::NotFound) {
         return text;
     }
-    if let Some(folder) = std::env::current_dir().ok().filter(|_| Path::new(bare).is_relative()) {
+    if Path::new(bare).is_relative()
+        && let Ok(folder) = std::env::current_dir()
+    {
         text += &format!(" in {}", folder.display());
     }
     if bare != name {

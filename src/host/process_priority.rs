@@ -1,10 +1,11 @@
-//! Giving way to other users of a shared computer.
+//! Lowers the priority of a long run, so that other users of a shared computer are not slowed.
 
 use std::time::Duration;
 
-/// Lowers the process's priority once it has worked for a while with nobody attending to it.
+/// A timer that lowers the process's priority after some seconds of work without user input.
+///
 /// Only the superuser may raise a priority, so it stays low. That costs nothing on an idle
-/// computer, and little on a busy one, where a process that mostly sleeps is still served soon.
+/// computer. It costs little on a busy one, which still serves a mostly sleeping process soon.
 #[derive(Default)]
 pub struct PriorityLowerer {
     work_since_input: Duration,
@@ -38,8 +39,8 @@ mod tests {
 
     #[test]
     fn it_is_lowered_once_and_only_for_work_with_no_key_between() {
-        let (mut priority, most) =
-            (PriorityLowerer::default(), PriorityLowerer::WORK_BEFORE_LOWERING * 2 / 3);
+        let mut priority = PriorityLowerer::default();
+        let most = PriorityLowerer::WORK_BEFORE_LOWERING * 2 / 3;
         assert!(!priority.is_due_after(most));
         priority.note_user_input();
         assert_eq!([(); 3].map(|()| priority.is_due_after(most)), [false, true, false]);

@@ -1,4 +1,4 @@
-//! Replacing a file's content so that a failure loses nothing, and nothing else about it changes.
+//! Saves a file so that a failure loses nothing, and its owner, permissions and links are kept.
 
 use std::fs::{self, File, Metadata, Permissions};
 use std::io::{self, Write};
@@ -10,45 +10,48 @@ use tempfile::NamedTempFile;
 
 use super::folder_of;
 
-/// Writes a whole new file and renames it over the old one, which no crash can leave half done.
+/// Writes a new file and renames it over the old one, so a crash cannot leave half a file.
 ///
-/// A file that would thereby lose its other names or its owner, or whose folder is closed to the
-/// user, is written in place instead.
+/// The file is overwritten in place instead if renaming would lose its hard links or its owner, or
+/// if the user may not write to its folder.
 pub fn save(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let dangling = || fs::read_link(path).map(|target| folder_of(path).join(target));
     let path = path.canonicalize().or_else(|_| dangling()).unwrap_or_else(|_| path.to_owned());
     let Ok(old) = fs::metadata(&path) else {
         return rename(write_temporary(&path, bytes, 0o666)?, &path);
     };
-    // Renaming over a file would get round its being read-only.
+    // Renaming over a file would succeed even if the file is read-only.
     if old.permissions().readonly() || rustix::fs::access(&path, Access::WRITE_OK).is_err() {
         return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
     }
     match write_temporary(&path, bytes, 0o600) {
-        Ok(draft) if old.nlink() == 1 && copy_attributes(draft.as_file(), &path, &old).is_ok() => {
-            rename(draft, &path)
+        Ok(temporary)
+            if old.nlink() == 1 && copy_attributes(temporary.as_file(), &path, &old).is_ok() =>
+        {
+            rename(temporary, &path)
         }
-        // Until this is done the draft stays, for a crash to leave behind.
-        Ok(_draft) => overwrite(&path, bytes),
+        // The temporary file exists until this is done, so the new content survives a crash.
+        Ok(_temporary) => overwrite(&path, bytes),
         Err(error) if error.kind() == io::ErrorKind::PermissionDenied => overwrite(&path, bytes),
         Err(error) => Err(error),
     }
 }
 
-/// The new content, safely on disk beside `path`.
+/// Writes the new content to a temporary file beside `path`, and syncs it to the disk.
 fn write_temporary(path: &Path, bytes: &[u8], mode: u32) -> io::Result<NamedTempFile> {
-    let mut draft = tempfile::Builder::new()
+    let mut temporary = tempfile::Builder::new()
         .prefix(".tspim-")
         .permissions(Permissions::from_mode(mode))
         .tempfile_in(folder_of(path))
         .map_err(|error| io::Error::from(error.kind()))?;
-    draft.as_file_mut().write_all(bytes)?;
-    draft.as_file().sync_all()?;
-    Ok(draft)
+    temporary.as_file_mut().write_all(bytes)?;
+    temporary.as_file().sync_all()?;
+    Ok(temporary)
 }
 
-fn rename(draft: NamedTempFile, path: &Path) -> io::Result<()> {
-    draft.persist(path).map(drop).map_err(|failure| failure.error)
+fn rename(temporary: NamedTempFile, path: &Path) -> io::Result<()> {
+    temporary.persist(path)?;
+    Ok(())
 }
 
 /// Gives `new` the owner, the permissions and the extended attributes of the file at `path`.
@@ -66,7 +69,7 @@ fn copy_attributes(new: &File, path: &Path, old: &Metadata) -> io::Result<()> {
     Ok(())
 }
 
-/// The file is lengthened first, so a full disk is met before any of the old content has gone.
+/// Overwrites a file. It grows first, so a full disk is noticed before any old content is lost.
 fn overwrite(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let file = File::options().write(true).open(path)?;
     let old_length = file.metadata()?.len();

@@ -1,4 +1,4 @@
-//! Which files a program, and its `.include` lines, may reach.
+//! Restricts the files that a program may open or `.include`.
 
 use std::fs::{self, File};
 use std::io;
@@ -13,7 +13,7 @@ use super::{FileQuota, StorageLimit};
 use crate::machine::FileOpenMode;
 use crate::text;
 
-/// In order from the narrowest to the widest.
+/// The files that a program may use, ordered from the fewest to the most.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
 pub enum FileAccess {
     /// No files at all
@@ -25,6 +25,7 @@ pub enum FileAccess {
     Any,
 }
 
+/// The reason why a program cannot open a file.
 #[derive(Debug, thiserror::Error)]
 pub enum FileOpenError {
     #[error("files are turned off; `--files here` or `--files any` turns them on")]
@@ -47,25 +48,21 @@ impl From<io::Error> for FileOpenError {
     }
 }
 
+/// The set of folders in which a program may open files, and its quota.
 #[derive(Debug)]
 pub struct FileSandbox {
     access: FileAccess,
     folders: Vec<PathBuf>,
     quota: FileQuota,
-    /// A lab's tests and their files, which are out of reach even within one of the folders.
+    /// A lab's tests and answers, which may not be opened even within one of the folders.
     tests: Vec<PathBuf>,
 }
 
 impl FileSandbox {
-    /// `programs` are the files named on the command line.
+    /// A sandbox for the working folder and the folders of `programs`.
     pub fn new<'a>(access: FileAccess, programs: impl IntoIterator<Item = &'a Path>) -> Self {
         let folders = programs.into_iter().map(folder_of).chain([Path::new(".")]);
-        Self {
-            access,
-            folders: folders.map(Path::to_owned).collect(),
-            quota: FileQuota::default(),
-            tests: Vec::new(),
-        }
+        Self { access, ..Self::confined(folders.map(Path::to_owned).collect(), Vec::new()) }
     }
 
     pub fn with_quota(self, quota: FileQuota) -> Self {
@@ -76,22 +73,12 @@ impl FileSandbox {
         self.quota
     }
 
-    /// One folder, and not the working folder besides.
-    pub fn only(folder: &Path) -> Self {
-        Self {
-            access: FileAccess::Here,
-            folders: vec![folder.to_owned()],
-            quota: FileQuota::default(),
-            tests: Vec::new(),
-        }
-    }
-
-    /// A submission's folders, but for the tests that it is marked by.
-    pub fn for_submission(folders: Vec<PathBuf>, tests: Vec<PathBuf>) -> Self {
+    /// A sandbox for exactly these folders, without the files `tests`.
+    pub fn confined(folders: Vec<PathBuf>, tests: Vec<PathBuf>) -> Self {
         Self { access: FileAccess::Here, folders, quota: FileQuota::default(), tests }
     }
 
-    /// The allowed folder that `path` leads into, and the way from there.
+    /// Splits the real path of a file into an allowed folder and the path within that folder.
     fn locate(&self, path: &Path) -> Result<(PathBuf, PathBuf), FileOpenError> {
         if self.access == FileAccess::None {
             return Err(FileOpenError::Forbidden);
@@ -103,10 +90,10 @@ impl FileSandbox {
         } else {
             FileOpenError::NotInSubmission
         };
+        if self.tests.iter().any(|test| is_same_file(test, &real)) {
+            return Err(outside);
+        }
         let root = match self.access {
-            _ if self.tests.iter().any(|own| is_same_file(own, &real)) => {
-                return Err(outside);
-            }
             FileAccess::Any => folder_of(&real).to_owned(),
             _ => folders.find(|folder| real.starts_with(folder)).ok_or(outside)?,
         };
@@ -125,7 +112,7 @@ impl FileSandbox {
 
     pub fn open(&self, path: &Path, mode: FileOpenMode) -> Result<File, FileOpenError> {
         let (root, within) = self.locate(path)?;
-        // `OpenOptions` will not both empty a file and append to it, as Linux does.
+        // Linux can both truncate a file and append to it, but `OpenOptions` refuses that.
         let emptying = if mode.truncate && mode.write { OFlags::TRUNC } else { OFlags::empty() };
         let mut options = OpenOptions::new();
         options
@@ -134,36 +121,35 @@ impl FileSandbox {
             .append(mode.append && mode.write)
             .create(mode.create && mode.write)
             .create_new(mode.create && mode.write && mode.exclusive)
-            // A pipe with nobody at its other end must not hang the simulator.
+            // Opening a pipe that no other process uses must not block the simulator.
             .custom_flags((OFlags::NONBLOCK | OFlags::NOCTTY | emptying).bits() as i32);
-        // Opening through the folder keeps the path inside it even if a link changes meanwhile.
-        Ok(Dir::open_ambient_dir(root, ambient_authority())?
-            .open_with(within, &options)?
-            .into_std())
+        // Opening relative to the folder keeps the path inside it, even if a link has changed.
+        let folder = Dir::open_ambient_dir(root, ambient_authority())?;
+        Ok(folder.open_with(within, &options)?.into_std())
     }
 }
 
-/// The folder that holds `path`, which for a bare name is the working folder.
+/// The folder that contains `path`. For a plain file name, that is the working folder.
 pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// `a.s` for `./a.s`, as messages should name it.
+/// Removes a leading `./`, so that messages say `a.s` for `./a.s`.
 pub fn without_dot(path: &Path) -> &Path {
     path.strip_prefix(".").unwrap_or(path)
 }
 
-/// Whether two names lead to one file that exists, through links of any kind.
+/// Whether two paths lead to the same existing file, through symbolic or hard links.
 pub fn is_same_file(one: &Path, other: &Path) -> bool {
     let identity = |path: &Path| path.metadata().ok().map(|file| (file.dev(), file.ino()));
     identity(one).is_some_and(|ours| identity(other) == Some(ours))
 }
 
-/// Where `path` really leads, even if nothing is there yet.
+/// Follows all symbolic links in `path`. The file itself need not exist.
 fn resolve(path: &Path) -> Result<PathBuf, FileOpenError> {
-    const MOST_LINKS: usize = 40;
+    const MAX_LINKS: usize = 40;
     let mut path = path.to_owned();
-    for _ in 0..MOST_LINKS {
+    for _ in 0..MAX_LINKS {
         let folder = folder_of(&path).canonicalize()?;
         // These show the simulator's own descriptors and memory as files.
         if folder.starts_with("/proc") || folder.starts_with("/dev/fd") {

@@ -1,7 +1,8 @@
-//! Input that is all known beforehand.
+//! Serves a program's requests for input from bytes that are known in advance.
 
 use crate::machine::{DialogKind, WorldReply, WorldRequest};
 
+/// The part of a fixed input that the program has not read yet.
 pub struct ScriptedInput<'a> {
     unread: &'a [u8],
 }
@@ -16,7 +17,7 @@ impl<'a> ScriptedInput<'a> {
         self.unread.split_off_first().copied()
     }
 
-    /// Answers a request that is for the user.
+    /// Serves a request for input from the user.
     pub fn handle_request(&mut self, request: &WorldRequest<'_>) -> WorldReply {
         let line = match request {
             WorldRequest::Dialog(dialog) if dialog.kind == DialogKind::Message => {

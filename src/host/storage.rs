@@ -1,4 +1,4 @@
-//! The user's own files: reading within a limit, and the state folder.
+//! Reads the user's files within a size limit, and keeps tspim's state between sessions.
 
 use std::fs::{self, DirBuilder, File};
 use std::io::{self, Read};
@@ -13,33 +13,32 @@ use serde::de::DeserializeOwned;
 use super::{folder_of, save};
 use crate::{limits, text};
 
-/// All of a file, unless it is larger than a program may be.
+/// Reads a whole file, unless it is larger than a program may be.
 pub fn read_all(file: File) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     file.take(limits::SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-    match bytes.len() > limits::SOURCE_BYTES {
-        true => {
-            Err(io::Error::other(format!("it is larger than {} MiB", limits::SOURCE_BYTES >> 20)))
-        }
-        false => Ok(bytes),
+    if bytes.len() > limits::SOURCE_BYTES {
+        return Err(io::Error::other(format!(
+            "it is larger than {} MiB",
+            limits::SOURCE_BYTES >> 20
+        )));
     }
+    Ok(bytes)
 }
 
 pub fn read(path: &Path) -> io::Result<Vec<u8>> {
     read_all(File::open(path)?)
 }
 
-/// The one absolute name of a file, which need not exist yet.
+/// The absolute path of a file, without symbolic links. The file need not exist yet.
 pub fn canonical_path(file: &Path) -> PathBuf {
-    let new_file = || {
-        folder_of(file)
-            .canonicalize()
-            .map(|folder| folder.join(file.file_name().unwrap_or_default()))
-    };
-    file.canonicalize().or_else(|_| new_file()).unwrap_or_else(|_| file.to_owned())
+    file.canonicalize().unwrap_or_else(|_| match folder_of(file).canonicalize() {
+        Ok(folder) => folder.join(file.file_name().unwrap_or_default()),
+        Err(_) => file.to_owned(),
+    })
 }
 
-/// Something that tspim remembers about one of the user's files, as versioned JSON.
+/// A versioned JSON file in the state folder, which holds data about one of the user's files.
 #[derive(Clone, Debug)]
 pub struct StateFile {
     path: PathBuf,
@@ -52,7 +51,7 @@ struct VersionedJson<T> {
     content: T,
 }
 
-/// A record that could not be read, and has been kept under another name.
+/// The error for a state file that could not be read. The file is kept under another name.
 #[derive(Debug, thiserror::Error)]
 #[error("{} is damaged or from a newer tspim, and was set aside as {}", .from.display(), .to.display())]
 pub struct DamagedStateFile {
@@ -60,6 +59,7 @@ pub struct DamagedStateFile {
     to: PathBuf,
 }
 
+/// The error for a state file that could not be written.
 #[derive(Debug, thiserror::Error)]
 #[error("cannot write {}: {}", .path.display(), text::io_reason(.error))]
 pub struct StateFileWriteError {
@@ -79,7 +79,7 @@ impl StateFile {
         Some(base?.join("tspim"))
     }
 
-    /// The record of this `kind` about `file`. Its name must stay the same in every release.
+    /// The state file of this `kind` about `file`. Its name must be the same in every release.
     pub fn about(state_folder: &Path, kind: &str, file: &Path) -> Self {
         let fnv1a = |hash: u64, byte: &u8| (hash ^ u64::from(*byte)).wrapping_mul(0x100_0000_01b3);
         let hash =
@@ -87,7 +87,7 @@ impl StateFile {
         Self { path: state_folder.join(kind).join(format!("{hash:016x}.json")) }
     }
 
-    /// One more record about `file`, which no other process and no other call will name.
+    /// A new state file about `file`, with a name that no other process or call will use.
     pub fn new_about(state_folder: &Path, kind: &str, file: &Path) -> Self {
         let first = Self::about(state_folder, kind, file);
         let time = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();
@@ -95,13 +95,13 @@ impl StateFile {
         Self { path: first.path.with_file_name(name) }
     }
 
-    /// The part of its name that stands for the file.
+    /// The part of the name that is the hash of the user's file's path.
     fn hash(&self) -> &str {
         let name = self.path.file_stem().and_then(|name| name.to_str()).unwrap_or_default();
         name.split('-').next().unwrap_or(name)
     }
 
-    /// Every record of this `kind` about `file`.
+    /// All state files of this `kind` about `file`.
     pub fn all_about(state_folder: &Path, kind: &str, file: &Path) -> Vec<Self> {
         let first = Self::about(state_folder, kind, file);
         let all = Self::all(state_folder, kind).into_iter();
@@ -112,19 +112,11 @@ impl StateFile {
         self.path.metadata().and_then(|metadata| metadata.modified()).ok()
     }
 
-    /// Every record of this `kind`.
+    /// All state files of this `kind`.
     pub fn all(state_folder: &Path, kind: &str) -> Vec<Self> {
-        let paths = state_folder
-            .join(kind)
-            .read_dir()
-            .into_iter()
-            .flatten()
-            .flatten()
-            .map(|entry| entry.path());
-        paths
-            .filter(|path| path.extension() == Some("json".as_ref()))
-            .map(|path| Self { path })
-            .collect()
+        let paths = super::files_in(&state_folder.join(kind));
+        let paths = paths.filter(|path| path.extension() == Some("json".as_ref()));
+        paths.map(|path| Self { path }).collect()
     }
 
     pub fn load<T: DeserializeOwned>(&self) -> Result<Option<T>, DamagedStateFile> {
@@ -132,8 +124,8 @@ impl StateFile {
         match serde_json::from_slice::<VersionedJson<T>>(&bytes) {
             Ok(record) if record.version == Self::VERSION => Ok(Some(record.content)),
             _ => {
-                let names = (1..).map(|n| self.path.with_extension(format!("damaged-{n}")));
-                let to = names.into_iter().find(|name| !name.exists()).unwrap_or_default();
+                let mut names = (1..).map(|n| self.path.with_extension(format!("damaged-{n}")));
+                let to = names.find(|name| !name.exists()).unwrap_or_default();
                 _ = fs::rename(&self.path, &to);
                 Err(DamagedStateFile { from: self.path.clone(), to })
             }

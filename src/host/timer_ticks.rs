@@ -1,8 +1,8 @@
-//! The real time behind the machine's timer.
+//! Converts running time into ticks of the machine's 10 ms timer.
 
 use std::time::Duration;
 
-/// Turns the time that a program has been running into ticks of its 10 ms timer.
+/// The time that has passed and has not yet been given to the machine as ticks.
 #[derive(Debug, Default)]
 pub struct TimerTicks {
     pending: Duration,
@@ -19,8 +19,10 @@ impl TimerTicks {
         self.pending >= Self::PERIOD
     }
 
-    /// Takes one tick if it is due. One at a time lets a program see every value of Count.
+    /// Takes one tick if it is due. Taking one at a time lets a program see every value of Count.
     pub fn take(&mut self) -> bool {
-        self.pending.checked_sub(Self::PERIOD).map(|rest| self.pending = rest).is_some()
+        let Some(rest) = self.pending.checked_sub(Self::PERIOD) else { return false };
+        self.pending = rest;
+        true
     }
 }

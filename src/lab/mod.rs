@@ -1,11 +1,11 @@
-//! Lab tests: reading `tests.toml`, and trying a submission against it.
+//! Lab tests: reads `tests.toml`, and runs its tests on a student's submission.
 //!
-//! | Part | Its job |
+//! | Module | Its job |
 //! |---|---|
-//! | `form` | What a [`TestSuite`] and its tests say, and reading that with errors that name a line |
-//! | `submission` | A student's files, built where they can reach nothing of the lab's |
-//! | `trial` | One test on a fresh machine, and its verdict |
-//! | `marks` | The verdicts of all the tests, with the score and the lines that none ran |
+//! | `tests_file` | Reads a [`TestSuite`], with errors that give a line number |
+//! | `submission` | Builds a student's files, without access to the lab's answers |
+//! | `test_run` | Runs one test on a new machine, and checks the result |
+//! | `results` | Collects the verdicts, the score and the lines that no test ran |
 
 mod results;
 mod submission;

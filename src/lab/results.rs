@@ -1,4 +1,4 @@
-//! What a submission has earned.
+//! The results of running a lab's tests on one submission.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -7,22 +7,24 @@ use super::{LabTest, StudentSubmission, TestSuite};
 use crate::program::{Program, SourceOrigin};
 use crate::text;
 
-/// It holds only text and numbers, so it can be made in one thread and shown in another.
+/// The results of all tests. They are only text and numbers, so they can cross threads.
 #[derive(Clone, Debug, Default)]
 pub struct SuiteResults {
     pub tests: Vec<TestResult>,
     /// Why the program could not be tested at all.
-    pub error: Option<BuildErrorText>,
+    pub error: Option<ErrorText>,
     /// For each file of the submission, the lines that no test ran, as "3-5, 9".
-    pub unrun: Vec<(String, String)>,
+    pub lines_not_run: Vec<(String, String)>,
 }
 
+/// An error as a report shows it: a one-line summary, and the full text.
 #[derive(Clone, Debug)]
-pub struct BuildErrorText {
+pub struct ErrorText {
     pub summary: String,
     pub text: String,
 }
 
+/// The result of one test.
 #[derive(Clone, Debug)]
 pub struct TestResult {
     pub name: String,
@@ -31,10 +33,11 @@ pub struct TestResult {
     pub verdict: TestVerdict,
 }
 
+/// Whether a test passed, and why it did not.
 #[derive(Clone, Debug, PartialEq)]
 pub enum TestVerdict {
     Passed,
-    /// Both are empty for a hidden test, of which nothing more may be known.
+    /// Both texts are empty for a hidden test.
     Failed {
         summary: String,
         explanation: String,
@@ -50,19 +53,23 @@ impl TestResult {
         if self.has_passed() { self.points } else { 0.0 }
     }
 
-    fn new(test: &LabTest, verdict: TestVerdict) -> Self {
-        let verdict = match verdict {
-            TestVerdict::Failed { .. } if test.is_hidden => {
+    fn new(test: &LabTest, failure: Option<ErrorText>) -> Self {
+        let verdict = match failure {
+            None => TestVerdict::Passed,
+            Some(_) if test.is_hidden => {
                 TestVerdict::Failed { summary: String::new(), explanation: String::new() }
             }
-            verdict => verdict,
+            Some(failure) => TestVerdict::Failed {
+                summary: text::one_line(&failure.summary),
+                explanation: text::escape_controls(&failure.text).into_owned(),
+            },
         };
         Self { name: test.name.clone(), points: test.points, is_hidden: test.is_hidden, verdict }
     }
 }
 
 impl SuiteResults {
-    /// Runs every test, each on a fresh machine. Once `is_wanted` says no, the rest are left out.
+    /// Runs every test, each on a new machine. It stops early once `is_wanted` returns false.
     pub fn run(
         submission: &StudentSubmission,
         lab: &TestSuite,
@@ -73,39 +80,24 @@ impl SuiteResults {
             Err(error) => return Self::not_run(lab, error.first_line(), error.render()),
         };
         let mut coverage = InstructionCoverage::default();
-        let marks = lab.tests.iter().take_while(|_| is_wanted()).map(|test| {
-            let (summary, lines) = match test_run::run(&build, test, &mut coverage) {
-                Ok(faults) if faults.is_empty() => {
-                    return TestResult::new(test, TestVerdict::Passed);
-                }
-                Ok(faults) => (
-                    faults[0].summary.clone(),
-                    faults.into_iter().map(|fault| fault.text).collect(),
-                ),
-                Err(error) => (error.to_string(), vec![format!("{error}\n")]),
-            };
-            let call: String = test.describe().into_iter().map(|line| line + "\n").collect();
-            let explanation = text::escape_controls(&(call + &lines.concat())).into_owned();
-            TestResult::new(
-                test,
-                TestVerdict::Failed { summary: text::one_line(&summary), explanation },
-            )
-        });
-        Self { tests: marks.collect(), error: None, unrun: unrun(&build.program, &coverage) }
+        let mut tests = Vec::new();
+        for test in lab.tests.iter().take_while(|_| is_wanted()) {
+            tests.push(TestResult::new(test, test_run::run(&build, test, &mut coverage).err()));
+        }
+        Self { tests, error: None, lines_not_run: lines_not_run(&build.program, &coverage) }
     }
 
-    /// Every test has failed, as none could be run.
+    /// The results for a submission that could not be run: every test has failed.
     pub fn not_run(lab: &TestSuite, summary: String, text: String) -> Self {
         let reason = "the program was not run";
-        let failed =
-            TestVerdict::Failed { summary: reason.into(), explanation: format!("{reason}\n") };
-        let marks = lab.tests.iter().map(|test| TestResult::new(test, failed.clone())).collect();
+        let failure = || ErrorText { summary: reason.into(), text: format!("{reason}\n") };
+        let tests = lab.tests.iter().map(|test| TestResult::new(test, Some(failure()))).collect();
         let (summary, text) = (text::one_line(&summary), text::escape_controls(&text).into_owned());
-        Self { tests: marks, error: Some(BuildErrorText { summary, text }), unrun: Vec::new() }
+        Self { tests, error: Some(ErrorText { summary, text }), lines_not_run: Vec::new() }
     }
 
     pub fn passed(&self) -> usize {
-        self.tests.iter().filter(|mark| mark.has_passed()).count()
+        self.tests.iter().filter(|test| test.has_passed()).count()
     }
 
     pub fn failed(&self) -> usize {
@@ -117,22 +109,23 @@ impl SuiteResults {
     }
 
     pub fn max_score(&self) -> f64 {
-        total(self.tests.iter().map(|mark| mark.points))
+        total(self.tests.iter().map(|test| test.points))
     }
 }
 
-/// Rounded, so that ten tests of 0.1 make 1.
+/// Adds up points. The sum is rounded, so that ten tests of 0.1 make exactly 1.
 fn total(points: impl Iterator<Item = f64>) -> f64 {
     (points.fold(0.0, |sum, points| sum + points) * 1e6).round() / 1e6
 }
 
-fn unrun(program: &Program, coverage: &InstructionCoverage) -> Vec<(String, String)> {
-    let has_run = |address| coverage.contains(&address);
-    let statements = || program.source_map.iter();
-    let run: BTreeSet<_> =
-        statements().filter(|own| has_run(own.address)).map(|own| own.location).collect();
+fn lines_not_run(program: &Program, coverage: &InstructionCoverage) -> Vec<(String, String)> {
+    let mut run = BTreeSet::new();
     let mut files = BTreeMap::<_, BTreeSet<_>>::new();
-    for location in statements().map(|statement| statement.location) {
+    for statement in program.source_map.iter() {
+        let location = statement.location;
+        if coverage.contains(&statement.address) {
+            run.insert(location);
+        }
         if matches!(program.sources[location.file].origin, SourceOrigin::Disk(_)) {
             files.entry(location.file).or_default().insert(location);
         }

@@ -1,4 +1,4 @@
-//! A student's files, built so that they can reach nothing of the lab's or of anyone else's.
+//! Builds a student's files, without access to the lab's answers or to other students' files.
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
@@ -10,23 +10,24 @@ use crate::isa::Address;
 use crate::program::{Program, SourceOrigin};
 use crate::project::{BuildError, BuiltProgram, MachineOptions, Project, SourceInput, UserOptions};
 
+/// The files that a student has handed in, and the options to build them with.
 #[derive(Clone, Debug)]
 pub struct StudentSubmission {
     pub files: Vec<PathBuf>,
-    /// Its files, and whatever they include, must lie in these.
+    /// The folders that its files, and all files that they include, must be in.
     folders: Vec<PathBuf>,
-    /// From the command line. They win over the lab's.
+    /// The options from the command line. They override those in `tests.toml`.
     flags: MachineOptions,
 }
 
 impl StudentSubmission {
-    /// Files that the user has named.
+    /// A submission of files that the user has named.
     pub fn from_files(files: Vec<PathBuf>, flags: &MachineOptions) -> Self {
         let folders = files.iter().map(|file| folder_of(file).to_owned()).collect();
         Self { files, folders, flags: flags.clone() }
     }
 
-    /// The files with these names in a folder. With no names, all of its assembly source.
+    /// A submission of the files `names` in `folder`. Without names, it is all the sources there.
     pub fn in_folder(
         folder: &Path,
         names: &[PathBuf],
@@ -41,47 +42,38 @@ impl StudentSubmission {
 
     pub fn build(&self, lab: &TestSuite) -> Result<BuiltProgram, BuildError> {
         if self.files.is_empty() {
-            let path = self.folders.first().cloned().unwrap_or_default();
-            return Err(BuildError::Unreadable {
-                path,
-                reason: "it has no .s or .asm file".into(),
-            });
+            let folder = self.folders.first().cloned().unwrap_or_default();
+            return Err(BuildError::unreadable(&folder, "it has no .s or .asm file"));
         }
-        let options = |machine: &MachineOptions| UserOptions {
-            machine: machine.clone(),
-            ..UserOptions::default()
-        };
-        let mut flags = options(&self.flags).or(options(&lab.machine));
+        let mut flags = UserOptions::from(self.flags.clone()).or(lab.machine.clone().into());
         (flags.machine.no_config, flags.machine.files) = (true, Some(FileAccess::None));
         let driver = lab.driver.iter().map(|driver| SourceInput::Text {
             name: driver.name.clone(),
             text: driver.text.as_str().into(),
         });
-        // `tspim test *.s` names the driver too.
+        // `tspim test *.s` also names the driver, which must not be linked twice.
         let own = self.files.iter().filter(|file| !lab.is_driver(file));
+        let sandbox = FileSandbox::confined(self.folders.clone(), lab.answer_files().collect());
         let project = Project {
             inputs: driver.chain(own.cloned().map(SourceInput::File)).collect(),
             flags,
-            source_sandbox: Some(Rc::new(FileSandbox::for_submission(
-                self.folders.clone(),
-                lab.answer_files().collect(),
-            ))),
+            source_sandbox: Some(Rc::new(sandbox)),
             ..Project::default()
         };
         project.build().and_then(Self::require_driver_entry)
     }
 
-    /// A global `main` of the student's would win over a driver's that is not global.
+    /// Refuses a program in which the student's global `main` has replaced the driver's `main`.
     fn require_driver_entry(build: BuiltProgram) -> Result<BuiltProgram, BuildError> {
         let program = &build.program;
-        let is_drivers = |address| is_driver_code(address, program);
+        let in_driver = |address| is_driver_code(address, program);
         let has_main =
-            program.symbols.iter().any(|own| &*own.name == "main" && is_drivers(own.address));
-        if build.options.machine.entry.is_none() && has_main && !is_drivers(program.entry) {
+            program.symbols.iter().any(|own| &*own.name == "main" && in_driver(own.address));
+        if build.options.machine.entry.is_none() && has_main && !in_driver(program.entry) {
             let reason = "the lab's driver has the `main`, so this file may not start the program";
             let location = program.location(program.entry);
             let path = location.map(|at| program.sources[at.file].name.clone()).unwrap_or_default();
-            return Err(BuildError::Unreadable { path: path.into(), reason: reason.into() });
+            return Err(BuildError::unreadable(Path::new(&path), reason));
         }
         Ok(build)
     }
@@ -95,12 +87,12 @@ pub(super) fn is_driver_code(address: Address, program: &Program) -> bool {
     origin(address, program) == Some(&SourceOrigin::Memory)
 }
 
-/// Code with no source counts as the submission's, which may be an executable or may write code.
+/// Code without source counts as the student's: it is from an executable, or was generated.
 pub(super) fn is_student_code(address: Address, program: &Program) -> bool {
     matches!(origin(address, program), None | Some(SourceOrigin::Disk(_)))
 }
 
-/// The names of a folder's own sources.
+/// The names of the sources in a folder, except the driver and hidden files.
 fn names_in(folder: &Path, lab: &TestSuite) -> Vec<PathBuf> {
     let is_own = |name: &&OsStr| {
         let is_driver = lab.driver.as_ref().is_some_and(|driver| **name == *driver.name);

@@ -1,4 +1,4 @@
-//! Between the protocol's terms and ours. It counts columns in UTF-16, and we in bytes.
+//! Converts between the protocol's types and ours. It counts columns in UTF-16, and we in bytes.
 
 use std::ffi::OsString;
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
@@ -9,7 +9,7 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, percent_e
 
 use crate::assist::NameKind;
 
-/// The file that a URI names. A buffer that has none yet gets a name in the working folder.
+/// The path that a URI names. A buffer without a file gets a name in the working folder.
 pub fn path(uri: &Uri) -> PathBuf {
     let rest = uri.0.strip_prefix("file:").map(|rest| match rest.strip_prefix("//") {
         Some(host_and_path) => host_and_path.trim_start_matches(|c| c != '/'),
@@ -25,12 +25,12 @@ pub fn uri(path: &Path) -> Uri {
     Uri(format!("file://{}", percent_encode(path.as_os_str().as_bytes(), ESCAPED)))
 }
 
-/// Any of the three line ends ends a line.
+/// Splits text into lines at LF, CR LF or CR.
 pub fn lines(text: &str) -> Vec<String> {
     text.replace("\r\n", "\n").split(['\n', '\r']).map(String::from).collect()
 }
 
-/// The row and the byte of a position, or of the nearest one that the text has.
+/// The row and the byte of a position. A position outside the text moves to the nearest one in it.
 pub fn offset(lines: &[String], position: Position) -> (usize, usize) {
     let Some(line) = lines.get(position.line as usize) else {
         return (lines.len().saturating_sub(1), lines.last().map_or(0, String::len));
@@ -54,9 +54,8 @@ pub fn range(line: &str, row: usize, bytes: &std::ops::Range<usize>) -> Range {
 pub const fn completion_kind(kind: NameKind) -> CompletionItemKind {
     match kind {
         NameKind::Label => CompletionItemKind::Function,
-        NameKind::Variable | NameKind::Parameter | NameKind::Register => {
-            CompletionItemKind::Variable
-        }
+        NameKind::Variable | NameKind::Parameter => CompletionItemKind::Variable,
+        NameKind::Register => CompletionItemKind::Variable,
         NameKind::Constant => CompletionItemKind::Constant,
         NameKind::Macro => CompletionItemKind::Method,
         NameKind::Instruction | NameKind::Directive => CompletionItemKind::Keyword,

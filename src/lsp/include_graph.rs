@@ -1,15 +1,15 @@
-//! Which programs a file is a part of. Nothing in a file says who includes it, so the sources
-//! near it are read.
+//! Finds the programs that include a file. A file does not say who includes it, so this reads the
+//! sources near it.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use crate::assist::included_file;
 use crate::host::storage::{self, canonical_path};
-use crate::host::{folder_of, has_extension};
+use crate::host::{files_in, folder_of, has_extension};
 use crate::program::TextEncoding;
 
-/// For each source that has been read, the full names of the files that it includes.
+/// A map from each source that has been read to the files that it includes, by canonical path.
 #[derive(Default)]
 pub struct IncludeGraph(BTreeMap<PathBuf, Vec<PathBuf>>);
 
@@ -20,17 +20,17 @@ impl IncludeGraph {
         self.0.insert(canonical_path(path), included.collect());
     }
 
-    /// Reads the sources in a file's folder and in the one above, unless they are known.
+    /// Adds the sources in the folder of `file` and in the folder above, if they are not yet known.
     pub fn read_around(&mut self, file: &Path) {
-        const MOST_FILES: usize = 500;
-        const MOST_BYTES: u64 = 1 << 20;
+        const MAX_FILES: usize = 500;
+        const MAX_BYTES: u64 = 1 << 20;
         let is_source = |path: &PathBuf| {
             has_extension(path, &["s", "asm", "inc", "mips"])
-                && path.metadata().is_ok_and(|file| file.is_file() && file.len() <= MOST_BYTES)
+                && path.metadata().is_ok_and(|file| file.is_file() && file.len() <= MAX_BYTES)
         };
         let file = canonical_path(file);
-        let entries = file.ancestors().skip(1).take(2).flat_map(Path::read_dir).flatten().flatten();
-        for path in entries.map(|entry| entry.path()).filter(is_source).take(MOST_FILES) {
+        let paths = file.ancestors().skip(1).take(2).flat_map(files_in);
+        for path in paths.filter(is_source).take(MAX_FILES) {
             if !self.0.contains_key(&canonical_path(&path)) {
                 let bytes = storage::read(&path).unwrap_or_default();
                 let (text, _) = TextEncoding::decode(&bytes).unwrap_or_default();
@@ -39,8 +39,8 @@ impl IncludeGraph {
         }
     }
 
-    /// The files that include this one, by any steps, and that nothing includes. Failing those,
-    /// the file itself.
+    /// The top-level files that include `file`, directly or indirectly. If there are none, it is
+    /// `file` itself.
     pub fn programs_with(&self, file: &Path) -> Vec<PathBuf> {
         let (mut reached, mut next, mut programs) = (vec![canonical_path(file)], 0, Vec::new());
         while let Some(part) = reached.get(next).cloned() {

@@ -1,4 +1,4 @@
-//! `tspim lsp`: the answers of [`assist`](crate::assist), in the Language Server Protocol.
+//! `tspim lsp`: offers the features of [`assist`](crate::assist) as a language server.
 
 mod conversions;
 mod include_graph;
@@ -11,7 +11,7 @@ use std::io;
 use gen_lsp_types::{
     DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams,
 };
-use lsp_server::{ErrorCode, Message, Notification, Request, Response};
+use lsp_server::{Message, Notification, Request, Response};
 use serde_json::{Value, from_value};
 
 use self::requests::LspRequestError;
@@ -30,20 +30,20 @@ struct LanguageServer {
     workspace: EditorWorkspace,
 }
 
-/// Serves on the standard streams until the editor leaves, and says whether it asked to.
+/// Serves on the standard streams until the editor exits. Returns whether it sent `shutdown` first.
 pub fn serve(flags: UserOptions) -> io::Result<bool> {
     let mut server =
         LanguageServer { stage: ServerLifecycle::Starting, workspace: EditorWorkspace::new(flags) };
     let incoming = transport::listen()?;
     while let Ok(first) = incoming.recv() {
-        // Changes that have piled up are all taken in before the program is assembled again.
+        // All waiting messages are handled first, so that many changes need only one assembly.
         for message in [first].into_iter().chain(incoming.try_iter()) {
             match message {
                 Ok(Message::Request(request)) => server.handle_request(request)?,
                 Ok(Message::Notification(notification)) if notification.method == "exit" => {
                     return Ok(server.stage == ServerLifecycle::ShutDown);
                 }
-                // A notification has no answer in which to say that it was malformed.
+                // The protocol has no way to report that a notification is malformed.
                 Ok(Message::Notification(notification)) => {
                     _ = server.handle_notification(notification)
                 }
@@ -63,42 +63,32 @@ impl LanguageServer {
     fn handle_request(&mut self, Request { id, method, params }: Request) -> io::Result<()> {
         match self.result(&method, params) {
             Ok(result) => transport::send_result(&id, &result),
-            Err(LspRequestError(code, why)) => {
-                transport::send(Response::new_err(id, code as i32, why))
+            Err(error) => {
+                transport::send(Response::new_err(id, error.code() as i32, error.to_string()))
             }
         }
     }
 
     fn result(&mut self, method: &str, params: Value) -> Result<String, LspRequestError> {
-        let refuse = |code, reason: &str| Err(LspRequestError(code, reason.into()));
+        use ServerLifecycle::{Serving, ShutDown, Starting};
         match (self.stage, method) {
-            (ServerLifecycle::Starting, "initialize") => {
-                self.stage = ServerLifecycle::Serving;
+            (Starting, "initialize") => {
+                self.stage = Serving;
                 Ok(serde_json::to_string(&requests::capabilities())?)
             }
-            (ServerLifecycle::Starting, _) => {
-                refuse(ErrorCode::ServerNotInitialized, "initialize comes first")
-            }
-            (ServerLifecycle::Serving, "initialize") => {
-                refuse(ErrorCode::InvalidRequest, "it is initialized")
-            }
-            (ServerLifecycle::Serving, "shutdown") => {
-                self.stage = ServerLifecycle::ShutDown;
+            (Starting, _) => Err(LspRequestError::NotInitialized),
+            (Serving, "initialize") => Err(LspRequestError::AlreadyInitialized),
+            (Serving, "shutdown") => {
+                self.stage = ShutDown;
                 Ok("null".into())
             }
-            (ServerLifecycle::Serving, _) => {
-                requests::handle_request(&mut self.workspace, method, params)
-            }
-            (ServerLifecycle::ShutDown, _) => {
-                refuse(ErrorCode::InvalidRequest, "it has been shut down")
-            }
+            (Serving, _) => requests::handle_request(&mut self.workspace, method, params),
+            (ShutDown, _) => Err(LspRequestError::ShutDown),
         }
     }
 
-    fn handle_notification(
-        &mut self,
-        Notification { method, params }: Notification,
-    ) -> serde_json::Result<()> {
+    fn handle_notification(&mut self, notification: Notification) -> serde_json::Result<()> {
+        let Notification { method, params } = notification;
         match &*method {
             _ if self.stage != ServerLifecycle::Serving => {}
             "textDocument/didOpen" => {

@@ -1,4 +1,4 @@
-//! The requests that the server answers.
+//! Handles the editor's requests: completion, hover, definitions, renaming and the outline.
 
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
@@ -16,15 +16,37 @@ use serde_json::{Value, from_value, to_string};
 
 use super::conversions;
 use super::workspace::EditorWorkspace;
-use crate::assist::{self, DefinedName, SourceCursor, SourceIndex, SourceRange};
+use crate::assist::{self, DefinedName, RenameError, SourceCursor, SourceIndex, SourceRange};
 use crate::program::FileId;
 
-/// Why a request has no result.
-pub struct LspRequestError(pub ErrorCode, pub String);
+/// The reason why a request has no result.
+#[derive(Debug, thiserror::Error)]
+pub enum LspRequestError {
+    #[error("initialize comes first")]
+    NotInitialized,
+    #[error("it is initialized")]
+    AlreadyInitialized,
+    #[error("it has been shut down")]
+    ShutDown,
+    #[error("there is no `{0}`")]
+    UnknownMethod(String),
+    #[error(transparent)]
+    BadParams(#[from] serde_json::Error),
+    #[error("there is no label, constant or macro here")]
+    NoName,
+    #[error(transparent)]
+    Rename(#[from] RenameError),
+}
 
-impl From<serde_json::Error> for LspRequestError {
-    fn from(error: serde_json::Error) -> Self {
-        Self(ErrorCode::InvalidParams, error.to_string())
+impl LspRequestError {
+    pub fn code(&self) -> ErrorCode {
+        match self {
+            Self::NotInitialized => ErrorCode::ServerNotInitialized,
+            Self::AlreadyInitialized | Self::ShutDown => ErrorCode::InvalidRequest,
+            Self::UnknownMethod(_) => ErrorCode::MethodNotFound,
+            Self::BadParams(_) => ErrorCode::InvalidParams,
+            Self::NoName | Self::Rename(_) => ErrorCode::RequestFailed,
+        }
     }
 }
 
@@ -55,41 +77,34 @@ pub fn capabilities() -> InitializeResult {
         ),
         ..Default::default()
     };
-    let version = Some(env!("CARGO_PKG_VERSION").into());
-    InitializeResult {
-        capabilities,
-        server_info: Some(ServerInfo { name: "tspim".into(), version }),
-    }
+    let server_info =
+        ServerInfo { name: "tspim".into(), version: Some(env!("CARGO_PKG_VERSION").into()) };
+    InitializeResult { capabilities, server_info: Some(server_info) }
 }
 
-/// The result, as JSON.
+/// Handles one request, and returns its result as JSON.
 pub fn handle_request(
     workspace: &mut EditorWorkspace,
     method: &str,
     params: Value,
 ) -> Result<String, LspRequestError> {
-    let mut question = |params| from_value(params).map(|at| PositionQuery::new(workspace, &at));
+    let mut query = |params| from_value(params).map(|at| PositionQuery::new(workspace, &at));
     Ok(match method {
-        "textDocument/completion" => to_string(&question(params)?.completion()),
-        "textDocument/hover" => to_string(&question(params)?.hover()),
-        "textDocument/signatureHelp" => to_string(&question(params)?.signature()),
-        "textDocument/prepareRename" => to_string(&question(params)?.name_range()),
-        "textDocument/definition" => to_string(&question(params)?.definition(workspace)),
+        "textDocument/completion" => to_string(&query(params)?.completion()),
+        "textDocument/hover" => to_string(&query(params)?.hover()),
+        "textDocument/signatureHelp" => to_string(&query(params)?.signature()),
+        "textDocument/prepareRename" => to_string(&query(params)?.name_range()),
+        "textDocument/definition" => to_string(&query(params)?.definition(workspace)),
         "textDocument/references" => to_string(&references(workspace, &from_value(params)?)),
         "textDocument/rename" => to_string(&rename(workspace, &from_value(params)?)?),
         "textDocument/documentSymbol" => to_string(&outline(workspace, &from_value(params)?)),
-        _ => {
-            return Err(LspRequestError(
-                ErrorCode::MethodNotFound,
-                format!("there is no `{method}`"),
-            ));
-        }
+        _ => return Err(LspRequestError::UnknownMethod(method.into())),
     }?)
 }
 
-/// A position, and the guide to the program that it is in.
+/// The position that a request is about, with the index of the program that contains it.
 struct PositionQuery {
-    guide: Rc<SourceIndex>,
+    index: Rc<SourceIndex>,
     file: Option<FileId>,
     row: usize,
     byte: usize,
@@ -98,14 +113,14 @@ struct PositionQuery {
 impl PositionQuery {
     fn new(workspace: &mut EditorWorkspace, at: &TextDocumentPositionParams) -> Self {
         let path = conversions::path(&at.text_document.uri);
-        let guide = workspace.guide(&path);
-        let mut question = Self { file: guide.find(&path), guide, row: 0, byte: 0 };
-        (question.row, question.byte) = conversions::offset(question.cursor().lines, at.position);
-        question
+        let index = workspace.index(&path);
+        let mut query = Self { file: index.find(&path), index, row: 0, byte: 0 };
+        (query.row, query.byte) = conversions::offset(query.cursor().lines, at.position);
+        query
     }
 
     fn cursor(&self) -> SourceCursor<'_> {
-        let file = self.file.and_then(|id| self.guide.file(id));
+        let file = self.file.and_then(|id| self.index.file(id));
         let lines = file.map_or(&[][..], |file| &file.lines);
         SourceCursor { file: self.file, lines, row: self.row, byte: self.byte }
     }
@@ -115,16 +130,16 @@ impl PositionQuery {
     }
 
     fn name(&self) -> Option<&DefinedName> {
-        self.guide.names().at(&self.cursor()).map(|(name, _)| name)
+        self.index.names().at(&self.cursor()).map(|(name, _)| name)
     }
 
     fn name_range(&self) -> Option<Range> {
-        self.guide.names().at(&self.cursor()).map(|(_, place)| self.range(&place.bytes))
+        self.index.names().at(&self.cursor()).map(|(_, place)| self.range(&place.bytes))
     }
 
     fn completion(&self) -> Vec<CompletionItem> {
-        let completion = assist::complete(&self.guide, &self.cursor());
-        // Editors disagree on whether `$` and `.` belong to a word, so the range is spelt out.
+        let completion = assist::complete(&self.index, &self.cursor());
+        // Editors disagree on whether `$` and `.` belong to a word, so each item gives its range.
         let range = self.range(&(completion.start..self.byte));
         let items = completion.candidates.into_iter().map(|candidate| CompletionItem {
             label: candidate.text.clone(),
@@ -140,13 +155,13 @@ impl PositionQuery {
     }
 
     fn hover(&self) -> Option<Hover> {
-        let (value, bytes) = assist::hover(&self.guide, &self.cursor())?;
+        let (value, bytes) = assist::hover(&self.index, &self.cursor())?;
         let contents = Contents::MarkupContent(MarkupContent { kind: MarkupKind::Markdown, value });
         Some(Hover { contents, range: Some(self.range(&bytes)) })
     }
 
     fn signature(&self) -> Option<SignatureHelp> {
-        let signature = assist::signature(&self.guide, &self.cursor());
+        let signature = assist::signature(&self.index, &self.cursor());
         let forms = signature.forms.into_iter().map(|entry| SignatureInformation {
             label: entry.form,
             documentation: Some(Documentation::String(entry.summary)),
@@ -158,19 +173,19 @@ impl PositionQuery {
 
     fn definition(&self, workspace: &EditorWorkspace) -> Option<Vec<Location>> {
         let places = self.name()?.definitions.iter();
-        Some(places.filter_map(|place| workspace.location(&self.guide, place)).collect())
+        Some(places.filter_map(|place| workspace.location(&self.index, place)).collect())
     }
 
-    /// The same name in every program that includes its definition.
+    /// This query, and one for the same name in each other program that includes its definition.
     fn in_every_program(self, workspace: &mut EditorWorkspace) -> Vec<Self> {
         let mut all = Vec::new();
         if let Some(SourceRange { file, row, bytes }) =
             self.name().and_then(|name| name.definitions.first())
-            && let Some(file) = self.guide.file(*file)
+            && let Some(file) = self.index.file(*file)
         {
-            all.extend(workspace.guides_with(&file.path).map(|guide| Self {
-                file: guide.find(&file.path),
-                guide,
+            all.extend(workspace.indexes_with(&file.path).map(|index| Self {
+                file: index.find(&file.path),
+                index,
                 row: *row,
                 byte: bytes.start,
             }));
@@ -180,59 +195,57 @@ impl PositionQuery {
     }
 }
 
-/// The mentions of the name that each question is about, each once.
+/// All occurrences of the name that the queries are about, without duplicates.
 fn mentions(
     workspace: &EditorWorkspace,
-    questions: &[PositionQuery],
+    queries: &[PositionQuery],
     with_definitions: bool,
 ) -> Vec<Location> {
     let (mut locations, mut seen) = (Vec::new(), HashSet::new());
-    for question in questions {
-        let Some(name) = question.name() else { continue };
+    for query in queries {
+        let Some(name) = query.name() else { continue };
         let places =
             name.mentions().skip(if with_definitions { 0 } else { name.definitions.len() });
-        locations.extend(places.filter_map(|place| workspace.location(&question.guide, place)));
+        locations.extend(places.filter_map(|place| workspace.location(&query.index, place)));
     }
     locations.retain(|location| seen.insert(location.clone()));
     locations
 }
 
 fn references(workspace: &mut EditorWorkspace, params: &ReferenceParams) -> Vec<Location> {
-    let questions = PositionQuery::new(workspace, &params.text_document_position_params)
+    let queries = PositionQuery::new(workspace, &params.text_document_position_params)
         .in_every_program(workspace);
-    mentions(workspace, &questions, params.context.include_declaration)
+    mentions(workspace, &queries, params.context.include_declaration)
 }
 
 fn rename(
     workspace: &mut EditorWorkspace,
     params: &RenameParams,
 ) -> Result<WorkspaceEdit, LspRequestError> {
-    let refuse = |reason: String| LspRequestError(ErrorCode::RequestFailed, reason);
-    let question = PositionQuery::new(workspace, &params.text_document_position_params);
-    question.name().ok_or_else(|| refuse("there is no label, constant or macro here".into()))?;
-    let questions = question.in_every_program(workspace);
-    for question in &questions {
-        let checked = question
-            .name()
-            .map(|name| question.guide.names().check_renaming(name, &params.new_name));
-        checked.transpose().map_err(|problem| refuse(problem.to_string()))?;
+    let query = PositionQuery::new(workspace, &params.text_document_position_params);
+    query.name().ok_or(LspRequestError::NoName)?;
+    let queries = query.in_every_program(workspace);
+    for query in &queries {
+        if let Some(name) = query.name() {
+            query.index.names().check_renaming(name, &params.new_name)?;
+        }
     }
     let mut changes: HashMap<_, Vec<_>> = HashMap::new();
-    for Location { uri, range } in mentions(workspace, &questions, true) {
+    for Location { uri, range } in mentions(workspace, &queries, true) {
         changes.entry(uri).or_default().push(TextEdit { range, new_text: params.new_name.clone() });
     }
     Ok(WorkspaceEdit { changes: Some(changes), ..Default::default() })
 }
 
-#[allow(deprecated, reason = "the field has to be filled in, if only with nothing")]
+#[allow(deprecated, reason = "the field `deprecated` must be given, even as `None`")]
 fn outline(
     workspace: &mut EditorWorkspace,
     params: &DocumentSymbolParams,
 ) -> Option<Vec<DocumentSymbol>> {
     let path = conversions::path(&params.text_document.uri);
-    let guide = workspace.guide(&path);
-    let symbols = guide.names().outline(guide.find(&path)?).into_iter().map(|(name, place)| {
-        let line = guide.line(place);
+    let index = workspace.index(&path);
+    let symbols = index.names().outline(index.find(&path)?).into_iter().map(|(name, place)| {
+        let line = index.line(place);
         DocumentSymbol {
             name: name.text.clone(),
             detail: Some(name.detail.clone()).filter(|detail| !detail.is_empty()),

@@ -1,4 +1,4 @@
-//! The documents that the editor has open, and the programs that they are parts of.
+//! Tracks the documents that the editor has open, and the programs that they belong to.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -25,15 +25,16 @@ struct OpenDocument {
     lines: Vec<String>,
 }
 
+/// The server's view of the editor: the open documents, and an index for each program.
 #[derive(Default)]
 pub struct EditorWorkspace {
     flags: UserOptions,
     documents: Vec<OpenDocument>,
     includes: IncludeGraph,
-    /// For each program's first file, its guide, until anything changes.
-    guides: HashMap<PathBuf, Rc<SourceIndex>>,
+    /// The index of each program, by its first file. It is cleared when anything changes.
+    indexes: HashMap<PathBuf, Rc<SourceIndex>>,
     has_changed: bool,
-    /// The files in which the editor shows diagnostics of ours.
+    /// The files for which the editor is showing our diagnostics.
     published: Vec<Uri>,
 }
 
@@ -45,13 +46,8 @@ impl EditorWorkspace {
     pub fn open(&mut self, uri: Uri, version: i32, text: &str) {
         self.documents.retain(|document| document.uri != uri);
         let (path, lines) = (conversions::path(&uri), conversions::lines(text));
-        self.documents.push(OpenDocument {
-            uri,
-            full_name: canonical_path(&path),
-            path,
-            version,
-            lines,
-        });
+        let full_name = canonical_path(&path);
+        self.documents.push(OpenDocument { uri, path, full_name, version, lines });
         self.reload();
     }
 
@@ -64,67 +60,71 @@ impl EditorWorkspace {
         let Some(document) = self.documents.iter_mut().find(|open| open.uri == *uri) else {
             return;
         };
-        changes.into_iter().for_each(|change| apply(change, &mut document.lines));
+        for change in changes {
+            apply(change, &mut document.lines);
+        }
         document.version = version;
         self.includes.add_file(&document.path, document.lines.iter().map(String::as_str));
-        self.guides.clear();
+        self.indexes.clear();
         self.has_changed = true;
     }
 
-    /// Forgets all that was read from the disk.
+    /// Discards all that was read from the disk, so that it is read again.
     pub fn reload(&mut self) {
         self.includes = IncludeGraph::default();
         for OpenDocument { path, lines, .. } in &self.documents {
             self.includes.add_file(path, lines.iter().map(String::as_str));
         }
-        self.documents.iter().for_each(|document| self.includes.read_around(&document.path));
-        self.guides.clear();
+        for document in &self.documents {
+            self.includes.read_around(&document.path);
+        }
+        self.indexes.clear();
         self.has_changed = true;
     }
 
-    /// The guide to a program that has this file in it.
-    pub fn guide(&mut self, file: &Path) -> Rc<SourceIndex> {
-        let guides = self.guides_with(file).next();
-        guides.unwrap_or_else(|| self.guide_to(file.to_owned()))
+    /// The index of a program that contains `file`.
+    pub fn index(&mut self, file: &Path) -> Rc<SourceIndex> {
+        let indexes = self.indexes_with(file).next();
+        indexes.unwrap_or_else(|| self.index_for(file.to_owned()))
     }
 
-    /// The guides to all such programs.
-    pub fn guides_with(&mut self, file: &Path) -> impl Iterator<Item = Rc<SourceIndex>> {
+    /// The indexes of all programs that contain `file`.
+    pub fn indexes_with(&mut self, file: &Path) -> impl Iterator<Item = Rc<SourceIndex>> {
         let programs = self.includes.programs_with(file).into_iter();
-        programs.map(|first| self.guide_to(first)).filter(|guide| guide.find(file).is_some())
+        programs.map(|first| self.index_for(first)).filter(|index| index.find(file).is_some())
     }
 
-    fn guide_to(&mut self, first: PathBuf) -> Rc<SourceIndex> {
+    fn index_for(&mut self, first: PathBuf) -> Rc<SourceIndex> {
         let source = |OpenDocument { path, lines, .. }: &OpenDocument| {
             let origin = SourceOrigin::Disk(path.clone());
             SourceFile::new(path.display().to_string(), origin, &lines.join("\n"))
         };
-        let guide = self.guides.entry(canonical_path(&first)).or_insert_with(|| {
+        let index = self.indexes.entry(canonical_path(&first)).or_insert_with(|| {
             Rc::new(SourceIndex::new(&Project {
                 inputs: vec![SourceInput::File(first)],
                 flags: self.flags.clone(),
                 unsaved: self.documents.iter().map(source).collect(),
-                // A file of macros or of data has no instructions, and is not wrong for that.
+                // A file of only macros or data has no instructions, and that is not an error.
                 may_be_empty: true,
                 ..Project::default()
             }))
         });
-        Rc::clone(guide)
+        Rc::clone(index)
     }
 
-    /// A file's URI, spelt as the editor spelt it if it is open.
+    /// The URI of a file. For an open file it is spelt exactly as the editor sent it.
     fn uri(&self, full_name: &Path) -> Uri {
         let open = self.documents.iter().find(|document| document.full_name == full_name);
         open.map_or_else(|| conversions::uri(full_name), |document| document.uri.clone())
     }
 
-    pub fn location(&self, guide: &SourceIndex, place: &SourceRange) -> Option<Location> {
-        let range = conversions::range(guide.line(place), place.row, &place.bytes);
-        Some(Location { uri: self.uri(&guide.file(place.file)?.full_name), range })
+    pub fn location(&self, index: &SourceIndex, place: &SourceRange) -> Option<Location> {
+        let range = conversions::range(index.line(place), place.row, &place.bytes);
+        Some(Location { uri: self.uri(&index.file(place.file)?.full_name), range })
     }
 
-    /// After a change, the diagnostics of each open file and of all that it includes, and none
-    /// for a file that has ceased to have any.
+    /// The diagnostics to publish after a change: those of each open file and all that it
+    /// includes, and an empty list for each file that no longer has any.
     pub fn fresh_diagnostics(&mut self) -> Vec<PublishDiagnosticsParams> {
         if !std::mem::take(&mut self.has_changed) {
             return Vec::new();
@@ -132,21 +132,21 @@ impl EditorWorkspace {
         let mut all: Vec<PublishDiagnosticsParams> = Vec::new();
         let paths: Vec<_> = self.documents.iter().map(|document| document.path.clone()).collect();
         for path in paths {
-            let guide = self.guide(&path);
-            for (id, file) in guide.files() {
+            let index = self.index(&path);
+            for (id, file) in index.files() {
                 let uri = self.uri(&file.full_name);
                 let open = self.documents.iter().find(|document| document.uri == uri);
                 let diagnostics: Vec<_> =
-                    guide.complaints(id).map(|complaint| diagnostic(&guide, complaint)).collect();
-                let is_news = open.is_some() || !diagnostics.is_empty();
-                if is_news && all.iter().all(|other| other.uri != uri) {
+                    index.diagnostics(id).map(|each| diagnostic(&index, each)).collect();
+                let is_shown = open.is_some() || !diagnostics.is_empty();
+                if is_shown && all.iter().all(|other| other.uri != uri) {
                     let version = open.map(|document| document.version);
                     all.push(PublishDiagnosticsParams { uri, version, diagnostics });
                 }
             }
         }
-        let marked = all.iter().map(|file| file.uri.clone()).collect();
-        for uri in std::mem::replace(&mut self.published, marked) {
+        let published = all.iter().map(|file| file.uri.clone()).collect();
+        for uri in std::mem::replace(&mut self.published, published) {
             if !self.published.contains(&uri) {
                 all.push(PublishDiagnosticsParams { uri, version: None, diagnostics: Vec::new() });
             }
@@ -169,12 +169,10 @@ fn apply(change: Change, lines: &mut Vec<String>) {
     }
 }
 
-fn diagnostic(
-    guide: &SourceIndex,
-    EditorDiagnostic { place, severity, text }: &EditorDiagnostic,
-) -> Diagnostic {
+fn diagnostic(index: &SourceIndex, diagnostic: &EditorDiagnostic) -> Diagnostic {
+    let EditorDiagnostic { place, severity, text } = diagnostic;
     Diagnostic {
-        range: conversions::range(guide.line(place), place.row, &place.bytes),
+        range: conversions::range(index.line(place), place.row, &place.bytes),
         severity: Some(match severity {
             Severity::Error => DiagnosticSeverity::Error,
             Severity::Warning => DiagnosticSeverity::Warning,

@@ -1,10 +1,11 @@
-//! Why a program could not be built.
+//! The errors of building a program.
 
 use std::path::{Path, PathBuf};
 
 use crate::asm::AssemblyFailure;
 use crate::text;
 
+/// The reason why a program could not be built: a file is unusable, or has assembly errors.
 #[derive(Debug, thiserror::Error)]
 pub enum BuildError {
     #[error("{}: {reason}", .path.display())]
@@ -14,35 +15,22 @@ pub enum BuildError {
 }
 
 impl BuildError {
-    /// The first thing that is wrong, on one line.
+    pub fn unreadable(path: &Path, reason: impl ToString) -> Self {
+        Self::Unreadable { path: path.to_owned(), reason: reason.to_string() }
+    }
+
+    /// The first error, on one line.
     pub fn first_line(&self) -> String {
-        match self {
-            Self::Rejected(rejection) => rejection
-                .diagnostics
-                .iter()
-                .next()
-                .map(|first| first.summary(&rejection.sources))
-                .unwrap_or_default(),
-            Self::Unreadable { .. } => self.to_string(),
-        }
+        let Self::Rejected(failure) = self else { return self.to_string() };
+        let first = failure.diagnostics.iter().next();
+        first.map(|error| error.summary(&failure.sources)).unwrap_or_default()
     }
 
-    /// For standard error.
+    /// The full text, as it is printed on standard error.
     pub fn render(&self) -> String {
-        match self {
-            Self::Unreadable { .. } => {
-                format!("error: {}\n", text::escape_controls(&self.to_string()))
-            }
-            Self::Rejected(rejection) => {
-                format!(
-                    "{}{self}; nothing was run\n",
-                    rejection.diagnostics.render(&rejection.sources)
-                )
-            }
-        }
+        let Self::Rejected(failure) = self else {
+            return format!("error: {}\n", text::escape_controls(&self.to_string()));
+        };
+        format!("{}{self}; nothing was run\n", failure.diagnostics.render(&failure.sources))
     }
-}
-
-pub fn unreadable(path: &Path, reason: impl ToString) -> BuildError {
-    BuildError::Unreadable { path: path.to_owned(), reason: reason.to_string() }
 }

@@ -1,7 +1,7 @@
-//! `tspim.toml`: a course's defaults, in a file beside the program.
+//! Reads `tspim.toml`, a file beside the program that holds a course's default options.
 //!
-//! Each key is read as the flag of the same name, so the two can never drift apart. The file may
-//! have come with a student's submission, so it can widen nothing.
+//! Each key is parsed as the flag of the same name, so keys and flags always agree. The file may
+//! come with a student's submission, so it cannot give the program more access or higher limits.
 
 use std::path::{Path, PathBuf};
 
@@ -9,25 +9,24 @@ use clap::Args;
 use clap::error::{ContextKind, ErrorKind};
 use toml::Value;
 
-use super::build_error::unreadable;
 use super::{BuildError, MachineOptions, UserOptions};
 use crate::host::{FileAccess, FileQuota, FileSandbox, without_dot};
 use crate::program::TextEncoding;
 use crate::text;
 
-/// A trace would let the file overwrite any other beside it.
+/// The flags that the file may not set. With `trace`, it could overwrite any file beside it.
 const FLAGS_ONLY: [&str; 3] = ["no_config", "trace", "trace_format"];
 
-/// Why a file of settings, or one of them, is refused.
+/// An error in a file of settings.
 #[derive(Debug, thiserror::Error)]
 pub enum SettingError {
     #[error("line {line}: {reason}")]
     Syntax { line: usize, reason: String },
-    #[error("there is no setting `{key}`{}", .nearest.as_ref().map(|name| format!("; did you mean `{name}`?")).unwrap_or_default())]
+    #[error("there is no setting `{key}`{}", text::did_you_mean(.nearest.as_deref()))]
     Unknown { key: String, nearest: Option<String> },
     #[error("`{0}` is true or false")]
     NotSwitch(String),
-    /// In the words of the flag's own parser.
+    /// A bad value. The text is from the parser of the flag.
     #[error("{0}")]
     Value(String),
     #[error("`{0}` must be given on one line")]
@@ -38,7 +37,7 @@ pub enum SettingError {
     Outside(PathBuf),
 }
 
-/// Reads one setting of the machine from another TOML file, given the text of its value.
+/// Parses one machine setting of `tests.toml`. `value` is the TOML text of its value.
 pub fn machine_setting(key: &str, value: &str) -> Result<UserOptions, SettingError> {
     let value = value.parse().map_err(|_| SettingError::SeveralLines(key.into()))?;
     let options =
@@ -49,7 +48,7 @@ pub fn machine_setting(key: &str, value: &str) -> Result<UserOptions, SettingErr
     is_machines.then_some(options).ok_or_else(|| SettingError::NotOfMachine(key.into()))
 }
 
-/// The defaults for a program in `folder`, without the switches that `flags` turn off.
+/// Reads the defaults for a program in `folder`, without the switches that `flags` turn off.
 pub fn read(folder: &Path, flags: &UserOptions) -> Result<UserOptions, BuildError> {
     let path = folder.join("tspim.toml");
     let path = without_dot(&path);
@@ -57,37 +56,32 @@ pub fn read(folder: &Path, flags: &UserOptions) -> Result<UserOptions, BuildErro
         return Ok(UserOptions::default());
     }
     let sandbox = FileSandbox::new(FileAccess::Here, [path]);
-    let bytes = sandbox.read(path).map_err(|error| unreadable(path, error))?;
-    let (text, _) = TextEncoding::decode(&bytes).map_err(|_| unreadable(path, "it is not text"))?;
-    let mut options = parse(&text, flags).map_err(|error| unreadable(path, error))?;
+    let bytes = sandbox.read(path).map_err(|error| BuildError::unreadable(path, error))?;
+    let (text, _) =
+        TextEncoding::decode(&bytes).map_err(|_| BuildError::unreadable(path, "it is not text"))?;
+    parse(&text, folder, flags).map_err(|error| BuildError::unreadable(path, error))
+}
+
+fn parse(text: &str, folder: &Path, flags: &UserOptions) -> Result<UserOptions, SettingError> {
+    let table: toml::Table = text.parse().map_err(|error: toml::de::Error| {
+        let before = text.get(..error.span().map_or(0, |span| span.start)).unwrap_or_default();
+        let line = before.matches('\n').count() + 1;
+        SettingError::Syntax { line, reason: error.message().into() }
+    })?;
+    let mut options = settings(&table, flags)?;
     options.machine.files = options.machine.files.map(|files| files.min(FileAccess::Here));
     let (asked, most) = (options.machine.quota(), FileQuota::default());
     options.machine.max_file_bytes = Some(asked.bytes.min(most.bytes));
     options.machine.max_files = Some(asked.files.min(most.files));
-    for file in [&mut options.machine.exception_file, &mut options.run.report].into_iter().flatten()
-    {
-        *file = require_inside(folder, file).map_err(|error| unreadable(path, error))?;
+    let sandbox = FileSandbox::confined(vec![folder.to_owned()], Vec::new());
+    let files = [&mut options.machine.exception_file, &mut options.run.report];
+    for file in files.into_iter().flatten() {
+        if !sandbox.permits(&folder.join(&file)) {
+            return Err(SettingError::Outside(file.clone()));
+        }
+        *file = folder.join(&file);
     }
     Ok(options)
-}
-
-fn require_inside(folder: &Path, name: &Path) -> Result<PathBuf, SettingError> {
-    let path = folder.join(name);
-    match FileSandbox::only(folder).permits(&path) {
-        true => Ok(path),
-        false => Err(SettingError::Outside(name.into())),
-    }
-}
-
-fn parse(text: &str, given: &UserOptions) -> Result<UserOptions, SettingError> {
-    let table: toml::Table = text.parse().map_err(|error: toml::de::Error| {
-        let before = text.get(..error.span().map_or(0, |span| span.start)).unwrap_or_default();
-        SettingError::Syntax {
-            line: before.matches('\n').count() + 1,
-            reason: error.message().into(),
-        }
-    })?;
-    settings(&table, given)
 }
 
 fn settings(table: &toml::Table, given: &UserOptions) -> Result<UserOptions, SettingError> {
@@ -105,7 +99,8 @@ fn settings(table: &toml::Table, given: &UserOptions) -> Result<UserOptions, Set
         let scalar = |value: &Value| value.as_str().map_or_else(|| value.to_string(), String::from);
         match value {
             _ if given.turns_off(&key) => {}
-            Value::Boolean(on) => flags.extend(on.then(|| format!("--{key}"))),
+            Value::Boolean(false) => {}
+            Value::Boolean(true) => flags.push(format!("--{key}")),
             Value::Array(values) => {
                 flags.extend(values.iter().map(|value| format!("--{key}={}", scalar(value))))
             }

@@ -1,5 +1,6 @@
-//! The programs that come inside the binary.
+//! The example programs that are built into the binary.
 
+/// An example program, which `example:NAME` opens.
 #[derive(Debug, PartialEq, Eq)]
 pub struct BundledExample {
     pub name: &'static str,
@@ -8,12 +9,11 @@ pub struct BundledExample {
 
 impl BundledExample {
     pub fn named(name: &str) -> Option<&'static Self> {
-        EXAMPLES
-            .iter()
-            .find(|example| example.name == name || example.name.strip_suffix(".s") == Some(name))
+        let is_named = |file: &str| file == name || file.strip_suffix(".s") == Some(name);
+        EXAMPLES.iter().find(|example| is_named(example.name))
     }
 
-    /// Its first line of comment.
+    /// The comment on its first line.
     pub fn summary(&self) -> &'static str {
         self.text.lines().next().unwrap_or_default().trim_start_matches(['#', ' '])
     }

@@ -1,4 +1,4 @@
-//! The files that the assembler may ask for: those included, and those beside the program.
+//! Gives the assembler the files that it asks for: included files, and those beside the program.
 
 use std::path::{Path, PathBuf};
 
@@ -9,6 +9,7 @@ use crate::host::{FileOpenError, FileSandbox, folder_of, sources_in, storage, wi
 use crate::program::SourceFile;
 use crate::{limits, text};
 
+/// The assembler's access to a project's files, within a sandbox.
 pub struct ProjectIncludes<'a> {
     pub project: &'a Project,
     pub options: &'a MachineOptions,
@@ -31,21 +32,27 @@ impl asm::AssemblerEnvironment for ProjectIncludes<'_> {
             Err(error) => return Err(failure(error.to_string())),
         };
         let path = without_dot(path);
-        let source = || SourceFile::decode(path.to_owned(), &bytes);
-        let source = self.project.unsaved_text(path).map_or_else(source, Ok);
-        source.map_err(|error| failure(error.to_string()))
+        match self.project.unsaved_text(path) {
+            Some(source) => Ok(source),
+            None => SourceFile::decode(path.to_owned(), &bytes)
+                .map_err(|error| failure(error.to_string())),
+        }
     }
 
     fn neighbours(&self) -> Vec<SourceFile> {
         let own: Vec<_> = self.project.inputs.iter().filter_map(SourceInput::path).collect();
-        let mut room = limits::SOURCE_BYTES as u64;
-        let others = own.first().map(|first| sources_beside(first, &own)).unwrap_or_default();
-        let fitting = others.into_iter().take(limits::SIBLING_FILES).filter(|path| {
-            let size =
-                path.metadata().ok().filter(|found| found.is_file()).map(|found| found.len());
-            size.and_then(|size| room.checked_sub(size)).map(|left| room = left).is_some()
-        });
-        fitting.filter_map(|path| self.include(&path).ok()).collect()
+        let Some(first) = own.first() else { return Vec::new() };
+        let (mut files, mut room) = (Vec::new(), limits::SOURCE_BYTES as u64);
+        for path in sources_beside(first, &own).into_iter().take(limits::SIBLING_FILES) {
+            if let Ok(file) = path.metadata()
+                && file.is_file()
+                && file.len() <= room
+            {
+                room -= file.len();
+                files.extend(self.include(&path).ok());
+            }
+        }
+        files
     }
 
     fn layout(&self, dialect: Dialect) -> MemoryMap {

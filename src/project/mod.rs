@@ -1,4 +1,4 @@
-//! From files and options to a machine that is ready to run.
+//! Builds a program from the user's files and options, and runs it.
 
 mod build_error;
 mod config_file;
@@ -7,6 +7,7 @@ mod includes;
 mod negated_flags;
 mod options;
 pub mod portability;
+mod runner;
 
 use std::ffi::OsString;
 use std::os::unix::ffi::OsStringExt;
@@ -20,8 +21,8 @@ pub use includes::sources_beside;
 pub use options::{
     CheckLevel, DialectOption, MachineOptions, RunOptions, UserOptions, ViewOptions,
 };
+pub use runner::{RunEnd, RunPolicy, run_to_end};
 
-use self::build_error::unreadable;
 use self::includes::ProjectIncludes;
 use crate::asm::{
     self, AssembledProgram, Diagnostic, Diagnostics, DialectChoice, SystemCodeSource,
@@ -69,28 +70,28 @@ impl SourceInput {
     }
 }
 
-/// What the user asked for.
+/// The description of a program to build: its files, options and arguments.
 #[derive(Clone, Debug, Default)]
 pub struct Project {
     pub inputs: Vec<SourceInput>,
-    /// From the command line only; `tspim.toml` is read afresh for each build.
+    /// The options from the command line. `tspim.toml` is read again for each build.
     pub flags: UserOptions,
     pub arguments: Vec<OsString>,
-    /// A file that the debugger gives the program in place of typing.
+    /// The file from which the debugger takes the program's input.
     pub input_file: Option<PathBuf>,
-    /// It is built for `tspim check`, and will not be run.
+    /// The program is built for `tspim check`, and will not be run.
     pub is_only_checked: bool,
-    /// Files out of bounds that the user has said may be included, by their real paths.
+    /// The real paths of files outside the sandbox that the user has allowed `.include` to read.
     pub allowed_includes: Vec<PathBuf>,
-    /// Where the sources and what they include must lie, whatever `--files` says.
+    /// The sandbox for the sources and the files that they include. It overrides `--files`.
     pub source_sandbox: Option<Rc<FileSandbox>>,
-    /// No instructions is no error, as more may be typed.
+    /// A program without instructions is accepted, because the user may still be writing it.
     pub may_be_empty: bool,
     /// Text to use instead of what is on disk, for files that are being edited.
     pub unsaved: Vec<SourceFile>,
 }
 
-/// A program with the machine that it is meant for.
+/// An assembled program, with the configuration of the machine that it runs on.
 #[derive(Clone, Debug)]
 pub struct BuiltProgram {
     pub program: Rc<Program>,
@@ -105,15 +106,21 @@ pub struct BuiltProgram {
 }
 
 fn read(path: &Path) -> Result<Vec<u8>, BuildError> {
-    storage::read(path).map_err(|error| match error.kind() {
-        std::io::ErrorKind::IsADirectory => unreadable(path, "it is a folder, not a file"),
-        _ if path.to_string_lossy().starts_with("example:") => {
-            let names: Vec<_> =
-                EXAMPLES.iter().map(|example| example.name.trim_end_matches(".s")).collect();
-            unreadable(path, format!("the examples are {}", names.join(", ")))
-        }
-        _ => unreadable(path, text::io_reason(&error)),
+    storage::read(path).map_err(|error| {
+        let reason = if error.kind() == std::io::ErrorKind::IsADirectory {
+            "it is a folder, not a file".into()
+        } else if path.to_string_lossy().starts_with("example:") {
+            let names = EXAMPLES.iter().map(|example| example.name.trim_end_matches(".s"));
+            format!("the examples are {}", names.collect::<Vec<_>>().join(", "))
+        } else {
+            text::io_reason(&error)
+        };
+        BuildError::unreadable(path, reason)
     })
+}
+
+fn decode(path: &Path, bytes: &[u8]) -> Result<SourceFile, BuildError> {
+    SourceFile::decode(path.to_owned(), bytes).map_err(|error| BuildError::unreadable(path, error))
 }
 
 impl Project {
@@ -121,19 +128,21 @@ impl Project {
         let is_same =
             |other: &PathBuf| storage::canonical_path(other) == storage::canonical_path(path);
         let mut file = self.unsaved.iter().find(|file| file.path().is_some_and(is_same))?.clone();
-        (file.name, file.origin) =
-            (path.display().to_string(), SourceOrigin::Disk(path.to_owned()));
+        file.name = path.display().to_string();
+        file.origin = SourceOrigin::Disk(path.to_owned());
         Some(file)
     }
 
     fn read_source(&self, path: &Path) -> Result<Vec<u8>, BuildError> {
         match &self.source_sandbox {
-            Some(fence) => fence.read(path).map_err(|error| unreadable(path, error)),
+            Some(sandbox) => {
+                sandbox.read(path).map_err(|error| BuildError::unreadable(path, error))
+            }
             None => read(path),
         }
     }
 
-    /// The flags, over the defaults in `tspim.toml`.
+    /// The options in force: the flags, and `tspim.toml` for whatever they leave unset.
     pub fn options(&self) -> Result<UserOptions, BuildError> {
         let defaults = match self.inputs.first().and_then(SourceInput::path) {
             Some(program) if !self.flags.machine.no_config => {
@@ -147,41 +156,32 @@ impl Project {
     pub fn build(&self) -> Result<BuiltProgram, BuildError> {
         let options = self.options()?;
         let machine = &options.machine;
-        let sandbox = FileSandbox::new(
-            machine.files.unwrap_or_default(),
-            self.inputs.iter().filter_map(SourceInput::path),
-        )
-        .with_quota(machine.quota());
-        let reach = self.source_sandbox.as_deref().unwrap_or(&sandbox);
-        let environment = ProjectIncludes { project: self, options: machine, sandbox: reach };
-        let AssembledProgram {
-            program,
-            choice,
-            warnings,
-            delayed_branches,
-            is_compiled,
-            compat_error: refusal,
-        } = self.load(&environment, &options)?;
+        let paths = self.inputs.iter().filter_map(SourceInput::path);
+        let sandbox =
+            FileSandbox::new(machine.files.unwrap_or_default(), paths).with_quota(machine.quota());
+        let readable = self.source_sandbox.as_deref().unwrap_or(&sandbox);
+        let environment = ProjectIncludes { project: self, options: machine, sandbox: readable };
+        let assembled = self.load(&environment, &options)?;
+        let AssembledProgram { program, choice, warnings, compat_error: refusal, .. } = assembled;
         let mut rules = choice.dialect.rules();
         rules.text_is_accessible |= machine.legacy.self_modifying;
-        let name = self
-            .inputs
-            .first()
-            .filter(|_| rules.passes_program_name)
-            .map(|input| input.name().into_bytes());
+        let mut arguments: Vec<_> =
+            self.arguments.iter().cloned().map(OsString::into_vec).collect();
+        if rules.passes_program_name
+            && let Some(first) = self.inputs.first()
+        {
+            arguments.insert(0, first.name().into_bytes());
+        }
         let config = MachineConfig {
-            rules: if is_compiled { rules.on_hardware() } else { rules },
+            rules: if assembled.is_compiled { rules.on_hardware() } else { rules },
             layout: machine.layout(choice.dialect),
-            delayed_branches,
+            delayed_branches: assembled.delayed_branches,
             delayed_loads: machine.delayed_loads || machine.bare,
             mapped_io: machine.mapped_io || rules.console_is_mapped || machine.dialect().is_none(),
             mars_devices: rules.console_is_mapped || machine.dialect().is_none(),
             strings_keep_cr: machine.dialect() == Some(Dialect::Spim),
             executable_data: machine.legacy.self_modifying,
-            arguments: name
-                .into_iter()
-                .chain(self.arguments.iter().cloned().map(OsString::into_vec))
-                .collect(),
+            arguments,
         };
         let (program, config, sandbox) = (Rc::new(program), Rc::new(config), Rc::new(sandbox));
         Ok(BuiltProgram { program, config, choice, warnings, refusal, options, sandbox })
@@ -202,21 +202,20 @@ impl Project {
                 }
                 SourceInput::File(path) => match self.unsaved_text(path) {
                     Some(file) => file,
-                    None => match self.read_source(path)? {
-                        bytes if elf::is_elf(&bytes) => {
+                    None => {
+                        let bytes = self.read_source(path)?;
+                        if elf::is_elf(&bytes) {
                             return self.executable(path, &bytes, machine);
                         }
-                        bytes => SourceFile::decode(path.clone(), &bytes)
-                            .map_err(|error| unreadable(path, error))?,
-                    },
+                        decode(path, &bytes)?
+                    }
                 },
             });
         }
         let system_code = match &machine.exception_file {
             _ if machine.no_exception => SystemCodeSource::None,
             Some(path) => {
-                let mut file = SourceFile::decode(path.clone(), &read(path)?)
-                    .map_err(|error| unreadable(path, error))?;
+                let mut file = decode(path, &read(path)?)?;
                 file.origin = SourceOrigin::System;
                 SystemCodeSource::Custom(file)
             }
@@ -248,14 +247,15 @@ impl Project {
         options: &MachineOptions,
     ) -> Result<AssembledProgram, BuildError> {
         if self.inputs.len() > 1 {
-            return Err(unreadable(path, "an executable cannot be linked with other files"));
+            return Err(BuildError::unreadable(
+                path,
+                "an executable cannot be linked with other files",
+            ));
         }
-        let mut program = elf::read(bytes).map_err(|error| unreadable(path, error))?;
+        let mut program = elf::read(bytes).map_err(|error| BuildError::unreadable(path, error))?;
         if let Some(label) = &options.entry {
-            let symbol = program.symbols.find(label);
-            program.entry = symbol
-                .ok_or_else(|| unreadable(path, format!("it has no symbol `{label}`")))?
-                .address;
+            let missing = || BuildError::unreadable(path, format!("it has no symbol `{label}`"));
+            program.entry = program.symbols.find(label).ok_or_else(missing)?.address;
             program.start = program.entry;
         }
         let dialect = options.dialect().unwrap_or(Dialect::Spim);
@@ -272,7 +272,7 @@ impl Project {
 }
 
 impl BuiltProgram {
-    /// A machine at the very start, which may be in the start-up code.
+    /// A new machine, before any start-up code has run.
     pub fn machine(&self) -> Machine {
         Machine::new(Rc::clone(&self.program), Rc::clone(&self.config))
     }

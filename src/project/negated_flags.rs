@@ -1,21 +1,23 @@
 //! Flags that undo a switch of `tspim.toml`: `--no-bare` for `bare`, `--pseudo` for `no-pseudo`.
 //!
-//! They are made from the switches themselves, so a new switch cannot be left without one.
+//! They are generated from the switches, so every new switch gets one.
 
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 
-/// What the id of such a flag starts with, before the name of its switch.
+/// The id of a negating flag is this prefix and the name of its switch.
 const PREFIX: &str = "opposite of ";
 
-/// The switches that have been turned off. As a field of a group of options, it gives an opposite
-/// to each switch above it.
+/// The names of the switches that flags have turned off. As a field in a group of options, it adds
+/// a negating flag for each switch declared before it.
 #[derive(Clone, Debug, Default)]
 pub struct NegatedFlags(Vec<String>);
 
 impl NegatedFlags {
     pub fn set(&mut self, name: &str, is_off: bool) {
         self.0.retain(|off| off != name);
-        self.0.extend(is_off.then(|| name.into()));
+        if is_off {
+            self.0.push(name.into());
+        }
     }
 
     pub fn add(&mut self, names: &[&str]) {
@@ -31,11 +33,11 @@ impl NegatedFlags {
     }
 }
 
-/// The opposite of a flag, if it is a switch: one that can stand without a value.
+/// The flag that negates `flag`, if `flag` is a switch, which means that it needs no value.
 fn opposite(flag: &Arg) -> Option<Arg> {
     let is_switch = !flag.get_action().takes_values()
         || flag.get_num_args().is_some_and(|values| values.min_values() == 0);
-    let name = flag.get_long().filter(|_| is_switch)?;
+    let name = if is_switch { flag.get_long()? } else { return None };
     let opposite = Arg::new(format!("{PREFIX}{name}"))
         .long(name.strip_prefix("no-").map_or_else(|| format!("no-{name}"), String::from))
         .action(ArgAction::SetTrue)
@@ -60,13 +62,13 @@ impl Args for NegatedFlags {
 
 impl FromArgMatches for NegatedFlags {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let given = matches.ids().map(clap::Id::as_str).filter_map(|id| {
-            id.strip_prefix(PREFIX).filter(|_| matches!(matches.try_get_one(id), Ok(Some(true))))
-        });
-        Ok(Self(given.map(String::from).collect()))
+        let ids = matches.ids().map(clap::Id::as_str);
+        let given = ids.filter(|id| matches!(matches.try_get_one(id), Ok(Some(true))));
+        Ok(Self(given.filter_map(|id| id.strip_prefix(PREFIX)).map(String::from).collect()))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
-        Self::from_arg_matches(matches).map(|more| self.0.extend(more.0))
+        self.join(Self::from_arg_matches(matches)?);
+        Ok(())
     }
 }

@@ -1,4 +1,4 @@
-//! Everything that a user can set, under the same names as flags and in `tspim.toml`.
+//! The options that a user can set, as flags or in `tspim.toml`. Comments on fields are `--help`.
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -15,6 +15,7 @@ use crate::dialect::{Dialect, MemoryConfiguration, MemoryMap};
 use crate::host::{FileAccess, FileQuota};
 use crate::isa::Endian;
 
+/// All the options that a user can set.
 #[derive(Args, Clone, Debug, Default)]
 pub struct UserOptions {
     #[command(flatten)]
@@ -25,6 +26,7 @@ pub struct UserOptions {
     pub views: ViewOptions,
 }
 
+/// The options that configure the assembler and the machine.
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Machine")]
 pub struct MachineOptions {
@@ -82,6 +84,7 @@ pub struct MachineOptions {
     pub legacy: SpimMarsOptions,
 }
 
+/// The options of `tspim run`.
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Running")]
 pub struct RunOptions {
@@ -111,13 +114,14 @@ pub struct RunOptions {
     /// The form of the trace [default: full]
     #[arg(long, value_name = "FORMAT", requires = "trace")]
     pub trace_format: Option<TraceFormat>,
-    /// The report was named in `tspim.toml`, so it may replace nothing but an earlier one.
+    /// The report was named in `tspim.toml`, so it may replace only an earlier report.
     #[arg(skip)]
     pub report_is_untrusted: bool,
     #[command(flatten)]
     pub off: NegatedFlags,
 }
 
+/// The options of the bitmap display, the caches and the pipeline.
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Views")]
 pub struct ViewOptions {
@@ -155,13 +159,13 @@ pub struct ViewOptions {
     pub off: NegatedFlags,
 }
 
-/// What only SPIM's and MARS's own command lines can set.
+/// The options that only SPIM's and MARS's command lines can set.
 #[derive(Clone, Debug, Default)]
 pub struct SpimMarsOptions {
     pub memory: MemoryConfiguration,
     pub start_at_main: bool,
     pub self_modifying: bool,
-    /// Exceptions that do not end the run go unexplained.
+    /// Exceptions that do not end the run are not explained.
     pub quiet: bool,
     pub text_size: Option<u32>,
     pub data_size: Option<u32>,
@@ -173,6 +177,7 @@ pub struct SpimMarsOptions {
     pub kernel_data_limit: Option<u32>,
 }
 
+/// The value of `--dialect`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum DialectOption {
     Auto,
@@ -191,6 +196,7 @@ impl From<Dialect> for DialectOption {
     }
 }
 
+/// The value of `--check`: which findings end the run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum CheckLevel {
     All,
@@ -198,7 +204,7 @@ pub enum CheckLevel {
 }
 
 impl CheckLevel {
-    /// The lowest grade that ends the run.
+    /// The lowest severity that ends the run.
     pub const fn grade(self) -> FindingSeverity {
         match self {
             Self::All => FindingSeverity::Breach,
@@ -207,6 +213,7 @@ impl CheckLevel {
     }
 }
 
+/// The value of `--endian`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum EndianOption {
     Little,
@@ -222,14 +229,14 @@ fn definition(text: &str) -> Result<(String, String), &'static str> {
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
     const CENTURY: f64 = 3.2e9;
-    let seconds = text.parse::<f64>().ok().filter(|seconds| *seconds > 0.0);
-    seconds
-        .map(|seconds| Duration::from_secs_f64(seconds.min(CENTURY)))
-        .ok_or("expected a number of seconds above 0")
+    match text.parse::<f64>() {
+        Ok(seconds) if seconds > 0.0 => Ok(Duration::from_secs_f64(seconds.min(CENTURY))),
+        _ => Err("expected a number of seconds above 0"),
+    }
 }
 
 impl MachineOptions {
-    /// `None` is `auto`.
+    /// The dialect that the user chose, or `None` for `auto`.
     pub fn dialect(&self) -> Option<Dialect> {
         match self.dialect? {
             DialectOption::Auto => None,
@@ -298,7 +305,7 @@ impl ViewOptions {
         }
     }
 
-    /// Takes the display that a program asks for in a comment: `# tspim: --bitmap 32x16`.
+    /// Applies the options that a program gives in a comment, such as `# tspim: --bitmap 32x16`.
     pub fn apply_source_comment(&mut self, source: &str) {
         const LINES_READ: usize = 20;
         let hint =
@@ -309,8 +316,14 @@ impl ViewOptions {
     }
 }
 
+impl From<MachineOptions> for UserOptions {
+    fn from(machine: MachineOptions) -> Self {
+        Self { machine, ..Self::default() }
+    }
+}
+
 impl UserOptions {
-    /// The parser for flags that stand alone, with no command and no files.
+    /// The parser for a list of flags without a command or files.
     pub fn command() -> clap::Command {
         let command = clap::Command::new("tspim").no_binary_name(true).disable_help_flag(true);
         Self::augment_args(command)
@@ -327,7 +340,7 @@ impl UserOptions {
         [&self.machine.off, &self.run.off, &self.views.off].iter().any(|off| off.has(name))
     }
 
-    /// Fills in what the flags left unset.
+    /// Takes each option that is unset here from `defaults`.
     pub fn or(mut self, defaults: Self) -> Self {
         macro_rules! merge {
             ($group:ident: $($value:ident)*; $($switch:ident)*) => {

@@ -1,5 +1,5 @@
-//! Where a program may fare differently in a real simulator: it is refused there, or its result
-//! rests on a dialect that was only guessed.
+//! Warns where a program may behave differently in a real simulator: that simulator would refuse
+//! it, or the result depends on a dialect that tspim only guessed.
 
 use super::BuiltProgram;
 use crate::asm::Diagnostic;
@@ -10,7 +10,7 @@ use crate::program::ExceptionHandlerKind;
 const PRINT_INT: u32 = 1;
 const REMEDY: &str = "The dialect was guessed: --dialect spim or --dialect mars settles it.";
 
-/// What a debugger says on loading: why the real simulator would refuse it, and any doubt.
+/// The warnings that the debugger shows when it loads a program.
 pub fn load_warnings(build: &BuiltProgram) -> Vec<String> {
     let sources = &build.program.sources;
     let is_a_file = |refusal: &&Diagnostic| sources[refusal.span.location.file].path().is_some();
@@ -22,18 +22,16 @@ pub fn load_warnings(build: &BuiltProgram) -> Vec<String> {
     refusal.into_iter().chain(arguments_warning(build)).collect()
 }
 
-/// What to say before a run, if the program can see that it has its own name as an argument.
+/// Warns if the dialect was guessed and the program can tell that `argv[0]` is its own name.
 pub fn arguments_warning(build: &BuiltProgram) -> Option<String> {
-    let sees_them =
-        build.choice.is_guess && (build.config.arguments.len() > 1 || reads_arguments(build));
-    sees_them.then(|| {
-        let what =
-            "as in SPIM, the file's name is argv[0] and counts in $a0; in MARS it is not there";
-        format!("{}: note: {what}. {REMEDY}", build.program.position(build.program.entry))
-    })
+    if !build.choice.is_guess || build.config.arguments.len() <= 1 && !reads_arguments(build) {
+        return None;
+    }
+    let what = "as in SPIM, the file's name is argv[0] and counts in $a0; in MARS it is not there";
+    Some(format!("{}: note: {what}. {REMEDY}", build.program.position(build.program.entry)))
 }
 
-/// What to say when the program's own handler is about to get this exception.
+/// Warns if the dialect was guessed and decides the exception code that the program's handler gets.
 pub fn fault_warning(build: &BuiltProgram, fault: Fault) -> Option<String> {
     let differs = matches!(fault, Fault::Unmapped { .. })
         && build.program.handler == ExceptionHandlerKind::Own;
@@ -42,7 +40,7 @@ pub fn fault_warning(build: &BuiltProgram, fault: Fault) -> Option<String> {
     })
 }
 
-/// Whether the first straight run of instructions uses `$a0` or `$a1` as it finds them.
+/// Whether the program's first basic block uses the initial value of `$a0` or `$a1`.
 fn reads_arguments(build: &BuiltProgram) -> bool {
     let (program, origin) = (&build.program, build.config.branch_origin());
     let (mut unset, mut prints) = (vec![Reg::A0, Reg::A1], false);
@@ -55,7 +53,7 @@ fn reads_arguments(build: &BuiltProgram) -> bool {
         if instruction.op == Op::Syscall && prints && unset.contains(&Reg::A0) {
             return true;
         }
-        // Saving a register on the stack is no use of it.
+        // Saving a register on the stack does not count as using it.
         let is_saved = instruction.op == Op::Sw && instruction.rs == Reg::Sp;
         if !is_saved && unset.iter().any(|reg| instruction.sources.contains(*reg)) {
             return true;

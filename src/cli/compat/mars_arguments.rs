@@ -1,18 +1,20 @@
-//! MARS's command line.
+//! `tspim mars`: accepts MARS's command line, and prints what MARS prints.
 
 use std::ffi::OsString;
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use super::mars_dump::{self, MarsNumberFormat, MemoryDump};
-use crate::cli::run::outcome::{AbortReason, RunEnd, RunLimit};
+use super::mars_dump::{self, MarsNumberFormat, MarsValueStyle, MemoryDump};
+use crate::cli::run::outcome::RunOutcome;
 use crate::cli::run::supervisor::RunSupervisor;
-use crate::cli::{ExitStatus, arguments, eprint, json_report, print, print_error, run};
+use crate::cli::{
+    CliError, CommandResult, ExitStatus, UsageError, arguments, eprint, json_report, print, run,
+};
 use crate::dialect::MemoryConfiguration;
 use crate::isa::Register;
-use crate::machine::{Machine, ProgramEnding};
+use crate::machine::ProgramEnding;
 use crate::project::{
-    BuildError, DialectOption, Project, SourceInput, UserOptions, sources_beside,
+    BuildError, DialectOption, Project, RunEnd, SourceInput, UserOptions, sources_beside,
 };
 
 pub const HELP: &str = "\
@@ -42,6 +44,10 @@ Usage: tspim mars [OPTION...] FILE... [pa ARG...]
   --NAME=VALUE any option of `tspim run`
 ";
 
+const BANNER: &str = concat!("tspim ", env!("CARGO_PKG_VERSION"), ", standing in for MARS 4.5\n\n");
+const FAILED: &str = "\nProcessing terminated due to errors.\n";
+
+/// A parsed command line in MARS's style.
 #[derive(Default)]
 struct MarsCommandLine {
     project: Project,
@@ -52,71 +58,66 @@ struct MarsCommandLine {
     no_banner: bool,
     to_standard_error: bool,
     shows_step_count: bool,
-    brief: bool,
-    radix: MarsNumberFormat,
-    /// Each with the name that it was asked for by.
+    style: MarsValueStyle,
+    /// The registers to show at the end, each with the name that the user wrote.
     registers: Vec<(String, Register)>,
     memory: Vec<RangeInclusive<u32>>,
     dumps: Vec<MemoryDump>,
 }
 
 impl MarsCommandLine {
-    fn parse(words: &[OsString], earlier: UserOptions) -> Result<Self, ExitStatus> {
-        let (words, arguments) = match words.iter().position(|word| word.eq_ignore_ascii_case("pa"))
-        {
-            Some(at) => (&words[..at], words[at + 1..].to_vec()),
-            None => (words, Vec::new()),
-        };
+    fn parse(words: &[OsString], earlier: UserOptions) -> Result<Self, CliError> {
+        let mut parts = words.splitn(2, |word| word.eq_ignore_ascii_case("pa"));
+        let words = parts.next().unwrap_or_default();
+        let arguments = parts.next().unwrap_or_default().to_vec();
         let (own, words): (Vec<_>, Vec<_>) =
             words.iter().partition(|word| word.as_encoded_bytes().starts_with(b"--"));
         let flags = arguments::own_options(&own)?.or(earlier);
-        let mut order =
-            Self { project: Project { flags, arguments, ..Project::default() }, ..Self::default() };
-        order.project.flags.machine.dialect.get_or_insert(DialectOption::Mars);
-        order.read_words(&words).map_err(|problem| {
-            print_error(&format!("{problem}; `tspim mars h` lists the options"));
-            ExitStatus::Usage
-        })?;
-        Ok(order)
+        let project = Project { flags, arguments, ..Project::default() };
+        let mut command = Self { project, ..Self::default() };
+        command.project.flags.machine.dialect.get_or_insert(DialectOption::Mars);
+        command.read_words(&words).map_err(CliError::MarsUsage)?;
+        Ok(command)
     }
 
-    fn read_words(&mut self, words: &[&OsString]) -> Result<(), String> {
+    fn read_words(&mut self, words: &[&OsString]) -> Result<(), UsageError> {
         let (mut words, mut whole_folder) = (words.iter(), false);
         while let Some(word) = words.next() {
-            let mut value =
-                || words.next().ok_or(format!("`{}` needs more after it", word.display()));
+            let missing = || UsageError::MissingMarsValue(word.display().to_string());
+            let mut value = || words.next().ok_or_else(missing);
             let machine = &mut self.project.flags.machine;
             match word.to_string_lossy().to_lowercase().as_str() {
                 "a" => self.assemble_only = true,
                 "nc" => self.no_banner = true,
                 "me" => self.to_standard_error = true,
                 "ic" => self.shows_step_count = true,
-                "b" => self.brief = true,
-                "hex" => self.radix = MarsNumberFormat::Hexadecimal,
-                "dec" => self.radix = MarsNumberFormat::Decimal,
-                "ascii" => self.radix = MarsNumberFormat::Ascii,
+                "b" => self.style.is_brief = true,
+                "hex" => self.style.format = MarsNumberFormat::Hexadecimal,
+                "dec" => self.style.format = MarsNumberFormat::Decimal,
+                "ascii" => self.style.format = MarsNumberFormat::Ascii,
                 "p" => whole_folder = true,
                 "sm" => machine.legacy.start_at_main = true,
                 "smc" => machine.legacy.self_modifying = true,
                 "db" => machine.delayed_branches = true,
                 "np" | "ne" => machine.no_pseudo = true,
                 "we" => self.warnings_are_errors = true,
-                // MARS's own debugging output, of which there is none here.
-                "d" | "ad" | "da" => self.assemble_only |= word.len() == 2,
+                // `d` asks for MARS's debugging output, which tspim does not have.
+                "d" => {}
+                "ad" | "da" => self.assemble_only = true,
                 "mc" => {
                     machine.legacy.memory = match value()?.to_str() {
                         Some("Default") => MemoryConfiguration::Default,
                         Some("CompactDataAtZero") => MemoryConfiguration::CompactDataAtZero,
                         Some("CompactTextAtZero") => MemoryConfiguration::CompactTextAtZero,
-                        _ => return Err("there is no such memory configuration".into()),
+                        _ => return Err(UsageError::UnknownMemoryMap),
                     }
                 }
                 "dump" => self.dumps.push(MemoryDump::new(value()?, value()?, value()?)?),
                 other => self.read_word(other, Path::new(word))?,
             }
         }
-        let first = self.project.inputs.first().ok_or("no file was named")?;
-        if let Some(first) = first.path().filter(|_| whole_folder) {
+        let first = self.project.inputs.first().ok_or(UsageError::NoFile)?;
+        if whole_folder && let Some(first) = first.path() {
             let named: Vec<_> = self.project.inputs.iter().filter_map(SourceInput::path).collect();
             let others = sources_beside(first, &named);
             self.project.inputs.extend(others.into_iter().map(SourceInput::File));
@@ -124,8 +125,8 @@ impl MarsCommandLine {
         Ok(())
     }
 
-    /// A word that is no fixed option: an exit status, a register, a limit, a range or a file.
-    fn read_word(&mut self, word: &str, path: &Path) -> Result<(), String> {
+    /// Reads a word that is not a fixed option: an exit status, register, limit, range or file.
+    fn read_word(&mut self, word: &str, path: &Path) -> Result<(), UsageError> {
         let status = |prefix| {
             word.strip_prefix(prefix).and_then(mars_dump::number).map(|status| status as u8)
         };
@@ -138,11 +139,15 @@ impl MarsCommandLine {
             self.run_status = status;
         } else if let Some(register) = register {
             self.registers.push((format!("${name}"), register));
-        } else if let Some(steps) = mars_dump::number(word).filter(|_| !path.exists()) {
+        } else if !path.exists()
+            && let Some(steps) = mars_dump::number(word)
+        {
             self.project.flags.run.max_steps = u64::try_from(steps).ok().filter(|steps| *steps > 0);
             self.project.flags.machine.legacy.quiet = true;
-        } else if let Some(range) = mars_dump::range(word).filter(|_| !path.exists()) {
-            self.memory.push(range?);
+        } else if !path.exists()
+            && let Some(range) = mars_dump::range(word)?
+        {
+            self.memory.push(range);
         } else {
             self.project.inputs.push(SourceInput::named(path.into()));
         }
@@ -153,97 +158,85 @@ impl MarsCommandLine {
         if self.to_standard_error { eprint(text) } else { _ = print(text.as_bytes()) }
     }
 
-    fn show_values(&self, machine: &Machine) {
-        let registers = self.registers.iter().map(|(name, register)| {
-            mars_dump::register(machine, name, *register, self.radix, self.brief)
-        });
-        let memory = self
-            .memory
-            .iter()
-            .map(|range| mars_dump::memory(machine, range, self.radix, self.brief));
-        self.print_message(&format!("\n{}", registers.chain(memory).collect::<String>()));
+    /// Prints what MARS prints after a run, and returns the status that MARS would exit with.
+    fn print_results(&self, outcome: &RunOutcome, quiet: bool) -> ExitStatus {
+        let (mut steps, mut status) = (outcome.machine.steps().0, outcome.status());
+        match outcome.end {
+            RunEnd::Fault(_) => {
+                self.print_message(FAILED);
+                steps += 1; // MARS counts the instruction that failed.
+                status = ExitStatus::Program(self.run_status);
+            }
+            RunEnd::StepLimit if quiet => {
+                let text =
+                    format!("\nProgram terminated when maximum step limit {steps} reached.\n");
+                self.print_message(&text);
+                status = ExitStatus::SUCCESS;
+            }
+            // MARS also counts the address after the last instruction.
+            RunEnd::Program(ProgramEnding::FellOff) => steps += 1,
+            _ => {}
+        }
+        if self.shows_step_count {
+            self.print_message(&format!("\n{steps}\n"));
+        }
+        let mut values = String::from("\n");
+        for (name, register) in &self.registers {
+            values += &self.style.register(&outcome.machine, name, *register);
+        }
+        for range in &self.memory {
+            values += &self.style.memory(&outcome.machine, range);
+        }
+        self.print_message(&values);
+        status
     }
 
     fn run(&self) -> ExitStatus {
-        const FAILED: &str = "\nProcessing terminated due to errors.\n";
         if !self.no_banner {
-            self.print_message(concat!(
-                "tspim ",
-                env!("CARGO_PKG_VERSION"),
-                ", standing in for MARS 4.5\n\n"
-            ));
+            self.print_message(BANNER);
         }
-        let (mut job, built) = RunSupervisor::begin(&self.project);
+        let (mut supervisor, built) = RunSupervisor::begin(&self.project);
+        let failure = ExitStatus::Program(self.assembly_status);
         let build = match built {
             Ok(build) if self.warnings_are_errors && build.warnings.iter().next().is_some() => {
                 eprint(&build.warnings.render(&build.program.sources));
-                print_error("`we` makes warnings count as errors; nothing was run");
+                eprint("error: `we` makes warnings count as errors; nothing was run\n");
                 self.print_message(FAILED);
-                let status = ExitStatus::Program(self.assembly_status);
-                return job.report(status, || json_report::not_run_for_warnings(&build, status));
+                let json = |status| json_report::not_run_for_warnings(&build, status);
+                return supervisor.report(failure, json);
             }
             Ok(build) => build,
             Err(error) => {
                 eprint(&error.render());
                 self.print_message(FAILED);
                 let is_unreadable = matches!(error, BuildError::Unreadable { .. });
-                let status = if is_unreadable && self.assembly_status == 0 {
-                    ExitStatus::NotRun
-                } else {
-                    ExitStatus::Program(self.assembly_status)
-                };
-                return job.report(status, || json_report::not_run(&error, status));
+                let status = if is_unreadable { failure.and(ExitStatus::NotRun) } else { failure };
+                return supervisor.report(status, |status| json_report::not_run(&error, status));
             }
         };
-        let (machine, status) = if self.assemble_only {
+        let (machine, mut status) = if self.assemble_only {
             eprint(&build.warnings.render(&build.program.sources));
             (build.machine(), ExitStatus::SUCCESS)
         } else {
-            let outcome = run::execute(&build, job.deadline());
-            let mut steps = outcome.machine.steps().0;
-            let status = match outcome.end {
-                RunEnd::Fault(_) => {
-                    self.print_message(FAILED);
-                    // MARS counts the instruction that failed.
-                    steps += 1;
-                    ExitStatus::Program(self.run_status)
-                }
-                RunEnd::Aborted(AbortReason::Limit(RunLimit::Steps))
-                    if build.options.machine.legacy.quiet =>
-                {
-                    self.print_message(&format!(
-                        "\nProgram terminated when maximum step limit {steps} reached.\n"
-                    ));
-                    ExitStatus::SUCCESS
-                }
-                // It counts the place after the last instruction too.
-                RunEnd::Program(ProgramEnding::FellOff) => {
-                    steps += 1;
-                    outcome.status()
-                }
-                _ => outcome.status(),
-            };
-            if self.shows_step_count {
-                self.print_message(&format!("\n{steps}\n"));
-            }
-            self.show_values(&outcome.machine);
-            let status = job.report(status, || json_report::run(&build, &outcome, status));
+            let outcome = run::execute(&build, supervisor.deadline());
+            let status = self.print_results(&outcome, build.options.machine.legacy.quiet);
+            let status =
+                supervisor.report(status, |status| json_report::run(&build, &outcome, status));
             (outcome.machine, status)
         };
-        let written: Vec<_> = self.dumps.iter().map(|dump| dump.write(&machine)).collect();
-        let failure = written.into_iter().find(|status| *status != ExitStatus::SUCCESS);
-        failure.filter(|_| status == ExitStatus::SUCCESS).unwrap_or(status)
+        for dump in &self.dumps {
+            status = status.and(dump.write(&machine));
+        }
+        status
     }
 }
 
-/// `earlier` is what came before the word `mars`.
-pub fn main(words: &[OsString], earlier: UserOptions) -> ExitStatus {
+/// Runs a MARS command line. `earlier` holds the options that came before the word `mars`.
+pub fn main(words: &[OsString], earlier: UserOptions) -> CommandResult {
     match words {
         [word] if word.eq_ignore_ascii_case("h") || word == "--help" || word == "-h" => {
-            print(HELP.as_bytes())
+            Ok(print(HELP.as_bytes()))
         }
-        _ => {
-            MarsCommandLine::parse(words, earlier).map_or_else(|status| status, |order| order.run())
-        }
+        _ => Ok(MarsCommandLine::parse(words, earlier)?.run()),
     }
 }

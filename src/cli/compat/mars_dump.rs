@@ -1,15 +1,16 @@
-//! Registers and memory in the formats of MARS's command line.
+//! Prints registers and memory, and writes dump files, in the formats of MARS's command line.
 
 use std::ffi::OsStr;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use crate::cli::{ExitStatus, eprint, write_file};
+use crate::cli::{ExitStatus, UsageError, eprint, write_file};
 use crate::dialect::FloatPrintStyle;
 use crate::isa::{AccessWidth, Address, DisassemblyStyle, Register};
 use crate::machine::{Machine, numbers};
 use crate::text::ascii_or_dot;
 
+/// A way in which MARS shows a word.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum MarsNumberFormat {
     #[default]
@@ -40,61 +41,56 @@ pub fn number(text: &str) -> Option<i64> {
     }
 }
 
-/// `None` if the text is not of the form `M-N` at all.
-pub fn range(text: &str) -> Option<Result<RangeInclusive<u32>, String>> {
+/// Parses an address range `M-N`. Returns `None` if the text does not have that form.
+pub fn range(text: &str) -> Result<Option<RangeInclusive<u32>>, UsageError> {
     const LONGEST: u32 = 64 << 20;
-    let (first, last) = text.split_once('-')?;
-    let (first, last) = (number(first)? as u32, number(last)? as u32);
-    let is_valid = first <= last && last - first <= LONGEST && (first | last) % 4 == 0;
-    Some(
-        is_valid
-            .then_some(first..=last)
-            .ok_or(format!("`{text}` is not a rising range of word addresses, up to 64 MiB")),
-    )
-}
-
-pub fn register(
-    machine: &Machine,
-    name: &str,
-    register: Register,
-    radix: MarsNumberFormat,
-    brief: bool,
-) -> String {
-    let name = if brief { String::new() } else { format!("{name}\t") };
-    let word = radix.show(machine.register(register));
-    let Register::Fpu(reg) = register else { return format!("{name}{word}\n") };
-    let (single, double) = (machine.cpu().single(reg), machine.cpu().double(reg));
-    let (single, double) = match radix {
-        MarsNumberFormat::Hexadecimal => (word, format!("{:#018x}", double.to_bits())),
-        MarsNumberFormat::Decimal => (
-            numbers::single(single, FloatPrintStyle::Java),
-            numbers::double(double, FloatPrintStyle::Java),
-        ),
-        MarsNumberFormat::Ascii => (word.clone(), radix.show(machine.cpu()[reg.next()]) + &word),
-    };
-    if reg.number() % 2 == 0 {
-        format!("{name}{single}\t{double}\n")
-    } else {
-        format!("{name}{single}\n")
+    let Some((first, last)) = text.split_once('-') else { return Ok(None) };
+    let (Some(first), Some(last)) = (number(first), number(last)) else { return Ok(None) };
+    let (first, last) = (first as u32, last as u32);
+    if first > last || last - first > LONGEST || (first | last) % 4 != 0 {
+        return Err(UsageError::BadRange(text.into()));
     }
+    Ok(Some(first..=last))
 }
 
-pub fn memory(
-    machine: &Machine,
-    range: &RangeInclusive<u32>,
-    radix: MarsNumberFormat,
-    brief: bool,
-) -> String {
-    let addresses: Vec<_> = range.clone().step_by(4).map(Address).collect();
-    let cell = |address: &Address| match machine.peek(*address, AccessWidth::Word) {
-        Some(word) => radix.show(word) + "\t",
-        None => format!("Invalid address: {}\t", address.0 as i32),
-    };
-    let row = |row: &[Address]| {
-        let name = if brief { String::new() } else { format!("Mem[{}]\t", row[0]) };
-        format!("{name}{}\n", row.iter().map(cell).collect::<String>())
-    };
-    addresses.chunks(4).map(row).collect()
+/// The options that say how to print registers and memory after a run.
+#[derive(Clone, Copy, Default)]
+pub struct MarsValueStyle {
+    pub format: MarsNumberFormat,
+    /// Values are printed without their names.
+    pub is_brief: bool,
+}
+
+impl MarsValueStyle {
+    pub fn register(self, machine: &Machine, name: &str, register: Register) -> String {
+        let name = if self.is_brief { String::new() } else { format!("{name}\t") };
+        let word = self.format.show(machine.register(register));
+        let Register::Fpu(reg) = register else { return format!("{name}{word}\n") };
+        let cpu = machine.cpu();
+        let (single, double) = match self.format {
+            MarsNumberFormat::Hexadecimal => (word, format!("{:#018x}", cpu.double(reg).to_bits())),
+            MarsNumberFormat::Decimal => (
+                numbers::single(cpu.single(reg), FloatPrintStyle::Java),
+                numbers::double(cpu.double(reg), FloatPrintStyle::Java),
+            ),
+            MarsNumberFormat::Ascii => (word.clone(), self.format.show(cpu[reg.next()]) + &word),
+        };
+        let double = if reg.number() % 2 == 0 { format!("\t{double}") } else { String::new() };
+        format!("{name}{single}{double}\n")
+    }
+
+    pub fn memory(self, machine: &Machine, range: &RangeInclusive<u32>) -> String {
+        let addresses: Vec<_> = range.clone().step_by(4).map(Address).collect();
+        let cell = |address: &Address| match machine.peek(*address, AccessWidth::Word) {
+            Some(word) => self.format.show(word) + "\t",
+            None => format!("Invalid address: {}\t", address.0 as i32),
+        };
+        let row = |row: &[Address]| {
+            let name = if self.is_brief { String::new() } else { format!("Mem[{}]\t", row[0]) };
+            format!("{name}{}\n", row.iter().map(cell).collect::<String>())
+        };
+        addresses.chunks(4).map(row).collect()
+    }
 }
 
 enum DumpRegion {
@@ -113,7 +109,7 @@ enum DumpFormat {
     SegmentWindow,
 }
 
-/// One `dump SEGMENT FORMAT FILE`.
+/// A request to write memory to a file: `dump SEGMENT FORMAT FILE`.
 pub struct MemoryDump {
     part: DumpRegion,
     format: DumpFormat,
@@ -121,13 +117,11 @@ pub struct MemoryDump {
 }
 
 impl MemoryDump {
-    pub fn new(part: &OsStr, format: &OsStr, path: &OsStr) -> Result<Self, String> {
+    pub fn new(part: &OsStr, format: &OsStr, path: &OsStr) -> Result<Self, UsageError> {
         let part = match &*part.to_string_lossy() {
             ".text" => DumpRegion::Text,
             ".data" => DumpRegion::Data,
-            other => {
-                DumpRegion::Range(range(other).ok_or(format!("there is no segment `{other}`"))??)
-            }
+            text => DumpRegion::Range(range(text)?.ok_or(UsageError::UnknownSegment(text.into()))?),
         };
         let format = match &*format.to_string_lossy() {
             "HexText" => DumpFormat::HexText,
@@ -136,7 +130,7 @@ impl MemoryDump {
             "Binary" => DumpFormat::Binary,
             "HEX" => DumpFormat::IntelHex,
             "SegmentWindow" => DumpFormat::SegmentWindow,
-            other => return Err(format!("there is no dump format `{other}`")),
+            other => return Err(UsageError::UnknownDumpFormat(other.into())),
         };
         Ok(Self { part, format, path: path.into() })
     }
@@ -157,19 +151,18 @@ impl MemoryDump {
         // MARS stops at the first block of data that has never been used.
         let is_used = |block: u32| {
             let mut declared = program.segments.iter().filter(|segment| !segment.kind.is_text());
+            let mut words = (0..BLOCK).step_by(4).filter_map(|offset| word(block + offset));
             declared
                 .any(|data| data.contains(Address(block)) || data.base.0 / BLOCK == block / BLOCK)
-                || (0..BLOCK)
-                    .step_by(4)
-                    .filter_map(|offset| word(block + offset))
-                    .any(|(_, value)| value != 0)
+                || words.any(|(_, value)| value != 0)
         };
         let first = range.start;
-        let is_there = |(address, _): &(Address, u32)| match layout.is_text(address.0) {
-            true => machine.instruction_at(*address).is_some(),
-            false => {
-                address.0 != first && address.0 % BLOCK != 0 || is_used(address.0 & !(BLOCK - 1))
+        let is_there = |&(address, _): &(Address, u32)| {
+            if layout.is_text(address.0) {
+                return machine.instruction_at(address).is_some();
             }
+            let begins_block = address.0 == first || address.0 % BLOCK == 0;
+            !begins_block || is_used(address.0 & !(BLOCK - 1))
         };
         range.step_by(4).map_while(word).take_while(is_there).collect()
     }
@@ -177,10 +170,8 @@ impl MemoryDump {
     pub fn write(&self, machine: &Machine) -> ExitStatus {
         let words = self.words(machine);
         if words.is_empty() {
-            eprint(&format!(
-                "note: the segment is empty, so {} was not written\n",
-                self.path.display()
-            ));
+            let path = self.path.display();
+            eprint(&format!("note: the segment is empty, so {path} was not written\n"));
             return ExitStatus::SUCCESS;
         }
         let lines = |line: &dyn Fn(Address, u32) -> String| {
@@ -188,10 +179,8 @@ impl MemoryDump {
         };
         let text = match self.format {
             DumpFormat::Binary => {
-                return write_file(
-                    &self.path,
-                    &words.iter().flat_map(|(_, word)| word.to_le_bytes()).collect::<Vec<_>>(),
-                );
+                let bytes: Vec<_> = words.iter().flat_map(|(_, word)| word.to_le_bytes()).collect();
+                return write_file(&self.path, &bytes);
             }
             DumpFormat::HexText => lines(&|_, word| format!("{word:08x}")),
             DumpFormat::BinaryText => lines(&|_, word| format!("{word:032b}")),

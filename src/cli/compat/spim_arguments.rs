@@ -1,13 +1,15 @@
-//! spim's command line.
+//! Accepts spim's command line, such as `tspim -file prog.s`.
 
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
-use crate::cli::{ExitStatus, arguments, assemble, print, print_error, repl, run, write_file};
+use crate::cli::{
+    CommandResult, ExitStatus, UsageError, arguments, assemble, print, repl, run, write_file,
+};
 use crate::debug::Frontend;
 use crate::project::{DialectOption, MachineOptions, Project, SourceInput};
 
-/// What an option does.
+/// The meaning of one of spim's options.
 enum SpimFlag {
     Switch(fn(&mut MachineOptions)),
     Size(fn(&mut MachineOptions) -> &mut Option<u32>),
@@ -58,25 +60,19 @@ fn spim_flag(option: &str) -> Option<SpimFlag> {
     })
 }
 
-/// Whether `word` is one of spim's options or a misspelling of one: tspim's own have two dashes.
+/// Whether `word` looks like one of spim's options. tspim's own long options have two dashes.
 pub fn is_option(word: &OsStr) -> bool {
     let is_long = |word: &str| word.len() > 2 && word.starts_with('-') && !word.starts_with("--");
     word.to_str().is_some_and(|word| spim_flag(word).is_some() || is_long(word))
 }
 
-fn usage_error(problem: String) -> ExitStatus {
-    print_error(&problem);
-    ExitStatus::Usage
-}
-
-/// The project, and whether it is to be dumped rather than run.
-fn parse(words: &[OsString]) -> Result<(Project, bool), ExitStatus> {
-    let (mut words, mut own, mut effects) = (words.iter(), Vec::new(), Vec::new());
+/// Returns the project, and whether to dump it instead of running it.
+fn parse(words: &[OsString]) -> Result<(Project, bool), UsageError> {
+    let (mut words, mut own, mut flags) = (words.iter(), Vec::new(), Vec::new());
     let mut project = Project::default();
     while let Some(word) = words.next() {
         let name = word.to_string_lossy();
-        let mut value =
-            || words.next().ok_or_else(|| usage_error(format!("`{name}` needs a value after it")));
+        let mut value = || words.next().ok_or(UsageError::MissingSpimValue(name.to_string()));
         let file = match spim_flag(&name) {
             Some(SpimFlag::File) => value()?,
             None if !name.starts_with('-') => word,
@@ -84,10 +80,10 @@ fn parse(words: &[OsString]) -> Result<(Project, bool), ExitStatus> {
                 own.push(word);
                 continue;
             }
-            None => return Err(usage_error(format!("spim has no option `{name}`"))),
-            Some(effect) => {
-                let takes_value = matches!(effect, SpimFlag::Size(_) | SpimFlag::ExceptionFile);
-                effects.push((effect, takes_value.then(value).transpose()?));
+            None => return Err(UsageError::UnknownSpimOption(name.into())),
+            Some(flag) => {
+                let takes_value = matches!(flag, SpimFlag::Size(_) | SpimFlag::ExceptionFile);
+                flags.push((flag, takes_value.then(value).transpose()?));
                 continue;
             }
         };
@@ -97,15 +93,12 @@ fn parse(words: &[OsString]) -> Result<(Project, bool), ExitStatus> {
     project.flags = arguments::own_options(&own)?;
     let (machine, mut dumps) = (&mut project.flags.machine, false);
     machine.dialect.get_or_insert(DialectOption::Spim);
-    for (effect, value) in effects {
-        match effect {
+    for (flag, value) in flags {
+        match flag {
             SpimFlag::Switch(apply) => apply(machine),
             SpimFlag::Size(size) => {
                 let text = value.map(|word| word.to_string_lossy()).unwrap_or_default();
-                *size(machine) = Some(
-                    text.parse()
-                        .map_err(|_| usage_error(format!("`{text}` is not a number of bytes")))?,
-                );
+                *size(machine) = Some(text.parse().map_err(|_| UsageError::BadSize(text.into()))?);
             }
             SpimFlag::ExceptionFile => {
                 (machine.exception_file, machine.no_exception) = (value.map(PathBuf::from), false)
@@ -116,37 +109,26 @@ fn parse(words: &[OsString]) -> Result<(Project, bool), ExitStatus> {
     Ok((project, dumps))
 }
 
-pub fn main(words: &[OsString], is_named_spim: bool) -> ExitStatus {
-    let (project, dumps) = match parse(words) {
-        Ok(parsed) => parsed,
-        Err(status) => return status,
-    };
+pub fn main(words: &[OsString], is_named_spim: bool) -> CommandResult {
+    let (project, dumps) = parse(words)?;
     let machine = &project.flags.machine;
-    // Grading scripts cut this line off, so it has to be there.
+    // Grading scripts remove this line from the output, so it must be there.
     if is_named_spim && !machine.no_exception {
-        let handler = machine
-            .exception_file
-            .as_deref()
-            .unwrap_or(Path::new("tspim's standard exception handler"));
+        let standard = Path::new("tspim's standard exception handler");
+        let handler = machine.exception_file.as_deref().unwrap_or(standard);
         print(format!("Loaded: {}\n", handler.display()).as_bytes());
     }
     if project.inputs.is_empty() {
-        repl::main(project, Frontend::Spim)
-    } else if dumps {
-        assemble::build(&project).map_or_else(
-            |status| status,
-            |build| {
-                let files = [
-                    ("text.asm", assemble::text_listing(&build)),
-                    ("data.asm", assemble::data_listing(&build)),
-                ];
-                let mut written = files
-                    .into_iter()
-                    .map(|(name, text)| write_file(Path::new(name), text.as_bytes()));
-                written.find(|status| *status != ExitStatus::SUCCESS).unwrap_or(ExitStatus::SUCCESS)
-            },
-        )
-    } else {
-        run::main(&project)
+        return Ok(repl::main(project, Frontend::Spim));
     }
+    if !dumps {
+        return Ok(run::main(&project));
+    }
+    let build = assemble::build(&project)?;
+    Ok(match write_file(Path::new("text.asm"), assemble::text_listing(&build).as_bytes()) {
+        ExitStatus::SUCCESS => {
+            write_file(Path::new("data.asm"), assemble::data_listing(&build).as_bytes())
+        }
+        failure => failure,
+    })
 }

@@ -1,4 +1,4 @@
-//! Time as a program under `tspim run` sees it.
+//! The clock of `tspim run`, which drives the machine's timer and the `time` system call.
 
 use std::time::{Duration, Instant, SystemTime};
 
@@ -6,40 +6,39 @@ use crate::host::TimerTicks;
 use crate::machine::{ExternalEvent, Machine, MachineStop, Step};
 use crate::project::UserOptions;
 
-/// Instructions to a tick of the timer, where time is counted in instructions.
+/// The number of instructions in one tick of the timer, when time is counted in instructions.
 const STEPS_PER_TICK: u64 = 1 << 14;
 
+/// The time as the running program sees it.
 pub struct RunClock {
-    ticker: TimerTicks,
+    ticks: TimerTicks,
     source: TimeSource,
 }
 
 enum TimeSource {
-    /// When the last slice ended, and whether the timer was in use by then.
+    /// The real clock. `last` is when the last slice ended.
     Real { last: Instant, was_timing: bool },
-    /// Under `--max-steps`, which must give the same result on any computer, time passes only by
-    /// instructions and sleeps.
+    /// Time passes only by instructions and sleeps, so `--max-steps` gives the same result on any
+    /// computer.
     Counted { steps_per_tick: u64, last: Step, slept: Duration, start: Duration },
 }
 
 impl RunClock {
     pub fn new(options: &UserOptions) -> Self {
+        let speed = options.views.speed;
         let source = match options.run.max_steps {
             None => TimeSource::Real { last: Instant::now(), was_timing: false },
             Some(_) => TimeSource::Counted {
-                steps_per_tick: options
-                    .views
-                    .speed
-                    .map_or(STEPS_PER_TICK, |speed| speed.div_ceil(100)),
+                steps_per_tick: speed.map_or(STEPS_PER_TICK, |speed| speed.div_ceil(100)),
                 last: Step(0),
                 slept: Duration::ZERO,
                 start: SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default(),
             },
         };
-        Self { ticker: TimerTicks::default(), source }
+        Self { ticks: TimerTicks::default(), source }
     }
 
-    /// Milliseconds since 1970 at this step, unless the real clock is to say.
+    /// Milliseconds since 1970 at `step`, or `None` if the real clock is in use.
     pub fn time_at(&self, step: Step) -> Option<i64> {
         let TimeSource::Counted { steps_per_tick, slept, start, .. } = self.source else {
             return None;
@@ -49,7 +48,7 @@ impl RunClock {
         Some((start.as_millis() + slept.as_millis() + running) as i64)
     }
 
-    /// The most steps that the next slice may take.
+    /// The number of steps until the next tick, which the next slice must not pass.
     pub fn budget(&self, machine: &Machine) -> u64 {
         match self.source {
             TimeSource::Counted { steps_per_tick, .. } if machine.uses_timer() => {
@@ -60,7 +59,7 @@ impl RunClock {
     }
 
     pub fn is_tick_due(&self) -> bool {
-        self.ticker.is_due()
+        self.ticks.is_due()
     }
 
     /// Gives the machine the ticks that are due after a slice.
@@ -68,24 +67,24 @@ impl RunClock {
         let is_timing = machine.uses_timer();
         match &mut self.source {
             TimeSource::Real { last, was_timing } => {
-                let passed = std::mem::replace(last, Instant::now()).elapsed();
-                if std::mem::replace(was_timing, is_timing) && stop != MachineStop::Waiting {
-                    self.ticker.add_time(passed);
+                if *was_timing && stop != MachineStop::Waiting {
+                    self.ticks.add_time(last.elapsed());
                 }
-                if self.ticker.take() {
+                (*last, *was_timing) = (Instant::now(), is_timing);
+                if self.ticks.take() {
                     machine.apply(ExternalEvent::Tick);
                 }
             }
             TimeSource::Counted { steps_per_tick, last, slept, .. } => {
                 let now = machine.steps();
-                let is_due =
-                    std::mem::replace(last, now) < now && now.0.is_multiple_of(*steps_per_tick);
+                let is_due = *last < now && now.0.is_multiple_of(*steps_per_tick);
+                *last = now;
                 let sleep = if let MachineStop::Sleep(time) = stop { time } else { Duration::ZERO };
                 *slept += sleep;
                 if is_timing {
-                    self.ticker.add_time(sleep + TimerTicks::PERIOD * u32::from(is_due));
+                    self.ticks.add_time(sleep + TimerTicks::PERIOD * u32::from(is_due));
                 }
-                while self.ticker.take() {
+                while self.ticks.take() {
                     machine.apply(ExternalEvent::Tick);
                 }
             }

@@ -16,29 +16,30 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
 use crate::limits;
 
-/// Waits until `file` is ready or the time is up, and says which.
+/// Waits until `file` is ready or the time is up. Returns whether it is ready.
 pub fn wait_for(file: impl AsFd, event: PollFlags, time: Option<Duration>) -> bool {
     let time = time.and_then(|time| Timespec::try_from(time).ok());
     poll(&mut [PollFd::new(&file, event)], time.as_ref()).is_ok_and(|ready| ready > 0)
 }
 
+/// A buffered reader of standard input. It also handles the signals that interrupt a wait.
 #[derive(Default)]
 pub struct StdinReader {
     buffer: VecDeque<u8>,
     has_ended: bool,
     has_begun: bool,
-    /// For input in UTF-16, which is what PowerShell writes.
+    /// The decoder for input in UTF-16, which PowerShell writes.
     decoder: Option<Decoder>,
     waits_for_keys: bool,
-    /// The last wait for a key was in vain.
+    /// The last wait for a key timed out.
     is_silent: bool,
-    /// The terminal's settings, while it is passing keys on one at a time.
+    /// The terminal's saved settings, while it is set to deliver single keys.
     line_mode: Option<Termios>,
     signal: Option<Arc<AtomicUsize>>,
 }
 
 impl StdinReader {
-    /// With `waits_for_keys`, keys from a pipe come at the same steps though its writer is slow.
+    /// With `waits_for_keys`, keys from a pipe arrive at the same steps even if its writer is slow.
     pub fn new(waits_for_keys: bool) -> Self {
         let mut stdin = Self::default();
         stdin.waits_for_keys = waits_for_keys && !io::stdin().is_terminal();
@@ -53,7 +54,7 @@ impl StdinReader {
         self.buffer.extend(text.bytes());
     }
 
-    /// Reads what there is, waiting at most `time` for it.
+    /// Reads the input that is available, waiting at most `time` for some.
     fn fill(&mut self, time: Option<Duration>) {
         if !self.has_ended && wait_for(io::stdin(), PollFlags::IN, time) {
             let mut bytes = [0; 8192];
@@ -65,7 +66,8 @@ impl StdinReader {
         }
     }
 
-    /// A line with its newline, empty at the end of the input. `None` after a deadline or signal.
+    /// Reads a line with its newline. It is empty at the end of the input, and `None` after the
+    /// deadline or a signal.
     fn line(&mut self, deadline: Option<Instant>) -> Option<Vec<u8>> {
         self.restore_terminal();
         let mut searched = 0;
@@ -84,7 +86,7 @@ impl StdinReader {
         }
     }
 
-    /// The same, in UTF-8 if the input began with the mark of UTF-16.
+    /// Reads a line, and converts it to UTF-8 if the input began with UTF-16's byte order mark.
     pub fn text_line(&mut self, deadline: Option<Instant>) -> Option<Vec<u8>> {
         let mut line = self.line(deadline)?;
         let is_first = !std::mem::replace(&mut self.has_begun, true);
@@ -99,11 +101,13 @@ impl StdinReader {
         }
     }
 
-    /// Up to `length` bytes: a line or the start of one, and what has arrived after it.
+    /// Reads up to `length` bytes. It waits for one line, and adds whatever else has arrived.
     pub fn block(&mut self, length: usize, deadline: Option<Instant>) -> Option<Vec<u8>> {
         let mut line = self.line(deadline)?;
         self.has_begun = true;
-        line.drain(length.min(line.len())..).rev().for_each(|byte| self.buffer.push_front(byte));
+        for byte in line.drain(length.min(line.len())..).rev() {
+            self.buffer.push_front(byte);
+        }
         while line.len() < length {
             self.fill(Some(Duration::ZERO));
             if self.buffer.is_empty() {
@@ -114,7 +118,7 @@ impl StdinReader {
         Some(line)
     }
 
-    /// A key, if one has been typed. A terminal stops waiting for Enter, and stops echoing.
+    /// Returns a key if one is ready. A terminal is set to deliver single keys without echo.
     pub fn key(&mut self) -> Option<u8> {
         if self.line_mode.is_none()
             && !self.has_ended
@@ -128,25 +132,25 @@ impl StdinReader {
             self.line_mode = Some(line_mode);
         }
         if self.buffer.is_empty() {
-            /// Not for ever, as a pipe may be left open with nothing to come.
-            const PATIENCE: Duration = Duration::from_millis(250);
+            /// The wait is limited, because a pipe may stay open with no more input to come.
+            const PIPE_WAIT: Duration = Duration::from_millis(250);
             let waits = self.waits_for_keys && !self.is_silent;
-            self.fill(Some(if waits { PATIENCE } else { Duration::ZERO }));
+            self.fill(Some(if waits { PIPE_WAIT } else { Duration::ZERO }));
         }
         self.is_silent = self.buffer.is_empty();
         self.buffer.pop_front()
     }
 
-    /// Waits, but less if a key or a signal comes.
+    /// Waits for `time`, or until a key or a signal arrives.
     pub fn wait_for_key(&mut self, time: Duration) {
-        match (self.buffer.is_empty(), self.has_ended) {
-            (true, true) => self.sleep(time),
-            (true, false) => self.fill(Some(time)),
-            (false, _) => {}
+        if self.is_exhausted() {
+            self.sleep(time);
+        } else if self.buffer.is_empty() {
+            self.fill(Some(time));
         }
     }
 
-    /// Whether no key can ever come.
+    /// Whether the input has ended and all of it has been read.
     pub fn is_exhausted(&self) -> bool {
         self.has_ended && self.buffer.is_empty()
     }
@@ -157,7 +161,7 @@ impl StdinReader {
         }
     }
 
-    /// From now on Ctrl-C and its kin are noted, so that the terminal can be put back first.
+    /// Catches Ctrl-C and the signals that end a process, so the terminal can be restored first.
     pub fn catch_signals(&mut self) {
         self.signal.get_or_insert_with(|| {
             let flag = Arc::default();
@@ -172,8 +176,8 @@ impl StdinReader {
         self.signal.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed) != 0)
     }
 
-    /// Whether Ctrl-C was pressed and `survive_interrupt` allows going on. Any other signal that
-    /// has come now ends the process as it would have at once.
+    /// Returns true if Ctrl-C was pressed and `survive_interrupt` is set. Any other caught signal
+    /// restores the terminal and ends the process.
     pub fn handle_signal(&mut self, survive_interrupt: bool) -> bool {
         match self.signal.as_ref().map_or(0, |flag| flag.swap(0, Ordering::Relaxed)) as i32 {
             0 => false,
@@ -185,11 +189,11 @@ impl StdinReader {
         }
     }
 
-    /// Waits, but less if a signal comes.
+    /// Waits for `time`, or until a signal arrives.
     pub fn sleep(&self, time: Duration) {
         let end = Instant::now() + time;
-        while let Some(left) =
-            end.checked_duration_since(Instant::now()).filter(|_| !self.has_signal())
+        while !self.has_signal()
+            && let Some(left) = end.checked_duration_since(Instant::now())
         {
             _ = poll(&mut [], Timespec::try_from(left).ok().as_ref());
         }

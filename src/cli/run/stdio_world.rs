@@ -1,15 +1,15 @@
-//! The world of `tspim run`: the standard streams, within the limits that were set.
+//! Serves a program's system calls with the standard streams, within the limits of `tspim run`.
 
 use std::collections::HashSet;
 use std::io::{self, IsTerminal};
 use std::rc::Rc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use rustix::event::PollFlags;
 use rustix::io::Errno;
 
 use super::clock::RunClock;
-use super::outcome::{AbortReason, RunLimit};
+use super::outcome::AbortReason;
 use super::stdin::{StdinReader, wait_for};
 use crate::host::HostServices;
 use crate::isa::Address;
@@ -21,10 +21,11 @@ use crate::machine::{
 use crate::program::Program;
 use crate::project::BuiltProgram;
 
+/// The [`OutsideWorld`] of `tspim run`. It buffers the program's output.
 pub struct StdioWorld {
     pub stdin: StdinReader,
     pub clock: RunClock,
-    pub deadline: Option<Instant>,
+    deadline: Option<Instant>,
     pub abort: Option<AbortReason>,
     host: HostServices,
     program: Rc<Program>,
@@ -37,7 +38,7 @@ pub struct StdioWorld {
 
 impl StdioWorld {
     const BUFFER: usize = 64 * 1024;
-    /// A pipe that has any room takes this much without waiting.
+    /// A pipe that is ready for writing accepts this many bytes without blocking.
     const NON_BLOCKING_WRITE: usize = 4096;
 
     pub fn new(build: &BuiltProgram, deadline: Option<Instant>) -> Self {
@@ -55,6 +56,11 @@ impl StdioWorld {
         }
     }
 
+    /// The time until `--timeout` ends the run, if it was given.
+    pub fn time_left(&self) -> Option<Duration> {
+        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
     pub fn flush(&mut self) {
         let buffer = std::mem::take(&mut self.buffer);
         self.write(OutputStream::Output, &buffer);
@@ -63,17 +69,15 @@ impl StdioWorld {
     }
 
     fn write(&mut self, stream: OutputStream, mut bytes: &[u8]) {
-        let file = if stream == OutputStream::Output {
-            rustix::stdio::stdout()
-        } else {
-            rustix::stdio::stderr()
+        let file = match stream {
+            OutputStream::Output => rustix::stdio::stdout(),
+            OutputStream::Error => rustix::stdio::stderr(),
         };
         while !bytes.is_empty() {
-            // With a deadline, a reader that has stopped reading must not hold the run up.
-            let left =
-                self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
+            // A reader that has stopped reading must not block the run past its deadline.
+            let left = self.time_left();
             if left.is_some() && !wait_for(file, PollFlags::OUT, left) {
-                self.abort.get_or_insert(AbortReason::Limit(RunLimit::Time));
+                self.abort.get_or_insert(AbortReason::Timeout);
                 return;
             }
             let most = if left.is_some() { Self::NON_BLOCKING_WRITE } else { usize::MAX };
@@ -82,11 +86,11 @@ impl StdioWorld {
                 Err(Errno::INTR) => {}
                 Err(Errno::AGAIN) => _ = wait_for(file, PollFlags::OUT, left),
                 Err(error) => {
-                    let is_closed = error == Errno::PIPE;
-                    self.abort = Some(if is_closed {
+                    let failure = AbortReason::WriteFailed(error);
+                    self.abort = Some(if error == Errno::PIPE {
                         AbortReason::OutputClosed
                     } else {
-                        AbortReason::WriteFailed(error)
+                        failure
                     });
                     return;
                 }
@@ -94,7 +98,7 @@ impl StdioWorld {
         }
     }
 
-    /// Says something on standard error, after all that the program has printed.
+    /// Prints a message on standard error, after all that the program has printed so far.
     pub fn print_message(&mut self, text: &str) {
         self.flush();
         let needs_newline = std::mem::take(&mut self.is_mid_line) && io::stdout().is_terminal();
@@ -108,8 +112,8 @@ impl OutsideWorld for StdioWorld {
             return Some(WorldReply::Number(time));
         }
         if let Some(reply) = self.host.handle_request(&request) {
-            let Some(lack) = self.host.no_room() else { return Some(reply) };
-            self.abort = Some(AbortReason::Limit(RunLimit::Storage(lack)));
+            let Some(limit) = self.host.reached_limit() else { return Some(reply) };
+            self.abort = Some(AbortReason::Storage(limit));
             return None;
         }
         if let WorldRequest::Dialog(dialog) = &request {
@@ -132,7 +136,7 @@ impl OutsideWorld for StdioWorld {
         let allowed = &bytes[..bytes.len().min(self.output_left.try_into().unwrap_or(usize::MAX))];
         self.output_left -= allowed.len() as u64;
         if allowed.len() < bytes.len() {
-            self.abort = Some(AbortReason::Limit(RunLimit::Output));
+            self.abort = Some(AbortReason::OutputLimit);
         }
         self.is_mid_line = allowed.last().map_or(self.is_mid_line, |last| *last != b'\n');
         if stream == OutputStream::Error {
@@ -141,14 +145,11 @@ impl OutsideWorld for StdioWorld {
             return OutputFlow::Yield;
         }
         self.buffer.extend_from_slice(allowed);
-        if self.abort.is_some() || self.buffer.len() >= Self::BUFFER {
-            OutputFlow::Yield
-        } else {
-            OutputFlow::Continue
-        }
+        let must_flush = self.abort.is_some() || self.buffer.len() >= Self::BUFFER;
+        if must_flush { OutputFlow::Yield } else { OutputFlow::Continue }
     }
 
-    /// A file or a pipe gets only the text.
+    /// Only a terminal gets the escape sequence. A file or a pipe gets nothing.
     fn command(&mut self, command: DisplayCommand) -> OutputFlow {
         let escape = match command {
             _ if !io::stdout().is_terminal() => return OutputFlow::Continue,

@@ -1,4 +1,4 @@
-//! What surrounds a run: building within `--timeout`, and writing the `--report`.
+//! The work before and after a run: building within `--timeout`, and writing the `--report`.
 
 use std::fs::{self, File};
 use std::io::Write;
@@ -6,40 +6,37 @@ use std::path::Path;
 use std::time::Instant;
 
 use super::timeout_watchdog::TimeoutWatchdog;
-use crate::cli::{ExitStatus, eprint, json_report, print_error, write_file};
+use crate::cli::{CliError, ExitStatus, eprint, json_report, write_file};
 use crate::host::{folder_of, storage};
 use crate::project::{BuildError, BuiltProgram, Project, RunOptions};
 
-/// One command's run of a program. `--timeout` counts from its beginning until it is dropped.
+/// The owner of a run's deadline and report. `--timeout` applies until it is dropped.
 pub struct RunSupervisor {
     options: RunOptions,
     deadline: Option<Instant>,
-    /// Room on the disk for the report, which the program cannot take.
+    /// A file that reserves disk space for the report, so that the program cannot use it up.
     reserved_space: Option<File>,
     _last_resort: TimeoutWatchdog,
 }
 
 impl RunSupervisor {
-    /// Begins the job by building its program.
+    /// Starts the timeout, and builds the program.
     pub fn begin(project: &Project) -> (Self, Result<BuiltProgram, BuildError>) {
         let start = Instant::now();
-        // `tspim.toml` may give the timeout, but one from a flag covers reading that file too.
-        let options =
-            Self::new(project.flags.run.clone(), start).with_timeout(|| project.options());
-        let mut job = Self::new(options.unwrap_or_else(|_| project.flags.clone()).run, start);
-        let built = job.with_timeout(|| project.build());
-        job.reserved_space = job.options.report.as_deref().and_then(reserve_disk_space);
-        (job, built)
+        // `tspim.toml` may set the timeout. A timeout from a flag also covers reading that file.
+        let from_flags = Self::new(project.flags.run.clone(), start);
+        let options = from_flags.with_timeout(|| project.options());
+        drop(from_flags);
+        let mut this = Self::new(options.unwrap_or_else(|_| project.flags.clone()).run, start);
+        let built = this.with_timeout(|| project.build());
+        this.reserved_space = this.options.report.as_deref().and_then(reserve_disk_space);
+        (this, built)
     }
 
     fn new(options: RunOptions, start: Instant) -> Self {
         let deadline = options.timeout.map(|timeout| start + timeout);
-        Self {
-            options,
-            deadline,
-            reserved_space: None,
-            _last_resort: TimeoutWatchdog::last_resort(deadline),
-        }
+        let _last_resort = TimeoutWatchdog::last_resort(deadline);
+        Self { options, deadline, reserved_space: None, _last_resort }
     }
 
     fn with_timeout<T>(&self, work: impl FnOnce() -> T) -> T {
@@ -55,21 +52,27 @@ impl RunSupervisor {
         self.deadline
     }
 
-    /// Writes the report, if one is wanted, and gives the status to exit with.
-    pub fn report(&mut self, status: ExitStatus, json: impl FnOnce() -> String) -> ExitStatus {
+    /// Writes the report if one was asked for, and returns the status to exit with.
+    pub fn report(
+        &mut self,
+        status: ExitStatus,
+        json: impl FnOnce(ExitStatus) -> String,
+    ) -> ExitStatus {
         self.reserved_space = None;
-        match self.options.report.is_some().then(|| write_report(&self.options, &json())) {
-            Some(failure @ ExitStatus::NotRun) if status == ExitStatus::SUCCESS => failure,
-            _ => status,
+        if self.options.report.is_none() {
+            return status;
         }
+        status.and(write_report(&self.options, &json(status)))
     }
 }
 
-/// A file without a name beside the report, which is larger than it.
+/// Creates a temporary file that is larger than a report, in the report's folder.
 fn reserve_disk_space(report: &Path) -> Option<File> {
     const BYTES: usize = 64 * 1024;
-    let is_on_disk = report.is_file() || !report.exists();
-    let mut file = is_on_disk.then(|| tempfile::tempfile_in(folder_of(report)))?.ok()?;
+    if report.exists() && !report.is_file() {
+        return None;
+    }
+    let mut file = tempfile::tempfile_in(folder_of(report)).ok()?;
     _ = file.write_all(&[b' '; BYTES]);
     Some(file)
 }
@@ -78,16 +81,12 @@ fn write_report(options: &RunOptions, json: &str) -> ExitStatus {
     let Some(path) = &options.report else { return ExitStatus::SUCCESS };
     let holds_report = || storage::read(path).is_ok_and(|bytes| json_report::is_report(&bytes));
     if options.report_is_untrusted && path.exists() && !(path.is_file() && holds_report()) {
-        print_error(&format!(
-            "no report was written: {} is not an earlier report, so tspim.toml may not replace it",
-            path.display()
-        ));
-        return ExitStatus::NotRun;
+        return CliError::NotAReport(path.clone()).report();
     }
     let status = write_file(path, json.as_bytes());
-    // The start of a report is worse than none.
-    let is_torn = || storage::read(path).is_ok_and(|start| json.as_bytes().starts_with(&start));
-    if status != ExitStatus::SUCCESS && path.is_file() && is_torn() {
+    // Half a report would mislead a script, so it is removed.
+    let is_partial = || storage::read(path).is_ok_and(|start| json.as_bytes().starts_with(&start));
+    if status != ExitStatus::SUCCESS && path.is_file() && is_partial() {
         _ = fs::remove_file(path);
     }
     status

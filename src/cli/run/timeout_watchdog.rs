@@ -1,5 +1,5 @@
-//! `--timeout`, where the main thread cannot look at the clock: while it assembles, or is blocked
-//! on a pipe that has nobody at its other end.
+//! Enforces `--timeout` while the main thread cannot check the clock: when it is assembling, or
+//! is blocked on a pipe that no other process uses.
 
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::thread::{self, JoinHandle};
@@ -10,16 +10,16 @@ use rustix::event::PollFlags;
 use super::stdin::wait_for;
 use crate::cli::ExitStatus;
 
-/// Ends the process with status 124 unless it is dropped in time.
+/// A thread that ends the process with status 124, unless this value is dropped in time.
 pub struct TimeoutWatchdog(Option<(Sender<()>, JoinHandle<()>)>);
 
 impl TimeoutWatchdog {
-    /// Says its `last_words` at the deadline, if there is one.
-    pub fn start(deadline: Option<Instant>, last_words: impl FnOnce() + Send + 'static) -> Self {
-        Self::with_grace(deadline, Duration::ZERO, last_words)
+    /// Calls `on_timeout` and ends the process at the deadline, if there is one.
+    pub fn start(deadline: Option<Instant>, on_timeout: impl FnOnce() + Send + 'static) -> Self {
+        Self::with_grace(deadline, Duration::ZERO, on_timeout)
     }
 
-    /// For a whole command, which should have seen the deadline for itself and written a report.
+    /// Ends the process a second after the deadline, in case the run could not stop by itself.
     pub fn last_resort(deadline: Option<Instant>) -> Self {
         Self::with_grace(deadline, Duration::from_secs(1), || {
             // It may be standard error that is blocked.
@@ -33,28 +33,30 @@ impl TimeoutWatchdog {
     fn with_grace(
         deadline: Option<Instant>,
         grace: Duration,
-        last_words: impl FnOnce() + Send + 'static,
+        on_timeout: impl FnOnce() + Send + 'static,
     ) -> Self {
         Self(deadline.and_then(|deadline| {
-            let (leash, held) = mpsc::channel();
+            let (cancel, cancelled) = mpsc::channel();
             let watch = move || {
-                let outlasts = |time| held.recv_timeout(time) == Err(RecvTimeoutError::Timeout);
-                // Two waits, so that a process that was suspended still gets its grace.
-                if outlasts(deadline.saturating_duration_since(Instant::now())) && outlasts(grace) {
-                    last_words();
+                let times_out =
+                    |time| cancelled.recv_timeout(time) == Err(RecvTimeoutError::Timeout);
+                // It waits twice, so that a process that was suspended still gets the extra time.
+                if times_out(deadline.saturating_duration_since(Instant::now())) && times_out(grace)
+                {
+                    on_timeout();
                     std::process::exit(ExitStatus::Limit.code().into());
                 }
             };
-            Some((leash, thread::Builder::new().spawn(watch).ok()?))
+            Some((cancel, thread::Builder::new().spawn(watch).ok()?))
         }))
     }
 }
 
 impl Drop for TimeoutWatchdog {
-    /// If the watchdog has already begun its last words, this never returns.
+    /// Cancels the watchdog. If the deadline has already passed, this never returns.
     fn drop(&mut self) {
-        if let Some((leash, thread)) = self.0.take() {
-            drop(leash);
+        if let Some((cancel, thread)) = self.0.take() {
+            drop(cancel);
             _ = thread.join();
         }
     }

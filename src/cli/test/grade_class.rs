@@ -1,4 +1,4 @@
-//! Marking a whole class, on every core, into one table.
+//! `tspim test --each`: grades a whole class on all cores, and prints the scores as CSV.
 
 use std::io::{self, IsTerminal, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -8,43 +8,48 @@ use std::sync::mpsc;
 use std::thread;
 
 use crate::cli::{ExitStatus, print};
-use crate::lab::{StudentSubmission, SuiteResults, TestSuite};
+use crate::lab::{SuiteResults, TestSuite};
 use crate::limits::THREAD_STACK_BYTES;
-use crate::project::MachineOptions;
 use crate::text::one_line;
 
-pub(super) fn mark(
+/// Grades each folder with `grade`, and prints the table.
+pub(super) fn main(
     folders: &[PathBuf],
-    names: &[PathBuf],
     lab: &TestSuite,
-    flags: &MachineOptions,
+    grade: impl Fn(&Path) -> SuiteResults + Sync,
 ) -> ExitStatus {
-    let class = in_parallel(folders, |folder| grade_folder(folder, names, lab, flags));
+    let not_run = |reason: &str| SuiteResults::not_run(lab, reason.into(), reason.into());
+    let class = in_parallel(folders, |folder| {
+        if !folder.is_dir() {
+            return not_run("it is not a folder");
+        }
+        // Even a panic in tspim itself affects only this submission.
+        catch_unwind(AssertUnwindSafe(|| grade(folder)))
+            .unwrap_or_else(|_| not_run("tspim failed on it"))
+    });
     let headings = ["submission", "score", "max_score", "error"].map(String::from);
     let mut table = row(headings.into_iter().chain(lab.tests.iter().map(|test| test.name.clone())));
-    for (folder, marks) in folders.iter().zip(&class) {
-        let error = marks.error.as_ref().map(|error| error.summary.clone()).unwrap_or_default();
+    for (folder, results) in folders.iter().zip(&class) {
+        let error = results.error.as_ref().map(|error| error.summary.clone()).unwrap_or_default();
         let name = folder.components().as_path().display().to_string();
-        let first = [name, marks.score().to_string(), marks.max_score().to_string(), error];
-        let scores = marks.tests.iter().map(|mark| mark.score().to_string());
+        let first = [name, results.score().to_string(), results.max_score().to_string(), error];
+        let scores = results.tests.iter().map(|test| test.score().to_string());
         table += &row(first.into_iter().chain(scores));
     }
-    match print(table.as_bytes()) {
-        ExitStatus::SUCCESS if class.iter().any(|marks| marks.failed() > 0) => ExitStatus::Fault,
-        status => status,
-    }
+    let has_failure = class.iter().any(|results| results.failed() > 0);
+    print(table.as_bytes()).and(if has_failure { ExitStatus::Fault } else { ExitStatus::SUCCESS })
 }
 
-/// Each thread takes the next folder that nobody has begun. The marks come in the folders' order.
+/// Grades the folders on one thread for each core. The results are in the order of the folders.
 fn in_parallel(
     folders: &[PathBuf],
-    mark: impl Fn(&Path) -> SuiteResults + Sync,
+    grade: impl Fn(&Path) -> SuiteResults + Sync,
 ) -> Vec<SuiteResults> {
     let next = AtomicUsize::new(0);
     let work = |sender: mpsc::Sender<(usize, SuiteResults)>| loop {
         let index = next.fetch_add(1, Ordering::Relaxed);
         let Some(folder) = folders.get(index) else { break };
-        _ = sender.send((index, mark(folder)));
+        _ = sender.send((index, grade(folder)));
     };
     let (sender, receiver) = mpsc::channel();
     let mut class = vec![SuiteResults::default(); folders.len()];
@@ -55,35 +60,17 @@ fn in_parallel(
             let sender = sender.clone();
             has_thread |= builder.spawn_scoped(scope, move || work(sender)).is_ok();
         }
-        // A shared server may allow no more threads.
-        if has_thread {
-            drop(sender)
-        } else {
-            work(sender)
+        // A shared server may refuse to start more threads.
+        if !has_thread {
+            work(sender.clone());
         }
-        for (done, (index, marks)) in (1..).zip(receiver) {
-            class[index] = marks;
+        drop(sender);
+        for (done, (index, results)) in (1..).zip(receiver) {
+            class[index] = results;
             show_progress(done, folders.len());
         }
     });
     class
-}
-
-/// Even a fault in tspim itself costs only the submission that met it.
-fn grade_folder(
-    folder: &Path,
-    names: &[PathBuf],
-    lab: &TestSuite,
-    flags: &MachineOptions,
-) -> SuiteResults {
-    let unmarked = |reason: &str| SuiteResults::not_run(lab, reason.into(), reason.into());
-    if !folder.is_dir() {
-        return unmarked("it is not a folder");
-    }
-    let mark = || {
-        SuiteResults::run(&StudentSubmission::in_folder(folder, names, lab, flags), lab, || true)
-    };
-    catch_unwind(AssertUnwindSafe(mark)).unwrap_or_else(|_| unmarked("tspim failed on it"))
 }
 
 fn show_progress(done: usize, all: usize) {
@@ -96,7 +83,7 @@ fn show_progress(done: usize, all: usize) {
     }
 }
 
-/// A spreadsheet takes a cell that starts like a formula for one, unless it starts with `'`.
+/// One row of CSV. A cell that looks like a formula gets a `'`, so no spreadsheet will run it.
 fn row(cells: impl Iterator<Item = String>) -> String {
     let safe = |cell: String| {
         let guard = if cell.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };

@@ -1,21 +1,21 @@
-//! `tspim test`.
+//! `tspim test`: runs a lab's tests on one submission or on a class, and prints the results.
 
 mod grade_class;
 mod report_formats;
 mod text_report;
 
 use std::ffi::OsString;
-use std::io;
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
-use super::{ExitStatus, eprint, print, print_error};
+use super::{CliError, CommandResult, ExitStatus, eprint, print};
 use crate::debug::LabTestWatcher;
 use crate::lab::{StudentSubmission, SuiteResults, TestSuite};
 use crate::project::{MachineOptions, UserOptions};
-use crate::text::{nearest, one_line};
+use crate::text::nearest;
 
+/// The options of `tspim test`.
 #[derive(Args)]
 pub struct TestCommandOptions {
     /// The program's source files [default: those that the tests name]
@@ -47,79 +47,76 @@ enum TestOutputFormat {
     Gradescope,
 }
 
-/// `arguments` is the whole command line.
-pub(super) fn main(
+/// Runs the command. `arguments` is the whole command line.
+pub fn main(
     options: &TestCommandOptions,
     flags: UserOptions,
     arguments: &[OsString],
-) -> io::Result<ExitStatus> {
-    let lab = match options.lab() {
-        Ok(lab) => lab,
-        Err(problem) => {
-            print_error(&problem);
-            return Ok(ExitStatus::NotRun);
-        }
-    };
+) -> CommandResult {
+    let lab = options.read_lab()?;
     if !options.each.is_empty() {
         let names = if options.files.is_empty() { &lab.files } else { &options.files };
-        return Ok(grade_class::mark(&options.each, names, &lab, &flags.machine));
+        return Ok(grade_class::main(&options.each, &lab, |folder| {
+            let submission = StudentSubmission::in_folder(folder, names, &lab, &flags.machine);
+            SuiteResults::run(&submission, &lab, || true)
+        }));
     }
     let submission = options.submission(&lab, &flags.machine);
     if let Some(name) = &options.debug {
-        return debug(name, lab, submission, flags);
+        let name = test_to_debug(name, &lab)?;
+        let project = super::arguments::project(submission.files.clone(), flags);
+        return super::debug(project, Some(LabTestWatcher::for_test(lab.path, submission, name)));
     }
     let started = std::time::Instant::now();
-    let marks = SuiteResults::run(&submission, &lab, || true);
-    marks.error.iter().for_each(|error| eprint(&error.text));
-    let results = match options.format {
-        TestOutputFormat::Text => text_report::results(&marks, &command_for_debugging(arguments)),
-        TestOutputFormat::Json => report_formats::json(&marks),
-        TestOutputFormat::Junit => report_formats::junit(&marks),
-        TestOutputFormat::Gradescope => report_formats::gradescope(&marks, started.elapsed()),
+    let results = SuiteResults::run(&submission, &lab, || true);
+    if let Some(error) = &results.error {
+        eprint(&error.text);
+    }
+    let text = match options.format {
+        TestOutputFormat::Text => text_report::results(&results, &command_for_debugging(arguments)),
+        TestOutputFormat::Json => report_formats::json(&results),
+        TestOutputFormat::Junit => report_formats::junit(&results),
+        TestOutputFormat::Gradescope => report_formats::gradescope(&results, started.elapsed()),
     };
-    Ok(match print(results.as_bytes()) {
-        ExitStatus::SUCCESS if marks.error.is_some() => ExitStatus::NotRun,
-        ExitStatus::SUCCESS if marks.failed() > 0 => ExitStatus::Fault,
+    Ok(match print(text.as_bytes()) {
+        ExitStatus::SUCCESS if results.error.is_some() => ExitStatus::NotRun,
+        ExitStatus::SUCCESS if results.failed() > 0 => ExitStatus::Fault,
         status => status,
     })
 }
 
 impl TestCommandOptions {
-    fn lab(&self) -> Result<TestSuite, String> {
+    fn read_lab(&self) -> Result<TestSuite, CliError> {
         let path = self.tests.clone().unwrap_or(TestSuite::FILE_NAME.into());
         if self.tests.is_none() && !path.exists() {
-            return Err(format!(
-                "there is no {} here; name the tests with --tests",
-                TestSuite::FILE_NAME
-            ));
+            return Err(CliError::NoTestsFile);
         }
-        let mut lab = TestSuite::read(&path).map_err(|error| error.to_string())?;
+        let mut lab = TestSuite::read(&path)?;
         if let Some(text) = &self.filter {
             lab.tests.retain(|test| test.name.contains(text));
             if lab.tests.is_empty() {
-                return Err(format!("no test has `{text}` in its name"));
+                return Err(CliError::NoMatchingTest(text.clone()));
             }
         }
         Ok(lab)
     }
 
-    /// The lab's files are looked for in the working folder, and failing that beside the tests.
-    /// On Gradescope, what lies there can only be the instructor's own solution.
+    /// Finds the submission in the working folder, or else beside the tests. Gradescope uses only
+    /// the working folder, because the files beside the tests would be the instructor's solution.
     fn submission(&self, lab: &TestSuite, flags: &MachineOptions) -> StudentSubmission {
         if !self.files.is_empty() {
             return StudentSubmission::from_files(self.files.clone(), flags);
         }
         let here = StudentSubmission::in_folder(".".as_ref(), &lab.files, lab, flags);
         let beside = StudentSubmission::in_folder(lab.folder(), &lab.files, lab, flags);
-        let exists =
-            |submission: &StudentSubmission| submission.files.iter().any(|file| file.exists());
-        let is_beside =
-            !exists(&here) && exists(&beside) && self.format != TestOutputFormat::Gradescope;
+        let exists = |files: &[PathBuf]| files.iter().any(|file| file.exists());
+        let is_gradescope = self.format == TestOutputFormat::Gradescope;
+        let is_beside = !exists(&here.files) && exists(&beside.files) && !is_gradescope;
         if is_beside { beside } else { here }
     }
 }
 
-/// The same command, with the same files and machine, but for what `--debug` cannot stand beside.
+/// The user's command line without the options that conflict with `--debug`.
 fn command_for_debugging(arguments: &[OsString]) -> Vec<String> {
     let mut words = arguments.iter().skip(1).map(|word| word.to_string_lossy());
     let mut command = vec!["tspim".to_owned()];
@@ -134,31 +131,17 @@ fn command_for_debugging(arguments: &[OsString]) -> Vec<String> {
     command
 }
 
-fn debug(
-    name: &str,
-    lab: TestSuite,
-    submission: StudentSubmission,
-    flags: UserOptions,
-) -> io::Result<ExitStatus> {
+/// Finds the full name of the test that `--debug` names. A part of it is enough, if it is unique.
+fn test_to_debug(name: &str, lab: &TestSuite) -> Result<String, CliError> {
     let names = || lab.tests.iter().map(|test| test.name.as_str());
     let partial: Vec<&str> = names().filter(|whole| whole.contains(name)).collect();
     let only = if let [only] = partial[..] { lab.test(only) } else { None };
-    let name = match lab.test(name).or(only) {
-        Some(test) if !test.is_hidden => test.name.clone(),
-        Some(test) => {
-            print_error(&format!(
-                "`{}` is hidden, so it shows only its verdict",
-                one_line(&test.name)
-            ));
-            return Ok(ExitStatus::NotRun);
-        }
+    match lab.test(name).or(only) {
+        Some(test) if test.is_hidden => Err(CliError::HiddenTest(test.name.clone())),
+        Some(test) => Ok(test.name.clone()),
         None => {
-            let meant = partial.first().copied().or_else(|| nearest(name, names()));
-            let hint = meant.map(|meant| format!("; did you mean `{meant}`?")).unwrap_or_default();
-            print_error(&format!("no test is called `{name}`{hint}"));
-            return Ok(ExitStatus::NotRun);
+            let nearest = partial.first().copied().or_else(|| nearest(name, names()));
+            Err(CliError::UnknownTest { name: name.into(), nearest: nearest.map(String::from) })
         }
-    };
-    let project = super::arguments::project(submission.files.clone(), flags);
-    super::debug(project, Some(LabTestWatcher::for_test(lab.path, submission, name)))
+    }
 }

@@ -1,4 +1,4 @@
-//! Comparing the end of a run with what its test expects.
+//! Checks the state at the end of a run against what the test expects.
 
 use super::compare_values::{ValueComparer, ValueMismatch};
 use super::rule_monitor::TestRuleMonitor;
@@ -13,11 +13,12 @@ use crate::lab::submission::{is_driver_code, is_student_code};
 use crate::lab::tests_file::{AllowedViolation, BindingTarget, TestBinding};
 use crate::machine::{Machine, ProgramEnding, Step};
 
-/// Stands for the instruction behind a wrong answer, which is known only by its step.
+/// A placeholder for the address of the instruction that caused a wrong result.
 pub const UNKNOWN_ADDRESS: Address = Address(1);
 
 const CALLEE_SAVED: RegSet = RegSet::SAVED.with(Reg::Gp);
 
+/// A finished run of a test, with all that is needed to check it.
 pub struct TestResultChecker<'a> {
     pub test: &'a LabTest,
     pub start: &'a Machine,
@@ -51,8 +52,8 @@ impl TestResultChecker<'_> {
         self.test.call.is_some() && Some(self.end.pc()) == self.start.program().finish
     }
 
-    /// A procedure must return unless it is to exit. So must whatever a driver calls, or it could
-    /// print what the driver prints when all is well, and leave before the driver has looked.
+    /// Fails a run that exited when it should have returned. Code that a driver calls must return
+    /// too. Otherwise it could print the driver's success message and exit before any check.
     fn early_end(&self, ending: ProgramEnding) -> Option<TestFailure> {
         let (program, last) = (self.end.program(), self.end.last_instruction());
         let (status, fell_off) = (self.test.expected.status, ending == ProgramEnding::FellOff);
@@ -75,7 +76,7 @@ impl TestResultChecker<'_> {
         self.end.steps().minus(1)
     }
 
-    /// Blames the step that wrote it, or else the last.
+    /// A wrong result. It is attributed to the step that wrote it, or else to the last step.
     fn wrong(&self, title: String, details: Vec<String>, writer: Option<Step>) -> TestFailure {
         let report = Explanation { at: UNKNOWN_ADDRESS, details, ..Explanation::new(title) };
         TestFailure { report, step: writer.unwrap_or(self.last_step()) }
@@ -85,8 +86,8 @@ impl TestResultChecker<'_> {
         let Self { test, start, end, tracker, .. } = *self;
         let comparer = ValueComparer { test, start, end, values: tracker.shadow() };
         Some(match comparer.mismatch(binding).transpose()? {
-            Ok(ValueMismatch { title, details, location: home }) => {
-                self.wrong(title, details, self.monitor.writer(home))
+            Ok(ValueMismatch { title, details, location }) => {
+                self.wrong(title, details, self.monitor.writer(location))
             }
             Err(error) => self.wrong(error.to_string(), Vec::new(), None),
         })
@@ -97,17 +98,17 @@ impl TestResultChecker<'_> {
             _ if self.has_returned() => {
                 format!("it returned, and should have exited with status {wanted}")
             }
-            came if came == wanted || i32::from(came as u8) == wanted => return None,
-            came => format!("the exit status is {came}, and should be {wanted}"),
+            actual if actual == wanted || i32::from(actual as u8) == wanted => return None,
+            actual => format!("the exit status is {actual}, and should be {wanted}"),
         };
         Some(self.wrong(title, Vec::new(), None))
     }
 
-    /// The first of these registers to differ from the start is blamed, and the rest are named.
+    /// Fails the test if any of `regs` has changed. The failure points at the first of them.
     fn restored(&self, regs: RegSet) -> Option<TestFailure> {
         let is_result = |reg| {
-            let place = BindingTarget::Register(Register::Cpu(reg));
-            self.test.expected.values.iter().any(|binding| binding.place == place)
+            let target = BindingTarget::Register(Register::Cpu(reg));
+            self.test.expected.values.iter().any(|binding| binding.target == target)
         };
         let (start, end) = (self.start.cpu(), self.end.cpu());
         let changed = regs.filter(|reg| start[reg] != end[reg] && !is_result(reg));
@@ -130,21 +131,22 @@ impl TestResultChecker<'_> {
 
     fn file(&self, name: &str, expected: &[u8]) -> Option<TestFailure> {
         match self.world.file(name) {
-            Some(sheet) => self.text(&format!("the file {name}"), expected, sheet),
+            Some(file) => self.text(&format!("the file {name}"), expected, file),
             None => Some(self.wrong(format!("the file {name} was not written"), Vec::new(), None)),
         }
     }
 
-    fn text(&self, what: &str, expected: &[u8], came: &CapturedOutput) -> Option<TestFailure> {
-        let place = diff::first_difference(expected, &came.bytes, self.test.rules.ignores_blanks)?;
-        let (_, offset) = place;
-        let line = 1 + came.bytes[..offset].iter().filter(|byte| **byte == b'\n').count();
-        let title = match came.bytes.len() {
+    fn text(&self, what: &str, expected: &[u8], actual: &CapturedOutput) -> Option<TestFailure> {
+        let offsets =
+            diff::first_difference(expected, &actual.bytes, self.test.rules.ignores_blanks)?;
+        let (_, offset) = offsets;
+        let line = 1 + actual.bytes[..offset].iter().filter(|byte| **byte == b'\n').count();
+        let title = match actual.bytes.len() {
             0 => format!("{what} is empty"),
             length if length == offset => format!("{what} stops short, at line {line}"),
             _ => format!("{what} is wrong at line {line}"),
         };
-        let lines = diff::of_texts(expected, &came.bytes, place);
-        Some(self.wrong(title + diff::LEGEND, lines, came.writer(offset)))
+        let lines = diff::of_texts(expected, &actual.bytes, offsets);
+        Some(self.wrong(title + diff::LEGEND, lines, actual.writer(offset)))
     }
 }

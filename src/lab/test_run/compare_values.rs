@@ -1,4 +1,4 @@
-//! Comparing a register, or a stretch of memory, with the value that a test expects there.
+//! Compares a register, or a range of memory, with the value that a test expects there.
 
 use super::diff::{self, LEGEND};
 use super::typed_location::{ExpectedLocation, TestSetupError, TypedLocation, evaluate};
@@ -9,36 +9,41 @@ use crate::lab::tests_file::{BindingTarget, TestBinding, TestValue};
 use crate::machine::Machine;
 use crate::program::DataKind;
 
+/// The machines before and after a test, for comparing values.
 pub struct ValueComparer<'a> {
     pub test: &'a LabTest,
     pub start: &'a Machine,
     pub end: &'a Machine,
-    /// What is known of the values at the end.
+    /// The tags of the registers and memory at the end.
     pub values: &'a ShadowState,
 }
 
+/// A difference between an expected value and the actual one.
 pub struct ValueMismatch {
     pub title: String,
     pub details: Vec<String>,
-    /// Where the first wrong element lies.
+    /// The location of the first wrong element.
     pub location: ExpectedLocation,
 }
 
 struct ComparedElement<'a> {
-    cell: TypedLocation,
-    term: &'a TestValue,
+    slot: TypedLocation,
+    value: &'a TestValue,
     expected: u64,
     actual: u64,
 }
 
-impl ValueComparer<'_> {
-    pub fn mismatch(&self, binding: &TestBinding) -> Result<Option<ValueMismatch>, TestSetupError> {
-        let (name, elements) = (self.name(&binding.place), self.elements(binding)?);
+impl<'a> ValueComparer<'a> {
+    pub fn mismatch(
+        &self,
+        binding: &'a TestBinding,
+    ) -> Result<Option<ValueMismatch>, TestSetupError> {
+        let (name, elements) = (self.name(&binding.target), self.elements(binding)?);
         let Some(index) = elements.iter().position(|element| !self.is_right(element)) else {
             return Ok(None);
         };
-        let (first, wrong) = (elements[0].cell, &elements[index]);
-        let (expected, came) = self.shown(wrong);
+        let (first, wrong) = (elements[0].slot, &elements[index]);
+        let (expected, actual) = self.shown(wrong);
         let (title, details) = match (elements.len(), first.location) {
             (_, ExpectedLocation::Memory(start)) if first.kind == DataKind::String => {
                 let lines = self.text_diff(&elements, start, index);
@@ -48,110 +53,109 @@ impl ValueComparer<'_> {
                 (format!("{name} was never set, and should be {expected}"), Vec::new())
             }
             (1, _) => {
-                let title = format!("{name} is {came}, and should be {expected}");
+                let title = format!("{name} is {actual}, and should be {expected}");
                 (title, self.other_format(first).into_iter().collect())
             }
             _ => {
                 (format!("{name} is wrong at [{index}]{LEGEND}"), self.list_diff(&elements, index))
             }
         };
-        Ok(Some(ValueMismatch { title, details, location: wrong.cell.location }))
+        Ok(Some(ValueMismatch { title, details, location: wrong.slot.location }))
     }
 
-    fn name(&self, place: &BindingTarget) -> String {
-        match (place, place.pointer(self.end.program())) {
+    fn name(&self, target: &BindingTarget) -> String {
+        match (target, target.pointer(self.end.program())) {
             (_, Some(register)) => format!("what {register} points to"),
             (BindingTarget::Register(register), _) => register.to_string(),
             (BindingTarget::Memory(text), _) => format!("`{text}`"),
         }
     }
 
-    fn elements<'b>(
+    fn elements(
         &self,
-        binding: &'b TestBinding,
-    ) -> Result<Vec<ComparedElement<'b>>, TestSetupError> {
-        let cells = TypedLocation::first_of(binding, self.end)?.onwards();
-        let element = |(cell, term): (TypedLocation, &'b TestValue)| {
-            let came = match (cell.read(self.end), cell.location, &binding.place) {
+        binding: &'a TestBinding,
+    ) -> Result<Vec<ComparedElement<'a>>, TestSetupError> {
+        let cells = TypedLocation::first_of(&binding.target, &binding.data, self.end)?.onwards();
+        let element = |(slot, value): (TypedLocation, &'a TestValue)| {
+            let actual = match (slot.read(self.end), slot.location, &binding.target) {
                 (None, ExpectedLocation::Memory(address), BindingTarget::Memory(text)) => {
                     return Err(TestSetupError::NoMemory(text.clone(), address));
                 }
-                (came, ..) => came.unwrap_or_default(),
+                (actual, ..) => actual.unwrap_or_default(),
             };
-            // An expression means what it meant when the test began.
-            let expected = cell.encode(evaluate(term, self.start)?)?;
-            Ok(ComparedElement { cell, term, expected, actual: came })
+            // An expression is evaluated in the state at the start of the test.
+            let expected = slot.encode(evaluate(value, self.start)?)?;
+            Ok(ComparedElement { slot, value, expected, actual })
         };
-        cells.zip(&binding.data.terms).map(element).collect()
+        cells.zip(&binding.data.elements).map(element).collect()
     }
 
     fn is_right(&self, element: &ComparedElement<'_>) -> bool {
-        let ComparedElement { cell, expected, actual: came, .. } = *element;
-        let (wanted, got) = (cell.float(expected), cell.float(came));
+        let ComparedElement { slot, expected, actual, .. } = *element;
+        let (wanted, got) = (slot.float(expected), slot.float(actual));
         let tolerance = self.test.rules.tolerance.unwrap_or(1e-6 * wanted.abs().max(1.0));
         let is_near = wanted.is_finite() && (wanted - got).abs() <= tolerance;
-        expected == came || cell.is_float() && (is_near || wanted.is_nan() && got.is_nan())
+        expected == actual || slot.is_float() && (is_near || wanted.is_nan() && got.is_nan())
     }
 
     fn was_never_set(&self, register: Register) -> bool {
-        let is_given = |binding: &TestBinding| binding.place == BindingTarget::Register(register);
+        let is_given = |binding: &TestBinding| binding.target == BindingTarget::Register(register);
         self.values.writer(register).is_none() && !self.test.given.values.iter().any(is_given)
     }
 
-    /// A single that is read as a double, or the reverse, is a number that means nothing.
-    fn other_format(&self, cell: TypedLocation) -> Option<String> {
-        let ExpectedLocation::Register(register @ Register::Fpu(reg)) = cell.location else {
+    /// Explains a register that holds a double where a single is expected, or the reverse.
+    fn other_format(&self, slot: TypedLocation) -> Option<String> {
+        let ExpectedLocation::Register(register @ Register::Fpu(reg)) = slot.location else {
             return None;
         };
         let cpu = self.end.cpu();
-        let (held, wanted) = match (self.values.register(register), cell.kind) {
+        Some(match (self.values.register(register), slot.kind) {
             (ValueTag::DoubleLow, DataKind::Float) => {
-                (format!("double {:?}", cpu.double(reg)), "single")
+                format!("It holds the double {:?}, and the test expects a single.", cpu.double(reg))
             }
             (ValueTag::Single, DataKind::Double) => {
-                (format!("single {:?}", cpu.single(reg)), "double")
+                format!("It holds the single {:?}, and the test expects a double.", cpu.single(reg))
             }
             _ => return None,
-        };
-        Some(format!("It holds the {held}, and the test expects a {wanted}."))
+        })
     }
 
-    /// Text that should end in a zero is shown a little further, in case it does not.
+    /// A diff of two strings. If the final zero is missing, some bytes after it are shown too.
     fn text_diff(
         &self,
         elements: &[ComparedElement<'_>],
-        start: Address,
+        at: Address,
         index: usize,
     ) -> Vec<String> {
         const BEYOND: u32 = 20;
         let mut expected: Vec<u8> = elements.iter().map(|byte| byte.expected as u8).collect();
-        let came = match expected.pop_if(|last| *last == 0) {
-            Some(_) => self.end.peek_string(start, expected.len() as u32 + BEYOND),
+        let actual = match expected.pop_if(|last| *last == 0) {
+            Some(_) => self.end.peek_string(at, expected.len() as u32 + BEYOND),
             None => elements.iter().map(|byte| byte.actual as u8).collect(),
         };
-        diff::of_texts(&expected, &came, (index.min(expected.len()), index.min(came.len())))
+        diff::of_texts(&expected, &actual, (index.min(expected.len()), index.min(actual.len())))
     }
 
     fn list_diff(&self, elements: &[ComparedElement<'_>], index: usize) -> Vec<String> {
         let column = |element| {
-            let (expected, came) = self.shown(element);
-            diff::ListDiffColumn { expected, actual: came, is_wrong: !self.is_right(element) }
+            let (expected, actual) = self.shown(element);
+            diff::ListDiffColumn { expected, actual, is_wrong: !self.is_right(element) }
         };
         diff::of_lists(&elements.iter().map(column).collect::<Vec<_>>(), index)
     }
 
-    /// What was expected, and what came.
+    /// The expected and the actual value, as text.
     fn shown(&self, element: &ComparedElement<'_>) -> (String, String) {
         (self.show(element, element.expected), self.show(element, element.actual))
     }
 
-    /// In the form in which the test wrote the element: an address by its name, and a number with
-    /// a sign unless the test's own is too large for one.
+    /// Formats `bits` as the test wrote the element: an address by its label, and a number as
+    /// signed unless the expected number is too large for that.
     fn show(&self, element: &ComparedElement<'_>, bits: u64) -> String {
-        let unused = 64 - 8 * element.cell.kind.element_bytes();
+        let unused = 64 - 8 * element.slot.kind.element_bytes();
         let signed = |bits: u64| (bits << unused) as i64 >> unused;
         let name = self.start.program().symbols.describe(Address(bits as u32));
-        match (element.cell.kind, element.term, name) {
+        match (element.slot.kind, element.value, name) {
             (DataKind::Float, ..) => format!("{:?}", f32::from_bits(bits as u32)),
             (DataKind::Double, ..) => format!("{:?}", f64::from_bits(bits)),
             (_, TestValue::Expression(_), Some(name)) => name,

@@ -1,4 +1,4 @@
-//! Showing where what came differs from what was expected.
+//! Diffs between the expected and the actual text or list.
 
 use std::time::Duration;
 
@@ -6,29 +6,28 @@ use similar::{ChangeTag, TextDiff};
 
 pub const LEGEND: &str = " (- expected, + came)";
 
-/// The offsets in each at which two texts first differ, if they do.
+/// Finds the first difference between two texts, and returns its offset in each.
 pub fn first_difference(
     expected: &[u8],
-    came: &[u8],
+    actual: &[u8],
     ignores_blanks: bool,
 ) -> Option<(usize, usize)> {
-    let (mut ours, mut theirs) =
-        (significant(expected, ignores_blanks), significant(came, ignores_blanks));
+    let mut expected_bytes = significant(expected, ignores_blanks);
+    let mut actual_bytes = significant(actual, ignores_blanks);
     loop {
-        match (ours.next(), theirs.next()) {
+        match (expected_bytes.next(), actual_bytes.next()) {
             (None, None) => return None,
             (Some((_, wanted)), Some((_, got))) if wanted == got => {}
             (wanted, got) => {
-                let offset =
-                    |byte: Option<(usize, u8)>, end| byte.map_or(end, |(offset, _)| offset);
-                return Some((offset(wanted, expected.len()), offset(got, came.len())));
+                let in_expected = wanted.map_or(expected.len(), |(offset, _)| offset);
+                return Some((in_expected, got.map_or(actual.len(), |(offset, _)| offset)));
             }
         }
     }
 }
 
-/// The bytes that count, with their offsets. Even where blanks are ignored, those between two
-/// letters or digits count as one, so that "1 2" is not "12".
+/// The bytes to compare, with their offsets. Even when blanks are ignored, blanks between two
+/// letters or digits count as one space, so "1 2" differs from "12".
 fn significant(text: &[u8], ignores_blanks: bool) -> impl Iterator<Item = (usize, u8)> {
     text.iter().copied().enumerate().filter_map(move |(offset, byte)| {
         if !ignores_blanks || !byte.is_ascii_whitespace() {
@@ -40,10 +39,10 @@ fn significant(text: &[u8], ignores_blanks: bool) -> impl Iterator<Item = (usize
     })
 }
 
-/// The lines around the first difference, marked `-` if they were expected and `+` if they came.
-pub fn of_texts(expected: &[u8], came: &[u8], (ours, theirs): (usize, usize)) -> Vec<String> {
-    const MOST_LINES: usize = 16;
-    let (old, new) = (excerpt(expected, ours), excerpt(came, theirs));
+/// The lines around the first difference, marked `-` for expected and `+` for actual.
+pub fn of_texts(expected: &[u8], actual: &[u8], offsets: (usize, usize)) -> Vec<String> {
+    const MAX_LINES: usize = 16;
+    let (old, new) = (excerpt(expected, offsets.0), excerpt(actual, offsets.1));
     let diff = TextDiff::configure().timeout(Duration::from_millis(200)).diff_lines(&old, &new);
     let groups = diff.grouped_ops(2);
     let changes = groups.iter().take(1).flatten().flat_map(|op| diff.iter_changes(op));
@@ -54,19 +53,19 @@ pub fn of_texts(expected: &[u8], came: &[u8], (ours, theirs): (usize, usize)) ->
             ChangeTag::Equal => format!("  {:?}", change.value()),
         })
         .collect();
-    // Of a long change, some of each side is more use than all of the first.
+    // A long change shows some lines of each side, not only the expected side.
     for sign in ['-', '+'] {
         let mut seen = 0;
         lines.retain(|line| {
             seen += usize::from(line.starts_with(sign));
-            !line.starts_with(sign) || seen <= MOST_LINES / 2
+            !line.starts_with(sign) || seen <= MAX_LINES / 2
         });
     }
-    lines.truncate(MOST_LINES + 4);
+    lines.truncate(MAX_LINES + 4);
     lines
 }
 
-/// Some lines from just above `offset`, each cut to a width that shows that place.
+/// Some lines of `text`, starting just above `offset`. Long lines are cut around that column.
 fn excerpt(text: &[u8], offset: usize) -> String {
     const WIDTH: usize = 100;
     let line_start = text[..offset].iter().rposition(|byte| *byte == b'\n').map_or(0, |at| at + 1);
@@ -83,34 +82,34 @@ fn excerpt(text: &[u8], offset: usize) -> String {
     lines.skip(row.saturating_sub(2)).take(40).map(cut).collect()
 }
 
-/// One element of each of two lists.
+/// One column of a list diff: an expected element and the actual one.
 pub struct ListDiffColumn {
     pub expected: String,
     pub actual: String,
     pub is_wrong: bool,
 }
 
-/// Two lists in columns, from just before the element at `first`, with a mark under each wrong one.
+/// Shows two lists in columns, from just before index `first`, and marks each wrong element.
 pub fn of_lists(elements: &[ListDiffColumn], first: usize) -> Vec<String> {
     const WIDTH: usize = 60;
     let start = if first < 4 { 0 } else { first - 2 };
     let open = if start > 0 { "… " } else { "" };
     let mut rows =
         [format!("- [{open}"), format!("+ [{open}"), " ".repeat(3 + open.chars().count())];
-    for (index, ListDiffColumn { expected, actual: came, is_wrong }) in
-        elements.iter().enumerate().skip(start)
-    {
+    for (index, column) in elements.iter().enumerate().skip(start) {
+        let ListDiffColumn { expected, actual, is_wrong } = column;
         if index > first && rows[2].len() > WIDTH {
-            rows[..2].iter_mut().for_each(|row| *row += "…");
+            rows[0] += "…";
+            rows[1] += "…";
             break;
         }
-        let width = expected.chars().count().max(came.chars().count());
+        let width = expected.chars().count().max(actual.chars().count());
         let is_last = index + 1 == elements.len();
         let comma = if is_last { "" } else { ", " };
         rows[0] += &format!("{expected:>width$}{comma}");
-        rows[1] += &format!("{came:>width$}{comma}");
+        rows[1] += &format!("{actual:>width$}{comma}");
         rows[2] += &format!("{}  ", if *is_wrong { "^" } else { " " }.repeat(width));
     }
-    let [expected, came, marks] = rows;
-    vec![expected + "]", came + "]", marks.trim_end().into()]
+    let [expected, actual, marks] = rows;
+    vec![expected + "]", actual + "]", marks.trim_end().into()]
 }

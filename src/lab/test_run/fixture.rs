@@ -1,7 +1,7 @@
-//! A machine as a test wants it at step 0.
+//! Sets up the machine for step 0 of a test.
 //!
-//! The program is assembled once. Each test adds its data to a copy, far from the program's own,
-//! and for a procedure one `jal` beyond the end of the text.
+//! The program is assembled only once. Each test takes a copy, and adds its data far from the
+//! program's own. A test of a procedure also adds one `jal` after the end of the text.
 
 use std::rc::Rc;
 
@@ -10,18 +10,19 @@ use crate::analysis::RunTracker;
 use crate::analysis::values::{RegisterTagIndex, ValueTag};
 use crate::isa::{Address, FReg, Op, Reg, Register, TABLE};
 use crate::lab::LabTest;
-use crate::lab::tests_file::{BindingTarget, TestBinding, TestData, TestValue};
+use crate::lab::tests_file::{BindingTarget, TestData, TestValue};
 use crate::machine::{ExternalEvent, Machine, MemoryRange, NullWorld, StateEdit};
 use crate::program::{
     DataDeclaration, DataKind, Program, Segment, SegmentKind, SourceOrigin, Symbol, Symbols,
 };
 use crate::project::BuiltProgram;
 
-/// Bytes that belong to nothing, around each piece of data and before the call.
+/// The number of unused bytes around each variable of the test, and before the `jal`.
 const GAP: u32 = 64;
-/// What fills those gaps, so that a stray load does not find a convenient zero.
+/// The byte that fills the gaps. It is not zero, so a load out of bounds gives a wrong result.
 const FILLER: u8 = 0xa5;
 
+/// A program and its machine, ready for step 0 of a test.
 pub struct TestFixture {
     pub build: BuiltProgram,
     pub machine: Machine,
@@ -39,25 +40,24 @@ impl TestFixture {
         let build =
             BuiltProgram { program: Rc::new(program), config: Rc::new(config), ..build.clone() };
         let machine = build.machine();
-        let mut stage = Self { tracker: RunTracker::new(&machine), machine, build };
+        let mut fixture = Self { tracker: RunTracker::new(&machine), machine, build };
         match test.call {
-            Some(_) => stage.prepare_call(test)?,
-            None => stage.build.skip_start_up(&mut stage.machine, &mut stage.tracker),
+            Some(_) => fixture.prepare_call(test)?,
+            None => fixture.build.skip_start_up(&mut fixture.machine, &mut fixture.tracker),
         }
-        let data = test.given.data.iter().filter(|(_, data)| data.kind != DataKind::Space);
-        for (name, data) in data {
-            stage.store(&TestBinding {
-                place: BindingTarget::Memory(name.clone()),
-                data: data.clone(),
-            })?;
+        for (name, data) in test.given.data.iter().filter(|(_, data)| data.kind != DataKind::Space)
+        {
+            fixture.store(&BindingTarget::Memory(name.clone()), data)?;
         }
-        test.given.values.iter().try_for_each(|binding| stage.store(binding))?;
+        for binding in &test.given.values {
+            fixture.store(&binding.target, &binding.data)?;
+        }
         if test.call.is_some() {
-            let steps = 1 + u64::from(stage.build.config.delayed_branches);
-            stage.machine.run(steps, &mut stage.tracker, &mut NullWorld);
-            stage.machine.restart_count();
+            let steps = 1 + u64::from(fixture.build.config.delayed_branches);
+            fixture.machine.run(steps, &mut fixture.tracker, &mut NullWorld);
+            fixture.machine.restart_count();
         }
-        Ok(stage)
+        Ok(fixture)
     }
 
     fn edit(&mut self, edit: StateEdit, value: ValueTag) {
@@ -72,44 +72,39 @@ impl TestFixture {
         let registers = general.chain(floats).chain([Register::Hi, Register::Lo]);
         for (register, garbage) in registers.zip(garbage(&test.name)) {
             let bits = if test.rules.has_garbage { garbage } else { 0 };
-            self.edit(
-                StateEdit::Register(register, bits),
-                ValueTag::Unset(RegisterTagIndex::of(register)),
-            );
+            let unset = ValueTag::Unset(RegisterTagIndex::of(register));
+            self.edit(StateEdit::Register(register, bits), unset);
         }
         let top = self.machine.initial_stack_pointer().minus(4 * test.given.stack.len() as u32);
         let sp = Address(top.0 & !7);
         self.edit(StateEdit::Register(Register::Cpu(Reg::Sp), sp.0), ValueTag::Stack);
-        for (index, term) in test.given.stack.iter().enumerate() {
-            let data = TestData { kind: DataKind::Unknown, terms: vec![term.clone()] };
-            self.store(&TestBinding {
-                place: BindingTarget::Memory(format!("$sp + {}", 4 * index)),
-                data,
-            })?;
+        for (index, value) in test.given.stack.iter().enumerate() {
+            let data = TestData { kind: DataKind::Unknown, elements: vec![value.clone()] };
+            self.store(&BindingTarget::Memory(format!("$sp + {}", 4 * index)), &data)?;
         }
         Ok(())
     }
 
-    fn store(&mut self, binding: &TestBinding) -> Result<(), TestSetupError> {
-        let first = TypedLocation::first_of(binding, &self.machine)?;
+    fn store(&mut self, target: &BindingTarget, data: &TestData) -> Result<(), TestSetupError> {
+        let first = TypedLocation::first_of(target, data, &self.machine)?;
         if let (BindingTarget::Memory(name), ExpectedLocation::Memory(address)) =
-            (&binding.place, first.location)
+            (target, first.location)
         {
-            let needed = binding.data.terms.len() as u32 * first.kind.element_bytes();
+            let needed = data.elements.len() as u32 * first.kind.element_bytes();
             let variable = self.tracker.shadow().variables().containing(address);
             let room = variable.map_or(needed, |variable| variable.end().since(address));
             if room < needed {
                 return Err(TestSetupError::TooSmall { name: name.clone(), room, needed });
             } else if needed > 0 && first.read(&self.machine).is_none() {
-                return Err(match binding.place.pointer(self.machine.program()) {
+                return Err(match target.pointer(self.machine.program()) {
                     Some(register) => TestSetupError::NotForRegister(register),
                     None => TestSetupError::NoMemory(name.clone(), address),
                 });
             }
         }
-        for (cell, term) in first.onwards().zip(&binding.data.terms) {
-            let bits = cell.encode(evaluate(term, &self.machine)?)?;
-            let values = match (cell.kind, term) {
+        for (slot, value) in first.onwards().zip(&data.elements) {
+            let bits = slot.encode(evaluate(value, &self.machine)?)?;
+            let tags = match (slot.kind, value) {
                 (DataKind::Double, _) => [ValueTag::DoubleLow, ValueTag::DoubleHigh],
                 (DataKind::Float, _) => [ValueTag::Single; 2],
                 (DataKind::String, _) => [ValueTag::Text; 2],
@@ -120,15 +115,15 @@ impl TestFixture {
                 }
                 _ => [ValueTag::Number; 2],
             };
-            cell.edits(bits, &self.machine)
-                .zip(values)
-                .for_each(|(edit, value)| self.edit(edit, value));
+            for (edit, tag) in slot.edits(bits, &self.machine).zip(tags) {
+                self.edit(edit, tag);
+            }
         }
         Ok(())
     }
 }
 
-/// Words that are the same for the same name. Each is odd and far from any memory.
+/// Pseudo-random words, seeded by `name`. Each is odd and far from any valid address.
 fn garbage(name: &str) -> impl Iterator<Item = u32> {
     let mix = |state: u32, byte: u8| (state ^ u32::from(byte)).wrapping_mul(0x0100_0193);
     let seed = name.bytes().fold(0x811c_9dc5, mix);
@@ -138,7 +133,7 @@ fn garbage(name: &str) -> impl Iterator<Item = u32> {
     states.skip(1).map(|state| 0x2000_0001 | state >> 3)
 }
 
-/// The driver's label wins over the student's, and a global one over another.
+/// Finds the procedure to call. The driver's label is preferred, and then a global label.
 fn procedure(label: &str, build: &BuiltProgram) -> Result<Address, TestSetupError> {
     let program = &build.program;
     let origin = |symbol: &Symbol| symbol.location.map(|at| &program.sources[at.file].origin);
@@ -151,13 +146,13 @@ fn procedure(label: &str, build: &BuiltProgram) -> Result<Address, TestSetupErro
     }
 }
 
-/// A label of the test's, which has no line.
+/// A label that the test adds. It has no source line.
 fn label(name: &str, segment: SegmentKind, data: DataKind, span: MemoryRange) -> Symbol {
     let (name, address, size) = (name.into(), span.start, span.bytes);
     Symbol { name, address, segment, data, global: true, location: None, size }
 }
 
-/// Where the program has the same name, the test's is the one that the debugger should find.
+/// Adds the test's labels. A label of the program with the same name stops being global.
 fn add_labels(program: &mut Program, labels: Vec<Symbol>) {
     let demoted = |own: &Symbol| {
         let is_taken = labels.iter().any(|label| label.name == own.name);
@@ -174,16 +169,12 @@ fn add_data(program: &mut Program, data: &[(String, TestData)], above: Address) 
     let (mut labels, mut bytes) = (Vec::new(), vec![FILLER; GAP as usize]);
     for (name, data) in data {
         let (kind, address) = (data.kind_in(DataKind::Word), base.plus(bytes.len() as u32));
-        let size = data.terms.len() as u32 * kind.element_bytes();
+        let size = data.elements.len() as u32 * kind.element_bytes();
         bytes.resize(bytes.len() + size as usize, 0);
         bytes.resize((bytes.len() + GAP as usize).next_multiple_of(8), FILLER);
         labels.push(label(name, SegmentKind::Data, kind, MemoryRange::new(address, size)));
-        program.declarations.push(DataDeclaration {
-            address,
-            bytes: size,
-            kind,
-            is_unsigned: false,
-        });
+        let declaration = DataDeclaration { address, bytes: size, kind, is_unsigned: false };
+        program.declarations.push(declaration);
     }
     if !data.is_empty() {
         program.segments.push(Segment { kind: SegmentKind::Data, base, bytes });
@@ -192,7 +183,7 @@ fn add_data(program: &mut Program, data: &[(String, TestData)], above: Address) 
     }
 }
 
-/// The program starts with a call of `procedure`, and ends when that returns.
+/// Makes the program start with a call of `procedure`, and end when that call returns.
 fn add_call(program: &mut Program, procedure: Address, has_delay_slot: bool) {
     let is_near = |text: &&Segment| text.kind.is_text() && (text.base.0 ^ procedure.0) >> 28 == 0;
     let ends = program.segments.iter().filter(is_near).map(Segment::end);

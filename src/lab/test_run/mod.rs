@@ -1,4 +1,4 @@
-//! One test on a fresh machine: setting the stage, running under a referee, and judging the end.
+//! Runs one test: sets up a new machine, runs it under the test's rules, and checks the results.
 
 mod check_results;
 mod compare_values;
@@ -17,38 +17,33 @@ pub use typed_location::TestSetupError;
 use self::check_results::TestResultChecker;
 use self::fixture::TestFixture;
 use self::rule_monitor::TestRuleMonitor;
-use self::test_world::TestWorld;
+use self::test_world::{TestLimit, TestWorld};
 use super::LabTest;
-use super::tests_file::AllowedViolation;
+use super::results::ErrorText;
+use super::tests_file::{AllowedViolation, TestRules};
 use crate::analysis::explain::{Explainer, Explanation};
 use crate::analysis::{
-    Analyses, Check, FindingSeverity, MistakeChecker, PerformanceModels, RunTracker,
+    Analyses, Check, Finding, FindingSeverity, MistakeChecker, PerformanceModels, RetireHook,
+    RunTracker,
 };
-use crate::machine::{ExternalEvent, FaultDisposition, Machine, MachineStop, ProgramEnding, Step};
+use crate::machine::{Fault, FaultDisposition, Machine, MachineStop, OutsideWorld, Step};
 use crate::program::Program;
-use crate::project::BuiltProgram;
-use crate::text::count;
+use crate::project::{BuiltProgram, RunEnd, RunPolicy, run_to_end};
 
-/// Steps between looks at the clock.
+/// The number of steps between two checks of the timeout.
 const SLICE: u64 = 1 << 16;
-/// Steps that a run goes on for after it has failed, in case it has an answer to show too.
+/// A run continues for this many steps after it breaks a rule, so its results can be shown too.
 const STEPS_AFTER_FAILURE: u64 = 100_000;
 
 /// One reason why a test has failed.
 #[derive(Clone, Debug)]
 pub struct TestFailure {
     pub report: Explanation,
-    /// When the instruction to blame was about to run.
+    /// The step at which the responsible instruction was about to run.
     pub step: Step,
 }
 
-/// The same in words.
-pub struct TestFailureText {
-    pub summary: String,
-    pub text: String,
-}
-
-/// All that the debugger needs to show a test's run again.
+/// A recording of a test's run, which the debugger can replay.
 #[derive(Clone)]
 pub struct TestRecording {
     pub build: BuiltProgram,
@@ -61,155 +56,163 @@ pub struct TestRecording {
 
 impl TestRecording {
     pub fn record(build: &BuiltProgram, test: &LabTest) -> Result<Self, TestSetupError> {
-        let (stage, mut coverage) =
-            (TestFixture::new(build, test)?, InstructionCoverage::default());
-        let mut trial = TestRun::new(&stage, test, &mut coverage, true);
-        let failure = trial.run().into_iter().next();
-        let (events, last_step) = (trial.world.into_events(), trial.machine.steps());
-        let TestFixture { build, machine, tracker } = stage;
-        Ok(Self { build, machine, tracker, events, last_step, failure })
+        let fixture = TestFixture::new(build, test)?;
+        let run = run_fixture(&fixture, test, &mut InstructionCoverage::default(), true);
+        let FinishedTestRun { failures, events, last_step, .. } = run;
+        let TestFixture { build, machine, tracker } = fixture;
+        Ok(Self {
+            build,
+            machine,
+            tracker,
+            events,
+            last_step,
+            failure: failures.into_iter().next(),
+        })
     }
 }
 
-/// Runs a test, and gives every reason for which it fails.
+/// Runs a test. If it fails, the error describes the test and gives every reason.
 pub fn run(
     build: &BuiltProgram,
     test: &LabTest,
     coverage: &mut InstructionCoverage,
-) -> Result<Vec<TestFailureText>, TestSetupError> {
-    let stage = TestFixture::new(build, test)?;
-    let mut trial = TestRun::new(&stage, test, coverage, false);
-    let failures = trial.run();
-    let program = &stage.build.program;
-    let mut faults: Vec<TestFailureText> =
-        failures.iter().map(|failure| failure.to_text(program)).collect();
-    if !faults.is_empty() && test.call.is_some() && test.rules.has_garbage {
-        // With garbage in the registers, this is the likeliest cause of a wrong answer.
-        let notes =
-            trial.inspector.notes().iter().filter(|note| note.check == Check::UnsetRegister);
-        let text = notes.map(|note| note.report.render("note", program)).collect();
-        faults.push(TestFailureText { summary: String::new(), text });
+) -> Result<(), ErrorText> {
+    let fixture = TestFixture::new(build, test).map_err(|error| ErrorText {
+        summary: error.to_string(),
+        text: format!("{}\n{error}\n", test.describe().join("\n")),
+    })?;
+    let run = run_fixture(&fixture, test, coverage, false);
+    let Some(first) = run.failures.first() else { return Ok(()) };
+    let (program, mut text) = (&fixture.build.program, test.describe().join("\n") + "\n");
+    text.extend(run.failures.iter().map(|failure| failure.to_text(program)));
+    if test.call.is_some() && test.rules.has_garbage {
+        // With garbage in the registers, an unset register is the likeliest cause of a failure.
+        let notes = run.notes.iter().filter(|note| note.check == Check::UnsetRegister);
+        text.extend(notes.map(|note| note.report.render("note", program)));
     }
-    Ok(faults)
+    Err(ErrorText { summary: first.report.title.clone(), text })
 }
 
 impl TestFailure {
-    /// A wrong answer has no line of its own until the debugger looks for one.
-    fn to_text(&self, program: &Program) -> TestFailureText {
+    fn to_text(&self, program: &Program) -> String {
         let Explanation { at, title, details, .. } = &self.report;
-        let text = match *at == check_results::UNKNOWN_ADDRESS {
-            true => {
-                details.iter().fold(format!("{title}\n"), |text, line| text + "  " + line + "\n")
-            }
-            false => self.report.render("error", program),
-        };
-        TestFailureText { summary: title.clone(), text }
+        if *at != check_results::UNKNOWN_ADDRESS {
+            return self.report.render("error", program);
+        }
+        // A wrong result has no source line to show. Only the debugger searches for one.
+        details.iter().fold(format!("{title}\n"), |text, line| text + "  " + line + "\n")
     }
 }
 
-struct TestRun<'a> {
-    test: &'a LabTest,
-    start: &'a Machine,
-    machine: Machine,
-    inspector: Analyses,
+struct FinishedTestRun {
+    failures: Vec<TestFailure>,
+    notes: Vec<Finding>,
+    events: Vec<(Step, RecordedInput)>,
+    last_step: Step,
+}
+
+fn run_fixture(
+    fixture: &TestFixture,
+    test: &LabTest,
+    coverage: &mut InstructionCoverage,
+    is_recorded: bool,
+) -> FinishedTestRun {
+    let TestFixture { build, machine: start, tracker } = fixture;
+    let checker = (!test.rules.allows(AllowedViolation::Mistakes))
+        .then(|| MistakeChecker::new(start, tracker, FindingSeverity::Mistake));
+    let models = PerformanceModels::new(&[], &build.options.views.config());
+    let mut analyses = Analyses::new(tracker.clone(), checker, models);
+    let mut policy = TestPolicy {
+        rules: &test.rules,
+        deadline: Instant::now() + test.rules.timeout,
+        monitor: TestRuleMonitor::new(start, test, coverage, is_recorded),
+        world: TestWorld::new(test, build.options.machine.quota(), is_recorded),
+        failure: None,
+    };
+    let mut machine = start.clone();
+    let exceeded = |machine: &Machine, limit: TestLimit| Explanation {
+        at: machine.user_pc(),
+        ..Explanation::new(limit.to_string())
+    };
+    let mut wrong_results = Vec::new();
+    match run_to_end(&mut machine, Some(&mut analyses), &mut policy) {
+        RunEnd::Program(ending) => {
+            let (tracker, monitor, world) = (analyses.tracker(), &policy.monitor, &policy.world);
+            let checker = TestResultChecker { test, start, end: &machine, tracker, monitor, world };
+            wrong_results = checker.check(ending);
+        }
+        RunEnd::Fault(report) | RunEnd::Finding(Finding { report, .. }) => {
+            policy.fail(&machine, report)
+        }
+        RunEnd::StepLimit => {
+            policy.fail(&machine, exceeded(&machine, TestLimit::Steps(test.rules.max_steps)))
+        }
+        RunEnd::Aborted(limit) => policy.fail(&machine, exceeded(&machine, limit)),
+    }
+    FinishedTestRun {
+        failures: policy.failure.into_iter().chain(wrong_results).collect(),
+        notes: analyses.notes().to_vec(),
+        events: policy.world.into_events(),
+        last_step: machine.steps(),
+    }
+}
+
+/// The [`RunPolicy`] of a lab test.
+struct TestPolicy<'a> {
+    rules: &'a TestRules,
+    deadline: Instant,
     monitor: TestRuleMonitor<'a>,
     world: TestWorld<'a>,
-    /// The first thing that went wrong while it ran.
+    /// The first thing that went wrong during the run.
     failure: Option<TestFailure>,
 }
 
-impl<'a> TestRun<'a> {
-    fn new(
-        stage: &'a TestFixture,
-        test: &'a LabTest,
-        coverage: &'a mut InstructionCoverage,
-        is_recorded: bool,
-    ) -> Self {
-        let TestFixture { build, machine, tracker } = stage;
-        let is_checked = !test.rules.allows(AllowedViolation::Mistakes);
-        let checker =
-            is_checked.then(|| MistakeChecker::new(machine, tracker, FindingSeverity::Mistake));
-        let views = PerformanceModels::new(&[], &build.options.views.config());
-        Self {
-            test,
-            start: machine,
-            machine: machine.clone(),
-            inspector: Analyses::new(tracker.clone(), checker, views),
-            monitor: TestRuleMonitor::new(machine, test, coverage, is_recorded),
-            world: TestWorld::new(test, build.options.machine.quota(), is_recorded),
-            failure: None,
-        }
+impl TestPolicy<'_> {
+    fn fail(&mut self, machine: &Machine, report: Explanation) {
+        self.failure.get_or_insert(TestFailure { report, step: machine.steps() });
     }
+}
 
-    fn run(&mut self) -> Vec<TestFailure> {
-        let ending = self.run_to_end();
-        let judge = TestResultChecker {
-            test: self.test,
-            start: self.start,
-            end: &self.machine,
-            tracker: self.inspector.tracker(),
-            monitor: &self.monitor,
-            world: &self.world,
-        };
-        let wrong = ending.map(|ending| judge.check(ending)).unwrap_or_default();
-        self.failure.take().into_iter().chain(wrong).collect()
-    }
+impl RunPolicy for TestPolicy<'_> {
+    type Abort = TestLimit;
 
-    fn fail(&mut self, report: Explanation) {
-        self.failure.get_or_insert(TestFailure { report, step: self.machine.steps() });
-    }
-
-    /// Gives how the program ended, if it did.
-    fn run_to_end(&mut self) -> Option<ProgramEnding> {
-        let rules = &self.test.rules;
-        let deadline = Instant::now() + rules.timeout;
-        let limit = loop {
-            let budget = self.last_step().since(self.machine.steps()).min(SLICE);
-            let stop = self.run_slice(budget);
-            if let Some(excess) = self.world.exceeded_limit() {
-                break excess;
-            }
-            match stop {
-                MachineStop::Ended(ending) => return Some(ending),
-                MachineStop::Fault(fault) => {
-                    self.monitor.faulted(self.machine.pc());
-                    if self.machine.disposition(fault) != FaultDisposition::Handled {
-                        let tracker = Some(self.inspector.tracker());
-                        self.fail(Explainer { machine: &self.machine, tracker }.fault(fault));
-                        return None;
-                    }
-                    self.machine.enter_handler(fault);
-                }
-                _ if budget > 0 => {}
-                _ if self.machine.ending().is_some() => return self.machine.ending(),
-                _ => break format!("it had not finished after {}", count(rules.max_steps, "step")),
-            }
-            if Instant::now() > deadline {
-                break format!("it had not finished after {:?}", rules.timeout);
-            }
-        };
-        self.fail(Explanation { at: self.machine.user_pc(), ..Explanation::new(limit) });
-        None
-    }
-
-    /// The step at which the run is given up.
     fn last_step(&self) -> Step {
-        let patience =
-            self.failure.as_ref().map_or(Step::NEVER, |first| first.step.plus(STEPS_AFTER_FAILURE));
-        patience.min(Step(self.test.rules.max_steps))
+        let limit = Step(self.rules.max_steps);
+        self.failure.as_ref().map_or(limit, |first| first.step.plus(STEPS_AFTER_FAILURE).min(limit))
     }
 
-    fn run_slice(&mut self, budget: u64) -> MachineStop {
-        let Self { machine, inspector, monitor: referee, world: booth, .. } = self;
-        if let Some(key) = machine.wants_key().then(|| booth.key(machine.steps())).flatten() {
-            machine.apply(ExternalEvent::Key(key));
-        }
-        let stop = inspector.run(machine, budget, booth, Some(referee));
-        booth.slice_ended(machine.steps());
+    fn next_key(&mut self, now: Step) -> Option<u8> {
+        self.world.key(now)
+    }
+
+    fn world_and_hook(&mut self) -> (&mut dyn OutsideWorld, Option<&mut dyn RetireHook>) {
+        (&mut self.world, Some(&mut self.monitor))
+    }
+
+    fn abort_reason(&self) -> Option<TestLimit> {
+        self.world.exceeded_limit()
+    }
+
+    fn begin_slice(&mut self, _: &Machine) -> u64 {
+        SLICE
+    }
+
+    fn end_slice(&mut self, machine: &Machine) {
+        self.world.slice_ended(machine.steps());
         self.failure = self.failure.take().or(self.monitor.take_violation());
-        if let Some(finding) = self.inspector.take_halt() {
-            self.fail(finding.report);
-        }
-        stop
+    }
+
+    fn stops_at_finding(&mut self, machine: &Machine, finding: &Finding) -> bool {
+        self.fail(machine, finding.report.clone());
+        false
+    }
+
+    fn stops_at_fault(&mut self, Explainer { machine, .. }: Explainer<'_>, fault: Fault) -> bool {
+        self.monitor.faulted(machine.pc());
+        machine.disposition(fault) != FaultDisposition::Handled
+    }
+
+    fn pass_time(&mut self, _: &mut Machine, _: MachineStop) -> Option<TestLimit> {
+        (Instant::now() > self.deadline).then_some(TestLimit::Time(self.rules.timeout))
     }
 }

@@ -1,4 +1,4 @@
-//! Watching a test's run for what its rules forbid, and for who wrote what.
+//! Watches a test's run for forbidden instructions and writes, and records its coverage.
 
 use foldhash::{HashMap, HashSet};
 
@@ -14,17 +14,18 @@ use crate::machine::{Machine, MemoryRange, RetiredInstruction, Step, SyscallEffe
 use crate::program::{Program, SegmentKind};
 use crate::text::count;
 
-/// The instructions that have run.
+/// The addresses of the instructions that have run.
 pub type InstructionCoverage = HashSet<Address>;
 
+/// A hook that sees each instruction of a test, and reports the first one that breaks a rule.
 pub struct TestRuleMonitor<'a> {
     coverage: &'a mut InstructionCoverage,
     forbidden: &'a [String],
-    /// The words that have been found not to be forbidden, each at its address.
+    /// The instructions that have already been checked, as address and word.
     checked: HashSet<(Address, u32)>,
-    /// What a procedure may write to besides the heap, unless it may write anywhere.
+    /// The memory that the procedure may write, besides the heap. `None` allows all memory.
     writable: Option<Vec<MemoryRange>>,
-    /// `$sp` at the call.
+    /// The value of `$sp` at the call.
     stack_pointer: Address,
     /// The step that last wrote each register and byte, if the run is recorded.
     writers: Option<HashMap<ExpectedLocation, Step>>,
@@ -39,20 +40,21 @@ impl<'a> TestRuleMonitor<'a> {
         is_recorded: bool,
     ) -> Self {
         let stack_pointer = machine.cpu().address(Reg::Sp);
-        let is_bound = test.call.is_some() && !test.rules.allows(AllowedViolation::StrayWrites);
+        let limits_writes =
+            test.call.is_some() && !test.rules.allows(AllowedViolation::StrayWrites);
         let arguments_end = stack_pointer.plus(4 * test.given.stack.len() as u32);
         Self {
             coverage,
             forbidden: &test.rules.forbidden,
             checked: HashSet::default(),
-            writable: is_bound.then(|| writable(machine, arguments_end)),
+            writable: limits_writes.then(|| writable(machine, arguments_end)),
             stack_pointer,
             writers: is_recorded.then(HashMap::default),
             violation: None,
         }
     }
 
-    /// An instruction that faults has been tried, though it never retires.
+    /// Counts an instruction that faulted as covered, although it did not complete.
     pub fn faulted(&mut self, at: Address) {
         self.coverage.insert(at);
     }
@@ -61,11 +63,11 @@ impl<'a> TestRuleMonitor<'a> {
         self.violation.take()
     }
 
-    pub fn writer(&self, home: ExpectedLocation) -> Option<Step> {
-        self.writers.as_ref()?.get(&home).copied()
+    pub fn writer(&self, location: ExpectedLocation) -> Option<Step> {
+        self.writers.as_ref()?.get(&location).copied()
     }
 
-    /// A run fails only once, so after that there is nothing more to forbid.
+    /// Records a violation. Only the first one is reported, so this also turns the checks off.
     fn report_violation(&mut self, machine: &Machine, report: Explanation) {
         let report = Explanation { at: machine.pc(), ..report };
         self.violation = Some(TestFailure { report, step: machine.steps() });
@@ -91,26 +93,27 @@ impl<'a> TestRuleMonitor<'a> {
         self.report_violation(machine, report);
     }
 
-    fn check_write(&mut self, machine: &Machine, span: MemoryRange) {
+    /// Notes that the current step wrote these locations, if the run is recorded.
+    fn record_writes(&mut self, now: Step, locations: impl Iterator<Item = ExpectedLocation>) {
         if let Some(writers) = &mut self.writers {
-            let bytes =
-                (0..span.bytes).map(|offset| ExpectedLocation::Memory(span.start.plus(offset)));
-            writers.extend(bytes.map(|byte| (byte, machine.steps())));
+            writers.extend(locations.map(|location| (location, now)));
         }
-        let Some(writable) = self.writable.as_ref().filter(|_| span.bytes > 0) else { return };
-        let heap =
-            MemoryRange::new(machine.heap().start, machine.heap().end.since(machine.heap().start));
-        if writable.iter().chain([&heap]).any(|own| own.contains(span))
-            || machine.is_device(span.start)
-        {
-            return;
+    }
+
+    fn check_write(&mut self, machine: &Machine, span: MemoryRange) {
+        let addresses = (0..span.bytes).map(|offset| span.start.plus(offset));
+        self.record_writes(machine.steps(), addresses.map(ExpectedLocation::Memory));
+        let Some(writable) = &self.writable else { return };
+        let heap = machine.heap();
+        let heap = MemoryRange::new(heap.start, heap.end.since(heap.start));
+        let is_writable = writable.iter().chain([&heap]).any(|allowed| allowed.contains(span));
+        if span.bytes > 0 && !is_writable && !machine.is_device(span.start) {
+            self.report_violation(machine, stray_write(machine, span, self.stack_pointer));
         }
-        let report = stray_write(machine, span, self.stack_pointer);
-        self.report_violation(machine, report);
     }
 }
 
-/// The stack below `top`, the program's own data, and each piece of the test's.
+/// What a procedure may write: the stack below `top`, the program's data, and the test's data.
 fn writable(machine: &Machine, top: Address) -> Vec<MemoryRange> {
     let (program, bottom) = (machine.program(), Address(machine.config().layout.stack.start));
     let given: Vec<MemoryRange> = given_data(program).map(|(_, span)| span).collect();
@@ -131,12 +134,9 @@ fn given_data(program: &Program) -> impl Iterator<Item = (&str, MemoryRange)> {
 fn stray_write(machine: &Machine, span: MemoryRange, stack_pointer: Address) -> Explanation {
     const NEAR: u32 = 32;
     if machine.config().layout.stack.contains(&span.start.0) {
-        let above = span.start.0.saturating_sub(stack_pointer.0);
+        let above = count(span.start.0.saturating_sub(stack_pointer.0), "byte");
         return Explanation::new("this writes to the caller's part of the stack")
-            .detail(format!(
-                "The address is {} above where $sp was at the call.",
-                count(above, "byte")
-            ))
+            .detail(format!("The address is {above} above where $sp was at the call."))
             .fix("lower $sp first, and store within the room that this makes");
     }
     let beside = given_data(machine.program()).find_map(|(name, own)| {
@@ -165,20 +165,12 @@ impl RetireHook for TestRuleMonitor<'_> {
         if let Some(span) = retired.span(InstructionClass::Store) {
             self.check_write(machine, span);
         }
-        if let Some(writers) = &mut self.writers {
-            writers.extend(
-                instruction.writes().map(|own| (ExpectedLocation::Register(own), machine.steps())),
-            );
-        }
+        self.record_writes(machine.steps(), instruction.writes().map(ExpectedLocation::Register));
     }
 
-    fn serviced(&mut self, machine: &Machine, footprint: &SyscallEffects) {
-        self.check_write(machine, footprint.written);
-        if let Some(writers) = &mut self.writers {
-            let results = footprint.results.iter().flatten();
-            writers.extend(
-                results.map(|result| (ExpectedLocation::Register(*result), machine.steps())),
-            );
-        }
+    fn serviced(&mut self, machine: &Machine, effects: &SyscallEffects) {
+        self.check_write(machine, effects.written);
+        let results = effects.results.into_iter().flatten();
+        self.record_writes(machine.steps(), results.map(ExpectedLocation::Register));
     }
 }

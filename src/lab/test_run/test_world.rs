@@ -1,7 +1,8 @@
-//! The world that a test runs in. Its files exist only in memory, its clock and its seeds are the
-//! same every time, and nothing that is printed in it gets out.
+//! Serves the system calls of a test. Files exist only in memory, the clock and the random seeds
+//! are the same in every run, and all output is captured.
 
 use std::collections::BTreeMap;
+use std::time::Duration;
 
 use crate::host::{FileQuota, ScriptedInput};
 use crate::isa::Address;
@@ -12,7 +13,31 @@ use crate::machine::{
 };
 use crate::text::count;
 
-/// Something that the machine was given, which the debugger can give it again.
+/// A limit of a test that the program has exceeded.
+#[derive(Debug, thiserror::Error)]
+pub enum TestLimit {
+    #[error("it had not finished after {}", count(*.0, "step"))]
+    Steps(u64),
+    #[error("it had not finished after {0:?}")]
+    Time(Duration),
+    #[error("it printed more than {}", count(*.0, "byte"))]
+    Output(u64),
+    #[error("it read and wrote more than {} of files", count(*.0, "byte"))]
+    FileBytes(u64),
+}
+
+/// The reason why a program cannot use a file in a test.
+#[derive(Debug, thiserror::Error)]
+enum TestFileError {
+    #[error("it exists")]
+    Exists,
+    #[error("the test gives no such file")]
+    NotFound,
+    #[error("there are too many files")]
+    TooMany,
+}
+
+/// One input that the machine received. The debugger gives it again in a replay.
 #[derive(Clone, Debug)]
 pub enum RecordedInput {
     Typed(WorldReply),
@@ -20,11 +45,11 @@ pub enum RecordedInput {
     Key(u8),
 }
 
-/// The output or a file.
+/// The content of standard output or of a file.
 #[derive(Clone, Default)]
 pub struct CapturedOutput {
     pub bytes: Vec<u8>,
-    /// Which step wrote which of them, in order, if the run is recorded.
+    /// The step that wrote each range of bytes, in order. It is empty unless the run is recorded.
     writes: Vec<(MemoryRange, Step)>,
 }
 
@@ -35,20 +60,21 @@ impl CapturedOutput {
     }
 }
 
+/// The [`OutsideWorld`] of a lab test.
 pub struct TestWorld<'a> {
     script: ScriptedInput<'a>,
     output: CapturedOutput,
-    /// To either stream.
+    /// The number of bytes printed, on both streams together.
     printed: u64,
     max_printed: u64,
     files: BTreeMap<Vec<u8>, CapturedOutput>,
-    /// To and from files.
+    /// The number of bytes read from and written to files.
     bytes_moved: u64,
     quota: FileQuota,
     events: Option<Vec<(Step, RecordedInput)>>,
 }
 
-/// `./a.txt` is `a.txt`.
+/// Removes a leading `./`, so that `./a.txt` and `a.txt` are the same file.
 fn without_dot(path: &[u8]) -> &[u8] {
     path.strip_prefix(b"./").unwrap_or(path)
 }
@@ -56,10 +82,8 @@ fn without_dot(path: &[u8]) -> &[u8] {
 impl<'a> TestWorld<'a> {
     pub fn new(test: &'a LabTest, quota: FileQuota, is_recorded: bool) -> Self {
         let file = |(name, bytes): &(String, Vec<u8>)| {
-            (
-                without_dot(name.as_bytes()).to_vec(),
-                CapturedOutput { bytes: bytes.clone(), writes: Vec::new() },
-            )
+            let content = CapturedOutput { bytes: bytes.clone(), writes: Vec::new() };
+            (without_dot(name.as_bytes()).to_vec(), content)
         };
         Self {
             script: ScriptedInput::new(&test.given.input),
@@ -77,16 +101,14 @@ impl<'a> TestWorld<'a> {
         &self.output
     }
 
-    /// What the program has done too much of, if anything.
-    pub fn exceeded_limit(&self) -> Option<String> {
+    pub fn exceeded_limit(&self) -> Option<TestLimit> {
         if self.printed > self.max_printed {
-            return Some(format!("it printed more than {}", count(self.max_printed, "byte")));
+            return Some(TestLimit::Output(self.max_printed));
         }
-        let most = count(self.quota.bytes, "byte");
-        self.has_overused_files().then(|| format!("it read and wrote more than {most} of files"))
+        self.has_overused_files().then_some(TestLimit::FileBytes(self.quota.bytes))
     }
 
-    /// Reading counts too, as a recorded run keeps all that it has read.
+    /// Reading counts too, because a recorded run keeps all that it has read.
     fn has_overused_files(&self) -> bool {
         self.bytes_moved > self.quota.bytes
     }
@@ -110,7 +132,7 @@ impl<'a> TestWorld<'a> {
         self.script.key().inspect(|key| self.record(now, RecordedInput::Key(*key)))
     }
 
-    /// In a recorded run each print ends its slice, so the step before `now` made any new output.
+    /// Records which step printed new output. In a recorded run, each print ends its slice.
     pub fn slice_ended(&mut self, now: Step) {
         let known = self.output.writes.last().map_or(Address(0), |(span, _)| span.end());
         let new = MemoryRange::new(known, self.output.bytes.len() as u32 - known.0);
@@ -125,15 +147,14 @@ impl<'a> TestWorld<'a> {
         path: &[u8],
         mode: FileOpenMode,
         request: FileRequest<'_>,
-    ) -> Result<WorldReply, &'static str> {
-        let (is_there, creates) = (self.files.contains_key(path), mode.create && mode.write);
-        match request {
-            FileRequest::Open if is_there && creates && mode.exclusive => return Err("it exists"),
-            _ if !is_there && !creates => return Err("the test gives no such file"),
-            _ if !is_there && self.files.len() as u64 >= self.quota.files => {
-                return Err("there are too many files");
-            }
-            _ => {}
+    ) -> Result<WorldReply, TestFileError> {
+        let (exists, creates) = (self.files.contains_key(path), mode.create && mode.write);
+        if exists && creates && mode.exclusive && request == FileRequest::Open {
+            return Err(TestFileError::Exists);
+        } else if !exists && !creates {
+            return Err(TestFileError::NotFound);
+        } else if !exists && self.files.len() as u64 >= self.quota.files {
+            return Err(TestFileError::TooMany);
         }
         let file = self.files.entry(path.to_vec()).or_default();
         match request {
@@ -155,7 +176,9 @@ impl<'a> TestWorld<'a> {
                 file.bytes.resize(file.bytes.len().max(start + bytes.len()), 0);
                 file.bytes[start..][..bytes.len()].copy_from_slice(bytes);
                 let span = MemoryRange::new(Address(start as u32), bytes.len() as u32);
-                file.writes.extend(self.events.is_some().then_some((span, step)));
+                if self.events.is_some() {
+                    file.writes.push((span, step));
+                }
             }
         }
         Ok(WorldReply::Usual)
@@ -164,7 +187,7 @@ impl<'a> TestWorld<'a> {
 
 impl OutsideWorld for TestWorld<'_> {
     fn ask(&mut self, step: Step, request: WorldRequest<'_>) -> Option<WorldReply> {
-        /// The clock counts a thousand steps to the millisecond, from some time in 2001.
+        /// The clock starts in 2001, and advances one millisecond every thousand steps.
         const EPOCH: u64 = 1_000_000_000_000;
         let reply = match request {
             WorldRequest::Time { .. } => WorldReply::Number((EPOCH + step.0 / 1000) as i64),
@@ -173,9 +196,8 @@ impl OutsideWorld for TestWorld<'_> {
             WorldRequest::File { path, mode, request } => {
                 self.use_file(step, without_dot(path), mode, request).unwrap_or_else(|reason| {
                     let name = String::from_utf8_lossy(path);
-                    WorldReply::Refused(
-                        format!("cannot use `{}`: {reason}", name.escape_debug()).into(),
-                    )
+                    let text = format!("cannot use `{}`: {reason}", name.escape_debug());
+                    WorldReply::Refused(text.into())
                 })
             }
             _ => {

@@ -1,15 +1,15 @@
-//! From a test's terms to the bits of registers and memory, and back.
+//! Converts a test's values to the bits of registers and memory, and reads those bits back.
 
 use std::rc::Rc;
 
 use crate::asm::{AssemblyProblem, ExprScope, Number, Span, parse_debugger_expression};
 use crate::isa::{AccessWidth, Address, Endian, Register};
-use crate::lab::tests_file::{BindingTarget, TestBinding, TestValue, fits};
+use crate::lab::tests_file::{BindingTarget, TestData, TestValue, fits};
 use crate::machine::{Machine, StateEdit};
 use crate::program::DataKind;
 use crate::text;
 
-/// Why a test cannot be put to this program.
+/// The reason why a test cannot be set up for this program.
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum TestSetupError {
     #[error("the program has no label `{0}`{hint}", hint = hint(.1.as_deref()))]
@@ -39,7 +39,7 @@ impl TestSetupError {
     }
 }
 
-/// Names in a test's expressions: its own data first, then the program's, then registers.
+/// The names in a test's expressions: first the test's data, then the program's, then registers.
 struct TestExpressionScope<'a>(&'a Machine);
 
 impl ExprScope for TestExpressionScope<'_> {
@@ -65,8 +65,8 @@ impl ExprScope for TestExpressionScope<'_> {
     }
 }
 
-pub fn evaluate(term: &TestValue, machine: &Machine) -> Result<Number, TestSetupError> {
-    match term {
+pub fn evaluate(value: &TestValue, machine: &Machine) -> Result<Number, TestSetupError> {
+    match value {
         TestValue::Integer(value) => Ok(Number::Integer(*value)),
         TestValue::Float(value) => Ok(Number::Float(*value)),
         TestValue::Expression(text) => {
@@ -75,13 +75,14 @@ pub fn evaluate(term: &TestValue, machine: &Machine) -> Result<Number, TestSetup
     }
 }
 
-/// One element of a test's data, and where it lies.
+/// A register or address that holds one element of a test's data, with the element's type.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct TypedLocation {
     pub location: ExpectedLocation,
     pub kind: DataKind,
 }
 
+/// A register or a memory address that a test sets or checks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum ExpectedLocation {
     Register(Register),
@@ -89,29 +90,30 @@ pub enum ExpectedLocation {
 }
 
 impl TypedLocation {
-    /// The cell of a binding's first element.
-    pub fn first_of(binding: &TestBinding, machine: &Machine) -> Result<Self, TestSetupError> {
-        let (home, declared) = match &binding.place {
-            BindingTarget::Register(register @ Register::Fpu(_)) => {
-                (ExpectedLocation::Register(*register), DataKind::Float)
-            }
+    /// The location of the first element of `data`, when it is stored in `target`.
+    pub fn first_of(
+        target: &BindingTarget,
+        data: &TestData,
+        machine: &Machine,
+    ) -> Result<Self, TestSetupError> {
+        let (location, declared) = match target {
             BindingTarget::Register(register) => {
-                (ExpectedLocation::Register(*register), DataKind::Word)
+                let is_float = matches!(register, Register::Fpu(_));
+                let kind = if is_float { DataKind::Float } else { DataKind::Word };
+                (ExpectedLocation::Register(*register), kind)
             }
             BindingTarget::Memory(text) => {
                 let address = evaluate(&TestValue::Expression(text.clone()), machine)?.integer()?;
                 let address = Address(address as u32);
                 let symbol = machine.program().symbols.containing(address);
-                (
-                    ExpectedLocation::Memory(address),
-                    symbol.map_or(DataKind::Word, |symbol| symbol.data),
-                )
+                let kind = symbol.map_or(DataKind::Word, |symbol| symbol.data);
+                (ExpectedLocation::Memory(address), kind)
             }
         };
-        Ok(Self { location: home, kind: binding.data.kind_in(declared) })
+        Ok(Self { location, kind: data.kind_in(declared) })
     }
 
-    /// This cell and those that follow it.
+    /// This location, followed by those of the next elements of an array.
     pub fn onwards(self) -> impl Iterator<Item = Self> {
         (0..).map(move |index: u32| match self.location {
             ExpectedLocation::Memory(first) => Self {
@@ -122,7 +124,7 @@ impl TypedLocation {
         })
     }
 
-    /// Its one part, or the low and the high half of a double.
+    /// The accesses that make up the element: one, or the low and the high half of a double.
     fn parts(self, machine: &Machine) -> Vec<(ExpectedLocation, AccessWidth)> {
         let halves = match (self.kind, self.location) {
             (DataKind::Double, ExpectedLocation::Register(Register::Fpu(low))) => {
@@ -145,13 +147,13 @@ impl TypedLocation {
         matches!(self.kind, DataKind::Float | DataKind::Double)
     }
 
-    /// The bits that stand for a number here.
+    /// Converts a number to the bits of this location's type.
     pub fn encode(self, number: Number) -> Result<u64, TestSetupError> {
         Ok(match self.kind {
             DataKind::Float => (number.float() as f32).to_bits().into(),
             DataKind::Double => number.float().to_bits(),
             _ => {
-                // The width may be the submission's choice, so nothing may be cut off to fit it.
+                // The student's declaration may set the width, so a value is never truncated.
                 let (value, bits) = (number.integer()? as i32, 8 * self.kind.element_bytes());
                 if !fits(value.into(), bits) {
                     return Err(TestSetupError::TooLarge { value, bits });
@@ -169,8 +171,8 @@ impl TypedLocation {
     }
 
     pub fn read(self, machine: &Machine) -> Option<u64> {
-        self.parts(machine).into_iter().rev().try_fold(0, |high: u64, (home, width)| {
-            let part = match home {
+        self.parts(machine).into_iter().rev().try_fold(0, |high: u64, (location, width)| {
+            let part = match location {
                 ExpectedLocation::Register(register) => machine.register(register),
                 ExpectedLocation::Memory(address) => machine.peek(address, width)?,
             };
@@ -178,10 +180,10 @@ impl TypedLocation {
         })
     }
 
-    /// The edits that put these bits here, the low half first.
+    /// The edits that store `bits` here, with the low half first.
     pub fn edits(self, bits: u64, machine: &Machine) -> impl Iterator<Item = StateEdit> + use<> {
         let words = [bits as u32, (bits >> 32) as u32];
-        self.parts(machine).into_iter().zip(words).map(|((home, width), word)| match home {
+        self.parts(machine).into_iter().zip(words).map(|((location, width), word)| match location {
             ExpectedLocation::Register(register) => StateEdit::Register(register, word),
             ExpectedLocation::Memory(address) => StateEdit::Memory(address, width, word),
         })

@@ -1,4 +1,4 @@
-//! What `tests.toml` says. It is a stored format, so keys may be added and never changed.
+//! The content of `tests.toml`. Users store this format, so keys may be added but never changed.
 
 mod parse;
 mod rules;
@@ -14,11 +14,12 @@ pub use values::{BindingTarget, TestBinding, TestData, TestValue, fits};
 use crate::host::{folder_of, is_same_file};
 use crate::project::MachineOptions;
 
+/// A lab: the tests in one `tests.toml`, and the settings that they share.
 #[derive(Clone, Debug)]
 pub struct TestSuite {
     /// The file that it was read from.
     pub path: PathBuf,
-    /// The files from which its tests take their inputs and answers.
+    /// The files from which the tests read their inputs and expected outputs.
     pub attachments: Vec<PathBuf>,
     /// The names of a submission's files, within its folder.
     pub files: Vec<PathBuf>,
@@ -27,27 +28,29 @@ pub struct TestSuite {
     pub tests: Vec<LabTest>,
 }
 
-/// The lab's own source, which is linked before the submission's.
+/// A source file that belongs to the lab, and is linked before the student's files.
 #[derive(Clone, Debug)]
 pub struct DriverSource {
-    /// As the lab names it.
+    /// The file's name as `tests.toml` gives it.
     pub name: String,
     pub path: PathBuf,
     pub text: String,
 }
 
+/// One `[[test]]` of a lab.
 #[derive(Clone, Debug)]
 pub struct LabTest {
     pub name: String,
     pub points: f64,
     pub is_hidden: bool,
-    /// The label of a procedure. Without one, the whole program runs.
+    /// The label of the procedure to call. Without one, the whole program runs.
     pub call: Option<String>,
     pub given: TestInputs,
     pub expected: TestExpectations,
     pub rules: TestRules,
 }
 
+/// All that a test gives to the program.
 #[derive(Clone, Debug, Default)]
 pub struct TestInputs {
     pub data: Vec<(String, TestData)>,
@@ -59,6 +62,7 @@ pub struct TestInputs {
     pub files: Vec<(String, Vec<u8>)>,
 }
 
+/// All that a test expects at the end of the run.
 #[derive(Clone, Debug, Default)]
 pub struct TestExpectations {
     pub values: Vec<TestBinding>,
@@ -82,7 +86,7 @@ impl TestSuite {
         self.driver.as_ref().is_some_and(|driver| is_same_file(&driver.path, file))
     }
 
-    /// The files that hold its answers.
+    /// The files that contain the expected results, which a submission must not read.
     pub fn answer_files(&self) -> impl Iterator<Item = PathBuf> {
         self.attachments.iter().chain([&self.path]).cloned()
     }
@@ -93,24 +97,25 @@ impl TestSuite {
 }
 
 impl LabTest {
-    /// What it does, as a student would write it down: the call, and then what that is given.
+    /// Describes the test for a student: one line for the call, and one for each input.
     pub fn describe(&self) -> Vec<String> {
         let TestInputs { data, values, stack, input, arguments, files } = &self.given;
         let (registers, variables): (Vec<_>, Vec<_>) =
-            values.iter().partition(|binding| matches!(binding.place, BindingTarget::Register(_)));
+            values.iter().partition(|binding| matches!(binding.target, BindingTarget::Register(_)));
         let mut passed: Vec<String> = registers.iter().map(ToString::to_string).collect();
-        passed.extend((0..).step_by(4).zip(stack).map(|(at, term)| format!("{at}($sp) = {term}")));
+        passed
+            .extend((0..).step_by(4).zip(stack).map(|(at, value)| format!("{at}($sp) = {value}")));
         let mut lines = vec![match &self.call {
             Some(label) => format!("call {label}({})", passed.join(", ")),
             None if arguments.is_empty() => "run the program".into(),
             None => format!("run the program with the arguments {arguments:?}"),
         }];
-        let unpassed = passed.into_iter().filter(|_| self.call.is_none());
+        let unpassed = if self.call.is_some() { Vec::new() } else { passed };
         let data = data.iter().map(|(name, data)| format!("{name} = {data}"));
         let input = (!input.is_empty()).then(|| format!("the input {}", values::quoted(input)));
         let files = files.iter().map(|(name, bytes)| format!("{name} = {}", values::quoted(bytes)));
         let variables = variables.iter().map(ToString::to_string);
-        let given = unpassed.chain(data).chain(variables).chain(input).chain(files);
+        let given = unpassed.into_iter().chain(data).chain(variables).chain(input).chain(files);
         lines.extend(given.map(|text| format!("with {text}")));
         lines
     }

@@ -1,5 +1,6 @@
-//! From the text of `tests.toml` to a [`Lab`].
+//! Parses the text of `tests.toml` into a [`TestSuite`].
 
+use std::io;
 use std::path::{Component, Path, PathBuf};
 
 use super::toml_node::{Result, TestsFileError, TomlDocument, TomlNode};
@@ -33,20 +34,20 @@ const TEST_KEYS: [&str; 14] = [
     "status",
 ];
 
-fn read_text(path: &Path) -> std::result::Result<String, String> {
-    let bytes = storage::read(path).map_err(|error| text::io_reason(&error))?;
-    let (text, _) = TextEncoding::decode(&bytes).map_err(|_| "it is not text")?;
+fn read_text(path: &Path) -> io::Result<String> {
+    let bytes = storage::read(path)?;
+    let (text, _) = TextEncoding::decode(&bytes).map_err(|_| io::Error::other("it is not text"))?;
     Ok(text.replace("\r\n", "\n"))
 }
 
 pub fn lab(path: &Path) -> Result<TestSuite> {
     let unreadable = |reason| TestsFileError { path: path.into(), line: None, reason };
-    let text = read_text(path).map_err(unreadable)?;
+    let text = read_text(path).map_err(|error| unreadable(text::io_reason(&error)))?;
     let document = TomlDocument { path, text: &text };
     let root = document.parse()?;
     let entries = TomlNode { document, key: "", value: &root }.entries()?;
 
-    // A later version may have keys that this one would call misspelt.
+    // The version is checked first, because a later version may have keys that are unknown here.
     let version = entries.iter().find(|entry| entry.key == "version");
     if let Some(entry) = version.filter(|entry| entry.integer().ok() != Some(VERSION)) {
         return Err(entry.error(format!("this tspim reads only `version = {VERSION}`")));
@@ -63,7 +64,7 @@ pub fn lab(path: &Path) -> Result<TestSuite> {
     for entry in entries.iter().copied() {
         match entry.key {
             "version" => {}
-            "files" => lab.files = each(entry.items(), own_file)?,
+            "files" => lab.files = entry.map_items(submission_file)?,
             "driver" => lab.driver = Some(driver(entry)?),
             "machine" => lab.machine = machine_options(entry)?,
             "test" => tests = entry.items(),
@@ -80,40 +81,39 @@ pub fn lab(path: &Path) -> Result<TestSuite> {
         }
         lab.tests.push(test);
     }
-    match lab.tests.is_empty() {
-        true => Err(unreadable("it has no `[[test]]`".into())),
-        false => Ok(lab),
+    if lab.tests.is_empty() {
+        return Err(unreadable("it has no `[[test]]`".into()));
     }
+    Ok(lab)
 }
 
-/// A file of the submission's.
-fn own_file(item: TomlNode<'_>) -> Result<PathBuf> {
+/// Reads the name of one of the student's files.
+fn submission_file(item: TomlNode<'_>) -> Result<PathBuf> {
     let path = PathBuf::from(item.string()?);
     let is_inside =
         path.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir));
     is_inside.then_some(path).ok_or_else(|| item.must_be("names within the submission's folder"))
 }
 
-/// A file of the lab's, which lies beside the tests.
+/// Reads the name of one of the lab's files, which is relative to the folder of the tests.
 fn lab_file(node: TomlNode<'_>) -> Result<PathBuf> {
     Ok(folder_of(node.document.path).join(node.string()?))
 }
 
-/// The file of each `from` within this node, however deep.
+/// The files that `from` keys name, at any depth within this node.
 fn attachments(node: TomlNode<'_>) -> Vec<PathBuf> {
     let parts = if node.is_list() { node.items() } else { node.entries().unwrap_or_default() };
-    let own = lab_file(node).ok().filter(|_| node.key == "from");
+    let own = if node.key == "from" { lab_file(node).ok() } else { None };
     own.into_iter().chain(parts.into_iter().flat_map(attachments)).collect()
 }
 
 fn driver(entry: TomlNode<'_>) -> Result<DriverSource> {
     let (name, path) = (entry.string()?.trim_start_matches("./").to_owned(), lab_file(entry)?);
-    let unreadable = |reason| entry.error(format!("cannot read {name}: {reason}"));
-    let text = read_text(&path).map_err(unreadable)?;
+    let text = read_text(&path).map_err(|error| entry.cannot_read(&name, &error))?;
     Ok(DriverSource { name, path, text })
 }
 
-/// Each entry is read alone, as a setting of `tspim.toml` would be, so that an error has its line.
+/// Reads `[machine]` like `tspim.toml`, but one entry at a time so that an error has its line.
 fn machine_options(table: TomlNode<'_>) -> Result<MachineOptions> {
     let mut options = UserOptions::default();
     for entry in table.entries()? {
@@ -141,20 +141,20 @@ fn test(table: TomlNode<'_>, rules: &TestRules) -> Result<LabTest> {
             "points" => points = entry.amount()?,
             "hidden" => is_hidden = entry.boolean()?,
             "call" => call = Some(entry.string()?.to_owned()),
-            "data" => given.data = each(entry.entries()?, new_data)?,
-            "set" => given.values = each(entry.entries()?, given_value)?,
+            "data" => given.data = entry.map_entries(new_data)?,
+            "set" => given.values = entry.map_entries(given_value)?,
             "stack" => stack = Some(entry),
             "stdin" => given.input = content(entry)?,
-            "args" => given.arguments = each(entry.items(), argument)?,
-            "given-files" => given.files = each(entry.entries()?, file)?,
-            "expect" => expected.values = each(entry.entries()?, TestBinding::read)?,
+            "args" => given.arguments = entry.map_items(argument)?,
+            "given-files" => given.files = entry.map_entries(file)?,
+            "expect" => expected.values = entry.map_entries(TestBinding::read)?,
             "stdout" => expected.output = Some(content(entry)?),
-            "expect-files" => expected.files = each(entry.entries()?, file)?,
+            "expect-files" => expected.files = entry.map_entries(file)?,
             "status" => {
                 let status = entry.integer()?.try_into();
                 expected.status = Some(status.map_err(|_| entry.must_be("a word"))?);
             }
-            // TOML takes a line at the end of the file for a part of the last test.
+            // In TOML, a line at the end of the file belongs to the last test.
             key if LAB_KEYS.contains(&key) => {
                 return Err(entry.error(format!("`{key}` belongs above the first `[[test]]`")));
             }
@@ -164,23 +164,15 @@ fn test(table: TomlNode<'_>, rules: &TestRules) -> Result<LabTest> {
             _ => rules.read_entry(entry, &TEST_KEYS)?,
         }
     }
-    match (stack, &call) {
-        (Some(stack), None) => return Err(stack.error("`stack` is for a test with a `call`")),
-        (Some(stack), _) => {
-            given.stack = each(stack.items(), |item| TestValue::read(item, DataKind::Unknown))?
+    if let Some(stack) = stack {
+        if call.is_none() {
+            return Err(stack.error("`stack` is for a test with a `call`"));
         }
-        (None, _) => {}
+        given.stack = stack.map_items(|item| TestValue::read(item, DataKind::Unknown))?;
     }
     let name = name.filter(|name| !name.trim().is_empty());
     let name = name.ok_or_else(|| table.error("this test has no `name`"))?;
     Ok(LabTest { name, points, is_hidden, call, given, expected, rules })
-}
-
-fn each<'a, T>(
-    nodes: Vec<TomlNode<'a>>,
-    read: impl Fn(TomlNode<'a>) -> Result<T>,
-) -> Result<Vec<T>> {
-    nodes.into_iter().map(read).collect()
 }
 
 fn new_data(entry: TomlNode<'_>) -> Result<(String, TestData)> {
@@ -196,7 +188,7 @@ fn new_data(entry: TomlNode<'_>) -> Result<(String, TestData)> {
 
 fn given_value(entry: TomlNode<'_>) -> Result<TestBinding> {
     let binding = TestBinding::read(entry)?;
-    match binding.place {
+    match binding.target {
         BindingTarget::Register(register @ Register::Cpu(Reg::Sp | Reg::Ra)) => {
             Err(entry.error(format!("{register} cannot be set; `stack` puts words on the stack")))
         }
@@ -212,16 +204,16 @@ fn file(entry: TomlNode<'_>) -> Result<(String, Vec<u8>)> {
     Ok((entry.key.into(), content(entry)?))
 }
 
-/// A string, or `{ from = "FILE" }` for the bytes of one of the lab's files.
+/// Reads a string, or the bytes of one of the lab's files if it is `{ from = "FILE" }`.
 fn content(node: TomlNode<'_>) -> Result<Vec<u8>> {
     if !node.is_table() {
         return Ok(node.string()?.into());
     }
     match node.entries()?[..] {
-        [from] if from.key == "from" => storage::read(&lab_file(from)?).map_err(|error| {
-            let name = from.string().unwrap_or_default();
-            from.error(format!("cannot read {name}: {}", text::io_reason(&error)))
-        }),
+        [from] if from.key == "from" => {
+            let name = from.string()?;
+            storage::read(&lab_file(from)?).map_err(|error| from.cannot_read(name, &error))
+        }
         [other] => Err(other.unknown(["from"])),
         _ => Err(node.must_be("a string, or `{ from = \"FILE\" }`")),
     }

@@ -1,4 +1,4 @@
-//! What a test demands besides the right answer. A lab sets these for all, and a test for itself.
+//! The rules that a program must follow in a test, besides giving the right results.
 
 use std::time::Duration;
 
@@ -7,21 +7,22 @@ use crate::asm::PSEUDO_INSTRUCTIONS;
 use crate::isa::TABLE;
 use crate::{limits, text};
 
+/// The rules and limits of one test. A lab sets them for all tests, and a test can override them.
 #[derive(Clone, Debug)]
 pub struct TestRules {
-    /// How far a float may be off. Without one, a millionth of its size or of 1.
+    /// The allowed error of a float. The default is a millionth of its size, and at least 1e-6.
     pub tolerance: Option<f64>,
     pub ignores_blanks: bool,
     pub has_garbage: bool,
     pub allowed: Vec<AllowedViolation>,
-    /// Mnemonics, in lower case.
+    /// The mnemonics of the forbidden instructions, in lower case.
     pub forbidden: Vec<String>,
     pub max_steps: u64,
     pub timeout: Duration,
     pub max_output: u64,
 }
 
-/// Something that fails a test unless it is allowed.
+/// A behaviour that fails a test, unless the test's `allow` lists it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum AllowedViolation {
     UnrestoredRegisters,
@@ -64,19 +65,18 @@ impl TestRules {
         "max-output",
     ];
 
-    pub fn allows(&self, licence: AllowedViolation) -> bool {
-        self.allowed.contains(&licence)
+    pub fn allows(&self, violation: AllowedViolation) -> bool {
+        self.allowed.contains(&violation)
     }
 
-    /// Takes an entry that is none of `others`, which are the other keys of its table.
+    /// Reads one rule. `others` are the table's other keys, for a suggestion if the key is unknown.
     pub(super) fn read_entry(&mut self, entry: TomlNode<'_>, others: &[&str]) -> Result<()> {
-        let items = || entry.items().into_iter();
         match &*entry.key.replace('_', "-") {
             "tolerance" => self.tolerance = Some(entry.amount()?),
             "ignore-blanks" => self.ignores_blanks = entry.boolean()?,
             "garbage" => self.has_garbage = entry.boolean()?,
-            "allow" => self.allowed = items().map(licence).collect::<Result<_>>()?,
-            "forbid" => self.forbidden = items().map(mnemonic).collect::<Result<_>>()?,
+            "allow" => self.allowed = entry.map_items(violation)?,
+            "forbid" => self.forbidden = entry.map_items(mnemonic)?,
             "max-steps" => self.max_steps = entry.count()?,
             "timeout" => self.timeout = Duration::from_secs_f64(entry.amount()?),
             "max-output" => self.max_output = entry.count()?,
@@ -86,11 +86,12 @@ impl TestRules {
     }
 }
 
-fn licence(item: TomlNode<'_>) -> Result<AllowedViolation> {
+fn violation(item: TomlNode<'_>) -> Result<AllowedViolation> {
     let name = item.string()?;
-    let known =
-        VIOLATION_NAMES.iter().find(|(known, _)| *known == name).map(|(_, licence)| *licence);
-    known.ok_or_else(|| item.must_be(&format!("among {:?}", VIOLATION_NAMES.map(|(name, _)| name))))
+    match VIOLATION_NAMES.iter().find(|(known, _)| *known == name) {
+        Some((_, violation)) => Ok(*violation),
+        None => Err(item.must_be(&format!("among {:?}", VIOLATION_NAMES.map(|(name, _)| name)))),
+    }
 }
 
 fn mnemonic(item: TomlNode<'_>) -> Result<String> {
@@ -100,6 +101,6 @@ fn mnemonic(item: TomlNode<'_>) -> Result<String> {
     if known.clone().any(|mnemonic| mnemonic == name) {
         return Ok(name);
     }
-    let hint = text::nearest(&name, known).map(|meant| format!("; did you mean `{meant}`?"));
-    Err(item.error(format!("there is no instruction `{name}`{}", hint.unwrap_or_default())))
+    let hint = text::did_you_mean(text::nearest(&name, known));
+    Err(item.error(format!("there is no instruction `{name}`{hint}")))
 }

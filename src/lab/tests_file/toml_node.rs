@@ -1,6 +1,6 @@
-//! A TOML value that knows its key and its line, so that a complaint about it can say where.
+//! Reads TOML values, with errors that give the key and the line.
 
-use std::fmt;
+use std::io;
 use std::path::{Path, PathBuf};
 
 use toml::Spanned;
@@ -8,23 +8,19 @@ use toml::de::{DeTable, DeValue};
 
 use crate::text;
 
-/// Why the tests cannot be read.
+/// An error in `tests.toml`, or the reason why the file cannot be read.
 #[derive(Clone, Debug, thiserror::Error)]
+#[error("{}{}: {reason}", .path.display(), .line.map(|line| format!(":{line}")).unwrap_or_default())]
 pub struct TestsFileError {
     pub path: PathBuf,
     pub line: Option<usize>,
     pub reason: String,
 }
 
-impl fmt::Display for TestsFileError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let line = self.line.map(|line| format!(":{line}")).unwrap_or_default();
-        write!(f, "{}{line}: {}", self.path.display(), self.reason)
-    }
-}
-
+/// The result of reading a part of `tests.toml`.
 pub type Result<T> = std::result::Result<T, TestsFileError>;
 
+/// The path and the text of a TOML file.
 #[derive(Clone, Copy)]
 pub struct TomlDocument<'a> {
     pub path: &'a Path,
@@ -46,6 +42,7 @@ impl<'a> TomlDocument<'a> {
     }
 }
 
+/// A TOML value, with its key and the file that it is in.
 #[derive(Clone, Copy)]
 pub struct TomlNode<'a> {
     pub document: TomlDocument<'a>,
@@ -60,6 +57,10 @@ impl<'a> TomlNode<'a> {
 
     pub fn must_be(self, what: &str) -> TestsFileError {
         self.error(format!("`{}` must be {what}", self.key))
+    }
+
+    pub fn cannot_read(self, file_name: &str, error: &io::Error) -> TestsFileError {
+        self.error(format!("cannot read {file_name}: {}", text::io_reason(error)))
     }
 
     /// The value as it was written.
@@ -122,15 +123,23 @@ impl<'a> TomlNode<'a> {
         Ok(entries)
     }
 
-    /// The complaint about a key that is none of `known`.
+    pub fn map_items<T>(self, read: impl Fn(Self) -> Result<T>) -> Result<Vec<T>> {
+        self.items().into_iter().map(read).collect()
+    }
+
+    pub fn map_entries<T>(self, read: impl Fn(Self) -> Result<T>) -> Result<Vec<T>> {
+        self.entries()?.into_iter().map(read).collect()
+    }
+
+    /// The error for a key that is not among `known`.
     pub fn unknown<'k>(self, known: impl IntoIterator<Item = &'k str>) -> TestsFileError {
         let known: Vec<&str> = known.into_iter().collect();
         let shares_start = |name: &&str| {
             self.key.len() > 2 && (name.starts_with(self.key) || self.key.starts_with(name))
         };
-        let meant = text::nearest(self.key, known.iter().copied())
+        let nearest = text::nearest(self.key, known.iter().copied())
             .or_else(|| known.iter().copied().find(shares_start));
-        self.error(match meant {
+        self.error(match nearest {
             Some(name) => format!("there is no key `{}`; did you mean `{name}`?", self.key),
             None => format!("there is no key `{}` here, only {}", self.key, known.join(", ")),
         })

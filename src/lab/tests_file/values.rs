@@ -1,4 +1,4 @@
-//! The values that a test gives and expects, and the places that they belong in.
+//! The values that a test gives or expects, and the registers and memory that hold them.
 
 use std::fmt;
 
@@ -8,22 +8,24 @@ use crate::isa::{Reg, Register};
 use crate::limits;
 use crate::program::{DataKind, Program};
 
+/// One number in a test.
 #[derive(Clone, Debug, PartialEq)]
 pub enum TestValue {
     Integer(i64),
     Float(f64),
-    /// It is worked out once the labels have their addresses.
+    /// An expression, which is evaluated when the labels have their addresses.
     Expression(String),
 }
 
-/// Elements of one type. Text and space are their bytes.
+/// A list of elements of one type. The elements of a string or a `space` are its bytes.
 #[derive(Clone, Debug, PartialEq)]
 pub struct TestData {
-    /// [`DataKind::Unknown`] leaves the type to the place.
+    /// With [`DataKind::Unknown`], the register or variable decides the type.
     pub kind: DataKind,
-    pub terms: Vec<TestValue>,
+    pub elements: Vec<TestValue>,
 }
 
+/// The register or memory that a test sets or checks, as `tests.toml` names it.
 #[derive(Clone, Debug, PartialEq)]
 pub enum BindingTarget {
     Register(Register),
@@ -31,9 +33,10 @@ pub enum BindingTarget {
     Memory(String),
 }
 
+/// One entry of `set` or `expect`: a target and its value.
 #[derive(Clone, Debug, PartialEq)]
 pub struct TestBinding {
-    pub place: BindingTarget,
+    pub target: BindingTarget,
     pub data: TestData,
 }
 
@@ -53,13 +56,13 @@ fn expression(node: TomlNode<'_>, text: &str) -> Result<String> {
     parsed.map_err(|problem| node.error(format!("cannot read `{text}`: {problem}")))
 }
 
-/// Whether so many bits can hold the value, with or without a sign.
+/// Whether `value` fits in `bits` bits, as either a signed or an unsigned number.
 pub fn fits(value: i64, bits: u32) -> bool {
     (-1 << (bits - 1)..1 << bits).contains(&value)
 }
 
 impl BindingTarget {
-    /// The register, if this is the memory that one points to.
+    /// The register, if this target is the memory that a register points to.
     pub fn pointer(&self, program: &Program) -> Option<Register> {
         let Self::Memory(text) = self else { return None };
         let register = Register::parse(text.trim_start_matches('$'))?;
@@ -84,7 +87,7 @@ impl TestValue {
 }
 
 impl TestData {
-    /// Reads `{ word = [1, 2] }` and its kin, or a bare number, expression or list.
+    /// Reads a typed value such as `{ word = [1, 2] }`, or a plain number, expression or list.
     pub(super) fn read(node: TomlNode<'_>) -> Result<Self> {
         if !node.is_table() {
             return Self::list(node, DataKind::Unknown);
@@ -103,24 +106,21 @@ impl TestData {
             },
             _ => return Self::list(entry, kind),
         };
-        Ok(Self {
-            kind,
-            terms: bytes.into_iter().map(|byte| TestValue::Integer(byte.into())).collect(),
-        })
+        let elements = bytes.into_iter().map(|byte| TestValue::Integer(byte.into())).collect();
+        Ok(Self { kind, elements })
     }
 
     fn list(node: TomlNode<'_>, kind: DataKind) -> Result<Self> {
-        let terms = node.items().into_iter().map(|item| TestValue::read(item, kind));
-        Ok(Self { kind, terms: terms.collect::<Result<_>>()? })
+        Ok(Self { kind, elements: node.map_items(|item| TestValue::read(item, kind))? })
     }
 
-    /// Its type, given that of the place it is for.
-    pub fn kind_in(&self, place: DataKind) -> DataKind {
-        let has_fraction = self.terms.iter().any(|term| matches!(term, TestValue::Float(_)));
-        match (self.kind, place) {
-            (DataKind::Unknown, DataKind::Float | DataKind::Double) => place,
+    /// The type of the elements, when they are stored in a variable of type `target`.
+    pub fn kind_in(&self, target: DataKind) -> DataKind {
+        let has_fraction = self.elements.iter().any(|value| matches!(value, TestValue::Float(_)));
+        match (self.kind, target) {
+            (DataKind::Unknown, DataKind::Float | DataKind::Double) => target,
             (DataKind::Unknown, _) if has_fraction => DataKind::Float,
-            (DataKind::Unknown, DataKind::Byte | DataKind::Half) => place,
+            (DataKind::Unknown, DataKind::Byte | DataKind::Half) => target,
             (DataKind::Unknown, DataKind::String) => DataKind::Byte,
             (DataKind::Unknown, _) => DataKind::Word,
             (kind, _) => kind,
@@ -129,32 +129,34 @@ impl TestData {
 }
 
 impl TestBinding {
-    /// Programs do have variables called `s1` or `a0`. Such a name is the register only if it is
-    /// given what a register can hold.
+    /// Reads an entry. A name such as `s1` may also be a variable, so it means the register only
+    /// if the value is one that a register can hold.
     pub(super) fn read(node: TomlNode<'_>) -> Result<Self> {
         let data = TestData::read(node)?;
-        let is_single = data.terms.len() == 1 && !node.is_list();
-        let place = match (Register::parse(node.key.trim_start_matches('$')), data.kind) {
-            (Some(Register::Fpu(reg)), DataKind::Double) if is_single && reg.number() % 2 == 1 => {
+        let is_single = data.elements.len() == 1 && !node.is_list();
+        let register = Register::parse(node.key.trim_start_matches('$'));
+        let is_untyped = data.kind == DataKind::Unknown;
+        let target = match register {
+            _ if !is_single => None,
+            Some(Register::Fpu(reg)) if data.kind == DataKind::Double && reg.number() % 2 == 1 => {
                 return Err(node.error("a double needs an even register"));
             }
-            (Some(register @ Register::Fpu(_)), _) if is_single => {
-                BindingTarget::Register(register)
-            }
-            (Some(Register::Cpu(Reg::Zero)), DataKind::Unknown) if is_single => {
+            Some(Register::Cpu(Reg::Zero)) if is_untyped => {
                 return Err(node.error("$zero is always 0"));
             }
-            (
-                Some(register @ (Register::Cpu(_) | Register::Hi | Register::Lo)),
-                DataKind::Unknown,
-            ) if is_single => BindingTarget::Register(register),
-            _ => BindingTarget::Memory(expression(node, node.key)?),
+            Some(Register::Fpu(_)) => register,
+            Some(Register::Cpu(_) | Register::Hi | Register::Lo) if is_untyped => register,
+            _ => None,
         };
-        Ok(Self { place, data })
+        let target = match target {
+            Some(register) => BindingTarget::Register(register),
+            None => BindingTarget::Memory(expression(node, node.key)?),
+        };
+        Ok(Self { target, data })
     }
 }
 
-/// Text in quotes, cut short if it is long.
+/// Puts text in quotes, and shortens it if it is long.
 pub fn quoted(bytes: &[u8]) -> String {
     const LONGEST: usize = 200;
     let more = if bytes.len() > LONGEST { "…" } else { "" };
@@ -173,22 +175,22 @@ impl fmt::Display for TestValue {
 
 impl fmt::Display for TestData {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const MOST_SHOWN: usize = 20;
+        const MAX_SHOWN: usize = 20;
         let byte =
-            |term: &TestValue| if let TestValue::Integer(byte) = term { *byte as u8 } else { 0 };
+            |value: &TestValue| if let TestValue::Integer(byte) = value { *byte as u8 } else { 0 };
         if let Some((name, _)) = KINDS[..5].iter().find(|(_, kind)| *kind == self.kind) {
             write!(f, "{name} ")?;
         }
-        match (self.kind, &self.terms[..]) {
-            (DataKind::Space, terms) => write!(f, "space {}", terms.len()),
-            (DataKind::String, [terms @ .., TestValue::Integer(0)] | terms) => {
-                f.write_str(&quoted(&terms.iter().map(byte).collect::<Vec<_>>()))
+        match (self.kind, &self.elements[..]) {
+            (DataKind::Space, elements) => write!(f, "space {}", elements.len()),
+            (DataKind::String, [elements @ .., TestValue::Integer(0)] | elements) => {
+                f.write_str(&quoted(&elements.iter().map(byte).collect::<Vec<_>>()))
             }
             (_, [only]) => write!(f, "{only}"),
-            (_, terms) => {
+            (_, elements) => {
                 let shown: Vec<_> =
-                    terms.iter().take(MOST_SHOWN).map(TestValue::to_string).collect();
-                let more = if terms.len() > MOST_SHOWN { ", …" } else { "" };
+                    elements.iter().take(MAX_SHOWN).map(TestValue::to_string).collect();
+                let more = if elements.len() > MAX_SHOWN { ", …" } else { "" };
                 write!(f, "[{}{more}]", shown.join(", "))
             }
         }
@@ -197,7 +199,7 @@ impl fmt::Display for TestData {
 
 impl fmt::Display for TestBinding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.place {
+        match &self.target {
             BindingTarget::Register(register) => write!(f, "{register} = {}", self.data),
             BindingTarget::Memory(name) => write!(f, "{name} = {}", self.data),
         }

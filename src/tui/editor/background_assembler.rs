@@ -41,7 +41,7 @@ impl BackgroundAssembler {
     }
 
     pub fn diagnostics(&self) -> impl Iterator<Item = &EditorDiagnostic> {
-        self.file.into_iter().flat_map(|file| self.index.complaints(file))
+        self.file.into_iter().flat_map(|file| self.index.diagnostics(file))
     }
 
     pub fn diagnostic_on(&self, row: usize) -> Option<&EditorDiagnostic> {
