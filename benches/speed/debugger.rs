@@ -2,12 +2,12 @@
 
 use std::time::{Duration, Instant};
 
-use crate::peers::Trial;
 use crate::row;
+use crate::simulators::TimedRun;
 use crate::support::{Folder, Terminal};
 
 /// Milliseconds from pressing `key` until the screen has `text`.
-pub fn answer_time(terminal: &mut Terminal, key: &str, text: &str) -> f64 {
+pub fn response_time(terminal: &mut Terminal, key: &str, text: &str) -> f64 {
     let start = Instant::now();
     terminal.press(key).sees(text);
     start.elapsed().as_secs_f64() * 1e3
@@ -41,10 +41,10 @@ pub fn bytes_within(terminal: &mut Terminal, seconds: u64) -> usize {
 }
 
 /// From `r` to the program's end, with history, values and every check.
-pub fn run_to_end<'a>(folder: &'a Folder, name: &'a str) -> Trial<'a> {
+pub fn run_to_end<'a>(folder: &'a Folder, name: &'a str) -> TimedRun<'a> {
     Box::new(move || {
         let mut terminal = folder.open(&format!("{name}.asm"));
-        Some(answer_time(terminal.sees("paused"), "r", "ended") / 1e3)
+        Some(response_time(terminal.sees("paused"), "r", "ended") / 1e3)
     })
 }
 
@@ -72,7 +72,7 @@ pub fn responsiveness(folder: &Folder) {
     let mut terminal = folder.open("100000.s");
     terminal.sees("paused").settle();
     let jumps = [("End", "100001"), ("Home", "main:")];
-    let times = (0..20).map(|n| answer_time(&mut terminal, jumps[n % 2].0, jumps[n % 2].1));
+    let times = (0..20).map(|n| response_time(&mut terminal, jumps[n % 2].0, jumps[n % 2].1));
     row("Scrolling across 100,000 lines", worst(times));
 
     folder.write("busy.s", "main: li $a0, 0\nloop: addiu $a0, $a0, 7\nli $v0, 1\nsyscall\nj loop");
@@ -81,7 +81,7 @@ pub fn responsiveness(folder: &Folder) {
     row("Bytes while running and printing", format!("{rate:.1} KB/s"));
 
     let times = (0..20).map(|_| {
-        let time = answer_time(&mut terminal, "Space", "paused");
+        let time = response_time(&mut terminal, "Space", "paused");
         terminal.press("r").sees("running").receive(Duration::from_millis(50));
         time
     });
@@ -92,7 +92,7 @@ pub fn history(folder: &Folder) {
     let mut terminal = folder.open("sort.asm");
     terminal.sees("paused").command("goto 100000000").sees("paused · step 100,000,000").settle();
     let times =
-        (1..=200).map(|n| answer_time(&mut terminal, "u", &format!("99,999,{} ", 1000 - n)));
+        (1..=200).map(|n| response_time(&mut terminal, "u", &format!("99,999,{} ", 1000 - n)));
     row("A step back after 100 million of sort", worst(times));
     row("The whole process's memory by then", peak_memory(&terminal));
 }

@@ -3,16 +3,16 @@
 //! Peers that are not installed are left out, and their rows say so. `MARS_JAR` names MARS.
 
 mod debugger;
-mod peers;
-mod sharing;
+mod language_server;
+mod shared_server;
+mod simulators;
 #[allow(dead_code, unused_imports, reason = "the tests use the rest")]
 #[path = "../../tests/it/support/mod.rs"]
 mod support;
-mod writing;
 
 use std::fmt::Write;
 
-use peers::{Peer, best, process};
+use simulators::{Simulator, best, process};
 use support::{Folder, project};
 
 const INTEGER: [&str; 3] = ["calls", "sieve", "sort"];
@@ -35,7 +35,7 @@ fn ratios(pairs: impl IntoIterator<Item = [Option<f64>; 2]>) -> String {
 
 /// Seconds for one workload.
 #[derive(Clone, Copy)]
-struct Times {
+struct WorkloadTimes {
     run: Option<f64>,
     debugger: Option<f64>,
     qemu: Option<f64>,
@@ -45,20 +45,29 @@ struct Times {
 
 fn workloads(folder: &Folder) {
     let all = INTEGER.map(|name| {
-        let trial = |peer: Peer| peer.trial(folder, name);
-        let quick = [trial(Peer::Tspim), debugger::run_to_end(folder, name), trial(Peer::Qemu)];
+        let timed_run = |simulator: Simulator| simulator.timed_run(folder, name);
+        let quick = [
+            timed_run(Simulator::Tspim),
+            debugger::run_to_end(folder, name),
+            timed_run(Simulator::Qemu),
+        ];
         let [run, debugger, qemu] = best(10, quick);
-        let [mars, spim] = best(1, [Peer::Mars, Peer::Spim].map(trial));
-        Times { run, debugger, qemu, mars, spim }
+        let [mars, spim] = best(1, [Simulator::Mars, Simulator::Spim].map(timed_run));
+        WorkloadTimes { run, debugger, qemu, mars, spim }
     });
-    let compare = |what, pair: fn(Times) -> [Option<f64>; 2]| row(what, ratios(all.map(pair)));
+    let compare =
+        |what, pair: fn(WorkloadTimes) -> [Option<f64>; 2]| row(what, ratios(all.map(pair)));
     let runs = all.iter().filter_map(|times| Some(format!("{:.2} s", times.run?)));
     row("`tspim run` on calls, sieve, sort", runs.collect::<Vec<_>>().join(", "));
     compare("The same, time over qemu-mipsel's", |times| [times.run, times.qemu]);
     compare("The same, speed over MARS's", |times| [times.mars, times.run]);
     compare("The same, speed over SPIM's", |times| [times.spim, times.run]);
-    let others =
-        OTHER.map(|name| best(2, [Peer::Mars, Peer::Tspim].map(|peer| peer.trial(folder, name))));
+    let others = OTHER.map(|name| {
+        best(
+            2,
+            [Simulator::Mars, Simulator::Tspim].map(|simulator| simulator.timed_run(folder, name)),
+        )
+    });
     row("`tspim run` on float, print, speed over MARS's", ratios(others));
     compare("The debugger on calls, sieve, sort, speed over MARS's", |times| {
         [times.mars, times.debugger]
@@ -143,10 +152,10 @@ fn main() {
     start_up(&folder);
     assembling(&folder);
     marking(&folder);
-    writing::language_server();
+    language_server::response_time();
     debugger::responsiveness(&folder);
     debugger::history(&folder);
-    sharing::polling(&folder);
-    sharing::priority(&folder);
-    sharing::slow_link(&folder);
+    shared_server::polling(&folder);
+    shared_server::priority(&folder);
+    shared_server::slow_link(&folder);
 }

@@ -2,18 +2,18 @@
 //!
 //! A program tries every form of every instruction once. Before each it loads random registers
 //! and memory, and after each it prints them all, so a difference points at one instruction.
-//! `exceptions` lists what cannot be compared, and why.
+//! `spim_exclusions` lists what cannot be compared, and why.
 //!
 //! Run it with `cargo test --test differential -- --include-ignored`.
 
-mod case;
-mod compiled;
-mod exceptions;
-mod forms;
-mod program;
+mod compiled_c;
+mod instruction_case;
+mod instruction_forms;
+mod machine_state;
 mod random;
-mod simulator;
-mod state;
+mod random_program;
+mod run_simulators;
+mod spim_exclusions;
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -21,18 +21,19 @@ use std::iter::zip;
 use std::ops::Range;
 use std::path::Path;
 
-use case::Case;
-use program::{Branches, END_OF_CASE, Program, SEPARATOR};
-use state::Location;
+use instruction_case::InstructionCase;
+use machine_state::StateWord;
+use random_program::{BranchTiming, END_OF_CASE, RandomProgram, SEPARATOR};
 
 const SEEDS: Range<u64> = 0..40;
 /// How many differences a failure shows.
 const SHOWN: usize = 20;
 
 /// Each seed makes one program without delay slots and one with them.
-fn programs() -> impl Iterator<Item = Program> {
+fn programs() -> impl Iterator<Item = RandomProgram> {
     SEEDS.flat_map(|seed| {
-        [Branches::Immediate, Branches::Delayed].map(|branches| Program::random(seed, branches))
+        [BranchTiming::Immediate, BranchTiming::Delayed]
+            .map(|branches| RandomProgram::random(seed, branches))
     })
 }
 
@@ -45,14 +46,15 @@ fn tspim_prints_what_spim_prints() {
 }
 
 /// Runs one program on both simulators, and describes each case in which they differ.
-fn compare(program: &Program) -> Vec<String> {
-    let Program { seed, branches, cases } = program;
+fn compare(program: &RandomProgram) -> Vec<String> {
+    let RandomProgram { seed, branches, cases } = program;
     let name = format!("differential-{seed}-{branches:?}.s");
     let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
     fs::write(&path, program.to_string()).expect("the program can be written");
     let place = format!("seed {seed} ({}, {branches:?} branches)", path.display());
 
-    let (spim, tspim) = (simulator::spim(&path, *branches), simulator::tspim(&path, *branches));
+    let (spim, tspim) =
+        (run_simulators::spim(&path, *branches), run_simulators::tspim(&path, *branches));
     let [expected, actual] = [("spim", &spim), ("tspim", &tspim)].map(|(simulator, printed)| {
         // Two runs that both stopped early would agree, and prove nothing.
         if let Some(case) = cases.get(printed.matches(END_OF_CASE).count()) {
@@ -72,15 +74,15 @@ fn compare(program: &Program) -> Vec<String> {
 }
 
 /// The instruction, the fields that differ, and the state from which it started.
-fn describe(case: &Case, expected: &str, actual: &str) -> String {
+fn describe(case: &InstructionCase, expected: &str, actual: &str) -> String {
     let mut lines = vec![format!("`{case}`")];
     let fields = expected.split(SEPARATOR).zip(actual.split(SEPARATOR));
-    for (name, (expected, actual)) in Program::field_names().iter().zip(fields) {
+    for (name, (expected, actual)) in RandomProgram::field_names().iter().zip(fields) {
         if expected != actual {
             lines.push(format!("{name}: spim {}, tspim {}", show(expected), show(actual)));
         }
     }
-    let before: Vec<_> = zip(Location::all(), case.state.words())
+    let before: Vec<_> = zip(StateWord::all(), case.state.words())
         .map(|(location, word)| format!("{}={word:#x}", location.name))
         .collect();
     lines.push(format!("before: {}", before.join(" ")));
@@ -94,17 +96,21 @@ fn show(field: &str) -> String {
 }
 
 #[test]
-fn every_instruction_is_compared_or_excused() {
+fn every_instruction_is_compared_or_excluded() {
     let known: BTreeSet<&str> = machine_instructions().chain(pseudo_instructions()).collect();
     let compared: BTreeSet<&str> =
         programs().flat_map(|program| program.cases).map(|case| case.mnemonic).collect();
-    let excused: BTreeSet<&str> =
-        exceptions::LEFT_OUT.iter().flat_map(|(names, _)| names.split_whitespace()).collect();
+    let excluded: BTreeSet<&str> =
+        spim_exclusions::LEFT_OUT.iter().flat_map(|(names, _)| names.split_whitespace()).collect();
 
-    let (none, listed) = (BTreeSet::new(), &compared | &excused);
-    assert_eq!(&known - &listed, none, "add these to `forms`, or to `exceptions` with a reason");
+    let (none, listed) = (BTreeSet::new(), &compared | &excluded);
+    assert_eq!(
+        &known - &listed,
+        none,
+        "add these to `instruction_forms`, or to `spim_exclusions` with a reason"
+    );
     assert_eq!(&listed - &known, none, "these were not found in tspim's tables");
-    assert_eq!(&compared & &excused, none, "these are compared, and need no excuse");
+    assert_eq!(&compared & &excluded, none, "these are compared, and need no excuse");
 }
 
 /// The tables are private to the crate, so their names are read from the source.

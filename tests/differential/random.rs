@@ -13,9 +13,9 @@ const FLOAT_EDGES: &[f64] = &[
 ];
 
 /// The SplitMix64 generator. It is written out so that a seed means the same program for ever.
-pub struct Random(u64);
+pub struct SeededRandom(u64);
 
-impl Random {
+impl SeededRandom {
     pub const fn new(seed: u64) -> Self {
         Self(seed)
     }

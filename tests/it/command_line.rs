@@ -1,4 +1,4 @@
-//! tspim's own command line: statuses, formats and `tspim.toml`. All of it is a promise.
+//! tspim's own command line: statuses, formats and `tspim.toml`. Scripts depend on all of it.
 
 use serde_json::{Value, json};
 
@@ -20,7 +20,7 @@ fn each_ending_has_its_status() {
 }
 
 #[test]
-fn what_is_no_source_gets_one_line() {
+fn a_file_that_is_not_source_gets_a_one_line_error() {
     let folder = Folder::with([0, 159, 146, 150, 0, 1, 2, 3, 0, 0, 0, 255]);
     folder.write("folder/b.s", "");
     for name in ["missing.s", "folder", "a.s", "example:nope"] {
@@ -80,7 +80,7 @@ fn stats_go_to_standard_error() {
     insta::assert_snapshot!(ran.err);
 }
 
-/// Courses keep such files, so this one must go on meaning the same in every release.
+/// Courses keep such files, so this one must mean the same in every release.
 #[test]
 fn tspim_toml_sets_defaults_and_flags_win() {
     let folder = Folder::new();

@@ -48,7 +48,7 @@ fn command_lines_do_as_their_references_do() {
 }
 
 #[test]
-fn a_word_stored_to_a_devices_byte_is_told_to_be_a_byte() {
+fn a_word_stored_to_a_devices_byte_gets_the_advice_to_use_sb() {
     let ran = Folder::with("li $t0, 0xffff0011\nsw $zero, 0($t0)").run("run a.s");
     ran.fails(3, &["a device's register", "use `sb`"]);
     assert!(!ran.err.contains("multiply"), "{}", ran.err);
@@ -77,7 +77,7 @@ fn the_grade_decides_the_status_and_is_in_the_report() {
 }
 
 #[test]
-fn the_examples_are_right_and_raise_no_alarm() {
+fn the_examples_are_right_and_have_no_findings() {
     let folder = Folder::new();
     let examples = [
         ("array", ""),

@@ -102,7 +102,7 @@ fn auto_follows_the_only_simulator_that_would_run_it() {
 }
 
 #[test]
-fn a_guess_that_the_program_can_see_is_told_once() {
+fn a_guess_that_the_program_can_see_is_reported_once() {
     let counting = Folder::with(format!("main: move $s0, $a0\n{EXIT}"));
     counting.run("run a.s").fails(0, &["a.s:1: note", "argv[0]"]);
     counting.run("run --dialect spim a.s").prints("");

@@ -1,4 +1,4 @@
-//! The editor, and that no work is lost.
+//! The built-in editor, and its protection of unsaved work.
 
 use std::fs::{self, Permissions};
 use std::os::unix::fs::{PermissionsExt, symlink};
@@ -21,7 +21,7 @@ fn copies(folder: &Folder) -> usize {
 }
 
 #[test]
-fn an_error_is_made_shown_mended_saved_and_run() {
+fn an_error_is_made_shown_fixed_saved_and_run() {
     let folder = Folder::with(PROGRAM);
     let mut terminal = folder.open("a.s");
     terminal.sees("paused").press("e").sees("editing").press("End").press("Enter");
@@ -157,7 +157,7 @@ fn every_instances_text_is_offered_back() {
 }
 
 #[test]
-fn throwing_a_text_away_spares_what_its_editor_has_added_since() {
+fn discarding_a_text_keeps_what_its_editor_has_added_since() {
     let folder = Folder::with(PROGRAM);
     let mut first = begin_editing(&folder);
     first.until("a copy", |_| copies(&folder) == 1);

@@ -17,7 +17,7 @@
 
 use serde_json::Value;
 
-use crate::support::{Folder, Ran, files_in, project};
+use crate::support::{CommandOutput, Folder, files_in, project};
 
 /// A program, and what its comments ask for.
 #[derive(Default)]
@@ -71,7 +71,7 @@ impl Fixture {
     }
 
     /// Describes each way in which a run and its JSON report differ from what is expected.
-    fn differences(&self, ran: &Ran, report: &Value) -> Vec<String> {
+    fn differences(&self, ran: &CommandOutput, report: &Value) -> Vec<String> {
         let mut differences = Vec::new();
         let mut given = messages_in(report);
         for expected in &self.expected {
@@ -130,7 +130,7 @@ fn messages_in(report: &Value) -> Vec<Message> {
 }
 
 /// Checks every fixture in a folder. `run` gets a folder with the program in `a.s`.
-fn check_fixtures(folder: &str, run: impl Fn(&Folder, &Fixture) -> (Ran, Value)) {
+fn check_fixtures(folder: &str, run: impl Fn(&Folder, &Fixture) -> (CommandOutput, Value)) {
     let paths = files_in(&project("tests/fixtures").join(folder));
     assert!(!paths.is_empty());
     let mut failures = Vec::new();

@@ -2,7 +2,7 @@
 
 use std::os::unix::fs::symlink;
 
-use crate::support::{Folder, Ran, project};
+use crate::support::{CommandOutput, Folder, project};
 
 /// The example lab, with its wrong solution beside the tests.
 fn example() -> Folder {
@@ -19,7 +19,7 @@ fn example() -> Folder {
 }
 
 /// Runs one test, given as the lines after its name, on this source.
-fn try_out(source: &str, test: &str) -> Ran {
+fn run_one_test(source: &str, test: &str) -> CommandOutput {
     let folder = Folder::with(source.replace(" ; ", "\n"));
     folder.write("tests.toml", format!("[[test]]\nname = 't'\n{}", test.replace(" ; ", "\n")));
     folder.run("test")
@@ -86,7 +86,7 @@ fn everything_can_be_given_and_expected() {
             "given-files={in='abcd'} ; expect-files={out='ab'} ; [machine] ; dialect='mars'",
         ),
     ] {
-        let ran = try_out(source, test);
+        let ran = run_one_test(source, test);
         assert_eq!(ran.status, 0, "{test}\n{}{}", ran.out, ran.err);
     }
 }
@@ -124,7 +124,7 @@ fn each_way_to_fail_is_explained() {
         ("f: mov.d $f0, $f12 ; jr $ra", "call='f' ; set={f12={double=1.5}} ; expect={f0=1.5}"),
     ]
     .map(|(source, test)| {
-        let ran = try_out(source, test);
+        let ran = run_one_test(source, test);
         assert_eq!(ran.status, 3, "{source}\n{}{}", ran.out, ran.err);
         let explanation = ran.out.split("---- t ----\n").nth(1).unwrap().split("  debug it").next();
         format!("== {source}\n{}", explanation.unwrap())
@@ -140,14 +140,14 @@ fn a_forbidden_pseudo_instruction_is_found_however_it_is_written() {
         ".macro less ; blt $a0, 0, on ; .end_macro ; f: less ; on: jr $ra",
         ".eqv less blt ; f: less $a0, 0, on ; on: jr $ra",
     ] {
-        let ran = try_out(source, "call='f' ; set={a0=3} ; forbid=['blt']");
+        let ran = run_one_test(source, "call='f' ; set={a0=3} ; forbid=['blt']");
         assert!(ran.out.contains("this lab forbids `blt`"), "{source}\n{}{}", ran.out, ran.err);
     }
 }
 
 #[test]
 fn bad_tests_are_refused_with_their_line() {
-    for (test, complaint) in [
+    for (test, message) in [
         ("expcet = {}", "tests.toml:3: there is no key `expcet`; did you mean `expect`?"),
         (
             "data = { x = { wrod = 1 } }",
@@ -165,7 +165,7 @@ fn bad_tests_are_refused_with_their_line() {
         ("dialect = 'mars'", "`dialect` belongs under `[machine]`"),
         ("name = 'again'", "tests.toml:3:"),
     ] {
-        try_out("f: jr $ra", test).fails(1, &[complaint]);
+        run_one_test("f: jr $ra", test).fails(1, &[message]);
     }
     let folder = Folder::with("f: jr $ra");
     folder.run("test").fails(1, &["there is no tests.toml"]);
@@ -266,7 +266,7 @@ fn the_command_to_debug_a_test_keeps_its_machine() {
 
 #[test]
 fn endless_writing_to_a_file_ends_the_test() {
-    let ran = try_out(
+    let ran = run_one_test(
         ".data ; n: .asciiz \"out\" ; b: .space 100 ; .text ; la $a0, n ; li $a1, 1 ; \
          li $v0, 13 ; syscall ; move $a0, $v0 ; la $a1, b ; li $a2, 100 ; \
          on: li $v0, 15 ; syscall ; j on",

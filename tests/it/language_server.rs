@@ -1,8 +1,8 @@
-//! `tspim lsp`, as an editor meets it.
+//! `tspim lsp`, driven as an editor would drive it.
 
 use serde_json::{Value, json};
 
-use crate::support::{Client, Folder};
+use crate::support::{Folder, LspClient};
 
 /// `a.s 3:4-9`, for a location or for an edit in that file.
 fn place(uri: &str, range: &Value) -> String {
@@ -19,7 +19,7 @@ fn places(answer: &Value) -> Vec<String> {
 #[test]
 fn diagnostics_follow_the_typing_and_the_settings() {
     let folder = Folder::new();
-    let mut client = Client::start(&folder, "");
+    let mut client = LspClient::start(&folder, "");
     client.open("a.s", "main: adii $t0, $t0, 1\r\nli $t1, 0x12345\r\njr $ra\r\n");
     let found = client.diagnostics("a.s");
     assert_eq!((found.len(), &*place("", &found[0]["range"])), (1, " 0:6-10"));
@@ -34,7 +34,7 @@ fn diagnostics_follow_the_typing_and_the_settings() {
     };
     assert_eq!(after_saving("no-pseudo = true")["range"]["start"]["line"], 1);
     assert!(after_saving("dialekt = 1")["message"].as_str().unwrap().contains("tspim.toml"));
-    let mut bare = Client::start(&folder, "--no-config --no-pseudo");
+    let mut bare = LspClient::start(&folder, "--no-config --no-pseudo");
     bare.open("a.s", "main: blt $t0, $t1, main");
     assert_eq!(bare.diagnostics("a.s")[0]["severity"], 1);
     bare.notify("textDocument/didClose", json!({ "textDocument": { "uri": bare.uri("a.s") } }));
@@ -43,7 +43,7 @@ fn diagnostics_follow_the_typing_and_the_settings() {
 
 #[test]
 fn positions_are_right_in_lines_that_are_not_ascii() {
-    let mut client = Client::start(&Folder::new(), "");
+    let mut client = LspClient::start(&Folder::new(), "");
     let name = "d%C3%A9j%C3%A0%20vu.s";
     client.open(name, ".data\ns: .asciiz \"😀é\"; été: .word 1; oops\n.text\nmain: lw $t0, été");
     assert_eq!(place("", &client.diagnostics(name)[0]["range"]), " 1:32-36");
@@ -67,7 +67,7 @@ fn names_are_followed_across_includes_both_ways() {
     folder.write("a.s", program);
     folder.write("b.s", program.replace("main: ", "start: nop\n"));
     folder.write("unrelated.s", "done: j done");
-    let mut client = Client::start(&folder, "");
+    let mut client = LspClient::start(&folder, "");
     client.open("a.s", program);
     assert_eq!(places(&client.ask("definition", "a.s", (1, 7), json!({}))), ["m.s 0:7-11"]);
     let context = json!({ "context": { "includeDeclaration": false } });
@@ -84,7 +84,7 @@ fn names_are_followed_across_includes_both_ways() {
 
 #[test]
 fn the_outline_lists_what_a_file_defines() {
-    let mut client = Client::start(&Folder::new(), "");
+    let mut client = LspClient::start(&Folder::new(), "");
     client.open("a.s", "N = 2\n.data\nxs: .half 0:N\n.text\nmain: bad\n.macro m (%a)\n.end_macro");
     let outline = client.ask("documentSymbol", "a.s", (0, 0), json!({}));
     let symbols = outline["result"].as_array().unwrap().iter();
@@ -100,8 +100,8 @@ fn the_outline_lists_what_a_file_defines() {
 }
 
 #[test]
-fn no_bad_message_ends_it() {
-    let mut client = Client::start(&Folder::new(), "");
+fn the_server_survives_bad_messages() {
+    let mut client = LspClient::start(&Folder::new(), "");
     client.open("a.s", "main: nop");
     for body in ["", "{", "[]", "null", "{}", "{\"id\":7}", "{\"method\":\"textDocument/didOpen\"}"]
     {
@@ -117,7 +117,7 @@ fn no_bad_message_ends_it() {
     assert_eq!(client.request("textDocument/hover", json!(5))["error"]["code"], -32602);
     assert_eq!(client.ask("hover", "missing.s", (7, 7), json!({}))["result"], Value::Null);
     assert_eq!(places(&client.ask("definition", "a.s", (1, u32::MAX), json!({}))), ["a.s 0:0-4"]);
-    assert!(client.heard.iter().any(|message| message["error"]["code"] == -32700));
+    assert!(client.other_messages.iter().any(|message| message["error"]["code"] == -32700));
     client.request("shutdown", Value::Null);
     client.notify("exit", Value::Null);
     assert!(client.child.wait().unwrap().success());
@@ -127,7 +127,7 @@ fn no_bad_message_ends_it() {
 fn strictness_comes_from_the_flags_or_the_settings() {
     let folder = Folder::new();
     let errors = |flags: &str| {
-        let mut client = Client::start(&folder, &format!("--dialect spim {flags}"));
+        let mut client = LspClient::start(&folder, &format!("--dialect spim {flags}"));
         client.open("a.s", "main: subi $t0, $t0, 1\njr $ra\n");
         client.diagnostics("a.s").len()
     };

@@ -1,24 +1,24 @@
 //! Tests of the real binary, from outside: through pipes and through a pseudo-terminal.
 
 mod architecture;
+mod bitmap_and_devices;
 mod command_line;
 mod conformance;
-mod connection;
 mod dialects;
 mod editing;
 mod elf;
-mod files;
+mod file_errors;
 mod fixtures;
-mod games;
 mod lab;
 mod language_server;
 mod limits;
 mod manual;
-mod peers;
 mod screen;
 mod screenshots;
-mod sharing;
-mod stored;
+mod shared_server;
+mod spim_and_mars_commands;
+mod stored_formats;
 mod support;
-mod untrusted;
-mod values;
+mod terminal_connection;
+mod typed_values;
+mod untrusted_programs;

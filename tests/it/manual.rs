@@ -40,7 +40,7 @@ fn every_link_leads_to_a_file() {
 }
 
 #[test]
-fn the_tutorials_keys_find_and_mend_the_bug() {
+fn the_tutorials_keys_find_and_fix_the_bug() {
     let folder = Folder::with_examples();
     assert_eq!(folder.run("run buggy.s").out, "50");
     let mut terminal = folder.open("buggy.s");
@@ -49,8 +49,12 @@ fn the_tutorials_keys_find_and_mend_the_bug() {
     for table in tutorial.split("| Press | You see | What happened |\n").skip(1) {
         for row in table.lines().skip(1).take_while(|line| line.starts_with('|')) {
             let cells: Vec<_> = row.split('|').collect();
-            quoted(cells[1]).for_each(|key| _ = terminal.press(key).settle());
-            quoted(cells[2]).for_each(|text| _ = terminal.sees(text));
+            for key in quoted(cells[1]) {
+                terminal.press(key).settle();
+            }
+            for text in quoted(cells[2]) {
+                terminal.sees(text);
+            }
         }
     }
     folder.run("run buggy.s").prints("100");

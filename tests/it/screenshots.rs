@@ -1,7 +1,7 @@
 //! The pictures in `screenshots/`, taken from the real application.
 //! `TSPIM_UPDATE=1 cargo test` takes them again.
 
-use crate::support::{Folder, Terminal, picture, project};
+use crate::support::{Folder, Terminal, project, screen_svg};
 
 const LIST: &str = "\
 main:   li    $s0, 0        # the head
@@ -47,7 +47,7 @@ next:   lw    $t2, 0($t0)
         jr    $ra
 ";
 
-fn shoot(name: &str, arguments: &str, (width, height): (u16, u16), act: fn(&mut Terminal)) {
+fn screenshot(name: &str, arguments: &str, (width, height): (u16, u16), act: fn(&mut Terminal)) {
     let folder = Folder::with_examples();
     folder.write(
         "index.s",
@@ -65,7 +65,7 @@ fn shoot(name: &str, arguments: &str, (width, height): (u16, u16), act: fn(&mut 
     let mut terminal = Terminal::start(command, width, height);
     act(terminal.sees("paused"));
     let path = project(&format!("screenshots/{name}.svg"));
-    let take = |terminal: &mut Terminal| picture::svg(&terminal.received, terminal.screen());
+    let take = |terminal: &mut Terminal| screen_svg::svg(&terminal.received, terminal.screen());
     if std::env::var_os("TSPIM_UPDATE").is_some() {
         std::thread::sleep(std::time::Duration::from_secs(1));
         std::fs::write(&path, take(terminal.settle())).unwrap();
@@ -82,36 +82,38 @@ fn into_the_recursion(terminal: &mut Terminal) {
 
 #[test]
 fn main() {
-    shoot("main", "sort.s", (80, 24), |terminal| {
+    screenshot("main", "sort.s", (80, 24), |terminal| {
         terminal.command("display [$t1] - [$t0]").command("step 126").press("s").sees("step 127");
     });
 }
 
 #[test]
 fn caught() {
-    shoot("caught", "total.s", (100, 30), |terminal| _ = terminal.press("r").sees("past the end"));
+    screenshot("caught", "total.s", (100, 30), |terminal| {
+        _ = terminal.press("r").sees("past the end")
+    });
 }
 
 #[test]
 fn heap() {
-    shoot("heap", "list.s", (80, 24), |terminal| {
+    screenshot("heap", "list.s", (80, 24), |terminal| {
         terminal.command("breakpoint walk hits 2").press("r").sees("Breakpoint 1 at").press("s");
     });
 }
 
 #[test]
 fn wide() {
-    shoot("wide", "factorial.s", (200, 50), into_the_recursion);
+    screenshot("wide", "factorial.s", (200, 50), into_the_recursion);
 }
 
 #[test]
 fn fault() {
-    shoot("fault", "index.s", (80, 24), |terminal| _ = terminal.press("r").sees("fault"));
+    screenshot("fault", "index.s", (80, 24), |terminal| _ = terminal.press("r").sees("fault"));
 }
 
 #[test]
 fn editor() {
-    shoot("editor", "index.s", (80, 24), |terminal| {
+    screenshot("editor", "index.s", (80, 24), |terminal| {
         terminal.press("e").press("End").press("Enter").press("adii  $t0, $t0, 4").sees("1 error");
         terminal.press("Down").sees("Load a constant");
     });
@@ -119,28 +121,28 @@ fn editor() {
 
 #[test]
 fn profile() {
-    shoot("profile", "sort.s", (100, 30), |terminal| {
+    screenshot("profile", "sort.s", (100, 30), |terminal| {
         _ = terminal.command("profile").command("step 300")
     });
 }
 
 #[test]
 fn cache() {
-    shoot("cache", "cache.s", (100, 30), |terminal| {
+    screenshot("cache", "cache.s", (100, 30), |terminal| {
         _ = terminal.command("cache").command("step 5400")
     });
 }
 
 #[test]
 fn pipeline() {
-    shoot("pipeline", "cache.s", (100, 30), |terminal| {
+    screenshot("pipeline", "cache.s", (100, 30), |terminal| {
         _ = terminal.command("pipeline").command("step 15")
     });
 }
 
 #[test]
 fn bitmap() {
-    shoot("bitmap", "snake.s", (100, 30), |terminal| {
+    screenshot("bitmap", "snake.s", (100, 30), |terminal| {
         _ = terminal.command("breakpoint pause hits 6").press("r")
     });
 }

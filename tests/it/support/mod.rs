@@ -1,16 +1,16 @@
 //! What the tests share.
 
-mod client;
-mod folder;
-pub mod picture;
-mod terminal;
-mod wire;
+mod lsp_client;
+mod pseudo_terminal;
+pub mod screen_svg;
+mod slow_link;
+mod test_folder;
 
 use std::path::{Path, PathBuf};
 
-pub use client::Client;
-pub use folder::{Folder, Ran};
-pub use terminal::Terminal;
+pub use lsp_client::LspClient;
+pub use pseudo_terminal::Terminal;
+pub use test_folder::{CommandOutput, Folder};
 
 /// A file or folder of this project.
 pub fn project(path: &str) -> PathBuf {

@@ -1,4 +1,4 @@
-//! The language server's figure.
+//! Measures the response time of the language server.
 
 use std::fmt::Write;
 use std::time::Instant;
@@ -6,17 +6,17 @@ use std::time::Instant;
 use serde_json::json;
 
 use crate::row;
-use crate::support::{Client, Folder};
+use crate::support::{Folder, LspClient};
 
 /// Each request follows a change, so its time includes assembling the file again.
-pub fn language_server() {
+pub fn response_time() {
     let mut source = String::from("main:\n");
     for n in 0..5000 / 4 {
         _ = writeln!(source, "l{n}: addi $t0, $t0, {n}\nlw $t1, 4($sp) # load");
         _ = writeln!(source, "blt $t0, $t1, l{}\nsw $t0, 0($sp)", n / 100);
     }
     let folder = Folder::new();
-    let mut client = Client::start(&folder, "");
+    let mut client = LspClient::start(&folder, "");
     client.open("a.s", &source);
     client.diagnostics("a.s");
     let methods = ["completion", "hover", "definition", "references", "rename", "documentSymbol"];

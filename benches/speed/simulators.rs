@@ -5,10 +5,10 @@ use std::time::Instant;
 
 use crate::support::Folder;
 
-/// Something that can be timed again and again, in seconds. A missing peer gives no time.
-pub type Trial<'a> = Box<dyn FnMut() -> Option<f64> + 'a>;
+/// A task that returns its running time in seconds, or `None` if its simulator is missing.
+pub type TimedRun<'a> = Box<dyn FnMut() -> Option<f64> + 'a>;
 
-pub fn process(mut command: Command) -> Trial<'static> {
+pub fn process(mut command: Command) -> TimedRun<'static> {
     command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
     Box::new(move || {
         let start = Instant::now();
@@ -16,24 +16,25 @@ pub fn process(mut command: Command) -> Trial<'static> {
     })
 }
 
-/// The best time of each trial. They take turns, so a slow spell of the computer hits them alike.
-pub fn best<const N: usize>(rounds: usize, mut trials: [Trial<'_>; N]) -> [Option<f64>; N] {
+/// The best time of each task. The tasks take turns, so a busy period affects them all equally.
+pub fn best<const N: usize>(rounds: usize, mut runs: [TimedRun<'_>; N]) -> [Option<f64>; N] {
     (0..rounds).fold([Some(f64::MAX); N], |best, _| {
-        std::array::from_fn(|index| Some(best[index]?.min(trials[index]()?)))
+        std::array::from_fn(|index| Some(best[index]?.min(runs[index]()?)))
     })
 }
 
+/// A simulator to measure.
 #[derive(Clone, Copy)]
-pub enum Peer {
+pub enum Simulator {
     Tspim,
     Qemu,
     Mars,
     Spim,
 }
 
-impl Peer {
+impl Simulator {
     /// A run of the workload in `NAME.asm`.
-    pub fn trial(self, folder: &Folder, name: &str) -> Trial<'static> {
+    pub fn timed_run(self, folder: &Folder, name: &str) -> TimedRun<'static> {
         self.command(folder, &format!("{name}.asm")).map_or(Box::new(|| None), process)
     }
 

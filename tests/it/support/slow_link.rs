@@ -1,18 +1,19 @@
-//! One direction of a slow connection, with buffers that never fill, as SSH's seldom do.
+//! Simulates one direction of a slow connection. Its buffers never fill, as is usual with SSH.
 
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
+/// A queue of bytes that arrive after a delay, at a limited rate.
 #[derive(Clone, Default)]
-pub struct Wire {
-    /// How long each byte keeps it busy.
+pub struct SlowLink {
+    /// The time that it takes to send one byte.
     pub byte_time: Duration,
     pub delay: Duration,
     busy_until: Option<Instant>,
     on_the_way: VecDeque<(Instant, Vec<u8>)>,
 }
 
-impl Wire {
+impl SlowLink {
     pub fn put(&mut self, bytes: &[u8]) {
         const PACKET: usize = 512;
         for packet in bytes.chunks(PACKET) {
@@ -23,7 +24,7 @@ impl Wire {
         }
     }
 
-    /// What has arrived.
+    /// Takes the bytes that have arrived.
     pub fn take(&mut self) -> Vec<u8> {
         let mut bytes = Vec::new();
         while self.on_the_way.front().is_some_and(|(arrival, _)| *arrival <= Instant::now()) {

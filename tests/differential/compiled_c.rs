@@ -6,7 +6,7 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::simulator::run;
+use crate::run_simulators::run;
 
 const GCC: &[&str] = &["mipsel-linux-gnu-gcc"];
 const CLANG: &[&str] = &["clang", "--target=mipsel-linux-gnu"];
@@ -54,7 +54,9 @@ fn compare(compiler: &[&str], flags: &str, files: &[&str]) {
 #[test]
 #[ignore = "needs qemu-user and gcc for mipsel"]
 fn gccs_output_runs_as_under_qemu() {
-    FLAGS.iter().for_each(|flags| compare(GCC, flags, TOUR));
+    for flags in FLAGS {
+        compare(GCC, flags, TOUR);
+    }
 }
 
 #[test]
@@ -66,5 +68,7 @@ fn rounding_modes_and_flags_are_those_of_qemu() {
 #[test]
 #[ignore = "needs qemu-user, clang and binutils for mipsel"]
 fn clangs_output_runs_as_under_qemu() {
-    FLAGS.iter().for_each(|flags| compare(CLANG, flags, TOUR));
+    for flags in FLAGS {
+        compare(CLANG, flags, TOUR);
+    }
 }

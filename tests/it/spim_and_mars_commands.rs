@@ -1,4 +1,4 @@
-//! Standing in for the others: SPIM's command line and prompt, and MARS's command line.
+//! Compatibility with SPIM's command line and prompt, and with MARS's command line.
 
 use crate::support::Folder;
 
@@ -27,7 +27,7 @@ fn under_the_name_spim_there_is_one_line_of_banner() {
 }
 
 #[test]
-fn the_standard_handler_carries_on_and_the_fault_is_explained() {
+fn the_standard_handler_continues_and_the_fault_is_explained() {
     let ran = Folder::with(format!("main: lw $t0, 4\nli $a0, 1\n{SHOW_A0}")).run("-file a.s");
     assert_eq!(ran.out, "  Exception 7  [Bad data address]  occurred and ignored\n1");
     ran.fails(0, &["a.s:1"]);

@@ -1,4 +1,4 @@
-//! Programs that nobody has read: limits, confinement and harmless diagnostics.
+//! Running untrusted programs: limits, the file sandbox, and escaping in diagnostics.
 
 use std::os::unix::fs::symlink;
 

@@ -3,9 +3,9 @@
 //! Each entry is a gap or a fault in spim 8.0; a fault in tspim does not belong here. They are
 //! kept narrow, so that the rest of an instruction is still compared.
 
-use crate::case::{Argument, Case};
-use crate::program::Branches;
-use crate::state::FLAGS;
+use crate::instruction_case::{ChosenOperand, InstructionCase};
+use crate::machine_state::FLAGS;
+use crate::random_program::BranchTiming;
 
 /// Mnemonics that are never generated, with spaces between them, and the reason.
 pub const LEFT_OUT: &[(&str, &str)] = &[
@@ -24,19 +24,19 @@ pub const LEFT_OUT: &[(&str, &str)] = &[
     ("rfe tlbr tlbwi tlbwr tlbp", "spim lacks them and raises exception 10; tspim accepts them"),
 ];
 
-/// Operands with which some instructions are not compared.
-struct Quirk {
+/// A bug in spim, for which some instructions are not compared on some operands.
+struct SpimBug {
     mnemonics: &'static str,
-    applies: fn(&Case) -> bool,
+    applies: fn(&InstructionCase) -> bool,
 }
 
 const MOST_NEGATIVE: u32 = i32::MIN as u32;
 
-const QUIRKS: &[Quirk] = &[
+const SPIM_BUGS: &[SpimBug] = &[
     // spim refuses to assemble a division by the constant zero.
-    Quirk { mnemonics: "div divu rem remu", applies: |case| has_constant(case, 0) },
+    SpimBug { mnemonics: "div divu rem remu", applies: |case| has_constant(case, 0) },
     // spim leaves hi and lo alone, even in the unsigned division, where nothing overflows.
-    Quirk {
+    SpimBug {
         mnemonics: "div divu rem remu",
         applies: |case| {
             let divisor = case.arguments.len() - 1;
@@ -44,63 +44,64 @@ const QUIRKS: &[Quirk] = &[
         },
     },
     // spim adds the negated constant, and this one is its own negation: overflow is reversed.
-    Quirk { mnemonics: "sub", applies: |case| has_constant(case, i32::MIN) },
+    SpimBug { mnemonics: "sub", applies: |case| has_constant(case, i32::MIN) },
     // spim compares with the constant plus one, which wraps.
-    Quirk { mnemonics: "ble bgt", applies: |case| has_constant(case, i32::MAX) },
+    SpimBug { mnemonics: "ble bgt", applies: |case| has_constant(case, i32::MAX) },
     // spim crashes on a negative constant.
-    Quirk {
+    SpimBug {
         mnemonics: "teqi tnei tgei tgeiu tlti tltiu",
-        applies: |case| matches!(case.arguments[1], Argument::Integer(..0)),
+        applies: |case| matches!(case.arguments[1], ChosenOperand::Integer(..0)),
     },
     // spim's expansion changes the base register before its second access.
-    Quirk {
+    SpimBug {
         mnemonics: "ld ulw ulh ulhu ush",
         applies: |case| {
             let base = case.address().and_then(|address| address.base);
-            base.map(Argument::Temporary) == Some(case.arguments[0])
+            base.map(ChosenOperand::Temporary) == Some(case.arguments[0])
         },
     },
     // When the address is not aligned, spim puts the second word's address in BadVAddr.
-    Quirk {
+    SpimBug {
         mnemonics: "ldc1 sdc1 l.d s.d",
         applies: |case| case.address().is_some_and(|address| address.position % 4 != 0),
     },
     // spim adds a half and truncates, so -1.0 becomes 0 and a tie does not go to the even side.
-    Quirk {
+    SpimBug {
         mnemonics: "round.w.s round.w.d",
         applies: |case| case.float(1).is_some_and(|x| (x + 0.5).trunc() != x.round_ties_even()),
     },
     // spim's FCSR has only the flags, and it raises an exception if any other bit is set.
-    Quirk {
+    SpimBug {
         mnemonics: "ctc1",
         applies: |case| case.word(0).is_some_and(|word| word & !FLAGS != 0),
     },
 ];
 
 /// Whether spim cannot be trusted with this case.
-pub fn is_excused(case: &Case, branches: Branches) -> bool {
+pub fn is_excluded(case: &InstructionCase, branches: BranchTiming) -> bool {
     // With delay slots, spim does not come back from its exception handler, and its `seq` and
     // kin give wrong answers. Those programs keep to branches and jumps.
-    branches == Branches::Delayed && !may_branch(case)
+    branches == BranchTiming::Delayed && !may_branch(case)
         || has_misread_offset(case)
-        || QUIRKS.iter().any(|quirk| is_among(case, quirk.mnemonics) && (quirk.applies)(case))
+        || SPIM_BUGS.iter().any(|bug| is_among(case, bug.mnemonics) && (bug.applies)(case))
 }
 
-fn may_branch(case: &Case) -> bool {
-    case.mnemonic.starts_with('j') || matches!(case.arguments.last(), Some(Argument::Target(_)))
+fn may_branch(case: &InstructionCase) -> bool {
+    case.mnemonic.starts_with('j')
+        || matches!(case.arguments.last(), Some(ChosenOperand::Target(_)))
 }
 
 /// spim puts an offset from 32768 to 65535 straight into a load or store, where it is negative.
 /// The last part of a transfer in several parts lies up to four bytes further on.
-fn has_misread_offset(case: &Case) -> bool {
+fn has_misread_offset(case: &InstructionCase) -> bool {
     case.mnemonic != "la"
         && case.address().is_some_and(|address| (0x8000 - 4..0x1_0000).contains(&address.offset))
 }
 
-fn has_constant(case: &Case, value: i32) -> bool {
-    case.arguments.contains(&Argument::Integer(value))
+fn has_constant(case: &InstructionCase, value: i32) -> bool {
+    case.arguments.contains(&ChosenOperand::Integer(value))
 }
 
-fn is_among(case: &Case, mnemonics: &str) -> bool {
+fn is_among(case: &InstructionCase, mnemonics: &str) -> bool {
     mnemonics.split_whitespace().any(|mnemonic| mnemonic == case.mnemonic)
 }

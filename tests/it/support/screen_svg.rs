@@ -7,8 +7,8 @@ use vt100::{Cell, Color, Screen};
 /// A cell's size in pixels.
 const WIDTH: u32 = 9;
 const HEIGHT: u32 = 18;
-const INK: &str = "#d4d4d4";
-const PAPER: &str = "#1b1d22";
+const FOREGROUND: &str = "#d4d4d4";
+const BACKGROUND: &str = "#1b1d22";
 const NAMED: [&str; 8] =
     ["#000000", "#f0625d", "#4fc27d", "#e3c14f", "#5b9df0", "#cf7fe0", "#45bfd0", "#e5e5e5"];
 
@@ -20,27 +20,29 @@ fn colour(colour: Color, default: &str) -> String {
     }
 }
 
-/// How a cell is drawn. Neighbours that look alike share one element.
+/// The style of one cell. Neighbouring cells with the same style share one SVG element.
 #[derive(PartialEq)]
-struct Look {
-    ink: String,
-    paper: String,
+struct CellStyle {
+    foreground: String,
+    background: String,
     font: String,
     /// Drawn as rectangles, since a font would leave seams in a bitmap.
     is_half_block: bool,
 }
 
-impl Look {
+impl CellStyle {
     fn of(cell: &Cell) -> Self {
-        let (ink, paper) = (colour(cell.fgcolor(), INK), colour(cell.bgcolor(), PAPER));
-        let (ink, paper) = if cell.inverse() { (paper, ink) } else { (ink, paper) };
+        let (foreground, background) =
+            (colour(cell.fgcolor(), FOREGROUND), colour(cell.bgcolor(), BACKGROUND));
+        let (foreground, background) =
+            if cell.inverse() { (background, foreground) } else { (foreground, background) };
         let font = [
             (cell.bold(), r#" font-weight="bold""#),
             (cell.italic(), r#" opacity=".6""#),
             (cell.underline(), r#" text-decoration="underline""#),
         ];
         let font = font.iter().filter(|(is_on, _)| *is_on).map(|(_, text)| *text).collect();
-        Self { ink, paper, font, is_half_block: cell.contents() == "▀" }
+        Self { foreground, background, font, is_half_block: cell.contents() == "▀" }
     }
 }
 
@@ -52,14 +54,14 @@ pub fn svg(received: &[u8], screen: &Screen) -> String {
     let (width, height) = (u32::from(columns + 2) * WIDTH, u32::from(rows + 1) * HEIGHT);
     let mut svg = format!(
         r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" width="{width}" font-family="DejaVu Sans Mono,Menlo,Consolas,monospace" font-size="14.95">
-<rect width="{width}" height="{height}" rx="6" fill="{PAPER}"/>
+<rect width="{width}" height="{height}" rx="6" fill="{BACKGROUND}"/>
 "#
     );
     for row in 0..rows {
         let cells: Vec<_> =
             (0..columns).map(|column| emulator.screen().cell(row, column).unwrap()).collect();
         let (mut x, y) = (WIDTH, u32::from(row) * HEIGHT + HEIGHT / 2);
-        for run in cells.chunk_by(|a, b| Look::of(a) == Look::of(b)) {
+        for run in cells.chunk_by(|a, b| CellStyle::of(a) == CellStyle::of(b)) {
             draw(&mut svg, run, x, y).unwrap();
             x += run.len() as u32 * WIDTH;
         }
@@ -69,18 +71,18 @@ pub fn svg(received: &[u8], screen: &Screen) -> String {
 }
 
 fn draw(svg: &mut String, run: &[&Cell], x: u32, y: u32) -> std::fmt::Result {
-    let (Look { ink, paper, font, is_half_block }, width) =
-        (Look::of(run[0]), run.len() as u32 * WIDTH);
+    let (CellStyle { foreground, background, font, is_half_block }, width) =
+        (CellStyle::of(run[0]), run.len() as u32 * WIDTH);
     let rectangle = |height: u32, fill: &str| {
         format!(
             r#"<rect x="{x}" y="{y}" width="{width}" height="{height}" fill="{fill}" shape-rendering="crispEdges"/>"#
         )
     };
-    if paper != PAPER {
-        svg.push_str(&rectangle(HEIGHT, &paper));
+    if background != BACKGROUND {
+        svg.push_str(&rectangle(HEIGHT, &background));
     }
     if is_half_block {
-        return svg.write_str(&rectangle(HEIGHT / 2, &ink));
+        return svg.write_str(&rectangle(HEIGHT / 2, &foreground));
     }
     // Each word is put in its place, so that the columns hold in any font.
     let is_blank = |cell: &Cell| cell.contents().trim().is_empty();
@@ -94,7 +96,7 @@ fn draw(svg: &mut String, run: &[&Cell], x: u32, y: u32) -> std::fmt::Result {
             let text = text.replace('&', "&amp;").replace('<', "&lt;");
             write!(
                 svg,
-                r#"<text x="{x}" y="{y}" textLength="{width}" fill="{ink}"{font}>{text}</text>"#
+                r#"<text x="{x}" y="{y}" textLength="{width}" fill="{foreground}"{font}>{text}</text>"#
             )?;
         }
         x += width;
@@ -102,14 +104,17 @@ fn draw(svg: &mut String, run: &[&Cell], x: u32, y: u32) -> std::fmt::Result {
     Ok(())
 }
 
-/// The emulator knows no faint text, and tspim uses no italics, so one stands for the other.
+/// The emulator does not support faint text, and tspim uses no italics, so italics stand in for it.
 fn faint_as_italic(received: &str) -> String {
     let sequence = |part: &str| {
         let end = part.find(|c: char| !c.is_ascii_digit() && c != ';').unwrap_or(part.len());
         let (codes, rest) = part.split_at(end);
+        if !rest.starts_with('m') {
+            return part.to_owned();
+        }
         let mut codes: Vec<_> = codes.split(';').collect();
         let attributes = codes.iter_mut().take_while(|code| !["38", "48"].contains(code));
-        for code in attributes.filter(|_| rest.starts_with('m')) {
+        for code in attributes {
             *code = match *code {
                 "2" => "3",
                 "22" => "22;23",

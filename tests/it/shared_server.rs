@@ -1,4 +1,4 @@
-//! Costing others little on a shared server, and answering soon on a slow link.
+//! tspim uses little processor time on a shared server, and responds quickly over a slow link.
 
 use crate::support::{Folder, Terminal, project};
 
@@ -18,7 +18,7 @@ fn a_program_that_polls_takes_few_steps_and_still_gets_its_key() {
 }
 
 #[test]
-fn a_limit_on_steps_is_reached_without_rests() {
+fn a_limit_on_steps_is_reached_without_pauses() {
     let folder = Folder::with(POLLER.replace("BODY", ""));
     let mut terminal = folder.open("run --max-steps 2000000 a.s");
     assert_eq!(terminal.sees("stopped by --max-steps").ends().code(), Some(124));

@@ -3,15 +3,15 @@
 use std::path::Path;
 use std::process::{Command, Output};
 
-use crate::program::Branches;
+use crate::random_program::BranchTiming;
 
 /// The last line of spim's banner starts with this.
 const END_OF_BANNER: &str = "Loaded: ";
 
 /// What Debian's spim prints after its banner.
-pub fn spim(source: &Path, branches: Branches) -> String {
+pub fn spim(source: &Path, branches: BranchTiming) -> String {
     let mut command = Command::new("spim");
-    if branches == Branches::Delayed {
+    if branches == BranchTiming::Delayed {
         command.arg("-delayed_branches");
     }
     let output = run(command.arg("-file").arg(source));
@@ -27,10 +27,10 @@ pub fn spim(source: &Path, branches: Branches) -> String {
 }
 
 /// What tspim prints in SPIM's dialect.
-pub fn tspim(source: &Path, branches: Branches) -> String {
+pub fn tspim(source: &Path, branches: BranchTiming) -> String {
     let mut command = Command::new(env!("CARGO_BIN_EXE_tspim"));
     command.args(["run", "--dialect", "spim", "--max-steps", "10000000"]);
-    if branches == Branches::Delayed {
+    if branches == BranchTiming::Delayed {
         command.arg("--delayed-branches");
     }
     String::from_utf8_lossy(&run(command.arg(source)).stdout).into_owned()

@@ -12,23 +12,24 @@ use rustix::process::{Pid, Signal};
 use rustix::pty::{self, OpenptFlags};
 use rustix::termios::{self, LocalModes, Winsize};
 
-use super::wire::Wire;
+use super::slow_link::SlowLink;
 
 /// Long enough for any machine: it only stops a failing test from hanging.
-const PATIENCE: Duration = Duration::from_secs(60);
+const TIMEOUT: Duration = Duration::from_secs(60);
 
+/// A program running in a pseudo-terminal, with an emulator that shows its screen.
 pub struct Terminal {
     pub child: Child,
-    /// Our end, until the line is cut.
+    /// The master side of the terminal, until it is closed.
     line: Option<File>,
     emulator: vt100::Parser,
     /// Every byte that the program has sent.
     pub received: Vec<u8>,
-    /// What it answers when asked what it can do, unless it keeps silent.
+    /// The terminal's reply to a device attributes query, or `None` for no reply.
     pub attributes: Option<&'static str>,
     questions: usize,
-    /// From the program, and to it.
-    wires: [Wire; 2],
+    /// The links from the program and to the program.
+    links: [SlowLink; 2],
 }
 
 impl Terminal {
@@ -50,18 +51,18 @@ impl Terminal {
             received: Vec::new(),
             attributes: Some("\x1b[?1;2c"),
             questions: 0,
-            wires: Default::default(),
+            links: Default::default(),
         }
     }
 
     pub fn slow_down(&mut self, bits_a_second: u32, round_trip: Duration) -> &mut Self {
-        for wire in &mut self.wires {
-            (wire.byte_time, wire.delay) = (Duration::from_secs(8) / bits_a_second, round_trip / 2);
+        for link in &mut self.links {
+            (link.byte_time, link.delay) = (Duration::from_secs(8) / bits_a_second, round_trip / 2);
         }
         self
     }
 
-    /// How often it has been asked what it can do.
+    /// The number of device attributes queries that the program has sent.
     pub fn questions(&self) -> usize {
         self.questions
     }
@@ -72,8 +73,8 @@ impl Terminal {
 
     /// Sends these bytes on their way, and hands the program any that have arrived.
     fn send(&mut self, bytes: &[u8]) {
-        self.wires[1].put(bytes);
-        let arrived = self.wires[1].take();
+        self.links[1].put(bytes);
+        let arrived = self.links[1].take();
         // The program may have ended.
         _ = self.line.as_mut().map(|line| line.write_all(&arrived));
     }
@@ -86,8 +87,8 @@ impl Terminal {
             let is_ready = poll(&mut [PollFd::new(line, PollFlags::IN)], Some(&wait)) == Ok(1);
             if is_ready { line.read(&mut buffer).unwrap_or(0) } else { 0 }
         });
-        self.wires[0].put(&buffer[..count]);
-        let (arrived, unread) = (self.wires[0].take(), self.received.len().saturating_sub(2));
+        self.links[0].put(&buffer[..count]);
+        let (arrived, unread) = (self.links[0].take(), self.received.len().saturating_sub(2));
         self.emulator.process(&arrived);
         self.received.extend(&arrived);
         let questions =
@@ -107,7 +108,7 @@ impl Terminal {
     pub fn until(&mut self, what: &str, mut holds: impl FnMut(&mut Self) -> bool) -> &mut Self {
         let start = Instant::now();
         while !holds(self) {
-            assert!(start.elapsed() < PATIENCE, "waited for {what}:\n{}", self.text());
+            assert!(start.elapsed() < TIMEOUT, "waited for {what}:\n{}", self.text());
             if !self.receive(Duration::from_millis(10)) {
                 std::thread::sleep(Duration::from_millis(1));
             }
@@ -136,7 +137,7 @@ impl Terminal {
             named.map_or(key, |(_, bytes)| bytes).to_owned()
         });
         self.send(bytes.as_bytes());
-        // With another key hard behind it, Esc would read as Alt.
+        // Esc with another key directly after it would be read as Alt.
         if key == "Esc" { self.settle() } else { self }
     }
 

@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use crate::case::{Case, SCRATCH};
-use crate::random::Random;
-use crate::state::{Location, SCRATCH_WORDS};
-use crate::{exceptions, forms};
+use crate::instruction_case::{InstructionCase, SCRATCH};
+use crate::machine_state::{SCRATCH_WORDS, StateWord};
+use crate::random::SeededRandom;
+use crate::{instruction_forms, spim_exclusions};
 
 /// Ends what one case prints. A newline will not do: the exception handler prints those too.
 pub const END_OF_CASE: char = ';';
@@ -21,26 +21,27 @@ const TRACES: [(&str, &str); 3] = [
 
 /// Whether the instruction after a branch runs before the branch takes effect.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Branches {
+pub enum BranchTiming {
     Immediate,
     Delayed,
 }
 
-pub struct Program {
+/// A generated program, which tests each form of each instruction once.
+pub struct RandomProgram {
     pub seed: u64,
-    pub branches: Branches,
-    pub cases: Vec<Case>,
+    pub branches: BranchTiming,
+    pub cases: Vec<InstructionCase>,
 }
 
-impl Program {
-    pub fn random(seed: u64, branches: Branches) -> Self {
-        let mut random = Random::new(seed);
-        let cases = forms::all()
+impl RandomProgram {
+    pub fn random(seed: u64, branches: BranchTiming) -> Self {
+        let mut random = SeededRandom::new(seed);
+        let cases = instruction_forms::all()
             .enumerate()
             .map(|(number, (mnemonic, operands))| {
-                Case::random(&mut random, number, mnemonic, operands)
+                InstructionCase::random(&mut random, number, mnemonic, operands)
             })
-            .filter(|case| !exceptions::is_excused(case, branches))
+            .filter(|case| !spim_exclusions::is_excluded(case, branches))
             .collect();
         Self { seed, branches, cases }
     }
@@ -48,14 +49,14 @@ impl Program {
     /// The names of the fields that each case prints, in order.
     pub fn field_names() -> Vec<String> {
         let mut names = vec!["exception message".to_owned()];
-        names.extend(Location::all().into_iter().map(|location| location.name));
+        names.extend(StateWord::all().into_iter().map(|location| location.name));
         names.extend(TRACES.map(|(name, _)| name.to_owned()));
         names
     }
 }
 
 /// The source text. Every jump has a `nop` after it, so that it runs with delay slots or without.
-impl fmt::Display for Program {
+impl fmt::Display for RandomProgram {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, ".data {SCRATCH:#x}\nscratch: .space {}", 4 * SCRATCH_WORDS)?;
         for case in &self.cases {
@@ -73,7 +74,7 @@ impl fmt::Display for Program {
 
 /// `$s0` gets one bit for the delay slot and one for the word after it, so it tells a branch that
 /// was taken from one that was not, and a slot that ran from one that was skipped.
-fn write_case(f: &mut fmt::Formatter<'_>, case: &Case) -> fmt::Result {
+fn write_case(f: &mut fmt::Formatter<'_>, case: &InstructionCase) -> fmt::Result {
     let number = case.number;
     writeln!(
         f,
@@ -96,7 +97,7 @@ target{number}:
 /// `print_int`, for `syscall`.
 fn write_set_up(f: &mut fmt::Formatter<'_>) -> fmt::Result {
     writeln!(f, "set_up:")?;
-    for (index, location) in Location::all().iter().enumerate() {
+    for (index, location) in StateWord::all().iter().enumerate() {
         writeln!(f, "lw $a0, {}($a1)\n{}", 4 * index, location.write)?;
     }
     writeln!(
@@ -116,7 +117,7 @@ fn write_set_up(f: &mut fmt::Formatter<'_>) -> fmt::Result {
 /// length does not make every later case differ.
 fn write_report(f: &mut fmt::Formatter<'_>) -> fmt::Result {
     writeln!(f, "report:")?;
-    let state = Location::all().into_iter().map(|location| location.read);
+    let state = StateWord::all().into_iter().map(|location| location.read);
     for read in state.chain(TRACES.map(|(_, read)| read.to_owned())) {
         write_print_char(f, SEPARATOR)?;
         writeln!(f, "{read}\nli $v0, 1\nsyscall")?;

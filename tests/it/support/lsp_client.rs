@@ -1,4 +1,4 @@
-//! The editor's side of a conversation with `tspim lsp`.
+//! A language client, which talks to `tspim lsp` as an editor would.
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{Child, ChildStdout, Stdio};
@@ -7,21 +7,22 @@ use serde_json::{Value, json};
 
 use super::Folder;
 
-pub struct Client {
+/// A running `tspim lsp`, and the pipes to it.
+pub struct LspClient {
     pub child: Child,
     output: BufReader<ChildStdout>,
     root: String,
     /// Everything but the answers to requests, in order.
-    pub heard: Vec<Value>,
+    pub other_messages: Vec<Value>,
 }
 
-impl Client {
+impl LspClient {
     pub fn start(folder: &Folder, flags: &str) -> Self {
         let mut command = folder.command(&format!("lsp {flags}"));
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let output = BufReader::new(child.stdout.take().unwrap());
         let root = format!("file://{}", folder.path("").display());
-        let mut client = Self { child, output, root, heard: Vec::new() };
+        let mut client = Self { child, output, root, other_messages: Vec::new() };
         client.request("initialize", json!({ "capabilities": {} }));
         client
     }
@@ -59,7 +60,7 @@ impl Client {
         loop {
             match self.receive() {
                 answer if answer["id"] == 1 => return answer,
-                other => self.heard.push(other),
+                other => self.other_messages.push(other),
             }
         }
     }
@@ -99,7 +100,7 @@ impl Client {
     }
 }
 
-impl Drop for Client {
+impl Drop for LspClient {
     fn drop(&mut self) {
         _ = self.child.kill();
         _ = self.child.wait();

@@ -1,10 +1,10 @@
 //! Every way of writing an instruction that the generator knows.
 
-use Operand::*;
+use OperandKind::*;
 
-/// What may stand in one position of an instruction.
+/// The kind of operand that one position of an instruction takes.
 #[derive(Clone, Copy)]
-pub enum Operand {
+pub enum OperandKind {
     /// A general register, now and then `$zero`.
     Reg,
     /// The first of two general registers.
@@ -26,20 +26,20 @@ pub enum Operand {
     Label,
 }
 
-const SHIFT: Operand = Below(32);
-const FLAG: Operand = Below(8);
+const SHIFT: OperandKind = Below(32);
+const FLAG: OperandKind = Below(8);
 /// spim 8.0 reads all eight flags rightly, but a comparison into flag `n` writes flag `4 * n`.
-const FIRST_FLAG: Operand = Below(1);
+const FIRST_FLAG: OperandKind = Below(1);
 /// The register that holds the address of [`Label`].
-const TARGET: Operand = OneOf(&["$t9"]);
+const TARGET: OperandKind = OneOf(&["$t9"]);
 /// The registers that are watched for a return address.
-const LINK: Operand = OneOf(&["$ra", "$s2"]);
+const LINK: OperandKind = OneOf(&["$ra", "$s2"]);
 
 /// Mnemonics, with spaces between them, and the lists of operands that each of them takes.
-type Family = (&'static str, &'static [&'static [Operand]]);
+type InstructionFamily = (&'static str, &'static [&'static [OperandKind]]);
 
 #[rustfmt::skip]
-const FAMILIES: &[Family] = &[
+const FAMILIES: &[InstructionFamily] = &[
     // Arithmetic and logic.
     ("add addu sub subu and or xor slt sltu", &[&[Reg, Reg, Reg], &[Reg, Reg, Word], &[Reg, Word]]),
     ("nor seq sne sle sleu sgt sgtu sge sgeu", &[&[Reg, Reg, Reg], &[Reg, Reg, Word]]),
@@ -113,7 +113,7 @@ const FAMILIES: &[Family] = &[
 ];
 
 /// Each mnemonic with each list of operands that it takes.
-pub fn all() -> impl Iterator<Item = (&'static str, &'static [Operand])> {
+pub fn all() -> impl Iterator<Item = (&'static str, &'static [OperandKind])> {
     FAMILIES.iter().flat_map(|&(mnemonics, lists)| {
         mnemonics
             .split_whitespace()

@@ -1,4 +1,4 @@
-//! Terminals of every kind, and losing one.
+//! The debugger on different kinds of terminal, and when its terminal closes.
 
 use rustix::process::Signal;
 

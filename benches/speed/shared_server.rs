@@ -1,8 +1,8 @@
-//! What a user costs the others on a shared server, and what a slow link costs the user.
+//! Measures processor use on a shared server, and response time over a slow link.
 
 use std::time::{Duration, Instant};
 
-use crate::debugger::{answer_time, bytes_within, ticks, worst};
+use crate::debugger::{bytes_within, response_time, ticks, worst};
 use crate::row;
 use crate::support::{Folder, Terminal, project};
 
@@ -54,7 +54,7 @@ pub fn slow_link(folder: &Folder) {
     terminal.slow_down(256_000, Duration::from_millis(300)).sees("paused");
     let times = (0..5).map(|_| {
         bytes_within(terminal.press("r").sees("running"), 5);
-        answer_time(&mut terminal, "Space", "paused")
+        response_time(&mut terminal, "Space", "paused")
     });
     row("A pause shows, while a bitmap animates at 256 kbit/s and 300 ms", worst(times));
 }

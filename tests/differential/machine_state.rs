@@ -4,7 +4,7 @@
 
 use std::array;
 
-use crate::random::Random;
+use crate::random::SeededRandom;
 
 /// How many general registers there are, from `$t0` up.
 pub const REGISTERS: usize = 4;
@@ -16,15 +16,15 @@ pub const SCRATCH_WORDS: usize = 4;
 /// The eight condition flags in FCSR.
 pub const FLAGS: u32 = 0xfe80_0000;
 
-/// What the floating-point registers hold.
+/// The format of the values in the floating-point registers.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Format {
+pub enum FloatFormat {
     Word,
     Single,
     Double,
 }
 
-impl Format {
+impl FloatFormat {
     /// The format that an instruction reads, which its last suffix names.
     pub fn read_by(mnemonic: &str) -> Self {
         match mnemonic.rsplit_once('.') {
@@ -35,7 +35,8 @@ impl Format {
     }
 }
 
-pub struct State {
+/// The values of the registers and memory that an instruction may use.
+pub struct MachineState {
     pub registers: [u32; REGISTERS],
     pub floats: [u32; FLOAT_REGISTERS],
     /// `hi`, `lo`, BadVAddr and one control register of coprocessor 0.
@@ -44,12 +45,12 @@ pub struct State {
     scratch: [u32; SCRATCH_WORDS],
 }
 
-impl State {
-    pub fn random(random: &mut Random, format: Format) -> Self {
+impl MachineState {
+    pub fn random(random: &mut SeededRandom, format: FloatFormat) -> Self {
         let pairs: [[u32; 2]; FLOAT_REGISTERS / 2] = array::from_fn(|_| match format {
-            Format::Word => array::from_fn(|_| random.word()),
-            Format::Single => array::from_fn(|_| (random.float() as f32).to_bits()),
-            Format::Double => {
+            FloatFormat::Word => array::from_fn(|_| random.word()),
+            FloatFormat::Single => array::from_fn(|_| (random.float() as f32).to_bits()),
+            FloatFormat::Double => {
                 let bits = random.float().to_bits();
                 [bits as u32, (bits >> 32) as u32]
             }
@@ -63,20 +64,20 @@ impl State {
         }
     }
 
-    /// The contents, in the order of [`Location::all`].
+    /// The contents, in the order of [`StateWord::all`].
     pub fn words(&self) -> Vec<u32> {
         [&self.registers[..], &self.floats, &self.special, &[self.fcsr], &self.scratch].concat()
     }
 }
 
 /// One word of the state, and the assembly that moves it from and to `$a0`.
-pub struct Location {
+pub struct StateWord {
     pub name: String,
     pub write: String,
     pub read: String,
 }
 
-impl Location {
+impl StateWord {
     fn new(name: &str, write: &str, read: &str) -> Self {
         Self { name: name.into(), write: write.into(), read: read.into() }
     }

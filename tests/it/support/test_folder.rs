@@ -9,18 +9,19 @@ use tempfile::TempDir;
 
 use super::{Terminal, files_in, project};
 
+/// A temporary working folder for one test.
 pub struct Folder(TempDir);
 
-/// How a command ended, and what it wrote.
+/// The exit status and the output of a command.
 #[derive(Debug)]
-pub struct Ran {
+pub struct CommandOutput {
     pub status: i32,
     pub bytes: Vec<u8>,
     pub out: String,
     pub err: String,
 }
 
-impl Ran {
+impl CommandOutput {
     /// Checks the status, and that standard error has each of `parts`.
     #[track_caller]
     pub fn fails(&self, status: i32, parts: &[&str]) {
@@ -94,15 +95,15 @@ impl Folder {
         command
     }
 
-    pub fn run(&self, arguments: &str) -> Ran {
+    pub fn run(&self, arguments: &str) -> CommandOutput {
         self.feed(arguments, "")
     }
 
-    pub fn feed(&self, arguments: &str, input: &str) -> Ran {
+    pub fn feed(&self, arguments: &str, input: &str) -> CommandOutput {
         finish(self.command(arguments), input)
     }
 
-    pub fn shell(&self, script: &str) -> Ran {
+    pub fn shell(&self, script: &str) -> CommandOutput {
         let mut command = self.program("/bin/sh");
         command.args(["-c", script]);
         finish(command, "")
@@ -114,11 +115,11 @@ impl Folder {
     }
 }
 
-fn finish(command: Command, input: &str) -> Ran {
+fn finish(command: Command, input: &str) -> CommandOutput {
     let mut command = assert_cmd::Command::from_std(command);
     let output = command.write_stdin(input).timeout(Duration::from_secs(300)).output().unwrap();
     let err = String::from_utf8_lossy(&output.stderr).into_owned();
-    Ran {
+    CommandOutput {
         status: output.status.code().unwrap_or_else(|| panic!("it was killed: {err}")),
         out: String::from_utf8_lossy(&output.stdout).into_owned(),
         bytes: output.stdout,

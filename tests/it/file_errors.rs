@@ -1,4 +1,4 @@
-//! What a student is told when a program cannot use a file.
+//! The messages for a program that cannot use a file.
 
 use crate::support::Folder;
 
@@ -12,7 +12,7 @@ fn writer(flags: u32, keeps_newline: bool) -> String {
     )
 }
 
-fn complaint(folder: &Folder, dialect: &str) -> String {
+fn message(folder: &Folder, dialect: &str) -> String {
     let ran = folder.feed(&format!("run --dialect {dialect} a.s"), "in.txt\n");
     assert_eq!((ran.status, &*ran.out, ran.err.lines().count()), (0, "-1", 1), "{}", ran.err);
     ran.err
@@ -23,10 +23,7 @@ fn a_missing_file_is_reported_with_the_folder() {
     let folder = Folder::with(writer(0, false));
     let here = folder.path("").canonicalize().unwrap();
     let reason = format!("no such file or directory in {}", here.display());
-    assert_eq!(
-        complaint(&folder, "mars"),
-        format!("a.s:10: note: cannot open `in.txt`: {reason}\n")
-    );
+    assert_eq!(message(&folder, "mars"), format!("a.s:10: note: cannot open `in.txt`: {reason}\n"));
 }
 
 #[test]
@@ -41,7 +38,7 @@ fn the_likely_cause_is_named() {
         if exists {
             folder.write("in.txt", "");
         }
-        let said = complaint(&folder, dialect);
+        let said = message(&folder, dialect);
         assert!(said.contains(cause), "{said}");
     }
 }
