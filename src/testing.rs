@@ -2,7 +2,7 @@
 
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::debug::{Debugger, DebuggerEvent, Frontend, RunProgress};
+use crate::debug::{Debugger, DebuggerEvent, RunProgress};
 use crate::isa::Register;
 use crate::machine::{Machine, MachineStop, NullWorld, WorldReply};
 use crate::project::{BuildError, BuiltProgram, Project, SourceInput, UserOptions};
@@ -53,7 +53,7 @@ pub fn register(machine: &Machine, name: &str) -> u32 {
 
 /// A debugger that starts at the program's first own instruction.
 pub fn debugger(source: &str, flags: &str) -> Debugger {
-    let mut debugger = Debugger::new(Frontend::Screen, project(source, flags), None);
+    let mut debugger = Debugger::new(crate::tui::DEBUGGER_POLICY, project(source, flags), None);
     assert!(debugger.session().is_some(), "{}", debugger.build_error().unwrap().render());
     debugger.events.clear();
     debugger
@@ -61,7 +61,7 @@ pub fn debugger(source: &str, flags: &str) -> Debugger {
 
 /// Carries a command through, typing `input` whenever the program reads. Returns what was said.
 pub fn command(debugger: &mut Debugger, line: &str, input: &str) -> String {
-    if let Err(error) = debugger.execute(line) {
+    if let Err(error) = crate::debug::commands::execute_line(debugger, line) {
         return error.to_string();
     }
     let mut lines = input.split_inclusive('\n');
@@ -82,7 +82,7 @@ pub fn command(debugger: &mut Debugger, line: &str, input: &str) -> String {
         | DebuggerEvent::Confirmation(text)
         | DebuggerEvent::Note(text)
         | DebuggerEvent::Warning(text) => Some(text),
-        DebuggerEvent::ProgramOutput(..) | DebuggerEvent::Loaded => None,
+        _ => None,
     });
     said.collect::<Vec<_>>().join("\n")
 }

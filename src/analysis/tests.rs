@@ -45,7 +45,7 @@ fn timing(code: &str, flags: &str) -> (u64, u64, u64) {
     for line in ["check off", "pipeline", "continue"] {
         command(&mut debugger, line, "");
     }
-    let pipeline = debugger.session().unwrap().views().pipeline.as_ref().unwrap();
+    let pipeline = debugger.session().unwrap().models().pipeline.as_ref().unwrap();
     (pipeline.cycles(), pipeline.stalls, pipeline.flushes)
 }
 
@@ -102,7 +102,7 @@ fn rows_hit_the_cache_and_columns_miss_it() {
         debugger
             .session()
             .unwrap()
-            .views()
+            .models()
             .caches
             .as_ref()
             .map(|both| (both[1].accesses, both[1].hits))
@@ -146,7 +146,7 @@ fn the_profile_counts_by_procedure_and_class() {
     command(&mut debugger, "profile", "");
     command(&mut debugger, "continue", "");
     let session = debugger.session().unwrap();
-    let profile = session.views().profile.as_ref().unwrap();
+    let profile = session.models().profile.as_ref().unwrap();
     assert_eq!(
         profile.by_procedure(session.program(), session.tracker().procedures()),
         [("main".into(), 9), ("f".into(), 6)]

@@ -27,7 +27,7 @@ pub use expand::{PSEUDO_INSTRUCTIONS, is_mnemonic};
 pub use options::{AssemblerEnvironment, AssemblerOptions, SystemCodeSource};
 pub use parse::{
     DIRECTIVES, Directive, Lexer, Token, TokenKind, is_label, is_name_part,
-    parse_debugger_expression,
+    parse_debugger_expression, parse_indexed_expression,
 };
 pub use report::{AssemblyProblem, Diagnostic, Diagnostics, IncludeFailure, Severity, Span};
 pub use syntax::{Expr, ExprScope, Number};

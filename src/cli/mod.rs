@@ -22,7 +22,8 @@ use self::arguments::{CliSubcommand, CommandLineArguments, project};
 pub use self::compat::mars_arguments::HELP as MARS_HELP;
 use self::compat::{mars_arguments, spim_arguments};
 use self::error::{CliError, CommandResult, UsageError};
-use crate::debug::{Debugger, Frontend, LabTestWatcher};
+use crate::debug::Debugger;
+use crate::debug::lab_tests::{LabTestSelection, debug_test};
 use crate::host::storage::StateFile;
 use crate::project::{Project, SourceInput, UserOptions};
 use crate::text::escape_controls;
@@ -110,9 +111,10 @@ fn dispatch(cli: CommandLineArguments, arguments: &[OsString]) -> CommandResult 
             assemble::check(&Project { is_only_checked: true, ..project(files, flags) }, format)
         }
         CliSubcommand::Asm { files, options } => assemble::list(&project(files, flags), &options),
-        CliSubcommand::Repl { program } => {
-            Ok(repl::main(Project { input_file, ..program.into_project(flags) }, Frontend::Prompt))
-        }
+        CliSubcommand::Repl { program } => Ok(repl::main(
+            Project { input_file, ..program.into_project(flags) },
+            repl::PromptMode::Tspim,
+        )),
         CliSubcommand::Mars { arguments } => mars_arguments::main(&arguments, flags),
         CliSubcommand::Lsp { .. } => {
             let was_shut_down = lsp::serve(flags).map_err(CliError::Editor)?;
@@ -146,15 +148,17 @@ fn manual_page() -> io::Result<Vec<u8>> {
 }
 
 /// Opens the visual debugger, on a lab test if one is given.
-fn debug(project: Project, lab_test: Option<LabTestWatcher>) -> CommandResult {
+fn debug(project: Project, lab_test: Option<LabTestSelection>) -> CommandResult {
     if !io::stdin().is_terminal() || !io::stdout().is_terminal() {
         let files: Vec<_> = project.inputs.iter().map(SourceInput::name).collect();
         let files = if files.is_empty() { "FILE".into() } else { files.join(" ") };
         return Err(UsageError::NoTerminal(files).into());
     }
     tui::run(match lab_test {
-        Some(lab_test) => Debugger::at_test(lab_test, project, StateFile::state_folder()),
-        None => Debugger::new(Frontend::Screen, project, StateFile::state_folder()),
+        Some(lab_test) => {
+            debug_test(lab_test, tui::DEBUGGER_POLICY, project, StateFile::state_folder())
+        }
+        None => Debugger::new(tui::DEBUGGER_POLICY, project, StateFile::state_folder()),
     })?;
     Ok(ExitStatus::SUCCESS)
 }

@@ -1,8 +1,9 @@
-//! Why the debugger cannot do what it was asked.
+//! The debugger's errors.
 
 use crate::asm::AssemblyProblem;
 use crate::isa::Address;
 
+/// A reason why the debugger cannot do what it was asked to do.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum DebugError {
     #[error("No program is loaded")]
@@ -17,6 +18,10 @@ pub enum DebugError {
     UnknownLabel(String, Option<String>),
     #[error("Cannot read that: {0}")]
     Expression(#[from] AssemblyProblem),
+    #[error("{0} is not a variable, so it has no elements")]
+    NotAVariable(String),
+    #[error("{0} has fewer dimensions than that; `shape {0} COLUMNS` makes it a grid")]
+    TooManySubscripts(String),
     #[error("There is no memory at {0}")]
     NoMemory(Address),
     #[error("{0} is not a multiple of {1}; byte[…] and half[…] reach smaller items")]
@@ -39,6 +44,13 @@ pub enum DebugError {
     NoJumpToUndo,
     #[error("{0}")]
     Invalid(String),
+}
+
+impl DebugError {
+    /// An error whose message is any text, such as that of another error.
+    pub fn invalid(message: impl ToString) -> Self {
+        Self::Invalid(message.to_string())
+    }
 }
 
 fn suggestion(nearest: &Option<String>) -> String {

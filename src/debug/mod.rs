@@ -1,190 +1,119 @@
-//! One [`Debugger`] behind both the screen and the prompt: loading, breakpoints, history,
-//! expressions and the command language.
+//! The debugger: loading, breakpoints, going back in time, expressions and commands.
+//!
+//! A front end gives the [`Debugger`] a [`DebuggerPolicy`], sends it commands, calls
+//! [`Debugger::run_slice`] while the program runs, and shows the [`DebuggerEvent`]s that result.
 
 mod breakpoints;
 pub mod commands;
 mod error;
-pub mod expressions;
+mod events;
+mod expressions;
 pub mod formatting;
-mod lab_tests;
-mod program_io;
+pub mod lab_tests;
+mod load_state;
+mod policy;
+pub mod program_io;
 pub mod reference;
 mod replay;
 mod run_control;
 mod session;
 
-pub use expressions as eval;
-pub use formatting as meaning;
-pub use formatting::spim_listing as listing;
-pub use program_io::input_queue as feed;
-
-use self::breakpoints::storage as saved;
-use self::program_io::peripherals;
-use self::replay::history_search as lookback;
-use self::run_control::pause_reason as describe;
-
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
+use std::time::Duration;
 
-pub use breakpoints::{Breakpoint, BreakpointTable, WatchTrigger, Watchpoint};
+pub use breakpoints::{BreakpointTable, WatchTrigger};
+pub use commands::DebugCommand;
 pub use error::DebugError;
-pub use eval::ValueLocation;
-pub use feed::InputQueue;
-pub use formatting::display_prefs::DisplayPrefs;
-pub use lab_tests::watcher::LabTestWatcher;
-pub use lookback::{PastWrite, WriteHistory};
-pub use peripherals::{Peripherals, guess_bitmap};
-pub use program_io::console_buffer::ConsoleBuffer;
-pub use replay::journal::PendingInput;
-pub use run_control::{PauseReason, RunGoal, RunProgress};
+pub use events::DebuggerEvent;
+pub use expressions::{ExpressionEvaluator, ValueLocation};
+pub use policy::DebuggerPolicy;
+pub use replay::history_search::{PastWrite, WriteHistory};
+pub use replay::world::PendingInput;
+pub use run_control::{PauseReason, RunCommand, RunControl, RunProgress};
 pub use session::DebugSession;
 
-use self::commands::Next;
-use self::meaning::ValueFormatter;
-use crate::analysis::{BitmapConfig, ModelConfig, ModelKind};
+use self::formatting::{DisplayPrefs, ValueFormatter};
+use self::lab_tests::LabTestSelection;
+use self::load_state::{LoadState, load_summary};
+use self::program_io::{InputQueue, Peripherals};
+use crate::analysis::ModelKind;
 use crate::host::storage::StateFile;
-use crate::machine::{OutputStream, StateEdit};
+use crate::machine::{StateEdit, Step};
 use crate::program::SourceFiles;
-use crate::project::{BuildError, BuiltProgram, Project, SourceInput, ViewOptions, portability};
+use crate::project::{
+    BuildError, BuiltProgram, Project, SourceInput, UserOptions, ViewOptions, portability,
+};
 
-/// Who is driving the debugger.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Frontend {
-    Screen,
-    Prompt,
-    /// The prompt, standing in for spim itself: it stops only where spim would.
-    Spim,
-}
-
-/// Something for the user to read.
-#[derive(Clone, Debug, PartialEq)]
-pub enum DebuggerEvent {
-    /// The answer to a command.
-    CommandOutput(String),
-    /// A confirmation that spim would not print, so the prompt does not either.
-    Confirmation(String),
-    /// Something that correct programs also do, but that may be a mistake.
-    Note(String),
-    Warning(String),
-    /// The program has been built again, with or without success.
-    Loaded,
-    /// The program's own output.
-    ProgramOutput(OutputStream, Vec<u8>),
-}
-
+/// The loaded program, and everything of the user's that outlasts one run of it.
+#[derive(Default)]
 pub struct Debugger {
-    pub frontend: Frontend,
+    policy: DebuggerPolicy,
     pub project: Project,
     pub breakpoint_table: BreakpointTable,
     pub display_prefs: DisplayPrefs,
     pub input_queue: InputQueue,
-    pub events: Vec<DebuggerEvent>,
-    /// The flags and `tspim.toml`'s settings for the views, as changed since.
-    pub view_options: ViewOptions,
     pub peripherals: Peripherals,
-    open_views: Vec<ModelKind>,
-    exam: LabTestWatcher,
-    /// `None` until something is loaded.
-    loaded: Option<Result<Box<DebugSession>, BuildError>>,
-    /// Where breakpoints are kept from one run of tspim to the next.
+    pub lab_tests: LabTestSelection,
+    /// The speed limit and the settings of the performance models.
+    pub view_options: ViewOptions,
+    /// The events that the front end has not taken yet.
+    pub events: Vec<DebuggerEvent>,
+    open_models: Vec<ModelKind>,
+    load_state: LoadState,
+    run_control: RunControl,
+    /// The folder that keeps breakpoints and pins after tspim exits.
     state_folder: Option<PathBuf>,
-    /// The next `load` at the prompt replaces the program instead of adding a file to it.
+    /// True after spim's `reinitialize`: the next `load` does not add to the program.
     next_load_replaces: bool,
 }
 
 impl Debugger {
-    /// As a speed, it lifts the limit that a game has otherwise.
+    /// The speed that means "no limit". It also lifts the limit that a game has by default.
     pub const FULL_SPEED: u64 = u64::MAX;
 
-    pub fn new(frontend: Frontend, project: Project, state_folder: Option<PathBuf>) -> Self {
-        let mut debugger = Self::unloaded(frontend, project, state_folder);
+    pub fn new(policy: DebuggerPolicy, project: Project, state_folder: Option<PathBuf>) -> Self {
+        let mut debugger = Self::unloaded(policy, project, state_folder);
         if !debugger.project.inputs.is_empty() {
             debugger.load_with_saved_state();
         }
         debugger
     }
 
-    /// The screen's debugger, opened at a test that the command line has named.
-    pub fn at_test(exam: LabTestWatcher, project: Project, state_folder: Option<PathBuf>) -> Self {
-        let mut debugger = Self { exam, ..Self::unloaded(Frontend::Screen, project, state_folder) };
-        debugger.load_with_saved_state();
-        debugger.go_to_failure();
-        debugger
-    }
-
-    fn unloaded(frontend: Frontend, project: Project, state_folder: Option<PathBuf>) -> Self {
+    fn unloaded(policy: DebuggerPolicy, project: Project, state_folder: Option<PathBuf>) -> Self {
         Self {
-            frontend,
+            policy,
             view_options: project.flags.views.clone(),
             input_queue: InputQueue::new(project.input_file.clone()),
             project,
-            breakpoint_table: BreakpointTable::new(frontend != Frontend::Spim),
-            display_prefs: DisplayPrefs::default(),
-            events: Vec::new(),
-            peripherals: Peripherals::default(),
-            open_views: Vec::new(),
-            exam: LabTestWatcher::default(),
-            loaded: None,
+            breakpoint_table: BreakpointTable::new(!policy.stops_like_spim),
             state_folder,
-            next_load_replaces: false,
+            ..Self::default()
         }
     }
 
     pub fn session(&self) -> Option<&DebugSession> {
-        self.loaded.as_ref()?.as_deref().ok()
+        self.loaded().ok()
     }
 
-    /// The session, or why there is none.
+    /// The session, or the reason why there is none.
     pub fn loaded(&self) -> Result<&DebugSession, DebugError> {
-        let has_errors = self.build_error().is_some();
-        self.session().ok_or(if has_errors {
-            DebugError::HasErrors
-        } else {
-            DebugError::NothingLoaded
-        })
+        self.load_state.session()
     }
 
     pub fn session_mut(&mut self) -> Result<&mut DebugSession, DebugError> {
-        self.session_and_breakpoints().map(|(session, _)| session)
+        self.load_state.session_mut()
     }
 
-    fn session_and_breakpoints(
-        &mut self,
-    ) -> Result<(&mut DebugSession, &mut BreakpointTable), DebugError> {
-        match &mut self.loaded {
-            Some(Ok(session)) => Ok((session, &mut self.breakpoint_table)),
-            Some(Err(_)) => Err(DebugError::HasErrors),
-            None => Err(DebugError::NothingLoaded),
-        }
-    }
-
-    /// The program's values, as the student thinks of them.
-    pub fn formatter(&self) -> Result<ValueFormatter<'_>, DebugError> {
-        Ok(ValueFormatter::new(&self.loaded()?.state, self.display_prefs.shapes()))
-    }
-
-    /// The values that a place has had.
-    pub fn write_history(&mut self, place: ValueLocation) -> Result<WriteHistory, DebugError> {
-        let shapes = self.display_prefs.shapes().clone();
-        let show = |state: &_| ValueFormatter::new(state, &shapes).place(place);
-        Ok(lookback::writes(self.session_mut()?, place, show))
-    }
-
-    /// Why there is no session, if something was loaded.
     pub fn build_error(&self) -> Option<&BuildError> {
-        self.loaded.as_ref()?.as_ref().err()
+        self.load_state.build_error()
     }
 
-    /// The program's files, even if they did not assemble.
+    /// The program's source files, even if they did not assemble.
     pub fn sources(&self) -> Option<&SourceFiles> {
-        match self.loaded.as_ref()? {
-            Ok(session) => Some(&session.program().sources),
-            Err(BuildError::Rejected(rejection)) => Some(&rejection.sources),
-            Err(BuildError::Unreadable { .. }) => None,
-        }
+        self.load_state.sources()
     }
 
-    /// The files that were named and those that were read. Most are both, and come twice.
+    /// The files that the user named and the files that were read. Most paths appear twice.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
         let named = self.project.inputs.iter().filter_map(SourceInput::path);
         let read = self.sources().into_iter().flat_map(SourceFiles::iter);
@@ -193,6 +122,28 @@ impl Debugger {
 
     pub fn state_folder(&self) -> Option<&PathBuf> {
         self.state_folder.as_ref()
+    }
+
+    pub fn run_control(&self) -> &RunControl {
+        &self.run_control
+    }
+
+    pub fn is_model_open(&self, model: ModelKind) -> bool {
+        self.open_models.contains(&model)
+    }
+
+    pub fn formatter(&self) -> Result<ValueFormatter<'_>, DebugError> {
+        Ok(self.loaded()?.state.formatter().with_shapes(self.display_prefs.shapes()))
+    }
+
+    pub fn evaluator(&self) -> Result<ExpressionEvaluator<'_>, DebugError> {
+        self.formatter().map(ExpressionEvaluator::new)
+    }
+
+    /// The values that a register or a piece of memory has had.
+    pub fn write_history(&mut self, location: ValueLocation) -> Result<WriteHistory, DebugError> {
+        let session = self.load_state.session_mut()?;
+        Ok(WriteHistory::search(session, location, self.display_prefs.shapes()))
     }
 
     fn print(&mut self, text: impl Into<String>) {
@@ -207,220 +158,160 @@ impl Debugger {
         self.events.push(DebuggerEvent::Warning(text.into()));
     }
 
-    /// Carries out a line of the command language.
-    pub fn execute(&mut self, line: &str) -> Result<Next, DebugError> {
-        commands::execute(self, line)
-    }
-
-    /// Replaces the program with another.
+    /// Replaces the program with another one.
     pub fn open(&mut self, inputs: Vec<SourceInput>) {
-        (self.project.inputs, self.exam) = (inputs, LabTestWatcher::default());
+        self.project.inputs = inputs;
+        self.lab_tests = LabTestSelection::default();
+        self.events.push(DebuggerEvent::ProgramReplaced);
         self.load_with_saved_state();
     }
 
-    /// Loads the program, with what was kept from last time.
+    /// Loads the program, with the breakpoints and pins that were saved for it.
     fn load_with_saved_state(&mut self) {
-        self.breakpoint_table.clear();
-        if let Some(record) = self.record(saved::KIND)
-            && let Err(set_aside) = saved::restore(&mut self.breakpoint_table, &record)
-        {
-            self.warn(format!("The saved breakpoints were not read: {set_aside}."));
+        if let Err(error) = self.breakpoint_table.restore(self.state_file(BreakpointTable::KIND)) {
+            self.warn(format!("The saved breakpoints were not read: {error}."));
         }
-        if let Err(set_aside) = self.display_prefs.restore(self.record(DisplayPrefs::KIND)) {
-            self.warn(format!("The saved pins and shapes were not read: {set_aside}."));
+        if let Err(error) = self.display_prefs.restore(self.state_file(DisplayPrefs::KIND)) {
+            self.warn(format!("The saved pins and shapes were not read: {error}."));
         }
-        (self.view_options, self.peripherals) =
-            (self.configured_view_options(), Peripherals::default());
+        self.view_options = self.configured_options().views;
+        self.peripherals = Peripherals::default();
         self.reload();
         self.input_queue.forget_last_run();
-        let key = if self.frontend == Frontend::Screen { "B" } else { "`list`" };
-        self.events.extend(
-            saved::announcement(&self.breakpoint_table, key).map(DebuggerEvent::Confirmation),
-        );
+        self.events.extend(self.breakpoint_table.count().map(DebuggerEvent::BreakpointsRestored));
     }
 
-    /// Where things of this kind are kept for the program.
-    fn record(&self, kind: &str) -> Option<StateFile> {
-        Some(StateFile::about(
-            self.state_folder.as_ref()?,
-            kind,
-            self.project.inputs.first()?.path()?,
-        ))
+    fn state_file(&self, kind: &str) -> Option<StateFile> {
+        let main_file = self.project.inputs.first()?.path()?;
+        Some(StateFile::about(self.state_folder.as_ref()?, kind, main_file))
     }
 
     fn save_breakpoints(&mut self) {
-        if let Some(record) = self.record(saved::KIND)
-            && let Err(reason) = saved::save(&self.breakpoint_table, &record)
-        {
+        if let Err(reason) = self.breakpoint_table.save(self.state_file(BreakpointTable::KIND)) {
             self.warn(format!("The breakpoints will not be remembered: {reason}."));
         }
     }
 
-    /// What the flags and `tspim.toml` say about the views.
-    fn configured_view_options(&self) -> ViewOptions {
-        self.project
-            .options()
-            .map_or_else(|_| self.project.flags.views.clone(), |options| options.views)
+    /// The options from the command line and `tspim.toml` together.
+    fn configured_options(&self) -> UserOptions {
+        self.project.options().unwrap_or_else(|_| self.project.flags.clone())
     }
 
-    /// Assembles the program again and starts it afresh, keeping the breakpoints.
+    /// Assembles the program again and starts a new run. The breakpoints are kept.
     pub fn reload(&mut self) {
         self.next_load_replaces = false;
-        self.rewind_input();
-        let failure = self.exam.record(&self.project).unwrap_or_else(|error| {
-            self.warn(format!("{error}."));
+        self.end_run();
+        let test_build = self.lab_tests.build_open_test(&self.project).unwrap_or_else(|reason| {
+            self.warn(format!("Cannot open the test: {reason}."));
             None
         });
-        let recorded = self.exam.recording().map(|recording| recording.build.clone());
-        let built = failure.map(Err).or(recorded.map(Ok)).unwrap_or_else(|| self.project.build());
-        self.loaded = Some(built.map(|build| Box::new(self.new_session(build))));
+        self.load_state = match test_build.unwrap_or_else(|| self.project.build()) {
+            Ok(build) => LoadState::Ready(self.new_session(build)),
+            Err(error) => LoadState::Failed(error),
+        };
         self.events.push(DebuggerEvent::Loaded);
-        let given = self.configured_view_options();
-        if let Some(Ok(session)) = &self.loaded {
-            self.peripherals.load(session.program(), given, &mut self.view_options);
+        let Ok(session) = self.load_state.session() else { return };
+
+        let configured = self.configured_options().views;
+        self.peripherals.load(session.program(), configured, &mut self.view_options);
+        let mut warnings = Vec::new();
+        if self.policy.warns_about_portability {
+            warnings.extend(portability::load_warnings(&session.build));
         }
-        let Ok((session, stops)) = self.session_and_breakpoints() else { return };
-        let lost = stops.attach(session.machine());
-        let program = Rc::clone(&session.build.program);
-        self.confirm(describe::load_summary(&self.project.inputs, &program));
-        if self.frontend != Frontend::Spim {
-            let caveats = self.session().map(|session| portability::load_warnings(&session.build));
-            caveats.into_iter().flatten().for_each(|text| self.warn(text));
-        }
-        lost.into_iter().for_each(|text| self.warn(text));
+        let formatter = session.state.formatter().with_shapes(self.display_prefs.shapes());
+        warnings.extend(self.breakpoint_table.resolve(formatter));
+        self.confirm(load_summary(&self.project.inputs, session.program()));
+        self.events.extend(warnings.into_iter().map(DebuggerEvent::Warning));
         self.save_breakpoints();
     }
 
-    fn new_session(&self, build: BuiltProgram) -> DebugSession {
-        let config = self.view_options.config();
-        let mut session = DebugSession::new(build, self.frontend, &self.open_views, &config);
-        self.exam.recording().into_iter().for_each(|recording| session.load_recording(recording));
-        session
-    }
-
-    pub fn exam(&self) -> &LabTestWatcher {
-        &self.exam
-    }
-
-    /// Opens a test where it goes wrong, or with `None` the program itself again.
-    pub fn open_test(&mut self, name: Option<&str>) {
-        self.exam.select_test(name);
-        self.reload();
-        self.go_to_failure();
-    }
-
-    fn go_to_failure(&mut self) {
-        let Some(failure) = self.exam.recording().map(|recording| recording.failure.clone()) else {
-            return;
-        };
-        match (failure, self.session_mut()) {
-            (Some(failure), Ok(session)) => session.go_to_failure(failure),
-            _ => self.confirm("This test passes. You are at its start."),
-        }
-    }
-
-    /// Keeps the tests' verdicts up to date, and says whether there are new ones.
-    pub fn poll_lab_tests(&mut self) -> bool {
-        if !self.exam.is_due() {
-            return false;
-        }
-        let files = self.files().map(Path::to_owned).collect();
-        let is_new = self.exam.poll(&self.project, files);
-        match self.exam.results().filter(|_| is_new) {
-            Some(Ok(marks)) if marks.error.is_none() => {
-                let (passed, all) = (marks.passed(), marks.tests.len());
-                self.confirm(format!("Tests: {passed} of {all} pass. T lists them."));
-            }
-            Some(Err(error)) => self.warn(format!("{error}.")),
-            _ => {}
-        }
-        is_new
-    }
-
-    /// Sets a value. Done in the past, that starts a new future.
-    pub fn edit(&mut self, edit: StateEdit) -> Result<(), DebugError> {
-        let (session, stops) = self.session_and_breakpoints()?;
-        stops.forget_after(session.step());
-        if let Some(text) = session.edit(edit) {
-            self.warn(text);
-        }
+    /// Starts a new run of the same build from step 0.
+    pub fn restart(&mut self) -> Result<(), DebugError> {
+        self.end_run();
+        self.load_state = LoadState::Ready(self.new_session(self.loaded()?.build.clone()));
         Ok(())
     }
 
-    /// Does about `budget` steps' worth of whatever is under way.
-    pub fn run_slice(&mut self, budget: u64) -> RunProgress {
-        let Some(Ok(session)) = &mut self.loaded else { return RunProgress::Idle };
-        let mut progress = session.run_slice(budget, &mut self.breakpoint_table);
-        self.events.append(session.messages());
-        if matches!(progress, RunProgress::Waiting | RunProgress::Busy)
-            && self.input_queue.deliver(session)
-        {
-            progress = RunProgress::Busy;
-        }
-        progress
-    }
-
-    /// Gives a program that is waiting whatever has been lined up for it.
-    pub fn deliver_queued_input(&mut self) {
-        if let Some(Ok(session)) = &mut self.loaded {
-            self.input_queue.deliver(session);
-        }
-    }
-
-    fn rewind_input(&mut self) {
-        let ended = self.loaded.as_ref().and_then(|loaded| loaded.as_deref().ok());
-        if let Err(error) = self.input_queue.rewind(ended) {
+    /// Resets whatever belongs to one run, before the session is replaced.
+    fn end_run(&mut self) {
+        self.run_control = RunControl::default();
+        self.breakpoint_table.forget_hits_from(Step(0));
+        if let Err(error) = self.input_queue.rewind(self.load_state.session().ok()) {
             self.warn(format!("{error}."));
         }
     }
 
-    /// Starts the run again from step 0, with fresh input.
-    pub fn restart(&mut self) -> Result<(), DebugError> {
-        self.rewind_input();
-        let build = self.session_mut()?.build.clone();
-        let fresh = self.new_session(build);
-        let (session, stops) = self.session_and_breakpoints()?;
-        *session = fresh;
-        stops.forget_run();
+    fn new_session(&self, build: BuiltProgram) -> Box<DebugSession> {
+        let mut session = DebugSession::new(build, self.policy);
+        if let Some(recording) = self.lab_tests.recording() {
+            session.load_recording(recording);
+        }
+        session.reset_models(&self.open_models, &self.view_options.config());
+        Box::new(session)
+    }
+
+    /// Starts to run forwards or backwards. [`Self::run_slice`] does the work.
+    pub fn start(&mut self, command: RunCommand) -> Result<(), DebugError> {
+        self.run_control.start(command, self.load_state.session_mut()?)?;
+        if command == RunCommand::Retype {
+            self.input_queue.clear();
+        }
         Ok(())
     }
 
-    pub fn is_view_open(&self, view: ModelKind) -> bool {
-        self.open_views.contains(&view)
+    /// Runs about `budget` steps of the command that is in progress.
+    pub fn run_slice(&mut self, budget: u64) -> RunProgress {
+        let Ok(session) = self.load_state.session_mut() else { return RunProgress::Idle };
+        let table = &mut self.breakpoint_table;
+        let progress = self.run_control.run_slice(session, table, self.policy, budget);
+        self.events.append(session.events());
+        let can_take_input = matches!(progress, RunProgress::Waiting | RunProgress::Busy);
+        if can_take_input && self.deliver_queued_input() { RunProgress::Busy } else { progress }
     }
 
-    /// Opens or closes a view. Opening one replays the run so far, so that its figures are whole.
-    pub fn set_view(&mut self, view: ModelKind, open: bool) {
-        if self.is_view_open(view) != open {
-            self.open_views.retain(|open| *open != view);
-            self.open_views.extend(open.then_some(view));
-            self.refresh_views(open);
+    /// Cancels the command that is in progress.
+    pub fn interrupt(&mut self) {
+        if let Ok(session) = self.load_state.session_mut() {
+            self.run_control.interrupt(session);
         }
     }
 
-    fn refresh_views(&mut self, recount: bool) {
-        let (views, config): (_, ModelConfig) =
-            (self.open_views.clone(), self.view_options.config());
-        if let Ok(session) = self.session_mut() {
-            session.set_views(&views, &config, recount);
+    /// Whether the program is running forwards through steps that have not been recorded yet.
+    pub fn is_live(&self) -> bool {
+        self.run_control.is_running_forwards() && self.session().is_some_and(|s| s.is_at_present())
+    }
+
+    /// Whether the running program would take a memory-mapped key now, and none is queued.
+    pub fn needs_key(&self) -> bool {
+        let wants_key = |s: &DebugSession| s.machine().wants_key() && !s.has_keys_waiting();
+        self.session().is_some_and(wants_key) && self.is_live()
+    }
+
+    /// Tells the timer how much real time has passed. Only a live run counts time.
+    pub fn pass_time(&mut self, time: Duration) {
+        if self.is_live()
+            && let Ok(session) = self.session_mut()
+        {
+            session.advance_timer(time);
         }
     }
 
-    pub fn shows_lab(&self) -> bool {
-        self.session().is_some_and(|session| self.peripherals.shows_lab(session.machine()))
+    /// Gives queued input to a program that is waiting for it. Returns true if there was some.
+    pub fn deliver_queued_input(&mut self) -> bool {
+        let needs_key = self.needs_key();
+        let session = self.load_state.session_mut();
+        session.is_ok_and(|session| self.input_queue.deliver(session, needs_key))
     }
 
-    /// Opens the bitmap, set up for what the program has drawn if nothing says otherwise.
-    fn open_bitmap(&mut self) {
-        if let Some(Ok(session)) = &self.loaded {
-            self.peripherals.guess(session, &mut self.view_options);
-        }
-        self.view_options.bitmap.get_or_insert(BitmapConfig::DEFAULT_DISPLAY);
-    }
-
-    /// The bitmap display, if it is open.
-    pub fn bitmap(&self) -> Option<Result<BitmapConfig, DebugError>> {
-        peripherals::bitmap(&self.view_options, self.session()?.machine())
+    /// Changes a register or memory. In the past, this discards the recorded future.
+    fn edit(&mut self, edit: StateEdit) -> Result<(), DebugError> {
+        let session = self.load_state.session_mut()?;
+        self.run_control.interrupt(session);
+        self.run_control.forget_jumps_from(session.step());
+        self.breakpoint_table.forget_hits_from(session.step());
+        session.edit(edit);
+        self.events.append(session.events());
+        Ok(())
     }
 }
 

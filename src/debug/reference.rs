@@ -1,11 +1,11 @@
-//! The built-in reference, drawn from the tables that the assembler and the machine run on.
+//! The built-in reference. It is made from the tables that the assembler and the machine use.
 
 use crate::asm::{DIRECTIVES, Directive, PSEUDO_INSTRUCTIONS};
 use crate::isa::{DisassemblyStyle, Instruction, InstructionSpec, OperandField, Register, TABLE};
 use crate::machine::syscall::SYSCALLS;
 use crate::program::Program;
 
-/// One line of the reference.
+/// One line of the reference: how something is written, and what it does.
 #[derive(Clone, Debug, PartialEq)]
 pub struct ReferenceEntry {
     pub form: String,
@@ -14,11 +14,9 @@ pub struct ReferenceEntry {
 
 impl ReferenceEntry {
     pub fn is_named(&self, name: &str) -> bool {
-        self.form.split(' ').take(2).take_while(|word| !word.contains(',')).enumerate().any(
-            |(index, word)| {
-                word == name && (index == 0 || self.form.starts_with(|c: char| c.is_ascii_digit()))
-            },
-        )
+        // A system call's form is its number and then its name. Either may be used.
+        let is_syscall = self.form.starts_with(|c: char| c.is_ascii_digit());
+        self.form.split(' ').take(if is_syscall { 2 } else { 1 }).any(|word| word == name)
     }
 }
 
@@ -71,7 +69,7 @@ pub fn services() -> Vec<ReferenceEntry> {
         .collect()
 }
 
-/// The registers' conventions, the memory map, the devices and exceptions.
+/// Facts about the register conventions, the memory map, the devices and exceptions.
 pub fn machine() -> Vec<ReferenceEntry> {
     let facts = [
         ("$v0 $v1", "Results of a procedure; $v0 also names a system call"),
@@ -138,7 +136,7 @@ pub fn all() -> impl Iterator<Item = ReferenceEntry> {
     instructions().into_iter().chain(directives()).chain(services())
 }
 
-/// An instruction's reference entry, and its word laid out as bit fields.
+/// Describes an instruction: its text, its word split into bit fields, and its reference entry.
 pub fn describe(instruction: &Instruction, program: &Program) -> Vec<String> {
     let (spec, word) = (instruction.spec(), instruction.word);
     let mut columns: Vec<[String; 3]> = Vec::new();

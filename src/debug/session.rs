@@ -1,101 +1,68 @@
-//! One run of one program, at some step of it.
+//! One run of one program.
 
 use std::rc::Rc;
 use std::time::Duration;
 
-use super::replay::checkpoints::{CheckpointHistory, ExecutionState};
-use super::replay::journal::{InputJournal, JournalEntry, LiveIo};
+use super::formatting::ValueFormatter;
+use super::program_io::ConsoleBuffer;
+use super::replay::checkpoints::ExecutionState;
+use super::replay::journal::JournalEntry;
 use super::replay::timeline::ExecutionTimeline;
 use super::run_control::stop_conditions::StopConditions;
-use super::run_control::{AfterSeek, RunRequest};
-use super::{ConsoleBuffer, DebuggerEvent, Frontend, PauseReason, PendingInput};
+use super::{DebuggerEvent, DebuggerPolicy, PauseReason, PendingInput};
 use crate::analysis::explain::{Explainer, Explanation};
 use crate::analysis::{
     Finding, FindingSeverity, MistakeChecker, ModelConfig, ModelKind, PerformanceModels, RunTracker,
 };
-use crate::host::HostServices;
-use crate::lab::{RecordedInput, TestFailure, TestRecording};
+use crate::isa::Address;
+use crate::lab::{RecordedInput, TestRecording};
 use crate::machine::{ExternalEvent, Machine, ProgramEnding, StateEdit, Step, WorldReply};
 use crate::program::Program;
 use crate::project::BuiltProgram;
 
+/// One run of a program: its recorded history, and its state at the current step.
+///
+/// [`RunControl`](super::RunControl) moves it from one step to another.
 pub struct DebugSession {
     pub build: BuiltProgram,
-    pub(super) frontend: Frontend,
     pub(super) state: ExecutionState,
     pub(super) timeline: ExecutionTimeline,
-    pub(super) request: Option<RunRequest>,
-    /// Why the last motion ended.
-    pub(super) pause: PauseReason,
+    /// It is not part of `state`, so that a replay does not report a mistake again.
     pub(super) checker: MistakeChecker,
-    /// The latest mistake that paused the run.
-    pub(super) finding: Option<Finding>,
-    /// Why the test that this is a run of has failed.
-    pub(super) failure: Option<Explanation>,
-    pub(super) was_traced: bool,
-    pub(super) waited_at: Option<Step>,
-    /// The steps that jumps in time were made from.
-    pub(super) jump_origins: Vec<Step>,
-    /// The state before the write that a watchpoint has stopped for.
+    /// Why the run paused most recently.
+    pub(super) pause: PauseReason,
+    /// The explanation of the latest mistake or failed test that paused the run.
+    pub(super) explanation: Option<Explanation>,
+    /// The state just before the write that a watchpoint has paused for.
     pub(super) before_write: Option<Box<ExecutionState>>,
-    /// The machine as it was before the last motion, for showing what changed.
+    /// The machine as it was before the last command, for showing which values have changed.
     previous: Machine,
 }
 
 impl DebugSession {
-    pub(super) fn new(
-        build: BuiltProgram,
-        frontend: Frontend,
-        views: &[ModelKind],
-        config: &ModelConfig,
-    ) -> Self {
+    pub(super) fn new(build: BuiltProgram, policy: DebuggerPolicy) -> Self {
         let mut machine = build.machine();
         let mut tracker = RunTracker::new(&machine);
-        // spim's prompt steps through the start-up code, and scripts count on that.
-        if frontend == Frontend::Screen {
+        if !policy.steps_through_start_up {
             build.skip_start_up(&mut machine, &mut tracker);
         }
-        let checker = MistakeChecker::new(&machine, &tracker, FindingSeverity::Mistake);
-        let views = PerformanceModels::new(views, config);
-        let state = ExecutionState {
-            machine,
-            tracker,
-            views,
-            console: ConsoleBuffer::default(),
-            cursor: Default::default(),
-        };
-        let timeline = ExecutionTimeline {
-            journal: InputJournal::default(),
-            history: CheckpointHistory::new(state.clone()),
-            live_io: LiveIo::new(HostServices::new(Rc::clone(&build.sandbox))),
-            keys: Default::default(),
-            ticker: Default::default(),
-            program: Rc::clone(&build.program),
-        };
-        let previous = state.machine.clone();
+        let state = ExecutionState::new(machine, tracker);
         Self {
-            build,
-            frontend,
-            state,
-            timeline,
-            request: None,
+            timeline: ExecutionTimeline::new(&build, state.clone()),
+            checker: MistakeChecker::new(&state.machine, &state.tracker, FindingSeverity::Mistake),
             pause: PauseReason::Arrived,
-            checker,
-            finding: None,
-            failure: None,
-            was_traced: false,
-            waited_at: None,
-            jump_origins: Vec::new(),
+            explanation: None,
             before_write: None,
-            previous,
+            previous: state.machine.clone(),
+            build,
+            state,
         }
     }
 
-    /// Makes this the start of a test's run, all of which is then on record.
+    /// Goes to the start of a lab test's run, and takes all of its input as already recorded.
     pub(super) fn load_recording(&mut self, recording: &TestRecording) {
-        (self.state.machine, self.state.tracker) =
-            (recording.machine.clone(), recording.tracker.clone());
-        self.timeline.history = CheckpointHistory::new(self.state.clone());
+        self.state = ExecutionState::new(recording.machine.clone(), recording.tracker.clone());
+        self.timeline.history.begin_at(self.state.clone());
         for (step, event) in recording.events.iter().cloned() {
             let entry = match event {
                 RecordedInput::Typed(reply) => JournalEntry::Typed(reply),
@@ -108,43 +75,68 @@ impl DebugSession {
         self.reset_change_baseline();
     }
 
-    pub(super) fn go_to_failure(&mut self, failure: TestFailure) {
-        self.failure = Some(failure.report);
-        self.seek_to(failure.step, AfterSeek::Pause(PauseReason::TestFailure));
+    /// Continues `earlier`, a run of this program before lines were added to it. The history
+    /// begins again at the current step.
+    pub(super) fn continue_from(&mut self, mut earlier: Self) {
+        earlier.state.machine.extend(Rc::clone(&self.build.program));
+        self.state = ExecutionState { cursor: Default::default(), ..earlier.state };
+        self.timeline.history.begin_at(self.state.clone());
+        self.timeline.journal.latest_step = self.step();
     }
 
     pub fn machine(&self) -> &Machine {
         &self.state.machine
     }
 
-    /// The machine at the earliest step that can be reached.
+    /// The machine at the earliest step that the run can go back to.
     pub fn first_machine(&self) -> &Machine {
         &self.timeline.history.origin().machine
     }
 
+    /// The machine as it was at the last call of [`Self::reset_change_baseline`].
     pub fn previous(&self) -> &Machine {
         &self.previous
+    }
+
+    /// Makes the current values the ones that later values are compared with.
+    pub fn reset_change_baseline(&mut self) {
+        self.previous = self.state.machine.clone();
     }
 
     pub fn program(&self) -> &Program {
         self.state.machine.program()
     }
 
+    /// False for an executable, which has no source lines.
+    pub fn has_source(&self) -> bool {
+        self.program().sources.iter().next().is_some()
+    }
+
+    /// The `file:line` of an instruction, without the file's folders.
+    pub fn short_position(&self, address: Address) -> String {
+        self.program().position(address).rsplit('/').next().unwrap_or_default().into()
+    }
+
     pub fn tracker(&self) -> &RunTracker {
         &self.state.tracker
     }
 
-    /// The breaches and remarks of this run, as far as it has ever gone.
+    /// The findings that did not pause the run, including those after the current step.
     pub fn notes(&self) -> &[Finding] {
         self.checker.notes()
     }
 
-    pub fn views(&self) -> &PerformanceModels {
+    pub fn models(&self) -> &PerformanceModels {
         &self.state.views
     }
 
     pub fn console(&self) -> &ConsoleBuffer {
         &self.state.console
+    }
+
+    /// A formatter that does not know the user's shapes.
+    pub fn formatter(&self) -> ValueFormatter<'_> {
+        self.state.formatter()
     }
 
     pub fn explainer(&self) -> Explainer<'_> {
@@ -155,170 +147,114 @@ impl DebugSession {
         self.state.step()
     }
 
+    /// The earliest step that the run can go back to.
     pub fn first_step(&self) -> Step {
         self.timeline.history.origin().step()
     }
 
-    /// The latest step that has been reached.
+    /// The latest step that the run has reached.
     pub fn latest_step(&self) -> Step {
         self.timeline.journal.latest_step
+    }
+
+    /// Whether nothing is recorded after the current step.
+    pub(super) fn is_at_present(&self) -> bool {
+        self.timeline.journal.is_present(self.step(), self.state.cursor)
     }
 
     pub fn pause(&self) -> PauseReason {
         self.pause
     }
 
-    /// Whether the last motion listed its instructions as it went.
-    pub fn was_traced(&self) -> bool {
-        self.was_traced
+    /// The explanation of the fault, mistake or failed test that the run last paused at.
+    pub fn report(&self) -> Option<Explanation> {
+        match self.pause {
+            PauseReason::Fault(fault) => Some(self.explainer().fault(fault)),
+            PauseReason::Finding(_) => self.explanation.clone(),
+            PauseReason::TestFailure => {
+                let mut explanation = self.explanation.clone()?;
+                if self.machine().instruction_at(explanation.at).is_none() {
+                    explanation.at = self.machine().user_pc();
+                }
+                Some(explanation)
+            }
+            _ => None,
+        }
     }
 
-    pub fn has_source(&self) -> bool {
-        self.program().sources.iter().next().is_some()
-    }
-
-    pub fn can_undo_jump(&self) -> bool {
-        !self.jump_origins.is_empty()
-    }
-
-    pub fn has_typed_input(&self) -> bool {
-        self.timeline.journal.last_typed(self.step()).is_some()
-    }
-
-    pub(super) fn messages(&mut self) -> &mut Vec<DebuggerEvent> {
-        &mut self.timeline.live_io.messages
-    }
-
-    /// How the program ended, once the user has been told that it did.
+    /// How the program ended. Unless it called `exit`, it has ended only once the user has tried
+    /// to run past its last instruction.
     pub fn ending(&self) -> Option<ProgramEnding> {
         self.machine().ending().filter(|ending| {
             matches!(ending, ProgramEnding::Exit(_)) || matches!(self.pause, PauseReason::Ended(_))
         })
     }
 
-    pub fn is_running(&self) -> bool {
-        self.request.is_some()
+    /// The events that running has produced, and that the debugger has not collected yet.
+    pub(super) fn events(&mut self) -> &mut Vec<DebuggerEvent> {
+        &mut self.timeline.live_io.events
     }
 
-    /// How much of a search or a jump in time is done, from 0 to 1.
-    pub fn seek_progress(&self) -> Option<f64> {
-        let (done, all) = match self.request.as_ref()? {
-            RunRequest::Forward { .. } => return None,
-            RunRequest::Seek { copy, from, target, .. } => {
-                (copy.step().since(*from), target.since(*from))
-            }
-            RunRequest::Search { copy, start, end, .. } => (
-                self.step().since(*end) + copy.step().since(*start),
-                self.step().since(self.first_step()),
-            ),
-        };
-        Some(done as f64 / all.max(1) as f64)
+    /// Whether the program has read anything from the user up to the current step.
+    pub fn has_typed_input(&self) -> bool {
+        self.timeline.journal.last_typed(self.step()).is_some()
     }
 
-    /// What the program is waiting for.
+    /// The input that the program is waiting for.
     pub fn pending_input(&self) -> Option<&PendingInput> {
         self.timeline.live_io.pending_input.as_ref()
     }
 
     pub fn provide_input(&mut self, reply: WorldReply) {
-        (self.timeline.live_io.pending_input, self.timeline.live_io.answer) = (None, Some(reply));
+        self.timeline.live_io.pending_input = None;
+        self.timeline.live_io.user_reply = Some(reply);
     }
 
     /// Queues keys for the memory-mapped console.
     pub fn type_keys(&mut self, keys: &[u8]) {
-        const MOST_WAITING: usize = 1 << 16;
-        let room = MOST_WAITING.saturating_sub(self.timeline.keys.len());
+        const MAX_QUEUED_KEYS: usize = 1 << 16;
+        let room = MAX_QUEUED_KEYS.saturating_sub(self.timeline.keys.len());
         self.timeline.keys.extend(keys.iter().take(room));
-    }
-
-    /// Whether it is running forward into steps that have not happened before.
-    pub fn is_live(&self) -> bool {
-        matches!(self.request, Some(RunRequest::Forward { .. }))
-            && self.timeline.is_present(&self.state)
-    }
-
-    /// Whether it is going forward with no end in view, as opposed to stepping.
-    pub fn runs_freely(&self) -> bool {
-        use super::RunGoal::{Address, Depth, End, Line};
-        matches!(
-            self.request,
-            Some(RunRequest::Forward { goal: End | Address(_) | Depth(_) | Line { .. }, .. })
-        )
     }
 
     pub fn has_keys_waiting(&self) -> bool {
         !self.timeline.keys.is_empty()
     }
 
-    /// Whether a key or a tick is ready to be given to the program.
+    /// Whether a key or a timer tick is ready to be delivered to the program.
     pub fn has_pending_event(&self) -> bool {
         self.has_keys_waiting() && self.machine().wants_key() || self.timeline.ticker.is_due()
     }
 
-    /// Whether the program would take a key now, and none is waiting for it.
-    pub fn needs_key(&self) -> bool {
-        self.machine().wants_key() && self.timeline.keys.is_empty() && self.is_live()
-    }
-
-    /// Tells the timer that the program has been running for this long.
-    pub fn pass_time(&mut self, time: Duration) {
-        if self.machine().uses_timer() && self.is_live() {
+    pub(super) fn advance_timer(&mut self, time: Duration) {
+        if self.machine().uses_timer() {
             self.timeline.ticker.add_time(time);
         }
     }
 
-    /// Ends whatever is under way.
-    pub fn interrupt(&mut self) {
-        match self.request.take() {
-            None => return,
-            // The old figures are gone, so the count so far is all that there is.
-            Some(RunRequest::Seek { copy, then: AfterSeek::Recounted, .. }) => self.state = *copy,
-            Some(_) => {}
-        }
-        self.pause = PauseReason::Interrupted;
-        (self.timeline.live_io.pending_input, self.timeline.live_io.answer) = (None, None);
-    }
-
-    /// Shows changes from this moment on.
-    pub fn reset_change_baseline(&mut self) {
-        self.previous = self.state.machine.clone();
-    }
-
-    /// Says what was lost, if this starts a new future.
-    pub(super) fn edit(&mut self, edit: StateEdit) -> Option<String> {
-        self.interrupt();
-        let (lost, now) = (self.timeline.discard_future(&self.state), self.step());
-        self.jump_origins.retain(|step| *step < now);
+    /// Changes a register or memory, and records the change so that a replay repeats it.
+    pub(super) fn edit(&mut self, edit: StateEdit) {
+        self.timeline.discard_future(&self.state);
         self.timeline.journal.record(self.step(), JournalEntry::Event(ExternalEvent::Edit(edit)));
         self.timeline.apply_edits(&mut self.state, &mut StopConditions::default());
         self.pause = PauseReason::Arrived;
-        lost
     }
 
-    /// With `recount`, the run so far is replayed for the views; otherwise some have only closed.
-    pub(super) fn set_views(&mut self, open: &[ModelKind], config: &ModelConfig, recount: bool) {
-        self.interrupt();
-        if recount {
-            self.timeline.history.forget_after(self.first_step());
-            self.timeline
-                .history
-                .states_mut()
-                .for_each(|state| state.views = PerformanceModels::new(open, config));
-            self.seek_to(self.step(), AfterSeek::Recounted);
-        } else {
-            self.timeline
-                .history
-                .states_mut()
-                .chain([&mut self.state])
-                .for_each(|state| state.views.keep_only(open));
+    /// Starts these models from zero. Their figures are right only after a replay from the start.
+    pub(super) fn reset_models(&mut self, open: &[ModelKind], config: &ModelConfig) {
+        self.timeline.history.forget_after(self.first_step());
+        for state in self.timeline.history.states_mut() {
+            state.views = PerformanceModels::new(open, config);
+        }
+        if self.step() == self.first_step() {
+            self.state.views = PerformanceModels::new(open, config);
         }
     }
 
-    /// Carries on with a program that has had lines added. History starts again from here.
-    pub(super) fn extend(&mut self, mut earlier: Self) {
-        earlier.state.machine.extend(Rc::clone(&self.build.program));
-        self.state = ExecutionState { cursor: Default::default(), ..earlier.state };
-        self.timeline.history = CheckpointHistory::new(self.state.clone());
-        self.timeline.journal.latest_step = self.step();
+    /// Closes every model except these.
+    pub(super) fn keep_models(&mut self, open: &[ModelKind]) {
+        for state in self.timeline.history.states_mut().chain([&mut self.state]) {
+            state.views.keep_only(open);
+        }
     }
 }

@@ -9,9 +9,11 @@ use crate::testing::{command, debugger, register, seeded};
 const LOOP: &str = ".data\narray: .word 5, -6\ntotal: .word 0\n.text\nmain: li $t0, 0\nloop: addi $t0, $t0, 1\nsw $t0, total\n\
                     blt $t0, 10, loop\nli $v0, 5\nsyscall\nmove $a0, $v0\nli $v0, 1\nsyscall\nli $v0, 10\nsyscall";
 
-/// Carries out commands, and returns `$t0`, the line that is next, and why it paused.
+/// Executes commands, and returns `$t0`, the line that is next, and why it paused.
 fn after(debugger: &mut Debugger, lines: &[&str]) -> (u32, u32, PauseReason) {
-    lines.iter().for_each(|line| _ = command(debugger, line, "7\n"));
+    for line in lines {
+        command(debugger, line, "7\n");
+    }
     let session = debugger.session().unwrap();
     let line = session.program().location(session.machine().pc()).map_or(0, |place| place.line);
     (register(session.machine(), "t0"), line, session.pause())
@@ -101,7 +103,7 @@ fn an_exception_pauses_and_then_enters_the_handler() {
 }
 
 #[test]
-fn a_fault_that_was_mended_stays_mended_on_replay() {
+fn a_fault_that_was_fixed_stays_fixed_on_replay() {
     let mut debugger = debugger("main: li $t1, 1\nlw $t0, 0($t1)\nnop\njr $ra", "");
     assert_eq!(
         after(&mut debugger, &["c", "set $t1 = $sp", "step 2", "goto 0", "goto 3"]),
@@ -127,6 +129,48 @@ fn one_expression_language() {
     }
 }
 
+const ARRAYS: &str = ".data
+    halves: .half -2, 7
+    floats: .float 1.5, 2.25
+    doubles: .double 0.5, -4.0
+    word: .byte -1, 3
+    buffer: .space 8
+    end: .word 0
+    .text
+    main: li $t0, 0
+    loop: subu $t1, $zero, $t0; sb $t1, buffer($t0)
+    next: addiu $t0, $t0, 1; blt $t0, 8, loop; jr $ra";
+
+#[test]
+fn an_element_keeps_its_type_inside_an_expression() {
+    let mut debugger = debugger(ARRAYS, "");
+    for (expression, answer) in [
+        ("halves[0] + 1", "-1"),
+        ("floats[0] + floats[1]", "3.75"),
+        ("doubles[halves[1] - 6] * 2", "-8.0"),
+        ("word[0] < 0", "1"),
+        ("word[halves]", "-2,7"),
+        ("half[halves] + 1", "0x0000ffff (65535)"),
+        ("halvs[0]", "Unknown label: halvs (did you mean halves?)"),
+        ("main[0]", "main is not a variable, so it has no elements"),
+        ("halves[0][1]", "makes it a grid"),
+    ] {
+        let printed = command(&mut debugger, &format!("print {expression}"), "");
+        assert!(printed.ends_with(answer), "{expression}: {printed}");
+    }
+}
+
+#[test]
+fn a_condition_follows_the_type_that_a_space_is_given() {
+    let mut debugger = debugger(ARRAYS, "");
+    let said = command(&mut debugger, "breakpoint next if buffer[$t0] == -5", "");
+    assert!(said.ends_with("if buffer[$t0] == -5."), "{said}");
+    assert_eq!(after(&mut debugger, &["c"]).0, 5);
+    assert_eq!(after(&mut debugger, &["reload", "c"]).0, 5);
+    // Saved conditions may have this form, although the program has a variable called `word`.
+    assert_eq!(after(&mut debugger, &["b next if word[buffer + 4 * (1)] == 0xfc", "run"]).0, 4);
+}
+
 #[test]
 fn breakpoints_follow_their_lines() {
     let mut debugger = debugger(LOOP, "");
@@ -149,7 +193,7 @@ fn checkpoints_thin_out() {
     assert!(gap(500_000) > 1 << 16, "and further apart long before it");
 }
 
-/// Code that uses every kind of thing from outside, under interrupts from the keyboard and timer.
+/// A program that uses every kind of external input, with keyboard and timer interrupts on.
 fn program(pieces: &[usize]) -> String {
     const PIECES: [&str; 10] = [
         "li $v0, 5; syscall; addu $s0, $s0, $v0",
@@ -187,10 +231,11 @@ proptest! {
         }
         let mut seen = Vec::new();
         for (index, stride) in strides.into_iter().enumerate() {
+            let target = debugger.session().unwrap().step().plus(stride);
+            debugger.start(RunCommand::GoToStep(target)).unwrap();
             let session = debugger.session_mut().unwrap();
-            session.run_to(RunGoal::StepWithoutStopping(session.step().plus(stride))).unwrap();
             session.type_keys(&[b'a' + index as u8]);
-            session.pass_time(Duration::from_millis(25));
+            session.advance_timer(Duration::from_millis(25));
             loop {
                 match debugger.run_slice(3000) {
                     RunProgress::Waiting => debugger.session_mut().unwrap().provide_input(WorldReply::from_line(format!("{stride}\n").as_bytes(), false)),
@@ -214,7 +259,7 @@ proptest! {
     #![proptest_config(seeded(400))]
 
     #[test]
-    fn any_command_line_is_survived(name in 0..commands::COMMANDS.len(), rest in r"(\$t0|\$f3|loop|total|a\.s|[0-9]{1,3}|0x[0-9a-f]{1,9}|if|hits|off|double|[-+*/%<>=&|()\[\],: ']|\PC){0,6}") {
+    fn no_command_line_causes_a_panic(name in 0..commands::COMMANDS.len(), rest in r"(\$t0|\$f3|loop|total|a\.s|[0-9]{1,3}|0x[0-9a-f]{1,9}|if|hits|off|double|[-+*/%<>=&|()\[\],: ']|\PC){0,6}") {
         let name = commands::COMMANDS[name].names[0];
         let mut debugger = debugger(LOOP, "--files none");
         // These would touch files.

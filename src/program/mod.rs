@@ -2,6 +2,7 @@
 
 mod data_declarations;
 pub mod elf;
+mod scalar_format;
 mod source;
 mod source_map;
 mod symbols;
@@ -10,6 +11,7 @@ mod text_encoding;
 use std::collections::BTreeMap;
 
 pub use data_declarations::{DataDeclaration, LabelReference};
+pub use scalar_format::{ScalarFormat, escape_char, sign_extend};
 pub use source::{FileId, SourceFile, SourceFiles, SourceLocation, SourceOrigin};
 pub use source_map::{
     AssembledStatement, ComparisonOperand, ComparisonOperator, PseudoMeaning, SourceMap,

@@ -12,7 +12,7 @@ use super::unsaved_text::{RecoverableText, RecoveryOffer};
 use super::widgets::canvas::TextCanvas;
 use super::widgets::text_field::CaretPosition;
 use super::widgets::{FormWidget, KeyHint};
-use crate::debug::{DebugError, DebugSession, Debugger, ValueLocation};
+use crate::debug::{DebugCommand, DebugError, Debugger, RunCommand, ValueLocation};
 use crate::isa::Address;
 use crate::project::SourceInput;
 
@@ -51,11 +51,11 @@ pub trait Popup {
     }
 }
 
-/// A piece of work for the app to do on a `T` that the asker may only read.
-pub type DeferredUpdate<T> = Box<dyn FnOnce(&mut T) -> Result<(), DebugError>>;
+/// A change for the app to make to the debugger, which panes and pop-ups may only read.
+type DeferredUpdate = Box<dyn FnOnce(&mut Debugger) -> Result<(), DebugError>>;
 
 /// Turns a form's answers into commands.
-type FormToCommands = Box<dyn Fn(&[String]) -> Vec<String>>;
+type FormToCommands = Box<dyn Fn(&[String]) -> Result<Vec<DebugCommand>, DebugError>>;
 
 /// A form, and how to carry out what it says.
 pub struct SettingsForm {
@@ -64,7 +64,10 @@ pub struct SettingsForm {
 }
 
 impl SettingsForm {
-    pub fn new(form: FormWidget, commands: impl Fn(&[String]) -> Vec<String> + 'static) -> Self {
+    pub fn new(
+        form: FormWidget,
+        commands: impl Fn(&[String]) -> Result<Vec<DebugCommand>, DebugError> + 'static,
+    ) -> Self {
         Self { form, commands: Box::new(commands) }
     }
 }
@@ -88,13 +91,13 @@ pub enum UiAction {
     OpenPrompt(PromptKind, String),
     OpenForm(SettingsForm),
     /// Carries out a form's commands, and closes it unless one fails.
-    SubmitForm(Vec<String>),
+    SubmitForm(Vec<DebugCommand>),
 
-    /// Carries out a line of the command language.
-    Command(String),
-    /// Keeps a command line for Up to bring back.
-    AddToHistory(String),
-    Change(DeferredUpdate<Debugger>),
+    Command(DebugCommand),
+    /// Executes a line that the user typed at the `:` prompt, and adds it to the history.
+    CommandLine(String),
+    OpenLabTests,
+    Change(DeferredUpdate),
     Load(SourceInput),
     Run(RunAction),
     /// Drops the line that was being typed for the last run.
@@ -125,11 +128,9 @@ impl UiAction {
         Self::Change(Box::new(job))
     }
 
-    /// Starts a motion, unless one is under way.
-    pub fn start(
-        motion: impl FnOnce(&mut DebugSession) -> Result<(), DebugError> + 'static,
-    ) -> Self {
-        Self::Run(RunAction::Start(Box::new(motion)))
+    /// Starts a run command, unless one is in progress.
+    pub fn start(command: RunCommand) -> Self {
+        Self::Run(RunAction::Start(command))
     }
 }
 
@@ -167,7 +168,7 @@ pub enum PromptKind {
 }
 
 pub enum RunAction {
-    Start(DeferredUpdate<DebugSession>),
+    Start(RunCommand),
     /// Runs on, or after the end from the start.
     Go {
         slowly: bool,

@@ -7,8 +7,9 @@ use super::terminal::TerminalCapabilities;
 use super::theme;
 use super::widgets::canvas::{plain, span};
 use super::widgets::text_field::TextField;
-use crate::debug::meaning::ValueFormatter;
-use crate::debug::{DebugSession, Debugger, ValueLocation};
+use crate::analysis::BitmapConfig;
+use crate::debug::formatting::ValueFormatter;
+use crate::debug::{DebugError, DebugSession, Debugger, ValueLocation};
 use crate::isa::{Address, FReg, InstructionClass, Op, Reg, RegSet, Register};
 use crate::machine::{Machine, MemoryRange};
 
@@ -89,6 +90,11 @@ impl<'a> DrawContext<'a> {
     }
 
     /// Whether to mark a value as changed by the last step or run.
+    /// The bitmap display, if it is open.
+    pub fn bitmap(&self) -> Option<Result<BitmapConfig, DebugError>> {
+        self.debugger.peripherals.bitmap.resolve(self.reader)
+    }
+
     pub fn has_changed(&self, place: ValueLocation) -> bool {
         // A long run writes most of the memory that is in view, so marks there would not help.
         const LONG_RUN: u64 = 1000;

@@ -24,6 +24,18 @@ mod app;
 
 pub use app::run;
 
+use crate::debug::DebuggerPolicy;
+
+/// How the debugger behaves behind the screen. It has no need to imitate spim's prompt.
+pub const DEBUGGER_POLICY: DebuggerPolicy = DebuggerPolicy {
+    steps_through_start_up: false,
+    loads_like_spim: false,
+    prints_like_spim: false,
+    stops_like_spim: false,
+    streams_output: false,
+    warns_about_portability: true,
+};
+
 #[cfg(test)]
 mod game_tests;
 #[cfg(test)]

@@ -11,7 +11,7 @@ use ratatui::layout::Size;
 use super::app::ScreenApp;
 use super::keymap::BINDINGS;
 use super::terminal::{ColourDepth, TerminalCapabilities};
-use crate::debug::{DebugSession, Debugger, Frontend};
+use crate::debug::{DebugSession, Debugger};
 use crate::machine::Step;
 use crate::project::BundledExample;
 use crate::testing::{project, seeded};
@@ -25,7 +25,8 @@ pub struct TestScreen {
 impl TestScreen {
     pub fn new(source: &str, width: u16, height: u16) -> Self {
         let source = BundledExample::named(source).map_or(source, |example| example.text);
-        let debugger = Debugger::new(Frontend::Screen, project(source, "--files none"), None);
+        let debugger =
+            Debugger::new(crate::tui::DEBUGGER_POLICY, project(source, "--files none"), None);
         let capabilities =
             TerminalCapabilities { unicode: true, colours: ColourDepth::True, cell_size: None };
         Self {

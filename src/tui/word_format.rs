@@ -1,6 +1,7 @@
 //! Formatting a 32-bit word as hex, decimal, binary, characters or a float.
 
 use crate::machine::numbers::{TrailingZeros, c_general};
+use crate::program::ScalarFormat;
 use crate::text::ascii_or_dot;
 
 /// A way of showing a word, which the user chooses with `f`.
@@ -57,9 +58,9 @@ impl WordFormat {
         };
         let text = match self {
             Self::Hex => format!("{word:08x}"),
-            Self::Signed => (word as i32).to_string(),
-            Self::Unsigned => word.to_string(),
-            Self::Binary => format!("{word:032b}"),
+            Self::Signed => ScalarFormat::Signed.word(word),
+            Self::Unsigned => ScalarFormat::Unsigned.word(word),
+            Self::Binary => ScalarFormat::Binary.word(word),
             Self::Characters => bytes.map(character).concat(),
             Self::Float => float(f32::from_bits(word).into(), 6),
         };

@@ -12,7 +12,7 @@ use super::RunTracker;
 use super::shadow::ValueTag;
 use crate::isa::{AccessWidth, Address, Instruction, Op, Reg, Register};
 use crate::machine::Machine;
-use crate::program::{DataKind, Program};
+use crate::program::{DataKind, Program, ScalarFormat};
 use crate::text::escape_controls;
 
 /// An explanation of a fault or a finding.
@@ -95,17 +95,17 @@ impl Explainer<'_> {
 
     /// The element of this kind that is stored at an address, if it is a number or a character.
     pub(super) fn element(&self, kind: DataKind, address: Address) -> Option<String> {
-        let peek = |address, width| self.machine.peek(address, width);
-        Some(match kind {
-            DataKind::String => {
-                format!("{:?}", char::from(peek(address, AccessWidth::Byte)? as u8))
+        let width = match kind {
+            DataKind::String | DataKind::Byte => AccessWidth::Byte,
+            DataKind::Half => AccessWidth::Half,
+            DataKind::Float => AccessWidth::Word,
+            DataKind::Word => {
+                return Some(self.value(self.machine.peek(address, AccessWidth::Word)?));
             }
-            DataKind::Byte => (peek(address, AccessWidth::Byte)? as i8).to_string(),
-            DataKind::Half => (peek(address, AccessWidth::Half)? as i16).to_string(),
-            DataKind::Word => self.value(peek(address, AccessWidth::Word)?),
-            DataKind::Float => format!("{:?}", f32::from_bits(peek(address, AccessWidth::Word)?)),
             DataKind::Double | DataKind::Space | DataKind::Unknown => return None,
-        })
+        };
+        let bits = self.machine.peek(address, width)?;
+        Some(ScalarFormat::for_kind(kind).format(bits.into(), width.bytes()))
     }
 
     /// "$t0 (3)", or just "0".

@@ -21,7 +21,7 @@ mod unit_builder;
 pub use compat::{CompatReport, is_reserved};
 pub use directive::{DIRECTIVES, Directive, is_label};
 pub use lexer::{Lexer, Token, TokenKind, is_name_part};
-pub use operand_parser::parse_debugger_expression;
+pub use operand_parser::{parse_debugger_expression, parse_indexed_expression};
 
 use self::file_parser::FileParser;
 use self::session::ParseSession;

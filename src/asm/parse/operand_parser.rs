@@ -21,6 +21,8 @@ enum ExpressionContext {
     List,
     /// In the debugger, where registers and memory have values.
     Debugger,
+    /// As `Debugger`, and a name may also have subscripts.
+    Indexed,
 }
 
 /// A recursive-descent parser for the tokens after a mnemonic or a directive.
@@ -35,12 +37,18 @@ pub struct OperandParser<'a> {
 
 /// Reads one of the debugger's expressions.
 pub fn parse_debugger_expression(text: &str) -> Result<Expr, AssemblyProblem> {
+    parse_whole_text(text, ExpressionContext::Debugger)
+}
+
+/// Reads a debugger expression in which `name[x]` is an [`Expr::Element`].
+pub fn parse_indexed_expression(text: &str) -> Result<Expr, AssemblyProblem> {
+    parse_whole_text(text, ExpressionContext::Indexed)
+}
+
+fn parse_whole_text(text: &str, context: ExpressionContext) -> Result<Expr, AssemblyProblem> {
     let start = Span::top_of(FileId::default());
     let tokens: Vec<_> = Lexer::new(text, start.location).collect();
-    let mut parser = OperandParser {
-        context: ExpressionContext::Debugger,
-        ..OperandParser::new(&tokens, start)
-    };
+    let mut parser = OperandParser { context, ..OperandParser::new(&tokens, start) };
     let parsed = parser.expression().and_then(|expr| parser.finish().map(|()| expr));
     parsed.map_err(|(problem, _)| problem)
 }
@@ -152,7 +160,8 @@ impl<'a> OperandParser<'a> {
         if self.parts > limits::EXPRESSION_SIZE {
             return Err((AssemblyProblem::HugeExpression, self.last));
         }
-        let is_live = self.context == ExpressionContext::Debugger;
+        let is_live =
+            matches!(self.context, ExpressionContext::Debugger | ExpressionContext::Indexed);
         let wanted = if is_live { "a number, label or register" } else { "a number or a label" };
         let Some(token) = self.tokens.first() else { return self.expected(wanted) };
         let is_term = match token.kind {
@@ -204,6 +213,13 @@ impl<'a> OperandParser<'a> {
             }
             _ if name.starts_with('%') => {
                 return Err((AssemblyProblem::UnknownParameter(name.to_string()), span));
+            }
+            _ if self.context == ExpressionContext::Indexed && self.eat("[") => {
+                let mut subscripts = vec![self.bracketed("]", "`]`")?];
+                while self.eat("[") {
+                    subscripts.push(self.bracketed("]", "`]`")?);
+                }
+                Expr::Element(Rc::clone(name), subscripts.into())
             }
             _ => Expr::Name(Rc::clone(name), span),
         })

@@ -27,6 +27,8 @@ pub enum Expr {
     Register(Register),
     /// `[x]`, `half[x]` or `byte[x]`.
     Memory(AccessWidth, Box<Expr>),
+    /// `name[i]` or `name[i][j]`. There is at least one subscript.
+    Element(Rc<str>, Box<[Expr]>),
 }
 
 /// The value of an expression.
@@ -97,6 +99,10 @@ pub trait ExprScope {
         Err(AssemblyProblem::Expected("a constant").into())
     }
 
+    fn element(&self, _name: &str, _subscripts: &[Expr]) -> Result<Number, Self::Error> {
+        Err(AssemblyProblem::Expected("a constant").into())
+    }
+
     fn memory(&self, _: Address, _: AccessWidth) -> Result<Number, Self::Error> {
         Err(AssemblyProblem::Expected("a constant").into())
     }
@@ -117,6 +123,7 @@ impl Expr {
             }
             Self::Name(name, span) => scope.name(name, *span)?,
             Self::Register(register) => scope.register(*register)?,
+            Self::Element(name, subscripts) => scope.element(name, subscripts)?,
             Self::Memory(width, address) => scope.memory(Address(word(address)?), *width)?,
             Self::Half(AddressPart::GotEntry, _) => {
                 return Err(AssemblyProblem::Expected(
@@ -155,6 +162,7 @@ impl Expr {
             Self::Unary(_, inner) | Self::Half(_, inner) | Self::Memory(_, inner) => {
                 inner.find(find)
             }
+            Self::Element(_, subscripts) => subscripts.iter().find_map(|each| each.find(find)),
             Self::Binary(_, left, right) => left.find(find).or_else(|| right.find(find)),
             _ => None,
         })

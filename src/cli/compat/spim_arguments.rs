@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 use crate::cli::{
     CommandResult, ExitStatus, UsageError, arguments, assemble, print, repl, run, write_file,
 };
-use crate::debug::Frontend;
 use crate::project::{DialectOption, MachineOptions, Project, SourceInput};
 
 /// The meaning of one of spim's options.
@@ -119,7 +118,7 @@ pub fn main(words: &[OsString], is_named_spim: bool) -> CommandResult {
         print(format!("Loaded: {}\n", handler.display()).as_bytes());
     }
     if project.inputs.is_empty() {
-        return Ok(repl::main(project, Frontend::Spim));
+        return Ok(repl::main(project, repl::PromptMode::Spim));
     }
     if !dumps {
         return Ok(run::main(&project));

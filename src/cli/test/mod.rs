@@ -10,7 +10,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 
 use super::{CliError, CommandResult, ExitStatus, eprint, print};
-use crate::debug::LabTestWatcher;
+use crate::debug::lab_tests::LabTestSelection;
 use crate::lab::{StudentSubmission, SuiteResults, TestSuite};
 use crate::project::{MachineOptions, UserOptions};
 use crate::text::nearest;
@@ -65,7 +65,7 @@ pub fn main(
     if let Some(name) = &options.debug {
         let name = test_to_debug(name, &lab)?;
         let project = super::arguments::project(submission.files.clone(), flags);
-        return super::debug(project, Some(LabTestWatcher::for_test(lab.path, submission, name)));
+        return super::debug(project, Some(LabTestSelection::for_test(lab.path, submission, name)));
     }
     let started = std::time::Instant::now();
     let results = SuiteResults::run(&submission, &lab, || true);

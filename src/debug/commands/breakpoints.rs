@@ -1,69 +1,143 @@
-//! Commands for breakpoints and watchpoints.
+//! Commands for breakpoints, watchpoints and checks.
 
-use super::{CommandArguments, CommandResult, Next};
-use crate::debug::{DebugError, Debugger, Frontend, ValueLocation, WatchTrigger, eval};
+use super::{CommandArguments, CommandResult, CommandSpec, DebugCommand};
+use crate::analysis::Check;
+use crate::debug::{DebugError, Debugger, ValueLocation, WatchTrigger};
 use crate::isa::Address;
 use crate::text::count;
 
-const MAX_HIT_COUNT: u32 = 10_000_000;
+/// Splits off the part of the text that follows `separator`, if there is one.
+fn split_optional<'a>(text: &'a str, separator: &str) -> (&'a str, Option<&'a str>) {
+    match text.split_once(separator) {
+        Some((first, second)) => (first.trim(), Some(second.trim())),
+        None => (text.trim(), None),
+    }
+}
+
+pub fn breakpoint(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+    const MAX_HIT_COUNT: u32 = 10_000_000;
+    let (text, condition) = split_optional(arguments.required()?, " if ");
+    let (place, hits) = split_optional(text, " hits ");
+    let Ok(from_hit @ ..=MAX_HIT_COUNT) = hits.unwrap_or("1").parse() else {
+        return Err(arguments.usage_error());
+    };
+    let address = debugger.evaluator()?.code_address(place)?;
+    set_breakpoint(debugger, address, condition, from_hit)
+}
 
 pub fn set_breakpoint(
     debugger: &mut Debugger,
     address: Address,
     condition: Option<&str>,
     from_hit: u32,
-) -> Result<(), DebugError> {
-    let (session, stops) = debugger.session_and_breakpoints()?;
-    let breakpoint = stops.add_breakpoint(address, condition, from_hit, session.machine())?;
-    let text = format!(
-        "Breakpoint {} set at {}{}.",
-        breakpoint.number,
-        session.short_position(address),
-        breakpoint.qualifiers()
-    );
+) -> CommandResult {
+    let session = debugger.load_state.session()?;
+    let formatter = session.state.formatter().with_shapes(debugger.display_prefs.shapes());
+    let added =
+        debugger.breakpoint_table.add_breakpoint(address, condition, from_hit, formatter)?;
+    let position = session.short_position(address);
+    let text = format!("Breakpoint {} set at {position}{}.", added.number, added.qualifiers());
     debugger.confirm(text);
     debugger.save_breakpoints();
     Ok(())
 }
 
+pub fn watch(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+    parse_watch(arguments.required()?, debugger)?.execute(debugger)
+}
+
+/// Reads `[read|write|access] VALUE [, BYTES]`.
+pub fn parse_watch(text: &str, debugger: &Debugger) -> Result<DebugCommand, DebugError> {
+    let (trigger, text) = match text.split_once(' ') {
+        Some(("read", rest)) => (WatchTrigger::Read, rest),
+        Some(("write", rest)) => (WatchTrigger::Write, rest),
+        Some(("access", rest)) => (WatchTrigger::Access, rest),
+        _ => (WatchTrigger::Write, text),
+    };
+    let (evaluator, (place, size)) = (debugger.evaluator()?, split_optional(text, ","));
+    let bytes = match (size, debugger.loaded()?.program().symbols.find(place)) {
+        (Some(size), _) => Some(evaluator.address(size)?.0),
+        // A data label alone means the whole variable.
+        (None, Some(label)) if !label.segment.is_text() => Some(label.size.max(1)),
+        (None, _) => None,
+    };
+    let location = evaluator.location(place)?;
+    if bytes == Some(0) {
+        return Err(CommandArguments { text, command: CommandSpec::find("watch")? }.usage_error());
+    }
+    Ok(DebugCommand::Watch { location, bytes, trigger })
+}
+
 pub fn set_watchpoint(
     debugger: &mut Debugger,
-    place: ValueLocation,
+    location: ValueLocation,
     bytes: Option<u32>,
     trigger: WatchTrigger,
-) -> Result<(), DebugError> {
-    let (session, stops) = debugger.session_and_breakpoints()?;
-    let text = stops.add_watchpoint(place, bytes, trigger, session.machine()).describe();
-    debugger.print(text + ".");
+) -> CommandResult {
+    let program = debugger.load_state.session()?.program();
+    let added = debugger.breakpoint_table.add_watchpoint(location, bytes, trigger, program);
+    let text = added.describe() + ".";
+    debugger.print(text);
     debugger.save_breakpoints();
     Ok(())
 }
 
-/// Removes the breakpoints and watchpoints with these numbers.
+/// The numbers of the breakpoints and watchpoints that the text names.
+///
+/// A number is first tried as a breakpoint's own number, and then as a line.
+fn find_numbers(debugger: &Debugger, text: &str) -> Result<Vec<u32>, DebugError> {
+    let (table, evaluator) = (&debugger.breakpoint_table, debugger.evaluator()?);
+    let is_named = |number: &u32| text == "all" || text.parse() == Ok(*number);
+    let mut numbers: Vec<_> = table.numbers().filter(is_named).collect();
+    let mut name = text.to_owned();
+    if numbers.is_empty() && text != "all" {
+        match (evaluator.code_address(text), evaluator.location(text)) {
+            (Ok(address), _) => {
+                numbers.extend(table.breakpoint_at(address).map(|breakpoint| breakpoint.number));
+                name = address.to_string();
+            }
+            (_, Ok(location)) => numbers = table.watchpoints_on(location),
+            (Err(error), _) => return Err(error),
+        }
+    }
+    if numbers.is_empty() { Err(DebugError::NoBreakpoint(name)) } else { Ok(numbers) }
+}
+
+pub fn delete(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+    remove_breakpoints(debugger, &find_numbers(debugger, arguments.required()?)?);
+    Ok(())
+}
+
+pub fn enable(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+    set_enabled(debugger, &find_numbers(debugger, arguments.required()?)?, true);
+    Ok(())
+}
+
+pub fn disable(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+    set_enabled(debugger, &find_numbers(debugger, arguments.required()?)?, false);
+    Ok(())
+}
+
+/// Removes the breakpoints and watchpoints that have these numbers.
 pub fn remove_breakpoints(debugger: &mut Debugger, numbers: &[u32]) {
-    debugger.breakpoint_table.breakpoints.retain(|stop| !numbers.contains(&stop.number));
-    debugger.breakpoint_table.watches.retain(|watch| !numbers.contains(&watch.number));
-    confirm(debugger, "Removed", numbers);
+    let table = &mut debugger.breakpoint_table;
+    table.breakpoints.retain(|breakpoint| !numbers.contains(&breakpoint.number));
+    table.watches.retain(|watch| !numbers.contains(&watch.number));
+    confirm_and_save(debugger, "Removed", numbers);
 }
 
-fn set_enabled(debugger: &mut Debugger, numbers: &[u32], enabled: bool) {
-    let breakpoints = debugger
-        .breakpoint_table
-        .breakpoints
-        .iter_mut()
-        .map(|stop| (stop.number, &mut stop.enabled));
-    let all = breakpoints.chain(
-        debugger
-            .breakpoint_table
-            .watches
-            .iter_mut()
-            .map(|watch| (watch.number, &mut watch.enabled)),
-    );
-    all.filter(|(number, _)| numbers.contains(number)).for_each(|(_, flag)| *flag = enabled);
-    confirm(debugger, if enabled { "Switched on" } else { "Switched off" }, numbers);
+pub fn set_enabled(debugger: &mut Debugger, numbers: &[u32], enabled: bool) {
+    let table = &mut debugger.breakpoint_table;
+    for breakpoint in table.breakpoints.iter_mut().filter(|each| numbers.contains(&each.number)) {
+        breakpoint.enabled = enabled;
+    }
+    for watch in table.watches.iter_mut().filter(|each| numbers.contains(&each.number)) {
+        watch.enabled = enabled;
+    }
+    confirm_and_save(debugger, if enabled { "Switched on" } else { "Switched off" }, numbers);
 }
 
-fn confirm(debugger: &mut Debugger, verb: &str, numbers: &[u32]) {
+fn confirm_and_save(debugger: &mut Debugger, verb: &str, numbers: &[u32]) {
     debugger.confirm(match numbers {
         [number] => format!("{verb} breakpoint or watchpoint {number}."),
         _ => format!("{verb} {} breakpoints and watchpoints.", numbers.len()),
@@ -71,136 +145,62 @@ fn confirm(debugger: &mut Debugger, verb: &str, numbers: &[u32]) {
     debugger.save_breakpoints();
 }
 
-/// The stops that the text names. A number is a stop's own, or failing that a line.
-fn breakpoint_numbers(debugger: &mut Debugger, text: &str) -> Result<Vec<u32>, DebugError> {
-    let (session, stops) = debugger.session_and_breakpoints()?;
-    let all = stops
-        .breakpoints
-        .iter()
-        .map(|stop| stop.number)
-        .chain(stops.watches.iter().map(|watch| watch.number));
-    let mut numbers: Vec<_> =
-        all.filter(|number| text == "all" || text.parse() == Ok(*number)).collect();
-    let mut name = text.to_owned();
-    if numbers.is_empty() && text != "all" {
-        match (eval::code_address(text, session.machine()), eval::place(text, session.machine())) {
-            (Ok(address), _) => {
-                numbers.extend(
-                    stops
-                        .breakpoints
-                        .iter()
-                        .filter(|stop| stop.address == address)
-                        .map(|stop| stop.number),
-                );
-                name = address.to_string();
-            }
-            (_, Ok(place)) => numbers.extend(
-                stops.watches.iter().filter(|watch| watch.covers(place)).map(|watch| watch.number),
-            ),
-            (Err(error), _) => return Err(error),
-        }
-    }
-    if numbers.is_empty() { Err(DebugError::NoBreakpoint(name)) } else { Ok(numbers) }
-}
-
-pub fn breakpoint(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
-    let text = arguments.required()?;
-    let (text, condition) = text
-        .split_once(" if ")
-        .map_or((text, None), |(text, condition)| (text, Some(condition.trim())));
-    let (place, from_hit) = match text.split_once(" hits ") {
-        Some((place, count)) => (
-            place,
-            count
-                .trim()
-                .parse()
-                .ok()
-                .filter(|hits| *hits <= MAX_HIT_COUNT)
-                .ok_or(arguments.usage_error())?,
-        ),
-        None => (text, 1),
-    };
-    let address = eval::code_address(place.trim(), debugger.loaded()?.machine())?;
-    set_breakpoint(debugger, address, condition, from_hit).map(|()| Next::Stay)
-}
-
-pub fn watch(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
-    let text = arguments.required()?;
-    let (trigger, text) = match text.split_once(' ') {
-        Some(("read", rest)) => (WatchTrigger::Read, rest),
-        Some(("write", rest)) => (WatchTrigger::Write, rest),
-        Some(("access", rest)) => (WatchTrigger::Access, rest),
-        _ => (WatchTrigger::Write, text),
-    };
-    let machine = debugger.loaded()?.machine();
-    let (place, size) =
-        text.split_once(',').map_or((text, None), |(place, size)| (place, Some(size)));
-    let bytes = size.map(|size| eval::address(size, machine).map(|size| size.0)).transpose()?;
-    // A label alone means all that it labels.
-    let labelled = machine
-        .program()
-        .symbols
-        .find(place.trim())
-        .filter(|symbol| !symbol.segment.is_text())
-        .map(|symbol| symbol.size.max(1));
-    let place = eval::place(place, machine)?;
-    if bytes == Some(0) {
-        return Err(arguments.usage_error());
-    }
-    set_watchpoint(debugger, place, bytes.or(labelled), trigger).map(|()| Next::Stay)
-}
-
-pub fn delete(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
-    let numbers = breakpoint_numbers(debugger, arguments.required()?)?;
-    remove_breakpoints(debugger, &numbers);
-    Ok(Next::Stay)
-}
-
-pub fn enable(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
-    let numbers = breakpoint_numbers(debugger, arguments.required()?)?;
-    set_enabled(debugger, &numbers, true);
-    Ok(Next::Stay)
-}
-
-pub fn disable(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
-    let numbers = breakpoint_numbers(debugger, arguments.required()?)?;
-    set_enabled(debugger, &numbers, false);
-    Ok(Next::Stay)
-}
-
 pub fn list(debugger: &mut Debugger, _: CommandArguments<'_>) -> CommandResult {
-    let mut lines = match debugger.frontend {
-        Frontend::Screen => breakpoint_lines(debugger).into_iter().map(|(_, line)| line).collect(),
-        _ => {
-            let breakpoints = debugger.breakpoint_table.breakpoints.iter().rev();
-            let breakpoints = breakpoints
-                .map(|stop| format!("Breakpoint at {}{}", stop.address, stop.qualifiers()));
-            breakpoints
-                .chain(debugger.breakpoint_table.watches.iter().map(|watch| watch.describe()))
-                .collect::<Vec<_>>()
+    let (table, mut lines) = (&debugger.breakpoint_table, Vec::new());
+    if debugger.policy.prints_like_spim {
+        for breakpoint in table.breakpoints.iter().rev() {
+            lines.push(format!("Breakpoint at {}{}", breakpoint.address, breakpoint.qualifiers()));
         }
-    };
-    lines.extend(lines.is_empty().then(|| "No breakpoints set".into()));
-    debugger.print(lines.join("\n"));
-    Ok(Next::Stay)
+        lines.extend(table.watches.iter().map(|watch| watch.describe()));
+    } else {
+        lines.extend(breakpoint_lines(debugger).into_iter().map(|(_, line)| line));
+    }
+    debugger.print(if lines.is_empty() { "No breakpoints set".into() } else { lines.join("\n") });
+    Ok(())
 }
 
-/// Each stop's number, and a line about it.
+/// The number and the description of each breakpoint and watchpoint, in order of number.
 pub fn breakpoint_lines(debugger: &Debugger) -> Vec<(u32, String)> {
     let Some(session) = debugger.session() else { return Vec::new() };
-    let breakpoints = debugger.breakpoint_table.breakpoints.iter().map(|stop| {
-        let (position, hits) =
-            (session.short_position(stop.address), count(stop.hits_until(session.step()), "hit"));
-        (
-            stop.number,
-            format!("Breakpoint {} at {position}{}, {hits}", stop.number, stop.qualifiers()),
-        )
-    });
-    let mut lines: Vec<_> = breakpoints
-        .chain(
-            debugger.breakpoint_table.watches.iter().map(|watch| (watch.number, watch.describe())),
-        )
-        .collect();
+    let table = &debugger.breakpoint_table;
+    let mut lines: Vec<_> = table.watches.iter().map(|w| (w.number, w.describe())).collect();
+    for breakpoint in &table.breakpoints {
+        let (number, qualifiers) = (breakpoint.number, breakpoint.qualifiers());
+        let position = session.short_position(breakpoint.address);
+        let hits = count(breakpoint.hits_until(session.step()), "hit");
+        lines.push((number, format!("Breakpoint {number} at {position}{qualifiers}, {hits}")));
+    }
     lines.sort();
     lines
+}
+
+pub fn check(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+    let words: Vec<_> = arguments.text.split_whitespace().collect();
+    let (name, state) = match words[..] {
+        [] => ("all", ""),
+        [state @ ("on" | "off")] => ("all", state),
+        [name, state @ ("on" | "off")] | [state @ ("on" | "off"), name] => (name, state),
+        [name] => (name, ""),
+        _ => return Err(arguments.usage_error()),
+    };
+    let named: Vec<_> =
+        Check::ALL.into_iter().filter(|check| name == "all" || check.name() == name).collect();
+    if named.is_empty() {
+        return Err(DebugError::Invalid(format!("There is no check {name}; `check` lists them")));
+    }
+    match state {
+        "on" => debugger.breakpoint_table.checks.extend(&named),
+        "off" => debugger.breakpoint_table.checks.retain(|check| !named.contains(check)),
+        _ => {}
+    }
+    list_checks(debugger, &named);
+    Ok(())
+}
+
+pub fn list_checks(debugger: &mut Debugger, checks: &[Check]) {
+    let line = |check: &Check| {
+        let state = if debugger.breakpoint_table.checks.contains(check) { "on" } else { "off" };
+        format!("{:<15}{state:<4}{}", check.name(), check.describe().1)
+    };
+    debugger.print(checks.iter().map(line).collect::<Vec<_>>().join("\n"));
 }

@@ -1,79 +1,65 @@
-//! Commands that move through time.
+//! Commands that run the program forwards or backwards.
 
-use super::{CommandArguments, CommandResult, Next};
-use crate::debug::{DebugError, Debugger, RunGoal, eval};
+use super::{CommandArguments, CommandResult, program_files};
+use crate::debug::{Debugger, DebuggerEvent, RunCommand};
 use crate::isa::Register;
 use crate::machine::{StateEdit, Step};
-
-fn started(result: Result<(), DebugError>) -> CommandResult {
-    result.map(|()| Next::Stay)
-}
+use crate::text::count;
 
 pub fn run(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
-    let session = debugger.loaded()?;
-    let start =
-        arguments.optional().map(|text| eval::code_address(text, session.machine())).transpose()?;
-    // Values set before the first step are meant for this run.
-    if session.latest_step() > Step(0) {
+    let evaluator = debugger.evaluator()?;
+    let start = arguments.optional().map(|text| evaluator.code_address(text)).transpose()?;
+    // Values that the user set before the first step are meant for this run, so they are kept.
+    if debugger.loaded()?.latest_step() > Step(0) {
         debugger.restart()?;
     }
     if let Some(start) = start {
         debugger.edit(StateEdit::Register(Register::Pc, start.0))?;
     }
-    started(debugger.session_mut()?.run_from_here())
+    debugger.start(RunCommand::Run)
 }
 
-pub fn resume(debugger: &mut Debugger, _: CommandArguments<'_>) -> CommandResult {
-    started(debugger.session_mut()?.run_to(RunGoal::End))
-}
-
-pub fn step(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
-    started(debugger.session_mut()?.step_forward(arguments.count()?))
-}
-
-pub fn next(debugger: &mut Debugger, _: CommandArguments<'_>) -> CommandResult {
-    started(debugger.session_mut()?.next_line())
-}
-
-pub fn out(debugger: &mut Debugger, _: CommandArguments<'_>) -> CommandResult {
-    started(debugger.session_mut()?.step_out())
+pub fn run_again(debugger: &mut Debugger) -> CommandResult {
+    program_files::reload(debugger)?;
+    debugger.start(RunCommand::Run)?;
+    let text = match debugger.input_queue.queue_last_run() {
+        0 => "Running again; there was no input to repeat.".into(),
+        answers => format!("Running again with the same input, {}.", count(answers, "answer")),
+    };
+    debugger.confirm(text);
+    Ok(())
 }
 
 pub fn until(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
-    let session = debugger.session_mut()?;
-    started(
-        session.run_to(RunGoal::Address(eval::code_address(
-            arguments.required()?,
-            session.machine(),
-        )?)),
-    )
-}
-
-pub fn back(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
-    started(debugger.session_mut()?.step_back(arguments.count()?))
-}
-
-pub fn reverse(debugger: &mut Debugger, _: CommandArguments<'_>) -> CommandResult {
-    started(debugger.session_mut()?.reverse(None))
+    let address = debugger.evaluator()?.code_address(arguments.required()?)?;
+    debugger.start(RunCommand::RunTo(address))
 }
 
 pub fn go_to(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
     arguments.required()?;
-    debugger.session_mut()?.go_to_step(Step(arguments.count()?));
-    Ok(Next::Stay)
+    debugger.start(RunCommand::GoToStep(Step(arguments.count()?)))
 }
 
 pub fn why(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
-    let session = debugger.session_mut()?;
-    started(session.reverse(Some(eval::place(arguments.required()?, session.machine())?)))
+    let location = debugger.evaluator()?.location(arguments.required()?)?;
+    debugger.start(RunCommand::FindLastWrite(location))
 }
 
-pub fn return_from_jump(debugger: &mut Debugger, _: CommandArguments<'_>) -> CommandResult {
-    started(debugger.session_mut()?.return_from_jump())
+pub fn speed(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+    let speed = if arguments.required()? == "off" { 0 } else { arguments.count()? };
+    set_speed(debugger, if speed == 0 { Debugger::FULL_SPEED } else { speed });
+    Ok(())
 }
 
-pub fn retype(debugger: &mut Debugger, _: CommandArguments<'_>) -> CommandResult {
-    debugger.session_mut()?.retype()?;
-    debugger.input_queue.clear();
-    Ok(Next::Stay)
+pub fn set_speed(debugger: &mut Debugger, speed: u64) {
+    debugger.view_options.speed = Some(speed);
+    debugger.confirm(match speed {
+        Debugger::FULL_SPEED => "Running at full speed.".into(),
+        _ => format!("Running at most {} a second.", count(speed, "instruction")),
+    });
+}
+
+pub fn quit(debugger: &mut Debugger, _: CommandArguments<'_>) -> CommandResult {
+    debugger.events.push(DebuggerEvent::QuitRequested);
+    Ok(())
 }

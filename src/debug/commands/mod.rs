@@ -1,142 +1,112 @@
-//! The command language of the prompt and of the screen's `:` line.
+//! The debugger's commands, both as typed values and as lines of text.
 //!
-//! A command only starts a motion. The front end then calls [`Debugger::work`] until it is over.
+//! A command that runs the program only starts it. The front end then calls
+//! [`Debugger::run_slice`] until the run pauses.
 
 mod breakpoints;
+mod command_line;
+mod command_table;
 mod execution;
 mod gdb_style;
-mod inspect;
 mod pins_and_shapes;
+mod print_and_set;
 mod program_files;
 mod run_setup;
-mod settings;
-mod table;
+mod views;
 
-pub use breakpoints::{breakpoint_lines, remove_breakpoints, set_breakpoint, set_watchpoint};
-pub use inspect::assign;
+use std::path::PathBuf;
+
+pub use breakpoints::{breakpoint_lines, parse_watch, remove_breakpoints, set_breakpoint};
+pub use command_line::{
+    CommandSpec, execute_line, expression_completions, parse_count, takes_file,
+};
+pub use command_table::COMMANDS;
 pub use pins_and_shapes::pinned_lines;
-pub use run_setup::{MACHINE_SWITCHES, quoted_program_arguments};
-pub use table::COMMANDS;
+pub use print_and_set::assign;
+pub use run_setup::{MACHINE_SWITCHES, parse_program_arguments, quoted_program_arguments};
 
-use super::{DebugError, Debugger};
-use crate::isa::Reg;
-use crate::text;
+use self::command_line::CommandArguments;
+use self::run_setup::MachineSwitch;
+use super::formatting::ArrayShape;
+use super::program_io::BitmapSettings;
+use super::{DebugError, Debugger, RunCommand, ValueLocation, WatchTrigger};
+use crate::analysis::{CacheConfig, Check, ModelKind, PipelineConfig};
+use crate::project::DialectOption;
 
-pub struct CommandSpec {
-    /// Its name, then any synonyms.
-    pub names: &'static [&'static str],
-    /// The fewest letters of its name that will do.
-    pub shortest_abbreviation: usize,
-    pub usage: &'static str,
-    pub help: &'static str,
-    run: fn(&mut Debugger, CommandArguments<'_>) -> CommandResult,
+/// The result of a command. Anything that it has to say is in the debugger's events.
+type CommandResult = Result<(), DebugError>;
+
+/// A command in typed form, for a front end's keys, menus and forms.
+///
+/// A line that the user types goes through [`execute_line`], which calls the same functions.
+#[derive(Clone)]
+pub enum DebugCommand {
+    Run(RunCommand),
+    Reload,
+    /// Reloads, and runs with the input of the last run.
+    RunAgain,
+    /// `bytes` is the size of the watched memory, if it is not just the size of the location.
+    Watch {
+        location: ValueLocation,
+        bytes: Option<u32>,
+        trigger: WatchTrigger,
+    },
+    /// Deletes the breakpoint or watchpoint with this number.
+    Delete(u32),
+    SetEnabled(u32, bool),
+    ListChecks,
+    Pin(String),
+    Unpin(String),
+    /// Gives a variable or heap block a shape. `None` restores its declared shape.
+    Reshape(String, Option<ArrayShape>),
+    SetDialect(DialectOption),
+    SetArguments(Vec<String>),
+    SetInputFile(Option<PathBuf>),
+    SetSwitch(&'static MachineSwitch, bool),
+    /// Limits the instructions per second, unless it is [`Debugger::FULL_SPEED`].
+    SetSpeed(u64),
+    ShowModel(ModelKind, bool),
+    /// Opens the cache model with new settings. `None` leaves a cache as it is.
+    ConfigureCaches {
+        instructions: Option<CacheConfig>,
+        data: Option<CacheConfig>,
+    },
+    ConfigurePipeline(PipelineConfig),
+    /// Opens the bitmap display. The settings that are `None` stay as they are.
+    OpenBitmap(BitmapSettings),
+    CloseBitmap,
+    ShowLabSim(bool),
 }
 
-/// What the front end should do next.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Next {
-    #[default]
-    Stay,
-    Quit,
-}
-
-type CommandResult = Result<Next, DebugError>;
-
-/// What follows a command's name.
-#[derive(Clone, Copy)]
-struct CommandArguments<'a> {
-    text: &'a str,
-    command: &'static CommandSpec,
-}
-
-impl<'a> CommandArguments<'a> {
-    fn usage_error(self) -> DebugError {
-        DebugError::Usage(self.command.names[0], self.command.usage)
-    }
-
-    fn required(self) -> Result<&'a str, DebugError> {
-        self.optional().ok_or(self.usage_error())
-    }
-
-    fn optional(self) -> Option<&'a str> {
-        Some(self.text).filter(|text| !text.is_empty())
-    }
-
-    /// A count, which may be written `1,000` or `1_000`, or left out to mean one.
-    fn count(self) -> Result<u64, DebugError> {
-        self.optional().map_or(Ok(1), |text| {
-            text.replace([',', '_'], "").parse().map_err(|_| self.usage_error())
-        })
-    }
-
-    /// A file's name, with or without quotes.
-    fn file_name(self) -> Result<&'a str, DebugError> {
-        self.required().map(|text| text.trim_matches('"'))
-    }
-}
-
-impl CommandSpec {
-    fn find(word: &str) -> Result<&'static Self, DebugError> {
-        let is_short_for = |command: &&Self| {
-            word.len() >= command.shortest_abbreviation && command.names[0].starts_with(word)
-        };
-        let found = COMMANDS
-            .iter()
-            .find(|command| command.names.contains(&word))
-            .or_else(|| COMMANDS.iter().find(is_short_for));
-        found.ok_or_else(|| {
-            DebugError::UnknownCommand(
-                text::nearest(word, COMMANDS.iter().map(|command| command.names[0]))
-                    .map(String::from),
-            )
-        })
-    }
-
-    /// How it is written, with the part that may be left out in brackets: `ru[n] [ADDRESS]`.
-    pub fn synopsis(&self) -> String {
-        let (short, rest) = self.names[0].split_at(self.shortest_abbreviation);
-        let name = if rest.is_empty() { short.into() } else { format!("{short}[{rest}]") };
-        format!("{name} {}", self.usage).trim_end().into()
-    }
-
-    /// Its help, with its synonyms.
-    pub fn summary(&self) -> String {
-        match &self.names[1..] {
-            [] => self.help.into(),
-            others => format!("{}. Also: {}", self.help, others.join(", ")),
+impl DebugCommand {
+    pub fn execute(self, debugger: &mut Debugger) -> CommandResult {
+        match self {
+            Self::Run(command) => debugger.start(command)?,
+            Self::Reload => program_files::reload(debugger)?,
+            Self::RunAgain => execution::run_again(debugger)?,
+            Self::Watch { location, bytes, trigger } => {
+                breakpoints::set_watchpoint(debugger, location, bytes, trigger)?
+            }
+            Self::Delete(number) => remove_breakpoints(debugger, &[number]),
+            Self::SetEnabled(number, is_on) => breakpoints::set_enabled(debugger, &[number], is_on),
+            Self::ListChecks => breakpoints::list_checks(debugger, &Check::ALL),
+            Self::Pin(expression) => pins_and_shapes::pin(debugger, &expression)?,
+            Self::Unpin(expression) => pins_and_shapes::unpin(debugger, &[expression]),
+            Self::Reshape(name, shape) => pins_and_shapes::reshape(debugger, &name, shape)?,
+            Self::SetDialect(dialect) => run_setup::set_dialect(debugger, dialect)?,
+            Self::SetArguments(words) => run_setup::set_arguments(debugger, words),
+            Self::SetInputFile(file) => run_setup::set_input_file(debugger, file)?,
+            Self::SetSwitch(switch, is_on) => run_setup::set_switch(debugger, switch, is_on),
+            Self::SetSpeed(speed) => execution::set_speed(debugger, speed),
+            Self::ShowModel(model, is_open) => views::show_model(debugger, model, is_open),
+            Self::ConfigureCaches { instructions, data } => {
+                views::configure_caches(debugger, instructions, data)
+            }
+            Self::ConfigurePipeline(config) => views::configure_pipeline(debugger, config),
+            Self::OpenBitmap(changes) => views::open_bitmap(debugger, changes)?,
+            Self::CloseBitmap => debugger.peripherals.bitmap.display = None,
+            Self::ShowLabSim(is_shown) => debugger.peripherals.show_lab_sim(is_shown),
         }
+        Ok(())
     }
-}
-
-pub(super) fn execute(debugger: &mut Debugger, line: &str) -> CommandResult {
-    let line = line.trim();
-    let end = line.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(line.len());
-    // `.` and `?` are commands by themselves.
-    let (word, rest) = line.split_at(end.max(line.chars().next().map_or(0, char::len_utf8)));
-    if matches!(word, "" | "#") {
-        return Ok(Next::Stay);
-    }
-    let command = CommandSpec::find(word)?;
-    // These know nothing of types, and so nothing of `items[2]`.
-    let takes_elements = ["set", "watch", "why", "breakpoint"].contains(&command.names[0]);
-    let expanded =
-        debugger.formatter().ok().filter(|_| takes_elements).map(|reader| reader.expand(rest));
-    (command.run)(
-        debugger,
-        CommandArguments { text: expanded.as_deref().unwrap_or(rest).trim(), command },
-    )
-}
-
-/// The labels and registers, for completing an expression.
-pub fn expression_completions(debugger: &Debugger) -> Vec<String> {
-    let labels =
-        debugger.session().into_iter().flat_map(|session| session.program().symbols.iter());
-    labels.map(|label| label.name.to_string()).chain(Reg::ALL.map(|reg| reg.to_string())).collect()
-}
-
-/// Whether the rest of this line is a file's name.
-pub fn takes_file(line: &str) -> bool {
-    let command =
-        line.trim_start().split_once(' ').and_then(|(word, _)| CommandSpec::find(word).ok());
-    command.is_some_and(|command| command.usage.contains("FILE"))
 }

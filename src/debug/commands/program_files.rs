@@ -1,123 +1,114 @@
-//! Commands that load and write programs.
+//! Commands that load programs and write them to files.
 
 use std::path::Path;
 
-use super::{CommandArguments, CommandResult, Next};
-use crate::debug::{DebugError, Debugger, DebuggerEvent, Frontend};
+use super::{CommandArguments, CommandResult};
+use crate::debug::load_state::LoadState;
+use crate::debug::{DebugError, Debugger, DebuggerEvent};
 use crate::machine::Step;
 use crate::project::{DialectOption, SourceInput};
-use crate::text;
+use crate::text::io_reason;
 
+/// The file name that is given to the lines typed after the `.` command.
 const TYPED_SOURCE_NAME: &str = "<typed>";
 
 pub fn load(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
     let input = SourceInput::named(arguments.file_name()?.into());
     let inputs = &debugger.project.inputs;
-    let links = debugger.frontend != Frontend::Screen
+    let adds_to_program = debugger.policy.loads_like_spim
         && !debugger.next_load_replaces
         && !inputs.is_empty()
         && !inputs.contains(&input)
         && debugger.session().is_none_or(|session| session.has_source());
-    if links {
-        // A file that cannot be read is not left in the program.
-        let unreadable =
-            |error| DebugError::Invalid(format!("{}: {}", input.name(), text::io_reason(&error)));
-        input.path().map(std::fs::File::open).transpose().map_err(unreadable)?;
-        debugger.project.inputs.retain(|input| input.path().is_none_or(Path::is_file));
-        debugger.project.inputs.push(input);
-        debugger.reload();
-    } else {
+    if !adds_to_program {
         debugger.open(vec![input]);
+        return Ok(());
     }
-    Ok(Next::Stay)
+    // A file that cannot be read must not become part of the program, or stay part of it.
+    if let Some(Err(error)) = input.path().map(std::fs::File::open) {
+        return Err(DebugError::Invalid(format!("{}: {}", input.name(), io_reason(&error))));
+    }
+    debugger.project.inputs.retain(|input| input.path().is_none_or(Path::is_file));
+    debugger.project.inputs.push(input);
+    reload(debugger)
 }
 
-pub fn execute(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+pub fn load_executable(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
     debugger.open(vec![SourceInput::File(arguments.file_name()?.into())]);
-    Ok(Next::Stay)
+    Ok(())
 }
 
-pub fn reload(debugger: &mut Debugger, _: CommandArguments<'_>) -> CommandResult {
+pub fn reload(debugger: &mut Debugger) -> CommandResult {
     if debugger.project.inputs.is_empty() {
         return Err(DebugError::NothingLoaded);
     }
     debugger.reload();
-    Ok(Next::Stay)
+    Ok(())
 }
 
-pub fn reinitialize(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
-    if debugger.frontend == Frontend::Screen {
-        return reload(debugger, arguments);
-    }
-    debugger.breakpoint_table.clear();
-    debugger.project.inputs.retain(|input| input.name() != TYPED_SOURCE_NAME);
-    debugger.loaded = None;
+pub fn reload_if_loaded(debugger: &mut Debugger) {
     if !debugger.project.inputs.is_empty() {
         debugger.reload();
     }
-    debugger.next_load_replaces = true;
-    Ok(Next::Stay)
 }
 
+pub fn reinitialize(debugger: &mut Debugger, _: CommandArguments<'_>) -> CommandResult {
+    if !debugger.policy.loads_like_spim {
+        return reload(debugger);
+    }
+    debugger.breakpoint_table.clear();
+    debugger.project.inputs.retain(|input| input.name() != TYPED_SOURCE_NAME);
+    debugger.load_state = LoadState::Empty;
+    reload_if_loaded(debugger);
+    debugger.next_load_replaces = true;
+    Ok(())
+}
+
+/// spim's `.` command, which adds a line to the program. A run that is in progress continues.
 pub fn assemble_line(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
     let mut project = debugger.project.clone();
     if debugger.next_load_replaces {
         project.inputs.clear();
     }
-    let earlier = match project.inputs.pop_if(|input| input.name() == TYPED_SOURCE_NAME) {
+    let earlier_lines = match project.inputs.pop_if(|input| input.name() == TYPED_SOURCE_NAME) {
         Some(SourceInput::Text { text, .. }) => text,
         _ => "".into(),
     };
-    let text = format!("{earlier}{}\n", arguments.required()?).into();
+    let text = format!("{earlier_lines}{}\n", arguments.required()?).into();
     project.inputs.push(SourceInput::Text { name: TYPED_SOURCE_NAME.into(), text });
     project.may_be_empty = true;
-    // A line must not change the dialect, and with it the address of everything.
+    // The new line must not change the dialect, because that would move every address.
     let dialect = debugger.session().map(|session| session.build.choice.dialect.into());
     project.flags.machine.dialect.get_or_insert(dialect.unwrap_or(DialectOption::Spim));
     project.flags.machine.legacy.start_at_main = true;
     project.build().map_err(|error| DebugError::Invalid(error.first_line()))?;
 
-    let running = debugger
-        .loaded
-        .take()
-        .and_then(Result::ok)
-        .filter(|session| session.step() > Step(0) && session.ending().is_none());
+    let earlier = std::mem::take(&mut debugger.load_state);
     debugger.project = project;
     debugger.reload();
-    if let Some(running) = running {
-        debugger.session_mut()?.extend(*running);
+    if let LoadState::Ready(earlier) = earlier
+        && earlier.step() > Step(0)
+        && earlier.ending().is_none()
+    {
+        debugger.session_mut()?.continue_from(*earlier);
     }
-    Ok(Next::Stay)
+    Ok(())
 }
 
-fn write_text(
+/// Writes the program's instructions to a file. `to_bytes` chooses the byte order.
+pub fn dump(
     debugger: &mut Debugger,
     arguments: CommandArguments<'_>,
-    bytes: fn(u32) -> [u8; 4],
+    to_bytes: fn(u32) -> [u8; 4],
 ) -> CommandResult {
     let name = arguments.file_name().unwrap_or("spim.dump");
     let program = debugger.loaded()?.program();
     let start = program.own_text().next().map_or(program.entry, |(address, _)| address);
-    let content: Vec<u8> = program.own_text().flat_map(|(_, word)| bytes(word)).collect();
-    let written = std::fs::write(name, &content);
-    written.map_err(|error| {
-        DebugError::Invalid(format!("Cannot write {name}: {}", text::io_reason(&error)))
-    })?;
-    let done = format!("Dumped {} words starting at {start} to file {name}", content.len() / 4);
-    // spim says this on standard error.
-    let message = if debugger.frontend == Frontend::Spim {
-        DebuggerEvent::Note
-    } else {
-        DebuggerEvent::CommandOutput
-    };
-    debugger.events.push(message(done));
-    Ok(Next::Stay)
-}
-
-pub fn dump(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
-    write_text(debugger, arguments, u32::to_be_bytes)
-}
-
-pub fn dump_native(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
-    write_text(debugger, arguments, u32::to_ne_bytes)
+    let content: Vec<u8> = program.own_text().flat_map(|(_, word)| to_bytes(word)).collect();
+    if let Err(error) = std::fs::write(name, &content) {
+        return Err(DebugError::Invalid(format!("Cannot write {name}: {}", io_reason(&error))));
+    }
+    let text = format!("Dumped {} words starting at {start} to file {name}", content.len() / 4);
+    debugger.events.push(DebuggerEvent::TextDumped(text));
+    Ok(())
 }

@@ -1,87 +1,132 @@
-//! Commands for what a run starts with: its input, its arguments and the machine's mode.
+//! Commands for what a run starts with: its dialect, input, arguments and machine switches.
 
-use super::{CommandArguments, CommandResult, Next};
+use std::path::PathBuf;
+
+use clap::ValueEnum;
+
+use super::program_files::reload_if_loaded;
+use super::{CommandArguments, CommandResult};
 use crate::debug::{DebugError, Debugger};
-use crate::project::MachineOptions;
+use crate::project::{DialectOption, MachineOptions};
 use crate::text::count;
 
-/// A switch of the machine.
+/// An on-or-off option of the machine that can be changed while debugging.
 pub struct MachineSwitch {
-    /// Its flag, without the dashes.
+    /// Its command-line flag, without the dashes.
     pub name: &'static str,
     pub title: &'static str,
     field: fn(&mut MachineOptions) -> &mut bool,
 }
 
-pub const MACHINE_SWITCHES: [MachineSwitch; 6] = [
-    MachineSwitch { name: "bare", title: "Bare machine", field: |options| &mut options.bare },
-    MachineSwitch {
-        name: "delayed-branches",
-        title: "Delayed branches",
-        field: |options| &mut options.delayed_branches,
-    },
-    MachineSwitch {
-        name: "delayed-loads",
-        title: "Delayed loads",
-        field: |options| &mut options.delayed_loads,
-    },
-    MachineSwitch {
-        name: "mapped-io",
-        title: "Mapped I/O",
-        field: |options| &mut options.mapped_io,
-    },
-    MachineSwitch {
-        name: "no-pseudo",
-        title: "No pseudo-instructions",
-        field: |options| &mut options.no_pseudo,
-    },
-    MachineSwitch {
-        name: "no-exception",
-        title: "No start-up or handler",
-        field: |options| &mut options.no_exception,
-    },
+pub static MACHINE_SWITCHES: [MachineSwitch; 6] = [
+    MachineSwitch::new("bare", "Bare machine", |on| &mut on.bare),
+    MachineSwitch::new("delayed-branches", "Delayed branches", |on| &mut on.delayed_branches),
+    MachineSwitch::new("delayed-loads", "Delayed loads", |on| &mut on.delayed_loads),
+    MachineSwitch::new("mapped-io", "Mapped I/O", |on| &mut on.mapped_io),
+    MachineSwitch::new("no-pseudo", "No pseudo-instructions", |on| &mut on.no_pseudo),
+    MachineSwitch::new("no-exception", "No start-up or handler", |on| &mut on.no_exception),
 ];
 
 impl MachineSwitch {
+    const fn new(
+        name: &'static str,
+        title: &'static str,
+        field: fn(&mut MachineOptions) -> &mut bool,
+    ) -> Self {
+        Self { name, title, field }
+    }
+
     pub fn is_on(&self, debugger: &Debugger) -> bool {
-        let project = &debugger.project;
-        *(self.field)(&mut project.options().unwrap_or_else(|_| project.flags.clone()).machine)
+        *(self.field)(&mut debugger.configured_options().machine)
     }
 }
 
-fn reload_if_loaded(debugger: &mut Debugger) {
-    if !debugger.project.inputs.is_empty() {
-        debugger.reload();
+pub fn mode(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+    if arguments.text.is_empty() {
+        let state = |switch: &MachineSwitch| if switch.is_on(debugger) { "on" } else { "off" };
+        let lines = MACHINE_SWITCHES.each_ref().map(|s| format!("{:<18}{}", s.name, state(s)));
+        debugger.print(lines.join("\n"));
+        return Ok(());
     }
+    let (name, state) =
+        arguments.text.split_once(char::is_whitespace).unwrap_or((arguments.text, ""));
+    let is_on = CommandArguments { text: state.trim(), ..arguments }.on_or_off()?;
+    let unknown = || DebugError::Invalid(format!("There is no switch {name}; `mode` lists them"));
+    let switch = MACHINE_SWITCHES.iter().find(|switch| switch.name == name).ok_or_else(unknown)?;
+    set_switch(debugger, switch, is_on);
+    Ok(())
 }
 
-pub fn again(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
-    super::program_files::reload(debugger, arguments)?;
-    debugger.session_mut()?.run_from_here()?;
-    let text = match debugger.input_queue.queue_last_run() {
-        0 => "Running again; there was no input to repeat.".into(),
-        answers => format!("Running again with the same input, {}.", count(answers, "answer")),
-    };
-    debugger.confirm(text);
-    Ok(Next::Stay)
+pub fn set_switch(debugger: &mut Debugger, switch: &MachineSwitch, is_on: bool) {
+    let flags = &mut debugger.project.flags.machine;
+    *(switch.field)(flags) = is_on;
+    // Without this, a switch that `tspim.toml` turns on could not be turned off.
+    flags.off.set(switch.name, !is_on);
+    reload_if_loaded(debugger);
+    debugger.confirm(format!(
+        "The switch {} is {}.",
+        switch.name,
+        if is_on { "on" } else { "off" }
+    ));
+}
+
+pub fn dialect(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+    let Some(name) = arguments.optional() else { return print_dialect(debugger) };
+    set_dialect(debugger, DialectOption::from_str(name, true).map_err(|_| arguments.usage_error())?)
+}
+
+pub fn set_dialect(debugger: &mut Debugger, dialect: DialectOption) -> CommandResult {
+    debugger.project.flags.machine.dialect = Some(dialect);
+    if debugger.project.inputs.is_empty() {
+        return Ok(());
+    }
+    debugger.reload();
+    print_dialect(debugger)
+}
+
+fn print_dialect(debugger: &mut Debugger) -> CommandResult {
+    let choice = &debugger.loaded()?.build.choice;
+    debugger.print(format!("The dialect is {}, because {}.", choice.dialect, choice.reason));
+    Ok(())
 }
 
 pub fn input(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
-    if let Ok(name) = arguments.file_name() {
-        debugger.input_queue.set_file((arguments.text != "off").then(|| name.into()))?;
+    match arguments.text {
+        "" => print_input_source(debugger),
+        "off" => set_input_file(debugger, None)?,
+        _ => set_input_file(debugger, Some(arguments.file_name()?.into()))?,
     }
-    debugger.print(match debugger.input_queue.file() {
-        Some(file) => {
-            let left = count(debugger.input_queue.waiting(), "line");
-            format!("Input comes from {} ({left} left), and then from you.", file.display())
-        }
-        None => "Input comes from you.".into(),
-    });
-    Ok(Next::Stay)
+    Ok(())
 }
 
-/// Splits at blanks, but not between double quotes.
-fn split_quoted_words(text: &str) -> Option<Vec<String>> {
+pub fn set_input_file(debugger: &mut Debugger, file: Option<PathBuf>) -> CommandResult {
+    debugger.input_queue.set_file(file)?;
+    print_input_source(debugger);
+    Ok(())
+}
+
+fn print_input_source(debugger: &mut Debugger) {
+    let left = count(debugger.input_queue.waiting(), "line");
+    debugger.print(match debugger.input_queue.file().map(|file| file.display()) {
+        Some(file) => format!("Input comes from {file} ({left} left), and then from you."),
+        None => "Input comes from you.".into(),
+    });
+}
+
+pub fn arguments(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+    set_arguments(debugger, parse_program_arguments(arguments.text)?);
+    Ok(())
+}
+
+pub fn set_arguments(debugger: &mut Debugger, words: Vec<String>) {
+    let confirmation = format!("The program has {}.", count(words.len(), "argument"));
+    debugger.project.arguments = words.into_iter().map(Into::into).collect();
+    reload_if_loaded(debugger);
+    debugger.confirm(confirmation);
+}
+
+/// Splits the text into words. Spaces between double quotes do not end a word.
+pub fn parse_program_arguments(text: &str) -> Result<Vec<String>, DebugError> {
     let (mut words, mut word, mut is_quoted) = (Vec::new(), None::<String>, false);
     for c in text.chars() {
         match c {
@@ -90,49 +135,18 @@ fn split_quoted_words(text: &str) -> Option<Vec<String>> {
             _ => word.get_or_insert_default().push(c),
         }
     }
+    if is_quoted {
+        return Err(DebugError::invalid("A quote in the arguments is not closed"));
+    }
     words.extend(word);
-    (!is_quoted).then_some(words)
+    Ok(words)
 }
 
-/// The program's arguments, as the `arguments` command takes them.
+/// The program's arguments, in the form that [`parse_program_arguments`] reads.
 pub fn quoted_program_arguments(debugger: &Debugger) -> String {
-    let written = debugger.project.arguments.iter().map(|word| match word.to_string_lossy() {
+    let words = debugger.project.arguments.iter().map(|word| match word.to_string_lossy() {
         word if word.is_empty() || word.contains(char::is_whitespace) => format!("\"{word}\""),
         word => word.into(),
     });
-    written.collect::<Vec<_>>().join(" ")
-}
-
-pub fn arguments(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
-    let unclosed = || DebugError::Invalid("A quote in the arguments is not closed".into());
-    let words = split_quoted_words(arguments.text).ok_or_else(unclosed)?;
-    let text = format!("The program has {}.", count(words.len(), "argument"));
-    debugger.project.arguments = words.into_iter().map(Into::into).collect();
-    reload_if_loaded(debugger);
-    debugger.confirm(text);
-    Ok(Next::Stay)
-}
-
-pub fn mode(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
-    let words: Vec<_> = arguments.text.split_whitespace().collect();
-    let (name, is_on) = match words[..] {
-        [] => {
-            let state = |switch: &MachineSwitch| if switch.is_on(debugger) { "on" } else { "off" };
-            let lines =
-                MACHINE_SWITCHES.map(|switch| format!("{:<18}{}", switch.name, state(&switch)));
-            debugger.print(lines.join("\n"));
-            return Ok(Next::Stay);
-        }
-        [name] | [name, "on"] => (name, true),
-        [name, "off"] => (name, false),
-        _ => return Err(arguments.usage_error()),
-    };
-    let unknown = || DebugError::Invalid(format!("There is no switch {name}; `mode` lists them"));
-    let switch = MACHINE_SWITCHES.iter().find(|switch| switch.name == name).ok_or_else(unknown)?;
-    *(switch.field)(&mut debugger.project.flags.machine) = is_on;
-    // That alone would leave on what `tspim.toml` turns on.
-    debugger.project.flags.machine.off.set(switch.name, !is_on);
-    reload_if_loaded(debugger);
-    debugger.confirm(format!("The switch {name} is {}.", if is_on { "on" } else { "off" }));
-    Ok(Next::Stay)
+    words.collect::<Vec<_>>().join(" ")
 }

@@ -1,212 +1,279 @@
-//! The debugger's expressions, and the registers, memory and code that they name.
+//! The debugger's expressions: the assembler's, with registers, memory and array elements added.
+
+mod array_range;
+mod condition;
+mod value_location;
 
 use std::rc::Rc;
 
-use crate::asm::{AssemblyProblem, Expr, ExprScope, Number, Span, parse_debugger_expression};
-use crate::debug::DebugError;
-use crate::isa::{AccessWidth, Address, Endian, Reg, Register};
-use crate::machine::{self, Machine, StateEdit};
-use crate::program::{DataKind, Program, SourceLocation};
+pub use condition::BreakpointCondition;
+pub use value_location::ValueLocation;
+
+use super::DebugError;
+use super::formatting::{ArrayShape, ElementType, ValueFormatter};
+use crate::asm::{AssemblyProblem, Expr, ExprScope, Number, Span, parse_indexed_expression};
+use crate::isa::{AccessWidth, Address, Register};
+use crate::machine::MemoryRange;
+use crate::program::{DataKind, ScalarFormat, SourceLocation};
 use crate::text;
 
-/// Somewhere that holds a value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ValueLocation {
-    Register(Register),
-    Memory(Address, AccessWidth),
+/// The value of an expression, as text for the user.
+pub struct EvaluatedValue {
+    pub text: String,
+    /// Where the value is stored. `None` for a range, or for a result such as `$t0 + 1`.
+    pub place: Option<ValueLocation>,
 }
 
-impl ValueLocation {
-    pub fn span(self) -> Option<machine::MemoryRange> {
-        match self {
-            Self::Register(_) => None,
-            Self::Memory(address, width) => Some(machine::MemoryRange::new(address, width.bytes())),
-        }
+/// A variable that is indexed as an array.
+#[derive(Clone)]
+struct ArrayVariable {
+    name: Rc<str>,
+    extent: MemoryRange,
+    shape: ArrayShape,
+}
+
+impl ArrayVariable {
+    fn element_address(&self, index: i64) -> Address {
+        self.extent.start.plus((index as u32).wrapping_mul(self.shape.element.bytes()))
+    }
+}
+
+/// Evaluates expressions on the current state of the machine.
+#[derive(Clone, Copy)]
+pub struct ExpressionEvaluator<'a> {
+    formatter: ValueFormatter<'a>,
+    /// Arrays whose shapes were worked out earlier. Any other array is looked up when it is used.
+    known_arrays: &'a [ArrayVariable],
+}
+
+impl<'a> ExpressionEvaluator<'a> {
+    pub fn new(formatter: ValueFormatter<'a>) -> Self {
+        Self { formatter, known_arrays: &[] }
     }
 
-    pub fn read(self, machine: &Machine) -> Result<u32, DebugError> {
-        match self {
-            Self::Register(register) => Ok(machine.register(register)),
-            Self::Memory(at, width) if !at.is_aligned(width) => {
-                Err(DebugError::Unaligned(at, width.bytes()))
+    pub fn number(self, text: &str) -> Result<Number, DebugError> {
+        parse_indexed_expression(text)?.evaluate(&self)
+    }
+
+    pub fn address(self, text: &str) -> Result<Address, DebugError> {
+        Ok(Address(self.number(text)?.integer()? as u32))
+    }
+
+    fn integer(self, expr: &Expr) -> Result<i64, DebugError> {
+        Ok((expr.evaluate(&self)?.integer()? as i32).into())
+    }
+
+    /// The register or memory that the text names. It must exist.
+    pub fn location(self, text: &str) -> Result<ValueLocation, DebugError> {
+        let expected = AssemblyProblem::Expected("a register, a label or [address]");
+        let location = self.location_if_any(text)?.ok_or(expected)?;
+        location.read(self.formatter.machine)?;
+        Ok(location)
+    }
+
+    /// The register or memory that the text names, or `None` for a result such as `$t0 + 1`.
+    ///
+    /// As in spim, an address made of labels and numbers names the word at that address.
+    pub fn location_if_any(self, text: &str) -> Result<Option<ValueLocation>, DebugError> {
+        let expr = parse_indexed_expression(text)?;
+        if let Some(register) = self.register_in(&expr) {
+            return Ok(Some(ValueLocation::Register(register)));
+        }
+        let reads_machine = |part: &Expr| {
+            let reads_memory = matches!(part, Expr::Memory(..) | Expr::Element(..));
+            (reads_memory || self.register_in(part).is_some()).then_some(())
+        };
+        let (address, width) = match &expr {
+            Expr::Memory(width, address) => (Address(self.integer(address)? as u32), *width),
+            Expr::Element(name, subscripts) => {
+                let (address, shape) = self.find_element(name, subscripts)?;
+                (address, shape.element.width())
             }
-            Self::Memory(at, width) => machine.peek(at, width).ok_or(DebugError::NoMemory(at)),
-        }
+            _ if expr.find(&reads_machine).is_some() => return Ok(None),
+            _ => {
+                let address = Address(self.integer(&expr)? as u32);
+                let symbol = self.formatter.machine.program().symbols.containing(address);
+                match symbol.map(|symbol| symbol.data) {
+                    _ if address.is_aligned(AccessWidth::Word) => (address, AccessWidth::Word),
+                    Some(DataKind::Half) => (address, AccessWidth::Half),
+                    _ => (address, AccessWidth::Byte),
+                }
+            }
+        };
+        Ok(Some(ValueLocation::Memory(address, width)))
     }
 
-    /// As a user would type it.
-    pub fn name(self, program: &Program) -> String {
-        match self {
-            Self::Register(register) => register.to_string(),
-            Self::Memory(address, AccessWidth::Word) => program.name_of(address),
-            Self::Memory(address, width) => {
-                format!("{}[{}]", &width.name()[..4], program.name_of(address))
+    /// The instruction that the text names: a label, an address, `LINE` or `FILE:LINE`.
+    pub fn code_address(self, text: &str) -> Result<Address, DebugError> {
+        /// A number from here on is taken as an address, except in the compact memory maps.
+        const TEXT_START: u32 = 0x40_0000;
+        let (machine, program) = (self.formatter.machine, self.formatter.machine.program());
+        let own_code = [machine.pc(), program.entry].into_iter();
+        let mut own_code = own_code.filter(|address| !program.is_system_code(*address));
+        let (file, line) = match text.rsplit_once(':') {
+            Some((name, line)) => (program.sources.find(name.trim()), line),
+            None => (own_code.find_map(|at| Some(program.location(at)?.file)), text),
+        };
+        let is_line = |number: &u32| machine.config().layout.compact || *number < TEXT_START;
+        let line = line.trim().parse().ok().filter(is_line);
+        let address = match (file, line) {
+            (Some(file), Some(line)) => {
+                let mut statements = program.source_map.starting_at(SourceLocation { file, line });
+                statements.next().map(|statement| statement.address)
+            }
+            _ if text.contains(':') => None,
+            _ => Some(self.address(text)?),
+        };
+        let prefix = if line.is_some() && !text.contains(':') { "or after line " } else { "" };
+        let instruction = address.filter(|address| machine.instruction_at(*address).is_some());
+        instruction.ok_or_else(|| DebugError::NoInstruction(format!("{prefix}{text}")))
+    }
+
+    /// Evaluates an expression, a range such as `items[2..5]` or a whole variable, for display.
+    pub fn display(self, text: &str) -> Result<EvaluatedValue, DebugError> {
+        if let Some(elements) = array_range::display(self, text) {
+            return Ok(EvaluatedValue { text: elements?, place: None });
+        }
+        let location = match self.array(text) {
+            Some(only) => {
+                Some(ValueLocation::Memory(only.extent.start, only.shape.element.width()))
+            }
+            None => self.location_if_any(text).ok().flatten(),
+        };
+        if let Some(location) = location {
+            match location.read(self.formatter.machine) {
+                Ok(_) => {
+                    let text = self.formatter.value_at(location);
+                    return Ok(EvaluatedValue { text, place: Some(location) });
+                }
+                Err(error) if text.contains('[') => return Err(error),
+                Err(_) => {} // A number that is not a valid address is shown as a number.
             }
         }
+        let text = match self.number(text)? {
+            Number::Integer(value) => ScalarFormat::Signed.word(value as u32),
+            Number::Float(value) => ScalarFormat::Float.format(value.to_bits(), 8),
+        };
+        Ok(EvaluatedValue { text, place: None })
+    }
+
+    /// Whether the text has an element or a range of one of the program's variables.
+    pub fn has_subscript(self, text: &str) -> bool {
+        let Ok(expr) = parse_indexed_expression(text) else {
+            return array_range::display(self, text).is_some();
+        };
+        let array_in = |part: &Expr| match part {
+            Expr::Element(name, ..) => self.array(name),
+            _ => None,
+        };
+        expr.find(&array_in).is_some()
+    }
+
+    fn array(self, name: &str) -> Option<ArrayVariable> {
+        if let Some(known) = self.known_arrays.iter().find(|array| *array.name == *name) {
+            return Some(known.clone());
+        }
+        let variable = self.formatter.variable_named(name)?;
+        let (extent, shape) = (self.formatter.extent(variable), self.formatter.shape(variable));
+        Some(ArrayVariable { name: name.into(), extent, shape })
+    }
+
+    /// The address and the type of `name[index]` or `name[row][column]`.
+    ///
+    /// `byte[x]`, `half[x]` and `word[x]` are the memory at the address `x`. If the program has a
+    /// variable with one of those names, a subscript in or near that variable indexes it instead.
+    fn find_element(
+        self,
+        name: &str,
+        subscripts: &[Expr],
+    ) -> Result<(Address, ArrayShape), DebugError> {
+        const NEAR: i64 = 4096;
+        let index = self.integer(&subscripts[0])?;
+        let array = self.array(name);
+        let is_near = |array: &ArrayVariable| index.abs() <= i64::from(array.extent.bytes) + NEAR;
+        if let Some(element) = ElementType::for_raw_memory(name)
+            && subscripts.len() == 1
+            && !array.as_ref().is_some_and(is_near)
+        {
+            let shape = ArrayShape { is_unsigned: true, ..element.into() };
+            return Ok((Address(index as u32), shape));
+        }
+        let array = array.ok_or_else(|| self.not_an_array(name))?;
+        let index = match (&subscripts[1..], array.shape.columns) {
+            ([], _) => index,
+            ([column], Some(columns)) => index * i64::from(columns) + self.integer(column)?,
+            _ => return Err(DebugError::TooManySubscripts(name.into())),
+        };
+        Ok((array.element_address(index), array.shape))
+    }
+
+    fn not_an_array(self, name: &str) -> DebugError {
+        self.named_value(name).err().unwrap_or(DebugError::NotAVariable(name.into()))
+    }
+
+    /// The register that an expression consists of, if it is one.
+    fn register_in(self, expr: &Expr) -> Option<Register> {
+        match expr {
+            Expr::Register(register) => Some(*register),
+            Expr::Name(name, _) => self.register_named(name),
+            _ => None,
+        }
+    }
+
+    /// `pc` and `$hi` are parsed as names. They are registers unless the program has such a label.
+    fn register_named(self, name: &str) -> Option<Register> {
+        let is_label = self.formatter.machine.program().symbols.find(name).is_some();
+        if is_label || name.starts_with(|c: char| c.is_ascii_digit()) {
+            return None;
+        }
+        Register::parse(name.strip_prefix('$').unwrap_or(name))
+    }
+
+    /// The value of a label, a register or a constant.
+    fn named_value(self, name: &str) -> Result<Number, DebugError> {
+        let program = self.formatter.machine.program();
+        if let Some(symbol) = program.symbols.find(name) {
+            Ok(Number::word(symbol.address.0))
+        } else if let Some(register) = self.register_named(name) {
+            self.register(register)
+        } else if let Some(constant) = program.constants.get(name) {
+            Ok(Number::word(*constant))
+        } else {
+            let nearest = text::nearest(name, program.symbols.iter().map(|symbol| &*symbol.name));
+            Err(DebugError::UnknownLabel(name.into(), nearest.map(String::from)))
+        }
     }
 }
 
-struct LiveMachineScope<'a>(&'a Machine);
-
-/// `pc` and `$hi` read as names, and are registers unless the program has such a label.
-fn named_register(name: &str, machine: &Machine) -> Option<Register> {
-    let register = Register::parse(name.strip_prefix('$').unwrap_or(name));
-    register.filter(|_| {
-        !name.starts_with(|c: char| c.is_ascii_digit())
-            && machine.program().symbols.find(name).is_none()
-    })
-}
-
-impl ExprScope for LiveMachineScope<'_> {
+impl ExprScope for ExpressionEvaluator<'_> {
     type Error = DebugError;
 
     fn name(&self, name: &Rc<str>, _: Span) -> Result<Number, DebugError> {
-        let program = self.0.program();
-        match (
-            program.symbols.find(name),
-            named_register(name, self.0),
-            program.constants.get(&**name),
-        ) {
-            (Some(symbol), ..) => Ok(Number::word(symbol.address.0)),
-            (_, Some(register), _) => self.register(register),
-            (.., Some(value)) => Ok(Number::word(*value)),
-            _ => {
-                let nearest =
-                    text::nearest(name, program.symbols.iter().map(|symbol| &*symbol.name));
-                Err(DebugError::UnknownLabel(name.to_string(), nearest.map(String::from)))
-            }
-        }
+        self.named_value(name)
     }
 
     fn register(&self, register: Register) -> Result<Number, DebugError> {
+        let machine = self.formatter.machine;
         Ok(match register {
-            Register::Fpu(reg) => Number::Float(self.0.cpu().single(reg).into()),
-            _ => Number::word(self.0.register(register)),
+            Register::Fpu(reg) => Number::Float(machine.cpu().single(reg).into()),
+            _ => Number::word(machine.register(register)),
         })
     }
 
     fn memory(&self, address: Address, width: AccessWidth) -> Result<Number, DebugError> {
-        ValueLocation::Memory(address, width).read(self.0).map(Number::word)
+        ValueLocation::Memory(address, width).read(self.formatter.machine).map(Number::word)
     }
-}
 
-pub fn evaluate(expr: &Expr, machine: &Machine) -> Result<Number, DebugError> {
-    expr.evaluate(&LiveMachineScope(machine))
-}
-
-pub fn value(text: &str, machine: &Machine) -> Result<Number, DebugError> {
-    evaluate(&parse_debugger_expression(text)?, machine)
-}
-
-pub fn address(text: &str, machine: &Machine) -> Result<Address, DebugError> {
-    Ok(Address(value(text, machine)?.integer()? as u32))
-}
-
-/// The place that the text names, unless it is a sum with no home such as `$t0 + 1`. As in spim,
-/// a label or a number means the word at that address.
-pub fn place_if_any(text: &str, machine: &Machine) -> Result<Option<ValueLocation>, DebugError> {
-    let register = |expr: &Expr| match expr {
-        Expr::Register(register) => Some(*register),
-        Expr::Name(name, _) => named_register(name, machine),
-        _ => None,
-    };
-    let memory = |expr, width| {
-        Ok(Some(ValueLocation::Memory(Address(evaluate(expr, machine)?.integer()? as u32), width)))
-    };
-    let expr = parse_debugger_expression(text)?;
-    let is_live =
-        |part: &Expr| (register(part).is_some() || matches!(part, Expr::Memory(..))).then_some(());
-    match (&expr, register(&expr)) {
-        (_, Some(register)) => Ok(Some(ValueLocation::Register(register))),
-        (Expr::Memory(width, inner), _) => memory(inner, *width),
-        _ if expr.find(&is_live).is_some() => Ok(None),
-        _ => {
-            let at = address(text, machine)?;
-            let width = match machine.program().symbols.containing(at).map(|symbol| symbol.data) {
-                _ if at.is_aligned(AccessWidth::Word) => AccessWidth::Word,
-                Some(DataKind::Half) => AccessWidth::Half,
-                _ => AccessWidth::Byte,
-            };
-            memory(&expr, width)
-        }
+    fn element(&self, name: &str, subscripts: &[Expr]) -> Result<Number, DebugError> {
+        let (address, shape) = self.find_element(name, subscripts)?;
+        let bits = ValueLocation::Memory(address, shape.element.width());
+        let bits = bits.read(self.formatter.machine)?;
+        Ok(match shape.element {
+            ElementType::Float => Number::Float(f32::from_bits(bits).into()),
+            ElementType::Double => Number::Float(f64::from_bits(self.formatter.bits(address, 8))),
+            ElementType::Half if !shape.is_unsigned => Number::Integer((bits as i16).into()),
+            ElementType::Byte if !shape.is_unsigned => Number::Integer((bits as i8).into()),
+            _ => Number::word(bits),
+        })
     }
-}
-
-pub fn place(text: &str, machine: &Machine) -> Result<ValueLocation, DebugError> {
-    let place = place_if_any(text, machine)?
-        .ok_or(AssemblyProblem::Expected("a register, a label or [address]"))?;
-    place.read(machine).map(|_| place)
-}
-
-/// The instruction that the text names: a label, an address, `LINE` or `FILE:LINE`.
-pub fn code_address(text: &str, machine: &Machine) -> Result<Address, DebugError> {
-    let program = machine.program();
-    let own = |at| program.location(at).filter(|_| !program.is_system_code(at));
-    let current = own(machine.pc()).or_else(|| own(program.entry)).map(|line| line.file);
-    let (file, line) = match text.rsplit_once(':') {
-        Some((name, line)) => (program.sources.find(name.trim()), line),
-        None => (current, text),
-    };
-    let line = line
-        .trim()
-        .parse()
-        .ok()
-        .filter(|line| machine.config().layout.compact || *line < 0x40_0000);
-    let found = match (file, line) {
-        (Some(file), Some(line)) => program
-            .source_map
-            .starting_at(SourceLocation { file, line })
-            .next()
-            .map(|statement| statement.address),
-        _ if text.contains(':') => None,
-        _ => Some(address(text, machine)?),
-    };
-    let name = || {
-        if line.is_some() && !text.contains(':') {
-            format!("or after line {text}")
-        } else {
-            text.into()
-        }
-    };
-    found
-        .filter(|at| machine.instruction_at(*at).is_some())
-        .ok_or_else(|| DebugError::NoInstruction(name()))
-}
-
-/// The edits that put `value` in `place`. With `double`, that is two words.
-pub fn edits(
-    place: ValueLocation,
-    value: Number,
-    double: bool,
-    machine: &Machine,
-) -> Result<Vec<StateEdit>, DebugError> {
-    let words = match (value, double) {
-        (_, true) => vec![value.float().to_bits() as u32, (value.float().to_bits() >> 32) as u32],
-        (Number::Float(value), _) => vec![(value as f32).to_bits()],
-        (Number::Integer(value), _) => vec![value as u32],
-    };
-    let places = match place {
-        ValueLocation::Register(Register::Cpu(Reg::Zero)) => return Err(DebugError::ZeroIsFixed),
-        ValueLocation::Register(Register::Fpu(reg)) if !double || reg.number() % 2 == 0 => {
-            vec![place, ValueLocation::Register(Register::Fpu(reg.next()))]
-        }
-        ValueLocation::Memory(at, AccessWidth::Word) if double => match machine.program().endian {
-            Endian::Little => vec![place, ValueLocation::Memory(at.plus(4), AccessWidth::Word)],
-            Endian::Big => vec![ValueLocation::Memory(at.plus(4), AccessWidth::Word), place],
-        },
-        _ if double => {
-            return Err(AssemblyProblem::Expected(
-                "an even floating-point register, or a word of memory",
-            )
-            .into());
-        }
-        _ => vec![place],
-    };
-    let edit = |(place, word): (ValueLocation, u32)| match place {
-        ValueLocation::Register(register) => Ok(StateEdit::Register(register, word)),
-        ValueLocation::Memory(at, width) => {
-            place.read(machine).map(|_| StateEdit::Memory(at, width, word))
-        }
-    };
-    places.into_iter().zip(words).map(edit).collect()
 }

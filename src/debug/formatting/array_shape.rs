@@ -1,12 +1,14 @@
-//! How a piece of memory is read: as what kind of element, and in how many columns.
+//! The shape in which memory is shown: the type of its elements, and its number of columns.
 
 use serde::{Deserialize, Serialize};
 
-use crate::analysis::values::{ShadowState, StaticVariable, ValueTag};
+use super::ValueFormatter;
+use crate::analysis::shadow::{StaticVariable, ValueTag};
 use crate::isa::AccessWidth;
 use crate::machine::{Machine, MemoryRange};
 use crate::program::DataKind;
 
+/// The type in which the elements of an array are shown. The names are a stored format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum ElementType {
@@ -27,7 +29,16 @@ impl ElementType {
         ["word", "hex", "half", "byte", "char", "float", "double"][self as usize]
     }
 
-    /// How the machine reaches it, or its first word.
+    /// The type that `byte[x]`, `half[x]` or `word[x]` reads.
+    pub fn for_raw_memory(keyword: &str) -> Option<Self> {
+        [Self::Byte, Self::Half, Self::Word].into_iter().find(|element| element.name() == keyword)
+    }
+
+    pub fn from_name(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|element| element.name() == name)
+    }
+
+    /// The width of the access that reads an element, or the first word of a double.
     pub const fn width(self) -> AccessWidth {
         match self {
             Self::Byte | Self::Char => AccessWidth::Byte,
@@ -41,14 +52,15 @@ impl ElementType {
     }
 }
 
+/// The way in which a variable or a heap block is shown as an array.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct ArrayShape {
     pub element: ElementType,
-    /// For a grid.
+    /// The length of a row, if it is shown as a grid.
     pub columns: Option<u32>,
     #[serde(skip)]
     pub is_unsigned: bool,
-    /// Nothing has been stored there yet, so the element is only a guess.
+    /// True for a `.space` that nothing has been stored in yet. Its type is then a guess.
     #[serde(skip)]
     pub is_guess: bool,
 }
@@ -60,33 +72,33 @@ impl From<ElementType> for ArrayShape {
 }
 
 impl ArrayShape {
-    /// What its directive says, or for `.space` what has been done with it.
-    pub(super) fn declared(
-        variable: &StaticVariable,
-        span: MemoryRange,
-        machine: &Machine,
-        values: &ShadowState,
-    ) -> Self {
+    /// The shape that a variable's directive gives it. For `.space` it is inferred.
+    pub(super) fn declared(variable: &StaticVariable, formatter: ValueFormatter<'_>) -> Self {
         let element = match variable.kind {
-            // Words that only fit unsigned are colours, masks and addresses of devices.
+            // A word that is too large to be signed is usually a colour, a mask or an address.
             DataKind::Word if variable.is_unsigned => ElementType::Hex,
             DataKind::Word => ElementType::Word,
             DataKind::Half => ElementType::Half,
-            DataKind::Byte if has_quotes(variable, machine) => ElementType::Char,
+            DataKind::Byte if has_quotes(variable, formatter.machine) => ElementType::Char,
             DataKind::Byte => ElementType::Byte,
             DataKind::String => ElementType::Char,
             DataKind::Float => ElementType::Float,
             DataKind::Double => ElementType::Double,
-            DataKind::Space | DataKind::Unknown => return Self::inferred(span, machine, values),
+            DataKind::Space | DataKind::Unknown => {
+                return Self::inferred(formatter.extent(variable), formatter);
+            }
         };
         Self { is_unsigned: variable.is_unsigned, ..element.into() }
     }
 
-    /// Memory whose words were stored in several ways is a record, and each word speaks for itself.
-    pub(super) fn inferred(span: MemoryRange, machine: &Machine, values: &ShadowState) -> Self {
-        const FURTHEST: usize = 4096;
-        const ENOUGH: usize = 64;
-        let element = |word| match values.word(word) {
+    /// Infers a shape from how the program has stored to the memory.
+    ///
+    /// If the stores were of different types, the memory is probably a struct. It then counts as
+    /// words, and each word is shown by its own tag.
+    pub(super) fn inferred(span: MemoryRange, formatter: ValueFormatter<'_>) -> Self {
+        const MAX_WORDS_SEARCHED: usize = 4096;
+        const MAX_WORDS_COMPARED: usize = 64;
+        let element = |word| match formatter.values.word(word) {
             ValueTag::Initial => None,
             ValueTag::Text | ValueTag::InputText => Some(ElementType::Char),
             ValueTag::Bytes => Some(ElementType::Byte),
@@ -95,10 +107,10 @@ impl ArrayShape {
             ValueTag::DoubleLow | ValueTag::DoubleHigh => Some(ElementType::Double),
             _ => Some(ElementType::Word),
         };
-        // A word that it shares with a neighbour says nothing of it, unless it has no other.
+        // A word that is shared with a neighbour is ignored, unless the range is very small.
         let is_own = |word: &_| span.bytes < 8 || span.contains(MemoryRange::new(*word, 4));
-        let words = span.words().filter(is_own).take(FURTHEST);
-        let mut used = words.filter_map(element).take(ENOUGH);
+        let words = span.words().filter(is_own).take(MAX_WORDS_SEARCHED);
+        let mut used = words.filter_map(element).take(MAX_WORDS_COMPARED);
         let is_in_words = span.start.is_aligned(AccessWidth::Word) && span.bytes >= 4;
         let Some(first) = used.next() else {
             let guess = if is_in_words { ElementType::Word } else { ElementType::Byte };
@@ -112,13 +124,13 @@ impl ArrayShape {
             _ => ElementType::Word,
         });
         match joined {
-            ElementType::Byte if reads_as_text(span, machine) => ElementType::Char.into(),
+            ElementType::Byte if reads_as_text(span, formatter.machine) => ElementType::Char.into(),
             _ if joined.bytes() > span.bytes => ElementType::Byte.into(),
             _ => joined.into(),
         }
     }
 
-    /// "word[3][4]", for so many bytes.
+    /// The type of a variable with this shape and size: "word[3][4]".
     pub fn type_name(self, bytes: u32) -> String {
         let (name, count) = (self.element.name(), bytes / self.element.bytes());
         match self.columns {
@@ -129,7 +141,7 @@ impl ArrayShape {
         }
     }
 
-    /// "[7]", or in a grid "[1][3]".
+    /// The subscript of the element with this index: "[7]", or "[1][3]" in a grid.
     pub fn subscript(self, index: i64) -> String {
         match self.columns.map(i64::from).filter(|columns| *columns > 0 && index >= 0) {
             Some(columns) => format!("[{}][{}]", index / columns, index % columns),
@@ -138,7 +150,7 @@ impl ArrayShape {
     }
 }
 
-/// Whether a `.byte` was written with characters, on its label's line or the next.
+/// Whether a `.byte` has quoted characters, on the line of its label or on the next line.
 fn has_quotes(variable: &StaticVariable, machine: &Machine) -> bool {
     let program = machine.program();
     let Some(label) = program.symbols.at(variable.span.start).and_then(|symbol| symbol.location)
@@ -151,7 +163,8 @@ fn has_quotes(variable: &StaticVariable, machine: &Machine) -> bool {
     values.is_some_and(|values| values.starts_with(['\'', '"']))
 }
 
-/// Small numbers are not text, though `\n` and `\t` are among them.
+/// Whether bytes look like text. A letter or digit is required, because small numbers such as 9 and
+/// 10 are also white space.
 fn reads_as_text(span: MemoryRange, machine: &Machine) -> bool {
     let text = machine.peek_string(span.start, span.bytes.min(64) as _);
     text.iter().any(u8::is_ascii_alphanumeric)

@@ -1,35 +1,39 @@
-//! What the user has chosen to see: pinned expressions, and the shapes of variables. They are
-//! kept from one run of tspim to the next.
+//! The user's choices about what to show: pinned expressions, and the shapes of variables.
 
 use serde::{Deserialize, Serialize};
 
-use crate::debug::meaning::{ArrayShape, ShapesByName};
+use super::{ArrayShape, ShapesByName};
 use crate::host::storage::{DamagedStateFile, StateFile, StateFileWriteError};
 
+/// The pins and shapes of one program. They are saved in the state folder, so the names of the
+/// fields are a stored format.
 #[derive(Default, Serialize, Deserialize)]
 pub struct DisplayPrefs {
     pins: Vec<String>,
     shapes: ShapesByName,
     #[serde(skip)]
-    record: Option<StateFile>,
+    file: Option<StateFile>,
 }
 
 impl DisplayPrefs {
+    /// The kind of state file that holds them.
     pub const KIND: &str = "shown";
 
-    /// Takes up what was kept in this record, and keeps changes there from now on.
-    pub fn restore(&mut self, record: Option<StateFile>) -> Result<(), DamagedStateFile> {
-        *self = Self { record, ..Self::default() };
-        let kept: Option<Self> = self.record.as_ref().map_or(Ok(None), StateFile::load)?;
-        let Self { pins, shapes, .. } = kept.unwrap_or_default();
-        (self.pins, self.shapes) = (pins, shapes);
+    /// Reads the pins and shapes from a state file, to which [`Self::save`] will write.
+    pub fn restore(&mut self, file: Option<StateFile>) -> Result<(), DamagedStateFile> {
+        *self = Self { file, ..Self::default() };
+        if let Some(file) = &self.file
+            && let Some(Self { pins, shapes, .. }) = file.load()?
+        {
+            (self.pins, self.shapes) = (pins, shapes);
+        }
         Ok(())
     }
 
-    fn save(&self) -> Result<(), StateFileWriteError> {
-        match &self.record {
-            Some(record) if self.pins.is_empty() && self.shapes.is_empty() => record.remove(),
-            Some(record) => record.save(self)?,
+    pub fn save(&self) -> Result<(), StateFileWriteError> {
+        match &self.file {
+            Some(file) if self.pins.is_empty() && self.shapes.is_empty() => file.remove(),
+            Some(file) => file.save(self)?,
             None => {}
         }
         Ok(())
@@ -43,25 +47,18 @@ impl DisplayPrefs {
         &self.shapes
     }
 
-    pub fn pin(&mut self, expression: &str) -> Result<(), StateFileWriteError> {
+    pub fn pin(&mut self, expression: &str) {
         self.pins.retain(|pin| pin != expression);
         self.pins.push(expression.into());
-        self.save()
     }
 
-    pub fn unpin(&mut self, expressions: &[String]) -> Result<(), StateFileWriteError> {
+    pub fn unpin(&mut self, expressions: &[String]) {
         self.pins.retain(|pin| !expressions.contains(pin));
-        self.save()
     }
 
-    /// With `None`, the variable goes back to its declared shape.
-    pub fn reshape(
-        &mut self,
-        name: &str,
-        shape: Option<ArrayShape>,
-    ) -> Result<(), StateFileWriteError> {
+    /// Sets the shape of a variable or heap block. `None` restores its declared shape.
+    pub fn reshape(&mut self, name: &str, shape: Option<ArrayShape>) {
         self.shapes.remove(name);
         self.shapes.extend(shape.map(|shape| (name.to_owned(), shape)));
-        self.save()
     }
 }

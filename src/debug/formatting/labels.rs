@@ -3,7 +3,7 @@
 use super::{ValueFormatter, pointer_names};
 use crate::analysis::values::{MemoryObject, ValueTag};
 use crate::asm::is_name_part;
-use crate::debug::eval;
+use crate::debug::ExpressionEvaluator;
 
 /// An explanation with its addresses named as the panes name them: `items[2]` for `items+8`.
 pub fn restated(reader: ValueFormatter<'_>, text: &str) -> String {
@@ -12,7 +12,7 @@ pub fn restated(reader: ValueFormatter<'_>, text: &str) -> String {
     let named = |piece: &str| {
         let word = piece.trim_end_matches(|c| !is_part(c));
         let address = (word.contains('+') || word.starts_with("0x"))
-            .then(|| eval::address(word, reader.machine).ok())??;
+            .then(|| ExpressionEvaluator::new(reader).address(word).ok())??;
         MemoryObject::at(address, reader.values)?;
         Some(pointer_names::name(reader, address, ValueTag::Unknown) + &piece[word.len()..])
     };

@@ -1,92 +1,89 @@
-//! Naming an address by what it points at.
+//! Showing a pointer as the thing that it points at.
 
 use super::{ElementType, ValueFormatter};
-use crate::analysis::values::{MemoryObject, StaticVariable, ValueTag};
+use crate::analysis::shadow::{MemoryObject, ValueTag};
 use crate::isa::{AccessWidth, Address, Reg};
-use crate::machine::MemoryRange;
+use crate::machine::{Machine, MemoryRange};
 
-/// An address as what lies there, with a string's text in place of its name.
-pub fn meaning(reader: ValueFormatter<'_>, address: Address, value: ValueTag) -> String {
-    let is_text = |variable: &StaticVariable| {
-        variable.span.start == address
-            && reader.shape(variable).element == ElementType::Char
-            && reader.bits(address, 1) != 0
+/// A pointer in a register: `"Ada"`, `&total`, `items[2]` or `heap #3`.
+pub fn describe(formatter: ValueFormatter<'_>, address: Address, tag: ValueTag) -> String {
+    let prefix = match object(formatter, address, tag) {
+        Some(MemoryObject::Variable(v)) if v.is_scalar() && v.span.start == address => "&",
+        Some(MemoryObject::Block(_)) => "heap ",
+        _ => "",
     };
-    match object(reader, address, value) {
-        Some(MemoryObject::Variable(variable)) if is_text(variable) => reader.string(address),
-        Some(MemoryObject::Variable(variable))
-            if variable.is_scalar() && variable.span.start == address =>
-        {
-            format!("&{}", name(reader, address, value))
-        }
-        Some(MemoryObject::Block(_)) => format!("heap {}", name(reader, address, value)),
-        _ => name(reader, address, value),
-    }
+    string(formatter, address, tag)
+        .unwrap_or_else(|| format!("{prefix}{}", name(formatter, address, tag)))
 }
 
-/// The object that a pointer began in, unless it has gone so far that it means another.
+/// The text in quotes, if the pointer is at the start of a string variable that is not empty.
+pub fn string(formatter: ValueFormatter<'_>, address: Address, tag: ValueTag) -> Option<String> {
+    let MemoryObject::Variable(variable) = object(formatter, address, tag)? else { return None };
+    let is_text = formatter.shape(variable).element == ElementType::Char;
+    let is_at_start = variable.span.start == address;
+    (is_text && is_at_start && formatter.bits(address, 1) != 0).then(|| formatter.string(address))
+}
+
+/// The object that a pointer was derived from. If the pointer has moved far from that object,
+/// it is the object at the pointer's address.
 pub fn object(
-    reader: ValueFormatter<'_>,
+    formatter: ValueFormatter<'_>,
     address: Address,
-    value: ValueTag,
+    tag: ValueTag,
 ) -> Option<MemoryObject<'_>> {
     const NEAR: u32 = 64;
+    let mut origin = MemoryObject::of_pointer(tag, formatter.values);
+    // A label with no data, such as `items_end:`, marks the end of the variable before it.
+    if let Some(MemoryObject::Variable(label)) = origin
+        && label.span.bytes == 0
+        && address <= label.span.start
+    {
+        origin = MemoryObject::at(label.span.start.minus(1), formatter.values).or(origin);
+    }
     let is_near = |object: &MemoryObject<'_>| {
-        let span = object.span();
-        MemoryRange::new(span.start.minus(NEAR), span.bytes.saturating_add(2 * NEAR))
-            .contains(MemoryRange::new(address, 1))
+        let MemoryRange { start, bytes } = object.span();
+        let nearby = MemoryRange::new(start.minus(NEAR), bytes.saturating_add(2 * NEAR));
+        nearby.contains(MemoryRange::new(address, 1))
     };
-    // A label with nothing after it marks the end of what comes before.
-    let ended = |object| match object {
-        MemoryObject::Variable(label) if label.span.bytes == 0 => {
-            MemoryObject::at(label.span.start.minus(1), reader.values)
-                .filter(|_| address <= label.span.start)
-                .unwrap_or(object)
-        }
-        _ => object,
-    };
-    MemoryObject::of_pointer(value, reader.values)
-        .map(ended)
-        .filter(is_near)
-        .or_else(|| MemoryObject::at(address, reader.values))
+    origin.filter(is_near).or_else(|| MemoryObject::at(address, formatter.values))
 }
 
 /// The name of what a pointer points at: `items[2]`, `end of items`, `#3+4` or `$sp+8`.
-pub fn name(reader: ValueFormatter<'_>, address: Address, value: ValueTag) -> String {
-    let sp = reader.machine.cpu().address(Reg::Sp);
-    let beyond = |name: String, offset: i32| {
-        if offset == 0 { name } else { format!("{name}{offset:+}") }
+pub fn name(formatter: ValueFormatter<'_>, address: Address, tag: ValueTag) -> String {
+    let with_offset = |name: String, base: Address| match address.since(base) as i32 {
+        0 => name,
+        offset => format!("{name}{offset:+}"),
     };
-    match object(reader, address, value) {
+    let sp = formatter.machine.cpu().address(Reg::Sp);
+    let is_stack_pointer = matches!(tag, ValueTag::Stack | ValueTag::Local(_));
+    match object(formatter, address, tag) {
         Some(MemoryObject::Variable(variable)) => {
-            let (name, shape) = (reader.as_written(&variable.name), reader.shape(variable));
-            let (offset, size) = (address.since(variable.span.start) as i32, shape.element.bytes());
-            let bytes = reader.extent(variable).bytes;
+            let (name, shape) = (formatter.as_written(&variable.name), formatter.shape(variable));
+            let MemoryRange { start, bytes } = formatter.extent(variable);
+            let (offset, size) = (address.since(start) as i32, shape.element.bytes());
             match offset {
                 0 if shape.is_guess || bytes <= size => name,
                 _ if offset as u32 == bytes => format!("end of {name}"),
-                _ if shape.is_guess || offset % size as i32 != 0 => beyond(name, offset),
+                _ if shape.is_guess || offset % size as i32 != 0 => with_offset(name, start),
                 _ => name + &shape.subscript((offset / size as i32).into()),
             }
         }
         Some(MemoryObject::Block(block)) => {
-            let index =
-                reader.values.heap().containing(block.span.start).map_or(0, |(index, _)| index);
-            beyond(format!("#{}", index + 1), address.since(block.span.start) as i32)
+            let found = formatter.values.heap().containing(block.span.start);
+            with_offset(format!("#{}", found.map_or(0, |(index, _)| index) + 1), block.span.start)
         }
-        None if matches!(value, ValueTag::Stack | ValueTag::Local(_))
-            && address.0.abs_diff(sp.0) < 1 << 16 =>
-        {
-            beyond("$sp".into(), address.since(sp) as i32)
+        None if is_stack_pointer && address.0.abs_diff(sp.0) < 1 << 16 => {
+            with_offset("$sp".into(), sp)
         }
         None => address.to_string(),
     }
 }
 
-/// Whether a word of no known kind is more likely an address than a number.
-pub fn is_address(reader: ValueFormatter<'_>, address: Address) -> bool {
-    let is_data =
-        address.0 >= 0x1000_0000 && reader.machine.peek(address, AccessWidth::Byte).is_some();
-    let is_device = reader.machine.is_device(address) && (address.0 as i32) < -0x8000;
-    is_device || is_data && address.0 != i32::MAX as u32 && (address.0 as i32) > 0
+/// Whether a word with no useful tag is more likely to be an address than a number.
+///
+/// Small negative numbers and the largest integer are common values, so they count as numbers.
+pub fn looks_like_address(machine: &Machine, address: Address) -> bool {
+    let is_mapped = machine.peek(address, AccessWidth::Byte).is_some();
+    let is_data = is_mapped && (0x1000_0000..i32::MAX as u32).contains(&address.0);
+    is_data || machine.is_device(address) && (address.0 as i32) < -0x8000
 }

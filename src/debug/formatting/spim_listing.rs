@@ -1,11 +1,12 @@
-//! Instructions, registers and memory in spim's formats, which scripts may read.
+//! Instructions, registers and memory in spim's exact formats, because scripts may parse them.
 
-use crate::debug::{BreakpointTable, ValueLocation, eval};
+use crate::debug::BreakpointTable;
 use crate::isa::{Address, Cop0Reg, DisassemblyStyle, FReg, Reg, Register};
-use crate::machine::numbers::{TrailingZeros, c_general};
+use crate::machine::number_format::{TrailingZeros, c_general};
 use crate::machine::{Machine, ProgramEnding};
 
-/// An instruction in spim's notation, and `line: source` if a statement begins with it.
+/// An instruction's word, its text in spim's notation, and `line: source` if it is the first
+/// instruction of a statement.
 pub fn spim_parts(machine: &Machine, address: Address) -> Option<(u32, String, Option<String>)> {
     let (instruction, program) = (machine.instruction_at(address)?, machine.program());
     let text =
@@ -20,78 +21,59 @@ pub fn spim_parts(machine: &Machine, address: Address) -> Option<(u32, String, O
     Some((instruction.word, text, source))
 }
 
-/// `[0x00400024]  0x3c01ffff  lui $1, -1   ; 8: li $t0, -5`, after a star at a breakpoint.
-pub fn spim_line(machine: &Machine, address: Address, stops: &BreakpointTable) -> Option<String> {
-    let (word, text, source) = spim_parts(machine, address)?;
-    let star = if stops.breakpoints.iter().any(|stop| stop.address == address) { "*" } else { "" };
-    let text = source.map_or_else(|| text.clone(), |source| format!("{text:<32}; {source}"));
+/// `[0x00400024]  0x3c01ffff  lui $1, -1   ; 8: li $t0, -5`. A star first marks a breakpoint.
+pub fn spim_line(machine: &Machine, address: Address, table: &BreakpointTable) -> Option<String> {
+    let (word, mut text, source) = spim_parts(machine, address)?;
+    if let Some(source) = source {
+        text = format!("{text:<32}; {source}");
+    }
+    let star = if table.breakpoint_at(address).is_some() { "*" } else { "" };
     Some(format!("{star}[{address}]\t{word:#010x}  {text}"))
 }
 
-/// What spim's `print` says of a place that holds `value`.
-pub fn place(
-    machine: &Machine,
-    place: ValueLocation,
-    value: u32,
-    stops: &BreakpointTable,
-) -> String {
+/// `0xfffffffb (-5)`.
+pub fn hex_and_decimal(value: u32) -> String {
+    format!("{value:#010x} ({})", value as i32)
+}
+
+/// The answer of spim's `print` for a register.
+pub fn register_line(machine: &Machine, register: Register) -> String {
+    let mut value = machine.register(register);
     // spim's program counter stays on the system call that exits.
-    let has_exited = matches!(machine.ending(), Some(ProgramEnding::Exit(_)));
-    let value = if place == ValueLocation::Register(Register::Pc) && has_exited {
-        value.wrapping_sub(4)
-    } else {
-        value
-    };
-    let both = format!("{value:#010x} ({})", value as i32);
-    match place {
-        ValueLocation::Register(Register::Cpu(reg)) => format!("Reg {} = {both}", reg.number()),
-        ValueLocation::Register(Register::Fpu(reg)) => {
+    if register == Register::Pc && matches!(machine.ending(), Some(ProgramEnding::Exit(_))) {
+        value = value.wrapping_sub(4);
+    }
+    let name = match register {
+        Register::Cpu(reg) => format!("Reg {}", reg.number()),
+        Register::Cop0(_) => register.name().into(),
+        Register::Fpu(reg) => {
             let line = |value, kind| {
-                format!(
-                    "FP reg {} = {} ({kind})",
-                    reg.number(),
-                    c_general(value, 6, TrailingZeros::Trim)
-                )
+                let digits = c_general(value, 6, TrailingZeros::Trim);
+                format!("FP reg {} = {digits} ({kind})", reg.number())
             };
             let single = line(machine.cpu().single(reg).into(), "single");
-            if reg.number() % 2 == 0 {
-                format!("{}\n{single}", line(machine.cpu().double(reg), "double"))
-            } else {
-                single
+            if reg.number() % 2 == 1 {
+                return single;
             }
+            return format!("{}\n{single}", line(machine.cpu().double(reg), "double"));
         }
-        ValueLocation::Register(register @ Register::Cop0(_)) => {
-            format!("{} = {both}", register.name())
-        }
-        ValueLocation::Register(register) => format!("{} = {both}", register.name().to_uppercase()),
-        ValueLocation::Memory(address, _) => {
-            spim_line(machine, address, stops).unwrap_or_else(|| {
-                let layout = &machine.config().layout;
-                let segment = match address.0 {
-                    at if layout.stack.contains(&at) => "Stack",
-                    at if at >= layout.kernel_data.start => "Kernel Data",
-                    _ => "Data",
-                };
-                format!("{segment} seg @ {address} ({}) = {both}", address.0 as i32)
-            })
-        }
-    }
+        _ => register.name().to_uppercase(),
+    };
+    format!("{name} = {}", hex_and_decimal(value))
 }
 
-/// At spim's prompt an empty line after `print` goes on to the next register or word.
-pub fn next_print(command: &str, machine: &Machine) -> Option<String> {
-    let (verb, what) = command.trim().split_once(char::is_whitespace)?;
-    let place =
-        eval::place_if_any(what.trim(), machine).ok()?.filter(|_| "print".starts_with(verb))?;
-    Some(match place {
-        ValueLocation::Register(Register::Cpu(reg)) => format!("print {}", reg.next()),
-        ValueLocation::Register(Register::Fpu(reg)) => format!("print {}", reg.next().next()),
-        ValueLocation::Register(_) => return None,
-        ValueLocation::Memory(address, _) => format!("print {}", address.plus(4)),
-    })
+/// The answer of spim's `print` for data memory that holds `value`.
+pub fn memory_line(machine: &Machine, address: Address, value: u32) -> String {
+    let layout = &machine.config().layout;
+    let segment = match address.0 {
+        at if layout.stack.contains(&at) => "Stack",
+        at if at >= layout.kernel_data.start => "Kernel Data",
+        _ => "Data",
+    };
+    format!("{segment} seg @ {} = {}", hex_and_decimal(address.0), hex_and_decimal(value))
 }
 
-/// `print_all_regs`.
+/// The output of `print_all_regs`.
 pub fn all_registers(machine: &Machine, hex: bool) -> String {
     let cpu = machine.cpu();
     let cop0 = |reg| machine.register(Register::Cop0(reg));

@@ -1,12 +1,14 @@
-//! What the program has printed and the user has typed, as far back as is kept.
+//! The text of the console: what the program has printed, and what the user has typed.
 
 use std::rc::Rc;
 
-use crate::debug::program_io::console_grid::ConsoleGrid;
+use super::console_grid::ConsoleGrid;
 use crate::limits::CONSOLE_BYTES;
 use crate::machine::DisplayCommand;
 
-/// Part of the state at each step, so that it goes back in time too.
+/// The most recent part of the console's text.
+///
+/// It is part of each checkpoint, so it goes back in time with the machine.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ConsoleBuffer {
     recent: Rc<Vec<u8>>,
@@ -23,13 +25,13 @@ impl ConsoleBuffer {
         self.total += bytes.len() as u64;
         let recent = Rc::make_mut(&mut self.recent);
         recent.extend_from_slice(&bytes[bytes.len().saturating_sub(CONSOLE_BYTES)..]);
-        // Trimming in large bites keeps its cost small.
+        // Trimming is done in large pieces, so that it is rarely needed.
         if recent.len() > CONSOLE_BYTES + CONSOLE_BYTES / 2 {
             recent.drain(..recent.len() - CONSOLE_BYTES);
         }
     }
 
-    /// Adds what the user has typed.
+    /// Adds text that the user has typed.
     pub fn echo(&mut self, bytes: &[u8]) {
         self.last_answer = self.total;
         self.push(bytes);

@@ -1,29 +1,30 @@
-//! The console as rows and columns, once a program has moved its cursor.
+//! The console as rows and columns, for a program that moves the cursor.
 
 use std::rc::Rc;
 
 const ROWS: usize = 100;
 const COLUMNS: usize = 256;
 
-/// A byte, and how many were printed before it.
+/// A byte on the grid, and its index among all the bytes of the console.
 type ConsoleGridCell = (u8, u64);
 
+/// A grid of characters with a cursor, like a simple terminal.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ConsoleGrid {
-    /// Each is shared with the checkpoints until it is written. `None` is a place left blank.
+    /// A row is shared with the checkpoints until it is written. `None` is a blank cell.
     rows: Vec<Rc<Vec<Option<ConsoleGridCell>>>>,
     row: usize,
     column: usize,
 }
 
 impl ConsoleGrid {
-    /// As lines of text, each character with the count of bytes before the one that put it there.
+    /// The grid as lines of text. Each character comes with the index of its byte.
     pub fn characters(&self) -> impl Iterator<Item = (u64, char)> {
         let lines = self
             .rows
             .iter()
-            .flat_map(|row| row.iter().map(|mark| mark.unwrap_or((b' ', 0))).chain([(b'\n', 0)]));
-        lines.map(|(byte, count)| (count, char::from(byte)))
+            .flat_map(|row| row.iter().map(|cell| cell.unwrap_or((b' ', 0))).chain([(b'\n', 0)]));
+        lines.map(|(byte, index)| (index, char::from(byte)))
     }
 
     pub fn move_to(&mut self, column: u16, row: u16) {
@@ -31,15 +32,15 @@ impl ConsoleGrid {
             (usize::from(column).min(COLUMNS - 1), usize::from(row).min(ROWS - 1));
     }
 
-    /// Writes over what is at the cursor. `first` counts the bytes that came before these.
+    /// Writes over the text at the cursor. `first` is the index of the first of these bytes.
     pub fn write(&mut self, bytes: &[u8], first: u64) {
-        for mark in bytes.iter().copied().zip(first..) {
-            match mark.0 {
+        for cell in bytes.iter().copied().zip(first..) {
+            match cell.0 {
                 b'\n' => self.next_row(),
                 b'\r' => self.column = 0,
                 b'\x08' => self.column = self.column.saturating_sub(1),
                 b'\t' => self.column = (self.column + 1).next_multiple_of(8),
-                _ => self.put(mark),
+                _ => self.put(cell),
             }
         }
     }
@@ -53,14 +54,14 @@ impl ConsoleGrid {
         }
     }
 
-    fn put(&mut self, mark: ConsoleGridCell) {
+    fn put(&mut self, cell: ConsoleGridCell) {
         if self.column >= COLUMNS {
             self.next_row();
         }
         self.rows.resize_with(self.rows.len().max(self.row + 1), Rc::default);
         let row = Rc::make_mut(&mut self.rows[self.row]);
         row.resize(row.len().max(self.column + 1), None);
-        row[self.column] = Some(mark);
+        row[self.column] = Some(cell);
         self.column += 1;
     }
 }

@@ -1,4 +1,4 @@
-//! Input that is waiting before the program asks for it: a file's, a paste's, or the last run's.
+//! Input that is ready before the program asks for it.
 
 use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
@@ -6,17 +6,17 @@ use std::path::{Path, PathBuf};
 use crate::debug::replay::journal::JournalEntry;
 use crate::debug::{DebugError, DebugSession, PendingInput};
 use crate::host::storage;
-use crate::isa::{Op, Reg};
-use crate::machine::{DialogKind, ExternalEvent, Machine, MachineStop, NullWorld, WorldReply};
+use crate::machine::{DialogKind, ExternalEvent, WorldReply};
 use crate::text;
 
+/// A queue of lines from an input file, from pasted text or from the previous run.
 #[derive(Default)]
 pub struct InputQueue {
     /// Read afresh at the start of each run.
     file: Option<PathBuf>,
     lines_of_file: usize,
     waiting: VecDeque<WorldReply>,
-    /// What the user gave the latest run that was given anything, beyond the file.
+    /// The input that the user typed in the latest run that had any. The file is not included.
     last_run: Vec<WorldReply>,
 }
 
@@ -25,11 +25,12 @@ impl InputQueue {
         Self { file, ..Self::default() }
     }
 
+    /// The input file. It is read again at the start of each run.
     pub fn file(&self) -> Option<&Path> {
         self.file.as_deref()
     }
 
-    /// Takes the input from this file from now on, in place of whatever is waiting.
+    /// Discards the queued input, and queues the lines of this file instead.
     pub fn set_file(&mut self, file: Option<PathBuf>) -> Result<(), DebugError> {
         let read = |path: &Path| {
             let reason =
@@ -52,7 +53,7 @@ impl InputQueue {
         self.waiting.len()
     }
 
-    /// Notes what the run that is over was given, and starts the file again.
+    /// Remembers the input of the run that has ended, and starts the file again.
     pub fn rewind(&mut self, ended: Option<&DebugSession>) -> Result<(), DebugError> {
         let given = ended.map(input_of_run).unwrap_or_default();
         let unread = std::mem::take(&mut self.waiting);
@@ -62,7 +63,7 @@ impl InputQueue {
         self.set_file(self.file.clone())
     }
 
-    /// Another program would make nothing of it.
+    /// Called for a different program, which would have no use for the old input.
     pub fn forget_last_run(&mut self) {
         self.last_run.clear();
     }
@@ -71,17 +72,18 @@ impl InputQueue {
         self.waiting.clear();
     }
 
-    /// Lines up the last run's input, and says how many answers that is.
+    /// Queues the input of the last run. Returns the number of lines that are then queued.
     pub fn queue_last_run(&mut self) -> usize {
         self.waiting.extend(self.last_run.iter().cloned());
         self.waiting.len()
     }
 
-    /// Gives the program what it is waiting for, and says whether there was something to give.
-    pub fn deliver(&mut self, session: &mut DebugSession) -> bool {
+    /// Gives the program the input that it is waiting for. Returns true if there was some.
+    pub fn deliver(&mut self, session: &mut DebugSession, needs_key: bool) -> bool {
         let Some(next) = self.waiting.front().cloned() else { return false };
         match (session.pending_input(), next) {
-            // A message takes no line of a file, but it does take its own earlier dismissal.
+            // A message dialog uses no line of a file. It does use the empty reply that closed it
+            // in the last run.
             (Some(PendingInput::Dialog(dialog)), next) if dialog.kind == DialogKind::Message => {
                 if next == WorldReply::Bytes([].into()) {
                     self.waiting.pop_front();
@@ -93,7 +95,7 @@ impl InputQueue {
                 session.provide_input(WorldReply::from_line(&line, true))
             }
             (Some(_), reply) => session.provide_input(reply),
-            (None, WorldReply::Bytes(keys)) if session.needs_key() => session.type_keys(&keys),
+            (None, WorldReply::Bytes(keys)) if needs_key => session.type_keys(&keys),
             (None, _) => return false,
         }
         self.waiting.pop_front();
@@ -101,7 +103,7 @@ impl InputQueue {
     }
 }
 
-/// The answers that a run has had, or failing those its keys at the memory-mapped console.
+/// The replies that the user gave to a run. If there were none, its memory-mapped keys.
 fn input_of_run(session: &DebugSession) -> Vec<WorldReply> {
     let (mut answers, mut keys) = (Vec::new(), Vec::new());
     for (_, entry) in
@@ -116,29 +118,4 @@ fn input_of_run(session: &DebugSession) -> Vec<WorldReply> {
     let lines =
         keys.split_inclusive(|key| *key == b'\n').map(|line| WorldReply::Bytes(line.into()));
     if answers.is_empty() { lines.collect() } else { answers }
-}
-
-/// Whether this system call reads what the user types.
-fn is_read_syscall(service: u32) -> bool {
-    matches!(service, 5..=8 | 12 | 50..=54)
-}
-
-/// Whether the program's text has a call that reads, judged from the numbers put in `$v0`.
-pub fn has_read_syscall(machine: &Machine) -> bool {
-    const NEAR: u32 = 6;
-    let own = machine.program().own_text().filter_map(|(at, _)| machine.instruction_at(at));
-    own.filter(|call| call.op == Op::Syscall).any(|call| {
-        let mut above =
-            (1..=NEAR).filter_map(|back| machine.instruction_at(call.address.minus(4 * back)));
-        let setter = above.find(|above| above.destination == Some(Reg::V0));
-        setter.and_then(|setter| setter.constant()).is_some_and(is_read_syscall)
-    })
-}
-
-/// Whether going on would bring the program to a read within a few instructions.
-pub fn reads_soon(machine: &Machine) -> bool {
-    const SOON: u64 = 64;
-    let mut copy = machine.clone();
-    copy.run(SOON, &mut (), &mut NullWorld) == MachineStop::Waiting
-        && is_read_syscall(copy.cpu()[Reg::V0])
 }

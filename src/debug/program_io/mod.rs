@@ -1,6 +1,11 @@
 //! The input and output of the program that is being debugged.
 
-pub mod console_buffer;
-pub mod console_grid;
-pub mod input_queue;
-pub mod peripherals;
+mod console_buffer;
+mod console_grid;
+mod input_queue;
+mod peripherals;
+pub mod read_detection;
+
+pub use console_buffer::ConsoleBuffer;
+pub use input_queue::InputQueue;
+pub use peripherals::{BitmapSettings, Peripherals, guess_bitmap};

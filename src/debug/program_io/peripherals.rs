@@ -1,108 +1,137 @@
-//! What a program wants plugged in: a bitmap display, the keyboard, the Digital Lab Sim.
+//! The settings of the program's devices: the bitmap display, the keyboard and the Digital Lab Sim.
 
+use super::read_detection::mentions_keyboard;
 use crate::analysis::{BitmapConfig, BitmapHeader, PixelSize, detect_drawing};
-use crate::debug::{DebugError, DebugSession, eval};
-use crate::isa::{BranchOrigin, Instruction, Op};
+use crate::debug::formatting::ValueFormatter;
+use crate::debug::{DebugError, DebugSession, ExpressionEvaluator};
 use crate::machine::Machine;
 use crate::program::Program;
 use crate::project::ViewOptions;
 
-/// A bitmap's display, unit and base.
-type BitmapSettings = (Option<PixelSize>, Option<PixelSize>, Option<String>);
+/// The settings of the bitmap display. Those that are `None` take their defaults.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct BitmapSettings {
+    /// The display is open only if this is set.
+    pub display: Option<PixelSize>,
+    pub unit: Option<PixelSize>,
+    /// A name such as `heap`, or any expression.
+    pub base: Option<String>,
+}
 
+impl BitmapSettings {
+    /// Fills in the missing settings from `other`.
+    fn or(self, other: Self) -> Self {
+        let (display, unit) = (self.display.or(other.display), self.unit.or(other.unit));
+        Self { display, unit, base: self.base.or(other.base) }
+    }
+
+    /// The settings with the base as an address. `None` if the display is closed.
+    pub fn resolve(
+        &self,
+        formatter: ValueFormatter<'_>,
+    ) -> Option<Result<BitmapConfig, DebugError>> {
+        let (display, name) = (self.display?, self.base.as_deref().unwrap_or("static"));
+        let unit = self.unit.unwrap_or(BitmapConfig::DEFAULT_UNIT);
+        let base = match BitmapConfig::named_base(name, formatter.machine) {
+            Some(address) => Ok(address),
+            None => ExpressionEvaluator::new(formatter).address(name),
+        };
+        Some(base.map(|base| BitmapConfig { display, unit, base }))
+    }
+}
+
+/// The devices that are shown for the program, and how they are set up.
 #[derive(Default)]
 pub struct Peripherals {
-    /// What the flags and the source said when it was last loaded.
-    stated: Option<BitmapSettings>,
-    /// The bitmap's size was worked out from the picture, and may want adjusting.
-    is_guessed: bool,
-    names_keyboard: bool,
-    /// Whether the user has opened or closed the Lab Sim.
-    lab: Option<bool>,
+    pub bitmap: BitmapSettings,
+    /// The settings that the options and the source asked for at the last load.
+    requested_bitmap: Option<BitmapSettings>,
+    /// The bitmap's size was guessed from the picture, so the user may need to adjust it.
+    is_bitmap_guessed: bool,
+    mentions_keyboard: bool,
+    /// Whether the Digital Lab Sim is open, once the user has opened or closed it.
+    lab_sim_choice: Option<bool>,
 }
 
 impl Peripherals {
-    /// Sets the bitmap up as a program that has just been loaded asks, where `given` has not.
-    /// What the user has set since is kept, unless the source now says something else.
-    pub fn load(&mut self, program: &Program, mut given: ViewOptions, options: &mut ViewOptions) {
-        self.names_keyboard = names_keyboard(program);
-        if let Some((_, file)) = program.sources.iter().next().filter(|_| given.bitmap.is_none()) {
-            given.apply_source_comment(file.text());
-            if self.stated.is_none() {
-                options.apply_source_comment(file.text());
+    /// Sets up the bitmap for a program that has just been built.
+    ///
+    /// The `configured` options come first, then a `# tspim:` comment, and then a MARS-style
+    /// header comment. The user's later changes are kept, unless the source has changed its
+    /// request. At the first load, the `# tspim:` comment also fills in the `current` options.
+    pub fn load(
+        &mut self,
+        program: &Program,
+        mut configured: ViewOptions,
+        current: &mut ViewOptions,
+    ) {
+        self.mentions_keyboard = mentions_keyboard(program);
+        let is_first_load = self.requested_bitmap.is_none();
+        if let (None, Some((_, file))) = (configured.bitmap, program.sources.iter().next()) {
+            configured.apply_source_comment(file.text());
+            if is_first_load {
+                current.apply_source_comment(file.text());
             }
         }
-        let stated = match BitmapHeader::from_program(program).filter(|_| given.bitmap.is_none()) {
-            Some(header) => (
-                Some(header.display),
-                given.bitmap_unit.or(Some(header.unit)),
-                given.bitmap_base.or(Some(header.base)),
-            ),
-            None => (given.bitmap, given.bitmap_unit, given.bitmap_base),
-        };
-        if self.stated.replace(stated.clone()).as_ref() != Some(&stated) && stated.0.is_some() {
-            (options.bitmap, options.bitmap_unit, options.bitmap_base) = stated;
-            self.is_guessed = false;
+        let ViewOptions { bitmap: display, bitmap_unit: unit, bitmap_base: base, .. } = configured;
+        let mut requested = BitmapSettings { display, unit, base };
+        if display.is_none()
+            && let Some(BitmapHeader { display, unit, base }) = BitmapHeader::from_program(program)
+        {
+            let (display, unit, base) = (Some(display), Some(unit), Some(base));
+            requested = requested.or(BitmapSettings { display, unit, base });
         }
-    }
-
-    /// Sets the bitmap up to show what the program has drawn, if nothing says otherwise.
-    pub fn guess(&mut self, session: &DebugSession, options: &mut ViewOptions) {
-        let is_unset = options.bitmap.is_none()
-            && options.bitmap_unit.is_none()
-            && options.bitmap_base.is_none();
-        if let Some(bitmap) = is_unset.then(|| guess_bitmap(session)).flatten() {
-            options.bitmap = Some(bitmap.display);
-            options.bitmap_base = Some(BitmapConfig::base_name(bitmap.base, session.machine()));
-            self.is_guessed = true;
+        let is_new = self.requested_bitmap.as_ref() != Some(&requested);
+        if is_new && requested.display.is_some() {
+            (self.bitmap, self.is_bitmap_guessed) = (requested.clone(), false);
+        } else if is_first_load {
+            self.bitmap = self.bitmap.clone().or(requested.clone());
         }
+        self.requested_bitmap = Some(requested);
     }
 
-    pub fn is_guessed(&self) -> bool {
-        self.is_guessed
+    /// Opens the bitmap display, with the settings in `changes` replacing the current ones.
+    /// If nothing has been set, the settings are guessed from what the program has drawn.
+    pub fn open_bitmap(&mut self, changes: BitmapSettings, session: Option<&DebugSession>) {
+        if changes.display.is_none()
+            && self.bitmap == BitmapSettings::default()
+            && let Some(session) = session
+            && let Some(guess) = guess_bitmap(session)
+        {
+            self.bitmap.display = Some(guess.display);
+            self.bitmap.base = Some(BitmapConfig::base_name(guess.base, session.machine()));
+            self.is_bitmap_guessed = true;
+        }
+        self.bitmap = changes.or(self.bitmap.clone());
+        self.bitmap.display.get_or_insert(BitmapConfig::DEFAULT_DISPLAY);
     }
 
-    /// Whether the program has read the memory-mapped keyboard, or looks as if it will.
+    pub fn has_bitmap(&self) -> bool {
+        self.bitmap.display.is_some()
+    }
+
+    pub fn is_bitmap_guessed(&self) -> bool {
+        self.is_bitmap_guessed
+    }
+
+    /// Whether the program has read the memory-mapped keyboard, or seems likely to.
     pub fn has_keyboard(&self, machine: &Machine) -> bool {
-        self.names_keyboard || machine.uses_keyboard()
+        self.mentions_keyboard || machine.uses_keyboard()
     }
 
-    pub fn show_lab(&mut self, is_shown: bool) {
-        self.lab = Some(is_shown);
+    pub fn show_lab_sim(&mut self, is_shown: bool) {
+        self.lab_sim_choice = Some(is_shown);
     }
 
-    pub fn shows_lab(&self, machine: &Machine) -> bool {
-        self.lab.unwrap_or(machine.devices().lab().is_in_use())
+    /// Unless the user has chosen, the Digital Lab Sim is shown once the program uses it.
+    pub fn shows_lab_sim(&self, session: Option<&DebugSession>) -> bool {
+        session.is_some_and(|session| {
+            self.lab_sim_choice.unwrap_or(session.machine().devices().lab().is_in_use())
+        })
     }
 }
 
-/// The display that fits what the program has drawn so far, if it is plainly drawing.
+/// The bitmap settings that fit what the program has drawn so far, if it is clearly drawing.
 pub fn guess_bitmap(session: &DebugSession) -> Option<BitmapConfig> {
     detect_drawing(session.machine(), session.first_machine())
-}
-
-/// Whether the keyboard's address is loaded by an instruction, or stands in the data.
-fn names_keyboard(program: &Program) -> bool {
-    const KEYBOARD: u32 = 0xffff_0000;
-    let loads_it = program.own_text().any(|(address, word)| {
-        word as u16 == (KEYBOARD >> 16) as u16
-            && Instruction::decode(word, address, BranchOrigin::NextWord).op == Op::Lui
-    });
-    let data = program.segments.iter().filter(|segment| !segment.kind.is_text());
-    loads_it
-        || data
-            .flat_map(|segment| segment.words(program.endian))
-            .any(|(_, word)| word & !4 == KEYBOARD)
-}
-
-/// The bitmap display that the options ask for, if any. Its base may be any expression.
-pub fn bitmap(
-    options: &ViewOptions,
-    machine: &Machine,
-) -> Option<Result<BitmapConfig, DebugError>> {
-    let (display, name) = (options.bitmap?, options.bitmap_base.as_deref().unwrap_or("static"));
-    let unit = options.bitmap_unit.unwrap_or(BitmapConfig::DEFAULT_UNIT);
-    let base =
-        BitmapConfig::named_base(name, machine).map_or_else(|| eval::address(name, machine), Ok);
-    Some(base.map(|base| BitmapConfig { display, unit, base }))
 }

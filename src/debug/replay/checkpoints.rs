@@ -1,55 +1,68 @@
-//! Checkpoints. Going back to a step is a copy of the checkpoint before it, and a short replay.
+//! Checkpoints: saved copies of the state, from which a replay can start.
 //!
-//! They lie close together near where the user is, and twice as far apart each time the distance
-//! doubles, so a run of any length needs only a hundred or so.
+//! They are close together near the current step. Each time the distance from it doubles, they
+//! are twice as far apart. So a run of any length needs only about a hundred of them.
 
+use super::journal::JournalCursor;
 use crate::analysis::{PerformanceModels, RunTracker};
-use crate::debug::ConsoleBuffer;
-use crate::debug::replay::journal::JournalCursor;
+use crate::debug::formatting::ValueFormatter;
+use crate::debug::program_io::ConsoleBuffer;
 use crate::limits;
 use crate::machine::{Machine, Step};
 
-/// Steps between checkpoints, at their closest. Taking one costs about as much as running ten
-/// thousand steps. Unit tests take them more often, so that a short run crosses several.
+/// The fewest steps between two checkpoints. Taking one costs about as much as running ten
+/// thousand steps. Unit tests take them more often, so that a short run has several.
 const INTERVAL: u64 = if cfg!(test) { 1 << 16 } else { 1 << 18 };
-/// Checkpoints kept for each doubling of distance, if memory allows.
-const DENSITY: u64 = 8;
+/// The numbers of checkpoints to keep for each doubling of distance. The first that fits in
+/// memory is used.
+const DENSITIES: [u64; 4] = [8, 4, 2, 1];
 
-/// Everything that goes back in time.
+/// The state of a run at one step. This is everything that goes back in time.
 #[derive(Clone, Debug, PartialEq)]
 pub struct ExecutionState {
     pub machine: Machine,
     pub tracker: RunTracker,
     pub views: PerformanceModels,
     pub console: ConsoleBuffer,
+    /// The first journal entry that the machine has not used yet.
     pub cursor: JournalCursor,
 }
 
 impl ExecutionState {
+    pub fn new(machine: Machine, tracker: RunTracker) -> Self {
+        let (views, console, cursor) = Default::default();
+        Self { machine, tracker, views, console, cursor }
+    }
+
     pub fn step(&self) -> Step {
         self.machine.steps()
     }
 
+    pub fn formatter(&self) -> ValueFormatter<'_> {
+        ValueFormatter::new(&self.machine, &self.tracker)
+    }
+
+    /// States share their memory pages and console text until these are written.
     fn bytes_not_shared_with(&self, other: &Self) -> usize {
-        let console = if self.console.total() == other.console.total() {
-            0
-        } else {
-            self.console.bytes().len()
-        };
-        self.machine.cost_beyond(&other.machine)
-            + self.tracker.cost_beyond(&other.tracker)
-            + console
+        let mut bytes = self.machine.cost_beyond(&other.machine);
+        bytes += self.tracker.cost_beyond(&other.tracker);
+        if self.console.total() != other.console.total() {
+            bytes += self.console.bytes().len();
+        }
+        bytes
     }
 }
 
+/// A saved state.
 struct Checkpoint {
     state: ExecutionState,
-    /// The bytes that it does not share with the checkpoint before it, once worked out.
+    /// The bytes that it does not share with the previous checkpoint, once they have been counted.
     cost: Option<usize>,
 }
 
+/// The checkpoints of a run, in order of step.
 pub struct CheckpointHistory {
-    /// The earliest moment that can be reached.
+    /// The earliest state that the run can go back to.
     origin: ExecutionState,
     later: Vec<Checkpoint>,
 }
@@ -63,7 +76,7 @@ impl CheckpointHistory {
         &self.origin
     }
 
-    /// The next step after `step` at which a checkpoint may be taken.
+    /// The first step after `step` at which a checkpoint may be taken.
     pub fn next_checkpoint_step(step: Step) -> Step {
         Step(step.0 | (INTERVAL - 1)).plus(1)
     }
@@ -72,14 +85,13 @@ impl CheckpointHistory {
         self.later.partition_point(|checkpoint| checkpoint.state.step() <= step)
     }
 
-    /// The latest state at or before `step`, or else the earliest there is.
+    /// The latest state at or before `step`. If there is none, it is the origin.
     pub fn before(&self, step: Step) -> &ExecutionState {
-        self.later[..self.count_up_to(step)]
-            .last()
-            .map_or(&self.origin, |checkpoint| &checkpoint.state)
+        let earlier = &self.later[..self.count_up_to(step)];
+        earlier.last().map_or(&self.origin, |checkpoint| &checkpoint.state)
     }
 
-    /// Keeps a state that has just been reached, if one is due.
+    /// Saves a state that has just been reached, if its step should have a checkpoint.
     pub fn save_if_due(&mut self, state: &ExecutionState) {
         let step = state.step();
         if !step.0.is_multiple_of(INTERVAL) || self.before(step).step() >= step {
@@ -87,56 +99,60 @@ impl CheckpointHistory {
         }
         let index = self.count_up_to(step);
         self.later.insert(index, Checkpoint { state: state.clone(), cost: None });
-        self.later.get_mut(index + 1).into_iter().for_each(|next| next.cost = None);
-        for density in
-            std::iter::successors(Some(DENSITY), |density| (*density > 1).then_some(density / 2))
-        {
-            self.retain(|at| {
-                let distance = at.0.abs_diff(step.0) / INTERVAL;
-                (at.0 / INTERVAL).is_multiple_of(1 << (distance / density).max(1).ilog2())
+        if let Some(next) = self.later.get_mut(index + 1) {
+            next.cost = None; // Its cost was measured against a different checkpoint.
+        }
+        self.thin_out(step);
+    }
+
+    /// Drops checkpoints that are far from `current`, until the rest fit in memory.
+    fn thin_out(&mut self, current: Step) {
+        for density in DENSITIES {
+            self.retain(|step| {
+                let distance = step.0.abs_diff(current.0) / INTERVAL;
+                let spacing = 1 << (distance / density).max(1).ilog2();
+                (step.0 / INTERVAL).is_multiple_of(spacing)
             });
             if self.bytes() <= limits::CHECKPOINT_BYTES {
                 return;
             }
         }
-        // One is kept whatever it costs, or each step back would replay from the start.
+        // One is kept at any cost. Otherwise each step back would replay from the start.
         while self.later.len() > 1 && self.bytes() > limits::CHECKPOINT_BYTES {
-            let farthest = self
-                .later
-                .iter()
-                .map(|checkpoint| checkpoint.state.step())
-                .max_by_key(|at| at.0.abs_diff(step.0));
-            self.retain(|at| Some(at) != farthest);
+            let steps = self.later.iter().map(|checkpoint| checkpoint.state.step());
+            let farthest = steps.max_by_key(|step| step.0.abs_diff(current.0));
+            self.retain(|step| Some(step) != farthest);
         }
     }
 
     fn retain(&mut self, keep: impl Fn(Step) -> bool) {
-        let mut follows_gap = false;
+        let mut kept_previous = true;
         self.later.retain_mut(|checkpoint| {
-            checkpoint.cost = checkpoint.cost.filter(|_| !follows_gap);
-            follows_gap = !keep(checkpoint.state.step());
-            !follows_gap
+            if !kept_previous {
+                checkpoint.cost = None;
+            }
+            kept_previous = keep(checkpoint.state.step());
+            kept_previous
         });
     }
 
-    /// Roughly what the checkpoints take.
-    pub fn bytes(&mut self) -> usize {
-        let mut before = &self.origin;
-        let costs = self.later.iter_mut().map(|Checkpoint { state, cost }| {
-            let previous = std::mem::replace(&mut before, state);
-            *cost.get_or_insert_with(|| before.bytes_not_shared_with(previous))
-        });
-        costs.sum()
+    /// An estimate of the memory that the checkpoints use.
+    fn bytes(&mut self) -> usize {
+        let (mut total, mut previous) = (0, &self.origin);
+        for Checkpoint { state, cost } in &mut self.later {
+            total += *cost.get_or_insert_with(|| state.bytes_not_shared_with(previous));
+            previous = state;
+        }
+        total
     }
 
-    pub fn forget_after(&mut self, step: Step) {
-        self.retain(|at| at <= step);
+    pub fn forget_after(&mut self, last: Step) {
+        self.retain(|step| step <= last);
     }
 
-    /// Makes `state` the earliest moment.
+    /// Makes `state` the origin, and forgets everything before it.
     pub fn begin_at(&mut self, state: ExecutionState) {
-        let step = state.step();
-        self.retain(|at| at > step);
+        self.retain(|step| step > state.step());
         self.origin = state;
     }
 

@@ -1,6 +1,10 @@
 //! Record and replay, which is how the debugger goes back in time.
+//!
+//! The machine is deterministic. So any earlier state can be rebuilt from a checkpoint and a
+//! journal of everything that came from outside the machine.
 
 pub mod checkpoints;
 pub mod history_search;
 pub mod journal;
 pub mod timeline;
+pub mod world;

@@ -1,45 +1,56 @@
-//! Moving a state forward along the recorded past, or on into the future.
+//! Moving a state forwards, through the recorded past or on into new steps.
 
 use std::collections::VecDeque;
 use std::rc::Rc;
 
+use super::checkpoints::{CheckpointHistory, ExecutionState};
+use super::journal::{InputJournal, JournalEntry};
+use super::world::{LiveIo, RecordReplayWorld};
 use crate::debug::DebuggerEvent;
-use crate::debug::replay::checkpoints::{CheckpointHistory, ExecutionState};
-use crate::debug::replay::journal::{InputJournal, JournalEntry, LiveIo, RecordReplayWorld};
 use crate::debug::run_control::stop_conditions::{self, StopConditions};
-use crate::host::TimerTicks;
+use crate::host::{HostServices, TimerTicks};
 use crate::limits;
 use crate::machine::{ExternalEvent, Fault, MachineStop, Step};
 use crate::program::Program;
+use crate::project::BuiltProgram;
 
+/// The whole history of a run: its journal, its checkpoints, and the sources of new input.
+///
+/// It can advance any state of the run, such as the session's own or a copy of a checkpoint.
 pub struct ExecutionTimeline {
     pub journal: InputJournal,
     pub history: CheckpointHistory,
     pub live_io: LiveIo,
-    /// Typed for the memory-mapped console, and not yet delivered.
+    /// Keys for the memory-mapped console that have not been delivered yet.
     pub keys: VecDeque<u8>,
     pub ticker: TimerTicks,
-    pub program: Rc<Program>,
+    program: Rc<Program>,
 }
 
 impl ExecutionTimeline {
-    pub fn is_present(&self, state: &ExecutionState) -> bool {
-        state.step() >= self.journal.latest_step
-            && self.journal.entries_from(state.cursor).next().is_none()
+    pub fn new(build: &BuiltProgram, origin: ExecutionState) -> Self {
+        Self {
+            journal: InputJournal::default(),
+            history: CheckpointHistory::new(origin),
+            live_io: LiveIo::new(HostServices::new(Rc::clone(&build.sandbox))),
+            keys: VecDeque::new(),
+            ticker: TimerTicks::default(),
+            program: Rc::clone(&build.program),
+        }
     }
 
-    /// Runs towards `limit`, stopping early at a checkpoint or a recorded event.
+    /// Runs towards `limit`. It stops early at the step of a checkpoint or of a recorded event.
     pub fn advance(
         &mut self,
         state: &mut ExecutionState,
         limit: Step,
-        lookout: &mut StopConditions<'_>,
+        conditions: &mut StopConditions<'_>,
     ) -> MachineStop {
-        if self.is_present(state) {
+        let now = state.step();
+        if self.journal.is_present(now, state.cursor) {
             self.record_events(state);
         }
-        self.apply_events(state, usize::MAX, lookout);
-        let now = state.step();
+        while self.apply_next_event(state, conditions) {}
         let limit = limit
             .min(CheckpointHistory::next_checkpoint_step(now))
             .min(self.journal.next_event(state.cursor, now));
@@ -48,13 +59,13 @@ impl ExecutionTimeline {
             journal: &mut self.journal,
             cursor,
             console,
-            outside: &mut self.live_io,
+            live_io: &mut self.live_io,
             program: &self.program,
-            printed: 0,
+            bytes_printed: 0,
         };
-        let stop =
-            stop_conditions::run(machine, limit.since(now), (tracker, views), lookout, &mut world);
-        self.finish_advance(state, now, lookout);
+        let budget = limit.since(now);
+        let stop = stop_conditions::run(machine, budget, (tracker, views), conditions, &mut world);
+        self.finish_advance(state, now, conditions);
         stop
     }
 
@@ -63,112 +74,124 @@ impl ExecutionTimeline {
         &mut self,
         state: &mut ExecutionState,
         fault: Fault,
-        lookout: &mut StopConditions<'_>,
+        conditions: &mut StopConditions<'_>,
     ) {
         let from = state.step();
         state.machine.enter_handler(fault);
-        self.finish_advance(state, from, lookout);
+        self.finish_advance(state, from, conditions);
     }
 
-    /// Runs the recorded past up to `limit`, for at most one slice. Says whether it could move.
-    pub fn replay(
+    /// Replays at most `budget` recorded steps towards `end`. Returns true if there are more.
+    pub fn replay_slice(
         &mut self,
         state: &mut ExecutionState,
-        limit: Step,
-        lookout: &mut StopConditions<'_>,
+        end: Step,
+        budget: u64,
+        conditions: &mut StopConditions<'_>,
     ) -> bool {
+        if state.step() >= end {
+            return false;
+        }
         let before = (state.step(), state.cursor);
-        if let MachineStop::Fault(fault) = self.advance(state, limit, lookout)
-            && !state.machine.disposition(fault).ends_the_run()
-            // The user may have mended the fault instead of letting it happen.
-            && self.journal.entries_from(state.cursor).next().is_none_or(|(at, _)| *at > state.step())
-        {
-            self.take_exception(state, fault, lookout);
-        }
-        before != (state.step(), state.cursor)
-    }
-
-    fn record_events(&mut self, state: &ExecutionState) {
-        let key = state
-            .machine
-            .wants_key()
-            .then(|| self.keys.pop_front())
-            .flatten()
-            .map(ExternalEvent::Key);
-        let tick =
-            (state.machine.uses_timer() && self.ticker.take()).then_some(ExternalEvent::Tick);
-        for event in key.into_iter().chain(tick) {
-            self.journal.record(state.step(), JournalEntry::Event(event));
-        }
-    }
-
-    /// Applies up to `most` of the events that are recorded for this step.
-    fn apply_events(
-        &self,
-        state: &mut ExecutionState,
-        most: usize,
-        lookout: &mut StopConditions<'_>,
-    ) {
-        let event = |entry: &JournalEntry| {
-            if let JournalEntry::Event(event) = entry { Some(*event) } else { None }
-        };
-        for _ in 0..most {
-            let step = state.step();
-            let Some(event) = self.journal.take(&mut state.cursor, step, event) else { break };
-            state.machine.apply(event);
-            if let ExternalEvent::Edit(edit) = event {
-                state.tracker.set_by_user(edit);
-                lookout.edited(step, edit);
+        let stop = self.advance(state, end.min(state.step().plus(budget)), conditions);
+        if let MachineStop::Fault(fault) = stop {
+            // An entry at this step means that the user fixed the cause instead of continuing.
+            let next_entry = self.journal.entries_from(state.cursor).next();
+            let was_fixed = next_entry.is_some_and(|(step, _)| *step <= state.step());
+            if !was_fixed && !state.machine.disposition(fault).ends_the_run() {
+                self.take_exception(state, fault, conditions);
             }
         }
+        before != (state.step(), state.cursor) && state.step() < end
     }
 
-    /// A value that the user set belongs to the step at which it was set, and shows on arriving
-    /// there. Keys and ticks belong to the moment of leaving it.
-    pub fn apply_edits(&self, state: &mut ExecutionState, lookout: &mut StopConditions<'_>) {
-        let here = self.journal.entries_from(state.cursor).take_while(|(at, entry)| {
-            *at == state.step() && matches!(entry, JournalEntry::Event(_))
-        });
-        let edits = here
-            .enumerate()
-            .filter(|(_, (_, entry))| matches!(entry, JournalEntry::Event(ExternalEvent::Edit(_))));
-        let count = edits.last().map_or(0, |(index, _)| index + 1);
-        self.apply_events(state, count, lookout);
+    /// Adds a waiting key and a timer tick to the journal, if the machine can take them now.
+    fn record_events(&mut self, state: &ExecutionState) {
+        if state.machine.wants_key()
+            && let Some(key) = self.keys.pop_front()
+        {
+            self.journal.record(state.step(), JournalEntry::Event(ExternalEvent::Key(key)));
+        }
+        if state.machine.uses_timer() && self.ticker.take() {
+            self.journal.record(state.step(), JournalEntry::Event(ExternalEvent::Tick));
+        }
     }
 
+    /// Applies the next recorded event of the current step. Returns false if there is none.
+    fn apply_next_event(
+        &self,
+        state: &mut ExecutionState,
+        conditions: &mut StopConditions<'_>,
+    ) -> bool {
+        let step = state.step();
+        let Some(event) = self.journal.take(&mut state.cursor, step, JournalEntry::event) else {
+            return false;
+        };
+        state.machine.apply(event);
+        if let ExternalEvent::Edit(edit) = event {
+            state.tracker.set_by_user(edit);
+            conditions.edited(step, edit);
+        }
+        true
+    }
+
+    /// Applies this step's recorded events up to the user's last edit.
+    ///
+    /// An edit must be visible as soon as the run arrives at its step. Keys and ticks are
+    /// otherwise applied only when the run leaves the step.
+    pub fn apply_edits(&self, state: &mut ExecutionState, conditions: &mut StopConditions<'_>) {
+        let entries = self.journal.entries_from(state.cursor);
+        let here = entries.take_while(|(step, _)| *step == state.step());
+        let events = here.map_while(|(_, entry)| entry.event()).zip(1..);
+        let last_edit = events.filter(|(event, _)| matches!(event, ExternalEvent::Edit(_))).last();
+        for _ in 0..last_edit.map_or(0, |(_, position)| position) {
+            self.apply_next_event(state, conditions);
+        }
+    }
+
+    /// Updates the history after `state` has run on from the step `from`.
     fn finish_advance(
         &mut self,
         state: &mut ExecutionState,
         from: Step,
-        lookout: &mut StopConditions<'_>,
+        conditions: &mut StopConditions<'_>,
     ) {
         if state.step() == from {
             return;
         }
         self.journal.latest_step = self.journal.latest_step.max(state.step());
-        self.apply_edits(state, lookout);
+        self.apply_edits(state, conditions);
         self.history.save_if_due(state);
-        if self.journal.bytes() > limits::JOURNAL_BYTES && self.is_present(state) {
-            let start = self.history.origin().step();
-            let middle = self.history.before(start.plus(state.step().since(start) / 2));
-            let origin = if middle.step() > start { middle.clone() } else { state.clone() };
-            let text = format!(
-                "The record of input is full, so steps before {} are forgotten.",
-                origin.step()
-            );
-            self.live_io.messages.push(DebuggerEvent::Warning(text));
-            self.journal.forget_before(origin.cursor);
-            self.history.begin_at(origin);
+        if self.journal.bytes() > limits::JOURNAL_BYTES
+            && self.journal.is_present(state.step(), state.cursor)
+        {
+            self.forget_older_half(state);
         }
     }
 
-    /// Forgets everything after `state`, and says what was lost if that is anything.
-    pub fn discard_future(&mut self, state: &ExecutionState) -> Option<String> {
-        let (now, present) = (state.step(), self.journal.latest_step);
+    fn forget_older_half(&mut self, present: &ExecutionState) {
+        let start = self.history.origin().step();
+        let middle = self.history.before(start.plus(present.step().since(start) / 2));
+        let origin = if middle.step() > start { middle.clone() } else { present.clone() };
+        let step = origin.step();
+        self.warn(format!("The record of input is full, so steps before {step} are forgotten."));
+        self.journal.forget_before(origin.cursor);
+        self.history.begin_at(origin);
+    }
+
+    /// Forgets everything after `state`, with a warning if any steps are lost.
+    pub fn discard_future(&mut self, state: &ExecutionState) {
+        let (now, latest) = (state.step(), self.journal.latest_step);
         self.journal.forget_from(state.cursor, now);
         self.history.forget_after(now);
-        (present > now).then(|| {
-            format!("A new future starts at step {now}; the old one, to step {present}, is gone.")
-        })
+        if latest > now {
+            self.warn(format!(
+                "A new future starts at step {now}; the old one, to step {latest}, is gone."
+            ));
+        }
+    }
+
+    fn warn(&mut self, text: String) {
+        self.live_io.events.push(DebuggerEvent::Warning(text));
     }
 }

@@ -118,8 +118,9 @@ impl<'a> StopConditions<'a> {
         let (pc, step) = (machine.pc(), machine.steps());
         let breakpoints = self.stops.iter_mut().flat_map(|stops| &mut stops.breakpoints);
         let here = breakpoints.into_iter().find(|stop| stop.enabled && stop.address == pc);
-        let hit =
-            here.and_then(|stop| stop.hit(machine).then_some(PauseReason::Breakpoint(stop.number)));
+        let hit = here.and_then(|stop| {
+            stop.hit(machine, tracker).then_some(PauseReason::Breakpoint(stop.number))
+        });
         let arrived = || {
             self.goal.filter(|goal| goal.is_reached(machine, tracker)).map(|_| PauseReason::Arrived)
         };

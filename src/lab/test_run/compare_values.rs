@@ -7,7 +7,7 @@ use crate::isa::{Address, Register};
 use crate::lab::LabTest;
 use crate::lab::tests_file::{BindingTarget, TestBinding, TestValue};
 use crate::machine::Machine;
-use crate::program::DataKind;
+use crate::program::{DataKind, ScalarFormat, sign_extend};
 
 /// The machines before and after a test, for comparing values.
 pub struct ValueComparer<'a> {
@@ -152,17 +152,16 @@ impl<'a> ValueComparer<'a> {
     /// Formats `bits` as the test wrote the element: an address by its label, and a number as
     /// signed unless the expected number is too large for that.
     fn show(&self, element: &ComparedElement<'_>, bits: u64) -> String {
-        let unused = 64 - 8 * element.slot.kind.element_bytes();
-        let signed = |bits: u64| (bits << unused) as i64 >> unused;
+        let bytes = element.slot.kind.element_bytes();
         let name = self.start.program().symbols.describe(Address(bits as u32));
-        match (element.slot.kind, element.value, name) {
-            (DataKind::Float, ..) => format!("{:?}", f32::from_bits(bits as u32)),
-            (DataKind::Double, ..) => format!("{:?}", f64::from_bits(bits)),
-            (_, TestValue::Expression(_), Some(name)) => name,
-            (_, TestValue::Integer(value), _) if *value != signed(element.expected) => {
-                bits.to_string()
+        let format = match (element.slot.kind, element.value, name) {
+            (DataKind::Float | DataKind::Double, ..) => ScalarFormat::Float,
+            (_, TestValue::Expression(_), Some(name)) => return name,
+            (_, TestValue::Integer(value), _) if *value != sign_extend(element.expected, bytes) => {
+                ScalarFormat::Unsigned
             }
-            _ => signed(bits).to_string(),
-        }
+            _ => ScalarFormat::Signed,
+        };
+        format.format(bits, bytes)
     }
 }

@@ -40,7 +40,7 @@ fn event_loop(app: &mut ScreenApp, terminal: &mut Terminal) -> io::Result<Option
         is_stale |= app.tick(began);
         priority.note_work(began.elapsed());
         let (is_running, has_bitmap) =
-            (is_running(app.debugger()), app.debugger().view_options.bitmap.is_some());
+            (is_running(app.debugger()), app.debugger().peripherals.has_bitmap());
         is_stale |= has_bitmap && app.set_cell_size(terminal.cell_size());
         // What a key did is shown at once; only a running program's frames are rationed.
         if is_stale

@@ -8,6 +8,8 @@ mod navigation;
 mod render;
 mod run_control;
 
+use std::cell::RefCell;
+use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use crossterm::event::{Event, KeyEvent, MouseButton, MouseEventKind};
@@ -26,9 +28,12 @@ use super::draw_context::{DrawContext, UiStatus};
 use super::editor::SourceEditor;
 use super::keymap::{self, KeyCommand};
 use super::panes::MessageLog;
-use super::popups::{JumpListPopup, PromptHistory, PromptPopup, SettingsPopup, TextPopup};
+use super::popups::{
+    JumpListPopup, LabTestsPopup, PromptHistory, PromptPopup, SettingsPopup, TextPopup,
+};
 use super::terminal::{ScreenFrame, TerminalCapabilities};
-use crate::debug::commands::Next;
+use crate::debug::commands::execute_line;
+use crate::debug::lab_tests::LabTestWatcher;
 use crate::debug::{DebugError, Debugger, DebuggerEvent};
 use crate::host::FileWatcher;
 
@@ -47,6 +52,8 @@ pub struct ScreenApp {
     driver: RunDriver,
     bitmap_offer: BitmapSuggestion,
     watcher: FileWatcher,
+    /// It is shared with the list of tests, while that is open.
+    lab_watcher: Rc<RefCell<LabTestWatcher>>,
     /// A source file has changed on disk, and the program has not been reloaded since.
     is_outdated: bool,
     request: Option<TerminalRequest>,
@@ -70,6 +77,7 @@ impl ScreenApp {
             driver: RunDriver::new(now),
             bitmap_offer: BitmapSuggestion::default(),
             watcher: FileWatcher::default(),
+            lab_watcher: Rc::default(),
             is_outdated: false,
             request: None,
             now,
@@ -159,8 +167,7 @@ impl ScreenApp {
     /// Does what is due, and says whether the screen may have changed.
     pub fn tick(&mut self, now: Instant) -> bool {
         self.now = now;
-        let changed =
-            self.run_slice(SLICE) | self.file_actions().tick() | self.debugger.poll_lab_tests();
+        let changed = self.run_slice(SLICE) | self.file_actions().tick() | self.poll_lab_tests();
         if changed {
             self.take_messages();
             // Laying out the panes after every slice would slow the run, and never be seen.
@@ -171,10 +178,27 @@ impl ScreenApp {
         changed
     }
 
+    /// Keeps the results of the lab tests up to date. Returns true if there are new ones.
+    fn poll_lab_tests(&mut self) -> bool {
+        let mut watcher = self.lab_watcher.borrow_mut();
+        if !watcher.poll(&self.debugger) {
+            return false;
+        }
+        match watcher.results() {
+            Some(Ok(results)) if results.error.is_none() => {
+                let (passed, all) = (results.passed(), results.tests.len());
+                self.messages.info(format!("Tests: {passed} of {all} pass. T lists them."));
+            }
+            Some(Err(error)) => self.messages.warn(format!("{error}.")),
+            _ => {}
+        }
+        true
+    }
+
     pub fn next_tick(&self) -> Instant {
         let editor = self.modes.editor().and_then(SourceEditor::next_tick);
         let driver = is_running(&self.debugger).then_some(self.driver.wake_at(&self.debugger));
-        let tests = self.debugger.exam().next_poll();
+        let tests = self.lab_watcher.borrow().next_poll();
         editor
             .into_iter()
             .chain(tests)
@@ -309,12 +333,21 @@ impl ScreenApp {
                     .map(UiAction::open);
             }
             UiAction::OpenForm(settings) => self.modes.open(Box::new(SettingsPopup(settings))),
-            UiAction::SubmitForm(lines) => {
-                let sequels: Result<_, _> = lines.iter().map(|line| self.execute(line)).collect();
-                return Ok(UiAction::Close.then(UiAction::Sequence(sequels?)));
+            UiAction::SubmitForm(commands) => {
+                return Ok(UiAction::Close.then(self.execute(|debugger| {
+                    commands.into_iter().try_for_each(|command| command.execute(debugger))
+                })?));
             }
-            UiAction::Command(line) => return self.execute(&line),
-            UiAction::AddToHistory(line) => self.prompt_history.remember(line),
+            UiAction::Command(command) => {
+                return self.execute(|debugger| command.execute(debugger));
+            }
+            UiAction::CommandLine(line) => {
+                self.prompt_history.remember(line.clone());
+                return self.execute(|debugger| execute_line(debugger, &line));
+            }
+            UiAction::OpenLabTests => {
+                self.modes.open(Box::new(LabTestsPopup::new(Rc::clone(&self.lab_watcher))))
+            }
             UiAction::Change(job) => job(&mut self.debugger)?,
             UiAction::Load(input) => {
                 self.debugger.open(vec![input]);
@@ -346,16 +379,19 @@ impl ScreenApp {
         Ok(UiAction::Nothing)
     }
 
-    fn execute(&mut self, line: &str) -> Result<UiAction, DebugError> {
+    /// Executes a command, and shows any view that it has opened.
+    fn execute(
+        &mut self,
+        command: impl FnOnce(&mut Debugger) -> Result<(), DebugError>,
+    ) -> Result<UiAction, DebugError> {
         let open_views = |app: &Self| app.pane_manager.panes().view.open_titles(&app.debugger);
         let views = open_views(self);
-        if self.debugger.execute(line)? == Next::Quit {
-            return Ok(UiAction::Terminal(TerminalRequest::Quit));
-        }
+        command(&mut self.debugger)?;
         if is_running(&self.debugger) || self.debugger.events.contains(&DebuggerEvent::Loaded) {
             self.messages.mark_as_old();
         }
-        if self.debugger.session().is_none_or(|session| session.report().is_none()) {
+        let report = self.debugger.session().and_then(|session| session.report());
+        if report.is_none() || self.debugger.run_control().is_running() {
             self.pane_manager.close_report();
         }
         let resume = UiAction::Run(RunAction::Resume);
@@ -401,6 +437,7 @@ impl ScreenApp {
                 }
                 DebuggerEvent::CommandOutput(text)
                 | DebuggerEvent::Confirmation(text)
+                | DebuggerEvent::TextDumped(text)
                 | DebuggerEvent::Note(text) => self.messages.info(text),
                 DebuggerEvent::Warning(text) => self.messages.warn(text),
                 DebuggerEvent::Loaded => {
@@ -414,7 +451,13 @@ impl ScreenApp {
                     let complaints = loaded_program::load_warnings(&self.debugger);
                     complaints.into_iter().for_each(|text| self.messages.warn(text));
                 }
-                DebuggerEvent::ProgramOutput(..) => {}
+                DebuggerEvent::ProgramReplaced => drop(self.lab_watcher.take()),
+                DebuggerEvent::BreakpointsRestored(count) => {
+                    self.messages.info(format!("Restored {count} from last time: see B."))
+                }
+                DebuggerEvent::QuitRequested => self.request = Some(TerminalRequest::Quit),
+                // The panes show the effects of the others.
+                _ => {}
             }
         }
     }
@@ -423,7 +466,7 @@ impl ScreenApp {
         let is_slow = self.driver.slow_rate().is_some();
         let is_game = is_game(&self.debugger);
         self.modes.set_program_has_keys(self.program_input.update(
-            self.debugger.session(),
+            &self.debugger,
             is_slow,
             is_game,
         ));

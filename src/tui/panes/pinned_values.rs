@@ -3,7 +3,7 @@
 use ratatui::layout::{Position, Rect};
 
 use super::Pane;
-use crate::debug::{DebugError, ValueLocation};
+use crate::debug::{DebugCommand, DebugError, ExpressionEvaluator, ValueLocation};
 use crate::tui::action::UiAction;
 use crate::tui::draw_context::DrawContext;
 use crate::tui::keymap::KeyCommand;
@@ -33,9 +33,9 @@ impl Pane for PinnedValuesPane {
         !context.debugger.display_prefs.pins().is_empty()
     }
 
-    fn handle_key(&mut self, command: KeyCommand, _: &DrawContext<'_>) -> Option<UiAction> {
-        (command == KeyCommand::Pin)
-            .then(|| UiAction::Command(format!("undisplay {}", self.list.selected + 1)))
+    fn handle_key(&mut self, command: KeyCommand, context: &DrawContext<'_>) -> Option<UiAction> {
+        let pin = context.debugger.display_prefs.pins().get(self.list.selected)?;
+        (command == KeyCommand::Pin).then(|| UiAction::Command(DebugCommand::Unpin(pin.clone())))
     }
 
     fn draw(&self, context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
@@ -44,7 +44,7 @@ impl Pane for PinnedValuesPane {
         let top = self.list.top(canvas.height());
         for (index, pin) in pins.iter().enumerate().skip(top).take(canvas.height()) {
             let is_selected = context.has_focus && index == self.list.selected;
-            let (text, place) = match context.reader.evaluate(pin) {
+            let (text, place) = match ExpressionEvaluator::new(context.reader).display(pin) {
                 Ok(value) => (plain(value.text), value.place),
                 Err(DebugError::NoMemory(_) | DebugError::Unaligned(..)) => {
                     (faint("nowhere"), None)
@@ -73,7 +73,8 @@ impl Pane for PinnedValuesPane {
         let pins = context.debugger.display_prefs.pins();
         self.list.clamp(pins.len());
         let pin = pins.get(self.list.selected);
-        self.place = pin.and_then(|pin| context.reader.evaluate(pin).ok()?.place);
+        self.place =
+            pin.and_then(|pin| ExpressionEvaluator::new(context.reader).display(pin).ok()?.place);
     }
 
     fn selected(&self) -> Option<ValueLocation> {

@@ -12,10 +12,10 @@ use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span, total_wid
 
 fn state(context: &DrawContext<'_>) -> (String, Style) {
     let session = context.session;
-    match (session.seek_progress(), session.ending(), session.pause()) {
+    match (context.debugger.run_control().seek_progress(), session.ending(), session.pause()) {
         (Some(done), ..) => (format!("travelling {:.0}%", 100.0 * done), theme::GOOD),
         _ if session.pending_input().is_some() => ("waiting for input".into(), theme::WARNING),
-        _ if session.is_running() => {
+        _ if context.debugger.run_control().is_running() => {
             let rate = context.status.slow_rate.map(|rate| format!(" at {}/s", grouped(rate)));
             (format!("running{}", rate.unwrap_or_default()), theme::GOOD)
         }
@@ -63,7 +63,7 @@ pub fn draw(context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
     if session.latest_step() > session.step() {
         spans.push(plain(format!(" of {}", session.latest_step())));
     }
-    if let Some(test) = context.debugger.exam().open_test() {
+    if let Some(test) = context.debugger.lab_tests.open_test() {
         let name = fit(test, width_of(test).min(canvas.width() / 4));
         spans.extend([faint(" · test "), span(name, theme::STRONG)]);
     }

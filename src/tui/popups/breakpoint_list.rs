@@ -2,7 +2,7 @@
 
 use ratatui::layout::Rect;
 
-use crate::debug::{Debugger, commands};
+use crate::debug::{DebugCommand, Debugger, commands};
 use crate::tui::action::{InputEvent, Popup, PromptKind, ShowAction, UiAction};
 use crate::tui::keymap::KeyCommand;
 use crate::tui::theme;
@@ -36,10 +36,11 @@ impl Popup for BreakpointListPopup {
         match (command, breakpoint) {
             (KeyCommand::Delete, _) => {
                 self.selected = self.selected.min(lines.len().saturating_sub(2));
-                UiAction::Command(format!("delete {number}"))
+                UiAction::Command(DebugCommand::Delete(number))
             }
-            (KeyCommand::Toggle, _) if is_enabled => UiAction::Command(format!("disable {number}")),
-            (KeyCommand::Toggle, _) => UiAction::Command(format!("enable {number}")),
+            (KeyCommand::Toggle, _) => {
+                UiAction::Command(DebugCommand::SetEnabled(number, !is_enabled))
+            }
             (KeyCommand::Condition, Some(breakpoint)) => {
                 let at = breakpoint.address;
                 let place = session.program().location(at);

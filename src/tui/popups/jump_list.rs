@@ -4,7 +4,7 @@ use ratatui::layout::Rect;
 use ratatui::text::Span;
 
 use crate::analysis::FindingSeverity;
-use crate::debug::{DebugSession, Debugger, PastWrite, WriteHistory};
+use crate::debug::{DebugCommand, DebugSession, Debugger, PastWrite, RunCommand, WriteHistory};
 use crate::isa::Address;
 use crate::machine::Step;
 use crate::tui::action::{InputEvent, Popup, ShowAction, UiAction};
@@ -111,9 +111,8 @@ impl Popup for JumpListPopup {
         }
         match self.rows.get(self.selected).and_then(|(_, target)| *target) {
             _ if input != InputEvent::Command(KeyCommand::Choose) => UiAction::Nothing,
-            Some(JumpListTarget::Step(step)) => {
-                UiAction::Close.then(UiAction::Command(format!("goto {}", step.0)))
-            }
+            Some(JumpListTarget::Step(step)) => UiAction::Close
+                .then(UiAction::Command(DebugCommand::Run(RunCommand::GoToStep(step)))),
             Some(JumpListTarget::Code(address)) => {
                 UiAction::Close.then(UiAction::Show(ShowAction::Code(address)))
             }
@@ -136,12 +135,11 @@ impl Popup for JumpListPopup {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::debug::Frontend;
     use crate::testing::project;
 
     #[test]
     fn a_history_that_gave_up_with_nothing_points_to_why() {
-        let debugger = Debugger::new(Frontend::Screen, project("main: nop", ""), None);
+        let debugger = Debugger::new(crate::tui::DEBUGGER_POLICY, project("main: nop", ""), None);
         let first_row = |list| {
             let list = JumpListPopup::history(
                 "$t0",

@@ -1,9 +1,13 @@
 //! The lab's tests with their verdicts, from which one is opened where it goes wrong.
 
+use std::cell::RefCell;
+use std::rc::Rc;
+
 use ratatui::layout::Rect;
 use ratatui::text::Span;
 
 use crate::debug::Debugger;
+use crate::debug::lab_tests::{LabTestWatcher, open_test};
 use crate::lab::{SuiteResults, TestResult, TestVerdict};
 use crate::tui::action::{InputEvent, Popup, RunAction, UiAction};
 use crate::tui::keymap::KeyCommand;
@@ -14,19 +18,15 @@ use crate::tui::widgets::{KeyHint, default_hints, popup_box};
 const WIDTH: usize = 74;
 const LEAVE: &str = "  Leave the test, and go back to the program itself";
 
-#[derive(Default)]
 pub struct LabTestsPopup {
+    watcher: Rc<RefCell<LabTestWatcher>>,
     /// Until the user moves, it is the open test or else the first that fails.
     selected: Option<usize>,
 }
 
-fn marks(debugger: &Debugger) -> Option<&SuiteResults> {
-    debugger.exam().results()?.as_ref().ok()
-}
-
 /// While a test is open, a last row leads back to the program itself.
 fn rows(marks: &SuiteResults, debugger: &Debugger) -> usize {
-    marks.tests.len() + usize::from(debugger.exam().open_test().is_some())
+    marks.tests.len() + usize::from(debugger.lab_tests.open_test().is_some())
 }
 
 fn verdict_row<'a>(mark: &'a TestResult, open: Option<&str>) -> [Span<'a>; 4] {
@@ -38,8 +38,12 @@ fn verdict_row<'a>(mark: &'a TestResult, open: Option<&str>) -> [Span<'a>; 4] {
 }
 
 impl LabTestsPopup {
+    pub fn new(watcher: Rc<RefCell<LabTestWatcher>>) -> Self {
+        Self { watcher, selected: None }
+    }
+
     fn selected(&self, marks: &SuiteResults, debugger: &Debugger) -> usize {
-        let is_open = |mark: &TestResult| Some(&*mark.name) == debugger.exam().open_test();
+        let is_open = |mark: &TestResult| Some(&*mark.name) == debugger.lab_tests.open_test();
         let is_wrong = |mark: &TestResult| !mark.has_passed() && !mark.is_hidden;
         let first =
             |is_wanted: &dyn Fn(&TestResult) -> bool| marks.tests.iter().position(is_wanted);
@@ -56,7 +60,8 @@ impl Popup for LabTestsPopup {
     }
 
     fn handle_input(&mut self, input: InputEvent<'_>, debugger: &Debugger, body: Rect) -> UiAction {
-        let Some(marks) = marks(debugger) else { return UiAction::Nothing };
+        let watcher = self.watcher.borrow();
+        let Some(Ok(marks)) = watcher.results() else { return UiAction::Nothing };
         let selected = self.selected(marks, debugger);
         if let Some(movement) = super::movement(input, body) {
             self.selected = Some(movement.in_list(selected, rows(marks, debugger)));
@@ -69,7 +74,7 @@ impl Popup for LabTestsPopup {
             chosen => {
                 let name = chosen.map(|mark| mark.name.clone());
                 let open = UiAction::change(move |debugger| {
-                    debugger.open_test(name.as_deref());
+                    open_test(debugger, name);
                     Ok(())
                 });
                 UiAction::Close.then(open).then(UiAction::Run(RunAction::Resume))
@@ -78,11 +83,11 @@ impl Popup for LabTestsPopup {
     }
 
     fn draw(&self, debugger: &Debugger, mut canvas: TextCanvas<'_>) {
-        let exam = debugger.exam();
-        let Some(marks) = marks(debugger) else {
-            let text = match exam.results() {
+        let watcher = self.watcher.borrow();
+        let Some(Ok(marks)) = watcher.results() else {
+            let text = match watcher.results() {
                 Some(Err(error)) => error.to_string(),
-                _ if exam.is_running() => "The tests are running…".into(),
+                _ if watcher.is_running() => "The tests are running…".into(),
                 _ => "There is no tests.toml beside this program.".into(),
             };
             return popup_box::open(&mut canvas, "Tests", WIDTH, 3).paragraph(
@@ -91,7 +96,7 @@ impl Popup for LabTestsPopup {
                 theme::PLAIN,
             );
         };
-        let state = if exam.is_running() { " · running again…" } else { "" };
+        let state = if watcher.is_running() { " · running again…" } else { "" };
         let title = format!("Tests · score {} of {}{state}", marks.score(), marks.max_score());
         let (count, selected) = (rows(marks, debugger), self.selected(marks, debugger));
         let error = marks.error.as_ref().map(|error| &error.summary);
@@ -100,7 +105,7 @@ impl Popup for LabTestsPopup {
         let top = scroll_to(0, selected, listed);
         for (row, index) in (top..count).take(listed).enumerate() {
             match marks.tests.get(index) {
-                Some(mark) => canvas.line(row, &verdict_row(mark, exam.open_test())),
+                Some(mark) => canvas.line(row, &verdict_row(mark, debugger.lab_tests.open_test())),
                 None => canvas.line(row, &[plain(LEAVE)]),
             };
         }

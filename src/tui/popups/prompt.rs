@@ -5,7 +5,8 @@ use ratatui::layout::Rect;
 use super::file_picker;
 use crate::asm::is_name_part;
 use crate::debug::commands::{self, COMMANDS};
-use crate::debug::{DebugError, Debugger, eval};
+use crate::debug::{DebugCommand, DebugError, Debugger, RunCommand};
+use crate::machine::Step;
 use crate::text::common_prefix;
 use crate::tui::action::{EditAction, InputEvent, Popup, PromptKind, ShowAction, UiAction};
 use crate::tui::keymap::{KeyCommand, KeyContext};
@@ -86,8 +87,9 @@ impl PromptPopup {
                 fixed("Keys: ", "Keys for the memory-mapped console, to be read as you step")
             }
             (PromptKind::Set { place, .. }, _) => {
-                let (name, now) =
-                    debugger.formatter().map(|reader| (reader.name(place), reader.place(place)))?;
+                let (name, now) = debugger
+                    .formatter()
+                    .map(|reader| (reader.name(place), reader.value_at(place)))?;
                 (
                     format!("{name} = "),
                     format!("Now {now}. Type 42, 0x2a, 'a', 1.5, a label, or $t0 + 4"),
@@ -109,30 +111,26 @@ impl PromptPopup {
         )
     }
 
-    fn submit(&self, debugger: &Debugger) -> UiAction {
+    fn submit(&self, debugger: &Debugger) -> Result<UiAction, DebugError> {
         let typed = self.field.text();
         let text = typed.trim().to_owned();
-        match self.kind {
+        let run = |command| UiAction::Command(DebugCommand::Run(command));
+        Ok(match self.kind {
             PromptKind::Search => UiAction::Find(typed),
             PromptKind::Keys => UiAction::change(move |debugger| {
                 let keys = if typed.is_empty() { "\n" } else { &typed };
                 debugger.session_mut().map(|session| session.type_keys(keys.as_bytes()))
             }),
             _ if text.is_empty() => UiAction::Nothing,
-            PromptKind::Command => {
-                UiAction::AddToHistory(text.clone()).then(UiAction::Command(text))
+            PromptKind::Command => UiAction::CommandLine(text),
+            PromptKind::Steps => run(RunCommand::Step(commands::parse_count(&text)?)),
+            PromptKind::Step => run(RunCommand::GoToStep(Step(commands::parse_count(&text)?))),
+            PromptKind::Why => {
+                run(RunCommand::FindLastWrite(debugger.evaluator()?.location(&text)?))
             }
-            PromptKind::Steps => UiAction::Command(format!("step {text}")),
-            PromptKind::Step => UiAction::Command(format!("goto {text}")),
-            PromptKind::Why => UiAction::Command(format!("why {text}")),
-            PromptKind::Watch => UiAction::Command(format!("watch {text}")),
-            PromptKind::Pin => UiAction::Command(format!("display {text}")),
-            PromptKind::History => {
-                let place = debugger
-                    .formatter()
-                    .and_then(|reader| eval::place(&reader.expand(&text), reader.machine));
-                place.map_or_else(UiAction::from, UiAction::History)
-            }
+            PromptKind::Watch => UiAction::Command(commands::parse_watch(&text, debugger)?),
+            PromptKind::Pin => UiAction::Command(DebugCommand::Pin(text)),
+            PromptKind::History => UiAction::History(debugger.evaluator()?.location(&text)?),
             PromptKind::GoTo => UiAction::Show(ShowAction::Named(text)),
             PromptKind::SaveAs => UiAction::Edit(EditAction::SaveAs(text.into())),
             PromptKind::Set { place, is_double } => {
@@ -140,7 +138,7 @@ impl PromptPopup {
                     commands::assign(debugger, place, &text, is_double)
                 }))
             }
-        }
+        })
     }
 
     fn complete(&mut self, debugger: &Debugger) {
@@ -194,7 +192,7 @@ impl Popup for PromptPopup {
     fn handle_input(&mut self, input: InputEvent<'_>, debugger: &Debugger, _: Rect) -> UiAction {
         match input {
             InputEvent::Command(KeyCommand::Choose) => {
-                return UiAction::Close.then(self.submit(debugger));
+                return UiAction::Close.then(self.submit(debugger).unwrap_or_else(UiAction::from));
             }
             InputEvent::Command(KeyCommand::Complete) if self.completes() => {
                 self.complete(debugger)

@@ -2,8 +2,8 @@
 
 use ratatui::layout::Rect;
 
-use crate::debug::Debugger;
-use crate::debug::commands::{MACHINE_SWITCHES, quoted_program_arguments};
+use crate::debug::commands::{MACHINE_SWITCHES, parse_program_arguments, quoted_program_arguments};
+use crate::debug::{DebugCommand, Debugger};
 use crate::tui::action::{InputEvent, Popup, SettingsForm, UiAction};
 use crate::tui::keymap::{KeyCommand, KeyContext};
 use crate::tui::widgets::canvas::TextCanvas;
@@ -27,11 +27,14 @@ impl SettingsPopup {
         // Most of these start the program again, so only those that were changed are given.
         Self(SettingsForm::new(form, move |answers| {
             let changed = (0..).zip(answers).filter(|(row, answer)| before[*row] != **answer);
-            let command = |(row, answer): (usize, &String)| match row {
-                0 => format!("arguments {answer}"),
-                1 if answer.is_empty() => "input off".into(),
-                1 => format!("input \"{answer}\""),
-                _ => format!("mode {} {answer}", MACHINE_SWITCHES[row - 2].name),
+            let command = |(row, answer): (usize, &String)| {
+                Ok(match row {
+                    0 => DebugCommand::SetArguments(parse_program_arguments(answer)?),
+                    1 => DebugCommand::SetInputFile(
+                        (!answer.is_empty()).then(|| answer.trim_matches('"').into()),
+                    ),
+                    _ => DebugCommand::SetSwitch(&MACHINE_SWITCHES[row - 2], answer == "on"),
+                })
             };
             changed.map(command).collect()
         }))
@@ -62,7 +65,7 @@ impl Popup for SettingsPopup {
         let SettingsForm { form, commands } = &mut self.0;
         match (input, super::movement(input, body), form.field()) {
             (InputEvent::Command(KeyCommand::Choose), ..) => {
-                return UiAction::SubmitForm(commands(&form.values()));
+                return commands(&form.values()).map_or_else(UiAction::from, UiAction::SubmitForm);
             }
             (InputEvent::Command(KeyCommand::Complete), ..) => form.select_next(),
             (_, Some(movement), _) => form.select(movement),

@@ -5,17 +5,14 @@ use std::path::PathBuf;
 
 use super::MenuPopup;
 use crate::asm::{AssemblyProblem, IncludeFailure};
-use crate::debug::Debugger;
-use crate::project::{Project, SourceInput};
+use crate::debug::{DebugCommand, Debugger};
+use crate::project::{DialectOption, Project, SourceInput};
 use crate::tui::action::{AfterSave, EditAction, PromptKind, UiAction};
 use crate::tui::unsaved_text::RecoveryOffer;
 
-/// Each view comes as its title, what it shows, and whether it is open.
-pub fn views<'a>(views: impl Iterator<Item = (&'a str, &'a str, bool)>) -> MenuPopup {
-    let items = views.zip('1'..).map(|((name, what, is_open), key)| {
-        let (sign, off) = if is_open { ('x', " off") } else { (' ', "") };
-        (key, format!("[{sign}] {name:<9} {what}"), UiAction::Command(name.to_lowercase() + off))
-    });
+pub fn views(views: impl Iterator<Item = (String, DebugCommand)>) -> MenuPopup {
+    let items =
+        views.zip('1'..).map(|((line, command), key)| (key, line, UiAction::Command(command)));
     let text = "Open or close a view. For its settings, Tab to its pane and press Enter.";
     MenuPopup::new("Views", text.into(), items)
 }
@@ -28,13 +25,13 @@ pub fn dialects(debugger: &Debugger) -> MenuPopup {
         )
     });
     let items = [
-        ('a', "auto", "let the program's text decide"),
-        ('s', "spim", "behave as SPIM does"),
-        ('m', "mars", "behave as MARS does"),
-        ('y', "mipsy", "behave as mipsy does"),
+        ('a', DialectOption::Auto, "auto: let the program's text decide"),
+        ('s', DialectOption::Spim, "spim: behave as SPIM does"),
+        ('m', DialectOption::Mars, "mars: behave as MARS does"),
+        ('y', DialectOption::Mipsy, "mipsy: behave as mipsy does"),
     ];
-    let items = items.map(|(key, name, what)| {
-        (key, format!("{name}: {what}"), UiAction::Command(format!("dialect {name}")))
+    let items = items.map(|(key, dialect, text)| {
+        (key, text.to_owned(), UiAction::Command(DebugCommand::SetDialect(dialect)))
     });
     MenuPopup::new(
         "Dialect",

@@ -260,7 +260,8 @@ impl FileActions<'_> {
             self.open_editor(path.to_owned(), None, editor.field.caret());
         }
         let is_under_way = self.debugger.session().is_some_and(|session| {
-            session.is_running() || session.latest_step() > Step(0) && session.ending().is_none()
+            self.debugger.run_control().is_running()
+                || session.latest_step() > Step(0) && session.ending().is_none()
         });
         if is_under_way {
             *self.is_outdated = true;

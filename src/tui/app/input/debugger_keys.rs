@@ -1,7 +1,8 @@
 //! What each key means while the debugger has the keyboard, unless a pane has answered it.
 
 use crate::debug::{
-    DebugSession, Debugger, PauseReason, RunGoal, ValueLocation, WatchTrigger, commands, reference,
+    DebugCommand, DebugSession, Debugger, PauseReason, RunCommand, ValueLocation, WatchTrigger,
+    commands, reference,
 };
 use crate::isa::Address;
 use crate::tui::action::{EditAction, PromptKind, RunAction, TerminalRequest, UiAction};
@@ -10,8 +11,7 @@ use crate::tui::draw_context::UiStatus;
 use crate::tui::keymap::KeyCommand;
 use crate::tui::panes::{FaultReportBox, MessageLog};
 use crate::tui::popups::{
-    BreakpointListPopup, FilePicker, JumpListPopup, LabTestsPopup, SettingsPopup, TextPopup,
-    standard_menus,
+    BreakpointListPopup, FilePicker, JumpListPopup, SettingsPopup, TextPopup, standard_menus,
 };
 
 pub fn handle_key(
@@ -31,39 +31,39 @@ pub fn handle_key(
     let by_line = !pane_manager.panes().text.is_listing();
     match command {
         KeyCommand::Step if facts.slow_rate.is_some() => UiAction::Run(RunAction::Pause),
-        KeyCommand::Step => UiAction::start(|session| session.step_forward(1)),
+        KeyCommand::Step => UiAction::start(RunCommand::Step(1)),
         KeyCommand::StepMany => UiAction::open_prompt(PromptKind::Steps),
-        KeyCommand::Next => UiAction::start(DebugSession::next_line),
-        KeyCommand::Out => UiAction::start(DebugSession::step_out),
+        KeyCommand::Next => UiAction::start(RunCommand::NextLine),
+        KeyCommand::Out => UiAction::start(RunCommand::StepOut),
         KeyCommand::Run => UiAction::Run(RunAction::Go { slowly: false }),
-        KeyCommand::Again => UiAction::Command("again".into()),
+        KeyCommand::Again => UiAction::Command(DebugCommand::RunAgain),
         KeyCommand::Animate => UiAction::Run(RunAction::Go { slowly: true }),
-        KeyCommand::RunToCursor => at_cursor(&|address, _| {
-            UiAction::start(move |session| session.run_to(RunGoal::Address(address)))
-        }),
+        KeyCommand::RunToCursor => {
+            at_cursor(&|address, _| UiAction::start(RunCommand::RunTo(address)))
+        }
         KeyCommand::Faster => UiAction::Run(RunAction::ChangeSpeed(1)),
         KeyCommand::Slower => UiAction::Run(RunAction::ChangeSpeed(-1)),
         KeyCommand::Pause => UiAction::Run(RunAction::Pause),
 
-        KeyCommand::Back => UiAction::start(|session| session.step_back(1)),
-        KeyCommand::Reverse => UiAction::start(|session| session.reverse(None)),
+        KeyCommand::Back => UiAction::start(RunCommand::StepBack(1)),
+        KeyCommand::Reverse => UiAction::start(RunCommand::ReverseContinue),
         KeyCommand::GoToStep => UiAction::open_prompt(PromptKind::Step),
         KeyCommand::Why => {
             let culprit = pane_manager
                 .report()
                 .and_then(FaultReportBox::culprit)
                 .map(ValueLocation::Register);
-            let why = |place| UiAction::start(move |session| session.reverse(Some(place)));
+            let why = |place| UiAction::start(RunCommand::FindLastWrite(place));
             culprit.or(selected).map_or(UiAction::open_prompt(PromptKind::Why), why)
         }
-        KeyCommand::Return => UiAction::start(DebugSession::return_from_jump),
-        KeyCommand::Retype => UiAction::Command("retype".into()),
+        KeyCommand::Return => UiAction::start(RunCommand::UndoJump),
+        KeyCommand::Retype => UiAction::Command(DebugCommand::Run(RunCommand::Retype)),
 
         KeyCommand::Breakpoint => at_cursor(&|address, _| toggle_breakpoint(address, by_line)),
         KeyCommand::Watch => {
             selected.map_or(UiAction::open_prompt(PromptKind::Watch), toggle_watch)
         }
-        KeyCommand::Tests => UiAction::open(LabTestsPopup::default()),
+        KeyCommand::Tests => UiAction::OpenLabTests,
         KeyCommand::Stops => UiAction::open(BreakpointListPopup::default()),
         KeyCommand::SilenceCheck => silence_check(debugger),
 
@@ -89,9 +89,9 @@ pub fn handle_key(
         KeyCommand::SearchAgain => UiAction::Find(String::new()),
         KeyCommand::Inspect => at_cursor(&|address, session| inspect(address, by_line, session)),
         KeyCommand::Picture => crate::tui::app::run_control::bitmap_suggestion::accept(),
-        KeyCommand::Views => UiAction::open(standard_menus::views(
-            pane_manager.panes().view.list(debugger).into_iter(),
-        )),
+        KeyCommand::Views => {
+            UiAction::open(standard_menus::views(pane_manager.panes().view.menu_items(debugger)))
+        }
         KeyCommand::Log => match debugger.session().filter(|session| !session.notes().is_empty()) {
             Some(session) => {
                 UiAction::open(JumpListPopup::notes(session, &messages.all(), facts.size.width))
@@ -100,7 +100,7 @@ pub fn handle_key(
         },
 
         KeyCommand::Load => UiAction::open(FilePicker::new()),
-        KeyCommand::Reinitialize => UiAction::Command("reload".into()),
+        KeyCommand::Reinitialize => UiAction::Command(DebugCommand::Reload),
         KeyCommand::Edit => UiAction::Run(RunAction::Pause).then(UiAction::Edit(EditAction::Begin)),
         KeyCommand::ExternalEditor => {
             UiAction::Run(RunAction::Pause).then(UiAction::Edit(EditAction::External))
@@ -135,10 +135,14 @@ fn toggle_breakpoint(address: Address, by_line: bool) -> UiAction {
 
 fn toggle_watch(place: ValueLocation) -> UiAction {
     UiAction::change(move |debugger| {
-        let here = debugger.breakpoint_table.watches.iter().filter(|watch| watch.covers(place));
-        let numbers: Vec<_> = here.map(|watch| watch.number).collect();
+        let numbers = debugger.breakpoint_table.watchpoints_on(place);
         if numbers.is_empty() {
-            return commands::set_watchpoint(debugger, place, None, WatchTrigger::Write);
+            return DebugCommand::Watch {
+                location: place,
+                bytes: None,
+                trigger: WatchTrigger::Write,
+            }
+            .execute(debugger);
         }
         commands::remove_breakpoints(debugger, &numbers);
         Ok(())
@@ -149,14 +153,13 @@ fn toggle_pin(place: ValueLocation, debugger: &Debugger) -> UiAction {
     let Ok(name) = debugger.formatter().map(|reader| reader.name(place)) else {
         return UiAction::Nothing;
     };
-    let command =
-        if debugger.display_prefs.pins().contains(&name) { "undisplay" } else { "display" };
-    UiAction::Command(format!("{command} {name}"))
+    let is_pinned = debugger.display_prefs.pins().contains(&name);
+    UiAction::Command(if is_pinned { DebugCommand::Unpin(name) } else { DebugCommand::Pin(name) })
 }
 
 fn silence_check(debugger: &Debugger) -> UiAction {
     let Some(PauseReason::Finding(check)) = debugger.session().map(DebugSession::pause) else {
-        return UiAction::Command("check".into());
+        return UiAction::Command(DebugCommand::ListChecks);
     };
     let name = check.name();
     UiAction::Sequence(vec![

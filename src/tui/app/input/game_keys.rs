@@ -15,7 +15,7 @@ fn is_playing(context: &DrawContext<'_>) -> bool {
 
 /// A player may well press the arrows, so they change only a size that was guessed.
 fn is_adjustable(context: &DrawContext<'_>) -> bool {
-    context.debugger.peripherals.is_guessed() && context.debugger.view_options.bitmap.is_some()
+    context.debugger.peripherals.is_bitmap_guessed() && context.debugger.peripherals.has_bitmap()
 }
 
 pub fn key_hints(context: &DrawContext<'_>) -> Vec<KeyHint> {

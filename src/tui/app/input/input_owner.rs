@@ -5,7 +5,8 @@ use std::time::{Duration, Instant};
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
-use crate::debug::{DebugSession, PauseReason, feed};
+use crate::debug::program_io::read_detection;
+use crate::debug::{DebugSession, Debugger, PauseReason};
 use crate::tui::keymap::KeyCommand;
 
 /// Longer than any keyboard waits before it starts to repeat a held key.
@@ -39,20 +40,23 @@ pub struct InputOwner {
 
 impl InputOwner {
     pub fn new(session: &DebugSession) -> Self {
-        Self { has_read: feed::has_read_syscall(session.machine()), ..Self::default() }
+        Self { has_read: read_detection::has_read_syscall(session.machine()), ..Self::default() }
     }
 
     /// Says whether the program has the keys now. `is_mid_line` is whether a line is half typed.
-    pub fn update(&mut self, session: &DebugSession, is_slow: bool, is_mid_line: bool) -> bool {
-        let (is_running, is_mapped) = (session.runs_freely(), session.machine().uses_keyboard());
+    pub fn update(&mut self, debugger: &Debugger, is_slow: bool, is_mid_line: bool) -> bool {
+        let (Some(session), control) = (debugger.session(), debugger.run_control()) else {
+            return false;
+        };
+        let (is_running, is_mapped) = (control.runs_freely(), session.machine().uses_keyboard());
         self.has_read |= session.pending_input().is_some();
-        self.is_holding &= !session.is_running();
-        if std::mem::replace(&mut self.was_running, is_running) && !session.is_running() {
+        self.is_holding &= !control.is_running();
+        if std::mem::replace(&mut self.was_running, is_running) && !control.is_running() {
             self.note_stop(session, is_mid_line);
         }
         self.is_holding
             || session.pending_input().is_some()
-            || is_mapped && session.is_live()
+            || is_mapped && debugger.is_live()
             || is_running && self.has_read && !is_slow
     }
 
@@ -62,7 +66,7 @@ impl InputOwner {
         self.is_holding = match session.pause() {
             PauseReason::Ended(_) | PauseReason::Fault(_) => is_mapped || is_mid_line,
             PauseReason::Finding(_) => {
-                is_mapped || is_mid_line || feed::reads_soon(session.machine())
+                is_mapped || is_mid_line || read_detection::reads_soon(session.machine())
             }
             // The user set these, and so is waiting for them unless busy with the program.
             PauseReason::Breakpoint(_) | PauseReason::Watchpoint { .. } => {

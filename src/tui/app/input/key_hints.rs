@@ -12,7 +12,7 @@ pub fn for_debugger(
     is_outdated: bool,
 ) -> Vec<KeyHint> {
     let session = context.session;
-    if session.seek_progress().is_some() {
+    if context.debugger.run_control().seek_progress().is_some() {
         return vec![(Pause, "cancel")];
     } else if context.status.slow_rate.is_some() {
         return vec![(Pause, ""), (Faster, ""), (Slower, ""), (Run, "full speed"), (NextPane, "")];
@@ -24,7 +24,7 @@ pub fn for_debugger(
         is_outdated.then_some((Reinitialize, "reload")),
         pane_manager.focus().is_zoomed().then_some((Zoom, "unzoom")),
         pane_manager.has_bookmarks().then_some((ComeBack, "")),
-        session.can_undo_jump().then_some((Return, "")),
+        context.debugger.run_control().can_undo_jump().then_some((Return, "")),
     ];
     let mut offers: Vec<_> = urgent.into_iter().flatten().collect();
     let mut usual = match pane_manager.report() {

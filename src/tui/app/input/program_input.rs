@@ -39,13 +39,11 @@ impl ProgramInput {
     }
 
     /// Says whether the program has the keys now.
-    pub fn update(&mut self, session: Option<&DebugSession>, is_slow: bool, is_game: bool) -> bool {
+    pub fn update(&mut self, debugger: &Debugger, is_slow: bool, is_game: bool) -> bool {
         self.is_game = is_game;
         let is_mid_line = !self.line.text().is_empty();
-        session.is_some_and(|session| {
-            self.owner.update(session, is_slow, is_mid_line)
-                || is_game && session.runs_freely() && !is_slow
-        })
+        self.owner.update(debugger, is_slow, is_mid_line)
+            || is_game && debugger.run_control().runs_freely() && !is_slow
     }
 
     /// Whether each key goes straight to the memory-mapped console.

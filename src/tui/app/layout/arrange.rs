@@ -40,8 +40,8 @@ impl LayoutInput<'_> {
     pub fn arrange(&self) -> PaneLayout {
         let mut layout = PaneLayout { slots: Vec::new(), tabs: MEMORY_TABS.into() };
         let Some(areas) = ScreenAreas::new(self.context.status.size) else { return layout };
-        let is_playing =
-            self.context.session.runs_freely() && self.context.status.slow_rate.is_none();
+        let is_playing = self.context.debugger.run_control().runs_freely()
+            && self.context.status.slow_rate.is_none();
         let picture = self.picture_in(areas.body).filter(|_| is_playing);
         match (picture, self.focus.is_zoomed().then_some(self.focus.pane())) {
             (Some(picture), None | Some(PaneId::View)) => {

@@ -1,7 +1,7 @@
 //! Following a pointer or a label, and remembering the way back.
 
 use crate::asm::is_name_part;
-use crate::debug::meaning::ValueFormatter;
+use crate::debug::formatting::ValueFormatter;
 use crate::debug::{DebugSession, ValueLocation};
 use crate::isa::{AccessWidth, Address, InstructionClass};
 use crate::program::{FileId, Program, SourceLocation};

@@ -1,7 +1,7 @@
 //! Working out which place the screen should show.
 
-use crate::debug::meaning::ValueFormatter;
-use crate::debug::{DebugError, DebugSession, ValueLocation, eval};
+use crate::debug::formatting::ValueFormatter;
+use crate::debug::{DebugError, DebugSession, ExpressionEvaluator, ValueLocation};
 use crate::isa::{AccessWidth, Address, InstructionClass, Op, Reg, Register};
 use crate::machine::Machine;
 
@@ -12,17 +12,17 @@ pub enum GoToTarget {
 
 /// Where a label, an address or a register leads. A register leads where it points, if anywhere.
 pub fn resolve_name(text: &str, reader: ValueFormatter<'_>) -> Result<GoToTarget, DebugError> {
-    let (machine, element) = (reader.machine, reader.expand(text));
-    if element != text {
-        return eval::place(&element, machine).map(GoToTarget::Value);
+    let (machine, evaluator) = (reader.machine, ExpressionEvaluator::new(reader));
+    if evaluator.has_subscript(text) {
+        return evaluator.location(text).map(GoToTarget::Value);
     }
     let in_memory = |address: Address| {
         let place = ValueLocation::Memory(address, AccessWidth::Byte);
         place.read(machine).map(|_| place)
     };
-    let place = eval::address(text, machine).and_then(in_memory);
-    let register = eval::place(text, machine).ok().filter(|place| place.span().is_none());
-    match (eval::code_address(text, machine), place, register) {
+    let place = evaluator.address(text).and_then(in_memory);
+    let register = evaluator.location(text).ok().filter(|place| place.span().is_none());
+    match (evaluator.code_address(text), place, register) {
         (Ok(address), ..) => Ok(GoToTarget::Code(address)),
         (_, Ok(place), _) | (.., Some(place)) => Ok(GoToTarget::Value(place)),
         (Err(error @ DebugError::NoInstruction(_)), Err(DebugError::Expression(_)), _)

@@ -234,7 +234,7 @@ impl PaneManager {
         self.report = FaultReportBox::new(session);
         self.focus.zoom(self.focus.is_zoomed() && self.report.is_none());
         self.follow(context, true);
-        let mut sentence = session.describe_pause(&context.debugger.breakpoint_table);
+        let mut sentence = session.pause().describe(context.debugger);
         // The value that this one was made from is selected, so that another `y` follows it.
         if let (PauseReason::LastWrite(_) | PauseReason::PrintedHere, Some(sentence)) =
             (session.pause(), &mut sentence)
@@ -291,7 +291,7 @@ impl PaneManager {
                 Some(place) => format!(
                     "{} is {}, which points nowhere.",
                     reader.name(place),
-                    reader.place(place)
+                    reader.value_at(place)
                 ),
                 None => "There is no label or pointer here to follow.".into(),
             });

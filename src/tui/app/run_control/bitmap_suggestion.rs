@@ -4,7 +4,8 @@ use std::time::{Duration, Instant};
 
 use super::driver::is_running;
 use crate::analysis::BitmapConfig;
-use crate::debug::{Debugger, guess_bitmap};
+use crate::debug::program_io::guess_bitmap;
+use crate::debug::{DebugCommand, Debugger};
 use crate::machine::Step;
 use crate::tui::action::{ShowAction, UiAction};
 
@@ -14,7 +15,8 @@ const PERIOD: Duration = Duration::from_millis(300);
 const FEWEST_STEPS: u64 = 64;
 
 pub fn accept() -> UiAction {
-    UiAction::Command("bitmap".into()).then(UiAction::Show(ShowAction::View("Bitmap")))
+    UiAction::Command(DebugCommand::OpenBitmap(Default::default()))
+        .then(UiAction::Show(ShowAction::View("Bitmap")))
 }
 
 #[derive(Default)]
@@ -28,12 +30,12 @@ pub struct BitmapSuggestion {
 
 impl BitmapSuggestion {
     pub fn is_active(&self, debugger: &Debugger) -> bool {
-        self.is_made && !self.is_over && debugger.view_options.bitmap.is_none()
+        self.is_made && !self.is_over && !debugger.peripherals.has_bitmap()
     }
 
     /// What to say, the first time that the program is seen to draw.
     pub fn check(&mut self, debugger: &Debugger, now: Instant) -> Option<String> {
-        self.is_over |= debugger.view_options.bitmap.is_some();
+        self.is_over |= debugger.peripherals.has_bitmap();
         let session = debugger.session().filter(|_| !self.is_made && !self.is_over)?;
         let is_early = is_running(debugger) && self.next_check.is_some_and(|next| now < next);
         if is_early || session.step().0.abs_diff(self.checked_at.0) < FEWEST_STEPS {

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::throttle::{RunThrottle, shows_device};
-use crate::debug::{DebugError, DebugSession, Debugger, RunGoal, RunProgress};
+use crate::debug::{DebugCommand, DebugError, DebugSession, Debugger, RunCommand, RunProgress};
 use crate::text::count;
 use crate::tui::action::{RunAction, ShowAction, UiAction};
 use crate::tui::keymap::KeyCommand;
@@ -19,9 +19,8 @@ const SLOW_RATES: [u64; 12] = [1, 2, 4, 8, 15, 30, 100, 300, 1000, 10_000, 100_0
 
 /// Whether a motion is under way and not waiting for the user.
 pub fn is_running(debugger: &Debugger) -> bool {
-    debugger
-        .session()
-        .is_some_and(|session| session.is_running() && session.pending_input().is_none())
+    debugger.run_control().is_running()
+        && debugger.session().and_then(DebugSession::pending_input).is_none()
 }
 
 pub struct RunDriver {
@@ -74,8 +73,8 @@ impl RunDriver {
         let (was_running, mut news) = (is_running(debugger), UiAction::Nothing);
         match running {
             RunAction::Start(_) if was_running => return Ok(news),
-            RunAction::Start(motion) => {
-                motion(debugger.session_mut()?)?;
+            RunAction::Start(command) => {
+                debugger.start(command)?;
                 self.is_slow = false;
             }
             RunAction::Go { slowly } => {
@@ -85,14 +84,14 @@ impl RunDriver {
                         .then(UiAction::Message("Running again from the start.".into()));
                 }
                 if !was_running {
-                    debugger.session_mut()?.run_to(RunGoal::End)?;
+                    debugger.start(RunCommand::Continue)?;
                     self.throttle.forget_picture();
                 }
                 self.is_slow = slowly;
             }
             RunAction::Resume => {}
-            RunAction::Pause if debugger.session().is_some_and(DebugSession::is_running) => {
-                debugger.session_mut()?.interrupt();
+            RunAction::Pause if debugger.run_control().is_running() => {
+                debugger.interrupt();
                 self.is_slow = false;
                 return Ok(UiAction::Show(ShowAction::Pause));
             }
@@ -100,10 +99,8 @@ impl RunDriver {
             RunAction::ChangeSpeed(by)
                 if was_running && !self.is_slow && shows_device(debugger) =>
             {
-                return Ok(UiAction::Command(match self.throttle.next_speed(debugger, by > 0) {
-                    Debugger::FULL_SPEED => "speed off".into(),
-                    speed => format!("speed {speed}"),
-                }));
+                let speed = self.throttle.next_speed(debugger, by > 0);
+                return Ok(UiAction::Command(DebugCommand::SetSpeed(speed)));
             }
             RunAction::ChangeSpeed(by) => {
                 return Ok(self.change_rate(by, now).map(UiAction::Message).unwrap_or_default());
@@ -136,10 +133,10 @@ impl RunDriver {
         if !is_running(debugger) || now < self.wake_at(debugger) {
             return None;
         }
-        let limit = self.slow_rate().or(self.speed_limit(debugger));
+        let is_seeking = debugger.run_control().seek_progress().is_some();
+        let limit = if is_seeking { None } else { self.slow_rate().or(self.speed_limit(debugger)) };
+        debugger.pass_time(now.saturating_duration_since(std::mem::replace(&mut self.clock, now)));
         let session = debugger.session_mut().ok()?;
-        session.pass_time(now.saturating_duration_since(std::mem::replace(&mut self.clock, now)));
-        let limit = limit.filter(|_| session.seek_progress().is_none());
         if self.is_slow {
             session.reset_change_baseline();
         }

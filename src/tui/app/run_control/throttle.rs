@@ -31,12 +31,12 @@ const IDLE_FRAME: Duration = Duration::from_millis(250);
 pub fn is_game(debugger: &Debugger) -> bool {
     let has_keyboard =
         |session: &DebugSession| debugger.peripherals.has_keyboard(session.machine());
-    debugger.view_options.bitmap.is_some() && debugger.session().is_some_and(has_keyboard)
+    debugger.peripherals.has_bitmap() && debugger.session().is_some_and(has_keyboard)
 }
 
 /// Whether there is something to watch, whose pace may matter.
 pub fn shows_device(debugger: &Debugger) -> bool {
-    debugger.view_options.bitmap.is_some() || debugger.shows_lab()
+    debugger.peripherals.has_bitmap() || debugger.peripherals.shows_lab_sim(debugger.session())
 }
 
 /// All that a program can show.
@@ -63,8 +63,9 @@ impl RunThrottle {
         let session = debugger.session()?;
         let since = |slept: Step| session.step().0.abs_diff(slept.0);
         let sleeps = self.slept_at.is_some_and(|slept| since(slept) < STEPS_BETWEEN_SLEEPS);
-        let was_tuned_on_mars =
-            (is_game(debugger) || debugger.shows_lab()) && session.runs_freely();
+        let was_tuned_on_mars = (is_game(debugger)
+            || debugger.peripherals.shows_lab_sim(Some(session)))
+            && debugger.run_control().runs_freely();
         let usual = (was_tuned_on_mars && !sleeps).then_some(MARS_STEPS_PER_SECOND);
         debugger.view_options.speed.or(usual).filter(|speed| *speed != Debugger::FULL_SPEED)
     }
@@ -103,9 +104,8 @@ impl RunThrottle {
 
     /// How long to rest after a slice of `steps`, which took `time`.
     pub fn rest_after(&mut self, debugger: &Debugger, steps: u64, time: Duration) -> Duration {
-        let Some(session) =
-            debugger.session().filter(|session| session.runs_freely() && session.is_live())
-        else {
+        let is_live_run = debugger.run_control().runs_freely() && debugger.is_live();
+        let (Some(session), true) = (debugger.session(), is_live_run) else {
             self.idle = IdleThrottle::default();
             return Duration::ZERO;
         };
@@ -127,7 +127,12 @@ impl RunThrottle {
         };
         let machine = session.machine();
         let sight = VisibleOutput {
-            picture: debugger.bitmap().and_then(Result::ok).map(|bitmap| bitmap.picture(machine)),
+            picture: debugger
+                .peripherals
+                .bitmap
+                .resolve(session.formatter())
+                .and_then(Result::ok)
+                .map(|bitmap| bitmap.picture(machine)),
             digits: machine.lab_digits(),
             printed: session.console().total(),
         };

@@ -6,7 +6,7 @@ use ratatui::layout::{Position, Rect};
 
 use self::terminal_emulation::{ConsoleCell, ConsoleRow, columns};
 use super::Pane;
-use crate::debug::{DebugSession, PendingInput};
+use crate::debug::{DebugSession, PendingInput, RunCommand};
 use crate::tui::action::{PromptKind, UiAction};
 use crate::tui::draw_context::DrawContext;
 use crate::tui::keymap::KeyCommand;
@@ -103,10 +103,7 @@ impl ConsolePane {
         let Some(byte) = self.selected_byte(session) else {
             return UiAction::Message("The program has printed nothing up to here.".into());
         };
-        UiAction::start(move |session| {
-            session.go_to_output_byte(byte);
-            Ok(())
-        })
+        UiAction::start(RunCommand::FindOutput(byte))
     }
 }
 
@@ -117,7 +114,7 @@ impl Pane for ConsolePane {
             _ if !receives_keys(context) => return None,
             Some(PendingInput::Line) => "type a line, then Enter",
             Some(_) => "press a key",
-            None if !session.is_running() => "has your keys until Esc",
+            None if !context.debugger.run_control().is_running() => "has your keys until Esc",
             // A game reads its key a moment later, so we warn only once a second key is waiting.
             None => match (context.machine.unread_key(), session.has_keys_waiting()) {
                 (Some(false), true) => "keys wait; keyboard interrupts are off",

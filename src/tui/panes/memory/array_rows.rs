@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::array_view::ArrayView;
-use crate::debug::meaning::ElementType;
+use crate::debug::formatting::ElementType;
 use crate::tui::widgets::canvas::width_of;
 
 /// The most elements that are measured to choose the width of a column.

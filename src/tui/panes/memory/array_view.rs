@@ -4,9 +4,10 @@ use ratatui::style::Style;
 
 use crate::analysis::values::{MemoryObject, ValueTag};
 use crate::debug::ValueLocation;
-use crate::debug::meaning::{ArrayShape, ElementType, ValueFormatter, escaped};
+use crate::debug::formatting::{ArrayShape, ElementType, ValueFormatter};
 use crate::isa::{Address, Reg};
 use crate::machine::MemoryRange;
+use crate::program::escape_char;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{fit, width_of};
 
@@ -108,7 +109,9 @@ impl ArrayView<'_> {
                 "null".into()
             }
             ElementType::Word if self.is_in_string(index) => self.string_from(index),
-            ElementType::Char if self.count() > 1 => escaped(char::from(self.bits(index) as u8)),
+            ElementType::Char if self.count() > 1 => {
+                escape_char(char::from(self.bits(index) as u8))
+            }
             _ => self.reader.element(self.address(index), self.shape),
         };
         if width_of(&text) > WIDEST { fit(&text, WIDEST) } else { text }
@@ -126,7 +129,7 @@ impl ArrayView<'_> {
     pub fn character(&self, index: u32) -> (String, u32) {
         let bytes = [0, 1, 2, 3].map(|offset| self.bits(index + offset) as u8);
         match bytes.utf8_chunks().next().and_then(|chunk| chunk.valid().chars().next()) {
-            Some(c) => (escaped(c), c.len_utf8() as u32),
+            Some(c) => (escape_char(c), c.len_utf8() as u32),
             None => (self.reader.machine.program().sources.encoding().display(&bytes[..1]), 1),
         }
     }

@@ -9,7 +9,7 @@ use super::linked_list::{self, LinkedListDiagram};
 use super::table_list::{self, MemoryTableList, MemoryTableSource};
 use crate::analysis::values::{HeapBlock, MemoryObject};
 use crate::debug::ValueLocation;
-use crate::debug::meaning::{ElementType, ValueFormatter};
+use crate::debug::formatting::{ElementType, ValueFormatter};
 use crate::isa::Address;
 use crate::machine::MemoryRange;
 use crate::tui::action::UiAction;

@@ -104,7 +104,8 @@ impl HexDumpView {
             spans.push(span(characters(machine, row, 4 * count), theme::STRING));
             canvas.line(index, &spans);
         }
-        if has_focus && let Some(value) = context.session.show(self.place()) {
+        if has_focus && self.place().read(machine).is_ok() {
+            let value = context.reader.value_at(self.place());
             canvas.caption(&format!("{} = {value}", self.place().name(program)));
         }
     }

@@ -4,7 +4,7 @@ use ratatui::style::Style;
 use ratatui::text::Span;
 
 use crate::debug::ValueLocation;
-use crate::debug::meaning::ElementType;
+use crate::debug::formatting::ElementType;
 use crate::isa::{AccessWidth, Address};
 use crate::tui::draw_context::DrawContext;
 use crate::tui::theme;

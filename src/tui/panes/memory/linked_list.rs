@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use ratatui::text::Span;
 
 use crate::analysis::values::ValueTag;
-use crate::debug::meaning::ValueFormatter;
+use crate::debug::formatting::ValueFormatter;
 use crate::isa::Address;
 use crate::tui::draw_context::DrawContext;
 use crate::tui::theme;

@@ -1,6 +1,6 @@
 //! Searching the program's memory for a number or a string.
 
-use crate::debug::{DebugSession, ValueLocation, eval};
+use crate::debug::{DebugSession, ExpressionEvaluator, ValueLocation};
 use crate::isa::{AccessWidth, Address, Reg};
 
 /// The next word after `from` that holds this number, or in which this text starts.
@@ -12,7 +12,8 @@ pub fn find_in_memory(
     /// Limits the time that one search can take.
     const MAX_WORDS: usize = 1 << 20;
     let (machine, program) = (session.machine(), session.program());
-    let number = eval::address(wanted, machine).ok().map(|number| number.0);
+    let number =
+        ExpressionEvaluator::new(session.formatter()).address(wanted).ok().map(|number| number.0);
     let text = program.sources.encoding().encode_string(wanted.trim_matches('"'));
     let data = program.segments.iter().filter(|segment| !segment.kind.is_text());
     let stack = machine.cpu().address(Reg::Sp).word()..machine.initial_stack_pointer();

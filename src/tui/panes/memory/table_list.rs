@@ -1,11 +1,13 @@
 //! A scrolling list of memory tables. Only the tables in view are laid out.
 
+use std::num::NonZeroU32;
+
 use ratatui::layout::Position;
 
 use super::array_table::MemoryTable;
 use super::line_builder::MemoryPaneLine;
-use crate::debug::ValueLocation;
-use crate::debug::meaning::{ArrayShape, ElementType};
+use crate::debug::formatting::{ArrayShape, ElementType};
+use crate::debug::{DebugCommand, DebugError, ValueLocation};
 use crate::isa::Address;
 use crate::tui::action::{PromptKind, SettingsForm, UiAction};
 use crate::tui::draw_context::DrawContext;
@@ -29,7 +31,17 @@ pub fn open_shape_form(name: String, shape: ArrayShape) -> UiAction {
         .text("Columns", shape.columns.map(|columns| columns.to_string()).unwrap_or_default())
         .choice("Type", types, shape.element.name());
     UiAction::OpenForm(SettingsForm::new(form, move |answers| {
-        vec![format!("shape {name} {}", answers.join(" "))]
+        let columns = match answers[0].trim() {
+            "" => None,
+            text => Some(
+                text.parse::<NonZeroU32>()
+                    .map_err(|_| DebugError::invalid("Columns must be a number above 0"))?
+                    .get(),
+            ),
+        };
+        let element = ElementType::from_name(&answers[1]);
+        let shape = element.map(|element| ArrayShape { columns, ..element.into() });
+        Ok(vec![DebugCommand::Reshape(name.clone(), shape)])
     }))
 }
 

@@ -153,7 +153,7 @@ impl RegisterPane {
         let register = self.register();
         let meaning = self.grid().and_then(|grid| grid.in_full(context, register));
         let meaning =
-            meaning.unwrap_or_else(|| context.reader.place(ValueLocation::Register(register)));
+            meaning.unwrap_or_else(|| context.reader.value_at(ValueLocation::Register(register)));
         let text = span(format!(" {register} = {meaning} "), Style::reset());
         canvas.bottom_border().right(0, &[text]);
     }

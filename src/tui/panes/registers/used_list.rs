@@ -9,7 +9,7 @@ use ratatui::text::Span;
 use super::{RegisterCells, locations};
 use crate::analysis::explain::ProcedureRegisters;
 use crate::analysis::values::ValueTag;
-use crate::debug::meaning::number;
+
 use crate::debug::{DebugSession, ValueLocation};
 use crate::isa::{FReg, Reg, Register};
 use crate::tui::draw_context::{DrawContext, current_address};
@@ -121,7 +121,7 @@ impl UsedRegisterList {
         let has_ended = register == Register::Pc && context.session.ending().is_some();
         let text = if has_ended { "ended".into() } else { context.reader.register(register) };
         let before = context.session.previous().register(register);
-        let was = format!(", was {}", number(before));
+        let was = format!(", was {}", before as i32);
         let is_comparable = text.parse::<i32>().is_ok()
             && before != context.session.first_machine().register(register)
             && (before as i32).unsigned_abs() < 1 << 22;

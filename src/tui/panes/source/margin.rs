@@ -35,7 +35,7 @@ pub fn margin(
         Some(_) => span("!", theme::WARNING),
     };
     let mut spans = vec![span(sign, theme::WARNING), pointer, note];
-    if let Some(profile) = &context.session.views().profile {
+    if let Some(profile) = &context.session.models().profile {
         let count = first.map_or(0, |address| profile.count(address));
         spans.push(execution_count(count, profile.hottest()));
     }

@@ -11,7 +11,8 @@ use ratatui::layout::{Position, Rect};
 use self::rows::{SourceColumns, TextPaneRow};
 use self::spacing::SourceLineWidths;
 use super::Pane;
-use crate::debug::{DebugError, DebugSession, PauseReason, listing};
+use crate::debug::formatting::spim_listing;
+use crate::debug::{DebugError, DebugSession, PauseReason};
 use crate::isa::Address;
 use crate::program::{FileId, SourceFile, SourceLocation, SourceOrigin};
 use crate::tui::action::UiAction;
@@ -139,7 +140,7 @@ impl SourceTextPane {
         let (wanted, length) = (wanted.to_lowercase(), self.length(session));
         let text = |item| match &self.listing {
             Some(addresses) => {
-                listing::spim_line(session.machine(), addresses[item], &Default::default())
+                spim_listing::spim_line(session.machine(), addresses[item], &Default::default())
                     .unwrap_or_default()
             }
             None => session.program().sources.line(self.line(item)).into(),
@@ -167,7 +168,7 @@ impl SourceTextPane {
 
     fn columns(&self, session: &DebugSession, area: Rect) -> SourceColumns {
         let (file, widths) = (&session.program().sources[self.file], self.widths_of(self.file));
-        let has_counts = session.views().profile.is_some();
+        let has_counts = session.models().profile.is_some();
         SourceColumns::new(file, widths, area.width.into(), self.left, has_counts)
     }
 

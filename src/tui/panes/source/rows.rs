@@ -6,7 +6,8 @@ use ratatui::text::Span;
 
 use super::margin::{COUNT_WIDTH, margin};
 use super::spacing::{SourceLineWidths, SourceSpacing, fit_source_line, min_code_width};
-use crate::debug::{DebugSession, listing};
+use crate::debug::DebugSession;
+use crate::debug::formatting::spim_listing;
 use crate::isa::{Address, DisassemblyStyle};
 use crate::program::{SourceFile, SourceLocation};
 use crate::tui::draw_context::{DrawContext, current_address};
@@ -206,7 +207,8 @@ pub fn draw_listed(
     context: &DrawContext<'_>,
     canvas: &mut TextCanvas<'_>,
 ) {
-    let (word, text, source) = listing::spim_parts(context.machine, address).unwrap_or_default();
+    let (word, text, source) =
+        spim_listing::spim_parts(context.machine, address).unwrap_or_default();
     let label = context.machine.program().symbols.label(address).map(|name| format!("{name}:"));
     let note = source.or(label).map(|note| format!(" ; {note}")).unwrap_or_default();
     let head = margin(context, |at| at == address, Some(address), is_cursor);

@@ -5,7 +5,8 @@ use ratatui::style::Color;
 
 use super::ToolView;
 use crate::analysis::{BitmapConfig, PixelSize, RgbImage, brightness};
-use crate::debug::Debugger;
+use crate::debug::program_io::BitmapSettings;
+use crate::debug::{DebugCommand, DebugError, Debugger};
 use crate::text::grouped;
 use crate::tui::action::{SettingsForm, UiAction};
 use crate::tui::draw_context::DrawContext;
@@ -25,20 +26,38 @@ impl ToolView for BitmapView {
         ("Bitmap", "memory as pixels, as in MARS")
     }
 
+    fn show_command(&self, is_open: bool) -> DebugCommand {
+        if is_open {
+            DebugCommand::OpenBitmap(BitmapSettings::default())
+        } else {
+            DebugCommand::CloseBitmap
+        }
+    }
+
     fn is_open(&self, debugger: &Debugger) -> bool {
-        debugger.view_options.bitmap.is_some()
+        debugger.peripherals.has_bitmap()
     }
 
     fn settings(&self, debugger: &Debugger) -> Option<SettingsForm> {
-        let options = &debugger.view_options;
+        let settings = &debugger.peripherals.bitmap;
         let form = FormWidget::new("Bitmap")
-            .text("Display in pixels", options.bitmap.unwrap_or(BitmapConfig::DEFAULT_DISPLAY))
-            .text("Unit in pixels", options.bitmap_unit.unwrap_or(BitmapConfig::DEFAULT_UNIT))
+            .text("Display in pixels", settings.display.unwrap_or(BitmapConfig::DEFAULT_DISPLAY))
+            .text("Unit in pixels", settings.unit.unwrap_or(BitmapConfig::DEFAULT_UNIT))
             .text(
                 "Base: static, gp, heap or a label",
-                options.bitmap_base.as_deref().unwrap_or("static"),
+                settings.base.as_deref().unwrap_or("static"),
             );
-        Some(SettingsForm::new(form, |answers| vec![format!("bitmap {}", answers.join(" "))]))
+        Some(SettingsForm::new(form, |answers| {
+            let answer = |row: usize| Some(answers[row].trim()).filter(|text| !text.is_empty());
+            let size = |row| {
+                answer(row)
+                    .map(str::parse)
+                    .transpose()
+                    .map_err(|error| DebugError::Invalid(format!("That is not a size: {error}")))
+            };
+            let (display, unit, base) = (size(0)?, size(1)?, answer(2).map(String::from));
+            Ok(vec![DebugCommand::OpenBitmap(BitmapSettings { display, unit, base })])
+        }))
     }
 
     fn key_hints(&self) -> Vec<KeyHint> {
@@ -50,14 +69,14 @@ impl ToolView for BitmapView {
     }
 
     fn picture_size(&self, context: &DrawContext<'_>, room: layout::Size) -> Option<layout::Size> {
-        let shape = context.debugger.bitmap()?.ok()?.shape();
+        let shape = context.bitmap()?.ok()?.shape();
         let size = fitted(shape, in_half_blocks(room));
         let rows = size.height.max(shape.height).div_ceil(2).min(PixelSize::LONGEST);
         Some(layout::Size::new(size.width as u16, rows as u16))
     }
 
     fn draw(&self, context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
-        let bitmap = match context.debugger.bitmap() {
+        let bitmap = match context.bitmap() {
             Some(Ok(bitmap)) => bitmap,
             Some(Err(error)) => {
                 return canvas.paragraph(
@@ -86,8 +105,7 @@ impl ToolView for BitmapView {
     }
 
     fn raster(&self, context: &DrawContext<'_>, area: Rect) -> Option<PixelImage> {
-        let (cell, bitmap) =
-            (context.status.capabilities.cell_size?, context.debugger.bitmap()?.ok()?);
+        let (cell, bitmap) = (context.status.capabilities.cell_size?, context.bitmap()?.ok()?);
         let (width, height) = PixelImage::room(area, cell)?;
         let size = fitted(bitmap.shape(), PixelSize { width, height });
         let mut picture = bitmap.picture(context.machine);
@@ -103,7 +121,7 @@ impl ToolView for BitmapView {
 
 /// The arrows halve and double the display.
 pub fn resize_bitmap(command: KeyCommand, context: &DrawContext<'_>) -> Option<UiAction> {
-    let BitmapConfig { mut display, unit, .. } = context.debugger.bitmap()?.ok()?;
+    let BitmapConfig { mut display, unit, .. } = context.bitmap()?.ok()?;
     match command {
         KeyCommand::Left => display.width = (display.width / 2).max(unit.width),
         KeyCommand::Right => display.width = (display.width * 2).min(PixelSize::LONGEST),
@@ -112,7 +130,7 @@ pub fn resize_bitmap(command: KeyCommand, context: &DrawContext<'_>) -> Option<U
         _ => return None,
     }
     Some(UiAction::change(move |debugger| {
-        debugger.view_options.bitmap = Some(display);
+        debugger.peripherals.bitmap.display = Some(display);
         Ok(())
     }))
 }

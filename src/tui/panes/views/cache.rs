@@ -5,7 +5,7 @@ use ratatui::text::Span;
 
 use super::ToolView;
 use crate::analysis::{self, CacheModel};
-use crate::debug::Debugger;
+use crate::debug::{DebugCommand, DebugError, Debugger};
 use crate::machine::MemoryAccessKind;
 use crate::tui::action::SettingsForm;
 use crate::tui::draw_context::DrawContext;
@@ -20,8 +20,12 @@ impl ToolView for CacheView {
         ("Cache", "hits and misses")
     }
 
+    fn show_command(&self, is_open: bool) -> DebugCommand {
+        DebugCommand::ShowModel(analysis::ModelKind::Cache, is_open)
+    }
+
     fn is_open(&self, debugger: &Debugger) -> bool {
-        debugger.is_view_open(analysis::ModelKind::Cache)
+        debugger.is_model_open(analysis::ModelKind::Cache)
     }
 
     fn settings(&self, debugger: &Debugger) -> Option<SettingsForm> {
@@ -44,16 +48,14 @@ impl ToolView for CacheView {
             }
         }
         Some(SettingsForm::new(form, |answers| {
-            let (data, instructions) = answers.split_at(5);
-            vec![
-                format!("cache d {}", data.join(",")),
-                format!("cache i {}", instructions.join(",")),
-            ]
+            let parse = |rows: &[String]| rows.join(",").parse().map_err(DebugError::invalid);
+            let (data, instructions) = (Some(parse(&answers[..5])?), Some(parse(&answers[5..])?));
+            Ok(vec![DebugCommand::ConfigureCaches { instructions, data }])
         }))
     }
 
     fn draw(&self, context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
-        let Some([instructions, data]) = context.session.views().caches.as_deref() else { return };
+        let Some([instructions, data]) = context.session.models().caches.as_deref() else { return };
         // The data cache is the one that a program's author can do most about.
         let area = canvas.area;
         let lower = if area.height >= 20 { area.height / 2 } else { 2.min(area.height / 3) };

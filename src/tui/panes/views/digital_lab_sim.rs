@@ -3,7 +3,7 @@
 use ratatui::text::Span;
 
 use super::ToolView;
-use crate::debug::Debugger;
+use crate::debug::{DebugCommand, Debugger};
 use crate::tui::draw_context::DrawContext;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, faint, plain, span};
@@ -19,8 +19,12 @@ impl ToolView for DigitalLabSimView {
         ("Lab", "MARS's Digital Lab Sim")
     }
 
+    fn show_command(&self, is_open: bool) -> DebugCommand {
+        DebugCommand::ShowLabSim(is_open)
+    }
+
     fn is_open(&self, debugger: &Debugger) -> bool {
-        debugger.shows_lab()
+        debugger.peripherals.shows_lab_sim(debugger.session())
     }
 
     fn draw(&self, context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {

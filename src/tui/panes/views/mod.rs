@@ -11,7 +11,7 @@ use ratatui::layout::{Rect, Size};
 pub use bitmap::resize_bitmap;
 
 use super::Pane;
-use crate::debug::Debugger;
+use crate::debug::{DebugCommand, Debugger};
 use crate::tui::action::{SettingsForm, UiAction};
 use crate::tui::draw_context::DrawContext;
 use crate::tui::keymap::KeyCommand;
@@ -21,10 +21,13 @@ use crate::tui::widgets::{CursorMovement, KeyHint, PaneTitle, default_hints};
 
 #[allow(unused_variables)]
 trait ToolView {
-    /// Its title, which in lower case is its command, and what it shows.
+    /// Its title, and what it shows.
     fn describe(&self) -> (&'static str, &'static str);
 
     fn is_open(&self, debugger: &Debugger) -> bool;
+
+    /// The command that opens it or closes it.
+    fn show_command(&self, is_open: bool) -> DebugCommand;
 
     /// A form that shows how it is set up, for the user to change.
     fn settings(&self, debugger: &Debugger) -> Option<SettingsForm> {
@@ -76,10 +79,13 @@ impl Default for ToolViewPane {
 }
 
 impl ToolViewPane {
-    /// Each view's title, what it shows, and whether it is open.
-    pub fn list(&self, debugger: &Debugger) -> Vec<(&'static str, &'static str, bool)> {
-        let described = self.views.iter().map(|view| (view.describe(), view.is_open(debugger)));
-        described.map(|((title, what), is_open)| (title, what, is_open)).collect()
+    /// Each view's line in the menu of views, and the command that opens or closes it.
+    pub fn menu_items(&self, debugger: &Debugger) -> impl Iterator<Item = (String, DebugCommand)> {
+        self.views.iter().map(|view| {
+            let ((title, summary), is_open) = (view.describe(), view.is_open(debugger));
+            let tick = if is_open { 'x' } else { ' ' };
+            (format!("[{tick}] {title:<9} {summary}"), view.show_command(!is_open))
+        })
     }
 
     /// The titles of the open views.

@@ -1,12 +1,13 @@
 //! The pipeline diagram: a row for each of the last instructions, a column for each cycle.
 
+use clap::ValueEnum;
 use ratatui::layout::Rect;
 use ratatui::style::Style;
 
 use super::ToolView;
 use crate::analysis;
 use crate::analysis::{InstructionTiming, PipelineModel, PredictionScheme};
-use crate::debug::Debugger;
+use crate::debug::{DebugCommand, DebugError, Debugger};
 use crate::isa::DisassemblyStyle;
 use crate::text::{count, grouped};
 use crate::tui::action::SettingsForm;
@@ -46,8 +47,12 @@ impl ToolView for PipelineView {
         ("Pipeline", "five stages, cycle by cycle")
     }
 
+    fn show_command(&self, is_open: bool) -> DebugCommand {
+        DebugCommand::ShowModel(analysis::ModelKind::Pipeline, is_open)
+    }
+
     fn is_open(&self, debugger: &Debugger) -> bool {
-        debugger.is_view_open(analysis::ModelKind::Pipeline)
+        debugger.is_model_open(analysis::ModelKind::Pipeline)
     }
 
     fn settings(&self, debugger: &Debugger) -> Option<SettingsForm> {
@@ -59,13 +64,18 @@ impl ToolView for PipelineView {
             .choice("Prediction", ["not-taken", "1-bit", "2-bit"], config.prediction)
             .choice("Rows in its table", (0..=8).map(|power| 1 << power), config.table_size);
         Some(SettingsForm::new(form, |answers| {
-            let no = if answers[0] == "on" { "" } else { "no" };
-            vec![format!("pipeline {no}forwarding {}", answers[1..].join(" "))]
+            Ok(vec![DebugCommand::ConfigurePipeline(analysis::PipelineConfig {
+                forwarding: answers[0] == "on",
+                branch_stage: ValueEnum::from_str(&answers[1], true)
+                    .map_err(DebugError::Invalid)?,
+                prediction: ValueEnum::from_str(&answers[2], true).map_err(DebugError::Invalid)?,
+                table_size: answers[3].parse().map_err(DebugError::invalid)?,
+            })])
         }))
     }
 
     fn draw(&self, context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
-        let Some(pipeline) = &context.session.views().pipeline else { return };
+        let Some(pipeline) = &context.session.models().pipeline else { return };
         canvas.caption(&pipeline.config.to_string());
         if pipeline.config.prediction == PredictionScheme::NotTaken {
             return draw_diagram(pipeline, context, canvas);

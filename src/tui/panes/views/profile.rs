@@ -2,7 +2,7 @@
 
 use super::ToolView;
 use crate::analysis;
-use crate::debug::{DebugSession, Debugger};
+use crate::debug::{DebugCommand, DebugSession, Debugger};
 use crate::text::{count, grouped};
 use crate::tui::draw_context::DrawContext;
 use crate::tui::theme;
@@ -11,7 +11,7 @@ use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span};
 
 /// Headings, and names with their counts.
 fn rows(session: &DebugSession) -> Vec<(String, Option<u64>)> {
-    let Some(profile) = &session.views().profile else { return Vec::new() };
+    let Some(profile) = &session.models().profile else { return Vec::new() };
     let by_procedure = profile.by_procedure(session.program(), session.tracker().procedures());
     let groups = [("By procedure", by_procedure), ("By class", profile.by_class())].into_iter();
     groups
@@ -33,8 +33,12 @@ impl ToolView for ProfileView {
         ("Profile", "how often each line runs")
     }
 
+    fn show_command(&self, is_open: bool) -> DebugCommand {
+        DebugCommand::ShowModel(analysis::ModelKind::Profile, is_open)
+    }
+
     fn is_open(&self, debugger: &Debugger) -> bool {
-        debugger.is_view_open(analysis::ModelKind::Profile)
+        debugger.is_model_open(analysis::ModelKind::Profile)
     }
 
     fn navigate(&mut self, movement: CursorMovement, context: &DrawContext<'_>) {
@@ -42,7 +46,7 @@ impl ToolView for ProfileView {
     }
 
     fn draw(&self, context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
-        let total = context.session.views().profile.as_ref().map_or(0, |profile| profile.total());
+        let total = context.session.models().profile.as_ref().map_or(0, |profile| profile.total());
         canvas.caption(&count(total, "instruction"));
         let digits = grouped(total).len();
         let bar = canvas.width().saturating_sub(digits + 31);

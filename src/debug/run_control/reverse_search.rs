@@ -1,0 +1,80 @@
+//! Reverse execution: finding the latest earlier breakpoint, watchpoint or write.
+//!
+//! The machine cannot run backwards. So the search replays the interval between the last
+//! checkpoint and the current step, then the interval before that one, and so on. The answer is
+//! the last hit in the first interval that has any.
+
+use super::stop_conditions::StopConditions;
+use super::{AfterSeek, PauseReason, RunProgress, RunRequest, SeekToStep, SliceOutcome};
+use crate::debug::replay::checkpoints::ExecutionState;
+use crate::debug::{BreakpointTable, DebugSession, ValueLocation};
+use crate::machine::Step;
+
+/// The search of one interval between checkpoints.
+pub(super) struct ReverseSearch {
+    copy: Box<ExecutionState>,
+    start: Step,
+    end: Step,
+    /// The location whose last write is wanted. `None` means breakpoints and watchpoints.
+    written: Option<ValueLocation>,
+    last_hit: Option<(Step, PauseReason)>,
+    steps_in_later_intervals: u64,
+    steps_in_all: u64,
+}
+
+impl ReverseSearch {
+    /// Searches the interval that ends at `end`.
+    pub fn new(session: &DebugSession, end: Step, written: Option<ValueLocation>) -> Self {
+        let copy = Box::new(session.timeline.history.before(end.minus(1)).clone());
+        Self {
+            start: copy.step(),
+            copy,
+            end,
+            written,
+            last_hit: None,
+            steps_in_later_intervals: session.step().since(end),
+            steps_in_all: session.step().since(session.first_step()),
+        }
+    }
+
+    pub fn run_slice(
+        &mut self,
+        session: &mut DebugSession,
+        table: &mut BreakpointTable,
+        budget: u64,
+    ) -> SliceOutcome {
+        let mut conditions = match self.written {
+            Some(location) => StopConditions::for_writer(location.into()),
+            None => StopConditions::backward(table),
+        };
+        let has_more =
+            session.timeline.replay_slice(&mut self.copy, self.end, budget, &mut conditions);
+        self.last_hit = conditions.found.or(self.last_hit);
+        if has_more {
+            return SliceOutcome::Progress(RunProgress::Busy);
+        }
+        let (step, pause) = match (self.last_hit, self.written) {
+            (Some((step, PauseReason::Watchpoint { .. })), Some(location)) => {
+                (step, PauseReason::LastWrite(location))
+            }
+            (Some(hit), _) => hit,
+            (None, _) if self.start > session.first_step() => {
+                let earlier = Self::new(session, self.start, self.written);
+                return SliceOutcome::Next(RunRequest::Search(earlier));
+            }
+            (None, Some(location)) => {
+                let pause = PauseReason::NeverWritten(location);
+                return SliceOutcome::Progress(RunProgress::Paused(pause));
+            }
+            (None, None) => (self.start, PauseReason::ReachedStart),
+        };
+        session.reset_change_baseline();
+        let seek = SeekToStep::new(session, step, AfterSeek::Pause(pause));
+        SliceOutcome::Next(RunRequest::Seek(seek))
+    }
+
+    /// The steps searched so far, and the most that may need to be searched.
+    pub fn progress(&self) -> (u64, u64) {
+        (self.steps_in_later_intervals + self.copy.step().since(self.start), self.steps_in_all)
+    }
+}
