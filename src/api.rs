@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::analysis::RetireHook;
+use crate::analysis::AnalysisHook;
 use crate::host::{FileAccess, HostServices, ScriptedInput};
 use crate::isa::{Address, Register};
 use crate::machine::{
@@ -116,7 +116,7 @@ impl RunPolicy for ScriptedWorld<'_> {
         self.input.key()
     }
 
-    fn world_and_hook(&mut self) -> (&mut dyn OutsideWorld, Option<&mut dyn RetireHook>) {
+    fn world_and_hook(&mut self) -> (&mut dyn OutsideWorld, Option<&mut dyn AnalysisHook>) {
         (self, None)
     }
 

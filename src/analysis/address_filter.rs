@@ -1,19 +1,20 @@
-//! A set of instructions that is very quick to ask, at the price of a few false yeses.
+//! A quick, approximate set of instruction addresses.
 
 use crate::isa::Address;
 
 const BUCKETS: usize = 1024;
 
-/// Addresses that lie a multiple of 4 KB apart count as the same.
+/// A set of instruction addresses that is very quick to query, but has a few false positives.
+/// Addresses that are a multiple of 4 KB apart count as the same.
 #[derive(Clone, Debug, PartialEq)]
 pub struct AddressFilter {
-    /// How many instructions lie between each one and the next member, as far as a byte counts.
+    /// For each instruction, the distance in instructions to the next member, up to 255.
     gaps: [u8; BUCKETS],
 }
 
 impl Default for AddressFilter {
     fn default() -> Self {
-        Self { gaps: [u8::MAX; BUCKETS] }
+        Self::EMPTY
     }
 }
 
@@ -23,8 +24,10 @@ fn bucket(address: Address) -> usize {
 }
 
 impl AddressFilter {
+    pub const EMPTY: Self = Self { gaps: [u8::MAX; BUCKETS] };
     pub const FULL: Self = Self { gaps: [0; BUCKETS] };
 
+    /// Adds all the members of `other`.
     pub fn add(&mut self, other: &Self) {
         for (ours, theirs) in self.gaps.iter_mut().zip(&other.gaps) {
             *ours = (*ours).min(*theirs);
@@ -43,12 +46,20 @@ impl AddressFilter {
     }
 }
 
+impl FromIterator<Address> for AddressFilter {
+    fn from_iter<I: IntoIterator<Item = Address>>(addresses: I) -> Self {
+        let mut filter = Self::EMPTY;
+        filter.extend(addresses);
+        filter
+    }
+}
+
 impl Extend<Address> for AddressFilter {
     fn extend<I: IntoIterator<Item = Address>>(&mut self, addresses: I) {
         for address in addresses {
             for distance in 0..u8::MAX {
                 let gap = &mut self.gaps[bucket(address.minus(4 * u32::from(distance)))];
-                // Another member is as near, to this instruction and to all before it.
+                // Another member is at least as near, to this instruction and to all before it.
                 if *gap <= distance {
                     break;
                 }
@@ -71,16 +82,14 @@ mod tests {
         #[test]
         fn a_gap_ends_at_the_next_member(words in prop::collection::vec(0..3000u32, 0..12)) {
             let (some, others) = words.split_at(words.len() / 2);
-            let [mut sieve, other] = [some, others].map(|words| {
-                let mut sieve = AddressFilter::default();
-                sieve.extend(words.iter().map(|word| Address(4 * word)));
-                sieve
+            let [mut filter, other] = [some, others].map(|words| {
+                words.iter().map(|word| Address(4 * word)).collect::<AddressFilter>()
             });
-            sieve.add(&other);
+            filter.add(&other);
             for from in 0..1024 {
                 let distances = words.iter().map(|word| (word + 1024 - from) % 1024);
                 let nearest = distances.fold(255, u32::min);
-                prop_assert_eq!(sieve.gap_at(Address(4 * from)), nearest as usize);
+                prop_assert_eq!(filter.gap_at(Address(4 * from)), nearest as usize);
             }
         }
     }

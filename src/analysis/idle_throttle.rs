@@ -1,28 +1,29 @@
-//! Noticing that a program is only waiting for a key, so that whoever runs it can rest.
+//! Detecting that a program is only waiting for a key, so that the host can sleep.
 //!
-//! It looks by running a copy of the machine for a few steps. The machine itself is never touched
-//! and no step is skipped, so a run is the same with rests as without.
+//! The test runs a copy of the machine for a few steps. The real machine is not changed and no step
+//! is skipped, so sleeping does not change the result of a run.
 
 use std::time::Duration;
 
-use crate::isa::{AccessWidth, Address, InstructionClass, Op};
+use crate::isa::{Address, InstructionClass, Op};
 use crate::machine::{
     Machine, MachineStop, OutputFlow, OutputStream, OutsideWorld, RunNotice, Step, WorldReply,
     WorldRequest,
 };
 
-/// Instructions a second of MARS with its tools open, which is what games were tuned on.
+/// The speed of MARS with its tools open. Students tuned their games to this speed.
 pub const MARS_STEPS_PER_SECOND: u64 = 3_000_000;
 
+/// The kind of loop in which a program is polling the keyboard.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PollingLoopKind {
-    /// Its loop changes nothing, so only a key or a tick can make a difference.
+    /// The loop changes nothing, so only a key or a timer tick can make a difference.
     Idle,
-    /// Its loop looks for a key and does little else, but may be timing something.
+    /// The loop does little but poll. It may be measuring time by counting.
     Counting,
 }
 
-/// A world that notes whether the program showed anything, and in which time stands still.
+/// A world for a trial run. It records whether the program printed, and its clock stands still.
 #[derive(Default)]
 struct DryRunWorld {
     has_output: bool,
@@ -44,89 +45,91 @@ impl OutsideWorld for DryRunWorld {
 impl PollingLoopKind {
     pub fn detect(machine: &Machine) -> Option<Self> {
         const STEPS_TRIED: u32 = 768;
-        const MOST_BETWEEN_POLLS: u64 = 256;
+        const MAX_STEPS_BETWEEN_POLLS: u64 = 256;
         let (mut copy, mut world) = (machine.clone(), DryRunWorld::default());
         let mut stored = Vec::new();
-        // A system call may change what registers and memory do not show, and so may a device.
-        let (mut may_be_still, mut sleeps) = (machine.devices().next_due() == Step::NEVER, false);
+        // A system call or a device may change state that is not in registers or memory.
+        let (mut may_be_idle, mut sleeps) = (machine.devices().next_due() == Step::NEVER, false);
         for _ in 0..STEPS_TRIED {
             let instruction = copy.instruction_at(copy.pc())?;
             let address = copy.effective_address(&instruction);
             if instruction.class == InstructionClass::Store && !stored.contains(&address.word()) {
                 stored.push(address.word());
             }
-            may_be_still &= !copy.interrupt_is_due();
+            may_be_idle &= !copy.interrupt_is_due();
             match copy.run(1, &mut (), &mut world) {
                 MachineStop::Sleep(time) => sleeps |= !time.is_zero(),
                 MachineStop::Yielded => {
-                    may_be_still &= !matches!(instruction.op, Op::Syscall | Op::Mtc0)
+                    may_be_idle &= !matches!(instruction.op, Op::Syscall | Op::Mtc0)
                 }
                 _ => return None,
             }
             if world.has_output {
                 return None;
             }
-            if copy
-                .steps()
-                .since(copy.devices().last_poll().unwrap_or_default().max(machine.steps()))
-                > MOST_BETWEEN_POLLS
-            {
+            let last_poll = copy.devices().last_poll().unwrap_or_default().max(machine.steps());
+            if copy.steps().since(last_poll) > MAX_STEPS_BETWEEN_POLLS {
                 return (!sleeps && is_delay_loop(copy)).then_some(Self::Counting);
             }
-            let is_same = |word: &Address| {
-                copy.peek(*word, AccessWidth::Word) == machine.peek(*word, AccessWidth::Word)
-            };
-            if may_be_still
-                && copy.pc() == machine.pc()
-                && copy.cpu() == machine.cpu()
+            if may_be_idle
+                && copy.has_same_state(machine, &stored)
                 && copy.devices().same_state(machine.devices())
-                && stored.iter().all(is_same)
             {
                 return Some(Self::Idle);
             }
         }
-        // A loop that sleeps keeps its own time.
+        // A loop that sleeps by itself needs no throttle.
         (!sleeps).then_some(Self::Counting)
     }
 }
 
-/// Whether a program that has lately looked for a key is in a loop that only passes the time.
+/// Whether a program that recently polled the keyboard is now in a short delay loop.
 fn is_delay_loop(mut machine: Machine) -> bool {
-    const LATELY: u64 = 1 << 20;
+    const RECENT_STEPS: u64 = 1 << 20;
     const LONGEST_LOOP: usize = 6;
-    let has_polled =
-        machine.devices().last_poll().is_some_and(|poll| machine.steps().since(poll) < LATELY);
+    let has_polled = machine
+        .devices()
+        .last_poll()
+        .is_some_and(|poll| machine.steps().since(poll) < RECENT_STEPS);
+    if !has_polled || !machine.wants_key() {
+        return false;
+    }
     let start = machine.pc();
-    let mut idle_step = || {
-        let class = machine.instruction_at(machine.pc())?.class;
-        let is_idle = matches!(
+    for _ in 0..LONGEST_LOOP {
+        let class = machine.instruction_at(machine.pc()).map(|instruction| instruction.class);
+        if !matches!(
             class,
-            InstructionClass::Alu | InstructionClass::Branch | InstructionClass::Jump
-        ) && machine.wants_key();
-        (is_idle && machine.run(1, &mut (), &mut DryRunWorld::default()) == MachineStop::Yielded)
-            .then(|| machine.pc())
-    };
-    has_polled && (0..LONGEST_LOOP).map_while(|_| idle_step()).any(|pc| pc == start)
+            Some(InstructionClass::Alu | InstructionClass::Branch | InstructionClass::Jump)
+        ) || machine.run(1, &mut (), &mut DryRunWorld::default()) != MachineStop::Yielded
+        {
+            return false;
+        }
+        if machine.pc() == start {
+            return true;
+        }
+    }
+    false
 }
 
-/// Decides, slice by slice, how long to rest. A key should cut a rest short.
+/// A throttle that decides after each slice how long the host should sleep. The caller should end
+/// the sleep early when a key arrives.
 #[derive(Default)]
 pub struct IdleThrottle {
     waiting: Option<PollingLoopKind>,
-    /// Steps done since the last look, and the time that they took.
+    /// The steps since the last test for a polling loop, and the time that they took.
     done: u64,
     worked: Duration,
-    /// Steps from one look to the next. It doubles while the program is found busy.
+    /// The steps between two tests. It doubles each time that the program is found busy.
     gap: u64,
 }
 
 impl IdleThrottle {
     const SHORTEST_GAP: u64 = 1 << 14;
     const LONGEST_GAP: u64 = 1 << 22;
-    /// A loop that counts gets a thirtieth of a second's steps at a time.
+    /// A counting loop runs in bursts of a thirtieth of a second at MARS's speed.
     const BURST: u64 = MARS_STEPS_PER_SECOND / 30;
-    /// It rests for at least this many times as long as it works.
-    const REST_PER_WORK: u32 = 32;
+    /// The host sleeps at least this many times as long as it works.
+    const SLEEP_PER_WORK: u32 = 32;
 
     pub fn waiting(&self) -> Option<PollingLoopKind> {
         self.waiting
@@ -141,13 +144,13 @@ impl IdleThrottle {
         }
     }
 
-    /// How long to rest after a slice of `steps`, which took `time` and left `machine`.
+    /// How long to sleep after a slice of `steps` steps that took `time`.
     pub fn sleep_after(&mut self, machine: &Machine, steps: u64, time: Duration) -> Duration {
         if !machine.uses_keyboard() {
             *self = Self::default();
             return Duration::ZERO;
         }
-        // A loop that sleeps has very short slices, and should not wait long for its look.
+        // A loop that sleeps has very short slices, which should not delay the next test.
         self.done += if self.waiting.is_none() { steps.max(Self::SHORTEST_GAP) } else { steps };
         self.worked += time;
         let is_due = match self.waiting {
@@ -169,13 +172,13 @@ impl IdleThrottle {
         let before = std::mem::replace(self, Self { waiting, gap, ..Self::default() });
         match (before.waiting, waiting) {
             (_, Some(PollingLoopKind::Idle)) if machine.uses_timer() => Duration::from_millis(20),
-            // Not for ever, so that a breakpoint with a count is still reached.
+            // The sleep is limited, so that a breakpoint with a hit count is still reached.
             (_, Some(PollingLoopKind::Idle)) => Duration::from_millis(250),
             (Some(PollingLoopKind::Counting), Some(PollingLoopKind::Counting)) => {
                 let due =
                     Duration::from_secs_f64(before.done as f64 / MARS_STEPS_PER_SECOND as f64);
-                let thrift = (before.worked * Self::REST_PER_WORK).min(8 * due);
-                due.saturating_sub(before.worked).max(thrift)
+                let for_low_load = (before.worked * Self::SLEEP_PER_WORK).min(8 * due);
+                due.saturating_sub(before.worked).max(for_low_load)
             }
             _ => Duration::ZERO,
         }
@@ -188,7 +191,7 @@ mod tests {
     use crate::machine::{ExternalEvent, NullWorld};
     use crate::testing::build;
 
-    /// A machine that has been going round `body` and a look at the keyboard for a while.
+    /// A machine that has been running `body` and polling the keyboard in a loop for a while.
     fn polling(body: &str) -> Machine {
         let source = format!(
             "lui $s0, 0xffff\nwait: {body}\nlw $t0, ($s0); beqz $t0, wait
@@ -221,33 +224,37 @@ mod tests {
         }
     }
 
-    /// The steps run and the time rested in some slices, each of which is said to take `time`.
-    fn keep(vigil: &mut IdleThrottle, machine: &mut Machine, time: Duration) -> (u64, Duration) {
-        let (start, mut rested) = (machine.steps(), Duration::ZERO);
+    /// The steps run and the time slept in 40 slices, each of which is taken to last `time`.
+    fn run_throttled(
+        throttle: &mut IdleThrottle,
+        machine: &mut Machine,
+        time: Duration,
+    ) -> (u64, Duration) {
+        let (start, mut slept) = (machine.steps(), Duration::ZERO);
         for _ in 0..40 {
             let before = machine.steps();
-            machine.run(vigil.budget(), &mut (), &mut NullWorld);
-            rested += vigil.sleep_after(machine, machine.steps().since(before), time);
+            machine.run(throttle.budget(), &mut (), &mut NullWorld);
+            slept += throttle.sleep_after(machine, machine.steps().since(before), time);
         }
-        (machine.steps().since(start), rested)
+        (machine.steps().since(start), slept)
     }
 
     #[test]
-    fn a_loop_that_counts_keeps_to_marss_pace_and_to_a_small_share_of_the_time() {
-        let (mut vigil, mut machine) = (IdleThrottle::default(), polling("addiu $t1, $t1, 1"));
-        let (steps, rested) = keep(&mut vigil, &mut machine, Duration::ZERO);
-        let pace = steps as f64 / rested.as_secs_f64() / MARS_STEPS_PER_SECOND as f64;
+    fn a_counting_loop_runs_at_the_speed_of_mars_and_mostly_sleeps() {
+        let (mut throttle, mut machine) = (IdleThrottle::default(), polling("addiu $t1, $t1, 1"));
+        let (steps, slept) = run_throttled(&mut throttle, &mut machine, Duration::ZERO);
+        let pace = steps as f64 / slept.as_secs_f64() / MARS_STEPS_PER_SECOND as f64;
         assert!((1.0..1.3).contains(&pace), "{pace}");
         let slice = Duration::from_micros(500);
-        assert!(keep(&mut vigil, &mut machine, slice).1 > 25 * 40 * slice);
+        assert!(run_throttled(&mut throttle, &mut machine, slice).1 > 25 * 40 * slice);
     }
 
     #[test]
-    fn a_still_loop_rests_until_its_key_comes() {
-        let (mut vigil, mut machine) = (IdleThrottle::default(), polling(""));
-        let (steps, rested) = keep(&mut vigil, &mut machine, Duration::ZERO);
-        assert!(steps < 100_000 && rested >= Duration::from_secs(10));
+    fn an_idle_loop_sleeps_until_its_key_comes() {
+        let (mut throttle, mut machine) = (IdleThrottle::default(), polling(""));
+        let (steps, slept) = run_throttled(&mut throttle, &mut machine, Duration::ZERO);
+        assert!(steps < 100_000 && slept >= Duration::from_secs(10));
         machine.apply(ExternalEvent::Key(b'a'));
-        assert_eq!(keep(&mut vigil, &mut machine, Duration::ZERO).1, Duration::ZERO);
+        assert_eq!(run_throttled(&mut throttle, &mut machine, Duration::ZERO).1, Duration::ZERO);
     }
 }

@@ -1,26 +1,22 @@
-//! Observers of execution: calls, values, the checks, the profile, the caches and the pipeline,
-//! and the words that explain what they see.
-//!
-//! Each is plain data that can be cloned, so it goes back in time with the machine.
+//! Analyses of a running program: the call stack, shadow memory, the checks for mistakes, the
+//! performance models, and explanations for students.
 
 mod address_filter;
 mod bitmap;
 mod checks;
 pub mod explain;
+mod idle_throttle;
 mod models;
 mod observer;
 pub mod shadow;
 mod static_analysis;
 mod trace_writer;
 mod tracking;
-pub use shadow as values;
-mod idle_throttle;
 
 pub use address_filter::AddressFilter;
 pub use bitmap::{BitmapConfig, BitmapHeader, PixelSize, RgbImage, brightness, detect_drawing};
 pub use checks::{
     Check, Finding, FindingSeverity, MistakeChecker, describe_sp_error, explain_ran_off_end,
-    needs_checking,
 };
 pub use idle_throttle::{IdleThrottle, MARS_STEPS_PER_SECOND, PollingLoopKind};
 pub use models::branch_predictor::{BranchPredictor, PredictionScheme, PredictorTableSize};
@@ -28,7 +24,7 @@ pub use models::cache::{CacheConfig, CacheModel};
 pub use models::pipeline::{BranchStage, InstructionTiming, PipelineConfig, PipelineModel};
 pub use models::profile::ExecutionProfile;
 pub use models::{ModelConfig, ModelKind, PerformanceModels};
-pub use observer::{Analyses, RetireHook};
+pub use observer::{Analyses, AnalysisHook, AnalysisObserver};
 pub use trace_writer::{TraceFormat, TraceWriter};
 pub use tracking::RunTracker;
 pub use tracking::call_stack::CallFrame;

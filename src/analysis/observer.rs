@@ -1,6 +1,7 @@
-//! The observer for a run that nobody steps through: it follows, checks and counts.
+//! The one observer that runs the analyses, for the command line, lab tests and the debugger.
 
-use super::{FastTracker, Finding, MistakeChecker, PerformanceModels, RunTracker, needs_checking};
+use super::checks::CheckContext;
+use super::{AddressFilter, FastTracker, Finding, MistakeChecker, PerformanceModels, RunTracker};
 use crate::isa::{Address, Instruction};
 use crate::machine::{
     FastObserver, Machine, MachineObserver, MachineStop, OutsideWorld, RetiredInstruction,
@@ -8,42 +9,175 @@ use crate::machine::{
 };
 use crate::program::Program;
 
-/// Something more that has to see every instruction.
-pub trait RetireHook {
+/// What a front end adds to the analyses, such as a trace, a lab's rules or breakpoints.
+#[allow(unused_variables)]
+pub trait AnalysisHook {
+    /// Whether [`Self::retired`] must be called at all. If so, the fast path is off.
+    fn sees_every_instruction(&self) -> bool {
+        true
+    }
+
+    /// The instructions before which to call [`Self::before_marked`].
+    fn marked(&self) -> &AddressFilter {
+        &AddressFilter::EMPTY
+    }
+
+    /// Called before each marked instruction, and before a few others.
+    fn before_marked(&mut self, machine: &Machine, tracker: &RunTracker) {}
+
+    /// Whether the run should pause before the next instruction.
+    fn wants_pause(&self) -> bool {
+        false
+    }
+
     fn retired(&mut self, machine: &Machine, retired: RetiredInstruction<'_>);
 
-    fn serviced(&mut self, machine: &Machine, footprint: &SyscallEffects);
+    fn after_syscall(&mut self, machine: &Machine, effects: &SyscallEffects);
 }
 
+/// The observer that passes one slice of a run to the tracker, the checker, the models and a hook.
+pub struct AnalysisObserver<'a, H: ?Sized> {
+    tracker: &'a mut RunTracker,
+    checker: Option<&'a mut MistakeChecker>,
+    models: &'a mut PerformanceModels,
+    hook: Option<&'a mut H>,
+    /// The instructions that the checker or the hook has marked.
+    marked: AddressFilter,
+}
+
+impl<'a, H: AnalysisHook + ?Sized> AnalysisObserver<'a, H> {
+    pub fn new(
+        tracker: &'a mut RunTracker,
+        checker: Option<&'a mut MistakeChecker>,
+        models: &'a mut PerformanceModels,
+        hook: Option<&'a mut H>,
+    ) -> Self {
+        let mut observer = Self { tracker, checker, models, hook, marked: AddressFilter::EMPTY };
+        observer.collect_marks();
+        observer
+    }
+
+    #[inline(never)]
+    fn collect_marks(&mut self) {
+        self.marked = self.hook.as_ref().map_or(AddressFilter::EMPTY, |hook| hook.marked().clone());
+        if let Some(checker) = &self.checker {
+            self.marked.add(checker.marked());
+        }
+    }
+
+    /// Lets the hook and the static checks look at a marked instruction.
+    #[inline(never)]
+    fn before_marked(&mut self, machine: &Machine, instruction: &Instruction) {
+        if let Some(hook) = &mut self.hook {
+            hook.before_marked(machine, self.tracker);
+        }
+        if !self.wants_pause()
+            && let Some(checker) = &mut self.checker
+            && checker.run_static_checks(CheckContext {
+                machine,
+                tracker: self.tracker,
+                instruction,
+            })
+        {
+            self.collect_marks();
+        }
+    }
+
+    #[inline(always)]
+    fn wants_pause(&self) -> bool {
+        self.checker.as_ref().is_some_and(|checker| checker.has_halt())
+            || self.hook.as_ref().is_some_and(|hook| hook.wants_pause())
+    }
+}
+
+impl<H: AnalysisHook + ?Sized> MachineObserver for AnalysisObserver<'_, H> {
+    #[inline(always)]
+    fn fast_observer(&mut self) -> Option<impl FastObserver> {
+        let hook_sees_all = self.hook.as_ref().is_some_and(|hook| hook.sees_every_instruction());
+        if hook_sees_all || !self.models.is_empty() || self.wants_pause() {
+            return None;
+        }
+        FastTracker::new(self.tracker, &self.marked)
+    }
+
+    #[inline]
+    fn pause_before(&mut self, machine: &Machine, instruction: &Instruction) -> bool {
+        if self.marked.may_contain(instruction.address) {
+            self.before_marked(machine, instruction);
+        }
+        if self.wants_pause() {
+            return true;
+        }
+        let Some(checker) = &mut self.checker else { return false };
+        checker.before_instruction(CheckContext { machine, tracker: self.tracker, instruction });
+        checker.has_halt()
+    }
+
+    #[inline]
+    fn retired(&mut self, machine: &Machine, retired: RetiredInstruction<'_>) {
+        self.tracker.retired(machine, retired);
+        if !self.models.is_empty() {
+            self.models.retired(machine, retired);
+        }
+        if let Some(hook) = &mut self.hook {
+            hook.retired(machine, retired);
+        }
+    }
+
+    fn after_syscall(&mut self, machine: &Machine, effects: &SyscallEffects) {
+        if let Some(checker) = &mut self.checker {
+            checker.after_syscall(machine, self.tracker, effects);
+        }
+        self.tracker.after_syscall(machine, effects);
+        if let Some(hook) = &mut self.hook {
+            hook.after_syscall(machine, effects);
+        }
+    }
+
+    fn transferred(&mut self, machine: &Machine, jump: &Instruction, target: Address) {
+        if machine.config().delayed_branches
+            && let Some(checker) = &mut self.checker
+        {
+            let ctx = CheckContext { machine, tracker: self.tracker, instruction: jump };
+            checker.after_delayed_jump(ctx, target);
+        }
+        self.tracker.transferred(machine, jump, target);
+    }
+}
+
+/// The analyses of a run that only goes forward. The debugger keeps these parts separately,
+/// because the tracker and the models go back in time and the checker does not.
 pub struct Analyses {
     tracker: RunTracker,
     checker: Option<MistakeChecker>,
-    views: PerformanceModels,
+    models: PerformanceModels,
 }
 
 impl Analyses {
     pub fn new(
         tracker: RunTracker,
         checker: Option<MistakeChecker>,
-        views: PerformanceModels,
+        models: PerformanceModels,
     ) -> Self {
-        Self { tracker, checker, views }
+        Self { tracker, checker, models }
     }
 
-    /// Runs a slice. After any of them, [`Self::take_halt`] may have a finding.
+    /// Runs one slice. Afterwards, [`Self::take_halt`] may have a finding.
     pub fn run(
         &mut self,
         machine: &mut Machine,
-        budget: u64,
+        mut budget: u64,
         world: &mut dyn OutsideWorld,
-        witness: Option<&mut dyn RetireHook>,
+        hook: Option<&mut dyn AnalysisHook>,
     ) -> MachineStop {
-        let to_review = self.checker.as_ref().map(|checker| checker.steps_to_loop_search(machine));
-        let Self { tracker, checker, views } = self;
-        let mut round = AnalysisObserver { tracker, checker: checker.as_mut(), views, witness };
-        let stop = machine.run(budget.min(to_review.unwrap_or(budget)), &mut round, world);
-        if let Some(checker) = &mut self.checker {
-            checker.look_for_infinite_loop(machine, &self.tracker);
+        let Self { tracker, checker, models } = self;
+        if let Some(checker) = checker {
+            budget = budget.min(checker.steps_to_loop_search(machine));
+        }
+        let mut observer = AnalysisObserver::new(tracker, checker.as_mut(), models, hook);
+        let stop = machine.run(budget, &mut observer, world);
+        if let Some(checker) = checker {
+            checker.look_for_infinite_loop(machine, tracker);
         }
         stop
     }
@@ -60,62 +194,8 @@ impl Analyses {
         self.checker.as_ref().map_or(&[], MistakeChecker::notes)
     }
 
-    /// What the views have counted, a line at a time.
+    /// The figures of the performance models, as lines of text.
     pub fn model_report(&self, program: &Program) -> Vec<String> {
-        self.views.report(program, self.tracker.procedures())
-    }
-}
-
-/// The inspector for one slice.
-struct AnalysisObserver<'a, 'w> {
-    tracker: &'a mut RunTracker,
-    checker: Option<&'a mut MistakeChecker>,
-    views: &'a mut PerformanceModels,
-    witness: Option<&'w mut dyn RetireHook>,
-}
-
-impl MachineObserver for AnalysisObserver<'_, '_> {
-    fn fast_observer(&mut self) -> Option<impl FastObserver> {
-        let checker = self.checker.as_ref().filter(|checker| !checker.has_halt())?;
-        (self.views.is_empty() && self.witness.is_none())
-            .then(|| FastTracker::new(self.tracker, checker.marked()))?
-    }
-
-    fn pause_before(&mut self, machine: &Machine, instruction: &Instruction) -> bool {
-        let Some(checker) = &mut self.checker else { return false };
-        let is_due = checker.marked().may_contain(instruction.address)
-            || needs_checking(machine, self.tracker, instruction);
-        if is_due && !checker.has_halt() {
-            checker.before_instruction(machine, self.tracker, instruction);
-        }
-        checker.has_halt()
-    }
-
-    fn retired(&mut self, machine: &Machine, retired: RetiredInstruction<'_>) {
-        self.tracker.retired(machine, retired);
-        if !self.views.is_empty() {
-            self.views.retired(machine, retired);
-        }
-        if let Some(witness) = &mut self.witness {
-            witness.retired(machine, retired);
-        }
-    }
-
-    fn after_syscall(&mut self, machine: &Machine, footprint: &SyscallEffects) {
-        if let Some(checker) = &mut self.checker {
-            checker.after_syscall(machine, self.tracker, footprint);
-        }
-        self.tracker.after_syscall(machine, footprint);
-        if let Some(witness) = &mut self.witness {
-            witness.serviced(machine, footprint);
-        }
-    }
-
-    fn transferred(&mut self, machine: &Machine, jump: &Instruction, target: Address) {
-        if let Some(checker) = self.checker.as_mut().filter(|_| machine.config().delayed_branches) {
-            checker.after_delayed_jump(machine, self.tracker, jump, target);
-        }
-        self.tracker.transferred(machine, jump, target);
-        self.views.transferred(machine, jump, target);
+        self.models.report(program, self.tracker.procedures())
     }
 }

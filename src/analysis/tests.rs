@@ -16,12 +16,12 @@ fn the_call_stack_follows_recursion_and_tail_calls() {
         command(&mut debugger, "backtrace", ""),
         "#0  g() at a.s:13\n#1  f($a0=1) at a.s:10\n#2  f($a0=2) at a.s:10\n#3  main() at a.s:2"
     );
-    let (scene, sp) = (
+    let (explainer, sp) = (
         debugger.session().unwrap().explainer(),
         debugger.session().unwrap().machine().cpu().address(crate::isa::Reg::Sp),
     );
     assert_eq!(
-        (scene.frame_of(sp), scene.stack_word(sp)),
+        (explainer.stack().frame_of(sp), explainer.stack().stack_word(sp)),
         (Some(("f".into(), true)), Some("saved $ra".into()))
     );
 }
@@ -118,9 +118,9 @@ fn replacement_and_write_policies() {
     let figures = |config: &str, access| {
         let mut cache = CacheModel::new(config.parse().unwrap());
         // Blocks A B A C A B, in one set of two ways.
-        [0, 16, 0, 32, 0, 16]
-            .into_iter()
-            .for_each(|address| cache.access(Address(address), access));
+        for address in [0, 16, 0, 32, 0, 16] {
+            cache.access(Address(address), access);
+        }
         (cache.hits, cache.memory_writes)
     };
     assert_eq!(figures("32,16,2,lru", MemoryAccessKind::Load), (2, 0));

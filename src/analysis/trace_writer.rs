@@ -1,8 +1,8 @@
-//! A line of text for each instruction that runs, with what it wrote.
+//! The trace of a run: a line for each instruction, with the values that it wrote.
 
 use std::fmt::Write;
 
-use super::RetireHook;
+use super::AnalysisHook;
 use crate::isa::{
     AccessWidth, DisassemblyStyle, Instruction, InstructionClass, Op, OperandField, Reg, Register,
 };
@@ -18,6 +18,7 @@ pub enum TraceFormat {
     Writes,
 }
 
+/// A hook that collects the lines of a trace.
 pub struct TraceWriter {
     format: TraceFormat,
     text: String,
@@ -28,12 +29,12 @@ impl TraceWriter {
         Self { format, text: String::new() }
     }
 
-    /// The lines since this was last asked.
+    /// Removes and returns the lines that have been collected.
     pub fn take(&mut self) -> String {
         std::mem::take(&mut self.text)
     }
 
-    /// Adds to the current instruction's line, or in the other format makes a line of its own.
+    /// Records one write: on the instruction's line in the full format, or else on its own line.
     fn add(&mut self, machine: &Machine, place: std::fmt::Arguments<'_>, value: u32) {
         _ = match self.format {
             TraceFormat::Full => {
@@ -74,7 +75,7 @@ fn is_skipped_move(instruction: &Instruction, machine: &Machine) -> bool {
     use Op::*;
     let (cpu, Instruction { op, rd, rs, rt, word, .. }) = (machine.cpu(), *instruction);
     match op {
-        // It may have overwritten its own condition, and then only the result can tell.
+        // It may have overwritten its own condition. Then only the result shows whether it moved.
         Movn | Movz if rd == rt => cpu[rd] != cpu[rs],
         Movn | MovnS | MovnD => cpu[rt] == 0,
         Movz | MovzS | MovzD => cpu[rt] != 0,
@@ -84,7 +85,7 @@ fn is_skipped_move(instruction: &Instruction, machine: &Machine) -> bool {
     }
 }
 
-impl RetireHook for TraceWriter {
+impl AnalysisHook for TraceWriter {
     fn retired(&mut self, machine: &Machine, retired: RetiredInstruction<'_>) {
         let (instruction, program) = (retired.instruction, machine.program());
         if self.format == TraceFormat::Full {
@@ -104,7 +105,7 @@ impl RetireHook for TraceWriter {
         }
     }
 
-    fn serviced(&mut self, machine: &Machine, footprint: &SyscallEffects) {
-        self.add_writes(machine, footprint.results.into_iter().flatten(), footprint.written);
+    fn after_syscall(&mut self, machine: &Machine, effects: &SyscallEffects) {
+        self.add_writes(machine, effects.results.into_iter().flatten(), effects.written);
     }
 }

@@ -1,32 +1,34 @@
 //! The simulated computer: CPU, FPU, coprocessor 0, memory, devices and system calls.
 //!
-//! Three rules shape it:
+//! It runs in slices of a limited number of steps, and never blocks. Each slice returns a
+//! [`MachineStop`].
 //!
-//! 1. It runs in bounded slices and returns a [`MachineStop`]. It never blocks.
-//! 2. It is deterministic. The outside reaches it only as a [`WorldReply`] from its [`OutsideWorld`] or as an
-//!    [`ExternalEvent`], so a clone and a record of those two are enough to repeat a run.
-//! 3. Each instruction's meaning is written once, in `execute`, whichever loop runs it.
+//! It is deterministic. The outside reaches it only as a [`WorldReply`] or an [`ExternalEvent`], so
+//! a clone and a record of those two are enough to repeat a run.
 
+mod config;
 mod devices;
 mod execute;
 mod loader;
 mod memory;
 pub mod number_format;
-mod processor;
-mod run_loops;
-pub use number_format as numbers;
 mod observer;
 mod outside_world;
+mod processor;
+mod run_loops;
+mod step_count;
+mod stop_reason;
 pub mod syscall;
 
 use std::fmt;
 use std::rc::Rc;
-use std::time::Duration;
 
+pub use config::MachineConfig;
 pub use devices::MappedDevices;
 pub use memory::copy_on_write_pages::CopyOnWritePages;
+pub use memory::range::MemoryRange;
 pub use observer::{
-    FastObserver, MachineObserver, MemoryRange, RetiredInstruction, SyscallEffects, SyscallFailure,
+    FastObserver, MachineObserver, RetiredInstruction, SyscallEffects, SyscallFailure,
 };
 pub use outside_world::{
     DialogKind, DialogRequest, DisplayCommand, ExternalEvent, FileOpenMode, FileRequest, NullWorld,
@@ -35,99 +37,16 @@ pub use outside_world::{
 pub use processor::exception::FaultDisposition;
 pub use processor::fault::{Fault, MemoryAccessKind, SyscallFault};
 pub use processor::registers::Cpu;
+pub use step_count::Step;
+pub use stop_reason::{MachineStop, ProgramEnding};
 
 use self::devices::LabSimRegister;
-use crate::dialect::{DialectRules, MemoryMap};
-use crate::isa::{AccessWidth, Address, BranchOrigin, Register};
+use self::syscall::SyscallSpec;
+use crate::isa::{AccessWidth, Address, Cop0Reg, Reg, Register};
 use crate::program::Program;
-use crate::text::grouped;
 
-/// A moment in a run: how many instructions have been executed, and exceptions entered.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Step(pub u64);
-
-impl Step {
-    pub const NEVER: Self = Self(u64::MAX);
-
-    pub const fn plus(self, steps: u64) -> Self {
-        Self(self.0.saturating_add(steps))
-    }
-
-    pub const fn minus(self, steps: u64) -> Self {
-        Self(self.0.saturating_sub(steps))
-    }
-
-    pub const fn since(self, earlier: Self) -> u64 {
-        self.0.saturating_sub(earlier.0)
-    }
-}
-
-impl fmt::Display for Step {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&grouped(self.0))
-    }
-}
-
-/// Which machine to build.
-#[derive(Clone, Debug, PartialEq)]
-pub struct MachineConfig {
-    pub rules: DialectRules,
-    pub layout: MemoryMap,
-    pub delayed_branches: bool,
-    pub delayed_loads: bool,
-    pub mapped_io: bool,
-    /// The display takes commands, and the Digital Lab Sim is there.
-    pub mars_devices: bool,
-    /// `read_string` keeps the CR of a CRLF, as SPIM does.
-    pub strings_keep_cr: bool,
-    /// Instructions may be fetched from the data segment.
-    pub executable_data: bool,
-    /// The program's `argv`.
-    pub arguments: Vec<Vec<u8>>,
-}
-
-impl MachineConfig {
-    pub fn branch_origin(&self) -> BranchOrigin {
-        BranchOrigin::new(self.rules.branches_count_from_themselves, self.delayed_branches)
-    }
-}
-
-/// Why a slice of execution is over.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum MachineStop {
-    /// Nothing is the matter. This may come before the whole budget is spent.
-    Yielded,
-    /// The observer asked to stop before the next instruction.
-    Observer,
-    /// The next instruction asked the world for something that it does not have yet.
-    Waiting,
-    /// The last instruction asked for time to pass.
-    Sleep(Duration),
-    /// The next instruction cannot be executed, and has changed nothing.
-    Fault(Fault),
-    Ended(ProgramEnding),
-}
-
-/// How a program came to its end.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ProgramEnding {
-    Exit(i32),
-    /// It returned, from `main` or a procedure under test, with no start-up code to return to.
-    Returned,
-    /// It ran past its last instruction.
-    FellOff,
-}
-
-impl ProgramEnding {
-    pub const fn status(self) -> i32 {
-        match self {
-            Self::Exit(status) => status,
-            Self::Returned | Self::FellOff => 0,
-        }
-    }
-}
-
-/// The whole state of a run. A clone is cheap, as memory is shared until it is written.
+/// The whole state of the simulated computer. A clone is cheap, because it shares each page of
+/// memory until that page is written.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Machine {
     cpu: Cpu,
@@ -137,16 +56,16 @@ pub struct Machine {
     cop0: processor::cop0::Cop0,
     devices: MappedDevices,
     syscalls: syscall::SyscallState,
-    delays: run_loops::single_step::DelayedEffects,
+    delays: run_loops::delayed_effects::DelayedEffects,
     repeats: processor::exception::RepeatedException,
-    /// The jump that left the text, if that is where the program counter is.
+    /// The jump that led out of the text, while the program counter is outside the text.
     stray_jump: Option<Address>,
     exit_status: Option<i32>,
     config: Rc<MachineConfig>,
     program: SharedProgram,
 }
 
-/// The program that a machine was loaded with. Machines are equal only if they share it.
+/// The program that a machine was loaded with. Two machines are equal only if they share it.
 #[derive(Clone)]
 struct SharedProgram(Rc<Program>);
 
@@ -163,6 +82,34 @@ impl fmt::Debug for SharedProgram {
 }
 
 impl Machine {
+    pub fn new(program: Rc<Program>, config: Rc<MachineConfig>) -> Self {
+        loader::load(program, config)
+    }
+
+    /// Loads a program that is this one with more lines at its end. The run's state is kept.
+    pub fn extend(&mut self, program: Rc<Program>) {
+        loader::extend(self, program);
+    }
+
+    /// Runs one slice of at most `budget` steps.
+    pub fn run(
+        &mut self,
+        budget: u64,
+        observer: &mut impl MachineObserver,
+        world: &mut dyn OutsideWorld,
+    ) -> MachineStop {
+        run_loops::run(self, budget, observer, world)
+    }
+
+    /// How the program has ended, if it has.
+    pub fn ending(&self) -> Option<ProgramEnding> {
+        ProgramEnding::of(self)
+    }
+
+    pub fn initial_stack_pointer(&self) -> Address {
+        self.config.initial_stack_pointer()
+    }
+
     pub fn cpu(&self) -> &Cpu {
         &self.cpu
     }
@@ -183,7 +130,7 @@ impl Machine {
         &self.program.0
     }
 
-    /// The end of the memory that `sbrk` has given out.
+    /// The memory that `sbrk` has given out.
     pub fn heap(&self) -> std::ops::Range<Address> {
         self.memory.heap()
     }
@@ -216,6 +163,41 @@ impl Machine {
         }
     }
 
+    /// What a register will hold once any delayed load has arrived.
+    pub fn register_after_loads(&self, register: Register) -> u32 {
+        let load = self.delays.loads.iter().flatten().find(|(loaded, _)| *loaded == register);
+        load.map_or(self.register(register), |(_, value)| *value)
+    }
+
+    /// Completes any delayed load now.
+    pub fn finish_loads(&mut self) {
+        for (register, value) in std::mem::take(&mut self.delays.loads).into_iter().flatten() {
+            self.set_register(register, value);
+        }
+    }
+
+    /// The program's position in its own code. While the standard handler runs, this is the
+    /// instruction that raised the exception.
+    pub fn user_pc(&self) -> Address {
+        match self.instruction_at(self.cpu.pc) {
+            None => self.last_instruction(),
+            Some(_) if self.in_handler() && self.program().is_system_code(self.cpu.pc) => {
+                Address(self.cop0[Cop0Reg::Epc])
+            }
+            Some(_) => self.cpu.pc,
+        }
+    }
+
+    /// The last instruction that ran, when the program counter is outside the text.
+    pub fn last_instruction(&self) -> Address {
+        self.stray_jump.unwrap_or(self.cpu.pc.minus(4))
+    }
+
+    /// The system call that a `syscall` instruction would make now.
+    pub fn syscall_spec(&self) -> Option<&'static SyscallSpec> {
+        SyscallSpec::numbered(self.cpu[Reg::V0])
+    }
+
     /// Whether an exception or interrupt is being handled.
     pub fn in_handler(&self) -> bool {
         self.cop0.is_in_handler()
@@ -241,7 +223,7 @@ impl Machine {
         self.devices.is_listening()
     }
 
-    /// For a key that the program has not read, whether the keyboard may interrupt.
+    /// `None` if no key is waiting to be read. Otherwise, whether keyboard interrupts are enabled.
     pub fn unread_key(&self) -> Option<bool> {
         self.devices.unread_key()
     }
@@ -251,12 +233,12 @@ impl Machine {
         self.uses_keyboard() && self.unread_key().is_none()
     }
 
-    /// Whether the program has shown interest in [`ExternalEvent::Tick`].
+    /// Whether the program has used the timer, and so needs [`ExternalEvent::Tick`].
     pub fn uses_timer(&self) -> bool {
         self.cop0.timer_in_use
     }
 
-    /// Lets something from outside happen, between two steps.
+    /// Applies an event from outside, between two steps.
     pub fn apply(&mut self, event: ExternalEvent) {
         match event {
             ExternalEvent::Key(key) => self.devices.receive_key(key, &mut self.cop0),
@@ -271,7 +253,7 @@ impl Machine {
         self.devices.update(self.steps, &mut self.cop0);
     }
 
-    /// Makes this moment step 0.
+    /// Sets the step count to 0.
     pub fn restart_count(&mut self) {
         self.steps = Step(0);
     }

@@ -1,4 +1,4 @@
-//! Numbers as C and Java write and read them, since SPIM is written in one and MARS in the other.
+//! Printing and parsing numbers as C does, for SPIM, and as Java does, for MARS.
 
 use std::fmt::LowerExp;
 
@@ -19,7 +19,7 @@ pub fn double(value: f64, format: FloatPrintStyle) -> String {
     }
 }
 
-/// What happens to zeros at the end of a fraction: `%g` or `%#g`.
+/// Whether to remove zeros from the end of a fraction, as `%g` does and `%#g` does not.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum TrailingZeros {
     Trim,
@@ -30,7 +30,7 @@ fn c_special(is_nan: bool, is_negative: bool) -> String {
     format!("{}{}", if is_negative { "-" } else { "" }, if is_nan { "nan" } else { "inf" })
 }
 
-/// Splits Rust's `1.25e3`.
+/// Splits `1.25e3` into its mantissa and its exponent.
 fn scientific(text: &str) -> (&str, i32) {
     let (mantissa, exponent) = text.split_once('e').unwrap_or((text, "0"));
     (mantissa, exponent.parse().unwrap_or(0))
@@ -41,9 +41,9 @@ pub fn c_general(value: f64, digits: usize, zeros: TrailingZeros) -> String {
     if !value.is_finite() {
         return c_special(value.is_nan(), value.is_sign_negative());
     }
-    let finish = |text: &str| match zeros == TrailingZeros::Trim && text.contains('.') {
-        true => text.trim_end_matches('0').trim_end_matches('.').to_owned(),
-        false => text.to_owned(),
+    let finish = |text: &str| {
+        let trims = zeros == TrailingZeros::Trim && text.contains('.');
+        if trims { text.trim_end_matches('0').trim_end_matches('.') } else { text }.to_owned()
     };
     let rounded = format!("{value:.*e}", digits - 1);
     match scientific(&rounded) {
@@ -77,7 +77,8 @@ fn java<F: Copy + LowerExp + Into<f64>>(value: F, precision: u32) -> String {
     }
 }
 
-/// For whole numbers, Java gives not the shortest digits but all that are not plainly noise.
+/// Java does not print a large whole number with the fewest digits. It keeps every digit that is
+/// larger than the rounding error.
 fn java_integer(value: f64, precision: u32) -> Option<String> {
     if value.fract() != 0.0 || !(1.0..2f64.powi(63)).contains(&value) {
         return None;

@@ -1,14 +1,15 @@
-//! The one seam between the machine and everything outside it.
+//! The only interface between the machine and everything outside it.
 
 use std::rc::Rc;
 
 use super::Step;
 use crate::isa::{AccessWidth, Address, Register};
 
-/// Whatever the machine runs in: a terminal, a debugger's journal, a test.
+/// The environment that a machine runs in: a terminal, the debugger's journal, or a lab test.
 pub trait OutsideWorld {
-    /// Answers a system call made at `step`. `None` means not yet: the machine stops with
-    /// [`MachineStop::Waiting`](super::Stop::Waiting) and asks again when it next runs.
+    /// Answers a request of the system call at `step`. `None` means "not yet": the machine stops
+    /// with [`MachineStop::Waiting`](super::MachineStop::Waiting), and asks again when it next
+    /// runs.
     fn ask(&mut self, step: Step, request: WorldRequest<'_>) -> Option<WorldReply>;
 
     /// Takes the program's output.
@@ -19,11 +20,11 @@ pub trait OutsideWorld {
         OutputFlow::Continue
     }
 
-    /// Takes a remark for the user about the instruction at `at`.
+    /// Shows the user a notice about the instruction at `at`.
     fn note(&mut self, at: Address, notice: RunNotice);
 }
 
-/// A world that answers nothing and keeps nothing, for trying an instruction out.
+/// A world that has no input and discards all output, for a trial run on a copy of a machine.
 pub struct NullWorld;
 
 impl OutsideWorld for NullWorld {
@@ -38,37 +39,39 @@ impl OutsideWorld for NullWorld {
     fn note(&mut self, _: Address, _: RunNotice) {}
 }
 
+/// Standard output or standard error.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum OutputStream {
     Output,
     Error,
 }
 
+/// A command for the console, such as MARS's display accepts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DisplayCommand {
     Clear,
-    /// Counting from 0 at the top left. What is printed from then on overwrites.
+    /// Moves the cursor; the top left is (0, 0). Text that is printed afterwards overwrites.
     MoveTo {
         column: u16,
         row: u16,
     },
 }
 
-/// Whether the world can take more in this slice.
+/// Whether the machine may continue after printing, or must end the slice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum OutputFlow {
     Continue,
     Yield,
 }
 
-/// Something that only the outside knows or can do.
+/// A request that a system call makes of the [`OutsideWorld`].
 #[derive(Clone, Debug, PartialEq)]
 pub enum WorldRequest<'a> {
     /// A line from the console, with its newline: [`WorldReply::Bytes`] or [`WorldReply::End`].
     Line,
-    /// As `Line`, but a single key will do.
+    /// Like `Line`, but a single key is enough.
     Character,
-    /// As `Line`, but from a pipe or a file it is up to this many bytes, lines or not.
+    /// Like `Line`, but a pipe or a file gives up to this many bytes, even of several lines.
     Block(usize),
     /// Milliseconds since 1970: a [`WorldReply::Number`], or [`WorldReply::Usual`] if it is still `last`.
     Time { last: i64 },
@@ -80,7 +83,8 @@ pub enum WorldRequest<'a> {
     File { path: &'a [u8], mode: FileOpenMode, request: FileRequest<'a> },
 }
 
-/// The machine keeps descriptors and positions itself, so that they go back in time with it.
+/// An operation on a file. The machine keeps the descriptors and the offsets itself, so that they
+/// go back in time with it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FileRequest<'a> {
     Open,
@@ -88,6 +92,7 @@ pub enum FileRequest<'a> {
     Write { offset: u64, bytes: &'a [u8] },
 }
 
+/// The flags that a file is opened with.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct FileOpenMode {
     pub read: bool,
@@ -98,13 +103,14 @@ pub struct FileOpenMode {
     pub truncate: bool,
 }
 
-/// One of MARS's pop-up windows.
+/// A request to show one of MARS's dialog boxes.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct DialogRequest {
     pub kind: DialogKind,
     pub message: Vec<u8>,
 }
 
+/// The kind of answer that a dialog box asks for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DialogKind {
     /// Answered with text that starts with `y` or `n`.
@@ -116,7 +122,7 @@ pub enum DialogKind {
 /// The answer to a [`WorldRequest`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum WorldReply {
-    /// It went as expected. A journal need not record this.
+    /// The expected answer. A journal does not need to record it.
     Usual,
     Bytes(Rc<[u8]>),
     Number(i64),
@@ -140,7 +146,7 @@ impl WorldReply {
     }
 }
 
-/// Something that the user should hear although the program carries on.
+/// A notice for the user, which does not stop the program.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, thiserror::Error)]
 pub enum RunNotice {
     #[error("MIDI calls keep their timing, but make no sound")]
@@ -153,7 +159,7 @@ pub enum RunNotice {
     InputWordSkipped,
 }
 
-/// Something that happens to the machine unasked.
+/// An event that comes from outside without the program asking for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ExternalEvent {
     /// A key for the memory-mapped console.
@@ -163,7 +169,7 @@ pub enum ExternalEvent {
     Edit(StateEdit),
 }
 
-/// A value set by the user.
+/// A change that the user makes to a register or to memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum StateEdit {
     Register(Register, u32),

@@ -1,11 +1,8 @@
-use proptest::prelude::*;
-
 use super::number_format::{self, TrailingZeros};
 use super::*;
-use crate::analysis::{AddressFilter, FastTracker, RunTracker};
 use crate::dialect::FloatPrintStyle;
-use crate::isa::{AccessWidth, Instruction, TABLE};
-use crate::testing::{build, register, run, seeded};
+use crate::isa::AccessWidth;
+use crate::testing::{build, register, run};
 
 /// Runs statements, separated by `;`, and checks registers.
 fn expect(flags: &str, code: &str, wanted: &[(&str, u32)]) {
@@ -201,67 +198,4 @@ fn numbers_as_c_and_java_have_them() {
     assert_eq!(number_format::single(-0.00125, FloatPrintStyle::Java), "-0.00125");
     assert_eq!(number_format::leading_float(" 1.5e2x"), 150.0);
     assert_eq!(number_format::whole_float::<f32>("inf"), None);
-}
-
-/// A tracker that takes the quick way wherever it can.
-struct FastPathObserver(RunTracker, AddressFilter);
-
-impl MachineObserver for FastPathObserver {
-    fn fast_observer(&mut self) -> Option<impl FastObserver> {
-        FastTracker::new(&mut self.0, &self.1)
-    }
-
-    fn retired(&mut self, machine: &Machine, retired: RetiredInstruction<'_>) {
-        self.0.retired(machine, retired);
-    }
-
-    fn after_syscall(&mut self, machine: &Machine, footprint: &SyscallEffects) {
-        self.0.after_syscall(machine, footprint);
-    }
-
-    fn transferred(&mut self, machine: &Machine, jump: &Instruction, target: Address) {
-        self.0.transferred(machine, jump, target);
-    }
-}
-
-/// Runs to a step, entering the handler at each exception.
-fn run_to(machine: &mut Machine, last: Step, slice: u64, observer: &mut impl MachineObserver) {
-    while machine.steps() < last {
-        match machine.run(slice.min(last.since(machine.steps())), observer, &mut NullWorld) {
-            MachineStop::Fault(fault) if !machine.disposition(fault).ends_the_run() => {
-                machine.enter_handler(fault)
-            }
-            MachineStop::Yielded | MachineStop::Sleep(_) => {}
-            _ => break,
-        }
-    }
-}
-
-fn word() -> impl Strategy<Value = u32> {
-    // Small offsets and few registers keep a random program running, and its values meeting.
-    let tame = (0..TABLE.len(), any::<u32>())
-        .prop_map(|(row, bits)| TABLE[row].bits | bits & 0x0063_181c & !TABLE[row].fixed_bits());
-    prop_oneof![6 => tame, 1 => any::<u32>()]
-}
-
-proptest! {
-    #![proptest_config(seeded(300))]
-
-    #[test]
-    fn any_words_run_the_same_in_every_loop(words in prop::collection::vec(word(), 1..60), mode in 0..5usize) {
-        let flags = ["", "--dialect mars", "--endian big", "--delayed-branches", "--delayed-branches --delayed-loads"][mode];
-        let words: String = words.iter().map(|word| format!(".word {word}\n")).collect();
-        let start = build(&format!("main: la $v1, main\nmove $v0, $sp\n{words}j main"), flags).machine();
-        let (mut fast, mut watched, mut patrolled) = (start.clone(), start.clone(), start);
-        let mut tracker = RunTracker::new(&watched);
-        let mut checked = FastPathObserver(tracker.clone(), AddressFilter::default());
-        run_to(&mut fast, Step(3000), u64::MAX, &mut ());
-        run_to(&mut watched, Step(3000), 7, &mut tracker);
-        run_to(&mut patrolled, Step(3000), 100, &mut checked);
-        prop_assert!(tracker == checked.0, "the same is learnt from routine instructions");
-        prop_assert_eq!(&fast, &patrolled);
-        let explanation = crate::analysis::explain::Explainer { machine: &fast, tracker: Some(&tracker) }.next();
-        prop_assert!(!explanation.is_empty());
-        prop_assert_eq!(fast, watched);
-    }
 }

@@ -5,7 +5,7 @@
 //! loop itself uses no file, clock or global state, so each thread can run its own.
 
 use crate::analysis::explain::{Explainer, Explanation};
-use crate::analysis::{Analyses, Finding, RetireHook};
+use crate::analysis::{Analyses, AnalysisHook, Finding};
 use crate::machine::{
     ExternalEvent, Fault, Machine, MachineStop, OutsideWorld, ProgramEnding, Step,
 };
@@ -32,7 +32,7 @@ pub trait RunPolicy {
 
     /// The world that serves system calls, and a hook that sees each instruction. The hook is
     /// called only in a run that has [`Analyses`].
-    fn world_and_hook(&mut self) -> (&mut dyn OutsideWorld, Option<&mut dyn RetireHook>);
+    fn world_and_hook(&mut self) -> (&mut dyn OutsideWorld, Option<&mut dyn AnalysisHook>);
 
     /// The reason to end the run now, if there is one. It wins over any other end of the slice.
     fn abort_reason(&self) -> Option<Self::Abort>;

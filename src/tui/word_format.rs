@@ -1,6 +1,6 @@
 //! Formatting a 32-bit word as hex, decimal, binary, characters or a float.
 
-use crate::machine::numbers::{TrailingZeros, c_general};
+use crate::machine::number_format::{TrailingZeros, c_general};
 use crate::program::ScalarFormat;
 use crate::text::ascii_or_dot;
 

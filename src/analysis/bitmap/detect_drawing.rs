@@ -1,4 +1,4 @@
-//! Telling from memory alone that a program is drawing, and on what size of display.
+//! Detecting from memory alone that a program is drawing, and guessing the size of its display.
 
 use std::collections::BTreeMap;
 
@@ -7,11 +7,11 @@ use super::{BitmapConfig, PixelSize};
 use crate::isa::{AccessWidth, Address};
 use crate::machine::Machine;
 
-/// Words looked at: a display of 512 by 512.
+/// The most words that are examined, which is enough for a display of 512 by 512.
 const MAX_WORDS: usize = 1 << 18;
 const WIDTHS: [u32; 7] = [16, 32, 64, 128, 256, 512, 1024];
 
-/// The display that fits what has been stored since `start`, if that is plainly a picture.
+/// The display that fits what has been stored since `start`, if that is clearly a picture.
 pub fn detect_drawing(machine: &Machine, start: &Machine) -> Option<BitmapConfig> {
     let word = |machine: &Machine, address| machine.peek(address, AccessWidth::Word).unwrap_or(0);
     let layout = &machine.config().layout;
@@ -27,12 +27,12 @@ pub fn detect_drawing(machine: &Machine, start: &Machine) -> Option<BitmapConfig
             value == layout.text.start || machine.instruction_at(Address(value)).is_none()
         })
         .collect();
-    // A variable may hold a colour, or what looks like one, so the picture starts where they crowd.
+    // A lone variable may look like a colour, so the picture starts at the first cluster of them.
     const CLUSTER_SIZE: usize = 8;
-    let crowd = painted
+    let cluster = painted
         .windows(CLUSTER_SIZE)
         .position(|run| run[CLUSTER_SIZE - 1].0.since(run[0].0) <= 4096)?;
-    let base = guess_base(painted[crowd].0, machine);
+    let base = guess_base(painted[cluster].0, machine);
     let painted: Vec<_> = painted
         .into_iter()
         .filter(|(address, _)| *address >= base && address.since(base) / 4 < MAX_WORDS as u32)
@@ -66,11 +66,13 @@ fn is_colour(word: u32) -> bool {
     }
 }
 
-/// Most pictures have many words of few colours. Among declared data it takes more to be sure, as an
-/// array may well be filled with one large number.
+/// Whether there are many words of few colours, as in most pictures. Declared data needs more
+/// evidence, because an array may be filled with one large number.
 fn is_flat_picture(colours: &[u32], is_declared: bool) -> bool {
     let mut counts = BTreeMap::new();
-    colours.iter().for_each(|colour| *counts.entry(*colour).or_insert(0usize) += 1);
+    for colour in colours {
+        *counts.entry(*colour).or_insert(0usize) += 1;
+    }
     let total = colours.len();
     let is_pure = |colour: &u32| colour.to_be_bytes().iter().all(|part| matches!(part, 0 | 0xff));
     let is_varied = counts.values().filter(|count| **count >= 8).count() >= 2;
@@ -82,8 +84,8 @@ fn colour_distance(a: u32, b: u32) -> u32 {
     distance(rgb(a), rgb(b))
 }
 
-/// In a photograph most colours are close to the last in all three parts, which wander up and
-/// down together. A table of numbers that are close differs only in its last byte or two.
+/// Whether the colours look like a photograph: most are close to the one before, and red goes both
+/// up and down. Close numbers in a table differ only in their last byte or two.
 fn is_photograph(colours: &[u32]) -> bool {
     let close = colours.windows(2).filter(|pair| colour_distance(pair[0], pair[1]) < 48);
     let redder = close.clone().filter(|pair| pair[0] >> 16 < pair[1] >> 16).count();
@@ -110,8 +112,8 @@ fn guess_base(first: Address, machine: &Machine) -> Address {
     array.map_or(nearest, |symbol| symbol.address)
 }
 
-/// At the right width, an edge between two colours most often goes on into the next row. With no
-/// edges to go by, the picture is taken to be about square.
+/// The width at which edges between colours most often continue into the next row. If there are no
+/// edges, the picture is taken to be about square.
 fn width_by_edges(words: &[u32]) -> u32 {
     let edges: Vec<_> =
         (1..words.len()).filter(|index| words[index - 1] != words[*index]).collect();
@@ -125,13 +127,13 @@ fn width_by_edges(words: &[u32]) -> u32 {
     WIDTHS.into_iter().max_by_key(score).unwrap_or(WIDTHS[0])
 }
 
-/// At the right width, each pixel of a photograph is most like the one below it.
+/// The width at which the pixels of a photograph are most similar to those below them.
 fn width_by_similarity(words: &[u32]) -> u32 {
-    let unlikeness = |width: &u32| {
+    let difference = |width: &u32| {
         let pairs = words.iter().zip(words.iter().skip(*width as usize));
         let count = pairs.len() as u64;
         let sum: u64 = pairs.map(|(above, below)| u64::from(colour_distance(*above, *below))).sum();
         (16 * sum).checked_div(count).unwrap_or(u64::MAX)
     };
-    WIDTHS.into_iter().min_by_key(unlikeness).unwrap_or(WIDTHS[0])
+    WIDTHS.into_iter().min_by_key(difference).unwrap_or(WIDTHS[0])
 }

@@ -1,10 +1,11 @@
-//! The display settings that a game states in the comments at its top, for whoever sets up MARS.
+//! Reading the display settings that many games state in the comments at the top of their source.
 
 use super::PixelSize;
 use crate::program::Program;
 
 const LINES_READ: usize = 80;
 
+/// The bitmap settings that a program's header comment states.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct BitmapHeader {
     pub display: PixelSize,
@@ -25,7 +26,8 @@ impl BitmapHeader {
         for comment in lines.filter_map(|line| line.trim_start().strip_prefix('#')) {
             stated.read_line(&comment.chars().take(200).collect::<String>().to_lowercase());
         }
-        // Any program may speak of what it displays.
+        // Any program's comments may mention a display, so require a unit size or the word
+        // "bitmap".
         let unit = stated
             .unit
             .complete()
@@ -40,7 +42,7 @@ impl BitmapHeader {
     }
 }
 
-/// What has been read so far. The first mention of each thing stands.
+/// The settings that have been read so far. The first mention of each one counts.
 #[derive(Default)]
 struct PartialBitmapHeader {
     unit: PartialPixelSize,
@@ -49,6 +51,7 @@ struct PartialBitmapHeader {
     names_bitmap: bool,
 }
 
+/// A size whose width or height may not have been read yet.
 #[derive(Clone, Copy, Default)]
 struct PartialPixelSize {
     width: Option<u32>,
@@ -80,7 +83,9 @@ impl PartialBitmapHeader {
             self.display.fill(Some(width), Some(height));
             self.base = self.base.take().or_else(|| parse_base(&all));
         } else {
-            line.split([',', ';', '|']).for_each(|clause| self.read_clause(&words(clause)));
+            for clause in line.split([',', ';', '|']) {
+                self.read_clause(&words(clause));
+            }
         }
     }
 
@@ -109,7 +114,7 @@ impl PartialBitmapHeader {
     }
 }
 
-/// Runs of letters and digits, with `8x8` as two.
+/// Splits text into runs of letters and digits. `8x8` gives two.
 fn words(text: &str) -> Vec<&str> {
     let runs = text.split(|c: char| !c.is_ascii_alphanumeric()).filter(|run| !run.is_empty());
     let split = runs.flat_map(|run| match run.split_once('x') {
@@ -140,7 +145,7 @@ fn parse_base(words: &[&str]) -> Option<String> {
     })
 }
 
-/// For a header that leaves the base out: the first of MARS's that the code has, or its default.
+/// The base for a header that states none: one of MARS's that the code mentions, or its default.
 fn base_in_code(source: &str) -> &'static str {
     let mentions = [
         ("0x10008000", "gp"),

@@ -1,10 +1,10 @@
-//! What a bitmap display shows at one moment, and the same at another size.
+//! The picture on a bitmap display, and how to resize it.
 
 use std::ops::Range;
 
 use super::PixelSize;
 
-/// Red, green and blue.
+/// A colour as red, green and blue.
 pub type Rgb = [u8; 3];
 
 pub(super) fn rgb(word: u32) -> Rgb {
@@ -20,6 +20,7 @@ pub fn brightness(colour: Rgb) -> u32 {
     colour.into_iter().map(u32::from).sum()
 }
 
+/// A picture of coloured pixels.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct RgbImage {
     size: PixelSize,
@@ -48,8 +49,8 @@ impl RgbImage {
         self.pixels.chunks(self.size.width as usize)
     }
 
-    /// Growing repeats pixels. Shrinking takes a sample, which keeps edges straight, but gives way
-    /// to anything so thin that the samples could miss it.
+    /// Enlarging repeats pixels. Shrinking takes one sample from each region, which keeps edges
+    /// straight. But a line or a dot that is thin enough to be missed wins over the sample.
     pub fn resized(&self, size: PixelSize) -> Self {
         let covered = |at: u32, new: u32, old: u32| {
             let first = at * old / new;
@@ -63,21 +64,20 @@ impl RgbImage {
                 rows: covered(y, size.height, self.size.height),
             };
             let sample = self.pixel(block.columns.start, block.rows.start);
-            match self.colours(&block).all(|colour| is_similar(colour, sample)) {
-                true => sample,
-                false => self.thin_colour(&block, stride).unwrap_or(sample),
-            }
+            let is_uniform = self.colours(&block).all(|colour| is_similar(colour, sample));
+            if is_uniform { sample } else { self.thin_colour(&block, stride).unwrap_or(sample) }
         })
     }
 
-    /// As much of a block as lies in the picture.
+    /// The colours in the part of a region that lies inside the picture.
     fn colours(&self, block: &PixelRegion) -> impl Iterator<Item = Rgb> {
         let columns = block.columns.start..block.columns.end.min(self.size.width);
         let rows = block.rows.start..block.rows.end.min(self.size.height);
         rows.flat_map(move |y| columns.clone().map(move |x| self.pixel(x, y)))
     }
 
-    /// Of the colours in a block that fill no square of this side, the one that is rarest around.
+    /// The colour of a thin feature in a region: one that fills no square of this side. If there
+    /// are several, it is the one that is rarest nearby.
     fn thin_colour(&self, block: &PixelRegion, side: u32) -> Option<Rgb> {
         const MAX_COMPARED: usize = 6;
         let mut colours = Vec::new();
@@ -108,6 +108,7 @@ impl RgbImage {
     }
 }
 
+/// A rectangle of pixels.
 struct PixelRegion {
     columns: Range<u32>,
     rows: Range<u32>,

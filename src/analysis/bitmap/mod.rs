@@ -1,4 +1,4 @@
-//! MARS's bitmap display: memory read as rows of `0x00RRGGBB` words. It keeps nothing of its own.
+//! MARS's bitmap display, which shows a range of memory as rows of `0x00RRGGBB` pixels.
 
 mod detect_drawing;
 mod header_comment;
@@ -43,11 +43,12 @@ impl fmt::Display for PixelSize {
     }
 }
 
+/// The settings of a bitmap display. The picture itself is in the machine's memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct BitmapConfig {
     /// In pixels.
     pub display: PixelSize,
-    /// The pixels that one word colours.
+    /// The size in pixels of the rectangle that one word colours.
     pub unit: PixelSize,
     pub base: Address,
 }
@@ -70,7 +71,7 @@ impl BitmapConfig {
         }))
     }
 
-    /// What to call a base: the name that MARS has for it, or else a label or the address.
+    /// The name of a base address: a label, MARS's name for it, or else the address.
     pub fn base_name(base: Address, machine: &Machine) -> String {
         let label = machine.program().symbols.at(base).filter(|symbol| symbol.size >= 1024);
         let mut names = ["$gp", "global", "static", "heap", "mmio"].into_iter();
@@ -90,7 +91,7 @@ impl BitmapConfig {
         PixelSize { width: width.max(1), height: height.max(1) }
     }
 
-    /// The fewest square dots that show every word in its proportions.
+    /// The smallest size in square dots that shows every word with the right proportions.
     pub fn shape(&self) -> PixelSize {
         let (grid, dot) = (self.grid(), self.unit.width.min(self.unit.height));
         PixelSize {
@@ -99,7 +100,8 @@ impl BitmapConfig {
         }
     }
 
-    /// A pixel for each word. A display larger than any of MARS's is sampled.
+    /// The current picture, with a pixel for each word. A display larger than MARS allows is
+    /// sampled.
     pub fn picture(&self, machine: &Machine) -> RgbImage {
         const LONGEST: u32 = 1024;
         let grid = self.grid();

@@ -67,7 +67,7 @@ fn guess(source: &str) -> Option<(PixelSize, u32)> {
 }
 
 #[test]
-fn a_drawing_gives_away_its_base_and_size() {
+fn the_base_and_size_of_a_drawing_are_detected() {
     for (base, address) in [
         ("0x10008000", 0x1000_8000),
         ("0x10000000", 0x1000_0000),
@@ -100,11 +100,11 @@ fn a_photograph_is_a_drawing_and_a_table_of_methods_or_of_sums_is_not() {
 
 #[test]
 fn an_array_of_numbers_is_no_drawing() {
-    for values in [[1, 0], [9999, 7], [1_000_000, 12], [u32::MAX, 0x7fff_ffff], [0x1001_0000, 65]] {
+    for shadow in [[1, 0], [9999, 7], [1_000_000, 12], [u32::MAX, 0x7fff_ffff], [0x1001_0000, 65]] {
         assert_eq!(
-            guess(&painter("frame", PixelSize { width: 32, height: 32 }, values)),
+            guess(&painter("frame", PixelSize { width: 32, height: 32 }, shadow)),
             None,
-            "{values:?}"
+            "{shadow:?}"
         );
     }
 }

@@ -1,5 +1,6 @@
-//! A variable's address where its value was meant.
+//! Checks for a variable's address that is used where its value was meant.
 
+use super::FindingSeverity::{Mistake, Remark};
 use super::{Check, CheckContext, FindingCause, FindingSeverity, PendingFinding};
 use crate::analysis::explain::Explanation;
 use crate::analysis::shadow::{StaticVariable, SyscallKind, ValueTag};
@@ -16,37 +17,37 @@ struct VariablePointer<'a> {
 }
 
 impl<'a> VariablePointer<'a> {
-    /// In the compact memory maps an address is a small number too, so none is blamed there.
-    fn in_register(case: CheckContext<'a>, reg: Reg) -> Option<Self> {
-        let ValueTag::Variable(mention) = case.shadow().tag(reg) else { return None };
-        let variables = case.shadow().variables();
-        let variable = variables.variable_of(mention);
-        let is_inside = variable.span.contains(MemoryRange::new(Address(case.value(reg)), 1));
-        (is_inside && !case.machine.config().layout.compact).then(|| Self {
+    /// Returns `None` in the compact memory maps, where an address is a small number too.
+    fn in_register(ctx: CheckContext<'a>, reg: Reg) -> Option<Self> {
+        let ValueTag::Variable(label_use) = ctx.tag(reg) else { return None };
+        let variables = ctx.shadow().variables();
+        let variable = variables.variable_of(label_use);
+        let is_inside = variable.span.contains(MemoryRange::new(Address(ctx.value(reg)), 1));
+        (is_inside && !ctx.machine.config().layout.compact).then(|| Self {
             reg,
             variable,
-            named_at: variables.address_of_use(mention),
+            named_at: variables.address_of_use(label_use),
         })
     }
 
     fn finding(
         self,
-        case: CheckContext<'a>,
-        grade: FindingSeverity,
+        ctx: CheckContext<'a>,
+        severity: FindingSeverity,
         what: impl FnOnce() -> String + 'a,
     ) -> PendingFinding<'a> {
         let explain = move || {
-            let address = Address(case.value(self.reg));
-            let holds = case.explainer().element(self.variable.kind, address);
+            let address = Address(ctx.value(self.reg));
+            let holds = ctx.explainer().element(self.variable.kind, address);
             let holds = holds.map(|value| format!(" What is stored there is {value}."));
-            let origin = case.program().location(self.named_at).map(|_| case.line(self.named_at));
+            let origin = ctx.program().location(self.named_at).map(|_| ctx.line(self.named_at));
             let origin = origin.map(|line| format!(", from {line}")).unwrap_or_default();
-            Explanation::new(format!("the address of {} {}", case.name(address), what()))
+            Explanation::new(format!("the address of {} {}", ctx.name(address), what()))
                 .detail(format!("That is {}{origin}.{}", address.0, holds.unwrap_or_default()))
                 .fix(load_advice(self.variable))
                 .blame(self.reg)
         };
-        case.finding(Check::Address, grade, explain)
+        ctx.finding(Check::Address, severity, explain)
             .caused_by(FindingCause::Instruction(self.named_at))
     }
 }
@@ -59,77 +60,112 @@ fn load_mnemonic(kind: DataKind) -> &'static str {
     kind.load().unwrap_or("lw` or `lb")
 }
 
-/// Pointers are also compared with 0, 1 and -1, which stand for "none".
-pub fn compared(case: CheckContext<'_>) -> Option<PendingFinding<'_>> {
-    let Instruction { op, rs, rt, imm, .. } = *case.instruction;
+#[inline(always)]
+fn holds_address(ctx: CheckContext<'_>, reg: Reg) -> bool {
+    matches!(ctx.tag(reg), ValueTag::Variable(_))
+}
+
+/// The trigger of [`compared`]. Pointers are also compared with 0, 1 and -1, which mean "none".
+#[inline(always)]
+pub fn compares_address(op: Op, ctx: CheckContext<'_>) -> bool {
+    let Instruction { rs, rt, imm, .. } = *ctx.instruction;
+    let is_small = |number| (2..1 << 16).contains(&number);
+    match op {
+        Op::Slti | Op::Sltiu => holds_address(ctx, rs) && is_small(imm),
+        Op::Beq | Op::Bne | Op::Slt | Op::Sltu => {
+            holds_address(ctx, rs) && is_small(ctx.value(rt))
+                || holds_address(ctx, rt) && is_small(ctx.value(rs))
+        }
+        _ => false,
+    }
+}
+
+/// Finds an address that is compared with a small number or a character.
+pub fn compared(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+    let Instruction { op, rs, rt, imm, .. } = *ctx.instruction;
     let number = |reg| {
-        let is_number = matches!(
-            case.shadow().tag(reg),
-            ValueTag::Number | ValueTag::Character | ValueTag::Newline
-        );
-        is_number.then(|| case.value(reg))
+        let is_number =
+            matches!(ctx.tag(reg), ValueTag::Number | ValueTag::Character | ValueTag::Newline);
+        is_number.then(|| ctx.value(reg))
     };
     let (pointer, other) = match op {
-        Op::Slti | Op::Sltiu => (VariablePointer::in_register(case, rs)?, imm),
-        Op::Beq | Op::Bne | Op::Slt | Op::Sltu => match VariablePointer::in_register(case, rs) {
+        Op::Slti | Op::Sltiu => (VariablePointer::in_register(ctx, rs)?, imm),
+        _ => match VariablePointer::in_register(ctx, rs) {
             Some(pointer) => (pointer, number(rt)?),
-            None => (VariablePointer::in_register(case, rt)?, number(rs)?),
+            None => (VariablePointer::in_register(ctx, rt)?, number(rs)?),
         },
-        _ => return None,
     };
     let is_text = pointer.variable.kind != DataKind::Word;
     let what = move || match char::from_u32(other).filter(|c| is_text && c.is_ascii_graphic()) {
         Some(character) => format!("is compared with {character:?}"),
         None => format!("is compared with {other}"),
     };
-    (2..1 << 16).contains(&other).then(|| pointer.finding(case, FindingSeverity::Mistake, what))
+    Some(pointer.finding(ctx, Mistake, what))
 }
 
-/// The address of an array may be divided to test its alignment, or added to another for the
-/// middle. The address of a single number has no such use.
-pub fn computed_with(case: CheckContext<'_>) -> Option<PendingFinding<'_>> {
-    let Instruction { op, rs, rt, .. } = *case.instruction;
-    let scalar = |reg| {
-        VariablePointer::in_register(case, reg).filter(|pointer| pointer.variable.is_scalar())
-    };
+/// The trigger of [`computed_with`].
+#[inline(always)]
+pub fn computes_with_address(op: Op, ctx: CheckContext<'_>) -> bool {
+    let Instruction { rs, rt, .. } = *ctx.instruction;
+    match op {
+        Op::Add | Op::Addu => holds_address(ctx, rs) && holds_address(ctx, rt),
+        Op::Sub | Op::Subu => holds_address(ctx, rt) && matches!(ctx.tag(rs), ValueTag::Number),
+        Op::Mul | Op::Mult | Op::Div => holds_address(ctx, rs) || holds_address(ctx, rt),
+        _ => false,
+    }
+}
+
+/// Finds arithmetic on the address of a scalar. The address of an array is allowed: it may be
+/// divided to test its alignment, or added to another address to find the middle.
+pub fn computed_with(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+    let Instruction { op, rs, rt, .. } = *ctx.instruction;
+    let pointer = |reg| VariablePointer::in_register(ctx, reg);
+    let scalar = |reg| pointer(reg).filter(|pointer| pointer.variable.is_scalar());
     let (pointer, what) = match op {
         Op::Add | Op::Addu => {
-            let (left, right) =
-                (VariablePointer::in_register(case, rs)?, VariablePointer::in_register(case, rt)?);
-            let scalar = [right, left].into_iter().find(|pointer| pointer.variable.is_scalar())?;
+            let both = [pointer(rt)?, pointer(rs)?];
+            let scalar = both.into_iter().find(|pointer| pointer.variable.is_scalar())?;
             (scalar, "is added to another address")
         }
-        Op::Sub | Op::Subu if case.shadow().tag(rs) == ValueTag::Number => {
-            (scalar(rt)?, "is taken from a number")
-        }
-        Op::Mul | Op::Mult => (scalar(rs).or_else(|| scalar(rt))?, "is multiplied"),
+        Op::Sub | Op::Subu => (scalar(rt)?, "is taken from a number"),
         Op::Div => (scalar(rs).or_else(|| scalar(rt))?, "is used in a division"),
-        _ => return None,
+        _ => (scalar(rs).or_else(|| scalar(rt))?, "is multiplied"),
     };
-    Some(pointer.finding(case, FindingSeverity::Mistake, move || what.into()))
+    Some(pointer.finding(ctx, Mistake, move || what.into()))
 }
 
-/// The address of a single number has been stepped below it, and is tested for reaching zero.
-pub fn counted_down(case: CheckContext<'_>) -> Option<PendingFinding<'_>> {
-    let (branch, variables) = (case.instruction, case.shadow().variables());
-    let reg = (branch.sources - RegSet::of(Reg::Zero)).iter().next()?;
-    let ValueTag::Variable(mention) = case.shadow().tag(reg) else { return None };
-    let (variable, named_at) = (variables.variable_of(mention), variables.address_of_use(mention));
-    let is_counted = is_zero_test(branch)
-        && variable.is_scalar()
-        && case.value(reg) == variable.span.start.0.wrapping_sub(1);
+/// The trigger of [`counted_down`].
+#[inline(always)]
+pub fn tests_address_for_zero(op: Op, ctx: CheckContext<'_>) -> bool {
+    let Instruction { rs, rt, .. } = *ctx.instruction;
+    match op {
+        Op::Blez | Op::Bgtz | Op::Bltz | Op::Bgez => holds_address(ctx, rs),
+        // An address that has been counted down by 1 is odd. The links of a list are even.
+        Op::Beq | Op::Bne => holds_address(ctx, rs) && rt == Reg::Zero && ctx.value(rs) % 2 == 1,
+        _ => false,
+    }
+}
+
+/// Finds a loop that counts down from the address of a scalar, and tests it for zero.
+pub fn counted_down(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+    let (branch, variables) = (ctx.instruction, ctx.shadow().variables());
+    let reg = branch.rs;
+    let ValueTag::Variable(label_use) = ctx.tag(reg) else { return None };
+    let (variable, named_at) =
+        (variables.variable_of(label_use), variables.address_of_use(label_use));
+    if !variable.is_scalar() || ctx.value(reg) != variable.span.start.0.wrapping_sub(1) {
+        return None;
+    }
     let explain = move || {
-        let holds = case.explainer().element(variable.kind, variable.span.start);
+        let holds = ctx.explainer().element(variable.kind, variable.span.start);
         Explanation::new(format!("this counts down from the address of `{}`", variable.name))
-            .detail(format!("That is {}, from {}.", variable.span.start.0, case.line(named_at)))
+            .detail(format!("That is {}, from {}.", variable.span.start.0, ctx.line(named_at)))
             .detail(holds.map(|value| format!("What is stored there is {value}.")))
             .fix(load_advice(variable))
             .blame(reg)
     };
-    is_counted.then(|| {
-        case.finding(Check::Address, FindingSeverity::Mistake, explain)
-            .caused_by(FindingCause::Instruction(named_at))
-    })
+    let cause = FindingCause::Instruction(named_at);
+    Some(ctx.finding(Check::Address, Mistake, explain).caused_by(cause))
 }
 
 fn is_zero_test(branch: &Instruction) -> bool {
@@ -137,25 +173,27 @@ fn is_zero_test(branch: &Instruction) -> bool {
         && (branch.sources - RegSet::of(Reg::Zero)).iter().count() == 1
 }
 
-/// A branch on addresses that `la` has only just loaded always goes the same way.
-pub fn labels_compared(case: CheckContext<'_>) -> Option<PendingFinding<'_>> {
-    let branch = Some(case.instruction).filter(|branch| matches!(branch.op, Op::Beq | Op::Bne))?;
+/// Finds a branch on addresses that `la` has just loaded, which always goes the same way.
+pub fn labels_compared(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+    let branch = ctx.instruction;
+    if !matches!(branch.op, Op::Beq | Op::Bne) {
+        return None;
+    }
     let named = |reg: Reg| {
-        let mut above = case.code().leading_to(branch.address).take_while(|above| !above.is_call());
+        let mut above = ctx.code().leading_to(branch.address).take_while(|above| !above.is_call());
         let setter = above.find(|above| {
             above.destination == Some(reg) || above.op == Op::Syscall && reg == Reg::V0
         })?;
-        let label = case
-            .program()
-            .references
-            .get(&setter.address)
-            .filter(|_| setter.class == InstructionClass::Alu)?;
-        case.shadow().variables().containing(label.address)
+        if setter.class != InstructionClass::Alu {
+            return None;
+        }
+        let label = ctx.program().references.get(&setter.address)?;
+        ctx.shadow().variables().containing(label.address)
     };
     let (left, right) = (named(branch.rs)?, named(branch.rt));
-    let (grade, title, fix) = match right {
+    let (severity, title, fix) = match right {
         Some(right) if right != left && [left.kind, right.kind].contains(&DataKind::String) => (
-            FindingSeverity::Mistake,
+            Mistake,
             format!(
                 "this compares the addresses of `{}` and `{}`, which always differ",
                 left.name, right.name
@@ -163,48 +201,45 @@ pub fn labels_compared(case: CheckContext<'_>) -> Option<PendingFinding<'_>> {
             "to compare text, load a byte of each with `lb`, in a loop".into(),
         ),
         None if is_zero_test(branch) && left.is_scalar() => (
-            FindingSeverity::Remark,
+            Remark,
             format!("this tests the address of `{}`, which is never 0", left.name),
             load_advice(left),
         ),
         _ => return None,
     };
-    Some(case.finding(Check::Address, grade, move || Explanation::new(title).fix(fix)))
+    Some(ctx.finding(Check::Address, severity, move || Explanation::new(title).fix(fix)))
 }
 
-/// A program may well print an address as a number, but not as a character.
-pub fn passed_to_syscall(case: CheckContext<'_>) -> Option<PendingFinding<'_>> {
-    let (grade, what) = match case.syscall_kind()? {
-        SyscallKind::PrintDecimal => (FindingSeverity::Remark, "is printed as a number"),
-        SyscallKind::PrintCharacter => (FindingSeverity::Mistake, "is printed as a character"),
-        SyscallKind::Allocate => (FindingSeverity::Mistake, "is given to sbrk as a size"),
+/// Finds an address that is passed to a system call as a value. Printing it as a number may be
+/// intended, so that is only a remark.
+pub fn passed_to_syscall(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+    let (severity, what) = match ctx.syscall_kind()? {
+        SyscallKind::PrintDecimal => (Remark, "is printed as a number"),
+        SyscallKind::PrintCharacter => (Mistake, "is printed as a character"),
+        SyscallKind::Allocate => (Mistake, "is given to sbrk as a size"),
         _ => return None,
     };
-    Some(VariablePointer::in_register(case, Reg::A0)?.finding(case, grade, move || what.into()))
+    Some(VariablePointer::in_register(ctx, Reg::A0)?.finding(ctx, severity, move || what.into()))
 }
 
-/// The statement has a variable's name where a number belongs.
-pub fn label_as_number(case: CheckContext<'_>) -> Option<PendingFinding<'_>> {
-    let (program, here) = (case.program(), case.instruction.address);
+/// Finds a statement that has a variable's name where a number belongs.
+pub fn label_as_number(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+    let (program, here) = (ctx.program(), ctx.instruction.address);
     let statement = program.source_map.at(here).filter(|statement| statement.address == here)?;
     if statement.intent != PseudoMeaning::LabelAsNumber {
         return None;
     }
     let named = statement.addresses().find_map(|address| program.references.get(&address))?;
     let explain = move || {
-        let (name, variable) = (&named.label, case.shadow().variables().containing(named.address));
+        let (name, variable) = (&named.label, ctx.shadow().variables().containing(named.address));
         let kind = variable.map_or(DataKind::Word, |variable| variable.kind);
-        let holds = case.explainer().element(kind, named.address);
-        Explanation::new(format!(
-            "`{name}` is a place in memory, so {} takes its address",
-            case.operation_name()
-        ))
-        .detail(
-            holds.map(|value| {
-                format!("That is {}; what is stored there is {value}.", named.address.0)
-            }),
-        )
-        .fix(format!("load it into a register first, with `{}`", load_mnemonic(kind)))
+        let holds = ctx.explainer().element(kind, named.address);
+        let (operation, address) = (ctx.operation_name(), named.address.0);
+        Explanation::new(format!("`{name}` is a place in memory, so {operation} takes its address"))
+            .detail(
+                holds.map(|value| format!("That is {address}; what is stored there is {value}.")),
+            )
+            .fix(format!("load it into a register first, with `{}`", load_mnemonic(kind)))
     };
-    Some(case.finding(Check::Address, FindingSeverity::Mistake, explain))
+    Some(ctx.finding(Check::Address, Mistake, explain))
 }

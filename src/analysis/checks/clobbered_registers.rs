@@ -1,100 +1,98 @@
-//! Values that a call, or the assembler, has overwritten behind the programmer's back.
+//! Checks for values that a call or a pseudo-instruction has overwritten.
 
-use super::{Check, CheckContext, FindingCause, FindingSeverity, PendingFinding};
+use super::FindingSeverity::{Breach, Mistake};
+use super::{Check, CheckContext, FindingCause, PendingFinding};
 use crate::analysis::explain::Explanation;
 use crate::analysis::shadow;
 use crate::analysis::tracking::clobbered_registers::ClobberedRegister;
-use crate::isa::{Address, InstructionClass, Reg, RegSet, Register};
+use crate::isa::{Address, InstructionClass, Reg, RegSet};
 
-/// The instruction reads a register that held a value of this procedure's before a call.
-pub fn by_call(case: CheckContext<'_>, reg: Reg) -> Option<PendingFinding<'_>> {
-    let (instruction, loss) = (case.instruction, case.tracker.clobbers().clobber(reg)?);
+/// Finds a read of a register that a call has clobbered.
+pub fn by_call(ctx: CheckContext<'_>, reg: Reg) -> Option<PendingFinding<'_>> {
+    let (instruction, clobber) = (ctx.instruction, ctx.tracker.clobbers().clobber(reg)?);
     let is_kept = match instruction.class {
         InstructionClass::Store => reg != instruction.rs && instruction.rs == Reg::Sp,
         _ => shadow::does_not_use(instruction, reg) && !shadow::is_move(instruction),
     };
     let is_saved = RegSet::SAVED.contains(reg);
-    let grade = match is_certain(case, reg, &loss) {
-        _ if is_kept => return None,
-        true => FindingSeverity::Mistake,
-        // The return has had its finding already.
-        false if is_saved => return None,
-        false => FindingSeverity::Breach,
-    };
+    let is_certain = is_certain(ctx, reg, &clobber);
+    // A changed saved register has already been reported at the return.
+    if is_kept || is_saved && !is_certain {
+        return None;
+    }
+    let severity = if is_certain { Mistake } else { Breach };
     let explain = move || {
-        let (scene, callee) = (case.explainer(), case.name(loss.procedure));
-        let set_at = last_writer_before(case, reg, loss.call_site).map(|at| case.line(at));
+        let (explainer, callee) = (ctx.explainer(), ctx.name(clobber.procedure));
+        let set_at = last_writer_before(ctx, reg, clobber.call_site).map(|at| ctx.line(at));
         let source = set_at.map(|line| format!(", from {line}")).unwrap_or_default();
-        let writer = case.tracker.writer(reg).map(|at| case.line(at)).unwrap_or_default();
-        let report =
-            Explanation::new(format!("the call to {callee} overwrote {reg}")).detail(format!(
-                "It held {}{source}. It now holds {}, from {writer}.",
-                scene.value(loss.before),
-                scene.value(case.value(reg)),
-            ));
-        let class = if RegSet::ARGUMENTS.contains(reg) { "$a" } else { "$t" };
-        match is_saved {
-            true if loss.was_misloaded => {
-                report.fix(format!("in {callee}, load {reg} from the offset where it was saved"))
-            }
-            true => report.fix(format!(
-                "in {callee}, save {reg} on the stack and load it back before returning"
-            )),
-            false => report
+        let writer = ctx.tracker.writer(reg).map(|at| ctx.line(at)).unwrap_or_default();
+        let (before, now) = (explainer.value(clobber.before), explainer.value(ctx.value(reg)));
+        let report = Explanation::new(format!("the call to {callee} overwrote {reg}"))
+            .detail(format!("It held {before}{source}. It now holds {now}, from {writer}."))
+            .blame(reg);
+        if !is_saved {
+            let class = if RegSet::ARGUMENTS.contains(reg) { "$a" } else { "$t" };
+            report
                 .detail(format!("A procedure is free to change {class} registers."))
-                .fix("keep the value in an $s register, or on the stack, across the call"),
+                .fix("keep the value in an $s register, or on the stack, across the call")
+        } else if clobber.was_misloaded {
+            report.fix(format!("in {callee}, load {reg} from the offset where it was saved"))
+        } else {
+            report.fix(format!(
+                "in {callee}, save {reg} on the stack and load it back before returning"
+            ))
         }
-        .blame(reg)
     };
-    let cause = FindingCause::Change(loss.procedure, reg);
-    Some(case.finding(Check::Clobbered, grade, explain).caused_by(cause))
+    let cause = FindingCause::Change(clobber.procedure, reg);
+    Some(ctx.finding(Check::Clobbered, severity, explain).caused_by(cause))
 }
 
-/// Students also return results in any register they like, and share variables that way. So a
-/// loss is certain only if the callee had another use for the register, and the caller one too.
-fn is_certain(case: CheckContext<'_>, reg: Reg, loss: &ClobberedRegister) -> bool {
-    let (callee, instruction) = (&loss.callee, case.instruction);
-    let home = |address| case.static_info().procedure_of(address);
-    if home(instruction.address) != home(loss.call_site) {
+/// Whether the clobbering is certainly a bug. Students also return results in any register, and
+/// share variables that way. So it is certain only if callee and caller each had their own use for
+/// the register.
+fn is_certain(ctx: CheckContext<'_>, reg: Reg, clobber: &ClobberedRegister) -> bool {
+    let (callee, instruction) = (&clobber.callee, ctx.instruction);
+    let procedure = |address| ctx.static_info().procedure_of(address);
+    if procedure(instruction.address) != procedure(clobber.call_site) {
         return false;
     } else if !callee.scratch().contains(reg) {
-        return loss.was_misloaded;
+        return clobber.was_misloaded;
     }
-    let is_recursion = home(loss.call_site) == Some(loss.procedure);
+    let is_recursion = procedure(clobber.call_site) == Some(clobber.procedure);
     if callee.inputs.contains(reg) {
         // A pointer that the callee has advanced may well be a second result.
-        return callee.has_result() && (is_recursion || !case.shadow().tag(reg).is_pointer());
+        return callee.has_result() && (is_recursion || !ctx.tag(reg).is_pointer());
     }
     let is_counted = instruction.destination == Some(reg) && !shadow::is_move(instruction);
-    let is_looped = case.static_info().is_in_loop(loss.call_site)
+    let is_looped = ctx.static_info().is_in_loop(clobber.call_site)
         && (is_counted || instruction.class.transfers_control());
-    callee.has_result() || loss.was_unread && loss.before != 0 || is_looped
+    callee.has_result() || clobber.was_unread && clobber.before != 0 || is_looped
 }
 
 /// The nearest instruction above the call, in its procedure, that writes the register.
-fn last_writer_before(case: CheckContext<'_>, reg: Reg, call: Address) -> Option<Address> {
-    let start = case.static_info().procedure_of(call)?;
-    let mut above = case.code().above(call).take_while(|above| above.address >= start);
+fn last_writer_before(ctx: CheckContext<'_>, reg: Reg, call: Address) -> Option<Address> {
+    let start = ctx.static_info().procedure_of(call)?;
+    let mut above = ctx.code().above(call).take_while(|above| above.address >= start);
     above.find(|above| above.destination == Some(reg)).map(|writer| writer.address)
 }
 
-/// The instruction names `$at`, and a pseudo-instruction has used it since the programmer did.
-pub fn by_assembler(case: CheckContext<'_>, reg: Reg) -> Option<PendingFinding<'_>> {
-    let names_at = |address| case.program().source_map.at(address).is_some_and(|own| own.names_at);
-    let writer = case.shadow().writer(Register::Cpu(reg)).filter(|_| reg == Reg::At)?;
+/// Finds a read of `$at` after a pseudo-instruction has overwritten the programmer's value.
+pub fn by_assembler(ctx: CheckContext<'_>, reg: Reg) -> Option<PendingFinding<'_>> {
+    let names_at = |address| ctx.program().source_map.at(address).is_some_and(|own| own.names_at);
     // A handler only puts back what the interrupted code had there.
-    let is_lost = !case.machine.in_handler()
-        && names_at(case.instruction.address)
-        && !names_at(writer)
-        && last_writer_before(case, reg, writer).is_some_and(|_| {
-            let mut above = case.code().above(writer);
-            above.any(|above| above.destination == Some(reg) && names_at(above.address))
-        });
+    if reg != Reg::At || ctx.machine.in_handler() || !names_at(ctx.instruction.address) {
+        return None;
+    }
+    let writer = ctx.tracker.writer(reg)?;
+    let mut above = ctx.code().above(writer);
+    let is_lost = !names_at(writer)
+        && last_writer_before(ctx, reg, writer).is_some()
+        && above.any(|above| above.destination == Some(reg) && names_at(above.address));
     let explain = move || {
-        Explanation::new(format!("the pseudo-instruction at {} overwrote $at", case.line(writer)))
+        Explanation::new(format!("the pseudo-instruction at {} overwrote $at", ctx.line(writer)))
             .detail("The assembler uses $at for its own working.".to_owned())
             .fix("keep the value in a $t register")
             .blame(Reg::At)
     };
-    is_lost.then(|| case.finding(Check::AssemblerTemporary, FindingSeverity::Mistake, explain))
+    is_lost.then(|| ctx.finding(Check::AssemblerTemporary, Mistake, explain))
 }

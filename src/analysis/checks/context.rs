@@ -1,16 +1,18 @@
-//! What a check is handed: one instruction, and all that is known as it is about to run.
+//! The input of every check.
 
 use super::finding::{FindingCause, PendingFinding};
 use super::{Check, FindingSeverity};
 use crate::analysis::RunTracker;
 use crate::analysis::explain::{Explainer, Explanation};
-use crate::analysis::shadow::{ShadowState, SyscallKind};
+use crate::analysis::shadow::{ShadowState, SyscallKind, ValueTag};
 use crate::analysis::static_analysis::code_scanner::CodeScanner;
 use crate::analysis::static_analysis::static_info::StaticInfo;
 use crate::isa::{Address, Instruction, Op, Reg, Register};
 use crate::machine::Machine;
+use crate::machine::syscall::SyscallSpec;
 use crate::program::Program;
 
+/// One instruction that is about to run, with the machine and the tracker at that moment.
 #[derive(Clone, Copy)]
 pub struct CheckContext<'a> {
     pub machine: &'a Machine,
@@ -19,16 +21,16 @@ pub struct CheckContext<'a> {
 }
 
 impl<'a> CheckContext<'a> {
-    /// A suspicion about this instruction. `explain` runs only if it is to be told.
-    pub fn finding(
+    /// A finding about this instruction. `explain` runs only if the finding is reported.
+    pub(super) fn finding(
         self,
         check: Check,
-        grade: FindingSeverity,
+        severity: FindingSeverity,
         explain: impl FnOnce() -> Explanation + 'a,
     ) -> PendingFinding<'a> {
         let at = self.instruction.address;
         let (cause, explain) = (FindingCause::Instruction(at), Box::new(explain));
-        PendingFinding { check, severity: grade, cause, at, is_intended: None, explain }
+        PendingFinding { check, severity, cause, at, is_intended: None, explain }
     }
 
     #[inline(always)]
@@ -52,6 +54,12 @@ impl<'a> CheckContext<'a> {
         Explainer { machine: self.machine, tracker: Some(self.tracker) }
     }
 
+    #[inline(always)]
+    pub fn tag(self, reg: Reg) -> ValueTag {
+        self.shadow().tag(reg)
+    }
+
+    #[inline(always)]
     pub fn value(self, reg: Reg) -> u32 {
         self.machine.cpu()[reg]
     }
@@ -61,17 +69,23 @@ impl<'a> CheckContext<'a> {
         self.machine.instruction_at(self.shadow().writer(register)?)
     }
 
-    /// What the instruction is for, if it is a `syscall` that has not yet been made.
+    /// The kind of system call that the instruction is about to make, if it is a `syscall`.
     pub fn syscall_kind(self) -> Option<SyscallKind> {
         (self.instruction.op == Op::Syscall).then(|| SyscallKind::from_number(self.value(Reg::V0)))
     }
 
-    /// "line 5".
+    /// The system call that the instruction is about to make, if it is a `syscall`.
+    pub fn syscall_spec(self) -> Option<&'static SyscallSpec> {
+        if self.instruction.op == Op::Syscall { self.machine.syscall_spec() } else { None }
+    }
+
+    /// The line of an address, as in "line 5".
     pub fn line(self, address: Address) -> String {
         self.explainer().line(address)
     }
 
-    /// "`sort`". Of several labels at one address, it is one that the program uses.
+    /// The name of an address in backquotes. Of several labels, it prefers one that the program
+    /// uses.
     pub fn name(self, address: Address) -> String {
         let uses = self.program().references.iter().filter(|(_, named)| named.address == address);
         match uses.min_by_key(|(at, _)| **at) {
@@ -82,13 +96,13 @@ impl<'a> CheckContext<'a> {
 
     /// "print_int" for a system call, or else the mnemonic as the student wrote it: "`blt`".
     pub fn operation_name(self) -> String {
-        match self.machine.syscall_spec().filter(|_| self.instruction.op == Op::Syscall) {
-            Some(service) => service.name.into(),
+        match self.syscall_spec() {
+            Some(spec) => spec.name.into(),
             None => self.mnemonic(self.instruction.address),
         }
     }
 
-    /// A pseudo-instruction goes by its own name, where its line shows that plainly.
+    /// The mnemonic at an address. For a pseudo-instruction it is taken from the source line.
     pub fn mnemonic(self, address: Address) -> String {
         let program = self.program();
         let written = program.location(address).and_then(|location| {
@@ -101,7 +115,7 @@ impl<'a> CheckContext<'a> {
         format!("`{}`", written.or_else(real).unwrap_or("?"))
     }
 
-    /// Where a flawed value that was made at `made_at` does its harm.
+    /// A sentence that says where a flawed value is used, unless that is the line that made it.
     pub fn describe_use(self, made_at: Address) -> Option<String> {
         let here = self.instruction.address;
         (self.program().location(made_at) != self.program().location(here)).then(|| {

@@ -1,4 +1,4 @@
-//! The kinds of finding, and how much each matters.
+//! Findings: their kinds, their severities and their causes.
 
 use crate::analysis::explain::Explanation;
 use crate::isa::{Address, Reg, Register};
@@ -52,7 +52,7 @@ impl Check {
     }
 }
 
-/// How much a finding matters, from the least to the most.
+/// The severity of a finding, from the lowest to the highest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum FindingSeverity {
     /// Worth knowing; correct programs do it too.
@@ -73,7 +73,7 @@ impl FindingSeverity {
     }
 }
 
-/// The bug behind a finding. Each is told once, and again only if it turns out to be worse.
+/// The bug behind a finding. Each is reported once, and again only with a higher severity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum FindingCause {
     Instruction(Address),
@@ -84,7 +84,7 @@ pub(super) enum FindingCause {
     Change(Address, Reg),
 }
 
-/// Something that the checks have found, in words.
+/// A problem that a check has found, with its explanation.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Finding {
     pub check: Check,
@@ -93,14 +93,14 @@ pub struct Finding {
     pub(super) cause: FindingCause,
 }
 
-/// A finding that is not yet in words, as most turn out to have been told already.
+/// A finding whose explanation has not been written yet, because most are repeats and are dropped.
 pub(super) struct PendingFinding<'a> {
     pub check: Check,
     pub severity: FindingSeverity,
     pub cause: FindingCause,
     /// The instruction to show.
     pub at: Address,
-    /// A last, costly test. If it holds, the program means this, and it is never told.
+    /// A last, slow test. If it is true, the program is correct and the finding is dropped.
     pub is_intended: Option<Box<dyn FnOnce() -> bool + 'a>>,
     pub explain: Box<dyn FnOnce() -> Explanation + 'a>,
 }
@@ -115,7 +115,7 @@ impl<'a> PendingFinding<'a> {
         Self { cause, ..self }
     }
 
-    pub fn unless(self, excuse: impl FnOnce() -> bool + 'a) -> Self {
-        Self { is_intended: Some(Box::new(excuse)), ..self }
+    pub fn unless(self, is_intended: impl FnOnce() -> bool + 'a) -> Self {
+        Self { is_intended: Some(Box::new(is_intended)), ..self }
     }
 }

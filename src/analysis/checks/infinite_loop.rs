@@ -1,85 +1,77 @@
-//! Loops that can never end.
+//! Checks for loops that can never end.
 
 use std::collections::BTreeMap;
 
-use super::{Check, CheckContext, FindingCause, FindingSeverity, PendingFinding};
+use super::FindingSeverity::{Mistake, Remark};
+use super::{Check, CheckContext, FindingCause, PendingFinding};
 use crate::analysis::explain::Explanation;
 use crate::analysis::shadow::SyscallKind;
-use crate::isa::{AccessWidth, Address, Instruction, InstructionClass, Op, Reg, RegSet, Register};
+use crate::analysis::static_analysis::code_scanner::CodeScanner;
+use crate::isa::InstructionClass::{Branch, Likely, Load, Store, System};
+use crate::isa::{Address, Instruction, Op, Reg, RegSet, Register};
 use crate::machine::syscall::SyscallSpec;
 use crate::machine::{Machine, MachineStop, MemoryRange, NullWorld, Step, SyscallEffects};
 use crate::program::ExceptionHandlerKind;
 
-/// Reads at the end of the input that a program may make before it is told so.
+/// A program gets a remark after this many reads at the end of the input.
 const EMPTY_READS_FOR_REMARK: u32 = 100;
-/// And before it counts as stuck. Until then it may be filling an array, which comes to an end.
+/// After this many it is a mistake. Until then, the program may be filling an array.
 const EMPTY_READS_FOR_MISTAKE: u32 = 5_000;
 
-/// Reviews come ever less often, so that a long run spends next to nothing on them.
+/// The step of the next search. Searches become rarer, so they cost a long run almost nothing.
 pub fn next_loop_search(now: Step) -> Step {
     now.plus((now.0 / 2).clamp(1 << 12, 1 << 25))
 }
 
-/// A way round a loop that leaves every register and every word of memory as it was.
+/// A loop in which one pass leaves every register and every word of memory unchanged.
 pub struct InfiniteLoop {
-    /// The instructions on the way.
+    /// The instructions of one pass.
     instructions: BTreeMap<Address, Instruction>,
     closing_jump: Instruction,
     prints: bool,
 }
 
 impl InfiniteLoop {
-    /// Runs a copy of the machine for a while, to see if it comes back to where it is. Anything
-    /// that could bring news from outside ends the search.
+    /// Runs a copy of the machine for a while, to see whether it returns to the same state. The
+    /// search ends at any instruction that could bring in input.
     pub fn detect(machine: &Machine) -> Option<Self> {
         // An interrupt may change what the loop is waiting for.
         if machine.program().handler == ExceptionHandlerKind::Own {
             return None;
         }
         let mut copy = machine.clone();
-        let (mut passed, mut stored) = (BTreeMap::new(), Vec::new());
+        let (mut instructions, mut stored) = (BTreeMap::new(), Vec::new());
         let (mut closing_jump, mut prints): (Option<Instruction>, _) = (None, false);
         for _ in 0..(machine.steps().0 >> 10).clamp(1 << 10, 1 << 17) {
             let instruction = copy.instruction_at(copy.pc())?;
             let span = MemoryRange::accessed(&instruction, copy.effective_address(&instruction));
-            let purpose = SyscallKind::from_number(copy.cpu()[Reg::V0]);
+            let syscall = SyscallKind::from_number(copy.cpu()[Reg::V0]);
             match instruction.class {
-                InstructionClass::Load | InstructionClass::Store if copy.is_device(span.start) => {
+                Load | Store if copy.is_device(span.start) => {
                     return None;
                 }
-                InstructionClass::Store => stored.extend(span.words()),
-                InstructionClass::System if instruction.op != Op::Syscall => return None,
-                InstructionClass::System if !purpose.prints() && purpose != SyscallKind::Sleep => {
+                Store => stored.extend(span.words()),
+                System if instruction.op != Op::Syscall => return None,
+                System if !syscall.prints() && syscall != SyscallKind::Sleep => {
                     return None;
                 }
-                InstructionClass::System => prints |= purpose.prints(),
+                System => prints |= syscall.prints(),
                 _ => {}
             }
-            if !matches!(
-                copy.run(1, &mut (), &mut NullWorld),
-                MachineStop::Yielded | MachineStop::Sleep(_)
-            ) {
+            let stop = copy.run(1, &mut (), &mut NullWorld);
+            if !matches!(stop, MachineStop::Yielded | MachineStop::Sleep(_)) {
                 return None;
             }
-            passed.insert(instruction.address, instruction);
+            instructions.insert(instruction.address, instruction);
             // Of the jumps backwards, the longest closes the outermost loop.
             if backward_distance(&instruction)
                 >= closing_jump.as_ref().map_or(Some(0), backward_distance)
             {
                 closing_jump = Some(instruction);
             }
-            let is_same = |word: &Address| {
-                copy.peek(*word, AccessWidth::Word) == machine.peek(*word, AccessWidth::Word)
-            };
-            if copy.pc() == machine.pc()
-                && copy.cpu() == machine.cpu()
-                && stored.iter().all(is_same)
-            {
-                return Some(Self {
-                    instructions: passed,
-                    closing_jump: closing_jump.unwrap_or(instruction),
-                    prints,
-                });
+            if copy.has_same_state(machine, &stored) {
+                let closing_jump = closing_jump.unwrap_or(instruction);
+                return Some(Self { instructions, closing_jump, prints });
             }
         }
         None
@@ -89,14 +81,14 @@ impl InfiniteLoop {
         &self.closing_jump
     }
 
-    /// A branch that would lead somewhere else, if it ever went the other way.
-    fn exit_branch(&self, case: CheckContext<'_>) -> Option<&Instruction> {
-        let code = case.code();
+    /// A branch that would leave the loop, if it ever went the other way.
+    fn exit_branch(&self, ctx: CheckContext<'_>) -> Option<&Instruction> {
+        let code = ctx.code();
         let is_new = |address: Address| !self.instructions.contains_key(&address);
-        let mut branches = self.instructions.values().filter(|branch| {
-            matches!(branch.class, InstructionClass::Branch | InstructionClass::Likely)
-                && code.falls_through(branch)
-        });
+        let mut branches = self
+            .instructions
+            .values()
+            .filter(|branch| matches!(branch.class, Branch | Likely) && code.falls_through(branch));
         branches.rfind(|branch| branch.target().is_some_and(is_new) || is_new(code.after(branch)))
     }
 
@@ -110,54 +102,47 @@ impl InfiniteLoop {
 
 /// How many bytes back a branch or jump leads.
 fn backward_distance(jump: &Instruction) -> Option<u32> {
-    jump.address.0.checked_sub(jump.target().filter(|_| !jump.is_call())?.0)
+    jump.address.0.checked_sub(CodeScanner::jump_target(jump)?.0)
 }
 
-/// A loop that has no way out and prints nothing is how some programs stop on purpose.
-pub fn report_loop<'a>(case: CheckContext<'a>, circle: &'a InfiniteLoop) -> PendingFinding<'a> {
-    let way_out = circle.exit_branch(case);
-    let grade = if way_out.is_some() || circle.prints {
-        FindingSeverity::Mistake
-    } else {
-        FindingSeverity::Remark
-    };
+/// Reports the loop. Some programs stop on purpose in a loop that has no exit and prints nothing,
+/// so that is only a remark.
+pub fn report_loop<'a>(ctx: CheckContext<'a>, found_loop: &'a InfiniteLoop) -> PendingFinding<'a> {
+    let exit = found_loop.exit_branch(ctx);
+    let severity = if exit.is_some() || found_loop.prints { Mistake } else { Remark };
     let explain = move || {
         let report = Explanation::new("this loop can never end, as nothing in it changes");
-        let Some(test) = way_out else {
+        let Some(test) = exit else {
             return report.fix("to end the program, use `li $v0, 10` and `syscall`");
         };
         let names: Vec<_> =
-            circle.constants().iter().map(|reg| case.explainer().register(reg)).collect();
+            found_loop.constants().iter().map(|reg| ctx.explainer().register(reg)).collect();
         let stuck = (!names.is_empty()).then(|| format!("It never changes {}.", names.join(", ")));
         report
-            .detail(format!(
-                "The test at {} goes the same way every time.",
-                case.line(test.address)
-            ))
+            .detail(format!("The test at {} goes the same way every time.", ctx.line(test.address)))
             .detail(stuck)
             .fix("advance the counter or pointer inside the loop, and set it up above the label")
     };
-    case.finding(Check::Endless, grade, explain)
+    ctx.finding(Check::Endless, severity, explain)
 }
 
-/// The system call has met the end of the input, as `times` have in all.
+/// Finds a program that keeps reading after the end of the input. It has now done so `times` times.
 pub fn reads_after_end<'a>(
-    case: CheckContext<'a>,
-    footprint: &SyscallEffects,
+    ctx: CheckContext<'a>,
+    effects: &SyscallEffects,
     times: u32,
 ) -> Option<PendingFinding<'a>> {
-    let service =
-        SyscallSpec::numbered(footprint.number).filter(|_| times >= EMPTY_READS_FOR_REMARK)?;
-    let grade = if times < EMPTY_READS_FOR_MISTAKE {
-        FindingSeverity::Remark
-    } else {
-        FindingSeverity::Mistake
+    let spec = SyscallSpec::numbered(effects.number)?;
+    let severity = match times {
+        ..EMPTY_READS_FOR_REMARK => return None,
+        EMPTY_READS_FOR_REMARK..EMPTY_READS_FOR_MISTAKE => Remark,
+        _ => Mistake,
     };
     let explain = move || {
-        Explanation::new(format!("the input has ended, and {} keeps being called", service.name))
+        Explanation::new(format!("the input has ended, and {} keeps being called", spec.name))
             .detail(format!("It has found nothing {times} times. A number then reads as 0."))
             .fix("end the input with what stops the loop, or make the loop stop at 0 as well")
     };
     let cause = FindingCause::Register(Register::Pc);
-    Some(case.finding(Check::Endless, grade, explain).caused_by(cause))
+    Some(ctx.finding(Check::Endless, severity, explain).caused_by(cause))
 }

@@ -1,8 +1,8 @@
-//! Looking for mistakes in a run, from what the [`Tracker`] knows.
+//! The checks, which look for mistakes in a run from what the [`RunTracker`] knows.
 //!
-//! A check is a function from a [`CheckContext`] to a [`PendingFinding`], which first rules out what correct
-//! programs do, as a false alarm is worse than a miss. The [`MistakeChecker`] calls them, and tells each
-//! bug once. It is not part of the state that goes back in time.
+//! A check is a function from a [`CheckContext`] to a [`PendingFinding`]. It first rules out what
+//! correct programs do, because a false alarm is worse than a miss. Checks that need only the code
+//! are in `STATIC_CHECKS`, and those that run before an instruction are in `triggers`.
 
 mod address_as_value;
 mod arithmetic;
@@ -27,23 +27,23 @@ mod uninitialized;
 
 use foldhash::{HashMap, HashSet};
 
-use self::context::CheckContext;
+pub(super) use self::context::CheckContext;
 pub use self::finding::{Check, Finding, FindingSeverity};
 use self::finding::{FindingCause, PendingFinding};
 pub use self::returns::{describe_sp_error, explain_ran_off_end};
-pub use self::triggers::{has_odd_operands, needs_checking};
+pub(super) use self::triggers::is_any_triggered;
 use super::explain::Explanation;
 use super::{AddressFilter, RunTracker};
-use crate::isa::{Address, Instruction, InstructionClass, Op};
+use crate::isa::{Address, Op};
 use crate::limits;
 use crate::machine::{Machine, Step, SyscallEffects, SyscallFailure};
 
-/// More would slow every step, and nobody would read their notes.
+/// The most instructions that static checks may mark. More would slow the run down.
 const MAX_MARKED: usize = 1000;
 
 type CheckFn = for<'a> fn(CheckContext<'a>) -> Option<PendingFinding<'a>>;
 
-/// Checks that need only the code, and are told when their instruction runs.
+/// Checks that need only the code. Their findings are reported when the instruction first runs.
 const STATIC_CHECKS: [CheckFn; 9] = [
     address_as_value::labels_compared,
     address_as_value::label_as_number,
@@ -56,85 +56,55 @@ const STATIC_CHECKS: [CheckFn; 9] = [
     control_flow::falls_into_procedure,
 ];
 
-/// Checks of an instruction that is about to run, by its class.
-fn before(class: InstructionClass) -> &'static [CheckFn] {
-    match class {
-        InstructionClass::Alu
-        | InstructionClass::MulDiv
-        | InstructionClass::Branch
-        | InstructionClass::Likely
-        | InstructionClass::Trap => &[
-            address_as_value::compared,
-            address_as_value::counted_down,
-            address_as_value::computed_with,
-            strings::newline_compared,
-        ],
-        InstructionClass::Load => &[uninitialized::stack_word, dead_frames::dead_frame],
-        InstructionClass::Store => &[out_of_bounds::store, dead_frames::dead_frame],
-        InstructionClass::Float => &[float_formats::operands],
-        InstructionClass::Jump => &[returns::before_return],
-        InstructionClass::System => &[
-            returns::ran_off_end,
-            syscall_numbers::result_as_syscall_number,
-            syscall_numbers::failed_open,
-            float_formats::operands,
-            float_formats::printed_as_integer,
-            address_as_value::passed_to_syscall,
-            arithmetic::wrapped_printed,
-            input_buffers::too_small,
-        ],
-    }
-}
-
-fn filter_of(addresses: &HashSet<Address>) -> AddressFilter {
-    let mut sieve = AddressFilter::default();
-    sieve.extend(addresses.iter().copied());
-    sieve
-}
-
+/// The checker that runs all the checks, and reports each bug once. It does not go back in time
+/// with the machine, so a replay does not repeat a finding.
 pub struct MistakeChecker {
-    /// The lowest grade that halts the run.
+    /// The lowest severity that halts the run.
     halts_at: FindingSeverity,
     disabled: HashSet<Check>,
-    /// Instructions that a check of the code has something to say of, and that have not yet run.
+    /// Instructions that have a finding of a static check, and have not run yet.
     marked: HashSet<Address>,
     marked_filter: AddressFilter,
     reported: HashMap<FindingCause, FindingSeverity>,
     halt: Option<Finding>,
     notes: Vec<Finding>,
-    /// How many of the notes have been handed out as new.
+    /// How many of the notes [`Self::new_notes`] has returned.
     announced: usize,
     next_loop_search: Step,
-    /// How often the end of the input has been met, and at which step last.
-    empty_reads: (u32, Step),
+    /// How many reads have found the end of the input.
+    empty_reads: u32,
+    last_empty_read: Step,
 }
 
 impl MistakeChecker {
     pub fn new(machine: &Machine, tracker: &RunTracker, halts_at: FindingSeverity) -> Self {
         let program = machine.program();
-        let text = program.segments.iter().find(|segment| segment.contains(program.entry));
-        let is_marked = |address: &Address| {
-            machine.instruction_at(*address).is_some_and(|ref instruction| {
-                STATIC_CHECKS
-                    .iter()
-                    .any(|check| check(CheckContext { machine, tracker, instruction }).is_some())
-            })
-        };
-        let words = text.into_iter().flat_map(|text| text.words(program.endian));
+        let mut marked = HashSet::default();
         let has_source = program.source_map.iter().next().is_some();
-        let addresses = words.take_while(|_| has_source).map(|(address, _)| address);
-        let marked: HashSet<Address> = addresses.filter(is_marked).take(MAX_MARKED).collect();
+        let text = program.segments.iter().find(|segment| segment.contains(program.entry));
+        if has_source && let Some(text) = text {
+            for (address, _) in text.words(program.endian) {
+                let Some(instruction) = &machine.instruction_at(address) else { continue };
+                let ctx = CheckContext { machine, tracker, instruction };
+                if marked.len() < MAX_MARKED
+                    && STATIC_CHECKS.iter().any(|check| check(ctx).is_some())
+                {
+                    marked.insert(address);
+                }
+            }
+        }
         Self {
             halts_at,
             disabled: HashSet::default(),
-            marked_filter: filter_of(&marked),
+            marked_filter: marked.iter().copied().collect(),
             marked,
             reported: HashMap::default(),
             halt: None,
             notes: Vec::new(),
             announced: 0,
             next_loop_search: infinite_loop::next_loop_search(Step(0)),
-            empty_reads: (0, Step(0)),
+            empty_reads: 0,
+            last_empty_read: Step(0),
         }
     }
 
@@ -151,128 +121,122 @@ impl MistakeChecker {
         self.halt.is_some()
     }
 
-    /// The findings that halted nothing, in the order in which they were made.
+    /// The findings that did not halt the run, oldest first.
     pub fn notes(&self) -> &[Finding] {
         &self.notes
     }
 
-    /// Those of them that this has not given before.
+    /// The notes that have been added since the last call.
     pub fn new_notes(&mut self) -> &[Finding] {
         &self.notes[std::mem::replace(&mut self.announced, self.notes.len())..]
     }
 
-    /// The instructions that must be inspected even if they are not suspect.
+    /// The instructions that [`Self::run_static_checks`] must see.
     pub fn marked(&self) -> &AddressFilter {
         &self.marked_filter
     }
 
-    /// Judges an instruction that [`is_suspect`] or is [`Self::marked`], before it runs.
-    #[inline(never)]
-    pub fn before_instruction(
-        &mut self,
-        machine: &Machine,
-        tracker: &RunTracker,
-        instruction: &Instruction,
-    ) {
-        let case = CheckContext { machine, tracker, instruction };
-        if self.marked.remove(&instruction.address) {
-            self.marked_filter = filter_of(&self.marked);
-            STATIC_CHECKS.iter().for_each(|check| self.report(machine, check(case)));
+    /// Reports what the static checks found, if this instruction is marked, and removes its mark.
+    /// Returns whether it was marked.
+    pub(super) fn run_static_checks(&mut self, ctx: CheckContext<'_>) -> bool {
+        let address = ctx.instruction.address;
+        if !self.marked_filter.may_contain(address) || !self.marked.remove(&address) {
+            return false;
         }
-        for register in suspect_operands::watched_operands(case) {
-            self.report(machine, suspect_operands::check_operand(case, register));
+        self.marked_filter = self.marked.iter().copied().collect();
+        for check in STATIC_CHECKS {
+            self.report(ctx.machine, check(ctx));
         }
-        before(instruction.class).iter().for_each(|check| self.report(machine, check(case)));
+        true
     }
 
-    /// Judges a system call that has been made, before the tracker has learnt of it.
+    /// Checks an instruction that is about to run. The fast path makes the same two quick tests.
+    #[inline(always)]
+    pub(super) fn before_instruction(&mut self, ctx: CheckContext<'_>) {
+        let reads_watched = !(ctx.instruction.sources & ctx.tracker.watched()).is_empty();
+        if reads_watched || is_any_triggered(ctx.instruction.op, ctx) {
+            self.run_triggered_checks(ctx);
+        }
+    }
+
+    #[inline(never)]
+    fn run_triggered_checks(&mut self, ctx: CheckContext<'_>) {
+        for register in suspect_operands::watched_operands(ctx) {
+            self.report(ctx.machine, suspect_operands::check_operand(ctx, register));
+        }
+        triggers::for_each_triggered(ctx, |check| self.report(ctx.machine, check(ctx)));
+    }
+
+    /// Checks a system call that has just been made, before the tracker is updated.
     pub fn after_syscall(
         &mut self,
         machine: &Machine,
         tracker: &RunTracker,
-        footprint: &SyscallEffects,
+        effects: &SyscallEffects,
     ) {
         let Some(instruction) = &machine.instruction_at(machine.pc()) else { return };
-        let case = CheckContext { machine, tracker, instruction };
-        self.report(machine, input_buffers::overrun(case, footprint));
-        self.report(machine, strings::printed(case, footprint));
-        self.report(machine, arithmetic::malformed_input(case, footprint));
+        let ctx = CheckContext { machine, tracker, instruction };
+        self.report(machine, input_buffers::overrun(ctx, effects));
+        self.report(machine, strings::printed(ctx, effects));
+        self.report(machine, arithmetic::malformed_input(ctx, effects));
         // A step that is run again after going back does not count twice.
-        if footprint.failure == Some(SyscallFailure::EndOfInput)
-            && machine.steps() > self.empty_reads.1
-        {
-            self.empty_reads = (self.empty_reads.0.saturating_add(1), machine.steps());
-            self.report(
-                machine,
-                infinite_loop::reads_after_end(case, footprint, self.empty_reads.0),
-            );
+        let is_new_step = machine.steps() > self.last_empty_read;
+        if is_new_step && effects.failure == Some(SyscallFailure::EndOfInput) {
+            self.empty_reads = self.empty_reads.saturating_add(1);
+            self.last_empty_read = machine.steps();
+            self.report(machine, infinite_loop::reads_after_end(ctx, effects, self.empty_reads));
         }
     }
 
-    /// With delay slots, a return can be judged only once its slot has run.
-    pub fn after_delayed_jump(
-        &mut self,
-        machine: &Machine,
-        tracker: &RunTracker,
-        jump: &Instruction,
-        target: Address,
-    ) {
-        if jump.op == Op::Jr {
-            let case = CheckContext { machine, tracker, instruction: jump };
-            self.report(machine, returns::check_return(case, target));
+    /// With delayed branches, a return can be checked only after its delay slot has run.
+    pub(super) fn after_delayed_jump(&mut self, ctx: CheckContext<'_>, target: Address) {
+        if ctx.instruction.op == Op::Jr {
+            self.report(ctx.machine, returns::check_return(ctx, target));
         }
     }
 
-    /// How long the next slice may be, if [`Self::look_for_infinite_loop`] is not to come late.
+    /// The steps until [`Self::look_for_infinite_loop`] is next due.
     pub fn steps_to_loop_search(&self, machine: &Machine) -> u64 {
         self.next_loop_search.since(machine.steps()).max(1)
     }
 
-    /// Between slices, looks from time to time at whether the program is going round in a circle.
+    /// Searches for an infinite loop, if a search is due. Call it between slices.
     pub fn look_for_infinite_loop(&mut self, machine: &Machine, tracker: &RunTracker) {
         if machine.steps() >= self.next_loop_search {
             self.next_loop_search = infinite_loop::next_loop_search(machine.steps());
-            if let Some(circle) = infinite_loop::InfiniteLoop::detect(machine) {
-                let case = CheckContext { machine, tracker, instruction: circle.closing_jump() };
-                self.report(machine, Some(infinite_loop::report_loop(case, &circle)));
+            if let Some(found_loop) = infinite_loop::InfiniteLoop::detect(machine) {
+                let ctx = CheckContext { machine, tracker, instruction: found_loop.closing_jump() };
+                self.report(machine, Some(infinite_loop::report_loop(ctx, &found_loop)));
             }
         }
     }
 
-    fn report(&mut self, machine: &Machine, suspicion: Option<PendingFinding<'_>>) {
-        let Some(PendingFinding {
-            check,
-            severity: grade,
-            cause,
-            at,
-            is_intended: excuse,
-            explain,
-        }) = suspicion
+    fn report(&mut self, machine: &Machine, finding: Option<PendingFinding<'_>>) {
+        let Some(PendingFinding { check, severity, cause, at, is_intended, explain }) = finding
         else {
             return;
         };
         let causes = [cause, FindingCause::Instruction(at)];
-        let is_told = |cause| self.reported.get(cause).is_some_and(|told| *told >= grade);
-        if causes.iter().any(is_told)
+        let is_reported = |cause| self.reported.get(cause).is_some_and(|old| *old >= severity);
+        if causes.iter().any(is_reported)
             || self.halt.is_some()
             || self.disabled.contains(&check)
             || machine.program().is_system_code(at)
         {
             return;
         }
-        self.reported.extend(causes.map(|cause| (cause, grade)));
-        if excuse.is_some_and(|is_meant| is_meant()) {
+        self.reported.extend(causes.map(|cause| (cause, severity)));
+        if is_intended.is_some_and(|is_intended| is_intended()) {
             return;
         }
-        // What was only a note has now turned out to be worse.
+        // Remove an earlier note about the same bug, which has now turned out to be worse.
         let is_outdated = |note: &Finding| note.cause == cause || note.report.at == at;
         self.announced -=
             self.notes[..self.announced].iter().filter(|note| is_outdated(note)).count();
         self.notes.retain(|note| !is_outdated(note));
 
-        let finding =
-            Finding { check, severity: grade, cause, report: Explanation { at, ..explain() } };
-        if grade >= self.halts_at {
+        let finding = Finding { check, severity, cause, report: Explanation { at, ..explain() } };
+        if severity >= self.halts_at {
             self.halt = Some(finding);
         } else if self.notes.len() < limits::NOTES {
             self.notes.push(finding);

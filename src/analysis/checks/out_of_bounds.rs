@@ -1,67 +1,86 @@
-//! Loads and stores that leave the object they belong to.
+//! Checks for loads and stores outside the variable or heap block of their pointer.
 
-use super::{Check, CheckContext, FindingCause, FindingSeverity, PendingFinding, multi_array_loop};
+use super::FindingSeverity::{Mistake, Remark};
+use super::triggers::class_of;
+use super::{Check, CheckContext, FindingCause, PendingFinding, multi_array_loop};
 use crate::analysis::explain::Explanation;
 use crate::analysis::shadow::{MemoryObject, OutOfBoundsAccess, ValueTag};
-use crate::isa::{AccessWidth, Address, InstructionClass, Op, Reg};
+use crate::isa::InstructionClass::{Load, Store};
+use crate::isa::{AccessWidth, Address, Op, Reg};
 use crate::machine::MemoryRange;
 use crate::program::DataKind;
 use crate::text::count;
 
-/// The instruction is about to store outside its pointer's object.
-pub fn store(case: CheckContext<'_>) -> Option<PendingFinding<'_>> {
-    let (instruction, values) = (case.instruction, case.shadow());
-    let span = MemoryRange::accessed(instruction, case.machine.effective_address(instruction));
-    let stray = OutOfBoundsAccess::new(values.tag(instruction.rs), span, values)?;
-    // An address that is about to be a fault is better explained as one.
-    let faults = !span.start.0.is_multiple_of(span.bytes.min(4))
-        || case.machine.peek(span.start, AccessWidth::Byte).is_none();
-    if faults || stray.is_intended(instruction, values, case.static_info()) {
-        return None;
-    }
-    let explain =
-        move || explain_out_of_bounds(case, instruction.address, stray).blame(instruction.rs);
-    let suspicion =
-        case.finding(Check::Bounds, FindingSeverity::Mistake, explain).caused_by(cause(stray));
-    Some(
-        suspicion
-            .unless(move || multi_array_loop::covers_neighbours(case, instruction.address, stray)),
+/// The trigger of [`store`] and of the dead-frame check: a load or store may be outside the
+/// variable or heap block of its pointer, or in the frame of a call that has returned.
+#[inline(always)]
+pub fn may_leave_object(op: Op, ctx: CheckContext<'_>) -> bool {
+    let bytes = match (op, class_of(op)) {
+        (Op::Lw | Op::Sw | Op::Lwc1 | Op::Swc1, _) => 4,
+        (Op::Lb | Op::Lbu | Op::Sb, _) => 1,
+        (_, Load | Store) => ctx.instruction.access_size(),
+        _ => return false,
+    };
+    let span = MemoryRange::new(ctx.machine.address_for(op, ctx.instruction), bytes);
+    OutOfBoundsAccess::is_possible(
+        ctx.tag(ctx.instruction.rs),
+        span,
+        ctx.shadow(),
+        &ctx.tracker.calls,
     )
 }
 
-/// The instruction uses what was loaded from outside `pointer`'s object.
+/// Finds a store outside the object of its pointer.
+pub fn store(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+    let (instruction, shadow) = (ctx.instruction, ctx.shadow());
+    if instruction.class != Store {
+        return None; // A load is reported only when its value is used.
+    }
+    let span = MemoryRange::accessed(instruction, ctx.machine.effective_address(instruction));
+    let outside = OutOfBoundsAccess::new(shadow.tag(instruction.rs), span, shadow)?;
+    // An address that is about to be a fault is better explained as one.
+    let faults = !span.start.0.is_multiple_of(span.bytes.min(4))
+        || ctx.machine.peek(span.start, AccessWidth::Byte).is_none();
+    if faults || outside.is_intended(instruction, shadow, ctx.static_info()) {
+        return None;
+    }
+    let explain =
+        move || explain_out_of_bounds(ctx, instruction.address, outside).blame(instruction.rs);
+    let finding = ctx.finding(Check::Bounds, Mistake, explain).caused_by(cause(outside));
+    let at = instruction.address;
+    Some(finding.unless(move || multi_array_loop::covers_neighbours(ctx, at, outside)))
+}
+
+/// Reports a use of a value that was loaded from outside the object of `pointer`.
 pub fn load_used(
-    case: CheckContext<'_>,
+    ctx: CheckContext<'_>,
     loaded_at: Address,
     pointer: ValueTag,
     span: MemoryRange,
 ) -> Option<PendingFinding<'_>> {
-    let stray = OutOfBoundsAccess::new(pointer, span, case.shadow())?;
-    let own = stray.own.span();
+    let outside = OutOfBoundsAccess::new(pointer, span, ctx.shadow())?;
+    let own = outside.own.span();
     let is_zero = |offset| {
         let address = span.start.plus(offset);
         own.contains(MemoryRange::new(address, 1))
-            || case.machine.peek(address, AccessWidth::Byte) == Some(0)
+            || ctx.machine.peek(address, AccessWidth::Byte) == Some(0)
     };
     let starts_inside = own.contains(MemoryRange::new(span.start, 1));
-    let is_masked = matches!(case.instruction.op, Op::And | Op::Andi | Op::Sll | Op::Srl | Op::Sra);
-    let grade = match (0..span.bytes).all(is_zero) {
-        // A wider load than the data, which zeros or a mask make right.
-        all_zero if starts_inside && (all_zero || is_masked || is_text(stray.own)) => {
-            FindingSeverity::Remark
-        }
-        // Text with no end of its own, which counts on the zero that follows.
-        true if span.bytes == 1 && span.start == own.end() => FindingSeverity::Remark,
-        _ => FindingSeverity::Mistake,
-    };
+    let is_masked = matches!(ctx.instruction.op, Op::And | Op::Andi | Op::Sll | Op::Srl | Op::Sra);
+    let all_zero = (0..span.bytes).all(is_zero);
+    // The load is wider than the data, but zeros or a mask make the result right.
+    let is_harmless_wide_load = starts_inside && (all_zero || is_masked || is_text(outside.own));
+    // The text has no terminator of its own, and relies on the zero that follows it.
+    let is_terminator = all_zero && span.bytes == 1 && span.start == own.end();
+    let severity = if is_harmless_wide_load || is_terminator { Remark } else { Mistake };
     let explain =
-        move || explain_out_of_bounds(case, loaded_at, stray).detail(case.describe_use(loaded_at));
-    let suspicion = case.finding(Check::Bounds, grade, explain).caused_by(cause(stray));
-    Some(suspicion.unless(move || multi_array_loop::covers_neighbours(case, loaded_at, stray)))
+        move || explain_out_of_bounds(ctx, loaded_at, outside).detail(ctx.describe_use(loaded_at));
+    let finding = ctx.finding(Check::Bounds, severity, explain).caused_by(cause(outside));
+    Some(finding.unless(move || multi_array_loop::covers_neighbours(ctx, loaded_at, outside)))
 }
 
-pub fn cause(stray: OutOfBoundsAccess<'_>) -> FindingCause {
-    FindingCause::Object(stray.own.span().start)
+pub fn cause(outside: OutOfBoundsAccess<'_>) -> FindingCause {
+    FindingCause::Object(outside.own.span().start)
 }
 
 fn is_text(object: MemoryObject<'_>) -> bool {
@@ -69,10 +88,10 @@ fn is_text(object: MemoryObject<'_>) -> bool {
 }
 
 /// "`xs`", or "the block from line 4".
-pub fn object_name(case: CheckContext<'_>, object: MemoryObject<'_>) -> String {
+pub fn object_name(ctx: CheckContext<'_>, object: MemoryObject<'_>) -> String {
     match object {
         MemoryObject::Variable(variable) => format!("`{}`", variable.name),
-        MemoryObject::Block(block) => format!("the block from {}", case.line(block.made_at)),
+        MemoryObject::Block(block) => format!("the block from {}", ctx.line(block.made_at)),
     }
 }
 
@@ -85,42 +104,39 @@ fn unit_name(bytes: u32) -> &'static str {
     }
 }
 
-/// Says which object the access at `at` left, by how much, and which it hit.
+/// Explains which object the access at `at` left, by how much, and which object it reached.
 fn explain_out_of_bounds(
-    case: CheckContext<'_>,
+    ctx: CheckContext<'_>,
     at: Address,
-    stray: OutOfBoundsAccess<'_>,
+    outside: OutOfBoundsAccess<'_>,
 ) -> Explanation {
-    let OutOfBoundsAccess { own: left, span, .. } = stray;
-    let is_load = case.code().at(at).is_some_and(|access| access.class == InstructionClass::Load);
-    let (doer, verb) = (case.mnemonic(at), if is_load { "reads" } else { "writes" });
-    let (own, size) = (object_name(case, left), left.span().bytes);
+    let OutOfBoundsAccess { own: left, span, .. } = outside;
+    let is_load = ctx.code().at(at).is_some_and(|access| access.class == Load);
+    let (operation, verb) = (ctx.mnemonic(at), if is_load { "reads" } else { "writes" });
+    let (own, size) = (object_name(ctx, left), left.span().bytes);
     let into =
-        stray.hit.map(|hit| format!(", into {}", object_name(case, hit))).unwrap_or_default();
+        outside.hit.map(|hit| format!(", into {}", object_name(ctx, hit))).unwrap_or_default();
     if span.start == left.span().start
         && let MemoryObject::Variable(variable) = left
         && matches!(variable.kind, DataKind::Byte | DataKind::Half)
     {
         let letter = if variable.kind == DataKind::Byte { 'b' } else { 'h' };
-        return Explanation::new(format!(
-            "{doer} {verb} {} at {own}{into}",
-            count(span.bytes, "byte")
-        ))
-        .detail(format!("{own} is only {}.", count(size, "byte")))
-        .fix(format!("use `l{letter}` and `s{letter}` on it, or declare it with `.word`"));
+        let accessed = count(span.bytes, "byte");
+        return Explanation::new(format!("{operation} {verb} {accessed} at {own}{into}"))
+            .detail(format!("{own} is only {}.", count(size, "byte")))
+            .fix(format!("use `l{letter}` and `s{letter}` on it, or declare it with `.word`"));
     }
-    let side = if stray.is_before() { "before the start" } else { "past the end" };
+    let side = if outside.is_before() { "before the start" } else { "past the end" };
     let offset = span.start.since(left.span().start) as i32;
     let (elements, index) = (size / span.bytes, offset.div_euclid(span.bytes as i32));
-    let holds = match size.is_multiple_of(span.bytes) {
-        true => count(elements, unit_name(span.bytes)),
-        false => count(size, "byte"),
-    };
+    let bytes = count(size, "byte");
+    let is_whole = size.is_multiple_of(span.bytes);
+    let holds = if is_whole { count(elements, unit_name(span.bytes)) } else { bytes.clone() };
     let range = match elements {
         0 | 1 => String::new(),
         _ => format!(", 0 to {}", elements - 1),
     };
-    let report = Explanation::new(format!("{doer} {verb} {side} of {own}{into}"));
+    let report = Explanation::new(format!("{operation} {verb} {side} of {own}{into}"));
     let (report, fix) = match left {
         MemoryObject::Variable(_) => (
             report.detail(format!("{own} holds {holds}{range}, and this is number {index}.")),
@@ -128,28 +144,23 @@ fn explain_out_of_bounds(
         ),
         MemoryObject::Block(block) => (
             report
-                .detail(format!(
-                    "sbrk gave {}, and this is at offset {offset}.",
-                    count(size, "byte")
-                ))
-                .detail(size_was_unset(case, block.made_at)),
+                .detail(format!("sbrk gave {bytes}, and this is at offset {offset}."))
+                .detail(size_was_unset(ctx, block.made_at)),
             "sbrk takes the size in $a0, and counts bytes: 4 for each word",
         ),
     };
-    let origin = match stray.pointer {
-        ValueTag::Variable(mention) => Some(case.shadow().variables().address_of_use(mention)),
+    let origin = match outside.pointer {
+        ValueTag::Variable(label_use) => Some(ctx.shadow().variables().address_of_use(label_use)),
         _ => None,
     };
     let is_elsewhere = |place: &Address| {
-        case.program()
-            .location(*place)
-            .is_some_and(|line| Some(line) != case.program().location(at))
+        ctx.program().location(*place).is_some_and(|line| Some(line) != ctx.program().location(at))
     };
-    let origin = origin.filter(is_elsewhere).map(|place| case.line(place));
+    let origin = origin.filter(is_elsewhere).map(|place| ctx.line(place));
     let report = report.detail(origin.map(|line| format!("The address goes back to {line}.")));
     match left {
         MemoryObject::Variable(variable)
-            if variable.kind == DataKind::Space && span.bytes > 1 && !stray.is_before() =>
+            if variable.kind == DataKind::Space && span.bytes > 1 && !outside.is_before() =>
         {
             let (many, bytes) =
                 (count(size, unit_name(span.bytes)), u64::from(size) * u64::from(span.bytes));
@@ -162,12 +173,12 @@ fn explain_out_of_bounds(
     }
 }
 
-/// Says so if nothing above the `sbrk` at `made_at` sets its size.
-fn size_was_unset(case: CheckContext<'_>, made_at: Address) -> Option<String> {
-    let mut above = case.code().above(made_at);
+/// A sentence that says so, if no instruction above the `sbrk` at `made_at` sets its size.
+fn size_was_unset(ctx: CheckContext<'_>, made_at: Address) -> Option<String> {
+    let mut above = ctx.code().above(made_at);
     let setter = above.find(|above| above.destination == Some(Reg::A0))?;
-    let line = case.line(made_at);
-    case.program()
+    let line = ctx.line(made_at);
+    ctx.program()
         .is_system_code(setter.address)
         .then(|| format!("At {line}, $a0 had not been set, and still held argc."))
 }

@@ -1,4 +1,7 @@
-//! Registers that hold something doubtful, and an instruction that uses them.
+//! Checks of the operands that are unset, clobbered or flawed.
+//!
+//! Their trigger is a read of a register in `RunTracker::watched`. Floating-point operands and the
+//! arguments of system calls are checked whenever one of the other triggers is true.
 
 use super::{
     CheckContext, PendingFinding, arithmetic, clobbered_registers, dead_frames, out_of_bounds,
@@ -7,13 +10,13 @@ use super::{
 use crate::analysis::shadow::{self, ValueFlaw, ValueTag};
 use crate::isa::{InstructionClass, Op, Reg, RegSet, Register};
 
-/// The registers that the instruction reads, and that may not hold what it counts on.
-pub fn watched_operands(case: CheckContext<'_>) -> impl Iterator<Item = Register> {
-    let CheckContext { machine, tracker, instruction } = case;
+/// The registers that the instruction reads, and that may not hold the expected value.
+pub fn watched_operands(ctx: CheckContext<'_>) -> impl Iterator<Item = Register> {
+    let CheckContext { machine, tracker, instruction } = ctx;
     let mut general = instruction.sources;
     let mut floats = Vec::new();
     if instruction.op == Op::Syscall {
-        let arguments = machine.syscall_spec().map_or(&[][..], |service| service.arguments);
+        let arguments = machine.syscall_spec().map_or(&[][..], |spec| spec.arguments);
         general = arguments.iter().filter_map(|argument| argument.general()).collect();
         general |= RegSet::of(Reg::V0);
         floats.extend(arguments.iter().filter(|argument| argument.general().is_none()).take(1));
@@ -25,48 +28,49 @@ pub fn watched_operands(case: CheckContext<'_>) -> impl Iterator<Item = Register
     (general & tracker.watched()).iter().map(Register::Cpu).chain(floats)
 }
 
-pub fn check_operand(case: CheckContext<'_>, register: Register) -> Option<PendingFinding<'_>> {
+/// Runs the check that matches the register's tag.
+pub fn check_operand(ctx: CheckContext<'_>, register: Register) -> Option<PendingFinding<'_>> {
     if let Register::Cpu(reg) = register {
-        let lost = clobbered_registers::by_call(case, reg)
-            .or_else(|| clobbered_registers::by_assembler(case, reg));
-        if lost.is_some() || shadow::does_not_use(case.instruction, reg) {
-            return lost;
+        let clobbered = clobbered_registers::by_call(ctx, reg)
+            .or_else(|| clobbered_registers::by_assembler(ctx, reg));
+        if clobbered.is_some() || shadow::does_not_use(ctx.instruction, reg) {
+            return clobbered;
         }
     }
-    let here = case.instruction.address;
-    let (made_at, flaw) = match case.shadow().register(register) {
-        // Another register's word has been loaded in place of `$ra`, which the return will show.
-        ValueTag::Unset(_) if case.instruction.is_return() => return None,
+    let here = ctx.instruction.address;
+    let (made_at, flaw) = match ctx.shadow().register(register) {
+        // Another register's saved word was loaded into `$ra`. The check of returns reports that.
+        ValueTag::Unset(_) if ctx.instruction.is_return() => return None,
         ValueTag::Unset(unset) => (here, ValueFlaw::Unset(unset.register())),
         ValueTag::SyscallNumber => {
-            let set_at = case.shadow().writer(register)?;
-            (here, ValueFlaw::SyscallNumber { number: case.machine.register(register), set_at })
+            let set_at = ctx.shadow().writer(register)?;
+            (here, ValueFlaw::SyscallNumber { number: ctx.machine.register(register), set_at })
         }
-        ValueTag::Flawed(made_at) => (made_at, case.shadow().flaw(made_at)?),
+        ValueTag::Flawed(made_at) => (made_at, ctx.shadow().flaw(made_at)?),
         _ => return None,
     };
-    let suspicion = match flaw {
-        ValueFlaw::Unset(unset) => uninitialized::register(case, unset, register, made_at),
-        ValueFlaw::UnsetStack => uninitialized::stack_word_used(case, made_at),
+    let finding = match flaw {
+        ValueFlaw::Unset(unset) => uninitialized::register(ctx, unset, register, made_at),
+        ValueFlaw::UnsetStack => uninitialized::stack_word_used(ctx, made_at),
         ValueFlaw::OutOfBounds { pointer, span } => {
-            out_of_bounds::load_used(case, made_at, pointer, span)
+            out_of_bounds::load_used(ctx, made_at, pointer, span)
         }
         ValueFlaw::DeadFrame { taken_at, overwritten_at } => {
-            Some(dead_frames::dead_word_used(case, made_at, taken_at, overwritten_at))
+            Some(dead_frames::dead_word_used(ctx, made_at, taken_at, overwritten_at))
         }
-        ValueFlaw::DividedByZero => arithmetic::quotient_used(case, made_at),
-        ValueFlaw::SignExtended { from } => arithmetic::sign_used(case, made_at, from),
+        ValueFlaw::DividedByZero => arithmetic::quotient_used(ctx, made_at),
+        ValueFlaw::SignExtended { from } => arithmetic::sign_used(ctx, made_at, from),
         ValueFlaw::SyscallNumber { .. }
-            if case.syscall_kind().is_some() && register == Register::Cpu(Reg::V0) =>
+            if ctx.syscall_kind().is_some() && register == Register::Cpu(Reg::V0) =>
         {
             None
         }
         ValueFlaw::SyscallNumber { number, set_at } => {
-            Some(syscall_numbers::number_used(case, made_at, number, set_at))
+            Some(syscall_numbers::number_used(ctx, made_at, number, set_at))
         }
     };
-    let mut suspicion = suspicion?.at(made_at);
-    let explain = suspicion.explain;
-    suspicion.explain = Box::new(move || explain().blame_register(register));
-    Some(suspicion)
+    let mut finding = finding?.at(made_at);
+    let explain = finding.explain;
+    finding.explain = Box::new(move || explain().blame_register(register));
+    Some(finding)
 }

@@ -1,59 +1,70 @@
-//! The quick test that spares nearly every instruction from the checks.
+//! The table of the checks that run before an instruction, each with its trigger.
+//!
+//! A trigger is a very quick test that is false for nearly every instruction. A check runs only if
+//! its trigger is true. The fast path's filter, [`is_any_triggered`], is made from the same table,
+//! so the fast path cannot skip a check.
 
-use super::returns;
-use crate::analysis::RunTracker;
-use crate::analysis::shadow::{OutOfBoundsAccess, ValueTag, fpu_format};
-use crate::isa::{Instruction, InstructionClass, Op, Reg};
-use crate::machine::{Machine, MemoryRange};
+use super::{
+    CheckContext, CheckFn, address_as_value, arithmetic, dead_frames, float_formats, input_buffers,
+    out_of_bounds, returns, strings, syscall_numbers, uninitialized,
+};
+use crate::isa::{InstructionClass, Op, TABLE};
 
-/// Whether some check might have something to say.
-pub fn needs_checking(machine: &Machine, tracker: &RunTracker, instruction: &Instruction) -> bool {
-    !(instruction.sources & tracker.watched()).is_empty()
-        || has_odd_operands(instruction.op, machine, tracker, instruction)
+macro_rules! triggered_checks {
+    ($($trigger:path => [$($check:path),+ $(,)?];)*) => {
+        /// Whether any trigger is true. `op` is the instruction's operation. The fast loop passes
+        /// it as a constant, and the compiler then keeps only the triggers for that operation.
+        #[inline(always)]
+        pub fn is_any_triggered(op: Op, ctx: CheckContext<'_>) -> bool {
+            $($trigger(op, ctx))||*
+        }
+
+        /// Calls `run` with each check whose trigger is true.
+        pub(super) fn for_each_triggered(ctx: CheckContext<'_>, mut run: impl FnMut(CheckFn)) {
+            $(if $trigger(ctx.instruction.op, ctx) {
+                $(run($check);)+
+            })*
+        }
+    };
 }
 
-/// The same, given that it reads no register that is watched. `op` is the instruction's.
+triggered_checks! {
+    address_as_value::compares_address => [address_as_value::compared];
+    address_as_value::tests_address_for_zero => [address_as_value::counted_down];
+    address_as_value::computes_with_address => [address_as_value::computed_with];
+    strings::compares_newline => [strings::newline_compared];
+    // These two also keep a bad load off the fast path, which would not tag its result as flawed.
+    uninitialized::loads_unset_word => [uninitialized::stack_word];
+    out_of_bounds::may_leave_object => [out_of_bounds::store, dead_frames::dead_frame];
+    float_formats::may_mix_formats => [float_formats::operands];
+    returns::is_unusual_return => [returns::before_return];
+    is_system_instruction => [
+        returns::ran_off_end,
+        syscall_numbers::result_as_syscall_number,
+        syscall_numbers::failed_open,
+        float_formats::syscall_argument,
+        float_formats::printed_as_integer,
+        address_as_value::passed_to_syscall,
+        arithmetic::wrapped_printed,
+        input_buffers::too_small,
+    ];
+}
+
 #[inline(always)]
-pub fn has_odd_operands(op: Op, machine: &Machine, tracker: &RunTracker, i: &Instruction) -> bool {
-    let (values, address) = (tracker.shadow(), machine.address_for(op, i));
-    let (rs, rt) = (values.tag(i.rs), values.tag(i.rt));
-    let is_variable = |value| matches!(value, ValueTag::Variable(_));
-    let is_stray = |bytes| {
-        OutOfBoundsAccess::is_possible(rs, MemoryRange::new(address, bytes), values, &tracker.calls)
-    };
-    let is_unset = || values.is_unset_at(i.rs, address);
-    match op {
-        Op::Addi | Op::Addiu | Op::Lui | Op::Mfhi | Op::Mflo | Op::Nop => false,
-        Op::Ori | Op::Andi | Op::Or | Op::And | Op::Xor | Op::Sll | Op::Srl | Op::Sra => false,
-        Op::J | Op::Jal => false,
-        Op::Blez | Op::Bgtz | Op::Bltz | Op::Bgez => is_variable(rs),
-        Op::Sub | Op::Subu => is_variable(rt) && !is_variable(rs),
-        Op::Lw | Op::Lwc1 => is_stray(4) || is_unset(),
-        Op::Lb | Op::Lbu => is_stray(1) || is_unset(),
-        Op::Sw | Op::Swc1 => is_stray(4),
-        Op::Sb => is_stray(1),
-        Op::Add | Op::Addu => is_variable(rs) && is_variable(rt),
-        Op::Beq | Op::Bne | Op::Slt | Op::Sltu => {
-            let is_odd = |value, other: Reg| match value {
-                ValueTag::Variable(_) => match machine.cpu()[other] {
-                    // An address that has been counted down is odd, and a list's links are not.
-                    0 => machine.cpu()[i.rs] % 2 == 1,
-                    number => number < 1 << 16,
-                },
-                _ => matches!(value, ValueTag::Newline),
-            };
-            is_odd(rs, i.rt) || is_odd(rt, i.rs)
+fn is_system_instruction(op: Op, _: CheckContext<'_>) -> bool {
+    class_of(op) == InstructionClass::System
+}
+
+/// The class of an operation. For a constant `op`, the compiler works this out.
+#[inline(always)]
+pub(super) fn class_of(op: Op) -> InstructionClass {
+    const CLASSES: [InstructionClass; Op::ALL.len()] = {
+        let (mut classes, mut row) = ([InstructionClass::Alu; Op::ALL.len()], 0);
+        while row < classes.len() {
+            classes[row] = TABLE[row].class;
+            row += 1;
         }
-        Op::Slti | Op::Sltiu => is_variable(rs),
-        Op::Mul | Op::Mult | Op::Div => is_variable(rs) || is_variable(rt),
-        Op::Jr => !returns::is_clean_return(machine, tracker, i),
-        _ => match (fpu_format::binary_format(op), i.class) {
-            (Some(format), _) => !format.is_in(i.fs(), values) || !format.is_in(i.ft(), values),
-            (_, InstructionClass::Float) => !fpu_format::is_copy(op) && i.target().is_none(),
-            (_, InstructionClass::Load | InstructionClass::Store) => {
-                is_stray(i.access_size()) || is_unset()
-            }
-            (_, class) => class == InstructionClass::System,
-        },
-    }
+        classes
+    };
+    CLASSES[op as usize]
 }

@@ -1,179 +1,173 @@
-//! Explaining bad addresses.
+//! Explaining loads and stores at unaligned or unmapped addresses.
 
 use super::{Explainer, Explanation};
 use crate::isa::{AccessWidth, Address, Instruction, InstructionClass, Op, Reg};
 use crate::machine::MemoryAccessKind;
 use crate::program::DataKind;
 
-impl Explainer<'_> {
-    /// The register that the programmer gave as the base, which an expansion may hide in `$at`.
-    fn base_of(&self, access: &Instruction) -> Reg {
-        let statement = self.program().source_map.at(access.address);
-        let words = statement.into_iter().flat_map(|statement| statement.addresses());
-        let mut adds = words
-            .filter_map(|at| self.machine.instruction_at(at))
-            .filter(|part| part.op == Op::Addu);
-        match (access.rs, adds.next()) {
-            (Reg::At, Some(add)) => add.rt,
-            (Reg::At, None) if statement.is_some_and(|statement| !statement.names_at) => Reg::Zero,
-            (base, _) => base,
-        }
+/// The base register as the programmer wrote it. A pseudo-instruction may have replaced it by
+/// `$at`.
+fn base_of(explainer: Explainer<'_>, access: &Instruction) -> Reg {
+    let statement = explainer.program().source_map.at(access.address);
+    let words = statement.into_iter().flat_map(|statement| statement.addresses());
+    let mut adds = words
+        .filter_map(|at| explainer.machine.instruction_at(at))
+        .filter(|part| part.op == Op::Addu);
+    match (access.rs, adds.next()) {
+        (Reg::At, Some(add)) => add.rt,
+        (Reg::At, None) if statement.is_some_and(|statement| !statement.names_at) => Reg::Zero,
+        (base, _) => base,
     }
+}
 
-    pub(super) fn unaligned(
-        &self,
-        instruction: &Instruction,
-        address: Address,
-        width: AccessWidth,
-        access: MemoryAccessKind,
-    ) -> Explanation {
-        if self.machine.peek(address, AccessWidth::Byte).is_none() {
-            return self.unmapped(instruction, address, access);
-        }
-        let (size, base, symbols) =
-            (width.bytes(), self.base_of(instruction), &self.program().symbols);
-        let mnemonic = instruction.spec().mnemonic;
-        let report = Explanation::new(format!(
-            "`{mnemonic}` needs an address that is a multiple of {size}, and {address} is not"
-        ))
-        .blame(base);
-        if self.machine.is_device(address) {
-            let narrow = if access == MemoryAccessKind::Load { "lbu" } else { "sb" };
-            return report
-                .detail("That is a device's register, which is one byte wide.".to_owned())
-                .fix(format!("use `{narrow}` on it"));
-        }
-        match symbols.containing(address) {
-            Some(symbol)
-                if !symbol.address.is_aligned(width) && symbol.data != DataKind::String =>
-            {
-                let above = symbols.containing(symbol.address.minus(1)).map(|symbol| symbol.data);
-                let what = if above == Some(DataKind::String) {
-                    "a string"
-                } else {
-                    "data of an odd size"
-                };
-                let name = &symbol.name;
-                Explanation { culprit: None, ..report }
-                    .detail(format!(
-                        "`{name}` follows {what}, so it is not on a {} boundary.",
-                        width.name()
-                    ))
-                    .fix(format!("put `.align {}` before `{name}`", size.ilog2()))
-            }
-            Some(symbol) if matches!(symbol.data, DataKind::String | DataKind::Byte) => report
+pub(super) fn unaligned(
+    explainer: Explainer<'_>,
+    instruction: &Instruction,
+    address: Address,
+    width: AccessWidth,
+    access: MemoryAccessKind,
+) -> Explanation {
+    if explainer.machine.peek(address, AccessWidth::Byte).is_none() {
+        return unmapped(explainer, instruction, address, access);
+    }
+    let (size, base, symbols) =
+        (width.bytes(), base_of(explainer, instruction), &explainer.program().symbols);
+    let mnemonic = instruction.spec().mnemonic;
+    let report = Explanation::new(format!(
+        "`{mnemonic}` needs an address that is a multiple of {size}, and {address} is not"
+    ))
+    .blame(base);
+    if explainer.machine.is_device(address) {
+        let narrow = if access == MemoryAccessKind::Load { "lbu" } else { "sb" };
+        return report
+            .detail("That is a device's register, which is one byte wide.".to_owned())
+            .fix(format!("use `{narrow}` on it"));
+    }
+    match symbols.containing(address) {
+        Some(symbol) if !symbol.address.is_aligned(width) && symbol.data != DataKind::String => {
+            let above = symbols.containing(symbol.address.minus(1)).map(|symbol| symbol.data);
+            let what =
+                if above == Some(DataKind::String) { "a string" } else { "data of an odd size" };
+            let name = &symbol.name;
+            Explanation { culprit: None, ..report }
                 .detail(format!(
-                    "The address is {}, and `{}` holds bytes.",
-                    self.program().name_of(address),
-                    symbol.name
-                ))
-                .fix("use `lb`, `lbu` or `sb` for one character"),
-            _ if base == Reg::Sp => report
-                .detail(format!(
-                    "$sp is {}, and the offset is {}.",
-                    self.machine.cpu().address(base),
-                    instruction.imm as i32
-                ))
-                .fix("move $sp, and count offsets from it, in multiples of 4"),
-            _ => report
-                .detail(format!(
-                    "The address is {}. Addresses count bytes, not {}s.",
-                    self.program().name_of(address),
+                    "`{name}` follows {what}, so it is not on a {} boundary.",
                     width.name()
                 ))
-                .detail(self.origin(base))
-                .fix(format!(
-                    "multiply a {} index by {size} (`sll` by {}), or step a pointer by {size}",
-                    width.name(),
-                    size.ilog2()
-                )),
+                .fix(format!("put `.align {}` before `{name}`", size.ilog2()))
         }
+        Some(symbol) if matches!(symbol.data, DataKind::String | DataKind::Byte) => report
+            .detail(format!(
+                "The address is {}, and `{}` holds bytes.",
+                explainer.program().name_of(address),
+                symbol.name
+            ))
+            .fix("use `lb`, `lbu` or `sb` for one character"),
+        _ if base == Reg::Sp => report
+            .detail(format!(
+                "$sp is {}, and the offset is {}.",
+                explainer.machine.cpu().address(base),
+                instruction.imm as i32
+            ))
+            .fix("move $sp, and count offsets from it, in multiples of 4"),
+        _ => report
+            .detail(format!(
+                "The address is {}. Addresses count bytes, not {}s.",
+                explainer.program().name_of(address),
+                width.name()
+            ))
+            .detail(explainer.origin(base))
+            .fix(format!(
+                "multiply a {} index by {size} (`sll` by {}), or step a pointer by {size}",
+                width.name(),
+                size.ilog2()
+            )),
     }
+}
 
-    pub(super) fn unmapped(
-        &self,
-        instruction: &Instruction,
-        address: Address,
-        access: MemoryAccessKind,
-    ) -> Explanation {
-        let (mnemonic, base) = (instruction.spec().mnemonic, self.base_of(instruction));
-        let verb = if access == MemoryAccessKind::Load { "reads" } else { "writes" };
-        let shown = if address.0 < 0x1_0000 { address.0.to_string() } else { address.to_string() };
-        let report = Explanation::new(format!(
-            "`{mnemonic}` {verb} memory at address {shown}, where there is none"
-        ));
-        if self.machine.is_device(address) {
-            return report
-                .detail(Some("That is the memory-mapped console, which is turned off.".into()))
-                .fix("run with --mapped-io, or spim's -mapped_io");
-        }
-        match (base, access) {
-            (Reg::Zero, MemoryAccessKind::Load) => report
-                .detail(format!("A number in `{mnemonic}` is an address, not the value to load."))
-                .fix(format!(
-                    "to load the number itself, write `li {}, {}`",
-                    instruction.rt, address.0 as i32
-                )),
-            (Reg::Zero, MemoryAccessKind::Store) => {
-                report.fix("store to a label, or through a register that holds an address")
-            }
-            _ if instruction.rs == Reg::At
-                && self
-                    .machine
-                    .peek(self.machine.cpu().address(base), AccessWidth::Byte)
-                    .is_some() =>
-            {
-                report
-                    .detail(format!(
-                        "{} is an address already, and the label's address is added to it.",
-                        self.register(base)
-                    ))
-                    .fix(format!("write `0({base})`, or keep only an offset in {base}"))
-                    .blame(base)
-            }
-            _ => self.bad_pointer(report, base),
-        }
+pub(super) fn unmapped(
+    explainer: Explainer<'_>,
+    instruction: &Instruction,
+    address: Address,
+    access: MemoryAccessKind,
+) -> Explanation {
+    let (mnemonic, base) = (instruction.spec().mnemonic, base_of(explainer, instruction));
+    let verb = if access == MemoryAccessKind::Load { "reads" } else { "writes" };
+    let shown = if address.0 < 0x1_0000 { address.0.to_string() } else { address.to_string() };
+    let report = Explanation::new(format!(
+        "`{mnemonic}` {verb} memory at address {shown}, where there is none"
+    ));
+    if explainer.machine.is_device(address) {
+        return report
+            .detail(Some("That is the memory-mapped console, which is turned off.".into()))
+            .fix("run with --mapped-io, or spim's -mapped_io");
     }
-
-    /// Adds why `reg`, which should hold an address, might not.
-    pub(super) fn bad_pointer(&self, report: Explanation, reg: Reg) -> Explanation {
-        let (report, value) = (report.blame(reg), self.machine.cpu()[reg]);
-        let ran_past = |end: u32| value.wrapping_sub(end) < 0x1_0000;
-        let layout = &self.machine.config().layout;
-        match self.producer(reg) {
-            _ if reg == Reg::Sp => report
-                .detail(format!("$sp is {}, which is outside the stack.", Address(value)))
-                .detail(self.origin(reg))
-                .fix("take off the stack exactly as much as was put on"),
-            Some(load)
-                if load.class == InstructionClass::Load
-                    && !self.program().is_system_code(load.address) =>
-            {
-                let holds = if value == 0 { "a null pointer".into() } else { self.value(value) };
-                report
-                    .detail(format!(
-                        "{reg} holds {holds}. It was loaded with `{}` at {}, which gives what is stored at an address.",
-                        load.spec().mnemonic,
-                        self.line(load.address),
-                    ))
-                    .fix("`la` gives the address itself")
-            }
-            _ if ran_past(layout.data.end)
-                || ran_past(self.machine.heap().end.0.next_multiple_of(4096))
-                || ran_past(layout.data.start - 0x1_0000 * u32::from(!layout.compact)) =>
-            {
-                report
-                    .detail(format!(
-                        "{reg} has gone past the end of the data segment, to {}.",
-                        Address(value)
-                    ))
-                    .detail(self.origin(reg))
-                    .fix("check the test that should end the loop")
-            }
-            _ => report
-                .detail(format!("{reg} holds {}, which is not an address.", self.value(value)))
-                .detail(self.origin(reg))
-                .fix(format!("load an address into {reg} with `la` first")),
+    match (base, access) {
+        (Reg::Zero, MemoryAccessKind::Load) => report
+            .detail(format!("A number in `{mnemonic}` is an address, not the value to load."))
+            .fix(format!(
+                "to load the number itself, write `li {}, {}`",
+                instruction.rt, address.0 as i32
+            )),
+        (Reg::Zero, MemoryAccessKind::Store) => {
+            report.fix("store to a label, or through a register that holds an address")
         }
+        _ if instruction.rs == Reg::At
+            && explainer
+                .machine
+                .peek(explainer.machine.cpu().address(base), AccessWidth::Byte)
+                .is_some() =>
+        {
+            report
+                .detail(format!(
+                    "{} is an address already, and the label's address is added to it.",
+                    explainer.register(base)
+                ))
+                .fix(format!("write `0({base})`, or keep only an offset in {base}"))
+                .blame(base)
+        }
+        _ => bad_pointer(explainer, report, base),
+    }
+}
+
+/// Adds the likely reason why `reg` does not hold a valid address.
+pub(super) fn bad_pointer(explainer: Explainer<'_>, report: Explanation, reg: Reg) -> Explanation {
+    let (report, value) = (report.blame(reg), explainer.machine.cpu()[reg]);
+    let ran_past = |end: u32| value.wrapping_sub(end) < 0x1_0000;
+    let layout = &explainer.machine.config().layout;
+    match explainer.producer(reg) {
+        _ if reg == Reg::Sp => report
+            .detail(format!("$sp is {}, which is outside the stack.", Address(value)))
+            .detail(explainer.origin(reg))
+            .fix("take off the stack exactly as much as was put on"),
+        Some(load)
+            if load.class == InstructionClass::Load
+                && !explainer.program().is_system_code(load.address) =>
+        {
+            let holds = if value == 0 { "a null pointer".into() } else { explainer.value(value) };
+            report
+                .detail(format!(
+                    "{reg} holds {holds}. It was loaded with `{}` at {}, which gives what is stored at an address.",
+                    load.spec().mnemonic,
+                    explainer.line(load.address),
+                ))
+                .fix("`la` gives the address itself")
+        }
+        _ if ran_past(layout.data.end)
+            || ran_past(explainer.machine.heap().end.0.next_multiple_of(4096))
+            || ran_past(layout.data.start - 0x1_0000 * u32::from(!layout.compact)) =>
+        {
+            report
+                .detail(format!(
+                    "{reg} has gone past the end of the data segment, to {}.",
+                    Address(value)
+                ))
+                .detail(explainer.origin(reg))
+                .fix("check the test that should end the loop")
+        }
+        _ => report
+            .detail(format!("{reg} holds {}, which is not an address.", explainer.value(value)))
+            .detail(explainer.origin(reg))
+            .fix(format!("load an address into {reg} with `la` first")),
     }
 }

@@ -1,6 +1,6 @@
 //! Explaining faults.
 
-use super::{Explainer, Explanation};
+use super::{Explainer, Explanation, bad_address, next_instruction};
 use crate::isa::{Address, Instruction, InstructionClass, Op, OperandField, Reg, Register};
 use crate::machine::{Fault, FaultDisposition, MemoryAccessKind, SyscallFault};
 use crate::program::PseudoMeaning;
@@ -9,229 +9,231 @@ use crate::text;
 /// The code that compilers give to the trap that guards a division.
 const DIVISION_CODE: u32 = 7;
 
-impl Explainer<'_> {
-    /// Explains a fault that the machine's next instruction raises.
-    pub fn fault(&self, fault: Fault) -> Explanation {
-        let pc = self.machine.pc();
-        let i = &self.machine.instruction_at(pc).unwrap_or_else(|| Instruction::missing(pc));
-        let mnemonic = i.spec().mnemonic;
-        let report = match fault {
-            Fault::Unaligned { address, width, access } => self.unaligned(i, address, width, access),
-            Fault::UnalignedDouble { address, .. } => {
-                Explanation::new(format!("`{mnemonic}` needs an address that is a multiple of 8, and {address} is not"))
-                    .fix("put `.align 3` before the data; on the stack, keep the offset and $sp at a multiple of 8 together")
-                    .blame(i.rs)
-            }
-            Fault::FloatingPoint => Explanation::new(format!("`{mnemonic}` met a floating-point exception that FCSR enables"))
-                .fix("check its operands, or clear bits 7 to 11 of FCSR"),
-            Fault::Unmapped { address, access } => self.unmapped(i, address, access),
-            Fault::TextAccess { address, access } => {
-                let verb = if access == MemoryAccessKind::Load { "reads" } else { "writes" };
-                Explanation::new(format!("`{mnemonic}` {verb} {}, which is among the instructions", self.program().name_of(address)))
-                    .detail(Some("The mars dialect keeps loads and stores out of the text segment.".into()))
-                    .fix("put the data after `.data`")
-                    .blame(i.rs)
-            }
-            Fault::StackOverflow { .. } => self.stack_overflow(),
-            Fault::BadFetch { from } => self.bad_fetch(from),
-            Fault::Overflow => self.overflow(i),
-            Fault::Break | Fault::Trap => self.trap(i),
-            Fault::DivisionByZero => Explanation::new(format!("division by zero: {} is 0", i.rt))
-                .fix("test the divisor before dividing")
-                .blame(i.rt),
-            Fault::Reserved => Explanation::new(format!("the word {:#010x} is not an instruction", i.word))
-                .fix("keep data after `.data`, or jump over it"),
-            Fault::NoCoprocessor => Explanation::new(format!("`{mnemonic}` needs coprocessor 2, and there is none")),
-            Fault::InvalidComparison => Explanation::new(format!("`{mnemonic}` compares a value that is not a number (NaN)"))
-                .detail(Some("NaN comes from 0.0 / 0.0, from the root of a negative number, or from integer bits.".into()))
-                .fix("convert integers with `cvt.s.w` or `cvt.d.w`, and check divisors"),
-            Fault::OddDouble(register) => Explanation::new(format!("`{mnemonic}` cannot keep a double in {register}"))
-                .fix("a double takes two registers, so use $f0, $f2, $f4 and so on"),
-            Fault::UndefinedLabel => {
-                let name = self.program().unresolved.get(&pc).map_or("its label", String::as_str);
-                Explanation::new(format!("`{name}` is not defined")).fix("define the label, or mend its spelling")
-            }
-            Fault::Service(fault) => self.syscall_fault(fault),
-        };
-        let at = match fault {
-            Fault::BadFetch { from } => from.unwrap_or(pc),
-            _ => pc,
-        };
-        let endless = self.machine.disposition(fault) == FaultDisposition::Endless;
-        Explanation { at, ..report }.detail(
-            endless.then(|| "This exception would repeat for ever, so the run ends here.".into()),
-        )
-    }
-
-    fn stack_overflow(&self) -> Explanation {
-        let layout = &self.machine.config().layout;
-        let report = Explanation::new(format!(
-            "stack overflow: the stack has outgrown its {} KiB",
-            (layout.stack.end - layout.stack.start) / 1024
-        ));
-        let Some(calls) = self.tracker.map(|tracker| &tracker.calls) else {
-            return report.fix(
-                "give recursion a base case that it reaches, and put $sp back before each return",
-            );
-        };
-        // The call that is on the stack most often, even if others come between.
-        let mut counts = std::collections::BTreeMap::new();
-        calls.repeated_frames().for_each(|(frame, n)| {
-            *counts.entry((frame.call_site, frame.procedure)).or_insert(0) += n
-        });
-        match counts.into_iter().max_by_key(|(_, count)| *count).filter(|(_, count)| *count > 10) {
-            Some(((site, procedure), count)) => report
-                .detail(format!(
-                    "The call of `{}` at {} has been made {} without returning.",
-                    self.program().name_of(procedure),
-                    self.line(site),
-                    text::count(count, "time"),
-                ))
-                .fix("give the recursion a base case, and make each call come closer to it"),
-            None => report
-                .detail(self.origin(Reg::Sp))
-                .fix("add back to $sp whatever a loop takes from it")
-                .blame(Reg::Sp),
+/// Explains a fault that the machine's next instruction raises.
+pub fn explain(explainer: Explainer<'_>, fault: Fault) -> Explanation {
+    let pc = explainer.machine.pc();
+    let i = &explainer.machine.instruction_at(pc).unwrap_or_else(|| Instruction::missing(pc));
+    let mnemonic = i.spec().mnemonic;
+    let report = match fault {
+        Fault::Unaligned { address, width, access } => bad_address::unaligned(explainer, i, address, width, access),
+        Fault::UnalignedDouble { address, .. } => {
+            Explanation::new(format!("`{mnemonic}` needs an address that is a multiple of 8, and {address} is not"))
+                .fix("put `.align 3` before the data; on the stack, keep the offset and $sp at a multiple of 8 together")
+                .blame(i.rs)
         }
-    }
-
-    fn bad_fetch(&self, from: Option<Address>) -> Explanation {
-        let target = self.machine.pc();
-        let report = Explanation::new(format!(
-            "a jump to {}, where there is no instruction",
-            self.program().name_of(target)
-        ));
-        let in_data = self
-            .program()
-            .symbols
-            .containing(target)
-            .is_some_and(|symbol| !symbol.segment.is_text());
-        let report = report.detail(in_data.then(|| "That address is in the data segment.".into()));
-        match from.and_then(|from| self.machine.instruction_at(from)) {
-            Some(jump) if jump.is_return() => report
-                .detail(format!("{} is not a return address.", self.register(Reg::Ra)))
-                .detail(self.origin(Reg::Ra))
-                .fix("enter a procedure with `jal`, and restore $ra from the word where it was saved")
-                .blame(Reg::Ra),
-            Some(jump) if matches!(jump.op, Op::Jr | Op::Jalr) => report
-                .detail(self.origin(jump.rs))
-                .fix(format!("{} must hold the address of a label in `.text`", jump.rs))
-                .blame(jump.rs),
-            _ => report.fix("jump only to labels that follow `.text`"),
+        Fault::FloatingPoint => Explanation::new(format!("`{mnemonic}` met a floating-point exception that FCSR enables"))
+            .fix("check its operands, or clear bits 7 to 11 of FCSR"),
+        Fault::Unmapped { address, access } => bad_address::unmapped(explainer, i, address, access),
+        Fault::TextAccess { address, access } => {
+            let verb = if access == MemoryAccessKind::Load { "reads" } else { "writes" };
+            Explanation::new(format!("`{mnemonic}` {verb} {}, which is among the instructions", explainer.program().name_of(address)))
+                .detail(Some("The mars dialect keeps loads and stores out of the text segment.".into()))
+                .fix("put the data after `.data`")
+                .blame(i.rs)
         }
-    }
+        Fault::StackOverflow { .. } => stack_overflow(explainer),
+        Fault::BadFetch { from } => bad_fetch(explainer, from),
+        Fault::Overflow => overflow(explainer, i),
+        Fault::Break | Fault::Trap => trap(explainer, i),
+        Fault::DivisionByZero => Explanation::new(format!("division by zero: {} is 0", i.rt))
+            .fix("test the divisor before dividing")
+            .blame(i.rt),
+        Fault::Reserved => Explanation::new(format!("the word {:#010x} is not an instruction", i.word))
+            .fix("keep data after `.data`, or jump over it"),
+        Fault::NoCoprocessor => Explanation::new(format!("`{mnemonic}` needs coprocessor 2, and there is none")),
+        Fault::InvalidComparison => Explanation::new(format!("`{mnemonic}` compares a value that is not a number (NaN)"))
+            .detail(Some("NaN comes from 0.0 / 0.0, from the root of a negative number, or from integer bits.".into()))
+            .fix("convert integers with `cvt.s.w` or `cvt.d.w`, and check divisors"),
+        Fault::OddDouble(register) => Explanation::new(format!("`{mnemonic}` cannot keep a double in {register}"))
+            .fix("a double takes two registers, so use $f0, $f2, $f4 and so on"),
+        Fault::UndefinedLabel => {
+            let name = explainer.program().unresolved.get(&pc).map_or("its label", String::as_str);
+            Explanation::new(format!("`{name}` is not defined")).fix("define the label, or mend its spelling")
+        }
+        Fault::Service(fault) => syscall_fault(explainer, fault),
+    };
+    let at = match fault {
+        Fault::BadFetch { from } => from.unwrap_or(pc),
+        _ => pc,
+    };
+    let endless = explainer.machine.disposition(fault) == FaultDisposition::Endless;
+    Explanation { at, ..report }.detail(
+        endless.then(|| "This exception would repeat for ever, so the run ends here.".into()),
+    )
+}
 
-    fn overflow(&self, i: &Instruction) -> Explanation {
-        let (left, right) = (self.machine.cpu()[i.rs] as i32, self.machine.cpu()[i.rt] as i32);
-        let (right, shown) = match i.op {
-            Op::Addi => (i.imm as i32, (i.imm as i32).to_string()),
-            _ => (right, format!("{} ({right})", i.rt)),
-        };
-        let (sign, exact) = match i.op {
-            Op::Sub => ('-', i64::from(left) - i64::from(right)),
-            _ => ('+', i64::from(left) + i64::from(right)),
-        };
-        let larger = if i.op == Op::Addi || left.unsigned_abs() >= right.unsigned_abs() {
-            i.rs
-        } else {
-            i.rt
-        };
-        Explanation::new("arithmetic overflow")
-            .detail(format!("{} ({left}) {sign} {shown} is {exact}, which does not fit in a signed word.", i.rs))
-            .fix(format!("if the value is meant to wrap round, use `{}u`; if not, look for a loop that runs too long", i.spec().mnemonic))
-            .blame(larger)
+fn stack_overflow(explainer: Explainer<'_>) -> Explanation {
+    let layout = &explainer.machine.config().layout;
+    let report = Explanation::new(format!(
+        "stack overflow: the stack has outgrown its {} KiB",
+        (layout.stack.end - layout.stack.start) / 1024
+    ));
+    let Some(calls) = explainer.tracker.map(|tracker| &tracker.calls) else {
+        return report.fix(
+            "give recursion a base case that it reaches, and put $sp back before each return",
+        );
+    };
+    // The call that is on the stack most often, even if others come between.
+    let mut counts = std::collections::BTreeMap::new();
+    for (frame, repeats) in calls.repeated_frames() {
+        *counts.entry((frame.call_site, frame.procedure)).or_insert(0) += repeats;
     }
+    match counts.into_iter().max_by_key(|(_, count)| *count).filter(|(_, count)| *count > 10) {
+        Some(((site, procedure), count)) => report
+            .detail(format!(
+                "The call of `{}` at {} has been made {} without returning.",
+                explainer.program().name_of(procedure),
+                explainer.line(site),
+                text::count(count, "time"),
+            ))
+            .fix("give the recursion a base case, and make each call come closer to it"),
+        None => report
+            .detail(explainer.origin(Reg::Sp))
+            .fix("add back to $sp whatever a loop takes from it")
+            .blame(Reg::Sp),
+    }
+}
 
-    fn trap(&self, i: &Instruction) -> Explanation {
-        let intent = self.program().source_map.at(i.address).map(|statement| statement.intent);
-        let by_zero = |divisor: Reg, sum: String| {
-            Explanation::new("division by zero")
-                .detail(sum)
-                .detail(self.origin(divisor))
-                .fix("test the divisor before dividing")
-                .blame(divisor)
-        };
-        match intent {
-            Some(PseudoMeaning::Divide { dividend, divisor }) => by_zero(
-                divisor,
-                format!("{} is divided by {}.", self.register(dividend), self.register(divisor)),
+fn bad_fetch(explainer: Explainer<'_>, from: Option<Address>) -> Explanation {
+    let target = explainer.machine.pc();
+    let report = Explanation::new(format!(
+        "a jump to {}, where there is no instruction",
+        explainer.program().name_of(target)
+    ));
+    let in_data = explainer
+        .program()
+        .symbols
+        .containing(target)
+        .is_some_and(|symbol| !symbol.segment.is_text());
+    let report = report.detail(in_data.then(|| "That address is in the data segment.".into()));
+    match from.and_then(|from| explainer.machine.instruction_at(from)) {
+        Some(jump) if jump.is_return() => report
+            .detail(format!("{} is not a return address.", explainer.register(Reg::Ra)))
+            .detail(explainer.origin(Reg::Ra))
+            .fix("enter a procedure with `jal`, and restore $ra from the word where it was saved")
+            .blame(Reg::Ra),
+        Some(jump) if matches!(jump.op, Op::Jr | Op::Jalr) => report
+            .detail(explainer.origin(jump.rs))
+            .fix(format!("{} must hold the address of a label in `.text`", jump.rs))
+            .blame(jump.rs),
+        _ => report.fix("jump only to labels that follow `.text`"),
+    }
+}
+
+fn overflow(explainer: Explainer<'_>, i: &Instruction) -> Explanation {
+    let (left, right) =
+        (explainer.machine.cpu()[i.rs] as i32, explainer.machine.cpu()[i.rt] as i32);
+    let (right, shown) = match i.op {
+        Op::Addi => (i.imm as i32, (i.imm as i32).to_string()),
+        _ => (right, format!("{} ({right})", i.rt)),
+    };
+    let (sign, exact) = match i.op {
+        Op::Sub => ('-', i64::from(left) - i64::from(right)),
+        _ => ('+', i64::from(left) + i64::from(right)),
+    };
+    let larger =
+        if i.op == Op::Addi || left.unsigned_abs() >= right.unsigned_abs() { i.rs } else { i.rt };
+    Explanation::new("arithmetic overflow")
+        .detail(format!("{} ({left}) {sign} {shown} is {exact}, which does not fit in a signed word.", i.rs))
+        .fix(format!("if the value is meant to wrap round, use `{}u`; if not, look for a loop that runs too long", i.spec().mnemonic))
+        .blame(larger)
+}
+
+fn trap(explainer: Explainer<'_>, i: &Instruction) -> Explanation {
+    let intent = explainer.program().source_map.at(i.address).map(|statement| statement.intent);
+    let by_zero = |divisor: Reg, sum: String| {
+        Explanation::new("division by zero")
+            .detail(sum)
+            .detail(explainer.origin(divisor))
+            .fix("test the divisor before dividing")
+            .blame(divisor)
+    };
+    match intent {
+        Some(PseudoMeaning::Divide { dividend, divisor }) => by_zero(
+            divisor,
+            format!(
+                "{} is divided by {}.",
+                explainer.register(dividend),
+                explainer.register(divisor)
             ),
-            _ if i.op == Op::Teq && OperandField::TrapCode.extract(i.word) == DIVISION_CODE => {
-                by_zero(i.rs, format!("The divisor is {}.", self.register(i.rs)))
-            }
-            Some(PseudoMeaning::Multiply) => {
-                let product = self.machine.cpu().product() as i64;
-                Explanation::new("multiplication overflow")
-                    .detail(format!("The product, {product}, does not fit in a word."))
-                    .fix("use `mult`, and take the two halves with `mfhi` and `mflo`")
-            }
-            _ if i.op == Op::Break => Explanation::new("the program reached a `break` instruction"),
-            _ => Explanation::new(format!("`{}` trapped", i.spec().mnemonic))
-                .detail(format!(
-                    "Its condition holds: {}.",
-                    self.fill_in(i, i.spec().effect.trim_start_matches("trap if "))
-                ))
-                .blame(i.rs),
+        ),
+        _ if i.op == Op::Teq && OperandField::TrapCode.extract(i.word) == DIVISION_CODE => {
+            by_zero(i.rs, format!("The divisor is {}.", explainer.register(i.rs)))
         }
+        Some(PseudoMeaning::Multiply) => {
+            let product = explainer.machine.cpu().product() as i64;
+            Explanation::new("multiplication overflow")
+                .detail(format!("The product, {product}, does not fit in a word."))
+                .fix("use `mult`, and take the two halves with `mfhi` and `mflo`")
+        }
+        _ if i.op == Op::Break => Explanation::new("the program reached a `break` instruction"),
+        _ => Explanation::new(format!("`{}` trapped", i.spec().mnemonic))
+            .detail(format!(
+                "Its condition holds: {}.",
+                next_instruction::trap_condition(explainer, i).plain(explainer.program())
+            ))
+            .blame(i.rs),
     }
+}
 
-    fn syscall_fault(&self, fault: SyscallFault) -> Explanation {
-        let name = self.machine.syscall_spec().map_or("syscall", |service| service.name);
-        let cpu = self.machine.cpu();
-        match fault {
-            SyscallFault::Unknown => Explanation::new(format!("there is no system call {}", cpu[Reg::V0] as i32))
-                .detail(self.origin(Reg::V0))
-                .fix("put the service's number in $v0 just before `syscall`; an earlier call may have replaced it")
-                .blame(Reg::V0),
-            SyscallFault::BadPointer { pointer, address } => self.bad_buffer(name, pointer, address),
-            SyscallFault::NegativeSize => Explanation::new(format!("sbrk cannot allocate {} bytes", cpu[Reg::A0] as i32))
-                .detail(self.origin(Reg::A0))
-                .fix("the size in $a0 must not be negative")
-                .blame(Reg::A0),
-            SyscallFault::OutOfMemory => {
-                let heap = self.machine.heap();
-                Explanation::new(format!("out of memory: sbrk cannot allocate {}", text::count(cpu[Reg::A0], "more byte")))
-                    .detail(format!("The heap holds {} already.", text::count(heap.end.since(heap.start), "byte")))
-                    .fix("check the size in $a0, and that the loop which allocates comes to an end")
-                    .blame(Reg::A0)
-            }
-            SyscallFault::NotANumber => Explanation::new(format!("{name} was given something that is not such a number"))
-                .fix("in the mars dialect, type one number on the line and nothing else"),
-            SyscallFault::EndOfInput => Explanation::new(format!("{name} met the end of input"))
-                .fix("give the program as many lines of input as it reads"),
-            SyscallFault::BadBound => Explanation::new(format!("{name} needs an upper bound above 0"))
-                .detail(format!("The bound is {}.", self.register(Reg::A1)))
-                .fix("put the bound in $a1; $a0 names the stream")
-                .blame(Reg::A1),
+fn syscall_fault(explainer: Explainer<'_>, fault: SyscallFault) -> Explanation {
+    let name = explainer.machine.syscall_spec().map_or("syscall", |service| service.name);
+    let cpu = explainer.machine.cpu();
+    match fault {
+        SyscallFault::Unknown => Explanation::new(format!("there is no system call {}", cpu[Reg::V0] as i32))
+            .detail(explainer.origin(Reg::V0))
+            .fix("put the service's number in $v0 just before `syscall`; an earlier call may have replaced it")
+            .blame(Reg::V0),
+        SyscallFault::BadPointer { pointer, address } => bad_buffer(explainer, name, pointer, address),
+        SyscallFault::NegativeSize => Explanation::new(format!("sbrk cannot allocate {} bytes", cpu[Reg::A0] as i32))
+            .detail(explainer.origin(Reg::A0))
+            .fix("the size in $a0 must not be negative")
+            .blame(Reg::A0),
+        SyscallFault::OutOfMemory => {
+            let heap = explainer.machine.heap();
+            Explanation::new(format!("out of memory: sbrk cannot allocate {}", text::count(cpu[Reg::A0], "more byte")))
+                .detail(format!("The heap holds {} already.", text::count(heap.end.since(heap.start), "byte")))
+                .fix("check the size in $a0, and that the loop which allocates comes to an end")
+                .blame(Reg::A0)
         }
+        SyscallFault::NotANumber => Explanation::new(format!("{name} was given something that is not such a number"))
+            .fix("in the mars dialect, type one number on the line and nothing else"),
+        SyscallFault::EndOfInput => Explanation::new(format!("{name} met the end of input"))
+            .fix("give the program as many lines of input as it reads"),
+        SyscallFault::BadBound => Explanation::new(format!("{name} needs an upper bound above 0"))
+            .detail(format!("The bound is {}.", explainer.register(Reg::A1)))
+            .fix("put the bound in $a1; $a0 names the stream")
+            .blame(Reg::A1),
     }
+}
 
-    fn bad_buffer(&self, service: &str, pointer: Register, address: Address) -> Explanation {
-        let reg = pointer.general().unwrap_or(Reg::A0);
-        let value = self.machine.cpu()[reg];
-        if value != address.0 {
-            return Explanation::new(format!("{service} ran off the end of memory, at {address}"))
-                .detail(format!("It began at {}.", self.register(reg)))
-                .fix("check the length, or that the string ends with a zero byte")
-                .blame(reg);
+fn bad_buffer(
+    explainer: Explainer<'_>,
+    service: &str,
+    pointer: Register,
+    address: Address,
+) -> Explanation {
+    let reg = pointer.general().unwrap_or(Reg::A0);
+    let value = explainer.machine.cpu()[reg];
+    if value != address.0 {
+        return Explanation::new(format!("{service} ran off the end of memory, at {address}"))
+            .detail(format!("It began at {}.", explainer.register(reg)))
+            .fix("check the length, or that the string ends with a zero byte")
+            .blame(reg);
+    }
+    let report = Explanation::new(format!("{service} needs an address in {reg}"));
+    let was_loaded = explainer.producer(reg).is_some_and(|producer| {
+        producer.class == InstructionClass::Load && producer.access_size() == 4
+    });
+    match char::from_u32(value).filter(|c| c.is_ascii_graphic() || matches!(c, ' ' | '\n' | '\t')) {
+        _ if service != "print_string" || was_loaded || value == 0 => {
+            bad_address::bad_pointer(explainer, report, reg)
         }
-        let report = Explanation::new(format!("{service} needs an address in {reg}"));
-        let was_loaded = self.producer(reg).is_some_and(|producer| {
-            producer.class == InstructionClass::Load && producer.access_size() == 4
-        });
-        match char::from_u32(value)
-            .filter(|c| c.is_ascii_graphic() || matches!(c, ' ' | '\n' | '\t'))
-        {
-            _ if service != "print_string" || was_loaded || value == 0 => {
-                self.bad_pointer(report, reg)
-            }
-            Some(c) => report
-                .detail(format!("{reg} holds the character {c:?} ({value}), not an address."))
-                .fix("print_char is service 11, and print_int is service 1")
-                .blame(reg),
-            None => self
-                .bad_pointer(report, reg)
-                .fix("load the string's address with `la`; print_int is service 1"),
-        }
+        Some(c) => report
+            .detail(format!("{reg} holds the character {c:?} ({value}), not an address."))
+            .fix("print_char is service 11, and print_int is service 1")
+            .blame(reg),
+        None => bad_address::bad_pointer(explainer, report, reg)
+            .fix("load the string's address with `la`; print_int is service 1"),
     }
 }

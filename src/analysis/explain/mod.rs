@@ -1,17 +1,24 @@
-//! Putting what the machine does, and what went wrong, into a student's words.
+//! Explanations for students of what the machine does, and of what went wrong.
 
 mod bad_address;
 mod call_stack;
 mod fault;
+mod instruction_effect;
 mod next_instruction;
+mod phrase;
 mod procedure_registers;
+
+pub use call_stack::StackExplainer;
+pub use instruction_effect::{AssignmentSource, InstructionEffect};
+pub use phrase::Phrase;
 
 pub use procedure_registers::ProcedureRegisters;
 
+use self::phrase::phrase;
 use super::RunTracker;
 use super::shadow::ValueTag;
 use crate::isa::{AccessWidth, Address, Instruction, Op, Reg, Register};
-use crate::machine::Machine;
+use crate::machine::{Fault, Machine};
 use crate::program::{DataKind, Program, ScalarFormat};
 use crate::text::escape_controls;
 
@@ -25,7 +32,7 @@ pub struct Explanation {
     /// The values, and the likely cause.
     pub details: Vec<String>,
     pub fix: Option<String>,
-    /// The register whose value was bad, for going back to where it came from.
+    /// The register with the bad value. The debugger can go back to where that value came from.
     pub culprit: Option<Register>,
 }
 
@@ -58,39 +65,64 @@ impl Explanation {
             let line: String = program.sources.line(location).trim().chars().take(200).collect();
             text += &format!("{:>5} | {line}\n", location.line);
         }
-        for line in
-            self.details.iter().cloned().chain(self.fix.iter().map(|fix| format!("fix: {fix}")))
-        {
-            text += &format!("  {line}\n");
+        for detail in &self.details {
+            text += &format!("  {detail}\n");
+        }
+        if let Some(fix) = &self.fix {
+            text += &format!("  fix: {fix}\n");
         }
         escape_controls(&text).into_owned()
     }
 }
 
-/// A machine to be explained, with its tracker if it has been followed.
+/// The source of explanations: a machine, with its tracker if the run has been tracked.
 #[derive(Clone, Copy)]
 pub struct Explainer<'a> {
     pub machine: &'a Machine,
     pub tracker: Option<&'a RunTracker>,
 }
 
-impl Explainer<'_> {
-    fn program(&self) -> &Program {
+impl<'a> Explainer<'a> {
+    /// Explains a fault that the machine's next instruction raises.
+    pub fn fault(self, fault: Fault) -> Explanation {
+        fault::explain(self, fault)
+    }
+
+    /// What the next instruction will do.
+    pub fn next_effect(self) -> InstructionEffect {
+        next_instruction::effect(self)
+    }
+
+    /// What the next instruction will do, as plain text.
+    pub fn next(self) -> String {
+        self.next_effect().into_phrase().plain(self.program())
+    }
+
+    pub fn stack(self) -> StackExplainer<'a> {
+        StackExplainer(self)
+    }
+
+    fn program(self) -> &'a Program {
         self.machine.program()
     }
 
     /// A value as a student would think of it: a label, an address or a number.
     pub fn value(&self, value: u32) -> String {
-        let layout = &self.machine.config().layout;
-        if layout.compact
-            || (value as i32).unsigned_abs() < 1 << 20 && !self.machine.is_device(Address(value))
-        {
-            return (value as i32).to_string();
+        self.value_phrase(value).plain(self.program())
+    }
+
+    fn value_phrase(&self, value: u32) -> Phrase {
+        let (machine, address) = (self.machine, Address(value));
+        let is_small = (value as i32).unsigned_abs() < 1 << 20;
+        let is_memory = machine.peek(address, AccessWidth::Byte).is_some();
+        let is_address =
+            machine.is_device(address) || is_memory && !is_small && value != i32::MAX as u32;
+        // In the compact memory maps, addresses are small numbers too.
+        if is_address && !machine.config().layout.compact {
+            address.into()
+        } else {
+            (value as i32).into()
         }
-        let is_address = self.machine.peek(Address(value), AccessWidth::Byte).is_some()
-            && value != i32::MAX as u32
-            || self.machine.is_device(Address(value));
-        if is_address { self.program().name_of(Address(value)) } else { (value as i32).to_string() }
     }
 
     /// The element of this kind that is stored at an address, if it is a number or a character.
@@ -108,15 +140,19 @@ impl Explainer<'_> {
         Some(ScalarFormat::for_kind(kind).format(bits.into(), width.bytes()))
     }
 
-    /// "$t0 (3)", or just "0".
+    /// A register with its value, as in "$t0 (3)". `$zero` is just "0".
     pub(super) fn register(&self, reg: Reg) -> String {
+        self.operand(reg).plain(self.program())
+    }
+
+    fn operand(&self, reg: Reg) -> Phrase {
         match reg {
             Reg::Zero => "0".into(),
-            _ => format!("{reg} ({})", self.value(self.machine.cpu()[reg])),
+            _ => phrase![Register::Cpu(reg), " (", self.value_phrase(self.machine.cpu()[reg]), ")"],
         }
     }
 
-    /// "line 5", with the file's name if that is not where the machine is.
+    /// The line of an address, as in "line 5". It names the file if that is not the current one.
     pub(super) fn line(&self, address: Address) -> String {
         let here = self
             .program()
@@ -130,8 +166,8 @@ impl Explainer<'_> {
         }
     }
 
-    /// The instruction that gave `reg` its value. Without a tracker, only the straight run of
-    /// code above is searched.
+    /// The instruction that gave `reg` its value. Without a tracker, only the current basic block
+    /// is searched.
     fn producer(&self, reg: Reg) -> Option<Instruction> {
         if let Some(tracker) = self.tracker {
             return self.machine.instruction_at(tracker.writer(reg)?);
@@ -149,7 +185,7 @@ impl Explainer<'_> {
         None
     }
 
-    /// "$t0 was set at line 5", if that is known.
+    /// A sentence such as "$t0 was set at line 5.", if the origin of the value is known.
     pub(super) fn origin(&self, reg: Reg) -> Option<String> {
         match self.producer(reg).filter(|producer| !self.program().is_system_code(producer.address))
         {
@@ -158,10 +194,11 @@ impl Explainer<'_> {
             None if matches!(reg, Reg::Sp | Reg::Gp) => None,
             None => {
                 let is_unset = matches!(self.tracker?.shadow().tag(reg), ValueTag::Unset(_));
-                Some(match self.program().finish.is_some() && !is_unset {
-                    true => format!("The test gave {reg} that value."),
-                    false => format!("The program never gave {reg} a value."),
-                })
+                if self.program().finish.is_some() && !is_unset {
+                    Some(format!("The test gave {reg} that value."))
+                } else {
+                    Some(format!("The program never gave {reg} a value."))
+                }
             }
         }
     }

@@ -1,12 +1,15 @@
-//! One line on what the next instruction will do, with live values.
+//! Working out the [`InstructionEffect`] of the next instruction.
 
-use super::Explainer;
-use crate::isa::{FReg, Instruction, InstructionClass, Op, OperandField, Reg, RegSet, Register};
+use super::InstructionEffect::{self, Other};
+use super::phrase::{Phrase, PhrasePart, phrase};
+use super::{AssignmentSource, Explainer};
+use crate::isa::InstructionClass::{Branch, Jump, Likely, Load, Store, Trap};
+use crate::isa::{FReg, Instruction, Op, OperandField, Reg, RegSet, Register};
 use crate::machine::number_format::{self, TrailingZeros};
 use crate::machine::{Machine, MachineObserver, MachineStop, NullWorld, RetiredInstruction};
 use crate::program::{ComparisonOperand, ComparisonOperator, PseudoMeaning};
 
-/// Notes whether an instruction that is tried out branches.
+/// An observer that records whether an instruction branched.
 struct BranchTakenObserver(bool);
 
 impl MachineObserver for BranchTakenObserver {
@@ -16,219 +19,231 @@ impl MachineObserver for BranchTakenObserver {
 }
 
 fn float(machine: &Machine, reg: FReg, is_double: bool) -> String {
-    let (value, digits) = if is_double {
-        (machine.cpu().double(reg), 12)
-    } else {
-        (machine.cpu().single(reg).into(), 7)
-    };
+    let cpu = machine.cpu();
+    let (value, digits) =
+        if is_double { (cpu.double(reg), 12) } else { (cpu.single(reg).into(), 7) };
     number_format::c_general(value, digits, TrailingZeros::Trim)
 }
 
-impl Explainer<'_> {
-    /// Tries the next instruction on a copy of the machine, and says what came of it.
-    pub fn next(&self) -> String {
-        if self.machine.interrupt_is_due() {
-            return "an interrupt: the handler runs before this instruction".into();
-        }
-        let (mut after, mut taken) = (self.machine.clone(), BranchTakenObserver(false));
-        let stop = after.run(1, &mut taken, &mut NullWorld);
-        let i = match (stop, self.machine.instruction_at(self.machine.pc())) {
-            (MachineStop::Fault(fault), _) => return format!("fault: {}", self.fault(fault).title),
-            (_, Some(instruction)) => instruction,
-            (_, None) => return "the program ends here".into(),
-        };
-        after.finish_loads();
-        let effect = i.spec().effect;
-        match (i.class, effect.split_once(" = ")) {
-            (InstructionClass::Branch | InstructionClass::Likely, _) => self.branch(&i, taken.0),
-            (InstructionClass::Jump, _) => self.jump(&i),
-            (InstructionClass::Trap, _) => format!(
-                "no trap, because it is false that {}",
-                self.fill_in(&i, effect.trim_start_matches("trap if "))
-            ),
-            (InstructionClass::Store, Some((place, value))) => {
-                format!("{} ← {}", self.fill_in(&i, place), self.fill_in(&i, value))
-            }
-            (_, Some((_, formula))) => self.assignment(&i, formula, &after),
-            _ if i.op == Op::Syscall => self.system_call(),
-            _ => effect.into(),
-        }
+/// Runs the next instruction on a copy of the machine, and describes what it did.
+pub fn effect(explainer: Explainer<'_>) -> InstructionEffect {
+    let machine = explainer.machine;
+    if machine.interrupt_is_due() {
+        return Other("an interrupt: the handler runs before this instruction".into());
     }
-
-    /// Replaces the names of operands in part of an instruction's effect by their values.
-    pub(super) fn fill_in(&self, i: &Instruction, template: &str) -> String {
-        let operand = |word: &str| {
-            if word == "address" {
-                return Some(self.program().name_of(self.machine.effective_address(i)));
-            }
-            let field = *i.spec().fields.iter().find(|field| field.name() == word)?;
-            Some(match (field, field.register(i.word)) {
-                (OperandField::Flag, _) => {
-                    let flag = field.extract(i.word);
-                    format!("flag {flag} ({})", u8::from(self.machine.cpu().flag(flag)))
-                }
-                (_, Some(Register::Cpu(reg))) => self.register(reg),
-                (_, Some(Register::Fpu(reg))) if i.spec().mnemonic.ends_with(".w") => {
-                    format!("{reg} ({})", self.machine.cpu()[reg] as i32)
-                }
-                (_, Some(Register::Fpu(reg))) => {
-                    format!("{reg} ({})", float(self.machine, reg, field.is_double()))
-                }
-                (_, Some(register)) => register.name(),
-                (OperandField::ExtSize | OperandField::InsSize, _) => i.field_size().to_string(),
-                (OperandField::Unsigned, _) if i.imm > 255 => format!("{:#x}", i.imm),
-                (OperandField::Signed | OperandField::Unsigned, _) => (i.imm as i32).to_string(),
-                _ => field.extract(i.word).to_string(),
-            })
-        };
-        let words = template.split_inclusive(|c: char| !c.is_alphanumeric()).map(|piece| {
-            let word = piece.trim_end_matches(|c: char| !c.is_alphanumeric());
-            operand(word).map_or_else(|| piece.into(), |value| value + &piece[word.len()..])
-        });
-        words.collect::<String>().replace("+ -", "- ")
+    let (mut after, mut taken) = (machine.clone(), BranchTakenObserver(false));
+    if let MachineStop::Fault(fault) = after.run(1, &mut taken, &mut NullWorld) {
+        return Other(phrase!["fault: ", explainer.fault(fault).title]);
     }
-
-    fn assignment(&self, i: &Instruction, formula: &str, after: &Machine) -> String {
-        let cpu = after.cpu();
-        let Some(field) = i.spec().fields.iter().copied().find(|field| field.is_written()) else {
-            return self.fill_in(i, i.spec().effect);
-        };
-        let formula = self.fill_in(i, formula);
-        let gives_integer =
-            i.spec().mnemonic.contains(".w.") || matches!(i.op, Op::Mtc1 | Op::Mthc1);
-        let (target, result) = match field.register(i.word) {
-            Some(Register::Hi) if matches!(i.op, Op::Div | Op::Divu) => {
-                return match self.machine.cpu()[i.rt] {
-                    0 => format!("{formula} divides by zero: hi and lo stay as they are"),
-                    _ => format!("lo ← {formula} = {}, hi ← {}", cpu.lo as i32, cpu.hi as i32),
-                };
-            }
-            Some(Register::Hi) if i.op != Op::Mthi => {
-                ("hi:lo".into(), (cpu.product() as i64).to_string())
-            }
-            Some(Register::Fcsr) => {
-                let flag = field.extract(i.word);
-                return format!(
-                    "flag {flag} ← {}: {formula} is {}",
-                    u8::from(cpu.flag(flag)),
-                    cpu.flag(flag)
-                );
-            }
-            Some(Register::Fpu(reg)) if !gives_integer => {
-                (reg.to_string(), float(after, reg, field.is_double()))
-            }
-            Some(register @ Register::Cop0(_)) => {
-                (register.name(), format!("{:#x}", after.register(register)))
-            }
-            Some(register) => (register.to_string(), self.value(after.register(register))),
-            None => return self.fill_in(i, i.spec().effect),
-        };
-        let is_sum = matches!(i.op, Op::Add | Op::Addu | Op::Or | Op::Addi | Op::Addiu | Op::Ori);
-        let is_from_zero = is_sum && i.sources.contains(Reg::Zero);
-        let other = (i.sources - RegSet::of(Reg::Zero)).iter().next();
-        match (i.op, formula.split_once(" < "), other) {
-            (_, Some((left, right)), _) => {
-                let not = if result == "0" { " not" } else { "" };
-                format!("{target} ← {result}, because {left} is{not} less than {right}")
-            }
-            (Op::Lui, ..) if i.rt == Reg::At => {
-                format!("{target} ← {:#010x}, the upper half", cpu[Reg::At])
-            }
-            (Op::Ori, ..) if i.rs == Reg::At => format!("{target} ← {result}"),
-            (Op::Lui, ..) => format!("{target} ← {result}"),
-            (_, _, None) if is_from_zero => format!("{target} ← {result}"),
-            (_, _, Some(copied)) if is_from_zero => format!("{target} ← {}", self.register(copied)),
-            _ if i.class == InstructionClass::Load || !formula.contains(' ') => {
-                format!("{target} ← {formula} ({result})")
-            }
-            _ if matches!(
-                i.op,
-                Op::MovS | Op::MovD | Op::Mthi | Op::Mtlo | Op::Mtc0 | Op::Mtc1
-            ) =>
-            {
-                format!("{target} ← {formula}")
-            }
-            _ if i.destination == Some(Reg::Sp)
-                && i.rs == Reg::Sp
-                && matches!(i.op, Op::Addi | Op::Addiu) =>
-            {
-                let (sign, verb) =
-                    if (i.imm as i32) < 0 { ('-', "grows") } else { ('+', "shrinks") };
-                format!("$sp ← $sp {sign} {}: the stack {verb}", (i.imm as i32).unsigned_abs())
-            }
-            _ => format!("{target} ← {formula} = {result}"),
+    let Some(i) = &machine.instruction_at(machine.pc()) else {
+        return Other("the program ends here".into());
+    };
+    after.finish_loads();
+    let (template, fill) = (i.spec().effect, |part| fill_in(explainer, i, part));
+    match (i.class, template.split_once(" = ")) {
+        (Branch | Likely, _) => branch(explainer, i, taken.0),
+        (Jump, _) => jump(explainer, i),
+        (Trap, _) => {
+            Other(phrase!["no trap, because it is false that ", trap_condition(explainer, i)])
         }
+        (Store, Some((place, value))) => {
+            InstructionEffect::Store { place: fill(place), value: fill(value) }
+        }
+        (_, Some((_, formula))) => assignment(explainer, i, formula, &after),
+        _ if i.op == Op::Syscall => Other(system_call(explainer)),
+        _ => Other(template.into()),
     }
+}
 
-    fn branch(&self, i: &Instruction, taken: bool) -> String {
-        let verdict = if taken { "taken" } else { "not taken" };
-        let statement = self.program().source_map.at(i.address);
-        let is_last =
-            statement.is_some_and(|statement| statement.addresses().last() == Some(i.address));
-        let (left, relation, right) = match (statement.map(|statement| statement.intent), i.op) {
-            (Some(PseudoMeaning::Compare { left, relation, right, unsigned }), _) if is_last => {
-                let right = match right {
-                    ComparisonOperand::Register(reg) => self.register(reg),
-                    ComparisonOperand::Constant(value) => self.value(value),
-                };
-                (self.register(left), relation, right + if unsigned { ", unsigned" } else { "" })
-            }
-            (_, Op::Bc1t | Op::Bc1f) => {
-                return format!("{verdict}, because of {}", self.fill_in(i, "cc"));
-            }
-            (_, Op::Bgez | Op::Bgezal) if i.rs == Reg::Zero => return self.jump(i),
-            (_, Op::Beq) if i.rs == i.rt => return self.jump(i),
-            (_, Op::Beq) => (self.register(i.rs), ComparisonOperator::Equal, self.register(i.rt)),
-            (_, Op::Bne) => {
-                (self.register(i.rs), ComparisonOperator::NotEqual, self.register(i.rt))
-            }
-            (_, Op::Blez) => (self.register(i.rs), ComparisonOperator::LessOrEqual, "0".into()),
-            (_, Op::Bgtz) => (self.register(i.rs), ComparisonOperator::Greater, "0".into()),
-            (_, Op::Bltz | Op::Bltzal) => {
-                (self.register(i.rs), ComparisonOperator::Less, "0".into())
-            }
-            _ => (self.register(i.rs), ComparisonOperator::GreaterOrEqual, "0".into()),
+/// The condition of a trap instruction, with the values of its operands.
+pub fn trap_condition(explainer: Explainer<'_>, i: &Instruction) -> Phrase {
+    fill_in(explainer, i, i.spec().effect.trim_start_matches("trap if "))
+}
+
+/// Replaces the names of operands by their values, in a template from the instruction table.
+fn fill_in(explainer: Explainer<'_>, i: &Instruction, template: &str) -> Phrase {
+    let (mut parts, mut text) = (Vec::new(), String::new());
+    for piece in template.split_inclusive(|c: char| !c.is_alphanumeric()) {
+        let word = piece.trim_end_matches(|c: char| !c.is_alphanumeric());
+        let Some(mut operand) = operand(explainer, i, word) else {
+            text += piece;
+            continue;
         };
-        let relation = if taken { relation } else { relation.opposite() };
-        format!("{verdict}, because {left} {} {right}", relation.symbol())
-    }
-
-    fn jump(&self, i: &Instruction) -> String {
-        let target = i.target().unwrap_or(self.machine.cpu().address(i.rs));
-        let name = self.program().name_of(target);
-        match i.destination {
-            Some(link) if i.is_call() => format!("call {name}; {link} ← the way back"),
-            _ if !i.is_return() => format!("go to {name}"),
-            _ if self.program().is_system_code(target) || target.0 == 0 => {
-                "return, which ends the program".into()
-            }
-            _ => format!("return to {}", self.line(target)),
+        // Write `x - 1`, not `x + -1`.
+        if let [PhrasePart::Integer(number @ ..0)] = operand.0[..]
+            && let Some(before) = text.strip_suffix("+ ")
+        {
+            (text, operand) = (format!("{before}- "), Phrase::from(-number));
         }
+        parts.push(PhrasePart::Text(std::mem::replace(&mut text, piece[word.len()..].into())));
+        parts.extend(operand.0);
     }
+    phrase![Phrase(parts), text]
+}
 
-    fn system_call(&self) -> String {
-        let Some(service) = self.machine.syscall_spec() else { return String::new() };
-        let a0 = self.machine.cpu()[Reg::A0];
-        match service.name {
-            "print_int" => format!("print the integer {}", a0 as i32),
-            "print_char" => format!("print the character {:?}", char::from(a0 as u8)),
-            "print_float" => {
-                format!("print the single {}", float(self.machine, FReg::ARGUMENT, false))
-            }
-            "print_double" => {
-                format!("print the double {}", float(self.machine, FReg::ARGUMENT, true))
-            }
-            "print_string" => {
-                let bytes = self.machine.peek_string(self.machine.cpu().address(Reg::A0), 200);
-                format!("print the string {:?}", self.program().sources.encoding().display(&bytes))
-            }
-            "read_string" => format!(
-                "read a line into {}, of {} bytes",
-                self.value(a0),
-                self.machine.cpu()[Reg::A1] as i32
-            ),
-            "exit2" => format!("end the program with status {}", a0 as i32),
-            _ => service.summary[..1].to_lowercase() + &service.summary[1..],
+/// The operand that a template calls `name`, with its value.
+fn operand(explainer: Explainer<'_>, i: &Instruction, name: &str) -> Option<Phrase> {
+    let machine = explainer.machine;
+    if name == "address" {
+        return Some(machine.effective_address(i).into());
+    }
+    let field = *i.spec().fields.iter().find(|field| field.name() == name)?;
+    let bits = field.extract(i.word);
+    Some(match (field, field.register(i.word)) {
+        (OperandField::Flag, _) => {
+            format!("flag {bits} ({})", u8::from(machine.cpu().flag(bits))).into()
         }
+        (_, Some(Register::Cpu(reg))) => explainer.operand(reg),
+        (_, Some(fpu @ Register::Fpu(reg))) if i.spec().mnemonic.ends_with(".w") => {
+            phrase![fpu, " (", machine.cpu()[reg] as i32, ")"]
+        }
+        (_, Some(fpu @ Register::Fpu(reg))) => {
+            phrase![fpu, " (", float(machine, reg, field.is_double()), ")"]
+        }
+        (_, Some(register)) => register.name().into(),
+        (OperandField::ExtSize | OperandField::InsSize, _) => (i.field_size() as i32).into(),
+        (OperandField::Unsigned, _) if i.imm > 255 => format!("{:#x}", i.imm).into(),
+        (OperandField::Signed | OperandField::Unsigned, _) => (i.imm as i32).into(),
+        _ => (bits as i32).into(),
+    })
+}
+
+/// `after` is the machine after the instruction has run.
+fn assignment(
+    explainer: Explainer<'_>,
+    i: &Instruction,
+    template: &str,
+    after: &Machine,
+) -> InstructionEffect {
+    let (cpu, formula) = (after.cpu(), fill_in(explainer, i, template));
+    let field = i.spec().fields.iter().copied().find(|field| field.is_written());
+    let Some((field, target)) = field.and_then(|field| Some((field, field.register(i.word)?)))
+    else {
+        return Other(fill_in(explainer, i, i.spec().effect));
+    };
+    let is_division = matches!(i.op, Op::Div | Op::Divu);
+    let gives_integer = i.spec().mnemonic.contains(".w.") || matches!(i.op, Op::Mtc1 | Op::Mthc1);
+    let source = source_of(explainer, i, template);
+    let result = match target {
+        Register::Hi if is_division && cpu[i.rt] == 0 => {
+            return Other(phrase![formula, " divides by zero: hi and lo stay as they are"]);
+        }
+        Register::Hi if is_division => {
+            return Other(phrase![
+                "lo ← ",
+                formula,
+                " = ",
+                cpu.lo as i32,
+                ", hi ← ",
+                cpu.hi as i32
+            ]);
+        }
+        Register::Hi if i.op != Op::Mthi => {
+            return Other(phrase!["hi:lo ← ", formula, format!(" = {}", cpu.product() as i64)]);
+        }
+        Register::Fcsr => {
+            let (number, flag) = (field.extract(i.word), cpu.flag(field.extract(i.word)));
+            let assigned = format!("flag {number} ← {}: ", u8::from(flag));
+            return Other(phrase![assigned, formula, format!(" is {flag}")]);
+        }
+        Register::Fpu(reg) if !gives_integer => float(after, reg, field.is_double()).into(),
+        Register::Cop0(_) => format!("{:#x}", after.register(target)).into(),
+        _ if source == AssignmentSource::UpperHalf => format!("{:#010x}", cpu[Reg::At]).into(),
+        _ => explainer.value_phrase(after.register(target)),
+    };
+    InstructionEffect::Assignment { target, result, source }
+}
+
+/// Chooses the clearest way to show where a result comes from.
+fn source_of(explainer: Explainer<'_>, i: &Instruction, template: &str) -> AssignmentSource {
+    use Op::*;
+    let fill = |template| fill_in(explainer, i, template);
+    if let Some((left, right)) = template.split_once(" < ") {
+        return AssignmentSource::LessThan(fill(left), fill(right));
+    }
+    match i.op {
+        Lui if i.rt == Reg::At => AssignmentSource::UpperHalf,
+        Lui => AssignmentSource::Constant,
+        Ori if i.rs == Reg::At => AssignmentSource::Constant,
+        Add | Addu | Or | Addi | Addiu | Ori if i.sources.contains(Reg::Zero) => {
+            match (i.sources - RegSet::of(Reg::Zero)).iter().next() {
+                Some(copied) => AssignmentSource::Copy(explainer.operand(copied)),
+                None => AssignmentSource::Constant,
+            }
+        }
+        Addi | Addiu if i.rt == Reg::Sp && i.rs == Reg::Sp => {
+            AssignmentSource::StackMove(i.imm as i32)
+        }
+        MovS | MovD | Mthi | Mtlo | Mtc0 | Mtc1 => AssignmentSource::Copy(fill(template)),
+        Mfhi | Mflo | Mfc0 | Di | Ei => AssignmentSource::Load(fill(template)),
+        _ if i.class == Load => AssignmentSource::Load(fill(template)),
+        _ => AssignmentSource::Formula(fill(template)),
+    }
+}
+
+fn branch(explainer: Explainer<'_>, i: &Instruction, taken: bool) -> InstructionEffect {
+    use ComparisonOperator::*;
+    // The last instruction of a pseudo-instruction such as `blt` is explained as that comparison.
+    let statement = explainer.program().source_map.at(i.address);
+    let statement = statement.filter(|statement| statement.addresses().last() == Some(i.address));
+    let (left, relation, right) = match (statement.map(|statement| statement.intent), i.op) {
+        (Some(PseudoMeaning::Compare { left, relation, right, unsigned }), _) => {
+            let right = match right {
+                ComparisonOperand::Register(reg) => explainer.operand(reg),
+                ComparisonOperand::Constant(value) => explainer.value_phrase(value),
+            };
+            (left, relation, if unsigned { phrase![right, ", unsigned"] } else { right })
+        }
+        (_, Op::Bc1t | Op::Bc1f) => {
+            let reason = phrase!["of ", fill_in(explainer, i, "cc")];
+            return InstructionEffect::Branch { taken, reason };
+        }
+        (_, Op::Bgez | Op::Bgezal) if i.rs == Reg::Zero => return jump(explainer, i),
+        (_, Op::Beq) if i.rs == i.rt => return jump(explainer, i),
+        (_, Op::Beq) => (i.rs, Equal, explainer.operand(i.rt)),
+        (_, Op::Bne) => (i.rs, NotEqual, explainer.operand(i.rt)),
+        (_, Op::Blez) => (i.rs, LessOrEqual, 0.into()),
+        (_, Op::Bgtz) => (i.rs, Greater, 0.into()),
+        (_, Op::Bltz | Op::Bltzal) => (i.rs, Less, 0.into()),
+        _ => (i.rs, GreaterOrEqual, 0.into()),
+    };
+    let relation = if taken { relation } else { relation.opposite() };
+    let reason = phrase![explainer.operand(left), format!(" {} ", relation.symbol()), right];
+    InstructionEffect::Branch { taken, reason }
+}
+
+fn jump(explainer: Explainer<'_>, i: &Instruction) -> InstructionEffect {
+    let target = i.target().unwrap_or(explainer.machine.cpu().address(i.rs));
+    Other(match i.destination {
+        Some(link) if i.is_call() => {
+            phrase!["call ", target, "; ", Register::Cpu(link), " ← the way back"]
+        }
+        _ if !i.is_return() => phrase!["go to ", target],
+        _ if explainer.program().is_system_code(target) || target.0 == 0 => {
+            "return, which ends the program".into()
+        }
+        _ => phrase!["return to ", explainer.line(target)],
+    })
+}
+
+fn system_call(explainer: Explainer<'_>) -> Phrase {
+    let (machine, cpu) = (explainer.machine, explainer.machine.cpu());
+    let Some(spec) = machine.syscall_spec() else { return Phrase::default() };
+    let (a0, a1) = (cpu[Reg::A0], cpu[Reg::A1] as i32);
+    match spec.name {
+        "print_int" => phrase!["print the integer ", a0 as i32],
+        "print_char" => format!("print the character {:?}", char::from(a0 as u8)).into(),
+        "print_float" => phrase!["print the single ", float(machine, FReg::ARGUMENT, false)],
+        "print_double" => phrase!["print the double ", float(machine, FReg::ARGUMENT, true)],
+        "print_string" => {
+            let bytes = machine.peek_string(cpu.address(Reg::A0), 200);
+            format!("print the string {:?}", machine.program().sources.encoding().display(&bytes))
+                .into()
+        }
+        "read_string" => {
+            phrase!["read a line into ", explainer.value_phrase(a0), ", of ", a1, " bytes"]
+        }
+        "exit2" => phrase!["end the program with status ", a0 as i32],
+        _ => phrase![spec.summary[..1].to_lowercase(), &spec.summary[1..]],
     }
 }

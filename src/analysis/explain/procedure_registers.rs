@@ -1,62 +1,69 @@
-//! Which registers a procedure uses, judged from its code.
+//! Finding which registers a procedure uses, by reading its code.
 
 use std::collections::HashSet;
 
 use super::Explainer;
 use crate::analysis::static_analysis::code_scanner::CodeScanner;
 use crate::isa::{Address, Instruction, Op, Reg, Register};
+use crate::program::Program;
 
-/// The instructions of one procedure, and the registers that they name.
+/// The registers that the instructions of one procedure name.
 #[derive(Clone, Default)]
 pub struct ProcedureRegisters {
     start: Address,
+    /// The instructions that have been read so far.
     instructions: HashSet<Address>,
     pub registers: HashSet<Register>,
 }
 
-impl Explainer<'_> {
-    /// A double counts as its even register, and HI and LO only where they are read.
-    fn named_by(&self, instruction: &Instruction) -> impl Iterator<Item = Register> + use<> {
-        let statement = self.program().source_map.at(instruction.address);
-        let names_at = statement.is_none_or(|statement| statement.names_at);
-        let fields =
-            instruction.spec().fields.iter().filter_map(|field| field.register(instruction.word));
-        let floats = fields.filter(|register| matches!(register, Register::Fpu(_)));
-        let halves = instruction.reads().filter(|read| matches!(read, Register::Hi | Register::Lo));
-        let service = (instruction.op == Op::Syscall).then_some(Reg::V0);
-        let general = instruction.sources.iter().chain(instruction.destination).chain(service);
-        let general = general.filter(|reg| *reg != Reg::Zero && (*reg != Reg::At || names_at));
-        general.map(Register::Cpu).chain(floats).chain(halves).collect::<Vec<_>>().into_iter()
-    }
-
+impl ProcedureRegisters {
     /// Every register that the program's own code names.
-    pub fn registers_of_program(&self) -> HashSet<Register> {
-        let own = self.program().own_text().filter_map(|(at, _)| self.machine.instruction_at(at));
-        own.flat_map(|instruction| self.named_by(&instruction)).collect()
+    pub fn of_whole_program(explainer: Explainer<'_>) -> HashSet<Register> {
+        let (machine, program) = (explainer.machine, explainer.program());
+        let own = program.own_text().filter_map(|(at, _)| machine.instruction_at(at));
+        own.flat_map(|instruction| named_by(&instruction, program)).collect()
     }
 
-    /// Brings `usage` up to date for the running procedure, which is at `at`. What a jump through
-    /// a register leads to is added once the program gets there.
-    pub fn update_procedure_registers(&self, usage: &mut ProcedureRegisters, at: Address) {
-        const LONGEST: usize = 4000;
-        let (code, program) = (CodeScanner(self.machine), self.program());
-        let frame = self.tracker.and_then(|tracker| tracker.calls.innermost());
+    /// Reads the running procedure, which is now at `at`. Code that only a jump through a register
+    /// leads to is added when the program gets there.
+    pub fn update(&mut self, explainer: Explainer<'_>, at: Address) {
+        const MAX_INSTRUCTIONS: usize = 4000;
+        let (code, program) = (CodeScanner(explainer.machine), explainer.program());
+        let frame = explainer.tracker.and_then(|tracker| tracker.calls.innermost());
         let start = frame.map_or(program.entry, |frame| frame.procedure);
-        if usage.start != start {
-            *usage = ProcedureRegisters { start, ..ProcedureRegisters::default() };
+        if self.start != start {
+            *self = Self { start, ..Self::default() };
         }
-        let (mut pending, limit) = (vec![start, at], usage.instructions.len() + LONGEST);
-        while let Some(address) = pending.pop().filter(|_| usage.instructions.len() < limit) {
+        let (mut pending, limit) = (vec![start, at], self.instructions.len() + MAX_INSTRUCTIONS);
+        while self.instructions.len() < limit
+            && let Some(address) = pending.pop()
+        {
+            let Some(instruction) = code.at(address) else { continue };
             let is_own = address == at || !program.is_system_code(address);
-            let Some(instruction) =
-                code.at(address).filter(|_| is_own && usage.instructions.insert(address))
-            else {
-                continue;
-            };
-            let slot = code.at(code.after(&instruction).minus(4)).unwrap_or(instruction);
-            usage.registers.extend(self.named_by(&instruction).chain(self.named_by(&slot)));
-            pending.extend(instruction.target().filter(|_| !instruction.is_call()));
-            pending.extend(code.falls_through(&instruction).then(|| code.after(&instruction)));
+            if is_own && self.instructions.insert(address) {
+                let slot = code.at(code.after(&instruction).minus(4)).unwrap_or(instruction);
+                self.registers.extend(named_by(&instruction, program));
+                self.registers.extend(named_by(&slot, program));
+                pending.extend(CodeScanner::jump_target(&instruction));
+                if code.falls_through(&instruction) {
+                    pending.push(code.after(&instruction));
+                }
+            }
         }
     }
+}
+
+/// The registers that an instruction names. A double counts as its even register. HI and LO count
+/// only where they are read.
+fn named_by(instruction: &Instruction, program: &Program) -> Vec<Register> {
+    let statement = program.source_map.at(instruction.address);
+    let names_at = statement.is_none_or(|statement| statement.names_at);
+    let fields =
+        instruction.spec().fields.iter().filter_map(|field| field.register(instruction.word));
+    let floats = fields.filter(|register| matches!(register, Register::Fpu(_)));
+    let halves = instruction.reads().filter(|read| matches!(read, Register::Hi | Register::Lo));
+    let v0 = (instruction.op == Op::Syscall).then_some(Reg::V0);
+    let general = instruction.sources.iter().chain(instruction.destination).chain(v0);
+    let general = general.filter(|reg| *reg != Reg::Zero && (*reg != Reg::At || names_at));
+    general.map(Register::Cpu).chain(floats).chain(halves).collect()
 }

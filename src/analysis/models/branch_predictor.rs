@@ -4,6 +4,7 @@ use std::fmt;
 
 use crate::isa::Address;
 
+/// The way in which branches are predicted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum PredictionScheme {
     #[default]
@@ -45,7 +46,7 @@ impl fmt::Display for PredictionScheme {
     }
 }
 
-/// How many rows the table has: a power of two.
+/// The number of rows in the predictor's table, which is a power of two.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct PredictorTableSize(usize);
 
@@ -70,6 +71,7 @@ impl fmt::Display for PredictorTableSize {
     }
 }
 
+/// A count of predictions, and of the correct ones among them.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct PredictionScore {
     pub right: u64,
@@ -83,7 +85,7 @@ impl PredictionScore {
     }
 }
 
-/// "9 of 10 right (90.0%)".
+/// Shows it as "9 of 10 right (90.0%)".
 impl fmt::Display for PredictionScore {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         use crate::text::grouped;
@@ -92,6 +94,7 @@ impl fmt::Display for PredictionScore {
     }
 }
 
+/// One row of the predictor's table.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct PredictorEntry {
     pub counter: u8,
@@ -102,6 +105,7 @@ pub struct PredictorEntry {
     pub is_shared: bool,
 }
 
+/// A branch history table, with its score so far.
 #[derive(Clone, Debug, PartialEq)]
 pub struct BranchPredictor {
     prediction: PredictionScheme,
@@ -120,7 +124,7 @@ impl BranchPredictor {
         }
     }
 
-    /// Learns which way a branch went, and says whether that was predicted.
+    /// Records which way a branch went. Returns whether the prediction was correct.
     pub fn update(&mut self, branch: Address, taken: bool) -> bool {
         let index = (branch.0 / 4) as usize % self.rows.len();
         let row = &mut self.rows[index];

@@ -6,6 +6,7 @@ use std::str::FromStr;
 use crate::isa::Address;
 use crate::machine::MemoryAccessKind;
 
+/// The rule that chooses which block of a set to evict.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum CacheReplacementPolicy {
     LeastRecentlyUsed,
@@ -14,6 +15,7 @@ pub enum CacheReplacementPolicy {
     Random,
 }
 
+/// What a cache does with a store.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum CacheWritePolicy {
     /// A store that misses brings its block in, and memory is written when the block leaves.
@@ -22,6 +24,7 @@ pub enum CacheWritePolicy {
     Through,
 }
 
+/// The size, shape and policies of a cache.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct CacheConfig {
     bytes: u32,
@@ -58,7 +61,7 @@ impl CacheConfig {
         self.sets().trailing_zeros()
     }
 
-    /// "1024 B, 16 B blocks, 2-way lru, write-back".
+    /// A description such as "1024 B, 16 B blocks, 2-way lru, write-back".
     pub fn describe(&self, with_writes: bool) -> String {
         let ways = if self.ways == 1 {
             "direct".into()
@@ -77,13 +80,14 @@ impl CacheConfig {
         )
     }
 
-    /// An address as tag, index and offset.
+    /// Splits an address into tag, index and offset.
     pub const fn split(&self, address: Address) -> (u32, u32, u32) {
         let block = address.0 / self.block;
         (block / self.sets(), block % self.sets(), address.0 % self.block)
     }
 }
 
+/// The reason why a description of a cache is not valid.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 pub enum CacheConfigError {
     #[error(
@@ -98,7 +102,7 @@ pub enum CacheConfigError {
     Large,
 }
 
-/// `BYTES,BLOCK,WAYS` and the words for policies, any of which may be left out.
+/// Parses `BYTES,BLOCK,WAYS` and the names of policies. Any of them may be left out.
 impl FromStr for CacheConfig {
     type Err = CacheConfigError;
 
@@ -144,6 +148,7 @@ impl fmt::Display for CacheConfig {
     }
 }
 
+/// One block in a cache.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct CacheLine {
     pub tag: u32,
@@ -152,6 +157,7 @@ pub struct CacheLine {
     stamp: u64,
 }
 
+/// The contents of a cache, and its counts of accesses and hits.
 #[derive(Clone, Debug, PartialEq)]
 pub struct CacheModel {
     pub config: CacheConfig,
@@ -205,7 +211,7 @@ impl CacheModel {
         }
     }
 
-    /// "75.0% hits: 48 of 64, 16 misses".
+    /// A summary such as "75.0% hits: 48 of 64, 16 missed".
     pub fn summary(&self) -> String {
         use crate::text::grouped;
         let rate = 100.0 * self.hits as f64 / self.accesses.max(1) as f64;

@@ -1,4 +1,4 @@
-//! The optional observers as one. Each that is closed is `None`, and costs nothing.
+//! Performance models: the profile, the caches, and the pipeline with its branch predictor.
 
 pub(super) mod branch_predictor;
 pub(super) mod cache;
@@ -13,7 +13,7 @@ use crate::machine::{Machine, MachineObserver, MemoryAccessKind, RetiredInstruct
 use crate::program::Program;
 use crate::text::{count, grouped};
 
-/// A view that has to watch every instruction.
+/// One of the performance models. Each has to see every instruction, so it slows the run down.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ModelKind {
     Profile,
@@ -21,6 +21,7 @@ pub enum ModelKind {
     Pipeline,
 }
 
+/// The settings of all the performance models.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ModelConfig {
     pub instruction_cache: CacheConfig,
@@ -28,10 +29,11 @@ pub struct ModelConfig {
     pub pipeline: PipelineConfig,
 }
 
+/// The performance models of a run. One that is turned off is `None`, and costs nothing.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct PerformanceModels {
     pub profile: Option<Box<ExecutionProfile>>,
-    /// For instructions, then for data.
+    /// The instruction cache and the data cache.
     pub caches: Option<Box<[CacheModel; 2]>>,
     pub pipeline: Option<Box<PipelineModel>>,
 }
@@ -61,9 +63,9 @@ impl PerformanceModels {
         self.profile.is_none() && self.caches.is_none() && self.pipeline.is_none()
     }
 
-    /// The figures of every open view.
+    /// The figures of each model that is on, as lines of text.
     pub fn report(&self, program: &Program, procedures: &[Address]) -> Vec<String> {
-        const MOST_ROWS: usize = 12;
+        const MAX_ROWS: usize = 12;
         let mut lines = Vec::new();
         if let Some(profile) = &self.profile {
             lines.push(format!("instructions: {}", grouped(profile.total())));
@@ -72,7 +74,7 @@ impl PerformanceModels {
                 ("procedure", profile.by_procedure(program, procedures)),
             ] {
                 lines.push(format!("by {title}:"));
-                lines.extend(rows.iter().take(MOST_ROWS).map(|(name, count)| {
+                lines.extend(rows.iter().take(MAX_ROWS).map(|(name, count)| {
                     let share = 100.0 * *count as f64 / profile.total() as f64;
                     format!("  {name:<22}{:>14} {share:5.1}%", grouped(*count))
                 }));

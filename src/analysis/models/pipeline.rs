@@ -1,13 +1,15 @@
-//! Timing the real execution on the textbook's five stages: IF, ID, EX, MEM and WB.
+//! A timing model of the textbook's five-stage pipeline: IF, ID, EX, MEM and WB.
 //!
-//! Every stage takes one cycle. A branch that was predicted rightly costs nothing, jumps resolve
-//! in ID, and a register written in WB can be read in ID in the same cycle.
+//! Every stage takes one cycle. A correctly predicted branch costs nothing, and jumps resolve in
+//! ID. A register that is written in WB can be read in ID in the same cycle.
 
 use std::collections::VecDeque;
 
 use crate::analysis::{BranchPredictor, PredictionScheme, PredictorTableSize};
-use crate::isa::{Instruction, InstructionClass, Reg, Register};
+use crate::isa::InstructionClass::{Jump, Likely, Load};
+use crate::isa::{Instruction, Reg, Register};
 
+/// The pipeline stage in which a branch is resolved.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum BranchStage {
     #[default]
@@ -22,6 +24,7 @@ impl BranchStage {
     }
 }
 
+/// The design choices of the modelled pipeline.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct PipelineConfig {
     pub forwarding: bool,
@@ -30,7 +33,7 @@ pub struct PipelineConfig {
     pub table_size: PredictorTableSize,
 }
 
-/// One instruction's way through the stages. MEM and WB follow EX directly.
+/// The cycles in which one instruction passed through the stages. MEM and WB follow EX directly.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct InstructionTiming {
     pub instruction: Instruction,
@@ -56,14 +59,15 @@ impl InstructionTiming {
     /// The stage that it is in during `cycle`, and whether it is only waiting there.
     pub fn stage(&self, cycle: u64) -> Option<(&'static str, bool)> {
         let starts = [self.fetch, self.decode, self.execute, self.execute + 1, self.write_back()];
-        let index = starts
-            .iter()
-            .rposition(|start| *start <= cycle)
-            .filter(|_| cycle <= self.write_back())?;
+        if cycle > self.write_back() {
+            return None;
+        }
+        let index = starts.iter().rposition(|start| *start <= cycle)?;
         Some((["IF", "ID", "EX", "MEM", "WB"][index], cycle > starts[index]))
     }
 }
 
+/// The recent contents of the pipeline, and its counts of stalls and flushes.
 #[derive(Clone, Debug, PartialEq)]
 pub struct PipelineModel {
     pub config: PipelineConfig,
@@ -75,7 +79,7 @@ pub struct PipelineModel {
     pub predictor: BranchPredictor,
     /// The first cycle in which the target of the last branch or jump could be fetched.
     resolved: u64,
-    /// Instructions still to come, in a delay slot, before the one that had to wait for that.
+    /// How many instructions, in a delay slot, come before the one that must wait for `resolved`.
     redirect_after: Option<u8>,
 }
 
@@ -98,7 +102,7 @@ impl PipelineModel {
 
     fn resolves_in(&self, instruction: &Instruction) -> Option<BranchStage> {
         match instruction.class {
-            InstructionClass::Jump => Some(BranchStage::Id),
+            Jump => Some(BranchStage::Id),
             class => class.transfers_control().then_some(self.config.branch_stage),
         }
     }
@@ -118,7 +122,7 @@ impl PipelineModel {
             waited_for: None,
             flushed: decode - free_decode,
         };
-        // Nothing more than two instructions back can still be in the way.
+        // Only the last two instructions can cause a data hazard.
         let earlier = || self.recent.iter().rev().take(2);
         for register in instruction.reads().filter(|read| read.general() != Some(Reg::Zero)) {
             let Some(producer) =
@@ -126,23 +130,20 @@ impl PipelineModel {
             else {
                 continue;
             };
-            let is_load = producer.instruction.class == InstructionClass::Load;
-            let ready = producer.execute
-                + match self.config.forwarding {
-                    true => 1 + u64::from(is_load) + u64::from(stage == Some(BranchStage::Id)),
-                    false => 3,
-                };
+            let is_load = producer.instruction.class == Load;
+            let forwarded = 1 + u64::from(is_load) + u64::from(stage == Some(BranchStage::Id));
+            let ready = producer.execute + if self.config.forwarding { forwarded } else { 3 };
             if ready > timing.execute {
                 (timing.execute, timing.waited_for) = (ready, Some((register, is_load)));
             }
         }
         if let Some(stage) = stage {
             self.resolved = timing.execute + stage as u64;
-            let is_foreseen = instruction.class != InstructionClass::Jump
-                && self.predictor.update(instruction.address, taken);
-            let has_slot =
-                delayed_branches && (taken || instruction.class != InstructionClass::Likely);
-            self.redirect_after = self.redirect_after.or((!is_foreseen).then_some(has_slot.into()));
+            let was_predicted =
+                instruction.class != Jump && self.predictor.update(instruction.address, taken);
+            let has_slot = delayed_branches && (taken || instruction.class != Likely);
+            self.redirect_after =
+                self.redirect_after.or((!was_predicted).then_some(has_slot.into()));
         }
         self.instructions += 1;
         self.stalls += timing.stalls();
@@ -157,7 +158,7 @@ impl PipelineModel {
         self.recent.back().map_or(0, InstructionTiming::write_back)
     }
 
-    /// "CPI 1.50: 12 cycles, 1 stall, 0 flushed".
+    /// A summary such as "CPI 1.50: 12 cycles, 1 stall, 0 flushed".
     pub fn summary(&self) -> String {
         use crate::text::{count, grouped};
         format!(

@@ -1,11 +1,13 @@
-//! How often each instruction has run.
+//! A profile of a run.
 
 use std::collections::BTreeMap;
 
-use crate::isa::{AccessWidth, Address, Instruction, InstructionClass};
+use crate::isa::AccessWidth::Word;
+use crate::isa::{Address, Instruction, InstructionClass};
 use crate::machine::CopyOnWritePages;
 use crate::program::Program;
 
+/// The number of times that each instruction has run.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ExecutionProfile {
     /// The two halves of each address's count, in storage that checkpoints share.
@@ -18,18 +20,16 @@ pub struct ExecutionProfile {
 impl ExecutionProfile {
     pub fn record(&mut self, instruction: &Instruction) {
         let count = self.count(instruction.address) + 1;
-        self.low.write(instruction.address, AccessWidth::Word, count as u32);
+        self.low.write(instruction.address, Word, count as u32);
         if count as u32 == 0 {
-            self.high.write(instruction.address, AccessWidth::Word, (count >> 32) as u32);
+            self.high.write(instruction.address, Word, (count >> 32) as u32);
         }
         self.by_class[instruction.class as usize] += 1;
         self.hottest = self.hottest.max(count);
     }
 
     pub fn count(&self, address: Address) -> u64 {
-        let half = |pages: &CopyOnWritePages| {
-            u64::from(pages.read(address, AccessWidth::Word).unwrap_or(0))
-        };
+        let half = |pages: &CopyOnWritePages| u64::from(pages.read(address, Word).unwrap_or(0));
         half(&self.high) << 32 | half(&self.low)
     }
 
@@ -69,9 +69,9 @@ impl ExecutionProfile {
 /// Adds up counts with the same name, and leaves out zeros.
 fn largest_first(counts: impl Iterator<Item = (String, u64)>) -> Vec<(String, u64)> {
     let mut totals = BTreeMap::new();
-    counts
-        .filter(|row| row.1 > 0)
-        .for_each(|(name, count)| *totals.entry(name).or_insert(0) += count);
+    for (name, count) in counts.filter(|(_, count)| *count > 0) {
+        *totals.entry(name).or_insert(0) += count;
+    }
     let mut totals: Vec<_> = totals.into_iter().collect();
     totals.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
     totals

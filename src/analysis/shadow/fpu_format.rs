@@ -1,9 +1,9 @@
-//! What floating-point instructions take their operands to be.
+//! The formats that floating-point instructions expect of their operands.
 
 use super::{ShadowState, ValueTag};
 use crate::isa::{FReg, Instruction, Op, OperandField, Register};
 
-/// How the bits of a floating-point register are read.
+/// The format of a value in a floating-point register.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FpuFormat {
     Single,
@@ -13,7 +13,7 @@ pub enum FpuFormat {
 }
 
 impl FpuFormat {
-    /// Calls `visit` with each register that such a number fills, and what that holds.
+    /// Calls `visit` with each register that a value of this format occupies, and with its tag.
     #[inline(always)]
     pub fn for_each_register(self, reg: FReg, mut visit: impl FnMut(Register, ValueTag)) {
         match self {
@@ -27,8 +27,8 @@ impl FpuFormat {
     }
 
     #[inline(always)]
-    pub fn is_in(self, reg: FReg, values: &ShadowState) -> bool {
-        let held = |reg| values.register(Register::Fpu(reg));
+    pub fn is_in(self, reg: FReg, shadow: &ShadowState) -> bool {
+        let held = |reg| shadow.register(Register::Fpu(reg));
         match self {
             Self::Single => matches!(held(reg), ValueTag::Single),
             Self::Word => matches!(held(reg), ValueTag::Number),
@@ -39,7 +39,7 @@ impl FpuFormat {
     }
 }
 
-/// Whether it only moves bits about, whatever they mean.
+/// Whether the operation only copies bits, whatever their format.
 pub fn is_copy(op: Op) -> bool {
     use Op::*;
     matches!(op, MovS | MovfS | MovtS | MovnS | MovzS | MovD | MovfD | MovtD | MovnD | MovzD)

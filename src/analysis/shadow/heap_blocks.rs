@@ -6,6 +6,7 @@ use crate::isa::Address;
 use crate::limits;
 use crate::machine::MemoryRange;
 
+/// A block of memory that one call of `sbrk` gave.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct HeapBlock {
     /// Its size is what was asked for, before any rounding up.
@@ -14,13 +15,14 @@ pub struct HeapBlock {
     pub made_at: Address,
 }
 
+/// All the heap blocks, in order of address.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct HeapBlocks {
     blocks: SharedStack<HeapBlock>,
 }
 
 impl HeapBlocks {
-    /// Past the limit on blocks, nothing is known of a new one.
+    /// Records a block. Returns `None` if the limit on the number of blocks is reached.
     pub(super) fn add(&mut self, block: HeapBlock) -> Option<HeapBlockId> {
         let count = self.blocks.len();
         (count < limits::HEAP_BLOCKS).then(|| {
@@ -29,7 +31,7 @@ impl HeapBlocks {
         })
     }
 
-    /// Makes the latest block reach to `end`.
+    /// Extends the latest block to `end`.
     pub(super) fn extend(&mut self, end: Address) -> Option<HeapBlockId> {
         let last = self.blocks.last_mut()?;
         last.span.bytes = end.since(last.span.start);
@@ -45,19 +47,20 @@ impl HeapBlocks {
         self.blocks.len()
     }
 
-    /// The block that `sbrk` gave after `index` others. They lie in that order.
+    /// The block with this index.
     pub fn nth(&self, index: usize) -> Option<&HeapBlock> {
         self.blocks.get(index)
     }
 
-    /// The block that has a byte at this address, with its index.
+    /// The block that contains this address, with its index.
     pub fn containing(&self, address: Address) -> Option<(usize, &HeapBlock)> {
         let (mut low, mut high) = (0, self.len());
         while high - low > 1 {
             let middle = low.midpoint(high);
-            match self.nth(middle)?.span.start <= address {
-                true => low = middle,
-                false => high = middle,
+            if self.nth(middle)?.span.start <= address {
+                low = middle;
+            } else {
+                high = middle;
             }
         }
         let block = self.nth(low).filter(|block| block.span.contains(MemoryRange::new(address, 1)));

@@ -1,5 +1,6 @@
-//! What a load brings into a register.
+//! The tag of the value that a load brings into a register.
 
+use super::ValueTag::{Character, Initial, InputText, Newline, Number, Text};
 use super::{OutOfBoundsAccess, ShadowState, ValueFlaw, ValueTag, dead_frame_overwriter};
 use crate::analysis::static_analysis::static_info::StaticInfo;
 use crate::analysis::tracking::call_stack::CallStack;
@@ -7,61 +8,61 @@ use crate::isa::{Address, Instruction};
 use crate::machine::{Machine, MemoryRange};
 
 #[inline(always)]
-pub fn word(values: &ShadowState, address: Address) -> ValueTag {
-    match values.word(address) {
-        word if word.is_memory_only() => ValueTag::Number,
+pub fn word(shadow: &ShadowState, address: Address) -> ValueTag {
+    match shadow.word(address) {
+        word if word.is_memory_only() => Number,
         word => word,
     }
 }
 
-/// A byte or a halfword, which came out as `loaded`.
+/// The tag for a load of a byte or a halfword, which gave the value `loaded`.
 #[inline(always)]
-pub fn part(values: &mut ShadowState, load: &Instruction, from: Address, loaded: u32) -> ValueTag {
-    match values.word(from) {
-        ValueTag::InputText if loaded == u32::from(b'\n') => ValueTag::Newline,
-        ValueTag::Text | ValueTag::InputText => ValueTag::Character,
-        ValueTag::Initial if (loaded as i32) < 0 => negative(values, load, from),
-        _ => ValueTag::Number,
+pub fn part(shadow: &mut ShadowState, load: &Instruction, from: Address, loaded: u32) -> ValueTag {
+    match shadow.word(from) {
+        InputText if loaded == u32::from(b'\n') => Newline,
+        Text | InputText => Character,
+        Initial if (loaded as i32) < 0 => negative(shadow, load, from),
+        _ => Number,
     }
 }
 
 #[cold]
-fn negative(values: &mut ShadowState, load: &Instruction, from: Address) -> ValueTag {
-    match values.variables().containing(from) {
+fn negative(shadow: &mut ShadowState, load: &Instruction, from: Address) -> ValueTag {
+    match shadow.variables().containing(from) {
         Some(own) if own.is_unsigned && own.kind.element_bytes() == load.access_size() => {
-            values.flawed(load.address, ValueFlaw::SignExtended { from })
+            shadow.flawed(load.address, ValueFlaw::SignExtended { from })
         }
-        _ => ValueTag::Number,
+        _ => Number,
     }
 }
 
-/// What is wrong with loading `span`, wherever its value goes.
+/// The flaw of a value that is loaded from `span`, if the load is invalid.
 pub fn flaw(
     (load, span): (&Instruction, MemoryRange),
-    (values, calls): (&ShadowState, &CallStack),
-    outline: &StaticInfo,
+    (shadow, calls): (&ShadowState, &CallStack),
+    static_info: &StaticInfo,
     machine: &Machine,
 ) -> Option<ValueFlaw> {
-    let pointer = values.tag(load.rs);
-    let strayed = || match pointer {
+    let pointer = shadow.tag(load.rs);
+    let out_of_bounds = || match pointer {
         ValueTag::Local(local) => {
             let overwritten_at =
-                dead_frame_overwriter((local, span.start), values, machine, outline)?;
-            Some(ValueFlaw::DeadFrame { taken_at: values.taken_at(local), overwritten_at })
+                dead_frame_overwriter((local, span.start), shadow, machine, static_info)?;
+            Some(ValueFlaw::DeadFrame { taken_at: shadow.taken_at(local), overwritten_at })
         }
         _ => {
-            let stray = OutOfBoundsAccess::new(pointer, span, values)?;
-            // What the program put beyond the end comes back unharmed; the store was the bug.
-            let is_own = stray.hit.is_none() && values.word(span.start) != ValueTag::Initial;
-            let is_meant = stray.is_intended(load, values, outline);
-            (!is_own && !is_meant).then_some(ValueFlaw::OutOfBounds { pointer, span })
+            let outside = OutOfBoundsAccess::new(pointer, span, shadow)?;
+            // If the program stored this word itself, the bug was the store and not this load.
+            let is_own = outside.hit.is_none() && shadow.word(span.start) != Initial;
+            let is_intended = outside.is_intended(load, shadow, static_info);
+            (!is_own && !is_intended).then_some(ValueFlaw::OutOfBounds { pointer, span })
         }
     };
     // In the compact memory maps the heap shares the stack's addresses.
     let is_unset = span.bytes == 4
-        && values.is_unset_at(load.rs, span.start)
+        && shadow.is_unset_at(load.rs, span.start)
         && span.start >= machine.heap().end;
-    let stray =
-        OutOfBoundsAccess::is_possible(pointer, span, values, calls).then(strayed).flatten();
-    stray.or(is_unset.then_some(ValueFlaw::UnsetStack))
+    let outside =
+        OutOfBoundsAccess::is_possible(pointer, span, shadow, calls).then(out_of_bounds).flatten();
+    outside.or(is_unset.then_some(ValueFlaw::UnsetStack))
 }

@@ -1,4 +1,4 @@
-//! What each word of memory holds, and which instruction last wrote each word of the stack.
+//! The tag of each word of memory, and the last writer of each word of the stack.
 
 use std::ops::Range;
 
@@ -7,10 +7,10 @@ use super::tag_pages::TagPages;
 use crate::isa::{AccessWidth, Address};
 use crate::machine::CopyOnWritePages;
 
-/// Most programs never go deeper than this many words, which are kept quick to reach.
+/// Most programs use no more words of stack than this, so these have a quicker array.
 const SHALLOW: usize = 512;
 
-/// A writer is kept as its address plus one, so that zero means that there is none.
+/// The tags of all memory. A writer is stored as its address plus one, so that 0 means "none".
 #[derive(Clone, Debug, PartialEq)]
 pub struct MemoryTags {
     /// The part of the stack that starts out unset. No writer outside it is recorded.
@@ -32,16 +32,16 @@ impl MemoryTags {
         }
     }
 
-    /// Words below the top. An address above the top wraps round to a great depth.
+    /// The distance in words below the top of the stack. It wraps for an address above the top.
     #[inline(always)]
     fn depth(&self, word: Address) -> usize {
         (self.stack.end.wrapping_sub(word.0).wrapping_sub(1) / 4) as usize
     }
 
     #[inline(always)]
-    pub fn value(&self, word: Address) -> ValueTag {
+    pub fn tag(&self, word: Address) -> ValueTag {
         match self.shallow.get(self.depth(word)) {
-            Some((value, _)) => *value,
+            Some((tag, _)) => *tag,
             None => self.rest.get(word),
         }
     }
@@ -64,12 +64,12 @@ impl MemoryTags {
     }
 
     #[inline(always)]
-    pub fn store(&mut self, word: Address, value: ValueTag, writer: Address) {
+    pub fn store(&mut self, word: Address, tag: ValueTag, writer: Address) {
         let (depth, writer) = (self.depth(word), writer.plus(1).0);
         if let Some(entry) = self.shallow.get_mut(depth) {
-            *entry = (value, writer);
+            *entry = (tag, writer);
         } else {
-            self.rest.set(word, value);
+            self.rest.set(word, tag);
             if self.stack.contains(&word.0) {
                 self.deep_writers.write(word, AccessWidth::Word, writer);
             }

@@ -1,8 +1,8 @@
-//! What each register and word of memory holds, as the student would think of it.
+//! Shadow memory: a tag beside each register and each word of memory that says what it holds.
 //!
-//! The machine has only untyped words. [`ShadowState`] keeps a [`ValueTag`] beside each, and the objects
-//! that addresses point into. `learn` and `served` bring it up to date as the program runs; the
-//! checks and the screen only read it.
+//! The machine has only untyped words. A [`ValueTag`] says whether a word is a number, a character,
+//! a pointer into an array, and so on. `propagate` and `syscall_tags` update the tags as the
+//! program runs. The checks and the screen only read them.
 
 pub(super) mod fpu_format;
 mod heap_blocks;
@@ -36,14 +36,16 @@ use crate::isa::{Address, Endian, FReg, Reg, RegSet, Register};
 use crate::machine::{Machine, MemoryRange, StateEdit};
 use crate::program::{DataKind, SegmentKind};
 
-/// Stands for "no instruction" among writers, as no instruction has an odd address.
+/// Stands for "no instruction" as a writer. No real instruction has an odd address.
 const NO_WRITER: Address = Address(1);
 
+/// The tags of all registers and memory, and the variables and heap blocks that pointers point
+/// into.
 #[derive(Clone, Debug, PartialEq)]
 pub struct ShadowState {
     registers: [ValueTag; RegisterTagIndex::COUNT],
     writers: [Address; RegisterTagIndex::COUNT],
-    /// The general registers whose value [`ValueTag::is_doubtful`].
+    /// The general registers whose tag [`ValueTag::is_suspect`].
     suspect: RegSet,
     memory: MemoryTags,
     /// Where the text begins.
@@ -60,7 +62,7 @@ impl ShadowState {
     pub fn new(machine: &Machine) -> Self {
         let unused_stack = machine.config().layout.stack.start..machine.initial_stack_pointer().0;
         let text = machine.program().segments_of(SegmentKind::Text).next();
-        let mut values = Self {
+        let mut shadow = Self {
             registers: [ValueTag::Number; RegisterTagIndex::COUNT],
             writers: [NO_WRITER; RegisterTagIndex::COUNT],
             suspect: RegSet::EMPTY,
@@ -73,19 +75,20 @@ impl ShadowState {
         };
         let floats = FReg::all().map(Register::Fpu);
         for register in floats.chain([Register::Hi, Register::Lo]) {
-            values.set(register, ValueTag::Unset(RegisterTagIndex::of(register)), NO_WRITER);
+            shadow.set(register, ValueTag::Unset(RegisterTagIndex::of(register)), NO_WRITER);
         }
-        values.enter_program(machine);
-        values.declare_data(machine);
-        values
+        shadow.enter_program(machine);
+        shadow.declare_data(machine);
+        shadow
     }
 
-    /// What start-up code leaves in the registers is not the student's, unless it is arguments.
+    /// Marks the registers as unset, except for the arguments and pointers that the program is
+    /// given.
     pub(super) fn enter_program(&mut self, machine: &Machine) {
         let config = machine.config();
         let has_arguments = config.arguments.len() > usize::from(config.rules.passes_program_name);
         for reg in Reg::ALL {
-            let value = match reg {
+            let tag = match reg {
                 Reg::Zero => ValueTag::Number,
                 Reg::Sp => ValueTag::Stack,
                 Reg::Ra => continue,
@@ -95,11 +98,11 @@ impl ShadowState {
                 Reg::A1 | Reg::A2 | Reg::Fp if machine.cpu()[reg] != 0 => ValueTag::Stack,
                 _ => ValueTag::Unset(RegisterTagIndex::of(Register::Cpu(reg))),
             };
-            self.set(Register::Cpu(reg), value, NO_WRITER);
+            self.set(Register::Cpu(reg), tag, NO_WRITER);
         }
     }
 
-    /// Marks the static data that is more than plain numbers.
+    /// Tags the strings, floating-point numbers and addresses in the static data.
     fn declare_data(&mut self, machine: &Machine) {
         let program = machine.program();
         for data in &program.declarations {
@@ -111,9 +114,9 @@ impl ShadowState {
                 _ => continue,
             };
             let words = MemoryRange::new(data.address, data.bytes).words();
-            words
-                .zip(halves.into_iter().cycle())
-                .for_each(|(at, half)| self.store(at, half, NO_WRITER));
+            for (word, tag) in words.zip(halves.into_iter().cycle()) {
+                self.store(word, tag, NO_WRITER);
+            }
         }
         for at in program.references.keys().filter(|at| program.text_word(**at).is_none()) {
             self.store(*at, self.variables.named_at(*at).unwrap_or(ValueTag::Unknown), NO_WRITER);
@@ -125,16 +128,16 @@ impl ShadowState {
         self.registers[RegisterTagIndex::of(register).index()]
     }
 
-    /// The same, for a general register.
+    /// The tag of a general register.
     #[inline(always)]
     pub fn tag(&self, reg: Reg) -> ValueTag {
         self.registers[reg as usize]
     }
 
-    /// What the word that has a byte at `address` holds.
+    /// The tag of the word that contains `address`.
     #[inline(always)]
     pub fn word(&self, address: Address) -> ValueTag {
-        self.memory.value(address)
+        self.memory.tag(address)
     }
 
     /// The instruction that last wrote a register.
@@ -154,7 +157,7 @@ impl ShadowState {
         self.memory.is_unset(word)
     }
 
-    /// The same, for a word that is reached through `base`.
+    /// Whether a load through `base` reads a word of the stack that nothing has written.
     #[inline(always)]
     pub(super) fn is_unset_at(&self, base: Reg, word: Address) -> bool {
         !matches!(self.tag(base), ValueTag::Variable(_)) && self.is_unset_stack(word)
@@ -191,39 +194,41 @@ impl ShadowState {
     }
 
     #[inline(always)]
-    fn set(&mut self, register: Register, value: ValueTag, writer: Address) {
+    fn set(&mut self, register: Register, tag: ValueTag, writer: Address) {
         self.writers[RegisterTagIndex::of(register).index()] = writer;
-        self.retag(register, value);
+        self.retag(register, tag);
     }
 
-    /// The same, if [`Self::update_suspect`] is to follow.
+    /// Like [`Self::set`], but the caller must update the suspect set with
+    /// [`Self::update_suspect`].
     #[inline(always)]
-    fn put(&mut self, register: Register, value: ValueTag, writer: Address) {
+    fn put(&mut self, register: Register, tag: ValueTag, writer: Address) {
         let index = RegisterTagIndex::of(register).index();
-        (self.registers[index], self.writers[index]) = (value, writer);
+        (self.registers[index], self.writers[index]) = (tag, writer);
     }
 
     #[inline(always)]
-    pub(super) fn update_suspect(&mut self, written: RegSet, doubtful: RegSet) {
-        self.suspect = (self.suspect - written) | doubtful;
+    pub(super) fn update_suspect(&mut self, written: RegSet, suspect: RegSet) {
+        self.suspect = (self.suspect - written) | suspect;
     }
 
-    /// Changes what is known of a register that has not been written.
+    /// Changes the tag of a register, but not its writer.
     #[inline(always)]
-    fn retag(&mut self, register: Register, value: ValueTag) {
-        self.registers[RegisterTagIndex::of(register).index()] = value;
+    fn retag(&mut self, register: Register, tag: ValueTag) {
+        self.registers[RegisterTagIndex::of(register).index()] = tag;
         if let Register::Cpu(reg) = register {
             let kept = self.suspect - RegSet::of(reg);
-            self.suspect = if value.is_suspect() { kept.with(reg) } else { kept };
+            self.suspect = if tag.is_suspect() { kept.with(reg) } else { kept };
         }
     }
 
     #[inline(always)]
-    fn store(&mut self, address: Address, value: ValueTag, writer: Address) {
-        self.memory.store(address, value, writer);
+    fn store(&mut self, address: Address, tag: ValueTag, writer: Address) {
+        self.memory.store(address, tag, writer);
     }
 
-    /// Adding the distance between two objects to one gives the other, so that is no plain number.
+    /// The tag of the difference of two pointers. If they point into different objects, adding the
+    /// difference to one gives the other, so it is not a plain number.
     fn distance(&self, to: ValueTag, from: ValueTag) -> ValueTag {
         let variables = self.variables();
         match (to, from) {
@@ -243,7 +248,7 @@ impl ShadowState {
         ValueTag::Flawed(made_at)
     }
 
-    /// A value that the user sets is not in doubt.
+    /// Records an edit by the user. The new value is trusted.
     pub(super) fn edited(&mut self, edit: StateEdit) {
         match edit {
             StateEdit::Register(Register::Cpu(Reg::Zero), _) => {}
@@ -260,10 +265,10 @@ impl ShadowState {
         }
     }
 
-    pub(super) fn given(&mut self, edit: StateEdit, value: ValueTag) {
+    pub(super) fn given(&mut self, edit: StateEdit, tag: ValueTag) {
         match edit {
-            StateEdit::Register(register, _) => self.set(register, value, NO_WRITER),
-            StateEdit::Memory(address, ..) => self.store(address, value, NO_WRITER),
+            StateEdit::Register(register, _) => self.set(register, tag, NO_WRITER),
+            StateEdit::Memory(address, ..) => self.store(address, tag, NO_WRITER),
         }
     }
 

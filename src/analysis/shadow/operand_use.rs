@@ -1,8 +1,8 @@
-//! Telling an instruction that uses a value from one that only passes it on.
+//! Telling an instruction that uses a value from one that only copies it.
 
 use crate::isa::{Instruction, InstructionClass, Op, Reg, RegSet};
 
-/// Whether all it does is copy one general register to another.
+/// Whether the instruction only copies one general register to another.
 pub fn is_move(instruction: &Instruction) -> bool {
     match instruction.op {
         Op::Add | Op::Addu | Op::Or => instruction.sources.contains(Reg::Zero),
@@ -11,7 +11,7 @@ pub fn is_move(instruction: &Instruction) -> bool {
     }
 }
 
-/// Whether the instruction only keeps `reg` for later, or its result is sound whatever that holds.
+/// Whether the instruction only copies `reg`, or gives the same result for any value of `reg`.
 pub fn does_not_use(instruction: &Instruction, reg: Reg) -> bool {
     let others = instruction.sources - RegSet::of(reg);
     match instruction.op {

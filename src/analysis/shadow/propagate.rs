@@ -1,16 +1,21 @@
-//! What each instruction makes of the values that it reads.
+//! Tag propagation: computing the tags of an instruction's results from the tags of its operands.
 
+use super::ValueTag::{
+    Bytes, Character, Code, Halves, InputText, Newline, Number, Stack, Text, Unknown, Unset,
+    Wrapped,
+};
 use super::fpu_format::{self, FpuFormat};
 use super::{
     FrameAddressTag, NO_WRITER, ShadowState, ValueFlaw, ValueTag, does_not_use, is_move, load_tags,
 };
 use crate::analysis::static_analysis::static_info::StaticInfo;
 use crate::analysis::tracking::call_stack::CallStack;
+use crate::isa::InstructionClass::{Alu, Float, MulDiv, Store};
 use crate::isa::Register::{Cpu, Fpu, Hi, Lo};
-use crate::isa::{Address, Endian, FReg, Instruction, InstructionClass, Op, Reg, RegSet, Register};
+use crate::isa::{Address, Endian, FReg, Instruction, Op, Reg, RegSet, Register};
 use crate::machine::{Machine, MemoryRange};
 
-/// Learns from one instruction, which has just been executed.
+/// Updates the tags for one instruction, which has just been executed.
 pub struct TagPropagator<'a> {
     pub shadow: &'a mut ShadowState,
     pub calls: &'a CallStack,
@@ -22,13 +27,14 @@ pub struct TagPropagator<'a> {
     pub path: PropagationPath,
 }
 
+/// Whether tags are being propagated on the full path or on the fast path.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum PropagationPath {
     Full,
-    /// It reads nothing doubtful, and any load of its is known to be sound. The caller keeps track
-    /// of which registers are doubtful, and is told if the result is.
+    /// The instruction reads no suspect register, and makes no invalid load. The caller maintains
+    /// the set of suspect registers; `is_suspect` tells it about the result.
     Fast {
-        is_doubtful: bool,
+        is_suspect: bool,
     },
 }
 
@@ -40,13 +46,13 @@ impl TagPropagator<'_> {
         }
     }
 
-    /// `op` is the instruction's, passed apart so that a caller who knows it gets only that arm.
-    /// Says whether it has put a doubtful value in a general register.
+    /// Propagates on the fast path. A caller that passes `op` as a constant gets only that arm.
+    /// Returns whether a general register has received a suspect tag.
     #[inline(always)]
     pub fn propagate_fast(mut self, op: Op) -> bool {
-        self.path = PropagationPath::Fast { is_doubtful: false };
+        self.path = PropagationPath::Fast { is_suspect: false };
         self.propagate_common(op);
-        self.path == PropagationPath::Fast { is_doubtful: true }
+        self.path == PropagationPath::Fast { is_suspect: true }
     }
 
     #[inline(never)]
@@ -55,22 +61,22 @@ impl TagPropagator<'_> {
     }
 
     #[inline(always)]
-    fn set(&mut self, register: Register, value: ValueTag) {
+    fn set(&mut self, register: Register, tag: ValueTag) {
         let writer = self.instruction.address;
         match (&mut self.path, register) {
-            (PropagationPath::Fast { is_doubtful }, Cpu(_)) => {
-                *is_doubtful = value.is_suspect();
-                self.shadow.put(register, value, writer);
+            (PropagationPath::Fast { is_suspect }, Cpu(_)) => {
+                *is_suspect = tag.is_suspect();
+                self.shadow.put(register, tag, writer);
             }
             (_, Cpu(Reg::Zero)) => {}
-            _ => self.shadow.set(register, value, writer),
+            _ => self.shadow.set(register, tag, writer),
         }
     }
 
-    /// The instruction might have written the register, and has not.
+    /// For a conditional move that did not write the register.
     fn keep(&mut self, register: Register) {
-        if let (PropagationPath::Fast { is_doubtful }, Cpu(reg)) = (&mut self.path, register) {
-            *is_doubtful = self.shadow.tag(reg).is_suspect();
+        if let (PropagationPath::Fast { is_suspect }, Cpu(reg)) = (&mut self.path, register) {
+            *is_suspect = self.shadow.tag(reg).is_suspect();
         }
     }
 
@@ -87,20 +93,20 @@ impl TagPropagator<'_> {
             Op::Sub | Op::Subu if rs.is_pointer() => self.set_sum(i.rd, rs.plus(rt)),
             Op::Or if i.sources.contains(Reg::Zero) => self.set_sum(i.rd, rs.plus(rt)),
             // The second half of `la`.
-            Op::Ori if rs.is_pointer() || rs == ValueTag::Code || i.imm == 0 => {
+            Op::Ori if rs.is_pointer() || rs == Code || i.imm == 0 => {
                 self.set(Cpu(i.rt), rs);
             }
             Op::Lui => {
                 let named = self.shadow.variables.named_at(i.address);
-                self.set(Cpu(i.rt), named.unwrap_or(ValueTag::Number));
+                self.set(Cpu(i.rt), named.unwrap_or(Number));
             }
             Op::Ori | Op::Andi | Op::Xori | Op::Slti | Op::Sltiu => {
-                self.set(Cpu(i.rt), ValueTag::Number);
+                self.set(Cpu(i.rt), Number);
             }
             Op::Sub | Op::Subu | Op::And | Op::Or | Op::Xor | Op::Nor | Op::Slt | Op::Sltu => {
-                self.set(Cpu(i.rd), ValueTag::Number);
+                self.set(Cpu(i.rd), Number);
             }
-            Op::Sll | Op::Srl | Op::Sra => self.set(Cpu(i.rd), ValueTag::Number),
+            Op::Sll | Op::Srl | Op::Sra => self.set(Cpu(i.rd), Number),
             Op::Mfhi => self.set(Cpu(i.rd), self.shadow.register(Hi)),
             Op::Mflo => self.set(Cpu(i.rd), self.shadow.register(Lo)),
             Op::Mul => {
@@ -115,7 +121,7 @@ impl TagPropagator<'_> {
             Op::Swc1 => self.store(Fpu(i.ft()), self.address),
             Op::Sb => self.store_byte(rt),
 
-            Op::Jal => self.set(Cpu(Reg::Ra), ValueTag::Code),
+            Op::Jal => self.set(Cpu(Reg::Ra), Code),
             Op::Beq | Op::Bne | Op::Blez | Op::Bgtz | Op::Bltz | Op::Bgez | Op::Bc1t | Op::Bc1f => {
             }
             Op::J | Op::Jr | Op::Nop => {}
@@ -144,67 +150,77 @@ impl TagPropagator<'_> {
             Op::Div | Op::Divu => {
                 let result = match cpu[i.rt] {
                     0 => self.shadow.flawed(i.address, ValueFlaw::DividedByZero),
-                    _ => ValueTag::Number,
+                    _ => Number,
                 };
-                [Hi, Lo].into_iter().for_each(|half| self.set(half, result));
+                self.set(Hi, result);
+                self.set(Lo, result);
             }
             Op::Mthi => self.set(Hi, rs),
             Op::Mtlo => self.set(Lo, rs),
-            // The move took place if the two are now the same, or else it makes no difference.
+            // If the two registers differ, the move did not happen. If they are equal, assume that
+            // it did.
             Op::Movn | Op::Movz | Op::Movt | Op::Movf if cpu[i.rd] != cpu[i.rs] => {
                 self.keep(Cpu(i.rd))
             }
             Op::Movn | Op::Movz | Op::Movt | Op::Movf => self.set(Cpu(i.rd), rs),
             Op::Lh | Op::Lhu => self.load_part(2),
-            Op::Sh => self.shadow.store(self.address, ValueTag::Halves, i.address),
-            Op::Ldc1 => self.pair_in_memory().into_iter().for_each(|(to, at)| self.load(to, at)),
-            Op::Sdc1 => self.pair_in_memory().into_iter().for_each(|(of, at)| self.store(of, at)),
+            Op::Sh => self.shadow.store(self.address, Halves, i.address),
+            Op::Ldc1 => {
+                for (register, address) in self.pair_in_memory() {
+                    self.load(register, address);
+                }
+            }
+            Op::Sdc1 => {
+                for (register, address) in self.pair_in_memory() {
+                    self.store(register, address);
+                }
+            }
             Op::Mthc1 => self.set(Fpu(i.fs().next()), rt),
             Op::Mfhc1 => self.set(Cpu(i.rt), self.shadow.register(Fpu(i.fs().next()))),
             op if fpu_format::is_copy(op) => self.copy_floats(),
-            _ if i.class == InstructionClass::Float && fpu_format::operands(i).next().is_some() => {
-                self.compute()
-            }
+            _ if i.class == Float && fpu_format::operands(i).next().is_some() => self.compute(),
             _ => {
                 let result = match i.class {
-                    InstructionClass::Alu | InstructionClass::MulDiv => ValueTag::Number,
-                    _ if i.is_call() => ValueTag::Code,
-                    _ => ValueTag::Unknown,
+                    Alu | MulDiv => Number,
+                    _ if i.is_call() => Code,
+                    _ => Unknown,
                 };
-                i.writes().for_each(|register| self.set(register, result));
-                if i.class == InstructionClass::Store {
-                    let words = MemoryRange::accessed(i, self.address).words();
-                    words.for_each(|word| self.shadow.store(word, ValueTag::Unknown, i.address));
+                for register in i.writes() {
+                    self.set(register, result);
+                }
+                if i.class == Store {
+                    for word in MemoryRange::accessed(i, self.address).words() {
+                        self.shadow.store(word, Unknown, i.address);
+                    }
                 }
             }
         }
         self.path
     }
 
-    /// A doubtful value is copied as it is. Once used it has been judged, and is doubted no more,
-    /// so that one bug does not give a cascade of findings.
+    /// Handles an instruction that reads a suspect register. A copy stays suspect. A value that is
+    /// used has now been checked, and is no longer suspect, so that one bug gives one finding.
     #[inline(never)]
     fn propagate_suspect(&mut self) {
         let i = self.instruction;
-        let doubtful = i.sources & self.shadow.suspect;
+        let suspect = i.sources & self.shadow.suspect;
         let mut copied = None;
-        for reg in doubtful.iter() {
+        for reg in suspect.iter() {
             match (does_not_use(i, reg), self.shadow.tag(reg)) {
-                (true, value) => copied = Some(self.copy_of(reg, value)),
-                (false, ValueTag::Unset(_)) => self.shadow.retag(Cpu(reg), ValueTag::Number),
-                (false, _) => self.shadow.retag(Cpu(reg), ValueTag::Unknown),
+                (true, tag) => copied = Some(self.copy_of(reg, tag)),
+                (false, Unset(_)) => self.shadow.retag(Cpu(reg), Number),
+                (false, _) => self.shadow.retag(Cpu(reg), Unknown),
             }
         }
         // In the compact memory maps a label fits in any instruction, and needs no `lui`.
-        let named = self.shadow.variables.named_at(i.address);
-        let named = named.filter(|_| !self.static_info.always_checked().is_empty());
-        match (named, i.op) {
-            (Some(pointer), Op::Addi | Op::Addiu) => self.set(Cpu(i.rt), pointer),
+        let is_compact = !self.static_info.always_checked().is_empty();
+        match (self.shadow.variables.named_at(i.address), i.op) {
+            (Some(pointer), Op::Addi | Op::Addiu) if is_compact => self.set(Cpu(i.rt), pointer),
             _ => self.propagate_any(),
         }
         match (copied, i.destination) {
             (Some(copy), Some(reg)) if self.shadow.tag(reg).is_suspect() || is_move(i) => {
-                self.set(Cpu(reg), if is_move(i) { copy } else { ValueTag::Unknown });
+                self.set(Cpu(reg), if is_move(i) { copy } else { Unknown });
             }
             (Some(copy), None) if i.op == Op::Sw => {
                 self.shadow.store(self.address, copy, i.address)
@@ -213,11 +229,12 @@ impl TagPropagator<'_> {
         }
     }
 
-    /// The first copy is remembered, as it is usually the line that names the wrong register.
-    fn copy_of(&mut self, reg: Reg, value: ValueTag) -> ValueTag {
+    /// The tag of a copy. It records the first copy, because that is usually the line that names
+    /// the wrong register.
+    fn copy_of(&mut self, reg: Reg, tag: ValueTag) -> ValueTag {
         let (at, writer) = (self.instruction.address, self.shadow.writer(Cpu(reg)));
-        match value {
-            ValueTag::Unset(unset) if is_move(self.instruction) => {
+        match tag {
+            Unset(unset) if is_move(self.instruction) => {
                 self.shadow.flawed(at, ValueFlaw::Unset(unset.register()))
             }
             ValueTag::SyscallNumber => {
@@ -225,14 +242,14 @@ impl TagPropagator<'_> {
                 let (number, set_at) = (self.machine.cpu()[copy], writer.unwrap_or(NO_WRITER));
                 self.shadow.flawed(at, ValueFlaw::SyscallNumber { number, set_at })
             }
-            _ => value,
+            _ => tag,
         }
     }
 
     /// An address taken from `$sp` or `$fp` belongs to the running call, if it is in its frame.
     #[inline(always)]
     fn set_sum(&mut self, reg: Reg, sum: ValueTag) {
-        let is_local = matches!(sum, ValueTag::Stack) && reg != Reg::Sp;
+        let is_local = matches!(sum, Stack) && reg != Reg::Sp;
         let sum = if is_local { self.localized(reg) } else { sum };
         self.set(Cpu(reg), sum);
     }
@@ -246,20 +263,18 @@ impl TagPropagator<'_> {
         let offset = self.instruction.address.since(self.shadow.text);
         let local =
             frame.and_then(|frame| FrameAddressTag::new(self.calls.depth(), frame.serial, offset));
-        local.map_or(ValueTag::Stack, ValueTag::Local)
+        local.map_or(Stack, ValueTag::Local)
     }
 
     #[inline(always)]
     fn multiply(&mut self, left: ValueTag, right: ValueTag) -> ValueTag {
         let cpu = self.machine.cpu();
         let product = match (left, right) {
-            (wrapped @ ValueTag::Wrapped(_), _) | (_, wrapped @ ValueTag::Wrapped(_)) => wrapped,
-            _ if cpu.hi as i32 != cpu.lo as i32 >> 31 => {
-                ValueTag::Wrapped(self.instruction.address)
-            }
-            _ => ValueTag::Number,
+            (wrapped @ Wrapped(_), _) | (_, wrapped @ Wrapped(_)) => wrapped,
+            _ if cpu.hi as i32 != cpu.lo as i32 >> 31 => Wrapped(self.instruction.address),
+            _ => Number,
         };
-        self.set(Hi, ValueTag::Number);
+        self.set(Hi, Number);
         self.set(Lo, product);
         product
     }
@@ -273,22 +288,20 @@ impl TagPropagator<'_> {
     #[inline(always)]
     fn load_part(&mut self, bytes: u32) {
         let (load, loaded) = (self.instruction, self.machine.cpu()[self.instruction.rt]);
-        let value = match self.flawed_load(MemoryRange::new(self.address, bytes)) {
+        let tag = match self.flawed_load(MemoryRange::new(self.address, bytes)) {
             Some(flawed) => flawed,
             None => load_tags::part(self.shadow, load, self.address, loaded),
         };
-        self.set(Cpu(load.rt), value);
+        self.set(Cpu(load.rt), tag);
     }
 
     #[inline(always)]
     fn flawed_load(&mut self, span: MemoryRange) -> Option<ValueTag> {
-        let load = Some(self.instruction).filter(|_| self.path == PropagationPath::Full)?;
-        let flaw = load_tags::flaw(
-            (load, span),
-            (self.shadow, self.calls),
-            self.static_info,
-            self.machine,
-        )?;
+        if self.path != PropagationPath::Full {
+            return None; // The triggers have already shown that this load is valid.
+        }
+        let Self { instruction: load, calls, static_info, machine, .. } = *self;
+        let flaw = load_tags::flaw((load, span), (self.shadow, calls), static_info, machine)?;
         Some(self.shadow.flawed(load.address, flaw))
     }
 
@@ -301,9 +314,9 @@ impl TagPropagator<'_> {
     #[inline(always)]
     fn store_byte(&mut self, byte: ValueTag) {
         let word = match (self.shadow.word(self.address), byte) {
-            (text @ (ValueTag::Text | ValueTag::InputText), _) => text,
-            (_, ValueTag::Character | ValueTag::Newline) => ValueTag::Text,
-            _ => ValueTag::Bytes,
+            (text @ (Text | InputText), _) => text,
+            (_, Character | Newline) => Text,
+            _ => Bytes,
         };
         self.shadow.store(self.address, word, self.instruction.address);
     }
@@ -328,18 +341,18 @@ impl TagPropagator<'_> {
         for (to, from) in i.writes().zip(i.reads()) {
             // A conditional move may not have taken place.
             if self.machine.register(to) == self.machine.register(from) {
-                let value = match self.shadow.register(from) {
-                    ValueTag::Unset(unset) => {
+                let tag = match self.shadow.register(from) {
+                    Unset(unset) => {
                         self.shadow.flawed(i.address, ValueFlaw::Unset(unset.register()))
                     }
-                    value => value,
+                    tag => tag,
                 };
-                self.set(to, value);
+                self.set(to, tag);
             }
         }
     }
 
-    /// The operands have been judged, so from now on they are what they were taken for.
+    /// The operands have been checked, so from now on they have the format that was expected.
     fn compute(&mut self) {
         for (reg, format) in fpu_format::operands(self.instruction) {
             format.for_each_register(reg, |register, part| self.shadow.retag(register, part));

@@ -1,4 +1,4 @@
-//! The program's static data as variables, and how far a pointer to each may reach.
+//! The program's static data as variables, and the range that a pointer to each may access.
 
 use std::rc::Rc;
 
@@ -9,7 +9,7 @@ use crate::isa::Address;
 use crate::machine::MemoryRange;
 use crate::program::{DataDeclaration, DataKind, Program, Symbol};
 
-/// A label, with all that is declared between it and the next label.
+/// A variable in the static data: a label, and all that is declared between it and the next label.
 #[derive(Clone, Debug, PartialEq)]
 pub struct StaticVariable {
     pub name: Rc<str>,
@@ -27,7 +27,7 @@ impl StaticVariable {
         self.span.start.plus(self.span.bytes)
     }
 
-    /// Whether it is one number, and so no array.
+    /// Whether it is a single number and not an array.
     pub fn is_scalar(&self) -> bool {
         match self.kind {
             DataKind::String | DataKind::Unknown => false,
@@ -36,8 +36,8 @@ impl StaticVariable {
         }
     }
 
-    /// Whether `next` is only a further row of the same table: it is of the same shape, it is
-    /// called `row2` after `row1`, and the program has no other way to it.
+    /// Whether `next` is only another row of the same table: it has the same shape, its name is
+    /// like `row2` after `row1`, and the program never uses its label.
     fn is_continued_by(&self, next: &Self) -> bool {
         let stem = |name: &str| name.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned();
         let is_alike = self.span.bytes == next.span.bytes && stem(&self.name) == stem(&next.name);
@@ -51,16 +51,17 @@ struct LabelUse {
     /// The instruction or data word.
     at: Address,
     variable: usize,
-    /// What a pointer that began here may touch without a closer look.
+    /// The range that a pointer from this use may access without being checked.
     reach: MemoryRange,
 }
 
+/// All the static variables of a program, and the places that use their labels.
 #[derive(Debug, Default, PartialEq)]
 pub struct StaticVariables {
     /// In order of address.
     all: Vec<StaticVariable>,
     label_uses: Vec<LabelUse>,
-    /// What each instruction or data word that names a label makes of it.
+    /// The tag of the address that each instruction or data word with a label produces.
     named: HashMap<Address, ValueTag>,
 }
 
@@ -70,7 +71,7 @@ impl StaticVariables {
     pub fn new(program: &Program) -> Self {
         let mut variables = Self { all: declared(program), ..Self::default() };
         let reaches = variables.reaches(program);
-        // The first mentions, one for each variable, are for pointers that come from outside.
+        // The first uses, one for each variable, stand for pointers that a lab test supplies.
         let outside = |(variable, reach): (usize, &MemoryRange)| LabelUse {
             at: NO_WRITER,
             variable,
@@ -79,10 +80,11 @@ impl StaticVariables {
         variables.label_uses.extend(reaches.iter().enumerate().map(outside));
         for (at, reference) in &program.references {
             let is_text = |symbol: &Symbol| symbol.segment.is_text();
-            let value = match variables.index_at(reference.address) {
+            let tag = match variables.index_at(reference.address) {
                 _ if program.symbols.at(reference.address).is_some_and(is_text) => ValueTag::Code,
                 Some(variable) => {
-                    // A label with no data of its own may head a group, or mark an end.
+                    // A label with no data of its own may start a group or mark an end, so it has
+                    // no bounds.
                     let StaticVariable { name, span, .. } = &variables.all[variable];
                     let is_own = *name == reference.label && span.bytes > 0;
                     let reach = if is_own { reaches[variable] } else { EVERYWHERE };
@@ -91,13 +93,14 @@ impl StaticVariables {
                 }
                 None => ValueTag::Unknown,
             };
-            variables.named.insert(*at, value);
+            variables.named.insert(*at, tag);
         }
         variables
     }
 
-    /// A variable reaches over the rows that continue it. A single word or a bare label at the
-    /// end of the data is how students write an array of no fixed size, so that has no end.
+    /// The range that a pointer to each variable may access. It includes the rows that continue the
+    /// variable. A single word or a bare label at the end of the data has no upper bound, because
+    /// that is how students write an array of no fixed size.
     fn reaches(&self, program: &Program) -> Vec<MemoryRange> {
         let mut ends: Vec<Address> = self.all.iter().map(StaticVariable::end).collect();
         for (index, variable) in self.all.iter().enumerate().rev() {
@@ -125,33 +128,33 @@ impl StaticVariables {
         self.all.iter()
     }
 
-    /// The variable that has a byte at this address.
+    /// The variable that contains this address.
     pub fn containing(&self, address: Address) -> Option<&StaticVariable> {
         let after = self.all.partition_point(|variable| variable.span.start <= address);
         self.all[..after].last().filter(|variable| address < variable.end())
     }
 
-    /// What a word is that holds this address, though no instruction has named it.
+    /// The tag for a pointer to this address that does not come from a label in the source.
     pub fn pointer_to(&self, address: Address) -> ValueTag {
         let index = self.containing(address).and_then(|own| self.index_at(own.span.start));
         index.map_or(ValueTag::Unknown, |index| ValueTag::Variable(LabelUseId(index as u32)))
     }
 
-    pub fn variable_of(&self, mention: LabelUseId) -> &StaticVariable {
-        &self.all[self.label_uses[mention.0 as usize].variable]
+    pub fn variable_of(&self, label_use: LabelUseId) -> &StaticVariable {
+        &self.all[self.label_uses[label_use.0 as usize].variable]
     }
 
     /// The instruction or data word in which the label was written.
-    pub fn address_of_use(&self, mention: LabelUseId) -> Address {
-        self.label_uses[mention.0 as usize].at
+    pub fn address_of_use(&self, label_use: LabelUseId) -> Address {
+        self.label_uses[label_use.0 as usize].at
     }
 
     #[inline(always)]
-    pub(super) fn reach(&self, mention: LabelUseId) -> MemoryRange {
-        self.label_uses.get(mention.0 as usize).map_or(EVERYWHERE, |mention| mention.reach)
+    pub(super) fn reach(&self, label_use: LabelUseId) -> MemoryRange {
+        self.label_uses.get(label_use.0 as usize).map_or(EVERYWHERE, |label_use| label_use.reach)
     }
 
-    /// The address that this instruction or data word makes, if it names a label.
+    /// The tag of the address that this instruction or data word produces, if it names a label.
     #[inline(always)]
     pub(super) fn named_at(&self, at: Address) -> Option<ValueTag> {
         self.named.get(&at).copied()
@@ -161,7 +164,7 @@ impl StaticVariables {
 fn declared(program: &Program) -> Vec<StaticVariable> {
     let named: HashSet<Address> =
         program.references.values().map(|reference| reference.address).collect();
-    // A label with no line but with a type is a lab test's.
+    // A label that has a type but no source line comes from a lab test.
     let is_own = |symbol: &&Symbol| {
         !symbol.segment.is_text() && (symbol.location.is_some() || symbol.data != DataKind::Unknown)
     };

@@ -1,4 +1,4 @@
-//! What system calls make.
+//! The tags of the values that system calls produce.
 
 use super::fpu_format::FpuFormat;
 use super::{HeapBlock, ShadowState, ValueTag};
@@ -6,7 +6,7 @@ use crate::analysis::static_analysis::static_info::StaticInfo;
 use crate::isa::{Address, FReg, Reg, Register};
 use crate::machine::{Machine, MemoryRange, SyscallEffects, SyscallFailure};
 
-/// What a system call is for, as far as the checks tell them apart.
+/// The kind of a system call, as far as the checks need to tell them apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SyscallKind {
     PrintDecimal,
@@ -56,58 +56,60 @@ impl SyscallKind {
     }
 }
 
-/// Learns from a system call that has just been carried out.
+/// Updates the tags after a system call.
 pub fn propagate_syscall(
-    values: &mut ShadowState,
-    outline: &StaticInfo,
+    shadow: &mut ShadowState,
+    static_info: &StaticInfo,
     machine: &Machine,
-    footprint: &SyscallEffects,
+    effects: &SyscallEffects,
 ) {
-    let (at, purpose) = (machine.pc(), SyscallKind::from_number(footprint.number));
-    for argument in footprint.arguments {
-        if values.register(*argument).is_suspect() {
-            values.retag(*argument, ValueTag::Unknown);
+    let (at, syscall) = (machine.pc(), SyscallKind::from_number(effects.number));
+    for argument in effects.arguments {
+        if shadow.register(*argument).is_suspect() {
+            shadow.retag(*argument, ValueTag::Unknown);
         }
     }
-    values.retag(Register::Cpu(Reg::V0), ValueTag::SyscallNumber);
+    shadow.retag(Register::Cpu(Reg::V0), ValueTag::SyscallNumber);
 
-    let result = match (purpose, &footprint.failure) {
+    let result = match (syscall, &effects.failure) {
         (SyscallKind::ReadCharacter, _) => ValueTag::Character,
-        (SyscallKind::Allocate, _) => allocated(values, outline, machine),
+        (SyscallKind::Allocate, _) => allocated(shadow, static_info, machine),
         (SyscallKind::Open, Some(SyscallFailure::File(reason))) => {
-            values.failure = Some(reason.clone());
+            shadow.failure = Some(reason.clone());
             ValueTag::FailedOpen(at)
         }
         _ => ValueTag::Number,
     };
-    match footprint.results {
+    match effects.results {
         [Some(Register::Fpu(_)), Some(Register::Fpu(_)), _] => {
-            set_float(values, FpuFormat::Double, at)
+            set_float(shadow, FpuFormat::Double, at)
         }
-        [Some(Register::Fpu(_)), ..] => set_float(values, FpuFormat::Single, at),
+        [Some(Register::Fpu(_)), ..] => set_float(shadow, FpuFormat::Single, at),
         _ => {}
     }
-    for reg in footprint.results.iter().flatten().filter_map(|register| register.general()) {
-        values.set(Register::Cpu(reg), result, at);
+    for reg in effects.results.iter().flatten().filter_map(|register| register.general()) {
+        shadow.set(Register::Cpu(reg), result, at);
     }
 
     let filling =
-        if purpose == SyscallKind::ReadString { ValueTag::InputText } else { ValueTag::Bytes };
-    footprint.written.words().for_each(|word| values.store(word, filling, at));
+        if syscall == SyscallKind::ReadString { ValueTag::InputText } else { ValueTag::Bytes };
+    for word in effects.written.words() {
+        shadow.store(word, filling, at);
+    }
 }
 
-fn set_float(values: &mut ShadowState, format: FpuFormat, at: Address) {
-    format.for_each_register(FReg::RESULT, |register, part| values.set(register, part, at));
+fn set_float(shadow: &mut ShadowState, format: FpuFormat, at: Address) {
+    format.for_each_register(FReg::RESULT, |register, part| shadow.set(register, part, at));
 }
 
-/// A program that ignores the new block's address can only have meant to lengthen the last one.
-/// One that asks for no bytes wants to know where the heap ends, and may use all that follows.
-fn allocated(values: &mut ShadowState, outline: &StaticInfo, machine: &Machine) -> ValueTag {
+/// Records the block that `sbrk` gave. A program that ignores the address must mean to lengthen the
+/// last block. One that asks for 0 bytes wants the end of the heap, and may use all that follows.
+fn allocated(shadow: &mut ShadowState, static_info: &StaticInfo, machine: &Machine) -> ValueTag {
     let span = MemoryRange::new(machine.cpu().address(Reg::V0), machine.cpu()[Reg::A0]);
     let block = match span.bytes {
         0 => None,
-        _ if outline.drops_result(machine.pc()) => values.heap.extend(span.end()),
-        _ => values.heap.add(HeapBlock { span, made_at: machine.pc() }),
+        _ if static_info.drops_result(machine.pc()) => shadow.heap.extend(span.end()),
+        _ => shadow.heap.add(HeapBlock { span, made_at: machine.pc() }),
     };
     block.map_or(ValueTag::Unknown, ValueTag::Block)
 }

@@ -1,4 +1,4 @@
-//! A [`Value`] beside every word of memory, in pages that clones share until they differ.
+//! Copy-on-write storage for the tags of memory.
 
 use std::fmt;
 use std::rc::Rc;
@@ -11,6 +11,7 @@ const ENTRIES: usize = 1024;
 type TagPage = [ValueTag; ENTRIES];
 type TagPageTable = [Option<Rc<TagPage>>; ENTRIES];
 
+/// A page table with a [`ValueTag`] for each word. Clones share a page until one changes it.
 #[derive(Clone, PartialEq)]
 pub struct TagPages {
     tables: Box<[Option<Box<TagPageTable>>; ENTRIES]>,
@@ -22,7 +23,7 @@ impl Default for TagPages {
     }
 }
 
-/// The table, the page in it and the word in that.
+/// Splits an address into table, page and word.
 #[inline(always)]
 fn split(address: Address) -> (usize, usize, usize) {
     let word = address.0 as usize / 4;
@@ -37,31 +38,32 @@ impl TagPages {
         page.map_or(ValueTag::Initial, |page| page[word])
     }
 
-    /// Most stores put a number where a number was, and then a shared page stays shared.
+    /// Most stores replace a number with a number. The tag is then the same, and the page stays
+    /// shared.
     #[inline(always)]
-    pub fn set(&mut self, address: Address, value: ValueTag) {
+    pub fn set(&mut self, address: Address, tag: ValueTag) {
         let is_same = matches!(
-            (self.get(address), value),
+            (self.get(address), tag),
             (ValueTag::Number, ValueTag::Number) | (ValueTag::Bytes, ValueTag::Bytes)
         );
         if !is_same {
-            self.change(address, value);
+            self.change(address, tag);
         }
     }
 
     #[cold]
     #[inline(never)]
-    fn change(&mut self, address: Address, value: ValueTag) {
-        if self.get(address) != value {
+    fn change(&mut self, address: Address, tag: ValueTag) {
+        if self.get(address) != tag {
             let (table, page, word) = split(address);
             let table =
                 self.tables[table].get_or_insert_with(|| Box::new([const { None }; ENTRIES]));
             let page = table[page].get_or_insert_with(|| Rc::new([ValueTag::Initial; ENTRIES]));
-            Rc::make_mut(page)[word] = value;
+            Rc::make_mut(page)[word] = tag;
         }
     }
 
-    /// The bytes that keeping this costs, given that `other` is kept anyway.
+    /// The bytes of host memory that these pages use and do not share with `other`.
     pub fn cost_beyond(&self, other: &Self) -> usize {
         let mut cost = size_of::<TagPageTable>();
         for (ours, theirs) in self.tables.iter().zip(other.tables.iter()) {

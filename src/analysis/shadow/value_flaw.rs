@@ -1,10 +1,11 @@
-//! Why a value would be wrong to use.
+//! The reasons why a value would be wrong to use.
 
 use super::ValueTag;
 use crate::isa::{Address, Register};
 use crate::machine::MemoryRange;
 
-/// What a [`ValueTag::Flawed`] came from. Making or copying one does no harm; only using it does.
+/// The reason why a value is [`ValueTag::Flawed`]. Making or copying such a value does no harm, so
+/// it is reported only when an instruction uses it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ValueFlaw {
     /// It was copied from a register that had never been set.

@@ -1,14 +1,14 @@
-//! What is known about one word.
+//! The tag that is kept beside each register and each word of memory.
 
 use crate::isa::{Address, FReg, Reg, Register};
 
-/// What a register or a word of memory holds, as the student would think of it.
+/// A tag that says what kind of value a register or a word of memory holds.
 ///
-/// Moves, loads and stores copy it. Whatever is doubtful becomes [`ValueTag::Unknown`], which is
-/// never blamed.
+/// Moves, loads and stores copy it. When the kind is not certain, the tag is [`ValueTag::Unknown`],
+/// which no check reports.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum ValueTag {
-    /// A word of memory that nothing has stored to: a number, if it is loaded.
+    /// A word of memory that nothing has stored to. Loading it gives a number.
     #[default]
     Initial,
     /// A word of memory that was stored to a byte at a time.
@@ -36,32 +36,33 @@ pub enum ValueTag {
     /// The newline that `read_string` left at the end of a line.
     Newline,
 
-    /// An address within a variable, which goes back to this use of its label.
+    /// An address within a variable, computed from this use of its label.
     Variable(LabelUseId),
     /// An address within a block that `sbrk` gave.
     Block(HeapBlockId),
-    /// An address within a call's frame, which dies at its return.
+    /// An address within a call's frame, which becomes invalid when the call returns.
     Local(FrameAddressTag),
     /// Any other address on the stack, such as `$sp` itself.
     Stack,
 
-    /// What this register held at the start, before anything set it.
+    /// The initial value of this register, which nothing has set.
     Unset(RegisterTagIndex),
     /// The number of a system call that has been made.
     SyscallNumber,
-    /// Wrong if it is ever used, because of what this instruction did.
+    /// A value that would be wrong to use, made by this instruction. See [`super::ValueFlaw`].
     Flawed(Address),
 }
 
-/// One of the places where the source names a variable.
+/// The index of a place in the source that uses a variable's label.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct LabelUseId(pub(super) u32);
 
-/// How many blocks `sbrk` gave before this one.
+/// The index of a heap block, in the order in which `sbrk` gave them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct HeapBlockId(pub(super) u32);
 
-/// Which call's frame an address was taken in, and by which instruction, packed into a word.
+/// The origin of a pointer into a stack frame: the call, and the instruction that computed the
+/// pointer. It is packed into one word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct FrameAddressTag(u32);
 
@@ -69,8 +70,8 @@ impl FrameAddressTag {
     /// Calls at one depth are told apart by a serial number below this.
     pub const SERIALS: u8 = 1 << 6;
 
-    /// `offset` is the instruction's place in the text. There is no room for a depth of 1,024 or
-    /// an offset of 256 KB, and such an address is then not followed.
+    /// `offset` is the instruction's offset in the text. Returns `None` from a depth of 1,024 or an
+    /// offset of 256 KB, which do not fit.
     #[inline(always)]
     pub(super) fn new(depth: usize, serial: u8, offset: u32) -> Option<Self> {
         (depth < 1 << 10 && offset < 1 << 18)
@@ -90,7 +91,7 @@ impl FrameAddressTag {
     }
 }
 
-/// A register's place among those that have a [`ValueTag`].
+/// The index of a register in the array of register tags.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct RegisterTagIndex(u32);
 
@@ -125,7 +126,7 @@ impl RegisterTagIndex {
     }
 }
 
-// Every variant holds one word at most, so the compiler moves a value as two plain integers.
+// Every variant holds at most one word, so the compiler moves a tag as two plain integers.
 const _: () = assert!(size_of::<ValueTag>() == 8, "one is kept beside every word of memory");
 
 impl ValueTag {
@@ -133,21 +134,21 @@ impl ValueTag {
         matches!(self, Self::Variable(_) | Self::Block(_) | Self::Local(_) | Self::Stack)
     }
 
-    /// Whether an instruction that reads it needs a closer look.
+    /// Whether an instruction that reads the value must be checked.
     pub const fn is_suspect(self) -> bool {
         matches!(self, Self::Unset(_) | Self::SyscallNumber | Self::Flawed(_))
     }
 
-    /// Whether it describes a word of memory by its parts, and so cannot be in a register.
+    /// Whether the tag describes the bytes of a word of memory. A register never has such a tag.
     pub const fn is_memory_only(self) -> bool {
         matches!(self, Self::Initial | Self::Bytes | Self::Halves | Self::Text | Self::InputText)
     }
 
-    /// A number added to anything leaves it what it was, so a copy is only a special case.
+    /// The tag of a sum. Adding a number keeps the other tag, so this also covers `move`.
     #[inline(always)]
     pub(super) fn plus(self, other: Self) -> Self {
         match (self, other) {
-            (value, Self::Number) | (Self::Number, value) => value,
+            (tag, Self::Number) | (Self::Number, tag) => tag,
             (Self::Unknown, _) | (_, Self::Unknown) => Self::Unknown,
             _ if self.is_pointer() && other.is_pointer() => Self::Unknown,
             _ if self.is_pointer() => self,

@@ -1,4 +1,4 @@
-//! Questions about the instructions as they stand, whether or not they ever run.
+//! Searching the instructions near an address, without running them.
 
 use foldhash::HashSet;
 
@@ -6,9 +6,10 @@ use crate::analysis::shadow::SyscallKind;
 use crate::isa::{Address, Instruction, InstructionClass, Op, Reg, Register};
 use crate::machine::Machine;
 
-/// How many instructions a question looks at before it gives up.
+/// How many instructions a search looks at before it gives up.
 const MAX_SCANNED: usize = 200;
 
+/// A read-only view of a machine's instructions, with searches forward and backward.
 #[derive(Clone, Copy)]
 pub struct CodeScanner<'a>(pub &'a Machine);
 
@@ -21,7 +22,7 @@ impl CodeScanner<'_> {
         self.0.program().symbols.at(address).is_some()
     }
 
-    /// The address of what follows an instruction, and its delay slot if it has one.
+    /// The address after an instruction, and after its delay slot if it has one.
     pub fn after(self, instruction: &Instruction) -> Address {
         let has_slot = self.0.config().delayed_branches && instruction.class.transfers_control();
         instruction.address.plus(if has_slot { 8 } else { 4 })
@@ -32,7 +33,8 @@ impl CodeScanner<'_> {
         (1..=MAX_SCANNED as u32).map_while(move |words| self.at(address.minus(4 * words)))
     }
 
-    /// Those of them that must have run just before it, as no label or jump comes between.
+    /// The instructions above `address` that must have run just before it, nearest first. They end
+    /// at a label or a jump.
     pub fn leading_to(self, address: Address) -> impl Iterator<Item = Instruction> {
         self.above(address).take_while(move |above| {
             !self.has_label(above.address.plus(4))
@@ -47,13 +49,21 @@ impl CodeScanner<'_> {
         })
     }
 
-    /// What a `syscall` is for, if the code above it leaves no doubt.
+    /// The kind of system call that a `syscall` makes, if the code above it sets `$v0` to a
+    /// constant.
     pub fn syscall_kind(self, syscall: &Instruction) -> Option<SyscallKind> {
-        let setter = self.setter_of_v0(syscall.address).filter(|_| syscall.op == Op::Syscall)?;
-        setter.constant().map(SyscallKind::from_number)
+        if syscall.op != Op::Syscall {
+            return None;
+        }
+        self.setter_of_v0(syscall.address)?.constant().map(SyscallKind::from_number)
     }
 
-    /// Whether the next instruction can run after this one.
+    /// The target of a branch or a jump that is not a call.
+    pub fn jump_target(instruction: &Instruction) -> Option<Address> {
+        if instruction.is_call() { None } else { instruction.target() }
+    }
+
+    /// Whether control can fall through to the next instruction.
     pub fn falls_through(self, instruction: &Instruction) -> bool {
         match instruction.op {
             Op::J | Op::Jr | Op::Eret => false,
@@ -63,8 +73,8 @@ impl CodeScanner<'_> {
         }
     }
 
-    /// Whether some path from `start` meets an instruction that is `wanted` before one that `ends`
-    /// the path. Calls are stepped over. `None` if there is too much code to tell.
+    /// Whether some path from `start` reaches an instruction that is `wanted` before one that
+    /// `ends` the path. Calls are stepped over. `None` if there is too much code to search.
     pub fn reaches(
         self,
         start: Address,
@@ -73,26 +83,26 @@ impl CodeScanner<'_> {
     ) -> Option<bool> {
         let (mut pending, mut seen) = (vec![start], HashSet::default());
         while let Some(address) = pending.pop() {
-            let Some(instruction) = self.at(address).filter(|_| seen.insert(address)) else {
+            let Some(instruction) = self.at(address) else { continue };
+            if !seen.insert(address) {
                 continue;
-            };
-            if wanted(&instruction) {
+            } else if wanted(&instruction) {
                 return Some(true);
             } else if seen.len() > MAX_SCANNED {
                 return None;
             } else if !ends(&instruction) {
-                pending.extend(instruction.target().filter(|_| !instruction.is_call()));
-                // A delay slot runs even where nothing after it does.
-                let is_followed =
-                    self.falls_through(&instruction) || self.0.config().delayed_branches;
-                pending.extend(is_followed.then(|| address.plus(4)));
+                pending.extend(Self::jump_target(&instruction));
+                // A delay slot runs even after an unconditional jump.
+                if self.falls_through(&instruction) || self.0.config().delayed_branches {
+                    pending.push(address.plus(4));
+                }
             }
         }
         Some(false)
     }
 
-    /// Whether what these registers hold at `start` is certain never to be read. A call or a
-    /// return may read anything.
+    /// Whether the values in these registers at `start` are certainly never read. A call or a
+    /// return may read any register.
     pub fn never_reads(self, start: Address, registers: &[Register]) -> bool {
         let may_read = |instruction: &Instruction| {
             instruction.is_call()
@@ -106,7 +116,7 @@ impl CodeScanner<'_> {
         self.reaches(start, may_read, replaces) == Some(false)
     }
 
-    /// Whether the code at `start` can come to a `jr $ra`.
+    /// Whether a `jr $ra` can be reached from `start`.
     pub fn can_return(self, start: Address) -> bool {
         self.reaches(start, Instruction::is_return, |_| false) == Some(true)
     }

@@ -1,4 +1,4 @@
-//! What can be seen in the whole program without running it.
+//! Facts about the whole program that are found before it runs.
 
 use std::ops::RangeInclusive;
 
@@ -10,14 +10,16 @@ use crate::isa::{Address, Instruction, Op, Reg, RegSet, Register};
 use crate::machine::Machine;
 use crate::program::SegmentKind;
 
+/// The program's procedures, loops and register uses, found in one pass over its instructions.
 #[derive(Debug, Default, PartialEq)]
 pub struct StaticInfo {
     /// The entry and the target of every call, in order.
     procedures: Vec<Address>,
     procedure_filter: AddressFilter,
-    /// Where a branch or a jump goes, or an address that is taken, other than for a call.
+    /// The targets of branches and jumps, and the addresses that `la` takes.
     targets: HashSet<Address>,
-    /// From the target of a backward jump to the jump, in order and without overlaps.
+    /// Each range goes from the target of a backward jump to the jump. They are sorted and
+    /// disjoint.
     loops: Vec<RangeInclusive<Address>>,
     written: HashSet<Register>,
     read: HashSet<Register>,
@@ -32,7 +34,7 @@ pub struct StaticInfo {
 impl StaticInfo {
     pub fn new(machine: &Machine) -> Self {
         let program = machine.program();
-        let mut outline = Self {
+        let mut static_info = Self {
             procedures: vec![program.entry],
             targets: program.references.values().map(|reference| reference.address).collect(),
             names_at: program.source_map.iter().any(|statement| statement.names_at),
@@ -47,13 +49,13 @@ impl StaticInfo {
         let words = segments.flat_map(|text| text.words(program.endian));
         let own = words.filter(|(address, _)| !program.is_system_code(*address));
         for instruction in own.filter_map(|(address, _)| machine.instruction_at(address)) {
-            outline.add(&instruction, CodeScanner(machine));
+            static_info.add(&instruction, CodeScanner(machine));
         }
-        outline.procedures.sort();
-        outline.procedures.dedup();
-        outline.procedure_filter.extend(outline.procedures.iter().copied());
-        outline.join_loops();
-        outline
+        static_info.procedures.sort();
+        static_info.procedures.dedup();
+        static_info.procedure_filter.extend(static_info.procedures.iter().copied());
+        static_info.join_loops();
+        static_info
     }
 
     fn add(&mut self, instruction: &Instruction, code: CodeScanner<'_>) {
@@ -61,8 +63,9 @@ impl StaticInfo {
             Some(target) if instruction.is_call() => self.procedures.push(target),
             Some(target) => {
                 self.targets.insert(target);
-                let range = target..=instruction.address;
-                self.loops.extend(Some(range).filter(|range| !range.is_empty()));
+                if target <= instruction.address {
+                    self.loops.push(target..=instruction.address);
+                }
             }
             None => {}
         }
@@ -77,7 +80,7 @@ impl StaticInfo {
         if instruction.op == Op::Syscall && code.never_reads(code.after(instruction), &v0) {
             self.dropped.insert(instruction.address);
         }
-        // In `$v0` a ten is the exit, and in an argument it is most likely printed.
+        // A 10 in `$v0` selects the exit call, and a 10 in an argument is most likely printed.
         let is_passed = |reg| reg == Reg::V0 || RegSet::ARGUMENTS.contains(reg);
         self.names_newline |= instruction.constant() == Some(b'\n'.into())
             && !instruction.destination.is_some_and(is_passed);
@@ -105,13 +108,13 @@ impl StaticInfo {
             && self.procedures.binary_search(&address).is_ok()
     }
 
-    /// The start of the procedure that an instruction stands in, whoever runs it.
+    /// The start of the procedure whose code contains this address.
     pub fn procedure_of(&self, address: Address) -> Option<Address> {
         let after = self.procedures.partition_point(|start| *start <= address);
         self.procedures[..after].last().copied()
     }
 
-    /// Whether anything but a call leads here, besides the instruction above.
+    /// Whether a branch, a jump or a taken address leads here.
     pub fn is_target(&self, address: Address) -> bool {
         self.targets.contains(&address)
     }
@@ -126,12 +129,12 @@ impl StaticInfo {
         self.written.contains(&register)
     }
 
-    /// Whether any of them reads it, a system call aside.
+    /// Whether any instruction reads this register. System calls do not count.
     pub fn reads(&self, register: Register) -> bool {
         self.read.contains(&register)
     }
 
-    /// Whether some instruction adds to it.
+    /// Whether some instruction updates this register from its own old value, as in `addi`.
     pub fn is_counter(&self, register: Register) -> bool {
         self.counters.contains(&register)
     }
@@ -141,7 +144,7 @@ impl StaticInfo {
         self.dropped.contains(&syscall)
     }
 
-    /// `$at`, if the programmer uses it by hand.
+    /// The set of `$at` if the source names that register, or else the empty set.
     #[inline(always)]
     pub fn at_if_named(&self) -> RegSet {
         if self.names_at { RegSet::of(Reg::At) } else { RegSet::EMPTY }
@@ -152,7 +155,7 @@ impl StaticInfo {
         self.names_newline
     }
 
-    /// Registers whose readers always need care. In the compact memory maps that is all of them.
+    /// Registers whose every read takes the slow path. In the compact memory maps, that is all.
     #[inline(always)]
     pub fn always_checked(&self) -> RegSet {
         self.always_checked

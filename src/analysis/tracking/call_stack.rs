@@ -1,4 +1,4 @@
-//! The call stack, built from the calls that were really made. It follows, and does not judge.
+//! The call stack, which is built from the calls and returns that the program really makes.
 
 use crate::analysis::shadow::FrameAddressTag;
 use crate::analysis::tracking::clobbered_registers::RegisterUsage;
@@ -7,20 +7,20 @@ use crate::isa::{Address, Instruction, Reg, RegSet};
 use crate::limits;
 use crate::machine::Machine;
 
-/// A call that has not returned.
+/// A call that has not returned yet.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct CallFrame {
-    /// The code that is running: the call's target, or that of a tail call since.
+    /// The running procedure: the target of the call, or of a later tail call.
     pub procedure: Address,
     pub call_site: Address,
     pub return_to: Address,
-    /// The general registers as the procedure found them.
+    /// The general registers at the time of the call.
     pub registers: [u32; 32],
-    /// Tells it from earlier calls at the same depth.
+    /// Distinguishes it from earlier calls at the same depth.
     pub(in crate::analysis) serial: u8,
-    /// What the caller had done with the registers.
+    /// How the caller had used the registers before the call.
     pub(in crate::analysis) caller_usage: RegisterUsage,
-    /// Those that held no value to be trusted.
+    /// The registers that were suspect or clobbered at the time of the call.
     pub(in crate::analysis) untrusted: RegSet,
 }
 
@@ -29,7 +29,7 @@ impl CallFrame {
         self.registers[reg as usize]
     }
 
-    /// Those of `candidates` that differ from when it was entered.
+    /// The registers among `candidates` whose value has changed since the call.
     #[inline(always)]
     pub(in crate::analysis) fn changed_registers(
         &self,
@@ -45,6 +45,7 @@ impl CallFrame {
     }
 }
 
+/// The stack of the calls that have not returned.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct CallStack {
     frames: SharedStack<CallFrame>,
@@ -55,14 +56,14 @@ pub struct CallStack {
 }
 
 impl CallStack {
-    /// How far down a return or a repeated call is looked for.
+    /// How many frames are searched for a return address or a repeated call.
     const SEARCH_DEPTH: usize = 64;
 
     pub fn depth(&self) -> usize {
         self.frames.len() + self.unrecorded
     }
 
-    /// The innermost first.
+    /// The frames, innermost first.
     pub fn frames(&self) -> impl Iterator<Item = &CallFrame> + Clone {
         self.frames.iter()
     }
@@ -70,15 +71,16 @@ impl CallStack {
     /// The running call, unless it is too deep to be recorded.
     #[inline(always)]
     pub fn innermost(&self) -> Option<&CallFrame> {
-        self.frames.last().filter(|_| self.unrecorded == 0)
+        if self.unrecorded == 0 { self.frames.last() } else { None }
     }
 
-    /// The `jr` that last left a call.
+    /// The address of the `jr` that most recently ended a call.
     pub fn last_return(&self) -> Option<Address> {
         self.last_return
     }
 
-    /// Runs of frames made by the same call, innermost first, each as its first and a count.
+    /// Groups neighbouring frames that have the same call site. Gives the innermost frame of each
+    /// group and the group's size, innermost group first.
     pub fn repeated_frames(&self) -> impl Iterator<Item = (&CallFrame, usize)> {
         let mut frames = self.frames().peekable();
         let mut extra = self.unrecorded;
@@ -90,7 +92,7 @@ impl CallStack {
         })
     }
 
-    /// Whether the call that made the stack `depth` deep has still not returned.
+    /// Whether the call with this depth and serial number is still on the stack.
     #[inline(always)]
     pub(in crate::analysis) fn is_active(&self, depth: usize, serial: u8) -> bool {
         self.frames.get(depth.wrapping_sub(1)).is_some_and(|frame| frame.serial == serial)
@@ -100,32 +102,32 @@ impl CallStack {
         self.unrecorded > 0
     }
 
-    /// Records a call, and says whether there was room to.
+    /// Pushes a frame. Returns false if the stack is too deep to record it.
     #[inline(always)]
     pub(in crate::analysis) fn enter(
         &mut self,
         machine: &Machine,
         (call, procedure): (&Instruction, Address),
-        (caller, doubtful): (RegisterUsage, RegSet),
+        (caller, suspect): (RegisterUsage, RegSet),
     ) -> bool {
         if self.frames.len() >= limits::CALL_DEPTH {
             self.unrecorded += 1;
             return false;
         }
         self.serial = (self.serial + 1) % FrameAddressTag::SERIALS;
-        // A frame is large, and filling it where it lies saves copying it there.
+        // A frame is large, so it is filled in place and not copied.
         self.frames.push(CallFrame::default());
         if let Some(frame) = self.frames.last_mut() {
             let distance = if machine.config().delayed_branches { 8 } else { 4 };
             (frame.call_site, frame.return_to) = (call.address, call.address.plus(distance));
             (frame.procedure, frame.serial) = (procedure, self.serial);
-            (frame.caller_usage, frame.untrusted) = (caller, doubtful);
+            (frame.caller_usage, frame.untrusted) = (caller, suspect);
             frame.registers = *machine.cpu().general();
         }
         true
     }
 
-    /// Forgets the innermost call, which ends at this jump.
+    /// Pops the innermost call, which ends at this jump.
     #[inline(always)]
     pub(in crate::analysis) fn leave(&mut self, jump: &Instruction) {
         self.last_return = Some(jump.address);
@@ -135,20 +137,22 @@ impl CallStack {
         }
     }
 
-    /// The running call goes on in another procedure.
+    /// Records that the running call continues in another procedure.
     pub(in crate::analysis) fn tail_call(&mut self, procedure: Address) {
-        self.frames.last_mut().into_iter().for_each(|frame| frame.procedure = procedure);
+        if let Some(frame) = self.frames.last_mut() {
+            frame.procedure = procedure;
+        }
     }
 
-    /// How many frames a jump to `target` leaves, if it is a return. More than one means that
-    /// some `jal` was only a jump.
+    /// How many frames a jump to `target` pops, if it is a return. More than one means that some
+    /// `jal` was used as a plain jump.
     pub(in crate::analysis) fn frames_left_by(&self, target: Address) -> Option<usize> {
         let mut recent = self.frames().take(Self::SEARCH_DEPTH);
         recent.position(|frame| frame.return_to == target).map(|index| index + 1)
     }
 
-    /// How many frames are stale if `call_site` is reached again with the stack no deeper. That
-    /// is no recursion but a loop, closed by a `jal` used as a jump.
+    /// How many frames to drop when `call_site` runs again with the same `$sp`. That is not
+    /// recursion, but a loop that uses `jal` as a jump.
     pub(in crate::analysis) fn frames_looped_over(&self, call_site: Address, sp: Address) -> usize {
         let recent = self.frames().take(Self::SEARCH_DEPTH);
         let mut level = recent.take_while(|frame| frame.stack_pointer() == sp);

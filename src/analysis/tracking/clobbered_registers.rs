@@ -1,10 +1,10 @@
-//! How callers and callees use the registers, from which the checks tell a result from a loss.
+//! Tracking how procedures use registers, to tell a clobbered register from a returned result.
 
 use crate::analysis::CallFrame;
 use crate::isa::{Address, Reg, RegSet};
 use crate::machine::Machine;
 
-/// What one running procedure has done with the registers, its callees included.
+/// The registers that one running procedure, with its callees, has read and written.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct RegisterUsage {
     pub written: RegSet,
@@ -12,7 +12,7 @@ pub struct RegisterUsage {
     pub inputs: RegSet,
     /// Not read since they were last written.
     pub unread: RegSet,
-    /// They hold a value that this procedure put there, or was given as an argument.
+    /// Registers with a value that this procedure wrote itself or received as an argument.
     pub own: RegSet,
 }
 
@@ -45,18 +45,18 @@ impl RegisterUsage {
         self.own = self.own - changed;
     }
 
-    /// Written and then read again, so not left there for the caller.
+    /// Registers that it wrote and then read. It used them itself, so they are not results.
     pub fn scratch(&self) -> RegSet {
         self.written - self.unread
     }
 
-    /// Whether it ends with a value in `$v0` that is meant for its caller.
+    /// Whether `$v0` holds a value that the procedure has not read, and so is probably a result.
     pub fn has_result(&self) -> bool {
         self.unread.contains(Reg::V0)
     }
 }
 
-/// A call that replaced a value of its caller's.
+/// A record of a call that overwrote a value that its caller had in a register.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct ClobberedRegister {
     pub procedure: Address,
@@ -69,7 +69,7 @@ pub struct ClobberedRegister {
     pub callee: RegisterUsage,
 }
 
-/// The running procedure's [`RegisterUsage`], and what its calls have cost it.
+/// The tracker of registers that calls have clobbered, with the running procedure's usage.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ClobberTracker {
     usage: RegisterUsage,
@@ -87,7 +87,7 @@ impl ClobberTracker {
         &self.usage
     }
 
-    /// Registers that a call has changed, whose old value the caller may be counting on.
+    /// Registers that a call has changed, and whose old value the caller may still need.
     #[inline(always)]
     pub fn clobbered(&self) -> RegSet {
         self.clobbered
@@ -117,17 +117,17 @@ impl ClobberTracker {
         self.clobbered = self.clobbered - regs;
     }
 
-    /// An empty account of the next few instructions, to be added in one go.
+    /// An empty batch, in which the fast path records register uses for [`Self::add_batch`].
     #[inline(always)]
     pub fn new_batch(&self) -> RegisterUsage {
         RegisterUsage { unread: self.usage.unread, ..RegisterUsage::default() }
     }
 
     #[inline(always)]
-    pub fn add_batch(&mut self, tally: &RegisterUsage) {
-        self.read(tally.inputs);
-        self.write(tally.written);
-        self.usage.unread = tally.unread;
+    pub fn add_batch(&mut self, batch: &RegisterUsage) {
+        self.read(batch.inputs);
+        self.write(batch.written);
+        self.usage.unread = batch.unread;
     }
 
     #[inline(always)]
@@ -135,16 +135,16 @@ impl ClobberTracker {
         self.usage = RegisterUsage::ON_ENTRY;
     }
 
-    /// The frame's `jal` turned out to be a jump, so its work was its caller's own.
+    /// The frame's `jal` was only a jump, so its register uses belong to the caller.
     pub fn abandoned(&mut self, frame: &CallFrame) {
         let inner = std::mem::replace(&mut self.usage, frame.caller_usage);
         self.usage.add_callee(&inner, inner.written);
         self.usage.own |= inner.own & inner.written;
     }
 
-    /// A register is lost if the caller had a value of its own there, and what the callee leaves
-    /// in its place does not look like a result. `is_popped` says whether a register was last
-    /// loaded from the stack.
+    /// Records a return. A register is clobbered if the caller had its own value there, and the new
+    /// value does not look like a result. `is_popped` says whether a register was last loaded from
+    /// the stack.
     #[inline(always)]
     pub fn returned(
         &mut self,
@@ -154,23 +154,22 @@ impl ClobberTracker {
     ) {
         let (caller, callee) = (frame.caller_usage, self.usage);
         let changed = frame.changed_registers(machine, callee.written);
-        // A saved register that had no value cannot have been the caller's.
+        // A saved register that had no value at the call is being used as a global variable.
         self.global |= changed & frame.untrusted & RegSet::SAVED;
 
-        // The callee never looked at the old value, and either used the register for its own
-        // working, or took it before the caller had had any use of it.
+        // The callee did not read the old value. Either it used the register as scratch space, or
+        // the caller had not used its own value yet.
         let overwritten = (callee.scratch() | caller.unread) - callee.inputs;
-        // The callee counted with its argument, and its result is elsewhere.
-        let consumed = match callee.written.contains(Reg::V0) {
-            true => callee.scratch() & RegSet::ARGUMENTS,
-            false => RegSet::EMPTY,
-        };
+        // The callee used an argument register as a variable, and its result is in `$v0`.
+        let has_result = callee.written.contains(Reg::V0);
+        let consumed =
+            if has_result { callee.scratch() & RegSet::ARGUMENTS } else { RegSet::EMPTY };
         let variables = RegSet::TEMPORARIES | RegSet::ARGUMENTS | (RegSet::SAVED - self.global);
         let misloaded = (changed & RegSet::SAVED & callee.inputs & callee.unread).filter(is_popped);
         let had_value = caller.own - frame.untrusted;
-        let lost = changed & had_value & variables & (overwritten | consumed | misloaded);
+        let clobbered = changed & had_value & variables & (overwritten | consumed | misloaded);
 
-        let loss = |reg| ClobberedRegister {
+        let clobber = |reg| ClobberedRegister {
             procedure: frame.procedure,
             call_site: frame.call_site,
             before: frame.register(reg),
@@ -178,12 +177,14 @@ impl ClobberTracker {
             was_misloaded: misloaded.contains(reg),
             callee,
         };
-        lost.iter().for_each(|reg| self.clobbers[reg as usize] = loss(reg));
-        if changed.contains(Reg::Sp) {
-            self.unbalanced_call = Some(loss(Reg::Sp));
+        for reg in clobbered.iter() {
+            self.clobbers[reg as usize] = clobber(reg);
         }
-        // Whatever was lost in a deeper call may be a result as far as this caller knows.
-        self.clobbered = (self.clobbered - callee.written) | lost;
+        if changed.contains(Reg::Sp) {
+            self.unbalanced_call = Some(clobber(Reg::Sp));
+        }
+        // A register that a deeper call clobbered may be a result for this caller.
+        self.clobbered = (self.clobbered - callee.written) | clobbered;
         self.usage = caller;
         self.usage.add_callee(&callee, changed);
     }

@@ -1,38 +1,39 @@
-//! Following the instructions that no check and no breakpoint has anything to say about.
+//! The tracker's fast path.
 
+use crate::analysis::checks::{CheckContext, is_any_triggered};
 use crate::analysis::tracking::clobbered_registers::RegisterUsage;
-use crate::analysis::{AddressFilter, RunTracker, checks};
+use crate::analysis::{AddressFilter, RunTracker};
 use crate::isa::{Address, Instruction, Op, RegSet};
 use crate::machine::{FastObserver, Machine};
 
-/// It keeps its own tally of the registers that are used, in the processor's registers with luck,
-/// and hands that to the tracker only at a call, at a return and when it is dropped.
+/// The fast path of [`RunTracker`], for instructions that no check or breakpoint applies to.
+///
+/// Reads and writes of MIPS registers are batched in `pending`, so that the optimiser can keep them
+/// in host registers. The batch is flushed at calls, at returns and on drop.
 pub struct FastTracker<'a> {
     tracker: &'a mut RunTracker,
-    /// Instructions that are never routine.
+    /// Instructions that must take the slow path.
     marked: &'a AddressFilter,
-    /// Registers that needed care when the tally began. One that has been written since does not.
+    /// The registers that were watched when the batch began. Writing one ends its watch.
     watched: RegSet,
     pending: RegisterUsage,
 }
 
 impl<'a> FastTracker<'a> {
-    /// Nothing is routine in a program that has registers which always need care.
+    /// Returns `None` if some register must be checked at every read.
     #[inline(always)]
     pub fn new(tracker: &'a mut RunTracker, marked: &'a AddressFilter) -> Option<Self> {
-        let (watched, tally) = (tracker.watched(), tracker.clobbers().new_batch());
-        tracker.always_watched().is_empty().then(|| Self {
-            tracker,
-            marked,
-            watched,
-            pending: tally,
-        })
+        if !tracker.always_watched().is_empty() {
+            return None;
+        }
+        let (watched, pending) = (tracker.watched(), tracker.clobbers().new_batch());
+        Some(Self { tracker, marked, watched, pending })
     }
 
-    /// `doubtful` are those of the written registers that hold a doubtful value.
+    /// Passes the batch to the tracker. `suspect` are the written registers with a suspect tag.
     #[inline(always)]
-    fn flush(&mut self, doubtful: RegSet) {
-        self.tracker.add_batch(&self.pending, doubtful);
+    fn flush(&mut self, suspect: RegSet) {
+        self.tracker.add_batch(&self.pending, suspect);
         self.start_batch();
     }
 
@@ -62,7 +63,7 @@ impl FastObserver for FastTracker<'_> {
             self.flush(RegSet::EMPTY);
         }
         ((instruction.sources - self.pending.written) & self.watched).is_empty()
-            && !checks::has_odd_operands(op, machine, self.tracker, instruction)
+            && !is_any_triggered(op, CheckContext { machine, tracker: self.tracker, instruction })
     }
 
     #[inline(always)]

@@ -1,6 +1,7 @@
-//! The observer that follows a run: its calls, its values, and who wrote what.
+//! Tracking a run: its calls, the tags of its values, and which instruction wrote what.
 //!
-//! It only follows. The checks judge what it knows, and the screen shows it.
+//! The tracker only collects facts. The checks draw conclusions from them, and the screen shows
+//! them.
 
 pub(super) mod call_stack;
 pub(super) mod clobbered_registers;
@@ -16,25 +17,27 @@ use crate::analysis::tracking::clobbered_registers::{ClobberTracker, RegisterUsa
 use crate::isa::{Address, Instruction, Op, Reg, RegSet, Register};
 use crate::machine::{Machine, MachineObserver, RetiredInstruction, StateEdit, SyscallEffects};
 
+/// The observer that keeps the call stack and the shadow state up to date. It is cheap to clone,
+/// and goes back in time with the machine.
 #[derive(Clone, Debug, PartialEq)]
 pub struct RunTracker {
     pub calls: CallStack,
     shadow: ShadowState,
     clobbers: ClobberTracker,
     static_info: Rc<StaticInfo>,
-    /// The outline's registers that always need care, kept where they are quick to reach.
+    /// Registers whose every read must be checked. It is a copy of static information, for speed.
     always_watched: RegSet,
 }
 
 impl RunTracker {
     pub fn new(machine: &Machine) -> Self {
-        let outline = StaticInfo::new(machine);
+        let static_info = StaticInfo::new(machine);
         Self {
-            always_watched: outline.at_if_named() | outline.always_checked(),
+            always_watched: static_info.at_if_named() | static_info.always_checked(),
             calls: CallStack::default(),
             shadow: ShadowState::new(machine),
             clobbers: ClobberTracker::default(),
-            static_info: Rc::new(outline),
+            static_info: Rc::new(static_info),
         }
     }
 
@@ -53,7 +56,7 @@ impl RunTracker {
         &self.static_info
     }
 
-    /// Registers that may not hold what an instruction that reads them counts on.
+    /// Registers whose next read must be checked, because they may not hold the expected value.
     #[inline(always)]
     pub(in crate::analysis) fn watched(&self) -> RegSet {
         self.shadow.suspect() | self.clobbers.clobbered() | self.always_watched
@@ -64,11 +67,11 @@ impl RunTracker {
         self.always_watched
     }
 
-    /// Adds the use of registers by routine instructions, which left only `doubtful` in doubt.
+    /// Adds a batch from the fast path. Of the registers that it wrote, only `suspect` are suspect.
     #[inline(always)]
-    pub(in crate::analysis) fn add_batch(&mut self, tally: &RegisterUsage, doubtful: RegSet) {
-        self.clobbers.add_batch(tally);
-        self.shadow.update_suspect(tally.written, doubtful);
+    pub(in crate::analysis) fn add_batch(&mut self, batch: &RegisterUsage, suspect: RegSet) {
+        self.clobbers.add_batch(batch);
+        self.shadow.update_suspect(batch.written, suspect);
     }
 
     #[inline(always)]
@@ -78,11 +81,11 @@ impl RunTracker {
         instruction: &'a Instruction,
         address: Address,
     ) -> TagPropagator<'a> {
-        let Self { shadow: values, calls, static_info: outline, .. } = self;
+        let Self { shadow, calls, static_info, .. } = self;
         TagPropagator {
-            shadow: values,
+            shadow,
             calls,
-            static_info: outline,
+            static_info,
             machine,
             instruction,
             address,
@@ -119,7 +122,7 @@ impl RunTracker {
         self.static_info.procedures()
     }
 
-    /// A value that the user sets is not in doubt.
+    /// Records an edit by the user. The new value is trusted.
     pub fn set_by_user(&mut self, edit: StateEdit) {
         self.shadow.edited(edit);
         if let StateEdit::Register(Register::Cpu(reg), _) = edit {
@@ -127,7 +130,7 @@ impl RunTracker {
         }
     }
 
-    /// A value that a lab test sets, whose kind is known.
+    /// Records a value that a lab test sets, with its tag.
     pub fn set_by_test(&mut self, edit: StateEdit, value: ValueTag) {
         self.shadow.given(edit, value);
     }
@@ -150,7 +153,7 @@ impl RunTracker {
         }
     }
 
-    /// A caller with no frame on the stack may be a loop of `jal`s, or the start-up code.
+    /// A caller that has no stack frame may be a loop closed by `jal`, or the start-up code.
     #[inline(never)]
     fn before_frameless_call(&mut self, machine: &Machine, call: &Instruction) {
         if !self.calls.is_too_deep() {
@@ -166,7 +169,9 @@ impl RunTracker {
 
     #[cold]
     fn abandon_frame(&mut self, jump: &Instruction) {
-        self.calls.innermost().into_iter().for_each(|frame| self.clobbers.abandoned(frame));
+        if let Some(frame) = self.calls.innermost() {
+            self.clobbers.abandoned(frame);
+        }
         self.calls.leave(jump);
     }
 
@@ -177,7 +182,9 @@ impl RunTracker {
                 self.calls.leave(jump);
             }
         } else if let Some(frames) = self.calls.frames_left_by(target) {
-            (1..frames).for_each(|_| self.abandon_frame(jump));
+            for _ in 1..frames {
+                self.abandon_frame(jump);
+            }
             self.finish_call(machine, jump);
         } else {
             self.jump(machine, target);
@@ -216,12 +223,11 @@ impl MachineObserver for RunTracker {
         self.propagator(machine, retired.instruction, retired.address).propagate();
     }
 
-    fn after_syscall(&mut self, machine: &Machine, footprint: &SyscallEffects) {
+    fn after_syscall(&mut self, machine: &Machine, effects: &SyscallEffects) {
         let general = |register: &Register| register.general();
-        self.clobbers
-            .read(footprint.arguments.iter().filter_map(general).chain([Reg::V0]).collect());
-        self.clobbers.write(footprint.results.iter().flatten().filter_map(general).collect());
-        shadow::propagate_syscall(&mut self.shadow, &self.static_info, machine, footprint);
+        self.clobbers.read(effects.arguments.iter().filter_map(general).chain([Reg::V0]).collect());
+        self.clobbers.write(effects.results.iter().flatten().filter_map(general).collect());
+        shadow::propagate_syscall(&mut self.shadow, &self.static_info, machine, effects);
     }
 
     fn transferred(&mut self, machine: &Machine, jump: &Instruction, target: Address) {

@@ -1,9 +1,10 @@
-//! A stack that is cheap to clone however deep it is, because clones share all but its top.
+//! A stack that is cheap to clone, however deep it is.
 
 use std::rc::Rc;
 
 const CHUNK: usize = 128;
 
+/// A stack whose clones share all but the top items. Lower items are in immutable chunks.
 #[derive(Clone, Debug, PartialEq)]
 pub struct SharedStack<T> {
     sealed: Vec<Rc<[T]>>,
@@ -30,7 +31,7 @@ impl<T: Clone> SharedStack<T> {
         self.top.push(item);
     }
 
-    /// Sealing only half leaves room to push and pop without sealing again at once.
+    /// Moves half of the top into a shared chunk. The other half lets pushes and pops continue.
     #[cold]
     fn seal(&mut self) {
         self.sealed.push(self.top.drain(..CHUNK).collect());
@@ -73,7 +74,7 @@ impl<T: Clone> SharedStack<T> {
         self.top.iter().rev().chain(self.sealed.iter().rev().flat_map(|chunk| chunk.iter().rev()))
     }
 
-    /// The bytes that keeping this costs, given that `other` is kept anyway.
+    /// The bytes of host memory that this stack uses and does not share with `other`.
     pub fn cost_beyond(&self, other: &Self) -> usize {
         let shared =
             self.sealed.iter().zip(&other.sealed).filter(|(a, b)| Rc::ptr_eq(a, b)).count();

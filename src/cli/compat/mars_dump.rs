@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use crate::cli::{ExitStatus, UsageError, eprint, write_file};
 use crate::dialect::FloatPrintStyle;
 use crate::isa::{AccessWidth, Address, DisassemblyStyle, Register};
-use crate::machine::{Machine, numbers};
+use crate::machine::{Machine, number_format};
 use crate::text::ascii_or_dot;
 
 /// A way in which MARS shows a word.
@@ -70,8 +70,8 @@ impl MarsValueStyle {
         let (single, double) = match self.format {
             MarsNumberFormat::Hexadecimal => (word, format!("{:#018x}", cpu.double(reg).to_bits())),
             MarsNumberFormat::Decimal => (
-                numbers::single(cpu.single(reg), FloatPrintStyle::Java),
-                numbers::double(cpu.double(reg), FloatPrintStyle::Java),
+                number_format::single(cpu.single(reg), FloatPrintStyle::Java),
+                number_format::double(cpu.double(reg), FloatPrintStyle::Java),
             ),
             MarsNumberFormat::Ascii => (word.clone(), self.format.show(cpu[reg.next()]) + &word),
         };

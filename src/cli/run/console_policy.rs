@@ -7,7 +7,7 @@ use super::outcome::AbortReason;
 use super::stdio_world::StdioWorld;
 use super::trace_file::TraceFile;
 use crate::analysis::explain::{Explainer, Explanation};
-use crate::analysis::{IdleThrottle, MARS_STEPS_PER_SECOND, PollingLoopKind, RetireHook};
+use crate::analysis::{AnalysisHook, IdleThrottle, MARS_STEPS_PER_SECOND, PollingLoopKind};
 use crate::isa::Address;
 use crate::limits;
 use crate::machine::{Fault, FaultDisposition, Machine, MachineStop, OutsideWorld, Step};
@@ -82,8 +82,8 @@ impl RunPolicy for ConsolePolicy<'_> {
         self.world.stdin.key()
     }
 
-    fn world_and_hook(&mut self) -> (&mut dyn OutsideWorld, Option<&mut dyn RetireHook>) {
-        (&mut self.world, self.trace.as_mut().map(|file| &mut file.trace as &mut dyn RetireHook))
+    fn world_and_hook(&mut self) -> (&mut dyn OutsideWorld, Option<&mut dyn AnalysisHook>) {
+        (&mut self.world, self.trace.as_mut().map(|file| &mut file.trace as &mut dyn AnalysisHook))
     }
 
     fn abort_reason(&self) -> Option<AbortReason> {

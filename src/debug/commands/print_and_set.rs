@@ -124,7 +124,10 @@ pub fn history(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> Comm
 pub fn backtrace(debugger: &mut Debugger, _: CommandArguments<'_>) -> CommandResult {
     const MAX_FRAMES: usize = 200;
     let (session, mut lines) = (debugger.loaded()?, Vec::new());
-    for (index, (call, at)) in session.explainer().backtrace(MAX_FRAMES).into_iter().enumerate() {
+    for (index, (call, at)) in
+        session.explainer().stack().backtrace(MAX_FRAMES).into_iter().enumerate()
+    {
+        let call = call.plain(session.program());
         lines.push(format!("#{index:<2} {call} at {}", session.program().position(at)));
     }
     if lines.is_empty() {

@@ -1,40 +1,44 @@
-//! Putting the labels in a sentence as the student knows them.
+//! Naming the addresses in an explanation as the panes name them.
 
 use super::{ValueFormatter, pointer_names};
-use crate::analysis::values::{MemoryObject, ValueTag};
+use crate::analysis::explain::{InstructionEffect, Phrase};
+use crate::analysis::shadow::{MemoryObject, ValueTag};
 use crate::asm::is_name_part;
-use crate::debug::ExpressionEvaluator;
+use crate::isa::{Reg, Register};
 
-/// An explanation with its addresses named as the panes name them: `items[2]` for `items+8`.
-pub fn restated(reader: ValueFormatter<'_>, text: &str) -> String {
-    let (prose, quoted) = text.split_at(text.find(['"', '\'']).unwrap_or(text.len()));
-    let is_part = |c: char| is_name_part(c) || c == '+';
-    let named = |piece: &str| {
-        let word = piece.trim_end_matches(|c| !is_part(c));
-        let address = (word.contains('+') || word.starts_with("0x"))
-            .then(|| ExpressionEvaluator::new(reader).address(word).ok())??;
-        MemoryObject::at(address, reader.values)?;
-        Some(pointer_names::name(reader, address, ValueTag::Unknown) + &piece[word.len()..])
-    };
-    // An address that is half built in `$at` points at nothing in particular.
-    let is_half = prose.starts_with("$at ←");
-    let pieces = prose
-        .split_inclusive(|c| !is_part(c))
-        .map(|piece| named(piece).filter(|_| !is_half).unwrap_or(piece.into()));
-    as_written(reader, &pieces.collect::<String>()) + quoted
+/// A phrase as text, in which an address inside an array is `items[2]` and not `items+8`.
+pub fn phrase(formatter: ValueFormatter<'_>, phrase: &Phrase) -> String {
+    let program = formatter.machine.program();
+    phrase.render(|address| {
+        let has_label = program.symbols.at(address).is_some();
+        if !has_label && MemoryObject::at(address, formatter.values).is_some() {
+            pointer_names::name(formatter, address, ValueTag::Unknown)
+        } else {
+            as_written(formatter, &program.name_of(address))
+        }
+    })
 }
 
-/// Text with the labels of macros as their author wrote them, without the suffix that tells
-/// one use of the macro from another.
-pub fn as_written(reader: ValueFormatter<'_>, text: &str) -> String {
-    let program = reader.machine.program();
-    let plain = |piece: &str| {
-        let word = piece.trim_end_matches(|c| !is_name_part(c));
-        let (stem, _) = word.rsplit_once("_M")?;
-        let line = program.sources.line(program.symbols.find(word)?.location?);
-        (!line.contains(word)).then(|| format!("{stem}{}", &piece[word.len()..]))
+/// The effect of an instruction as one line of text.
+pub fn effect(formatter: ValueFormatter<'_>, effect: InstructionEffect) -> String {
+    // An address in `$at` is only half computed, so it does not point at an element yet.
+    if let InstructionEffect::Assignment { target: Register::Cpu(Reg::At), .. } = effect {
+        let program = formatter.machine.program();
+        return effect.into_phrase().render(|at| as_written(formatter, &program.name_of(at)));
+    }
+    phrase(formatter, &effect.into_phrase())
+}
+
+/// Removes the suffix that the assembler adds to each label inside a macro, so that the labels in
+/// `names` are as their author wrote them.
+pub fn as_written(formatter: ValueFormatter<'_>, names: &str) -> String {
+    let program = formatter.machine.program();
+    let without_suffix = |piece: &str| {
+        let label = piece.trim_end_matches(|c| !is_name_part(c));
+        let (stem, _) = label.rsplit_once("_M")?;
+        let line = program.sources.line(program.symbols.find(label)?.location?);
+        (!line.contains(label)).then(|| format!("{stem}{}", &piece[label.len()..]))
     };
-    text.split_inclusive(|c| !is_name_part(c))
-        .map(|piece| plain(piece).unwrap_or(piece.into()))
-        .collect()
+    let pieces = names.split_inclusive(|c| !is_name_part(c));
+    pieces.map(|piece| without_suffix(piece).unwrap_or(piece.into())).collect()
 }

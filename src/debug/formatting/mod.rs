@@ -14,6 +14,7 @@ pub use display_prefs::DisplayPrefs;
 
 use super::ValueLocation;
 use crate::analysis::RunTracker;
+use crate::analysis::explain::{InstructionEffect, Phrase};
 use crate::analysis::shadow::{MemoryObject, ShadowState, StaticVariable, ValueTag};
 use crate::isa::{AccessWidth, Address, Endian, Reg, Register};
 use crate::machine::{Machine, MemoryRange};
@@ -279,9 +280,14 @@ impl<'a> ValueFormatter<'a> {
         (is_data || self.machine.instruction_at(address).is_some()).then_some(address)
     }
 
-    /// An explanation in the words that the panes use.
-    pub fn restated(self, text: &str) -> String {
-        labels::restated(self, text)
+    /// A phrase as text, with its addresses named as the panes name them.
+    pub fn phrase(self, phrase: &Phrase) -> String {
+        labels::phrase(self, phrase)
+    }
+
+    /// The effect of an instruction as one line of text.
+    pub fn effect(self, effect: InstructionEffect) -> String {
+        labels::effect(self, effect)
     }
 
     /// Text with the labels of macros as their author wrote them.

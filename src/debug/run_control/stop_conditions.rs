@@ -1,62 +1,60 @@
-//! The debugger's observer: it feeds the analyses, and looks out for reasons to stop.
+//! The debugger's hook into the analyses, which looks for reasons to pause.
 
 use crate::analysis::{
-    AddressFilter, FastTracker, MistakeChecker, PerformanceModels, RunTracker, needs_checking,
+    AddressFilter, AnalysisHook, AnalysisObserver, MistakeChecker, PerformanceModels, RunTracker,
 };
 use crate::debug::breakpoints::{BreakpointTable, WatchTarget, WatchTrigger};
 use crate::debug::run_control::{PauseReason, RunGoal};
-use crate::isa::{Address, Instruction, InstructionClass, Reg, Register};
+use crate::isa::{InstructionClass, Reg, Register};
 use crate::machine::{
-    FastObserver, Machine, MachineObserver, MachineStop, MemoryRange, OutsideWorld,
-    RetiredInstruction, StateEdit, Step, SyscallEffects,
+    Machine, MachineStop, MemoryRange, OutsideWorld, RetiredInstruction, StateEdit, Step,
+    SyscallEffects,
 };
 
-/// What a stretch of execution is being watched for.
+/// The breakpoints, watchpoints and goal that can pause one slice of a run.
 #[derive(Default)]
 pub struct StopConditions<'a> {
-    stops: Option<&'a mut BreakpointTable>,
-    /// The instructions that need a closer look.
+    table: Option<&'a mut BreakpointTable>,
+    /// The instructions at which there may be a breakpoint or the goal.
     filter: AddressFilter,
     watches: Vec<(u32, WatchTarget, WatchTrigger)>,
     checker: Option<&'a mut MistakeChecker>,
     goal: Option<RunGoal>,
-    /// The step that the motion began at, where a breakpoint has had its turn already.
+    /// The step at which the command began. A breakpoint there has already paused the run.
     start: Step,
-    /// Going backwards, every hit is noted and the last one wins.
+    /// In a backward search the run never pauses. Every hit is recorded, and the last one wins.
     is_searching: bool,
     pub found: Option<(Step, PauseReason)>,
 }
 
 impl<'a> StopConditions<'a> {
     pub fn forward(
-        stops: &'a mut BreakpointTable,
+        table: &'a mut BreakpointTable,
         checker: Option<&'a mut MistakeChecker>,
         goal: RunGoal,
         start: Step,
     ) -> Self {
-        let mut lookout = Self { start, is_searching: false, ..Self::backward(stops) };
+        let mut conditions = Self { start, is_searching: false, ..Self::backward(table) };
         match goal {
             RunGoal::StepWithoutStopping(_) => return Self::default(),
             RunGoal::Step(_) | RunGoal::End => {}
-            RunGoal::Address(address) => lookout.filter.extend([address]),
-            RunGoal::Line { .. } | RunGoal::Depth(_) => lookout.filter = AddressFilter::FULL,
+            RunGoal::Address(address) => conditions.filter.extend([address]),
+            RunGoal::Line { .. } | RunGoal::Depth(_) => conditions.filter = AddressFilter::FULL,
         }
-        if let Some(checker) = &checker {
-            lookout.filter.add(checker.marked());
-        }
-        Self { checker, goal: Some(goal), ..lookout }
+
+        Self { checker, goal: Some(goal), ..conditions }
     }
 
-    pub fn backward(stops: &'a mut BreakpointTable) -> Self {
+    pub fn backward(table: &'a mut BreakpointTable) -> Self {
         let mut filter = AddressFilter::default();
-        let breakpoints = stops.breakpoints.iter().filter(|breakpoint| breakpoint.enabled);
+        let breakpoints = table.breakpoints.iter().filter(|breakpoint| breakpoint.enabled);
         filter.extend(breakpoints.map(|breakpoint| breakpoint.address));
-        let enabled = stops.watches.iter().filter(|watch| watch.enabled);
+        let enabled = table.watches.iter().filter(|watch| watch.enabled);
         let watches = enabled
             .filter_map(|watch| Some((watch.number, watch.target?, watch.trigger)))
             .collect();
         Self {
-            stops: Some(stops),
+            table: Some(table),
             filter,
             watches,
             is_searching: true,
@@ -74,7 +72,7 @@ impl<'a> StopConditions<'a> {
         }
     }
 
-    fn note(&mut self, step: Step, pause: PauseReason) {
+    fn record_hit(&mut self, step: Step, pause: PauseReason) {
         if self.is_searching || self.found.is_none() {
             self.found = Some((step, pause));
         }
@@ -87,14 +85,14 @@ impl<'a> StopConditions<'a> {
                 WatchTarget::Memory(MemoryRange::new(address, width.bytes()))
             }
         };
-        if self.stops.is_none()
+        if self.table.is_none()
             && self.watches.iter().any(|(_, target, _)| overlaps(*target, touched))
         {
-            self.note(step, PauseReason::SetByUser);
+            self.record_hit(step, PauseReason::SetByUser);
         }
     }
 
-    /// Notes the first watchpoint that an instruction sets off.
+    /// Records the first watchpoint that an instruction triggers.
     #[inline(never)]
     fn watch(&mut self, machine: &Machine, touches: impl Fn(WatchTarget, WatchTrigger) -> bool) {
         let fired = self.watches.iter().find_map(|&(number, target, trigger)| {
@@ -104,28 +102,8 @@ impl<'a> StopConditions<'a> {
             })?;
             Some(PauseReason::Watchpoint { number, used, by: machine.pc() })
         });
-        fired.into_iter().for_each(|pause| self.note(machine.steps(), pause));
-    }
-
-    /// Whether the run should stop before the next instruction.
-    fn should_pause(&self) -> bool {
-        let has_finding = self.checker.as_ref().is_some_and(|checker| checker.has_halt());
-        has_finding || self.found.is_some() && !self.is_searching
-    }
-
-    #[inline(never)]
-    fn check_breakpoints(&mut self, tracker: &RunTracker, machine: &Machine) {
-        let (pc, step) = (machine.pc(), machine.steps());
-        let breakpoints = self.stops.iter_mut().flat_map(|stops| &mut stops.breakpoints);
-        let here = breakpoints.into_iter().find(|stop| stop.enabled && stop.address == pc);
-        let hit = here.and_then(|stop| {
-            stop.hit(machine, tracker).then_some(PauseReason::Breakpoint(stop.number))
-        });
-        let arrived = || {
-            self.goal.filter(|goal| goal.is_reached(machine, tracker)).map(|_| PauseReason::Arrived)
-        };
-        if let Some(pause) = hit.or_else(arrived).filter(|_| step != self.start) {
-            self.note(step, pause);
+        if let Some(pause) = fired {
+            self.record_hit(machine.steps(), pause);
         }
     }
 }
@@ -137,99 +115,81 @@ fn overlaps(a: WatchTarget, b: WatchTarget) -> bool {
     }
 }
 
-/// Runs a slice under the debugger's eye.
+/// Runs one slice with the analyses and the stop conditions.
 pub fn run(
     machine: &mut Machine,
     budget: u64,
-    (tracker, views): (&mut RunTracker, &mut PerformanceModels),
-    lookout: &mut StopConditions<'_>,
+    (tracker, models): (&mut RunTracker, &mut PerformanceModels),
+    conditions: &mut StopConditions<'_>,
     world: &mut dyn OutsideWorld,
 ) -> MachineStop {
-    machine.run(budget, &mut DebugObserver { tracker, views, lookout }, world)
+    let mut checker = conditions.checker.take();
+    let mut observer =
+        AnalysisObserver::new(tracker, checker.as_deref_mut(), models, Some(conditions));
+    let stop = machine.run(budget, &mut observer, world);
+    conditions.checker = checker;
+    stop
 }
 
-struct DebugObserver<'a, 'b> {
-    tracker: &'a mut RunTracker,
-    views: &'a mut PerformanceModels,
-    lookout: &'a mut StopConditions<'b>,
-}
+impl AnalysisHook for StopConditions<'_> {
+    fn sees_every_instruction(&self) -> bool {
+        !self.watches.is_empty()
+    }
 
-impl MachineObserver for DebugObserver<'_, '_> {
-    /// Views and watchpoints have to see every instruction.
-    fn fast_observer(&mut self) -> Option<impl FastObserver> {
-        let is_quiet = self.lookout.watches.is_empty() && !self.lookout.should_pause();
-        (is_quiet && self.views.is_empty())
-            .then(|| FastTracker::new(self.tracker, &self.lookout.filter))?
+    fn marked(&self) -> &AddressFilter {
+        &self.filter
+    }
+
+    fn before_marked(&mut self, machine: &Machine, tracker: &RunTracker) {
+        let (pc, step) = (machine.pc(), machine.steps());
+        let mut breakpoints = self.table.iter_mut().flat_map(|table| &mut table.breakpoints);
+        let pause = if let Some(stop) = breakpoints.find(|stop| stop.enabled && stop.address == pc)
+            && stop.hit(machine, tracker)
+        {
+            PauseReason::Breakpoint(stop.number)
+        } else if self.goal.is_some_and(|goal| goal.is_reached(machine, tracker)) {
+            PauseReason::Arrived
+        } else {
+            return;
+        };
+        if step != self.start {
+            self.record_hit(step, pause);
+        }
     }
 
     #[inline]
-    fn pause_before(&mut self, machine: &Machine, instruction: &Instruction) -> bool {
-        let lookout = &mut *self.lookout;
-        let is_marked = lookout.filter.may_contain(instruction.address);
-        if is_marked {
-            lookout.check_breakpoints(self.tracker, machine);
-        }
-        if let Some(checker) = lookout.checker.as_mut().filter(|_| lookout.found.is_none())
-            && (is_marked && checker.marked().may_contain(instruction.address)
-                || needs_checking(machine, self.tracker, instruction))
-        {
-            checker.before_instruction(machine, self.tracker, instruction);
-        }
-        lookout.should_pause()
+    fn wants_pause(&self) -> bool {
+        self.found.is_some() && !self.is_searching
     }
 
     #[inline]
     fn retired(&mut self, machine: &Machine, retired: RetiredInstruction<'_>) {
-        self.tracker.retired(machine, retired);
-        if !self.views.is_empty() {
-            self.views.retired(machine, retired);
+        use WatchTarget::{Memory, Register as Watched};
+        use WatchTrigger::Write;
+        if self.watches.is_empty() {
+            return;
         }
-        if !self.lookout.watches.is_empty() {
-            let (i, overlaps) = (retired.instruction, |span: MemoryRange, class| {
-                retired.span(class).is_some_and(|touched| touched.overlaps(span))
-            });
-            self.lookout.watch(machine, |target, used| match (target, used) {
-                (WatchTarget::Register(Register::Cpu(reg)), WatchTrigger::Write) => {
-                    i.destination == Some(reg)
-                }
-                (WatchTarget::Register(Register::Cpu(reg)), _) => i.sources.contains(reg),
-                (WatchTarget::Register(Register::Pc), WatchTrigger::Write) => retired.taken,
-                (WatchTarget::Register(watched), WatchTrigger::Write) => {
-                    i.writes().any(|reg| reg == watched)
-                }
-                (WatchTarget::Register(watched), _) => i.reads().any(|reg| reg == watched),
-                (WatchTarget::Memory(span), WatchTrigger::Write) => {
-                    overlaps(span, InstructionClass::Store)
-                }
-                (WatchTarget::Memory(span), _) => overlaps(span, InstructionClass::Load),
-            });
-        }
-    }
-
-    fn after_syscall(&mut self, machine: &Machine, footprint: &SyscallEffects) {
-        if let Some(checker) = &mut self.lookout.checker {
-            checker.after_syscall(machine, self.tracker, footprint);
-        }
-        self.tracker.after_syscall(machine, footprint);
-        self.lookout.watch(machine, |target, used| match (target, used) {
-            (WatchTarget::Register(register), WatchTrigger::Write) => {
-                footprint.results.contains(&Some(register))
-            }
-            (WatchTarget::Register(register), _) => {
-                register == Register::Cpu(Reg::V0) || footprint.arguments.contains(&register)
-            }
-            (WatchTarget::Memory(span), WatchTrigger::Write) => footprint.written.overlaps(span),
-            (WatchTarget::Memory(span), _) => footprint.read.overlaps(span),
+        let i = retired.instruction;
+        let accesses = |class, span| retired.span(class).is_some_and(|used| used.overlaps(span));
+        self.watch(machine, |target, used| match (target, used) {
+            (Watched(Register::Cpu(reg)), Write) => i.destination == Some(reg),
+            (Watched(Register::Cpu(reg)), _) => i.sources.contains(reg),
+            (Watched(Register::Pc), Write) => retired.taken,
+            (Watched(watched), Write) => i.writes().any(|reg| reg == watched),
+            (Watched(watched), _) => i.reads().any(|reg| reg == watched),
+            (Memory(span), Write) => accesses(InstructionClass::Store, span),
+            (Memory(span), _) => accesses(InstructionClass::Load, span),
         });
     }
 
-    fn transferred(&mut self, machine: &Machine, jump: &Instruction, target: Address) {
-        if let Some(checker) = &mut self.lookout.checker
-            && machine.config().delayed_branches
-        {
-            checker.after_delayed_jump(machine, self.tracker, jump, target);
-        }
-        self.tracker.transferred(machine, jump, target);
-        self.views.transferred(machine, jump, target);
+    fn after_syscall(&mut self, machine: &Machine, effects: &SyscallEffects) {
+        use WatchTrigger::Write;
+        self.watch(machine, |target, used| match (target, used) {
+            (WatchTarget::Register(register), Write) => effects.results.contains(&Some(register)),
+            (WatchTarget::Register(Register::Cpu(Reg::V0)), _) => true,
+            (WatchTarget::Register(register), _) => effects.arguments.contains(&register),
+            (WatchTarget::Memory(span), Write) => effects.written.overlaps(span),
+            (WatchTarget::Memory(span), _) => effects.read.overlaps(span),
+        });
     }
 }

@@ -2,7 +2,7 @@
 
 use super::diff::{self, LEGEND};
 use super::typed_location::{ExpectedLocation, TestSetupError, TypedLocation, evaluate};
-use crate::analysis::values::{ShadowState, ValueTag};
+use crate::analysis::shadow::{ShadowState, ValueTag};
 use crate::isa::{Address, Register};
 use crate::lab::LabTest;
 use crate::lab::tests_file::{BindingTarget, TestBinding, TestValue};

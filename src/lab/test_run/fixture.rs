@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use super::typed_location::{ExpectedLocation, TestSetupError, TypedLocation, evaluate};
 use crate::analysis::RunTracker;
-use crate::analysis::values::{RegisterTagIndex, ValueTag};
+use crate::analysis::shadow::{RegisterTagIndex, ValueTag};
 use crate::isa::{Address, FReg, Op, Reg, Register, TABLE};
 use crate::lab::LabTest;
 use crate::lab::tests_file::{BindingTarget, TestData, TestValue};

@@ -23,7 +23,7 @@ use super::results::ErrorText;
 use super::tests_file::{AllowedViolation, TestRules};
 use crate::analysis::explain::{Explainer, Explanation};
 use crate::analysis::{
-    Analyses, Check, Finding, FindingSeverity, MistakeChecker, PerformanceModels, RetireHook,
+    Analyses, AnalysisHook, Check, Finding, FindingSeverity, MistakeChecker, PerformanceModels,
     RunTracker,
 };
 use crate::machine::{Fault, FaultDisposition, Machine, MachineStop, OutsideWorld, Step};
@@ -185,7 +185,7 @@ impl RunPolicy for TestPolicy<'_> {
         self.world.key(now)
     }
 
-    fn world_and_hook(&mut self) -> (&mut dyn OutsideWorld, Option<&mut dyn RetireHook>) {
+    fn world_and_hook(&mut self) -> (&mut dyn OutsideWorld, Option<&mut dyn AnalysisHook>) {
         (&mut self.world, Some(&mut self.monitor))
     }
 

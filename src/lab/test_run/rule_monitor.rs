@@ -4,7 +4,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::TestFailure;
 use super::typed_location::ExpectedLocation;
-use crate::analysis::RetireHook;
+use crate::analysis::AnalysisHook;
 use crate::analysis::explain::Explanation;
 use crate::isa::{Address, Instruction, InstructionClass, Reg};
 use crate::lab::LabTest;
@@ -153,7 +153,7 @@ fn stray_write(machine: &Machine, span: MemoryRange, stack_pointer: Address) -> 
     })
 }
 
-impl RetireHook for TestRuleMonitor<'_> {
+impl AnalysisHook for TestRuleMonitor<'_> {
     fn retired(&mut self, machine: &Machine, retired: RetiredInstruction<'_>) {
         let instruction = retired.instruction;
         self.coverage.insert(instruction.address);
@@ -168,7 +168,7 @@ impl RetireHook for TestRuleMonitor<'_> {
         self.record_writes(machine.steps(), instruction.writes().map(ExpectedLocation::Register));
     }
 
-    fn serviced(&mut self, machine: &Machine, effects: &SyscallEffects) {
+    fn after_syscall(&mut self, machine: &Machine, effects: &SyscallEffects) {
         self.check_write(machine, effects.written);
         let results = effects.results.into_iter().flatten();
         self.record_writes(machine.steps(), results.map(ExpectedLocation::Register));

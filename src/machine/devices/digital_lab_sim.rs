@@ -1,7 +1,7 @@
 //! MARS's Digital Lab Sim: two seven-segment digits, a keypad of sixteen keys, and a counter.
 //!
-//! Its registers are bytes of ordinary memory. It heeds only stores narrower than a word, so a
-//! bitmap that is laid over the device page does not set it off.
+//! Its registers are bytes of plain memory. It reacts only to stores that are narrower than a word,
+//! so a bitmap that covers the device page does not trigger it.
 
 use crate::machine::Step;
 use crate::machine::processor::cop0::Cop0;
@@ -13,7 +13,7 @@ const KEYPAD_INTERRUPT: u32 = 1 << 11;
 /// Instructions from one of the counter's interrupts to the next.
 const PERIOD: u64 = 30;
 
-/// Each is a byte, at this offset in the device page.
+/// A one-byte register of the Digital Lab Sim. Its value here is its offset in the device page.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LabSimRegister {
     RightDigit = 0x10,
@@ -30,15 +30,17 @@ impl LabSimRegister {
     }
 }
 
+/// The state of the counter that raises an interrupt at regular intervals.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 enum LabSimCounterState {
     #[default]
     Off,
     Due(Step),
-    /// It does not count a handler's instructions, or a long handler would never be left.
+    /// Paused while a handler runs. Otherwise a long handler would be entered again at once.
     Held,
 }
 
+/// The state of the Digital Lab Sim's keypad and counter.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct DigitalLabSim {
     is_in_use: bool,
@@ -66,7 +68,7 @@ impl DigitalLabSim {
         self.counter != LabSimCounterState::Off
     }
 
-    /// Takes a byte that was stored. A scan's answer is the new value of the key code register.
+    /// Handles a stored byte. For a scan, returns the new value of the key code register.
     pub(super) fn write(&mut self, register: LabSimRegister, byte: u8, now: Step) -> Option<u8> {
         self.is_in_use = true;
         match register {
@@ -84,7 +86,7 @@ impl DigitalLabSim {
         None
     }
 
-    /// A hexadecimal digit holds that key down, and a space lets go.
+    /// A hexadecimal digit presses and holds that key. A space releases it.
     pub(super) fn receive(&mut self, typed: u8, cop0: &mut Cop0) {
         if let Some(key) = char::from(typed).to_digit(16) {
             self.held = Some(key as u8);

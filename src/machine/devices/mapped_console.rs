@@ -13,7 +13,7 @@ const TRANSMITTER_DATA: u32 = 12;
 const READY: u32 = 1;
 const INTERRUPT_ENABLE: u32 = 2;
 
-/// One direction of the console.
+/// The receiver or the transmitter of the console.
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct ConsoleChannel {
     ready: bool,
@@ -47,6 +47,7 @@ impl ConsoleChannel {
     }
 }
 
+/// The memory-mapped keyboard and display.
 #[derive(Clone, Debug, PartialEq)]
 pub struct MappedConsole {
     receiver: ConsoleChannel,
@@ -111,10 +112,10 @@ impl MappedConsole {
                 self.transmitter.data = value as u8;
                 self.transmitter.set_ready(false, cop0);
                 self.busy_until = now.plus(self.delay);
-                let command = command_in(value).filter(|_| self.takes_commands);
-                return Some(
-                    command.map_or(DeviceOutput::Character(value as u8), DeviceOutput::Command),
-                );
+                return Some(match command_in(value) {
+                    Some(command) if self.takes_commands => DeviceOutput::Command(command),
+                    _ => DeviceOutput::Character(value as u8),
+                });
             }
             _ => {}
         }
@@ -125,7 +126,7 @@ impl MappedConsole {
         self.receiver_in_use
     }
 
-    /// For a key that the program has not read, whether the keyboard may interrupt.
+    /// `None` if no key is waiting to be read. Otherwise, whether keyboard interrupts are enabled.
     pub fn unread_key(&self) -> Option<bool> {
         self.receiver.ready.then_some(self.receiver.interrupts)
     }
@@ -139,7 +140,7 @@ impl MappedConsole {
         self.busy_until
     }
 
-    /// Makes the transmitter ready again if its time has come.
+    /// Makes the transmitter ready again once its delay has passed.
     pub fn update(&mut self, now: Step, cop0: &mut Cop0) {
         if now >= self.busy_until {
             self.busy_until = Step::NEVER;

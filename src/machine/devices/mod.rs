@@ -1,4 +1,4 @@
-//! The memory-mapped devices: the console, the Digital Lab Sim, and the name of one that is missing.
+//! The memory-mapped devices: the console and the Digital Lab Sim.
 
 mod digital_lab_sim;
 mod mapped_console;
@@ -12,16 +12,16 @@ use super::{
 };
 use crate::isa::Address;
 
-/// What answers at an address in the device page.
+/// A device register.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DevicePort {
-    /// This many bytes into the console's registers, rounded down to a word.
+    /// The console's register at this offset, which is a multiple of 4.
     Terminal(u32),
     Lab(LabSimRegister),
 }
 
 impl DevicePort {
-    /// Whether a load from it is a look at the keys.
+    /// Whether a program loads it to look for a key.
     const fn is_key_register(self) -> bool {
         match self {
             Self::Terminal(offset) => MappedConsole::is_receiver(offset),
@@ -30,15 +30,16 @@ impl DevicePort {
     }
 }
 
-/// What the current instruction has for the world.
+/// Output that the current instruction has caused, and that has not been sent to the world yet.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum DeviceOutput {
     Character(u8),
     Command(DisplayCommand),
-    /// It touched the device of this name, which is not there.
+    /// It accessed a MARS device of this name, which tspim does not have.
     Missing(&'static str),
 }
 
+/// The state of all the memory-mapped devices.
 #[derive(Clone, Debug, PartialEq)]
 pub struct MappedDevices {
     base: Address,
@@ -65,7 +66,8 @@ impl MappedDevices {
     pub fn port(&self, address: Address) -> Option<DevicePort> {
         match address.since(self.base) {
             offset @ ..MappedConsole::SIZE => Some(DevicePort::Terminal(offset & !3)),
-            offset => LabSimRegister::at(offset).filter(|_| self.has_lab).map(DevicePort::Lab),
+            offset if self.has_lab => LabSimRegister::at(offset).map(DevicePort::Lab),
+            _ => None,
         }
     }
 
@@ -81,7 +83,7 @@ impl MappedDevices {
         self.last_poll
     }
 
-    /// Whether no program could tell the two apart.
+    /// Whether the two are in the same state, as far as a program can see.
     pub fn same_state(&self, other: &Self) -> bool {
         self.terminal == other.terminal && self.lab == other.lab
     }
@@ -104,7 +106,7 @@ impl MappedDevices {
         self.outgoing = self.terminal.write(offset, word, now, cop0).or(self.outgoing);
     }
 
-    /// Tells the Lab Sim of a byte that was stored, and returns any byte that it stores in answer.
+    /// Passes a stored byte to the Lab Sim. Returns the byte that it writes to memory, if any.
     pub(super) fn write_lab(
         &mut self,
         address: Address,
@@ -116,8 +118,8 @@ impl MappedDevices {
         Some((self.address_of(LabSimRegister::KeyCode), key_code))
     }
 
-    /// The program has touched a page for the first time. A bitmap that reaches as far as a missing
-    /// device's page comes to it at its start, and so is not taken for a use of the device.
+    /// Called at the program's first access to a page. A large bitmap also reaches the page of a
+    /// missing device, but it starts at the page's first word, and so gives no notice.
     pub(super) fn page_was_entered(&mut self, address: Address) {
         const MARS_BOT: std::ops::RangeInclusive<u32> = 0xffff_8010..=0xffff_8050;
         if MARS_BOT.contains(&address.0) && address.0.is_multiple_of(16) {
@@ -125,7 +127,7 @@ impl MappedDevices {
         }
     }
 
-    /// Passes on what the instruction at `at` had for the world.
+    /// Sends the output of the instruction at `at` to the world.
     #[inline]
     pub(super) fn deliver(&mut self, at: Address, world: &mut dyn OutsideWorld) -> OutputFlow {
         match self.outgoing.take() {
@@ -157,13 +159,13 @@ impl MappedDevices {
         }
     }
 
-    /// The step at which a device next does something unasked.
+    /// The next step at which a device changes by itself.
     #[inline]
     pub fn next_due(&self) -> Step {
         self.terminal.next_due().min(self.lab.next_due())
     }
 
-    /// Must follow every step that is due, and every one that enters or leaves a handler.
+    /// Must be called at [`Self::next_due`], and after every step that enters or leaves a handler.
     #[inline]
     pub(super) fn update(&mut self, now: Step, cop0: &mut Cop0) {
         self.terminal.update(now, cop0);

@@ -5,7 +5,7 @@ use crate::machine::{
 };
 use crate::testing::{build, register};
 
-/// Keeps all that the machine says.
+/// A world that records all output.
 #[derive(Debug, Default, PartialEq)]
 struct RecordingWorld {
     printed: Vec<u8>,
@@ -33,10 +33,10 @@ impl OutsideWorld for RecordingWorld {
     }
 }
 
-fn listen(source: &str, flags: &str) -> RecordingWorld {
-    let mut listener = RecordingWorld::default();
-    build(source, flags).machine().run(10_000, &mut (), &mut listener);
-    listener
+fn record(source: &str, flags: &str) -> RecordingWorld {
+    let mut world = RecordingWorld::default();
+    build(source, flags).machine().run(10_000, &mut (), &mut world);
+    world
 }
 
 fn mars(source: &str) -> Machine {
@@ -55,15 +55,15 @@ fn the_display_takes_commands_unless_it_is_spims() {
         send: lw $t0, 8($s0); beqz $t0, send; sw $a0, 12($s0); jr $ra";
     let commands = vec![DisplayCommand::Clear, DisplayCommand::MoveTo { column: 5, row: 3 }];
     assert_eq!(
-        listen(source, ""),
+        record(source, ""),
         RecordingWorld { printed: b"x".into(), commands, notices: vec![] }
     );
-    assert_eq!(listen(source, "--dialect spim --mapped-io").printed, b"\x0c\x07x");
+    assert_eq!(record(source, "--dialect spim --mapped-io").printed, b"\x0c\x07x");
 }
 
 #[test]
 fn system_call_60_clears_the_console() {
-    assert_eq!(listen("li $v0, 60; syscall", "").commands, [DisplayCommand::Clear]);
+    assert_eq!(record("li $v0, 60; syscall", "").commands, [DisplayCommand::Clear]);
 }
 
 #[test]
@@ -113,24 +113,26 @@ fn the_counter_interrupts_every_30_of_the_programs_instructions_however_the_run_
     );
     let (mut whole, mut sliced) = (start.clone(), start);
     advance(&mut whole, 7 * 200);
-    (0..200).for_each(|_| advance(&mut sliced, 7));
+    for _ in 0..200 {
+        advance(&mut sliced, 7);
+    }
     assert_eq!(whole, sliced);
     let [cause, interrupts, counted] = ["s1", "s2", "s3"].map(|name| register(&whole, name));
     assert_eq!((cause, interrupts, counted), (1 << 10, 12, 12 * 30));
 }
 
 #[test]
-fn a_bitmap_over_the_device_page_sets_nothing_off() {
+fn a_bitmap_over_the_device_page_triggers_no_device() {
     let source = "li $t0, 0xffff0010; li $t1, -1; li $t2, 0xffff9000
         fill: sw $t1, ($t0); addiu $t0, $t0, 4; bne $t0, $t2, fill";
-    let (mut machine, mut listener) = (mars(source), RecordingWorld::default());
-    machine.run(100_000, &mut (), &mut listener);
+    let (mut machine, mut world) = (mars(source), RecordingWorld::default());
+    machine.run(100_000, &mut (), &mut world);
     assert_eq!(register(&machine, "t0"), 0xffff_9000);
-    assert!(!machine.devices().lab().is_in_use() && listener.notices.is_empty());
+    assert!(!machine.devices().lab().is_in_use() && world.notices.is_empty());
 }
 
 #[test]
 fn a_missing_device_is_named_once() {
     let source = "li $t0, 1; sw $t0, 0xffff8010; sb $t0, 0xffff8050; lw $t0, 0xffff8030";
-    assert_eq!(listen(source, "").notices, [RunNotice::MissingDevice("MarsBot")]);
+    assert_eq!(record(source, "").notices, [RunNotice::MissingDevice("MarsBot")]);
 }

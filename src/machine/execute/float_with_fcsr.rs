@@ -1,20 +1,21 @@
-//! Floating-point arithmetic as hardware does it: FCSR chooses the rounding, and records exceptions.
+//! Floating-point arithmetic as hardware does it: FCSR chooses the rounding and records exceptions.
 
+use super::soft_float::{RoundingMode, SoftFloat};
 use crate::isa::{Instruction, Op, OperandField, Register};
-use crate::machine::execute::soft_float::{RoundingMode, SoftFloat};
 use crate::machine::{Cpu, Fault};
 
-// Where FCSR's three sets of exceptions begin: all so far, those that trap, and the latest.
+// The lowest bit of each field of FCSR: the exceptions so far, those that trap, and the latest.
 const FLAGS: u32 = 2;
 const ENABLES: u32 = 7;
 const CAUSES: u32 = 12;
 
-/// The NaN that an invalid operation makes. Unlike the host's, MIPS's quiet NaNs have the top bit
-/// of the fraction clear.
+/// The NaN that an invalid operation gives. In a MIPS quiet NaN, unlike the host's, the top bit of
+/// the fraction is clear.
 const SINGLE_NAN: u32 = 0x7fbf_ffff;
 const DOUBLE_NAN: u64 = 0x7ff7_ffff_ffff_ffff;
 
-/// Executes the instruction if it computes. A comparison only has its exceptions recorded here.
+/// Executes an arithmetic instruction. Returns `None` for any other, which the caller must then
+/// execute. For a comparison, it records the exceptions and returns `None`.
 pub fn execute(cpu: &mut Cpu, i: &Instruction) -> Option<Result<(), Fault>> {
     let fields = i.spec().fields;
     let is_single = fields.first() == Some(&OperandField::Fd);
@@ -24,10 +25,12 @@ pub fn execute(cpu: &mut Cpu, i: &Instruction) -> Option<Result<(), Fault>> {
     let sources = fields.iter().filter(|field| field.is_read());
     for (operand, field) in operands.iter_mut().zip(sources) {
         let Some(Register::Fpu(reg)) = field.register(i.word) else { continue };
-        let (value, top_bit) = match field.is_double() {
-            true => (cpu.double(reg), cpu[reg.next()] >> 19 & 1),
-            false if matches!(i.op, Op::CvtSW | Op::CvtDW) => ((cpu[reg] as i32).into(), 0),
-            false => (cpu.single(reg).into(), cpu[reg] >> 22 & 1),
+        let (value, top_bit) = if field.is_double() {
+            (cpu.double(reg), cpu[reg.next()] >> 19 & 1)
+        } else if matches!(i.op, Op::CvtSW | Op::CvtDW) {
+            ((cpu[reg] as i32).into(), 0)
+        } else {
+            (cpu.single(reg).into(), cpu[reg] >> 22 & 1)
         };
         *operand = value;
         signals |= value.is_nan() && top_bit == 1;
@@ -54,6 +57,7 @@ pub fn execute(cpu: &mut Cpu, i: &Instruction) -> Option<Result<(), Fault>> {
     Some(Ok(()))
 }
 
+/// The result of a floating-point operation, before it is written to a register.
 enum FpuResult {
     Float(f64),
     Word(i32),

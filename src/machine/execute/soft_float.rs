@@ -16,7 +16,7 @@ const INVALID: u32 = 16;
 const TINY: f64 = 1e-280;
 const SCALE: f64 = (1u128 << 100) as f64;
 
-/// In the order of their numbers in FCSR.
+/// An IEEE 754 rounding mode. They are listed in the order of their numbers in FCSR.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum RoundingMode {
     Nearest,
@@ -30,7 +30,7 @@ impl RoundingMode {
         [Self::Nearest, Self::TowardZero, Self::Up, Self::Down][(bits & 3) as usize]
     }
 
-    /// The mode that a conversion has in its name.
+    /// The mode that is part of an instruction's name, as in `floor.w.s`.
     pub const fn of_conversion(op: Op) -> Option<Self> {
         Some(match op {
             Op::RoundWS | Op::RoundWD => Self::Nearest,
@@ -51,10 +51,11 @@ impl RoundingMode {
     }
 }
 
-/// Does one instruction's arithmetic. Singles are held as doubles, which loses nothing.
+/// A software floating-point unit for one instruction, which collects the exceptions that occur.
+/// Singles are held as doubles, which loses nothing.
 pub struct SoftFloat {
     rounding: RoundingMode,
-    /// Results are singles.
+    /// Whether results are rounded to single precision.
     is_single: bool,
     exceptions: u32,
 }
@@ -109,7 +110,7 @@ impl SoftFloat {
         self.round(root, (-root * scale).mul_add(root * scale, a * scale * scale), [a, a])
     }
 
-    /// The number in the format of the results.
+    /// Rounds a number to the precision of the results.
     pub fn convert(&mut self, a: f64) -> f64 {
         self.round(a, 0.0, [a, a])
     }

@@ -1,39 +1,40 @@
-//! Sending loads and stores to memory, the text or a device.
+//! The bus, which sends each load and store to data memory, the text segment or a device.
 
+use crate::isa::AccessWidth::{Byte, Word};
 use crate::isa::{AccessWidth, Address, Instruction, Op, Reg};
 use crate::machine::devices::DevicePort;
-use crate::machine::execute::integer::ExecuteError;
+use crate::machine::execute::ExecuteError;
 use crate::machine::memory::copy_on_write_pages::PAGE_BYTES;
 use crate::machine::{Fault, Machine, MemoryAccessKind};
 
-/// What answers at an address.
+/// The part of the machine that an address belongs to.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum BusTarget {
     Memory,
     Text,
     /// The register at this offset in the console.
     Terminal(u32),
-    /// Memory that the Digital Lab Sim looks at.
+    /// A register of the Digital Lab Sim, which is also plain memory.
     Lab,
 }
 
 impl Machine {
-    /// With `QUICK`, anything but plain memory is left to a careful step.
+    /// With `FAST`, any access that is not to plain memory is left to a single step.
     #[inline(always)]
-    pub(in crate::machine) fn load<const QUICK: bool>(
+    pub(in crate::machine) fn load<const FAST: bool>(
         &mut self,
         address: Address,
         width: AccessWidth,
     ) -> Result<u32, ExecuteError> {
         match self.memory.read_fast(address, width) {
             Some(value) if address.is_aligned(width) => Ok(value),
-            _ if QUICK => Err(ExecuteError::NeedsSingleStep),
+            _ if FAST => Err(ExecuteError::NeedsSingleStep),
             _ => Ok(self.load_slowly(address, width)?),
         }
     }
 
     #[inline(always)]
-    pub(in crate::machine) fn store<const QUICK: bool>(
+    pub(in crate::machine) fn store<const FAST: bool>(
         &mut self,
         address: Address,
         width: AccessWidth,
@@ -41,7 +42,7 @@ impl Machine {
     ) -> Result<(), ExecuteError> {
         if address.is_aligned(width) && self.memory.write_fast(address, width, value).is_some() {
             Ok(())
-        } else if QUICK {
+        } else if FAST {
             Err(ExecuteError::NeedsSingleStep)
         } else {
             Ok(self.store_slowly(address, width, value)?)
@@ -96,7 +97,7 @@ impl Machine {
         }
     }
 
-    /// Finds what a program's access would reach, or why it may not.
+    /// Finds the target of an access by the program, or the fault that the access raises.
     fn route(
         &self,
         address: Address,
@@ -123,10 +124,11 @@ impl Machine {
         width: AccessWidth,
         access: MemoryAccessKind,
     ) -> Result<(), Fault> {
-        self.route(address, width, access).map(drop)
+        self.route(address, width, access)?;
+        Ok(())
     }
 
-    /// Whether an unmapped address is where the stack would be, had it been allowed to grow.
+    /// Whether an unmapped address is below the stack's limit and near `$sp`.
     fn overflows_stack(&self, address: Address) -> bool {
         let (layout, sp) = (&self.config.layout, self.cpu[Reg::Sp]);
         (layout.data_limit..layout.stack.start).contains(&address.0)
@@ -152,8 +154,10 @@ impl Machine {
             }
             BusTarget::Lab => {
                 self.memory.write(address, width, value);
-                for offset in (0..width.bytes()).filter(|_| width != AccessWidth::Word) {
-                    self.notify_lab_sim(address.plus(offset));
+                if width != Word {
+                    for offset in 0..width.bytes() {
+                        self.notify_lab_sim(address.plus(offset));
+                    }
                 }
             }
             BusTarget::Text => {
@@ -164,29 +168,32 @@ impl Machine {
     }
 
     fn notify_lab_sim(&mut self, address: Address) {
-        let byte = self.memory.read(address, AccessWidth::Byte) as u8;
+        let byte = self.memory.read(address, Byte) as u8;
         if let Some((address, answer)) = self.devices.write_lab(address, byte, self.steps) {
-            self.memory.write(address, AccessWidth::Byte, answer.into());
+            self.memory.write(address, Byte, answer.into());
         }
     }
 
-    /// Looks at memory without any effect on devices. An unaligned address has no value.
+    /// Reads memory without any effect on devices. An unaligned address gives `None`.
     pub fn peek(&self, address: Address, width: AccessWidth) -> Option<u32> {
-        let quick = self.memory.read_fast(address, width);
-        let value = quick.or_else(|| Some(self.read(self.target(address)?, address, width)));
-        value.filter(|_| address.is_aligned(width))
+        if !address.is_aligned(width) {
+            return None;
+        }
+        let fast = self.memory.read_fast(address, width);
+        fast.or_else(|| Some(self.read(self.target(address)?, address, width)))
     }
 
     /// Up to `limit` bytes of the string at `address`, as far as there is memory.
     pub fn peek_string(&self, address: Address, limit: u32) -> Vec<u8> {
-        let bytes =
-            (0..limit).map_while(|offset| self.peek(address.plus(offset), AccessWidth::Byte));
+        let bytes = (0..limit).map_while(|offset| self.peek(address.plus(offset), Byte));
         bytes.map(|byte| byte as u8).take_while(|byte| *byte != 0).collect()
     }
 
-    /// A user's write, which may reach the text in any dialect.
+    /// Writes memory for the user. Unlike a store, it may change the text in any dialect.
     pub(in crate::machine) fn poke(&mut self, address: Address, width: AccessWidth, value: u32) {
-        if let Some(target) = self.target(address).filter(|_| address.is_aligned(width)) {
+        if address.is_aligned(width)
+            && let Some(target) = self.target(address)
+        {
             self.write(target, address, width, value);
         }
     }
@@ -196,7 +203,7 @@ impl Machine {
         match self.text.slot(address) {
             Some(slot) => Some(slot.instruction),
             None if self.config.executable_data && self.memory.exists(address) => {
-                let word = self.peek(address, AccessWidth::Word)?;
+                let word = self.peek(address, Word)?;
                 Some(Instruction::decode(word, address, self.config.branch_origin()))
             }
             None => None,
@@ -209,21 +216,27 @@ impl Machine {
         self.address_for(instruction.op, instruction)
     }
 
-    /// The same, for a caller who may know the operation at compile time.
+    /// Like [`Self::effective_address`], for a caller that has `op` as a constant.
     #[inline(always)]
     pub fn address_for(&self, op: Op, instruction: &Instruction) -> Address {
         let offset = if op.is_indexed() { self.cpu[instruction.rt] } else { instruction.imm };
         self.cpu.address(instruction.rs).plus(offset)
     }
 
-    /// Every word of each page that has been written since this machine and `other` were one.
+    /// Whether the registers, and these words of memory, are the same in both machines.
+    pub fn has_same_state(&self, other: &Self, words: &[Address]) -> bool {
+        let is_same = |word| self.peek(word, Word) == other.peek(word, Word);
+        self.cpu.pc == other.cpu.pc && self.cpu == other.cpu && words.iter().copied().all(is_same)
+    }
+
+    /// The addresses of all words in the pages that this machine no longer shares with `other`.
     pub fn words_that_may_differ<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = Address> {
         let pages = self.memory.pages().unshared(other.memory.pages());
         pages
             .flat_map(|page| (0..PAGE_BYTES as u32).step_by(4).map(move |offset| page.plus(offset)))
     }
 
-    /// The bytes that keeping this machine costs, given that `other` is kept anyway.
+    /// The bytes of host memory that this machine uses and does not share with `other`.
     pub fn cost_beyond(&self, other: &Self) -> usize {
         self.memory.pages().cost_beyond(other.memory.pages()) + self.text.cost_beyond(&other.text)
     }

@@ -14,6 +14,7 @@ const ENTRIES: usize = 1024;
 type MemoryPage = [u8; PAGE_BYTES];
 type PageTable = [Option<Rc<MemoryPage>>; ENTRIES];
 
+/// A two-level page table whose pages are shared between clones until they are written.
 #[derive(Clone)]
 pub struct CopyOnWritePages {
     tables: Box<[Option<Box<PageTable>>; ENTRIES]>,
@@ -25,8 +26,8 @@ impl Default for CopyOnWritePages {
     }
 }
 
-/// The table, the page in it and the offset in that. The offset is aligned down to `width`, which
-/// lets the compiler see that it is in bounds.
+/// Splits an address into table, page and offset. The offset is aligned down to `width`, which lets
+/// the compiler see that it is in bounds.
 #[inline(always)]
 fn split(address: Address, width: AccessWidth) -> (usize, usize, usize) {
     let address = address.0 as usize;
@@ -81,7 +82,7 @@ impl CopyOnWritePages {
         table[page].get_or_insert_with(|| ZEROS.with(Rc::clone))
     }
 
-    /// Each page that is present here, beside the same page of `other`.
+    /// Each page that is present here, with the page at the same address in `other`.
     fn paired_with<'a>(
         &'a self,
         other: &'a Self,
@@ -113,7 +114,7 @@ impl CopyOnWritePages {
         })
     }
 
-    /// The bytes that keeping this image costs, given that `other` is kept anyway.
+    /// The bytes of host memory that these pages use and do not share with `other`.
     pub fn cost_beyond(&self, other: &Self) -> usize {
         let is_own = |(ours, theirs): &(&Rc<MemoryPage>, Option<&Rc<MemoryPage>>)| {
             !theirs.is_some_and(|theirs| Rc::ptr_eq(ours, theirs))

@@ -7,31 +7,32 @@ use crate::isa::{Address, BranchOrigin, Instruction, Op, Register};
 use crate::machine::run_loops::fused::DispatchIndex;
 use crate::program::Program;
 
-/// Text this near to a block joins it, and a store this far past its end extends it.
+/// Text within this many bytes of a block's end joins that block. A store there extends it.
 const REACH: u32 = 64 * 1024;
 
-/// An instruction and how to run it.
+/// A decoded instruction, with the information that the loops need to dispatch it.
 #[derive(Clone, Copy, PartialEq)]
 #[repr(C, align(32))]
 pub struct DecodedSlot {
     pub dispatch: DispatchIndex,
-    /// It can be executed at all: it is there, names no missing label, and no odd double.
+    /// False if there is no instruction, or it uses an undefined label or an odd double register.
     pub is_executable: bool,
-    /// Its operation, or [`Op::Missing`] if it needs a careful step.
+    /// Its operation, or [`Op::Missing`] if it can run only as a single step.
     pub fast_op: Op,
     pub instruction: Instruction,
 }
 
 const _: () = assert!(size_of::<DecodedSlot>() == 32, "two fill a line of the cache");
 
-/// Consecutive decoded words.
+/// A run of consecutive decoded instructions. Most programs have one for each text segment.
 #[derive(Clone, PartialEq)]
 pub struct TextBlock {
     pub base: Address,
     pub slots: Rc<Vec<DecodedSlot>>,
 }
 
-/// Where `address` is in a block at `base`. For an unaligned address, it is far out of bounds.
+/// The index of `address` in a block that starts at `base`. An unaligned address gives an index
+/// that is far out of bounds.
 #[inline(always)]
 pub fn index_in(base: Address, address: Address) -> usize {
     address.since(base).rotate_right(2) as usize
@@ -46,7 +47,7 @@ impl TextBlock {
         self.base.plus((index as u32).rotate_left(2))
     }
 
-    /// The instruction at `address`, unless it needs a careful step.
+    /// The instruction at `address`, unless it can run only as a single step.
     #[inline(always)]
     pub fn fast_instruction(&self, address: Address) -> Option<&Instruction> {
         let slot = self.slots.get(self.index_of(address))?;
@@ -58,6 +59,7 @@ impl TextBlock {
     }
 }
 
+/// All the text segments of a program, as decoded instructions.
 #[derive(Clone, PartialEq)]
 pub struct DecodedText {
     blocks: Vec<TextBlock>,
@@ -69,10 +71,11 @@ pub struct DecodedText {
 
 /// The first odd register that an arithmetic instruction uses for a double.
 pub fn odd_double(instruction: &Instruction) -> Option<Register> {
-    let doubles = instruction.spec().fields.iter().filter(|field| field.is_double());
-    let mut odd = doubles.filter(|field| field.extract(instruction.word) % 2 == 1);
-    let is_transfer = matches!(instruction.op, Op::Ldc1 | Op::Sdc1);
-    odd.next().filter(|_| !is_transfer)?.register(instruction.word)
+    if matches!(instruction.op, Op::Ldc1 | Op::Sdc1) {
+        return None;
+    }
+    let mut doubles = instruction.spec().fields.iter().filter(|field| field.is_double());
+    doubles.find(|field| field.extract(instruction.word) % 2 == 1)?.register(instruction.word)
 }
 
 impl DecodedSlot {
@@ -109,7 +112,9 @@ impl DecodedText {
         }
         for block in &mut text.blocks {
             let slots = Rc::make_mut(&mut block.slots);
-            (0..slots.len()).for_each(|index| DispatchIndex::choose(slots, index));
+            for index in 0..slots.len() {
+                DispatchIndex::choose(slots, index);
+            }
         }
         Self { room: REACH as usize, ..text }
     }
@@ -127,7 +132,7 @@ impl DecodedText {
         index
     }
 
-    /// Whether any instruction could set a rounding mode, or look at the exceptions.
+    /// Whether the program has an instruction that reads or writes the FPU's control registers.
     pub fn uses_fcsr(&self) -> bool {
         self.uses_fcsr
     }
@@ -160,11 +165,13 @@ impl DecodedText {
             let index =
                 self.put(block, DecodedSlot::new(Instruction::decode(word, address, self.origin)));
             let slots = Rc::make_mut(&mut self.blocks[block].slots);
-            (index.saturating_sub(1)..=index).for_each(|index| DispatchIndex::choose(slots, index));
+            // The slot before may have been fused with this one.
+            DispatchIndex::choose(slots, index.saturating_sub(1));
+            DispatchIndex::choose(slots, index);
         }
     }
 
-    /// The bytes that keeping this costs, given that `other` is kept anyway.
+    /// The bytes of host memory that this text uses and does not share with `other`.
     pub fn cost_beyond(&self, other: &Self) -> usize {
         let pairs = self.blocks.iter().zip(&other.blocks);
         let own = pairs.filter(|(ours, theirs)| !Rc::ptr_eq(&ours.slots, &theirs.slots));

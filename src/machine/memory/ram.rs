@@ -1,20 +1,23 @@
-//! Read-write memory: which addresses exist, and the heap's growth.
+//! Data memory: which addresses exist, and how the heap grows.
 
 use std::ops::Range;
 use std::rc::Rc;
 
 use crate::dialect::MemoryMap;
+use crate::isa::AccessWidth::Byte;
 use crate::isa::{AccessWidth, Address, Endian};
 use crate::machine::memory::copy_on_write_pages::{CopyOnWritePages, PAGE_BYTES};
 use crate::program::{Program, SegmentKind};
 
+/// The machine's data memory: static data, heap and stack.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Memory {
-    /// Only pages that exist in full, so a hit here needs no other check.
+    /// Holds only pages that are plain memory throughout, so an access that finds its page here
+    /// needs no other check.
     pages: CopyOnWritePages,
-    /// What turns an address into a little-endian one: 0, or 3 on a big-endian machine.
+    /// XORed with an address to find its byte in a little-endian page: 0, or 3 if big-endian.
     flip: u32,
-    /// The page that the device registers share, kept apart so that it always misses above.
+    /// The page of the device registers. It is stored separately, so that the fast path misses it.
     device_page: Address,
     device_page_memory: Rc<CopyOnWritePages>,
     regions: Rc<[Range<u32>]>,
@@ -58,8 +61,8 @@ impl Memory {
     pub fn fill(&mut self, base: Address, bytes: &[u8]) {
         for (offset, &byte) in (0..).zip(bytes) {
             let address = base.plus(offset);
-            if byte != 0 || self.pages.read(address, AccessWidth::Byte).is_some() {
-                self.write(address, AccessWidth::Byte, byte.into());
+            if byte != 0 || self.pages.read(address, Byte).is_some() {
+                self.write(address, Byte, byte.into());
             }
         }
     }
@@ -68,7 +71,7 @@ impl Memory {
         &self.pages
     }
 
-    /// Whether there is memory at `address`. It comes in whole pages.
+    /// Whether there is memory at `address`. Memory always exists in whole pages.
     pub fn exists(&self, address: Address) -> bool {
         let page = page_of(address.0);
         let covers = |region: &Range<u32>| {
@@ -82,13 +85,13 @@ impl Memory {
         Address(address.0 ^ (self.flip & (4 - width.bytes())))
     }
 
-    /// The common case of [`Self::read`].
+    /// The fast path of [`Self::read`].
     #[inline(always)]
     pub fn read_fast(&self, address: Address, width: AccessWidth) -> Option<u32> {
         self.pages.read(self.flipped(address, width), width)
     }
 
-    /// The common case of [`Self::write`].
+    /// The fast path of [`Self::write`].
     #[inline(always)]
     pub fn write_fast(&mut self, address: Address, width: AccessWidth, value: u32) -> Option<()> {
         self.pages.write_in_place(self.flipped(address, width), width, value)
@@ -108,16 +111,17 @@ impl Memory {
     /// Writes an aligned address that [`Self::exists`].
     pub fn write(&mut self, address: Address, width: AccessWidth, value: u32) {
         let flipped = self.flipped(address, width);
-        match self.is_in_device_page(address) {
-            true => Rc::make_mut(&mut self.device_page_memory).write(flipped, width, value),
-            false => self.pages.write(flipped, width, value),
+        if self.is_in_device_page(address) {
+            Rc::make_mut(&mut self.device_page_memory).write(flipped, width, value);
+        } else {
+            self.pages.write(flipped, width, value);
         }
     }
 
-    /// Makes later reads near an address that [`Self::exists`] quick. Says if its page is new.
+    /// Creates the page of an address that [`Self::exists`], so that later reads take the fast
+    /// path. Returns whether the page is new.
     pub fn touch(&mut self, address: Address) -> bool {
-        let is_new = !self.is_in_device_page(address)
-            && self.pages.read(address, AccessWidth::Byte).is_none();
+        let is_new = !self.is_in_device_page(address) && self.pages.read(address, Byte).is_none();
         if is_new {
             self.pages.make_present(address);
         }
@@ -128,11 +132,14 @@ impl Memory {
         Address(self.heap.start)..Address(self.heap.end)
     }
 
-    /// Adds bytes to the heap and returns the first, unless the limit forbids it.
+    /// Grows the heap and returns its old end, or `None` if that would pass the limit.
     pub fn grow_heap(&mut self, bytes: u32) -> Option<Address> {
         let old = self.heap.end;
         let new = old.checked_add(bytes)?;
-        self.heap.end = Some(new).filter(|end| *end <= self.heap_limit)?;
+        if new > self.heap_limit {
+            return None;
+        }
+        self.heap.end = new;
         Some(Address(old))
     }
 }

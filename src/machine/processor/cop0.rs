@@ -9,7 +9,7 @@ use crate::isa::{Address, Endian};
 // Fields of Status.
 const INTERRUPT_ENABLE: u32 = 1;
 const EXCEPTION_LEVEL: u32 = 1 << 1;
-/// User mode, and the two coprocessors being usable: a program cannot change them.
+/// The bits for user mode and for the two usable coprocessors, which a program cannot change.
 const FIXED_STATUS: u32 = 0x3000_0010;
 /// The mask in Status and the pending bits in Cause.
 const INTERRUPTS: u32 = 0xff00;
@@ -20,6 +20,7 @@ const BRANCH_DELAY: u32 = 1 << 31;
 // The one field of Config.
 const BIG_ENDIAN: u32 = 1 << 15;
 
+/// The state of coprocessor 0.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Cop0 {
     registers: [u32; 32],
@@ -28,7 +29,8 @@ pub struct Cop0 {
     eret_acknowledges: bool,
     /// Interrupts that the running handler was entered for.
     being_served: u32,
-    /// Interrupts that came while it ran. It may clear Cause without having seen them.
+    /// Interrupts that were raised while the handler ran. The handler may clear Cause without
+    /// having seen them, so they are raised again at `eret`.
     raised_in_handler: u32,
 }
 
@@ -114,7 +116,7 @@ impl Cop0 {
         self[BadVAddr] = address.0;
     }
 
-    /// Ends exception mode, and says where the program resumes.
+    /// Ends exception mode, and returns the address at which the program resumes.
     pub fn leave_handler(&mut self) -> Address {
         self[Status] &= !EXCEPTION_LEVEL;
         self[Cause] &= !std::mem::take(&mut self.being_served);

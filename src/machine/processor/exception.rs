@@ -1,22 +1,22 @@
-//! Entering the exception handler, and knowing when not to.
+//! Deciding what happens after a fault, and entering the exception handler.
 
 use crate::isa::{Address, InstructionClass};
 use crate::machine::{Fault, Machine, MemoryAccessKind};
 use crate::program::ExceptionHandlerKind;
 
-/// One exception, this many times in a row with the same registers, is an endless loop.
+/// An exception that repeats this many times with the same registers counts as an infinite loop.
 const MAX_REPEATS: u32 = 100;
 
-/// What becomes of a fault if the program goes on.
+/// What happens to a fault if the run continues.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FaultDisposition {
     /// The standard handler reports it and skips the instruction.
     Ignored,
     /// The program's own handler takes it.
     Handled,
-    /// Nothing can deal with it.
+    /// No handler can take it.
     Fatal,
-    /// The handler has had it again and again, to no effect.
+    /// The handler has taken it many times, and nothing has changed.
     Endless,
 }
 
@@ -26,7 +26,7 @@ impl FaultDisposition {
     }
 }
 
-/// The latest exception, and how often it has come unchanged.
+/// The latest exception, and how many times it has repeated with the same registers.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct RepeatedException {
     at: Address,
@@ -39,8 +39,13 @@ impl Machine {
         Address(self.config.layout.exception_vector)
     }
 
-    pub(in crate::machine) fn has_handler(&self) -> bool {
+    fn has_handler(&self) -> bool {
         self.text.slot(self.vector()).is_some()
+    }
+
+    /// Whether the next step enters the handler instead of executing an instruction.
+    pub fn interrupt_is_due(&self) -> bool {
+        self.cop0.interrupt_is_due() && self.delays.are_over() && self.has_handler()
     }
 
     fn times_repeated(&self) -> u32 {
@@ -48,7 +53,7 @@ impl Machine {
         if same { self.repeats.count } else { 0 }
     }
 
-    /// What would become of `fault`, which the next instruction raises.
+    /// What would happen to `fault`, which the next instruction raises.
     pub fn disposition(&self, fault: Fault) -> FaultDisposition {
         let is_standard = self.program().handler == ExceptionHandlerKind::Standard;
         let is_fatal = match fault {
@@ -90,11 +95,14 @@ impl Machine {
             && failed_load
             && self.config.rules.failed_load_gives_zero
         {
-            load.writes().for_each(|register| self.set_register(register, 0));
+            for register in load.writes() {
+                self.set_register(register, 0);
+            }
         }
-        match fault {
-            Fault::BadFetch { .. } => self.cop0.set_bad_address(self.cpu.pc),
-            _ => fault.address().into_iter().for_each(|address| self.cop0.set_bad_address(address)),
+        if let Fault::BadFetch { .. } = fault {
+            self.cop0.set_bad_address(self.cpu.pc);
+        } else if let Some(address) = fault.address() {
+            self.cop0.set_bad_address(address);
         }
         let code = match fault {
             Fault::Unmapped { access, .. } if self.config.rules.unmapped_is_address_error => {

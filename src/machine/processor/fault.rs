@@ -9,7 +9,7 @@ pub enum MemoryAccessKind {
     Store,
 }
 
-/// Why an instruction could not be executed.
+/// The reason why an instruction could not be executed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {
     Unaligned {
@@ -17,7 +17,7 @@ pub enum Fault {
         width: AccessWidth,
         access: MemoryAccessKind,
     },
-    /// The dialect wants a double at a multiple of 8.
+    /// The dialect requires the address of a double to be a multiple of 8.
     UnalignedDouble {
         address: Address,
         access: MemoryAccessKind,
@@ -26,7 +26,7 @@ pub enum Fault {
         address: Address,
         access: MemoryAccessKind,
     },
-    /// The dialect keeps loads and stores out of the text.
+    /// The dialect does not allow loads and stores in the text segment.
     TextAccess {
         address: Address,
         access: MemoryAccessKind,
@@ -41,24 +41,24 @@ pub enum Fault {
     Overflow,
     Trap,
     Break,
-    /// The dialect does not let the machine's own `div` go by.
+    /// In this dialect, the real `div` instruction raises an exception when it divides by zero.
     DivisionByZero,
     Reserved,
     NoCoprocessor,
-    /// An ordered comparison met a NaN.
+    /// An operand of an ordered comparison is NaN.
     InvalidComparison,
-    /// Arithmetic met an exception that FCSR enables.
+    /// A floating-point exception that FCSR enables.
     FloatingPoint,
     OddDouble(Register),
     UndefinedLabel,
     Service(SyscallFault),
 }
 
-/// Why a system call could not be carried out.
+/// The reason why a system call could not be carried out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SyscallFault {
     Unknown,
-    /// The buffer or string that `pointer` names reaches `address`, which it may not use.
+    /// The buffer or string that `pointer` points to includes `address`, which is not accessible.
     BadPointer {
         pointer: Register,
         address: Address,
@@ -93,7 +93,7 @@ impl Fault {
         })
     }
 
-    /// The data address at fault.
+    /// The data address that caused the fault.
     pub const fn address(self) -> Option<Address> {
         match self {
             Self::Unaligned { address, .. }

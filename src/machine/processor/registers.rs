@@ -11,6 +11,7 @@ const CONTROL_AND_STATUS: u32 = 31;
 /// The bits of FCSR that hold condition flags: flag 0 is bit 23, the rest are 25 to 31.
 const FLAG_BITS: u32 = 0xfe80_0000;
 
+/// The general, floating-point and special registers of the processor.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Cpu {
     general: [u32; 32],
@@ -19,7 +20,7 @@ pub struct Cpu {
     pub hi: u32,
     pub lo: u32,
     flags: u8,
-    /// How far past a call its return address lies: further when there is a delay slot.
+    /// The distance from a call to its return address: 8 bytes with a delay slot, or else 4.
     pub(in crate::machine) link_distance: u32,
     control: [u32; 32],
 }
@@ -111,8 +112,8 @@ impl Index<Reg> for Cpu {
     }
 }
 
-/// This writes `$zero` like any other register. Instructions that do so never run in the fast
-/// loops, and the careful one clears it afterwards.
+/// This writes `$zero` like any other register. An instruction that writes `$zero` always runs as a
+/// single step, which clears it afterwards.
 impl IndexMut<Reg> for Cpu {
     fn index_mut(&mut self, reg: Reg) -> &mut u32 {
         &mut self.general[reg as usize]

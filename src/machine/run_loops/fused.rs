@@ -1,14 +1,15 @@
 //! The fastest loop, for code that nobody observes.
 //!
-//! An interpreter's time goes mostly into choosing the next instruction's code. So each pair of
-//! common operations gets an arm of its own, which runs both after one choice, and steps are
-//! counted once for a whole straight run. The arms call `execute` with a constant operation, and
-//! the compiler keeps only that operation's line.
+//! An interpreter spends most of its time dispatching. So each pair of common operations is fused
+//! into a superinstruction, which runs both after one dispatch. Steps are counted only at jumps.
+//! Each arm calls `execute` with a constant operation, so the compiler keeps only the code of that
+//! operation.
 
 use seq_macro::seq;
 
+use super::single_step;
 use crate::isa::{Address, Instruction, InstructionClass, Op, Reg};
-use crate::machine::execute::integer::{ExecuteError, NextPc};
+use crate::machine::execute::{ExecuteError, NextPc, execute};
 use crate::machine::memory::decoded_text::{DecodedSlot, index_in};
 use crate::machine::{Machine, Step};
 
@@ -21,32 +22,33 @@ const COMMON: [Op; 20] = {
     ]
 };
 const PAIRS: usize = COMMON.len() * COMMON.len();
-/// The loop's arms, which its macro has to count with the same literal. If operations outnumber
-/// them, the last in the table just take the careful step.
+/// The number of arms in the loop. `seq!` needs the same number as a literal. If there are more
+/// operations than arms, the last operations of the table run as single steps.
 const ARMS: u16 = 552;
 
-/// Which arm of the loop runs an instruction: one for each common pair, then one for each operation.
+/// The number of the loop's arm that runs an instruction. There is an arm for each common pair of
+/// operations, and then one for each single operation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct DispatchIndex(u16);
 
 impl DispatchIndex {
-    /// Only a careful step may run it.
+    /// For an instruction that can run only as a single step.
     pub const SINGLE_STEP: Self = Self(ARMS);
 
-    /// Plans `slots[index]`, which depends on the slot after it too.
+    /// Chooses the arm for `slots[index]`, which also depends on the slot after it.
     pub fn choose(slots: &mut [DecodedSlot], index: usize) {
-        let ordinary = |slot: &DecodedSlot| {
+        let fast_op = |slot: &DecodedSlot| {
             let instruction = &slot.instruction;
-            let is_ordinary = slot.is_executable
+            let is_fast = slot.is_executable
                 && !matches!(
                     instruction.class,
                     InstructionClass::System | InstructionClass::Likely
                 )
                 && instruction.destination != Some(Reg::Zero);
-            is_ordinary.then_some(instruction.op)
+            is_fast.then_some(instruction.op)
         };
         let rank = |op| COMMON.iter().position(|common| *common == op);
-        let (first, second) = (ordinary(&slots[index]), slots.get(index + 1).and_then(ordinary));
+        let (first, second) = (fast_op(&slots[index]), slots.get(index + 1).and_then(fast_op));
         slots[index].fast_op = first.unwrap_or(Op::Missing);
         slots[index].dispatch = match (first, first.and_then(rank), second.and_then(rank)) {
             (_, Some(first), Some(second)) => Self((first * COMMON.len() + second) as u16),
@@ -63,82 +65,87 @@ impl DispatchIndex {
     }
 }
 
+/// Why the fused loop has returned.
+pub enum FusedExit {
+    NeedsSingleStep,
+    /// The last few steps before the deadline are left to a loop that counts each one.
+    NearDeadline,
+}
+
 /// An index that is in no block, and so ends the loop.
 const OUT: usize = usize::MAX;
 
-/// The bookkeeping of a sprint, which only jumps and the way out touch.
+/// The local state of the fused loop. It changes only at jumps and when the loop ends.
 struct FusedLoopState<'a> {
     base: Address,
     slots: &'a [DecodedSlot],
     /// The step count is `offset` plus the index throughout.
     offset: u64,
-    /// No straight run is longer than the block, so one may start at any step up to this.
+    /// The last step at which a basic block may start. None is longer than the whole text block, so
+    /// the deadline cannot be passed.
     last_start: u64,
-    /// The index to go on from, when the loop was ended with [`OUT`].
+    /// The index of the next instruction, when the loop was ended with [`OUT`].
     resume: usize,
     last_jump: Option<&'a Instruction>,
 }
 
-impl Machine {
-    /// Runs until `horizon` is near or an instruction needs care. Returns whether it was the
-    /// second; otherwise the last few steps are left to a loop that counts each one.
-    pub(in crate::machine) fn run_fused(&mut self, horizon: Step) -> bool {
-        let Some(block) = self.text.block_at(self.cpu.pc).cloned() else {
-            return true;
-        };
-        let (slots, mut index) = (block.slots.as_slice(), index_in(block.base, self.cpu.pc));
-        let Some(last_start) =
-            horizon.0.checked_sub(slots.len() as u64).filter(|last| *last >= self.steps.0)
-        else {
-            return false;
-        };
-        let offset = self.steps.0.wrapping_sub(index as u64);
-        let mut lap = FusedLoopState {
-            base: block.base,
-            slots,
-            offset,
-            last_start,
-            resume: OUT,
-            last_jump: None,
-        };
-        while let Some(slot) = slots.get(index) {
-            index = seq!(PLAN in 0..552 {
-                match slot.dispatch.0 {
-                    #(PLAN => self.run_arm::<PLAN>(slot, index, &mut lap),)*
-                    _ => lap.leave_at(index),
-                }
-            });
-        }
-        let index = index.min(lap.resume);
-        (self.cpu.pc, self.steps) =
-            (block.address_of(index), Step(lap.offset.wrapping_add(index as u64)));
-        // If it has not jumped out of the text, it can only have run off the end of it.
-        let target = |jump: &Instruction| jump.target().unwrap_or(self.cpu.address(jump.rs));
-        if let Some(jump) = lap
-            .last_jump
-            .filter(|jump| target(jump) == self.cpu.pc || jump.destination == Some(jump.rs))
-        {
-            self.complete_jump(jump, self.cpu.pc);
-        }
-        self.steps.0 <= last_start
-    }
-
-    /// Runs one arm, and returns the index of the next instruction.
-    #[inline(always)]
-    fn run_arm<'a, const PLAN: usize>(
-        &mut self,
-        slot: &'a DecodedSlot,
-        index: usize,
-        lap: &mut FusedLoopState<'a>,
-    ) -> usize {
-        let (first, second) = const { DispatchIndex(PLAN as u16).operations() };
-        let outcome = self.execute::<true>(first, &slot.instruction);
-        match (outcome, second, lap.slots.get(index + 1)) {
-            (Ok(NextPc::Next), Some(second), Some(next)) => {
-                lap.follow(self.execute::<true>(second, &next.instruction), next, index + 1)
+/// Runs until `deadline` is near, or until an instruction needs a single step.
+pub fn run_fused(machine: &mut Machine, deadline: Step) -> FusedExit {
+    let Some(block) = machine.text.block_at(machine.cpu.pc).cloned() else {
+        return FusedExit::NeedsSingleStep;
+    };
+    let (slots, mut index) = (block.slots.as_slice(), index_in(block.base, machine.cpu.pc));
+    let Some(last_start) =
+        deadline.0.checked_sub(slots.len() as u64).filter(|last| *last >= machine.steps.0)
+    else {
+        return FusedExit::NearDeadline;
+    };
+    let offset = machine.steps.0.wrapping_sub(index as u64);
+    let mut state = FusedLoopState {
+        base: block.base,
+        slots,
+        offset,
+        last_start,
+        resume: OUT,
+        last_jump: None,
+    };
+    while let Some(slot) = slots.get(index) {
+        index = seq!(ARM in 0..552 {
+            match slot.dispatch.0 {
+                #(ARM => run_arm::<ARM>(machine, slot, index, &mut state),)*
+                _ => state.leave_at(index),
             }
-            _ => lap.follow(outcome, slot, index),
+        });
+    }
+    let index = index.min(state.resume);
+    (machine.cpu.pc, machine.steps) =
+        (block.address_of(index), Step(state.offset.wrapping_add(index as u64)));
+    // Record the last jump if it led here. Otherwise the program ran past the end of the text.
+    let target = |jump: &Instruction| jump.target().unwrap_or(machine.cpu.address(jump.rs));
+    if let Some(jump) = state
+        .last_jump
+        .filter(|jump| target(jump) == machine.cpu.pc || jump.destination == Some(jump.rs))
+    {
+        single_step::complete_jump(machine, jump, machine.cpu.pc);
+    }
+    if machine.steps.0 <= last_start { FusedExit::NeedsSingleStep } else { FusedExit::NearDeadline }
+}
+
+/// Runs one arm, and returns the index of the next instruction.
+#[inline(always)]
+fn run_arm<'a, const ARM: usize>(
+    machine: &mut Machine,
+    slot: &'a DecodedSlot,
+    index: usize,
+    state: &mut FusedLoopState<'a>,
+) -> usize {
+    let (first, second) = const { DispatchIndex(ARM as u16).operations() };
+    let outcome = execute::<true>(machine, first, &slot.instruction);
+    match (outcome, second, state.slots.get(index + 1)) {
+        (Ok(NextPc::Next), Some(second), Some(next)) => {
+            state.follow(execute::<true>(machine, second, &next.instruction), next, index + 1)
         }
+        _ => state.follow(outcome, slot, index),
     }
 }
 

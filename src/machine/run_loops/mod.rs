@@ -1,146 +1,99 @@
-//! Running for a slice: interrupts, and the choice among the loops.
+//! The interpreter loops, and the choice among them.
 //!
-//! `sprint` and `canter` run unobserved code, `trot` and `jog` run observed code, and all give way
-//! to the careful `step` for anything unusual.
+//! | Loop | Runs |
+//! |---|---|
+//! | [`fused`] | Unobserved code, with superinstructions |
+//! | [`delay_slots`] | Unobserved code on a machine with delayed branches |
+//! | [`observed_fast`] | Instructions that the observer's fast path accepts |
+//! | [`observed`] | Any instruction that uses only registers and plain memory |
+//! | [`single_step`] | One instruction of any kind |
+//!
+//! Each loop leaves what it cannot run to a later one.
 
-pub(super) mod delay_slots;
+mod delay_slots;
+pub(super) mod delayed_effects;
 pub(super) mod fused;
-pub(super) mod observed_fast;
+mod observed;
+mod observed_fast;
 pub(super) mod single_step;
 
-use crate::machine::execute::integer::NextPc;
-use crate::machine::run_loops::delay_slots::run_delay_slots;
-use crate::machine::run_loops::observed_fast::run_observed_fast;
-use crate::machine::{
-    Machine, MachineObserver, MachineStop, OutsideWorld, RetiredInstruction, Step,
-};
+use self::fused::{FusedExit, run_fused};
+use self::observed::{run_observed, run_observed_delayed};
+use self::single_step::step;
+use super::{Machine, MachineObserver, MachineStop, OutsideWorld, ProgramEnding, Step};
 
-/// While the program listens to the keyboard or the timer, slices end at multiples of this.
-const LISTENING_SLICE: u64 = 1 << 14;
+/// While the program uses the keyboard or the timer, slices end at multiples of this many steps,
+/// so that the caller can deliver keys and ticks.
+const EVENT_INTERVAL: u64 = 1 << 14;
 
-/// Where an observed loop ended.
+/// Why a loop has returned to [`run`].
 enum LoopExit {
-    /// The next instruction has not been offered to the observer.
+    /// It reached its deadline, or an instruction that it cannot run.
     NeedsSingleStep,
-    /// The observer let it pass, but it needs a careful step.
+    /// It cannot run the next instruction, and the observer has already agreed not to pause there.
     NeedsSingleStepApproved,
+    /// The observer wants to pause before the next instruction.
     Paused,
 }
 
-impl Machine {
-    /// Executes at most `budget` steps.
-    pub fn run<O: MachineObserver>(
-        &mut self,
-        budget: u64,
-        observer: &mut O,
-        world: &mut dyn OutsideWorld,
-    ) -> MachineStop {
-        let mut limit = self.steps.plus(budget);
-        let has_delays = self.config.delayed_branches || self.config.delayed_loads;
-        while self.steps < limit && self.exit_status.is_none() {
-            if self.uses_keyboard() || self.uses_timer() {
-                limit = limit.min(Step(self.steps.0 | (LISTENING_SLICE - 1)).plus(1));
-            }
-            let outcome = if self.interrupt_is_due() {
-                self.take_interrupt();
-                Ok(())
-            } else {
-                let horizon = limit.min(self.devices.next_due());
-                let jogged = match has_delays {
-                    true if self.text.uses_fcsr() => LoopExit::NeedsSingleStep,
-                    true => self.run_observed_delayed(horizon, observer),
-                    false if O::IS_NULL && self.run_fused(horizon) => LoopExit::NeedsSingleStep,
-                    false => self.run_observed(horizon, observer),
-                };
-                match jogged {
-                    LoopExit::Paused => Err(MachineStop::Observer),
-                    LoopExit::NeedsSingleStepApproved => self.step(true, observer, world),
-                    LoopExit::NeedsSingleStep if self.steps < horizon => {
-                        self.step(false, observer, world)
-                    }
-                    LoopExit::NeedsSingleStep => Ok(()),
-                }
-            };
-            self.devices.update(self.steps, &mut self.cop0);
-            if let Err(stop) = outcome {
-                return stop;
-            }
+/// Runs one slice of at most `budget` steps.
+pub fn run(
+    machine: &mut Machine,
+    budget: u64,
+    observer: &mut impl MachineObserver,
+    world: &mut dyn OutsideWorld,
+) -> MachineStop {
+    let mut limit = machine.steps.plus(budget);
+    while machine.steps < limit && machine.exit_status.is_none() {
+        if machine.uses_keyboard() || machine.uses_timer() {
+            limit = limit.min(Step(machine.steps.0 | (EVENT_INTERVAL - 1)).plus(1));
         }
-        self.exit_status.map_or(MachineStop::Yielded, |status| {
-            MachineStop::Ended(crate::machine::ProgramEnding::Exit(status))
-        })
-    }
-
-    /// Whether the next step enters the handler instead of executing an instruction.
-    pub fn interrupt_is_due(&self) -> bool {
-        self.cop0.interrupt_is_due() && self.delays.are_over() && self.has_handler()
-    }
-
-    /// Runs ordinary instructions within one block, telling the observer of each.
-    #[inline(never)]
-    fn run_observed(&mut self, horizon: Step, observer: &mut impl MachineObserver) -> LoopExit {
-        let Some(block) = self.text.block_at(self.cpu.pc).cloned() else {
-            return LoopExit::NeedsSingleStep;
+        let outcome = if machine.interrupt_is_due() {
+            machine.take_interrupt();
+            Ok(())
+        } else {
+            let deadline = limit.min(machine.devices.next_due());
+            match run_fastest_loop(machine, deadline, observer) {
+                LoopExit::Paused => Err(MachineStop::Observer),
+                LoopExit::NeedsSingleStep if machine.steps >= deadline => Ok(()),
+                LoopExit::NeedsSingleStep => step(machine, false, observer, world),
+                LoopExit::NeedsSingleStepApproved => step(machine, true, observer, world),
+            }
         };
-        loop {
-            run_observed_fast(self, &block, horizon, observer);
-            let Some(instruction) =
-                block.fast_instruction(self.cpu.pc).filter(|_| self.steps < horizon)
-            else {
-                return LoopExit::NeedsSingleStep;
-            };
-            if observer.pause_before(self, instruction) {
-                return LoopExit::Paused;
-            }
-            let address = self.effective_address(instruction);
-            let Ok(flow) = self.execute::<true>(instruction.op, instruction) else {
-                return LoopExit::NeedsSingleStepApproved;
-            };
-            observer.retired(
-                self,
-                RetiredInstruction { instruction, address, taken: flow != NextPc::Next },
-            );
-            match flow {
-                NextPc::Next => self.cpu.pc = instruction.address.plus(4),
-                NextPc::Jump(target) => self.jump(instruction, target, observer, Some(&block)),
-            }
-            self.steps.0 += 1;
+        machine.devices.update(machine.steps, &mut machine.cop0);
+        if let Err(stop) = outcome {
+            return stop;
         }
     }
-
-    /// The same, on a machine with delayed branches or loads.
-    #[inline(never)]
-    fn run_observed_delayed<O: MachineObserver>(
-        &mut self,
-        horizon: Step,
-        observer: &mut O,
-    ) -> LoopExit {
-        let Some(block) = self.text.block_at(self.cpu.pc).cloned() else {
-            return LoopExit::NeedsSingleStep;
-        };
-        loop {
-            if O::IS_NULL && self.config.delayed_branches && self.delays.are_over() {
-                run_delay_slots(self, &block, horizon);
-            }
-            let Some(instruction) =
-                block.fast_instruction(self.cpu.pc).filter(|_| self.steps < horizon)
-            else {
-                return LoopExit::NeedsSingleStep;
-            };
-            if observer.pause_before(self, instruction) {
-                return LoopExit::Paused;
-            }
-            let old = self.save_load_targets(instruction);
-            let address = self.effective_address(instruction);
-            let Ok(flow) = self.execute::<true>(instruction.op, instruction) else {
-                return LoopExit::NeedsSingleStepApproved;
-            };
-            self.delay_load(old);
-            observer.retired(
-                self,
-                RetiredInstruction { instruction, address, taken: flow != NextPc::Next },
-            );
-            self.advance(instruction, flow, observer, Some(&block));
-        }
+    match machine.exit_status {
+        Some(status) => MachineStop::Ended(ProgramEnding::Exit(status)),
+        None => MachineStop::Yielded,
     }
 }
+
+/// Runs the fastest loop that suits the machine and the observer, at most until `deadline`.
+#[inline(always)]
+fn run_fastest_loop<O: MachineObserver>(
+    machine: &mut Machine,
+    deadline: Step,
+    observer: &mut O,
+) -> LoopExit {
+    let has_delays = machine.config.delayed_branches || machine.config.delayed_loads;
+    if has_delays && machine.text.uses_fcsr() {
+        // Only a single step follows FCSR's rounding mode and sets its flags.
+        LoopExit::NeedsSingleStep
+    } else if has_delays {
+        run_observed_delayed(machine, deadline, observer)
+    } else if O::IS_NULL {
+        match run_fused(machine, deadline) {
+            FusedExit::NeedsSingleStep => LoopExit::NeedsSingleStep,
+            // The fused loop counts steps only at jumps, so it cannot stop exactly on the deadline.
+            FusedExit::NearDeadline => run_observed(machine, deadline, observer),
+        }
+    } else {
+        run_observed(machine, deadline, observer)
+    }
+}
+
+#[cfg(test)]
+mod tests;

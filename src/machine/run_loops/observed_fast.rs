@@ -1,11 +1,12 @@
-//! The fastest observed loop, for as long as the observer finds each instruction routine.
+//! The fast path for observed code, which runs while the [`FastObserver`] accepts instructions.
 //!
-//! Each common operation has an arm of its own, in which the operation is a constant. The compiler
-//! then keeps only that operation's line of `execute`, and only its line of the observer. Steps
-//! are counted, and breakpoints looked for, once for a whole straight run.
+//! Each common operation has its own arm, in which the operation is a constant. The compiler then
+//! keeps only that operation's code in `execute` and in the observer. Counting steps and looking
+//! for breakpoints happen once for each basic block.
 
+use super::single_step;
 use crate::isa::{Instruction, Op};
-use crate::machine::execute::integer::NextPc;
+use crate::machine::execute::{NextPc, execute};
 use crate::machine::memory::decoded_text::{TextBlock, index_in};
 use crate::machine::{FastObserver, Machine, MachineObserver, Step};
 
@@ -13,7 +14,7 @@ use crate::machine::{FastObserver, Machine, MachineObserver, Step};
 macro_rules! specialized {
     ($op:expr, |$constant:ident| $run:expr, [$($common:ident)*]) => {
         match $op {
-            // Builds for testing skip this, as it takes long to compile.
+            // Debug builds skip these arms, which take long to compile. `.ci/run` tests them.
             $(#[cfg(not(debug_assertions))]
             Op::$common => {
                 let $constant = Op::$common;
@@ -24,39 +25,39 @@ macro_rules! specialized {
     };
 }
 
-/// Runs instructions of one block until `horizon`, or until one is not routine.
+/// Runs instructions of one text block until `deadline`, or until the observer refuses one.
 #[inline(never)]
 pub fn run_observed_fast(
     machine: &mut Machine,
     block: &TextBlock,
-    horizon: Step,
+    deadline: Step,
     observer: &mut impl MachineObserver,
 ) {
-    let Some(mut routine) = observer.fast_observer() else { return };
+    let Some(mut fast_observer) = observer.fast_observer() else { return };
     let (base, slots) = (block.base, block.slots.as_slice());
     let mut index = index_in(base, machine.cpu.pc);
-    let mut left = horizon.since(machine.steps);
+    let mut left = deadline.since(machine.steps);
     'runs: while let Some(ahead @ [first, ..]) = slots.get(index..) {
-        let unmarked = routine.unmarked_from(first.instruction.address).min(ahead.len());
+        let unmarked = fast_observer.unmarked_from(first.instruction.address).min(ahead.len());
         let length = left.min(unmarked as u64) as usize;
         if length == 0 {
             break;
         }
         let mut run = ahead[..length].iter();
         while let Some(slot) = run.next() {
-            let flow = specialized!(
+            let next_pc = specialized!(
                 slot.fast_op,
-                |op| execute_one(machine, op, &slot.instruction, &mut routine),
+                |op| execute_one(machine, op, &slot.instruction, &mut fast_observer),
                 [Addiu Addi Addu Add Subu Sub Ori Andi Or And Xor Lui Sll Srl Sra Slt Sltu Slti Mul
                  Mflo Mfhi Nop Lw Sw Lb Lbu Sb Lwc1 Swc1 AddD MulD Beq Bne Blez Bgtz Bltz Bgez J
                  Jal Jr]
             );
-            match flow {
+            match next_pc {
                 Some(NextPc::Next) => {}
                 Some(NextPc::Jump(target)) => {
                     (index, left) = (index_in(base, target), left - (length - run.len()) as u64);
                     if slots.get(index).is_none_or(|slot| !slot.is_executable) {
-                        machine.complete_jump(&slot.instruction, target);
+                        single_step::complete_jump(machine, &slot.instruction, target);
                     }
                     continue 'runs;
                 }
@@ -70,26 +71,26 @@ pub fn run_observed_fast(
         (index, left) = (index + length, left - length as u64);
     }
     machine.cpu.pc = block.address_of(index);
-    machine.steps = machine.steps.max(horizon.minus(left));
+    machine.steps = machine.steps.max(deadline.minus(left));
 }
 
-/// Runs one instruction and says where control goes, or else changes nothing.
+/// Runs one instruction and returns where control goes. `None` means that nothing has changed.
 #[inline(always)]
 fn execute_one(
     machine: &mut Machine,
     op: Op,
     instruction: &Instruction,
-    routine: &mut impl FastObserver,
+    fast_observer: &mut impl FastObserver,
 ) -> Option<NextPc> {
-    // `rdhwr` reads the step count, which this loop keeps to itself.
-    if matches!(op, Op::Missing | Op::Rdhwr) || !routine.accepts(op, machine, instruction) {
+    // `rdhwr` reads the step count, which this loop updates only at its end.
+    if matches!(op, Op::Missing | Op::Rdhwr) || !fast_observer.accepts(op, machine, instruction) {
         return None;
     }
     let address = machine.address_for(op, instruction);
-    let flow = machine.execute::<true>(op, instruction).ok()?;
-    routine.retired(op, machine, instruction, address);
-    if let NextPc::Jump(target) = flow {
-        routine.transferred(op, machine, instruction, target);
+    let next_pc = execute::<true>(machine, op, instruction).ok()?;
+    fast_observer.retired(op, machine, instruction, address);
+    if let NextPc::Jump(target) = next_pc {
+        fast_observer.transferred(op, machine, instruction, target);
     }
-    Some(flow)
+    Some(next_pc)
 }

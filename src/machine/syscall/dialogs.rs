@@ -1,10 +1,10 @@
 //! MARS's dialog boxes.
 
-use super::{SyscallContext, SyscallResult};
+use super::{SyscallContext, SyscallResult, console};
 use crate::isa::Reg;
 use crate::machine::{DialogKind, DialogRequest, WorldReply, WorldRequest, number_format};
 
-/// What an input dialog leaves in `$a1`.
+/// The status code that an input dialog leaves in `$a1`.
 #[derive(Clone, Copy)]
 enum DialogStatus {
     Accepted = 0,
@@ -14,42 +14,48 @@ enum DialogStatus {
     TooLong = -4,
 }
 
-impl SyscallContext<'_> {
-    /// Shows the string at `$a0` followed by `more`, and returns the answer if one was given.
-    fn show(&mut self, kind: DialogKind, more: &[u8]) -> SyscallResult<Option<Vec<u8>>> {
-        let message = [&self.string(Reg::A0)?, more].concat();
-        let dialog = DialogRequest { kind, message: self.encode_output(message) };
-        self.end_slice();
-        Ok(match self.ask(WorldRequest::Dialog(dialog))? {
-            WorldReply::Bytes(answer) => {
-                let answer = self.strip_byte_order_mark(&answer);
-                Some(self.decode_input(answer))
-            }
-            _ => None,
-        })
-    }
+/// Shows the string at `$a0` followed by `more`, and returns the answer if one was given.
+fn show(
+    call: &mut SyscallContext<'_>,
+    kind: DialogKind,
+    more: &[u8],
+) -> SyscallResult<Option<Vec<u8>>> {
+    let message = [&call.string(Reg::A0)?, more].concat();
+    let dialog = DialogRequest { kind, message: console::encode_output(call, message) };
+    call.end_slice();
+    Ok(match call.ask(WorldRequest::Dialog(dialog))? {
+        WorldReply::Bytes(answer) => {
+            let answer = console::strip_byte_order_mark(call, &answer);
+            Some(console::decode_input(call, answer))
+        }
+        _ => None,
+    })
+}
 
-    /// Asks for a number, which is zero unless the status says that it was accepted.
-    fn prompt<T: Default>(&mut self, parse: fn(&str) -> Option<T>) -> SyscallResult<T> {
-        let (value, status) = match self.show(DialogKind::Input, b"")? {
-            None => (None, DialogStatus::Cancelled),
-            Some(answer) if answer.is_empty() => (None, DialogStatus::Empty),
-            Some(answer) => match parse(&String::from_utf8_lossy(&answer)) {
-                None => (None, DialogStatus::Unreadable),
-                value => (value, DialogStatus::Accepted),
-            },
-        };
-        self.set(Reg::A1, status as u32);
-        Ok(value.unwrap_or_default())
-    }
+/// Asks for a number, which is zero unless the status says that it was accepted.
+fn prompt<T: Default>(
+    call: &mut SyscallContext<'_>,
+    parse: fn(&str) -> Option<T>,
+) -> SyscallResult<T> {
+    let (value, status) = match show(call, DialogKind::Input, b"")? {
+        None => (None, DialogStatus::Cancelled),
+        Some(answer) if answer.is_empty() => (None, DialogStatus::Empty),
+        Some(answer) => match parse(&String::from_utf8_lossy(&answer)) {
+            None => (None, DialogStatus::Unreadable),
+            value => (value, DialogStatus::Accepted),
+        },
+    };
+    call.set(Reg::A1, status as u32);
+    Ok(value.unwrap_or_default())
+}
 
-    fn show_message(&mut self, more: &[u8]) -> SyscallResult {
-        self.show(DialogKind::Message, more).map(drop)
-    }
+fn show_message(call: &mut SyscallContext<'_>, more: &[u8]) -> SyscallResult {
+    show(call, DialogKind::Message, more)?;
+    Ok(())
 }
 
 pub fn confirm_dialog(call: &mut SyscallContext<'_>) -> SyscallResult {
-    let answer = call.show(DialogKind::Confirm, b"")?.unwrap_or_default();
+    let answer = show(call, DialogKind::Confirm, b"")?.unwrap_or_default();
     let choice = match answer.trim_ascii().first().map(u8::to_ascii_lowercase) {
         Some(b'y' | b'0') => 0,
         Some(b'n' | b'1') => 1,
@@ -60,26 +66,26 @@ pub fn confirm_dialog(call: &mut SyscallContext<'_>) -> SyscallResult {
 }
 
 pub fn int_dialog(call: &mut SyscallContext<'_>) -> SyscallResult {
-    let value = call.prompt(|text| text.trim().parse::<i32>().ok())?;
+    let value = prompt(call, |text| text.trim().parse::<i32>().ok())?;
     call.set(Reg::A0, value as u32);
     Ok(())
 }
 
 pub fn float_dialog(call: &mut SyscallContext<'_>) -> SyscallResult {
-    let value = call.prompt(number_format::whole_float)?;
+    let value = prompt(call, number_format::whole_float)?;
     call.return_single(value);
     Ok(())
 }
 
 pub fn double_dialog(call: &mut SyscallContext<'_>) -> SyscallResult {
-    let value = call.prompt(number_format::whole_float)?;
+    let value = prompt(call, number_format::whole_float)?;
     call.return_double(value);
     Ok(())
 }
 
 pub fn string_dialog(call: &mut SyscallContext<'_>) -> SyscallResult {
     let room = usize::try_from(call.get(Reg::A2) as i32).unwrap_or(0).saturating_sub(1);
-    let status = match call.show(DialogKind::Input, b"")? {
+    let status = match show(call, DialogKind::Input, b"")? {
         None => DialogStatus::Cancelled,
         Some(text) if text.is_empty() => DialogStatus::Empty,
         Some(mut text) => {
@@ -97,22 +103,22 @@ pub fn string_dialog(call: &mut SyscallContext<'_>) -> SyscallResult {
 }
 
 pub fn message(call: &mut SyscallContext<'_>) -> SyscallResult {
-    call.show_message(b"")
+    show_message(call, b"")
 }
 
 pub fn message_int(call: &mut SyscallContext<'_>) -> SyscallResult {
-    call.show_message((call.get(Reg::A1) as i32).to_string().as_bytes())
+    show_message(call, (call.get(Reg::A1) as i32).to_string().as_bytes())
 }
 
 pub fn message_float(call: &mut SyscallContext<'_>) -> SyscallResult {
-    call.show_message(call.single_argument().as_bytes())
+    show_message(call, console::single_argument(call).as_bytes())
 }
 
 pub fn message_double(call: &mut SyscallContext<'_>) -> SyscallResult {
-    call.show_message(call.double_argument().as_bytes())
+    show_message(call, console::double_argument(call).as_bytes())
 }
 
 pub fn message_string(call: &mut SyscallContext<'_>) -> SyscallResult {
     let more = call.string(Reg::A1)?;
-    call.show_message(&more)
+    show_message(call, &more)
 }

@@ -1,11 +1,12 @@
-//! System calls on files. Descriptors are the machine's own, so none of the host's is in reach.
+//! System calls on files. The machine has its own descriptors, so it cannot use the host's.
 
 use std::rc::Rc;
 
-use super::{SyscallContext, SyscallResult};
+use super::{SyscallContext, SyscallResult, console};
 use crate::dialect::OpenFlagsStyle;
 use crate::isa::Reg;
 use crate::limits;
+use crate::machine::MemoryAccessKind::{Load, Store};
 use crate::machine::{
     FileOpenMode, FileRequest, MemoryAccessKind, OutputStream, RunNotice, SyscallFailure,
     WorldReply, WorldRequest,
@@ -17,6 +18,7 @@ const STANDARD_ERROR: u32 = 2;
 const FIRST_FILE: u32 = 3;
 const FAILED: u32 = u32::MAX;
 
+/// A file that the program has open, with its current offset.
 #[derive(Clone, Debug, PartialEq)]
 pub struct OpenFileState {
     path: Rc<[u8]>,
@@ -42,83 +44,87 @@ fn mode(flags: u32, style: OpenFlagsStyle) -> Option<FileOpenMode> {
     }
 }
 
-impl SyscallContext<'_> {
-    /// The reply to a request that worked.
-    fn use_file(
-        &mut self,
-        file: &OpenFileState,
-        request: FileRequest<'_>,
-    ) -> SyscallResult<Option<WorldReply>> {
-        self.end_slice();
-        Ok(match self.ask(WorldRequest::File { path: &file.path, mode: file.mode, request })? {
-            WorldReply::Refused(reason) => {
-                self.fail(reason);
-                None
-            }
-            reply => Some(reply),
-        })
-    }
+/// Sends a file request to the world. Returns `None` if the world refuses it.
+fn use_file(
+    call: &mut SyscallContext<'_>,
+    file: &OpenFileState,
+    request: FileRequest<'_>,
+) -> SyscallResult<Option<WorldReply>> {
+    call.end_slice();
+    Ok(match call.ask(WorldRequest::File { path: &file.path, mode: file.mode, request })? {
+        WorldReply::Refused(reason) => {
+            fail(call, reason);
+            None
+        }
+        reply => Some(reply),
+    })
+}
 
-    /// Tells the user why the call will return -1.
-    fn fail(&mut self, reason: impl Into<Rc<str>>) {
-        let reason = reason.into();
-        self.world.note(self.machine.pc(), RunNotice::Refused(Rc::clone(&reason)));
-        self.record_failure(SyscallFailure::File(reason));
-    }
+/// Tells the user why the call will return -1.
+fn fail(call: &mut SyscallContext<'_>, reason: impl Into<Rc<str>>) {
+    let reason = reason.into();
+    call.world.note(call.machine.pc(), RunNotice::Refused(Rc::clone(&reason)));
+    call.record_failure(SyscallFailure::File(reason));
+}
 
-    /// The file whose descriptor is in `$a0`, if it was opened for this access.
-    fn file(&mut self, access: MemoryAccessKind) -> Option<OpenFileState> {
-        let descriptor = self.get(Reg::A0);
-        let verb = if access == MemoryAccessKind::Load { "read" } else { "write" };
-        let allows = |mode: FileOpenMode| {
-            if access == MemoryAccessKind::Load { mode.read } else { mode.write }
-        };
-        match self.machine.syscalls.files.get(&descriptor) {
-            Some(file) if allows(file.mode) => return Some(file.clone()),
-            Some(file) => self.fail(format!(
+/// The file whose descriptor is in `$a0`, if it was opened for this access.
+fn file(call: &mut SyscallContext<'_>, access: MemoryAccessKind) -> Option<OpenFileState> {
+    let descriptor = call.get(Reg::A0);
+    let verb = if access == Load { "read" } else { "write" };
+    let allows = |mode: FileOpenMode| {
+        if access == Load { mode.read } else { mode.write }
+    };
+    match call.machine.syscalls.files.get(&descriptor) {
+        Some(file) if allows(file.mode) => return Some(file.clone()),
+        Some(file) => fail(
+            call,
+            format!(
                 "cannot {verb} `{}`: the flags that it was opened with do not allow that",
                 String::from_utf8_lossy(&file.path)
-            )),
-            // The `open` that gave -1 has said why already.
-            None if descriptor == FAILED => {}
-            None => self.fail(format!("cannot {verb}: no open file has descriptor {descriptor}")),
-        }
-        None
+            ),
+        ),
+        // The failed `open` has already told the user why.
+        None if descriptor == FAILED => {}
+        None => fail(call, format!("cannot {verb}: no open file has descriptor {descriptor}")),
     }
+    None
+}
 
-    /// Returns a count of bytes moved, or -1, and moves the file's position on.
-    fn finish_transfer(&mut self, count: Option<usize>) -> SyscallResult {
-        if let Some(file) = self.machine.syscalls.files.get_mut(&self.machine.cpu[Reg::A0]) {
-            file.offset += count.unwrap_or(0) as u64;
-        }
-        self.set(Reg::V0, count.map_or(FAILED, |count| count as u32));
-        Ok(())
+/// Puts the number of bytes moved, or -1, in `$v0`, and advances the file's offset.
+fn finish_transfer(call: &mut SyscallContext<'_>, count: Option<usize>) -> SyscallResult {
+    if let Some(file) = call.machine.syscalls.files.get_mut(&call.machine.cpu[Reg::A0]) {
+        file.offset += count.unwrap_or(0) as u64;
     }
+    call.set(Reg::V0, count.map_or(FAILED, |count| count as u32));
+    Ok(())
+}
 
-    fn length(&self) -> Option<usize> {
-        usize::try_from(self.get(Reg::A2) as i32).ok().map(|length| length.min(limits::INPUT_BYTES))
-    }
+fn length(call: &SyscallContext<'_>) -> Option<usize> {
+    usize::try_from(call.get(Reg::A2) as i32).ok().map(|length| length.min(limits::INPUT_BYTES))
 }
 
 pub fn open(call: &mut SyscallContext<'_>) -> SyscallResult {
     let name = call.string(Reg::A0)?;
-    let path: Rc<[u8]> = call.encode_output(name).into();
+    let path: Rc<[u8]> = console::encode_output(call, name).into();
     let mut descriptors = (FIRST_FILE..).take(limits::OPEN_FILES);
     let free = descriptors.find(|descriptor| !call.machine.syscalls.files.contains_key(descriptor));
     let (flags, mut result) = (call.get(Reg::A1), FAILED);
     match (free, mode(flags, call.rules().open_flags)) {
         _ if path.len() > limits::PATH_BYTES => {
-            call.fail(format!("cannot open a file whose name is {} bytes long", path.len()))
+            fail(call, format!("cannot open a file whose name is {} bytes long", path.len()))
         }
         (None, _) => {
-            call.fail(format!("a program may have only {} files open", limits::OPEN_FILES))
+            fail(call, format!("a program may have only {} files open", limits::OPEN_FILES))
         }
-        (_, None) => call.fail(format!(
-            "cannot open a file with flags {flags}: MARS takes 0 to read, 1 to write, 9 to append"
-        )),
+        (_, None) => fail(
+            call,
+            format!(
+                "cannot open a file with flags {flags}: MARS takes 0 to read, 1 to write, 9 to append"
+            ),
+        ),
         (Some(descriptor), Some(mode)) => {
             let file = OpenFileState { path, mode, offset: 0 };
-            if call.use_file(&file, FileRequest::Open)?.is_some() {
+            if use_file(call, &file, FileRequest::Open)?.is_some() {
                 call.machine.syscalls.files.insert(descriptor, file);
                 result = descriptor;
             }
@@ -130,14 +136,14 @@ pub fn open(call: &mut SyscallContext<'_>) -> SyscallResult {
 
 pub fn read(call: &mut SyscallContext<'_>) -> SyscallResult {
     let from_console = call.get(Reg::A0) == STANDARD_INPUT;
-    let file = if from_console { None } else { call.file(MemoryAccessKind::Load) };
-    let bytes = match (call.length(), file) {
+    let file = if from_console { None } else { file(call, Load) };
+    let bytes = match (length(call), file) {
         (Some(0), _) if from_console => Some(Vec::new()),
         (Some(length), _) if from_console => {
-            Some(call.unread(WorldRequest::Block(length), length)?)
+            Some(console::unread(call, WorldRequest::Block(length), length)?)
         }
         (Some(length), Some(file)) => {
-            match call.use_file(&file, FileRequest::Read { offset: file.offset, length })? {
+            match use_file(call, &file, FileRequest::Read { offset: file.offset, length })? {
                 Some(WorldReply::Bytes(bytes)) => Some(bytes.to_vec()),
                 reply => reply.map(|_| Vec::new()),
             }
@@ -146,14 +152,14 @@ pub fn read(call: &mut SyscallContext<'_>) -> SyscallResult {
     };
     if let Some(bytes) = &bytes {
         call.fill(Reg::A1, bytes)?;
-        call.consume(if from_console { bytes.len() } else { 0 });
+        console::consume(call, if from_console { bytes.len() } else { 0 });
     }
-    call.finish_transfer(bytes.map(|bytes| bytes.len()))
+    finish_transfer(call, bytes.map(|bytes| bytes.len()))
 }
 
 pub fn write(call: &mut SyscallContext<'_>) -> SyscallResult {
-    let Some(length) = call.length() else {
-        return call.finish_transfer(None);
+    let Some(length) = length(call) else {
+        return finish_transfer(call, None);
     };
     let bytes = call.buffer(Reg::A1, length as u32)?;
     let worked = match call.get(Reg::A0) {
@@ -162,15 +168,15 @@ pub fn write(call: &mut SyscallContext<'_>) -> SyscallResult {
             call.print(if is_error { OutputStream::Error } else { OutputStream::Output }, &bytes);
             true
         }
-        _ => match call.file(MemoryAccessKind::Store) {
+        _ => match file(call, Store) {
             Some(file) => {
                 let request = FileRequest::Write { offset: file.offset, bytes: &bytes };
-                call.use_file(&file, request)?.is_some()
+                use_file(call, &file, request)?.is_some()
             }
             None => false,
         },
     };
-    call.finish_transfer(worked.then_some(length))
+    finish_transfer(call, worked.then_some(length))
 }
 
 pub fn close(call: &mut SyscallContext<'_>) -> SyscallResult {

@@ -1,4 +1,4 @@
-//! System calls. `table` lists them; the other files carry them out through a [`Call`].
+//! System calls. `table` lists them, and the other files implement them.
 
 mod console;
 mod dialogs;
@@ -17,9 +17,11 @@ use super::{
     OutsideWorld, SyscallEffects, SyscallFailure, SyscallFault, WorldReply, WorldRequest,
 };
 use crate::dialect::DialectRules;
-use crate::isa::{AccessWidth, Address, FReg, Reg, Register};
+use crate::isa::AccessWidth::Byte;
+use crate::isa::{Address, FReg, Reg, Register};
+use crate::machine::MemoryAccessKind::{Load, Store};
 
-/// What system calls remember from one to the next.
+/// The state that system calls keep from one call to the next.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct SyscallState {
     input: console::ConsoleInputBuffer,
@@ -27,25 +29,26 @@ pub struct SyscallState {
     random: std::rc::Rc<BTreeMap<u32, random::JavaRandom>>,
     time: i64,
     midi_was_explained: bool,
-    /// The work that calls have done since one last ended a slice for it, in bytes moved.
+    /// The bytes that system calls have moved since their work last ended a slice.
     work: u32,
 }
 
-/// A system call that has been carried out.
+/// The outcome of a system call that has completed.
 pub(super) struct CompletedSyscall {
     pub effects: SyscallEffects,
     /// Why the slice should end after it.
     pub stop: Option<MachineStop>,
 }
 
-/// A system call in progress.
+/// The machine and the world as a running system call sees them. It records what the call reads and
+/// writes.
 pub struct SyscallContext<'a> {
     machine: &'a mut Machine,
     world: &'a mut dyn OutsideWorld,
-    served: CompletedSyscall,
+    completed: CompletedSyscall,
 }
 
-/// A call that fails has changed no register and no memory.
+/// The result of a system call. One that fails has changed no register and no memory.
 type SyscallResult<T = ()> = Result<T, MachineStop>;
 
 impl From<SyscallFault> for MachineStop {
@@ -54,31 +57,24 @@ impl From<SyscallFault> for MachineStop {
     }
 }
 
-impl Machine {
-    /// The service that a `syscall` would ask for now.
-    pub fn syscall_spec(&self) -> Option<&'static SyscallSpec> {
-        SyscallSpec::numbered(self.cpu[Reg::V0])
-    }
-
-    pub(super) fn run_syscall(
-        &mut self,
-        world: &mut dyn OutsideWorld,
-    ) -> SyscallResult<CompletedSyscall> {
-        let service = self.syscall_spec().ok_or(SyscallFault::Unknown)?;
-        let footprint = SyscallEffects {
-            number: service.number,
-            arguments: service.arguments,
-            ..SyscallEffects::default()
-        };
-        let mut call = SyscallContext {
-            machine: self,
-            world,
-            served: CompletedSyscall { effects: footprint, stop: None },
-        };
-        (service.run)(&mut call)?;
-        call.account_for_work();
-        Ok(call.served)
-    }
+pub(super) fn run_syscall(
+    machine: &mut Machine,
+    world: &mut dyn OutsideWorld,
+) -> SyscallResult<CompletedSyscall> {
+    let service = machine.syscall_spec().ok_or(SyscallFault::Unknown)?;
+    let effects = SyscallEffects {
+        number: service.number,
+        arguments: service.arguments,
+        ..SyscallEffects::default()
+    };
+    let mut call = SyscallContext {
+        machine: machine,
+        world,
+        completed: CompletedSyscall { effects, stop: None },
+    };
+    (service.run)(&mut call)?;
+    call.account_for_work();
+    Ok(call.completed)
 }
 
 impl SyscallContext<'_> {
@@ -96,7 +92,9 @@ impl SyscallContext<'_> {
 
     fn set_register(&mut self, register: Register, value: u32) {
         self.machine.set_register(register, value);
-        if let Some(free) = self.served.effects.results.iter_mut().find(|result| result.is_none()) {
+        if let Some(free) =
+            self.completed.effects.results.iter_mut().find(|result| result.is_none())
+        {
             *free = Some(register);
         }
     }
@@ -120,68 +118,64 @@ impl SyscallContext<'_> {
         }
     }
 
-    fn record_failure(&mut self, trouble: SyscallFailure) {
-        self.served.effects.failure.get_or_insert(trouble);
+    fn record_failure(&mut self, failure: SyscallFailure) {
+        self.completed.effects.failure.get_or_insert(failure);
     }
 
-    /// Lets the driver look at the clock after a call that may have taken long.
+    /// Ends the slice, so that the caller can check the clock after a call that may be slow.
     fn end_slice(&mut self) {
-        self.served.stop.get_or_insert(MachineStop::Yielded);
+        self.completed.stop.get_or_insert(MachineStop::Yielded);
     }
 
-    /// A call is one step however much it does, so enough work ends the slice.
+    /// A system call is one step however much work it does, so enough work must end the slice.
     fn account_for_work(&mut self) {
         const ANY_CALL: u32 = 64;
         const SLICE: u32 = 1 << 18;
-        let SyscallEffects { read, written, .. } = self.served.effects;
-        let effort = &mut self.machine.syscalls.work;
-        *effort += ANY_CALL + read.bytes.min(SLICE) + written.bytes.min(SLICE);
-        if *effort >= SLICE {
-            *effort = 0;
+        let SyscallEffects { read, written, .. } = self.completed.effects;
+        let work = &mut self.machine.syscalls.work;
+        *work += ANY_CALL + read.bytes.min(SLICE) + written.bytes.min(SLICE);
+        if *work >= SLICE {
+            *work = 0;
             self.end_slice();
         }
     }
 
     fn byte(&self, pointer: Reg, address: Address, access: MemoryAccessKind) -> SyscallResult<u8> {
-        if let Some(byte) = self.machine.memory.read_fast(address, AccessWidth::Byte) {
+        if let Some(byte) = self.machine.memory.read_fast(address, Byte) {
             return Ok(byte as u8);
         }
         let bad = SyscallFault::BadPointer { pointer: Register::Cpu(pointer), address };
-        self.machine.check_access(address, AccessWidth::Byte, access).map_err(|_| bad)?;
-        Ok(self.machine.peek(address, AccessWidth::Byte).unwrap_or(0) as u8)
+        self.machine.check_access(address, Byte, access).map_err(|_| bad)?;
+        Ok(self.machine.peek(address, Byte).unwrap_or(0) as u8)
     }
 
     /// The zero-terminated string that `pointer` points to.
     fn string(&mut self, pointer: Reg) -> SyscallResult<Vec<u8>> {
         let start = self.machine.cpu.address(pointer);
         let mut bytes = Vec::new();
-        while let byte @ 1.. =
-            self.byte(pointer, start.plus(bytes.len() as u32), MemoryAccessKind::Load)?
-        {
+        while let byte @ 1.. = self.byte(pointer, start.plus(bytes.len() as u32), Load)? {
             bytes.push(byte);
         }
-        self.served.effects.read = MemoryRange::new(start, bytes.len() as u32 + 1);
+        self.completed.effects.read = MemoryRange::new(start, bytes.len() as u32 + 1);
         Ok(bytes)
     }
 
     fn buffer(&mut self, pointer: Reg, length: u32) -> SyscallResult<Vec<u8>> {
         let start = self.machine.cpu.address(pointer);
-        self.served.effects.read = MemoryRange::new(start, length);
-        (0..length)
-            .map(|offset| self.byte(pointer, start.plus(offset), MemoryAccessKind::Load))
-            .collect()
+        self.completed.effects.read = MemoryRange::new(start, length);
+        (0..length).map(|offset| self.byte(pointer, start.plus(offset), Load)).collect()
     }
 
     /// Copies bytes to where `pointer` points: all of them, or none.
     fn fill(&mut self, pointer: Reg, bytes: &[u8]) -> SyscallResult {
         let span = MemoryRange::new(self.machine.cpu.address(pointer), bytes.len() as u32);
         for offset in 0..span.bytes {
-            self.byte(pointer, span.start.plus(offset), MemoryAccessKind::Store)?;
+            self.byte(pointer, span.start.plus(offset), Store)?;
         }
         for (offset, byte) in (0..).zip(bytes) {
-            self.machine.poke(span.start.plus(offset), AccessWidth::Byte, u32::from(*byte));
+            self.machine.poke(span.start.plus(offset), Byte, u32::from(*byte));
         }
-        self.served.effects.written = span;
+        self.completed.effects.written = span;
         Ok(())
     }
 }

@@ -12,6 +12,7 @@ const MULTIPLIER: u64 = 0x5_deec_e66d;
 const INCREMENT: u64 = 11;
 const STATE_BITS: u32 = 48;
 
+/// A random number generator that gives the same numbers as `java.util.Random`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct JavaRandom(u64);
 
@@ -40,39 +41,40 @@ impl JavaRandom {
     }
 }
 
-impl SyscallContext<'_> {
-    fn store_stream(&mut self, generator: JavaRandom) {
-        let id = self.get(Reg::A0);
-        let streams = Rc::make_mut(&mut self.machine.syscalls.random);
-        if streams.len() == limits::RANDOM_STREAMS && !streams.contains_key(&id) {
-            // Programs that never reset `$a0` ask for a new stream each time, and are not wrong.
-            streams.pop_last();
-        }
-        streams.insert(id, generator);
+fn store_stream(call: &mut SyscallContext<'_>, generator: JavaRandom) {
+    let id = call.get(Reg::A0);
+    let streams = Rc::make_mut(&mut call.machine.syscalls.random);
+    if streams.len() == limits::RANDOM_STREAMS && !streams.contains_key(&id) {
+        // A correct program may never reset `$a0`, and so ask for a new stream each time.
+        streams.pop_last();
     }
+    streams.insert(id, generator);
+}
 
-    /// Draws from the stream that `$a0` names, seeding it from outside if it is new.
-    fn draw<T>(&mut self, draw: impl FnOnce(&mut JavaRandom) -> T) -> SyscallResult<T> {
-        let mut generator = match self.machine.syscalls.random.get(&self.get(Reg::A0)) {
-            Some(generator) => *generator,
-            None => match self.ask(WorldRequest::Seed)? {
-                WorldReply::Number(seed) => JavaRandom::new(seed),
-                _ => JavaRandom::new(0),
-            },
-        };
-        let value = draw(&mut generator);
-        self.store_stream(generator);
-        Ok(value)
-    }
+/// Draws from the stream that `$a0` names. A new stream gets its seed from the world.
+fn draw<T>(
+    call: &mut SyscallContext<'_>,
+    draw: impl FnOnce(&mut JavaRandom) -> T,
+) -> SyscallResult<T> {
+    let mut generator = match call.machine.syscalls.random.get(&call.get(Reg::A0)) {
+        Some(generator) => *generator,
+        None => match call.ask(WorldRequest::Seed)? {
+            WorldReply::Number(seed) => JavaRandom::new(seed),
+            _ => JavaRandom::new(0),
+        },
+    };
+    let value = draw(&mut generator);
+    store_stream(call, generator);
+    Ok(value)
 }
 
 pub fn set_seed(call: &mut SyscallContext<'_>) -> SyscallResult {
-    call.store_stream(JavaRandom::new((call.get(Reg::A1) as i32).into()));
+    store_stream(call, JavaRandom::new((call.get(Reg::A1) as i32).into()));
     Ok(())
 }
 
 pub fn random_int(call: &mut SyscallContext<'_>) -> SyscallResult {
-    let value = call.draw(|generator| generator.bits(32))?;
+    let value = draw(call, |generator| generator.bits(32))?;
     call.set(Reg::A0, value as u32);
     Ok(())
 }
@@ -81,19 +83,19 @@ pub fn random_range(call: &mut SyscallContext<'_>) -> SyscallResult {
     let bound @ 1.. = call.get(Reg::A1) as i32 else {
         return Err(SyscallFault::BadBound.into());
     };
-    let value = call.draw(|generator| generator.below(bound as u64))?;
+    let value = draw(call, |generator| generator.below(bound as u64))?;
     call.set(Reg::A0, value as u32);
     Ok(())
 }
 
 pub fn random_float(call: &mut SyscallContext<'_>) -> SyscallResult {
-    let value = call.draw(|generator| generator.bits(24))?;
+    let value = draw(call, |generator| generator.bits(24))?;
     call.return_single(value as f32 / (1 << 24) as f32);
     Ok(())
 }
 
 pub fn random_double(call: &mut SyscallContext<'_>) -> SyscallResult {
-    let value = call.draw(|generator| generator.bits(26) << 27 | generator.bits(27))?;
+    let value = draw(call, |generator| generator.bits(26) << 27 | generator.bits(27))?;
     call.return_double(value as f64 / (1u64 << 53) as f64);
     Ok(())
 }

@@ -40,7 +40,7 @@ pub fn time(call: &mut SyscallContext<'_>) -> SyscallResult {
 
 fn wait(call: &mut SyscallContext<'_>, milliseconds: u32, if_negative: u64) -> SyscallResult {
     let milliseconds = u64::try_from(milliseconds as i32).unwrap_or(if_negative);
-    call.served.stop = Some(MachineStop::Sleep(Duration::from_millis(milliseconds)));
+    call.completed.stop = Some(MachineStop::Sleep(Duration::from_millis(milliseconds)));
     Ok(())
 }
 

@@ -3,7 +3,7 @@
 use super::{SyscallContext, SyscallResult, console, dialogs, files, random, system};
 use crate::isa::{FReg, Reg, Register};
 
-/// One system call.
+/// One row of the table of system calls.
 pub struct SyscallSpec {
     /// What goes in `$v0`.
     pub number: u32,

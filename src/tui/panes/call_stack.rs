@@ -3,6 +3,7 @@
 use ratatui::layout::Rect;
 
 use super::Pane;
+use crate::analysis::explain::Phrase;
 use crate::debug::DebugSession;
 use crate::isa::Address;
 use crate::tui::action::{ShowAction, UiAction};
@@ -11,9 +12,9 @@ use crate::tui::keymap::KeyCommand;
 use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, scroll_to, width_of, wrap};
 use crate::tui::widgets::{CursorMovement, KeyHint, SelectionList, default_hints};
 
-fn call_stack(session: &DebugSession) -> Vec<(String, Address)> {
+fn call_stack(session: &DebugSession) -> Vec<(Phrase, Address)> {
     const MAX_CALLS: usize = 200;
-    let mut calls = session.explainer().backtrace(MAX_CALLS);
+    let mut calls = session.explainer().stack().backtrace(MAX_CALLS);
     if let Some((_, at)) = calls.first_mut() {
         // After the end, the program counter is past the instruction that ended the program.
         *at = current_address(session);
@@ -55,7 +56,7 @@ impl Pane for CallStackPane {
         // A long call continues on the next row, so that no name or argument is cut.
         let (mut rows, width) = (Vec::new(), canvas.width());
         for (index, (call, at)) in call_stack(context.session).into_iter().enumerate() {
-            let (line, call) = (context.reader.line(at), context.reader.restated(&call));
+            let (line, call) = (context.reader.line(at), context.reader.phrase(&call));
             let room = width.saturating_sub(line.len() + 3);
             if width_of(&call) <= room {
                 rows.push((index, vec![plain(format!(" {} ", fit(&call, room))), faint(line)]));

@@ -79,7 +79,7 @@ pub fn draw(context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
     let room = canvas.width().saturating_sub(used + total_width(&right) + 4);
     // Show as many of the innermost calls as fit.
     let mut paths = (1..=12).rev().map(|most| {
-        let (names, has_more) = session.explainer().call_path(most);
+        let (names, has_more) = session.explainer().stack().call_path(most);
         has_more.then(|| "…".to_owned()).into_iter().chain(names).collect::<Vec<_>>().join(" › ")
     });
     let path = paths.find(|path| width_of(path) <= room).unwrap_or_default();

@@ -2,7 +2,7 @@
 
 use ratatui::style::Style;
 
-use crate::analysis::values::{MemoryObject, ValueTag};
+use crate::analysis::shadow::{MemoryObject, ValueTag};
 use crate::debug::ValueLocation;
 use crate::debug::formatting::{ArrayShape, ElementType, ValueFormatter};
 use crate::isa::{Address, Reg};

@@ -6,7 +6,7 @@ use super::array_table::{MemoryTable, MemoryTableOptions};
 use super::array_view::ArrayView;
 use super::hex_dump::HexDumpView;
 use super::table_list::{self, MemoryTableList, MemoryTableSource};
-use crate::analysis::values::{MemoryObject, StaticVariable};
+use crate::analysis::shadow::{MemoryObject, StaticVariable};
 use crate::debug::formatting::{ElementType, ValueFormatter};
 use crate::debug::{DebugSession, ValueLocation};
 use crate::isa::Address;

@@ -7,7 +7,7 @@ use super::array_table::{MemoryTable, MemoryTableOptions};
 use super::array_view::ArrayView;
 use super::linked_list::{self, LinkedListDiagram};
 use super::table_list::{self, MemoryTableList, MemoryTableSource};
-use crate::analysis::values::{HeapBlock, MemoryObject};
+use crate::analysis::shadow::{HeapBlock, MemoryObject};
 use crate::debug::ValueLocation;
 use crate::debug::formatting::{ElementType, ValueFormatter};
 use crate::isa::Address;

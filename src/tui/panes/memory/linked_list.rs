@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use ratatui::text::Span;
 
-use crate::analysis::values::ValueTag;
+use crate::analysis::shadow::ValueTag;
 use crate::debug::formatting::ValueFormatter;
 use crate::isa::Address;
 use crate::tui::draw_context::DrawContext;

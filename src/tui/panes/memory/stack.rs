@@ -3,7 +3,7 @@
 use ratatui::layout::{Position, Rect};
 use ratatui::text::Span;
 
-use crate::analysis::values::ValueTag;
+use crate::analysis::shadow::ValueTag;
 use crate::debug::ValueLocation;
 use crate::isa::{AccessWidth, Address, Reg};
 use crate::machine::Machine;
@@ -53,7 +53,7 @@ impl StackPane {
         context: &DrawContext<'_>,
     ) -> Option<Vec<Span<'static>>> {
         let (machine, explain, reader) =
-            (context.machine, context.session.explainer(), context.reader);
+            (context.machine, context.session.explainer().stack(), context.reader);
         let (word, sp) =
             (machine.peek(address, AccessWidth::Word)?, machine.cpu().address(Reg::Sp));
         let arguments =

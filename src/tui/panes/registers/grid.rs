@@ -4,7 +4,7 @@ use ratatui::layout::{Rect, Size};
 use ratatui::text::Span;
 
 use super::{RegisterCells, locations};
-use crate::analysis::values::ValueTag;
+use crate::analysis::shadow::ValueTag;
 use crate::isa::{Cop0Reg, FReg, Reg, Register};
 use crate::tui::draw_context::DrawContext;
 use crate::tui::theme;

@@ -10,7 +10,7 @@ use ratatui::style::Style;
 use self::grid::{RegisterGrid, RegisterTab, floats};
 use self::used_list::UsedRegisterList;
 use super::Pane;
-use crate::analysis::values::ValueTag;
+use crate::analysis::shadow::ValueTag;
 use crate::debug::{DebugSession, ValueLocation};
 use crate::isa::{Cop0Reg, FReg, Reg, Register};
 use crate::tui::action::{PromptKind, UiAction};

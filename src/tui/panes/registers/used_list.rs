@@ -8,7 +8,7 @@ use ratatui::text::Span;
 
 use super::{RegisterCells, locations};
 use crate::analysis::explain::ProcedureRegisters;
-use crate::analysis::values::ValueTag;
+use crate::analysis::shadow::ValueTag;
 
 use crate::debug::{DebugSession, ValueLocation};
 use crate::isa::{FReg, Reg, Register};
@@ -46,12 +46,15 @@ fn shortened(text: &str, room: usize) -> String {
 
 impl UsedRegisterList {
     pub fn new(session: &DebugSession) -> Self {
-        Self { program: session.explainer().registers_of_program(), ..Self::default() }
+        Self {
+            program: ProcedureRegisters::of_whole_program(session.explainer()),
+            ..Self::default()
+        }
     }
 
     pub fn follow(&mut self, session: &DebugSession) {
         let address = current_address(session);
-        session.explainer().update_procedure_registers(&mut self.procedure, address);
+        self.procedure.update(session.explainer(), address);
     }
 
     /// The registers that the running procedure uses.

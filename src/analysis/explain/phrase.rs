@@ -1,0 +1,54 @@
+//! Text made of typed parts, so that each front end can name an address in its own way.
+
+use crate::isa::{Address, Register};
+use crate::program::Program;
+
+/// One piece of a [`Phrase`].
+#[derive(Clone, Debug, PartialEq)]
+pub enum PhrasePart {
+    Text(String),
+    Register(Register),
+    Integer(i32),
+    Address(Address),
+}
+
+/// A short explanation, such as `$t0 (3) + 1`.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Phrase(pub(super) Vec<PhrasePart>);
+
+/// Joins texts, registers, integers, addresses and other phrases into one [`Phrase`].
+macro_rules! phrase {
+    ($($part:expr),+) => { Phrase([$(Phrase::from($part).0),+].concat()) };
+}
+pub(super) use phrase;
+
+macro_rules! phrase_from {
+    ($($type:ty => $variant:ident),*) => {
+        $(impl From<$type> for Phrase {
+            fn from(value: $type) -> Self {
+                Self(vec![PhrasePart::$variant(value.into())])
+            }
+        })*
+    };
+}
+
+phrase_from!(&str => Text, String => Text, Register => Register, i32 => Integer, Address => Address);
+
+impl Phrase {
+    /// The phrase as text, in which `name` gives the name of each address.
+    pub fn render(&self, name: impl Fn(Address) -> String) -> String {
+        let text_of = |part: &PhrasePart| match *part {
+            PhrasePart::Text(ref text) => text.clone(),
+            PhrasePart::Register(register @ Register::Cop0(_)) => register.name(),
+            PhrasePart::Register(register) => register.to_string(),
+            PhrasePart::Integer(number) => number.to_string(),
+            PhrasePart::Address(address) => name(address),
+        };
+        self.0.iter().map(text_of).collect()
+    }
+
+    /// The phrase as text, with each address as a label and an offset: `items+8`.
+    pub fn plain(&self, program: &Program) -> String {
+        self.render(|address| program.name_of(address))
+    }
+}
