@@ -26,6 +26,7 @@ use std::rc::Rc;
 pub use config::MachineConfig;
 pub use devices::MappedDevices;
 pub use memory::copy_on_write_pages::CopyOnWritePages;
+pub use memory::page_table::PageTable;
 pub use memory::range::MemoryRange;
 pub use observer::{
     FastObserver, MachineObserver, RetiredInstruction, SyscallEffects, SyscallFailure,

@@ -1,87 +1,10 @@
+//! Faults, interrupts and start-up. `tests/fixtures/machine/` tests the instructions.
+
 use super::number_format::{self, TrailingZeros};
 use super::*;
 use crate::dialect::FloatPrintStyle;
 use crate::isa::AccessWidth;
 use crate::testing::{build, register, run};
-
-/// Runs statements, separated by `;`, and checks registers.
-fn expect(flags: &str, code: &str, wanted: &[(&str, u32)]) {
-    let (machine, stop) =
-        run(&format!(".data\nv: .word 0x11223344, 0x55667788\n.text\nmain: {code}"), flags);
-    assert!(matches!(stop, MachineStop::Ended(_)), "{code}: {stop:?}");
-    for (name, value) in wanted {
-        assert_eq!(register(&machine, name), *value, "{code}: {name}");
-    }
-}
-
-#[test]
-fn integer_instructions_at_the_edges() {
-    for (code, wanted) in [
-        ("li $t0, 0x7fffffff; addiu $t1, $t0, 1", 0x8000_0000),
-        ("li $t0, -1; sltiu $t1, $t0, -1", 0),
-        ("li $t0, 5; sltiu $t1, $t0, -1", 1),
-        ("li $t0, -8; li $t2, 33; srav $t1, $t0, $t2", -4i32 as u32),
-        ("li $t0, -7; li $t2, 2; rem $t1, $t0, $t2", u32::MAX),
-        ("li $t0, -1; multu $t0, $t0; mfhi $t1", 0xffff_fffe),
-        ("li $t0, -1; mtlo $t0; mthi $zero; li $t2, 1; maddu $t2, $t2; mfhi $t1", 1),
-        ("clz $t1, $zero", 32),
-        ("li $t0, 0x80; seb $t1, $t0", 0xffff_ff80),
-        ("lw $t0, v; wsbh $t1, $t0", 0x2211_4433),
-        ("lw $t0, v; ext $t1, $t0, 0, 32", 0x1122_3344),
-        ("lw $t1, v; li $t0, -1; ins $t1, $t0, 28, 4", 0xf122_3344),
-        ("lw $t0, v; rotr $t1, $t0, 4", 0x4112_2334),
-        ("lb $t1, v+4", 0xffff_ff88),
-        ("li $zero, 5; move $t1, $zero", 0),
-        ("li $t1, 1; li $t0, -1; bgtzal $t0, main; bltzl $t1, main; li $t1, 2", 1),
-        ("la $t0, on; jalr $t0, $t0; on: la $t1, on; subu $t1, $t0, $t1", 0),
-    ] {
-        expect("", code, &[("t1", wanted)]);
-    }
-}
-
-#[test]
-fn both_byte_orders() {
-    let code = "lbu $t0, v; lhu $t1, v+2; ulw $t2, v+1; li $t3, 0xaabbccdd; usw $t3, v+3; lw $t3, v; li.d $f0, 1.0; s.d $f0, v; lw $t4, v";
-    expect(
-        "--endian little",
-        code,
-        &[("t0", 0x44), ("t1", 0x1122), ("t2", 0x8811_2233), ("t3", 0xdd22_3344), ("t4", 0)],
-    );
-    expect(
-        "--endian big",
-        code,
-        &[
-            ("t0", 0x11),
-            ("t1", 0x3344),
-            ("t2", 0x2233_4455),
-            ("t3", 0x1122_33aa),
-            ("t4", 0x3ff0_0000),
-        ],
-    );
-}
-
-#[test]
-fn the_fpu_has_eight_flags_and_each_dialect_its_conversions() {
-    expect(
-        "",
-        "li.s $f0, 1.0; li.s $f1, 2.0; c.lt.s 7, $f0, $f1; c.eq.s $f0, $f0; cfc1 $t0, $31",
-        &[("t0", 0x8080_0000)],
-    );
-    let too_big = "li.s $f0, 3.0e10; cvt.w.s $f1, $f0";
-    expect("--dialect spim", too_big, &[("f1", 0x8000_0000)]);
-    expect("--dialect mars", too_big, &[("f1", 0x7fff_ffff)]);
-}
-
-#[test]
-fn delay_slots() {
-    let code = "li $t0, 1; b on; li $t0, 2; li $t0, 3; on: la $t1, v; li $t2, 0; lw $t2, 0($t1); move $t3, $t2; move $t4, $t2";
-    expect("", code, &[("t0", 1), ("t3", 0x1122_3344)]);
-    expect(
-        "--delayed-branches --delayed-loads",
-        code,
-        &[("t0", 2), ("t3", 0), ("t4", 0x1122_3344)],
-    );
-}
 
 #[test]
 fn a_fault_changes_nothing_and_has_its_code() {
@@ -91,6 +14,7 @@ fn a_fault_changes_nothing_and_has_its_code() {
         ("sw $t1, 0x10010002", 5),
         ("jr $zero", 6),
         ("lw $t1, 4", 7),
+        ("sw $t1, 0xffff000c", 7),
         ("tlti $zero, 1", 13),
         ("break 3", 9),
         (".word 0xffffffff", 10),
@@ -157,16 +81,6 @@ fn interrupts_wait_for_their_mask() {
         [0x8100, 2],
         "the timer's, then software's"
     );
-}
-
-#[test]
-fn the_transmitter_is_busy_for_a_count_of_instructions() {
-    let code = "lui $t0, 0xffff; sw $t0, 12($t0); li $t2, 0; wait: addiu $t2, $t2, 1; lw $t1, 8($t0); beqz $t1, wait";
-    expect("", code, &[("t2", 34)]);
-    assert!(matches!(
-        run(&format!("main: {code}"), "--dialect spim").1,
-        MachineStop::Fault(Fault::Unmapped { .. })
-    ));
 }
 
 #[test]

@@ -5,6 +5,7 @@
 //! ```text
 //! #@ flags: --dialect mars
 //! #@ input: a line for the program to read
+//! #@ registers: t0 = 5, f1 = 0x80000000
 //! #@ stderr: words of a note that the JSON report does not list
 //! lw $t0, 12($s0)  #~ mistake[bounds]: reads past the end of `xs`
 //!                  #~| more words of the same message
@@ -28,6 +29,8 @@ struct Fixture {
     flags: String,
     input: String,
     stderr: Vec<String>,
+    /// The values of registers at the end of the run.
+    registers: Vec<(String, u32)>,
     expected: Vec<Message>,
 }
 
@@ -50,6 +53,9 @@ impl Fixture {
                     Some(("flags", flags)) => fixture.flags = flags.into(),
                     Some(("input", input)) => fixture.input += &format!("{input}\n"),
                     Some(("stderr", words)) => fixture.stderr.push(words.into()),
+                    Some(("registers", list)) => {
+                        fixture.registers.extend(list.split(',').map(parse_register))
+                    }
                     _ => panic!("unknown setting: {line}"),
                 }
                 code = "";
@@ -86,12 +92,24 @@ impl Fixture {
             }
         }
         differences.extend(given.iter().map(|message| format!("unexpected: {message:?}")));
+        for (name, value) in &self.registers {
+            if report["registers"][name] != *value {
+                differences.push(format!("{name} is {}, not {value}", report["registers"][name]));
+            }
+        }
         let status = self.expected.iter().map(Message::exit_status).max().unwrap_or(0);
         if ran.status != status {
             differences.push(format!("the status is {}, not {status}", ran.status));
         }
         differences
     }
+}
+
+/// Parses `t0 = 5` or `t0 = 0xff`.
+fn parse_register(text: &str) -> (String, u32) {
+    let (name, value) = text.trim().split_once(" = ").expect("`name = value`");
+    let value = value.strip_prefix("0x").map_or(value.parse(), |hex| u32::from_str_radix(hex, 16));
+    (name.into(), value.unwrap())
 }
 
 impl Message {
@@ -127,6 +145,15 @@ fn messages_in(report: &Value) -> Vec<Message> {
         messages.push(Message { line: item["line"].as_u64().unwrap_or(0), label, parts });
     }
     messages
+}
+
+#[test]
+fn instructions_and_models_give_the_expected_results() {
+    check_fixtures("machine", |folder, fixture| {
+        let output =
+            folder.feed(&format!("run --report r.json {} a.s", fixture.flags), &fixture.input);
+        (output, serde_json::from_str(&folder.read("r.json")).unwrap())
+    });
 }
 
 /// Checks every fixture in a folder. `run` gets a folder with the program in `a.s`.

@@ -13,6 +13,7 @@ mod lab;
 mod language_server;
 mod limits;
 mod manual;
+mod pipeline;
 mod screen;
 mod screenshots;
 mod shared_server;

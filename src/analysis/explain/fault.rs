@@ -15,7 +15,7 @@ pub fn explain(explainer: Explainer<'_>, fault: Fault) -> Explanation {
     let i = &explainer.machine.instruction_at(pc).unwrap_or_else(|| Instruction::missing(pc));
     let mnemonic = i.spec().mnemonic;
     let report = match fault {
-        Fault::Unaligned { address, width, access } => bad_address::unaligned(explainer, i, address, width, access),
+        Fault::Unaligned { address, width, .. } => bad_address::unaligned(explainer, i, address, width),
         Fault::UnalignedDouble { address, .. } => {
             Explanation::new(format!("`{mnemonic}` needs an address that is a multiple of 8, and {address} is not"))
                 .fix("put `.align 3` before the data; on the stack, keep the offset and $sp at a multiple of 8 together")
@@ -23,7 +23,7 @@ pub fn explain(explainer: Explainer<'_>, fault: Fault) -> Explanation {
         }
         Fault::FloatingPoint => Explanation::new(format!("`{mnemonic}` met a floating-point exception that FCSR enables"))
             .fix("check its operands, or clear bits 7 to 11 of FCSR"),
-        Fault::Unmapped { address, access } => bad_address::unmapped(explainer, i, address, access),
+        Fault::Unmapped { address, .. } => bad_address::unmapped(explainer, i, address),
         Fault::TextAccess { address, access } => {
             let verb = if access == MemoryAccessKind::Load { "reads" } else { "writes" };
             Explanation::new(format!("`{mnemonic}` {verb} {}, which is among the instructions", explainer.program().name_of(address)))
@@ -48,7 +48,7 @@ pub fn explain(explainer: Explainer<'_>, fault: Fault) -> Explanation {
             .fix("a double takes two registers, so use $f0, $f2, $f4 and so on"),
         Fault::UndefinedLabel => {
             let name = explainer.program().unresolved.get(&pc).map_or("its label", String::as_str);
-            Explanation::new(format!("`{name}` is not defined")).fix("define the label, or mend its spelling")
+            Explanation::new(format!("`{name}` is not defined")).fix("define the label, or fix its spelling")
         }
         Fault::Service(fault) => syscall_fault(explainer, fault),
     };
@@ -100,11 +100,8 @@ fn bad_fetch(explainer: Explainer<'_>, from: Option<Address>) -> Explanation {
         "a jump to {}, where there is no instruction",
         explainer.program().name_of(target)
     ));
-    let in_data = explainer
-        .program()
-        .symbols
-        .containing(target)
-        .is_some_and(|symbol| !symbol.segment.is_text());
+    let symbol = explainer.program().symbols.containing(target);
+    let in_data = symbol.is_some_and(|symbol| !symbol.segment.is_text());
     let report = report.detail(in_data.then(|| "That address is in the data segment.".into()));
     match from.and_then(|from| explainer.machine.instruction_at(from)) {
         Some(jump) if jump.is_return() => report
@@ -149,14 +146,10 @@ fn trap(explainer: Explainer<'_>, i: &Instruction) -> Explanation {
             .blame(divisor)
     };
     match intent {
-        Some(PseudoMeaning::Divide { dividend, divisor }) => by_zero(
-            divisor,
-            format!(
-                "{} is divided by {}.",
-                explainer.register(dividend),
-                explainer.register(divisor)
-            ),
-        ),
+        Some(PseudoMeaning::Divide { dividend, divisor }) => {
+            let [left, right] = [dividend, divisor].map(|reg| explainer.register(reg));
+            by_zero(divisor, format!("{left} is divided by {right}."))
+        }
         _ if i.op == Op::Teq && OperandField::TrapCode.extract(i.word) == DIVISION_CODE => {
             by_zero(i.rs, format!("The divisor is {}.", explainer.register(i.rs)))
         }

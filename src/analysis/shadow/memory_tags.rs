@@ -1,14 +1,15 @@
 //! The tag of each word of memory, and the last writer of each word of the stack.
 
 use std::ops::Range;
+use std::rc::Rc;
 
-use super::ValueTag;
-use super::tag_pages::TagPages;
+use super::ValueTag::{self, Bytes, Initial, Number};
 use crate::isa::{AccessWidth, Address};
-use crate::machine::CopyOnWritePages;
+use crate::machine::{CopyOnWritePages, PageTable};
 
 /// Most programs use no more words of stack than this, so these have a quicker array.
 const SHALLOW: usize = 512;
+const PAGE_WORDS: usize = 1024;
 
 /// The tags of all memory. A writer is stored as its address plus one, so that 0 means "none".
 #[derive(Clone, Debug, PartialEq)]
@@ -17,19 +18,14 @@ pub struct MemoryTags {
     stack: Range<u32>,
     shallow: [(ValueTag, u32); SHALLOW],
     deep_writers: CopyOnWritePages,
-    /// Every word but the shallow ones.
-    rest: TagPages,
+    /// The tag of every word but the shallow ones.
+    pages: PageTable<[ValueTag; PAGE_WORDS]>,
 }
 
 impl MemoryTags {
     pub fn new(stack: Range<u32>) -> Self {
-        let shallow = [(ValueTag::Initial, 0); SHALLOW];
-        Self {
-            stack,
-            shallow,
-            deep_writers: CopyOnWritePages::default(),
-            rest: TagPages::default(),
-        }
+        let shallow = [(Initial, 0); SHALLOW];
+        Self { stack, shallow, deep_writers: Default::default(), pages: PageTable::default() }
     }
 
     /// The distance in words below the top of the stack. It wraps for an address above the top.
@@ -42,16 +38,21 @@ impl MemoryTags {
     pub fn tag(&self, word: Address) -> ValueTag {
         match self.shallow.get(self.depth(word)) {
             Some((tag, _)) => *tag,
-            None => self.rest.get(word),
+            None => self.paged_tag(word),
         }
     }
 
+    #[inline(always)]
+    fn paged_tag(&self, word: Address) -> ValueTag {
+        self.pages.get(word).map_or(Initial, |page| page[word.0 as usize / 4 % PAGE_WORDS])
+    }
+
     pub fn writer(&self, word: Address) -> Option<Address> {
-        let shallow = self.shallow.get(self.depth(word)).map(|(_, writer)| *writer);
-        shallow
-            .or_else(|| self.deep_writers.read(word, AccessWidth::Word))?
-            .checked_sub(1)
-            .map(Address)
+        let writer = match self.shallow.get(self.depth(word)) {
+            Some((_, writer)) => *writer,
+            None => self.deep_writers.read(word, AccessWidth::Word)?,
+        };
+        writer.checked_sub(1).map(Address)
     }
 
     /// Whether this is a word of the stack that nothing has written.
@@ -68,15 +69,28 @@ impl MemoryTags {
         let (depth, writer) = (self.depth(word), writer.plus(1).0);
         if let Some(entry) = self.shallow.get_mut(depth) {
             *entry = (tag, writer);
-        } else {
-            self.rest.set(word, tag);
-            if self.stack.contains(&word.0) {
-                self.deep_writers.write(word, AccessWidth::Word, writer);
-            }
+            return;
+        }
+        // Most stores replace a number with a number, and then the page can stay shared.
+        if !matches!((self.paged_tag(word), tag), (Number, Number) | (Bytes, Bytes)) {
+            self.change_paged_tag(word, tag);
+        }
+        if self.stack.contains(&word.0) {
+            self.deep_writers.write(word, AccessWidth::Word, writer);
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn change_paged_tag(&mut self, word: Address, tag: ValueTag) {
+        if self.paged_tag(word) != tag {
+            let page = self.pages.get_or_insert(word, || Rc::new([Initial; PAGE_WORDS]));
+            Rc::make_mut(page)[word.0 as usize / 4 % PAGE_WORDS] = tag;
         }
     }
 
     pub fn cost_beyond(&self, other: &Self) -> usize {
-        self.rest.cost_beyond(&other.rest) + self.deep_writers.cost_beyond(&other.deep_writers)
+        self.pages.cost_beyond(&other.pages)
+            + self.deep_writers.table.cost_beyond(&other.deep_writers.table)
     }
 }

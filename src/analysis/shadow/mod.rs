@@ -1,19 +1,19 @@
 //! Shadow memory: a tag beside each register and each word of memory that says what it holds.
 //!
 //! The machine has only untyped words. A [`ValueTag`] says whether a word is a number, a character,
-//! a pointer into an array, and so on. `propagate` and `syscall_tags` update the tags as the
+//! a pointer into an array, and so on. `propagate` and `propagate_syscall` update the tags as the
 //! program runs. The checks and the screen only read them.
 
 pub(super) mod fpu_format;
 mod heap_blocks;
-mod load_tags;
 mod memory_tags;
 mod operand_use;
 mod out_of_bounds;
 mod propagate;
+mod propagate_float;
+mod propagate_load;
+mod propagate_syscall;
 mod static_variables;
-mod syscall_tags;
-mod tag_pages;
 mod value_flaw;
 mod value_tag;
 
@@ -27,8 +27,8 @@ pub(super) use operand_use::{does_not_use, is_move};
 pub use out_of_bounds::MemoryObject;
 pub(super) use out_of_bounds::{OutOfBoundsAccess, dead_frame_overwriter};
 pub(super) use propagate::{PropagationPath, TagPropagator};
+pub(super) use propagate_syscall::{SyscallKind, propagate_syscall};
 pub use static_variables::{StaticVariable, StaticVariables};
-pub(super) use syscall_tags::{SyscallKind, propagate_syscall};
 pub use value_flaw::ValueFlaw;
 pub use value_tag::{FrameAddressTag, HeapBlockId, LabelUseId, RegisterTagIndex, ValueTag};
 

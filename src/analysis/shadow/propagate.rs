@@ -4,15 +4,16 @@ use super::ValueTag::{
     Bytes, Character, Code, Halves, InputText, Newline, Number, Stack, Text, Unknown, Unset,
     Wrapped,
 };
-use super::fpu_format::{self, FpuFormat};
+use super::propagate_load::loaded_tag;
 use super::{
-    FrameAddressTag, NO_WRITER, ShadowState, ValueFlaw, ValueTag, does_not_use, is_move, load_tags,
+    FrameAddressTag, NO_WRITER, ShadowState, ValueFlaw, ValueTag, does_not_use, fpu_format,
+    is_move, propagate_float,
 };
 use crate::analysis::static_analysis::static_info::StaticInfo;
 use crate::analysis::tracking::call_stack::CallStack;
 use crate::isa::InstructionClass::{Alu, Float, MulDiv, Store};
 use crate::isa::Register::{Cpu, Fpu, Hi, Lo};
-use crate::isa::{Address, Endian, FReg, Instruction, Op, Reg, RegSet, Register};
+use crate::isa::{Address, Instruction, Op, Reg, RegSet, Register};
 use crate::machine::{Machine, MemoryRange};
 
 /// Updates the tags for one instruction, which has just been executed.
@@ -61,7 +62,7 @@ impl TagPropagator<'_> {
     }
 
     #[inline(always)]
-    fn set(&mut self, register: Register, tag: ValueTag) {
+    pub fn set(&mut self, register: Register, tag: ValueTag) {
         let writer = self.instruction.address;
         match (&mut self.path, register) {
             (PropagationPath::Fast { is_suspect }, Cpu(_)) => {
@@ -70,13 +71,6 @@ impl TagPropagator<'_> {
             }
             (_, Cpu(Reg::Zero)) => {}
             _ => self.shadow.set(register, tag, writer),
-        }
-    }
-
-    /// For a conditional move that did not write the register.
-    fn keep(&mut self, register: Register) {
-        if let (PropagationPath::Fast { is_suspect }, Cpu(reg)) = (&mut self.path, register) {
-            *is_suspect = self.shadow.tag(reg).is_suspect();
         }
     }
 
@@ -93,16 +87,12 @@ impl TagPropagator<'_> {
             Op::Sub | Op::Subu if rs.is_pointer() => self.set_sum(i.rd, rs.plus(rt)),
             Op::Or if i.sources.contains(Reg::Zero) => self.set_sum(i.rd, rs.plus(rt)),
             // The second half of `la`.
-            Op::Ori if rs.is_pointer() || rs == Code || i.imm == 0 => {
-                self.set(Cpu(i.rt), rs);
-            }
+            Op::Ori if rs.is_pointer() || rs == Code || i.imm == 0 => self.set(Cpu(i.rt), rs),
             Op::Lui => {
                 let named = self.shadow.variables.named_at(i.address);
                 self.set(Cpu(i.rt), named.unwrap_or(Number));
             }
-            Op::Ori | Op::Andi | Op::Xori | Op::Slti | Op::Sltiu => {
-                self.set(Cpu(i.rt), Number);
-            }
+            Op::Ori | Op::Andi | Op::Xori | Op::Slti | Op::Sltiu => self.set(Cpu(i.rt), Number),
             Op::Sub | Op::Subu | Op::And | Op::Or | Op::Xor | Op::Nor | Op::Slt | Op::Sltu => {
                 self.set(Cpu(i.rd), Number);
             }
@@ -114,23 +104,22 @@ impl TagPropagator<'_> {
                 self.set(Cpu(i.rd), product);
             }
 
-            Op::Lw => self.load(Cpu(i.rt), self.address),
-            Op::Lwc1 => self.load(Fpu(i.ft()), self.address),
-            Op::Lb | Op::Lbu => self.load_part(1),
+            Op::Lw => self.load(Cpu(i.rt), self.address, 4),
+            Op::Lwc1 => self.load(Fpu(i.ft()), self.address, 4),
+            Op::Lb | Op::Lbu => self.load(Cpu(i.rt), self.address, 1),
             Op::Sw => self.shadow.store(self.address, rt, i.address),
             Op::Swc1 => self.store(Fpu(i.ft()), self.address),
             Op::Sb => self.store_byte(rt),
 
             Op::Jal => self.set(Cpu(Reg::Ra), Code),
-            Op::Beq | Op::Bne | Op::Blez | Op::Bgtz | Op::Bltz | Op::Bgez | Op::Bc1t | Op::Bc1f => {
-            }
-            Op::J | Op::Jr | Op::Nop => {}
+            Op::Beq | Op::Bne | Op::Blez | Op::Bgtz | Op::Bltz | Op::Bgez => {}
+            Op::Bc1t | Op::Bc1f | Op::J | Op::Jr | Op::Nop => {}
             _ => match fpu_format::binary_format(op) {
                 Some(format)
                     if format.is_in(i.fs(), self.shadow) && format.is_in(i.ft(), self.shadow) =>
                 {
                     if !matches!(op, Op::CompareS | Op::CompareD) {
-                        self.set_float(i.fd(), format);
+                        format.for_each_register(i.fd(), |register, tag| self.set(register, tag));
                     }
                 }
                 _ => {
@@ -160,25 +149,20 @@ impl TagPropagator<'_> {
             // If the two registers differ, the move did not happen. If they are equal, assume that
             // it did.
             Op::Movn | Op::Movz | Op::Movt | Op::Movf if cpu[i.rd] != cpu[i.rs] => {
-                self.keep(Cpu(i.rd))
+                if let PropagationPath::Fast { is_suspect } = &mut self.path {
+                    *is_suspect = self.shadow.tag(i.rd).is_suspect();
+                }
             }
             Op::Movn | Op::Movz | Op::Movt | Op::Movf => self.set(Cpu(i.rd), rs),
-            Op::Lh | Op::Lhu => self.load_part(2),
+            Op::Lh | Op::Lhu => self.load(Cpu(i.rt), self.address, 2),
             Op::Sh => self.shadow.store(self.address, Halves, i.address),
-            Op::Ldc1 => {
-                for (register, address) in self.pair_in_memory() {
-                    self.load(register, address);
-                }
-            }
-            Op::Sdc1 => {
-                for (register, address) in self.pair_in_memory() {
-                    self.store(register, address);
-                }
-            }
+            Op::Ldc1 | Op::Sdc1 => propagate_float::transfer_double(&mut self),
             Op::Mthc1 => self.set(Fpu(i.fs().next()), rt),
             Op::Mfhc1 => self.set(Cpu(i.rt), self.shadow.register(Fpu(i.fs().next()))),
-            op if fpu_format::is_copy(op) => self.copy_floats(),
-            _ if i.class == Float && fpu_format::operands(i).next().is_some() => self.compute(),
+            op if fpu_format::is_copy(op) => propagate_float::copy(&mut self),
+            _ if i.class == Float && fpu_format::operands(i).next().is_some() => {
+                propagate_float::compute(&mut self)
+            }
             _ => {
                 let result = match i.class {
                     Alu | MulDiv => Number,
@@ -280,33 +264,13 @@ impl TagPropagator<'_> {
     }
 
     #[inline(always)]
-    fn load(&mut self, register: Register, address: Address) {
-        let flawed = self.flawed_load(MemoryRange::new(address, 4));
-        self.set(register, flawed.unwrap_or_else(|| load_tags::word(self.shadow, address)));
+    pub fn load(&mut self, register: Register, address: Address, bytes: u32) {
+        let tag = loaded_tag(self, address, bytes);
+        self.set(register, tag);
     }
 
     #[inline(always)]
-    fn load_part(&mut self, bytes: u32) {
-        let (load, loaded) = (self.instruction, self.machine.cpu()[self.instruction.rt]);
-        let tag = match self.flawed_load(MemoryRange::new(self.address, bytes)) {
-            Some(flawed) => flawed,
-            None => load_tags::part(self.shadow, load, self.address, loaded),
-        };
-        self.set(Cpu(load.rt), tag);
-    }
-
-    #[inline(always)]
-    fn flawed_load(&mut self, span: MemoryRange) -> Option<ValueTag> {
-        if self.path != PropagationPath::Full {
-            return None; // The triggers have already shown that this load is valid.
-        }
-        let Self { instruction: load, calls, static_info, machine, .. } = *self;
-        let flaw = load_tags::flaw((load, span), (self.shadow, calls), static_info, machine)?;
-        Some(self.shadow.flawed(load.address, flaw))
-    }
-
-    #[inline(always)]
-    fn store(&mut self, register: Register, address: Address) {
+    pub fn store(&mut self, register: Register, address: Address) {
         self.shadow.store(address, self.shadow.register(register), self.instruction.address);
     }
 
@@ -319,46 +283,5 @@ impl TagPropagator<'_> {
             _ => Bytes,
         };
         self.shadow.store(self.address, word, self.instruction.address);
-    }
-
-    /// The halves of the double that is loaded or stored, each with its address.
-    fn pair_in_memory(&self) -> [(Register, Address); 2] {
-        let (low, high) = (Fpu(self.instruction.ft()), Fpu(self.instruction.ft().next()));
-        let (first, second) = (self.address, self.address.plus(4));
-        match self.machine.program().endian {
-            Endian::Little => [(low, first), (high, second)],
-            Endian::Big => [(high, first), (low, second)],
-        }
-    }
-
-    #[inline(always)]
-    fn set_float(&mut self, reg: FReg, format: FpuFormat) {
-        format.for_each_register(reg, |register, part| self.set(register, part));
-    }
-
-    fn copy_floats(&mut self) {
-        let i = self.instruction;
-        for (to, from) in i.writes().zip(i.reads()) {
-            // A conditional move may not have taken place.
-            if self.machine.register(to) == self.machine.register(from) {
-                let tag = match self.shadow.register(from) {
-                    Unset(unset) => {
-                        self.shadow.flawed(i.address, ValueFlaw::Unset(unset.register()))
-                    }
-                    tag => tag,
-                };
-                self.set(to, tag);
-            }
-        }
-    }
-
-    /// The operands have been checked, so from now on they have the format that was expected.
-    fn compute(&mut self) {
-        for (reg, format) in fpu_format::operands(self.instruction) {
-            format.for_each_register(reg, |register, part| self.shadow.retag(register, part));
-        }
-        if let Some((reg, format)) = fpu_format::result(self.instruction) {
-            self.set_float(reg, format);
-        }
     }
 }

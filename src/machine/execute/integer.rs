@@ -211,19 +211,14 @@ fn transfer_part<const FAST: bool>(
     // Bits of the word below the addressed byte, and above it.
     let below = 8 * endian.lane(address, Byte);
     let above = 24 - below;
+    let (word_address, ones) = (address.word(), u32::MAX);
     match i.op {
-        Op::Lwl => machine.cpu[i.rt] = word << above | rt & !(u32::MAX << above),
-        Op::Lwr => machine.cpu[i.rt] = word >> below | rt & !(u32::MAX >> below),
-        Op::Swl => machine.store::<FAST>(
-            address.word(),
-            Word,
-            rt >> above | word & !(u32::MAX >> above),
-        )?,
-        _ => machine.store::<FAST>(
-            address.word(),
-            Word,
-            rt << below | word & !(u32::MAX << below),
-        )?,
+        Op::Lwl => machine.cpu[i.rt] = word << above | rt & !(ones << above),
+        Op::Lwr => machine.cpu[i.rt] = word >> below | rt & !(ones >> below),
+        Op::Swl => {
+            machine.store::<FAST>(word_address, Word, rt >> above | word & !(ones >> above))?
+        }
+        _ => machine.store::<FAST>(word_address, Word, rt << below | word & !(ones << below))?,
     }
     Ok(())
 }

@@ -1,10 +1,10 @@
 //! The bus, which sends each load and store to data memory, the text segment or a device.
 
+use super::page_table::PAGE_BYTES;
 use crate::isa::AccessWidth::{Byte, Word};
 use crate::isa::{AccessWidth, Address, Instruction, Op, Reg};
 use crate::machine::devices::DevicePort;
 use crate::machine::execute::ExecuteError;
-use crate::machine::memory::copy_on_write_pages::PAGE_BYTES;
 use crate::machine::{Fault, Machine, MemoryAccessKind};
 
 /// The part of the machine that an address belongs to.

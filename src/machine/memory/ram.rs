@@ -3,10 +3,11 @@
 use std::ops::Range;
 use std::rc::Rc;
 
+use super::copy_on_write_pages::CopyOnWritePages;
+use super::page_table::{PAGE_BYTES, PageTable};
 use crate::dialect::MemoryMap;
 use crate::isa::AccessWidth::Byte;
 use crate::isa::{AccessWidth, Address, Endian};
-use crate::machine::memory::copy_on_write_pages::{CopyOnWritePages, PAGE_BYTES};
 use crate::program::{Program, SegmentKind};
 
 /// The machine's data memory: static data, heap and stack.
@@ -67,8 +68,8 @@ impl Memory {
         }
     }
 
-    pub fn pages(&self) -> &CopyOnWritePages {
-        &self.pages
+    pub fn pages(&self) -> &PageTable<[u8; PAGE_BYTES]> {
+        &self.pages.table
     }
 
     /// Whether there is memory at `address`. Memory always exists in whole pages.

@@ -20,13 +20,6 @@ pub struct ConsoleInputBuffer {
     has_begun: bool,
 }
 
-/// Whether a CRLF in the input becomes a single newline.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum CrlfHandling {
-    Cleaned,
-    Kept,
-}
-
 /// Converts text from the program's encoding to the console's.
 pub(super) fn encode_output(call: &SyscallContext<'_>, bytes: Vec<u8>) -> Vec<u8> {
     match call.rules().characters {
@@ -86,20 +79,18 @@ pub(super) fn strip_byte_order_mark<'a>(call: &mut SyscallContext<'_>, text: &'a
 }
 
 /// Returns up to `limit` unread bytes, without any byte-order mark, and the number of input bytes
-/// that they come from.
+/// that they come from. A CRLF becomes a single newline, unless `keeps_cr` is true.
 fn unread_text(
     call: &mut SyscallContext<'_>,
     request: WorldRequest<'_>,
     limit: usize,
-    end: CrlfHandling,
+    keeps_cr: bool,
 ) -> SyscallResult<(Vec<u8>, usize)> {
     let raw = unread(call, request, limit.saturating_add(BYTE_ORDER_MARK.len() + 1))?;
     let is_first = !call.machine.syscalls.input.has_begun;
     let rest = if is_first { raw.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&raw) } else { &raw };
     let (text, dropped) = match rest.strip_suffix(b"\r\n") {
-        Some(line) if line.len() < limit && end == CrlfHandling::Cleaned => {
-            ([line, b"\n"].concat(), 1)
-        }
+        Some(line) if line.len() < limit && !keeps_cr => ([line, b"\n"].concat(), 1),
         _ => (rest[..rest.len().min(limit)].to_vec(), 0),
     };
     if text.is_empty() {
@@ -111,7 +102,7 @@ fn unread_text(
 
 /// Reads a whole line, without its line end.
 fn line(call: &mut SyscallContext<'_>, request: WorldRequest<'_>) -> SyscallResult<Vec<u8>> {
-    let (line, length) = unread_text(call, request, usize::MAX, CrlfHandling::Cleaned)?;
+    let (line, length) = unread_text(call, request, usize::MAX, false)?;
     if line.is_empty() && call.rules().input == ConsoleInputStyle::Lines {
         return Err(SyscallFault::EndOfInput.into());
     }
@@ -215,8 +206,7 @@ pub fn read_char(call: &mut SyscallContext<'_>) -> SyscallResult {
         }
         ConsoleInputStyle::Lines => line(call, WorldRequest::Character)?,
         ConsoleInputStyle::Stream => {
-            let (byte, length) =
-                unread_text(call, WorldRequest::Character, 1, CrlfHandling::Cleaned)?;
+            let (byte, length) = unread_text(call, WorldRequest::Character, 1, false)?;
             consume(call, length);
             byte
         }
@@ -234,19 +224,13 @@ pub fn read_string(call: &mut SyscallContext<'_>) -> SyscallResult {
     let (mut text, to_consume) = match call.rules().input {
         // The part of the line that does not fit is discarded.
         ConsoleInputStyle::Words => {
-            let (line, length) =
-                unread_text(call, WorldRequest::Line, usize::MAX, CrlfHandling::Cleaned)?;
+            let (line, length) = unread_text(call, WorldRequest::Line, usize::MAX, false)?;
             (decode_input(call, &line), length)
         }
         ConsoleInputStyle::Lines => ([line(call, WorldRequest::Line)?, vec![b'\n']].concat(), 0),
         ConsoleInputStyle::Stream if room == 0 => (Vec::new(), 0),
         ConsoleInputStyle::Stream => {
-            let end = if call.machine.config.strings_keep_cr {
-                CrlfHandling::Kept
-            } else {
-                CrlfHandling::Cleaned
-            };
-            unread_text(call, WorldRequest::Line, room, end)?
+            unread_text(call, WorldRequest::Line, room, call.machine.config.strings_keep_cr)?
         }
     };
     text.truncate(room);

@@ -76,13 +76,11 @@ fn file(call: &mut SyscallContext<'_>, access: MemoryAccessKind) -> Option<OpenF
     };
     match call.machine.syscalls.files.get(&descriptor) {
         Some(file) if allows(file.mode) => return Some(file.clone()),
-        Some(file) => fail(
-            call,
-            format!(
-                "cannot {verb} `{}`: the flags that it was opened with do not allow that",
-                String::from_utf8_lossy(&file.path)
-            ),
-        ),
+        Some(file) => {
+            let name = String::from_utf8_lossy(&file.path).into_owned();
+            let reason = "the flags that it was opened with do not allow that";
+            fail(call, format!("cannot {verb} `{name}`: {reason}"));
+        }
         // The failed `open` has already told the user why.
         None if descriptor == FAILED => {}
         None => fail(call, format!("cannot {verb}: no open file has descriptor {descriptor}")),
@@ -116,12 +114,10 @@ pub fn open(call: &mut SyscallContext<'_>) -> SyscallResult {
         (None, _) => {
             fail(call, format!("a program may have only {} files open", limits::OPEN_FILES))
         }
-        (_, None) => fail(
-            call,
-            format!(
-                "cannot open a file with flags {flags}: MARS takes 0 to read, 1 to write, 9 to append"
-            ),
-        ),
+        (_, None) => {
+            let allowed = "MARS takes 0 to read, 1 to write, 9 to append";
+            fail(call, format!("cannot open a file with flags {flags}: {allowed}"));
+        }
         (Some(descriptor), Some(mode)) => {
             let file = OpenFileState { path, mode, offset: 0 };
             if use_file(call, &file, FileRequest::Open)?.is_some() {
