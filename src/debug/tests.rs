@@ -1,3 +1,5 @@
+//! Tests of the debugger. Most of them are the scripts in `tests/debugger/`.
+
 use std::time::Duration;
 
 use proptest::prelude::*;
@@ -6,187 +8,54 @@ use super::*;
 use crate::machine::{Step, WorldReply};
 use crate::testing::{command, debugger, register, seeded};
 
-const LOOP: &str = ".data\narray: .word 5, -6\ntotal: .word 0\n.text\nmain: li $t0, 0\nloop: addi $t0, $t0, 1\nsw $t0, total\n\
-                    blt $t0, 10, loop\nli $v0, 5\nsyscall\nmove $a0, $v0\nli $v0, 1\nsyscall\nli $v0, 10\nsyscall";
+const LOOP: &str = ".data\ntotal: .word 0\n.text\nmain: li $t0, 0\nloop: addi $t0, $t0, 1\n\
+                    sw $t0, total\nblt $t0, 10, loop\nli $v0, 5\nsyscall\njr $ra";
 
-/// Executes commands, and returns `$t0`, the line that is next, and why it paused.
-fn after(debugger: &mut Debugger, lines: &[&str]) -> (u32, u32, PauseReason) {
-    for line in lines {
-        command(debugger, line, "7\n");
-    }
+/// Executes commands that are separated by `;`. The text after `typing` is the program's input.
+/// Returns what the debugger said, followed by a summary of where it has paused.
+fn execute(debugger: &mut Debugger, line: &str) -> String {
+    let (commands, input) = line.split_once(" typing ").unwrap_or((line, ""));
+    let input = format!("{input}\n");
+    let said: String = commands.split(';').map(|c| command(debugger, c, &input) + "\n").collect();
     let session = debugger.session().unwrap();
-    let line = session.program().location(session.machine().pc()).map_or(0, |place| place.line);
-    (register(session.machine(), "t0"), line, session.pause())
+    let line = session.program().location(session.machine().pc()).map_or(0, |at| at.line);
+    let (t0, pause) = (register(session.machine(), "t0"), session.pause());
+    let console = String::from_utf8_lossy(session.console().bytes());
+    format!("{said}line {line}, $t0 = {t0}, {pause:?}, console {console:?}")
 }
 
-fn console(debugger: &Debugger) -> &str {
-    std::str::from_utf8(debugger.session().unwrap().console().bytes()).unwrap()
-}
-
+/// A script is a program, a line of dashes, and then commands that start with `>`. Each other
+/// line is a `#` comment, or text that the result of the last commands must contain.
 #[test]
-fn breakpoints_have_conditions_and_counts_in_both_directions() {
-    let mut debugger = debugger(LOOP, "");
-    assert_eq!(
-        after(&mut debugger, &["breakpoint loop if $t0 == 7 && [array + 4] < 0", "c"]),
-        (7, 6, PauseReason::Breakpoint(1))
-    );
-    assert_eq!(
-        after(&mut debugger, &["breakpoint 6 hits 4", "run"]),
-        (3, 6, PauseReason::Breakpoint(1))
-    );
-    assert_eq!(after(&mut debugger, &["c", "c", "reverse"]), (4, 6, PauseReason::Breakpoint(1)));
-    assert_eq!(after(&mut debugger, &["reverse", "reverse"]), (0, 5, PauseReason::ReachedStart));
-    assert_eq!(after(&mut debugger, &["c"]).0, 3, "hits are not counted twice");
-    assert!(matches!(after(&mut debugger, &["disable 1", "c"]).2, PauseReason::Ended(_)));
-    assert_eq!(after(&mut debugger, &["enable loop", "reverse"]).0, 9);
-    assert_eq!(
-        command(&mut debugger, "breakpoint loop if totl > 1", ""),
-        "Unknown label: totl (did you mean total?)"
-    );
-}
-
-#[test]
-fn watchpoints_see_instructions_and_system_calls() {
-    let mut debugger = debugger(LOOP, "");
-    assert_eq!(after(&mut debugger, &["watch array, 12", "c", "c"]).0, 2);
-    assert_eq!(
-        after(&mut debugger, &["delete all", "watch read $a0", "c"]).1,
-        14,
-        "after print_int"
-    );
-    assert_eq!(
-        after(&mut debugger, &["reverse"]).1,
-        13,
-        "going back stops at the instruction itself"
-    );
-}
-
-#[test]
-fn why_goes_to_the_writer_and_return_comes_back() {
-    let mut debugger = debugger(LOOP, "");
-    let end = after(&mut debugger, &["c"]);
-    assert_eq!(after(&mut debugger, &["why $a0"]).1, 11);
-    assert_eq!(after(&mut debugger, &["why $v0"]).1, 10, "read_int");
-    assert_eq!(after(&mut debugger, &["why total"]).1, 7);
-    assert!(matches!(after(&mut debugger, &["why array"]), (10, 7, PauseReason::NeverWritten(_))));
-    assert_eq!(after(&mut debugger, &["return", "return", "return"]).1, end.1);
-    assert_eq!(
-        after(&mut debugger, &["goto 3", "set $t5 = 1", "step 4", "why $t5"]).2,
-        PauseReason::SetByUser
-    );
-}
-
-#[test]
-fn input_is_replayed_until_a_new_future_begins() {
-    let mut debugger = debugger(LOOP, "");
-    after(&mut debugger, &["c", "goto 0"]);
-    assert_eq!(console(&debugger), "");
-    command(&mut debugger, "continue", "8\n");
-    assert_eq!(console(&debugger), "7\n7");
-    assert!(command(&mut debugger, "retype", "8\n").contains("A new future starts"));
-    command(&mut debugger, "continue", "");
-    assert_eq!(console(&debugger), "8\n8");
-    after(&mut debugger, &["goto 2"]);
-    assert!(
-        command(&mut debugger, "set $t0 = array + 1", "").contains("A new future starts at step 2")
-    );
-    assert_eq!(after(&mut debugger, &["step 2", "goto 0", "goto 2"]).0, 0x1001_0001);
-}
-
-#[test]
-fn an_exception_pauses_and_then_enters_the_handler() {
-    let mut debugger = debugger("main: lw $t0, 0\nli $t0, 4\njr $ra", "");
-    assert!(matches!(after(&mut debugger, &["c"]), (0, 1, PauseReason::Fault(_))));
-    assert_eq!(after(&mut debugger, &["next"]).1, 2, "over the handler");
-    assert!(console(&debugger).contains("Exception 7"));
-    assert_eq!(after(&mut debugger, &["goto 1", "back"]).1, 1);
-}
-
-#[test]
-fn a_fault_that_was_fixed_stays_fixed_on_replay() {
-    let mut debugger = debugger("main: li $t1, 1\nlw $t0, 0($t1)\nnop\njr $ra", "");
-    assert_eq!(
-        after(&mut debugger, &["c", "set $t1 = $sp", "step 2", "goto 0", "goto 3"]),
-        (1, 4, PauseReason::Arrived)
-    );
-}
-
-#[test]
-fn one_expression_language() {
-    let mut debugger = debugger(&format!(".eqv N 3\n{LOOP}"), "");
-    for (line, answer) in [
-        ("print [array + 4] * N", "[array + 4] * N = 0xffffffee (-18)"),
-        ("print byte[array + 4] == 0xfa", "byte[array + 4] == 0xfa = 0x00000001 (1)"),
-        ("print array", "array = {5, -6}"),
-        ("print [array]", "[array] = 0x00000005 (5)"),
-        ("set $f2 = 3", "Set $f2 to 3."),
-        ("print $f2 / 2", "$f2 / 2 = 1.5"),
-        ("set $zero = 1", "$zero is always 0"),
-        ("print [1 +", "Cannot read that: expected a number, label or register"),
-        ("print [0]", "There is no memory at 0x00000000"),
-    ] {
-        assert_eq!(command(&mut debugger, line, ""), answer);
+fn scripts() {
+    let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/debugger")).unwrap();
+    for path in folder.map(|entry| entry.unwrap().path()) {
+        let text = std::fs::read_to_string(&path).unwrap();
+        let (source, script) = text.split_once("-----\n").unwrap();
+        let (mut debugger, mut result) = (debugger(source, ""), String::new());
+        for line in script.lines().filter(|line| !line.starts_with('#')) {
+            match line.strip_prefix("> ") {
+                Some(commands) => result = execute(&mut debugger, commands),
+                None => assert!(result.contains(line), "{path:?}: no `{line}` in:\n{result}"),
+            }
+        }
     }
-}
-
-const ARRAYS: &str = ".data
-    halves: .half -2, 7
-    floats: .float 1.5, 2.25
-    doubles: .double 0.5, -4.0
-    word: .byte -1, 3
-    buffer: .space 8
-    end: .word 0
-    .text
-    main: li $t0, 0
-    loop: subu $t1, $zero, $t0; sb $t1, buffer($t0)
-    next: addiu $t0, $t0, 1; blt $t0, 8, loop; jr $ra";
-
-#[test]
-fn an_element_keeps_its_type_inside_an_expression() {
-    let mut debugger = debugger(ARRAYS, "");
-    for (expression, answer) in [
-        ("halves[0] + 1", "-1"),
-        ("floats[0] + floats[1]", "3.75"),
-        ("doubles[halves[1] - 6] * 2", "-8.0"),
-        ("word[0] < 0", "1"),
-        ("word[halves]", "-2,7"),
-        ("half[halves] + 1", "0x0000ffff (65535)"),
-        ("halvs[0]", "Unknown label: halvs (did you mean halves?)"),
-        ("main[0]", "main is not a variable, so it has no elements"),
-        ("halves[0][1]", "makes it a grid"),
-    ] {
-        let printed = command(&mut debugger, &format!("print {expression}"), "");
-        assert!(printed.ends_with(answer), "{expression}: {printed}");
-    }
-}
-
-#[test]
-fn a_condition_follows_the_type_that_a_space_is_given() {
-    let mut debugger = debugger(ARRAYS, "");
-    let said = command(&mut debugger, "breakpoint next if buffer[$t0] == -5", "");
-    assert!(said.ends_with("if buffer[$t0] == -5."), "{said}");
-    assert_eq!(after(&mut debugger, &["c"]).0, 5);
-    assert_eq!(after(&mut debugger, &["reload", "c"]).0, 5);
-    // Saved conditions may have this form, although the program has a variable called `word`.
-    assert_eq!(after(&mut debugger, &["b next if word[buffer + 4 * (1)] == 0xfc", "run"]).0, 4);
 }
 
 #[test]
 fn breakpoints_follow_their_lines() {
     let mut debugger = debugger(LOOP, "");
-    command(&mut debugger, "breakpoint 7", "");
-    debugger.project.inputs = crate::testing::project(
-        &LOOP.replace("main:", "# new\n\nmain: nop\n").replace("sw $t0", "sw  $t0"),
-        "",
-    )
-    .inputs;
-    assert_eq!(after(&mut debugger, &["reinitialize", "c"]), (1, 10, PauseReason::Breakpoint(1)));
+    execute(&mut debugger, "breakpoint 6");
+    let edited = LOOP.replace("main:", "# new\n\nmain: nop\n").replace("sw $t0", "sw  $t0");
+    debugger.project.inputs = crate::testing::project(&edited, "").inputs;
+    let result = execute(&mut debugger, "reinitialize; continue");
+    assert!(result.contains("line 9, $t0 = 1, Breakpoint(1)"), "{result}");
 }
 
 #[test]
 fn checkpoints_thin_out() {
     let mut debugger = debugger("main: sw $t0, -4($sp)\naddiu $t0, $t0, 1\nj main", "");
-    assert_eq!(after(&mut debugger, &["goto 6000000", "goto 3000"]).0, 1000);
+    assert!(execute(&mut debugger, "goto 6000000; goto 3000").contains("$t0 = 1000,"));
     let history = &debugger.session().unwrap().timeline.history;
     let gap = |step| Step(step).since(history.before(Step(step)).step());
     assert!(gap(5_999_999) < 1 << 16, "close together at the end");

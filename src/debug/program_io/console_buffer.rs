@@ -37,7 +37,7 @@ impl ConsoleBuffer {
         self.push(bytes);
     }
 
-    /// How many bytes came before the user's latest answer.
+    /// The number of bytes that came before the user's latest input.
     pub fn last_answer(&self) -> u64 {
         self.last_answer
     }
@@ -58,7 +58,7 @@ impl ConsoleBuffer {
         }
     }
 
-    /// What is to be seen, if the cursor has been moved since the console was last cleared.
+    /// The rows and columns to show, if the program has moved the cursor since the last clear.
     pub fn grid(&self) -> Option<&ConsoleGrid> {
         self.grid.as_ref()
     }
@@ -67,7 +67,7 @@ impl ConsoleBuffer {
         &self.recent
     }
 
-    /// How many bytes there have ever been.
+    /// The number of bytes ever added, including those that have been dropped.
     pub fn total(&self) -> u64 {
         self.total
     }

@@ -12,7 +12,6 @@ use crate::text;
 /// A queue of lines from an input file, from pasted text or from the previous run.
 #[derive(Default)]
 pub struct InputQueue {
-    /// Read afresh at the start of each run.
     file: Option<PathBuf>,
     lines_of_file: usize,
     waiting: VecDeque<WorldReply>,
