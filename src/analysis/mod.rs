@@ -29,6 +29,3 @@ pub use trace_writer::{TraceFormat, TraceWriter};
 pub use tracking::RunTracker;
 pub use tracking::call_stack::CallFrame;
 pub use tracking::fast_tracker::FastTracker;
-
-#[cfg(test)]
-mod tests;

@@ -6,6 +6,7 @@
 //! #@ flags: --dialect mars
 //! #@ input: a line for the program to read
 //! #@ registers: t0 = 5, f1 = 0x80000000
+//! #@ stdout: words of the output, which come after those of the last such line
 //! #@ stderr: words of a note that the JSON report does not list
 //! lw $t0, 12($s0)  #~ mistake[bounds]: reads past the end of `xs`
 //!                  #~| more words of the same message
@@ -28,6 +29,7 @@ struct Fixture {
     source: String,
     flags: String,
     input: String,
+    stdout: Vec<String>,
     stderr: Vec<String>,
     /// The values of registers at the end of the run.
     registers: Vec<(String, u32)>,
@@ -52,6 +54,7 @@ impl Fixture {
                 match setting.split_once(':').map(|(name, value)| (name, value.trim())) {
                     Some(("flags", flags)) => fixture.flags = flags.into(),
                     Some(("input", input)) => fixture.input += &format!("{input}\n"),
+                    Some(("stdout", words)) => fixture.stdout.push(words.into()),
                     Some(("stderr", words)) => fixture.stderr.push(words.into()),
                     Some(("registers", list)) => {
                         fixture.registers.extend(list.split(',').map(parse_register))
@@ -92,6 +95,13 @@ impl Fixture {
             }
         }
         differences.extend(given.iter().map(|message| format!("unexpected: {message:?}")));
+        let mut unread = &*ran.out;
+        for words in &self.stdout {
+            match unread.split_once(words) {
+                Some((_, rest)) => unread = rest,
+                None => differences.push(format!("not on standard output: {words}")),
+            }
+        }
         for (name, value) in &self.registers {
             if report["registers"][name] != *value {
                 differences.push(format!("{name} is {}, not {value}", report["registers"][name]));
@@ -153,6 +163,13 @@ fn instructions_and_models_give_the_expected_results() {
         let output =
             folder.feed(&format!("run --report r.json {} a.s", fixture.flags), &fixture.input);
         (output, serde_json::from_str(&folder.read("r.json")).unwrap())
+    });
+}
+
+#[test]
+fn the_prompt_shows_what_the_analyses_know() {
+    check_fixtures("prompt", |folder, fixture| {
+        (folder.feed(&format!("repl {} a.s", fixture.flags), &fixture.input), Value::Null)
     });
 }
 

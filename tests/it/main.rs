@@ -13,7 +13,7 @@ mod lab;
 mod language_server;
 mod limits;
 mod manual;
-mod pipeline;
+mod performance_models;
 mod screen;
 mod screenshots;
 mod shared_server;

@@ -1,4 +1,4 @@
-//! The pipeline model's timing, as `run --stats` reports it.
+//! The pipeline and cache models, as `run --stats` reports them.
 
 use crate::support::Folder;
 
@@ -52,4 +52,18 @@ fn a_taken_branch_flushes_what_was_fetched_behind_it() {
     // Resolving in ID needs the operand a cycle sooner: one stall after an add, two after a load.
     assert_eq!(timing("addiu $t0, $zero, 0; bnez $t0, main", ""), (7, 1, 0));
     assert_eq!(timing("lw $t0, 0($sp); beqz $t0, main", ""), (8, 2, 0));
+}
+
+#[test]
+fn rows_hit_the_cache_and_columns_miss_it() {
+    // 1,024 words in blocks of four: by rows, one load in four misses. A column's 32 words are
+    // 128 bytes apart, so they share 8 of the 64 sets and evict one another: every load misses.
+    Folder::new().run("run --stats example:cache").fails(0, &["hits: 768 of 2,048"]);
+}
+
+#[test]
+fn an_impossible_cache_is_refused() {
+    for config in ["48", "16,32", "1024,2", "64,16,8"] {
+        Folder::new().run(&format!("run --dcache {config} example:cache")).fails(2, &[config]);
+    }
 }
