@@ -100,7 +100,7 @@ impl<H: AnalysisHook + ?Sized> MachineObserver for AnalysisObserver<'_, H> {
         FastTracker::new(self.tracker, &self.marked)
     }
 
-    #[inline]
+    #[inline(always)]
     fn pause_before(&mut self, machine: &Machine, instruction: &Instruction) -> bool {
         if self.marked.may_contain(instruction.address) {
             self.before_marked(machine, instruction);
@@ -113,7 +113,7 @@ impl<H: AnalysisHook + ?Sized> MachineObserver for AnalysisObserver<'_, H> {
         checker.has_halt()
     }
 
-    #[inline]
+    #[inline(always)]
     fn retired(&mut self, machine: &Machine, retired: RetiredInstruction<'_>) {
         self.tracker.retired(machine, retired);
         if !self.models.is_empty() {

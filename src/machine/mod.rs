@@ -38,6 +38,7 @@ pub use outside_world::{
 pub use processor::exception::FaultDisposition;
 pub use processor::fault::{Fault, MemoryAccessKind, SyscallFault};
 pub use processor::registers::Cpu;
+pub(crate) use run_loops::observed_fast::with_constant_op;
 pub use step_count::Step;
 pub use stop_reason::{MachineStop, ProgramEnding};
 

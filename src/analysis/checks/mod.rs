@@ -36,7 +36,7 @@ use super::explain::Explanation;
 use super::{AddressFilter, RunTracker};
 use crate::isa::{Address, Op};
 use crate::limits;
-use crate::machine::{Machine, Step, SyscallEffects, SyscallFailure};
+use crate::machine::{Machine, Step, SyscallEffects, SyscallFailure, with_constant_op};
 
 /// The most instructions that static checks may mark. More would slow the run down.
 const MAX_MARKED: usize = 1000;
@@ -154,7 +154,7 @@ impl MistakeChecker {
     #[inline(always)]
     pub(super) fn before_instruction(&mut self, ctx: CheckContext<'_>) {
         let reads_watched = !(ctx.instruction.sources & ctx.tracker.watched()).is_empty();
-        if reads_watched || is_any_triggered(ctx.instruction.op, ctx) {
+        if reads_watched || with_constant_op!(ctx.instruction.op, |op| is_any_triggered(op, ctx)) {
             self.run_triggered_checks(ctx);
         }
     }

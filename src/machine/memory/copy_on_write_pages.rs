@@ -38,16 +38,20 @@ impl CopyOnWritePages {
     }
 
     /// Writes anywhere, and first creates or copies the page if necessary.
-    #[inline]
+    #[inline(always)]
     pub fn write(&mut self, address: Address, width: AccessWidth, value: u32) {
         if self.write_in_place(address, width, value).is_none() {
-            Rc::make_mut(self.make_present(address));
-            self.write_in_place(address, width, value);
+            self.write_to_own_page(address, width, value);
         }
     }
 
-    /// Puts a page of zeros at `address` if there is none, so that later reads are fast.
     #[cold]
+    fn write_to_own_page(&mut self, address: Address, width: AccessWidth, value: u32) {
+        Rc::make_mut(self.make_present(address));
+        self.write_in_place(address, width, value);
+    }
+
+    /// Puts a page of zeros at `address` if there is none, so that later reads are fast.
     pub fn make_present(&mut self, address: Address) -> &mut Rc<[u8; PAGE_BYTES]> {
         thread_local!(static ZEROS: Rc<[u8; PAGE_BYTES]> = Rc::new([0; PAGE_BYTES]));
         self.table.get_or_insert(address, || ZEROS.with(Rc::clone))

@@ -14,7 +14,7 @@ mod delay_slots;
 pub(super) mod delayed_effects;
 pub(super) mod fused;
 mod observed;
-mod observed_fast;
+pub(super) mod observed_fast;
 pub(super) mod single_step;
 
 use self::fused::{FusedExit, run_fused};

@@ -10,20 +10,27 @@ use crate::machine::execute::{NextPc, execute};
 use crate::machine::memory::decoded_text::{TextBlock, index_in};
 use crate::machine::{FastObserver, Machine, MachineObserver, Step};
 
-/// Calls `$run` with `$op` as a constant, if it is one of those listed.
-macro_rules! specialized {
+/// Evaluates `$run` with `$op` as a constant, if it is a common operation.
+macro_rules! with_constant_op {
+    ($op:expr, |$constant:ident| $run:expr) => {
+        with_constant_op!($op, |$constant| $run, [
+            Addiu Addi Addu Add Subu Sub Ori Andi Or And Xor Lui Sll Srl Sra Slt Sltu Slti Mul Mflo
+            Mfhi Nop Lw Sw Lb Lbu Sb Lwc1 Swc1 AddD MulD Beq Bne Blez Bgtz Bltz Bgez J Jal Jr
+        ])
+    };
     ($op:expr, |$constant:ident| $run:expr, [$($common:ident)*]) => {
         match $op {
             // Debug builds skip these arms, which take long to compile. `.ci/run` tests them.
             $(#[cfg(not(debug_assertions))]
-            Op::$common => {
-                let $constant = Op::$common;
+            $crate::isa::Op::$common => {
+                let $constant = $crate::isa::Op::$common;
                 $run
             })*
             $constant => $run,
         }
     };
 }
+pub(crate) use with_constant_op;
 
 /// Runs instructions of one text block until `deadline`, or until the observer refuses one.
 #[inline(never)]
@@ -45,13 +52,9 @@ pub fn run_observed_fast(
         }
         let mut run = ahead[..length].iter();
         while let Some(slot) = run.next() {
-            let next_pc = specialized!(
-                slot.fast_op,
-                |op| execute_one(machine, op, &slot.instruction, &mut fast_observer),
-                [Addiu Addi Addu Add Subu Sub Ori Andi Or And Xor Lui Sll Srl Sra Slt Sltu Slti Mul
-                 Mflo Mfhi Nop Lw Sw Lb Lbu Sb Lwc1 Swc1 AddD MulD Beq Bne Blez Bgtz Bltz Bgez J
-                 Jal Jr]
-            );
+            let next_pc = with_constant_op!(slot.fast_op, |op| {
+                execute_one(machine, op, &slot.instruction, &mut fast_observer)
+            });
             match next_pc {
                 Some(NextPc::Next) => {}
                 Some(NextPc::Jump(target)) => {
