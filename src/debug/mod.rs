@@ -27,7 +27,9 @@ pub use error::DebugError;
 pub use events::DebuggerEvent;
 pub use expressions::{ExpressionEvaluator, ValueLocation};
 pub use policy::DebuggerPolicy;
-pub use replay::history_search::{PastWrite, WriteHistory};
+#[cfg(test)]
+pub use replay::history_search::PastWrite;
+pub use replay::history_search::WriteHistory;
 pub use replay::world::PendingInput;
 pub use run_control::{PauseReason, RunCommand, RunControl, RunProgress};
 pub use session::DebugSession;

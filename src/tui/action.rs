@@ -1,4 +1,5 @@
-//! How the parts of the screen talk to the app: a [`Stroke`] goes in, and an [`Action`] comes out.
+//! How the parts of the screen talk to the app: an [`InputEvent`] goes in, and a [`UiAction`]
+//! comes out.
 
 use std::io;
 use std::path::PathBuf;
@@ -16,18 +17,18 @@ use crate::debug::{DebugCommand, DebugError, Debugger, RunCommand, ValueLocation
 use crate::isa::Address;
 use crate::project::SourceInput;
 
-/// Something that the user has done.
+/// One piece of input from the user: a key, a paste or a click.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum InputEvent<'a> {
     Command(KeyCommand),
-    /// A key that has no meaning in the table.
+    /// A key that has no meaning in the key table.
     Key(KeyEvent),
     Paste(&'a str),
     Click(Position),
 }
 
-/// What opens over the panes, and has the keyboard until it is closed. `body` is the part of the
-/// screen that it may cover.
+/// A box that opens over the panes, and has the keyboard until it is closed. `body` is the part of
+/// the screen that it may cover.
 pub trait Popup {
     fn handle_input(&mut self, input: InputEvent<'_>, debugger: &Debugger, body: Rect) -> UiAction;
 
@@ -40,7 +41,7 @@ pub trait Popup {
         KeyContext::List
     }
 
-    /// Whether it wants this key as it is, whatever the table says.
+    /// Whether it wants this key as it is, and not the key's meaning in the table.
     fn wants_raw_key(&self, _key: KeyEvent) -> bool {
         false
     }
@@ -54,10 +55,10 @@ pub trait Popup {
 /// A change for the app to make to the debugger, which panes and pop-ups may only read.
 type DeferredUpdate = Box<dyn FnOnce(&mut Debugger) -> Result<(), DebugError>>;
 
-/// Turns a form's answers into commands.
+/// A function that turns a form's values into debugger commands.
 type FormToCommands = Box<dyn Fn(&[String]) -> Result<Vec<DebugCommand>, DebugError>>;
 
-/// A form, and how to carry out what it says.
+/// A form, together with the function that turns its values into commands.
 pub struct SettingsForm {
     pub form: FormWidget,
     pub commands: FormToCommands,
@@ -72,7 +73,7 @@ impl SettingsForm {
     }
 }
 
-/// What a part of the screen asks the app to do.
+/// A request from a part of the screen to the app.
 #[derive(Default)]
 #[must_use]
 pub enum UiAction {
@@ -90,7 +91,7 @@ pub enum UiAction {
     /// Opens the prompt, with this text in it.
     OpenPrompt(PromptKind, String),
     OpenForm(SettingsForm),
-    /// Carries out a form's commands, and closes it unless one fails.
+    /// Executes a form's commands, and closes the form unless one fails.
     SubmitForm(Vec<DebugCommand>),
 
     Command(DebugCommand),
@@ -103,7 +104,7 @@ pub enum UiAction {
     /// Drops the line that was being typed for the last run.
     ForgetInput,
     Show(ShowAction),
-    /// Looks for this text, or if it is empty for the last again.
+    /// Searches for this text. If it is empty, the last search is repeated.
     Find(String),
     /// Lists the values that a place has had.
     History(ValueLocation),
@@ -120,8 +121,8 @@ impl UiAction {
         Self::Open(Box::new(popup))
     }
 
-    pub fn open_prompt(question: PromptKind) -> Self {
-        Self::OpenPrompt(question, String::new())
+    pub fn open_prompt(kind: PromptKind) -> Self {
+        Self::OpenPrompt(kind, String::new())
     }
 
     pub fn change(job: impl FnOnce(&mut Debugger) -> Result<(), DebugError> + 'static) -> Self {
@@ -146,7 +147,7 @@ impl From<DebugError> for UiAction {
     }
 }
 
-/// What the prompt asks for.
+/// The question that the one-line prompt asks.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum PromptKind {
     Command,
@@ -167,19 +168,21 @@ pub enum PromptKind {
     SaveAs,
 }
 
+/// A request to start, pause or adjust a run.
 pub enum RunAction {
     Start(RunCommand),
-    /// Runs on, or after the end from the start.
+    /// Continues the run. After the end, it runs the program again from the start.
     Go {
         slowly: bool,
     },
-    /// Takes up a motion that has been given its input.
+    /// Resumes a run that was waiting for input.
     Resume,
     Pause,
-    /// Moves so many places along the speeds of a slow run.
+    /// Moves this many places along the list of speeds.
     ChangeSpeed(isize),
 }
 
+/// A request to bring something into view.
 pub enum ShowAction {
     /// Where a run has got to.
     Progress,
@@ -189,22 +192,22 @@ pub enum ShowAction {
     Named(String),
     /// An instruction, leaving the focus where it is.
     Code(Address),
-    /// The console, moved as this key would move it.
+    /// Scrolls the console as this key would.
     Console(KeyCommand),
     /// The view with this title.
     View(&'static str),
 }
 
+/// A request to open, save, close or recover a file.
 pub enum EditAction {
-    /// Offers unsaved text for the files just loaded, or starts one that is not there yet.
+    /// Offers any unsaved text for the files just loaded, or starts to edit a new file.
     AfterLoad,
     /// Opens the editor at the cursor.
     Begin,
-    /// The same with the user's own editor.
+    /// Opens the user's own editor at the cursor.
     External,
-    /// That has ended.
     ExternalEditorExited(io::Result<ExitStatus>),
-    /// Leaves a file that has no unsaved text for a place in another.
+    /// Opens another file in the editor, at this position.
     JumpToFile(PathBuf, CaretPosition),
     Save(AfterSave),
     /// Saves over another program's change.
@@ -213,13 +216,13 @@ pub enum EditAction {
     /// Leaves the editor, after asking about unsaved text.
     Leave(AfterSave),
     Discard(AfterSave),
-    /// Asks about unsaved text, or goes on when none is left to ask about.
+    /// Asks about unsaved text, or continues if none is left to ask about.
     OfferRecovery(RecoveryOffer),
     Recover(Box<RecoverableText>),
     DiscardRecovery(Box<RecoverableText>),
 }
 
-/// What follows a save, or a decision not to.
+/// What to do after the editor's text has been saved or discarded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum AfterSave {
     KeepEditing,
@@ -227,7 +230,7 @@ pub enum AfterSave {
     Quit,
 }
 
-/// Something that only the owner of the terminal can do.
+/// A request that only the event loop can carry out, because it owns the terminal.
 pub enum TerminalRequest {
     Quit,
     Suspend,

@@ -37,7 +37,7 @@ pub struct DrawContext<'a> {
     pub debugger: &'a Debugger,
     pub session: &'a DebugSession,
     pub machine: &'a Machine,
-    pub reader: ValueFormatter<'a>,
+    pub formatter: ValueFormatter<'a>,
     pub status: UiStatus,
     /// Whether the pane that is being drawn has the keyboard.
     pub has_focus: bool,
@@ -59,7 +59,7 @@ impl<'a> DrawContext<'a> {
             debugger,
             session,
             machine,
-            reader: debugger.formatter().ok()?,
+            formatter: debugger.formatter().ok()?,
             status,
             has_focus: false,
             typed: None,
@@ -92,7 +92,7 @@ impl<'a> DrawContext<'a> {
     /// Whether to mark a value as changed by the last step or run.
     /// The bitmap display, if it is open.
     pub fn bitmap(&self) -> Option<Result<BitmapConfig, DebugError>> {
-        self.debugger.peripherals.bitmap.resolve(self.reader)
+        self.debugger.peripherals.bitmap.resolve(self.formatter)
     }
 
     pub fn has_changed(&self, place: ValueLocation) -> bool {
@@ -143,7 +143,7 @@ impl<'a> DrawContext<'a> {
     /// saved registers that hold a pointer.
     pub fn pointer_registers(&self) -> Vec<Reg> {
         let is_kept =
-            |reg: Reg| reg.name().starts_with('s') && self.reader.values.tag(reg).is_pointer();
+            |reg: Reg| reg.name().starts_with('s') && self.formatter.values.tag(reg).is_pointer();
         let is_marked = |reg: &Reg| {
             *reg != Reg::Sp && (self.status.registers_in_use.contains(*reg) || is_kept(*reg))
         };

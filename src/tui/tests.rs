@@ -55,10 +55,11 @@ impl TestScreen {
                 _ => KeyCode::Char(c),
             };
             self.send(Event::Key(code.into()), Duration::from_secs(1));
-            let is_game =
-                |app: &ScreenApp| app.debugger().session().unwrap().machine().uses_keyboard();
-            while self.app.status().is_running_fast && !is_game(&self.app) {
-                self.now = self.now.max(self.app.next_tick());
+            let is_game = |app: &ScreenApp| {
+                app.state().debugger().session().unwrap().machine().uses_keyboard()
+            };
+            while self.app.state().status().is_running_fast && !is_game(&self.app) {
+                self.now = self.now.max(self.app.state().next_tick());
                 self.app.tick(self.now);
             }
         }
@@ -68,8 +69,8 @@ impl TestScreen {
     /// Moves the clock on, and lets the app do its work at the times that it asks for.
     pub fn pass(&mut self, time: Duration) -> &mut Self {
         let end = self.now + time;
-        while self.app.next_tick() <= end && self.now < end {
-            self.now = self.app.next_tick().max(self.now + Duration::from_micros(10));
+        while self.app.state().next_tick() <= end && self.now < end {
+            self.now = self.app.state().next_tick().max(self.now + Duration::from_micros(10));
             self.app.tick(self.now);
         }
         self.now = end;
@@ -102,7 +103,7 @@ impl TestScreen {
     }
 
     pub fn session(&self) -> &DebugSession {
-        self.app.debugger().session().unwrap()
+        self.app.state().debugger().session().unwrap()
     }
 
     #[track_caller]
@@ -302,7 +303,7 @@ proptest! {
         for event in events {
             match event {
                 // With errors, Enter asks to save a copy of the example, which would write a file.
-                Ok(Event::Key(key)) if key.code == KeyCode::Enter && screen.app.debugger().session().is_none() => {}
+                Ok(Event::Key(key)) if key.code == KeyCode::Enter && screen.app.state().debugger().session().is_none() => {}
                 Ok(event) => screen.send(event, Duration::from_millis(200)),
                 Err(size) => screen.app.resize(size),
             }

@@ -124,8 +124,10 @@ fn the_lowest_parts_of_the_screen_know_nothing_of_mips() {
 
 #[test]
 fn the_app_has_one_impl() {
-    let impls = screen_sources().map(|(_, _, code)| code.matches("impl ScreenApp ").count());
-    assert_eq!(impls.sum::<usize>(), 1);
+    for header in ["impl ScreenApp ", "impl UiState "] {
+        let impls = screen_sources().map(|(_, _, code)| code.matches(header).count());
+        assert_eq!(impls.sum::<usize>(), 1, "{header}");
+    }
 }
 
 #[test]

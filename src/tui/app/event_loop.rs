@@ -1,4 +1,4 @@
-//! The event loop: waiting for keys, giving the program its time, and rationing frames.
+//! The event loop. It waits for input, gives the program time to run, and limits the frame rate.
 
 use std::io;
 use std::time::{Duration, Instant};
@@ -14,9 +14,9 @@ use crate::tui::terminal::{Terminal, TerminalCapabilities, TerminalEvent};
 const FRAME: Duration = Duration::from_millis(33);
 /// Bytes a second that frames may take while a program runs.
 const BANDWIDTH: f64 = 24_000.0;
-/// The same for a bitmap, on a terminal whose answers do not tell what the link can carry.
+/// The limit while a bitmap is open, on a terminal that does not reply to queries.
 const BITMAP_BANDWIDTH: f64 = 1_000_000.0;
-/// How soon to look again at a link that was still busy with the last frame.
+/// How soon to try again if the link was still busy with the last frame.
 const RETRY: Duration = Duration::from_millis(5);
 
 /// Runs the debugger until the user quits or the terminal goes away.
@@ -39,36 +39,38 @@ fn event_loop(app: &mut ScreenApp, terminal: &mut Terminal) -> io::Result<Option
         let began = Instant::now();
         is_stale |= app.tick(began);
         priority.note_work(began.elapsed());
-        let (is_running, has_bitmap) =
-            (is_running(app.debugger()), app.debugger().peripherals.has_bitmap());
+        let debugger = app.state().debugger();
+        let (is_running, has_bitmap) = (is_running(debugger), debugger.peripherals.has_bitmap());
         is_stale |= has_bitmap && app.set_cell_size(terminal.cell_size());
-        // What a key did is shown at once; only a running program's frames are rationed.
+        // The effect of a key is shown at once. Only a running program's frames are limited.
         if is_stale
             && (!is_running || Instant::now() >= next_frame)
             && terminal.is_ready(is_running)
         {
             let began = Instant::now();
             let shown = terminal.show(app.draw(), is_running);
-            let bandwidth = match has_bitmap {
-                true if terminal.has_replied() => f64::INFINITY,
-                true => BITMAP_BANDWIDTH,
-                false => BANDWIDTH,
+            let bandwidth = match (has_bitmap, terminal.has_replied()) {
+                (true, true) => f64::INFINITY,
+                (true, false) => BITMAP_BANDWIDTH,
+                (false, _) => BANDWIDTH,
             };
             next_frame = began + FRAME.max(Duration::from_secs_f64(shown.bytes as f64 / bandwidth));
             is_stale = !shown.is_whole;
         }
-        let redraw = is_stale
-            .then(|| (Instant::now() + RETRY).max(if is_running { next_frame } else { began }));
-        let mut deadline = redraw.map_or(app.next_tick(), |redraw| redraw.min(app.next_tick()));
+        let mut deadline = app.state().next_tick();
+        if is_stale {
+            let earliest_frame = if is_running { next_frame } else { began };
+            deadline = deadline.min(earliest_frame.max(Instant::now() + RETRY));
+        }
         let busy_until = Instant::now() + FRAME;
         while let Some(signal) = terminal.wait(deadline) {
             let request = match signal {
                 TerminalEvent::Input(event) => app.handle_event(event, Instant::now()),
-                TerminalEvent::DetectedPaste(burst) if app.is_editing() || burst.is_long() => {
-                    app.handle_event(burst.into_paste(), Instant::now())
+                TerminalEvent::DetectedPaste(paste) if app.is_editing() || paste.is_long() => {
+                    app.handle_event(paste.into_paste(), Instant::now())
                 }
-                TerminalEvent::DetectedPaste(burst) => {
-                    terminal.replay_as_keys(&burst);
+                TerminalEvent::DetectedPaste(paste) => {
+                    terminal.replay_as_keys(&paste);
                     continue;
                 }
                 TerminalEvent::Reply(_) => break,

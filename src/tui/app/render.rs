@@ -17,7 +17,7 @@ use crate::tui::widgets::PaneTitle;
 use crate::tui::widgets::canvas::TextCanvas;
 use crate::tui::widgets::key_bar::KeyBar;
 
-/// All that shows.
+/// A read-only view of everything on the screen, for drawing a frame.
 pub struct ScreenRenderer<'a> {
     pub debugger: &'a Debugger,
     pub status: UiStatus,
@@ -30,24 +30,28 @@ pub struct ScreenRenderer<'a> {
 }
 
 impl ScreenRenderer<'_> {
+    /// `None` if the terminal is too small.
+    pub fn areas(&self) -> Option<ScreenAreas> {
+        ScreenAreas::new(self.status.size)
+    }
+
     pub fn frame(&self) -> ScreenFrame {
         let size = self.status.size;
         let area = Rect::from((Position::ORIGIN, size));
         let mut frame = ScreenFrame::blank(area);
         let mut canvas = TextCanvas { buffer: &mut frame.buffer, cursor: &mut frame.cursor, area };
-        match ScreenAreas::new(size) {
-            Some(areas) => self.draw(&mut canvas, areas),
-            None => {
-                let text = format!(
-                    "The terminal is too small: tspim needs {MIN_SCREEN_SIZE}, and this is {size}."
-                );
-                canvas.paragraph(0, &text, theme::STRONG);
-            }
+        if let Some(areas) = self.areas() {
+            self.draw(&mut canvas, areas);
+        } else {
+            let text = format!(
+                "The terminal is too small: tspim needs {MIN_SCREEN_SIZE}, and this is {size}."
+            );
+            canvas.paragraph(0, &text, theme::STRONG);
         }
         ScreenFrame { raster: self.raster(), ..frame }
     }
 
-    /// The bitmap in real pixels and its pane, unless something may cover it.
+    /// The bitmap in real pixels, and its pane. `None` if something may cover it.
     fn raster(&self) -> Option<(PixelImage, Rect)> {
         self.status.capabilities.cell_size?;
         let context = DrawContext::new(self.debugger, self.status)?;
@@ -73,26 +77,26 @@ impl ScreenRenderer<'_> {
     }
 
     pub fn key_bar(&self) -> KeyBar {
-        let always = vec![(KeyCommand::Help, ""), (KeyCommand::Quit, "")];
-        let hints = match (self.modes.top(), DrawContext::new(self.debugger, self.status)) {
-            (InputMode::Popup(popup), _) => popup.key_hints(),
-            (InputMode::Editor(editor), _) => editor.key_hints(),
-            (InputMode::Program, context) => context
-                .map(|context| {
-                    [self.program_input.key_hints(context.session), game_keys::key_hints(&context)]
-                        .concat()
-                })
-                .unwrap_or_default(),
-            (InputMode::Debugger, None) => {
-                [BuildErrorsPane::key_hints(self.debugger), always].concat()
+        let mut hints = Vec::new();
+        if self.offers_picture {
+            hints.push((KeyCommand::Picture, "show the picture"));
+        }
+        match (self.modes.top(), DrawContext::new(self.debugger, self.status)) {
+            (InputMode::Popup(popup), _) => hints.extend(popup.key_hints()),
+            (InputMode::Editor(editor), _) => hints.extend(editor.key_hints()),
+            (InputMode::Program, None) => {}
+            (InputMode::Program, Some(context)) => {
+                hints.extend(self.program_input.key_hints(context.session));
+                hints.extend(game_keys::key_hints(&context));
             }
-            (InputMode::Debugger, Some(context)) => {
-                [key_hints::for_debugger(self.pane_manager, &context, self.is_outdated), always]
-                    .concat()
+            (InputMode::Debugger, context) => {
+                hints.extend(match context {
+                    Some(it) => key_hints::for_debugger(self.pane_manager, &it, self.is_outdated),
+                    None => BuildErrorsPane::key_hints(self.debugger),
+                });
+                hints.extend([(KeyCommand::Help, ""), (KeyCommand::Quit, "")]);
             }
-        };
-        let offer = self.offers_picture.then_some((KeyCommand::Picture, "show the picture"));
-        let hints = offer.into_iter().chain(hints).collect();
+        }
         KeyBar::new(self.modes.top().key_context(), hints, self.status.size.width.into())
     }
 
@@ -101,11 +105,8 @@ impl ScreenRenderer<'_> {
         let mut has_messages = !self.modes.popups().any(|popup| popup.replaces_messages());
         match (editor, DrawContext::new(self.debugger, self.status)) {
             (Some(editor), _) => {
-                status_line::draw_idle(
-                    self.debugger,
-                    Some(editor.status()),
-                    canvas.at(areas.status),
-                );
+                let status = Some(editor.status());
+                status_line::draw_idle(self.debugger, status, canvas.at(areas.status));
                 editor.draw(canvas.at(areas.body));
             }
             (None, None) => {
@@ -115,24 +116,19 @@ impl ScreenRenderer<'_> {
             (None, Some(mut context)) => {
                 context.typed = Some(self.program_input.line());
                 status_line::draw(&context, canvas.at(areas.status));
-                let arrangement = self.pane_manager.arrange(&context);
-                // A game's picture may take their rows.
-                has_messages &=
-                    arrangement.panes().all(|(_, area)| !area.intersects(areas.messages));
-                self.draw_panes(&arrangement, &mut context, canvas);
+                let layout = self.pane_manager.arrange(&context);
+                // A game's picture may take the rows of the messages.
+                has_messages &= layout.panes().all(|(_, area)| !area.intersects(areas.messages));
+                self.draw_panes(&layout, &mut context, canvas);
                 if let Some(dialog) = ProgramDialogBox::current(context.session, areas.body) {
                     dialog.draw(self.program_input.line(), canvas.at(areas.body));
                 }
             }
         }
         if has_messages {
-            // In the editor, the message for the caret's line comes before anything else.
-            let notes = self.notes_summary().filter(|_| editor.is_none());
-            self.messages.draw(
-                editor.and_then(SourceEditor::message),
-                notes,
-                canvas.at(areas.messages),
-            );
+            let notes = if editor.is_none() { self.notes_summary() } else { None };
+            let diagnostic = editor.and_then(SourceEditor::message);
+            self.messages.draw(diagnostic, notes, canvas.at(areas.messages));
         }
         for popup in self.modes.popups() {
             *canvas.cursor = None;
@@ -154,7 +150,7 @@ impl ScreenRenderer<'_> {
 
     fn draw_panes(
         &self,
-        arrangement: &PaneLayout,
+        layout: &PaneLayout,
         context: &mut DrawContext<'_>,
         canvas: &mut TextCanvas<'_>,
     ) {
@@ -163,20 +159,17 @@ impl ScreenRenderer<'_> {
         } else {
             self.pane_manager.focus().pane()
         };
-        for &(slot, area) in &arrangement.slots {
+        for &(slot, area) in &layout.slots {
             let LayoutSlot::Pane(pane) = slot else {
-                self.pane_manager
-                    .report()
-                    .into_iter()
-                    .for_each(|report| report.draw(canvas.at(area)));
+                if let Some(report) = self.pane_manager.report() {
+                    report.draw(canvas.at(area));
+                }
                 continue;
             };
             context.has_focus = pane == focus;
             let (content, mut whole) = (self.pane_manager.panes().get(pane), canvas.at(area));
-            let title = match arrangement.tabs.iter().position(|tab| *tab == pane) {
-                Some(current) => {
-                    PaneTitle::tabs(arrangement.tabs.iter().map(|tab| tab.name()), current)
-                }
+            let title = match layout.tabs.iter().position(|tab| *tab == pane) {
+                Some(current) => PaneTitle::tabs(layout.tabs.iter().map(|tab| tab.name()), current),
                 None => content.title(context).unwrap_or_else(|| PaneTitle::new(pane.name())),
             };
             content.draw(context, title.frame(&mut whole, context.has_focus));

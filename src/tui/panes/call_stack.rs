@@ -56,7 +56,7 @@ impl Pane for CallStackPane {
         // A long call continues on the next row, so that no name or argument is cut.
         let (mut rows, width) = (Vec::new(), canvas.width());
         for (index, (call, at)) in call_stack(context.session).into_iter().enumerate() {
-            let (line, call) = (context.reader.line(at), context.reader.phrase(&call));
+            let (line, call) = (context.formatter.line(at), context.formatter.phrase(&call));
             let room = width.saturating_sub(line.len() + 3);
             if width_of(&call) <= room {
                 rows.push((index, vec![plain(format!(" {} ", fit(&call, room))), faint(line)]));

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use ratatui::style::Style;
 
+use crate::debug::DebuggerEvent;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, faint, span, wrap};
 
@@ -31,6 +32,21 @@ impl MessageLog {
 
     pub fn warn(&mut self, text: impl Into<String>) {
         self.push(text.into(), theme::WARNING);
+    }
+
+    /// Logs an event that has something to say. The panes show the effects of the others.
+    pub fn log_event(&mut self, event: DebuggerEvent) {
+        match event {
+            DebuggerEvent::CommandOutput(text)
+            | DebuggerEvent::Confirmation(text)
+            | DebuggerEvent::TextDumped(text)
+            | DebuggerEvent::Note(text) => self.info(text),
+            DebuggerEvent::Warning(text) => self.warn(text),
+            DebuggerEvent::BreakpointsRestored(count) => {
+                self.info(format!("Restored {count} from last time: see B."))
+            }
+            _ => {}
+        }
     }
 
     fn push(&mut self, text: String, style: Style) {

@@ -44,7 +44,7 @@ impl Pane for PinnedValuesPane {
         let top = self.list.top(canvas.height());
         for (index, pin) in pins.iter().enumerate().skip(top).take(canvas.height()) {
             let is_selected = context.has_focus && index == self.list.selected;
-            let (text, place) = match ExpressionEvaluator::new(context.reader).display(pin) {
+            let (text, place) = match ExpressionEvaluator::new(context.formatter).display(pin) {
                 Ok(value) => (plain(value.text), value.place),
                 Err(DebugError::NoMemory(_) | DebugError::Unaligned(..)) => {
                     (faint("nowhere"), None)
@@ -73,8 +73,8 @@ impl Pane for PinnedValuesPane {
         let pins = context.debugger.display_prefs.pins();
         self.list.clamp(pins.len());
         let pin = pins.get(self.list.selected);
-        self.place =
-            pin.and_then(|pin| ExpressionEvaluator::new(context.reader).display(pin).ok()?.place);
+        self.place = pin
+            .and_then(|pin| ExpressionEvaluator::new(context.formatter).display(pin).ok()?.place);
     }
 
     fn selected(&self) -> Option<ValueLocation> {

@@ -84,7 +84,7 @@ pub fn draw(context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
     });
     let path = paths.find(|path| width_of(path) <= room).unwrap_or_default();
     if !path.is_empty() && session.ending().is_none() {
-        spans.extend([faint(" · "), plain(context.reader.as_written(&path))]);
+        spans.extend([faint(" · "), plain(context.formatter.as_written(&path))]);
     }
     canvas.right(0, &right);
     canvas.line(0, &spans);

@@ -6,12 +6,13 @@ use crate::debug::{DebugCommand, Debugger, commands};
 use crate::tui::action::{InputEvent, Popup, PromptKind, ShowAction, UiAction};
 use crate::tui::keymap::KeyCommand;
 use crate::tui::theme;
-use crate::tui::widgets::canvas::{TextCanvas, plain, scroll_to};
-use crate::tui::widgets::{KeyHint, default_hints, popup_box};
+use crate::tui::widgets::canvas::{TextCanvas, plain};
+use crate::tui::widgets::{KeyHint, SelectionList, default_hints, popup_box};
 
+/// The pop-up in which breakpoints and watchpoints are shown, switched off and deleted.
 #[derive(Default)]
 pub struct BreakpointListPopup {
-    selected: usize,
+    list: SelectionList,
 }
 
 impl Popup for BreakpointListPopup {
@@ -22,11 +23,11 @@ impl Popup for BreakpointListPopup {
 
     fn handle_input(&mut self, input: InputEvent<'_>, debugger: &Debugger, body: Rect) -> UiAction {
         let (lines, stops) = (commands::breakpoint_lines(debugger), &debugger.breakpoint_table);
-        if let Some(movement) = super::movement(input, body) {
-            self.selected = movement.in_list(self.selected, lines.len());
-        }
+        super::navigate(&mut self.list, lines.len(), input, body);
         let InputEvent::Command(command) = input else { return UiAction::Nothing };
-        let Some((&(number, _), session)) = lines.get(self.selected).zip(debugger.session()) else {
+        let (Some(&(number, _)), Some(session)) =
+            (lines.get(self.list.selected), debugger.session())
+        else {
             return if command == KeyCommand::Choose { UiAction::Close } else { UiAction::Nothing };
         };
         let breakpoint = stops.breakpoints.iter().find(|stop| stop.number == number);
@@ -35,7 +36,7 @@ impl Popup for BreakpointListPopup {
             breakpoint.is_some_and(|stop| stop.enabled) || watch.is_some_and(|stop| stop.enabled);
         match (command, breakpoint) {
             (KeyCommand::Delete, _) => {
-                self.selected = self.selected.min(lines.len().saturating_sub(2));
+                self.list.clamp(lines.len() - 1);
                 UiAction::Command(DebugCommand::Delete(number))
             }
             (KeyCommand::Toggle, _) => {
@@ -66,10 +67,6 @@ impl Popup for BreakpointListPopup {
         if lines.is_empty() {
             return canvas.paragraph(0, NONE, theme::PLAIN);
         }
-        let top = scroll_to(0, self.selected, canvas.height());
-        for (row, (_, line)) in lines.into_iter().skip(top).enumerate() {
-            canvas.line(row, &[plain(format!(" {line}"))]);
-        }
-        canvas.highlight(self.selected - top);
+        self.list.draw(lines.iter().map(|(_, line)| [plain(format!(" {line}"))]), canvas);
     }
 }

@@ -11,22 +11,24 @@ use crate::text::common_prefix;
 use crate::tui::action::{InputEvent, Popup, UiAction};
 use crate::tui::keymap::{KeyCommand, KeyContext};
 use crate::tui::theme;
-use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, scroll_to, span};
+use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span};
 use crate::tui::widgets::text_field::TextField;
-use crate::tui::widgets::{KeyHint, popup_box};
+use crate::tui::widgets::{KeyHint, SelectionList, popup_box};
 
+/// One row of the file picker.
 enum FilePickerEntry {
-    /// As it would be typed. A folder's ends in a slash.
+    /// A path as it would be typed. A folder's path ends in a slash.
     Path(String),
     Example(&'static BundledExample),
-    /// What was typed, as the name of a file to write.
+    /// The typed text, as the name of a new file.
     New(String),
 }
 
+/// The pop-up for choosing a program to load.
 pub struct FilePicker {
     field: TextField,
     entries: Vec<FilePickerEntry>,
-    selected: usize,
+    list: SelectionList,
 }
 
 fn expand_home(typed: &str) -> PathBuf {
@@ -39,20 +41,14 @@ fn expand_home(typed: &str) -> PathBuf {
 /// The paths that start with `typed`: files, then folders.
 pub fn paths_starting_with(typed: &str) -> Vec<String> {
     let (folder, start) = typed.split_at(typed.rfind('/').map_or(0, |slash| slash + 1));
-    let entries = expand_home(if folder.is_empty() { "." } else { folder })
-        .read_dir()
-        .into_iter()
-        .flatten()
-        .flatten();
-    let mut paths: Vec<_> = entries
-        .filter_map(|entry| {
-            let name = entry.file_name().into_string().ok()?;
-            let is_wanted =
-                name.starts_with(start) && (!name.starts_with('.') || start.starts_with('.'));
-            is_wanted
-                .then(|| format!("{folder}{name}{}", if entry.path().is_dir() { "/" } else { "" }))
-        })
-        .collect();
+    let entries = expand_home(if folder.is_empty() { "." } else { folder }).read_dir();
+    let mut paths = Vec::new();
+    for entry in entries.into_iter().flatten().flatten() {
+        let Ok(name) = entry.file_name().into_string() else { continue };
+        if name.starts_with(start) && (!name.starts_with('.') || start.starts_with('.')) {
+            paths.push(format!("{folder}{name}{}", if entry.path().is_dir() { "/" } else { "" }));
+        }
+    }
     paths.sort_by_key(|path| (path.ends_with('/'), path.to_lowercase()));
     paths
 }
@@ -67,39 +63,33 @@ impl FilePicker {
     }
 
     fn at(typed: &str) -> Self {
-        let mut picker = Self { field: TextField::line(typed), entries: Vec::new(), selected: 0 };
-        picker.refresh();
-        picker
-    }
-
-    fn refresh(&mut self) {
-        let typed = self.field.text();
-        // Other files are offered only once their names are begun.
+        use FilePickerEntry::{Example, New, Path};
+        let (folders, mut files): (Vec<_>, Vec<_>) =
+            paths_starting_with(typed).into_iter().partition(|path| path.ends_with('/'));
+        // Files that are not programs are listed only once the user has begun to type a name.
         let is_begun = !typed.is_empty() && !typed.ends_with('/');
-        let (folders, files): (Vec<_>, Vec<_>) =
-            paths_starting_with(&typed).into_iter().partition(|path| path.ends_with('/'));
-        let is_new = is_begun && !expand_home(&typed).exists();
-        let files = files
-            .into_iter()
-            .filter(|path| is_begun || is_program(path))
-            .map(FilePickerEntry::Path);
-        let examples = EXAMPLES
-            .iter()
-            .filter(|example| example.name.starts_with(&typed))
-            .map(FilePickerEntry::Example);
-        let folders = folders
-            .into_iter()
-            .chain(typed.is_empty().then(|| "../".into()))
-            .map(FilePickerEntry::Path);
-        let new = is_new.then(|| {
-            FilePickerEntry::New(if typed.contains('.') {
-                typed.clone()
+        files.retain(|path| is_begun || is_program(path));
+        let mut entries: Vec<_> = files.into_iter().map(Path).collect();
+        entries
+            .extend(EXAMPLES.iter().filter(|example| example.name.starts_with(typed)).map(Example));
+        entries.extend(folders.into_iter().map(Path));
+        if typed.is_empty() {
+            entries.push(Path("../".into()));
+        } else if is_begun && !expand_home(typed).exists() {
+            entries.push(New(if typed.contains('.') {
+                typed.into()
             } else {
                 format!("{typed}.s")
-            })
-        });
-        (self.entries, self.selected) =
-            (files.chain(examples).chain(folders).chain(new).collect(), 0);
+            }));
+        }
+        Self { field: TextField::line(typed), entries, list: SelectionList::default() }
+    }
+
+    /// Lists the entries again after the text has changed. The caret stays where it is.
+    fn refresh(&mut self) {
+        let field = std::mem::take(&mut self.field);
+        let listed = Self::at(&field.text());
+        *self = Self { field, ..listed };
     }
 
     fn complete(&mut self) {
@@ -113,9 +103,9 @@ impl FilePicker {
         }
     }
 
-    /// What to open, unless the choice was a folder to look into.
+    /// The selected program. If a folder is selected, the picker enters it and this is `None`.
     fn choose(&mut self) -> Option<SourceInput> {
-        match self.entries.get(self.selected)? {
+        match self.entries.get(self.list.selected)? {
             FilePickerEntry::Path(folder) if folder.ends_with('/') => {
                 *self = Self::at(&folder.clone())
             }
@@ -140,9 +130,7 @@ impl Popup for FilePicker {
 
     fn handle_input(&mut self, input: InputEvent<'_>, _: &Debugger, body: Rect) -> UiAction {
         match (input, super::movement(input, body)) {
-            (_, Some(movement)) => {
-                self.selected = movement.in_list(self.selected, self.entries.len())
-            }
+            (_, Some(movement)) => self.list.navigate(movement, self.entries.len()),
             (InputEvent::Command(KeyCommand::Complete), _) => self.complete(),
             (InputEvent::Command(KeyCommand::Choose), _) => {
                 let load = |input| UiAction::Close.then(UiAction::Load(input));
@@ -160,25 +148,14 @@ impl Popup for FilePicker {
         let mut canvas = popup_box::open(&mut canvas, "Load a program", 96, height);
         canvas.line(0, &[span("File: ", theme::KEY)]);
         self.field.draw(&mut canvas, 0, 6);
-        let rows = canvas.height().saturating_sub(1);
-        let top = scroll_to(0, self.selected, rows);
-        for (index, entry) in self.entries.iter().enumerate().skip(top).take(rows) {
-            canvas.line(
-                1 + index - top,
-                &match entry {
-                    FilePickerEntry::Path(path) => vec![plain(format!(" {path}"))],
-                    FilePickerEntry::Example(example) => vec![
-                        plain(format!(" {}", fit(example.name, NAME))),
-                        faint(format!("example: {}", example.summary())),
-                    ],
-                    FilePickerEntry::New(path) => {
-                        vec![plain(format!(" {path}  ")), faint("a new file")]
-                    }
-                },
-            );
-            if index == self.selected {
-                canvas.highlight(1 + index - top);
+        let rows = self.entries.iter().map(|entry| match entry {
+            FilePickerEntry::Path(path) => [plain(format!(" {path}")), plain("")],
+            FilePickerEntry::New(path) => [plain(format!(" {path}  ")), faint("a new file")],
+            FilePickerEntry::Example(example) => {
+                let summary = faint(format!("example: {}", example.summary()));
+                [plain(format!(" {}", fit(example.name, NAME))), summary]
             }
-        }
+        });
+        self.list.draw(rows, canvas.rows(1, usize::MAX));
     }
 }

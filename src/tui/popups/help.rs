@@ -12,6 +12,7 @@ use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span, wrap};
 use crate::tui::widgets::text_field::TextField;
 use crate::tui::widgets::{CursorMovement, KeyHint, popup_box};
 
+/// A function that makes the entries of one page.
 type HelpPageBuilder = fn() -> Vec<ReferenceEntry>;
 
 const PAGES: [(&str, HelpPageBuilder); 6] = [
@@ -31,7 +32,7 @@ fn heading(text: &str) -> ReferenceEntry {
     ReferenceEntry { form: text.into(), summary: String::new() }
 }
 
-/// Those of one context first, and then the rest.
+/// The entries for the keys. Those of the context `first` come first.
 fn keys(first: KeyContext) -> Vec<ReferenceEntry> {
     let signs = [
         ("▶ ▸ ● ›", "In the text: next line, next instruction, breakpoint, cursor"),
@@ -41,18 +42,34 @@ fn keys(first: KeyContext) -> Vec<ReferenceEntry> {
     ];
     let signs =
         signs.map(|(form, summary)| ReferenceEntry { form: form.into(), summary: summary.into() });
-    let mut tasks: Vec<_> = binding_groups().collect();
-    tasks.sort_by_key(|bindings| bindings[0].context != first);
+    let mut groups_of_keys: Vec<_> = binding_groups().collect();
+    groups_of_keys.sort_by_key(|bindings| bindings[0].context != first);
     let entry = |binding: &KeyBinding| ReferenceEntry {
         form: binding.key_names().join(", "),
         summary: binding.help.into(),
     };
-    let groups = tasks.into_iter().flat_map(|bindings| {
+    let groups = groups_of_keys.into_iter().flat_map(|bindings| {
         [heading(bindings[0].group)].into_iter().chain(bindings.iter().map(entry))
     });
     groups.chain([heading("Signs")]).chain(signs).collect()
 }
 
+/// How well an entry matches a search: 0 is the best, and `None` is no match.
+fn rank(entry: &ReferenceEntry, wanted: &str) -> Option<u8> {
+    let form = entry.form.to_lowercase().replace(['[', ']'], "");
+    if entry.summary.is_empty() {
+        return None;
+    } else if entry.is_named(wanted) {
+        return Some(0);
+    } else if form.starts_with(wanted) {
+        return Some(1);
+    }
+    let text = format!("{form} {}", entry.summary.to_lowercase());
+    let is_found = |word: &str| text.contains(word) || word == "syscall" && wanted.contains(' ');
+    wanted.split(' ').all(is_found).then_some(2)
+}
+
+/// The pop-up that shows the help, one page at a time.
 pub struct HelpPopup {
     context: KeyContext,
     page: usize,
@@ -71,57 +88,38 @@ impl HelpPopup {
         if wanted.is_empty() {
             return if self.page == 0 { keys(self.context) } else { PAGES[self.page].1() };
         }
-        let rank = |entry: &ReferenceEntry| match entry.form.to_lowercase().replace(['[', ']'], "")
-        {
-            _ if entry.summary.is_empty() => None,
-            _ if entry.is_named(&wanted) => Some(0),
-            form if form.starts_with(&wanted) => Some(1),
-            form => {
-                let text = format!("{form} {}", entry.summary.to_lowercase());
-                wanted
-                    .split(' ')
-                    .all(|word| text.contains(word) || word == "syscall" && wanted.contains(' '))
-                    .then_some(2)
+        let mut groups = Vec::new();
+        for (title, page) in PAGES {
+            let mut found = page();
+            found.retain(|entry| rank(entry, &wanted).is_some());
+            found.sort_by_cached_key(|entry| rank(entry, &wanted));
+            if let Some(best) = found.first().map(|entry| rank(entry, &wanted)) {
+                found.insert(0, heading(title));
+                groups.push((best, found));
             }
-        };
-        let mut groups: Vec<_> = (PAGES.iter())
-            .filter_map(|(title, entries)| {
-                let mut found: Vec<_> = entries()
-                    .into_iter()
-                    .filter_map(|entry| Some((rank(&entry)?, entry)))
-                    .collect();
-                found.sort_by_key(|(rank, _)| *rank);
-                Some((found.first()?.0, title, found))
-            })
-            .collect();
-        groups.sort_by_key(|(best, ..)| *best);
-        let listed = groups.into_iter().flat_map(|(_, title, found)| {
-            [heading(title)].into_iter().chain(found.into_iter().map(|(_, entry)| entry))
-        });
-        listed.collect()
+        }
+        groups.sort_by_key(|(best, _)| *best);
+        groups.into_iter().flat_map(|(_, found)| found).collect()
     }
 
     fn rows(&self, width: usize) -> Vec<Vec<Span<'static>>> {
         let entries = self.entries();
-        let forms = entries
-            .iter()
-            .filter(|entry| !entry.summary.is_empty())
-            .map(|entry| entry.form.chars().count());
-        let column = forms.max().unwrap_or(0).min(24) + 3;
+        let described = entries.iter().filter(|entry| !entry.summary.is_empty());
+        let column =
+            described.map(|entry| entry.form.chars().count()).max().unwrap_or(0).min(24) + 3;
         let mut rows = Vec::new();
         for ReferenceEntry { form, summary } in entries {
-            let lines = wrap(&summary, width.saturating_sub(column));
-            let has_own_row = summary.is_empty() || form.chars().count() + 2 > column;
-            match summary.is_empty() {
-                true => rows.push(vec![span(&form, theme::STRONG)]),
-                false => {
-                    rows.extend(has_own_row.then(|| vec![span(format!(" {form}"), theme::FOCUS)]))
-                }
+            if summary.is_empty() {
+                rows.push(vec![span(form, theme::STRONG)]);
+                continue;
             }
-            for (index, line) in lines.into_iter().enumerate().filter(|_| !summary.is_empty()) {
-                let name =
-                    if index == 0 && !has_own_row { format!(" {form}") } else { String::new() };
+            let mut name = format!(" {form}");
+            if form.chars().count() + 2 > column {
+                rows.push(vec![span(std::mem::take(&mut name), theme::FOCUS)]);
+            }
+            for line in wrap(&summary, width.saturating_sub(column)) {
                 rows.push(vec![span(fit(&name, column), theme::FOCUS), plain(line)]);
+                name.clear();
             }
         }
         rows
@@ -129,10 +127,8 @@ impl HelpPopup {
 
     fn scroll(&mut self, movement: CursorMovement, body: Rect) {
         let area = popup_box::inside(body, WIDTH, body.height.into());
-        let last = self
-            .rows(area.width.into())
-            .len()
-            .saturating_sub(usize::from(area.height).saturating_sub(HEAD));
+        let height = usize::from(area.height).saturating_sub(HEAD);
+        let last = self.rows(area.width.into()).len().saturating_sub(height);
         self.top = movement.in_list(self.top, last + 1);
     }
 }
@@ -155,33 +151,23 @@ impl Popup for HelpPopup {
         } else if super::edit_line(&mut self.search, input) {
             self.top = 0;
         }
-        // With nothing typed yet, the keys that open and quit close the help.
-        if matches!(self.search.text().as_str(), "?" | "q") {
-            UiAction::Close
-        } else {
-            UiAction::Nothing
-        }
+        // If `?` or `q` is the first key, it closes the help and does not start a search.
+        let is_closed = matches!(self.search.text().as_str(), "?" | "q");
+        if is_closed { UiAction::Close } else { UiAction::Nothing }
     }
 
     fn draw(&self, _: &Debugger, mut canvas: TextCanvas<'_>) {
         let height = canvas.height();
         let mut canvas = popup_box::open(&mut canvas, "Help", WIDTH, height);
         let is_searching = !self.search.text().trim().is_empty();
-        let tabs = PAGES.iter().enumerate().map(|(index, (title, _))| {
-            match index == self.page && !is_searching {
-                true => span(format!("[{title}]"), theme::KEY),
-                false => plain(format!(" {title} ")),
-            }
-        });
-        canvas.line(0, &tabs.collect::<Vec<_>>());
-        canvas.line(
-            1,
-            &[faint(if is_searching {
-                "Search: "
-            } else {
-                "Search:  type a key, an instruction or any word"
-            })],
-        );
+        let mut tabs = PAGES.map(|(title, _)| plain(format!(" {title} ")));
+        if is_searching {
+            canvas.line(1, &[faint("Search: ")]);
+        } else {
+            tabs[self.page] = span(format!("[{}]", PAGES[self.page].0), theme::KEY);
+            canvas.line(1, &[faint("Search:  type a key, an instruction or any word")]);
+        }
+        canvas.line(0, &tabs);
         self.search.draw(&mut canvas, 1, 8);
         let rows = self.rows(canvas.width());
         if rows.is_empty() {
@@ -189,8 +175,6 @@ impl Popup for HelpPopup {
         } else if self.top + canvas.height() < rows.len() + HEAD {
             canvas.caption("more below");
         }
-        for (index, row) in rows.iter().skip(self.top).take(canvas.height()).enumerate() {
-            canvas.line(HEAD + index, row);
-        }
+        canvas.lines(HEAD, rows.iter().skip(self.top));
     }
 }

@@ -1,4 +1,4 @@
-//! The lab's tests with their verdicts, from which one is opened where it goes wrong.
+//! The list of the lab's tests and their verdicts. Enter opens a test where it goes wrong.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -12,29 +12,30 @@ use crate::lab::{SuiteResults, TestResult, TestVerdict};
 use crate::tui::action::{InputEvent, Popup, RunAction, UiAction};
 use crate::tui::keymap::KeyCommand;
 use crate::tui::theme;
-use crate::tui::widgets::canvas::{TextCanvas, plain, scroll_to, span};
-use crate::tui::widgets::{KeyHint, default_hints, popup_box};
+use crate::tui::widgets::canvas::{TextCanvas, plain, span};
+use crate::tui::widgets::{KeyHint, SelectionList, popup_box};
 
 const WIDTH: usize = 74;
 const LEAVE: &str = "  Leave the test, and go back to the program itself";
 
+/// The pop-up that lists the lab's tests.
 pub struct LabTestsPopup {
     watcher: Rc<RefCell<LabTestWatcher>>,
-    /// Until the user moves, it is the open test or else the first that fails.
+    /// Until the user moves the selection, it is on the open test or the first that fails.
     selected: Option<usize>,
 }
 
-/// While a test is open, a last row leads back to the program itself.
-fn rows(marks: &SuiteResults, debugger: &Debugger) -> usize {
-    marks.tests.len() + usize::from(debugger.lab_tests.open_test().is_some())
+/// The number of rows. While a test is open, an extra last row leads back to the program.
+fn rows(results: &SuiteResults, debugger: &Debugger) -> usize {
+    results.tests.len() + usize::from(debugger.lab_tests.open_test().is_some())
 }
 
-fn verdict_row<'a>(mark: &'a TestResult, open: Option<&str>) -> [Span<'a>; 4] {
+fn verdict_row(test: &TestResult, open: Option<&str>) -> Vec<Span<'static>> {
     let (verdict, style) =
-        if mark.has_passed() { (" ok      ", theme::GOOD) } else { (" FAILED  ", theme::ERROR) };
-    let pointer = if Some(&*mark.name) == open { "▶" } else { " " };
-    let hidden = if mark.is_hidden { " (hidden)" } else { "" };
-    [plain(pointer), span(verdict, style), plain(&mark.name), span(hidden, theme::FAINT)]
+        if test.has_passed() { (" ok      ", theme::GOOD) } else { (" FAILED  ", theme::ERROR) };
+    let pointer = if Some(&*test.name) == open { "▶" } else { " " };
+    let hidden = if test.is_hidden { " (hidden)" } else { "" };
+    vec![plain(pointer), span(verdict, style), plain(&test.name), span(hidden, theme::FAINT)]
 }
 
 impl LabTestsPopup {
@@ -42,37 +43,37 @@ impl LabTestsPopup {
         Self { watcher, selected: None }
     }
 
-    fn selected(&self, marks: &SuiteResults, debugger: &Debugger) -> usize {
-        let is_open = |mark: &TestResult| Some(&*mark.name) == debugger.lab_tests.open_test();
-        let is_wrong = |mark: &TestResult| !mark.has_passed() && !mark.is_hidden;
-        let first =
-            |is_wanted: &dyn Fn(&TestResult) -> bool| marks.tests.iter().position(is_wanted);
-        let chosen = self.selected.or_else(|| first(&|mark| is_open(mark) && is_wrong(mark)));
-        let last = rows(marks, debugger).saturating_sub(1);
-        chosen.or_else(|| first(&is_wrong)).unwrap_or(0).min(last)
+    fn list(&self, results: &SuiteResults, debugger: &Debugger) -> SelectionList {
+        let is_open = |test: &TestResult| Some(&*test.name) == debugger.lab_tests.open_test();
+        let is_wrong = |test: &TestResult| !test.has_passed() && !test.is_hidden;
+        let open = results.tests.iter().position(|test| is_open(test) && is_wrong(test));
+        let selected = self.selected.or(open).or(results.tests.iter().position(is_wrong));
+        let mut list = SelectionList { selected: selected.unwrap_or(0) };
+        list.clamp(rows(results, debugger));
+        list
     }
 }
 
 impl Popup for LabTestsPopup {
     fn key_hints(&self) -> Vec<KeyHint> {
-        [vec![(KeyCommand::Choose, "open")], default_hints(&[KeyCommand::Down, KeyCommand::Close])]
-            .concat()
+        vec![(KeyCommand::Choose, "open"), (KeyCommand::Down, ""), (KeyCommand::Close, "")]
     }
 
     fn handle_input(&mut self, input: InputEvent<'_>, debugger: &Debugger, body: Rect) -> UiAction {
         let watcher = self.watcher.borrow();
-        let Some(Ok(marks)) = watcher.results() else { return UiAction::Nothing };
-        let selected = self.selected(marks, debugger);
+        let Some(Ok(results)) = watcher.results() else { return UiAction::Nothing };
+        let mut list = self.list(results, debugger);
         if let Some(movement) = super::movement(input, body) {
-            self.selected = Some(movement.in_list(selected, rows(marks, debugger)));
+            list.navigate(movement, rows(results, debugger));
+            self.selected = Some(list.selected);
         }
-        match marks.tests.get(selected) {
+        match results.tests.get(list.selected) {
             _ if input != InputEvent::Command(KeyCommand::Choose) => UiAction::Nothing,
-            Some(mark) if mark.is_hidden => {
+            Some(test) if test.is_hidden => {
                 UiAction::Message("A hidden test shows only its verdict.".into())
             }
             chosen => {
-                let name = chosen.map(|mark| mark.name.clone());
+                let name = chosen.map(|test| test.name.clone());
                 let open = UiAction::change(move |debugger| {
                     open_test(debugger, name);
                     Ok(())
@@ -84,35 +85,28 @@ impl Popup for LabTestsPopup {
 
     fn draw(&self, debugger: &Debugger, mut canvas: TextCanvas<'_>) {
         let watcher = self.watcher.borrow();
-        let Some(Ok(marks)) = watcher.results() else {
+        let Some(Ok(results)) = watcher.results() else {
             let text = match watcher.results() {
                 Some(Err(error)) => error.to_string(),
                 _ if watcher.is_running() => "The tests are running…".into(),
                 _ => "There is no tests.toml beside this program.".into(),
             };
-            return popup_box::open(&mut canvas, "Tests", WIDTH, 3).paragraph(
-                0,
-                &text,
-                theme::PLAIN,
-            );
+            let mut canvas = popup_box::open(&mut canvas, "Tests", WIDTH, 3);
+            return canvas.paragraph(0, &text, theme::PLAIN);
         };
         let state = if watcher.is_running() { " · running again…" } else { "" };
-        let title = format!("Tests · score {} of {}{state}", marks.score(), marks.max_score());
-        let (count, selected) = (rows(marks, debugger), self.selected(marks, debugger));
-        let error = marks.error.as_ref().map(|error| &error.summary);
+        let title = format!("Tests · score {} of {}{state}", results.score(), results.max_score());
+        let (count, list) = (rows(results, debugger), self.list(results, debugger));
+        let error = results.error.as_ref().map(|error| &error.summary);
         let mut canvas = popup_box::open(&mut canvas, &title, WIDTH, count + 3);
         let listed = canvas.height().saturating_sub(3).max(1);
-        let top = scroll_to(0, selected, listed);
-        for (row, index) in (top..count).take(listed).enumerate() {
-            match marks.tests.get(index) {
-                Some(mark) => canvas.line(row, &verdict_row(mark, debugger.lab_tests.open_test())),
-                None => canvas.line(row, &[plain(LEAVE)]),
-            };
-        }
-        canvas.highlight(selected - top);
-        if let Some(TestResult { verdict: TestVerdict::Failed { summary, .. }, .. }) =
-            marks.tests.get(selected)
-        {
+        let lines = (0..count).map(|index| match results.tests.get(index) {
+            Some(test) => verdict_row(test, debugger.lab_tests.open_test()),
+            None => vec![plain(LEAVE)],
+        });
+        list.draw(lines, canvas.rows(0, listed));
+        let verdict = results.tests.get(list.selected).map(|test| &test.verdict);
+        if let Some(TestVerdict::Failed { summary, .. }) = verdict {
             canvas.paragraph(listed + 1, error.unwrap_or(summary), theme::PLAIN);
         }
     }

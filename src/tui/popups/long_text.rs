@@ -1,4 +1,4 @@
-//! Text that is too long for the messages.
+//! Showing text that is too long for the message area.
 
 use ratatui::layout::Rect;
 
@@ -8,6 +8,7 @@ use crate::tui::keymap::KeyCommand;
 use crate::tui::widgets::canvas::{TextCanvas, plain, width_of, wrap};
 use crate::tui::widgets::{KeyHint, popup_box};
 
+/// A pop-up with scrolling text.
 pub struct TextPopup {
     title: &'static str,
     text: String,
@@ -43,11 +44,8 @@ impl Popup for TextPopup {
             let (.., last) = self.lay_out(body);
             self.top = movement.in_list(self.top.min(last), last + 1);
         }
-        if input == InputEvent::Command(KeyCommand::Choose) {
-            UiAction::Close
-        } else {
-            UiAction::Nothing
-        }
+        let is_enter = input == InputEvent::Command(KeyCommand::Choose);
+        if is_enter { UiAction::Close } else { UiAction::Nothing }
     }
 
     fn draw(&self, _: &Debugger, mut canvas: TextCanvas<'_>) {
@@ -56,8 +54,6 @@ impl Popup for TextPopup {
         if self.top < last {
             canvas.caption("more below");
         }
-        for (row, line) in lines.into_iter().skip(self.top.min(last)).enumerate() {
-            canvas.line(row, &[plain(line)]);
-        }
+        canvas.lines(0, lines.into_iter().skip(self.top.min(last)).map(|line| [plain(line)]));
     }
 }

@@ -1,4 +1,4 @@
-//! A question with a few answers, each with a letter of its own.
+//! Menus, in which each choice has its own key.
 
 use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::layout::Rect;
@@ -8,7 +8,7 @@ use crate::tui::action::{InputEvent, Popup, UiAction};
 use crate::tui::keymap::KeyCommand;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, plain, span, wrap};
-use crate::tui::widgets::{KeyHint, default_hints, popup_box};
+use crate::tui::widgets::{KeyHint, SelectionList, default_hints, popup_box};
 
 const WIDTH: usize = 54;
 
@@ -18,11 +18,12 @@ struct MenuItem {
     action: UiAction,
 }
 
+/// A pop-up that asks a question and offers a few choices.
 pub struct MenuPopup {
     title: &'static str,
     text: String,
     items: Vec<MenuItem>,
-    selected: usize,
+    list: SelectionList,
 }
 
 impl MenuPopup {
@@ -33,17 +34,12 @@ impl MenuPopup {
     ) -> Self {
         let items = items.into_iter();
         let items = items.map(|(key, label, action)| MenuItem { key, label: label.into(), action });
-        Self { title, text, items: items.collect(), selected: 0 }
+        Self { title, text, items: items.collect(), list: SelectionList::default() }
     }
 
     fn item_for(&self, key: KeyEvent) -> Option<usize> {
-        let index = self.items.iter().position(|item| key.code == KeyCode::Char(item.key));
-        index.filter(|_| key.modifiers.is_empty())
-    }
-
-    /// The row of the first answer.
-    fn first_row(&self) -> usize {
-        wrap(&self.text, WIDTH).len() + 1
+        let is_its_key = |item: &MenuItem| key.code == KeyCode::Char(item.key);
+        if key.modifiers.is_empty() { self.items.iter().position(is_its_key) } else { None }
     }
 }
 
@@ -57,11 +53,9 @@ impl Popup for MenuPopup {
     }
 
     fn handle_input(&mut self, input: InputEvent<'_>, _: &Debugger, body: Rect) -> UiAction {
-        if let Some(movement) = super::movement(input, body) {
-            self.selected = movement.in_list(self.selected, self.items.len());
-        }
+        super::navigate(&mut self.list, self.items.len(), input, body);
         let chosen = match input {
-            InputEvent::Command(KeyCommand::Choose) => Some(self.selected),
+            InputEvent::Command(KeyCommand::Choose) => Some(self.list.selected),
             InputEvent::Key(key) => self.item_for(key),
             _ => None,
         };
@@ -70,12 +64,11 @@ impl Popup for MenuPopup {
     }
 
     fn draw(&self, _: &Debugger, mut canvas: TextCanvas<'_>) {
-        let first = self.first_row();
+        let first = wrap(&self.text, WIDTH).len() + 1;
         let mut canvas = popup_box::open(&mut canvas, self.title, WIDTH, first + self.items.len());
         canvas.paragraph(0, &self.text, theme::PLAIN);
-        for (row, MenuItem { key, label, .. }) in (first..).zip(&self.items) {
-            canvas.line(row, &[span(format!(" {key}  "), theme::KEY), plain(label)]);
-        }
-        canvas.highlight(first + self.selected);
+        let row =
+            |item: &MenuItem| [span(format!(" {}  ", item.key), theme::KEY), plain(&item.label)];
+        self.list.draw(self.items.iter().map(row), canvas.rows(first, usize::MAX));
     }
 }

@@ -1,5 +1,5 @@
-//! What opens over the panes and takes the keyboard until it is closed. Each is a
-//! [`Popup`](super::action::Popup).
+//! The pop-ups, which open over the panes and have the keyboard until they are closed. Each
+//! implements [`Popup`](super::action::Popup).
 
 mod breakpoint_list;
 mod file_picker;
@@ -27,15 +27,22 @@ pub use prompt::{PromptHistory, PromptPopup};
 pub use settings_form::SettingsPopup;
 
 use super::action::InputEvent;
-use super::widgets::CursorMovement;
 use super::widgets::text_field::TextField;
+use super::widgets::{CursorMovement, SelectionList};
 
 fn movement(input: InputEvent<'_>, body: Rect) -> Option<CursorMovement> {
     let InputEvent::Command(command) = input else { return None };
     CursorMovement::from_key(command, body.height as isize - 5)
 }
 
-/// Gives a key or a paste to a field of one line, and says whether its text changed.
+/// Moves a list's selection, if the input is a key that moves.
+fn navigate(list: &mut SelectionList, length: usize, input: InputEvent<'_>, body: Rect) {
+    if let Some(movement) = movement(input, body) {
+        list.navigate(movement, length);
+    }
+}
+
+/// Gives a key or a paste to a one-line field, and returns whether its text changed.
 fn edit_line(field: &mut TextField, input: InputEvent<'_>) -> bool {
     match input {
         InputEvent::Key(key) => field.press(key),

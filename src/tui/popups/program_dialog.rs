@@ -1,4 +1,4 @@
-//! MARS's dialog boxes. Their keys are the console's.
+//! MARS's dialog boxes. They are only drawn here: their keys are handled as program input.
 
 use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::layout::{Position, Rect};
@@ -16,6 +16,7 @@ const WIDTH: usize = 52;
 /// The columns that each button takes.
 const BUTTON: usize = 13;
 
+/// A dialog box that the program has opened with a system call.
 pub struct ProgramDialogBox {
     kind: DialogKind,
     lines: Vec<String>,
@@ -55,7 +56,10 @@ impl ProgramDialogBox {
 
     pub fn button_at(&self, at: Position, body: Rect) -> Option<InputEvent<'static>> {
         let area = popup_box::inside(body, WIDTH, self.last_row() + 1);
-        let column = at.x.checked_sub(area.x).filter(|_| at.y + 1 == area.bottom())?;
+        if at.y + 1 != area.bottom() {
+            return None;
+        }
+        let column = at.x.checked_sub(area.x)?;
         self.buttons().get(usize::from(column) / BUTTON).map(|(.., input)| *input)
     }
 
@@ -64,7 +68,7 @@ impl ProgramDialogBox {
             if self.kind == DialogKind::Message { "The program says" } else { "The program asks" };
         let last = self.last_row();
         let mut canvas = popup_box::open(&mut canvas, title, WIDTH, last + 1);
-        self.lines.iter().enumerate().for_each(|(row, line)| canvas.line(row, &[plain(line)]));
+        canvas.lines(0, self.lines.iter().map(|line| [plain(line)]));
         for (index, (key, label, _)) in self.buttons().into_iter().enumerate() {
             canvas.put(last, index * BUTTON, &[span(key, theme::KEY), plain(format!(" {label}"))]);
         }

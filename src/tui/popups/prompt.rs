@@ -15,7 +15,7 @@ use crate::tui::widgets::canvas::{TextCanvas, faint, span, width_of};
 use crate::tui::widgets::text_field::TextField;
 use crate::tui::widgets::{InputHistory, KeyHint};
 
-/// What the user has typed at earlier prompts.
+/// The commands and the search that the user has typed at earlier prompts.
 #[derive(Default)]
 pub struct PromptHistory {
     commands: InputHistory,
@@ -23,19 +23,20 @@ pub struct PromptHistory {
 }
 
 impl PromptHistory {
-    pub fn remember(&mut self, command: String) {
-        self.commands.remember(&command);
+    pub fn remember(&mut self, command: &str) {
+        self.commands.remember(command);
     }
 
-    /// What to look for: what was typed, or if that is nothing the same as last time.
+    /// The text to search for: `typed`, or the last search if `typed` is empty.
     pub fn search(&mut self, typed: String) -> Option<String> {
         if !typed.is_empty() {
             self.search = typed;
         }
-        Some(self.search.clone()).filter(|wanted| !wanted.is_empty())
+        (!self.search.is_empty()).then(|| self.search.clone())
     }
 }
 
+/// A one-line prompt, drawn in place of the messages.
 pub struct PromptPopup {
     kind: PromptKind,
     label: String,
@@ -48,56 +49,50 @@ pub struct PromptPopup {
 impl PromptPopup {
     /// Fails for a question that needs a program, if there is none.
     pub fn new(
-        question: PromptKind,
+        kind: PromptKind,
         text: &str,
-        recall: &PromptHistory,
+        earlier: &PromptHistory,
         debugger: &Debugger,
     ) -> Result<Self, DebugError> {
         const VALUE: &str = "A register, a label or [address]: $t0, total, items[2], [$sp + 4]";
         const COMMAND: &str =
             "A command such as print $t0 or breakpoint loop if $t0 > 5; help lists them";
+        use PromptKind::*;
         let fixed = |label: &str, hint: &str| (label.to_owned(), hint.to_owned());
-        let (label, hint) = match (question, debugger.loaded()) {
-            (PromptKind::Command, _) => fixed(":", COMMAND),
-            (PromptKind::Search, _) if recall.search.is_empty() => {
-                fixed("Find: ", "Text to look for")
+        let (label, hint) = match (kind, debugger.loaded()) {
+            (Command, _) => fixed(":", COMMAND),
+            (Search, _) if earlier.search.is_empty() => fixed("Find: ", "Text to look for"),
+            (Search, _) => {
+                fixed("Find: ", &format!("Enter alone finds the next \"{}\"", earlier.search))
             }
-            (PromptKind::Search, _) => {
-                ("Find: ".into(), format!("Enter alone finds the next \"{}\"", recall.search))
-            }
-            (PromptKind::SaveAs, _) => {
+            (SaveAs, _) => {
                 fixed("File name: ", "The text will be saved in a new file of this name")
             }
             (_, Err(error)) => return Err(error),
-            (PromptKind::Steps, _) => fixed("Step how many? ", "A number of instructions"),
-            (PromptKind::Step, Ok(session)) => (
-                "Go to step: ".into(),
-                format!("0 is the start; the latest so far is {}", session.latest_step()),
-            ),
-            (PromptKind::Why, _) => fixed("Why: ", VALUE),
-            (PromptKind::Watch, _) => fixed("Watch: ", VALUE),
-            (PromptKind::Pin, _) => {
+            (Steps, _) => fixed("Step how many? ", "A number of instructions"),
+            (Step, Ok(session)) => {
+                let latest = session.latest_step();
+                fixed("Go to step: ", &format!("0 is the start; the latest so far is {latest}"))
+            }
+            (Why, _) => fixed("Why: ", VALUE),
+            (Watch, _) => fixed("Watch: ", VALUE),
+            (Pin, _) => {
                 fixed("Pin: ", "Any expression: $t0, items[$t1], items[0..4], [$t1] - [$t0]")
             }
-            (PromptKind::History, _) => fixed("History of: ", VALUE),
-            (PromptKind::GoTo, _) => {
-                fixed("Go to: ", "A label, a line number, an address or a register")
-            }
-            (PromptKind::Keys, _) => {
+            (History, _) => fixed("History of: ", VALUE),
+            (GoTo, _) => fixed("Go to: ", "A label, a line number, an address or a register"),
+            (Keys, _) => {
                 fixed("Keys: ", "Keys for the memory-mapped console, to be read as you step")
             }
-            (PromptKind::Set { place, .. }, _) => {
-                let (name, now) = debugger
-                    .formatter()
-                    .map(|reader| (reader.name(place), reader.value_at(place)))?;
-                (
-                    format!("{name} = "),
-                    format!("Now {now}. Type 42, 0x2a, 'a', 1.5, a label, or $t0 + 4"),
-                )
+            (Set { place, .. }, _) => {
+                let formatter = debugger.formatter()?;
+                let now = formatter.value_at(place);
+                let hint = format!("Now {now}. Type 42, 0x2a, 'a', 1.5, a label, or $t0 + 4");
+                (format!("{} = ", formatter.name(place)), hint)
             }
         };
-        let history = recall.commands.clone();
-        Ok(Self { kind: question, label, field: TextField::line(text), hint, history })
+        let history = earlier.commands.clone();
+        Ok(Self { kind, label, field: TextField::line(text), hint, history })
     }
 
     fn is_command(&self) -> bool {
@@ -105,10 +100,8 @@ impl PromptPopup {
     }
 
     fn completes(&self) -> bool {
-        !matches!(
-            self.kind,
-            PromptKind::Steps | PromptKind::Step | PromptKind::Search | PromptKind::Keys
-        )
+        use PromptKind::{Keys, Search, Step, Steps};
+        !matches!(self.kind, Steps | Step | Search | Keys)
     }
 
     fn submit(&self, debugger: &Debugger) -> Result<UiAction, DebugError> {
@@ -190,24 +183,21 @@ impl Popup for PromptPopup {
     }
 
     fn handle_input(&mut self, input: InputEvent<'_>, debugger: &Debugger, _: Rect) -> UiAction {
+        use KeyCommand::{Choose, Complete, Down, Up};
         match input {
-            InputEvent::Command(KeyCommand::Choose) => {
+            InputEvent::Command(Choose) => {
                 return UiAction::Close.then(self.submit(debugger).unwrap_or_else(UiAction::from));
             }
-            InputEvent::Command(KeyCommand::Complete) if self.completes() => {
-                self.complete(debugger)
-            }
-            InputEvent::Command(command @ (KeyCommand::Up | KeyCommand::Down))
-                if self.is_command() =>
-            {
-                self.history.recall(command, &mut self.field)
+            InputEvent::Command(Complete) if self.completes() => self.complete(debugger),
+            InputEvent::Command(key @ (Up | Down)) if self.is_command() => {
+                self.history.recall(key, &mut self.field)
             }
             _ => _ = super::edit_line(&mut self.field, input),
         }
         UiAction::Nothing
     }
 
-    /// Its hint and its line, on the two rows of the canvas.
+    /// Draws the hint on the first row of the canvas, and the prompt on the second.
     fn draw(&self, _: &Debugger, mut canvas: TextCanvas<'_>) {
         let row = canvas.height().saturating_sub(1);
         canvas.line(row.saturating_sub(1), &[faint(format!(" {}", self.hint))]);

@@ -1,5 +1,6 @@
 //! A form of settings, which becomes commands when it is accepted.
 
+use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::layout::Rect;
 
 use crate::debug::commands::{MACHINE_SWITCHES, parse_program_arguments, quoted_program_arguments};
@@ -11,29 +12,29 @@ use crate::tui::widgets::{FormWidget, KeyHint, popup_box};
 
 const WIDTH: usize = 68;
 
+/// A pop-up that shows a form, and submits it when Enter is pressed.
 pub struct SettingsPopup(pub SettingsForm);
 
 impl SettingsPopup {
-    /// What a run starts with, as in xspim's Run and Mode menus.
+    /// The form for a run's arguments, input and mode, like xspim's Run and Mode menus.
     pub fn for_run(debugger: &Debugger) -> Self {
         let file = debugger.input_queue.file().map(|file| file.display().to_string());
-        let form = FormWidget::new("The run")
+        let mut form = FormWidget::new("The run")
             .text("Arguments", quoted_program_arguments(debugger))
             .text("Input file", file.unwrap_or_default());
-        let form = MACHINE_SWITCHES
-            .iter()
-            .fold(form, |form, switch| form.switch(switch.title, switch.is_on(debugger)));
+        for switch in MACHINE_SWITCHES.iter() {
+            form = form.switch(switch.title, switch.is_on(debugger));
+        }
         let before = form.values();
-        // Most of these start the program again, so only those that were changed are given.
-        Self(SettingsForm::new(form, move |answers| {
-            let changed = (0..).zip(answers).filter(|(row, answer)| before[*row] != **answer);
-            let command = |(row, answer): (usize, &String)| {
+        // Most of these restart the program, so only the changed ones become commands.
+        Self(SettingsForm::new(form, move |values| {
+            let changed = (0..).zip(values).filter(|(row, value)| before[*row] != **value);
+            let command = |(row, value): (usize, &String)| {
                 Ok(match row {
-                    0 => DebugCommand::SetArguments(parse_program_arguments(answer)?),
-                    1 => DebugCommand::SetInputFile(
-                        (!answer.is_empty()).then(|| answer.trim_matches('"').into()),
-                    ),
-                    _ => DebugCommand::SetSwitch(&MACHINE_SWITCHES[row - 2], answer == "on"),
+                    0 => DebugCommand::SetArguments(parse_program_arguments(value)?),
+                    1 if value.is_empty() => DebugCommand::SetInputFile(None),
+                    1 => DebugCommand::SetInputFile(Some(value.trim_matches('"').into())),
+                    _ => DebugCommand::SetSwitch(&MACHINE_SWITCHES[row - 2], value == "on"),
                 })
             };
             changed.map(command).collect()
@@ -47,18 +48,13 @@ impl Popup for SettingsPopup {
     }
 
     fn key_hints(&self) -> Vec<KeyHint> {
-        vec![
-            (KeyCommand::Choose, ""),
-            (KeyCommand::Down, ""),
-            (KeyCommand::Right, ""),
-            (KeyCommand::Close, "cancel"),
-        ]
+        use KeyCommand::*;
+        vec![(Choose, ""), (Down, ""), (Right, ""), (Close, "cancel")]
     }
 
-    /// In a line of text, these move the caret and type.
-    fn wants_raw_key(&self, key: crossterm::event::KeyEvent) -> bool {
-        use crossterm::event::KeyCode::{Char, Left, Right};
-        matches!(key.code, Left | Right | Char(' '))
+    /// In a text row, these keys move the caret or type a space.
+    fn wants_raw_key(&self, key: KeyEvent) -> bool {
+        matches!(key.code, KeyCode::Left | KeyCode::Right | KeyCode::Char(' '))
     }
 
     fn handle_input(&mut self, input: InputEvent<'_>, _: &Debugger, body: Rect) -> UiAction {

@@ -1,4 +1,4 @@
-//! The questions that the screen asks.
+//! The menus that the screen opens: views, dialects, quick fixes, and questions about saving.
 
 use std::fmt::Display;
 use std::path::PathBuf;
@@ -19,10 +19,8 @@ pub fn views(views: impl Iterator<Item = (String, DebugCommand)>) -> MenuPopup {
 
 pub fn dialects(debugger: &Debugger) -> MenuPopup {
     let why = debugger.session().map(|session| {
-        format!(
-            "The dialect is {}, because {}. ",
-            session.build.choice.dialect, session.build.choice.reason
-        )
+        let choice = &session.build.choice;
+        format!("The dialect is {}, because {}. ", choice.dialect, choice.reason)
     });
     let items = [
         ('a', DialectOption::Auto, "auto: let the program's text decide"),
@@ -33,14 +31,11 @@ pub fn dialects(debugger: &Debugger) -> MenuPopup {
     let items = items.map(|(key, dialect, text)| {
         (key, text.to_owned(), UiAction::Command(DebugCommand::SetDialect(dialect)))
     });
-    MenuPopup::new(
-        "Dialect",
-        why.unwrap_or_default() + "Choosing one starts the program again.",
-        items,
-    )
+    let text = why.unwrap_or_default() + "Choosing one starts the program again.";
+    MenuPopup::new("Dialect", text, items)
 }
 
-/// What can be done about a problem, if there is more to do than to edit its line.
+/// The menu for an error that can be fixed without editing its line.
 pub fn quick_fix(problem: &AssemblyProblem) -> Option<MenuPopup> {
     let edit = ('e', "Edit at the error".into(), UiAction::Edit(EditAction::Begin));
     let rebuild = |change: fn(&mut Project, PathBuf), path: &PathBuf| {
@@ -55,51 +50,40 @@ pub fn quick_fix(problem: &AssemblyProblem) -> Option<MenuPopup> {
         AssemblyProblem::DefinedElsewhere { name, file, .. } => {
             let load = rebuild(|project, file| project.inputs.push(SourceInput::File(file)), file);
             let text = format!("`{name}` is in {}, which is not loaded.", file.display());
-            Some(MenuPopup::new(
-                "Another file",
-                text,
-                [('l', format!("Load {} too", file.display()), load), edit],
-            ))
+            let load = ('l', format!("Load {} too", file.display()), load);
+            Some(MenuPopup::new("Another file", text, [load, edit]))
         }
         AssemblyProblem::Include {
             failure: IncludeFailure { refused: Some(file), .. }, ..
         } => {
             let allow = rebuild(|project, file| project.allowed_includes.push(file), file);
-            let text = format!(
-                "The program asks to include {}, which is out of its bounds.",
-                file.display()
-            );
-            Some(MenuPopup::new(
-                "Include",
-                text,
-                [('a', "Allow this one file, until you quit".into(), allow), edit],
-            ))
+            let file = file.display();
+            let text = format!("The program asks to include {file}, which is out of its bounds.");
+            let allow = ('a', "Allow this one file, until you quit".into(), allow);
+            Some(MenuPopup::new("Include", text, [allow, edit]))
         }
         _ => None,
     }
 }
 
-pub fn unsaved(name: &str, afterwards: AfterSave) -> MenuPopup {
+pub fn unsaved(name: &str, after: AfterSave) -> MenuPopup {
     let items = [
-        ('s', "Save it", UiAction::Edit(EditAction::Save(afterwards))),
+        ('s', "Save it", UiAction::Edit(EditAction::Save(after))),
         ('e', "Keep editing", UiAction::Nothing),
-        ('x', "Throw the changes away", UiAction::Edit(EditAction::Discard(afterwards))),
+        ('x', "Throw the changes away", UiAction::Edit(EditAction::Discard(after))),
     ];
     MenuPopup::new("Not saved", format!("{name} has changes that are not saved."), items)
 }
 
-pub fn conflict(name: &str, afterwards: AfterSave) -> MenuPopup {
+pub fn conflict(name: &str, after: AfterSave) -> MenuPopup {
     let items = [
         ('e', "Keep editing", UiAction::Nothing),
         ('a', "Save my text under another name", UiAction::open_prompt(PromptKind::SaveAs)),
-        ('o', "Overwrite the file with my text", UiAction::Edit(EditAction::Overwrite(afterwards))),
+        ('o', "Overwrite the file with my text", UiAction::Edit(EditAction::Overwrite(after))),
         ('x', "Throw my changes away", UiAction::Edit(EditAction::Discard(AfterSave::Debug))),
     ];
-    MenuPopup::new(
-        "Changed on disk",
-        format!("Another program has changed {name} since you began editing it."),
-        items,
-    )
+    let text = format!("Another program has changed {name} since you began editing it.");
+    MenuPopup::new("Changed on disk", text, items)
 }
 
 pub fn not_saved(name: &str, error: &impl Display) -> MenuPopup {
@@ -107,11 +91,8 @@ pub fn not_saved(name: &str, error: &impl Display) -> MenuPopup {
         ('e', "Keep editing", UiAction::Nothing),
         ('a', "Save it under another name", UiAction::open_prompt(PromptKind::SaveAs)),
     ];
-    MenuPopup::new(
-        "Not saved",
-        format!("{name} could not be saved: {error}. Your text is still here."),
-        items,
-    )
+    let text = format!("{name} could not be saved: {error}. Your text is still here.");
+    MenuPopup::new("Not saved", text, items)
 }
 
 /// Asks about the current text of an offer, if it has one.

@@ -25,16 +25,15 @@ pub fn find_unsaved_texts(
     let mut texts = Vec::new();
     for record in records {
         match record.load() {
-            Ok(unsaved) => {
-                texts.extend(unsaved.and_then(|text| describe_or_discard(text, record, file)))
-            }
+            Ok(Some(unsaved)) => texts.extend(describe_or_discard(unsaved, record, file)),
+            Ok(None) => {}
             Err(error) => messages.warn(format!("Unsaved text was not read: {error}.")),
         }
     }
     texts
 }
 
-/// Describes a text, or drops it if the file holds the same by now.
+/// Describes a text for the user, or discards it if the file now holds the same.
 fn describe_or_discard(
     mut unsaved: UnsavedText,
     record: StateFile,

@@ -4,5 +4,7 @@ mod external_editor;
 mod find_unsaved;
 pub mod loaded_program;
 mod open_and_save;
+mod program_watcher;
 
 pub use open_and_save::FileActions;
+pub use program_watcher::ProgramWatcher;

@@ -1,13 +1,12 @@
-//! Between the debugger, the editor and the disk: opening, saving, closing and recovering files.
+//! Opening, saving, closing, reloading and recovering the user's files.
 
 use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitStatus;
 use std::time::Instant;
 
-use super::{external_editor, find_unsaved, loaded_program};
+use super::{ProgramWatcher, external_editor, find_unsaved, loaded_program};
 use crate::debug::Debugger;
-use crate::host::FileWatcher;
 use crate::machine::Step;
 use crate::program::{SourceLocation, SourceOrigin};
 use crate::project::{BuildError, SourceInput};
@@ -23,13 +22,12 @@ use crate::tui::widgets::text_field::CaretPosition;
 const TEMPLATE: &str = include_str!("../../../../assets/template.s");
 const NO_RECOVERY: &str = "Unsaved text would not survive a dropped connection";
 
-/// What work on the user's files is handed.
+/// A borrow of the parts that an [`EditAction`] needs, for performing one.
 pub struct FileActions<'a> {
     pub debugger: &'a mut Debugger,
     pub modes: &'a mut ModeStack,
     pub messages: &'a mut MessageLog,
-    pub watcher: &'a mut FileWatcher,
-    pub is_outdated: &'a mut bool,
+    pub watcher: &'a mut ProgramWatcher,
     /// The line and the character of the source that the user is looking at.
     pub cursor: Option<(SourceLocation, usize)>,
     pub now: Instant,
@@ -39,11 +37,10 @@ impl FileActions<'_> {
     /// Decides what the user sees first.
     pub fn first_action(&mut self) -> UiAction {
         if self.debugger.project.inputs.is_empty() {
-            self.messages
-                .info("Welcome to tspim. Choose a file or an example, or type a new file's name.");
-            return self
-                .offer_recovery([None], false)
-                .unwrap_or_else(|| UiAction::open(FilePicker::new()));
+            let text = "Welcome to tspim. Choose a file or an example, or type a new file's name.";
+            self.messages.info(text);
+            let offer = self.offer_recovery([None], false);
+            return offer.unwrap_or_else(|| UiAction::open(FilePicker::new()));
         }
         let session = self.debugger.session();
         if session.is_some_and(|session| session.build.warnings.iter().next().is_none()) {
@@ -52,9 +49,9 @@ impl FileActions<'_> {
         UiAction::Edit(EditAction::AfterLoad)
     }
 
-    /// Returns what is left for the app to do.
-    pub fn handle_action(&mut self, editing: EditAction) -> UiAction {
-        match editing {
+    /// Performs an action, and returns the one that follows from it.
+    pub fn handle_action(&mut self, action: EditAction) -> UiAction {
+        match action {
             EditAction::AfterLoad => {
                 if BuildErrorsPane::missing_file(self.debugger).is_some() {
                     return UiAction::Edit(EditAction::Begin);
@@ -74,33 +71,29 @@ impl FileActions<'_> {
                 None => {}
             },
             EditAction::External => {
-                return match self.file_at_cursor() {
-                    Some((path, (row, _))) => UiAction::Terminal(TerminalRequest::Run(
-                        external_editor::command(&path, row),
-                    )),
-                    None => self.ask_for_name(),
+                let Some((path, (row, _))) = self.file_at_cursor() else {
+                    return self.ask_for_name();
                 };
+                let command = external_editor::command(&path, row);
+                return UiAction::Terminal(TerminalRequest::Run(command));
             }
             EditAction::ExternalEditorExited(status) => self.external_editor_exited(status),
             EditAction::JumpToFile(path, caret) => self.open_editor(path, None, caret),
-            EditAction::Save(afterwards) => return self.save(afterwards),
-            EditAction::Overwrite(afterwards) => {
-                self.modes
-                    .editor_mut()
-                    .into_iter()
-                    .for_each(|editor| editor.document.accept_change());
-                return self.save(afterwards);
+            EditAction::Save(after) => return self.save(after),
+            EditAction::Overwrite(after) => {
+                if let Some(editor) = self.modes.editor_mut() {
+                    editor.document.accept_change();
+                }
+                return self.save(after);
             }
             EditAction::SaveAs(path) => return self.save_as(path),
-            EditAction::Leave(afterwards) => {
-                return match self.modes.editor().filter(|editor| editor.is_modified()) {
-                    Some(editor) => {
-                        UiAction::open(standard_menus::unsaved(&editor.document.name(), afterwards))
-                    }
-                    None => self.close_editor(afterwards),
-                };
-            }
-            EditAction::Discard(afterwards) => return self.close_editor(afterwards),
+            EditAction::Leave(after) => match self.modes.editor() {
+                Some(editor) if editor.is_modified() => {
+                    return UiAction::open(standard_menus::unsaved(&editor.document.name(), after));
+                }
+                _ => return self.close_editor(after),
+            },
+            EditAction::Discard(after) => return self.close_editor(after),
             EditAction::Recover(found) => self.recover(&found),
             EditAction::DiscardRecovery(found) => found.discard(),
         }
@@ -134,7 +127,7 @@ impl FileActions<'_> {
         UiAction::Nothing
     }
 
-    /// Opens a file, with other text than its own if some is given.
+    /// Opens a file in the editor. If `text` is given, it replaces the file's own, unsaved.
     fn open_editor(&mut self, path: PathBuf, text: Option<&str>, mut caret: CaretPosition) {
         let document = match EditedFile::open(&path) {
             Ok(document) => document,
@@ -159,12 +152,12 @@ impl FileActions<'_> {
         self.modes.replace_editor(Some(editor));
     }
 
-    fn save(&mut self, afterwards: AfterSave) -> UiAction {
+    fn save(&mut self, after: AfterSave) -> UiAction {
         let Some(editor) = self.modes.editor_mut() else { return UiAction::Nothing };
         let (name, path) = (editor.document.name(), editor.document.path().to_owned());
         match editor.save() {
             Err(SaveFileError::ChangedOnDisk) => {
-                UiAction::open(standard_menus::conflict(&name, afterwards))
+                UiAction::open(standard_menus::conflict(&name, after))
             }
             Err(error) => {
                 editor.keep_recovery();
@@ -173,11 +166,12 @@ impl FileActions<'_> {
             }
             Ok(()) => {
                 self.messages.info(format!("Saved {name}."));
-                match is_part_of(&path, self.debugger) {
-                    true => self.debugger.reload(),
-                    false => self.debugger.open(vec![SourceInput::File(path)]),
+                if is_part_of(&path, self.debugger) {
+                    self.debugger.reload();
+                } else {
+                    self.debugger.open(vec![SourceInput::File(path)]);
                 }
-                self.close_editor(afterwards)
+                self.close_editor(after)
             }
         }
     }
@@ -193,36 +187,42 @@ impl FileActions<'_> {
             SourceInput::File(_) => None,
         });
         let old = self.modes.replace_editor(None);
-        let cursor = self.cursor.filter(|_| example.is_some());
-        let row = cursor.map_or(0, |(location, _)| location.line as usize - 1);
+        let caret = match (&old, self.cursor) {
+            (Some(editor), _) => editor.field.caret(),
+            (None, Some((location, _))) if example.is_some() => (location.line as usize - 1, 0),
+            (None, _) => (0, 0),
+        };
         let text = old.as_ref().map(|editor| editor.field.text()).or(example);
-        self.open_editor(
-            path,
-            text.as_deref(),
-            old.as_ref().map_or((row, 0), |editor| editor.field.caret()),
-        );
-        let sequel = self.save(AfterSave::KeepEditing);
+        self.open_editor(path, text.as_deref(), caret);
+        let next = self.save(AfterSave::KeepEditing);
         match (self.modes.editor(), old) {
             (Some(new), Some(mut old)) if !new.document.is_new() => old.drop_recovery(),
             (_, Some(old)) => _ = self.modes.replace_editor(Some(old)),
             (_, None) => {}
         }
-        sequel
+        next
     }
 
-    /// Leaves the editor. Text that has not been saved is given up.
-    fn close_editor(&mut self, afterwards: AfterSave) -> UiAction {
-        if afterwards != AfterSave::KeepEditing {
-            self.modes.replace_editor(None).iter_mut().for_each(SourceEditor::drop_recovery);
+    /// Closes the editor, unless `after` says to keep editing. Unsaved text is discarded.
+    fn close_editor(&mut self, after: AfterSave) -> UiAction {
+        if after != AfterSave::KeepEditing
+            && let Some(mut editor) = self.modes.replace_editor(None)
+        {
+            editor.drop_recovery();
         }
-        if afterwards == AfterSave::Quit {
-            UiAction::Terminal(TerminalRequest::Quit)
-        } else {
-            UiAction::Nothing
+        match after {
+            AfterSave::Quit => UiAction::Terminal(TerminalRequest::Quit),
+            AfterSave::KeepEditing | AfterSave::Debug => UiAction::Nothing,
         }
     }
 
-    /// Does what is due, and says whether the screen may have changed.
+    pub fn keep_unsaved(&mut self) {
+        if let Some(editor) = self.modes.editor_mut() {
+            editor.keep_recovery();
+        }
+    }
+
+    /// Does the work that is due, and returns whether the screen may have changed.
     pub fn tick(&mut self) -> bool {
         let editor = self.modes.editor_mut();
         let (was_checked, failure) =
@@ -235,10 +235,10 @@ impl FileActions<'_> {
 
     /// Deals with changes on disk if a poll is due, and says whether there were any.
     fn poll_files(&mut self) -> bool {
-        if !self.watcher.is_due(self.now) {
+        if !self.watcher.files.is_due(self.now) {
             return false;
         }
-        let changes = self.watcher.poll(self.now);
+        let changes = self.watcher.files.poll(self.now);
         if let Some(path) = changes.modified.last() {
             self.changed_on_disk(path);
         }
@@ -250,12 +250,14 @@ impl FileActions<'_> {
 
     /// Reloads a file that has changed, or offers to if that would end a run.
     fn changed_on_disk(&mut self, path: &Path) {
-        let news =
+        let message =
             format!("{} has changed on disk.", path.file_name().unwrap_or_default().display());
         if let Some(editor) = self.modes.editor().filter(|editor| editor.document.path() == path) {
             if editor.is_modified() {
-                *self.is_outdated = true;
-                return self.messages.warn(news + " Your text is kept, and saving will ask first.");
+                self.watcher.is_outdated = true;
+                return self
+                    .messages
+                    .warn(message + " Your text is kept, and saving will ask first.");
             }
             self.open_editor(path.to_owned(), None, editor.field.caret());
         }
@@ -264,10 +266,10 @@ impl FileActions<'_> {
                 || session.latest_step() > Step(0) && session.ending().is_none()
         });
         if is_under_way {
-            *self.is_outdated = true;
-            self.messages.warn(news + " R reloads it and starts again.");
+            self.watcher.is_outdated = true;
+            self.messages.warn(message + " R reloads it and starts again.");
         } else {
-            self.messages.info(news);
+            self.messages.info(message);
             self.debugger.reload();
         }
     }
@@ -290,7 +292,7 @@ impl FileActions<'_> {
         self.open_editor(path.clone(), Some(text), (*row, 0));
         let Some(editor) = self.modes.editor_mut() else { return };
         editor.document.set_original(original);
-        // The old copy goes only when this editor has its own.
+        // The old copy is removed only once this editor has written its own.
         if editor.keep_recovery() {
             found.discard();
         }
@@ -298,7 +300,7 @@ impl FileActions<'_> {
     }
 
     fn external_editor_exited(&mut self, status: io::Result<ExitStatus>) {
-        if !self.watcher.poll(self.now).modified.is_empty() {
+        if !self.watcher.files.poll(self.now).modified.is_empty() {
             self.debugger.reload();
         }
         self.messages.warn(match status {

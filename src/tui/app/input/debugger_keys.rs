@@ -1,4 +1,4 @@
-//! What each key means while the debugger has the keyboard, unless a pane has answered it.
+//! The general meaning of each key in the debugger, for keys that the focused pane does not use.
 
 use crate::debug::{
     DebugCommand, DebugSession, Debugger, PauseReason, RunCommand, ValueLocation, WatchTrigger,
@@ -7,6 +7,7 @@ use crate::debug::{
 use crate::isa::Address;
 use crate::tui::action::{EditAction, PromptKind, RunAction, TerminalRequest, UiAction};
 use crate::tui::app::navigation::PaneManager;
+use crate::tui::app::run_control::bitmap_suggestion;
 use crate::tui::draw_context::UiStatus;
 use crate::tui::keymap::KeyCommand;
 use crate::tui::panes::{FaultReportBox, MessageLog};
@@ -19,9 +20,11 @@ pub fn handle_key(
     pane_manager: &PaneManager,
     debugger: &Debugger,
     messages: &MessageLog,
-    facts: UiStatus,
+    status: UiStatus,
 ) -> UiAction {
-    let selected = debugger.session().and_then(|_| pane_manager.selected());
+    use KeyCommand::*;
+    let (start, prompt) = (UiAction::start, UiAction::open_prompt);
+    let selected = if debugger.session().is_some() { pane_manager.selected() } else { None };
     let at_cursor = |act: &dyn Fn(Address, &DebugSession) -> UiAction| {
         let found = debugger.loaded().and_then(|session| {
             pane_manager.panes().text.address(session).map(|address| act(address, session))
@@ -30,97 +33,83 @@ pub fn handle_key(
     };
     let by_line = !pane_manager.panes().text.is_listing();
     match command {
-        KeyCommand::Step if facts.slow_rate.is_some() => UiAction::Run(RunAction::Pause),
-        KeyCommand::Step => UiAction::start(RunCommand::Step(1)),
-        KeyCommand::StepMany => UiAction::open_prompt(PromptKind::Steps),
-        KeyCommand::Next => UiAction::start(RunCommand::NextLine),
-        KeyCommand::Out => UiAction::start(RunCommand::StepOut),
-        KeyCommand::Run => UiAction::Run(RunAction::Go { slowly: false }),
-        KeyCommand::Again => UiAction::Command(DebugCommand::RunAgain),
-        KeyCommand::Animate => UiAction::Run(RunAction::Go { slowly: true }),
-        KeyCommand::RunToCursor => {
-            at_cursor(&|address, _| UiAction::start(RunCommand::RunTo(address)))
-        }
-        KeyCommand::Faster => UiAction::Run(RunAction::ChangeSpeed(1)),
-        KeyCommand::Slower => UiAction::Run(RunAction::ChangeSpeed(-1)),
-        KeyCommand::Pause => UiAction::Run(RunAction::Pause),
+        Step if status.slow_rate.is_some() => UiAction::Run(RunAction::Pause),
+        Step => start(RunCommand::Step(1)),
+        StepMany => prompt(PromptKind::Steps),
+        Next => start(RunCommand::NextLine),
+        Out => start(RunCommand::StepOut),
+        Run => UiAction::Run(RunAction::Go { slowly: false }),
+        Again => UiAction::Command(DebugCommand::RunAgain),
+        Animate => UiAction::Run(RunAction::Go { slowly: true }),
+        RunToCursor => at_cursor(&|address, _| start(RunCommand::RunTo(address))),
+        Faster => UiAction::Run(RunAction::ChangeSpeed(1)),
+        Slower => UiAction::Run(RunAction::ChangeSpeed(-1)),
+        Pause => UiAction::Run(RunAction::Pause),
 
-        KeyCommand::Back => UiAction::start(RunCommand::StepBack(1)),
-        KeyCommand::Reverse => UiAction::start(RunCommand::ReverseContinue),
-        KeyCommand::GoToStep => UiAction::open_prompt(PromptKind::Step),
-        KeyCommand::Why => {
-            let culprit = pane_manager
-                .report()
-                .and_then(FaultReportBox::culprit)
-                .map(ValueLocation::Register);
-            let why = |place| UiAction::start(RunCommand::FindLastWrite(place));
-            culprit.or(selected).map_or(UiAction::open_prompt(PromptKind::Why), why)
+        Back => start(RunCommand::StepBack(1)),
+        Reverse => start(RunCommand::ReverseContinue),
+        GoToStep => prompt(PromptKind::Step),
+        Why => {
+            let culprit = pane_manager.report().and_then(FaultReportBox::culprit);
+            let place = culprit.map(ValueLocation::Register).or(selected);
+            place.map_or(prompt(PromptKind::Why), |place| start(RunCommand::FindLastWrite(place)))
         }
-        KeyCommand::Return => UiAction::start(RunCommand::UndoJump),
-        KeyCommand::Retype => UiAction::Command(DebugCommand::Run(RunCommand::Retype)),
+        Return => start(RunCommand::UndoJump),
+        Retype => UiAction::Command(DebugCommand::Run(RunCommand::Retype)),
 
-        KeyCommand::Breakpoint => at_cursor(&|address, _| toggle_breakpoint(address, by_line)),
-        KeyCommand::Watch => {
-            selected.map_or(UiAction::open_prompt(PromptKind::Watch), toggle_watch)
-        }
-        KeyCommand::Tests => UiAction::OpenLabTests,
-        KeyCommand::Stops => UiAction::open(BreakpointListPopup::default()),
-        KeyCommand::SilenceCheck => silence_check(debugger),
+        Breakpoint => at_cursor(&|address, _| toggle_breakpoint(address, by_line)),
+        Watch => selected.map_or(prompt(PromptKind::Watch), toggle_watch),
+        Tests => UiAction::OpenLabTests,
+        Stops => UiAction::open(BreakpointListPopup::default()),
+        SilenceCheck => silence_check(debugger),
 
-        KeyCommand::Choose if debugger.session().is_none() => {
-            let remedy =
-                pane_manager.selected_problem(debugger).and_then(standard_menus::quick_fix);
-            remedy.map_or(UiAction::Edit(EditAction::Begin), UiAction::open)
+        Choose if debugger.session().is_none() => {
+            let menu = pane_manager.errors().problem(debugger).and_then(standard_menus::quick_fix);
+            menu.map_or(EditAction::Begin.into(), UiAction::open)
         }
-        KeyCommand::Choose => match selected {
-            Some(place) => UiAction::open_prompt(PromptKind::Set { place, is_double: false }),
+        Choose => match selected {
+            Some(place) => prompt(PromptKind::Set { place, is_double: false }),
             None => UiAction::Message(HOW_TO_SET.into()),
         },
-        KeyCommand::Pin => selected
-            .map_or(UiAction::open_prompt(PromptKind::Pin), |place| toggle_pin(place, debugger)),
-        KeyCommand::History => {
-            selected.map_or(UiAction::open_prompt(PromptKind::History), UiAction::History)
-        }
-        KeyCommand::Shape => UiAction::Message(
-            "To reshape a variable, Tab to it in the data pane, then press F.".into(),
-        ),
-        KeyCommand::GoTo => UiAction::open_prompt(PromptKind::GoTo),
-        KeyCommand::Search => UiAction::open_prompt(PromptKind::Search),
-        KeyCommand::SearchAgain => UiAction::Find(String::new()),
-        KeyCommand::Inspect => at_cursor(&|address, session| inspect(address, by_line, session)),
-        KeyCommand::Picture => crate::tui::app::run_control::bitmap_suggestion::accept(),
-        KeyCommand::Views => {
+        Pin => selected.map_or(prompt(PromptKind::Pin), |place| toggle_pin(place, debugger)),
+        History => selected.map_or(prompt(PromptKind::History), UiAction::History),
+        Shape => UiAction::Message(HOW_TO_RESHAPE.into()),
+        GoTo => prompt(PromptKind::GoTo),
+        Search => prompt(PromptKind::Search),
+        SearchAgain => UiAction::Find(String::new()),
+        Inspect => at_cursor(&|address, session| inspect(address, by_line, session)),
+        Picture => bitmap_suggestion::accept(),
+        Views => {
             UiAction::open(standard_menus::views(pane_manager.panes().view.menu_items(debugger)))
         }
-        KeyCommand::Log => match debugger.session().filter(|session| !session.notes().is_empty()) {
-            Some(session) => {
-                UiAction::open(JumpListPopup::notes(session, &messages.all(), facts.size.width))
+        Log => match debugger.session() {
+            Some(session) if !session.notes().is_empty() => {
+                UiAction::open(JumpListPopup::notes(session, &messages.all(), status.size.width))
             }
-            None => UiAction::open(TextPopup::new("Messages", &messages.all()).at_end()),
+            _ => UiAction::open(TextPopup::new("Messages", &messages.all()).at_end()),
         },
 
-        KeyCommand::Load => UiAction::open(FilePicker::new()),
-        KeyCommand::Reinitialize => UiAction::Command(DebugCommand::Reload),
-        KeyCommand::Edit => UiAction::Run(RunAction::Pause).then(UiAction::Edit(EditAction::Begin)),
-        KeyCommand::ExternalEditor => {
-            UiAction::Run(RunAction::Pause).then(UiAction::Edit(EditAction::External))
-        }
-        KeyCommand::Dialect => UiAction::open(standard_menus::dialects(debugger)),
-        KeyCommand::Options => UiAction::open(SettingsPopup::for_run(debugger)),
-        KeyCommand::Command => UiAction::open_prompt(PromptKind::Command),
-        KeyCommand::Mouse => UiAction::Terminal(TerminalRequest::ToggleMouse),
-        KeyCommand::Quit => UiAction::Terminal(TerminalRequest::Quit),
+        Load => UiAction::open(FilePicker::new()),
+        Reinitialize => UiAction::Command(DebugCommand::Reload),
+        Edit => UiAction::Run(RunAction::Pause).then(EditAction::Begin.into()),
+        ExternalEditor => UiAction::Run(RunAction::Pause).then(EditAction::External.into()),
+        Dialect => UiAction::open(standard_menus::dialects(debugger)),
+        Options => UiAction::open(SettingsPopup::for_run(debugger)),
+        Command => prompt(PromptKind::Command),
+        Mouse => UiAction::Terminal(TerminalRequest::ToggleMouse),
+        Quit => UiAction::Terminal(TerminalRequest::Quit),
         _ => UiAction::Nothing,
     }
 }
 
 const HOW_TO_SET: &str = "To set a value, Tab to a register or a word of memory, then press Enter.";
+const HOW_TO_RESHAPE: &str = "To reshape a variable, Tab to it in the data pane, then press F.";
 
 /// With `by_line`, a breakpoint anywhere on the instruction's line counts as being there.
 fn toggle_breakpoint(address: Address, by_line: bool) -> UiAction {
     UiAction::change(move |debugger| {
         let program = debugger.loaded()?.program();
-        let line = program.location(address).filter(|_| by_line);
+        let line = if by_line { program.location(address) } else { None };
         let is_here = |at| at == address || line.is_some() && program.location(at) == line;
         let here =
             debugger.breakpoint_table.breakpoints.iter().filter(|stop| is_here(stop.address));
@@ -137,12 +126,8 @@ fn toggle_watch(place: ValueLocation) -> UiAction {
     UiAction::change(move |debugger| {
         let numbers = debugger.breakpoint_table.watchpoints_on(place);
         if numbers.is_empty() {
-            return DebugCommand::Watch {
-                location: place,
-                bytes: None,
-                trigger: WatchTrigger::Write,
-            }
-            .execute(debugger);
+            let (bytes, trigger) = (None, WatchTrigger::Write);
+            return DebugCommand::Watch { location: place, bytes, trigger }.execute(debugger);
         }
         commands::remove_breakpoints(debugger, &numbers);
         Ok(())
@@ -150,7 +135,7 @@ fn toggle_watch(place: ValueLocation) -> UiAction {
 }
 
 fn toggle_pin(place: ValueLocation, debugger: &Debugger) -> UiAction {
-    let Ok(name) = debugger.formatter().map(|reader| reader.name(place)) else {
+    let Ok(name) = debugger.formatter().map(|formatter| formatter.name(place)) else {
         return UiAction::Nothing;
     };
     let is_pinned = debugger.display_prefs.pins().contains(&name);
@@ -172,10 +157,10 @@ fn silence_check(debugger: &Debugger) -> UiAction {
     ])
 }
 
-/// The bit fields of an instruction, or with `by_line` of all those on its line.
+/// Shows the bit fields of an instruction, or with `by_line` of every instruction on its line.
 fn inspect(address: Address, by_line: bool, session: &DebugSession) -> UiAction {
     let (program, pc) = (session.program(), session.machine().pc());
-    let line = program.location(address).filter(|_| by_line);
+    let line = if by_line { program.location(address) } else { None };
     let addresses: Vec<_> =
         line.map_or(vec![address], |line| program.source_map.addresses_of(line).take(64).collect());
     let heading = line.map(|line| program.sources.line(line).trim().to_owned());

@@ -1,4 +1,4 @@
-//! The keys that the screen heeds while a program with a picture has the keyboard.
+//! The keys that also control the speed and the bitmap while a game has the keyboard.
 
 use crossterm::event::{KeyCode, KeyModifiers};
 
@@ -13,22 +13,23 @@ fn is_playing(context: &DrawContext<'_>) -> bool {
     context.status.is_running_fast && shows_device(context.debugger)
 }
 
-/// A player may well press the arrows, so they change only a size that was guessed.
+/// A player may press the arrows for the game, so they resize only a bitmap whose size was guessed.
 fn is_adjustable(context: &DrawContext<'_>) -> bool {
     context.debugger.peripherals.is_bitmap_guessed() && context.debugger.peripherals.has_bitmap()
 }
 
 pub fn key_hints(context: &DrawContext<'_>) -> Vec<KeyHint> {
-    let sizes = [(KeyCommand::Right, "width"), (KeyCommand::Down, "height")]
-        .into_iter()
-        .filter(|_| is_adjustable(context));
-    sizes
-        .chain([(KeyCommand::Faster, ""), (KeyCommand::Slower, "")])
-        .filter(|_| is_playing(context))
-        .collect()
+    let mut hints = Vec::new();
+    if is_playing(context) {
+        if is_adjustable(context) {
+            hints.extend([(KeyCommand::Right, "width"), (KeyCommand::Down, "height")]);
+        }
+        hints.extend([(KeyCommand::Faster, ""), (KeyCommand::Slower, "")]);
+    }
+    hints
 }
 
-/// The program gets the key as well.
+/// The action for a key during a game, if it has one. The program gets the key as well.
 pub fn handle_input(input: InputEvent<'_>, context: &DrawContext<'_>) -> Option<UiAction> {
     let command = match input {
         _ if !is_playing(context) => return None,
@@ -45,6 +46,7 @@ pub fn handle_input(input: InputEvent<'_>, context: &DrawContext<'_>) -> Option<
     match command {
         KeyCommand::Faster => Some(UiAction::Run(RunAction::ChangeSpeed(1))),
         KeyCommand::Slower => Some(UiAction::Run(RunAction::ChangeSpeed(-1))),
-        _ => resize_bitmap(command, context).filter(|_| is_adjustable(context)),
+        _ if is_adjustable(context) => resize_bitmap(command, context),
+        _ => None,
     }
 }

@@ -1,5 +1,5 @@
-//! Deciding whether keys are the program's or the debugger's. Letters that were meant for one must
-//! never reach the other, though a run can begin to read, or stop, in the middle of a word.
+//! Deciding whether keys go to the program or to the debugger. A run can start to read, or stop,
+//! while the user is typing, and letters that were meant for one must never reach the other.
 
 use std::time::{Duration, Instant};
 
@@ -11,29 +11,30 @@ use crate::tui::keymap::KeyCommand;
 
 /// Longer than any keyboard waits before it starts to repeat a held key.
 const REPEAT_DELAY: Duration = Duration::from_millis(700);
-/// Quicker than anyone types the same letter twice.
+/// Shorter than the time that anyone takes to type the same letter twice.
 const REPEAT_INTERVAL: Duration = Duration::from_millis(70);
-/// Quicker than anyone sees that the run has stopped, and decides what to do about it.
+/// Shorter than the time that anyone takes to react when the run stops.
 const REACTION_TIME: Duration = Duration::from_millis(200);
 
-/// A key that moved the program, and may still be down when the program reads.
+/// A key that stepped or ran the program, and may still be held down when the program reads.
 struct HeldDownKey {
     key: KeyEvent,
     last_press: Instant,
-    /// A press this soon after the last is the key repeating, and not typing.
+    /// A press this soon after the last one is auto-repeat, and not typing.
     repeat_window: Duration,
 }
 
+/// The state that decides whether the program or the debugger gets the next key.
 #[derive(Default)]
 pub struct InputOwner {
-    /// The program has a call that reads, so what is typed while it runs is typed ahead.
+    /// The program contains a read, so keys that are typed while it runs are kept for it.
     has_read: bool,
     was_running: bool,
     /// When the program was last given a key in this run.
     last_program_key: Option<Instant>,
     /// The run has stopped, but the keys stay with the program until the user asks for them.
     is_holding: bool,
-    /// Letters until then are the rest of what was being typed as the run stopped.
+    /// Until then, letters are taken to be the rest of a word that was meant for the program.
     ignore_text_until: Option<Instant>,
     held: Option<HeldDownKey>,
 }
@@ -43,7 +44,7 @@ impl InputOwner {
         Self { has_read: read_detection::has_read_syscall(session.machine()), ..Self::default() }
     }
 
-    /// Says whether the program has the keys now. `is_mid_line` is whether a line is half typed.
+    /// Returns whether the program has the keys now. `is_mid_line` means that a line is half typed.
     pub fn update(&mut self, debugger: &Debugger, is_slow: bool, is_mid_line: bool) -> bool {
         let (Some(session), control) = (debugger.session(), debugger.run_control()) else {
             return false;
@@ -61,20 +62,21 @@ impl InputOwner {
     }
 
     fn note_stop(&mut self, session: &DebugSession, is_mid_line: bool) {
-        let (last_given, is_mapped) =
-            (self.last_program_key.take(), session.machine().uses_keyboard());
+        let last_key = self.last_program_key.take();
+        let is_mapped = session.machine().uses_keyboard();
         self.is_holding = match session.pause() {
             PauseReason::Ended(_) | PauseReason::Fault(_) => is_mapped || is_mid_line,
             PauseReason::Finding(_) => {
                 is_mapped || is_mid_line || read_detection::reads_soon(session.machine())
             }
-            // The user set these, and so is waiting for them unless busy with the program.
+            // The user expects these stops, and so wants the keys unless busy with the program.
             PauseReason::Breakpoint(_) | PauseReason::Watchpoint { .. } => {
-                return self.is_holding = last_given.is_some() && (is_mapped || is_mid_line);
+                self.is_holding = last_key.is_some() && (is_mapped || is_mid_line);
+                return;
             }
             _ => return,
         };
-        self.ignore_text_until = last_given.map(|time| time + REACTION_TIME);
+        self.ignore_text_until = last_key.map(|time| time + REACTION_TIME);
     }
 
     pub fn is_holding(&self) -> bool {
@@ -87,16 +89,16 @@ impl InputOwner {
 
     /// Notes a key that the debugger has taken.
     pub fn note_debugger_key(&mut self, key: KeyEvent, command: KeyCommand, now: Instant) {
-        let patience = match command {
+        let window = match command {
             KeyCommand::Step | KeyCommand::Next => Some(REPEAT_DELAY),
             KeyCommand::Run | KeyCommand::Out | KeyCommand::Again => Some(REPEAT_INTERVAL),
             _ => None,
         };
-        self.held =
-            patience.map(|patience| HeldDownKey { key, last_press: now, repeat_window: patience });
+        self.held = window.map(|repeat_window| HeldDownKey { key, last_press: now, repeat_window });
     }
 
-    /// Whether this press comes from a key that was down before the program began to read.
+    /// Whether this press is the auto-repeat of a key that was down before the program began to
+    /// read.
     pub fn is_repeat(&mut self, key: KeyEvent, now: Instant) -> bool {
         self.last_program_key = Some(now);
         self.held.take_if(|held| held.key != key);

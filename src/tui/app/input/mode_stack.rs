@@ -1,4 +1,4 @@
-//! Who has the keyboard: one stack, on which the top mode has it and all are drawn.
+//! The stack of input modes. The top one has the keyboard, and all of them are drawn.
 
 use crossterm::event::KeyEvent;
 
@@ -6,8 +6,11 @@ use crate::tui::action::{InputEvent, Popup};
 use crate::tui::editor::SourceEditor;
 use crate::tui::keymap::{self, KeyContext};
 
+/// A part of the screen that can have the keyboard.
+#[derive(Default)]
 pub enum InputMode {
     /// The panes, where letters are commands.
+    #[default]
     Debugger,
     /// The panes, while the program reads.
     Program,
@@ -25,7 +28,7 @@ impl InputMode {
         }
     }
 
-    /// What a key is to this mode.
+    /// Looks a key up in this mode's part of the key table.
     pub fn translate_key(&self, key: KeyEvent) -> InputEvent<'static> {
         match self {
             Self::Popup(popup) if popup.wants_raw_key(key) => InputEvent::Key(key),
@@ -35,16 +38,11 @@ impl InputMode {
     }
 }
 
-/// The panes lie at the bottom, then the editor if it is open, then any pop-ups.
+/// The open modes: the panes at the bottom, then the editor if it is open, then any pop-ups.
+#[derive(Default)]
 pub struct ModeStack {
     bottom: InputMode,
     above: Vec<InputMode>,
-}
-
-impl Default for ModeStack {
-    fn default() -> Self {
-        Self { bottom: InputMode::Debugger, above: Vec::new() }
-    }
 }
 
 impl ModeStack {
@@ -56,9 +54,9 @@ impl ModeStack {
         self.above.last_mut().unwrap_or(&mut self.bottom)
     }
 
-    /// Says whether keys that reach the panes are the program's.
-    pub fn set_program_has_keys(&mut self, is_listening: bool) {
-        self.bottom = if is_listening { InputMode::Program } else { InputMode::Debugger };
+    /// Sets whether keys that reach the panes go to the program.
+    pub fn set_program_has_keys(&mut self, has_keys: bool) {
+        self.bottom = if has_keys { InputMode::Program } else { InputMode::Debugger };
     }
 
     pub fn open(&mut self, popup: Box<dyn Popup>) {
@@ -69,7 +67,7 @@ impl ModeStack {
         self.above.pop_if(|mode| matches!(mode, InputMode::Popup(_)));
     }
 
-    /// From the bottom up.
+    /// The open pop-ups, from the bottom up.
     pub fn popups(&self) -> impl Iterator<Item = &dyn Popup> {
         self.above.iter().filter_map(|mode| match mode {
             InputMode::Popup(popup) => Some(&**popup),

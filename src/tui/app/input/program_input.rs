@@ -1,4 +1,4 @@
-//! The keyboard while the program has it.
+//! Handling keys while the program has the keyboard.
 
 use std::time::Instant;
 
@@ -12,13 +12,14 @@ use crate::tui::keymap::KeyCommand;
 use crate::tui::widgets::text_field::TextField;
 use crate::tui::widgets::{InputHistory, KeyHint, default_hints};
 
+/// The input that the user is typing for the simulated program.
 #[derive(Default)]
 pub struct ProgramInput {
     /// What is being typed for the program, which it may not have asked for yet.
     line: TextField,
     history: InputHistory,
     owner: InputOwner,
-    /// It will read the memory-mapped keyboard, though it may not have yet.
+    /// The program will read the memory-mapped keyboard, though it may not have done so yet.
     is_game: bool,
 }
 
@@ -34,11 +35,11 @@ impl ProgramInput {
 
     /// Starts on a new run. Earlier lines can still be recalled.
     pub fn reset(&mut self, session: Option<&DebugSession>) {
-        (self.line, self.owner) =
-            (TextField::default(), session.map(InputOwner::new).unwrap_or_default());
+        self.line = TextField::default();
+        self.owner = session.map(InputOwner::new).unwrap_or_default();
     }
 
-    /// Says whether the program has the keys now.
+    /// Returns whether the program has the keys now.
     pub fn update(&mut self, debugger: &Debugger, is_slow: bool, is_game: bool) -> bool {
         self.is_game = is_game;
         let is_mid_line = !self.line.text().is_empty();
@@ -67,7 +68,7 @@ impl ProgramInput {
     /// Whether a key that has come to the program was meant for it.
     pub fn is_meant_for_program(&mut self, key: KeyEvent, now: Instant) -> bool {
         let is_repeat = self.owner.is_repeat(key, now);
-        // The first of a run of repeats looks like typing, and is taken back.
+        // The first auto-repeat looked like typing, so it is removed now.
         if is_repeat && self.line.text().parse().is_ok_and(|c| key.code == KeyCode::Char(c)) {
             self.line = TextField::default();
         }
@@ -76,10 +77,9 @@ impl ProgramInput {
 
     pub fn key_hints(&self, session: &DebugSession) -> Vec<KeyHint> {
         use KeyCommand::*;
-        let recall = (!self.history.is_empty()).then_some((Up, "earlier lines"));
         match (session.pending_input(), dialog_kind(session)) {
             _ if self.owner.is_holding() && self.can_send(session) => {
-                vec![(Pause, "give the keys to the debugger"), (Choose, "send and carry on")]
+                vec![(Pause, "give the keys to the debugger"), (Choose, "send and continue")]
             }
             _ if self.owner.is_holding() => vec![(Pause, "give the keys to the debugger")],
             (_, Some(DialogKind::Confirm)) => {
@@ -87,62 +87,55 @@ impl ProgramInput {
             }
             (_, Some(DialogKind::Input)) => vec![(Choose, "OK"), (EndInput, "cancel"), (Pause, "")],
             (_, Some(DialogKind::Message)) => vec![(Choose, "OK"), (Pause, "")],
-            (Some(PendingInput::Line), _) => [(Choose, "")]
-                .into_iter()
-                .chain(recall)
-                .chain(default_hints(&[EndInput, Pause]))
-                .collect(),
+            (Some(PendingInput::Line), _) if self.history.is_empty() => {
+                default_hints(&[Choose, EndInput, Pause])
+            }
+            (Some(PendingInput::Line), _) => {
+                vec![(Choose, ""), (Up, "earlier lines"), (EndInput, ""), (Pause, "")]
+            }
             _ => default_hints(&[Pause]),
         }
     }
 
-    /// Whether a run that has stopped has a line to take, and can go on to take it.
+    /// Whether a line has been typed for a paused run that can still read it.
     fn can_send(&self, session: &DebugSession) -> bool {
         !self.line.text().is_empty() && session.ending().is_none()
     }
 
     pub fn handle_input(&mut self, input: InputEvent<'_>, debugger: &mut Debugger) -> UiAction {
+        use InputEvent::{Click, Command, Key, Paste};
+        use KeyCommand::{Choose, Down, EndInput, PageDown, PageUp, Pause, Up};
         let Ok(session) = debugger.session_mut() else { return UiAction::Nothing };
-        let (was_waiting, is_holding) =
-            (session.pending_input().is_some(), self.owner.is_holding());
-        // Space pauses a run that is not asking for anything, as it does any other.
+        let was_waiting = session.pending_input().is_some();
+        let is_holding = self.owner.is_holding();
+        // As in any other run, Space pauses, unless it could be input.
         let space_pauses = !was_waiting && !self.is_mapped(session) && self.line.text().is_empty();
         match input {
-            InputEvent::Command(KeyCommand::Choose) if is_holding && self.can_send(session) => {
+            Command(Choose) if is_holding && self.can_send(session) => {
                 debugger.input_queue.push(self.take_line().as_bytes());
                 return UiAction::Run(RunAction::Go { slowly: false });
             }
-            InputEvent::Command(KeyCommand::Pause | KeyCommand::Choose) if is_holding => {
-                self.owner.release()
-            }
-            InputEvent::Command(KeyCommand::Pause) => return UiAction::Run(RunAction::Pause),
-            InputEvent::Key(key) if key.code == KeyCode::Char(' ') && space_pauses => {
+            Command(Pause | Choose) if is_holding => self.owner.release(),
+            Command(Pause) => return UiAction::Run(RunAction::Pause),
+            Key(key) if key.code == KeyCode::Char(' ') && space_pauses => {
                 return UiAction::Run(RunAction::Pause);
             }
-            InputEvent::Command(command @ (KeyCommand::PageUp | KeyCommand::PageDown)) => {
-                return UiAction::Show(ShowAction::Console(command));
-            }
-            // Keys for a game that has stopped are of no use when it goes on.
+            Command(key @ (PageUp | PageDown)) => return UiAction::Show(ShowAction::Console(key)),
+            // Keys for a game that has stopped would be of no use when it continues.
             _ if is_holding && (self.is_mapped(session) || session.ending().is_some()) => {}
             _ if self.is_mapped(session) => session.type_keys(characters_of(input).as_bytes()),
-            InputEvent::Command(KeyCommand::Choose) if !was_waiting => {
+            Command(Choose) if !was_waiting => {
                 debugger.input_queue.push(self.take_line().as_bytes())
             }
-            InputEvent::Command(KeyCommand::Choose) => {
-                session.provide_input(match dialog_kind(session) {
-                    Some(DialogKind::Confirm) => WorldReply::Bytes(b"y".as_slice().into()),
-                    dialog => WorldReply::from_line(self.take_line().as_bytes(), dialog.is_some()),
-                })
-            }
-            InputEvent::Command(KeyCommand::EndInput) if was_waiting => {
-                session.provide_input(WorldReply::End)
-            }
-            InputEvent::Command(command @ (KeyCommand::Up | KeyCommand::Down)) => {
-                self.history.recall(command, &mut self.line)
-            }
-            InputEvent::Paste(text) => self.paste(text, debugger),
-            InputEvent::Key(key) => self.press(key, session),
-            InputEvent::Command(_) | InputEvent::Click(_) => {}
+            Command(Choose) => session.provide_input(match dialog_kind(session) {
+                Some(DialogKind::Confirm) => WorldReply::Bytes(b"y".as_slice().into()),
+                dialog => WorldReply::from_line(self.take_line().as_bytes(), dialog.is_some()),
+            }),
+            Command(EndInput) if was_waiting => session.provide_input(WorldReply::End),
+            Command(key @ (Up | Down)) => self.history.recall(key, &mut self.line),
+            Paste(text) => self.paste(text, debugger),
+            Key(key) => self.press(key, session),
+            Command(_) | Click(_) => {}
         }
         debugger.deliver_queued_input();
         let was_answered =
@@ -150,14 +143,15 @@ impl ProgramInput {
         if was_answered { UiAction::Run(RunAction::Resume) } else { UiAction::Nothing }
     }
 
-    /// The line with its end.
+    /// Takes the typed line, with a newline added.
     fn take_line(&mut self) -> String {
         let line = std::mem::take(&mut self.line).text();
         self.history.remember(&line);
         line + "\n"
     }
 
-    /// Gives a read of one character the first that was typed ahead, and says whether there was one.
+    /// If the program is reading one character, gives it the first that was typed ahead. Returns
+    /// whether it did.
     pub fn send_typed_character(&mut self, session: &mut DebugSession) -> bool {
         let typed = self.line.text();
         if typed.is_empty() || session.pending_input() != Some(&PendingInput::Character) {
@@ -169,14 +163,16 @@ impl ProgramInput {
         true
     }
 
-    /// Whole lines wait for the reads to come, and the rest stays to be finished.
+    /// Queues the whole lines of a paste for later reads. The rest stays to be finished.
     fn paste(&mut self, text: &str, debugger: &mut Debugger) {
         self.line.insert(text);
         let typed = self.line.text();
         let (lines, rest) = typed.split_at(typed.rfind('\n').map_or(0, |end| end + 1));
         debugger.input_queue.push(lines.as_bytes());
         self.line = TextField::line(rest);
-        _ = debugger.session_mut().map(|session| self.send_typed_character(session));
+        if let Ok(session) = debugger.session_mut() {
+            self.send_typed_character(session);
+        }
     }
 
     fn press(&mut self, key: KeyEvent, session: &mut DebugSession) {

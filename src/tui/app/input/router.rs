@@ -1,6 +1,9 @@
-//! Handing a stroke to whoever has the keyboard.
+//! Sending input to the part of the screen that has the keyboard.
 
 use std::time::Instant;
+
+use crossterm::event::KeyEvent;
+use ratatui::layout::Position;
 
 use super::mode_stack::{InputMode, ModeStack};
 use super::program_input::ProgramInput;
@@ -16,7 +19,7 @@ use crate::tui::panes::MessageLog;
 use crate::tui::popups::{HelpPopup, ProgramDialogBox};
 use crate::tui::widgets::CursorMovement;
 
-/// All who may have the keyboard, and what they are handed.
+/// A borrow of every part that can have the keyboard, for routing one piece of input.
 pub struct InputRouter<'a> {
     pub modes: &'a mut ModeStack,
     pub pane_manager: &'a mut PaneManager,
@@ -28,76 +31,80 @@ pub struct InputRouter<'a> {
 }
 
 impl InputRouter<'_> {
-    /// For a click on the panes, `word` is what is written under the pointer.
-    pub fn route(&mut self, input: InputEvent<'_>, word: &str) -> UiAction {
+    /// Routes a key, unless it was pressed for the program just as the debugger got the keyboard,
+    /// or the other way round.
+    pub fn route_key(&mut self, key: KeyEvent) -> UiAction {
+        let input = self.modes.top().translate_key(key);
+        let is_meant = match self.modes.top() {
+            InputMode::Program => self.program_input.is_meant_for_program(key, self.now),
+            InputMode::Debugger => self.program_input.is_meant_for_debugger(key, input, self.now),
+            _ => true,
+        };
+        if is_meant { self.route(input) } else { UiAction::Nothing }
+    }
+
+    pub fn route(&mut self, input: InputEvent<'_>) -> UiAction {
+        use InputEvent::{Click, Command};
+        use InputMode::{Debugger, Editor, Popup, Program};
         let body = ScreenAreas::new(self.status.size).unwrap_or_default().body;
         match (self.modes.top_mut(), input) {
-            (_, InputEvent::Command(KeyCommand::Suspend)) => {
-                UiAction::Terminal(TerminalRequest::Suspend)
-            }
-            (_, InputEvent::Command(KeyCommand::Redraw)) => {
-                UiAction::Terminal(TerminalRequest::Redraw)
-            }
-            (InputMode::Popup(popup), InputEvent::Command(KeyCommand::Help))
-                if popup.replaces_messages() =>
-            {
+            (_, Command(KeyCommand::Suspend)) => UiAction::Terminal(TerminalRequest::Suspend),
+            (_, Command(KeyCommand::Redraw)) => UiAction::Terminal(TerminalRequest::Redraw),
+            (Popup(popup), Command(KeyCommand::Help)) if popup.replaces_messages() => {
                 UiAction::Nothing
             }
-            (mode, InputEvent::Command(KeyCommand::Help)) => {
+            (mode, Command(KeyCommand::Help)) => {
                 UiAction::Close.then(UiAction::open(HelpPopup::about(mode.key_context())))
             }
-            (InputMode::Popup(_), InputEvent::Command(KeyCommand::Close)) => UiAction::Close,
-            (InputMode::Popup(popup), _) => popup.handle_input(input, self.debugger, body),
-            (InputMode::Editor(editor), _) => {
-                editor.handle_input(input, self.debugger, body, self.now)
-            }
-            (InputMode::Program, InputEvent::Click(at)) => {
-                let dialog = self
-                    .debugger
-                    .session()
-                    .and_then(|session| ProgramDialogBox::current(session, body));
+            (Popup(_), Command(KeyCommand::Close)) => UiAction::Close,
+            (Popup(popup), _) => popup.handle_input(input, self.debugger, body),
+            (Editor(editor), _) => editor.handle_input(input, self.debugger, body, self.now),
+            (Program, Click(at)) => {
+                let session = self.debugger.session();
+                let dialog = session.and_then(|session| ProgramDialogBox::current(session, body));
                 let button = dialog.and_then(|dialog| dialog.button_at(at, body));
                 self.program_input.handle_input(button.unwrap_or(input), self.debugger)
             }
-            (InputMode::Program, InputEvent::Command(KeyCommand::Picture)) => {
-                bitmap_suggestion::accept()
-            }
-            (InputMode::Program, _) => {
+            (Program, Command(KeyCommand::Picture)) => bitmap_suggestion::accept(),
+            (Program, _) => {
                 let context = DrawContext::new(self.debugger, self.status);
                 let own = context.and_then(|context| game_keys::handle_input(input, &context));
                 self.program_input.handle_input(input, self.debugger).then(own.unwrap_or_default())
             }
-            (InputMode::Debugger, InputEvent::Command(command)) => {
-                self.handle_debugger_key(command)
-            }
-            (InputMode::Debugger, InputEvent::Click(at)) => {
-                let context = DrawContext::new(self.debugger, self.status);
-                let command =
-                    context.and_then(|context| self.pane_manager.click(at, word, &context));
-                command.map(|command| self.handle_debugger_key(command)).unwrap_or_default()
-            }
+            (Debugger, Command(command)) => self.handle_debugger_key(command),
             // Pasted text must never be taken for commands.
-            (InputMode::Debugger, InputEvent::Key(_) | InputEvent::Paste(_)) => UiAction::Nothing,
+            (Debugger, _) => UiAction::Nothing,
         }
     }
 
-    /// The panes have the first say.
-    fn handle_debugger_key(&mut self, command: KeyCommand) -> UiAction {
-        if let Some(movement) =
-            CursorMovement::from_key(command, self.status.size.height as isize - 7)
-        {
-            self.pane_manager.navigate_errors(movement, self.debugger);
+    /// Handles a click while the debugger has the keyboard. `word` is the text under the pointer.
+    pub fn click_on_panes(&mut self, at: Position, word: &str) -> UiAction {
+        let context = DrawContext::new(self.debugger, self.status);
+        let command = context.and_then(|context| self.pane_manager.click(at, word, &context));
+        command.map(|command| self.handle_debugger_key(command)).unwrap_or_default()
+    }
+
+    /// Scrolls the pane under the pointer by a row. Returns false if the panes are not showing.
+    pub fn scroll_panes(&mut self, at: Position, arrow: KeyCommand) -> bool {
+        let (InputMode::Debugger | InputMode::Program) = self.modes.top() else { return false };
+        let Some(context) = DrawContext::new(self.debugger, self.status) else { return false };
+        if let Some(pane) = self.pane_manager.arrange(&context).pane_at(at) {
+            self.pane_manager.navigate(pane, arrow, &context);
         }
-        DrawContext::new(self.debugger, self.status)
-            .and_then(|context| self.pane_manager.handle_key(command, &context))
-            .unwrap_or_else(|| {
-                debugger_keys::handle_key(
-                    command,
-                    self.pane_manager,
-                    self.debugger,
-                    self.messages,
-                    self.status,
-                )
-            })
+        true
+    }
+
+    /// The panes get the key first. If they do not use it, it has its general meaning.
+    fn handle_debugger_key(&mut self, command: KeyCommand) -> UiAction {
+        let Self { pane_manager, debugger, messages, status, .. } = self;
+        if let Some(movement) = CursorMovement::from_key(command, status.size.height as isize - 7) {
+            pane_manager.navigate_errors(movement, debugger);
+        }
+        if let Some(context) = DrawContext::new(debugger, *status)
+            && let Some(action) = pane_manager.handle_key(command, &context)
+        {
+            return action;
+        }
+        debugger_keys::handle_key(command, pane_manager, debugger, messages, *status)
     }
 }

@@ -1,5 +1,5 @@
-//! Where each pane goes. Room goes to what the program is using, and a pane is given a neighbour
-//! only with room that it has no use for.
+//! Deciding where each pane goes. Room goes first to what the program is using, and a pane gets a
+//! neighbour only from room that it does not need.
 
 use ratatui::layout::{Margin, Rect, Size};
 
@@ -9,12 +9,12 @@ use crate::tui::app::navigation::{MEMORY_TABS, PaneFocus};
 use crate::tui::draw_context::DrawContext;
 use crate::tui::panes::{AllPanes, FaultReportBox, PaneId};
 
-/// The width of a pane of memory at 80×24. None is ever made narrower to fit in another.
+/// The width of a memory pane at 80×24. It is never made narrower to fit in another pane.
 const MEMORY_WIDTH: u16 = 52;
 /// The narrowest left column that has a view beside the text, rather than under it.
 const VIEW_BESIDE: u16 = 110;
 
-/// Takes `rows` rows of content off the bottom of `area`. The two parts share a border.
+/// Splits `rows` rows of content off the bottom of `area`. The two parts share a border.
 fn split_bottom(area: &mut Rect, rows: u16) -> Rect {
     let height = (rows + 2).min(area.height.saturating_sub(2));
     let bottom = Rect { y: area.bottom() - height, height, ..*area };
@@ -28,7 +28,7 @@ fn split_right(area: &mut Rect, width: u16) -> Rect {
     Rect { x: area.right(), width, ..*area }
 }
 
-/// What the arrangement depends on.
+/// Everything that the layout of the panes depends on.
 pub struct LayoutInput<'a> {
     pub context: &'a DrawContext<'a>,
     pub panes: &'a AllPanes,
@@ -42,7 +42,7 @@ impl LayoutInput<'_> {
         let Some(areas) = ScreenAreas::new(self.context.status.size) else { return layout };
         let is_playing = self.context.debugger.run_control().runs_freely()
             && self.context.status.slow_rate.is_none();
-        let picture = self.picture_in(areas.body).filter(|_| is_playing);
+        let picture = if is_playing { self.picture_in(areas.body) } else { None };
         match (picture, self.focus.is_zoomed().then_some(self.focus.pane())) {
             (Some(picture), None | Some(PaneId::View)) => {
                 self.lay_out_game(picture, areas, &mut layout)
@@ -50,7 +50,7 @@ impl LayoutInput<'_> {
             (_, Some(pane)) => self.lay_out_zoomed(pane, areas.body, &mut layout),
             (None, None) => self.lay_out_normal(areas.body, &mut layout),
         }
-        // A report gives way to a pane that the user has moved to.
+        // If the report leaves no room for the focused pane, the report is left out.
         let focus = self.focus.pane();
         if self.report.is_some() && focus != PaneId::Text && layout.inside(focus).is_none() {
             return LayoutInput { report: None, ..*self }.arrange();
@@ -62,33 +62,32 @@ impl LayoutInput<'_> {
         !self.panes.view.open_titles(self.context.debugger).is_empty()
     }
 
-    /// The size that a picture wants, if there is one, in a pane with this border.
+    /// The size that the bitmap wants in a pane of this outer size, if a bitmap is shown.
     fn picture_in(&self, area: Rect) -> Option<Size> {
         self.panes.view.picture_size(self.context, area.inner(Margin::new(1, 1)).as_size())
     }
 
-    /// A running program's picture has the screen, and the messages' rows too if it needs them. A
-    /// console that is in use goes beside it, or else under it as far as that leaves it whole.
+    /// A running game's bitmap gets the whole body, and the message rows too if it needs them. A
+    /// console that is in use goes beside it, or under it if that does not shrink the bitmap.
     fn lay_out_game(&self, picture: Size, areas: ScreenAreas, layout: &mut PaneLayout) {
-        const LEAST_VIEW: u16 = 44;
-        const LEAST_CONSOLE: u16 = 30;
-        const MOST_CONSOLE_ROWS: u16 = 6;
+        const MIN_VIEW_WIDTH: u16 = 44;
+        const MIN_CONSOLE_WIDTH: u16 = 30;
+        const MAX_CONSOLE_ROWS: u16 = 6;
         let (session, tall) = (self.context.session, areas.body.union(areas.messages));
         let is_reading = session.pending_input().is_some();
         let mut area = if picture.height + 2 <= areas.body.height { areas.body } else { tall };
         let picture = self.picture_in(area).unwrap_or(picture);
-        let beside = area.width.saturating_sub(LEAST_VIEW.max(picture.width + 2));
+        let beside = area.width.saturating_sub(MIN_VIEW_WIDTH.max(picture.width + 2));
         let console = if !is_reading && session.console().bytes().is_empty() {
             None
-        } else if beside >= LEAST_CONSOLE {
+        } else if beside >= MIN_CONSOLE_WIDTH {
             Some(split_right(&mut area, beside.min(MEMORY_WIDTH)))
         } else {
             let least = if is_reading { 3 } else { 1 };
             area = if picture.height + 3 + least <= area.height { area } else { tall };
-            let spare = (area.height - 2)
-                .checked_sub(picture.height)
-                .map_or(1, |rows| rows.saturating_sub(1));
-            let most = spare.clamp(if is_reading { least } else { 0 }, MOST_CONSOLE_ROWS);
+            let spare_rows = (area.height - 2).checked_sub(picture.height);
+            let spare = spare_rows.map_or(1, |rows| rows.saturating_sub(1));
+            let most = spare.clamp(if is_reading { least } else { 0 }, MAX_CONSOLE_ROWS);
             let rows = self.rows_wanted(PaneId::Console, area).min(most);
             (rows > 0).then(|| split_bottom(&mut area, rows))
         };
@@ -117,7 +116,7 @@ impl LayoutInput<'_> {
         let width = self.panes.registers.width(body.as_size());
         let width = width.saturating_add_signed(2 * self.focus.extra(PaneId::Registers));
         let width = width.clamp(16, body.width - 24);
-        // A report that would leave no text goes across the whole screen.
+        // A report that would leave no room for the text goes across the whole screen.
         let mut left = body;
         let is_long =
             |report: &&FaultReportBox| report.height(body.width - width) + 6 > body.height;
@@ -127,30 +126,34 @@ impl LayoutInput<'_> {
         let right = split_right(&mut left, width);
         let right = self.right_column(right, layout);
         let spare = left.width.saturating_sub(self.panes.text.preferred_width(self.context));
-        let middle = (spare >= MEMORY_WIDTH && left.height >= 26 && !self.has_view())
-            .then(|| split_right(&mut left, MEMORY_WIDTH + (spare - MEMORY_WIDTH) / 3))
-            .map(|area| self.memory_column(area, layout));
-        self.left_column(left, (middle.is_none(), across.is_none()), layout);
-        layout.slots.extend(middle.into_iter().flatten().chain(right).chain(across));
+        let mut middle = Vec::new();
+        let has_middle = spare >= MEMORY_WIDTH && left.height >= 26 && !self.has_view();
+        if has_middle {
+            let area = split_right(&mut left, MEMORY_WIDTH + (spare - MEMORY_WIDTH) / 3);
+            middle = self.memory_column(area, layout);
+        }
+        self.left_column(left, !has_middle, across.is_none(), layout);
+        layout.slots.extend(middle.into_iter().chain(right).chain(across));
     }
 
-    /// The registers, and under them what is pinned, and the calls if there is room.
+    /// The registers, the pinned values under them, and the calls if there is room.
     fn right_column(&self, area: Rect, layout: &mut PaneLayout) -> Vec<(LayoutSlot, Rect)> {
-        let (all, pins) =
-            (self.rows_wanted(PaneId::Registers, area), self.rows_wanted(PaneId::Pinned, area));
+        let rows = self.rows_wanted(PaneId::Registers, area);
+        let registers = self.row_request(PaneId::Registers, [1, 1, rows, rows]);
+        // For this pane, `[` and `]` change the width and not the height.
+        let mut requests = vec![RowRequest { extra: 0, ..registers }];
+        if self.panes.get(PaneId::Pinned).is_in_use(self.context) {
+            let rows = self.rows_wanted(PaneId::Pinned, area);
+            requests
+                .push(self.row_request(PaneId::Pinned, [1, rows.min(area.height / 3), 0, rows]));
+        }
         let calls = (area.height / 6).max(4);
-        let is_crowded =
-            self.panes.registers.rows_in_use() + usize::from(calls) + 3 > area.height.into();
-        let has_calls = area.height >= 30 && !is_crowded;
-        let registers =
-            RowRequest { extra: 0, ..self.row_request(PaneId::Registers, [1, 1, all, all]) };
-        let has_pins = self.panes.get(PaneId::Pinned).is_in_use(self.context);
-        let pinned = has_pins
-            .then(|| self.row_request(PaneId::Pinned, [1, pins.min(area.height / 3), 0, pins]));
-        let calls = has_calls.then(|| self.row_request(PaneId::Calls, [calls; 4]));
-        layout.tabs.retain(|tab| !has_calls || *tab != PaneId::Calls);
-        let claims: Vec<_> = [Some(registers), pinned, calls].into_iter().flatten().collect();
-        allocate_rows(area, &claims, LayoutSlot::Pane(PaneId::Calls))
+        let rows_needed = self.panes.registers.rows_in_use() + usize::from(calls) + 3;
+        if area.height >= 30 && rows_needed <= area.height.into() {
+            requests.push(self.row_request(PaneId::Calls, [calls; 4]));
+            layout.tabs.retain(|tab| *tab != PaneId::Calls);
+        }
+        allocate_rows(area, &requests, LayoutSlot::Pane(PaneId::Calls))
     }
 
     /// The panes of memory, one above another.
@@ -160,29 +163,27 @@ impl LayoutInput<'_> {
         };
         let panes: Vec<_> = layout.tabs.drain(..).filter(is_shown).collect();
         let fair = area.height / panes.len().max(1) as u16;
-        let claim = |pane| match pane {
-            PaneId::Data => self.row_request(
-                pane,
-                [2, fair, fair, u16::MAX].map(|rows| rows.min(self.rows_wanted(pane, area))),
-            ),
+        let data = self.rows_wanted(PaneId::Data, area);
+        let request = |pane| match pane {
+            PaneId::Data => {
+                self.row_request(pane, [2, fair, fair, data].map(|rows| rows.min(data)))
+            }
             _ => self.row_request(pane, [2, fair * 2 / 3, fair * 2 / 3, fair]),
         };
-        allocate_rows(
-            area,
-            &panes.into_iter().map(claim).collect::<Vec<_>>(),
-            LayoutSlot::Pane(PaneId::Stack),
-        )
+        let requests: Vec<_> = panes.into_iter().map(request).collect();
+        allocate_rows(area, &requests, LayoutSlot::Pane(PaneId::Stack))
     }
 
-    /// The console takes room while the program talks, and gives it back for stepping.
+    /// The console's rows, and whether it comes before the other panes. It grows while the program
+    /// reads or prints, and shrinks again for stepping.
     fn console_request(&self, area: Rect) -> (RowRequest, bool) {
-        let (DrawContext { session, status: facts, .. }, height) = (self.context, area.height);
+        let (DrawContext { session, status, .. }, height) = (self.context, area.height);
         let all = self.rows_wanted(PaneId::Console, area);
         let latest = self.panes.console.latest_rows(self.context, area.width - 2) as u16;
         let most = height.saturating_sub(6).max(1);
         let rows = match session.pending_input() {
             Some(_) => [latest.min(most), latest.max(4).min(most), height / 3, all],
-            None if facts.is_running_fast
+            None if status.is_running_fast
                 || session.ending().is_some()
                 || self.focus.pane() == PaneId::Console =>
             {
@@ -190,27 +191,18 @@ impl LayoutInput<'_> {
             }
             None => [1, 2, height / 6, all],
         };
-        let is_urgent = facts.program_has_keys || rows[0] > 1;
+        let is_urgent = status.program_has_keys || rows[0] > 1;
         // A few rows are kept ready, so that the first output does not move the text.
-        (
-            self.row_request(PaneId::Console, rows.map(|rows| rows.min(all.max(height / 12)))),
-            is_urgent,
-        )
+        let rows = rows.map(|rows| rows.min(all.max(height / 12)));
+        (self.row_request(PaneId::Console, rows), is_urgent)
     }
 
-    /// The text, with under it whatever has no other place.
-    fn left_column(
-        &self,
-        area: Rect,
-        (has_memory, has_report): (bool, bool),
-        layout: &mut PaneLayout,
-    ) {
+    /// The text, and under it every pane that has no other place.
+    fn left_column(&self, area: Rect, has_memory: bool, has_report: bool, layout: &mut PaneLayout) {
         let (height, front) = (area.height, self.focus.front_tab(&layout.tabs));
-        let report = self.report.filter(|_| has_report).map(|report| RowRequest {
-            slot: LayoutSlot::Report,
-            rows: [report.height(area.width); 4],
-            extra: 0,
-        });
+        let report = if has_report { self.report } else { None };
+        let report = report.map(|report| [report.height(area.width); 4]);
+        let report = report.map(|rows| RowRequest { slot: LayoutSlot::Report, rows, extra: 0 });
         let has_view = self.has_view() && self.report.is_none();
         let is_beside = has_view && area.width >= VIEW_BESIDE;
         let wants_memory = layout.tabs.contains(&self.focus.pane());
@@ -222,42 +214,34 @@ impl LayoutInput<'_> {
             self.row_request(PaneId::View, [picture, height * 2 / 5, height * 2 / 5, height / 2])
         });
 
-        // Memory's size does not depend on its tab, so that the text stays still.
-        let data = self.rows_wanted(
-            PaneId::Data,
-            Rect { width: area.width.min(2 * MEMORY_WIDTH - 1), ..area },
-        );
+        // The memory pane's size does not depend on its tab, so that the text stays still.
+        let data_width = area.width.min(2 * MEMORY_WIDTH - 1);
+        let data = self.rows_wanted(PaneId::Data, Rect { width: data_width, ..area });
         let most = match self.report {
             _ if wants_memory => self.rows_wanted(front, area).min(height * 2 / 5),
             Some(_) => data.min(height / 4),
             None => 0,
         };
         let fair = most.max(height / 5);
-        let memory = (has_memory && (view.is_none() || height >= 28)).then(|| {
-            self.row_request(
-                front,
-                [2, fair, data.clamp(fair, fair.max(height * 2 / 7)), data.max(height / 3)],
-            )
-        });
+        let rows = [2, fair, data.clamp(fair, fair.max(height * 2 / 7)), data.max(height / 3)];
+        let shows_memory = has_memory && (view.is_none() || height >= 28);
+        let memory = shows_memory.then(|| self.row_request(front, rows));
 
         let lines = if is_beside { height } else { self.rows_wanted(PaneId::Text, area) };
         let fair = if view.is_some() { height / 4 } else { height / 2 };
         let text =
             [if is_beside { picture } else { 3 }.min(height.saturating_sub(2)), fair, fair, lines];
-        // Beside a report, the values that it speaks of matter more than further lines.
+        // With a report, the values that it mentions matter more than more lines of text.
         let text = if self.report.is_some() { [text[0], 5, fair, lines] } else { text };
         let text = Some(self.row_request(PaneId::Text, text.map(|rows| rows.min(lines.max(3)))));
-        let claims = match self.console_request(area) {
-            (console, true) => {
-                [report, text.map(RowRequest::with_delayed_share), Some(console), view, memory]
-            }
-            (console, false) if wants_memory => {
-                [report, text.map(RowRequest::with_delayed_share), memory, view, Some(console)]
-            }
+        let delayed_text = text.map(RowRequest::with_delayed_share);
+        let requests = match self.console_request(area) {
+            (console, true) => [report, delayed_text, Some(console), view, memory],
+            (console, false) if wants_memory => [report, delayed_text, memory, view, Some(console)],
             (console, false) => [report, text, view, memory, Some(console)],
         };
-        let claims: Vec<_> = claims.into_iter().flatten().collect();
-        for (slot, mut area) in allocate_rows(area, &claims, LayoutSlot::Pane(PaneId::Text)) {
+        let requests: Vec<_> = requests.into_iter().flatten().collect();
+        for (slot, mut area) in allocate_rows(area, &requests, LayoutSlot::Pane(PaneId::Text)) {
             match slot {
                 LayoutSlot::Pane(PaneId::Text) if is_beside => {
                     let width = (area.width / 2).max(area.width - 58);
@@ -270,7 +254,7 @@ impl LayoutInput<'_> {
         }
     }
 
-    /// The data, with the other tabs beside it if there is room for both.
+    /// The data pane, with the other memory tabs beside it if there is room for both.
     fn memory_row(&self, mut area: Rect, layout: &mut PaneLayout) {
         if area.width >= 2 * MEMORY_WIDTH {
             let width = MEMORY_WIDTH + (area.width - 2 * MEMORY_WIDTH) / 3;

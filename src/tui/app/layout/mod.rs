@@ -12,7 +12,7 @@ use crate::tui::panes::PaneId;
 
 pub const MIN_SCREEN_SIZE: Size = Size::new(60, 16);
 
-/// The screen from top to bottom.
+/// The four bands of the screen, from top to bottom.
 #[derive(Clone, Copy, Default)]
 pub struct ScreenAreas {
     pub status: Rect,
@@ -37,12 +37,12 @@ impl ScreenAreas {
     }
 }
 
-/// The panes within the body.
+/// The positions of the panes within the body.
 #[derive(Default, PartialEq)]
 pub struct PaneLayout {
-    /// With their borders, in the order of drawing. A pane shares its last row with the one below.
+    /// Each area with its border, in drawing order. A pane shares its last row with the next.
     pub slots: Vec<(LayoutSlot, Rect)>,
-    /// The panes that share one place.
+    /// The panes that are tabs of one area.
     pub tabs: Vec<PaneId>,
 }
 
@@ -60,7 +60,7 @@ impl PaneLayout {
         Some(area.inner(Margin::new(1, 1)))
     }
 
-    /// A shared border belongs to the pane that it is the top of.
+    /// The pane at a position. A shared border belongs to the pane below it.
     pub fn pane_at(&self, at: Position) -> Option<PaneId> {
         self.panes().rfind(|(_, area)| area.contains(at)).map(|(pane, _)| pane)
     }

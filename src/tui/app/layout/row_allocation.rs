@@ -1,10 +1,10 @@
-//! Sharing the rows of a column among the panes that claim them.
+//! Dividing the rows of a column among its panes.
 
 use ratatui::layout::Rect;
 
 use crate::tui::panes::PaneId;
 
-/// What has a place on the screen.
+/// Something that the layout gives an area to: a pane, or the report.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LayoutSlot {
     Pane(PaneId),
@@ -12,7 +12,7 @@ pub enum LayoutSlot {
 }
 
 impl LayoutSlot {
-    /// Its place from the top of a column.
+    /// Its order in a column, from the top.
     pub fn rank(self) -> usize {
         match self {
             Self::Pane(PaneId::Text) => 0,
@@ -23,58 +23,64 @@ impl LayoutSlot {
     }
 }
 
+/// The rows that one pane asks for.
 #[derive(Clone, Copy)]
 pub struct RowRequest {
     pub slot: LayoutSlot,
-    /// The rows without which it is left out, its fair share, a generous one, and all that it
-    /// could fill.
+    /// The rows for each of the four rounds: the minimum, a fair share, a generous share, and all
+    /// that it could fill. A pane that cannot get its minimum is left out.
     pub rows: [u16; 4],
     /// Rows that the user has added or taken away.
     pub extra: i16,
 }
 
 impl RowRequest {
-    /// The same, but waiting a round for its fair share.
+    /// The same request, but it lets the other panes have their fair share first.
     pub fn with_delayed_share(self) -> Self {
-        let [least, _, ample, all] = self.rows;
-        Self { rows: [least, least, ample, all], ..self }
+        let [least, _, generous, all] = self.rows;
+        Self { rows: [least, least, generous, all], ..self }
     }
 }
 
-/// Meets the claims in four rounds, each in the order given, and gives what is left to `filler`
-/// or else to the first. The areas come top first, and neighbours share a border.
+/// Grants the requests in four rounds, each in the order given. Rows that are left go to `filler`,
+/// or else to the first pane. The areas are returned top first.
 pub fn allocate_rows(
     area: Rect,
-    claims: &[RowRequest],
+    requests: &[RowRequest],
     filler: LayoutSlot,
 ) -> Vec<(LayoutSlot, Rect)> {
     let (mut left, mut given) = (area.height.saturating_sub(1), Vec::<(RowRequest, u16)>::new());
-    for claim in claims {
-        if let Some(rest) = left.checked_sub(claim.rows[0] + 1) {
+    for request in requests {
+        if let Some(rest) = left.checked_sub(request.rows[0] + 1) {
             left = rest;
-            given.push((*claim, claim.rows[0]));
+            given.push((*request, request.rows[0]));
         }
     }
     for round in 1..4 {
-        for (claim, rows) in &mut given {
-            let more = claim.rows[round].saturating_sub(*rows).min(left);
+        for (request, rows) in &mut given {
+            let more = request.rows[round].saturating_sub(*rows).min(left);
             (*rows, left) = (*rows + more, left - more);
         }
     }
-    let filler = given.iter().position(|(claim, _)| claim.slot == filler).unwrap_or(0);
-    given.get_mut(filler).into_iter().for_each(|(_, rows)| *rows += left);
-    (0..given.len()).for_each(|index| apply_extra_rows(&mut given, index));
+    let filler = given.iter().position(|(request, _)| request.slot == filler).unwrap_or(0);
+    if let Some((_, rows)) = given.get_mut(filler) {
+        *rows += left;
+    }
+    for index in 0..given.len() {
+        apply_extra_rows(&mut given, index);
+    }
 
-    given.sort_by_key(|(claim, _)| claim.slot.rank());
-    let mut y = area.y;
-    let place = |(claim, rows): (RowRequest, u16)| {
+    given.sort_by_key(|(request, _)| request.slot.rank());
+    let (mut y, mut areas) = (area.y, Vec::new());
+    for (request, rows) in given {
+        areas.push((request.slot, Rect { y, height: rows + 2, ..area }));
         y += rows + 1;
-        (claim.slot, Rect { y: y - rows - 1, height: rows + 2, ..area })
-    };
-    given.into_iter().map(place).collect()
+    }
+    areas
 }
 
-/// Gives a pane its extra rows, one at a time from whichever other has most, or gives rows back.
+/// Applies the user's resizing of one pane. Each row comes from, or goes to, the largest other
+/// pane.
 fn apply_extra_rows(given: &mut [(RowRequest, u16)], index: usize) {
     let extra = given[index].0.extra;
     for _ in 0..extra.unsigned_abs() {

@@ -1,5 +1,6 @@
-//! Following a pointer or a label, and remembering the way back.
+//! Finding where a pointer or a label leads, for the `>` key.
 
+use super::follow_program::pane_for;
 use crate::asm::is_name_part;
 use crate::debug::formatting::ValueFormatter;
 use crate::debug::{DebugSession, ValueLocation};
@@ -8,7 +9,7 @@ use crate::program::{FileId, Program, SourceLocation};
 use crate::tui::draw_context::DrawContext;
 use crate::tui::panes::{AllPanes, PaneId};
 
-/// Somewhere that the cursor can be put.
+/// A place that a pane's cursor can go to.
 #[derive(Clone, Copy)]
 pub enum CursorBookmark {
     /// A file, and an item of the text pane.
@@ -18,33 +19,58 @@ pub enum CursorBookmark {
     Pane(PaneId),
 }
 
-fn bookmark_at(address: Address, reader: ValueFormatter<'_>) -> CursorBookmark {
-    match reader.machine.instruction_at(address) {
+impl CursorBookmark {
+    /// Moves a pane's cursor to this place, and returns that pane.
+    pub fn show(self, panes: &mut AllPanes, context: &DrawContext<'_>) -> PaneId {
+        match self {
+            Self::Pane(pane) => return pane,
+            Self::Text(bookmark) => panes.text.return_to(bookmark),
+            Self::Code(address) => panes.text.show(address, context.session),
+            Self::Value(ValueLocation::Register(register)) => {
+                panes.registers.select(register);
+                return PaneId::Registers;
+            }
+            Self::Value(ValueLocation::Memory(address, _)) => {
+                let pane = pane_for(address, context);
+                match pane {
+                    PaneId::Heap => panes.heap.select(address),
+                    PaneId::Stack => panes.stack.select(address),
+                    _ => panes.data.select(address, context.formatter),
+                }
+                return pane;
+            }
+        }
+        PaneId::Text
+    }
+}
+
+fn bookmark_at(address: Address, formatter: ValueFormatter<'_>) -> CursorBookmark {
+    match formatter.machine.instruction_at(address) {
         Some(_) => CursorBookmark::Code(address),
         None => CursorBookmark::Value(ValueLocation::Memory(address, AccessWidth::Byte)),
     }
 }
 
-/// Where a value points. In a list that is the same field of the next block, so that following
-/// again walks on.
-pub fn from_value(place: ValueLocation, reader: ValueFormatter<'_>) -> Option<CursorBookmark> {
-    let target = reader.pointer_target(place)?;
-    let block = |address| reader.values.heap().containing(address).map(|(_, block)| block.span);
+/// Where a value points. In a linked list, it is the same field of the next node, so that following
+/// again walks along the list.
+pub fn from_value(place: ValueLocation, formatter: ValueFormatter<'_>) -> Option<CursorBookmark> {
+    let target = formatter.pointer_target(place)?;
+    let block = |address| formatter.values.heap().containing(address).map(|(_, block)| block.span);
     let field = place.span().and_then(|field| {
         let (from, to) = (block(field.start)?, block(target)?);
         (from.bytes == to.bytes && to.start == target)
             .then(|| target.plus(field.start.since(from.start)))
     });
-    Some(bookmark_at(field.unwrap_or(target), reader))
+    Some(bookmark_at(field.unwrap_or(target), formatter))
 }
 
 /// Where the text pane's cursor leads.
 pub fn from_text(panes: &AllPanes, context: &DrawContext<'_>) -> Option<CursorBookmark> {
     let (text, session) = (&panes.text, context.session);
-    match text.is_listing() {
-        true => from_code(text.address(session).ok()?, context.reader),
-        false => from_line(text.location(session)?, session, context.reader),
+    if text.is_listing() {
+        return from_code(text.address(session).ok()?, context.formatter);
     }
+    from_line(text.location(session)?, session, context.formatter)
 }
 
 fn macro_named(name: &str, program: &Program) -> Option<CursorBookmark> {
@@ -59,8 +85,8 @@ fn macro_named(name: &str, program: &Program) -> Option<CursorBookmark> {
 
 /// Where an instruction leads: to the label that it names or, if it is the next, to the address
 /// that it is about to use.
-fn from_code(address: Address, reader: ValueFormatter<'_>) -> Option<CursorBookmark> {
-    let (machine, instruction) = (reader.machine, reader.machine.instruction_at(address)?);
+fn from_code(address: Address, formatter: ValueFormatter<'_>) -> Option<CursorBookmark> {
+    let (machine, instruction) = (formatter.machine, formatter.machine.instruction_at(address)?);
     let used = match instruction.class {
         _ if address != machine.pc() => None,
         InstructionClass::Load | InstructionClass::Store => {
@@ -72,28 +98,27 @@ fn from_code(address: Address, reader: ValueFormatter<'_>) -> Option<CursorBookm
         _ => None,
     };
     let named = machine.program().references.get(&address).map(|label| label.address);
-    used.or(named).or(instruction.target()).map(|target| bookmark_at(target, reader))
+    used.or(named).or(instruction.target()).map(|target| bookmark_at(target, formatter))
 }
 
-/// The same for a line, which may also use a macro, or name a label among its data.
+/// Where a source line leads. It may also call a macro, or name a label in its data.
 fn from_line(
     line: SourceLocation,
     session: &DebugSession,
-    reader: ValueFormatter<'_>,
+    formatter: ValueFormatter<'_>,
 ) -> Option<CursorBookmark> {
     let program = session.program();
     let code =
         program.sources.line(line).split('#').next()?.split('"').next()?.rsplit(':').next()?;
     let words = code.split(|c: char| !is_name_part(c));
     let mut words = words.filter(|word| !word.is_empty());
-    // What was assembled comes first, as several files may each have a label of one name.
-    let pc = Some(reader.machine.pc()).filter(|pc| program.location(*pc) == Some(line));
+    // Try the instructions before the names, because two files may use the same label.
+    let pc = Some(formatter.machine.pc()).filter(|pc| program.location(*pc) == Some(line));
     let mut instructions = pc.into_iter().chain(program.source_map.addresses_of(line));
     macro_named(words.next()?, program)
-        .or_else(|| instructions.find_map(|address| from_code(address, reader)))
+        .or_else(|| instructions.find_map(|address| from_code(address, formatter)))
         .or_else(|| {
-            words
-                .find_map(|word| program.symbols.find(word))
-                .map(|label| bookmark_at(label.address, reader))
+            let label = words.find_map(|word| program.symbols.find(word))?;
+            Some(bookmark_at(label.address, formatter))
         })
 }

@@ -1,6 +1,7 @@
 //! Moving the focus and the cursor among the panes, for the user and to follow the program.
 
 mod follow_pointer;
+mod follow_program;
 mod locate_value;
 mod pane_focus;
 mod pane_manager;

@@ -1,15 +1,16 @@
-//! How the user has set the panes: the focus, the tab in front, and their sizes.
+//! The user's choices about the panes: the focus, the tab in front, and their sizes.
 
 use crate::tui::panes::PaneId;
 
-/// The panes that are tabs of one place where room is short.
+/// The panes that become tabs of one area when room is short.
 pub const MEMORY_TABS: [PaneId; 4] = [PaneId::Data, PaneId::Stack, PaneId::Heap, PaneId::Calls];
 
+/// The focused pane, the order of the memory tabs, and the user's resizing and zoom.
 #[derive(Clone, Copy)]
 pub struct PaneFocus {
     pane: PaneId,
     is_zoomed: bool,
-    /// [`MEMORY_TABS`], with the latest to have come forward first.
+    /// The [`MEMORY_TABS`], with the most recently shown first.
     recent: [PaneId; MEMORY_TABS.len()],
     /// The user chose the tab, so it no longer follows the program.
     is_tab_chosen: bool,
@@ -19,14 +20,8 @@ pub struct PaneFocus {
 
 impl Default for PaneFocus {
     fn default() -> Self {
-        let extra = [0; PaneId::ALL.len()];
-        Self {
-            pane: PaneId::Text,
-            is_zoomed: false,
-            recent: MEMORY_TABS,
-            is_tab_chosen: false,
-            extra,
-        }
+        let (pane, extra) = (PaneId::Text, [0; PaneId::ALL.len()]);
+        Self { pane, is_zoomed: false, recent: MEMORY_TABS, is_tab_chosen: false, extra }
     }
 }
 
@@ -52,27 +47,29 @@ impl PaneFocus {
         self.is_zoomed = is_zoomed;
     }
 
-    /// Tabs of one place share a size.
+    /// The index of a pane's size in `extra`. Panes that are always tabs of one area share one.
     fn size_index(pane: PaneId) -> usize {
-        (if MEMORY_TABS.contains(&pane) && pane != PaneId::Data { PaneId::Stack } else { pane })
-            as usize
+        match pane {
+            PaneId::Heap | PaneId::Calls => PaneId::Stack as usize,
+            _ => pane as usize,
+        }
     }
 
     pub fn extra(self, pane: PaneId) -> i16 {
         self.extra[Self::size_index(pane)]
     }
 
-    /// `tabs` are the panes that share one place.
+    /// Resizes the focused pane. If it is one of `tabs`, they are all resized.
     pub fn resize(&mut self, by: i16, tabs: &[PaneId]) {
-        let mut sizes: Vec<_> = match tabs.contains(&self.pane) {
-            true => tabs.iter().map(|tab| Self::size_index(*tab)).collect(),
-            false => vec![Self::size_index(self.pane)],
-        };
+        let panes = if tabs.contains(&self.pane) { tabs } else { &[self.pane] };
+        let mut sizes: Vec<_> = panes.iter().map(|pane| Self::size_index(*pane)).collect();
         sizes.dedup();
-        sizes.into_iter().for_each(|index| self.extra[index] += by);
+        for index in sizes {
+            self.extra[index] += by;
+        }
     }
 
-    /// For a new program.
+    /// Starts again for a new program, but keeps the zoom and the sizes.
     pub fn reset(&mut self, front: PaneId) {
         *self = Self { is_zoomed: self.is_zoomed, extra: self.extra, ..Self::default() };
         self.bring_forward(front);
@@ -83,7 +80,7 @@ impl PaneFocus {
         self.bring_forward(pane);
     }
 
-    /// Moves so many places round `panes`. Tabs that are only passed through do not stay in front.
+    /// Moves the focus `by` places in `panes`. A tab that it only passes does not stay in front.
     pub fn cycle(&mut self, by: isize, panes: &[PaneId]) {
         let index = panes.iter().position(|pane| *pane == self.pane).unwrap_or(0);
         if self.recent[0] == self.pane {
@@ -96,12 +93,14 @@ impl PaneFocus {
         let front = self.front_tab(tabs);
         let later = tabs.iter().skip_while(|tab| **tab != front).nth(1);
         let Some(&next) = later.or(tabs.first()) else { return };
-        self.pane = if self.pane == front { next } else { self.pane };
+        if self.pane == front {
+            self.pane = next;
+        }
         self.bring_forward(next);
         self.is_tab_chosen = true;
     }
 
-    /// Brings forward the memory that the program is using, unless the user is looking at another.
+    /// Shows the tab of the memory that the program is using, unless the user has chosen a tab.
     pub fn follow(&mut self, memory: PaneId) {
         if !self.is_tab_chosen && !MEMORY_TABS.contains(&self.pane) {
             self.bring_forward(memory);

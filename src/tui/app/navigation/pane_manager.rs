@@ -1,13 +1,11 @@
-//! The panes together: moving among them, and making them follow the program.
+//! Moving among the panes, and passing keys and clicks to them.
 
 use ratatui::layout::{Margin, Position};
 
 use super::follow_pointer::{self, CursorBookmark};
-use super::locate_value::{self, GoToTarget};
 use super::pane_focus::{MEMORY_TABS, PaneFocus};
-use crate::asm::AssemblyProblem;
-use crate::debug::{DebugSession, Debugger, PauseReason, ValueLocation};
-use crate::isa::{Address, Reg, Register};
+use super::{follow_program, locate_value};
+use crate::debug::{Debugger, PauseReason, ValueLocation};
 use crate::program::SourceLocation;
 use crate::tui::action::{ShowAction, UiAction};
 use crate::tui::app::layout::{LayoutInput, PaneLayout};
@@ -16,13 +14,14 @@ use crate::tui::keymap::KeyCommand;
 use crate::tui::panes::{self, AllPanes, BuildErrorsPane, FaultReportBox, PaneId};
 use crate::tui::widgets::CursorMovement;
 
+/// The owner of all the panes, and of the focus.
 #[derive(Default)]
 pub struct PaneManager {
     panes: AllPanes,
-    /// What stands in for the panes while there is no program.
+    /// It is shown in place of the panes while there is no program.
     errors: BuildErrorsPane,
     focus: PaneFocus,
-    /// The explanation of the fault or finding at hand, until it is closed.
+    /// The explanation of the current fault or finding, until it is closed.
     report: Option<FaultReportBox>,
     /// Where pointers and labels were followed from.
     bookmarks: Vec<CursorBookmark>,
@@ -33,6 +32,7 @@ impl PaneManager {
         &self.panes
     }
 
+    /// The pane that is shown while there is no program.
     pub fn errors(&self) -> &BuildErrorsPane {
         &self.errors
     }
@@ -54,20 +54,16 @@ impl PaneManager {
     }
 
     pub fn arrange(&self, context: &DrawContext<'_>) -> PaneLayout {
-        LayoutInput {
-            context: context,
-            panes: &self.panes,
-            focus: self.focus,
-            report: self.report(),
-        }
-        .arrange()
+        LayoutInput { context, panes: &self.panes, focus: self.focus, report: self.report() }
+            .arrange()
     }
 
-    /// Takes fresh places for a program that has just been built, and keeps the user's tastes.
+    /// Resets the cursors for a program that has just been built. The user's formats and sizes
+    /// stay.
     pub fn load(&mut self, context: Option<&DrawContext<'_>>) {
         (self.report, self.errors, self.bookmarks, self.panes.heap) = Default::default();
-        let has_data =
-            context.is_some_and(|context| self.panes.data.go_home(context.session, context.reader));
+        let has_data = context
+            .is_some_and(|context| self.panes.data.go_home(context.session, context.formatter));
         self.focus.reset(if has_data { PaneId::Data } else { PaneId::Stack });
         self.panes.stack.reset();
         self.panes.view.reset();
@@ -79,7 +75,7 @@ impl PaneManager {
         }
     }
 
-    /// Answers a key: the pane with the focus has the first say.
+    /// Handles a key. The focused pane gets it first. `None` means that no pane uses it.
     pub fn handle_key(
         &mut self,
         command: KeyCommand,
@@ -92,10 +88,9 @@ impl PaneManager {
         match command {
             KeyCommand::NextPane | KeyCommand::PreviousPane => {
                 let by = if command == KeyCommand::NextPane { 1 } else { -1 };
-                let is_stop =
-                    |stop: &PaneId| *stop == pane || self.panes.get(*stop).is_in_use(context);
-                self.focus
-                    .cycle(by, &PaneId::ALL.iter().copied().filter(is_stop).collect::<Vec<_>>());
+                let mut stops = PaneId::ALL.to_vec();
+                stops.retain(|stop| *stop == pane || self.panes.get(*stop).is_in_use(context));
+                self.focus.cycle(by, &stops);
             }
             KeyCommand::NextTab => self.focus.next_tab(&self.arrange(context).tabs),
             KeyCommand::Shrink => self.resize(-1, context),
@@ -109,7 +104,7 @@ impl PaneManager {
                 None => return Some(UiAction::Message("There is nowhere to come back to.".into())),
             },
             KeyCommand::Listing => {
-                // Its bookmarks count lines of the one, or words of the other.
+                // A bookmark counts lines in the source, but instructions in the listing.
                 self.bookmarks.clear();
                 self.panes.text.toggle_listing(context.session);
             }
@@ -118,18 +113,18 @@ impl PaneManager {
             KeyCommand::Close if self.focus.is_zoomed() => self.focus.zoom(false),
             KeyCommand::Close => self.focus.move_to(PaneId::Text),
             KeyCommand::Recentre => {
-                self.panes.data.go_home(context.session, context.reader);
+                self.panes.data.go_home(context.session, context.formatter);
                 self.panes.heap = Default::default();
                 self.panes.stack.reset();
                 self.focus.follow_again();
                 self.follow(context, true);
             }
-            _ => self.navigate(pane, command, context)?,
+            _ => return self.navigate(pane, command, context).then(UiAction::default),
         }
         Some(UiAction::Nothing)
     }
 
-    /// A press that changes nothing is not counted, so that the other key works at once.
+    /// A press that changes nothing is undone, so that the opposite key works at once.
     fn resize(&mut self, by: i16, context: &DrawContext<'_>) {
         let (focus, before) = (self.focus, self.arrange(context));
         self.focus.resize(by, &before.tabs);
@@ -138,38 +133,31 @@ impl PaneManager {
         }
     }
 
-    /// `None` if the key is no movement.
-    pub fn navigate(
-        &mut self,
-        pane: PaneId,
-        command: KeyCommand,
-        context: &DrawContext<'_>,
-    ) -> Option<()> {
+    /// Moves a pane's cursor, and returns false if the key is not a movement.
+    pub fn navigate(&mut self, pane: PaneId, key: KeyCommand, context: &DrawContext<'_>) -> bool {
         let area = self.arrange(context).inside(pane).unwrap_or_default();
-        let context = &context.focused(pane == self.focus.pane());
-        let movement = CursorMovement::from_key(command, area.height as isize - 1)?;
-        self.panes.get_mut(pane).navigate(movement, context, area);
-        Some(())
-    }
-
-    pub fn selected_problem<'a>(&self, debugger: &'a Debugger) -> Option<&'a AssemblyProblem> {
-        self.errors.problem(debugger)
+        let Some(movement) = CursorMovement::from_key(key, area.height as isize - 1) else {
+            return false;
+        };
+        let context = context.focused(pane == self.focus.pane());
+        self.panes.get_mut(pane).navigate(movement, &context, area);
+        true
     }
 
     pub fn navigate_errors(&mut self, movement: CursorMovement, debugger: &Debugger) {
         self.errors.navigate(movement, debugger);
     }
 
-    /// `word` is what is written at `at`. Says which key the click also stands for.
+    /// `word` is the text under the pointer. It may return a key that the click also stands for.
     pub fn click(
         &mut self,
         at: Position,
         word: &str,
         context: &DrawContext<'_>,
     ) -> Option<KeyCommand> {
-        let arrangement = self.arrange(context);
-        let pane = arrangement.pane_at(at)?;
-        let area = arrangement.inside(pane)?;
+        let layout = self.arrange(context);
+        let pane = layout.pane_at(at)?;
+        let area = layout.inside(pane)?;
         self.focus.move_to(pane);
         if area.contains(at) {
             let within = Position::new(at.x - area.x, at.y - area.y);
@@ -182,7 +170,7 @@ impl PaneManager {
         None
     }
 
-    /// Scrolls whatever needs it, so that drawing need not.
+    /// Scrolls each pane's cursor into view, ready for drawing.
     pub fn update_scroll(&mut self, context: &DrawContext<'_>) {
         if matches!(self.focus.pane(), PaneId::View | PaneId::Pinned)
             && !self.panes.get(self.focus.pane()).is_in_use(context)
@@ -190,41 +178,25 @@ impl PaneManager {
             self.focus.move_to(PaneId::Text);
         }
         for (pane, area) in self.arrange(context).panes() {
-            self.panes.get_mut(pane).update_scroll(
-                &context.focused(pane == self.focus.pane()),
-                area.inner(Margin::new(1, 1)),
-            );
+            let context = context.focused(pane == self.focus.pane());
+            self.panes.get_mut(pane).update_scroll(&context, area.inner(Margin::new(1, 1)));
         }
     }
 
-    /// Brings the text to the program counter. With `closely`, memory follows the program too.
+    /// Scrolls the text to the program counter. With `closely`, the memory panes follow too.
     fn follow(&mut self, context: &DrawContext<'_>, closely: bool) {
-        let (DrawContext { session, machine, reader, .. }, sp) = (context, Register::Cpu(Reg::Sp));
+        let DrawContext { session, machine, formatter, .. } = context;
+        let address = self.report().map_or(current_address(session), FaultReportBox::at);
         self.panes.registers.follow(session);
-        self.panes
-            .text
-            .show(self.report().map_or(current_address(session), FaultReportBox::at), session);
+        self.panes.text.show(address, session);
         self.panes.stack.follow(machine);
         self.panes.calls = Default::default();
         self.panes.console.show_end();
-        if self.panes.heap.follow_growth(*reader) {
+        if self.panes.heap.follow_growth(*formatter) {
             self.focus.follow(PaneId::Heap);
         }
-        match locate_value::accessed_address(session) {
-            _ if !closely => {}
-            Some(address) if is_in_stack(address, session) => self.focus.follow(PaneId::Stack),
-            Some(address) if is_in_block(address, context) => {
-                self.panes.heap.follow(address);
-                self.focus.follow(PaneId::Heap);
-            }
-            Some(address) if self.panes.data.follow(address, *reader) => {
-                self.focus.follow(PaneId::Data)
-            }
-            Some(_) => {}
-            None if machine.register(sp) != session.previous().register(sp) => {
-                self.focus.follow(PaneId::Stack)
-            }
-            None => {}
+        if closely {
+            follow_program::follow_memory(&mut self.panes, &mut self.focus, context);
         }
     }
 
@@ -235,13 +207,13 @@ impl PaneManager {
         self.focus.zoom(self.focus.is_zoomed() && self.report.is_none());
         self.follow(context, true);
         let mut sentence = session.pause().describe(context.debugger);
-        // The value that this one was made from is selected, so that another `y` follows it.
+        // Select the value that this one was made from, so that another `y` follows it.
         if let (PauseReason::LastWrite(_) | PauseReason::PrintedHere, Some(sentence)) =
             (session.pause(), &mut sentence)
             && let Some(source) = locate_value::source_of_next(context.machine)
         {
-            *sentence += &format!(" y again follows {}.", context.reader.name(source));
-            self.select(source, context);
+            *sentence += &format!(" y again follows {}.", context.formatter.name(source));
+            self.go_to_bookmark(CursorBookmark::Value(source), context);
         }
         let reasons = sentence.into_iter().chain(self.report().map(FaultReportBox::headline));
         UiAction::Sequence(reasons.map(UiAction::Message).collect())
@@ -252,31 +224,9 @@ impl PaneManager {
         self.panes.get(self.focus.pane()).selected()
     }
 
-    fn select(&mut self, place: ValueLocation, context: &DrawContext<'_>) {
-        let pane = match place {
-            ValueLocation::Register(register) => {
-                self.panes.registers.select(register);
-                PaneId::Registers
-            }
-            ValueLocation::Memory(address, _) if is_in_block(address, context) => {
-                self.panes.heap.select(address);
-                PaneId::Heap
-            }
-            ValueLocation::Memory(address, _) if is_in_stack(address, context.session) => {
-                self.panes.stack.select(address);
-                PaneId::Stack
-            }
-            ValueLocation::Memory(address, _) => {
-                self.panes.data.select(address, context.reader);
-                PaneId::Data
-            }
-        };
-        self.focus.move_to(pane);
-    }
-
     /// Goes to where the selected value points, or to what the cursor's line names.
     fn follow_pointer(&mut self, context: &DrawContext<'_>) -> UiAction {
-        let (pane, selected, reader) = (self.focus.pane(), self.selected(), context.reader);
+        let (pane, selected, formatter) = (self.focus.pane(), self.selected(), context.formatter);
         let here = match (pane, selected) {
             (PaneId::Text, _) => CursorBookmark::Text(self.panes.text.bookmark()),
             (PaneId::Pinned, _) | (_, None) => CursorBookmark::Pane(pane),
@@ -284,17 +234,14 @@ impl PaneManager {
         };
         let there = match pane {
             PaneId::Text => follow_pointer::from_text(&self.panes, context),
-            _ => selected.and_then(|place| follow_pointer::from_value(place, reader)),
+            _ => selected.and_then(|place| follow_pointer::from_value(place, formatter)),
         };
         let Some(there) = there else {
-            return UiAction::Message(match selected {
-                Some(place) => format!(
-                    "{} is {}, which points nowhere.",
-                    reader.name(place),
-                    reader.value_at(place)
-                ),
-                None => "There is no label or pointer here to follow.".into(),
-            });
+            let Some(place) = selected else {
+                return UiAction::Message("There is no label or pointer here to follow.".into());
+            };
+            let (name, value) = (formatter.name(place), formatter.value_at(place));
+            return UiAction::Message(format!("{name} is {value}, which points nowhere."));
         };
         self.bookmarks.push(here);
         self.go_to_bookmark(there, context);
@@ -302,13 +249,7 @@ impl PaneManager {
     }
 
     fn go_to_bookmark(&mut self, bookmark: CursorBookmark, context: &DrawContext<'_>) {
-        match bookmark {
-            CursorBookmark::Value(place) => return self.select(place, context),
-            CursorBookmark::Pane(pane) => return self.focus.move_to(pane),
-            CursorBookmark::Text(bookmark) => self.panes.text.return_to(bookmark),
-            CursorBookmark::Code(address) => self.panes.text.show(address, context.session),
-        }
-        self.focus.move_to(PaneId::Text);
+        self.focus.move_to(bookmark.show(&mut self.panes, context));
     }
 
     pub fn show(&mut self, what: ShowAction, context: &DrawContext<'_>) -> UiAction {
@@ -326,29 +267,31 @@ impl PaneManager {
         UiAction::Nothing
     }
 
-    /// Shows a line or other code in the text pane, and anything else where it is kept.
+    /// Goes to a line number, a label, an address or a register, in the pane that shows it.
     fn go_to(&mut self, text: &str, context: &DrawContext<'_>) -> UiAction {
-        let session = context.session;
-        let line = text.parse().ok().filter(|line| self.panes.text.has_line(*line, session));
-        match (line, locate_value::resolve_name(text, context.reader)) {
-            (Some(line), _) => self.panes.text.show_line(line),
-            (_, Ok(GoToTarget::Code(address))) => self.panes.text.show(address, session),
-            (_, Ok(GoToTarget::Value(place))) => {
-                self.select(place, context);
-                return UiAction::Nothing;
-            }
-            (_, Err(error)) => return error.into(),
+        if let Ok(line) = text.parse()
+            && self.panes.text.has_line(line, context.session)
+        {
+            self.panes.text.show_line(line);
+            self.focus.move_to(PaneId::Text);
+            return UiAction::Nothing;
         }
-        self.focus.move_to(PaneId::Text);
+        match locate_value::resolve_name(text, context.formatter) {
+            Ok(bookmark) => self.go_to_bookmark(bookmark, context),
+            Err(error) => return error.into(),
+        }
         UiAction::Nothing
     }
 
-    /// Goes to the next place that has this text, and says whether there is one.
+    /// Goes to the next match in the focused pane, and returns whether there is one.
     pub fn find(&mut self, wanted: &str, context: &DrawContext<'_>) -> bool {
         let session = context.session;
         if matches!(self.focus.pane(), PaneId::Data | PaneId::Stack | PaneId::Heap) {
             let found = panes::find_in_memory(wanted, self.selected(), session);
-            return found.map(|place| self.select(place, context)).is_some();
+            if let Some(place) = found {
+                self.go_to_bookmark(CursorBookmark::Value(place), context);
+            }
+            return found.is_some();
         }
         if self.focus.pane() == PaneId::Console {
             return self.panes.console.find(wanted, session);
@@ -364,12 +307,4 @@ impl PaneManager {
         let line = session.program().sources.line(location);
         Some((location, line.chars().take_while(|c| c.is_whitespace()).count()))
     }
-}
-
-fn is_in_block(address: Address, context: &DrawContext<'_>) -> bool {
-    context.reader.values.heap().containing(address).is_some()
-}
-
-fn is_in_stack(address: Address, session: &DebugSession) -> bool {
-    session.machine().config().layout.stack.contains(&address.0)
 }

@@ -9,7 +9,7 @@ use crate::debug::{DebugCommand, Debugger};
 use crate::machine::Step;
 use crate::tui::action::{ShowAction, UiAction};
 
-/// The shortest time between looks while the program runs.
+/// The shortest time between checks while the program runs.
 const PERIOD: Duration = Duration::from_millis(300);
 /// Fewer steps than this cannot have drawn much.
 const FEWEST_STEPS: u64 = 64;
@@ -19,6 +19,7 @@ pub fn accept() -> UiAction {
         .then(UiAction::Show(ShowAction::View("Bitmap")))
 }
 
+/// The state of the suggestion to open the bitmap, which is made at most once.
 #[derive(Default)]
 pub struct BitmapSuggestion {
     checked_at: Step,
@@ -33,19 +34,22 @@ impl BitmapSuggestion {
         self.is_made && !self.is_over && !debugger.peripherals.has_bitmap()
     }
 
-    /// What to say, the first time that the program is seen to draw.
+    /// Returns the suggestion's text, the first time that the program is seen to draw.
     pub fn check(&mut self, debugger: &Debugger, now: Instant) -> Option<String> {
         self.is_over |= debugger.peripherals.has_bitmap();
-        let session = debugger.session().filter(|_| !self.is_made && !self.is_over)?;
+        if self.is_made || self.is_over {
+            return None;
+        }
+        let session = debugger.session()?;
         let is_early = is_running(debugger) && self.next_check.is_some_and(|next| now < next);
         if is_early || session.step().0.abs_diff(self.checked_at.0) < FEWEST_STEPS {
             return None;
         }
         let began = Instant::now();
         let bitmap = guess_bitmap(session);
-        // A program with much memory is looked at less often.
-        (self.checked_at, self.next_check) =
-            (session.step(), Some(now + (100 * began.elapsed()).clamp(PERIOD, 5 * PERIOD)));
+        // If the check was slow, because the program has much memory, it is done less often.
+        self.next_check = Some(now + (100 * began.elapsed()).clamp(PERIOD, 5 * PERIOD));
+        self.checked_at = session.step();
         let base = BitmapConfig::base_name(bitmap?.base, session.machine());
         self.is_made = true;
         Some(format!("The program is drawing at {base}. Ctrl-O shows the picture."))

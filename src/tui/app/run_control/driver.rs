@@ -1,4 +1,4 @@
-//! Keeping a motion going between events, at full speed or at a chosen one.
+//! Running the program in slices between events, at full speed or at a chosen one.
 
 use std::time::{Duration, Instant};
 
@@ -8,42 +8,36 @@ use crate::text::count;
 use crate::tui::action::{RunAction, ShowAction, UiAction};
 use crate::tui::keymap::KeyCommand;
 
-/// How long the program runs before the keys are looked at again.
+/// How long the program runs before the keys are checked again.
 pub const SLICE: Duration = Duration::from_millis(8);
-/// The same just after a key, so that most motions are over before the next key is read.
+/// The slice just after a key. It is longer, so that most steps end before the next key is read.
 pub const FIRST_SLICE: Duration = Duration::from_millis(30);
-/// Steps between looks at the clock.
 const STEPS_PER_CLOCK_CHECK: u64 = 1 << 15;
-/// Instructions a second that `+` and `-` move among.
+/// The speeds of a slow run that `+` and `-` choose among, in instructions a second.
 const SLOW_RATES: [u64; 12] = [1, 2, 4, 8, 15, 30, 100, 300, 1000, 10_000, 100_000, 1_000_000];
 
-/// Whether a motion is under way and not waiting for the user.
+/// Whether a run is in progress and is not waiting for input.
 pub fn is_running(debugger: &Debugger) -> bool {
     debugger.run_control().is_running()
         && debugger.session().and_then(DebugSession::pending_input).is_none()
 }
 
+/// The scheduler that decides when the program next runs, and for how many steps.
 pub struct RunDriver {
     is_slow: bool,
     rate: usize,
     throttle: RunThrottle,
     wake_at: Instant,
-    /// The program only waits for a key, and need not run before this unless one comes.
+    /// The program is only polling for a key, and need not run before this unless one comes.
     rest_until: Instant,
-    /// When the program's timer was last told of the time.
+    /// When the program's timer was last updated.
     clock: Instant,
 }
 
 impl RunDriver {
     pub fn new(now: Instant) -> Self {
-        Self {
-            is_slow: false,
-            rate: 1,
-            throttle: RunThrottle::default(),
-            wake_at: now,
-            rest_until: now,
-            clock: now,
-        }
+        let throttle = RunThrottle::default();
+        Self { is_slow: false, rate: 1, throttle, wake_at: now, rest_until: now, clock: now }
     }
 
     /// Instructions a second, if the run is a slow one.
@@ -51,28 +45,26 @@ impl RunDriver {
         self.is_slow.then_some(SLOW_RATES[self.rate])
     }
 
-    /// Instructions a second, if a run that is not a slow one is limited.
+    /// The limit in instructions a second on a run that is not a slow one, if there is a limit.
     pub fn speed_limit(&self, debugger: &Debugger) -> Option<u64> {
         self.throttle.limit(debugger)
     }
 
     pub fn wake_at(&self, debugger: &Debugger) -> Instant {
-        match debugger.session().is_some_and(DebugSession::has_pending_event) {
-            true => self.wake_at,
-            false => self.wake_at.max(self.rest_until),
-        }
+        let has_event = debugger.session().is_some_and(DebugSession::has_pending_event);
+        if has_event { self.wake_at } else { self.wake_at.max(self.rest_until) }
     }
 
-    /// Returns what follows for the rest of the screen.
+    /// Performs an action, and returns the one that follows from it.
     pub fn handle_action(
         &mut self,
-        running: RunAction,
+        action: RunAction,
         debugger: &mut Debugger,
         now: Instant,
     ) -> Result<UiAction, DebugError> {
-        let (was_running, mut news) = (is_running(debugger), UiAction::Nothing);
-        match running {
-            RunAction::Start(_) if was_running => return Ok(news),
+        let (was_running, mut next) = (is_running(debugger), UiAction::Nothing);
+        match action {
+            RunAction::Start(_) if was_running => return Ok(next),
             RunAction::Start(command) => {
                 debugger.start(command)?;
                 self.is_slow = false;
@@ -80,7 +72,7 @@ impl RunDriver {
             RunAction::Go { slowly } => {
                 if debugger.loaded()?.ending().is_some() {
                     debugger.restart()?;
-                    news = UiAction::ForgetInput
+                    next = UiAction::ForgetInput
                         .then(UiAction::Message("Running again from the start.".into()));
                 }
                 if !was_running {
@@ -95,7 +87,7 @@ impl RunDriver {
                 self.is_slow = false;
                 return Ok(UiAction::Show(ShowAction::Pause));
             }
-            RunAction::Pause => return Ok(news),
+            RunAction::Pause => return Ok(next),
             RunAction::ChangeSpeed(by)
                 if was_running && !self.is_slow && shows_device(debugger) =>
             {
@@ -108,13 +100,13 @@ impl RunDriver {
         }
         if !is_running(debugger) {
             self.is_slow = false;
-            return Ok(news);
+            return Ok(next);
         }
         (self.wake_at, self.rest_until, self.clock) = (now, now, now);
-        Ok(news.then(UiAction::CloseReport))
+        Ok(next.then(UiAction::CloseReport))
     }
 
-    /// Says what the rate now is, unless a slow run shows that.
+    /// Changes the speed of slow runs. Returns a message, unless the status line shows the speed.
     fn change_rate(&mut self, by: isize, now: Instant) -> Option<String> {
         self.rate = self.rate.saturating_add_signed(by).min(SLOW_RATES.len() - 1);
         let rate = SLOW_RATES[self.rate];
@@ -122,8 +114,8 @@ impl RunDriver {
         (!self.is_slow).then(|| format!("Pressing a runs {} a second.", count(rate, "instruction")))
     }
 
-    /// Works for up to `time`, if there is work to do. `feed` gives the program input that is
-    /// already waiting, and says whether there was some.
+    /// Runs the program for up to `time`, if it is due. `feed` gives it input that was typed ahead,
+    /// and returns whether there was any. `None` means that nothing needs to be drawn.
     pub fn run_slice(
         &mut self,
         debugger: &mut Debugger,
@@ -150,19 +142,16 @@ impl RunDriver {
             && began.elapsed() < time
         {
             let (done_before, slice_began) = (done, Instant::now());
-            progress = debugger
-                .run_slice(STEPS_PER_CLOCK_CHECK.min(allowed - done).min(self.throttle.budget()));
+            let steps = STEPS_PER_CLOCK_CHECK.min(allowed - done).min(self.throttle.budget());
+            progress = debugger.run_slice(steps);
             let session = debugger.session_mut().ok()?;
             done = session.step().since(first);
             if progress == RunProgress::Waiting && feed(session) {
                 progress = RunProgress::Busy;
             }
             if !self.is_slow {
-                rest = self.throttle.rest_after(
-                    debugger,
-                    done.saturating_sub(done_before),
-                    slice_began.elapsed(),
-                );
+                let steps_run = done.saturating_sub(done_before);
+                rest = self.throttle.rest_after(debugger, steps_run, slice_began.elapsed());
             }
         }
         self.rest_until = if rest.is_zero() { now } else { now + began.elapsed() + rest };
@@ -172,16 +161,13 @@ impl RunDriver {
             self.wake_at += time;
             self.throttle.note_sleep(first.plus(done), time);
         }
+        if matches!(progress, RunProgress::Idle | RunProgress::Paused(_)) {
+            self.is_slow = false;
+        }
         let follow = UiAction::Show(ShowAction::Progress);
         Some(match progress {
-            RunProgress::Idle | RunProgress::Paused(_) => {
-                self.is_slow = false;
-                if progress == RunProgress::Idle {
-                    UiAction::Nothing
-                } else {
-                    UiAction::Show(ShowAction::Pause)
-                }
-            }
+            RunProgress::Idle => UiAction::Nothing,
+            RunProgress::Paused(_) => UiAction::Show(ShowAction::Pause),
             RunProgress::Waiting => {
                 follow.then(UiAction::Show(ShowAction::Console(KeyCommand::Bottom)))
             }

@@ -1,5 +1,5 @@
-//! How fast a run goes: as the user has set, at MARS's pace for a game, or hardly at all while the
-//! program only waits for a key.
+//! Limiting the speed of a run: to the user's setting, to MARS's speed for a game, or to almost
+//! nothing while the program only polls for a key.
 
 use std::time::{Duration, Instant};
 
@@ -20,7 +20,7 @@ const SPEEDS: [u64; 10] = [
     12_000_000,
     25_000_000,
 ];
-/// A game that has slept within this many steps keeps its own time.
+/// A game that has slept within this many steps controls its own speed.
 const STEPS_BETWEEN_SLEEPS: u64 = 2_000_000;
 /// A game whose picture has not changed in this many steps is not being played.
 const STEPS_BETWEEN_MOVES: u64 = MARS_STEPS_PER_SECOND;
@@ -34,12 +34,12 @@ pub fn is_game(debugger: &Debugger) -> bool {
     debugger.peripherals.has_bitmap() && debugger.session().is_some_and(has_keyboard)
 }
 
-/// Whether there is something to watch, whose pace may matter.
+/// Whether the bitmap or the Digital Lab Sim is open, so that the speed may matter.
 pub fn shows_device(debugger: &Debugger) -> bool {
     debugger.peripherals.has_bitmap() || debugger.peripherals.shows_lab_sim(debugger.session())
 }
 
-/// All that a program can show.
+/// Everything that a program can show to the user.
 #[derive(PartialEq)]
 struct VisibleOutput {
     picture: Option<RgbImage>,
@@ -47,13 +47,14 @@ struct VisibleOutput {
     printed: u64,
 }
 
+/// The state that decides how fast a run may go, and how often it is drawn.
 #[derive(Default)]
 pub struct RunThrottle {
     idle: IdleThrottle,
     slept_at: Option<Step>,
     /// What was last drawn while the program waited, and when.
     drawn: Option<(Instant, VisibleOutput)>,
-    /// Until this step the game is in play, as its picture has just changed.
+    /// Until this step the game counts as being played, because its picture has just changed.
     in_play_until: Step,
 }
 
@@ -70,20 +71,19 @@ impl RunThrottle {
         debugger.view_options.speed.or(usual).filter(|speed| *speed != Debugger::FULL_SPEED)
     }
 
-    /// The speed one place faster or slower than now.
+    /// The next faster or slower speed.
     pub fn next_speed(&self, debugger: &Debugger, is_faster: bool) -> u64 {
-        let is_chosen = debugger.view_options.speed.is_some();
-        match (
-            self.limit(debugger)
-                .or((!is_chosen && !is_faster).then_some(MARS_STEPS_PER_SECOND + 1)),
-            is_faster,
-        ) {
-            (None, true) => Debugger::FULL_SPEED,
-            (None, false) => SPEEDS[SPEEDS.len() - 1],
-            (Some(now), true) => {
-                SPEEDS.into_iter().find(|speed| *speed > now).unwrap_or(Debugger::FULL_SPEED)
-            }
-            (Some(now), false) => SPEEDS.into_iter().rfind(|speed| *speed < now).unwrap_or(now),
+        let is_default = debugger.view_options.speed.is_none();
+        let current = match self.limit(debugger) {
+            Some(limit) => limit,
+            // The first step down from the default is to MARS's speed.
+            None if is_default && !is_faster => return MARS_STEPS_PER_SECOND,
+            None => u64::MAX,
+        };
+        if is_faster {
+            SPEEDS.into_iter().find(|speed| *speed > current).unwrap_or(Debugger::FULL_SPEED)
+        } else {
+            SPEEDS.into_iter().rfind(|speed| *speed < current).unwrap_or(current)
         }
     }
 
@@ -93,7 +93,7 @@ impl RunThrottle {
         }
     }
 
-    /// A new run may start anywhere in time.
+    /// Forgets the last picture, because a new run may start at any step.
     pub fn forget_picture(&mut self) {
         (self.drawn, self.in_play_until) = (None, Step(0));
     }
@@ -110,38 +110,31 @@ impl RunThrottle {
             return Duration::ZERO;
         };
         let rest = self.idle.sleep_after(session.machine(), steps, time);
-        // A loop that counts is timing a game in play, which a rest would slow.
+        // A game may keep time by counting its polls, and a rest would slow it down.
         let is_in_play = session.step() < self.in_play_until && self.limit(debugger).is_some();
         let keeps_pace = is_in_play || debugger.view_options.speed.is_some();
-        if keeps_pace && self.idle.waiting() == Some(PollingLoopKind::Counting) {
-            Duration::ZERO
-        } else {
-            rest
-        }
+        let is_timing = keeps_pace && self.idle.waiting() == Some(PollingLoopKind::Counting);
+        if is_timing { Duration::ZERO } else { rest }
     }
 
-    /// Whether the screen should be drawn again. While a program waits, drawing is most of the cost.
+    /// Whether to draw the screen again. While a program only polls, drawing is most of the cost.
     pub fn wants_frame(&mut self, debugger: &Debugger, now: Instant) -> bool {
-        let Some(session) = debugger.session().filter(|_| self.idle.waiting().is_some()) else {
+        let (Some(session), Some(_)) = (debugger.session(), self.idle.waiting()) else {
             return true;
         };
         let machine = session.machine();
-        let sight = VisibleOutput {
-            picture: debugger
-                .peripherals
-                .bitmap
-                .resolve(session.formatter())
-                .and_then(Result::ok)
-                .map(|bitmap| bitmap.picture(machine)),
+        let bitmap = debugger.peripherals.bitmap.resolve(session.formatter()).and_then(Result::ok);
+        let output = VisibleOutput {
+            picture: bitmap.map(|bitmap| bitmap.picture(machine)),
             digits: machine.lab_digits(),
             printed: session.console().total(),
         };
-        if self.drawn.as_ref().is_some_and(|(_, seen)| *seen != sight) {
+        if self.drawn.as_ref().is_some_and(|(_, seen)| *seen != output) {
             self.in_play_until = session.step().plus(STEPS_BETWEEN_MOVES);
         }
-        self.drawn.take_if(|(time, seen)| *seen != sight || now >= *time + IDLE_FRAME);
+        self.drawn.take_if(|(time, seen)| *seen != output || now >= *time + IDLE_FRAME);
         let is_wanted = self.drawn.is_none();
-        self.drawn.get_or_insert((now, sight));
+        self.drawn.get_or_insert((now, output));
         is_wanted
     }
 }

@@ -13,7 +13,7 @@ use crate::tui::widgets::canvas::{fit, width_of};
 
 /// A variable or a heap block, seen as an array of one element type.
 pub struct ArrayView<'a> {
-    pub reader: ValueFormatter<'a>,
+    pub formatter: ValueFormatter<'a>,
     pub object: MemoryObject<'a>,
     pub span: MemoryRange,
     pub shape: ArrayShape,
@@ -53,21 +53,21 @@ impl ArrayView<'_> {
 
     /// The index that a register points to, which may be just past the last element.
     pub fn pointed_by(&self, reg: Reg) -> Option<u32> {
-        let Self { reader, span, .. } = *self;
-        let (address, value) = (reader.machine.cpu().address(reg), reader.values.tag(reg));
-        let may_point = value.is_pointer() || !reader.machine.config().layout.compact;
+        let Self { formatter, span, .. } = *self;
+        let (address, value) = (formatter.machine.cpu().address(reg), formatter.values.tag(reg));
+        let may_point = value.is_pointer() || !formatter.machine.config().layout.compact;
         let offset = address.since(span.start);
         let is_within = offset < span.bytes || offset == span.bytes && value.is_pointer();
-        let is_own = || reader.object(address, value).is_none_or(|object| object == self.object);
+        let is_own = || formatter.object(address, value).is_none_or(|object| object == self.object);
         (may_point && is_within && is_own()).then(|| offset / self.element().bytes())
     }
 
     fn bits(&self, index: u32) -> u64 {
-        self.reader.bits(self.address(index), self.element().bytes())
+        self.formatter.bits(self.address(index), self.element().bytes())
     }
 
     fn is_untouched(&self, index: u32) -> bool {
-        let is_stored = self.reader.values.word(self.address(index)) != ValueTag::Initial;
+        let is_stored = self.formatter.values.word(self.address(index)) != ValueTag::Initial;
         (self.is_text() || !is_stored) && self.bits(index) == 0
     }
 
@@ -79,7 +79,8 @@ impl ArrayView<'_> {
         if count <= SEARCHED {
             (0..count).rfind(|index| !self.is_untouched(*index)).map_or(0, |last| last + 1)
         } else if self.is_text() {
-            self.reader.machine.peek_string(self.span.start, count.min(16 * SEARCHED)).len() as u32
+            self.formatter.machine.peek_string(self.span.start, count.min(16 * SEARCHED)).len()
+                as u32
         } else {
             count
         }
@@ -87,7 +88,7 @@ impl ArrayView<'_> {
 
     /// Whether this element is a word of a struct that holds characters.
     pub fn is_in_string(&self, index: u32) -> bool {
-        let tag = self.reader.values.word(self.address(index));
+        let tag = self.formatter.values.word(self.address(index));
         let is_text = matches!(tag, ValueTag::Text | ValueTag::InputText);
         is_text && self.element() == ElementType::Word && index < self.count()
     }
@@ -99,7 +100,7 @@ impl ArrayView<'_> {
             return String::new();
         }
         let words = (index..).take(LONGEST).take_while(|next| self.is_in_string(*next)).count();
-        self.reader.text(MemoryRange::new(self.address(index), 4 * words as u32))
+        self.formatter.text(MemoryRange::new(self.address(index), 4 * words as u32))
     }
 
     pub fn text_of(&self, index: u32) -> String {
@@ -112,13 +113,13 @@ impl ArrayView<'_> {
             ElementType::Char if self.count() > 1 => {
                 escape_char(char::from(self.bits(index) as u8))
             }
-            _ => self.reader.element(self.address(index), self.shape),
+            _ => self.formatter.element(self.address(index), self.shape),
         };
         if width_of(&text) > WIDEST { fit(&text, WIDEST) } else { text }
     }
 
     pub fn style_of(&self, index: u32) -> Style {
-        match self.reader.values.word(self.address(index)) {
+        match self.formatter.values.word(self.address(index)) {
             _ if self.is_untouched(index) => theme::FAINT,
             ValueTag::Text | ValueTag::InputText => theme::STRING,
             _ => theme::PLAIN,
@@ -130,7 +131,7 @@ impl ArrayView<'_> {
         let bytes = [0, 1, 2, 3].map(|offset| self.bits(index + offset) as u8);
         match bytes.utf8_chunks().next().and_then(|chunk| chunk.valid().chars().next()) {
             Some(c) => (escape_char(c), c.len_utf8() as u32),
-            None => (self.reader.machine.program().sources.encoding().display(&bytes[..1]), 1),
+            None => (self.formatter.machine.program().sources.encoding().display(&bytes[..1]), 1),
         }
     }
 }

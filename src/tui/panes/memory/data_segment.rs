@@ -36,15 +36,15 @@ pub struct DataSegmentPane {
 /// The program's variables as tables, with the constant strings last.
 struct VariableTables<'a> {
     all: Vec<(&'a StaticVariable, MemoryRange)>,
-    reader: ValueFormatter<'a>,
+    formatter: ValueFormatter<'a>,
     options: MemoryTableOptions,
     /// The columns that names and types take, unless they need more.
     name_width: usize,
     kind_width: usize,
 }
 
-fn listed_variables(reader: ValueFormatter<'_>) -> Vec<(&StaticVariable, MemoryRange)> {
-    let all = reader.variables().map(|variable| (variable, reader.extent(variable)));
+fn listed_variables(formatter: ValueFormatter<'_>) -> Vec<(&StaticVariable, MemoryRange)> {
+    let all = formatter.variables().map(|variable| (variable, formatter.extent(variable)));
     let mut all: Vec<_> = all.filter(|(_, span)| span.bytes > 0).collect();
     all.sort_by_key(|(variable, _)| variable.kind == DataKind::String);
     all
@@ -52,17 +52,18 @@ fn listed_variables(reader: ValueFormatter<'_>) -> Vec<(&StaticVariable, MemoryR
 
 impl<'a> VariableTables<'a> {
     fn new(context: &DrawContext<'a>, area: Rect, cursor: Address) -> Self {
-        let (all, width) = (listed_variables(context.reader), usize::from(area.width));
+        let (all, width) = (listed_variables(context.formatter), usize::from(area.width));
         let changing = || all.iter().filter(|(variable, _)| variable.kind != DataKind::String);
-        let reader = context.reader;
+        let formatter = context.formatter;
         let name_width =
-            |(variable, _): &(&StaticVariable, _)| width_of(&reader.as_written(&variable.name));
+            |(variable, _): &(&StaticVariable, _)| width_of(&formatter.as_written(&variable.name));
         let widest = changing().map(name_width).max().or(all.iter().map(name_width).max());
         let name_width = widest.unwrap_or(0).min(width / 4);
-        let kinds = changing().map(|(variable, span)| reader.shape(variable).type_name(span.bytes));
+        let kinds =
+            changing().map(|(variable, span)| formatter.shape(variable).type_name(span.bytes));
         let kind_width = kinds.take(20).map(|kind| kind.len()).max().unwrap_or(0).min(width / 5);
         let options = MemoryTableOptions { width, cursor, registers: context.pointer_registers() };
-        Self { all, reader, options, name_width, kind_width }
+        Self { all, formatter, options, name_width, kind_width }
     }
 }
 
@@ -72,17 +73,17 @@ impl MemoryTableSource for VariableTables<'_> {
     }
 
     fn get(&self, index: usize) -> MemoryTable<'_> {
-        let ((variable, span), reader) = (self.all[index], self.reader);
-        let shape = reader.shape(variable);
+        let ((variable, span), formatter) = (self.all[index], self.formatter);
+        let shape = formatter.shape(variable);
         let is_constant = variable.kind == DataKind::String && shape == ElementType::Char.into();
-        let name = reader.as_written(&variable.name);
+        let name = formatter.as_written(&variable.name);
         let name = fit(&name, width_of(&name).max(self.name_width).min(self.options.width / 2));
         let kind =
             if is_constant { String::new() } else { format!(" {} ", shape.type_name(span.bytes)) };
         let head = self.name_width + if self.kind_width > 0 { self.kind_width + 2 } else { 0 };
         let kind = format!("{kind:<0$}", head.saturating_sub(width_of(&name)));
         let (object, links) = (MemoryObject::Variable(variable), Vec::new());
-        let array = ArrayView { reader, object, span, shape, is_constant, links };
+        let array = ArrayView { formatter, object, span, shape, is_constant, links };
         MemoryTable::new(array, name, kind, &self.options)
     }
 
@@ -91,8 +92,8 @@ impl MemoryTableSource for VariableTables<'_> {
     }
 }
 
-fn variable_at(address: Address, reader: ValueFormatter<'_>) -> Option<&StaticVariable> {
-    let mut variables = listed_variables(reader).into_iter();
+fn variable_at(address: Address, formatter: ValueFormatter<'_>) -> Option<&StaticVariable> {
+    let mut variables = listed_variables(formatter).into_iter();
     Some(variables.find(|(_, span)| span.contains(MemoryRange::new(address, 1)))?.0)
 }
 
@@ -111,9 +112,9 @@ impl DataSegmentPane {
     }
 
     /// Goes to the program's first data, and returns whether it has any.
-    pub fn go_home(&mut self, session: &DebugSession, reader: ValueFormatter<'_>) -> bool {
+    pub fn go_home(&mut self, session: &DebugSession, formatter: ValueFormatter<'_>) -> bool {
         (self.tables, self.has_user_moved) = Default::default();
-        self.is_outside_variables = listed_variables(reader).is_empty();
+        self.is_outside_variables = listed_variables(formatter).is_empty();
         self.raw.go_home(session)
     }
 
@@ -121,33 +122,33 @@ impl DataSegmentPane {
         (self.tables.cursor, self.raw.cursor) = (address, address);
     }
 
-    pub fn select(&mut self, address: Address, reader: ValueFormatter<'_>) {
+    pub fn select(&mut self, address: Address, formatter: ValueFormatter<'_>) {
         self.has_user_moved = true;
-        self.is_outside_variables = variable_at(address, reader).is_none();
+        self.is_outside_variables = variable_at(address, formatter).is_none();
         self.move_to(address);
     }
 
     /// Goes to the address that the program is using, and returns whether the pane can show it.
-    pub fn follow(&mut self, address: Address, reader: ValueFormatter<'_>) -> bool {
-        let can_show = self.is_raw() || variable_at(address, reader).is_some();
+    pub fn follow(&mut self, address: Address, formatter: ValueFormatter<'_>) -> bool {
+        let can_show = self.is_raw() || variable_at(address, formatter).is_some();
         if can_show && !self.has_user_moved {
             self.move_to(if self.is_raw() { address.word() } else { address });
         }
         can_show
     }
 
-    fn next_format(&mut self, reader: ValueFormatter<'_>) -> String {
+    fn next_format(&mut self, formatter: ValueFormatter<'_>) -> String {
         let cursor = if self.is_raw() { self.raw.cursor } else { self.tables.cursor.word() };
         self.format = WordFormat::next(self.raw_format());
         self.raw.format = self.format.unwrap_or_default();
-        self.is_outside_variables = listed_variables(reader).is_empty();
+        self.is_outside_variables = listed_variables(formatter).is_empty();
         self.move_to(cursor);
         WordFormat::announce(self.raw_format(), "variables")
     }
 
-    fn reshape(&self, reader: ValueFormatter<'_>) -> Option<UiAction> {
-        let variable = variable_at(self.selected()?.span()?.start, reader)?;
-        Some(table_list::open_shape_form(variable.name.to_string(), reader.shape(variable)))
+    fn reshape(&self, formatter: ValueFormatter<'_>) -> Option<UiAction> {
+        let variable = variable_at(self.selected()?.span()?.start, formatter)?;
+        Some(table_list::open_shape_form(variable.name.to_string(), formatter.shape(variable)))
     }
 }
 
@@ -182,13 +183,13 @@ impl Pane for DataSegmentPane {
                 count.div_ceil(across).min(MAX_ARRAY_ROWS) + 1
             }
         };
-        context.reader.variables().map(rows).sum::<usize>() + 1
+        context.formatter.variables().map(rows).sum::<usize>() + 1
     }
 
     fn handle_key(&mut self, command: KeyCommand, context: &DrawContext<'_>) -> Option<UiAction> {
         match command {
-            KeyCommand::Format => Some(UiAction::Message(self.next_format(context.reader))),
-            KeyCommand::Shape => self.reshape(context.reader),
+            KeyCommand::Format => Some(UiAction::Message(self.next_format(context.formatter))),
+            KeyCommand::Shape => self.reshape(context.formatter),
             KeyCommand::Choose if !self.is_raw() => self.tables.ask_for_value(),
             _ => None,
         }

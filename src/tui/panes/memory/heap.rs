@@ -31,35 +31,35 @@ pub struct HeapPane {
 
 /// The heap's blocks as tables.
 struct HeapBlockTables<'a> {
-    reader: ValueFormatter<'a>,
+    formatter: ValueFormatter<'a>,
     options: MemoryTableOptions,
 }
 
 impl MemoryTableSource for HeapBlockTables<'_> {
     fn count(&self) -> usize {
-        self.reader.values.heap().len()
+        self.formatter.values.heap().len()
     }
 
     fn get(&self, index: usize) -> MemoryTable<'_> {
         const NONE: HeapBlock =
             HeapBlock { span: MemoryRange::new(Address(0), 0), made_at: Address(0) };
-        let reader = self.reader;
-        let block = reader.values.heap().nth(index).unwrap_or(&NONE);
+        let formatter = self.formatter;
+        let block = formatter.values.heap().nth(index).unwrap_or(&NONE);
         let name = format!("#{:<1$}", index + 1, self.count().to_string().len());
         let (object, span, links) =
-            (MemoryObject::Block(block), block.span, linked_list::link_offsets(index, reader));
-        let (shape, is_constant) = (reader.block_shape(index, span), false);
+            (MemoryObject::Block(block), block.span, linked_list::link_offsets(index, formatter));
+        let (shape, is_constant) = (formatter.block_shape(index, span), false);
         // The fields of a list's node have different types, so no type is shown for it.
         let is_array =
             links.is_empty() && shape.element != ElementType::Word || shape.columns.is_some();
         let kind = if is_array { shape.type_name(span.bytes) + " " } else { String::new() };
-        let kind = format!(" {:<8} {kind}", reader.line(block.made_at));
-        let array = ArrayView { reader, object, span, shape, is_constant, links };
+        let kind = format!(" {:<8} {kind}", formatter.line(block.made_at));
+        let array = ArrayView { formatter, object, span, shape, is_constant, links };
         MemoryTable::new(array, name, kind, &self.options)
     }
 
     fn index_of(&self, address: Address) -> Option<usize> {
-        self.reader.values.heap().containing(address).map(|(index, _)| index)
+        self.formatter.values.heap().containing(address).map(|(index, _)| index)
     }
 }
 
@@ -75,8 +75,8 @@ impl HeapPane {
     }
 
     /// Goes to the latest block if it is new, and returns whether it is.
-    pub fn follow_growth(&mut self, reader: ValueFormatter<'_>) -> bool {
-        let heap = reader.values.heap();
+    pub fn follow_growth(&mut self, formatter: ValueFormatter<'_>) -> bool {
+        let heap = formatter.values.heap();
         let is_new = std::mem::replace(&mut self.blocks_seen, heap.len()) < heap.len();
         if is_new && let Some(latest) = heap.nth(heap.len() - 1) {
             self.follow(latest.span.start);
@@ -87,7 +87,7 @@ impl HeapPane {
     fn blocks<'a>(&self, context: &DrawContext<'a>, area: Rect) -> HeapBlockTables<'a> {
         let (width, cursor) = (area.width.into(), self.tables.cursor);
         let options = MemoryTableOptions { width, cursor, registers: context.pointer_registers() };
-        HeapBlockTables { reader: context.reader, options }
+        HeapBlockTables { formatter: context.formatter, options }
     }
 
     fn list(&self, context: &DrawContext<'_>, area: Rect) -> Option<LinkedListDiagram> {
@@ -104,19 +104,19 @@ impl Pane for HeapPane {
     }
 
     fn rows_wanted(&self, context: &DrawContext<'_>, _: u16) -> usize {
-        context.reader.values.heap().len() + 3
+        context.formatter.values.heap().len() + 3
     }
 
     fn is_in_use(&self, context: &DrawContext<'_>) -> bool {
-        context.reader.values.heap().len() > 0
+        context.formatter.values.heap().len() > 0
     }
 
     fn handle_key(&mut self, command: KeyCommand, context: &DrawContext<'_>) -> Option<UiAction> {
-        let (index, block) = context.reader.values.heap().containing(self.tables.cursor)?;
+        let (index, block) = context.formatter.values.heap().containing(self.tables.cursor)?;
         match command {
             KeyCommand::Choose => self.tables.ask_for_value(),
             KeyCommand::Shape => {
-                let shape = context.reader.block_shape(index, block.span);
+                let shape = context.formatter.block_shape(index, block.span);
                 Some(table_list::open_shape_form(format!("#{}", index + 1), shape))
             }
             _ => None,

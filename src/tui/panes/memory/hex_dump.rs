@@ -105,7 +105,7 @@ impl HexDumpView {
             canvas.line(index, &spans);
         }
         if has_focus && self.place().read(machine).is_ok() {
-            let value = context.reader.value_at(self.place());
+            let value = context.formatter.value_at(self.place());
             canvas.caption(&format!("{} = {value}", self.place().name(program)));
         }
     }

@@ -16,24 +16,27 @@ const MAX_FIELDS: u32 = 16;
 const MAX_BLOCKS: usize = 1000;
 
 /// The block that the word at `offset` in `block` points into.
-fn linked_block(block: usize, offset: u32, reader: ValueFormatter<'_>) -> Option<usize> {
-    let span = reader.values.heap().nth(block)?.span;
+fn linked_block(block: usize, offset: u32, formatter: ValueFormatter<'_>) -> Option<usize> {
+    let span = formatter.values.heap().nth(block)?.span;
     let field = span.start.plus(offset);
-    let is_pointer = offset < span.bytes && matches!(reader.values.word(field), ValueTag::Block(_));
-    let target = is_pointer.then(|| Address(reader.bits(field, 4) as u32))?;
-    reader.values.heap().containing(target).map(|(index, _)| index)
+    let is_pointer =
+        offset < span.bytes && matches!(formatter.values.word(field), ValueTag::Block(_));
+    let target = is_pointer.then(|| Address(formatter.bits(field, 4) as u32))?;
+    formatter.values.heap().containing(target).map(|(index, _)| index)
 }
 
 /// The offsets of a block's pointer fields. A null field counts too, if a nearby block of the same
 /// size has a pointer there.
-pub fn link_offsets(block: usize, reader: ValueFormatter<'_>) -> Vec<u32> {
+pub fn link_offsets(block: usize, formatter: ValueFormatter<'_>) -> Vec<u32> {
     const NEAR: usize = 8;
-    let size = |index| reader.values.heap().nth(index).map(|block| block.span.bytes);
+    let size = |index| formatter.values.heap().nth(index).map(|block| block.span.bytes);
     let alike =
         (block.saturating_sub(NEAR)..block + NEAR).filter(|other| size(*other) == size(block));
     let offsets = (0..size(block).unwrap_or(0).min(4 * MAX_FIELDS)).step_by(4);
     offsets
-        .filter(|offset| alike.clone().any(|other| linked_block(other, *offset, reader).is_some()))
+        .filter(|offset| {
+            alike.clone().any(|other| linked_block(other, *offset, formatter).is_some())
+        })
         .collect()
 }
 
@@ -51,21 +54,21 @@ impl LinkedListDiagram {
     /// Finds the list through the block at `cursor`. It follows the selected field if that is a
     /// link.
     pub fn through(cursor: Address, context: &DrawContext<'_>) -> Option<Self> {
-        let (reader, heap) = (context.reader, context.reader.values.heap());
+        let (formatter, heap) = (context.formatter, context.formatter.values.heap());
         // If the selected block is not a node, an earlier block's list is shown.
         const NEAR: usize = 16;
         let (under, block) = heap.containing(cursor)?;
         let selected =
-            (0..=under).rev().take(NEAR).find(|near| !link_offsets(*near, reader).is_empty())?;
-        let (links, here) = (link_offsets(selected, reader), cursor.since(block.span.start));
-        let leads_later = |offset: &&u32| linked_block(0, **offset, reader).is_some();
+            (0..=under).rev().take(NEAR).find(|near| !link_offsets(*near, formatter).is_empty())?;
+        let (links, here) = (link_offsets(selected, formatter), cursor.since(block.span.start));
+        let leads_later = |offset: &&u32| linked_block(0, **offset, formatter).is_some();
         let chosen = links.iter().find(|offset| **offset == here && context.has_focus);
         let offset = *chosen.or(links.iter().find(leads_later)).or(links.last())?;
 
         // Walk back to the head. In a ring, the earliest block counts as the head.
         let near = selected.saturating_sub(MAX_BLOCKS)..(selected + MAX_BLOCKS).min(heap.len());
         let leading = near.rev().filter_map(|from| {
-            Some((linked_block(from, offset, reader).filter(|to| *to != from)?, from))
+            Some((linked_block(from, offset, formatter).filter(|to| *to != from)?, from))
         });
         let before: HashMap<usize, usize> = leading.collect();
         let mut seen = HashSet::new();
@@ -77,7 +80,7 @@ impl LinkedListDiagram {
         let mut list = Self { offset, blocks: Vec::new(), selected: under, cycle: None };
         seen.clear();
         let blocks =
-            std::iter::successors(Some(head), |block| linked_block(*block, offset, reader));
+            std::iter::successors(Some(head), |block| linked_block(*block, offset, formatter));
         for block in blocks.take(2 * MAX_BLOCKS) {
             if !seen.insert(block) {
                 list.cycle = Some(block);
@@ -90,28 +93,31 @@ impl LinkedListDiagram {
 
     /// The variable or register that holds the first block's address.
     fn head(&self, context: &DrawContext<'_>) -> Option<String> {
-        let reader = context.reader;
-        let start = reader.values.heap().nth(*self.blocks.first()?)?.span.start;
-        let mut variables = reader.variables().filter(|variable| variable.is_scalar());
+        let formatter = context.formatter;
+        let start = formatter.values.heap().nth(*self.blocks.first()?)?.span.start;
+        let mut variables = formatter.variables().filter(|variable| variable.is_scalar());
         if let Some(variable) =
-            variables.find(|it| reader.bits(it.span.start, 4) == u64::from(start.0))
+            variables.find(|it| formatter.bits(it.span.start, 4) == u64::from(start.0))
         {
             return Some(variable.name.to_string());
         }
         let mut holders = context.pointer_registers();
-        holders.retain(|reg| reader.machine.cpu().address(*reg) == start);
+        holders.retain(|reg| formatter.machine.cpu().address(*reg) == start);
         holders.iter().min_by_key(|reg| !reg.name().starts_with('s')).map(|reg| reg.name().into())
     }
 
     /// A node such as "#3(7)": the block's number, and its first field that is not a link.
-    fn node(&self, block: usize, reader: ValueFormatter<'_>) -> Vec<Span<'static>> {
-        let (links, extent) =
-            (link_offsets(block, reader), reader.values.heap().nth(block).map(|block| block.span));
+    fn node(&self, block: usize, formatter: ValueFormatter<'_>) -> Vec<Span<'static>> {
+        let (links, extent) = (
+            link_offsets(block, formatter),
+            formatter.values.heap().nth(block).map(|block| block.span),
+        );
         let value = extent.and_then(|extent| {
             let offset = (0..extent.bytes).step_by(4).find(|offset| !links.contains(offset))?;
             let field = extent.start.plus(offset);
-            let is_text = matches!(reader.values.word(field), ValueTag::Text | ValueTag::InputText);
-            Some(if is_text { reader.string(field) } else { reader.stored_word(field) })
+            let is_text =
+                matches!(formatter.values.word(field), ValueTag::Text | ValueTag::InputText);
+            Some(if is_text { formatter.string(field) } else { formatter.stored_word(field) })
         });
         let style = if block == self.selected { theme::STRONG } else { theme::PLAIN };
         let value =
@@ -119,13 +125,13 @@ impl LinkedListDiagram {
         [faint(format!("#{}", block + 1))].into_iter().chain(value).chain([faint("→")]).collect()
     }
 
-    fn end(&self, reader: ValueFormatter<'_>) -> Span<'static> {
-        let last = self.blocks.last().and_then(|block| reader.values.heap().nth(*block));
+    fn end(&self, formatter: ValueFormatter<'_>) -> Span<'static> {
+        let last = self.blocks.last().and_then(|block| formatter.values.heap().nth(*block));
         match (self.cycle, last.map(|block| block.span.start.plus(self.offset))) {
             (Some(block), _) => span(format!("#{} again: a cycle", block + 1), theme::WARNING),
             _ if self.blocks.len() == 2 * MAX_BLOCKS => faint("and on"),
-            (_, Some(field)) if reader.bits(field, 4) != 0 => {
-                plain(reader.stored_word(field).trim_start_matches('→'))
+            (_, Some(field)) if formatter.bits(field, 4) != 0 => {
+                plain(formatter.stored_word(field).trim_start_matches('→'))
             }
             _ => plain("null"),
         }
@@ -140,9 +146,10 @@ impl LinkedListDiagram {
             let gap = |count: usize| (count > 0).then(|| faint(format!("…{count}…→")));
             let nodes = self.blocks[first..first + most]
                 .iter()
-                .flat_map(|block| self.node(*block, context.reader));
-            let rest =
-                gap(self.blocks.len() - first - most).into_iter().chain([self.end(context.reader)]);
+                .flat_map(|block| self.node(*block, context.formatter));
+            let rest = gap(self.blocks.len() - first - most)
+                .into_iter()
+                .chain([self.end(context.formatter)]);
             head.clone().into_iter().chain(gap(first)).chain(nodes).chain(rest).collect::<Vec<_>>()
         };
         let most = self.blocks.len().min(width / 5);

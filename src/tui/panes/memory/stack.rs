@@ -52,17 +52,17 @@ impl StackPane {
         width: usize,
         context: &DrawContext<'_>,
     ) -> Option<Vec<Span<'static>>> {
-        let (machine, explain, reader) =
-            (context.machine, context.session.explainer().stack(), context.reader);
+        let (machine, explain, formatter) =
+            (context.machine, context.session.explainer().stack(), context.formatter);
         let (word, sp) =
             (machine.peek(address, AccessWidth::Word)?, machine.cpu().address(Reg::Sp));
         let arguments =
             machine.initial_stack_pointer().plus(4 * machine.config().arguments.len() as u32);
         let is_beyond = address > arguments.max(sp).max(self.cursor);
-        if is_beyond && reader.values.word(address) == ValueTag::Initial {
+        if is_beyond && formatter.values.word(address) == ValueTag::Initial {
             return None;
         }
-        let is_local = |reg: &Reg| matches!(reader.values.tag(*reg), ValueTag::Local(_));
+        let is_local = |reg: &Reg| matches!(formatter.values.tag(*reg), ValueTag::Local(_));
         let locals = context.pointer_registers().into_iter().filter(is_local);
         let mut pointers = [Reg::Sp, Reg::Fp].into_iter().chain(locals);
         let pointer = pointers.find(|reg| machine.cpu().address(*reg).word() == address);
@@ -90,15 +90,15 @@ impl StackPane {
             ["│", "┌", "└", "─"][usize::from(is_first) + 2 * usize::from(*is_last)]
         });
         let meaning = match &what {
-            Some(what) if what.starts_with("argv") => reader.string(Address(word)),
-            _ if is_set => reader.stored_word(address),
+            Some(what) if what.starts_with("argv") => formatter.string(Address(word)),
+            _ if is_set => formatter.stored_word(address),
             _ => String::new(),
         };
         let room = width.saturating_sub(total_width(&spans) + 3);
         let column = (room * 2 / 5).clamp(8, 18);
         spans.extend([plain(format!(" {}", fit(&meaning, column))), faint(bracket), plain(" ")]);
         let name = match frame {
-            Some((name, _)) if is_first || is_top => reader.as_written(&name) + " ",
+            Some((name, _)) if is_first || is_top => formatter.as_written(&name) + " ",
             _ => String::new(),
         };
         let mut what = what.unwrap_or_default();

@@ -30,8 +30,8 @@ pub fn open_shape_form(name: String, shape: ArrayShape) -> UiAction {
     let form = FormWidget::new("Shape")
         .text("Columns", shape.columns.map(|columns| columns.to_string()).unwrap_or_default())
         .choice("Type", types, shape.element.name());
-    UiAction::OpenForm(SettingsForm::new(form, move |answers| {
-        let columns = match answers[0].trim() {
+    UiAction::OpenForm(SettingsForm::new(form, move |values| {
+        let columns = match values[0].trim() {
             "" => None,
             text => Some(
                 text.parse::<NonZeroU32>()
@@ -39,7 +39,7 @@ pub fn open_shape_form(name: String, shape: ArrayShape) -> UiAction {
                     .get(),
             ),
         };
-        let element = ElementType::from_name(&answers[1]);
+        let element = ElementType::from_name(&values[1]);
         let shape = element.map(|element| ArrayShape { columns, ..element.into() });
         Ok(vec![DebugCommand::Reshape(name.clone(), shape)])
     }))

@@ -105,7 +105,7 @@ impl RegisterGrid {
     fn show(&self, context: &DrawContext<'_>, register: Register) -> (String, String) {
         let (cpu, word, width) =
             (context.machine.cpu(), context.machine.register(register), self.value_width());
-        let kind = context.reader.values.register(register);
+        let kind = context.formatter.values.register(register);
         let (digits, meaning) = match (register, self.format) {
             (Register::Fpu(reg), WordFormat::Float) if self.tab == RegisterTab::Doubles => {
                 (shortest(cpu.double(reg), width), String::new())
@@ -132,7 +132,7 @@ impl RegisterGrid {
                 (format.show(word, word.to_be_bytes()), String::new())
             }
             (_, format) => {
-                (format.show(word, word.to_be_bytes()), context.reader.register(register))
+                (format.show(word, word.to_be_bytes()), context.formatter.register(register))
             }
         };
         (format!("{digits:>width$}"), meaning)
@@ -163,7 +163,7 @@ impl RegisterGrid {
     pub fn in_full(&self, context: &DrawContext<'_>, register: Register) -> Option<String> {
         let Register::Fpu(reg) = register else { return None };
         let cpu = context.machine.cpu();
-        let tag = context.reader.values.register(register);
+        let tag = context.formatter.values.register(register);
         if self.tab == RegisterTab::Doubles || tag == ValueTag::DoubleLow {
             return Some(float(cpu.double(reg), 12));
         }

@@ -152,8 +152,8 @@ impl RegisterPane {
     fn draw_footer(&self, context: &DrawContext<'_>, canvas: &mut TextCanvas<'_>) {
         let register = self.register();
         let meaning = self.grid().and_then(|grid| grid.in_full(context, register));
-        let meaning =
-            meaning.unwrap_or_else(|| context.reader.value_at(ValueLocation::Register(register)));
+        let meaning = meaning
+            .unwrap_or_else(|| context.formatter.value_at(ValueLocation::Register(register)));
         let text = span(format!(" {register} = {meaning} "), Style::reset());
         canvas.bottom_border().right(0, &[text]);
     }
@@ -199,7 +199,7 @@ impl Pane for RegisterPane {
             KeyCommand::Choose => {
                 let register = self.register();
                 let holds_double = self.tab == RegisterTab::Doubles
-                    || context.reader.values.register(register) == ValueTag::DoubleLow;
+                    || context.formatter.values.register(register) == ValueTag::DoubleLow;
                 let is_double = holds_double && matches!(register, Register::Fpu(_));
                 let place = ValueLocation::Register(register);
                 return Some(UiAction::open_prompt(PromptKind::Set { place, is_double }));

@@ -96,7 +96,7 @@ impl UsedRegisterList {
             (self.others().collect(), self.unused().collect());
         if own.len() + others.len() + unused.len() + 2 > height {
             let is_empty = |value| matches!(value, ValueTag::Unset(_) | ValueTag::DoubleHigh);
-            others.retain(|register| !is_empty(context.reader.values.register(*register)));
+            others.retain(|register| !is_empty(context.formatter.values.register(*register)));
             unused.clear();
         }
         if ![&own, &others, &unused].iter().any(|group| group.contains(&selected)) {
@@ -120,9 +120,9 @@ impl UsedRegisterList {
 
     /// A register's meaning, followed by its previous value if it is a number and there is room.
     fn meaning(context: &DrawContext<'_>, register: Register, room: usize) -> Vec<Span<'static>> {
-        let value = context.reader.values.register(register);
+        let value = context.formatter.values.register(register);
         let has_ended = register == Register::Pc && context.session.ending().is_some();
-        let text = if has_ended { "ended".into() } else { context.reader.register(register) };
+        let text = if has_ended { "ended".into() } else { context.formatter.register(register) };
         let before = context.session.previous().register(register);
         let was = format!(", was {}", before as i32);
         let is_comparable = text.parse::<i32>().is_ok()
@@ -147,7 +147,7 @@ impl UsedRegisterList {
         width: usize,
         is_selected: bool,
     ) -> Vec<Span<'static>> {
-        let (value, name) = (context.reader.values.register(register), register.name());
+        let (value, name) = (context.formatter.values.register(register), register.name());
         let places = locations(register, value == ValueTag::DoubleLow);
         let is_roomy = width >= 25;
         let has_hex = width >= 20 && !matches!(register, Register::Fpu(_));

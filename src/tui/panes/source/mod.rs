@@ -247,7 +247,7 @@ impl Pane for SourceTextPane {
         let next = match session.ending() {
             _ if context.status.is_running_fast => String::new(),
             Some(_) => "the program has ended".into(),
-            None => context.reader.effect(session.explainer().next_effect()),
+            None => context.formatter.effect(session.explainer().next_effect()),
         };
         let style = if next.starts_with("fault") { theme::ERROR } else { theme::GOOD };
         // A long explanation also takes the last row of code, unless that row is needed.

@@ -193,7 +193,12 @@ pub fn part_of_line(context: &DrawContext<'_>) -> Option<String> {
 
 fn instruction(context: &DrawContext<'_>, address: Address) -> (u32, String) {
     let label = |target| {
-        context.machine.program().symbols.label(target).map(|name| context.reader.as_written(&name))
+        context
+            .machine
+            .program()
+            .symbols
+            .label(target)
+            .map(|name| context.formatter.as_written(&name))
     };
     let Some(decoded) = context.machine.instruction_at(address) else { return (0, String::new()) };
     (decoded.word, decoded.disassemble(DisassemblyStyle::Source, label))

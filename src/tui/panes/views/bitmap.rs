@@ -1,4 +1,5 @@
-//! The bitmap display, scaled to fit: two pixels to a character, or real ones where there are any.
+//! The bitmap display, scaled to fit. It has two pixels to a character, or real pixels if the
+//! terminal shows images.
 
 use ratatui::layout::{self, Rect};
 use ratatui::style::Color;
@@ -16,9 +17,10 @@ use crate::tui::theme;
 use crate::tui::widgets::canvas::TextCanvas;
 use crate::tui::widgets::{FormWidget, KeyHint};
 
-/// The columns and rows that are not picture while a game runs: the border, the status and the keys.
+/// The columns and rows around a running game's picture: the border, the status and the keys.
 const SURROUND: layout::Size = layout::Size::new(2, 4);
 
+/// The view of MARS's bitmap display.
 pub struct BitmapView;
 
 impl ToolView for BitmapView {
@@ -47,15 +49,11 @@ impl ToolView for BitmapView {
                 "Base: static, gp, heap or a label",
                 settings.base.as_deref().unwrap_or("static"),
             );
-        Some(SettingsForm::new(form, |answers| {
-            let answer = |row: usize| Some(answers[row].trim()).filter(|text| !text.is_empty());
-            let size = |row| {
-                answer(row)
-                    .map(str::parse)
-                    .transpose()
-                    .map_err(|error| DebugError::Invalid(format!("That is not a size: {error}")))
-            };
-            let (display, unit, base) = (size(0)?, size(1)?, answer(2).map(String::from));
+        Some(SettingsForm::new(form, |values| {
+            let value = |row: usize| Some(values[row].trim()).filter(|text| !text.is_empty());
+            let invalid = |error| DebugError::Invalid(format!("That is not a size: {error}"));
+            let size = |row| value(row).map(str::parse).transpose().map_err(invalid);
+            let (display, unit, base) = (size(0)?, size(1)?, value(2).map(String::from));
             Ok(vec![DebugCommand::OpenBitmap(BitmapSettings { display, unit, base })])
         }))
     }
@@ -79,28 +77,19 @@ impl ToolView for BitmapView {
         let bitmap = match context.bitmap() {
             Some(Ok(bitmap)) => bitmap,
             Some(Err(error)) => {
-                return canvas.paragraph(
-                    0,
-                    &format!("The bitmap has no base. {error}."),
-                    theme::WARNING,
-                );
+                let text = format!("The bitmap has no base. {error}.");
+                return canvas.paragraph(0, &text, theme::WARNING);
             }
             None => return,
         };
         let size = fitted(bitmap.shape(), in_half_blocks(canvas.area.as_size()));
         let is_shrunk = size.width < bitmap.grid().width || size.height < bitmap.grid().height;
-        canvas.caption(&caption(
-            &bitmap,
-            is_shrunk && context.status.capabilities.cell_size.is_none(),
-            context,
-            canvas.width(),
-        ));
+        let capabilities = context.status.capabilities;
+        let shows_shrunk = is_shrunk && capabilities.cell_size.is_none();
+        canvas.caption(&caption(&bitmap, shows_shrunk, context, canvas.width()));
         if !canvas.area.is_empty() {
-            draw_in_characters(
-                &bitmap.picture(context.machine).resized(size),
-                context.status.capabilities,
-                canvas,
-            );
+            let picture = bitmap.picture(context.machine).resized(size);
+            draw_in_characters(&picture, capabilities, canvas);
         }
     }
 
@@ -119,7 +108,7 @@ impl ToolView for BitmapView {
     }
 }
 
-/// The arrows halve and double the display.
+/// The action for an arrow key, which halves or doubles the display's width or height.
 pub fn resize_bitmap(command: KeyCommand, context: &DrawContext<'_>) -> Option<UiAction> {
     let BitmapConfig { mut display, unit, .. } = context.bitmap()?.ok()?;
     match command {
@@ -139,7 +128,8 @@ fn in_half_blocks(cells: layout::Size) -> PixelSize {
     PixelSize { width: cells.width.into(), height: 2 * u32::from(cells.height) }
 }
 
-/// The largest that a shape can be in a room. Whole multiples keep every pixel the same size.
+/// The largest size of this shape that fits in `room`. It is enlarged only by a whole factor, so
+/// that all its pixels have the same size.
 fn fitted(shape: PixelSize, room: PixelSize) -> PixelSize {
     let ratio = |room: u32, side: u32| f64::from(room) / f64::from(side);
     let scale = ratio(room.width, shape.width).min(ratio(room.height, shape.height));
@@ -148,7 +138,7 @@ fn fitted(shape: PixelSize, room: PixelSize) -> PixelSize {
     PixelSize { width: scaled(shape.width), height: scaled(shape.height) }
 }
 
-/// As many of the facts about the picture as there is room for, the most pressing first.
+/// As many facts about the picture as fit in `width`, the most important first.
 fn caption(
     bitmap: &BitmapConfig,
     is_shrunk: bool,
@@ -160,13 +150,14 @@ fn caption(
     let columns = (shape.width + u32::from(SURROUND.width)).max(80.min(terminal.width).into());
     let rows =
         (shape.height.div_ceil(2) + u32::from(SURROUND.height)).max(24.min(terminal.height).into());
-    let shrunk = match columns <= terminal.width.into() && rows <= terminal.height.into() {
-        true => "shrunk; whole while it runs".into(),
-        false => format!("shrunk; whole at {columns}×{rows}"),
+    let shrunk = if columns <= terminal.width.into() && rows <= terminal.height.into() {
+        "shrunk; whole while it runs".into()
+    } else {
+        format!("shrunk; whole at {columns}×{rows}")
     };
     let facts = [
         is_shrunk.then_some(shrunk),
-        context.status.speed_limit.map(|pace| format!("{} steps/s", grouped(pace))),
+        context.status.speed_limit.map(|limit| format!("{} steps/s", grouped(limit))),
         Some(bitmap.grid().to_string()),
         Some(format!("at {}", BitmapConfig::base_name(bitmap.base, context.machine))),
     ];
@@ -186,18 +177,15 @@ fn draw_in_characters(
     let (area, PixelSize { width, height }) = (canvas.area, picture.size());
     let left = area.x + area.width.saturating_sub(width as u16) / 2;
     let top = area.y + area.height.saturating_sub(height.div_ceil(2) as u16) / 2;
-    // Without half blocks a character is one pixel, and again a small sprite must not be lost.
+    // Without half blocks a character is one pixel. Resizing keeps small sprites visible.
     let squashed = (!unicode || colours == ColourDepth::None)
         .then(|| picture.resized(PixelSize { width, height: height.div_ceil(2) }));
     for (x, row) in (0..height.div_ceil(2)).flat_map(|row| (0..width).map(move |x| (x, row))) {
         let cell = &mut canvas.buffer[(left + x as u16, top + row as u16)];
         let colour =
             |y: u32| if y < height { colours.nearest(picture.pixel(x, y)) } else { Color::Reset };
-        match (
-            squashed.as_ref().map(|squashed| squashed.pixel(x, row)),
-            colour(2 * row),
-            colour(2 * row + 1),
-        ) {
+        let single = squashed.as_ref().map(|squashed| squashed.pixel(x, row));
+        match (single, colour(2 * row), colour(2 * row + 1)) {
             (Some(pixel), ..) if colours == ColourDepth::None => {
                 cell.set_char(char::from(SHADES[brightness(pixel).div_ceil(128) as usize]))
             }

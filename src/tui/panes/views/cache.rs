@@ -1,7 +1,4 @@
-//! The caches: their hit rates, each one's last access taken apart, and a map of its sets.
-
-use ratatui::layout::Rect;
-use ratatui::text::Span;
+//! The caches: their hit rates, the fields of each one's last address, and a map of its sets.
 
 use super::ToolView;
 use crate::analysis::{self, CacheModel};
@@ -13,6 +10,7 @@ use crate::tui::theme;
 use crate::tui::widgets::FormWidget;
 use crate::tui::widgets::canvas::{TextCanvas, faint, plain, span};
 
+/// The view of the data and instruction caches.
 pub struct CacheView;
 
 impl ToolView for CacheView {
@@ -47,21 +45,20 @@ impl ToolView for CacheView {
                 form = form.choice("  writes", ["back", "through"], now[4]);
             }
         }
-        Some(SettingsForm::new(form, |answers| {
+        Some(SettingsForm::new(form, |values| {
             let parse = |rows: &[String]| rows.join(",").parse().map_err(DebugError::invalid);
-            let (data, instructions) = (Some(parse(&answers[..5])?), Some(parse(&answers[5..])?));
+            let (data, instructions) = (Some(parse(&values[..5])?), Some(parse(&values[5..])?));
             Ok(vec![DebugCommand::ConfigureCaches { instructions, data }])
         }))
     }
 
     fn draw(&self, context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
         let Some([instructions, data]) = context.session.models().caches.as_deref() else { return };
-        // The data cache is the one that a program's author can do most about.
-        let area = canvas.area;
-        let lower = if area.height >= 20 { area.height / 2 } else { 2.min(area.height / 3) };
-        draw_one("Data", data, canvas.at(Rect { height: area.height - lower, ..area }));
-        let rest = Rect { y: area.bottom() - lower, height: lower, ..area };
-        draw_one("Instructions", instructions, canvas.at(rest));
+        // The data cache gets more room, because the programmer has more control over it.
+        let height = canvas.height();
+        let lower = if height >= 20 { height / 2 } else { 2.min(height / 3) };
+        draw_one("Data", data, canvas.rows(0, height - lower));
+        draw_one("Instructions", instructions, canvas.rows(height - lower, lower));
     }
 }
 
@@ -71,7 +68,7 @@ fn draw_one(name: &str, cache: &CacheModel, mut canvas: TextCanvas<'_>) {
     canvas.line(1, &[plain(format!("  {}", cache.summary()))]);
     let Some((address, access, hit)) = cache.last else { return };
     let (tag, index, offset) = config.split(address);
-    let verb = match access {
+    let operation = match access {
         _ if !is_data => "fetch",
         MemoryAccessKind::Load => "load",
         MemoryAccessKind::Store => "store",
@@ -82,26 +79,26 @@ fn draw_one(name: &str, cache: &CacheModel, mut canvas: TextCanvas<'_>) {
         span(format!("set {index} "), theme::NUMBER),
         span(format!("offset {offset}"), theme::STRING),
     ];
-    canvas
-        .line(2, &[&[outcome, plain(format!(" {verb} {:08x}: ", address.0))][..], &parts].concat());
+    canvas.line(
+        2,
+        &[&[outcome, plain(format!(" {operation} {:08x}: ", address.0))][..], &parts].concat(),
+    );
     let mut row = 3;
     if canvas.height() >= 9 {
         let bits = format!("{:032b}", address.0);
         let (rest, offset_bits) = bits.split_at(32 - config.offset_bits() as usize);
         let (tag_bits, index_bits) = rest.split_at(rest.len() - config.index_bits() as usize);
         let fields = [tag_bits, index_bits, offset_bits].into_iter().zip(&parts);
-        canvas.put(
-            row,
-            6,
-            &fields.map(|(bits, part)| span(format!(" {bits}"), part.style)).collect::<Vec<_>>(),
-        );
+        let spans: Vec<_> =
+            fields.map(|(bits, part)| span(format!(" {bits}"), part.style)).collect();
+        canvas.put(row, 6, &spans);
         row += 1;
     }
     row += draw_map(cache, index, row, &mut canvas);
     draw_sets(cache, index, row, &mut canvas);
 }
 
-/// A character for each set, or for each few where there are many. Says how many rows it took.
+/// Draws a character for each set, or for each group if there are many. Returns the rows used.
 fn draw_map(cache: &CacheModel, used: u32, first_row: usize, canvas: &mut TextCanvas<'_>) -> usize {
     let (sets, across) = (cache.config.sets(), if canvas.width() >= 72 { 64 } else { 32 });
     let each = sets.div_ceil(2 * across);
@@ -126,27 +123,25 @@ fn draw_map(cache: &CacheModel, used: u32, first_row: usize, canvas: &mut TextCa
     1 + signs.len().div_ceil(across as usize)
 }
 
-/// The tags in the sets round the one that was used, as far as there is room.
+/// Draws the tags in the sets around the one that was used last, as far as there is room.
 fn draw_sets(cache: &CacheModel, used: u32, first_row: usize, canvas: &mut TextCanvas<'_>) {
-    const MOST_WAYS: usize = 16;
+    const MAX_WAYS: usize = 16;
     let sets = cache.config.sets();
     let rows = (canvas.height().saturating_sub(first_row + 1) as u32).min(sets);
     let first = used.saturating_sub(rows / 2).min(sets - rows);
-    let ways = (0..cache.set(used).len().min(MOST_WAYS))
+    let ways = (0..cache.set(used).len().min(MAX_WAYS))
         .map(|way| format!("  {:<12}", format!("way {way}: tag")));
     if rows > 0 {
         canvas.line(first_row, &[faint(format!("   set{}", ways.collect::<String>()))]);
     }
     for (row, set) in (first_row + 1..).zip(first..first + rows) {
-        let tags = cache.set(set).iter().take(MOST_WAYS).map(|line| {
+        let tags = cache.set(set).iter().take(MAX_WAYS).map(|line| {
             let tag =
                 line.map(|line| format!("{:x}{}", line.tag, if line.dirty { " D" } else { "" }));
             format!("  {:<12}", tag.unwrap_or("-".into()))
         });
         let (sign, style) = if set == used { ('▸', theme::STRONG) } else { (' ', theme::PLAIN) };
-        canvas.line(
-            row,
-            &[Span::styled(format!(" {sign}{set:>4}{}", tags.collect::<String>()), style)],
-        );
+        let tags: String = tags.collect();
+        canvas.line(row, &[span(format!(" {sign}{set:>4}{tags}"), style)]);
     }
 }

@@ -12,6 +12,7 @@ use crate::tui::widgets::canvas::{TextCanvas, faint, plain, span};
 const DIGIT: [&str; 5] = [" aaaa    ", "f    b   ", " gggg    ", "e    c   ", " dddd h  "];
 const KEYPAD_COLUMN: usize = 22;
 
+/// The view of MARS's Digital Lab Sim.
 pub struct DigitalLabSimView;
 
 impl ToolView for DigitalLabSimView {
@@ -38,10 +39,9 @@ impl ToolView for DigitalLabSimView {
 
         let lab = context.machine.devices().lab();
         for key in 0..16 {
-            let label = match lab.held_key() == Some(key) {
-                true => span(format!("[{key:x}]"), theme::SELECTED),
-                false => plain(format!(" {key:x} ")),
-            };
+            let is_held = lab.held_key() == Some(key);
+            let label = if is_held { format!("[{key:x}]") } else { format!(" {key:x} ") };
+            let label = span(label, if is_held { theme::SELECTED } else { theme::PLAIN });
             canvas.put(usize::from(key / 4), KEYPAD_COLUMN + 3 * usize::from(key % 4), &[label]);
         }
         if lab.is_listening() {

@@ -1,4 +1,4 @@
-//! The pane that the views share, one to a tab.
+//! The views: the bitmap, the profile, the caches, the pipeline and the Digital Lab Sim.
 
 mod bitmap;
 mod cache;
@@ -19,6 +19,7 @@ use crate::tui::terminal::PixelImage;
 use crate::tui::widgets::canvas::TextCanvas;
 use crate::tui::widgets::{CursorMovement, KeyHint, PaneTitle, default_hints};
 
+/// An optional view of the machine, like one of MARS's tools.
 #[allow(unused_variables)]
 trait ToolView {
     /// Its title, and what it shows.
@@ -38,7 +39,7 @@ trait ToolView {
 
     fn navigate(&mut self, movement: CursorMovement, context: &DrawContext<'_>) {}
 
-    /// Keys of its own, and what they do.
+    /// The keys that it handles itself.
     fn key_hints(&self) -> Vec<KeyHint> {
         Vec::new()
     }
@@ -47,8 +48,8 @@ trait ToolView {
         None
     }
 
-    /// If it is a picture, the columns that it would fill of `room`, and the rows that it would fill
-    /// or that it needs to be whole.
+    /// For a picture, the columns that it would fill in `room`, and the rows that it would fill or
+    /// needs in order not to be shrunk.
     fn picture_size(&self, context: &DrawContext<'_>, room: Size) -> Option<Size> {
         None
     }
@@ -59,9 +60,10 @@ trait ToolView {
     }
 }
 
+/// The pane that the open views share, with a tab for each.
 pub struct ToolViewPane {
     views: Vec<Box<dyn ToolView>>,
-    /// The tab that was last turned to. It may have closed since.
+    /// The tab that was last chosen. Its view may have been closed since.
     chosen: usize,
 }
 
@@ -133,29 +135,20 @@ impl Pane for ToolViewPane {
 
     fn key_hints(&self, context: &DrawContext<'_>) -> Vec<KeyHint> {
         use KeyCommand::*;
-        let own = self
-            .shown_tab(context.debugger)
-            .map(|tab| self.views[tab].key_hints())
-            .unwrap_or_default();
-        [
-            vec![(Choose, "settings")],
-            own,
-            default_hints(&[Views, Zoom, NextPane, Step, Back, Run, NextTab]),
-        ]
-        .concat()
+        let mut hints = vec![(Choose, "settings")];
+        if let Some(tab) = self.shown_tab(context.debugger) {
+            hints.extend(self.views[tab].key_hints());
+        }
+        [hints, default_hints(&[Views, Zoom, NextPane, Step, Back, Run, NextTab])].concat()
     }
 
     fn handle_key(&mut self, command: KeyCommand, context: &DrawContext<'_>) -> Option<UiAction> {
         let (tab, count) = (self.shown_tab(context.debugger)?, self.views.len());
         match command {
-            KeyCommand::Choose => {
-                let none = || UiAction::Message("This view has no settings.".into());
-                Some(
-                    self.views[tab]
-                        .settings(context.debugger)
-                        .map_or_else(none, UiAction::OpenForm),
-                )
-            }
+            KeyCommand::Choose => Some(match self.views[tab].settings(context.debugger) {
+                Some(form) => UiAction::OpenForm(form),
+                None => UiAction::Message("This view has no settings.".into()),
+            }),
             KeyCommand::NextTab => {
                 let mut later = (1..=count).map(|by| (tab + by) % count);
                 self.chosen = later.find(|tab| self.views[*tab].is_open(context.debugger))?;

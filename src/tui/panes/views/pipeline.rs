@@ -1,7 +1,6 @@
 //! The pipeline diagram: a row for each of the last instructions, a column for each cycle.
 
 use clap::ValueEnum;
-use ratatui::layout::Rect;
 use ratatui::style::Style;
 
 use super::ToolView;
@@ -19,11 +18,8 @@ use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span};
 /// Why an instruction was held up.
 fn reason(timing: &InstructionTiming, prediction: PredictionScheme) -> Option<String> {
     let stall = timing.waited_for.map(|(register, is_load)| {
-        format!(
-            "{} for {register}{}",
-            count(timing.stalls(), "stall"),
-            if is_load { " from a load" } else { "" }
-        )
+        let source = if is_load { " from a load" } else { "" };
+        format!("{} for {register}{source}", count(timing.stalls(), "stall"))
     });
     let branch = if prediction == PredictionScheme::NotTaken { "taken" } else { "mispredicted" };
     let flush = (timing.flushed > 0)
@@ -40,6 +36,7 @@ fn stage_style(stage: &str) -> Style {
     }
 }
 
+/// The view of the five-stage pipeline and its branch predictor.
 pub struct PipelineView;
 
 impl ToolView for PipelineView {
@@ -63,13 +60,12 @@ impl ToolView for PipelineView {
             .choice("Branches decided in", ["id", "ex", "mem"], stage)
             .choice("Prediction", ["not-taken", "1-bit", "2-bit"], config.prediction)
             .choice("Rows in its table", (0..=8).map(|power| 1 << power), config.table_size);
-        Some(SettingsForm::new(form, |answers| {
+        Some(SettingsForm::new(form, |values| {
             Ok(vec![DebugCommand::ConfigurePipeline(analysis::PipelineConfig {
-                forwarding: answers[0] == "on",
-                branch_stage: ValueEnum::from_str(&answers[1], true)
-                    .map_err(DebugError::Invalid)?,
-                prediction: ValueEnum::from_str(&answers[2], true).map_err(DebugError::Invalid)?,
-                table_size: answers[3].parse().map_err(DebugError::invalid)?,
+                forwarding: values[0] == "on",
+                branch_stage: ValueEnum::from_str(&values[1], true).map_err(DebugError::Invalid)?,
+                prediction: ValueEnum::from_str(&values[2], true).map_err(DebugError::Invalid)?,
+                table_size: values[3].parse().map_err(DebugError::invalid)?,
             })])
         }))
     }
@@ -80,15 +76,11 @@ impl ToolView for PipelineView {
         if pipeline.config.prediction == PredictionScheme::NotTaken {
             return draw_diagram(pipeline, context, canvas);
         }
-        let area = canvas.area;
         let wanted = 1 + pipeline.predictor.used_rows().count();
-        let height = (wanted as u16).min(area.height * 2 / 5).max(1).min(area.height);
-        draw_diagram(pipeline, context, canvas.at(Rect { height: area.height - height, ..area }));
-        draw_table(
-            pipeline,
-            context,
-            canvas.at(Rect { y: area.bottom() - height, height, ..area }),
-        );
+        let table_rows = wanted.min(canvas.height() * 2 / 5).max(1);
+        let diagram_rows = canvas.height().saturating_sub(table_rows);
+        draw_diagram(pipeline, context, canvas.rows(0, diagram_rows));
+        draw_table(pipeline, context, canvas.rows(diagram_rows, table_rows));
     }
 }
 
@@ -107,13 +99,8 @@ fn draw_table(pipeline: &PipelineModel, context: &DrawContext<'_>, mut canvas: T
         let branch = branch.unwrap_or_default() + if row.is_shared { "+" } else { "" };
         let state = prediction.describe(row.counter);
         let mark = if is_last(index) { '›' } else { ' ' };
-        canvas.line(
-            line,
-            &[
-                plain(format!(" {mark}{index:>2} {branch:<10}{state:<22}")),
-                faint(format!("{} of {}", grouped(row.score.right), grouped(row.score.all))),
-            ],
-        );
+        let score = faint(format!("{} of {}", grouped(row.score.right), grouped(row.score.all)));
+        canvas.line(line, &[plain(format!(" {mark}{index:>2} {branch:<10}{state:<22}")), score]);
     }
 }
 
@@ -122,13 +109,14 @@ fn draw_diagram(pipeline: &PipelineModel, context: &DrawContext<'_>, mut canvas:
     let (name_width, cell) = if canvas.width() >= 70 { (24, 4) } else { (17, 3) };
     let (last, columns) =
         (pipeline.cycles(), (canvas.width().saturating_sub(name_width + 1) / cell) as u64);
-    let mut room = canvas.height().saturating_sub(2);
-    let fits = |timing: &&InstructionTiming| {
-        let rows =
-            room.checked_sub(1 + usize::from(reason(timing, pipeline.config.prediction).is_some()));
-        rows.map(|rows| room = rows).is_some() && timing.write_back() + columns > last + 2
-    };
-    let shown: Vec<_> = pipeline.recent.iter().rev().take_while(fits).collect();
+    let (mut shown, mut rows) = (Vec::new(), 2);
+    for timing in pipeline.recent.iter().rev() {
+        rows += 1 + usize::from(reason(timing, pipeline.config.prediction).is_some());
+        if rows > canvas.height() || timing.write_back() + columns <= last + 2 {
+            break;
+        }
+        shown.push(timing);
+    }
     let Some(oldest) = shown.last() else {
         return canvas.line(2, &[faint(" Step to see instructions go through.")]);
     };
@@ -152,13 +140,9 @@ fn draw_diagram(pipeline: &PipelineModel, context: &DrawContext<'_>, mut canvas:
             }
             None => plain(fit("", cell)),
         });
-        canvas.line(
-            row,
-            &[plain(format!(" {} ", fit(&text, name_width - 1)))]
-                .into_iter()
-                .chain(stages)
-                .collect::<Vec<_>>(),
-        );
+        let mut spans = vec![plain(format!(" {} ", fit(&text, name_width - 1)))];
+        spans.extend(stages);
+        canvas.line(row, &spans);
         row += 1;
     }
 }

@@ -13,16 +13,15 @@ use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span};
 fn rows(session: &DebugSession) -> Vec<(String, Option<u64>)> {
     let Some(profile) = &session.models().profile else { return Vec::new() };
     let by_procedure = profile.by_procedure(session.program(), session.tracker().procedures());
-    let groups = [("By procedure", by_procedure), ("By class", profile.by_class())].into_iter();
-    groups
-        .flat_map(|(title, rows)| {
-            [(title.into(), None)]
-                .into_iter()
-                .chain(rows.into_iter().map(|(name, n)| (name, Some(n))))
-        })
-        .collect()
+    let mut rows = Vec::new();
+    for (title, counts) in [("By procedure", by_procedure), ("By class", profile.by_class())] {
+        rows.push((title.into(), None));
+        rows.extend(counts.into_iter().map(|(name, count)| (name, Some(count))));
+    }
+    rows
 }
 
+/// The view of the instruction counts, by procedure and by class.
 #[derive(Default)]
 pub struct ProfileView {
     top: usize,
@@ -56,14 +55,9 @@ impl ToolView for ProfileView {
                 continue;
             };
             let share = count as f64 / total as f64;
-            canvas.line(
-                row,
-                &[
-                    plain(format!("  {} {:>digits$}", fit(&name, 20), grouped(count))),
-                    faint(format!(" {:5.1}% ", 100.0 * share)),
-                    span("█".repeat((share * bar as f64).round() as usize), theme::FOCUS),
-                ],
-            );
+            let label = plain(format!("  {} {:>digits$}", fit(&name, 20), grouped(count)));
+            let bar = span("█".repeat((share * bar as f64).round() as usize), theme::FOCUS);
+            canvas.line(row, &[label, faint(format!(" {:5.1}% ", 100.0 * share)), bar]);
         }
     }
 }
