@@ -9,6 +9,7 @@ use crate::isa::{
 use crate::machine::{Machine, MemoryRange, RetiredInstruction, SyscallEffects};
 use crate::text::one_line;
 
+/// The notation in which `--trace` writes each instruction.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum TraceFormat {
     /// Every instruction, with its step, its line and what it wrote
