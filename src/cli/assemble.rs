@@ -4,7 +4,7 @@ use super::arguments::{AsmOptions, AsmOutputFormat, CheckOutputFormat, SegmentCh
 use super::{CliError, CommandResult, ExitStatus, eprint, json_report, print, write_file};
 use crate::isa::{Address, DisassemblyStyle};
 use crate::program::SegmentKind;
-use crate::project::{BuiltProgram, Project};
+use crate::project::{BuiltProgram, OverwriteGuard, Project};
 use crate::text::{ascii_or_dot, escape_controls};
 
 /// Builds the program, and prints its warnings on standard error.
@@ -25,6 +25,12 @@ pub(super) fn check(project: &Project, format: CheckOutputFormat) -> CommandResu
 }
 
 pub(super) fn list(project: &Project, options: &AsmOptions) -> CommandResult {
+    if let Some(path) = &options.output {
+        // With a source taken for the output, the other files may not assemble. This error says why.
+        OverwriteGuard::new(project)
+            .check(path)
+            .map_err(|error| CliError::Write(path.clone(), error))?;
+    }
     let build = build(project)?;
     let words = || match options.segment {
         Some(SegmentChoice::Data) => words_of(&build, SegmentKind::Data),
@@ -46,7 +52,10 @@ pub(super) fn list(project: &Project, options: &AsmOptions) -> CommandResult {
             words().into_iter().flat_map(|(_, word)| build.program.endian.bytes(word)).collect()
         }
     };
-    Ok(options.output.as_ref().map_or_else(|| print(&bytes), |path| write_file(path, &bytes)))
+    Ok(match &options.output {
+        Some(path) => write_file(&build.overwrite_guard, path, &bytes),
+        None => print(&bytes),
+    })
 }
 
 fn words_of(build: &BuiltProgram, kind: SegmentKind) -> Vec<(Address, u32)> {

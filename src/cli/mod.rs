@@ -25,7 +25,7 @@ use self::error::{CliError, CommandResult, UsageError};
 use crate::debug::Debugger;
 use crate::debug::lab_tests::{LabTestSelection, debug_test};
 use crate::host::storage::StateFile;
-use crate::project::{Project, SourceInput, UserOptions};
+use crate::project::{OverwriteGuard, Project, SourceInput, UserOptions};
 use crate::text::escape_controls;
 use crate::{lsp, tui};
 
@@ -105,12 +105,14 @@ fn dispatch(cli: CommandLineArguments, arguments: &[OsString]) -> CommandResult 
         CliSubcommand::Test(_) if input_file.is_some() => Err(UsageError::InputForTest.into()),
         CliSubcommand::Test(options) => test::main(&options, flags, arguments),
         CliSubcommand::Run { program, options } => {
-            Ok(run::main(&program.into_project(UserOptions { run: options, ..flags })))
+            run::main(&program.into_project(UserOptions { run: options, ..flags }))
         }
         CliSubcommand::Check { files, format } => {
             assemble::check(&Project { is_only_checked: true, ..project(files, flags) }, format)
         }
-        CliSubcommand::Asm { files, options } => assemble::list(&project(files, flags), &options),
+        CliSubcommand::Asm { files, options } => {
+            assemble::list(&Project { input_file, ..project(files, flags) }, &options)
+        }
         CliSubcommand::Repl { program } => Ok(repl::main(
             Project { input_file, ..program.into_project(flags) },
             repl::PromptMode::Tspim,
@@ -178,8 +180,8 @@ fn eprint(text: &str) {
 }
 
 /// Writes a file that the user named, or prints why it cannot.
-fn write_file(path: &Path, bytes: &[u8]) -> ExitStatus {
-    match std::fs::write(path, bytes) {
+fn write_file(guard: &OverwriteGuard, path: &Path, bytes: &[u8]) -> ExitStatus {
+    match guard.write(path, bytes) {
         Ok(()) => ExitStatus::SUCCESS,
         Err(error) => CliError::Write(path.into(), error).report(),
     }

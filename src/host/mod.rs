@@ -27,7 +27,7 @@ pub use process_priority::PriorityLowerer;
 pub use safe_save::save;
 pub use sandbox::{FileAccess, FileOpenError, FileSandbox, folder_of, is_same_file, without_dot};
 pub use scripted_input::ScriptedInput;
-pub use source_files::{files_in, has_extension, is_source, sources_in};
+pub use source_files::{ASSEMBLY_EXTENSIONS, files_in, has_extension, is_assembly, sources_in};
 pub use timer_ticks::TimerTicks;
 
 use crate::limits;

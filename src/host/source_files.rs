@@ -8,9 +8,11 @@ pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
         .is_some_and(|own| extensions.iter().any(|known| own.eq_ignore_ascii_case(known)))
 }
 
-/// Whether MARS would assemble this file as part of its folder's program.
-pub fn is_source(path: &Path) -> bool {
-    has_extension(path, &["s", "asm"])
+/// The extensions that assembly source usually has.
+pub const ASSEMBLY_EXTENSIONS: [&str; 4] = ["s", "asm", "inc", "mips"];
+
+pub fn is_assembly(path: &Path) -> bool {
+    has_extension(path, &ASSEMBLY_EXTENSIONS)
 }
 
 /// The paths of all that is in a folder, in no order. A folder that cannot be read is empty.
@@ -18,9 +20,10 @@ pub fn files_in(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
     folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path())
 }
 
-/// The assembly files in a folder, in order of name.
+/// The `.s` and `.asm` files in a folder, in order of name. MARS takes these for its program.
 pub fn sources_in(folder: &Path) -> Vec<PathBuf> {
-    let mut sources: Vec<_> = files_in(folder).filter(|path| is_source(path)).collect();
+    let mut sources: Vec<_> =
+        files_in(folder).filter(|path| has_extension(path, &["s", "asm"])).collect();
     sources.sort();
     sources
 }

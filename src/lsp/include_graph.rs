@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use crate::assist::included_file;
 use crate::host::storage::{self, canonical_path};
-use crate::host::{files_in, folder_of, has_extension};
+use crate::host::{files_in, folder_of, is_assembly};
 use crate::program::TextEncoding;
 
 /// A map from each source that has been read to the files that it includes, by canonical path.
@@ -25,7 +25,7 @@ impl IncludeGraph {
         const MAX_FILES: usize = 500;
         const MAX_BYTES: u64 = 1 << 20;
         let is_source = |path: &PathBuf| {
-            has_extension(path, &["s", "asm", "inc", "mips"])
+            is_assembly(path)
                 && path.metadata().is_ok_and(|file| file.is_file() && file.len() <= MAX_BYTES)
         };
         let file = canonical_path(file);

@@ -14,6 +14,8 @@ use crate::host::{FileAccess, FileQuota, FileSandbox, without_dot};
 use crate::program::TextEncoding;
 use crate::text;
 
+pub const FILE_NAME: &str = "tspim.toml";
+
 /// The flags that the file may not set. With `trace`, it could overwrite any file beside it.
 const FLAGS_ONLY: [&str; 3] = ["no_config", "trace", "trace_format"];
 
@@ -50,7 +52,7 @@ pub fn machine_setting(key: &str, value: &str) -> Result<UserOptions, SettingErr
 
 /// Reads the defaults for a program in `folder`, without the switches that `flags` turn off.
 pub fn read(folder: &Path, flags: &UserOptions) -> Result<UserOptions, BuildError> {
-    let path = folder.join("tspim.toml");
+    let path = folder.join(FILE_NAME);
     let path = without_dot(&path);
     if !path.is_file() {
         return Ok(UserOptions::default());

@@ -6,6 +6,7 @@ mod examples;
 mod includes;
 mod negated_flags;
 mod options;
+mod overwrite_guard;
 pub mod portability;
 mod runner;
 
@@ -21,6 +22,7 @@ pub use includes::sources_beside;
 pub use options::{
     CheckLevel, DialectOption, MachineOptions, RunOptions, UserOptions, ViewOptions,
 };
+pub use overwrite_guard::OverwriteGuard;
 pub use runner::{RunEnd, RunPolicy, run_to_end};
 
 use self::includes::ProjectIncludes;
@@ -103,6 +105,7 @@ pub struct BuiltProgram {
     /// The flags, with the course's defaults filled in.
     pub options: UserOptions,
     pub sandbox: Rc<FileSandbox>,
+    pub overwrite_guard: Rc<OverwriteGuard>,
 }
 
 fn read(path: &Path) -> Result<Vec<u8>, BuildError> {
@@ -183,8 +186,18 @@ impl Project {
             executable_data: machine.legacy.self_modifying,
             arguments,
         };
+        let overwrite_guard = Rc::new(OverwriteGuard::new(self).with_sources(&program.sources));
         let (program, config, sandbox) = (Rc::new(program), Rc::new(config), Rc::new(sandbox));
-        Ok(BuiltProgram { program, config, choice, warnings, refusal, options, sandbox })
+        Ok(BuiltProgram {
+            program,
+            config,
+            choice,
+            warnings,
+            refusal,
+            options,
+            sandbox,
+            overwrite_guard,
+        })
     }
 
     /// Assembles the sources, or reads the executable.

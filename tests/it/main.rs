@@ -13,6 +13,7 @@ mod lab;
 mod language_server;
 mod limits;
 mod manual;
+mod output_files;
 mod performance_models;
 mod screen;
 mod screenshots;

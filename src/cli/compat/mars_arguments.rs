@@ -191,11 +191,11 @@ impl MarsCommandLine {
         status
     }
 
-    fn run(&self) -> ExitStatus {
+    fn run(&self) -> CommandResult {
         if !self.no_banner {
             self.print_message(BANNER);
         }
-        let (mut supervisor, built) = RunSupervisor::begin(&self.project);
+        let (mut supervisor, built) = RunSupervisor::begin(&self.project)?;
         let failure = ExitStatus::Program(self.assembly_status);
         let build = match built {
             Ok(build) if self.warnings_are_errors && build.warnings.iter().next().is_some() => {
@@ -203,7 +203,7 @@ impl MarsCommandLine {
                 eprint("error: `we` makes warnings count as errors; nothing was run\n");
                 self.print_message(FAILED);
                 let json = |status| json_report::not_run_for_warnings(&build, status);
-                return supervisor.report(failure, json);
+                return Ok(supervisor.report(failure, json));
             }
             Ok(build) => build,
             Err(error) => {
@@ -211,7 +211,7 @@ impl MarsCommandLine {
                 self.print_message(FAILED);
                 let is_unreadable = matches!(error, BuildError::Unreadable { .. });
                 let status = if is_unreadable { failure.and(ExitStatus::NotRun) } else { failure };
-                return supervisor.report(status, |status| json_report::not_run(&error, status));
+                return Ok(supervisor.report(status, |status| json_report::not_run(&error, status)));
             }
         };
         let (machine, mut status) = if self.assemble_only {
@@ -225,9 +225,9 @@ impl MarsCommandLine {
             (outcome.machine, status)
         };
         for dump in &self.dumps {
-            status = status.and(dump.write(&machine));
+            status = status.and(dump.write(&machine, &build.overwrite_guard));
         }
-        status
+        Ok(status)
     }
 }
 
@@ -237,6 +237,6 @@ pub fn main(words: &[OsString], earlier: UserOptions) -> CommandResult {
         [word] if word.eq_ignore_ascii_case("h") || word == "--help" || word == "-h" => {
             Ok(print(HELP.as_bytes()))
         }
-        _ => Ok(MarsCommandLine::parse(words, earlier)?.run()),
+        _ => MarsCommandLine::parse(words, earlier)?.run(),
     }
 }

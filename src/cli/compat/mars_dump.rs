@@ -8,6 +8,7 @@ use crate::cli::{ExitStatus, UsageError, eprint, write_file};
 use crate::dialect::FloatPrintStyle;
 use crate::isa::{AccessWidth, Address, DisassemblyStyle, Register};
 use crate::machine::{Machine, number_format};
+use crate::project::OverwriteGuard;
 use crate::text::ascii_or_dot;
 
 /// A way in which MARS shows a word.
@@ -167,7 +168,7 @@ impl MemoryDump {
         range.step_by(4).map_while(word).take_while(is_there).collect()
     }
 
-    pub fn write(&self, machine: &Machine) -> ExitStatus {
+    pub fn write(&self, machine: &Machine, guard: &OverwriteGuard) -> ExitStatus {
         let words = self.words(machine);
         if words.is_empty() {
             let path = self.path.display();
@@ -180,7 +181,7 @@ impl MemoryDump {
         let text = match self.format {
             DumpFormat::Binary => {
                 let bytes: Vec<_> = words.iter().flat_map(|(_, word)| word.to_le_bytes()).collect();
-                return write_file(&self.path, &bytes);
+                return write_file(guard, &self.path, &bytes);
             }
             DumpFormat::HexText => lines(&|_, word| format!("{word:08x}")),
             DumpFormat::BinaryText => lines(&|_, word| format!("{word:032b}")),
@@ -199,7 +200,7 @@ impl MemoryDump {
                 words.chunks(8).map(|row| format!("{}    {}\n", row[0].0, cells(row))).collect()
             }
         };
-        write_file(&self.path, text.as_bytes())
+        write_file(guard, &self.path, text.as_bytes())
     }
 }
 

@@ -3,9 +3,7 @@
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
-use crate::cli::{
-    CommandResult, ExitStatus, UsageError, arguments, assemble, print, repl, run, write_file,
-};
+use crate::cli::{CommandResult, UsageError, arguments, assemble, print, repl, run, write_file};
 use crate::project::{DialectOption, MachineOptions, Project, SourceInput};
 
 /// The meaning of one of spim's options.
@@ -121,13 +119,12 @@ pub fn main(words: &[OsString], is_named_spim: bool) -> CommandResult {
         return Ok(repl::main(project, repl::PromptMode::Spim));
     }
     if !dumps {
-        return Ok(run::main(&project));
+        return run::main(&project);
     }
     let build = assemble::build(&project)?;
-    Ok(match write_file(Path::new("text.asm"), assemble::text_listing(&build).as_bytes()) {
-        ExitStatus::SUCCESS => {
-            write_file(Path::new("data.asm"), assemble::data_listing(&build).as_bytes())
-        }
-        failure => failure,
-    })
+    let write = |name: &str, text: String| {
+        write_file(&build.overwrite_guard, Path::new(name), text.as_bytes())
+    };
+    Ok(write("text.asm", assemble::text_listing(&build))
+        .and(write("data.asm", assemble::data_listing(&build))))
 }

@@ -20,14 +20,14 @@ use crate::analysis::explain::Explanation;
 use crate::analysis::{
     Analyses, MistakeChecker, PerformanceModels, RunTracker, explain_ran_off_end,
 };
-use crate::cli::{ExitStatus, eprint, json_report};
+use crate::cli::{CommandResult, ExitStatus, eprint, json_report};
 use crate::machine::{Machine, ProgramEnding};
 use crate::project::{BuiltProgram, Project, RunEnd, portability, run_to_end};
 use crate::text::{count, io_reason};
 
-pub fn main(project: &Project) -> ExitStatus {
-    let (mut supervisor, built) = RunSupervisor::begin(project);
-    match built {
+pub fn main(project: &Project) -> CommandResult {
+    let (mut supervisor, built) = RunSupervisor::begin(project)?;
+    Ok(match built {
         Ok(build) => {
             let outcome = execute(&build, supervisor.deadline());
             supervisor.report(outcome.status(), |status| json_report::run(&build, &outcome, status))
@@ -36,7 +36,7 @@ pub fn main(project: &Project) -> ExitStatus {
             eprint(&error.render());
             supervisor.report(ExitStatus::NotRun, |status| json_report::not_run(&error, status))
         }
-    }
+    })
 }
 
 /// Runs a program. Warnings, findings and the reason for an early end go to standard error.

@@ -8,11 +8,12 @@ use std::time::Instant;
 use super::timeout_watchdog::TimeoutWatchdog;
 use crate::cli::{CliError, ExitStatus, eprint, json_report, write_file};
 use crate::host::{folder_of, storage};
-use crate::project::{BuildError, BuiltProgram, Project, RunOptions};
+use crate::project::{BuildError, BuiltProgram, OverwriteGuard, Project, RunOptions};
 
 /// The owner of a run's deadline and report. `--timeout` applies until it is dropped.
 pub struct RunSupervisor {
     options: RunOptions,
+    guard: OverwriteGuard,
     deadline: Option<Instant>,
     /// A file that reserves disk space for the report, so that the program cannot use it up.
     reserved_space: Option<File>,
@@ -20,30 +21,42 @@ pub struct RunSupervisor {
 }
 
 impl RunSupervisor {
-    /// Starts the timeout, and builds the program.
-    pub fn begin(project: &Project) -> (Self, Result<BuiltProgram, BuildError>) {
+    /// Starts the timeout, and builds the program. Fails if the report would replace a source.
+    pub fn begin(project: &Project) -> Result<(Self, Result<BuiltProgram, BuildError>), CliError> {
         let start = Instant::now();
         // `tspim.toml` may set the timeout. A timeout from a flag also covers reading that file.
-        let from_flags = Self::new(project.flags.run.clone(), start);
+        let from_flags = Self::new(project, project.flags.run.clone(), start);
         let options = from_flags.with_timeout(|| project.options());
         drop(from_flags);
-        let mut this = Self::new(options.unwrap_or_else(|_| project.flags.clone()).run, start);
+        let options = options.unwrap_or_else(|_| project.flags.clone());
+        let mut this = Self::new(project, options.run, start);
         let built = this.with_timeout(|| project.build());
-        this.reserved_space = this.options.report.as_deref().and_then(reserve_disk_space);
-        (this, built)
+        match &built {
+            Ok(build) => this.guard = OverwriteGuard::clone(&build.overwrite_guard),
+            Err(BuildError::Rejected(failure)) => {
+                this.guard = this.guard.with_sources(&failure.sources)
+            }
+            Err(BuildError::Unreadable { .. }) => {}
+        }
+        if let Some(path) = &this.options.report {
+            this.guard.check(path).map_err(|error| CliError::Write(path.clone(), error))?;
+            this.reserved_space = reserve_disk_space(path);
+        }
+        Ok((this, built))
     }
 
-    fn new(options: RunOptions, start: Instant) -> Self {
+    fn new(project: &Project, options: RunOptions, start: Instant) -> Self {
         let deadline = options.timeout.map(|timeout| start + timeout);
         let _last_resort = TimeoutWatchdog::last_resort(deadline);
-        Self { options, deadline, reserved_space: None, _last_resort }
+        let guard = OverwriteGuard::new(project);
+        Self { options, guard, deadline, reserved_space: None, _last_resort }
     }
 
     fn with_timeout<T>(&self, work: impl FnOnce() -> T) -> T {
-        let options = self.options.clone();
+        let (options, guard) = (self.options.clone(), self.guard.clone());
         let _watchdog = TimeoutWatchdog::start(self.deadline, move || {
             eprint("limit: stopped by --timeout while reading and assembling; nothing was run\n");
-            write_report(&options, &json_report::not_assembled_in_time());
+            write_report(&options, &guard, &json_report::not_assembled_in_time());
         });
         work()
     }
@@ -62,7 +75,7 @@ impl RunSupervisor {
         if self.options.report.is_none() {
             return status;
         }
-        status.and(write_report(&self.options, &json(status)))
+        status.and(write_report(&self.options, &self.guard, &json(status)))
     }
 }
 
@@ -77,16 +90,17 @@ fn reserve_disk_space(report: &Path) -> Option<File> {
     Some(file)
 }
 
-fn write_report(options: &RunOptions, json: &str) -> ExitStatus {
+fn write_report(options: &RunOptions, guard: &OverwriteGuard, json: &str) -> ExitStatus {
     let Some(path) = &options.report else { return ExitStatus::SUCCESS };
     let holds_report = || storage::read(path).is_ok_and(|bytes| json_report::is_report(&bytes));
     if options.report_is_untrusted && path.exists() && !(path.is_file() && holds_report()) {
         return CliError::NotAReport(path.clone()).report();
     }
-    let status = write_file(path, json.as_bytes());
+    let status = write_file(guard, path, json.as_bytes());
     // Half a report would mislead a script, so it is removed.
     let is_partial = || storage::read(path).is_ok_and(|start| json.as_bytes().starts_with(&start));
-    if status != ExitStatus::SUCCESS && path.is_file() && is_partial() {
+    if status != ExitStatus::SUCCESS && path.is_file() && is_partial() && guard.check(path).is_ok()
+    {
         _ = fs::remove_file(path);
     }
     status

@@ -105,7 +105,7 @@ pub fn dump(
     let program = debugger.loaded()?.program();
     let start = program.own_text().next().map_or(program.entry, |(address, _)| address);
     let content: Vec<u8> = program.own_text().flat_map(|(_, word)| to_bytes(word)).collect();
-    if let Err(error) = std::fs::write(name, &content) {
+    if let Err(error) = debugger.loaded()?.build.overwrite_guard.write(name.as_ref(), &content) {
         return Err(DebugError::Invalid(format!("Cannot write {name}: {}", io_reason(&error))));
     }
     let text = format!("Dumped {} words starting at {start} to file {name}", content.len() / 4);
