@@ -66,6 +66,25 @@ fn the_prompt_edits_lines_on_a_terminal() {
     assert!(terminal.settle().press("quit\r").ends().success());
 }
 
+/// The expected counts are those of MARS 4.5.
+#[test]
+fn a_dump_ends_at_the_first_block_that_was_never_written() {
+    for (data, code, words) in [
+        (".space 40", "nop", 0),
+        (".space 40", "lw $t0, x", 0),
+        (".space 40", "sw $zero, x", 1024),
+        (".word 0:2000", "nop", 2048),
+        (".word 1\n.space 9000\n.word 2", "nop", 1024),
+        (".space 5000\n.word 2", "nop", 0),
+    ] {
+        let folder = Folder::with(format!(".data\nx: {data}\n.text\n{code}"));
+        let out = folder.run("mars nc dump .data HexText out a.s").out;
+        assert_eq!(out.contains("there is nothing to dump"), words == 0, "{data}; {code}");
+        let dump = std::fs::read_to_string(folder.path("out")).unwrap_or_default();
+        assert_eq!(dump.lines().count(), words, "{data}; {code}");
+    }
+}
+
 #[test]
 fn flags_before_the_word_mars_count() {
     let folder = Folder::with("li $v0, 5\nsyscall\naddi $a0, $v0, N\nli $v0, 1\nsyscall");

@@ -45,6 +45,7 @@ Usage: tspim mars [OPTION...] FILE... [pa ARG...]
 ";
 
 const BANNER: &str = concat!("tspim ", env!("CARGO_PKG_VERSION"), ", standing in for MARS 4.5\n\n");
+const NOTHING_TO_DUMP: &str = "This segment has not been written to, there is nothing to dump.\n";
 const FAILED: &str = "\nProcessing terminated due to errors.\n";
 
 /// A parsed command line in MARS's style.
@@ -225,7 +226,10 @@ impl MarsCommandLine {
             (outcome.machine, status)
         };
         for dump in &self.dumps {
-            status = status.and(dump.write(&machine, &build.overwrite_guard));
+            match dump.write(&machine, &build.overwrite_guard) {
+                Some(written) => status = status.and(written),
+                None => self.print_message(NOTHING_TO_DUMP),
+            }
         }
         Ok(status)
     }

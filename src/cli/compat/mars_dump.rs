@@ -1,13 +1,15 @@
 //! Prints registers and memory, and writes dump files, in the formats of MARS's command line.
 
+use std::collections::HashSet;
 use std::ffi::OsStr;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use crate::cli::{ExitStatus, UsageError, eprint, write_file};
+use crate::cli::{ExitStatus, UsageError, write_file};
 use crate::dialect::FloatPrintStyle;
 use crate::isa::{AccessWidth, Address, DisassemblyStyle, Register};
 use crate::machine::{Machine, number_format};
+use crate::program::DataKind;
 use crate::project::OverwriteGuard;
 use crate::text::ascii_or_dot;
 
@@ -149,31 +151,27 @@ impl MemoryDump {
             DumpRegion::Range(range) => *range.start()..*range.end(),
             DumpRegion::Data => layout.static_data..layout.data.end,
         };
-        // MARS stops at the first block of data that has never been used.
-        let is_used = |block: u32| {
-            let mut declared = program.segments.iter().filter(|segment| !segment.kind.is_text());
-            let mut words = (0..BLOCK).step_by(4).filter_map(|offset| word(block + offset));
-            declared
-                .any(|data| data.contains(Address(block)) || data.base.0 / BLOCK == block / BLOCK)
-                || words.any(|(_, value)| value != 0)
-        };
-        let first = range.start;
+        // MARS stops at the first block that nothing has written to. `.space` does not write.
+        let mut initialized = HashSet::new();
+        for data in program.declarations.iter().filter(|data| data.kind != DataKind::Space) {
+            initialized.extend(
+                data.address.0 / BLOCK..=data.address.plus(data.bytes.max(1) - 1).0 / BLOCK,
+            );
+        }
         let is_there = |&(address, _): &(Address, u32)| {
             if layout.is_text(address.0) {
                 return machine.instruction_at(address).is_some();
             }
-            let begins_block = address.0 == first || address.0 % BLOCK == 0;
-            !begins_block || is_used(address.0 & !(BLOCK - 1))
+            initialized.contains(&(address.0 / BLOCK)) || machine.has_written_page(address)
         };
         range.step_by(4).map_while(word).take_while(is_there).collect()
     }
 
-    pub fn write(&self, machine: &Machine, guard: &OverwriteGuard) -> ExitStatus {
+    /// Writes the file. Returns `None`, and writes nothing, if there is nothing to dump.
+    pub fn write(&self, machine: &Machine, guard: &OverwriteGuard) -> Option<ExitStatus> {
         let words = self.words(machine);
         if words.is_empty() {
-            let path = self.path.display();
-            eprint(&format!("note: the segment is empty, so {path} was not written\n"));
-            return ExitStatus::SUCCESS;
+            return None;
         }
         let lines = |line: &dyn Fn(Address, u32) -> String| {
             words.iter().map(|(address, word)| line(*address, *word) + "\n").collect::<String>()
@@ -181,7 +179,7 @@ impl MemoryDump {
         let text = match self.format {
             DumpFormat::Binary => {
                 let bytes: Vec<_> = words.iter().flat_map(|(_, word)| word.to_le_bytes()).collect();
-                return write_file(guard, &self.path, &bytes);
+                return Some(write_file(guard, &self.path, &bytes));
             }
             DumpFormat::HexText => lines(&|_, word| format!("{word:08x}")),
             DumpFormat::BinaryText => lines(&|_, word| format!("{word:032b}")),
@@ -200,7 +198,7 @@ impl MemoryDump {
                 words.chunks(8).map(|row| format!("{}    {}\n", row[0].0, cells(row))).collect()
             }
         };
-        write_file(guard, &self.path, text.as_bytes())
+        Some(write_file(guard, &self.path, text.as_bytes()))
     }
 }
 

@@ -223,6 +223,11 @@ impl Machine {
         self.cpu.address(instruction.rs).plus(offset)
     }
 
+    /// Whether the page at `address` has been stored to, or was loaded with data other than zeros.
+    pub fn has_written_page(&self, address: Address) -> bool {
+        self.memory.has_written_page(address)
+    }
+
     /// Whether the registers, and these words of memory, are the same in both machines.
     pub fn has_same_state(&self, other: &Self, words: &[Address]) -> bool {
         let is_same = |word| self.peek(word, Word) == other.peek(word, Word);

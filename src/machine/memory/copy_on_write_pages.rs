@@ -5,6 +5,11 @@ use std::rc::Rc;
 use super::page_table::{PAGE_BYTES, PageTable};
 use crate::isa::{AccessWidth, Address};
 
+thread_local! {
+    /// The one page that stands for every page that has been read but never written.
+    static ZEROS: Rc<[u8; PAGE_BYTES]> = Rc::new([0; PAGE_BYTES]);
+}
+
 /// Pages of bytes that are shared between clones until they are written. Words are stored
 /// little-endian whatever the simulated byte order is; `Memory` adjusts addresses to suit.
 #[derive(Clone, Debug, Default)]
@@ -53,8 +58,12 @@ impl CopyOnWritePages {
 
     /// Puts a page of zeros at `address` if there is none, so that later reads are fast.
     pub fn make_present(&mut self, address: Address) -> &mut Rc<[u8; PAGE_BYTES]> {
-        thread_local!(static ZEROS: Rc<[u8; PAGE_BYTES]> = Rc::new([0; PAGE_BYTES]));
         self.table.get_or_insert(address, || ZEROS.with(Rc::clone))
+    }
+
+    /// Whether anything has been written to the page that contains `address`.
+    pub fn is_written(&self, address: Address) -> bool {
+        self.table.get(address).is_some_and(|page| ZEROS.with(|zeros| !Rc::ptr_eq(page, zeros)))
     }
 
     fn page_or_zeros(&self, address: Address) -> &[u8; PAGE_BYTES] {

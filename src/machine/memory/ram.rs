@@ -72,6 +72,10 @@ impl Memory {
         &self.pages.table
     }
 
+    pub fn has_written_page(&self, address: Address) -> bool {
+        self.pages.is_written(address)
+    }
+
     /// Whether there is memory at `address`. Memory always exists in whole pages.
     pub fn exists(&self, address: Address) -> bool {
         let page = page_of(address.0);
