@@ -140,6 +140,21 @@ fn marking(folder: &Folder) {
     row("Marking 300 submissions of 20 tests", format!("{:.1} s", start.elapsed().as_secs_f64()));
 }
 
+/// The filter leaves one test to run, so nearly all the time is for reading them.
+fn reading_tests(folder: &Folder) {
+    let reads = [1_000, 10_000].map(|count| {
+        let test = |n| format!("[[test]]\nname = 't{n}'\ncall = 'main'\nset = {{ a0 = {n} }}\n");
+        let last = "[[test]]\nname = 'last'\n";
+        folder.write(&format!("{count}.toml"), (0..count).map(test).collect::<String>() + last);
+        process(folder.command(&format!("test --tests {count}.toml --filter last hello.s")))
+    });
+    let [small, large] = best(3, reads).map(|time| time.expect("the last test passes"));
+    row(
+        "Reading 10,000 lab tests",
+        format!("{large:.2} s, {:.1}× the time for 1,000", large / small),
+    );
+}
+
 fn main() {
     let folder = Folder::with_examples();
     for name in INTEGER.iter().chain(&OTHER) {
@@ -152,6 +167,7 @@ fn main() {
     start_up(&folder);
     assembling(&folder);
     marking(&folder);
+    reading_tests(&folder);
     language_server::response_time();
     debugger::responsiveness(&folder);
     debugger::history(&folder);

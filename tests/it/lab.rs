@@ -174,6 +174,21 @@ fn bad_tests_are_refused_with_their_line() {
 }
 
 #[test]
+fn a_large_file_of_tests_is_read_and_its_errors_have_their_lines() {
+    let folder = Folder::with("f: lw $v0, 119996($a0)\njr $ra");
+    let test =
+        |n| format!("[[test]]\nname = 't{n}'\ncall = 'f'\nmax-steps = 9\nset = {{ a0 = {n} }}\n");
+    let words: Vec<_> = (0..30_000).map(|word| word.to_string()).collect();
+    let tests = (0..10_000).map(test).collect::<String>()
+        + "[[test]]\nname = 'array'\ncall = 'f'\nset.a0 = 'xs'\nexpect.v0 = 29999\n"
+        + &format!("data.xs = [{}]\n", words.join(","));
+    folder.write("tests.toml", &tests);
+    assert!(folder.run("test --filter array").out.contains("1 passed; 0 failed"));
+    folder.write("tests.toml", tests + &test(9_999));
+    folder.run("test").fails(1, &["tests.toml:50007: another test is already called `t9999`"]);
+}
+
+#[test]
 fn a_driver_starts_the_program() {
     let folder = Folder::with(".globl twice\ntwice: add $v0, $a0, $a0\njr $ra");
     folder.write(

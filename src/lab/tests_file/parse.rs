@@ -1,5 +1,6 @@
 //! Parses the text of `tests.toml` into a [`TestSuite`].
 
+use std::collections::{BTreeSet, HashSet};
 use std::io;
 use std::path::{Component, Path, PathBuf};
 
@@ -43,18 +44,19 @@ fn read_text(path: &Path) -> io::Result<String> {
 pub fn lab(path: &Path) -> Result<TestSuite> {
     let unreadable = |reason| TestsFileError { path: path.into(), line: None, reason };
     let text = read_text(path).map_err(|error| unreadable(text::io_reason(&error)))?;
-    let document = TomlDocument { path, text: &text };
+    let document = TomlDocument::new(path, &text);
     let root = document.parse()?;
-    let entries = TomlNode { document, key: "", value: &root }.entries()?;
+    let entries = TomlNode { document: &document, key: "", value: &root }.entries()?;
 
     // The version is checked first, because a later version may have keys that are unknown here.
     let version = entries.iter().find(|entry| entry.key == "version");
     if let Some(entry) = version.filter(|entry| entry.integer().ok() != Some(VERSION)) {
         return Err(entry.error(format!("this tspim reads only `version = {VERSION}`")));
     }
+    let attached: BTreeSet<_> = entries.iter().copied().flat_map(attachments).collect();
     let mut lab = TestSuite {
         path: path.into(),
-        attachments: entries.iter().copied().flat_map(attachments).collect(),
+        attachments: Vec::from_iter(attached),
         files: Vec::new(),
         driver: None,
         machine: MachineOptions::default(),
@@ -74,9 +76,10 @@ pub fn lab(path: &Path) -> Result<TestSuite> {
             _ => rules.read_entry(entry, &LAB_KEYS)?,
         }
     }
+    let mut names = HashSet::new();
     for node in tests {
         let test = test(node, &rules)?;
-        if lab.test(&test.name).is_some() {
+        if !names.insert(test.name.clone()) {
             return Err(node.error(format!("another test is already called `{}`", test.name)));
         }
         lab.tests.push(test);
@@ -102,9 +105,15 @@ fn lab_file(node: TomlNode<'_>) -> Result<PathBuf> {
 
 /// The files that `from` keys name, at any depth within this node.
 fn attachments(node: TomlNode<'_>) -> Vec<PathBuf> {
-    let parts = if node.is_list() { node.items() } else { node.entries().unwrap_or_default() };
-    let own = if node.key == "from" { lab_file(node).ok() } else { None };
-    own.into_iter().chain(parts.into_iter().flat_map(attachments)).collect()
+    if node.is_list() {
+        node.items().into_iter().flat_map(attachments).collect()
+    } else if node.is_table() {
+        node.entries().unwrap_or_default().into_iter().flat_map(attachments).collect()
+    } else if node.key == "from" {
+        Vec::from_iter(lab_file(node))
+    } else {
+        Vec::new()
+    }
 }
 
 fn driver(entry: TomlNode<'_>) -> Result<DriverSource> {
@@ -128,7 +137,9 @@ fn machine_options(table: TomlNode<'_>) -> Result<MachineOptions> {
 }
 
 fn is_machine_option(entry: TomlNode<'_>) -> bool {
-    machine_setting(entry.key, entry.text()).is_ok()
+    // Parsing a setting is slow, and every test may have rules, so those are excluded first.
+    !TestRules::KEYS.contains(&&*entry.key.replace('_', "-"))
+        && machine_setting(entry.key, entry.text()).is_ok()
 }
 
 fn test(table: TomlNode<'_>, rules: &TestRules) -> Result<LabTest> {

@@ -21,20 +21,25 @@ pub struct TestsFileError {
 pub type Result<T> = std::result::Result<T, TestsFileError>;
 
 /// The path and the text of a TOML file.
-#[derive(Clone, Copy)]
 pub struct TomlDocument<'a> {
     pub path: &'a Path,
-    pub text: &'a str,
+    text: &'a str,
+    /// The offset of each newline. The reader tries a value as one type after another, so it makes
+    /// many errors that it discards, and finding their lines must be quick.
+    newlines: Vec<usize>,
 }
 
 impl<'a> TomlDocument<'a> {
-    pub fn error(self, offset: usize, reason: impl Into<String>) -> TestsFileError {
-        let before = self.text.as_bytes().iter().take(offset);
-        let line = before.filter(|byte| **byte == b'\n').count() + 1;
+    pub fn new(path: &'a Path, text: &'a str) -> Self {
+        Self { path, text, newlines: text.match_indices('\n').map(|(at, _)| at).collect() }
+    }
+
+    pub fn error(&self, offset: usize, reason: impl Into<String>) -> TestsFileError {
+        let line = self.newlines.partition_point(|newline| *newline < offset) + 1;
         TestsFileError { path: self.path.into(), line: Some(line), reason: reason.into() }
     }
 
-    pub fn parse(self) -> Result<Spanned<DeValue<'a>>> {
+    pub fn parse(&self) -> Result<Spanned<DeValue<'a>>> {
         let table = DeTable::parse(self.text).map_err(|error| {
             self.error(error.span().map_or(0, |span| span.start), error.message())
         })?;
@@ -45,7 +50,7 @@ impl<'a> TomlDocument<'a> {
 /// A TOML value, with its key and the file that it is in.
 #[derive(Clone, Copy)]
 pub struct TomlNode<'a> {
-    pub document: TomlDocument<'a>,
+    pub document: &'a TomlDocument<'a>,
     pub key: &'a str,
     pub value: &'a Spanned<DeValue<'a>>,
 }
