@@ -189,6 +189,20 @@ fn a_large_file_of_tests_is_read_and_its_errors_have_their_lines() {
 }
 
 #[test]
+fn space_takes_little_memory() {
+    let folder = Folder::with("f: li $t0, 1\nsb $t0, 1048575($a0)\njr $ra");
+    let test = |n| {
+        let space = "{ space = 1048576 }";
+        format!(
+            "[[test]]\nname = '{n}.'\ncall = 'f'\ndata.b = {space}\nset.a0 = 'b'\nexpect.b = {space}\n"
+        )
+    };
+    folder.write("tests.toml", (0..500).map(test).collect::<String>());
+    let out = folder.shell("ulimit -d 32768; tspim test --filter 499.").out;
+    assert!(out.contains("`b` is wrong at [1048575]") && out.contains("+ [… 0, 0, 1]"), "{out}");
+}
+
+#[test]
 fn a_driver_starts_the_program() {
     let folder = Folder::with(".globl twice\ntwice: add $v0, $a0, $a0\njr $ra");
     folder.write(

@@ -26,27 +26,32 @@ pub struct ValueMismatch {
     pub location: ExpectedLocation,
 }
 
-struct ComparedElement<'a> {
+/// One element of the expected data, with the bits that were expected and the bits that are there.
+struct ComparedElement {
     slot: TypedLocation,
-    value: &'a TestValue,
+    value: TestValue,
     expected: u64,
     actual: u64,
 }
 
-impl<'a> ValueComparer<'a> {
-    pub fn mismatch(
-        &self,
-        binding: &'a TestBinding,
-    ) -> Result<Option<ValueMismatch>, TestSetupError> {
-        let (name, elements) = (self.name(&binding.target), self.elements(binding)?);
-        let Some(index) = elements.iter().position(|element| !self.is_right(element)) else {
-            return Ok(None);
-        };
-        let (first, wrong) = (elements[0].slot, &elements[index]);
-        let (expected, actual) = self.shown(wrong);
-        let (title, details) = match (elements.len(), first.location) {
+impl ValueComparer<'_> {
+    pub fn mismatch(&self, binding: &TestBinding) -> Result<Option<ValueMismatch>, TestSetupError> {
+        let first = TypedLocation::first_of(&binding.target, &binding.data, self.end)?;
+        // The elements are never all kept, because there may be a million.
+        let mut first_wrong = None;
+        for (index, element) in self.elements(binding, first).enumerate() {
+            let element = element?;
+            if first_wrong.is_none() && !self.is_right(&element) {
+                first_wrong = Some((index, element));
+            }
+        }
+        let Some((index, wrong)) = first_wrong else { return Ok(None) };
+        let (name, count) = (self.name(&binding.target), binding.data.count());
+        let elements = self.elements(binding, first).flatten();
+        let (expected, actual) = self.shown(&wrong);
+        let (title, details) = match (count, first.location) {
             (_, ExpectedLocation::Memory(start)) if first.kind == DataKind::String => {
-                let lines = self.text_diff(&elements, start, index);
+                let lines = self.text_diff(elements, start, index);
                 (format!("{name} is wrong at byte {index}{LEGEND}"), lines)
             }
             (_, ExpectedLocation::Register(register)) if self.was_never_set(register) => {
@@ -56,9 +61,7 @@ impl<'a> ValueComparer<'a> {
                 let title = format!("{name} is {actual}, and should be {expected}");
                 (title, self.other_format(first).into_iter().collect())
             }
-            _ => {
-                (format!("{name} is wrong at [{index}]{LEGEND}"), self.list_diff(&elements, index))
-            }
+            _ => (format!("{name} is wrong at [{index}]{LEGEND}"), self.list_diff(elements, index)),
         };
         Ok(Some(ValueMismatch { title, details, location: wrong.slot.location }))
     }
@@ -73,10 +76,10 @@ impl<'a> ValueComparer<'a> {
 
     fn elements(
         &self,
-        binding: &'a TestBinding,
-    ) -> Result<Vec<ComparedElement<'a>>, TestSetupError> {
-        let cells = TypedLocation::first_of(&binding.target, &binding.data, self.end)?.onwards();
-        let element = |(slot, value): (TypedLocation, &'a TestValue)| {
+        binding: &TestBinding,
+        first: TypedLocation,
+    ) -> impl Iterator<Item = Result<ComparedElement, TestSetupError>> {
+        first.onwards().zip(binding.data.values()).map(|(slot, value)| {
             let actual = match (slot.read(self.end), slot.location, &binding.target) {
                 (None, ExpectedLocation::Memory(address), BindingTarget::Memory(text)) => {
                     return Err(TestSetupError::NoMemory(text.clone(), address));
@@ -84,13 +87,12 @@ impl<'a> ValueComparer<'a> {
                 (actual, ..) => actual.unwrap_or_default(),
             };
             // An expression is evaluated in the state at the start of the test.
-            let expected = slot.encode(evaluate(value, self.start)?)?;
+            let expected = slot.encode(evaluate(&value, self.start)?)?;
             Ok(ComparedElement { slot, value, expected, actual })
-        };
-        cells.zip(&binding.data.elements).map(element).collect()
+        })
     }
 
-    fn is_right(&self, element: &ComparedElement<'_>) -> bool {
+    fn is_right(&self, element: &ComparedElement) -> bool {
         let ComparedElement { slot, expected, actual, .. } = *element;
         let (wanted, got) = (slot.float(expected), slot.float(actual));
         let tolerance = self.test.rules.tolerance.unwrap_or(1e-6 * wanted.abs().max(1.0));
@@ -123,38 +125,42 @@ impl<'a> ValueComparer<'a> {
     /// A diff of two strings. If the final zero is missing, some bytes after it are shown too.
     fn text_diff(
         &self,
-        elements: &[ComparedElement<'_>],
+        elements: impl Iterator<Item = ComparedElement>,
         at: Address,
         index: usize,
     ) -> Vec<String> {
         const BEYOND: u32 = 20;
-        let mut expected: Vec<u8> = elements.iter().map(|byte| byte.expected as u8).collect();
-        let actual = match expected.pop_if(|last| *last == 0) {
-            Some(_) => self.end.peek_string(at, expected.len() as u32 + BEYOND),
-            None => elements.iter().map(|byte| byte.actual as u8).collect(),
-        };
+        let (mut expected, mut actual): (Vec<_>, Vec<_>) =
+            elements.map(|byte| (byte.expected as u8, byte.actual as u8)).unzip();
+        if expected.pop_if(|last| *last == 0).is_some() {
+            actual = self.end.peek_string(at, expected.len() as u32 + BEYOND);
+        }
         diff::of_texts(&expected, &actual, (index.min(expected.len()), index.min(actual.len())))
     }
 
-    fn list_diff(&self, elements: &[ComparedElement<'_>], index: usize) -> Vec<String> {
+    fn list_diff(
+        &self,
+        elements: impl Iterator<Item = ComparedElement>,
+        index: usize,
+    ) -> Vec<String> {
         let column = |element| {
-            let (expected, actual) = self.shown(element);
-            diff::ListDiffColumn { expected, actual, is_wrong: !self.is_right(element) }
+            let (expected, actual) = self.shown(&element);
+            diff::ListDiffColumn { expected, actual, is_wrong: !self.is_right(&element) }
         };
-        diff::of_lists(&elements.iter().map(column).collect::<Vec<_>>(), index)
+        diff::of_lists(elements.map(column), index)
     }
 
     /// The expected and the actual value, as text.
-    fn shown(&self, element: &ComparedElement<'_>) -> (String, String) {
+    fn shown(&self, element: &ComparedElement) -> (String, String) {
         (self.show(element, element.expected), self.show(element, element.actual))
     }
 
     /// Formats `bits` as the test wrote the element: an address by its label, and a number as
     /// signed unless the expected number is too large for that.
-    fn show(&self, element: &ComparedElement<'_>, bits: u64) -> String {
+    fn show(&self, element: &ComparedElement, bits: u64) -> String {
         let bytes = element.slot.kind.element_bytes();
         let name = self.start.program().symbols.describe(Address(bits as u32));
-        let format = match (element.slot.kind, element.value, name) {
+        let format = match (element.slot.kind, &element.value, name) {
             (DataKind::Float | DataKind::Double, ..) => ScalarFormat::Float,
             (_, TestValue::Expression(_), Some(name)) => return name,
             (_, TestValue::Integer(value), _) if *value != sign_extend(element.expected, bytes) => {

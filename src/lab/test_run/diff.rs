@@ -90,13 +90,14 @@ pub struct ListDiffColumn {
 }
 
 /// Shows two lists in columns, from just before index `first`, and marks each wrong element.
-pub fn of_lists(elements: &[ListDiffColumn], first: usize) -> Vec<String> {
+pub fn of_lists(columns: impl Iterator<Item = ListDiffColumn>, first: usize) -> Vec<String> {
     const WIDTH: usize = 60;
     let start = if first < 4 { 0 } else { first - 2 };
     let open = if start > 0 { "… " } else { "" };
     let mut rows =
         [format!("- [{open}"), format!("+ [{open}"), " ".repeat(3 + open.chars().count())];
-    for (index, column) in elements.iter().enumerate().skip(start) {
+    let mut columns = columns.enumerate().skip(start).peekable();
+    while let Some((index, column)) = columns.next() {
         let ListDiffColumn { expected, actual, is_wrong } = column;
         if index > first && rows[2].len() > WIDTH {
             rows[0] += "…";
@@ -104,11 +105,11 @@ pub fn of_lists(elements: &[ListDiffColumn], first: usize) -> Vec<String> {
             break;
         }
         let width = expected.chars().count().max(actual.chars().count());
-        let is_last = index + 1 == elements.len();
+        let is_last = columns.peek().is_none();
         let comma = if is_last { "" } else { ", " };
         rows[0] += &format!("{expected:>width$}{comma}");
         rows[1] += &format!("{actual:>width$}{comma}");
-        rows[2] += &format!("{}  ", if *is_wrong { "^" } else { " " }.repeat(width));
+        rows[2] += &format!("{}  ", if is_wrong { "^" } else { " " }.repeat(width));
     }
     let [expected, actual, marks] = rows;
     vec![expected + "]", actual + "]", marks.trim_end().into()]

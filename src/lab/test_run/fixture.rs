@@ -79,7 +79,7 @@ impl TestFixture {
         let sp = Address(top.0 & !7);
         self.edit(StateEdit::Register(Register::Cpu(Reg::Sp), sp.0), ValueTag::Stack);
         for (index, value) in test.given.stack.iter().enumerate() {
-            let data = TestData { kind: DataKind::Unknown, elements: vec![value.clone()] };
+            let data = TestData::single(value.clone());
             self.store(&BindingTarget::Memory(format!("$sp + {}", 4 * index)), &data)?;
         }
         Ok(())
@@ -90,7 +90,7 @@ impl TestFixture {
         if let (BindingTarget::Memory(name), ExpectedLocation::Memory(address)) =
             (target, first.location)
         {
-            let needed = data.elements.len() as u32 * first.kind.element_bytes();
+            let needed = data.count() as u32 * first.kind.element_bytes();
             let variable = self.tracker.shadow().variables().containing(address);
             let room = variable.map_or(needed, |variable| variable.end().since(address));
             if room < needed {
@@ -102,8 +102,8 @@ impl TestFixture {
                 });
             }
         }
-        for (slot, value) in first.onwards().zip(&data.elements) {
-            let bits = slot.encode(evaluate(value, &self.machine)?)?;
+        for (slot, value) in first.onwards().zip(data.values()) {
+            let bits = slot.encode(evaluate(&value, &self.machine)?)?;
             let tags = match (slot.kind, value) {
                 (DataKind::Double, _) => [ValueTag::DoubleLow, ValueTag::DoubleHigh],
                 (DataKind::Float, _) => [ValueTag::Single; 2],
@@ -169,7 +169,7 @@ fn add_data(program: &mut Program, data: &[(String, TestData)], above: Address) 
     let (mut labels, mut bytes) = (Vec::new(), vec![FILLER; GAP as usize]);
     for (name, data) in data {
         let (kind, address) = (data.kind_in(DataKind::Word), base.plus(bytes.len() as u32));
-        let size = data.elements.len() as u32 * kind.element_bytes();
+        let size = data.count() as u32 * kind.element_bytes();
         bytes.resize(bytes.len() + size as usize, 0);
         bytes.resize((bytes.len() + GAP as usize).next_multiple_of(8), FILLER);
         labels.push(label(name, SegmentKind::Data, kind, MemoryRange::new(address, size)));

@@ -22,7 +22,15 @@ pub enum TestValue {
 pub struct TestData {
     /// With [`DataKind::Unknown`], the register or variable decides the type.
     pub kind: DataKind,
-    pub elements: Vec<TestValue>,
+    elements: TestElements,
+}
+
+/// The elements of a [`TestData`], each kind stored in its most compact form.
+#[derive(Clone, Debug, PartialEq)]
+enum TestElements {
+    Values(Vec<TestValue>),
+    Bytes(Vec<u8>),
+    Zeros(usize),
 }
 
 /// The register or memory that a test sets or checks, as `tests.toml` names it.
@@ -97,29 +105,51 @@ impl TestData {
         };
         let known = KINDS.iter().find(|(name, _)| *name == entry.key);
         let (_, kind) = *known.ok_or_else(|| entry.unknown(KINDS.map(|(name, _)| name)))?;
-        let bytes = match kind {
-            DataKind::String if entry.key == "ascii" => entry.string()?.into(),
-            DataKind::String => [entry.string()?.as_bytes(), &[0]].concat(),
+        let elements = match kind {
+            DataKind::String if entry.key == "ascii" => TestElements::Bytes(entry.string()?.into()),
+            DataKind::String => TestElements::Bytes([entry.string()?.as_bytes(), &[0]].concat()),
             DataKind::Space => match usize::try_from(entry.count()?) {
-                Ok(bytes @ ..=limits::TEST_SPACE_BYTES) => vec![0; bytes],
+                Ok(bytes @ ..=limits::TEST_SPACE_BYTES) => TestElements::Zeros(bytes),
                 _ => return Err(entry.must_be(&format!("at most {}", limits::TEST_SPACE_BYTES))),
             },
             _ => return Self::list(entry, kind),
         };
-        let elements = bytes.into_iter().map(|byte| TestValue::Integer(byte.into())).collect();
         Ok(Self { kind, elements })
     }
 
     fn list(node: TomlNode<'_>, kind: DataKind) -> Result<Self> {
-        Ok(Self { kind, elements: node.map_items(|item| TestValue::read(item, kind))? })
+        let values = node.map_items(|item| TestValue::read(item, kind))?;
+        Ok(Self { kind, elements: TestElements::Values(values) })
+    }
+
+    /// One value without a type of its own.
+    pub fn single(value: TestValue) -> Self {
+        Self { kind: DataKind::Unknown, elements: TestElements::Values(vec![value]) }
+    }
+
+    /// The number of elements.
+    pub fn count(&self) -> usize {
+        match &self.elements {
+            TestElements::Values(values) => values.len(),
+            TestElements::Bytes(bytes) => bytes.len(),
+            TestElements::Zeros(count) => *count,
+        }
+    }
+
+    pub fn values(&self) -> impl Iterator<Item = TestValue> {
+        (0..self.count()).map(|index| match &self.elements {
+            TestElements::Values(values) => values[index].clone(),
+            TestElements::Bytes(bytes) => TestValue::Integer(bytes[index].into()),
+            TestElements::Zeros(_) => TestValue::Integer(0),
+        })
     }
 
     /// The type of the elements, when they are stored in a variable of type `target`.
     pub fn kind_in(&self, target: DataKind) -> DataKind {
-        let has_fraction = self.elements.iter().any(|value| matches!(value, TestValue::Float(_)));
+        let has_fraction = || self.values().any(|value| matches!(value, TestValue::Float(_)));
         match (self.kind, target) {
             (DataKind::Unknown, DataKind::Float | DataKind::Double) => target,
-            (DataKind::Unknown, _) if has_fraction => DataKind::Float,
+            (DataKind::Unknown, _) if has_fraction() => DataKind::Float,
             (DataKind::Unknown, DataKind::Byte | DataKind::Half) => target,
             (DataKind::Unknown, DataKind::String) => DataKind::Byte,
             (DataKind::Unknown, _) => DataKind::Word,
@@ -133,7 +163,7 @@ impl TestBinding {
     /// if the value is one that a register can hold.
     pub(super) fn read(node: TomlNode<'_>) -> Result<Self> {
         let data = TestData::read(node)?;
-        let is_single = data.elements.len() == 1 && !node.is_list();
+        let is_single = data.count() == 1 && !node.is_list();
         let register = Register::parse(node.key.trim_start_matches('$'));
         let is_untyped = data.kind == DataKind::Unknown;
         let target = match register {
@@ -176,18 +206,16 @@ impl fmt::Display for TestValue {
 impl fmt::Display for TestData {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const MAX_SHOWN: usize = 20;
-        let byte =
-            |value: &TestValue| if let TestValue::Integer(byte) = value { *byte as u8 } else { 0 };
         if let Some((name, _)) = KINDS[..5].iter().find(|(_, kind)| *kind == self.kind) {
             write!(f, "{name} ")?;
         }
-        match (self.kind, &self.elements[..]) {
-            (DataKind::Space, elements) => write!(f, "space {}", elements.len()),
-            (DataKind::String, [elements @ .., TestValue::Integer(0)] | elements) => {
-                f.write_str(&quoted(&elements.iter().map(byte).collect::<Vec<_>>()))
+        match &self.elements {
+            TestElements::Zeros(count) => write!(f, "space {count}"),
+            TestElements::Bytes(text) => {
+                f.write_str(&quoted(text.strip_suffix(&[0]).unwrap_or(text)))
             }
-            (_, [only]) => write!(f, "{only}"),
-            (_, elements) => {
+            TestElements::Values(elements) if elements.len() == 1 => write!(f, "{}", elements[0]),
+            TestElements::Values(elements) => {
                 let shown: Vec<_> =
                     elements.iter().take(MAX_SHOWN).map(TestValue::to_string).collect();
                 let more = if elements.len() > MAX_SHOWN { ", …" } else { "" };
