@@ -9,7 +9,7 @@ use clap::Args;
 use clap::error::{ContextKind, ErrorKind};
 use toml::Value;
 
-use super::{BuildError, MachineOptions, UserOptions};
+use super::{BuildError, MachineOptions, UserOptions, explain_toml_error};
 use crate::host::{FileAccess, FileQuota, FileSandbox, without_dot};
 use crate::program::TextEncoding;
 use crate::text;
@@ -66,9 +66,9 @@ pub fn read(folder: &Path, flags: &UserOptions) -> Result<UserOptions, BuildErro
 
 fn parse(text: &str, folder: &Path, flags: &UserOptions) -> Result<UserOptions, SettingError> {
     let table: toml::Table = text.parse().map_err(|error: toml::de::Error| {
-        let before = text.get(..error.span().map_or(0, |span| span.start)).unwrap_or_default();
-        let line = before.matches('\n').count() + 1;
-        SettingError::Syntax { line, reason: error.message().into() }
+        let (offset, reason) = explain_toml_error(text, &error);
+        let line = text.bytes().take(offset).filter(|byte| *byte == b'\n').count() + 1;
+        SettingError::Syntax { line, reason }
     })?;
     let mut options = settings(&table, flags)?;
     options.machine.files = options.machine.files.map(|files| files.min(FileAccess::Here));

@@ -9,6 +9,7 @@ mod options;
 mod overwrite_guard;
 pub mod portability;
 mod runner;
+mod toml_syntax;
 
 use std::ffi::OsString;
 use std::os::unix::ffi::OsStringExt;
@@ -24,6 +25,7 @@ pub use options::{
 };
 pub use overwrite_guard::OverwriteGuard;
 pub use runner::{RunEnd, RunPolicy, run_to_end};
+pub use toml_syntax::explain_toml_error;
 
 use self::includes::ProjectIncludes;
 use crate::asm::{

@@ -98,6 +98,27 @@ fn tspim_toml_sets_defaults_and_flags_win() {
 }
 
 #[test]
+fn curly_quotes_in_either_toml_file_are_named() {
+    for (file, command) in [("tspim.toml", "run a.s"), ("tests.toml", "test")] {
+        for (line, quote) in [
+            ("dialect = “mars”", Some('“')),
+            ("dialect = \"mars”", Some('”')),
+            ("define = [\"A\", ‘B’]", Some('‘')),
+            ("“dialect” = 'mars'", Some('“')),
+            ("entry = \"it’s \\\" “\" oops", None),
+            ("entry = oops # it’s", None),
+        ] {
+            let folder = Folder::with(SEVEN);
+            folder.write(file, format!("# “a comment”\n{line}\n"));
+            let ran = folder.run(command);
+            ran.fails(1, &[file, "2: "]);
+            let named = ran.err.split_once(" is a curly quote");
+            assert_eq!(named.and_then(|(before, _)| before.chars().last()), quote, "{}", ran.err);
+        }
+    }
+}
+
+#[test]
 fn it_prints_its_man_page_and_completions() {
     let folder = Folder::new();
     assert!(folder.run("man").out.contains(".TH tspim 1"));

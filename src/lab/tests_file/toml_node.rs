@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use crate::project::explain_toml_error;
 use crate::text;
 
 /// An error in `tests.toml`, or the reason why the file cannot be read.
@@ -41,7 +42,8 @@ impl<'a> TomlDocument<'a> {
 
     pub fn parse(&self) -> Result<Spanned<DeValue<'a>>> {
         let table = DeTable::parse(self.text).map_err(|error| {
-            self.error(error.span().map_or(0, |span| span.start), error.message())
+            let (offset, reason) = explain_toml_error(self.text, &error);
+            self.error(offset, reason)
         })?;
         Ok(Spanned::new(table.span(), DeValue::Table(table.into_inner())))
     }
