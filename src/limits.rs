@@ -13,16 +13,10 @@ pub const INCLUDE_DEPTH: usize = 32;
 pub const SOURCE_FILES: usize = 1000;
 /// The nesting depth of macro calls.
 pub const MACRO_DEPTH: usize = 64;
-/// Tokens that macros and `.eqv` may produce.
-pub const EXPANDED_TOKENS: usize = 4_000_000;
-/// Bytes of names and strings among those tokens.
-pub const EXPANDED_BYTES: usize = 32 * MIB;
 /// Files in a program's folder that are searched for an undefined label.
 pub const SIBLING_FILES: usize = 200;
 /// Tokens on one line.
 pub const LINE_TOKENS: usize = 1_000_000;
-/// Statements in a program. Four values in a list count as one.
-pub const STATEMENTS: usize = 1_500_000;
 /// Operators and brackets in one expression.
 pub const EXPRESSION_SIZE: usize = 200;
 /// Bytes of static data and text; a byte of text counts as eight, as it is decoded ahead.
@@ -65,3 +59,28 @@ pub const TEST_OUTPUT_BYTES: u64 = MIB as u64;
 pub const TEST_SPACE_BYTES: usize = MIB;
 /// The stack size of a thread that assembles. The limits above assume the main thread's size.
 pub const THREAD_STACK_BYTES: usize = 8 * MIB;
+/// The memory that grading one submission may need. It decides how many are graded at once.
+pub const GRADING_MEMORY_BYTES: u64 = 512 * MIB as u64;
+
+/// The limits on the size of a program's source, which bound the memory that assembling takes.
+#[derive(Clone, Copy, Debug)]
+pub struct SourceLimits {
+    /// Bytes of source, all files together. It also bounds the names and strings that macros make.
+    pub bytes: usize,
+    /// Tokens that macros and `.eqv` may produce.
+    pub expanded_tokens: usize,
+    /// Statements, after macros are expanded. Four values in a list count as one.
+    pub statements: usize,
+}
+
+impl SourceLimits {
+    /// The limits for a submission to a lab. They are lower, because many are assembled at once.
+    pub const SUBMISSION: Self =
+        Self { bytes: 4 * MIB, expanded_tokens: 1_000_000, statements: 250_000 };
+}
+
+impl Default for SourceLimits {
+    fn default() -> Self {
+        Self { bytes: SOURCE_BYTES, expanded_tokens: 4_000_000, statements: 1_500_000 }
+    }
+}

@@ -5,6 +5,7 @@ use std::path::Path;
 use crate::asm::report::IncludeFailure;
 use crate::dialect::{Dialect, MemoryMap};
 use crate::isa::Endian;
+use crate::limits::SourceLimits;
 use crate::program::SourceFile;
 
 /// The options that control one run of the assembler.
@@ -31,6 +32,7 @@ pub struct AssemblerOptions {
     pub is_only_checked: bool,
     /// Accept a program with no instructions. The prompt needs this before any are typed.
     pub may_be_empty: bool,
+    pub limits: SourceLimits,
 }
 
 impl AssemblerOptions {

@@ -7,6 +7,7 @@ use std::rc::Rc;
 use super::TestSuite;
 use crate::host::{FileAccess, FileSandbox, folder_of, sources_in, without_dot};
 use crate::isa::Address;
+use crate::limits::SourceLimits;
 use crate::program::{Program, SourceOrigin};
 use crate::project::{BuildError, BuiltProgram, MachineOptions, Project, SourceInput, UserOptions};
 
@@ -58,6 +59,7 @@ impl StudentSubmission {
             inputs: driver.chain(own.cloned().map(SourceInput::File)).collect(),
             flags,
             source_sandbox: Some(Rc::new(sandbox)),
+            limits: SourceLimits::SUBMISSION,
             ..Project::default()
         };
         project.build().and_then(Self::require_driver_entry)

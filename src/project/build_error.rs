@@ -14,6 +14,11 @@ pub enum BuildError {
     Rejected(AssemblyFailure),
 }
 
+/// The error for a program whose files together have more than this many bytes.
+#[derive(Debug, thiserror::Error)]
+#[error("the program is larger than the limit of {} MiB", .0 >> 20)]
+pub struct ProgramTooLarge(pub usize);
+
 impl BuildError {
     pub fn unreadable(path: &Path, reason: impl ToString) -> Self {
         Self::Unreadable { path: path.to_owned(), reason: reason.to_string() }

@@ -31,6 +31,7 @@ impl asm::AssemblerEnvironment for ProjectIncludes<'_> {
             }
             Err(error) => return Err(failure(error.to_string())),
         };
+        self.project.check_size(bytes.len()).map_err(|error| failure(error.to_string()))?;
         let path = without_dot(path);
         match self.project.unsaved_text(path) {
             Some(source) => Ok(source),
@@ -42,7 +43,7 @@ impl asm::AssemblerEnvironment for ProjectIncludes<'_> {
     fn neighbours(&self) -> Vec<SourceFile> {
         let own: Vec<_> = self.project.inputs.iter().filter_map(SourceInput::path).collect();
         let Some(first) = own.first() else { return Vec::new() };
-        let (mut files, mut room) = (Vec::new(), limits::SOURCE_BYTES as u64);
+        let (mut files, mut room) = (Vec::new(), self.project.limits.bytes as u64);
         for path in sources_beside(first, &own).into_iter().take(limits::SIBLING_FILES) {
             if let Ok(file) = path.metadata()
                 && file.is_file()

@@ -27,12 +27,14 @@ pub use overwrite_guard::OverwriteGuard;
 pub use runner::{RunEnd, RunPolicy, run_to_end};
 pub use toml_syntax::explain_toml_error;
 
+use self::build_error::ProgramTooLarge;
 use self::includes::ProjectIncludes;
 use crate::asm::{
     self, AssembledProgram, Diagnostic, Diagnostics, DialectChoice, SystemCodeSource,
 };
 use crate::dialect::Dialect;
 use crate::host::{FileSandbox, folder_of, storage};
+use crate::limits::SourceLimits;
 use crate::machine::{Machine, MachineConfig, MachineObserver, NullWorld};
 use crate::program::{Program, SourceFile, SourceOrigin, elf};
 use crate::text;
@@ -93,6 +95,7 @@ pub struct Project {
     pub may_be_empty: bool,
     /// Text to use instead of what is on disk, for files that are being edited.
     pub unsaved: Vec<SourceFile>,
+    pub limits: SourceLimits,
 }
 
 /// An assembled program, with the configuration of the machine that it runs on.
@@ -136,6 +139,11 @@ impl Project {
         file.name = path.display().to_string();
         file.origin = SourceOrigin::Disk(path.to_owned());
         Some(file)
+    }
+
+    /// Refuses too much source before it is decoded, which would take several times its size.
+    fn check_size(&self, bytes: usize) -> Result<(), ProgramTooLarge> {
+        if bytes > self.limits.bytes { Err(ProgramTooLarge(self.limits.bytes)) } else { Ok(()) }
     }
 
     fn read_source(&self, path: &Path) -> Result<Vec<u8>, BuildError> {
@@ -209,7 +217,7 @@ impl Project {
         options: &UserOptions,
     ) -> Result<AssembledProgram, BuildError> {
         let machine = &options.machine;
-        let mut files = Vec::new();
+        let (mut files, mut total_bytes) = (Vec::new(), 0);
         for input in &self.inputs {
             files.push(match input {
                 SourceInput::Text { name, text } => {
@@ -219,6 +227,9 @@ impl Project {
                     Some(file) => file,
                     None => {
                         let bytes = self.read_source(path)?;
+                        total_bytes += bytes.len();
+                        self.check_size(total_bytes)
+                            .map_err(|error| BuildError::unreadable(path, error))?;
                         if elf::is_elf(&bytes) {
                             return self.executable(path, &bytes, machine);
                         }
@@ -251,6 +262,7 @@ impl Project {
             rejects_likely_mistakes: self.is_only_checked
                 || options.run.check == Some(CheckLevel::All),
             may_be_empty: self.may_be_empty,
+            limits: self.limits,
         };
         asm::assemble(files, &options, environment).map_err(BuildError::Rejected)
     }

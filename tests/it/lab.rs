@@ -276,6 +276,36 @@ fn a_class_is_marked_and_no_submission_reaches_outside_its_folder() {
 }
 
 #[test]
+fn a_class_gets_its_table_however_large_some_submissions_are() {
+    let folder = Folder::new();
+    folder.write("tests.toml", "[[test]]\nname = 't'\ncall = 'f'");
+    let doubling = |body: &str| {
+        let level = |n| format!(".macro m{}\nm{n}\nm{n}\n.end_macro\n", n + 1);
+        format!(".macro m0\n{body}\n.end_macro\n{}m30\n", (0..30).map(level).collect::<String>())
+    };
+    let comments = |bytes: usize| "#234567\n".repeat(bytes / 8);
+    let class = [
+        ("huge", "nop\n".repeat(7_500_000), "larger than the limit of 4 MiB"),
+        ("includes", ".include \"big.inc\"".into(), "larger than the limit of 4 MiB"),
+        ("two-files", comments(3 << 20), "larger than the limit of 4 MiB"),
+        ("statements", "nop\n".repeat(250_001), "250,000 statements"),
+        ("macros", doubling("li $t0, 1+1+1+1+1"), "1,000,000 tokens from macros"),
+        ("fits", comments((4 << 20) - 64), "fits,1,1,,1"),
+    ];
+    for (name, source, _) in &class {
+        folder.write(&format!("{name}/a.s"), format!("f: jr $ra\n{source}"));
+    }
+    folder.write("includes/big.inc", comments(5 << 20));
+    folder.write("two-files/b.s", comments(3 << 20));
+    let names = class.each_ref().map(|(name, ..)| *name).join(" ");
+    let ran = folder.shell(&format!("ulimit -v 600000; tspim test --each {names}"));
+    assert_eq!((ran.status, ran.out.lines().count()), (3, 1 + class.len()), "{ran:?}");
+    for (row, (_, _, wanted)) in ran.out.lines().skip(1).zip(class) {
+        assert!(row.contains(wanted), "{row}");
+    }
+}
+
+#[test]
 fn gradescope_never_marks_the_solution_beside_the_tests() {
     let folder = Folder::new();
     folder.write("source/tests.toml", "[[test]]\nname = 't'\ncall = 'f'");

@@ -119,9 +119,10 @@ impl<'a> ParseSession<'a> {
     /// Counts a file against the limits, and gives its text.
     pub fn open(&mut self, id: FileId) -> SourceFile {
         let (file, top) = (self.sources[id].clone(), Span::top_of(id));
+        let limits = self.options.limits;
         self.used.source_bytes += file.text().len();
         self.used.files += 1;
-        self.check_limit(self.used.source_bytes, limits::SOURCE_BYTES, "bytes of source", top);
+        self.check_limit(self.used.source_bytes, limits.bytes, "bytes of source", top);
         self.check_limit(self.used.files, limits::SOURCE_FILES, "source files", top);
         file
     }
@@ -144,17 +145,19 @@ impl<'a> ParseSession<'a> {
     }
 
     pub fn count_statements(&mut self, count: usize, span: Span) {
+        let limits = self.options.limits;
         self.used.statements += count;
-        self.check_limit(self.used.statements, limits::STATEMENTS, "statements", span);
+        self.check_limit(self.used.statements, limits.statements, "statements", span);
     }
 
     /// Counts what a macro or `.eqv` is about to produce. Names and strings count by their length
     /// too, since each use of one may be copied.
     pub fn count_tokens(&mut self, tokens: &[Token], span: Span) {
+        let limits = self.options.limits;
         self.used.tokens += tokens.len();
         self.used.token_bytes += tokens.iter().map(Token::text_bytes).sum::<usize>();
-        self.check_limit(self.used.tokens, limits::EXPANDED_TOKENS, "tokens from macros", span);
-        self.check_limit(self.used.token_bytes, limits::EXPANDED_BYTES, "bytes from macros", span);
+        self.check_limit(self.used.tokens, limits.expanded_tokens, "tokens from macros", span);
+        self.check_limit(self.used.token_bytes, limits.bytes, "bytes from macros", span);
     }
 
     pub fn check_line_length(&mut self, tokens: usize, span: Span) {

@@ -7,9 +7,11 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
 use std::thread;
 
+use rustix::process::{Resource, getrlimit};
+
 use crate::cli::{ExitStatus, print};
 use crate::lab::{SuiteResults, TestSuite};
-use crate::limits::THREAD_STACK_BYTES;
+use crate::limits::{GRADING_MEMORY_BYTES, THREAD_STACK_BYTES};
 use crate::text::one_line;
 
 /// Grades each folder with `grade`, and prints the table.
@@ -40,7 +42,19 @@ pub(super) fn main(
     print(table.as_bytes()).and(if has_failure { ExitStatus::Fault } else { ExitStatus::SUCCESS })
 }
 
-/// Grades the folders on one thread for each core. The results are in the order of the folders.
+/// One thread for each core, or fewer if the process may not have enough memory for so many.
+fn thread_count() -> usize {
+    let cores = thread::available_parallelism().map_or(1, usize::from);
+    let from_ulimit = [Resource::As, Resource::Data].map(|resource| getrlimit(resource).current);
+    // These files hold the limit of a container, under version 2 and version 1 of cgroups.
+    let from_container =
+        ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"]
+            .map(|path| std::fs::read_to_string(path).ok()?.trim().parse().ok());
+    let memory = from_ulimit.into_iter().chain(from_container).flatten().min().unwrap_or(u64::MAX);
+    (memory / GRADING_MEMORY_BYTES).clamp(1, cores as u64) as usize
+}
+
+/// Grades the folders on several threads. The results are in the order of the folders.
 fn in_parallel(
     folders: &[PathBuf],
     grade: impl Fn(&Path) -> SuiteResults + Sync,
@@ -55,7 +69,7 @@ fn in_parallel(
     let mut class = vec![SuiteResults::default(); folders.len()];
     thread::scope(|scope| {
         let mut has_thread = false;
-        for _ in 0..thread::available_parallelism().map_or(1, usize::from).min(folders.len()) {
+        for _ in 0..thread_count().min(folders.len()) {
             let builder = thread::Builder::new().stack_size(THREAD_STACK_BYTES);
             let sender = sender.clone();
             has_thread |= builder.spawn_scoped(scope, move || work(sender)).is_ok();
