@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use self::HoverParagraph::{Code, Text};
 use super::{
     DefinedName, NameKind, SourceCursor, SourceIndex, StatementHelp, partial_statement, signature,
 };
@@ -9,8 +10,19 @@ use crate::asm::TokenKind;
 use crate::debug::reference::{self, ReferenceEntry};
 use crate::isa::Reg;
 
-/// Returns the description in Markdown, and the byte range of the word.
-pub fn hover(index: &SourceIndex, cursor: &SourceCursor<'_>) -> Option<(String, Range<usize>)> {
+/// One paragraph of a hover text.
+pub enum HoverParagraph {
+    /// A sentence, in which names stand between backticks.
+    Text(String),
+    /// Lines of assembly.
+    Code(String),
+}
+
+/// Returns the description, and the byte range of the word.
+pub fn hover(
+    index: &SourceIndex,
+    cursor: &SourceCursor<'_>,
+) -> Option<(Vec<HoverParagraph>, Range<usize>)> {
     let name = index.names.at(cursor);
     let tokens = partial_statement::unlocated_tokens(cursor.line());
     let words = tokens.iter().filter(|token| !matches!(token.kind, TokenKind::Symbol(_)));
@@ -24,32 +36,33 @@ pub fn hover(index: &SourceIndex, cursor: &SourceCursor<'_>) -> Option<(String, 
         }
         (_, TokenKind::Name(word)) if is_first_word => about_statement(index, cursor, word),
         (_, TokenKind::Register(reg)) => {
-            vec![format!("`{reg}` is register {}.", reg.number()), register_purpose(*reg)]
+            let sentences =
+                [format!("`{reg}` is register {}.", reg.number()), register_purpose(*reg)];
+            sentences.into_iter().filter(|text| !text.is_empty()).map(Text).collect()
         }
         (_, TokenKind::Integer(_)) => Vec::from_iter(about_service(&signature(index, cursor))),
         _ => Vec::new(),
     };
-    let text = paragraphs.join("\n\n").trim().to_owned();
-    (!text.is_empty()).then_some((text, bytes))
+    (!paragraphs.is_empty()).then_some((paragraphs, bytes))
 }
 
-fn code_block(lines: &[String]) -> String {
-    format!("```asm\n{}\n```", lines.join("\n"))
-}
-
-fn about_name(index: &SourceIndex, name: &DefinedName) -> Vec<String> {
+fn about_name(index: &SourceIndex, name: &DefinedName) -> Vec<HoverParagraph> {
     const MAX_CHARACTERS: usize = 200;
     let source = |place| index.line(place).trim().chars().take(MAX_CHARACTERS).collect();
-    let definitions: Vec<_> = name.definitions.iter().map(source).collect();
+    let definitions: Vec<String> = name.definitions.iter().map(source).collect();
     let detail = (!name.detail.is_empty()).then(|| format!("`{}`: {}", name.text, name.detail));
-    detail.into_iter().chain([code_block(&definitions)]).collect()
+    detail.map(Text).into_iter().chain([Code(definitions.join("\n"))]).collect()
 }
 
-fn about_statement(index: &SourceIndex, cursor: &SourceCursor<'_>, word: &str) -> Vec<String> {
+fn about_statement(
+    index: &SourceIndex,
+    cursor: &SourceCursor<'_>,
+    word: &str,
+) -> Vec<HoverParagraph> {
     const MAX_INSTRUCTIONS: usize = 32;
     let signature = signature(index, cursor);
     let entry = |entry: &ReferenceEntry| format!("`{}`: {}", entry.form.trim_end(), entry.summary);
-    let mut paragraphs: Vec<_> = signature.forms.iter().map(entry).collect();
+    let mut paragraphs: Vec<_> = signature.forms.iter().map(entry).map(Text).collect();
     paragraphs.extend(about_service(&signature));
 
     let Some(file) = cursor.file else { return paragraphs };
@@ -60,14 +73,14 @@ fn about_statement(index: &SourceIndex, cursor: &SourceCursor<'_>, word: &str) -
     }
     let is_itself = |only: &str| only.split(' ').next() == Some(&word.to_lowercase());
     if !words.is_empty() && !matches!(&words[..], [only] if is_itself(only)) {
-        paragraphs.extend(["This line becomes:".into(), code_block(&words)]);
+        paragraphs.extend([Text("This line becomes:".into()), Code(words.join("\n"))]);
     }
     paragraphs
 }
 
-fn about_service(signature: &StatementHelp) -> Option<String> {
+fn about_service(signature: &StatementHelp) -> Option<HoverParagraph> {
     let service = if signature.is_about_service { signature.service? } else { return None };
-    Some(format!("System call {}, `{}`: {}", service.number, service.name, service.summary))
+    Some(Text(format!("System call {}, `{}`: {}", service.number, service.name, service.summary)))
 }
 
 /// The conventional use of a register. The reference lists registers as `$ra` or as `$a0-$a3`.

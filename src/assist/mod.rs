@@ -18,7 +18,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 pub use completion::{CompletionList, complete};
-pub use hover::hover;
+pub use hover::{HoverParagraph, hover};
 pub use name_index::{DefinedName, NameIndex, NameKind, RenameError};
 pub use partial_statement::included_file;
 pub use signature_help::{StatementHelp, signature};

@@ -47,7 +47,9 @@ impl CursorFixture {
     }
 
     fn hover(&self) -> String {
-        hover(&self.index, &self.cursor()).unwrap_or_default().0
+        let (paragraphs, _) = hover(&self.index, &self.cursor()).unwrap_or_default();
+        let text = |(HoverParagraph::Text(text) | HoverParagraph::Code(text))| text;
+        paragraphs.into_iter().map(text).collect::<Vec<_>>().join("\n\n")
     }
 
     fn name(&self) -> &DefinedName {

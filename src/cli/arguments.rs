@@ -79,6 +79,9 @@ pub enum CliSubcommand {
         /// Changes nothing; some editors pass it
         #[arg(long, hide = true)]
         stdio: bool,
+        /// Changes nothing; the server ends when the editor closes its input
+        #[arg(long = "clientProcessId", hide = true)]
+        client_process_id: Option<u64>,
     },
     /// Print the manual page
     Man,

@@ -1,7 +1,10 @@
 //! `tspim lsp`: offers the features of [`assist`](crate::assist) as a language server.
 
+mod client_features;
 mod conversions;
 mod include_graph;
+mod lab_links;
+mod outline;
 mod requests;
 mod transport;
 mod workspace;
@@ -14,6 +17,7 @@ use gen_lsp_types::{
 use lsp_server::{Message, Notification, Request, Response};
 use serde_json::{Value, from_value};
 
+use self::client_features::{ClientFeatures, watch_files_request};
 use self::requests::LspRequestError;
 use self::workspace::EditorWorkspace;
 use crate::project::UserOptions;
@@ -28,12 +32,16 @@ enum ServerLifecycle {
 struct LanguageServer {
     stage: ServerLifecycle,
     workspace: EditorWorkspace,
+    client: ClientFeatures,
 }
 
 /// Serves on the standard streams until the editor exits. Returns whether it sent `shutdown` first.
 pub fn serve(flags: UserOptions) -> io::Result<bool> {
-    let mut server =
-        LanguageServer { stage: ServerLifecycle::Starting, workspace: EditorWorkspace::new(flags) };
+    let mut server = LanguageServer {
+        stage: ServerLifecycle::Starting,
+        workspace: EditorWorkspace::new(flags),
+        client: ClientFeatures::default(),
+    };
     let incoming = transport::listen()?;
     while let Ok(first) = incoming.recv() {
         // All waiting messages are handled first, so that many changes need only one assembly.
@@ -42,6 +50,11 @@ pub fn serve(flags: UserOptions) -> io::Result<bool> {
                 Ok(Message::Request(request)) => server.handle_request(request)?,
                 Ok(Message::Notification(notification)) if notification.method == "exit" => {
                     return Ok(server.stage == ServerLifecycle::ShutDown);
+                }
+                Ok(Message::Notification(notification)) if notification.method == "initialized" => {
+                    if server.client.watches_files {
+                        transport::send(watch_files_request())?;
+                    }
                 }
                 // The protocol has no way to report that a notification is malformed.
                 Ok(Message::Notification(notification)) => {
@@ -74,6 +87,7 @@ impl LanguageServer {
         match (self.stage, method) {
             (Starting, "initialize") => {
                 self.stage = Serving;
+                self.client = ClientFeatures::new(&params);
                 Ok(serde_json::to_string(&requests::capabilities())?)
             }
             (Starting, _) => Err(LspRequestError::NotInitialized),
@@ -82,7 +96,9 @@ impl LanguageServer {
                 self.stage = ShutDown;
                 Ok("null".into())
             }
-            (Serving, _) => requests::handle_request(&mut self.workspace, method, params),
+            (Serving, _) => {
+                requests::handle_request(&mut self.workspace, self.client, method, params)
+            }
             (ShutDown, _) => Err(LspRequestError::ShutDown),
         }
     }

@@ -1,22 +1,25 @@
-//! Handles the editor's requests: completion, hover, definitions, renaming and the outline.
+//! Handles the editor's requests: completion, hover, definitions and renaming.
 
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use gen_lsp_types::{
-    CompletionItem, CompletionItemTextEdit, CompletionOptions, Contents, DocumentSymbol,
-    DocumentSymbolParams, Documentation, Hover, InitializeResult, Location, MarkupContent,
-    MarkupKind, Range, ReferenceParams, RenameOptions, RenameParams, ServerCapabilities,
-    ServerInfo, SignatureHelp, SignatureHelpOptions, SignatureInformation,
-    TextDocumentPositionParams, TextDocumentSyncKind, TextDocumentSyncOptions, TextEdit,
-    WorkspaceEdit,
+    CompletionItem, CompletionItemTextEdit, CompletionOptions, Contents, Documentation, Hover,
+    InitializeResult, Location, MarkupContent, MarkupKind, Range, ReferenceParams, RenameOptions,
+    RenameParams, ServerCapabilities, ServerInfo, SignatureHelp, SignatureHelpOptions,
+    SignatureInformation, TextDocumentPositionParams, TextDocumentSyncKind,
+    TextDocumentSyncOptions, TextEdit, WorkspaceEdit,
 };
 use lsp_server::ErrorCode;
 use serde_json::{Value, from_value, to_string};
 
+use super::client_features::ClientFeatures;
 use super::conversions;
+use super::outline::{flat_outline, outline};
 use super::workspace::EditorWorkspace;
-use crate::assist::{self, DefinedName, RenameError, SourceCursor, SourceIndex, SourceRange};
+use crate::assist::{
+    self, DefinedName, HoverParagraph, RenameError, SourceCursor, SourceIndex, SourceRange,
+};
 use crate::program::FileId;
 
 /// The reason why a request has no result.
@@ -85,19 +88,30 @@ pub fn capabilities() -> InitializeResult {
 /// Handles one request, and returns its result as JSON.
 pub fn handle_request(
     workspace: &mut EditorWorkspace,
+    client: ClientFeatures,
     method: &str,
     params: Value,
 ) -> Result<String, LspRequestError> {
+    // These results point into files that may not be open, and an edit at a stale position would
+    // corrupt one. Not every editor reports changes on disk, so the files are read again.
+    if ["textDocument/rename", "textDocument/references", "textDocument/definition"]
+        .contains(&method)
+    {
+        workspace.reload();
+    }
     let mut query = |params| from_value(params).map(|at| PositionQuery::new(workspace, &at));
     Ok(match method {
         "textDocument/completion" => to_string(&query(params)?.completion()),
-        "textDocument/hover" => to_string(&query(params)?.hover()),
+        "textDocument/hover" => to_string(&query(params)?.hover(client)),
         "textDocument/signatureHelp" => to_string(&query(params)?.signature()),
         "textDocument/prepareRename" => to_string(&query(params)?.name_range()),
         "textDocument/definition" => to_string(&query(params)?.definition(workspace)),
         "textDocument/references" => to_string(&references(workspace, &from_value(params)?)),
         "textDocument/rename" => to_string(&rename(workspace, &from_value(params)?)?),
-        "textDocument/documentSymbol" => to_string(&outline(workspace, &from_value(params)?)),
+        "textDocument/documentSymbol" if client.has_nested_symbols => {
+            to_string(&outline(workspace, &from_value(params)?))
+        }
+        "textDocument/documentSymbol" => to_string(&flat_outline(workspace, &from_value(params)?)),
         _ => return Err(LspRequestError::UnknownMethod(method.into())),
     }?)
 }
@@ -154,9 +168,17 @@ impl PositionQuery {
         items.collect()
     }
 
-    fn hover(&self) -> Option<Hover> {
-        let (value, bytes) = assist::hover(&self.index, &self.cursor())?;
-        let contents = Contents::MarkupContent(MarkupContent { kind: MarkupKind::Markdown, value });
+    fn hover(&self, client: ClientFeatures) -> Option<Hover> {
+        let (paragraphs, bytes) = assist::hover(&self.index, &self.cursor())?;
+        let format = |paragraph| match paragraph {
+            HoverParagraph::Text(text) if client.has_markdown => text,
+            HoverParagraph::Text(text) => text.replace('`', ""),
+            HoverParagraph::Code(code) if client.has_markdown => format!("```asm\n{code}\n```"),
+            HoverParagraph::Code(code) => code,
+        };
+        let value = paragraphs.into_iter().map(format).collect::<Vec<_>>().join("\n\n");
+        let kind = if client.has_markdown { MarkupKind::Markdown } else { MarkupKind::PlainText };
+        let contents = Contents::MarkupContent(MarkupContent { kind, value });
         Some(Hover { contents, range: Some(self.range(&bytes)) })
     }
 
@@ -235,27 +257,4 @@ fn rename(
         changes.entry(uri).or_default().push(TextEdit { range, new_text: params.new_name.clone() });
     }
     Ok(WorkspaceEdit { changes: Some(changes), ..Default::default() })
-}
-
-#[allow(deprecated, reason = "the field `deprecated` must be given, even as `None`")]
-fn outline(
-    workspace: &mut EditorWorkspace,
-    params: &DocumentSymbolParams,
-) -> Option<Vec<DocumentSymbol>> {
-    let path = conversions::path(&params.text_document.uri);
-    let index = workspace.index(&path);
-    let symbols = index.names().outline(index.find(&path)?).into_iter().map(|(name, place)| {
-        let line = index.line(place);
-        DocumentSymbol {
-            name: name.text.clone(),
-            detail: Some(name.detail.clone()).filter(|detail| !detail.is_empty()),
-            kind: conversions::symbol_kind(name.kind),
-            range: conversions::range(line, place.row, &(0..line.len())),
-            selection_range: conversions::range(line, place.row, &place.bytes),
-            tags: None,
-            deprecated: None,
-            children: None,
-        }
-    });
-    Some(symbols.collect())
 }

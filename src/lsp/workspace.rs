@@ -11,6 +11,7 @@ use gen_lsp_types::{
 
 use super::conversions;
 use super::include_graph::IncludeGraph;
+use super::lab_links::LabLinks;
 use crate::asm::Severity;
 use crate::assist::{EditorDiagnostic, SourceIndex, SourceRange};
 use crate::host::storage::canonical_path;
@@ -31,8 +32,9 @@ pub struct EditorWorkspace {
     flags: UserOptions,
     documents: Vec<OpenDocument>,
     includes: IncludeGraph,
-    /// The index of each program, by its first file. It is cleared when anything changes.
-    indexes: HashMap<PathBuf, Rc<SourceIndex>>,
+    labs: LabLinks,
+    /// The index of each program, by the files that it links. It is cleared when anything changes.
+    indexes: HashMap<Vec<PathBuf>, Rc<SourceIndex>>,
     has_changed: bool,
     /// The files for which the editor is showing our diagnostics.
     published: Vec<Uri>,
@@ -72,6 +74,7 @@ impl EditorWorkspace {
     /// Discards all that was read from the disk, so that it is read again.
     pub fn reload(&mut self) {
         self.includes = IncludeGraph::default();
+        self.labs = LabLinks::default();
         for OpenDocument { path, lines, .. } in &self.documents {
             self.includes.add_file(path, lines.iter().map(String::as_str));
         }
@@ -99,14 +102,14 @@ impl EditorWorkspace {
             let origin = SourceOrigin::Disk(path.clone());
             SourceFile::new(path.display().to_string(), origin, &lines.join("\n"))
         };
-        let index = self.indexes.entry(canonical_path(&first)).or_insert_with(|| {
+        let project = self.labs.project_for(first, &self.flags);
+        let files = project.inputs.iter().filter_map(SourceInput::path).map(canonical_path);
+        let index = self.indexes.entry(files.collect()).or_insert_with(|| {
             Rc::new(SourceIndex::new(&Project {
-                inputs: vec![SourceInput::File(first)],
-                flags: self.flags.clone(),
                 unsaved: self.documents.iter().map(source).collect(),
                 // A file of only macros or data has no instructions, and that is not an error.
                 may_be_empty: true,
-                ..Project::default()
+                ..project
             }))
         });
         Rc::clone(index)

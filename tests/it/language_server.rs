@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Folder, LspClient};
+use crate::support::{Folder, LspClient, project};
 
 /// `a.s 3:4-9`, for a location or for an edit in that file.
 fn place(uri: &str, range: &Value) -> String {
@@ -134,4 +134,105 @@ fn strictness_comes_from_the_flags_or_the_settings() {
     assert_eq!([errors(""), errors("--strict")], [0, 1]);
     folder.write("tspim.toml", "strict = true");
     assert_eq!([errors(""), errors("--no-strict")], [1, 0]);
+}
+
+#[test]
+fn a_rename_edits_what_is_on_disk_now() {
+    let (folder, program) = (Folder::new(), ".include \"m.s\"\nmain: jal helper\n");
+    folder.write("m.s", "helper: jr $ra\n");
+    let mut client = LspClient::start(&folder, "");
+    client.open("a.s", program);
+    assert_eq!(client.diagnostics("a.s").len(), 0);
+    folder.write("m.s", "# two new\n# lines\n  helper: jr $ra\n");
+    folder.write("b.s", program);
+    let answer = client.ask("rename", "a.s", (1, 12), json!({ "newName": "assist" }));
+    let changes = answer["result"]["changes"].as_object().unwrap();
+    let edits: Vec<_> = changes.iter().map(|(uri, edits)| place(uri, &edits[0]["range"])).collect();
+    assert_eq!(edits, ["a.s 1:10-16", "b.s 1:10-16", "m.s 2:2-8"]);
+}
+
+#[test]
+fn files_are_watched_if_the_editor_can_do_that() {
+    for can_watch in [false, true] {
+        let folder = Folder::new();
+        folder.write("m.s", "helper: jr $ra\n");
+        let workspace = json!({ "didChangeWatchedFiles": { "dynamicRegistration": can_watch } });
+        let mut client =
+            LspClient::with_capabilities(&folder, "", json!({ "workspace": workspace }));
+        client.request("no/such", json!({}));
+        assert_eq!(client.other_messages.len(), usize::from(can_watch));
+        for request in &client.other_messages {
+            let registration = &request["params"]["registrations"][0];
+            assert_eq!(request["method"], "client/registerCapability");
+            assert_eq!(registration["method"], "workspace/didChangeWatchedFiles");
+        }
+        client.open("a.s", ".include \"m.s\"\nmain: jal helper\n");
+        assert_eq!(client.diagnostics("a.s").len(), 0);
+        folder.write("m.s", "other: jr $ra\n");
+        client.notify("workspace/didChangeWatchedFiles", json!({ "changes": [] }));
+        assert_eq!(client.diagnostics("a.s").len(), 1);
+    }
+}
+
+#[test]
+fn a_simple_editor_gets_plain_text_and_a_flat_outline() {
+    let folder = Folder::new();
+    let rich = LspClient::start(&folder, "--clientProcessId 1");
+    let simple = LspClient::with_capabilities(&folder, "--stdio --clientProcessId=1", json!({}));
+    for (mut client, kind, text, range) in [
+        (rich, "markdown", "`x`: word at 0x10010000\n\n```asm\nx: .word 1\n```", "/range"),
+        (simple, "plaintext", "x: word at 0x10010000\n\nx: .word 1", "/location/range"),
+    ] {
+        client.open("a.s", ".data\nx: .word 1");
+        let hover = client.ask("hover", "a.s", (1, 0), json!({}));
+        assert_eq!(hover["result"]["contents"], json!({ "kind": kind, "value": text }));
+        let symbol = &client.ask("documentSymbol", "a.s", (0, 0), json!({}))["result"][0];
+        assert_eq!(symbol["name"], "x");
+        assert_eq!(place("", symbol.pointer(range).unwrap()), " 1:0-10");
+    }
+}
+
+#[test]
+fn the_files_that_a_lab_links_are_one_program() {
+    let student = ".globl twice\ntwice: j add_up\nj report\nj nowhere\n";
+    for (files, own) in
+        [("files = ['a.s', 'b.s', 'later.s']", ""), ("", ""), ("files = ['a.s', 'b.s']", "ada/")]
+    {
+        let (folder, name) = (Folder::new(), format!("{own}a.s"));
+        folder.write("tests.toml", format!("{files}\ndriver = 'lab/d.s'\n[[test]]\nname = 't'"));
+        folder.write("lab/d.s", ".globl report\nmain: jal twice\nreport: jr $ra\n");
+        folder.write(&format!("{own}b.s"), ".globl add_up\nadd_up: jr $ra\n");
+        folder.write(&name, student);
+        let mut client = LspClient::start(&folder, "");
+        client.open(&name, student);
+        let found = client.diagnostics(&name);
+        assert_eq!((found.len(), &*place("", &found[0]["range"])), (1, " 3:2-9"), "{found:?}");
+        assert_eq!(places(&client.ask("definition", &name, (2, 3), json!({}))), ["d.s 2:0-6"]);
+        let context = json!({ "context": { "includeDeclaration": false } });
+        assert!(
+            places(&client.ask("references", &name, (1, 1), context))
+                .contains(&"d.s 1:10-15".into())
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs Neovim"]
+fn the_manuals_set_up_attaches_in_neovim() {
+    let manual = std::fs::read_to_string(project("docs/writing.md")).unwrap();
+    let folder = Folder::new();
+    folder.write("init.lua", manual.split("```lua\n").nth(1).unwrap().split("```").next().unwrap());
+    folder.write(
+        "report.lua",
+        "vim.wait(30000, function() return #vim.diagnostic.get(0) > 0 end)
+         io.write(vim.bo.filetype, ' ', vim.bo.omnifunc, ' ', #vim.diagnostic.get(0))",
+    );
+    for name in ["a.s", "b.asm", "c.mips"] {
+        for start in ["", ".macro m\n.end_macro\n"] {
+            folder.write(name, format!("{start}main: adii $t0, $t0, 1\n"));
+            let nvim = "HOME=$PWD nvim --headless -n -i NONE -u init.lua";
+            let ran = folder.shell(&format!("{nvim} {name} '+luafile report.lua' +qa!"));
+            assert_eq!(ran.out, "asm v:lua.vim.lsp.omnifunc 1", "{name}: {}", ran.err);
+        }
+    }
 }

@@ -17,13 +17,23 @@ pub struct LspClient {
 }
 
 impl LspClient {
+    /// Starts a server for an editor that shows Markdown and nested symbols.
     pub fn start(folder: &Folder, flags: &str) -> Self {
+        let document = json!({
+            "hover": { "contentFormat": ["markdown", "plaintext"] },
+            "documentSymbol": { "hierarchicalDocumentSymbolSupport": true },
+        });
+        Self::with_capabilities(folder, flags, json!({ "textDocument": document }))
+    }
+
+    pub fn with_capabilities(folder: &Folder, flags: &str, capabilities: Value) -> Self {
         let mut command = folder.command(&format!("lsp {flags}"));
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let output = BufReader::new(child.stdout.take().unwrap());
         let root = format!("file://{}", folder.path("").display());
         let mut client = Self { child, output, root, other_messages: Vec::new() };
-        client.request("initialize", json!({ "capabilities": {} }));
+        client.request("initialize", json!({ "capabilities": capabilities }));
+        client.notify("initialized", json!({}));
         client
     }
 
