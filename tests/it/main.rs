@@ -2,6 +2,7 @@
 
 mod architecture;
 mod bitmap_and_devices;
+mod build_static;
 mod command_line;
 mod conformance;
 mod dialects;
