@@ -9,6 +9,7 @@ mod options;
 mod overwrite_guard;
 pub mod portability;
 mod runner;
+mod source_input;
 mod toml_syntax;
 
 use std::ffi::OsString;
@@ -25,6 +26,7 @@ pub use options::{
 };
 pub use overwrite_guard::OverwriteGuard;
 pub use runner::{RunEnd, RunPolicy, run_to_end};
+pub use source_input::SourceInput;
 pub use toml_syntax::explain_toml_error;
 
 use self::build_error::ProgramTooLarge;
@@ -38,43 +40,6 @@ use crate::limits::SourceLimits;
 use crate::machine::{Machine, MachineConfig, MachineObserver, NullWorld};
 use crate::program::{Program, SourceFile, SourceOrigin, elf};
 use crate::text;
-
-/// One file of a program.
-#[derive(Clone, Debug, PartialEq)]
-pub enum SourceInput {
-    File(PathBuf),
-    /// Source that is not on disk: an example, or typed lines.
-    Text {
-        name: String,
-        text: Rc<str>,
-    },
-}
-
-impl SourceInput {
-    /// A file, or a bundled example if it is written `example:NAME`.
-    pub fn named(path: PathBuf) -> Self {
-        let name = path.to_str().and_then(|name| name.strip_prefix("example:"));
-        name.and_then(BundledExample::named).map_or(Self::File(path), Self::example)
-    }
-
-    pub fn example(example: &BundledExample) -> Self {
-        Self::Text { name: example.name.into(), text: example.text.into() }
-    }
-
-    pub fn path(&self) -> Option<&Path> {
-        match self {
-            Self::File(path) => Some(path),
-            Self::Text { .. } => None,
-        }
-    }
-
-    pub fn name(&self) -> String {
-        match self {
-            Self::File(path) => path.display().to_string(),
-            Self::Text { name, .. } => name.clone(),
-        }
-    }
-}
 
 /// The description of a program to build: its files, options and arguments.
 #[derive(Clone, Debug, Default)]

@@ -11,6 +11,7 @@ mod elf;
 mod file_errors;
 mod fixtures;
 mod lab;
+mod lab_limits;
 mod language_server;
 mod limits;
 mod manual;
