@@ -92,6 +92,15 @@ pub fn io_reason(error: &std::io::Error) -> String {
     letters.next().into_iter().flat_map(char::to_lowercase).chain(letters).collect()
 }
 
+/// The length of the first line of a program's input, with its line end: LF, CRLF or CR.
+pub fn first_line_length(input: &[u8]) -> usize {
+    match input.iter().position(|byte| matches!(byte, b'\n' | b'\r')) {
+        Some(end) if input[end..].starts_with(b"\r\n") => end + 2,
+        Some(end) => end + 1,
+        None => input.len(),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -40,6 +40,9 @@ pub struct DebugSession {
 }
 
 impl DebugSession {
+    /// Further keys for the memory-mapped console are dropped.
+    pub(super) const MAX_QUEUED_KEYS: usize = 1 << 16;
+
     pub(super) fn new(build: BuiltProgram, policy: DebuggerPolicy) -> Self {
         let mut machine = build.machine();
         let mut tracker = RunTracker::new(&machine);
@@ -197,7 +200,13 @@ impl DebugSession {
 
     /// Whether the program has read anything from the user up to the current step.
     pub fn has_typed_input(&self) -> bool {
-        self.timeline.journal.last_typed(self.step()).is_some()
+        self.last_input_step().is_some()
+    }
+
+    /// The last step, up to the current one, at which the program reads from the user.
+    pub(super) fn last_input_step(&self) -> Option<Step> {
+        let step = self.timeline.journal.last_typed(self.state.cursor, self.step());
+        step.filter(|step| *step >= self.first_step())
     }
 
     /// The input that the program is waiting for.
@@ -212,8 +221,7 @@ impl DebugSession {
 
     /// Queues keys for the memory-mapped console.
     pub fn type_keys(&mut self, keys: &[u8]) {
-        const MAX_QUEUED_KEYS: usize = 1 << 16;
-        let room = MAX_QUEUED_KEYS.saturating_sub(self.timeline.keys.len());
+        let room = Self::MAX_QUEUED_KEYS.saturating_sub(self.timeline.keys.len());
         self.timeline.keys.extend(keys.iter().take(room));
     }
 

@@ -17,6 +17,7 @@ mod limits;
 mod manual;
 mod output_files;
 mod performance_models;
+mod program_input;
 mod screen;
 mod screenshots;
 mod shared_server;

@@ -67,6 +67,11 @@ impl ConsoleBuffer {
         &self.recent
     }
 
+    /// The memory that the text and the grid use.
+    pub fn memory_used(&self) -> usize {
+        self.recent.capacity() + self.grid.as_ref().map_or(0, ConsoleGrid::memory_used)
+    }
+
     /// The number of bytes ever added, including those that have been dropped.
     pub fn total(&self) -> u64 {
         self.total

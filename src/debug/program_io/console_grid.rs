@@ -11,8 +11,8 @@ type ConsoleGridCell = (u8, u64);
 /// A grid of characters with a cursor, like a simple terminal.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ConsoleGrid {
-    /// A row is shared with the checkpoints until it is written. `None` is a blank cell.
-    rows: Vec<Rc<Vec<Option<ConsoleGridCell>>>>,
+    /// A row is shared with the checkpoints until it is written.
+    rows: Vec<Rc<Vec<ConsoleGridCell>>>,
     row: usize,
     column: usize,
 }
@@ -20,11 +20,12 @@ pub struct ConsoleGrid {
 impl ConsoleGrid {
     /// The grid as lines of text. Each character comes with the index of its byte.
     pub fn characters(&self) -> impl Iterator<Item = (u64, char)> {
-        let lines = self
-            .rows
-            .iter()
-            .flat_map(|row| row.iter().map(|cell| cell.unwrap_or((b' ', 0))).chain([(b'\n', 0)]));
+        let lines = self.rows.iter().flat_map(|row| row.iter().copied().chain([(b'\n', 0)]));
         lines.map(|(byte, index)| (index, char::from(byte)))
+    }
+
+    pub fn memory_used(&self) -> usize {
+        self.rows.iter().map(|row| row.capacity() * size_of::<ConsoleGridCell>()).sum()
     }
 
     pub fn move_to(&mut self, column: u16, row: u16) {
@@ -60,8 +61,8 @@ impl ConsoleGrid {
         }
         self.rows.resize_with(self.rows.len().max(self.row + 1), Rc::default);
         let row = Rc::make_mut(&mut self.rows[self.row]);
-        row.resize(row.len().max(self.column + 1), None);
-        row[self.column] = Some(cell);
+        row.resize(row.len().max(self.column + 1), (b' ', 0));
+        row[self.column] = cell;
         self.column += 1;
     }
 }

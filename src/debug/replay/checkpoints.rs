@@ -47,7 +47,7 @@ impl ExecutionState {
         let mut bytes = self.machine.cost_beyond(&other.machine);
         bytes += self.tracker.cost_beyond(&other.tracker);
         if self.console.total() != other.console.total() {
-            bytes += self.console.bytes().len();
+            bytes += self.console.memory_used();
         }
         bytes
     }

@@ -96,8 +96,7 @@ impl ExecutionTimeline {
         let stop = self.advance(state, end.min(state.step().plus(budget)), conditions);
         if let MachineStop::Fault(fault) = stop {
             // An entry at this step means that the user fixed the cause instead of continuing.
-            let next_entry = self.journal.entries_from(state.cursor).next();
-            let was_fixed = next_entry.is_some_and(|(step, _)| *step <= state.step());
+            let was_fixed = self.journal.next_step(state.cursor) == Some(state.step());
             if !was_fixed && !state.machine.disposition(fault).ends_the_run() {
                 self.take_exception(state, fault, conditions);
             }
@@ -124,7 +123,7 @@ impl ExecutionTimeline {
         conditions: &mut StopConditions<'_>,
     ) -> bool {
         let step = state.step();
-        let Some(event) = self.journal.take(&mut state.cursor, step, JournalEntry::event) else {
+        let Some(event) = self.journal.take_event(&mut state.cursor, step) else {
             return false;
         };
         state.machine.apply(event);
@@ -140,11 +139,7 @@ impl ExecutionTimeline {
     /// An edit must be visible as soon as the run arrives at its step. Keys and ticks are
     /// otherwise applied only when the run leaves the step.
     pub fn apply_edits(&self, state: &mut ExecutionState, conditions: &mut StopConditions<'_>) {
-        let entries = self.journal.entries_from(state.cursor);
-        let here = entries.take_while(|(step, _)| *step == state.step());
-        let events = here.map_while(|(_, entry)| entry.event()).zip(1..);
-        let last_edit = events.filter(|(event, _)| matches!(event, ExternalEvent::Edit(_))).last();
-        for _ in 0..last_edit.map_or(0, |(_, position)| position) {
+        while self.journal.has_edit(state.cursor, state.step()) {
             self.apply_next_event(state, conditions);
         }
     }

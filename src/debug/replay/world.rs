@@ -95,7 +95,7 @@ impl OutsideWorld for RecordReplayWorld<'_> {
                 self.journal.record(step, entry);
             }
         }
-        let recorded = self.journal.take(self.cursor, step, JournalEntry::reply);
+        let recorded = self.journal.take_reply(self.cursor, step);
         let reply = recorded.unwrap_or(WorldReply::Usual);
         self.echo(&request, &reply);
         Some(reply)

@@ -137,7 +137,7 @@ impl RunControl {
                 seek(session, step, AfterSeek::Pause(PauseReason::Returned))
             }
             RunCommand::Retype => {
-                let step = session.timeline.journal.last_typed(now).unwrap_or(now);
+                let step = session.last_input_step().unwrap_or(now);
                 seek(session, step, AfterSeek::Retype)
             }
             RunCommand::Recount => seek(session, now, AfterSeek::Recounted),
