@@ -1,6 +1,7 @@
 //! Serves a program's requests for input from bytes that are known in advance.
 
 use crate::machine::{DialogKind, WorldReply, WorldRequest};
+use crate::text::first_line_length;
 
 /// The part of a fixed input that the program has not read yet.
 pub struct ScriptedInput<'a> {
@@ -24,7 +25,7 @@ impl<'a> ScriptedInput<'a> {
                 return WorldReply::Usual;
             }
             WorldRequest::Block(length) => &self.unread[..self.unread.len().min(*length)],
-            _ => self.unread.split_inclusive(|byte| *byte == b'\n').next().unwrap_or_default(),
+            _ => &self.unread[..first_line_length(self.unread)],
         };
         self.unread = &self.unread[line.len()..];
         WorldReply::from_line(line, matches!(request, WorldRequest::Dialog(_)))

@@ -136,8 +136,8 @@ impl WorldReply {
     /// The reply for a line read from a stream, where an empty one is the end of the input. A
     /// dialog's answer has no line end.
     pub fn from_line(line: &[u8], is_answer: bool) -> Self {
-        let text =
-            line.strip_suffix(b"\n").map_or(line, |text| text.strip_suffix(b"\r").unwrap_or(text));
+        let text = line.strip_suffix(b"\n").unwrap_or(line);
+        let text = text.strip_suffix(b"\r").unwrap_or(text);
         if line.is_empty() {
             Self::End
         } else {

@@ -28,6 +28,8 @@ pub struct StdinReader {
     buffer: VecDeque<u8>,
     has_ended: bool,
     has_begun: bool,
+    /// The last line ended with a CR, and nothing had arrived after it.
+    may_lack_lf: bool,
     /// The decoder for input in UTF-16, which PowerShell writes.
     decoder: Option<Decoder>,
     waits_for_keys: bool,
@@ -66,16 +68,18 @@ impl StdinReader {
         }
     }
 
-    /// Reads a line with its newline. It is empty at the end of the input, and `None` after the
+    /// Reads a line with its line end. It is empty at the end of the input, and `None` after the
     /// deadline or a signal.
     fn line(&mut self, deadline: Option<Instant>) -> Option<Vec<u8>> {
         self.restore_terminal();
         let mut searched = 0;
         loop {
-            let newline = self.buffer.range(searched..).position(|byte| *byte == b'\n');
-            if newline.is_some() || self.has_ended || self.buffer.len() >= limits::INPUT_BYTES {
-                let end = newline.map_or(self.buffer.len(), |at| searched + at + 1);
-                return Some(self.buffer.drain(..end).collect());
+            let mut unsearched = self.buffer.range(searched..);
+            if let Some(offset) = unsearched.position(|byte| matches!(byte, b'\n' | b'\r')) {
+                return Some(self.take_line(searched + offset));
+            }
+            if self.has_ended || self.buffer.len() >= limits::INPUT_BYTES {
+                return Some(self.buffer.drain(..).collect());
             }
             let left = deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
             if left == Some(Duration::ZERO) || self.has_signal() {
@@ -86,9 +90,28 @@ impl StdinReader {
         }
     }
 
+    /// Takes the line whose line end starts at index `end` of the buffer.
+    fn take_line(&mut self, mut end: usize) -> Vec<u8> {
+        /// The wait is limited, because the writer may be waiting for the answer to this line.
+        const WAIT_FOR_LF: Duration = Duration::from_millis(50);
+        let is_at_last_cr = |buffer: &VecDeque<u8>| buffer[end] == b'\r' && end + 1 == buffer.len();
+        if is_at_last_cr(&self.buffer) {
+            self.fill(Some(WAIT_FOR_LF));
+        }
+        self.may_lack_lf = is_at_last_cr(&self.buffer);
+        if self.buffer[end] == b'\r' && self.buffer.get(end + 1) == Some(&b'\n') {
+            end += 1;
+        }
+        self.buffer.drain(..=end).collect()
+    }
+
     /// Reads a line, and converts it to UTF-8 if the input began with UTF-16's byte order mark.
     pub fn text_line(&mut self, deadline: Option<Instant>) -> Option<Vec<u8>> {
+        let may_lack_lf = self.may_lack_lf;
         let mut line = self.line(deadline)?;
+        if may_lack_lf && line == b"\n" {
+            line = self.line(deadline)?; // That was the late second half of a CRLF.
+        }
         let is_first = !std::mem::replace(&mut self.has_begun, true);
         match Encoding::for_bom(&line) {
             Some((encoding, _)) if is_first && encoding != UTF_8 => {

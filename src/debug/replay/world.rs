@@ -75,7 +75,11 @@ impl RecordReplayWorld<'_> {
         let typed = if let WorldReply::Bytes(bytes) = reply { &bytes[..] } else { &[] };
         match request {
             WorldRequest::Line | WorldRequest::Character | WorldRequest::Block(_) => {
-                self.console.echo(typed)
+                // A CR alone would make the next text overwrite this line.
+                match typed.strip_suffix(b"\r") {
+                    Some(line) => self.console.echo(&[line, b"\n"].concat()),
+                    None => self.console.echo(typed),
+                }
             }
             WorldRequest::Dialog(DialogRequest { kind, message }) => {
                 let gap: &[u8] = if *kind == DialogKind::Message { b"" } else { b" " };

@@ -79,7 +79,7 @@ pub(super) fn strip_byte_order_mark<'a>(call: &mut SyscallContext<'_>, text: &'a
 }
 
 /// Returns up to `limit` unread bytes, without any byte-order mark, and the number of input bytes
-/// that they come from. A CRLF becomes a single newline, unless `keeps_cr` is true.
+/// that they come from. A CR becomes a newline. So does a CRLF, unless `keeps_cr` is true.
 fn unread_text(
     call: &mut SyscallContext<'_>,
     request: WorldRequest<'_>,
@@ -89,8 +89,9 @@ fn unread_text(
     let raw = unread(call, request, limit.saturating_add(BYTE_ORDER_MARK.len() + 1))?;
     let is_first = !call.machine.syscalls.input.has_begun;
     let rest = if is_first { raw.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&raw) } else { &raw };
-    let (text, dropped) = match rest.strip_suffix(b"\r\n") {
-        Some(line) if line.len() < limit && !keeps_cr => ([line, b"\n"].concat(), 1),
+    let (text, dropped) = match rest {
+        [line @ .., b'\r', b'\n'] if line.len() < limit && !keeps_cr => ([line, b"\n"].concat(), 1),
+        [line @ .., b'\r'] if line.len() < limit => ([line, b"\n"].concat(), 0),
         _ => (rest[..rest.len().min(limit)].to_vec(), 0),
     };
     if text.is_empty() {
