@@ -41,7 +41,7 @@ impl BreakpointCondition {
         if self.has_guessed_shape {
             self.learn_shapes(formatter);
         }
-        let evaluator = ExpressionEvaluator { formatter, known_arrays: &self.known_arrays };
+        let evaluator = ExpressionEvaluator { formatter, known_arrays: Some(&self.known_arrays) };
         self.expr.evaluate(&evaluator).ok().is_none_or(|value| value.is_true())
     }
 

@@ -42,13 +42,13 @@ impl ArrayVariable {
 #[derive(Clone, Copy)]
 pub struct ExpressionEvaluator<'a> {
     formatter: ValueFormatter<'a>,
-    /// Arrays whose shapes were worked out earlier. Any other array is looked up when it is used.
-    known_arrays: &'a [ArrayVariable],
+    /// All the arrays of the expression, if they were looked up in advance.
+    known_arrays: Option<&'a [ArrayVariable]>,
 }
 
 impl<'a> ExpressionEvaluator<'a> {
     pub fn new(formatter: ValueFormatter<'a>) -> Self {
-        Self { formatter, known_arrays: &[] }
+        Self { formatter, known_arrays: None }
     }
 
     pub fn number(self, text: &str) -> Result<Number, DebugError> {
@@ -170,8 +170,8 @@ impl<'a> ExpressionEvaluator<'a> {
     }
 
     fn array(self, name: &str) -> Option<ArrayVariable> {
-        if let Some(known) = self.known_arrays.iter().find(|array| *array.name == *name) {
-            return Some(known.clone());
+        if let Some(known) = self.known_arrays {
+            return known.iter().find(|array| *array.name == *name).cloned();
         }
         let variable = self.formatter.variable_named(name)?;
         let (extent, shape) = (self.formatter.extent(variable), self.formatter.shape(variable));

@@ -132,8 +132,8 @@ impl ForwardRun {
         let now = session.step();
         let is_checking = self.can_stop_early() && session.has_source() && !table.checks.is_empty();
         let DebugSession { state, timeline, checker, .. } = session;
-        checker.enable_only(|check| table.checks.contains(check));
         if is_checking {
+            checker.enable_only(|check| table.checks.contains(check));
             budget = budget.min(checker.steps_to_loop_search(&state.machine));
         }
         let skipped_step = if self.waited_at == Some(now) { now } else { self.start };
