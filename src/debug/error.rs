@@ -8,7 +8,7 @@ use crate::isa::Address;
 pub enum DebugError {
     #[error("No program is loaded")]
     NothingLoaded,
-    #[error("The program has errors, and cannot run until they are mended")]
+    #[error("The program has errors, and cannot run until they are fixed")]
     HasErrors,
     #[error("Unknown spim command{}", suggestion(.0))]
     UnknownCommand(Option<String>),
