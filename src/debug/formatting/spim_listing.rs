@@ -45,7 +45,7 @@ pub fn register_line(machine: &Machine, register: Register) -> String {
     }
     let name = match register {
         Register::Cpu(reg) => format!("Reg {}", reg.number()),
-        Register::Cop0(_) => register.name().into(),
+        Register::Cop0(_) => register.name(),
         Register::Fpu(reg) => {
             let line = |value, kind| {
                 let digits = c_general(value, 6, TrailingZeros::Trim);
