@@ -109,6 +109,23 @@ fn expressions_follow_c() {
 }
 
 #[test]
+fn mipsy_has_its_own_constants_and_escapes() {
+    let source = r#"A = 0xffffffff / 2
+        B = (1 << 32) # An expression may continue.
+            >> 4
+        .data
+        .word A, B, ~0 >> 28, 1 +
+            2
+        .ascii "\x41\012\n"
+        .text
+        main: nop"#;
+    let program = build(source, "--dialect mipsy").program;
+    let data = &program.segments_of(crate::program::SegmentKind::Data).next().unwrap().bytes;
+    assert_eq!(data[..16], [i32::MAX, 1 << 28, -1, 3].map(i32::to_le_bytes).concat());
+    assert_eq!(&data[16..], b"\\x41\x0012\n");
+}
+
+#[test]
 fn untidy_spellings_mean_the_same() {
     let tidy = words(
         "main: li $v0, 5\naddiu $sp, $sp, 4\nlw $t0, 4($sp)\nb: j b\n.zero: j .zero",

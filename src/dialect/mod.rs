@@ -55,6 +55,12 @@ pub struct DialectRules {
     pub expansions: ExpansionRules,
     /// `010` is eight rather than ten.
     pub leading_zero_is_octal: bool,
+    /// Expressions are computed in 64 bits, and `>>` keeps the sign.
+    pub constants_have_64_bits: bool,
+    /// `.align 0` does not turn automatic alignment off.
+    pub always_aligns_data: bool,
+    /// Strings have all of C's escapes, such as `\101`, `\x41` and `\a`.
+    pub has_all_c_escapes: bool,
     /// In a string, a backslash that starts no escape is kept.
     pub keeps_stray_backslash: bool,
     /// A string with no closing quote continues on the next line.

@@ -125,7 +125,7 @@ pub fn strings(
 fn encode(string: &str, encoding: TextEncoding, rules: &DialectRules) -> Vec<u8> {
     let is_latin1 = encoding_rs::mem::is_str_latin1(string);
     let mut bytes = Vec::new();
-    for piece in string_parts(string) {
+    for piece in string_parts(string, rules.has_all_c_escapes) {
         match (piece, rules.characters) {
             (StringPart::Byte(byte), _) => bytes.push(byte),
             (StringPart::Backslash, _) => {
@@ -166,6 +166,7 @@ pub fn align(pass: &mut LayoutPass<'_, '_>, power: &Expr) -> Result<(), Statemen
         }
         // Instructions are always aligned enough, and SPIM adds no padding among them.
         _ if pass.is_in_text() => {}
+        0 if pass.target().rules.always_aligns_data => {}
         0 => pass.modes().aligns_automatically = false,
         _ => pass.align(1 << value)?,
     }

@@ -71,13 +71,18 @@ pub struct SymbolTable<'a> {
     /// Assignments that mention a later label.
     postponed: Vec<(usize, &'a Rc<str>, &'a Expr, Address)>,
     octal: bool,
+    is_64_bit: bool,
 }
 
 impl<'a> SymbolTable<'a> {
     /// Declares every name before layout begins. A local name then hides a global one even above
     /// its definition, and a constant can be used above its definition.
     pub fn new(units: &[TranslationUnit], rules: &DialectRules, global_pointer: Address) -> Self {
-        let mut labels = Self { octal: rules.leading_zero_is_octal, ..Self::default() };
+        let mut labels = Self {
+            octal: rules.leading_zero_is_octal,
+            is_64_bit: rules.constants_have_64_bits,
+            ..Self::default()
+        };
         for name in [GLOBAL_POINTER, "__gnu_local_gp", "_gp_disp"] {
             labels.global.insert(name.into(), NameBinding::Address(global_pointer));
         }
@@ -279,5 +284,9 @@ impl ExprScope for LabelScope<'_> {
 
     fn leading_zero_is_octal(&self) -> bool {
         self.labels.octal
+    }
+
+    fn computes_in_64_bits(&self) -> bool {
+        self.labels.is_64_bit
     }
 }

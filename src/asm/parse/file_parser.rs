@@ -12,7 +12,7 @@ use super::numbered_labels::NumberedLabels;
 use super::operand_parser::{OperandParser, ParseResult};
 use super::session::ParseSession;
 use super::unit_builder::UnitBuilder;
-use super::{directive_parser, suggestions, unclosed_string};
+use super::{continuation, directive_parser, suggestions, unclosed_string};
 use crate::asm::expand;
 use crate::asm::report::{AssemblyProblem, Severity, Span};
 use crate::asm::syntax::{StatementKind, TranslationUnit};
@@ -89,9 +89,35 @@ impl<'r, 'a> FileParser<'r, 'a> {
                 }
             }
             compat::line(text, &tokens, self.session);
+            self.join_continuation_lines(&mut tokens, &mut lines, id);
             self.read_line(&tokens);
         }
         self.open.pop();
+    }
+
+    /// Takes the next `lines` that continue the expression at the end of `tokens`, and appends them.
+    fn join_continuation_lines<'t>(
+        &mut self,
+        tokens: &mut Vec<Token>,
+        lines: &mut (impl Iterator<Item = (u32, &'t str)> + Clone),
+        file: FileId,
+    ) {
+        if !continuation::may_continue(tokens) {
+            return;
+        }
+        let mut ahead = lines.clone();
+        while let Some((line, text)) = ahead.next() {
+            let lexer = Lexer::new(text, SourceLocation { file, line });
+            let next: Vec<Token> = lexer.take(limits::LINE_TOKENS + 1).collect();
+            let Some(first) = next.first() else { continue };
+            if !continuation::continues(tokens, &next) || self.session.is_aborted() {
+                break;
+            }
+            compat::continued_expression(first.span, self.session);
+            self.session.check_line_length(tokens.len() + next.len(), first.span);
+            tokens.extend(next);
+            *lines = ahead.clone();
+        }
     }
 
     fn read_line(&mut self, tokens: &[Token]) {

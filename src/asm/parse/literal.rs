@@ -34,7 +34,7 @@ pub fn number(text: &str) -> Result<TokenKind, AssemblyProblem> {
 
 /// The value of what stands between single quotes.
 pub fn character(text: &str) -> Result<TokenKind, AssemblyProblem> {
-    let value = match string_parts(text).collect::<Vec<_>>()[..] {
+    let value = match string_parts(text, true).collect::<Vec<_>>()[..] {
         [StringPart::Byte(byte)] => Some(u32::from(byte)),
         [StringPart::Text(text)] => text.parse::<char>().ok().map(u32::from),
         _ => None,

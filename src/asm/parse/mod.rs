@@ -3,6 +3,7 @@
 mod compat;
 mod compiler_output;
 mod conditional_assembly;
+mod continuation;
 mod directive;
 mod directive_parser;
 mod eqv;

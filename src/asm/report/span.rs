@@ -18,8 +18,11 @@ impl Span {
         Self { location: SourceLocation { file, line: 1 }, start: 0, end: 0 }
     }
 
-    /// From the start of this span to the end of a later one.
+    /// From the start of this span to the end of a later one on the same line.
     pub fn to(self, last: Self) -> Self {
+        if last.location != self.location {
+            return self;
+        }
         Self { end: last.end.max(self.end), ..self }
     }
 

@@ -1,6 +1,6 @@
 //! Expressions. The debugger uses the assembler's syntax, with registers and memory added.
 //!
-//! Arithmetic is C's, on signed 32-bit integers that wrap.
+//! Arithmetic is C's, on signed integers that wrap. They have 32 bits, or 64 in mipsy's dialect.
 
 use std::rc::Rc;
 
@@ -95,6 +95,10 @@ pub trait ExprScope {
         false
     }
 
+    fn computes_in_64_bits(&self) -> bool {
+        false
+    }
+
     fn register(&self, _: Register) -> Result<Number, Self::Error> {
         Err(AssemblyProblem::Expected("a constant").into())
     }
@@ -139,6 +143,7 @@ impl Expr {
             Self::Unary(operator, operand) => match (*operator, operand.evaluate(scope)?) {
                 ("-", Number::Float(value)) => Number::Float(-value),
                 ("-", Number::Integer(value)) => Number::Integer(value.wrapping_neg()),
+                ("~", value) if scope.computes_in_64_bits() => Number::Integer(!value.integer()?),
                 ("~", value) => Number::word(!value.integer()? as u32),
                 ("!", value) => Number::Integer((!value.is_true()).into()),
                 (_, value) => value,
@@ -151,7 +156,8 @@ impl Expr {
                 )
             }
             Self::Binary(operator, left, right) => {
-                binary(operator, left.evaluate(scope)?, right.evaluate(scope)?)?
+                let (left, right) = (left.evaluate(scope)?, right.evaluate(scope)?);
+                binary(operator, left, right, scope.computes_in_64_bits())?
             }
         })
     }
@@ -186,12 +192,18 @@ pub fn precedence(operator: &str) -> Option<u8> {
     })
 }
 
-fn binary(operator: &str, left: Number, right: Number) -> Result<Number, AssemblyProblem> {
-    let narrow = |number| match number {
-        Number::Integer(value) => f64::from(value as i32),
-        Number::Float(value) => value,
+fn binary(
+    operator: &str,
+    left: Number,
+    right: Number,
+    is_64_bit: bool,
+) -> Result<Number, AssemblyProblem> {
+    let wrap = |number| match number {
+        Number::Integer(value) if !is_64_bit => Number::word(value as u32),
+        other => other,
     };
-    let (x, y) = (narrow(left), narrow(right));
+    let (left, right) = (wrap(left), wrap(right));
+    let (x, y) = (left.float(), right.float());
     let truth = |holds: bool| Ok(Number::Integer(holds.into()));
     let is_float = left.integer().is_err() || right.integer().is_err();
     match operator {
@@ -207,8 +219,8 @@ fn binary(operator: &str, left: Number, right: Number) -> Result<Number, Assembl
         "/" if is_float => return Ok(Number::Float(x / y)),
         _ => {}
     }
-    let (a, b) = (left.integer()? as i32, right.integer()? as i32);
-    Ok(Number::word(match operator {
+    let (a, b) = (left.integer()?, right.integer()?);
+    Ok(wrap(Number::Integer(match operator {
         "/" | "%" if b == 0 => return Err(AssemblyProblem::DivisionByZero),
         "+" => a.wrapping_add(b),
         "-" => a.wrapping_sub(b),
@@ -216,9 +228,10 @@ fn binary(operator: &str, left: Number, right: Number) -> Result<Number, Assembl
         "/" => a.wrapping_div(b),
         "%" => a.wrapping_rem(b),
         "<<" => a.unbounded_shl(b as u32),
-        ">>" => (a as u32).unbounded_shr(b as u32) as i32,
+        ">>" if is_64_bit => a.unbounded_shr(b as u32),
+        ">>" => (a as u32).unbounded_shr(b as u32).into(),
         "&" => a & b,
         "|" => a | b,
         _ => a ^ b,
-    } as u32))
+    })))
 }

@@ -140,6 +140,13 @@ pub fn bare_values(span: Span, session: &mut ParseSession<'_>) {
     }
 }
 
+/// Reports a line that continues the expression of the line before.
+pub fn continued_expression(span: Span, session: &mut ParseSession<'_>) {
+    if let Some(mut compat) = session.compat() {
+        compat.reject(SPIM | MARS, span, "an expression over two lines", "join the lines");
+    }
+}
+
 /// Reports an `.eqv` of a name that already has another value.
 pub fn redefined_eqv(span: Span, session: &mut ParseSession<'_>) {
     if let Some(mut compat) = session.compat() {
