@@ -74,22 +74,29 @@ pub fn apply(
                 continue;
             }
         };
+        let is_branch = matches!(fixup.kind, FixupKind::Field(OperandField::Branch));
+        let data_label = names.base(expr).filter(|symbol| is_branch && !symbol.segment.is_text());
+        let to_data = data_label.map(|label| AssemblyProblem::BranchToData(label.name.to_string()));
         match value.and_then(|value| fixup.apply(&mut object.image, value, target)) {
             Ok(None) => {}
             Ok(Some(warning)) => diagnostics.warn(warning, site),
-            // SPIM loads it too, and goes wherever the low bits of the distance lead.
-            Err(problem @ AssemblyProblem::BranchTooFar(destination))
-                if reaches || target.rules.tolerates_undefined_labels =>
+            // MARS and SPIM load such a branch. SPIM goes wherever the distance's low bits lead.
+            Err(
+                problem @ (AssemblyProblem::BranchTooFar(destination)
+                | AssemblyProblem::Misaligned(destination)),
+            ) if (reaches || target.rules.tolerates_undefined_labels)
+                && (to_data.is_some() || matches!(problem, AssemblyProblem::BranchTooFar(_))) =>
             {
-                if relocated.far_branches.is_empty() {
-                    diagnostics.warn(problem, site);
+                if to_data.is_some() || relocated.far_branches.is_empty() {
+                    diagnostics.warn(to_data.unwrap_or(problem), site);
                 }
+                let destination = destination.word();
                 relocated.far_branches.extend(reaches.then_some((fixup.address, destination)));
                 let words = destination.since(target.branch_origin().of(fixup.address)) / 4;
                 let low_half = Fixup { kind: FixupKind::Half(AddressPart::Low), ..fixup };
                 _ = low_half.apply(&mut object.image, Number::word(words), target);
             }
-            Err(problem) => diagnostics.error(problem, site),
+            Err(problem) => diagnostics.error(to_data.unwrap_or(problem), site),
         }
     }
     relocated

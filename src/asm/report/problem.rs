@@ -103,6 +103,8 @@ pub enum AssemblyProblem {
     Empty,
     #[error("{0} is too far away for a branch")]
     BranchTooFar(Address),
+    #[error("this branches to `{0}`, which is a label of data")]
+    BranchToData(String),
     #[error("{0} is in another 256 MB region, which a jump cannot reach")]
     JumpTooFar(Address),
     #[error("{0} is not the address of a word")]
@@ -190,6 +192,7 @@ impl AssemblyProblem {
             Self::NotGlobal { name, file } => format!("add `.globl {name}` to {file}"),
             Self::Empty => "instructions go after `.text`, and begin at `main:`".into(),
             Self::BranchTooFar(_) => "branch to a nearby `j` instead".into(),
+            Self::BranchToData(_) => "branch to a label that is after `.text`".into(),
             Self::JumpTooFar(_) => "load the address with `la`, then use `jr`".into(),
             _ => return None,
         })
