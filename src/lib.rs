@@ -50,6 +50,7 @@ mod lsp;
 mod machine;
 mod program;
 mod project;
+mod static_analysis;
 mod text;
 mod tui;
 

@@ -6,9 +6,10 @@ use super::{
 };
 
 /// The address that a branch's offset counts from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Default)]
 pub enum BranchOrigin {
     /// The word after the branch, as on hardware.
+    #[default]
     NextWord,
     /// The branch, as in SPIM when branches are not delayed.
     Branch,
@@ -142,6 +143,17 @@ impl Instruction {
     /// Whether it leaves a return address when it transfers control.
     pub const fn is_call(&self) -> bool {
         self.class.transfers_control() && !matches!(self.destination, None | Some(Reg::Zero))
+    }
+
+    /// Whether it always goes elsewhere and does not come back, as `j`, `b` and `jr` do.
+    pub fn always_jumps(&self) -> bool {
+        let is_unconditional = match self.op {
+            Op::J | Op::Jr | Op::Jalr | Op::Eret => true,
+            Op::Beq => self.rs == self.rt,
+            Op::Bgez | Op::Blez => self.rs == Reg::Zero,
+            _ => false,
+        };
+        is_unconditional && !self.is_call()
     }
 
     /// Whether it is `jr $ra`.

@@ -45,6 +45,7 @@ pub fn read(bytes: &[u8]) -> Result<Program, ElfError> {
         symbols: symbols(&file, &segments),
         segments,
         endian: if file.is_little_endian() { Endian::Little } else { Endian::Big },
+        has_delay_slots: true,
         start: entry,
         entry,
         ..Program::default()

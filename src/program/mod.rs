@@ -19,7 +19,7 @@ pub use source_map::{
 pub use symbols::{DataKind, Symbol, Symbols};
 pub use text_encoding::{BinaryFileError, TextEncoding};
 
-use crate::isa::{Address, Endian};
+use crate::isa::{Address, BranchOrigin, Endian, Instruction};
 
 /// One of the four kinds of segment that a program can have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,6 +78,9 @@ pub enum ExceptionHandlerKind {
 pub struct Program {
     pub segments: Vec<Segment>,
     pub endian: Endian,
+    pub branch_origin: BranchOrigin,
+    /// The program was assembled for a machine with delayed branches.
+    pub has_delay_slots: bool,
     /// Where the machine starts, which may be in start-up code.
     pub start: Address,
     /// The program's first own instruction.
@@ -119,6 +122,15 @@ impl Program {
             .find(|segment| segment.kind.is_text() && segment.contains(address))?;
         let bytes = text.bytes[address.since(text.base) as usize..].first_chunk()?;
         Some(self.endian.word(*bytes))
+    }
+
+    /// Decodes a word of the text. A branch that is too far for its word gets its real target.
+    pub fn decode(&self, word: u32, address: Address) -> Instruction {
+        let mut instruction = Instruction::decode(word, address, self.branch_origin);
+        if let Some(target) = self.far_branches.get(&address) {
+            instruction.imm = target.0;
+        }
+        instruction
     }
 
     /// The source line of the instruction at `address`.

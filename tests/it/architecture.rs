@@ -5,9 +5,10 @@ use std::path::Path;
 use crate::support::{files_in, project};
 
 /// From the bottom up: a module may use only those in earlier layers.
-const LAYERS: [&[&str]; 11] = [
+const LAYERS: [&[&str]; 12] = [
     &["dialect", "isa", "limits", "text"],
     &["program"],
+    &["static_analysis"],
     &["asm", "machine"],
     &["analysis", "host"],
     &["project"],

@@ -1,11 +1,10 @@
 //! Compatibility checks that need the whole linked program.
 
-use std::collections::HashSet;
-
 use crate::asm::layout::TargetMachine;
 use crate::asm::report::{AssemblyProblem, Diagnostic, Severity, Span};
-use crate::isa::{Address, Instruction, Op, Reg};
+use crate::isa::Address;
 use crate::program::{FileId, Program, SegmentKind};
+use crate::static_analysis::ControlFlowGraph;
 
 /// Returns an error for each reason why the real simulator would not load the program, and a
 /// warning for each thing that it would run differently.
@@ -51,61 +50,26 @@ pub fn compat_problems(program: &Program, target: &TargetMachine<'_>) -> Vec<Dia
     if !rules.starts_at_main && !options.start_at_main && first != program.entry {
         found.push(warn(first, "the program starts here, and not at `main`", "put `j main` first"));
     }
-    let decode = |address| {
-        Some(Instruction::decode(program.text_word(address)?, address, target.branch_origin()))
-    };
+    let graph = ControlFlowGraph::new(program);
     if rules.starts_at_main {
-        for (address, _) in program.own_text() {
-            let is_call = decode(address).is_some_and(|instruction| instruction.op == Op::Syscall);
-            if is_call && let Some(number @ 18..) = service(address, decode) {
+        for (address, number) in graph.known_syscalls() {
+            if number > 17 && !program.is_system_code(address) {
                 let what = format!("there is no system call {number}");
                 found.push(warn(address, &what, "keep to those from 1 to 17"));
             }
         }
-    } else if let Some(address) = return_from_main(program.entry, decode) {
+    } else if let Some(address) = return_from_main(program.entry, &graph) {
         let what = "nothing calls `main`, so returning from it is an error";
         found.push(warn(address, what, "end with `li $v0, 10` and `syscall`"));
     }
     found
 }
 
-/// The number that the instructions just before a `syscall` put in `$v0`.
-fn service(call: Address, decode: impl Fn(Address) -> Option<Instruction>) -> Option<u32> {
-    let before = (1..6).map_while(|back| decode(call.minus(4 * back)));
-    let mut straight =
-        before.take_while(|other| !other.class.transfers_control() && other.op != Op::Syscall);
-    straight.find(|other| other.destination == Some(Reg::V0))?.constant()
-}
-
 /// Finds a `jr $ra` that can be reached from the entry point when calls are stepped over.
-fn return_from_main(
-    entry: Address,
-    decode: impl Fn(Address) -> Option<Instruction> + Copy,
-) -> Option<Address> {
-    let (mut seen, mut to_visit) = (HashSet::new(), vec![entry]);
-    while let Some(address) = to_visit.pop() {
-        let Some(instruction) = decode(address) else { continue };
-        if !seen.insert(address) {
-            continue;
-        }
-        let is_always =
-            instruction.op == Op::J || instruction.op == Op::Bgez && instruction.rs == Reg::Zero;
-        match instruction.op {
-            Op::Jr if instruction.is_return() => return Some(address),
-            Op::Jr => continue,
-            Op::Syscall
-                if service(address, decode).is_some_and(|number| matches!(number, 10 | 17)) =>
-            {
-                continue;
-            }
-            _ => {}
-        }
-        if !instruction.is_call() {
-            to_visit.extend(instruction.target());
-        }
-        to_visit.extend((!is_always).then(|| address.plus(4)));
-    }
-    None
+fn return_from_main(entry: Address, graph: &ControlFlowGraph) -> Option<Address> {
+    let blocks = graph.procedure_blocks(graph.block_at(entry)?);
+    let mut terminators = blocks.into_iter().filter_map(|block| graph.terminator(block));
+    terminators.find(|last| last.is_return()).map(|last| last.address)
 }
 
 /// The span of the code on the line that the word at `address` came from.

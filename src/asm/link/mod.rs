@@ -4,7 +4,6 @@ mod compat;
 mod debug_symbols;
 mod entry_point;
 mod label_as_number;
-mod reachability;
 mod relocate;
 mod sibling_files;
 mod undefined_labels;
@@ -39,6 +38,8 @@ pub fn link(
         references: relocated.references,
         segments: object.image.take_segments(),
         endian: target.options.endian,
+        branch_origin: target.branch_origin(),
+        has_delay_slots: target.delayed_branches,
         start,
         entry,
         finish: None,

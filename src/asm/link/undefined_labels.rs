@@ -3,7 +3,7 @@
 use std::cell::LazyCell;
 
 use super::relocate::UndefinedReference;
-use super::{reachability, sibling_files};
+use super::sibling_files;
 use crate::asm::expand::{self, FixupKind};
 use crate::asm::layout::{ObjectCode, TargetMachine};
 use crate::asm::options::AssemblerEnvironment;
@@ -11,6 +11,7 @@ use crate::asm::report::{AssemblyProblem, Diagnostics, Severity};
 use crate::asm::syntax::UnitRole;
 use crate::isa::{Address, Reg};
 use crate::program::{Program, SourceFiles};
+use crate::static_analysis::ControlFlowGraph;
 use crate::text;
 
 /// Reports each undefined name as an error or a warning.
@@ -33,7 +34,7 @@ pub fn report(
         && !target.options.rejects_likely_mistakes
         && diagnostics.errors() == 0;
     let is_guessed = target.options.dialect.is_none();
-    let reachable = is_guessed.then(|| reachability::reachable(program, target.branch_origin()));
+    let graph = is_guessed.then(|| ControlFlowGraph::new(program));
     let files = LazyCell::new(|| environment.neighbours());
     let has_main =
         object.units.iter().any(|unit| unit.role == UnitRole::Program && unit.defines("main"));
@@ -43,7 +44,7 @@ pub fn report(
     for UndefinedReference { name, site, fixup, unit } in unresolved {
         let is_code = !matches!(fixup.kind, FixupKind::Data { .. });
         let matters =
-            reachable.as_ref().is_some_and(|reached| !is_code || reached.contains(&fixup.address));
+            graph.as_ref().is_some_and(|graph| !is_code || graph.is_reachable(fixup.address));
         let severity = if is_lenient && !matters { Severity::Warning } else { Severity::Error };
         if is_code {
             program.unresolved.insert(fixup.address, name.to_string());
