@@ -105,7 +105,7 @@ impl HostServices {
 
     fn open(&mut self, path: &[u8], mode: FileOpenMode) -> Result<File, FileOpenError> {
         let name = Path::new(OsStr::from_bytes(path));
-        let creates = mode.create && mode.write && self.sandbox.permits(name) && !name.exists();
+        let creates = mode.create && self.sandbox.permits(name) && !name.exists();
         if creates && self.left.files == 0 {
             return Err(StorageLimit::Files(self.sandbox.quota().files).into());
         }

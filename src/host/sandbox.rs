@@ -114,15 +114,17 @@ impl FileSandbox {
         let (root, within) = self.locate(path)?;
         // Linux can both truncate a file and append to it, but `OpenOptions` refuses that.
         let emptying = if mode.truncate && mode.write { OFlags::TRUNC } else { OFlags::empty() };
+        // It can also create a file that is opened only for reading.
+        let mut creating = OFlags::empty();
+        creating.set(OFlags::CREATE, mode.create);
+        creating.set(OFlags::EXCL, mode.create && mode.exclusive);
         let mut options = OpenOptions::new();
         options
             .read(mode.read)
             .write(mode.write)
             .append(mode.append && mode.write)
-            .create(mode.create && mode.write)
-            .create_new(mode.create && mode.write && mode.exclusive)
             // Opening a pipe that no other process uses must not block the simulator.
-            .custom_flags((OFlags::NONBLOCK | OFlags::NOCTTY | emptying).bits() as i32);
+            .custom_flags((OFlags::NONBLOCK | OFlags::NOCTTY | emptying | creating).bits() as i32);
         // Opening relative to the folder keeps the path inside it, even if a link has changed.
         let folder = Dir::open_ambient_dir(root, ambient_authority())?;
         Ok(folder.open_with(within, &options)?.into_std())
