@@ -6,7 +6,7 @@ use super::AnalysisHook;
 use crate::isa::{
     AccessWidth, DisassemblyStyle, Instruction, InstructionClass, Op, OperandField, Reg, Register,
 };
-use crate::machine::{Machine, MemoryRange, RetiredInstruction, SyscallEffects};
+use crate::machine::{Fault, Machine, MemoryRange, RetiredInstruction, SyscallEffects};
 use crate::text::one_line;
 
 /// The notation in which `--trace` writes each instruction.
@@ -33,6 +33,32 @@ impl TraceWriter {
     /// Removes and returns the lines that have been collected.
     pub fn take(&mut self) -> String {
         std::mem::take(&mut self.text)
+    }
+
+    /// Adds the line of the next instruction, which raises `fault` and so does not retire.
+    pub fn add_fault(&mut self, machine: &Machine, fault: Fault) {
+        if self.format == TraceFormat::Full
+            && let Some(instruction) = machine.instruction_at(machine.pc())
+        {
+            self.add_instruction(machine, &instruction);
+            self.text.pop();
+            _ = match fault.code() {
+                Some(code) => writeln!(self.text, "\texception {code}"),
+                None => writeln!(self.text, "\tfault"),
+            };
+        }
+    }
+
+    fn add_instruction(&mut self, machine: &Machine, instruction: &Instruction) {
+        if self.format == TraceFormat::Full {
+            let program = machine.program();
+            let text = instruction
+                .disassemble(DisassemblyStyle::Source, |target| program.symbols.label(target));
+            let (step, Instruction { address, word, .. }) = (machine.steps().0, *instruction);
+            let line = program.location(address).map(|at| program.sources.position(at));
+            let line = one_line(&line.unwrap_or_default());
+            _ = writeln!(self.text, "{step}\t{:08x}\t{word:08x}\t{line}\t{text}", address.0);
+        }
     }
 
     /// Records one write: on the instruction's line in the full format, or else on its own line.
@@ -88,15 +114,8 @@ fn is_skipped_move(instruction: &Instruction, machine: &Machine) -> bool {
 
 impl AnalysisHook for TraceWriter {
     fn retired(&mut self, machine: &Machine, retired: RetiredInstruction<'_>) {
-        let (instruction, program) = (retired.instruction, machine.program());
-        if self.format == TraceFormat::Full {
-            let text = instruction
-                .disassemble(DisassemblyStyle::Source, |target| program.symbols.label(target));
-            let (step, Instruction { address, word, .. }) = (machine.steps().0, *instruction);
-            let line = program.location(address).map(|at| program.sources.position(at));
-            let line = one_line(&line.unwrap_or_default());
-            _ = writeln!(self.text, "{step}\t{:08x}\t{word:08x}\t{line}\t{text}", address.0);
-        }
+        let instruction = retired.instruction;
+        self.add_instruction(machine, instruction);
         if !is_skipped_move(instruction, machine) {
             self.add_writes(
                 machine,

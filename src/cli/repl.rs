@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
 
-use super::run::stdin::StdinReader;
+use super::run::stdin::{StdinReader, key_source};
 use super::{ExitStatus, eprint, print};
 use crate::analysis::IdleThrottle;
 use crate::debug::commands::{execute_line, pinned_lines};
@@ -225,7 +225,7 @@ impl DebuggerPrompt {
             if self.debugger.needs_key()
                 && let Ok(session) = self.debugger.session_mut()
             {
-                session.type_keys(self.stdin.key().as_slice());
+                session.queue_keys(self.stdin.key().as_slice(), key_source());
             }
             if self.stdin.handle_signal(true) {
                 self.debugger.interrupt();

@@ -40,7 +40,7 @@ use self::load_state::{LoadState, load_summary};
 use self::program_io::{InputQueue, Peripherals};
 use crate::analysis::ModelKind;
 use crate::host::storage::StateFile;
-use crate::machine::{StateEdit, Step};
+use crate::machine::{KeySource, StateEdit, Step};
 use crate::program::SourceFiles;
 use crate::project::{
     BuildError, BuiltProgram, Project, SourceInput, UserOptions, ViewOptions, portability,
@@ -263,6 +263,10 @@ impl Debugger {
 
     /// Runs about `budget` steps of the command that is in progress.
     pub fn run_slice(&mut self, budget: u64) -> RunProgress {
+        // A key may be due at the step where the last slice slept or paused.
+        if self.can_take_key() {
+            self.deliver_queued_input();
+        }
         let Ok(session) = self.load_state.session_mut() else { return RunProgress::Idle };
         let table = &mut self.breakpoint_table;
         let progress = self.run_control.run_slice(session, table, self.policy, budget);
@@ -283,8 +287,13 @@ impl Debugger {
         self.run_control.is_running_forwards() && self.session().is_some_and(|s| s.is_at_present())
     }
 
-    /// Whether the running program would take a memory-mapped key now, and none is queued.
+    /// Whether the running program would take a memory-mapped key now, and only the user has one.
     pub fn needs_key(&self) -> bool {
+        self.can_take_key() && self.input_queue.is_empty()
+    }
+
+    /// Whether the running program would take a key now, and its session has none waiting.
+    fn can_take_key(&self) -> bool {
         let wants_key = |s: &DebugSession| s.machine().wants_key() && !s.has_keys_waiting();
         self.session().is_some_and(wants_key) && self.is_live()
     }
@@ -300,7 +309,8 @@ impl Debugger {
 
     /// Gives queued input to a program that is waiting for it. Returns true if there was some.
     pub fn deliver_queued_input(&mut self) -> bool {
-        let needs_key = self.needs_key();
+        let is_due = |session: &DebugSession| session.machine().accepts_key(KeySource::Script);
+        let needs_key = self.can_take_key() && self.session().is_some_and(is_due);
         let session = self.load_state.session_mut();
         session.is_ok_and(|session| self.input_queue.deliver(session, needs_key))
     }

@@ -16,7 +16,9 @@ use crate::analysis::{
 };
 use crate::isa::Address;
 use crate::lab::{RecordedInput, TestRecording};
-use crate::machine::{ExternalEvent, Machine, ProgramEnding, StateEdit, Step, WorldReply};
+use crate::machine::{
+    ExternalEvent, KeySource, Machine, ProgramEnding, StateEdit, Step, WorldReply,
+};
 use crate::program::Program;
 use crate::project::BuiltProgram;
 
@@ -45,6 +47,7 @@ impl DebugSession {
 
     pub(super) fn new(build: BuiltProgram, policy: DebuggerPolicy) -> Self {
         let mut machine = build.machine();
+        machine.warn_where_mipsy_stops();
         let mut tracker = RunTracker::new(&machine);
         if !policy.steps_through_start_up {
             build.skip_start_up(&mut machine, &mut tracker);
@@ -219,10 +222,14 @@ impl DebugSession {
         self.timeline.live_io.user_reply = Some(reply);
     }
 
-    /// Queues keys for the memory-mapped console.
+    /// Queues keys that the user has typed for the memory-mapped console.
     pub fn type_keys(&mut self, keys: &[u8]) {
+        self.queue_keys(keys, KeySource::Person);
+    }
+
+    pub fn queue_keys(&mut self, keys: &[u8], source: KeySource) {
         let room = Self::MAX_QUEUED_KEYS.saturating_sub(self.timeline.keys.len());
-        self.timeline.keys.extend(keys.iter().take(room));
+        self.timeline.keys.extend(keys.iter().take(room).map(|key| (*key, source)));
     }
 
     pub fn has_keys_waiting(&self) -> bool {

@@ -95,6 +95,14 @@ pub struct DialectRules {
     pub doubles_are_aligned: bool,
     /// `sbrk` rounds its size up to a multiple of this.
     pub heap_granule: u32,
+    /// `sbrk` with a negative size gives memory back, and is not an error.
+    pub heap_can_shrink: bool,
+    /// `teq` and the other trap instructions raise an exception when their condition is true.
+    pub traps_raise: bool,
+    /// The real simulator stops a program that uses a register or memory that was never set.
+    pub stops_at_unset_values: bool,
+    /// The highest number of a system call in the real simulator.
+    pub last_system_call: u32,
     /// A load that faults leaves zero in its register.
     pub failed_load_gives_zero: bool,
     /// An access where there is no memory is exception 4 or 5, not 7.

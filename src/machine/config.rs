@@ -11,6 +11,10 @@ pub struct MachineConfig {
     pub delayed_branches: bool,
     pub delayed_loads: bool,
     pub mapped_io: bool,
+    /// Whether a bitmap covers the addresses of the devices, which are then plain memory.
+    pub bitmap_hides_devices: bool,
+    /// Whether to stop wherever the dialect's real simulator would stop.
+    pub strict: bool,
     /// Whether the display accepts MARS's commands, and the Digital Lab Sim exists.
     pub mars_devices: bool,
     /// `read_string` keeps the CR of a CRLF, as SPIM does.

@@ -4,8 +4,10 @@ use std::rc::Rc;
 
 use super::memory::decoded_text::DecodedText;
 use super::memory::ram::Memory;
+use super::mipsy_monitor::MipsyMonitor;
 use super::processor::cop0::Cop0;
 use super::{Cpu, Machine, MachineConfig, MappedDevices, SharedProgram, Step};
+use crate::dialect::FloatConversion;
 use crate::isa::AccessWidth::{Byte, Word};
 use crate::isa::{Address, Reg};
 use crate::program::Program;
@@ -14,6 +16,7 @@ use crate::program::Program;
 pub fn load(program: Rc<Program>, config: Rc<MachineConfig>) -> Machine {
     let mut cpu = Cpu::default();
     cpu.pc = program.start;
+    cpu.has_mips_nans = config.rules.conversions == FloatConversion::Hardware;
     cpu.link_distance = if config.delayed_branches { 8 } else { 4 };
     // In a linked executable, the symbol `_gp` gives the global pointer.
     let linked = program.symbols.find("_gp").filter(|symbol| symbol.location.is_none());
@@ -30,10 +33,14 @@ pub fn load(program: Rc<Program>, config: Rc<MachineConfig>) -> Machine {
         repeats: Default::default(),
         stray_jump: None,
         exit_status: None,
+        mipsy: None,
         config,
         program: SharedProgram(program),
     };
     push_arguments(&mut machine);
+    if machine.config.strict && machine.config.rules.stops_at_unset_values {
+        machine.mipsy = Some(Box::new(MipsyMonitor::new(&machine, true)));
+    }
     machine
 }
 
@@ -66,4 +73,5 @@ pub fn extend(machine: &mut Machine, program: Rc<Program>) {
         machine.memory.fill(segment.base.plus(known as u32), &segment.bytes[known..]);
     }
     machine.program = SharedProgram(program);
+    machine.mipsy = None; // It knows nothing of the new data.
 }

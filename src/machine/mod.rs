@@ -11,6 +11,7 @@ mod devices;
 mod execute;
 mod loader;
 mod memory;
+mod mipsy_monitor;
 pub mod number_format;
 mod observer;
 mod outside_world;
@@ -28,12 +29,14 @@ pub use devices::MappedDevices;
 pub use memory::copy_on_write_pages::CopyOnWritePages;
 pub use memory::page_table::PageTable;
 pub use memory::range::MemoryRange;
+pub use mipsy_monitor::MipsyError;
 pub use observer::{
     FastObserver, MachineObserver, RetiredInstruction, SyscallEffects, SyscallFailure,
 };
 pub use outside_world::{
-    DialogKind, DialogRequest, DisplayCommand, ExternalEvent, FileOpenMode, FileRequest, NullWorld,
-    OutputFlow, OutputStream, OutsideWorld, RunNotice, StateEdit, WorldReply, WorldRequest,
+    DialogKind, DialogRequest, DisplayCommand, ExternalEvent, FileOpenMode, FileRequest, KeySource,
+    NullWorld, OutputFlow, OutputStream, OutsideWorld, RunNotice, StateEdit, WorldReply,
+    WorldRequest,
 };
 pub use processor::exception::FaultDisposition;
 pub use processor::fault::{Fault, MemoryAccessKind, SyscallFault};
@@ -43,6 +46,7 @@ pub use step_count::Step;
 pub use stop_reason::{MachineStop, ProgramEnding};
 
 use self::devices::LabSimRegister;
+use self::mipsy_monitor::MipsyMonitor;
 use self::syscall::SyscallSpec;
 use crate::isa::{AccessWidth, Address, Cop0Reg, Reg, Register};
 use crate::program::Program;
@@ -63,6 +67,7 @@ pub struct Machine {
     /// The jump that led out of the text, while the program counter is outside the text.
     stray_jump: Option<Address>,
     exit_status: Option<i32>,
+    mipsy: Option<Box<MipsyMonitor>>,
     config: Rc<MachineConfig>,
     program: SharedProgram,
 }
@@ -91,6 +96,14 @@ impl Machine {
     /// Loads a program that is this one with more lines at its end. The run's state is kept.
     pub fn extend(&mut self, program: Rc<Program>) {
         loader::extend(self, program);
+    }
+
+    /// In the mipsy dialect, makes the machine give a notice at the first place where the real
+    /// mipsy would stop. Call it before the first step.
+    pub fn warn_where_mipsy_stops(&mut self) {
+        if self.config.rules.stops_at_unset_values && self.mipsy.is_none() {
+            self.mipsy = Some(Box::new(MipsyMonitor::new(self, false)));
+        }
     }
 
     /// Runs one slice of at most `budget` steps.
@@ -235,6 +248,18 @@ impl Machine {
         self.uses_keyboard() && self.unread_key().is_none()
     }
 
+    /// Whether a key from this source may be delivered at this step.
+    ///
+    /// A person's key comes as soon as the program can take it. A key from a script must come at
+    /// the same step in every front end, however the run is sliced. So it comes only where every
+    /// slice ends: at a fixed interval, and after a sleep.
+    pub fn accepts_key(&self, source: KeySource) -> bool {
+        let is_scheduled = self.steps.0.is_multiple_of(run_loops::EVENT_INTERVAL)
+            || self.syscalls.sleep_end == self.steps;
+        let is_first_here = self.devices.last_key() != Some(self.steps);
+        self.wants_key() && (source == KeySource::Person || is_scheduled && is_first_here)
+    }
+
     /// Whether the program has used the timer, and so needs [`ExternalEvent::Tick`].
     pub fn uses_timer(&self) -> bool {
         self.cop0.timer_in_use
@@ -242,8 +267,11 @@ impl Machine {
 
     /// Applies an event from outside, between two steps.
     pub fn apply(&mut self, event: ExternalEvent) {
+        if let (ExternalEvent::Edit(edit), Some(monitor)) = (event, &mut self.mipsy) {
+            monitor.record_edit(edit);
+        }
         match event {
-            ExternalEvent::Key(key) => self.devices.receive_key(key, &mut self.cop0),
+            ExternalEvent::Key(key) => self.devices.receive_key(key, self.steps, &mut self.cop0),
             ExternalEvent::Tick => self.cop0.tick(),
             ExternalEvent::Edit(StateEdit::Register(register, value)) => {
                 self.set_register(register, value)

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::Step;
+use super::{MipsyError, Step};
 use crate::isa::{AccessWidth, Address, Register};
 
 /// The environment that a machine runs in: a terminal, the debugger's journal, or a lab test.
@@ -157,6 +157,17 @@ pub enum RunNotice {
     Refused(Rc<str>),
     #[error("a word of the input is not what this call reads, and is passed over")]
     InputWordSkipped,
+    #[error("{0}; --strict stops there too")]
+    MipsyWouldStop(MipsyError),
+}
+
+/// Where a key for the memory-mapped keyboard comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum KeySource {
+    /// A person who is typing now.
+    Person,
+    /// A file, a pipe or a test.
+    Script,
 }
 
 /// An event that comes from outside without the program asking for it.

@@ -150,13 +150,16 @@ impl Project {
         {
             arguments.insert(0, first.name().into_bytes());
         }
+        let layout = machine.layout(choice.dialect);
         let config = MachineConfig {
             rules: if assembled.is_compiled { rules.on_hardware() } else { rules },
-            layout: machine.layout(choice.dialect),
             delayed_branches: assembled.delayed_branches,
             delayed_loads: machine.delayed_loads || machine.bare,
             mapped_io: machine.mapped_io || rules.console_is_mapped || machine.dialect().is_none(),
             mars_devices: rules.console_is_mapped || machine.dialect().is_none(),
+            bitmap_hides_devices: options.views.has_bitmap_at(layout.devices, &program),
+            layout,
+            strict: machine.strict,
             strings_keep_cr: machine.dialect() == Some(Dialect::Spim),
             executable_data: machine.legacy.self_modifying,
             arguments,

@@ -8,12 +8,13 @@ use clap::{Args, FromArgMatches, ValueEnum};
 
 use super::negated_flags::NegatedFlags;
 use crate::analysis::{
-    BranchStage, CacheConfig, FindingSeverity, ModelConfig, PipelineConfig, PixelSize,
-    PredictionScheme, PredictorTableSize, TraceFormat,
+    BitmapHeader, BranchStage, CacheConfig, FindingSeverity, ModelConfig, PipelineConfig,
+    PixelSize, PredictionScheme, PredictorTableSize, TraceFormat,
 };
 use crate::dialect::{Dialect, MemoryConfiguration, MemoryMap};
 use crate::host::{FileAccess, FileQuota};
 use crate::isa::Endian;
+use crate::program::Program;
 
 /// All the options that a user can set.
 #[derive(Args, Clone, Debug, Default)]
@@ -303,6 +304,20 @@ impl ViewOptions {
                 table_size: self.prediction_rows.unwrap_or_default(),
             },
         }
+    }
+
+    /// Whether these options, or else the program's comments, put a bitmap at the devices' address.
+    pub fn has_bitmap_at(&self, devices: u32, program: &Program) -> bool {
+        let mut options = self.clone();
+        if let (None, Some((_, file))) = (options.bitmap, program.sources.iter().next()) {
+            options.apply_source_comment(file.text());
+        }
+        let base = match options.bitmap {
+            Some(_) => options.bitmap_base,
+            None => BitmapHeader::from_program(program)
+                .map(|header| options.bitmap_base.unwrap_or(header.base)),
+        };
+        base.is_some_and(|base| base == "mmio" || base.to_lowercase() == format!("{devices:#x}"))
     }
 
     /// Applies the options that a program gives in a comment, such as `# tspim: --bitmap 32x16`.

@@ -7,7 +7,7 @@
 use crate::analysis::explain::{Explainer, Explanation};
 use crate::analysis::{Analyses, AnalysisHook, Finding};
 use crate::machine::{
-    ExternalEvent, Fault, Machine, MachineStop, OutsideWorld, ProgramEnding, Step,
+    ExternalEvent, Fault, KeySource, Machine, MachineStop, OutsideWorld, ProgramEnding, Step,
 };
 
 /// The reason why a run ended. `A` is the policy's [`RunPolicy::Abort`].
@@ -29,6 +29,10 @@ pub trait RunPolicy {
 
     /// The next key for the memory-mapped keyboard, if one is ready.
     fn next_key(&mut self, now: Step) -> Option<u8>;
+
+    fn key_source(&self) -> KeySource {
+        KeySource::Script
+    }
 
     /// The world that serves system calls, and a hook that sees each instruction. The hook is
     /// called only in a run that has [`Analyses`].
@@ -66,7 +70,7 @@ pub fn run_to_end<P: RunPolicy>(
     policy: &mut P,
 ) -> RunEnd<P::Abort> {
     loop {
-        if machine.wants_key()
+        if machine.accepts_key(policy.key_source())
             && let Some(key) = policy.next_key(machine.steps())
         {
             machine.apply(ExternalEvent::Key(key));

@@ -64,3 +64,30 @@ fn the_displays_commands_move_a_terminals_cursor_and_leave_a_pipe_alone() {
     terminal.ends();
     assert_eq!(terminal.text().trim_end(), "\n  b");
 }
+
+#[test]
+fn keys_from_a_file_arrive_at_the_same_steps_in_every_mode() {
+    // It prints how many times it has polled when each key arrives.
+    let folder = Folder::with(
+        "main: lui $s0, 0xffff; li $s1, 0
+        poll: addiu $s1, $s1, 1; lw $t0, 0($s0); beqz $t0, poll
+        lw $t1, 4($s0); move $a0, $s1; li $v0, 1; syscall; li $a0, ' '; li $v0, 11; syscall
+        bne $t1, 'b', awake; li $a0, 1; li $v0, 32; syscall
+        awake: bne $t1, '.', poll; li $v0, 10; syscall",
+    );
+    let (keys, polls) = ("abc\nd.", "5462 10919 10920 16372 21830 27288 ");
+    for flags in ["", "--check", "--stats", "--trace t"] {
+        let output =
+            folder.feed(&format!("run --dialect mars --max-steps 999999 {flags} a.s"), keys);
+        assert_eq!((output.status, &*output.out), (0, polls), "{flags}");
+    }
+    folder.write("keys", keys);
+    for commands in ["continue", "until poll\nnext\nnext\ngoto 16384\ncontinue"] {
+        let output =
+            folder.feed("repl --dialect mars a.s", &format!("input \"keys\"\n{commands}\n"));
+        assert!(output.out.contains(polls), "{commands}: {output:?}");
+    }
+    let test = format!("[[test]]\nname = 'keys'\nstdin = {keys:?}\nstdout = {polls:?}");
+    folder.write("tests.toml", format!("version = 1\n[machine]\ndialect = 'mars'\n{test}"));
+    assert_eq!(folder.run("test a.s").status, 0);
+}

@@ -36,7 +36,7 @@ fn programs_behave_as_recorded() {
 #[test]
 fn command_lines_do_as_their_references_do() {
     let cases = cases("commands.jsonl");
-    assert!(cases.len() >= 44);
+    assert!(cases.len() >= 50);
     for case in cases {
         let text = |field: &str| case[field].as_str().unwrap();
         let words: Vec<_> =

@@ -290,6 +290,18 @@ fn a_failing_test_opens_where_it_goes_wrong() {
 }
 
 #[test]
+fn a_trace_has_an_instruction_that_raises_an_exception() {
+    let folder = Folder::with("main: teq $zero, $zero\nlw $t0, 1($zero)\nli $v0, 10\nsyscall");
+    for (dialect, lines) in [("spim", 2), ("mars", 1)] {
+        folder.run(&format!("run --dialect {dialect} --trace t a.s"));
+        let trace = folder.read("t");
+        let raised: Vec<_> = trace.lines().filter(|line| line.contains("\texception ")).collect();
+        assert_eq!(raised.len(), lines, "{trace}");
+        assert!(raised[0].ends_with("a.s:1\tteq $zero, $zero\texception 13"), "{trace}");
+    }
+}
+
+#[test]
 fn a_trace_has_each_instruction_and_what_it_wrote() {
     let folder = Folder::with(
         ".data\nx: .word -1\n.text\nori $1, $0, 1\nsb $1, 1($0)\nmult $1, $1\n\

@@ -2,7 +2,7 @@
 
 use super::{Explainer, Explanation, bad_address, next_instruction};
 use crate::isa::{Address, Instruction, InstructionClass, Op, OperandField, Reg, Register};
-use crate::machine::{Fault, FaultDisposition, MemoryAccessKind, SyscallFault};
+use crate::machine::{Fault, FaultDisposition, MemoryAccessKind, MipsyError, SyscallFault};
 use crate::program::PseudoMeaning;
 use crate::text;
 
@@ -51,15 +51,46 @@ pub fn explain(explainer: Explainer<'_>, fault: Fault) -> Explanation {
             Explanation::new(format!("`{name}` is not defined")).fix("define the label, or fix its spelling")
         }
         Fault::Service(fault) => syscall_fault(explainer, fault),
+        Fault::Mipsy(error) => mipsy_error(explainer, error),
     };
     let at = match fault {
         Fault::BadFetch { from } => from.unwrap_or(pc),
+        Fault::Mipsy(_) => explainer.machine.user_pc(),
         _ => pc,
     };
     let endless = explainer.machine.disposition(fault) == FaultDisposition::Endless;
     Explanation { at, ..report }.detail(
         endless.then(|| "This exception would repeat for ever, so the run ends here.".into()),
     )
+}
+
+fn mipsy_error(explainer: Explainer<'_>, error: MipsyError) -> Explanation {
+    let report = Explanation::new(error.to_string());
+    match error {
+        MipsyError::UnsetRegister(Register::Cpu(reg)) => {
+            let load = explainer.producer(reg).filter(|load| load.class == InstructionClass::Load);
+            let Some(load) = load else {
+                return report.fix(format!("set {reg} before this line")).blame(reg);
+            };
+            let line = explainer.line(load.address);
+            report
+                .detail(format!("It was loaded at {line}, from memory that was never set."))
+                .fix("store a value there first; `.space`, the heap and the stack start out unset")
+                .blame(reg)
+        }
+        MipsyError::UnsetRegister(_) => {
+            report.fix("use `mult` or `div` first; `mul` leaves HI and LO unset")
+        }
+        MipsyError::UnsetByte(_) => report.fix("store a zero at the end of the string"),
+        MipsyError::StackOverflow => {
+            report.fix("keep large arrays in `.data`, and check that recursion ends")
+        }
+        MipsyError::BadAddress(_) => {
+            report.fix("use only `.data`, the stack, and the bytes that sbrk has given")
+        }
+        MipsyError::MissingSyscall(_) => report.fix("mipsy has 1, 4, 5, 8 to 12, and 17"),
+        MipsyError::RanOffEnd => report.fix("end `main` with `li $v0, 0` and `jr $ra`"),
+    }
 }
 
 fn stack_overflow(explainer: Explainer<'_>) -> Explanation {

@@ -38,6 +38,16 @@ impl HeapBlocks {
         Some(HeapBlockId(self.blocks.len() as u32 - 1))
     }
 
+    /// Forgets the memory from `end` on, which the program has given back.
+    pub(super) fn shrink_to(&mut self, end: Address) {
+        while self.blocks.last().is_some_and(|block| block.span.start >= end) {
+            self.blocks.pop();
+        }
+        if self.blocks.last().is_some_and(|block| block.span.end() > end) {
+            self.extend(end);
+        }
+    }
+
     #[inline(always)]
     pub fn get(&self, id: HeapBlockId) -> Option<&HeapBlock> {
         self.blocks.get(id.0 as usize)

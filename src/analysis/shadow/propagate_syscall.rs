@@ -106,7 +106,11 @@ fn set_float(shadow: &mut ShadowState, format: FpuFormat, at: Address) {
 /// last block. One that asks for 0 bytes wants the end of the heap, and may use all that follows.
 fn allocated(shadow: &mut ShadowState, static_info: &StaticInfo, machine: &Machine) -> ValueTag {
     let span = MemoryRange::new(machine.cpu().address(Reg::V0), machine.cpu()[Reg::A0]);
-    let block = match span.bytes {
+    let block = match span.bytes as i32 {
+        ..0 => {
+            shadow.heap.shrink_to(machine.heap().end);
+            None
+        }
         0 => None,
         _ if static_info.drops_result(machine.pc()) => shadow.heap.extend(span.end()),
         _ => shadow.heap.add(HeapBlock { span, made_at: machine.pc() }),

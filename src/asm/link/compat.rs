@@ -2,7 +2,8 @@
 
 use crate::asm::layout::TargetMachine;
 use crate::asm::report::{AssemblyProblem, Diagnostic, Severity, Span};
-use crate::isa::Address;
+use crate::dialect::FloatConversion;
+use crate::isa::{Address, Instruction, Op};
 use crate::program::{FileId, Program, SegmentKind};
 use crate::static_analysis::ControlFlowGraph;
 
@@ -51,14 +52,25 @@ pub fn compat_problems(program: &Program, target: &TargetMachine<'_>) -> Vec<Dia
         found.push(warn(first, "the program starts here, and not at `main`", "put `j main` first"));
     }
     let graph = ControlFlowGraph::new(program);
-    if rules.starts_at_main {
-        for (address, number) in graph.known_syscalls() {
-            if number > 17 && !program.is_system_code(address) {
-                let what = format!("there is no system call {number}");
-                found.push(warn(address, &what, "keep to those from 1 to 17"));
+    let last = rules.last_system_call;
+    for (address, number) in graph.known_syscalls() {
+        if number > last && !program.is_system_code(address) {
+            let what = format!("there is no system call {number}");
+            found.push(warn(address, &what, &format!("keep to those from 1 to {last}")));
+        }
+    }
+    if rules.conversions == FloatConversion::Intel {
+        for (address, word) in program.own_text() {
+            let op = Instruction::decode(word, address, target.branch_origin()).op;
+            if matches!(op, Op::RoundWS | Op::RoundWD) {
+                let what = "`round.w` adds 0.5 and truncates, so -2.7 gives -2 and 2.5 gives 3";
+                found.push(warn(address, what, "add 0.5 yourself, and use `floor.w`"));
             }
         }
-    } else if let Some(address) = return_from_main(program.entry, &graph) {
+    }
+    if !rules.starts_at_main
+        && let Some(address) = return_from_main(program.entry, &graph)
+    {
         let what = "nothing calls `main`, so returning from it is an error";
         found.push(warn(address, what, "end with `li $v0, 10` and `syscall`"));
     }

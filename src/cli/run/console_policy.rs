@@ -10,7 +10,9 @@ use crate::analysis::explain::{Explainer, Explanation};
 use crate::analysis::{AnalysisHook, IdleThrottle, MARS_STEPS_PER_SECOND, PollingLoopKind};
 use crate::isa::Address;
 use crate::limits;
-use crate::machine::{Fault, FaultDisposition, Machine, MachineStop, OutsideWorld, Step};
+use crate::machine::{
+    Fault, FaultDisposition, KeySource, Machine, MachineStop, OutsideWorld, Step,
+};
 use crate::project::{BuiltProgram, RunPolicy, portability};
 
 /// The largest number of steps between two flushes of the output.
@@ -21,6 +23,7 @@ pub struct ConsolePolicy<'a> {
     build: &'a BuiltProgram,
     pub world: StdioWorld,
     trace: Option<TraceFile>,
+    key_source: KeySource,
     throttle: IdleThrottle,
     /// The step and the time at which the latest slice began.
     slice_start: (Step, Instant),
@@ -38,6 +41,7 @@ impl<'a> ConsolePolicy<'a> {
             build,
             world,
             trace,
+            key_source: super::stdin::key_source(),
             throttle: IdleThrottle::default(),
             slice_start: (Step(0), Instant::now()),
             exceptions: Vec::new(),
@@ -82,6 +86,10 @@ impl RunPolicy for ConsolePolicy<'_> {
         self.world.stdin.key()
     }
 
+    fn key_source(&self) -> KeySource {
+        self.key_source
+    }
+
     fn world_and_hook(&mut self) -> (&mut dyn OutsideWorld, Option<&mut dyn AnalysisHook>) {
         (&mut self.world, self.trace.as_mut().map(|file| &mut file.trace as &mut dyn AnalysisHook))
     }
@@ -107,6 +115,10 @@ impl RunPolicy for ConsolePolicy<'_> {
     }
 
     fn stops_at_fault(&mut self, explainer: Explainer<'_>, fault: Fault) -> bool {
+        if let Some(file) = &mut self.trace {
+            file.trace.add_fault(explainer.machine, fault);
+            self.end_slice(explainer.machine);
+        }
         let (program, options) = (&self.build.program, &self.build.options);
         let (pc, disposition) = (explainer.machine.pc(), explainer.machine.disposition(fault));
         let is_ignored = disposition == FaultDisposition::Ignored;

@@ -15,11 +15,17 @@ use rustix::termios::{
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
 use crate::limits;
+use crate::machine::KeySource;
 
 /// Waits until `file` is ready or the time is up. Returns whether it is ready.
 pub fn wait_for(file: impl AsFd, event: PollFlags, time: Option<Duration>) -> bool {
     let time = time.and_then(|time| Timespec::try_from(time).ok());
     poll(&mut [PollFd::new(&file, event)], time.as_ref()).is_ok_and(|ready| ready > 0)
+}
+
+/// Whether the keys on standard input come from a person.
+pub fn key_source() -> KeySource {
+    if io::stdin().is_terminal() { KeySource::Person } else { KeySource::Script }
 }
 
 /// A buffered reader of standard input. It also handles the signals that interrupt a wait.

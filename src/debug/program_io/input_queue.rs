@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::debug::replay::journal::JournalEntry;
 use crate::debug::{DebugError, DebugSession, PendingInput};
 use crate::host::storage;
-use crate::machine::{DialogKind, ExternalEvent, WorldReply};
+use crate::machine::{DialogKind, ExternalEvent, KeySource, WorldReply};
 use crate::text::{first_line_length, io_reason};
 
 /// A sequence of replies for the program. Whole lines are stored together, as plain text.
@@ -105,6 +105,10 @@ impl InputQueue {
         self.waiting.iter().count()
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.waiting.pieces.is_empty()
+    }
+
     /// Remembers the input of the run that has ended, and starts the file again.
     pub fn rewind(&mut self, ended: Option<&DebugSession>) -> Result<(), DebugError> {
         if let Some(mut typed) = ended.and_then(|run| input_after_file(run, self.lines_of_file)) {
@@ -154,7 +158,7 @@ impl InputQueue {
             (Some(_), None) => session.provide_input(WorldReply::End),
             (None, Some(keys)) => {
                 length = length.min(DebugSession::MAX_QUEUED_KEYS);
-                session.type_keys(&keys[..length]);
+                session.queue_keys(&keys[..length], KeySource::Script);
             }
             (None, None) => return false,
         }

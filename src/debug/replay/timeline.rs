@@ -10,7 +10,7 @@ use crate::debug::DebuggerEvent;
 use crate::debug::run_control::stop_conditions::{self, StopConditions};
 use crate::host::{HostServices, TimerTicks};
 use crate::limits;
-use crate::machine::{ExternalEvent, Fault, MachineStop, Step};
+use crate::machine::{ExternalEvent, Fault, KeySource, MachineStop, Step};
 use crate::program::Program;
 use crate::project::BuiltProgram;
 
@@ -22,7 +22,7 @@ pub struct ExecutionTimeline {
     pub history: CheckpointHistory,
     pub live_io: LiveIo,
     /// Keys for the memory-mapped console that have not been delivered yet.
-    pub keys: VecDeque<u8>,
+    pub keys: VecDeque<(u8, KeySource)>,
     pub ticker: TimerTicks,
     program: Rc<Program>,
 }
@@ -106,9 +106,10 @@ impl ExecutionTimeline {
 
     /// Adds a waiting key and a timer tick to the journal, if the machine can take them now.
     fn record_events(&mut self, state: &ExecutionState) {
-        if state.machine.wants_key()
-            && let Some(key) = self.keys.pop_front()
+        if let Some(&(key, source)) = self.keys.front()
+            && state.machine.accepts_key(source)
         {
+            self.keys.pop_front();
             self.journal.record(state.step(), JournalEntry::Event(ExternalEvent::Key(key)));
         }
         if state.machine.uses_timer() && self.ticker.take() {

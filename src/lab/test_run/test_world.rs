@@ -148,7 +148,7 @@ impl<'a> TestWorld<'a> {
         mode: FileOpenMode,
         request: FileRequest<'_>,
     ) -> Result<WorldReply, TestFileError> {
-        let (exists, creates) = (self.files.contains_key(path), mode.create && mode.write);
+        let (exists, creates) = (self.files.contains_key(path), mode.create);
         if exists && creates && mode.exclusive && request == FileRequest::Open {
             return Err(TestFileError::Exists);
         } else if !exists && !creates {

@@ -6,8 +6,8 @@
 use crate::machine::Step;
 use crate::machine::processor::cop0::Cop0;
 
-/// Bits 0 to 3 of the scan register choose rows, and this one enables the keypad's interrupt.
-const KEYPAD_INTERRUPT_ENABLE: u8 = 0x80;
+/// The bits of the scan register that choose rows. Any other bit enables the keypad's interrupt.
+const ROWS: u8 = 0x0f;
 const COUNTER_INTERRUPT: u32 = 1 << 10;
 const KEYPAD_INTERRUPT: u32 = 1 << 11;
 /// Instructions from one of the counter's interrupts to the next.
@@ -74,7 +74,8 @@ impl DigitalLabSim {
         match register {
             LabSimRegister::Scan => {
                 self.scan = Some(byte);
-                let seen = self.held.filter(|key| byte & 1 << (key / 4) != 0);
+                // As in MARS, a key is found only if its row is the only one that is chosen.
+                let seen = self.held.filter(|key| byte & ROWS == 1 << (key / 4));
                 return Some(seen.map_or(0, |key| 1 << (key / 4) | 1 << (4 + key % 4)));
             }
             LabSimRegister::Counter if byte == 0 => self.counter = LabSimCounterState::Off,
@@ -90,7 +91,7 @@ impl DigitalLabSim {
     pub(super) fn receive(&mut self, typed: u8, cop0: &mut Cop0) {
         if let Some(key) = char::from(typed).to_digit(16) {
             self.held = Some(key as u8);
-            if self.scan.is_some_and(|scan| scan & KEYPAD_INTERRUPT_ENABLE != 0) {
+            if self.scan.is_some_and(|scan| scan & !ROWS != 0) {
                 cop0.raise(KEYPAD_INTERRUPT);
             }
         } else if typed == b' ' {

@@ -43,28 +43,35 @@ pub enum DeviceOutput {
 #[derive(Clone, Debug, PartialEq)]
 pub struct MappedDevices {
     base: Address,
+    /// Whether a bitmap covers the devices, so that their addresses are plain memory.
+    are_hidden: bool,
     has_lab: bool,
     terminal: MappedConsole,
     lab: DigitalLabSim,
     outgoing: Option<DeviceOutput>,
     /// When the program last looked for a key.
     last_poll: Option<Step>,
+    /// When the latest key arrived.
+    last_key: Option<Step>,
 }
 
 impl MappedDevices {
     pub fn new(config: &MachineConfig) -> Self {
         Self {
             base: Address(config.layout.devices),
+            are_hidden: config.bitmap_hides_devices,
             has_lab: config.mars_devices,
             terminal: MappedConsole::new(config),
             lab: DigitalLabSim::default(),
             outgoing: None,
             last_poll: None,
+            last_key: None,
         }
     }
 
     pub fn port(&self, address: Address) -> Option<DevicePort> {
         match address.since(self.base) {
+            _ if self.are_hidden => None,
             offset @ ..MappedConsole::SIZE => Some(DevicePort::Terminal(offset & !3)),
             offset if self.has_lab => LabSimRegister::at(offset).map(DevicePort::Lab),
             _ => None,
@@ -77,6 +84,10 @@ impl MappedDevices {
 
     pub fn lab(&self) -> &DigitalLabSim {
         &self.lab
+    }
+
+    pub(super) fn last_key(&self) -> Option<Step> {
+        self.last_key
     }
 
     pub fn last_poll(&self) -> Option<Step> {
@@ -122,7 +133,7 @@ impl MappedDevices {
     /// missing device, but it starts at the page's first word, and so gives no notice.
     pub(super) fn page_was_entered(&mut self, address: Address) {
         const MARS_BOT: std::ops::RangeInclusive<u32> = 0xffff_8010..=0xffff_8050;
-        if MARS_BOT.contains(&address.0) && address.0.is_multiple_of(16) {
+        if MARS_BOT.contains(&address.0) && address.0.is_multiple_of(16) && !self.are_hidden {
             self.outgoing = Some(DeviceOutput::Missing("MarsBot"));
         }
     }
@@ -150,7 +161,8 @@ impl MappedDevices {
     }
 
     /// A key goes to the keyboard and to the keypad, if the program uses both.
-    pub(super) fn receive_key(&mut self, key: u8, cop0: &mut Cop0) {
+    pub(super) fn receive_key(&mut self, key: u8, now: Step, cop0: &mut Cop0) {
+        self.last_key = Some(now);
         if self.lab.is_listening() {
             self.lab.receive(key, cop0);
         }

@@ -67,11 +67,13 @@ fn system_call_60_clears_the_console() {
 }
 
 #[test]
-fn a_scan_finds_the_held_key_only_in_a_chosen_row() {
+fn a_scan_finds_the_held_key_only_if_its_row_alone_is_chosen() {
     for (typed, rows, code) in [
         ("0", 1, 0x11),
         ("6", 2, 0x42),
-        ("F", 15, 0x88),
+        ("F", 8, 0x88),
+        ("F", 0x88, 0x88),
+        ("F", 15, 0),
         ("6", 13, 0),
         ("6 ", 2, 0),
         ("6x", 2, 0x42),
@@ -91,7 +93,7 @@ fn a_scan_finds_the_held_key_only_in_a_chosen_row() {
 
 #[test]
 fn the_keypad_interrupts_only_if_it_is_asked_to() {
-    for (scan, cause) in [(0x80, 1 << 11), (0x0f, 0)] {
+    for (scan, cause) in [(0x80, 1 << 11), (0x10, 1 << 11), (0x0f, 0)] {
         let mut machine = mars(&format!(
             "li $t0, {scan}; sb $t0, 0xffff0012; idle: j idle
             .ktext 0x80000180; mfc0 $s1, $13; eret"

@@ -9,18 +9,13 @@ const FLAGS: u32 = 2;
 const ENABLES: u32 = 7;
 const CAUSES: u32 = 12;
 
-/// The NaN that an invalid operation gives. In a MIPS quiet NaN, unlike the host's, the top bit of
-/// the fraction is clear.
-const SINGLE_NAN: u32 = 0x7fbf_ffff;
-const DOUBLE_NAN: u64 = 0x7ff7_ffff_ffff_ffff;
-
 /// Executes an arithmetic instruction. Returns `None` for any other, which the caller must then
 /// execute. For a comparison, it records the exceptions and returns `None`.
 pub fn execute(cpu: &mut Cpu, i: &Instruction) -> Option<Result<(), Fault>> {
     let fields = i.spec().fields;
     let is_single = fields.first() == Some(&OperandField::Fd);
     let rounding = RoundingMode::of_conversion(i.op).unwrap_or(RoundingMode::from_bits(cpu.fcsr()));
-    let mut unit = SoftFloat::new(rounding, is_single);
+    let mut unit = SoftFloat::new(rounding, is_single, cpu.flushes_to_zero());
     let (mut operands, mut signals) = ([0.0; 3], false);
     let sources = fields.iter().filter(|field| field.is_read());
     for (operand, field) in operands.iter_mut().zip(sources) {
@@ -47,12 +42,8 @@ pub fn execute(cpu: &mut Cpu, i: &Instruction) -> Option<Result<(), Fault>> {
     match result {
         FpuResult::Comparison => return None,
         FpuResult::Word(word) => cpu[i.fd()] = word as u32,
-        FpuResult::Float(value) => match (is_single, value.is_nan()) {
-            (true, true) => cpu[i.fd()] = SINGLE_NAN,
-            (true, false) => cpu.set_single(i.fd(), value as f32),
-            (false, true) => cpu.set_double(i.fd(), f64::from_bits(DOUBLE_NAN)),
-            (false, false) => cpu.set_double(i.fd(), value),
-        },
+        FpuResult::Float(value) if is_single => cpu.set_single_result(i.fd(), value as f32),
+        FpuResult::Float(value) => cpu.set_double_result(i.fd(), value),
     }
     Some(Ok(()))
 }

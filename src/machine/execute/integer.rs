@@ -5,10 +5,6 @@ use crate::isa::AccessWidth::{Byte, Half, Word};
 use crate::isa::{Address, Cop0Reg, Instruction, Op, OperandField, Reg};
 use crate::machine::{Fault, Machine, MemoryAccessKind};
 
-fn trap_if(condition: bool) -> Result<(), Fault> {
-    if condition { Err(Fault::Trap) } else { Ok(()) }
-}
-
 fn checked(result: Option<i32>) -> Result<u32, Fault> {
     result.map(|value| value as u32).ok_or(Fault::Overflow)
 }
@@ -98,7 +94,9 @@ fn execute_other<const FAST: bool>(
 ) -> Result<NextPc, ExecuteError> {
     let (rs, rt, imm) = (machine.cpu[i.rs], machine.cpu[i.rt], i.imm);
     let address = Address(rs).plus(imm);
-    let cpu = &mut machine.cpu;
+    let (cpu, rules) = (&mut machine.cpu, &machine.config.rules);
+    let trap_if =
+        |condition| if condition && rules.traps_raise { Err(Fault::Trap) } else { Ok(()) };
     match op {
         Op::Sllv => cpu[i.rd] = rt.wrapping_shl(rs),
         Op::Srlv => cpu[i.rd] = rt.wrapping_shr(rs),

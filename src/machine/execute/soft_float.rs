@@ -57,12 +57,14 @@ pub struct SoftFloat {
     rounding: RoundingMode,
     /// Whether results are rounded to single precision.
     is_single: bool,
+    /// Whether a subnormal result becomes zero. As in qemu, that raises no exception.
+    flushes_to_zero: bool,
     exceptions: u32,
 }
 
 impl SoftFloat {
-    pub const fn new(rounding: RoundingMode, is_single: bool) -> Self {
-        Self { rounding, is_single, exceptions: 0 }
+    pub const fn new(rounding: RoundingMode, is_single: bool, flushes_to_zero: bool) -> Self {
+        Self { rounding, is_single, flushes_to_zero, exceptions: 0 }
     }
 
     pub const fn exceptions(&self) -> u32 {
@@ -140,9 +142,7 @@ impl SoftFloat {
             _ if nearest != double => double - nearest,
             _ => error,
         };
-        if error == 0.0 {
-            return nearest;
-        }
+
         let (below, above, least, most) = if self.is_single {
             let single = nearest as f32;
             [single.next_down(), single.next_up(), f32::MIN_POSITIVE, f32::MAX]
@@ -151,6 +151,13 @@ impl SoftFloat {
         } else {
             (nearest.next_down(), nearest.next_up(), f64::MIN_POSITIVE, f64::MAX)
         };
+        let is_subnormal =
+            nearest.abs() < least || nearest.abs() == least && error * nearest.signum() < 0.0;
+        if self.flushes_to_zero && is_subnormal {
+            return 0f64.copysign(nearest);
+        } else if error == 0.0 {
+            return nearest;
+        }
         let rounded = match self.rounding {
             RoundingMode::Up if error > 0.0 => above,
             RoundingMode::Down if error < 0.0 => below,

@@ -243,6 +243,12 @@ impl Machine {
 
     /// The bytes of host memory that this machine uses and does not share with `other`.
     pub fn cost_beyond(&self, other: &Self) -> usize {
-        self.memory.pages().cost_beyond(other.memory.pages()) + self.text.cost_beyond(&other.text)
+        let monitor = match (&self.mipsy, &other.mipsy) {
+            (Some(ours), Some(theirs)) => ours.bytes.table.cost_beyond(&theirs.bytes.table),
+            _ => 0,
+        };
+        self.memory.pages().cost_beyond(other.memory.pages())
+            + self.text.cost_beyond(&other.text)
+            + monitor
     }
 }

@@ -23,6 +23,8 @@ pub struct Memory {
     device_page_memory: Rc<CopyOnWritePages>,
     regions: Rc<[Range<u32>]>,
     heap: Range<u32>,
+    /// The highest end that the heap has had. Its memory stays when it shrinks.
+    heap_peak: u32,
     heap_limit: u32,
 }
 
@@ -50,6 +52,7 @@ impl Memory {
             device_page_memory: Rc::default(),
             regions: regions.into(),
             heap: heap..heap,
+            heap_peak: heap,
             heap_limit: layout.data_limit,
         };
         for segment in declared {
@@ -82,7 +85,9 @@ impl Memory {
         let covers = |region: &Range<u32>| {
             !region.is_empty() && (page_of(region.start)..=page_of(region.end - 1)).contains(&page)
         };
-        address.0 >= 0xffff_0000 || covers(&self.heap) || self.regions.iter().any(covers)
+        address.0 >= 0xffff_0000
+            || covers(&(self.heap.start..self.heap_peak))
+            || self.regions.iter().any(covers)
     }
 
     #[inline(always)]
@@ -144,7 +149,14 @@ impl Memory {
         if new > self.heap_limit {
             return None;
         }
-        self.heap.end = new;
+        (self.heap.end, self.heap_peak) = (new, self.heap_peak.max(new));
         Some(Address(old))
+    }
+
+    /// Shrinks the heap, at most to nothing, and returns its old end.
+    pub fn shrink_heap(&mut self, bytes: u32) -> Address {
+        let old = self.heap.end;
+        self.heap.end = old.saturating_sub(bytes).max(self.heap.start);
+        Address(old)
     }
 }

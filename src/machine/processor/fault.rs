@@ -1,6 +1,7 @@
 //! The ways in which an instruction can fail.
 
 use crate::isa::{AccessWidth, Address, Register};
+use crate::machine::MipsyError;
 
 /// The direction of a memory access.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,6 +53,8 @@ pub enum Fault {
     OddDouble(Register),
     UndefinedLabel,
     Service(SyscallFault),
+    /// Under `--strict`, the real mipsy would stop here.
+    Mipsy(MipsyError),
 }
 
 /// The reason why a system call could not be carried out.
@@ -90,6 +93,7 @@ impl Fault {
             Self::Trap => 13,
             Self::InvalidComparison | Self::FloatingPoint => 15,
             Self::StackOverflow { .. } | Self::OddDouble(_) | Self::UndefinedLabel => return None,
+            Self::Mipsy(_) => return None,
         })
     }
 

@@ -5,11 +5,23 @@ use std::ops::{Index, IndexMut};
 use crate::isa::{Address, FReg, Reg};
 
 /// FPU control registers, by their numbers in `cfc1` and `ctc1`.
-const IMPLEMENTATION: u32 = 0;
-const CONDITION_CODES: u32 = 25;
-const CONTROL_AND_STATUS: u32 = 31;
-/// The bits of FCSR that hold condition flags: flag 0 is bit 23, the rest are 25 to 31.
-const FLAG_BITS: u32 = 0xfe80_0000;
+const FIR: u32 = 0;
+const FCCR: u32 = 25;
+const FEXR: u32 = 26;
+const FENR: u32 = 28;
+const FCSR: u32 = 31;
+// Fields of FCSR. The condition flags are bit 23 and bits 25 to 31, and bits 18 to 22 are reserved.
+/// The causes and the flags of exceptions, which FEXR shows.
+const EXCEPTION_BITS: u32 = 0x0003_f07c;
+/// The enables and the rounding mode, which FENR shows.
+const ENABLE_BITS: u32 = 0x0000_0f83;
+/// The FS bit, which FENR shows as bit 2.
+const FLUSH_TO_ZERO: u32 = 1 << 24;
+
+/// The NaN that an invalid operation gives. In a MIPS quiet NaN, unlike the host's, the top bit of
+/// the fraction is clear.
+const SINGLE_NAN: u32 = 0x7fbf_ffff;
+const DOUBLE_NAN: u64 = 0x7ff7_ffff_ffff_ffff;
 
 /// The general, floating-point and special registers of the processor.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -22,7 +34,10 @@ pub struct Cpu {
     flags: u8,
     /// The distance from a call to its return address: 8 bytes with a delay slot, or else 4.
     pub(in crate::machine) link_distance: u32,
-    control: [u32; 32],
+    /// Whether arithmetic gives the NaN of real hardware. SPIM and MARS give the host's.
+    pub(in crate::machine) has_mips_nans: bool,
+    /// FCSR without the condition flags.
+    control: u32,
 }
 
 impl Cpu {
@@ -68,6 +83,38 @@ impl Cpu {
         self.float[low + 1] = (bits >> 32) as u32;
     }
 
+    /// Writes the result of single-precision arithmetic.
+    #[inline(always)]
+    pub(in crate::machine) fn set_single_result(&mut self, reg: FReg, value: f32) {
+        self.set_single(reg, value);
+        if value.is_nan() {
+            self.replace_nan(reg, false);
+        }
+    }
+
+    /// Writes the result of double-precision arithmetic.
+    #[inline(always)]
+    pub(in crate::machine) fn set_double_result(&mut self, reg: FReg, value: f64) {
+        self.set_double(reg, value);
+        if value.is_nan() {
+            self.replace_nan(reg, true);
+        }
+    }
+
+    #[cold]
+    fn replace_nan(&mut self, reg: FReg, is_double: bool) {
+        if self.has_mips_nans && is_double {
+            self.set_double(reg, f64::from_bits(DOUBLE_NAN));
+        } else if self.has_mips_nans {
+            self[reg] = SINGLE_NAN;
+        }
+    }
+
+    /// Whether a result that is too small to be a normal number becomes zero.
+    pub(in crate::machine) fn flushes_to_zero(&self) -> bool {
+        self.control & FLUSH_TO_ZERO != 0
+    }
+
     /// One of the eight condition flags.
     pub fn flag(&self, number: u32) -> bool {
         self.flags >> (number & 7) & 1 != 0
@@ -79,28 +126,36 @@ impl Cpu {
 
     pub fn fcsr(&self) -> u32 {
         let flags = u32::from(self.flags);
-        self.control[CONTROL_AND_STATUS as usize] | (flags & 1) << 23 | (flags >> 1) << 25
+        self.control | (flags & 1) << 23 | (flags >> 1) << 25
     }
 
     pub(in crate::machine) fn set_fcsr(&mut self, value: u32) {
-        self.control[CONTROL_AND_STATUS as usize] = value & !FLAG_BITS;
+        self.control = value & (EXCEPTION_BITS | ENABLE_BITS | FLUSH_TO_ZERO);
         self.flags = (value >> 23 & 1 | value >> 25 << 1) as u8;
     }
 
+    /// Reads an FPU control register. FCCR, FEXR and FENR are views of parts of FCSR.
     pub fn control(&self, number: u32) -> u32 {
         match number {
-            IMPLEMENTATION => 0x9800,
-            CONDITION_CODES => u32::from(self.flags),
-            CONTROL_AND_STATUS => self.fcsr(),
-            _ => self.control[(number & 31) as usize],
+            FIR => 0x9800,
+            FCCR => u32::from(self.flags),
+            FEXR => self.control & EXCEPTION_BITS,
+            FENR => self.control & ENABLE_BITS | u32::from(self.flushes_to_zero()) << 2,
+            FCSR => self.fcsr(),
+            _ => 0,
         }
     }
 
     pub(in crate::machine) fn set_control(&mut self, number: u32, value: u32) {
         match number {
-            CONDITION_CODES => self.flags = value as u8,
-            CONTROL_AND_STATUS => self.set_fcsr(value),
-            _ => self.control[(number & 31) as usize] = value,
+            FCCR => self.flags = value as u8,
+            FEXR => self.control = self.control & !EXCEPTION_BITS | value & EXCEPTION_BITS,
+            FENR => {
+                let flush = if value & 1 << 2 != 0 { FLUSH_TO_ZERO } else { 0 };
+                self.control = self.control & EXCEPTION_BITS | value & ENABLE_BITS | flush;
+            }
+            FCSR => self.set_fcsr(value),
+            _ => {}
         }
     }
 }

@@ -24,7 +24,7 @@ use super::{Machine, MachineObserver, MachineStop, OutsideWorld, ProgramEnding, 
 
 /// While the program uses the keyboard or the timer, slices end at multiples of this many steps,
 /// so that the caller can deliver keys and ticks.
-const EVENT_INTERVAL: u64 = 1 << 14;
+pub const EVENT_INTERVAL: u64 = 1 << 14;
 
 /// Why a loop has returned to [`run`].
 enum LoopExit {
@@ -43,10 +43,14 @@ pub fn run(
     observer: &mut impl MachineObserver,
     world: &mut dyn OutsideWorld,
 ) -> MachineStop {
-    let mut limit = machine.steps.plus(budget);
-    while machine.steps < limit && machine.exit_status.is_none() {
+    let (first_end, mut limit) = (machine.steps.plus(1), machine.steps.plus(budget));
+    while machine.exit_status.is_none() {
         if machine.uses_keyboard() || machine.uses_timer() {
-            limit = limit.min(Step(machine.steps.0 | (EVENT_INTERVAL - 1)).plus(1));
+            limit =
+                limit.min(Step(machine.steps.max(first_end).0.next_multiple_of(EVENT_INTERVAL)));
+        }
+        if machine.steps >= limit {
+            break;
         }
         let outcome = if machine.interrupt_is_due() {
             machine.take_interrupt();
@@ -79,8 +83,8 @@ fn run_fastest_loop<O: MachineObserver>(
     observer: &mut O,
 ) -> LoopExit {
     let has_delays = machine.config.delayed_branches || machine.config.delayed_loads;
-    if has_delays && machine.text.uses_fcsr() {
-        // Only a single step follows FCSR's rounding mode and sets its flags.
+    if has_delays && machine.text.uses_fcsr() || machine.mipsy.is_some() {
+        // Only a single step follows FCSR's rounding mode, or calls the mipsy monitor.
         LoopExit::NeedsSingleStep
     } else if has_delays {
         run_observed_delayed(machine, deadline, observer)

@@ -7,6 +7,7 @@ use crate::machine::memory::decoded_text::{DecodedSlot, TextBlock, odd_double};
 use crate::machine::syscall::run_syscall;
 use crate::machine::{
     Fault, Machine, MachineObserver, MachineStop, OutputFlow, OutsideWorld, RetiredInstruction,
+    RunNotice,
 };
 
 /// Runs one instruction. `is_approved` means that the observer has already agreed not to pause.
@@ -21,6 +22,15 @@ pub fn step(
     let instruction = &slot.instruction;
     if !is_approved && observer.pause_before(machine, instruction) {
         return Err(MachineStop::Observer);
+    }
+    if let Some(monitor) = &machine.mipsy
+        && let Err(error) = monitor.check(machine, instruction)
+    {
+        if monitor.is_strict {
+            return Err(MachineStop::Fault(Fault::Mipsy(error)));
+        }
+        world.note(machine.user_pc(), RunNotice::MipsyWouldStop(error));
+        machine.mipsy = None;
     }
     if !slot.is_executable {
         return Err(diagnose(machine, instruction));
@@ -37,6 +47,15 @@ pub fn step(
     machine.cpu[Reg::Zero] = 0;
     delay_load(machine, old);
 
+    if let Some(mut monitor) = machine.mipsy.take()
+        && !monitor.is_finished(machine.steps)
+    {
+        match &completed {
+            Some(completed) => monitor.record_syscall(&completed.effects),
+            None => monitor.record(machine, instruction, address),
+        }
+        machine.mipsy = Some(monitor);
+    }
     let taken = next_pc != NextPc::Next;
     observer.retired(machine, RetiredInstruction { instruction, address, taken });
     if let Some(completed) = &completed {

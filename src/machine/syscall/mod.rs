@@ -14,7 +14,7 @@ pub use table::{SYSCALLS, SyscallSpec};
 
 use super::{
     Fault, Machine, MachineStop, MemoryAccessKind, MemoryRange, OutputFlow, OutputStream,
-    OutsideWorld, SyscallEffects, SyscallFailure, SyscallFault, WorldReply, WorldRequest,
+    OutsideWorld, Step, SyscallEffects, SyscallFailure, SyscallFault, WorldReply, WorldRequest,
 };
 use crate::dialect::DialectRules;
 use crate::isa::AccessWidth::Byte;
@@ -29,6 +29,8 @@ pub struct SyscallState {
     random: std::rc::Rc<BTreeMap<u32, random::JavaRandom>>,
     time: i64,
     midi_was_explained: bool,
+    /// The step that follows the latest call that slept.
+    pub(super) sleep_end: Step,
     /// The bytes that system calls have moved since their work last ended a slice.
     work: u32,
 }

@@ -9,9 +9,15 @@ use crate::machine::{
 };
 
 pub fn sbrk(call: &mut SyscallContext<'_>) -> SyscallResult {
-    let bytes = u32::try_from(call.get(Reg::A0) as i32).map_err(|_| SyscallFault::NegativeSize)?;
-    let bytes = bytes.next_multiple_of(call.rules().heap_granule);
-    let block = call.machine.memory.grow_heap(bytes).ok_or(SyscallFault::OutOfMemory)?;
+    let (size, rules) = (call.get(Reg::A0) as i32, call.machine.config.rules);
+    let memory = &mut call.machine.memory;
+    let block = match u32::try_from(size) {
+        Ok(bytes) => memory
+            .grow_heap(bytes.next_multiple_of(rules.heap_granule))
+            .ok_or(SyscallFault::OutOfMemory)?,
+        Err(_) if rules.heap_can_shrink => memory.shrink_heap(size.unsigned_abs()),
+        Err(_) => return Err(SyscallFault::NegativeSize.into()),
+    };
     call.set(Reg::V0, block.0);
     Ok(())
 }
@@ -40,6 +46,7 @@ pub fn time(call: &mut SyscallContext<'_>) -> SyscallResult {
 
 fn wait(call: &mut SyscallContext<'_>, milliseconds: u32, if_negative: u64) -> SyscallResult {
     let milliseconds = u64::try_from(milliseconds as i32).unwrap_or(if_negative);
+    call.machine.syscalls.sleep_end = call.machine.steps.plus(1);
     call.completed.stop = Some(MachineStop::Sleep(Duration::from_millis(milliseconds)));
     Ok(())
 }

@@ -87,5 +87,5 @@ pub static SYSCALLS: &[SyscallSpec] = services! {
     57 dialogs::message_float(A0, F12) "Show the message at $a0 and the single in $f12";
     58 dialogs::message_double(A0, F12, F13) "Show the message at $a0 and the double in $f12";
     59 dialogs::message_string(A0, A1) "Show the messages at $a0 and $a1";
-    60 system::clear_screen() "Clear the console";
+    60 system::clear_screen() "Clear the console; only later forks of MARS have this call";
 };

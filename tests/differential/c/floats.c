@@ -1,4 +1,5 @@
-/* Every floating-point operation on awkward values, in each rounding mode, with FCSR after it. */
+/* Every floating-point operation on awkward values, in each rounding mode and with the FS bit,
+   with FCSR after it. */
 
 void print(const char *text);
 void print_word(unsigned word);
@@ -16,7 +17,7 @@ enum { COUNT = sizeof doubles / sizeof *doubles };
     Result result = {.words = {0, 0}};                                         \
     unsigned fcsr;                                                             \
     asm volatile("ctc1 %4, $31\n" code "\ncfc1 %1, $31\nctc1 $0, $31"          \
-                 : "+&f"(result.value), "=r"(fcsr) : "f"(a), "f"(b), "r"(mode)); \
+                 : "+&f"(result.value), "=r"(fcsr) : "f"(a), "f"(b), "r"(mode == 4 ? 1 << 24 : mode)); \
     print(code ": ");                                                          \
     print_word(mode << 16 | i << 8 | j);                                       \
     print_word(result.words[1]);                                               \
@@ -41,7 +42,7 @@ enum { COUNT = sizeof doubles / sizeof *doubles };
     }
 
 int main(void) {
-    for (int mode = 0; mode < 4; mode++)
+    for (int mode = 0; mode < 5; mode++)
         for (int i = 0; i < COUNT; i++)
             for (int j = 0; j < COUNT; j++) {
                 { double a = doubles[i], b = doubles[j]; TRY_ALL(Double, Single, "d", "s") }
