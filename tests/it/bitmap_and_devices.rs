@@ -36,11 +36,28 @@ fn a_terminal_with_pixels_is_sent_only_the_tile_that_changed() {
 }
 
 #[test]
+fn kittys_tiles_fill_whole_cells() {
+    // The picture's sides are a multiple of 64 pixels, and so not of a cell's.
+    let (folder, width, height) = (Folder::with(GAME), 9, 19);
+    let mut command = folder.command("a.s");
+    command.env("TERM", "xterm-kitty");
+    let mut terminal = Terminal::start(command, 80, 24);
+    terminal.attributes = Some(format!("\x1b[6;{height};{width}t\x1b[?62c").leak());
+    terminal.until("pixels", |terminal| count(terminal, "a=T") > 0).settle();
+    for tile in String::from_utf8_lossy(&terminal.received).split("a=T").skip(1) {
+        let number = |key| tile.split(',').find_map(|field| field.strip_prefix(key)).unwrap();
+        let size = ["s=", "v="].map(|key| number(key).parse::<u32>().unwrap());
+        assert_eq!([size[0] % width, size[1] % height], [0, 0], "a tile of {size:?}");
+    }
+}
+
+#[test]
 fn other_terminals_get_characters() {
     let folder = Folder::with(GAME);
     for (name, value, attributes) in [
         ("TERM", "xterm", "?62;22"),
         ("TERM", "tmux-256color", "?62;4"),
+        ("ZELLIJ", "0", "?62;4"),
         ("TSPIM_PIXELS", "off", "?62;4"),
     ] {
         let mut command = folder.command("a.s");

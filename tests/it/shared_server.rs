@@ -1,5 +1,7 @@
 //! tspim uses little processor time on a shared server, and responds quickly over a slow link.
 
+use std::time::Duration;
+
 use crate::support::{Folder, Terminal, project};
 
 const POLLER: &str = "main: li $t1, 0\nwait: BODY\nlw $t0, 0xffff0000\nbeqz $t0, wait
@@ -50,7 +52,7 @@ fn frames_wait_for_the_terminals_answers_and_a_pause_does_not() {
     // Were frames to keep coming, the output would never settle.
     terminal.attributes = None;
     let before = terminal.received.len();
-    while terminal.receive(std::time::Duration::from_millis(500)) {
+    while terminal.receive(Duration::from_millis(500)) {
         assert!(terminal.received.len() - before < 200_000);
     }
     terminal.press("Space").sees("paused");
@@ -69,12 +71,43 @@ fn a_terminal_that_never_answers_gets_its_frames_all_the_same() {
 }
 
 #[test]
+fn no_reply_is_left_for_the_shell_after_a_long_stall() {
+    let folder = noise();
+    let mut shell = folder.program("/bin/sh");
+    shell.args(["-c", "tspim a.s; echo the shell; read line; echo got ${#line} bytes"]);
+    let mut terminal = Terminal::start(shell, 80, 24);
+    terminal.sees("paused").settle().stall(Duration::from_secs(7)).press("r");
+    terminal.pass(Duration::from_secs(4)).press("q");
+    terminal.sees("the shell").press("ls\r").sees("got 2 bytes");
+}
+
+#[test]
+fn a_reply_that_arrives_in_two_pieces_is_not_taken_for_keys() {
+    const REPLY: &str = "\x1b[?1;2c";
+    let folder = Folder::with("main: addiu $t0, $t0, 1\nj main");
+    let mut terminal = folder.open("a.s");
+    terminal.sees("paused").settle().attributes = None;
+    let answered = terminal.questions();
+    terminal.press("r").sees("running");
+    for split in 1..REPLY.len() {
+        terminal.until("a query", |terminal| terminal.questions() >= answered + split);
+        terminal.press(&REPLY[..split]).pass(Duration::from_millis(100)).press(&REPLY[split..]);
+    }
+    terminal.attributes = Some(REPLY);
+    terminal.pass(Duration::from_millis(300));
+    assert!(!terminal.text().contains("Help"), "{}", terminal.text());
+    // The Esc key still works, though replies are owed.
+    terminal.sees("running").press("?").sees("Help").press("\x1b");
+    terminal.until("the help to close", |terminal| !terminal.text().contains("Help"));
+}
+
+#[test]
 fn no_answer_is_left_for_the_shell() {
     let folder = noise();
     let mut shell = folder.program("/bin/sh");
-    shell.args(["-c", "tspim a.s; echo the shell; read line; echo \"got <$line>\""]);
+    shell.args(["-c", "tspim a.s; echo the shell; read line; echo got ${#line} bytes"]);
     let mut terminal = Terminal::start(shell, 80, 24);
-    terminal.slow_down(2_000_000, std::time::Duration::from_millis(200)).sees("paused").press("r");
+    terminal.slow_down(2_000_000, Duration::from_millis(200)).sees("paused").press("r");
     terminal.until("frames", |terminal| terminal.questions() > 5).press("q");
-    terminal.sees("the shell").press("ls\r").sees("got <ls>");
+    terminal.sees("the shell").press("ls\r").sees("got 2 bytes");
 }

@@ -8,7 +8,7 @@ use super::run_control::is_running;
 use crate::debug::Debugger;
 use crate::host::PriorityLowerer;
 use crate::tui::action::{EditAction, TerminalRequest, UiAction};
-use crate::tui::terminal::{Terminal, TerminalCapabilities, TerminalEvent};
+use crate::tui::terminal::{Terminal, TerminalCapabilities, TerminalEvent, has_job_control};
 
 /// The shortest time between frames while a program runs.
 const FRAME: Duration = Duration::from_millis(33);
@@ -63,9 +63,10 @@ fn event_loop(app: &mut ScreenApp, terminal: &mut Terminal) -> io::Result<Option
             deadline = deadline.min(earliest_frame.max(Instant::now() + RETRY));
         }
         let busy_until = Instant::now() + FRAME;
-        while let Some(signal) = terminal.wait(deadline) {
-            let request = match signal {
-                TerminalEvent::Input(event) => app.handle_event(event, Instant::now()),
+        while let Some(event) = terminal.wait(deadline) {
+            let is_stop_signal = matches!(event, TerminalEvent::Suspend);
+            let request = match event {
+                TerminalEvent::Input(input) => app.handle_event(input, Instant::now()),
                 TerminalEvent::DetectedPaste(paste) if app.is_editing() || paste.is_long() => {
                     app.handle_event(paste.into_paste(), Instant::now())
                 }
@@ -91,6 +92,11 @@ fn event_loop(app: &mut ScreenApp, terminal: &mut Terminal) -> io::Result<Option
                         "The mouse is off."
                     };
                     app.perform(UiAction::Message(text.into()));
+                }
+                Some(TerminalRequest::Suspend) if !is_stop_signal && !has_job_control() => {
+                    let text =
+                        "Cannot suspend: tspim was not started from a shell with job control.";
+                    app.perform(UiAction::Warning(text.into()));
                 }
                 Some(TerminalRequest::Suspend) => {
                     app.keep_unsaved();

@@ -12,7 +12,8 @@ use crossterm::event::Event;
 use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH, SIGXFSZ};
 use signal_hook::iterator::Signals;
 
-use super::input_reader::{DecodedInput, TerminalClosed, TerminalInputReader};
+use super::input_reader::{DecodedInput, EscapeTimeout, TerminalClosed, TerminalInputReader};
+use super::job_control::has_job_control;
 use super::paste_detection::DetectedPaste;
 use super::replies::TerminalReply;
 
@@ -49,14 +50,15 @@ pub struct TerminalEventQueue {
 const READ_TIME: Duration = Duration::from_millis(250);
 
 impl TerminalEventQueue {
-    pub fn start() -> io::Result<Self> {
+    pub fn start(escape_timeout: EscapeTimeout) -> io::Result<Self> {
         let (sender, queue) = mpsc::channel();
         let reader_lock = Arc::<InputReaderLock>::default();
         // Catching SIGXFSZ turns a full quota into an error that saving can report.
         let signals =
             Signals::new([SIGHUP, SIGTERM, SIGINT, SIGQUIT, SIGTSTP, SIGCONT, SIGWINCH, SIGXFSZ])?;
         let (to_main, thread_lock) = (sender.clone(), Arc::clone(&reader_lock));
-        thread::Builder::new().spawn(move || read_keys(&to_main, &thread_lock))?;
+        let input = TerminalInputReader::new(escape_timeout);
+        thread::Builder::new().spawn(move || read_keys(input, &to_main, &thread_lock))?;
         let thread_lock = Arc::clone(&reader_lock);
         thread::Builder::new().spawn(move || forward_signals(signals, &sender, &thread_lock))?;
         Ok(Self { replayed_keys: VecDeque::new(), queue, reader_lock })
@@ -86,8 +88,11 @@ impl TerminalEventQueue {
     }
 }
 
-fn read_keys(to_main: &Sender<TerminalEvent>, reader_lock: &InputReaderLock) {
-    let mut input = TerminalInputReader::default();
+fn read_keys(
+    mut input: TerminalInputReader,
+    to_main: &Sender<TerminalEvent>,
+    reader_lock: &InputReaderLock,
+) {
     loop {
         let reading = reader_lock.reading.lock();
         if reader_lock.is_paused.load(Ordering::SeqCst) {
@@ -132,8 +137,11 @@ fn forward_signals(
         _ = to_main.send(match number {
             SIGHUP => TerminalEvent::HangUp,
             // The user's editor was suspended, and the shell is waiting for us to stop too.
+            // Without job control, the system does not stop the editor, and we must not stop.
             SIGTSTP if has_guest => {
-                _ = signal_hook::low_level::emulate_default_handler(SIGTSTP);
+                if has_job_control() {
+                    _ = signal_hook::low_level::emulate_default_handler(SIGTSTP);
+                }
                 continue;
             }
             SIGTSTP => TerminalEvent::Suspend,

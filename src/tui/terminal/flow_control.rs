@@ -17,7 +17,7 @@ const LARGEST_WINDOW: usize = 512 << 10;
 const CAUTIOUS_RATE: f64 = 16_000.0;
 /// A terminal that has not replied by then is assumed never to reply.
 const FIRST_REPLY_TIMEOUT: Duration = Duration::from_millis(1500);
-/// A reply that has not come by then is assumed to be lost.
+/// A write that has had no reply by then no longer holds up later ones. The reply may be lost.
 const REPLY_TIMEOUT: Duration = Duration::from_secs(3);
 
 /// A write whose query has had no reply yet.
@@ -31,6 +31,8 @@ struct UnacknowledgedWrite {
 /// A sliding window over the output, whose size follows the speed of the link.
 pub struct FlowControl {
     unacknowledged: VecDeque<UnacknowledgedWrite>,
+    /// How many more replies are owed for writes that timed out.
+    overdue: usize,
     window: usize,
     /// The shortest round trip so far. `None` until the first reply.
     quickest: Option<Duration>,
@@ -38,7 +40,7 @@ pub struct FlowControl {
 
 impl Default for FlowControl {
     fn default() -> Self {
-        Self { unacknowledged: VecDeque::new(), window: FIRST_WINDOW, quickest: None }
+        Self { unacknowledged: VecDeque::new(), overdue: 0, window: FIRST_WINDOW, quickest: None }
     }
 }
 
@@ -62,11 +64,21 @@ impl FlowControl {
         !self.has_replied() && self.longest_wait(now) > FIRST_REPLY_TIMEOUT
     }
 
-    /// Whether a reply is likely to be on its way.
+    /// Whether a reply may still come, however late it is.
     pub fn expects_reply(&self, now: Instant) -> bool {
-        !self.unacknowledged.is_empty()
-            && !self.is_silent(now)
-            && self.longest_wait(now) <= REPLY_TIMEOUT
+        self.has_overdue_replies() || !self.unacknowledged.is_empty() && !self.is_silent(now)
+    }
+
+    pub fn has_overdue_replies(&self) -> bool {
+        self.overdue > 0
+    }
+
+    /// Gives up on the replies that are owed. A terminal that has never replied stays silent.
+    pub fn forget_replies(&mut self) {
+        if self.has_replied() {
+            self.unacknowledged.clear();
+            self.overdue = 0;
+        }
     }
 
     fn load(&self) -> usize {
@@ -80,7 +92,7 @@ impl FlowControl {
             return usize::MAX;
         }
         if waited > REPLY_TIMEOUT {
-            self.unacknowledged.clear();
+            self.overdue += self.unacknowledged.drain(..).count();
             self.window = SMALLEST_WINDOW;
         }
         let drained = if self.has_replied() { 0.0 } else { waited.as_secs_f64() * CAUTIOUS_RATE };
@@ -100,7 +112,10 @@ impl FlowControl {
     /// Adjusts the window. A slow reply shows how much the link can carry in the time allowed. A
     /// quick reply shows only that somewhat more is worth trying.
     pub fn note_reply(&mut self, now: Instant) {
-        let Some(write) = self.unacknowledged.pop_front() else { return };
+        let Some(write) = self.unacknowledged.pop_front() else {
+            self.overdue = self.overdue.saturating_sub(1);
+            return;
+        };
         let took = now.saturating_duration_since(write.sent).max(Duration::from_micros(100));
         let quickest = self.quickest.map_or(took, |quickest| quickest.min(took));
         self.quickest = Some(quickest);
@@ -168,5 +183,9 @@ mod tests {
         link.note_query(FIRST_WINDOW, start + FRAME);
         assert_eq!(link.bytes_allowed(start + REPLY_TIMEOUT, 0), 0);
         assert_eq!(link.bytes_allowed(start + 2 * REPLY_TIMEOUT, 0), SMALLEST_WINDOW);
+        // It may only be late, and must not reach the shell.
+        assert!(link.expects_reply(start + 3 * REPLY_TIMEOUT));
+        link.note_reply(start + 3 * REPLY_TIMEOUT);
+        assert!(!link.expects_reply(start + 3 * REPLY_TIMEOUT));
     }
 }

@@ -28,8 +28,9 @@ impl GraphicsSupport {
         let variable = |name| std::env::var(name).unwrap_or_default();
         let term = variable("TERM");
         // A multiplexer replies for itself, and not for the terminal that it is shown on.
-        let is_multiplexed =
-            term.starts_with("tmux") || term.starts_with("screen") || !variable("TMUX").is_empty();
+        let is_multiplexed = term.starts_with("tmux")
+            || term.starts_with("screen")
+            || ["TMUX", "STY", "ZELLIJ"].into_iter().any(|name| !variable(name).is_empty());
         // Some terminals print kitty's query as text, so its protocol is detected by name.
         let is_kitty =
             capabilities.unicode && matches!(term.as_str(), "xterm-kitty" | "xterm-ghostty");

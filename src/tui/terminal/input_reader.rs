@@ -6,7 +6,9 @@
 use std::collections::VecDeque;
 use std::io;
 use std::os::fd::AsRawFd;
-use std::time::Duration;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::{Duration, Instant};
 
 use crossterm::event::{Event, KeyCode};
 use filedescriptor::{POLLIN, pollfd};
@@ -25,12 +27,34 @@ pub enum DecodedInput {
     Reply(TerminalReply),
 }
 
+/// How long a lone ESC byte waits for more bytes before it counts as the Esc key.
+///
+/// A reply also starts with ESC, and may arrive in pieces. So the main thread, which shares this
+/// value with the reader, makes it longer while a reply is expected.
+#[derive(Clone, Default)]
+pub struct EscapeTimeout(Arc<AtomicU64>);
+
+impl EscapeTimeout {
+    const SHORTEST: Duration = Duration::from_millis(10);
+
+    pub fn set(&self, timeout: Duration) {
+        self.0.store(timeout.as_millis() as u64, Ordering::Relaxed);
+    }
+
+    fn get(&self) -> Duration {
+        Duration::from_millis(self.0.load(Ordering::Relaxed))
+    }
+}
+
 /// A decoder for the bytes on standard input.
 #[derive(Default)]
 pub struct TerminalInputReader {
     /// The start of a character, an escape sequence or a paste.
     unfinished: Vec<u8>,
     events: VecDeque<DecodedInput>,
+    escape_timeout: EscapeTimeout,
+    /// The last byte was an ESC, which was taken for the key because nothing followed it in time.
+    has_guessed_escape: bool,
 }
 
 /// Whether a read would not block, within `time`. The `poll` of macOS does not support devices,
@@ -41,25 +65,55 @@ fn is_readable(time: Duration) -> bool {
 }
 
 impl TerminalInputReader {
+    pub fn new(escape_timeout: EscapeTimeout) -> Self {
+        Self { escape_timeout, ..Self::default() }
+    }
+
     /// The next event, or `None` if the terminal sends nothing for `timeout`.
     pub fn next(&mut self, timeout: Duration) -> Result<Option<DecodedInput>, TerminalClosed> {
         let mut bytes = [0; 4096];
         while self.events.is_empty() && is_readable(timeout) {
             // After a hang-up, POSIX says that a read gives end of file. On Linux it may fail.
-            let count = match rustix::io::read(io::stdin(), &mut bytes) {
-                Ok(count @ 1..) => count,
-                Err(Errno::INTR | Errno::AGAIN) => 0,
+            match rustix::io::read(io::stdin(), &mut bytes) {
+                Ok(count @ 1..) => self.decode_read(&bytes[..count]),
+                Err(Errno::INTR | Errno::AGAIN) => {}
                 _ => return Err(TerminalClosed),
-            };
-            for byte in &bytes[..count] {
-                self.decode(*byte);
             }
-            if self.unfinished == [ESCAPE] && !is_readable(Duration::ZERO) {
-                self.unfinished.clear();
-                self.events.push_back(DecodedInput::Event(Event::Key(KeyCode::Esc.into())));
+            if self.unfinished == [ESCAPE] && !self.wait_for_more() {
+                self.push_escape_key();
+                self.has_guessed_escape = true;
             }
         }
         Ok(self.events.pop_front())
+    }
+
+    /// Waits for a byte after a lone ESC, and returns whether one has come.
+    fn wait_for_more(&self) -> bool {
+        let start = Instant::now();
+        while !is_readable(EscapeTimeout::SHORTEST) {
+            if start.elapsed() >= self.escape_timeout.get() {
+                return false;
+            }
+        }
+        true
+    }
+
+    fn push_escape_key(&mut self) {
+        self.unfinished.clear();
+        self.events.push_back(DecodedInput::Event(Event::Key(KeyCode::Esc.into())));
+    }
+
+    /// Decodes the bytes of one read, which may continue an ESC that ended the read before it.
+    fn decode_read(&mut self, bytes: &[u8]) {
+        let is_rest_of_reply = bytes.starts_with(b"[?") || bytes.starts_with(b"[6;");
+        if std::mem::take(&mut self.has_guessed_escape) && is_rest_of_reply {
+            self.unfinished.push(ESCAPE);
+        } else if self.unfinished == [ESCAPE] && !matches!(bytes, [b'[', ..] | [b'O', _, ..]) {
+            self.push_escape_key();
+        }
+        for byte in bytes {
+            self.decode(*byte);
+        }
     }
 
     fn decode(&mut self, byte: u8) {
@@ -68,8 +122,8 @@ impl TerminalInputReader {
             // Only what follows tells the Esc key from the start of a sequence.
             [ESCAPE] => {}
             [ESCAPE, ESCAPE] => {
-                self.unfinished.pop();
-                self.events.push_back(DecodedInput::Event(Event::Key(KeyCode::Esc.into())));
+                self.push_escape_key();
+                self.unfinished.push(ESCAPE);
             }
             _ => {
                 if let Some(reply) = TerminalReply::parse(&self.unfinished) {

@@ -6,6 +6,7 @@ mod flow_control;
 mod frame_encoder;
 mod graphics_support;
 mod input_reader;
+mod job_control;
 mod paste_detection;
 mod pixel_image;
 mod replies;
@@ -16,17 +17,20 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{self, Sender};
 use std::time::{Duration, Instant};
 
+use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
 use ratatui::layout::Size;
 
 pub use capabilities::{ColourDepth, TerminalCapabilities};
 pub use event_queue::TerminalEvent;
 pub use frame_encoder::ScreenFrame;
+pub use job_control::has_job_control;
 pub use pixel_image::PixelImage;
 
 use self::event_queue::TerminalEventQueue;
 use self::flow_control::FlowControl;
 use self::frame_encoder::FrameEncoder;
 use self::graphics_support::GraphicsSupport;
+use self::input_reader::EscapeTimeout;
 use self::paste_detection::DetectedPaste;
 use self::replies::{QUERY_ATTRIBUTES, QUERY_CELL_SIZE, TerminalReply};
 
@@ -49,6 +53,7 @@ pub struct FrameSendResult {
 /// The user's terminal in full-screen mode. Dropping it restores the terminal.
 pub struct Terminal {
     events: TerminalEventQueue,
+    escape_timeout: EscapeTimeout,
     encoder: FrameEncoder,
     flow_control: FlowControl,
     graphics: GraphicsSupport,
@@ -56,6 +61,8 @@ pub struct Terminal {
     writer: Sender<Vec<u8>>,
     unwritten: Arc<AtomicUsize>,
     captures_mouse: bool,
+    /// A signal has asked tspim to end.
+    is_terminating: bool,
 }
 
 impl Terminal {
@@ -77,15 +84,17 @@ impl Terminal {
             _ = crossterm::terminal::disable_raw_mode();
             report(panic);
         }));
-        let events = TerminalEventQueue::start()?;
+        let escape_timeout = EscapeTimeout::default();
         let mut terminal = Self {
-            events,
+            events: TerminalEventQueue::start(escape_timeout.clone())?,
+            escape_timeout,
             encoder: FrameEncoder::new(capabilities),
             flow_control: FlowControl::default(),
             graphics: GraphicsSupport::from_environment(capabilities),
             writer,
             unwritten,
             captures_mouse: false,
+            is_terminating: false,
         };
         terminal.enter()?;
         Ok(terminal)
@@ -134,14 +143,23 @@ impl Terminal {
             return self.send(bytes.into());
         }
         self.flow_control.note_query(bytes.len(), now);
+        self.update_escape_timeout();
         self.send((bytes + QUERY_ATTRIBUTES).into());
+    }
+
+    /// A long timeout seldom delays the Esc key, because the next reply ends the wait.
+    fn update_escape_timeout(&self) {
+        let longest = Duration::from_millis(if self.has_replied() { 2000 } else { 400 });
+        let expects_reply = self.flow_control.expects_reply(Instant::now());
+        self.escape_timeout.set(if expects_reply { longest } else { Duration::ZERO });
     }
 
     /// Sends what differs from the last frame, as far as the link has room.
     pub fn show(&mut self, frame: ScreenFrame, is_running: bool) -> FrameSendResult {
         /// A single step's frame is smaller than this. Keys are too slow to make a queue of those.
         const MIN_BYTES_TO_QUERY: usize = 1024;
-        if is_running && self.flow_control.is_untried() {
+        if self.flow_control.is_untried() {
+            // Find out at once whether the terminal replies, before the link has a chance to stall.
             self.send_with_query(String::new());
         }
         let (room, has_raster) = (self.bytes_allowed(is_running), frame.raster.is_some());
@@ -166,6 +184,7 @@ impl Terminal {
     }
 
     pub fn wait(&mut self, deadline: Instant) -> Option<TerminalEvent> {
+        self.update_escape_timeout();
         let event = self.events.wait(deadline)?;
         match event {
             TerminalEvent::Reply(reply) => {
@@ -177,18 +196,41 @@ impl Terminal {
             // The font may have changed.
             TerminalEvent::Resize => self.graphics.reset(),
             TerminalEvent::HangUp => self.flow_control = FlowControl::default(),
+            TerminalEvent::Terminate(_) => self.is_terminating = true,
             _ => {}
         }
         Some(event)
     }
 
     /// Waits for outstanding replies, which would otherwise be typed into the shell.
+    ///
+    /// While the link is stalled the user could not see the shell anyway, so the wait may be long.
     fn wait_for_replies(&mut self) {
-        let deadline =
-            Instant::now() + Duration::from_millis(if self.has_replied() { 2000 } else { 700 });
-        while self.flow_control.expects_reply(Instant::now()) && Instant::now() < deadline {
-            self.wait(deadline);
+        const LONG: Duration = Duration::from_secs(20);
+        const SHORT: Duration = Duration::from_secs(2);
+        const IF_NEVER_REPLIED: Duration = Duration::from_millis(700);
+        const CTRL_C: KeyEvent = KeyEvent::new(KeyCode::Char('c'), KeyModifiers::CONTROL);
+        if self.flow_control.has_overdue_replies() {
+            // They may be lost and not late. Then only a new query shows that the link works.
+            self.send_with_query(String::new());
         }
+        let mut deadline =
+            Instant::now() + if self.has_replied() { LONG } else { IF_NEVER_REPLIED };
+        let mut is_hurried = false;
+        while self.flow_control.expects_reply(Instant::now()) && Instant::now() < deadline {
+            if is_hurried || self.is_terminating {
+                deadline = deadline.min(Instant::now() + SHORT);
+            }
+            match self.wait(deadline) {
+                Some(TerminalEvent::Reply(_)) => {
+                    let may_be_lost = self.flow_control.has_overdue_replies();
+                    deadline = Instant::now() + if may_be_lost { SHORT } else { LONG };
+                }
+                Some(TerminalEvent::Input(Event::Key(key))) if key == CTRL_C => is_hurried = true,
+                _ => {}
+            }
+        }
+        self.flow_control.forget_replies();
     }
 
     /// Delivers a detected paste again, as separate keys.
@@ -233,11 +275,9 @@ impl Terminal {
         self.enter().map(|()| result)
     }
 
-    /// Stops the process until the shell continues it.
+    /// Restores the terminal, and stops until the shell continues tspim.
     pub fn suspend(&mut self) -> io::Result<()> {
-        self.lend_to(|| {
-            signal_hook::low_level::emulate_default_handler(signal_hook::consts::SIGTSTP)
-        })?
+        self.lend_to(job_control::stop_job)?
     }
 }
 

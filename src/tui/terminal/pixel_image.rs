@@ -8,7 +8,7 @@ use std::fmt::Write;
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
-use image::{Rgb, RgbImage};
+use image::{Pixel, Rgb, RgbImage, RgbaImage};
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Rect, Size};
 use ratatui::widgets::Widget;
@@ -149,6 +149,7 @@ impl ImageTiles {
                 Sixel::new(with_every_colour_sampled(tile).into(), area, false).map(Protocol::Sixel)
             }
             GraphicsProtocol::Kitty => {
+                let tile = padded(&tile, in_pixels(area.as_size(), self.cell));
                 Kitty::new(tile.into(), area, 1 + index as u32, false).map(Protocol::Kitty)
             }
         };
@@ -163,6 +164,16 @@ impl ImageTiles {
             }
         }
     }
+}
+
+/// Adds transparent pixels to the right of a tile and below it. kitty scales an image to the cells
+/// that it is placed on, so an edge tile that did not fill them would leave a seam.
+fn padded(tile: &RgbImage, (width, height): (u32, u32)) -> RgbaImage {
+    let mut whole = RgbaImage::new(width, height);
+    for (x, y, pixel) in tile.enumerate_pixels() {
+        whole.put_pixel(x, y, pixel.to_rgba());
+    }
+    whole
 }
 
 /// The sixel encoder makes its palette from every sixth pixel, and draws any other colour wrongly.
@@ -186,6 +197,12 @@ fn with_every_colour_sampled(mut tile: RgbImage) -> RgbImage {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn padding_is_transparent() {
+        let tile = padded(&RgbImage::from_pixel(1, 1, Rgb([1, 2, 3])), (2, 1));
+        assert_eq!(tile.into_raw(), [1, 2, 3, 255, 0, 0, 0, 0]);
+    }
 
     #[test]
     fn a_thin_stripe_keeps_its_colour_in_sixel() {

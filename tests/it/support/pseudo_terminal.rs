@@ -146,6 +146,18 @@ impl Terminal {
         self.press(&format!(":{line}\r"))
     }
 
+    /// Stops all output from reaching the emulator for this long, as a stalled link does.
+    pub fn stall(&mut self, time: Duration) -> &mut Self {
+        self.links[0].stall(time);
+        self
+    }
+
+    /// Keeps the terminal working for this long.
+    pub fn pass(&mut self, time: Duration) -> &mut Self {
+        let end = Instant::now() + time;
+        self.until("time to pass", |_| Instant::now() >= end)
+    }
+
     /// Types a line for the program, as a person would: after a moment's thought.
     pub fn answer(&mut self, line: &str) -> &mut Self {
         self.sees("waiting for input");

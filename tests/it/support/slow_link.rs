@@ -24,6 +24,10 @@ impl SlowLink {
         }
     }
 
+    pub fn stall(&mut self, time: Duration) {
+        self.busy_until = Some(Instant::now() + time);
+    }
+
     /// Takes the bytes that have arrived.
     pub fn take(&mut self) -> Vec<u8> {
         let mut bytes = Vec::new();
