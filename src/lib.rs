@@ -42,6 +42,7 @@ mod assist;
 mod cli;
 mod debug;
 mod dialect;
+mod hint;
 mod host;
 mod isa;
 mod lab;

@@ -49,6 +49,19 @@ pub fn grouped(n: u64) -> String {
     }
 }
 
+/// Writes a position in a sequence: `first`, `second`, `third`, `4th`, `21st`.
+pub fn ordinal(n: usize) -> String {
+    let suffix = match (n, n % 10) {
+        (1..=3, _) => return ["first", "second", "third"][n - 1].into(),
+        _ if (11..=13).contains(&(n % 100)) => "th",
+        (_, 1) => "st",
+        (_, 2) => "nd",
+        (_, 3) => "rd",
+        _ => "th",
+    };
+    format!("{}{suffix}", grouped(n as u64))
+}
+
 /// The candidate that `word` is most likely a misspelling of.
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     const LONGEST_WORD: usize = 64;

@@ -46,6 +46,8 @@ pub enum CliSubcommand {
     },
     /// Run a lab's tests on a program
     Test(super::test::TestCommandOptions),
+    /// Find the line that makes a program's output wrong, or makes its tests fail
+    Hint(super::hint::HintCommandOptions),
     /// Assemble a program and report its errors
     Check {
         /// The program's source files
@@ -93,7 +95,7 @@ pub enum CliSubcommand {
 }
 
 /// The files of a program, and the arguments to pass to it.
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct ProgramArguments {
     /// The program's source files
     #[arg(value_name = "FILE")]

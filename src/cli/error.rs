@@ -4,6 +4,7 @@ use std::io;
 use std::path::PathBuf;
 
 use super::{ExitStatus, eprint};
+use crate::hint::HintError;
 use crate::lab::{TestSuite, TestsFileError};
 use crate::project::BuildError;
 use crate::text::{did_you_mean, io_reason, one_line};
@@ -36,6 +37,8 @@ pub enum CliError {
     TestsFile(#[from] TestsFileError),
     #[error(transparent)]
     Build(#[from] BuildError),
+    #[error(transparent)]
+    Hint(#[from] HintError),
     #[error(transparent)]
     Usage(#[from] UsageError),
     #[error("{0}; `tspim mars h` lists the options")]
@@ -70,6 +73,8 @@ pub enum UsageError {
     UnknownDumpFormat(String),
     #[error("`{0}` is not a rising range of word addresses, up to 64 MiB")]
     BadRange(String),
+    #[error("give the right output with --expect FILE, or the tests with --tests FILE")]
+    NothingExpected,
     #[error("no file was named")]
     NoFile,
 }
@@ -78,7 +83,7 @@ impl CliError {
     /// Prints the error on standard error, and returns its exit status.
     pub fn report(self) -> ExitStatus {
         match &self {
-            Self::Build(error) => eprint(&error.render()),
+            Self::Build(error) | Self::Hint(HintError::Build(error)) => eprint(&error.render()),
             error => eprint(&format!("error: {error}\n")),
         }
         match self {

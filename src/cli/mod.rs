@@ -4,6 +4,7 @@ mod arguments;
 mod assemble;
 mod compat;
 mod error;
+mod hint;
 mod json_report;
 mod repl;
 mod run;
@@ -104,6 +105,7 @@ fn dispatch(cli: CommandLineArguments, arguments: &[OsString]) -> CommandResult 
     match command {
         CliSubcommand::Test(_) if input_file.is_some() => Err(UsageError::InputForTest.into()),
         CliSubcommand::Test(options) => test::main(&options, flags, arguments),
+        CliSubcommand::Hint(options) => hint::main(options, flags, input_file),
         CliSubcommand::Run { program, options } => {
             run::main(&program.into_project(UserOptions { run: options, ..flags }))
         }

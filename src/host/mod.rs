@@ -23,7 +23,7 @@ use std::time::SystemTime;
 
 pub use file_quota::{FileQuota, StorageLimit};
 pub use file_watcher::FileWatcher;
-pub use process_priority::PriorityLowerer;
+pub use process_priority::{PriorityLowerer, lower_thread_priority};
 pub use safe_save::save;
 pub use sandbox::{FileAccess, FileOpenError, FileSandbox, folder_of, is_same_file, without_dot};
 pub use scripted_input::ScriptedInput;

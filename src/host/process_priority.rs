@@ -33,6 +33,11 @@ impl PriorityLowerer {
     }
 }
 
+/// Lowers the priority of the calling thread. Outside Linux, it lowers that of the whole process.
+pub fn lower_thread_priority() {
+    _ = rustix::process::setpriority_process(None, PriorityLowerer::NICENESS);
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

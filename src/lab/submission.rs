@@ -8,7 +8,7 @@ use super::TestSuite;
 use crate::host::{FileAccess, FileSandbox, folder_of, sources_in, without_dot};
 use crate::isa::Address;
 use crate::limits::SourceLimits;
-use crate::program::{Program, SourceOrigin};
+use crate::program::{Program, SourceFile, SourceOrigin};
 use crate::project::{BuildError, BuiltProgram, MachineOptions, Project, SourceInput, UserOptions};
 
 /// The files that a student has handed in, and the options to build them with.
@@ -42,6 +42,16 @@ impl StudentSubmission {
     }
 
     pub fn build(&self, lab: &TestSuite) -> Result<BuiltProgram, BuildError> {
+        self.project(lab)?.build().and_then(Self::require_driver_entry)
+    }
+
+    /// Whether a file of the built program is the student's own, and not the course's.
+    pub fn is_student_file(file: &SourceFile) -> bool {
+        file.path().is_some()
+    }
+
+    /// The student's files together with the lab's, and the lab's options.
+    pub fn project(&self, lab: &TestSuite) -> Result<Project, BuildError> {
         if self.files.is_empty() {
             let folder = self.folders.first().cloned().unwrap_or_default();
             return Err(BuildError::unreadable(&folder, "it has no .s or .asm file"));
@@ -55,14 +65,13 @@ impl StudentSubmission {
         // `tspim test *.s` also names the driver, which must not be linked twice.
         let own = self.files.iter().filter(|file| !lab.is_driver(file));
         let sandbox = FileSandbox::confined(self.folders.clone(), lab.answer_files().collect());
-        let project = Project {
+        Ok(Project {
             inputs: driver.chain(own.cloned().map(SourceInput::File)).collect(),
             flags,
             source_sandbox: Some(Rc::new(sandbox)),
             limits: SourceLimits::SUBMISSION,
             ..Project::default()
-        };
-        project.build().and_then(Self::require_driver_entry)
+        })
     }
 
     /// Refuses a program in which the student's global `main` has replaced the driver's `main`.

@@ -106,6 +106,13 @@ impl Machine {
         }
     }
 
+    /// Puts each instruction at its address, in the text or in the spare room after it.
+    pub fn patch_text(&mut self, instructions: &[crate::isa::Instruction]) {
+        for instruction in instructions {
+            self.text.replace(*instruction);
+        }
+    }
+
     /// Runs one slice of at most `budget` steps.
     pub fn run(
         &mut self,

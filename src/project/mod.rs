@@ -22,7 +22,7 @@ pub use config_file::machine_setting;
 pub use examples::{BundledExample, EXAMPLES};
 pub use includes::sources_beside;
 pub use options::{
-    CheckLevel, DialectOption, MachineOptions, RunOptions, UserOptions, ViewOptions,
+    CheckLevel, DialectOption, MachineOptions, RunOptions, UserOptions, ViewOptions, parse_seconds,
 };
 pub use overwrite_guard::OverwriteGuard;
 pub use runner::{RunEnd, RunPolicy, run_to_end};

@@ -98,7 +98,7 @@ pub struct RunOptions {
     #[arg(long, value_name = "N")]
     pub max_steps: Option<u64>,
     /// Stop with status 124 after this long
-    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     pub timeout: Option<Duration>,
     /// Stop with status 124 if the program prints more than this
     #[arg(long, value_name = "BYTES")]
@@ -228,7 +228,7 @@ fn definition(text: &str) -> Result<(String, String), &'static str> {
     if is_name { Ok((name.into(), value.into())) } else { Err("expected NAME or NAME=VALUE") }
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+pub fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
     const CENTURY: f64 = 3.2e9;
     match text.parse::<f64>() {
         Ok(seconds) if seconds > 0.0 => Ok(Duration::from_secs_f64(seconds.min(CENTURY))),

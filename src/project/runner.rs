@@ -46,6 +46,11 @@ pub trait RunPolicy {
         u64::MAX
     }
 
+    /// Runs one slice of a run that has no [`Analyses`].
+    fn run_slice(&mut self, machine: &mut Machine, budget: u64) -> MachineStop {
+        machine.run(budget, &mut (), self.world_and_hook().0)
+    }
+
     fn end_slice(&mut self, _: &Machine) {}
 
     fn stops_at_finding(&mut self, _: &Machine, _: &Finding) -> bool {
@@ -76,10 +81,12 @@ pub fn run_to_end<P: RunPolicy>(
             machine.apply(ExternalEvent::Key(key));
         }
         let budget = policy.last_step().since(machine.steps()).min(policy.begin_slice(machine));
-        let (world, hook) = policy.world_and_hook();
         let stop = match &mut analyses {
-            Some(analyses) => analyses.run(machine, budget, world, hook),
-            None => machine.run(budget, &mut (), world),
+            Some(analyses) => {
+                let (world, hook) = policy.world_and_hook();
+                analyses.run(machine, budget, world, hook)
+            }
+            None => policy.run_slice(machine, budget),
         };
         policy.end_slice(machine);
 

@@ -13,7 +13,7 @@ const LAYERS: [&[&str]; 12] = [
     &["analysis", "host"],
     &["project"],
     &["lab"],
-    &["debug"],
+    &["debug", "hint"],
     &["assist"],
     &["lsp", "tui"],
     &["cli"],

@@ -61,7 +61,8 @@ pub fn main(
             SuiteResults::run(&submission, &lab, || true)
         }));
     }
-    let submission = options.submission(&lab, &flags.machine);
+    let is_gradescope = options.format == TestOutputFormat::Gradescope;
+    let submission = find_submission(&options.files, &lab, &flags.machine, is_gradescope);
     if let Some(name) = &options.debug {
         let name = test_to_debug(name, &lab)?;
         let project = super::arguments::project(submission.files.clone(), flags);
@@ -100,20 +101,25 @@ impl TestCommandOptions {
         }
         Ok(lab)
     }
+}
 
-    /// Finds the submission in the working folder, or else beside the tests. Gradescope uses only
-    /// the working folder, because the files beside the tests would be the instructor's solution.
-    fn submission(&self, lab: &TestSuite, flags: &MachineOptions) -> StudentSubmission {
-        if !self.files.is_empty() {
-            return StudentSubmission::from_files(self.files.clone(), flags);
-        }
-        let here = StudentSubmission::in_folder(".".as_ref(), &lab.files, lab, flags);
-        let beside = StudentSubmission::in_folder(lab.folder(), &lab.files, lab, flags);
-        let exists = |files: &[PathBuf]| files.iter().any(|file| file.exists());
-        let is_gradescope = self.format == TestOutputFormat::Gradescope;
-        let is_beside = !exists(&here.files) && exists(&beside.files) && !is_gradescope;
-        if is_beside { beside } else { here }
+/// Finds the submission: the `files` that were named, or those in the working folder, or else those
+/// beside the tests. Gradescope uses only the working folder, because the files beside the tests
+/// would be the instructor's solution.
+pub fn find_submission(
+    files: &[PathBuf],
+    lab: &TestSuite,
+    flags: &MachineOptions,
+    is_gradescope: bool,
+) -> StudentSubmission {
+    if !files.is_empty() {
+        return StudentSubmission::from_files(files.to_vec(), flags);
     }
+    let here = StudentSubmission::in_folder(".".as_ref(), &lab.files, lab, flags);
+    let beside = StudentSubmission::in_folder(lab.folder(), &lab.files, lab, flags);
+    let exists = |files: &[PathBuf]| files.iter().any(|file| file.exists());
+    let is_beside = !exists(&here.files) && exists(&beside.files) && !is_gradescope;
+    if is_beside { beside } else { here }
 }
 
 /// The user's command line without the options that conflict with `--debug`.

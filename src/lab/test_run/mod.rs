@@ -71,6 +71,13 @@ impl TestRecording {
     }
 }
 
+/// Whether a program passes a test.
+pub fn passes(build: &BuiltProgram, test: &LabTest) -> bool {
+    TestFixture::new(build, test).is_ok_and(|fixture| {
+        run_fixture(&fixture, test, &mut InstructionCoverage::default(), false).failures.is_empty()
+    })
+}
+
 /// Runs a test. If it fails, the error describes the test and gives every reason.
 pub fn run(
     build: &BuiltProgram,

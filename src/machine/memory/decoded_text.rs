@@ -161,9 +161,13 @@ impl DecodedText {
 
     /// Replaces a word for which [`Self::word`] has a value.
     pub fn store(&mut self, address: Address, word: u32) {
-        if let Some(block) = self.block_reaching(address) {
-            let index =
-                self.put(block, DecodedSlot::new(Instruction::decode(word, address, self.origin)));
+        self.replace(Instruction::decode(word, address, self.origin));
+    }
+
+    /// Puts an instruction at its address, if [`Self::word`] has a value there.
+    pub fn replace(&mut self, instruction: Instruction) {
+        if let Some(block) = self.block_reaching(instruction.address) {
+            let index = self.put(block, DecodedSlot::new(instruction));
             let slots = Rc::make_mut(&mut self.blocks[block].slots);
             // The slot before may have been fused with this one.
             DispatchIndex::choose(slots, index.saturating_sub(1));

@@ -69,11 +69,8 @@ pub(super) fn run_syscall(
         arguments: service.arguments,
         ..SyscallEffects::default()
     };
-    let mut call = SyscallContext {
-        machine: machine,
-        world,
-        completed: CompletedSyscall { effects, stop: None },
-    };
+    let mut call =
+        SyscallContext { machine, world, completed: CompletedSyscall { effects, stop: None } };
     (service.run)(&mut call)?;
     call.account_for_work();
     Ok(call.completed)

@@ -1,0 +1,264 @@
+//! Running one version of the program in memory. It writes no file and does not sleep, and every
+//! version gets the same input, seeds and times.
+
+use std::cell::RefCell;
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+use std::rc::Rc;
+
+use foldhash::HashMap;
+
+use super::output_match::OutputMatcher;
+use super::request::HintInput;
+use crate::analysis::explain::Explainer;
+use crate::analysis::{Analyses, AnalysisHook};
+use crate::host::{FileSandbox, ScriptedInput};
+use crate::isa::Address;
+use crate::machine::{
+    Fault, FaultDisposition, FileOpenMode, FileRequest, Machine, MachineObserver, MachineStop,
+    OutputFlow, OutputStream, OutsideWorld, RunNotice, Step, WorldReply, WorldRequest,
+};
+use crate::project::{RunEnd, RunPolicy, run_to_end};
+
+/// The most bytes that a run may print or write to files.
+const MAX_BYTES: usize = 1 << 22;
+
+/// The files on disk that the program reads. Each is read once, and shared by all runs.
+pub struct CachedFiles {
+    sandbox: Rc<FileSandbox>,
+    contents: RefCell<HashMap<Vec<u8>, Option<Rc<Vec<u8>>>>>,
+}
+
+impl CachedFiles {
+    pub fn new(sandbox: Rc<FileSandbox>, given: &[(String, Vec<u8>)]) -> Self {
+        let given =
+            given.iter().map(|(name, bytes)| (name.clone().into(), Some(Rc::new(bytes.clone()))));
+        Self { sandbox, contents: RefCell::new(given.collect()) }
+    }
+
+    fn read(&self, path: &[u8]) -> Option<Rc<Vec<u8>>> {
+        let read = || self.sandbox.read(Path::new(OsStr::from_bytes(path))).ok().map(Rc::new);
+        self.contents.borrow_mut().entry(path.to_vec()).or_insert_with(read).clone()
+    }
+}
+
+/// The [`OutsideWorld`] of a candidate.
+pub struct CandidateWorld<'a> {
+    input: &'a HintInput,
+    text: ScriptedInput<'a>,
+    /// How many typed answers, seeds and times have been used.
+    used: [usize; 3],
+    disk: &'a CachedFiles,
+    written: HashMap<Vec<u8>, Rc<Vec<u8>>>,
+    /// The comparison with the expected output, if the goal is an output.
+    pub matcher: Option<OutputMatcher<'a>>,
+    /// All the output, if it is being kept. The run then continues after a wrong byte.
+    pub output: Option<Vec<u8>>,
+    /// How many bytes were printed before the first wrong one.
+    pub right_bytes: usize,
+}
+
+impl<'a> CandidateWorld<'a> {
+    pub fn new(input: &'a HintInput, disk: &'a CachedFiles, expected: Option<&'a [u8]>) -> Self {
+        Self {
+            input,
+            text: ScriptedInput::new(&input.text),
+            used: [0; 3],
+            disk,
+            written: HashMap::default(),
+            matcher: expected.map(OutputMatcher::new),
+            output: None,
+            right_bytes: 0,
+        }
+    }
+
+    fn is_finished(&self) -> bool {
+        match &self.output {
+            Some(output) => output.len() > MAX_BYTES,
+            None => self.matcher.as_ref().is_some_and(|matcher| matcher.has_failed),
+        }
+    }
+
+    fn use_file(
+        &mut self,
+        path: &[u8],
+        mode: FileOpenMode,
+        request: FileRequest<'_>,
+    ) -> WorldReply {
+        let content = self.written.get(path).cloned().or_else(|| self.disk.read(path));
+        let refused = || WorldReply::Refused("the file cannot be used".into());
+        match (request, content) {
+            (FileRequest::Open, None) if !mode.create => return refused(),
+            (FileRequest::Open, Some(_)) if !(mode.truncate && mode.write) => {}
+            (FileRequest::Open, _) => _ = self.written.insert(path.to_vec(), Rc::default()),
+            (FileRequest::Read { offset, length }, Some(content)) => {
+                let rest = content.get(offset as usize..).unwrap_or_default();
+                if length > 0 && !rest.is_empty() {
+                    return WorldReply::Bytes(rest[..length.min(rest.len())].into());
+                }
+            }
+            (FileRequest::Write { offset, bytes }, Some(content)) => {
+                let start = if mode.append { content.len() } else { offset as usize };
+                if start + bytes.len() > MAX_BYTES {
+                    return refused();
+                }
+                let file = Rc::make_mut(self.written.entry(path.to_vec()).or_insert(content));
+                file.resize(file.len().max(start + bytes.len()), 0);
+                file[start..][..bytes.len()].copy_from_slice(bytes);
+            }
+            (_, None) => return refused(),
+        }
+        WorldReply::Usual
+    }
+}
+
+/// Takes the next item of a list of which `used` have been taken.
+fn next<'a, T>(list: &'a [T], used: &mut usize) -> Option<&'a T> {
+    *used += 1;
+    list.get(*used - 1)
+}
+
+impl OutsideWorld for CandidateWorld<'_> {
+    fn ask(&mut self, _: Step, request: WorldRequest<'_>) -> Option<WorldReply> {
+        /// A clock that was not recorded starts in 2001, and each reading is 1 ms later.
+        const EPOCH: i64 = 1_000_000_000_000;
+        let [typed, seeds, times] = &mut self.used;
+        Some(match request {
+            WorldRequest::Seed => WorldReply::Number(*next(&self.input.seeds, seeds).unwrap_or(&1)),
+            WorldRequest::Time { last } => WorldReply::Number(
+                next(&self.input.times, times).copied().unwrap_or(last.max(EPOCH) + 1),
+            ),
+            WorldRequest::File { path, mode, request } => self.use_file(path, mode, request),
+            _ => {
+                let answer = next(&self.input.typed, typed);
+                if let WorldRequest::Dialog(dialog) = &request {
+                    self.print(OutputStream::Output, &[&dialog.message[..], b"\n"].concat());
+                }
+                match answer {
+                    Some(answer) => WorldReply::Bytes(answer[..].into()),
+                    None => self.text.handle_request(&request),
+                }
+            }
+        })
+    }
+
+    fn print(&mut self, stream: OutputStream, bytes: &[u8]) -> OutputFlow {
+        if stream == OutputStream::Output {
+            if let Some(matcher) = &mut self.matcher {
+                self.right_bytes += matcher.feed(bytes);
+            }
+            if let Some(output) = &mut self.output {
+                output.extend(bytes);
+            }
+        }
+        // The slice must end at each print of a kept run, to tell which step printed what.
+        if self.is_finished() || self.output.is_some() {
+            OutputFlow::Yield
+        } else {
+            OutputFlow::Continue
+        }
+    }
+
+    fn note(&mut self, _: Address, _: RunNotice) {}
+}
+
+/// The reason why a candidate's run was cut short.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CandidateAbort {
+    WrongOutput,
+    Fault,
+    /// The observer has paused the run.
+    Paused,
+}
+
+/// One run of a candidate, as a [`RunPolicy`].
+pub struct CandidateRun<'a, O> {
+    pub world: CandidateWorld<'a>,
+    pub observer: O,
+    /// How many steps it may take without printing anything that is right.
+    patience: u64,
+    /// The step at which the latest right output was seen, and how many bytes were right then.
+    latest_progress: (Step, usize),
+    /// The most steps that it has taken between two right outputs.
+    pub longest_silence: u64,
+    abort: Option<CandidateAbort>,
+}
+
+impl<'a, O: MachineObserver> CandidateRun<'a, O> {
+    pub fn new(world: CandidateWorld<'a>, observer: O, patience: u64) -> Self {
+        Self {
+            world,
+            observer,
+            patience,
+            latest_progress: (Step(0), 0),
+            longest_silence: 0,
+            abort: None,
+        }
+    }
+
+    pub fn run(&mut self, machine: &mut Machine) -> RunEnd<CandidateAbort> {
+        run_to_end(machine, None, self)
+    }
+
+    /// Runs with the checks, and stops at the first mistake or fault.
+    pub fn run_checked(
+        &mut self,
+        machine: &mut Machine,
+        analyses: &mut Analyses,
+    ) -> RunEnd<CandidateAbort> {
+        run_to_end(machine, Some(analyses), self)
+    }
+
+    /// The steps since the latest right output.
+    pub fn silence(&self, machine: &Machine) -> u64 {
+        machine.steps().since(self.latest_progress.0)
+    }
+}
+
+impl<O: MachineObserver> RunPolicy for CandidateRun<'_, O> {
+    type Abort = CandidateAbort;
+
+    fn last_step(&self) -> Step {
+        self.latest_progress.0.plus(self.patience)
+    }
+
+    fn next_key(&mut self, _: Step) -> Option<u8> {
+        self.world.text.key()
+    }
+
+    fn world_and_hook(&mut self) -> (&mut dyn OutsideWorld, Option<&mut dyn AnalysisHook>) {
+        (&mut self.world, None)
+    }
+
+    fn run_slice(&mut self, machine: &mut Machine, budget: u64) -> MachineStop {
+        let stop = machine.run(budget, &mut self.observer, &mut self.world);
+        match stop {
+            MachineStop::Observer => self.abort = Some(CandidateAbort::Paused),
+            MachineStop::Fault(fault) if machine.disposition(fault).ends_the_run() => {
+                // Aborting saves the time that an explanation of the fault would take.
+                self.abort = Some(CandidateAbort::Fault);
+                return MachineStop::Yielded;
+            }
+            _ => {}
+        }
+        stop
+    }
+
+    fn end_slice(&mut self, machine: &Machine) {
+        if self.world.right_bytes > self.latest_progress.1 {
+            self.longest_silence = self.longest_silence.max(self.silence(machine));
+            self.latest_progress = (machine.steps(), self.world.right_bytes);
+        }
+    }
+
+    fn stops_at_fault(&mut self, explainer: Explainer<'_>, fault: Fault) -> bool {
+        let disposition = explainer.machine.disposition(fault);
+        let is_checked = explainer.tracker.is_some();
+        disposition.ends_the_run() || is_checked && disposition != FaultDisposition::Handled
+    }
+
+    fn abort_reason(&self) -> Option<CandidateAbort> {
+        if self.world.is_finished() { Some(CandidateAbort::WrongOutput) } else { self.abort }
+    }
+}

@@ -1,0 +1,85 @@
+//! The edits that the search tries at a line.
+//!
+//! Each edit has a cost, which says how unusual the mistake is that it would undo. No edit uses
+//! the expected output, except to correct the spelling of a string. So an edit cannot simply copy
+//! the right answer into the program.
+
+mod data;
+mod insertions;
+mod moves;
+mod operands;
+mod operations;
+mod registers;
+mod vocabulary;
+
+pub use data::string_corrections;
+pub use vocabulary::ProgramVocabulary;
+
+use super::edit::{LineChange, SourceEdit};
+use super::source_lines::{EditableLine, EditableLineKind, LineIndex};
+
+/// A group of edits. The search tries the cheaper groups first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum EditGroup {
+    /// A change to one part of a line, or a line that is deleted or moved.
+    Changes,
+    /// The lines that students most often forget.
+    Insertions,
+    /// Less usual changes and insertions, of which there are many more.
+    Rare,
+}
+
+/// The edits for one line, as they are collected.
+struct EditList<'a> {
+    words: &'a ProgramVocabulary<'a>,
+    index: LineIndex,
+    line: &'a EditableLine,
+    edits: Vec<SourceEdit>,
+}
+
+impl EditList<'_> {
+    fn add(&mut self, changes: Vec<LineChange>, cost: f32) {
+        self.edits.push(SourceEdit::new(changes, cost));
+    }
+
+    fn replace(&mut self, code: &str, cost: f32) {
+        if *code != *self.line.code {
+            let cost =
+                cost + self.words.unfamiliarity(code) - self.words.unfamiliarity(&self.line.code);
+            self.add(vec![LineChange::replace(self.index, code)], cost);
+        }
+    }
+}
+
+/// The edits of one group at one line, the cheapest first.
+pub fn edits_at(
+    words: &ProgramVocabulary<'_>,
+    index: LineIndex,
+    group: EditGroup,
+) -> Vec<SourceEdit> {
+    use EditableLineKind::{Data, Instruction, LoneLabel, MacroBody, MacroCall};
+    let line = &words.lines.lines[index];
+    let mut list = EditList { words, index, line, edits: Vec::new() };
+    match (group, line.kind) {
+        (EditGroup::Changes, Data) => data::add_changes(&mut list),
+        (EditGroup::Changes, Instruction | MacroBody | MacroCall) => {
+            operations::add_related(&mut list);
+            operands::add_changes(&mut list);
+            moves::add_near(&mut list);
+            registers::add_saves(&mut list);
+        }
+        (EditGroup::Insertions, Instruction | MacroCall | LoneLabel) => {
+            insertions::add_common(&mut list)
+        }
+        (EditGroup::Rare, Instruction | MacroCall) => {
+            operations::add_rewrites(&mut list);
+            operands::add_rare(&mut list);
+            moves::add_far(&mut list);
+            registers::add_renames(&mut list);
+            insertions::add_rare(&mut list);
+        }
+        _ => {}
+    }
+    list.edits.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+    list.edits
+}

@@ -1,0 +1,257 @@
+//! Judging one version of the program against the goal of the search.
+
+use super::candidate_run::{CachedFiles, CandidateAbort, CandidateRun, CandidateWorld};
+use super::request::{GoalPlace, HintGoal, HintInput, HintRequest};
+use crate::analysis::RunTracker;
+use crate::isa::{Address, Instruction};
+use crate::lab::{self, LabTest, TestRecording, TestSuite};
+use crate::machine::{Machine, MachineObserver, ProgramEnding, RetiredInstruction, Step};
+use crate::program::SourceLocation;
+use crate::project::{BuiltProgram, RunEnd};
+
+/// How close a version of the program has come to the goal.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct CandidateOutcome {
+    pub is_right: bool,
+    /// It is right only if blanks are ignored, or it ends by running past its last instruction.
+    pub is_untidy: bool,
+    /// The bytes of output that are right, or the tests that now pass.
+    pub progress: usize,
+    /// It was stopped for taking too many steps, and might be right if it ran for longer.
+    pub timed_out: bool,
+}
+
+/// A goal, in the form that judging needs.
+enum PreparedGoal<'a> {
+    Output(&'a [u8]),
+    /// The value is checked when `line` is about to run after `visits` earlier runs. With no line,
+    /// it is checked at the end.
+    Value {
+        place: GoalPlace,
+        value: u32,
+        line: Option<SourceLocation>,
+        visits: u64,
+    },
+    Tests {
+        failing: Vec<LabTest>,
+        passing: Vec<LabTest>,
+    },
+}
+
+/// The judge of candidates on one thread.
+pub struct GoalChecker<'a> {
+    goal: PreparedGoal<'a>,
+    input: HintInput,
+    files: CachedFiles,
+}
+
+/// An observer that pauses before an address, after it has passed that address `visits` times.
+struct VisitCounter {
+    address: Option<Address>,
+    visits: u64,
+}
+
+impl MachineObserver for VisitCounter {
+    fn pause_before(&mut self, _: &Machine, instruction: &Instruction) -> bool {
+        Some(instruction.address) == self.address && self.visits == 0
+    }
+
+    fn retired(&mut self, _: &Machine, retired: RetiredInstruction<'_>) {
+        if Some(retired.instruction.address) == self.address {
+            self.visits -= 1;
+        }
+    }
+}
+
+/// The names of the tests that fail and pass in the original program, for all threads.
+#[derive(Default)]
+pub struct TestNames {
+    pub failing: Vec<String>,
+    pub passing: Vec<String>,
+}
+
+impl TestNames {
+    /// Runs the tests that are not hidden. A hint from a hidden test would reveal that test.
+    pub fn new(lab: &TestSuite, build: &BuiltProgram, only: Option<&str>) -> Self {
+        let mut names = Self::default();
+        for test in lab.tests.iter().filter(|test| !test.is_hidden) {
+            if lab::passes(build, test) {
+                names.passing.push(test.name.clone());
+            } else if only.is_none_or(|only| only == test.name) {
+                names.failing.push(test.name.clone());
+            }
+        }
+        names
+    }
+}
+
+impl<'a> GoalChecker<'a> {
+    pub fn new(
+        request: &'a HintRequest,
+        build: &BuiltProgram,
+        lab: Option<&TestSuite>,
+        tests: &TestNames,
+    ) -> Self {
+        let (mut input, mut given) = (request.input.clone(), Vec::new());
+        let goal = match &request.goal {
+            HintGoal::Output(expected) => PreparedGoal::Output(expected),
+            &HintGoal::Value { place, value, .. } => {
+                PreparedGoal::Value { place, value, line: None, visits: 0 }
+            }
+            HintGoal::Tests { .. } => {
+                let named = |names: &[String]| -> Vec<LabTest> {
+                    names.iter().filter_map(|name| lab?.test(name).cloned()).collect()
+                };
+                let failing = named(&tests.failing);
+                if let Some(first) = failing.first() {
+                    (input.text, given) = (first.given.input.clone(), first.given.files.clone());
+                }
+                PreparedGoal::Tests { failing, passing: named(&tests.passing) }
+            }
+        };
+        let mut this = Self { goal, input, files: CachedFiles::new(build.sandbox.clone(), &given) };
+        if let HintGoal::Value { step, .. } = request.goal {
+            this.find_visit(build, step);
+        }
+        this
+    }
+
+    /// Turns a step of the original run into a visit of a line, which a candidate can have too.
+    fn find_visit(&mut self, build: &BuiltProgram, step: Step) {
+        let Some(start) = self.start(build, 0) else { return };
+        let mut machine = start.clone();
+        self.runner((), step.0).run(&mut machine);
+        let location = build.program.location(machine.pc());
+        let location = if machine.ending().is_some() { None } else { location };
+        let address = location.and_then(|line| build.program.source_map.addresses_of(line).next());
+        let mut counting = self.runner(VisitCounter { address, visits: u64::MAX }, step.0);
+        counting.run(&mut start.clone());
+        let passed = u64::MAX - counting.observer.visits;
+        if let PreparedGoal::Value { line, visits, .. } = &mut self.goal {
+            let is_within_line = address != Some(machine.pc());
+            (*line, *visits) = (location, passed.saturating_sub(u64::from(is_within_line)));
+        }
+    }
+
+    /// Whether [`Self::judge`] can use a patched machine. Lab tests need a whole program.
+    pub fn accepts_patches(&self) -> bool {
+        !matches!(self.goal, PreparedGoal::Tests { .. })
+    }
+
+    /// The first failing test, which is the run that hints describe.
+    pub fn first_test(&self) -> Option<&LabTest> {
+        match &self.goal {
+            PreparedGoal::Tests { failing, .. } => failing.first(),
+            _ => None,
+        }
+    }
+
+    /// The machine at step 0 of the run that hints describe.
+    pub fn start(&self, build: &BuiltProgram, patience: u64) -> Option<Machine> {
+        if let Some(test) = self.first_test() {
+            return Some(TestRecording::record(build, &limited(test, patience)).ok()?.machine);
+        }
+        let mut machine = build.machine();
+        build.skip_start_up(&mut machine, &mut ());
+        Some(machine)
+    }
+
+    /// Like [`Self::start`], with the tracker that the checks need.
+    pub fn start_tracked(
+        &self,
+        build: &BuiltProgram,
+        patience: u64,
+    ) -> Option<(Machine, RunTracker)> {
+        if let Some(test) = self.first_test() {
+            let recording = TestRecording::record(build, &limited(test, patience)).ok()?;
+            return Some((recording.machine, recording.tracker));
+        }
+        let mut machine = build.machine();
+        let mut tracker = RunTracker::new(&machine);
+        build.skip_start_up(&mut machine, &mut tracker);
+        Some((machine, tracker))
+    }
+
+    pub fn runner<O: MachineObserver>(&self, observer: O, patience: u64) -> CandidateRun<'_, O> {
+        let expected =
+            if let PreparedGoal::Output(expected) = self.goal { Some(expected) } else { None };
+        CandidateRun::new(
+            CandidateWorld::new(&self.input, &self.files, expected),
+            observer,
+            patience,
+        )
+    }
+
+    /// Runs an assembled candidate. `moved` gives the new place of a line of the original.
+    pub fn judge_build(
+        &self,
+        build: &BuiltProgram,
+        moved: impl Fn(SourceLocation) -> SourceLocation,
+        patience: u64,
+    ) -> CandidateOutcome {
+        let PreparedGoal::Tests { failing, passing } = &self.goal else {
+            let judge = |machine| self.judge(machine, moved, patience);
+            return self.start(build, patience).map(judge).unwrap_or_default();
+        };
+        // Most candidates fail the first test, so it alone gets the short step limit.
+        let Some((first, others)) = failing.split_first() else {
+            return CandidateOutcome { is_right: true, ..CandidateOutcome::default() };
+        };
+        let passes =
+            |test: &LabTest| lab::passes(build, &limited(test, patience.saturating_mul(100)));
+        if !lab::passes(build, &limited(first, patience)) || !passing.iter().all(passes) {
+            return CandidateOutcome::default();
+        }
+        let progress = 1 + others.iter().filter(|test| passes(test)).count();
+        CandidateOutcome {
+            is_right: progress == failing.len(),
+            progress,
+            ..CandidateOutcome::default()
+        }
+    }
+
+    /// Runs a candidate that is loaded in `machine`.
+    pub fn judge(
+        &self,
+        mut machine: Machine,
+        moved: impl Fn(SourceLocation) -> SourceLocation,
+        patience: u64,
+    ) -> CandidateOutcome {
+        if let PreparedGoal::Value { place, value, line, visits } = self.goal {
+            let source_map = &machine.program().source_map;
+            let address = line.and_then(|line| source_map.addresses_of(moved(line)).next());
+            let end = self.runner(VisitCounter { address, visits }, patience).run(&mut machine);
+            let is_there = match end {
+                RunEnd::Aborted(CandidateAbort::Paused) => true,
+                RunEnd::Program(_) => line.is_none(),
+                _ => false,
+            };
+            let is_right = is_there
+                && match place {
+                    GoalPlace::Register(register) => machine.register(register) == value,
+                    GoalPlace::Memory(at, width) => {
+                        machine.peek(at, width) == Some(value & width.mask())
+                    }
+                };
+            let timed_out = matches!(end, RunEnd::StepLimit);
+            return CandidateOutcome { is_right, timed_out, ..CandidateOutcome::default() };
+        }
+        let mut run = self.runner((), patience);
+        let end = run.run(&mut machine);
+        let Some(matcher) = &run.world.matcher else { return CandidateOutcome::default() };
+        CandidateOutcome {
+            is_right: matcher.is_complete() && matches!(end, RunEnd::Program(_)),
+            is_untidy: !matcher.is_exact()
+                || matches!(end, RunEnd::Program(ProgramEnding::FellOff)),
+            progress: matcher.progress(),
+            timed_out: matches!(end, RunEnd::StepLimit),
+        }
+    }
+}
+
+/// A copy of a test with a step limit of at most `steps`.
+fn limited(test: &LabTest, steps: u64) -> LabTest {
+    let mut test = test.clone();
+    test.rules.max_steps = test.rules.max_steps.min(steps);
+    test
+}

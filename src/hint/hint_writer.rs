@@ -1,0 +1,153 @@
+//! Turning ranked lines and their edits into hints.
+
+use similar::{ChangeTag, TextDiff};
+
+use super::edit::{EditedStatement, LineChange, LineChangeKind, SourceEdit};
+use super::evidence::{EvidenceWriter, HintEvidence};
+use super::original_run::OriginalRun;
+use super::ranking::RankedLine;
+use super::report::{FixLine, FixLineKind, Hint, HintConfidence, HintLine, RunVerdict};
+use super::source_lines::{EditableLineKind, LineIndex};
+use super::worker::{EditedProgram, SearchWorker};
+use crate::machine::Step;
+use crate::program::SourceLocation;
+
+/// A hint is likely if its line has this share of the evidence, and its edit is a usual one.
+const LIKELY_SHARE: f32 = 0.6;
+const LIKELY_COST: f32 = 5.5;
+
+/// The writer of the hints of one search.
+pub struct HintWriter<'a> {
+    pub worker: &'a SearchWorker<'a>,
+    pub original: &'a OriginalRun,
+}
+
+impl HintWriter<'_> {
+    fn evidence(&self) -> EvidenceWriter<'_> {
+        let (program, lines) = (&self.worker.original.program, self.worker.lines);
+        EvidenceWriter { program, lines, executions: &self.original.executions }
+    }
+
+    fn hint(
+        &self,
+        location: SourceLocation,
+        reason: String,
+        evidence: Option<HintEvidence>,
+    ) -> Hint {
+        Hint {
+            line: HintLine::new(&self.worker.original.program, location),
+            confidence: HintConfidence::Guess,
+            reason,
+            step: evidence.as_ref().map_or(Step(0), |evidence| evidence.step),
+            evidence: evidence.map(|evidence| evidence.text),
+            fix: Vec::new(),
+        }
+    }
+
+    /// A hint for a line at which an edit makes everything right, or else more of it.
+    pub fn for_edit(&self, ranked: &RankedLine, is_fix: bool) -> Option<Hint> {
+        let (edit, all) = (&ranked.best.edit, &self.worker.lines.lines);
+        let (change, line) = (edit.change_of(ranked.line)?, &all[ranked.line]);
+        let edited = self.worker.assemble(edit)?;
+        let fixed = self
+            .worker
+            .trace(&edited.build, true, ranked.best.patience)
+            .executions
+            .unwrap_or_default();
+        let moved_past = self.moved_past(edit, change);
+        let action = match change.kind() {
+            _ if moved_past.is_some() => "Changing the order of the lines here",
+            LineChangeKind::InsertBefore => "Adding something just before this line",
+            LineChangeKind::InsertAfter => "Adding something just after this line",
+            _ if edit.changes.len() > edit.blamed.len() => "A change that starts here",
+            _ => "One change here",
+        };
+        let others = edit.blamed.iter().filter(|other| **other != ranked.line);
+        let others: Vec<_> =
+            others.map(|other| format!("one at line {}", all[*other].location.line)).collect();
+        let with = if others.is_empty() {
+            String::new()
+        } else {
+            format!(", with {},", others.join(" and "))
+        };
+        let result = match (&self.original.verdict, is_fix) {
+            (RunVerdict::FailedTests(_), true) => "makes the failing tests pass",
+            (RunVerdict::FailedTests(_), false) => "makes some of the failing tests pass",
+            (RunVerdict::WrongValue, _) => "gives the expected value",
+            (_, true) => "makes the whole output right",
+            (_, false) => "makes more of the output right, but not all",
+        };
+        let evidence = self.evidence().for_change(change, &edited, &fixed, moved_past);
+        let mut hint = self.hint(line.location, format!("{action}{with} {result}."), evidence);
+        if line.kind == EditableLineKind::LoneLabel {
+            hint.reason = hint.reason.replace("this line", "this label");
+        }
+        hint.fix = self.diff(&edited);
+        if is_fix {
+            let is_likely =
+                ranked.share >= LIKELY_SHARE && edit.cost <= LIKELY_COST * edit.blamed.len() as f32;
+            hint.confidence =
+                if is_likely { HintConfidence::Likely } else { HintConfidence::Possible };
+        }
+        Some(hint)
+    }
+
+    /// A hint for a line that the wrong result depends on.
+    pub fn for_suspect(&self, index: LineIndex) -> Hint {
+        let location = self.worker.lines.lines[index].location;
+        let reason = if self.original.unused_results.contains(&location) {
+            "Nothing uses this line's result before the program goes wrong."
+        } else if self.original.slice.contains_key(&location) {
+            "The first wrong result depends on this line."
+        } else {
+            "This line runs before the program goes wrong."
+        };
+        self.hint(location, reason.into(), self.evidence().for_line(location))
+    }
+
+    /// A hint for the line of the run's fault or mistake.
+    pub fn for_problem(&self) -> Option<Hint> {
+        let problem = self.original.problem.as_ref()?;
+        let reason = format!("The run has a {} here: {}.", problem.kind, problem.title);
+        Some(Hint {
+            step: problem.step,
+            ..self.hint(problem.line.as_ref()?.location, reason, None)
+        })
+    }
+
+    /// If the edit moves the statement of `change`, the line that it goes next to.
+    fn moved_past(&self, edit: &SourceEdit, change: &LineChange) -> Option<SourceLocation> {
+        let own = EditedStatement::Original(change.line);
+        let to = edit
+            .changes
+            .iter()
+            .find(|other| other.line != change.line && other.statements.contains(&own))?;
+        Some(self.worker.lines.lines[to.line].location)
+    }
+
+    fn diff(&self, edited: &EditedProgram) -> Vec<FixLine> {
+        let mut fix = Vec::new();
+        for (file, lines) in &edited.files {
+            let old: Vec<_> = self.worker.original.program.sources[*file].text().lines().collect();
+            let new: Vec<_> = lines.iter().map(|line| &line.text[..]).collect();
+            let diff = TextDiff::from_slices(&old, &new);
+            for change in diff.grouped_ops(1).iter().flatten().flat_map(|op| diff.iter_changes(op))
+            {
+                let kind = match change.tag() {
+                    ChangeTag::Delete => FixLineKind::Removed,
+                    ChangeTag::Insert => FixLineKind::Added,
+                    ChangeTag::Equal => FixLineKind::Unchanged,
+                };
+                let text = change.value().trim().replace('\t', " ");
+                if !text.is_empty() {
+                    fix.push(FixLine {
+                        kind,
+                        number: change.old_index().map(|index| index as u32 + 1),
+                        text,
+                    });
+                }
+            }
+        }
+        fix
+    }
+}

@@ -1,0 +1,128 @@
+//! Hints: given the result that the student expected, find the line that stands in its way.
+//!
+//! The method is mutation-based fault localisation. The search tries thousands of small edits of
+//! the lines that ran before the first wrong result, and ranks the edits that make it right.
+//!
+//! | Module | Its job |
+//! |---|---|
+//! | `source_lines`, `edit`, `edits` | The lines that may change, and the edits that are tried |
+//! | `patcher`, `candidate_run`, `goal`, `worker` | Running one edited program in memory, and judging it |
+//! | `original_run`, `line_trace`, `suspects` | What the program does without any edit |
+//! | `search`, `thread_pool` | The order of the edits, and the threads that try them |
+//! | `naturalness`, `ranking` | Which of several fixes the student most likely meant |
+//! | `evidence`, `hint_writer`, `report` | What the student is told |
+
+mod candidate_run;
+mod edit;
+mod edits;
+mod evidence;
+mod goal;
+mod hint_writer;
+mod line_trace;
+mod naturalness;
+mod original_run;
+mod output_match;
+mod patcher;
+mod ranking;
+mod report;
+mod request;
+mod search;
+mod source_lines;
+mod suspects;
+mod thread_pool;
+mod worker;
+
+pub use report::{FixLineKind, Hint, HintReport, RunVerdict};
+pub use request::{GoalPlace, HintGoal, HintInput, HintProgram, HintRequest};
+pub use thread_pool::SearchProgress;
+
+use self::edits::ProgramVocabulary;
+use self::hint_writer::HintWriter;
+use self::original_run::OriginalRun;
+use self::ranking::{rank_lines, rank_slice, score_edits};
+use self::search::EditSearch;
+use self::worker::{SearchWorker, SharedProgram};
+use crate::lab::TestsFileError;
+use crate::project::BuildError;
+use crate::static_analysis::ControlFlowGraph;
+
+const MAX_HINTS: usize = 3;
+
+/// The reason why there can be no search.
+#[derive(Debug, thiserror::Error)]
+pub enum HintError {
+    #[error(transparent)]
+    Build(#[from] BuildError),
+    #[error(transparent)]
+    TestsFile(#[from] TestsFileError),
+    #[error("hints need the program's source, and this is an executable")]
+    NoSource,
+}
+
+/// Searches for the lines that make the program miss its goal.
+pub fn find_hints(
+    request: &HintRequest,
+    progress: &SearchProgress,
+) -> Result<HintReport, HintError> {
+    let shared = SharedProgram::new(request)?;
+    let worker = SearchWorker::new(&shared)?;
+    let program = &worker.original.program;
+    if program.source_map.iter().next().is_none() {
+        return Err(HintError::NoSource);
+    }
+    let graph = ControlFlowGraph::new(program);
+    let original = OriginalRun::new(&shared, &worker, &graph);
+    let needs_search = match original.verdict {
+        RunVerdict::Right => !original.outcome.is_right,
+        RunVerdict::OnlyBlanks { .. } => false,
+        _ => true,
+    };
+    let (mut hints, mut is_cut_short) = (Vec::new(), false);
+    if needs_search {
+        let words = ProgramVocabulary::new(program, &graph, &shared.lines);
+        let mut search = EditSearch::new(&shared, &words, progress, &worker, &original);
+        search.run();
+        is_cut_short = search.fixes.is_empty() && progress.must_stop();
+        hints = best_hints(search, &shared, &HintWriter { worker: &worker, original: &original });
+    }
+    let OriginalRun { verdict, problem, .. } = original;
+    let problem = if needs_search { problem } else { None };
+    Ok(HintReport { verdict, problem, hints, edits_tried: progress.tried(), is_cut_short })
+}
+
+/// The lines of the fixes. If there are none: the line of a fault or mistake, then the lines of the
+/// best partial repairs, and then the lines that the wrong result depends on.
+fn best_hints(
+    search: EditSearch<'_>,
+    shared: &SharedProgram<'_>,
+    writer: &HintWriter<'_>,
+) -> Vec<Hint> {
+    /// A line with a smaller share of the evidence than this is not worth the student's time.
+    const MIN_SHARE: f32 = 0.002;
+    let original = writer.original;
+    let ranked = rank_lines(&search.fixes);
+    let worth_showing = ranked.iter().filter(|line| line.share >= MIN_SHARE);
+    let mut hints: Vec<_> =
+        worth_showing.filter_map(|line| writer.for_edit(line, true)).take(MAX_HINTS).collect();
+    if !hints.is_empty() {
+        return hints;
+    }
+    let mut partial = search.partial;
+    let furthest = partial.first().map_or(0, |best| best.outcome.progress);
+    // Each further mistake that a repair assumes is costly, so only the best repairs compete.
+    partial.retain(|tried| tried.outcome.progress == furthest);
+    let repairs = rank_lines(&score_edits(shared, partial, original, original.patience));
+    let repairs =
+        repairs.iter().take(MAX_HINTS - 1).filter_map(|line| writer.for_edit(line, false));
+    let suspects =
+        rank_slice(original, &shared.lines).into_iter().map(|line| writer.for_suspect(line));
+    for hint in writer.for_problem().into_iter().chain(repairs).chain(suspects) {
+        if hints.iter().all(|known| known.line != hint.line) {
+            hints.push(hint);
+        }
+        if hints.len() == MAX_HINTS {
+            break;
+        }
+    }
+    hints
+}

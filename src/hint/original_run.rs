@@ -1,0 +1,178 @@
+//! Running the program as it is, to find out where it first goes wrong.
+
+use foldhash::{HashMap, HashSet};
+
+use super::edit::SourceEdit;
+use super::edits::string_corrections;
+use super::goal::CandidateOutcome;
+use super::line_trace::{LineEffect, LineExecution, LineSummary};
+use super::naturalness::{oddness, unused_results};
+use super::output_match::{OutputDifference, OutputMatcher, differ_only_in_blanks};
+use super::report::{RunProblem, RunVerdict};
+use super::request::{GoalPlace, HintGoal};
+use super::suspects::backward_slice;
+use super::worker::{SearchWorker, SharedProgram};
+use crate::lab::TestRecording;
+use crate::machine::{Machine, Step};
+use crate::program::SourceLocation;
+use crate::project::RunEnd;
+use crate::static_analysis::ControlFlowGraph;
+
+/// A program that prints nothing right for this many steps is taken never to end.
+const ENDLESS_STEPS: u64 = 50_000_000;
+/// The fewest steps that a candidate may take without printing anything right.
+const MIN_PATIENCE: u64 = 5_000;
+/// The checks are slow, so they see only this many steps after the last right output.
+const CHECKED_STEPS: u64 = 2_000_000;
+
+/// The result of running the program without any edit.
+pub struct OriginalRun {
+    pub verdict: RunVerdict,
+    pub outcome: CandidateOutcome,
+    /// The first fault or mistake of the run.
+    pub problem: Option<RunProblem>,
+    /// How many steps a candidate may take without printing anything right.
+    pub patience: u64,
+    pub lines: HashMap<SourceLocation, LineSummary>,
+    pub executions: Vec<LineExecution>,
+    is_trace_cut_short: bool,
+    /// The lines that the first wrong output depends on, each with its distance from that output.
+    pub slice: HashMap<SourceLocation, u32>,
+    pub oddness: f32,
+    pub unused_results: HashSet<SourceLocation>,
+    pub string_corrections: Vec<SourceEdit>,
+}
+
+impl OriginalRun {
+    pub fn new(
+        shared: &SharedProgram<'_>,
+        worker: &SearchWorker<'_>,
+        graph: &ControlFlowGraph,
+    ) -> Self {
+        let (build, goal) = (&worker.original, &worker.goal);
+        let limit = build.options.run.max_steps.unwrap_or(ENDLESS_STEPS);
+        let start = goal.start(build, 1).unwrap_or_else(|| build.machine());
+        let (mut machine, mut run) = (start.clone(), goal.runner((), limit));
+        let end = run.run(&mut machine);
+        let is_endless = matches!(end, RunEnd::StepLimit);
+        let last_silence = if is_endless { 0 } else { run.silence(&machine) };
+        let mut patience = (4 * run.longest_silence.max(last_silence)).max(MIN_PATIENCE);
+        if let HintGoal::Value { step, .. } = shared.request.goal {
+            patience = (4 * step.0).max(MIN_PATIENCE);
+        }
+        let outcome =
+            goal.judge_build(build, |line| line, if is_endless { patience } else { limit });
+        let mut trace = worker.trace(build, true, patience);
+        let executions = trace.executions.take().unwrap_or_default();
+
+        let mut corrections = Vec::new();
+        let (verdict, last_line) = match &shared.request.goal {
+            HintGoal::Output(expected) => {
+                let matched = run.world.matcher.as_ref().map_or(0, OutputMatcher::matched);
+                for string in trace.last_strings.into_iter().flatten() {
+                    let found = string_corrections(
+                        &build.program,
+                        &shared.lines,
+                        string,
+                        expected,
+                        matched,
+                    );
+                    corrections.extend(found.into_iter().flatten());
+                }
+                (judge_output(worker, start, expected, limit, is_endless), trace.current)
+            }
+            _ if outcome.is_right => (RunVerdict::Right, None),
+            &HintGoal::Value { place, step, .. } => {
+                (RunVerdict::WrongValue, last_writer(&executions, place, step))
+            }
+            HintGoal::Tests { .. } => {
+                let recording =
+                    goal.first_test().and_then(|test| TestRecording::record(build, test).ok());
+                let step = recording
+                    .and_then(|test| test.failure)
+                    .map_or(Step::NEVER, |failure| failure.step);
+                let line = executions.iter().rfind(|execution| execution.step <= step);
+                (
+                    RunVerdict::FailedTests(shared.tests.failing.clone()),
+                    line.map(|line| line.location),
+                )
+            }
+        };
+        let checked = worker.check(build, patience.min(CHECKED_STEPS));
+        Self {
+            verdict,
+            outcome,
+            patience,
+            slice: backward_slice(&build.program, graph, &trace, last_line),
+            oddness: oddness(&build.program, &trace, &checked),
+            unused_results: unused_results(&trace).collect(),
+            is_trace_cut_short: trace.is_cut_short,
+            lines: trace.lines,
+            executions,
+            problem: checked.problem,
+            string_corrections: corrections,
+        }
+    }
+
+    /// Whether a line may have run before the first wrong output.
+    pub fn has_run(&self, line: SourceLocation) -> bool {
+        self.is_trace_cut_short || self.lines.contains_key(&line)
+    }
+}
+
+/// Runs the program past its first wrong byte, and compares its output with the expected one.
+fn judge_output(
+    worker: &SearchWorker<'_>,
+    mut machine: Machine,
+    expected: &[u8],
+    limit: u64,
+    is_endless: bool,
+) -> RunVerdict {
+    let mut run = worker.goal.runner(
+        (),
+        if is_endless { limit.min(CHECKED_STEPS) } else { limit.min(10 * CHECKED_STEPS) },
+    );
+    run.world.output = Some(Vec::new());
+    let has_ended = !matches!(run.run(&mut machine), RunEnd::StepLimit) && !is_endless;
+    let output = run.world.output.unwrap_or_default();
+    let Some(matcher) = run.world.matcher else { return RunVerdict::Right };
+    if has_ended && output == expected {
+        RunVerdict::Right
+    } else if has_ended && differ_only_in_blanks(&output, expected) {
+        let is_final = output.trim_ascii_end() == expected.trim_ascii_end();
+        let same = output.iter().zip(expected).take_while(|(got, wanted)| got == wanted).count();
+        RunVerdict::OnlyBlanks {
+            is_final,
+            difference: OutputDifference::new(&output, same, expected, same),
+        }
+    } else if is_endless {
+        RunVerdict::NeverEnds { steps: limit, is_output_right: matcher.is_complete() }
+    } else {
+        RunVerdict::WrongOutput(OutputDifference::new(
+            &output,
+            run.world.right_bytes,
+            expected,
+            matcher.matched(),
+        ))
+    }
+}
+
+/// The line that last wrote `place` before `step`.
+fn last_writer(
+    executions: &[LineExecution],
+    place: GoalPlace,
+    step: Step,
+) -> Option<SourceLocation> {
+    let writes = |execution: &&LineExecution| match (execution.effect, place) {
+        (LineEffect::Set { register, .. }, GoalPlace::Register(wanted)) => register == wanted,
+        (LineEffect::Store { address, .. }, GoalPlace::Memory(wanted, _)) => {
+            address.word() == wanted.word()
+        }
+        _ => false,
+    };
+    executions
+        .iter()
+        .filter(|execution| execution.step < step)
+        .rfind(writes)
+        .map(|last| last.location)
+}

@@ -1,0 +1,164 @@
+//! Ranking edits by how natural they are, and lines by the edits that they have.
+
+use std::time::{Duration, Instant};
+
+use foldhash::HashMap;
+
+use super::edit::{EditedStatement, LineChangeKind, SourceEdit};
+use super::line_trace::LineTrace;
+use super::naturalness::{line_oddness, oddness, unused_results};
+use super::original_run::OriginalRun;
+use super::search::TriedEdit;
+use super::source_lines::{EditableLines, LineIndex};
+use super::thread_pool::run_jobs;
+use super::worker::{EditedProgram, SharedProgram};
+use crate::program::SourceLocation;
+
+/// Scoring assembles and traces each edit, so only the cheapest few of each line are scored.
+const SCORED_FOR_EACH_LINE: usize = 8;
+const MAX_SCORED: usize = 300;
+const SCORING_TIME: Duration = Duration::from_secs(1);
+
+/// An edit with its final score. Lower is better.
+#[derive(Clone)]
+pub struct ScoredEdit {
+    pub edit: SourceEdit,
+    pub score: f32,
+    /// The steps that the edited program may take without printing anything right.
+    pub patience: u64,
+}
+
+/// Scores edits, and drops those that do worse when the edited source is really assembled.
+pub fn score_edits(
+    shared: &SharedProgram<'_>,
+    mut edits: Vec<TriedEdit>,
+    original: &OriginalRun,
+    patience: u64,
+) -> Vec<ScoredEdit> {
+    edits.sort_by(|a, b| a.edit.cost.total_cmp(&b.edit.cost));
+    let mut counts: HashMap<Vec<LineIndex>, usize> = HashMap::default();
+    edits.retain(|tried| {
+        let count = counts.entry(tried.edit.blamed.clone()).or_default();
+        *count += 1;
+        *count <= SCORED_FOR_EACH_LINE
+    });
+    edits.truncate(MAX_SCORED);
+    let started = Instant::now();
+    let scored = run_jobs(
+        shared,
+        &edits,
+        || started.elapsed() > SCORING_TIME,
+        |worker, tried| {
+            let edited = worker.assemble(&tried.edit)?;
+            let outcome = worker.judge(&edited, patience);
+            if (outcome.is_right, outcome.progress)
+                < (tried.outcome.is_right, tried.outcome.progress)
+            {
+                return None;
+            }
+            let trace = worker.trace(&edited.build, false, patience);
+            if only_supplies_a_constant(&tried.edit, worker.lines, &edited, &trace, original) {
+                return None;
+            }
+            let untidiness = if outcome.is_untidy { 2.0 } else { 0.0 };
+            let checked = worker.check(&edited.build, patience);
+            let score =
+                tried.edit.cost + untidiness + oddness(&edited.build.program, &trace, &checked);
+            Some(ScoredEdit { edit: tried.edit.clone(), score, patience })
+        },
+    );
+    let mut scored: Vec<_> = scored.into_iter().flatten().collect();
+    for edit in &mut scored {
+        edit.score -= original.oddness;
+    }
+    scored
+}
+
+/// Whether an edit gets the right output from a constant, and throws the computed value away.
+fn only_supplies_a_constant(
+    edit: &SourceEdit,
+    lines: &EditableLines,
+    edited: &EditedProgram,
+    trace: &LineTrace,
+    original: &OriginalRun,
+) -> bool {
+    let is_edited = |location| {
+        let index = lines.index_of(edited.origin_of(location).0);
+        let change = index.and_then(|index| edit.change_of(index));
+        let is_new = |statement: &_| matches!(statement, EditedStatement::New(_));
+        change.is_some_and(|change| {
+            change.kind() == LineChangeKind::Replace
+                || edited.origin_of(location).1 && change.statements.iter().any(is_new)
+        })
+    };
+    let is_constant = trace
+        .lines
+        .iter()
+        .any(|(at, line)| line.has_result && line.depends_on.is_empty() && is_edited(*at));
+    // The value that is thrown away was computed from others, and the original did use it.
+    let was_needed = |at: SourceLocation| {
+        let before = original.lines.get(&edited.origin_of(at).0);
+        before.is_some_and(|line| line.is_used && !line.depends_on.is_empty())
+    };
+    let replaces_computation = edit.changes.iter().any(|change| {
+        let before = original.lines.get(&lines.lines[change.line].location);
+        change.kind() == LineChangeKind::Replace
+            && before.is_some_and(|line| !line.depends_on.is_empty())
+    });
+    let is_printed = trace
+        .lines
+        .values()
+        .any(|line| line.is_syscall && line.depends_on.iter().any(|at| is_edited(*at)));
+    is_constant && (replaces_computation && is_printed || unused_results(trace).any(was_needed))
+}
+
+/// A line with its best edit, and its share of the evidence from 0 to 1.
+pub struct RankedLine {
+    pub line: LineIndex,
+    pub best: ScoredEdit,
+    pub share: f32,
+}
+
+/// Orders the lines that these edits blame, the likeliest first.
+pub fn rank_lines(edits: &[ScoredEdit]) -> Vec<RankedLine> {
+    /// Further edits of one line are often the same fix spelt another way, so they count for less.
+    const FURTHER_EDIT: f32 = 0.2;
+    let mut edits: Vec<_> = edits.iter().collect();
+    edits.sort_by(|a, b| a.score.total_cmp(&b.score));
+    let best_score = edits.first().map_or(0.0, |best| best.score);
+    let (mut ranked, mut total): (Vec<RankedLine>, f32) = (Vec::new(), 0.0);
+    for edit in edits {
+        let mut weight = (best_score - edit.score).exp();
+        if ranked.iter().any(|known| edit.edit.blamed.first() == Some(&known.line)) {
+            weight *= FURTHER_EDIT;
+        }
+        total += weight;
+        for &line in &edit.edit.blamed {
+            match ranked.iter_mut().find(|known| known.line == line) {
+                Some(known) => known.share += weight,
+                None => ranked.push(RankedLine { line, best: edit.clone(), share: weight }),
+            }
+        }
+    }
+    ranked.sort_by(|a, b| b.share.total_cmp(&a.share));
+    for line in &mut ranked {
+        line.share /= total;
+    }
+    ranked
+}
+
+/// The lines that the first wrong output depends on, the most suspect first. A line that computes
+/// or decides something is more suspect than one that only prints or copies a value.
+pub fn rank_slice(original: &OriginalRun, lines: &EditableLines) -> Vec<LineIndex> {
+    let mut suspects = Vec::new();
+    for (location, summary) in &original.lines {
+        let Some(index) = lines.index_of(*location) else { continue };
+        let distance = original.slice.get(location).map_or(3.0, |distance| 0.3 * *distance as f32);
+        let is_simple = summary.is_syscall
+            || matches!(&*lines.lines[index].mnemonic(), "move" | "la" | "li" | "j" | "jal" | "jr");
+        suspects
+            .push((distance + if is_simple { 1.5 } else { 0.0 } - line_oddness(summary), index));
+    }
+    suspects.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+    suspects.into_iter().map(|(_, index)| index).collect()
+}

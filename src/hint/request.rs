@@ -1,0 +1,92 @@
+//! What a search for hints is asked to do. It is plain data, so that threads can share it.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use crate::isa::{AccessWidth, Address, Register};
+use crate::lab::StudentSubmission;
+use crate::machine::Step;
+use crate::project::{Project, SourceInput, UserOptions};
+
+/// A program, and the behaviour that it should have.
+pub struct HintRequest {
+    pub program: HintProgram,
+    pub input: HintInput,
+    pub goal: HintGoal,
+    pub time_limit: Duration,
+}
+
+impl HintRequest {
+    pub const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(10);
+}
+
+/// The parts of a [`Project`] that a search needs, in a form that can be sent to another thread.
+pub struct HintProgram {
+    /// Each source's path or name, with its text if it is not a file.
+    inputs: Vec<(PathBuf, Option<String>)>,
+    flags: UserOptions,
+    arguments: Vec<OsString>,
+    allowed_includes: Vec<PathBuf>,
+}
+
+impl HintProgram {
+    pub fn new(project: &Project) -> Self {
+        let input = |input: &SourceInput| match input {
+            SourceInput::File(path) => (path.clone(), None),
+            SourceInput::Text { name, text } => (name.into(), Some(text.to_string())),
+        };
+        Self {
+            inputs: project.inputs.iter().map(input).collect(),
+            flags: project.flags.clone(),
+            arguments: project.arguments.clone(),
+            allowed_includes: project.allowed_includes.clone(),
+        }
+    }
+
+    pub(super) fn project(&self) -> Project {
+        let input = |(path, text): &(PathBuf, Option<String>)| match text {
+            None => SourceInput::File(path.clone()),
+            Some(text) => {
+                SourceInput::Text { name: path.display().to_string(), text: text[..].into() }
+            }
+        };
+        Project {
+            inputs: self.inputs.iter().map(input).collect(),
+            flags: self.flags.clone(),
+            arguments: self.arguments.clone(),
+            allowed_includes: self.allowed_includes.clone(),
+            ..Project::default()
+        }
+    }
+}
+
+/// Everything that the program reads in a run.
+#[derive(Clone, Default)]
+pub struct HintInput {
+    /// The answers to its first reads, one for each read.
+    pub typed: Vec<Vec<u8>>,
+    /// The input after those, which is also the input of the memory-mapped keyboard.
+    pub text: Vec<u8>,
+    /// The seeds and the clock readings that it gets, in order.
+    pub seeds: Vec<i64>,
+    pub times: Vec<i64>,
+}
+
+/// The behaviour that makes a version of the program right.
+pub enum HintGoal {
+    /// It prints this, and ends.
+    Output(Vec<u8>),
+    /// `place` holds `value` at the point that the original program reaches at `step`.
+    Value { place: GoalPlace, value: u32, step: Step },
+    /// It passes the failing tests of the file `path` that are not hidden, and breaks no other.
+    /// If `only` is given, the other failing tests may go on failing.
+    Tests { path: PathBuf, submission: StudentSubmission, only: Option<String> },
+}
+
+/// The place of the value in a [`HintGoal::Value`].
+#[derive(Clone, Copy, Debug)]
+pub enum GoalPlace {
+    Register(Register),
+    Memory(Address, AccessWidth),
+}

@@ -1,0 +1,251 @@
+//! The order in which edits are tried: the likeliest first, and more only if they do not help.
+
+use foldhash::HashMap;
+
+use super::edit::SourceEdit;
+use super::edits::{EditGroup, ProgramVocabulary, edits_at};
+use super::goal::CandidateOutcome;
+use super::original_run::OriginalRun;
+use super::ranking::{ScoredEdit, score_edits};
+use super::source_lines::{EditableLineKind, LineIndex};
+use super::thread_pool::{SearchProgress, run_jobs};
+use super::worker::{SearchWorker, SharedProgram};
+use crate::program::SourceLocation;
+
+/// A fix with at most this score is so natural that rarer edits could not beat it.
+const GOOD_SCORE: f32 = 4.5;
+/// How many partial repairs get a second edit, in each round.
+const PARTIAL_REPAIRS_KEPT: usize = 4;
+/// The most candidates of one line that are kept for a longer run, or as partial repairs.
+const KEPT_FOR_EACH_LINE: usize = 40;
+
+/// An edit with the result of running it.
+pub struct TriedEdit {
+    pub edit: SourceEdit,
+    pub outcome: CandidateOutcome,
+}
+
+/// The work of trying one group of edits at one line, on top of an earlier edit.
+struct SearchJob<'a> {
+    base: &'a SourceEdit,
+    line: LineIndex,
+    group: EditGroup,
+}
+
+/// A search for the edits that make a program right.
+pub struct EditSearch<'a> {
+    shared: &'a SharedProgram<'a>,
+    words: &'a ProgramVocabulary<'a>,
+    progress: &'a SearchProgress,
+    worker: &'a SearchWorker<'a>,
+    original: &'a OriginalRun,
+    /// The edits that make the program right.
+    pub fixes: Vec<ScoredEdit>,
+    /// The edits that make more of it right than the original.
+    pub partial: Vec<TriedEdit>,
+    timed_out: Vec<SourceEdit>,
+}
+
+impl<'a> EditSearch<'a> {
+    pub fn new(
+        shared: &'a SharedProgram<'a>,
+        words: &'a ProgramVocabulary<'a>,
+        progress: &'a SearchProgress,
+        worker: &'a SearchWorker<'a>,
+        original: &'a OriginalRun,
+    ) -> Self {
+        let (fixes, partial, timed_out) = (Vec::new(), Vec::new(), Vec::new());
+        Self { shared, words, progress, worker, original, fixes, partial, timed_out }
+    }
+
+    pub fn run(&mut self) {
+        let (none, patience) = (SourceEdit::default(), self.original.patience);
+        let lines = self.lines_to_try(|line| self.original.has_run(line));
+        self.try_list(&self.original.string_corrections, patience);
+        self.try_groups(&[(&none, &lines)], &[EditGroup::Changes]);
+        self.try_groups(&[(&none, &lines)], &[EditGroup::Insertions]);
+        if self.has_fix(GOOD_SCORE) {
+            return;
+        }
+        let timed_out = std::mem::take(&mut self.timed_out);
+        self.try_groups(&[(&none, &lines)], &[EditGroup::Rare]);
+        // The right program may run for much longer than the wrong one.
+        if self.fixes.is_empty() {
+            self.try_list(&timed_out, patience.saturating_mul(30));
+        }
+        let mut extended = Vec::new();
+        while self.fixes.is_empty() && self.extend_partial_repairs(&mut extended) {}
+        if self.fixes.is_empty() {
+            self.try_neighbouring_pairs(&lines);
+        }
+    }
+
+    fn has_fix(&self, score: f32) -> bool {
+        self.fixes.iter().any(|fix| fix.score <= score)
+    }
+
+    /// The lines at which an edit could change the run, the most suspect first.
+    fn lines_to_try(&self, has_run: impl Fn(SourceLocation) -> bool) -> Vec<LineIndex> {
+        let all = &self.shared.lines.lines;
+        let may_matter = |index: &usize| match all[*index].kind {
+            EditableLineKind::Instruction | EditableLineKind::MacroCall => {
+                has_run(all[*index].location)
+            }
+            EditableLineKind::LoneLabel => all[*index..]
+                .iter()
+                .find(|next| next.has_words())
+                .is_none_or(|next| has_run(next.location)),
+            EditableLineKind::Data | EditableLineKind::MacroBody => true,
+        };
+        let mut lines: Vec<_> = (0..all.len()).filter(may_matter).collect();
+        lines.sort_by_key(|index| {
+            self.original.slice.get(&all[*index].location).copied().unwrap_or(u32::MAX)
+        });
+        lines
+    }
+
+    /// Tries these groups of edits on top of each base, at each of that base's lines.
+    fn try_groups(&mut self, bases: &[(&SourceEdit, &[LineIndex])], groups: &[EditGroup]) {
+        let mut jobs = Vec::new();
+        for &group in groups {
+            for (base, lines) in bases {
+                jobs.extend(lines.iter().map(|&line| SearchJob { base, line, group }));
+            }
+        }
+        let (words, progress, original) = (self.words, self.progress, self.original);
+        let results = run_jobs(
+            self.shared,
+            &jobs,
+            || progress.must_stop(),
+            |worker, job| {
+                let edits = edits_at(words, job.line, job.group).into_iter();
+                try_edits(
+                    worker,
+                    edits.filter_map(|edit| job.base.and(edit)),
+                    original,
+                    original.patience,
+                    progress,
+                )
+            },
+        );
+        self.keep(results, original.patience);
+    }
+
+    fn try_list(&mut self, edits: &[SourceEdit], patience: u64) {
+        let (progress, original) = (self.progress, self.original);
+        let jobs: Vec<_> = edits.chunks(8).collect();
+        let results = run_jobs(
+            self.shared,
+            &jobs,
+            || progress.must_stop(),
+            |worker, edits| try_edits(worker, edits.iter().cloned(), original, patience, progress),
+        );
+        self.keep(results, patience);
+    }
+
+    fn keep(&mut self, results: Vec<Vec<TriedEdit>>, patience: u64) {
+        let mut right = Vec::new();
+        for tried in results.into_iter().flatten() {
+            if tried.outcome.is_right {
+                right.push(tried);
+            } else if tried.outcome.progress > self.original.outcome.progress {
+                self.partial.push(tried);
+            } else if tried.edit.blamed.len() == 1 {
+                self.timed_out.push(tried.edit);
+            }
+        }
+        self.fixes.extend(score_edits(self.shared, right, self.original, patience));
+        let rank = |tried: &TriedEdit| {
+            (std::cmp::Reverse(tried.outcome.progress), (100.0 * tried.edit.cost) as i32)
+        };
+        self.partial.sort_by_key(rank);
+        self.partial.truncate(500);
+    }
+
+    /// Adds another edit to the best partial repairs that are not in `extended` yet. Returns false
+    /// if there are none, or if the time is up.
+    fn extend_partial_repairs(&mut self, extended: &mut Vec<SourceEdit>) -> bool {
+        const MAX_ROUNDS: usize = 6;
+        const MAX_MISTAKES: usize = 3;
+        let first_new = extended.len();
+        for TriedEdit { edit, .. } in &self.partial {
+            let is_new = extended.iter().all(|other| other.blamed != edit.blamed);
+            if is_new
+                && edit.blamed.len() < MAX_MISTAKES
+                && extended.len() < first_new + PARTIAL_REPAIRS_KEPT
+            {
+                extended.push(edit.clone());
+            }
+        }
+        let lines: Vec<_> =
+            extended[first_new..].iter().map(|base| self.lines_after(base)).collect();
+        let bases: Vec<_> = extended[first_new..]
+            .iter()
+            .zip(&lines)
+            .map(|(base, lines)| (base, &lines[..]))
+            .collect();
+        self.try_groups(&bases, &[EditGroup::Changes, EditGroup::Insertions]);
+        !bases.is_empty()
+            && !self.progress.must_stop()
+            && extended.len() < MAX_ROUNDS * PARTIAL_REPAIRS_KEPT
+    }
+
+    /// The lines that are worth a second edit after `base`.
+    fn lines_after(&self, base: &SourceEdit) -> Vec<LineIndex> {
+        let Some(edited) = self.worker.assemble(base) else { return Vec::new() };
+        let trace = self.worker.trace(&edited.build, false, self.original.patience);
+        let runs: HashMap<_, _> = trace.lines.keys().map(|line| edited.origin_of(*line)).collect();
+        self.lines_to_try(|line| runs.contains_key(&line) || trace.is_cut_short)
+    }
+
+    /// Tries two changes close together, for the mistakes in which neither helps alone.
+    fn try_neighbouring_pairs(&mut self, lines: &[LineIndex]) {
+        const NEIGHBOURS: usize = 4;
+        let all = &self.shared.lines.lines;
+        let mut bases = Vec::new();
+        for &line in
+            lines.iter().filter(|line| all[**line].kind == EditableLineKind::Instruction).take(200)
+        {
+            let is_near = |other: &&LineIndex| {
+                (line + 1..=line + NEIGHBOURS).contains(other)
+                    && all[**other].kind == EditableLineKind::Instruction
+            };
+            let near: Vec<_> = lines.iter().filter(is_near).copied().collect();
+            let cheap = edits_at(self.words, line, EditGroup::Changes)
+                .into_iter()
+                .take_while(|edit| edit.cost < 4.1);
+            bases.extend(cheap.map(|edit| (edit, near.clone())));
+        }
+        bases.sort_by(|a, b| a.0.cost.total_cmp(&b.0.cost));
+        for batch in bases.chunks(100) {
+            if self.progress.must_stop() || !self.fixes.is_empty() {
+                break;
+            }
+            let batch: Vec<_> = batch.iter().map(|(base, lines)| (base, &lines[..])).collect();
+            self.try_groups(&batch, &[EditGroup::Changes]);
+        }
+    }
+}
+
+/// Runs each edit, and returns those that are right, that get further, or that timed out.
+fn try_edits(
+    worker: &mut SearchWorker<'_>,
+    edits: impl Iterator<Item = SourceEdit>,
+    original: &OriginalRun,
+    patience: u64,
+    progress: &SearchProgress,
+) -> Vec<TriedEdit> {
+    let (mut kept, mut others) = (Vec::new(), 0);
+    for edit in edits.take_while(|_| !progress.must_stop()) {
+        let Some(outcome) = worker.try_edit(&edit, patience) else { continue };
+        progress.count_edit();
+        let is_as_far = outcome.progress >= original.outcome.progress;
+        let is_promising =
+            outcome.progress > original.outcome.progress || outcome.timed_out && is_as_far;
+        if outcome.is_right || is_promising && others < KEPT_FOR_EACH_LINE {
+            others += usize::from(!outcome.is_right);
+            kept.push(TriedEdit { edit, outcome });
+        }
+    }
+    kept
+}

@@ -1,0 +1,200 @@
+//! One thread's copy of the program, on which it tries edits.
+
+use std::path::PathBuf;
+
+use super::HintError;
+use super::edit::{EditedLine, SourceEdit};
+use super::goal::{CandidateOutcome, GoalChecker, TestNames};
+use super::line_trace::LineTrace;
+use super::patcher::MachinePatcher;
+use super::report::{HintLine, RunProblem};
+use super::request::{HintGoal, HintRequest};
+use super::source_lines::EditableLines;
+use crate::analysis::explain::Explanation;
+use crate::analysis::{Analyses, FindingSeverity, MistakeChecker, PerformanceModels};
+use crate::lab::{StudentSubmission, TestSuite};
+use crate::machine::Machine;
+use crate::program::{FileId, SourceFile, SourceLocation, SourceOrigin, TextEncoding};
+use crate::project::{BuiltProgram, Project, RunEnd, SourceInput};
+
+/// What all the threads of a search share.
+pub struct SharedProgram<'a> {
+    pub request: &'a HintRequest,
+    pub lines: EditableLines,
+    pub tests: TestNames,
+    /// The text of each file when the search began. A file may be saved again during the search.
+    files: Vec<(PathBuf, String, TextEncoding)>,
+}
+
+/// Reads the tests, if the goal has any, and makes the project that the goal is about.
+pub fn open(request: &HintRequest) -> Result<(Project, Option<TestSuite>), HintError> {
+    let HintGoal::Tests { path, submission, .. } = &request.goal else {
+        return Ok((request.program.project(), None));
+    };
+    let lab = TestSuite::read(path)?;
+    Ok((submission.project(&lab)?, Some(lab)))
+}
+
+impl<'a> SharedProgram<'a> {
+    pub fn new(request: &'a HintRequest) -> Result<Self, HintError> {
+        let (project, lab) = open(request)?;
+        let build = project.build()?;
+        let (tests, lines) = match (&request.goal, &lab) {
+            (HintGoal::Tests { only, .. }, Some(lab)) => (
+                TestNames::new(lab, &build, only.as_deref()),
+                EditableLines::new(&build.program, StudentSubmission::is_student_file),
+            ),
+            _ => (
+                TestNames::default(),
+                EditableLines::new(&build.program, |file| file.origin != SourceOrigin::System),
+            ),
+        };
+        let text = |(_, file): (_, &SourceFile)| {
+            Some((file.path()?.clone(), file.text().into(), file.encoding))
+        };
+        let files = build.program.sources.iter().filter_map(text).collect();
+        Ok(Self { request, lines, tests, files })
+    }
+}
+
+/// A program that has been assembled with an edit.
+pub struct EditedProgram {
+    pub build: BuiltProgram,
+    pub files: Vec<(FileId, Vec<EditedLine>)>,
+}
+
+impl EditedProgram {
+    fn lines_of(&self, file: FileId) -> Option<&[EditedLine]> {
+        self.files.iter().find(|(id, _)| *id == file).map(|(_, lines)| &lines[..])
+    }
+
+    /// The line of the original that a line of this program came from, and whether it is an extra
+    /// line next to that one.
+    pub fn origin_of(&self, location: SourceLocation) -> (SourceLocation, bool) {
+        match self.lines_of(location.file).and_then(|lines| lines.get(location.line as usize - 1)) {
+            Some(line) => (SourceLocation { line: line.origin, ..location }, line.is_inserted),
+            None => (location, false),
+        }
+    }
+
+    /// The place in this program of a line of the original.
+    fn moved(&self, location: SourceLocation) -> SourceLocation {
+        let lines = self.lines_of(location.file).unwrap_or_default();
+        let index = lines.iter().position(|line| line.origin == location.line);
+        SourceLocation { line: index.map_or(location.line, |index| index as u32 + 1), ..location }
+    }
+}
+
+/// What the checks have found in a run.
+#[derive(Default)]
+pub struct CheckedRun {
+    pub problem: Option<RunProblem>,
+    /// The number of findings that are less serious than a mistake.
+    pub notes: usize,
+}
+
+/// The state of one thread of a search.
+pub struct SearchWorker<'a> {
+    pub lines: &'a EditableLines,
+    pub original: BuiltProgram,
+    pub goal: GoalChecker<'a>,
+    project: Project,
+    /// The original program at step 0, if edits can be patched into it.
+    start: Option<Machine>,
+    patcher: MachinePatcher<'a>,
+}
+
+impl<'a> SearchWorker<'a> {
+    pub fn new(shared: &'a SharedProgram<'a>) -> Result<Self, HintError> {
+        let (mut project, lab) = open(shared.request)?;
+        for (path, text, encoding) in &shared.files {
+            let mut file =
+                SourceFile::new(path.display().to_string(), SourceOrigin::Disk(path.clone()), text);
+            file.encoding = *encoding;
+            project.unsaved.push(file);
+        }
+        // Read `tspim.toml` once, and not for each candidate.
+        project.flags = project.options()?;
+        project.flags.machine.no_config = true;
+        let original = project.build()?;
+        let goal = GoalChecker::new(shared.request, &original, lab.as_ref(), &shared.tests);
+        let start = if goal.accepts_patches() { goal.start(&original, 0) } else { None };
+        let patcher = MachinePatcher::new(&original, &shared.lines);
+        Ok(Self { lines: &shared.lines, original, goal, project, start, patcher })
+    }
+
+    /// Runs the program with an edit. Returns `None` if it does not assemble.
+    pub fn try_edit(&mut self, edit: &SourceEdit, patience: u64) -> Option<CandidateOutcome> {
+        match &self.start {
+            Some(start) if self.patcher.can_patch(edit) => {
+                Some(self.goal.judge(self.patcher.patch(start, edit)?, |line| line, patience))
+            }
+            _ => Some(self.judge(&self.assemble(edit)?, patience)),
+        }
+    }
+
+    pub fn judge(&self, edited: &EditedProgram, patience: u64) -> CandidateOutcome {
+        self.goal.judge_build(&edited.build, |line| edited.moved(line), patience)
+    }
+
+    pub fn assemble(&self, edit: &SourceEdit) -> Option<EditedProgram> {
+        let mut project = self.project.clone();
+        let mut files = Vec::new();
+        for (id, file) in self.original.program.sources.iter() {
+            if edit.changes.iter().all(|change| self.lines.lines[change.line].location.file != id) {
+                continue;
+            }
+            let lines = edit.apply(self.lines, id, file);
+            let text = lines.iter().map(|line| &line.text[..]).collect::<Vec<_>>().join("\n");
+            replace_text(&mut project, file, &text);
+            files.push((id, lines));
+        }
+        Some(EditedProgram { build: project.build().ok()?, files })
+    }
+
+    /// Runs a program up to its first wrong output, and records what each line does.
+    pub fn trace(&self, build: &BuiltProgram, with_executions: bool, patience: u64) -> LineTrace {
+        let Some(mut machine) = self.goal.start(build, patience) else {
+            return LineTrace::default();
+        };
+        let trace = LineTrace::new(&machine);
+        let trace = if with_executions { trace.with_executions() } else { trace };
+        let mut run = self.goal.runner(trace, patience);
+        run.run(&mut machine);
+        run.observer
+    }
+
+    /// Runs a program with the checks, up to its first wrong output or its first mistake.
+    pub fn check(&self, build: &BuiltProgram, patience: u64) -> CheckedRun {
+        let Some((mut machine, tracker)) = self.goal.start_tracked(build, patience) else {
+            return CheckedRun::default();
+        };
+        let checker = MistakeChecker::new(&machine, &tracker, FindingSeverity::Mistake);
+        let models = PerformanceModels::new(&[], &build.options.views.config());
+        let mut analyses = Analyses::new(tracker, Some(checker), models);
+        let end = self.goal.runner((), patience).run_checked(&mut machine, &mut analyses);
+        let problem = |kind, report: Explanation| {
+            let program = machine.program();
+            let line = program.location(report.at).map(|location| HintLine::new(program, location));
+            let (step, text) = (machine.steps(), report.render(kind, program));
+            RunProblem { kind, line, step, text, title: report.title }
+        };
+        let problem = match end {
+            RunEnd::Fault(report) => Some(problem("fault", report)),
+            RunEnd::Finding(finding) => Some(problem(finding.severity.name(), finding.report)),
+            _ => None,
+        };
+        CheckedRun { problem, notes: analyses.notes().len() }
+    }
+}
+
+fn replace_text(project: &mut Project, file: &SourceFile, text: &str) {
+    let mut edited = SourceFile::new(&file.name, file.origin.clone(), text);
+    edited.encoding = file.encoding;
+    project.unsaved.insert(0, edited);
+    for input in &mut project.inputs {
+        if matches!(input, SourceInput::Text { name, .. } if *name == file.name) {
+            *input = SourceInput::Text { name: file.name.clone(), text: text.into() };
+        }
+    }
+}
