@@ -2,17 +2,19 @@
 
 use std::rc::Rc;
 
-use crate::analysis::AnalysisHook;
-use crate::host::{FileAccess, HostServices, ScriptedInput};
+use crate::analysis::ExtraRunObserver;
+use crate::host::{FileAccessLevel, HostSyscallHandler, ScriptedInput};
 use crate::isa::{Address, Register};
 use crate::machine::{
-    Machine, OutputFlow, OutputStream, OutsideWorld, RunNotice, Step, WorldReply, WorldRequest,
+    AfterPrint, Machine, OutputStream, OutsideWorld, RunNotice, Step, WorldReply, WorldRequest,
 };
-use crate::project::{BuiltProgram, Project, RunEnd, RunPolicy, SourceInput, run_to_end};
+use crate::project::{
+    BatchRunDriver, Project, RunEnd, RunnableProgram, SourcePathOrText, run_to_end,
+};
 
 /// An assembled program.
 #[derive(Clone, Debug)]
-pub struct Program(BuiltProgram);
+pub struct Program(RunnableProgram);
 
 /// The errors in a source text. They display as they would on the command line.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -45,9 +47,9 @@ impl Program {
     /// Assembles one file of source, choosing its dialect as `--dialect auto` does. `name` is what
     /// messages call it.
     pub fn assemble(name: &str, source: &str) -> Result<Self, AssembleError> {
-        let input = SourceInput::Text { name: name.into(), text: source.into() };
+        let input = SourcePathOrText::Text { name: name.into(), text: source.into() };
         let mut project = Project { inputs: vec![input], ..Project::default() };
-        project.flags.machine.files = Some(FileAccess::None);
+        project.flags.machine.files = Some(FileAccessLevel::None);
         project.build().map(Self).map_err(|error| AssembleError(error.render()))
     }
 
@@ -59,7 +61,7 @@ impl Program {
         let mut world = ScriptedWorld {
             input: ScriptedInput::new(input),
             output: Vec::new(),
-            host: HostServices::new(Rc::clone(&self.0.sandbox)),
+            host: HostSyscallHandler::new(Rc::clone(&self.0.sandbox)),
             last_step: Step(max_steps),
         };
         let end = match run_to_end(&mut machine, None, &mut world) {
@@ -100,11 +102,11 @@ impl Run {
 struct ScriptedWorld<'a> {
     input: ScriptedInput<'a>,
     output: Vec<u8>,
-    host: HostServices,
+    host: HostSyscallHandler,
     last_step: Step,
 }
 
-impl RunPolicy for ScriptedWorld<'_> {
+impl BatchRunDriver for ScriptedWorld<'_> {
     /// The only reason to abort is too much output.
     type Abort = ();
 
@@ -116,7 +118,7 @@ impl RunPolicy for ScriptedWorld<'_> {
         self.input.key()
     }
 
-    fn world_and_hook(&mut self) -> (&mut dyn OutsideWorld, Option<&mut dyn AnalysisHook>) {
+    fn world_and_hook(&mut self) -> (&mut dyn OutsideWorld, Option<&mut dyn ExtraRunObserver>) {
         (self, None)
     }
 
@@ -133,11 +135,11 @@ impl OutsideWorld for ScriptedWorld<'_> {
         self.host.handle_request(&request).or_else(|| Some(self.input.handle_request(&request)))
     }
 
-    fn print(&mut self, stream: OutputStream, bytes: &[u8]) -> OutputFlow {
+    fn print(&mut self, stream: OutputStream, bytes: &[u8]) -> AfterPrint {
         if stream == OutputStream::Output {
             self.output.extend(bytes);
         }
-        if self.output.len() > MAX_OUTPUT_BYTES { OutputFlow::Yield } else { OutputFlow::Continue }
+        if self.output.len() > MAX_OUTPUT_BYTES { AfterPrint::Yield } else { AfterPrint::Continue }
     }
 
     fn note(&mut self, _: Address, _: RunNotice) {}

@@ -1,7 +1,7 @@
 //! The manual's tables, made from the code's. `TSPIM_UPDATE=1 cargo test` writes them.
 
 use crate::analysis::Check;
-use crate::debug::reference::{self, ReferenceEntry};
+use crate::debug::reference::{self, SyntaxHelpEntry};
 use crate::project::UserOptions;
 use crate::tui::keymap::{KeyBinding, binding_groups};
 
@@ -17,7 +17,7 @@ fn table(headings: [&str; 2], rows: impl IntoIterator<Item = (String, String)>) 
     format!("| {} | {} |\n|---|---|\n{rows}", headings[0], headings[1])
 }
 
-fn entries(heading: &str, entries: Vec<ReferenceEntry>) -> String {
+fn entries(heading: &str, entries: Vec<SyntaxHelpEntry>) -> String {
     table(
         [heading, "Meaning"],
         entries.into_iter().map(|entry| (format!("`{}`", entry.form), entry.summary)),
@@ -33,7 +33,7 @@ fn keys() -> String {
     binding_groups().map(section).collect::<Vec<_>>().join("\n")
 }
 
-fn options() -> Vec<ReferenceEntry> {
+fn options() -> Vec<SyntaxHelpEntry> {
     let command = <UserOptions as clap::Args>::augment_args(clap::Command::new("tspim"));
     let entry = |flag: &clap::Arg| {
         let choices: Vec<_> =
@@ -43,7 +43,7 @@ fn options() -> Vec<ReferenceEntry> {
             Some([name]) if choices.is_empty() => format!(" {name}"),
             _ => format!(" {}", choices.join("|")),
         };
-        ReferenceEntry {
+        SyntaxHelpEntry {
             form: format!("--{}{value}", flag.get_long().unwrap()),
             summary: flag.get_help().unwrap().to_string(),
         }
@@ -53,7 +53,7 @@ fn options() -> Vec<ReferenceEntry> {
 
 #[test]
 fn the_tables_are_current() {
-    let checks = Check::ALL.map(|check| ReferenceEntry {
+    let checks = Check::ALL.map(|check| SyntaxHelpEntry {
         form: check.name().into(),
         summary: check.describe().1.into(),
     });

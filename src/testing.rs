@@ -5,7 +5,7 @@ use proptest::test_runner::{Config, RngSeed};
 use crate::debug::{Debugger, DebuggerEvent, RunProgress};
 use crate::isa::Register;
 use crate::machine::{Machine, MachineStop, NullWorld, WorldReply};
-use crate::project::{BuildError, BuiltProgram, Project, SourceInput, UserOptions};
+use crate::project::{BuildError, Project, RunnableProgram, SourcePathOrText, UserOptions};
 
 /// The same few cases every time.
 pub fn seeded(cases: u32) -> Config {
@@ -14,7 +14,7 @@ pub fn seeded(cases: u32) -> Config {
 
 /// A program of one file, `a.s`, with these command-line flags.
 pub fn project(source: &str, flags: &str) -> Project {
-    let inputs = vec![SourceInput::Text { name: "a.s".into(), text: source.into() }];
+    let inputs = vec![SourcePathOrText::Text { name: "a.s".into(), text: source.into() }];
     Project {
         inputs,
         flags: UserOptions::parse(flags.split_whitespace()).unwrap(),
@@ -22,7 +22,7 @@ pub fn project(source: &str, flags: &str) -> Project {
     }
 }
 
-pub fn build(source: &str, flags: &str) -> BuiltProgram {
+pub fn build(source: &str, flags: &str) -> RunnableProgram {
     project(source, flags).build().unwrap_or_else(|error| panic!("{}", error.render()))
 }
 

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use crate::isa::{Address, InstructionClass, Op};
 use crate::machine::{
-    Machine, MachineStop, OutputFlow, OutputStream, OutsideWorld, RunNotice, Step, WorldReply,
+    AfterPrint, Machine, MachineStop, OutputStream, OutsideWorld, RunNotice, Step, WorldReply,
     WorldRequest,
 };
 
@@ -34,9 +34,9 @@ impl OutsideWorld for DryRunWorld {
         matches!(request, WorldRequest::Time { .. }).then_some(WorldReply::Usual)
     }
 
-    fn print(&mut self, _: OutputStream, _: &[u8]) -> OutputFlow {
+    fn print(&mut self, _: OutputStream, _: &[u8]) -> AfterPrint {
         self.has_output = true;
-        OutputFlow::Continue
+        AfterPrint::Continue
     }
 
     fn note(&mut self, _: Address, _: RunNotice) {}

@@ -14,9 +14,11 @@ mod trace_writer;
 mod tracking;
 
 pub use address_filter::AddressFilter;
-pub use bitmap::{BitmapConfig, BitmapHeader, PixelSize, RgbImage, brightness, detect_drawing};
+pub use bitmap::{
+    BitmapCommentSettings, PixelSize, ResolvedBitmapSettings, RgbImage, brightness, detect_drawing,
+};
 pub use checks::{
-    Check, Finding, FindingSeverity, MistakeChecker, describe_sp_error, explain_ran_off_end,
+    Check, CheckFinding, FindingSeverity, MistakeChecker, describe_sp_error, explain_ran_off_end,
 };
 pub use idle_throttle::{IdleThrottle, MARS_STEPS_PER_SECOND, PollingLoopKind};
 pub use models::branch_predictor::{BranchPredictor, PredictionScheme, PredictorTableSize};
@@ -24,8 +26,8 @@ pub use models::cache::{CacheConfig, CacheModel};
 pub use models::pipeline::{BranchStage, InstructionTiming, PipelineConfig, PipelineModel};
 pub use models::profile::ExecutionProfile;
 pub use models::{ModelConfig, ModelKind, PerformanceModels};
-pub use observer::{Analyses, AnalysisHook, AnalysisObserver};
+pub use observer::{AnalysisObserver, ExtraRunObserver, ForwardRunAnalyses};
 pub use trace_writer::{TraceFormat, TraceWriter};
-pub use tracking::RunTracker;
+pub use tracking::CallAndTagTracker;
 pub use tracking::call_stack::CallFrame;
-pub use tracking::fast_tracker::FastTracker;
+pub use tracking::fast_tracker::FastCallAndTagTracker;

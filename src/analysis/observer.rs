@@ -1,17 +1,20 @@
 //! The one observer that runs the analyses, for the command line, lab tests and the debugger.
 
 use super::checks::CheckContext;
-use super::{AddressFilter, FastTracker, Finding, MistakeChecker, PerformanceModels, RunTracker};
+use super::{
+    AddressFilter, CallAndTagTracker, CheckFinding, FastCallAndTagTracker, MistakeChecker,
+    PerformanceModels,
+};
 use crate::isa::{Address, Instruction};
 use crate::machine::{
-    FastObserver, Machine, MachineObserver, MachineStop, OutsideWorld, RetiredInstruction,
+    FastPathObserver, Machine, MachineObserver, MachineStop, OutsideWorld, RetiredInstruction,
     SyscallEffects,
 };
 use crate::program::Program;
 
 /// What a front end adds to the analyses, such as a trace, a lab's rules or breakpoints.
 #[allow(unused_variables)]
-pub trait AnalysisHook {
+pub trait ExtraRunObserver {
     /// Whether [`Self::retired`] must be called at all. If so, the fast path is off.
     fn sees_every_instruction(&self) -> bool {
         true
@@ -23,7 +26,7 @@ pub trait AnalysisHook {
     }
 
     /// Called before each marked instruction, and before a few others.
-    fn before_marked(&mut self, machine: &Machine, tracker: &RunTracker) {}
+    fn before_marked(&mut self, machine: &Machine, tracker: &CallAndTagTracker) {}
 
     /// Whether the run should pause before the next instruction.
     fn wants_pause(&self) -> bool {
@@ -37,7 +40,7 @@ pub trait AnalysisHook {
 
 /// The observer that passes one slice of a run to the tracker, the checker, the models and a hook.
 pub struct AnalysisObserver<'a, H: ?Sized> {
-    tracker: &'a mut RunTracker,
+    tracker: &'a mut CallAndTagTracker,
     checker: Option<&'a mut MistakeChecker>,
     models: &'a mut PerformanceModels,
     hook: Option<&'a mut H>,
@@ -45,9 +48,9 @@ pub struct AnalysisObserver<'a, H: ?Sized> {
     marked: AddressFilter,
 }
 
-impl<'a, H: AnalysisHook + ?Sized> AnalysisObserver<'a, H> {
+impl<'a, H: ExtraRunObserver + ?Sized> AnalysisObserver<'a, H> {
     pub fn new(
-        tracker: &'a mut RunTracker,
+        tracker: &'a mut CallAndTagTracker,
         checker: Option<&'a mut MistakeChecker>,
         models: &'a mut PerformanceModels,
         hook: Option<&'a mut H>,
@@ -90,14 +93,14 @@ impl<'a, H: AnalysisHook + ?Sized> AnalysisObserver<'a, H> {
     }
 }
 
-impl<H: AnalysisHook + ?Sized> MachineObserver for AnalysisObserver<'_, H> {
+impl<H: ExtraRunObserver + ?Sized> MachineObserver for AnalysisObserver<'_, H> {
     #[inline(always)]
-    fn fast_observer(&mut self) -> Option<impl FastObserver> {
+    fn fast_observer(&mut self) -> Option<impl FastPathObserver> {
         let hook_sees_all = self.hook.as_ref().is_some_and(|hook| hook.sees_every_instruction());
         if hook_sees_all || !self.models.is_empty() || self.wants_pause() {
             return None;
         }
-        FastTracker::new(self.tracker, &self.marked)
+        FastCallAndTagTracker::new(self.tracker, &self.marked)
     }
 
     #[inline(always)]
@@ -147,15 +150,15 @@ impl<H: AnalysisHook + ?Sized> MachineObserver for AnalysisObserver<'_, H> {
 
 /// The analyses of a run that only goes forward. The debugger keeps these parts separately,
 /// because the tracker and the models go back in time and the checker does not.
-pub struct Analyses {
-    tracker: RunTracker,
+pub struct ForwardRunAnalyses {
+    tracker: CallAndTagTracker,
     checker: Option<MistakeChecker>,
     models: PerformanceModels,
 }
 
-impl Analyses {
+impl ForwardRunAnalyses {
     pub fn new(
-        tracker: RunTracker,
+        tracker: CallAndTagTracker,
         checker: Option<MistakeChecker>,
         models: PerformanceModels,
     ) -> Self {
@@ -168,7 +171,7 @@ impl Analyses {
         machine: &mut Machine,
         mut budget: u64,
         world: &mut dyn OutsideWorld,
-        hook: Option<&mut dyn AnalysisHook>,
+        hook: Option<&mut dyn ExtraRunObserver>,
     ) -> MachineStop {
         let Self { tracker, checker, models } = self;
         if let Some(checker) = checker {
@@ -182,15 +185,15 @@ impl Analyses {
         stop
     }
 
-    pub fn tracker(&self) -> &RunTracker {
+    pub fn tracker(&self) -> &CallAndTagTracker {
         &self.tracker
     }
 
-    pub fn take_halt(&mut self) -> Option<Finding> {
+    pub fn take_halt(&mut self) -> Option<CheckFinding> {
         self.checker.as_mut()?.take_halt()
     }
 
-    pub fn notes(&self) -> &[Finding] {
+    pub fn notes(&self) -> &[CheckFinding] {
         self.checker.as_ref().map_or(&[], MistakeChecker::notes)
     }
 

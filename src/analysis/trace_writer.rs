@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::AnalysisHook;
+use super::ExtraRunObserver;
 use crate::isa::{
     AccessWidth, DisassemblyStyle, Instruction, InstructionClass, Op, OperandField, Reg, Register,
 };
@@ -112,7 +112,7 @@ fn is_skipped_move(instruction: &Instruction, machine: &Machine) -> bool {
     }
 }
 
-impl AnalysisHook for TraceWriter {
+impl ExtraRunObserver for TraceWriter {
     fn retired(&mut self, machine: &Machine, retired: RetiredInstruction<'_>) {
         let instruction = retired.instruction;
         self.add_instruction(machine, instruction);

@@ -24,18 +24,18 @@ mod syntax;
 
 pub use detect_dialect::DialectChoice;
 pub use expand::{PSEUDO_INSTRUCTIONS, is_mnemonic};
-pub use options::{AssemblerEnvironment, AssemblerOptions, SystemCodeSource};
+pub use options::{AssemblerFileAccess, AssemblerOptions, SystemCodeSource};
 pub use parse::{
     DIRECTIVES, Directive, Lexer, Token, TokenKind, is_label, is_name_part,
     parse_debugger_expression, parse_indexed_expression,
 };
-pub use report::{AssemblyProblem, Diagnostic, Diagnostics, IncludeFailure, Severity, Span};
+pub use report::{Diagnostic, DiagnosticKind, Diagnostics, IncludeFailure, Severity, Span};
 pub use syntax::{Expr, ExprScope, Number};
 
 use self::detect_dialect::CodeBeforeMain;
 use self::parse::ParsedProgram;
-use self::report::StatementSite;
-use crate::isa::BranchOrigin;
+use self::report::StatementLocation;
+use crate::isa::BranchOffsetBase;
 use crate::program::{Program, SourceFile, SourceFiles};
 
 /// A program that assembled without errors, with its dialect and its warnings.
@@ -59,19 +59,19 @@ pub struct AssemblyFailure {
     pub diagnostics: Diagnostics,
     /// The part that could be assembled. The editor reads it, but it must never be run.
     pub partial_program: Box<Program>,
-    pub branch_origin: BranchOrigin,
+    pub branch_origin: BranchOffsetBase,
 }
 
 /// Assembles and links `files` into one program.
 pub fn assemble(
     files: Vec<SourceFile>,
     options: &AssemblerOptions,
-    environment: &dyn AssemblerEnvironment,
+    environment: &dyn AssemblerFileAccess,
 ) -> Result<AssembledProgram, AssemblyFailure> {
     let (mut parsed, before_main, choice) = parse_and_detect(files, options, environment);
     let (is_compiled, rules) = (parsed.is_compiled(), choice.dialect.rules());
     let is_automatic = options.dialect.is_none() && options.entry.is_none();
-    let target = layout::TargetMachine {
+    let target = layout::AssemblyTarget {
         options,
         dialect: choice.dialect,
         rules,
@@ -96,7 +96,7 @@ pub fn assemble(
         && is_automatic
         && target.starts_at_main
     {
-        diagnostics.warn(AssemblyProblem::SkippedCode, StatementSite::plain(span));
+        diagnostics.warn(DiagnosticKind::SkippedCode, StatementLocation::plain(span));
     }
     let mut object = layout::lay_out(&units, &sources, &target, &mut diagnostics);
     let program = link::link(&mut object, &sources, &target, environment, &mut diagnostics);
@@ -120,7 +120,7 @@ pub fn assemble(
 fn parse_and_detect<'a>(
     files: Vec<SourceFile>,
     options: &'a AssemblerOptions,
-    environment: &'a dyn AssemblerEnvironment,
+    environment: &'a dyn AssemblerFileAccess,
 ) -> (ParsedProgram<'a>, CodeBeforeMain, DialectChoice) {
     let parsed = ParsedProgram::new(files.clone(), options, environment, options.dialect);
     let before_main = if options.entry.is_some() {

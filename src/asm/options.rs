@@ -52,7 +52,7 @@ pub enum SystemCodeSource {
 }
 
 /// The assembler's access to other files and to the memory map.
-pub trait AssemblerEnvironment {
+pub trait AssemblerFileAccess {
     /// Reads a file that `.include` names.
     fn include(&self, path: &Path) -> Result<SourceFile, IncludeFailure>;
 

@@ -1,8 +1,8 @@
 use proptest::prelude::*;
 
 use crate::dialect::Dialect;
-use crate::isa::{Address, BranchOrigin, DisassemblyStyle, Instruction, TABLE};
-use crate::project::SourceInput;
+use crate::isa::{Address, BranchOffsetBase, DisassemblyStyle, Instruction, TABLE};
+use crate::project::SourcePathOrText;
 use crate::testing::{build, errors, project, register, run, seeded};
 
 /// The words of the text, or `None` if it is refused.
@@ -141,7 +141,7 @@ fn labels_are_private_unless_global() {
     let link = |second: &str| {
         let mut project =
             project("main: jal helper\nloop: lw $t0, shared\n.extern shared 4\nj loop", "");
-        project.inputs.push(SourceInput::Text { name: "b.s".into(), text: second.into() });
+        project.inputs.push(SourcePathOrText::Text { name: "b.s".into(), text: second.into() });
         project.build()
     };
     let linked =
@@ -279,7 +279,7 @@ proptest! {
     fn a_disassembled_word_assembles_to_itself(row in 0..TABLE.len(), bits: u32) {
         let spec = &TABLE[row];
         let word = spec.written().fold(spec.bits, |word, field| word | bits & field.mask());
-        let instruction = Instruction::decode(word, Address(0x50_0000), BranchOrigin::NextWord);
+        let instruction = Instruction::decode(word, Address(0x50_0000), BranchOffsetBase::NextWord);
         let is_valid_field = !matches!(spec.mnemonic, "ext" | "ins") || (1..=32 - instruction.imm).contains(&instruction.field_size());
         if spec.op.is_real() && is_valid_field {
             let text = instruction.disassemble(DisassemblyStyle::Source, |_| None);

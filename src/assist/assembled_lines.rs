@@ -3,8 +3,8 @@
 use foldhash::HashMap;
 
 use super::{DefinedName, NameKind};
-use crate::isa::{Address, BranchOrigin, DisassemblyStyle, Instruction};
-use crate::program::{DataKind, FileId, Program, SourceLocation, Symbol};
+use crate::isa::{Address, BranchOffsetBase, DisassemblyStyle, Instruction};
+use crate::program::{DeclaredDataKind, FileId, Program, SourceLocation, Symbol};
 
 /// The machine instructions of a program, each with its source line.
 #[derive(Default)]
@@ -14,7 +14,7 @@ pub struct AssembledLines {
 }
 
 impl AssembledLines {
-    pub fn new(program: &Program, origin: BranchOrigin) -> Self {
+    pub fn new(program: &Program, origin: BranchOffsetBase) -> Self {
         let words = program.source_map.iter().flat_map(|statement| {
             statement.addresses().filter_map(|address| {
                 let instruction = Instruction::decode(program.text_word(address)?, address, origin);
@@ -62,13 +62,13 @@ pub fn add_values(names: &mut [DefinedName], program: &Program) {
 fn type_of(symbol: &Symbol, program: &Program) -> String {
     let element = match symbol.data {
         _ if symbol.segment.is_text() => return "code".into(),
-        DataKind::Unknown => return "data".into(),
-        DataKind::Byte | DataKind::Space => "byte",
-        DataKind::Half => "half",
-        DataKind::Word => "word",
-        DataKind::Float => "float",
-        DataKind::Double => "double",
-        DataKind::String => "char",
+        DeclaredDataKind::Unknown => return "data".into(),
+        DeclaredDataKind::Byte | DeclaredDataKind::Space => "byte",
+        DeclaredDataKind::Half => "half",
+        DeclaredDataKind::Word => "word",
+        DeclaredDataKind::Float => "float",
+        DeclaredDataKind::Double => "double",
+        DeclaredDataKind::String => "char",
     };
     // The symbol's size would count the padding before the next label too.
     let first = program.declarations.partition_point(|declared| declared.address < symbol.address);

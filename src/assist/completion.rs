@@ -1,6 +1,6 @@
 //! Completion of the partly typed word at the cursor.
 
-use super::{DefinedName, NameKind, SourceCursor, SourceIndex, partial_statement};
+use super::{CodeAssistIndex, DefinedName, EditorPosition, NameKind, partial_statement};
 use crate::asm::{DIRECTIVES, Directive, TokenKind, is_name_part};
 use crate::debug::reference;
 use crate::isa::{FReg, Reg};
@@ -24,7 +24,7 @@ pub struct CompletionList {
     pub candidates: Vec<CompletionCandidate>,
 }
 
-pub fn complete(index: &SourceIndex, cursor: &SourceCursor<'_>) -> CompletionList {
+pub fn complete(index: &CodeAssistIndex, cursor: &EditorPosition<'_>) -> CompletionList {
     let before = cursor.before();
     let lead = before.trim_end_matches(is_name_part);
     let lead = lead.strip_suffix('%').unwrap_or(lead);
@@ -57,7 +57,7 @@ pub fn complete(index: &SourceIndex, cursor: &SourceCursor<'_>) -> CompletionLis
     CompletionList { start, is_whole, candidates }
 }
 
-fn candidate_for(index: &SourceIndex, name: &DefinedName) -> CompletionCandidate {
+fn candidate_for(index: &CodeAssistIndex, name: &DefinedName) -> CompletionCandidate {
     let detail = match (name.kind, name.definitions.first()) {
         (NameKind::Macro, Some(place)) => super::signature_help::macro_form(index, place),
         _ => name.detail.clone(),

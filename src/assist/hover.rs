@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use self::HoverParagraph::{Code, Text};
 use super::{
-    DefinedName, NameKind, SourceCursor, SourceIndex, StatementHelp, partial_statement, signature,
+    CodeAssistIndex, DefinedName, EditorPosition, NameKind, StatementHelp, partial_statement,
+    signature,
 };
 use crate::asm::TokenKind;
-use crate::debug::reference::{self, ReferenceEntry};
+use crate::debug::reference::{self, SyntaxHelpEntry};
 use crate::isa::Reg;
 
 /// One paragraph of a hover text.
@@ -20,8 +21,8 @@ pub enum HoverParagraph {
 
 /// Returns the description, and the byte range of the word.
 pub fn hover(
-    index: &SourceIndex,
-    cursor: &SourceCursor<'_>,
+    index: &CodeAssistIndex,
+    cursor: &EditorPosition<'_>,
 ) -> Option<(Vec<HoverParagraph>, Range<usize>)> {
     let name = index.names.at(cursor);
     let tokens = partial_statement::unlocated_tokens(cursor.line());
@@ -46,7 +47,7 @@ pub fn hover(
     (!paragraphs.is_empty()).then_some((paragraphs, bytes))
 }
 
-fn about_name(index: &SourceIndex, name: &DefinedName) -> Vec<HoverParagraph> {
+fn about_name(index: &CodeAssistIndex, name: &DefinedName) -> Vec<HoverParagraph> {
     const MAX_CHARACTERS: usize = 200;
     let source = |place| index.line(place).trim().chars().take(MAX_CHARACTERS).collect();
     let definitions: Vec<String> = name.definitions.iter().map(source).collect();
@@ -55,13 +56,13 @@ fn about_name(index: &SourceIndex, name: &DefinedName) -> Vec<HoverParagraph> {
 }
 
 fn about_statement(
-    index: &SourceIndex,
-    cursor: &SourceCursor<'_>,
+    index: &CodeAssistIndex,
+    cursor: &EditorPosition<'_>,
     word: &str,
 ) -> Vec<HoverParagraph> {
     const MAX_INSTRUCTIONS: usize = 32;
     let signature = signature(index, cursor);
-    let entry = |entry: &ReferenceEntry| format!("`{}`: {}", entry.form.trim_end(), entry.summary);
+    let entry = |entry: &SyntaxHelpEntry| format!("`{}`: {}", entry.form.trim_end(), entry.summary);
     let mut paragraphs: Vec<_> = signature.forms.iter().map(entry).map(Text).collect();
     paragraphs.extend(about_service(&signature));
 

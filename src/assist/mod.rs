@@ -1,8 +1,8 @@
 //! Help while writing: completion, hover, operands and definitions, even in a source with errors.
 //! Both tspim's editor and the language server use it.
 //!
-//! A [`SourceIndex`] holds the results of assembling a program once. It is plain data, so another
-//! thread can build it. The line at the [`SourceCursor`] is parsed again for each query, so an
+//! A [`CodeAssistIndex`] holds the results of assembling a program once. It is plain data, so another
+//! thread can build it. The line at the [`EditorPosition`] is parsed again for each query, so an
 //! index that is a few keystrokes old is still useful.
 
 mod assembled_lines;
@@ -26,8 +26,8 @@ pub use signature_help::{StatementHelp, signature};
 use self::assembled_lines::AssembledLines;
 use crate::asm::{Diagnostic, Severity, Span};
 use crate::host::storage::canonical_path;
-use crate::program::{FileId, Program, SourceOrigin};
-use crate::project::{BuildError, Project, SourceInput};
+use crate::program::{FileId, Program, SourceFileOrigin};
+use crate::project::{BuildError, Project, SourcePathOrText};
 
 /// A range of bytes within one row of a file. Rows count from 0.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -46,7 +46,7 @@ impl From<Span> for SourceRange {
 
 /// A position in the current text of a file.
 #[derive(Clone, Copy)]
-pub struct SourceCursor<'a> {
+pub struct EditorPosition<'a> {
     /// The file's id in the index, if the index has it.
     pub file: Option<FileId>,
     pub lines: &'a [String],
@@ -54,7 +54,7 @@ pub struct SourceCursor<'a> {
     pub byte: usize,
 }
 
-impl<'a> SourceCursor<'a> {
+impl<'a> EditorPosition<'a> {
     pub fn line(&self) -> &'a str {
         self.lines.get(self.row).map_or("", String::as_str)
     }
@@ -84,14 +84,14 @@ pub struct EditorDiagnostic {
 
 /// All that is known about a program's source: its files, diagnostics, names and instructions.
 #[derive(Default)]
-pub struct SourceIndex {
+pub struct CodeAssistIndex {
     files: IndexedFiles,
     diagnostics: Vec<EditorDiagnostic>,
     names: NameIndex,
     code: AssembledLines,
 }
 
-impl SourceIndex {
+impl CodeAssistIndex {
     pub fn new(project: &Project) -> Self {
         let (program, origin, reported);
         let built = project.build();
@@ -109,7 +109,7 @@ impl SourceIndex {
             }
         }
         let files = files_of(program);
-        let inputs: Vec<_> = project.inputs.iter().filter_map(SourceInput::path).collect();
+        let inputs: Vec<_> = project.inputs.iter().filter_map(SourcePathOrText::path).collect();
         let names = NameIndex::new(&files, &inputs, program);
         let diagnostics = reported.iter().flat_map(|each| locate(each, &files)).collect();
         Self { files, diagnostics, names, code: AssembledLines::new(program, origin) }
@@ -163,7 +163,7 @@ impl SourceIndex {
 /// The program's own files, without the start-up code and the handler.
 fn files_of(program: &Program) -> IndexedFiles {
     let files = program.sources.iter().filter_map(|(id, source)| {
-        let SourceOrigin::Disk(path) = &source.origin else { return None };
+        let SourceFileOrigin::Disk(path) = &source.origin else { return None };
         let lines = source.text().split('\n').map(String::from).collect();
         Some((id, IndexedFile { path: path.clone(), full_name: canonical_path(path), lines }))
     });

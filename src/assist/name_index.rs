@@ -10,7 +10,7 @@ use std::path::Path;
 use foldhash::HashMap;
 
 use super::file_symbols::{FileSymbols, NameOccurrence, OccurrenceRole};
-use super::{IndexedFiles, SourceCursor, SourceRange, assembled_lines, partial_statement};
+use super::{EditorPosition, IndexedFiles, SourceRange, assembled_lines, partial_statement};
 use crate::asm::{Directive, is_mnemonic};
 use crate::host::folder_of;
 use crate::host::storage::canonical_path;
@@ -179,7 +179,7 @@ impl NameIndex {
     /// The name that `text` would refer to on the cursor's line.
     pub fn lookup(
         &self,
-        cursor: &SourceCursor<'_>,
+        cursor: &EditorPosition<'_>,
         text: &str,
         is_first: bool,
     ) -> Option<&DefinedName> {
@@ -187,7 +187,10 @@ impl NameIndex {
     }
 
     /// The names that can be used on the cursor's line, in no order.
-    pub(super) fn visible(&self, cursor: &SourceCursor<'_>) -> impl Iterator<Item = &DefinedName> {
+    pub(super) fn visible(
+        &self,
+        cursor: &EditorPosition<'_>,
+    ) -> impl Iterator<Item = &DefinedName> {
         let row = cursor.row;
         let scopes = cursor.file.into_iter().flat_map(move |file| self.scopes(file, row));
         let ids = scopes.flat_map(|scope| scope.macros.values().chain(scope.others.values()));
@@ -195,7 +198,7 @@ impl NameIndex {
     }
 
     /// The name that the cursor is in or just after, and the range of that occurrence.
-    pub fn at(&self, cursor: &SourceCursor<'_>) -> Option<(&DefinedName, &SourceRange)> {
+    pub fn at(&self, cursor: &EditorPosition<'_>) -> Option<(&DefinedName, &SourceRange)> {
         let is_here = |place: &&SourceRange| {
             (Some(place.file), place.row) == (cursor.file, cursor.row)
                 && (place.bytes.start..=place.bytes.end).contains(&cursor.byte)
@@ -204,7 +207,7 @@ impl NameIndex {
     }
 
     /// The name at the cursor, or else the first name that the cursor's line uses.
-    pub fn at_or_on_line(&self, cursor: &SourceCursor<'_>) -> Option<&DefinedName> {
+    pub fn at_or_on_line(&self, cursor: &EditorPosition<'_>) -> Option<&DefinedName> {
         let uses =
             self.all.iter().flat_map(|name| name.uses.iter().map(move |place| (name, place)));
         let on_line =

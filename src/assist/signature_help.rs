@@ -1,9 +1,9 @@
 //! Signature help: the operands of the statement at the cursor, and the system call in `$v0`.
 
 use super::partial_statement::{self, PartialStatement};
-use super::{NameKind, SourceCursor, SourceIndex, SourceRange};
+use super::{CodeAssistIndex, EditorPosition, NameKind, SourceRange};
 use crate::asm::{Directive, Token, TokenKind};
-use crate::debug::reference::{self, ReferenceEntry};
+use crate::debug::reference::{self, SyntaxHelpEntry};
 use crate::isa::{InstructionClass, InstructionSpec, Reg};
 use crate::machine::syscall::SyscallSpec;
 
@@ -11,7 +11,7 @@ use crate::machine::syscall::SyscallSpec;
 #[derive(Default)]
 pub struct StatementHelp {
     /// Each way of writing the instruction, directive or macro.
-    pub forms: Vec<ReferenceEntry>,
+    pub forms: Vec<SyntaxHelpEntry>,
     /// The index of the operand at the cursor.
     pub operand: usize,
     /// The system call whose number is in `$v0` at this line.
@@ -20,7 +20,7 @@ pub struct StatementHelp {
     pub is_about_service: bool,
 }
 
-pub fn signature(index: &SourceIndex, cursor: &SourceCursor<'_>) -> StatementHelp {
+pub fn signature(index: &CodeAssistIndex, cursor: &EditorPosition<'_>) -> StatementHelp {
     let tokens = partial_statement::unlocated_tokens(cursor.line());
     let statement = partial_statement::statement_at(&tokens, cursor.byte);
     let is_passed = |token: &&Token| token.is(",") && token.span.end as usize <= cursor.byte;
@@ -35,17 +35,17 @@ pub fn signature(index: &SourceIndex, cursor: &SourceCursor<'_>) -> StatementHel
     }
 }
 
-fn forms(index: &SourceIndex, cursor: &SourceCursor<'_>, word: &str) -> Vec<ReferenceEntry> {
+fn forms(index: &CodeAssistIndex, cursor: &EditorPosition<'_>, word: &str) -> Vec<SyntaxHelpEntry> {
     let called = index.names.lookup(cursor, word, true).filter(|name| name.kind == NameKind::Macro);
     if let Some(called) = called {
         let entry =
-            |place| ReferenceEntry { form: macro_form(index, place), summary: "A macro".into() };
+            |place| SyntaxHelpEntry { form: macro_form(index, place), summary: "A macro".into() };
         return called.definitions.iter().map(entry).collect();
     }
     let word = word.to_lowercase();
     match Directive::named(&word) {
         Some(Directive { operands, summary, .. }) => {
-            vec![ReferenceEntry { form: format!("{word} {operands}"), summary: (*summary).into() }]
+            vec![SyntaxHelpEntry { form: format!("{word} {operands}"), summary: (*summary).into() }]
         }
         None => {
             reference::instructions().into_iter().filter(|entry| entry.is_named(&word)).collect()
@@ -54,7 +54,7 @@ fn forms(index: &SourceIndex, cursor: &SourceCursor<'_>, word: &str) -> Vec<Refe
 }
 
 /// The form of a macro, such as `print (%text)`. `place` is its name in the `.macro` line.
-pub fn macro_form(index: &SourceIndex, place: &SourceRange) -> String {
+pub fn macro_form(index: &CodeAssistIndex, place: &SourceRange) -> String {
     let rest = index.line(place).get(place.bytes.start..).unwrap_or_default();
     rest.split(['#', ';']).next().unwrap_or_default().trim().into()
 }
@@ -65,8 +65,8 @@ fn mnemonic(statement: PartialStatement<'_>) -> String {
 
 /// Searches the lines above for the system call number that `$v0` is certain to hold.
 fn service_before(
-    index: &SourceIndex,
-    cursor: &SourceCursor<'_>,
+    index: &CodeAssistIndex,
+    cursor: &EditorPosition<'_>,
     is_syscall: bool,
 ) -> Option<&'static SyscallSpec> {
     const MAX_ROWS: usize = 40;
@@ -90,8 +90,8 @@ fn service_before(
 
 /// Whether `$v0` may hold something else on the next line.
 fn may_change_v0(
-    index: &SourceIndex,
-    cursor: &SourceCursor<'_>,
+    index: &CodeAssistIndex,
+    cursor: &EditorPosition<'_>,
     statement: PartialStatement<'_>,
 ) -> bool {
     let word = mnemonic(statement);
@@ -107,8 +107,8 @@ fn may_change_v0(
 
 /// The number that a statement such as `li $v0, 4` or `addi $v0, $zero, 4` puts in `$v0`.
 fn constant_in_v0(
-    index: &SourceIndex,
-    cursor: &SourceCursor<'_>,
+    index: &CodeAssistIndex,
+    cursor: &EditorPosition<'_>,
     statement: PartialStatement<'_>,
 ) -> Option<u32> {
     use TokenKind::{Integer, LeadingZero, Name, Register};

@@ -8,7 +8,7 @@ use crate::testing::seeded;
 
 /// A program of unsaved files, with the cursor at the `|` in the first file.
 struct CursorFixture {
-    index: SourceIndex,
+    index: CodeAssistIndex,
     lines: Vec<String>,
     row: usize,
     byte: usize,
@@ -19,12 +19,12 @@ fn fixture_of_files(texts: &[&str]) -> CursorFixture {
     let mut project = Project::default();
     project.flags.machine.no_config = true;
     for (text, name) in texts.iter().zip(["a.s", "b.s"]) {
-        let origin = SourceOrigin::Disk(name.into());
+        let origin = SourceFileOrigin::Disk(name.into());
         project.unsaved.push(SourceFile::new(name, origin, &text.replace('|', "")));
-        project.inputs.push(SourceInput::File(name.into()));
+        project.inputs.push(SourcePathOrText::File(name.into()));
     }
     CursorFixture {
-        index: SourceIndex::new(&project),
+        index: CodeAssistIndex::new(&project),
         lines: texts[0].replace('|', "").split('\n').map(String::from).collect(),
         row: before.matches('\n').count(),
         byte: before.rsplit('\n').next().unwrap().len(),
@@ -36,9 +36,9 @@ fn fixture_of(text: &str) -> CursorFixture {
 }
 
 impl CursorFixture {
-    fn cursor(&self) -> SourceCursor<'_> {
+    fn cursor(&self) -> EditorPosition<'_> {
         let file = self.index.find(Path::new("a.s"));
-        SourceCursor { file, lines: &self.lines, row: self.row, byte: self.byte }
+        EditorPosition { file, lines: &self.lines, row: self.row, byte: self.byte }
     }
 
     fn candidates(&self) -> String {

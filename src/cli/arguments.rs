@@ -6,7 +6,9 @@ use std::path::PathBuf;
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 
 use super::UsageError;
-use crate::project::{MachineOptions, Project, RunOptions, SourceInput, UserOptions, ViewOptions};
+use crate::project::{
+    MachineOptions, Project, RunOptions, SourcePathOrText, ToolViewOptions, UserOptions,
+};
 
 const AFTER_HELP: &str = "\
 With no command, tspim opens the debugger. A FILE is MIPS assembly, a static MIPS executable, or a \
@@ -30,7 +32,7 @@ pub struct CommandLineArguments {
     #[command(flatten)]
     pub machine: MachineOptions,
     #[command(flatten)]
-    pub views: ViewOptions,
+    pub views: ToolViewOptions,
 }
 
 /// A subcommand of tspim, with its arguments.
@@ -63,7 +65,7 @@ pub enum CliSubcommand {
         #[arg(required = true, value_name = "FILE")]
         files: Vec<PathBuf>,
         #[command(flatten)]
-        options: AsmOptions,
+        options: AsmCommandOptions,
     },
     /// Debug line by line, at spim's prompt or from a pipe
     Repl {
@@ -112,7 +114,7 @@ impl ProgramArguments {
 }
 
 pub fn project(files: Vec<PathBuf>, flags: UserOptions) -> Project {
-    let inputs = files.into_iter().map(SourceInput::named).collect();
+    let inputs = files.into_iter().map(SourcePathOrText::named).collect();
     Project { inputs, flags, ..Project::default() }
 }
 
@@ -125,13 +127,13 @@ pub enum CheckOutputFormat {
 
 /// The options of `tspim asm`.
 #[derive(Args)]
-pub struct AsmOptions {
+pub struct AsmCommandOptions {
     /// How to write it
     #[arg(long, default_value = "listing")]
     pub format: AsmOutputFormat,
     /// Which segment [default: text, or both in a listing]
     #[arg(long)]
-    pub segment: Option<SegmentChoice>,
+    pub segment: Option<AsmOutputSegment>,
     /// Write to this file instead of standard output
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
@@ -152,7 +154,7 @@ pub enum AsmOutputFormat {
 
 /// The segment that `tspim asm` writes.
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum SegmentChoice {
+pub enum AsmOutputSegment {
     Text,
     Data,
 }

@@ -1,20 +1,20 @@
 //! `tspim check` and `tspim asm`: the commands that assemble a program but do not run it.
 
-use super::arguments::{AsmOptions, AsmOutputFormat, CheckOutputFormat, SegmentChoice};
-use super::{CliError, CommandResult, ExitStatus, eprint, json_report, print, write_file};
+use super::arguments::{AsmCommandOptions, AsmOutputFormat, AsmOutputSegment, CheckOutputFormat};
+use super::{CliError, CliResult, ExitStatus, eprint, json_report, print, write_file};
 use crate::isa::{Address, DisassemblyStyle};
 use crate::program::SegmentKind;
-use crate::project::{BuiltProgram, OverwriteGuard, Project};
+use crate::project::{OverwriteGuard, Project, RunnableProgram};
 use crate::text::{ascii_or_dot, escape_controls};
 
 /// Builds the program, and prints its warnings on standard error.
-pub(super) fn build(project: &Project) -> Result<BuiltProgram, CliError> {
+pub(super) fn build(project: &Project) -> Result<RunnableProgram, CliError> {
     let build = project.build()?;
     eprint(&build.warnings.render(&build.program.sources));
     Ok(build)
 }
 
-pub(super) fn check(project: &Project, format: CheckOutputFormat) -> CommandResult {
+pub(super) fn check(project: &Project, format: CheckOutputFormat) -> CliResult {
     if format == CheckOutputFormat::Text {
         build(project)?;
         return Ok(ExitStatus::SUCCESS);
@@ -24,7 +24,7 @@ pub(super) fn check(project: &Project, format: CheckOutputFormat) -> CommandResu
     Ok(if built.is_ok() { status } else { ExitStatus::NotRun })
 }
 
-pub(super) fn list(project: &Project, options: &AsmOptions) -> CommandResult {
+pub(super) fn list(project: &Project, options: &AsmCommandOptions) -> CliResult {
     if let Some(path) = &options.output {
         // With a source taken for the output, the other files may not assemble. This error says why.
         OverwriteGuard::new(project)
@@ -33,15 +33,15 @@ pub(super) fn list(project: &Project, options: &AsmOptions) -> CommandResult {
     }
     let build = build(project)?;
     let words = || match options.segment {
-        Some(SegmentChoice::Data) => words_of(&build, SegmentKind::Data),
+        Some(AsmOutputSegment::Data) => words_of(&build, SegmentKind::Data),
         _ => build.program.own_text().collect(),
     };
     let lines = |show: fn(u32) -> String| {
         words().into_iter().flat_map(|(_, word)| show(word).into_bytes()).collect()
     };
     let bytes: Vec<u8> = match (options.format, options.segment) {
-        (AsmOutputFormat::Listing, Some(SegmentChoice::Text)) => text_listing(&build).into(),
-        (AsmOutputFormat::Listing, Some(SegmentChoice::Data)) => data_listing(&build).into(),
+        (AsmOutputFormat::Listing, Some(AsmOutputSegment::Text)) => text_listing(&build).into(),
+        (AsmOutputFormat::Listing, Some(AsmOutputSegment::Data)) => data_listing(&build).into(),
         (AsmOutputFormat::Listing, None) => {
             let both = text_listing(&build) + "\n" + &data_listing(&build);
             format!("{}\n", both.trim_end()).into()
@@ -58,13 +58,13 @@ pub(super) fn list(project: &Project, options: &AsmOptions) -> CommandResult {
     })
 }
 
-fn words_of(build: &BuiltProgram, kind: SegmentKind) -> Vec<(Address, u32)> {
+fn words_of(build: &RunnableProgram, kind: SegmentKind) -> Vec<(Address, u32)> {
     let mut segments: Vec<_> = build.program.segments_of(kind).collect();
     segments.sort_by_key(|segment| segment.base);
     segments.into_iter().flat_map(|segment| segment.words(build.program.endian)).collect()
 }
 
-pub fn text_listing(build: &BuiltProgram) -> String {
+pub fn text_listing(build: &RunnableProgram) -> String {
     let (machine, program) = (build.machine(), &build.program);
     let words =
         [SegmentKind::Text, SegmentKind::KernelText].map(|kind| words_of(build, kind)).concat();
@@ -90,7 +90,7 @@ pub fn text_listing(build: &BuiltProgram) -> String {
     listing
 }
 
-pub fn data_listing(build: &BuiltProgram) -> String {
+pub fn data_listing(build: &RunnableProgram) -> String {
     let words = words_of(build, SegmentKind::Data);
     let mut listing = String::new();
     let mut was_skipped = false;

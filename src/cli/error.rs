@@ -5,12 +5,12 @@ use std::path::PathBuf;
 
 use super::{ExitStatus, eprint};
 use crate::hint::HintError;
-use crate::lab::{TestSuite, TestsFileError};
+use crate::lab::{TestSuite, TestsTomlError};
 use crate::project::BuildError;
 use crate::text::{did_you_mean, io_reason, one_line};
 
 /// The exit status of a command, or the error that stopped it.
-pub type CommandResult = Result<ExitStatus, CliError>;
+pub type CliResult = Result<ExitStatus, CliError>;
 
 /// An error that stops a command.
 #[derive(Debug, thiserror::Error)]
@@ -34,7 +34,7 @@ pub enum CliError {
     #[error("no test is called `{name}`{}", did_you_mean(.nearest.as_deref()))]
     UnknownTest { name: String, nearest: Option<String> },
     #[error(transparent)]
-    TestsFile(#[from] TestsFileError),
+    TestsFile(#[from] TestsTomlError),
     #[error(transparent)]
     Build(#[from] BuildError),
     #[error(transparent)]

@@ -11,10 +11,10 @@ use clap::Args;
 use serde_json::{Value, json};
 
 use super::arguments::{CheckOutputFormat, ProgramArguments};
-use super::{CliError, CommandResult, ExitStatus, UsageError, print, test};
+use super::{CliError, CliResult, ExitStatus, UsageError, print, test};
 use crate::hint::{
-    FixLineKind, Hint, HintError, HintGoal, HintInput, HintProgram, HintReport, HintRequest,
-    RunVerdict, SearchProgress, find_hints,
+    FixDiffLineKind, FixSearchProgress, Hint, HintError, HintGoal, HintProjectCopy, HintReport,
+    HintRequest, HintRunInput, OriginalRunVerdict, find_hints,
 };
 use crate::host::storage;
 use crate::lab::TestSuite;
@@ -51,7 +51,7 @@ pub fn main(
     options: HintCommandOptions,
     mut flags: UserOptions,
     input_file: Option<PathBuf>,
-) -> CommandResult {
+) -> CliResult {
     flags.run.max_steps = options.max_steps;
     let project = Project { input_file, ..options.program.clone().into_project(flags) };
     let request = options.request(&project)?;
@@ -60,14 +60,17 @@ pub fn main(
         CheckOutputFormat::Text => as_text(&report, options.show_fix, true),
         CheckOutputFormat::Json => format!("{:#}\n", as_json(&report, options.show_fix)),
     };
-    let status =
-        if report.verdict == RunVerdict::Right { ExitStatus::SUCCESS } else { ExitStatus::Fault };
+    let status = if report.verdict == OriginalRunVerdict::Right {
+        ExitStatus::SUCCESS
+    } else {
+        ExitStatus::Fault
+    };
     Ok(print(text.as_bytes()).and(status))
 }
 
 impl HintCommandOptions {
     fn request(&self, project: &Project) -> Result<HintRequest, CliError> {
-        let mut input = HintInput::default();
+        let mut input = HintRunInput::default();
         let goal = if let Some(path) = &self.expect {
             if project.inputs.is_empty() {
                 return Err(UsageError::NoFile.into());
@@ -93,7 +96,7 @@ impl HintCommandOptions {
             HintGoal::Tests { path, submission, only: None }
         };
         let time_limit = self.timeout.unwrap_or(HintRequest::DEFAULT_TIME_LIMIT);
-        Ok(HintRequest { program: HintProgram::new(project), input, goal, time_limit })
+        Ok(HintRequest { program: HintProjectCopy::new(project), input, goal, time_limit })
     }
 }
 
@@ -112,7 +115,7 @@ fn expected_output(bytes: Vec<u8>) -> Vec<u8> {
 /// Searches on this thread, while another draws the progress and watches for Ctrl-C.
 fn search(request: &HintRequest) -> Result<HintReport, HintError> {
     const BAR_WIDTH: usize = 20;
-    let progress = SearchProgress::new(request.time_limit);
+    let progress = FixSearchProgress::new(request.time_limit);
     let is_interrupted = Arc::new(AtomicBool::new(false));
     // A second Ctrl-C ends the process at once.
     let signal = signal_hook::consts::SIGINT;
@@ -202,8 +205,8 @@ fn as_json(report: &HintReport, shows_fix: bool) -> Value {
         });
         if shows_fix {
             let lines = |kind| hint.fix.iter().filter(move |line| line.kind == kind);
-            let removed: Vec<_> = lines(FixLineKind::Removed).map(|line| line.number).collect();
-            let added: Vec<_> = lines(FixLineKind::Added).map(|line| &line.text).collect();
+            let removed: Vec<_> = lines(FixDiffLineKind::Removed).map(|line| line.number).collect();
+            let added: Vec<_> = lines(FixDiffLineKind::Added).map(|line| &line.text).collect();
             json["fix"] = if hint.fix.is_empty() {
                 Value::Null
             } else {

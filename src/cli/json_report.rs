@@ -3,13 +3,13 @@
 use serde_json::{Map, Value, json};
 
 use super::ExitStatus;
-use super::run::outcome::{AbortReason, RunOutcome};
-use crate::analysis::explain::Explanation;
-use crate::analysis::{Finding, FindingSeverity};
+use super::run::outcome::{CliAbortReason, CliRunResult};
+use crate::analysis::explain::ProblemReport;
+use crate::analysis::{CheckFinding, FindingSeverity};
 use crate::asm::Diagnostics;
 use crate::isa::{Address, Cop0Reg, FReg, Reg, Register};
 use crate::program::{Program, SourceFiles};
-use crate::project::{BuildError, BuiltProgram, CheckLevel, RunEnd};
+use crate::project::{BuildError, CheckLevel, RunEnd, RunnableProgram};
 
 const VERSION: u32 = 1;
 
@@ -51,7 +51,7 @@ fn position(address: Address, program: &Program) -> Value {
     })
 }
 
-fn finding(kind: &str, grade: FindingSeverity, report: &Explanation, program: &Program) -> Value {
+fn finding(kind: &str, grade: FindingSeverity, report: &ProblemReport, program: &Program) -> Value {
     let mut value = position(report.at, program);
     value["kind"] = kind.into();
     value["grade"] = grade.name().into();
@@ -61,7 +61,7 @@ fn finding(kind: &str, grade: FindingSeverity, report: &Explanation, program: &P
     value
 }
 
-pub fn check(built: &Result<BuiltProgram, BuildError>) -> String {
+pub fn check(built: &Result<RunnableProgram, BuildError>) -> String {
     let (dialect, diagnostics) = match built {
         Ok(build) => (
             Some(build.choice.dialect.to_string()),
@@ -90,7 +90,7 @@ pub fn not_run(error: &BuildError, status: ExitStatus) -> String {
     not_started(None, errors(error), status)
 }
 
-pub fn not_run_for_warnings(build: &BuiltProgram, status: ExitStatus) -> String {
+pub fn not_run_for_warnings(build: &RunnableProgram, status: ExitStatus) -> String {
     not_started(None, diagnostics(&build.warnings, &build.program.sources), status)
 }
 
@@ -105,14 +105,14 @@ pub fn is_report(bytes: &[u8]) -> bool {
     fields.iter().all(|field| report.get(field).is_some())
 }
 
-pub fn run(build: &BuiltProgram, outcome: &RunOutcome, status: ExitStatus) -> String {
+pub fn run(build: &RunnableProgram, outcome: &CliRunResult, status: ExitStatus) -> String {
     let (machine, program) = (&outcome.machine, &*build.program);
     let mut findings = Vec::new();
     for exception in &outcome.exceptions {
         findings.push(finding("exception", FindingSeverity::Mistake, exception, program));
     }
     let of_check =
-        |found: &Finding| finding(found.check.name(), found.severity, &found.report, program);
+        |found: &CheckFinding| finding(found.check.name(), found.severity, &found.report, program);
     let name = match &outcome.end {
         RunEnd::Program(_) => "exit",
         RunEnd::Fault(report) => {
@@ -123,8 +123,10 @@ pub fn run(build: &BuiltProgram, outcome: &RunOutcome, status: ExitStatus) -> St
             findings.push(of_check(last));
             "finding"
         }
-        RunEnd::Aborted(AbortReason::TraceNotCreated) => "error",
-        RunEnd::Aborted(AbortReason::OutputClosed | AbortReason::WriteFailed(_)) => "output-closed",
+        RunEnd::Aborted(CliAbortReason::TraceNotCreated) => "error",
+        RunEnd::Aborted(CliAbortReason::OutputClosed | CliAbortReason::WriteFailed(_)) => {
+            "output-closed"
+        }
         RunEnd::StepLimit | RunEnd::Aborted(_) => "limit",
     };
     // Under plain `--check`, scripts treat any finding as a failure, so notes are left out there.

@@ -22,11 +22,11 @@ use self::arguments::{CliSubcommand, CommandLineArguments, project};
 #[cfg(test)]
 pub use self::compat::mars_arguments::HELP as MARS_HELP;
 use self::compat::{mars_arguments, spim_arguments};
-use self::error::{CliError, CommandResult, UsageError};
+use self::error::{CliError, CliResult, UsageError};
 use crate::debug::Debugger;
 use crate::debug::lab_tests::{LabTestSelection, debug_test};
-use crate::host::storage::StateFile;
-use crate::project::{OverwriteGuard, Project, SourceInput, UserOptions};
+use crate::host::storage::SavedStateFile;
+use crate::project::{OverwriteGuard, Project, SourcePathOrText, UserOptions};
 use crate::text::escape_controls;
 use crate::{lsp, tui};
 
@@ -90,7 +90,7 @@ pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> io::Result
     }
 }
 
-fn dispatch(cli: CommandLineArguments, arguments: &[OsString]) -> CommandResult {
+fn dispatch(cli: CommandLineArguments, arguments: &[OsString]) -> CliResult {
     let flags = UserOptions { machine: cli.machine, views: cli.views, ..UserOptions::default() };
     let input_file = cli.input;
     if let Some(path) = &input_file {
@@ -117,7 +117,7 @@ fn dispatch(cli: CommandLineArguments, arguments: &[OsString]) -> CommandResult 
         }
         CliSubcommand::Repl { program } => Ok(repl::main(
             Project { input_file, ..program.into_project(flags) },
-            repl::PromptMode::Tspim,
+            repl::ReplStyle::Tspim,
         )),
         CliSubcommand::Mars { arguments } => mars_arguments::main(&arguments, flags),
         CliSubcommand::Lsp { .. } => {
@@ -152,17 +152,17 @@ fn manual_page() -> io::Result<Vec<u8>> {
 }
 
 /// Opens the visual debugger, on a lab test if one is given.
-fn debug(project: Project, lab_test: Option<LabTestSelection>) -> CommandResult {
+fn debug(project: Project, lab_test: Option<LabTestSelection>) -> CliResult {
     if !io::stdin().is_terminal() || !io::stdout().is_terminal() {
-        let files: Vec<_> = project.inputs.iter().map(SourceInput::name).collect();
+        let files: Vec<_> = project.inputs.iter().map(SourcePathOrText::name).collect();
         let files = if files.is_empty() { "FILE".into() } else { files.join(" ") };
         return Err(UsageError::NoTerminal(files).into());
     }
     tui::run(match lab_test {
         Some(lab_test) => {
-            debug_test(lab_test, tui::DEBUGGER_POLICY, project, StateFile::state_folder())
+            debug_test(lab_test, tui::DEBUGGER_POLICY, project, SavedStateFile::state_folder())
         }
-        None => Debugger::new(tui::DEBUGGER_POLICY, project, StateFile::state_folder()),
+        None => Debugger::new(tui::DEBUGGER_POLICY, project, SavedStateFile::state_folder()),
     })?;
     Ok(ExitStatus::SUCCESS)
 }

@@ -12,10 +12,10 @@ use crate::analysis::IdleThrottle;
 use crate::debug::commands::{execute_line, pinned_lines};
 use crate::debug::formatting::spim_listing::spim_line;
 use crate::debug::{
-    DebugSession, Debugger, DebuggerEvent, DebuggerPolicy, PauseReason, PendingInput, RunProgress,
-    ValueLocation,
+    AwaitedInputKind, DebugSession, Debugger, DebuggerEvent, DebuggerSettings, PauseReason,
+    RunProgress, ValueLocation,
 };
-use crate::host::storage::StateFile;
+use crate::host::storage::SavedStateFile;
 use crate::isa::Register;
 use crate::machine::{DialogKind, OutputStream, ProgramEnding, WorldReply};
 use crate::project::Project;
@@ -26,7 +26,7 @@ const STEPS_PER_SLICE: u64 = 1 << 16;
 
 /// How closely the prompt imitates spim.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum PromptMode {
+pub(super) enum ReplStyle {
     /// spim's commands and formats, with tspim's checks and warnings.
     Tspim,
     /// A replacement for spim itself, which stops and prints only where spim would.
@@ -34,9 +34,9 @@ pub(super) enum PromptMode {
 }
 
 /// The state of the prompt.
-struct DebuggerPrompt {
+struct DebuggerRepl {
     debugger: Debugger,
-    mode: PromptMode,
+    mode: ReplStyle,
     stdin: StdinReader,
     /// The line editor. There is one only on a terminal.
     editor: Option<DefaultEditor>,
@@ -47,20 +47,20 @@ struct DebuggerPrompt {
     should_quit: bool,
 }
 
-pub(super) fn main(project: Project, mode: PromptMode) -> ExitStatus {
+pub(super) fn main(project: Project, mode: ReplStyle) -> ExitStatus {
     let is_interactive = io::stdin().is_terminal() && io::stdout().is_terminal();
-    let policy = DebuggerPolicy {
+    let policy = DebuggerSettings {
         steps_through_start_up: true,
         loads_like_spim: true,
         prints_like_spim: true,
         streams_output: true,
-        stops_like_spim: mode == PromptMode::Spim,
-        warns_about_portability: mode == PromptMode::Tspim,
+        stops_like_spim: mode == ReplStyle::Spim,
+        warns_about_portability: mode == ReplStyle::Tspim,
     };
     // A script must behave the same each time, so its breakpoints are not saved.
-    let saves_state = is_interactive && mode == PromptMode::Tspim;
-    let state_folder = if saves_state { StateFile::state_folder() } else { None };
-    let mut prompt = DebuggerPrompt {
+    let saves_state = is_interactive && mode == ReplStyle::Tspim;
+    let state_folder = if saves_state { SavedStateFile::state_folder() } else { None };
+    let mut prompt = DebuggerRepl {
         debugger: Debugger::new(policy, project, state_folder),
         mode,
         stdin: StdinReader::default(),
@@ -80,7 +80,7 @@ pub(super) fn main(project: Project, mode: PromptMode) -> ExitStatus {
     ExitStatus::Program(ending.map_or(0, ProgramEnding::status) as u8)
 }
 
-impl DebuggerPrompt {
+impl DebuggerRepl {
     fn execute_commands(&mut self) {
         self.show_events();
         let mut command = String::new();
@@ -90,7 +90,7 @@ impl DebuggerPrompt {
             // An empty line repeats the last command.
             if !line.trim().is_empty() {
                 command = line;
-            } else if self.mode == PromptMode::Spim {
+            } else if self.mode == ReplStyle::Spim {
                 command = next_print_command(&command, &self.debugger).unwrap_or(command);
             }
             self.has_listed_steps = false;
@@ -128,11 +128,11 @@ impl DebuggerPrompt {
 
     /// Whether to print things that help a person, but that spim does not print.
     fn is_verbose(&self) -> bool {
-        self.editor.is_some() && self.mode == PromptMode::Tspim
+        self.editor.is_some() && self.mode == ReplStyle::Tspim
     }
 
     fn print_line(&mut self, text: &str) {
-        let needs_newline = std::mem::take(&mut self.is_mid_line) && self.mode == PromptMode::Tspim;
+        let needs_newline = std::mem::take(&mut self.is_mid_line) && self.mode == ReplStyle::Tspim;
         let gap = if needs_newline { "\n" } else { "" };
         print(format!("{gap}{}\n", escape_controls(text)).as_bytes());
     }
@@ -156,7 +156,7 @@ impl DebuggerPrompt {
         use DebuggerEvent::*;
         let session = self.debugger.session();
         match event {
-            TextDumped(text) if self.mode == PromptMode::Spim => eprint(&(text + "\n")),
+            TextDumped(text) if self.mode == ReplStyle::Spim => eprint(&(text + "\n")),
             CommandOutput(text) | TextDumped(text) => self.print_line(&text),
             Note(text) | Warning(text) => eprint(&(text + "\n")),
             Confirmation(text) if self.is_verbose() => self.print_line(&text),
@@ -271,7 +271,7 @@ impl DebuggerPrompt {
 
 /// Reads the input that the program is waiting for. Returns `None` if a signal comes first.
 fn read_reply(session: &DebugSession, stdin: &mut StdinReader) -> Option<WorldReply> {
-    let PendingInput::Dialog(dialog) = session.pending_input()? else {
+    let AwaitedInputKind::Dialog(dialog) = session.pending_input()? else {
         return Some(WorldReply::from_line(&stdin.text_line(None)?, false));
     };
     print(&[&dialog.message[..], b"\n"].concat());

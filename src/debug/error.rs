@@ -1,6 +1,6 @@
 //! The debugger's errors.
 
-use crate::asm::AssemblyProblem;
+use crate::asm::DiagnosticKind;
 use crate::isa::Address;
 
 /// A reason why the debugger cannot do what it was asked to do.
@@ -17,7 +17,7 @@ pub enum DebugError {
     #[error("Unknown label: {0}{hint}", hint = suggestion(.1))]
     UnknownLabel(String, Option<String>),
     #[error("Cannot read that: {0}")]
-    Expression(#[from] AssemblyProblem),
+    Expression(#[from] DiagnosticKind),
     #[error("{0} is not a variable, so it has no elements")]
     NotAVariable(String),
     #[error("{0} has fewer dimensions than that; `shape {0} COLUMNS` makes it a grid")]

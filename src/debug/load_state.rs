@@ -2,19 +2,19 @@
 
 use super::{DebugError, DebugSession};
 use crate::program::{Program, SegmentKind, SourceFiles};
-use crate::project::{BuildError, SourceInput};
+use crate::project::{BuildError, SourcePathOrText};
 use crate::text::count;
 
 /// Whether the debugger has a program that it can run.
 #[derive(Default)]
-pub enum LoadState {
+pub enum ProgramLoadState {
     #[default]
     Empty,
     Failed(BuildError),
     Ready(Box<DebugSession>),
 }
 
-impl LoadState {
+impl ProgramLoadState {
     pub fn session(&self) -> Result<&DebugSession, DebugError> {
         match self {
             Self::Empty => Err(DebugError::NothingLoaded),
@@ -45,8 +45,9 @@ impl LoadState {
 }
 
 /// "Loaded sum.s: 12 instructions, 40 bytes of data."
-pub fn load_summary(inputs: &[SourceInput], program: &Program) -> String {
-    let name = |input: &SourceInput| input.name().rsplit('/').next().unwrap_or_default().to_owned();
+pub fn load_summary(inputs: &[SourcePathOrText], program: &Program) -> String {
+    let name =
+        |input: &SourcePathOrText| input.name().rsplit('/').next().unwrap_or_default().to_owned();
     let names: Vec<_> = inputs.iter().map(name).collect();
     let data = program.segments.iter().filter(|segment| segment.kind == SegmentKind::Data);
     let bytes = count(data.map(|segment| segment.bytes.len()).sum::<usize>(), "byte");

@@ -1,6 +1,6 @@
 //! The debugger: loading, breakpoints, going back in time, expressions and commands.
 //!
-//! A front end gives the [`Debugger`] a [`DebuggerPolicy`], sends it commands, calls
+//! A front end gives the [`Debugger`] a [`DebuggerSettings`], sends it commands, calls
 //! [`Debugger::run_slice`] while the program runs, and shows the [`DebuggerEvent`]s that result.
 
 mod breakpoints;
@@ -26,43 +26,44 @@ pub use commands::DebugCommand;
 pub use error::DebugError;
 pub use events::DebuggerEvent;
 pub use expressions::{ExpressionEvaluator, ValueLocation};
-pub use policy::DebuggerPolicy;
+pub use policy::DebuggerSettings;
 #[cfg(test)]
 pub use replay::history_search::PastWrite;
 pub use replay::history_search::WriteHistory;
-pub use replay::world::PendingInput;
-pub use run_control::{PauseReason, RunCommand, RunControl, RunProgress};
+pub use replay::world::AwaitedInputKind;
+pub use run_control::{DebugRunCommand, PauseReason, RunCommandExecutor, RunProgress};
 pub use session::DebugSession;
 
-use self::formatting::{DisplayPrefs, ValueFormatter};
+use self::formatting::{PinsAndShapes, ValueFormatter};
 use self::lab_tests::LabTestSelection;
-use self::load_state::{LoadState, load_summary};
-use self::program_io::{InputQueue, Peripherals};
+use self::load_state::{ProgramLoadState, load_summary};
+use self::program_io::{Peripherals, QueuedProgramInput};
 use crate::analysis::ModelKind;
-use crate::host::storage::StateFile;
+use crate::host::storage::SavedStateFile;
 use crate::machine::{KeySource, StateEdit, Step};
 use crate::program::SourceFiles;
 use crate::project::{
-    BuildError, BuiltProgram, Project, SourceInput, UserOptions, ViewOptions, portability,
+    BuildError, Project, RunnableProgram, SourcePathOrText, ToolViewOptions, UserOptions,
+    portability,
 };
 
 /// The loaded program, and everything of the user's that outlasts one run of it.
 #[derive(Default)]
 pub struct Debugger {
-    policy: DebuggerPolicy,
+    policy: DebuggerSettings,
     pub project: Project,
     pub breakpoint_table: BreakpointTable,
-    pub display_prefs: DisplayPrefs,
-    pub input_queue: InputQueue,
+    pub display_prefs: PinsAndShapes,
+    pub input_queue: QueuedProgramInput,
     pub peripherals: Peripherals,
     pub lab_tests: LabTestSelection,
     /// The speed limit and the settings of the performance models.
-    pub view_options: ViewOptions,
+    pub view_options: ToolViewOptions,
     /// The events that the front end has not taken yet.
     pub events: Vec<DebuggerEvent>,
     open_models: Vec<ModelKind>,
-    load_state: LoadState,
-    run_control: RunControl,
+    load_state: ProgramLoadState,
+    run_control: RunCommandExecutor,
     /// The folder that keeps breakpoints and pins after tspim exits.
     state_folder: Option<PathBuf>,
     /// True after spim's `reinitialize`: the next `load` does not add to the program.
@@ -73,7 +74,7 @@ impl Debugger {
     /// The speed that means "no limit". It also lifts the limit that a game has by default.
     pub const FULL_SPEED: u64 = u64::MAX;
 
-    pub fn new(policy: DebuggerPolicy, project: Project, state_folder: Option<PathBuf>) -> Self {
+    pub fn new(policy: DebuggerSettings, project: Project, state_folder: Option<PathBuf>) -> Self {
         let mut debugger = Self::unloaded(policy, project, state_folder);
         if !debugger.project.inputs.is_empty() {
             debugger.load_with_saved_state();
@@ -81,11 +82,11 @@ impl Debugger {
         debugger
     }
 
-    fn unloaded(policy: DebuggerPolicy, project: Project, state_folder: Option<PathBuf>) -> Self {
+    fn unloaded(policy: DebuggerSettings, project: Project, state_folder: Option<PathBuf>) -> Self {
         Self {
             policy,
             view_options: project.flags.views.clone(),
-            input_queue: InputQueue::new(project.input_file.clone()),
+            input_queue: QueuedProgramInput::new(project.input_file.clone()),
             project,
             breakpoint_table: BreakpointTable::new(!policy.stops_like_spim),
             state_folder,
@@ -117,7 +118,7 @@ impl Debugger {
 
     /// The files that the user named and the files that were read. Most paths appear twice.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
-        let named = self.project.inputs.iter().filter_map(SourceInput::path);
+        let named = self.project.inputs.iter().filter_map(SourcePathOrText::path);
         let read = self.sources().into_iter().flat_map(SourceFiles::iter);
         named.chain(read.filter_map(|(_, file)| Some(file.path()?.as_path())))
     }
@@ -126,7 +127,7 @@ impl Debugger {
         self.state_folder.as_ref()
     }
 
-    pub fn run_control(&self) -> &RunControl {
+    pub fn run_control(&self) -> &RunCommandExecutor {
         &self.run_control
     }
 
@@ -161,7 +162,7 @@ impl Debugger {
     }
 
     /// Replaces the program with another one.
-    pub fn open(&mut self, inputs: Vec<SourceInput>) {
+    pub fn open(&mut self, inputs: Vec<SourcePathOrText>) {
         self.project.inputs = inputs;
         self.lab_tests = LabTestSelection::default();
         self.events.push(DebuggerEvent::ProgramReplaced);
@@ -173,7 +174,7 @@ impl Debugger {
         if let Err(error) = self.breakpoint_table.restore(self.state_file(BreakpointTable::KIND)) {
             self.warn(format!("The saved breakpoints were not read: {error}."));
         }
-        if let Err(error) = self.display_prefs.restore(self.state_file(DisplayPrefs::KIND)) {
+        if let Err(error) = self.display_prefs.restore(self.state_file(PinsAndShapes::KIND)) {
             self.warn(format!("The saved pins and shapes were not read: {error}."));
         }
         self.view_options = self.configured_options().views;
@@ -183,9 +184,9 @@ impl Debugger {
         self.events.extend(self.breakpoint_table.count().map(DebuggerEvent::BreakpointsRestored));
     }
 
-    fn state_file(&self, kind: &str) -> Option<StateFile> {
+    fn state_file(&self, kind: &str) -> Option<SavedStateFile> {
         let main_file = self.project.inputs.first()?.path()?;
-        Some(StateFile::about(self.state_folder.as_ref()?, kind, main_file))
+        Some(SavedStateFile::about(self.state_folder.as_ref()?, kind, main_file))
     }
 
     fn save_breakpoints(&mut self) {
@@ -208,8 +209,8 @@ impl Debugger {
             None
         });
         self.load_state = match test_build.unwrap_or_else(|| self.project.build()) {
-            Ok(build) => LoadState::Ready(self.new_session(build)),
-            Err(error) => LoadState::Failed(error),
+            Ok(build) => ProgramLoadState::Ready(self.new_session(build)),
+            Err(error) => ProgramLoadState::Failed(error),
         };
         self.events.push(DebuggerEvent::Loaded);
         let Ok(session) = self.load_state.session() else { return };
@@ -230,20 +231,20 @@ impl Debugger {
     /// Starts a new run of the same build from step 0.
     pub fn restart(&mut self) -> Result<(), DebugError> {
         self.end_run();
-        self.load_state = LoadState::Ready(self.new_session(self.loaded()?.build.clone()));
+        self.load_state = ProgramLoadState::Ready(self.new_session(self.loaded()?.build.clone()));
         Ok(())
     }
 
     /// Resets whatever belongs to one run, before the session is replaced.
     fn end_run(&mut self) {
-        self.run_control = RunControl::default();
+        self.run_control = RunCommandExecutor::default();
         self.breakpoint_table.forget_hits_from(Step(0));
         if let Err(error) = self.input_queue.rewind(self.load_state.session().ok()) {
             self.warn(format!("{error}."));
         }
     }
 
-    fn new_session(&self, build: BuiltProgram) -> Box<DebugSession> {
+    fn new_session(&self, build: RunnableProgram) -> Box<DebugSession> {
         let mut session = DebugSession::new(build, self.policy);
         if let Some(recording) = self.lab_tests.recording() {
             session.load_recording(recording);
@@ -253,9 +254,9 @@ impl Debugger {
     }
 
     /// Starts to run forwards or backwards. [`Self::run_slice`] does the work.
-    pub fn start(&mut self, command: RunCommand) -> Result<(), DebugError> {
+    pub fn start(&mut self, command: DebugRunCommand) -> Result<(), DebugError> {
         self.run_control.start(command, self.load_state.session_mut()?)?;
-        if command == RunCommand::Retype {
+        if command == DebugRunCommand::Retype {
             self.input_queue.clear();
         }
         Ok(())

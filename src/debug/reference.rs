@@ -8,12 +8,12 @@ use crate::program::Program;
 
 /// One line of the reference: how something is written, and what it does.
 #[derive(Clone, Debug, PartialEq)]
-pub struct ReferenceEntry {
+pub struct SyntaxHelpEntry {
     pub form: String,
     pub summary: String,
 }
 
-impl ReferenceEntry {
+impl SyntaxHelpEntry {
     fn new(form: impl Into<String>, summary: impl Into<String>) -> Self {
         Self { form: form.into(), summary: summary.into() }
     }
@@ -25,54 +25,54 @@ impl ReferenceEntry {
     }
 }
 
-fn machine_instruction(spec: &InstructionSpec) -> ReferenceEntry {
-    ReferenceEntry::new(spec.form(), format!("{} ({})", spec.summary, spec.effect))
+fn machine_instruction(spec: &InstructionSpec) -> SyntaxHelpEntry {
+    SyntaxHelpEntry::new(spec.form(), format!("{} ({})", spec.summary, spec.effect))
 }
 
 /// Machine instructions and pseudo-instructions, in alphabetical order.
-pub fn instructions() -> Vec<ReferenceEntry> {
+pub fn instructions() -> Vec<SyntaxHelpEntry> {
     let real = TABLE
         .iter()
         .filter(|spec| spec.op.is_real())
         .map(|spec| (spec.mnemonic, machine_instruction(spec)));
     let pseudo = PSEUDO_INSTRUCTIONS.iter().map(|pseudo| {
         let summary = format!("Pseudo: {}", pseudo.summary);
-        (pseudo.mnemonic, ReferenceEntry::new(pseudo.form(), summary))
+        (pseudo.mnemonic, SyntaxHelpEntry::new(pseudo.form(), summary))
     });
     let mut all: Vec<_> = real.chain(pseudo).collect();
     all.sort_by_key(|(mnemonic, _)| *mnemonic);
     all.into_iter().map(|(_, entry)| entry).collect()
 }
 
-pub fn directives() -> Vec<ReferenceEntry> {
+pub fn directives() -> Vec<SyntaxHelpEntry> {
     let entry = |directive: &Directive| {
         let names: Vec<_> = directive.names.split_ascii_whitespace().collect();
         let form = format!("{} {}", names[0], directive.operands);
         let also = if names.len() > 1 { ". Also " } else { "" };
         let summary = format!("{}{also}{}", directive.summary, names[1..].join(" "));
-        ReferenceEntry::new(form.trim_end(), summary)
+        SyntaxHelpEntry::new(form.trim_end(), summary)
     };
     DIRECTIVES.iter().map(entry).collect()
 }
 
-pub fn commands() -> Vec<ReferenceEntry> {
-    COMMANDS.iter().map(|spec| ReferenceEntry::new(spec.synopsis(), spec.summary())).collect()
+pub fn commands() -> Vec<SyntaxHelpEntry> {
+    COMMANDS.iter().map(|spec| SyntaxHelpEntry::new(spec.synopsis(), spec.summary())).collect()
 }
 
-pub fn services() -> Vec<ReferenceEntry> {
+pub fn services() -> Vec<SyntaxHelpEntry> {
     let form = |spec: &SyscallSpec| format!("{} {}", spec.number, spec.name);
-    SYSCALLS.iter().map(|spec| ReferenceEntry::new(form(spec), spec.summary)).collect()
+    SYSCALLS.iter().map(|spec| SyntaxHelpEntry::new(form(spec), spec.summary)).collect()
 }
 
 /// Facts about the register conventions, the memory map, the devices and exceptions.
-pub fn machine() -> Vec<ReferenceEntry> {
+pub fn machine() -> Vec<SyntaxHelpEntry> {
     let lines = include_str!("../../assets/machine-reference.txt").lines();
     let columns = lines.filter_map(|line| line.split_once("  "));
-    columns.map(|(form, summary)| ReferenceEntry::new(form, summary.trim())).collect()
+    columns.map(|(form, summary)| SyntaxHelpEntry::new(form, summary.trim())).collect()
 }
 
 /// The instructions, directives and system calls.
-pub fn all() -> impl Iterator<Item = ReferenceEntry> {
+pub fn all() -> impl Iterator<Item = SyntaxHelpEntry> {
     instructions().into_iter().chain(directives()).chain(services())
 }
 
@@ -87,7 +87,7 @@ pub fn describe(instruction: &Instruction, program: &Program) -> Vec<String> {
     };
     let text = instruction.disassemble(DisassemblyStyle::Source, |at| program.symbols.label(at));
     let heading = format!("{text}  =  {:#010x}  at {}", instruction.word, instruction.address);
-    let ReferenceEntry { form, summary } = machine_instruction(instruction.spec());
+    let SyntaxHelpEntry { form, summary } = machine_instruction(instruction.spec());
     vec![heading, row(0), row(1), row(2), format!("{form}: {summary}")]
 }
 

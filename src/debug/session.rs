@@ -5,38 +5,39 @@ use std::time::Duration;
 
 use super::formatting::ValueFormatter;
 use super::program_io::ConsoleBuffer;
-use super::replay::checkpoints::ExecutionState;
+use super::replay::checkpoints::RewindableState;
 use super::replay::journal::JournalEntry;
 use super::replay::timeline::ExecutionTimeline;
 use super::run_control::stop_conditions::StopConditions;
-use super::{DebuggerEvent, DebuggerPolicy, PauseReason, PendingInput};
-use crate::analysis::explain::{Explainer, Explanation};
+use super::{AwaitedInputKind, DebuggerEvent, DebuggerSettings, PauseReason};
+use crate::analysis::explain::{MachineExplainer, ProblemReport};
 use crate::analysis::{
-    Finding, FindingSeverity, MistakeChecker, ModelConfig, ModelKind, PerformanceModels, RunTracker,
+    CallAndTagTracker, CheckFinding, FindingSeverity, MistakeChecker, ModelConfig, ModelKind,
+    PerformanceModels,
 };
 use crate::isa::Address;
-use crate::lab::{RecordedInput, TestRecording};
+use crate::lab::{RecordedTestInput, TestRecording};
 use crate::machine::{
     ExternalEvent, KeySource, Machine, ProgramEnding, StateEdit, Step, WorldReply,
 };
 use crate::program::Program;
-use crate::project::BuiltProgram;
+use crate::project::RunnableProgram;
 
 /// One run of a program: its recorded history, and its state at the current step.
 ///
-/// [`RunControl`](super::RunControl) moves it from one step to another.
+/// [`RunCommandExecutor`](super::RunControl) moves it from one step to another.
 pub struct DebugSession {
-    pub build: BuiltProgram,
-    pub(super) state: ExecutionState,
+    pub build: RunnableProgram,
+    pub(super) state: RewindableState,
     pub(super) timeline: ExecutionTimeline,
     /// It is not part of `state`, so that a replay does not report a mistake again.
     pub(super) checker: MistakeChecker,
     /// Why the run paused most recently.
     pub(super) pause: PauseReason,
     /// The explanation of the latest mistake or failed test that paused the run.
-    pub(super) explanation: Option<Explanation>,
+    pub(super) explanation: Option<ProblemReport>,
     /// The state just before the write that a watchpoint has paused for.
-    pub(super) before_write: Option<Box<ExecutionState>>,
+    pub(super) before_write: Option<Box<RewindableState>>,
     /// The machine as it was before the last command, for showing which values have changed.
     previous: Machine,
 }
@@ -45,14 +46,14 @@ impl DebugSession {
     /// Further keys for the memory-mapped console are dropped.
     pub(super) const MAX_QUEUED_KEYS: usize = 1 << 16;
 
-    pub(super) fn new(build: BuiltProgram, policy: DebuggerPolicy) -> Self {
+    pub(super) fn new(build: RunnableProgram, policy: DebuggerSettings) -> Self {
         let mut machine = build.machine();
         machine.warn_where_mipsy_stops();
-        let mut tracker = RunTracker::new(&machine);
+        let mut tracker = CallAndTagTracker::new(&machine);
         if !policy.steps_through_start_up {
             build.skip_start_up(&mut machine, &mut tracker);
         }
-        let state = ExecutionState::new(machine, tracker);
+        let state = RewindableState::new(machine, tracker);
         Self {
             timeline: ExecutionTimeline::new(&build, state.clone()),
             checker: MistakeChecker::new(&state.machine, &state.tracker, FindingSeverity::Mistake),
@@ -67,13 +68,13 @@ impl DebugSession {
 
     /// Goes to the start of a lab test's run, and takes all of its input as already recorded.
     pub(super) fn load_recording(&mut self, recording: &TestRecording) {
-        self.state = ExecutionState::new(recording.machine.clone(), recording.tracker.clone());
+        self.state = RewindableState::new(recording.machine.clone(), recording.tracker.clone());
         self.timeline.history.begin_at(self.state.clone());
         for (step, event) in recording.events.iter().cloned() {
             let entry = match event {
-                RecordedInput::Typed(reply) => JournalEntry::Typed(reply),
-                RecordedInput::Answered(reply) => JournalEntry::Reply(reply),
-                RecordedInput::Key(key) => JournalEntry::Event(ExternalEvent::Key(key)),
+                RecordedTestInput::Typed(reply) => JournalEntry::Typed(reply),
+                RecordedTestInput::Answered(reply) => JournalEntry::Reply(reply),
+                RecordedTestInput::Key(key) => JournalEntry::Event(ExternalEvent::Key(key)),
             };
             self.timeline.journal.record(step, entry);
         }
@@ -85,7 +86,7 @@ impl DebugSession {
     /// begins again at the current step.
     pub(super) fn continue_from(&mut self, mut earlier: Self) {
         earlier.state.machine.extend(Rc::clone(&self.build.program));
-        self.state = ExecutionState { cursor: Default::default(), ..earlier.state };
+        self.state = RewindableState { cursor: Default::default(), ..earlier.state };
         self.timeline.history.begin_at(self.state.clone());
         self.timeline.journal.latest_step = self.step();
     }
@@ -123,12 +124,12 @@ impl DebugSession {
         self.program().position(address).rsplit('/').next().unwrap_or_default().into()
     }
 
-    pub fn tracker(&self) -> &RunTracker {
+    pub fn tracker(&self) -> &CallAndTagTracker {
         &self.state.tracker
     }
 
     /// The findings that did not pause the run, including those after the current step.
-    pub fn notes(&self) -> &[Finding] {
+    pub fn notes(&self) -> &[CheckFinding] {
         self.checker.notes()
     }
 
@@ -145,8 +146,8 @@ impl DebugSession {
         self.state.formatter()
     }
 
-    pub fn explainer(&self) -> Explainer<'_> {
-        Explainer { machine: self.machine(), tracker: Some(self.tracker()) }
+    pub fn explainer(&self) -> MachineExplainer<'_> {
+        MachineExplainer { machine: self.machine(), tracker: Some(self.tracker()) }
     }
 
     pub fn step(&self) -> Step {
@@ -173,7 +174,7 @@ impl DebugSession {
     }
 
     /// The explanation of the fault, mistake or failed test that the run last paused at.
-    pub fn report(&self) -> Option<Explanation> {
+    pub fn report(&self) -> Option<ProblemReport> {
         match self.pause {
             PauseReason::Fault(fault) => Some(self.explainer().fault(fault)),
             PauseReason::Finding(_) => self.explanation.clone(),
@@ -213,7 +214,7 @@ impl DebugSession {
     }
 
     /// The input that the program is waiting for.
-    pub fn pending_input(&self) -> Option<&PendingInput> {
+    pub fn pending_input(&self) -> Option<&AwaitedInputKind> {
         self.timeline.live_io.pending_input.as_ref()
     }
 

@@ -101,7 +101,7 @@ proptest! {
         let mut seen = Vec::new();
         for (index, stride) in strides.into_iter().enumerate() {
             let target = debugger.session().unwrap().step().plus(stride);
-            debugger.start(RunCommand::GoToStep(target)).unwrap();
+            debugger.start(DebugRunCommand::GoToStep(target)).unwrap();
             let session = debugger.session_mut().unwrap();
             session.type_keys(&[b'a' + index as u8]);
             session.advance_timer(Duration::from_millis(25));

@@ -52,7 +52,7 @@ impl fmt::Display for Dialect {
 /// The behaviour of one dialect, with a field for each point on which the simulators differ.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct DialectRules {
-    pub expansions: ExpansionRules,
+    pub expansions: PseudoExpansionRules,
     /// `010` is eight rather than ten.
     pub leading_zero_is_octal: bool,
     /// Expressions are computed in 64 bits, and `>>` keeps the sign.
@@ -115,10 +115,10 @@ pub struct DialectRules {
     pub sc_reports_success: bool,
     /// An ordered comparison (`c.lt`, `c.le`) with a NaN raises exception 15.
     pub nan_comparison_raises: bool,
-    pub conversions: FloatConversion,
+    pub conversions: FloatToWordRule,
     pub float_format: FloatPrintStyle,
     pub input: ConsoleInputStyle,
-    pub characters: CharacterEncoding,
+    pub characters: NonAsciiTextRule,
     pub open_flags: OpenFlagsStyle,
     /// The memory-mapped console is there without being asked for.
     pub console_is_mapped: bool,
@@ -133,7 +133,7 @@ pub struct DialectRules {
 
 /// The choices that give pseudo-instructions their different machine words.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct ExpansionRules {
+pub struct PseudoExpansionRules {
     /// A constant takes a lone `ori` or `lui` where it can, and zero is `$zero`. Otherwise a
     /// signed 16-bit constant takes an add and any other takes `lui` and `ori`.
     pub shortest_constants: bool,
@@ -153,7 +153,7 @@ pub struct ExpansionRules {
 
 /// The rules for converting a floating-point number to a word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum FloatConversion {
+pub enum FloatToWordRule {
     /// `cvt.w` truncates; anything out of range is `0x80000000`.
     Intel,
     /// `cvt.w` truncates and saturates, and NaN is 0; the others give `0x7fffffff`.
@@ -184,7 +184,7 @@ pub enum ConsoleInputStyle {
 
 /// The way in which text outside ASCII is stored and printed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum CharacterEncoding {
+pub enum NonAsciiTextRule {
     /// The bytes of the source file and of the console pass through untouched.
     Bytes,
     /// `é` is one byte in memory and UTF-8 on the console.
@@ -209,7 +209,7 @@ impl DialectRules {
             always_links: true,
             sc_reports_success: true,
             nan_comparison_raises: false,
-            conversions: FloatConversion::Hardware,
+            conversions: FloatToWordRule::Hardware,
             ..self
         }
     }

@@ -1,12 +1,12 @@
 //! The [`DialectRules`] of SPIM, MARS and mipsy.
 
 use super::{
-    CharacterEncoding, ConsoleInputStyle, DialectRules, ExpansionRules, FloatConversion,
-    FloatPrintStyle, OpenFlagsStyle,
+    ConsoleInputStyle, DialectRules, FloatPrintStyle, FloatToWordRule, NonAsciiTextRule,
+    OpenFlagsStyle, PseudoExpansionRules,
 };
 
 pub const SPIM: DialectRules = DialectRules {
-    expansions: ExpansionRules {
+    expansions: PseudoExpansionRules {
         shortest_constants: true,
         folds_constants: true,
         computes_by_branching: true,
@@ -46,10 +46,10 @@ pub const SPIM: DialectRules = DialectRules {
     always_links: true,
     sc_reports_success: false,
     nan_comparison_raises: true,
-    conversions: FloatConversion::Intel,
+    conversions: FloatToWordRule::Intel,
     float_format: FloatPrintStyle::C,
     input: ConsoleInputStyle::Stream,
-    characters: CharacterEncoding::Bytes,
+    characters: NonAsciiTextRule::Bytes,
     open_flags: OpenFlagsStyle::Unix,
     console_is_mapped: false,
     transmitter_delay: 100,
@@ -59,7 +59,7 @@ pub const SPIM: DialectRules = DialectRules {
 };
 
 pub const MARS: DialectRules = DialectRules {
-    expansions: ExpansionRules {
+    expansions: PseudoExpansionRules {
         shortest_constants: false,
         folds_constants: false,
         computes_by_branching: false,
@@ -99,10 +99,10 @@ pub const MARS: DialectRules = DialectRules {
     always_links: false,
     sc_reports_success: true,
     nan_comparison_raises: false,
-    conversions: FloatConversion::Java,
+    conversions: FloatToWordRule::Java,
     float_format: FloatPrintStyle::Java,
     input: ConsoleInputStyle::Lines,
-    characters: CharacterEncoding::Latin1,
+    characters: NonAsciiTextRule::Latin1,
     open_flags: OpenFlagsStyle::Numbered,
     console_is_mapped: true,
     transmitter_delay: 5,
@@ -114,7 +114,7 @@ pub const MARS: DialectRules = DialectRules {
 /// mipsy has no floating point, devices or exception handler. tspim gives it SPIM's floating point
 /// and devices.
 pub const MIPSY: DialectRules = DialectRules {
-    expansions: ExpansionRules { mipsy_forms: true, ..SPIM.expansions },
+    expansions: PseudoExpansionRules { mipsy_forms: true, ..SPIM.expansions },
     leading_zero_is_octal: true,
     constants_have_64_bits: true,
     always_aligns_data: true,
@@ -133,6 +133,6 @@ pub const MIPSY: DialectRules = DialectRules {
     stops_at_unset_values: true,
     failed_load_gives_zero: false,
     input: ConsoleInputStyle::Words,
-    characters: CharacterEncoding::Latin1,
+    characters: NonAsciiTextRule::Latin1,
     ..SPIM
 };

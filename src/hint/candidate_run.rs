@@ -10,27 +10,27 @@ use std::rc::Rc;
 use foldhash::HashMap;
 
 use super::output_match::OutputMatcher;
-use super::request::HintInput;
-use crate::analysis::explain::Explainer;
-use crate::analysis::{Analyses, AnalysisHook};
+use super::request::HintRunInput;
+use crate::analysis::explain::MachineExplainer;
+use crate::analysis::{ExtraRunObserver, ForwardRunAnalyses};
 use crate::host::{FileSandbox, ScriptedInput};
 use crate::isa::Address;
 use crate::machine::{
-    Fault, FaultDisposition, FileOpenMode, FileRequest, Machine, MachineObserver, MachineStop,
-    OutputFlow, OutputStream, OutsideWorld, RunNotice, Step, WorldReply, WorldRequest,
+    AfterPrint, Fault, FaultDisposition, FileOpenMode, FileRequest, Machine, MachineObserver,
+    MachineStop, OutputStream, OutsideWorld, RunNotice, Step, WorldReply, WorldRequest,
 };
-use crate::project::{RunEnd, RunPolicy, run_to_end};
+use crate::project::{BatchRunDriver, RunEnd, run_to_end};
 
 /// The most bytes that a run may print or write to files.
 const MAX_BYTES: usize = 1 << 22;
 
 /// The files on disk that the program reads. Each is read once, and shared by all runs.
-pub struct CachedFiles {
+pub struct DataFileCache {
     sandbox: Rc<FileSandbox>,
     contents: RefCell<HashMap<Vec<u8>, Option<Rc<Vec<u8>>>>>,
 }
 
-impl CachedFiles {
+impl DataFileCache {
     pub fn new(sandbox: Rc<FileSandbox>, given: &[(String, Vec<u8>)]) -> Self {
         let given =
             given.iter().map(|(name, bytes)| (name.clone().into(), Some(Rc::new(bytes.clone()))));
@@ -45,11 +45,11 @@ impl CachedFiles {
 
 /// The [`OutsideWorld`] of a candidate.
 pub struct CandidateWorld<'a> {
-    input: &'a HintInput,
+    input: &'a HintRunInput,
     text: ScriptedInput<'a>,
     /// How many typed answers, seeds and times have been used.
     used: [usize; 3],
-    disk: &'a CachedFiles,
+    disk: &'a DataFileCache,
     written: HashMap<Vec<u8>, Rc<Vec<u8>>>,
     /// The comparison with the expected output, if the goal is an output.
     pub matcher: Option<OutputMatcher<'a>>,
@@ -60,7 +60,11 @@ pub struct CandidateWorld<'a> {
 }
 
 impl<'a> CandidateWorld<'a> {
-    pub fn new(input: &'a HintInput, disk: &'a CachedFiles, expected: Option<&'a [u8]>) -> Self {
+    pub fn new(
+        input: &'a HintRunInput,
+        disk: &'a DataFileCache,
+        expected: Option<&'a [u8]>,
+    ) -> Self {
         Self {
             input,
             text: ScriptedInput::new(&input.text),
@@ -143,7 +147,7 @@ impl OutsideWorld for CandidateWorld<'_> {
         })
     }
 
-    fn print(&mut self, stream: OutputStream, bytes: &[u8]) -> OutputFlow {
+    fn print(&mut self, stream: OutputStream, bytes: &[u8]) -> AfterPrint {
         if stream == OutputStream::Output {
             if let Some(matcher) = &mut self.matcher {
                 self.right_bytes += matcher.feed(bytes);
@@ -154,9 +158,9 @@ impl OutsideWorld for CandidateWorld<'_> {
         }
         // The slice must end at each print of a kept run, to tell which step printed what.
         if self.is_finished() || self.output.is_some() {
-            OutputFlow::Yield
+            AfterPrint::Yield
         } else {
-            OutputFlow::Continue
+            AfterPrint::Continue
         }
     }
 
@@ -172,7 +176,7 @@ pub enum CandidateAbort {
     Paused,
 }
 
-/// One run of a candidate, as a [`RunPolicy`].
+/// One run of a candidate, as a [`BatchRunDriver`].
 pub struct CandidateRun<'a, O> {
     pub world: CandidateWorld<'a>,
     pub observer: O,
@@ -205,7 +209,7 @@ impl<'a, O: MachineObserver> CandidateRun<'a, O> {
     pub fn run_checked(
         &mut self,
         machine: &mut Machine,
-        analyses: &mut Analyses,
+        analyses: &mut ForwardRunAnalyses,
     ) -> RunEnd<CandidateAbort> {
         run_to_end(machine, Some(analyses), self)
     }
@@ -216,7 +220,7 @@ impl<'a, O: MachineObserver> CandidateRun<'a, O> {
     }
 }
 
-impl<O: MachineObserver> RunPolicy for CandidateRun<'_, O> {
+impl<O: MachineObserver> BatchRunDriver for CandidateRun<'_, O> {
     type Abort = CandidateAbort;
 
     fn last_step(&self) -> Step {
@@ -227,7 +231,7 @@ impl<O: MachineObserver> RunPolicy for CandidateRun<'_, O> {
         self.world.text.key()
     }
 
-    fn world_and_hook(&mut self) -> (&mut dyn OutsideWorld, Option<&mut dyn AnalysisHook>) {
+    fn world_and_hook(&mut self) -> (&mut dyn OutsideWorld, Option<&mut dyn ExtraRunObserver>) {
         (&mut self.world, None)
     }
 
@@ -252,7 +256,7 @@ impl<O: MachineObserver> RunPolicy for CandidateRun<'_, O> {
         }
     }
 
-    fn stops_at_fault(&mut self, explainer: Explainer<'_>, fault: Fault) -> bool {
+    fn stops_at_fault(&mut self, explainer: MachineExplainer<'_>, fault: Fault) -> bool {
         let disposition = explainer.machine.disposition(fault);
         let is_checked = explainer.tracker.is_some();
         disposition.ends_the_run() || is_checked && disposition != FaultDisposition::Handled

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::source_lines::{EditableLineKind, EditableLines, LineIndex};
+use super::source_lines::{FixableLineKind, FixableLines, LineIndex};
 use crate::program::{FileId, SourceFile};
 
 /// One statement of the edited program.
 #[derive(Clone, Debug, PartialEq)]
-pub enum EditedStatement {
+pub enum CandidateStatement {
     /// The statement of this line of the original program.
     Original(LineIndex),
     New(Arc<str>),
@@ -15,14 +15,14 @@ pub enum EditedStatement {
 
 /// The statements that take the place of one line's statement. The line keeps its labels.
 #[derive(Clone, Debug, PartialEq)]
-pub struct LineChange {
+pub struct CandidateLineChange {
     pub line: LineIndex,
-    pub statements: Vec<EditedStatement>,
+    pub statements: Vec<CandidateStatement>,
 }
 
-/// What a [`LineChange`] does, as a student would describe it.
+/// What a [`CandidateLineChange`] does, as a student would describe it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum LineChangeKind {
+pub enum CandidateChangeKind {
     Replace,
     Delete,
     InsertBefore,
@@ -31,7 +31,7 @@ pub enum LineChangeKind {
     Move,
 }
 
-impl LineChange {
+impl CandidateLineChange {
     pub fn replace(line: LineIndex, code: &str) -> Self {
         Self { line, statements: new_statements(code).collect() }
     }
@@ -42,32 +42,33 @@ impl LineChange {
 
     /// Keeps the line, and adds the lines of `before` and of `after` around it.
     pub fn surround(line: LineIndex, before: &str, after: &str) -> Self {
-        let own = [EditedStatement::Original(line)];
+        let own = [CandidateStatement::Original(line)];
         let statements = new_statements(before).chain(own).chain(new_statements(after));
         Self { line, statements: statements.collect() }
     }
 
-    pub fn kind(&self) -> LineChangeKind {
-        let own = EditedStatement::Original(self.line);
-        let is_moved = |other: &_| matches!(other, EditedStatement::Original(_)) && *other != own;
+    pub fn kind(&self) -> CandidateChangeKind {
+        let own = CandidateStatement::Original(self.line);
+        let is_moved =
+            |other: &_| matches!(other, CandidateStatement::Original(_)) && *other != own;
         match self.statements.iter().position(|statement| *statement == own) {
-            _ if self.statements.iter().any(is_moved) => LineChangeKind::Move,
-            _ if self.statements.is_empty() => LineChangeKind::Delete,
-            None => LineChangeKind::Replace,
-            Some(0) => LineChangeKind::InsertAfter,
-            Some(_) => LineChangeKind::InsertBefore,
+            _ if self.statements.iter().any(is_moved) => CandidateChangeKind::Move,
+            _ if self.statements.is_empty() => CandidateChangeKind::Delete,
+            None => CandidateChangeKind::Replace,
+            Some(0) => CandidateChangeKind::InsertAfter,
+            Some(_) => CandidateChangeKind::InsertBefore,
         }
     }
 }
 
-fn new_statements(code: &str) -> impl Iterator<Item = EditedStatement> {
-    code.lines().map(|line| EditedStatement::New(line.into()))
+fn new_statements(code: &str) -> impl Iterator<Item = CandidateStatement> {
+    code.lines().map(|line| CandidateStatement::New(line.into()))
 }
 
 /// A candidate fix: changes to one or more lines.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct SourceEdit {
-    pub changes: Vec<LineChange>,
+pub struct CandidateFix {
+    pub changes: Vec<CandidateLineChange>,
     /// The lines that a hint should name. They are the first change of each mistake.
     pub blamed: Vec<LineIndex>,
     /// How unusual the mistake is that this edit would undo. A cost that is higher by 1 means that
@@ -76,7 +77,7 @@ pub struct SourceEdit {
 }
 
 /// One line of an edited file.
-pub struct EditedLine {
+pub struct CandidateSourceLine {
     pub text: String,
     /// The number of the original line that its statement came from, or that it replaces.
     pub origin: u32,
@@ -84,12 +85,12 @@ pub struct EditedLine {
     pub is_inserted: bool,
 }
 
-impl SourceEdit {
-    pub fn new(changes: Vec<LineChange>, cost: f32) -> Self {
+impl CandidateFix {
+    pub fn new(changes: Vec<CandidateLineChange>, cost: f32) -> Self {
         Self { blamed: changes.iter().take(1).map(|change| change.line).collect(), changes, cost }
     }
 
-    pub fn change_of(&self, line: LineIndex) -> Option<&LineChange> {
+    pub fn change_of(&self, line: LineIndex) -> Option<&CandidateLineChange> {
         self.changes.iter().find(|change| change.line == line)
     }
 
@@ -109,16 +110,25 @@ impl SourceEdit {
     }
 
     /// The lines of one file after the edit.
-    pub fn apply(&self, lines: &EditableLines, id: FileId, file: &SourceFile) -> Vec<EditedLine> {
+    pub fn apply(
+        &self,
+        lines: &FixableLines,
+        id: FileId,
+        file: &SourceFile,
+    ) -> Vec<CandidateSourceLine> {
         let mut edited = Vec::new();
         for (origin, text) in (1..).zip(file.text().lines()) {
-            let is_here = |change: &&LineChange| {
+            let is_here = |change: &&CandidateLineChange| {
                 let location = lines.lines[change.line].location;
                 (location.file, location.line) == (id, origin)
             };
             match self.changes.iter().find(is_here) {
                 Some(change) => edited.extend(changed_lines(change, lines, text)),
-                None => edited.push(EditedLine { text: text.into(), origin, is_inserted: false }),
+                None => edited.push(CandidateSourceLine {
+                    text: text.into(),
+                    origin,
+                    is_inserted: false,
+                }),
             }
         }
         edited
@@ -126,34 +136,38 @@ impl SourceEdit {
 }
 
 /// The lines that replace the line `text`.
-fn changed_lines(change: &LineChange, lines: &EditableLines, text: &str) -> Vec<EditedLine> {
+fn changed_lines(
+    change: &CandidateLineChange,
+    lines: &FixableLines,
+    text: &str,
+) -> Vec<CandidateSourceLine> {
     let line = &lines.lines[change.line];
     let labels = &text[..line.range.start];
     let indent: String = match line.kind {
-        EditableLineKind::LoneLabel => "\t".into(),
+        FixableLineKind::LoneLabel => "\t".into(),
         _ => labels.chars().map(|c| if c == '\t' { c } else { ' ' }).collect(),
     };
     let own = line.location.line;
     if change.statements.is_empty() {
         let text = labels.trim_end().into();
-        return vec![EditedLine { text, origin: own, is_inserted: false }];
+        return vec![CandidateSourceLine { text, origin: own, is_inserted: false }];
     }
-    let is_replaced = change.kind() == LineChangeKind::Replace;
+    let is_replaced = change.kind() == CandidateChangeKind::Replace;
     let mut edited = Vec::new();
     for (index, statement) in change.statements.iter().enumerate() {
         let start = if index == 0 { labels } else { &indent };
         let (code, comment, origin, is_inserted) = match statement {
-            EditedStatement::Original(from) => {
+            CandidateStatement::Original(from) => {
                 let from = &lines.lines[*from];
                 (&from.code, &*from.comment, from.location.line, false)
             }
-            EditedStatement::New(code) if is_replaced && index == 0 => {
+            CandidateStatement::New(code) if is_replaced && index == 0 => {
                 (code, &*line.comment, own, false)
             }
-            EditedStatement::New(code) => (code, "", own, true),
+            CandidateStatement::New(code) => (code, "", own, true),
         };
         let new_text = format!("{start}{code}{comment}");
-        edited.push(EditedLine { text: new_text, origin, is_inserted });
+        edited.push(CandidateSourceLine { text: new_text, origin, is_inserted });
     }
     edited
 }

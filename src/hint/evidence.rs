@@ -1,10 +1,10 @@
 //! The evidence for a hint: what the line does in the student's own run, at the first moment when
 //! the edited program does something else. It gives values, and not the edit.
 
-use super::edit::{EditedStatement, LineChange, LineChangeKind};
+use super::edit::{CandidateChangeKind, CandidateLineChange, CandidateStatement};
 use super::line_trace::{LineEffect, LineExecution};
-use super::source_lines::{EditableLineKind, EditableLines};
-use super::worker::EditedProgram;
+use super::source_lines::{FixableLineKind, FixableLines};
+use super::worker::CandidateProgram;
 use crate::isa::{Address, Register};
 use crate::machine::Step;
 use crate::machine::syscall::SyscallSpec;
@@ -14,7 +14,7 @@ use crate::text::ordinal;
 /// The writer of evidence about the original run.
 pub struct EvidenceWriter<'a> {
     pub program: &'a Program,
-    pub lines: &'a EditableLines,
+    pub lines: &'a FixableLines,
     pub executions: &'a [LineExecution],
 }
 
@@ -28,13 +28,13 @@ impl EvidenceWriter<'_> {
     /// Describes the first time that a change makes a difference. `fixed` is the edited run.
     pub fn for_change(
         &self,
-        change: &LineChange,
-        edited: &EditedProgram,
+        change: &CandidateLineChange,
+        edited: &CandidateProgram,
         fixed: &[LineExecution],
         moved_past: Option<SourceLocation>,
     ) -> Option<HintEvidence> {
         let line = &self.lines.lines[change.line];
-        if !line.has_words() && line.kind != EditableLineKind::LoneLabel {
+        if !line.has_words() && line.kind != FixableLineKind::LoneLabel {
             return self.first_effect_of_data(edited, fixed);
         }
         let in_fixed = |is_inserted| {
@@ -42,7 +42,10 @@ impl EvidenceWriter<'_> {
                 edited.origin_of(run.location) == (line.location, is_inserted)
             })
         };
-        if matches!(change.kind(), LineChangeKind::InsertBefore | LineChangeKind::InsertAfter) {
+        if matches!(
+            change.kind(),
+            CandidateChangeKind::InsertBefore | CandidateChangeKind::InsertAfter
+        ) {
             return self.missing_line(
                 change,
                 edited,
@@ -95,12 +98,13 @@ impl EvidenceWriter<'_> {
     /// `inserted` are the indexes in `fixed` at which the new lines ran.
     fn missing_line(
         &self,
-        change: &LineChange,
-        edited: &EditedProgram,
+        change: &CandidateLineChange,
+        edited: &CandidateProgram,
         fixed: &[LineExecution],
         inserted: impl Iterator<Item = usize> + Clone,
     ) -> Option<HintEvidence> {
-        let is_new = |statement: &&EditedStatement| matches!(statement, EditedStatement::New(_));
+        let is_new =
+            |statement: &&CandidateStatement| matches!(statement, CandidateStatement::New(_));
         let is_one_line = change.statements.iter().filter(is_new).count() == 1;
         let mut effective = inserted.clone().filter(|index| has_effect(fixed[*index].effect));
         let index = effective.next().or(inserted.clone().next())?;
@@ -128,7 +132,7 @@ impl EvidenceWriter<'_> {
     /// Describes the first line whose effect is changed by an edit of data or of a macro.
     fn first_effect_of_data(
         &self,
-        edited: &EditedProgram,
+        edited: &CandidateProgram,
         fixed: &[LineExecution],
     ) -> Option<HintEvidence> {
         let is_address = |effect, program: &Program| match effect {

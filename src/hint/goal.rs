@@ -1,13 +1,13 @@
 //! Judging one version of the program against the goal of the search.
 
-use super::candidate_run::{CachedFiles, CandidateAbort, CandidateRun, CandidateWorld};
-use super::request::{GoalPlace, HintGoal, HintInput, HintRequest};
-use crate::analysis::RunTracker;
+use super::candidate_run::{CandidateAbort, CandidateRun, CandidateWorld, DataFileCache};
+use super::request::{HintGoal, HintGoalLocation, HintRequest, HintRunInput};
+use crate::analysis::CallAndTagTracker;
 use crate::isa::{Address, Instruction};
 use crate::lab::{self, LabTest, TestRecording, TestSuite};
 use crate::machine::{Machine, MachineObserver, ProgramEnding, RetiredInstruction, Step};
 use crate::program::SourceLocation;
-use crate::project::{BuiltProgram, RunEnd};
+use crate::project::{RunEnd, RunnableProgram};
 
 /// How close a version of the program has come to the goal.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -22,12 +22,12 @@ pub struct CandidateOutcome {
 }
 
 /// A goal, in the form that judging needs.
-enum PreparedGoal<'a> {
+enum PreparedHintGoal<'a> {
     Output(&'a [u8]),
     /// The value is checked when `line` is about to run after `visits` earlier runs. With no line,
     /// it is checked at the end.
     Value {
-        place: GoalPlace,
+        place: HintGoalLocation,
         value: u32,
         line: Option<SourceLocation>,
         visits: u64,
@@ -40,18 +40,18 @@ enum PreparedGoal<'a> {
 
 /// The judge of candidates on one thread.
 pub struct GoalChecker<'a> {
-    goal: PreparedGoal<'a>,
-    input: HintInput,
-    files: CachedFiles,
+    goal: PreparedHintGoal<'a>,
+    input: HintRunInput,
+    files: DataFileCache,
 }
 
 /// An observer that pauses before an address, after it has passed that address `visits` times.
-struct VisitCounter {
+struct NthVisitBreakpoint {
     address: Option<Address>,
     visits: u64,
 }
 
-impl MachineObserver for VisitCounter {
+impl MachineObserver for NthVisitBreakpoint {
     fn pause_before(&mut self, _: &Machine, instruction: &Instruction) -> bool {
         Some(instruction.address) == self.address && self.visits == 0
     }
@@ -65,14 +65,14 @@ impl MachineObserver for VisitCounter {
 
 /// The names of the tests that fail and pass in the original program, for all threads.
 #[derive(Default)]
-pub struct TestNames {
+pub struct TestNamesByVerdict {
     pub failing: Vec<String>,
     pub passing: Vec<String>,
 }
 
-impl TestNames {
+impl TestNamesByVerdict {
     /// Runs the tests that are not hidden. A hint from a hidden test would reveal that test.
-    pub fn new(lab: &TestSuite, build: &BuiltProgram, only: Option<&str>) -> Self {
+    pub fn new(lab: &TestSuite, build: &RunnableProgram, only: Option<&str>) -> Self {
         let mut names = Self::default();
         for test in lab.tests.iter().filter(|test| !test.is_hidden) {
             if lab::passes(build, test) {
@@ -88,15 +88,15 @@ impl TestNames {
 impl<'a> GoalChecker<'a> {
     pub fn new(
         request: &'a HintRequest,
-        build: &BuiltProgram,
+        build: &RunnableProgram,
         lab: Option<&TestSuite>,
-        tests: &TestNames,
+        tests: &TestNamesByVerdict,
     ) -> Self {
         let (mut input, mut given) = (request.input.clone(), Vec::new());
         let goal = match &request.goal {
-            HintGoal::Output(expected) => PreparedGoal::Output(expected),
+            HintGoal::Output(expected) => PreparedHintGoal::Output(expected),
             &HintGoal::Value { place, value, .. } => {
-                PreparedGoal::Value { place, value, line: None, visits: 0 }
+                PreparedHintGoal::Value { place, value, line: None, visits: 0 }
             }
             HintGoal::Tests { .. } => {
                 let named = |names: &[String]| -> Vec<LabTest> {
@@ -106,10 +106,11 @@ impl<'a> GoalChecker<'a> {
                 if let Some(first) = failing.first() {
                     (input.text, given) = (first.given.input.clone(), first.given.files.clone());
                 }
-                PreparedGoal::Tests { failing, passing: named(&tests.passing) }
+                PreparedHintGoal::Tests { failing, passing: named(&tests.passing) }
             }
         };
-        let mut this = Self { goal, input, files: CachedFiles::new(build.sandbox.clone(), &given) };
+        let mut this =
+            Self { goal, input, files: DataFileCache::new(build.sandbox.clone(), &given) };
         if let HintGoal::Value { step, .. } = request.goal {
             this.find_visit(build, step);
         }
@@ -117,17 +118,17 @@ impl<'a> GoalChecker<'a> {
     }
 
     /// Turns a step of the original run into a visit of a line, which a candidate can have too.
-    fn find_visit(&mut self, build: &BuiltProgram, step: Step) {
+    fn find_visit(&mut self, build: &RunnableProgram, step: Step) {
         let Some(start) = self.start(build, 0) else { return };
         let mut machine = start.clone();
         self.runner((), step.0).run(&mut machine);
         let location = build.program.location(machine.pc());
         let location = if machine.ending().is_some() { None } else { location };
         let address = location.and_then(|line| build.program.source_map.addresses_of(line).next());
-        let mut counting = self.runner(VisitCounter { address, visits: u64::MAX }, step.0);
+        let mut counting = self.runner(NthVisitBreakpoint { address, visits: u64::MAX }, step.0);
         counting.run(&mut start.clone());
         let passed = u64::MAX - counting.observer.visits;
-        if let PreparedGoal::Value { line, visits, .. } = &mut self.goal {
+        if let PreparedHintGoal::Value { line, visits, .. } = &mut self.goal {
             let is_within_line = address != Some(machine.pc());
             (*line, *visits) = (location, passed.saturating_sub(u64::from(is_within_line)));
         }
@@ -135,19 +136,19 @@ impl<'a> GoalChecker<'a> {
 
     /// Whether [`Self::judge`] can use a patched machine. Lab tests need a whole program.
     pub fn accepts_patches(&self) -> bool {
-        !matches!(self.goal, PreparedGoal::Tests { .. })
+        !matches!(self.goal, PreparedHintGoal::Tests { .. })
     }
 
     /// The first failing test, which is the run that hints describe.
     pub fn first_test(&self) -> Option<&LabTest> {
         match &self.goal {
-            PreparedGoal::Tests { failing, .. } => failing.first(),
+            PreparedHintGoal::Tests { failing, .. } => failing.first(),
             _ => None,
         }
     }
 
     /// The machine at step 0 of the run that hints describe.
-    pub fn start(&self, build: &BuiltProgram, patience: u64) -> Option<Machine> {
+    pub fn start(&self, build: &RunnableProgram, patience: u64) -> Option<Machine> {
         if let Some(test) = self.first_test() {
             return Some(TestRecording::record(build, &limited(test, patience)).ok()?.machine);
         }
@@ -159,22 +160,22 @@ impl<'a> GoalChecker<'a> {
     /// Like [`Self::start`], with the tracker that the checks need.
     pub fn start_tracked(
         &self,
-        build: &BuiltProgram,
+        build: &RunnableProgram,
         patience: u64,
-    ) -> Option<(Machine, RunTracker)> {
+    ) -> Option<(Machine, CallAndTagTracker)> {
         if let Some(test) = self.first_test() {
             let recording = TestRecording::record(build, &limited(test, patience)).ok()?;
             return Some((recording.machine, recording.tracker));
         }
         let mut machine = build.machine();
-        let mut tracker = RunTracker::new(&machine);
+        let mut tracker = CallAndTagTracker::new(&machine);
         build.skip_start_up(&mut machine, &mut tracker);
         Some((machine, tracker))
     }
 
     pub fn runner<O: MachineObserver>(&self, observer: O, patience: u64) -> CandidateRun<'_, O> {
         let expected =
-            if let PreparedGoal::Output(expected) = self.goal { Some(expected) } else { None };
+            if let PreparedHintGoal::Output(expected) = self.goal { Some(expected) } else { None };
         CandidateRun::new(
             CandidateWorld::new(&self.input, &self.files, expected),
             observer,
@@ -185,11 +186,11 @@ impl<'a> GoalChecker<'a> {
     /// Runs an assembled candidate. `moved` gives the new place of a line of the original.
     pub fn judge_build(
         &self,
-        build: &BuiltProgram,
+        build: &RunnableProgram,
         moved: impl Fn(SourceLocation) -> SourceLocation,
         patience: u64,
     ) -> CandidateOutcome {
-        let PreparedGoal::Tests { failing, passing } = &self.goal else {
+        let PreparedHintGoal::Tests { failing, passing } = &self.goal else {
             let judge = |machine| self.judge(machine, moved, patience);
             return self.start(build, patience).map(judge).unwrap_or_default();
         };
@@ -217,10 +218,11 @@ impl<'a> GoalChecker<'a> {
         moved: impl Fn(SourceLocation) -> SourceLocation,
         patience: u64,
     ) -> CandidateOutcome {
-        if let PreparedGoal::Value { place, value, line, visits } = self.goal {
+        if let PreparedHintGoal::Value { place, value, line, visits } = self.goal {
             let source_map = &machine.program().source_map;
             let address = line.and_then(|line| source_map.addresses_of(moved(line)).next());
-            let end = self.runner(VisitCounter { address, visits }, patience).run(&mut machine);
+            let end =
+                self.runner(NthVisitBreakpoint { address, visits }, patience).run(&mut machine);
             let is_there = match end {
                 RunEnd::Aborted(CandidateAbort::Paused) => true,
                 RunEnd::Program(_) => line.is_none(),
@@ -228,8 +230,8 @@ impl<'a> GoalChecker<'a> {
             };
             let is_right = is_there
                 && match place {
-                    GoalPlace::Register(register) => machine.register(register) == value,
-                    GoalPlace::Memory(at, width) => {
+                    HintGoalLocation::Register(register) => machine.register(register) == value,
+                    HintGoalLocation::Memory(at, width) => {
                         machine.peek(at, width) == Some(value & width.mask())
                     }
                 };

@@ -2,13 +2,15 @@
 
 use similar::{ChangeTag, TextDiff};
 
-use super::edit::{EditedStatement, LineChange, LineChangeKind, SourceEdit};
+use super::edit::{CandidateChangeKind, CandidateFix, CandidateLineChange, CandidateStatement};
 use super::evidence::{EvidenceWriter, HintEvidence};
 use super::original_run::OriginalRun;
 use super::ranking::RankedLine;
-use super::report::{FixLine, FixLineKind, Hint, HintConfidence, HintLine, RunVerdict};
-use super::source_lines::{EditableLineKind, LineIndex};
-use super::worker::{EditedProgram, SearchWorker};
+use super::report::{
+    FixDiffLine, FixDiffLineKind, Hint, HintConfidence, HintedSourceLine, OriginalRunVerdict,
+};
+use super::source_lines::{FixableLineKind, LineIndex};
+use super::worker::{CandidateProgram, FixSearchWorker};
 use crate::machine::Step;
 use crate::program::SourceLocation;
 
@@ -18,7 +20,7 @@ const LIKELY_COST: f32 = 5.5;
 
 /// The writer of the hints of one search.
 pub struct HintWriter<'a> {
-    pub worker: &'a SearchWorker<'a>,
+    pub worker: &'a FixSearchWorker<'a>,
     pub original: &'a OriginalRun,
 }
 
@@ -35,7 +37,7 @@ impl HintWriter<'_> {
         evidence: Option<HintEvidence>,
     ) -> Hint {
         Hint {
-            line: HintLine::new(&self.worker.original.program, location),
+            line: HintedSourceLine::new(&self.worker.original.program, location),
             confidence: HintConfidence::Guess,
             reason,
             step: evidence.as_ref().map_or(Step(0), |evidence| evidence.step),
@@ -57,8 +59,8 @@ impl HintWriter<'_> {
         let moved_past = self.moved_past(edit, change);
         let action = match change.kind() {
             _ if moved_past.is_some() => "Changing the order of the lines here",
-            LineChangeKind::InsertBefore => "Adding something just before this line",
-            LineChangeKind::InsertAfter => "Adding something just after this line",
+            CandidateChangeKind::InsertBefore => "Adding something just before this line",
+            CandidateChangeKind::InsertAfter => "Adding something just after this line",
             _ if edit.changes.len() > edit.blamed.len() => "A change that starts here",
             _ => "One change here",
         };
@@ -71,15 +73,15 @@ impl HintWriter<'_> {
             format!(", with {},", others.join(" and "))
         };
         let result = match (&self.original.verdict, is_fix) {
-            (RunVerdict::FailedTests(_), true) => "makes the failing tests pass",
-            (RunVerdict::FailedTests(_), false) => "makes some of the failing tests pass",
-            (RunVerdict::WrongValue, _) => "gives the expected value",
+            (OriginalRunVerdict::FailedTests(_), true) => "makes the failing tests pass",
+            (OriginalRunVerdict::FailedTests(_), false) => "makes some of the failing tests pass",
+            (OriginalRunVerdict::WrongValue, _) => "gives the expected value",
             (_, true) => "makes the whole output right",
             (_, false) => "makes more of the output right, but not all",
         };
         let evidence = self.evidence().for_change(change, &edited, &fixed, moved_past);
         let mut hint = self.hint(line.location, format!("{action}{with} {result}."), evidence);
-        if line.kind == EditableLineKind::LoneLabel {
+        if line.kind == FixableLineKind::LoneLabel {
             hint.reason = hint.reason.replace("this line", "this label");
         }
         hint.fix = self.diff(&edited);
@@ -116,8 +118,12 @@ impl HintWriter<'_> {
     }
 
     /// If the edit moves the statement of `change`, the line that it goes next to.
-    fn moved_past(&self, edit: &SourceEdit, change: &LineChange) -> Option<SourceLocation> {
-        let own = EditedStatement::Original(change.line);
+    fn moved_past(
+        &self,
+        edit: &CandidateFix,
+        change: &CandidateLineChange,
+    ) -> Option<SourceLocation> {
+        let own = CandidateStatement::Original(change.line);
         let to = edit
             .changes
             .iter()
@@ -125,7 +131,7 @@ impl HintWriter<'_> {
         Some(self.worker.lines.lines[to.line].location)
     }
 
-    fn diff(&self, edited: &EditedProgram) -> Vec<FixLine> {
+    fn diff(&self, edited: &CandidateProgram) -> Vec<FixDiffLine> {
         let mut fix = Vec::new();
         for (file, lines) in &edited.files {
             let old: Vec<_> = self.worker.original.program.sources[*file].text().lines().collect();
@@ -134,13 +140,13 @@ impl HintWriter<'_> {
             for change in diff.grouped_ops(1).iter().flatten().flat_map(|op| diff.iter_changes(op))
             {
                 let kind = match change.tag() {
-                    ChangeTag::Delete => FixLineKind::Removed,
-                    ChangeTag::Insert => FixLineKind::Added,
-                    ChangeTag::Equal => FixLineKind::Unchanged,
+                    ChangeTag::Delete => FixDiffLineKind::Removed,
+                    ChangeTag::Insert => FixDiffLineKind::Added,
+                    ChangeTag::Equal => FixDiffLineKind::Unchanged,
                 };
                 let text = change.value().trim().replace('\t', " ");
                 if !text.is_empty() {
-                    fix.push(FixLine {
+                    fix.push(FixDiffLine {
                         kind,
                         number: change.old_index().map(|index| index as u32 + 1),
                         text,

@@ -34,7 +34,7 @@ pub struct LineExecution {
 
 /// A summary of all the executions of one source line.
 #[derive(Clone, Debug, Default)]
-pub struct LineSummary {
+pub struct LineExecutionSummary {
     pub runs: u32,
     /// The lines whose results it has read.
     pub depends_on: Vec<SourceLocation>,
@@ -57,7 +57,7 @@ pub struct LineSummary {
 /// The record of a run, by source line.
 #[derive(Default)]
 pub struct LineTrace {
-    pub lines: HashMap<SourceLocation, LineSummary>,
+    pub lines: HashMap<SourceLocation, LineExecutionSummary>,
     /// Every execution in order, if [`Self::with_executions`] asked for them.
     pub executions: Option<Vec<LineExecution>>,
     /// The run was too long to trace to its end.
@@ -88,7 +88,7 @@ impl LineTrace {
         Self { executions: Some(Vec::new()), ..self }
     }
 
-    fn summary(&mut self) -> Option<&mut LineSummary> {
+    fn summary(&mut self) -> Option<&mut LineExecutionSummary> {
         self.lines.get_mut(&self.current?)
     }
 

@@ -32,17 +32,17 @@ mod suspects;
 mod thread_pool;
 mod worker;
 
-pub use report::{FixLineKind, Hint, HintReport, RunVerdict};
-pub use request::{GoalPlace, HintGoal, HintInput, HintProgram, HintRequest};
-pub use thread_pool::SearchProgress;
+pub use report::{FixDiffLineKind, Hint, HintReport, OriginalRunVerdict};
+pub use request::{HintGoal, HintGoalLocation, HintProjectCopy, HintRequest, HintRunInput};
+pub use thread_pool::FixSearchProgress;
 
 use self::edits::ProgramVocabulary;
 use self::hint_writer::HintWriter;
 use self::original_run::OriginalRun;
 use self::ranking::{rank_lines, rank_slice, score_edits};
-use self::search::EditSearch;
-use self::worker::{SearchWorker, SharedProgram};
-use crate::lab::TestsFileError;
+use self::search::FixSearch;
+use self::worker::{FixSearchSharedData, FixSearchWorker};
+use crate::lab::TestsTomlError;
 use crate::project::BuildError;
 use crate::static_analysis::ControlFlowGraph;
 
@@ -54,7 +54,7 @@ pub enum HintError {
     #[error(transparent)]
     Build(#[from] BuildError),
     #[error(transparent)]
-    TestsFile(#[from] TestsFileError),
+    TestsFile(#[from] TestsTomlError),
     #[error("hints need the program's source, and this is an executable")]
     NoSource,
 }
@@ -62,10 +62,10 @@ pub enum HintError {
 /// Searches for the lines that make the program miss its goal.
 pub fn find_hints(
     request: &HintRequest,
-    progress: &SearchProgress,
+    progress: &FixSearchProgress,
 ) -> Result<HintReport, HintError> {
-    let shared = SharedProgram::new(request)?;
-    let worker = SearchWorker::new(&shared)?;
+    let shared = FixSearchSharedData::new(request)?;
+    let worker = FixSearchWorker::new(&shared)?;
     let program = &worker.original.program;
     if program.source_map.iter().next().is_none() {
         return Err(HintError::NoSource);
@@ -73,14 +73,14 @@ pub fn find_hints(
     let graph = ControlFlowGraph::new(program);
     let original = OriginalRun::new(&shared, &worker, &graph);
     let needs_search = match original.verdict {
-        RunVerdict::Right => !original.outcome.is_right,
-        RunVerdict::OnlyBlanks { .. } => false,
+        OriginalRunVerdict::Right => !original.outcome.is_right,
+        OriginalRunVerdict::OnlyBlanks { .. } => false,
         _ => true,
     };
     let (mut hints, mut is_cut_short) = (Vec::new(), false);
     if needs_search {
         let words = ProgramVocabulary::new(program, &graph, &shared.lines);
-        let mut search = EditSearch::new(&shared, &words, progress, &worker, &original);
+        let mut search = FixSearch::new(&shared, &words, progress, &worker, &original);
         search.run();
         is_cut_short = search.fixes.is_empty() && progress.must_stop();
         hints = best_hints(search, &shared, &HintWriter { worker: &worker, original: &original });
@@ -93,8 +93,8 @@ pub fn find_hints(
 /// The lines of the fixes. If there are none: the line of a fault or mistake, then the lines of the
 /// best partial repairs, and then the lines that the wrong result depends on.
 fn best_hints(
-    search: EditSearch<'_>,
-    shared: &SharedProgram<'_>,
+    search: FixSearch<'_>,
+    shared: &FixSearchSharedData<'_>,
     writer: &HintWriter<'_>,
 ) -> Vec<Hint> {
     /// A line with a smaller share of the evidence than this is not worth the student's time.

@@ -4,12 +4,16 @@
 //! no loose ends: every result is used, and every register is set before it is read. An edit that
 //! gets the right output by accident usually leaves the real mistake behind as a loose end.
 
-use super::line_trace::{LineSummary, LineTrace};
+use super::line_trace::{LineExecutionSummary, LineTrace};
 use crate::isa::{Instruction, InstructionClass, Op, Reg};
 use crate::program::{Program, SourceLocation};
 
 /// The loose ends of a program, as a cost that is added to that of an edit.
-pub fn oddness(program: &Program, trace: &LineTrace, _checked: &super::worker::CheckedRun) -> f32 {
+pub fn oddness(
+    program: &Program,
+    trace: &LineTrace,
+    _checked: &super::worker::RunFindingsSummary,
+) -> f32 {
     let mut cost = 0.0;
     let mut previous = None;
     for statement in program.source_map.iter().filter(|own| !program.is_system_code(own.address)) {
@@ -28,7 +32,7 @@ pub fn oddness(program: &Program, trace: &LineTrace, _checked: &super::worker::C
 const NEVER_RUNS: f32 = 0.25;
 
 /// The loose ends of one line that has run.
-pub fn line_oddness(line: &LineSummary) -> f32 {
+pub fn line_oddness(line: &LineExecutionSummary) -> f32 {
     let costs = [
         (line.has_result && !line.is_used, 1.5),
         (line.reads_unset_register, 1.5),

@@ -2,16 +2,16 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::edit::SourceEdit;
+use super::edit::CandidateFix;
 use super::edits::string_corrections;
 use super::goal::CandidateOutcome;
-use super::line_trace::{LineEffect, LineExecution, LineSummary};
+use super::line_trace::{LineEffect, LineExecution, LineExecutionSummary};
 use super::naturalness::{oddness, unused_results};
 use super::output_match::{OutputDifference, OutputMatcher, differ_only_in_blanks};
-use super::report::{RunProblem, RunVerdict};
-use super::request::{GoalPlace, HintGoal};
+use super::report::{FaultOrFinding, OriginalRunVerdict};
+use super::request::{HintGoal, HintGoalLocation};
 use super::suspects::backward_slice;
-use super::worker::{SearchWorker, SharedProgram};
+use super::worker::{FixSearchSharedData, FixSearchWorker};
 use crate::lab::TestRecording;
 use crate::machine::{Machine, Step};
 use crate::program::SourceLocation;
@@ -27,26 +27,26 @@ const CHECKED_STEPS: u64 = 2_000_000;
 
 /// The result of running the program without any edit.
 pub struct OriginalRun {
-    pub verdict: RunVerdict,
+    pub verdict: OriginalRunVerdict,
     pub outcome: CandidateOutcome,
     /// The first fault or mistake of the run.
-    pub problem: Option<RunProblem>,
+    pub problem: Option<FaultOrFinding>,
     /// How many steps a candidate may take without printing anything right.
     pub patience: u64,
-    pub lines: HashMap<SourceLocation, LineSummary>,
+    pub lines: HashMap<SourceLocation, LineExecutionSummary>,
     pub executions: Vec<LineExecution>,
     is_trace_cut_short: bool,
     /// The lines that the first wrong output depends on, each with its distance from that output.
     pub slice: HashMap<SourceLocation, u32>,
     pub oddness: f32,
     pub unused_results: HashSet<SourceLocation>,
-    pub string_corrections: Vec<SourceEdit>,
+    pub string_corrections: Vec<CandidateFix>,
 }
 
 impl OriginalRun {
     pub fn new(
-        shared: &SharedProgram<'_>,
-        worker: &SearchWorker<'_>,
+        shared: &FixSearchSharedData<'_>,
+        worker: &FixSearchWorker<'_>,
         graph: &ControlFlowGraph,
     ) -> Self {
         let (build, goal) = (&worker.original, &worker.goal);
@@ -81,9 +81,9 @@ impl OriginalRun {
                 }
                 (judge_output(worker, start, expected, limit, is_endless), trace.current)
             }
-            _ if outcome.is_right => (RunVerdict::Right, None),
+            _ if outcome.is_right => (OriginalRunVerdict::Right, None),
             &HintGoal::Value { place, step, .. } => {
-                (RunVerdict::WrongValue, last_writer(&executions, place, step))
+                (OriginalRunVerdict::WrongValue, last_writer(&executions, place, step))
             }
             HintGoal::Tests { .. } => {
                 let recording =
@@ -93,7 +93,7 @@ impl OriginalRun {
                     .map_or(Step::NEVER, |failure| failure.step);
                 let line = executions.iter().rfind(|execution| execution.step <= step);
                 (
-                    RunVerdict::FailedTests(shared.tests.failing.clone()),
+                    OriginalRunVerdict::FailedTests(shared.tests.failing.clone()),
                     line.map(|line| line.location),
                 )
             }
@@ -122,12 +122,12 @@ impl OriginalRun {
 
 /// Runs the program past its first wrong byte, and compares its output with the expected one.
 fn judge_output(
-    worker: &SearchWorker<'_>,
+    worker: &FixSearchWorker<'_>,
     mut machine: Machine,
     expected: &[u8],
     limit: u64,
     is_endless: bool,
-) -> RunVerdict {
+) -> OriginalRunVerdict {
     let mut run = worker.goal.runner(
         (),
         if is_endless { limit.min(CHECKED_STEPS) } else { limit.min(10 * CHECKED_STEPS) },
@@ -135,20 +135,20 @@ fn judge_output(
     run.world.output = Some(Vec::new());
     let has_ended = !matches!(run.run(&mut machine), RunEnd::StepLimit) && !is_endless;
     let output = run.world.output.unwrap_or_default();
-    let Some(matcher) = run.world.matcher else { return RunVerdict::Right };
+    let Some(matcher) = run.world.matcher else { return OriginalRunVerdict::Right };
     if has_ended && output == expected {
-        RunVerdict::Right
+        OriginalRunVerdict::Right
     } else if has_ended && differ_only_in_blanks(&output, expected) {
         let is_final = output.trim_ascii_end() == expected.trim_ascii_end();
         let same = output.iter().zip(expected).take_while(|(got, wanted)| got == wanted).count();
-        RunVerdict::OnlyBlanks {
+        OriginalRunVerdict::OnlyBlanks {
             is_final,
             difference: OutputDifference::new(&output, same, expected, same),
         }
     } else if is_endless {
-        RunVerdict::NeverEnds { steps: limit, is_output_right: matcher.is_complete() }
+        OriginalRunVerdict::NeverEnds { steps: limit, is_output_right: matcher.is_complete() }
     } else {
-        RunVerdict::WrongOutput(OutputDifference::new(
+        OriginalRunVerdict::WrongOutput(OutputDifference::new(
             &output,
             run.world.right_bytes,
             expected,
@@ -160,12 +160,14 @@ fn judge_output(
 /// The line that last wrote `place` before `step`.
 fn last_writer(
     executions: &[LineExecution],
-    place: GoalPlace,
+    place: HintGoalLocation,
     step: Step,
 ) -> Option<SourceLocation> {
     let writes = |execution: &&LineExecution| match (execution.effect, place) {
-        (LineEffect::Set { register, .. }, GoalPlace::Register(wanted)) => register == wanted,
-        (LineEffect::Store { address, .. }, GoalPlace::Memory(wanted, _)) => {
+        (LineEffect::Set { register, .. }, HintGoalLocation::Register(wanted)) => {
+            register == wanted
+        }
+        (LineEffect::Store { address, .. }, HintGoalLocation::Memory(wanted, _)) => {
             address.word() == wanted.word()
         }
         _ => false,

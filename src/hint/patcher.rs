@@ -10,40 +10,40 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::edit::{EditedStatement, LineChange, LineChangeKind, SourceEdit};
-use super::source_lines::{EditableLineKind, EditableLines, OperandPart};
-use crate::asm::{self, AssemblerEnvironment, AssemblerOptions, IncludeFailure, Lexer};
+use super::edit::{CandidateChangeKind, CandidateFix, CandidateLineChange, CandidateStatement};
+use super::source_lines::{FixableLineKind, FixableLines, OperandTokenKind};
+use crate::asm::{self, AssemblerFileAccess, AssemblerOptions, IncludeFailure, Lexer};
 use crate::dialect::{Dialect, MemoryMap};
 use crate::isa::{Address, Instruction, Op};
 use crate::machine::Machine;
-use crate::program::{FileId, SegmentKind, SourceFile, SourceLocation, SourceOrigin};
-use crate::project::BuiltProgram;
+use crate::program::{FileId, SegmentKind, SourceFile, SourceFileOrigin, SourceLocation};
+use crate::project::RunnableProgram;
 
 /// A tool that applies edits to copies of one machine.
-pub struct MachinePatcher<'a> {
-    build: BuiltProgram,
-    lines: &'a EditableLines,
+pub struct CandidateFixPatcher<'a> {
+    build: RunnableProgram,
+    lines: &'a FixableLines,
     /// The first free address. A gap before it lets the program still run off its end.
     patch_area: Address,
     /// Each new statement, assembled at `patch_area`. `None` is one that does not assemble.
     assembled: HashMap<(FileId, Arc<str>), Option<Rc<[Instruction]>>>,
 }
 
-impl<'a> MachinePatcher<'a> {
-    pub fn new(build: &BuiltProgram, lines: &'a EditableLines) -> Self {
+impl<'a> CandidateFixPatcher<'a> {
+    pub fn new(build: &RunnableProgram, lines: &'a FixableLines) -> Self {
         let end = build.program.segments_of(SegmentKind::Text).map(|text| text.end()).max();
         let patch_area = end.unwrap_or_default().word().plus(16);
         Self { build: build.clone(), lines, patch_area, assembled: HashMap::default() }
     }
 
     /// Whether a patch can stand for this edit. If not, the program must be assembled again.
-    pub fn can_patch(&self, edit: &SourceEdit) -> bool {
+    pub fn can_patch(&self, edit: &CandidateFix) -> bool {
         let config = &self.build.config;
-        let can_patch_line = |change: &LineChange| {
+        let can_patch_line = |change: &CandidateLineChange| {
             let line = &self.lines.lines[change.line];
-            let is_plain = line.kind == EditableLineKind::Instruction
-                && line.parts.iter().all(|(_, part)| *part != OperandPart::Unknown);
-            let is_rewritten = change.kind() == LineChangeKind::Replace;
+            let is_plain = line.kind == FixableLineKind::Instruction
+                && line.parts.iter().all(|(_, part)| *part != OperandTokenKind::Unknown);
+            let is_rewritten = change.kind() == CandidateChangeKind::Replace;
             let distance = self.patch_area.since(line.words.start);
             line.has_words() && distance < 0x1_0000 && (is_plain || !is_rewritten)
         };
@@ -51,7 +51,7 @@ impl<'a> MachinePatcher<'a> {
     }
 
     /// Returns a copy of `machine` with the edit, or `None` if a new statement does not assemble.
-    pub fn patch(&mut self, machine: &Machine, edit: &SourceEdit) -> Option<Machine> {
+    pub fn patch(&mut self, machine: &Machine, edit: &CandidateFix) -> Option<Machine> {
         let (mut patch, mut jumps) = (Vec::new(), Vec::new());
         let area = self.patch_area;
         let next = |patch: &Vec<Instruction>| area.plus(4 * patch.len() as u32);
@@ -60,8 +60,8 @@ impl<'a> MachinePatcher<'a> {
             jumps.push(self.jump(line.words.start, next(&patch)));
             for statement in &change.statements {
                 let code = match statement {
-                    EditedStatement::New(code) => self.assemble(code, line.location)?,
-                    EditedStatement::Original(index) => {
+                    CandidateStatement::New(code) => self.assemble(code, line.location)?,
+                    CandidateStatement::Original(index) => {
                         instructions_at(machine, &self.lines.lines[*index].words)?
                     }
                 };
@@ -92,7 +92,7 @@ impl<'a> MachinePatcher<'a> {
             rejects_likely_mistakes: true,
             ..AssemblerOptions::default()
         };
-        let file = SourceFile::new("", SourceOrigin::Memory, &source);
+        let file = SourceFile::new("", SourceFileOrigin::Memory, &source);
         let assembled = asm::assemble(vec![file], &options, &NoFiles(&self.build.config.layout));
         let instructions = assembled.ok().map(|assembled| {
             let program = &assembled.program;
@@ -107,9 +107,9 @@ impl<'a> MachinePatcher<'a> {
         let (mut text, mut done) = (String::new(), 0);
         for token in Lexer::new(code, at).skip(1) {
             let value = match token.name().and_then(|name| self.lines.value_of(name, at.file)) {
-                Some(OperandPart::Label(address)) => address.to_string(),
-                Some(OperandPart::Number(number)) => number.to_string(),
-                Some(OperandPart::Register(register)) => register.to_string(),
+                Some(OperandTokenKind::Label(address)) => address.to_string(),
+                Some(OperandTokenKind::Number(number)) => number.to_string(),
+                Some(OperandTokenKind::Register(register)) => register.to_string(),
                 _ => continue,
             };
             text += &code[done..token.span.start as usize];
@@ -146,7 +146,7 @@ fn moved_to(code: &[Instruction], start: Address) -> impl Iterator<Item = Instru
 /// The environment for assembling one statement: a memory map, and no other files.
 struct NoFiles<'a>(&'a MemoryMap);
 
-impl AssemblerEnvironment for NoFiles<'_> {
+impl AssemblerFileAccess for NoFiles<'_> {
     fn include(&self, _: &Path) -> Result<SourceFile, IncludeFailure> {
         Err(IncludeFailure { reason: "a statement cannot include a file".into(), refused: None })
     }

@@ -4,14 +4,14 @@ use std::time::{Duration, Instant};
 
 use foldhash::HashMap;
 
-use super::edit::{EditedStatement, LineChangeKind, SourceEdit};
+use super::edit::{CandidateChangeKind, CandidateFix, CandidateStatement};
 use super::line_trace::LineTrace;
 use super::naturalness::{line_oddness, oddness, unused_results};
 use super::original_run::OriginalRun;
-use super::search::TriedEdit;
-use super::source_lines::{EditableLines, LineIndex};
+use super::search::TriedFix;
+use super::source_lines::{FixableLines, LineIndex};
 use super::thread_pool::run_jobs;
-use super::worker::{EditedProgram, SharedProgram};
+use super::worker::{CandidateProgram, FixSearchSharedData};
 use crate::program::SourceLocation;
 
 /// Scoring assembles and traces each edit, so only the cheapest few of each line are scored.
@@ -21,8 +21,8 @@ const SCORING_TIME: Duration = Duration::from_secs(1);
 
 /// An edit with its final score. Lower is better.
 #[derive(Clone)]
-pub struct ScoredEdit {
-    pub edit: SourceEdit,
+pub struct ScoredFix {
+    pub edit: CandidateFix,
     pub score: f32,
     /// The steps that the edited program may take without printing anything right.
     pub patience: u64,
@@ -30,11 +30,11 @@ pub struct ScoredEdit {
 
 /// Scores edits, and drops those that do worse when the edited source is really assembled.
 pub fn score_edits(
-    shared: &SharedProgram<'_>,
-    mut edits: Vec<TriedEdit>,
+    shared: &FixSearchSharedData<'_>,
+    mut edits: Vec<TriedFix>,
     original: &OriginalRun,
     patience: u64,
-) -> Vec<ScoredEdit> {
+) -> Vec<ScoredFix> {
     edits.sort_by(|a, b| a.edit.cost.total_cmp(&b.edit.cost));
     let mut counts: HashMap<Vec<LineIndex>, usize> = HashMap::default();
     edits.retain(|tried| {
@@ -64,7 +64,7 @@ pub fn score_edits(
             let checked = worker.check(&edited.build, patience);
             let score =
                 tried.edit.cost + untidiness + oddness(&edited.build.program, &trace, &checked);
-            Some(ScoredEdit { edit: tried.edit.clone(), score, patience })
+            Some(ScoredFix { edit: tried.edit.clone(), score, patience })
         },
     );
     let mut scored: Vec<_> = scored.into_iter().flatten().collect();
@@ -76,18 +76,18 @@ pub fn score_edits(
 
 /// Whether an edit gets the right output from a constant, and throws the computed value away.
 fn only_supplies_a_constant(
-    edit: &SourceEdit,
-    lines: &EditableLines,
-    edited: &EditedProgram,
+    edit: &CandidateFix,
+    lines: &FixableLines,
+    edited: &CandidateProgram,
     trace: &LineTrace,
     original: &OriginalRun,
 ) -> bool {
     let is_edited = |location| {
         let index = lines.index_of(edited.origin_of(location).0);
         let change = index.and_then(|index| edit.change_of(index));
-        let is_new = |statement: &_| matches!(statement, EditedStatement::New(_));
+        let is_new = |statement: &_| matches!(statement, CandidateStatement::New(_));
         change.is_some_and(|change| {
-            change.kind() == LineChangeKind::Replace
+            change.kind() == CandidateChangeKind::Replace
                 || edited.origin_of(location).1 && change.statements.iter().any(is_new)
         })
     };
@@ -102,7 +102,7 @@ fn only_supplies_a_constant(
     };
     let replaces_computation = edit.changes.iter().any(|change| {
         let before = original.lines.get(&lines.lines[change.line].location);
-        change.kind() == LineChangeKind::Replace
+        change.kind() == CandidateChangeKind::Replace
             && before.is_some_and(|line| !line.depends_on.is_empty())
     });
     let is_printed = trace
@@ -115,12 +115,12 @@ fn only_supplies_a_constant(
 /// A line with its best edit, and its share of the evidence from 0 to 1.
 pub struct RankedLine {
     pub line: LineIndex,
-    pub best: ScoredEdit,
+    pub best: ScoredFix,
     pub share: f32,
 }
 
 /// Orders the lines that these edits blame, the likeliest first.
-pub fn rank_lines(edits: &[ScoredEdit]) -> Vec<RankedLine> {
+pub fn rank_lines(edits: &[ScoredFix]) -> Vec<RankedLine> {
     /// Further edits of one line are often the same fix spelt another way, so they count for less.
     const FURTHER_EDIT: f32 = 0.2;
     let mut edits: Vec<_> = edits.iter().collect();
@@ -149,7 +149,7 @@ pub fn rank_lines(edits: &[ScoredEdit]) -> Vec<RankedLine> {
 
 /// The lines that the first wrong output depends on, the most suspect first. A line that computes
 /// or decides something is more suspect than one that only prints or copies a value.
-pub fn rank_slice(original: &OriginalRun, lines: &EditableLines) -> Vec<LineIndex> {
+pub fn rank_slice(original: &OriginalRun, lines: &FixableLines) -> Vec<LineIndex> {
     let mut suspects = Vec::new();
     for (location, summary) in &original.lines {
         let Some(index) = lines.index_of(*location) else { continue };

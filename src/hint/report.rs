@@ -10,9 +10,9 @@ use crate::text::{count, grouped, one_line};
 /// The result of a search.
 #[derive(Debug)]
 pub struct HintReport {
-    pub verdict: RunVerdict,
+    pub verdict: OriginalRunVerdict,
     /// The first fault or mistake of the run. It is shown before the hints.
-    pub problem: Option<RunProblem>,
+    pub problem: Option<FaultOrFinding>,
     /// The likeliest lines, the best first.
     pub hints: Vec<Hint>,
     pub edits_tried: u64,
@@ -40,7 +40,7 @@ impl HintReport {
 
 /// How the program behaves without any edit.
 #[derive(Clone, Debug, PartialEq)]
-pub enum RunVerdict {
+pub enum OriginalRunVerdict {
     Right,
     /// Only blanks are wrong. `is_final` means that they are at the very end.
     OnlyBlanks {
@@ -57,7 +57,7 @@ pub enum RunVerdict {
     FailedTests(Vec<String>),
 }
 
-impl RunVerdict {
+impl OriginalRunVerdict {
     /// Its name in JSON.
     pub const fn name(&self) -> &'static str {
         match self {
@@ -69,7 +69,7 @@ impl RunVerdict {
     }
 }
 
-impl fmt::Display for RunVerdict {
+impl fmt::Display for OriginalRunVerdict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Right => write!(f, "The result is already right."),
@@ -108,13 +108,13 @@ impl fmt::Display for RunVerdict {
 
 /// A line of source that a hint names.
 #[derive(Clone, Debug, PartialEq)]
-pub struct HintLine {
+pub struct HintedSourceLine {
     pub location: SourceLocation,
     pub file: String,
     pub text: String,
 }
 
-impl HintLine {
+impl HintedSourceLine {
     pub(super) fn new(program: &Program, location: SourceLocation) -> Self {
         let (file, text) = (&program.sources[location.file].name, program.sources.line(location));
         Self { location, file: file.clone(), text: text.trim().replace('\t', " ") }
@@ -123,10 +123,10 @@ impl HintLine {
 
 /// A fault or a finding in the run of the original program.
 #[derive(Debug)]
-pub struct RunProblem {
+pub struct FaultOrFinding {
     /// `fault` or `mistake`.
     pub kind: &'static str,
-    pub line: Option<HintLine>,
+    pub line: Option<HintedSourceLine>,
     pub step: Step,
     pub title: String,
     /// The whole message, as `tspim run --check` prints it.
@@ -157,7 +157,7 @@ impl HintConfidence {
 /// One line that may be the cause of the wrong result.
 #[derive(Debug)]
 pub struct Hint {
-    pub line: HintLine,
+    pub line: HintedSourceLine,
     pub confidence: HintConfidence,
     /// A sentence that says why this line is suspect.
     pub reason: String,
@@ -166,32 +166,32 @@ pub struct Hint {
     /// The step of the original run at which the line first makes a difference.
     pub step: Step,
     /// The edit, which is shown only on request. It is empty if none was found.
-    pub fix: Vec<FixLine>,
+    pub fix: Vec<FixDiffLine>,
 }
 
 /// One line of a fix, as a diff would show it.
 #[derive(Debug, PartialEq)]
-pub struct FixLine {
-    pub kind: FixLineKind,
+pub struct FixDiffLine {
+    pub kind: FixDiffLineKind,
     /// Its number in the original. An added line has none.
     pub number: Option<u32>,
     pub text: String,
 }
 
-/// Whether a [`FixLine`] is removed, added, or only shown for its position.
+/// Whether a [`FixDiffLine`] is removed, added, or only shown for its position.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum FixLineKind {
+pub enum FixDiffLineKind {
     Removed,
     Added,
     Unchanged,
 }
 
-impl fmt::Display for FixLine {
+impl fmt::Display for FixDiffLine {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let sign = match self.kind {
-            FixLineKind::Removed => '-',
-            FixLineKind::Added => '+',
-            FixLineKind::Unchanged => '|',
+            FixDiffLineKind::Removed => '-',
+            FixDiffLineKind::Added => '+',
+            FixDiffLineKind::Unchanged => '|',
         };
         let number = self.number.map(|number| number.to_string()).unwrap_or_default();
         write!(f, "{number:>5} {sign} {}", self.text)

@@ -7,12 +7,12 @@ use std::time::Duration;
 use crate::isa::{AccessWidth, Address, Register};
 use crate::lab::StudentSubmission;
 use crate::machine::Step;
-use crate::project::{Project, SourceInput, UserOptions};
+use crate::project::{Project, SourcePathOrText, UserOptions};
 
 /// A program, and the behaviour that it should have.
 pub struct HintRequest {
-    pub program: HintProgram,
-    pub input: HintInput,
+    pub program: HintProjectCopy,
+    pub input: HintRunInput,
     pub goal: HintGoal,
     pub time_limit: Duration,
 }
@@ -22,7 +22,7 @@ impl HintRequest {
 }
 
 /// The parts of a [`Project`] that a search needs, in a form that can be sent to another thread.
-pub struct HintProgram {
+pub struct HintProjectCopy {
     /// Each source's path or name, with its text if it is not a file.
     inputs: Vec<(PathBuf, Option<String>)>,
     flags: UserOptions,
@@ -30,11 +30,11 @@ pub struct HintProgram {
     allowed_includes: Vec<PathBuf>,
 }
 
-impl HintProgram {
+impl HintProjectCopy {
     pub fn new(project: &Project) -> Self {
-        let input = |input: &SourceInput| match input {
-            SourceInput::File(path) => (path.clone(), None),
-            SourceInput::Text { name, text } => (name.into(), Some(text.to_string())),
+        let input = |input: &SourcePathOrText| match input {
+            SourcePathOrText::File(path) => (path.clone(), None),
+            SourcePathOrText::Text { name, text } => (name.into(), Some(text.to_string())),
         };
         Self {
             inputs: project.inputs.iter().map(input).collect(),
@@ -46,9 +46,9 @@ impl HintProgram {
 
     pub(super) fn project(&self) -> Project {
         let input = |(path, text): &(PathBuf, Option<String>)| match text {
-            None => SourceInput::File(path.clone()),
+            None => SourcePathOrText::File(path.clone()),
             Some(text) => {
-                SourceInput::Text { name: path.display().to_string(), text: text[..].into() }
+                SourcePathOrText::Text { name: path.display().to_string(), text: text[..].into() }
             }
         };
         Project {
@@ -63,7 +63,7 @@ impl HintProgram {
 
 /// Everything that the program reads in a run.
 #[derive(Clone, Default)]
-pub struct HintInput {
+pub struct HintRunInput {
     /// The answers to its first reads, one for each read.
     pub typed: Vec<Vec<u8>>,
     /// The input after those, which is also the input of the memory-mapped keyboard.
@@ -78,7 +78,7 @@ pub enum HintGoal {
     /// It prints this, and ends.
     Output(Vec<u8>),
     /// `place` holds `value` at the point that the original program reaches at `step`.
-    Value { place: GoalPlace, value: u32, step: Step },
+    Value { place: HintGoalLocation, value: u32, step: Step },
     /// It passes the failing tests of the file `path` that are not hidden, and breaks no other.
     /// If `only` is given, the other failing tests may go on failing.
     Tests { path: PathBuf, submission: StudentSubmission, only: Option<String> },
@@ -86,7 +86,7 @@ pub enum HintGoal {
 
 /// The place of the value in a [`HintGoal::Value`].
 #[derive(Clone, Copy, Debug)]
-pub enum GoalPlace {
+pub enum HintGoalLocation {
     Register(Register),
     Memory(Address, AccessWidth),
 }

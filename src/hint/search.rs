@@ -2,14 +2,14 @@
 
 use foldhash::HashMap;
 
-use super::edit::SourceEdit;
-use super::edits::{EditGroup, ProgramVocabulary, edits_at};
+use super::edit::CandidateFix;
+use super::edits::{FixCategory, ProgramVocabulary, edits_at};
 use super::goal::CandidateOutcome;
 use super::original_run::OriginalRun;
-use super::ranking::{ScoredEdit, score_edits};
-use super::source_lines::{EditableLineKind, LineIndex};
-use super::thread_pool::{SearchProgress, run_jobs};
-use super::worker::{SearchWorker, SharedProgram};
+use super::ranking::{ScoredFix, score_edits};
+use super::source_lines::{FixableLineKind, LineIndex};
+use super::thread_pool::{FixSearchProgress, run_jobs};
+use super::worker::{FixSearchSharedData, FixSearchWorker};
 use crate::program::SourceLocation;
 
 /// A fix with at most this score is so natural that rarer edits could not beat it.
@@ -20,38 +20,38 @@ const PARTIAL_REPAIRS_KEPT: usize = 4;
 const KEPT_FOR_EACH_LINE: usize = 40;
 
 /// An edit with the result of running it.
-pub struct TriedEdit {
-    pub edit: SourceEdit,
+pub struct TriedFix {
+    pub edit: CandidateFix,
     pub outcome: CandidateOutcome,
 }
 
 /// The work of trying one group of edits at one line, on top of an earlier edit.
-struct SearchJob<'a> {
-    base: &'a SourceEdit,
+struct FixSearchJob<'a> {
+    base: &'a CandidateFix,
     line: LineIndex,
-    group: EditGroup,
+    group: FixCategory,
 }
 
 /// A search for the edits that make a program right.
-pub struct EditSearch<'a> {
-    shared: &'a SharedProgram<'a>,
+pub struct FixSearch<'a> {
+    shared: &'a FixSearchSharedData<'a>,
     words: &'a ProgramVocabulary<'a>,
-    progress: &'a SearchProgress,
-    worker: &'a SearchWorker<'a>,
+    progress: &'a FixSearchProgress,
+    worker: &'a FixSearchWorker<'a>,
     original: &'a OriginalRun,
     /// The edits that make the program right.
-    pub fixes: Vec<ScoredEdit>,
+    pub fixes: Vec<ScoredFix>,
     /// The edits that make more of it right than the original.
-    pub partial: Vec<TriedEdit>,
-    timed_out: Vec<SourceEdit>,
+    pub partial: Vec<TriedFix>,
+    timed_out: Vec<CandidateFix>,
 }
 
-impl<'a> EditSearch<'a> {
+impl<'a> FixSearch<'a> {
     pub fn new(
-        shared: &'a SharedProgram<'a>,
+        shared: &'a FixSearchSharedData<'a>,
         words: &'a ProgramVocabulary<'a>,
-        progress: &'a SearchProgress,
-        worker: &'a SearchWorker<'a>,
+        progress: &'a FixSearchProgress,
+        worker: &'a FixSearchWorker<'a>,
         original: &'a OriginalRun,
     ) -> Self {
         let (fixes, partial, timed_out) = (Vec::new(), Vec::new(), Vec::new());
@@ -59,16 +59,16 @@ impl<'a> EditSearch<'a> {
     }
 
     pub fn run(&mut self) {
-        let (none, patience) = (SourceEdit::default(), self.original.patience);
+        let (none, patience) = (CandidateFix::default(), self.original.patience);
         let lines = self.lines_to_try(|line| self.original.has_run(line));
         self.try_list(&self.original.string_corrections, patience);
-        self.try_groups(&[(&none, &lines)], &[EditGroup::Changes]);
-        self.try_groups(&[(&none, &lines)], &[EditGroup::Insertions]);
+        self.try_groups(&[(&none, &lines)], &[FixCategory::Changes]);
+        self.try_groups(&[(&none, &lines)], &[FixCategory::Insertions]);
         if self.has_fix(GOOD_SCORE) {
             return;
         }
         let timed_out = std::mem::take(&mut self.timed_out);
-        self.try_groups(&[(&none, &lines)], &[EditGroup::Rare]);
+        self.try_groups(&[(&none, &lines)], &[FixCategory::Rare]);
         // The right program may run for much longer than the wrong one.
         if self.fixes.is_empty() {
             self.try_list(&timed_out, patience.saturating_mul(30));
@@ -88,14 +88,14 @@ impl<'a> EditSearch<'a> {
     fn lines_to_try(&self, has_run: impl Fn(SourceLocation) -> bool) -> Vec<LineIndex> {
         let all = &self.shared.lines.lines;
         let may_matter = |index: &usize| match all[*index].kind {
-            EditableLineKind::Instruction | EditableLineKind::MacroCall => {
+            FixableLineKind::Instruction | FixableLineKind::MacroCall => {
                 has_run(all[*index].location)
             }
-            EditableLineKind::LoneLabel => all[*index..]
+            FixableLineKind::LoneLabel => all[*index..]
                 .iter()
                 .find(|next| next.has_words())
                 .is_none_or(|next| has_run(next.location)),
-            EditableLineKind::Data | EditableLineKind::MacroBody => true,
+            FixableLineKind::Data | FixableLineKind::MacroBody => true,
         };
         let mut lines: Vec<_> = (0..all.len()).filter(may_matter).collect();
         lines.sort_by_key(|index| {
@@ -105,11 +105,11 @@ impl<'a> EditSearch<'a> {
     }
 
     /// Tries these groups of edits on top of each base, at each of that base's lines.
-    fn try_groups(&mut self, bases: &[(&SourceEdit, &[LineIndex])], groups: &[EditGroup]) {
+    fn try_groups(&mut self, bases: &[(&CandidateFix, &[LineIndex])], groups: &[FixCategory]) {
         let mut jobs = Vec::new();
         for &group in groups {
             for (base, lines) in bases {
-                jobs.extend(lines.iter().map(|&line| SearchJob { base, line, group }));
+                jobs.extend(lines.iter().map(|&line| FixSearchJob { base, line, group }));
             }
         }
         let (words, progress, original) = (self.words, self.progress, self.original);
@@ -131,7 +131,7 @@ impl<'a> EditSearch<'a> {
         self.keep(results, original.patience);
     }
 
-    fn try_list(&mut self, edits: &[SourceEdit], patience: u64) {
+    fn try_list(&mut self, edits: &[CandidateFix], patience: u64) {
         let (progress, original) = (self.progress, self.original);
         let jobs: Vec<_> = edits.chunks(8).collect();
         let results = run_jobs(
@@ -143,7 +143,7 @@ impl<'a> EditSearch<'a> {
         self.keep(results, patience);
     }
 
-    fn keep(&mut self, results: Vec<Vec<TriedEdit>>, patience: u64) {
+    fn keep(&mut self, results: Vec<Vec<TriedFix>>, patience: u64) {
         let mut right = Vec::new();
         for tried in results.into_iter().flatten() {
             if tried.outcome.is_right {
@@ -155,7 +155,7 @@ impl<'a> EditSearch<'a> {
             }
         }
         self.fixes.extend(score_edits(self.shared, right, self.original, patience));
-        let rank = |tried: &TriedEdit| {
+        let rank = |tried: &TriedFix| {
             (std::cmp::Reverse(tried.outcome.progress), (100.0 * tried.edit.cost) as i32)
         };
         self.partial.sort_by_key(rank);
@@ -164,11 +164,11 @@ impl<'a> EditSearch<'a> {
 
     /// Adds another edit to the best partial repairs that are not in `extended` yet. Returns false
     /// if there are none, or if the time is up.
-    fn extend_partial_repairs(&mut self, extended: &mut Vec<SourceEdit>) -> bool {
+    fn extend_partial_repairs(&mut self, extended: &mut Vec<CandidateFix>) -> bool {
         const MAX_ROUNDS: usize = 6;
         const MAX_MISTAKES: usize = 3;
         let first_new = extended.len();
-        for TriedEdit { edit, .. } in &self.partial {
+        for TriedFix { edit, .. } in &self.partial {
             let is_new = extended.iter().all(|other| other.blamed != edit.blamed);
             if is_new
                 && edit.blamed.len() < MAX_MISTAKES
@@ -184,14 +184,14 @@ impl<'a> EditSearch<'a> {
             .zip(&lines)
             .map(|(base, lines)| (base, &lines[..]))
             .collect();
-        self.try_groups(&bases, &[EditGroup::Changes, EditGroup::Insertions]);
+        self.try_groups(&bases, &[FixCategory::Changes, FixCategory::Insertions]);
         !bases.is_empty()
             && !self.progress.must_stop()
             && extended.len() < MAX_ROUNDS * PARTIAL_REPAIRS_KEPT
     }
 
     /// The lines that are worth a second edit after `base`.
-    fn lines_after(&self, base: &SourceEdit) -> Vec<LineIndex> {
+    fn lines_after(&self, base: &CandidateFix) -> Vec<LineIndex> {
         let Some(edited) = self.worker.assemble(base) else { return Vec::new() };
         let trace = self.worker.trace(&edited.build, false, self.original.patience);
         let runs: HashMap<_, _> = trace.lines.keys().map(|line| edited.origin_of(*line)).collect();
@@ -204,14 +204,14 @@ impl<'a> EditSearch<'a> {
         let all = &self.shared.lines.lines;
         let mut bases = Vec::new();
         for &line in
-            lines.iter().filter(|line| all[**line].kind == EditableLineKind::Instruction).take(200)
+            lines.iter().filter(|line| all[**line].kind == FixableLineKind::Instruction).take(200)
         {
             let is_near = |other: &&LineIndex| {
                 (line + 1..=line + NEIGHBOURS).contains(other)
-                    && all[**other].kind == EditableLineKind::Instruction
+                    && all[**other].kind == FixableLineKind::Instruction
             };
             let near: Vec<_> = lines.iter().filter(is_near).copied().collect();
-            let cheap = edits_at(self.words, line, EditGroup::Changes)
+            let cheap = edits_at(self.words, line, FixCategory::Changes)
                 .into_iter()
                 .take_while(|edit| edit.cost < 4.1);
             bases.extend(cheap.map(|edit| (edit, near.clone())));
@@ -222,19 +222,19 @@ impl<'a> EditSearch<'a> {
                 break;
             }
             let batch: Vec<_> = batch.iter().map(|(base, lines)| (base, &lines[..])).collect();
-            self.try_groups(&batch, &[EditGroup::Changes]);
+            self.try_groups(&batch, &[FixCategory::Changes]);
         }
     }
 }
 
 /// Runs each edit, and returns those that are right, that get further, or that timed out.
 fn try_edits(
-    worker: &mut SearchWorker<'_>,
-    edits: impl Iterator<Item = SourceEdit>,
+    worker: &mut FixSearchWorker<'_>,
+    edits: impl Iterator<Item = CandidateFix>,
     original: &OriginalRun,
     patience: u64,
-    progress: &SearchProgress,
-) -> Vec<TriedEdit> {
+    progress: &FixSearchProgress,
+) -> Vec<TriedFix> {
     let (mut kept, mut others) = (Vec::new(), 0);
     for edit in edits.take_while(|_| !progress.must_stop()) {
         let Some(outcome) = worker.try_edit(&edit, patience) else { continue };
@@ -244,7 +244,7 @@ fn try_edits(
             outcome.progress > original.outcome.progress || outcome.timed_out && is_as_far;
         if outcome.is_right || is_promising && others < KEPT_FOR_EACH_LINE {
             others += usize::from(!outcome.is_right);
-            kept.push(TriedEdit { edit, outcome });
+            kept.push(TriedFix { edit, outcome });
         }
     }
     kept

@@ -9,12 +9,12 @@ use crate::asm::{Lexer, Token, TokenKind, is_label, is_mnemonic};
 use crate::isa::{Address, Register};
 use crate::program::{FileId, Program, SourceFile, SourceLocation};
 
-/// The index of a line in [`EditableLines`].
+/// The index of a line in [`FixableLines`].
 pub type LineIndex = usize;
 
 /// What an editable line holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum EditableLineKind {
+pub enum FixableLineKind {
     Instruction,
     MacroCall,
     /// An instruction in the definition of a macro.
@@ -27,7 +27,7 @@ pub enum EditableLineKind {
 
 /// The meaning of one token of a line's operands.
 #[derive(Clone, Debug, PartialEq)]
-pub enum OperandPart {
+pub enum OperandTokenKind {
     Register(Register),
     /// A number with its sign, or the name of a constant.
     Number(i64),
@@ -39,9 +39,9 @@ pub enum OperandPart {
 
 /// A line of source that the search may edit.
 #[derive(Debug)]
-pub struct EditableLine {
+pub struct FixableLine {
     pub location: SourceLocation,
-    pub kind: EditableLineKind,
+    pub kind: FixableLineKind,
     /// The statement, without its labels and its comment.
     pub code: Arc<str>,
     /// Where `code` is in the line.
@@ -50,14 +50,14 @@ pub struct EditableLine {
     /// Where the mnemonic or directive is in `code`.
     pub mnemonic: Range<usize>,
     /// The operands' tokens, each with its place in `code`.
-    pub parts: Vec<(Range<usize>, OperandPart)>,
+    pub parts: Vec<(Range<usize>, OperandTokenKind)>,
     /// The addresses of its machine words. It is empty for a line that has none.
     pub words: Range<Address>,
     /// A label leads to this line.
     pub has_label: bool,
 }
 
-impl EditableLine {
+impl FixableLine {
     pub fn mnemonic(&self) -> String {
         self.code[self.mnemonic.clone()].to_lowercase()
     }
@@ -68,7 +68,7 @@ impl EditableLine {
 
     pub fn registers(&self) -> impl Iterator<Item = Register> {
         self.parts.iter().filter_map(|(_, part)| match part {
-            OperandPart::Register(register) => Some(*register),
+            OperandTokenKind::Register(register) => Some(*register),
             _ => None,
         })
     }
@@ -80,23 +80,26 @@ impl EditableLine {
 }
 
 /// The editable lines of a program in source order, and the names that they can use.
-pub struct EditableLines {
-    pub lines: Vec<EditableLine>,
+pub struct FixableLines {
+    pub lines: Vec<FixableLine>,
     /// The value of each name, as a file sees it. The key with no file is for the other files.
-    names: HashMap<(Option<FileId>, String), OperandPart>,
+    names: HashMap<(Option<FileId>, String), OperandTokenKind>,
 }
 
-impl EditableLines {
+impl FixableLines {
     /// Reads the files for which `may_edit` is true.
     pub fn new(program: &Program, may_edit: impl Fn(&SourceFile) -> bool) -> Self {
         let mut this = Self { lines: Vec::new(), names: HashMap::default() };
         for (name, value) in &program.constants {
-            this.names.insert((None, name.clone()), OperandPart::Number((*value as i32).into()));
+            this.names
+                .insert((None, name.clone()), OperandTokenKind::Number((*value as i32).into()));
         }
         for symbol in program.symbols.iter() {
             for file in [None, symbol.location.map(|location| location.file)] {
-                this.names
-                    .insert((file, symbol.name.to_string()), OperandPart::Label(symbol.address));
+                this.names.insert(
+                    (file, symbol.name.to_string()),
+                    OperandTokenKind::Label(symbol.address),
+                );
             }
         }
         let files: Vec<_> = program.sources.iter().filter(|(_, file)| may_edit(file)).collect();
@@ -110,7 +113,7 @@ impl EditableLines {
     }
 
     /// The value of a label, a constant or a register's other name, as `file` sees it.
-    pub fn value_of(&self, name: &str, file: FileId) -> Option<&OperandPart> {
+    pub fn value_of(&self, name: &str, file: FileId) -> Option<&OperandTokenKind> {
         let mut key = (Some(file), name.to_owned());
         let own = self.names.get(&key);
         key.0 = None;
@@ -128,14 +131,14 @@ impl EditableLines {
             if let [_, name, value] = &tokens.filter(|token| !token.is(",")).collect::<Vec<_>>()[..]
                 && let (Some(name), Some(register)) = (name.name(), register_of(value))
             {
-                self.names.insert((None, name.to_string()), OperandPart::Register(register));
+                self.names.insert((None, name.to_string()), OperandTokenKind::Register(register));
             }
         }
     }
 
     fn read_file(&mut self, program: &Program, id: FileId, file: &SourceFile) {
         let (mut is_in_macro, mut is_in_data) = (false, false);
-        let mut waiting_label: Option<EditableLine> = None;
+        let mut waiting_label: Option<FixableLine> = None;
         for (number, text) in (1..).zip(file.text().lines()) {
             let location = SourceLocation { file: id, line: number };
             let tokens: Vec<Token> = Lexer::new(text, location).collect();
@@ -173,17 +176,17 @@ impl EditableLines {
             } else if line.has_words() && !mnemonic.starts_with('.') {
                 waiting_label = None;
                 if is_mnemonic(&mnemonic) {
-                    EditableLineKind::Instruction
+                    FixableLineKind::Instruction
                 } else {
-                    EditableLineKind::MacroCall
+                    FixableLineKind::MacroCall
                 }
             } else if is_in_macro && is_mnemonic(&mnemonic) {
-                EditableLineKind::MacroBody
+                FixableLineKind::MacroBody
             } else if is_in_data
                 || mnemonic == ".eqv"
                 || statement.iter().any(|token| token.is("="))
             {
-                EditableLineKind::Data
+                FixableLineKind::Data
             } else {
                 continue;
             };
@@ -200,7 +203,7 @@ impl EditableLines {
         range: Range<usize>,
         statement: &[Token],
         location: SourceLocation,
-    ) -> EditableLine {
+    ) -> FixableLine {
         let place = |token: &Token| {
             token.span.start as usize - range.start..token.span.end as usize - range.start
         };
@@ -215,25 +218,25 @@ impl EditableLines {
                         && (before.is(",") || sign.spaced && !token.spaced)
                     {
                         at.start = place(sign).start;
-                        OperandPart::Number(value.wrapping_neg())
+                        OperandTokenKind::Number(value.wrapping_neg())
                     } else {
-                        OperandPart::Number(*value)
+                        OperandTokenKind::Number(*value)
                     }
                 }
                 TokenKind::Name(name) => {
-                    self.value_of(name, location.file).cloned().unwrap_or(OperandPart::Unknown)
+                    self.value_of(name, location.file).cloned().unwrap_or(OperandTokenKind::Unknown)
                 }
-                TokenKind::String(_) => OperandPart::String,
+                TokenKind::String(_) => OperandTokenKind::String,
                 _ => match register_of(token) {
-                    Some(register) => OperandPart::Register(register),
+                    Some(register) => OperandTokenKind::Register(register),
                     None => continue,
                 },
             };
             parts.push((at, part));
         }
-        EditableLine {
+        FixableLine {
             location,
-            kind: EditableLineKind::LoneLabel,
+            kind: FixableLineKind::LoneLabel,
             code: text[range.clone()].into(),
             comment: text[range.end..].to_owned(),
             mnemonic: if has_mnemonic { place(&statement[0]) } else { 0..0 },

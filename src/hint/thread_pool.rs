@@ -4,19 +4,19 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
 use std::time::{Duration, Instant};
 
-use super::worker::{SearchWorker, SharedProgram};
+use super::worker::{FixSearchSharedData, FixSearchWorker};
 use crate::host;
 
 /// The state of a search that another thread may watch, and use to cancel it.
 #[derive(Debug)]
-pub struct SearchProgress {
+pub struct FixSearchProgress {
     started: Instant,
     time_limit: Duration,
     tried: AtomicU64,
     is_cancelled: AtomicBool,
 }
 
-impl SearchProgress {
+impl FixSearchProgress {
     pub fn new(time_limit: Duration) -> Self {
         Self { started: Instant::now(), time_limit, tried: 0.into(), is_cancelled: false.into() }
     }
@@ -47,15 +47,15 @@ impl SearchProgress {
 
 /// Runs `work` on each job until `must_stop`, and returns the results in the order of the jobs.
 pub fn run_jobs<J: Sync, R: Send>(
-    shared: &SharedProgram<'_>,
+    shared: &FixSearchSharedData<'_>,
     jobs: &[J],
     must_stop: impl Fn() -> bool + Sync,
-    work: impl Fn(&mut SearchWorker<'_>, &J) -> R + Sync,
+    work: impl Fn(&mut FixSearchWorker<'_>, &J) -> R + Sync,
 ) -> Vec<R> {
     let next_job = AtomicUsize::new(0);
     let run_some = || {
         let mut results = Vec::new();
-        let Ok(mut worker) = SearchWorker::new(shared) else { return results };
+        let Ok(mut worker) = FixSearchWorker::new(shared) else { return results };
         loop {
             let index = next_job.fetch_add(1, Relaxed);
             match jobs.get(index) {

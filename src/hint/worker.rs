@@ -3,25 +3,25 @@
 use std::path::PathBuf;
 
 use super::HintError;
-use super::edit::{EditedLine, SourceEdit};
-use super::goal::{CandidateOutcome, GoalChecker, TestNames};
+use super::edit::{CandidateFix, CandidateSourceLine};
+use super::goal::{CandidateOutcome, GoalChecker, TestNamesByVerdict};
 use super::line_trace::LineTrace;
-use super::patcher::MachinePatcher;
-use super::report::{HintLine, RunProblem};
+use super::patcher::CandidateFixPatcher;
+use super::report::{FaultOrFinding, HintedSourceLine};
 use super::request::{HintGoal, HintRequest};
-use super::source_lines::EditableLines;
-use crate::analysis::explain::Explanation;
-use crate::analysis::{Analyses, FindingSeverity, MistakeChecker, PerformanceModels};
+use super::source_lines::FixableLines;
+use crate::analysis::explain::ProblemReport;
+use crate::analysis::{FindingSeverity, ForwardRunAnalyses, MistakeChecker, PerformanceModels};
 use crate::lab::{StudentSubmission, TestSuite};
 use crate::machine::Machine;
-use crate::program::{FileId, SourceFile, SourceLocation, SourceOrigin, TextEncoding};
-use crate::project::{BuiltProgram, Project, RunEnd, SourceInput};
+use crate::program::{FileId, SourceFile, SourceFileOrigin, SourceLocation, TextEncoding};
+use crate::project::{Project, RunEnd, RunnableProgram, SourcePathOrText};
 
 /// What all the threads of a search share.
-pub struct SharedProgram<'a> {
+pub struct FixSearchSharedData<'a> {
     pub request: &'a HintRequest,
-    pub lines: EditableLines,
-    pub tests: TestNames,
+    pub lines: FixableLines,
+    pub tests: TestNamesByVerdict,
     /// The text of each file when the search began. A file may be saved again during the search.
     files: Vec<(PathBuf, String, TextEncoding)>,
 }
@@ -35,18 +35,18 @@ pub fn open(request: &HintRequest) -> Result<(Project, Option<TestSuite>), HintE
     Ok((submission.project(&lab)?, Some(lab)))
 }
 
-impl<'a> SharedProgram<'a> {
+impl<'a> FixSearchSharedData<'a> {
     pub fn new(request: &'a HintRequest) -> Result<Self, HintError> {
         let (project, lab) = open(request)?;
         let build = project.build()?;
         let (tests, lines) = match (&request.goal, &lab) {
             (HintGoal::Tests { only, .. }, Some(lab)) => (
-                TestNames::new(lab, &build, only.as_deref()),
-                EditableLines::new(&build.program, StudentSubmission::is_student_file),
+                TestNamesByVerdict::new(lab, &build, only.as_deref()),
+                FixableLines::new(&build.program, StudentSubmission::is_student_file),
             ),
             _ => (
-                TestNames::default(),
-                EditableLines::new(&build.program, |file| file.origin != SourceOrigin::System),
+                TestNamesByVerdict::default(),
+                FixableLines::new(&build.program, |file| file.origin != SourceFileOrigin::System),
             ),
         };
         let text = |(_, file): (_, &SourceFile)| {
@@ -58,13 +58,13 @@ impl<'a> SharedProgram<'a> {
 }
 
 /// A program that has been assembled with an edit.
-pub struct EditedProgram {
-    pub build: BuiltProgram,
-    pub files: Vec<(FileId, Vec<EditedLine>)>,
+pub struct CandidateProgram {
+    pub build: RunnableProgram,
+    pub files: Vec<(FileId, Vec<CandidateSourceLine>)>,
 }
 
-impl EditedProgram {
-    fn lines_of(&self, file: FileId) -> Option<&[EditedLine]> {
+impl CandidateProgram {
+    fn lines_of(&self, file: FileId) -> Option<&[CandidateSourceLine]> {
         self.files.iter().find(|(id, _)| *id == file).map(|(_, lines)| &lines[..])
     }
 
@@ -87,29 +87,32 @@ impl EditedProgram {
 
 /// What the checks have found in a run.
 #[derive(Default)]
-pub struct CheckedRun {
-    pub problem: Option<RunProblem>,
+pub struct RunFindingsSummary {
+    pub problem: Option<FaultOrFinding>,
     /// The number of findings that are less serious than a mistake.
     pub notes: usize,
 }
 
 /// The state of one thread of a search.
-pub struct SearchWorker<'a> {
-    pub lines: &'a EditableLines,
-    pub original: BuiltProgram,
+pub struct FixSearchWorker<'a> {
+    pub lines: &'a FixableLines,
+    pub original: RunnableProgram,
     pub goal: GoalChecker<'a>,
     project: Project,
     /// The original program at step 0, if edits can be patched into it.
     start: Option<Machine>,
-    patcher: MachinePatcher<'a>,
+    patcher: CandidateFixPatcher<'a>,
 }
 
-impl<'a> SearchWorker<'a> {
-    pub fn new(shared: &'a SharedProgram<'a>) -> Result<Self, HintError> {
+impl<'a> FixSearchWorker<'a> {
+    pub fn new(shared: &'a FixSearchSharedData<'a>) -> Result<Self, HintError> {
         let (mut project, lab) = open(shared.request)?;
         for (path, text, encoding) in &shared.files {
-            let mut file =
-                SourceFile::new(path.display().to_string(), SourceOrigin::Disk(path.clone()), text);
+            let mut file = SourceFile::new(
+                path.display().to_string(),
+                SourceFileOrigin::Disk(path.clone()),
+                text,
+            );
             file.encoding = *encoding;
             project.unsaved.push(file);
         }
@@ -119,12 +122,12 @@ impl<'a> SearchWorker<'a> {
         let original = project.build()?;
         let goal = GoalChecker::new(shared.request, &original, lab.as_ref(), &shared.tests);
         let start = if goal.accepts_patches() { goal.start(&original, 0) } else { None };
-        let patcher = MachinePatcher::new(&original, &shared.lines);
+        let patcher = CandidateFixPatcher::new(&original, &shared.lines);
         Ok(Self { lines: &shared.lines, original, goal, project, start, patcher })
     }
 
     /// Runs the program with an edit. Returns `None` if it does not assemble.
-    pub fn try_edit(&mut self, edit: &SourceEdit, patience: u64) -> Option<CandidateOutcome> {
+    pub fn try_edit(&mut self, edit: &CandidateFix, patience: u64) -> Option<CandidateOutcome> {
         match &self.start {
             Some(start) if self.patcher.can_patch(edit) => {
                 Some(self.goal.judge(self.patcher.patch(start, edit)?, |line| line, patience))
@@ -133,11 +136,11 @@ impl<'a> SearchWorker<'a> {
         }
     }
 
-    pub fn judge(&self, edited: &EditedProgram, patience: u64) -> CandidateOutcome {
+    pub fn judge(&self, edited: &CandidateProgram, patience: u64) -> CandidateOutcome {
         self.goal.judge_build(&edited.build, |line| edited.moved(line), patience)
     }
 
-    pub fn assemble(&self, edit: &SourceEdit) -> Option<EditedProgram> {
+    pub fn assemble(&self, edit: &CandidateFix) -> Option<CandidateProgram> {
         let mut project = self.project.clone();
         let mut files = Vec::new();
         for (id, file) in self.original.program.sources.iter() {
@@ -149,11 +152,16 @@ impl<'a> SearchWorker<'a> {
             replace_text(&mut project, file, &text);
             files.push((id, lines));
         }
-        Some(EditedProgram { build: project.build().ok()?, files })
+        Some(CandidateProgram { build: project.build().ok()?, files })
     }
 
     /// Runs a program up to its first wrong output, and records what each line does.
-    pub fn trace(&self, build: &BuiltProgram, with_executions: bool, patience: u64) -> LineTrace {
+    pub fn trace(
+        &self,
+        build: &RunnableProgram,
+        with_executions: bool,
+        patience: u64,
+    ) -> LineTrace {
         let Some(mut machine) = self.goal.start(build, patience) else {
             return LineTrace::default();
         };
@@ -165,26 +173,28 @@ impl<'a> SearchWorker<'a> {
     }
 
     /// Runs a program with the checks, up to its first wrong output or its first mistake.
-    pub fn check(&self, build: &BuiltProgram, patience: u64) -> CheckedRun {
+    pub fn check(&self, build: &RunnableProgram, patience: u64) -> RunFindingsSummary {
         let Some((mut machine, tracker)) = self.goal.start_tracked(build, patience) else {
-            return CheckedRun::default();
+            return RunFindingsSummary::default();
         };
         let checker = MistakeChecker::new(&machine, &tracker, FindingSeverity::Mistake);
         let models = PerformanceModels::new(&[], &build.options.views.config());
-        let mut analyses = Analyses::new(tracker, Some(checker), models);
+        let mut analyses = ForwardRunAnalyses::new(tracker, Some(checker), models);
         let end = self.goal.runner((), patience).run_checked(&mut machine, &mut analyses);
-        let problem = |kind, report: Explanation| {
+        let problem = |kind, report: ProblemReport| {
             let program = machine.program();
-            let line = program.location(report.at).map(|location| HintLine::new(program, location));
+            let line = program
+                .location(report.at)
+                .map(|location| HintedSourceLine::new(program, location));
             let (step, text) = (machine.steps(), report.render(kind, program));
-            RunProblem { kind, line, step, text, title: report.title }
+            FaultOrFinding { kind, line, step, text, title: report.title }
         };
         let problem = match end {
             RunEnd::Fault(report) => Some(problem("fault", report)),
             RunEnd::Finding(finding) => Some(problem(finding.severity.name(), finding.report)),
             _ => None,
         };
-        CheckedRun { problem, notes: analyses.notes().len() }
+        RunFindingsSummary { problem, notes: analyses.notes().len() }
     }
 }
 
@@ -193,8 +203,8 @@ fn replace_text(project: &mut Project, file: &SourceFile, text: &str) {
     edited.encoding = file.encoding;
     project.unsaved.insert(0, edited);
     for input in &mut project.inputs {
-        if matches!(input, SourceInput::Text { name, .. } if *name == file.name) {
-            *input = SourceInput::Text { name: file.name.clone(), text: text.into() };
+        if matches!(input, SourcePathOrText::Text { name, .. } if *name == file.name) {
+            *input = SourcePathOrText::Text { name: file.name.clone(), text: text.into() };
         }
     }
 }

@@ -20,7 +20,7 @@ impl Default for FileQuota {
 
 /// A limit that stops a program from writing more.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum StorageLimit {
+pub enum FileWriteLimit {
     #[error("a run may write {} to files; `--max-file-bytes` allows more", count(*.0, "byte"))]
     Bytes(u64),
     #[error("a run may create {}; `--max-files` allows more", count(*.0, "file"))]
@@ -30,7 +30,7 @@ pub enum StorageLimit {
     Disk(i32),
 }
 
-impl StorageLimit {
+impl FileWriteLimit {
     /// The system's limit that `error` reports, if it reports one.
     pub fn from_io_error(error: &io::Error) -> Option<Self> {
         use ErrorKind::{FileTooLarge, QuotaExceeded, StorageFull};

@@ -38,7 +38,7 @@ struct WatchedFile {
 
 /// The files that one poll found to be different.
 #[derive(Default)]
-pub struct FileChanges {
+pub struct WatchedFileChanges {
     /// Written or created.
     pub modified: Vec<PathBuf>,
     pub deleted: Vec<PathBuf>,
@@ -78,9 +78,9 @@ impl FileWatcher {
     }
 
     /// Finds the changes since the last poll.
-    pub fn poll(&mut self, now: Instant) -> FileChanges {
+    pub fn poll(&mut self, now: Instant) -> WatchedFileChanges {
         self.last_poll = Some(now);
-        let mut changes = FileChanges::default();
+        let mut changes = WatchedFileChanges::default();
         for (path, file) in &mut self.files {
             let version = FileVersion::read(path);
             let was_missing = std::mem::replace(&mut file.was_missing, version.is_none());

@@ -21,11 +21,13 @@ use std::path::Path;
 use std::rc::Rc;
 use std::time::SystemTime;
 
-pub use file_quota::{FileQuota, StorageLimit};
+pub use file_quota::{FileQuota, FileWriteLimit};
 pub use file_watcher::FileWatcher;
 pub use process_priority::{PriorityLowerer, lower_thread_priority};
 pub use safe_save::save;
-pub use sandbox::{FileAccess, FileOpenError, FileSandbox, folder_of, is_same_file, without_dot};
+pub use sandbox::{
+    FileAccessLevel, FileSandbox, SandboxOpenError, folder_of, is_same_file, without_dot,
+};
 pub use scripted_input::ScriptedInput;
 pub use source_files::{ASSEMBLY_EXTENSIONS, files_in, has_extension, is_assembly, sources_in};
 pub use timer_ticks::TimerTicks;
@@ -34,22 +36,22 @@ use crate::limits;
 use crate::machine::{FileOpenMode, FileRequest, WorldReply, WorldRequest};
 
 /// The handler of the system calls that need the host but not the user: files, time and seeds.
-pub struct HostServices {
+pub struct HostSyscallHandler {
     sandbox: Rc<FileSandbox>,
     /// A cache of open files. After going back in time a program may use a file that it had
     /// closed, so a file that is not in the cache is opened again.
     handles: VecDeque<(Vec<u8>, FileOpenMode, File)>,
     left: FileQuota,
-    reached_limit: Option<StorageLimit>,
+    reached_limit: Option<FileWriteLimit>,
 }
 
-impl HostServices {
+impl HostSyscallHandler {
     pub fn new(sandbox: Rc<FileSandbox>) -> Self {
         Self { left: sandbox.quota(), sandbox, handles: VecDeque::new(), reached_limit: None }
     }
 
     /// The limit that made a write fail, if any write has failed for that reason.
-    pub fn reached_limit(&self) -> Option<StorageLimit> {
+    pub fn reached_limit(&self) -> Option<FileWriteLimit> {
         self.reached_limit
     }
 
@@ -63,7 +65,7 @@ impl HostServices {
             WorldRequest::Seed => WorldReply::Number(RandomState::new().hash_one(0) as i64),
             WorldRequest::File { path, mode, request } => {
                 self.use_file(path, mode, request).unwrap_or_else(|error| {
-                    if let FileOpenError::Storage(limit) = error {
+                    if let SandboxOpenError::Storage(limit) = error {
                         self.reached_limit = Some(limit);
                     }
                     WorldReply::Refused(explain(path, mode, request, &error).into())
@@ -79,7 +81,7 @@ impl HostServices {
         path: &[u8],
         mode: FileOpenMode,
         request: FileRequest<'_>,
-    ) -> Result<WorldReply, FileOpenError> {
+    ) -> Result<WorldReply, SandboxOpenError> {
         let is_opening = request == FileRequest::Open;
         let cached = self.handles.iter().position(|(name, how, _)| (&**name, *how) == (path, mode));
         let file = match cached.and_then(|index| self.handles.remove(index)) {
@@ -98,16 +100,16 @@ impl HostServices {
         self.left.bytes -= fitting.len() as u64;
         let reply = transfer(file, mode, FileRequest::Write { offset, bytes: fitting })?;
         if fitting.len() < bytes.len() {
-            return Err(StorageLimit::Bytes(self.sandbox.quota().bytes).into());
+            return Err(FileWriteLimit::Bytes(self.sandbox.quota().bytes).into());
         }
         Ok(reply)
     }
 
-    fn open(&mut self, path: &[u8], mode: FileOpenMode) -> Result<File, FileOpenError> {
+    fn open(&mut self, path: &[u8], mode: FileOpenMode) -> Result<File, SandboxOpenError> {
         let name = Path::new(OsStr::from_bytes(path));
         let creates = mode.create && self.sandbox.permits(name) && !name.exists();
         if creates && self.left.files == 0 {
-            return Err(StorageLimit::Files(self.sandbox.quota().files).into());
+            return Err(FileWriteLimit::Files(self.sandbox.quota().files).into());
         }
         let file = self.sandbox.open(name, mode)?;
         self.left.files -= u64::from(creates);
@@ -120,7 +122,7 @@ fn explain(
     path: &[u8],
     mode: FileOpenMode,
     request: FileRequest<'_>,
-    error: &FileOpenError,
+    error: &SandboxOpenError,
 ) -> String {
     let verb = match request {
         FileRequest::Open => "open",
@@ -130,7 +132,7 @@ fn explain(
     let name = String::from_utf8_lossy(path);
     let bare = name.trim_end_matches(['\r', '\n']);
     let mut text = format!("cannot {verb} `{}`: {error}", name.replace('\n', "\\n"));
-    if !matches!(error, FileOpenError::Io(error) if error.kind() == io::ErrorKind::NotFound) {
+    if !matches!(error, SandboxOpenError::Io(error) if error.kind() == io::ErrorKind::NotFound) {
         return text;
     }
     if Path::new(bare).is_relative()

@@ -9,13 +9,13 @@ use cap_std::ambient_authority;
 use cap_std::fs::{Dir, OpenOptions, OpenOptionsExt};
 use rustix::fs::OFlags;
 
-use super::{FileQuota, StorageLimit};
+use super::{FileQuota, FileWriteLimit};
 use crate::machine::FileOpenMode;
 use crate::text;
 
 /// The files that a program may use, ordered from the fewest to the most.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
-pub enum FileAccess {
+pub enum FileAccessLevel {
     /// No files at all
     None,
     /// The working folder and the program's folder
@@ -27,7 +27,7 @@ pub enum FileAccess {
 
 /// The reason why a program cannot open a file.
 #[derive(Debug, thiserror::Error)]
-pub enum FileOpenError {
+pub enum SandboxOpenError {
     #[error("files are turned off; `--files here` or `--files any` turns them on")]
     Forbidden,
     #[error("it is outside the working folder and the program's folder; `--files any` allows that")]
@@ -37,21 +37,21 @@ pub enum FileOpenError {
     #[error("it is not part of the submission")]
     NotInSubmission,
     #[error(transparent)]
-    Storage(#[from] StorageLimit),
+    Storage(#[from] FileWriteLimit),
     #[error("{}", text::io_reason(.0))]
     Io(io::Error),
 }
 
-impl From<io::Error> for FileOpenError {
+impl From<io::Error> for SandboxOpenError {
     fn from(error: io::Error) -> Self {
-        StorageLimit::from_io_error(&error).map_or(Self::Io(error), Self::Storage)
+        FileWriteLimit::from_io_error(&error).map_or(Self::Io(error), Self::Storage)
     }
 }
 
 /// The set of folders in which a program may open files, and its quota.
 #[derive(Debug)]
 pub struct FileSandbox {
-    access: FileAccess,
+    access: FileAccessLevel,
     folders: Vec<PathBuf>,
     quota: FileQuota,
     /// A lab's tests and answers, which may not be opened even within one of the folders.
@@ -60,7 +60,7 @@ pub struct FileSandbox {
 
 impl FileSandbox {
     /// A sandbox for the working folder and the folders of `programs`.
-    pub fn new<'a>(access: FileAccess, programs: impl IntoIterator<Item = &'a Path>) -> Self {
+    pub fn new<'a>(access: FileAccessLevel, programs: impl IntoIterator<Item = &'a Path>) -> Self {
         let folders = programs.into_iter().map(folder_of).chain([Path::new(".")]);
         Self { access, ..Self::confined(folders.map(Path::to_owned).collect(), Vec::new()) }
     }
@@ -75,29 +75,29 @@ impl FileSandbox {
 
     /// A sandbox for exactly these folders, without the files `tests`.
     pub fn confined(folders: Vec<PathBuf>, tests: Vec<PathBuf>) -> Self {
-        Self { access: FileAccess::Here, folders, quota: FileQuota::default(), tests }
+        Self { access: FileAccessLevel::Here, folders, quota: FileQuota::default(), tests }
     }
 
     /// Splits the real path of a file into an allowed folder and the path within that folder.
-    fn locate(&self, path: &Path) -> Result<(PathBuf, PathBuf), FileOpenError> {
-        if self.access == FileAccess::None {
-            return Err(FileOpenError::Forbidden);
+    fn locate(&self, path: &Path) -> Result<(PathBuf, PathBuf), SandboxOpenError> {
+        if self.access == FileAccessLevel::None {
+            return Err(SandboxOpenError::Forbidden);
         }
         let real = resolve(path)?;
         let mut folders = self.folders.iter().filter_map(|folder| folder.canonicalize().ok());
         let outside = if self.tests.is_empty() {
-            FileOpenError::Outside
+            SandboxOpenError::Outside
         } else {
-            FileOpenError::NotInSubmission
+            SandboxOpenError::NotInSubmission
         };
         if self.tests.iter().any(|test| is_same_file(test, &real)) {
             return Err(outside);
         }
         let root = match self.access {
-            FileAccess::Any => folder_of(&real).to_owned(),
+            FileAccessLevel::Any => folder_of(&real).to_owned(),
             _ => folders.find(|folder| real.starts_with(folder)).ok_or(outside)?,
         };
-        let within = real.strip_prefix(&root).map_err(|_| FileOpenError::Outside)?.to_owned();
+        let within = real.strip_prefix(&root).map_err(|_| SandboxOpenError::Outside)?.to_owned();
         Ok((root, within))
     }
 
@@ -105,12 +105,12 @@ impl FileSandbox {
         self.locate(path).is_ok()
     }
 
-    pub fn read(&self, path: &Path) -> Result<Vec<u8>, FileOpenError> {
+    pub fn read(&self, path: &Path) -> Result<Vec<u8>, SandboxOpenError> {
         let file = self.open(path, FileOpenMode { read: true, ..FileOpenMode::default() })?;
         Ok(super::storage::read_all(file)?)
     }
 
-    pub fn open(&self, path: &Path, mode: FileOpenMode) -> Result<File, FileOpenError> {
+    pub fn open(&self, path: &Path, mode: FileOpenMode) -> Result<File, SandboxOpenError> {
         let (root, within) = self.locate(path)?;
         // Linux can both truncate a file and append to it, but `OpenOptions` refuses that.
         let emptying = if mode.truncate && mode.write { OFlags::TRUNC } else { OFlags::empty() };
@@ -148,14 +148,14 @@ pub fn is_same_file(one: &Path, other: &Path) -> bool {
 }
 
 /// Follows all symbolic links in `path`. The file itself need not exist.
-fn resolve(path: &Path) -> Result<PathBuf, FileOpenError> {
+fn resolve(path: &Path) -> Result<PathBuf, SandboxOpenError> {
     const MAX_LINKS: usize = 40;
     let mut path = path.to_owned();
     for _ in 0..MAX_LINKS {
         let folder = folder_of(&path).canonicalize()?;
         // These show the simulator's own descriptors and memory as files.
         if folder.starts_with("/proc") || folder.starts_with("/dev/fd") {
-            return Err(FileOpenError::Internal);
+            return Err(SandboxOpenError::Internal);
         }
         let real =
             folder.join(path.file_name().ok_or(io::Error::from(io::ErrorKind::IsADirectory))?);

@@ -40,7 +40,7 @@ pub fn canonical_path(file: &Path) -> PathBuf {
 
 /// A versioned JSON file in the state folder, which holds data about one of the user's files.
 #[derive(Clone, Debug)]
-pub struct StateFile {
+pub struct SavedStateFile {
     path: PathBuf,
 }
 
@@ -67,7 +67,7 @@ pub struct StateFileWriteError {
     error: io::Error,
 }
 
-impl StateFile {
+impl SavedStateFile {
     const VERSION: u32 = 1;
 
     /// `$XDG_STATE_HOME/tspim`, or `~/.local/state/tspim`.

@@ -7,7 +7,7 @@ use super::{
 
 /// The address that a branch's offset counts from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Default)]
-pub enum BranchOrigin {
+pub enum BranchOffsetBase {
     /// The word after the branch, as on hardware.
     #[default]
     NextWord,
@@ -15,7 +15,7 @@ pub enum BranchOrigin {
     Branch,
 }
 
-impl BranchOrigin {
+impl BranchOffsetBase {
     /// `counts_from_itself` is the dialect's rule, which applies only if branches are not delayed.
     pub const fn new(counts_from_itself: bool, is_delayed: bool) -> Self {
         if counts_from_itself && !is_delayed { Self::Branch } else { Self::NextWord }
@@ -54,7 +54,7 @@ pub struct Instruction {
 const _: () = assert!(TABLE.len() <= 256, "an instruction keeps its row in a byte");
 
 impl Instruction {
-    pub fn decode(word: u32, address: Address, origin: BranchOrigin) -> Self {
+    pub fn decode(word: u32, address: Address, origin: BranchOffsetBase) -> Self {
         let row = InstructionSpec::matching(word).unwrap_or(Op::Reserved as usize);
         let mut decoded = Self::blank(row, word, address);
         let signed = word as i16 as u32;

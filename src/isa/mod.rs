@@ -11,7 +11,7 @@ mod table;
 
 pub use address::{AccessWidth, Address, Endian};
 pub use disassemble::DisassemblyStyle;
-pub use instruction::{BranchOrigin, Instruction};
+pub use instruction::{BranchOffsetBase, Instruction};
 pub use operand_field::OperandField;
 pub use register::{Cop0Reg, FReg, Reg, RegSet, Register};
 pub use spec::{InstructionClass, InstructionSpec};

@@ -3,7 +3,7 @@ use super::*;
 const HERE: Address = Address(0x0040_0100);
 
 fn decode(word: u32) -> Instruction {
-    Instruction::decode(word, HERE, BranchOrigin::NextWord)
+    Instruction::decode(word, HERE, BranchOffsetBase::NextWord)
 }
 
 #[test]
@@ -18,7 +18,7 @@ fn every_row_decodes_to_itself() {
 #[test]
 fn branch_targets_follow_their_origin() {
     assert_eq!(decode(0x1109_fffe).target(), Some(HERE.minus(4)));
-    let spim = Instruction::decode(0x1109_fffe, HERE, BranchOrigin::Branch);
+    let spim = Instruction::decode(0x1109_fffe, HERE, BranchOffsetBase::Branch);
     assert_eq!(spim.target(), Some(HERE.minus(8)));
 }
 

@@ -14,5 +14,5 @@ mod tests_file;
 
 pub use results::{SuiteResults, TestResult, TestVerdict};
 pub use submission::StudentSubmission;
-pub use test_run::{RecordedInput, TestRecording, passes};
-pub use tests_file::{LabTest, TestSuite, TestsFileError};
+pub use test_run::{RecordedTestInput, TestRecording, passes};
+pub use tests_file::{LabTest, TestSuite, TestsTomlError};

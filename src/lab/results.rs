@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::test_run::{self, InstructionCoverage};
 use super::{LabTest, StudentSubmission, TestSuite};
-use crate::program::{Program, SourceOrigin};
+use crate::program::{Program, SourceFileOrigin};
 use crate::text;
 
 /// The results of all tests. They are only text and numbers, so they can cross threads.
@@ -12,14 +12,14 @@ use crate::text;
 pub struct SuiteResults {
     pub tests: Vec<TestResult>,
     /// Why the program could not be tested at all.
-    pub error: Option<ErrorText>,
+    pub error: Option<TestSuiteErrorText>,
     /// For each file of the submission, the lines that no test ran, as "3-5, 9".
     pub lines_not_run: Vec<(String, String)>,
 }
 
 /// An error as a report shows it: a one-line summary, and the full text.
 #[derive(Clone, Debug)]
-pub struct ErrorText {
+pub struct TestSuiteErrorText {
     pub summary: String,
     pub text: String,
 }
@@ -53,7 +53,7 @@ impl TestResult {
         if self.has_passed() { self.points } else { 0.0 }
     }
 
-    fn new(test: &LabTest, failure: Option<ErrorText>) -> Self {
+    fn new(test: &LabTest, failure: Option<TestSuiteErrorText>) -> Self {
         let verdict = match failure {
             None => TestVerdict::Passed,
             Some(_) if test.is_hidden => {
@@ -90,10 +90,10 @@ impl SuiteResults {
     /// The results for a submission that could not be run: every test has failed.
     pub fn not_run(lab: &TestSuite, summary: String, text: String) -> Self {
         let reason = "the program was not run";
-        let failure = || ErrorText { summary: reason.into(), text: format!("{reason}\n") };
+        let failure = || TestSuiteErrorText { summary: reason.into(), text: format!("{reason}\n") };
         let tests = lab.tests.iter().map(|test| TestResult::new(test, Some(failure()))).collect();
         let (summary, text) = (text::one_line(&summary), text::escape_controls(&text).into_owned());
-        Self { tests, error: Some(ErrorText { summary, text }), lines_not_run: Vec::new() }
+        Self { tests, error: Some(TestSuiteErrorText { summary, text }), lines_not_run: Vec::new() }
     }
 
     pub fn passed(&self) -> usize {
@@ -126,7 +126,7 @@ fn lines_not_run(program: &Program, coverage: &InstructionCoverage) -> Vec<(Stri
         if coverage.contains(&statement.address) {
             run.insert(location);
         }
-        if matches!(program.sources[location.file].origin, SourceOrigin::Disk(_)) {
+        if matches!(program.sources[location.file].origin, SourceFileOrigin::Disk(_)) {
             files.entry(location.file).or_default().insert(location);
         }
     }

@@ -5,11 +5,13 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::TestSuite;
-use crate::host::{FileAccess, FileSandbox, folder_of, sources_in, without_dot};
+use crate::host::{FileAccessLevel, FileSandbox, folder_of, sources_in, without_dot};
 use crate::isa::Address;
 use crate::limits::SourceLimits;
-use crate::program::{Program, SourceFile, SourceOrigin};
-use crate::project::{BuildError, BuiltProgram, MachineOptions, Project, SourceInput, UserOptions};
+use crate::program::{Program, SourceFile, SourceFileOrigin};
+use crate::project::{
+    BuildError, MachineOptions, Project, RunnableProgram, SourcePathOrText, UserOptions,
+};
 
 /// The files that a student has handed in, and the options to build them with.
 #[derive(Clone, Debug)]
@@ -41,7 +43,7 @@ impl StudentSubmission {
         Self { files, folders: vec![folder.to_owned()], flags: flags.clone() }
     }
 
-    pub fn build(&self, lab: &TestSuite) -> Result<BuiltProgram, BuildError> {
+    pub fn build(&self, lab: &TestSuite) -> Result<RunnableProgram, BuildError> {
         self.project(lab)?.build().and_then(Self::require_driver_entry)
     }
 
@@ -57,8 +59,8 @@ impl StudentSubmission {
             return Err(BuildError::unreadable(&folder, "it has no .s or .asm file"));
         }
         let mut flags = UserOptions::from(self.flags.clone()).or(lab.machine.clone().into());
-        (flags.machine.no_config, flags.machine.files) = (true, Some(FileAccess::None));
-        let driver = lab.driver.iter().map(|driver| SourceInput::Text {
+        (flags.machine.no_config, flags.machine.files) = (true, Some(FileAccessLevel::None));
+        let driver = lab.driver.iter().map(|driver| SourcePathOrText::Text {
             name: driver.name.clone(),
             text: driver.text.as_str().into(),
         });
@@ -66,7 +68,7 @@ impl StudentSubmission {
         let own = self.files.iter().filter(|file| !lab.is_driver(file));
         let sandbox = FileSandbox::confined(self.folders.clone(), lab.answer_files().collect());
         Ok(Project {
-            inputs: driver.chain(own.cloned().map(SourceInput::File)).collect(),
+            inputs: driver.chain(own.cloned().map(SourcePathOrText::File)).collect(),
             flags,
             source_sandbox: Some(Rc::new(sandbox)),
             limits: SourceLimits::SUBMISSION,
@@ -75,7 +77,7 @@ impl StudentSubmission {
     }
 
     /// Refuses a program in which the student's global `main` has replaced the driver's `main`.
-    fn require_driver_entry(build: BuiltProgram) -> Result<BuiltProgram, BuildError> {
+    fn require_driver_entry(build: RunnableProgram) -> Result<RunnableProgram, BuildError> {
         let program = &build.program;
         let in_driver = |address| is_driver_code(address, program);
         let has_main =
@@ -90,17 +92,17 @@ impl StudentSubmission {
     }
 }
 
-fn origin(address: Address, program: &Program) -> Option<&SourceOrigin> {
+fn origin(address: Address, program: &Program) -> Option<&SourceFileOrigin> {
     program.location(address).map(|at| &program.sources[at.file].origin)
 }
 
 pub(super) fn is_driver_code(address: Address, program: &Program) -> bool {
-    origin(address, program) == Some(&SourceOrigin::Memory)
+    origin(address, program) == Some(&SourceFileOrigin::Memory)
 }
 
 /// Code without source counts as the student's: it is from an executable, or was generated.
 pub(super) fn is_student_code(address: Address, program: &Program) -> bool {
-    matches!(origin(address, program), None | Some(SourceOrigin::Disk(_)))
+    matches!(origin(address, program), None | Some(SourceFileOrigin::Disk(_)))
 }
 
 /// The names of the sources in a folder, except the driver and hidden files.

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use crate::host::storage::canonical_path;
 use crate::lab::{StudentSubmission, TestSuite};
-use crate::project::{MachineOptions, Project, SourceInput, UserOptions};
+use crate::project::{MachineOptions, Project, SourcePathOrText, UserOptions};
 
 /// A cache of the labs that have been looked for, by folder.
 #[derive(Default)]
@@ -16,7 +16,7 @@ impl LabLinks {
     /// folder or in the folder above links it with others.
     pub fn project_for(&mut self, file: PathBuf, flags: &UserOptions) -> Project {
         let full_name = canonical_path(&file);
-        let inputs = vec![SourceInput::File(file)];
+        let inputs = vec![SourcePathOrText::File(file)];
         let mut project = Project { inputs, flags: flags.clone(), ..Project::default() };
         for folder in full_name.ancestors().skip(1).take(2) {
             let read = || {
@@ -32,7 +32,7 @@ impl LabLinks {
                     project.flags = options;
                     project.flags.machine.no_config = true;
                 }
-                project.inputs = files.into_iter().map(SourceInput::File).collect();
+                project.inputs = files.into_iter().map(SourcePathOrText::File).collect();
                 break;
             }
         }

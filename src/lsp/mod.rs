@@ -19,7 +19,7 @@ use serde_json::{Value, from_value};
 
 use self::client_features::{ClientFeatures, watch_files_request};
 use self::requests::LspRequestError;
-use self::workspace::EditorWorkspace;
+use self::workspace::LspWorkspace;
 use crate::project::UserOptions;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -31,7 +31,7 @@ enum ServerLifecycle {
 
 struct LanguageServer {
     stage: ServerLifecycle,
-    workspace: EditorWorkspace,
+    workspace: LspWorkspace,
     client: ClientFeatures,
 }
 
@@ -39,7 +39,7 @@ struct LanguageServer {
 pub fn serve(flags: UserOptions) -> io::Result<bool> {
     let mut server = LanguageServer {
         stage: ServerLifecycle::Starting,
-        workspace: EditorWorkspace::new(flags),
+        workspace: LspWorkspace::new(flags),
         client: ClientFeatures::default(),
     };
     let incoming = transport::listen()?;

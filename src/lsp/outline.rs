@@ -5,11 +5,11 @@ use gen_lsp_types::{
 };
 
 use super::conversions;
-use super::workspace::EditorWorkspace;
+use super::workspace::LspWorkspace;
 
 #[allow(deprecated, reason = "the field `deprecated` must be given, even as `None`")]
 pub fn outline(
-    workspace: &mut EditorWorkspace,
+    workspace: &mut LspWorkspace,
     params: &DocumentSymbolParams,
 ) -> Option<Vec<DocumentSymbol>> {
     let path = conversions::path(&params.text_document.uri);
@@ -32,7 +32,7 @@ pub fn outline(
 
 /// The outline in the older form, for an editor that does not accept nested symbols.
 pub fn flat_outline(
-    workspace: &mut EditorWorkspace,
+    workspace: &mut LspWorkspace,
     params: &DocumentSymbolParams,
 ) -> Option<Vec<SymbolInformation>> {
     let flatten = |DocumentSymbol { name, kind, range, .. }| {

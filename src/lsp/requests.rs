@@ -16,9 +16,9 @@ use serde_json::{Value, from_value, to_string};
 use super::client_features::ClientFeatures;
 use super::conversions;
 use super::outline::{flat_outline, outline};
-use super::workspace::EditorWorkspace;
+use super::workspace::LspWorkspace;
 use crate::assist::{
-    self, DefinedName, HoverParagraph, RenameError, SourceCursor, SourceIndex, SourceRange,
+    self, CodeAssistIndex, DefinedName, EditorPosition, HoverParagraph, RenameError, SourceRange,
 };
 use crate::program::FileId;
 
@@ -87,7 +87,7 @@ pub fn capabilities() -> InitializeResult {
 
 /// Handles one request, and returns its result as JSON.
 pub fn handle_request(
-    workspace: &mut EditorWorkspace,
+    workspace: &mut LspWorkspace,
     client: ClientFeatures,
     method: &str,
     params: Value,
@@ -118,14 +118,14 @@ pub fn handle_request(
 
 /// The position that a request is about, with the index of the program that contains it.
 struct PositionQuery {
-    index: Rc<SourceIndex>,
+    index: Rc<CodeAssistIndex>,
     file: Option<FileId>,
     row: usize,
     byte: usize,
 }
 
 impl PositionQuery {
-    fn new(workspace: &mut EditorWorkspace, at: &TextDocumentPositionParams) -> Self {
+    fn new(workspace: &mut LspWorkspace, at: &TextDocumentPositionParams) -> Self {
         let path = conversions::path(&at.text_document.uri);
         let index = workspace.index(&path);
         let mut query = Self { file: index.find(&path), index, row: 0, byte: 0 };
@@ -133,10 +133,10 @@ impl PositionQuery {
         query
     }
 
-    fn cursor(&self) -> SourceCursor<'_> {
+    fn cursor(&self) -> EditorPosition<'_> {
         let file = self.file.and_then(|id| self.index.file(id));
         let lines = file.map_or(&[][..], |file| &file.lines);
-        SourceCursor { file: self.file, lines, row: self.row, byte: self.byte }
+        EditorPosition { file: self.file, lines, row: self.row, byte: self.byte }
     }
 
     fn range(&self, bytes: &std::ops::Range<usize>) -> Range {
@@ -193,13 +193,13 @@ impl PositionQuery {
         (!signatures.is_empty()).then(|| SignatureHelp { signatures, ..Default::default() })
     }
 
-    fn definition(&self, workspace: &EditorWorkspace) -> Option<Vec<Location>> {
+    fn definition(&self, workspace: &LspWorkspace) -> Option<Vec<Location>> {
         let places = self.name()?.definitions.iter();
         Some(places.filter_map(|place| workspace.location(&self.index, place)).collect())
     }
 
     /// This query, and one for the same name in each other program that includes its definition.
-    fn in_every_program(self, workspace: &mut EditorWorkspace) -> Vec<Self> {
+    fn in_every_program(self, workspace: &mut LspWorkspace) -> Vec<Self> {
         let mut all = Vec::new();
         if let Some(SourceRange { file, row, bytes }) =
             self.name().and_then(|name| name.definitions.first())
@@ -219,7 +219,7 @@ impl PositionQuery {
 
 /// All occurrences of the name that the queries are about, without duplicates.
 fn mentions(
-    workspace: &EditorWorkspace,
+    workspace: &LspWorkspace,
     queries: &[PositionQuery],
     with_definitions: bool,
 ) -> Vec<Location> {
@@ -234,14 +234,14 @@ fn mentions(
     locations
 }
 
-fn references(workspace: &mut EditorWorkspace, params: &ReferenceParams) -> Vec<Location> {
+fn references(workspace: &mut LspWorkspace, params: &ReferenceParams) -> Vec<Location> {
     let queries = PositionQuery::new(workspace, &params.text_document_position_params)
         .in_every_program(workspace);
     mentions(workspace, &queries, params.context.include_declaration)
 }
 
 fn rename(
-    workspace: &mut EditorWorkspace,
+    workspace: &mut LspWorkspace,
     params: &RenameParams,
 ) -> Result<WorkspaceEdit, LspRequestError> {
     let query = PositionQuery::new(workspace, &params.text_document_position_params);

@@ -13,10 +13,10 @@ use super::conversions;
 use super::include_graph::IncludeGraph;
 use super::lab_links::LabLinks;
 use crate::asm::Severity;
-use crate::assist::{EditorDiagnostic, SourceIndex, SourceRange};
+use crate::assist::{CodeAssistIndex, EditorDiagnostic, SourceRange};
 use crate::host::storage::canonical_path;
-use crate::program::{SourceFile, SourceOrigin};
-use crate::project::{Project, SourceInput, UserOptions};
+use crate::program::{SourceFile, SourceFileOrigin};
+use crate::project::{Project, SourcePathOrText, UserOptions};
 
 struct OpenDocument {
     uri: Uri,
@@ -28,19 +28,19 @@ struct OpenDocument {
 
 /// The server's view of the editor: the open documents, and an index for each program.
 #[derive(Default)]
-pub struct EditorWorkspace {
+pub struct LspWorkspace {
     flags: UserOptions,
     documents: Vec<OpenDocument>,
     includes: IncludeGraph,
     labs: LabLinks,
     /// The index of each program, by the files that it links. It is cleared when anything changes.
-    indexes: HashMap<Vec<PathBuf>, Rc<SourceIndex>>,
+    indexes: HashMap<Vec<PathBuf>, Rc<CodeAssistIndex>>,
     has_changed: bool,
     /// The files for which the editor is showing our diagnostics.
     published: Vec<Uri>,
 }
 
-impl EditorWorkspace {
+impl LspWorkspace {
     pub fn new(flags: UserOptions) -> Self {
         Self { flags, ..Self::default() }
     }
@@ -86,26 +86,26 @@ impl EditorWorkspace {
     }
 
     /// The index of a program that contains `file`.
-    pub fn index(&mut self, file: &Path) -> Rc<SourceIndex> {
+    pub fn index(&mut self, file: &Path) -> Rc<CodeAssistIndex> {
         let indexes = self.indexes_with(file).next();
         indexes.unwrap_or_else(|| self.index_for(file.to_owned()))
     }
 
     /// The indexes of all programs that contain `file`.
-    pub fn indexes_with(&mut self, file: &Path) -> impl Iterator<Item = Rc<SourceIndex>> {
+    pub fn indexes_with(&mut self, file: &Path) -> impl Iterator<Item = Rc<CodeAssistIndex>> {
         let programs = self.includes.programs_with(file).into_iter();
         programs.map(|first| self.index_for(first)).filter(|index| index.find(file).is_some())
     }
 
-    fn index_for(&mut self, first: PathBuf) -> Rc<SourceIndex> {
+    fn index_for(&mut self, first: PathBuf) -> Rc<CodeAssistIndex> {
         let source = |OpenDocument { path, lines, .. }: &OpenDocument| {
-            let origin = SourceOrigin::Disk(path.clone());
+            let origin = SourceFileOrigin::Disk(path.clone());
             SourceFile::new(path.display().to_string(), origin, &lines.join("\n"))
         };
         let project = self.labs.project_for(first, &self.flags);
-        let files = project.inputs.iter().filter_map(SourceInput::path).map(canonical_path);
+        let files = project.inputs.iter().filter_map(SourcePathOrText::path).map(canonical_path);
         let index = self.indexes.entry(files.collect()).or_insert_with(|| {
-            Rc::new(SourceIndex::new(&Project {
+            Rc::new(CodeAssistIndex::new(&Project {
                 unsaved: self.documents.iter().map(source).collect(),
                 // A file of only macros or data has no instructions, and that is not an error.
                 may_be_empty: true,
@@ -121,7 +121,7 @@ impl EditorWorkspace {
         open.map_or_else(|| conversions::uri(full_name), |document| document.uri.clone())
     }
 
-    pub fn location(&self, index: &SourceIndex, place: &SourceRange) -> Option<Location> {
+    pub fn location(&self, index: &CodeAssistIndex, place: &SourceRange) -> Option<Location> {
         let range = conversions::range(index.line(place), place.row, &place.bytes);
         Some(Location { uri: self.uri(&index.file(place.file)?.full_name), range })
     }
@@ -172,7 +172,7 @@ fn apply(change: Change, lines: &mut Vec<String>) {
     }
 }
 
-fn diagnostic(index: &SourceIndex, diagnostic: &EditorDiagnostic) -> Diagnostic {
+fn diagnostic(index: &CodeAssistIndex, diagnostic: &EditorDiagnostic) -> Diagnostic {
     let EditorDiagnostic { place, severity, text } = diagnostic;
     Diagnostic {
         range: conversions::range(index.line(place), place.row, &place.bytes),

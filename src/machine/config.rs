@@ -1,7 +1,7 @@
 //! The settings of a machine, which stay the same for a whole run.
 
 use crate::dialect::{DialectRules, MemoryMap};
-use crate::isa::{Address, BranchOrigin};
+use crate::isa::{Address, BranchOffsetBase};
 
 /// The settings that a [`Machine`](super::Machine) is built with.
 #[derive(Clone, Debug, PartialEq)]
@@ -26,8 +26,8 @@ pub struct MachineConfig {
 }
 
 impl MachineConfig {
-    pub fn branch_origin(&self) -> BranchOrigin {
-        BranchOrigin::new(self.rules.branches_count_from_themselves, self.delayed_branches)
+    pub fn branch_origin(&self) -> BranchOffsetBase {
+        BranchOffsetBase::new(self.rules.branches_count_from_themselves, self.delayed_branches)
     }
 
     /// Where `$sp` starts: at `argc`, if there are arguments.

@@ -2,12 +2,12 @@
 
 use std::rc::Rc;
 
-use super::memory::decoded_text::DecodedText;
+use super::memory::decoded_text::DecodedTextSegments;
 use super::memory::ram::Memory;
 use super::mipsy_monitor::MipsyMonitor;
 use super::processor::cop0::Cop0;
-use super::{Cpu, Machine, MachineConfig, MappedDevices, SharedProgram, Step};
-use crate::dialect::FloatConversion;
+use super::{Cpu, LoadedProgramRef, Machine, MachineConfig, MappedDevices, Step};
+use crate::dialect::FloatToWordRule;
 use crate::isa::AccessWidth::{Byte, Word};
 use crate::isa::{Address, Reg};
 use crate::program::Program;
@@ -16,7 +16,7 @@ use crate::program::Program;
 pub fn load(program: Rc<Program>, config: Rc<MachineConfig>) -> Machine {
     let mut cpu = Cpu::default();
     cpu.pc = program.start;
-    cpu.has_mips_nans = config.rules.conversions == FloatConversion::Hardware;
+    cpu.has_mips_nans = config.rules.conversions == FloatToWordRule::Hardware;
     cpu.link_distance = if config.delayed_branches { 8 } else { 4 };
     // In a linked executable, the symbol `_gp` gives the global pointer.
     let linked = program.symbols.find("_gp").filter(|symbol| symbol.location.is_none());
@@ -25,7 +25,7 @@ pub fn load(program: Rc<Program>, config: Rc<MachineConfig>) -> Machine {
         cpu,
         steps: Step(0),
         memory: Memory::new(&config.layout, &program),
-        text: DecodedText::new(&program, config.branch_origin()),
+        text: DecodedTextSegments::new(&program, config.branch_origin()),
         cop0: Cop0::new(&config.rules, program.endian),
         devices: MappedDevices::new(&config),
         syscalls: Default::default(),
@@ -35,7 +35,7 @@ pub fn load(program: Rc<Program>, config: Rc<MachineConfig>) -> Machine {
         exit_status: None,
         mipsy: None,
         config,
-        program: SharedProgram(program),
+        program: LoadedProgramRef(program),
     };
     push_arguments(&mut machine);
     if machine.config.strict && machine.config.rules.stops_at_unset_values {
@@ -66,12 +66,12 @@ fn push_arguments(machine: &mut Machine) {
 
 /// Replaces the text, and adds the data that the new program has beyond the old one.
 pub fn extend(machine: &mut Machine, program: Rc<Program>) {
-    machine.text = DecodedText::new(&program, machine.config.branch_origin());
+    machine.text = DecodedTextSegments::new(&program, machine.config.branch_origin());
     for segment in program.segments.iter().filter(|segment| !segment.kind.is_text()) {
         let old = machine.program().segments.iter().find(|old| old.base == segment.base);
         let known = old.map_or(0, |old| old.bytes.len()).min(segment.bytes.len());
         machine.memory.fill(segment.base.plus(known as u32), &segment.bytes[known..]);
     }
-    machine.program = SharedProgram(program);
+    machine.program = LoadedProgramRef(program);
     machine.mipsy = None; // It knows nothing of the new data.
 }

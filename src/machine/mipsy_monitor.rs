@@ -9,7 +9,7 @@ use super::{Machine, MemoryRange, ProgramEnding, StateEdit, Step, SyscallEffects
 use crate::isa::AccessWidth::Byte;
 use crate::isa::InstructionClass::{Load, MulDiv, Store};
 use crate::isa::{Address, Instruction, Op, Reg, RegSet, Register};
-use crate::program::{DataKind, SegmentKind};
+use crate::program::{DeclaredDataKind, SegmentKind};
 
 const STACK_BYTES: u32 = 64 * 1024;
 /// Monitoring is slow, so a machine that only warns gives it up at this step.
@@ -51,7 +51,7 @@ impl MipsyMonitor {
         let (unset, bytes) = (RegSet::ALL - set.into_iter().collect(), Default::default());
         let mut monitor = Self { is_strict, unset, is_hi_set: false, is_lo_set: false, bytes };
         for data in &machine.program().declarations {
-            if data.kind != DataKind::Space {
+            if data.kind != DeclaredDataKind::Space {
                 monitor.mark_bytes(MemoryRange::new(data.address, data.bytes), true);
             }
         }

@@ -31,12 +31,12 @@ pub use memory::page_table::PageTable;
 pub use memory::range::MemoryRange;
 pub use mipsy_monitor::MipsyError;
 pub use observer::{
-    FastObserver, MachineObserver, RetiredInstruction, SyscallEffects, SyscallFailure,
+    FastPathObserver, MachineObserver, RetiredInstruction, SyscallEffects, SyscallErrorReturn,
 };
 pub use outside_world::{
-    DialogKind, DialogRequest, DisplayCommand, ExternalEvent, FileOpenMode, FileRequest, KeySource,
-    NullWorld, OutputFlow, OutputStream, OutsideWorld, RunNotice, StateEdit, WorldReply,
-    WorldRequest,
+    AfterPrint, ConsoleControlCode, DialogKind, DialogRequest, ExternalEvent, FileOpenMode,
+    FileRequest, KeySource, NullWorld, OutputStream, OutsideWorld, RunNotice, StateEdit,
+    WorldReply, WorldRequest,
 };
 pub use processor::exception::FaultDisposition;
 pub use processor::fault::{Fault, MemoryAccessKind, SyscallFault};
@@ -48,7 +48,7 @@ pub use stop_reason::{MachineStop, ProgramEnding};
 use self::devices::LabSimRegister;
 use self::mipsy_monitor::MipsyMonitor;
 use self::syscall::SyscallSpec;
-use crate::isa::{AccessWidth, Address, Cop0Reg, Reg, Register};
+use crate::isa::{AccessWidth, Address, Cop0Reg, Instruction, Reg, Register};
 use crate::program::Program;
 
 /// The whole state of the simulated computer. A clone is cheap, because it shares each page of
@@ -58,7 +58,7 @@ pub struct Machine {
     cpu: Cpu,
     steps: Step,
     memory: memory::ram::Memory,
-    text: memory::decoded_text::DecodedText,
+    text: memory::decoded_text::DecodedTextSegments,
     cop0: processor::cop0::Cop0,
     devices: MappedDevices,
     syscalls: syscall::SyscallState,
@@ -69,20 +69,20 @@ pub struct Machine {
     exit_status: Option<i32>,
     mipsy: Option<Box<MipsyMonitor>>,
     config: Rc<MachineConfig>,
-    program: SharedProgram,
+    program: LoadedProgramRef,
 }
 
 /// The program that a machine was loaded with. Two machines are equal only if they share it.
 #[derive(Clone)]
-struct SharedProgram(Rc<Program>);
+struct LoadedProgramRef(Rc<Program>);
 
-impl PartialEq for SharedProgram {
+impl PartialEq for LoadedProgramRef {
     fn eq(&self, other: &Self) -> bool {
         Rc::ptr_eq(&self.0, &other.0)
     }
 }
 
-impl fmt::Debug for SharedProgram {
+impl fmt::Debug for LoadedProgramRef {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("Program")
     }
@@ -107,7 +107,7 @@ impl Machine {
     }
 
     /// Puts each instruction at its address, in the text or in the spare room after it.
-    pub fn patch_text(&mut self, instructions: &[crate::isa::Instruction]) {
+    pub fn patch_text(&mut self, instructions: &[Instruction]) {
         for instruction in instructions {
             self.text.replace(*instruction);
         }

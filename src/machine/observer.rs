@@ -34,12 +34,12 @@ pub struct SyscallEffects {
     pub results: [Option<Register>; 3],
     pub read: MemoryRange,
     pub written: MemoryRange,
-    pub failure: Option<SyscallFailure>,
+    pub failure: Option<SyscallErrorReturn>,
 }
 
 /// The reason why a system call returned without getting what the program asked for.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum SyscallFailure {
+pub enum SyscallErrorReturn {
     EndOfInput,
     /// This line was read as a number, although it is not a valid one.
     MalformedNumber(Rc<str>),
@@ -57,7 +57,7 @@ pub trait MachineObserver {
     const IS_NULL: bool = false;
 
     /// The observer's fast path, if it has one and can use it now.
-    fn fast_observer(&mut self) -> Option<impl FastObserver> {
+    fn fast_observer(&mut self) -> Option<impl FastPathObserver> {
         None::<Infallible>
     }
 
@@ -81,7 +81,7 @@ pub trait MachineObserver {
 /// `op` is the instruction's operation. The loop passes it as a constant, so that the compiler can
 /// keep only the code for that operation. The machine's program counter and step count are not up
 /// to date during these calls.
-pub trait FastObserver {
+pub trait FastPathObserver {
     /// How many instructions in a row, from `address` on, have no breakpoint or other mark.
     fn unmarked_from(&self, address: Address) -> usize;
 
@@ -95,7 +95,7 @@ pub trait FastObserver {
 }
 
 /// The type of the fast path of an observer that has none.
-impl FastObserver for Infallible {
+impl FastPathObserver for Infallible {
     fn unmarked_from(&self, _: Address) -> usize {
         match *self {}
     }

@@ -13,11 +13,11 @@ pub trait OutsideWorld {
     fn ask(&mut self, step: Step, request: WorldRequest<'_>) -> Option<WorldReply>;
 
     /// Takes the program's output.
-    fn print(&mut self, stream: OutputStream, bytes: &[u8]) -> OutputFlow;
+    fn print(&mut self, stream: OutputStream, bytes: &[u8]) -> AfterPrint;
 
     /// Takes a command for the console. A world that has no screen ignores it.
-    fn command(&mut self, _: DisplayCommand) -> OutputFlow {
-        OutputFlow::Continue
+    fn command(&mut self, _: ConsoleControlCode) -> AfterPrint {
+        AfterPrint::Continue
     }
 
     /// Shows the user a notice about the instruction at `at`.
@@ -32,8 +32,8 @@ impl OutsideWorld for NullWorld {
         None
     }
 
-    fn print(&mut self, _: OutputStream, _: &[u8]) -> OutputFlow {
-        OutputFlow::Continue
+    fn print(&mut self, _: OutputStream, _: &[u8]) -> AfterPrint {
+        AfterPrint::Continue
     }
 
     fn note(&mut self, _: Address, _: RunNotice) {}
@@ -48,7 +48,7 @@ pub enum OutputStream {
 
 /// A command for the console, such as MARS's display accepts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum DisplayCommand {
+pub enum ConsoleControlCode {
     Clear,
     /// Moves the cursor; the top left is (0, 0). Text that is printed afterwards overwrites.
     MoveTo {
@@ -59,7 +59,7 @@ pub enum DisplayCommand {
 
 /// Whether the machine may continue after printing, or must end the slice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum OutputFlow {
+pub enum AfterPrint {
     Continue,
     Yield,
 }

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::DataKind;
+use super::DeclaredDataKind;
 use crate::isa::Address;
 
 /// The bytes that one data directive laid out.
@@ -10,14 +10,14 @@ use crate::isa::Address;
 pub struct DataDeclaration {
     pub address: Address,
     pub bytes: u32,
-    pub kind: DataKind,
+    pub kind: DeclaredDataKind,
     /// One of its values is too large for a signed number of its size, as in `.byte 200`.
     pub is_unsigned: bool,
 }
 
 /// The label whose address, or a part of it, was assembled into an instruction or a data word.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct LabelReference {
+pub struct AssembledLabelUse {
     pub label: Rc<str>,
     /// The label's own address, without any offset that was written after it.
     pub address: Address,

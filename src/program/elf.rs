@@ -3,7 +3,7 @@
 use object::read::elf::{ElfFile32, FileHeader, ProgramHeader};
 use object::{Endianness, Object, ObjectSection, ObjectSymbol, SectionKind, SymbolKind, elf};
 
-use super::{DataKind, Program, Segment, SegmentKind, Symbol, Symbols};
+use super::{DeclaredDataKind, Program, Segment, SegmentKind, Symbol, Symbols};
 use crate::isa::{Address, Endian};
 use crate::limits;
 
@@ -89,7 +89,7 @@ fn symbols(file: &ElfFile32<'_>, segments: &[Segment]) -> Symbols {
             name: name.into(),
             address,
             segment: if is_code { SegmentKind::Text } else { SegmentKind::Data },
-            data: DataKind::Unknown,
+            data: DeclaredDataKind::Unknown,
             global: symbol.is_global(),
             location: None,
             size: home.map_or(0, |segment| segment.end().since(address)),

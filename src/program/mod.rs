@@ -10,16 +10,16 @@ mod text_encoding;
 
 use std::collections::BTreeMap;
 
-pub use data_declarations::{DataDeclaration, LabelReference};
+pub use data_declarations::{AssembledLabelUse, DataDeclaration};
 pub use scalar_format::{ScalarFormat, escape_char, sign_extend};
-pub use source::{FileId, SourceFile, SourceFiles, SourceLocation, SourceOrigin};
+pub use source::{FileId, SourceFile, SourceFileOrigin, SourceFiles, SourceLocation};
 pub use source_map::{
     AssembledStatement, ComparisonOperand, ComparisonOperator, PseudoMeaning, SourceMap,
 };
-pub use symbols::{DataKind, Symbol, Symbols};
+pub use symbols::{DeclaredDataKind, Symbol, Symbols};
 pub use text_encoding::{BinaryFileError, TextEncoding};
 
-use crate::isa::{Address, BranchOrigin, Endian, Instruction};
+use crate::isa::{Address, BranchOffsetBase, Endian, Instruction};
 
 /// One of the four kinds of segment that a program can have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,7 +78,7 @@ pub enum ExceptionHandlerKind {
 pub struct Program {
     pub segments: Vec<Segment>,
     pub endian: Endian,
-    pub branch_origin: BranchOrigin,
+    pub branch_origin: BranchOffsetBase,
     /// The program was assembled for a machine with delayed branches.
     pub has_delay_slots: bool,
     /// Where the machine starts, which may be in start-up code.
@@ -96,7 +96,7 @@ pub struct Program {
     /// The data directives, in order of address.
     pub declarations: Vec<DataDeclaration>,
     /// Each instruction and data word that holds a label's address, or a part of it.
-    pub references: BTreeMap<Address, LabelReference>,
+    pub references: BTreeMap<Address, AssembledLabelUse>,
     /// Names given to numbers with `=` or `.eqv`.
     pub constants: BTreeMap<String, u32>,
     pub sources: SourceFiles,
@@ -141,7 +141,7 @@ impl Program {
     /// Whether `address` is in the start-up code or the standard handler.
     pub fn is_system_code(&self, address: Address) -> bool {
         self.location(address)
-            .is_some_and(|at| self.sources[at.file].origin == SourceOrigin::System)
+            .is_some_and(|at| self.sources[at.file].origin == SourceFileOrigin::System)
     }
 
     /// `file:line` for an instruction, or the best that can be said without source.

@@ -1,6 +1,6 @@
 //! Turning one number or character into text. Everything that shows a value builds on this.
 
-use super::DataKind;
+use super::DeclaredDataKind;
 
 /// A way to write a value of 1, 2, 4 or 8 bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,10 +18,10 @@ pub enum ScalarFormat {
 
 impl ScalarFormat {
     /// The usual format for the elements of a data directive.
-    pub fn for_kind(kind: DataKind) -> Self {
+    pub fn for_kind(kind: DeclaredDataKind) -> Self {
         match kind {
-            DataKind::Float | DataKind::Double => Self::Float,
-            DataKind::String => Self::Character,
+            DeclaredDataKind::Float | DeclaredDataKind::Double => Self::Float,
+            DeclaredDataKind::String => Self::Character,
             _ => Self::Signed,
         }
     }

@@ -19,7 +19,7 @@ pub struct SourceLocation {
 
 /// The place that a source file came from.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum SourceOrigin {
+pub enum SourceFileOrigin {
     Disk(PathBuf),
     /// A bundled example, or lines typed at the prompt.
     Memory,
@@ -32,14 +32,14 @@ pub enum SourceOrigin {
 pub struct SourceFile {
     /// What messages call it.
     pub name: String,
-    pub origin: SourceOrigin,
+    pub origin: SourceFileOrigin,
     pub encoding: TextEncoding,
     text: Rc<str>,
     line_starts: Rc<[u32]>,
 }
 
 impl SourceFile {
-    pub fn new(name: impl Into<String>, origin: SourceOrigin, text: &str) -> Self {
+    pub fn new(name: impl Into<String>, origin: SourceFileOrigin, text: &str) -> Self {
         let text: Rc<str> = if text.contains('\r') {
             text.replace("\r\n", "\n").replace('\r', "\n").into()
         } else {
@@ -55,13 +55,13 @@ impl SourceFile {
         let (text, encoding) = TextEncoding::decode(bytes)?;
         Ok(Self {
             encoding,
-            ..Self::new(path.display().to_string(), SourceOrigin::Disk(path), &text)
+            ..Self::new(path.display().to_string(), SourceFileOrigin::Disk(path), &text)
         })
     }
 
     pub fn path(&self) -> Option<&PathBuf> {
         match &self.origin {
-            SourceOrigin::Disk(path) => Some(path),
+            SourceFileOrigin::Disk(path) => Some(path),
             _ => None,
         }
     }

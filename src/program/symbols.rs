@@ -7,7 +7,7 @@ use crate::isa::Address;
 
 /// The kind of data that a label names, from the directive after it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum DataKind {
+pub enum DeclaredDataKind {
     #[default]
     Unknown,
     Byte,
@@ -19,7 +19,7 @@ pub enum DataKind {
     Space,
 }
 
-impl DataKind {
+impl DeclaredDataKind {
     /// The size of one element. Where nothing says, data is counted in bytes.
     pub const fn element_bytes(self) -> u32 {
         match self {
@@ -49,7 +49,7 @@ pub struct Symbol {
     pub name: Rc<str>,
     pub address: Address,
     pub segment: SegmentKind,
-    pub data: DataKind,
+    pub data: DeclaredDataKind,
     pub global: bool,
     pub location: Option<SourceLocation>,
     /// Bytes from here to the next label, or to the end of what was assembled.

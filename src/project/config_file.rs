@@ -10,7 +10,7 @@ use clap::error::{ContextKind, ErrorKind};
 use toml::Value;
 
 use super::{BuildError, MachineOptions, UserOptions, explain_toml_error};
-use crate::host::{FileAccess, FileQuota, FileSandbox, without_dot};
+use crate::host::{FileAccessLevel, FileQuota, FileSandbox, without_dot};
 use crate::program::TextEncoding;
 use crate::text;
 
@@ -57,7 +57,7 @@ pub fn read(folder: &Path, flags: &UserOptions) -> Result<UserOptions, BuildErro
     if !path.is_file() {
         return Ok(UserOptions::default());
     }
-    let sandbox = FileSandbox::new(FileAccess::Here, [path]);
+    let sandbox = FileSandbox::new(FileAccessLevel::Here, [path]);
     let bytes = sandbox.read(path).map_err(|error| BuildError::unreadable(path, error))?;
     let (text, _) =
         TextEncoding::decode(&bytes).map_err(|_| BuildError::unreadable(path, "it is not text"))?;
@@ -71,7 +71,7 @@ fn parse(text: &str, folder: &Path, flags: &UserOptions) -> Result<UserOptions, 
         SettingError::Syntax { line, reason }
     })?;
     let mut options = settings(&table, flags)?;
-    options.machine.files = options.machine.files.map(|files| files.min(FileAccess::Here));
+    options.machine.files = options.machine.files.map(|files| files.min(FileAccessLevel::Here));
     let (asked, most) = (options.machine.quota(), FileQuota::default());
     options.machine.max_file_bytes = Some(asked.bytes.min(most.bytes));
     options.machine.max_files = Some(asked.files.min(most.files));

@@ -2,26 +2,26 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{MachineOptions, Project, SourceInput};
+use super::{MachineOptions, Project, SourcePathOrText};
 use crate::asm::{self, IncludeFailure};
 use crate::dialect::{Dialect, MemoryMap};
-use crate::host::{FileOpenError, FileSandbox, folder_of, sources_in, storage, without_dot};
+use crate::host::{FileSandbox, SandboxOpenError, folder_of, sources_in, storage, without_dot};
 use crate::program::SourceFile;
 use crate::{limits, text};
 
 /// The assembler's access to a project's files, within a sandbox.
-pub struct ProjectIncludes<'a> {
+pub struct ProjectFileReader<'a> {
     pub project: &'a Project,
     pub options: &'a MachineOptions,
     pub sandbox: &'a FileSandbox,
 }
 
-impl asm::AssemblerEnvironment for ProjectIncludes<'_> {
+impl asm::AssemblerFileAccess for ProjectFileReader<'_> {
     fn include(&self, path: &Path) -> Result<SourceFile, IncludeFailure> {
         let failure = |reason: String| IncludeFailure { reason, refused: None };
         let bytes = match self.sandbox.read(path) {
             Ok(bytes) => bytes,
-            Err(error @ (FileOpenError::Outside | FileOpenError::Forbidden)) => {
+            Err(error @ (SandboxOpenError::Outside | SandboxOpenError::Forbidden)) => {
                 match path.canonicalize().ok().filter(|real| real.is_file()) {
                     Some(real) if self.project.allowed_includes.contains(&real) => {
                         storage::read(&real).map_err(|error| failure(text::io_reason(&error)))?
@@ -41,7 +41,7 @@ impl asm::AssemblerEnvironment for ProjectIncludes<'_> {
     }
 
     fn neighbours(&self) -> Vec<SourceFile> {
-        let own: Vec<_> = self.project.inputs.iter().filter_map(SourceInput::path).collect();
+        let own: Vec<_> = self.project.inputs.iter().filter_map(SourcePathOrText::path).collect();
         let Some(first) = own.first() else { return Vec::new() };
         let (mut files, mut room) = (Vec::new(), self.project.limits.bytes as u64);
         for path in sources_beside(first, &own).into_iter().take(limits::SIBLING_FILES) {

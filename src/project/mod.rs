@@ -22,15 +22,16 @@ pub use config_file::machine_setting;
 pub use examples::{BundledExample, EXAMPLES};
 pub use includes::sources_beside;
 pub use options::{
-    CheckLevel, DialectOption, MachineOptions, RunOptions, UserOptions, ViewOptions, parse_seconds,
+    CheckLevel, DialectOption, MachineOptions, RunOptions, ToolViewOptions, UserOptions,
+    parse_seconds,
 };
 pub use overwrite_guard::OverwriteGuard;
-pub use runner::{RunEnd, RunPolicy, run_to_end};
-pub use source_input::SourceInput;
+pub use runner::{BatchRunDriver, RunEnd, run_to_end};
+pub use source_input::SourcePathOrText;
 pub use toml_syntax::explain_toml_error;
 
 use self::build_error::ProgramTooLarge;
-use self::includes::ProjectIncludes;
+use self::includes::ProjectFileReader;
 use crate::asm::{
     self, AssembledProgram, Diagnostic, Diagnostics, DialectChoice, SystemCodeSource,
 };
@@ -38,13 +39,13 @@ use crate::dialect::Dialect;
 use crate::host::{FileSandbox, folder_of, storage};
 use crate::limits::SourceLimits;
 use crate::machine::{Machine, MachineConfig, MachineObserver, NullWorld};
-use crate::program::{Program, SourceFile, SourceOrigin, elf};
+use crate::program::{Program, SourceFile, SourceFileOrigin, elf};
 use crate::text;
 
 /// The description of a program to build: its files, options and arguments.
 #[derive(Clone, Debug, Default)]
 pub struct Project {
-    pub inputs: Vec<SourceInput>,
+    pub inputs: Vec<SourcePathOrText>,
     /// The options from the command line. `tspim.toml` is read again for each build.
     pub flags: UserOptions,
     pub arguments: Vec<OsString>,
@@ -65,7 +66,7 @@ pub struct Project {
 
 /// An assembled program, with the configuration of the machine that it runs on.
 #[derive(Clone, Debug)]
-pub struct BuiltProgram {
+pub struct RunnableProgram {
     pub program: Rc<Program>,
     pub config: Rc<MachineConfig>,
     pub choice: DialectChoice,
@@ -102,7 +103,7 @@ impl Project {
             |other: &PathBuf| storage::canonical_path(other) == storage::canonical_path(path);
         let mut file = self.unsaved.iter().find(|file| file.path().is_some_and(is_same))?.clone();
         file.name = path.display().to_string();
-        file.origin = SourceOrigin::Disk(path.to_owned());
+        file.origin = SourceFileOrigin::Disk(path.to_owned());
         Some(file)
     }
 
@@ -122,7 +123,7 @@ impl Project {
 
     /// The options in force: the flags, and `tspim.toml` for whatever they leave unset.
     pub fn options(&self) -> Result<UserOptions, BuildError> {
-        let defaults = match self.inputs.first().and_then(SourceInput::path) {
+        let defaults = match self.inputs.first().and_then(SourcePathOrText::path) {
             Some(program) if !self.flags.machine.no_config => {
                 config_file::read(folder_of(program), &self.flags)?
             }
@@ -131,14 +132,14 @@ impl Project {
         Ok(self.flags.clone().or(defaults))
     }
 
-    pub fn build(&self) -> Result<BuiltProgram, BuildError> {
+    pub fn build(&self) -> Result<RunnableProgram, BuildError> {
         let options = self.options()?;
         let machine = &options.machine;
-        let paths = self.inputs.iter().filter_map(SourceInput::path);
+        let paths = self.inputs.iter().filter_map(SourcePathOrText::path);
         let sandbox =
             FileSandbox::new(machine.files.unwrap_or_default(), paths).with_quota(machine.quota());
         let readable = self.source_sandbox.as_deref().unwrap_or(&sandbox);
-        let environment = ProjectIncludes { project: self, options: machine, sandbox: readable };
+        let environment = ProjectFileReader { project: self, options: machine, sandbox: readable };
         let assembled = self.load(&environment, &options)?;
         let AssembledProgram { program, choice, warnings, compat_error: refusal, .. } = assembled;
         let mut rules = choice.dialect.rules();
@@ -166,7 +167,7 @@ impl Project {
         };
         let overwrite_guard = Rc::new(OverwriteGuard::new(self).with_sources(&program.sources));
         let (program, config, sandbox) = (Rc::new(program), Rc::new(config), Rc::new(sandbox));
-        Ok(BuiltProgram {
+        Ok(RunnableProgram {
             program,
             config,
             choice,
@@ -181,17 +182,17 @@ impl Project {
     /// Assembles the sources, or reads the executable.
     fn load(
         &self,
-        environment: &ProjectIncludes<'_>,
+        environment: &ProjectFileReader<'_>,
         options: &UserOptions,
     ) -> Result<AssembledProgram, BuildError> {
         let machine = &options.machine;
         let (mut files, mut total_bytes) = (Vec::new(), 0);
         for input in &self.inputs {
             files.push(match input {
-                SourceInput::Text { name, text } => {
-                    SourceFile::new(name, SourceOrigin::Memory, text)
+                SourcePathOrText::Text { name, text } => {
+                    SourceFile::new(name, SourceFileOrigin::Memory, text)
                 }
-                SourceInput::File(path) => match self.unsaved_text(path) {
+                SourcePathOrText::File(path) => match self.unsaved_text(path) {
                     Some(file) => file,
                     None => {
                         let bytes = self.read_source(path)?;
@@ -210,7 +211,7 @@ impl Project {
             _ if machine.no_exception => SystemCodeSource::None,
             Some(path) => {
                 let mut file = decode(path, &read(path)?)?;
-                file.origin = SourceOrigin::System;
+                file.origin = SourceFileOrigin::System;
                 SystemCodeSource::Custom(file)
             }
             None => SystemCodeSource::Standard,
@@ -266,7 +267,7 @@ impl Project {
     }
 }
 
-impl BuiltProgram {
+impl RunnableProgram {
     /// A new machine, before any start-up code has run.
     pub fn machine(&self) -> Machine {
         Machine::new(Rc::clone(&self.program), Rc::clone(&self.config))

@@ -8,11 +8,11 @@ use clap::{Args, FromArgMatches, ValueEnum};
 
 use super::negated_flags::NegatedFlags;
 use crate::analysis::{
-    BitmapHeader, BranchStage, CacheConfig, FindingSeverity, ModelConfig, PipelineConfig,
+    BitmapCommentSettings, BranchStage, CacheConfig, FindingSeverity, ModelConfig, PipelineConfig,
     PixelSize, PredictionScheme, PredictorTableSize, TraceFormat,
 };
 use crate::dialect::{Dialect, MemoryConfiguration, MemoryMap};
-use crate::host::{FileAccess, FileQuota};
+use crate::host::{FileAccessLevel, FileQuota};
 use crate::isa::Endian;
 use crate::program::Program;
 
@@ -24,7 +24,7 @@ pub struct UserOptions {
     #[command(flatten)]
     pub run: RunOptions,
     #[command(flatten)]
-    pub views: ViewOptions,
+    pub views: ToolViewOptions,
 }
 
 /// The options that configure the assembler and the machine.
@@ -69,7 +69,7 @@ pub struct MachineOptions {
     pub define: Vec<(String, String)>,
     /// Which files the program may open or include [default: here]
     #[arg(long = "files", id = "file-access", global = true, value_name = "FILES")]
-    pub files: Option<FileAccess>,
+    pub files: Option<FileAccessLevel>,
     /// Bytes that a run may write to files; more gives status 124 [default: 67108864]
     #[arg(long, global = true, value_name = "BYTES")]
     pub max_file_bytes: Option<u64>,
@@ -125,7 +125,7 @@ pub struct RunOptions {
 /// The options of the bitmap display, the caches and the pipeline.
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Views")]
-pub struct ViewOptions {
+pub struct ToolViewOptions {
     /// Open the bitmap display, this many pixels wide and high
     #[arg(long, global = true, value_name = "WIDTHxHEIGHT")]
     pub bitmap: Option<PixelSize>,
@@ -292,7 +292,7 @@ impl MachineOptions {
     }
 }
 
-impl ViewOptions {
+impl ToolViewOptions {
     pub fn config(&self) -> ModelConfig {
         ModelConfig {
             instruction_cache: self.icache.unwrap_or_default(),
@@ -314,7 +314,7 @@ impl ViewOptions {
         }
         let base = match options.bitmap {
             Some(_) => options.bitmap_base,
-            None => BitmapHeader::from_program(program)
+            None => BitmapCommentSettings::from_program(program)
                 .map(|header| options.bitmap_base.unwrap_or(header.base)),
         };
         base.is_some_and(|base| base == "mmio" || base.to_lowercase() == format!("{devices:#x}"))

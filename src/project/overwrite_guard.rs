@@ -6,7 +6,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::{Project, SourceInput, config_file};
+use super::{Project, SourcePathOrText, config_file};
 use crate::asm::Directive;
 use crate::host::{folder_of, is_assembly, is_same_file, storage};
 use crate::program::{SourceFiles, TextEncoding, elf};
@@ -32,7 +32,7 @@ pub struct OverwriteGuard {
 impl OverwriteGuard {
     /// A guard for the files that are known before the program is assembled.
     pub fn new(project: &Project) -> Self {
-        let files = project.inputs.iter().filter_map(SourceInput::path);
+        let files = project.inputs.iter().filter_map(SourcePathOrText::path);
         let mut sources: Vec<_> = files.map(Path::to_owned).collect();
         let mut inputs = vec![PathBuf::from("/dev/stdin")];
         inputs.extend(project.input_file.clone());

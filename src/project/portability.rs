@@ -1,7 +1,7 @@
 //! Warns where a program may behave differently in a real simulator: that simulator would refuse
 //! it, or the result depends on a dialect that tspim only guessed.
 
-use super::BuiltProgram;
+use super::RunnableProgram;
 use crate::asm::Diagnostic;
 use crate::isa::{Instruction, Op, Reg};
 use crate::machine::Fault;
@@ -11,7 +11,7 @@ const PRINT_INT: u32 = 1;
 const REMEDY: &str = "The dialect was guessed: --dialect spim or --dialect mars settles it.";
 
 /// The warnings that the debugger shows when it loads a program.
-pub fn load_warnings(build: &BuiltProgram) -> Vec<String> {
+pub fn load_warnings(build: &RunnableProgram) -> Vec<String> {
     let sources = &build.program.sources;
     let is_a_file = |refusal: &&Diagnostic| sources[refusal.span.location.file].path().is_some();
     let refusal = build.refusal.as_ref().filter(is_a_file).map(|refusal| {
@@ -23,7 +23,7 @@ pub fn load_warnings(build: &BuiltProgram) -> Vec<String> {
 }
 
 /// Warns if the dialect was guessed and the program can tell that `argv[0]` is its own name.
-pub fn arguments_warning(build: &BuiltProgram) -> Option<String> {
+pub fn arguments_warning(build: &RunnableProgram) -> Option<String> {
     if !build.choice.is_guess || build.config.arguments.len() <= 1 && !reads_arguments(build) {
         return None;
     }
@@ -32,7 +32,7 @@ pub fn arguments_warning(build: &BuiltProgram) -> Option<String> {
 }
 
 /// Warns if the dialect was guessed and decides the exception code that the program's handler gets.
-pub fn fault_warning(build: &BuiltProgram, fault: Fault) -> Option<String> {
+pub fn fault_warning(build: &RunnableProgram, fault: Fault) -> Option<String> {
     let differs = matches!(fault, Fault::Unmapped { .. })
         && build.program.handler == ExceptionHandlerKind::Own;
     (differs && build.choice.is_guess).then(|| {
@@ -41,7 +41,7 @@ pub fn fault_warning(build: &BuiltProgram, fault: Fault) -> Option<String> {
 }
 
 /// Whether the program's first basic block uses the initial value of `$a0` or `$a1`.
-fn reads_arguments(build: &BuiltProgram) -> bool {
+fn reads_arguments(build: &RunnableProgram) -> bool {
     let (program, origin) = (&build.program, build.config.branch_origin());
     let (mut unset, mut prints) = (vec![Reg::A0, Reg::A1], false);
     for address in (0..64).map(|index| program.entry.plus(4 * index)) {

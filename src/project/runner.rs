@@ -1,26 +1,26 @@
 //! The loop that runs a program to its end. `tspim run`, lab tests and the library all use it.
 //!
 //! The machine runs in slices of steps. After each slice the loop handles exceptions and findings,
-//! and checks the step limit. All that differs between the callers is in their [`RunPolicy`]. The
+//! and checks the step limit. All that differs between the callers is in their [`BatchRunDriver`]. The
 //! loop itself uses no file, clock or global state, so each thread can run its own.
 
-use crate::analysis::explain::{Explainer, Explanation};
-use crate::analysis::{Analyses, AnalysisHook, Finding};
+use crate::analysis::explain::{MachineExplainer, ProblemReport};
+use crate::analysis::{CheckFinding, ExtraRunObserver, ForwardRunAnalyses};
 use crate::machine::{
     ExternalEvent, Fault, KeySource, Machine, MachineStop, OutsideWorld, ProgramEnding, Step,
 };
 
-/// The reason why a run ended. `A` is the policy's [`RunPolicy::Abort`].
+/// The reason why a run ended. `A` is the policy's [`BatchRunDriver::Abort`].
 pub enum RunEnd<A> {
     Program(ProgramEnding),
-    Fault(Explanation),
-    Finding(Finding),
+    Fault(ProblemReport),
+    Finding(CheckFinding),
     StepLimit,
     Aborted(A),
 }
 
 /// The part of a run that its caller decides: input and output, limits, and what ends it.
-pub trait RunPolicy {
+pub trait BatchRunDriver {
     /// The policy's own reasons to end a run, such as a timeout.
     type Abort;
 
@@ -35,8 +35,8 @@ pub trait RunPolicy {
     }
 
     /// The world that serves system calls, and a hook that sees each instruction. The hook is
-    /// called only in a run that has [`Analyses`].
-    fn world_and_hook(&mut self) -> (&mut dyn OutsideWorld, Option<&mut dyn AnalysisHook>);
+    /// called only in a run that has [`ForwardRunAnalyses`].
+    fn world_and_hook(&mut self) -> (&mut dyn OutsideWorld, Option<&mut dyn ExtraRunObserver>);
 
     /// The reason to end the run now, if there is one. It wins over any other end of the slice.
     fn abort_reason(&self) -> Option<Self::Abort>;
@@ -46,19 +46,19 @@ pub trait RunPolicy {
         u64::MAX
     }
 
-    /// Runs one slice of a run that has no [`Analyses`].
+    /// Runs one slice of a run that has no [`ForwardRunAnalyses`].
     fn run_slice(&mut self, machine: &mut Machine, budget: u64) -> MachineStop {
         machine.run(budget, &mut (), self.world_and_hook().0)
     }
 
     fn end_slice(&mut self, _: &Machine) {}
 
-    fn stops_at_finding(&mut self, _: &Machine, _: &Finding) -> bool {
+    fn stops_at_finding(&mut self, _: &Machine, _: &CheckFinding) -> bool {
         true
     }
 
     /// If this returns false, the machine enters the exception handler.
-    fn stops_at_fault(&mut self, explainer: Explainer<'_>, fault: Fault) -> bool {
+    fn stops_at_fault(&mut self, explainer: MachineExplainer<'_>, fault: Fault) -> bool {
         explainer.machine.disposition(fault).ends_the_run()
     }
 
@@ -69,9 +69,9 @@ pub trait RunPolicy {
 }
 
 /// Runs `machine` until the run ends. Without `analyses` it runs at full speed.
-pub fn run_to_end<P: RunPolicy>(
+pub fn run_to_end<P: BatchRunDriver>(
     machine: &mut Machine,
-    mut analyses: Option<&mut Analyses>,
+    mut analyses: Option<&mut ForwardRunAnalyses>,
     policy: &mut P,
 ) -> RunEnd<P::Abort> {
     loop {
@@ -104,13 +104,13 @@ pub fn run_to_end<P: RunPolicy>(
 }
 
 /// Handles whatever ended a slice. Returns `None` if the run continues.
-fn handle_stop<P: RunPolicy>(
+fn handle_stop<P: BatchRunDriver>(
     stop: MachineStop,
     machine: &mut Machine,
-    mut analyses: Option<&mut Analyses>,
+    mut analyses: Option<&mut ForwardRunAnalyses>,
     policy: &mut P,
 ) -> Option<RunEnd<P::Abort>> {
-    if let Some(finding) = analyses.as_deref_mut().and_then(Analyses::take_halt)
+    if let Some(finding) = analyses.as_deref_mut().and_then(ForwardRunAnalyses::take_halt)
         && policy.stops_at_finding(machine, &finding)
     {
         return Some(RunEnd::Finding(finding));
@@ -118,8 +118,8 @@ fn handle_stop<P: RunPolicy>(
     match stop {
         MachineStop::Ended(ending) => Some(RunEnd::Program(ending)),
         MachineStop::Fault(fault) => {
-            let tracker = analyses.as_deref().map(Analyses::tracker);
-            let explainer = Explainer { machine, tracker };
+            let tracker = analyses.as_deref().map(ForwardRunAnalyses::tracker);
+            let explainer = MachineExplainer { machine, tracker };
             if policy.stops_at_fault(explainer, fault) {
                 return Some(RunEnd::Fault(explainer.fault(fault)));
             }

@@ -7,7 +7,7 @@ use super::BundledExample;
 
 /// One file of a program.
 #[derive(Clone, Debug, PartialEq)]
-pub enum SourceInput {
+pub enum SourcePathOrText {
     File(PathBuf),
     /// Source that is not on disk: an example, or typed lines.
     Text {
@@ -16,7 +16,7 @@ pub enum SourceInput {
     },
 }
 
-impl SourceInput {
+impl SourcePathOrText {
     /// A file, or a bundled example if it is written `example:NAME`.
     pub fn named(path: PathBuf) -> Self {
         let name = path.to_str().and_then(|name| name.strip_prefix("example:"));

@@ -5,7 +5,7 @@
 //! each return go to any return point. A register that it calls dead is certainly dead.
 
 use super::graph::{BlockExit, BlockId, ControlFlowGraph};
-use super::register_use::{AnyRegisterSet, RegisterUse};
+use super::register_use::{AnyRegisterSet, RegisterReadsWrites};
 use crate::isa::{Address, InstructionClass};
 
 /// The registers that are live at the start and at the end of each block.
@@ -90,7 +90,7 @@ impl Liveness {
     ) -> impl Iterator<Item = (Address, AnyRegisterSet)> + use<'a> {
         let mut live = self.live_out[block.0];
         graph.instructions(block).iter().rev().map(move |instruction| {
-            let (after, used) = (live, RegisterUse::of(instruction, graph));
+            let (after, used) = (live, RegisterReadsWrites::of(instruction, graph));
             live = used.reads | (live - used.writes);
             (instruction.address, after)
         })
@@ -102,10 +102,11 @@ fn is_conditional_call(graph: &ControlFlowGraph, block: BlockId) -> bool {
 }
 
 /// The registers that a block reads before writing them, and those that it certainly writes.
-fn summary(graph: &ControlFlowGraph, block: BlockId) -> RegisterUse {
-    let mut summary = RegisterUse { reads: AnyRegisterSet::EMPTY, writes: AnyRegisterSet::EMPTY };
+fn summary(graph: &ControlFlowGraph, block: BlockId) -> RegisterReadsWrites {
+    let mut summary =
+        RegisterReadsWrites { reads: AnyRegisterSet::EMPTY, writes: AnyRegisterSet::EMPTY };
     for instruction in graph.instructions(block) {
-        let used = RegisterUse::of(instruction, graph);
+        let used = RegisterReadsWrites::of(instruction, graph);
         summary.reads |= used.reads - summary.writes;
         summary.writes |= used.writes;
         // A branch-likely may skip its delay slot, so the slot's write is not certain.

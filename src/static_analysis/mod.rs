@@ -20,7 +20,7 @@ pub use control_dependence::ControlDependence;
 pub use graph::{BasicBlock, BlockExit, BlockId, ControlFlowGraph};
 pub use liveness::Liveness;
 pub use loops::{Loop, LoopId, Loops};
-pub use register_use::{AnyRegisterSet, RegisterUse};
+pub use register_use::{AnyRegisterSet, RegisterReadsWrites};
 
 #[cfg(test)]
 mod tests;

@@ -75,13 +75,13 @@ impl Sub for AnyRegisterSet {
 
 /// The registers that one instruction may read and write. A call's callee is not included.
 #[derive(Clone, Copy, Debug)]
-pub struct RegisterUse {
+pub struct RegisterReadsWrites {
     /// This includes a register that the instruction may leave as it is, such as that of `movn`.
     pub reads: AnyRegisterSet,
     pub writes: AnyRegisterSet,
 }
 
-impl RegisterUse {
+impl RegisterReadsWrites {
     pub fn of(instruction: &Instruction, graph: &ControlFlowGraph) -> Self {
         if instruction.op == Op::Syscall {
             return Self::of_syscall(graph.syscall_number(instruction.address));
@@ -126,7 +126,7 @@ impl RegisterUse {
 }
 
 pub(super) fn syscall_may_write_v0(number: u32) -> bool {
-    RegisterUse::of_syscall(Some(number)).writes.contains(Register::Cpu(Reg::V0))
+    RegisterReadsWrites::of_syscall(Some(number)).writes.contains(Register::Cpu(Reg::V0))
 }
 
 /// Whether all or part of the old value of the instruction's destination may survive it.

@@ -138,7 +138,7 @@ fn liveness_follows_calls_and_returns() {
 #[test]
 fn every_argument_of_a_syscall_is_read() {
     for syscall in SYSCALLS {
-        let reads = RegisterUse::of_syscall(Some(syscall.number)).reads;
+        let reads = RegisterReadsWrites::of_syscall(Some(syscall.number)).reads;
         assert!(
             syscall.arguments.iter().all(|argument| reads.contains(*argument)),
             "{}",

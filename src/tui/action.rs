@@ -13,13 +13,13 @@ use super::unsaved_text::{RecoverableText, RecoveryOffer};
 use super::widgets::canvas::TextCanvas;
 use super::widgets::text_field::CaretPosition;
 use super::widgets::{FormWidget, KeyHint};
-use crate::debug::{DebugCommand, DebugError, Debugger, RunCommand, ValueLocation};
+use crate::debug::{DebugCommand, DebugError, DebugRunCommand, Debugger, ValueLocation};
 use crate::isa::Address;
-use crate::project::SourceInput;
+use crate::project::SourcePathOrText;
 
 /// One piece of input from the user: a key, a paste or a click.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum InputEvent<'a> {
+pub enum UiInputEvent<'a> {
     Command(KeyCommand),
     /// A key that has no meaning in the key table.
     Key(KeyEvent),
@@ -30,7 +30,12 @@ pub enum InputEvent<'a> {
 /// A box that opens over the panes, and has the keyboard until it is closed. `body` is the part of
 /// the screen that it may cover.
 pub trait Popup {
-    fn handle_input(&mut self, input: InputEvent<'_>, debugger: &Debugger, body: Rect) -> UiAction;
+    fn handle_input(
+        &mut self,
+        input: UiInputEvent<'_>,
+        debugger: &Debugger,
+        body: Rect,
+    ) -> UiAction;
 
     fn draw(&self, debugger: &Debugger, body: TextCanvas<'_>);
 
@@ -99,16 +104,16 @@ pub enum UiAction {
     CommandLine(String),
     OpenLabTests,
     Change(DeferredUpdate),
-    Load(SourceInput),
-    Run(RunAction),
+    Load(SourcePathOrText),
+    Run(UiRunAction),
     /// Drops the line that was being typed for the last run.
     ForgetInput,
-    Show(ShowAction),
+    Show(UiShowAction),
     /// Searches for this text. If it is empty, the last search is repeated.
     Find(String),
     /// Lists the values that a place has had.
     History(ValueLocation),
-    Edit(EditAction),
+    Edit(EditorFileAction),
     Terminal(TerminalRequest),
 }
 
@@ -130,13 +135,13 @@ impl UiAction {
     }
 
     /// Starts a run command, unless one is in progress.
-    pub fn start(command: RunCommand) -> Self {
-        Self::Run(RunAction::Start(command))
+    pub fn start(command: DebugRunCommand) -> Self {
+        Self::Run(UiRunAction::Start(command))
     }
 }
 
-impl From<EditAction> for UiAction {
-    fn from(action: EditAction) -> Self {
+impl From<EditorFileAction> for UiAction {
+    fn from(action: EditorFileAction) -> Self {
         Self::Edit(action)
     }
 }
@@ -169,8 +174,8 @@ pub enum PromptKind {
 }
 
 /// A request to start, pause or adjust a run.
-pub enum RunAction {
-    Start(RunCommand),
+pub enum UiRunAction {
+    Start(DebugRunCommand),
     /// Continues the run. After the end, it runs the program again from the start.
     Go {
         slowly: bool,
@@ -183,7 +188,7 @@ pub enum RunAction {
 }
 
 /// A request to bring something into view.
-pub enum ShowAction {
+pub enum UiShowAction {
     /// Where a run has got to.
     Progress,
     /// Where it has paused, and why.
@@ -199,7 +204,7 @@ pub enum ShowAction {
 }
 
 /// A request to open, save, close or recover a file.
-pub enum EditAction {
+pub enum EditorFileAction {
     /// Offers any unsaved text for the files just loaded, or starts to edit a new file.
     AfterLoad,
     /// Opens the editor at the cursor.

@@ -7,7 +7,7 @@ use super::terminal::TerminalCapabilities;
 use super::theme;
 use super::widgets::canvas::{plain, span};
 use super::widgets::text_field::TextField;
-use crate::analysis::BitmapConfig;
+use crate::analysis::ResolvedBitmapSettings;
 use crate::debug::formatting::ValueFormatter;
 use crate::debug::{DebugError, DebugSession, Debugger, ValueLocation};
 use crate::isa::{Address, FReg, InstructionClass, Op, Reg, RegSet, Register};
@@ -15,7 +15,7 @@ use crate::machine::{Machine, MemoryRange};
 
 /// A few facts about the screen and the run that the panes need.
 #[derive(Clone, Copy)]
-pub struct UiStatus {
+pub struct ScreenAndRunStatus {
     pub size: Size,
     pub capabilities: TerminalCapabilities,
     /// The program is running too fast for marks on changed values to be useful.
@@ -38,7 +38,7 @@ pub struct DrawContext<'a> {
     pub session: &'a DebugSession,
     pub machine: &'a Machine,
     pub formatter: ValueFormatter<'a>,
-    pub status: UiStatus,
+    pub status: ScreenAndRunStatus,
     /// Whether the pane that is being drawn has the keyboard.
     pub has_focus: bool,
     /// The line that is being typed for the program.
@@ -52,7 +52,7 @@ pub struct DrawContext<'a> {
 
 impl<'a> DrawContext<'a> {
     /// `None` unless a program is loaded.
-    pub fn new(debugger: &'a Debugger, status: UiStatus) -> Option<Self> {
+    pub fn new(debugger: &'a Debugger, status: ScreenAndRunStatus) -> Option<Self> {
         let session = debugger.session()?;
         let machine = session.machine();
         let mut context = Self {
@@ -91,7 +91,7 @@ impl<'a> DrawContext<'a> {
 
     /// Whether to mark a value as changed by the last step or run.
     /// The bitmap display, if it is open.
-    pub fn bitmap(&self) -> Option<Result<BitmapConfig, DebugError>> {
+    pub fn bitmap(&self) -> Option<Result<ResolvedBitmapSettings, DebugError>> {
         self.debugger.peripherals.bitmap.resolve(self.formatter)
     }
 

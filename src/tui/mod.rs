@@ -24,10 +24,10 @@ mod app;
 
 pub use app::run;
 
-use crate::debug::DebuggerPolicy;
+use crate::debug::DebuggerSettings;
 
 /// How the debugger behaves behind the screen. It has no need to imitate spim's prompt.
-pub const DEBUGGER_POLICY: DebuggerPolicy = DebuggerPolicy {
+pub const DEBUGGER_POLICY: DebuggerSettings = DebuggerSettings {
     steps_through_start_up: false,
     loads_like_spim: false,
     prints_like_spim: false,

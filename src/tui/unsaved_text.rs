@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use crate::host::storage::StateFile;
+use crate::host::storage::SavedStateFile;
 
 /// The stored form of an editor's unsaved text. Later releases must be able to read it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -24,7 +24,7 @@ impl UnsavedText {
 #[derive(Clone, Debug)]
 pub struct RecoverableText {
     pub unsaved: UnsavedText,
-    pub record: StateFile,
+    pub record: SavedStateFile,
     /// A sentence that tells it apart from other texts for the same file.
     pub description: String,
 }

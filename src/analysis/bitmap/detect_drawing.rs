@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::image::{distance, rgb};
-use super::{BitmapConfig, PixelSize};
+use super::{PixelSize, ResolvedBitmapSettings};
 use crate::isa::{AccessWidth, Address};
 use crate::machine::Machine;
 
@@ -12,7 +12,7 @@ const MAX_WORDS: usize = 1 << 18;
 const WIDTHS: [u32; 7] = [16, 32, 64, 128, 256, 512, 1024];
 
 /// The display that fits what has been stored since `start`, if that is clearly a picture.
-pub fn detect_drawing(machine: &Machine, start: &Machine) -> Option<BitmapConfig> {
+pub fn detect_drawing(machine: &Machine, start: &Machine) -> Option<ResolvedBitmapSettings> {
     let word = |machine: &Machine, address| machine.peek(address, AccessWidth::Word).unwrap_or(0);
     let layout = &machine.config().layout;
     let changed = machine.words_that_may_differ(start).filter(|address| {
@@ -51,7 +51,7 @@ pub fn detect_drawing(machine: &Machine, start: &Machine) -> Option<BitmapConfig
     let width = if is_flat { width_by_edges(&words) } else { width_by_similarity(&words) };
     let height = (words.len() as u32).div_ceil(width).next_power_of_two();
     let display = PixelSize { width, height: height.clamp(width / 2, PixelSize::LONGEST) };
-    Some(BitmapConfig { display, unit: BitmapConfig::DEFAULT_UNIT, base })
+    Some(ResolvedBitmapSettings { display, unit: ResolvedBitmapSettings::DEFAULT_UNIT, base })
 }
 
 /// Whether a word is more likely `0x00RRGGBB` than a count, a character or an address.
@@ -99,8 +99,8 @@ fn is_photograph(colours: &[u32]) -> bool {
 fn guess_base(first: Address, machine: &Machine) -> Address {
     const MARS_HEAP: Address = Address(0x1004_0000);
     let (layout, symbols) = (&machine.config().layout, &machine.program().symbols);
-    let named =
-        ["global", "gp", "static", "mmio"].map(|name| BitmapConfig::named_base(name, machine));
+    let named = ["global", "gp", "static", "mmio"]
+        .map(|name| ResolvedBitmapSettings::named_base(name, machine));
     let heap = Some(machine.heap()).filter(|heap| !heap.is_empty()).map(|heap| heap.start);
     let bases = named.into_iter().chain([heap, Some(MARS_HEAP)]).flatten();
     let nearest = bases.filter(|base| *base <= first).max().unwrap_or(Address(layout.small_data));

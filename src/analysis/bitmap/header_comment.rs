@@ -7,21 +7,21 @@ const LINES_READ: usize = 80;
 
 /// The bitmap settings that a program's header comment states.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct BitmapHeader {
+pub struct BitmapCommentSettings {
     pub display: PixelSize,
     pub unit: PixelSize,
-    /// An address, or one of the names that [`super::BitmapConfig::named_base`] knows.
+    /// An address, or one of the names that [`super::ResolvedBitmapSettings::named_base`] knows.
     pub base: String,
 }
 
-impl BitmapHeader {
+impl BitmapCommentSettings {
     /// The header of the first of a program's files that has one.
     pub fn from_program(program: &Program) -> Option<Self> {
         program.sources.iter().find_map(|(_, file)| Self::parse(file.text()))
     }
 
     pub fn parse(source: &str) -> Option<Self> {
-        let mut stated = PartialBitmapHeader::default();
+        let mut stated = PartialBitmapSettings::default();
         let lines = source.lines().take(LINES_READ);
         for comment in lines.filter_map(|line| line.trim_start().strip_prefix('#')) {
             stated.read_line(&comment.chars().take(200).collect::<String>().to_lowercase());
@@ -31,7 +31,7 @@ impl BitmapHeader {
         let unit = stated
             .unit
             .complete()
-            .or(stated.names_bitmap.then_some(super::BitmapConfig::DEFAULT_UNIT))?;
+            .or(stated.names_bitmap.then_some(super::ResolvedBitmapSettings::DEFAULT_UNIT))?;
         let display = stated.display.complete()?;
         let fits = |side: u32, unit: u32| side >= 16 && side.is_multiple_of(unit);
         (fits(display.width, unit.width) && fits(display.height, unit.height)).then(|| Self {
@@ -44,7 +44,7 @@ impl BitmapHeader {
 
 /// The settings that have been read so far. The first mention of each one counts.
 #[derive(Default)]
-struct PartialBitmapHeader {
+struct PartialBitmapSettings {
     unit: PartialPixelSize,
     display: PartialPixelSize,
     base: Option<String>,
@@ -68,7 +68,7 @@ impl PartialPixelSize {
     }
 }
 
-impl PartialBitmapHeader {
+impl PartialBitmapSettings {
     fn read_line(&mut self, line: &str) {
         let all = words(line);
         let names_bitmap = line.contains("bitmap") || line.contains("bit map");

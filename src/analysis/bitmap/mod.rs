@@ -8,7 +8,7 @@ use std::fmt;
 use std::str::FromStr;
 
 pub use detect_drawing::detect_drawing;
-pub use header_comment::BitmapHeader;
+pub use header_comment::BitmapCommentSettings;
 pub use image::{RgbImage, brightness};
 
 use crate::isa::{AccessWidth, Address};
@@ -45,7 +45,7 @@ impl fmt::Display for PixelSize {
 
 /// The settings of a bitmap display. The picture itself is in the machine's memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct BitmapConfig {
+pub struct ResolvedBitmapSettings {
     /// In pixels.
     pub display: PixelSize,
     /// The size in pixels of the rectangle that one word colours.
@@ -53,7 +53,7 @@ pub struct BitmapConfig {
     pub base: Address,
 }
 
-impl BitmapConfig {
+impl ResolvedBitmapSettings {
     /// MARS's own defaults.
     pub const DEFAULT_DISPLAY: PixelSize = PixelSize { width: 512, height: 256 };
     pub const DEFAULT_UNIT: PixelSize = PixelSize { width: 1, height: 1 };

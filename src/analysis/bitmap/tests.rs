@@ -1,9 +1,9 @@
-use super::{BitmapHeader, PixelSize, RgbImage, detect_drawing};
+use super::{BitmapCommentSettings, PixelSize, RgbImage, detect_drawing};
 use crate::testing::{build, run};
 
 fn header(source: &str) -> Option<String> {
-    BitmapHeader::parse(source)
-        .map(|BitmapHeader { display, unit, base }| format!("{display} {unit} {base}"))
+    BitmapCommentSettings::parse(source)
+        .map(|BitmapCommentSettings { display, unit, base }| format!("{display} {unit} {base}"))
 }
 
 #[test]

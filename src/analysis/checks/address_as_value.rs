@@ -2,11 +2,11 @@
 
 use super::FindingSeverity::{Mistake, Remark};
 use super::{Check, CheckContext, FindingCause, FindingSeverity, PendingFinding};
-use crate::analysis::explain::Explanation;
-use crate::analysis::shadow::{StaticVariable, SyscallKind, ValueTag};
+use crate::analysis::explain::ProblemReport;
+use crate::analysis::shadow::{StaticVariable, SyscallCategory, ValueTag};
 use crate::isa::{Address, Instruction, InstructionClass, Op, Reg, RegSet};
 use crate::machine::MemoryRange;
-use crate::program::{DataKind, PseudoMeaning};
+use crate::program::{DeclaredDataKind, PseudoMeaning};
 
 /// A register that points into a variable.
 #[derive(Clone, Copy)]
@@ -42,7 +42,7 @@ impl<'a> VariablePointer<'a> {
             let holds = holds.map(|value| format!(" What is stored there is {value}."));
             let origin = ctx.program().location(self.named_at).map(|_| ctx.line(self.named_at));
             let origin = origin.map(|line| format!(", from {line}")).unwrap_or_default();
-            Explanation::new(format!("the address of {} {}", ctx.name(address), what()))
+            ProblemReport::new(format!("the address of {} {}", ctx.name(address), what()))
                 .detail(format!("That is {}{origin}.{}", address.0, holds.unwrap_or_default()))
                 .fix(load_advice(self.variable))
                 .blame(self.reg)
@@ -56,7 +56,7 @@ fn load_advice(variable: &StaticVariable) -> String {
     format!("load the value with `{}`; `la` gives only the address", load_mnemonic(variable.kind))
 }
 
-fn load_mnemonic(kind: DataKind) -> &'static str {
+fn load_mnemonic(kind: DeclaredDataKind) -> &'static str {
     kind.load().unwrap_or("lw` or `lb")
 }
 
@@ -95,7 +95,7 @@ pub fn compared(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
             None => (VariablePointer::in_register(ctx, rt)?, number(rs)?),
         },
     };
-    let is_text = pointer.variable.kind != DataKind::Word;
+    let is_text = pointer.variable.kind != DeclaredDataKind::Word;
     let what = move || match char::from_u32(other).filter(|c| is_text && c.is_ascii_graphic()) {
         Some(character) => format!("is compared with {character:?}"),
         None => format!("is compared with {other}"),
@@ -158,7 +158,7 @@ pub fn counted_down(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
     }
     let explain = move || {
         let holds = ctx.explainer().element(variable.kind, variable.span.start);
-        Explanation::new(format!("this counts down from the address of `{}`", variable.name))
+        ProblemReport::new(format!("this counts down from the address of `{}`", variable.name))
             .detail(format!("That is {}, from {}.", variable.span.start.0, ctx.line(named_at)))
             .detail(holds.map(|value| format!("What is stored there is {value}.")))
             .fix(load_advice(variable))
@@ -192,14 +192,18 @@ pub fn labels_compared(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
     };
     let (left, right) = (named(branch.rs)?, named(branch.rt));
     let (severity, title, fix) = match right {
-        Some(right) if right != left && [left.kind, right.kind].contains(&DataKind::String) => (
-            Mistake,
-            format!(
-                "this compares the addresses of `{}` and `{}`, which always differ",
-                left.name, right.name
-            ),
-            "to compare text, load a byte of each with `lb`, in a loop".into(),
-        ),
+        Some(right)
+            if right != left && [left.kind, right.kind].contains(&DeclaredDataKind::String) =>
+        {
+            (
+                Mistake,
+                format!(
+                    "this compares the addresses of `{}` and `{}`, which always differ",
+                    left.name, right.name
+                ),
+                "to compare text, load a byte of each with `lb`, in a loop".into(),
+            )
+        }
         None if is_zero_test(branch) && left.is_scalar() => (
             Remark,
             format!("this tests the address of `{}`, which is never 0", left.name),
@@ -207,16 +211,16 @@ pub fn labels_compared(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
         ),
         _ => return None,
     };
-    Some(ctx.finding(Check::Address, severity, move || Explanation::new(title).fix(fix)))
+    Some(ctx.finding(Check::Address, severity, move || ProblemReport::new(title).fix(fix)))
 }
 
 /// Finds an address that is passed to a system call as a value. Printing it as a number may be
 /// intended, so that is only a remark.
 pub fn passed_to_syscall(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
     let (severity, what) = match ctx.syscall_kind()? {
-        SyscallKind::PrintDecimal => (Remark, "is printed as a number"),
-        SyscallKind::PrintCharacter => (Mistake, "is printed as a character"),
-        SyscallKind::Allocate => (Mistake, "is given to sbrk as a size"),
+        SyscallCategory::PrintDecimal => (Remark, "is printed as a number"),
+        SyscallCategory::PrintCharacter => (Mistake, "is printed as a character"),
+        SyscallCategory::Allocate => (Mistake, "is given to sbrk as a size"),
         _ => return None,
     };
     Some(VariablePointer::in_register(ctx, Reg::A0)?.finding(ctx, severity, move || what.into()))
@@ -232,14 +236,14 @@ pub fn label_as_number(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
     let named = statement.addresses().find_map(|address| program.references.get(&address))?;
     let explain = move || {
         let (name, variable) = (&named.label, ctx.shadow().variables().containing(named.address));
-        let kind = variable.map_or(DataKind::Word, |variable| variable.kind);
+        let kind = variable.map_or(DeclaredDataKind::Word, |variable| variable.kind);
         let holds = ctx.explainer().element(kind, named.address);
         let (operation, address) = (ctx.operation_name(), named.address.0);
-        Explanation::new(format!("`{name}` is a place in memory, so {operation} takes its address"))
-            .detail(
-                holds.map(|value| format!("That is {address}; what is stored there is {value}.")),
-            )
-            .fix(format!("load it into a register first, with `{}`", load_mnemonic(kind)))
+        ProblemReport::new(format!(
+            "`{name}` is a place in memory, so {operation} takes its address"
+        ))
+        .detail(holds.map(|value| format!("That is {address}; what is stored there is {value}.")))
+        .fix(format!("load it into a register first, with `{}`", load_mnemonic(kind)))
     };
     Some(ctx.finding(Check::Address, Mistake, explain))
 }

@@ -2,16 +2,16 @@
 
 use super::FindingSeverity::{Mistake, Remark};
 use super::{Check, CheckContext, FindingCause, PendingFinding};
-use crate::analysis::explain::Explanation;
-use crate::analysis::shadow::{SyscallKind, ValueTag};
+use crate::analysis::explain::ProblemReport;
+use crate::analysis::shadow::{SyscallCategory, ValueTag};
 use crate::isa::{AccessWidth, Address, InstructionClass, Op, Reg, Register};
-use crate::machine::{SyscallEffects, SyscallFailure};
+use crate::machine::{SyscallEffects, SyscallErrorReturn};
 
 /// Reports a use of what a division by zero left in HI or LO.
 pub fn quotient_used(ctx: CheckContext<'_>, divided_at: Address) -> Option<PendingFinding<'_>> {
     let division = ctx.code().at(divided_at)?;
     let explain = move || {
-        Explanation::new("division by zero")
+        ProblemReport::new("division by zero")
             .detail(format!(
                 "{} was 0. That raises no exception, and leaves HI and LO as they were.",
                 division.rt
@@ -34,7 +34,7 @@ pub fn sign_used(
     let user = ctx.instruction;
     let is_masked = matches!(user.op, Op::And | Op::Andi | Op::Sll | Op::Xor | Op::Xori);
     let is_zero_test = user.class == InstructionClass::Branch && user.sources.contains(Reg::Zero);
-    if is_masked || is_zero_test || ctx.syscall_kind() == Some(SyscallKind::PrintCharacter) {
+    if is_masked || is_zero_test || ctx.syscall_kind() == Some(SyscallCategory::PrintCharacter) {
         return None; // The sign makes no difference here.
     }
     let width = if load.op == Op::Lb { AccessWidth::Byte } else { AccessWidth::Half };
@@ -42,7 +42,7 @@ pub fn sign_used(
     let explain = move || {
         let (mnemonic, loaded) = (load.spec().mnemonic, (declared | !width.mask()) as i32);
         let name = ctx.name(from);
-        Explanation::new(format!("{name} is {declared}, and `{mnemonic}` gives {loaded}"))
+        ProblemReport::new(format!("{name} is {declared}, and `{mnemonic}` gives {loaded}"))
             .detail(ctx.describe_use(loaded_at))
             .fix(format!("`{mnemonic}u` loads it without a sign"))
     };
@@ -56,7 +56,7 @@ pub fn wrapped_printed(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
     let ValueTag::Wrapped(made_at) = ctx.tag(Reg::A0) else { return None };
     let explain = move || {
         let (printed, line) = (ctx.value(Reg::A0) as i32, ctx.line(ctx.instruction.address));
-        Explanation::new("this product does not fit in 32 bits")
+        ProblemReport::new("this product does not fit in 32 bits")
             .detail(format!("Only its low half was kept, so {line} prints {printed}."))
             .fix(
                 "keep the numbers smaller, take both halves with `mfhi` and `mflo`, or use doubles",
@@ -64,7 +64,7 @@ pub fn wrapped_printed(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
     };
     let reads_high = !ctx.code().never_reads(made_at.plus(4), &[Register::Hi])
         && ctx.code().reaches(made_at, |next| next.op == Op::Mfhi, |_| false) == Some(true);
-    if reads_high || ctx.syscall_kind() != Some(SyscallKind::PrintDecimal) {
+    if reads_high || ctx.syscall_kind() != Some(SyscallCategory::PrintDecimal) {
         return None;
     }
     let finding = ctx.finding(Check::Arithmetic, Remark, explain);
@@ -82,7 +82,7 @@ pub fn product_unread(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
         _ => return None,
     };
     let explain = move || {
-        Explanation::new(format!("the {result} goes to LO, and is never read"))
+        ProblemReport::new(format!("the {result} goes to LO, and is never read"))
             .detail(format!("{} and {} stay as they are.", instruction.rs, instruction.rt))
             .fix(fix)
     };
@@ -97,7 +97,7 @@ pub fn malformed_input<'a>(
     effects: &SyscallEffects,
 ) -> Option<PendingFinding<'a>> {
     const LONGEST: usize = 40;
-    let Some(SyscallFailure::MalformedNumber(typed)) = &effects.failure else { return None };
+    let Some(SyscallErrorReturn::MalformedNumber(typed)) = &effects.failure else { return None };
     let (typed, cpu) = (typed.chars().take(LONGEST).collect::<String>(), ctx.machine.cpu());
     let number = match effects.results {
         [Some(Register::Fpu(reg)), Some(_), _] => cpu.double(reg).to_string(),
@@ -105,7 +105,7 @@ pub fn malformed_input<'a>(
         _ => (cpu[Reg::V0] as i32).to_string(),
     };
     let explain = move || {
-        Explanation::new(format!("{typed:?} was read as {number}"))
+        ProblemReport::new(format!("{typed:?} was read as {number}"))
             .fix("type one number on the line; for a fraction, read_float is service 6")
     };
     Some(ctx.finding(Check::Input, Remark, explain))

@@ -2,7 +2,7 @@
 
 use super::FindingSeverity::{Breach, Mistake};
 use super::{Check, CheckContext, FindingCause, PendingFinding};
-use crate::analysis::explain::Explanation;
+use crate::analysis::explain::ProblemReport;
 use crate::analysis::shadow;
 use crate::analysis::tracking::clobbered_registers::ClobberedRegister;
 use crate::isa::{Address, InstructionClass, Reg, RegSet};
@@ -27,7 +27,7 @@ pub fn by_call(ctx: CheckContext<'_>, reg: Reg) -> Option<PendingFinding<'_>> {
         let source = set_at.map(|line| format!(", from {line}")).unwrap_or_default();
         let writer = ctx.tracker.writer(reg).map(|at| ctx.line(at)).unwrap_or_default();
         let (before, now) = (explainer.value(clobber.before), explainer.value(ctx.value(reg)));
-        let report = Explanation::new(format!("the call to {callee} overwrote {reg}"))
+        let report = ProblemReport::new(format!("the call to {callee} overwrote {reg}"))
             .detail(format!("It held {before}{source}. It now holds {now}, from {writer}."))
             .blame(reg);
         if !is_saved {
@@ -89,7 +89,7 @@ pub fn by_assembler(ctx: CheckContext<'_>, reg: Reg) -> Option<PendingFinding<'_
         && last_writer_before(ctx, reg, writer).is_some()
         && above.any(|above| above.destination == Some(reg) && names_at(above.address));
     let explain = move || {
-        Explanation::new(format!("the pseudo-instruction at {} overwrote $at", ctx.line(writer)))
+        ProblemReport::new(format!("the pseudo-instruction at {} overwrote $at", ctx.line(writer)))
             .detail("The assembler uses $at for its own working.".to_owned())
             .fix("keep the value in a $t register")
             .blame(Reg::At)

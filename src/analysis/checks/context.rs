@@ -2,11 +2,11 @@
 
 use super::finding::{FindingCause, PendingFinding};
 use super::{Check, FindingSeverity};
-use crate::analysis::RunTracker;
-use crate::analysis::explain::{Explainer, Explanation};
-use crate::analysis::shadow::{ShadowState, SyscallKind, ValueTag};
-use crate::analysis::static_analysis::code_scanner::CodeScanner;
-use crate::analysis::static_analysis::static_info::StaticInfo;
+use crate::analysis::CallAndTagTracker;
+use crate::analysis::explain::{MachineExplainer, ProblemReport};
+use crate::analysis::shadow::{ShadowState, SyscallCategory, ValueTag};
+use crate::analysis::static_analysis::code_scanner::InstructionScanner;
+use crate::analysis::static_analysis::static_info::StaticCodeSummary;
 use crate::isa::{Address, Instruction, Op, Reg, Register};
 use crate::machine::Machine;
 use crate::machine::syscall::SyscallSpec;
@@ -16,7 +16,7 @@ use crate::program::Program;
 #[derive(Clone, Copy)]
 pub struct CheckContext<'a> {
     pub machine: &'a Machine,
-    pub tracker: &'a RunTracker,
+    pub tracker: &'a CallAndTagTracker,
     pub instruction: &'a Instruction,
 }
 
@@ -26,7 +26,7 @@ impl<'a> CheckContext<'a> {
         self,
         check: Check,
         severity: FindingSeverity,
-        explain: impl FnOnce() -> Explanation + 'a,
+        explain: impl FnOnce() -> ProblemReport + 'a,
     ) -> PendingFinding<'a> {
         let at = self.instruction.address;
         let (cause, explain) = (FindingCause::Instruction(at), Box::new(explain));
@@ -38,7 +38,7 @@ impl<'a> CheckContext<'a> {
         self.tracker.shadow()
     }
 
-    pub fn static_info(self) -> &'a StaticInfo {
+    pub fn static_info(self) -> &'a StaticCodeSummary {
         self.tracker.static_info()
     }
 
@@ -46,12 +46,12 @@ impl<'a> CheckContext<'a> {
         self.machine.program()
     }
 
-    pub fn code(self) -> CodeScanner<'a> {
-        CodeScanner(self.machine)
+    pub fn code(self) -> InstructionScanner<'a> {
+        InstructionScanner(self.machine)
     }
 
-    pub fn explainer(self) -> Explainer<'a> {
-        Explainer { machine: self.machine, tracker: Some(self.tracker) }
+    pub fn explainer(self) -> MachineExplainer<'a> {
+        MachineExplainer { machine: self.machine, tracker: Some(self.tracker) }
     }
 
     #[inline(always)]
@@ -70,8 +70,9 @@ impl<'a> CheckContext<'a> {
     }
 
     /// The kind of system call that the instruction is about to make, if it is a `syscall`.
-    pub fn syscall_kind(self) -> Option<SyscallKind> {
-        (self.instruction.op == Op::Syscall).then(|| SyscallKind::from_number(self.value(Reg::V0)))
+    pub fn syscall_kind(self) -> Option<SyscallCategory> {
+        (self.instruction.op == Op::Syscall)
+            .then(|| SyscallCategory::from_number(self.value(Reg::V0)))
     }
 
     /// The system call that the instruction is about to make, if it is a `syscall`.

@@ -2,7 +2,7 @@
 
 use super::FindingSeverity::Remark;
 use super::{Check, CheckContext, FindingCause, PendingFinding};
-use crate::analysis::explain::Explanation;
+use crate::analysis::explain::ProblemReport;
 use crate::isa::{InstructionClass, Op, Reg, RegSet, Register};
 
 /// Finds a conditional branch to the very next line.
@@ -15,7 +15,7 @@ pub fn pointless_branch(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
         && code.falls_through(branch)
         && code.has_label(next);
     let explain = move || {
-        Explanation::new(format!("both outcomes of this branch go to {}", ctx.name(next)))
+        ProblemReport::new(format!("both outcomes of this branch go to {}", ctx.name(next)))
             .fix("follow it with the code for the other outcome, or with a `j` past that label")
     };
     is_pointless.then(|| ctx.finding(Check::Flow, Remark, explain))
@@ -38,9 +38,11 @@ pub fn jump_for_call(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
     let starts_procedure = code.at(target.minus(4)).is_none_or(|above| !code.falls_through(&above));
     let explain = move || {
         let (name, line) = (ctx.name(target), ctx.line(unreachable.address));
-        Explanation::new(format!("{name} is entered by `j`, so its `jr $ra` cannot come back here"))
-            .detail(format!("The code from {line} on can never run."))
-            .fix("call it with `jal`")
+        ProblemReport::new(format!(
+            "{name} is entered by `j`, so its `jr $ra` cannot come back here"
+        ))
+        .detail(format!("The code from {line} on can never run."))
+        .fix("call it with `jal`")
     };
     if !has_work || !starts_procedure || !code.can_return(target) {
         return None;
@@ -72,10 +74,10 @@ pub fn falls_into_procedure(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>>
     let explain = move || {
         let (own, other) = (ctx.name(procedure), ctx.name(next));
         if procedure == ctx.program().entry {
-            Explanation::new(format!("the program runs on into the procedure {other}"))
+            ProblemReport::new(format!("the program runs on into the procedure {other}"))
                 .fix("end the program above it, with `li $v0, 10` and `syscall`")
         } else {
-            Explanation::new(format!("{own} has no `jr $ra` here, and runs on into {other}"))
+            ProblemReport::new(format!("{own} has no `jr $ra` here, and runs on into {other}"))
                 .fix(format!("end {own} with `jr $ra`"))
         }
     };

@@ -2,7 +2,7 @@
 
 use super::FindingSeverity::{Breach, Mistake};
 use super::{Check, CheckContext, FindingCause, PendingFinding};
-use crate::analysis::explain::Explanation;
+use crate::analysis::explain::ProblemReport;
 use crate::analysis::shadow::{ValueTag, dead_frame_overwriter};
 use crate::isa::{Address, InstructionClass, Reg};
 
@@ -43,11 +43,11 @@ fn in_dead_frame(
     ctx: CheckContext<'_>,
     taken_at: Address,
     overwritten_at: Option<Address>,
-) -> Explanation {
+) -> ProblemReport {
     let owner = |at| ctx.name(ctx.static_info().procedure_of(at).unwrap_or(at));
     let overwritten = |at| format!("{} has used that word since, at {}.", owner(at), ctx.line(at));
     let title = format!("this word was in the frame of {}, which has returned", owner(taken_at));
-    Explanation::new(title)
+    ProblemReport::new(title)
         .detail(format!("Its address was taken at {}.", ctx.line(taken_at)))
         .detail(overwritten_at.map(overwritten))
         .fix(

@@ -1,6 +1,6 @@
 //! Findings: their kinds, their severities and their causes.
 
-use crate::analysis::explain::Explanation;
+use crate::analysis::explain::ProblemReport;
 use crate::isa::{Address, Reg, Register};
 
 macro_rules! checks {
@@ -86,10 +86,10 @@ pub(super) enum FindingCause {
 
 /// A problem that a check has found, with its explanation.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Finding {
+pub struct CheckFinding {
     pub check: Check,
     pub severity: FindingSeverity,
-    pub report: Explanation,
+    pub report: ProblemReport,
     pub(super) cause: FindingCause,
 }
 
@@ -102,7 +102,7 @@ pub(super) struct PendingFinding<'a> {
     pub at: Address,
     /// A last, slow test. If it is true, the program is correct and the finding is dropped.
     pub is_intended: Option<Box<dyn FnOnce() -> bool + 'a>>,
-    pub explain: Box<dyn FnOnce() -> Explanation + 'a>,
+    pub explain: Box<dyn FnOnce() -> ProblemReport + 'a>,
 }
 
 impl<'a> PendingFinding<'a> {

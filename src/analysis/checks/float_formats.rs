@@ -2,10 +2,10 @@
 
 use super::triggers::class_of;
 use super::{Check, CheckContext, FindingCause, FindingSeverity, PendingFinding};
-use crate::analysis::explain::Explanation;
+use crate::analysis::explain::ProblemReport;
 use crate::analysis::shadow::fpu_format::FpuFormat::{Double, Single, Word};
 use crate::analysis::shadow::fpu_format::{self, FpuFormat};
-use crate::analysis::shadow::{SyscallKind, ValueTag};
+use crate::analysis::shadow::{SyscallCategory, ValueTag};
 use crate::isa::{FReg, InstructionClass, Op, Reg, Register};
 
 /// The trigger of [`operands`]. Only the most common operations have a quick test.
@@ -85,7 +85,7 @@ fn operand(ctx: CheckContext<'_>, reg: FReg, wanted: FpuFormat) -> Option<Pendin
             ),
         };
         let origin = format!("{} at {}", ctx.mnemonic(writer), ctx.line(writer));
-        Explanation::new(format!("{operation} needs {noun}, and {reg} holds {number}"))
+        ProblemReport::new(format!("{operation} needs {noun}, and {reg} holds {number}"))
             .detail(format!("{reg} was set by the {origin}."))
             .fix(fix)
             .blame_register(register)
@@ -115,11 +115,13 @@ pub fn printed_as_integer(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
     let is_float =
         matches!(ctx.tag(Reg::A0), ValueTag::Single | ValueTag::DoubleLow | ValueTag::DoubleHigh);
     let explain = move || {
-        Explanation::new("print_int is given the bits of a floating-point number")
+        ProblemReport::new("print_int is given the bits of a floating-point number")
             .detail(ctx.explainer().origin(Reg::A0))
             .fix("put it in $f12, and use service 2 for a single or 3 for a double")
             .blame(Reg::A0)
     };
-    (is_float && ctx.value(Reg::A0) != 0 && ctx.syscall_kind() == Some(SyscallKind::PrintDecimal))
-        .then(|| ctx.finding(Check::Float, FindingSeverity::Remark, explain))
+    (is_float
+        && ctx.value(Reg::A0) != 0
+        && ctx.syscall_kind() == Some(SyscallCategory::PrintDecimal))
+    .then(|| ctx.finding(Check::Float, FindingSeverity::Remark, explain))
 }

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use super::FindingSeverity::{Mistake, Remark};
 use super::{Check, CheckContext, FindingCause, PendingFinding};
-use crate::analysis::explain::Explanation;
-use crate::analysis::shadow::SyscallKind;
-use crate::analysis::static_analysis::code_scanner::CodeScanner;
+use crate::analysis::explain::ProblemReport;
+use crate::analysis::shadow::SyscallCategory;
+use crate::analysis::static_analysis::code_scanner::InstructionScanner;
 use crate::isa::InstructionClass::{Branch, Likely, Load, Store, System};
 use crate::isa::{Address, Instruction, Op, Reg, RegSet, Register};
 use crate::machine::syscall::SyscallSpec;
@@ -45,14 +45,14 @@ impl InfiniteLoop {
         for _ in 0..(machine.steps().0 >> 10).clamp(1 << 10, 1 << 17) {
             let instruction = copy.instruction_at(copy.pc())?;
             let span = MemoryRange::accessed(&instruction, copy.effective_address(&instruction));
-            let syscall = SyscallKind::from_number(copy.cpu()[Reg::V0]);
+            let syscall = SyscallCategory::from_number(copy.cpu()[Reg::V0]);
             match instruction.class {
                 Load | Store if copy.is_device(span.start) => {
                     return None;
                 }
                 Store => stored.extend(span.words()),
                 System if instruction.op != Op::Syscall => return None,
-                System if !syscall.prints() && syscall != SyscallKind::Sleep => {
+                System if !syscall.prints() && syscall != SyscallCategory::Sleep => {
                     return None;
                 }
                 System => prints |= syscall.prints(),
@@ -102,7 +102,7 @@ impl InfiniteLoop {
 
 /// How many bytes back a branch or jump leads.
 fn backward_distance(jump: &Instruction) -> Option<u32> {
-    jump.address.0.checked_sub(CodeScanner::jump_target(jump)?.0)
+    jump.address.0.checked_sub(InstructionScanner::jump_target(jump)?.0)
 }
 
 /// Reports the loop. Some programs stop on purpose in a loop that has no exit and prints nothing,
@@ -111,7 +111,7 @@ pub fn report_loop<'a>(ctx: CheckContext<'a>, found_loop: &'a InfiniteLoop) -> P
     let exit = found_loop.exit_branch(ctx);
     let severity = if exit.is_some() || found_loop.prints { Mistake } else { Remark };
     let explain = move || {
-        let report = Explanation::new("this loop can never end, as nothing in it changes");
+        let report = ProblemReport::new("this loop can never end, as nothing in it changes");
         let Some(test) = exit else {
             return report.fix("to end the program, use `li $v0, 10` and `syscall`");
         };
@@ -139,7 +139,7 @@ pub fn reads_after_end<'a>(
         _ => Mistake,
     };
     let explain = move || {
-        Explanation::new(format!("the input has ended, and {} keeps being called", spec.name))
+        ProblemReport::new(format!("the input has ended, and {} keeps being called", spec.name))
             .detail(format!("It has found nothing {times} times. A number then reads as 0."))
             .fix("end the input with what stops the loop, or make the loop stop at 0 as well")
     };

@@ -3,7 +3,7 @@
 use super::FindingSeverity::{Breach, Mistake};
 use super::out_of_bounds::{cause, object_name};
 use super::{Check, CheckContext, PendingFinding};
-use crate::analysis::explain::Explanation;
+use crate::analysis::explain::ProblemReport;
 use crate::analysis::shadow::OutOfBoundsAccess;
 use crate::isa::Register;
 use crate::machine::syscall::SyscallSpec;
@@ -22,7 +22,7 @@ pub fn too_small(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
             .map(|hit| format!("Longer input would overwrite {}.", object_name(ctx, hit)));
         let room = room(outside);
         let (own, holds) = (ctx.name(span.start), count(room, "byte"));
-        Explanation::new(format!("{own} holds {holds}, and {length} allows {allowed}"))
+        ProblemReport::new(format!("{own} holds {holds}, and {length} allows {allowed}"))
             .detail(next)
             .fix(format!("set {length} to {room}, or make the buffer larger"))
             .blame_register(Register::Cpu(length))
@@ -39,7 +39,7 @@ pub fn overrun<'a>(ctx: CheckContext<'a>, effects: &SyscallEffects) -> Option<Pe
     let explain = move || {
         let (own, room) = (object_name(ctx, outside.own), room(outside));
         let (hit, size) = (object_name(ctx, hit), count(written.bytes, "byte"));
-        Explanation::new(format!("the input ran past the end of {own}, into {hit}"))
+        ProblemReport::new(format!("the input ran past the end of {own}, into {hit}"))
             .detail(format!("It takes {size}, and there is room for {room}."))
             .fix(format!("set {length} to {room}, or make the buffer larger"))
     };

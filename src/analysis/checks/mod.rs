@@ -28,15 +28,15 @@ mod uninitialized;
 use foldhash::{HashMap, HashSet};
 
 pub(super) use self::context::CheckContext;
-pub use self::finding::{Check, Finding, FindingSeverity};
+pub use self::finding::{Check, CheckFinding, FindingSeverity};
 use self::finding::{FindingCause, PendingFinding};
 pub use self::returns::{describe_sp_error, explain_ran_off_end};
 pub(super) use self::triggers::is_any_triggered;
-use super::explain::Explanation;
-use super::{AddressFilter, RunTracker};
+use super::explain::ProblemReport;
+use super::{AddressFilter, CallAndTagTracker};
 use crate::isa::{Address, Op};
 use crate::limits;
-use crate::machine::{Machine, Step, SyscallEffects, SyscallFailure, with_constant_op};
+use crate::machine::{Machine, Step, SyscallEffects, SyscallErrorReturn, with_constant_op};
 
 /// The most instructions that static checks may mark. More would slow the run down.
 const MAX_MARKED: usize = 1000;
@@ -66,8 +66,8 @@ pub struct MistakeChecker {
     marked: HashSet<Address>,
     marked_filter: AddressFilter,
     reported: HashMap<FindingCause, FindingSeverity>,
-    halt: Option<Finding>,
-    notes: Vec<Finding>,
+    halt: Option<CheckFinding>,
+    notes: Vec<CheckFinding>,
     /// How many of the notes [`Self::new_notes`] has returned.
     announced: usize,
     next_loop_search: Step,
@@ -77,7 +77,7 @@ pub struct MistakeChecker {
 }
 
 impl MistakeChecker {
-    pub fn new(machine: &Machine, tracker: &RunTracker, halts_at: FindingSeverity) -> Self {
+    pub fn new(machine: &Machine, tracker: &CallAndTagTracker, halts_at: FindingSeverity) -> Self {
         let program = machine.program();
         let mut marked = HashSet::default();
         let has_source = program.source_map.iter().next().is_some();
@@ -113,7 +113,7 @@ impl MistakeChecker {
     }
 
     /// The finding that should halt the run, if there is a new one.
-    pub fn take_halt(&mut self) -> Option<Finding> {
+    pub fn take_halt(&mut self) -> Option<CheckFinding> {
         self.halt.take()
     }
 
@@ -122,12 +122,12 @@ impl MistakeChecker {
     }
 
     /// The findings that did not halt the run, oldest first.
-    pub fn notes(&self) -> &[Finding] {
+    pub fn notes(&self) -> &[CheckFinding] {
         &self.notes
     }
 
     /// The notes that have been added since the last call.
-    pub fn new_notes(&mut self) -> &[Finding] {
+    pub fn new_notes(&mut self) -> &[CheckFinding] {
         &self.notes[std::mem::replace(&mut self.announced, self.notes.len())..]
     }
 
@@ -171,7 +171,7 @@ impl MistakeChecker {
     pub fn after_syscall(
         &mut self,
         machine: &Machine,
-        tracker: &RunTracker,
+        tracker: &CallAndTagTracker,
         effects: &SyscallEffects,
     ) {
         let Some(instruction) = &machine.instruction_at(machine.pc()) else { return };
@@ -181,7 +181,7 @@ impl MistakeChecker {
         self.report(machine, arithmetic::malformed_input(ctx, effects));
         // A step that is run again after going back does not count twice.
         let is_new_step = machine.steps() > self.last_empty_read;
-        if is_new_step && effects.failure == Some(SyscallFailure::EndOfInput) {
+        if is_new_step && effects.failure == Some(SyscallErrorReturn::EndOfInput) {
             self.empty_reads = self.empty_reads.saturating_add(1);
             self.last_empty_read = machine.steps();
             self.report(machine, infinite_loop::reads_after_end(ctx, effects, self.empty_reads));
@@ -201,7 +201,7 @@ impl MistakeChecker {
     }
 
     /// Searches for an infinite loop, if a search is due. Call it between slices.
-    pub fn look_for_infinite_loop(&mut self, machine: &Machine, tracker: &RunTracker) {
+    pub fn look_for_infinite_loop(&mut self, machine: &Machine, tracker: &CallAndTagTracker) {
         if machine.steps() >= self.next_loop_search {
             self.next_loop_search = infinite_loop::next_loop_search(machine.steps());
             if let Some(found_loop) = infinite_loop::InfiniteLoop::detect(machine) {
@@ -230,12 +230,13 @@ impl MistakeChecker {
             return;
         }
         // Remove an earlier note about the same bug, which has now turned out to be worse.
-        let is_outdated = |note: &Finding| note.cause == cause || note.report.at == at;
+        let is_outdated = |note: &CheckFinding| note.cause == cause || note.report.at == at;
         self.announced -=
             self.notes[..self.announced].iter().filter(|note| is_outdated(note)).count();
         self.notes.retain(|note| !is_outdated(note));
 
-        let finding = Finding { check, severity, cause, report: Explanation { at, ..explain() } };
+        let finding =
+            CheckFinding { check, severity, cause, report: ProblemReport { at, ..explain() } };
         if severity >= self.halts_at {
             self.halt = Some(finding);
         } else if self.notes.len() < limits::NOTES {

@@ -4,7 +4,7 @@ use super::CheckContext;
 use crate::analysis::shadow::{MemoryObject, OutOfBoundsAccess};
 use crate::isa::Address;
 use crate::machine::{MachineStop, MemoryRange, NullWorld};
-use crate::program::DataKind;
+use crate::program::DeclaredDataKind;
 
 /// How many steps ahead a loop is followed.
 const MAX_STEPS_AHEAD: u32 = 200_000;
@@ -40,7 +40,7 @@ pub fn covers_neighbours(
         let is_array = last.span.bytes > 2 * reached.bytes;
         let is_alike = last.kind == own.kind && own.span.bytes.is_multiple_of(reached.bytes);
         // If a loop covers eight words of `.space 8`, the student counted words and not bytes.
-        let is_miscounted = own.kind == DataKind::Space
+        let is_miscounted = own.kind == DeclaredDataKind::Space
             && reached.end().since(own.span.start) / reached.bytes == own.span.bytes;
         last.end() == reached.end() && is_array && is_alike && !is_miscounted
     })

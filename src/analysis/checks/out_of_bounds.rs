@@ -3,12 +3,12 @@
 use super::FindingSeverity::{Mistake, Remark};
 use super::triggers::class_of;
 use super::{Check, CheckContext, FindingCause, PendingFinding, multi_array_loop};
-use crate::analysis::explain::Explanation;
+use crate::analysis::explain::ProblemReport;
 use crate::analysis::shadow::{MemoryObject, OutOfBoundsAccess, ValueTag};
 use crate::isa::InstructionClass::{Load, Store};
 use crate::isa::{AccessWidth, Address, Op, Reg};
 use crate::machine::MemoryRange;
-use crate::program::DataKind;
+use crate::program::DeclaredDataKind;
 use crate::text::count;
 
 /// The trigger of [`store`] and of the dead-frame check: a load or store may be outside the
@@ -84,7 +84,7 @@ pub fn cause(outside: OutOfBoundsAccess<'_>) -> FindingCause {
 }
 
 fn is_text(object: MemoryObject<'_>) -> bool {
-    matches!(object, MemoryObject::Variable(variable) if variable.kind == DataKind::String)
+    matches!(object, MemoryObject::Variable(variable) if variable.kind == DeclaredDataKind::String)
 }
 
 /// "`xs`", or "the block from line 4".
@@ -109,7 +109,7 @@ fn explain_out_of_bounds(
     ctx: CheckContext<'_>,
     at: Address,
     outside: OutOfBoundsAccess<'_>,
-) -> Explanation {
+) -> ProblemReport {
     let OutOfBoundsAccess { own: left, span, .. } = outside;
     let is_load = ctx.code().at(at).is_some_and(|access| access.class == Load);
     let (operation, verb) = (ctx.mnemonic(at), if is_load { "reads" } else { "writes" });
@@ -118,11 +118,11 @@ fn explain_out_of_bounds(
         outside.hit.map(|hit| format!(", into {}", object_name(ctx, hit))).unwrap_or_default();
     if span.start == left.span().start
         && let MemoryObject::Variable(variable) = left
-        && matches!(variable.kind, DataKind::Byte | DataKind::Half)
+        && matches!(variable.kind, DeclaredDataKind::Byte | DeclaredDataKind::Half)
     {
-        let letter = if variable.kind == DataKind::Byte { 'b' } else { 'h' };
+        let letter = if variable.kind == DeclaredDataKind::Byte { 'b' } else { 'h' };
         let accessed = count(span.bytes, "byte");
-        return Explanation::new(format!("{operation} {verb} {accessed} at {own}{into}"))
+        return ProblemReport::new(format!("{operation} {verb} {accessed} at {own}{into}"))
             .detail(format!("{own} is only {}.", count(size, "byte")))
             .fix(format!("use `l{letter}` and `s{letter}` on it, or declare it with `.word`"));
     }
@@ -136,7 +136,7 @@ fn explain_out_of_bounds(
         0 | 1 => String::new(),
         _ => format!(", 0 to {}", elements - 1),
     };
-    let report = Explanation::new(format!("{operation} {verb} {side} of {own}{into}"));
+    let report = ProblemReport::new(format!("{operation} {verb} {side} of {own}{into}"));
     let (report, fix) = match left {
         MemoryObject::Variable(_) => (
             report.detail(format!("{own} holds {holds}{range}, and this is number {index}.")),
@@ -160,7 +160,9 @@ fn explain_out_of_bounds(
     let report = report.detail(origin.map(|line| format!("The address goes back to {line}.")));
     match left {
         MemoryObject::Variable(variable)
-            if variable.kind == DataKind::Space && span.bytes > 1 && !outside.is_before() =>
+            if variable.kind == DeclaredDataKind::Space
+                && span.bytes > 1
+                && !outside.is_before() =>
         {
             let (many, bytes) =
                 (count(size, unit_name(span.bytes)), u64::from(size) * u64::from(span.bytes));

@@ -3,9 +3,9 @@
 use super::FindingSeverity::{Breach, Mistake, Remark};
 use super::{Check, CheckContext, FindingCause, PendingFinding};
 use crate::analysis::CallFrame;
-use crate::analysis::explain::Explanation;
-use crate::analysis::shadow::SyscallKind;
-use crate::analysis::static_analysis::code_scanner::CodeScanner;
+use crate::analysis::explain::ProblemReport;
+use crate::analysis::shadow::SyscallCategory;
+use crate::analysis::static_analysis::code_scanner::InstructionScanner;
 use crate::isa::{Address, Instruction, InstructionClass, Op, Reg, RegSet, Register};
 use crate::machine::{Machine, ProgramEnding};
 use crate::text::count;
@@ -76,23 +76,23 @@ fn explain_not_restored(
     frame: &CallFrame,
     reg: Reg,
     writer: &Instruction,
-) -> Explanation {
+) -> ProblemReport {
     let (name, line) = (ctx.name(frame.procedure), ctx.line(writer.address));
     let (before, now) = (frame.register(reg), ctx.value(reg));
     if reg == Reg::Sp {
         let (at_call, error) = (Address(before), describe_sp_error(before, now));
-        return Explanation::new(format!("{name} returns with $sp {error}"))
+        return ProblemReport::new(format!("{name} returns with $sp {error}"))
             .detail(format!("$sp was {at_call} at the call, and was last moved at {line}."))
             .fix("add back to $sp exactly what was taken from it, on every path to the return");
     }
     let explanation = if writer.op == Op::Lw && writer.rs == Reg::Sp {
-        Explanation::new(format!(
+        ProblemReport::new(format!(
             "{name} did not restore {reg}: {line} loads it from the wrong word"
         ))
         .fix(format!("load {reg} from the offset where it was saved"))
     } else {
         let fix = "on the stack on entry and load it back before returning, or use a $t register";
-        Explanation::new(format!("{name} changed {reg} at {line} and did not restore it"))
+        ProblemReport::new(format!("{name} changed {reg} at {line} and did not restore it"))
             .fix(format!("save {reg} {fix}"))
     };
     let (left, back) = (ctx.explainer().value(before), ctx.explainer().value(now));
@@ -189,7 +189,7 @@ fn wrong_return(ctx: CheckContext<'_>, target: Address) -> Option<PendingFinding
     Some(ctx.finding(Check::WrongReturn, Mistake, explain).caused_by(cause))
 }
 
-fn explain_wrong_target(ctx: CheckContext<'_>, target: Address) -> Explanation {
+fn explain_wrong_target(ctx: CheckContext<'_>, target: Address) -> ProblemReport {
     let place = |address| match ctx.program().location(address) {
         Some(_) if ctx.program().is_system_code(address) => "the start-up code".into(),
         Some(_) => ctx.line(address),
@@ -197,7 +197,7 @@ fn explain_wrong_target(ctx: CheckContext<'_>, target: Address) -> Explanation {
     };
     let expected = ctx.tracker.calls.innermost().map(|frame| place(frame.return_to));
     let instead = expected.map(|place| format!(" instead of {place}")).unwrap_or_default();
-    Explanation::new("this return does not go back to the caller")
+    ProblemReport::new("this return does not go back to the caller")
         .detail(format!("It goes to {}{instead}.", place(target)))
         .blame(Reg::Ra)
 }
@@ -208,7 +208,7 @@ pub fn ran_off_end(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
         return None;
     }
     let (code, last) = (ctx.code(), ctx.machine.last_instruction());
-    let prints = |next: &Instruction| code.syscall_kind(next).is_some_and(SyscallKind::prints);
+    let prints = |next: &Instruction| code.syscall_kind(next).is_some_and(SyscallCategory::prints);
     let waiting = ctx.tracker.calls.innermost().filter(|frame| {
         let is_jump = code.has_label(frame.return_to) || code.at(frame.procedure).is_none();
         !is_jump && code.reaches(frame.return_to, prints, |_| false) == Some(true)
@@ -216,7 +216,7 @@ pub fn ran_off_end(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
     let explain = move || match waiting {
         Some(frame) => {
             let (name, line) = (ctx.name(frame.procedure), ctx.line(frame.call_site));
-            Explanation::new(format!("{name} ran past the last instruction, and never returned"))
+            ProblemReport::new(format!("{name} ran past the last instruction, and never returned"))
                 .detail(format!("What follows its call at {line} has not run."))
                 .fix(format!("end {name} with `jr $ra`"))
         }
@@ -227,14 +227,15 @@ pub fn ran_off_end(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
 }
 
 /// The explanation for a program that has run past its last instruction.
-pub fn explain_ran_off_end(machine: &Machine) -> Explanation {
+pub fn explain_ran_off_end(machine: &Machine) -> ProblemReport {
     let at = machine.last_instruction();
-    let exits =
-        |last: Instruction| last.service().map(SyscallKind::from_number) == Some(SyscallKind::Exit);
-    let fix = if CodeScanner(machine).at(at).is_some_and(exits) {
+    let exits = |last: Instruction| {
+        last.service().map(SyscallCategory::from_number) == Some(SyscallCategory::Exit)
+    };
+    let fix = if InstructionScanner(machine).at(at).is_some_and(exits) {
         "add the `syscall` that ends it"
     } else {
         "end it with `li $v0, 10` and `syscall`, or a procedure with `jr $ra`"
     };
-    Explanation { at, ..Explanation::new("the program ran past its last instruction").fix(fix) }
+    ProblemReport { at, ..ProblemReport::new("the program ran past its last instruction").fix(fix) }
 }

@@ -2,11 +2,11 @@
 
 use super::FindingSeverity::Remark;
 use super::{Check, CheckContext, FindingCause, PendingFinding};
-use crate::analysis::explain::Explanation;
-use crate::analysis::shadow::{StaticVariable, SyscallKind, ValueTag};
+use crate::analysis::explain::ProblemReport;
+use crate::analysis::shadow::{StaticVariable, SyscallCategory, ValueTag};
 use crate::isa::{AccessWidth, Instruction, Op, Reg};
 use crate::machine::{MemoryRange, SyscallEffects};
-use crate::program::DataKind;
+use crate::program::DeclaredDataKind;
 
 /// The trigger of [`newline_compared`].
 #[inline(always)]
@@ -26,7 +26,7 @@ pub fn newline_compared(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
     };
     let (typed, other) = [(rs, rt), (rt, rs)].into_iter().find(|(a, b)| ends_differ(*a, *b))?;
     let explain = move || {
-        Explanation::new(
+        ProblemReport::new(
             "read_string kept the newline, and it is compared with the end of a string",
         )
         .detail(format!("{typed} holds '\\n' and {other} holds 0, so the two strings differ."))
@@ -40,7 +40,7 @@ pub fn newline_compared(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
 /// Finds that `print_string` has printed numbers, or has continued into the next variable.
 pub fn printed<'a>(ctx: CheckContext<'a>, effects: &SyscallEffects) -> Option<PendingFinding<'a>> {
     let read = effects.read;
-    if SyscallKind::from_number(effects.number) != SyscallKind::PrintString {
+    if SyscallCategory::from_number(effects.number) != SyscallCategory::PrintString {
         return None;
     }
     let own = ctx.shadow().variables().containing(read.start)?;
@@ -61,13 +61,13 @@ fn not_text<'a>(
     }
     let fix = match own.kind {
         _ if word.is_pointer() => "it holds an address; load that with `lw`, not `la`",
-        DataKind::Float => "load it into $f12 with `l.s`, and use service 2",
-        DataKind::Double => "load it into $f12 with `l.d`, and use service 3",
+        DeclaredDataKind::Float => "load it into $f12 with `l.s`, and use service 2",
+        DeclaredDataKind::Double => "load it into $f12 with `l.d`, and use service 3",
         _ => "load it into $a0 with `lw`, and use print_int, service 1",
     };
     let explain = move || {
         let holds = ctx.explainer().element(own.kind, read.start);
-        Explanation::new(format!("print_string is given `{name}`, which is not text"))
+        ProblemReport::new(format!("print_string is given `{name}`, which is not text"))
             .detail(holds.map(|value| format!("It holds {value}.")))
             .fix(fix)
     };
@@ -87,14 +87,18 @@ fn unterminated<'a>(
     }
     let next = &variables.containing(last)?.name;
     let fix = match own.kind {
-        DataKind::String if ctx.machine.peek(own.end().minus(1), AccessWidth::Byte) != Some(0) => {
+        DeclaredDataKind::String
+            if ctx.machine.peek(own.end().minus(1), AccessWidth::Byte) != Some(0) =>
+        {
             "declare it with `.asciiz`, which adds the zero, and leave that in place"
         }
-        DataKind::Byte => "end it with a 0, or print one character with `lb` and service 11",
+        DeclaredDataKind::Byte => {
+            "end it with a 0, or print one character with `lb` and service 11"
+        }
         _ => "leave room for a zero at its end, and store one there",
     };
     let explain = move || {
-        Explanation::new(format!(
+        ProblemReport::new(format!(
             "`{name}` has no zero at its end, so printing ran on into `{next}`"
         ))
         .fix(fix)

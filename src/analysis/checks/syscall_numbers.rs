@@ -2,8 +2,8 @@
 
 use super::FindingSeverity::{Mistake, Remark};
 use super::{Check, CheckContext, FindingCause, PendingFinding};
-use crate::analysis::explain::Explanation;
-use crate::analysis::shadow::{self, SyscallKind, ValueTag};
+use crate::analysis::explain::ProblemReport;
+use crate::analysis::shadow::{self, SyscallCategory, ValueTag};
 use crate::isa::{Address, Instruction, InstructionClass, Op, Reg, Register};
 use crate::machine::syscall::SyscallSpec;
 
@@ -24,7 +24,7 @@ fn result_lost_at(ctx: CheckContext<'_>, at: Address) -> Option<Instruction> {
     };
     let has_result = match producer.target() {
         Some(callee) => code.reaches(callee, writes_v0, |_| false) == Some(true),
-        None => code.syscall_kind(&producer).is_some_and(SyscallKind::has_result),
+        None => code.syscall_kind(&producer).is_some_and(SyscallCategory::has_result),
     };
     (has_result && !between.any(|above| above.sources.contains(Reg::V0))).then_some(producer)
 }
@@ -33,7 +33,7 @@ fn result_lost_at(ctx: CheckContext<'_>, at: Address) -> Option<Instruction> {
 fn describe_result(ctx: CheckContext<'_>, producer: &Instruction) -> String {
     match producer.target() {
         Some(callee) => format!("The result of {}", ctx.name(callee)),
-        None if ctx.code().syscall_kind(producer) == Some(SyscallKind::Allocate) => {
+        None if ctx.code().syscall_kind(producer) == Some(SyscallCategory::Allocate) => {
             format!("The address that sbrk gave at {}", ctx.line(producer.address))
         }
         None => format!("What was read at {}", ctx.line(producer.address)),
@@ -51,7 +51,7 @@ pub fn number_used(
     let explain = move || {
         let spec = SyscallSpec::numbered(number);
         let name = spec.map_or("a system call", |spec| spec.name);
-        let report = Explanation::new(format!(
+        let report = ProblemReport::new(format!(
             "$v0 holds no result here, but {number}, the number of {name}"
         ));
         let line = ctx.line(set_at);
@@ -92,9 +92,9 @@ pub fn result_replaced(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
 /// Finds a `read_int` whose result is never used.
 pub fn input_dropped(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
     let is_dropped = ctx.static_info().drops_result(ctx.instruction.address)
-        && ctx.code().syscall_kind(ctx.instruction) == Some(SyscallKind::ReadInteger);
+        && ctx.code().syscall_kind(ctx.instruction) == Some(SyscallCategory::ReadInteger);
     let explain = || {
-        Explanation::new("the integer that this reads into $v0 is never used")
+        ProblemReport::new("the integer that this reads into $v0 is never used")
             .fix("move it to another register before the next `li $v0`")
     };
     is_dropped.then(|| ctx.finding(Check::StaleV0, Remark, explain))
@@ -109,10 +109,10 @@ pub fn missing_syscall(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
         is_kept && next.sources.contains(Reg::V0) && !code.has_label(next.address)
     };
     let is_missing = code.never_reads(next, &[V0])
-        || SyscallKind::from_number(spec.number).has_result()
+        || SyscallCategory::from_number(spec.number).has_result()
             && code.at(next).is_some_and(is_taken);
     let explain = move || {
-        Explanation::new(format!("{} is chosen here, but no `syscall` asks for it", spec.name))
+        ProblemReport::new(format!("{} is chosen here, but no `syscall` asks for it", spec.name))
             .fix("add a `syscall` once the arguments are set")
     };
     is_missing.then(|| ctx.finding(Check::StaleV0, Remark, explain))
@@ -136,7 +136,7 @@ pub fn result_as_syscall_number(ctx: CheckContext<'_>) -> Option<PendingFinding<
         let (number, line) =
             (ctx.explainer().value(ctx.value(Reg::V0)), ctx.line(producer.address));
         let asked = ctx.machine.syscall_spec().map_or("no such service", |spec| spec.name);
-        Explanation::new(format!("$v0 holds a result, {number}, and not the number of a service"))
+        ProblemReport::new(format!("$v0 holds a result, {number}, and not the number of a service"))
             .detail(format!("It comes from {line}. As a service number it means {asked}."))
             .fix("set $v0 again before each `syscall`")
             .blame(Reg::V0)
@@ -149,13 +149,13 @@ pub fn result_as_syscall_number(ctx: CheckContext<'_>) -> Option<PendingFinding<
 pub fn failed_open(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
     let ValueTag::FailedOpen(opened_at) = ctx.tag(Reg::A0) else { return None };
     let explain = move || {
-        Explanation::new("this open failed, and its -1 is used as a descriptor")
+        ProblemReport::new("this open failed, and its -1 is used as a descriptor")
             .detail(ctx.shadow().failure().map(|reason| format!("Why: {reason}.")))
             .detail(ctx.describe_use(opened_at))
             .fix("test $v0 after open, with `bltz $v0, failed`")
             .blame(Reg::A0)
     };
-    if ctx.syscall_kind() != Some(SyscallKind::UseFile) || ctx.value(Reg::A0) != u32::MAX {
+    if ctx.syscall_kind() != Some(SyscallCategory::UseFile) || ctx.value(Reg::A0) != u32::MAX {
         return None;
     }
     let finding = ctx.finding(Check::File, Mistake, explain);

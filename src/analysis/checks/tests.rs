@@ -2,15 +2,15 @@
 
 use proptest::prelude::*;
 
-use super::{Check, Finding, FindingSeverity, MistakeChecker};
-use crate::analysis::{Analyses, AnalysisHook, PerformanceModels, RunTracker};
+use super::{Check, CheckFinding, FindingSeverity, MistakeChecker};
+use crate::analysis::{CallAndTagTracker, ExtraRunObserver, ForwardRunAnalyses, PerformanceModels};
 use crate::machine::{Machine, MachineStop, NullWorld, RetiredInstruction, Step, SyscallEffects};
 use crate::testing::{project, seeded};
 
 /// A hook that does nothing but turn the fast path off.
 struct NoFastPathHook;
 
-impl AnalysisHook for NoFastPathHook {
+impl ExtraRunObserver for NoFastPathHook {
     fn retired(&mut self, _: &Machine, _: RetiredInstruction<'_>) {}
 
     fn after_syscall(&mut self, _: &Machine, _: &SyscallEffects) {}
@@ -25,13 +25,14 @@ fn fixtures(folder: &str) -> Vec<String> {
 }
 
 /// Every finding of a run that continues after each mistake, with the step at which it halted.
-fn findings(mut machine: Machine, has_fast_path: bool) -> Vec<(Step, Finding)> {
-    let tracker = RunTracker::new(&machine);
+fn findings(mut machine: Machine, has_fast_path: bool) -> Vec<(Step, CheckFinding)> {
+    let tracker = CallAndTagTracker::new(&machine);
     let checker = MistakeChecker::new(&machine, &tracker, FindingSeverity::Mistake);
-    let mut analyses = Analyses::new(tracker, Some(checker), PerformanceModels::default());
+    let mut analyses =
+        ForwardRunAnalyses::new(tracker, Some(checker), PerformanceModels::default());
     let (mut found, mut slow) = (Vec::new(), NoFastPathHook);
     while machine.steps() < Step(3000) {
-        let hook = if has_fast_path { None } else { Some(&mut slow as &mut dyn AnalysisHook) };
+        let hook = if has_fast_path { None } else { Some(&mut slow as &mut dyn ExtraRunObserver) };
         let stop = analyses.run(&mut machine, 500, &mut NullWorld, hook);
         found.extend(analyses.take_halt().map(|halt| (machine.steps(), halt)));
         if !matches!(stop, MachineStop::Yielded | MachineStop::Observer) {

@@ -3,8 +3,8 @@
 use super::FindingSeverity::{Breach, Mistake, Remark};
 use super::triggers::class_of;
 use super::{Check, CheckContext, FindingCause, PendingFinding};
-use crate::analysis::explain::Explanation;
-use crate::analysis::shadow::{SyscallKind, ValueTag};
+use crate::analysis::explain::ProblemReport;
+use crate::analysis::shadow::{SyscallCategory, ValueTag};
 use crate::isa::InstructionClass::{Jump, Load, Store};
 use crate::isa::{Address, FReg, Instruction, Op, Reg, RegSet, Register};
 
@@ -22,7 +22,7 @@ pub fn register(
         let is_test = instruction.class.transfers_control()
             || matches!(instruction.op, Op::Slt | Op::Slti | Op::Sltu | Op::Sltiu);
         // A heap block of that size is reported when it is overrun, and that finding says why.
-        if is_test || ctx.syscall_kind() == Some(SyscallKind::Allocate) {
+        if is_test || ctx.syscall_kind() == Some(SyscallCategory::Allocate) {
             return None;
         } else if ctx.machine.register(holder) != 0 && !is_address(ctx, holder) {
             return Some(argc_used(ctx, holder));
@@ -41,20 +41,20 @@ pub fn register(
     };
     let explain = move || match unset {
         _ if severity == Remark => {
-            Explanation::new(format!("{unset} was never set, and counts on starting at 0"))
+            ProblemReport::new(format!("{unset} was never set, and counts on starting at 0"))
                 .fix(format!("set {unset} to 0 first, to make sure"))
         }
         Register::Hi | Register::Lo => {
-            Explanation::new(format!("nothing has put a result in {unset}"))
+            ProblemReport::new(format!("nothing has put a result in {unset}"))
                 .detail(ctx.describe_use(first_read))
                 .fix("`mult` or `div` must come before `mfhi` and `mflo`")
         }
         Register::Fpu(FReg::ARGUMENT) if ctx.syscall_kind().is_some() => {
-            Explanation::new(format!("{} prints $f12, which was never set", ctx.operation_name()))
+            ProblemReport::new(format!("{} prints $f12, which was never set", ctx.operation_name()))
                 .detail(latest_float(ctx))
                 .fix("copy the number to $f12 first, with `mov.s` or `mov.d`")
         }
-        _ => Explanation::new(format!("{unset} was never given a value"))
+        _ => ProblemReport::new(format!("{unset} was never given a value"))
             .detail(format!(
                 "It holds {} only because that is how the simulator starts.",
                 ctx.machine.register(holder) as i32
@@ -91,7 +91,7 @@ fn likely_intended_register(ctx: CheckContext<'_>, unset: Register) -> Option<(R
 
 fn argc_used(ctx: CheckContext<'_>, holder: Register) -> PendingFinding<'_> {
     let explain = move || {
-        Explanation::new("$a0 was never set, and still holds argc")
+        ProblemReport::new("$a0 was never set, and still holds argc")
             .detail(format!("The start-up code put {} there.", ctx.machine.register(holder)))
             .fix("set $a0 first, unless the number of arguments is what you meant")
     };
@@ -103,9 +103,9 @@ fn argc_used(ctx: CheckContext<'_>, holder: Register) -> PendingFinding<'_> {
 fn is_address(ctx: CheckContext<'_>, register: Register) -> bool {
     let instruction = ctx.instruction;
     match ctx.syscall_kind() {
-        Some(SyscallKind::PrintString | SyscallKind::ReadString | SyscallKind::Open) => {
-            register == Register::Cpu(Reg::A0)
-        }
+        Some(
+            SyscallCategory::PrintString | SyscallCategory::ReadString | SyscallCategory::Open,
+        ) => register == Register::Cpu(Reg::A0),
         Some(_) => false,
         None => {
             matches!(instruction.class, Load | Store | Jump) && !ctx.machine.config().layout.compact
@@ -172,9 +172,9 @@ pub fn stack_word_used(ctx: CheckContext<'_>, loaded_at: Address) -> Option<Pend
     (!is_variable).then(|| finding.caused_by(FindingCause::Instruction(loaded_at)))
 }
 
-fn explain_never_stored(ctx: CheckContext<'_>, load: &Instruction) -> Explanation {
+fn explain_never_stored(ctx: CheckContext<'_>, load: &Instruction) -> ProblemReport {
     let unbalanced_call = super::returns::unbalanced_call(ctx).map(|(_, words)| words);
-    Explanation::new(format!(
+    ProblemReport::new(format!(
         "nothing was ever stored at {}({}), the stack word that this loads",
         load.imm as i32, load.rs
     ))

@@ -1,11 +1,11 @@
 //! Explaining loads and stores at unaligned or unmapped addresses.
 
-use super::{Explainer, Explanation};
+use super::{MachineExplainer, ProblemReport};
 use crate::isa::{AccessWidth, Address, Instruction, InstructionClass, Op, Reg};
-use crate::program::DataKind;
+use crate::program::DeclaredDataKind;
 
 /// The base register as the programmer wrote it. A pseudo-instruction may replace it by `$at`.
-fn base_of(explainer: Explainer<'_>, access: &Instruction) -> Reg {
+fn base_of(explainer: MachineExplainer<'_>, access: &Instruction) -> Reg {
     let statement = explainer.program().source_map.at(access.address);
     let words = statement.into_iter().flat_map(|statement| statement.addresses());
     let mut parts = words.filter_map(|at| explainer.machine.instruction_at(at));
@@ -17,11 +17,11 @@ fn base_of(explainer: Explainer<'_>, access: &Instruction) -> Reg {
 }
 
 pub fn unaligned(
-    explainer: Explainer<'_>,
+    explainer: MachineExplainer<'_>,
     i: &Instruction,
     address: Address,
     width: AccessWidth,
-) -> Explanation {
+) -> ProblemReport {
     let (machine, symbols) = (explainer.machine, &explainer.program().symbols);
     if machine.peek(address, AccessWidth::Byte).is_none() {
         return unmapped(explainer, i, address);
@@ -29,7 +29,7 @@ pub fn unaligned(
     let (size, shift, unit) = (width.bytes(), width.bytes().ilog2(), width.name());
     let (mnemonic, base) = (i.spec().mnemonic, base_of(explainer, i));
     let need = format!("`{mnemonic}` needs an address that is a multiple of {size}");
-    let report = Explanation::new(format!("{need}, and {address} is not")).blame(base);
+    let report = ProblemReport::new(format!("{need}, and {address} is not")).blame(base);
     if machine.is_device(address) {
         let narrow = if i.class == InstructionClass::Load { "lbu" } else { "sb" };
         return report
@@ -38,19 +38,25 @@ pub fn unaligned(
     }
     let (place, sp) = (explainer.program().name_of(address), machine.cpu().address(Reg::Sp));
     match symbols.containing(address) {
-        Some(symbol) if !symbol.address.is_aligned(width) && symbol.data != DataKind::String => {
+        Some(symbol)
+            if !symbol.address.is_aligned(width) && symbol.data != DeclaredDataKind::String =>
+        {
             let what = match symbols.containing(symbol.address.minus(1)) {
-                Some(above) if above.data == DataKind::String => "a string",
+                Some(above) if above.data == DeclaredDataKind::String => "a string",
                 _ => "data of an odd size",
             };
             let name = &symbol.name;
-            Explanation { culprit: None, ..report }
+            ProblemReport { culprit: None, ..report }
                 .detail(format!("`{name}` follows {what}, so it is not on a {unit} boundary."))
                 .fix(format!("put `.align {shift}` before `{name}`"))
         }
-        Some(symbol) if matches!(symbol.data, DataKind::String | DataKind::Byte) => report
-            .detail(format!("The address is {place}, and `{}` holds bytes.", symbol.name))
-            .fix("use `lb`, `lbu` or `sb` for one character"),
+        Some(symbol)
+            if matches!(symbol.data, DeclaredDataKind::String | DeclaredDataKind::Byte) =>
+        {
+            report
+                .detail(format!("The address is {place}, and `{}` holds bytes.", symbol.name))
+                .fix("use `lb`, `lbu` or `sb` for one character")
+        }
         _ if base == Reg::Sp => report
             .detail(format!("$sp is {sp}, and the offset is {}.", i.imm as i32))
             .fix("move $sp, and count offsets from it, in multiples of 4"),
@@ -63,13 +69,17 @@ pub fn unaligned(
     }
 }
 
-pub fn unmapped(explainer: Explainer<'_>, i: &Instruction, address: Address) -> Explanation {
+pub fn unmapped(
+    explainer: MachineExplainer<'_>,
+    i: &Instruction,
+    address: Address,
+) -> ProblemReport {
     let (machine, is_load) = (explainer.machine, i.class == InstructionClass::Load);
     let (mnemonic, base) = (i.spec().mnemonic, base_of(explainer, i));
     let verb = if is_load { "reads" } else { "writes" };
     let shown = if address.0 < 0x1_0000 { address.0.to_string() } else { address.to_string() };
     let title = format!("`{mnemonic}` {verb} memory at address {shown}, where there is none");
-    let report = Explanation::new(title);
+    let report = ProblemReport::new(title);
     let base_is_address = machine.peek(machine.cpu().address(base), AccessWidth::Byte).is_some();
     if machine.is_device(address) {
         report
@@ -95,7 +105,11 @@ pub fn unmapped(explainer: Explainer<'_>, i: &Instruction, address: Address) -> 
 }
 
 /// Adds the likely reason why `reg` does not hold a valid address.
-pub fn bad_pointer(explainer: Explainer<'_>, report: Explanation, reg: Reg) -> Explanation {
+pub fn bad_pointer(
+    explainer: MachineExplainer<'_>,
+    report: ProblemReport,
+    reg: Reg,
+) -> ProblemReport {
     let (machine, layout) = (explainer.machine, &explainer.machine.config().layout);
     let (report, address) = (report.blame(reg), machine.cpu().address(reg));
     let holds = explainer.value(address.0);

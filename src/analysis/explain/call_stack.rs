@@ -1,13 +1,13 @@
 //! Describing calls and the words of the stack.
 
-use super::Explainer;
-use super::phrase::{Phrase, phrase};
+use super::MachineExplainer;
+use super::phrase::{ExplanationText, phrase};
 use crate::analysis::CallFrame;
 use crate::isa::{Address, InstructionClass, Op, Reg, RegSet, Register};
 use crate::text::count;
 
 /// An explainer of the active calls and of the words on the stack.
-pub struct StackExplainer<'a>(pub(super) Explainer<'a>);
+pub struct StackExplainer<'a>(pub(super) MachineExplainer<'a>);
 
 impl StackExplainer<'_> {
     /// The active calls, innermost first.
@@ -16,7 +16,7 @@ impl StackExplainer<'_> {
     }
 
     /// The name of the code below all calls, unless that is the start-up code.
-    fn outermost(&self) -> Option<Phrase> {
+    fn outermost(&self) -> Option<ExplanationText> {
         let program = self.0.program();
         (program.start == program.entry).then(|| match program.symbols.at(program.entry) {
             Some(_) => program.entry.into(),
@@ -54,7 +54,7 @@ impl StackExplainer<'_> {
 
     /// A line for each call, innermost first, with the address that the call has reached. Deep
     /// recursion is shortened to a count.
-    pub fn backtrace(&self, most: usize) -> Vec<(Phrase, Address)> {
+    pub fn backtrace(&self, most: usize) -> Vec<(ExplanationText, Address)> {
         const SHOWN_REPEATS: usize = 8;
         let mut lines = Vec::new();
         let (mut at, mut repeats) = (self.0.machine.pc(), 0);
@@ -82,7 +82,7 @@ impl StackExplainer<'_> {
     }
 
     /// A call as `fact($a0=3)`.
-    fn call_with_arguments(&self, frame: &CallFrame) -> Phrase {
+    fn call_with_arguments(&self, frame: &CallFrame) -> ExplanationText {
         let is_main = self.0.program().is_system_code(frame.call_site);
         let parameters = if is_main { RegSet::EMPTY } else { self.parameters(frame.procedure) };
         let mut call = phrase![frame.procedure, "("];

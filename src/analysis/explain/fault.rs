@@ -1,6 +1,6 @@
 //! Explaining faults.
 
-use super::{Explainer, Explanation, bad_address, next_instruction};
+use super::{MachineExplainer, ProblemReport, bad_address, next_instruction};
 use crate::isa::{Address, Instruction, InstructionClass, Op, OperandField, Reg, Register};
 use crate::machine::{Fault, FaultDisposition, MemoryAccessKind, MipsyError, SyscallFault};
 use crate::program::PseudoMeaning;
@@ -10,23 +10,23 @@ use crate::text;
 const DIVISION_CODE: u32 = 7;
 
 /// Explains a fault that the machine's next instruction raises.
-pub fn explain(explainer: Explainer<'_>, fault: Fault) -> Explanation {
+pub fn explain(explainer: MachineExplainer<'_>, fault: Fault) -> ProblemReport {
     let pc = explainer.machine.pc();
     let i = &explainer.machine.instruction_at(pc).unwrap_or_else(|| Instruction::missing(pc));
     let mnemonic = i.spec().mnemonic;
     let report = match fault {
         Fault::Unaligned { address, width, .. } => bad_address::unaligned(explainer, i, address, width),
         Fault::UnalignedDouble { address, .. } => {
-            Explanation::new(format!("`{mnemonic}` needs an address that is a multiple of 8, and {address} is not"))
+            ProblemReport::new(format!("`{mnemonic}` needs an address that is a multiple of 8, and {address} is not"))
                 .fix("put `.align 3` before the data; on the stack, keep the offset and $sp at a multiple of 8 together")
                 .blame(i.rs)
         }
-        Fault::FloatingPoint => Explanation::new(format!("`{mnemonic}` met a floating-point exception that FCSR enables"))
+        Fault::FloatingPoint => ProblemReport::new(format!("`{mnemonic}` met a floating-point exception that FCSR enables"))
             .fix("check its operands, or clear bits 7 to 11 of FCSR"),
         Fault::Unmapped { address, .. } => bad_address::unmapped(explainer, i, address),
         Fault::TextAccess { address, access } => {
             let verb = if access == MemoryAccessKind::Load { "reads" } else { "writes" };
-            Explanation::new(format!("`{mnemonic}` {verb} {}, which is among the instructions", explainer.program().name_of(address)))
+            ProblemReport::new(format!("`{mnemonic}` {verb} {}, which is among the instructions", explainer.program().name_of(address)))
                 .detail(Some("The mars dialect keeps loads and stores out of the text segment.".into()))
                 .fix("put the data after `.data`")
                 .blame(i.rs)
@@ -35,20 +35,20 @@ pub fn explain(explainer: Explainer<'_>, fault: Fault) -> Explanation {
         Fault::BadFetch { from } => bad_fetch(explainer, from),
         Fault::Overflow => overflow(explainer, i),
         Fault::Break | Fault::Trap => trap(explainer, i),
-        Fault::DivisionByZero => Explanation::new(format!("division by zero: {} is 0", i.rt))
+        Fault::DivisionByZero => ProblemReport::new(format!("division by zero: {} is 0", i.rt))
             .fix("test the divisor before dividing")
             .blame(i.rt),
-        Fault::Reserved => Explanation::new(format!("the word {:#010x} is not an instruction", i.word))
+        Fault::Reserved => ProblemReport::new(format!("the word {:#010x} is not an instruction", i.word))
             .fix("keep data after `.data`, or jump over it"),
-        Fault::NoCoprocessor => Explanation::new(format!("`{mnemonic}` needs coprocessor 2, and there is none")),
-        Fault::InvalidComparison => Explanation::new(format!("`{mnemonic}` compares a value that is not a number (NaN)"))
+        Fault::NoCoprocessor => ProblemReport::new(format!("`{mnemonic}` needs coprocessor 2, and there is none")),
+        Fault::InvalidComparison => ProblemReport::new(format!("`{mnemonic}` compares a value that is not a number (NaN)"))
             .detail(Some("NaN comes from 0.0 / 0.0, from the root of a negative number, or from integer bits.".into()))
             .fix("convert integers with `cvt.s.w` or `cvt.d.w`, and check divisors"),
-        Fault::OddDouble(register) => Explanation::new(format!("`{mnemonic}` cannot keep a double in {register}"))
+        Fault::OddDouble(register) => ProblemReport::new(format!("`{mnemonic}` cannot keep a double in {register}"))
             .fix("a double takes two registers, so use $f0, $f2, $f4 and so on"),
         Fault::UndefinedLabel => {
             let name = explainer.program().unresolved.get(&pc).map_or("its label", String::as_str);
-            Explanation::new(format!("`{name}` is not defined")).fix("define the label, or fix its spelling")
+            ProblemReport::new(format!("`{name}` is not defined")).fix("define the label, or fix its spelling")
         }
         Fault::Service(fault) => syscall_fault(explainer, fault),
         Fault::Mipsy(error) => mipsy_error(explainer, error),
@@ -59,13 +59,13 @@ pub fn explain(explainer: Explainer<'_>, fault: Fault) -> Explanation {
         _ => pc,
     };
     let endless = explainer.machine.disposition(fault) == FaultDisposition::Endless;
-    Explanation { at, ..report }.detail(
+    ProblemReport { at, ..report }.detail(
         endless.then(|| "This exception would repeat for ever, so the run ends here.".into()),
     )
 }
 
-fn mipsy_error(explainer: Explainer<'_>, error: MipsyError) -> Explanation {
-    let report = Explanation::new(error.to_string());
+fn mipsy_error(explainer: MachineExplainer<'_>, error: MipsyError) -> ProblemReport {
+    let report = ProblemReport::new(error.to_string());
     match error {
         MipsyError::UnsetRegister(Register::Cpu(reg)) => {
             let load = explainer.producer(reg).filter(|load| load.class == InstructionClass::Load);
@@ -93,9 +93,9 @@ fn mipsy_error(explainer: Explainer<'_>, error: MipsyError) -> Explanation {
     }
 }
 
-fn stack_overflow(explainer: Explainer<'_>) -> Explanation {
+fn stack_overflow(explainer: MachineExplainer<'_>) -> ProblemReport {
     let layout = &explainer.machine.config().layout;
-    let report = Explanation::new(format!(
+    let report = ProblemReport::new(format!(
         "stack overflow: the stack has outgrown its {} KiB",
         (layout.stack.end - layout.stack.start) / 1024
     ));
@@ -125,9 +125,9 @@ fn stack_overflow(explainer: Explainer<'_>) -> Explanation {
     }
 }
 
-fn bad_fetch(explainer: Explainer<'_>, from: Option<Address>) -> Explanation {
+fn bad_fetch(explainer: MachineExplainer<'_>, from: Option<Address>) -> ProblemReport {
     let target = explainer.machine.pc();
-    let report = Explanation::new(format!(
+    let report = ProblemReport::new(format!(
         "a jump to {}, where there is no instruction",
         explainer.program().name_of(target)
     ));
@@ -148,7 +148,7 @@ fn bad_fetch(explainer: Explainer<'_>, from: Option<Address>) -> Explanation {
     }
 }
 
-fn overflow(explainer: Explainer<'_>, i: &Instruction) -> Explanation {
+fn overflow(explainer: MachineExplainer<'_>, i: &Instruction) -> ProblemReport {
     let (left, right) =
         (explainer.machine.cpu()[i.rs] as i32, explainer.machine.cpu()[i.rt] as i32);
     let (right, shown) = match i.op {
@@ -161,16 +161,16 @@ fn overflow(explainer: Explainer<'_>, i: &Instruction) -> Explanation {
     };
     let larger =
         if i.op == Op::Addi || left.unsigned_abs() >= right.unsigned_abs() { i.rs } else { i.rt };
-    Explanation::new("arithmetic overflow")
+    ProblemReport::new("arithmetic overflow")
         .detail(format!("{} ({left}) {sign} {shown} is {exact}, which does not fit in a signed word.", i.rs))
         .fix(format!("if the value is meant to wrap round, use `{}u`; if not, look for a loop that runs too long", i.spec().mnemonic))
         .blame(larger)
 }
 
-fn trap(explainer: Explainer<'_>, i: &Instruction) -> Explanation {
+fn trap(explainer: MachineExplainer<'_>, i: &Instruction) -> ProblemReport {
     let intent = explainer.program().source_map.at(i.address).map(|statement| statement.intent);
     let by_zero = |divisor: Reg, sum: String| {
-        Explanation::new("division by zero")
+        ProblemReport::new("division by zero")
             .detail(sum)
             .detail(explainer.origin(divisor))
             .fix("test the divisor before dividing")
@@ -186,12 +186,12 @@ fn trap(explainer: Explainer<'_>, i: &Instruction) -> Explanation {
         }
         Some(PseudoMeaning::Multiply) => {
             let product = explainer.machine.cpu().product() as i64;
-            Explanation::new("multiplication overflow")
+            ProblemReport::new("multiplication overflow")
                 .detail(format!("The product, {product}, does not fit in a word."))
                 .fix("use `mult`, and take the two halves with `mfhi` and `mflo`")
         }
-        _ if i.op == Op::Break => Explanation::new("the program reached a `break` instruction"),
-        _ => Explanation::new(format!("`{}` trapped", i.spec().mnemonic))
+        _ if i.op == Op::Break => ProblemReport::new("the program reached a `break` instruction"),
+        _ => ProblemReport::new(format!("`{}` trapped", i.spec().mnemonic))
             .detail(format!(
                 "Its condition holds: {}.",
                 next_instruction::trap_condition(explainer, i).plain(explainer.program())
@@ -200,31 +200,31 @@ fn trap(explainer: Explainer<'_>, i: &Instruction) -> Explanation {
     }
 }
 
-fn syscall_fault(explainer: Explainer<'_>, fault: SyscallFault) -> Explanation {
+fn syscall_fault(explainer: MachineExplainer<'_>, fault: SyscallFault) -> ProblemReport {
     let name = explainer.machine.syscall_spec().map_or("syscall", |service| service.name);
     let cpu = explainer.machine.cpu();
     match fault {
-        SyscallFault::Unknown => Explanation::new(format!("there is no system call {}", cpu[Reg::V0] as i32))
+        SyscallFault::Unknown => ProblemReport::new(format!("there is no system call {}", cpu[Reg::V0] as i32))
             .detail(explainer.origin(Reg::V0))
             .fix("put the service's number in $v0 just before `syscall`; an earlier call may have replaced it")
             .blame(Reg::V0),
         SyscallFault::BadPointer { pointer, address } => bad_buffer(explainer, name, pointer, address),
-        SyscallFault::NegativeSize => Explanation::new(format!("sbrk cannot allocate {} bytes", cpu[Reg::A0] as i32))
+        SyscallFault::NegativeSize => ProblemReport::new(format!("sbrk cannot allocate {} bytes", cpu[Reg::A0] as i32))
             .detail(explainer.origin(Reg::A0))
             .fix("the size in $a0 must not be negative")
             .blame(Reg::A0),
         SyscallFault::OutOfMemory => {
             let heap = explainer.machine.heap();
-            Explanation::new(format!("out of memory: sbrk cannot allocate {}", text::count(cpu[Reg::A0], "more byte")))
+            ProblemReport::new(format!("out of memory: sbrk cannot allocate {}", text::count(cpu[Reg::A0], "more byte")))
                 .detail(format!("The heap holds {} already.", text::count(heap.end.since(heap.start), "byte")))
                 .fix("check the size in $a0, and that the loop which allocates comes to an end")
                 .blame(Reg::A0)
         }
-        SyscallFault::NotANumber => Explanation::new(format!("{name} was given something that is not such a number"))
+        SyscallFault::NotANumber => ProblemReport::new(format!("{name} was given something that is not such a number"))
             .fix("in the mars dialect, type one number on the line and nothing else"),
-        SyscallFault::EndOfInput => Explanation::new(format!("{name} met the end of input"))
+        SyscallFault::EndOfInput => ProblemReport::new(format!("{name} met the end of input"))
             .fix("give the program as many lines of input as it reads"),
-        SyscallFault::BadBound => Explanation::new(format!("{name} needs an upper bound above 0"))
+        SyscallFault::BadBound => ProblemReport::new(format!("{name} needs an upper bound above 0"))
             .detail(format!("The bound is {}.", explainer.register(Reg::A1)))
             .fix("put the bound in $a1; $a0 names the stream")
             .blame(Reg::A1),
@@ -232,20 +232,20 @@ fn syscall_fault(explainer: Explainer<'_>, fault: SyscallFault) -> Explanation {
 }
 
 fn bad_buffer(
-    explainer: Explainer<'_>,
+    explainer: MachineExplainer<'_>,
     service: &str,
     pointer: Register,
     address: Address,
-) -> Explanation {
+) -> ProblemReport {
     let reg = pointer.general().unwrap_or(Reg::A0);
     let value = explainer.machine.cpu()[reg];
     if value != address.0 {
-        return Explanation::new(format!("{service} ran off the end of memory, at {address}"))
+        return ProblemReport::new(format!("{service} ran off the end of memory, at {address}"))
             .detail(format!("It began at {}.", explainer.register(reg)))
             .fix("check the length, or that the string ends with a zero byte")
             .blame(reg);
     }
-    let report = Explanation::new(format!("{service} needs an address in {reg}"));
+    let report = ProblemReport::new(format!("{service} needs an address in {reg}"));
     let was_loaded = explainer.producer(reg).is_some_and(|producer| {
         producer.class == InstructionClass::Load && producer.access_size() == 4
     });

@@ -1,6 +1,6 @@
 //! What one instruction does, as typed parts that can be combined or turned into a phrase.
 
-use super::phrase::{Phrase, phrase};
+use super::phrase::{ExplanationText, phrase};
 use crate::isa::Register;
 
 /// What an instruction does, with the values that its operands have now.
@@ -9,41 +9,41 @@ pub enum InstructionEffect {
     /// It writes `result` to a register.
     Assignment {
         target: Register,
-        result: Phrase,
-        source: AssignmentSource,
+        result: ExplanationText,
+        source: ResultOrigin,
     },
     Store {
-        place: Phrase,
-        value: Phrase,
+        place: ExplanationText,
+        value: ExplanationText,
     },
     /// A conditional branch. `reason` is a condition that is true.
     Branch {
         taken: bool,
-        reason: Phrase,
+        reason: ExplanationText,
     },
     /// Anything else, such as a jump, a system call or a fault.
-    Other(Phrase),
+    Other(ExplanationText),
 }
 
 /// Where the result of an [`InstructionEffect::Assignment`] comes from.
 #[derive(Clone, Debug, PartialEq)]
-pub enum AssignmentSource {
+pub enum ResultOrigin {
     Constant,
     /// The upper half of a constant, which a pseudo-instruction is building in `$at`.
     UpperHalf,
     /// Another register. The phrase shows its value too.
-    Copy(Phrase),
+    Copy(ExplanationText),
     /// A place in memory, or HI or LO.
-    Load(Phrase),
-    Formula(Phrase),
-    LessThan(Phrase, Phrase),
+    Load(ExplanationText),
+    Formula(ExplanationText),
+    LessThan(ExplanationText, ExplanationText),
     /// `$sp` moves by this many bytes.
     StackMove(i32),
 }
 
 impl InstructionEffect {
     /// The effect in one line, such as `$t0 ← $t0 (3) + 1 = 4`.
-    pub fn into_phrase(self) -> Phrase {
+    pub fn into_phrase(self) -> ExplanationText {
         match self {
             Self::Assignment { target, result, source } => {
                 phrase![target, " ← ", source.with(result)]
@@ -56,9 +56,9 @@ impl InstructionEffect {
     }
 }
 
-impl AssignmentSource {
+impl ResultOrigin {
     /// The right side of an assignment that gives `result`.
-    fn with(self, result: Phrase) -> Phrase {
+    fn with(self, result: ExplanationText) -> ExplanationText {
         match self {
             Self::Constant => result,
             Self::UpperHalf => phrase![result, ", the upper half"],
@@ -66,7 +66,7 @@ impl AssignmentSource {
             Self::Load(place) => phrase![place, " (", result, ")"],
             Self::Formula(formula) => phrase![formula, " = ", result],
             Self::LessThan(left, right) => {
-                let verb = if result == Phrase::from(0) { " is not" } else { " is" };
+                let verb = if result == ExplanationText::from(0) { " is not" } else { " is" };
                 phrase![result, ", because ", left, verb, " less than ", right]
             }
             Self::StackMove(bytes @ ..0) => phrase!["$sp - ", -bytes, ": the stack grows"],

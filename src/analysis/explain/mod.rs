@@ -9,22 +9,22 @@ mod phrase;
 mod procedure_registers;
 
 pub use call_stack::StackExplainer;
-pub use instruction_effect::{AssignmentSource, InstructionEffect};
-pub use phrase::Phrase;
+pub use instruction_effect::{InstructionEffect, ResultOrigin};
+pub use phrase::ExplanationText;
 
 pub use procedure_registers::ProcedureRegisters;
 
 use self::phrase::phrase;
-use super::RunTracker;
+use super::CallAndTagTracker;
 use super::shadow::ValueTag;
 use crate::isa::{AccessWidth, Address, Instruction, Op, Reg, Register};
 use crate::machine::{Fault, Machine};
-use crate::program::{DataKind, Program, ScalarFormat};
+use crate::program::{DeclaredDataKind, Program, ScalarFormat};
 use crate::text::escape_controls;
 
 /// An explanation of a fault or a finding.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Explanation {
+pub struct ProblemReport {
     /// The instruction to show.
     pub at: Address,
     /// What happened.
@@ -36,7 +36,7 @@ pub struct Explanation {
     pub culprit: Option<Register>,
 }
 
-impl Explanation {
+impl ProblemReport {
     pub fn new(title: impl Into<String>) -> Self {
         Self { title: title.into(), ..Self::default() }
     }
@@ -77,14 +77,14 @@ impl Explanation {
 
 /// The source of explanations: a machine, with its tracker if the run has been tracked.
 #[derive(Clone, Copy)]
-pub struct Explainer<'a> {
+pub struct MachineExplainer<'a> {
     pub machine: &'a Machine,
-    pub tracker: Option<&'a RunTracker>,
+    pub tracker: Option<&'a CallAndTagTracker>,
 }
 
-impl<'a> Explainer<'a> {
+impl<'a> MachineExplainer<'a> {
     /// Explains a fault that the machine's next instruction raises.
-    pub fn fault(self, fault: Fault) -> Explanation {
+    pub fn fault(self, fault: Fault) -> ProblemReport {
         fault::explain(self, fault)
     }
 
@@ -111,7 +111,7 @@ impl<'a> Explainer<'a> {
         self.value_phrase(value).plain(self.program())
     }
 
-    fn value_phrase(&self, value: u32) -> Phrase {
+    fn value_phrase(&self, value: u32) -> ExplanationText {
         let (machine, address) = (self.machine, Address(value));
         let is_small = (value as i32).unsigned_abs() < 1 << 20;
         let is_memory = machine.peek(address, AccessWidth::Byte).is_some();
@@ -126,15 +126,17 @@ impl<'a> Explainer<'a> {
     }
 
     /// The element of this kind that is stored at an address, if it is a number or a character.
-    pub(super) fn element(&self, kind: DataKind, address: Address) -> Option<String> {
+    pub(super) fn element(&self, kind: DeclaredDataKind, address: Address) -> Option<String> {
         let width = match kind {
-            DataKind::String | DataKind::Byte => AccessWidth::Byte,
-            DataKind::Half => AccessWidth::Half,
-            DataKind::Float => AccessWidth::Word,
-            DataKind::Word => {
+            DeclaredDataKind::String | DeclaredDataKind::Byte => AccessWidth::Byte,
+            DeclaredDataKind::Half => AccessWidth::Half,
+            DeclaredDataKind::Float => AccessWidth::Word,
+            DeclaredDataKind::Word => {
                 return Some(self.value(self.machine.peek(address, AccessWidth::Word)?));
             }
-            DataKind::Double | DataKind::Space | DataKind::Unknown => return None,
+            DeclaredDataKind::Double | DeclaredDataKind::Space | DeclaredDataKind::Unknown => {
+                return None;
+            }
         };
         let bits = self.machine.peek(address, width)?;
         Some(ScalarFormat::for_kind(kind).format(bits.into(), width.bytes()))
@@ -145,7 +147,7 @@ impl<'a> Explainer<'a> {
         self.operand(reg).plain(self.program())
     }
 
-    fn operand(&self, reg: Reg) -> Phrase {
+    fn operand(&self, reg: Reg) -> ExplanationText {
         match reg {
             Reg::Zero => "0".into(),
             _ => phrase![Register::Cpu(reg), " (", self.value_phrase(self.machine.cpu()[reg]), ")"],

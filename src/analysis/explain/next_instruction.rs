@@ -1,8 +1,8 @@
 //! Working out the [`InstructionEffect`] of the next instruction.
 
 use super::InstructionEffect::{self, Other};
-use super::phrase::{Phrase, PhrasePart, phrase};
-use super::{AssignmentSource, Explainer};
+use super::phrase::{ExplanationText, ExplanationTextPart, phrase};
+use super::{MachineExplainer, ResultOrigin};
 use crate::isa::InstructionClass::{Branch, Jump, Likely, Load, Store, Trap};
 use crate::isa::{FReg, Instruction, Op, OperandField, Reg, RegSet, Register};
 use crate::machine::number_format::{self, TrailingZeros};
@@ -26,7 +26,7 @@ fn float(machine: &Machine, reg: FReg, is_double: bool) -> String {
 }
 
 /// Runs the next instruction on a copy of the machine, and describes what it did.
-pub fn effect(explainer: Explainer<'_>) -> InstructionEffect {
+pub fn effect(explainer: MachineExplainer<'_>) -> InstructionEffect {
     let machine = explainer.machine;
     if machine.interrupt_is_due() {
         return Other("an interrupt: the handler runs before this instruction".into());
@@ -56,12 +56,12 @@ pub fn effect(explainer: Explainer<'_>) -> InstructionEffect {
 }
 
 /// The condition of a trap instruction, with the values of its operands.
-pub fn trap_condition(explainer: Explainer<'_>, i: &Instruction) -> Phrase {
+pub fn trap_condition(explainer: MachineExplainer<'_>, i: &Instruction) -> ExplanationText {
     fill_in(explainer, i, i.spec().effect.trim_start_matches("trap if "))
 }
 
 /// Replaces the names of operands by their values, in a template from the instruction table.
-fn fill_in(explainer: Explainer<'_>, i: &Instruction, template: &str) -> Phrase {
+fn fill_in(explainer: MachineExplainer<'_>, i: &Instruction, template: &str) -> ExplanationText {
     let (mut parts, mut text) = (Vec::new(), String::new());
     for piece in template.split_inclusive(|c: char| !c.is_alphanumeric()) {
         let word = piece.trim_end_matches(|c: char| !c.is_alphanumeric());
@@ -70,19 +70,26 @@ fn fill_in(explainer: Explainer<'_>, i: &Instruction, template: &str) -> Phrase 
             continue;
         };
         // Write `x - 1`, not `x + -1`.
-        if let [PhrasePart::Integer(number @ ..0)] = operand.0[..]
+        if let [ExplanationTextPart::Integer(number @ ..0)] = operand.0[..]
             && let Some(before) = text.strip_suffix("+ ")
         {
-            (text, operand) = (format!("{before}- "), Phrase::from(-number));
+            (text, operand) = (format!("{before}- "), ExplanationText::from(-number));
         }
-        parts.push(PhrasePart::Text(std::mem::replace(&mut text, piece[word.len()..].into())));
+        parts.push(ExplanationTextPart::Text(std::mem::replace(
+            &mut text,
+            piece[word.len()..].into(),
+        )));
         parts.extend(operand.0);
     }
-    phrase![Phrase(parts), text]
+    phrase![ExplanationText(parts), text]
 }
 
 /// The operand that a template calls `name`, with its value.
-fn operand(explainer: Explainer<'_>, i: &Instruction, name: &str) -> Option<Phrase> {
+fn operand(
+    explainer: MachineExplainer<'_>,
+    i: &Instruction,
+    name: &str,
+) -> Option<ExplanationText> {
     let machine = explainer.machine;
     if name == "address" {
         return Some(machine.effective_address(i).into());
@@ -110,7 +117,7 @@ fn operand(explainer: Explainer<'_>, i: &Instruction, name: &str) -> Option<Phra
 
 /// `after` is the machine after the instruction has run.
 fn assignment(
-    explainer: Explainer<'_>,
+    explainer: MachineExplainer<'_>,
     i: &Instruction,
     template: &str,
     after: &Machine,
@@ -148,40 +155,38 @@ fn assignment(
         }
         Register::Fpu(reg) if !gives_integer => float(after, reg, field.is_double()).into(),
         Register::Cop0(_) => format!("{:#x}", after.register(target)).into(),
-        _ if source == AssignmentSource::UpperHalf => format!("{:#010x}", cpu[Reg::At]).into(),
+        _ if source == ResultOrigin::UpperHalf => format!("{:#010x}", cpu[Reg::At]).into(),
         _ => explainer.value_phrase(after.register(target)),
     };
     InstructionEffect::Assignment { target, result, source }
 }
 
 /// Chooses the clearest way to show where a result comes from.
-fn source_of(explainer: Explainer<'_>, i: &Instruction, template: &str) -> AssignmentSource {
+fn source_of(explainer: MachineExplainer<'_>, i: &Instruction, template: &str) -> ResultOrigin {
     use Op::*;
     let fill = |template| fill_in(explainer, i, template);
     if let Some((left, right)) = template.split_once(" < ") {
-        return AssignmentSource::LessThan(fill(left), fill(right));
+        return ResultOrigin::LessThan(fill(left), fill(right));
     }
     match i.op {
-        Lui if i.rt == Reg::At => AssignmentSource::UpperHalf,
-        Lui => AssignmentSource::Constant,
-        Ori if i.rs == Reg::At => AssignmentSource::Constant,
+        Lui if i.rt == Reg::At => ResultOrigin::UpperHalf,
+        Lui => ResultOrigin::Constant,
+        Ori if i.rs == Reg::At => ResultOrigin::Constant,
         Add | Addu | Or | Addi | Addiu | Ori if i.sources.contains(Reg::Zero) => {
             match (i.sources - RegSet::of(Reg::Zero)).iter().next() {
-                Some(copied) => AssignmentSource::Copy(explainer.operand(copied)),
-                None => AssignmentSource::Constant,
+                Some(copied) => ResultOrigin::Copy(explainer.operand(copied)),
+                None => ResultOrigin::Constant,
             }
         }
-        Addi | Addiu if i.rt == Reg::Sp && i.rs == Reg::Sp => {
-            AssignmentSource::StackMove(i.imm as i32)
-        }
-        MovS | MovD | Mthi | Mtlo | Mtc0 | Mtc1 => AssignmentSource::Copy(fill(template)),
-        Mfhi | Mflo | Mfc0 | Di | Ei => AssignmentSource::Load(fill(template)),
-        _ if i.class == Load => AssignmentSource::Load(fill(template)),
-        _ => AssignmentSource::Formula(fill(template)),
+        Addi | Addiu if i.rt == Reg::Sp && i.rs == Reg::Sp => ResultOrigin::StackMove(i.imm as i32),
+        MovS | MovD | Mthi | Mtlo | Mtc0 | Mtc1 => ResultOrigin::Copy(fill(template)),
+        Mfhi | Mflo | Mfc0 | Di | Ei => ResultOrigin::Load(fill(template)),
+        _ if i.class == Load => ResultOrigin::Load(fill(template)),
+        _ => ResultOrigin::Formula(fill(template)),
     }
 }
 
-fn branch(explainer: Explainer<'_>, i: &Instruction, taken: bool) -> InstructionEffect {
+fn branch(explainer: MachineExplainer<'_>, i: &Instruction, taken: bool) -> InstructionEffect {
     use ComparisonOperator::*;
     // The last instruction of a pseudo-instruction such as `blt` is explained as that comparison.
     let statement = explainer.program().source_map.at(i.address);
@@ -212,7 +217,7 @@ fn branch(explainer: Explainer<'_>, i: &Instruction, taken: bool) -> Instruction
     InstructionEffect::Branch { taken, reason }
 }
 
-fn jump(explainer: Explainer<'_>, i: &Instruction) -> InstructionEffect {
+fn jump(explainer: MachineExplainer<'_>, i: &Instruction) -> InstructionEffect {
     let target = i.target().unwrap_or(explainer.machine.cpu().address(i.rs));
     Other(match i.destination {
         Some(link) if i.is_call() => {
@@ -226,9 +231,9 @@ fn jump(explainer: Explainer<'_>, i: &Instruction) -> InstructionEffect {
     })
 }
 
-fn system_call(explainer: Explainer<'_>) -> Phrase {
+fn system_call(explainer: MachineExplainer<'_>) -> ExplanationText {
     let (machine, cpu) = (explainer.machine, explainer.machine.cpu());
-    let Some(spec) = machine.syscall_spec() else { return Phrase::default() };
+    let Some(spec) = machine.syscall_spec() else { return ExplanationText::default() };
     let (a0, a1) = (cpu[Reg::A0], cpu[Reg::A1] as i32);
     match spec.name {
         "print_int" => phrase!["print the integer ", a0 as i32],

@@ -3,9 +3,9 @@
 use crate::isa::{Address, Register};
 use crate::program::Program;
 
-/// One piece of a [`Phrase`].
+/// One piece of a [`ExplanationText`].
 #[derive(Clone, Debug, PartialEq)]
-pub enum PhrasePart {
+pub enum ExplanationTextPart {
     Text(String),
     Register(Register),
     Integer(i32),
@@ -14,19 +14,19 @@ pub enum PhrasePart {
 
 /// A short explanation, such as `$t0 (3) + 1`.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Phrase(pub(super) Vec<PhrasePart>);
+pub struct ExplanationText(pub(super) Vec<ExplanationTextPart>);
 
-/// Joins texts, registers, integers, addresses and other phrases into one [`Phrase`].
+/// Joins texts, registers, integers, addresses and other phrases into one [`ExplanationText`].
 macro_rules! phrase {
-    ($($part:expr),+) => { Phrase([$(Phrase::from($part).0),+].concat()) };
+    ($($part:expr),+) => { ExplanationText([$(ExplanationText::from($part).0),+].concat()) };
 }
 pub(super) use phrase;
 
 macro_rules! phrase_from {
     ($($type:ty => $variant:ident),*) => {
-        $(impl From<$type> for Phrase {
+        $(impl From<$type> for ExplanationText {
             fn from(value: $type) -> Self {
-                Self(vec![PhrasePart::$variant(value.into())])
+                Self(vec![ExplanationTextPart::$variant(value.into())])
             }
         })*
     };
@@ -34,15 +34,15 @@ macro_rules! phrase_from {
 
 phrase_from!(&str => Text, String => Text, Register => Register, i32 => Integer, Address => Address);
 
-impl Phrase {
+impl ExplanationText {
     /// The phrase as text, in which `name` gives the name of each address.
     pub fn render(&self, name: impl Fn(Address) -> String) -> String {
-        let text_of = |part: &PhrasePart| match *part {
-            PhrasePart::Text(ref text) => text.clone(),
-            PhrasePart::Register(register @ Register::Cop0(_)) => register.name(),
-            PhrasePart::Register(register) => register.to_string(),
-            PhrasePart::Integer(number) => number.to_string(),
-            PhrasePart::Address(address) => name(address),
+        let text_of = |part: &ExplanationTextPart| match *part {
+            ExplanationTextPart::Text(ref text) => text.clone(),
+            ExplanationTextPart::Register(register @ Register::Cop0(_)) => register.name(),
+            ExplanationTextPart::Register(register) => register.to_string(),
+            ExplanationTextPart::Integer(number) => number.to_string(),
+            ExplanationTextPart::Address(address) => name(address),
         };
         self.0.iter().map(text_of).collect()
     }

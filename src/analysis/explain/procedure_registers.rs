@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
-use super::Explainer;
-use crate::analysis::static_analysis::code_scanner::CodeScanner;
+use super::MachineExplainer;
+use crate::analysis::static_analysis::code_scanner::InstructionScanner;
 use crate::isa::{Address, Instruction, Op, Reg, Register};
 use crate::program::Program;
 
@@ -18,7 +18,7 @@ pub struct ProcedureRegisters {
 
 impl ProcedureRegisters {
     /// Every register that the program's own code names.
-    pub fn of_whole_program(explainer: Explainer<'_>) -> HashSet<Register> {
+    pub fn of_whole_program(explainer: MachineExplainer<'_>) -> HashSet<Register> {
         let (machine, program) = (explainer.machine, explainer.program());
         let own = program.own_text().filter_map(|(at, _)| machine.instruction_at(at));
         own.flat_map(|instruction| named_by(&instruction, program)).collect()
@@ -26,9 +26,9 @@ impl ProcedureRegisters {
 
     /// Reads the running procedure, which is now at `at`. Code that only a jump through a register
     /// leads to is added when the program gets there.
-    pub fn update(&mut self, explainer: Explainer<'_>, at: Address) {
+    pub fn update(&mut self, explainer: MachineExplainer<'_>, at: Address) {
         const MAX_INSTRUCTIONS: usize = 4000;
-        let (code, program) = (CodeScanner(explainer.machine), explainer.program());
+        let (code, program) = (InstructionScanner(explainer.machine), explainer.program());
         let frame = explainer.tracker.and_then(|tracker| tracker.calls.innermost());
         let start = frame.map_or(program.entry, |frame| frame.procedure);
         if self.start != start {
@@ -44,7 +44,7 @@ impl ProcedureRegisters {
                 let slot = code.at(code.after(&instruction).minus(4)).unwrap_or(instruction);
                 self.registers.extend(named_by(&instruction, program));
                 self.registers.extend(named_by(&slot, program));
-                pending.extend(CodeScanner::jump_target(&instruction));
+                pending.extend(InstructionScanner::jump_target(&instruction));
                 if code.falls_through(&instruction) {
                     pending.push(code.after(&instruction));
                 }

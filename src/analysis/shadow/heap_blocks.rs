@@ -1,7 +1,7 @@
 //! The blocks that `sbrk` has given.
 
 use super::HeapBlockId;
-use crate::analysis::tracking::shared_stack::SharedStack;
+use crate::analysis::tracking::shared_stack::CopyOnWriteStack;
 use crate::isa::Address;
 use crate::limits;
 use crate::machine::MemoryRange;
@@ -18,7 +18,7 @@ pub struct HeapBlock {
 /// All the heap blocks, in order of address.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct HeapBlocks {
-    blocks: SharedStack<HeapBlock>,
+    blocks: CopyOnWriteStack<HeapBlock>,
 }
 
 impl HeapBlocks {

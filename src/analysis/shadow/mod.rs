@@ -26,15 +26,15 @@ use memory_tags::MemoryTags;
 pub(super) use operand_use::{does_not_use, is_move};
 pub use out_of_bounds::MemoryObject;
 pub(super) use out_of_bounds::{OutOfBoundsAccess, dead_frame_overwriter};
-pub(super) use propagate::{PropagationPath, TagPropagator};
-pub(super) use propagate_syscall::{SyscallKind, propagate_syscall};
+pub(super) use propagate::{TagPropagationMode, TagPropagator};
+pub(super) use propagate_syscall::{SyscallCategory, propagate_syscall};
 pub use static_variables::{StaticVariable, StaticVariables};
 pub use value_flaw::ValueFlaw;
-pub use value_tag::{FrameAddressTag, HeapBlockId, LabelUseId, RegisterTagIndex, ValueTag};
+pub use value_tag::{FrameAddressTag, HeapBlockId, RegisterTagIndex, ValueTag, VariableUseId};
 
 use crate::isa::{Address, Endian, FReg, Reg, RegSet, Register};
 use crate::machine::{Machine, MemoryRange, StateEdit};
-use crate::program::{DataKind, SegmentKind};
+use crate::program::{DeclaredDataKind, SegmentKind};
 
 /// Stands for "no instruction" as a writer. No real instruction has an odd address.
 const NO_WRITER: Address = Address(1);
@@ -107,10 +107,14 @@ impl ShadowState {
         let program = machine.program();
         for data in &program.declarations {
             let halves = match (data.kind, program.endian) {
-                (DataKind::String, _) => [ValueTag::Text; 2],
-                (DataKind::Float, _) => [ValueTag::Single; 2],
-                (DataKind::Double, Endian::Little) => [ValueTag::DoubleLow, ValueTag::DoubleHigh],
-                (DataKind::Double, Endian::Big) => [ValueTag::DoubleHigh, ValueTag::DoubleLow],
+                (DeclaredDataKind::String, _) => [ValueTag::Text; 2],
+                (DeclaredDataKind::Float, _) => [ValueTag::Single; 2],
+                (DeclaredDataKind::Double, Endian::Little) => {
+                    [ValueTag::DoubleLow, ValueTag::DoubleHigh]
+                }
+                (DeclaredDataKind::Double, Endian::Big) => {
+                    [ValueTag::DoubleHigh, ValueTag::DoubleLow]
+                }
                 _ => continue,
             };
             let words = MemoryRange::new(data.address, data.bytes).words();

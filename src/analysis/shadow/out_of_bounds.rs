@@ -1,7 +1,7 @@
 //! Testing whether an access stays within the object that its pointer belongs to.
 
 use super::{FrameAddressTag, HeapBlock, ShadowState, StaticVariable, ValueTag};
-use crate::analysis::static_analysis::static_info::StaticInfo;
+use crate::analysis::static_analysis::static_info::StaticCodeSummary;
 use crate::analysis::tracking::call_stack::CallStack;
 use crate::isa::{Address, Instruction, InstructionClass, Reg};
 use crate::machine::{Machine, MemoryRange};
@@ -94,7 +94,7 @@ impl<'a> OutOfBoundsAccess<'a> {
         &self,
         access: &Instruction,
         shadow: &ShadowState,
-        static_info: &StaticInfo,
+        static_info: &StaticCodeSummary,
     ) -> bool {
         let is_load = access.class == InstructionClass::Load;
         match (self.own, self.hit) {
@@ -127,7 +127,7 @@ pub fn dead_frame_overwriter(
     (local, word): (FrameAddressTag, Address),
     shadow: &ShadowState,
     machine: &Machine,
-    static_info: &StaticInfo,
+    static_info: &StaticCodeSummary,
 ) -> Option<Address> {
     let store = machine.instruction_at(shadow.stack_writer(word)?)?;
     let is_other_procedure =

@@ -9,7 +9,7 @@ use super::{
     FrameAddressTag, NO_WRITER, ShadowState, ValueFlaw, ValueTag, does_not_use, fpu_format,
     is_move, propagate_float,
 };
-use crate::analysis::static_analysis::static_info::StaticInfo;
+use crate::analysis::static_analysis::static_info::StaticCodeSummary;
 use crate::analysis::tracking::call_stack::CallStack;
 use crate::isa::InstructionClass::{Alu, Float, MulDiv, Store};
 use crate::isa::Register::{Cpu, Fpu, Hi, Lo};
@@ -20,17 +20,17 @@ use crate::machine::{Machine, MemoryRange};
 pub struct TagPropagator<'a> {
     pub shadow: &'a mut ShadowState,
     pub calls: &'a CallStack,
-    pub static_info: &'a StaticInfo,
+    pub static_info: &'a StaticCodeSummary,
     pub machine: &'a Machine,
     pub instruction: &'a Instruction,
     /// For a load or store, the address that it used.
     pub address: Address,
-    pub path: PropagationPath,
+    pub path: TagPropagationMode,
 }
 
 /// Whether tags are being propagated on the full path or on the fast path.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum PropagationPath {
+pub enum TagPropagationMode {
     Full,
     /// The instruction reads no suspect register, and makes no invalid load. The caller maintains
     /// the set of suspect registers; `is_suspect` tells it about the result.
@@ -51,9 +51,9 @@ impl TagPropagator<'_> {
     /// Returns whether a general register has received a suspect tag.
     #[inline(always)]
     pub fn propagate_fast(mut self, op: Op) -> bool {
-        self.path = PropagationPath::Fast { is_suspect: false };
+        self.path = TagPropagationMode::Fast { is_suspect: false };
         self.propagate_common(op);
-        self.path == PropagationPath::Fast { is_suspect: true }
+        self.path == TagPropagationMode::Fast { is_suspect: true }
     }
 
     #[inline(never)]
@@ -65,7 +65,7 @@ impl TagPropagator<'_> {
     pub fn set(&mut self, register: Register, tag: ValueTag) {
         let writer = self.instruction.address;
         match (&mut self.path, register) {
-            (PropagationPath::Fast { is_suspect }, Cpu(_)) => {
+            (TagPropagationMode::Fast { is_suspect }, Cpu(_)) => {
                 *is_suspect = tag.is_suspect();
                 self.shadow.put(register, tag, writer);
             }
@@ -131,7 +131,7 @@ impl TagPropagator<'_> {
     }
 
     #[inline(never)]
-    fn propagate_other(mut self) -> PropagationPath {
+    fn propagate_other(mut self) -> TagPropagationMode {
         let (i, cpu) = (self.instruction, self.machine.cpu());
         let (rs, rt) = (self.shadow.tag(i.rs), self.shadow.tag(i.rt));
         match i.op {
@@ -149,7 +149,7 @@ impl TagPropagator<'_> {
             // If the two registers differ, the move did not happen. If they are equal, assume that
             // it did.
             Op::Movn | Op::Movz | Op::Movt | Op::Movf if cpu[i.rd] != cpu[i.rs] => {
-                if let PropagationPath::Fast { is_suspect } = &mut self.path {
+                if let TagPropagationMode::Fast { is_suspect } = &mut self.path {
                     *is_suspect = self.shadow.tag(i.rd).is_suspect();
                 }
             }

@@ -2,13 +2,13 @@
 
 use super::fpu_format::FpuFormat;
 use super::{HeapBlock, ShadowState, ValueTag};
-use crate::analysis::static_analysis::static_info::StaticInfo;
+use crate::analysis::static_analysis::static_info::StaticCodeSummary;
 use crate::isa::{Address, FReg, Reg, Register};
-use crate::machine::{Machine, MemoryRange, SyscallEffects, SyscallFailure};
+use crate::machine::{Machine, MemoryRange, SyscallEffects, SyscallErrorReturn};
 
 /// The kind of a system call, as far as the checks need to tell them apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum SyscallKind {
+pub enum SyscallCategory {
     PrintDecimal,
     PrintCharacter,
     PrintString,
@@ -24,7 +24,7 @@ pub enum SyscallKind {
     Other,
 }
 
-impl SyscallKind {
+impl SyscallCategory {
     pub const fn from_number(service: u32) -> Self {
         match service {
             1 => Self::PrintDecimal,
@@ -59,11 +59,11 @@ impl SyscallKind {
 /// Updates the tags after a system call.
 pub fn propagate_syscall(
     shadow: &mut ShadowState,
-    static_info: &StaticInfo,
+    static_info: &StaticCodeSummary,
     machine: &Machine,
     effects: &SyscallEffects,
 ) {
-    let (at, syscall) = (machine.pc(), SyscallKind::from_number(effects.number));
+    let (at, syscall) = (machine.pc(), SyscallCategory::from_number(effects.number));
     for argument in effects.arguments {
         if shadow.register(*argument).is_suspect() {
             shadow.retag(*argument, ValueTag::Unknown);
@@ -72,9 +72,9 @@ pub fn propagate_syscall(
     shadow.retag(Register::Cpu(Reg::V0), ValueTag::SyscallNumber);
 
     let result = match (syscall, &effects.failure) {
-        (SyscallKind::ReadCharacter, _) => ValueTag::Character,
-        (SyscallKind::Allocate, _) => allocated(shadow, static_info, machine),
-        (SyscallKind::Open, Some(SyscallFailure::File(reason))) => {
+        (SyscallCategory::ReadCharacter, _) => ValueTag::Character,
+        (SyscallCategory::Allocate, _) => allocated(shadow, static_info, machine),
+        (SyscallCategory::Open, Some(SyscallErrorReturn::File(reason))) => {
             shadow.failure = Some(reason.clone());
             ValueTag::FailedOpen(at)
         }
@@ -92,7 +92,7 @@ pub fn propagate_syscall(
     }
 
     let filling =
-        if syscall == SyscallKind::ReadString { ValueTag::InputText } else { ValueTag::Bytes };
+        if syscall == SyscallCategory::ReadString { ValueTag::InputText } else { ValueTag::Bytes };
     for word in effects.written.words() {
         shadow.store(word, filling, at);
     }
@@ -104,7 +104,11 @@ fn set_float(shadow: &mut ShadowState, format: FpuFormat, at: Address) {
 
 /// Records the block that `sbrk` gave. A program that ignores the address must mean to lengthen the
 /// last block. One that asks for 0 bytes wants the end of the heap, and may use all that follows.
-fn allocated(shadow: &mut ShadowState, static_info: &StaticInfo, machine: &Machine) -> ValueTag {
+fn allocated(
+    shadow: &mut ShadowState,
+    static_info: &StaticCodeSummary,
+    machine: &Machine,
+) -> ValueTag {
     let span = MemoryRange::new(machine.cpu().address(Reg::V0), machine.cpu()[Reg::A0]);
     let block = match span.bytes as i32 {
         ..0 => {

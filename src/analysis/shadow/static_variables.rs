@@ -4,10 +4,10 @@ use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
 
-use super::{LabelUseId, NO_WRITER, ValueTag};
+use super::{NO_WRITER, ValueTag, VariableUseId};
 use crate::isa::Address;
 use crate::machine::MemoryRange;
-use crate::program::{DataDeclaration, DataKind, Program, Symbol};
+use crate::program::{DataDeclaration, DeclaredDataKind, Program, Symbol};
 
 /// A variable in the static data: a label, and all that is declared between it and the next label.
 #[derive(Clone, Debug, PartialEq)]
@@ -15,7 +15,7 @@ pub struct StaticVariable {
     pub name: Rc<str>,
     pub span: MemoryRange,
     /// What its first directive declares.
-    pub kind: DataKind,
+    pub kind: DeclaredDataKind,
     /// It was written with values that only fit unsigned, as in `.byte 200`.
     pub is_unsigned: bool,
     /// Some instruction or data word names it.
@@ -30,8 +30,8 @@ impl StaticVariable {
     /// Whether it is a single number and not an array.
     pub fn is_scalar(&self) -> bool {
         match self.kind {
-            DataKind::String | DataKind::Unknown => false,
-            DataKind::Space => self.span.bytes == 4,
+            DeclaredDataKind::String | DeclaredDataKind::Unknown => false,
+            DeclaredDataKind::Space => self.span.bytes == 4,
             _ => self.span.bytes == self.kind.element_bytes(),
         }
     }
@@ -41,13 +41,15 @@ impl StaticVariable {
     fn is_continued_by(&self, next: &Self) -> bool {
         let stem = |name: &str| name.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned();
         let is_alike = self.span.bytes == next.span.bytes && stem(&self.name) == stem(&next.name);
-        !next.is_named && self.kind == next.kind && (is_alike || self.kind == DataKind::String)
+        !next.is_named
+            && self.kind == next.kind
+            && (is_alike || self.kind == DeclaredDataKind::String)
     }
 }
 
 /// A place in the source that names a variable.
 #[derive(Clone, Debug, PartialEq)]
-struct LabelUse {
+struct VariableUse {
     /// The instruction or data word.
     at: Address,
     variable: usize,
@@ -60,7 +62,7 @@ struct LabelUse {
 pub struct StaticVariables {
     /// In order of address.
     all: Vec<StaticVariable>,
-    label_uses: Vec<LabelUse>,
+    label_uses: Vec<VariableUse>,
     /// The tag of the address that each instruction or data word with a label produces.
     named: HashMap<Address, ValueTag>,
 }
@@ -72,7 +74,7 @@ impl StaticVariables {
         let mut variables = Self { all: declared(program), ..Self::default() };
         let reaches = variables.reaches(program);
         // The first uses, one for each variable, stand for pointers that a lab test supplies.
-        let outside = |(variable, reach): (usize, &MemoryRange)| LabelUse {
+        let outside = |(variable, reach): (usize, &MemoryRange)| VariableUse {
             at: NO_WRITER,
             variable,
             reach: *reach,
@@ -88,8 +90,8 @@ impl StaticVariables {
                     let StaticVariable { name, span, .. } = &variables.all[variable];
                     let is_own = *name == reference.label && span.bytes > 0;
                     let reach = if is_own { reaches[variable] } else { EVERYWHERE };
-                    variables.label_uses.push(LabelUse { at: *at, variable, reach });
-                    ValueTag::Variable(LabelUseId(variables.label_uses.len() as u32 - 1))
+                    variables.label_uses.push(VariableUse { at: *at, variable, reach });
+                    ValueTag::Variable(VariableUseId(variables.label_uses.len() as u32 - 1))
                 }
                 None => ValueTag::Unknown,
             };
@@ -137,20 +139,20 @@ impl StaticVariables {
     /// The tag for a pointer to this address that does not come from a label in the source.
     pub fn pointer_to(&self, address: Address) -> ValueTag {
         let index = self.containing(address).and_then(|own| self.index_at(own.span.start));
-        index.map_or(ValueTag::Unknown, |index| ValueTag::Variable(LabelUseId(index as u32)))
+        index.map_or(ValueTag::Unknown, |index| ValueTag::Variable(VariableUseId(index as u32)))
     }
 
-    pub fn variable_of(&self, label_use: LabelUseId) -> &StaticVariable {
+    pub fn variable_of(&self, label_use: VariableUseId) -> &StaticVariable {
         &self.all[self.label_uses[label_use.0 as usize].variable]
     }
 
     /// The instruction or data word in which the label was written.
-    pub fn address_of_use(&self, label_use: LabelUseId) -> Address {
+    pub fn address_of_use(&self, label_use: VariableUseId) -> Address {
         self.label_uses[label_use.0 as usize].at
     }
 
     #[inline(always)]
-    pub(super) fn reach(&self, label_use: LabelUseId) -> MemoryRange {
+    pub(super) fn reach(&self, label_use: VariableUseId) -> MemoryRange {
         self.label_uses.get(label_use.0 as usize).map_or(EVERYWHERE, |label_use| label_use.reach)
     }
 
@@ -166,7 +168,8 @@ fn declared(program: &Program) -> Vec<StaticVariable> {
         program.references.values().map(|reference| reference.address).collect();
     // A label that has a type but no source line comes from a lab test.
     let is_own = |symbol: &&Symbol| {
-        !symbol.segment.is_text() && (symbol.location.is_some() || symbol.data != DataKind::Unknown)
+        !symbol.segment.is_text()
+            && (symbol.location.is_some() || symbol.data != DeclaredDataKind::Unknown)
     };
     let symbols: Vec<&Symbol> = program.symbols.iter().filter(is_own).collect();
     let owners = symbols.chunk_by(|a, b| a.address == b.address).filter_map(<[_]>::last);

@@ -37,7 +37,7 @@ pub enum ValueTag {
     Newline,
 
     /// An address within a variable, computed from this use of its label.
-    Variable(LabelUseId),
+    Variable(VariableUseId),
     /// An address within a block that `sbrk` gave.
     Block(HeapBlockId),
     /// An address within a call's frame, which becomes invalid when the call returns.
@@ -55,7 +55,7 @@ pub enum ValueTag {
 
 /// The index of a place in the source that uses a variable's label.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct LabelUseId(pub(super) u32);
+pub struct VariableUseId(pub(super) u32);
 
 /// The index of a heap block, in the order in which `sbrk` gave them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 
-use crate::analysis::shadow::SyscallKind;
+use crate::analysis::shadow::SyscallCategory;
 use crate::isa::{Address, Instruction, InstructionClass, Op, Reg, Register};
 use crate::machine::Machine;
 
@@ -11,9 +11,9 @@ const MAX_SCANNED: usize = 200;
 
 /// A read-only view of a machine's instructions, with searches forward and backward.
 #[derive(Clone, Copy)]
-pub struct CodeScanner<'a>(pub &'a Machine);
+pub struct InstructionScanner<'a>(pub &'a Machine);
 
-impl CodeScanner<'_> {
+impl InstructionScanner<'_> {
     pub fn at(self, address: Address) -> Option<Instruction> {
         self.0.instruction_at(address)
     }
@@ -51,11 +51,11 @@ impl CodeScanner<'_> {
 
     /// The kind of system call that a `syscall` makes, if the code above it sets `$v0` to a
     /// constant.
-    pub fn syscall_kind(self, syscall: &Instruction) -> Option<SyscallKind> {
+    pub fn syscall_kind(self, syscall: &Instruction) -> Option<SyscallCategory> {
         if syscall.op != Op::Syscall {
             return None;
         }
-        self.setter_of_v0(syscall.address)?.constant().map(SyscallKind::from_number)
+        self.setter_of_v0(syscall.address)?.constant().map(SyscallCategory::from_number)
     }
 
     /// The target of a branch or a jump that is not a call.
@@ -69,7 +69,7 @@ impl CodeScanner<'_> {
             Op::J | Op::Jr | Op::Eret => false,
             Op::Beq => instruction.rs != instruction.rt,
             Op::Bgez => instruction.rs != Reg::Zero,
-            _ => self.syscall_kind(instruction) != Some(SyscallKind::Exit),
+            _ => self.syscall_kind(instruction) != Some(SyscallCategory::Exit),
         }
     }
 

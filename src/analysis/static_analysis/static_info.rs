@@ -5,14 +5,14 @@ use std::ops::RangeInclusive;
 use foldhash::HashSet;
 
 use crate::analysis::AddressFilter;
-use crate::analysis::static_analysis::code_scanner::CodeScanner;
+use crate::analysis::static_analysis::code_scanner::InstructionScanner;
 use crate::isa::{Address, Instruction, Op, Reg, RegSet, Register};
 use crate::machine::Machine;
 use crate::program::SegmentKind;
 
 /// The program's procedures, loops and register uses, found in one pass over its instructions.
 #[derive(Debug, Default, PartialEq)]
-pub struct StaticInfo {
+pub struct StaticCodeSummary {
     /// The entry and the target of every call, in order.
     procedures: Vec<Address>,
     procedure_filter: AddressFilter,
@@ -31,7 +31,7 @@ pub struct StaticInfo {
     always_checked: RegSet,
 }
 
-impl StaticInfo {
+impl StaticCodeSummary {
     pub fn new(machine: &Machine) -> Self {
         let program = machine.program();
         let mut static_info = Self {
@@ -49,7 +49,7 @@ impl StaticInfo {
         let words = segments.flat_map(|text| text.words(program.endian));
         let own = words.filter(|(address, _)| !program.is_system_code(*address));
         for instruction in own.filter_map(|(address, _)| machine.instruction_at(address)) {
-            static_info.add(&instruction, CodeScanner(machine));
+            static_info.add(&instruction, InstructionScanner(machine));
         }
         static_info.procedures.sort();
         static_info.procedures.dedup();
@@ -58,7 +58,7 @@ impl StaticInfo {
         static_info
     }
 
-    fn add(&mut self, instruction: &Instruction, code: CodeScanner<'_>) {
+    fn add(&mut self, instruction: &Instruction, code: InstructionScanner<'_>) {
         match instruction.target() {
             Some(target) if instruction.is_call() => self.procedures.push(target),
             Some(target) => {

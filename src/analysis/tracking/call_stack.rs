@@ -1,8 +1,8 @@
 //! The call stack, which is built from the calls and returns that the program really makes.
 
 use crate::analysis::shadow::FrameAddressTag;
-use crate::analysis::tracking::clobbered_registers::RegisterUsage;
-use crate::analysis::tracking::shared_stack::SharedStack;
+use crate::analysis::tracking::clobbered_registers::CallRegisterUsage;
+use crate::analysis::tracking::shared_stack::CopyOnWriteStack;
 use crate::isa::{Address, Instruction, Reg, RegSet};
 use crate::limits;
 use crate::machine::Machine;
@@ -19,7 +19,7 @@ pub struct CallFrame {
     /// Distinguishes it from earlier calls at the same depth.
     pub(in crate::analysis) serial: u8,
     /// How the caller had used the registers before the call.
-    pub(in crate::analysis) caller_usage: RegisterUsage,
+    pub(in crate::analysis) caller_usage: CallRegisterUsage,
     /// The registers that were suspect or clobbered at the time of the call.
     pub(in crate::analysis) untrusted: RegSet,
 }
@@ -48,7 +48,7 @@ impl CallFrame {
 /// The stack of the calls that have not returned.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct CallStack {
-    frames: SharedStack<CallFrame>,
+    frames: CopyOnWriteStack<CallFrame>,
     /// Calls past the limit on depth, which are only counted.
     unrecorded: usize,
     serial: u8,
@@ -108,7 +108,7 @@ impl CallStack {
         &mut self,
         machine: &Machine,
         (call, procedure): (&Instruction, Address),
-        (caller, suspect): (RegisterUsage, RegSet),
+        (caller, suspect): (CallRegisterUsage, RegSet),
     ) -> bool {
         if self.frames.len() >= limits::CALL_DEPTH {
             self.unrecorded += 1;

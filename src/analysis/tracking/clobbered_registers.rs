@@ -6,7 +6,7 @@ use crate::machine::Machine;
 
 /// The registers that one running procedure, with its callees, has read and written.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct RegisterUsage {
+pub struct CallRegisterUsage {
     pub written: RegSet,
     /// Read before being written.
     pub inputs: RegSet,
@@ -16,7 +16,7 @@ pub struct RegisterUsage {
     pub own: RegSet,
 }
 
-impl RegisterUsage {
+impl CallRegisterUsage {
     const ON_ENTRY: Self = Self {
         written: RegSet::EMPTY,
         inputs: RegSet::EMPTY,
@@ -66,13 +66,13 @@ pub struct ClobberedRegister {
     pub was_unread: bool,
     /// The callee saved the register, and then loaded it from another word.
     pub was_misloaded: bool,
-    pub callee: RegisterUsage,
+    pub callee: CallRegisterUsage,
 }
 
 /// The tracker of registers that calls have clobbered, with the running procedure's usage.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ClobberTracker {
-    usage: RegisterUsage,
+    usage: CallRegisterUsage,
     clobbered: RegSet,
     clobbers: [ClobberedRegister; 32],
     /// Saved registers that the program treats as global variables.
@@ -83,7 +83,7 @@ pub struct ClobberTracker {
 
 impl ClobberTracker {
     #[inline(always)]
-    pub fn usage(&self) -> &RegisterUsage {
+    pub fn usage(&self) -> &CallRegisterUsage {
         &self.usage
     }
 
@@ -119,12 +119,12 @@ impl ClobberTracker {
 
     /// An empty batch, in which the fast path records register uses for [`Self::add_batch`].
     #[inline(always)]
-    pub fn new_batch(&self) -> RegisterUsage {
-        RegisterUsage { unread: self.usage.unread, ..RegisterUsage::default() }
+    pub fn new_batch(&self) -> CallRegisterUsage {
+        CallRegisterUsage { unread: self.usage.unread, ..CallRegisterUsage::default() }
     }
 
     #[inline(always)]
-    pub fn add_batch(&mut self, batch: &RegisterUsage) {
+    pub fn add_batch(&mut self, batch: &CallRegisterUsage) {
         self.read(batch.inputs);
         self.write(batch.written);
         self.usage.unread = batch.unread;
@@ -132,7 +132,7 @@ impl ClobberTracker {
 
     #[inline(always)]
     pub fn called(&mut self) {
-        self.usage = RegisterUsage::ON_ENTRY;
+        self.usage = CallRegisterUsage::ON_ENTRY;
     }
 
     /// The frame's `jal` was only a jump, so its register uses belong to the caller.

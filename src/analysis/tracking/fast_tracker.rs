@@ -1,28 +1,28 @@
 //! The tracker's fast path.
 
 use crate::analysis::checks::{CheckContext, is_any_triggered};
-use crate::analysis::tracking::clobbered_registers::RegisterUsage;
-use crate::analysis::{AddressFilter, RunTracker};
+use crate::analysis::tracking::clobbered_registers::CallRegisterUsage;
+use crate::analysis::{AddressFilter, CallAndTagTracker};
 use crate::isa::{Address, Instruction, Op, RegSet};
-use crate::machine::{FastObserver, Machine};
+use crate::machine::{FastPathObserver, Machine};
 
-/// The fast path of [`RunTracker`], for instructions that no check or breakpoint applies to.
+/// The fast path of [`CallAndTagTracker`], for instructions that no check or breakpoint applies to.
 ///
 /// Reads and writes of MIPS registers are batched in `pending`, so that the optimiser can keep them
 /// in host registers. The batch is flushed at calls, at returns and on drop.
-pub struct FastTracker<'a> {
-    tracker: &'a mut RunTracker,
+pub struct FastCallAndTagTracker<'a> {
+    tracker: &'a mut CallAndTagTracker,
     /// Instructions that must take the slow path.
     marked: &'a AddressFilter,
     /// The registers that were watched when the batch began. Writing one ends its watch.
     watched: RegSet,
-    pending: RegisterUsage,
+    pending: CallRegisterUsage,
 }
 
-impl<'a> FastTracker<'a> {
+impl<'a> FastCallAndTagTracker<'a> {
     /// Returns `None` if some register must be checked at every read.
     #[inline(always)]
-    pub fn new(tracker: &'a mut RunTracker, marked: &'a AddressFilter) -> Option<Self> {
+    pub fn new(tracker: &'a mut CallAndTagTracker, marked: &'a AddressFilter) -> Option<Self> {
         if !tracker.always_watched().is_empty() {
             return None;
         }
@@ -44,14 +44,14 @@ impl<'a> FastTracker<'a> {
     }
 }
 
-impl Drop for FastTracker<'_> {
+impl Drop for FastCallAndTagTracker<'_> {
     #[inline(always)]
     fn drop(&mut self) {
         self.flush(RegSet::EMPTY);
     }
 }
 
-impl FastObserver for FastTracker<'_> {
+impl FastPathObserver for FastCallAndTagTracker<'_> {
     #[inline(always)]
     fn unmarked_from(&self, address: Address) -> usize {
         self.marked.gap_at(address)

@@ -10,28 +10,28 @@ pub(super) mod shared_stack;
 
 use std::rc::Rc;
 
-use crate::analysis::shadow::{self, PropagationPath, ShadowState, TagPropagator, ValueTag};
-use crate::analysis::static_analysis::static_info::StaticInfo;
+use crate::analysis::shadow::{self, ShadowState, TagPropagationMode, TagPropagator, ValueTag};
+use crate::analysis::static_analysis::static_info::StaticCodeSummary;
 use crate::analysis::tracking::call_stack::CallStack;
-use crate::analysis::tracking::clobbered_registers::{ClobberTracker, RegisterUsage};
+use crate::analysis::tracking::clobbered_registers::{CallRegisterUsage, ClobberTracker};
 use crate::isa::{Address, Instruction, Op, Reg, RegSet, Register};
 use crate::machine::{Machine, MachineObserver, RetiredInstruction, StateEdit, SyscallEffects};
 
 /// The observer that keeps the call stack and the shadow state up to date. It is cheap to clone,
 /// and goes back in time with the machine.
 #[derive(Clone, Debug, PartialEq)]
-pub struct RunTracker {
+pub struct CallAndTagTracker {
     pub calls: CallStack,
     shadow: ShadowState,
     clobbers: ClobberTracker,
-    static_info: Rc<StaticInfo>,
+    static_info: Rc<StaticCodeSummary>,
     /// Registers whose every read must be checked. It is a copy of static information, for speed.
     always_watched: RegSet,
 }
 
-impl RunTracker {
+impl CallAndTagTracker {
     pub fn new(machine: &Machine) -> Self {
-        let static_info = StaticInfo::new(machine);
+        let static_info = StaticCodeSummary::new(machine);
         Self {
             always_watched: static_info.at_if_named() | static_info.always_checked(),
             calls: CallStack::default(),
@@ -52,7 +52,7 @@ impl RunTracker {
     }
 
     #[inline(always)]
-    pub(in crate::analysis) fn static_info(&self) -> &StaticInfo {
+    pub(in crate::analysis) fn static_info(&self) -> &StaticCodeSummary {
         &self.static_info
     }
 
@@ -69,7 +69,7 @@ impl RunTracker {
 
     /// Adds a batch from the fast path. Of the registers that it wrote, only `suspect` are suspect.
     #[inline(always)]
-    pub(in crate::analysis) fn add_batch(&mut self, batch: &RegisterUsage, suspect: RegSet) {
+    pub(in crate::analysis) fn add_batch(&mut self, batch: &CallRegisterUsage, suspect: RegSet) {
         self.clobbers.add_batch(batch);
         self.shadow.update_suspect(batch.written, suspect);
     }
@@ -89,7 +89,7 @@ impl RunTracker {
             machine,
             instruction,
             address,
-            path: PropagationPath::Full,
+            path: TagPropagationMode::Full,
         }
     }
 
@@ -216,7 +216,7 @@ impl RunTracker {
     }
 }
 
-impl MachineObserver for RunTracker {
+impl MachineObserver for CallAndTagTracker {
     fn retired(&mut self, machine: &Machine, retired: RetiredInstruction<'_>) {
         self.clobbers.read(retired.instruction.sources);
         self.clobbers.write(retired.instruction.destinations);

@@ -6,19 +6,19 @@ const CHUNK: usize = 128;
 
 /// A stack whose clones share all but the top items. Lower items are in immutable chunks.
 #[derive(Clone, Debug, PartialEq)]
-pub struct SharedStack<T> {
+pub struct CopyOnWriteStack<T> {
     sealed: Vec<Rc<[T]>>,
     /// Empty only if the whole stack is.
     top: Vec<T>,
 }
 
-impl<T> Default for SharedStack<T> {
+impl<T> Default for CopyOnWriteStack<T> {
     fn default() -> Self {
         Self { sealed: Vec::new(), top: Vec::new() }
     }
 }
 
-impl<T: Clone> SharedStack<T> {
+impl<T: Clone> CopyOnWriteStack<T> {
     pub fn len(&self) -> usize {
         self.sealed.len() * CHUNK + self.top.len()
     }

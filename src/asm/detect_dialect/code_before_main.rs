@@ -33,7 +33,7 @@ impl CodeBeforeMain {
         {
             return Self::NotAnEntry;
         }
-        let paths = PathsToMain::from_top(&code);
+        let paths = FlowBeforeMain::from_top(&code);
         let (mut is_called, mut is_entered) = (false, false);
         for (index, statement) in code.iter().enumerate() {
             if let StatementKind::Instruction(mnemonic, operands) = &statement.kind
@@ -45,7 +45,7 @@ impl CodeBeforeMain {
         }
         match paths {
             _ if is_called || paths.returns => Self::NotAnEntry,
-            PathsToMain { reaches_main: true, does_work: true, .. } if !is_entered => {
+            FlowBeforeMain { reaches_main: true, does_work: true, .. } if !is_entered => {
                 Self::SetUp(code[first].site.span)
             }
             _ if paths.reaches_main || names.is_empty() => Self::Runnable,
@@ -89,7 +89,7 @@ fn is_call(mnemonic: &str) -> bool {
 
 /// What happens on the paths from the first instruction to `main`. Calls are stepped over.
 #[derive(Default)]
-struct PathsToMain {
+struct FlowBeforeMain {
     seen: HashSet<usize>,
     reaches_main: bool,
     returns: bool,
@@ -97,7 +97,7 @@ struct PathsToMain {
     does_work: bool,
 }
 
-impl PathsToMain {
+impl FlowBeforeMain {
     fn from_top(code: &[&Statement]) -> Self {
         let labels: HashMap<&str, usize> =
             (0..code.len()).filter_map(|index| Some((label(code[index])?, index))).collect();

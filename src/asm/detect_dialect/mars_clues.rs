@@ -2,7 +2,7 @@
 
 use crate::asm::parse::is_reserved;
 use crate::asm::syntax::{
-    DataItem, DataType, DialectClue, Expr, Number, Operand, OperandForm, StatementKind,
+    DataItem, DataType, DialectClue, Expr, Number, Operand, OperandSyntax, StatementKind,
     TranslationUnit,
 };
 use crate::isa::Reg;
@@ -74,14 +74,14 @@ fn literal(expr: &Expr) -> Option<i32> {
 
 fn constant(operand: &Operand) -> Option<i32> {
     match &operand.form {
-        OperandForm::Value(expr) => literal(expr),
+        OperandSyntax::Value(expr) => literal(expr),
         _ => None,
     }
 }
 
 /// Returns an instruction's first register, and the constant that it loads into it, if any.
 pub fn loaded_constant(mnemonic: &str, operands: &[Operand]) -> Option<(Reg, Option<i32>)> {
-    let OperandForm::Register(reg) = operands.first()?.form else { return None };
+    let OperandSyntax::Register(reg) = operands.first()?.form else { return None };
     let value = match (mnemonic, operands) {
         ("li" | "la", [_, value]) => constant(value),
         ("addi" | "addiu" | "ori" | "add" | "addu", [_, zero, value]) if zero.names(Reg::Zero) => {

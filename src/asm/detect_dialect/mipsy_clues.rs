@@ -5,7 +5,7 @@ use foldhash::HashSet;
 use super::mars_clues::loaded_constant;
 use crate::asm::expand;
 use crate::asm::syntax::{
-    DialectClue, Expr, Operand, OperandForm, Statement, StatementKind, TranslationUnit,
+    DialectClue, Expr, Operand, OperandSyntax, Statement, StatementKind, TranslationUnit,
 };
 use crate::isa::Reg;
 use crate::program::{SourceFiles, SourceLocation};
@@ -22,7 +22,7 @@ pub fn find_clue(units: &[TranslationUnit], sources: &SourceFiles) -> Option<Dia
     let is_constant = |operand: &Operand| {
         let is_label =
             |part: &Expr| matches!(part, Expr::Name(name, _) if !constants.contains(&**name));
-        matches!(&operand.form, OperandForm::Value(expr) if expr.find(&|part| is_label(part).then_some(())).is_none())
+        matches!(&operand.form, OperandSyntax::Value(expr) if expr.find(&|part| is_label(part).then_some(())).is_none())
     };
     let has = |wanted| statements().any(|statement| mnemonic(statement) == Some(wanted));
     let in_code = statements().find_map(|statement| {
@@ -33,7 +33,7 @@ pub fn find_clue(units: &[TranslationUnit], sources: &SourceFiles) -> Option<Dia
             ("end", _) => return None,
             ("push" | "pop", _) => "`push` and `pop`",
             (name, _) if expand::is_mipsy_only(name) => "a pseudo-instruction",
-            (name, [Operand { form: OperandForm::Register(_), .. }])
+            (name, [Operand { form: OperandSyntax::Register(_), .. }])
                 if expand::allows_single_register(name) =>
             {
                 "one register as both source and destination"

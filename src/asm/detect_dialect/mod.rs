@@ -10,7 +10,7 @@ pub use code_before_main::CodeBeforeMain;
 
 use crate::asm::options::{AssemblerOptions, SystemCodeSource};
 use crate::asm::parse::ParsedProgram;
-use crate::asm::report::AssemblyProblem;
+use crate::asm::report::DiagnosticKind;
 use crate::asm::syntax::DialectClue;
 use crate::dialect::Dialect::{self, Mars, Mipsy, Spim};
 
@@ -63,7 +63,7 @@ pub fn choose(
         return DialectChoice::new(Spim, "the program uses nothing that only MARS has");
     }
     let not_spim = compat.distinctive_rejection(Spim).map(|compat_error| {
-        let AssemblyProblem::Refused { what, .. } = &compat_error.problem else {
+        let DiagnosticKind::Refused { what, .. } = &compat_error.problem else {
             return String::new();
         };
         format!(

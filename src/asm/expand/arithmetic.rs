@@ -1,8 +1,8 @@
 //! Expansions of the pseudo-instructions for arithmetic, logic, shifts and comparisons.
 
 use super::emitter::InstructionEmitter;
-use super::operand::{IntegerOperand, SourceOperand};
-use crate::asm::report::AssemblyProblem;
+use super::operand::{IntegerOperand, RegisterOrImmediate};
+use crate::asm::report::DiagnosticKind;
 use crate::asm::syntax::AddressPart;
 use crate::isa::Reg::{At, Zero};
 use crate::isa::{FReg, Op, OperandField, Reg};
@@ -13,7 +13,7 @@ use crate::program::{ComparisonOperator, PseudoMeaning};
 pub struct ThreeOperands<'a> {
     pub rd: Reg,
     pub rs: Reg,
-    pub source: SourceOperand<'a>,
+    pub source: RegisterOrImmediate<'a>,
 }
 
 /// Emits `immediate` if the last operand is a constant that fits it, and otherwise `op`.
@@ -24,7 +24,7 @@ pub fn register_or_immediate<'a>(
     ThreeOperands { rd, rs, source }: ThreeOperands<'a>,
 ) {
     match source {
-        SourceOperand::Value(value) if value.fits(immediate.spec().fields[2]) => {
+        RegisterOrImmediate::Value(value) if value.fits(immediate.spec().fields[2]) => {
             emit!(out, (immediate) rd, rs, value.half(AddressPart::Low));
         }
         _ if out.context().expansions.shortest_constants => {
@@ -53,9 +53,13 @@ fn with_long_constant<'a>(
     op: Op,
     ThreeOperands { rd, rs, source }: ThreeOperands<'a>,
 ) {
-    if let SourceOperand::Value(value) = source {
+    if let RegisterOrImmediate::Value(value) = source {
         out.load_long(At, value);
-        return on_register(out, op, ThreeOperands { rd, rs, source: SourceOperand::Register(At) });
+        return on_register(
+            out,
+            op,
+            ThreeOperands { rd, rs, source: RegisterOrImmediate::Register(At) },
+        );
     }
     on_register(out, op, ThreeOperands { rd, rs, source })
 }
@@ -72,13 +76,13 @@ pub fn subtract<'a>(out: &mut InstructionEmitter<'a>, op: Op, operands: ThreeOpe
     let folds = out.context().expansions.folds_constants;
     let negated = match operands.source {
         // The most negative number cannot be negated, so it cannot be added instead.
-        SourceOperand::Value(IntegerOperand::Constant(value)) if folds => {
+        RegisterOrImmediate::Value(IntegerOperand::Constant(value)) if folds => {
             (value as i32).checked_neg()
         }
         _ => None,
     };
     let adding = negated.map(|value| ThreeOperands {
-        source: SourceOperand::Value(IntegerOperand::Constant(value as u32)),
+        source: RegisterOrImmediate::Value(IntegerOperand::Constant(value as u32)),
         ..operands
     });
     match (op, adding) {
@@ -96,8 +100,8 @@ pub fn shift<'a>(
     ThreeOperands { rd, rs, source }: ThreeOperands<'a>,
 ) {
     match source {
-        SourceOperand::Register(rt) => emit!(out, (variable) rd, rs, rt),
-        SourceOperand::Value(amount) => emit!(out, (fixed) rd, rs, amount),
+        RegisterOrImmediate::Register(rt) => emit!(out, (variable) rd, rs, rt),
+        RegisterOrImmediate::Value(amount) => emit!(out, (fixed) rd, rs, amount),
     }
 }
 
@@ -114,19 +118,19 @@ pub fn rotate<'a>(
         _ if out.context().is_compiled && !left => {
             return shift(out, Op::Rotr, Op::Rotrv, ThreeOperands { rd, rs, source });
         }
-        SourceOperand::Value(IntegerOperand::Constant(bits @ 0..32))
+        RegisterOrImmediate::Value(IntegerOperand::Constant(bits @ 0..32))
             if out.context().is_compiled =>
         {
             return emit!(out, Rotr rd, rs, bits.wrapping_neg() % 32);
         }
-        SourceOperand::Register(rt) => {
+        RegisterOrImmediate::Register(rt) => {
             emit!(out, Subu At, Zero, rt);
             emit!(out, (backward.1) At, rs, At);
             emit!(out, (forward.1) rd, rs, rt);
         }
-        SourceOperand::Value(amount) => {
+        RegisterOrImmediate::Value(amount) => {
             let Some(bits) = amount.constant() else {
-                return out.error(AssemblyProblem::Expected("a constant or a register"));
+                return out.error(DiagnosticKind::Expected("a constant or a register"));
             };
             emit!(out, (backward.0) At, rs, bits.wrapping_neg() % 32);
             emit!(out, (forward.0) rd, rs, amount);
@@ -136,7 +140,12 @@ pub fn rotate<'a>(
 }
 
 /// Expands `mult`, `div` and the other instructions that write HI and LO.
-pub fn hi_lo<'a>(out: &mut InstructionEmitter<'a>, op: Op, rs: Reg, source: SourceOperand<'a>) {
+pub fn hi_lo<'a>(
+    out: &mut InstructionEmitter<'a>,
+    op: Op,
+    rs: Reg,
+    source: RegisterOrImmediate<'a>,
+) {
     let rt = out.load_into_nonzero_register(source);
     emit!(out, (op) rs, rt);
 }
@@ -155,7 +164,7 @@ pub fn multiply_checked<'a>(
     op: Op,
     ThreeOperands { rd, rs, source }: ThreeOperands<'a>,
 ) {
-    if matches!(source, SourceOperand::Value(IntegerOperand::Constant(0)))
+    if matches!(source, RegisterOrImmediate::Value(IntegerOperand::Constant(0)))
         && out.context().expansions.folds_constants
     {
         return out.load(rd, IntegerOperand::Constant(0));
@@ -186,15 +195,15 @@ pub fn divide<'a>(
     match source {
         // Compilers write the real `div` instruction as `div $0, rs, rt`.
         _ if rd == Zero => return hi_lo(out, op, rs, source),
-        SourceOperand::Register(divisor) => {
+        RegisterOrImmediate::Register(divisor) => {
             out.set_intent(PseudoMeaning::Divide { dividend: rs, divisor });
             out.branch_over(Op::Bne, &[divisor, Zero], 1);
             emit!(out, Break);
         }
-        SourceOperand::Value(IntegerOperand::Constant(0)) => {
-            out.warn(AssemblyProblem::DivisionByZero);
+        RegisterOrImmediate::Value(IntegerOperand::Constant(0)) => {
+            out.warn(DiagnosticKind::DivisionByZero);
         }
-        SourceOperand::Value(_) => {}
+        RegisterOrImmediate::Value(_) => {}
     }
     hi_lo(out, op, rs, source);
     emit!(out, (result) rd);

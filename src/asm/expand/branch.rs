@@ -2,7 +2,7 @@
 
 use super::arithmetic::{ThreeOperands, register_or_immediate};
 use super::emitter::InstructionEmitter;
-use super::operand::{IntegerOperand, SourceOperand};
+use super::operand::{IntegerOperand, RegisterOrImmediate};
 use crate::isa::Reg::{At, Zero};
 use crate::isa::{InstructionSpec, Op, OperandField, Reg};
 use crate::program::ComparisonOperator::{
@@ -16,15 +16,15 @@ pub struct BranchComparison<'a> {
     pub left: Reg,
     pub relation: ComparisonOperator,
     pub unsigned: bool,
-    pub right: SourceOperand<'a>,
+    pub right: RegisterOrImmediate<'a>,
     pub target: IntegerOperand<'a>,
 }
 
 pub fn branch_if<'a>(out: &mut InstructionEmitter<'a>, comparison: BranchComparison<'a>) {
     let BranchComparison { left, relation, unsigned, right, target } = comparison;
     let term = match right {
-        SourceOperand::Register(reg) => Some(ComparisonOperand::Register(reg)),
-        SourceOperand::Value(value) => value.known().map(ComparisonOperand::Constant),
+        RegisterOrImmediate::Register(reg) => Some(ComparisonOperand::Register(reg)),
+        RegisterOrImmediate::Value(value) => value.known().map(ComparisonOperand::Constant),
     };
     out.set_intent(term.map_or(PseudoMeaning::Plain, |right| PseudoMeaning::Compare {
         left,
@@ -49,7 +49,7 @@ pub fn branch_if<'a>(out: &mut InstructionEmitter<'a>, comparison: BranchCompari
             );
             relation == Less
         }
-        (_, SourceOperand::Value(IntegerOperand::Constant(constant))) => {
+        (_, RegisterOrImmediate::Value(IntegerOperand::Constant(constant))) => {
             compare_above(out, comparison, constant)
         }
         _ => {
@@ -86,7 +86,7 @@ fn compare_above<'a>(
         emit!(out, Addi At, left, u32::MAX);
         emit!(out, Slti At, At, value);
     } else if folds {
-        let source = SourceOperand::Value(value.plus(1));
+        let source = RegisterOrImmediate::Value(value.plus(1));
         register_or_immediate(out, Op::Slt, Op::Slti, ThreeOperands { rd: At, rs: left, source });
     } else {
         out.load_long(At, value.plus(1));

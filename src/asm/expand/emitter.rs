@@ -1,18 +1,18 @@
 //! Emitting machine words, and the small sequences that many expansions share.
 
-use super::machine_word::{FieldValue, MachineWord};
-use super::operand::{IntegerOperand, SourceOperand};
-use crate::asm::report::{AssemblyProblem, Severity};
+use super::machine_word::{InstructionFieldValue, MachineWord};
+use super::operand::{IntegerOperand, RegisterOrImmediate};
+use crate::asm::report::{DiagnosticKind, Severity};
 use crate::asm::syntax::{AddressPart, Expr};
-use crate::dialect::{Dialect, ExpansionRules};
+use crate::dialect::{Dialect, PseudoExpansionRules};
 use crate::isa::Reg::{At, Zero};
 use crate::isa::{Address, Endian, InstructionSpec, Op, OperandField, Reg};
 use crate::program::PseudoMeaning;
 
 /// The settings that an expansion depends on.
 #[derive(Clone, Copy)]
-pub struct ExpansionContext {
-    pub expansions: ExpansionRules,
+pub struct PseudoExpansionContext {
+    pub expansions: PseudoExpansionRules,
     pub delayed_branches: bool,
     /// A compiler wrote the file, so it expects the GNU assembler's expansions.
     pub is_compiled: bool,
@@ -22,7 +22,7 @@ pub struct ExpansionContext {
     pub global_pointer: u32,
 }
 
-impl ExpansionContext {
+impl PseudoExpansionContext {
     /// A context for only testing whether some operands fit an instruction.
     pub(super) const FOR_MATCHING: Self = Self {
         expansions: Dialect::Spim.rules().expansions,
@@ -40,18 +40,18 @@ pub struct ExpandedInstruction<'a> {
     pub words: Vec<MachineWord<'a>>,
     pub intent: PseudoMeaning,
     pub is_pseudo: bool,
-    pub problem: Option<(Severity, AssemblyProblem)>,
+    pub problem: Option<(Severity, DiagnosticKind)>,
 }
 
 /// A builder that collects the machine words of one source instruction.
 pub struct InstructionEmitter<'a> {
-    context: ExpansionContext,
+    context: PseudoExpansionContext,
     start: Address,
     expansion: ExpandedInstruction<'a>,
 }
 
 impl<'a> InstructionEmitter<'a> {
-    pub fn new(context: ExpansionContext, start: Address) -> Self {
+    pub fn new(context: PseudoExpansionContext, start: Address) -> Self {
         Self { context, start, expansion: ExpandedInstruction::default() }
     }
 
@@ -59,7 +59,7 @@ impl<'a> InstructionEmitter<'a> {
         self.expansion
     }
 
-    pub fn context(&self) -> &ExpansionContext {
+    pub fn context(&self) -> &PseudoExpansionContext {
         &self.context
     }
 
@@ -72,20 +72,24 @@ impl<'a> InstructionEmitter<'a> {
         self.expansion.intent = intent;
     }
 
-    pub fn warn(&mut self, problem: AssemblyProblem) {
+    pub fn warn(&mut self, problem: DiagnosticKind) {
         self.expansion.problem = Some((Severity::Warning, problem));
     }
 
-    pub fn error(&mut self, problem: AssemblyProblem) {
+    pub fn error(&mut self, problem: DiagnosticKind) {
         self.expansion.problem = Some((Severity::Error, problem));
     }
 
-    pub fn emit(&mut self, spec: &InstructionSpec, arguments: &[FieldValue<'a>]) {
+    pub fn emit(&mut self, spec: &InstructionSpec, arguments: &[InstructionFieldValue<'a>]) {
         self.expansion.words.push(MachineWord::new(spec, arguments));
     }
 
     /// Emits `clo` or `clz` with `rd` repeated in the `rt` field.
-    pub fn emit_count_leading(&mut self, spec: &InstructionSpec, arguments: &[FieldValue<'a>]) {
+    pub fn emit_count_leading(
+        &mut self,
+        spec: &InstructionSpec,
+        arguments: &[InstructionFieldValue<'a>],
+    ) {
         self.emit(
             &InstructionSpec {
                 bits: spec.bits | OperandField::Rt.place(arguments[0].bits()),
@@ -98,7 +102,7 @@ impl<'a> InstructionEmitter<'a> {
     /// Emits a branch that skips the next `words` instructions of the expansion.
     pub fn branch_over(&mut self, op: Op, registers: &[Reg], words: u32) {
         let target = self.here().plus(4 * (self.branch_words() + words));
-        let mut arguments: Vec<FieldValue<'_>> =
+        let mut arguments: Vec<InstructionFieldValue<'_>> =
             registers.iter().map(|reg| (*reg).into()).collect();
         arguments.push(IntegerOperand::Constant(target.0).into());
         self.emit(op.spec(), &arguments);
@@ -158,24 +162,24 @@ impl<'a> InstructionEmitter<'a> {
     }
 
     /// Returns a register that holds the operand, after loading a constant if necessary.
-    pub fn load_into_register(&mut self, source: SourceOperand<'a>) -> Reg {
+    pub fn load_into_register(&mut self, source: RegisterOrImmediate<'a>) -> Reg {
         match source {
-            SourceOperand::Register(reg) => reg,
-            SourceOperand::Value(IntegerOperand::Constant(0))
+            RegisterOrImmediate::Register(reg) => reg,
+            RegisterOrImmediate::Value(IntegerOperand::Constant(0))
                 if self.context.expansions.shortest_constants =>
             {
                 Zero
             }
-            SourceOperand::Value(value) => self.load_into_at(value),
+            RegisterOrImmediate::Value(value) => self.load_into_at(value),
         }
     }
 
     /// Like [`Self::load_into_register`], but it loads 0 into `$at` and never returns `$zero` for
     /// it.
-    pub fn load_into_nonzero_register(&mut self, source: SourceOperand<'a>) -> Reg {
+    pub fn load_into_nonzero_register(&mut self, source: RegisterOrImmediate<'a>) -> Reg {
         match source {
-            SourceOperand::Register(reg) => reg,
-            SourceOperand::Value(value) => self.load_into_at(value),
+            RegisterOrImmediate::Register(reg) => reg,
+            RegisterOrImmediate::Value(value) => self.load_into_at(value),
         }
     }
 }

@@ -2,7 +2,7 @@
 //! the other pseudo-instructions that access memory more than once.
 
 use super::emitter::InstructionEmitter;
-use super::machine_word::FieldValue;
+use super::machine_word::InstructionFieldValue;
 use super::operand::{IntegerOperand, MemoryOperand};
 use crate::asm::syntax::AddressPart;
 use crate::isa::Reg::{At, Gp, Zero};
@@ -10,7 +10,7 @@ use crate::isa::{Endian, InstructionSpec, Op, OperandField, Reg};
 
 /// The way in which a load or store encodes an offset that fits in 16 bits.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum OffsetEncoding {
+pub enum LoadStoreOffsetRule {
     /// The offset goes into the instruction.
     Short,
     /// In a dialect with long offsets, even a small one goes through `$at`.
@@ -54,14 +54,14 @@ pub fn load_address<'a>(out: &mut InstructionEmitter<'a>, rd: Reg, place: Memory
 pub fn access<'a>(
     out: &mut InstructionEmitter<'a>,
     spec: &InstructionSpec,
-    data: FieldValue<'a>,
+    data: InstructionFieldValue<'a>,
     place: MemoryOperand<'a>,
-    offsets: OffsetEncoding,
+    offsets: LoadStoreOffsetRule,
 ) {
     let (value, base) = (place.value(), place.base.unwrap_or(Zero));
     let long = out.context().expansions.long_offsets;
     let wants_long = long
-        && offsets == OffsetEncoding::AsDialect
+        && offsets == LoadStoreOffsetRule::AsDialect
         && place.base.is_some()
         && place.offset.is_some();
     let is_compact_label = out.is_compact(value);
@@ -95,7 +95,8 @@ fn access_part<'a>(
     bytes: u32,
 ) {
     let is_plain = bytes == 0 || place.offset.is_none() || place.base == Some(At);
-    let offsets = if is_plain { OffsetEncoding::Short } else { OffsetEncoding::AsDialect };
+    let offsets =
+        if is_plain { LoadStoreOffsetRule::Short } else { LoadStoreOffsetRule::AsDialect };
     access(out, op.spec(), data.into(), place.plus(bytes), offsets)
 }
 

@@ -13,14 +13,14 @@ pub struct MachineWord<'a> {
 }
 
 impl<'a> MachineWord<'a> {
-    pub fn new(spec: &InstructionSpec, arguments: &[FieldValue<'a>]) -> Self {
+    pub fn new(spec: &InstructionSpec, arguments: &[InstructionFieldValue<'a>]) -> Self {
         let operand = spec.written().zip(arguments).find_map(|(field, argument)| match *argument {
-            FieldValue::Linked(value, target) => {
+            InstructionFieldValue::Linked(value, target) => {
                 Some((value, target.unwrap_or(FixupKind::Field(field))))
             }
-            FieldValue::Bits(_) => None,
+            InstructionFieldValue::Bits(_) => None,
         });
-        Self { bits: spec.encode(arguments.iter().map(FieldValue::bits)), operand }
+        Self { bits: spec.encode(arguments.iter().map(InstructionFieldValue::bits)), operand }
     }
 }
 
@@ -40,13 +40,13 @@ pub enum FixupKind {
 
 /// The value of one field of a machine instruction.
 #[derive(Clone, Copy, Debug)]
-pub enum FieldValue<'a> {
+pub enum InstructionFieldValue<'a> {
     Bits(u32),
     /// A value that is written in later. With no [`FixupKind`], it fills the whole field.
     Linked(IntegerOperand<'a>, Option<FixupKind>),
 }
 
-impl FieldValue<'_> {
+impl InstructionFieldValue<'_> {
     pub fn bits(&self) -> u32 {
         match self {
             Self::Bits(bits) => *bits,
@@ -55,25 +55,25 @@ impl FieldValue<'_> {
     }
 }
 
-impl From<u32> for FieldValue<'_> {
+impl From<u32> for InstructionFieldValue<'_> {
     fn from(bits: u32) -> Self {
         Self::Bits(bits)
     }
 }
 
-impl From<Reg> for FieldValue<'_> {
+impl From<Reg> for InstructionFieldValue<'_> {
     fn from(reg: Reg) -> Self {
         Self::Bits(reg.number())
     }
 }
 
-impl From<FReg> for FieldValue<'_> {
+impl From<FReg> for InstructionFieldValue<'_> {
     fn from(reg: FReg) -> Self {
         Self::Bits(reg.number())
     }
 }
 
-impl<'a> From<IntegerOperand<'a>> for FieldValue<'a> {
+impl<'a> From<IntegerOperand<'a>> for InstructionFieldValue<'a> {
     fn from(value: IntegerOperand<'a>) -> Self {
         Self::Linked(value, None)
     }

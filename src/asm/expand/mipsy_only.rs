@@ -2,7 +2,7 @@
 
 use super::emitter::InstructionEmitter;
 use super::operand::ResolvedOperand;
-use super::operand_pattern::OperandPattern;
+use super::operand_pattern::PseudoOperandPattern;
 use super::pseudo_table::pseudo_named;
 use crate::isa::Reg;
 use crate::isa::Reg::{Fp, Sp};
@@ -38,9 +38,9 @@ pub fn is_mipsy_only(mnemonic: &str) -> bool {
 /// elsewhere.
 pub fn mipsy_constant_position(mnemonic: &str, count: usize) -> Option<usize> {
     match (mnemonic, pseudo_named(mnemonic).map(|pseudo| pseudo.pattern()), count) {
-        (_, Some(OperandPattern::Arithmetic(_) | OperandPattern::Divide(..)), 3)
+        (_, Some(PseudoOperandPattern::Arithmetic(_) | PseudoOperandPattern::Divide(..)), 3)
         | ("not", _, 2) => Some(1),
-        (_, Some(OperandPattern::Compare(..)), 3) | ("mthi" | "mtlo", _, 1) => Some(0),
+        (_, Some(PseudoOperandPattern::Compare(..)), 3) | ("mthi" | "mtlo", _, 1) => Some(0),
         ("mult" | "multu" | "div" | "divu", _, 2) => Some(0),
         _ => None,
     }
@@ -48,8 +48,8 @@ pub fn mipsy_constant_position(mnemonic: &str, count: usize) -> Option<usize> {
 
 /// Whether mipsy lets one register stand for both the destination and the source.
 pub fn allows_single_register(mnemonic: &str) -> bool {
-    let is_unary =
-        pseudo_named(mnemonic).is_some_and(|row| matches!(row.pattern(), OperandPattern::Unary(_)));
+    let is_unary = pseudo_named(mnemonic)
+        .is_some_and(|row| matches!(row.pattern(), PseudoOperandPattern::Unary(_)));
     is_unary && !matches!(mnemonic, "move" | "copy")
         || matches!(mnemonic, "clo" | "clz" | "seb" | "seh" | "wsbh")
 }

@@ -5,8 +5,8 @@
 //! suggestion must accept the operands that were written.
 
 use super::operand::{IntegerOperand, ResolvedOperand};
-use super::{ExpansionContext, expand, is_mipsy_only, mnemonics};
-use crate::asm::syntax::{self, Expr, Number, OperandForm};
+use super::{PseudoExpansionContext, expand, is_mipsy_only, mnemonics};
+use crate::asm::syntax::{self, Expr, Number, OperandSyntax};
 use crate::isa::Address;
 use crate::text;
 
@@ -76,8 +76,9 @@ const COMMON: &str = "syscall li la lw sw lb lbu sb lh sh move add addi addu add
 /// Finds an instruction that is spelt like `name` and accepts these operands.
 pub fn nearest_mnemonic(name: &str, operands: &[syntax::Operand]) -> Option<&'static str> {
     let operands: Vec<_> = operands.iter().map(placeholder).collect();
-    let fits =
-        |known: &&str| expand(known, &operands, ExpansionContext::FOR_MATCHING, Address(0)).is_ok();
+    let fits = |known: &&str| {
+        expand(known, &operands, PseudoExpansionContext::FOR_MATCHING, Address(0)).is_ok()
+    };
     let common = || COMMON.split_ascii_whitespace().filter(fits);
     let rare = || {
         mnemonics()
@@ -95,10 +96,10 @@ pub fn nearest_mnemonic(name: &str, operands: &[syntax::Operand]) -> Option<&'st
 /// Returns an operand of the same kind, with a value that fits any field.
 fn placeholder(operand: &syntax::Operand) -> ResolvedOperand<'static> {
     match operand.form {
-        OperandForm::Register(reg) => ResolvedOperand::Register(reg),
-        OperandForm::FloatRegister(reg) => ResolvedOperand::FloatRegister(reg),
-        OperandForm::Value(Expr::Number(Number::Float(value))) => ResolvedOperand::Float(value),
-        OperandForm::Value(_) => ResolvedOperand::Value(IntegerOperand::Constant(4)),
-        OperandForm::Indexed(_, base) => ResolvedOperand::Indexed(None, base),
+        OperandSyntax::Register(reg) => ResolvedOperand::Register(reg),
+        OperandSyntax::FloatRegister(reg) => ResolvedOperand::FloatRegister(reg),
+        OperandSyntax::Value(Expr::Number(Number::Float(value))) => ResolvedOperand::Float(value),
+        OperandSyntax::Value(_) => ResolvedOperand::Value(IntegerOperand::Constant(4)),
+        OperandSyntax::Indexed(_, base) => ResolvedOperand::Indexed(None, base),
     }
 }

@@ -22,7 +22,7 @@ mod operand_advice;
 mod operand_pattern;
 mod pseudo_table;
 
-pub use emitter::{ExpandedInstruction, ExpansionContext};
+pub use emitter::{ExpandedInstruction, PseudoExpansionContext};
 pub use machine_word::{FixupKind, MachineWord};
 pub use mipsy_only::{allows_single_register, is_mipsy_only, mipsy_constant_position};
 pub use mnemonic_advice::{nearest_mnemonic, replacement_advice};
@@ -33,7 +33,7 @@ pub use pseudo_table::PSEUDO_INSTRUCTIONS;
 use self::emitter::InstructionEmitter;
 use self::operand_pattern::PseudoInstruction;
 use self::pseudo_table::pseudo_named;
-use crate::asm::report::AssemblyProblem;
+use crate::asm::report::DiagnosticKind;
 use crate::isa::{Address, InstructionSpec, Op, TABLE};
 
 pub fn is_mnemonic(name: &str) -> bool {
@@ -59,7 +59,7 @@ pub fn number_position(mnemonic: &str, operands: usize) -> Option<usize> {
 pub fn expand<'a>(
     mnemonic: &str,
     operands: &[ResolvedOperand<'a>],
-    context: ExpansionContext,
+    context: PseudoExpansionContext,
     start: Address,
 ) -> Result<ExpandedInstruction<'a>, OperandMismatch> {
     let mut out = InstructionEmitter::new(context, start);
@@ -105,7 +105,7 @@ fn emit_real_or_pseudo<'a>(
 }
 
 /// Builds the error for operands that fit no form of the instruction.
-pub fn wrong_operands(mnemonic: &str, operands: &[ResolvedOperand<'_>]) -> AssemblyProblem {
+pub fn wrong_operands(mnemonic: &str, operands: &[ResolvedOperand<'_>]) -> DiagnosticKind {
     let (real, pseudo) = (InstructionSpec::named(mnemonic), pseudo_named(mnemonic));
     let forms = real
         .map(InstructionSpec::form)
@@ -113,5 +113,5 @@ pub fn wrong_operands(mnemonic: &str, operands: &[ResolvedOperand<'_>]) -> Assem
         .chain(pseudo.map(PseudoInstruction::form))
         .collect();
     let instead = operand_advice::operand_advice(mnemonic, operands);
-    AssemblyProblem::WrongOperands { mnemonic: mnemonic.into(), forms, instead }
+    DiagnosticKind::WrongOperands { mnemonic: mnemonic.into(), forms, instead }
 }

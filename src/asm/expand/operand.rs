@@ -1,7 +1,7 @@
 //! Operands whose expressions have been evaluated, and matching them to an instruction's fields.
 
-use super::machine_word::{FieldValue, FixupKind};
-use crate::asm::report::AssemblyProblem;
+use super::machine_word::{FixupKind, InstructionFieldValue};
+use crate::asm::report::DiagnosticKind;
 use crate::asm::syntax::{AddressPart, Expr};
 use crate::isa::{FReg, InstructionSpec, OperandField, Reg, Register};
 
@@ -52,14 +52,14 @@ impl<'a> IntegerOperand<'a> {
     }
 
     /// One half of it, for a 16-bit field.
-    pub fn half(self, half: AddressPart) -> FieldValue<'a> {
-        FieldValue::Linked(self, Some(FixupKind::Half(half)))
+    pub fn half(self, half: AddressPart) -> InstructionFieldValue<'a> {
+        InstructionFieldValue::Linked(self, Some(FixupKind::Half(half)))
     }
 }
 
 /// An operand that is either a register or a constant. The SPIM manual calls it `src2`.
 #[derive(Clone, Copy, Debug)]
-pub enum SourceOperand<'a> {
+pub enum RegisterOrImmediate<'a> {
     Register(Reg),
     Value(IntegerOperand<'a>),
 }
@@ -92,10 +92,10 @@ pub enum ResolvedOperand<'a> {
 }
 
 impl<'a> ResolvedOperand<'a> {
-    pub fn source(self) -> Option<SourceOperand<'a>> {
+    pub fn source(self) -> Option<RegisterOrImmediate<'a>> {
         match self {
-            Self::Register(reg) => Some(SourceOperand::Register(reg)),
-            Self::Value(value) => Some(SourceOperand::Value(value)),
+            Self::Register(reg) => Some(RegisterOrImmediate::Register(reg)),
+            Self::Value(value) => Some(RegisterOrImmediate::Value(value)),
             _ => None,
         }
     }
@@ -113,14 +113,14 @@ impl<'a> ResolvedOperand<'a> {
 pub enum OperandMismatch {
     Shape,
     /// The operand with this index is of the right kind, but too large or too small.
-    Range(usize, AssemblyProblem),
+    Range(usize, DiagnosticKind),
 }
 
 /// Returns the value of each field of `spec`, if the operands are exactly the ones that it takes.
 pub fn match_fields<'a>(
     spec: &InstructionSpec,
     operands: &[ResolvedOperand<'a>],
-) -> Result<Vec<FieldValue<'a>>, OperandMismatch> {
+) -> Result<Vec<InstructionFieldValue<'a>>, OperandMismatch> {
     let fields = spec.written().filter(|field| *field != OperandField::Base);
     let uses_defaults = operands.len() < fields.clone().count();
     let mut operands = operands.iter().copied().enumerate();
@@ -137,7 +137,7 @@ pub fn match_fields<'a>(
             }
             IntegerOperand::Constant(value) => Err(OperandMismatch::Range(
                 index,
-                AssemblyProblem::OutOfRange { value: (value as i32).into(), range },
+                DiagnosticKind::OutOfRange { value: (value as i32).into(), range },
             )),
             _ if value.fits(field) => Ok(value.half(AddressPart::Low)),
             _ => Err(OperandMismatch::Shape),
@@ -154,7 +154,7 @@ pub fn match_fields<'a>(
                 let Some((_, ResolvedOperand::Indexed(None, base))) = operands.next() else {
                     return Err(OperandMismatch::Shape);
                 };
-                arguments.extend([index, base].map(FieldValue::from));
+                arguments.extend([index, base].map(InstructionFieldValue::from));
             }
             (_, ResolvedOperand::Register(reg)) if is_cpu || takes_any => {
                 arguments.push(reg.into())
@@ -174,7 +174,7 @@ pub fn match_fields<'a>(
                 arguments.push(value.into())
             }
             (OperandField::ExtSize | OperandField::InsSize, ResolvedOperand::Value(value)) => {
-                let lowest_bit = arguments.last().map_or(0, FieldValue::bits);
+                let lowest_bit = arguments.last().map_or(0, InstructionFieldValue::bits);
                 arguments.push(number(value, 1..=32 - i64::from(lowest_bit))?);
             }
             (_, ResolvedOperand::Value(value)) if !is_cpu && !is_fpu => {

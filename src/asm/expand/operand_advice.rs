@@ -1,8 +1,8 @@
 //! Advice for an instruction whose operands are wrong.
 
 use super::operand::ResolvedOperand;
-use super::{ExpansionContext, expand};
-use crate::asm::report::AssemblyProblem;
+use super::{PseudoExpansionContext, expand};
+use crate::asm::report::DiagnosticKind;
 use crate::isa::{Address, FReg, Reg, Register};
 use crate::text;
 
@@ -11,10 +11,10 @@ const FAMILIES: [(&str, u32); 7] =
     [("", 31), ("t", 9), ("s", 7), ("a", 3), ("v", 1), ("k", 1), ("f", 31)];
 
 /// Builds the error for an undefined name that looks like a misspelt register.
-pub fn misspelt_register(name: &str) -> Option<AssemblyProblem> {
+pub fn misspelt_register(name: &str) -> Option<DiagnosticKind> {
     let (bare, has_dollar) = name.strip_prefix('$').map_or((name, false), |bare| (bare, true));
     if matches!(Register::parse(name), Some(Register::Cpu(_) | Register::Fpu(_))) {
-        return Some(AssemblyProblem::MissingDollar(name.into()));
+        return Some(DiagnosticKind::MissingDollar(name.into()));
     }
     let lower = bare.to_lowercase();
     let family = lower.trim_end_matches(|c: char| c.is_ascii_digit());
@@ -39,7 +39,7 @@ pub fn misspelt_register(name: &str) -> Option<AssemblyProblem> {
             nearest.map(|nearest| format!("did you mean `${nearest}`?"))
         }
     };
-    Some(AssemblyProblem::UnknownRegister { name: name.into(), advice })
+    Some(DiagnosticKind::UnknownRegister { name: name.into(), advice })
 }
 
 /// Says what to write instead, for the operands that beginners most often get wrong.
@@ -97,7 +97,7 @@ fn float_equivalent<'a>(mnemonic: &'a str, operands: &[ResolvedOperand<'_>]) -> 
         "move" => "mov",
         same => same,
     };
-    expand(&format!("{stem}.s"), operands, ExpansionContext::FOR_MATCHING, Address(0))
+    expand(&format!("{stem}.s"), operands, PseudoExpansionContext::FOR_MATCHING, Address(0))
         .is_ok()
         .then_some(stem)
 }
@@ -106,17 +106,17 @@ fn float_equivalent<'a>(mnemonic: &'a str, operands: &[ResolvedOperand<'_>]) -> 
 pub fn general_as_float(
     mnemonic: &str,
     operands: &[ResolvedOperand<'_>],
-) -> Option<AssemblyProblem> {
+) -> Option<DiagnosticKind> {
     match (mnemonic, operands) {
         ("mtc1" | "mfc1" | "mtc1.d" | "mfc1.d", &[_, ResolvedOperand::Register(written)]) => {
-            Some(AssemblyProblem::GeneralAsFloat { written, meant: FReg::numbered_as(written) })
+            Some(DiagnosticKind::GeneralAsFloat { written, meant: FReg::numbered_as(written) })
         }
         _ => None,
     }
 }
 
 /// Builds the error for using a mipsy-only instruction in another dialect.
-pub fn only_in_mipsy(mnemonic: &str) -> AssemblyProblem {
+pub fn only_in_mipsy(mnemonic: &str) -> DiagnosticKind {
     let instead = match mnemonic {
         "push" => "write `addiu $sp, $sp, -4` and then `sw` to `0($sp)`",
         "pop" => "write `lw` from `0($sp)` and then `addiu $sp, $sp, 4`",
@@ -127,5 +127,5 @@ pub fn only_in_mipsy(mnemonic: &str) -> AssemblyProblem {
         "copy" => "write `move`",
         _ => "mask the low bits with `andi`",
     };
-    AssemblyProblem::OnlyInMipsy { name: mnemonic.into(), instead }
+    DiagnosticKind::OnlyInMipsy { name: mnemonic.into(), instead }
 }

@@ -3,15 +3,15 @@
 use super::arithmetic::{ThreeOperands, divide, hi_lo};
 use super::branch::{BranchComparison, branch_if, mirrored};
 use super::emitter::InstructionEmitter;
-use super::load_store::{OffsetEncoding, access};
+use super::load_store::{LoadStoreOffsetRule, access};
 use super::operand::ResolvedOperand::{Float, FloatRegister, Register, Value as Number};
-use super::operand::{self, IntegerOperand, MemoryOperand, ResolvedOperand, SourceOperand};
+use super::operand::{self, IntegerOperand, MemoryOperand, RegisterOrImmediate, ResolvedOperand};
 use crate::isa::{FReg, InstructionSpec, Op, Reg};
 use crate::program::ComparisonOperator;
 
 /// The operands that a pseudo-instruction takes, with the function or opcode that expands it.
 #[derive(Clone, Copy)]
-pub enum OperandPattern {
+pub enum PseudoOperandPattern {
     Arithmetic(for<'a> fn(&mut InstructionEmitter<'a>, ThreeOperands<'a>)),
     Immediate(for<'a> fn(&mut InstructionEmitter<'a>, ThreeOperands<'a>)),
     /// The division, and the move that fetches its result.
@@ -31,7 +31,7 @@ pub enum OperandPattern {
     Synonym(&'static str),
     Memory(for<'a> fn(&mut InstructionEmitter<'a>, Reg, MemoryOperand<'a>)),
     /// The machine instruction that makes the access.
-    Access(&'static str, OffsetEncoding),
+    Access(&'static str, LoadStoreOffsetRule),
 }
 
 fn is_float_access(mnemonic: &str) -> bool {
@@ -42,7 +42,7 @@ fn is_float_access(mnemonic: &str) -> bool {
 pub struct PseudoInstruction {
     pub mnemonic: &'static str,
     pub summary: &'static str,
-    pattern: OperandPattern,
+    pattern: PseudoOperandPattern,
     is_mipsy_only: bool,
 }
 
@@ -50,7 +50,7 @@ impl PseudoInstruction {
     pub(super) const fn new(
         mnemonic: &'static str,
         summary: &'static str,
-        pattern: OperandPattern,
+        pattern: PseudoOperandPattern,
     ) -> Self {
         Self { mnemonic, summary, pattern, is_mipsy_only: false }
     }
@@ -64,42 +64,42 @@ impl PseudoInstruction {
         self.is_mipsy_only
     }
 
-    pub(super) fn pattern(&self) -> OperandPattern {
+    pub(super) fn pattern(&self) -> PseudoOperandPattern {
         self.pattern
     }
 
     /// Its syntax, for the reference. `src2` is a register or a constant.
     pub fn form(&self) -> String {
         let operands = match self.pattern {
-            OperandPattern::Arithmetic(_) => "rd, [rs,] src2",
-            OperandPattern::Divide(..) => "rd, rs, src2",
-            OperandPattern::Immediate(_) => "rt, [rs,] constant",
-            OperandPattern::HiLo(_) => "rs, constant",
-            OperandPattern::NoOperands(_) => return self.mnemonic.into(),
-            OperandPattern::OneRegister(_) => "rt",
-            OperandPattern::Unary(_) => "rd, rs",
-            OperandPattern::Constant(_) => "rd, constant",
-            OperandPattern::FloatConstant(_) => "fd, constant",
-            OperandPattern::FloatPair(_) => "rt, fs",
-            OperandPattern::Compare(..) | OperandPattern::Likely => "rs, src2, label",
-            OperandPattern::Test(_) => "rs, label",
-            OperandPattern::Label(_) | OperandPattern::Synonym("j" | "jal") => "label",
-            OperandPattern::Synonym(_) => "rs",
-            OperandPattern::Access(real, _) if is_float_access(real) => "ft, address",
-            OperandPattern::Memory(_) | OperandPattern::Access(..) => "rt, address",
+            PseudoOperandPattern::Arithmetic(_) => "rd, [rs,] src2",
+            PseudoOperandPattern::Divide(..) => "rd, rs, src2",
+            PseudoOperandPattern::Immediate(_) => "rt, [rs,] constant",
+            PseudoOperandPattern::HiLo(_) => "rs, constant",
+            PseudoOperandPattern::NoOperands(_) => return self.mnemonic.into(),
+            PseudoOperandPattern::OneRegister(_) => "rt",
+            PseudoOperandPattern::Unary(_) => "rd, rs",
+            PseudoOperandPattern::Constant(_) => "rd, constant",
+            PseudoOperandPattern::FloatConstant(_) => "fd, constant",
+            PseudoOperandPattern::FloatPair(_) => "rt, fs",
+            PseudoOperandPattern::Compare(..) | PseudoOperandPattern::Likely => "rs, src2, label",
+            PseudoOperandPattern::Test(_) => "rs, label",
+            PseudoOperandPattern::Label(_) | PseudoOperandPattern::Synonym("j" | "jal") => "label",
+            PseudoOperandPattern::Synonym(_) => "rs",
+            PseudoOperandPattern::Access(real, _) if is_float_access(real) => "ft, address",
+            PseudoOperandPattern::Memory(_) | PseudoOperandPattern::Access(..) => "rt, address",
         };
         format!("{} {operands}", self.mnemonic)
     }
 
     pub(super) fn number_position(&self, operands: usize) -> Option<usize> {
         match self.pattern {
-            OperandPattern::Arithmetic(_)
-            | OperandPattern::Immediate(_)
-            | OperandPattern::Divide(..)
-            | OperandPattern::HiLo(_) => operands.checked_sub(1),
-            OperandPattern::Constant(_) | OperandPattern::Compare(..) | OperandPattern::Likely => {
-                Some(1)
-            }
+            PseudoOperandPattern::Arithmetic(_)
+            | PseudoOperandPattern::Immediate(_)
+            | PseudoOperandPattern::Divide(..)
+            | PseudoOperandPattern::HiLo(_) => operands.checked_sub(1),
+            PseudoOperandPattern::Constant(_)
+            | PseudoOperandPattern::Compare(..)
+            | PseudoOperandPattern::Likely => Some(1),
             _ => None,
         }
     }
@@ -118,28 +118,30 @@ impl PseudoInstruction {
             _ => None,
         };
         match (self.pattern, operands) {
-            (OperandPattern::Arithmetic(expand), _)
-            | (OperandPattern::Immediate(expand), [.., Number(_)]) => expand(out, triple()?),
+            (PseudoOperandPattern::Arithmetic(expand), _)
+            | (PseudoOperandPattern::Immediate(expand), [.., Number(_)]) => expand(out, triple()?),
             (
-                OperandPattern::Divide(op, Op::Mflo) | OperandPattern::HiLo(op),
+                PseudoOperandPattern::Divide(op, Op::Mflo) | PseudoOperandPattern::HiLo(op),
                 &[Register(rs), Number(value)],
-            ) => hi_lo(out, op, rs, SourceOperand::Value(value)),
-            (OperandPattern::Divide(op, result), _) => divide(out, op, result, triple()?),
-            (OperandPattern::NoOperands(expand), []) => expand(out),
-            (OperandPattern::OneRegister(expand), &[Register(rt)]) => expand(out, rt),
-            (OperandPattern::Unary(expand), &[Register(rd), Register(rs)]) => expand(out, rd, rs),
+            ) => hi_lo(out, op, rs, RegisterOrImmediate::Value(value)),
+            (PseudoOperandPattern::Divide(op, result), _) => divide(out, op, result, triple()?),
+            (PseudoOperandPattern::NoOperands(expand), []) => expand(out),
+            (PseudoOperandPattern::OneRegister(expand), &[Register(rt)]) => expand(out, rt),
+            (PseudoOperandPattern::Unary(expand), &[Register(rd), Register(rs)]) => {
+                expand(out, rd, rs)
+            }
             (
-                OperandPattern::Constant(expand) | OperandPattern::Test(expand),
+                PseudoOperandPattern::Constant(expand) | PseudoOperandPattern::Test(expand),
                 &[Register(reg), Number(value)],
             ) => expand(out, reg, value),
-            (OperandPattern::FloatConstant(expand), &[FloatRegister(fd), Float(value)]) => {
+            (PseudoOperandPattern::FloatConstant(expand), &[FloatRegister(fd), Float(value)]) => {
                 expand(out, fd, value)
             }
             (
-                OperandPattern::FloatConstant(expand),
+                PseudoOperandPattern::FloatConstant(expand),
                 &[FloatRegister(fd), Number(IntegerOperand::Constant(value))],
             ) => expand(out, fd, (value as i32).into()),
-            (OperandPattern::FloatPair(op), &[Register(rt), fs]) => {
+            (PseudoOperandPattern::FloatPair(op), &[Register(rt), fs]) => {
                 let fs = match fs {
                     FloatRegister(fs) => fs,
                     Register(numbered) => FReg::numbered_as(numbered),
@@ -149,7 +151,7 @@ impl PseudoInstruction {
                 emit!(out, (op) rt.next(), fs.next());
             }
             (
-                OperandPattern::Compare(relation, unsigned),
+                PseudoOperandPattern::Compare(relation, unsigned),
                 &[Register(left), right, Number(target)],
             ) => branch_if(
                 out,
@@ -157,28 +159,28 @@ impl PseudoInstruction {
             ),
             // `blt 0, $t0` is `bgt $t0, 0`.
             (
-                OperandPattern::Compare(relation, unsigned),
+                PseudoOperandPattern::Compare(relation, unsigned),
                 &[Number(value), Register(left), Number(target)],
             ) if out.context().expansions.mipsy_forms => {
-                let (relation, right) = (mirrored(relation), SourceOperand::Value(value));
+                let (relation, right) = (mirrored(relation), RegisterOrImmediate::Value(value));
                 branch_if(out, BranchComparison { left, relation, unsigned, right, target })
             }
-            (OperandPattern::Likely, &[Register(left), right, Number(target)]) => {
+            (PseudoOperandPattern::Likely, &[Register(left), right, Number(target)]) => {
                 let spec = InstructionSpec::named(self.mnemonic)?;
                 let right = out.load_into_register(right.source()?);
                 out.emit(spec, &[right.into(), left.into(), target.into()])
             }
-            (OperandPattern::Label(op), &[Number(target)]) => {
+            (PseudoOperandPattern::Label(op), &[Number(target)]) => {
                 out.emit(op.spec(), &[Reg::Zero.into(), target.into()])
             }
-            (OperandPattern::Synonym(other), _) => {
+            (PseudoOperandPattern::Synonym(other), _) => {
                 let spec = InstructionSpec::named(other)?;
                 out.emit(spec, &operand::match_fields(spec, operands).ok()?)
             }
-            (OperandPattern::Memory(expand), &[Register(rt), place]) => {
+            (PseudoOperandPattern::Memory(expand), &[Register(rt), place]) => {
                 expand(out, rt, place.memory()?)
             }
-            (OperandPattern::Access(real, offsets), &[data, place]) => {
+            (PseudoOperandPattern::Access(real, offsets), &[data, place]) => {
                 let data = match data {
                     Register(reg) if !is_float_access(real) => reg.into(),
                     FloatRegister(reg) if is_float_access(real) => reg.into(),

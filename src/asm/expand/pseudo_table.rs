@@ -8,11 +8,11 @@ use foldhash::HashMap;
 
 use super::arithmetic::*;
 use super::branch::{call_if_positive, likely};
-use super::load_store::OffsetEncoding::{AsDialect, Short};
+use super::load_store::LoadStoreOffsetRule::{AsDialect, Short};
 use super::load_store::*;
 use super::mipsy_only;
-use super::operand_pattern::OperandPattern::{self, *};
 use super::operand_pattern::PseudoInstruction;
+use super::operand_pattern::PseudoOperandPattern::{self, *};
 use crate::isa::Op;
 use crate::isa::Reg::Zero;
 use crate::program::ComparisonOperator::*;
@@ -26,7 +26,7 @@ pub fn pseudo_named(mnemonic: &str) -> Option<&'static PseudoInstruction> {
 const fn row(
     mnemonic: &'static str,
     summary: &'static str,
-    pattern: OperandPattern,
+    pattern: PseudoOperandPattern,
 ) -> PseudoInstruction {
     PseudoInstruction::new(mnemonic, summary, pattern)
 }

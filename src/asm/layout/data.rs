@@ -6,20 +6,22 @@ use super::Fixup;
 use super::memory_image::LocationCounter;
 use super::pass::LayoutPass;
 use crate::asm::expand::FixupKind;
-use crate::asm::report::{AssemblyProblem, StatementError};
-use crate::asm::syntax::{DataItem, DataType, Expr, Linkage, Number, StringPart, string_parts};
-use crate::dialect::{CharacterEncoding, DialectRules};
-use crate::program::{DataKind, PseudoMeaning, SegmentKind, TextEncoding};
+use crate::asm::report::{DiagnosticKind, StatementError};
+use crate::asm::syntax::{
+    DataItem, DataType, Expr, Linkage, Number, StringLiteralPart, string_parts,
+};
+use crate::dialect::{DialectRules, NonAsciiTextRule};
+use crate::program::{DeclaredDataKind, PseudoMeaning, SegmentKind, TextEncoding};
 
 /// Checks that data is allowed here, and gives the labels just before it their kind of data.
-fn begin(pass: &mut LayoutPass<'_, '_>, kind: DataKind) -> Result<(), AssemblyProblem> {
+fn begin(pass: &mut LayoutPass<'_, '_>, kind: DeclaredDataKind) -> Result<(), DiagnosticKind> {
     pass.finish_pending_labels(kind);
-    let may_be_text = matches!(kind, DataKind::Word | DataKind::Space);
+    let may_be_text = matches!(kind, DeclaredDataKind::Word | DeclaredDataKind::Space);
     if pass.is_in_text() && !may_be_text {
         if !pass.target().rules.text_holds_data {
-            return Err(AssemblyProblem::DataInText);
+            return Err(DiagnosticKind::DataInText);
         }
-        pass.warn(AssemblyProblem::DataInText.into());
+        pass.warn(DiagnosticKind::DataInText.into());
     }
     Ok(())
 }
@@ -27,7 +29,7 @@ fn begin(pass: &mut LayoutPass<'_, '_>, kind: DataKind) -> Result<(), AssemblyPr
 fn size(pass: &mut LayoutPass<'_, '_>, expr: &Expr) -> Result<usize, StatementError> {
     let value = pass.require_integer(expr)?;
     let range = 0..=i32::MAX.into();
-    Ok(usize::try_from(value).map_err(|_| AssemblyProblem::OutOfRange { value, range })?)
+    Ok(usize::try_from(value).map_err(|_| DiagnosticKind::OutOfRange { value, range })?)
 }
 
 pub fn aligned_values<'a>(
@@ -47,11 +49,11 @@ pub fn values<'a>(
     items: &'a [DataItem],
 ) -> Result<(), StatementError> {
     let kind = match datum {
-        DataType::Byte => DataKind::Byte,
-        DataType::Half => DataKind::Half,
-        DataType::Word | DataType::DoubleWord => DataKind::Word,
-        DataType::Float => DataKind::Float,
-        DataType::Double => DataKind::Double,
+        DataType::Byte => DeclaredDataKind::Byte,
+        DataType::Half => DeclaredDataKind::Half,
+        DataType::Word | DataType::DoubleWord => DeclaredDataKind::Word,
+        DataType::Float => DeclaredDataKind::Float,
+        DataType::Double => DeclaredDataKind::Double,
     };
     begin(pass, kind)?;
     let start = pass.here();
@@ -93,7 +95,7 @@ fn value<'a>(
 }
 
 /// Builds the warning for a value that fits its data type neither as signed nor as unsigned.
-fn truncation(datum: DataType, value: Number) -> Option<AssemblyProblem> {
+fn truncation(datum: DataType, value: Number) -> Option<DiagnosticKind> {
     let (bits, name) = match datum {
         DataType::Byte => (8, "a byte"),
         DataType::Half => (16, "a halfword"),
@@ -102,7 +104,7 @@ fn truncation(datum: DataType, value: Number) -> Option<AssemblyProblem> {
     };
     let value = value.integer().ok()?;
     (!(-(1 << (bits - 1))..1 << bits).contains(&value))
-        .then_some(AssemblyProblem::Truncated(value, name))
+        .then_some(DiagnosticKind::Truncated(value, name))
 }
 
 pub fn strings(
@@ -110,14 +112,14 @@ pub fn strings(
     strings: &[Rc<str>],
     terminated: bool,
 ) -> Result<(), StatementError> {
-    begin(pass, DataKind::String)?;
+    begin(pass, DeclaredDataKind::String)?;
     let start = pass.here();
     for string in strings {
         let bytes = encode(string, pass.file().encoding, &pass.target().rules);
         let position = pass.image().reserve(bytes.len() + usize::from(terminated))?;
         pass.image().bytes_at(position, bytes.len()).copy_from_slice(&bytes);
     }
-    pass.record_data(start, DataKind::String, false);
+    pass.record_data(start, DeclaredDataKind::String, false);
     Ok(())
 }
 
@@ -127,15 +129,17 @@ fn encode(string: &str, encoding: TextEncoding, rules: &DialectRules) -> Vec<u8>
     let mut bytes = Vec::new();
     for piece in string_parts(string, rules.has_all_c_escapes) {
         match (piece, rules.characters) {
-            (StringPart::Byte(byte), _) => bytes.push(byte),
-            (StringPart::Backslash, _) => {
+            (StringLiteralPart::Byte(byte), _) => bytes.push(byte),
+            (StringLiteralPart::Backslash, _) => {
                 bytes.extend(rules.keeps_stray_backslash.then_some(b'\\'))
             }
-            (StringPart::Text(text), CharacterEncoding::Bytes) => {
+            (StringLiteralPart::Text(text), NonAsciiTextRule::Bytes) => {
                 bytes.extend(encoding.encode_string(text))
             }
-            (StringPart::Text(text), _) if is_latin1 => bytes.extend(text.chars().map(|c| c as u8)),
-            (StringPart::Text(text), _) => bytes.extend(text.bytes()),
+            (StringLiteralPart::Text(text), _) if is_latin1 => {
+                bytes.extend(text.chars().map(|c| c as u8))
+            }
+            (StringLiteralPart::Text(text), _) => bytes.extend(text.bytes()),
         }
     }
     bytes
@@ -143,18 +147,18 @@ fn encode(string: &str, encoding: TextEncoding, rules: &DialectRules) -> Vec<u8>
 
 pub fn space(pass: &mut LayoutPass<'_, '_>, bytes: &Expr) -> Result<(), StatementError> {
     let mut bytes = size(pass, bytes)?;
-    begin(pass, DataKind::Space)?;
+    begin(pass, DeclaredDataKind::Space)?;
     if pass.is_in_text() {
-        pass.warn(AssemblyProblem::SpaceInText.into());
+        pass.warn(DiagnosticKind::SpaceInText.into());
         bytes = bytes.next_multiple_of(4);
     }
     Ok(reserve_zeros(pass, bytes)?)
 }
 
-fn reserve_zeros(pass: &mut LayoutPass<'_, '_>, bytes: usize) -> Result<(), AssemblyProblem> {
+fn reserve_zeros(pass: &mut LayoutPass<'_, '_>, bytes: usize) -> Result<(), DiagnosticKind> {
     let start = pass.here();
     pass.image().reserve(bytes)?;
-    pass.record_data(start, DataKind::Space, false);
+    pass.record_data(start, DeclaredDataKind::Space, false);
     Ok(())
 }
 
@@ -162,7 +166,7 @@ pub fn align(pass: &mut LayoutPass<'_, '_>, power: &Expr) -> Result<(), Statemen
     let (value, range) = (pass.require_integer(power)?, 0..=24);
     match value {
         _ if !range.contains(&value) => {
-            return Err(AssemblyProblem::OutOfRange { value, range }.into());
+            return Err(DiagnosticKind::OutOfRange { value, range }.into());
         }
         // Instructions are always aligned enough, and SPIM adds no padding among them.
         _ if pass.is_in_text() => {}

@@ -1,16 +1,16 @@
 //! Fixups: places in the memory image where a value must be written, now or by the linker.
 
-use super::TargetMachine;
-use super::memory_image::{ImageOffset, MemoryImage};
+use super::AssemblyTarget;
+use super::memory_image::{MemoryImage, MemoryImageOffset};
 use crate::asm::expand::FixupKind;
-use crate::asm::report::{AssemblyProblem, StatementSite};
+use crate::asm::report::{DiagnosticKind, StatementLocation};
 use crate::asm::syntax::{DataType, Expr, Number};
 use crate::isa::{Address, OperandField};
 
 /// A place in the memory image where a constant or an address must be written.
 #[derive(Clone, Copy, Debug)]
 pub struct Fixup {
-    pub position: ImageOffset,
+    pub position: MemoryImageOffset,
     pub address: Address,
     pub kind: FixupKind,
 }
@@ -21,7 +21,7 @@ pub struct Relocation<'a> {
     pub expr: &'a Expr,
     pub addend: u32,
     pub unit: usize,
-    pub site: StatementSite,
+    pub site: StatementLocation,
 }
 
 impl Fixup {
@@ -30,8 +30,8 @@ impl Fixup {
         self,
         image: &mut MemoryImage,
         value: Number,
-        target: &TargetMachine<'_>,
-    ) -> Result<Option<AssemblyProblem>, AssemblyProblem> {
+        target: &AssemblyTarget<'_>,
+    ) -> Result<Option<DiagnosticKind>, DiagnosticKind> {
         let endian = target.options.endian;
         let (bits, warning) = match self.kind {
             FixupKind::Data { datum, count } => {
@@ -65,12 +65,12 @@ impl Fixup {
         self,
         field: OperandField,
         value: u32,
-        target: &TargetMachine<'_>,
-    ) -> Result<(u32, Option<AssemblyProblem>), AssemblyProblem> {
+        target: &AssemblyTarget<'_>,
+    ) -> Result<(u32, Option<DiagnosticKind>), DiagnosticKind> {
         let address = Address(value);
         match field {
             OperandField::Branch | OperandField::Jump if address.word() != address => {
-                Err(AssemblyProblem::Misaligned(address))
+                Err(DiagnosticKind::Misaligned(address))
             }
             OperandField::Branch => {
                 let words = address.since(target.branch_origin().of(self.address)) as i32 / 4;
@@ -78,18 +78,18 @@ impl Fixup {
                 if fits {
                     Ok((words as u32, None))
                 } else {
-                    Err(AssemblyProblem::BranchTooFar(address))
+                    Err(DiagnosticKind::BranchTooFar(address))
                 }
             }
             OperandField::Jump if (self.address.plus(4).0 ^ value) >> 28 == 0 => {
                 Ok((value >> 2, None))
             }
             OperandField::Jump if target.rules.tolerates_undefined_labels => {
-                Ok((value >> 2, Some(AssemblyProblem::JumpTooFar(address))))
+                Ok((value >> 2, Some(DiagnosticKind::JumpTooFar(address))))
             }
-            OperandField::Jump => Err(AssemblyProblem::JumpTooFar(address)),
+            OperandField::Jump => Err(DiagnosticKind::JumpTooFar(address)),
             _ if field.range().contains(&(value as i32).into()) => Ok((value, None)),
-            _ => Err(AssemblyProblem::OutOfRange {
+            _ => Err(DiagnosticKind::OutOfRange {
                 value: (value as i32).into(),
                 range: field.range(),
             }),

@@ -8,7 +8,7 @@ use super::Fixup;
 use super::memory_image::LocationCounter;
 use super::pass::LayoutPass;
 use crate::asm::expand::FixupKind;
-use crate::asm::report::AssemblyProblem;
+use crate::asm::report::DiagnosticKind;
 use crate::asm::syntax::Expr;
 use crate::isa::Address;
 
@@ -16,10 +16,7 @@ use crate::isa::Address;
 pub type GotEntries = HashMap<Rc<str>, Address>;
 
 /// Returns the distance from `$gp` to the entry for `address`. The entry is created if necessary.
-pub fn offset<'a>(
-    pass: &mut LayoutPass<'a, '_>,
-    address: &'a Expr,
-) -> Result<u32, AssemblyProblem> {
+pub fn offset<'a>(pass: &mut LayoutPass<'a, '_>, address: &'a Expr) -> Result<u32, DiagnosticKind> {
     let name = match address {
         Expr::Name(name, _) => Some(name),
         _ => None,
@@ -37,7 +34,7 @@ pub fn offset<'a>(
     Ok(entry.0.wrapping_sub(pass.target().memory.global_pointer))
 }
 
-fn add<'a>(pass: &mut LayoutPass<'a, '_>, value: &'a Expr) -> Result<Address, AssemblyProblem> {
+fn add<'a>(pass: &mut LayoutPass<'a, '_>, value: &'a Expr) -> Result<Address, DiagnosticKind> {
     pass.image().align(4)?;
     let address = pass.here();
     let position = pass.image().reserve(4)?;

@@ -1,15 +1,15 @@
 //! Laying out an instruction: evaluating its operands, and placing its machine words.
 
 use super::pass::LayoutPass;
-use super::{EvaluationError, Fixup, TargetMachine, global_offset_table};
+use super::{AssemblerExprError, AssemblyTarget, Fixup, global_offset_table};
 use crate::asm::expand::{
-    self, ExpansionContext, IntegerOperand, MachineWord, OperandMismatch, ResolvedOperand,
+    self, IntegerOperand, MachineWord, OperandMismatch, PseudoExpansionContext, ResolvedOperand,
 };
-use crate::asm::report::{AssemblyProblem, Severity, StatementError};
-use crate::asm::syntax::{self, AddressPart, Expr, Number, OperandForm, UnitRole};
+use crate::asm::report::{DiagnosticKind, Severity, StatementError};
+use crate::asm::syntax::{self, AddressPart, Expr, Number, OperandSyntax, TranslationUnitRole};
 use crate::dialect::Dialect;
 use crate::isa::{Op, Reg};
-use crate::program::DataKind;
+use crate::program::DeclaredDataKind;
 
 pub fn lay_out<'a>(
     pass: &mut LayoutPass<'a, '_>,
@@ -20,17 +20,17 @@ pub fn lay_out<'a>(
     if pass.is_in_text() && pass.here().word() != pass.here() {
         pass.align(4)?;
     }
-    pass.finish_pending_labels(DataKind::Unknown);
+    pass.finish_pending_labels(DeclaredDataKind::Unknown);
     if !pass.is_in_text() {
         // SPIM and MARS load such a program, and never run the instruction.
-        let TargetMachine { options, rules, .. } = pass.target();
+        let AssemblyTarget { options, rules, .. } = pass.target();
         let is_excused = options.dialect.is_some()
             && !rules.expansions.mipsy_forms
             && (options.strict || !options.rejects_likely_mistakes);
         if !is_excused {
-            return Err(AssemblyProblem::InstructionInData.into());
+            return Err(DiagnosticKind::InstructionInData.into());
         }
-        pass.warn(AssemblyProblem::InstructionInData.into());
+        pass.warn(DiagnosticKind::InstructionInData.into());
         return Ok(());
     }
     if !pass.target().rules.expansions.mipsy_forms && expand::is_mipsy_only(mnemonic) {
@@ -41,13 +41,16 @@ pub fn lay_out<'a>(
     let (start, target, unit) = (pass.here(), pass.target(), pass.unit());
     let mut expansion = expand::expand(mnemonic, &operands, expansion_context(pass), start)
         .map_err(|mismatch| explain_mismatch(pass, mismatch, mnemonic, &operands, written))?;
-    if expansion.is_pseudo && target.options.no_pseudo && unit.role == UnitRole::Program {
+    if expansion.is_pseudo && target.options.no_pseudo && unit.role == TranslationUnitRole::Program
+    {
         expansion.problem =
-            Some((Severity::Error, AssemblyProblem::PseudoForbidden(mnemonic.into())));
+            Some((Severity::Error, DiagnosticKind::PseudoForbidden(mnemonic.into())));
     }
     // A file that is linked with a compiler's was written for the GNU assembler too.
     let is_gnu = unit.is_compiled
-        || target.is_compiled && unit.role == UnitRole::Program && !target.options.delayed_branches;
+        || target.is_compiled
+            && unit.role == TranslationUnitRole::Program
+            && !target.options.delayed_branches;
     let fills_slot = is_gnu && pass.modes().reorders;
     if fills_slot && mnemonic.starts_with(['b', 'j']) && !matches!(mnemonic, "break" | "begin") {
         expansion.words.push(MachineWord::new(Op::Nop.spec(), &[]));
@@ -95,11 +98,11 @@ fn warn_of_likely_mistakes<'a>(
     }
 }
 
-fn expansion_context(pass: &LayoutPass<'_, '_>) -> ExpansionContext {
+fn expansion_context(pass: &LayoutPass<'_, '_>) -> PseudoExpansionContext {
     let target = pass.target();
     // SPIM's expansions are as short as the GNU assembler's.
     let rules = if pass.unit().is_compiled { &Dialect::Spim.rules() } else { &target.rules };
-    ExpansionContext {
+    PseudoExpansionContext {
         expansions: rules.expansions,
         delayed_branches: target.delayed_branches,
         is_compiled: pass.unit().is_compiled,
@@ -112,7 +115,7 @@ fn expansion_context(pass: &LayoutPass<'_, '_>) -> ExpansionContext {
 fn emit_word<'a>(
     pass: &mut LayoutPass<'a, '_>,
     word: MachineWord<'a>,
-) -> Result<(), AssemblyProblem> {
+) -> Result<(), DiagnosticKind> {
     let (address, endian) = (pass.here(), pass.target().options.endian);
     let position = pass.image().reserve(4)?;
     endian.write(word.bits.into(), pass.image().bytes_at(position, 4));
@@ -132,11 +135,11 @@ fn resolve<'a>(
 ) -> Result<ResolvedOperand<'a>, StatementError> {
     let here = |problem| StatementError(problem, Some(operand.span));
     let (expr, base) = match &operand.form {
-        OperandForm::Register(reg) => return Ok(ResolvedOperand::Register(*reg)),
-        OperandForm::FloatRegister(reg) => return Ok(ResolvedOperand::FloatRegister(*reg)),
-        OperandForm::Indexed(None, base) => return Ok(ResolvedOperand::Indexed(None, *base)),
-        OperandForm::Indexed(Some(expr), base) => (expr, Some(*base)),
-        OperandForm::Value(expr) => (expr, None),
+        OperandSyntax::Register(reg) => return Ok(ResolvedOperand::Register(*reg)),
+        OperandSyntax::FloatRegister(reg) => return Ok(ResolvedOperand::FloatRegister(*reg)),
+        OperandSyntax::Indexed(None, base) => return Ok(ResolvedOperand::Indexed(None, *base)),
+        OperandSyntax::Indexed(Some(expr), base) => (expr, Some(*base)),
+        OperandSyntax::Value(expr) => (expr, None),
     };
     if let (Expr::Half(AddressPart::GotEntry, address), Some(base)) = (expr, base) {
         let offset = global_offset_table::offset(pass, address).map_err(here)?;
@@ -145,12 +148,12 @@ fn resolve<'a>(
     let known = match pass.evaluate(expr) {
         Ok(Number::Float(value)) if base.is_none() => return Ok(ResolvedOperand::Float(value)),
         Ok(number) => Some(number.integer().map_err(here)?),
-        Err(EvaluationError::Name(..)) => None,
-        Err(EvaluationError::Problem(problem)) => return Err(here(problem)),
+        Err(AssemblerExprError::Name(..)) => None,
+        Err(AssemblerExprError::Problem(problem)) => return Err(here(problem)),
     };
     let words = i32::MIN.into()..=u32::MAX.into();
     if let Some(value) = known.filter(|value| !words.contains(value)) {
-        pass.warn(here(AssemblyProblem::Truncated(value, "a word")));
+        pass.warn(here(DiagnosticKind::Truncated(value, "a word")));
     }
     let (known, names) = (known.map(|value| value as u32), pass.names());
     let is_plain = !matches!(expr, Expr::Half(..)) && !names.is_address(expr);

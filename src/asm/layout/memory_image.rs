@@ -1,6 +1,6 @@
 //! The bytes that have been assembled so far, and the location counters.
 
-use crate::asm::report::AssemblyProblem;
+use crate::asm::report::DiagnosticKind;
 use crate::dialect::MemoryMap;
 use crate::isa::Address;
 use crate::limits;
@@ -17,7 +17,7 @@ pub enum LocationCounter {
 
 /// The position of some assembled bytes in a [`MemoryImage`], for changing them later.
 #[derive(Clone, Copy, Debug)]
-pub struct ImageOffset {
+pub struct MemoryImageOffset {
     segment: usize,
     offset: usize,
 }
@@ -101,16 +101,16 @@ impl MemoryImage {
     }
 
     /// Moves the current location counter to `base`.
-    pub fn move_to(&mut self, base: Address) -> Result<(), AssemblyProblem> {
+    pub fn move_to(&mut self, base: Address) -> Result<(), DiagnosticKind> {
         let kind = self.kind();
         if kind.is_text() && base.word() != base {
-            return Err(AssemblyProblem::Misaligned(base));
+            return Err(DiagnosticKind::Misaligned(base));
         }
         if kind.is_text() != self.layout.is_text(base.0) {
             return Err(outside(base, kind));
         }
         if self.segments.len() > limits::SEGMENTS {
-            return Err(AssemblyProblem::TooLarge { limit: limits::SEGMENTS, what: "segments" });
+            return Err(DiagnosticKind::TooLarge { limit: limits::SEGMENTS, what: "segments" });
         }
         if base != self.here() {
             self.open[self.counter_index()] = self.segments.len();
@@ -120,11 +120,11 @@ impl MemoryImage {
     }
 
     /// Appends zeros.
-    pub fn reserve(&mut self, bytes: usize) -> Result<ImageOffset, AssemblyProblem> {
+    pub fn reserve(&mut self, bytes: usize) -> Result<MemoryImageOffset, DiagnosticKind> {
         // Text is decoded ahead of execution, which takes eight times its size.
         let cost = bytes.saturating_mul(if self.kind().is_text() { 8 } else { 1 });
         if cost > limits::STATIC_BYTES - self.size {
-            return Err(AssemblyProblem::TooLarge {
+            return Err(DiagnosticKind::TooLarge {
                 limit: limits::STATIC_BYTES,
                 what: "bytes of code and data",
             });
@@ -133,7 +133,7 @@ impl MemoryImage {
         let end = u64::from(self.here().0) + bytes as u64;
         let bound = self.segment_limit(self.segments[index].base.0);
         if self.counter == LocationCounter::SmallData && bytes > self.small_data_left() {
-            return Err(AssemblyProblem::TooLarge {
+            return Err(DiagnosticKind::TooLarge {
                 limit: 0x1_0000,
                 what: "bytes of data in reach of $gp",
             });
@@ -143,7 +143,7 @@ impl MemoryImage {
         }
         self.size += cost;
         let content = &mut self.segments[index].bytes;
-        let position = ImageOffset { segment: index, offset: content.len() };
+        let position = MemoryImageOffset { segment: index, offset: content.len() };
         content.resize(position.offset + bytes, 0);
         Ok(position)
     }
@@ -159,12 +159,12 @@ impl MemoryImage {
         home.map_or_else(|| next_text.min().unwrap_or(u32::MAX), |region| region.end)
     }
 
-    pub fn align(&mut self, bytes: u32) -> Result<(), AssemblyProblem> {
+    pub fn align(&mut self, bytes: u32) -> Result<(), DiagnosticKind> {
         self.reserve((self.here().0.wrapping_neg() % bytes) as usize)?;
         Ok(())
     }
 
-    pub fn bytes_at(&mut self, position: ImageOffset, length: usize) -> &mut [u8] {
+    pub fn bytes_at(&mut self, position: MemoryImageOffset, length: usize) -> &mut [u8] {
         &mut self.segments[position.segment].bytes[position.offset..][..length]
     }
 
@@ -178,8 +178,8 @@ impl MemoryImage {
     }
 }
 
-fn outside(address: Address, kind: SegmentKind) -> AssemblyProblem {
-    AssemblyProblem::OutsideSegment {
+fn outside(address: Address, kind: SegmentKind) -> DiagnosticKind {
+    DiagnosticKind::OutsideSegment {
         address,
         segment: if kind.is_text() { "text" } else { "data" },
     }

@@ -13,22 +13,22 @@ mod symbol_table;
 
 pub use fixup::{Fixup, Relocation};
 pub use memory_image::MemoryImage;
-pub use symbol_table::{EvaluationError, NameBinding, SymbolTable};
+pub use symbol_table::{AssemblerExprError, SymbolTable, SymbolValue};
 
 use self::memory_image::LocationCounter;
 use self::pass::LayoutPass;
 use crate::asm::options::AssemblerOptions;
-use crate::asm::report::{AssemblyProblem, Diagnostics, StatementError, StatementSite};
-use crate::asm::syntax::{Expr, Statement, StatementKind, TranslationUnit, UnitRole};
+use crate::asm::report::{DiagnosticKind, Diagnostics, StatementError, StatementLocation};
+use crate::asm::syntax::{Expr, Statement, StatementKind, TranslationUnit, TranslationUnitRole};
 use crate::dialect::{Dialect, DialectRules, MemoryMap};
-use crate::isa::{Address, BranchOrigin};
+use crate::isa::{Address, BranchOffsetBase};
 use crate::program::{self, DataDeclaration, ExceptionHandlerKind, SegmentKind, SourceFiles};
 
 /// The standard handler ends within this many bytes of the exception vector.
 const HANDLER_BYTES: u32 = 0x100;
 
 /// The machine that a program is assembled for.
-pub struct TargetMachine<'a> {
+pub struct AssemblyTarget<'a> {
     pub options: &'a AssemblerOptions,
     pub dialect: Dialect,
     pub rules: DialectRules,
@@ -40,9 +40,9 @@ pub struct TargetMachine<'a> {
     pub starts_at_main: bool,
 }
 
-impl TargetMachine<'_> {
-    pub fn branch_origin(&self) -> BranchOrigin {
-        BranchOrigin::new(self.rules.branches_count_from_themselves, self.delayed_branches)
+impl AssemblyTarget<'_> {
+    pub fn branch_origin(&self) -> BranchOffsetBase {
+        BranchOffsetBase::new(self.rules.branches_count_from_themselves, self.delayed_branches)
     }
 
     /// Where the program's own kernel text begins.
@@ -74,7 +74,7 @@ pub struct LabelUsedAsNumber<'a> {
     pub statement: usize,
     pub expr: &'a Expr,
     pub unit: usize,
-    pub site: StatementSite,
+    pub site: StatementLocation,
     /// The author may really want the address, as when `li` is written for `la`.
     pub may_be_address: bool,
 }
@@ -82,14 +82,14 @@ pub struct LabelUsedAsNumber<'a> {
 pub fn lay_out<'a>(
     units: &'a [TranslationUnit],
     sources: &SourceFiles,
-    target: &TargetMachine<'_>,
+    target: &AssemblyTarget<'_>,
     diagnostics: &mut Diagnostics,
 ) -> ObjectCode<'a> {
     let mut pass = LayoutPass::new(units, sources, target, diagnostics);
     let vector = Address(target.memory.exception_vector);
     let mut handler = ExceptionHandlerKind::None;
     for (index, unit) in units.iter().enumerate() {
-        if unit.role == UnitRole::Handler {
+        if unit.role == TranslationUnitRole::Handler {
             if pass.image().has_text_in(vector, vector.plus(HANDLER_BYTES)) {
                 continue;
             }
@@ -100,7 +100,7 @@ pub fn lay_out<'a>(
         for statement in &unit.statements {
             pass.begin_statement(statement);
             if let Err(failure) = lay_out_statement(&mut pass, statement) {
-                let is_hopeless = matches!(failure.0, AssemblyProblem::TooLarge { .. });
+                let is_hopeless = matches!(failure.0, DiagnosticKind::TooLarge { .. });
                 pass.fail(failure);
                 if is_hopeless {
                     return ObjectCode { relocations: Vec::new(), ..pass.finish(handler) };

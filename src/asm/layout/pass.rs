@@ -4,14 +4,14 @@ use std::rc::Rc;
 
 use super::global_offset_table::GotEntries;
 use super::memory_image::LocationCounter;
-use super::symbol_table::{DefinedLabel, EvaluationError, LabelScope, SymbolTable};
-use super::{Fixup, LabelUsedAsNumber, MemoryImage, ObjectCode, Relocation, TargetMachine};
-use crate::asm::report::{AssemblyProblem, Diagnostics, Span, StatementError, StatementSite};
+use super::symbol_table::{AssemblerExprError, DefinedLabel, SymbolTable, VisibleSymbols};
+use super::{AssemblyTarget, Fixup, LabelUsedAsNumber, MemoryImage, ObjectCode, Relocation};
+use crate::asm::report::{DiagnosticKind, Diagnostics, Span, StatementError, StatementLocation};
 use crate::asm::syntax::{Expr, Number, Statement, TranslationUnit};
 use crate::isa::Address;
 use crate::program::{
-    self, DataDeclaration, DataKind, ExceptionHandlerKind, FileId, PseudoMeaning, SegmentKind,
-    SourceFile, SourceFiles, Symbol,
+    self, DataDeclaration, DeclaredDataKind, ExceptionHandlerKind, FileId, PseudoMeaning,
+    SegmentKind, SourceFile, SourceFiles, Symbol,
 };
 
 /// The settings that directives switch on and off during layout.
@@ -25,12 +25,12 @@ pub struct DirectiveModes {
 ///
 /// `'a` is the lifetime of the statements, and `'s` is the lifetime of the pass.
 pub struct LayoutPass<'a, 's> {
-    target: &'s TargetMachine<'s>,
+    target: &'s AssemblyTarget<'s>,
     sources: &'s SourceFiles,
     diagnostics: &'s mut Diagnostics,
     object: ObjectCode<'a>,
     unit: usize,
-    site: StatementSite,
+    site: StatementLocation,
     modes: DirectiveModes,
     got_entries: GotEntries,
 }
@@ -39,7 +39,7 @@ impl<'a, 's> LayoutPass<'a, 's> {
     pub fn new(
         units: &'a [TranslationUnit],
         sources: &'s SourceFiles,
-        target: &'s TargetMachine<'s>,
+        target: &'s AssemblyTarget<'s>,
         diagnostics: &'s mut Diagnostics,
     ) -> Self {
         let object = ObjectCode {
@@ -52,7 +52,7 @@ impl<'a, 's> LayoutPass<'a, 's> {
             declarations: Vec::new(),
             handler: ExceptionHandlerKind::None,
         };
-        let site = StatementSite::plain(Span::top_of(FileId::default()));
+        let site = StatementLocation::plain(Span::top_of(FileId::default()));
         let modes = DirectiveModes { aligns_automatically: true, reorders: true };
         Self {
             target,
@@ -81,12 +81,12 @@ impl<'a, 's> LayoutPass<'a, 's> {
     }
 
     pub fn enter(&mut self, kind: SegmentKind) {
-        self.object.labels.finish_pending(DataKind::Unknown);
+        self.object.labels.finish_pending(DeclaredDataKind::Unknown);
         self.object.image.enter(LocationCounter::Segment(kind));
         self.modes.aligns_automatically = true;
     }
 
-    pub fn target(&self) -> &'s TargetMachine<'s> {
+    pub fn target(&self) -> &'s AssemblyTarget<'s> {
         self.target
     }
 
@@ -123,57 +123,57 @@ impl<'a, 's> LayoutPass<'a, 's> {
         self.object.image.kind().is_text()
     }
 
-    pub fn names(&self) -> LabelScope<'_> {
+    pub fn names(&self) -> VisibleSymbols<'_> {
         self.object.labels.scope(self.unit, self.here())
     }
 
     /// Lays out `name:`.
-    pub fn label(&mut self, name: &Rc<str>) -> Result<(), AssemblyProblem> {
+    pub fn label(&mut self, name: &Rc<str>) -> Result<(), DiagnosticKind> {
         let label = self.define(name, self.names().is_exported(name))?;
         self.object.labels.add_pending(label);
         Ok(())
     }
 
     /// Makes a label for the current address, and returns its index.
-    pub fn define(&mut self, name: &Rc<str>, global: bool) -> Result<usize, AssemblyProblem> {
+    pub fn define(&mut self, name: &Rc<str>, global: bool) -> Result<usize, DiagnosticKind> {
         let image = &self.object.image;
         let symbol = Symbol {
             name: Rc::clone(name),
             address: image.here(),
             segment: image.kind(),
-            data: DataKind::Unknown,
+            data: DeclaredDataKind::Unknown,
             global,
             location: Some(self.site.location()),
             size: 0,
         };
         let is_small = image.counter() == LocationCounter::SmallData;
         let label = DefinedLabel { symbol, unit: self.unit, segment: image.current(), is_small };
-        self.object.labels.define(label).map_err(|first| AssemblyProblem::DuplicateLabel {
+        self.object.labels.define(label).map_err(|first| DiagnosticKind::DuplicateLabel {
             name: name.to_string(),
             first: first.map(|at| self.sources.position(at)).unwrap_or_default(),
         })
     }
 
     /// Lays out `name = value`.
-    pub fn assign(&mut self, name: &'a Rc<str>, value: &'a Expr) -> Result<(), AssemblyProblem> {
+    pub fn assign(&mut self, name: &'a Rc<str>, value: &'a Expr) -> Result<(), DiagnosticKind> {
         self.warn_of_leading_zero(value);
         self.object.labels.assign(self.unit, name, value, self.object.image.here())
     }
 
     /// Aligns the location counter, and moves the labels just before it to the new address.
-    pub fn align(&mut self, bytes: u32) -> Result<(), AssemblyProblem> {
+    pub fn align(&mut self, bytes: u32) -> Result<(), DiagnosticKind> {
         self.object.image.align(bytes)?;
         self.object.labels.move_pending(self.object.image.here());
         Ok(())
     }
 
     /// Records what kind of data the labels just before this statement name.
-    pub fn finish_pending_labels(&mut self, kind: DataKind) {
+    pub fn finish_pending_labels(&mut self, kind: DeclaredDataKind) {
         self.object.labels.finish_pending(kind);
     }
 
     /// The value of an expression, if it is known already.
-    pub fn evaluate(&mut self, expr: &Expr) -> Result<Number, EvaluationError> {
+    pub fn evaluate(&mut self, expr: &Expr) -> Result<Number, AssemblerExprError> {
         self.warn_of_leading_zero(expr);
         expr.evaluate(&self.names())
     }
@@ -181,7 +181,7 @@ impl<'a, 's> LayoutPass<'a, 's> {
     fn warn_of_leading_zero(&mut self, expr: &Expr) {
         let ambiguous = expr.find(&|part| match *part {
             Expr::LeadingZero { decimal, octal } => {
-                Some(AssemblyProblem::LeadingZero { decimal, octal })
+                Some(DiagnosticKind::LeadingZero { decimal, octal })
             }
             _ => None,
         });
@@ -195,7 +195,7 @@ impl<'a, 's> LayoutPass<'a, 's> {
         Ok(self.evaluate(expr)?.integer()?)
     }
 
-    pub fn apply_fixup(&mut self, fixup: Fixup, value: Number) -> Result<(), AssemblyProblem> {
+    pub fn apply_fixup(&mut self, fixup: Fixup, value: Number) -> Result<(), DiagnosticKind> {
         if let Some(problem) = fixup.apply(&mut self.object.image, value, self.target)? {
             self.warn(problem.into());
         }
@@ -228,7 +228,7 @@ impl<'a, 's> LayoutPass<'a, 's> {
     }
 
     /// Records what a data directive has laid out since `address`.
-    pub fn record_data(&mut self, address: Address, kind: DataKind, is_unsigned: bool) {
+    pub fn record_data(&mut self, address: Address, kind: DeclaredDataKind, is_unsigned: bool) {
         let bytes = self.here().since(address);
         if bytes > 0 && !self.is_in_text() {
             self.object.declarations.push(DataDeclaration { address, bytes, kind, is_unsigned });

@@ -4,17 +4,18 @@ use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
 
-use crate::asm::report::{AssemblyProblem, Span, StatementError};
+use crate::asm::report::{DiagnosticKind, Span, StatementError};
 use crate::asm::syntax::{
-    Expr, ExprScope, GLOBAL_POINTER, Linkage, Number, StatementKind, TranslationUnit, UnitRole,
+    Expr, ExprScope, GLOBAL_POINTER, Linkage, Number, StatementKind, TranslationUnit,
+    TranslationUnitRole,
 };
 use crate::dialect::DialectRules;
 use crate::isa::Address;
-use crate::program::{DataKind, SourceLocation, Symbol};
+use crate::program::{DeclaredDataKind, SourceLocation, Symbol};
 
 /// The meaning of a name in the symbol table.
 #[derive(Clone, Copy, Debug)]
-pub enum NameBinding {
+pub enum SymbolValue {
     /// A label of this file that has not been reached yet, or a constant that depends on one.
     NotYetDefined,
     Constant(Number),
@@ -35,25 +36,25 @@ pub struct DefinedLabel {
 }
 
 /// The reason why an expression has no value yet.
-pub enum EvaluationError {
+pub enum AssemblerExprError {
     Name(Rc<str>, Span),
-    Problem(AssemblyProblem),
+    Problem(DiagnosticKind),
 }
 
-impl From<AssemblyProblem> for EvaluationError {
-    fn from(problem: AssemblyProblem) -> Self {
+impl From<DiagnosticKind> for AssemblerExprError {
+    fn from(problem: DiagnosticKind) -> Self {
         Self::Problem(problem)
     }
 }
 
 /// Used where a value is needed during layout, so an unknown name is an error.
-impl From<EvaluationError> for StatementError {
-    fn from(unknown: EvaluationError) -> Self {
+impl From<AssemblerExprError> for StatementError {
+    fn from(unknown: AssemblerExprError) -> Self {
         match unknown {
-            EvaluationError::Name(name, span) => {
-                Self(AssemblyProblem::NotYetKnown(name.to_string()), Some(span))
+            AssemblerExprError::Name(name, span) => {
+                Self(DiagnosticKind::NotYetKnown(name.to_string()), Some(span))
             }
-            EvaluationError::Problem(problem) => problem.into(),
+            AssemblerExprError::Problem(problem) => problem.into(),
         }
     }
 }
@@ -62,8 +63,8 @@ impl From<EvaluationError> for StatementError {
 #[derive(Default)]
 pub struct SymbolTable<'a> {
     all: Vec<DefinedLabel>,
-    local: Vec<HashMap<Rc<str>, NameBinding>>,
-    global: HashMap<Rc<str>, NameBinding>,
+    local: Vec<HashMap<Rc<str>, SymbolValue>>,
+    global: HashMap<Rc<str>, SymbolValue>,
     /// For each file, the names that it declares global.
     exported: Vec<HashSet<Rc<str>>>,
     /// Labels that have no statement after them yet. They move if that statement is aligned.
@@ -84,28 +85,28 @@ impl<'a> SymbolTable<'a> {
             ..Self::default()
         };
         for name in [GLOBAL_POINTER, "__gnu_local_gp", "_gp_disp"] {
-            labels.global.insert(name.into(), NameBinding::Address(global_pointer));
+            labels.global.insert(name.into(), SymbolValue::Address(global_pointer));
         }
         for (index, unit) in units.iter().enumerate() {
-            let own = unit.labels().map(|name| (Rc::clone(name), NameBinding::NotYetDefined));
+            let own = unit.labels().map(|name| (Rc::clone(name), SymbolValue::NotYetDefined));
             labels.local.push(own.collect());
             labels.exported.push(HashSet::default());
-            let shares_all = rules.shares_all_names && unit.role == UnitRole::Program;
+            let shares_all = rules.shares_all_names && unit.role == TranslationUnitRole::Program;
             for statement in &unit.statements {
                 match &statement.kind {
                     StatementKind::Global(name) => {
                         _ = labels.exported[index].insert(Rc::clone(name))
                     }
                     StatementKind::Reserve { name, linkage: Linkage::LocalCommon, .. } => {
-                        labels.local[index].insert(Rc::clone(name), NameBinding::NotYetDefined);
+                        labels.local[index].insert(Rc::clone(name), SymbolValue::NotYetDefined);
                     }
                     StatementKind::Assign(name, value)
                         if !labels.local[index].contains_key(name) =>
                     {
-                        let names = LabelScope { labels: &labels, unit: index, here: None };
+                        let names = VisibleSymbols { labels: &labels, unit: index, here: None };
                         let binding = value
                             .evaluate(&names)
-                            .map_or(NameBinding::NotYetDefined, NameBinding::Constant);
+                            .map_or(SymbolValue::NotYetDefined, SymbolValue::Constant);
                         labels.bind(index, name, binding, shares_all);
                     }
                     _ => {}
@@ -123,12 +124,12 @@ impl<'a> SymbolTable<'a> {
     }
 
     /// The names that one file defines.
-    pub fn of_unit(&self, unit: usize) -> &HashMap<Rc<str>, NameBinding> {
+    pub fn of_unit(&self, unit: usize) -> &HashMap<Rc<str>, SymbolValue> {
         &self.local[unit]
     }
 
-    pub fn scope(&self, unit: usize, here: Address) -> LabelScope<'_> {
-        LabelScope { labels: self, unit, here: Some(here) }
+    pub fn scope(&self, unit: usize, here: Address) -> VisibleSymbols<'_> {
+        VisibleSymbols { labels: self, unit, here: Some(here) }
     }
 
     /// Adds a label and returns its index. If the name is taken, returns the first definition's
@@ -137,17 +138,17 @@ impl<'a> SymbolTable<'a> {
         let Symbol { name, global, .. } = &label.symbol;
         let shared = if *global { self.global.get(name) } else { None };
         for binding in self.local[label.unit].get(name).into_iter().chain(shared) {
-            if let NameBinding::Label(first) = binding {
+            if let SymbolValue::Label(first) = binding {
                 return Err(self.all[*first].symbol.location);
             }
         }
         let index = self.all.len();
-        self.bind(label.unit, name, NameBinding::Label(index), *global);
+        self.bind(label.unit, name, SymbolValue::Label(index), *global);
         self.all.push(label);
         Ok(index)
     }
 
-    fn bind(&mut self, unit: usize, name: &Rc<str>, binding: NameBinding, global: bool) {
+    fn bind(&mut self, unit: usize, name: &Rc<str>, binding: SymbolValue, global: bool) {
         self.local[unit].insert(Rc::clone(name), binding);
         if global {
             self.global.insert(Rc::clone(name), binding);
@@ -156,7 +157,7 @@ impl<'a> SymbolTable<'a> {
 
     /// Defines a name in one file, unless the file already has that name.
     pub fn define_if_missing(&mut self, unit: usize, name: &str, address: Address) {
-        self.local[unit].entry(name.into()).or_insert(NameBinding::Address(address));
+        self.local[unit].entry(name.into()).or_insert(SymbolValue::Address(address));
     }
 
     pub fn assign(
@@ -165,18 +166,18 @@ impl<'a> SymbolTable<'a> {
         name: &'a Rc<str>,
         value: &'a Expr,
         here: Address,
-    ) -> Result<(), AssemblyProblem> {
+    ) -> Result<(), DiagnosticKind> {
         let names = self.scope(unit, here);
         let global = names.is_exported(name);
         let binding = match value.evaluate(&names) {
             Ok(number) if names.is_address(value) => {
-                NameBinding::Address(Address(number.integer()? as u32))
+                SymbolValue::Address(Address(number.integer()? as u32))
             }
-            Ok(number) => NameBinding::Constant(number),
-            Err(EvaluationError::Problem(problem)) => return Err(problem),
-            Err(EvaluationError::Name(..)) => {
+            Ok(number) => SymbolValue::Constant(number),
+            Err(AssemblerExprError::Problem(problem)) => return Err(problem),
+            Err(AssemblerExprError::Name(..)) => {
                 self.postponed.push((unit, name, value, here));
-                NameBinding::NotYetDefined
+                SymbolValue::NotYetDefined
             }
         };
         self.bind(unit, name, binding, global);
@@ -187,7 +188,7 @@ impl<'a> SymbolTable<'a> {
     pub fn assign_postponed(&mut self) {
         for (unit, name, value, here) in std::mem::take(&mut self.postponed) {
             if let Ok(value) = value.evaluate(&self.scope(unit, here)) {
-                self.bind(unit, name, NameBinding::Constant(value), false);
+                self.bind(unit, name, SymbolValue::Constant(value), false);
             }
         }
     }
@@ -202,7 +203,7 @@ impl<'a> SymbolTable<'a> {
         }
     }
 
-    pub fn finish_pending(&mut self, kind: DataKind) {
+    pub fn finish_pending(&mut self, kind: DeclaredDataKind) {
         for label in self.pending.drain(..) {
             self.all[label].symbol.data = kind;
         }
@@ -211,14 +212,14 @@ impl<'a> SymbolTable<'a> {
 
 /// The names that are visible from one address in one file.
 #[derive(Clone, Copy)]
-pub struct LabelScope<'a> {
+pub struct VisibleSymbols<'a> {
     labels: &'a SymbolTable<'a>,
     unit: usize,
     here: Option<Address>,
 }
 
-impl<'a> LabelScope<'a> {
-    pub fn lookup(self, name: &str) -> Option<NameBinding> {
+impl<'a> VisibleSymbols<'a> {
+    pub fn lookup(self, name: &str) -> Option<SymbolValue> {
         self.labels.local[self.unit].get(name).or_else(|| self.labels.global.get(name)).copied()
     }
 
@@ -240,7 +241,7 @@ impl<'a> LabelScope<'a> {
     /// Whether the expression depends on where things are in memory.
     pub fn is_address(self, expr: &Expr) -> bool {
         let is_label = |part: &Expr| match part {
-            Expr::Name(name, _) => !matches!(self.lookup(name), Some(NameBinding::Constant(_))),
+            Expr::Name(name, _) => !matches!(self.lookup(name), Some(SymbolValue::Constant(_))),
             _ => false,
         };
         expr.find(&|part| is_label(part).then_some(())).is_some()
@@ -248,7 +249,7 @@ impl<'a> LabelScope<'a> {
 
     fn label(self, expr: &Expr) -> Option<&'a DefinedLabel> {
         let Expr::Name(name, _) = expr else { return None };
-        let NameBinding::Label(index) = self.lookup(name)? else { return None };
+        let SymbolValue::Label(index) = self.lookup(name)? else { return None };
         Some(&self.labels.all[index])
     }
 
@@ -267,18 +268,18 @@ impl<'a> LabelScope<'a> {
     }
 }
 
-impl ExprScope for LabelScope<'_> {
-    type Error = EvaluationError;
+impl ExprScope for VisibleSymbols<'_> {
+    type Error = AssemblerExprError;
 
-    fn name(&self, name: &Rc<str>, span: Span) -> Result<Number, EvaluationError> {
+    fn name(&self, name: &Rc<str>, span: Span) -> Result<Number, AssemblerExprError> {
         let address = match self.lookup(name) {
-            Some(NameBinding::Constant(value)) => return Ok(value),
-            Some(NameBinding::Address(address)) => Some(address),
-            Some(NameBinding::Label(index)) => Some(self.labels.all[index].symbol.address),
+            Some(SymbolValue::Constant(value)) => return Ok(value),
+            Some(SymbolValue::Address(address)) => Some(address),
+            Some(SymbolValue::Label(index)) => Some(self.labels.all[index].symbol.address),
             _ if &**name == "." => self.here,
-            Some(NameBinding::NotYetDefined) | None => None,
+            Some(SymbolValue::NotYetDefined) | None => None,
         };
-        let unknown = || EvaluationError::Name(Rc::clone(name), span);
+        let unknown = || AssemblerExprError::Name(Rc::clone(name), span);
         address.map(|address| Number::word(address.0)).ok_or_else(unknown)
     }
 

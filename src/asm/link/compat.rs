@@ -1,15 +1,15 @@
 //! Compatibility checks that need the whole linked program.
 
-use crate::asm::layout::TargetMachine;
-use crate::asm::report::{AssemblyProblem, Diagnostic, Severity, Span};
-use crate::dialect::FloatConversion;
+use crate::asm::layout::AssemblyTarget;
+use crate::asm::report::{Diagnostic, DiagnosticKind, Severity, Span};
+use crate::dialect::FloatToWordRule;
 use crate::isa::{Address, Instruction, Op};
 use crate::program::{FileId, Program, SegmentKind};
 use crate::static_analysis::ControlFlowGraph;
 
 /// Returns an error for each reason why the real simulator would not load the program, and a
 /// warning for each thing that it would run differently.
-pub fn compat_problems(program: &Program, target: &TargetMachine<'_>) -> Vec<Diagnostic> {
+pub fn compat_problems(program: &Program, target: &AssemblyTarget<'_>) -> Vec<Diagnostic> {
     let (rules, options, simulator) = (&target.rules, target.options, target.dialect.simulator());
     let diagnostic = |severity, address, problem| Diagnostic {
         severity,
@@ -19,12 +19,12 @@ pub fn compat_problems(program: &Program, target: &TargetMachine<'_>) -> Vec<Dia
     };
     let reject = |what: &str, instead: &str| {
         let (what, instead) = (what.into(), instead.into());
-        let problem = AssemblyProblem::Refused { simulator, what, instead };
+        let problem = DiagnosticKind::Refused { simulator, what, instead };
         diagnostic(Severity::Error, program.entry, problem)
     };
     let warn = |address, what: &str, instead: &str| {
         let (what, instead) = (what.into(), instead.into());
-        let problem = AssemblyProblem::Differs { simulator, what, instead };
+        let problem = DiagnosticKind::Differs { simulator, what, instead };
         diagnostic(Severity::Warning, address, problem)
     };
     let size = |kind| program.segments_of(kind).map(|segment| segment.bytes.len()).sum::<usize>();
@@ -59,7 +59,7 @@ pub fn compat_problems(program: &Program, target: &TargetMachine<'_>) -> Vec<Dia
             found.push(warn(address, &what, &format!("keep to those from 1 to {last}")));
         }
     }
-    if rules.conversions == FloatConversion::Intel {
+    if rules.conversions == FloatToWordRule::Intel {
         for (address, word) in program.own_text() {
             let op = Instruction::decode(word, address, target.branch_origin()).op;
             if matches!(op, Op::RoundWS | Op::RoundWD) {

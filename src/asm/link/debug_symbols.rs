@@ -2,15 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use crate::asm::layout::{NameBinding, ObjectCode};
-use crate::asm::syntax::UnitRole;
+use crate::asm::layout::{ObjectCode, SymbolValue};
+use crate::asm::syntax::TranslationUnitRole;
 use crate::isa::Address;
 use crate::program::{SegmentKind, Symbol, Symbols};
 
 pub fn symbols(object: &ObjectCode<'_>) -> Symbols {
     // The standard handler's data labels would only hide the program's own.
     let shown = object.labels.iter().filter(|label| {
-        object.units[label.unit].role != UnitRole::Handler
+        object.units[label.unit].role != TranslationUnitRole::Handler
             || label.symbol.segment == SegmentKind::KernelText
     });
     let sized = shown.map(|label| Symbol {
@@ -24,7 +24,7 @@ pub fn symbols(object: &ObjectCode<'_>) -> Symbols {
 pub fn constants(object: &ObjectCode<'_>) -> BTreeMap<String, u32> {
     let bindings = (0..object.units.len()).flat_map(|unit| object.labels.of_unit(unit));
     let assigned = bindings.filter_map(|(name, binding)| match binding {
-        NameBinding::Constant(value) => Some((name, *value)),
+        SymbolValue::Constant(value) => Some((name, *value)),
         _ => None,
     });
     let substituted = object.units.iter().enumerate().flat_map(|(index, unit)| {

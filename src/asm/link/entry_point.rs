@@ -1,8 +1,8 @@
 //! Choosing the address at which a program starts.
 
-use crate::asm::layout::{ObjectCode, TargetMachine};
-use crate::asm::report::{AssemblyProblem, Diagnostics, Severity, Span, StatementSite};
-use crate::asm::syntax::UnitRole;
+use crate::asm::layout::{AssemblyTarget, ObjectCode};
+use crate::asm::report::{DiagnosticKind, Diagnostics, Severity, Span, StatementLocation};
+use crate::asm::syntax::TranslationUnitRole;
 use crate::isa::Address;
 use crate::program::FileId;
 
@@ -10,11 +10,11 @@ use crate::program::FileId;
 /// start-up code calls the second one as `main`.
 pub fn choose(
     object: &mut ObjectCode<'_>,
-    target: &TargetMachine<'_>,
+    target: &AssemblyTarget<'_>,
     diagnostics: &mut Diagnostics,
 ) -> (Address, Address) {
     let entry = program_entry(object, target).unwrap_or_else(|problem| {
-        let severity = if problem == AssemblyProblem::Empty {
+        let severity = if problem == DiagnosticKind::Empty {
             severity_of_empty_program(object, target)
         } else {
             Some(Severity::Error)
@@ -22,12 +22,12 @@ pub fn choose(
         if diagnostics.errors() == 0
             && let Some(severity) = severity
         {
-            let top = StatementSite::plain(Span::top_of(FileId::default()));
+            let top = StatementLocation::plain(Span::top_of(FileId::default()));
             diagnostics.report(severity, problem, top);
         }
         object.image.segments()[0].end()
     });
-    let starters = [UnitRole::StartUp, UnitRole::ExceptionFile];
+    let starters = [TranslationUnitRole::StartUp, TranslationUnitRole::ExceptionFile];
     for (index, unit) in object.units.iter().enumerate() {
         if starters.contains(&unit.role) {
             object.labels.define_if_missing(index, "main", entry);
@@ -40,10 +40,11 @@ pub fn choose(
 /// when it is only checked, because another file includes it.
 fn severity_of_empty_program(
     object: &ObjectCode<'_>,
-    target: &TargetMachine<'_>,
+    target: &AssemblyTarget<'_>,
 ) -> Option<Severity> {
-    let (options, own) =
-        (target.options, || object.units.iter().filter(|unit| unit.role == UnitRole::Program));
+    let (options, own) = (target.options, || {
+        object.units.iter().filter(|unit| unit.role == TranslationUnitRole::Program)
+    });
     let is_blank = own().all(|unit| unit.statements.is_empty() && unit.clue.is_none());
     if options.may_be_empty {
         None
@@ -56,15 +57,19 @@ fn severity_of_empty_program(
 
 fn program_entry(
     object: &ObjectCode<'_>,
-    target: &TargetMachine<'_>,
-) -> Result<Address, AssemblyProblem> {
+    target: &AssemblyTarget<'_>,
+) -> Result<Address, DiagnosticKind> {
     let (options, text) = (target.options, &target.memory.text);
-    let own = |name| text_label(object, name, &[UnitRole::Program]);
+    let own = |name| text_label(object, name, &[TranslationUnitRole::Program]);
     if let Some(name) = &options.entry {
-        return own(name).ok_or_else(|| AssemblyProblem::NoEntry(name.clone()));
+        return own(name).ok_or_else(|| DiagnosticKind::NoEntry(name.clone()));
     }
-    let is_system =
-        |file| object.units.iter().any(|unit| unit.file == file && unit.role != UnitRole::Program);
+    let is_system = |file| {
+        object
+            .units
+            .iter()
+            .any(|unit| unit.file == file && unit.role != TranslationUnitRole::Program)
+    };
     let first = object.statements.iter().find(|statement| {
         text.contains(&statement.address.0) && !is_system(statement.location.file)
     });
@@ -72,12 +77,16 @@ fn program_entry(
     let named = if target.starts_at_main { start.or_else(|| own("main")) } else { None };
     match first {
         Some(first) => Ok(named.unwrap_or(first.address)),
-        None => named.filter(|address| !text.contains(&address.0)).ok_or(AssemblyProblem::Empty),
+        None => named.filter(|address| !text.contains(&address.0)).ok_or(DiagnosticKind::Empty),
     }
 }
 
 /// Finds a text label in a file with one of these roles. A global label is preferred.
-fn text_label(object: &ObjectCode<'_>, name: &str, roles: &[UnitRole]) -> Option<Address> {
+fn text_label(
+    object: &ObjectCode<'_>,
+    name: &str,
+    roles: &[TranslationUnitRole],
+) -> Option<Address> {
     let wanted = object.labels.iter().filter(|label| {
         &*label.symbol.name == name
             && label.symbol.segment.is_text()

@@ -1,7 +1,7 @@
 //! The warning for a variable's name where a number belongs, as in `add $a0, $zero, n`.
 
 use crate::asm::layout::{LabelUsedAsNumber, ObjectCode};
-use crate::asm::report::{AssemblyProblem, Diagnostics};
+use crate::asm::report::{DiagnosticKind, Diagnostics};
 use crate::isa::Address;
 use crate::program::PseudoMeaning;
 
@@ -22,7 +22,7 @@ pub fn report(object: &mut ObjectCode<'_>, diagnostics: &mut Diagnostics) {
             continue;
         }
         diagnostics
-            .warn(AssemblyProblem::LabelAsNumber { name: symbol.name.to_string(), load }, site);
+            .warn(DiagnosticKind::LabelAsNumber { name: symbol.name.to_string(), load }, site);
         if let Some(statement) = object.statements.get_mut(statement) {
             statement.intent = PseudoMeaning::LabelAsNumber;
         }

@@ -12,9 +12,9 @@ use std::collections::BTreeMap;
 
 pub use compat::compat_problems;
 
-use crate::asm::layout::{ObjectCode, TargetMachine};
-use crate::asm::options::AssemblerEnvironment;
-use crate::asm::report::{AssemblyProblem, Diagnostics, Span, StatementSite};
+use crate::asm::layout::{AssemblyTarget, ObjectCode};
+use crate::asm::options::AssemblerFileAccess;
+use crate::asm::report::{DiagnosticKind, Diagnostics, Span, StatementLocation};
 use crate::isa::Address;
 use crate::program::{Program, SourceFiles, SourceMap};
 
@@ -22,8 +22,8 @@ use crate::program::{Program, SourceFiles, SourceMap};
 pub fn link(
     object: &mut ObjectCode<'_>,
     sources: &SourceFiles,
-    target: &TargetMachine<'_>,
-    environment: &dyn AssemblerEnvironment,
+    target: &AssemblyTarget<'_>,
+    environment: &dyn AssemblerFileAccess,
     diagnostics: &mut Diagnostics,
 ) -> Program {
     object.labels.assign_postponed();
@@ -67,7 +67,7 @@ fn check_overlaps(program: &Program, diagnostics: &mut Diagnostics) {
         if statement.address < end {
             let span = Span { location: statement.location, start: 0, end: 0 };
             return diagnostics
-                .error(AssemblyProblem::Overlap(statement.address), StatementSite::plain(span));
+                .error(DiagnosticKind::Overlap(statement.address), StatementLocation::plain(span));
         }
         end = statement.address.plus(4 * statement.words);
     }

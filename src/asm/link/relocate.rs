@@ -4,16 +4,16 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use crate::asm::expand::FixupKind;
-use crate::asm::layout::{EvaluationError, Fixup, ObjectCode, Relocation, TargetMachine};
-use crate::asm::report::{AssemblyProblem, Diagnostics, StatementSite};
+use crate::asm::layout::{AssemblerExprError, AssemblyTarget, Fixup, ObjectCode, Relocation};
+use crate::asm::report::{DiagnosticKind, Diagnostics, StatementLocation};
 use crate::asm::syntax::{AddressPart, Number};
 use crate::isa::{Address, OperandField};
-use crate::program::{LabelReference, Symbol};
+use crate::program::{AssembledLabelUse, Symbol};
 
 /// A use of a name that no file defines.
 pub struct UndefinedReference {
     pub name: Rc<str>,
-    pub site: StatementSite,
+    pub site: StatementLocation,
     pub fixup: Fixup,
     pub unit: usize,
 }
@@ -21,7 +21,7 @@ pub struct UndefinedReference {
 /// The information that applying the relocations collects for the program.
 #[derive(Default)]
 pub struct RelocationResult {
-    pub references: BTreeMap<Address, LabelReference>,
+    pub references: BTreeMap<Address, AssembledLabelUse>,
     pub unresolved: Vec<UndefinedReference>,
     pub far_branches: BTreeMap<Address, Address>,
 }
@@ -36,7 +36,8 @@ impl RelocationResult {
             FixupKind::Field(_) | FixupKind::Half(_) => 1,
             FixupKind::GotEntry => usize::from(symbol.global),
         };
-        let reference = LabelReference { label: Rc::clone(&symbol.name), address: symbol.address };
+        let reference =
+            AssembledLabelUse { label: Rc::clone(&symbol.name), address: symbol.address };
         let each = (0..words as u32).map(|index| fixup.address.plus(4 * index));
         self.references.extend(each.map(|word| (word, reference.clone())));
     }
@@ -44,7 +45,7 @@ impl RelocationResult {
 
 pub fn apply(
     object: &mut ObjectCode<'_>,
-    target: &TargetMachine<'_>,
+    target: &AssemblyTarget<'_>,
     diagnostics: &mut Diagnostics,
 ) -> RelocationResult {
     let reaches = target.rules.branches_reach_anywhere || target.options.dialect.is_none();
@@ -63,8 +64,8 @@ pub fn apply(
             }
             Ok(Number::Integer(value)) => Ok(Number::Integer(value.wrapping_add(addend.into()))),
             Ok(value) => Ok(value),
-            Err(EvaluationError::Problem(problem)) => Err(problem),
-            Err(EvaluationError::Name(name, span)) => {
+            Err(AssemblerExprError::Problem(problem)) => Err(problem),
+            Err(AssemblerExprError::Name(name, span)) => {
                 relocated.unresolved.push(UndefinedReference {
                     name,
                     site: site.at(span),
@@ -76,16 +77,16 @@ pub fn apply(
         };
         let is_branch = matches!(fixup.kind, FixupKind::Field(OperandField::Branch));
         let data_label = names.base(expr).filter(|symbol| is_branch && !symbol.segment.is_text());
-        let to_data = data_label.map(|label| AssemblyProblem::BranchToData(label.name.to_string()));
+        let to_data = data_label.map(|label| DiagnosticKind::BranchToData(label.name.to_string()));
         match value.and_then(|value| fixup.apply(&mut object.image, value, target)) {
             Ok(None) => {}
             Ok(Some(warning)) => diagnostics.warn(warning, site),
             // MARS and SPIM load such a branch. SPIM goes wherever the distance's low bits lead.
             Err(
-                problem @ (AssemblyProblem::BranchTooFar(destination)
-                | AssemblyProblem::Misaligned(destination)),
+                problem @ (DiagnosticKind::BranchTooFar(destination)
+                | DiagnosticKind::Misaligned(destination)),
             ) if (reaches || target.rules.tolerates_undefined_labels)
-                && (to_data.is_some() || matches!(problem, AssemblyProblem::BranchTooFar(_))) =>
+                && (to_data.is_some() || matches!(problem, DiagnosticKind::BranchTooFar(_))) =>
             {
                 if to_data.is_some() || relocated.far_branches.is_empty() {
                     diagnostics.warn(to_data.unwrap_or(problem), site);

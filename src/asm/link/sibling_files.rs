@@ -1,7 +1,7 @@
 //! Looking for an undefined label in the other files of the program's folder.
 
 use crate::asm::parse::{Lexer, Token};
-use crate::asm::report::{AssemblyProblem, Span};
+use crate::asm::report::{DiagnosticKind, Span};
 use crate::program::{FileId, SourceFile};
 
 /// Builds the error that names the file which defines `name`.
@@ -13,12 +13,12 @@ pub fn search(
     files: &[SourceFile],
     has_main: bool,
     shares_all: bool,
-) -> Option<AssemblyProblem> {
+) -> Option<DiagnosticKind> {
     let parts =
         files.iter().filter(|file| defines(file, name) && !(has_main && defines(file, "main")));
     let file = parts.min_by_key(|file| !exports(file, name))?;
     let is_private = !shares_all && !exports(file, name);
-    Some(AssemblyProblem::DefinedElsewhere {
+    Some(DiagnosticKind::DefinedElsewhere {
         name: name.into(),
         file: file.path()?.clone(),
         is_private,

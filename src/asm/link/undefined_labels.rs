@@ -5,10 +5,10 @@ use std::cell::LazyCell;
 use super::relocate::UndefinedReference;
 use super::sibling_files;
 use crate::asm::expand::{self, FixupKind};
-use crate::asm::layout::{ObjectCode, TargetMachine};
-use crate::asm::options::AssemblerEnvironment;
-use crate::asm::report::{AssemblyProblem, Diagnostics, Severity};
-use crate::asm::syntax::UnitRole;
+use crate::asm::layout::{AssemblyTarget, ObjectCode};
+use crate::asm::options::AssemblerFileAccess;
+use crate::asm::report::{DiagnosticKind, Diagnostics, Severity};
+use crate::asm::syntax::TranslationUnitRole;
 use crate::isa::{Address, Reg};
 use crate::program::{Program, SourceFiles};
 use crate::static_analysis::ControlFlowGraph;
@@ -22,8 +22,8 @@ pub fn report(
     unresolved: Vec<UndefinedReference>,
     program: &mut Program,
     object: &ObjectCode<'_>,
-    target: &TargetMachine<'_>,
-    environment: &dyn AssemblerEnvironment,
+    target: &AssemblyTarget<'_>,
+    environment: &dyn AssemblerFileAccess,
     diagnostics: &mut Diagnostics,
 ) {
     if unresolved.is_empty() {
@@ -36,8 +36,10 @@ pub fn report(
     let is_guessed = target.options.dialect.is_none();
     let graph = is_guessed.then(|| ControlFlowGraph::new(program));
     let files = LazyCell::new(|| environment.neighbours());
-    let has_main =
-        object.units.iter().any(|unit| unit.role == UnitRole::Program && unit.defines("main"));
+    let has_main = object
+        .units
+        .iter()
+        .any(|unit| unit.role == TranslationUnitRole::Program && unit.defines("main"));
     let elsewhere =
         |name: &str| sibling_files::search(name, &files, has_main, target.rules.shares_all_names);
     let mut from_library = Vec::new();
@@ -50,11 +52,11 @@ pub fn report(
             program.unresolved.insert(fixup.address, name.to_string());
         }
         let problem = if diagnostics.is_full() {
-            AssemblyProblem::Undefined { name: name.to_string(), nearest: None }
+            DiagnosticKind::Undefined { name: name.to_string(), nearest: None }
         } else {
             explain(&name, unit, object, &program.sources, elsewhere)
         };
-        if object.units[unit].is_compiled && matches!(problem, AssemblyProblem::Undefined { .. }) {
+        if object.units[unit].is_compiled && matches!(problem, DiagnosticKind::Undefined { .. }) {
             from_library.push((name, site));
         } else {
             diagnostics.report(severity, problem, site);
@@ -70,7 +72,7 @@ pub fn report(
             none if none.is_empty() => format!("`{first}`"),
             others => format!("`{first}`, like `{others}`,"),
         };
-        diagnostics.error(AssemblyProblem::NoLibrary(names), site.clone());
+        diagnostics.error(DiagnosticKind::NoLibrary(names), site.clone());
     }
 }
 
@@ -80,15 +82,15 @@ fn explain(
     unit: usize,
     object: &ObjectCode<'_>,
     sources: &SourceFiles,
-    elsewhere: impl Fn(&str) -> Option<AssemblyProblem>,
-) -> AssemblyProblem {
+    elsewhere: impl Fn(&str) -> Option<DiagnosticKind>,
+) -> DiagnosticKind {
     let owner = object.units.iter().enumerate().find(|(index, other)| {
         *index != unit
-            && other.role == UnitRole::Program
+            && other.role == TranslationUnitRole::Program
             && object.labels.of_unit(*index).contains_key(name)
     });
     if let Some((_, owner)) = owner {
-        return AssemblyProblem::NotGlobal {
+        return DiagnosticKind::NotGlobal {
             name: name.into(),
             file: sources[owner.file].name.clone(),
         };
@@ -96,13 +98,13 @@ fn explain(
     let visible = object.labels.scope(unit, Address(0)).visible();
     let nearest = text::nearest(name, visible).map(String::from);
     // A typing mistake is more likely than a use of another file's private label.
-    let is_likelier = |found: &AssemblyProblem| {
+    let is_likelier = |found: &DiagnosticKind| {
         nearest.is_none()
-            || matches!(found, AssemblyProblem::DefinedElsewhere { is_private: false, .. })
+            || matches!(found, DiagnosticKind::DefinedElsewhere { is_private: false, .. })
     };
     let may_be_register = nearest.is_none() || Reg::parse(name).is_some();
     let register = if may_be_register { expand::misspelt_register(name) } else { None };
     register
         .or_else(|| elsewhere(name).filter(is_likelier))
-        .unwrap_or(AssemblyProblem::Undefined { name: name.into(), nearest })
+        .unwrap_or(DiagnosticKind::Undefined { name: name.into(), nearest })
 }

@@ -9,12 +9,12 @@ use std::rc::Rc;
 use foldhash::HashSet;
 
 use crate::asm::report::Span;
-use crate::asm::syntax::{Expr, GLOBAL_POINTER, Linkage, Operand, OperandForm, StatementKind};
+use crate::asm::syntax::{Expr, GLOBAL_POINTER, Linkage, Operand, OperandSyntax, StatementKind};
 use crate::isa::Reg;
 
 /// The state needed to recognise a compiler's output and to follow its directives.
 #[derive(Default)]
-pub struct CompilerOutputState {
+pub struct CompilerAsmDetector {
     /// The file has a directive that only compilers write.
     is_certain: bool,
     /// People write `.set nomacro`, `.set noreorder` and `.ent`, but seldom all of them.
@@ -28,7 +28,7 @@ pub struct CompilerOutputState {
     awaits_entry: bool,
 }
 
-impl CompilerOutputState {
+impl CompilerAsmDetector {
     pub fn is_compiler_output(&self) -> bool {
         self.is_certain || self.hints == [true; 3]
     }
@@ -70,12 +70,12 @@ impl CompilerOutputState {
     /// Removes the function's address from the three instructions that set `$gp`.
     pub fn adjust(&mut self, mnemonic: &str, operands: &mut [Operand]) {
         match (mnemonic, operands) {
-            ("addiu", [_, _, Operand { form: OperandForm::Value(Expr::Half(_, inner)), .. }]) => {
+            ("addiu", [_, _, Operand { form: OperandSyntax::Value(Expr::Half(_, inner)), .. }]) => {
                 self.awaits_entry |=
                     matches!(&**inner, Expr::Name(name, _) if &**name == "_gp_disp");
             }
             ("addu", [_, _, entry]) if self.awaits_entry && entry.names(Reg::T9) => {
-                (entry.form, self.awaits_entry) = (OperandForm::Register(Reg::Zero), false);
+                (entry.form, self.awaits_entry) = (OperandSyntax::Register(Reg::Zero), false);
             }
             _ => {}
         }
@@ -84,15 +84,15 @@ impl CompilerOutputState {
 
 /// Builds the instruction for `.cpload`.
 pub fn load_global_pointer(span: Span) -> StatementKind {
-    on_global_pointer("la", OperandForm::Value(Expr::Name(GLOBAL_POINTER.into(), span)), span)
+    on_global_pointer("la", OperandSyntax::Value(Expr::Name(GLOBAL_POINTER.into(), span)), span)
 }
 
 /// Builds the instruction for `.cprestore offset`, which saves `$gp` on the stack.
 pub fn save_global_pointer(offset: Expr, span: Span) -> StatementKind {
-    on_global_pointer("sw", OperandForm::Indexed(Some(offset), Reg::Sp), span)
+    on_global_pointer("sw", OperandSyntax::Indexed(Some(offset), Reg::Sp), span)
 }
 
-fn on_global_pointer(mnemonic: &str, address: OperandForm, span: Span) -> StatementKind {
-    let operands = [OperandForm::Register(Reg::Gp), address].map(|form| Operand { form, span });
+fn on_global_pointer(mnemonic: &str, address: OperandSyntax, span: Span) -> StatementKind {
+    let operands = [OperandSyntax::Register(Reg::Gp), address].map(|form| Operand { form, span });
     StatementKind::Instruction(mnemonic.into(), operands.into())
 }

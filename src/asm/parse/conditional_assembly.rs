@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::lexer::Token;
 use super::operand_parser::{OperandParser, ParseResult};
-use crate::asm::report::{AssemblyProblem, Span};
+use crate::asm::report::{DiagnosticKind, Span};
 use crate::asm::syntax::{Expr, ExprScope, Number};
 
 /// The `.if` blocks that are open, and the names that their conditions can test.
@@ -34,10 +34,10 @@ impl ConditionalAssembly {
         self.open.last().is_none_or(|condition| condition.active)
     }
 
-    pub fn unfinished(&self) -> Option<(AssemblyProblem, Span)> {
+    pub fn unfinished(&self) -> Option<(DiagnosticKind, Span)> {
         self.open
             .last()
-            .map(|condition| (AssemblyProblem::Unmatched(".if", ".endif"), condition.span))
+            .map(|condition| (DiagnosticKind::Unmatched(".if", ".endif"), condition.span))
     }
 
     /// Returns true if the caller must skip this statement, because it is a conditional directive
@@ -60,12 +60,12 @@ impl ConditionalAssembly {
                 test?;
             }
             ".else" => {
-                let unmatched = || (AssemblyProblem::Unmatched(".else", ".if"), span);
+                let unmatched = || (DiagnosticKind::Unmatched(".else", ".if"), span);
                 let open = self.open.last_mut().ok_or_else(unmatched)?;
                 open.active = open.otherwise.take().ok_or_else(unmatched)?;
             }
             ".endif" => {
-                _ = self.open.pop().ok_or((AssemblyProblem::Unmatched(".endif", ".if"), span))?
+                _ = self.open.pop().ok_or((DiagnosticKind::Unmatched(".endif", ".if"), span))?
             }
             _ => return Ok(!was_active),
         }
@@ -92,13 +92,13 @@ impl ConditionalAssembly {
 }
 
 impl ExprScope for ConditionalAssembly {
-    type Error = AssemblyProblem;
+    type Error = DiagnosticKind;
 
-    fn name(&self, name: &Rc<str>, _: Span) -> Result<Number, AssemblyProblem> {
+    fn name(&self, name: &Rc<str>, _: Span) -> Result<Number, DiagnosticKind> {
         self.names
             .get(name)
             .copied()
             .flatten()
-            .ok_or_else(|| AssemblyProblem::NotYetKnown(name.to_string()))
+            .ok_or_else(|| DiagnosticKind::NotYetKnown(name.to_string()))
     }
 }

@@ -4,8 +4,8 @@ use super::compiler_output;
 use super::directive::DirectiveAction;
 use super::operand_parser::{OperandParser, ParseResult};
 use super::session::ParseSession;
-use super::unit_builder::UnitBuilder;
-use crate::asm::report::{AssemblyProblem, Span};
+use super::unit_builder::TranslationUnitBuilder;
+use crate::asm::report::{DiagnosticKind, Span};
 use crate::asm::syntax::{DataItem, DataType, Expr, StatementKind};
 use crate::program::SegmentKind::{self, Data, KernelData, KernelText, Text};
 
@@ -14,7 +14,7 @@ pub fn read(
     action: DirectiveAction,
     parser: &mut OperandParser<'_>,
     span: Span,
-    unit: &mut UnitBuilder,
+    unit: &mut TranslationUnitBuilder,
     session: &mut ParseSession<'_>,
 ) -> ParseResult<()> {
     let kind = match action {
@@ -84,10 +84,10 @@ pub fn read(
         }
         DirectiveAction::Set => unit.compiler().set(&parser.name()?),
         DirectiveAction::EndMacro => {
-            return Err((AssemblyProblem::Unmatched(".end_macro", ".macro"), span));
+            return Err((DiagnosticKind::Unmatched(".end_macro", ".macro"), span));
         }
         DirectiveAction::Condition => {
-            return Err((AssemblyProblem::Expected("this on a line of its own"), span));
+            return Err((DiagnosticKind::Expected("this on a line of its own"), span));
         }
         _ => None,
     };
@@ -101,7 +101,10 @@ pub fn read(
     if takes_no_more { parser.finish() } else { Ok(()) }
 }
 
-fn switch(unit: &mut UnitBuilder, section: Option<SegmentKind>) -> Option<StatementKind> {
+fn switch(
+    unit: &mut TranslationUnitBuilder,
+    section: Option<SegmentKind>,
+) -> Option<StatementKind> {
     unit.switch_section(section);
     section.map(|kind| StatementKind::Segment(kind, None))
 }

@@ -7,23 +7,23 @@ use super::conditional_assembly::ConditionalAssembly;
 use super::directive::{self, DirectiveAction};
 use super::eqv::EqvSubstitutions;
 use super::lexer::{Lexer, Token, TokenKind};
-use super::macros::{MacroInvocation, MacroTable};
+use super::macros::{MacroExpansion, MacroTable};
 use super::numbered_labels::NumberedLabels;
 use super::operand_parser::{OperandParser, ParseResult};
 use super::session::ParseSession;
-use super::unit_builder::UnitBuilder;
+use super::unit_builder::TranslationUnitBuilder;
 use super::{continuation, directive_parser, suggestions, unclosed_string};
 use crate::asm::expand;
-use crate::asm::report::{AssemblyProblem, Severity, Span};
+use crate::asm::report::{DiagnosticKind, Severity, Span};
 use crate::asm::syntax::{StatementKind, TranslationUnit};
 use crate::dialect::Dialect;
 use crate::limits;
-use crate::program::{FileId, SourceFile, SourceLocation, SourceOrigin};
+use crate::program::{FileId, SourceFile, SourceFileOrigin, SourceLocation};
 
 /// The parser for one source file and the files that it includes.
 pub struct FileParser<'r, 'a> {
     session: &'r mut ParseSession<'a>,
-    unit: UnitBuilder,
+    unit: TranslationUnitBuilder,
     substitutions: EqvSubstitutions,
     macros: MacroTable,
     conditions: ConditionalAssembly,
@@ -35,12 +35,15 @@ pub struct FileParser<'r, 'a> {
 
 impl<'r, 'a> FileParser<'r, 'a> {
     pub fn parse(file: SourceFile, session: &'r mut ParseSession<'a>) -> TranslationUnit {
-        let defines =
-            if file.origin == SourceOrigin::System { &[][..] } else { &session.options().defines };
+        let defines = if file.origin == SourceFileOrigin::System {
+            &[][..]
+        } else {
+            &session.options().defines
+        };
         let id = session.add(file);
         let mut reader = Self {
             session,
-            unit: UnitBuilder::new(id),
+            unit: TranslationUnitBuilder::new(id),
             substitutions: EqvSubstitutions::from_defines(defines, Span::top_of(id)),
             macros: MacroTable::default(),
             conditions: ConditionalAssembly::default(),
@@ -202,14 +205,11 @@ impl<'r, 'a> FileParser<'r, 'a> {
         } else {
             let suggestion = || suggestions::instruction(name, &mut parser, &self.macros);
             let advice = self.session.shows_more_errors().then(suggestion).flatten();
-            Err((
-                AssemblyProblem::UnknownInstruction { name: name.to_string(), advice },
-                first.span,
-            ))
+            Err((DiagnosticKind::UnknownInstruction { name: name.to_string(), advice }, first.span))
         }
     }
 
-    fn expand_macro(&mut self, name: &Rc<str>, called: &MacroInvocation<'_>, span: Span) {
+    fn expand_macro(&mut self, name: &Rc<str>, called: &MacroExpansion<'_>, span: Span) {
         self.session.enter_macro(name, span);
         for line in called.body() {
             let Some(expanded) = called.expand(line, span, self.session) else { break };
@@ -235,7 +235,7 @@ impl<'r, 'a> FileParser<'r, 'a> {
         if !is_continued {
             self.session.report(
                 Severity::Warning,
-                AssemblyProblem::NoDirective(directive::name_of(action)),
+                DiagnosticKind::NoDirective(directive::name_of(action)),
                 span,
             );
         }
@@ -259,7 +259,7 @@ impl<'r, 'a> FileParser<'r, 'a> {
         let nearest = suggestions::directive(name);
         // MARS ignores what it does not know. That is harmless unless it was meant to hold data.
         let is_harmless = nearest.as_ref().is_none_or(|known| known.starts_with(".glob"));
-        let problem = AssemblyProblem::UnknownDirective { name: name.into(), nearest };
+        let problem = DiagnosticKind::UnknownDirective { name: name.into(), nearest };
         if !is_harmless && self.session.options().dialect != Some(Dialect::Mars) {
             return Err((problem, parser.last));
         }
@@ -311,7 +311,7 @@ impl<'r, 'a> FileParser<'r, 'a> {
         self.unit.record_mars_clue("`.eqv`", span);
         let name = if parser.has_more() { Some(parser.name()?) } else { None };
         let (Some(name), true) = (name, parser.has_more()) else {
-            self.session.report(Severity::Warning, AssemblyProblem::EmptySubstitution, span);
+            self.session.report(Severity::Warning, DiagnosticKind::EmptySubstitution, span);
             return Ok(());
         };
         // `--define` has priority, so that a file can give default values.
@@ -338,7 +338,7 @@ impl<'r, 'a> FileParser<'r, 'a> {
         };
         let origin = |file: FileId| &self.session.sources()[file].origin;
         if self.open.iter().any(|open| origin(*open) == origin(id)) {
-            return Err((AssemblyProblem::IncludeCycle(name), span));
+            return Err((DiagnosticKind::IncludeCycle(name), span));
         }
         let depth = self.open.len();
         self.session.check_limit(depth, limits::INCLUDE_DEPTH, "levels of `.include`", span);
@@ -348,7 +348,7 @@ impl<'r, 'a> FileParser<'r, 'a> {
 }
 
 /// Whether a line that starts with a name continues the values of a `.word`.
-fn lists_labels(tokens: &[Token], unit: &UnitBuilder) -> bool {
+fn lists_labels(tokens: &[Token], unit: &TranslationUnitBuilder) -> bool {
     let is_value = |token: &Token| match &token.kind {
         TokenKind::Name(name) => directive::find(name).is_none(),
         kind => !matches!(kind, TokenKind::Register(_) | TokenKind::String(_)),

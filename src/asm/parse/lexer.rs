@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::literal;
 use crate::asm::expand::is_mnemonic;
-use crate::asm::report::{AssemblyProblem, Span};
+use crate::asm::report::{DiagnosticKind, Span};
 use crate::isa::{FReg, Reg};
 use crate::program::SourceLocation;
 
@@ -26,7 +26,7 @@ pub enum TokenKind {
     /// What stands between double quotes, escapes and all.
     String(Rc<str>),
     Symbol(&'static str),
-    Bad(Rc<AssemblyProblem>),
+    Bad(Rc<DiagnosticKind>),
 }
 
 /// One word, number, string or symbol of a source line.
@@ -110,7 +110,7 @@ impl Iterator for Lexer<'_> {
 }
 
 /// The token that `text` starts with, and its length.
-fn scan(text: &str, first: char) -> (Result<TokenKind, AssemblyProblem>, usize) {
+fn scan(text: &str, first: char) -> (Result<TokenKind, DiagnosticKind>, usize) {
     let after = &text[first.len_utf8()..];
     let word_end =
         |from: usize| text[from..].find(|c| !is_name_part(c)).map_or(text.len(), |n| from + n);
@@ -141,16 +141,16 @@ fn scan(text: &str, first: char) -> (Result<TokenKind, AssemblyProblem>, usize) 
             (Ok(TokenKind::Name(text[..word_end(1)].into())), word_end(1))
         }
         _ if is_name_part(first) => word(&text[..word_end(0)]),
-        '/' if after.starts_with('/') => (Err(AssemblyProblem::SlashComment), text.len()),
+        '/' if after.starts_with('/') => (Err(DiagnosticKind::SlashComment), text.len()),
         _ if is_typographic_quote(first) => {
             let closing = after.char_indices().find(|(_, c)| is_typographic_quote(*c) || *c == '"');
             let inside = closing.map_or(0, |(at, c)| at + c.len_utf8());
-            (Err(AssemblyProblem::TypographicQuote(first)), first.len_utf8() + inside)
+            (Err(DiagnosticKind::TypographicQuote(first)), first.len_utf8() + inside)
         }
-        '‐'..='―' | '−' => (Err(AssemblyProblem::TypographicDash(first)), first.len_utf8()),
+        '‐'..='―' | '−' => (Err(DiagnosticKind::TypographicDash(first)), first.len_utf8()),
         _ => match SYMBOLS.iter().find(|symbol| text.starts_with(*symbol)) {
             Some(symbol) => (Ok(TokenKind::Symbol(symbol)), symbol.len()),
-            None => (Err(AssemblyProblem::StrayCharacter(first)), first.len_utf8()),
+            None => (Err(DiagnosticKind::StrayCharacter(first)), first.len_utf8()),
         },
     }
 }
@@ -169,7 +169,7 @@ fn register(word: &str) -> Option<TokenKind> {
         .or_else(|| flag().map(|flag| TokenKind::Integer(flag.into())))
 }
 
-fn word(word: &str) -> (Result<TokenKind, AssemblyProblem>, usize) {
+fn word(word: &str) -> (Result<TokenKind, DiagnosticKind>, usize) {
     // A label may have a `$` in it, but `li$v0` is two tokens.
     let glued = word.bytes().position(|byte| byte == b'$').map(|at| &word[..at]).filter(|before| {
         !before.is_empty()
@@ -180,7 +180,7 @@ fn word(word: &str) -> (Result<TokenKind, AssemblyProblem>, usize) {
     (Ok(register(word).unwrap_or_else(|| TokenKind::Name(word.into()))), word.len())
 }
 
-fn quoted(text: &str, quote: char) -> (Result<TokenKind, AssemblyProblem>, usize) {
+fn quoted(text: &str, quote: char) -> (Result<TokenKind, DiagnosticKind>, usize) {
     let mut escaped = false;
     let closing = text.char_indices().skip(1).find(|&(_, c)| {
         let closes = c == quote && !escaped;
@@ -192,9 +192,9 @@ fn quoted(text: &str, quote: char) -> (Result<TokenKind, AssemblyProblem>, usize
         _ if text.starts_with("'''") => (literal::character("'"), 3),
         (Some((end, _)), _) => (literal::character(&text[1..end]), end + 1),
         (None, _) => match text.chars().find(|c| is_typographic_quote(*c)) {
-            Some(c) => (Err(AssemblyProblem::TypographicQuote(c)), text.len()),
-            None if quote == '"' => (Err(AssemblyProblem::UnclosedString), text.len()),
-            None => (Err(AssemblyProblem::BadCharacter), text.len()),
+            Some(c) => (Err(DiagnosticKind::TypographicQuote(c)), text.len()),
+            None if quote == '"' => (Err(DiagnosticKind::UnclosedString), text.len()),
+            None => (Err(DiagnosticKind::BadCharacter), text.len()),
         },
     }
 }

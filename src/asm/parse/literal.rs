@@ -1,12 +1,12 @@
 //! Parsing number and character literals.
 
 use super::TokenKind;
-use crate::asm::report::AssemblyProblem;
-use crate::asm::syntax::{StringPart, string_parts};
+use crate::asm::report::DiagnosticKind;
+use crate::asm::syntax::{StringLiteralPart, string_parts};
 
 /// Reads something that starts with a digit, or with a point and a digit.
-pub fn number(text: &str) -> Result<TokenKind, AssemblyProblem> {
-    let bad = || AssemblyProblem::BadNumber(text.into());
+pub fn number(text: &str) -> Result<TokenKind, DiagnosticKind> {
+    let bad = || DiagnosticKind::BadNumber(text.into());
     let radix = |digits: &str, radix| u64::from_str_radix(digits, radix).map(|n| n as i64);
     let integer = match text.split_at_checked(2) {
         Some(("0x" | "0X", digits)) => radix(digits, 16),
@@ -33,11 +33,11 @@ pub fn number(text: &str) -> Result<TokenKind, AssemblyProblem> {
 }
 
 /// The value of what stands between single quotes.
-pub fn character(text: &str) -> Result<TokenKind, AssemblyProblem> {
+pub fn character(text: &str) -> Result<TokenKind, DiagnosticKind> {
     let value = match string_parts(text, true).collect::<Vec<_>>()[..] {
-        [StringPart::Byte(byte)] => Some(u32::from(byte)),
-        [StringPart::Text(text)] => text.parse::<char>().ok().map(u32::from),
+        [StringLiteralPart::Byte(byte)] => Some(u32::from(byte)),
+        [StringLiteralPart::Text(text)] => text.parse::<char>().ok().map(u32::from),
         _ => None,
     };
-    value.map(|value| TokenKind::Integer(value.into())).ok_or(AssemblyProblem::BadCharacter)
+    value.map(|value| TokenKind::Integer(value.into())).ok_or(DiagnosticKind::BadCharacter)
 }

@@ -10,7 +10,7 @@ use super::lexer::{Token, TokenKind};
 use super::operand_parser::{OperandParser, ParseResult};
 use super::session::ParseSession;
 use crate::asm::expand;
-use crate::asm::report::{AssemblyProblem, Span};
+use crate::asm::report::{DiagnosticKind, Span};
 use crate::program::SourceFiles;
 
 /// A macro as it was defined, from `.macro` to `.end_macro`.
@@ -36,10 +36,10 @@ impl MacroTable {
         self.defined.keys().map(|name| &**name)
     }
 
-    pub fn unfinished(&self) -> Option<(AssemblyProblem, Span)> {
+    pub fn unfinished(&self) -> Option<(DiagnosticKind, Span)> {
         self.open
             .as_ref()
-            .map(|open| (AssemblyProblem::Unmatched(".macro", ".end_macro"), open.span))
+            .map(|open| (DiagnosticKind::Unmatched(".macro", ".end_macro"), open.span))
     }
 
     /// Adds a statement to the macro that is being defined, if one is.
@@ -80,7 +80,7 @@ impl MacroTable {
         match listed
             .find(|token| !matches!(token.kind, TokenKind::Name(_) | TokenKind::Register(_)))
         {
-            Some(odd) => Err((AssemblyProblem::Expected("a parameter such as `%name`"), odd.span)),
+            Some(odd) => Err((DiagnosticKind::Expected("a parameter such as `%name`"), odd.span)),
             None => Ok(()),
         }
     }
@@ -91,13 +91,13 @@ impl MacroTable {
         name: &str,
         rest: &'a [Token],
         sources: &SourceFiles,
-    ) -> Result<Option<MacroInvocation<'a>>, AssemblyProblem> {
+    ) -> Result<Option<MacroExpansion<'a>>, DiagnosticKind> {
         let Some(overloads) = self.defined.get(name) else { return Ok(None) };
         let arguments = split_arguments(rest);
         match overloads.iter().find(|other| other.parameters.len() == arguments.len()) {
             Some(called) => {
                 self.uses += 1;
-                Ok(Some(MacroInvocation {
+                Ok(Some(MacroExpansion {
                     called: Rc::clone(called),
                     arguments,
                     serial: self.uses - 1,
@@ -108,7 +108,7 @@ impl MacroTable {
                 let form =
                     |other: &Rc<MacroDefinition>| sources.line(other.span.location).trim().into();
                 let forms = overloads.iter().map(form).collect();
-                Err(AssemblyProblem::MacroArguments {
+                Err(DiagnosticKind::MacroArguments {
                     name: name.into(),
                     given: arguments.len(),
                     forms,
@@ -119,14 +119,14 @@ impl MacroTable {
 }
 
 /// One use of a macro, with its arguments.
-pub struct MacroInvocation<'a> {
+pub struct MacroExpansion<'a> {
     called: Rc<MacroDefinition>,
     arguments: Vec<&'a [Token]>,
     /// A number that is added to the macro's labels, to make them unique to this use.
     serial: usize,
 }
 
-impl MacroInvocation<'_> {
+impl MacroExpansion<'_> {
     pub fn body(&self) -> &[Vec<Token>] {
         &self.called.body
     }

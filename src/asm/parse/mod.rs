@@ -26,9 +26,9 @@ pub use operand_parser::{parse_debugger_expression, parse_indexed_expression};
 
 use self::file_parser::FileParser;
 use self::session::ParseSession;
-use crate::asm::options::{AssemblerEnvironment, AssemblerOptions};
+use crate::asm::options::{AssemblerFileAccess, AssemblerOptions};
 use crate::asm::report::Diagnostics;
-use crate::asm::syntax::{TranslationUnit, UnitRole};
+use crate::asm::syntax::{TranslationUnit, TranslationUnitRole};
 use crate::dialect::{Dialect, DialectRules, MemoryMap};
 use crate::program::{SourceFile, SourceFiles};
 
@@ -43,7 +43,7 @@ impl<'a> ParsedProgram<'a> {
     pub fn new(
         files: Vec<SourceFile>,
         options: &'a AssemblerOptions,
-        environment: &'a dyn AssemblerEnvironment,
+        environment: &'a dyn AssemblerFileAccess,
         dialect: Option<Dialect>,
     ) -> Self {
         let mut session = ParseSession::new(options, environment, dialect);
@@ -85,7 +85,7 @@ impl<'a> ParsedProgram<'a> {
     pub fn add_system_code(&mut self, rules: &DialectRules, memory: &MemoryMap) {
         self.session.end_compat_checks();
         for (file, role) in system_code::files(&self.units, self.session.options(), rules, memory) {
-            let place = if role == UnitRole::Handler { self.units.len() } else { 0 };
+            let place = if role == TranslationUnitRole::Handler { self.units.len() } else { 0 };
             self.units.insert(
                 place,
                 TranslationUnit { role, ..FileParser::parse(file, &mut self.session) },

@@ -4,18 +4,18 @@ use std::rc::Rc;
 
 use super::lexer::{Lexer, Token, TokenKind};
 use crate::asm::expand::misspelt_register;
-use crate::asm::report::{AssemblyProblem, Span};
-use crate::asm::syntax::{AddressPart, DataItem, Expr, Number, Operand, OperandForm, precedence};
+use crate::asm::report::{DiagnosticKind, Span};
+use crate::asm::syntax::{AddressPart, DataItem, Expr, Number, Operand, OperandSyntax, precedence};
 use crate::isa::{AccessWidth, Reg, Register};
 use crate::limits;
 use crate::program::FileId;
 
 /// The result of parsing: a value, or a problem with its span.
-pub type ParseResult<T> = Result<T, (AssemblyProblem, Span)>;
+pub type ParseResult<T> = Result<T, (DiagnosticKind, Span)>;
 
 /// The kind of text that an expression is part of.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum ExpressionContext {
+enum ExprSyntaxMode {
     Operand,
     /// Commas are optional, so `1 -2` is two values.
     List,
@@ -31,21 +31,21 @@ pub struct OperandParser<'a> {
     tokens: &'a [Token],
     /// The last token taken.
     pub last: Span,
-    context: ExpressionContext,
+    context: ExprSyntaxMode,
     parts: usize,
 }
 
 /// Reads one of the debugger's expressions.
-pub fn parse_debugger_expression(text: &str) -> Result<Expr, AssemblyProblem> {
-    parse_whole_text(text, ExpressionContext::Debugger)
+pub fn parse_debugger_expression(text: &str) -> Result<Expr, DiagnosticKind> {
+    parse_whole_text(text, ExprSyntaxMode::Debugger)
 }
 
 /// Reads a debugger expression in which `name[x]` is an [`Expr::Element`].
-pub fn parse_indexed_expression(text: &str) -> Result<Expr, AssemblyProblem> {
-    parse_whole_text(text, ExpressionContext::Indexed)
+pub fn parse_indexed_expression(text: &str) -> Result<Expr, DiagnosticKind> {
+    parse_whole_text(text, ExprSyntaxMode::Indexed)
 }
 
-fn parse_whole_text(text: &str, context: ExpressionContext) -> Result<Expr, AssemblyProblem> {
+fn parse_whole_text(text: &str, context: ExprSyntaxMode) -> Result<Expr, DiagnosticKind> {
     let start = Span::top_of(FileId::default());
     let tokens: Vec<_> = Lexer::new(text, start.location).collect();
     let mut parser = OperandParser { context, ..OperandParser::new(&tokens, start) };
@@ -56,7 +56,7 @@ fn parse_whole_text(text: &str, context: ExpressionContext) -> Result<Expr, Asse
 impl<'a> OperandParser<'a> {
     /// `before` is what comes just before the tokens, for reporting that there are none.
     pub fn new(tokens: &'a [Token], before: Span) -> Self {
-        Self { tokens, last: before, context: ExpressionContext::Operand, parts: 0 }
+        Self { tokens, last: before, context: ExprSyntaxMode::Operand, parts: 0 }
     }
 
     pub fn rest(&self) -> &'a [Token] {
@@ -86,8 +86,8 @@ impl<'a> OperandParser<'a> {
     pub fn expected<T>(&self, what: &'static str) -> ParseResult<T> {
         Err(match self.tokens.first() {
             Some(Token { kind: TokenKind::Bad(problem), span, .. }) => ((**problem).clone(), *span),
-            Some(token) => (AssemblyProblem::Expected(what), token.span),
-            None => (AssemblyProblem::Expected(what), Span { start: self.last.end, ..self.last }),
+            Some(token) => (DiagnosticKind::Expected(what), token.span),
+            None => (DiagnosticKind::Expected(what), Span { start: self.last.end, ..self.last }),
         })
     }
 
@@ -136,7 +136,7 @@ impl<'a> OperandParser<'a> {
         {
             let looks_like_sign = *spaced && rest.first().is_some_and(|next| !next.spaced);
             let is_sign = *operator == "-" || *operator == "+" && !matches!(left, Expr::Name(..));
-            if self.context == ExpressionContext::List && looks_like_sign && is_sign {
+            if self.context == ExprSyntaxMode::List && looks_like_sign && is_sign {
                 break;
             }
             self.advance();
@@ -147,8 +147,8 @@ impl<'a> OperandParser<'a> {
 
     fn bracketed(&mut self, close: &str, what: &'static str) -> ParseResult<Expr> {
         let outer = self.context;
-        if outer == ExpressionContext::List {
-            self.context = ExpressionContext::Operand;
+        if outer == ExprSyntaxMode::List {
+            self.context = ExprSyntaxMode::Operand;
         }
         let inner = self.binary(0)?;
         self.context = outer;
@@ -158,10 +158,9 @@ impl<'a> OperandParser<'a> {
     fn term(&mut self) -> ParseResult<Expr> {
         self.parts += 1;
         if self.parts > limits::EXPRESSION_SIZE {
-            return Err((AssemblyProblem::HugeExpression, self.last));
+            return Err((DiagnosticKind::HugeExpression, self.last));
         }
-        let is_live =
-            matches!(self.context, ExpressionContext::Debugger | ExpressionContext::Indexed);
+        let is_live = matches!(self.context, ExprSyntaxMode::Debugger | ExprSyntaxMode::Indexed);
         let wanted = if is_live { "a number, label or register" } else { "a number or a label" };
         let Some(token) = self.tokens.first() else { return self.expected(wanted) };
         let is_term = match token.kind {
@@ -191,7 +190,7 @@ impl<'a> OperandParser<'a> {
     }
 
     fn named(&mut self, name: &Rc<str>, span: Span) -> ParseResult<Expr> {
-        let is_live = self.context == ExpressionContext::Debugger;
+        let is_live = self.context == ExprSyntaxMode::Debugger;
         Ok(match &**name {
             "%hi" | "%lo" | "%got" | "%call16" | "%gp_rel" if self.eat("(") => {
                 let inner = self.bracketed(")", "`)`")?;
@@ -212,9 +211,9 @@ impl<'a> OperandParser<'a> {
                 )
             }
             _ if name.starts_with('%') => {
-                return Err((AssemblyProblem::UnknownParameter(name.to_string()), span));
+                return Err((DiagnosticKind::UnknownParameter(name.to_string()), span));
             }
-            _ if self.context == ExpressionContext::Indexed && self.eat("[") => {
+            _ if self.context == ExprSyntaxMode::Indexed && self.eat("[") => {
                 let mut subscripts = vec![self.bracketed("]", "`]`")?];
                 while self.eat("[") {
                     subscripts.push(self.bracketed("]", "`]`")?);
@@ -232,7 +231,7 @@ impl<'a> OperandParser<'a> {
             _ if !open.is("(") => return Ok(None),
             TokenKind::Register(base) => base,
             TokenKind::FloatRegister(reg) => {
-                return Err((AssemblyProblem::FloatAsBase(reg), inside.span));
+                return Err((DiagnosticKind::FloatAsBase(reg), inside.span));
             }
             _ => return Ok(None),
         };
@@ -246,11 +245,11 @@ impl<'a> OperandParser<'a> {
         while self.has_more() {
             let first = &self.tokens[0];
             let form = match first.kind {
-                TokenKind::Register(reg) => OperandForm::Register(reg),
-                TokenKind::FloatRegister(reg) => OperandForm::FloatRegister(reg),
+                TokenKind::Register(reg) => OperandSyntax::Register(reg),
+                TokenKind::FloatRegister(reg) => OperandSyntax::FloatRegister(reg),
                 _ => self.value_or_address()?,
             };
-            if matches!(form, OperandForm::Register(_) | OperandForm::FloatRegister(_)) {
+            if matches!(form, OperandSyntax::Register(_) | OperandSyntax::FloatRegister(_)) {
                 self.advance();
             }
             operands.push(Operand { form, span: first.span.to(self.last) });
@@ -258,9 +257,9 @@ impl<'a> OperandParser<'a> {
         Ok(operands)
     }
 
-    fn value_or_address(&mut self) -> ParseResult<OperandForm> {
+    fn value_or_address(&mut self) -> ParseResult<OperandSyntax> {
         if let Some(base) = self.base()? {
-            return Ok(OperandForm::Indexed(None, base));
+            return Ok(OperandSyntax::Indexed(None, base));
         }
         let value = self.expression()?;
         // A comma is as good as a space, even in `4, ($sp)`.
@@ -276,13 +275,13 @@ impl<'a> OperandParser<'a> {
             return Err((problem, inside.span));
         }
         Ok(match self.base()? {
-            Some(base) => OperandForm::Indexed(Some(value), base),
-            None => OperandForm::Value(value),
+            Some(base) => OperandSyntax::Indexed(Some(value), base),
+            None => OperandSyntax::Value(value),
         })
     }
 
     pub fn items(&mut self) -> ParseResult<Vec<DataItem>> {
-        self.context = ExpressionContext::List;
+        self.context = ExprSyntaxMode::List;
         let mut items = Vec::new();
         while self.has_more() {
             let first = self.tokens[0].span;

@@ -3,10 +3,12 @@
 use std::path::Path;
 use std::rc::Rc;
 
-use super::compat::{CompatReport, CompatSink};
+use super::compat::{CompatReport, CompatReportWriter};
 use super::lexer::Token;
-use crate::asm::options::{AssemblerEnvironment, AssemblerOptions};
-use crate::asm::report::{AssemblyProblem, Diagnostics, MacroCall, Severity, Span, StatementSite};
+use crate::asm::options::{AssemblerFileAccess, AssemblerOptions};
+use crate::asm::report::{
+    DiagnosticKind, Diagnostics, MacroCallSite, Severity, Span, StatementLocation,
+};
 use crate::dialect::Dialect;
 use crate::limits;
 use crate::program::{FileId, SourceFile, SourceFiles};
@@ -14,7 +16,7 @@ use crate::program::{FileId, SourceFile, SourceFiles};
 /// The sources, the diagnostics and the size limits that are shared while a program is parsed.
 pub struct ParseSession<'a> {
     options: &'a AssemblerOptions,
-    environment: &'a dyn AssemblerEnvironment,
+    environment: &'a dyn AssemblerFileAccess,
     dialect: Option<Dialect>,
     sources: SourceFiles,
     diagnostics: Diagnostics,
@@ -23,7 +25,7 @@ pub struct ParseSession<'a> {
     checks_compat: bool,
     has_joined_lines: bool,
     /// The macro whose body is being read.
-    call: Option<Rc<MacroCall>>,
+    call: Option<Rc<MacroCallSite>>,
     used: SourceSizeCounts,
     /// A limit was exceeded or a file is missing, so parsing has stopped.
     is_aborted: bool,
@@ -42,7 +44,7 @@ struct SourceSizeCounts {
 impl<'a> ParseSession<'a> {
     pub fn new(
         options: &'a AssemblerOptions,
-        environment: &'a dyn AssemblerEnvironment,
+        environment: &'a dyn AssemblerFileAccess,
         dialect: Option<Dialect>,
     ) -> Self {
         Self {
@@ -81,7 +83,7 @@ impl<'a> ParseSession<'a> {
     }
 
     /// Collects what SPIM, MARS or mipsy would reject. `None` once no more reports are needed.
-    pub fn compat(&mut self) -> Option<CompatSink<'_>> {
+    pub fn compat(&mut self) -> Option<CompatReportWriter<'_>> {
         if self.checks_compat { self.compat_report.sink(&self.call) } else { None }
     }
 
@@ -107,11 +109,11 @@ impl<'a> ParseSession<'a> {
     }
 
     /// Finds an included file, first beside the including file and then in the working folder.
-    pub fn find_include(&mut self, name: &str, beside: FileId) -> Result<FileId, AssemblyProblem> {
+    pub fn find_include(&mut self, name: &str, beside: FileId) -> Result<FileId, DiagnosticKind> {
         let folder = self.sources[beside].path().and_then(|path| path.parent());
         let file = (self.environment.include(&folder.unwrap_or(Path::new("")).join(name)))
             .or_else(|failure| self.environment.include(Path::new(name)).map_err(|_| failure))
-            .map_err(|failure| AssemblyProblem::Include { path: name.into(), failure })?;
+            .map_err(|failure| DiagnosticKind::Include { path: name.into(), failure })?;
         let seen = self.sources.iter().find(|(_, seen)| seen.origin == file.origin);
         Ok(seen.map(|(id, _)| id).unwrap_or_else(|| self.sources.add(file)))
     }
@@ -127,17 +129,17 @@ impl<'a> ParseSession<'a> {
         file
     }
 
-    pub fn site(&self, span: Span) -> StatementSite {
-        StatementSite { span, call: self.call.clone() }
+    pub fn site(&self, span: Span) -> StatementLocation {
+        StatementLocation { span, call: self.call.clone() }
     }
 
     /// Starts a macro expansion. Parsing is aborted if macros are nested too deeply.
     pub fn enter_macro(&mut self, name: &Rc<str>, span: Span) {
         if self.call.as_ref().is_some_and(|call| call.chain().count() >= limits::MACRO_DEPTH) {
-            self.abort(AssemblyProblem::MacroTooDeep(name.to_string()), span);
+            self.abort(DiagnosticKind::MacroTooDeep(name.to_string()), span);
         }
         let caller = self.call.take();
-        self.call = Some(Rc::new(MacroCall { name: Rc::clone(name), span, caller }));
+        self.call = Some(Rc::new(MacroCallSite { name: Rc::clone(name), span, caller }));
     }
 
     pub fn leave_macro(&mut self) {
@@ -166,11 +168,11 @@ impl<'a> ParseSession<'a> {
 
     pub fn check_limit(&mut self, used: usize, limit: usize, what: &'static str, span: Span) {
         if used > limit {
-            self.abort(AssemblyProblem::TooLarge { limit, what }, span);
+            self.abort(DiagnosticKind::TooLarge { limit, what }, span);
         }
     }
 
-    pub fn abort(&mut self, problem: AssemblyProblem, span: Span) {
+    pub fn abort(&mut self, problem: DiagnosticKind, span: Span) {
         self.report(Severity::Error, problem, span);
         self.is_aborted = true;
     }
@@ -184,7 +186,7 @@ impl<'a> ParseSession<'a> {
         !self.diagnostics.is_full()
     }
 
-    pub fn report(&mut self, severity: Severity, problem: AssemblyProblem, span: Span) {
+    pub fn report(&mut self, severity: Severity, problem: DiagnosticKind, span: Span) {
         if !self.is_aborted {
             self.diagnostics.report(severity, problem, self.site(span));
         }

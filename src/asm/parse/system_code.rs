@@ -1,9 +1,9 @@
 //! Adding start-up code and an exception handler to a program.
 
 use crate::asm::options::{AssemblerOptions, SystemCodeSource};
-use crate::asm::syntax::{Expr, Number, StatementKind, TranslationUnit, UnitRole};
+use crate::asm::syntax::{Expr, Number, StatementKind, TranslationUnit, TranslationUnitRole};
 use crate::dialect::{DialectRules, MemoryMap};
-use crate::program::{SegmentKind, SourceFile, SourceOrigin};
+use crate::program::{SegmentKind, SourceFile, SourceFileOrigin};
 
 const START_UP: &str = include_str!("../../../assets/startup.s");
 const START_UP_BYTES: u32 = 36;
@@ -17,11 +17,13 @@ pub fn files(
     options: &AssemblerOptions,
     rules: &DialectRules,
     layout: &MemoryMap,
-) -> Vec<(SourceFile, UnitRole)> {
-    let bundled = |name, text, role| (SourceFile::new(name, SourceOrigin::System, text), role);
+) -> Vec<(SourceFile, TranslationUnitRole)> {
+    let bundled = |name, text, role| (SourceFile::new(name, SourceFileOrigin::System, text), role);
     let mut files = Vec::new();
     match &options.system_code {
-        SystemCodeSource::Custom(file) => files.push((file.clone(), UnitRole::ExceptionFile)),
+        SystemCodeSource::Custom(file) => {
+            files.push((file.clone(), TranslationUnitRole::ExceptionFile))
+        }
         SystemCodeSource::Standard if rules.has_system_code && !layout.compact => {
             if !units
                 .iter()
@@ -29,12 +31,12 @@ pub fn files(
             {
                 let is_compiled = units.iter().any(|unit| unit.is_compiled);
                 let text = if is_compiled { COMPILED_START_UP } else { START_UP };
-                files.push(bundled("<start-up>", text, UnitRole::StartUp));
+                files.push(bundled("<start-up>", text, TranslationUnitRole::StartUp));
             }
-            files.push(bundled("<handler>", HANDLER, UnitRole::Handler));
+            files.push(bundled("<handler>", HANDLER, TranslationUnitRole::Handler));
         }
         SystemCodeSource::Standard if rules.exits_with_result && !layout.compact => {
-            files.push(bundled("<start-up>", MIPSY_START_UP, UnitRole::StartUp));
+            files.push(bundled("<start-up>", MIPSY_START_UP, TranslationUnitRole::StartUp));
         }
         SystemCodeSource::Standard | SystemCodeSource::None => {}
     }

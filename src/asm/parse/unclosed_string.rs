@@ -3,8 +3,8 @@
 use super::compat;
 use super::lexer::{Token, TokenKind};
 use super::session::ParseSession;
-use super::unit_builder::UnitBuilder;
-use crate::asm::report::{AssemblyProblem, Severity};
+use super::unit_builder::TranslationUnitBuilder;
+use crate::asm::report::{DiagnosticKind, Severity};
 
 /// Turns an unclosed string into a string token, if the dialect allows it. Returns the number of
 /// following lines that the string includes.
@@ -12,11 +12,11 @@ pub fn close<'t>(
     token: &mut Token,
     line: &str,
     following: impl Iterator<Item = &'t str>,
-    unit: &mut UnitBuilder,
+    unit: &mut TranslationUnitBuilder,
     session: &mut ParseSession<'_>,
 ) -> usize {
     let is_open =
-        matches!(&token.kind, TokenKind::Bad(bad) if **bad == AssemblyProblem::UnclosedString);
+        matches!(&token.kind, TokenKind::Bad(bad) if **bad == DiagnosticKind::UnclosedString);
     if !is_open {
         return 0;
     }
@@ -30,10 +30,10 @@ pub fn close<'t>(
     };
     if taken > 0 {
         session.join_lines();
-        session.report(Severity::Warning, AssemblyProblem::StringSpansLines, span);
+        session.report(Severity::Warning, DiagnosticKind::StringSpansLines, span);
     } else {
         unit.record_mars_clue("a string with no closing quote", span);
-        session.report(Severity::Warning, AssemblyProblem::UnclosedString, span);
+        session.report(Severity::Warning, DiagnosticKind::UnclosedString, span);
     }
     // MARS reads a quote alone on the next line as a second string, and accepts it.
     if taken != 1 || !string.trim_end_matches([' ', '\t']).ends_with('\n') {

@@ -2,17 +2,17 @@
 
 use std::rc::Rc;
 
-use super::compiler_output::CompilerOutputState;
+use super::compiler_output::CompilerAsmDetector;
 use super::directive::DirectiveAction;
 use super::session::ParseSession;
 use crate::asm::report::Span;
 use crate::asm::syntax::{
-    DataType, DialectClue, Expr, Statement, StatementKind, TranslationUnit, UnitRole,
+    DataType, DialectClue, Expr, Statement, StatementKind, TranslationUnit, TranslationUnitRole,
 };
 use crate::program::{FileId, SegmentKind};
 
 /// A builder for a [`TranslationUnit`], which also tracks the current section.
-pub struct UnitBuilder {
+pub struct TranslationUnitBuilder {
     unit: TranslationUnit,
     /// `None` is a section that is discarded, such as a compiler's debugging information.
     section: Option<SegmentKind>,
@@ -21,14 +21,14 @@ pub struct UnitBuilder {
     continuing: Option<DirectiveAction>,
     /// The most recent data directive. MARS applies it to values that have no directive.
     latest: DirectiveAction,
-    compiler: CompilerOutputState,
+    compiler: CompilerAsmDetector,
 }
 
-impl UnitBuilder {
+impl TranslationUnitBuilder {
     pub fn new(file: FileId) -> Self {
         let unit = TranslationUnit {
             file,
-            role: UnitRole::Program,
+            role: TranslationUnitRole::Program,
             is_compiled: false,
             clue: None,
             statements: Vec::new(),
@@ -41,7 +41,7 @@ impl UnitBuilder {
             previous: text,
             continuing: None,
             latest: DirectiveAction::Values(DataType::Word),
-            compiler: CompilerOutputState::default(),
+            compiler: CompilerAsmDetector::default(),
         }
     }
 
@@ -101,7 +101,7 @@ impl UnitBuilder {
         self.continuing.or(self.is_in_data().then_some(self.latest))
     }
 
-    pub fn compiler(&mut self) -> &mut CompilerOutputState {
+    pub fn compiler(&mut self) -> &mut CompilerAsmDetector {
         &mut self.compiler
     }
 

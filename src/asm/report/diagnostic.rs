@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use annotate_snippets::{Level, Renderer, Snippet};
 
-use super::{AssemblyProblem, MacroCall, Span, StatementSite};
+use super::{DiagnosticKind, MacroCallSite, Span, StatementLocation};
 use crate::limits;
 use crate::program::SourceFiles;
 use crate::text::{self, escape_controls};
@@ -29,14 +29,14 @@ impl Severity {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Diagnostic {
     pub severity: Severity,
-    pub problem: AssemblyProblem,
+    pub problem: DiagnosticKind,
     pub span: Span,
-    pub call: Option<Rc<MacroCall>>,
+    pub call: Option<Rc<MacroCallSite>>,
 }
 
 impl Diagnostic {
     /// The macro call that the user wrote, if the problem is inside a macro.
-    pub fn outermost_call(&self) -> Option<&MacroCall> {
+    pub fn outermost_call(&self) -> Option<&MacroCallSite> {
         self.call.as_deref()?.chain().last()
     }
 
@@ -129,19 +129,19 @@ pub struct Diagnostics {
 }
 
 impl Diagnostics {
-    pub fn error(&mut self, problem: AssemblyProblem, site: StatementSite) {
+    pub fn error(&mut self, problem: DiagnosticKind, site: StatementLocation) {
         self.report(Severity::Error, problem, site);
     }
 
-    pub fn warn(&mut self, problem: AssemblyProblem, site: StatementSite) {
+    pub fn warn(&mut self, problem: DiagnosticKind, site: StatementLocation) {
         self.report(Severity::Warning, problem, site);
     }
 
     pub fn report(
         &mut self,
         severity: Severity,
-        problem: AssemblyProblem,
-        StatementSite { span, call }: StatementSite,
+        problem: DiagnosticKind,
+        StatementLocation { span, call }: StatementLocation,
     ) {
         let diagnostic = Diagnostic { severity, problem, span, call };
         // The words of one pseudo-instruction, or a macro's many uses, would repeat themselves.
@@ -170,7 +170,7 @@ impl Diagnostics {
                 kept.severity == Severity::Error && kept.span.location == span.location
             };
             if !self.kept.iter().any(is_wrong) {
-                self.report(severity, problem, StatementSite { span, call });
+                self.report(severity, problem, StatementLocation { span, call });
             }
         }
     }

@@ -5,14 +5,14 @@ mod problem;
 mod span;
 
 pub use diagnostic::{Diagnostic, Diagnostics, Severity};
-pub use problem::{AssemblyProblem, IncludeFailure};
-pub use span::{MacroCall, Span, StatementSite};
+pub use problem::{DiagnosticKind, IncludeFailure};
+pub use span::{MacroCallSite, Span, StatementLocation};
 
 /// A problem with a statement. With no span, it is reported at the whole statement.
-pub struct StatementError(pub AssemblyProblem, pub Option<Span>);
+pub struct StatementError(pub DiagnosticKind, pub Option<Span>);
 
-impl From<AssemblyProblem> for StatementError {
-    fn from(problem: AssemblyProblem) -> Self {
+impl From<DiagnosticKind> for StatementError {
+    fn from(problem: DiagnosticKind) -> Self {
         Self(problem, None)
     }
 }

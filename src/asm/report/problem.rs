@@ -17,7 +17,7 @@ pub struct IncludeFailure {
 
 /// An error or a warning that the assembler can give.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
-pub enum AssemblyProblem {
+pub enum DiagnosticKind {
     #[error("`{0}` is a typographic quote")]
     TypographicQuote(char),
     #[error("`{0}` is a typographic dash")]
@@ -135,7 +135,7 @@ pub enum AssemblyProblem {
     Differs { simulator: &'static str, what: String, instead: String },
 }
 
-impl AssemblyProblem {
+impl DiagnosticKind {
     /// The advice that would probably fix the problem.
     pub fn help(&self) -> Option<String> {
         Some(match self {

@@ -47,13 +47,13 @@ impl Span {
 
 /// The use of a macro that produced a statement.
 #[derive(Debug, PartialEq)]
-pub struct MacroCall {
+pub struct MacroCallSite {
     pub name: Rc<str>,
     pub span: Span,
-    pub caller: Option<Rc<MacroCall>>,
+    pub caller: Option<Rc<MacroCallSite>>,
 }
 
-impl MacroCall {
+impl MacroCallSite {
     /// This call, then the one that it came from, and so on.
     pub fn chain(&self) -> impl Iterator<Item = &Self> {
         std::iter::successors(Some(self), |call| call.caller.as_deref())
@@ -62,12 +62,12 @@ impl MacroCall {
 
 /// The position of a statement, with the macro calls that produced it.
 #[derive(Clone, Debug)]
-pub struct StatementSite {
+pub struct StatementLocation {
     pub span: Span,
-    pub call: Option<Rc<MacroCall>>,
+    pub call: Option<Rc<MacroCallSite>>,
 }
 
-impl StatementSite {
+impl StatementLocation {
     /// A position outside any macro.
     pub const fn plain(span: Span) -> Self {
         Self { span, call: None }

@@ -2,7 +2,7 @@
 
 /// One part of a string literal: plain text or an escape.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum StringPart<'a> {
+pub enum StringLiteralPart<'a> {
     Text(&'a str),
     /// An escape such as `\n`, `\101` or `\x41`.
     Byte(u8),
@@ -12,16 +12,19 @@ pub enum StringPart<'a> {
 
 /// Splits the text between two quotes into plain text and escapes. Without `all_c_escapes`, the
 /// only escapes are `\0`, `\n`, `\r`, `\t`, `\\`, `\"` and `\'`.
-pub fn string_parts(mut rest: &str, all_c_escapes: bool) -> impl Iterator<Item = StringPart<'_>> {
+pub fn string_parts(
+    mut rest: &str,
+    all_c_escapes: bool,
+) -> impl Iterator<Item = StringLiteralPart<'_>> {
     std::iter::from_fn(move || {
         let Some(escape) = rest.strip_prefix('\\') else {
             let text;
             (text, rest) = rest.split_at(rest.find('\\').unwrap_or(rest.len()));
-            return (!text.is_empty()).then_some(StringPart::Text(text));
+            return (!text.is_empty()).then_some(StringLiteralPart::Text(text));
         };
         let (piece, length) = match escaped_byte(escape, all_c_escapes) {
-            Some((byte, length)) => (StringPart::Byte(byte), length),
-            None => (StringPart::Backslash, 0),
+            Some((byte, length)) => (StringLiteralPart::Byte(byte), length),
+            None => (StringLiteralPart::Backslash, 0),
         };
         rest = &escape[length..];
         Some(piece)

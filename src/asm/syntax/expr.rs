@@ -4,7 +4,7 @@
 
 use std::rc::Rc;
 
-use crate::asm::report::{AssemblyProblem, Span};
+use crate::asm::report::{DiagnosticKind, Span};
 use crate::isa::{AccessWidth, Address, Register};
 
 /// The name that the linker gives to the value of `$gp`.
@@ -46,10 +46,10 @@ impl Number {
         }
     }
 
-    pub fn integer(self) -> Result<i64, AssemblyProblem> {
+    pub fn integer(self) -> Result<i64, DiagnosticKind> {
         match self {
             Self::Integer(value) => Ok(value),
-            Self::Float(_) => Err(AssemblyProblem::Expected("an integer")),
+            Self::Float(_) => Err(DiagnosticKind::Expected("an integer")),
         }
     }
 
@@ -87,7 +87,7 @@ impl AddressPart {
 
 /// The source of values for the names, registers and memory in an expression.
 pub trait ExprScope {
-    type Error: From<AssemblyProblem>;
+    type Error: From<DiagnosticKind>;
 
     fn name(&self, name: &Rc<str>, span: Span) -> Result<Number, Self::Error>;
 
@@ -100,15 +100,15 @@ pub trait ExprScope {
     }
 
     fn register(&self, _: Register) -> Result<Number, Self::Error> {
-        Err(AssemblyProblem::Expected("a constant").into())
+        Err(DiagnosticKind::Expected("a constant").into())
     }
 
     fn element(&self, _name: &str, _subscripts: &[Expr]) -> Result<Number, Self::Error> {
-        Err(AssemblyProblem::Expected("a constant").into())
+        Err(DiagnosticKind::Expected("a constant").into())
     }
 
     fn memory(&self, _: Address, _: AccessWidth) -> Result<Number, Self::Error> {
-        Err(AssemblyProblem::Expected("a constant").into())
+        Err(DiagnosticKind::Expected("a constant").into())
     }
 }
 
@@ -130,14 +130,14 @@ impl Expr {
             Self::Element(name, subscripts) => scope.element(name, subscripts)?,
             Self::Memory(width, address) => scope.memory(Address(word(address)?), *width)?,
             Self::Half(AddressPart::GotEntry, _) => {
-                return Err(AssemblyProblem::Expected(
+                return Err(DiagnosticKind::Expected(
                     "`%got` only as an instruction's whole offset",
                 )
                 .into());
             }
             Self::Half(AddressPart::GpOffset, distance) => {
                 let distance = i16::try_from(word(distance)? as i32);
-                Number::Integer(distance.map_err(|_| AssemblyProblem::BeyondGlobalPointer)?.into())
+                Number::Integer(distance.map_err(|_| DiagnosticKind::BeyondGlobalPointer)?.into())
             }
             Self::Half(half, whole) => Number::word(half.extract(word(whole)?)),
             Self::Unary(operator, operand) => match (*operator, operand.evaluate(scope)?) {
@@ -197,7 +197,7 @@ fn binary(
     left: Number,
     right: Number,
     is_64_bit: bool,
-) -> Result<Number, AssemblyProblem> {
+) -> Result<Number, DiagnosticKind> {
     let wrap = |number| match number {
         Number::Integer(value) if !is_64_bit => Number::word(value as u32),
         other => other,
@@ -221,7 +221,7 @@ fn binary(
     }
     let (a, b) = (left.integer()?, right.integer()?);
     Ok(wrap(Number::Integer(match operator {
-        "/" | "%" if b == 0 => return Err(AssemblyProblem::DivisionByZero),
+        "/" | "%" if b == 0 => return Err(DiagnosticKind::DivisionByZero),
         "+" => a.wrapping_add(b),
         "-" => a.wrapping_sub(b),
         "*" => a.wrapping_mul(b),

@@ -5,10 +5,10 @@ mod expr;
 
 use std::rc::Rc;
 
-pub use escapes::{StringPart, string_parts};
+pub use escapes::{StringLiteralPart, string_parts};
 pub use expr::{AddressPart, Expr, ExprScope, GLOBAL_POINTER, Number, precedence};
 
-use crate::asm::report::{Span, StatementSite};
+use crate::asm::report::{Span, StatementLocation};
 use crate::isa::{FReg, Reg};
 use crate::program::{FileId, SegmentKind, SourceLocation};
 
@@ -16,7 +16,7 @@ use crate::program::{FileId, SegmentKind, SourceLocation};
 #[derive(Debug)]
 pub struct TranslationUnit {
     pub file: FileId,
-    pub role: UnitRole,
+    pub role: TranslationUnitRole,
     /// A compiler wrote the file, so it expects the GNU assembler's behaviour: delay slots, `nop`s
     /// added to them under `.set reorder`, and one word for any `li` that fits in one.
     pub is_compiled: bool,
@@ -36,7 +36,7 @@ pub struct DialectClue {
 
 /// The purpose of a file in a program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum UnitRole {
+pub enum TranslationUnitRole {
     Program,
     /// The bundled start-up code, whose `main` is wherever the program starts.
     StartUp,
@@ -63,7 +63,7 @@ impl TranslationUnit {
 #[derive(Debug)]
 pub struct Statement {
     pub kind: StatementKind,
-    pub site: StatementSite,
+    pub site: StatementLocation,
 }
 
 /// The content of a statement.
@@ -139,13 +139,13 @@ pub struct DataItem {
 /// One operand of an instruction, as it was written.
 #[derive(Debug)]
 pub struct Operand {
-    pub form: OperandForm,
+    pub form: OperandSyntax,
     pub span: Span,
 }
 
 /// The syntax of an operand.
 #[derive(Debug)]
-pub enum OperandForm {
+pub enum OperandSyntax {
     Register(Reg),
     FloatRegister(FReg),
     Value(Expr),
@@ -156,13 +156,13 @@ pub enum OperandForm {
 impl Operand {
     pub fn expr(&self) -> Option<&Expr> {
         match &self.form {
-            OperandForm::Value(expr) => Some(expr),
-            OperandForm::Indexed(offset, _) => offset.as_ref(),
+            OperandSyntax::Value(expr) => Some(expr),
+            OperandSyntax::Indexed(offset, _) => offset.as_ref(),
             _ => None,
         }
     }
 
     pub fn names(&self, reg: Reg) -> bool {
-        matches!(self.form, OperandForm::Register(own) | OperandForm::Indexed(_, own) if own == reg)
+        matches!(self.form, OperandSyntax::Register(own) | OperandSyntax::Indexed(_, own) if own == reg)
     }
 }

@@ -4,17 +4,17 @@ use std::ffi::OsString;
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use super::mars_dump::{self, MarsNumberFormat, MarsValueStyle, MemoryDump};
-use crate::cli::run::outcome::RunOutcome;
-use crate::cli::run::supervisor::RunSupervisor;
+use super::mars_dump::{self, MarsNumberFormat, MarsPrintOptions, MemoryDump};
+use crate::cli::run::outcome::CliRunResult;
+use crate::cli::run::supervisor::CliRunReporter;
 use crate::cli::{
-    CliError, CommandResult, ExitStatus, UsageError, arguments, eprint, json_report, print, run,
+    CliError, CliResult, ExitStatus, UsageError, arguments, eprint, json_report, print, run,
 };
 use crate::dialect::MemoryConfiguration;
 use crate::isa::Register;
 use crate::machine::ProgramEnding;
 use crate::project::{
-    BuildError, DialectOption, Project, RunEnd, SourceInput, UserOptions, sources_beside,
+    BuildError, DialectOption, Project, RunEnd, SourcePathOrText, UserOptions, sources_beside,
 };
 
 pub const HELP: &str = "\
@@ -59,7 +59,7 @@ struct MarsCommandLine {
     no_banner: bool,
     to_standard_error: bool,
     shows_step_count: bool,
-    style: MarsValueStyle,
+    style: MarsPrintOptions,
     /// The registers to show at the end, each with the name that the user wrote.
     registers: Vec<(String, Register)>,
     memory: Vec<RangeInclusive<u32>>,
@@ -119,9 +119,10 @@ impl MarsCommandLine {
         }
         let first = self.project.inputs.first().ok_or(UsageError::NoFile)?;
         if whole_folder && let Some(first) = first.path() {
-            let named: Vec<_> = self.project.inputs.iter().filter_map(SourceInput::path).collect();
+            let named: Vec<_> =
+                self.project.inputs.iter().filter_map(SourcePathOrText::path).collect();
             let others = sources_beside(first, &named);
-            self.project.inputs.extend(others.into_iter().map(SourceInput::File));
+            self.project.inputs.extend(others.into_iter().map(SourcePathOrText::File));
         }
         Ok(())
     }
@@ -150,7 +151,7 @@ impl MarsCommandLine {
         {
             self.memory.push(range);
         } else {
-            self.project.inputs.push(SourceInput::named(path.into()));
+            self.project.inputs.push(SourcePathOrText::named(path.into()));
         }
         Ok(())
     }
@@ -160,7 +161,7 @@ impl MarsCommandLine {
     }
 
     /// Prints what MARS prints after a run, and returns the status that MARS would exit with.
-    fn print_results(&self, outcome: &RunOutcome, quiet: bool) -> ExitStatus {
+    fn print_results(&self, outcome: &CliRunResult, quiet: bool) -> ExitStatus {
         let (mut steps, mut status) = (outcome.machine.steps().0, outcome.status());
         match outcome.end {
             RunEnd::Fault(_) => {
@@ -192,11 +193,11 @@ impl MarsCommandLine {
         status
     }
 
-    fn run(&self) -> CommandResult {
+    fn run(&self) -> CliResult {
         if !self.no_banner {
             self.print_message(BANNER);
         }
-        let (mut supervisor, built) = RunSupervisor::begin(&self.project)?;
+        let (mut supervisor, built) = CliRunReporter::begin(&self.project)?;
         let failure = ExitStatus::Program(self.assembly_status);
         let build = match built {
             Ok(build) if self.warnings_are_errors && build.warnings.iter().next().is_some() => {
@@ -236,7 +237,7 @@ impl MarsCommandLine {
 }
 
 /// Runs a MARS command line. `earlier` holds the options that came before the word `mars`.
-pub fn main(words: &[OsString], earlier: UserOptions) -> CommandResult {
+pub fn main(words: &[OsString], earlier: UserOptions) -> CliResult {
     match words {
         [word] if word.eq_ignore_ascii_case("h") || word == "--help" || word == "-h" => {
             Ok(print(HELP.as_bytes()))

@@ -9,7 +9,7 @@ use crate::cli::{ExitStatus, UsageError, write_file};
 use crate::dialect::FloatPrintStyle;
 use crate::isa::{AccessWidth, Address, DisassemblyStyle, Register};
 use crate::machine::{Machine, number_format};
-use crate::program::DataKind;
+use crate::program::DeclaredDataKind;
 use crate::project::OverwriteGuard;
 use crate::text::ascii_or_dot;
 
@@ -58,13 +58,13 @@ pub fn range(text: &str) -> Result<Option<RangeInclusive<u32>>, UsageError> {
 
 /// The options that say how to print registers and memory after a run.
 #[derive(Clone, Copy, Default)]
-pub struct MarsValueStyle {
+pub struct MarsPrintOptions {
     pub format: MarsNumberFormat,
     /// Values are printed without their names.
     pub is_brief: bool,
 }
 
-impl MarsValueStyle {
+impl MarsPrintOptions {
     pub fn register(self, machine: &Machine, name: &str, register: Register) -> String {
         let name = if self.is_brief { String::new() } else { format!("{name}\t") };
         let word = self.format.show(machine.register(register));
@@ -153,7 +153,8 @@ impl MemoryDump {
         };
         // MARS stops at the first block that nothing has written to. `.space` does not write.
         let mut initialized = HashSet::new();
-        for data in program.declarations.iter().filter(|data| data.kind != DataKind::Space) {
+        for data in program.declarations.iter().filter(|data| data.kind != DeclaredDataKind::Space)
+        {
             initialized.extend(
                 data.address.0 / BLOCK..=data.address.plus(data.bytes.max(1) - 1).0 / BLOCK,
             );

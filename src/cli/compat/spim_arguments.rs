@@ -3,8 +3,8 @@
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
-use crate::cli::{CommandResult, UsageError, arguments, assemble, print, repl, run, write_file};
-use crate::project::{DialectOption, MachineOptions, Project, SourceInput};
+use crate::cli::{CliResult, UsageError, arguments, assemble, print, repl, run, write_file};
+use crate::project::{DialectOption, MachineOptions, Project, SourcePathOrText};
 
 /// The meaning of one of spim's options.
 enum SpimFlag {
@@ -84,7 +84,7 @@ fn parse(words: &[OsString]) -> Result<(Project, bool), UsageError> {
                 continue;
             }
         };
-        project.inputs.push(SourceInput::named(file.into()));
+        project.inputs.push(SourcePathOrText::named(file.into()));
         project.arguments.extend(words.by_ref().cloned());
     }
     project.flags = arguments::own_options(&own)?;
@@ -106,7 +106,7 @@ fn parse(words: &[OsString]) -> Result<(Project, bool), UsageError> {
     Ok((project, dumps))
 }
 
-pub fn main(words: &[OsString], is_named_spim: bool) -> CommandResult {
+pub fn main(words: &[OsString], is_named_spim: bool) -> CliResult {
     let (project, dumps) = parse(words)?;
     let machine = &project.flags.machine;
     // Grading scripts remove this line from the output, so it must be there.
@@ -116,7 +116,7 @@ pub fn main(words: &[OsString], is_named_spim: bool) -> CommandResult {
         print(format!("Loaded: {}\n", handler.display()).as_bytes());
     }
     if project.inputs.is_empty() {
-        return Ok(repl::main(project, repl::PromptMode::Spim));
+        return Ok(repl::main(project, repl::ReplStyle::Spim));
     }
     if !dumps {
         return run::main(&project);

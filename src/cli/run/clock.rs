@@ -10,7 +10,7 @@ use crate::project::UserOptions;
 const STEPS_PER_TICK: u64 = 1 << 14;
 
 /// The time as the running program sees it.
-pub struct RunClock {
+pub struct ProgramClock {
     ticks: TimerTicks,
     source: TimeSource,
 }
@@ -23,7 +23,7 @@ enum TimeSource {
     Counted { steps_per_tick: u64, last: Step, slept: Duration, start: Duration },
 }
 
-impl RunClock {
+impl ProgramClock {
     pub fn new(options: &UserOptions) -> Self {
         let speed = options.views.speed;
         let source = match options.run.max_steps {

@@ -3,24 +3,24 @@
 use std::collections::HashSet;
 use std::time::{Duration, Instant};
 
-use super::outcome::AbortReason;
+use super::outcome::CliAbortReason;
 use super::stdio_world::StdioWorld;
 use super::trace_file::TraceFile;
-use crate::analysis::explain::{Explainer, Explanation};
-use crate::analysis::{AnalysisHook, IdleThrottle, MARS_STEPS_PER_SECOND, PollingLoopKind};
+use crate::analysis::explain::{MachineExplainer, ProblemReport};
+use crate::analysis::{ExtraRunObserver, IdleThrottle, MARS_STEPS_PER_SECOND, PollingLoopKind};
 use crate::isa::Address;
 use crate::limits;
 use crate::machine::{
     Fault, FaultDisposition, KeySource, Machine, MachineStop, OutsideWorld, Step,
 };
-use crate::project::{BuiltProgram, RunPolicy, portability};
+use crate::project::{BatchRunDriver, RunnableProgram, portability};
 
 /// The largest number of steps between two flushes of the output.
 const SLICE: u64 = 1 << 22;
 
 /// The policy for a run on the standard streams.
-pub struct ConsolePolicy<'a> {
-    build: &'a BuiltProgram,
+pub struct CliRunDriver<'a> {
+    build: &'a RunnableProgram,
     pub world: StdioWorld,
     trace: Option<TraceFile>,
     key_source: KeySource,
@@ -28,15 +28,15 @@ pub struct ConsolePolicy<'a> {
     /// The step and the time at which the latest slice began.
     slice_start: (Step, Instant),
     /// The first few exceptions that the standard handler ignored.
-    pub exceptions: Vec<Explanation>,
+    pub exceptions: Vec<ProblemReport>,
     /// The number of exceptions that the standard handler ignored.
     pub ignored: usize,
     /// The instructions whose exceptions have been explained.
     explained: HashSet<Address>,
 }
 
-impl<'a> ConsolePolicy<'a> {
-    pub fn new(build: &'a BuiltProgram, world: StdioWorld, trace: Option<TraceFile>) -> Self {
+impl<'a> CliRunDriver<'a> {
+    pub fn new(build: &'a RunnableProgram, world: StdioWorld, trace: Option<TraceFile>) -> Self {
         Self {
             build,
             world,
@@ -75,8 +75,8 @@ impl<'a> ConsolePolicy<'a> {
     }
 }
 
-impl RunPolicy for ConsolePolicy<'_> {
-    type Abort = AbortReason;
+impl BatchRunDriver for CliRunDriver<'_> {
+    type Abort = CliAbortReason;
 
     fn last_step(&self) -> Step {
         self.build.options.run.max_steps.map_or(Step::NEVER, Step)
@@ -90,11 +90,14 @@ impl RunPolicy for ConsolePolicy<'_> {
         self.key_source
     }
 
-    fn world_and_hook(&mut self) -> (&mut dyn OutsideWorld, Option<&mut dyn AnalysisHook>) {
-        (&mut self.world, self.trace.as_mut().map(|file| &mut file.trace as &mut dyn AnalysisHook))
+    fn world_and_hook(&mut self) -> (&mut dyn OutsideWorld, Option<&mut dyn ExtraRunObserver>) {
+        (
+            &mut self.world,
+            self.trace.as_mut().map(|file| &mut file.trace as &mut dyn ExtraRunObserver),
+        )
     }
 
-    fn abort_reason(&self) -> Option<AbortReason> {
+    fn abort_reason(&self) -> Option<CliAbortReason> {
         self.world.abort
     }
 
@@ -114,7 +117,7 @@ impl RunPolicy for ConsolePolicy<'_> {
         }
     }
 
-    fn stops_at_fault(&mut self, explainer: Explainer<'_>, fault: Fault) -> bool {
+    fn stops_at_fault(&mut self, explainer: MachineExplainer<'_>, fault: Fault) -> bool {
         if let Some(file) = &mut self.trace {
             file.trace.add_fault(explainer.machine, fault);
             self.end_slice(explainer.machine);
@@ -144,7 +147,7 @@ impl RunPolicy for ConsolePolicy<'_> {
         false
     }
 
-    fn pass_time(&mut self, machine: &mut Machine, stop: MachineStop) -> Option<AbortReason> {
+    fn pass_time(&mut self, machine: &mut Machine, stop: MachineStop) -> Option<CliAbortReason> {
         let (first_step, start) = self.slice_start;
         let (steps, work_time) = (machine.steps().since(first_step), start.elapsed());
         if let MachineStop::Sleep(time) = stop {
@@ -161,7 +164,7 @@ impl RunPolicy for ConsolePolicy<'_> {
         }
         self.world.stdin.handle_signal(false);
         if self.world.time_left() == Some(Duration::ZERO) {
-            return Some(AbortReason::Timeout);
+            return Some(CliAbortReason::Timeout);
         }
         self.world.clock.advance(machine, stop);
         None

@@ -11,22 +11,22 @@ mod trace_file;
 
 use std::time::Instant;
 
-use self::console_policy::ConsolePolicy;
-use self::outcome::{AbortReason, RunOutcome};
+use self::console_policy::CliRunDriver;
+use self::outcome::{CliAbortReason, CliRunResult};
 use self::stdio_world::StdioWorld;
-use self::supervisor::RunSupervisor;
+use self::supervisor::CliRunReporter;
 use self::trace_file::TraceFile;
-use crate::analysis::explain::Explanation;
+use crate::analysis::explain::ProblemReport;
 use crate::analysis::{
-    Analyses, MistakeChecker, PerformanceModels, RunTracker, explain_ran_off_end,
+    CallAndTagTracker, ForwardRunAnalyses, MistakeChecker, PerformanceModels, explain_ran_off_end,
 };
-use crate::cli::{CommandResult, ExitStatus, eprint, json_report};
+use crate::cli::{CliResult, ExitStatus, eprint, json_report};
 use crate::machine::{Machine, ProgramEnding};
-use crate::project::{BuiltProgram, Project, RunEnd, portability, run_to_end};
+use crate::project::{Project, RunEnd, RunnableProgram, portability, run_to_end};
 use crate::text::{count, io_reason};
 
-pub fn main(project: &Project) -> CommandResult {
-    let (mut supervisor, built) = RunSupervisor::begin(project)?;
+pub fn main(project: &Project) -> CliResult {
+    let (mut supervisor, built) = CliRunReporter::begin(project)?;
     Ok(match built {
         Ok(build) => {
             let outcome = execute(&build, supervisor.deadline());
@@ -40,7 +40,7 @@ pub fn main(project: &Project) -> CommandResult {
 }
 
 /// Runs a program. Warnings, findings and the reason for an early end go to standard error.
-pub fn execute(build: &BuiltProgram, deadline: Option<Instant>) -> RunOutcome {
+pub fn execute(build: &RunnableProgram, deadline: Option<Instant>) -> CliRunResult {
     eprint(&build.warnings.render(&build.program.sources));
     if let Some(warning) = portability::arguments_warning(build) {
         eprint(&(warning + "\n"));
@@ -50,14 +50,14 @@ pub fn execute(build: &BuiltProgram, deadline: Option<Instant>) -> RunOutcome {
         Ok(trace) => trace,
         Err(error) => {
             error.report();
-            let end = RunEnd::Aborted(AbortReason::TraceNotCreated);
-            return RunOutcome { machine, end, exceptions: Vec::new(), notes: Vec::new() };
+            let end = RunEnd::Aborted(CliAbortReason::TraceNotCreated);
+            return CliRunResult { machine, end, exceptions: Vec::new(), notes: Vec::new() };
         }
     };
-    let mut policy = ConsolePolicy::new(build, StdioWorld::new(build, deadline), trace);
+    let mut policy = CliRunDriver::new(build, StdioWorld::new(build, deadline), trace);
     let end = run_to_end(&mut machine, analyses.as_mut(), &mut policy);
-    let notes = analyses.as_ref().map_or(&[][..], Analyses::notes).to_vec();
-    let outcome = RunOutcome { machine, end, exceptions: policy.exceptions, notes };
+    let notes = analyses.as_ref().map_or(&[][..], ForwardRunAnalyses::notes).to_vec();
+    let outcome = CliRunResult { machine, end, exceptions: policy.exceptions, notes };
 
     let mut text = summary(build, &outcome, policy.ignored);
     if let Some(analyses) = analyses {
@@ -70,13 +70,13 @@ pub fn execute(build: &BuiltProgram, deadline: Option<Instant>) -> RunOutcome {
 }
 
 /// Makes a machine at step 0, with the analyses that the options need.
-fn start(build: &BuiltProgram) -> (Machine, Option<Analyses>) {
+fn start(build: &RunnableProgram) -> (Machine, Option<ForwardRunAnalyses>) {
     let (mut machine, options) = (build.machine(), &build.options);
     if options.run.check.is_none() && !options.run.stats && options.run.trace.is_none() {
         build.skip_start_up(&mut machine, &mut ());
         return (machine, None);
     }
-    let mut tracker = RunTracker::new(&machine);
+    let mut tracker = CallAndTagTracker::new(&machine);
     build.skip_start_up(&mut machine, &mut tracker);
     let has_source = build.program.source_map.iter().next().is_some();
     let checker = match options.run.check {
@@ -85,11 +85,11 @@ fn start(build: &BuiltProgram) -> (Machine, Option<Analyses>) {
     };
     let models = if options.run.stats { PerformanceModels::ALL } else { &[] };
     let models = PerformanceModels::new(models, &options.views.config());
-    (machine, Some(Analyses::new(tracker, checker, models)))
+    (machine, Some(ForwardRunAnalyses::new(tracker, checker, models)))
 }
 
 /// The text to print after a run, in which the standard handler ignored `ignored` exceptions.
-fn summary(build: &BuiltProgram, outcome: &RunOutcome, ignored: usize) -> String {
+fn summary(build: &RunnableProgram, outcome: &CliRunResult, ignored: usize) -> String {
     let (program, quiet) = (&build.program, build.options.machine.legacy.quiet);
     // Notes are printed only now, because a note can become a mistake later in the run.
     let mut text: String =
@@ -99,7 +99,7 @@ fn summary(build: &BuiltProgram, outcome: &RunOutcome, ignored: usize) -> String
         build.config.rules.has_system_code && !quiet && build.options.run.check.is_none();
     let steps = count(outcome.machine.steps().0, "step");
     let stopped = |title| {
-        Explanation { at: outcome.machine.user_pc(), title, ..Explanation::default() }
+        ProblemReport { at: outcome.machine.user_pc(), title, ..ProblemReport::default() }
             .render("limit", program)
     };
     text += &match &outcome.end {
@@ -109,10 +109,10 @@ fn summary(build: &BuiltProgram, outcome: &RunOutcome, ignored: usize) -> String
             explain_ran_off_end(&outcome.machine).render("warning", program)
         }
         RunEnd::StepLimit if quiet => String::new(),
-        RunEnd::Aborted(AbortReason::Storage(limit)) => {
+        RunEnd::Aborted(CliAbortReason::Storage(limit)) => {
             stopped(format!("stopped after {steps}: {limit}"))
         }
-        RunEnd::Aborted(AbortReason::WriteFailed(error)) => {
+        RunEnd::Aborted(CliAbortReason::WriteFailed(error)) => {
             format!("error: cannot write the output: {}\n", io_reason(&(*error).into()))
         }
         _ => match outcome.limit() {

@@ -8,26 +8,26 @@ use std::time::{Duration, Instant};
 use rustix::event::PollFlags;
 use rustix::io::Errno;
 
-use super::clock::RunClock;
-use super::outcome::AbortReason;
+use super::clock::ProgramClock;
+use super::outcome::CliAbortReason;
 use super::stdin::{StdinReader, wait_for};
-use crate::host::HostServices;
+use crate::host::HostSyscallHandler;
 use crate::isa::Address;
 use crate::limits;
 use crate::machine::{
-    DialogKind, DisplayCommand, OutputFlow, OutputStream, OutsideWorld, RunNotice, Step,
+    AfterPrint, ConsoleControlCode, DialogKind, OutputStream, OutsideWorld, RunNotice, Step,
     WorldReply, WorldRequest,
 };
 use crate::program::Program;
-use crate::project::BuiltProgram;
+use crate::project::RunnableProgram;
 
 /// The [`OutsideWorld`] of `tspim run`. It buffers the program's output.
 pub struct StdioWorld {
     pub stdin: StdinReader,
-    pub clock: RunClock,
+    pub clock: ProgramClock,
     deadline: Option<Instant>,
-    pub abort: Option<AbortReason>,
-    host: HostServices,
+    pub abort: Option<CliAbortReason>,
+    host: HostSyscallHandler,
     program: Rc<Program>,
     buffer: Vec<u8>,
     output_left: u64,
@@ -41,13 +41,13 @@ impl StdioWorld {
     /// A pipe that is ready for writing accepts this many bytes without blocking.
     const NON_BLOCKING_WRITE: usize = 4096;
 
-    pub fn new(build: &BuiltProgram, deadline: Option<Instant>) -> Self {
+    pub fn new(build: &RunnableProgram, deadline: Option<Instant>) -> Self {
         Self {
             stdin: StdinReader::new(build.options.run.max_steps.is_some()),
-            clock: RunClock::new(&build.options),
+            clock: ProgramClock::new(&build.options),
             deadline,
             abort: None,
-            host: HostServices::new(Rc::clone(&build.sandbox)),
+            host: HostSyscallHandler::new(Rc::clone(&build.sandbox)),
             program: Rc::clone(&build.program),
             buffer: Vec::new(),
             output_left: build.options.run.max_output.unwrap_or(u64::MAX),
@@ -77,7 +77,7 @@ impl StdioWorld {
             // A reader that has stopped reading must not block the run past its deadline.
             let left = self.time_left();
             if left.is_some() && !wait_for(file, PollFlags::OUT, left) {
-                self.abort.get_or_insert(AbortReason::Timeout);
+                self.abort.get_or_insert(CliAbortReason::Timeout);
                 return;
             }
             let most = if left.is_some() { Self::NON_BLOCKING_WRITE } else { usize::MAX };
@@ -86,9 +86,9 @@ impl StdioWorld {
                 Err(Errno::INTR) => {}
                 Err(Errno::AGAIN) => _ = wait_for(file, PollFlags::OUT, left),
                 Err(error) => {
-                    let failure = AbortReason::WriteFailed(error);
+                    let failure = CliAbortReason::WriteFailed(error);
                     self.abort = Some(if error == Errno::PIPE {
-                        AbortReason::OutputClosed
+                        CliAbortReason::OutputClosed
                     } else {
                         failure
                     });
@@ -113,7 +113,7 @@ impl OutsideWorld for StdioWorld {
         }
         if let Some(reply) = self.host.handle_request(&request) {
             let Some(limit) = self.host.reached_limit() else { return Some(reply) };
-            self.abort = Some(AbortReason::Storage(limit));
+            self.abort = Some(CliAbortReason::Storage(limit));
             return None;
         }
         if let WorldRequest::Dialog(dialog) = &request {
@@ -132,29 +132,31 @@ impl OutsideWorld for StdioWorld {
         Some(WorldReply::from_line(&line, matches!(request, WorldRequest::Dialog(_))))
     }
 
-    fn print(&mut self, stream: OutputStream, bytes: &[u8]) -> OutputFlow {
+    fn print(&mut self, stream: OutputStream, bytes: &[u8]) -> AfterPrint {
         let allowed = &bytes[..bytes.len().min(self.output_left.try_into().unwrap_or(usize::MAX))];
         self.output_left -= allowed.len() as u64;
         if allowed.len() < bytes.len() {
-            self.abort = Some(AbortReason::OutputLimit);
+            self.abort = Some(CliAbortReason::OutputLimit);
         }
         self.is_mid_line = allowed.last().map_or(self.is_mid_line, |last| *last != b'\n');
         if stream == OutputStream::Error {
             self.flush();
             self.write(stream, allowed);
-            return OutputFlow::Yield;
+            return AfterPrint::Yield;
         }
         self.buffer.extend_from_slice(allowed);
         let must_flush = self.abort.is_some() || self.buffer.len() >= Self::BUFFER;
-        if must_flush { OutputFlow::Yield } else { OutputFlow::Continue }
+        if must_flush { AfterPrint::Yield } else { AfterPrint::Continue }
     }
 
     /// Only a terminal gets the escape sequence. A file or a pipe gets nothing.
-    fn command(&mut self, command: DisplayCommand) -> OutputFlow {
+    fn command(&mut self, command: ConsoleControlCode) -> AfterPrint {
         let escape = match command {
-            _ if !io::stdout().is_terminal() => return OutputFlow::Continue,
-            DisplayCommand::Clear => "\x1b[2J\x1b[H".into(),
-            DisplayCommand::MoveTo { column, row } => format!("\x1b[{};{}H", row + 1, column + 1),
+            _ if !io::stdout().is_terminal() => return AfterPrint::Continue,
+            ConsoleControlCode::Clear => "\x1b[2J\x1b[H".into(),
+            ConsoleControlCode::MoveTo { column, row } => {
+                format!("\x1b[{};{}H", row + 1, column + 1)
+            }
         };
         self.print(OutputStream::Output, escape.as_bytes())
     }

@@ -8,10 +8,10 @@ use std::time::Instant;
 use super::timeout_watchdog::TimeoutWatchdog;
 use crate::cli::{CliError, ExitStatus, eprint, json_report, write_file};
 use crate::host::{folder_of, storage};
-use crate::project::{BuildError, BuiltProgram, OverwriteGuard, Project, RunOptions};
+use crate::project::{BuildError, OverwriteGuard, Project, RunOptions, RunnableProgram};
 
 /// The owner of a run's deadline and report. `--timeout` applies until it is dropped.
-pub struct RunSupervisor {
+pub struct CliRunReporter {
     options: RunOptions,
     guard: OverwriteGuard,
     deadline: Option<Instant>,
@@ -20,9 +20,11 @@ pub struct RunSupervisor {
     _last_resort: TimeoutWatchdog,
 }
 
-impl RunSupervisor {
+impl CliRunReporter {
     /// Starts the timeout, and builds the program. Fails if the report would replace a source.
-    pub fn begin(project: &Project) -> Result<(Self, Result<BuiltProgram, BuildError>), CliError> {
+    pub fn begin(
+        project: &Project,
+    ) -> Result<(Self, Result<RunnableProgram, BuildError>), CliError> {
         let start = Instant::now();
         // `tspim.toml` may set the timeout. A timeout from a flag also covers reading that file.
         let from_flags = Self::new(project, project.flags.run.clone(), start);

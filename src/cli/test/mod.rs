@@ -9,7 +9,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
-use super::{CliError, CommandResult, ExitStatus, eprint, print};
+use super::{CliError, CliResult, ExitStatus, eprint, print};
 use crate::debug::lab_tests::LabTestSelection;
 use crate::lab::{StudentSubmission, SuiteResults, TestSuite};
 use crate::project::{MachineOptions, UserOptions};
@@ -48,11 +48,7 @@ enum TestOutputFormat {
 }
 
 /// Runs the command. `arguments` is the whole command line.
-pub fn main(
-    options: &TestCommandOptions,
-    flags: UserOptions,
-    arguments: &[OsString],
-) -> CommandResult {
+pub fn main(options: &TestCommandOptions, flags: UserOptions, arguments: &[OsString]) -> CliResult {
     let lab = options.read_lab()?;
     if !options.each.is_empty() {
         let names = if options.files.is_empty() { &lab.files } else { &options.files };

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::source_anchor::BreakpointAnchor;
-use crate::analysis::RunTracker;
+use crate::analysis::CallAndTagTracker;
 use crate::debug::expressions::BreakpointCondition;
 use crate::debug::formatting::ValueFormatter;
 use crate::isa::Address;
@@ -48,7 +48,7 @@ impl Breakpoint {
     }
 
     /// Counts a hit if the condition is true. Returns true if the program should stop.
-    pub fn hit(&mut self, machine: &Machine, tracker: &RunTracker) -> bool {
+    pub fn hit(&mut self, machine: &Machine, tracker: &CallAndTagTracker) -> bool {
         /// Hits after `from_hit` are kept only to be counted, so a long loop need not keep all.
         const MAX_EXTRA_HITS: usize = 10_000;
         if let Some(condition) = &mut self.parsed_condition

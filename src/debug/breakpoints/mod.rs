@@ -15,10 +15,10 @@ use super::expressions::BreakpointCondition;
 use super::formatting::ValueFormatter;
 use super::{DebugError, ValueLocation};
 use crate::analysis::Check;
-use crate::host::storage::{DamagedStateFile, StateFile, StateFileWriteError};
+use crate::host::storage::{DamagedStateFile, SavedStateFile, StateFileWriteError};
 use crate::isa::Address;
 use crate::machine::Step;
-use crate::program::{Program, SourceFile, SourceOrigin};
+use crate::program::{Program, SourceFile, SourceFileOrigin};
 use crate::text::count;
 
 /// Everything that the user wants the program to stop for.
@@ -52,7 +52,7 @@ impl BreakpointTable {
     }
 
     /// Replaces the breakpoints and watchpoints with those in a state file.
-    pub(super) fn restore(&mut self, file: Option<StateFile>) -> Result<(), DamagedStateFile> {
+    pub(super) fn restore(&mut self, file: Option<SavedStateFile>) -> Result<(), DamagedStateFile> {
         self.clear();
         if let Some(file) = file
             && let Some(Self { breakpoints, watches, .. }) = file.load()?
@@ -62,7 +62,7 @@ impl BreakpointTable {
         Ok(())
     }
 
-    pub(super) fn save(&self, file: Option<StateFile>) -> Result<(), StateFileWriteError> {
+    pub(super) fn save(&self, file: Option<SavedStateFile>) -> Result<(), StateFileWriteError> {
         match file {
             Some(file) if self.numbers().next().is_none() => file.remove(),
             Some(file) => file.save(self)?,
@@ -149,7 +149,7 @@ impl BreakpointTable {
             false
         });
         let files = formatter.machine.program().sources.iter().map(|(_, file)| file);
-        let own_files = files.filter(|file| file.origin != SourceOrigin::System);
+        let own_files = files.filter(|file| file.origin != SourceFileOrigin::System);
         self.previous_sources = own_files.cloned().collect();
         warnings
     }

@@ -1,6 +1,6 @@
 //! Commands for breakpoints, watchpoints and checks.
 
-use super::{CommandArguments, CommandResult, CommandSpec, DebugCommand};
+use super::{CommandArguments, CommandSpec, DebugCommand, DebugCommandResult};
 use crate::analysis::Check;
 use crate::debug::{DebugError, Debugger, ValueLocation, WatchTrigger};
 use crate::isa::Address;
@@ -14,7 +14,7 @@ fn split_optional<'a>(text: &'a str, separator: &str) -> (&'a str, Option<&'a st
     }
 }
 
-pub fn breakpoint(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+pub fn breakpoint(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     const MAX_HIT_COUNT: u32 = 10_000_000;
     let (text, condition) = split_optional(arguments.required()?, " if ");
     let (place, hits) = split_optional(text, " hits ");
@@ -30,7 +30,7 @@ pub fn set_breakpoint(
     address: Address,
     condition: Option<&str>,
     from_hit: u32,
-) -> CommandResult {
+) -> DebugCommandResult {
     let session = debugger.load_state.session()?;
     let formatter = session.state.formatter().with_shapes(debugger.display_prefs.shapes());
     let added =
@@ -42,7 +42,7 @@ pub fn set_breakpoint(
     Ok(())
 }
 
-pub fn watch(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+pub fn watch(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     parse_watch(arguments.required()?, debugger)?.execute(debugger)
 }
 
@@ -73,7 +73,7 @@ pub fn set_watchpoint(
     location: ValueLocation,
     bytes: Option<u32>,
     trigger: WatchTrigger,
-) -> CommandResult {
+) -> DebugCommandResult {
     let program = debugger.load_state.session()?.program();
     let added = debugger.breakpoint_table.add_watchpoint(location, bytes, trigger, program);
     let text = added.describe() + ".";
@@ -103,17 +103,17 @@ fn find_numbers(debugger: &Debugger, text: &str) -> Result<Vec<u32>, DebugError>
     if numbers.is_empty() { Err(DebugError::NoBreakpoint(name)) } else { Ok(numbers) }
 }
 
-pub fn delete(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+pub fn delete(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     remove_breakpoints(debugger, &find_numbers(debugger, arguments.required()?)?);
     Ok(())
 }
 
-pub fn enable(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+pub fn enable(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     set_enabled(debugger, &find_numbers(debugger, arguments.required()?)?, true);
     Ok(())
 }
 
-pub fn disable(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+pub fn disable(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     set_enabled(debugger, &find_numbers(debugger, arguments.required()?)?, false);
     Ok(())
 }
@@ -145,7 +145,7 @@ fn confirm_and_save(debugger: &mut Debugger, verb: &str, numbers: &[u32]) {
     debugger.save_breakpoints();
 }
 
-pub fn list(debugger: &mut Debugger, _: CommandArguments<'_>) -> CommandResult {
+pub fn list(debugger: &mut Debugger, _: CommandArguments<'_>) -> DebugCommandResult {
     let (table, mut lines) = (&debugger.breakpoint_table, Vec::new());
     if debugger.policy.prints_like_spim {
         for breakpoint in table.breakpoints.iter().rev() {
@@ -174,7 +174,7 @@ pub fn breakpoint_lines(debugger: &Debugger) -> Vec<(u32, String)> {
     lines
 }
 
-pub fn check(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+pub fn check(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     let words: Vec<_> = arguments.text.split_whitespace().collect();
     let (name, state) = match words[..] {
         [] => ("all", ""),

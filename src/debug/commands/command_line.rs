@@ -1,6 +1,6 @@
 //! Reading a line of the command language.
 
-use super::{COMMANDS, CommandResult};
+use super::{COMMANDS, DebugCommandResult};
 use crate::debug::{DebugError, Debugger};
 use crate::isa::Reg;
 use crate::text;
@@ -13,7 +13,7 @@ pub struct CommandSpec {
     pub shortest_abbreviation: usize,
     pub usage: &'static str,
     pub help: &'static str,
-    pub(super) run: fn(&mut Debugger, CommandArguments<'_>) -> CommandResult,
+    pub(super) run: fn(&mut Debugger, CommandArguments<'_>) -> DebugCommandResult,
 }
 
 impl CommandSpec {
@@ -92,7 +92,7 @@ pub fn parse_count(text: &str) -> Result<u64, DebugError> {
 }
 
 /// Executes one line of the command language.
-pub fn execute_line(debugger: &mut Debugger, line: &str) -> CommandResult {
+pub fn execute_line(debugger: &mut Debugger, line: &str) -> DebugCommandResult {
     let line = line.trim();
     let word_end = line.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(line.len());
     // The name has at least one character, because `.` and `?` are commands.

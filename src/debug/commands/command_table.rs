@@ -4,7 +4,7 @@ use super::{
     CommandSpec, breakpoints, execution, gdb_style, pins_and_shapes, print_and_set, program_files,
     run_setup, views,
 };
-use crate::debug::RunCommand::*;
+use crate::debug::DebugRunCommand::*;
 
 macro_rules! commands {
     ($([$($name:literal)*] $shortest:literal $usage:literal $run:expr, $help:literal;)*) => {

@@ -1,12 +1,12 @@
 //! Commands that run the program forwards or backwards.
 
-use super::{CommandArguments, CommandResult, program_files};
-use crate::debug::{Debugger, DebuggerEvent, RunCommand};
+use super::{CommandArguments, DebugCommandResult, program_files};
+use crate::debug::{DebugRunCommand, Debugger, DebuggerEvent};
 use crate::isa::Register;
 use crate::machine::{StateEdit, Step};
 use crate::text::count;
 
-pub fn run(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+pub fn run(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     let evaluator = debugger.evaluator()?;
     let start = arguments.optional().map(|text| evaluator.code_address(text)).transpose()?;
     // Values that the user set before the first step are meant for this run, so they are kept.
@@ -16,12 +16,12 @@ pub fn run(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandR
     if let Some(start) = start {
         debugger.edit(StateEdit::Register(Register::Pc, start.0))?;
     }
-    debugger.start(RunCommand::Run)
+    debugger.start(DebugRunCommand::Run)
 }
 
-pub fn run_again(debugger: &mut Debugger) -> CommandResult {
+pub fn run_again(debugger: &mut Debugger) -> DebugCommandResult {
     program_files::reload(debugger)?;
-    debugger.start(RunCommand::Run)?;
+    debugger.start(DebugRunCommand::Run)?;
     let text = match debugger.input_queue.queue_last_run() {
         0 => "Running again; there was no input to repeat.".into(),
         answers => format!("Running again with the same input, {}.", count(answers, "answer")),
@@ -30,22 +30,22 @@ pub fn run_again(debugger: &mut Debugger) -> CommandResult {
     Ok(())
 }
 
-pub fn until(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+pub fn until(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     let address = debugger.evaluator()?.code_address(arguments.required()?)?;
-    debugger.start(RunCommand::RunTo(address))
+    debugger.start(DebugRunCommand::RunTo(address))
 }
 
-pub fn go_to(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+pub fn go_to(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     arguments.required()?;
-    debugger.start(RunCommand::GoToStep(Step(arguments.count()?)))
+    debugger.start(DebugRunCommand::GoToStep(Step(arguments.count()?)))
 }
 
-pub fn why(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+pub fn why(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     let location = debugger.evaluator()?.location(arguments.required()?)?;
-    debugger.start(RunCommand::FindLastWrite(location))
+    debugger.start(DebugRunCommand::FindLastWrite(location))
 }
 
-pub fn speed(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+pub fn speed(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     let speed = if arguments.required()? == "off" { 0 } else { arguments.count()? };
     set_speed(debugger, if speed == 0 { Debugger::FULL_SPEED } else { speed });
     Ok(())
@@ -59,7 +59,7 @@ pub fn set_speed(debugger: &mut Debugger, speed: u64) {
     });
 }
 
-pub fn quit(debugger: &mut Debugger, _: CommandArguments<'_>) -> CommandResult {
+pub fn quit(debugger: &mut Debugger, _: CommandArguments<'_>) -> DebugCommandResult {
     debugger.events.push(DebuggerEvent::QuitRequested);
     Ok(())
 }

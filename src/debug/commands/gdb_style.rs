@@ -1,6 +1,6 @@
 //! Commands for users who know gdb: `x/4w`, `print/x` and `info registers`.
 
-use super::{CommandArguments, CommandResult, breakpoints, pins_and_shapes, print_and_set};
+use super::{CommandArguments, DebugCommandResult, breakpoints, pins_and_shapes, print_and_set};
 use crate::debug::formatting::{ElementType, ValueFormatter};
 use crate::debug::{DebugError, Debugger, ExpressionEvaluator};
 use crate::isa::{AccessWidth, Address, DisassemblyStyle, FReg, Reg, Register};
@@ -70,7 +70,7 @@ fn labelled_address(address: Address, formatter: ValueFormatter<'_>) -> String {
     }
 }
 
-pub fn examine(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+pub fn examine(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     const ITEMS_PER_LINE: u32 = 4;
     let ((format, text), formatter) = (GdbPrintFormat::parse(arguments)?, debugger.formatter()?);
     let (machine, symbols) = (formatter.machine, &formatter.machine.program().symbols);
@@ -139,7 +139,7 @@ fn variable_lines(formatter: ValueFormatter<'_>) -> Vec<String> {
     lines.collect()
 }
 
-pub fn info(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+pub fn info(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     const TOPICS: &str = "registers float variables breakpoints watchpoints display stack frame";
     let (topic, text) = arguments.required()?.split_once(' ').unwrap_or((arguments.text, ""));
     let rest = CommandArguments { text: text.trim(), ..arguments };

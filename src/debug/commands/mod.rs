@@ -26,22 +26,22 @@ pub use print_and_set::assign;
 pub use run_setup::{MACHINE_SWITCHES, parse_program_arguments, quoted_program_arguments};
 
 use self::command_line::CommandArguments;
-use self::run_setup::MachineSwitch;
+use self::run_setup::BooleanMachineOption;
 use super::formatting::ArrayShape;
 use super::program_io::BitmapSettings;
-use super::{DebugError, Debugger, RunCommand, ValueLocation, WatchTrigger};
+use super::{DebugError, DebugRunCommand, Debugger, ValueLocation, WatchTrigger};
 use crate::analysis::{CacheConfig, Check, ModelKind, PipelineConfig};
 use crate::project::DialectOption;
 
 /// The result of a command. Anything that it has to say is in the debugger's events.
-type CommandResult = Result<(), DebugError>;
+type DebugCommandResult = Result<(), DebugError>;
 
 /// A command in typed form, for a front end's keys, menus and forms.
 ///
 /// A line that the user types goes through [`execute_line`], which calls the same functions.
 #[derive(Clone)]
 pub enum DebugCommand {
-    Run(RunCommand),
+    Run(DebugRunCommand),
     Reload,
     /// Reloads, and runs with the input of the last run.
     RunAgain,
@@ -62,7 +62,7 @@ pub enum DebugCommand {
     SetDialect(DialectOption),
     SetArguments(Vec<String>),
     SetInputFile(Option<PathBuf>),
-    SetSwitch(&'static MachineSwitch, bool),
+    SetSwitch(&'static BooleanMachineOption, bool),
     /// Limits the instructions per second, unless it is [`Debugger::FULL_SPEED`].
     SetSpeed(u64),
     ShowModel(ModelKind, bool),
@@ -79,7 +79,7 @@ pub enum DebugCommand {
 }
 
 impl DebugCommand {
-    pub fn execute(self, debugger: &mut Debugger) -> CommandResult {
+    pub fn execute(self, debugger: &mut Debugger) -> DebugCommandResult {
         match self {
             Self::Run(command) => debugger.start(command)?,
             Self::Reload => program_files::reload(debugger)?,

@@ -1,6 +1,6 @@
 //! Commands that pin expressions, and that choose the shape in which a variable is shown.
 
-use super::{CommandArguments, CommandResult};
+use super::{CommandArguments, DebugCommandResult};
 use crate::debug::formatting::{ArrayShape, ElementType};
 use crate::debug::{DebugError, Debugger, DebuggerEvent};
 use crate::machine::MemoryRange;
@@ -25,7 +25,7 @@ pub fn pinned_lines(debugger: &Debugger) -> Vec<String> {
     (1..).zip(debugger.display_prefs.pins()).map(line).collect()
 }
 
-pub fn display(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+pub fn display(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     if let Some(expression) = arguments.optional() {
         return pin(debugger, expression);
     }
@@ -34,7 +34,7 @@ pub fn display(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> Comm
     Ok(())
 }
 
-pub fn pin(debugger: &mut Debugger, expression: &str) -> CommandResult {
+pub fn pin(debugger: &mut Debugger, expression: &str) -> DebugCommandResult {
     match debugger.evaluator()?.display(expression) {
         // A pointer that is null now may become valid later.
         Ok(_) | Err(DebugError::NoMemory(_) | DebugError::Unaligned(..)) => {}
@@ -46,7 +46,7 @@ pub fn pin(debugger: &mut Debugger, expression: &str) -> CommandResult {
     Ok(())
 }
 
-pub fn undisplay(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+pub fn undisplay(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     let (text, mut named) = (arguments.required()?, Vec::new());
     for (number, pin) in (1..).zip(debugger.display_prefs.pins()) {
         if text == "all" || text == pin || text.parse::<u32>() == Ok(number) {
@@ -70,7 +70,7 @@ fn find(debugger: &Debugger, name: &str) -> Result<(String, MemoryRange, ArraySh
     debugger.formatter()?.find_shaped(name).ok_or_else(unknown)
 }
 
-pub fn shape(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+pub fn shape(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     let mut words = arguments.text.split_whitespace();
     let (name, _, current) = find(debugger, words.next().ok_or(arguments.usage_error())?)?;
     let mut chosen = Some(ArrayShape::from(current.element));
@@ -85,7 +85,11 @@ pub fn shape(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> Comman
     reshape(debugger, &name, chosen)
 }
 
-pub fn reshape(debugger: &mut Debugger, name: &str, shape: Option<ArrayShape>) -> CommandResult {
+pub fn reshape(
+    debugger: &mut Debugger,
+    name: &str,
+    shape: Option<ArrayShape>,
+) -> DebugCommandResult {
     let (name, MemoryRange { bytes, .. }, _) = find(debugger, name)?;
     if let Some(ArrayShape { element, .. }) = shape
         && element.bytes() > bytes

@@ -1,7 +1,7 @@
 //! Commands that print values, change them, and explain things.
 
 use super::gdb_style::GdbPrintFormat;
-use super::{COMMANDS, CommandArguments, CommandResult, CommandSpec};
+use super::{COMMANDS, CommandArguments, CommandSpec, DebugCommandResult};
 use crate::analysis::shadow::ValueTag;
 use crate::asm::Number;
 use crate::debug::formatting::{ElementType, spim_listing};
@@ -9,7 +9,7 @@ use crate::debug::{DebugError, Debugger, ValueLocation, reference};
 use crate::isa::Register;
 use crate::machine::number_format::{TrailingZeros, c_general};
 
-pub fn print(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+pub fn print(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     let (format, text) = GdbPrintFormat::parse(arguments)?;
     let (formatter, evaluator) = (debugger.formatter()?, debugger.evaluator()?);
     let (has_format, has_subscript) =
@@ -58,20 +58,23 @@ fn print_like_spim(text: &str, debugger: &Debugger) -> Result<String, DebugError
     Ok(format!("{text} = {value}"))
 }
 
-pub fn symbols(debugger: &mut Debugger, _: CommandArguments<'_>) -> CommandResult {
+pub fn symbols(debugger: &mut Debugger, _: CommandArguments<'_>) -> DebugCommandResult {
     let globals = debugger.loaded()?.program().symbols.iter().filter(|symbol| symbol.global);
     let lines = globals.map(|symbol| format!("g\t{} at {}", symbol.name, symbol.address));
     debugger.print(lines.collect::<Vec<_>>().join("\n"));
     Ok(())
 }
 
-pub fn all_registers(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+pub fn all_registers(
+    debugger: &mut Debugger,
+    arguments: CommandArguments<'_>,
+) -> DebugCommandResult {
     let machine = debugger.loaded()?.machine();
     debugger.print(spim_listing::all_registers(machine, arguments.text == "hex"));
     Ok(())
 }
 
-pub fn set(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+pub fn set(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     let after_double = arguments.required()?.strip_prefix("double ");
     let text = after_double.unwrap_or(arguments.text).trim();
     let (target, value) =
@@ -88,7 +91,7 @@ pub fn assign(
     location: ValueLocation,
     expression: &str,
     mut is_double: bool,
-) -> CommandResult {
+) -> DebugCommandResult {
     let (formatter, expression) = (debugger.formatter()?, expression.trim());
     let mut value = debugger.evaluator()?.number(expression)?;
     if !expression.starts_with("0x") {
@@ -108,7 +111,7 @@ pub fn assign(
     edits.into_iter().try_for_each(|edit| debugger.edit(edit))
 }
 
-pub fn history(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+pub fn history(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     let location = debugger.evaluator()?.location(arguments.required()?)?;
     let (history, session) = (debugger.write_history(location)?, debugger.loaded()?);
     let mut lines = if history.is_complete { vec![] } else { vec!["…".into()] };
@@ -121,7 +124,7 @@ pub fn history(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> Comm
     Ok(())
 }
 
-pub fn backtrace(debugger: &mut Debugger, _: CommandArguments<'_>) -> CommandResult {
+pub fn backtrace(debugger: &mut Debugger, _: CommandArguments<'_>) -> DebugCommandResult {
     const MAX_FRAMES: usize = 200;
     let (session, mut lines) = (debugger.loaded()?, Vec::new());
     for (index, (call, at)) in
@@ -137,7 +140,7 @@ pub fn backtrace(debugger: &mut Debugger, _: CommandArguments<'_>) -> CommandRes
     Ok(())
 }
 
-pub fn explain(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+pub fn explain(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     let mut lines = Vec::new();
     if let Some(name) = arguments.optional() {
         let entries = reference::all().filter(|entry| entry.is_named(name));
@@ -157,7 +160,7 @@ pub fn explain(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> Comm
     Ok(())
 }
 
-pub fn help(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+pub fn help(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     const NOTES: &str = "PLACE is a label, an address, LINE or FILE:LINE. \
                          VALUE is a register, a label or [ADDRESS].\n\
                          At the prompt, an empty line repeats the last command.";

@@ -2,18 +2,18 @@
 
 use std::path::Path;
 
-use super::{CommandArguments, CommandResult};
-use crate::debug::load_state::LoadState;
+use super::{CommandArguments, DebugCommandResult};
+use crate::debug::load_state::ProgramLoadState;
 use crate::debug::{DebugError, Debugger, DebuggerEvent};
 use crate::machine::Step;
-use crate::project::{DialectOption, SourceInput};
+use crate::project::{DialectOption, SourcePathOrText};
 use crate::text::io_reason;
 
 /// The file name that is given to the lines typed after the `.` command.
 const TYPED_SOURCE_NAME: &str = "<typed>";
 
-pub fn load(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
-    let input = SourceInput::named(arguments.file_name()?.into());
+pub fn load(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
+    let input = SourcePathOrText::named(arguments.file_name()?.into());
     let inputs = &debugger.project.inputs;
     let adds_to_program = debugger.policy.loads_like_spim
         && !debugger.next_load_replaces
@@ -33,12 +33,15 @@ pub fn load(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> Command
     reload(debugger)
 }
 
-pub fn load_executable(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
-    debugger.open(vec![SourceInput::File(arguments.file_name()?.into())]);
+pub fn load_executable(
+    debugger: &mut Debugger,
+    arguments: CommandArguments<'_>,
+) -> DebugCommandResult {
+    debugger.open(vec![SourcePathOrText::File(arguments.file_name()?.into())]);
     Ok(())
 }
 
-pub fn reload(debugger: &mut Debugger) -> CommandResult {
+pub fn reload(debugger: &mut Debugger) -> DebugCommandResult {
     if debugger.project.inputs.is_empty() {
         return Err(DebugError::NothingLoaded);
     }
@@ -52,30 +55,33 @@ pub fn reload_if_loaded(debugger: &mut Debugger) {
     }
 }
 
-pub fn reinitialize(debugger: &mut Debugger, _: CommandArguments<'_>) -> CommandResult {
+pub fn reinitialize(debugger: &mut Debugger, _: CommandArguments<'_>) -> DebugCommandResult {
     if !debugger.policy.loads_like_spim {
         return reload(debugger);
     }
     debugger.breakpoint_table.clear();
     debugger.project.inputs.retain(|input| input.name() != TYPED_SOURCE_NAME);
-    debugger.load_state = LoadState::Empty;
+    debugger.load_state = ProgramLoadState::Empty;
     reload_if_loaded(debugger);
     debugger.next_load_replaces = true;
     Ok(())
 }
 
 /// spim's `.` command, which adds a line to the program. A run that is in progress continues.
-pub fn assemble_line(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+pub fn assemble_line(
+    debugger: &mut Debugger,
+    arguments: CommandArguments<'_>,
+) -> DebugCommandResult {
     let mut project = debugger.project.clone();
     if debugger.next_load_replaces {
         project.inputs.clear();
     }
     let earlier_lines = match project.inputs.pop_if(|input| input.name() == TYPED_SOURCE_NAME) {
-        Some(SourceInput::Text { text, .. }) => text,
+        Some(SourcePathOrText::Text { text, .. }) => text,
         _ => "".into(),
     };
     let text = format!("{earlier_lines}{}\n", arguments.required()?).into();
-    project.inputs.push(SourceInput::Text { name: TYPED_SOURCE_NAME.into(), text });
+    project.inputs.push(SourcePathOrText::Text { name: TYPED_SOURCE_NAME.into(), text });
     project.may_be_empty = true;
     // The new line must not change the dialect, because that would move every address.
     let dialect = debugger.session().map(|session| session.build.choice.dialect.into());
@@ -86,7 +92,7 @@ pub fn assemble_line(debugger: &mut Debugger, arguments: CommandArguments<'_>) -
     let earlier = std::mem::take(&mut debugger.load_state);
     debugger.project = project;
     debugger.reload();
-    if let LoadState::Ready(earlier) = earlier
+    if let ProgramLoadState::Ready(earlier) = earlier
         && earlier.step() > Step(0)
         && earlier.ending().is_none()
     {
@@ -100,7 +106,7 @@ pub fn dump(
     debugger: &mut Debugger,
     arguments: CommandArguments<'_>,
     to_bytes: fn(u32) -> [u8; 4],
-) -> CommandResult {
+) -> DebugCommandResult {
     let name = arguments.file_name().unwrap_or("spim.dump");
     let program = debugger.loaded()?.program();
     let start = program.own_text().next().map_or(program.entry, |(address, _)| address);

@@ -5,29 +5,31 @@ use std::path::PathBuf;
 use clap::ValueEnum;
 
 use super::program_files::reload_if_loaded;
-use super::{CommandArguments, CommandResult};
+use super::{CommandArguments, DebugCommandResult};
 use crate::debug::{DebugError, Debugger};
 use crate::project::{DialectOption, MachineOptions};
 use crate::text::count;
 
 /// An on-or-off option of the machine that can be changed while debugging.
-pub struct MachineSwitch {
+pub struct BooleanMachineOption {
     /// Its command-line flag, without the dashes.
     pub name: &'static str,
     pub title: &'static str,
     field: fn(&mut MachineOptions) -> &mut bool,
 }
 
-pub static MACHINE_SWITCHES: [MachineSwitch; 6] = [
-    MachineSwitch::new("bare", "Bare machine", |on| &mut on.bare),
-    MachineSwitch::new("delayed-branches", "Delayed branches", |on| &mut on.delayed_branches),
-    MachineSwitch::new("delayed-loads", "Delayed loads", |on| &mut on.delayed_loads),
-    MachineSwitch::new("mapped-io", "Mapped I/O", |on| &mut on.mapped_io),
-    MachineSwitch::new("no-pseudo", "No pseudo-instructions", |on| &mut on.no_pseudo),
-    MachineSwitch::new("no-exception", "No start-up or handler", |on| &mut on.no_exception),
+pub static MACHINE_SWITCHES: [BooleanMachineOption; 6] = [
+    BooleanMachineOption::new("bare", "Bare machine", |on| &mut on.bare),
+    BooleanMachineOption::new("delayed-branches", "Delayed branches", |on| {
+        &mut on.delayed_branches
+    }),
+    BooleanMachineOption::new("delayed-loads", "Delayed loads", |on| &mut on.delayed_loads),
+    BooleanMachineOption::new("mapped-io", "Mapped I/O", |on| &mut on.mapped_io),
+    BooleanMachineOption::new("no-pseudo", "No pseudo-instructions", |on| &mut on.no_pseudo),
+    BooleanMachineOption::new("no-exception", "No start-up or handler", |on| &mut on.no_exception),
 ];
 
-impl MachineSwitch {
+impl BooleanMachineOption {
     const fn new(
         name: &'static str,
         title: &'static str,
@@ -41,9 +43,10 @@ impl MachineSwitch {
     }
 }
 
-pub fn mode(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+pub fn mode(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     if arguments.text.is_empty() {
-        let state = |switch: &MachineSwitch| if switch.is_on(debugger) { "on" } else { "off" };
+        let state =
+            |switch: &BooleanMachineOption| if switch.is_on(debugger) { "on" } else { "off" };
         let lines = MACHINE_SWITCHES.each_ref().map(|s| format!("{:<18}{}", s.name, state(s)));
         debugger.print(lines.join("\n"));
         return Ok(());
@@ -57,7 +60,7 @@ pub fn mode(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> Command
     Ok(())
 }
 
-pub fn set_switch(debugger: &mut Debugger, switch: &MachineSwitch, is_on: bool) {
+pub fn set_switch(debugger: &mut Debugger, switch: &BooleanMachineOption, is_on: bool) {
     let flags = &mut debugger.project.flags.machine;
     *(switch.field)(flags) = is_on;
     // Without this, a switch that `tspim.toml` turns on could not be turned off.
@@ -70,12 +73,12 @@ pub fn set_switch(debugger: &mut Debugger, switch: &MachineSwitch, is_on: bool) 
     ));
 }
 
-pub fn dialect(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+pub fn dialect(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     let Some(name) = arguments.optional() else { return print_dialect(debugger) };
     set_dialect(debugger, DialectOption::from_str(name, true).map_err(|_| arguments.usage_error())?)
 }
 
-pub fn set_dialect(debugger: &mut Debugger, dialect: DialectOption) -> CommandResult {
+pub fn set_dialect(debugger: &mut Debugger, dialect: DialectOption) -> DebugCommandResult {
     debugger.project.flags.machine.dialect = Some(dialect);
     if debugger.project.inputs.is_empty() {
         return Ok(());
@@ -84,13 +87,13 @@ pub fn set_dialect(debugger: &mut Debugger, dialect: DialectOption) -> CommandRe
     print_dialect(debugger)
 }
 
-fn print_dialect(debugger: &mut Debugger) -> CommandResult {
+fn print_dialect(debugger: &mut Debugger) -> DebugCommandResult {
     let choice = &debugger.loaded()?.build.choice;
     debugger.print(format!("The dialect is {}, because {}.", choice.dialect, choice.reason));
     Ok(())
 }
 
-pub fn input(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+pub fn input(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     match arguments.text {
         "" => print_input_source(debugger),
         "off" => set_input_file(debugger, None)?,
@@ -99,7 +102,7 @@ pub fn input(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> Comman
     Ok(())
 }
 
-pub fn set_input_file(debugger: &mut Debugger, file: Option<PathBuf>) -> CommandResult {
+pub fn set_input_file(debugger: &mut Debugger, file: Option<PathBuf>) -> DebugCommandResult {
     debugger.input_queue.set_file(file)?;
     print_input_source(debugger);
     Ok(())
@@ -113,7 +116,7 @@ fn print_input_source(debugger: &mut Debugger) {
     });
 }
 
-pub fn arguments(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+pub fn arguments(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     set_arguments(debugger, parse_program_arguments(arguments.text)?);
     Ok(())
 }

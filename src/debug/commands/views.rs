@@ -2,12 +2,12 @@
 
 use clap::ValueEnum;
 
-use super::{CommandArguments, CommandResult, DebugCommand};
+use super::{CommandArguments, DebugCommand, DebugCommandResult};
 use crate::analysis::{
     BranchStage, CacheConfig, ModelConfig, ModelKind, PipelineConfig, PredictionScheme,
 };
 use crate::debug::program_io::BitmapSettings;
-use crate::debug::{DebugError, Debugger, DebuggerEvent, RunCommand};
+use crate::debug::{DebugError, DebugRunCommand, Debugger, DebuggerEvent};
 
 /// Opens or closes a performance model.
 pub fn show_model(debugger: &mut Debugger, model: ModelKind, is_open: bool) {
@@ -35,15 +35,15 @@ fn open_model(debugger: &mut Debugger, model: ModelKind, old_config: ModelConfig
     debugger.interrupt();
     if let Ok(session) = debugger.load_state.session_mut() {
         session.reset_models(&debugger.open_models, &config);
-        _ = debugger.start(RunCommand::Recount);
+        _ = debugger.start(DebugRunCommand::Recount);
     }
 }
 
-pub fn profile(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+pub fn profile(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     DebugCommand::ShowModel(ModelKind::Profile, arguments.on_or_off()?).execute(debugger)
 }
 
-pub fn cache(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+pub fn cache(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     let parse = |text: &str| text.parse::<CacheConfig>().map(Some).map_err(DebugError::invalid);
     match (arguments.on_or_off(), arguments.text.split_once(' ')) {
         (Ok(is_open), _) => show_model(debugger, ModelKind::Cache, is_open),
@@ -65,7 +65,7 @@ pub fn configure_caches(
     open_model(debugger, ModelKind::Cache, old_config);
 }
 
-pub fn pipeline(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+pub fn pipeline(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     if let Ok(is_open) = arguments.on_or_off() {
         return DebugCommand::ShowModel(ModelKind::Pipeline, is_open).execute(debugger);
     }
@@ -93,7 +93,7 @@ pub fn configure_pipeline(debugger: &mut Debugger, config: PipelineConfig) {
     open_model(debugger, ModelKind::Pipeline, old_config);
 }
 
-pub fn stats(debugger: &mut Debugger, _: CommandArguments<'_>) -> CommandResult {
+pub fn stats(debugger: &mut Debugger, _: CommandArguments<'_>) -> DebugCommandResult {
     let session = debugger.loaded()?;
     let lines = session.models().report(session.program(), session.tracker().procedures());
     if lines.is_empty() {
@@ -104,7 +104,7 @@ pub fn stats(debugger: &mut Debugger, _: CommandArguments<'_>) -> CommandResult 
     Ok(())
 }
 
-pub fn bitmap(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+pub fn bitmap(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     if arguments.text == "off" {
         return DebugCommand::CloseBitmap.execute(debugger);
     }
@@ -115,7 +115,7 @@ pub fn bitmap(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> Comma
 }
 
 /// If the new base cannot be evaluated, the old settings are kept.
-pub fn open_bitmap(debugger: &mut Debugger, changes: BitmapSettings) -> CommandResult {
+pub fn open_bitmap(debugger: &mut Debugger, changes: BitmapSettings) -> DebugCommandResult {
     let old_settings = debugger.peripherals.bitmap.clone();
     debugger.peripherals.open_bitmap(changes, debugger.load_state.session().ok());
     if let Ok(formatter) = debugger.formatter()
@@ -127,6 +127,6 @@ pub fn open_bitmap(debugger: &mut Debugger, changes: BitmapSettings) -> CommandR
     Ok(())
 }
 
-pub fn lab_sim(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> CommandResult {
+pub fn lab_sim(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     DebugCommand::ShowLabSim(arguments.on_or_off()?).execute(debugger)
 }

@@ -11,10 +11,10 @@ pub use value_location::ValueLocation;
 
 use super::DebugError;
 use super::formatting::{ArrayShape, ElementType, ValueFormatter};
-use crate::asm::{AssemblyProblem, Expr, ExprScope, Number, Span, parse_indexed_expression};
+use crate::asm::{DiagnosticKind, Expr, ExprScope, Number, Span, parse_indexed_expression};
 use crate::isa::{AccessWidth, Address, Register};
 use crate::machine::MemoryRange;
-use crate::program::{DataKind, ScalarFormat, SourceLocation};
+use crate::program::{DeclaredDataKind, ScalarFormat, SourceLocation};
 use crate::text;
 
 /// The value of an expression, as text for the user.
@@ -65,7 +65,7 @@ impl<'a> ExpressionEvaluator<'a> {
 
     /// The register or memory that the text names. It must exist.
     pub fn location(self, text: &str) -> Result<ValueLocation, DebugError> {
-        let expected = AssemblyProblem::Expected("a register, a label or [address]");
+        let expected = DiagnosticKind::Expected("a register, a label or [address]");
         let location = self.location_if_any(text)?.ok_or(expected)?;
         location.read(self.formatter.machine)?;
         Ok(location)
@@ -95,7 +95,7 @@ impl<'a> ExpressionEvaluator<'a> {
                 let symbol = self.formatter.machine.program().symbols.containing(address);
                 match symbol.map(|symbol| symbol.data) {
                     _ if address.is_aligned(AccessWidth::Word) => (address, AccessWidth::Word),
-                    Some(DataKind::Half) => (address, AccessWidth::Half),
+                    Some(DeclaredDataKind::Half) => (address, AccessWidth::Half),
                     _ => (address, AccessWidth::Byte),
                 }
             }

@@ -1,6 +1,6 @@
 //! Reading and changing one register or one piece of memory.
 
-use crate::asm::{AssemblyProblem, Number};
+use crate::asm::{DiagnosticKind, Number};
 use crate::debug::DebugError;
 use crate::isa::{AccessWidth, Address, Endian, Reg, Register};
 use crate::machine::{Machine, MemoryRange, StateEdit};
@@ -66,7 +66,7 @@ impl ValueLocation {
             }
             _ => {
                 let expected = "an even floating-point register, or a word of memory";
-                return Err(AssemblyProblem::Expected(expected).into());
+                return Err(DiagnosticKind::Expected(expected).into());
             }
         };
         let bits = value.float().to_bits();

@@ -6,7 +6,7 @@ use super::ValueFormatter;
 use crate::analysis::shadow::{StaticVariable, ValueTag};
 use crate::isa::AccessWidth;
 use crate::machine::{Machine, MemoryRange};
-use crate::program::DataKind;
+use crate::program::DeclaredDataKind;
 
 /// The type in which the elements of an array are shown. The names are a stored format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -76,15 +76,15 @@ impl ArrayShape {
     pub(super) fn declared(variable: &StaticVariable, formatter: ValueFormatter<'_>) -> Self {
         let element = match variable.kind {
             // A word that is too large to be signed is usually a colour, a mask or an address.
-            DataKind::Word if variable.is_unsigned => ElementType::Hex,
-            DataKind::Word => ElementType::Word,
-            DataKind::Half => ElementType::Half,
-            DataKind::Byte if has_quotes(variable, formatter.machine) => ElementType::Char,
-            DataKind::Byte => ElementType::Byte,
-            DataKind::String => ElementType::Char,
-            DataKind::Float => ElementType::Float,
-            DataKind::Double => ElementType::Double,
-            DataKind::Space | DataKind::Unknown => {
+            DeclaredDataKind::Word if variable.is_unsigned => ElementType::Hex,
+            DeclaredDataKind::Word => ElementType::Word,
+            DeclaredDataKind::Half => ElementType::Half,
+            DeclaredDataKind::Byte if has_quotes(variable, formatter.machine) => ElementType::Char,
+            DeclaredDataKind::Byte => ElementType::Byte,
+            DeclaredDataKind::String => ElementType::Char,
+            DeclaredDataKind::Float => ElementType::Float,
+            DeclaredDataKind::Double => ElementType::Double,
+            DeclaredDataKind::Space | DeclaredDataKind::Unknown => {
                 return Self::inferred(formatter.extent(variable), formatter);
             }
         };

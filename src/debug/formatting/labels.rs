@@ -1,13 +1,13 @@
 //! Naming the addresses in an explanation as the panes name them.
 
 use super::{ValueFormatter, pointer_names};
-use crate::analysis::explain::{InstructionEffect, Phrase};
+use crate::analysis::explain::{ExplanationText, InstructionEffect};
 use crate::analysis::shadow::{MemoryObject, ValueTag};
 use crate::asm::is_name_part;
 use crate::isa::{Reg, Register};
 
 /// A phrase as text, in which an address inside an array is `items[2]` and not `items+8`.
-pub fn phrase(formatter: ValueFormatter<'_>, phrase: &Phrase) -> String {
+pub fn phrase(formatter: ValueFormatter<'_>, phrase: &ExplanationText) -> String {
     let program = formatter.machine.program();
     phrase.render(|address| {
         let has_label = program.symbols.at(address).is_some();

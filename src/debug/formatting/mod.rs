@@ -1,8 +1,8 @@
 //! Showing a word as what it means to the student: `items[2]`, `"Ada\n"`, `31.875` or `line 44`.
 
 mod array_shape;
-mod display_prefs;
 mod labels;
+mod pins_and_shapes;
 mod pointer_names;
 mod register_values;
 pub mod spim_listing;
@@ -10,15 +10,15 @@ pub mod spim_listing;
 use std::collections::BTreeMap;
 
 pub use array_shape::{ArrayShape, ElementType};
-pub use display_prefs::DisplayPrefs;
+pub use pins_and_shapes::PinsAndShapes;
 
 use super::ValueLocation;
-use crate::analysis::RunTracker;
-use crate::analysis::explain::{InstructionEffect, Phrase};
+use crate::analysis::CallAndTagTracker;
+use crate::analysis::explain::{ExplanationText, InstructionEffect};
 use crate::analysis::shadow::{MemoryObject, ShadowState, StaticVariable, ValueTag};
 use crate::isa::{AccessWidth, Address, Endian, Reg, Register};
 use crate::machine::{Machine, MemoryRange};
-use crate::program::{DataKind, ScalarFormat, SourceOrigin, escape_char};
+use crate::program::{DeclaredDataKind, ScalarFormat, SourceFileOrigin, escape_char};
 
 /// The shapes that the user has chosen for variables and heap blocks, by name.
 pub type ShapesByName = BTreeMap<String, ArrayShape>;
@@ -35,7 +35,7 @@ pub struct ValueFormatter<'a> {
 }
 
 impl<'a> ValueFormatter<'a> {
-    pub fn new(machine: &'a Machine, tracker: &'a RunTracker) -> Self {
+    pub fn new(machine: &'a Machine, tracker: &'a CallAndTagTracker) -> Self {
         static NO_SHAPES: ShapesByName = BTreeMap::new();
         Self { machine, values: tracker.shadow(), shapes: &NO_SHAPES }
     }
@@ -50,7 +50,7 @@ impl<'a> ValueFormatter<'a> {
         self.values.variables().iter().filter(move |variable| {
             let line = program.symbols.at(variable.span.start).and_then(|symbol| symbol.location);
             // A variable without a line is a lab test's data, which counts as the program's own.
-            line.is_none_or(|line| program.sources[line.file].origin != SourceOrigin::System)
+            line.is_none_or(|line| program.sources[line.file].origin != SourceFileOrigin::System)
         })
     }
 
@@ -68,7 +68,7 @@ impl<'a> ValueFormatter<'a> {
         let (start, first_extra) = (variable.span.start, variable.end().plus(3).word());
         let limit = first_extra.plus(4 * MAX_EXTRA_WORDS);
         let is_last = self.machine.program().symbols.within(start.plus(1), limit).is_empty();
-        if !is_last || variable.kind == DataKind::String {
+        if !is_last || variable.kind == DeclaredDataKind::String {
             return variable.span;
         }
         let is_stored = |word: &Address| {
@@ -281,7 +281,7 @@ impl<'a> ValueFormatter<'a> {
     }
 
     /// A phrase as text, with its addresses named as the panes name them.
-    pub fn phrase(self, phrase: &Phrase) -> String {
+    pub fn phrase(self, phrase: &ExplanationText) -> String {
         labels::phrase(self, phrase)
     }
 

@@ -7,12 +7,12 @@ mod watcher;
 
 use std::path::{Path, PathBuf};
 
-pub use watcher::LabTestWatcher;
+pub use watcher::LabTestAutoRunner;
 
-use super::{Debugger, DebuggerPolicy, RunCommand};
+use super::{DebugRunCommand, Debugger, DebuggerSettings};
 use crate::host::{folder_of, is_same_file, without_dot};
 use crate::lab::{StudentSubmission, TestRecording, TestSuite};
-use crate::project::{BuildError, BuiltProgram, Project, SourceInput};
+use crate::project::{BuildError, Project, RunnableProgram, SourcePathOrText};
 
 /// Which lab tests belong to the program, and which one of them is open.
 #[derive(Default)]
@@ -56,7 +56,7 @@ impl LabTestSelection {
             return submission.clone();
         }
         let flags = &project.flags.machine;
-        let opened = project.inputs.iter().filter_map(SourceInput::path);
+        let opened = project.inputs.iter().filter_map(SourcePathOrText::path);
         let opened: Vec<_> = opened.filter(|path| !suite.is_driver(path)).collect();
         let listed = StudentSubmission::in_folder(suite.folder(), &suite.files, suite, flags);
         let is_listed = |path: &&Path| listed.files.iter().any(|file| is_same_file(file, path));
@@ -71,7 +71,7 @@ impl LabTestSelection {
     pub(super) fn build_open_test(
         &mut self,
         project: &Project,
-    ) -> Result<Option<Result<BuiltProgram, BuildError>>, String> {
+    ) -> Result<Option<Result<RunnableProgram, BuildError>>, String> {
         self.recording = None;
         let Some(name) = self.open_test.take() else { return Ok(None) };
         let path = self.tests_file(project).ok_or("the tests have gone")?;
@@ -93,7 +93,7 @@ impl LabTestSelection {
 /// Makes a debugger with the selected test open at the step where it fails.
 pub fn debug_test(
     selection: LabTestSelection,
-    policy: DebuggerPolicy,
+    policy: DebuggerSettings,
     project: Project,
     state_folder: Option<PathBuf>,
 ) -> Debugger {
@@ -117,7 +117,7 @@ fn go_to_failure(debugger: &mut Debugger) {
         && let Ok(session) = debugger.session_mut()
     {
         session.explanation = Some(failure.report);
-        _ = debugger.start(RunCommand::GoToTestFailure(failure.step));
+        _ = debugger.start(DebugRunCommand::GoToTestFailure(failure.step));
     } else {
         debugger.confirm("This test passes. You are at its start.");
     }

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use crate::debug::Debugger;
 use crate::host::FileWatcher;
-use crate::lab::{StudentSubmission, SuiteResults, TestSuite, TestsFileError};
+use crate::lab::{StudentSubmission, SuiteResults, TestSuite, TestsTomlError};
 use crate::limits;
 
 /// A thread that is running the tests. Dropping this value tells the thread to stop.
@@ -35,16 +35,16 @@ impl Drop for BackgroundTestRun {
 
 /// Keeps the results of a program's lab tests up to date. A front end that shows them owns one.
 #[derive(Default)]
-pub struct LabTestWatcher {
-    results: Option<Result<SuiteResults, TestsFileError>>,
+pub struct LabTestAutoRunner {
+    results: Option<Result<SuiteResults, TestsTomlError>>,
     test_run: Option<BackgroundTestRun>,
     /// The files that the results depend on.
     files: FileWatcher,
 }
 
-impl LabTestWatcher {
+impl LabTestAutoRunner {
     /// The latest results. There are none without tests, or before the first run has finished.
-    pub fn results(&self) -> Option<&Result<SuiteResults, TestsFileError>> {
+    pub fn results(&self) -> Option<&Result<SuiteResults, TestsTomlError>> {
         self.results.as_ref()
     }
 

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::console_grid::ConsoleGrid;
 use crate::limits::CONSOLE_BYTES;
-use crate::machine::DisplayCommand;
+use crate::machine::ConsoleControlCode;
 
 /// The most recent part of the console's text.
 ///
@@ -42,12 +42,12 @@ impl ConsoleBuffer {
         self.last_answer
     }
 
-    pub fn apply_command(&mut self, command: DisplayCommand) {
+    pub fn apply_command(&mut self, command: ConsoleControlCode) {
         match command {
-            DisplayCommand::Clear => {
+            ConsoleControlCode::Clear => {
                 *self = Self { total: self.total, last_answer: self.total, ..Self::default() }
             }
-            DisplayCommand::MoveTo { column, row } => {
+            ConsoleControlCode::MoveTo { column, row } => {
                 let text_so_far = || {
                     let mut grid = ConsoleGrid::default();
                     grid.write(&self.recent, self.total - self.recent.len() as u64);

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 
 use crate::debug::replay::journal::JournalEntry;
-use crate::debug::{DebugError, DebugSession, PendingInput};
+use crate::debug::{AwaitedInputKind, DebugError, DebugSession};
 use crate::host::storage;
 use crate::machine::{DialogKind, ExternalEvent, KeySource, WorldReply};
 use crate::text::{first_line_length, io_reason};
@@ -61,7 +61,7 @@ fn is_whole_line(text: &[u8], next: &[u8]) -> bool {
 
 /// A queue of lines from an input file, from pasted text or from the previous run.
 #[derive(Default)]
-pub struct InputQueue {
+pub struct QueuedProgramInput {
     file: Option<PathBuf>,
     lines_of_file: usize,
     waiting: QueuedReplies,
@@ -69,7 +69,7 @@ pub struct InputQueue {
     last_run: QueuedReplies,
 }
 
-impl InputQueue {
+impl QueuedProgramInput {
     pub fn new(file: Option<PathBuf>) -> Self {
         Self { file, ..Self::default() }
     }
@@ -144,14 +144,14 @@ impl InputQueue {
         let Some(next) = self.waiting.iter().next() else { return false };
         let mut length = next.map_or(0, <[u8]>::len);
         match (session.pending_input(), next) {
-            (Some(PendingInput::Dialog(dialog)), _) if dialog.kind == DialogKind::Message => {
+            (Some(AwaitedInputKind::Dialog(dialog)), _) if dialog.kind == DialogKind::Message => {
                 session.provide_input(WorldReply::Bytes([].into()));
                 // It uses no line of a file, but only the empty reply that closed it last time.
                 if next != Some(&[]) {
                     return true;
                 }
             }
-            (Some(PendingInput::Dialog(_)), Some(line @ [_, ..])) => {
+            (Some(AwaitedInputKind::Dialog(_)), Some(line @ [_, ..])) => {
                 session.provide_input(WorldReply::from_line(line, true))
             }
             (Some(_), Some(line)) => session.provide_input(WorldReply::Bytes(line.into())),

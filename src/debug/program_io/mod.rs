@@ -7,5 +7,5 @@ mod peripherals;
 pub mod read_detection;
 
 pub use console_buffer::ConsoleBuffer;
-pub use input_queue::InputQueue;
+pub use input_queue::QueuedProgramInput;
 pub use peripherals::{BitmapSettings, Peripherals, guess_bitmap};

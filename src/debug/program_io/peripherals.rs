@@ -1,12 +1,12 @@
 //! The settings of the program's devices: the bitmap display, the keyboard and the Digital Lab Sim.
 
 use super::read_detection::mentions_keyboard;
-use crate::analysis::{BitmapConfig, BitmapHeader, PixelSize, detect_drawing};
+use crate::analysis::{BitmapCommentSettings, PixelSize, ResolvedBitmapSettings, detect_drawing};
 use crate::debug::formatting::ValueFormatter;
 use crate::debug::{DebugError, DebugSession, ExpressionEvaluator};
 use crate::machine::Machine;
 use crate::program::Program;
-use crate::project::ViewOptions;
+use crate::project::ToolViewOptions;
 
 /// The settings of the bitmap display. Those that are `None` take their defaults.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -29,14 +29,14 @@ impl BitmapSettings {
     pub fn resolve(
         &self,
         formatter: ValueFormatter<'_>,
-    ) -> Option<Result<BitmapConfig, DebugError>> {
+    ) -> Option<Result<ResolvedBitmapSettings, DebugError>> {
         let (display, name) = (self.display?, self.base.as_deref().unwrap_or("static"));
-        let unit = self.unit.unwrap_or(BitmapConfig::DEFAULT_UNIT);
-        let base = match BitmapConfig::named_base(name, formatter.machine) {
+        let unit = self.unit.unwrap_or(ResolvedBitmapSettings::DEFAULT_UNIT);
+        let base = match ResolvedBitmapSettings::named_base(name, formatter.machine) {
             Some(address) => Ok(address),
             None => ExpressionEvaluator::new(formatter).address(name),
         };
-        Some(base.map(|base| BitmapConfig { display, unit, base }))
+        Some(base.map(|base| ResolvedBitmapSettings { display, unit, base }))
     }
 }
 
@@ -62,8 +62,8 @@ impl Peripherals {
     pub fn load(
         &mut self,
         program: &Program,
-        mut configured: ViewOptions,
-        current: &mut ViewOptions,
+        mut configured: ToolViewOptions,
+        current: &mut ToolViewOptions,
     ) {
         self.mentions_keyboard = mentions_keyboard(program);
         let is_first_load = self.requested_bitmap.is_none();
@@ -73,10 +73,12 @@ impl Peripherals {
                 current.apply_source_comment(file.text());
             }
         }
-        let ViewOptions { bitmap: display, bitmap_unit: unit, bitmap_base: base, .. } = configured;
+        let ToolViewOptions { bitmap: display, bitmap_unit: unit, bitmap_base: base, .. } =
+            configured;
         let mut requested = BitmapSettings { display, unit, base };
         if display.is_none()
-            && let Some(BitmapHeader { display, unit, base }) = BitmapHeader::from_program(program)
+            && let Some(BitmapCommentSettings { display, unit, base }) =
+                BitmapCommentSettings::from_program(program)
         {
             let (display, unit, base) = (Some(display), Some(unit), Some(base));
             requested = requested.or(BitmapSettings { display, unit, base });
@@ -99,11 +101,12 @@ impl Peripherals {
             && let Some(guess) = guess_bitmap(session)
         {
             self.bitmap.display = Some(guess.display);
-            self.bitmap.base = Some(BitmapConfig::base_name(guess.base, session.machine()));
+            self.bitmap.base =
+                Some(ResolvedBitmapSettings::base_name(guess.base, session.machine()));
             self.is_bitmap_guessed = true;
         }
         self.bitmap = changes.or(self.bitmap.clone());
-        self.bitmap.display.get_or_insert(BitmapConfig::DEFAULT_DISPLAY);
+        self.bitmap.display.get_or_insert(ResolvedBitmapSettings::DEFAULT_DISPLAY);
     }
 
     pub fn has_bitmap(&self) -> bool {
@@ -132,6 +135,6 @@ impl Peripherals {
 }
 
 /// The bitmap settings that fit what the program has drawn so far, if it is clearly drawing.
-pub fn guess_bitmap(session: &DebugSession) -> Option<BitmapConfig> {
+pub fn guess_bitmap(session: &DebugSession) -> Option<ResolvedBitmapSettings> {
     detect_drawing(session.machine(), session.first_machine())
 }

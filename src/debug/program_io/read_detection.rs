@@ -1,6 +1,6 @@
 //! Predicting whether a program will read input, so that typed keys can be kept for it.
 
-use crate::isa::{BranchOrigin, Instruction, Op, Reg};
+use crate::isa::{BranchOffsetBase, Instruction, Op, Reg};
 use crate::machine::{Machine, MachineStop, NullWorld};
 use crate::program::Program;
 
@@ -34,7 +34,7 @@ pub fn mentions_keyboard(program: &Program) -> bool {
     const KEYBOARD: u32 = 0xffff_0000;
     let is_in_text = program.own_text().any(|(address, word)| {
         word as u16 == (KEYBOARD >> 16) as u16
-            && Instruction::decode(word, address, BranchOrigin::NextWord).op == Op::Lui
+            && Instruction::decode(word, address, BranchOffsetBase::NextWord).op == Op::Lui
     });
     let data = program.segments.iter().filter(|segment| !segment.kind.is_text());
     let mut words = data.flat_map(|segment| segment.words(program.endian));

@@ -4,7 +4,7 @@
 //! are twice as far apart. So a run of any length needs only about a hundred of them.
 
 use super::journal::JournalCursor;
-use crate::analysis::{PerformanceModels, RunTracker};
+use crate::analysis::{CallAndTagTracker, PerformanceModels};
 use crate::debug::formatting::ValueFormatter;
 use crate::debug::program_io::ConsoleBuffer;
 use crate::limits;
@@ -19,17 +19,17 @@ const DENSITIES: [u64; 4] = [8, 4, 2, 1];
 
 /// The state of a run at one step. This is everything that goes back in time.
 #[derive(Clone, Debug, PartialEq)]
-pub struct ExecutionState {
+pub struct RewindableState {
     pub machine: Machine,
-    pub tracker: RunTracker,
+    pub tracker: CallAndTagTracker,
     pub views: PerformanceModels,
     pub console: ConsoleBuffer,
     /// The first journal entry that the machine has not used yet.
     pub cursor: JournalCursor,
 }
 
-impl ExecutionState {
-    pub fn new(machine: Machine, tracker: RunTracker) -> Self {
+impl RewindableState {
+    pub fn new(machine: Machine, tracker: CallAndTagTracker) -> Self {
         let (views, console, cursor) = Default::default();
         Self { machine, tracker, views, console, cursor }
     }
@@ -55,7 +55,7 @@ impl ExecutionState {
 
 /// A saved state.
 struct Checkpoint {
-    state: ExecutionState,
+    state: RewindableState,
     /// The bytes that it does not share with the previous checkpoint, once they have been counted.
     cost: Option<usize>,
 }
@@ -63,16 +63,16 @@ struct Checkpoint {
 /// The checkpoints of a run, in order of step.
 pub struct CheckpointHistory {
     /// The earliest state that the run can go back to.
-    origin: ExecutionState,
+    origin: RewindableState,
     later: Vec<Checkpoint>,
 }
 
 impl CheckpointHistory {
-    pub fn new(origin: ExecutionState) -> Self {
+    pub fn new(origin: RewindableState) -> Self {
         Self { origin, later: Vec::new() }
     }
 
-    pub fn origin(&self) -> &ExecutionState {
+    pub fn origin(&self) -> &RewindableState {
         &self.origin
     }
 
@@ -86,13 +86,13 @@ impl CheckpointHistory {
     }
 
     /// The latest state at or before `step`. If there is none, it is the origin.
-    pub fn before(&self, step: Step) -> &ExecutionState {
+    pub fn before(&self, step: Step) -> &RewindableState {
         let earlier = &self.later[..self.count_up_to(step)];
         earlier.last().map_or(&self.origin, |checkpoint| &checkpoint.state)
     }
 
     /// Saves a state that has just been reached, if its step should have a checkpoint.
-    pub fn save_if_due(&mut self, state: &ExecutionState) {
+    pub fn save_if_due(&mut self, state: &RewindableState) {
         let step = state.step();
         if !step.0.is_multiple_of(INTERVAL) || self.before(step).step() >= step {
             return;
@@ -151,12 +151,12 @@ impl CheckpointHistory {
     }
 
     /// Makes `state` the origin, and forgets everything before it.
-    pub fn begin_at(&mut self, state: ExecutionState) {
+    pub fn begin_at(&mut self, state: RewindableState) {
         self.retain(|step| step > state.step());
         self.origin = state;
     }
 
-    pub fn states_mut(&mut self) -> impl Iterator<Item = &mut ExecutionState> {
+    pub fn states_mut(&mut self) -> impl Iterator<Item = &mut RewindableState> {
         self.later.iter_mut().map(|checkpoint| &mut checkpoint.state).chain([&mut self.origin])
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
-use super::checkpoints::ExecutionState;
+use super::checkpoints::RewindableState;
 use super::timeline::ExecutionTimeline;
 use crate::debug::formatting::ShapesByName;
 use crate::debug::run_control::RunGoal;
@@ -16,8 +16,8 @@ use crate::machine::Step;
 fn replay_to(
     timeline: &mut ExecutionTimeline,
     step: Step,
-    is_done: impl Fn(&ExecutionState) -> bool,
-) -> ExecutionState {
+    is_done: impl Fn(&RewindableState) -> bool,
+) -> RewindableState {
     timeline.live_io.streams_output = false; // The user has already seen this output.
     let mut copy = timeline.history.before(step).clone();
     let conditions = &mut StopConditions::default();
@@ -26,13 +26,13 @@ fn replay_to(
 }
 
 /// The state one step before the current one.
-pub fn one_step_back(session: &mut DebugSession) -> ExecutionState {
+pub fn one_step_back(session: &mut DebugSession) -> RewindableState {
     replay_to(&mut session.timeline, session.state.step().minus(1), |_| false)
 }
 
 /// Finds the step that put the byte with this index in the console, by binary search.
 pub fn step_that_printed(session: &mut DebugSession, byte: u64) -> Step {
-    let has_byte = |state: &ExecutionState| state.console.total() > byte;
+    let has_byte = |state: &RewindableState| state.console.total() > byte;
     let (mut before, mut after) = (session.first_step(), session.step());
     // Each replay saves checkpoints, which make the later replays faster.
     while after.since(before) > 1 {
@@ -123,12 +123,12 @@ struct WriteSearch<'a> {
 }
 
 impl WriteSearch<'_> {
-    fn value_in(&self, state: &ExecutionState) -> String {
+    fn value_in(&self, state: &RewindableState) -> String {
         state.formatter().with_shapes(self.shapes).value_at(self.location)
     }
 
     /// Finds the next write before `end`, and leaves `copy` just after it.
-    fn next_write(&mut self, copy: &mut ExecutionState, end: Step) -> Option<PastWrite> {
+    fn next_write(&mut self, copy: &mut RewindableState, end: Step) -> Option<PastWrite> {
         let mut has_more = true;
         while has_more && Instant::now() < self.deadline {
             let mut conditions =

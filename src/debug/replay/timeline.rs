@@ -3,16 +3,16 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use super::checkpoints::{CheckpointHistory, ExecutionState};
+use super::checkpoints::{CheckpointHistory, RewindableState};
 use super::journal::{InputJournal, JournalEntry};
-use super::world::{LiveIo, RecordReplayWorld};
+use super::world::{DebuggerHostIo, RecordReplayWorld};
 use crate::debug::DebuggerEvent;
 use crate::debug::run_control::stop_conditions::{self, StopConditions};
-use crate::host::{HostServices, TimerTicks};
+use crate::host::{HostSyscallHandler, TimerTicks};
 use crate::limits;
 use crate::machine::{ExternalEvent, Fault, KeySource, MachineStop, Step};
 use crate::program::Program;
-use crate::project::BuiltProgram;
+use crate::project::RunnableProgram;
 
 /// The whole history of a run: its journal, its checkpoints, and the sources of new input.
 ///
@@ -20,7 +20,7 @@ use crate::project::BuiltProgram;
 pub struct ExecutionTimeline {
     pub journal: InputJournal,
     pub history: CheckpointHistory,
-    pub live_io: LiveIo,
+    pub live_io: DebuggerHostIo,
     /// Keys for the memory-mapped console that have not been delivered yet.
     pub keys: VecDeque<(u8, KeySource)>,
     pub ticker: TimerTicks,
@@ -28,11 +28,11 @@ pub struct ExecutionTimeline {
 }
 
 impl ExecutionTimeline {
-    pub fn new(build: &BuiltProgram, origin: ExecutionState) -> Self {
+    pub fn new(build: &RunnableProgram, origin: RewindableState) -> Self {
         Self {
             journal: InputJournal::default(),
             history: CheckpointHistory::new(origin),
-            live_io: LiveIo::new(HostServices::new(Rc::clone(&build.sandbox))),
+            live_io: DebuggerHostIo::new(HostSyscallHandler::new(Rc::clone(&build.sandbox))),
             keys: VecDeque::new(),
             ticker: TimerTicks::default(),
             program: Rc::clone(&build.program),
@@ -42,7 +42,7 @@ impl ExecutionTimeline {
     /// Runs towards `limit`. It stops early at the step of a checkpoint or of a recorded event.
     pub fn advance(
         &mut self,
-        state: &mut ExecutionState,
+        state: &mut RewindableState,
         limit: Step,
         conditions: &mut StopConditions<'_>,
     ) -> MachineStop {
@@ -54,7 +54,7 @@ impl ExecutionTimeline {
         let limit = limit
             .min(CheckpointHistory::next_checkpoint_step(now))
             .min(self.journal.next_event(state.cursor, now));
-        let ExecutionState { machine, tracker, views, console, cursor } = state;
+        let RewindableState { machine, tracker, views, console, cursor } = state;
         let mut world = RecordReplayWorld {
             journal: &mut self.journal,
             cursor,
@@ -72,7 +72,7 @@ impl ExecutionTimeline {
     /// Enters the handler for a fault that does not end the run.
     pub fn take_exception(
         &mut self,
-        state: &mut ExecutionState,
+        state: &mut RewindableState,
         fault: Fault,
         conditions: &mut StopConditions<'_>,
     ) {
@@ -84,7 +84,7 @@ impl ExecutionTimeline {
     /// Replays at most `budget` recorded steps towards `end`. Returns true if there are more.
     pub fn replay_slice(
         &mut self,
-        state: &mut ExecutionState,
+        state: &mut RewindableState,
         end: Step,
         budget: u64,
         conditions: &mut StopConditions<'_>,
@@ -105,7 +105,7 @@ impl ExecutionTimeline {
     }
 
     /// Adds a waiting key and a timer tick to the journal, if the machine can take them now.
-    fn record_events(&mut self, state: &ExecutionState) {
+    fn record_events(&mut self, state: &RewindableState) {
         if let Some(&(key, source)) = self.keys.front()
             && state.machine.accepts_key(source)
         {
@@ -120,7 +120,7 @@ impl ExecutionTimeline {
     /// Applies the next recorded event of the current step. Returns false if there is none.
     fn apply_next_event(
         &self,
-        state: &mut ExecutionState,
+        state: &mut RewindableState,
         conditions: &mut StopConditions<'_>,
     ) -> bool {
         let step = state.step();
@@ -139,7 +139,7 @@ impl ExecutionTimeline {
     ///
     /// An edit must be visible as soon as the run arrives at its step. Keys and ticks are
     /// otherwise applied only when the run leaves the step.
-    pub fn apply_edits(&self, state: &mut ExecutionState, conditions: &mut StopConditions<'_>) {
+    pub fn apply_edits(&self, state: &mut RewindableState, conditions: &mut StopConditions<'_>) {
         while self.journal.has_edit(state.cursor, state.step()) {
             self.apply_next_event(state, conditions);
         }
@@ -148,7 +148,7 @@ impl ExecutionTimeline {
     /// Updates the history after `state` has run on from the step `from`.
     fn finish_advance(
         &mut self,
-        state: &mut ExecutionState,
+        state: &mut RewindableState,
         from: Step,
         conditions: &mut StopConditions<'_>,
     ) {
@@ -165,7 +165,7 @@ impl ExecutionTimeline {
         }
     }
 
-    fn forget_older_half(&mut self, present: &ExecutionState) {
+    fn forget_older_half(&mut self, present: &RewindableState) {
         let start = self.history.origin().step();
         let middle = self.history.before(start.plus(present.step().since(start) / 2));
         let origin = if middle.step() > start { middle.clone() } else { present.clone() };
@@ -176,7 +176,7 @@ impl ExecutionTimeline {
     }
 
     /// Forgets everything after `state`, with a warning if any steps are lost.
-    pub fn discard_future(&mut self, state: &ExecutionState) {
+    pub fn discard_future(&mut self, state: &RewindableState) {
         let (now, latest) = (state.step(), self.journal.latest_step);
         self.journal.forget_from(state.cursor, now);
         self.history.forget_after(now);

@@ -8,27 +8,27 @@ use std::collections::HashSet;
 use super::journal::{InputJournal, JournalCursor, JournalEntry};
 use crate::debug::DebuggerEvent;
 use crate::debug::program_io::ConsoleBuffer;
-use crate::host::HostServices;
+use crate::host::HostSyscallHandler;
 use crate::isa::Address;
 use crate::limits;
 use crate::machine::{
-    DialogKind, DialogRequest, DisplayCommand, OutputFlow, OutputStream, OutsideWorld, RunNotice,
-    Step, WorldReply, WorldRequest,
+    AfterPrint, ConsoleControlCode, DialogKind, DialogRequest, OutputStream, OutsideWorld,
+    RunNotice, Step, WorldReply, WorldRequest,
 };
 use crate::program::Program;
 
 /// The kind of input that the program is waiting for the user to give.
 #[derive(Clone, Debug, PartialEq)]
-pub enum PendingInput {
+pub enum AwaitedInputKind {
     Line,
     Character,
     Dialog(DialogRequest),
 }
 
 /// The connection to the real world: the host's files and clock, and the user.
-pub struct LiveIo {
-    host: HostServices,
-    pub pending_input: Option<PendingInput>,
+pub struct DebuggerHostIo {
+    host: HostSyscallHandler,
+    pub pending_input: Option<AwaitedInputKind>,
     /// The user's reply, which the machine takes when it repeats its request.
     pub user_reply: Option<WorldReply>,
     pub events: Vec<DebuggerEvent>,
@@ -37,8 +37,8 @@ pub struct LiveIo {
     reported_notices: HashSet<(Address, RunNotice)>,
 }
 
-impl LiveIo {
-    pub fn new(host: HostServices) -> Self {
+impl DebuggerHostIo {
+    pub fn new(host: HostSyscallHandler) -> Self {
         let (pending_input, user_reply, events, reported_notices) = Default::default();
         Self { host, pending_input, user_reply, events, streams_output: false, reported_notices }
     }
@@ -50,9 +50,9 @@ impl LiveIo {
         }
         if self.user_reply.is_none() {
             self.pending_input = Some(match request {
-                WorldRequest::Dialog(dialog) => PendingInput::Dialog(dialog.clone()),
-                WorldRequest::Character => PendingInput::Character,
-                _ => PendingInput::Line,
+                WorldRequest::Dialog(dialog) => AwaitedInputKind::Dialog(dialog.clone()),
+                WorldRequest::Character => AwaitedInputKind::Character,
+                _ => AwaitedInputKind::Line,
             });
         }
         self.user_reply.take().map(JournalEntry::Typed)
@@ -64,7 +64,7 @@ pub struct RecordReplayWorld<'a> {
     pub journal: &'a mut InputJournal,
     pub cursor: &'a mut JournalCursor,
     pub console: &'a mut ConsoleBuffer,
-    pub live_io: &'a mut LiveIo,
+    pub live_io: &'a mut DebuggerHostIo,
     pub program: &'a Program,
     pub bytes_printed: usize,
 }
@@ -105,19 +105,19 @@ impl OutsideWorld for RecordReplayWorld<'_> {
         Some(reply)
     }
 
-    fn print(&mut self, stream: OutputStream, bytes: &[u8]) -> OutputFlow {
+    fn print(&mut self, stream: OutputStream, bytes: &[u8]) -> AfterPrint {
         const MAX_PER_SLICE: usize = 64 * 1024;
         self.console.push(bytes);
         if self.live_io.streams_output {
             self.live_io.events.push(DebuggerEvent::ProgramOutput(stream, bytes.to_vec()));
         }
         self.bytes_printed += bytes.len();
-        if self.bytes_printed > MAX_PER_SLICE { OutputFlow::Yield } else { OutputFlow::Continue }
+        if self.bytes_printed > MAX_PER_SLICE { AfterPrint::Yield } else { AfterPrint::Continue }
     }
 
-    fn command(&mut self, command: DisplayCommand) -> OutputFlow {
+    fn command(&mut self, command: ConsoleControlCode) -> AfterPrint {
         self.console.apply_command(command);
-        OutputFlow::Continue
+        AfterPrint::Continue
     }
 
     fn note(&mut self, at: Address, notice: RunNotice) {

@@ -2,8 +2,8 @@
 
 use super::stop_conditions::StopConditions;
 use super::{PauseReason, RunProgress};
-use crate::analysis::RunTracker;
-use crate::debug::{BreakpointTable, DebugSession, DebuggerEvent, DebuggerPolicy};
+use crate::analysis::CallAndTagTracker;
+use crate::debug::{BreakpointTable, DebugSession, DebuggerEvent, DebuggerSettings};
 use crate::isa::Address;
 use crate::machine::{Fault, Machine, MachineStop, ProgramEnding, Step};
 use crate::program::SourceLocation;
@@ -37,7 +37,7 @@ impl RunGoal {
     }
 
     /// Always false for a goal that is a step, because the step budget takes care of those.
-    pub fn is_reached(self, machine: &Machine, tracker: &RunTracker) -> bool {
+    pub fn is_reached(self, machine: &Machine, tracker: &CallAndTagTracker) -> bool {
         let (pc, program) = (machine.pc(), machine.program());
         match self {
             Self::Address(address) => pc == address,
@@ -87,7 +87,7 @@ impl ForwardRun {
         &mut self,
         session: &mut DebugSession,
         table: &mut BreakpointTable,
-        policy: DebuggerPolicy,
+        policy: DebuggerSettings,
         budget: u64,
     ) -> RunProgress {
         let (now, last) = (session.step(), self.last_step().unwrap_or(Step::NEVER));
@@ -153,7 +153,7 @@ impl ForwardRun {
         &self,
         fault: Fault,
         session: &mut DebugSession,
-        policy: DebuggerPolicy,
+        policy: DebuggerSettings,
     ) -> RunProgress {
         let was_shown = session.pause == PauseReason::Fault(fault) && session.step() == self.start;
         let should_pause = !was_shown && self.can_stop_early() && !policy.stops_like_spim;

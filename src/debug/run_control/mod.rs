@@ -18,13 +18,13 @@ use self::forward::ForwardRun;
 use self::reverse_search::ReverseSearch;
 use self::seek::{AfterSeek, SeekToStep};
 use super::replay::history_search;
-use super::{BreakpointTable, DebugError, DebugSession, DebuggerPolicy, ValueLocation};
+use super::{BreakpointTable, DebugError, DebugSession, DebuggerSettings, ValueLocation};
 use crate::isa::Address;
 use crate::machine::Step;
 
 /// A command that moves the session to another step.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum RunCommand {
+pub enum DebugRunCommand {
     Continue,
     /// Like `Continue`, but it also stops for a breakpoint on the very next instruction.
     Run,
@@ -67,25 +67,25 @@ pub enum RunProgress {
 }
 
 /// The part of a command that is in progress. One may lead to another: a search ends in a seek.
-enum RunRequest {
+enum ActiveRunCommand {
     Forward(ForwardRun),
     Seek(SeekToStep),
     Search(ReverseSearch),
 }
 
-/// Carries out [`RunCommand`]s on a session.
+/// Carries out [`DebugRunCommand`]s on a session.
 #[derive(Default)]
-pub struct RunControl {
-    request: Option<RunRequest>,
+pub struct RunCommandExecutor {
+    request: Option<ActiveRunCommand>,
     /// The steps from which jumps in time were made, with the latest last.
     jump_origins: Vec<Step>,
 }
 
-impl RunControl {
+impl RunCommandExecutor {
     /// Starts a command, in place of any that is in progress.
     pub(super) fn start(
         &mut self,
-        command: RunCommand,
+        command: DebugRunCommand,
         session: &mut DebugSession,
     ) -> Result<(), DebugError> {
         self.check(command, session)?;
@@ -93,61 +93,62 @@ impl RunControl {
         self.interrupt(session);
         match command {
             // These may not move at all. A search resets the baseline when it finds something.
-            RunCommand::ReverseContinue | RunCommand::FindLastWrite(_) => {}
-            RunCommand::Recount | RunCommand::GoToTestFailure(_) => {}
+            DebugRunCommand::ReverseContinue | DebugRunCommand::FindLastWrite(_) => {}
+            DebugRunCommand::Recount | DebugRunCommand::GoToTestFailure(_) => {}
             _ => session.reset_change_baseline(),
         }
         let (now, latest) = (session.step(), session.latest_step());
-        let forward = |goal| RunRequest::Forward(ForwardRun::new(goal, now));
-        let seek = |session: &_, step, then| RunRequest::Seek(SeekToStep::new(session, step, then));
+        let forward = |goal| ActiveRunCommand::Forward(ForwardRun::new(goal, now));
+        let seek =
+            |session: &_, step, then| ActiveRunCommand::Seek(SeekToStep::new(session, step, then));
         let arrive = AfterSeek::Pause(PauseReason::Arrived);
         self.request = Some(match command {
-            RunCommand::Run if !was_at_breakpoint => {
-                RunRequest::Forward(ForwardRun::new(RunGoal::End, Step::NEVER))
+            DebugRunCommand::Run if !was_at_breakpoint => {
+                ActiveRunCommand::Forward(ForwardRun::new(RunGoal::End, Step::NEVER))
             }
-            RunCommand::Run | RunCommand::Continue => forward(RunGoal::End),
-            RunCommand::Step(steps) => forward(RunGoal::Step(now.plus(steps))),
-            RunCommand::NextLine => forward(RunGoal::next_line(session)),
-            RunCommand::StepOut => forward(RunGoal::Depth(session.tracker().calls.depth())),
-            RunCommand::RunTo(address) => forward(RunGoal::Address(address)),
-            RunCommand::StepBack(steps) => seek(session, now.minus(steps), arrive),
-            RunCommand::GoToStep(step) => {
+            DebugRunCommand::Run | DebugRunCommand::Continue => forward(RunGoal::End),
+            DebugRunCommand::Step(steps) => forward(RunGoal::Step(now.plus(steps))),
+            DebugRunCommand::NextLine => forward(RunGoal::next_line(session)),
+            DebugRunCommand::StepOut => forward(RunGoal::Depth(session.tracker().calls.depth())),
+            DebugRunCommand::RunTo(address) => forward(RunGoal::Address(address)),
+            DebugRunCommand::StepBack(steps) => seek(session, now.minus(steps), arrive),
+            DebugRunCommand::GoToStep(step) => {
                 self.remember_jump_from(now);
                 let then = if step > latest { AfterSeek::ContinueTo(step) } else { arrive };
                 seek(session, step.min(latest), then)
             }
-            RunCommand::GoToTestFailure(step) => {
+            DebugRunCommand::GoToTestFailure(step) => {
                 seek(session, step, AfterSeek::Pause(PauseReason::TestFailure))
             }
-            RunCommand::ReverseContinue => {
+            DebugRunCommand::ReverseContinue => {
                 self.remember_jump_from(now);
-                RunRequest::Search(ReverseSearch::new(session, now, None))
+                ActiveRunCommand::Search(ReverseSearch::new(session, now, None))
             }
-            RunCommand::FindLastWrite(location) => {
+            DebugRunCommand::FindLastWrite(location) => {
                 self.remember_jump_from(now);
-                RunRequest::Search(ReverseSearch::new(session, now, Some(location)))
+                ActiveRunCommand::Search(ReverseSearch::new(session, now, Some(location)))
             }
-            RunCommand::FindOutput(byte) => {
+            DebugRunCommand::FindOutput(byte) => {
                 self.remember_jump_from(now);
                 let step = history_search::step_that_printed(session, byte);
                 seek(session, step, AfterSeek::Pause(PauseReason::PrintedHere))
             }
-            RunCommand::UndoJump => {
+            DebugRunCommand::UndoJump => {
                 let step = self.jump_origins.pop().unwrap_or(now).min(latest);
                 seek(session, step, AfterSeek::Pause(PauseReason::Returned))
             }
-            RunCommand::Retype => {
+            DebugRunCommand::Retype => {
                 let step = session.last_input_step().unwrap_or(now);
                 seek(session, step, AfterSeek::Retype)
             }
-            RunCommand::Recount => seek(session, now, AfterSeek::Recounted),
+            DebugRunCommand::Recount => seek(session, now, AfterSeek::Recounted),
         });
         Ok(())
     }
 
     /// Refuses a command that is not possible at the current step.
-    fn check(&self, command: RunCommand, session: &DebugSession) -> Result<(), DebugError> {
-        use RunCommand::*;
+    fn check(&self, command: DebugRunCommand, session: &DebugSession) -> Result<(), DebugError> {
+        use DebugRunCommand::*;
         Err(match command {
             StepOut if session.tracker().calls.depth() == 0 => DebugError::NotInCall,
             Continue | Run | Step(_) | NextLine | StepOut | RunTo(_)
@@ -170,7 +171,7 @@ impl RunControl {
         &mut self,
         session: &mut DebugSession,
         table: &mut BreakpointTable,
-        policy: DebuggerPolicy,
+        policy: DebuggerSettings,
         budget: u64,
     ) -> RunProgress {
         // A seek or a search repeats output that the user has already seen.
@@ -178,15 +179,15 @@ impl RunControl {
             policy.streams_output && self.is_running_forwards();
         let outcome = match &mut self.request {
             None => return RunProgress::Idle,
-            Some(RunRequest::Forward(run)) => {
-                SliceOutcome::Progress(run.run_slice(session, table, policy, budget))
+            Some(ActiveRunCommand::Forward(run)) => {
+                RunCommandProgress::Progress(run.run_slice(session, table, policy, budget))
             }
-            Some(RunRequest::Seek(seek)) => seek.run_slice(session, table, budget),
-            Some(RunRequest::Search(search)) => search.run_slice(session, table, budget),
+            Some(ActiveRunCommand::Seek(seek)) => seek.run_slice(session, table, budget),
+            Some(ActiveRunCommand::Search(search)) => search.run_slice(session, table, budget),
         };
         let progress = match outcome {
-            SliceOutcome::Progress(progress) => progress,
-            SliceOutcome::Next(request) => {
+            RunCommandProgress::Progress(progress) => progress,
+            RunCommandProgress::Next(request) => {
                 self.request = Some(request);
                 RunProgress::Busy
             }
@@ -214,7 +215,7 @@ impl RunControl {
     /// Cancels the command that is in progress.
     pub(super) fn interrupt(&mut self, session: &mut DebugSession) {
         let Some(request) = self.request.take() else { return };
-        if let RunRequest::Seek(seek) = request {
+        if let ActiveRunCommand::Seek(seek) = request {
             seek.cancel(session);
         }
         session.pause = PauseReason::Interrupted;
@@ -243,28 +244,28 @@ impl RunControl {
     }
 
     pub(super) fn is_running_forwards(&self) -> bool {
-        matches!(self.request, Some(RunRequest::Forward(_)))
+        matches!(self.request, Some(ActiveRunCommand::Forward(_)))
     }
 
     /// Whether the program is running forwards, and not just for a fixed number of steps.
     pub fn runs_freely(&self) -> bool {
-        matches!(&self.request, Some(RunRequest::Forward(run)) if run.last_step().is_none())
+        matches!(&self.request, Some(ActiveRunCommand::Forward(run)) if run.last_step().is_none())
     }
 
     /// How much of a seek or a backward search is done, from 0 to 1.
     pub fn seek_progress(&self) -> Option<f64> {
         let (done, all) = match self.request.as_ref()? {
-            RunRequest::Forward(_) => return None,
-            RunRequest::Seek(seek) => seek.progress(),
-            RunRequest::Search(search) => search.progress(),
+            ActiveRunCommand::Forward(_) => return None,
+            ActiveRunCommand::Seek(seek) => seek.progress(),
+            ActiveRunCommand::Search(search) => search.progress(),
         };
         Some(done as f64 / all.max(1) as f64)
     }
 }
 
-/// The result of one slice of a [`RunRequest`].
-enum SliceOutcome {
+/// The result of one slice of a [`ActiveRunCommand`].
+enum RunCommandProgress {
     Progress(RunProgress),
     /// The request is finished, and this one follows it.
-    Next(RunRequest),
+    Next(ActiveRunCommand),
 }

@@ -5,14 +5,16 @@
 //! the last hit in the first interval that has any.
 
 use super::stop_conditions::StopConditions;
-use super::{AfterSeek, PauseReason, RunProgress, RunRequest, SeekToStep, SliceOutcome};
-use crate::debug::replay::checkpoints::ExecutionState;
+use super::{
+    ActiveRunCommand, AfterSeek, PauseReason, RunCommandProgress, RunProgress, SeekToStep,
+};
+use crate::debug::replay::checkpoints::RewindableState;
 use crate::debug::{BreakpointTable, DebugSession, ValueLocation};
 use crate::machine::Step;
 
 /// The search of one interval between checkpoints.
 pub(super) struct ReverseSearch {
-    copy: Box<ExecutionState>,
+    copy: Box<RewindableState>,
     start: Step,
     end: Step,
     /// The location whose last write is wanted. `None` means breakpoints and watchpoints.
@@ -42,7 +44,7 @@ impl ReverseSearch {
         session: &mut DebugSession,
         table: &mut BreakpointTable,
         budget: u64,
-    ) -> SliceOutcome {
+    ) -> RunCommandProgress {
         let mut conditions = match self.written {
             Some(location) => StopConditions::for_writer(location.into()),
             None => StopConditions::backward(table),
@@ -51,7 +53,7 @@ impl ReverseSearch {
             session.timeline.replay_slice(&mut self.copy, self.end, budget, &mut conditions);
         self.last_hit = conditions.found.or(self.last_hit);
         if has_more {
-            return SliceOutcome::Progress(RunProgress::Busy);
+            return RunCommandProgress::Progress(RunProgress::Busy);
         }
         let (step, pause) = match (self.last_hit, self.written) {
             (Some((step, PauseReason::Watchpoint { .. })), Some(location)) => {
@@ -60,17 +62,17 @@ impl ReverseSearch {
             (Some(hit), _) => hit,
             (None, _) if self.start > session.first_step() => {
                 let earlier = Self::new(session, self.start, self.written);
-                return SliceOutcome::Next(RunRequest::Search(earlier));
+                return RunCommandProgress::Next(ActiveRunCommand::Search(earlier));
             }
             (None, Some(location)) => {
                 let pause = PauseReason::NeverWritten(location);
-                return SliceOutcome::Progress(RunProgress::Paused(pause));
+                return RunCommandProgress::Progress(RunProgress::Paused(pause));
             }
             (None, None) => (self.start, PauseReason::ReachedStart),
         };
         session.reset_change_baseline();
         let seek = SeekToStep::new(session, step, AfterSeek::Pause(pause));
-        SliceOutcome::Next(RunRequest::Seek(seek))
+        RunCommandProgress::Next(ActiveRunCommand::Seek(seek))
     }
 
     /// The steps searched so far, and the most that may need to be searched.

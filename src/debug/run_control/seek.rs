@@ -1,8 +1,8 @@
 //! Going to a recorded step, by replaying from the checkpoint before it.
 
 use super::stop_conditions::StopConditions;
-use super::{ForwardRun, PauseReason, RunGoal, RunProgress, RunRequest, SliceOutcome};
-use crate::debug::replay::checkpoints::ExecutionState;
+use super::{ActiveRunCommand, ForwardRun, PauseReason, RunCommandProgress, RunGoal, RunProgress};
+use crate::debug::replay::checkpoints::RewindableState;
 use crate::debug::{BreakpointTable, DebugSession};
 use crate::machine::Step;
 
@@ -22,7 +22,7 @@ pub(super) enum AfterSeek {
 ///
 /// It works on a copy of the state, so that cancelling it leaves the session where it was.
 pub(super) struct SeekToStep {
-    copy: Box<ExecutionState>,
+    copy: Box<RewindableState>,
     start: Step,
     target: Step,
     then: AfterSeek,
@@ -44,16 +44,18 @@ impl SeekToStep {
         session: &mut DebugSession,
         table: &mut BreakpointTable,
         budget: u64,
-    ) -> SliceOutcome {
+    ) -> RunCommandProgress {
         let conditions = &mut StopConditions::default();
         if session.timeline.replay_slice(&mut self.copy, self.target, budget, conditions) {
-            return SliceOutcome::Progress(RunProgress::Busy);
+            return RunCommandProgress::Progress(RunProgress::Busy);
         }
         std::mem::swap(&mut session.state, &mut self.copy);
         let now = session.step();
         let goal = match self.then {
-            AfterSeek::Pause(pause) => return SliceOutcome::Progress(RunProgress::Paused(pause)),
-            AfterSeek::Recounted => return SliceOutcome::Progress(RunProgress::Idle),
+            AfterSeek::Pause(pause) => {
+                return RunCommandProgress::Progress(RunProgress::Paused(pause));
+            }
+            AfterSeek::Recounted => return RunCommandProgress::Progress(RunProgress::Idle),
             AfterSeek::ContinueTo(step) => RunGoal::StepWithoutStopping(step),
             AfterSeek::Retype => {
                 table.forget_hits_from(now);
@@ -61,7 +63,7 @@ impl SeekToStep {
                 RunGoal::Step(now.plus(1))
             }
         };
-        SliceOutcome::Next(RunRequest::Forward(ForwardRun::new(goal, now)))
+        RunCommandProgress::Next(ActiveRunCommand::Forward(ForwardRun::new(goal, now)))
     }
 
     pub fn cancel(self, session: &mut DebugSession) {

@@ -1,7 +1,8 @@
 //! The debugger's hook into the analyses, which looks for reasons to pause.
 
 use crate::analysis::{
-    AddressFilter, AnalysisHook, AnalysisObserver, MistakeChecker, PerformanceModels, RunTracker,
+    AddressFilter, AnalysisObserver, CallAndTagTracker, ExtraRunObserver, MistakeChecker,
+    PerformanceModels,
 };
 use crate::debug::breakpoints::{BreakpointTable, WatchTarget, WatchTrigger};
 use crate::debug::run_control::{PauseReason, RunGoal};
@@ -119,7 +120,7 @@ fn overlaps(a: WatchTarget, b: WatchTarget) -> bool {
 pub fn run(
     machine: &mut Machine,
     budget: u64,
-    (tracker, models): (&mut RunTracker, &mut PerformanceModels),
+    (tracker, models): (&mut CallAndTagTracker, &mut PerformanceModels),
     conditions: &mut StopConditions<'_>,
     world: &mut dyn OutsideWorld,
 ) -> MachineStop {
@@ -131,7 +132,7 @@ pub fn run(
     stop
 }
 
-impl AnalysisHook for StopConditions<'_> {
+impl ExtraRunObserver for StopConditions<'_> {
     fn sees_every_instruction(&self) -> bool {
         !self.watches.is_empty()
     }
@@ -140,7 +141,7 @@ impl AnalysisHook for StopConditions<'_> {
         &self.filter
     }
 
-    fn before_marked(&mut self, machine: &Machine, tracker: &RunTracker) {
+    fn before_marked(&mut self, machine: &Machine, tracker: &CallAndTagTracker) {
         let (pc, step) = (machine.pc(), machine.steps());
         let mut breakpoints = self.table.iter_mut().flat_map(|table| &mut table.breakpoints);
         let pause = if let Some(stop) = breakpoints.find(|stop| stop.enabled && stop.address == pc)

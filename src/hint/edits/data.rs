@@ -1,9 +1,9 @@
 //! Edits of data and of constants.
 
-use super::EditList;
+use super::LineFixCollector;
 use super::operands::{near_numbers, spelt_like};
-use crate::hint::edit::{LineChange, SourceEdit};
-use crate::hint::source_lines::{EditableLineKind, EditableLines, OperandPart};
+use crate::hint::edit::{CandidateFix, CandidateLineChange};
+use crate::hint::source_lines::{FixableLineKind, FixableLines, OperandTokenKind};
 use crate::isa::Address;
 use crate::program::Program;
 
@@ -17,7 +17,7 @@ const FAMILIES: [&[&str]; 3] = [
 /// The most values of one line that are changed one at a time.
 const MAX_VALUES: usize = 12;
 
-pub fn add_changes(list: &mut EditList<'_>) {
+pub fn add_changes(list: &mut LineFixCollector<'_>) {
     let (line, directive) = (list.line, list.line.mnemonic());
     for family in FAMILIES.iter().filter(|family| family.contains(&&*directive)) {
         for other in *family {
@@ -25,10 +25,10 @@ pub fn add_changes(list: &mut EditList<'_>) {
         }
     }
     if directive == ".space" {
-        list.add(vec![LineChange::surround(list.index, ".align 2", "")], 3.0);
+        list.add(vec![CandidateLineChange::surround(list.index, ".align 2", "")], 3.0);
     }
     let numbers = line.parts.iter().filter_map(|(range, part)| match part {
-        OperandPart::Number(number) => Some((range, *number)),
+        OperandTokenKind::Number(number) => Some((range, *number)),
         _ => None,
     });
     let is_one_value = numbers.clone().count() == 1;
@@ -58,20 +58,20 @@ pub fn add_changes(list: &mut EditList<'_>) {
 /// the first wrong output. `expected` is the expected output, and `wrong_at` its first wrong byte.
 pub fn string_corrections(
     program: &Program,
-    lines: &EditableLines,
+    lines: &FixableLines,
     address: Address,
     expected: &[u8],
     wrong_at: usize,
-) -> Option<Vec<SourceEdit>> {
+) -> Option<Vec<CandidateFix>> {
     /// The most letters that a correction may change. More would be another string, not a slip.
     const MAX_LETTERS: usize = 3;
     const MAX_LENGTH: usize = 200;
     let label = program.symbols.at(address)?.location?;
-    let is_string = |(_, part): &&(_, OperandPart)| *part == OperandPart::String;
+    let is_string = |(_, part): &&(_, OperandTokenKind)| *part == OperandTokenKind::String;
     let index = lines
         .lines
         .iter()
-        .position(|line| line.location >= label && line.kind == EditableLineKind::Data)?;
+        .position(|line| line.location >= label && line.kind == FixableLineKind::Data)?;
     let line = &lines.lines[index];
     let (range, _) = line.parts.iter().find(is_string)?;
     let old =
@@ -92,8 +92,9 @@ pub fn string_corrections(
             }
             let letters = strsim::levenshtein(old, &new);
             if (1..=MAX_LETTERS).contains(&letters) {
-                let change = LineChange::replace(index, &line.with(range, &format!("\"{new}\"")));
-                edits.push(SourceEdit::new(vec![change], 4.0 + 0.7 * letters as f32));
+                let change =
+                    CandidateLineChange::replace(index, &line.with(range, &format!("\"{new}\"")));
+                edits.push(CandidateFix::new(vec![change], 4.0 + 0.7 * letters as f32));
             }
         }
     }

@@ -1,8 +1,8 @@
 //! Edits that add a missing line.
 
-use super::EditList;
-use crate::hint::edit::LineChange;
-use crate::hint::source_lines::EditableLineKind;
+use super::LineFixCollector;
+use crate::hint::edit::CandidateLineChange;
+use crate::hint::source_lines::FixableLineKind;
 use crate::isa::{Reg, Register};
 use crate::static_analysis::AnyRegisterSet;
 
@@ -13,8 +13,8 @@ const SPACE: &str = "li $a0, 32\nli $v0, 11\nsyscall";
 /// Adds each statement after the line, and also before it if a label leads to it. `statements`
 /// gets the registers that are live at the place, because setting any other would do nothing.
 fn insert_each(
-    list: &mut EditList<'_>,
-    statements: impl Fn(&EditList<'_>, AnyRegisterSet) -> Vec<(String, f32)>,
+    list: &mut LineFixCollector<'_>,
+    statements: impl Fn(&LineFixCollector<'_>, AnyRegisterSet) -> Vec<(String, f32)>,
 ) {
     let (index, at) = (list.index, list.words.registers_at[list.index]);
     let is_first = !list.words.lines.lines[..index].last().is_some_and(|above| above.has_words());
@@ -27,20 +27,20 @@ fn insert_each(
         {
             let (before, after) = if is_before { (&*code, "") } else { ("", &*code) };
             let cost = cost + list.words.unfamiliarity(&code);
-            list.add(vec![LineChange::surround(index, before, after)], cost);
+            list.add(vec![CandidateLineChange::surround(index, before, after)], cost);
         }
     }
 }
 
 /// The general registers of the program that are in `set`, other than `$zero`.
-fn general(list: &EditList<'_>, set: AnyRegisterSet) -> Vec<Register> {
+fn general(list: &LineFixCollector<'_>, set: AnyRegisterSet) -> Vec<Register> {
     let all = list.words.general_registers.iter().copied();
     all.filter(|register| set.contains(*register) && *register != Register::Cpu(Reg::Zero))
         .collect()
 }
 
 /// Tries what students forget: an initialisation, an increment, a `move`, a jump or a `syscall`.
-pub fn add_common(list: &mut EditList<'_>) {
+pub fn add_common(list: &mut LineFixCollector<'_>) {
     insert_each(list, |list, live| {
         let (words, index) = (list.words, list.index);
         let fixed = [("syscall", 3.5), ("jr $ra", 3.5), (EXIT, 4.0), (NEWLINE, 4.5), (SPACE, 5.0)];
@@ -76,7 +76,7 @@ pub fn add_common(list: &mut EditList<'_>) {
             }
         }
         // A label with no instruction cannot be patched, so each edit there is slow to try.
-        if list.line.kind != EditableLineKind::LoneLabel {
+        if list.line.kind != FixableLineKind::LoneLabel {
             for line in words.statements_near(index) {
                 let is_store_or_jump =
                     line.mnemonic().starts_with(['s', 'b', 'j', 'c']) || line.parts.len() < 3;
@@ -90,7 +90,7 @@ pub fn add_common(list: &mut EditList<'_>) {
 }
 
 /// The instructions that could give `to` its value from the registers and variables nearby.
-pub fn computations(list: &EditList<'_>, to: Register) -> Vec<String> {
+pub fn computations(list: &LineFixCollector<'_>, to: Register) -> Vec<String> {
     let (words, index) = (list.words, list.index);
     let near = general(list, words.registers_near(index, 12));
     let close = general(list, words.registers_near(index, 5));
@@ -119,7 +119,7 @@ pub fn computations(list: &EditList<'_>, to: Register) -> Vec<String> {
 }
 
 /// Tries a missing load, store, computation or branch.
-pub fn add_rare(list: &mut EditList<'_>) {
+pub fn add_rare(list: &mut LineFixCollector<'_>) {
     insert_each(list, |list, live| {
         let (words, index) = (list.words, list.index);
         let mut all = Vec::new();

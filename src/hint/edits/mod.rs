@@ -15,12 +15,12 @@ mod vocabulary;
 pub use data::string_corrections;
 pub use vocabulary::ProgramVocabulary;
 
-use super::edit::{LineChange, SourceEdit};
-use super::source_lines::{EditableLine, EditableLineKind, LineIndex};
+use super::edit::{CandidateFix, CandidateLineChange};
+use super::source_lines::{FixableLine, FixableLineKind, LineIndex};
 
 /// A group of edits. The search tries the cheaper groups first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum EditGroup {
+pub enum FixCategory {
     /// A change to one part of a line, or a line that is deleted or moved.
     Changes,
     /// The lines that students most often forget.
@@ -30,23 +30,23 @@ pub enum EditGroup {
 }
 
 /// The edits for one line, as they are collected.
-struct EditList<'a> {
+struct LineFixCollector<'a> {
     words: &'a ProgramVocabulary<'a>,
     index: LineIndex,
-    line: &'a EditableLine,
-    edits: Vec<SourceEdit>,
+    line: &'a FixableLine,
+    edits: Vec<CandidateFix>,
 }
 
-impl EditList<'_> {
-    fn add(&mut self, changes: Vec<LineChange>, cost: f32) {
-        self.edits.push(SourceEdit::new(changes, cost));
+impl LineFixCollector<'_> {
+    fn add(&mut self, changes: Vec<CandidateLineChange>, cost: f32) {
+        self.edits.push(CandidateFix::new(changes, cost));
     }
 
     fn replace(&mut self, code: &str, cost: f32) {
         if *code != *self.line.code {
             let cost =
                 cost + self.words.unfamiliarity(code) - self.words.unfamiliarity(&self.line.code);
-            self.add(vec![LineChange::replace(self.index, code)], cost);
+            self.add(vec![CandidateLineChange::replace(self.index, code)], cost);
         }
     }
 }
@@ -55,23 +55,23 @@ impl EditList<'_> {
 pub fn edits_at(
     words: &ProgramVocabulary<'_>,
     index: LineIndex,
-    group: EditGroup,
-) -> Vec<SourceEdit> {
-    use EditableLineKind::{Data, Instruction, LoneLabel, MacroBody, MacroCall};
+    group: FixCategory,
+) -> Vec<CandidateFix> {
+    use FixableLineKind::{Data, Instruction, LoneLabel, MacroBody, MacroCall};
     let line = &words.lines.lines[index];
-    let mut list = EditList { words, index, line, edits: Vec::new() };
+    let mut list = LineFixCollector { words, index, line, edits: Vec::new() };
     match (group, line.kind) {
-        (EditGroup::Changes, Data) => data::add_changes(&mut list),
-        (EditGroup::Changes, Instruction | MacroBody | MacroCall) => {
+        (FixCategory::Changes, Data) => data::add_changes(&mut list),
+        (FixCategory::Changes, Instruction | MacroBody | MacroCall) => {
             operations::add_related(&mut list);
             operands::add_changes(&mut list);
             moves::add_near(&mut list);
             registers::add_saves(&mut list);
         }
-        (EditGroup::Insertions, Instruction | MacroCall | LoneLabel) => {
+        (FixCategory::Insertions, Instruction | MacroCall | LoneLabel) => {
             insertions::add_common(&mut list)
         }
-        (EditGroup::Rare, Instruction | MacroCall) => {
+        (FixCategory::Rare, Instruction | MacroCall) => {
             operations::add_rewrites(&mut list);
             operands::add_rare(&mut list);
             moves::add_far(&mut list);

@@ -1,40 +1,40 @@
 //! Edits that delete a line, or move it.
 
-use super::EditList;
-use crate::hint::edit::EditedStatement::Original;
-use crate::hint::edit::LineChange;
+use super::LineFixCollector;
+use crate::hint::edit::CandidateLineChange;
+use crate::hint::edit::CandidateStatement::Original;
 use crate::hint::source_lines::LineIndex;
 
 /// Deletes the line, swaps it with the next, or moves it by a line or two.
-pub fn add_near(list: &mut EditList<'_>) {
+pub fn add_near(list: &mut LineFixCollector<'_>) {
     let (index, next) = (list.index, list.index + 1);
-    list.add(vec![LineChange::delete(index)], 4.0);
+    list.add(vec![CandidateLineChange::delete(index)], 4.0);
     if list.line.has_words() && is_movable_to(list, next) {
-        let put = |line, from| LineChange { line, statements: vec![Original(from)] };
+        let put = |line, from| CandidateLineChange { line, statements: vec![Original(from)] };
         list.add(vec![put(index, next), put(next, index)], 2.5);
     }
     add_moves(list, 1..=3);
 }
 
 /// Moves the line further, or deletes it together with the next ones.
-pub fn add_far(list: &mut EditList<'_>) {
+pub fn add_far(list: &mut LineFixCollector<'_>) {
     add_moves(list, 4..=15);
-    let mut deletions = vec![LineChange::delete(list.index)];
+    let mut deletions = vec![CandidateLineChange::delete(list.index)];
     for next in list.index + 1..list.index + 4 {
         if !is_movable_to(list, next) {
             break;
         }
-        deletions.push(LineChange::delete(next));
+        deletions.push(CandidateLineChange::delete(next));
         list.add(deletions.clone(), 5.0 + 0.5 * deletions.len() as f32);
     }
 }
 
-fn is_movable_to(list: &EditList<'_>, index: LineIndex) -> bool {
+fn is_movable_to(list: &LineFixCollector<'_>, index: LineIndex) -> bool {
     let line = list.words.lines.lines.get(index);
     line.is_some_and(|line| line.has_words() && line.location.file == list.line.location.file)
 }
 
-fn add_moves(list: &mut EditList<'_>, distances: std::ops::RangeInclusive<usize>) {
+fn add_moves(list: &mut LineFixCollector<'_>, distances: std::ops::RangeInclusive<usize>) {
     let index = list.index;
     if !list.line.has_words() {
         return;
@@ -50,8 +50,11 @@ fn add_moves(list: &mut EditList<'_>, distances: std::ops::RangeInclusive<usize>
                 orders.push([Original(index), Original(to)]);
             }
             for statements in orders {
-                let moved = LineChange { line: to, statements: statements.into() };
-                list.add(vec![LineChange::delete(index), moved], 4.0 + 0.15 * distance as f32);
+                let moved = CandidateLineChange { line: to, statements: statements.into() };
+                list.add(
+                    vec![CandidateLineChange::delete(index), moved],
+                    4.0 + 0.15 * distance as f32,
+                );
             }
         }
     }

@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 
-use super::EditList;
-use crate::hint::source_lines::OperandPart;
+use super::LineFixCollector;
+use crate::hint::source_lines::OperandTokenKind;
 use crate::isa::{Address, Reg, Register};
 
 /// The cost that is saved if the line's comment has the new operand and not the old one.
 const COMMENT_BONUS: f32 = 1.0;
 
-fn replace_part(list: &mut EditList<'_>, range: &Range<usize>, text: &str, cost: f32) {
+fn replace_part(list: &mut LineFixCollector<'_>, range: &Range<usize>, text: &str, cost: f32) {
     let line = list.line;
     let is_in_comment = |word: &str| {
         let mut words = line.comment.split(|c: char| !c.is_alphanumeric() && c != '_');
@@ -20,14 +20,14 @@ fn replace_part(list: &mut EditList<'_>, range: &Range<usize>, text: &str, cost:
     list.replace(&line.with(range, text), cost - COMMENT_BONUS * f32::from(evidence));
 }
 
-pub fn add_changes(list: &mut EditList<'_>) {
+pub fn add_changes(list: &mut LineFixCollector<'_>) {
     let line = list.line;
     for (range, part) in &line.parts {
         match *part {
-            OperandPart::Register(register) => change_register(list, range, register),
-            OperandPart::Number(number) => change_number(list, range, number),
-            OperandPart::Label(address) => change_label(list, range, address),
-            OperandPart::String | OperandPart::Unknown => {}
+            OperandTokenKind::Register(register) => change_register(list, range, register),
+            OperandTokenKind::Number(number) => change_number(list, range, number),
+            OperandTokenKind::Label(address) => change_label(list, range, address),
+            OperandTokenKind::String | OperandTokenKind::Unknown => {}
         }
     }
     for (index, (first, _)) in line.parts.iter().enumerate() {
@@ -48,7 +48,7 @@ pub fn add_changes(list: &mut EditList<'_>) {
     }
 }
 
-fn change_register(list: &mut EditList<'_>, range: &Range<usize>, old: Register) {
+fn change_register(list: &mut LineFixCollector<'_>, range: &Range<usize>, old: Register) {
     let words = list.words;
     let (close, near) = (words.registers_near(list.index, 4), words.registers_near(list.index, 25));
     for &register in words.registers_like(old).iter().filter(|register| **register != old) {
@@ -76,7 +76,7 @@ pub fn near_numbers(n: i64) -> Vec<i64> {
     numbers
 }
 
-fn change_number(list: &mut EditList<'_>, range: &Range<usize>, old: i64) {
+fn change_number(list: &mut LineFixCollector<'_>, range: &Range<usize>, old: i64) {
     const USUAL: [i64; 14] = [-1, 2, 3, 4, -4, 5, 8, 10, 12, 16, 31, 32, 48, -48];
     const SERVICES: [i64; 17] = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 17, 34, 35, 36, 42];
     let (line, words) = (list.line, list.words);
@@ -124,7 +124,7 @@ pub fn spelt_like(number: i64, old: &str) -> String {
     }
 }
 
-fn change_label(list: &mut EditList<'_>, range: &Range<usize>, old: Address) {
+fn change_label(list: &mut LineFixCollector<'_>, range: &Range<usize>, old: Address) {
     let words = list.words;
     let is_data = words.data_labels.iter().any(|label| label.address == old);
     let labels =
@@ -138,24 +138,24 @@ fn change_label(list: &mut EditList<'_>, range: &Range<usize>, old: Address) {
 }
 
 /// Tries every small number, and the registers that the program does not use.
-pub fn add_rare(list: &mut EditList<'_>) {
+pub fn add_rare(list: &mut LineFixCollector<'_>) {
     let line = list.line;
     for (range, part) in &line.parts {
         match *part {
             // Adding any number can turn any wrong result into the right one, which tells nothing.
-            OperandPart::Number(_)
+            OperandTokenKind::Number(_)
                 if line.mnemonic().starts_with("add") || line.mnemonic().starts_with("sub") =>
             {
                 for number in (-16..=16).map(|words| 4 * words).chain(-9..=9) {
                     replace_part(list, range, &number.to_string(), 6.5);
                 }
             }
-            OperandPart::Number(_) => {
+            OperandTokenKind::Number(_) => {
                 for number in (-10..=130).chain([255, 256, 1000, 1024, 0xffff]) {
                     replace_part(list, range, &spelt_like(number, &line.code[range.clone()]), 6.5);
                 }
             }
-            OperandPart::Register(Register::Cpu(_)) => {
+            OperandTokenKind::Register(Register::Cpu(_)) => {
                 let all = Reg::ALL.map(Register::Cpu).into_iter();
                 for register in all
                     .filter(|register| !list.words.general_registers.contains(register))

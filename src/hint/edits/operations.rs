@@ -1,8 +1,8 @@
 //! Edits that change a line's operation.
 
-use super::{EditList, insertions};
-use crate::hint::edit::LineChange;
-use crate::hint::source_lines::OperandPart;
+use super::{LineFixCollector, insertions};
+use crate::hint::edit::CandidateLineChange;
+use crate::hint::source_lines::OperandTokenKind;
 use crate::isa::Register;
 
 /// Operations that students confuse, with the cost of changing one into another of its row.
@@ -41,12 +41,13 @@ fn related(mnemonic: &str) -> Vec<(String, f32)> {
     related
 }
 
-pub fn add_related(list: &mut EditList<'_>) {
+pub fn add_related(list: &mut LineFixCollector<'_>) {
     let line = list.line;
     for (other, cost) in related(&line.mnemonic()) {
         list.replace(&line.with(&line.mnemonic, &other), cost);
     }
-    if let [(to, OperandPart::Register(_)), .., (from, OperandPart::Register(_))] = &line.parts[..]
+    if let [(to, OperandTokenKind::Register(_)), .., (from, OperandTokenKind::Register(_))] =
+        &line.parts[..]
     {
         let (to, from) = (&line.code[to.clone()], &line.code[from.clone()]);
         // A student often confuses an address with the value that is stored there.
@@ -64,17 +65,17 @@ pub fn add_related(list: &mut EditList<'_>) {
 }
 
 /// Edits that change the operation and an operand together, or the operation of two lines.
-pub fn add_rewrites(list: &mut EditList<'_>) {
+pub fn add_rewrites(list: &mut LineFixCollector<'_>) {
     let (line, words) = (list.line, list.words);
     let near: Vec<_> = words.registers_near(list.index, 6).iter().collect();
     for (other, cost) in related(&line.mnemonic()).into_iter().filter(|(_, cost)| *cost < 3.5) {
         for (range, part) in &line.parts {
             let choices: Vec<String> = match part {
-                OperandPart::Register(_) => near.iter().map(ToString::to_string).collect(),
-                OperandPart::Number(n) => {
+                OperandTokenKind::Register(_) => near.iter().map(ToString::to_string).collect(),
+                OperandTokenKind::Number(n) => {
                     [n.wrapping_add(1), n.wrapping_sub(1), 0, 1].map(|n| n.to_string()).into()
                 }
-                OperandPart::Label(_) => words
+                OperandTokenKind::Label(_) => words
                     .labels_near(list.index)
                     .iter()
                     .take(6)
@@ -100,8 +101,10 @@ pub fn add_rewrites(list: &mut EditList<'_>) {
         for (index, other) in words.lines.lines.iter().enumerate().skip(list.index).take(20) {
             match convert(other.mnemonic()) {
                 Some(mnemonic) if !other.code.contains("$sp") => {
-                    changes
-                        .push(LineChange::replace(index, &other.with(&other.mnemonic, &mnemonic)));
+                    changes.push(CandidateLineChange::replace(
+                        index,
+                        &other.with(&other.mnemonic, &mnemonic),
+                    ));
                     list.add(changes.clone(), 5.0);
                 }
                 _ if index == list.index => break,

@@ -1,8 +1,8 @@
 //! Edits of several lines that keep a register's value safe: saving it, or using another register.
 
-use super::EditList;
-use crate::hint::edit::LineChange;
-use crate::hint::source_lines::{EditableLine, OperandPart};
+use super::LineFixCollector;
+use crate::hint::edit::CandidateLineChange;
+use crate::hint::source_lines::{FixableLine, OperandTokenKind};
 use crate::isa::{Reg, RegSet, Register};
 
 fn push(register: Register) -> String {
@@ -14,7 +14,7 @@ fn pop(register: Register) -> String {
 }
 
 /// Saves a register around a call, or from the start of a procedure to each of its returns.
-pub fn add_saves(list: &mut EditList<'_>) {
+pub fn add_saves(list: &mut LineFixCollector<'_>) {
     let (index, words) = (list.index, list.words);
     let is_kept = |register: &&Register| !matches!(register.general(), Some(Reg::Zero | Reg::Sp));
     let registers = || words.general_registers.iter().filter(is_kept).copied();
@@ -23,19 +23,26 @@ pub fn add_saves(list: &mut EditList<'_>) {
             registers().filter(|register| words.registers_at[index].live_after.contains(*register))
         };
         for register in live() {
-            list.add(vec![LineChange::surround(index, &push(register), &pop(register))], 5.0);
+            list.add(
+                vec![CandidateLineChange::surround(index, &push(register), &pop(register))],
+                5.0,
+            );
             for second in live().take_while(|second| *second != register) {
                 let (before, after) =
                     ([push(register), push(second)], [pop(second), pop(register)]);
                 list.add(
-                    vec![LineChange::surround(index, &before.join("\n"), &after.join("\n"))],
+                    vec![CandidateLineChange::surround(
+                        index,
+                        &before.join("\n"),
+                        &after.join("\n"),
+                    )],
                     6.5,
                 );
             }
         }
     }
     let starts = words.labels_near(index);
-    let is_start = |line: &EditableLine| {
+    let is_start = |line: &FixableLine| {
         starts.iter().any(|label| label.is_procedure && label.address == line.words.start)
     };
     if !list.line.has_words() || !is_start(list.line) {
@@ -56,14 +63,16 @@ pub fn add_saves(list: &mut EditList<'_>) {
     for register in registers() {
         let is_usual =
             register.general().is_some_and(|reg| RegSet::SAVED.with(Reg::Ra).contains(reg));
-        let mut changes = vec![LineChange::surround(index, &push(register), "")];
-        changes.extend(returns.iter().map(|at| LineChange::surround(*at, &pop(register), "")));
+        let mut changes = vec![CandidateLineChange::surround(index, &push(register), "")];
+        changes.extend(
+            returns.iter().map(|at| CandidateLineChange::surround(*at, &pop(register), "")),
+        );
         list.add(changes, if is_usual { 4.8 } else { 6.0 });
     }
 }
 
 /// Gives a value another register, in this line and in the next few lines that name the old one.
-pub fn add_renames(list: &mut EditList<'_>) {
+pub fn add_renames(list: &mut LineFixCollector<'_>) {
     const MAX_LINES: usize = 8;
     let words = list.words;
     let Some(old @ Register::Cpu(_)) = list.line.registers().next() else { return };
@@ -78,7 +87,7 @@ pub fn add_renames(list: &mut EditList<'_>) {
             let mut changes = Vec::new();
             for (index, line) in uses.iter().take(MAX_LINES) {
                 let most = if keeps_first_read && changes.is_empty() { 1 } else { usize::MAX };
-                changes.push(LineChange::replace(*index, &renamed(line, old, new, most)));
+                changes.push(CandidateLineChange::replace(*index, &renamed(line, old, new, most)));
                 let cost = if Some(new) == spare { 4.5 } else { 5.5 };
                 list.add(changes.clone(), cost + 0.2 * changes.len() as f32);
             }
@@ -90,8 +99,8 @@ pub fn add_renames(list: &mut EditList<'_>) {
 }
 
 /// The statement with `new` in place of the first `most` uses of `old`.
-fn renamed(line: &EditableLine, old: Register, new: Register, most: usize) -> String {
-    let uses = line.parts.iter().filter(|(_, part)| *part == OperandPart::Register(old));
+fn renamed(line: &FixableLine, old: Register, new: Register, most: usize) -> String {
+    let uses = line.parts.iter().filter(|(_, part)| *part == OperandTokenKind::Register(old));
     let mut code = line.code.to_string();
     for (range, _) in uses.take(most).collect::<Vec<_>>().into_iter().rev() {
         code.replace_range(range.clone(), &new.to_string());

@@ -4,17 +4,17 @@
 use foldhash::HashMap;
 
 use crate::hint::source_lines::{
-    EditableLine, EditableLineKind, EditableLines, LineIndex, OperandPart,
+    FixableLine, FixableLineKind, FixableLines, LineIndex, OperandTokenKind,
 };
 use crate::isa::{Address, FReg, Reg, RegSet, Register};
-use crate::program::{DataKind, Program};
+use crate::program::{DeclaredDataKind, Program};
 use crate::static_analysis::{AnyRegisterSet, ControlFlowGraph, Liveness};
 
 /// The most labels, numbers or statements that are tried at one place.
 const MAX_CHOICES: usize = 100;
 
 /// A label that an edit may use.
-pub struct KnownLabel {
+pub struct LabelForFix {
     pub name: String,
     pub address: Address,
     /// The code before it cannot fall into it, or it is called.
@@ -33,11 +33,11 @@ pub struct LineRegisters {
 
 /// The things that a program uses.
 pub struct ProgramVocabulary<'a> {
-    pub lines: &'a EditableLines,
+    pub lines: &'a FixableLines,
     pub general_registers: Vec<Register>,
     pub float_registers: Vec<Register>,
-    code_labels: Vec<KnownLabel>,
-    pub data_labels: Vec<KnownLabel>,
+    code_labels: Vec<LabelForFix>,
+    pub data_labels: Vec<LabelForFix>,
     /// The numbers in its instructions, and the sizes of its arrays.
     pub numbers: Vec<i64>,
     pub constant_names: Vec<String>,
@@ -53,17 +53,17 @@ pub fn standard_spelling(code: &str) -> String {
 }
 
 impl<'a> ProgramVocabulary<'a> {
-    pub fn new(program: &Program, graph: &ControlFlowGraph, lines: &'a EditableLines) -> Self {
-        let code = || lines.lines.iter().filter(|line| line.kind != EditableLineKind::Data);
+    pub fn new(program: &Program, graph: &ControlFlowGraph, lines: &'a FixableLines) -> Self {
+        let code = || lines.lines.iter().filter(|line| line.kind != FixableLineKind::Data);
         let always = [Reg::Zero, Reg::V0, Reg::A0, Reg::Ra].map(Register::Cpu);
         let mut used: AnyRegisterSet =
-            code().flat_map(EditableLine::registers).chain(always).collect();
+            code().flat_map(FixableLine::registers).chain(always).collect();
         if used.iter().any(|register| matches!(register, Register::Fpu(_))) {
             used |= [FReg::RESULT, FReg::ARGUMENT].map(Register::Fpu).into_iter().collect();
         }
         let (mut code_labels, mut data_labels, mut numbers) = (Vec::new(), Vec::new(), Vec::new());
         for (_, part) in code().flat_map(|line| &line.parts) {
-            if let OperandPart::Number(number) = part {
+            if let OperandTokenKind::Number(number) = part {
                 numbers.push(*number);
             }
         }
@@ -79,14 +79,17 @@ impl<'a> ProgramVocabulary<'a> {
             let is_procedure = block.is_some_and(|block| {
                 graph[block].predecessors.is_empty() || graph.procedures().contains(&block)
             });
-            let label =
-                KnownLabel { name: symbol.name.to_string(), address: symbol.address, is_procedure };
+            let label = LabelForFix {
+                name: symbol.name.to_string(),
+                address: symbol.address,
+                is_procedure,
+            };
             if symbol.segment.is_text() {
                 code_labels.push(label);
             } else if data_labels.len() < MAX_CHOICES {
                 data_labels.push(label);
                 let size = i64::from(symbol.size);
-                if symbol.data != DataKind::String {
+                if symbol.data != DeclaredDataKind::String {
                     numbers.extend([size, size - 4, size / 4, size / 4 - 1]);
                 }
             }
@@ -135,19 +138,19 @@ impl<'a> ProgramVocabulary<'a> {
         &self,
         index: LineIndex,
         distance: usize,
-    ) -> impl Iterator<Item = &EditableLine> {
+    ) -> impl Iterator<Item = &FixableLine> {
         let indexes = (1..=distance).flat_map(move |away| [index.wrapping_sub(away), index + away]);
         let lines = [index].into_iter().chain(indexes).filter_map(|at| self.lines.lines.get(at));
-        lines.filter(|line| line.kind != EditableLineKind::Data)
+        lines.filter(|line| line.kind != FixableLineKind::Data)
     }
 
     /// The registers that are named within `distance` lines of a line.
     pub fn registers_near(&self, index: LineIndex, distance: usize) -> AnyRegisterSet {
-        self.lines_near(index, distance).flat_map(EditableLine::registers).collect()
+        self.lines_near(index, distance).flat_map(FixableLine::registers).collect()
     }
 
     /// The labels of code, the nearest to a line first.
-    pub fn labels_near(&self, index: LineIndex) -> Vec<&KnownLabel> {
+    pub fn labels_near(&self, index: LineIndex) -> Vec<&LabelForFix> {
         let here = self.lines_near(index, 8).find(|line| line.has_words());
         let here = here.map_or(0, |line| line.words.start.0);
         let mut labels: Vec<_> = self.code_labels.iter().collect();
@@ -157,14 +160,14 @@ impl<'a> ProgramVocabulary<'a> {
     }
 
     /// The different instructions of the program, the nearest to a line first.
-    pub fn statements_near(&self, index: LineIndex) -> Vec<&EditableLine> {
+    pub fn statements_near(&self, index: LineIndex) -> Vec<&FixableLine> {
         let mut seen = foldhash::HashSet::default();
         let lines = self.lines_near(index, 4 * MAX_CHOICES).filter(|line| line.has_words());
         lines.filter(|line| seen.insert(standard_spelling(&line.code))).take(MAX_CHOICES).collect()
     }
 }
 
-fn registers_at_lines(graph: &ControlFlowGraph, lines: &EditableLines) -> Vec<LineRegisters> {
+fn registers_at_lines(graph: &ControlFlowGraph, lines: &FixableLines) -> Vec<LineRegisters> {
     let results = RegSet::of(Reg::V0).with(Reg::V1).with(Reg::Sp).with(Reg::Ra) | RegSet::SAVED;
     let at_return = AnyRegisterSet::from(results) | AnyRegisterSet::of(Register::Fpu(FReg::RESULT));
     let liveness = Liveness::new(graph, at_return, AnyRegisterSet::EMPTY);

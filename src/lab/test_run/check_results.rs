@@ -3,14 +3,14 @@
 use super::compare_values::{ValueComparer, ValueMismatch};
 use super::rule_monitor::TestRuleMonitor;
 use super::test_world::{CapturedOutput, TestWorld};
-use super::typed_location::ExpectedLocation;
+use super::typed_location::TestValueLocation;
 use super::{TestFailure, diff};
-use crate::analysis::explain::Explanation;
-use crate::analysis::{RunTracker, describe_sp_error};
+use crate::analysis::explain::ProblemReport;
+use crate::analysis::{CallAndTagTracker, describe_sp_error};
 use crate::isa::{Address, Reg, RegSet, Register};
 use crate::lab::LabTest;
 use crate::lab::submission::{is_driver_code, is_student_code};
-use crate::lab::tests_file::{AllowedViolation, BindingTarget, TestBinding};
+use crate::lab::tests_file::{AllowableViolation, SetOrExpectEntry, TestEntryTarget};
 use crate::machine::{Machine, ProgramEnding, Step};
 
 /// A placeholder for the address of the instruction that caused a wrong result.
@@ -23,7 +23,7 @@ pub struct TestResultChecker<'a> {
     pub test: &'a LabTest,
     pub start: &'a Machine,
     pub end: &'a Machine,
-    pub tracker: &'a RunTracker,
+    pub tracker: &'a CallAndTagTracker,
     pub monitor: &'a TestRuleMonitor<'a>,
     pub world: &'a TestWorld<'a>,
 }
@@ -41,7 +41,7 @@ impl TestResultChecker<'_> {
         }
         failures.extend(expected.files.iter().filter_map(|(name, text)| self.file(name, text)));
         failures.extend(expected.status.and_then(|status| self.status(status, ending)));
-        if self.has_returned() && !self.test.rules.allows(AllowedViolation::UnrestoredRegisters) {
+        if self.has_returned() && !self.test.rules.allows(AllowableViolation::UnrestoredRegisters) {
             failures.extend(self.restored(RegSet::of(Reg::Sp)));
             failures.extend(self.restored(CALLEE_SAVED));
         }
@@ -65,11 +65,11 @@ impl TestResultChecker<'_> {
                 return None;
             }
             None if status.is_some_and(|status| status != 0) => return None,
-            None if self.test.rules.allows(AllowedViolation::EarlyExit) => return None,
+            None if self.test.rules.allows(AllowableViolation::EarlyExit) => return None,
             None => format!("this {how}, and did not return to the lab's driver"),
         };
-        let report = Explanation::new(title).fix("end a procedure with `jr $ra`");
-        Some(TestFailure { report: Explanation { at: last, ..report }, step: self.last_step() })
+        let report = ProblemReport::new(title).fix("end a procedure with `jr $ra`");
+        Some(TestFailure { report: ProblemReport { at: last, ..report }, step: self.last_step() })
     }
 
     fn last_step(&self) -> Step {
@@ -78,11 +78,11 @@ impl TestResultChecker<'_> {
 
     /// A wrong result. It is attributed to the step that wrote it, or else to the last step.
     fn wrong(&self, title: String, details: Vec<String>, writer: Option<Step>) -> TestFailure {
-        let report = Explanation { at: UNKNOWN_ADDRESS, details, ..Explanation::new(title) };
+        let report = ProblemReport { at: UNKNOWN_ADDRESS, details, ..ProblemReport::new(title) };
         TestFailure { report, step: writer.unwrap_or(self.last_step()) }
     }
 
-    fn value(&self, binding: &TestBinding) -> Option<TestFailure> {
+    fn value(&self, binding: &SetOrExpectEntry) -> Option<TestFailure> {
         let Self { test, start, end, tracker, .. } = *self;
         let comparer = ValueComparer { test, start, end, values: tracker.shadow() };
         Some(match comparer.mismatch(binding).transpose()? {
@@ -107,14 +107,14 @@ impl TestResultChecker<'_> {
     /// Fails the test if any of `regs` has changed. The failure points at the first of them.
     fn restored(&self, regs: RegSet) -> Option<TestFailure> {
         let is_result = |reg| {
-            let target = BindingTarget::Register(Register::Cpu(reg));
+            let target = TestEntryTarget::Register(Register::Cpu(reg));
             self.test.expected.values.iter().any(|binding| binding.target == target)
         };
         let (start, end) = (self.start.cpu(), self.end.cpu());
         let changed = regs.filter(|reg| start[reg] != end[reg] && !is_result(reg));
         let reg = changed.iter().next()?;
         let others: String = changed.iter().skip(1).map(|other| format!(", nor {other}")).collect();
-        let report = Explanation::new(format!("{reg} was not restored{others}"));
+        let report = ProblemReport::new(format!("{reg} was not restored{others}"));
         let report = match reg {
             Reg::Sp => report
                 .detail(format!("It ends {}.", describe_sp_error(start[reg], end[reg])))
@@ -124,9 +124,11 @@ impl TestResultChecker<'_> {
             )),
         };
         let at = self.tracker.writer(reg).unwrap_or(UNKNOWN_ADDRESS);
-        let step =
-            self.monitor.writer(ExpectedLocation::Register(Register::Cpu(reg))).unwrap_or_default();
-        Some(TestFailure { report: Explanation { at, ..report }, step })
+        let step = self
+            .monitor
+            .writer(TestValueLocation::Register(Register::Cpu(reg)))
+            .unwrap_or_default();
+        Some(TestFailure { report: ProblemReport { at, ..report }, step })
     }
 
     fn file(&self, name: &str, expected: &[u8]) -> Option<TestFailure> {

@@ -1,13 +1,13 @@
 //! Compares a register, or a range of memory, with the value that a test expects there.
 
 use super::diff::{self, LEGEND};
-use super::typed_location::{ExpectedLocation, TestSetupError, TypedLocation, evaluate};
+use super::typed_location::{TestSetupError, TestValueLocation, TypedLocation, evaluate};
 use crate::analysis::shadow::{ShadowState, ValueTag};
 use crate::isa::{Address, Register};
 use crate::lab::LabTest;
-use crate::lab::tests_file::{BindingTarget, TestBinding, TestValue};
+use crate::lab::tests_file::{SetOrExpectEntry, TestEntryTarget, TestValue};
 use crate::machine::Machine;
-use crate::program::{DataKind, ScalarFormat, sign_extend};
+use crate::program::{DeclaredDataKind, ScalarFormat, sign_extend};
 
 /// The machines before and after a test, for comparing values.
 pub struct ValueComparer<'a> {
@@ -23,11 +23,11 @@ pub struct ValueMismatch {
     pub title: String,
     pub details: Vec<String>,
     /// The location of the first wrong element.
-    pub location: ExpectedLocation,
+    pub location: TestValueLocation,
 }
 
 /// One element of the expected data, with the bits that were expected and the bits that are there.
-struct ComparedElement {
+struct ExpectedAndActual {
     slot: TypedLocation,
     value: TestValue,
     expected: u64,
@@ -35,7 +35,10 @@ struct ComparedElement {
 }
 
 impl ValueComparer<'_> {
-    pub fn mismatch(&self, binding: &TestBinding) -> Result<Option<ValueMismatch>, TestSetupError> {
+    pub fn mismatch(
+        &self,
+        binding: &SetOrExpectEntry,
+    ) -> Result<Option<ValueMismatch>, TestSetupError> {
         let first = TypedLocation::first_of(&binding.target, &binding.data, self.end)?;
         // The elements are never all kept, because there may be a million.
         let mut first_wrong = None;
@@ -50,11 +53,11 @@ impl ValueComparer<'_> {
         let elements = self.elements(binding, first).flatten();
         let (expected, actual) = self.shown(&wrong);
         let (title, details) = match (count, first.location) {
-            (_, ExpectedLocation::Memory(start)) if first.kind == DataKind::String => {
+            (_, TestValueLocation::Memory(start)) if first.kind == DeclaredDataKind::String => {
                 let lines = self.text_diff(elements, start, index);
                 (format!("{name} is wrong at byte {index}{LEGEND}"), lines)
             }
-            (_, ExpectedLocation::Register(register)) if self.was_never_set(register) => {
+            (_, TestValueLocation::Register(register)) if self.was_never_set(register) => {
                 (format!("{name} was never set, and should be {expected}"), Vec::new())
             }
             (1, _) => {
@@ -66,34 +69,34 @@ impl ValueComparer<'_> {
         Ok(Some(ValueMismatch { title, details, location: wrong.slot.location }))
     }
 
-    fn name(&self, target: &BindingTarget) -> String {
+    fn name(&self, target: &TestEntryTarget) -> String {
         match (target, target.pointer(self.end.program())) {
             (_, Some(register)) => format!("what {register} points to"),
-            (BindingTarget::Register(register), _) => register.to_string(),
-            (BindingTarget::Memory(text), _) => format!("`{text}`"),
+            (TestEntryTarget::Register(register), _) => register.to_string(),
+            (TestEntryTarget::Memory(text), _) => format!("`{text}`"),
         }
     }
 
     fn elements(
         &self,
-        binding: &TestBinding,
+        binding: &SetOrExpectEntry,
         first: TypedLocation,
-    ) -> impl Iterator<Item = Result<ComparedElement, TestSetupError>> {
+    ) -> impl Iterator<Item = Result<ExpectedAndActual, TestSetupError>> {
         first.onwards().zip(binding.data.values()).map(|(slot, value)| {
             let actual = match (slot.read(self.end), slot.location, &binding.target) {
-                (None, ExpectedLocation::Memory(address), BindingTarget::Memory(text)) => {
+                (None, TestValueLocation::Memory(address), TestEntryTarget::Memory(text)) => {
                     return Err(TestSetupError::NoMemory(text.clone(), address));
                 }
                 (actual, ..) => actual.unwrap_or_default(),
             };
             // An expression is evaluated in the state at the start of the test.
             let expected = slot.encode(evaluate(&value, self.start)?)?;
-            Ok(ComparedElement { slot, value, expected, actual })
+            Ok(ExpectedAndActual { slot, value, expected, actual })
         })
     }
 
-    fn is_right(&self, element: &ComparedElement) -> bool {
-        let ComparedElement { slot, expected, actual, .. } = *element;
+    fn is_right(&self, element: &ExpectedAndActual) -> bool {
+        let ExpectedAndActual { slot, expected, actual, .. } = *element;
         let (wanted, got) = (slot.float(expected), slot.float(actual));
         let tolerance = self.test.rules.tolerance.unwrap_or(1e-6 * wanted.abs().max(1.0));
         let is_near = wanted.is_finite() && (wanted - got).abs() <= tolerance;
@@ -101,21 +104,22 @@ impl ValueComparer<'_> {
     }
 
     fn was_never_set(&self, register: Register) -> bool {
-        let is_given = |binding: &TestBinding| binding.target == BindingTarget::Register(register);
+        let is_given =
+            |binding: &SetOrExpectEntry| binding.target == TestEntryTarget::Register(register);
         self.values.writer(register).is_none() && !self.test.given.values.iter().any(is_given)
     }
 
     /// Explains a register that holds a double where a single is expected, or the reverse.
     fn other_format(&self, slot: TypedLocation) -> Option<String> {
-        let ExpectedLocation::Register(register @ Register::Fpu(reg)) = slot.location else {
+        let TestValueLocation::Register(register @ Register::Fpu(reg)) = slot.location else {
             return None;
         };
         let cpu = self.end.cpu();
         Some(match (self.values.register(register), slot.kind) {
-            (ValueTag::DoubleLow, DataKind::Float) => {
+            (ValueTag::DoubleLow, DeclaredDataKind::Float) => {
                 format!("It holds the double {:?}, and the test expects a single.", cpu.double(reg))
             }
-            (ValueTag::Single, DataKind::Double) => {
+            (ValueTag::Single, DeclaredDataKind::Double) => {
                 format!("It holds the single {:?}, and the test expects a double.", cpu.single(reg))
             }
             _ => return None,
@@ -125,7 +129,7 @@ impl ValueComparer<'_> {
     /// A diff of two strings. If the final zero is missing, some bytes after it are shown too.
     fn text_diff(
         &self,
-        elements: impl Iterator<Item = ComparedElement>,
+        elements: impl Iterator<Item = ExpectedAndActual>,
         at: Address,
         index: usize,
     ) -> Vec<String> {
@@ -140,7 +144,7 @@ impl ValueComparer<'_> {
 
     fn list_diff(
         &self,
-        elements: impl Iterator<Item = ComparedElement>,
+        elements: impl Iterator<Item = ExpectedAndActual>,
         index: usize,
     ) -> Vec<String> {
         let column = |element| {
@@ -151,17 +155,17 @@ impl ValueComparer<'_> {
     }
 
     /// The expected and the actual value, as text.
-    fn shown(&self, element: &ComparedElement) -> (String, String) {
+    fn shown(&self, element: &ExpectedAndActual) -> (String, String) {
         (self.show(element, element.expected), self.show(element, element.actual))
     }
 
     /// Formats `bits` as the test wrote the element: an address by its label, and a number as
     /// signed unless the expected number is too large for that.
-    fn show(&self, element: &ComparedElement, bits: u64) -> String {
+    fn show(&self, element: &ExpectedAndActual, bits: u64) -> String {
         let bytes = element.slot.kind.element_bytes();
         let name = self.start.program().symbols.describe(Address(bits as u32));
         let format = match (element.slot.kind, &element.value, name) {
-            (DataKind::Float | DataKind::Double, ..) => ScalarFormat::Float,
+            (DeclaredDataKind::Float | DeclaredDataKind::Double, ..) => ScalarFormat::Float,
             (_, TestValue::Expression(_), Some(name)) => return name,
             (_, TestValue::Integer(value), _) if *value != sign_extend(element.expected, bytes) => {
                 ScalarFormat::Unsigned

@@ -5,17 +5,18 @@
 
 use std::rc::Rc;
 
-use super::typed_location::{ExpectedLocation, TestSetupError, TypedLocation, evaluate};
-use crate::analysis::RunTracker;
+use super::typed_location::{TestSetupError, TestValueLocation, TypedLocation, evaluate};
+use crate::analysis::CallAndTagTracker;
 use crate::analysis::shadow::{RegisterTagIndex, ValueTag};
 use crate::isa::{Address, FReg, Op, Reg, Register, TABLE};
 use crate::lab::LabTest;
-use crate::lab::tests_file::{BindingTarget, TestData, TestValue};
+use crate::lab::tests_file::{TestEntryTarget, TestValue, TestValueList};
 use crate::machine::{ExternalEvent, Machine, MemoryRange, NullWorld, StateEdit};
 use crate::program::{
-    DataDeclaration, DataKind, Program, Segment, SegmentKind, SourceOrigin, Symbol, Symbols,
+    DataDeclaration, DeclaredDataKind, Program, Segment, SegmentKind, SourceFileOrigin, Symbol,
+    Symbols,
 };
-use crate::project::BuiltProgram;
+use crate::project::RunnableProgram;
 
 /// The number of unused bytes around each variable of the test, and before the `jal`.
 const GAP: u32 = 64;
@@ -24,13 +25,13 @@ const FILLER: u8 = 0xa5;
 
 /// A program and its machine, ready for step 0 of a test.
 pub struct TestFixture {
-    pub build: BuiltProgram,
+    pub build: RunnableProgram,
     pub machine: Machine,
-    pub tracker: RunTracker,
+    pub tracker: CallAndTagTracker,
 }
 
 impl TestFixture {
-    pub fn new(build: &BuiltProgram, test: &LabTest) -> Result<Self, TestSetupError> {
+    pub fn new(build: &RunnableProgram, test: &LabTest) -> Result<Self, TestSetupError> {
         let (mut program, mut config) = ((*build.program).clone(), (*build.config).clone());
         config.arguments.extend(test.given.arguments.iter().map(|text| text.clone().into_bytes()));
         add_data(&mut program, &test.given.data, Address(config.layout.data_limit));
@@ -38,16 +39,17 @@ impl TestFixture {
             add_call(&mut program, procedure(label, build)?, config.delayed_branches);
         }
         let build =
-            BuiltProgram { program: Rc::new(program), config: Rc::new(config), ..build.clone() };
+            RunnableProgram { program: Rc::new(program), config: Rc::new(config), ..build.clone() };
         let machine = build.machine();
-        let mut fixture = Self { tracker: RunTracker::new(&machine), machine, build };
+        let mut fixture = Self { tracker: CallAndTagTracker::new(&machine), machine, build };
         match test.call {
             Some(_) => fixture.prepare_call(test)?,
             None => fixture.build.skip_start_up(&mut fixture.machine, &mut fixture.tracker),
         }
-        for (name, data) in test.given.data.iter().filter(|(_, data)| data.kind != DataKind::Space)
+        for (name, data) in
+            test.given.data.iter().filter(|(_, data)| data.kind != DeclaredDataKind::Space)
         {
-            fixture.store(&BindingTarget::Memory(name.clone()), data)?;
+            fixture.store(&TestEntryTarget::Memory(name.clone()), data)?;
         }
         for binding in &test.given.values {
             fixture.store(&binding.target, &binding.data)?;
@@ -79,15 +81,19 @@ impl TestFixture {
         let sp = Address(top.0 & !7);
         self.edit(StateEdit::Register(Register::Cpu(Reg::Sp), sp.0), ValueTag::Stack);
         for (index, value) in test.given.stack.iter().enumerate() {
-            let data = TestData::single(value.clone());
-            self.store(&BindingTarget::Memory(format!("$sp + {}", 4 * index)), &data)?;
+            let data = TestValueList::single(value.clone());
+            self.store(&TestEntryTarget::Memory(format!("$sp + {}", 4 * index)), &data)?;
         }
         Ok(())
     }
 
-    fn store(&mut self, target: &BindingTarget, data: &TestData) -> Result<(), TestSetupError> {
+    fn store(
+        &mut self,
+        target: &TestEntryTarget,
+        data: &TestValueList,
+    ) -> Result<(), TestSetupError> {
         let first = TypedLocation::first_of(target, data, &self.machine)?;
-        if let (BindingTarget::Memory(name), ExpectedLocation::Memory(address)) =
+        if let (TestEntryTarget::Memory(name), TestValueLocation::Memory(address)) =
             (target, first.location)
         {
             let needed = data.count() as u32 * first.kind.element_bytes();
@@ -105,11 +111,11 @@ impl TestFixture {
         for (slot, value) in first.onwards().zip(data.values()) {
             let bits = slot.encode(evaluate(&value, &self.machine)?)?;
             let tags = match (slot.kind, value) {
-                (DataKind::Double, _) => [ValueTag::DoubleLow, ValueTag::DoubleHigh],
-                (DataKind::Float, _) => [ValueTag::Single; 2],
-                (DataKind::String, _) => [ValueTag::Text; 2],
-                (DataKind::Half, _) => [ValueTag::Halves; 2],
-                (DataKind::Byte | DataKind::Space, _) => [ValueTag::Bytes; 2],
+                (DeclaredDataKind::Double, _) => [ValueTag::DoubleLow, ValueTag::DoubleHigh],
+                (DeclaredDataKind::Float, _) => [ValueTag::Single; 2],
+                (DeclaredDataKind::String, _) => [ValueTag::Text; 2],
+                (DeclaredDataKind::Half, _) => [ValueTag::Halves; 2],
+                (DeclaredDataKind::Byte | DeclaredDataKind::Space, _) => [ValueTag::Bytes; 2],
                 (_, TestValue::Expression(_)) => {
                     [self.tracker.shadow().variables().pointer_to(Address(bits as u32)); 2]
                 }
@@ -134,12 +140,14 @@ fn garbage(name: &str) -> impl Iterator<Item = u32> {
 }
 
 /// Finds the procedure to call. The driver's label is preferred, and then a global label.
-fn procedure(label: &str, build: &BuiltProgram) -> Result<Address, TestSetupError> {
+fn procedure(label: &str, build: &RunnableProgram) -> Result<Address, TestSetupError> {
     let program = &build.program;
     let origin = |symbol: &Symbol| symbol.location.map(|at| &program.sources[at.file].origin);
     let named = program.symbols.iter().filter(|symbol| &*symbol.name == label);
-    let own = named.filter(|symbol| origin(symbol) != Some(&SourceOrigin::System));
-    match own.min_by_key(|symbol| (origin(symbol) != Some(&SourceOrigin::Memory), !symbol.global)) {
+    let own = named.filter(|symbol| origin(symbol) != Some(&SourceFileOrigin::System));
+    match own
+        .min_by_key(|symbol| (origin(symbol) != Some(&SourceFileOrigin::Memory), !symbol.global))
+    {
         Some(symbol) if symbol.segment.is_text() => Ok(symbol.address),
         Some(_) => Err(TestSetupError::NotCode(label.into())),
         None => Err(TestSetupError::no_label(label, &build.machine())),
@@ -147,7 +155,7 @@ fn procedure(label: &str, build: &BuiltProgram) -> Result<Address, TestSetupErro
 }
 
 /// A label that the test adds. It has no source line.
-fn label(name: &str, segment: SegmentKind, data: DataKind, span: MemoryRange) -> Symbol {
+fn label(name: &str, segment: SegmentKind, data: DeclaredDataKind, span: MemoryRange) -> Symbol {
     let (name, address, size) = (name.into(), span.start, span.bytes);
     Symbol { name, address, segment, data, global: true, location: None, size }
 }
@@ -162,13 +170,13 @@ fn add_labels(program: &mut Program, labels: Vec<Symbol>) {
     program.symbols = Symbols::new([own, labels].concat());
 }
 
-fn add_data(program: &mut Program, data: &[(String, TestData)], above: Address) {
+fn add_data(program: &mut Program, data: &[(String, TestValueList)], above: Address) {
     let ends =
         program.segments_of(SegmentKind::Data).map(Segment::end).filter(|end| end.0 < 0x7000_0000);
     let base = Address(ends.fold(above, Address::max).0.next_multiple_of(0x1_0000));
     let (mut labels, mut bytes) = (Vec::new(), vec![FILLER; GAP as usize]);
     for (name, data) in data {
-        let (kind, address) = (data.kind_in(DataKind::Word), base.plus(bytes.len() as u32));
+        let (kind, address) = (data.kind_in(DeclaredDataKind::Word), base.plus(bytes.len() as u32));
         let size = data.count() as u32 * kind.element_bytes();
         bytes.resize(bytes.len() + size as usize, 0);
         bytes.resize((bytes.len() + GAP as usize).next_multiple_of(8), FILLER);
@@ -192,7 +200,8 @@ fn add_call(program: &mut Program, procedure: Address, has_delay_slot: bool) {
     let mut bytes = program.endian.bytes(jal).to_vec();
     bytes.resize(if has_delay_slot { 8 } else { 4 }, 0);
     let call = Segment { kind: SegmentKind::Text, base, bytes };
-    let caller = label("<test>", SegmentKind::Text, DataKind::Unknown, MemoryRange::new(base, 12));
+    let caller =
+        label("<test>", SegmentKind::Text, DeclaredDataKind::Unknown, MemoryRange::new(base, 12));
     add_labels(program, vec![caller]);
     (program.start, program.finish) = (base, Some(call.end()));
     program.segments.push(call);

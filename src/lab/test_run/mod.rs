@@ -11,7 +11,7 @@ mod typed_location;
 use std::time::Instant;
 
 pub use rule_monitor::InstructionCoverage;
-pub use test_world::RecordedInput;
+pub use test_world::RecordedTestInput;
 pub use typed_location::TestSetupError;
 
 use self::check_results::TestResultChecker;
@@ -19,16 +19,16 @@ use self::fixture::TestFixture;
 use self::rule_monitor::TestRuleMonitor;
 use self::test_world::{TestLimit, TestWorld};
 use super::LabTest;
-use super::results::ErrorText;
-use super::tests_file::{AllowedViolation, TestRules};
-use crate::analysis::explain::{Explainer, Explanation};
+use super::results::TestSuiteErrorText;
+use super::tests_file::{AllowableViolation, TestRules};
+use crate::analysis::explain::{MachineExplainer, ProblemReport};
 use crate::analysis::{
-    Analyses, AnalysisHook, Check, Finding, FindingSeverity, MistakeChecker, PerformanceModels,
-    RunTracker,
+    CallAndTagTracker, Check, CheckFinding, ExtraRunObserver, FindingSeverity, ForwardRunAnalyses,
+    MistakeChecker, PerformanceModels,
 };
 use crate::machine::{Fault, FaultDisposition, Machine, MachineStop, OutsideWorld, Step};
 use crate::program::Program;
-use crate::project::{BuiltProgram, RunEnd, RunPolicy, run_to_end};
+use crate::project::{BatchRunDriver, RunEnd, RunnableProgram, run_to_end};
 
 /// The number of steps between two checks of the timeout.
 const SLICE: u64 = 1 << 16;
@@ -38,7 +38,7 @@ const STEPS_AFTER_FAILURE: u64 = 100_000;
 /// One reason why a test has failed.
 #[derive(Clone, Debug)]
 pub struct TestFailure {
-    pub report: Explanation,
+    pub report: ProblemReport,
     /// The step at which the responsible instruction was about to run.
     pub step: Step,
 }
@@ -46,16 +46,16 @@ pub struct TestFailure {
 /// A recording of a test's run, which the debugger can replay.
 #[derive(Clone)]
 pub struct TestRecording {
-    pub build: BuiltProgram,
+    pub build: RunnableProgram,
     pub machine: Machine,
-    pub tracker: RunTracker,
-    pub events: Vec<(Step, RecordedInput)>,
+    pub tracker: CallAndTagTracker,
+    pub events: Vec<(Step, RecordedTestInput)>,
     pub last_step: Step,
     pub failure: Option<TestFailure>,
 }
 
 impl TestRecording {
-    pub fn record(build: &BuiltProgram, test: &LabTest) -> Result<Self, TestSetupError> {
+    pub fn record(build: &RunnableProgram, test: &LabTest) -> Result<Self, TestSetupError> {
         let fixture = TestFixture::new(build, test)?;
         let run = run_fixture(&fixture, test, &mut InstructionCoverage::default(), true);
         let FinishedTestRun { failures, events, last_step, .. } = run;
@@ -72,7 +72,7 @@ impl TestRecording {
 }
 
 /// Whether a program passes a test.
-pub fn passes(build: &BuiltProgram, test: &LabTest) -> bool {
+pub fn passes(build: &RunnableProgram, test: &LabTest) -> bool {
     TestFixture::new(build, test).is_ok_and(|fixture| {
         run_fixture(&fixture, test, &mut InstructionCoverage::default(), false).failures.is_empty()
     })
@@ -80,11 +80,11 @@ pub fn passes(build: &BuiltProgram, test: &LabTest) -> bool {
 
 /// Runs a test. If it fails, the error describes the test and gives every reason.
 pub fn run(
-    build: &BuiltProgram,
+    build: &RunnableProgram,
     test: &LabTest,
     coverage: &mut InstructionCoverage,
-) -> Result<(), ErrorText> {
-    let fixture = TestFixture::new(build, test).map_err(|error| ErrorText {
+) -> Result<(), TestSuiteErrorText> {
+    let fixture = TestFixture::new(build, test).map_err(|error| TestSuiteErrorText {
         summary: error.to_string(),
         text: format!("{}\n{error}\n", test.describe().join("\n")),
     })?;
@@ -97,12 +97,12 @@ pub fn run(
         let notes = run.notes.iter().filter(|note| note.check == Check::UnsetRegister);
         text.extend(notes.map(|note| note.report.render("note", program)));
     }
-    Err(ErrorText { summary: first.report.title.clone(), text })
+    Err(TestSuiteErrorText { summary: first.report.title.clone(), text })
 }
 
 impl TestFailure {
     fn to_text(&self, program: &Program) -> String {
-        let Explanation { at, title, details, .. } = &self.report;
+        let ProblemReport { at, title, details, .. } = &self.report;
         if *at != check_results::UNKNOWN_ADDRESS {
             return self.report.render("error", program);
         }
@@ -113,8 +113,8 @@ impl TestFailure {
 
 struct FinishedTestRun {
     failures: Vec<TestFailure>,
-    notes: Vec<Finding>,
-    events: Vec<(Step, RecordedInput)>,
+    notes: Vec<CheckFinding>,
+    events: Vec<(Step, RecordedTestInput)>,
     last_step: Step,
 }
 
@@ -125,11 +125,11 @@ fn run_fixture(
     is_recorded: bool,
 ) -> FinishedTestRun {
     let TestFixture { build, machine: start, tracker } = fixture;
-    let checker = (!test.rules.allows(AllowedViolation::Mistakes))
+    let checker = (!test.rules.allows(AllowableViolation::Mistakes))
         .then(|| MistakeChecker::new(start, tracker, FindingSeverity::Mistake));
     let models = PerformanceModels::new(&[], &build.options.views.config());
-    let mut analyses = Analyses::new(tracker.clone(), checker, models);
-    let mut policy = TestPolicy {
+    let mut analyses = ForwardRunAnalyses::new(tracker.clone(), checker, models);
+    let mut policy = TestRunDriver {
         rules: &test.rules,
         deadline: Instant::now() + test.rules.timeout,
         monitor: TestRuleMonitor::new(start, test, coverage, is_recorded),
@@ -137,9 +137,9 @@ fn run_fixture(
         failure: None,
     };
     let mut machine = start.clone();
-    let exceeded = |machine: &Machine, limit: TestLimit| Explanation {
+    let exceeded = |machine: &Machine, limit: TestLimit| ProblemReport {
         at: machine.user_pc(),
-        ..Explanation::new(limit.to_string())
+        ..ProblemReport::new(limit.to_string())
     };
     let mut wrong_results = Vec::new();
     match run_to_end(&mut machine, Some(&mut analyses), &mut policy) {
@@ -148,7 +148,7 @@ fn run_fixture(
             let checker = TestResultChecker { test, start, end: &machine, tracker, monitor, world };
             wrong_results = checker.check(ending);
         }
-        RunEnd::Fault(report) | RunEnd::Finding(Finding { report, .. }) => {
+        RunEnd::Fault(report) | RunEnd::Finding(CheckFinding { report, .. }) => {
             policy.fail(&machine, report)
         }
         RunEnd::StepLimit => {
@@ -164,8 +164,8 @@ fn run_fixture(
     }
 }
 
-/// The [`RunPolicy`] of a lab test.
-struct TestPolicy<'a> {
+/// The [`BatchRunDriver`] of a lab test.
+struct TestRunDriver<'a> {
     rules: &'a TestRules,
     deadline: Instant,
     monitor: TestRuleMonitor<'a>,
@@ -174,13 +174,13 @@ struct TestPolicy<'a> {
     failure: Option<TestFailure>,
 }
 
-impl TestPolicy<'_> {
-    fn fail(&mut self, machine: &Machine, report: Explanation) {
+impl TestRunDriver<'_> {
+    fn fail(&mut self, machine: &Machine, report: ProblemReport) {
         self.failure.get_or_insert(TestFailure { report, step: machine.steps() });
     }
 }
 
-impl RunPolicy for TestPolicy<'_> {
+impl BatchRunDriver for TestRunDriver<'_> {
     type Abort = TestLimit;
 
     fn last_step(&self) -> Step {
@@ -192,7 +192,7 @@ impl RunPolicy for TestPolicy<'_> {
         self.world.key(now)
     }
 
-    fn world_and_hook(&mut self) -> (&mut dyn OutsideWorld, Option<&mut dyn AnalysisHook>) {
+    fn world_and_hook(&mut self) -> (&mut dyn OutsideWorld, Option<&mut dyn ExtraRunObserver>) {
         (&mut self.world, Some(&mut self.monitor))
     }
 
@@ -209,12 +209,16 @@ impl RunPolicy for TestPolicy<'_> {
         self.failure = self.failure.take().or(self.monitor.take_violation());
     }
 
-    fn stops_at_finding(&mut self, machine: &Machine, finding: &Finding) -> bool {
+    fn stops_at_finding(&mut self, machine: &Machine, finding: &CheckFinding) -> bool {
         self.fail(machine, finding.report.clone());
         false
     }
 
-    fn stops_at_fault(&mut self, Explainer { machine, .. }: Explainer<'_>, fault: Fault) -> bool {
+    fn stops_at_fault(
+        &mut self,
+        MachineExplainer { machine, .. }: MachineExplainer<'_>,
+        fault: Fault,
+    ) -> bool {
         self.monitor.faulted(machine.pc());
         machine.disposition(fault) != FaultDisposition::Handled
     }

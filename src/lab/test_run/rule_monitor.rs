@@ -3,13 +3,13 @@
 use foldhash::{HashMap, HashSet};
 
 use super::TestFailure;
-use super::typed_location::ExpectedLocation;
-use crate::analysis::AnalysisHook;
-use crate::analysis::explain::Explanation;
+use super::typed_location::TestValueLocation;
+use crate::analysis::ExtraRunObserver;
+use crate::analysis::explain::ProblemReport;
 use crate::isa::{Address, Instruction, InstructionClass, Reg};
 use crate::lab::LabTest;
 use crate::lab::submission::is_student_code;
-use crate::lab::tests_file::AllowedViolation;
+use crate::lab::tests_file::AllowableViolation;
 use crate::machine::{Machine, MemoryRange, RetiredInstruction, Step, SyscallEffects};
 use crate::program::{Program, SegmentKind};
 use crate::text::count;
@@ -28,7 +28,7 @@ pub struct TestRuleMonitor<'a> {
     /// The value of `$sp` at the call.
     stack_pointer: Address,
     /// The step that last wrote each register and byte, if the run is recorded.
-    writers: Option<HashMap<ExpectedLocation, Step>>,
+    writers: Option<HashMap<TestValueLocation, Step>>,
     violation: Option<TestFailure>,
 }
 
@@ -41,7 +41,7 @@ impl<'a> TestRuleMonitor<'a> {
     ) -> Self {
         let stack_pointer = machine.cpu().address(Reg::Sp);
         let limits_writes =
-            test.call.is_some() && !test.rules.allows(AllowedViolation::StrayWrites);
+            test.call.is_some() && !test.rules.allows(AllowableViolation::StrayWrites);
         let arguments_end = stack_pointer.plus(4 * test.given.stack.len() as u32);
         Self {
             coverage,
@@ -63,13 +63,13 @@ impl<'a> TestRuleMonitor<'a> {
         self.violation.take()
     }
 
-    pub fn writer(&self, location: ExpectedLocation) -> Option<Step> {
+    pub fn writer(&self, location: TestValueLocation) -> Option<Step> {
         self.writers.as_ref()?.get(&location).copied()
     }
 
     /// Records a violation. Only the first one is reported, so this also turns the checks off.
-    fn report_violation(&mut self, machine: &Machine, report: Explanation) {
-        let report = Explanation { at: machine.pc(), ..report };
+    fn report_violation(&mut self, machine: &Machine, report: ProblemReport) {
+        let report = ProblemReport { at: machine.pc(), ..report };
         self.violation = Some(TestFailure { report, step: machine.steps() });
         (self.forbidden, self.writable) = (&[], None);
     }
@@ -84,9 +84,9 @@ impl<'a> TestRuleMonitor<'a> {
         let statement = program.source_map.at(instruction.address);
         let written = statement.and_then(|statement| statement.pseudo).unwrap_or(real);
         let report = if is_forbidden(written) {
-            Explanation::new(format!("this lab forbids `{written}`"))
+            ProblemReport::new(format!("this lab forbids `{written}`"))
         } else if is_forbidden(real) {
-            Explanation::new(format!("this lab forbids `{real}`, which this line uses"))
+            ProblemReport::new(format!("this lab forbids `{real}`, which this line uses"))
         } else {
             return;
         };
@@ -94,7 +94,7 @@ impl<'a> TestRuleMonitor<'a> {
     }
 
     /// Notes that the current step wrote these locations, if the run is recorded.
-    fn record_writes(&mut self, now: Step, locations: impl Iterator<Item = ExpectedLocation>) {
+    fn record_writes(&mut self, now: Step, locations: impl Iterator<Item = TestValueLocation>) {
         if let Some(writers) = &mut self.writers {
             writers.extend(locations.map(|location| (location, now)));
         }
@@ -102,7 +102,7 @@ impl<'a> TestRuleMonitor<'a> {
 
     fn check_write(&mut self, machine: &Machine, span: MemoryRange) {
         let addresses = (0..span.bytes).map(|offset| span.start.plus(offset));
-        self.record_writes(machine.steps(), addresses.map(ExpectedLocation::Memory));
+        self.record_writes(machine.steps(), addresses.map(TestValueLocation::Memory));
         let Some(writable) = &self.writable else { return };
         let heap = machine.heap();
         let heap = MemoryRange::new(heap.start, heap.end.since(heap.start));
@@ -131,11 +131,11 @@ fn given_data(program: &Program) -> impl Iterator<Item = (&str, MemoryRange)> {
     data.map(|symbol| (&*symbol.name, MemoryRange::new(symbol.address, symbol.size)))
 }
 
-fn stray_write(machine: &Machine, span: MemoryRange, stack_pointer: Address) -> Explanation {
+fn stray_write(machine: &Machine, span: MemoryRange, stack_pointer: Address) -> ProblemReport {
     const NEAR: u32 = 32;
     if machine.config().layout.stack.contains(&span.start.0) {
         let above = count(span.start.0.saturating_sub(stack_pointer.0), "byte");
-        return Explanation::new("this writes to the caller's part of the stack")
+        return ProblemReport::new("this writes to the caller's part of the stack")
             .detail(format!("The address is {above} above where $sp was at the call."))
             .fix("lower $sp first, and store within the room that this makes");
     }
@@ -147,13 +147,13 @@ fn stray_write(machine: &Machine, span: MemoryRange, stack_pointer: Address) -> 
             _ => None,
         }
     });
-    beside.map(Explanation::new).unwrap_or_else(|| {
-        Explanation::new(format!("this writes to {}, which is not the procedure's", span.start))
+    beside.map(ProblemReport::new).unwrap_or_else(|| {
+        ProblemReport::new(format!("this writes to {}, which is not the procedure's", span.start))
             .detail("It may write to its frame, its own data and what it was given.".to_owned())
     })
 }
 
-impl AnalysisHook for TestRuleMonitor<'_> {
+impl ExtraRunObserver for TestRuleMonitor<'_> {
     fn retired(&mut self, machine: &Machine, retired: RetiredInstruction<'_>) {
         let instruction = retired.instruction;
         self.coverage.insert(instruction.address);
@@ -165,12 +165,12 @@ impl AnalysisHook for TestRuleMonitor<'_> {
         if let Some(span) = retired.span(InstructionClass::Store) {
             self.check_write(machine, span);
         }
-        self.record_writes(machine.steps(), instruction.writes().map(ExpectedLocation::Register));
+        self.record_writes(machine.steps(), instruction.writes().map(TestValueLocation::Register));
     }
 
     fn after_syscall(&mut self, machine: &Machine, effects: &SyscallEffects) {
         self.check_write(machine, effects.written);
         let results = effects.results.into_iter().flatten();
-        self.record_writes(machine.steps(), results.map(ExpectedLocation::Register));
+        self.record_writes(machine.steps(), results.map(TestValueLocation::Register));
     }
 }

@@ -8,7 +8,7 @@ use crate::host::{FileQuota, ScriptedInput};
 use crate::isa::Address;
 use crate::lab::LabTest;
 use crate::machine::{
-    FileOpenMode, FileRequest, MemoryRange, OutputFlow, OutputStream, OutsideWorld, RunNotice,
+    AfterPrint, FileOpenMode, FileRequest, MemoryRange, OutputStream, OutsideWorld, RunNotice,
     Step, WorldReply, WorldRequest,
 };
 use crate::text::count;
@@ -28,7 +28,7 @@ pub enum TestLimit {
 
 /// The reason why a program cannot use a file in a test.
 #[derive(Debug, thiserror::Error)]
-enum TestFileError {
+enum TestFileSyscallError {
     #[error("it exists")]
     Exists,
     #[error("the test gives no such file")]
@@ -39,7 +39,7 @@ enum TestFileError {
 
 /// One input that the machine received. The debugger gives it again in a replay.
 #[derive(Clone, Debug)]
-pub enum RecordedInput {
+pub enum RecordedTestInput {
     Typed(WorldReply),
     Answered(WorldReply),
     Key(u8),
@@ -71,7 +71,7 @@ pub struct TestWorld<'a> {
     /// The number of bytes read from and written to files.
     bytes_moved: u64,
     quota: FileQuota,
-    events: Option<Vec<(Step, RecordedInput)>>,
+    events: Option<Vec<(Step, RecordedTestInput)>>,
 }
 
 /// Removes a leading `./`, so that `./a.txt` and `a.txt` are the same file.
@@ -117,11 +117,11 @@ impl<'a> TestWorld<'a> {
         self.files.get(without_dot(name.as_bytes()))
     }
 
-    pub fn into_events(self) -> Vec<(Step, RecordedInput)> {
+    pub fn into_events(self) -> Vec<(Step, RecordedTestInput)> {
         self.events.unwrap_or_default()
     }
 
-    fn record(&mut self, step: Step, event: RecordedInput) {
+    fn record(&mut self, step: Step, event: RecordedTestInput) {
         if let Some(events) = &mut self.events {
             events.push((step, event));
         }
@@ -129,7 +129,7 @@ impl<'a> TestWorld<'a> {
 
     /// The next byte of the input, for the memory-mapped keyboard.
     pub fn key(&mut self, now: Step) -> Option<u8> {
-        self.script.key().inspect(|key| self.record(now, RecordedInput::Key(*key)))
+        self.script.key().inspect(|key| self.record(now, RecordedTestInput::Key(*key)))
     }
 
     /// Records which step printed new output. In a recorded run, each print ends its slice.
@@ -147,14 +147,14 @@ impl<'a> TestWorld<'a> {
         path: &[u8],
         mode: FileOpenMode,
         request: FileRequest<'_>,
-    ) -> Result<WorldReply, TestFileError> {
+    ) -> Result<WorldReply, TestFileSyscallError> {
         let (exists, creates) = (self.files.contains_key(path), mode.create);
         if exists && creates && mode.exclusive && request == FileRequest::Open {
-            return Err(TestFileError::Exists);
+            return Err(TestFileSyscallError::Exists);
         } else if !exists && !creates {
-            return Err(TestFileError::NotFound);
+            return Err(TestFileSyscallError::NotFound);
         } else if !exists && self.files.len() as u64 >= self.quota.files {
-            return Err(TestFileError::TooMany);
+            return Err(TestFileSyscallError::TooMany);
         }
         let file = self.files.entry(path.to_vec()).or_default();
         match request {
@@ -205,21 +205,21 @@ impl OutsideWorld for TestWorld<'_> {
                     self.print(OutputStream::Output, &[&dialog.message[..], b"\n"].concat());
                 }
                 let reply = self.script.handle_request(&request);
-                self.record(step, RecordedInput::Typed(reply.clone()));
+                self.record(step, RecordedTestInput::Typed(reply.clone()));
                 return Some(reply);
             }
         };
-        self.record(step, RecordedInput::Answered(reply.clone()));
+        self.record(step, RecordedTestInput::Answered(reply.clone()));
         Some(reply)
     }
 
-    fn print(&mut self, stream: OutputStream, bytes: &[u8]) -> OutputFlow {
+    fn print(&mut self, stream: OutputStream, bytes: &[u8]) -> AfterPrint {
         self.printed += bytes.len() as u64;
         let is_full = self.printed > self.max_printed;
         if stream == OutputStream::Output && !is_full {
             self.output.bytes.extend(bytes);
         }
-        if is_full || self.events.is_some() { OutputFlow::Yield } else { OutputFlow::Continue }
+        if is_full || self.events.is_some() { AfterPrint::Yield } else { AfterPrint::Continue }
     }
 
     fn note(&mut self, _: Address, _: RunNotice) {}

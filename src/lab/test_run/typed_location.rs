@@ -2,11 +2,11 @@
 
 use std::rc::Rc;
 
-use crate::asm::{AssemblyProblem, ExprScope, Number, Span, parse_debugger_expression};
+use crate::asm::{DiagnosticKind, ExprScope, Number, Span, parse_debugger_expression};
 use crate::isa::{AccessWidth, Address, Endian, Register};
-use crate::lab::tests_file::{BindingTarget, TestData, TestValue, fits};
+use crate::lab::tests_file::{TestEntryTarget, TestValue, TestValueList, fits};
 use crate::machine::{Machine, StateEdit};
-use crate::program::DataKind;
+use crate::program::DeclaredDataKind;
 use crate::text;
 
 /// The reason why a test cannot be set up for this program.
@@ -25,7 +25,7 @@ pub enum TestSetupError {
     #[error("{value} does not fit in {bits} bits")]
     TooLarge { value: i32, bits: u32 },
     #[error(transparent)]
-    Expression(#[from] AssemblyProblem),
+    Expression(#[from] DiagnosticKind),
 }
 
 fn hint(nearest: Option<&str>) -> String {
@@ -78,13 +78,13 @@ pub fn evaluate(value: &TestValue, machine: &Machine) -> Result<Number, TestSetu
 /// A register or address that holds one element of a test's data, with the element's type.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct TypedLocation {
-    pub location: ExpectedLocation,
-    pub kind: DataKind,
+    pub location: TestValueLocation,
+    pub kind: DeclaredDataKind,
 }
 
 /// A register or a memory address that a test sets or checks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum ExpectedLocation {
+pub enum TestValueLocation {
     Register(Register),
     Memory(Address),
 }
@@ -92,22 +92,22 @@ pub enum ExpectedLocation {
 impl TypedLocation {
     /// The location of the first element of `data`, when it is stored in `target`.
     pub fn first_of(
-        target: &BindingTarget,
-        data: &TestData,
+        target: &TestEntryTarget,
+        data: &TestValueList,
         machine: &Machine,
     ) -> Result<Self, TestSetupError> {
         let (location, declared) = match target {
-            BindingTarget::Register(register) => {
+            TestEntryTarget::Register(register) => {
                 let is_float = matches!(register, Register::Fpu(_));
-                let kind = if is_float { DataKind::Float } else { DataKind::Word };
-                (ExpectedLocation::Register(*register), kind)
+                let kind = if is_float { DeclaredDataKind::Float } else { DeclaredDataKind::Word };
+                (TestValueLocation::Register(*register), kind)
             }
-            BindingTarget::Memory(text) => {
+            TestEntryTarget::Memory(text) => {
                 let address = evaluate(&TestValue::Expression(text.clone()), machine)?.integer()?;
                 let address = Address(address as u32);
                 let symbol = machine.program().symbols.containing(address);
-                let kind = symbol.map_or(DataKind::Word, |symbol| symbol.data);
-                (ExpectedLocation::Memory(address), kind)
+                let kind = symbol.map_or(DeclaredDataKind::Word, |symbol| symbol.data);
+                (TestValueLocation::Memory(address), kind)
             }
         };
         Ok(Self { location, kind: data.kind_in(declared) })
@@ -116,26 +116,29 @@ impl TypedLocation {
     /// This location, followed by those of the next elements of an array.
     pub fn onwards(self) -> impl Iterator<Item = Self> {
         (0..).map(move |index: u32| match self.location {
-            ExpectedLocation::Memory(first) => Self {
-                location: ExpectedLocation::Memory(first.plus(index * self.kind.element_bytes())),
+            TestValueLocation::Memory(first) => Self {
+                location: TestValueLocation::Memory(first.plus(index * self.kind.element_bytes())),
                 ..self
             },
-            ExpectedLocation::Register(_) => self,
+            TestValueLocation::Register(_) => self,
         })
     }
 
     /// The accesses that make up the element: one, or the low and the high half of a double.
-    fn parts(self, machine: &Machine) -> Vec<(ExpectedLocation, AccessWidth)> {
+    fn parts(self, machine: &Machine) -> Vec<(TestValueLocation, AccessWidth)> {
         let halves = match (self.kind, self.location) {
-            (DataKind::Double, ExpectedLocation::Register(Register::Fpu(low))) => {
-                [self.location, ExpectedLocation::Register(Register::Fpu(low.next()))]
+            (DeclaredDataKind::Double, TestValueLocation::Register(Register::Fpu(low))) => {
+                [self.location, TestValueLocation::Register(Register::Fpu(low.next()))]
             }
-            (DataKind::Double, ExpectedLocation::Memory(first)) => match machine.program().endian {
-                Endian::Little => [first, first.plus(4)].map(ExpectedLocation::Memory),
-                Endian::Big => [first.plus(4), first].map(ExpectedLocation::Memory),
-            },
-            (DataKind::Half, _) => return vec![(self.location, AccessWidth::Half)],
-            (DataKind::Word | DataKind::Float, _) | (_, ExpectedLocation::Register(_)) => {
+            (DeclaredDataKind::Double, TestValueLocation::Memory(first)) => {
+                match machine.program().endian {
+                    Endian::Little => [first, first.plus(4)].map(TestValueLocation::Memory),
+                    Endian::Big => [first.plus(4), first].map(TestValueLocation::Memory),
+                }
+            }
+            (DeclaredDataKind::Half, _) => return vec![(self.location, AccessWidth::Half)],
+            (DeclaredDataKind::Word | DeclaredDataKind::Float, _)
+            | (_, TestValueLocation::Register(_)) => {
                 return vec![(self.location, AccessWidth::Word)];
             }
             _ => return vec![(self.location, AccessWidth::Byte)],
@@ -144,14 +147,14 @@ impl TypedLocation {
     }
 
     pub fn is_float(self) -> bool {
-        matches!(self.kind, DataKind::Float | DataKind::Double)
+        matches!(self.kind, DeclaredDataKind::Float | DeclaredDataKind::Double)
     }
 
     /// Converts a number to the bits of this location's type.
     pub fn encode(self, number: Number) -> Result<u64, TestSetupError> {
         Ok(match self.kind {
-            DataKind::Float => (number.float() as f32).to_bits().into(),
-            DataKind::Double => number.float().to_bits(),
+            DeclaredDataKind::Float => (number.float() as f32).to_bits().into(),
+            DeclaredDataKind::Double => number.float().to_bits(),
             _ => {
                 // The student's declaration may set the width, so a value is never truncated.
                 let (value, bits) = (number.integer()? as i32, 8 * self.kind.element_bytes());
@@ -165,7 +168,7 @@ impl TypedLocation {
 
     pub fn float(self, bits: u64) -> f64 {
         match self.kind {
-            DataKind::Double => f64::from_bits(bits),
+            DeclaredDataKind::Double => f64::from_bits(bits),
             _ => f32::from_bits(bits as u32).into(),
         }
     }
@@ -173,8 +176,8 @@ impl TypedLocation {
     pub fn read(self, machine: &Machine) -> Option<u64> {
         self.parts(machine).into_iter().rev().try_fold(0, |high: u64, (location, width)| {
             let part = match location {
-                ExpectedLocation::Register(register) => machine.register(register),
-                ExpectedLocation::Memory(address) => machine.peek(address, width)?,
+                TestValueLocation::Register(register) => machine.register(register),
+                TestValueLocation::Memory(address) => machine.peek(address, width)?,
             };
             Some(high << 32 | u64::from(part))
         })
@@ -184,8 +187,8 @@ impl TypedLocation {
     pub fn edits(self, bits: u64, machine: &Machine) -> impl Iterator<Item = StateEdit> + use<> {
         let words = [bits as u32, (bits >> 32) as u32];
         self.parts(machine).into_iter().zip(words).map(|((location, width), word)| match location {
-            ExpectedLocation::Register(register) => StateEdit::Register(register, word),
-            ExpectedLocation::Memory(address) => StateEdit::Memory(address, width, word),
+            TestValueLocation::Register(register) => StateEdit::Register(register, word),
+            TestValueLocation::Memory(address) => StateEdit::Memory(address, width, word),
         })
     }
 }

@@ -7,9 +7,9 @@ mod values;
 
 use std::path::{Path, PathBuf};
 
-pub use rules::{AllowedViolation, TestRules};
-pub use toml_node::TestsFileError;
-pub use values::{BindingTarget, TestBinding, TestData, TestValue, fits};
+pub use rules::{AllowableViolation, TestRules};
+pub use toml_node::TestsTomlError;
+pub use values::{SetOrExpectEntry, TestEntryTarget, TestValue, TestValueList, fits};
 
 use crate::host::{folder_of, is_same_file};
 use crate::project::MachineOptions;
@@ -23,14 +23,14 @@ pub struct TestSuite {
     pub attachments: Vec<PathBuf>,
     /// The names of a submission's files, within its folder.
     pub files: Vec<PathBuf>,
-    pub driver: Option<DriverSource>,
+    pub driver: Option<TestDriverFile>,
     pub machine: MachineOptions,
     pub tests: Vec<LabTest>,
 }
 
 /// A source file that belongs to the lab, and is linked before the student's files.
 #[derive(Clone, Debug)]
-pub struct DriverSource {
+pub struct TestDriverFile {
     /// The file's name as `tests.toml` gives it.
     pub name: String,
     pub path: PathBuf,
@@ -53,8 +53,8 @@ pub struct LabTest {
 /// All that a test gives to the program.
 #[derive(Clone, Debug, Default)]
 pub struct TestInputs {
-    pub data: Vec<(String, TestData)>,
-    pub values: Vec<TestBinding>,
+    pub data: Vec<(String, TestValueList)>,
+    pub values: Vec<SetOrExpectEntry>,
     /// The words from `$sp` upwards.
     pub stack: Vec<TestValue>,
     pub input: Vec<u8>,
@@ -65,7 +65,7 @@ pub struct TestInputs {
 /// All that a test expects at the end of the run.
 #[derive(Clone, Debug, Default)]
 pub struct TestExpectations {
-    pub values: Vec<TestBinding>,
+    pub values: Vec<SetOrExpectEntry>,
     pub output: Option<Vec<u8>>,
     pub files: Vec<(String, Vec<u8>)>,
     pub status: Option<i32>,
@@ -74,7 +74,7 @@ pub struct TestExpectations {
 impl TestSuite {
     pub const FILE_NAME: &str = "tests.toml";
 
-    pub fn read(path: &Path) -> Result<Self, TestsFileError> {
+    pub fn read(path: &Path) -> Result<Self, TestsTomlError> {
         parse::lab(path)
     }
 
@@ -100,8 +100,9 @@ impl LabTest {
     /// Describes the test for a student: one line for the call, and one for each input.
     pub fn describe(&self) -> Vec<String> {
         let TestInputs { data, values, stack, input, arguments, files } = &self.given;
-        let (registers, variables): (Vec<_>, Vec<_>) =
-            values.iter().partition(|binding| matches!(binding.target, BindingTarget::Register(_)));
+        let (registers, variables): (Vec<_>, Vec<_>) = values
+            .iter()
+            .partition(|binding| matches!(binding.target, TestEntryTarget::Register(_)));
         let mut passed: Vec<String> = registers.iter().map(ToString::to_string).collect();
         passed
             .extend((0..).step_by(4).zip(stack).map(|(at, value)| format!("{at}($sp) = {value}")));

@@ -4,14 +4,14 @@ use std::collections::{BTreeSet, HashSet};
 use std::io;
 use std::path::{Component, Path, PathBuf};
 
-use super::toml_node::{Result, TestsFileError, TomlDocument, TomlNode};
+use super::toml_node::{Result, TestsTomlError, TomlDocument, TomlNode};
 use super::{
-    BindingTarget, DriverSource, LabTest, TestBinding, TestData, TestExpectations, TestInputs,
-    TestRules, TestSuite, TestValue,
+    LabTest, SetOrExpectEntry, TestDriverFile, TestEntryTarget, TestExpectations, TestInputs,
+    TestRules, TestSuite, TestValue, TestValueList,
 };
 use crate::host::{folder_of, storage};
 use crate::isa::{Reg, Register};
-use crate::program::{DataKind, TextEncoding};
+use crate::program::{DeclaredDataKind, TextEncoding};
 use crate::project::{MachineOptions, UserOptions, machine_setting};
 use crate::text;
 
@@ -42,7 +42,7 @@ fn read_text(path: &Path) -> io::Result<String> {
 }
 
 pub fn lab(path: &Path) -> Result<TestSuite> {
-    let unreadable = |reason| TestsFileError { path: path.into(), line: None, reason };
+    let unreadable = |reason| TestsTomlError { path: path.into(), line: None, reason };
     let text = read_text(path).map_err(|error| unreadable(text::io_reason(&error)))?;
     let document = TomlDocument::new(path, &text);
     let root = document.parse()?;
@@ -116,10 +116,10 @@ fn attachments(node: TomlNode<'_>) -> Vec<PathBuf> {
     }
 }
 
-fn driver(entry: TomlNode<'_>) -> Result<DriverSource> {
+fn driver(entry: TomlNode<'_>) -> Result<TestDriverFile> {
     let (name, path) = (entry.string()?.trim_start_matches("./").to_owned(), lab_file(entry)?);
     let text = read_text(&path).map_err(|error| entry.cannot_read(&name, &error))?;
-    Ok(DriverSource { name, path, text })
+    Ok(TestDriverFile { name, path, text })
 }
 
 /// Reads `[machine]` like `tspim.toml`, but one entry at a time so that an error has its line.
@@ -158,7 +158,7 @@ fn test(table: TomlNode<'_>, rules: &TestRules) -> Result<LabTest> {
             "stdin" => given.input = content(entry)?,
             "args" => given.arguments = entry.map_items(argument)?,
             "given-files" => given.files = entry.map_entries(file)?,
-            "expect" => expected.values = entry.map_entries(TestBinding::read)?,
+            "expect" => expected.values = entry.map_entries(SetOrExpectEntry::read)?,
             "stdout" => expected.output = Some(content(entry)?),
             "expect-files" => expected.files = entry.map_entries(file)?,
             "status" => {
@@ -179,14 +179,14 @@ fn test(table: TomlNode<'_>, rules: &TestRules) -> Result<LabTest> {
         if call.is_none() {
             return Err(stack.error("`stack` is for a test with a `call`"));
         }
-        given.stack = stack.map_items(|item| TestValue::read(item, DataKind::Unknown))?;
+        given.stack = stack.map_items(|item| TestValue::read(item, DeclaredDataKind::Unknown))?;
     }
     let name = name.filter(|name| !name.trim().is_empty());
     let name = name.ok_or_else(|| table.error("this test has no `name`"))?;
     Ok(LabTest { name, points, is_hidden, call, given, expected, rules })
 }
 
-fn new_data(entry: TomlNode<'_>) -> Result<(String, TestData)> {
+fn new_data(entry: TomlNode<'_>) -> Result<(String, TestValueList)> {
     let is_name = entry.key.starts_with(|first: char| first.is_alphabetic() || first == '_')
         && entry.key.chars().all(|letter| letter.is_alphanumeric() || letter == '_');
     if !is_name {
@@ -194,13 +194,13 @@ fn new_data(entry: TomlNode<'_>) -> Result<(String, TestData)> {
     } else if !entry.is_table() && entry.string().is_ok() {
         return Err(entry.must_be("given a type, as in `{ asciiz = \"text\" }`"));
     }
-    Ok((entry.key.into(), TestData::read(entry)?))
+    Ok((entry.key.into(), TestValueList::read(entry)?))
 }
 
-fn given_value(entry: TomlNode<'_>) -> Result<TestBinding> {
-    let binding = TestBinding::read(entry)?;
+fn given_value(entry: TomlNode<'_>) -> Result<SetOrExpectEntry> {
+    let binding = SetOrExpectEntry::read(entry)?;
     match binding.target {
-        BindingTarget::Register(register @ Register::Cpu(Reg::Sp | Reg::Ra)) => {
+        TestEntryTarget::Register(register @ Register::Cpu(Reg::Sp | Reg::Ra)) => {
             Err(entry.error(format!("{register} cannot be set; `stack` puts words on the stack")))
         }
         _ => Ok(binding),

@@ -14,7 +14,7 @@ pub struct TestRules {
     pub tolerance: Option<f64>,
     pub ignores_blanks: bool,
     pub has_garbage: bool,
-    pub allowed: Vec<AllowedViolation>,
+    pub allowed: Vec<AllowableViolation>,
     /// The mnemonics of the forbidden instructions, in lower case.
     pub forbidden: Vec<String>,
     pub max_steps: u64,
@@ -24,18 +24,18 @@ pub struct TestRules {
 
 /// A behaviour that fails a test, unless the test's `allow` lists it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum AllowedViolation {
+pub enum AllowableViolation {
     UnrestoredRegisters,
     StrayWrites,
     Mistakes,
     EarlyExit,
 }
 
-const VIOLATION_NAMES: [(&str, AllowedViolation); 4] = [
-    ("unrestored-registers", AllowedViolation::UnrestoredRegisters),
-    ("stray-writes", AllowedViolation::StrayWrites),
-    ("mistakes", AllowedViolation::Mistakes),
-    ("early-exit", AllowedViolation::EarlyExit),
+const VIOLATION_NAMES: [(&str, AllowableViolation); 4] = [
+    ("unrestored-registers", AllowableViolation::UnrestoredRegisters),
+    ("stray-writes", AllowableViolation::StrayWrites),
+    ("mistakes", AllowableViolation::Mistakes),
+    ("early-exit", AllowableViolation::EarlyExit),
 ];
 
 impl Default for TestRules {
@@ -65,7 +65,7 @@ impl TestRules {
         "max-output",
     ];
 
-    pub fn allows(&self, violation: AllowedViolation) -> bool {
+    pub fn allows(&self, violation: AllowableViolation) -> bool {
         self.allowed.contains(&violation)
     }
 
@@ -86,7 +86,7 @@ impl TestRules {
     }
 }
 
-fn violation(item: TomlNode<'_>) -> Result<AllowedViolation> {
+fn violation(item: TomlNode<'_>) -> Result<AllowableViolation> {
     let name = item.string()?;
     match VIOLATION_NAMES.iter().find(|(known, _)| *known == name) {
         Some((_, violation)) => Ok(*violation),

@@ -12,14 +12,14 @@ use crate::text;
 /// An error in `tests.toml`, or the reason why the file cannot be read.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{}{}: {reason}", .path.display(), .line.map(|line| format!(":{line}")).unwrap_or_default())]
-pub struct TestsFileError {
+pub struct TestsTomlError {
     pub path: PathBuf,
     pub line: Option<usize>,
     pub reason: String,
 }
 
 /// The result of reading a part of `tests.toml`.
-pub type Result<T> = std::result::Result<T, TestsFileError>;
+pub type Result<T> = std::result::Result<T, TestsTomlError>;
 
 /// The path and the text of a TOML file.
 pub struct TomlDocument<'a> {
@@ -35,9 +35,9 @@ impl<'a> TomlDocument<'a> {
         Self { path, text, newlines: text.match_indices('\n').map(|(at, _)| at).collect() }
     }
 
-    pub fn error(&self, offset: usize, reason: impl Into<String>) -> TestsFileError {
+    pub fn error(&self, offset: usize, reason: impl Into<String>) -> TestsTomlError {
         let line = self.newlines.partition_point(|newline| *newline < offset) + 1;
-        TestsFileError { path: self.path.into(), line: Some(line), reason: reason.into() }
+        TestsTomlError { path: self.path.into(), line: Some(line), reason: reason.into() }
     }
 
     pub fn parse(&self) -> Result<Spanned<DeValue<'a>>> {
@@ -58,15 +58,15 @@ pub struct TomlNode<'a> {
 }
 
 impl<'a> TomlNode<'a> {
-    pub fn error(self, reason: impl Into<String>) -> TestsFileError {
+    pub fn error(self, reason: impl Into<String>) -> TestsTomlError {
         self.document.error(self.value.span().start, reason)
     }
 
-    pub fn must_be(self, what: &str) -> TestsFileError {
+    pub fn must_be(self, what: &str) -> TestsTomlError {
         self.error(format!("`{}` must be {what}", self.key))
     }
 
-    pub fn cannot_read(self, file_name: &str, error: &io::Error) -> TestsFileError {
+    pub fn cannot_read(self, file_name: &str, error: &io::Error) -> TestsTomlError {
         self.error(format!("cannot read {file_name}: {}", text::io_reason(error)))
     }
 
@@ -139,7 +139,7 @@ impl<'a> TomlNode<'a> {
     }
 
     /// The error for a key that is not among `known`.
-    pub fn unknown<'k>(self, known: impl IntoIterator<Item = &'k str>) -> TestsFileError {
+    pub fn unknown<'k>(self, known: impl IntoIterator<Item = &'k str>) -> TestsTomlError {
         let known: Vec<&str> = known.into_iter().collect();
         let shares_start = |name: &&str| {
             self.key.len() > 2 && (name.starts_with(self.key) || self.key.starts_with(name))

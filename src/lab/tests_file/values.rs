@@ -6,7 +6,7 @@ use super::toml_node::{Result, TomlNode};
 use crate::asm::parse_debugger_expression;
 use crate::isa::{Reg, Register};
 use crate::limits;
-use crate::program::{DataKind, Program};
+use crate::program::{DeclaredDataKind, Program};
 
 /// One number in a test.
 #[derive(Clone, Debug, PartialEq)]
@@ -19,13 +19,13 @@ pub enum TestValue {
 
 /// A list of elements of one type. The elements of a string or a `space` are its bytes.
 #[derive(Clone, Debug, PartialEq)]
-pub struct TestData {
-    /// With [`DataKind::Unknown`], the register or variable decides the type.
-    pub kind: DataKind,
+pub struct TestValueList {
+    /// With [`DeclaredDataKind::Unknown`], the register or variable decides the type.
+    pub kind: DeclaredDataKind,
     elements: TestElements,
 }
 
-/// The elements of a [`TestData`], each kind stored in its most compact form.
+/// The elements of a [`TestValueList`], each kind stored in its most compact form.
 #[derive(Clone, Debug, PartialEq)]
 enum TestElements {
     Values(Vec<TestValue>),
@@ -35,7 +35,7 @@ enum TestElements {
 
 /// The register or memory that a test sets or checks, as `tests.toml` names it.
 #[derive(Clone, Debug, PartialEq)]
-pub enum BindingTarget {
+pub enum TestEntryTarget {
     Register(Register),
     /// Memory, from the address that this expression gives.
     Memory(String),
@@ -43,20 +43,20 @@ pub enum BindingTarget {
 
 /// One entry of `set` or `expect`: a target and its value.
 #[derive(Clone, Debug, PartialEq)]
-pub struct TestBinding {
-    pub target: BindingTarget,
-    pub data: TestData,
+pub struct SetOrExpectEntry {
+    pub target: TestEntryTarget,
+    pub data: TestValueList,
 }
 
-const KINDS: [(&str, DataKind); 8] = [
-    ("word", DataKind::Word),
-    ("half", DataKind::Half),
-    ("byte", DataKind::Byte),
-    ("float", DataKind::Float),
-    ("double", DataKind::Double),
-    ("asciiz", DataKind::String),
-    ("ascii", DataKind::String),
-    ("space", DataKind::Space),
+const KINDS: [(&str, DeclaredDataKind); 8] = [
+    ("word", DeclaredDataKind::Word),
+    ("half", DeclaredDataKind::Half),
+    ("byte", DeclaredDataKind::Byte),
+    ("float", DeclaredDataKind::Float),
+    ("double", DeclaredDataKind::Double),
+    ("asciiz", DeclaredDataKind::String),
+    ("ascii", DeclaredDataKind::String),
+    ("space", DeclaredDataKind::Space),
 ];
 
 fn expression(node: TomlNode<'_>, text: &str) -> Result<String> {
@@ -69,7 +69,7 @@ pub fn fits(value: i64, bits: u32) -> bool {
     (-1 << (bits - 1)..1 << bits).contains(&value)
 }
 
-impl BindingTarget {
+impl TestEntryTarget {
     /// The register, if this target is the memory that a register points to.
     pub fn pointer(&self, program: &Program) -> Option<Register> {
         let Self::Memory(text) = self else { return None };
@@ -79,26 +79,26 @@ impl BindingTarget {
 }
 
 impl TestValue {
-    pub(super) fn read(node: TomlNode<'_>, kind: DataKind) -> Result<Self> {
-        let is_float = matches!(kind, DataKind::Float | DataKind::Double);
-        let bits = if kind == DataKind::Unknown { 32 } else { 8 * kind.element_bytes() };
+    pub(super) fn read(node: TomlNode<'_>, kind: DeclaredDataKind) -> Result<Self> {
+        let is_float = matches!(kind, DeclaredDataKind::Float | DeclaredDataKind::Double);
+        let bits = if kind == DeclaredDataKind::Unknown { 32 } else { 8 * kind.element_bytes() };
         match (node.string(), node.integer(), node.number()) {
             (Ok(text), ..) => expression(node, text).map(Self::Expression),
             (.., Ok(number)) if is_float => Ok(Self::Float(number)),
             (_, Ok(whole), _) if fits(whole, bits) => Ok(Self::Integer(whole)),
             (_, Ok(whole), _) => Err(node.error(format!("{whole} does not fit in {bits} bits"))),
-            (.., Ok(number)) if kind == DataKind::Unknown => Ok(Self::Float(number)),
+            (.., Ok(number)) if kind == DeclaredDataKind::Unknown => Ok(Self::Float(number)),
             _ if is_float => Err(node.must_be("a number, or an expression in a string")),
             _ => Err(node.must_be("a whole number, or an expression in a string")),
         }
     }
 }
 
-impl TestData {
+impl TestValueList {
     /// Reads a typed value such as `{ word = [1, 2] }`, or a plain number, expression or list.
     pub(super) fn read(node: TomlNode<'_>) -> Result<Self> {
         if !node.is_table() {
-            return Self::list(node, DataKind::Unknown);
+            return Self::list(node, DeclaredDataKind::Unknown);
         }
         let [entry] = node.entries()?[..] else {
             return Err(node.must_be("of one type, as in `{ word = [1, 2] }`"));
@@ -106,9 +106,13 @@ impl TestData {
         let known = KINDS.iter().find(|(name, _)| *name == entry.key);
         let (_, kind) = *known.ok_or_else(|| entry.unknown(KINDS.map(|(name, _)| name)))?;
         let elements = match kind {
-            DataKind::String if entry.key == "ascii" => TestElements::Bytes(entry.string()?.into()),
-            DataKind::String => TestElements::Bytes([entry.string()?.as_bytes(), &[0]].concat()),
-            DataKind::Space => match usize::try_from(entry.count()?) {
+            DeclaredDataKind::String if entry.key == "ascii" => {
+                TestElements::Bytes(entry.string()?.into())
+            }
+            DeclaredDataKind::String => {
+                TestElements::Bytes([entry.string()?.as_bytes(), &[0]].concat())
+            }
+            DeclaredDataKind::Space => match usize::try_from(entry.count()?) {
                 Ok(bytes @ ..=limits::TEST_SPACE_BYTES) => TestElements::Zeros(bytes),
                 _ => return Err(entry.must_be(&format!("at most {}", limits::TEST_SPACE_BYTES))),
             },
@@ -117,14 +121,14 @@ impl TestData {
         Ok(Self { kind, elements })
     }
 
-    fn list(node: TomlNode<'_>, kind: DataKind) -> Result<Self> {
+    fn list(node: TomlNode<'_>, kind: DeclaredDataKind) -> Result<Self> {
         let values = node.map_items(|item| TestValue::read(item, kind))?;
         Ok(Self { kind, elements: TestElements::Values(values) })
     }
 
     /// One value without a type of its own.
     pub fn single(value: TestValue) -> Self {
-        Self { kind: DataKind::Unknown, elements: TestElements::Values(vec![value]) }
+        Self { kind: DeclaredDataKind::Unknown, elements: TestElements::Values(vec![value]) }
     }
 
     /// The number of elements.
@@ -145,30 +149,34 @@ impl TestData {
     }
 
     /// The type of the elements, when they are stored in a variable of type `target`.
-    pub fn kind_in(&self, target: DataKind) -> DataKind {
+    pub fn kind_in(&self, target: DeclaredDataKind) -> DeclaredDataKind {
         let has_fraction = || self.values().any(|value| matches!(value, TestValue::Float(_)));
         match (self.kind, target) {
-            (DataKind::Unknown, DataKind::Float | DataKind::Double) => target,
-            (DataKind::Unknown, _) if has_fraction() => DataKind::Float,
-            (DataKind::Unknown, DataKind::Byte | DataKind::Half) => target,
-            (DataKind::Unknown, DataKind::String) => DataKind::Byte,
-            (DataKind::Unknown, _) => DataKind::Word,
+            (DeclaredDataKind::Unknown, DeclaredDataKind::Float | DeclaredDataKind::Double) => {
+                target
+            }
+            (DeclaredDataKind::Unknown, _) if has_fraction() => DeclaredDataKind::Float,
+            (DeclaredDataKind::Unknown, DeclaredDataKind::Byte | DeclaredDataKind::Half) => target,
+            (DeclaredDataKind::Unknown, DeclaredDataKind::String) => DeclaredDataKind::Byte,
+            (DeclaredDataKind::Unknown, _) => DeclaredDataKind::Word,
             (kind, _) => kind,
         }
     }
 }
 
-impl TestBinding {
+impl SetOrExpectEntry {
     /// Reads an entry. A name such as `s1` may also be a variable, so it means the register only
     /// if the value is one that a register can hold.
     pub(super) fn read(node: TomlNode<'_>) -> Result<Self> {
-        let data = TestData::read(node)?;
+        let data = TestValueList::read(node)?;
         let is_single = data.count() == 1 && !node.is_list();
         let register = Register::parse(node.key.trim_start_matches('$'));
-        let is_untyped = data.kind == DataKind::Unknown;
+        let is_untyped = data.kind == DeclaredDataKind::Unknown;
         let target = match register {
             _ if !is_single => None,
-            Some(Register::Fpu(reg)) if data.kind == DataKind::Double && reg.number() % 2 == 1 => {
+            Some(Register::Fpu(reg))
+                if data.kind == DeclaredDataKind::Double && reg.number() % 2 == 1 =>
+            {
                 return Err(node.error("a double needs an even register"));
             }
             Some(Register::Cpu(Reg::Zero)) if is_untyped => {
@@ -179,8 +187,8 @@ impl TestBinding {
             _ => None,
         };
         let target = match target {
-            Some(register) => BindingTarget::Register(register),
-            None => BindingTarget::Memory(expression(node, node.key)?),
+            Some(register) => TestEntryTarget::Register(register),
+            None => TestEntryTarget::Memory(expression(node, node.key)?),
         };
         Ok(Self { target, data })
     }
@@ -203,7 +211,7 @@ impl fmt::Display for TestValue {
     }
 }
 
-impl fmt::Display for TestData {
+impl fmt::Display for TestValueList {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const MAX_SHOWN: usize = 20;
         if let Some((name, _)) = KINDS[..5].iter().find(|(_, kind)| *kind == self.kind) {
@@ -225,11 +233,11 @@ impl fmt::Display for TestData {
     }
 }
 
-impl fmt::Display for TestBinding {
+impl fmt::Display for SetOrExpectEntry {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.target {
-            BindingTarget::Register(register) => write!(f, "{register} = {}", self.data),
-            BindingTarget::Memory(name) => write!(f, "{name} = {}", self.data),
+            TestEntryTarget::Register(register) => write!(f, "{register} = {}", self.data),
+            TestEntryTarget::Memory(name) => write!(f, "{name} = {}", self.data),
         }
     }
 }

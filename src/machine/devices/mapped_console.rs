@@ -1,7 +1,7 @@
 //! The memory-mapped console: a receiver and a transmitter, each with a control and a data word.
 
 use crate::machine::processor::cop0::Cop0;
-use crate::machine::{DisplayCommand, MachineConfig, Step};
+use crate::machine::{ConsoleControlCode, MachineConfig, Step};
 
 use super::DeviceOutput;
 
@@ -15,7 +15,7 @@ const INTERRUPT_ENABLE: u32 = 2;
 
 /// The receiver or the transmitter of the console.
 #[derive(Clone, Copy, Debug, PartialEq)]
-struct ConsoleChannel {
+struct MappedConsoleChannel {
     ready: bool,
     interrupts: bool,
     data: u8,
@@ -23,7 +23,7 @@ struct ConsoleChannel {
     cause: u32,
 }
 
-impl ConsoleChannel {
+impl MappedConsoleChannel {
     fn control(self) -> u32 {
         u32::from(self.ready) * READY + u32::from(self.interrupts) * INTERRUPT_ENABLE
     }
@@ -50,8 +50,8 @@ impl ConsoleChannel {
 /// The memory-mapped keyboard and display.
 #[derive(Clone, Debug, PartialEq)]
 pub struct MappedConsole {
-    receiver: ConsoleChannel,
-    transmitter: ConsoleChannel,
+    receiver: MappedConsoleChannel,
+    transmitter: MappedConsoleChannel,
     receiver_in_use: bool,
     /// When the transmitter finishes its character.
     busy_until: Step,
@@ -64,7 +64,7 @@ impl MappedConsole {
     pub const SIZE: u32 = 16;
 
     pub fn new(config: &MachineConfig) -> Self {
-        let unit = |ready, cause| ConsoleChannel { ready, interrupts: false, data: 0, cause };
+        let unit = |ready, cause| MappedConsoleChannel { ready, interrupts: false, data: 0, cause };
         Self {
             receiver: unit(false, config.rules.receiver_interrupt),
             transmitter: unit(true, config.rules.transmitter_interrupt),
@@ -150,11 +150,11 @@ impl MappedConsole {
 }
 
 /// MARS's display takes a form feed and a bell as commands.
-fn command_in(word: u32) -> Option<DisplayCommand> {
+fn command_in(word: u32) -> Option<ConsoleControlCode> {
     let field = |shift: u32| (word >> shift & 0xfff) as u16;
     match word as u8 {
-        12 => Some(DisplayCommand::Clear),
-        7 => Some(DisplayCommand::MoveTo { column: field(20), row: field(8) }),
+        12 => Some(ConsoleControlCode::Clear),
+        7 => Some(ConsoleControlCode::MoveTo { column: field(20), row: field(8) }),
         _ => None,
     }
 }

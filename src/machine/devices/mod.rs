@@ -8,7 +8,7 @@ pub use digital_lab_sim::{DigitalLabSim, LabSimRegister};
 use self::mapped_console::MappedConsole;
 use super::processor::cop0::Cop0;
 use super::{
-    DisplayCommand, MachineConfig, OutputFlow, OutputStream, OutsideWorld, RunNotice, Step,
+    AfterPrint, ConsoleControlCode, MachineConfig, OutputStream, OutsideWorld, RunNotice, Step,
 };
 use crate::isa::Address;
 
@@ -34,7 +34,7 @@ impl DevicePort {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum DeviceOutput {
     Character(u8),
-    Command(DisplayCommand),
+    Command(ConsoleControlCode),
     /// It accessed a MARS device of this name, which tspim does not have.
     Missing(&'static str),
 }
@@ -140,7 +140,7 @@ impl MappedDevices {
 
     /// Sends the output of the instruction at `at` to the world.
     #[inline]
-    pub(super) fn deliver(&mut self, at: Address, world: &mut dyn OutsideWorld) -> OutputFlow {
+    pub(super) fn deliver(&mut self, at: Address, world: &mut dyn OutsideWorld) -> AfterPrint {
         match self.outgoing.take() {
             None => {}
             Some(DeviceOutput::Character(byte)) => {
@@ -149,7 +149,7 @@ impl MappedDevices {
             Some(DeviceOutput::Command(command)) => return world.command(command),
             Some(DeviceOutput::Missing(name)) => world.note(at, RunNotice::MissingDevice(name)),
         }
-        OutputFlow::Continue
+        AfterPrint::Continue
     }
 
     pub(super) fn is_listening(&self) -> bool {

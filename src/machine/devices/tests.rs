@@ -1,6 +1,6 @@
 use crate::isa::Address;
 use crate::machine::{
-    DisplayCommand, ExternalEvent, Machine, NullWorld, OutputFlow, OutputStream, OutsideWorld,
+    AfterPrint, ConsoleControlCode, ExternalEvent, Machine, NullWorld, OutputStream, OutsideWorld,
     RunNotice, Step, WorldReply, WorldRequest,
 };
 use crate::testing::{build, register};
@@ -9,7 +9,7 @@ use crate::testing::{build, register};
 #[derive(Debug, Default, PartialEq)]
 struct RecordingWorld {
     printed: Vec<u8>,
-    commands: Vec<DisplayCommand>,
+    commands: Vec<ConsoleControlCode>,
     notices: Vec<RunNotice>,
 }
 
@@ -18,14 +18,14 @@ impl OutsideWorld for RecordingWorld {
         None
     }
 
-    fn print(&mut self, _: OutputStream, bytes: &[u8]) -> OutputFlow {
+    fn print(&mut self, _: OutputStream, bytes: &[u8]) -> AfterPrint {
         self.printed.extend(bytes);
-        OutputFlow::Continue
+        AfterPrint::Continue
     }
 
-    fn command(&mut self, command: DisplayCommand) -> OutputFlow {
+    fn command(&mut self, command: ConsoleControlCode) -> AfterPrint {
         self.commands.push(command);
-        OutputFlow::Continue
+        AfterPrint::Continue
     }
 
     fn note(&mut self, _: Address, notice: RunNotice) {
@@ -53,7 +53,8 @@ fn the_display_takes_commands_unless_it_is_spims() {
         li $a0, 12; jal send; li $a0, 0x00500307; jal send; li $a0, 'x'; jal send
         li $v0, 10; syscall
         send: lw $t0, 8($s0); beqz $t0, send; sw $a0, 12($s0); jr $ra";
-    let commands = vec![DisplayCommand::Clear, DisplayCommand::MoveTo { column: 5, row: 3 }];
+    let commands =
+        vec![ConsoleControlCode::Clear, ConsoleControlCode::MoveTo { column: 5, row: 3 }];
     assert_eq!(
         record(source, ""),
         RecordingWorld { printed: b"x".into(), commands, notices: vec![] }
@@ -63,7 +64,7 @@ fn the_display_takes_commands_unless_it_is_spims() {
 
 #[test]
 fn system_call_60_clears_the_console() {
-    assert_eq!(record("li $v0, 60; syscall", "").commands, [DisplayCommand::Clear]);
+    assert_eq!(record("li $v0, 60; syscall", "").commands, [ConsoleControlCode::Clear]);
 }
 
 #[test]

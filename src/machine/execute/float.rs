@@ -5,8 +5,8 @@ use std::cmp::Ordering;
 
 use super::float_with_fcsr;
 use super::soft_float::RoundingMode;
-use super::{ExecuteError, NextPc};
-use crate::dialect::FloatConversion;
+use super::{IncompleteInstruction, NextPc};
+use crate::dialect::FloatToWordRule;
 use crate::isa::AccessWidth::Word;
 use crate::isa::{Address, Endian, FReg, Instruction, Op, OperandField};
 use crate::machine::MemoryAccessKind::{Load, Store};
@@ -17,11 +17,11 @@ pub fn execute_float<const FAST: bool>(
     machine: &mut Machine,
     op: Op,
     i: &Instruction,
-) -> Result<NextPc, ExecuteError> {
+) -> Result<NextPc, IncompleteInstruction> {
     // A compiled program that uses FCSR runs only in single steps, so it always gets here.
     if !FAST
         && machine.text.uses_fcsr()
-        && machine.config.rules.conversions == FloatConversion::Hardware
+        && machine.config.rules.conversions == FloatToWordRule::Hardware
         && let Some(outcome) = float_with_fcsr::execute(&mut machine.cpu, i)
     {
         return Ok(outcome.map(|()| NextPc::Next)?);
@@ -99,7 +99,7 @@ pub fn execute_float<const FAST: bool>(
 fn execute_release_2<const FAST: bool>(
     machine: &mut Machine,
     i: &Instruction,
-) -> Result<(), ExecuteError> {
+) -> Result<(), IncompleteInstruction> {
     let address = machine.effective_address(i);
     let (fd, fr, fs, ft) = (i.fd(), i.fr(), i.fs(), i.ft());
     let cpu = &mut machine.cpu;
@@ -132,7 +132,7 @@ fn load_double<const FAST: bool>(
     machine: &mut Machine,
     pair: FReg,
     address: Address,
-) -> Result<(), ExecuteError> {
+) -> Result<(), IncompleteInstruction> {
     check_double(machine, address, Load)?;
     let (first, second) = in_memory_order(machine, pair);
     (machine.cpu[first], machine.cpu[second]) =
@@ -145,7 +145,7 @@ fn store_double<const FAST: bool>(
     machine: &mut Machine,
     pair: FReg,
     address: Address,
-) -> Result<(), ExecuteError> {
+) -> Result<(), IncompleteInstruction> {
     check_double(machine, address, Store)?;
     let (first, second) = in_memory_order(machine, pair);
     // Store both words or neither. If both would fault, report the first.
@@ -197,16 +197,16 @@ fn to_word(machine: &Machine, op: Op, value: f64) -> u32 {
     let style = machine.config.rules.conversions;
     let is_cvt = matches!(op, Op::CvtWS | Op::CvtWD);
     let usual = match style {
-        FloatConversion::Hardware => RoundingMode::from_bits(machine.cpu.fcsr()),
-        FloatConversion::Intel | FloatConversion::Java => RoundingMode::TowardZero,
+        FloatToWordRule::Hardware => RoundingMode::from_bits(machine.cpu.fcsr()),
+        FloatToWordRule::Intel | FloatToWordRule::Java => RoundingMode::TowardZero,
     };
     let rounded = RoundingMode::of_conversion(op).unwrap_or(usual).to_integer(value);
     let fits = (f64::from(i32::MIN)..=f64::from(i32::MAX)).contains(&rounded);
     let word = match style {
         _ if fits => rounded as i32,
-        FloatConversion::Java if is_cvt => rounded as i32,
-        FloatConversion::Java | FloatConversion::Hardware => i32::MAX,
-        FloatConversion::Intel => i32::MIN,
+        FloatToWordRule::Java if is_cvt => rounded as i32,
+        FloatToWordRule::Java | FloatToWordRule::Hardware => i32::MAX,
+        FloatToWordRule::Intel => i32::MIN,
     };
     word as u32
 }

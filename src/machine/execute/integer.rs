@@ -1,6 +1,6 @@
 //! The meaning of each instruction, except for floating point.
 
-use super::{ExecuteError, NextPc, float};
+use super::{IncompleteInstruction, NextPc, float};
 use crate::isa::AccessWidth::{Byte, Half, Word};
 use crate::isa::{Address, Cop0Reg, Instruction, Op, OperandField, Reg};
 use crate::machine::{Fault, Machine, MemoryAccessKind};
@@ -23,7 +23,7 @@ pub fn execute<const FAST: bool>(
     machine: &mut Machine,
     op: Op,
     i: &Instruction,
-) -> Result<NextPc, ExecuteError> {
+) -> Result<NextPc, IncompleteInstruction> {
     let (rs, rt, imm) = (machine.cpu[i.rs], machine.cpu[i.rt], i.imm);
     let address = Address(rs).plus(imm);
     let branch = |taken| Ok(if taken { NextPc::Jump(Address(imm)) } else { NextPc::Next });
@@ -91,7 +91,7 @@ fn execute_other<const FAST: bool>(
     machine: &mut Machine,
     op: Op,
     i: &Instruction,
-) -> Result<NextPc, ExecuteError> {
+) -> Result<NextPc, IncompleteInstruction> {
     let (rs, rt, imm) = (machine.cpu[i.rs], machine.cpu[i.rt], i.imm);
     let address = Address(rs).plus(imm);
     let (cpu, rules) = (&mut machine.cpu, &machine.config.rules);
@@ -174,7 +174,7 @@ fn execute_other<const FAST: bool>(
         Op::Tlti => trap_if((rs as i32) < imm as i32)?,
         Op::Tltiu => trap_if(rs < imm)?,
         Op::Break => return Err(Fault::Break.into()),
-        Op::Syscall => return Err(ExecuteError::Syscall),
+        Op::Syscall => return Err(IncompleteInstruction::Syscall),
         Op::Cop2 => return Err(Fault::NoCoprocessor.into()),
 
         Op::Mfc0 => cpu[i.rt] = machine.cop0.read(i.rd.number()),
@@ -200,7 +200,7 @@ fn transfer_part<const FAST: bool>(
     machine: &mut Machine,
     i: &Instruction,
     address: Address,
-) -> Result<(), ExecuteError> {
+) -> Result<(), IncompleteInstruction> {
     if !FAST && matches!(i.op, Op::Swl | Op::Swr) {
         machine.check_access(address, Byte, MemoryAccessKind::Store)?;
     }

@@ -4,7 +4,7 @@ use super::page_table::PAGE_BYTES;
 use crate::isa::AccessWidth::{Byte, Word};
 use crate::isa::{AccessWidth, Address, Instruction, Op, Reg};
 use crate::machine::devices::DevicePort;
-use crate::machine::execute::ExecuteError;
+use crate::machine::execute::IncompleteInstruction;
 use crate::machine::{Fault, Machine, MemoryAccessKind};
 
 /// The part of the machine that an address belongs to.
@@ -25,10 +25,10 @@ impl Machine {
         &mut self,
         address: Address,
         width: AccessWidth,
-    ) -> Result<u32, ExecuteError> {
+    ) -> Result<u32, IncompleteInstruction> {
         match self.memory.read_fast(address, width) {
             Some(value) if address.is_aligned(width) => Ok(value),
-            _ if FAST => Err(ExecuteError::NeedsSingleStep),
+            _ if FAST => Err(IncompleteInstruction::NeedsSingleStep),
             _ => Ok(self.load_slowly(address, width)?),
         }
     }
@@ -39,11 +39,11 @@ impl Machine {
         address: Address,
         width: AccessWidth,
         value: u32,
-    ) -> Result<(), ExecuteError> {
+    ) -> Result<(), IncompleteInstruction> {
         if address.is_aligned(width) && self.memory.write_fast(address, width, value).is_some() {
             Ok(())
         } else if FAST {
-            Err(ExecuteError::NeedsSingleStep)
+            Err(IncompleteInstruction::NeedsSingleStep)
         } else {
             Ok(self.store_slowly(address, width, value)?)
         }

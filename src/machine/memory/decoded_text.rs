@@ -3,8 +3,8 @@
 use std::fmt;
 use std::rc::Rc;
 
-use crate::isa::{Address, BranchOrigin, Instruction, Op, Register};
-use crate::machine::run_loops::fused::DispatchIndex;
+use crate::isa::{Address, BranchOffsetBase, Instruction, Op, Register};
+use crate::machine::run_loops::fused::OpHandlerIndex;
 use crate::program::Program;
 
 /// Text within this many bytes of a block's end joins that block. A store there extends it.
@@ -13,8 +13,8 @@ const REACH: u32 = 64 * 1024;
 /// A decoded instruction, with the information that the loops need to dispatch it.
 #[derive(Clone, Copy, PartialEq)]
 #[repr(C, align(32))]
-pub struct DecodedSlot {
-    pub dispatch: DispatchIndex,
+pub struct DispatchEntry {
+    pub dispatch: OpHandlerIndex,
     /// False if there is no instruction, or it uses an undefined label or an odd double register.
     pub is_executable: bool,
     /// Its operation, or [`Op::Missing`] if it can run only as a single step.
@@ -22,13 +22,13 @@ pub struct DecodedSlot {
     pub instruction: Instruction,
 }
 
-const _: () = assert!(size_of::<DecodedSlot>() == 32, "two fill a line of the cache");
+const _: () = assert!(size_of::<DispatchEntry>() == 32, "two fill a line of the cache");
 
 /// A run of consecutive decoded instructions. Most programs have one for each text segment.
 #[derive(Clone, PartialEq)]
-pub struct TextBlock {
+pub struct DecodedCodeBlock {
     pub base: Address,
-    pub slots: Rc<Vec<DecodedSlot>>,
+    pub slots: Rc<Vec<DispatchEntry>>,
 }
 
 /// The index of `address` in a block that starts at `base`. An unaligned address gives an index
@@ -38,7 +38,7 @@ pub fn index_in(base: Address, address: Address) -> usize {
     address.since(base).rotate_right(2) as usize
 }
 
-impl TextBlock {
+impl DecodedCodeBlock {
     pub fn index_of(&self, address: Address) -> usize {
         index_in(self.base, address)
     }
@@ -61,9 +61,9 @@ impl TextBlock {
 
 /// All the text segments of a program, as decoded instructions.
 #[derive(Clone, PartialEq)]
-pub struct DecodedText {
-    blocks: Vec<TextBlock>,
-    origin: BranchOrigin,
+pub struct DecodedTextSegments {
+    blocks: Vec<DecodedCodeBlock>,
+    origin: BranchOffsetBase,
     /// How far stores may still extend the blocks, in words.
     room: usize,
     uses_fcsr: bool,
@@ -78,11 +78,11 @@ pub fn odd_double(instruction: &Instruction) -> Option<Register> {
     doubles.find(|field| field.extract(instruction.word) % 2 == 1)?.register(instruction.word)
 }
 
-impl DecodedSlot {
+impl DispatchEntry {
     pub fn new(instruction: Instruction) -> Self {
         let is_sound = instruction.op != Op::Missing && odd_double(&instruction).is_none();
         Self {
-            dispatch: DispatchIndex::SINGLE_STEP,
+            dispatch: OpHandlerIndex::SINGLE_STEP,
             is_executable: is_sound,
             fast_op: Op::Missing,
             instruction,
@@ -90,19 +90,19 @@ impl DecodedSlot {
     }
 }
 
-impl DecodedText {
-    pub fn new(program: &Program, origin: BranchOrigin) -> Self {
+impl DecodedTextSegments {
+    pub fn new(program: &Program, origin: BranchOffsetBase) -> Self {
         let mut text = Self { blocks: Vec::new(), origin, room: usize::MAX, uses_fcsr: false };
         let mut segments: Vec<_> =
             program.segments.iter().filter(|segment| segment.kind.is_text()).collect();
         segments.sort_by_key(|segment| segment.base);
         for segment in segments {
             if !text.blocks.last().is_some_and(|block| block.reaches(segment.base)) {
-                text.blocks.push(TextBlock { base: segment.base, slots: Rc::default() });
+                text.blocks.push(DecodedCodeBlock { base: segment.base, slots: Rc::default() });
             }
             let last = text.blocks.len() - 1;
             for (address, word) in segment.words(program.endian) {
-                let mut slot = DecodedSlot::new(Instruction::decode(word, address, origin));
+                let mut slot = DispatchEntry::new(Instruction::decode(word, address, origin));
                 slot.is_executable &= !program.unresolved.contains_key(&address);
                 if let Some(target) = program.far_branches.get(&address) {
                     slot.instruction.imm = target.0;
@@ -113,19 +113,19 @@ impl DecodedText {
         for block in &mut text.blocks {
             let slots = Rc::make_mut(&mut block.slots);
             for index in 0..slots.len() {
-                DispatchIndex::choose(slots, index);
+                OpHandlerIndex::choose(slots, index);
             }
         }
         Self { room: REACH as usize, ..text }
     }
 
-    fn put(&mut self, block: usize, slot: DecodedSlot) -> usize {
+    fn put(&mut self, block: usize, slot: DispatchEntry) -> usize {
         let block = &mut self.blocks[block];
         let (base, index) = (block.base, block.index_of(slot.instruction.address));
         let slots = Rc::make_mut(&mut block.slots);
         self.room = self.room.saturating_sub((index + 1).saturating_sub(slots.len()));
         while slots.len() <= index {
-            slots.push(DecodedSlot::new(Instruction::missing(base.plus(4 * slots.len() as u32))));
+            slots.push(DispatchEntry::new(Instruction::missing(base.plus(4 * slots.len() as u32))));
         }
         slots[index] = slot;
         self.uses_fcsr |= matches!(slot.instruction.op, Op::Cfc1 | Op::Ctc1);
@@ -137,12 +137,12 @@ impl DecodedText {
         self.uses_fcsr
     }
 
-    pub fn block_at(&self, address: Address) -> Option<&TextBlock> {
+    pub fn block_at(&self, address: Address) -> Option<&DecodedCodeBlock> {
         self.blocks.iter().find(|block| block.index_of(address) < block.slots.len())
     }
 
     /// What was assembled or stored at `address`.
-    pub fn slot(&self, address: Address) -> Option<&DecodedSlot> {
+    pub fn slot(&self, address: Address) -> Option<&DispatchEntry> {
         let slot = self.block_at(address).map(|block| &block.slots[block.index_of(address)]);
         slot.filter(|slot| slot.instruction.op != Op::Missing)
     }
@@ -167,11 +167,11 @@ impl DecodedText {
     /// Puts an instruction at its address, if [`Self::word`] has a value there.
     pub fn replace(&mut self, instruction: Instruction) {
         if let Some(block) = self.block_reaching(instruction.address) {
-            let index = self.put(block, DecodedSlot::new(instruction));
+            let index = self.put(block, DispatchEntry::new(instruction));
             let slots = Rc::make_mut(&mut self.blocks[block].slots);
             // The slot before may have been fused with this one.
-            DispatchIndex::choose(slots, index.saturating_sub(1));
-            DispatchIndex::choose(slots, index);
+            OpHandlerIndex::choose(slots, index.saturating_sub(1));
+            OpHandlerIndex::choose(slots, index);
         }
     }
 
@@ -183,7 +183,7 @@ impl DecodedText {
     }
 }
 
-impl fmt::Debug for DecodedText {
+impl fmt::Debug for DecodedTextSegments {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_list()
             .entries(self.blocks.iter().map(|block| (block.base, block.slots.len())))

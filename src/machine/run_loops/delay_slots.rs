@@ -7,13 +7,13 @@ use super::delayed_effects::DelaySlot;
 use super::single_step;
 use crate::isa::{Instruction, InstructionClass, Op};
 use crate::machine::execute::{NextPc, execute};
-use crate::machine::memory::decoded_text::{TextBlock, index_in};
+use crate::machine::memory::decoded_text::{DecodedCodeBlock, index_in};
 use crate::machine::{Machine, Step};
 
 /// Runs until `deadline`, or until an instruction needs a slower loop. No delayed branch or load
 /// may be pending.
 #[inline(never)]
-pub fn run_delay_slots(machine: &mut Machine, block: &TextBlock, deadline: Step) {
+pub fn run_delay_slots(machine: &mut Machine, block: &DecodedCodeBlock, deadline: Step) {
     let (base, slots) = (block.base, block.slots.as_slice());
     let (mut index, mut left) = (index_in(base, machine.cpu.pc), deadline.since(machine.steps));
     let has_delayed_loads = machine.config.delayed_loads;

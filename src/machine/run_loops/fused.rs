@@ -9,8 +9,8 @@ use seq_macro::seq;
 
 use super::single_step;
 use crate::isa::{Address, Instruction, InstructionClass, Op, Reg};
-use crate::machine::execute::{ExecuteError, NextPc, execute};
-use crate::machine::memory::decoded_text::{DecodedSlot, index_in};
+use crate::machine::execute::{IncompleteInstruction, NextPc, execute};
+use crate::machine::memory::decoded_text::{DispatchEntry, index_in};
 use crate::machine::{Machine, Step};
 
 /// The operations that student programs and compilers use most.
@@ -29,15 +29,15 @@ const ARMS: u16 = 552;
 /// The number of the loop's arm that runs an instruction. There is an arm for each common pair of
 /// operations, and then one for each single operation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct DispatchIndex(u16);
+pub struct OpHandlerIndex(u16);
 
-impl DispatchIndex {
+impl OpHandlerIndex {
     /// For an instruction that can run only as a single step.
     pub const SINGLE_STEP: Self = Self(ARMS);
 
     /// Chooses the arm for `slots[index]`, which also depends on the slot after it.
-    pub fn choose(slots: &mut [DecodedSlot], index: usize) {
-        let fast_op = |slot: &DecodedSlot| {
+    pub fn choose(slots: &mut [DispatchEntry], index: usize) {
+        let fast_op = |slot: &DispatchEntry| {
             let instruction = &slot.instruction;
             let is_fast = slot.is_executable
                 && !matches!(
@@ -66,7 +66,7 @@ impl DispatchIndex {
 }
 
 /// Why the fused loop has returned.
-pub enum FusedExit {
+pub enum FastestRunLoopExit {
     NeedsSingleStep,
     /// The last few steps before the deadline are left to a loop that counts each one.
     NearDeadline,
@@ -76,9 +76,9 @@ pub enum FusedExit {
 const OUT: usize = usize::MAX;
 
 /// The local state of the fused loop. It changes only at jumps and when the loop ends.
-struct FusedLoopState<'a> {
+struct FastestRunLoopState<'a> {
     base: Address,
-    slots: &'a [DecodedSlot],
+    slots: &'a [DispatchEntry],
     /// The step count is `offset` plus the index throughout.
     offset: u64,
     /// The last step at which a basic block may start. None is longer than the whole text block, so
@@ -90,18 +90,18 @@ struct FusedLoopState<'a> {
 }
 
 /// Runs until `deadline` is near, or until an instruction needs a single step.
-pub fn run_fused(machine: &mut Machine, deadline: Step) -> FusedExit {
+pub fn run_fused(machine: &mut Machine, deadline: Step) -> FastestRunLoopExit {
     let Some(block) = machine.text.block_at(machine.cpu.pc).cloned() else {
-        return FusedExit::NeedsSingleStep;
+        return FastestRunLoopExit::NeedsSingleStep;
     };
     let (slots, mut index) = (block.slots.as_slice(), index_in(block.base, machine.cpu.pc));
     let Some(last_start) =
         deadline.0.checked_sub(slots.len() as u64).filter(|last| *last >= machine.steps.0)
     else {
-        return FusedExit::NearDeadline;
+        return FastestRunLoopExit::NearDeadline;
     };
     let offset = machine.steps.0.wrapping_sub(index as u64);
-    let mut state = FusedLoopState {
+    let mut state = FastestRunLoopState {
         base: block.base,
         slots,
         offset,
@@ -128,18 +128,22 @@ pub fn run_fused(machine: &mut Machine, deadline: Step) -> FusedExit {
     {
         single_step::complete_jump(machine, jump, machine.cpu.pc);
     }
-    if machine.steps.0 <= last_start { FusedExit::NeedsSingleStep } else { FusedExit::NearDeadline }
+    if machine.steps.0 <= last_start {
+        FastestRunLoopExit::NeedsSingleStep
+    } else {
+        FastestRunLoopExit::NearDeadline
+    }
 }
 
 /// Runs one arm, and returns the index of the next instruction.
 #[inline(always)]
 fn run_arm<'a, const ARM: usize>(
     machine: &mut Machine,
-    slot: &'a DecodedSlot,
+    slot: &'a DispatchEntry,
     index: usize,
-    state: &mut FusedLoopState<'a>,
+    state: &mut FastestRunLoopState<'a>,
 ) -> usize {
-    let (first, second) = const { DispatchIndex(ARM as u16).operations() };
+    let (first, second) = const { OpHandlerIndex(ARM as u16).operations() };
     let outcome = execute::<true>(machine, first, &slot.instruction);
     match (outcome, second, state.slots.get(index + 1)) {
         (Ok(NextPc::Next), Some(second), Some(next)) => {
@@ -149,12 +153,12 @@ fn run_arm<'a, const ARM: usize>(
     }
 }
 
-impl<'a> FusedLoopState<'a> {
+impl<'a> FastestRunLoopState<'a> {
     #[inline(always)]
     fn follow(
         &mut self,
-        outcome: Result<NextPc, ExecuteError>,
-        slot: &'a DecodedSlot,
+        outcome: Result<NextPc, IncompleteInstruction>,
+        slot: &'a DispatchEntry,
         index: usize,
     ) -> usize {
         match outcome {

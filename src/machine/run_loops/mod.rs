@@ -17,7 +17,7 @@ mod observed;
 pub(super) mod observed_fast;
 pub(super) mod single_step;
 
-use self::fused::{FusedExit, run_fused};
+use self::fused::{FastestRunLoopExit, run_fused};
 use self::observed::{run_observed, run_observed_delayed};
 use self::single_step::step;
 use super::{Machine, MachineObserver, MachineStop, OutsideWorld, ProgramEnding, Step};
@@ -27,7 +27,7 @@ use super::{Machine, MachineObserver, MachineStop, OutsideWorld, ProgramEnding, 
 pub const EVENT_INTERVAL: u64 = 1 << 14;
 
 /// Why a loop has returned to [`run`].
-enum LoopExit {
+enum RunLoopExit {
     /// It reached its deadline, or an instruction that it cannot run.
     NeedsSingleStep,
     /// It cannot run the next instruction, and the observer has already agreed not to pause there.
@@ -58,10 +58,10 @@ pub fn run(
         } else {
             let deadline = limit.min(machine.devices.next_due());
             match run_fastest_loop(machine, deadline, observer) {
-                LoopExit::Paused => Err(MachineStop::Observer),
-                LoopExit::NeedsSingleStep if machine.steps >= deadline => Ok(()),
-                LoopExit::NeedsSingleStep => step(machine, false, observer, world),
-                LoopExit::NeedsSingleStepApproved => step(machine, true, observer, world),
+                RunLoopExit::Paused => Err(MachineStop::Observer),
+                RunLoopExit::NeedsSingleStep if machine.steps >= deadline => Ok(()),
+                RunLoopExit::NeedsSingleStep => step(machine, false, observer, world),
+                RunLoopExit::NeedsSingleStepApproved => step(machine, true, observer, world),
             }
         };
         machine.devices.update(machine.steps, &mut machine.cop0);
@@ -81,18 +81,18 @@ fn run_fastest_loop<O: MachineObserver>(
     machine: &mut Machine,
     deadline: Step,
     observer: &mut O,
-) -> LoopExit {
+) -> RunLoopExit {
     let has_delays = machine.config.delayed_branches || machine.config.delayed_loads;
     if has_delays && machine.text.uses_fcsr() || machine.mipsy.is_some() {
         // Only a single step follows FCSR's rounding mode, or calls the mipsy monitor.
-        LoopExit::NeedsSingleStep
+        RunLoopExit::NeedsSingleStep
     } else if has_delays {
         run_observed_delayed(machine, deadline, observer)
     } else if O::IS_NULL {
         match run_fused(machine, deadline) {
-            FusedExit::NeedsSingleStep => LoopExit::NeedsSingleStep,
+            FastestRunLoopExit::NeedsSingleStep => RunLoopExit::NeedsSingleStep,
             // The fused loop counts steps only at jumps, so it cannot stop exactly on the deadline.
-            FusedExit::NearDeadline => run_observed(machine, deadline, observer),
+            FastestRunLoopExit::NearDeadline => run_observed(machine, deadline, observer),
         }
     } else {
         run_observed(machine, deadline, observer)

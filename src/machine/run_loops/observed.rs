@@ -1,6 +1,6 @@
 //! The loops that tell the observer about each instruction, and may pause before any of them.
 
-use super::LoopExit;
+use super::RunLoopExit;
 use super::delay_slots::run_delay_slots;
 use super::delayed_effects::{delay_load, save_load_targets};
 use super::observed_fast::run_observed_fast;
@@ -14,22 +14,22 @@ pub(super) fn run_observed(
     machine: &mut Machine,
     deadline: Step,
     observer: &mut impl MachineObserver,
-) -> LoopExit {
+) -> RunLoopExit {
     let Some(block) = machine.text.block_at(machine.cpu.pc).cloned() else {
-        return LoopExit::NeedsSingleStep;
+        return RunLoopExit::NeedsSingleStep;
     };
     loop {
         run_observed_fast(machine, &block, deadline, observer);
         let instruction = match block.fast_instruction(machine.cpu.pc) {
             Some(instruction) if machine.steps < deadline => instruction,
-            _ => return LoopExit::NeedsSingleStep,
+            _ => return RunLoopExit::NeedsSingleStep,
         };
         if observer.pause_before(machine, instruction) {
-            return LoopExit::Paused;
+            return RunLoopExit::Paused;
         }
         let address = machine.effective_address(instruction);
         let Ok(next_pc) = execute::<true>(machine, instruction.op, instruction) else {
-            return LoopExit::NeedsSingleStepApproved;
+            return RunLoopExit::NeedsSingleStepApproved;
         };
         let taken = next_pc != NextPc::Next;
         observer.retired(machine, RetiredInstruction { instruction, address, taken });
@@ -47,9 +47,9 @@ pub(super) fn run_observed_delayed<O: MachineObserver>(
     machine: &mut Machine,
     deadline: Step,
     observer: &mut O,
-) -> LoopExit {
+) -> RunLoopExit {
     let Some(block) = machine.text.block_at(machine.cpu.pc).cloned() else {
-        return LoopExit::NeedsSingleStep;
+        return RunLoopExit::NeedsSingleStep;
     };
     loop {
         if O::IS_NULL && machine.config.delayed_branches && machine.delays.are_over() {
@@ -57,15 +57,15 @@ pub(super) fn run_observed_delayed<O: MachineObserver>(
         }
         let instruction = match block.fast_instruction(machine.cpu.pc) {
             Some(instruction) if machine.steps < deadline => instruction,
-            _ => return LoopExit::NeedsSingleStep,
+            _ => return RunLoopExit::NeedsSingleStep,
         };
         if observer.pause_before(machine, instruction) {
-            return LoopExit::Paused;
+            return RunLoopExit::Paused;
         }
         let old = save_load_targets(machine, instruction);
         let address = machine.effective_address(instruction);
         let Ok(next_pc) = execute::<true>(machine, instruction.op, instruction) else {
-            return LoopExit::NeedsSingleStepApproved;
+            return RunLoopExit::NeedsSingleStepApproved;
         };
         delay_load(machine, old);
         let taken = next_pc != NextPc::Next;

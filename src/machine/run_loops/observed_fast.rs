@@ -7,8 +7,8 @@
 use super::single_step;
 use crate::isa::{Instruction, Op};
 use crate::machine::execute::{NextPc, execute};
-use crate::machine::memory::decoded_text::{TextBlock, index_in};
-use crate::machine::{FastObserver, Machine, MachineObserver, Step};
+use crate::machine::memory::decoded_text::{DecodedCodeBlock, index_in};
+use crate::machine::{FastPathObserver, Machine, MachineObserver, Step};
 
 /// Evaluates `$run` with `$op` as a constant, if it is a common operation.
 macro_rules! with_constant_op {
@@ -36,7 +36,7 @@ pub(crate) use with_constant_op;
 #[inline(never)]
 pub fn run_observed_fast(
     machine: &mut Machine,
-    block: &TextBlock,
+    block: &DecodedCodeBlock,
     deadline: Step,
     observer: &mut impl MachineObserver,
 ) {
@@ -83,7 +83,7 @@ fn execute_one(
     machine: &mut Machine,
     op: Op,
     instruction: &Instruction,
-    fast_observer: &mut impl FastObserver,
+    fast_observer: &mut impl FastPathObserver,
 ) -> Option<NextPc> {
     // `rdhwr` reads the step count, which this loop updates only at its end.
     if matches!(op, Op::Missing | Op::Rdhwr) || !fast_observer.accepts(op, machine, instruction) {

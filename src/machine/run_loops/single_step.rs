@@ -2,11 +2,11 @@
 
 use super::delayed_effects::{DelaySlot, delay_load, save_load_targets};
 use crate::isa::{Address, Instruction, InstructionClass, Op, Reg};
-use crate::machine::execute::{ExecuteError, NextPc, execute};
-use crate::machine::memory::decoded_text::{DecodedSlot, TextBlock, odd_double};
+use crate::machine::execute::{IncompleteInstruction, NextPc, execute};
+use crate::machine::memory::decoded_text::{DecodedCodeBlock, DispatchEntry, odd_double};
 use crate::machine::syscall::run_syscall;
 use crate::machine::{
-    Fault, Machine, MachineObserver, MachineStop, OutputFlow, OutsideWorld, RetiredInstruction,
+    AfterPrint, Fault, Machine, MachineObserver, MachineStop, OutsideWorld, RetiredInstruction,
     RunNotice,
 };
 
@@ -18,7 +18,7 @@ pub fn step(
     world: &mut dyn OutsideWorld,
 ) -> Result<(), MachineStop> {
     let fetched = fetch(machine);
-    let slot = fetched.unwrap_or_else(|| DecodedSlot::new(Instruction::missing(machine.cpu.pc)));
+    let slot = fetched.unwrap_or_else(|| DispatchEntry::new(Instruction::missing(machine.cpu.pc)));
     let instruction = &slot.instruction;
     if !is_approved && observer.pause_before(machine, instruction) {
         return Err(MachineStop::Observer);
@@ -39,8 +39,8 @@ pub fn step(
     let address = machine.effective_address(instruction);
     let (next_pc, completed) = match execute::<false>(machine, instruction.op, instruction) {
         Ok(next_pc) => (next_pc, None),
-        Err(ExecuteError::Fault(fault)) => return Err(MachineStop::Fault(fault)),
-        Err(ExecuteError::Syscall | ExecuteError::NeedsSingleStep) => {
+        Err(IncompleteInstruction::Fault(fault)) => return Err(MachineStop::Fault(fault)),
+        Err(IncompleteInstruction::Syscall | IncompleteInstruction::NeedsSingleStep) => {
             (NextPc::Next, Some(run_syscall(machine, world)?))
         }
     };
@@ -65,19 +65,19 @@ pub fn step(
     let sent = machine.devices.deliver(instruction.address, world);
     match completed.and_then(|completed| completed.stop) {
         Some(stop) => Err(stop),
-        None if sent == OutputFlow::Yield => Err(MachineStop::Yielded),
+        None if sent == AfterPrint::Yield => Err(MachineStop::Yielded),
         None => Ok(()),
     }
 }
 
 /// The instruction at the program counter, if there is one.
-pub fn fetch(machine: &Machine) -> Option<DecodedSlot> {
+pub fn fetch(machine: &Machine) -> Option<DispatchEntry> {
     let pc = machine.cpu.pc;
-    let elsewhere = || machine.instruction_at(pc).map(DecodedSlot::new);
+    let elsewhere = || machine.instruction_at(pc).map(DispatchEntry::new);
     // A jump may be a program's last word, which leaves its delay slot empty.
     let empty_slot = || {
         let nop = Instruction::decode(0, pc, machine.config.branch_origin());
-        machine.delays.slot.map(|_| DecodedSlot::new(nop))
+        machine.delays.slot.map(|_| DispatchEntry::new(nop))
     };
     machine.text.slot(pc).copied().or_else(elsewhere).or_else(empty_slot)
 }
@@ -101,7 +101,7 @@ pub fn advance(
     instruction: &Instruction,
     next_pc: NextPc,
     observer: &mut impl MachineObserver,
-    block: Option<&TextBlock>,
+    block: Option<&DecodedCodeBlock>,
 ) {
     let annuls = instruction.class == InstructionClass::Likely && next_pc == NextPc::Next;
     let is_delayed = machine.config.delayed_branches && instruction.class.transfers_control();
@@ -132,7 +132,7 @@ pub fn jump(
     jump: &Instruction,
     target: Address,
     observer: &mut impl MachineObserver,
-    block: Option<&TextBlock>,
+    block: Option<&DecodedCodeBlock>,
 ) {
     observer.transferred(machine, jump, target);
     match block.and_then(|block| block.fast_instruction(target)) {

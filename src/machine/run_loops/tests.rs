@@ -2,8 +2,8 @@
 
 use proptest::prelude::*;
 
-use crate::analysis::explain::Explainer;
-use crate::analysis::{AnalysisHook, AnalysisObserver, PerformanceModels, RunTracker};
+use crate::analysis::explain::MachineExplainer;
+use crate::analysis::{AnalysisObserver, CallAndTagTracker, ExtraRunObserver, PerformanceModels};
 use crate::isa::TABLE;
 use crate::machine::{
     ExternalEvent, KeySource, Machine, MachineObserver, MachineStop, NullWorld, Step,
@@ -32,8 +32,8 @@ fn run_to(machine: &mut Machine, last: Step, slice: u64, observer: &mut impl Mac
 /// that all three end in the same state, and returns it.
 fn assert_loops_agree(start: &Machine, last: Step) -> Machine {
     let [mut unobserved, mut tracked, mut fast_tracked] = [start; 3].map(Machine::clone);
-    let [mut tracker, mut fast_tracker] = [start; 2].map(RunTracker::new);
-    let (mut models, no_hook) = (PerformanceModels::default(), None::<&mut dyn AnalysisHook>);
+    let [mut tracker, mut fast_tracker] = [start; 2].map(CallAndTagTracker::new);
+    let (mut models, no_hook) = (PerformanceModels::default(), None::<&mut dyn ExtraRunObserver>);
     let mut observer = AnalysisObserver::new(&mut fast_tracker, None, &mut models, no_hook);
     run_to(&mut unobserved, last, u64::MAX, &mut ());
     run_to(&mut tracked, last, 7, &mut tracker);
@@ -41,7 +41,7 @@ fn assert_loops_agree(start: &Machine, last: Step) -> Machine {
     assert!(tracker == fast_tracker, "the fast path must track the same things");
     assert_eq!(unobserved, tracked);
     assert_eq!(unobserved, fast_tracked);
-    assert!(!Explainer { machine: &tracked, tracker: Some(&tracker) }.next().is_empty());
+    assert!(!MachineExplainer { machine: &tracked, tracker: Some(&tracker) }.next().is_empty());
     tracked
 }
 

@@ -3,10 +3,10 @@
 use std::rc::Rc;
 
 use super::{SyscallContext, SyscallResult, mipsy_input};
-use crate::dialect::{CharacterEncoding, ConsoleInputStyle};
+use crate::dialect::{ConsoleInputStyle, NonAsciiTextRule};
 use crate::isa::{FReg, Reg};
 use crate::machine::{
-    OutputStream, SyscallFailure, SyscallFault, WorldReply, WorldRequest, number_format,
+    OutputStream, SyscallErrorReturn, SyscallFault, WorldReply, WorldRequest, number_format,
 };
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
@@ -24,7 +24,7 @@ pub struct ConsoleInputBuffer {
 pub(super) fn encode_output(call: &SyscallContext<'_>, bytes: Vec<u8>) -> Vec<u8> {
     match call.rules().characters {
         // Text beyond Latin-1 is kept in memory as UTF-8, and passes through.
-        CharacterEncoding::Latin1 if std::str::from_utf8(&bytes).is_err() => {
+        NonAsciiTextRule::Latin1 if std::str::from_utf8(&bytes).is_err() => {
             encoding_rs::mem::decode_latin1(&bytes).into_owned().into_bytes()
         }
         _ => bytes,
@@ -34,7 +34,7 @@ pub(super) fn encode_output(call: &SyscallContext<'_>, bytes: Vec<u8>) -> Vec<u8
 /// Converts text from the console's encoding to the program's.
 pub(super) fn decode_input(call: &SyscallContext<'_>, bytes: &[u8]) -> Vec<u8> {
     match call.rules().characters {
-        CharacterEncoding::Latin1 if encoding_rs::mem::is_utf8_latin1(bytes) => {
+        NonAsciiTextRule::Latin1 if encoding_rs::mem::is_utf8_latin1(bytes) => {
             encoding_rs::mem::encode_latin1_lossy(&String::from_utf8_lossy(bytes)).into_owned()
         }
         _ => bytes.to_vec(),
@@ -59,7 +59,7 @@ pub(super) fn unread(
                 let input = &mut call.machine.syscalls.input;
                 (input.line, input.used) = (line, 0);
             }
-            _ => call.record_failure(SyscallFailure::EndOfInput),
+            _ => call.record_failure(SyscallErrorReturn::EndOfInput),
         }
     }
     let input = &call.machine.syscalls.input;
@@ -95,7 +95,7 @@ fn unread_text(
         _ => (rest[..rest.len().min(limit)].to_vec(), 0),
     };
     if text.is_empty() {
-        call.record_failure(SyscallFailure::EndOfInput);
+        call.record_failure(SyscallErrorReturn::EndOfInput);
     }
     let length = raw.len() - rest.len() + text.len() + dropped;
     Ok((text, length))
@@ -126,7 +126,7 @@ fn number<T>(
     match call.rules().input {
         ConsoleInputStyle::Stream | ConsoleInputStyle::Words => {
             if strict(&text).is_none() {
-                call.record_failure(SyscallFailure::MalformedNumber(text.as_ref().into()));
+                call.record_failure(SyscallErrorReturn::MalformedNumber(text.as_ref().into()));
             }
             Ok(lenient(&text))
         }

@@ -8,7 +8,7 @@ use crate::isa::Reg;
 use crate::limits;
 use crate::machine::MemoryAccessKind::{Load, Store};
 use crate::machine::{
-    FileOpenMode, FileRequest, MemoryAccessKind, OutputStream, RunNotice, SyscallFailure,
+    FileOpenMode, FileRequest, MemoryAccessKind, OutputStream, RunNotice, SyscallErrorReturn,
     WorldReply, WorldRequest,
 };
 
@@ -20,7 +20,7 @@ const FAILED: u32 = u32::MAX;
 
 /// A file that the program has open, with its current offset.
 #[derive(Clone, Debug, PartialEq)]
-pub struct OpenFileState {
+pub struct ProgramOpenFile {
     path: Rc<[u8]>,
     mode: FileOpenMode,
     offset: u64,
@@ -47,7 +47,7 @@ fn mode(flags: u32, style: OpenFlagsStyle) -> Option<FileOpenMode> {
 /// Sends a file request to the world. Returns `None` if the world refuses it.
 fn use_file(
     call: &mut SyscallContext<'_>,
-    file: &OpenFileState,
+    file: &ProgramOpenFile,
     request: FileRequest<'_>,
 ) -> SyscallResult<Option<WorldReply>> {
     call.end_slice();
@@ -64,11 +64,11 @@ fn use_file(
 fn fail(call: &mut SyscallContext<'_>, reason: impl Into<Rc<str>>) {
     let reason = reason.into();
     call.world.note(call.machine.pc(), RunNotice::Refused(Rc::clone(&reason)));
-    call.record_failure(SyscallFailure::File(reason));
+    call.record_failure(SyscallErrorReturn::File(reason));
 }
 
 /// The file whose descriptor is in `$a0`, if it was opened for this access.
-fn file(call: &mut SyscallContext<'_>, access: MemoryAccessKind) -> Option<OpenFileState> {
+fn file(call: &mut SyscallContext<'_>, access: MemoryAccessKind) -> Option<ProgramOpenFile> {
     let descriptor = call.get(Reg::A0);
     let verb = if access == Load { "read" } else { "write" };
     let allows = |mode: FileOpenMode| {
@@ -119,7 +119,7 @@ pub fn open(call: &mut SyscallContext<'_>) -> SyscallResult {
             fail(call, format!("cannot open a file with flags {flags}: {allowed}"));
         }
         (Some(descriptor), Some(mode)) => {
-            let file = OpenFileState { path, mode, offset: 0 };
+            let file = ProgramOpenFile { path, mode, offset: 0 };
             if use_file(call, &file, FileRequest::Open)?.is_some() {
                 call.machine.syscalls.files.insert(descriptor, file);
                 result = descriptor;

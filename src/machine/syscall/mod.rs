@@ -13,8 +13,8 @@ use std::collections::BTreeMap;
 pub use table::{SYSCALLS, SyscallSpec};
 
 use super::{
-    Fault, Machine, MachineStop, MemoryAccessKind, MemoryRange, OutputFlow, OutputStream,
-    OutsideWorld, Step, SyscallEffects, SyscallFailure, SyscallFault, WorldReply, WorldRequest,
+    AfterPrint, Fault, Machine, MachineStop, MemoryAccessKind, MemoryRange, OutputStream,
+    OutsideWorld, Step, SyscallEffects, SyscallErrorReturn, SyscallFault, WorldReply, WorldRequest,
 };
 use crate::dialect::DialectRules;
 use crate::isa::AccessWidth::Byte;
@@ -25,7 +25,7 @@ use crate::machine::MemoryAccessKind::{Load, Store};
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct SyscallState {
     input: console::ConsoleInputBuffer,
-    files: BTreeMap<u32, files::OpenFileState>,
+    files: BTreeMap<u32, files::ProgramOpenFile>,
     random: std::rc::Rc<BTreeMap<u32, random::JavaRandom>>,
     time: i64,
     midi_was_explained: bool,
@@ -112,12 +112,12 @@ impl SyscallContext<'_> {
     }
 
     fn print(&mut self, stream: OutputStream, bytes: &[u8]) {
-        if self.world.print(stream, bytes) == OutputFlow::Yield {
+        if self.world.print(stream, bytes) == AfterPrint::Yield {
             self.end_slice();
         }
     }
 
-    fn record_failure(&mut self, failure: SyscallFailure) {
+    fn record_failure(&mut self, failure: SyscallErrorReturn) {
         self.completed.effects.failure.get_or_insert(failure);
     }
 

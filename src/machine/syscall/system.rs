@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::{SyscallContext, SyscallResult};
 use crate::isa::Reg;
 use crate::machine::{
-    DisplayCommand, MachineStop, OutputFlow, RunNotice, SyscallFault, WorldReply, WorldRequest,
+    AfterPrint, ConsoleControlCode, MachineStop, RunNotice, SyscallFault, WorldReply, WorldRequest,
 };
 
 pub fn sbrk(call: &mut SyscallContext<'_>) -> SyscallResult {
@@ -56,7 +56,7 @@ pub fn sleep(call: &mut SyscallContext<'_>) -> SyscallResult {
 }
 
 pub fn clear_screen(call: &mut SyscallContext<'_>) -> SyscallResult {
-    if call.world.command(DisplayCommand::Clear) == OutputFlow::Yield {
+    if call.world.command(ConsoleControlCode::Clear) == AfterPrint::Yield {
         call.end_slice();
     }
     Ok(())

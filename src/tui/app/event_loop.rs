@@ -7,7 +7,7 @@ use super::ScreenApp;
 use super::run_control::is_running;
 use crate::debug::Debugger;
 use crate::host::PriorityLowerer;
-use crate::tui::action::{EditAction, TerminalRequest, UiAction};
+use crate::tui::action::{EditorFileAction, TerminalRequest, UiAction};
 use crate::tui::terminal::{Terminal, TerminalCapabilities, TerminalEvent, has_job_control};
 
 /// The shortest time between frames while a program runs.
@@ -104,7 +104,7 @@ fn event_loop(app: &mut ScreenApp, terminal: &mut Terminal) -> io::Result<Option
                 }
                 Some(TerminalRequest::Run(mut command)) => {
                     let status = terminal.lend_to(|| command.status())?;
-                    app.perform(UiAction::Edit(EditAction::ExternalEditorExited(status)));
+                    app.perform(UiAction::Edit(EditorFileAction::ExternalEditorExited(status)));
                 }
             }
             priority.note_user_input();

@@ -19,7 +19,7 @@ pub use event_loop::run;
 use self::input::InputMode;
 use self::run_control::{FIRST_SLICE, SLICE, is_running};
 use self::ui_state::UiState;
-use super::action::{InputEvent, TerminalRequest, UiAction};
+use super::action::{TerminalRequest, UiAction, UiInputEvent};
 use super::keymap::{self, KeyCommand};
 use super::terminal::{ScreenFrame, TerminalCapabilities};
 use crate::debug::Debugger;
@@ -100,7 +100,7 @@ impl ScreenApp {
                 }
             }
             Event::Paste(text) => {
-                self.dispatch(InputEvent::Paste(&text.replace("\r\n", "\n").replace('\r', "\n")));
+                self.dispatch(UiInputEvent::Paste(&text.replace("\r\n", "\n").replace('\r', "\n")));
             }
             Event::Mouse(mouse) => {
                 let at = Position::new(mouse.column, mouse.row);
@@ -122,7 +122,7 @@ impl ScreenApp {
         self.state.take_request()
     }
 
-    fn dispatch(&mut self, input: InputEvent<'_>) {
+    fn dispatch(&mut self, input: UiInputEvent<'_>) {
         let action = self.state.router().route(input);
         self.state.run_action(action);
     }
@@ -132,14 +132,14 @@ impl ScreenApp {
         let Some(areas) = renderer.areas() else { return };
         if areas.keys.contains(at) {
             if let Some(command) = renderer.key_bar().command_at(at.x.into()) {
-                self.dispatch(InputEvent::Command(command));
+                self.dispatch(UiInputEvent::Command(command));
             }
         } else if matches!(self.state.input_mode(), InputMode::Debugger) {
             let word = renderer.word_at(at);
             let action = self.state.router().click_on_panes(at, &word);
             self.state.run_action(action);
         } else {
-            self.dispatch(InputEvent::Click(at));
+            self.dispatch(UiInputEvent::Click(at));
         }
     }
 
@@ -151,7 +151,7 @@ impl ScreenApp {
         }
         for _ in 0..WHEEL_ROWS {
             if !self.state.router().scroll_panes(at, arrow) {
-                self.dispatch(InputEvent::Command(arrow));
+                self.dispatch(UiInputEvent::Command(arrow));
             }
         }
     }

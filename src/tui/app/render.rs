@@ -2,16 +2,16 @@
 
 use ratatui::layout::{Position, Rect};
 
-use super::input::{InputMode, ModeStack, ProgramInput, game_keys, key_hints};
-use super::layout::{LayoutSlot, MIN_SCREEN_SIZE, PaneLayout, ScreenAreas};
+use super::input::{InputMode, ModeStack, ProgramInputField, game_keys, key_hints};
+use super::layout::{MIN_SCREEN_SIZE, PaneLayout, PaneOrReport, ScreenAreas};
 use super::navigation::PaneManager;
-use crate::debug::{Debugger, PendingInput};
-use crate::tui::draw_context::{DrawContext, UiStatus};
+use crate::debug::{AwaitedInputKind, Debugger};
+use crate::tui::draw_context::{DrawContext, ScreenAndRunStatus};
 use crate::tui::editor::SourceEditor;
 use crate::tui::keymap::KeyCommand;
 use crate::tui::panes::{BuildErrorsPane, MessageLog, PaneId, status_line};
 use crate::tui::popups::ProgramDialogBox;
-use crate::tui::terminal::{PixelImage, ScreenFrame};
+use crate::tui::terminal::{ScreenFrame, TerminalImage};
 use crate::tui::theme;
 use crate::tui::widgets::PaneTitle;
 use crate::tui::widgets::canvas::TextCanvas;
@@ -20,11 +20,11 @@ use crate::tui::widgets::key_bar::KeyBar;
 /// A read-only view of everything on the screen, for drawing a frame.
 pub struct ScreenRenderer<'a> {
     pub debugger: &'a Debugger,
-    pub status: UiStatus,
+    pub status: ScreenAndRunStatus,
     pub pane_manager: &'a PaneManager,
     pub modes: &'a ModeStack,
     pub messages: &'a MessageLog,
-    pub program_input: &'a ProgramInput,
+    pub program_input: &'a ProgramInputField,
     pub is_outdated: bool,
     pub offers_picture: bool,
 }
@@ -52,10 +52,11 @@ impl ScreenRenderer<'_> {
     }
 
     /// The bitmap in real pixels, and its pane. `None` if something may cover it.
-    fn raster(&self) -> Option<(PixelImage, Rect)> {
+    fn raster(&self) -> Option<(TerminalImage, Rect)> {
         self.status.capabilities.cell_size?;
         let context = DrawContext::new(self.debugger, self.status)?;
-        let has_dialog = matches!(context.session.pending_input(), Some(PendingInput::Dialog(_)));
+        let has_dialog =
+            matches!(context.session.pending_input(), Some(AwaitedInputKind::Dialog(_)));
         if has_dialog
             || self.modes.editor().is_some()
             || self.modes.popups().any(|popup| !popup.replaces_messages())
@@ -160,7 +161,7 @@ impl ScreenRenderer<'_> {
             self.pane_manager.focus().pane()
         };
         for &(slot, area) in &layout.slots {
-            let LayoutSlot::Pane(pane) = slot else {
+            let PaneOrReport::Pane(pane) = slot else {
                 if let Some(report) = self.pane_manager.report() {
                     report.draw(canvas.at(area));
                 }

@@ -4,19 +4,19 @@ use std::time::{Duration, Instant};
 
 use ratatui::layout::Size;
 
-use super::files::{FileActions, ProgramWatcher, loaded_program};
-use super::input::{InputMode, InputRouter, ModeStack, ProgramInput};
+use super::files::{EditorFileHandler, ProgramFilesWatcher, loaded_program};
+use super::input::{InputMode, InputRouter, ModeStack, ProgramInputField};
 use super::layout::ScreenAreas;
 use super::navigation::PaneManager;
 use super::render::ScreenRenderer;
-use super::run_control::{BitmapSuggestion, RunDriver, is_game, is_running};
+use super::run_control::{BitmapSuggestion, UiRunScheduler, is_game, is_running};
 use crate::debug::commands::execute_line;
 use crate::debug::{DebugError, Debugger, DebuggerEvent};
-use crate::tui::action::{EditAction, RunAction, ShowAction, TerminalRequest, UiAction};
-use crate::tui::draw_context::{DrawContext, UiStatus};
+use crate::tui::action::{EditorFileAction, TerminalRequest, UiAction, UiRunAction, UiShowAction};
+use crate::tui::draw_context::{DrawContext, ScreenAndRunStatus};
 use crate::tui::editor::SourceEditor;
 use crate::tui::panes::MessageLog;
-use crate::tui::popups::{JumpListPopup, PromptHistory, PromptPopup, SettingsPopup, TextPopup};
+use crate::tui::popups::{GoToListPopup, PromptHistory, PromptPopup, SettingsPopup, TextPopup};
 use crate::tui::terminal::TerminalCapabilities;
 
 /// The debugger and every part of the screen. It performs each [`UiAction`], and lends the parts
@@ -29,10 +29,10 @@ pub struct UiState {
     modes: ModeStack,
     messages: MessageLog,
     prompt_history: PromptHistory,
-    program_input: ProgramInput,
-    driver: RunDriver,
+    program_input: ProgramInputField,
+    driver: UiRunScheduler,
     bitmap_suggestion: BitmapSuggestion,
-    watcher: ProgramWatcher,
+    watcher: ProgramFilesWatcher,
     request: Option<TerminalRequest>,
     /// The time of the event or tick that is being handled.
     now: Instant,
@@ -58,10 +58,10 @@ impl UiState {
             modes: ModeStack::default(),
             messages: MessageLog::default(),
             prompt_history: PromptHistory::default(),
-            program_input: ProgramInput::default(),
-            driver: RunDriver::new(now),
+            program_input: ProgramInputField::default(),
+            driver: UiRunScheduler::new(now),
             bitmap_suggestion: BitmapSuggestion::default(),
-            watcher: ProgramWatcher::default(),
+            watcher: ProgramFilesWatcher::default(),
             request: None,
             now,
         };
@@ -80,11 +80,11 @@ impl UiState {
         self.modes.top()
     }
 
-    pub fn status(&self) -> UiStatus {
+    pub fn status(&self) -> ScreenAndRunStatus {
         let is_running = is_running(&self.debugger);
         let slow_rate = if is_running { self.driver.slow_rate() } else { None };
         let is_fast = is_running && slow_rate.is_none();
-        UiStatus {
+        ScreenAndRunStatus {
             size: self.size,
             capabilities: self.capabilities,
             is_running_fast: is_fast,
@@ -120,8 +120,8 @@ impl UiState {
         }
     }
 
-    pub fn file_actions(&mut self) -> FileActions<'_> {
-        FileActions {
+    pub fn file_actions(&mut self) -> EditorFileHandler<'_> {
+        EditorFileHandler {
             cursor: self.pane_manager.source_position(&self.debugger),
             debugger: &mut self.debugger,
             modes: &mut self.modes,
@@ -222,10 +222,10 @@ impl UiState {
             UiAction::Change(update) => update(&mut self.debugger)?,
             UiAction::Load(input) => {
                 self.debugger.open(vec![input]);
-                return Ok(UiAction::Edit(EditAction::AfterLoad));
+                return Ok(UiAction::Edit(EditorFileAction::AfterLoad));
             }
             UiAction::Run(action) => {
-                if matches!(action, RunAction::Start(_) | RunAction::Go { .. }) {
+                if matches!(action, UiRunAction::Start(_) | UiRunAction::Go { .. }) {
                     self.messages.mark_as_old();
                 }
                 return self.driver.handle_action(action, &mut self.debugger, self.now);
@@ -240,7 +240,7 @@ impl UiState {
             UiAction::History(place) => {
                 let writes = self.debugger.write_history(place)?;
                 let name = self.debugger.formatter()?.name(place);
-                return JumpListPopup::history(&name, &writes, &self.debugger).map(UiAction::open);
+                return GoToListPopup::history(&name, &writes, &self.debugger).map(UiAction::open);
             }
             UiAction::Edit(action) => return Ok(self.file_actions().handle_action(action)),
             UiAction::Terminal(request) => self.request = Some(request),
@@ -264,8 +264,8 @@ impl UiState {
         }
         let views = self.pane_manager.panes().view.open_titles(&self.debugger);
         let opened = views.into_iter().find(|view| !views_before.contains(view));
-        let show = opened.map(|title| UiAction::Show(ShowAction::View(title)));
-        Ok(UiAction::Run(RunAction::Resume).then(show.unwrap_or_default()))
+        let show = opened.map(|title| UiAction::Show(UiShowAction::View(title)));
+        Ok(UiAction::Run(UiRunAction::Resume).then(show.unwrap_or_default()))
     }
 
     fn find(&mut self, typed: String) {

@@ -3,12 +3,12 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use super::EditedFile;
+use super::EditorFile;
 use super::background_job::BackgroundJob;
-use crate::assist::{EditorDiagnostic, SourceCursor, SourceIndex, SourceRange};
+use crate::assist::{CodeAssistIndex, EditorDiagnostic, EditorPosition, SourceRange};
 use crate::debug::Debugger;
-use crate::program::{FileId, SourceFile, SourceOrigin};
-use crate::project::{Project, SourceInput};
+use crate::program::{FileId, SourceFile, SourceFileOrigin};
+use crate::project::{Project, SourcePathOrText};
 use crate::tui::widgets::text_field::{CaretPosition, TextField};
 
 /// The pause in typing after which the text is assembled.
@@ -18,11 +18,11 @@ const TYPING_PAUSE: Duration = Duration::from_millis(250);
 #[derive(Default)]
 pub struct BackgroundAssembler {
     /// The names and diagnostics that the last assembly found.
-    index: SourceIndex,
+    index: CodeAssistIndex,
     /// Which file of the index is being edited.
     file: Option<FileId>,
     due: Option<Instant>,
-    assembling: BackgroundJob<(SourceIndex, Option<FileId>)>,
+    assembling: BackgroundJob<(CodeAssistIndex, Option<FileId>)>,
 }
 
 /// Whether the debugger's program has this file in it.
@@ -36,7 +36,7 @@ impl BackgroundAssembler {
         Self { due: Some(now), ..Self::default() }
     }
 
-    pub fn index(&self) -> &SourceIndex {
+    pub fn index(&self) -> &CodeAssistIndex {
         &self.index
     }
 
@@ -48,10 +48,10 @@ impl BackgroundAssembler {
         self.diagnostics().find(|diagnostic| diagnostic.place.row == row)
     }
 
-    pub fn cursor<'a>(&self, field: &'a TextField) -> SourceCursor<'a> {
+    pub fn cursor<'a>(&self, field: &'a TextField) -> EditorPosition<'a> {
         let ((row, index), lines) = (field.caret(), field.rows());
         let byte = lines[row].char_indices().nth(index).map_or(lines[row].len(), |(byte, _)| byte);
-        SourceCursor { file: self.file, lines, row, byte }
+        EditorPosition { file: self.file, lines, row, byte }
     }
 
     pub fn caret(&self, place: &SourceRange) -> CaretPosition {
@@ -72,26 +72,26 @@ impl BackgroundAssembler {
         self.assembling.is_busy()
     }
 
-    pub fn begin(&mut self, text: String, document: &EditedFile, debugger: &Debugger) {
+    pub fn begin(&mut self, text: String, document: &EditorFile, debugger: &Debugger) {
         let (path, encoding) = (document.path().to_owned(), document.encoding());
         let mut files = vec![path.clone()];
         if is_part_of(&path, debugger) {
             let inputs = debugger.project.inputs.iter();
-            files = inputs.filter_map(SourceInput::path).map(Path::to_owned).collect();
+            files = inputs.filter_map(SourcePathOrText::path).map(Path::to_owned).collect();
         }
         let flags = debugger.project.flags.clone();
         self.due = None;
         self.assembling.start(move || {
-            let origin = SourceOrigin::Disk(path.clone());
+            let origin = SourceFileOrigin::Disk(path.clone());
             let mut file = SourceFile::new(path.display().to_string(), origin, &text);
             file.encoding = encoding;
             let project = Project {
-                inputs: files.iter().cloned().map(SourceInput::File).collect(),
+                inputs: files.iter().cloned().map(SourcePathOrText::File).collect(),
                 flags: flags.clone(),
                 unsaved: vec![file],
                 ..Project::default()
             };
-            let index = SourceIndex::new(&project);
+            let index = CodeAssistIndex::new(&project);
             let file = index.find(&path);
             (index, file)
         });

@@ -5,14 +5,14 @@ use crate::text::common_prefix;
 use crate::tui::widgets::text_field::TextField;
 
 /// The possible completions of a word. Each further Tab takes the next one.
-pub struct CompletionChoices {
+pub struct TabCompletionCycle {
     /// The index of the word's first character in the caret's row.
     start: usize,
     words: Vec<String>,
     chosen: Option<usize>,
 }
 
-impl CompletionChoices {
+impl TabCompletionCycle {
     /// Returns `None` after a whole word, because Tab then inserts a tab.
     pub fn new(completion: CompletionList, field: &TextField) -> Option<Self> {
         let (row, index) = field.caret();

@@ -11,7 +11,7 @@ use crate::text;
 
 /// The reason why a file cannot be edited.
 #[derive(Debug, thiserror::Error)]
-pub enum OpenFileError {
+pub enum EditorOpenError {
     #[error("it is not an ordinary file")]
     NotOrdinary,
     #[error("some of its bytes are not {0}, and saving would change them")]
@@ -34,17 +34,17 @@ pub enum SaveFileError {
 }
 
 /// A file that is open in the editor.
-pub struct EditedFile {
+pub struct EditorFile {
     path: PathBuf,
     encoding: TextEncoding,
     /// What the file held when it was last read or written, line ends and all.
     original: Option<String>,
 }
 
-fn read(path: &Path) -> Result<Option<(String, TextEncoding)>, OpenFileError> {
+fn read(path: &Path) -> Result<Option<(String, TextEncoding)>, EditorOpenError> {
     // Reading a pipe could block the screen for ever.
     if path.exists() && !path.is_file() {
-        return Err(OpenFileError::NotOrdinary);
+        return Err(EditorOpenError::NotOrdinary);
     }
     let bytes = match storage::read(path) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
@@ -53,13 +53,13 @@ fn read(path: &Path) -> Result<Option<(String, TextEncoding)>, OpenFileError> {
     let (text, encoding) = TextEncoding::decode(&bytes)?;
     match encoding.encode_file(&text) {
         Ok(again) if again == bytes => Ok(Some((text, encoding))),
-        _ => Err(OpenFileError::Misencoded(encoding.name())),
+        _ => Err(EditorOpenError::Misencoded(encoding.name())),
     }
 }
 
-impl EditedFile {
+impl EditorFile {
     /// The file need not exist.
-    pub fn open(path: &Path) -> Result<Self, OpenFileError> {
+    pub fn open(path: &Path) -> Result<Self, EditorOpenError> {
         let (original, encoding) = read(path)?.unzip();
         Ok(Self { path: path.into(), encoding: encoding.unwrap_or_default(), original })
     }

@@ -2,13 +2,13 @@
 
 use ratatui::text::Span;
 
-use super::completion::CompletionChoices;
+use super::completion::TabCompletionCycle;
 use crate::assist::StatementHelp;
 use crate::machine::syscall::SyscallSpec;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{faint, plain, span};
 
-pub fn choices(choices: &CompletionChoices) -> Vec<Span<'static>> {
+pub fn choices(choices: &TabCompletionCycle) -> Vec<Span<'static>> {
     let words = choices.visible().flat_map(|(word, is_chosen)| {
         [plain(" "), span(word, if is_chosen { theme::SELECTED } else { theme::PLAIN })]
     });

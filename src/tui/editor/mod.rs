@@ -19,10 +19,10 @@ use ratatui::layout::{Margin, Position, Rect};
 use ratatui::style::Style;
 
 pub use background_assembler::is_part_of;
-pub use edited_file::{EditedFile, SaveFileError};
+pub use edited_file::{EditorFile, SaveFileError};
 
 use self::background_assembler::BackgroundAssembler;
-use self::completion::CompletionChoices;
+use self::completion::TabCompletionCycle;
 use self::recovery_copy::RecoveryCopy;
 use self::render::EditorRenderer;
 use self::viewport::EditorViewport;
@@ -31,7 +31,7 @@ use crate::assist;
 use crate::debug::Debugger;
 use crate::host::storage::{StateFileWriteError, canonical_path};
 use crate::text::count;
-use crate::tui::action::{AfterSave, EditAction, InputEvent, PromptKind, UiAction};
+use crate::tui::action::{AfterSave, EditorFileAction, PromptKind, UiAction, UiInputEvent};
 use crate::tui::keymap::KeyCommand;
 use crate::tui::unsaved_text::UnsavedText;
 use crate::tui::widgets::canvas::TextCanvas;
@@ -44,12 +44,12 @@ const POLL_INTERVAL: Duration = Duration::from_millis(10);
 /// The built-in editor, with one file open.
 pub struct SourceEditor {
     pub field: TextField,
-    pub document: EditedFile,
+    pub document: EditorFile,
     /// The text as it was last opened or saved. The editor is modified if its text differs.
     baseline: Vec<String>,
     assembler: BackgroundAssembler,
     recovery: RecoveryCopy,
-    choices: Option<CompletionChoices>,
+    choices: Option<TabCompletionCycle>,
     /// Where the caret was before each jump to a definition.
     jump_history: Vec<(PathBuf, CaretPosition)>,
     viewport: EditorViewport,
@@ -58,7 +58,7 @@ pub struct SourceEditor {
 impl SourceEditor {
     /// A new file starts as `template`. If `text` is given, it is shown as an unsaved change.
     pub fn new(
-        document: EditedFile,
+        document: EditorFile,
         template: Option<&str>,
         text: Option<&str>,
         caret: CaretPosition,
@@ -142,7 +142,7 @@ impl SourceEditor {
     /// `body` is the editor's part of the screen, including its border.
     pub fn handle_input(
         &mut self,
-        input: InputEvent<'_>,
+        input: UiInputEvent<'_>,
         debugger: &Debugger,
         body: Rect,
         now: Instant,
@@ -150,18 +150,18 @@ impl SourceEditor {
         let (page, inside) = ((body.height as isize - 2).max(1), body.inner(Margin::new(1, 1)));
         let (mut has_changed, choices) = (false, self.choices.take());
         match input {
-            InputEvent::Key(key) => has_changed = auto_indent::type_key(&mut self.field, key),
-            InputEvent::Paste(text) => has_changed = self.field.insert(text),
-            InputEvent::Click(at) if inside.contains(at) => {
+            UiInputEvent::Key(key) => has_changed = auto_indent::type_key(&mut self.field, key),
+            UiInputEvent::Paste(text) => has_changed = self.field.insert(text),
+            UiInputEvent::Click(at) if inside.contains(at) => {
                 let within = Position::new(at.x - inside.x, at.y - inside.y);
                 self.field.go_to(self.viewport.caret_at(within, &self.field));
             }
-            InputEvent::Click(_) => {}
-            InputEvent::Command(command) => match command {
-                KeyCommand::Save => return EditAction::Save(AfterSave::KeepEditing).into(),
-                KeyCommand::SaveAndRun => return EditAction::Save(AfterSave::Debug).into(),
-                KeyCommand::Close => return EditAction::Leave(AfterSave::Debug).into(),
-                KeyCommand::Quit => return EditAction::Leave(AfterSave::Quit).into(),
+            UiInputEvent::Click(_) => {}
+            UiInputEvent::Command(command) => match command {
+                KeyCommand::Save => return EditorFileAction::Save(AfterSave::KeepEditing).into(),
+                KeyCommand::SaveAndRun => return EditorFileAction::Save(AfterSave::Debug).into(),
+                KeyCommand::Close => return EditorFileAction::Leave(AfterSave::Debug).into(),
+                KeyCommand::Quit => return EditorFileAction::Leave(AfterSave::Quit).into(),
                 KeyCommand::Search => return UiAction::open_prompt(PromptKind::Search),
                 KeyCommand::Undo => has_changed = self.field.undo(),
                 KeyCommand::Redo => has_changed = self.field.redo(),
@@ -230,14 +230,14 @@ impl SourceEditor {
         }
     }
 
-    fn complete(&mut self, choices: Option<CompletionChoices>, debugger: &Debugger) -> bool {
+    fn complete(&mut self, choices: Option<TabCompletionCycle>, debugger: &Debugger) -> bool {
         /// A very large file takes longer than this. The names from the last assembly are then
         /// used.
         const TIMEOUT: Duration = Duration::from_millis(30);
         let choices = choices.or_else(|| {
             self.check_now(debugger, TIMEOUT);
             let cursor = self.assembler.cursor(&self.field);
-            CompletionChoices::new(assist::complete(self.assembler.index(), &cursor), &self.field)
+            TabCompletionCycle::new(assist::complete(self.assembler.index(), &cursor), &self.field)
         });
         let Some(choices) = choices else { return self.field.press(KeyCode::Tab.into()) };
         self.choices = choices.advance(&mut self.field);
@@ -280,7 +280,7 @@ impl SourceEditor {
 
     fn jump(&mut self, path: PathBuf, caret: CaretPosition) -> UiAction {
         if !self.document.is_at(&path) {
-            return EditAction::JumpToFile(path, caret).into();
+            return EditorFileAction::JumpToFile(path, caret).into();
         }
         self.field.go_to(caret);
         self.viewport.recentre();

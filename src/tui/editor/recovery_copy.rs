@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use super::background_job::BackgroundJob;
-use crate::host::storage::{StateFile, StateFileWriteError};
+use crate::host::storage::{SavedStateFile, StateFileWriteError};
 use crate::tui::unsaved_text::UnsavedText;
 
 /// The longest that a change goes without being copied.
@@ -14,7 +14,7 @@ const DELAY: Duration = Duration::from_millis(400);
 #[derive(Default)]
 pub struct RecoveryCopy {
     /// `None` if there is no state folder.
-    record: Option<StateFile>,
+    record: Option<SavedStateFile>,
     due: Option<Instant>,
     writing: BackgroundJob<Result<(), StateFileWriteError>>,
     has_failed: bool,
@@ -23,7 +23,7 @@ pub struct RecoveryCopy {
 impl RecoveryCopy {
     pub fn new(state_folder: Option<&Path>, file: &Path) -> Self {
         let record =
-            state_folder.map(|folder| StateFile::new_about(folder, UnsavedText::KIND, file));
+            state_folder.map(|folder| SavedStateFile::new_about(folder, UnsavedText::KIND, file));
         Self { record, ..Self::default() }
     }
 

@@ -5,7 +5,7 @@ use ratatui::style::Style;
 use ratatui::text::Span;
 
 use super::background_assembler::BackgroundAssembler;
-use super::completion::CompletionChoices;
+use super::completion::TabCompletionCycle;
 use super::hint_line;
 use super::viewport::{EditorViewport, gutter_width};
 use crate::asm::Severity;
@@ -20,7 +20,7 @@ pub struct EditorRenderer<'a> {
     pub name: String,
     pub field: &'a TextField,
     pub assembler: &'a BackgroundAssembler,
-    pub choices: Option<&'a CompletionChoices>,
+    pub choices: Option<&'a TabCompletionCycle>,
     pub viewport: EditorViewport,
 }
 

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use ratatui::layout::Margin;
 
-use crate::asm::{AssemblyProblem, Diagnostic, Severity};
+use crate::asm::{Diagnostic, DiagnosticKind, Severity};
 use crate::debug::Debugger;
 use crate::host::folder_of;
 use crate::program::{SourceFiles, SourceLocation};
@@ -13,7 +13,7 @@ use crate::tui::keymap::KeyCommand;
 use crate::tui::syntax_highlight::highlight;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, clip, faint, plain, span, width_of, wrap_styled};
-use crate::tui::widgets::{CursorMovement, KeyHint, SelectionList, default_hints};
+use crate::tui::widgets::{KeyHint, PaneCursorMove, SelectionList, default_hints};
 
 fn diagnostics(debugger: &Debugger) -> Option<(&[Diagnostic], &SourceFiles)> {
     match debugger.build_error()? {
@@ -25,10 +25,10 @@ fn diagnostics(debugger: &Debugger) -> Option<(&[Diagnostic], &SourceFiles)> {
 }
 
 /// What Enter can do about a problem, besides opening the editor.
-fn quick_fix_hint(problem: &AssemblyProblem) -> Option<&'static str> {
+fn quick_fix_hint(problem: &DiagnosticKind) -> Option<&'static str> {
     match problem {
-        AssemblyProblem::DefinedElsewhere { .. } => Some("Press Enter to load it too."),
-        AssemblyProblem::Include { failure, .. } => {
+        DiagnosticKind::DefinedElsewhere { .. } => Some("Press Enter to load it too."),
+        DiagnosticKind::Include { failure, .. } => {
             failure.refused.as_ref().and(Some("Press Enter to allow it."))
         }
         _ => None,
@@ -48,12 +48,12 @@ impl BuildErrorsPane {
         (!path.exists() && folder_of(path).is_dir()).then_some(path)
     }
 
-    pub fn navigate(&mut self, movement: CursorMovement, debugger: &Debugger) {
+    pub fn navigate(&mut self, movement: PaneCursorMove, debugger: &Debugger) {
         let count = diagnostics(debugger).map_or(0, |(diagnostics, _)| diagnostics.len());
         self.list.navigate(movement, count);
     }
 
-    pub fn problem<'a>(&self, debugger: &'a Debugger) -> Option<&'a AssemblyProblem> {
+    pub fn problem<'a>(&self, debugger: &'a Debugger) -> Option<&'a DiagnosticKind> {
         Some(&diagnostics(debugger)?.0.get(self.list.selected)?.problem)
     }
 

@@ -3,16 +3,16 @@
 use ratatui::layout::Rect;
 
 use super::Pane;
-use crate::analysis::explain::Phrase;
+use crate::analysis::explain::ExplanationText;
 use crate::debug::DebugSession;
 use crate::isa::Address;
-use crate::tui::action::{ShowAction, UiAction};
+use crate::tui::action::{UiAction, UiShowAction};
 use crate::tui::draw_context::{DrawContext, current_address};
 use crate::tui::keymap::KeyCommand;
 use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, scroll_to, width_of, wrap};
-use crate::tui::widgets::{CursorMovement, KeyHint, SelectionList, default_hints};
+use crate::tui::widgets::{KeyHint, PaneCursorMove, SelectionList, default_hints};
 
-fn call_stack(session: &DebugSession) -> Vec<(Phrase, Address)> {
+fn call_stack(session: &DebugSession) -> Vec<(ExplanationText, Address)> {
     const MAX_CALLS: usize = 200;
     let mut calls = session.explainer().stack().backtrace(MAX_CALLS);
     if let Some((_, at)) = calls.first_mut() {
@@ -40,12 +40,12 @@ impl Pane for CallStackPane {
             return None;
         }
         Some(match call_stack(context.session).get(self.list.selected) {
-            Some((_, at)) => UiAction::Show(ShowAction::Code(*at)),
+            Some((_, at)) => UiAction::Show(UiShowAction::Code(*at)),
             None => UiAction::Nothing,
         })
     }
 
-    fn navigate(&mut self, movement: CursorMovement, context: &DrawContext<'_>, _: Rect) {
+    fn navigate(&mut self, movement: PaneCursorMove, context: &DrawContext<'_>, _: Rect) {
         self.list.navigate(movement, call_stack(context.session).len());
     }
 

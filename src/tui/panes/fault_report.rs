@@ -3,7 +3,7 @@
 use ratatui::layout::Margin;
 use ratatui::text::Span;
 
-use crate::analysis::explain::Explanation;
+use crate::analysis::explain::ProblemReport;
 use crate::debug::{DebugSession, PauseReason};
 use crate::isa::{Address, Register};
 use crate::machine::FaultDisposition;
@@ -16,7 +16,7 @@ const MAX_DIFF_ROWS: usize = 6;
 
 /// The box that explains why the run has paused: a fault, a finding or a failed test.
 pub struct FaultReportBox {
-    report: Explanation,
+    report: ProblemReport,
     position: String,
     /// For a fault, what would happen if the run continued.
     disposition: Option<FaultDisposition>,

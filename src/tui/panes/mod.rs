@@ -24,7 +24,7 @@ use super::action::UiAction;
 use super::draw_context::DrawContext;
 use super::keymap::KeyCommand;
 use super::widgets::canvas::TextCanvas;
-use super::widgets::{CursorMovement, KeyHint, PaneTitle};
+use super::widgets::{KeyHint, PaneCursorMove, PaneTitle};
 use crate::debug::ValueLocation;
 
 /// A part of the debugger's screen. `area` and `canvas` are always the inside of its border.
@@ -55,7 +55,7 @@ pub trait Pane {
         None
     }
 
-    fn navigate(&mut self, movement: CursorMovement, context: &DrawContext<'_>, area: Rect) {}
+    fn navigate(&mut self, movement: PaneCursorMove, context: &DrawContext<'_>, area: Rect) {}
 
     /// Moves its cursor to a click. It may return a key that the click also stands for.
     fn click(&mut self, at: Position, context: &DrawContext<'_>, area: Rect) -> Option<KeyCommand> {

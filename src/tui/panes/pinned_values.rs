@@ -8,7 +8,7 @@ use crate::tui::action::UiAction;
 use crate::tui::draw_context::DrawContext;
 use crate::tui::keymap::KeyCommand;
 use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, width_of};
-use crate::tui::widgets::{CursorMovement, KeyHint, SelectionList, default_hints};
+use crate::tui::widgets::{KeyHint, PaneCursorMove, SelectionList, default_hints};
 
 /// The pane that keeps the user's pinned expressions in view.
 #[derive(Default)]
@@ -60,7 +60,7 @@ impl Pane for PinnedValuesPane {
         }
     }
 
-    fn navigate(&mut self, movement: CursorMovement, context: &DrawContext<'_>, _: Rect) {
+    fn navigate(&mut self, movement: PaneCursorMove, context: &DrawContext<'_>, _: Rect) {
         self.list.navigate(movement, context.debugger.display_prefs.pins().len());
     }
 

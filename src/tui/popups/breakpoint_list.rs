@@ -3,7 +3,7 @@
 use ratatui::layout::Rect;
 
 use crate::debug::{DebugCommand, Debugger, commands};
-use crate::tui::action::{InputEvent, Popup, PromptKind, ShowAction, UiAction};
+use crate::tui::action::{Popup, PromptKind, UiAction, UiInputEvent, UiShowAction};
 use crate::tui::keymap::KeyCommand;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, plain};
@@ -21,10 +21,15 @@ impl Popup for BreakpointListPopup {
         [vec![(Choose, "show")], default_hints(&[Toggle, Condition, Delete, Close])].concat()
     }
 
-    fn handle_input(&mut self, input: InputEvent<'_>, debugger: &Debugger, body: Rect) -> UiAction {
+    fn handle_input(
+        &mut self,
+        input: UiInputEvent<'_>,
+        debugger: &Debugger,
+        body: Rect,
+    ) -> UiAction {
         let (lines, stops) = (commands::breakpoint_lines(debugger), &debugger.breakpoint_table);
         super::navigate(&mut self.list, lines.len(), input, body);
-        let InputEvent::Command(command) = input else { return UiAction::Nothing };
+        let UiInputEvent::Command(command) = input else { return UiAction::Nothing };
         let (Some(&(number, _)), Some(session)) =
             (lines.get(self.list.selected), debugger.session())
         else {
@@ -53,7 +58,7 @@ impl Popup for BreakpointListPopup {
             (KeyCommand::Choose, _) => {
                 let address = breakpoint.map(|stop| stop.address.to_string());
                 let place = address.or(watch.map(|stop| stop.place.clone())).unwrap_or_default();
-                UiAction::Close.then(UiAction::Show(ShowAction::Named(place)))
+                UiAction::Close.then(UiAction::Show(UiShowAction::Named(place)))
             }
             _ => UiAction::Nothing,
         }

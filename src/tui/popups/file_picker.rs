@@ -6,9 +6,9 @@ use ratatui::layout::Rect;
 
 use crate::debug::Debugger;
 use crate::host::has_extension;
-use crate::project::{BundledExample, EXAMPLES, SourceInput};
+use crate::project::{BundledExample, EXAMPLES, SourcePathOrText};
 use crate::text::common_prefix;
-use crate::tui::action::{InputEvent, Popup, UiAction};
+use crate::tui::action::{Popup, UiAction, UiInputEvent};
 use crate::tui::keymap::{KeyCommand, KeyContext};
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span};
@@ -104,15 +104,15 @@ impl FilePicker {
     }
 
     /// The selected program. If a folder is selected, the picker enters it and this is `None`.
-    fn choose(&mut self) -> Option<SourceInput> {
+    fn choose(&mut self) -> Option<SourcePathOrText> {
         match self.entries.get(self.list.selected)? {
             FilePickerEntry::Path(folder) if folder.ends_with('/') => {
                 *self = Self::at(&folder.clone())
             }
             FilePickerEntry::Path(path) | FilePickerEntry::New(path) => {
-                return Some(SourceInput::File(expand_home(path)));
+                return Some(SourcePathOrText::File(expand_home(path)));
             }
-            FilePickerEntry::Example(example) => return Some(SourceInput::example(example)),
+            FilePickerEntry::Example(example) => return Some(SourcePathOrText::example(example)),
         }
         None
     }
@@ -128,11 +128,11 @@ impl Popup for FilePicker {
         vec![(Choose, "open"), (Down, "choose"), (Complete, ""), (Close, "")]
     }
 
-    fn handle_input(&mut self, input: InputEvent<'_>, _: &Debugger, body: Rect) -> UiAction {
+    fn handle_input(&mut self, input: UiInputEvent<'_>, _: &Debugger, body: Rect) -> UiAction {
         match (input, super::movement(input, body)) {
             (_, Some(movement)) => self.list.navigate(movement, self.entries.len()),
-            (InputEvent::Command(KeyCommand::Complete), _) => self.complete(),
-            (InputEvent::Command(KeyCommand::Choose), _) => {
+            (UiInputEvent::Command(KeyCommand::Complete), _) => self.complete(),
+            (UiInputEvent::Command(KeyCommand::Choose), _) => {
                 let load = |input| UiAction::Close.then(UiAction::Load(input));
                 return self.choose().map(load).unwrap_or_default();
             }

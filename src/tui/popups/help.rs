@@ -4,16 +4,16 @@ use ratatui::layout::Rect;
 use ratatui::text::Span;
 
 use crate::debug::Debugger;
-use crate::debug::reference::{self, ReferenceEntry};
-use crate::tui::action::{InputEvent, Popup, UiAction};
+use crate::debug::reference::{self, SyntaxHelpEntry};
+use crate::tui::action::{Popup, UiAction, UiInputEvent};
 use crate::tui::keymap::{KeyBinding, KeyCommand, KeyContext, binding_groups};
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span, wrap};
 use crate::tui::widgets::text_field::TextField;
-use crate::tui::widgets::{CursorMovement, KeyHint, popup_box};
+use crate::tui::widgets::{KeyHint, PaneCursorMove, popup_box};
 
 /// A function that makes the entries of one page.
-type HelpPageBuilder = fn() -> Vec<ReferenceEntry>;
+type HelpPageBuilder = fn() -> Vec<SyntaxHelpEntry>;
 
 const PAGES: [(&str, HelpPageBuilder); 6] = [
     ("Keys", || keys(KeyContext::Debugger)),
@@ -28,12 +28,12 @@ const WIDTH: usize = 100;
 const HEAD: usize = 2;
 
 /// An entry with no summary is a heading.
-fn heading(text: &str) -> ReferenceEntry {
-    ReferenceEntry { form: text.into(), summary: String::new() }
+fn heading(text: &str) -> SyntaxHelpEntry {
+    SyntaxHelpEntry { form: text.into(), summary: String::new() }
 }
 
 /// The entries for the keys. Those of the context `first` come first.
-fn keys(first: KeyContext) -> Vec<ReferenceEntry> {
+fn keys(first: KeyContext) -> Vec<SyntaxHelpEntry> {
     let signs = [
         ("▶ ▸ ● ›", "In the text: next line, next instruction, breakpoint, cursor"),
         ("! i", "In the text: a broken convention, a remark; M explains them"),
@@ -41,10 +41,10 @@ fn keys(first: KeyContext) -> Vec<ReferenceEntry> {
         ("* › ○", "By a value: just changed, about to be read, watched"),
     ];
     let signs =
-        signs.map(|(form, summary)| ReferenceEntry { form: form.into(), summary: summary.into() });
+        signs.map(|(form, summary)| SyntaxHelpEntry { form: form.into(), summary: summary.into() });
     let mut groups_of_keys: Vec<_> = binding_groups().collect();
     groups_of_keys.sort_by_key(|bindings| bindings[0].context != first);
-    let entry = |binding: &KeyBinding| ReferenceEntry {
+    let entry = |binding: &KeyBinding| SyntaxHelpEntry {
         form: binding.key_names().join(", "),
         summary: binding.help.into(),
     };
@@ -55,7 +55,7 @@ fn keys(first: KeyContext) -> Vec<ReferenceEntry> {
 }
 
 /// How well an entry matches a search: 0 is the best, and `None` is no match.
-fn rank(entry: &ReferenceEntry, wanted: &str) -> Option<u8> {
+fn rank(entry: &SyntaxHelpEntry, wanted: &str) -> Option<u8> {
     let form = entry.form.to_lowercase().replace(['[', ']'], "");
     if entry.summary.is_empty() {
         return None;
@@ -83,7 +83,7 @@ impl HelpPopup {
         Self { context, page: 0, search: TextField::default(), top: 0 }
     }
 
-    fn entries(&self) -> Vec<ReferenceEntry> {
+    fn entries(&self) -> Vec<SyntaxHelpEntry> {
         let wanted = self.search.text().trim().to_lowercase();
         if wanted.is_empty() {
             return if self.page == 0 { keys(self.context) } else { PAGES[self.page].1() };
@@ -108,7 +108,7 @@ impl HelpPopup {
         let column =
             described.map(|entry| entry.form.chars().count()).max().unwrap_or(0).min(24) + 3;
         let mut rows = Vec::new();
-        for ReferenceEntry { form, summary } in entries {
+        for SyntaxHelpEntry { form, summary } in entries {
             if summary.is_empty() {
                 rows.push(vec![span(form, theme::STRONG)]);
                 continue;
@@ -125,7 +125,7 @@ impl HelpPopup {
         rows
     }
 
-    fn scroll(&mut self, movement: CursorMovement, body: Rect) {
+    fn scroll(&mut self, movement: PaneCursorMove, body: Rect) {
         let area = popup_box::inside(body, WIDTH, body.height.into());
         let height = usize::from(area.height).saturating_sub(HEAD);
         let last = self.rows(area.width.into()).len().saturating_sub(height);
@@ -143,10 +143,10 @@ impl Popup for HelpPopup {
         vec![(Complete, "next page"), (Down, "scroll"), (PageDown, ""), (Close, "")]
     }
 
-    fn handle_input(&mut self, input: InputEvent<'_>, _: &Debugger, body: Rect) -> UiAction {
+    fn handle_input(&mut self, input: UiInputEvent<'_>, _: &Debugger, body: Rect) -> UiAction {
         if let Some(movement) = super::movement(input, body) {
             self.scroll(movement, body);
-        } else if input == InputEvent::Command(KeyCommand::Complete) {
+        } else if input == UiInputEvent::Command(KeyCommand::Complete) {
             *self = Self { page: (self.page + 1) % PAGES.len(), ..Self::about(self.context) };
         } else if super::edit_line(&mut self.search, input) {
             self.top = 0;

@@ -4,10 +4,12 @@ use ratatui::layout::Rect;
 use ratatui::text::Span;
 
 use crate::analysis::FindingSeverity;
-use crate::debug::{DebugCommand, DebugError, DebugSession, Debugger, RunCommand, WriteHistory};
+use crate::debug::{
+    DebugCommand, DebugError, DebugRunCommand, DebugSession, Debugger, WriteHistory,
+};
 use crate::isa::Address;
 use crate::machine::Step;
-use crate::tui::action::{InputEvent, Popup, ShowAction, UiAction};
+use crate::tui::action::{Popup, UiAction, UiInputEvent, UiShowAction};
 use crate::tui::keymap::KeyCommand;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span, width_of, wrap_styled};
@@ -17,19 +19,19 @@ const WIDTH: usize = 72;
 
 /// The step or the instruction that a row leads to.
 #[derive(Clone, Copy)]
-enum JumpListTarget {
+enum StepOrAddress {
     Step(Step),
     Code(Address),
 }
 
 /// A pop-up list whose rows may each lead to a step or to an instruction.
-pub struct JumpListPopup {
+pub struct GoToListPopup {
     title: String,
-    rows: Vec<(Vec<Span<'static>>, Option<JumpListTarget>)>,
+    rows: Vec<(Vec<Span<'static>>, Option<StepOrAddress>)>,
     list: SelectionList,
 }
 
-impl JumpListPopup {
+impl GoToListPopup {
     /// Lists the values that a place has had. The current value is selected.
     pub fn history(
         name: &str,
@@ -51,7 +53,7 @@ impl JumpListPopup {
             let style = if is_past { theme::STRONG } else { theme::FAINT };
             let place = plain(format!("  step {:>digits$}  {line:<9} ", write.step.to_string()));
             let spans = vec![plain(" "), span(fit(&write.value, widest), style), place, source];
-            rows.push((spans, Some(JumpListTarget::Step(write.step))));
+            rows.push((spans, Some(StepOrAddress::Step(write.step))));
             past += usize::from(is_past);
         }
         if !writes.is_complete {
@@ -71,7 +73,7 @@ impl JumpListPopup {
         let width = WIDTH.min(usize::from(screen_width).saturating_sub(4)).saturating_sub(3);
         let mut rows = Vec::new();
         for note in session.notes() {
-            let (report, target) = (&note.report, Some(JumpListTarget::Code(note.report.at)));
+            let (report, target) = (&note.report, Some(StepOrAddress::Code(note.report.at)));
             let mut sign = if note.severity == FindingSeverity::Remark { " i " } else { " ! " };
             let position = session.short_position(report.at);
             let title = format!("{position}, {}: {}", note.severity.name(), report.title);
@@ -94,21 +96,21 @@ impl JumpListPopup {
     }
 }
 
-impl Popup for JumpListPopup {
+impl Popup for GoToListPopup {
     fn key_hints(&self) -> Vec<KeyHint> {
         vec![(KeyCommand::Choose, "go there"), (KeyCommand::Down, ""), (KeyCommand::Close, "")]
     }
 
-    fn handle_input(&mut self, input: InputEvent<'_>, _: &Debugger, body: Rect) -> UiAction {
+    fn handle_input(&mut self, input: UiInputEvent<'_>, _: &Debugger, body: Rect) -> UiAction {
         super::navigate(&mut self.list, self.rows.len(), input, body);
-        if input != InputEvent::Command(KeyCommand::Choose) {
+        if input != UiInputEvent::Command(KeyCommand::Choose) {
             return UiAction::Nothing;
         }
         UiAction::Close.then(match self.rows.get(self.list.selected).and_then(|row| row.1) {
-            Some(JumpListTarget::Step(step)) => {
-                UiAction::Command(DebugCommand::Run(RunCommand::GoToStep(step)))
+            Some(StepOrAddress::Step(step)) => {
+                UiAction::Command(DebugCommand::Run(DebugRunCommand::GoToStep(step)))
             }
-            Some(JumpListTarget::Code(address)) => UiAction::Show(ShowAction::Code(address)),
+            Some(StepOrAddress::Code(address)) => UiAction::Show(UiShowAction::Code(address)),
             None => UiAction::Nothing,
         })
     }
@@ -133,7 +135,7 @@ mod tests {
         let debugger = Debugger::new(crate::tui::DEBUGGER_POLICY, project("main: nop", ""), None);
         let first_row = |list| {
             let writes = WriteHistory { list, is_complete: false };
-            let list = JumpListPopup::history("$t0", &writes, &debugger).unwrap();
+            let list = GoToListPopup::history("$t0", &writes, &debugger).unwrap();
             list.rows[0].0[0].content.to_string()
         };
         assert!(first_row(Vec::new()).contains("y, looks further back"));

@@ -7,9 +7,9 @@ use ratatui::layout::Rect;
 use ratatui::text::Span;
 
 use crate::debug::Debugger;
-use crate::debug::lab_tests::{LabTestWatcher, open_test};
+use crate::debug::lab_tests::{LabTestAutoRunner, open_test};
 use crate::lab::{SuiteResults, TestResult, TestVerdict};
-use crate::tui::action::{InputEvent, Popup, RunAction, UiAction};
+use crate::tui::action::{Popup, UiAction, UiInputEvent, UiRunAction};
 use crate::tui::keymap::KeyCommand;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, plain, span};
@@ -20,7 +20,7 @@ const LEAVE: &str = "  Leave the test, and go back to the program itself";
 
 /// The pop-up that lists the lab's tests.
 pub struct LabTestsPopup {
-    watcher: Rc<RefCell<LabTestWatcher>>,
+    watcher: Rc<RefCell<LabTestAutoRunner>>,
     /// Until the user moves the selection, it is on the open test or the first that fails.
     selected: Option<usize>,
 }
@@ -39,7 +39,7 @@ fn verdict_row(test: &TestResult, open: Option<&str>) -> Vec<Span<'static>> {
 }
 
 impl LabTestsPopup {
-    pub fn new(watcher: Rc<RefCell<LabTestWatcher>>) -> Self {
+    pub fn new(watcher: Rc<RefCell<LabTestAutoRunner>>) -> Self {
         Self { watcher, selected: None }
     }
 
@@ -59,7 +59,12 @@ impl Popup for LabTestsPopup {
         vec![(KeyCommand::Choose, "open"), (KeyCommand::Down, ""), (KeyCommand::Close, "")]
     }
 
-    fn handle_input(&mut self, input: InputEvent<'_>, debugger: &Debugger, body: Rect) -> UiAction {
+    fn handle_input(
+        &mut self,
+        input: UiInputEvent<'_>,
+        debugger: &Debugger,
+        body: Rect,
+    ) -> UiAction {
         let watcher = self.watcher.borrow();
         let Some(Ok(results)) = watcher.results() else { return UiAction::Nothing };
         let mut list = self.list(results, debugger);
@@ -68,7 +73,7 @@ impl Popup for LabTestsPopup {
             self.selected = Some(list.selected);
         }
         match results.tests.get(list.selected) {
-            _ if input != InputEvent::Command(KeyCommand::Choose) => UiAction::Nothing,
+            _ if input != UiInputEvent::Command(KeyCommand::Choose) => UiAction::Nothing,
             Some(test) if test.is_hidden => {
                 UiAction::Message("A hidden test shows only its verdict.".into())
             }
@@ -78,7 +83,7 @@ impl Popup for LabTestsPopup {
                     open_test(debugger, name);
                     Ok(())
                 });
-                UiAction::Close.then(open).then(UiAction::Run(RunAction::Resume))
+                UiAction::Close.then(open).then(UiAction::Run(UiRunAction::Resume))
             }
         }
     }

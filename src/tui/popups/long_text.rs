@@ -3,7 +3,7 @@
 use ratatui::layout::Rect;
 
 use crate::debug::Debugger;
-use crate::tui::action::{InputEvent, Popup, UiAction};
+use crate::tui::action::{Popup, UiAction, UiInputEvent};
 use crate::tui::keymap::KeyCommand;
 use crate::tui::widgets::canvas::{TextCanvas, plain, width_of, wrap};
 use crate::tui::widgets::{KeyHint, popup_box};
@@ -39,12 +39,12 @@ impl Popup for TextPopup {
         vec![(KeyCommand::Down, "scroll"), (KeyCommand::Close, "")]
     }
 
-    fn handle_input(&mut self, input: InputEvent<'_>, _: &Debugger, body: Rect) -> UiAction {
+    fn handle_input(&mut self, input: UiInputEvent<'_>, _: &Debugger, body: Rect) -> UiAction {
         if let Some(movement) = super::movement(input, body) {
             let (.., last) = self.lay_out(body);
             self.top = movement.in_list(self.top.min(last), last + 1);
         }
-        let is_enter = input == InputEvent::Command(KeyCommand::Choose);
+        let is_enter = input == UiInputEvent::Command(KeyCommand::Choose);
         if is_enter { UiAction::Close } else { UiAction::Nothing }
     }
 

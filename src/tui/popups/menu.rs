@@ -4,7 +4,7 @@ use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::layout::Rect;
 
 use crate::debug::Debugger;
-use crate::tui::action::{InputEvent, Popup, UiAction};
+use crate::tui::action::{Popup, UiAction, UiInputEvent};
 use crate::tui::keymap::KeyCommand;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, plain, span, wrap};
@@ -52,11 +52,11 @@ impl Popup for MenuPopup {
         self.item_for(key).is_some()
     }
 
-    fn handle_input(&mut self, input: InputEvent<'_>, _: &Debugger, body: Rect) -> UiAction {
+    fn handle_input(&mut self, input: UiInputEvent<'_>, _: &Debugger, body: Rect) -> UiAction {
         super::navigate(&mut self.list, self.items.len(), input, body);
         let chosen = match input {
-            InputEvent::Command(KeyCommand::Choose) => Some(self.list.selected),
-            InputEvent::Key(key) => self.item_for(key),
+            UiInputEvent::Command(KeyCommand::Choose) => Some(self.list.selected),
+            UiInputEvent::Key(key) => self.item_for(key),
             _ => None,
         };
         let item = chosen.and_then(|index| self.items.get_mut(index));

@@ -18,7 +18,7 @@ use ratatui::layout::Rect;
 pub use breakpoint_list::BreakpointListPopup;
 pub use file_picker::FilePicker;
 pub use help::HelpPopup;
-pub use jump_list::JumpListPopup;
+pub use jump_list::GoToListPopup;
 pub use lab_tests::LabTestsPopup;
 pub use long_text::TextPopup;
 pub use menu::MenuPopup;
@@ -26,27 +26,27 @@ pub use program_dialog::ProgramDialogBox;
 pub use prompt::{PromptHistory, PromptPopup};
 pub use settings_form::SettingsPopup;
 
-use super::action::InputEvent;
+use super::action::UiInputEvent;
 use super::widgets::text_field::TextField;
-use super::widgets::{CursorMovement, SelectionList};
+use super::widgets::{PaneCursorMove, SelectionList};
 
-fn movement(input: InputEvent<'_>, body: Rect) -> Option<CursorMovement> {
-    let InputEvent::Command(command) = input else { return None };
-    CursorMovement::from_key(command, body.height as isize - 5)
+fn movement(input: UiInputEvent<'_>, body: Rect) -> Option<PaneCursorMove> {
+    let UiInputEvent::Command(command) = input else { return None };
+    PaneCursorMove::from_key(command, body.height as isize - 5)
 }
 
 /// Moves a list's selection, if the input is a key that moves.
-fn navigate(list: &mut SelectionList, length: usize, input: InputEvent<'_>, body: Rect) {
+fn navigate(list: &mut SelectionList, length: usize, input: UiInputEvent<'_>, body: Rect) {
     if let Some(movement) = movement(input, body) {
         list.navigate(movement, length);
     }
 }
 
 /// Gives a key or a paste to a one-line field, and returns whether its text changed.
-fn edit_line(field: &mut TextField, input: InputEvent<'_>) -> bool {
+fn edit_line(field: &mut TextField, input: UiInputEvent<'_>) -> bool {
     match input {
-        InputEvent::Key(key) => field.press(key),
-        InputEvent::Paste(text) => field.insert(text.lines().next().unwrap_or_default()),
-        InputEvent::Command(_) | InputEvent::Click(_) => false,
+        UiInputEvent::Key(key) => field.press(key),
+        UiInputEvent::Paste(text) => field.insert(text.lines().next().unwrap_or_default()),
+        UiInputEvent::Command(_) | UiInputEvent::Click(_) => false,
     }
 }

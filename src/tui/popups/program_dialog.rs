@@ -3,9 +3,9 @@
 use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::layout::{Position, Rect};
 
-use crate::debug::{DebugSession, PendingInput};
+use crate::debug::{AwaitedInputKind, DebugSession};
 use crate::machine::DialogKind;
-use crate::tui::action::InputEvent;
+use crate::tui::action::UiInputEvent;
 use crate::tui::keymap::KeyCommand;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, plain, span, wrap};
@@ -26,16 +26,16 @@ impl ProgramDialogBox {
     /// The dialog that the program is waiting at, cut to fit in `body`.
     pub fn current(session: &DebugSession, body: Rect) -> Option<Self> {
         const LONGEST: usize = 4000;
-        let PendingInput::Dialog(dialog) = session.pending_input()? else { return None };
+        let AwaitedInputKind::Dialog(dialog) = session.pending_input()? else { return None };
         let bytes = &dialog.message[..dialog.message.len().min(LONGEST)];
         let mut lines = wrap(session.program().sources.encoding().display(bytes).trim_end(), WIDTH);
         lines.truncate(usize::from(body.height).saturating_sub(5));
         Some(Self { kind: dialog.kind, lines })
     }
 
-    fn buttons(&self) -> Vec<(&'static str, &'static str, InputEvent<'static>)> {
-        let letter = |c| InputEvent::Key(KeyEvent::from(KeyCode::Char(c)));
-        let accept = ("Enter", "OK", InputEvent::Command(KeyCommand::Choose));
+    fn buttons(&self) -> Vec<(&'static str, &'static str, UiInputEvent<'static>)> {
+        let letter = |c| UiInputEvent::Key(KeyEvent::from(KeyCode::Char(c)));
+        let accept = ("Enter", "OK", UiInputEvent::Command(KeyCommand::Choose));
         match self.kind {
             DialogKind::Confirm => vec![
                 ("y", "yes", letter('y')),
@@ -43,7 +43,7 @@ impl ProgramDialogBox {
                 ("c", "cancel", letter('c')),
             ],
             DialogKind::Input => {
-                vec![accept, ("^D", "cancel", InputEvent::Command(KeyCommand::EndInput))]
+                vec![accept, ("^D", "cancel", UiInputEvent::Command(KeyCommand::EndInput))]
             }
             DialogKind::Message => vec![accept],
         }
@@ -54,7 +54,7 @@ impl ProgramDialogBox {
         self.lines.len() + 1 + usize::from(self.kind == DialogKind::Input)
     }
 
-    pub fn button_at(&self, at: Position, body: Rect) -> Option<InputEvent<'static>> {
+    pub fn button_at(&self, at: Position, body: Rect) -> Option<UiInputEvent<'static>> {
         let area = popup_box::inside(body, WIDTH, self.last_row() + 1);
         if at.y + 1 != area.bottom() {
             return None;

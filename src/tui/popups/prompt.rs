@@ -5,20 +5,22 @@ use ratatui::layout::Rect;
 use super::file_picker;
 use crate::asm::is_name_part;
 use crate::debug::commands::{self, COMMANDS};
-use crate::debug::{DebugCommand, DebugError, Debugger, RunCommand};
+use crate::debug::{DebugCommand, DebugError, DebugRunCommand, Debugger};
 use crate::machine::Step;
 use crate::text::common_prefix;
-use crate::tui::action::{EditAction, InputEvent, Popup, PromptKind, ShowAction, UiAction};
+use crate::tui::action::{
+    EditorFileAction, Popup, PromptKind, UiAction, UiInputEvent, UiShowAction,
+};
 use crate::tui::keymap::{KeyCommand, KeyContext};
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, faint, span, width_of};
 use crate::tui::widgets::text_field::TextField;
-use crate::tui::widgets::{InputHistory, KeyHint};
+use crate::tui::widgets::{KeyHint, TypedLineHistory};
 
 /// The commands and the search that the user has typed at earlier prompts.
 #[derive(Default)]
 pub struct PromptHistory {
-    commands: InputHistory,
+    commands: TypedLineHistory,
     search: String,
 }
 
@@ -43,7 +45,7 @@ pub struct PromptPopup {
     field: TextField,
     /// What is expected, or the names that Tab found.
     hint: String,
-    history: InputHistory,
+    history: TypedLineHistory,
 }
 
 impl PromptPopup {
@@ -116,16 +118,16 @@ impl PromptPopup {
             }),
             _ if text.is_empty() => UiAction::Nothing,
             PromptKind::Command => UiAction::CommandLine(text),
-            PromptKind::Steps => run(RunCommand::Step(commands::parse_count(&text)?)),
-            PromptKind::Step => run(RunCommand::GoToStep(Step(commands::parse_count(&text)?))),
+            PromptKind::Steps => run(DebugRunCommand::Step(commands::parse_count(&text)?)),
+            PromptKind::Step => run(DebugRunCommand::GoToStep(Step(commands::parse_count(&text)?))),
             PromptKind::Why => {
-                run(RunCommand::FindLastWrite(debugger.evaluator()?.location(&text)?))
+                run(DebugRunCommand::FindLastWrite(debugger.evaluator()?.location(&text)?))
             }
             PromptKind::Watch => UiAction::Command(commands::parse_watch(&text, debugger)?),
             PromptKind::Pin => UiAction::Command(DebugCommand::Pin(text)),
             PromptKind::History => UiAction::History(debugger.evaluator()?.location(&text)?),
-            PromptKind::GoTo => UiAction::Show(ShowAction::Named(text)),
-            PromptKind::SaveAs => UiAction::Edit(EditAction::SaveAs(text.into())),
+            PromptKind::GoTo => UiAction::Show(UiShowAction::Named(text)),
+            PromptKind::SaveAs => UiAction::Edit(EditorFileAction::SaveAs(text.into())),
             PromptKind::Set { place, is_double } => {
                 UiAction::CloseReport.then(UiAction::change(move |debugger| {
                     commands::assign(debugger, place, &text, is_double)
@@ -182,14 +184,14 @@ impl Popup for PromptPopup {
         hints.into_iter().flatten().collect()
     }
 
-    fn handle_input(&mut self, input: InputEvent<'_>, debugger: &Debugger, _: Rect) -> UiAction {
+    fn handle_input(&mut self, input: UiInputEvent<'_>, debugger: &Debugger, _: Rect) -> UiAction {
         use KeyCommand::{Choose, Complete, Down, Up};
         match input {
-            InputEvent::Command(Choose) => {
+            UiInputEvent::Command(Choose) => {
                 return UiAction::Close.then(self.submit(debugger).unwrap_or_else(UiAction::from));
             }
-            InputEvent::Command(Complete) if self.completes() => self.complete(debugger),
-            InputEvent::Command(key @ (Up | Down)) if self.is_command() => {
+            UiInputEvent::Command(Complete) if self.completes() => self.complete(debugger),
+            UiInputEvent::Command(key @ (Up | Down)) if self.is_command() => {
                 self.history.recall(key, &mut self.field)
             }
             _ => _ = super::edit_line(&mut self.field, input),

@@ -5,7 +5,7 @@ use ratatui::layout::Rect;
 
 use crate::debug::commands::{MACHINE_SWITCHES, parse_program_arguments, quoted_program_arguments};
 use crate::debug::{DebugCommand, Debugger};
-use crate::tui::action::{InputEvent, Popup, SettingsForm, UiAction};
+use crate::tui::action::{Popup, SettingsForm, UiAction, UiInputEvent};
 use crate::tui::keymap::{KeyCommand, KeyContext};
 use crate::tui::widgets::canvas::TextCanvas;
 use crate::tui::widgets::{FormWidget, KeyHint, popup_box};
@@ -57,16 +57,16 @@ impl Popup for SettingsPopup {
         matches!(key.code, KeyCode::Left | KeyCode::Right | KeyCode::Char(' '))
     }
 
-    fn handle_input(&mut self, input: InputEvent<'_>, _: &Debugger, body: Rect) -> UiAction {
+    fn handle_input(&mut self, input: UiInputEvent<'_>, _: &Debugger, body: Rect) -> UiAction {
         let SettingsForm { form, commands } = &mut self.0;
         match (input, super::movement(input, body), form.field()) {
-            (InputEvent::Command(KeyCommand::Choose), ..) => {
+            (UiInputEvent::Command(KeyCommand::Choose), ..) => {
                 return commands(&form.values()).map_or_else(UiAction::from, UiAction::SubmitForm);
             }
-            (InputEvent::Command(KeyCommand::Complete), ..) => form.select_next(),
+            (UiInputEvent::Command(KeyCommand::Complete), ..) => form.select_next(),
             (_, Some(movement), _) => form.select(movement),
             (.., Some(field)) => _ = super::edit_line(field, input),
-            (InputEvent::Key(key), ..) => form.press(key),
+            (UiInputEvent::Key(key), ..) => form.press(key),
             _ => {}
         }
         UiAction::Nothing

@@ -4,10 +4,10 @@ use std::fmt::Display;
 use std::path::PathBuf;
 
 use super::MenuPopup;
-use crate::asm::{AssemblyProblem, IncludeFailure};
+use crate::asm::{DiagnosticKind, IncludeFailure};
 use crate::debug::{DebugCommand, Debugger};
-use crate::project::{DialectOption, Project, SourceInput};
-use crate::tui::action::{AfterSave, EditAction, PromptKind, UiAction};
+use crate::project::{DialectOption, Project, SourcePathOrText};
+use crate::tui::action::{AfterSave, EditorFileAction, PromptKind, UiAction};
 use crate::tui::unsaved_text::RecoveryOffer;
 
 pub fn views(views: impl Iterator<Item = (String, DebugCommand)>) -> MenuPopup {
@@ -36,8 +36,8 @@ pub fn dialects(debugger: &Debugger) -> MenuPopup {
 }
 
 /// The menu for an error that can be fixed without editing its line.
-pub fn quick_fix(problem: &AssemblyProblem) -> Option<MenuPopup> {
-    let edit = ('e', "Edit at the error".into(), UiAction::Edit(EditAction::Begin));
+pub fn quick_fix(problem: &DiagnosticKind) -> Option<MenuPopup> {
+    let edit = ('e', "Edit at the error".into(), UiAction::Edit(EditorFileAction::Begin));
     let rebuild = |change: fn(&mut Project, PathBuf), path: &PathBuf| {
         let path = path.clone();
         UiAction::change(move |debugger| {
@@ -47,15 +47,14 @@ pub fn quick_fix(problem: &AssemblyProblem) -> Option<MenuPopup> {
         })
     };
     match problem {
-        AssemblyProblem::DefinedElsewhere { name, file, .. } => {
-            let load = rebuild(|project, file| project.inputs.push(SourceInput::File(file)), file);
+        DiagnosticKind::DefinedElsewhere { name, file, .. } => {
+            let load =
+                rebuild(|project, file| project.inputs.push(SourcePathOrText::File(file)), file);
             let text = format!("`{name}` is in {}, which is not loaded.", file.display());
             let load = ('l', format!("Load {} too", file.display()), load);
             Some(MenuPopup::new("Another file", text, [load, edit]))
         }
-        AssemblyProblem::Include {
-            failure: IncludeFailure { refused: Some(file), .. }, ..
-        } => {
+        DiagnosticKind::Include { failure: IncludeFailure { refused: Some(file), .. }, .. } => {
             let allow = rebuild(|project, file| project.allowed_includes.push(file), file);
             let file = file.display();
             let text = format!("The program asks to include {file}, which is out of its bounds.");
@@ -68,9 +67,9 @@ pub fn quick_fix(problem: &AssemblyProblem) -> Option<MenuPopup> {
 
 pub fn unsaved(name: &str, after: AfterSave) -> MenuPopup {
     let items = [
-        ('s', "Save it", UiAction::Edit(EditAction::Save(after))),
+        ('s', "Save it", UiAction::Edit(EditorFileAction::Save(after))),
         ('e', "Keep editing", UiAction::Nothing),
-        ('x', "Throw the changes away", UiAction::Edit(EditAction::Discard(after))),
+        ('x', "Throw the changes away", UiAction::Edit(EditorFileAction::Discard(after))),
     ];
     MenuPopup::new("Not saved", format!("{name} has changes that are not saved."), items)
 }
@@ -79,8 +78,12 @@ pub fn conflict(name: &str, after: AfterSave) -> MenuPopup {
     let items = [
         ('e', "Keep editing", UiAction::Nothing),
         ('a', "Save my text under another name", UiAction::open_prompt(PromptKind::SaveAs)),
-        ('o', "Overwrite the file with my text", UiAction::Edit(EditAction::Overwrite(after))),
-        ('x', "Throw my changes away", UiAction::Edit(EditAction::Discard(AfterSave::Debug))),
+        (
+            'o',
+            "Overwrite the file with my text",
+            UiAction::Edit(EditorFileAction::Overwrite(after)),
+        ),
+        ('x', "Throw my changes away", UiAction::Edit(EditorFileAction::Discard(AfterSave::Debug))),
     ];
     let text = format!("Another program has changed {name} since you began editing it.");
     MenuPopup::new("Changed on disk", text, items)
@@ -102,13 +105,14 @@ pub fn recovery(offer: &RecoveryOffer) -> Option<MenuPopup> {
     let path = found.unsaved.path.display();
     let text = format!("There is unsaved text for {path}{which}. {}", found.description);
     let ask = |texts, current| {
-        UiAction::Edit(EditAction::OfferRecovery(RecoveryOffer { texts, current, ..*offer }))
+        UiAction::Edit(EditorFileAction::OfferRecovery(RecoveryOffer { texts, current, ..*offer }))
     };
     let mut others = offer.texts.clone();
-    let forget = UiAction::Edit(EditAction::DiscardRecovery(others.remove(offer.current).into()));
+    let forget =
+        UiAction::Edit(EditorFileAction::DiscardRecovery(others.remove(offer.current).into()));
     let next = ask(offer.texts.clone(), (offer.current + 1) % total);
     let items = [
-        Some(('r', "Recover it", UiAction::Edit(EditAction::Recover(found.clone().into())))),
+        Some(('r', "Recover it", UiAction::Edit(EditorFileAction::Recover(found.clone().into())))),
         (total > 1).then_some(('n', "See the next", next)),
         Some(('l', "Decide later", ask(Vec::new(), 0))),
         Some(('x', "Throw it away", forget.then(ask(others, 0)))),

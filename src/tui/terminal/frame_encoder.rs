@@ -10,7 +10,7 @@ use ratatui::layout::{Position, Rect, Size};
 use ratatui::style::{Color, Modifier};
 use unicode_width::UnicodeWidthStr;
 
-use super::pixel_image::{GraphicsProtocol, ImageTiles, PixelImage};
+use super::pixel_image::{GraphicsProtocol, ImageTiles, TerminalImage};
 use super::{ColourDepth, TerminalCapabilities};
 use crate::tui::theme;
 
@@ -19,7 +19,7 @@ pub struct ScreenFrame {
     pub buffer: Buffer,
     pub cursor: Option<Position>,
     /// An image in real pixels, and the pane that is left blank behind it.
-    pub raster: Option<(PixelImage, Rect)>,
+    pub raster: Option<(TerminalImage, Rect)>,
 }
 
 impl ScreenFrame {
@@ -29,14 +29,14 @@ impl ScreenFrame {
 }
 
 /// The text and escape sequences that bring the screen up to date.
-pub struct EncodedFrame {
+pub struct EncodedScreenUpdate {
     pub bytes: String,
     /// If not, the frame was cut short, and the next one continues from there.
     pub is_whole: bool,
 }
 
 /// An encoder that remembers what the terminal shows, and sends only the changes.
-pub struct FrameEncoder {
+pub struct ScreenUpdateEncoder {
     capabilities: TerminalCapabilities,
     shown: Option<ScreenFrame>,
     /// The row to start from, so that every row gets its turn when frames are cut short.
@@ -48,7 +48,7 @@ pub struct FrameEncoder {
 type CellStyle = (Color, Color, Modifier);
 const PLAIN: CellStyle = (Color::Reset, Color::Reset, Modifier::empty());
 
-impl FrameEncoder {
+impl ScreenUpdateEncoder {
     pub fn new(capabilities: TerminalCapabilities) -> Self {
         Self { capabilities, shown: None, next_row: 0, tiles: None }
     }
@@ -64,7 +64,7 @@ impl FrameEncoder {
         mut frame: ScreenFrame,
         graphics: Option<(GraphicsProtocol, Size)>,
         room: usize,
-    ) -> EncodedFrame {
+    ) -> EncodedScreenUpdate {
         for cell in &mut frame.buffer.content {
             self.simplify(cell);
         }
@@ -103,7 +103,7 @@ impl FrameEncoder {
             out += if frame.cursor.is_some() { "\x1b[?25h" } else { "\x1b[?25l" };
         }
         self.shown = Some(frame);
-        EncodedFrame { bytes: out, is_whole }
+        EncodedScreenUpdate { bytes: out, is_whole }
     }
 
     /// Encodes the changed rows, with the status line first. Rows that there is no room for get
@@ -256,7 +256,7 @@ mod tests {
     fn frames_that_are_cut_short_start_with_the_status_and_leave_no_row_behind() {
         let capabilities =
             TerminalCapabilities { unicode: true, colours: ColourDepth::True, cell_size: None };
-        let mut encoder = FrameEncoder::new(capabilities);
+        let mut encoder = ScreenUpdateEncoder::new(capabilities);
         let mut terminal = vt100::Parser::new(10, 40, 0);
         let mut show = |fill| {
             let encoded = encoder.encode(frame(fill), None, 150);

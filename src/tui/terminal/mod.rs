@@ -24,11 +24,11 @@ pub use capabilities::{ColourDepth, TerminalCapabilities};
 pub use event_queue::TerminalEvent;
 pub use frame_encoder::ScreenFrame;
 pub use job_control::has_job_control;
-pub use pixel_image::PixelImage;
+pub use pixel_image::TerminalImage;
 
 use self::event_queue::TerminalEventQueue;
-use self::flow_control::FlowControl;
-use self::frame_encoder::FrameEncoder;
+use self::flow_control::TerminalFlowControl;
+use self::frame_encoder::ScreenUpdateEncoder;
 use self::graphics_support::GraphicsSupport;
 use self::input_reader::EscapeTimeout;
 use self::paste_detection::DetectedPaste;
@@ -44,7 +44,7 @@ const MOUSE_ON: &str = "\x1b[?1000h\x1b[?1006h";
 const MOUSE_OFF: &str = "\x1b[?1006l\x1b[?1000l";
 
 /// The result of sending a frame to the terminal.
-pub struct FrameSendResult {
+pub struct ScreenUpdateResult {
     pub bytes: usize,
     /// If not, the frame should be sent again as soon as the terminal is ready.
     pub is_whole: bool,
@@ -54,8 +54,8 @@ pub struct FrameSendResult {
 pub struct Terminal {
     events: TerminalEventQueue,
     escape_timeout: EscapeTimeout,
-    encoder: FrameEncoder,
-    flow_control: FlowControl,
+    encoder: ScreenUpdateEncoder,
+    flow_control: TerminalFlowControl,
     graphics: GraphicsSupport,
     /// A thread does the writing, so that a stalled link never holds up the keys.
     writer: Sender<Vec<u8>>,
@@ -88,8 +88,8 @@ impl Terminal {
         let mut terminal = Self {
             events: TerminalEventQueue::start(escape_timeout.clone())?,
             escape_timeout,
-            encoder: FrameEncoder::new(capabilities),
-            flow_control: FlowControl::default(),
+            encoder: ScreenUpdateEncoder::new(capabilities),
+            flow_control: TerminalFlowControl::default(),
             graphics: GraphicsSupport::from_environment(capabilities),
             writer,
             unwritten,
@@ -155,7 +155,7 @@ impl Terminal {
     }
 
     /// Sends what differs from the last frame, as far as the link has room.
-    pub fn show(&mut self, frame: ScreenFrame, is_running: bool) -> FrameSendResult {
+    pub fn show(&mut self, frame: ScreenFrame, is_running: bool) -> ScreenUpdateResult {
         /// A single step's frame is smaller than this. Keys are too slow to make a queue of those.
         const MIN_BYTES_TO_QUERY: usize = 1024;
         if self.flow_control.is_untried() {
@@ -165,7 +165,7 @@ impl Terminal {
         let (room, has_raster) = (self.bytes_allowed(is_running), frame.raster.is_some());
         let encoded = self.encoder.encode(frame, self.graphics.protocol(), room);
         self.graphics.note_frame(has_raster && !encoded.is_whole, Instant::now());
-        let shown = FrameSendResult { bytes: encoded.bytes.len(), is_whole: encoded.is_whole };
+        let shown = ScreenUpdateResult { bytes: encoded.bytes.len(), is_whole: encoded.is_whole };
         if is_running && shown.bytes > 0 || self.has_replied() && shown.bytes >= MIN_BYTES_TO_QUERY
         {
             self.send_with_query(encoded.bytes);
@@ -195,7 +195,7 @@ impl Terminal {
             }
             // The font may have changed.
             TerminalEvent::Resize => self.graphics.reset(),
-            TerminalEvent::HangUp => self.flow_control = FlowControl::default(),
+            TerminalEvent::HangUp => self.flow_control = TerminalFlowControl::default(),
             TerminalEvent::Terminate(_) => self.is_terminating = true,
             _ => {}
         }

@@ -30,14 +30,14 @@ pub enum GraphicsProtocol {
 
 /// An image that covers a rectangle of the screen.
 #[derive(Clone, Debug, PartialEq)]
-pub struct PixelImage {
+pub struct TerminalImage {
     area: Rect,
     rows: Vec<Vec<[u8; 3]>>,
     /// The width and height of one image pixel, in screen pixels.
     zoom: (u32, u32),
 }
 
-impl PixelImage {
+impl TerminalImage {
     /// The largest width and height in pixels that fit in `area`. `None` if nothing fits.
     pub fn room(area: Rect, cell: Size) -> Option<(u32, u32)> {
         let (width, height) = in_pixels(area.as_size(), cell);
@@ -96,12 +96,12 @@ pub struct ImageTiles {
 }
 
 impl ImageTiles {
-    pub fn new(graphics: GraphicsProtocol, cell: Size, image: &PixelImage) -> Self {
+    pub fn new(graphics: GraphicsProtocol, cell: Size, image: &TerminalImage) -> Self {
         Self { graphics, cell, area: image.area, zoom: image.zoom, shown: Vec::new(), next: 0 }
     }
 
     /// Whether `image` is exactly where the last one was.
-    pub fn has_same_position(&self, image: &PixelImage) -> bool {
+    pub fn has_same_position(&self, image: &TerminalImage) -> bool {
         (self.area, self.zoom) == (image.area, image.zoom)
     }
 
@@ -117,7 +117,7 @@ impl ImageTiles {
     }
 
     /// Adds the changed tiles until `out` has `room` bytes. Returns whether all were added.
-    pub fn paint(&mut self, image: &PixelImage, room: usize, out: &mut String) -> bool {
+    pub fn paint(&mut self, image: &TerminalImage, room: usize, out: &mut String) -> bool {
         let (areas, start) = (self.tile_areas(), Instant::now());
         self.shown.resize(areas.len(), Vec::new());
         let (right, bottom) = image.extent();
@@ -209,7 +209,7 @@ mod tests {
         let rows =
             vec![(0..12).map(|x| if x == 3 { [248, 0, 0] } else { [0, 0, 248] }).collect(); 12];
         let cell = Size::new(6, 12);
-        let image = PixelImage::centred(Rect::new(0, 0, 2, 1), cell, rows, (1, 1));
+        let image = TerminalImage::centred(Rect::new(0, 0, 2, 1), cell, rows, (1, 1));
         let mut out = String::new();
         let mut tiles = ImageTiles::new(GraphicsProtocol::Sixel, cell, &image);
         assert!(tiles.paint(&image, usize::MAX, &mut out));

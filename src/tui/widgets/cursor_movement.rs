@@ -4,14 +4,14 @@ use crate::tui::keymap::KeyCommand;
 
 /// A movement of the cursor in a pane or a list.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum CursorMovement {
+pub enum PaneCursorMove {
     Rows(isize),
     Columns(isize),
     First,
     Last,
 }
 
-impl CursorMovement {
+impl PaneCursorMove {
     pub fn from_key(command: KeyCommand, page: isize) -> Option<Self> {
         Some(match command {
             KeyCommand::Up => Self::Rows(-1),

@@ -5,7 +5,7 @@ use ratatui::text::Span;
 
 use super::canvas::{TextCanvas, faint, fit, plain, span, total_width, width_of};
 use super::text_field::TextField;
-use super::{CursorMovement, SelectionList};
+use super::{PaneCursorMove, SelectionList};
 use crate::tui::theme;
 
 /// The value of a setting: a choice among words, or a line of text.
@@ -75,7 +75,7 @@ impl FormWidget {
         self.rows.iter().map(value).collect()
     }
 
-    pub fn select(&mut self, movement: CursorMovement) {
+    pub fn select(&mut self, movement: PaneCursorMove) {
         self.list.navigate(movement, self.rows.len());
     }
 

@@ -5,7 +5,7 @@ use crate::tui::keymap::KeyCommand;
 
 /// The lines that the user has entered at a prompt, oldest first.
 #[derive(Clone, Default)]
-pub struct InputHistory {
+pub struct TypedLineHistory {
     lines: Vec<String>,
     /// How many lines back the user has gone.
     back: usize,
@@ -13,7 +13,7 @@ pub struct InputHistory {
     draft: String,
 }
 
-impl InputHistory {
+impl TypedLineHistory {
     pub fn remember(&mut self, line: &str) {
         const KEPT: usize = 500;
         self.back = 0;

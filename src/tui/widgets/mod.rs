@@ -10,9 +10,9 @@ pub mod popup_box;
 mod selection_list;
 pub mod text_field;
 
-pub use cursor_movement::CursorMovement;
+pub use cursor_movement::PaneCursorMove;
 pub use form::FormWidget;
-pub use input_history::InputHistory;
+pub use input_history::TypedLineHistory;
 pub use key_bar::{KeyHint, default_hints};
 pub use pane_title::PaneTitle;
 pub use selection_list::SelectionList;

@@ -2,7 +2,7 @@
 
 use ratatui::text::Span;
 
-use super::CursorMovement;
+use super::PaneCursorMove;
 use super::canvas::{TextCanvas, scroll_to};
 
 /// The selected row of a list, and the scrolling that keeps it in view.
@@ -15,7 +15,7 @@ pub struct SelectionList {
 
 impl SelectionList {
     /// Moves the selection in a list of `length` rows.
-    pub fn navigate(&mut self, movement: CursorMovement, length: usize) {
+    pub fn navigate(&mut self, movement: PaneCursorMove, length: usize) {
         self.selected = movement.in_list(self.selected, length);
     }
 

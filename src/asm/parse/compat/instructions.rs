@@ -2,28 +2,28 @@
 
 use super::super::lexer::{Token, TokenKind};
 use super::operand_forms::{self, OperandClass};
-use super::report::{ALL, CompatSink, MARS, MIPSY, SPIM, SimulatorSet};
+use super::report::{ALL, CompatReportWriter, MARS, MIPSY, SPIM, SimulatorSet};
 use super::{KnownConstants, span_of};
-use crate::asm::syntax::{Expr, Number, Operand, OperandForm};
+use crate::asm::syntax::{Expr, Number, Operand, OperandSyntax};
 use crate::dialect::Dialect;
 use crate::isa::Reg;
 
 fn classify(operand: &Operand, constants: &KnownConstants) -> OperandClass {
     match (&operand.form, operand.expr().map(|expr| expr.evaluate(constants))) {
-        (OperandForm::Register(_), _) => OperandClass::Register,
-        (OperandForm::FloatRegister(_), _) => OperandClass::FloatRegister,
-        (OperandForm::Indexed(..), Some(Err(_))) => OperandClass::Indexed,
-        (OperandForm::Indexed(..), _) => OperandClass::Offset,
+        (OperandSyntax::Register(_), _) => OperandClass::Register,
+        (OperandSyntax::FloatRegister(_), _) => OperandClass::FloatRegister,
+        (OperandSyntax::Indexed(..), Some(Err(_))) => OperandClass::Indexed,
+        (OperandSyntax::Indexed(..), _) => OperandClass::Offset,
         (_, Some(Ok(Number::Integer(value)))) => OperandClass::Constant(value as i32),
         (_, Some(Ok(Number::Float(_)))) => OperandClass::Float,
-        (OperandForm::Value(Expr::Name(..)), _) => OperandClass::Label,
-        (OperandForm::Value(_), _) => OperandClass::Sum,
+        (OperandSyntax::Value(Expr::Name(..)), _) => OperandClass::Label,
+        (OperandSyntax::Value(_), _) => OperandClass::Sum,
     }
 }
 
 /// Checks that each simulator has the instruction and accepts these operands.
 pub fn form(
-    compat: &mut CompatSink<'_>,
+    compat: &mut CompatReportWriter<'_>,
     mnemonic: &str,
     operands: &[Operand],
     tokens: &[Token],
@@ -110,7 +110,7 @@ fn hint(dialect: Dialect, mnemonic: &str, written: &[OperandClass]) -> Option<St
 
 /// Checks expressions in operands. The simulators accept little more than a label plus a number.
 pub fn arithmetic(
-    compat: &mut CompatSink<'_>,
+    compat: &mut CompatReportWriter<'_>,
     operands: &[Operand],
     tokens: &[Token],
     constants: &KnownConstants,
@@ -157,14 +157,14 @@ pub fn arithmetic(
     }
 }
 
-pub fn commas(compat: &mut CompatSink<'_>, operands: &[Operand], tokens: &[Token]) {
+pub fn commas(compat: &mut CompatReportWriter<'_>, operands: &[Operand], tokens: &[Token]) {
     let commas = tokens.iter().filter(|token| token.is(",")).count();
     if commas != operands.len().saturating_sub(1) {
         compat.reject(MIPSY, span_of(tokens), "these commas", "put one between each two operands");
     }
 }
 
-pub fn assembler_temporary(compat: &mut CompatSink<'_>, operands: &[Operand]) {
+pub fn assembler_temporary(compat: &mut CompatReportWriter<'_>, operands: &[Operand]) {
     if let Some(operand) = operands.iter().find(|operand| operand.names(Reg::At)) {
         let instead = "use another register, or put `.set noat` above";
         compat.reject(SPIM, operand.span, "`$at`, which is kept for the assembler", instead);

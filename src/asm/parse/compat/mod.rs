@@ -13,12 +13,12 @@ mod spelling;
 use std::rc::Rc;
 
 use foldhash::HashMap;
-pub use report::{CompatReport, CompatSink};
+pub use report::{CompatReport, CompatReportWriter};
 use report::{MARS, MIPSY, SPIM};
 
 use super::lexer::Token;
 use super::session::ParseSession;
-use crate::asm::report::{AssemblyProblem, Span};
+use crate::asm::report::{DiagnosticKind, Span};
 use crate::asm::syntax::{Expr, ExprScope, Number, Operand, StatementKind, TranslationUnit};
 
 /// The compatibility checker for one file, with the state that its rules need from earlier lines.
@@ -33,10 +33,10 @@ pub struct CompatChecker {
 struct KnownConstants(HashMap<Rc<str>, Option<Number>>);
 
 impl ExprScope for KnownConstants {
-    type Error = AssemblyProblem;
+    type Error = DiagnosticKind;
 
-    fn name(&self, name: &Rc<str>, _: Span) -> Result<Number, AssemblyProblem> {
-        self.0.get(name).copied().flatten().ok_or(AssemblyProblem::Expected("a constant"))
+    fn name(&self, name: &Rc<str>, _: Span) -> Result<Number, DiagnosticKind> {
+        self.0.get(name).copied().flatten().ok_or(DiagnosticKind::Expected("a constant"))
     }
 }
 

@@ -5,7 +5,7 @@ use std::ops::BitOr;
 use std::rc::Rc;
 
 use crate::asm::options::AssemblerOptions;
-use crate::asm::report::{AssemblyProblem, Diagnostic, MacroCall, Severity, Span};
+use crate::asm::report::{Diagnostic, DiagnosticKind, MacroCallSite, Severity, Span};
 use crate::dialect::Dialect;
 use crate::limits;
 
@@ -47,7 +47,7 @@ enum IncompatibilityKind {
 
 /// The incompatibilities that have been found for one simulator.
 #[derive(Default)]
-struct SimulatorProblems {
+struct IncompatibilityList {
     problems: Vec<(IncompatibilityKind, Diagnostic)>,
     /// No more problems are needed for this simulator.
     is_closed: bool,
@@ -55,25 +55,28 @@ struct SimulatorProblems {
 
 /// The incompatibilities of a program with each of the three simulators.
 pub struct CompatReport {
-    by_dialect: [SimulatorProblems; 3],
+    by_dialect: [IncompatibilityList; 3],
     /// All problems will be shown, so collecting does not stop at the first rejection.
     wants_all: bool,
 }
 
 impl CompatReport {
     pub fn new(options: &AssemblerOptions) -> Self {
-        let simulator_problems = |dialect| SimulatorProblems {
+        let simulator_problems = |dialect| IncompatibilityList {
             is_closed: options.dialect.is_some_and(|asked| asked != dialect),
-            ..SimulatorProblems::default()
+            ..IncompatibilityList::default()
         };
         Self { by_dialect: Dialect::ALL.map(simulator_problems), wants_all: options.strict }
     }
 
     /// Returns a sink for problems inside the macro `call`, or `None` if no more are needed.
-    pub fn sink<'a>(&'a mut self, call: &'a Option<Rc<MacroCall>>) -> Option<CompatSink<'a>> {
+    pub fn sink<'a>(
+        &'a mut self,
+        call: &'a Option<Rc<MacroCallSite>>,
+    ) -> Option<CompatReportWriter<'a>> {
         let is_open =
             self.by_dialect.iter().any(|simulator_problems| !simulator_problems.is_closed);
-        is_open.then_some(CompatSink { report: self, call })
+        is_open.then_some(CompatReportWriter { report: self, call })
     }
 
     /// Rejections are errors, and differences are warnings.
@@ -94,12 +97,12 @@ impl CompatReport {
 }
 
 /// A handle for adding problems to a [`CompatReport`]. It formats a message only if it is kept.
-pub struct CompatSink<'a> {
+pub struct CompatReportWriter<'a> {
     report: &'a mut CompatReport,
-    call: &'a Option<Rc<MacroCall>>,
+    call: &'a Option<Rc<MacroCallSite>>,
 }
 
-impl CompatSink<'_> {
+impl CompatReportWriter<'_> {
     pub fn wants(&self, dialect: Dialect) -> bool {
         !self.report.by_dialect[dialect as usize].is_closed
     }
@@ -170,9 +173,9 @@ impl CompatSink<'_> {
                 (dialect.simulator(), what.to_string(), instead.to_string());
             let (severity, problem) = match kind {
                 IncompatibilityKind::Difference => {
-                    (Severity::Warning, AssemblyProblem::Differs { simulator, what, instead })
+                    (Severity::Warning, DiagnosticKind::Differs { simulator, what, instead })
                 }
-                _ => (Severity::Error, AssemblyProblem::Refused { simulator, what, instead }),
+                _ => (Severity::Error, DiagnosticKind::Refused { simulator, what, instead }),
             };
             let call = self.call.clone();
             simulator_problems.problems.push((kind, Diagnostic { severity, problem, span, call }));

@@ -4,9 +4,9 @@ use std::cmp::Reverse;
 use std::path::Path;
 use std::time::Duration;
 
-use crate::host::storage::{StateFile, canonical_path};
+use crate::host::storage::{SavedStateFile, canonical_path};
 use crate::text::count;
-use crate::tui::editor::EditedFile;
+use crate::tui::editor::EditorFile;
 use crate::tui::panes::MessageLog;
 use crate::tui::unsaved_text::{RecoverableText, UnsavedText};
 use crate::tui::widgets::canvas::fit;
@@ -18,8 +18,8 @@ pub fn find_unsaved_texts(
     messages: &mut MessageLog,
 ) -> Vec<RecoverableText> {
     let mut records = match file {
-        Some(file) => StateFile::all_about(state_folder, UnsavedText::KIND, file),
-        None => StateFile::all(state_folder, UnsavedText::KIND),
+        Some(file) => SavedStateFile::all_about(state_folder, UnsavedText::KIND, file),
+        None => SavedStateFile::all(state_folder, UnsavedText::KIND),
     };
     records.sort_by_cached_key(|record| Reverse(record.modified()));
     let mut texts = Vec::new();
@@ -36,13 +36,13 @@ pub fn find_unsaved_texts(
 /// Describes a text for the user, or discards it if the file now holds the same.
 fn describe_or_discard(
     mut unsaved: UnsavedText,
-    record: StateFile,
+    record: SavedStateFile,
     known_as: Option<&Path>,
 ) -> Option<RecoverableText> {
     let nearby = unsaved.path.strip_prefix(canonical_path(Path::new("."))).unwrap_or(&unsaved.path);
     unsaved.path = known_as.unwrap_or(nearby).to_owned();
-    let file = EditedFile::open(&unsaved.path).ok().filter(|file| !file.is_new());
-    let saved = file.as_ref().map(EditedFile::text);
+    let file = EditorFile::open(&unsaved.path).ok().filter(|file| !file.is_new());
+    let saved = file.as_ref().map(EditorFile::text);
     let age = record.modified().and_then(|time| time.elapsed().ok()).unwrap_or_default();
     let mut description = format!("It was typed {}", ago(age));
     if file.is_some_and(|file| *file.original() != unsaved.original) {

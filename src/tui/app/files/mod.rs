@@ -6,5 +6,5 @@ pub mod loaded_program;
 mod open_and_save;
 mod program_watcher;
 
-pub use open_and_save::FileActions;
-pub use program_watcher::ProgramWatcher;
+pub use open_and_save::EditorFileHandler;
+pub use program_watcher::ProgramFilesWatcher;

@@ -5,15 +5,15 @@ use std::path::{Path, PathBuf};
 use std::process::ExitStatus;
 use std::time::Instant;
 
-use super::{ProgramWatcher, external_editor, find_unsaved, loaded_program};
+use super::{ProgramFilesWatcher, external_editor, find_unsaved, loaded_program};
 use crate::debug::Debugger;
 use crate::machine::Step;
-use crate::program::{SourceLocation, SourceOrigin};
-use crate::project::{BuildError, SourceInput};
+use crate::program::{SourceFileOrigin, SourceLocation};
+use crate::project::{BuildError, SourcePathOrText};
 use crate::text;
-use crate::tui::action::{AfterSave, EditAction, PromptKind, TerminalRequest, UiAction};
+use crate::tui::action::{AfterSave, EditorFileAction, PromptKind, TerminalRequest, UiAction};
 use crate::tui::app::input::ModeStack;
-use crate::tui::editor::{EditedFile, SaveFileError, SourceEditor, is_part_of};
+use crate::tui::editor::{EditorFile, SaveFileError, SourceEditor, is_part_of};
 use crate::tui::panes::{BuildErrorsPane, MessageLog};
 use crate::tui::popups::{FilePicker, standard_menus};
 use crate::tui::unsaved_text::{RecoverableText, RecoveryOffer, UnsavedText};
@@ -22,18 +22,18 @@ use crate::tui::widgets::text_field::CaretPosition;
 const TEMPLATE: &str = include_str!("../../../../assets/template.s");
 const NO_RECOVERY: &str = "Unsaved text would not survive a dropped connection";
 
-/// A borrow of the parts that an [`EditAction`] needs, for performing one.
-pub struct FileActions<'a> {
+/// A borrow of the parts that an [`EditorFileAction`] needs, for performing one.
+pub struct EditorFileHandler<'a> {
     pub debugger: &'a mut Debugger,
     pub modes: &'a mut ModeStack,
     pub messages: &'a mut MessageLog,
-    pub watcher: &'a mut ProgramWatcher,
+    pub watcher: &'a mut ProgramFilesWatcher,
     /// The line and the character of the source that the user is looking at.
     pub cursor: Option<(SourceLocation, usize)>,
     pub now: Instant,
 }
 
-impl FileActions<'_> {
+impl EditorFileHandler<'_> {
     /// Decides what the user sees first.
     pub fn first_action(&mut self) -> UiAction {
         if self.debugger.project.inputs.is_empty() {
@@ -46,56 +46,56 @@ impl FileActions<'_> {
         if session.is_some_and(|session| session.build.warnings.iter().next().is_none()) {
             self.messages.info("Tab moves among the panes, and ? lists every key.");
         }
-        UiAction::Edit(EditAction::AfterLoad)
+        UiAction::Edit(EditorFileAction::AfterLoad)
     }
 
     /// Performs an action, and returns the one that follows from it.
-    pub fn handle_action(&mut self, action: EditAction) -> UiAction {
+    pub fn handle_action(&mut self, action: EditorFileAction) -> UiAction {
         match action {
-            EditAction::AfterLoad => {
+            EditorFileAction::AfterLoad => {
                 if BuildErrorsPane::missing_file(self.debugger).is_some() {
-                    return UiAction::Edit(EditAction::Begin);
+                    return UiAction::Edit(EditorFileAction::Begin);
                 }
                 let files = loaded_program::source_files(self.debugger);
                 let offer = self.offer_recovery(files.iter().map(|path| Some(&**path)), false);
                 return offer.unwrap_or_default();
             }
-            EditAction::Begin => {
+            EditorFileAction::Begin => {
                 let path = self.file_at_cursor().map(|(path, _)| path);
                 let offer = self.offer_recovery(path.as_deref().map(Some), true);
                 return offer.unwrap_or_else(|| self.open_editor_at_cursor());
             }
-            EditAction::OfferRecovery(offer) => match standard_menus::recovery(&offer) {
+            EditorFileAction::OfferRecovery(offer) => match standard_menus::recovery(&offer) {
                 Some(menu) => return UiAction::open(menu),
                 None if offer.is_for_editing => return self.open_editor_at_cursor(),
                 None => {}
             },
-            EditAction::External => {
+            EditorFileAction::External => {
                 let Some((path, (row, _))) = self.file_at_cursor() else {
                     return self.ask_for_name();
                 };
                 let command = external_editor::command(&path, row);
                 return UiAction::Terminal(TerminalRequest::Run(command));
             }
-            EditAction::ExternalEditorExited(status) => self.external_editor_exited(status),
-            EditAction::JumpToFile(path, caret) => self.open_editor(path, None, caret),
-            EditAction::Save(after) => return self.save(after),
-            EditAction::Overwrite(after) => {
+            EditorFileAction::ExternalEditorExited(status) => self.external_editor_exited(status),
+            EditorFileAction::JumpToFile(path, caret) => self.open_editor(path, None, caret),
+            EditorFileAction::Save(after) => return self.save(after),
+            EditorFileAction::Overwrite(after) => {
                 if let Some(editor) = self.modes.editor_mut() {
                     editor.document.accept_change();
                 }
                 return self.save(after);
             }
-            EditAction::SaveAs(path) => return self.save_as(path),
-            EditAction::Leave(after) => match self.modes.editor() {
+            EditorFileAction::SaveAs(path) => return self.save_as(path),
+            EditorFileAction::Leave(after) => match self.modes.editor() {
                 Some(editor) if editor.is_modified() => {
                     return UiAction::open(standard_menus::unsaved(&editor.document.name(), after));
                 }
                 _ => return self.close_editor(after),
             },
-            EditAction::Discard(after) => return self.close_editor(after),
-            EditAction::Recover(found) => self.recover(&found),
-            EditAction::DiscardRecovery(found) => found.discard(),
+            EditorFileAction::Discard(after) => return self.close_editor(after),
+            EditorFileAction::Recover(found) => self.recover(&found),
+            EditorFileAction::DiscardRecovery(found) => found.discard(),
         }
         UiAction::Nothing
     }
@@ -108,16 +108,16 @@ impl FileActions<'_> {
         let (sources, (location, column)) = self.debugger.sources().zip(self.cursor)?;
         let own = sources.iter().find_map(|(_, file)| file.path());
         match (&sources[location.file].origin, own) {
-            (SourceOrigin::Disk(path), _) => {
+            (SourceFileOrigin::Disk(path), _) => {
                 Some((path.clone(), (location.line as usize - 1, column)))
             }
-            (SourceOrigin::System, Some(path)) => Some((path.clone(), (0, 0))),
+            (SourceFileOrigin::System, Some(path)) => Some((path.clone(), (0, 0))),
             _ => None,
         }
     }
 
     fn ask_for_name(&self) -> UiAction {
-        let name = self.debugger.project.inputs.first().map(SourceInput::name);
+        let name = self.debugger.project.inputs.first().map(SourcePathOrText::name);
         UiAction::OpenPrompt(PromptKind::SaveAs, name.unwrap_or_default())
     }
 
@@ -129,7 +129,7 @@ impl FileActions<'_> {
 
     /// Opens a file in the editor. If `text` is given, it replaces the file's own, unsaved.
     fn open_editor(&mut self, path: PathBuf, text: Option<&str>, mut caret: CaretPosition) {
-        let document = match EditedFile::open(&path) {
+        let document = match EditorFile::open(&path) {
             Ok(document) => document,
             Err(error) => {
                 return self.messages.warn(format!("Cannot edit {}: {error}.", path.display()));
@@ -169,7 +169,7 @@ impl FileActions<'_> {
                 if is_part_of(&path, self.debugger) {
                     self.debugger.reload();
                 } else {
-                    self.debugger.open(vec![SourceInput::File(path)]);
+                    self.debugger.open(vec![SourcePathOrText::File(path)]);
                 }
                 self.close_editor(after)
             }
@@ -183,8 +183,8 @@ impl FileActions<'_> {
             return UiAction::OpenPrompt(PromptKind::SaveAs, path.to_string_lossy().into());
         }
         let example = self.debugger.project.inputs.iter().find_map(|input| match input {
-            SourceInput::Text { text, .. } => Some(text.to_string()),
-            SourceInput::File(_) => None,
+            SourcePathOrText::Text { text, .. } => Some(text.to_string()),
+            SourcePathOrText::File(_) => None,
         });
         let old = self.modes.replace_editor(None);
         let caret = match (&old, self.cursor) {

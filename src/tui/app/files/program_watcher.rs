@@ -6,26 +6,26 @@ use std::time::Instant;
 
 use super::loaded_program::source_files;
 use crate::debug::Debugger;
-use crate::debug::lab_tests::LabTestWatcher;
+use crate::debug::lab_tests::LabTestAutoRunner;
 use crate::host::{FileWatcher, folder_of};
-use crate::project::SourceInput;
+use crate::project::SourcePathOrText;
 use crate::tui::panes::MessageLog;
 use crate::tui::popups::LabTestsPopup;
 
 /// The watchers of everything on disk that the loaded program depends on.
 #[derive(Default)]
-pub struct ProgramWatcher {
+pub struct ProgramFilesWatcher {
     pub files: FileWatcher,
     /// A source file has changed on disk, and the program has not been reloaded since.
     pub is_outdated: bool,
     /// It is shared with the list of tests, while that is open.
-    lab_tests: Rc<RefCell<LabTestWatcher>>,
+    lab_tests: Rc<RefCell<LabTestAutoRunner>>,
 }
 
-impl ProgramWatcher {
+impl ProgramFilesWatcher {
     /// Starts to watch a program that has just been built: its sources and its `tspim.toml`.
     pub fn restart(&mut self, debugger: &Debugger) {
-        let first = debugger.project.inputs.first().and_then(SourceInput::path);
+        let first = debugger.project.inputs.first().and_then(SourcePathOrText::path);
         self.is_outdated = false;
         self.files.clear();
         self.files.watch(source_files(debugger));
@@ -42,7 +42,7 @@ impl ProgramWatcher {
     }
 
     pub fn forget_lab_tests(&mut self) {
-        *self.lab_tests.borrow_mut() = LabTestWatcher::default();
+        *self.lab_tests.borrow_mut() = LabTestAutoRunner::default();
     }
 
     /// Keeps the results of the lab tests up to date, and returns whether there are new ones.

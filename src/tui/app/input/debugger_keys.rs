@@ -1,18 +1,18 @@
 //! The general meaning of each key in the debugger, for keys that the focused pane does not use.
 
 use crate::debug::{
-    DebugCommand, DebugSession, Debugger, PauseReason, RunCommand, ValueLocation, WatchTrigger,
-    commands, reference,
+    DebugCommand, DebugRunCommand, DebugSession, Debugger, PauseReason, ValueLocation,
+    WatchTrigger, commands, reference,
 };
 use crate::isa::Address;
-use crate::tui::action::{EditAction, PromptKind, RunAction, TerminalRequest, UiAction};
+use crate::tui::action::{EditorFileAction, PromptKind, TerminalRequest, UiAction, UiRunAction};
 use crate::tui::app::navigation::PaneManager;
 use crate::tui::app::run_control::bitmap_suggestion;
-use crate::tui::draw_context::UiStatus;
+use crate::tui::draw_context::ScreenAndRunStatus;
 use crate::tui::keymap::KeyCommand;
 use crate::tui::panes::{FaultReportBox, MessageLog};
 use crate::tui::popups::{
-    BreakpointListPopup, FilePicker, JumpListPopup, SettingsPopup, TextPopup, standard_menus,
+    BreakpointListPopup, FilePicker, GoToListPopup, SettingsPopup, TextPopup, standard_menus,
 };
 
 pub fn handle_key(
@@ -20,7 +20,7 @@ pub fn handle_key(
     pane_manager: &PaneManager,
     debugger: &Debugger,
     messages: &MessageLog,
-    status: UiStatus,
+    status: ScreenAndRunStatus,
 ) -> UiAction {
     use KeyCommand::*;
     let (start, prompt) = (UiAction::start, UiAction::open_prompt);
@@ -33,29 +33,31 @@ pub fn handle_key(
     };
     let by_line = !pane_manager.panes().text.is_listing();
     match command {
-        Step if status.slow_rate.is_some() => UiAction::Run(RunAction::Pause),
-        Step => start(RunCommand::Step(1)),
+        Step if status.slow_rate.is_some() => UiAction::Run(UiRunAction::Pause),
+        Step => start(DebugRunCommand::Step(1)),
         StepMany => prompt(PromptKind::Steps),
-        Next => start(RunCommand::NextLine),
-        Out => start(RunCommand::StepOut),
-        Run => UiAction::Run(RunAction::Go { slowly: false }),
+        Next => start(DebugRunCommand::NextLine),
+        Out => start(DebugRunCommand::StepOut),
+        Run => UiAction::Run(UiRunAction::Go { slowly: false }),
         Again => UiAction::Command(DebugCommand::RunAgain),
-        Animate => UiAction::Run(RunAction::Go { slowly: true }),
-        RunToCursor => at_cursor(&|address, _| start(RunCommand::RunTo(address))),
-        Faster => UiAction::Run(RunAction::ChangeSpeed(1)),
-        Slower => UiAction::Run(RunAction::ChangeSpeed(-1)),
-        Pause => UiAction::Run(RunAction::Pause),
+        Animate => UiAction::Run(UiRunAction::Go { slowly: true }),
+        RunToCursor => at_cursor(&|address, _| start(DebugRunCommand::RunTo(address))),
+        Faster => UiAction::Run(UiRunAction::ChangeSpeed(1)),
+        Slower => UiAction::Run(UiRunAction::ChangeSpeed(-1)),
+        Pause => UiAction::Run(UiRunAction::Pause),
 
-        Back => start(RunCommand::StepBack(1)),
-        Reverse => start(RunCommand::ReverseContinue),
+        Back => start(DebugRunCommand::StepBack(1)),
+        Reverse => start(DebugRunCommand::ReverseContinue),
         GoToStep => prompt(PromptKind::Step),
         Why => {
             let culprit = pane_manager.report().and_then(FaultReportBox::culprit);
             let place = culprit.map(ValueLocation::Register).or(selected);
-            place.map_or(prompt(PromptKind::Why), |place| start(RunCommand::FindLastWrite(place)))
+            place.map_or(prompt(PromptKind::Why), |place| {
+                start(DebugRunCommand::FindLastWrite(place))
+            })
         }
-        Return => start(RunCommand::UndoJump),
-        Retype => UiAction::Command(DebugCommand::Run(RunCommand::Retype)),
+        Return => start(DebugRunCommand::UndoJump),
+        Retype => UiAction::Command(DebugCommand::Run(DebugRunCommand::Retype)),
 
         Breakpoint => at_cursor(&|address, _| toggle_breakpoint(address, by_line)),
         Watch => selected.map_or(prompt(PromptKind::Watch), toggle_watch),
@@ -65,7 +67,7 @@ pub fn handle_key(
 
         Choose if debugger.session().is_none() => {
             let menu = pane_manager.errors().problem(debugger).and_then(standard_menus::quick_fix);
-            menu.map_or(EditAction::Begin.into(), UiAction::open)
+            menu.map_or(EditorFileAction::Begin.into(), UiAction::open)
         }
         Choose => match selected {
             Some(place) => prompt(PromptKind::Set { place, is_double: false }),
@@ -84,15 +86,15 @@ pub fn handle_key(
         }
         Log => match debugger.session() {
             Some(session) if !session.notes().is_empty() => {
-                UiAction::open(JumpListPopup::notes(session, &messages.all(), status.size.width))
+                UiAction::open(GoToListPopup::notes(session, &messages.all(), status.size.width))
             }
             _ => UiAction::open(TextPopup::new("Messages", &messages.all()).at_end()),
         },
 
         Load => UiAction::open(FilePicker::new()),
         Reinitialize => UiAction::Command(DebugCommand::Reload),
-        Edit => UiAction::Run(RunAction::Pause).then(EditAction::Begin.into()),
-        ExternalEditor => UiAction::Run(RunAction::Pause).then(EditAction::External.into()),
+        Edit => UiAction::Run(UiRunAction::Pause).then(EditorFileAction::Begin.into()),
+        ExternalEditor => UiAction::Run(UiRunAction::Pause).then(EditorFileAction::External.into()),
         Dialect => UiAction::open(standard_menus::dialects(debugger)),
         Options => UiAction::open(SettingsPopup::for_run(debugger)),
         Command => prompt(PromptKind::Command),

@@ -2,7 +2,7 @@
 
 use crossterm::event::{KeyCode, KeyModifiers};
 
-use crate::tui::action::{InputEvent, RunAction, UiAction};
+use crate::tui::action::{UiAction, UiInputEvent, UiRunAction};
 use crate::tui::app::run_control::shows_device;
 use crate::tui::draw_context::DrawContext;
 use crate::tui::keymap::KeyCommand;
@@ -30,22 +30,24 @@ pub fn key_hints(context: &DrawContext<'_>) -> Vec<KeyHint> {
 }
 
 /// The action for a key during a game, if it has one. The program gets the key as well.
-pub fn handle_input(input: InputEvent<'_>, context: &DrawContext<'_>) -> Option<UiAction> {
+pub fn handle_input(input: UiInputEvent<'_>, context: &DrawContext<'_>) -> Option<UiAction> {
     let command = match input {
         _ if !is_playing(context) => return None,
-        InputEvent::Command(command) => command,
-        InputEvent::Key(key) if !key.modifiers.contains(KeyModifiers::CONTROL) => match key.code {
-            KeyCode::Char('+') => KeyCommand::Faster,
-            KeyCode::Char('-') => KeyCommand::Slower,
-            KeyCode::Left => KeyCommand::Left,
-            KeyCode::Right => KeyCommand::Right,
-            _ => return None,
-        },
+        UiInputEvent::Command(command) => command,
+        UiInputEvent::Key(key) if !key.modifiers.contains(KeyModifiers::CONTROL) => {
+            match key.code {
+                KeyCode::Char('+') => KeyCommand::Faster,
+                KeyCode::Char('-') => KeyCommand::Slower,
+                KeyCode::Left => KeyCommand::Left,
+                KeyCode::Right => KeyCommand::Right,
+                _ => return None,
+            }
+        }
         _ => return None,
     };
     match command {
-        KeyCommand::Faster => Some(UiAction::Run(RunAction::ChangeSpeed(1))),
-        KeyCommand::Slower => Some(UiAction::Run(RunAction::ChangeSpeed(-1))),
+        KeyCommand::Faster => Some(UiAction::Run(UiRunAction::ChangeSpeed(1))),
+        KeyCommand::Slower => Some(UiAction::Run(UiRunAction::ChangeSpeed(-1))),
         _ if is_adjustable(context) => resize_bitmap(command, context),
         _ => None,
     }

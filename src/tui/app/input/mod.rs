@@ -9,5 +9,5 @@ mod program_input;
 mod router;
 
 pub use mode_stack::{InputMode, ModeStack};
-pub use program_input::ProgramInput;
+pub use program_input::ProgramInputField;
 pub use router::InputRouter;

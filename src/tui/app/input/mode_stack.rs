@@ -2,7 +2,7 @@
 
 use crossterm::event::KeyEvent;
 
-use crate::tui::action::{InputEvent, Popup};
+use crate::tui::action::{Popup, UiInputEvent};
 use crate::tui::editor::SourceEditor;
 use crate::tui::keymap::{self, KeyContext};
 
@@ -29,11 +29,11 @@ impl InputMode {
     }
 
     /// Looks a key up in this mode's part of the key table.
-    pub fn translate_key(&self, key: KeyEvent) -> InputEvent<'static> {
+    pub fn translate_key(&self, key: KeyEvent) -> UiInputEvent<'static> {
         match self {
-            Self::Popup(popup) if popup.wants_raw_key(key) => InputEvent::Key(key),
+            Self::Popup(popup) if popup.wants_raw_key(key) => UiInputEvent::Key(key),
             _ => keymap::command_for(self.key_context(), key)
-                .map_or(InputEvent::Key(key), InputEvent::Command),
+                .map_or(UiInputEvent::Key(key), UiInputEvent::Command),
         }
     }
 }

@@ -5,30 +5,30 @@ use std::time::Instant;
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
 use super::input_owner::InputOwner;
-use crate::debug::{DebugSession, Debugger, PendingInput};
+use crate::debug::{AwaitedInputKind, DebugSession, Debugger};
 use crate::machine::{DialogKind, WorldReply};
-use crate::tui::action::{InputEvent, RunAction, ShowAction, UiAction};
+use crate::tui::action::{UiAction, UiInputEvent, UiRunAction, UiShowAction};
 use crate::tui::keymap::KeyCommand;
 use crate::tui::widgets::text_field::TextField;
-use crate::tui::widgets::{InputHistory, KeyHint, default_hints};
+use crate::tui::widgets::{KeyHint, TypedLineHistory, default_hints};
 
 /// The input that the user is typing for the simulated program.
 #[derive(Default)]
-pub struct ProgramInput {
+pub struct ProgramInputField {
     /// What is being typed for the program, which it may not have asked for yet.
     line: TextField,
-    history: InputHistory,
+    history: TypedLineHistory,
     owner: InputOwner,
     /// The program will read the memory-mapped keyboard, though it may not have done so yet.
     is_game: bool,
 }
 
 fn dialog_kind(session: &DebugSession) -> Option<DialogKind> {
-    let PendingInput::Dialog(dialog) = session.pending_input()? else { return None };
+    let AwaitedInputKind::Dialog(dialog) = session.pending_input()? else { return None };
     Some(dialog.kind)
 }
 
-impl ProgramInput {
+impl ProgramInputField {
     pub fn line(&self) -> &TextField {
         &self.line
     }
@@ -56,10 +56,10 @@ impl ProgramInput {
     pub fn is_meant_for_debugger(
         &mut self,
         key: KeyEvent,
-        input: InputEvent<'_>,
+        input: UiInputEvent<'_>,
         now: Instant,
     ) -> bool {
-        if let InputEvent::Command(command) = input {
+        if let UiInputEvent::Command(command) = input {
             self.owner.note_debugger_key(key, command, now);
         }
         !self.owner.is_late(key, now)
@@ -87,10 +87,10 @@ impl ProgramInput {
             }
             (_, Some(DialogKind::Input)) => vec![(Choose, "OK"), (EndInput, "cancel"), (Pause, "")],
             (_, Some(DialogKind::Message)) => vec![(Choose, "OK"), (Pause, "")],
-            (Some(PendingInput::Line), _) if self.history.is_empty() => {
+            (Some(AwaitedInputKind::Line), _) if self.history.is_empty() => {
                 default_hints(&[Choose, EndInput, Pause])
             }
-            (Some(PendingInput::Line), _) => {
+            (Some(AwaitedInputKind::Line), _) => {
                 vec![(Choose, ""), (Up, "earlier lines"), (EndInput, ""), (Pause, "")]
             }
             _ => default_hints(&[Pause]),
@@ -102,9 +102,9 @@ impl ProgramInput {
         !self.line.text().is_empty() && session.ending().is_none()
     }
 
-    pub fn handle_input(&mut self, input: InputEvent<'_>, debugger: &mut Debugger) -> UiAction {
-        use InputEvent::{Click, Command, Key, Paste};
+    pub fn handle_input(&mut self, input: UiInputEvent<'_>, debugger: &mut Debugger) -> UiAction {
         use KeyCommand::{Choose, Down, EndInput, PageDown, PageUp, Pause, Up};
+        use UiInputEvent::{Click, Command, Key, Paste};
         let Ok(session) = debugger.session_mut() else { return UiAction::Nothing };
         let was_waiting = session.pending_input().is_some();
         let is_holding = self.owner.is_holding();
@@ -113,14 +113,16 @@ impl ProgramInput {
         match input {
             Command(Choose) if is_holding && self.can_send(session) => {
                 debugger.input_queue.push(self.take_line().as_bytes());
-                return UiAction::Run(RunAction::Go { slowly: false });
+                return UiAction::Run(UiRunAction::Go { slowly: false });
             }
             Command(Pause | Choose) if is_holding => self.owner.release(),
-            Command(Pause) => return UiAction::Run(RunAction::Pause),
+            Command(Pause) => return UiAction::Run(UiRunAction::Pause),
             Key(key) if key.code == KeyCode::Char(' ') && space_pauses => {
-                return UiAction::Run(RunAction::Pause);
+                return UiAction::Run(UiRunAction::Pause);
             }
-            Command(key @ (PageUp | PageDown)) => return UiAction::Show(ShowAction::Console(key)),
+            Command(key @ (PageUp | PageDown)) => {
+                return UiAction::Show(UiShowAction::Console(key));
+            }
             // Keys for a game that has stopped would be of no use when it continues.
             _ if is_holding && (self.is_mapped(session) || session.ending().is_some()) => {}
             _ if self.is_mapped(session) => session.type_keys(characters_of(input).as_bytes()),
@@ -140,7 +142,7 @@ impl ProgramInput {
         debugger.deliver_queued_input();
         let was_answered =
             was_waiting && debugger.session().and_then(DebugSession::pending_input).is_none();
-        if was_answered { UiAction::Run(RunAction::Resume) } else { UiAction::Nothing }
+        if was_answered { UiAction::Run(UiRunAction::Resume) } else { UiAction::Nothing }
     }
 
     /// Takes the typed line, with a newline added.
@@ -154,7 +156,7 @@ impl ProgramInput {
     /// whether it did.
     pub fn send_typed_character(&mut self, session: &mut DebugSession) -> bool {
         let typed = self.line.text();
-        if typed.is_empty() || session.pending_input() != Some(&PendingInput::Character) {
+        if typed.is_empty() || session.pending_input() != Some(&AwaitedInputKind::Character) {
             return false;
         }
         let (first, rest) = typed.split_at(typed.chars().next().map_or(0, char::len_utf8));
@@ -176,10 +178,10 @@ impl ProgramInput {
     }
 
     fn press(&mut self, key: KeyEvent, session: &mut DebugSession) {
-        let typed = characters_of(InputEvent::Key(key));
+        let typed = characters_of(UiInputEvent::Key(key));
         match (session.pending_input(), dialog_kind(session), typed.as_str()) {
-            (Some(PendingInput::Character), _, "") => {}
-            (Some(PendingInput::Character), ..)
+            (Some(AwaitedInputKind::Character), _, "") => {}
+            (Some(AwaitedInputKind::Character), ..)
             | (_, Some(DialogKind::Confirm), "y" | "n" | "c") => {
                 session.provide_input(WorldReply::Bytes(typed.as_bytes().into()))
             }
@@ -190,16 +192,16 @@ impl ProgramInput {
 }
 
 /// The characters that a keyboard would send.
-fn characters_of(input: InputEvent<'_>) -> String {
+fn characters_of(input: UiInputEvent<'_>) -> String {
     match input {
-        InputEvent::Command(KeyCommand::Choose) => "\n".into(),
-        InputEvent::Paste(text) => text.into(),
-        InputEvent::Key(key) => match key.code {
+        UiInputEvent::Command(KeyCommand::Choose) => "\n".into(),
+        UiInputEvent::Paste(text) => text.into(),
+        UiInputEvent::Key(key) => match key.code {
             KeyCode::Char(c) if !key.modifiers.contains(KeyModifiers::CONTROL) => c.into(),
             KeyCode::Backspace => "\x08".into(),
             KeyCode::Tab => "\t".into(),
             _ => String::new(),
         },
-        InputEvent::Command(_) | InputEvent::Click(_) => String::new(),
+        UiInputEvent::Command(_) | UiInputEvent::Click(_) => String::new(),
     }
 }

@@ -6,27 +6,27 @@ use crossterm::event::KeyEvent;
 use ratatui::layout::Position;
 
 use super::mode_stack::{InputMode, ModeStack};
-use super::program_input::ProgramInput;
+use super::program_input::ProgramInputField;
 use super::{debugger_keys, game_keys};
 use crate::debug::Debugger;
-use crate::tui::action::{InputEvent, TerminalRequest, UiAction};
+use crate::tui::action::{TerminalRequest, UiAction, UiInputEvent};
 use crate::tui::app::layout::ScreenAreas;
 use crate::tui::app::navigation::PaneManager;
 use crate::tui::app::run_control::bitmap_suggestion;
-use crate::tui::draw_context::{DrawContext, UiStatus};
+use crate::tui::draw_context::{DrawContext, ScreenAndRunStatus};
 use crate::tui::keymap::KeyCommand;
 use crate::tui::panes::MessageLog;
 use crate::tui::popups::{HelpPopup, ProgramDialogBox};
-use crate::tui::widgets::CursorMovement;
+use crate::tui::widgets::PaneCursorMove;
 
 /// A borrow of every part that can have the keyboard, for routing one piece of input.
 pub struct InputRouter<'a> {
     pub modes: &'a mut ModeStack,
     pub pane_manager: &'a mut PaneManager,
-    pub program_input: &'a mut ProgramInput,
+    pub program_input: &'a mut ProgramInputField,
     pub debugger: &'a mut Debugger,
     pub messages: &'a MessageLog,
-    pub status: UiStatus,
+    pub status: ScreenAndRunStatus,
     pub now: Instant,
 }
 
@@ -43,9 +43,9 @@ impl InputRouter<'_> {
         if is_meant { self.route(input) } else { UiAction::Nothing }
     }
 
-    pub fn route(&mut self, input: InputEvent<'_>) -> UiAction {
-        use InputEvent::{Click, Command};
+    pub fn route(&mut self, input: UiInputEvent<'_>) -> UiAction {
         use InputMode::{Debugger, Editor, Popup, Program};
+        use UiInputEvent::{Click, Command};
         let body = ScreenAreas::new(self.status.size).unwrap_or_default().body;
         match (self.modes.top_mut(), input) {
             (_, Command(KeyCommand::Suspend)) => UiAction::Terminal(TerminalRequest::Suspend),
@@ -97,7 +97,7 @@ impl InputRouter<'_> {
     /// The panes get the key first. If they do not use it, it has its general meaning.
     fn handle_debugger_key(&mut self, command: KeyCommand) -> UiAction {
         let Self { pane_manager, debugger, messages, status, .. } = self;
-        if let Some(movement) = CursorMovement::from_key(command, status.size.height as isize - 7) {
+        if let Some(movement) = PaneCursorMove::from_key(command, status.size.height as isize - 7) {
             pane_manager.navigate_errors(movement, debugger);
         }
         if let Some(context) = DrawContext::new(debugger, *status)

@@ -3,7 +3,7 @@
 
 use ratatui::layout::{Margin, Rect, Size};
 
-use super::row_allocation::{LayoutSlot, RowRequest, allocate_rows};
+use super::row_allocation::{PaneHeightRequest, PaneOrReport, allocate_rows};
 use super::{PaneLayout, ScreenAreas};
 use crate::tui::app::navigation::{MEMORY_TABS, PaneFocus};
 use crate::tui::draw_context::DrawContext;
@@ -29,14 +29,14 @@ fn split_right(area: &mut Rect, width: u16) -> Rect {
 }
 
 /// Everything that the layout of the panes depends on.
-pub struct LayoutInput<'a> {
+pub struct PaneLayoutInput<'a> {
     pub context: &'a DrawContext<'a>,
     pub panes: &'a AllPanes,
     pub focus: PaneFocus,
     pub report: Option<&'a FaultReportBox>,
 }
 
-impl LayoutInput<'_> {
+impl PaneLayoutInput<'_> {
     pub fn arrange(&self) -> PaneLayout {
         let mut layout = PaneLayout { slots: Vec::new(), tabs: MEMORY_TABS.into() };
         let Some(areas) = ScreenAreas::new(self.context.status.size) else { return layout };
@@ -53,7 +53,7 @@ impl LayoutInput<'_> {
         // If the report leaves no room for the focused pane, the report is left out.
         let focus = self.focus.pane();
         if self.report.is_some() && focus != PaneId::Text && layout.inside(focus).is_none() {
-            return LayoutInput { report: None, ..*self }.arrange();
+            return PaneLayoutInput { report: None, ..*self }.arrange();
         }
         layout
     }
@@ -91,16 +91,16 @@ impl LayoutInput<'_> {
             let rows = self.rows_wanted(PaneId::Console, area).min(most);
             (rows > 0).then(|| split_bottom(&mut area, rows))
         };
-        layout.slots.push((LayoutSlot::Pane(PaneId::View), area));
-        layout.slots.extend(console.map(|area| (LayoutSlot::Pane(PaneId::Console), area)));
+        layout.slots.push((PaneOrReport::Pane(PaneId::View), area));
+        layout.slots.extend(console.map(|area| (PaneOrReport::Pane(PaneId::Console), area)));
     }
 
     fn lay_out_zoomed(&self, pane: PaneId, mut body: Rect, layout: &mut PaneLayout) {
         let is_reading = self.context.session.pending_input().is_some();
         let has_console = pane != PaneId::Console && is_reading;
         let console = has_console.then(|| split_bottom(&mut body, 2));
-        layout.slots.push((LayoutSlot::Pane(pane), body));
-        layout.slots.extend(console.map(|area| (LayoutSlot::Pane(PaneId::Console), area)));
+        layout.slots.push((PaneOrReport::Pane(pane), body));
+        layout.slots.extend(console.map(|area| (PaneOrReport::Pane(PaneId::Console), area)));
     }
 
     fn rows_wanted(&self, pane: PaneId, area: Rect) -> u16 {
@@ -108,8 +108,8 @@ impl LayoutInput<'_> {
         rows.clamp(1, area.height.max(1).into()) as u16
     }
 
-    fn row_request(&self, pane: PaneId, rows: [u16; 4]) -> RowRequest {
-        RowRequest { slot: LayoutSlot::Pane(pane), rows, extra: self.focus.extra(pane) }
+    fn row_request(&self, pane: PaneId, rows: [u16; 4]) -> PaneHeightRequest {
+        PaneHeightRequest { slot: PaneOrReport::Pane(pane), rows, extra: self.focus.extra(pane) }
     }
 
     fn lay_out_normal(&self, body: Rect, layout: &mut PaneLayout) {
@@ -121,7 +121,7 @@ impl LayoutInput<'_> {
         let is_long =
             |report: &&FaultReportBox| report.height(body.width - width) + 6 > body.height;
         let across = self.report.filter(is_long).map(|report| report.height(body.width));
-        let across = across.map(|rows| (LayoutSlot::Report, split_bottom(&mut left, rows)));
+        let across = across.map(|rows| (PaneOrReport::Report, split_bottom(&mut left, rows)));
 
         let right = split_right(&mut left, width);
         let right = self.right_column(right, layout);
@@ -137,11 +137,11 @@ impl LayoutInput<'_> {
     }
 
     /// The registers, the pinned values under them, and the calls if there is room.
-    fn right_column(&self, area: Rect, layout: &mut PaneLayout) -> Vec<(LayoutSlot, Rect)> {
+    fn right_column(&self, area: Rect, layout: &mut PaneLayout) -> Vec<(PaneOrReport, Rect)> {
         let rows = self.rows_wanted(PaneId::Registers, area);
         let registers = self.row_request(PaneId::Registers, [1, 1, rows, rows]);
         // For this pane, `[` and `]` change the width and not the height.
-        let mut requests = vec![RowRequest { extra: 0, ..registers }];
+        let mut requests = vec![PaneHeightRequest { extra: 0, ..registers }];
         if self.panes.get(PaneId::Pinned).is_in_use(self.context) {
             let rows = self.rows_wanted(PaneId::Pinned, area);
             requests
@@ -153,11 +153,11 @@ impl LayoutInput<'_> {
             requests.push(self.row_request(PaneId::Calls, [calls; 4]));
             layout.tabs.retain(|tab| *tab != PaneId::Calls);
         }
-        allocate_rows(area, &requests, LayoutSlot::Pane(PaneId::Calls))
+        allocate_rows(area, &requests, PaneOrReport::Pane(PaneId::Calls))
     }
 
     /// The panes of memory, one above another.
-    fn memory_column(&self, area: Rect, layout: &mut PaneLayout) -> Vec<(LayoutSlot, Rect)> {
+    fn memory_column(&self, area: Rect, layout: &mut PaneLayout) -> Vec<(PaneOrReport, Rect)> {
         let is_shown = |pane: &PaneId| {
             *pane == self.focus.pane() || self.panes.get(*pane).is_in_use(self.context)
         };
@@ -171,12 +171,12 @@ impl LayoutInput<'_> {
             _ => self.row_request(pane, [2, fair * 2 / 3, fair * 2 / 3, fair]),
         };
         let requests: Vec<_> = panes.into_iter().map(request).collect();
-        allocate_rows(area, &requests, LayoutSlot::Pane(PaneId::Stack))
+        allocate_rows(area, &requests, PaneOrReport::Pane(PaneId::Stack))
     }
 
     /// The console's rows, and whether it comes before the other panes. It grows while the program
     /// reads or prints, and shrinks again for stepping.
-    fn console_request(&self, area: Rect) -> (RowRequest, bool) {
+    fn console_request(&self, area: Rect) -> (PaneHeightRequest, bool) {
         let (DrawContext { session, status, .. }, height) = (self.context, area.height);
         let all = self.rows_wanted(PaneId::Console, area);
         let latest = self.panes.console.latest_rows(self.context, area.width - 2) as u16;
@@ -202,7 +202,8 @@ impl LayoutInput<'_> {
         let (height, front) = (area.height, self.focus.front_tab(&layout.tabs));
         let report = if has_report { self.report } else { None };
         let report = report.map(|report| [report.height(area.width); 4]);
-        let report = report.map(|rows| RowRequest { slot: LayoutSlot::Report, rows, extra: 0 });
+        let report =
+            report.map(|rows| PaneHeightRequest { slot: PaneOrReport::Report, rows, extra: 0 });
         let has_view = self.has_view() && self.report.is_none();
         let is_beside = has_view && area.width >= VIEW_BESIDE;
         let wants_memory = layout.tabs.contains(&self.focus.pane());
@@ -234,21 +235,21 @@ impl LayoutInput<'_> {
         // With a report, the values that it mentions matter more than more lines of text.
         let text = if self.report.is_some() { [text[0], 5, fair, lines] } else { text };
         let text = Some(self.row_request(PaneId::Text, text.map(|rows| rows.min(lines.max(3)))));
-        let delayed_text = text.map(RowRequest::with_delayed_share);
+        let delayed_text = text.map(PaneHeightRequest::with_delayed_share);
         let requests = match self.console_request(area) {
             (console, true) => [report, delayed_text, Some(console), view, memory],
             (console, false) if wants_memory => [report, delayed_text, memory, view, Some(console)],
             (console, false) => [report, text, view, memory, Some(console)],
         };
         let requests: Vec<_> = requests.into_iter().flatten().collect();
-        for (slot, mut area) in allocate_rows(area, &requests, LayoutSlot::Pane(PaneId::Text)) {
+        for (slot, mut area) in allocate_rows(area, &requests, PaneOrReport::Pane(PaneId::Text)) {
             match slot {
-                LayoutSlot::Pane(PaneId::Text) if is_beside => {
+                PaneOrReport::Pane(PaneId::Text) if is_beside => {
                     let width = (area.width / 2).max(area.width - 58);
                     let view = split_right(&mut area, width);
-                    layout.slots.extend([(slot, area), (LayoutSlot::Pane(PaneId::View), view)]);
+                    layout.slots.extend([(slot, area), (PaneOrReport::Pane(PaneId::View), view)]);
                 }
-                LayoutSlot::Pane(pane) if pane == front => self.memory_row(area, layout),
+                PaneOrReport::Pane(pane) if pane == front => self.memory_row(area, layout),
                 _ => layout.slots.push((slot, area)),
             }
         }
@@ -259,10 +260,10 @@ impl LayoutInput<'_> {
         if area.width >= 2 * MEMORY_WIDTH {
             let width = MEMORY_WIDTH + (area.width - 2 * MEMORY_WIDTH) / 3;
             let others = split_right(&mut area, width);
-            layout.slots.push((LayoutSlot::Pane(PaneId::Data), area));
+            layout.slots.push((PaneOrReport::Pane(PaneId::Data), area));
             layout.tabs.retain(|tab| *tab != PaneId::Data);
             area = others;
         }
-        layout.slots.push((LayoutSlot::Pane(self.focus.front_tab(&layout.tabs)), area));
+        layout.slots.push((PaneOrReport::Pane(self.focus.front_tab(&layout.tabs)), area));
     }
 }

@@ -5,8 +5,8 @@ mod row_allocation;
 
 use ratatui::layout::{Margin, Position, Rect, Size};
 
-pub use arrange::LayoutInput;
-pub use row_allocation::LayoutSlot;
+pub use arrange::PaneLayoutInput;
+pub use row_allocation::PaneOrReport;
 
 use crate::tui::panes::PaneId;
 
@@ -41,7 +41,7 @@ impl ScreenAreas {
 #[derive(Default, PartialEq)]
 pub struct PaneLayout {
     /// Each area with its border, in drawing order. A pane shares its last row with the next.
-    pub slots: Vec<(LayoutSlot, Rect)>,
+    pub slots: Vec<(PaneOrReport, Rect)>,
     /// The panes that are tabs of one area.
     pub tabs: Vec<PaneId>,
 }
@@ -49,8 +49,8 @@ pub struct PaneLayout {
 impl PaneLayout {
     pub fn panes(&self) -> impl DoubleEndedIterator<Item = (PaneId, Rect)> {
         self.slots.iter().filter_map(|(slot, area)| match slot {
-            LayoutSlot::Pane(pane) => Some((*pane, *area)),
-            LayoutSlot::Report => None,
+            PaneOrReport::Pane(pane) => Some((*pane, *area)),
+            PaneOrReport::Report => None,
         })
     }
 

@@ -6,12 +6,12 @@ use crate::tui::panes::PaneId;
 
 /// Something that the layout gives an area to: a pane, or the report.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum LayoutSlot {
+pub enum PaneOrReport {
     Pane(PaneId),
     Report,
 }
 
-impl LayoutSlot {
+impl PaneOrReport {
     /// Its order in a column, from the top.
     pub fn rank(self) -> usize {
         match self {
@@ -25,8 +25,8 @@ impl LayoutSlot {
 
 /// The rows that one pane asks for.
 #[derive(Clone, Copy)]
-pub struct RowRequest {
-    pub slot: LayoutSlot,
+pub struct PaneHeightRequest {
+    pub slot: PaneOrReport,
     /// The rows for each of the four rounds: the minimum, a fair share, a generous share, and all
     /// that it could fill. A pane that cannot get its minimum is left out.
     pub rows: [u16; 4],
@@ -34,7 +34,7 @@ pub struct RowRequest {
     pub extra: i16,
 }
 
-impl RowRequest {
+impl PaneHeightRequest {
     /// The same request, but it lets the other panes have their fair share first.
     pub fn with_delayed_share(self) -> Self {
         let [least, _, generous, all] = self.rows;
@@ -46,10 +46,11 @@ impl RowRequest {
 /// or else to the first pane. The areas are returned top first.
 pub fn allocate_rows(
     area: Rect,
-    requests: &[RowRequest],
-    filler: LayoutSlot,
-) -> Vec<(LayoutSlot, Rect)> {
-    let (mut left, mut given) = (area.height.saturating_sub(1), Vec::<(RowRequest, u16)>::new());
+    requests: &[PaneHeightRequest],
+    filler: PaneOrReport,
+) -> Vec<(PaneOrReport, Rect)> {
+    let (mut left, mut given) =
+        (area.height.saturating_sub(1), Vec::<(PaneHeightRequest, u16)>::new());
     for request in requests {
         if let Some(rest) = left.checked_sub(request.rows[0] + 1) {
             left = rest;
@@ -81,7 +82,7 @@ pub fn allocate_rows(
 
 /// Applies the user's resizing of one pane. Each row comes from, or goes to, the largest other
 /// pane.
-fn apply_extra_rows(given: &mut [(RowRequest, u16)], index: usize) {
+fn apply_extra_rows(given: &mut [(PaneHeightRequest, u16)], index: usize) {
     let extra = given[index].0.extra;
     for _ in 0..extra.unsigned_abs() {
         let others = (0..given.len()).rev().filter(|other| *other != index);

@@ -7,12 +7,12 @@ use super::pane_focus::{MEMORY_TABS, PaneFocus};
 use super::{follow_program, locate_value};
 use crate::debug::{Debugger, PauseReason, ValueLocation};
 use crate::program::SourceLocation;
-use crate::tui::action::{ShowAction, UiAction};
-use crate::tui::app::layout::{LayoutInput, PaneLayout};
+use crate::tui::action::{UiAction, UiShowAction};
+use crate::tui::app::layout::{PaneLayout, PaneLayoutInput};
 use crate::tui::draw_context::{DrawContext, current_address};
 use crate::tui::keymap::KeyCommand;
 use crate::tui::panes::{self, AllPanes, BuildErrorsPane, FaultReportBox, PaneId};
-use crate::tui::widgets::CursorMovement;
+use crate::tui::widgets::PaneCursorMove;
 
 /// The owner of all the panes, and of the focus.
 #[derive(Default)]
@@ -54,7 +54,7 @@ impl PaneManager {
     }
 
     pub fn arrange(&self, context: &DrawContext<'_>) -> PaneLayout {
-        LayoutInput { context, panes: &self.panes, focus: self.focus, report: self.report() }
+        PaneLayoutInput { context, panes: &self.panes, focus: self.focus, report: self.report() }
             .arrange()
     }
 
@@ -136,7 +136,7 @@ impl PaneManager {
     /// Moves a pane's cursor, and returns false if the key is not a movement.
     pub fn navigate(&mut self, pane: PaneId, key: KeyCommand, context: &DrawContext<'_>) -> bool {
         let area = self.arrange(context).inside(pane).unwrap_or_default();
-        let Some(movement) = CursorMovement::from_key(key, area.height as isize - 1) else {
+        let Some(movement) = PaneCursorMove::from_key(key, area.height as isize - 1) else {
             return false;
         };
         let context = context.focused(pane == self.focus.pane());
@@ -144,7 +144,7 @@ impl PaneManager {
         true
     }
 
-    pub fn navigate_errors(&mut self, movement: CursorMovement, debugger: &Debugger) {
+    pub fn navigate_errors(&mut self, movement: PaneCursorMove, debugger: &Debugger) {
         self.errors.navigate(movement, debugger);
     }
 
@@ -252,14 +252,14 @@ impl PaneManager {
         self.focus.move_to(bookmark.show(&mut self.panes, context));
     }
 
-    pub fn show(&mut self, what: ShowAction, context: &DrawContext<'_>) -> UiAction {
+    pub fn show(&mut self, what: UiShowAction, context: &DrawContext<'_>) -> UiAction {
         match what {
-            ShowAction::Progress => self.follow(context, context.status.slow_rate.is_some()),
-            ShowAction::Pause => return self.show_pause(context),
-            ShowAction::Named(text) => return self.go_to(&text, context),
-            ShowAction::Code(address) => self.panes.text.show(address, context.session),
-            ShowAction::Console(command) => _ = self.navigate(PaneId::Console, command, context),
-            ShowAction::View(title) => {
+            UiShowAction::Progress => self.follow(context, context.status.slow_rate.is_some()),
+            UiShowAction::Pause => return self.show_pause(context),
+            UiShowAction::Named(text) => return self.go_to(&text, context),
+            UiShowAction::Code(address) => self.panes.text.show(address, context.session),
+            UiShowAction::Console(command) => _ = self.navigate(PaneId::Console, command, context),
+            UiShowAction::View(title) => {
                 self.panes.get_mut(PaneId::View).show_tab(title);
                 self.focus.move_to(PaneId::View);
             }

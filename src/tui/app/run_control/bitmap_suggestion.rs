@@ -3,11 +3,11 @@
 use std::time::{Duration, Instant};
 
 use super::driver::is_running;
-use crate::analysis::BitmapConfig;
+use crate::analysis::ResolvedBitmapSettings;
 use crate::debug::program_io::guess_bitmap;
 use crate::debug::{DebugCommand, Debugger};
 use crate::machine::Step;
-use crate::tui::action::{ShowAction, UiAction};
+use crate::tui::action::{UiAction, UiShowAction};
 
 /// The shortest time between checks while the program runs.
 const PERIOD: Duration = Duration::from_millis(300);
@@ -16,7 +16,7 @@ const FEWEST_STEPS: u64 = 64;
 
 pub fn accept() -> UiAction {
     UiAction::Command(DebugCommand::OpenBitmap(Default::default()))
-        .then(UiAction::Show(ShowAction::View("Bitmap")))
+        .then(UiAction::Show(UiShowAction::View("Bitmap")))
 }
 
 /// The state of the suggestion to open the bitmap, which is made at most once.
@@ -50,7 +50,7 @@ impl BitmapSuggestion {
         // If the check was slow, because the program has much memory, it is done less often.
         self.next_check = Some(now + (100 * began.elapsed()).clamp(PERIOD, 5 * PERIOD));
         self.checked_at = session.step();
-        let base = BitmapConfig::base_name(bitmap?.base, session.machine());
+        let base = ResolvedBitmapSettings::base_name(bitmap?.base, session.machine());
         self.is_made = true;
         Some(format!("The program is drawing at {base}. Ctrl-O shows the picture."))
     }

@@ -3,9 +3,11 @@
 use std::time::{Duration, Instant};
 
 use super::throttle::{RunThrottle, shows_device};
-use crate::debug::{DebugCommand, DebugError, DebugSession, Debugger, RunCommand, RunProgress};
+use crate::debug::{
+    DebugCommand, DebugError, DebugRunCommand, DebugSession, Debugger, RunProgress,
+};
 use crate::text::count;
-use crate::tui::action::{RunAction, ShowAction, UiAction};
+use crate::tui::action::{UiAction, UiRunAction, UiShowAction};
 use crate::tui::keymap::KeyCommand;
 
 /// How long the program runs before the keys are checked again.
@@ -23,7 +25,7 @@ pub fn is_running(debugger: &Debugger) -> bool {
 }
 
 /// The scheduler that decides when the program next runs, and for how many steps.
-pub struct RunDriver {
+pub struct UiRunScheduler {
     is_slow: bool,
     rate: usize,
     throttle: RunThrottle,
@@ -34,7 +36,7 @@ pub struct RunDriver {
     clock: Instant,
 }
 
-impl RunDriver {
+impl UiRunScheduler {
     pub fn new(now: Instant) -> Self {
         let throttle = RunThrottle::default();
         Self { is_slow: false, rate: 1, throttle, wake_at: now, rest_until: now, clock: now }
@@ -58,43 +60,43 @@ impl RunDriver {
     /// Performs an action, and returns the one that follows from it.
     pub fn handle_action(
         &mut self,
-        action: RunAction,
+        action: UiRunAction,
         debugger: &mut Debugger,
         now: Instant,
     ) -> Result<UiAction, DebugError> {
         let (was_running, mut next) = (is_running(debugger), UiAction::Nothing);
         match action {
-            RunAction::Start(_) if was_running => return Ok(next),
-            RunAction::Start(command) => {
+            UiRunAction::Start(_) if was_running => return Ok(next),
+            UiRunAction::Start(command) => {
                 debugger.start(command)?;
                 self.is_slow = false;
             }
-            RunAction::Go { slowly } => {
+            UiRunAction::Go { slowly } => {
                 if debugger.loaded()?.ending().is_some() {
                     debugger.restart()?;
                     next = UiAction::ForgetInput
                         .then(UiAction::Message("Running again from the start.".into()));
                 }
                 if !was_running {
-                    debugger.start(RunCommand::Continue)?;
+                    debugger.start(DebugRunCommand::Continue)?;
                     self.throttle.forget_picture();
                 }
                 self.is_slow = slowly;
             }
-            RunAction::Resume => {}
-            RunAction::Pause if debugger.run_control().is_running() => {
+            UiRunAction::Resume => {}
+            UiRunAction::Pause if debugger.run_control().is_running() => {
                 debugger.interrupt();
                 self.is_slow = false;
-                return Ok(UiAction::Show(ShowAction::Pause));
+                return Ok(UiAction::Show(UiShowAction::Pause));
             }
-            RunAction::Pause => return Ok(next),
-            RunAction::ChangeSpeed(by)
+            UiRunAction::Pause => return Ok(next),
+            UiRunAction::ChangeSpeed(by)
                 if was_running && !self.is_slow && shows_device(debugger) =>
             {
                 let speed = self.throttle.next_speed(debugger, by > 0);
                 return Ok(UiAction::Command(DebugCommand::SetSpeed(speed)));
             }
-            RunAction::ChangeSpeed(by) => {
+            UiRunAction::ChangeSpeed(by) => {
                 return Ok(self.change_rate(by, now).map(UiAction::Message).unwrap_or_default());
             }
         }
@@ -164,12 +166,12 @@ impl RunDriver {
         if matches!(progress, RunProgress::Idle | RunProgress::Paused(_)) {
             self.is_slow = false;
         }
-        let follow = UiAction::Show(ShowAction::Progress);
+        let follow = UiAction::Show(UiShowAction::Progress);
         Some(match progress {
             RunProgress::Idle => UiAction::Nothing,
-            RunProgress::Paused(_) => UiAction::Show(ShowAction::Pause),
+            RunProgress::Paused(_) => UiAction::Show(UiShowAction::Pause),
             RunProgress::Waiting => {
-                follow.then(UiAction::Show(ShowAction::Console(KeyCommand::Bottom)))
+                follow.then(UiAction::Show(UiShowAction::Console(KeyCommand::Bottom)))
             }
             _ if self.is_slow || self.throttle.wants_frame(debugger, now) => follow,
             RunProgress::Busy | RunProgress::Sleep(_) => return None,

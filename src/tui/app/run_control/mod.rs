@@ -5,5 +5,5 @@ mod driver;
 mod throttle;
 
 pub use bitmap_suggestion::BitmapSuggestion;
-pub use driver::{FIRST_SLICE, RunDriver, SLICE, is_running};
+pub use driver::{FIRST_SLICE, SLICE, UiRunScheduler, is_running};
 pub use throttle::{is_game, shows_device};

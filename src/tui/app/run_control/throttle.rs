@@ -41,7 +41,7 @@ pub fn shows_device(debugger: &Debugger) -> bool {
 
 /// Everything that a program can show to the user.
 #[derive(PartialEq)]
-struct VisibleOutput {
+struct ProgramOutputSnapshot {
     picture: Option<RgbImage>,
     digits: [u8; 2],
     printed: u64,
@@ -53,7 +53,7 @@ pub struct RunThrottle {
     idle: IdleThrottle,
     slept_at: Option<Step>,
     /// What was last drawn while the program waited, and when.
-    drawn: Option<(Instant, VisibleOutput)>,
+    drawn: Option<(Instant, ProgramOutputSnapshot)>,
     /// Until this step the game counts as being played, because its picture has just changed.
     in_play_until: Step,
 }
@@ -124,7 +124,7 @@ impl RunThrottle {
         };
         let machine = session.machine();
         let bitmap = debugger.peripherals.bitmap.resolve(session.formatter()).and_then(Result::ok);
-        let output = VisibleOutput {
+        let output = ProgramOutputSnapshot {
             picture: bitmap.map(|bitmap| bitmap.picture(machine)),
             digits: machine.lab_digits(),
             printed: session.console().total(),

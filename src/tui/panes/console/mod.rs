@@ -6,13 +6,13 @@ use ratatui::layout::{Position, Rect};
 
 use self::terminal_emulation::{ConsoleCell, ConsoleRow, columns};
 use super::Pane;
-use crate::debug::{DebugSession, PendingInput, RunCommand};
+use crate::debug::{AwaitedInputKind, DebugRunCommand, DebugSession};
 use crate::tui::action::{PromptKind, UiAction};
 use crate::tui::draw_context::DrawContext;
 use crate::tui::keymap::KeyCommand;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, span, width_of};
-use crate::tui::widgets::{CursorMovement, KeyHint, PaneTitle, default_hints};
+use crate::tui::widgets::{KeyHint, PaneCursorMove, PaneTitle, default_hints};
 
 /// The pane that shows the program's output and input.
 #[derive(Default)]
@@ -26,7 +26,7 @@ pub struct ConsolePane {
 /// Whether the user's keys go to the console.
 fn receives_keys(context: &DrawContext<'_>) -> bool {
     context.status.program_has_keys
-        && !matches!(context.session.pending_input(), Some(PendingInput::Dialog(_)))
+        && !matches!(context.session.pending_input(), Some(AwaitedInputKind::Dialog(_)))
 }
 
 /// Whether to show the line that is being typed.
@@ -103,7 +103,7 @@ impl ConsolePane {
         let Some(byte) = self.selected_byte(session) else {
             return UiAction::Message("The program has printed nothing up to here.".into());
         };
-        UiAction::start(RunCommand::FindOutput(byte))
+        UiAction::start(DebugRunCommand::FindOutput(byte))
     }
 }
 
@@ -112,7 +112,7 @@ impl Pane for ConsolePane {
         let session = context.session;
         let state = match session.pending_input() {
             _ if !receives_keys(context) => return None,
-            Some(PendingInput::Line) => "type a line, then Enter",
+            Some(AwaitedInputKind::Line) => "type a line, then Enter",
             Some(_) => "press a key",
             None if !context.debugger.run_control().is_running() => "has your keys until Esc",
             // A game reads its key a moment later, so we warn only once a second key is waiting.
@@ -178,7 +178,7 @@ impl Pane for ConsolePane {
         }
     }
 
-    fn navigate(&mut self, movement: CursorMovement, context: &DrawContext<'_>, area: Rect) {
+    fn navigate(&mut self, movement: PaneCursorMove, context: &DrawContext<'_>, area: Rect) {
         let rows = rows(context, area.width, usize::MAX);
         // Without the focus no cursor is shown, so the keys scroll the text.
         let last = rows.len().saturating_sub(area.height.into());
@@ -193,8 +193,8 @@ impl Pane for ConsolePane {
         let here = self.selected_byte(context.session).unwrap_or(0);
         let target = &rows[movement.in_list(row, rows.len())];
         let byte = match movement {
-            CursorMovement::Columns(..0) => all().rfind(|byte| *byte < here),
-            CursorMovement::Columns(_) => all().find(|byte| *byte > here),
+            PaneCursorMove::Columns(..0) => all().rfind(|byte| *byte < here),
+            PaneCursorMove::Columns(_) => all().find(|byte| *byte > here),
             _ => match target.cells.get(index).or(target.cells.last()) {
                 Some(cell) => Some(cell.byte),
                 None => Some(target.byte),

@@ -10,7 +10,7 @@ use crate::tui::widgets::canvas::width_of;
 const SAMPLE: u32 = 200;
 
 /// The way in which an array is split into rows.
-pub enum RowSplit {
+pub enum ArrayRowSplit {
     /// Each row has `across` elements. Those in `window` are drawn, each `cell` columns wide.
     Even { across: u32, window: Range<u32>, cell: usize },
     /// Text, with the offset at which each row starts.
@@ -19,7 +19,7 @@ pub enum RowSplit {
 
 /// The rows of one array.
 pub struct ArrayRowLayout {
-    pub split: RowSplit,
+    pub split: ArrayRowSplit,
     /// How many elements are drawn. The rest are all zero, and one remark stands for them.
     pub shown: u32,
     /// The column at which the elements start.
@@ -76,7 +76,7 @@ impl ArrayRowLayout {
         };
         let may_be_one_row = shape.columns.is_none() && (count <= SAMPLE || is_blank);
         if may_be_one_row && let Some(cell) = one_row_cell {
-            let split = RowSplit::Even { across: count, window: 0..count, cell };
+            let split = ArrayRowSplit::Even { across: count, window: 0..count, cell };
             return Self { split, shown: if is_blank { 0 } else { count }, indent: room.head };
         }
         let cell = widest.max(if shape.element == ElementType::Char { 2 } else { 3 });
@@ -92,7 +92,8 @@ impl ArrayRowLayout {
         let first = (cursor % across + 1).saturating_sub(fitting);
         let shown = used.max(1).next_multiple_of(across);
         let is_worth_cutting = count.saturating_sub(shown) > across && shape.columns.is_none();
-        let split = RowSplit::Even { across, window: first..(first + fitting).min(across), cell };
+        let split =
+            ArrayRowSplit::Even { across, window: first..(first + fitting).min(across), cell };
         Self { split, shown: if is_worth_cutting { shown } else { count }, indent }
     }
 
@@ -103,7 +104,7 @@ impl ArrayRowLayout {
         const LONGEST: u32 = 1 << 16;
         let shown = shown.min(LONGEST);
         if array.is_constant && room.furthest == 0 {
-            return Self { split: RowSplit::Text(vec![0]), shown, indent: room.head };
+            return Self { split: ArrayRowSplit::Text(vec![0]), shown, indent: room.head };
         }
         let is_cramped = room.head + MIN_ROOM.min(shown as usize + QUOTES) > room.width;
         let indent = if is_cramped { Self::least_indent(array) } else { room.head };
@@ -117,29 +118,31 @@ impl ArrayRowLayout {
             }
             (index, column) = (index + bytes, column + width_of(&text));
         }
-        Self { split: RowSplit::Text(starts), shown, indent }
+        Self { split: ArrayRowSplit::Text(starts), shown, indent }
     }
 
     pub fn count(&self) -> u32 {
         match &self.split {
-            RowSplit::Even { across, .. } => self.shown.div_ceil(*across).max(1),
-            RowSplit::Text(starts) => starts.len() as u32,
+            ArrayRowSplit::Even { across, .. } => self.shown.div_ceil(*across).max(1),
+            ArrayRowSplit::Text(starts) => starts.len() as u32,
         }
     }
 
     /// The row that an element is in.
     pub fn row_of(&self, index: u32) -> u32 {
         match &self.split {
-            RowSplit::Even { across, .. } => (index / across).min(self.count() - 1),
-            RowSplit::Text(starts) => starts.partition_point(|start| *start <= index) as u32 - 1,
+            ArrayRowSplit::Even { across, .. } => (index / across).min(self.count() - 1),
+            ArrayRowSplit::Text(starts) => {
+                starts.partition_point(|start| *start <= index) as u32 - 1
+            }
         }
     }
 
     /// The first element of a row.
     pub fn start(&self, row: u32) -> u32 {
         match &self.split {
-            RowSplit::Even { across, .. } => row.saturating_mul(*across),
-            RowSplit::Text(starts) => starts.get(row as usize).copied().unwrap_or(self.shown),
+            ArrayRowSplit::Even { across, .. } => row.saturating_mul(*across),
+            ArrayRowSplit::Text(starts) => starts.get(row as usize).copied().unwrap_or(self.shown),
         }
     }
 }

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::array_rows::{ArrayLayoutInput, ArrayRowLayout, RowSplit};
+use super::array_rows::{ArrayLayoutInput, ArrayRowLayout, ArrayRowSplit};
 use super::array_view::ArrayView;
 use super::line_builder::MemoryPaneLine;
 use crate::isa::{Address, Reg};
@@ -12,7 +12,7 @@ use crate::tui::theme;
 use crate::tui::widgets::canvas::{faint, span, width_of};
 
 /// The settings that all the tables of a pane share.
-pub struct MemoryTableOptions {
+pub struct ArrayTableOptions {
     pub width: usize,
     pub cursor: Address,
     /// The registers to mark if they point into a table.
@@ -23,7 +23,7 @@ pub struct MemoryTableOptions {
 type ElementColumn = (u32, usize);
 
 /// One variable or heap block, laid out in rows.
-pub struct MemoryTable<'a> {
+pub struct ArrayTable<'a> {
     pub array: ArrayView<'a>,
     /// Its name and its type, each padded to its column.
     name: String,
@@ -34,12 +34,12 @@ pub struct MemoryTable<'a> {
     pointers: Vec<(Reg, u32)>,
 }
 
-impl<'a> MemoryTable<'a> {
+impl<'a> ArrayTable<'a> {
     pub fn new(
         array: ArrayView<'a>,
         name: String,
         kind: String,
-        options: &MemoryTableOptions,
+        options: &ArrayTableOptions,
     ) -> Self {
         let pointers =
             options.registers.iter().filter_map(|reg| Some((*reg, array.pointed_by(*reg)?)));
@@ -95,8 +95,10 @@ impl<'a> MemoryTable<'a> {
         }
         line.pad_to(rows.indent);
         let columns = match &rows.split {
-            RowSplit::Even { window, cell, .. } => self.add_elements(row, window, *cell, &mut line),
-            RowSplit::Text(_) => self.add_text(row, &mut line),
+            ArrayRowSplit::Even { window, cell, .. } => {
+                self.add_elements(row, window, *cell, &mut line)
+            }
+            ArrayRowSplit::Text(_) => self.add_text(row, &mut line),
         };
         let marks = self.pointer_marks(&columns, &mut line);
         let remainder = self.remainder(row, &mut line);

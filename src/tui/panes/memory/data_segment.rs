@@ -2,28 +2,28 @@
 
 use ratatui::layout::{Position, Rect};
 
-use super::array_table::{MemoryTable, MemoryTableOptions};
+use super::array_table::{ArrayTable, ArrayTableOptions};
 use super::array_view::ArrayView;
 use super::hex_dump::HexDumpView;
-use super::table_list::{self, MemoryTableList, MemoryTableSource};
+use super::table_list::{self, MemoryPaneContents, MemoryPaneCursor};
 use crate::analysis::shadow::{MemoryObject, StaticVariable};
 use crate::debug::formatting::{ElementType, ValueFormatter};
 use crate::debug::{DebugSession, ValueLocation};
 use crate::isa::Address;
 use crate::machine::MemoryRange;
-use crate::program::DataKind;
+use crate::program::DeclaredDataKind;
 use crate::tui::action::UiAction;
 use crate::tui::draw_context::DrawContext;
 use crate::tui::keymap::KeyCommand;
 use crate::tui::panes::Pane;
 use crate::tui::widgets::canvas::{TextCanvas, fit, width_of};
-use crate::tui::widgets::{CursorMovement, KeyHint, default_hints};
+use crate::tui::widgets::{KeyHint, PaneCursorMove, default_hints};
 use crate::tui::word_format::WordFormat;
 
 /// The pane that shows the data segment.
 #[derive(Default)]
 pub struct DataSegmentPane {
-    tables: MemoryTableList,
+    tables: MemoryPaneCursor,
     raw: HexDumpView,
     /// The format that the user has chosen for the hex dump. `None` shows the variables.
     format: Option<WordFormat>,
@@ -34,10 +34,10 @@ pub struct DataSegmentPane {
 }
 
 /// The program's variables as tables, with the constant strings last.
-struct VariableTables<'a> {
+struct DataPaneContents<'a> {
     all: Vec<(&'a StaticVariable, MemoryRange)>,
     formatter: ValueFormatter<'a>,
-    options: MemoryTableOptions,
+    options: ArrayTableOptions,
     /// The columns that names and types take, unless they need more.
     name_width: usize,
     kind_width: usize,
@@ -46,14 +46,15 @@ struct VariableTables<'a> {
 fn listed_variables(formatter: ValueFormatter<'_>) -> Vec<(&StaticVariable, MemoryRange)> {
     let all = formatter.variables().map(|variable| (variable, formatter.extent(variable)));
     let mut all: Vec<_> = all.filter(|(_, span)| span.bytes > 0).collect();
-    all.sort_by_key(|(variable, _)| variable.kind == DataKind::String);
+    all.sort_by_key(|(variable, _)| variable.kind == DeclaredDataKind::String);
     all
 }
 
-impl<'a> VariableTables<'a> {
+impl<'a> DataPaneContents<'a> {
     fn new(context: &DrawContext<'a>, area: Rect, cursor: Address) -> Self {
         let (all, width) = (listed_variables(context.formatter), usize::from(area.width));
-        let changing = || all.iter().filter(|(variable, _)| variable.kind != DataKind::String);
+        let changing =
+            || all.iter().filter(|(variable, _)| variable.kind != DeclaredDataKind::String);
         let formatter = context.formatter;
         let name_width =
             |(variable, _): &(&StaticVariable, _)| width_of(&formatter.as_written(&variable.name));
@@ -62,20 +63,21 @@ impl<'a> VariableTables<'a> {
         let kinds =
             changing().map(|(variable, span)| formatter.shape(variable).type_name(span.bytes));
         let kind_width = kinds.take(20).map(|kind| kind.len()).max().unwrap_or(0).min(width / 5);
-        let options = MemoryTableOptions { width, cursor, registers: context.pointer_registers() };
+        let options = ArrayTableOptions { width, cursor, registers: context.pointer_registers() };
         Self { all, formatter, options, name_width, kind_width }
     }
 }
 
-impl MemoryTableSource for VariableTables<'_> {
+impl MemoryPaneContents for DataPaneContents<'_> {
     fn count(&self) -> usize {
         self.all.len()
     }
 
-    fn get(&self, index: usize) -> MemoryTable<'_> {
+    fn get(&self, index: usize) -> ArrayTable<'_> {
         let ((variable, span), formatter) = (self.all[index], self.formatter);
         let shape = formatter.shape(variable);
-        let is_constant = variable.kind == DataKind::String && shape == ElementType::Char.into();
+        let is_constant =
+            variable.kind == DeclaredDataKind::String && shape == ElementType::Char.into();
         let name = formatter.as_written(&variable.name);
         let name = fit(&name, width_of(&name).max(self.name_width).min(self.options.width / 2));
         let kind =
@@ -84,7 +86,7 @@ impl MemoryTableSource for VariableTables<'_> {
         let kind = format!("{kind:<0$}", head.saturating_sub(width_of(&name)));
         let (object, links) = (MemoryObject::Variable(variable), Vec::new());
         let array = ArrayView { formatter, object, span, shape, is_constant, links };
-        MemoryTable::new(array, name, kind, &self.options)
+        ArrayTable::new(array, name, kind, &self.options)
     }
 
     fn index_of(&self, address: Address) -> Option<usize> {
@@ -107,8 +109,8 @@ impl DataSegmentPane {
         self.raw_format().is_some()
     }
 
-    fn variables<'a>(&self, context: &DrawContext<'a>, area: Rect) -> VariableTables<'a> {
-        VariableTables::new(context, area, self.tables.cursor)
+    fn variables<'a>(&self, context: &DrawContext<'a>, area: Rect) -> DataPaneContents<'a> {
+        DataPaneContents::new(context, area, self.tables.cursor)
     }
 
     /// Goes to the program's first data, and returns whether it has any.
@@ -172,7 +174,7 @@ impl Pane for DataSegmentPane {
         let across = (usize::from(width).saturating_sub(18) / 6).max(1);
         let shapes = context.debugger.display_prefs.shapes();
         let rows = |variable: &StaticVariable| {
-            if variable.kind == DataKind::String || variable.is_scalar() {
+            if variable.kind == DeclaredDataKind::String || variable.is_scalar() {
                 1
             } else if let Some(shape) = shapes.get(&*variable.name)
                 && let Some(columns) = shape.columns
@@ -203,7 +205,7 @@ impl Pane for DataSegmentPane {
         }
     }
 
-    fn navigate(&mut self, movement: CursorMovement, context: &DrawContext<'_>, area: Rect) {
+    fn navigate(&mut self, movement: PaneCursorMove, context: &DrawContext<'_>, area: Rect) {
         self.has_user_moved = true;
         if self.is_raw() {
             self.raw.navigate(movement, context.session, area);

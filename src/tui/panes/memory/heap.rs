@@ -3,10 +3,10 @@
 
 use ratatui::layout::{Position, Rect};
 
-use super::array_table::{MemoryTable, MemoryTableOptions};
+use super::array_table::{ArrayTable, ArrayTableOptions};
 use super::array_view::ArrayView;
 use super::linked_list::{self, LinkedListDiagram};
-use super::table_list::{self, MemoryTableList, MemoryTableSource};
+use super::table_list::{self, MemoryPaneContents, MemoryPaneCursor};
 use crate::analysis::shadow::{HeapBlock, MemoryObject};
 use crate::debug::ValueLocation;
 use crate::debug::formatting::{ElementType, ValueFormatter};
@@ -18,29 +18,29 @@ use crate::tui::keymap::KeyCommand;
 use crate::tui::panes::Pane;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::TextCanvas;
-use crate::tui::widgets::{CursorMovement, KeyHint, default_hints};
+use crate::tui::widgets::{KeyHint, PaneCursorMove, default_hints};
 
 /// The pane that shows the heap.
 #[derive(Default)]
 pub struct HeapPane {
-    tables: MemoryTableList,
+    tables: MemoryPaneCursor,
     /// The user has moved the cursor, so it no longer follows the program.
     has_user_moved: bool,
     blocks_seen: usize,
 }
 
 /// The heap's blocks as tables.
-struct HeapBlockTables<'a> {
+struct HeapPaneContents<'a> {
     formatter: ValueFormatter<'a>,
-    options: MemoryTableOptions,
+    options: ArrayTableOptions,
 }
 
-impl MemoryTableSource for HeapBlockTables<'_> {
+impl MemoryPaneContents for HeapPaneContents<'_> {
     fn count(&self) -> usize {
         self.formatter.values.heap().len()
     }
 
-    fn get(&self, index: usize) -> MemoryTable<'_> {
+    fn get(&self, index: usize) -> ArrayTable<'_> {
         const NONE: HeapBlock =
             HeapBlock { span: MemoryRange::new(Address(0), 0), made_at: Address(0) };
         let formatter = self.formatter;
@@ -55,7 +55,7 @@ impl MemoryTableSource for HeapBlockTables<'_> {
         let kind = if is_array { shape.type_name(span.bytes) + " " } else { String::new() };
         let kind = format!(" {:<8} {kind}", formatter.line(block.made_at));
         let array = ArrayView { formatter, object, span, shape, is_constant, links };
-        MemoryTable::new(array, name, kind, &self.options)
+        ArrayTable::new(array, name, kind, &self.options)
     }
 
     fn index_of(&self, address: Address) -> Option<usize> {
@@ -84,10 +84,10 @@ impl HeapPane {
         is_new
     }
 
-    fn blocks<'a>(&self, context: &DrawContext<'a>, area: Rect) -> HeapBlockTables<'a> {
+    fn blocks<'a>(&self, context: &DrawContext<'a>, area: Rect) -> HeapPaneContents<'a> {
         let (width, cursor) = (area.width.into(), self.tables.cursor);
-        let options = MemoryTableOptions { width, cursor, registers: context.pointer_registers() };
-        HeapBlockTables { formatter: context.formatter, options }
+        let options = ArrayTableOptions { width, cursor, registers: context.pointer_registers() };
+        HeapPaneContents { formatter: context.formatter, options }
     }
 
     fn list(&self, context: &DrawContext<'_>, area: Rect) -> Option<LinkedListDiagram> {
@@ -135,7 +135,7 @@ impl Pane for HeapPane {
         self.tables.draw(&blocks, context, &mut canvas, list.is_some().into());
     }
 
-    fn navigate(&mut self, movement: CursorMovement, context: &DrawContext<'_>, area: Rect) {
+    fn navigate(&mut self, movement: PaneCursorMove, context: &DrawContext<'_>, area: Rect) {
         self.has_user_moved = true;
         self.tables.navigate(&self.blocks(context, area), movement);
     }

@@ -5,11 +5,11 @@ use ratatui::layout::{Position, Rect};
 use crate::debug::{DebugSession, ValueLocation};
 use crate::isa::{AccessWidth, Address};
 use crate::machine::Machine;
-use crate::program::{DataKind, SegmentKind};
+use crate::program::{DeclaredDataKind, SegmentKind};
 use crate::text::ascii_or_dot;
 use crate::tui::draw_context::DrawContext;
 use crate::tui::theme;
-use crate::tui::widgets::CursorMovement;
+use crate::tui::widgets::PaneCursorMove;
 use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span};
 use crate::tui::word_format::WordFormat;
 
@@ -110,25 +110,25 @@ impl HexDumpView {
         }
     }
 
-    pub fn navigate(&mut self, movement: CursorMovement, session: &DebugSession, area: Rect) {
+    pub fn navigate(&mut self, movement: PaneCursorMove, session: &DebugSession, area: Rect) {
         let (machine, rows) =
             (session.machine(), HexDumpLayout::new(session.machine(), self.format, area));
         let row = rows.start(self.cursor);
         let target = match movement {
-            CursorMovement::Rows(by) => rows.word(rows.moved(row, by), self.cursor.since(row) / 4),
-            CursorMovement::Columns(by) if self.format == WordFormat::Characters => {
+            PaneCursorMove::Rows(by) => rows.word(rows.moved(row, by), self.cursor.since(row) / 4),
+            PaneCursorMove::Columns(by) if self.format == WordFormat::Characters => {
                 self.cursor.plus(by as u32)
             }
-            CursorMovement::Columns(by) => self.cursor.word().plus((4 * by) as u32),
-            CursorMovement::First => {
+            PaneCursorMove::Columns(by) => self.cursor.word().plus((4 * by) as u32),
+            PaneCursorMove::First => {
                 self.go_home(session);
                 self.cursor
             }
-            CursorMovement::Last if machine.heap().is_empty() => {
+            PaneCursorMove::Last if machine.heap().is_empty() => {
                 let segments = session.program().segments_of(SegmentKind::Data);
                 segments.map(|segment| segment.end().minus(1).word()).max().unwrap_or(self.cursor)
             }
-            CursorMovement::Last => machine.heap().end.minus(4),
+            PaneCursorMove::Last => machine.heap().end.minus(4),
         };
         if machine.peek(target.word(), AccessWidth::Word).is_some() {
             self.cursor = target;
@@ -184,7 +184,7 @@ fn characters(machine: &Machine, start: Address, length: u32) -> String {
         let is_inside = (1..4)
             .any(|back| utf8_at(address.minus(back)).is_some_and(|c| c.len_utf8() > back as usize));
         let symbol = program.symbols.containing(address);
-        let in_string = symbol.is_some_and(|symbol| symbol.data == DataKind::String);
+        let in_string = symbol.is_some_and(|symbol| symbol.data == DeclaredDataKind::String);
         match (byte(address), utf8_at(address)) {
             (_, Some(c)) => text.push(c),
             _ if is_inside => {}

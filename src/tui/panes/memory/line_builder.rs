@@ -10,7 +10,7 @@ use crate::tui::draw_context::DrawContext;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{span, width_of};
 
-struct MemoryLineSegment {
+struct MemoryPaneLinePart {
     column: usize,
     text: Span<'static>,
     /// Where the value is stored. It is empty for plain text, and has two words for a double.
@@ -22,7 +22,7 @@ struct MemoryLineSegment {
 /// One screen line of the data or heap pane, which knows where its values are stored.
 #[derive(Default)]
 pub struct MemoryPaneLine {
-    segments: Vec<MemoryLineSegment>,
+    segments: Vec<MemoryPaneLinePart>,
     width: usize,
 }
 
@@ -34,7 +34,7 @@ impl MemoryPaneLine {
     fn add(&mut self, text: Span<'static>, places: Vec<ValueLocation>, has_sign: bool) {
         let column = self.width;
         self.width += width_of(&text.content) + usize::from(has_sign);
-        self.segments.push(MemoryLineSegment { column, text, places, has_sign });
+        self.segments.push(MemoryPaneLinePart { column, text, places, has_sign });
     }
 
     pub fn push(&mut self, text: impl Into<String>, style: Style) {
@@ -74,7 +74,7 @@ impl MemoryPaneLine {
         selected: Option<ValueLocation>,
     ) -> Vec<Span<'static>> {
         let mut spans = Vec::new();
-        for MemoryLineSegment { text, places, has_sign, .. } in self.segments {
+        for MemoryPaneLinePart { text, places, has_sign, .. } in self.segments {
             let is_selected = selected.is_some() && places.first() == selected.as_ref();
             let [sign, value] = context.marked_value(&places, text, is_selected);
             if has_sign {

@@ -13,7 +13,7 @@ use crate::tui::keymap::KeyCommand;
 use crate::tui::panes::Pane;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span, total_width};
-use crate::tui::widgets::{CursorMovement, KeyHint, default_hints};
+use crate::tui::widgets::{KeyHint, PaneCursorMove, default_hints};
 use crate::tui::word_format::WordFormat;
 
 /// The pane that shows the stack, one word to a row.
@@ -138,14 +138,14 @@ impl Pane for StackPane {
         }
     }
 
-    fn navigate(&mut self, movement: CursorMovement, _: &DrawContext<'_>, _: Rect) {
+    fn navigate(&mut self, movement: PaneCursorMove, _: &DrawContext<'_>, _: Rect) {
         self.cursor = match movement {
-            CursorMovement::Rows(by) => {
+            PaneCursorMove::Rows(by) => {
                 Address(self.cursor.0.saturating_add_signed(4 * by as i32)).word()
             }
-            CursorMovement::Columns(_) => self.cursor,
-            CursorMovement::First => self.followed.unwrap_or(self.cursor),
-            CursorMovement::Last => Address(u32::MAX).word(),
+            PaneCursorMove::Columns(_) => self.cursor,
+            PaneCursorMove::First => self.followed.unwrap_or(self.cursor),
+            PaneCursorMove::Last => Address(u32::MAX).word(),
         };
     }
 

@@ -4,7 +4,7 @@ use std::num::NonZeroU32;
 
 use ratatui::layout::Position;
 
-use super::array_table::MemoryTable;
+use super::array_table::ArrayTable;
 use super::line_builder::MemoryPaneLine;
 use crate::debug::formatting::{ArrayShape, ElementType};
 use crate::debug::{DebugCommand, DebugError, ValueLocation};
@@ -12,13 +12,13 @@ use crate::isa::Address;
 use crate::tui::action::{PromptKind, SettingsForm, UiAction};
 use crate::tui::draw_context::DrawContext;
 use crate::tui::widgets::canvas::TextCanvas;
-use crate::tui::widgets::{CursorMovement, FormWidget};
+use crate::tui::widgets::{FormWidget, PaneCursorMove};
 
 /// The source of a pane's tables: its variables or its heap blocks.
-pub trait MemoryTableSource {
+pub trait MemoryPaneContents {
     fn count(&self) -> usize;
 
-    fn get(&self, index: usize) -> MemoryTable<'_>;
+    fn get(&self, index: usize) -> ArrayTable<'_>;
 
     /// The index of the table that contains this address.
     fn index_of(&self, address: Address) -> Option<usize>;
@@ -50,14 +50,14 @@ type TableRowIndex = (usize, u32);
 
 /// The cursor and the scroll position in a list of tables.
 #[derive(Default)]
-pub struct MemoryTableList {
+pub struct MemoryPaneCursor {
     pub cursor: Address,
     top: TableRowIndex,
     /// The element under the cursor at the last [`Self::update_scroll`].
     selected: Option<(ValueLocation, ElementType)>,
 }
 
-impl MemoryTableList {
+impl MemoryPaneCursor {
     pub fn selected(&self) -> Option<ValueLocation> {
         self.selected.map(|(place, _)| place)
     }
@@ -72,7 +72,7 @@ impl MemoryTableList {
     /// The lines that are in view, and whether more follow.
     fn visible(
         &self,
-        tables: &impl MemoryTableSource,
+        tables: &impl MemoryPaneContents,
         height: usize,
     ) -> (Vec<MemoryPaneLine>, bool) {
         let (mut lines, (first, mut row)) = (Vec::new(), self.top);
@@ -94,7 +94,7 @@ impl MemoryTableList {
     /// Draws from `first_row` down.
     pub fn draw(
         &self,
-        tables: &impl MemoryTableSource,
+        tables: &impl MemoryPaneContents,
         context: &DrawContext<'_>,
         canvas: &mut TextCanvas<'_>,
         first_row: usize,
@@ -111,7 +111,7 @@ impl MemoryTableList {
         }
     }
 
-    fn next_row(tables: &impl MemoryTableSource, from: Address, by: i32) -> Option<Address> {
+    fn next_row(tables: &impl MemoryPaneContents, from: Address, by: i32) -> Option<Address> {
         let index = tables.index_of(from)?;
         tables.get(index).moved(from, by).or_else(|| {
             let next =
@@ -121,28 +121,28 @@ impl MemoryTableList {
         })
     }
 
-    pub fn navigate(&mut self, tables: &impl MemoryTableSource, movement: CursorMovement) {
+    pub fn navigate(&mut self, tables: &impl MemoryPaneContents, movement: PaneCursorMove) {
         let Some(index) = tables.index_of(self.cursor) else { return };
         let array = tables.get(index).array;
         self.cursor = match movement {
-            CursorMovement::Rows(by) => {
+            PaneCursorMove::Rows(by) => {
                 let next = |at: &Address| Self::next_row(tables, *at, by.signum() as i32);
                 let walk = std::iter::successors(Some(self.cursor), next);
                 walk.take(by.unsigned_abs() + 1).last().unwrap_or(self.cursor)
             }
-            CursorMovement::Columns(by) => {
+            PaneCursorMove::Columns(by) => {
                 let next = self.cursor.plus((by as u32).wrapping_mul(array.element().bytes()));
                 if array.index_of(next).is_some() { next } else { self.cursor }
             }
-            CursorMovement::First => tables.get(0).array.span.start,
-            CursorMovement::Last => {
+            PaneCursorMove::First => tables.get(0).array.span.start,
+            PaneCursorMove::Last => {
                 let last = tables.get(tables.count() - 1);
                 last.start_of(last.row_count() - 1)
             }
         };
     }
 
-    pub fn click(&mut self, tables: &impl MemoryTableSource, at: Position) {
+    pub fn click(&mut self, tables: &impl MemoryPaneContents, at: Position) {
         let (lines, _) = self.visible(tables, usize::from(at.y) + 1);
         let value = lines.get(usize::from(at.y)).and_then(|line| line.value_at(at.x.into()));
         self.cursor = value.unwrap_or(self.cursor);
@@ -150,7 +150,7 @@ impl MemoryTableList {
 
     /// The earliest row from which all up to `last` fit in `height` lines.
     fn top_to_show(
-        tables: &impl MemoryTableSource,
+        tables: &impl MemoryPaneContents,
         last: TableRowIndex,
         height: usize,
     ) -> TableRowIndex {
@@ -169,7 +169,7 @@ impl MemoryTableList {
     }
 
     /// Scrolls as little as possible to show the cursor, and its whole table if that fits.
-    pub fn update_scroll(&mut self, tables: &impl MemoryTableSource, height: usize) {
+    pub fn update_scroll(&mut self, tables: &impl MemoryPaneContents, height: usize) {
         if tables.count() == 0 {
             *self = Self::default();
             return;

@@ -17,7 +17,7 @@ use crate::tui::action::{PromptKind, UiAction};
 use crate::tui::draw_context::DrawContext;
 use crate::tui::keymap::KeyCommand;
 use crate::tui::widgets::canvas::{TextCanvas, faint, scroll_to, span};
-use crate::tui::widgets::{CursorMovement, KeyHint, PaneTitle, default_hints};
+use crate::tui::widgets::{KeyHint, PaneCursorMove, PaneTitle, default_hints};
 use crate::tui::word_format::WordFormat;
 
 /// Registers in rows and columns. `None` is an empty cell.
@@ -245,12 +245,12 @@ impl Pane for RegisterPane {
         }
     }
 
-    fn navigate(&mut self, movement: CursorMovement, context: &DrawContext<'_>, area: Rect) {
+    fn navigate(&mut self, movement: PaneCursorMove, context: &DrawContext<'_>, area: Rect) {
         let cells = self.cells(context, area);
         let (row, mut column) = Self::position(&cells, self.register()).unwrap_or_default();
         let at =
             |cells: &Vec<Option<Register>>, column: usize| cells.get(column).copied().flatten();
-        if let CursorMovement::Columns(by) = movement {
+        if let PaneCursorMove::Columns(by) = movement {
             let next =
                 column.checked_add_signed(by).filter(|next| at(&cells[row], *next).is_some());
             // Moving past either side shows the tab on that side.

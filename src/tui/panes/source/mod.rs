@@ -8,19 +8,19 @@ use std::collections::HashMap;
 
 use ratatui::layout::{Position, Rect};
 
-use self::rows::{SourceColumns, TextPaneRow};
+use self::rows::{SourcePaneColumns, SourcePaneRow};
 use self::spacing::SourceLineWidths;
 use super::Pane;
 use crate::debug::formatting::spim_listing;
 use crate::debug::{DebugError, DebugSession, PauseReason};
 use crate::isa::Address;
-use crate::program::{FileId, SourceFile, SourceLocation, SourceOrigin};
+use crate::program::{FileId, SourceFile, SourceFileOrigin, SourceLocation};
 use crate::tui::action::UiAction;
 use crate::tui::draw_context::{DrawContext, current_address};
 use crate::tui::keymap::KeyCommand;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, plain, span, wrap};
-use crate::tui::widgets::{CursorMovement, KeyHint, PaneTitle, default_hints};
+use crate::tui::widgets::{KeyHint, PaneCursorMove, PaneTitle, default_hints};
 
 /// The pane that shows the program. Its items are the lines of one file, or in the listing the
 /// instructions of the whole program.
@@ -163,24 +163,24 @@ impl SourceTextPane {
         let program = context.session.program();
         let Some(entry) = program.location(program.entry) else { return LISTING_WIDTH };
         let widths = self.widths_of(entry.file);
-        SourceColumns::preferred_width(&program.sources[entry.file], widths) as u16 + 2
+        SourcePaneColumns::preferred_width(&program.sources[entry.file], widths) as u16 + 2
     }
 
-    fn columns(&self, session: &DebugSession, area: Rect) -> SourceColumns {
+    fn columns(&self, session: &DebugSession, area: Rect) -> SourcePaneColumns {
         let (file, widths) = (&session.program().sources[self.file], self.widths_of(self.file));
         let has_counts = session.models().profile.is_some();
-        SourceColumns::new(file, widths, area.width.into(), self.left, has_counts)
+        SourcePaneColumns::new(file, widths, area.width.into(), self.left, has_counts)
     }
 
-    fn rows(&self, item: usize, session: &DebugSession, area: Rect) -> Vec<TextPaneRow> {
+    fn rows(&self, item: usize, session: &DebugSession, area: Rect) -> Vec<SourcePaneRow> {
         match &self.listing {
-            Some(addresses) => vec![TextPaneRow::Listed(addresses[item])],
+            Some(addresses) => vec![SourcePaneRow::Listed(addresses[item])],
             None => self.columns(session, area).rows(self.line(item), session),
         }
     }
 
     /// The rows from the top of the pane on, each with its item.
-    fn visible(&self, session: &DebugSession, area: Rect) -> Vec<(usize, TextPaneRow)> {
+    fn visible(&self, session: &DebugSession, area: Rect) -> Vec<(usize, SourcePaneRow)> {
         let items = self.top..self.length(session);
         let rows = items.flat_map(|item| {
             self.rows(item, session, area).into_iter().map(move |row| (item, row))
@@ -252,7 +252,7 @@ impl Pane for SourceTextPane {
         let style = if next.starts_with("fault") { theme::ERROR } else { theme::GOOD };
         // A long explanation also takes the last row of code, unless that row is needed.
         let is_spare =
-            |(item, row): &(usize, TextPaneRow)| *item > self.cursor && !row.is_next(session);
+            |(item, row): &(usize, SourcePaneRow)| *item > self.cursor && !row.is_next(session);
         let mut lines = wrap(&next, canvas.width().saturating_sub(1));
         let has_report = matches!(session.pause(), PauseReason::Fault(_) | PauseReason::Finding(_));
         if lines.len() > 1 && last > 4 && !has_report && rows.get(last - 1).is_none_or(is_spare) {
@@ -263,7 +263,7 @@ impl Pane for SourceTextPane {
 
         for (index, (item, row)) in rows.into_iter().enumerate() {
             let is_cursor = item == self.cursor;
-            if let TextPaneRow::Listed(address) = row {
+            if let SourcePaneRow::Listed(address) = row {
                 rows::draw_listed(address, index, (is_cursor, self.left), context, &mut canvas);
             } else if let Some(columns) = columns {
                 columns.draw(row, index, is_cursor, context, &mut canvas);
@@ -274,9 +274,9 @@ impl Pane for SourceTextPane {
         }
     }
 
-    fn navigate(&mut self, movement: CursorMovement, context: &DrawContext<'_>, _: Rect) {
+    fn navigate(&mut self, movement: PaneCursorMove, context: &DrawContext<'_>, _: Rect) {
         const COLUMNS: isize = 8;
-        if let CursorMovement::Columns(by) = movement {
+        if let PaneCursorMove::Columns(by) = movement {
             self.left = self.left.saturating_add_signed(by * COLUMNS).min(400);
         }
         self.cursor = movement.in_list(self.cursor, self.length(context.session));
@@ -323,7 +323,7 @@ fn code_rows(area: Rect) -> usize {
 
 /// The program's files, without the built-in start-up code.
 fn user_files(session: &DebugSession) -> impl Iterator<Item = (FileId, &SourceFile)> {
-    session.program().sources.iter().filter(|(_, file)| file.origin != SourceOrigin::System)
+    session.program().sources.iter().filter(|(_, file)| file.origin != SourceFileOrigin::System)
 }
 
 fn all_addresses(session: &DebugSession) -> Vec<Address> {

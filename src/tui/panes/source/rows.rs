@@ -22,7 +22,7 @@ const MAX_WORDS: usize = 8;
 
 /// One screen row of the text pane.
 #[derive(Clone, Copy)]
-pub enum TextPaneRow {
+pub enum SourcePaneRow {
     /// A line, and its first instruction.
     Source(SourceLocation, Option<Address>),
     /// The rest of the line that runs next, from this column of it, if that line is too long.
@@ -33,7 +33,7 @@ pub enum TextPaneRow {
     Listed(Address),
 }
 
-impl TextPaneRow {
+impl SourcePaneRow {
     pub fn is_next(self, session: &DebugSession) -> bool {
         match self {
             Self::Source(line, _) | Self::Continuation(line, _) => {
@@ -46,7 +46,7 @@ impl TextPaneRow {
 
 /// The division of the pane's width among line numbers, source and instructions.
 #[derive(Clone, Copy)]
-pub struct SourceColumns {
+pub struct SourcePaneColumns {
     digits: usize,
     /// The column where the source starts, and its width.
     start: usize,
@@ -57,7 +57,7 @@ pub struct SourceColumns {
     left: usize,
 }
 
-impl SourceColumns {
+impl SourcePaneColumns {
     pub fn new(
         file: &SourceFile,
         widths: SourceLineWidths,
@@ -87,7 +87,7 @@ impl SourceColumns {
         self.beside == INSTRUCTION_WIDTH
     }
 
-    pub fn rows(self, line: SourceLocation, session: &DebugSession) -> Vec<TextPaneRow> {
+    pub fn rows(self, line: SourceLocation, session: &DebugSession) -> Vec<SourcePaneRow> {
         const MAX_PIECES: usize = 4;
         let (program, pc) = (session.program(), current_address(session));
         let is_current = program.location(pc) == Some(line);
@@ -96,19 +96,19 @@ impl SourceColumns {
         let position = if is_current { words().position(|word| word == pc) } else { None };
         let skipped = position.map_or(0, |index| index / MAX_WORDS * MAX_WORDS);
         let mut shown = words().skip(skipped).take(if self.has_words() { MAX_WORDS } else { 1 });
-        let mut rows = vec![TextPaneRow::Source(line, shown.next())];
+        let mut rows = vec![SourcePaneRow::Source(line, shown.next())];
         if is_current && self.left == 0 {
             let length = min_code_width(program.sources.line(line));
             let starts = (self.room..length).step_by(self.room.max(1)).take(MAX_PIECES);
-            rows.extend(starts.map(|from| TextPaneRow::Continuation(line, from)));
+            rows.extend(starts.map(|from| SourcePaneRow::Continuation(line, from)));
         }
-        rows.extend(shown.map(TextPaneRow::Word));
+        rows.extend(shown.map(SourcePaneRow::Word));
         rows
     }
 
     pub fn draw(
         self,
-        row: TextPaneRow,
+        row: SourcePaneRow,
         index: usize,
         is_cursor: bool,
         context: &DrawContext<'_>,
@@ -116,7 +116,7 @@ impl SourceColumns {
     ) {
         let (program, pc) = (context.machine.program(), current_address(context.session));
         match row {
-            TextPaneRow::Source(line, first) => {
+            SourcePaneRow::Source(line, first) => {
                 let is_here = |address| program.location(address) == Some(line);
                 let style =
                     if is_cursor && context.has_focus { theme::SELECTED } else { theme::FAINT };
@@ -139,15 +139,15 @@ impl SourceColumns {
                     highlight(canvas, index, self.start + self.room);
                 }
             }
-            TextPaneRow::Continuation(line, from) => {
+            SourcePaneRow::Continuation(line, from) => {
                 let text = fit_source_line(program.sources.line(line), self.spacing, self.room);
                 canvas.put(index, self.start, &wrapped_part(&text, from, self.room));
                 highlight(canvas, index, self.start + self.room);
             }
-            TextPaneRow::Word(address) => {
+            SourcePaneRow::Word(address) => {
                 canvas.put(index, self.start + self.room, &[self.beside(address, context)])
             }
-            TextPaneRow::Listed(_) => {}
+            SourcePaneRow::Listed(_) => {}
         }
     }
 

@@ -37,7 +37,7 @@ impl SourceSpacing {
 }
 
 /// A highlighted line whose gaps have been resized, with spaces in place of tabs.
-struct RespacedLine {
+struct FormattedSourceLine {
     code: Vec<Span<'static>>,
     code_width: usize,
     /// The column in which the comment was written.
@@ -45,7 +45,7 @@ struct RespacedLine {
     comment: Span<'static>,
 }
 
-impl RespacedLine {
+impl FormattedSourceLine {
     fn new(line: &str, spacing: SourceSpacing) -> Self {
         let mut code = highlight(line);
         let (comment, last_gap) = (code.pop().unwrap_or_default(), code.pop().unwrap_or_default());
@@ -76,10 +76,10 @@ impl RespacedLine {
 /// Respaces a line so that its code fits in `room` columns, if it can. The comment may not fit.
 pub fn fit_source_line(line: &str, spacing: SourceSpacing, room: usize) -> Vec<Span<'static>> {
     let allowed = SourceSpacing::ALL.into_iter().filter(|tighter| *tighter >= spacing);
-    let mut tries = allowed.map(|spacing| RespacedLine::new(line, spacing));
+    let mut tries = allowed.map(|spacing| FormattedSourceLine::new(line, spacing));
     let fitted = tries.find(|spaced| spaced.code_width < room);
-    let RespacedLine { mut code, code_width, mut comment_column, comment } =
-        fitted.unwrap_or_else(|| RespacedLine::new(line, SourceSpacing::Tight));
+    let FormattedSourceLine { mut code, code_width, mut comment_column, comment } =
+        fitted.unwrap_or_else(|| FormattedSourceLine::new(line, SourceSpacing::Tight));
     // Leave out a comment that has no room, or its ellipsis would hide the code's last letter.
     if comment.width() > 0 && code_width + 3 < room {
         let least = if code_width == 0 { comment_column.min(2) } else { code_width + 1 };
@@ -95,7 +95,7 @@ pub fn fit_source_line(line: &str, spacing: SourceSpacing, room: usize) -> Vec<S
 
 /// The width of a line's code with the tightest spacing.
 pub fn min_code_width(line: &str) -> usize {
-    RespacedLine::new(line, SourceSpacing::Tight).code_width
+    FormattedSourceLine::new(line, SourceSpacing::Tight).code_width
 }
 
 /// The widths that 95% of a file's lines of code fit in.
@@ -117,9 +117,9 @@ impl SourceLineWidths {
             line.len() < 400 && line.split('#').next().is_some_and(|code| code.contains('$'))
         };
         let lines: Vec<_> = numbers.map(|number| file.line(number)).filter(is_code).collect();
-        let most = |spacing, width: fn(&RespacedLine) -> usize| {
+        let most = |spacing, width: fn(&FormattedSourceLine) -> usize| {
             let mut widths: Vec<_> =
-                lines.iter().map(|line| width(&RespacedLine::new(line, spacing))).collect();
+                lines.iter().map(|line| width(&FormattedSourceLine::new(line, spacing))).collect();
             widths.sort_unstable();
             widths.get(widths.len() * 19 / 20).copied().unwrap_or(0)
         };
@@ -127,7 +127,7 @@ impl SourceLineWidths {
             written: most(SourceSpacing::AsWritten, |spaced| {
                 spaced.code_width.max(spaced.comment_column + spaced.comment.width())
             }),
-            tidy: most(SourceSpacing::Tidy, RespacedLine::least_width),
+            tidy: most(SourceSpacing::Tidy, FormattedSourceLine::least_width),
             tidy_code: most(SourceSpacing::Tidy, |spaced| spaced.code_width),
         }
     }

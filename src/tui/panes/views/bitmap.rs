@@ -5,14 +5,14 @@ use ratatui::layout::{self, Rect};
 use ratatui::style::Color;
 
 use super::ToolView;
-use crate::analysis::{BitmapConfig, PixelSize, RgbImage, brightness};
+use crate::analysis::{PixelSize, ResolvedBitmapSettings, RgbImage, brightness};
 use crate::debug::program_io::BitmapSettings;
 use crate::debug::{DebugCommand, DebugError, Debugger};
 use crate::text::grouped;
 use crate::tui::action::{SettingsForm, UiAction};
 use crate::tui::draw_context::DrawContext;
 use crate::tui::keymap::KeyCommand;
-use crate::tui::terminal::{ColourDepth, PixelImage, TerminalCapabilities};
+use crate::tui::terminal::{ColourDepth, TerminalCapabilities, TerminalImage};
 use crate::tui::theme;
 use crate::tui::widgets::canvas::TextCanvas;
 use crate::tui::widgets::{FormWidget, KeyHint};
@@ -43,8 +43,11 @@ impl ToolView for BitmapView {
     fn settings(&self, debugger: &Debugger) -> Option<SettingsForm> {
         let settings = &debugger.peripherals.bitmap;
         let form = FormWidget::new("Bitmap")
-            .text("Display in pixels", settings.display.unwrap_or(BitmapConfig::DEFAULT_DISPLAY))
-            .text("Unit in pixels", settings.unit.unwrap_or(BitmapConfig::DEFAULT_UNIT))
+            .text(
+                "Display in pixels",
+                settings.display.unwrap_or(ResolvedBitmapSettings::DEFAULT_DISPLAY),
+            )
+            .text("Unit in pixels", settings.unit.unwrap_or(ResolvedBitmapSettings::DEFAULT_UNIT))
             .text(
                 "Base: static, gp, heap or a label",
                 settings.base.as_deref().unwrap_or("static"),
@@ -93,9 +96,9 @@ impl ToolView for BitmapView {
         }
     }
 
-    fn raster(&self, context: &DrawContext<'_>, area: Rect) -> Option<PixelImage> {
+    fn raster(&self, context: &DrawContext<'_>, area: Rect) -> Option<TerminalImage> {
         let (cell, bitmap) = (context.status.capabilities.cell_size?, context.bitmap()?.ok()?);
-        let (width, height) = PixelImage::room(area, cell)?;
+        let (width, height) = TerminalImage::room(area, cell)?;
         let size = fitted(bitmap.shape(), PixelSize { width, height });
         let mut picture = bitmap.picture(context.machine);
         if !size.width.is_multiple_of(picture.size().width)
@@ -104,13 +107,13 @@ impl ToolView for BitmapView {
             picture = picture.resized(size);
         }
         let zoom = (size.width / picture.size().width, size.height / picture.size().height);
-        Some(PixelImage::centred(area, cell, picture.rows().map(<[_]>::to_vec).collect(), zoom))
+        Some(TerminalImage::centred(area, cell, picture.rows().map(<[_]>::to_vec).collect(), zoom))
     }
 }
 
 /// The action for an arrow key, which halves or doubles the display's width or height.
 pub fn resize_bitmap(command: KeyCommand, context: &DrawContext<'_>) -> Option<UiAction> {
-    let BitmapConfig { mut display, unit, .. } = context.bitmap()?.ok()?;
+    let ResolvedBitmapSettings { mut display, unit, .. } = context.bitmap()?.ok()?;
     match command {
         KeyCommand::Left => display.width = (display.width / 2).max(unit.width),
         KeyCommand::Right => display.width = (display.width * 2).min(PixelSize::LONGEST),
@@ -140,7 +143,7 @@ fn fitted(shape: PixelSize, room: PixelSize) -> PixelSize {
 
 /// As many facts about the picture as fit in `width`, the most important first.
 fn caption(
-    bitmap: &BitmapConfig,
+    bitmap: &ResolvedBitmapSettings,
     is_shrunk: bool,
     context: &DrawContext<'_>,
     width: usize,
@@ -159,7 +162,7 @@ fn caption(
         is_shrunk.then_some(shrunk),
         context.status.speed_limit.map(|limit| format!("{} steps/s", grouped(limit))),
         Some(bitmap.grid().to_string()),
-        Some(format!("at {}", BitmapConfig::base_name(bitmap.base, context.machine))),
+        Some(format!("at {}", ResolvedBitmapSettings::base_name(bitmap.base, context.machine))),
     ];
     let add = |text: String, fact: String| {
         let longer = format!("{text}{}{fact}", if fact.starts_with("at ") { " " } else { " · " });

@@ -15,9 +15,9 @@ use crate::debug::{DebugCommand, Debugger};
 use crate::tui::action::{SettingsForm, UiAction};
 use crate::tui::draw_context::DrawContext;
 use crate::tui::keymap::KeyCommand;
-use crate::tui::terminal::PixelImage;
+use crate::tui::terminal::TerminalImage;
 use crate::tui::widgets::canvas::TextCanvas;
-use crate::tui::widgets::{CursorMovement, KeyHint, PaneTitle, default_hints};
+use crate::tui::widgets::{KeyHint, PaneCursorMove, PaneTitle, default_hints};
 
 /// An optional view of the machine, like one of MARS's tools.
 #[allow(unused_variables)]
@@ -37,7 +37,7 @@ trait ToolView {
 
     fn draw(&self, context: &DrawContext<'_>, canvas: TextCanvas<'_>);
 
-    fn navigate(&mut self, movement: CursorMovement, context: &DrawContext<'_>) {}
+    fn navigate(&mut self, movement: PaneCursorMove, context: &DrawContext<'_>) {}
 
     /// The keys that it handles itself.
     fn key_hints(&self) -> Vec<KeyHint> {
@@ -55,7 +55,7 @@ trait ToolView {
     }
 
     /// The same picture in real pixels, if the terminal has them.
-    fn raster(&self, context: &DrawContext<'_>, area: Rect) -> Option<PixelImage> {
+    fn raster(&self, context: &DrawContext<'_>, area: Rect) -> Option<TerminalImage> {
         None
     }
 }
@@ -106,7 +106,7 @@ impl ToolViewPane {
         self.views[self.shown_tab(context.debugger)?].picture_size(context, room)
     }
 
-    pub fn raster(&self, context: &DrawContext<'_>, area: Rect) -> Option<PixelImage> {
+    pub fn raster(&self, context: &DrawContext<'_>, area: Rect) -> Option<TerminalImage> {
         self.views[self.shown_tab(context.debugger)?].raster(context, area)
     }
 
@@ -158,7 +158,7 @@ impl Pane for ToolViewPane {
         }
     }
 
-    fn navigate(&mut self, movement: CursorMovement, context: &DrawContext<'_>, _: Rect) {
+    fn navigate(&mut self, movement: PaneCursorMove, context: &DrawContext<'_>, _: Rect) {
         if let Some(tab) = self.shown_tab(context.debugger) {
             self.views[tab].navigate(movement, context);
         }

@@ -6,7 +6,7 @@ use crate::debug::{DebugCommand, DebugSession, Debugger};
 use crate::text::{count, grouped};
 use crate::tui::draw_context::DrawContext;
 use crate::tui::theme;
-use crate::tui::widgets::CursorMovement;
+use crate::tui::widgets::PaneCursorMove;
 use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span};
 
 /// Headings, and names with their counts.
@@ -40,7 +40,7 @@ impl ToolView for ProfileView {
         debugger.is_model_open(analysis::ModelKind::Profile)
     }
 
-    fn navigate(&mut self, movement: CursorMovement, context: &DrawContext<'_>) {
+    fn navigate(&mut self, movement: PaneCursorMove, context: &DrawContext<'_>) {
         self.top = movement.in_list(self.top, rows(context.session).len());
     }
 

@@ -3,24 +3,24 @@
 use serde::{Deserialize, Serialize};
 
 use super::{ArrayShape, ShapesByName};
-use crate::host::storage::{DamagedStateFile, StateFile, StateFileWriteError};
+use crate::host::storage::{DamagedStateFile, SavedStateFile, StateFileWriteError};
 
 /// The pins and shapes of one program. They are saved in the state folder, so the names of the
 /// fields are a stored format.
 #[derive(Default, Serialize, Deserialize)]
-pub struct DisplayPrefs {
+pub struct PinsAndShapes {
     pins: Vec<String>,
     shapes: ShapesByName,
     #[serde(skip)]
-    file: Option<StateFile>,
+    file: Option<SavedStateFile>,
 }
 
-impl DisplayPrefs {
+impl PinsAndShapes {
     /// The kind of state file that holds them.
     pub const KIND: &str = "shown";
 
     /// Reads the pins and shapes from a state file, to which [`Self::save`] will write.
-    pub fn restore(&mut self, file: Option<StateFile>) -> Result<(), DamagedStateFile> {
+    pub fn restore(&mut self, file: Option<SavedStateFile>) -> Result<(), DamagedStateFile> {
         *self = Self { file, ..Self::default() };
         if let Some(file) = &self.file
             && let Some(Self { pins, shapes, .. }) = file.load()?
