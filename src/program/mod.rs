@@ -138,6 +138,12 @@ impl Program {
         self.source_map.at(address).map(|statement| statement.location)
     }
 
+    /// Whether this is the first instruction of its line. Without a source, every instruction is.
+    pub fn starts_line(&self, address: Address) -> bool {
+        let line = self.location(address);
+        line.is_none_or(|line| self.source_map.addresses_of(line).next() == Some(address))
+    }
+
     /// Whether `address` is in the start-up code or the standard handler.
     pub fn is_system_code(&self, address: Address) -> bool {
         self.location(address)

@@ -89,12 +89,17 @@ impl<'a> DrawContext<'a> {
         Self { has_focus, ..self.clone() }
     }
 
-    /// Whether to mark a value as changed by the last step or run.
+    /// What the program will do next.
+    pub fn explanation(&self, _is_listing: bool) -> String {
+        self.formatter.effect(self.session.explainer().next_effect())
+    }
+
     /// The bitmap display, if it is open.
     pub fn bitmap(&self) -> Option<Result<ResolvedBitmapSettings, DebugError>> {
         self.debugger.peripherals.bitmap.resolve(self.formatter)
     }
 
+    /// Whether to mark a value as changed by the last step or run.
     pub fn has_changed(&self, place: ValueLocation) -> bool {
         // A long run writes most of the memory that is in view, so marks there would not help.
         const LONG_RUN: u64 = 1000;

@@ -7,7 +7,7 @@ use crossterm::event::{KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 #[rustfmt::skip]
 pub enum KeyCommand {
     Step, StepMany, Next, Out, Run, RunToCursor, Animate, Faster, Slower, Pause, Again,
-    Back, Reverse, GoToStep, Why, Return, Retype,
+    Back, Previous, Reverse, GoToStep, Why, Return, Retype,
     Breakpoint, Watch, Stops, Tests, SilenceCheck,
     NextPane, PreviousPane, NextTab, Up, Down, Left, Right, PageUp, PageDown, Top, Bottom, Recentre,
     Choose, Format, Shape, Pin, History, Follow, ComeBack, Zoom, Shrink, Grow, GoTo, Search, SearchAgain, Listing, Inspect, Views, Picture, Log,
@@ -67,6 +67,7 @@ pub static BINDINGS: &[KeyBinding] = bindings! {
     }
     Debugger "Going back" {
         ["u"] Back "back" "Go back one instruction";
+        ["P"] Previous "previous" "Go back one source line, which undoes n";
         ["U"] Reverse "run back" "Run backwards to a breakpoint or watchpoint";
         ["G"] GoToStep "go to step" "Go to any step, earlier or later";
         ["y"] Why "why" "Why: go back to what last wrote the selected value, or printed the selected character";

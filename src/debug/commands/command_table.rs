@@ -35,6 +35,7 @@ pub static COMMANDS: &[CommandSpec] = commands! {
     ["enable"] 2 "PLACE|NUMBER|all" breakpoints::enable, "Switch it on again";
     ["list"] 2 "" breakpoints::list, "List the breakpoints and watchpoints";
     ["back"] 2 "[N]" |debugger, n| debugger.start(StepBack(n.count()?)), "Go back N instructions";
+    ["previous"] 3 "" |debugger, _| debugger.start(PreviousLine), "Go back one source line, which undoes next";
     ["reverse"] 3 "" |debugger, _| debugger.start(ReverseContinue), "Run backwards to a breakpoint or watchpoint";
     ["goto"] 1 "STEP" execution::go_to, "Go to any step, earlier or later; 0 is the start";
     ["why"] 2 "VALUE" execution::why, "Go back to the instruction that last wrote a register or word";

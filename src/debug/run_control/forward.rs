@@ -22,6 +22,12 @@ pub enum RunGoal {
         depth: usize,
         in_handler: bool,
     },
+    /// The first instruction of any of the user's lines that is not inside a deeper call or an
+    /// exception handler.
+    LineStart {
+        depth: usize,
+        in_handler: bool,
+    },
     /// The first step with fewer than this many calls on the call stack.
     Depth(usize),
     End,
@@ -36,21 +42,29 @@ impl RunGoal {
         }
     }
 
+    pub(super) fn previous_line(session: &DebugSession) -> Self {
+        let machine = session.machine();
+        // After `main` has returned, the line before is inside it.
+        let is_own = machine.instruction_at(machine.pc()).is_some()
+            && !session.program().is_system_code(machine.pc());
+        let depth = if is_own { session.tracker().calls.depth() } else { usize::MAX };
+        Self::LineStart { depth, in_handler: machine.in_handler() }
+    }
+
     /// Always false for a goal that is a step, because the step budget takes care of those.
     pub fn is_reached(self, machine: &Machine, tracker: &CallAndTagTracker) -> bool {
         let (pc, program) = (machine.pc(), machine.program());
         match self {
             Self::Address(address) => pc == address,
             Self::Depth(depth) => tracker.calls.depth() < depth,
-            Self::Line { from, depth, in_handler } => {
-                if tracker.calls.depth() > depth || machine.in_handler() && !in_handler {
-                    return false;
-                }
-                // A loop that is written on one line stops each time that the line starts again.
-                let same_line = from.filter(|from| program.location(pc) == Some(*from));
-                same_line
-                    .is_none_or(|line| program.source_map.addresses_of(line).next() == Some(pc))
+            Self::Line { depth, in_handler, .. } | Self::LineStart { depth, in_handler }
+                if tracker.calls.depth() > depth || machine.in_handler() && !in_handler =>
+            {
+                false
             }
+            // A loop that is written on one line stops each time that the line starts again.
+            Self::Line { from, .. } => program.location(pc) != from || program.starts_line(pc),
+            Self::LineStart { .. } => program.starts_line(pc) && !program.is_system_code(pc),
             Self::Step(_) | Self::StepWithoutStopping(_) | Self::End => false,
         }
     }

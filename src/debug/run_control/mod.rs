@@ -15,7 +15,7 @@ pub use forward::RunGoal;
 pub use pause_reason::PauseReason;
 
 use self::forward::ForwardRun;
-use self::reverse_search::ReverseSearch;
+use self::reverse_search::{ReverseSearch, ReverseSearchTarget};
 use self::seek::{AfterSeek, SeekToStep};
 use super::replay::history_search;
 use super::{BreakpointTable, DebugError, DebugSession, DebuggerSettings, ValueLocation};
@@ -34,6 +34,8 @@ pub enum DebugRunCommand {
     StepOut,
     RunTo(Address),
     StepBack(u64),
+    /// Undoes `NextLine`, or else goes back to the start of a source line, over calls.
+    PreviousLine,
     /// Goes to any step, earlier or later, and ignores breakpoints.
     GoToStep(Step),
     /// Goes to the step at which the open lab test fails.
@@ -79,6 +81,9 @@ pub struct RunCommandExecutor {
     request: Option<ActiveRunCommand>,
     /// The steps from which jumps in time were made, with the latest last.
     jump_origins: Vec<Step>,
+    /// The steps at which the latest `NextLine` commands began. The run alone cannot tell whether
+    /// the user stepped over a call or out of it.
+    line_origins: Vec<Step>,
 }
 
 impl RunCommandExecutor {
@@ -98,6 +103,15 @@ impl RunCommandExecutor {
             _ => session.reset_change_baseline(),
         }
         let (now, latest) = (session.step(), session.latest_step());
+        match command {
+            DebugRunCommand::NextLine => self.line_origins.push(now),
+            DebugRunCommand::PreviousLine => self.line_origins.retain(|origin| *origin < now),
+            DebugRunCommand::Recount => {}
+            _ => self.line_origins.clear(),
+        }
+        let search = |session: &_, target| {
+            ActiveRunCommand::Search(ReverseSearch::new(session, now, target))
+        };
         let forward = |goal| ActiveRunCommand::Forward(ForwardRun::new(goal, now));
         let seek =
             |session: &_, step, then| ActiveRunCommand::Seek(SeekToStep::new(session, step, then));
@@ -112,6 +126,10 @@ impl RunCommandExecutor {
             DebugRunCommand::StepOut => forward(RunGoal::Depth(session.tracker().calls.depth())),
             DebugRunCommand::RunTo(address) => forward(RunGoal::Address(address)),
             DebugRunCommand::StepBack(steps) => seek(session, now.minus(steps), arrive),
+            DebugRunCommand::PreviousLine => match self.line_origins.pop() {
+                Some(origin) => seek(session, origin, arrive),
+                None => search(session, ReverseSearchTarget::Goal(RunGoal::previous_line(session))),
+            },
             DebugRunCommand::GoToStep(step) => {
                 self.remember_jump_from(now);
                 let then = if step > latest { AfterSeek::ContinueTo(step) } else { arrive };
@@ -122,11 +140,11 @@ impl RunCommandExecutor {
             }
             DebugRunCommand::ReverseContinue => {
                 self.remember_jump_from(now);
-                ActiveRunCommand::Search(ReverseSearch::new(session, now, None))
+                search(session, ReverseSearchTarget::Breakpoints)
             }
             DebugRunCommand::FindLastWrite(location) => {
                 self.remember_jump_from(now);
-                ActiveRunCommand::Search(ReverseSearch::new(session, now, Some(location)))
+                search(session, ReverseSearchTarget::LastWrite(location))
             }
             DebugRunCommand::FindOutput(byte) => {
                 self.remember_jump_from(now);
@@ -157,7 +175,9 @@ impl RunCommandExecutor {
                 DebugError::Ended
             }
             // `FindLastWrite` is allowed at the first step, where it answers "never written".
-            StepBack(_) | ReverseContinue if session.step() <= session.first_step() => {
+            StepBack(_) | PreviousLine | ReverseContinue
+                if session.step() <= session.first_step() =>
+            {
                 DebugError::AtStart
             }
             UndoJump if !self.can_undo_jump() => DebugError::NoJumpToUndo,

@@ -6,19 +6,27 @@
 
 use super::stop_conditions::StopConditions;
 use super::{
-    ActiveRunCommand, AfterSeek, PauseReason, RunCommandProgress, RunProgress, SeekToStep,
+    ActiveRunCommand, AfterSeek, PauseReason, RunCommandProgress, RunGoal, RunProgress, SeekToStep,
 };
 use crate::debug::replay::checkpoints::RewindableState;
 use crate::debug::{BreakpointTable, DebugSession, ValueLocation};
 use crate::machine::Step;
+
+/// What a [`ReverseSearch`] looks for.
+#[derive(Clone, Copy)]
+pub(super) enum ReverseSearchTarget {
+    /// A breakpoint or a watchpoint.
+    Breakpoints,
+    LastWrite(ValueLocation),
+    Goal(RunGoal),
+}
 
 /// The search of one interval between checkpoints.
 pub(super) struct ReverseSearch {
     copy: Box<RewindableState>,
     start: Step,
     end: Step,
-    /// The location whose last write is wanted. `None` means breakpoints and watchpoints.
-    written: Option<ValueLocation>,
+    target: ReverseSearchTarget,
     last_hit: Option<(Step, PauseReason)>,
     steps_in_later_intervals: u64,
     steps_in_all: u64,
@@ -26,13 +34,13 @@ pub(super) struct ReverseSearch {
 
 impl ReverseSearch {
     /// Searches the interval that ends at `end`.
-    pub fn new(session: &DebugSession, end: Step, written: Option<ValueLocation>) -> Self {
+    pub fn new(session: &DebugSession, end: Step, target: ReverseSearchTarget) -> Self {
         let copy = Box::new(session.timeline.history.before(end.minus(1)).clone());
         Self {
             start: copy.step(),
             copy,
             end,
-            written,
+            target,
             last_hit: None,
             steps_in_later_intervals: session.step().since(end),
             steps_in_all: session.step().since(session.first_step()),
@@ -45,9 +53,11 @@ impl ReverseSearch {
         table: &mut BreakpointTable,
         budget: u64,
     ) -> RunCommandProgress {
-        let mut conditions = match self.written {
-            Some(location) => StopConditions::for_writer(location.into()),
-            None => StopConditions::backward(table),
+        use ReverseSearchTarget::{Breakpoints, Goal, LastWrite};
+        let mut conditions = match self.target {
+            Breakpoints => StopConditions::backward(table),
+            LastWrite(location) => StopConditions::for_writer(location.into()),
+            Goal(goal) => StopConditions::for_last_time_at(goal),
         };
         let has_more =
             session.timeline.replay_slice(&mut self.copy, self.end, budget, &mut conditions);
@@ -55,20 +65,21 @@ impl ReverseSearch {
         if has_more {
             return RunCommandProgress::Progress(RunProgress::Busy);
         }
-        let (step, pause) = match (self.last_hit, self.written) {
-            (Some((step, PauseReason::Watchpoint { .. })), Some(location)) => {
+        let (step, pause) = match (self.last_hit, self.target) {
+            (Some((step, PauseReason::Watchpoint { .. })), LastWrite(location)) => {
                 (step, PauseReason::LastWrite(location))
             }
             (Some(hit), _) => hit,
             (None, _) if self.start > session.first_step() => {
-                let earlier = Self::new(session, self.start, self.written);
+                let earlier = Self::new(session, self.start, self.target);
                 return RunCommandProgress::Next(ActiveRunCommand::Search(earlier));
             }
-            (None, Some(location)) => {
+            (None, LastWrite(location)) => {
                 let pause = PauseReason::NeverWritten(location);
                 return RunCommandProgress::Progress(RunProgress::Paused(pause));
             }
-            (None, None) => (self.start, PauseReason::ReachedStart),
+            (None, Breakpoints) => (self.start, PauseReason::ReachedStart),
+            (None, Goal(_)) => (self.start, PauseReason::Arrived),
         };
         session.reset_change_baseline();
         let seek = SeekToStep::new(session, step, AfterSeek::Pause(pause));

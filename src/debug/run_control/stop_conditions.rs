@@ -40,7 +40,9 @@ impl<'a> StopConditions<'a> {
             RunGoal::StepWithoutStopping(_) => return Self::default(),
             RunGoal::Step(_) | RunGoal::End => {}
             RunGoal::Address(address) => conditions.filter.extend([address]),
-            RunGoal::Line { .. } | RunGoal::Depth(_) => conditions.filter = AddressFilter::FULL,
+            RunGoal::Line { .. } | RunGoal::LineStart { .. } | RunGoal::Depth(_) => {
+                conditions.filter = AddressFilter::FULL
+            }
         }
 
         Self { checker, goal: Some(goal), ..conditions }
@@ -69,6 +71,17 @@ impl<'a> StopConditions<'a> {
         Self {
             watches: vec![(0, target, WatchTrigger::Write)],
             is_searching: true,
+            ..Self::default()
+        }
+    }
+
+    /// Looks for the last step at which `goal` is reached.
+    pub fn for_last_time_at(goal: RunGoal) -> Self {
+        Self {
+            filter: AddressFilter::FULL,
+            goal: Some(goal),
+            is_searching: true,
+            start: Step::NEVER,
             ..Self::default()
         }
     }

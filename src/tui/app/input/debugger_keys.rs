@@ -47,6 +47,7 @@ pub fn handle_key(
         Pause => UiAction::Run(UiRunAction::Pause),
 
         Back => start(DebugRunCommand::StepBack(1)),
+        Previous => start(DebugRunCommand::PreviousLine),
         Reverse => start(DebugRunCommand::ReverseContinue),
         GoToStep => prompt(PromptKind::Step),
         Why => {

@@ -34,6 +34,8 @@ pub struct SourceTextPane {
     widths: HashMap<FileId, SourceLineWidths>,
     cursor: usize,
     top: usize,
+    /// The `cursor` and `top` that each of the other files had when it was last shown.
+    positions: HashMap<FileId, (usize, usize)>,
     /// Columns scrolled off to the left.
     left: usize,
     /// The cursor has jumped. If it is now out of view, it is centred and not left at the edge.
@@ -102,7 +104,16 @@ impl SourceTextPane {
         if let Some(addresses) = &self.listing {
             self.cursor = addresses.binary_search(&address).unwrap_or(self.cursor);
         } else if let Some(location) = session.program().location(address) {
-            (self.file, self.cursor) = (location.file, location.line as usize - 1);
+            self.return_to((location.file, location.line as usize - 1));
+        }
+    }
+
+    /// Shows a file at the position where it was left.
+    fn show_file(&mut self, file: FileId) {
+        if file != self.file {
+            self.positions.insert(self.file, (self.cursor, self.top));
+            (self.cursor, self.top) = self.positions.get(&file).copied().unwrap_or_default();
+            self.file = file;
         }
     }
 
@@ -111,8 +122,9 @@ impl SourceTextPane {
         (self.file, self.cursor)
     }
 
-    pub fn return_to(&mut self, bookmark: (FileId, usize)) {
-        ((self.file, self.cursor), self.has_jumped) = (bookmark, true);
+    pub fn return_to(&mut self, (file, item): (FileId, usize)) {
+        self.show_file(file);
+        (self.cursor, self.has_jumped) = (item, true);
     }
 
     pub fn has_line(&self, line: usize, session: &DebugSession) -> bool {
@@ -131,7 +143,7 @@ impl SourceTextPane {
         };
         let can_turn = next != self.file && !self.is_listing();
         if can_turn {
-            (self.file, self.cursor, self.top) = (next, 0, 0);
+            self.show_file(next);
         }
         can_turn
     }
@@ -210,6 +222,7 @@ impl Pane for SourceTextPane {
             Step,
             Next,
             Back,
+            Previous,
             Run,
             Breakpoint,
             NextPane,
@@ -247,7 +260,7 @@ impl Pane for SourceTextPane {
         let next = match session.ending() {
             _ if context.status.is_running_fast => String::new(),
             Some(_) => "the program has ended".into(),
-            None => context.formatter.effect(session.explainer().next_effect()),
+            None => context.explanation(self.is_listing()),
         };
         let style = if next.starts_with("fault") { theme::ERROR } else { theme::GOOD };
         // A long explanation also takes the last row of code, unless that row is needed.
