@@ -27,6 +27,7 @@ use std::rc::Rc;
 pub use config::MachineConfig;
 pub use devices::MappedDevices;
 pub use memory::copy_on_write_pages::CopyOnWritePages;
+pub use memory::garbage::MemoryGarbage;
 pub use memory::page_table::PageTable;
 pub use memory::range::MemoryRange;
 pub use mipsy_monitor::MipsyError;
@@ -104,6 +105,12 @@ impl Machine {
         if self.config.rules.stops_at_unset_values && self.mipsy.is_none() {
             self.mipsy = Some(Box::new(MipsyMonitor::new(self, false)));
         }
+    }
+
+    /// Makes the stack below `$sp`, and all memory from `sbrk`, start as garbage and not as zeros.
+    /// Call it before the first step.
+    pub fn use_garbage(&mut self, garbage: MemoryGarbage) {
+        self.memory.use_garbage(garbage, self.config.layout.stack.start..self.cpu[Reg::Sp]);
     }
 
     /// Puts each instruction at its address, in the text or in the spare room after it.

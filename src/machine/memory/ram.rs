@@ -4,7 +4,9 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use super::copy_on_write_pages::CopyOnWritePages;
+use super::garbage::MemoryGarbage;
 use super::page_table::{PAGE_BYTES, PageTable};
+use super::range::MemoryRange;
 use crate::dialect::MemoryMap;
 use crate::isa::AccessWidth::Byte;
 use crate::isa::{AccessWidth, Address, Endian};
@@ -26,6 +28,8 @@ pub struct Memory {
     /// The highest end that the heap has had. Its memory stays when it shrinks.
     heap_peak: u32,
     heap_limit: u32,
+    /// What new memory on the heap holds. Without it, that is zeros.
+    garbage: Option<MemoryGarbage>,
 }
 
 const fn page_of(address: u32) -> u32 {
@@ -54,6 +58,7 @@ impl Memory {
             heap: heap..heap,
             heap_peak: heap,
             heap_limit: layout.data_limit,
+            garbage: None,
         };
         for segment in declared {
             memory.fill(segment.base, &segment.bytes);
@@ -68,6 +73,33 @@ impl Memory {
             if byte != 0 || self.pages.read(address, Byte).is_some() {
                 self.write(address, Byte, byte.into());
             }
+        }
+    }
+
+    /// Fills `stack` with garbage now, and the heap whenever it grows.
+    pub fn use_garbage(&mut self, garbage: MemoryGarbage, stack: Range<u32>) {
+        self.garbage = Some(garbage);
+        self.fill_with_garbage(stack);
+    }
+
+    fn fill_with_garbage(&mut self, Range { mut start, end }: Range<u32>) {
+        let Some(garbage) = self.garbage.clone() else { return };
+        while start < end {
+            let (address, page) =
+                (Address(start), MemoryRange::new(Address(start), PAGE_BYTES as u32));
+            if start == page_of(start)
+                && end - start >= page.bytes
+                && !garbage.spared.overlaps(page)
+            {
+                let shared = || Rc::clone(&garbage.page);
+                *self.pages.table.get_or_insert(address, shared) = shared();
+                start += page.bytes;
+                continue;
+            }
+            if !garbage.spared.contains(MemoryRange::new(address, 1)) {
+                self.write(address, Byte, garbage.byte_at(address).into());
+            }
+            start += 1;
         }
     }
 
@@ -149,6 +181,7 @@ impl Memory {
         if new > self.heap_limit {
             return None;
         }
+        self.fill_with_garbage(self.heap_peak..new);
         (self.heap.end, self.heap_peak) = (new, self.heap_peak.max(new));
         Some(Address(old))
     }
