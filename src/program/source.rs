@@ -23,6 +23,8 @@ pub enum SourceFileOrigin {
     Disk(PathBuf),
     /// A bundled example, or lines typed at the prompt.
     Memory,
+    /// A file that a lab adds to the student's, with its name in the lab. It cannot be edited.
+    Course(String),
     /// Start-up code or an exception handler.
     System,
 }
@@ -64,6 +66,10 @@ impl SourceFile {
             SourceFileOrigin::Disk(path) => Some(path),
             _ => None,
         }
+    }
+
+    pub fn is_from_course(&self) -> bool {
+        matches!(self.origin, SourceFileOrigin::Course(_))
     }
 
     /// Its name without folders.

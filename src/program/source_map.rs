@@ -79,6 +79,8 @@ pub struct AssembledStatement {
     pub pseudo: Option<&'static str>,
     /// The programmer wrote `$at` here.
     pub names_at: bool,
+    /// Its text is in one of a lab's own files, which may be in a macro that the student has used.
+    pub is_from_course: bool,
 }
 
 impl AssembledStatement {

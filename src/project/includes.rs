@@ -18,6 +18,10 @@ pub struct ProjectFileReader<'a> {
 
 impl asm::AssemblerFileAccess for ProjectFileReader<'_> {
     fn include(&self, path: &Path) -> Result<SourceFile, IncludeFailure> {
+        if let Some(file) = self.project.lab_sources.course_file(path) {
+            return Ok(file);
+        }
+        let path = self.project.lab_sources.resolve(path);
         let failure = |reason: String| IncludeFailure { reason, refused: None };
         let bytes = match self.sandbox.read(path) {
             Ok(bytes) => bytes,

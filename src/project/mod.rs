@@ -4,6 +4,7 @@ mod build_error;
 mod config_file;
 mod examples;
 mod includes;
+mod lab_sources;
 mod negated_flags;
 mod options;
 mod overwrite_guard;
@@ -21,6 +22,7 @@ pub use build_error::BuildError;
 pub use config_file::machine_setting;
 pub use examples::{BundledExample, EXAMPLES};
 pub use includes::sources_beside;
+pub use lab_sources::LabSourceFiles;
 pub use options::{
     CheckLevel, DialectOption, MachineOptions, RunOptions, ToolViewOptions, UserOptions,
     parse_seconds,
@@ -57,6 +59,7 @@ pub struct Project {
     pub allowed_includes: Vec<PathBuf>,
     /// The sandbox for the sources and the files that they include. It overrides `--files`.
     pub source_sandbox: Option<Rc<FileSandbox>>,
+    pub lab_sources: LabSourceFiles,
     /// A program without instructions is accepted, because the user may still be writing it.
     pub may_be_empty: bool,
     /// Text to use instead of what is on disk, for files that are being edited.
@@ -190,7 +193,9 @@ impl Project {
         for input in &self.inputs {
             files.push(match input {
                 SourcePathOrText::Text { name, text } => {
-                    SourceFile::new(name, SourceFileOrigin::Memory, text)
+                    let from_course = self.lab_sources.course_file(name.as_ref());
+                    from_course
+                        .unwrap_or_else(|| SourceFile::new(name, SourceFileOrigin::Memory, text))
                 }
                 SourcePathOrText::File(path) => match self.unsaved_text(path) {
                     Some(file) => file,

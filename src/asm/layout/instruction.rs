@@ -41,8 +41,8 @@ pub fn lay_out<'a>(
     let (start, target, unit) = (pass.here(), pass.target(), pass.unit());
     let mut expansion = expand::expand(mnemonic, &operands, expansion_context(pass), start)
         .map_err(|mismatch| explain_mismatch(pass, mismatch, mnemonic, &operands, written))?;
-    if expansion.is_pseudo && target.options.no_pseudo && unit.role == TranslationUnitRole::Program
-    {
+    let is_students = unit.role == TranslationUnitRole::Program && !pass.file().is_from_course();
+    if expansion.is_pseudo && target.options.no_pseudo && is_students {
         expansion.problem =
             Some((Severity::Error, DiagnosticKind::PseudoForbidden(mnemonic.into())));
     }

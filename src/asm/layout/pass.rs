@@ -216,8 +216,16 @@ impl<'a, 's> LayoutPass<'a, 's> {
         names_at: bool,
     ) {
         let (words, location) = (self.here().since(address) / 4, self.site.location());
-        let statement =
-            program::AssembledStatement { address, words, location, intent, pseudo, names_at };
+        let is_from_course = self.file().is_from_course();
+        let statement = program::AssembledStatement {
+            address,
+            words,
+            location,
+            intent,
+            pseudo,
+            names_at,
+            is_from_course,
+        };
         self.object.statements.extend((words > 0).then_some(statement));
     }
 
