@@ -169,16 +169,33 @@ impl ForwardRunAnalyses {
     pub fn run(
         &mut self,
         machine: &mut Machine,
-        mut budget: u64,
+        budget: u64,
         world: &mut dyn OutsideWorld,
         hook: Option<&mut dyn ExtraRunObserver>,
+    ) -> MachineStop {
+        self.run_with(machine, budget, hook, |machine, budget, mut observer| {
+            machine.run(budget, &mut observer, world)
+        })
+    }
+
+    /// Like [`Self::run`], but `run` runs the machine. It can put its own observer around this one.
+    pub fn run_with<'h>(
+        &mut self,
+        machine: &mut Machine,
+        mut budget: u64,
+        hook: Option<&mut (dyn ExtraRunObserver + 'h)>,
+        run: impl FnOnce(
+            &mut Machine,
+            u64,
+            AnalysisObserver<'_, dyn ExtraRunObserver + 'h>,
+        ) -> MachineStop,
     ) -> MachineStop {
         let Self { tracker, checker, models } = self;
         if let Some(checker) = checker {
             budget = budget.min(checker.steps_to_loop_search(machine));
         }
-        let mut observer = AnalysisObserver::new(tracker, checker.as_mut(), models, hook);
-        let stop = machine.run(budget, &mut observer, world);
+        let observer = AnalysisObserver::new(tracker, checker.as_mut(), models, hook);
+        let stop = run(machine, budget, observer);
         if let Some(checker) = checker {
             checker.look_for_infinite_loop(machine, tracker);
         }
@@ -187,6 +204,10 @@ impl ForwardRunAnalyses {
 
     pub fn tracker(&self) -> &CallAndTagTracker {
         &self.tracker
+    }
+
+    pub fn tracker_mut(&mut self) -> &mut CallAndTagTracker {
+        &mut self.tracker
     }
 
     pub fn take_halt(&mut self) -> Option<CheckFinding> {
