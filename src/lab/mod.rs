@@ -15,4 +15,4 @@ mod tests_file;
 pub use results::{SuiteResults, TestResult, TestVerdict};
 pub use submission::StudentSubmission;
 pub use test_run::{RecordedTestInput, TestRecording, passes};
-pub use tests_file::{LabTest, TestSuite, TestsTomlError};
+pub use tests_file::{LabHintLevel, LabTest, TestSuite, TestsTomlError};

@@ -25,7 +25,17 @@ pub struct TestSuite {
     pub files: Vec<PathBuf>,
     pub driver: Option<TestDriverFile>,
     pub machine: MachineOptions,
+    pub hints: LabHintLevel,
     pub tests: Vec<LabTest>,
+}
+
+/// How much `tspim hint` may say in a lab.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LabHintLevel {
+    Off,
+    /// It may name the line, but not show the change.
+    Line,
+    Fix,
 }
 
 /// A source file that belongs to the lab, and is linked before the student's files.

@@ -60,6 +60,7 @@ pub fn lab(path: &Path) -> Result<TestSuite> {
         files: Vec::new(),
         driver: None,
         machine: MachineOptions::default(),
+        hints: super::LabHintLevel::Fix,
         tests: Vec::new(),
     };
     let (mut rules, mut tests) = (TestRules::default(), Vec::new());
