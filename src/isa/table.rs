@@ -14,6 +14,13 @@ macro_rules! instruction_set {
 
         impl Op {
             pub const ALL: &[Self] = &[$(Self::$op),*];
+
+            /// Its class. Where the operation is a constant, the compiler works this out.
+            #[inline(always)]
+            pub const fn class(self) -> InstructionClass {
+                const CLASSES: &[InstructionClass] = &[$(InstructionClass::$class),*];
+                CLASSES[self as usize]
+            }
         }
 
         /// Every machine instruction. The operations come first, in the order of [`Op`].

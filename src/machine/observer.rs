@@ -92,6 +92,9 @@ pub trait FastPathObserver {
     fn retired(&mut self, op: Op, machine: &Machine, instruction: &Instruction, address: Address);
 
     fn transferred(&mut self, op: Op, machine: &Machine, jump: &Instruction, target: Address);
+
+    /// Called when the fast path ends. It began at `first`, and has stopped before `next`.
+    fn finished(&mut self, _first: Address, _next: Address) {}
 }
 
 /// The type of the fast path of an observer that has none.

@@ -2,6 +2,7 @@
 
 use crate::analysis::explain::ProblemReport;
 use crate::isa::{Address, Reg, Register};
+use crate::machine::Step;
 
 macro_rules! checks {
     ($($check:ident $name:literal $summary:literal;)*) => {
@@ -90,6 +91,8 @@ pub struct CheckFinding {
     pub check: Check,
     pub severity: FindingSeverity,
     pub report: ProblemReport,
+    /// The step at which it was found.
+    pub step: Step,
     pub(super) cause: FindingCause,
 }
 

@@ -235,8 +235,8 @@ impl MistakeChecker {
             self.notes[..self.announced].iter().filter(|note| is_outdated(note)).count();
         self.notes.retain(|note| !is_outdated(note));
 
-        let finding =
-            CheckFinding { check, severity, cause, report: ProblemReport { at, ..explain() } };
+        let report = ProblemReport { at, ..explain() };
+        let finding = CheckFinding { check, severity, cause, report, step: machine.steps() };
         if severity >= self.halts_at {
             self.halt = Some(finding);
         } else if self.notes.len() < limits::NOTES {

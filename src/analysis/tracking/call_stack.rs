@@ -16,7 +16,9 @@ pub struct CallFrame {
     pub return_to: Address,
     /// The general registers at the time of the call.
     pub registers: [u32; 32],
-    /// Distinguishes it from earlier calls at the same depth.
+    /// Its place among all the calls of the run, from 1.
+    pub number: u64,
+    /// The low bits of `number`, which fit in a tag.
     pub(in crate::analysis) serial: u8,
     /// How the caller had used the registers before the call.
     pub(in crate::analysis) caller_usage: CallRegisterUsage,
@@ -51,7 +53,7 @@ pub struct CallStack {
     frames: CopyOnWriteStack<CallFrame>,
     /// Calls past the limit on depth, which are only counted.
     unrecorded: usize,
-    serial: u8,
+    calls_made: u64,
     last_return: Option<Address>,
 }
 
@@ -61,6 +63,17 @@ impl CallStack {
 
     pub fn depth(&self) -> usize {
         self.frames.len() + self.unrecorded
+    }
+
+    /// The number of calls that have been recorded since the start.
+    pub fn calls_made(&self) -> u64 {
+        self.calls_made
+    }
+
+    /// The frame at this depth. The outermost one has depth 1.
+    #[inline(always)]
+    pub fn frame_at(&self, depth: usize) -> Option<&CallFrame> {
+        self.frames.get(depth.wrapping_sub(1))
     }
 
     /// The frames, innermost first.
@@ -95,7 +108,7 @@ impl CallStack {
     /// Whether the call with this depth and serial number is still on the stack.
     #[inline(always)]
     pub(in crate::analysis) fn is_active(&self, depth: usize, serial: u8) -> bool {
-        self.frames.get(depth.wrapping_sub(1)).is_some_and(|frame| frame.serial == serial)
+        self.frame_at(depth).is_some_and(|frame| frame.serial == serial)
     }
 
     pub(in crate::analysis) fn is_too_deep(&self) -> bool {
@@ -114,13 +127,14 @@ impl CallStack {
             self.unrecorded += 1;
             return false;
         }
-        self.serial = (self.serial + 1) % FrameAddressTag::SERIALS;
+        self.calls_made += 1;
         // A frame is large, so it is filled in place and not copied.
         self.frames.push(CallFrame::default());
         if let Some(frame) = self.frames.last_mut() {
             let distance = if machine.config().delayed_branches { 8 } else { 4 };
             (frame.call_site, frame.return_to) = (call.address, call.address.plus(distance));
-            (frame.procedure, frame.serial) = (procedure, self.serial);
+            (frame.procedure, frame.number) = (procedure, self.calls_made);
+            frame.serial = self.calls_made as u8 % FrameAddressTag::SERIALS;
             (frame.caller_usage, frame.untrusted) = (caller, suspect);
             frame.registers = *machine.cpu().general();
         }

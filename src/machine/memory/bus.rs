@@ -234,6 +234,15 @@ impl Machine {
         self.cpu.pc == other.cpu.pc && self.cpu == other.cpu && words.iter().copied().all(is_same)
     }
 
+    /// Whether both machines have the same copy of the page at `address`. If one machine has run on
+    /// from the other, this proves that it has not stored to that page.
+    pub fn shares_page_with(&self, other: &Self, address: Address) -> bool {
+        match (self.memory.pages().get(address), other.memory.pages().get(address)) {
+            (Some(ours), Some(theirs)) => std::rc::Rc::ptr_eq(ours, theirs),
+            _ => false,
+        }
+    }
+
     /// The addresses of all words in the pages that this machine no longer shares with `other`.
     pub fn words_that_may_differ<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = Address> {
         let pages = self.memory.pages().unshared(other.memory.pages());

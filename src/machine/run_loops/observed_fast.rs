@@ -42,7 +42,8 @@ pub fn run_observed_fast(
 ) {
     let Some(mut fast_observer) = observer.fast_observer() else { return };
     let (base, slots) = (block.base, block.slots.as_slice());
-    let mut index = index_in(base, machine.cpu.pc);
+    let first_address = machine.cpu.pc;
+    let mut index = index_in(base, first_address);
     let mut left = deadline.since(machine.steps);
     'runs: while let Some(ahead @ [first, ..]) = slots.get(index..) {
         let unmarked = fast_observer.unmarked_from(first.instruction.address).min(ahead.len());
@@ -74,6 +75,7 @@ pub fn run_observed_fast(
         (index, left) = (index + length, left - length as u64);
     }
     machine.cpu.pc = block.address_of(index);
+    fast_observer.finished(first_address, machine.cpu.pc);
     machine.steps = machine.steps.max(deadline.minus(left));
 }
 
