@@ -94,9 +94,10 @@ fn execute_other<const FAST: bool>(
 ) -> Result<NextPc, IncompleteInstruction> {
     let (rs, rt, imm) = (machine.cpu[i.rs], machine.cpu[i.rt], i.imm);
     let address = Address(rs).plus(imm);
-    let (cpu, rules) = (&mut machine.cpu, &machine.config.rules);
-    let trap_if =
-        |condition| if condition && rules.traps_raise { Err(Fault::Trap) } else { Ok(()) };
+    // A fast loop leaves every fault to a single step, which then looks at the dialect.
+    let traps_raise = FAST || machine.config.rules.traps_raise;
+    let trap_if = |condition| if condition && traps_raise { Err(Fault::Trap) } else { Ok(()) };
+    let cpu = &mut machine.cpu;
     match op {
         Op::Sllv => cpu[i.rd] = rt.wrapping_shl(rs),
         Op::Srlv => cpu[i.rd] = rt.wrapping_shr(rs),
@@ -177,6 +178,12 @@ fn execute_other<const FAST: bool>(
         Op::Syscall => return Err(IncompleteInstruction::Syscall),
         Op::Cop2 => return Err(Fault::NoCoprocessor.into()),
 
+        // Each call in a fast loop pushes some of the loop's state out of the host's registers.
+        Op::Mfc0 | Op::Mtc0 | Op::Cfc1 | Op::Ctc1 | Op::Eret | Op::Rfe | Op::Di | Op::Ei
+            if FAST =>
+        {
+            return Err(IncompleteInstruction::NeedsSingleStep);
+        }
         Op::Mfc0 => cpu[i.rt] = machine.cop0.read(i.rd.number()),
         Op::Mtc0 => machine.cop0.write(i.rd.number(), rt),
         Op::Cfc0 => cpu[i.rt] = machine.cop0.control[i.rd as usize],

@@ -87,8 +87,8 @@ impl Cpu {
     #[inline(always)]
     pub(in crate::machine) fn set_single_result(&mut self, reg: FReg, value: f32) {
         self.set_single(reg, value);
-        if value.is_nan() {
-            self.replace_nan(reg, false);
+        if self.replaces_nan(value.is_nan()) {
+            self[reg] = SINGLE_NAN;
         }
     }
 
@@ -96,18 +96,20 @@ impl Cpu {
     #[inline(always)]
     pub(in crate::machine) fn set_double_result(&mut self, reg: FReg, value: f64) {
         self.set_double(reg, value);
-        if value.is_nan() {
-            self.replace_nan(reg, true);
+        if self.replaces_nan(value.is_nan()) {
+            self.set_double(reg, f64::from_bits(DOUBLE_NAN));
         }
     }
 
-    #[cold]
-    fn replace_nan(&mut self, reg: FReg, is_double: bool) {
-        if self.has_mips_nans && is_double {
-            self.set_double(reg, f64::from_bits(DOUBLE_NAN));
-        } else if self.has_mips_nans {
-            self[reg] = SINGLE_NAN;
+    #[inline(always)]
+    fn replaces_nan(&self, is_nan: bool) -> bool {
+        /// Calling this tells the compiler that the path is a rare one.
+        #[cold]
+        fn rarely() {}
+        if is_nan {
+            rarely();
         }
+        is_nan && self.has_mips_nans
     }
 
     /// Whether a result that is too small to be a normal number becomes zero.
