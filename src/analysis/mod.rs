@@ -4,12 +4,12 @@
 mod address_filter;
 mod bitmap;
 mod checks;
+mod code_facts;
 pub mod explain;
 mod idle_throttle;
 mod models;
 mod observer;
 pub mod shadow;
-mod static_analysis;
 mod trace_writer;
 mod tracking;
 

@@ -49,7 +49,7 @@ impl DebugSession {
     pub(super) fn new(build: RunnableProgram, policy: DebuggerSettings) -> Self {
         let mut machine = build.machine();
         machine.warn_where_mipsy_stops();
-        let mut tracker = CallAndTagTracker::new(&machine);
+        let mut tracker = CallAndTagTracker::new(&machine, build.graph());
         if !policy.steps_through_start_up {
             build.skip_start_up(&mut machine, &mut tracker);
         }

@@ -168,7 +168,7 @@ impl<'a> GoalChecker<'a> {
             return Some((recording.machine, recording.tracker));
         }
         let mut machine = build.machine();
-        let mut tracker = CallAndTagTracker::new(&machine);
+        let mut tracker = CallAndTagTracker::new(&machine, build.graph());
         build.skip_start_up(&mut machine, &mut tracker);
         Some((machine, tracker))
     }

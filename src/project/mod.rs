@@ -13,6 +13,7 @@ mod runner;
 mod source_input;
 mod toml_syntax;
 
+use std::cell::OnceCell;
 use std::ffi::OsString;
 use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
@@ -42,6 +43,7 @@ use crate::host::{FileSandbox, folder_of, storage};
 use crate::limits::SourceLimits;
 use crate::machine::{Machine, MachineConfig, MachineObserver, NullWorld};
 use crate::program::{Program, SourceFile, SourceFileOrigin, elf};
+use crate::static_analysis::ControlFlowGraph;
 use crate::text;
 
 /// The description of a program to build: its files, options and arguments.
@@ -80,6 +82,7 @@ pub struct RunnableProgram {
     pub options: UserOptions,
     pub sandbox: Rc<FileSandbox>,
     pub overwrite_guard: Rc<OverwriteGuard>,
+    graph: OnceCell<Rc<ControlFlowGraph>>,
 }
 
 fn read(path: &Path) -> Result<Vec<u8>, BuildError> {
@@ -179,6 +182,7 @@ impl Project {
             options,
             sandbox,
             overwrite_guard,
+            graph: OnceCell::new(),
         })
     }
 
@@ -273,6 +277,17 @@ impl Project {
 }
 
 impl RunnableProgram {
+    /// A copy that has another program and configuration.
+    pub fn with_program(&self, program: Program, config: MachineConfig) -> Self {
+        let (program, config) = (Rc::new(program), Rc::new(config));
+        Self { program, config, graph: OnceCell::new(), ..self.clone() }
+    }
+
+    /// The program's control-flow graph. It is built when it is first needed, and then shared.
+    pub fn graph(&self) -> &Rc<ControlFlowGraph> {
+        self.graph.get_or_init(|| Rc::new(ControlFlowGraph::new(&self.program)))
+    }
+
     /// A new machine, before any start-up code has run.
     pub fn machine(&self) -> Machine {
         Machine::new(Rc::clone(&self.program), Rc::clone(&self.config))

@@ -43,14 +43,14 @@ pub fn fault_warning(build: &RunnableProgram, fault: Fault) -> Option<String> {
 /// Whether the program's first basic block uses the initial value of `$a0` or `$a1`.
 fn reads_arguments(build: &RunnableProgram) -> bool {
     let (program, origin) = (&build.program, build.config.branch_origin());
-    let (mut unset, mut prints) = (vec![Reg::A0, Reg::A1], false);
+    let mut unset = vec![Reg::A0, Reg::A1];
     for address in (0..64).map(|index| program.entry.plus(4 * index)) {
         let Some(word) = program.text_word(address) else { break };
         let instruction = Instruction::decode(word, address, origin);
-        if instruction.destination == Some(Reg::V0) {
-            prints = instruction.constant() == Some(PRINT_INT);
-        }
-        if instruction.op == Op::Syscall && prints && unset.contains(&Reg::A0) {
+        if instruction.op == Op::Syscall
+            && unset.contains(&Reg::A0)
+            && build.graph().syscall_number(address) == Some(PRINT_INT)
+        {
             return true;
         }
         // Saving a register on the stack does not count as using it.

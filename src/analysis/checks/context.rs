@@ -3,10 +3,10 @@
 use super::finding::{FindingCause, PendingFinding};
 use super::{Check, FindingSeverity};
 use crate::analysis::CallAndTagTracker;
+use crate::analysis::code_facts::code_scanner::InstructionScanner;
+use crate::analysis::code_facts::code_summary::StaticCodeSummary;
 use crate::analysis::explain::{MachineExplainer, ProblemReport};
 use crate::analysis::shadow::{ShadowState, SyscallCategory, ValueTag};
-use crate::analysis::static_analysis::code_scanner::InstructionScanner;
-use crate::analysis::static_analysis::static_info::StaticCodeSummary;
 use crate::isa::{Address, Instruction, Op, Reg, Register};
 use crate::machine::Machine;
 use crate::machine::syscall::SyscallSpec;
@@ -47,7 +47,7 @@ impl<'a> CheckContext<'a> {
     }
 
     pub fn code(self) -> InstructionScanner<'a> {
-        InstructionScanner(self.machine)
+        InstructionScanner { machine: self.machine, graph: self.static_info().graph() }
     }
 
     pub fn explainer(self) -> MachineExplainer<'a> {

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use super::FindingSeverity::{Mistake, Remark};
 use super::{Check, CheckContext, FindingCause, PendingFinding};
+use crate::analysis::code_facts::code_scanner::InstructionScanner;
 use crate::analysis::explain::ProblemReport;
 use crate::analysis::shadow::SyscallCategory;
-use crate::analysis::static_analysis::code_scanner::InstructionScanner;
 use crate::isa::InstructionClass::{Branch, Likely, Load, Store, System};
 use crate::isa::{Address, Instruction, Op, Reg, RegSet, Register};
 use crate::machine::syscall::SyscallSpec;

@@ -5,7 +5,6 @@ use super::{Check, CheckContext, FindingCause, PendingFinding};
 use crate::analysis::CallFrame;
 use crate::analysis::explain::ProblemReport;
 use crate::analysis::shadow::SyscallCategory;
-use crate::analysis::static_analysis::code_scanner::InstructionScanner;
 use crate::isa::{Address, Instruction, InstructionClass, Op, Reg, RegSet, Register};
 use crate::machine::{Machine, ProgramEnding};
 use crate::text::count;
@@ -232,7 +231,7 @@ pub fn explain_ran_off_end(machine: &Machine) -> ProblemReport {
     let exits = |last: Instruction| {
         last.service().map(SyscallCategory::from_number) == Some(SyscallCategory::Exit)
     };
-    let fix = if InstructionScanner(machine).at(at).is_some_and(exits) {
+    let fix = if machine.instruction_at(at).is_some_and(exits) {
         "add the `syscall` that ends it"
     } else {
         "end it with `li $v0, 10` and `syscall`, or a procedure with `jr $ra`"

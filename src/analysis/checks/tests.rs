@@ -5,6 +5,7 @@ use proptest::prelude::*;
 use super::{Check, CheckFinding, FindingSeverity, MistakeChecker};
 use crate::analysis::{CallAndTagTracker, ExtraRunObserver, ForwardRunAnalyses, PerformanceModels};
 use crate::machine::{Machine, MachineStop, NullWorld, RetiredInstruction, Step, SyscallEffects};
+use crate::project::RunnableProgram;
 use crate::testing::{project, seeded};
 
 /// A hook that does nothing but turn the fast path off.
@@ -25,8 +26,9 @@ fn fixtures(folder: &str) -> Vec<String> {
 }
 
 /// Every finding of a run that continues after each mistake, with the step at which it halted.
-fn findings(mut machine: Machine, has_fast_path: bool) -> Vec<(Step, CheckFinding)> {
-    let tracker = CallAndTagTracker::new(&machine);
+fn findings(build: &RunnableProgram, has_fast_path: bool) -> Vec<(Step, CheckFinding)> {
+    let mut machine = build.machine();
+    let tracker = CallAndTagTracker::new(&machine, build.graph());
     let checker = MistakeChecker::new(&machine, &tracker, FindingSeverity::Mistake);
     let mut analyses =
         ForwardRunAnalyses::new(tracker, Some(checker), PerformanceModels::default());
@@ -46,7 +48,7 @@ fn findings(mut machine: Machine, has_fast_path: bool) -> Vec<(Step, CheckFindin
 #[test]
 fn one_bug_gives_one_mistake_however_often_its_value_is_used() {
     for source in fixtures("findings") {
-        let found = findings(project(&source, "").build().unwrap().machine(), true);
+        let found = findings(&project(&source, "").build().unwrap(), true);
         let all = found.iter().map(|(_, finding)| finding);
         // After a wrong return, the program may do anything.
         let meaningful = all.take_while(|finding| finding.check != Check::WrongReturn);
@@ -91,8 +93,8 @@ proptest! {
             source = source.lines().filter(|line| !line.trim().starts_with('#')).collect::<Vec<_>>().join("\n");
             for mutation in &mutations {
                 let Ok(build) = project(&source, "").build() else { break };
-                let fast = findings(build.machine(), true);
-                prop_assert_eq!(&fast, &findings(build.machine(), false), "{}", source);
+                let fast = findings(&build, true);
+                prop_assert_eq!(&fast, &findings(&build, false), "{}", source);
                 compared += fast.len();
                 source = mutated(&source, *mutation);
             }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::MachineExplainer;
-use crate::analysis::static_analysis::code_scanner::InstructionScanner;
+use crate::analysis::code_facts::code_scanner::InstructionScanner;
 use crate::isa::{Address, Instruction, Op, Reg, Register};
 use crate::program::Program;
 
@@ -28,9 +28,10 @@ impl ProcedureRegisters {
     /// leads to is added when the program gets there.
     pub fn update(&mut self, explainer: MachineExplainer<'_>, at: Address) {
         const MAX_INSTRUCTIONS: usize = 4000;
-        let (code, program) = (InstructionScanner(explainer.machine), explainer.program());
-        let frame = explainer.tracker.and_then(|tracker| tracker.calls.innermost());
-        let start = frame.map_or(program.entry, |frame| frame.procedure);
+        let MachineExplainer { machine, tracker: Some(tracker) } = explainer else { return };
+        let code = InstructionScanner { machine, graph: tracker.static_info().graph() };
+        let program = machine.program();
+        let start = tracker.calls.innermost().map_or(program.entry, |frame| frame.procedure);
         if self.start != start {
             *self = Self { start, ..Self::default() };
         }

@@ -9,7 +9,7 @@ use super::{
     FrameAddressTag, NO_WRITER, ShadowState, ValueFlaw, ValueTag, does_not_use, fpu_format,
     is_move, propagate_float,
 };
-use crate::analysis::static_analysis::static_info::StaticCodeSummary;
+use crate::analysis::code_facts::code_summary::StaticCodeSummary;
 use crate::analysis::tracking::call_stack::CallStack;
 use crate::isa::InstructionClass::{Alu, Float, MulDiv, Store};
 use crate::isa::Register::{Cpu, Fpu, Hi, Lo};

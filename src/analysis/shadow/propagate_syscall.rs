@@ -2,7 +2,7 @@
 
 use super::fpu_format::FpuFormat;
 use super::{HeapBlock, ShadowState, ValueTag};
-use crate::analysis::static_analysis::static_info::StaticCodeSummary;
+use crate::analysis::code_facts::code_summary::StaticCodeSummary;
 use crate::isa::{Address, FReg, Reg, Register};
 use crate::machine::{Machine, MemoryRange, SyscallEffects, SyscallErrorReturn};
 

@@ -10,12 +10,13 @@ pub(super) mod shared_stack;
 
 use std::rc::Rc;
 
+use crate::analysis::code_facts::code_summary::StaticCodeSummary;
 use crate::analysis::shadow::{self, ShadowState, TagPropagationMode, TagPropagator, ValueTag};
-use crate::analysis::static_analysis::static_info::StaticCodeSummary;
 use crate::analysis::tracking::call_stack::CallStack;
 use crate::analysis::tracking::clobbered_registers::{CallRegisterUsage, ClobberTracker};
 use crate::isa::{Address, Instruction, Op, Reg, RegSet, Register};
 use crate::machine::{Machine, MachineObserver, RetiredInstruction, StateEdit, SyscallEffects};
+use crate::static_analysis::ControlFlowGraph;
 
 /// The observer that keeps the call stack and the shadow state up to date. It is cheap to clone,
 /// and goes back in time with the machine.
@@ -30,8 +31,9 @@ pub struct CallAndTagTracker {
 }
 
 impl CallAndTagTracker {
-    pub fn new(machine: &Machine) -> Self {
-        let static_info = StaticCodeSummary::new(machine);
+    /// `graph` is the graph of the machine's program.
+    pub fn new(machine: &Machine, graph: &Rc<ControlFlowGraph>) -> Self {
+        let static_info = StaticCodeSummary::new(machine, graph);
         Self {
             always_watched: static_info.at_if_named() | static_info.always_checked(),
             calls: CallStack::default(),

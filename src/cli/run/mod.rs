@@ -76,7 +76,7 @@ fn start(build: &RunnableProgram) -> (Machine, Option<ForwardRunAnalyses>) {
         build.skip_start_up(&mut machine, &mut ());
         return (machine, None);
     }
-    let mut tracker = CallAndTagTracker::new(&machine);
+    let mut tracker = CallAndTagTracker::new(&machine, build.graph());
     build.skip_start_up(&mut machine, &mut tracker);
     let has_source = build.program.source_map.iter().next().is_some();
     let checker = match options.run.check {

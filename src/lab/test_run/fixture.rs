@@ -3,8 +3,6 @@
 //! The program is assembled only once. Each test takes a copy, and adds its data far from the
 //! program's own. A test of a procedure also adds one `jal` after the end of the text.
 
-use std::rc::Rc;
-
 use super::typed_location::{TestSetupError, TestValueLocation, TypedLocation, evaluate};
 use crate::analysis::CallAndTagTracker;
 use crate::analysis::shadow::{RegisterTagIndex, ValueTag};
@@ -38,10 +36,10 @@ impl TestFixture {
         if let Some(label) = &test.call {
             add_call(&mut program, procedure(label, build)?, config.delayed_branches);
         }
-        let build =
-            RunnableProgram { program: Rc::new(program), config: Rc::new(config), ..build.clone() };
+        let build = build.with_program(program, config);
         let machine = build.machine();
-        let mut fixture = Self { tracker: CallAndTagTracker::new(&machine), machine, build };
+        let tracker = CallAndTagTracker::new(&machine, build.graph());
+        let mut fixture = Self { tracker, machine, build };
         match test.call {
             Some(_) => fixture.prepare_call(test)?,
             None => fixture.build.skip_start_up(&mut fixture.machine, &mut fixture.tracker),

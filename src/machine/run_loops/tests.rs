@@ -32,7 +32,9 @@ fn run_to(machine: &mut Machine, last: Step, slice: u64, observer: &mut impl Mac
 /// that all three end in the same state, and returns it.
 fn assert_loops_agree(start: &Machine, last: Step) -> Machine {
     let [mut unobserved, mut tracked, mut fast_tracked] = [start; 3].map(Machine::clone);
-    let [mut tracker, mut fast_tracker] = [start; 2].map(CallAndTagTracker::new);
+    let graph = crate::static_analysis::ControlFlowGraph::new(start.program());
+    let mut tracker = CallAndTagTracker::new(start, &graph.into());
+    let mut fast_tracker = tracker.clone();
     let (mut models, no_hook) = (PerformanceModels::default(), None::<&mut dyn ExtraRunObserver>);
     let mut observer = AnalysisObserver::new(&mut fast_tracker, None, &mut models, no_hook);
     run_to(&mut unobserved, last, u64::MAX, &mut ());

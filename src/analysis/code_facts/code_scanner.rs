@@ -5,26 +5,31 @@ use foldhash::HashSet;
 use crate::analysis::shadow::SyscallCategory;
 use crate::isa::{Address, Instruction, InstructionClass, Op, Reg, Register};
 use crate::machine::Machine;
+use crate::static_analysis::ControlFlowGraph;
 
 /// How many instructions a search looks at before it gives up.
 const MAX_SCANNED: usize = 200;
 
 /// A read-only view of a machine's instructions, with searches forward and backward.
 #[derive(Clone, Copy)]
-pub struct InstructionScanner<'a>(pub &'a Machine);
+pub struct InstructionScanner<'a> {
+    pub machine: &'a Machine,
+    pub graph: &'a ControlFlowGraph,
+}
 
 impl InstructionScanner<'_> {
     pub fn at(self, address: Address) -> Option<Instruction> {
-        self.0.instruction_at(address)
+        self.machine.instruction_at(address)
     }
 
     pub fn has_label(self, address: Address) -> bool {
-        self.0.program().symbols.at(address).is_some()
+        self.machine.program().symbols.at(address).is_some()
     }
 
     /// The address after an instruction, and after its delay slot if it has one.
     pub fn after(self, instruction: &Instruction) -> Address {
-        let has_slot = self.0.config().delayed_branches && instruction.class.transfers_control();
+        let has_slot =
+            self.machine.config().delayed_branches && instruction.class.transfers_control();
         instruction.address.plus(if has_slot { 8 } else { 4 })
     }
 
@@ -49,13 +54,12 @@ impl InstructionScanner<'_> {
         })
     }
 
-    /// The kind of system call that a `syscall` makes, if the code above it sets `$v0` to a
-    /// constant.
+    /// The kind of system call that a `syscall` makes, if that is the same on every path.
     pub fn syscall_kind(self, syscall: &Instruction) -> Option<SyscallCategory> {
         if syscall.op != Op::Syscall {
             return None;
         }
-        self.setter_of_v0(syscall.address)?.constant().map(SyscallCategory::from_number)
+        self.graph.syscall_number(syscall.address).map(SyscallCategory::from_number)
     }
 
     /// The target of a branch or a jump that is not a call.
@@ -65,12 +69,7 @@ impl InstructionScanner<'_> {
 
     /// Whether control can fall through to the next instruction.
     pub fn falls_through(self, instruction: &Instruction) -> bool {
-        match instruction.op {
-            Op::J | Op::Jr | Op::Eret => false,
-            Op::Beq => instruction.rs != instruction.rt,
-            Op::Bgez => instruction.rs != Reg::Zero,
-            _ => self.syscall_kind(instruction) != Some(SyscallCategory::Exit),
-        }
+        !instruction.always_jumps() && self.syscall_kind(instruction) != Some(SyscallCategory::Exit)
     }
 
     /// Whether some path from `start` reaches an instruction that is `wanted` before one that
@@ -93,7 +92,7 @@ impl InstructionScanner<'_> {
             } else if !ends(&instruction) {
                 pending.extend(Self::jump_target(&instruction));
                 // A delay slot runs even after an unconditional jump.
-                if self.falls_through(&instruction) || self.0.config().delayed_branches {
+                if self.falls_through(&instruction) || self.machine.config().delayed_branches {
                     pending.push(address.plus(4));
                 }
             }

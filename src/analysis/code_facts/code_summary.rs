@@ -1,18 +1,21 @@
 //! Facts about the whole program that are found before it runs.
 
 use std::ops::RangeInclusive;
+use std::rc::Rc;
 
 use foldhash::HashSet;
 
 use crate::analysis::AddressFilter;
-use crate::analysis::static_analysis::code_scanner::InstructionScanner;
+use crate::analysis::code_facts::code_scanner::InstructionScanner;
 use crate::isa::{Address, Instruction, Op, Reg, RegSet, Register};
 use crate::machine::Machine;
 use crate::program::SegmentKind;
+use crate::static_analysis::ControlFlowGraph;
 
 /// The program's procedures, loops and register uses, found in one pass over its instructions.
 #[derive(Debug, Default, PartialEq)]
 pub struct StaticCodeSummary {
+    graph: Rc<ControlFlowGraph>,
     /// The entry and the target of every call, in order.
     procedures: Vec<Address>,
     procedure_filter: AddressFilter,
@@ -32,9 +35,10 @@ pub struct StaticCodeSummary {
 }
 
 impl StaticCodeSummary {
-    pub fn new(machine: &Machine) -> Self {
+    pub fn new(machine: &Machine, graph: &Rc<ControlFlowGraph>) -> Self {
         let program = machine.program();
         let mut static_info = Self {
+            graph: Rc::clone(graph),
             procedures: vec![program.entry],
             targets: program.references.values().map(|reference| reference.address).collect(),
             names_at: program.source_map.iter().any(|statement| statement.names_at),
@@ -49,7 +53,7 @@ impl StaticCodeSummary {
         let words = segments.flat_map(|text| text.words(program.endian));
         let own = words.filter(|(address, _)| !program.is_system_code(*address));
         for instruction in own.filter_map(|(address, _)| machine.instruction_at(address)) {
-            static_info.add(&instruction, InstructionScanner(machine));
+            static_info.add(&instruction, InstructionScanner { machine, graph });
         }
         static_info.procedures.sort();
         static_info.procedures.dedup();
@@ -95,6 +99,10 @@ impl StaticCodeSummary {
             }
             overlaps
         });
+    }
+
+    pub fn graph(&self) -> &ControlFlowGraph {
+        &self.graph
     }
 
     /// The start of each procedure that the program calls by name, in order.
