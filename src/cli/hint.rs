@@ -42,7 +42,7 @@ pub struct HintCommandOptions {
     /// Stop searching after this many seconds [default: 10]
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     timeout: Option<Duration>,
-    /// Take the program to be endless after this many steps with no right output [default: 50000000]
+    /// Take the program to be endless after this many steps with no right output [default: 20000000]
     #[arg(long, value_name = "N")]
     max_steps: Option<u64>,
 }
@@ -57,7 +57,7 @@ pub fn main(
     let request = options.request(&project)?;
     let report = search(&request)?;
     let text = match options.format {
-        CheckOutputFormat::Text => as_text(&report, options.show_fix, true),
+        CheckOutputFormat::Text => as_text(&report, options.show_fix),
         CheckOutputFormat::Json => format!("{:#}\n", as_json(&report, options.show_fix)),
     };
     let status = if report.verdict == OriginalRunVerdict::Right {
@@ -156,7 +156,7 @@ fn search(request: &HintRequest) -> Result<HintReport, HintError> {
     report
 }
 
-fn as_text(report: &HintReport, shows_fix: bool, offers_debugger: bool) -> String {
+fn as_text(report: &HintReport, shows_fix: bool) -> String {
     let mut text = format!("{}\n", report.verdict);
     if let Some(problem) = &report.problem {
         text += &format!("\n{}", problem.text);
@@ -184,7 +184,7 @@ fn as_text(report: &HintReport, shows_fix: bool, offers_debugger: bool) -> Strin
     if !shows_fix && report.hints.iter().any(|hint| !hint.fix.is_empty()) {
         offers.push("--show-fix shows the change.");
     }
-    if offers_debugger && !report.hints.is_empty() {
+    if !report.hints.is_empty() {
         offers.push("To look for yourself, add --debug.");
     }
     if !offers.is_empty() {

@@ -21,8 +21,10 @@ use crate::machine::{
 };
 use crate::project::{BatchRunDriver, RunEnd, run_to_end};
 
-/// The most bytes that a run may print or write to files.
-const MAX_BYTES: usize = 1 << 22;
+/// The largest file that a run may write.
+const MAX_FILE_BYTES: usize = 1 << 22;
+/// A run whose output is kept ends when it has printed about this much that is wrong.
+const MAX_WRONG_BYTES: usize = 1 << 16;
 
 /// The files on disk that the program reads. Each is read once, and shared by all runs.
 pub struct DataFileCache {
@@ -79,7 +81,7 @@ impl<'a> CandidateWorld<'a> {
 
     fn is_finished(&self) -> bool {
         match &self.output {
-            Some(output) => output.len() > MAX_BYTES,
+            Some(output) => output.len() > 2 * self.right_bytes + MAX_WRONG_BYTES,
             None => self.matcher.as_ref().is_some_and(|matcher| matcher.has_failed),
         }
     }
@@ -104,7 +106,7 @@ impl<'a> CandidateWorld<'a> {
             }
             (FileRequest::Write { offset, bytes }, Some(content)) => {
                 let start = if mode.append { content.len() } else { offset as usize };
-                if start + bytes.len() > MAX_BYTES {
+                if start + bytes.len() > MAX_FILE_BYTES {
                     return refused();
                 }
                 let file = Rc::make_mut(self.written.entry(path.to_vec()).or_insert(content));
@@ -156,12 +158,7 @@ impl OutsideWorld for CandidateWorld<'_> {
                 output.extend(bytes);
             }
         }
-        // The slice must end at each print of a kept run, to tell which step printed what.
-        if self.is_finished() || self.output.is_some() {
-            AfterPrint::Yield
-        } else {
-            AfterPrint::Continue
-        }
+        if self.is_finished() { AfterPrint::Yield } else { AfterPrint::Continue }
     }
 
     fn note(&mut self, _: Address, _: RunNotice) {}

@@ -71,8 +71,7 @@ pub struct CandidateFix {
     pub changes: Vec<CandidateLineChange>,
     /// The lines that a hint should name. They are the first change of each mistake.
     pub blamed: Vec<LineIndex>,
-    /// How unusual the mistake is that this edit would undo. A cost that is higher by 1 means that
-    /// the mistake is about three times less likely.
+    /// How unusual the mistake is that this edit would undo. Lower is more likely.
     pub cost: f32,
 }
 

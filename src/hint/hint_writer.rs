@@ -117,7 +117,7 @@ impl HintWriter<'_> {
         })
     }
 
-    /// If the edit moves the statement of `change`, the line that it goes next to.
+    /// If the edit moves the statement of `change`, the furthest line that it moves past.
     fn moved_past(
         &self,
         edit: &CandidateFix,
@@ -128,7 +128,11 @@ impl HintWriter<'_> {
             .changes
             .iter()
             .find(|other| other.line != change.line && other.statements.contains(&own))?;
-        Some(self.worker.lines.lines[to.line].location)
+        // A line that moves up to just after another has passed the line below that one.
+        let is_after_earlier = to.line + 1 < change.line
+            && to.statements.last() == Some(&own)
+            && to.statements.len() > 1;
+        Some(self.worker.lines.lines[to.line + usize::from(is_after_earlier)].location)
     }
 
     fn diff(&self, edited: &CandidateProgram) -> Vec<FixDiffLine> {

@@ -47,9 +47,6 @@ pub struct LineExecutionSummary {
     pub reuses_argument: bool,
     /// A left shift or a multiplication has lost some high bits.
     pub loses_bits: bool,
-    /// The result of its first run, and whether a later run had another result.
-    pub first_result: Option<u32>,
-    pub result_varies: bool,
     /// Whether its branch has fallen through, and whether it has been taken.
     pub branch_outcomes: [bool; 2],
 }
@@ -216,7 +213,6 @@ impl MachineObserver for LineTrace {
                 self.record_effect(LineEffect::Set { register, old, new, old_from });
                 let loses_bits = self.loses_bits;
                 if let Some(summary) = self.summary() {
-                    summary.result_varies |= *summary.first_result.get_or_insert(new) != new;
                     summary.loses_bits |= loses_bits;
                 }
             }

@@ -98,7 +98,7 @@ fn best_hints(
     writer: &HintWriter<'_>,
 ) -> Vec<Hint> {
     /// A line with a smaller share of the evidence than this is not worth the student's time.
-    const MIN_SHARE: f32 = 0.002;
+    const MIN_SHARE: f32 = 0.0005;
     let original = writer.original;
     let ranked = rank_lines(&search.fixes);
     let worth_showing = ranked.iter().filter(|line| line.share >= MIN_SHARE);

@@ -1,43 +1,61 @@
-//! Scoring how natural a program is, from a trace of its run.
+//! Scoring how natural a program is.
 //!
 //! Several edits often give the right output. The one that restores what the student meant leaves
 //! no loose ends: every result is used, and every register is set before it is read. An edit that
 //! gets the right output by accident usually leaves the real mistake behind as a loose end.
+//!
+//! The weights were fitted to one-line mistakes that were put into real programs, and then rounded.
+
+use foldhash::HashSet;
 
 use super::line_trace::{LineExecutionSummary, LineTrace};
+use super::worker::RunFindingsSummary;
 use crate::isa::{Instruction, InstructionClass, Op, Reg};
 use crate::program::{Program, SourceLocation};
 
-/// The loose ends of a program, as a cost that is added to that of an edit.
-pub fn oddness(
-    program: &Program,
-    trace: &LineTrace,
-    _checked: &super::worker::RunFindingsSummary,
-) -> f32 {
-    let mut cost = 0.0;
-    let mut previous = None;
+/// The loose ends of a program and of its run, as a cost that is added to that of an edit.
+pub fn oddness(program: &Program, trace: &LineTrace, findings: &RunFindingsSummary) -> f32 {
+    /// It is normal that one input does not reach every line, so this costs little.
+    const LINE_NEVER_RUNS: f32 = 0.17;
+    const POINTLESS_INSTRUCTION: f32 = 1.6;
+    const UNUSED_CODE_LABEL: f32 = 0.25;
+    const UNUSED_VARIABLE: f32 = 0.45;
+    const MISTAKE: f32 = 1.1;
+    const NOTE: f32 = 0.25;
+
+    let mut cost = NOTE * findings.notes as f32;
+    if findings.problem.is_some() {
+        cost += MISTAKE;
+    }
+    let mut used: HashSet<_> = program.references.values().map(|label| label.address).collect();
+    let mut previous_line = None;
     for statement in program.source_map.iter().filter(|own| !program.is_system_code(own.address)) {
-        let word = program.text_word(statement.address).unwrap_or_default();
-        if statement.words == 1 && is_pointless(&program.decode(word, statement.address)) {
-            cost += 2.5;
+        for address in statement.addresses() {
+            let instruction =
+                program.decode(program.text_word(address).unwrap_or_default(), address);
+            used.extend(instruction.target());
+            if statement.words == 1 && is_pointless(&instruction) {
+                cost += POINTLESS_INSTRUCTION;
+            }
         }
-        if previous.replace(statement.location) != Some(statement.location) {
-            cost += trace.lines.get(&statement.location).map_or(NEVER_RUNS, line_oddness);
+        if previous_line.replace(statement.location) != Some(statement.location) {
+            cost += trace.lines.get(&statement.location).map_or(LINE_NEVER_RUNS, line_oddness);
         }
+    }
+    for label in program.symbols.iter().filter(|label| !used.contains(&label.address)) {
+        cost += if label.segment.is_text() { UNUSED_CODE_LABEL } else { UNUSED_VARIABLE };
     }
     cost
 }
 
-/// A line that one input does not reach is normal, so it costs little.
-const NEVER_RUNS: f32 = 0.25;
-
 /// The loose ends of one line that has run.
 pub fn line_oddness(line: &LineExecutionSummary) -> f32 {
     let costs = [
-        (line.has_result && !line.is_used, 1.5),
         (line.reads_unset_register, 1.5),
-        (line.reuses_argument, 0.4),
-        (line.branch_outcomes[0] != line.branch_outcomes[1], 0.25),
+        (line.has_result && !line.is_used, 1.0),
+        (line.loses_bits, 0.8),
+        (line.reuses_argument, 0.35),
+        (line.branch_outcomes[0] != line.branch_outcomes[1], 0.1),
     ];
     costs.iter().filter(|(applies, _)| *applies).map(|(_, cost)| cost).sum()
 }

@@ -2,6 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 
+use super::candidate_run::CandidateAbort;
 use super::edit::CandidateFix;
 use super::edits::string_corrections;
 use super::goal::CandidateOutcome;
@@ -19,11 +20,11 @@ use crate::project::RunEnd;
 use crate::static_analysis::ControlFlowGraph;
 
 /// A program that prints nothing right for this many steps is taken never to end.
-const ENDLESS_STEPS: u64 = 50_000_000;
+const ENDLESS_STEPS: u64 = 20_000_000;
 /// The fewest steps that a candidate may take without printing anything right.
 const MIN_PATIENCE: u64 = 5_000;
-/// The checks are slow, so they see only this many steps after the last right output.
-const CHECKED_STEPS: u64 = 2_000_000;
+/// Observing is slow, so it ends this many steps after the last right output.
+const OBSERVED_STEPS: u64 = 2_000_000;
 
 /// The result of running the program without any edit.
 pub struct OriginalRun {
@@ -55,14 +56,24 @@ impl OriginalRun {
         let (mut machine, mut run) = (start.clone(), goal.runner((), limit));
         let end = run.run(&mut machine);
         let is_endless = matches!(end, RunEnd::StepLimit);
-        let last_silence = if is_endless { 0 } else { run.silence(&machine) };
+        // The time that it takes to overflow the stack says nothing about the right program.
+        let has_crashed = matches!(end, RunEnd::Fault(_) | RunEnd::Aborted(CandidateAbort::Fault));
+        let most = if is_endless {
+            0
+        } else if has_crashed {
+            MIN_PATIENCE
+        } else {
+            u64::MAX
+        };
+        let last_silence = run.silence(&machine).min(most);
         let mut patience = (4 * run.longest_silence.max(last_silence)).max(MIN_PATIENCE);
         if let HintGoal::Value { step, .. } = shared.request.goal {
             patience = (4 * step.0).max(MIN_PATIENCE);
         }
-        let outcome =
-            goal.judge_build(build, |line| line, if is_endless { patience } else { limit });
-        let mut trace = worker.trace(build, true, patience);
+        let outcome = goal.judge_build(build, |line| line, patience);
+        let observed_steps = (run.silence(&machine) + 1).min(OBSERVED_STEPS).max(patience);
+        let mut trace =
+            worker.trace(build, true, if is_endless { patience } else { observed_steps });
         let executions = trace.executions.take().unwrap_or_default();
 
         let mut corrections = Vec::new();
@@ -98,7 +109,7 @@ impl OriginalRun {
                 )
             }
         };
-        let checked = worker.check(build, patience.min(CHECKED_STEPS));
+        let checked = worker.check(build, if is_endless { patience } else { observed_steps });
         Self {
             verdict,
             outcome,
@@ -128,10 +139,7 @@ fn judge_output(
     limit: u64,
     is_endless: bool,
 ) -> OriginalRunVerdict {
-    let mut run = worker.goal.runner(
-        (),
-        if is_endless { limit.min(CHECKED_STEPS) } else { limit.min(10 * CHECKED_STEPS) },
-    );
+    let mut run = worker.goal.runner((), if is_endless { MIN_PATIENCE } else { limit });
     run.world.output = Some(Vec::new());
     let has_ended = !matches!(run.run(&mut machine), RunEnd::StepLimit) && !is_endless;
     let output = run.world.output.unwrap_or_default();

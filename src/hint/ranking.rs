@@ -1,10 +1,12 @@
 //! Ranking edits by how natural they are, and lines by the edits that they have.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use foldhash::HashMap;
 
 use super::edit::{CandidateChangeKind, CandidateFix, CandidateStatement};
+use super::edits::placement_cost;
 use super::line_trace::LineTrace;
 use super::naturalness::{line_oddness, oddness, unused_results};
 use super::original_run::OriginalRun;
@@ -17,6 +19,8 @@ use crate::program::SourceLocation;
 /// Scoring assembles and traces each edit, so only the cheapest few of each line are scored.
 const SCORED_FOR_EACH_LINE: usize = 8;
 const MAX_SCORED: usize = 300;
+/// This many are scored even on a busy computer, and more for as long as the time allows.
+const MIN_SCORED: usize = 24;
 const SCORING_TIME: Duration = Duration::from_secs(1);
 
 /// An edit with its final score. Lower is better.
@@ -42,12 +46,22 @@ pub fn score_edits(
         *count += 1;
         *count <= SCORED_FOR_EACH_LINE
     });
+    edits.truncate(2 * MAX_SCORED);
+    for TriedFix { edit, .. } in &mut edits {
+        edit.cost +=
+            edit.changes.iter().map(|change| placement_cost(change, &shared.lines)).sum::<f32>();
+    }
+    edits.sort_by(|a, b| a.edit.cost.total_cmp(&b.edit.cost));
     edits.truncate(MAX_SCORED);
     let started = Instant::now();
+    let scored_so_far = AtomicUsize::new(0);
     let scored = run_jobs(
         shared,
         &edits,
-        || started.elapsed() > SCORING_TIME,
+        || {
+            scored_so_far.fetch_add(1, Ordering::Relaxed) >= MIN_SCORED
+                && started.elapsed() > SCORING_TIME
+        },
         |worker, tried| {
             let edited = worker.assemble(&tried.edit)?;
             let outcome = worker.judge(&edited, patience);
@@ -60,7 +74,7 @@ pub fn score_edits(
             if only_supplies_a_constant(&tried.edit, worker.lines, &edited, &trace, original) {
                 return None;
             }
-            let untidiness = if outcome.is_untidy { 2.0 } else { 0.0 };
+            let untidiness = if outcome.is_untidy { 1.3 } else { 0.0 };
             let checked = worker.check(&edited.build, patience);
             let score =
                 tried.edit.cost + untidiness + oddness(&edited.build.program, &trace, &checked);
@@ -123,12 +137,14 @@ pub struct RankedLine {
 pub fn rank_lines(edits: &[ScoredFix]) -> Vec<RankedLine> {
     /// Further edits of one line are often the same fix spelt another way, so they count for less.
     const FURTHER_EDIT: f32 = 0.2;
+    /// A score that is higher by 1 makes an edit e to the power of this less likely.
+    const SHARPNESS: f32 = 1.5;
     let mut edits: Vec<_> = edits.iter().collect();
     edits.sort_by(|a, b| a.score.total_cmp(&b.score));
     let best_score = edits.first().map_or(0.0, |best| best.score);
     let (mut ranked, mut total): (Vec<RankedLine>, f32) = (Vec::new(), 0.0);
     for edit in edits {
-        let mut weight = (best_score - edit.score).exp();
+        let mut weight = (SHARPNESS * (best_score - edit.score)).exp();
         if ranked.iter().any(|known| edit.edit.blamed.first() == Some(&known.line)) {
             weight *= FURTHER_EDIT;
         }

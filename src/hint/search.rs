@@ -13,11 +13,13 @@ use super::worker::{FixSearchSharedData, FixSearchWorker};
 use crate::program::SourceLocation;
 
 /// A fix with at most this score is so natural that rarer edits could not beat it.
-const GOOD_SCORE: f32 = 4.5;
+const GOOD_SCORE: f32 = 4.0;
 /// How many partial repairs get a second edit, in each round.
 const PARTIAL_REPAIRS_KEPT: usize = 4;
 /// The most candidates of one line that are kept for a longer run, or as partial repairs.
-const KEPT_FOR_EACH_LINE: usize = 40;
+const KEPT_FOR_EACH_LINE: usize = 60;
+/// How many of the edits that timed out are run again for longer.
+const RETRIED: usize = 1000;
 
 /// An edit with the result of running it.
 pub struct TriedFix {
@@ -67,14 +69,23 @@ impl<'a> FixSearch<'a> {
         if self.has_fix(GOOD_SCORE) {
             return;
         }
-        let timed_out = std::mem::take(&mut self.timed_out);
-        self.try_groups(&[(&none, &lines)], &[FixCategory::Rare]);
         // The right program may run for much longer than the wrong one.
+        let mut timed_out = std::mem::take(&mut self.timed_out);
+        timed_out.sort_by(|a, b| a.cost.total_cmp(&b.cost));
         if self.fixes.is_empty() {
-            self.try_list(&timed_out, patience.saturating_mul(30));
+            self.try_list(&timed_out[..timed_out.len().min(RETRIED)], patience.saturating_mul(30));
+        }
+        if !self.has_fix(GOOD_SCORE) {
+            self.try_groups(&[(&none, &lines)], &[FixCategory::Rare]);
         }
         let mut extended = Vec::new();
         while self.fixes.is_empty() && self.extend_partial_repairs(&mut extended) {}
+        if self.fixes.is_empty() {
+            self.try_list(
+                &timed_out[..timed_out.len().min(RETRIED / 2)],
+                patience.saturating_mul(500),
+            );
+        }
         if self.fixes.is_empty() {
             self.try_neighbouring_pairs(&lines);
         }

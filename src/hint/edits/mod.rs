@@ -9,10 +9,12 @@ mod insertions;
 mod moves;
 mod operands;
 mod operations;
+mod placement;
 mod registers;
 mod vocabulary;
 
 pub use data::string_corrections;
+pub use placement::placement_cost;
 pub use vocabulary::ProgramVocabulary;
 
 use super::edit::{CandidateFix, CandidateLineChange};

@@ -80,7 +80,7 @@ fn change_number(list: &mut LineFixCollector<'_>, range: &Range<usize>, old: i64
     const USUAL: [i64; 14] = [-1, 2, 3, 4, -4, 5, 8, 10, 12, 16, 31, 32, 48, -48];
     const SERVICES: [i64; 17] = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 17, 34, 35, 36, 42];
     let (line, words) = (list.line, list.words);
-    let mut choices: Vec<(i64, f32)> = near_numbers(old).into_iter().map(|n| (n, 3.0)).collect();
+    let mut choices: Vec<(i64, f32)> = near_numbers(old).into_iter().map(|n| (n, 2.7)).collect();
     if line.registers().next() == Some(Register::Cpu(Reg::V0)) && line.parts.len() <= 3 {
         choices.extend(SERVICES.map(|n| (n, 3.0)));
     }

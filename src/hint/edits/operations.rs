@@ -8,19 +8,19 @@ use crate::isa::Register;
 /// Operations that students confuse, with the cost of changing one into another of its row.
 #[rustfmt::skip]
 const FAMILIES: &[(f32, &str)] = &[
-    (2.0, "blt ble bgt bge beq bne"), (2.0, "bltz blez bgtz bgez beqz bnez"),
-    (2.5, "bltu bleu bgtu bgeu"), (2.0, "bc1t bc1f"), (2.0, "mflo mfhi"), (2.0, "mtc1 mfc1"),
-    (2.5, "add sub mul"), (2.5, "addu subu"), (2.5, "addi subi"), (2.5, "div rem"), (3.0, "mult div"),
-    (2.5, "lw lb la"), (3.0, "lw lb lbu lh lhu la li"), (2.5, "sw sb sh"), (3.5, "lw sw"), (3.5, "lb sb"),
-    (2.5, "sll srl sra"), (2.5, "sllv srlv srav"), (2.5, "rol ror"), (2.5, "and or xor nor"),
-    (2.5, "andi ori xori"), (2.5, "j jal"), (3.0, "b jal"), (2.5, "jr jalr"), (2.5, "slt sgt sle sge seq sne"),
-    (3.0, "add addu"), (3.0, "addi addiu"), (3.0, "sub subu"), (3.0, "div divu"), (3.0, "rem remu"),
-    (3.0, "mult multu"), (3.0, "slt sltu"), (3.0, "slti sltiu"), (3.0, "blt bltu"), (3.0, "ble bleu"),
-    (3.0, "bgt bgtu"), (3.0, "bge bgeu"), (3.5, "move neg not abs"), (3.5, "li lui"),
-    (2.5, "add.s sub.s mul.s div.s"), (2.5, "add.d sub.d mul.d div.d"), (2.5, "c.lt.s c.le.s c.eq.s"),
-    (2.5, "c.lt.d c.le.d c.eq.d"), (2.5, "cvt.s.w cvt.w.s cvt.d.w cvt.w.d cvt.s.d cvt.d.s"),
-    (2.5, "lwc1 ldc1"), (2.5, "swc1 sdc1"), (3.5, "lwc1 swc1"), (3.5, "l.s s.s"), (3.5, "l.d s.d"),
-    (4.5, "add addu addi addiu sub subu mul div rem and andi or ori xor sll srl sra slt"),
+    (2.3, "blt ble bgt bge beq bne"), (2.3, "bltz blez bgtz bgez beqz bnez"),
+    (2.8, "bltu bleu bgtu bgeu"), (2.3, "bc1t bc1f"), (2.3, "mflo mfhi"), (2.3, "mtc1 mfc1"),
+    (2.8, "add sub mul"), (2.8, "addu subu"), (2.8, "addi subi"), (2.8, "div rem"), (3.3, "mult div"),
+    (2.8, "lw lb la"), (3.3, "lw lb lbu lh lhu la li"), (2.8, "sw sb sh"), (3.8, "lw sw"), (3.8, "lb sb"),
+    (2.8, "sll srl sra"), (2.8, "sllv srlv srav"), (2.8, "rol ror"), (2.8, "and or xor nor"),
+    (2.8, "andi ori xori"), (2.8, "j jal"), (3.3, "b jal"), (2.8, "jr jalr"), (2.8, "slt sgt sle sge seq sne"),
+    (3.3, "add addu"), (3.3, "addi addiu"), (3.3, "sub subu"), (3.3, "div divu"), (3.3, "rem remu"),
+    (3.3, "mult multu"), (3.3, "slt sltu"), (3.3, "slti sltiu"), (3.3, "blt bltu"), (3.3, "ble bleu"),
+    (3.3, "bgt bgtu"), (3.3, "bge bgeu"), (3.8, "move neg not abs"), (3.8, "li lui"),
+    (2.8, "add.s sub.s mul.s div.s"), (2.8, "add.d sub.d mul.d div.d"), (2.8, "c.lt.s c.le.s c.eq.s"),
+    (2.8, "c.lt.d c.le.d c.eq.d"), (2.8, "cvt.s.w cvt.w.s cvt.d.w cvt.w.d cvt.s.d cvt.d.s"),
+    (2.8, "lwc1 ldc1"), (2.8, "swc1 sdc1"), (3.8, "lwc1 swc1"), (3.8, "l.s s.s"), (3.8, "l.d s.d"),
+    (4.8, "add addu addi addiu sub subu mul div rem and andi or ori xor sll srl sra slt"),
 ];
 
 /// The operations related to `mnemonic`, each once, with its lowest cost.
@@ -68,7 +68,7 @@ pub fn add_related(list: &mut LineFixCollector<'_>) {
 pub fn add_rewrites(list: &mut LineFixCollector<'_>) {
     let (line, words) = (list.line, list.words);
     let near: Vec<_> = words.registers_near(list.index, 6).iter().collect();
-    for (other, cost) in related(&line.mnemonic()).into_iter().filter(|(_, cost)| *cost < 3.5) {
+    for (other, cost) in related(&line.mnemonic()).into_iter().filter(|(_, cost)| *cost < 3.8) {
         for (range, part) in &line.parts {
             let choices: Vec<String> = match part {
                 OperandTokenKind::Register(_) => near.iter().map(ToString::to_string).collect(),
