@@ -4,11 +4,11 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use super::EditorFile;
-use super::background_job::BackgroundJob;
 use crate::assist::{CodeAssistIndex, EditorDiagnostic, EditorPosition, SourceRange};
 use crate::debug::Debugger;
 use crate::program::{FileId, SourceFile, SourceFileOrigin};
 use crate::project::{Project, SourcePathOrText};
+use crate::tui::widgets::BackgroundJob;
 use crate::tui::widgets::text_field::{CaretPosition, TextField};
 
 /// The pause in typing after which the text is assembled.

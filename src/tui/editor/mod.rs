@@ -2,7 +2,6 @@
 
 mod auto_indent;
 mod background_assembler;
-mod background_job;
 mod completion;
 mod edited_file;
 mod hint_line;

@@ -3,9 +3,9 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use super::background_job::BackgroundJob;
 use crate::host::storage::{SavedStateFile, StateFileWriteError};
 use crate::tui::unsaved_text::UnsavedText;
+use crate::tui::widgets::BackgroundJob;
 
 /// The longest that a change goes without being copied.
 const DELAY: Duration = Duration::from_millis(400);

@@ -1,5 +1,6 @@
 //! Parts of a screen that know nothing of MIPS.
 
+mod background_job;
 pub mod canvas;
 mod cursor_movement;
 mod form;
@@ -10,6 +11,7 @@ pub mod popup_box;
 mod selection_list;
 pub mod text_field;
 
+pub use background_job::BackgroundJob;
 pub use cursor_movement::PaneCursorMove;
 pub use form::FormWidget;
 pub use input_history::TypedLineHistory;
