@@ -12,6 +12,7 @@ use serde_json::{Value, json};
 
 use super::arguments::{CheckOutputFormat, ProgramArguments};
 use super::{CliError, CliResult, ExitStatus, UsageError, print, test};
+use crate::debug::lab_tests::LabTestSelection;
 use crate::hint::{
     FixDiffLineKind, FixSearchProgress, Hint, HintError, HintGoal, HintProjectCopy, HintReport,
     HintRequest, HintRunInput, OriginalRunVerdict, find_hints,
@@ -36,6 +37,9 @@ pub struct HintCommandOptions {
     /// Show the change that each hint is based on
     #[arg(long)]
     show_fix: bool,
+    /// Open the debugger at the first hint
+    #[arg(long, conflicts_with = "format")]
+    debug: bool,
     /// How to print the hints
     #[arg(long, default_value = "text")]
     format: CheckOutputFormat,
@@ -53,9 +57,19 @@ pub fn main(
     input_file: Option<PathBuf>,
 ) -> CliResult {
     flags.run.max_steps = options.max_steps;
-    let project = Project { input_file, ..options.program.clone().into_project(flags) };
+    let mut project = Project { input_file, ..options.program.clone().into_project(flags) };
     let request = options.request(&project)?;
     let report = search(&request)?;
+    if options.debug && !report.hints.is_empty() {
+        let test = match (request.goal, &report.verdict) {
+            (HintGoal::Tests { path, submission, .. }, OriginalRunVerdict::FailedTests(names)) => {
+                names.first().map(|name| LabTestSelection::for_test(path, submission, name.clone()))
+            }
+            _ => None,
+        };
+        project.flags.run.max_steps = None;
+        return super::debug(project, test, Some(report));
+    }
     let text = match options.format {
         CheckOutputFormat::Text => as_text(&report, options.show_fix),
         CheckOutputFormat::Json => format!("{:#}\n", as_json(&report, options.show_fix)),
@@ -183,6 +197,9 @@ fn as_text(report: &HintReport, shows_fix: bool) -> String {
     let mut offers = Vec::new();
     if !shows_fix && report.hints.iter().any(|hint| !hint.fix.is_empty()) {
         offers.push("--show-fix shows the change.");
+    }
+    if shows_fix && report.is_fix_withheld {
+        offers.push("This lab's tests.toml does not allow the change to be shown.");
     }
     if !report.hints.is_empty() {
         offers.push("To look for yourself, add --debug.");

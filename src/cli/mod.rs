@@ -25,6 +25,7 @@ use self::compat::{mars_arguments, spim_arguments};
 use self::error::{CliError, CliResult, UsageError};
 use crate::debug::Debugger;
 use crate::debug::lab_tests::{LabTestSelection, debug_test};
+use crate::hint::HintReport;
 use crate::host::storage::SavedStateFile;
 use crate::project::{OverwriteGuard, Project, SourcePathOrText, UserOptions};
 use crate::text::escape_controls;
@@ -100,7 +101,7 @@ fn dispatch(cli: CommandLineArguments, arguments: &[OsString]) -> CliResult {
         }
     }
     let Some(command) = cli.command else {
-        return debug(Project { input_file, ..cli.program.into_project(flags) }, None);
+        return debug(Project { input_file, ..cli.program.into_project(flags) }, None, None);
     };
     match command {
         CliSubcommand::Test(_) if input_file.is_some() => Err(UsageError::InputForTest.into()),
@@ -151,19 +152,24 @@ fn manual_page() -> io::Result<Vec<u8>> {
     Ok(page)
 }
 
-/// Opens the visual debugger, on a lab test if one is given.
-fn debug(project: Project, lab_test: Option<LabTestSelection>) -> CliResult {
+/// Opens the visual debugger, on a lab test if one is given, and at the first of any hints.
+fn debug(
+    project: Project,
+    lab_test: Option<LabTestSelection>,
+    hints: Option<HintReport>,
+) -> CliResult {
     if !io::stdin().is_terminal() || !io::stdout().is_terminal() {
         let files: Vec<_> = project.inputs.iter().map(SourcePathOrText::name).collect();
         let files = if files.is_empty() { "FILE".into() } else { files.join(" ") };
         return Err(UsageError::NoTerminal(files).into());
     }
-    tui::run(match lab_test {
+    let debugger = match lab_test {
         Some(lab_test) => {
             debug_test(lab_test, tui::DEBUGGER_POLICY, project, SavedStateFile::state_folder())
         }
         None => Debugger::new(tui::DEBUGGER_POLICY, project, SavedStateFile::state_folder()),
-    })?;
+    };
+    tui::run(debugger, hints)?;
     Ok(ExitStatus::SUCCESS)
 }
 

@@ -9,6 +9,7 @@ mod error;
 mod events;
 mod expressions;
 pub mod formatting;
+pub mod hint_request;
 pub mod lab_tests;
 mod load_state;
 mod policy;

@@ -142,7 +142,9 @@ impl OutsideWorld for CandidateWorld<'_> {
                     self.print(OutputStream::Output, &[&dialog.message[..], b"\n"].concat());
                 }
                 match answer {
-                    Some(answer) => WorldReply::Bytes(answer[..].into()),
+                    Some(Some(answer)) => WorldReply::Bytes(answer[..].into()),
+                    Some(None) => WorldReply::End,
+                    None if self.input.ends_after_typed => return None,
                     None => self.text.handle_request(&request),
                 }
             }
@@ -171,6 +173,8 @@ pub enum CandidateAbort {
     Fault,
     /// The observer has paused the run.
     Paused,
+    /// The program asks for input that the student has not typed yet.
+    NoMoreInput,
 }
 
 /// One run of a candidate, as a [`BatchRunDriver`].
@@ -236,6 +240,10 @@ impl<O: MachineObserver> BatchRunDriver for CandidateRun<'_, O> {
         let stop = machine.run(budget, &mut self.observer, &mut self.world);
         match stop {
             MachineStop::Observer => self.abort = Some(CandidateAbort::Paused),
+            MachineStop::Waiting => {
+                self.abort = Some(CandidateAbort::NoMoreInput);
+                return MachineStop::Yielded;
+            }
             MachineStop::Fault(fault) if machine.disposition(fault).ends_the_run() => {
                 // Aborting saves the time that an explanation of the fault would take.
                 self.abort = Some(CandidateAbort::Fault);

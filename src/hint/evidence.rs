@@ -79,9 +79,9 @@ impl EvidenceWriter<'_> {
             }
             (_, LineEffect::Branch { is_taken }, Some(LineEffect::Branch { .. })) => {
                 text += if is_taken {
-                    ". The right result needs it not to."
+                    ". For the right result, it must not."
                 } else {
-                    ". The right result needs it to."
+                    ". For the right result, it must."
                 };
             }
             _ => text.push('.'),

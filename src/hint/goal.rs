@@ -13,7 +13,7 @@ use crate::project::{RunEnd, RunnableProgram};
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct CandidateOutcome {
     pub is_right: bool,
-    /// It is right only if blanks are ignored, or it ends by running past its last instruction.
+    /// It is right only if blanks are ignored, or it does not end with an exit.
     pub is_untidy: bool,
     /// The bytes of output that are right, or the tests that now pass.
     pub progress: usize,
@@ -242,9 +242,10 @@ impl<'a> GoalChecker<'a> {
         let end = run.run(&mut machine);
         let Some(matcher) = &run.world.matcher else { return CandidateOutcome::default() };
         CandidateOutcome {
-            is_right: matcher.is_complete() && matches!(end, RunEnd::Program(_)),
+            is_right: matcher.is_complete()
+                && matches!(end, RunEnd::Program(_) | RunEnd::Aborted(CandidateAbort::NoMoreInput)),
             is_untidy: !matcher.is_exact()
-                || matches!(end, RunEnd::Program(ProgramEnding::FellOff)),
+                || matches!(end, RunEnd::Program(ProgramEnding::FellOff) | RunEnd::Aborted(_)),
             progress: matcher.progress(),
             timed_out: matches!(end, RunEnd::StepLimit),
         }

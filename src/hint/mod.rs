@@ -36,14 +36,19 @@ pub use report::{FixDiffLineKind, Hint, HintReport, OriginalRunVerdict};
 pub use request::{HintGoal, HintGoalLocation, HintProjectCopy, HintRequest, HintRunInput};
 pub use thread_pool::FixSearchProgress;
 
+use std::path::PathBuf;
+
+use self::candidate_run::CandidateAbort;
 use self::edits::ProgramVocabulary;
 use self::hint_writer::HintWriter;
 use self::original_run::OriginalRun;
 use self::ranking::{rank_lines, rank_slice, score_edits};
 use self::search::FixSearch;
 use self::worker::{FixSearchSharedData, FixSearchWorker};
-use crate::lab::TestsTomlError;
-use crate::project::BuildError;
+use crate::host::without_dot;
+use crate::lab::{LabHintLevel, TestSuite, TestsTomlError};
+use crate::machine::Step;
+use crate::project::{BuildError, RunEnd};
 use crate::static_analysis::ControlFlowGraph;
 
 const MAX_HINTS: usize = 3;
@@ -57,6 +62,35 @@ pub enum HintError {
     TestsFile(#[from] TestsTomlError),
     #[error("hints need the program's source, and this is an executable")]
     NoSource,
+    #[error("{} switches hints off for this lab", .0.display())]
+    SwitchedOff(PathBuf),
+}
+
+/// The lab that the program belongs to: that of the goal, or else one in the program's folder.
+fn lab_of(request: &HintRequest) -> Option<TestSuite> {
+    let path = match &request.goal {
+        HintGoal::Tests { path, .. } => path.clone(),
+        _ => without_dot(&request.program.folder()?.join(TestSuite::FILE_NAME)).to_owned(),
+    };
+    TestSuite::read(&path).ok()
+}
+
+/// What the program prints without any edit, for the student to correct. If it has not ended soon
+/// after `steps_so_far`, it is only the start of the output.
+pub fn output_of(request: &HintRequest, steps_so_far: Step) -> Result<Vec<u8>, HintError> {
+    const EXTRA_STEPS: u64 = 5_000_000;
+    const START_BYTES: usize = 400;
+    let shared = FixSearchSharedData::new(request)?;
+    let worker = FixSearchWorker::new(&shared)?;
+    let mut machine = worker.goal.start(&worker.original, 1).ok_or(HintError::NoSource)?;
+    let mut run = worker.goal.runner((), steps_so_far.plus(EXTRA_STEPS).0);
+    run.world.output = Some(Vec::new());
+    let end = run.run(&mut machine);
+    let mut output = run.world.output.unwrap_or_default();
+    if matches!(end, RunEnd::StepLimit | RunEnd::Aborted(CandidateAbort::WrongOutput)) {
+        output.truncate(START_BYTES);
+    }
+    Ok(output)
 }
 
 /// Searches for the lines that make the program miss its goal.
@@ -64,6 +98,13 @@ pub fn find_hints(
     request: &HintRequest,
     progress: &FixSearchProgress,
 ) -> Result<HintReport, HintError> {
+    let is_fix_withheld = match lab_of(request) {
+        Some(lab) if lab.hints == LabHintLevel::Off => {
+            return Err(HintError::SwitchedOff(lab.path));
+        }
+        Some(lab) => lab.hints == LabHintLevel::Line,
+        None => false,
+    };
     let shared = FixSearchSharedData::new(request)?;
     let worker = FixSearchWorker::new(&shared)?;
     let program = &worker.original.program;
@@ -85,9 +126,21 @@ pub fn find_hints(
         is_cut_short = search.fixes.is_empty() && progress.must_stop();
         hints = best_hints(search, &shared, &HintWriter { worker: &worker, original: &original });
     }
+    if is_fix_withheld {
+        for hint in &mut hints {
+            hint.fix.clear();
+        }
+    }
     let OriginalRun { verdict, problem, .. } = original;
     let problem = if needs_search { problem } else { None };
-    Ok(HintReport { verdict, problem, hints, edits_tried: progress.tried(), is_cut_short })
+    Ok(HintReport {
+        verdict,
+        problem,
+        hints,
+        edits_tried: progress.tried(),
+        is_cut_short,
+        is_fix_withheld,
+    })
 }
 
 /// The lines of the fixes. If there are none: the line of a fault or mistake, then the lines of the

@@ -18,6 +18,8 @@ pub struct HintReport {
     pub edits_tried: u64,
     /// The search was cancelled or ran out of time, before it had found a fix.
     pub is_cut_short: bool,
+    /// The lab does not allow the changes to be shown, so the hints have none.
+    pub is_fix_withheld: bool,
 }
 
 impl HintReport {
@@ -167,6 +169,14 @@ pub struct Hint {
     pub step: Step,
     /// The edit, which is shown only on request. It is empty if none was found.
     pub fix: Vec<FixDiffLine>,
+}
+
+impl Hint {
+    /// The hint in one or two sentences.
+    pub fn summary(&self) -> String {
+        let text = self.evidence.as_ref().unwrap_or(&self.reason);
+        format!("Hint for line {}: {text}", self.line.location.line)
+    }
 }
 
 /// One line of a fix, as a diff would show it.

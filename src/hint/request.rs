@@ -1,9 +1,10 @@
 //! What a search for hints is asked to do. It is plain data, so that threads can share it.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use crate::host::folder_of;
 use crate::isa::{AccessWidth, Address, Register};
 use crate::lab::StudentSubmission;
 use crate::machine::Step;
@@ -44,6 +45,14 @@ impl HintProjectCopy {
         }
     }
 
+    /// The folder of the first source, if that is a file.
+    pub(super) fn folder(&self) -> Option<&Path> {
+        match self.inputs.first()? {
+            (path, None) => Some(folder_of(path)),
+            (_, Some(_)) => None,
+        }
+    }
+
     pub(super) fn project(&self) -> Project {
         let input = |(path, text): &(PathBuf, Option<String>)| match text {
             None => SourcePathOrText::File(path.clone()),
@@ -62,10 +71,12 @@ impl HintProjectCopy {
 }
 
 /// Everything that the program reads in a run.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 pub struct HintRunInput {
-    /// The answers to its first reads, one for each read.
-    pub typed: Vec<Vec<u8>>,
+    /// The answers to its first reads, one for each read. `None` is the end of the input.
+    pub typed: Vec<Option<Vec<u8>>>,
+    /// A read after those counts as the end of the run, because the student has not answered it.
+    pub ends_after_typed: bool,
     /// The input after those, which is also the input of the memory-mapped keyboard.
     pub text: Vec<u8>,
     /// The seeds and the clock readings that it gets, in order.

@@ -1,4 +1,4 @@
-//! How the parts of the screen talk to the app: an [`InputEvent`] goes in, and a [`UiAction`]
+//! How the parts of the screen talk to the app: a [`UiInputEvent`] goes in, and a [`UiAction`]
 //! comes out.
 
 use std::io;
@@ -14,6 +14,7 @@ use super::widgets::canvas::TextCanvas;
 use super::widgets::text_field::CaretPosition;
 use super::widgets::{FormWidget, KeyHint};
 use crate::debug::{DebugCommand, DebugError, DebugRunCommand, Debugger, ValueLocation};
+use crate::hint::HintReport;
 use crate::isa::Address;
 use crate::project::SourcePathOrText;
 
@@ -103,6 +104,7 @@ pub enum UiAction {
     /// Executes a line that the user typed at the `:` prompt, and adds it to the history.
     CommandLine(String),
     OpenLabTests,
+    Hints(UiHintAction),
     Change(DeferredUpdate),
     Load(SourcePathOrText),
     Run(UiRunAction),
@@ -168,6 +170,8 @@ pub enum PromptKind {
         place: ValueLocation,
         is_double: bool,
     },
+    /// What the value in this place should be, for a hint.
+    Expected(ValueLocation),
     Keys,
     /// A name for a copy of an example, or for text that cannot be saved where it came from.
     SaveAs,
@@ -185,6 +189,16 @@ pub enum UiRunAction {
     Pause,
     /// Moves this many places along the list of speeds.
     ChangeSpeed(isize),
+}
+
+/// A request for hints.
+pub enum UiHintAction {
+    /// Shows the latest hints, or starts to ask about the failed test or the output.
+    Open,
+    /// Searches for a line that keeps this place from having the value of this expression.
+    ForValue(ValueLocation, String),
+    /// Goes to the first hint of a search that has already been made.
+    GoToFirst(Box<HintReport>),
 }
 
 /// A request to bring something into view.

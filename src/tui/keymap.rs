@@ -7,12 +7,12 @@ use crossterm::event::{KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 #[rustfmt::skip]
 pub enum KeyCommand {
     Step, StepMany, Next, Out, Run, RunToCursor, Animate, Faster, Slower, Pause, Again,
-    Back, Previous, Reverse, GoToStep, Why, Return, Retype,
+    Back, Previous, Reverse, GoToStep, Why, Return, Retype, Hint,
     Breakpoint, Watch, Stops, Tests, SilenceCheck,
     NextPane, PreviousPane, NextTab, Up, Down, Left, Right, PageUp, PageDown, Top, Bottom, Recentre,
     Choose, Format, Shape, Pin, History, Follow, ComeBack, Zoom, Shrink, Grow, GoTo, Search, SearchAgain, Listing, Inspect, Views, Picture, Log,
     Load, Reinitialize, Edit, ExternalEditor, Dialect, Options, Command, Mouse, Redraw, Suspend, Close, Help, Quit,
-    Complete, EndInput, Delete, Toggle, Condition,
+    Complete, EndInput, Delete, Toggle, Condition, NewLine,
     Save, SaveAndRun, Undo, Redo, Cut, Copy, Paste, NextError,
 }
 
@@ -27,6 +27,9 @@ pub enum KeyContext {
     /// A menu, a list or a page of text.
     List,
     Form,
+    /// The student is correcting the output, to get a hint.
+    ExpectedOutput,
+    Hints,
     Editor,
     /// Every situation in which the key has no other meaning.
     Anywhere,
@@ -72,6 +75,7 @@ pub static BINDINGS: &[KeyBinding] = bindings! {
         ["G"] GoToStep "go to step" "Go to any step, earlier or later";
         ["y"] Why "why" "Why: go back to what last wrote the selected value, or printed the selected character";
         ["Y"] Return "return" "Return to where you were before y, U or G";
+        ["H"] Hint "hint" "Say what the output or the selected value should be, and get the likeliest wrong lines";
         ["I"] Retype "retype input" "Go back to the last input and type it again";
     }
     Debugger "Stopping" {
@@ -172,6 +176,17 @@ pub static BINDINGS: &[KeyBinding] = bindings! {
         ["Space"] Toggle "on/off" "Switch the breakpoint off or on";
         ["c"] Condition "condition" "Give the breakpoint a condition";
         ["q"] Close "close" "Close";
+    }
+    ExpectedOutput "While you correct the output" {
+        ["Enter"] Choose "find the line" "Look for the line that makes the output wrong";
+        ["^N"] NewLine "new line" "Add a line to the output";
+    }
+    Hints "In the list of hints" {
+        ["Enter"] Choose "go there" "Go to the step where the line first makes a difference";
+        ["Up" "k"] Up "move" "The hint above";
+        ["Down" "j"] Down "move" "The hint below";
+        ["H"] Hint "show the change" "Show or hide the change that the hint is based on";
+        ["e"] Edit "expected output" "Correct the output again";
     }
     Form "In a form" {
         ["Enter"] Choose "apply" "Apply the settings";

@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::support::{files_in, project};
 
 /// From the bottom up: a module may use only those in earlier layers.
-const LAYERS: [&[&str]; 12] = [
+const LAYERS: [&[&str]; 13] = [
     &["dialect", "isa", "limits", "text"],
     &["program"],
     &["static_analysis"],
@@ -13,7 +13,8 @@ const LAYERS: [&[&str]; 12] = [
     &["analysis", "host"],
     &["project"],
     &["lab"],
-    &["debug", "hint"],
+    &["hint"],
+    &["debug"],
     &["assist"],
     &["lsp", "tui"],
     &["cli"],

@@ -62,7 +62,11 @@ pub fn main(options: &TestCommandOptions, flags: UserOptions, arguments: &[OsStr
     if let Some(name) = &options.debug {
         let name = test_to_debug(name, &lab)?;
         let project = super::arguments::project(submission.files.clone(), flags);
-        return super::debug(project, Some(LabTestSelection::for_test(lab.path, submission, name)));
+        return super::debug(
+            project,
+            Some(LabTestSelection::for_test(lab.path, submission, name)),
+            None,
+        );
     }
     let started = std::time::Instant::now();
     let results = SuiteResults::run(&submission, &lab, || true);

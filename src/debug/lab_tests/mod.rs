@@ -38,6 +38,13 @@ impl LabTestSelection {
         self.recording.as_ref()
     }
 
+    /// The tests file and the student's files, if the tests can be read.
+    pub(super) fn files(&self, project: &Project) -> Option<(PathBuf, StudentSubmission)> {
+        let path = self.tests_file(project)?;
+        let submission = self.submission(&TestSuite::read(&path).ok()?, project);
+        Some((path, submission))
+    }
+
     /// The path of the tests file, if it exists.
     fn tests_file(&self, project: &Project) -> Option<PathBuf> {
         let path = match &self.named {

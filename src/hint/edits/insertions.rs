@@ -118,7 +118,7 @@ pub fn computations(list: &LineFixCollector<'_>, to: Register) -> Vec<String> {
     all
 }
 
-/// Tries a missing load, store, computation or branch.
+/// Tries a missing load, store, computation, branch or print.
 pub fn add_rare(list: &mut LineFixCollector<'_>) {
     insert_each(list, |list, live| {
         let (words, index) = (list.words, list.index);
@@ -131,6 +131,9 @@ pub fn add_rare(list: &mut LineFixCollector<'_>) {
         for from in &words.general_registers {
             all.extend((0..9).map(|word| format!("sw {from}, {}($sp)", 4 * word)));
         }
+        all.extend(close.iter().map(|from| format!("move $a0, {from}\nli $v0, 1\nsyscall")));
+        let strings = words.data_labels.iter();
+        all.extend(strings.map(|label| format!("la $a0, {}\nli $v0, 4\nsyscall", label.name)));
         close.push(Register::Cpu(Reg::Zero));
         let labels = words.labels_near(index);
         for a in &close {

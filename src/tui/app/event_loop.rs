@@ -6,8 +6,9 @@ use std::time::{Duration, Instant};
 use super::ScreenApp;
 use super::run_control::is_running;
 use crate::debug::Debugger;
+use crate::hint::HintReport;
 use crate::host::PriorityLowerer;
-use crate::tui::action::{EditorFileAction, TerminalRequest, UiAction};
+use crate::tui::action::{EditorFileAction, TerminalRequest, UiAction, UiHintAction};
 use crate::tui::terminal::{Terminal, TerminalCapabilities, TerminalEvent, has_job_control};
 
 /// The shortest time between frames while a program runs.
@@ -19,11 +20,15 @@ const BITMAP_BANDWIDTH: f64 = 1_000_000.0;
 /// How soon to try again if the link was still busy with the last frame.
 const RETRY: Duration = Duration::from_millis(5);
 
-/// Runs the debugger until the user quits or the terminal goes away.
-pub fn run(debugger: Debugger) -> io::Result<()> {
+/// Runs the debugger until the user quits or the terminal goes away. With `hints`, it starts at the
+/// first of them.
+pub fn run(debugger: Debugger, hints: Option<HintReport>) -> io::Result<()> {
     let capabilities = TerminalCapabilities::from_environment();
     let mut terminal = Terminal::open(capabilities)?;
     let mut app = ScreenApp::new(debugger, capabilities, Terminal::size());
+    if let Some(report) = hints {
+        app.perform(UiAction::Hints(UiHintAction::GoToFirst(Box::new(report))));
+    }
     let result = event_loop(&mut app, &mut terminal);
     app.keep_unsaved();
     let signal = result?;

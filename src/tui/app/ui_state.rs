@@ -16,7 +16,9 @@ use crate::tui::action::{EditorFileAction, TerminalRequest, UiAction, UiRunActio
 use crate::tui::draw_context::{DrawContext, ScreenAndRunStatus};
 use crate::tui::editor::SourceEditor;
 use crate::tui::panes::MessageLog;
-use crate::tui::popups::{GoToListPopup, PromptHistory, PromptPopup, SettingsPopup, TextPopup};
+use crate::tui::popups::{
+    GoToListPopup, HintDialog, PromptHistory, PromptPopup, SettingsPopup, TextPopup,
+};
 use crate::tui::terminal::TerminalCapabilities;
 
 /// The debugger and every part of the screen. It performs each [`UiAction`], and lends the parts
@@ -33,6 +35,7 @@ pub struct UiState {
     driver: UiRunScheduler,
     bitmap_suggestion: BitmapSuggestion,
     watcher: ProgramFilesWatcher,
+    hints: HintDialog,
     request: Option<TerminalRequest>,
     /// The time of the event or tick that is being handled.
     now: Instant,
@@ -62,6 +65,7 @@ impl UiState {
             driver: UiRunScheduler::new(now),
             bitmap_suggestion: BitmapSuggestion::default(),
             watcher: ProgramFilesWatcher::default(),
+            hints: HintDialog::default(),
             request: None,
             now,
         };
@@ -154,7 +158,10 @@ impl UiState {
     pub fn next_tick(&self) -> Instant {
         let editor = self.modes.editor().and_then(SourceEditor::next_tick);
         let run = is_running(&self.debugger).then(|| self.driver.wake_at(&self.debugger));
-        [editor, run].into_iter().flatten().fold(self.watcher.next_poll(self.now), Instant::min)
+        [editor, run, self.hints.next_tick(self.now)]
+            .into_iter()
+            .flatten()
+            .fold(self.watcher.next_poll(self.now), Instant::min)
     }
 
     /// Runs the program for up to `time`, and returns whether the screen should be drawn again.
@@ -170,12 +177,12 @@ impl UiState {
         true
     }
 
-    /// Looks at the editor's background jobs and at the files. Returns whether there is news.
+    /// Looks at the background jobs and at the files. Returns whether there is news.
     pub fn poll_files(&mut self) -> bool {
         let has_file_news = self.file_actions().tick();
         let has_results = self.watcher.poll_lab_tests(&self.debugger, &mut self.messages);
         self.handle_debugger_events();
-        has_file_news || has_results
+        self.hints.poll() || has_file_news || has_results
     }
 
     /// Performs an action, and any actions that follow from it.
@@ -208,6 +215,7 @@ impl UiState {
             }
             UiAction::OpenForm(settings) => self.modes.open(Box::new(SettingsPopup(settings))),
             UiAction::OpenLabTests => self.modes.open(Box::new(self.watcher.lab_tests_popup())),
+            UiAction::Hints(action) => return self.hints.handle_action(action, &self.debugger),
             UiAction::SubmitForm(commands) => {
                 let mut commands = commands.into_iter();
                 let next =
@@ -290,6 +298,7 @@ impl UiState {
                 }
                 DebuggerEvent::Loaded => {
                     self.watcher.restart(&self.debugger);
+                    self.hints = HintDialog::default();
                     self.bitmap_suggestion = BitmapSuggestion::default();
                     let context = DrawContext::new(&self.debugger, self.status());
                     self.pane_manager.load(context.as_ref());

@@ -56,6 +56,7 @@ impl FaultReportBox {
             can_go_on.then_some((Run, "continue")),
             (!can_go_on && session.has_typed_input()).then_some((Retype, "")),
             (self.disposition.is_none() && !self.is_failure).then_some((SilenceCheck, "")),
+            self.is_failure.then_some((Hint, "")),
             self.is_failure.then_some((Tests, "")),
         ];
         own.into_iter().flatten().chain(default_hints(&[Back, Edit, Close, Reinitialize])).collect()

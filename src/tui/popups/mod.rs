@@ -4,6 +4,7 @@
 mod breakpoint_list;
 mod file_picker;
 mod help;
+mod hints;
 mod jump_list;
 mod lab_tests;
 mod long_text;
@@ -18,6 +19,7 @@ use ratatui::layout::Rect;
 pub use breakpoint_list::BreakpointListPopup;
 pub use file_picker::FilePicker;
 pub use help::HelpPopup;
+pub use hints::HintDialog;
 pub use jump_list::GoToListPopup;
 pub use lab_tests::LabTestsPopup;
 pub use long_text::TextPopup;

@@ -9,7 +9,7 @@ use crate::debug::{DebugCommand, DebugError, DebugRunCommand, Debugger};
 use crate::machine::Step;
 use crate::text::common_prefix;
 use crate::tui::action::{
-    EditorFileAction, Popup, PromptKind, UiAction, UiInputEvent, UiShowAction,
+    EditorFileAction, Popup, PromptKind, UiAction, UiHintAction, UiInputEvent, UiShowAction,
 };
 use crate::tui::keymap::{KeyCommand, KeyContext};
 use crate::tui::theme;
@@ -86,6 +86,12 @@ impl PromptPopup {
             (Keys, _) => {
                 fixed("Keys: ", "Keys for the memory-mapped console, to be read as you step")
             }
+            (Expected(place), _) => {
+                let formatter = debugger.formatter()?;
+                let now = formatter.value_at(place);
+                let hint = format!("It is {now} at this step. Enter alone asks about the output");
+                (format!("{} should be: ", formatter.name(place)), hint)
+            }
             (Set { place, .. }, _) => {
                 let formatter = debugger.formatter()?;
                 let now = formatter.value_at(place);
@@ -116,7 +122,9 @@ impl PromptPopup {
                 let keys = if typed.is_empty() { "\n" } else { &typed };
                 debugger.session_mut().map(|session| session.type_keys(keys.as_bytes()))
             }),
+            PromptKind::Expected(_) if text.is_empty() => UiAction::Hints(UiHintAction::Open),
             _ if text.is_empty() => UiAction::Nothing,
+            PromptKind::Expected(place) => UiAction::Hints(UiHintAction::ForValue(place, text)),
             PromptKind::Command => UiAction::CommandLine(text),
             PromptKind::Steps => run(DebugRunCommand::Step(commands::parse_count(&text)?)),
             PromptKind::Step => run(DebugRunCommand::GoToStep(Step(commands::parse_count(&text)?))),

@@ -5,7 +5,9 @@ use crate::debug::{
     WatchTrigger, commands, reference,
 };
 use crate::isa::Address;
-use crate::tui::action::{EditorFileAction, PromptKind, TerminalRequest, UiAction, UiRunAction};
+use crate::tui::action::{
+    EditorFileAction, PromptKind, TerminalRequest, UiAction, UiHintAction, UiRunAction,
+};
 use crate::tui::app::navigation::PaneManager;
 use crate::tui::app::run_control::bitmap_suggestion;
 use crate::tui::draw_context::ScreenAndRunStatus;
@@ -57,6 +59,10 @@ pub fn handle_key(
                 start(DebugRunCommand::FindLastWrite(place))
             })
         }
+        Hint => match selected {
+            Some(place) => prompt(PromptKind::Expected(place)),
+            None => UiAction::Run(UiRunAction::Pause).then(UiAction::Hints(UiHintAction::Open)),
+        },
         Return => start(DebugRunCommand::UndoJump),
         Retype => UiAction::Command(DebugCommand::Run(DebugRunCommand::Retype)),
 

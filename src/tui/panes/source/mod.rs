@@ -213,8 +213,17 @@ impl Pane for SourceTextPane {
     fn key_hints(&self, context: &DrawContext<'_>) -> Vec<KeyHint> {
         use KeyCommand::*;
         if context.session.ending().is_some() {
-            let rest =
-                default_hints(&[Back, Why, Edit, Load, Reinitialize, NextPane, Reverse, Views]);
+            let rest = default_hints(&[
+                Hint,
+                Back,
+                Why,
+                Edit,
+                Load,
+                Reinitialize,
+                NextPane,
+                Reverse,
+                Views,
+            ]);
             let again = context.session.has_typed_input().then_some((Again, ""));
             return [(Run, "run again")].into_iter().chain(again).chain(rest).collect();
         }

@@ -1,0 +1,67 @@
+//! Asking for hints about the run that is in the debugger.
+
+use super::replay::journal::JournalEntry;
+use super::{DebugError, DebugSession, Debugger, ValueLocation};
+use crate::asm::Number;
+use crate::hint::{HintGoal, HintGoalLocation, HintProjectCopy, HintRequest, HintRunInput};
+use crate::machine::{ExternalEvent, WorldReply};
+
+/// A request that gives each candidate the input that this run has had.
+pub fn hint_request(debugger: &Debugger, goal: HintGoal) -> Result<HintRequest, DebugError> {
+    let session = debugger.loaded()?;
+    Ok(HintRequest {
+        program: HintProjectCopy::new(&debugger.project),
+        input: input_of(session),
+        goal,
+        time_limit: HintRequest::DEFAULT_TIME_LIMIT,
+    })
+}
+
+/// The goal that the open lab test passes, if one is open and fails.
+pub fn failed_test_goal(debugger: &Debugger) -> Option<HintGoal> {
+    debugger.lab_tests.recording()?.failure.as_ref()?;
+    let (path, submission) = debugger.lab_tests.files(&debugger.project)?;
+    Some(HintGoal::Tests {
+        path,
+        submission,
+        only: debugger.lab_tests.open_test().map(String::from),
+    })
+}
+
+/// The goal that `place` holds the value of `expression` at the current step.
+pub fn value_goal(
+    debugger: &Debugger,
+    place: ValueLocation,
+    expression: &str,
+) -> Result<HintGoal, DebugError> {
+    let value = match debugger.evaluator()?.number(expression)? {
+        Number::Integer(value) => value as u32,
+        Number::Float(value) => (value as f32).to_bits(),
+    };
+    let place = match place {
+        ValueLocation::Register(register) => HintGoalLocation::Register(register),
+        ValueLocation::Memory(address, width) => HintGoalLocation::Memory(address, width),
+    };
+    Ok(HintGoal::Value { place, value, step: debugger.loaded()?.step() })
+}
+
+/// Everything that the run has read so far.
+pub fn input_of(session: &DebugSession) -> HintRunInput {
+    /// Clock readings are milliseconds since 1970. A random seed is almost never in this range.
+    const CLOCK_READINGS: std::ops::Range<i64> = 0..1 << 44;
+    let mut input = HintRunInput { ends_after_typed: true, ..HintRunInput::default() };
+    for entry in session.timeline.journal.entries_from(session.timeline.history.origin().cursor) {
+        match entry {
+            JournalEntry::Typed(WorldReply::Bytes(line)) => input.typed.push(Some(line.to_vec())),
+            JournalEntry::Typed(WorldReply::End) => input.typed.push(None),
+            JournalEntry::Typed(_) => input.typed.push(Some(Vec::new())),
+            JournalEntry::Reply(WorldReply::Number(time)) if CLOCK_READINGS.contains(&time) => {
+                input.times.push(time);
+            }
+            JournalEntry::Reply(WorldReply::Number(seed)) => input.seeds.push(seed),
+            JournalEntry::Event(ExternalEvent::Key(key)) => input.text.push(key),
+            JournalEntry::Reply(_) | JournalEntry::Event(_) => {}
+        }
+    }
+    input
+}
