@@ -155,6 +155,28 @@ fn reading_tests(folder: &Folder) {
     );
 }
 
+/// The search for the eight bugs that the tests record.
+fn hints(folder: &Folder) {
+    let cases = std::fs::read_to_string(project("tests/cases/hints.jsonl"));
+    let search = |line: &str| {
+        let case: serde_json::Value = serde_json::from_str(line).expect("each line is JSON");
+        for (name, field) in [("bug.s", "source"), ("bug.in", "stdin"), ("bug.out", "expected")] {
+            folder.write(name, case[field].as_str().unwrap_or_default());
+        }
+        let start = std::time::Instant::now();
+        let output = folder.run("hint bug.s --input bug.in --expect bug.out");
+        assert!(output.out.contains("hint 1 of"));
+        start.elapsed().as_secs_f64()
+    };
+    let mut times: Vec<_> = cases.expect("they are in the project").lines().map(search).collect();
+    times.sort_by(f64::total_cmp);
+    let (median, worst) = (times[times.len() / 2], times[times.len() - 1]);
+    row(
+        "`tspim hint` on eight small bugs",
+        format!("{median:.2} s (median), {worst:.2} s at worst"),
+    );
+}
+
 fn main() {
     let folder = Folder::with_examples();
     for name in INTEGER.iter().chain(&OTHER) {
@@ -168,6 +190,7 @@ fn main() {
     assembling(&folder);
     marking(&folder);
     reading_tests(&folder);
+    hints(&folder);
     language_server::response_time();
     debugger::responsiveness(&folder);
     debugger::history(&folder);

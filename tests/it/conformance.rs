@@ -8,7 +8,7 @@ use crate::support::{Folder, files_in, project};
 /// SPIM makes `.word w+4` that same address: it drops the offset.
 const CORRECTED: [(&str, &str); 1] = [("word_holds_label_plus_offset", "268501000 ")];
 
-fn cases(file: &str) -> Vec<Value> {
+pub fn cases(file: &str) -> Vec<Value> {
     let text = std::fs::read_to_string(project("tests/cases").join(file)).unwrap();
     text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
 }
@@ -36,7 +36,7 @@ fn programs_behave_as_recorded() {
 #[test]
 fn command_lines_do_as_their_references_do() {
     let cases = cases("commands.jsonl");
-    assert!(cases.len() >= 50);
+    assert_eq!(cases.len(), 50);
     for case in cases {
         let text = |field: &str| case[field].as_str().unwrap();
         let words: Vec<_> =

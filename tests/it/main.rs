@@ -10,6 +10,7 @@ mod editing;
 mod elf;
 mod file_errors;
 mod fixtures;
+mod hints;
 mod job_control;
 mod lab;
 mod lab_limits;

@@ -55,6 +55,7 @@ fn screenshot(name: &str, arguments: &str, (width, height): (u16, u16), act: fn(
          li    $t1, 1        # the second element\n        addu  $t2, $t0, $t1\n        \
          lw    $a0, 0($t2)\n        jr    $ra\n",
     );
+    folder.write("largest.s", crate::hints::LARGEST);
     folder.write("list.s", LIST);
     folder.write("total.s", TOTAL);
     // The game as it is, but with its apples seeded and no wait for a first key.
@@ -91,6 +92,14 @@ fn main() {
 fn caught() {
     screenshot("caught", "total.s", (100, 30), |terminal| {
         _ = terminal.press("r").sees("past the end")
+    });
+}
+
+#[test]
+fn hint() {
+    screenshot("hint", "largest.s", (80, 24), |terminal| {
+        terminal.press("r").sees("H hint").press("H").sees("should it have printed");
+        terminal.press("Backspace").press("91").press("Enter").sees("largest.s:10");
     });
 }
 
