@@ -10,7 +10,9 @@ mod text_encoding;
 
 use std::collections::BTreeMap;
 
-pub use data_declarations::{AssembledLabelUse, DataDeclaration};
+pub use data_declarations::{
+    AssembledLabelUse, DataDeclaration, DeclaredDataLayout, array_subscript,
+};
 pub use scalar_format::{ScalarFormat, escape_char, sign_extend};
 pub use source::{FileId, SourceFile, SourceFileOrigin, SourceFiles, SourceLocation};
 pub use source_map::{
@@ -157,6 +159,29 @@ impl Program {
             (None, Some(name)) => format!("{address} ({name})"),
             (None, None) => address.to_string(),
         }
+    }
+
+    /// The data directives whose bytes start in `start..end`.
+    pub fn declarations_within(&self, start: Address, end: Address) -> &[DataDeclaration] {
+        let index = |at| self.declarations.partition_point(|data| data.address < at);
+        self.declarations.get(index(start)..index(end)).unwrap_or_default()
+    }
+
+    /// Like [`Self::name_of`], but a later element of an array is `array[2]`, as in the debugger.
+    pub fn element_name_of(&self, address: Address) -> String {
+        let element = || {
+            let symbol = self.symbols.containing(address).filter(|it| it.data.load().is_some())?;
+            let (offset, size) = (address.since(symbol.address), symbol.data.element_bytes());
+            let own = self.declarations_within(symbol.address, symbol.address.plus(symbol.size));
+            let columns = match DeclaredDataLayout::of(own) {
+                _ if own.is_empty() || offset == 0 || offset % size != 0 => return None,
+                DeclaredDataLayout::Records { .. } => return None,
+                DeclaredDataLayout::Grid { columns } => Some(columns),
+                DeclaredDataLayout::Array => None,
+            };
+            Some(format!("{}{}", symbol.name, array_subscript((offset / size).into(), columns)))
+        };
+        element().unwrap_or_else(|| self.name_of(address))
     }
 
     /// `array+8`, or the bare address where no label is near.

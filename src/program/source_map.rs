@@ -26,6 +26,18 @@ impl ComparisonOperator {
         }
     }
 
+    pub fn holds(self, left: u32, right: u32, unsigned: bool) -> bool {
+        let order = if unsigned { left.cmp(&right) } else { (left as i32).cmp(&(right as i32)) };
+        match self {
+            Self::Equal => order.is_eq(),
+            Self::NotEqual => order.is_ne(),
+            Self::Less => order.is_lt(),
+            Self::LessOrEqual => order.is_le(),
+            Self::Greater => order.is_gt(),
+            Self::GreaterOrEqual => order.is_ge(),
+        }
+    }
+
     pub const fn symbol(self) -> &'static str {
         match self {
             Self::Equal => "==",

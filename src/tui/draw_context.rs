@@ -8,9 +8,10 @@ use super::theme;
 use super::widgets::canvas::{plain, span};
 use super::widgets::text_field::TextField;
 use crate::analysis::ResolvedBitmapSettings;
+use crate::analysis::explain::LineDryRun;
 use crate::debug::formatting::ValueFormatter;
 use crate::debug::{DebugError, DebugSession, Debugger, ValueLocation};
-use crate::isa::{Address, FReg, InstructionClass, Op, Reg, RegSet, Register};
+use crate::isa::{Address, FReg, Reg, RegSet, Register};
 use crate::machine::{Machine, MemoryRange};
 
 /// A few facts about the screen and the run that the panes need.
@@ -43,9 +44,9 @@ pub struct DrawContext<'a> {
     pub has_focus: bool,
     /// The line that is being typed for the program.
     pub typed: Option<&'a TextField>,
-    /// What the next instruction will read.
+    /// What the next line will read.
     registers_read: Vec<Register>,
-    memory_read: MemoryRange,
+    memory_read: Vec<MemoryRange>,
     /// So much has changed that marks would not help.
     has_too_many_changes: bool,
 }
@@ -64,25 +65,14 @@ impl<'a> DrawContext<'a> {
             has_focus: false,
             typed: None,
             registers_read: Vec::new(),
-            memory_read: MemoryRange::default(),
+            memory_read: Vec::new(),
             has_too_many_changes: has_too_many_changes(session),
         };
         if !status.is_running_fast && session.ending().is_none() {
-            context.find_next_reads();
+            let line = LineDryRun::new(machine);
+            (context.registers_read, context.memory_read) = (line.registers_read, line.memory_read);
         }
         Some(context)
-    }
-
-    fn find_next_reads(&mut self) {
-        let Some(next) = self.machine.instruction_at(self.machine.pc()) else { return };
-        self.registers_read.extend(next.reads().filter(|read| *read != Register::Cpu(Reg::Zero)));
-        if next.op == Op::Syscall {
-            self.registers_read
-                .extend(self.machine.syscall_spec().iter().flat_map(|s| s.arguments));
-            self.registers_read.push(Register::Cpu(Reg::V0));
-        } else if next.class == InstructionClass::Load {
-            self.memory_read = MemoryRange::accessed(&next, self.machine.effective_address(&next));
-        }
     }
 
     pub fn focused(&self, has_focus: bool) -> Self {
@@ -90,8 +80,20 @@ impl<'a> DrawContext<'a> {
     }
 
     /// What the program will do next.
-    pub fn explanation(&self, _is_listing: bool) -> String {
-        self.formatter.effect(self.session.explainer().next_effect())
+    pub fn explanation(&self, is_listing: bool) -> String {
+        let explainer = self.session.explainer();
+        let effect = if is_listing { explainer.next_effect() } else { explainer.line_effect() };
+        self.formatter.effect(effect)
+    }
+
+    /// Whether the next line will read this value.
+    pub fn is_about_to_be_read(&self, place: ValueLocation) -> bool {
+        match (place, place.span()) {
+            (ValueLocation::Register(register), _) => self.registers_read.contains(&register),
+            (_, span) => {
+                self.memory_read.iter().any(|read| span.is_some_and(|it| it.overlaps(*read)))
+            }
+        }
     }
 
     /// The bitmap display, if it is open.
@@ -120,10 +122,7 @@ impl<'a> DrawContext<'a> {
         mut text: Span<'static>,
         is_selected: bool,
     ) -> [Span<'static>; 2] {
-        let is_read = places.iter().any(|place| match (place, place.span()) {
-            (ValueLocation::Register(register), _) => self.registers_read.contains(register),
-            (_, span) => span.is_some_and(|span| span.overlaps(self.memory_read)),
-        });
+        let is_read = places.iter().any(|place| self.is_about_to_be_read(*place));
         let mut watches = self.debugger.breakpoint_table.watches.iter();
         let mark = if places.iter().any(|place| self.has_changed(*place)) {
             text.style = theme::CHANGED;
@@ -156,13 +155,14 @@ impl<'a> DrawContext<'a> {
     }
 }
 
-/// Whether the last run changed many registers, or went more than one step back.
+/// Whether the last run changed many registers, or went back further than one line can.
 fn has_too_many_changes(session: &DebugSession) -> bool {
     const MAX_MARKED: usize = 7;
+    const MAX_STEPS_BACK: u64 = 5;
     let (now, before) = (session.machine(), session.previous());
     let floats = FReg::all().step_by(2).map(Register::Fpu);
     let all = Reg::ALL.map(Register::Cpu).into_iter().chain(floats);
-    before.steps() > now.steps().plus(1)
+    before.steps() > now.steps().plus(MAX_STEPS_BACK)
         || all.filter(|register| now.register(*register) != before.register(*register)).count()
             > MAX_MARKED
 }

@@ -10,6 +10,15 @@ use crate::text::count;
 pub struct StackExplainer<'a>(pub(super) MachineExplainer<'a>);
 
 impl StackExplainer<'_> {
+    /// The description of a word of the stack that nothing has been stored in.
+    pub const EMPTY_SLOT: &'static str = "empty slot";
+
+    /// The number of calls in progress, without the start-up code's call of `main`.
+    pub fn depth(&self) -> usize {
+        let Some(tracker) = self.0.tracker else { return 0 };
+        tracker.calls.depth().saturating_sub(self.outermost().is_none().into())
+    }
+
     /// The active calls, innermost first.
     fn frames(&self) -> impl Iterator<Item = &CallFrame> + Clone {
         self.0.tracker.into_iter().flat_map(|tracker| tracker.calls.frames())
@@ -120,7 +129,7 @@ impl StackExplainer<'_> {
             _ => {}
         }
         let Some(writer) = self.0.tracker?.shadow().stack_writer(word) else {
-            return Some("not set".into());
+            return Some(Self::EMPTY_SLOT.into());
         };
         let store = self.0.machine.instruction_at(writer)?;
         Some(match store.reads().find(|read| *read != Register::Cpu(store.rs)) {

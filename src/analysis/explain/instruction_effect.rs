@@ -37,6 +37,8 @@ pub enum ResultOrigin {
     Load(ExplanationText),
     Formula(ExplanationText),
     LessThan(ExplanationText, ExplanationText),
+    /// A comparison such as `seq`, with a condition that is true.
+    Comparison(ExplanationText),
     /// `$sp` moves by this many bytes.
     StackMove(i32),
 }
@@ -69,6 +71,7 @@ impl ResultOrigin {
                 let verb = if result == ExplanationText::from(0) { " is not" } else { " is" };
                 phrase![result, ", because ", left, verb, " less than ", right]
             }
+            Self::Comparison(reason) => phrase![result, ", because ", reason],
             Self::StackMove(bytes @ ..0) => phrase!["$sp - ", -bytes, ": the stack grows"],
             Self::StackMove(bytes) => phrase!["$sp + ", bytes, ": the stack shrinks"],
         }

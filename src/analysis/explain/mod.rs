@@ -4,12 +4,16 @@ mod bad_address;
 mod call_stack;
 mod fault;
 mod instruction_effect;
+mod line_dry_run;
 mod next_instruction;
+mod next_line;
 mod phrase;
 mod procedure_registers;
+mod pseudo_instruction;
 
 pub use call_stack::StackExplainer;
 pub use instruction_effect::{InstructionEffect, ResultOrigin};
+pub use line_dry_run::LineDryRun;
 pub use phrase::ExplanationText;
 
 pub use procedure_registers::ProcedureRegisters;
@@ -91,6 +95,11 @@ impl<'a> MachineExplainer<'a> {
     /// What the next instruction will do.
     pub fn next_effect(self) -> InstructionEffect {
         next_instruction::effect(self)
+    }
+
+    /// What the next source line will do. In the middle of a line, it is the next instruction.
+    pub fn line_effect(self) -> InstructionEffect {
+        next_line::effect(self)
     }
 
     /// What the next instruction will do, as plain text.

@@ -18,7 +18,7 @@ impl MachineObserver for BranchTakenObserver {
     }
 }
 
-fn float(machine: &Machine, reg: FReg, is_double: bool) -> String {
+pub fn float(machine: &Machine, reg: FReg, is_double: bool) -> String {
     let cpu = machine.cpu();
     let (value, digits) =
         if is_double { (cpu.double(reg), 12) } else { (cpu.single(reg).into(), 7) };
@@ -61,7 +61,11 @@ pub fn trap_condition(explainer: MachineExplainer<'_>, i: &Instruction) -> Expla
 }
 
 /// Replaces the names of operands by their values, in a template from the instruction table.
-fn fill_in(explainer: MachineExplainer<'_>, i: &Instruction, template: &str) -> ExplanationText {
+pub fn fill_in(
+    explainer: MachineExplainer<'_>,
+    i: &Instruction,
+    template: &str,
+) -> ExplanationText {
     let (mut parts, mut text) = (Vec::new(), String::new());
     for piece in template.split_inclusive(|c: char| !c.is_alphanumeric()) {
         let word = piece.trim_end_matches(|c: char| !c.is_alphanumeric());
@@ -129,7 +133,6 @@ fn assignment(
         return Other(fill_in(explainer, i, i.spec().effect));
     };
     let is_division = matches!(i.op, Op::Div | Op::Divu);
-    let gives_integer = i.spec().mnemonic.contains(".w.") || matches!(i.op, Op::Mtc1 | Op::Mthc1);
     let source = source_of(explainer, i, template);
     let result = match target {
         Register::Hi if is_division && cpu[i.rt] == 0 => {
@@ -153,12 +156,30 @@ fn assignment(
             let assigned = format!("flag {number} ← {}: ", u8::from(flag));
             return Other(phrase![assigned, formula, format!(" is {flag}")]);
         }
-        Register::Fpu(reg) if !gives_integer => float(after, reg, field.is_double()).into(),
+        Register::Fpu(reg) if !gives_integer(i) => float(after, reg, field.is_double()).into(),
         Register::Cop0(_) => format!("{:#x}", after.register(target)).into(),
         _ if source == ResultOrigin::UpperHalf => format!("{:#010x}", cpu[Reg::At]).into(),
         _ => explainer.value_phrase(after.register(target)),
     };
     InstructionEffect::Assignment { target, result, source }
+}
+
+/// Whether an instruction that writes a floating-point register puts an integer there.
+pub fn gives_integer(i: &Instruction) -> bool {
+    i.spec().mnemonic.contains(".w.") || matches!(i.op, Op::Mtc1 | Op::Mthc1)
+}
+
+/// The right side of a pseudo-instruction's comparison.
+pub fn right_operand(
+    explainer: MachineExplainer<'_>,
+    right: ComparisonOperand,
+    unsigned: bool,
+) -> ExplanationText {
+    let right = match right {
+        ComparisonOperand::Register(reg) => explainer.operand(reg),
+        ComparisonOperand::Constant(value) => explainer.value_phrase(value),
+    };
+    if unsigned { phrase![right, ", unsigned"] } else { right }
 }
 
 /// Chooses the clearest way to show where a result comes from.
@@ -193,11 +214,7 @@ fn branch(explainer: MachineExplainer<'_>, i: &Instruction, taken: bool) -> Inst
     let statement = statement.filter(|statement| statement.addresses().last() == Some(i.address));
     let (left, relation, right) = match (statement.map(|statement| statement.intent), i.op) {
         (Some(PseudoMeaning::Compare { left, relation, right, unsigned }), _) => {
-            let right = match right {
-                ComparisonOperand::Register(reg) => explainer.operand(reg),
-                ComparisonOperand::Constant(value) => explainer.value_phrase(value),
-            };
-            (left, relation, if unsigned { phrase![right, ", unsigned"] } else { right })
+            (left, relation, right_operand(explainer, right, unsigned))
         }
         (_, Op::Bc1t | Op::Bc1f) => {
             let reason = phrase!["of ", fill_in(explainer, i, "cc")];

@@ -1,6 +1,6 @@
 //! Text made of typed parts, so that each front end can name an address in its own way.
 
-use crate::isa::{Address, Register};
+use crate::isa::{Address, Reg, Register};
 use crate::program::Program;
 
 /// One piece of a [`ExplanationText`].
@@ -47,8 +47,24 @@ impl ExplanationText {
         self.0.iter().map(text_of).collect()
     }
 
-    /// The phrase as text, with each address as a label and an offset: `items+8`.
+    /// The phrase as text, with each address named by the program's declarations: `items[2]`.
     pub fn plain(&self, program: &Program) -> String {
-        self.render(|address| program.name_of(address))
+        self.render(|address| program.element_name_of(address))
+    }
+
+    /// The phrases with a separator between them, or `None` if there are none.
+    pub(super) fn join(phrases: Vec<Self>, separator: &str) -> Option<Self> {
+        phrases.into_iter().reduce(|joined, next| phrase![joined, separator, next])
+    }
+
+    /// Replaces `$at (7)` by `7`, for a constant that the assembler has put in `$at`.
+    pub(super) fn with_value_in_place_of_at(mut self) -> Self {
+        let at = ExplanationTextPart::Register(Register::Cpu(Reg::At));
+        // The four parts are the register, " (", the value and ")".
+        while let Some(index) = self.0.windows(4).position(|parts| parts[0] == at) {
+            let value = self.0[index + 2].clone();
+            self.0.splice(index..index + 4, [value]);
+        }
+        self
     }
 }

@@ -1,5 +1,6 @@
 //! Expansions of the pseudo-instructions for arithmetic, logic, shifts and comparisons.
 
+use super::branch::comparison_meaning;
 use super::emitter::InstructionEmitter;
 use super::operand::{IntegerOperand, RegisterOrImmediate};
 use crate::asm::report::DiagnosticKind;
@@ -230,6 +231,7 @@ pub fn set_if<'a>(
     less: Op,
     ThreeOperands { rd, rs, source }: ThreeOperands<'a>,
 ) {
+    out.set_intent(comparison_meaning(rs, relation, source, less == Op::Sltu));
     let rt = out.load_into_register(source);
     // Order the operands so that `low < high` makes the comparison true.
     let (low, high) =

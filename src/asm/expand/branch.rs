@@ -20,18 +20,28 @@ pub struct BranchComparison<'a> {
     pub target: IntegerOperand<'a>,
 }
 
-pub fn branch_if<'a>(out: &mut InstructionEmitter<'a>, comparison: BranchComparison<'a>) {
-    let BranchComparison { left, relation, unsigned, right, target } = comparison;
+/// The record of a comparison that the debugger explains it from.
+pub fn comparison_meaning(
+    left: Reg,
+    relation: ComparisonOperator,
+    right: RegisterOrImmediate<'_>,
+    unsigned: bool,
+) -> PseudoMeaning {
     let term = match right {
         RegisterOrImmediate::Register(reg) => Some(ComparisonOperand::Register(reg)),
         RegisterOrImmediate::Value(value) => value.known().map(ComparisonOperand::Constant),
     };
-    out.set_intent(term.map_or(PseudoMeaning::Plain, |right| PseudoMeaning::Compare {
+    term.map_or(PseudoMeaning::Plain, |right| PseudoMeaning::Compare {
         left,
         relation,
         right,
         unsigned,
-    }));
+    })
+}
+
+pub fn branch_if<'a>(out: &mut InstructionEmitter<'a>, comparison: BranchComparison<'a>) {
+    let BranchComparison { left, relation, unsigned, right, target } = comparison;
+    out.set_intent(comparison_meaning(left, relation, right, unsigned));
     let (less, less_immediate) = if unsigned { (Op::Sltu, Op::Sltiu) } else { (Op::Slt, Op::Slti) };
     // Each case sets `$at` to the result of a `<` comparison. The branch below tests `$at`.
     let when_set = match (relation, right) {

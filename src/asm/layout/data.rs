@@ -67,7 +67,8 @@ pub fn values<'a>(
         _ => false,
     };
     let is_unsigned = items.iter().any(is_large);
-    pass.record_data(start, kind, is_unsigned);
+    let is_quoted = items.first().is_some_and(|it| pass.text_of(it.span).starts_with(['\'', '"']));
+    pass.record_data(start, kind, is_unsigned, is_quoted);
     if pass.is_in_text() && start.word() == start {
         pass.record_code(start, PseudoMeaning::Plain, None, false);
     }
@@ -119,7 +120,7 @@ pub fn strings(
         let position = pass.image().reserve(bytes.len() + usize::from(terminated))?;
         pass.image().bytes_at(position, bytes.len()).copy_from_slice(&bytes);
     }
-    pass.record_data(start, DeclaredDataKind::String, false);
+    pass.record_data(start, DeclaredDataKind::String, false, true);
     Ok(())
 }
 
@@ -158,7 +159,7 @@ pub fn space(pass: &mut LayoutPass<'_, '_>, bytes: &Expr) -> Result<(), Statemen
 fn reserve_zeros(pass: &mut LayoutPass<'_, '_>, bytes: usize) -> Result<(), DiagnosticKind> {
     let start = pass.here();
     pass.image().reserve(bytes)?;
-    pass.record_data(start, DeclaredDataKind::Space, false);
+    pass.record_data(start, DeclaredDataKind::Space, false, false);
     Ok(())
 }
 

@@ -236,10 +236,17 @@ impl<'a, 's> LayoutPass<'a, 's> {
     }
 
     /// Records what a data directive has laid out since `address`.
-    pub fn record_data(&mut self, address: Address, kind: DeclaredDataKind, is_unsigned: bool) {
+    pub fn record_data(
+        &mut self,
+        address: Address,
+        kind: DeclaredDataKind,
+        is_unsigned: bool,
+        is_quoted: bool,
+    ) {
         let bytes = self.here().since(address);
         if bytes > 0 && !self.is_in_text() {
-            self.object.declarations.push(DataDeclaration { address, bytes, kind, is_unsigned });
+            let declaration = DataDeclaration { address, bytes, kind, is_unsigned, is_quoted };
+            self.object.declarations.push(declaration);
         }
     }
 

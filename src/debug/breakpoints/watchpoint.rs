@@ -85,8 +85,16 @@ impl Watchpoint {
         }
     }
 
+    /// What it watches, named as the panes name it.
+    pub fn name(&self, formatter: ValueFormatter<'_>) -> String {
+        match ExpressionEvaluator::new(formatter).location(&self.place) {
+            Ok(location) if self.bytes <= 4 => formatter.name(location),
+            _ => self.place.clone(),
+        }
+    }
+
     /// "Watchpoint 2 on writes to items, 40 bytes".
-    pub fn describe(&self) -> String {
+    pub fn describe(&self, formatter: ValueFormatter<'_>) -> String {
         let trigger = match self.trigger {
             WatchTrigger::Read => "reads of",
             WatchTrigger::Write => "writes to",
@@ -94,6 +102,6 @@ impl Watchpoint {
         };
         let size = if self.bytes > 4 { format!(", {} bytes", self.bytes) } else { String::new() };
         let off = if self.enabled { "" } else { " (off)" };
-        format!("Watchpoint {} on {trigger} {}{size}{off}", self.number, self.place)
+        format!("Watchpoint {} on {trigger} {}{size}{off}", self.number, self.name(formatter))
     }
 }

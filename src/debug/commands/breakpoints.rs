@@ -74,9 +74,11 @@ pub fn set_watchpoint(
     bytes: Option<u32>,
     trigger: WatchTrigger,
 ) -> DebugCommandResult {
-    let program = debugger.load_state.session()?.program();
-    let added = debugger.breakpoint_table.add_watchpoint(location, bytes, trigger, program);
-    let text = added.describe() + ".";
+    let session = debugger.load_state.session()?;
+    let formatter = session.formatter().with_shapes(debugger.display_prefs.shapes());
+    let added =
+        debugger.breakpoint_table.add_watchpoint(location, bytes, trigger, session.program());
+    let text = added.describe(formatter) + ".";
     debugger.print(text);
     debugger.save_breakpoints();
     Ok(())
@@ -151,7 +153,9 @@ pub fn list(debugger: &mut Debugger, _: CommandArguments<'_>) -> DebugCommandRes
         for breakpoint in table.breakpoints.iter().rev() {
             lines.push(format!("Breakpoint at {}{}", breakpoint.address, breakpoint.qualifiers()));
         }
-        lines.extend(table.watches.iter().map(|watch| watch.describe()));
+        if let Ok(formatter) = debugger.formatter() {
+            lines.extend(table.watches.iter().map(|watch| watch.describe(formatter)));
+        }
     } else {
         lines.extend(breakpoint_lines(debugger).into_iter().map(|(_, line)| line));
     }
@@ -161,9 +165,12 @@ pub fn list(debugger: &mut Debugger, _: CommandArguments<'_>) -> DebugCommandRes
 
 /// The number and the description of each breakpoint and watchpoint, in order of number.
 pub fn breakpoint_lines(debugger: &Debugger) -> Vec<(u32, String)> {
-    let Some(session) = debugger.session() else { return Vec::new() };
+    let (Some(session), Ok(formatter)) = (debugger.session(), debugger.formatter()) else {
+        return Vec::new();
+    };
     let table = &debugger.breakpoint_table;
-    let mut lines: Vec<_> = table.watches.iter().map(|w| (w.number, w.describe())).collect();
+    let mut lines: Vec<_> =
+        table.watches.iter().map(|w| (w.number, w.describe(formatter))).collect();
     for breakpoint in &table.breakpoints {
         let (number, qualifiers) = (breakpoint.number, breakpoint.qualifiers());
         let position = session.short_position(breakpoint.address);

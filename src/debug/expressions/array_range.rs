@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{ArrayVariable, ExpressionEvaluator};
 use crate::asm::{Expr, parse_indexed_expression};
 use crate::debug::DebugError;
-use crate::debug::formatting::{ElementType, ValueFormatter};
+use crate::debug::formatting::{ElementType, RecordFields, ValueFormatter};
 use crate::machine::MemoryRange;
 
 /// Formats the elements that the text names. Returns `None` if it does not name a range.
@@ -14,7 +14,18 @@ pub fn display(
     text: &str,
 ) -> Option<Result<String, DebugError>> {
     let (name, subscript) = text.split_at(text.find('[').unwrap_or(text.len()));
-    let array = evaluator.array(name)?;
+    let (mut array, formatter) = (evaluator.array(name)?, evaluator.formatter);
+    if subscript.is_empty()
+        && let Some(variable) = formatter.variable_named(name)
+        && let Some(fields) = RecordFields::of(variable, formatter)
+    {
+        return Some(Ok(fields.text(formatter)));
+    }
+    // One subscript means a row only if the user has asked for a grid. How the source happens to
+    // be split into lines must not change the meaning of an expression.
+    if !formatter.is_reshaped(name) {
+        array.shape.columns = None;
+    }
     let length = i64::from(array.extent.bytes / array.shape.element.bytes());
     let bound = |text: &str, default| {
         if text.trim().is_empty() {

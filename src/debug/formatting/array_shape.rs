@@ -6,7 +6,7 @@ use super::ValueFormatter;
 use crate::analysis::shadow::{StaticVariable, ValueTag};
 use crate::isa::AccessWidth;
 use crate::machine::{Machine, MemoryRange};
-use crate::program::DeclaredDataKind;
+use crate::program::{DataDeclaration, DeclaredDataKind, DeclaredDataLayout, array_subscript};
 
 /// The type in which the elements of an array are shown. The names are a stored format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -74,21 +74,39 @@ impl From<ElementType> for ArrayShape {
 impl ArrayShape {
     /// The shape that a variable's directive gives it. For `.space` it is inferred.
     pub(super) fn declared(variable: &StaticVariable, formatter: ValueFormatter<'_>) -> Self {
-        let element = match variable.kind {
+        let StaticVariable { span, kind, is_unsigned, .. } = *variable;
+        let own = formatter.machine.program().declarations_within(span.start, span.end());
+        let is_quoted = own.first().is_some_and(|first| first.is_quoted);
+        let (address, bytes) = (span.start, span.bytes);
+        let whole = DataDeclaration { address, bytes, kind, is_unsigned, is_quoted };
+        let shape = Self::of_directive(&whole, formatter.extent(variable), formatter);
+        match DeclaredDataLayout::of(own) {
+            DeclaredDataLayout::Grid { columns } => Self { columns: Some(columns), ..shape },
+            _ => shape,
+        }
+    }
+
+    /// The type that one directive declares. For `.space` it is inferred from the memory in `span`.
+    pub(super) fn of_directive(
+        data: &DataDeclaration,
+        span: MemoryRange,
+        formatter: ValueFormatter<'_>,
+    ) -> Self {
+        let element = match data.kind {
             // A word that is too large to be signed is usually a colour, a mask or an address.
-            DeclaredDataKind::Word if variable.is_unsigned => ElementType::Hex,
+            DeclaredDataKind::Word if data.is_unsigned => ElementType::Hex,
             DeclaredDataKind::Word => ElementType::Word,
             DeclaredDataKind::Half => ElementType::Half,
-            DeclaredDataKind::Byte if has_quotes(variable, formatter.machine) => ElementType::Char,
+            DeclaredDataKind::Byte if data.is_quoted => ElementType::Char,
             DeclaredDataKind::Byte => ElementType::Byte,
             DeclaredDataKind::String => ElementType::Char,
             DeclaredDataKind::Float => ElementType::Float,
             DeclaredDataKind::Double => ElementType::Double,
             DeclaredDataKind::Space | DeclaredDataKind::Unknown => {
-                return Self::inferred(formatter.extent(variable), formatter);
+                return Self::inferred(span, formatter);
             }
         };
-        Self { is_unsigned: variable.is_unsigned, ..element.into() }
+        Self { is_unsigned: data.is_unsigned, ..element.into() }
     }
 
     /// Infers a shape from how the program has stored to the memory.
@@ -143,24 +161,8 @@ impl ArrayShape {
 
     /// The subscript of the element with this index: "[7]", or "[1][3]" in a grid.
     pub fn subscript(self, index: i64) -> String {
-        match self.columns.map(i64::from).filter(|columns| *columns > 0 && index >= 0) {
-            Some(columns) => format!("[{}][{}]", index / columns, index % columns),
-            None => format!("[{index}]"),
-        }
+        array_subscript(index, self.columns)
     }
-}
-
-/// Whether a `.byte` has quoted characters, on the line of its label or on the next line.
-fn has_quotes(variable: &StaticVariable, machine: &Machine) -> bool {
-    let program = machine.program();
-    let Some(label) = program.symbols.at(variable.span.start).and_then(|symbol| symbol.location)
-    else {
-        return false;
-    };
-    let mut lines =
-        [0, 1].map(|below| program.sources[label.file].line(label.line + below)).into_iter();
-    let values = lines.find_map(|line| Some(line.split_once(".byte")?.1.trim_start()));
-    values.is_some_and(|values| values.starts_with(['\'', '"']))
 }
 
 /// Whether bytes look like text. A letter or digit is required, because small numbers such as 9 and

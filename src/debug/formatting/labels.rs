@@ -13,6 +13,8 @@ pub fn phrase(formatter: ValueFormatter<'_>, phrase: &ExplanationText) -> String
         let has_label = program.symbols.at(address).is_some();
         if !has_label && MemoryObject::at(address, formatter.values).is_some() {
             pointer_names::name(formatter, address, ValueTag::Unknown)
+        } else if !has_label && program.location(address).is_some() {
+            formatter.line(address)
         } else {
             as_written(formatter, &program.name_of(address))
         }

@@ -4,6 +4,7 @@ mod array_shape;
 mod labels;
 mod pins_and_shapes;
 mod pointer_names;
+mod records;
 mod register_values;
 pub mod spim_listing;
 
@@ -11,6 +12,7 @@ use std::collections::BTreeMap;
 
 pub use array_shape::{ArrayShape, ElementType};
 pub use pins_and_shapes::PinsAndShapes;
+pub use records::RecordFields;
 
 use super::ValueLocation;
 use crate::analysis::CallAndTagTracker;
@@ -84,6 +86,11 @@ impl<'a> ValueFormatter<'a> {
     pub fn shape(self, variable: &StaticVariable) -> ArrayShape {
         let chosen = self.shapes.get(&*variable.name).copied();
         chosen.unwrap_or_else(|| ArrayShape::declared(variable, self))
+    }
+
+    /// Whether the user has chosen a shape for the variable of this name.
+    pub fn is_reshaped(self, name: &str) -> bool {
+        self.shapes.contains_key(name)
     }
 
     /// The shape of a heap block. `index` counts the calls of `sbrk` from 0.
@@ -239,6 +246,7 @@ impl<'a> ValueFormatter<'a> {
     pub fn name(self, location: ValueLocation) -> String {
         if let ValueLocation::Memory(address, width) = location
             && let Some(variable) = self.values.variables().containing(address)
+            && RecordFields::of(variable, self).is_none()
         {
             let (shape, offset) = (self.shape(variable), address.since(variable.span.start));
             let size = shape.element.bytes();
@@ -267,8 +275,10 @@ impl<'a> ValueFormatter<'a> {
             AccessWidth::Byte if is_text => ElementType::Char,
             AccessWidth::Byte => ElementType::Byte,
         };
-        let shape =
-            self.values.variables().containing(address).map(|variable| self.shape(variable));
+        let shape = self.values.variables().containing(address).map(|variable| {
+            let fields = RecordFields::of(variable, self);
+            fields.map_or_else(|| self.shape(variable), |fields| fields.at(address).shape)
+        });
         let shape = shape.filter(|shape| shape.element.width() == width);
         self.element(address, shape.unwrap_or(by_width.into()))
     }

@@ -1,6 +1,6 @@
 //! Showing a pointer as the thing that it points at.
 
-use super::{ElementType, ValueFormatter};
+use super::{ElementType, RecordFields, ValueFormatter};
 use crate::analysis::shadow::{MemoryObject, ValueTag};
 use crate::isa::{AccessWidth, Address, Reg};
 use crate::machine::{Machine, MemoryRange};
@@ -19,13 +19,16 @@ pub fn describe(formatter: ValueFormatter<'_>, address: Address, tag: ValueTag) 
 /// The text in quotes, if the pointer is at the start of a string variable that is not empty.
 pub fn string(formatter: ValueFormatter<'_>, address: Address, tag: ValueTag) -> Option<String> {
     let MemoryObject::Variable(variable) = object(formatter, address, tag)? else { return None };
-    let is_text = formatter.shape(variable).element == ElementType::Char;
+    let shape = formatter.shape(variable);
+    let is_text = shape.element == ElementType::Char
+        && shape.columns.is_none()
+        && RecordFields::of(variable, formatter).is_none();
     let is_at_start = variable.span.start == address;
     (is_text && is_at_start && formatter.bits(address, 1) != 0).then(|| formatter.string(address))
 }
 
-/// The object that a pointer was derived from. If the pointer has moved far from that object,
-/// it is the object at the pointer's address.
+/// The object that a pointer was derived from. If the pointer has moved far from that object, or
+/// to the start of another variable, it is the object at the pointer's address.
 pub fn object(
     formatter: ValueFormatter<'_>,
     address: Address,
@@ -45,7 +48,14 @@ pub fn object(
         let nearby = MemoryRange::new(start.minus(NEAR), bytes.saturating_add(2 * NEAR));
         nearby.contains(MemoryRange::new(address, 1))
     };
-    origin.filter(is_near).or_else(|| MemoryObject::at(address, formatter.values))
+    let here = MemoryObject::at(address, formatter.values);
+    // A pointer just past an array is the usual limit of a loop, whatever lies there.
+    let is_end_of_array = matches!(origin, Some(MemoryObject::Variable(array))
+        if array.end() == address && !array.is_scalar());
+    match here {
+        Some(MemoryObject::Variable(it)) if it.span.start == address && !is_end_of_array => here,
+        _ => origin.filter(is_near).or(here),
+    }
 }
 
 /// The name of what a pointer points at: `items[2]`, `end of items`, `#3+4` or `$sp+8`.
@@ -65,6 +75,7 @@ pub fn name(formatter: ValueFormatter<'_>, address: Address, tag: ValueTag) -> S
                 0 if shape.is_guess || bytes <= size => name,
                 _ if offset as u32 == bytes => format!("end of {name}"),
                 _ if shape.is_guess || offset % size as i32 != 0 => with_offset(name, start),
+                _ if RecordFields::of(variable, formatter).is_some() => with_offset(name, start),
                 _ => name + &shape.subscript((offset / size as i32).into()),
             }
         }

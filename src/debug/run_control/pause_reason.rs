@@ -46,7 +46,7 @@ impl PauseReason {
     pub fn describe(self, debugger: &Debugger) -> Option<String> {
         let session = debugger.session()?;
         let (program, step, pc) = (session.program(), session.step(), session.machine().pc());
-        let here = session.short_position(pc);
+        let (here, formatter) = (session.short_position(pc), debugger.formatter().ok()?);
         Some(match self {
             Self::Arrived | Self::Interrupted => return None,
             Self::Fault(_) | Self::Finding(_) | Self::TestFailure => return None,
@@ -60,7 +60,8 @@ impl PauseReason {
                     _ if by == pc => "is about to read",
                     _ => "read",
                 };
-                let mut text = format!("{} {verb} {}", session.short_position(by), watch.place);
+                let mut text =
+                    format!("{} {verb} {}", session.short_position(by), watch.name(formatter));
                 if watch.bytes <= 4 {
                     text.extend(describe_watched_value(&watch.place, debugger));
                 }
@@ -76,10 +77,10 @@ impl PauseReason {
             Self::Returned => format!("Back where you were, at step {step}."),
             Self::ReachedStart => "Back at the start, with no breakpoint on the way.".into(),
             Self::LastWrite(location) => {
-                format!("{} was last written by {here}, at step {step}.", location.name(program))
+                format!("{} was last written by {here}, at step {step}.", formatter.name(location))
             }
             Self::NeverWritten(location) => {
-                format!("Nothing has written {} since the start.", location.name(program))
+                format!("Nothing has written {} since the start.", formatter.name(location))
             }
             Self::PrintedHere => format!("That came from {here}, at step {step}."),
             Self::SetByUser => format!("You set that value yourself, at step {step}."),

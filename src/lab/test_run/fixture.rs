@@ -179,7 +179,8 @@ fn add_data(program: &mut Program, data: &[(String, TestValueList)], above: Addr
         bytes.resize(bytes.len() + size as usize, 0);
         bytes.resize((bytes.len() + GAP as usize).next_multiple_of(8), FILLER);
         labels.push(label(name, SegmentKind::Data, kind, MemoryRange::new(address, size)));
-        let declaration = DataDeclaration { address, bytes: size, kind, is_unsigned: false };
+        let declaration =
+            DataDeclaration { address, bytes: size, kind, is_unsigned: false, is_quoted: false };
         program.declarations.push(declaration);
     }
     if !data.is_empty() {

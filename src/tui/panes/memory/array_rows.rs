@@ -15,6 +15,8 @@ pub enum ArrayRowSplit {
     Even { across: u32, window: Range<u32>, cell: usize },
     /// Text, with the offset at which each row starts.
     Text(Vec<u32>),
+    /// Records, with the field at which each row starts, and the width of every field.
+    Fields { starts: Vec<u32>, widths: Vec<usize> },
 }
 
 /// The rows of one array.
@@ -41,7 +43,9 @@ impl ArrayRowLayout {
     pub fn new(array: &ArrayView<'_>, room: ArrayLayoutInput) -> Self {
         let marked = if room.furthest == 0 { 0 } else { room.furthest + 1 };
         let shown = array.in_use().max(marked).min(array.count());
-        if array.is_text() {
+        if array.fields.is_some() {
+            Self::for_records(array, room)
+        } else if array.is_text() {
             Self::for_text(array, room, shown)
         } else {
             Self::for_elements(array, room, shown)
@@ -97,6 +101,30 @@ impl ArrayRowLayout {
         Self { split, shown: if is_worth_cutting { shown } else { count }, indent }
     }
 
+    /// Each record starts a row, and the same field of every record has the same width.
+    fn for_records(array: &ArrayView<'_>, room: ArrayLayoutInput) -> Self {
+        let (mut positions, mut columns) = (Vec::new(), Vec::<usize>::new());
+        for index in 0..array.count() {
+            let is_first = index == 0 || array.record_of(index) != array.record_of(index - 1);
+            let position = if is_first { 0 } else { positions[index as usize - 1] + 1 };
+            positions.push(position);
+            columns.resize(columns.len().max(position + 1), 0);
+            columns[position] = columns[position].max(width_of(&array.text_of(index)) + 2);
+        }
+        let fits_beside = room.head + columns.iter().sum::<usize>() <= room.width;
+        let indent = if fits_beside { room.head } else { Self::least_indent(array) };
+        let widths: Vec<_> = positions.iter().map(|position| columns[*position]).collect();
+        let (mut starts, mut used) = (Vec::new(), 0);
+        for (index, (position, width)) in (0..).zip(positions.iter().zip(&widths)) {
+            if *position == 0 || indent + used + width > room.width {
+                starts.push(index);
+                used = 0;
+            }
+            used += width;
+        }
+        Self { split: ArrayRowSplit::Fields { starts, widths }, shown: array.count(), indent }
+    }
+
     /// A constant string takes one row, until the cursor or a register points further into it.
     fn for_text(array: &ArrayView<'_>, room: ArrayLayoutInput, shown: u32) -> Self {
         const MIN_ROOM: usize = 20;
@@ -124,7 +152,9 @@ impl ArrayRowLayout {
     pub fn count(&self) -> u32 {
         match &self.split {
             ArrayRowSplit::Even { across, .. } => self.shown.div_ceil(*across).max(1),
-            ArrayRowSplit::Text(starts) => starts.len() as u32,
+            ArrayRowSplit::Text(starts) | ArrayRowSplit::Fields { starts, .. } => {
+                starts.len() as u32
+            }
         }
     }
 
@@ -132,7 +162,7 @@ impl ArrayRowLayout {
     pub fn row_of(&self, index: u32) -> u32 {
         match &self.split {
             ArrayRowSplit::Even { across, .. } => (index / across).min(self.count() - 1),
-            ArrayRowSplit::Text(starts) => {
+            ArrayRowSplit::Text(starts) | ArrayRowSplit::Fields { starts, .. } => {
                 starts.partition_point(|start| *start <= index) as u32 - 1
             }
         }
@@ -142,7 +172,9 @@ impl ArrayRowLayout {
     pub fn start(&self, row: u32) -> u32 {
         match &self.split {
             ArrayRowSplit::Even { across, .. } => row.saturating_mul(*across),
-            ArrayRowSplit::Text(starts) => starts.get(row as usize).copied().unwrap_or(self.shown),
+            ArrayRowSplit::Text(starts) | ArrayRowSplit::Fields { starts, .. } => {
+                starts.get(row as usize).copied().unwrap_or(self.shown)
+            }
         }
     }
 }

@@ -85,8 +85,7 @@ impl<'a> ArrayTable<'a> {
             }
         }
         if row > 0 || has_own_line && rows.count() > 1 {
-            let index = if array.shape.columns.is_some() { row } else { rows.start(row) };
-            let index = format!("[{index}]");
+            let index = self.row_label(row);
             if is_top && width_of(name) + index.len() < rows.indent {
                 line.push(name, theme::FAINT);
             }
@@ -96,7 +95,11 @@ impl<'a> ArrayTable<'a> {
         line.pad_to(rows.indent);
         let columns = match &rows.split {
             ArrayRowSplit::Even { window, cell, .. } => {
-                self.add_elements(row, window, *cell, &mut line)
+                self.add_elements(row, window, |_| *cell, &mut line)
+            }
+            ArrayRowSplit::Fields { widths, .. } => {
+                let window = 0..rows.start(row + 1) - rows.start(row);
+                self.add_elements(row, &window, |index| widths[index as usize], &mut line)
             }
             ArrayRowSplit::Text(_) => self.add_text(row, &mut line),
         };
@@ -106,11 +109,24 @@ impl<'a> ArrayTable<'a> {
         lines
     }
 
+    /// The index that starts a row: of its first element, of the row of a grid, or of a record.
+    fn row_label(&self, row: u32) -> String {
+        let first = self.rows.start(row);
+        match self.array.record_of(first) {
+            Some(record) if row > 0 && self.array.record_of(first - 1) == Some(record) => {
+                String::new()
+            }
+            Some(record) => format!("[{record}]"),
+            None if self.array.shape.columns.is_some() => format!("[{row}]"),
+            None => format!("[{first}]"),
+        }
+    }
+
     fn add_elements(
         &self,
         row: u32,
         window: &Range<u32>,
-        cell: usize,
+        cell_width: impl Fn(u32) -> usize,
         line: &mut MemoryPaneLine,
     ) -> Vec<ElementColumn> {
         let Self { array, rows, .. } = self;
@@ -124,10 +140,10 @@ impl<'a> ArrayTable<'a> {
             let text = array.text_of(index);
             let is_first = rows.count() == 1 && index == 0 && array.links.is_empty();
             let used = width_of(&text) + 1 + usize::from(is_first);
-            line.pad_to(line.width() + cell.saturating_sub(used));
+            line.pad_to(line.width() + cell_width(index).saturating_sub(used));
             columns.push((index, line.width() + 1));
             let text = span(text, array.style_of(index));
-            line.push_value(array.place(index), array.element(), text);
+            line.push_value(array.place(index), array.element_at(index), text);
         }
         match columns.last() {
             Some((last, _)) if last + 1 == count => columns.push((count, line.width() + 2)),

@@ -4,7 +4,7 @@ use ratatui::style::Style;
 
 use crate::analysis::shadow::{MemoryObject, ValueTag};
 use crate::debug::ValueLocation;
-use crate::debug::formatting::{ArrayShape, ElementType, ValueFormatter};
+use crate::debug::formatting::{ArrayShape, ElementType, RecordFields, ValueFormatter};
 use crate::isa::{Address, Reg};
 use crate::machine::MemoryRange;
 use crate::program::escape_char;
@@ -21,6 +21,8 @@ pub struct ArrayView<'a> {
     pub is_constant: bool,
     /// The offsets at which a zero is a null pointer.
     pub links: Vec<u32>,
+    /// If it is made of records, their fields are its elements.
+    pub fields: Option<RecordFields>,
 }
 
 impl ArrayView<'_> {
@@ -28,27 +30,50 @@ impl ArrayView<'_> {
         self.shape.element
     }
 
+    /// The type of one element, which in a record differs from field to field.
+    pub fn element_at(&self, index: u32) -> ElementType {
+        let field = self.fields.as_ref().and_then(|fields| fields.0.get(index as usize));
+        field.map_or(self.shape, |field| field.shape).element
+    }
+
+    /// The index of the record that an element is in, if the elements are fields.
+    pub fn record_of(&self, index: u32) -> Option<u32> {
+        Some(self.fields.as_ref()?.0.get(index as usize)?.record)
+    }
+
     pub fn count(&self) -> u32 {
+        if let Some(fields) = &self.fields {
+            return fields.0.len() as u32;
+        }
         (self.span.bytes / self.element().bytes()).max(1)
     }
 
     /// Whether it is best shown as one string.
     pub fn is_text(&self) -> bool {
-        self.element() == ElementType::Char && self.shape.columns.is_none() && self.count() > 1
+        self.element() == ElementType::Char
+            && self.shape.columns.is_none()
+            && self.count() > 1
+            && self.fields.is_none()
     }
 
     pub fn address(&self, index: u32) -> Address {
+        if let Some(fields) = &self.fields {
+            return fields.0.get(index as usize).map_or(self.span.end(), |field| field.span.start);
+        }
         self.span.start.plus(index * self.element().bytes())
     }
 
     pub fn place(&self, index: u32) -> ValueLocation {
-        ValueLocation::Memory(self.address(index), self.element().width())
+        ValueLocation::Memory(self.address(index), self.element_at(index).width())
     }
 
     /// The index of the element that contains this address.
     pub fn index_of(&self, address: Address) -> Option<u32> {
         let offset = address.since(self.span.start);
-        (offset < self.span.bytes).then(|| (offset / self.element().bytes()).min(self.count() - 1))
+        (offset < self.span.bytes).then(|| match &self.fields {
+            Some(fields) => fields.index_of(address) as u32,
+            None => (offset / self.element().bytes()).min(self.count() - 1),
+        })
     }
 
     /// The index that a register points to, which may be just past the last element.
@@ -59,11 +84,11 @@ impl ArrayView<'_> {
         let offset = address.since(span.start);
         let is_within = offset < span.bytes || offset == span.bytes && value.is_pointer();
         let is_own = || formatter.object(address, value).is_none_or(|object| object == self.object);
-        (may_point && is_within && is_own()).then(|| offset / self.element().bytes())
+        (may_point && is_within && is_own()).then(|| self.index_of(address).unwrap_or(self.count()))
     }
 
     fn bits(&self, index: u32) -> u64 {
-        self.formatter.bits(self.address(index), self.element().bytes())
+        self.formatter.bits(self.address(index), self.element_at(index).bytes())
     }
 
     fn is_untouched(&self, index: u32) -> bool {
@@ -105,12 +130,16 @@ impl ArrayView<'_> {
 
     pub fn text_of(&self, index: u32) -> String {
         const WIDEST: usize = 24;
-        let text = match self.element() {
-            ElementType::Word if self.bits(index) == 0 && self.links.contains(&(4 * index)) => {
+        let field = self.fields.as_ref().and_then(|fields| fields.0.get(index as usize));
+        let text = match (field, self.element()) {
+            (Some(field), _) => field.text(self.formatter),
+            (_, ElementType::Word)
+                if self.bits(index) == 0 && self.links.contains(&(4 * index)) =>
+            {
                 "null".into()
             }
-            ElementType::Word if self.is_in_string(index) => self.string_from(index),
-            ElementType::Char if self.count() > 1 => {
+            (_, ElementType::Word) if self.is_in_string(index) => self.string_from(index),
+            (_, ElementType::Char) if self.count() > 1 => {
                 escape_char(char::from(self.bits(index) as u8))
             }
             _ => self.formatter.element(self.address(index), self.shape),

@@ -7,7 +7,7 @@ use super::array_view::ArrayView;
 use super::hex_dump::HexDumpView;
 use super::table_list::{self, MemoryPaneContents, MemoryPaneCursor};
 use crate::analysis::shadow::{MemoryObject, StaticVariable};
-use crate::debug::formatting::{ElementType, ValueFormatter};
+use crate::debug::formatting::{ElementType, RecordFields, ValueFormatter};
 use crate::debug::{DebugSession, ValueLocation};
 use crate::isa::Address;
 use crate::machine::MemoryRange;
@@ -46,22 +46,35 @@ struct DataPaneContents<'a> {
 fn listed_variables(formatter: ValueFormatter<'_>) -> Vec<(&StaticVariable, MemoryRange)> {
     let all = formatter.variables().map(|variable| (variable, formatter.extent(variable)));
     let mut all: Vec<_> = all.filter(|(_, span)| span.bytes > 0).collect();
-    all.sort_by_key(|(variable, _)| variable.kind == DeclaredDataKind::String);
+    all.sort_by_cached_key(|(variable, _)| is_string(variable, formatter));
     all
+}
+
+fn is_string(variable: &StaticVariable, formatter: ValueFormatter<'_>) -> bool {
+    variable.kind == DeclaredDataKind::String && RecordFields::of(variable, formatter).is_none()
+}
+
+fn type_name(
+    variable: &StaticVariable,
+    span: MemoryRange,
+    formatter: ValueFormatter<'_>,
+) -> String {
+    match RecordFields::of(variable, formatter) {
+        Some(fields) => fields.type_name(),
+        None => formatter.shape(variable).type_name(span.bytes),
+    }
 }
 
 impl<'a> DataPaneContents<'a> {
     fn new(context: &DrawContext<'a>, area: Rect, cursor: Address) -> Self {
         let (all, width) = (listed_variables(context.formatter), usize::from(area.width));
-        let changing =
-            || all.iter().filter(|(variable, _)| variable.kind != DeclaredDataKind::String);
         let formatter = context.formatter;
+        let changing = || all.iter().filter(|(variable, _)| !is_string(variable, formatter));
         let name_width =
             |(variable, _): &(&StaticVariable, _)| width_of(&formatter.as_written(&variable.name));
         let widest = changing().map(name_width).max().or(all.iter().map(name_width).max());
         let name_width = widest.unwrap_or(0).min(width / 4);
-        let kinds =
-            changing().map(|(variable, span)| formatter.shape(variable).type_name(span.bytes));
+        let kinds = changing().map(|(variable, span)| type_name(variable, *span, formatter));
         let kind_width = kinds.take(20).map(|kind| kind.len()).max().unwrap_or(0).min(width / 5);
         let options = ArrayTableOptions { width, cursor, registers: context.pointer_registers() };
         Self { all, formatter, options, name_width, kind_width }
@@ -76,16 +89,19 @@ impl MemoryPaneContents for DataPaneContents<'_> {
     fn get(&self, index: usize) -> ArrayTable<'_> {
         let ((variable, span), formatter) = (self.all[index], self.formatter);
         let shape = formatter.shape(variable);
-        let is_constant =
-            variable.kind == DeclaredDataKind::String && shape == ElementType::Char.into();
+        let is_constant = is_string(variable, formatter) && shape == ElementType::Char.into();
         let name = formatter.as_written(&variable.name);
         let name = fit(&name, width_of(&name).max(self.name_width).min(self.options.width / 2));
-        let kind =
-            if is_constant { String::new() } else { format!(" {} ", shape.type_name(span.bytes)) };
+        let kind = if is_constant {
+            String::new()
+        } else {
+            format!(" {} ", type_name(variable, span, formatter))
+        };
         let head = self.name_width + if self.kind_width > 0 { self.kind_width + 2 } else { 0 };
         let kind = format!("{kind:<0$}", head.saturating_sub(width_of(&name)));
         let (object, links) = (MemoryObject::Variable(variable), Vec::new());
-        let array = ArrayView { formatter, object, span, shape, is_constant, links };
+        let fields = RecordFields::of(variable, formatter);
+        let array = ArrayView { formatter, object, span, shape, is_constant, links, fields };
         ArrayTable::new(array, name, kind, &self.options)
     }
 
@@ -172,11 +188,12 @@ impl Pane for DataSegmentPane {
             return usize::MAX;
         }
         let across = (usize::from(width).saturating_sub(18) / 6).max(1);
-        let shapes = context.debugger.display_prefs.shapes();
         let rows = |variable: &StaticVariable| {
-            if variable.kind == DeclaredDataKind::String || variable.is_scalar() {
+            if let Some(RecordFields(fields)) = RecordFields::of(variable, context.formatter) {
+                fields.last().map_or(0, |last| last.record as usize).min(MAX_ARRAY_ROWS) + 2
+            } else if variable.kind == DeclaredDataKind::String || variable.is_scalar() {
                 1
-            } else if let Some(shape) = shapes.get(&*variable.name)
+            } else if let shape = context.formatter.shape(variable)
                 && let Some(columns) = shape.columns
             {
                 (variable.span.bytes / shape.element.bytes()).div_ceil(columns.max(1)) as usize + 2

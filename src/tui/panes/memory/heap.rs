@@ -54,7 +54,7 @@ impl MemoryPaneContents for HeapPaneContents<'_> {
             links.is_empty() && shape.element != ElementType::Word || shape.columns.is_some();
         let kind = if is_array { shape.type_name(span.bytes) + " " } else { String::new() };
         let kind = format!(" {:<8} {kind}", formatter.line(block.made_at));
-        let array = ArrayView { formatter, object, span, shape, is_constant, links };
+        let array = ArrayView { formatter, object, span, shape, is_constant, links, fields: None };
         ArrayTable::new(array, name, kind, &self.options)
     }
 

@@ -106,7 +106,7 @@ impl HexDumpView {
         }
         if has_focus && self.place().read(machine).is_ok() {
             let value = context.formatter.value_at(self.place());
-            canvas.caption(&format!("{} = {value}", self.place().name(program)));
+            canvas.caption(&format!("{} = {value}", context.formatter.name(self.place())));
         }
     }
 

@@ -3,6 +3,7 @@
 use ratatui::layout::{Position, Rect};
 use ratatui::text::Span;
 
+use crate::analysis::explain::StackExplainer;
 use crate::analysis::shadow::ValueTag;
 use crate::debug::ValueLocation;
 use crate::isa::{AccessWidth, Address, Reg};
@@ -77,7 +78,7 @@ impl StackPane {
         let is_selected = context.has_focus && address == self.cursor;
         let place = ValueLocation::Memory(address, AccessWidth::Word);
         let [sign, mut digits] = context.marked_value(&[place], digits, is_selected);
-        let is_set = what.as_deref().is_some_and(|what| what != "not set");
+        let is_set = what.as_deref().is_some_and(|what| what != StackExplainer::EMPTY_SLOT);
         if !is_set && digits.style == theme::PLAIN {
             digits.style = theme::FAINT;
         }
@@ -103,7 +104,7 @@ impl StackPane {
         };
         let mut what = what.unwrap_or_default();
         if column + name.len() + what.len() > room {
-            what = what.replace("saved ", "");
+            what = what.replace("saved ", "").replace(StackExplainer::EMPTY_SLOT, "");
         }
         if !name.is_empty() {
             let name = fit(&name, name.len().min(room.saturating_sub(column + what.len()).max(6)));

@@ -131,8 +131,8 @@ impl MemoryPaneCursor {
                 walk.take(by.unsigned_abs() + 1).last().unwrap_or(self.cursor)
             }
             PaneCursorMove::Columns(by) => {
-                let next = self.cursor.plus((by as u32).wrapping_mul(array.element().bytes()));
-                if array.index_of(next).is_some() { next } else { self.cursor }
+                let here = array.index_of(self.cursor).unwrap_or(0);
+                array.address(here.saturating_add_signed(by as i32).min(array.count() - 1))
             }
             PaneCursorMove::First => tables.get(0).array.span.start,
             PaneCursorMove::Last => {
@@ -181,7 +181,7 @@ impl MemoryPaneCursor {
         });
         let table = tables.get(index);
         let element = table.array.index_of(self.cursor).unwrap_or(0);
-        self.selected = Some((table.array.place(element), table.array.element()));
+        self.selected = Some((table.array.place(element), table.array.element_at(element)));
         let position = (index, table.row_of(self.cursor));
         let (lowest, highest) =
             match Self::top_to_show(tables, (index, table.row_count() - 1), height) {
