@@ -11,7 +11,7 @@ use crate::analysis::ResolvedBitmapSettings;
 use crate::analysis::explain::LineDryRun;
 use crate::debug::formatting::ValueFormatter;
 use crate::debug::{DebugError, DebugSession, Debugger, ValueLocation};
-use crate::isa::{Address, FReg, Reg, RegSet, Register};
+use crate::isa::{AccessWidth, Address, FReg, Reg, RegSet, Register};
 use crate::machine::{Machine, MemoryRange};
 
 /// A few facts about the screen and the run that the panes need.
@@ -112,6 +112,14 @@ impl<'a> DrawContext<'a> {
             || self.has_too_many_changes
             || self.status.is_running_fast;
         !is_unmarked && place.read(self.machine).ok() != place.read(self.session.previous()).ok()
+    }
+
+    /// The words of memory that are marked as changed.
+    pub fn changed_words(&self) -> impl Iterator<Item = Address> {
+        /// Limits the time that one frame can take.
+        const MAX_COMPARED: usize = 1 << 14;
+        let words = self.machine.words_that_may_differ(self.session.previous()).take(MAX_COMPARED);
+        words.filter(|word| self.has_changed(ValueLocation::Memory(*word, AccessWidth::Word)))
     }
 
     /// A value's mark, and its `text` styled to match. The mark is `*` if the value has just

@@ -70,7 +70,7 @@ pub static BINDINGS: &[KeyBinding] = bindings! {
     }
     Debugger "Going back" {
         ["u"] Back "back" "Go back one instruction";
-        ["P"] Previous "previous" "Go back one source line, which undoes n";
+        ["P"] Previous "prev" "Go back one source line, which undoes n";
         ["U"] Reverse "run back" "Run backwards to a breakpoint or watchpoint";
         ["G"] GoToStep "go to step" "Go to any step, earlier or later";
         ["y"] Why "why" "Why: go back to what last wrote the selected value, or printed the selected character";

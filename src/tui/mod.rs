@@ -41,4 +41,6 @@ mod game_tests;
 #[cfg(test)]
 mod script_tests;
 #[cfg(test)]
+mod stillness_tests;
+#[cfg(test)]
 mod tests;

@@ -19,28 +19,36 @@ const KEY_NAMES: [(&str, &str); 11] = [
     ("<Right>", "→"),
 ];
 
-fn run_script(script: &str) {
-    let (mut program, mut screens) = (Vec::new(), Vec::new());
+/// Runs every test of a script, and returns the names of those that fail.
+fn run_script(script: &str) -> Vec<String> {
+    let (mut program, mut failed) = (Vec::new(), Vec::new());
     for test in script.split("\ntest ").skip(1) {
         let (name, body) = test.split_once('\n').unwrap();
         if body.starts_with("    ") {
             program = body.lines().map_while(|line| line.strip_prefix("    ")).collect();
         }
-        for line in body.lines().filter(|line| line.starts_with(char::is_alphabetic)) {
-            println!("{name}: {line}"); // A failure is reported after the step that caused it.
-            let (step, argument) = line.split_once(' ').unwrap_or((line, ""));
-            if step == "open" {
-                screens = open(&program.join("\n"), argument);
-                continue;
-            }
-            assert!(!screens.is_empty(), "nothing is open");
-            let expand = |text: String, (name, key)| text.replace(name, key);
-            let argument = KEY_NAMES.into_iter().fold(argument.to_owned(), expand);
-            for screen in &mut screens {
-                run_step(screen, step, &argument);
-            }
+        if std::panic::catch_unwind(|| run_test(name, body, &program.join("\n"))).is_err() {
+            failed.push(name.to_owned());
         }
-        screens.clear();
+    }
+    failed
+}
+
+fn run_test(name: &str, body: &str, program: &str) {
+    let mut screens = Vec::new();
+    for line in body.lines().filter(|line| line.starts_with(char::is_alphabetic)) {
+        println!("{name}: {line}"); // A failure is reported after the step that caused it.
+        let (step, argument) = line.split_once(' ').unwrap_or((line, ""));
+        if step == "open" {
+            screens = open(program, argument);
+            continue;
+        }
+        assert!(!screens.is_empty(), "nothing is open");
+        let expand = |text: String, (name, key)| text.replace(name, key);
+        let argument = KEY_NAMES.into_iter().fold(argument.to_owned(), expand);
+        for screen in &mut screens {
+            run_step(screen, step, &argument);
+        }
     }
 }
 
@@ -81,7 +89,7 @@ fn every_script_passes() {
     let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/screen")).unwrap();
     let scripts: Vec<_> = folder.map(|entry| entry.unwrap().path()).collect();
     assert!(!scripts.is_empty());
-    for path in scripts {
-        run_script(&std::fs::read_to_string(path).unwrap());
-    }
+    let run = |path| run_script(&std::fs::read_to_string(path).unwrap());
+    let failed: Vec<_> = scripts.iter().flat_map(run).collect();
+    assert!(failed.is_empty(), "{failed:#?}");
 }

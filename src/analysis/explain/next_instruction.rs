@@ -46,6 +46,14 @@ pub fn effect(explainer: MachineExplainer<'_>) -> InstructionEffect {
         (Trap, _) => {
             Other(phrase!["no trap, because it is false that ", trap_condition(explainer, i)])
         }
+        (Store, Some((place, value))) if i.op == Op::Sc => match after.cpu()[i.rt] {
+            0 => Other(phrase![
+                "no store, because the link is broken; ",
+                Register::Cpu(i.rt),
+                " ← 0"
+            ]),
+            _ => Other(phrase![fill(place), " ← ", fill(value), "; ", Register::Cpu(i.rt), " ← 1"]),
+        },
         (Store, Some((place, value))) => {
             InstructionEffect::Store { place: fill(place), value: fill(value) }
         }

@@ -121,6 +121,11 @@ impl QueuedProgramInput {
         self.set_file(self.file.clone())
     }
 
+    /// Whether an earlier run has input that can be given again.
+    pub fn has_last_run(&self) -> bool {
+        !self.last_run.pieces.is_empty()
+    }
+
     /// Called for a different program, which would have no use for the old input.
     pub fn forget_last_run(&mut self) {
         self.last_run = QueuedReplies::default();

@@ -1,10 +1,10 @@
 //! Putting the whole screen together. Drawing changes nothing.
 
-use ratatui::layout::{Position, Rect};
+use ratatui::layout::{Margin, Position, Rect};
 
 use super::input::{InputMode, ModeStack, ProgramInputField, game_keys, key_hints};
 use super::layout::{MIN_SCREEN_SIZE, PaneLayout, PaneOrReport, ScreenAreas};
-use super::navigation::PaneManager;
+use super::navigation::{PaneManager, panes_with_changes};
 use crate::debug::{AwaitedInputKind, Debugger};
 use crate::tui::draw_context::{DrawContext, ScreenAndRunStatus};
 use crate::tui::editor::SourceEditor;
@@ -160,6 +160,10 @@ impl ScreenRenderer<'_> {
         } else {
             self.pane_manager.focus().pane()
         };
+        let (panes, changed) = (self.pane_manager.panes(), panes_with_changes(context));
+        let name_of = |pane: &PaneId| {
+            format!("{}{}", pane.name(), if changed.contains(pane) { "*" } else { "" })
+        };
         for &(slot, area) in &layout.slots {
             let PaneOrReport::Pane(pane) = slot else {
                 if let Some(report) = self.pane_manager.report() {
@@ -168,12 +172,16 @@ impl ScreenRenderer<'_> {
                 continue;
             };
             context.has_focus = pane == focus;
-            let (content, mut whole) = (self.pane_manager.panes().get(pane), canvas.at(area));
             let title = match layout.tabs.iter().position(|tab| *tab == pane) {
-                Some(current) => PaneTitle::tabs(layout.tabs.iter().map(|tab| tab.name()), current),
-                None => content.title(context).unwrap_or_else(|| PaneTitle::new(pane.name())),
+                Some(current) => PaneTitle::tabs(layout.tabs.iter().map(name_of), current),
+                None => panes.get(pane).title(context).unwrap_or(PaneTitle::new(name_of(&pane))),
             };
-            content.draw(context, title.frame(&mut whole, context.has_focus));
+            title.frame(&mut canvas.at(area), context.has_focus);
+        }
+        // The contents come after all the borders, because a pane may write on one that it shares.
+        for (pane, area) in layout.panes() {
+            context.has_focus = pane == focus;
+            panes.get(pane).draw(context, canvas.at(area.inner(Margin::new(1, 1))));
         }
     }
 }

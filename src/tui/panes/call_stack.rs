@@ -22,6 +22,14 @@ fn call_stack(session: &DebugSession) -> Vec<(ExplanationText, Address)> {
     calls
 }
 
+/// A pane with fewer rows than this leaves out the line of a call, to fit the call on one row.
+const ROOMY_HEIGHT: usize = 12;
+
+/// `fact(3)` for `fact($a0=3)`.
+fn without_register_names(call: &str) -> String {
+    ["$a0=", "$a1=", "$a2=", "$a3="].iter().fold(call.into(), |call, name| call.replace(name, ""))
+}
+
 /// The pane that lists the calls in progress.
 #[derive(Default)]
 pub struct CallStackPane {
@@ -57,9 +65,13 @@ impl Pane for CallStackPane {
         let (mut rows, width) = (Vec::new(), canvas.width());
         for (index, (call, at)) in call_stack(context.session).into_iter().enumerate() {
             let (line, call) = (context.formatter.line(at), context.formatter.phrase(&call));
-            let room = width.saturating_sub(line.len() + 3);
-            if width_of(&call) <= room {
-                rows.push((index, vec![plain(format!(" {} ", fit(&call, room))), faint(line)]));
+            let (room, short) =
+                (width.saturating_sub(line.len() + 3), without_register_names(&call));
+            if let Some(call) = [&call, &short].into_iter().find(|call| width_of(call) <= room) {
+                rows.push((index, vec![plain(format!(" {} ", fit(call, room))), faint(line)]));
+                continue;
+            } else if width_of(&short) < width && canvas.height() < ROOMY_HEIGHT {
+                rows.push((index, vec![plain(format!(" {short}"))]));
                 continue;
             }
             let (name, arguments) = call.split_at(call.find('(').unwrap_or(call.len()));
@@ -72,6 +84,9 @@ impl Pane for CallStackPane {
         }
         let last = rows.iter().rposition(|(index, _)| *index == self.list.selected).unwrap_or(0);
         let top = scroll_to(0, last, canvas.height());
+        if rows.len() > top + canvas.height() {
+            canvas.caption("more ↓");
+        }
         for (row, (index, spans)) in rows.iter().skip(top).enumerate() {
             canvas.line(row, spans);
             if context.has_focus && *index == self.list.selected {

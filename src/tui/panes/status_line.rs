@@ -77,13 +77,18 @@ pub fn draw(context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
     let mut right = if has_room { timeline(session, length) } else { Vec::new() };
     right.push(dialect);
     let room = canvas.width().saturating_sub(used + total_width(&right) + 4);
+    let depth = match session.explainer().stack().depth() {
+        0 | 1 => String::new(),
+        depth => format!(" (depth {depth})"),
+    };
     // Show as many of the innermost calls as fit.
-    let mut paths = (1..=12).rev().map(|most| {
+    let mut paths = (0..=12).rev().map(|most| {
         let (names, has_more) = session.explainer().stack().call_path(most);
         has_more.then(|| "…".to_owned()).into_iter().chain(names).collect::<Vec<_>>().join(" › ")
+            + &depth
     });
     let path = paths.find(|path| width_of(path) <= room).unwrap_or_default();
-    if !path.is_empty() && session.ending().is_none() {
+    if !path.is_empty() && path != "…" && session.ending().is_none() {
         spans.extend([faint(" · "), plain(context.formatter.as_written(&path))]);
     }
     canvas.right(0, &right);

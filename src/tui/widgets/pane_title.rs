@@ -28,7 +28,13 @@ impl PaneTitle {
                 (true, _) => span(format!("[{tab}]"), style),
                 (false, _) => plain(tab),
             };
-            [faint(if index == 0 { "" } else { " │ " }), name]
+            // A tab's star takes the place of a blank, so that the later tabs do not move.
+            let separator = match index {
+                0 => "",
+                _ if self.tabs[index - 1].ends_with('*') => "│ ",
+                _ => " │ ",
+            };
+            [faint(separator), name]
         });
         canvas.frame(&title.collect::<Vec<_>>(), theme::FAINT)
     }

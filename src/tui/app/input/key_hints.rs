@@ -3,6 +3,7 @@
 use crate::tui::app::navigation::PaneManager;
 use crate::tui::draw_context::DrawContext;
 use crate::tui::keymap::KeyCommand::*;
+use crate::tui::panes::PaneId;
 use crate::tui::widgets::KeyHint;
 
 /// `is_outdated` says that the program's file has changed since it was loaded.
@@ -20,7 +21,12 @@ pub fn for_debugger(
         let usual = vec![(Animate, "slow down"), (NextPane, ""), (Zoom, "")];
         return [vec![(Pause, "")], super::game_keys::key_hints(context), usual].concat();
     }
+    let (panes, is_in_text) = (pane_manager.panes(), pane_manager.focus().pane() == PaneId::Text);
+    let has_format = panes.registers.has_format() || panes.data.has_format();
+    let is_at_start = session.latest_step() == session.first_step();
     let urgent = [
+        (is_at_start && context.debugger.input_queue.has_last_run()).then_some((Again, "")),
+        (has_format && is_in_text).then_some((Close, "usual format")),
         is_outdated.then_some((Reinitialize, "reload")),
         pane_manager.focus().is_zoomed().then_some((Zoom, "unzoom")),
         pane_manager.has_bookmarks().then_some((ComeBack, "")),

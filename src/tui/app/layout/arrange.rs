@@ -14,6 +14,14 @@ const MEMORY_WIDTH: u16 = 52;
 /// The narrowest left column that has a view beside the text, rather than under it.
 const VIEW_BESIDE: u16 = 110;
 
+/// The rows of the text pane on a screen of 24 rows or more: six lines and their explanation.
+const MIN_TEXT_ROWS: u16 = 7;
+
+/// The fewest rows that the text pane may have in a column of this height.
+fn min_text_rows(height: u16) -> u16 {
+    height.saturating_sub(13).clamp(3, MIN_TEXT_ROWS).min(height.saturating_sub(2))
+}
+
 /// Splits `rows` rows of content off the bottom of `area`. The two parts share a border.
 fn split_bottom(area: &mut Rect, rows: u16) -> Rect {
     let height = (rows + 2).min(area.height.saturating_sub(2));
@@ -136,21 +144,28 @@ impl PaneLayoutInput<'_> {
         layout.slots.extend(middle.into_iter().chain(right).chain(across));
     }
 
-    /// The registers, the pinned values under them, and the calls if there is room.
+    /// The registers and the pinned values. The calls get the rows that those do not need.
     fn right_column(&self, area: Rect, layout: &mut PaneLayout) -> Vec<(PaneOrReport, Rect)> {
+        const MIN_CALL_ROWS: u16 = 3;
         let rows = self.rows_wanted(PaneId::Registers, area);
-        let registers = self.row_request(PaneId::Registers, [1, 1, rows, rows]);
+        let registers =
+            self.row_request(PaneId::Registers, [1, 1, rows, (rows + 2).max(area.height / 2)]);
         // For this pane, `[` and `]` change the width and not the height.
         let mut requests = vec![PaneHeightRequest { extra: 0, ..registers }];
+        let mut rows_taken = self.panes.registers.rows_in_use() + 2;
         if self.panes.get(PaneId::Pinned).is_in_use(self.context) {
             let rows = self.rows_wanted(PaneId::Pinned, area);
-            requests
-                .push(self.row_request(PaneId::Pinned, [1, rows.min(area.height / 3), 0, rows]));
+            let fair = rows.min(area.height / 3);
+            requests.push(self.row_request(PaneId::Pinned, [1, fair, 0, rows]));
+            rows_taken += usize::from(fair) + 1;
         }
-        let calls = (area.height / 6).max(4);
-        let rows_needed = self.panes.registers.rows_in_use() + usize::from(calls) + 3;
-        if area.height >= 30 && rows_needed <= area.height.into() {
-            requests.push(self.row_request(PaneId::Calls, [calls; 4]));
+        let (program, tracker) = (self.context.session.program(), self.context.session.tracker());
+        let is_called = |start: &_| *start != program.entry && !program.is_system_code(*start);
+        if tracker.procedures().iter().any(is_called)
+            && rows_taken + usize::from(MIN_CALL_ROWS) < area.height.into()
+        {
+            let rows = [MIN_CALL_ROWS, MIN_CALL_ROWS, area.height / 3, 0];
+            requests.push(PaneHeightRequest { extra: 0, ..self.row_request(PaneId::Calls, rows) });
             layout.tabs.retain(|tab| *tab != PaneId::Calls);
         }
         allocate_rows(area, &requests, PaneOrReport::Pane(PaneId::Calls))
@@ -180,7 +195,7 @@ impl PaneLayoutInput<'_> {
         let (DrawContext { session, status, .. }, height) = (self.context, area.height);
         let all = self.rows_wanted(PaneId::Console, area);
         let latest = self.panes.console.latest_rows(self.context, area.width - 2) as u16;
-        let most = height.saturating_sub(6).max(1);
+        let most = height.saturating_sub(min_text_rows(height) + 3).max(1);
         let rows = match session.pending_input() {
             Some(_) => [latest.min(most), latest.max(4).min(most), height / 3, all],
             None if status.is_running_fast
@@ -208,7 +223,11 @@ impl PaneLayoutInput<'_> {
         let is_beside = has_view && area.width >= VIEW_BESIDE;
         let wants_memory = layout.tabs.contains(&self.focus.pane());
         // A picture is kept whole, if that leaves enough for the rest.
-        let most = if is_beside { height.saturating_sub(8) } else { height * 3 / 5 };
+        let most = if is_beside {
+            height.saturating_sub(8)
+        } else {
+            (height * 3 / 5).min(height.saturating_sub(min_text_rows(height) + 3))
+        };
         let picture = self.picture_in(Rect::ZERO).map(|picture| picture.height);
         let picture = picture.filter(|rows| has_view && *rows <= most).unwrap_or(0).max(3);
         let view = (has_view && !is_beside && (height >= 28 || !wants_memory)).then(|| {
@@ -230,12 +249,17 @@ impl PaneLayoutInput<'_> {
 
         let lines = if is_beside { height } else { self.rows_wanted(PaneId::Text, area) };
         let fair = if view.is_some() { height / 4 } else { height / 2 };
-        let text =
-            [if is_beside { picture } else { 3 }.min(height.saturating_sub(2)), fair, fair, lines];
+        let least = if is_beside { picture } else { min_text_rows(height) };
+        let text = [least.min(height.saturating_sub(2)), fair, fair, lines];
         // With a report, the values that it mentions matter more than more lines of text.
-        let text = if self.report.is_some() { [text[0], 5, fair, lines] } else { text };
+        let text = if self.report.is_some() {
+            [text[0].min(3), min_text_rows(height).max(5), fair, lines]
+        } else {
+            text
+        };
         let text = Some(self.row_request(PaneId::Text, text.map(|rows| rows.min(lines.max(3)))));
-        let delayed_text = text.map(PaneHeightRequest::with_delayed_share);
+        let delayed_text =
+            if report.is_some() { text } else { text.map(PaneHeightRequest::with_delayed_share) };
         let requests = match self.console_request(area) {
             (console, true) => [report, delayed_text, Some(console), view, memory],
             (console, false) if wants_memory => [report, delayed_text, memory, view, Some(console)],

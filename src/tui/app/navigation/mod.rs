@@ -6,5 +6,6 @@ mod locate_value;
 mod pane_focus;
 mod pane_manager;
 
+pub use follow_program::panes_with_changes;
 pub use pane_focus::{MEMORY_TABS, PaneFocus};
 pub use pane_manager::PaneManager;

@@ -3,8 +3,9 @@
 use ratatui::layout::{Margin, Position};
 
 use super::follow_pointer::{self, CursorBookmark};
+use super::follow_program::MemoryFollower;
+use super::locate_value;
 use super::pane_focus::{MEMORY_TABS, PaneFocus};
-use super::{follow_program, locate_value};
 use crate::debug::{Debugger, PauseReason, ValueLocation};
 use crate::program::SourceLocation;
 use crate::tui::action::{UiAction, UiShowAction};
@@ -21,6 +22,7 @@ pub struct PaneManager {
     /// It is shown in place of the panes while there is no program.
     errors: BuildErrorsPane,
     focus: PaneFocus,
+    memory_follower: MemoryFollower,
     /// The explanation of the current fault or finding, until it is closed.
     report: Option<FaultReportBox>,
     /// Where pointers and labels were followed from.
@@ -65,6 +67,7 @@ impl PaneManager {
         let has_data = context
             .is_some_and(|context| self.panes.data.go_home(context.session, context.formatter));
         self.focus.reset(if has_data { PaneId::Data } else { PaneId::Stack });
+        self.memory_follower = MemoryFollower::default();
         self.panes.stack.reset();
         self.panes.view.reset();
         self.panes.console.show_end();
@@ -111,12 +114,17 @@ impl PaneManager {
             KeyCommand::Zoom => self.focus.zoom(!self.focus.is_zoomed()),
             KeyCommand::Close if self.report.is_some() => self.report = None,
             KeyCommand::Close if self.focus.is_zoomed() => self.focus.zoom(false),
+            KeyCommand::Close if pane == PaneId::Text => {
+                self.panes.registers.show_list();
+                self.panes.data.show_variables(context.formatter);
+            }
             KeyCommand::Close => self.focus.move_to(PaneId::Text),
             KeyCommand::Recentre => {
                 self.panes.data.go_home(context.session, context.formatter);
                 self.panes.heap = Default::default();
                 self.panes.stack.reset();
                 self.focus.follow_again();
+                self.memory_follower = MemoryFollower::default();
                 self.follow(context, true);
             }
             _ => return self.navigate(pane, command, context).then(UiAction::default),
@@ -187,16 +195,18 @@ impl PaneManager {
     fn follow(&mut self, context: &DrawContext<'_>, closely: bool) {
         let DrawContext { session, machine, formatter, .. } = context;
         let address = self.report().map_or(current_address(session), FaultReportBox::at);
-        self.panes.registers.follow(session);
+        self.panes.registers.follow(context);
         self.panes.text.show(address, session);
         self.panes.stack.follow(machine);
         self.panes.calls = Default::default();
         self.panes.console.show_end();
-        if self.panes.heap.follow_growth(*formatter) {
-            self.focus.follow(PaneId::Heap);
-        }
+        let new_block = self.panes.heap.follow_growth(*formatter);
         if closely {
-            follow_program::follow_memory(&mut self.panes, &mut self.focus, context);
+            let layout = self.arrange(context);
+            let parts = (&mut self.panes, &mut self.focus);
+            self.memory_follower.follow(parts, &layout, new_block, context);
+        } else if new_block.is_some() {
+            self.focus.follow(PaneId::Heap);
         }
     }
 

@@ -1,6 +1,7 @@
 //! Drawing a variable or a heap block as a student would: its name, its elements in rows, and under
 //! them the registers that point into it.
 
+use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 
 use super::array_rows::{ArrayLayoutInput, ArrayRowLayout, ArrayRowSplit};
@@ -17,6 +18,9 @@ pub struct ArrayTableOptions {
     pub cursor: Address,
     /// The registers to mark if they point into a table.
     pub registers: Vec<Reg>,
+    /// The lines that each table keeps for its pointers, by the table's address. A table that has
+    /// once had such a line keeps it, so that the tables under it do not move up and down.
+    pub pointer_lines: HashMap<Address, usize>,
 }
 
 /// An element's index, and the column in which it is drawn.
@@ -32,6 +36,7 @@ pub struct ArrayTable<'a> {
     rows: ArrayRowLayout,
     /// Each register that points into it, with the element's index.
     pointers: Vec<(Reg, u32)>,
+    kept_lines: usize,
 }
 
 impl<'a> ArrayTable<'a> {
@@ -49,7 +54,14 @@ impl<'a> ArrayTable<'a> {
             pointers.iter().map(|(_, index)| *index).filter(|index| *index < array.count());
         let (head, furthest) = (width_of(&name) + width_of(&kind), within.fold(cursor, u32::max));
         let rows = ArrayRowLayout::new(&array, ArrayLayoutInput { width, head, cursor, furthest });
-        Self { array, name, kind, width, rows, pointers }
+        let kept_lines = options.pointer_lines.get(&array.span.start).copied().unwrap_or(0);
+        Self { array, name, kind, width, rows, pointers, kept_lines }
+    }
+
+    /// The lines that the marks of its pointers take now.
+    pub fn pointer_line_count(&self) -> usize {
+        let rows: BTreeSet<_> = self.pointers.iter().map(|(_, at)| self.rows.row_of(*at)).collect();
+        rows.into_iter().map(|row| self.lay_out_row(row, false).1).sum()
     }
 
     pub fn row_count(&self) -> u32 {
@@ -74,6 +86,16 @@ impl<'a> ArrayTable<'a> {
 
     /// The screen lines of one row. The top row of the pane repeats the table's name.
     pub fn lines(&self, row: u32, is_top: bool) -> Vec<MemoryPaneLine> {
+        let (mut lines, _) = self.lay_out_row(row, is_top);
+        if row + 1 == self.row_count() {
+            let blanks = self.kept_lines.saturating_sub(self.pointer_line_count());
+            lines.resize_with(lines.len() + blanks, MemoryPaneLine::default);
+        }
+        lines
+    }
+
+    /// The lines of one row, and how many of them mark pointers.
+    fn lay_out_row(&self, row: u32, is_top: bool) -> (Vec<MemoryPaneLine>, usize) {
         let Self { name, kind, array, rows, .. } = self;
         let (mut lines, mut line) = (Vec::new(), MemoryPaneLine::default());
         let has_own_line = width_of(name) + width_of(kind) > rows.indent;
@@ -105,8 +127,9 @@ impl<'a> ArrayTable<'a> {
         };
         let marks = self.pointer_marks(&columns, &mut line);
         let remainder = self.remainder(row, &mut line);
+        let mark_count = marks.len();
         lines.extend([line].into_iter().chain(marks).chain(remainder));
-        lines
+        (lines, mark_count)
     }
 
     /// The index that starts a row: of its first element, of the row of a grid, or of a record.

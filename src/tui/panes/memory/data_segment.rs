@@ -66,8 +66,8 @@ fn type_name(
 }
 
 impl<'a> DataPaneContents<'a> {
-    fn new(context: &DrawContext<'a>, area: Rect, cursor: Address) -> Self {
-        let (all, width) = (listed_variables(context.formatter), usize::from(area.width));
+    fn new(context: &DrawContext<'a>, options: ArrayTableOptions) -> Self {
+        let (all, width) = (listed_variables(context.formatter), options.width);
         let formatter = context.formatter;
         let changing = || all.iter().filter(|(variable, _)| !is_string(variable, formatter));
         let name_width =
@@ -76,7 +76,6 @@ impl<'a> DataPaneContents<'a> {
         let name_width = widest.unwrap_or(0).min(width / 4);
         let kinds = changing().map(|(variable, span)| type_name(variable, *span, formatter));
         let kind_width = kinds.take(20).map(|kind| kind.len()).max().unwrap_or(0).min(width / 5);
-        let options = ArrayTableOptions { width, cursor, registers: context.pointer_registers() };
         Self { all, formatter, options, name_width, kind_width }
     }
 }
@@ -126,7 +125,7 @@ impl DataSegmentPane {
     }
 
     fn variables<'a>(&self, context: &DrawContext<'a>, area: Rect) -> DataPaneContents<'a> {
-        DataPaneContents::new(context, area, self.tables.cursor)
+        DataPaneContents::new(context, self.tables.options(context, area))
     }
 
     /// Goes to the program's first data, and returns whether it has any.
@@ -146,13 +145,35 @@ impl DataSegmentPane {
         self.move_to(address);
     }
 
-    /// Goes to the address that the program is using, and returns whether the pane can show it.
-    pub fn follow(&mut self, address: Address, formatter: ValueFormatter<'_>) -> bool {
-        let can_show = self.is_raw() || variable_at(address, formatter).is_some();
-        if can_show && !self.has_user_moved {
+    pub fn can_show(&self, address: Address, formatter: ValueFormatter<'_>) -> bool {
+        self.is_raw() || variable_at(address, formatter).is_some()
+    }
+
+    /// Whether this address is in view without scrolling.
+    pub fn is_showing(&self, address: Address, context: &DrawContext<'_>, area: Rect) -> bool {
+        if self.is_raw() {
+            return self.raw.is_showing(address, context.machine, area);
+        }
+        self.tables.is_showing(&self.variables(context, area), address, area.height.into())
+    }
+
+    /// Goes to the address that the program is using.
+    pub fn follow(&mut self, address: Address) {
+        if !self.has_user_moved {
             self.move_to(if self.is_raw() { address.word() } else { address });
         }
-        can_show
+    }
+
+    /// Whether the user has chosen a format with `f`.
+    pub fn has_format(&self) -> bool {
+        self.format.is_some()
+    }
+
+    pub fn show_variables(&mut self, formatter: ValueFormatter<'_>) {
+        if self.format.take().is_some() {
+            self.raw.format = WordFormat::default();
+            self.is_outside_variables = listed_variables(formatter).is_empty();
+        }
     }
 
     fn next_format(&mut self, formatter: ValueFormatter<'_>) -> String {

@@ -74,20 +74,23 @@ impl HeapPane {
         }
     }
 
-    /// Goes to the latest block if it is new, and returns whether it is.
-    pub fn follow_growth(&mut self, formatter: ValueFormatter<'_>) -> bool {
+    /// Goes to the latest block if it is new, and returns its address.
+    pub fn follow_growth(&mut self, formatter: ValueFormatter<'_>) -> Option<Address> {
         let heap = formatter.values.heap();
         let is_new = std::mem::replace(&mut self.blocks_seen, heap.len()) < heap.len();
-        if is_new && let Some(latest) = heap.nth(heap.len() - 1) {
-            self.follow(latest.span.start);
+        if !is_new {
+            return None;
         }
-        is_new
+        let latest = heap.nth(heap.len() - 1)?.span.start;
+        self.follow(latest);
+        Some(latest)
     }
 
     fn blocks<'a>(&self, context: &DrawContext<'a>, area: Rect) -> HeapPaneContents<'a> {
-        let (width, cursor) = (area.width.into(), self.tables.cursor);
-        let options = ArrayTableOptions { width, cursor, registers: context.pointer_registers() };
-        HeapPaneContents { formatter: context.formatter, options }
+        HeapPaneContents {
+            formatter: context.formatter,
+            options: self.tables.options(context, area),
+        }
     }
 
     fn list(&self, context: &DrawContext<'_>, area: Rect) -> Option<LinkedListDiagram> {

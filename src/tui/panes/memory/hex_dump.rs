@@ -142,6 +142,11 @@ impl HexDumpView {
         self.cursor = rows.word(rows.moved(self.top, at.y as isize), column as u32);
     }
 
+    pub fn is_showing(&self, address: Address, machine: &Machine, area: Rect) -> bool {
+        let rows = HexDumpLayout::new(machine, self.format, area);
+        (self.top..rows.moved(self.top, area.height as isize)).contains(&address)
+    }
+
     pub fn update_scroll(&mut self, machine: &Machine, area: Rect) {
         let (rows, last) =
             (HexDumpLayout::new(machine, self.format, area), area.height as isize - 1);

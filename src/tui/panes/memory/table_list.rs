@@ -1,10 +1,11 @@
 //! A scrolling list of memory tables. Only the tables in view are laid out.
 
+use std::collections::HashMap;
 use std::num::NonZeroU32;
 
-use ratatui::layout::Position;
+use ratatui::layout::{Position, Rect};
 
-use super::array_table::ArrayTable;
+use super::array_table::{ArrayTable, ArrayTableOptions};
 use super::line_builder::MemoryPaneLine;
 use crate::debug::formatting::{ArrayShape, ElementType};
 use crate::debug::{DebugCommand, DebugError, ValueLocation};
@@ -55,11 +56,30 @@ pub struct MemoryPaneCursor {
     top: TableRowIndex,
     /// The element under the cursor at the last [`Self::update_scroll`].
     selected: Option<(ValueLocation, ElementType)>,
+    /// The most lines that each table has needed for its pointers, by the table's address.
+    pointer_lines: HashMap<Address, usize>,
 }
 
 impl MemoryPaneCursor {
     pub fn selected(&self) -> Option<ValueLocation> {
         self.selected.map(|(place, _)| place)
+    }
+
+    pub fn options(&self, context: &DrawContext<'_>, area: Rect) -> ArrayTableOptions {
+        ArrayTableOptions {
+            width: area.width.into(),
+            cursor: self.cursor,
+            registers: context.pointer_registers(),
+            pointer_lines: self.pointer_lines.clone(),
+        }
+    }
+
+    /// Whether the row of this address is in view.
+    pub fn is_showing(&self, tables: &impl MemoryPaneContents, at: Address, height: usize) -> bool {
+        tables.index_of(at).is_some_and(|index| {
+            let row = (index, tables.get(index).row_of(at));
+            (Self::top_to_show(tables, row, height)..=row).contains(&self.top)
+        })
     }
 
     /// Asks for a new value for the selected element.
@@ -168,7 +188,7 @@ impl MemoryPaneCursor {
         top
     }
 
-    /// Scrolls as little as possible to show the cursor, and its whole table if that fits.
+    /// If the cursor is out of view, scrolls to it, and to its whole table if that fits.
     pub fn update_scroll(&mut self, tables: &impl MemoryPaneContents, height: usize) {
         if tables.count() == 0 {
             *self = Self::default();
@@ -189,6 +209,15 @@ impl MemoryPaneCursor {
                 _ => (Self::top_to_show(tables, position, height), position),
             };
         let end = Self::top_to_show(tables, (last, tables.get(last).row_count() - 1), height);
-        self.top = self.top.min(end).clamp(lowest, highest);
+        self.top = self.top.min(end);
+        if !self.is_showing(tables, self.cursor, height) {
+            self.top = self.top.clamp(lowest, highest);
+        }
+        for table in (self.top.0..=last).take(height).map(|index| tables.get(index)) {
+            if let lines @ 1.. = table.pointer_line_count() {
+                let most = self.pointer_lines.entry(table.array.span.start).or_default();
+                *most = lines.max(*most);
+            }
+        }
     }
 }

@@ -3,7 +3,7 @@
 use ratatui::layout::{Rect, Size};
 use ratatui::text::Span;
 
-use super::{RegisterCells, locations};
+use super::{RegisterCells, cop0_notes, locations};
 use crate::analysis::shadow::ValueTag;
 use crate::isa::{Cop0Reg, FReg, Reg, Register};
 use crate::tui::draw_context::DrawContext;
@@ -29,7 +29,8 @@ impl RegisterTab {
 
 /// Columns for what a value means, where there is room for that.
 const MEANING_WIDTH: usize = 15;
-const TALL_ROWS: u16 = 35;
+/// The rows that the CPU's grid takes in one column.
+pub const TALL_ROWS: u16 = 35;
 
 /// The layout of one tab's registers in one format.
 pub struct RegisterGrid {
@@ -140,22 +141,12 @@ impl RegisterGrid {
 
     /// Lines to go under the registers, which decode their bit fields.
     pub fn notes(&self, context: &DrawContext<'_>) -> Vec<String> {
-        let cop0 = |reg| context.machine.register(Register::Cop0(reg));
-        let (status, cause) = (cop0(Cop0Reg::Status), cop0(Cop0Reg::Cause));
         match self.tab {
             RegisterTab::Cpu => Vec::new(),
             RegisterTab::Singles | RegisterTab::Doubles => {
-                vec![format!(" flags 7..0: {:08b}", context.machine.cpu().control(25))]
+                vec![format!("flags 7..0: {:08b}", context.machine.cpu().control(25))]
             }
-            RegisterTab::Cop0 => vec![
-                String::new(),
-                format!(" interrupts {}", if status & 1 == 0 { "disabled" } else { "enabled" }),
-                format!(" in handler {}", if context.machine.in_handler() { "yes" } else { "no" }),
-                format!(" mask       {:08b}", status >> 8 & 0xff),
-                format!(" pending    {:08b}", cause >> 8 & 0xff),
-                format!(" exception  {}", cause >> 2 & 0x1f),
-                format!(" delay slot {}", if cause >> 31 == 0 { "no" } else { "yes" }),
-            ],
+            RegisterTab::Cop0 => [vec![String::new()], cop0_notes::notes(context)].concat(),
         }
     }
 

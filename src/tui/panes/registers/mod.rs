@@ -1,13 +1,14 @@
 //! The register pane: the registers in use with their meanings, or xspim's grids of the CPU, the
 //! FPU and coprocessor 0.
 
+mod cop0_notes;
 mod grid;
 mod used_list;
 
 use ratatui::layout::{Position, Rect, Size};
 use ratatui::style::Style;
 
-use self::grid::{RegisterGrid, RegisterTab, floats};
+use self::grid::{RegisterGrid, RegisterTab, TALL_ROWS, floats};
 use self::used_list::UsedRegisterList;
 use super::Pane;
 use crate::analysis::shadow::ValueTag;
@@ -16,7 +17,7 @@ use crate::isa::{Cop0Reg, FReg, Reg, Register};
 use crate::tui::action::{PromptKind, UiAction};
 use crate::tui::draw_context::DrawContext;
 use crate::tui::keymap::KeyCommand;
-use crate::tui::widgets::canvas::{TextCanvas, faint, scroll_to, span};
+use crate::tui::widgets::canvas::{TextCanvas, faint, scroll_to, span, wrap};
 use crate::tui::widgets::{KeyHint, PaneCursorMove, PaneTitle, default_hints};
 use crate::tui::word_format::WordFormat;
 
@@ -65,8 +66,17 @@ impl RegisterPane {
         }
     }
 
-    pub fn follow(&mut self, session: &DebugSession) {
-        self.list.follow(session);
+    pub fn follow(&mut self, context: &DrawContext<'_>) {
+        self.list.follow(context);
+    }
+
+    /// Whether the user has chosen a format with `f`.
+    pub fn has_format(&self) -> bool {
+        self.format.is_some()
+    }
+
+    pub fn show_list(&mut self) {
+        self.format = None;
     }
 
     /// The general registers that the running procedure uses.
@@ -74,9 +84,9 @@ impl RegisterPane {
         self.list.in_use().filter_map(Register::general)
     }
 
-    /// The rows that show every register that the program uses.
+    /// The rows that would show all that it has now.
     pub fn rows_in_use(&self) -> usize {
-        self.list.rows_in_use()
+        if self.grid().is_some() { TALL_ROWS.into() } else { self.list.registers().count() }
     }
 
     /// The grid for the current tab, or `None` if it shows the list.
@@ -90,7 +100,7 @@ impl RegisterPane {
     }
 
     fn register(&self) -> Register {
-        self.selected.or(self.list.in_use().next()).unwrap_or(Register::Pc)
+        self.selected.or(self.list.registers().nth(1)).unwrap_or(Register::Pc)
     }
 
     /// The width that it wants in a body of this size, borders included.
@@ -99,10 +109,10 @@ impl RegisterPane {
         self.grid().map_or(usual, |grid| grid.width(body).max(usual))
     }
 
-    fn cells(&self, context: &DrawContext<'_>, area: Rect) -> RegisterCells {
+    fn cells(&self, area: Rect) -> RegisterCells {
         match self.grid() {
             Some(grid) => grid.cells(area),
-            None => self.list.cells(context, area, self.register()),
+            None => self.list.registers().map(|register| vec![Some(register)]).collect(),
         }
     }
 
@@ -181,7 +191,7 @@ impl Pane for RegisterPane {
     }
 
     fn rows_wanted(&self, _: &DrawContext<'_>, _: u16) -> usize {
-        self.list.rows_wanted()
+        self.list.rows_wanted().max(self.rows_in_use())
     }
 
     fn key_hints(&self, _: &DrawContext<'_>) -> Vec<KeyHint> {
@@ -219,7 +229,7 @@ impl Pane for RegisterPane {
     }
 
     fn draw(&self, context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
-        let (cells, grid) = (self.cells(context, canvas.area), self.grid());
+        let (cells, grid) = (self.cells(canvas.area), self.grid());
         let cells = cells.get(self.top..).unwrap_or_default();
         let selected = context.has_focus.then(|| self.register());
         for (row, registers) in cells.iter().enumerate().take(canvas.height()) {
@@ -236,17 +246,22 @@ impl Pane for RegisterPane {
         }
         match grid {
             Some(grid) => {
-                canvas.lines(cells.len(), grid.notes(context).iter().map(|note| [faint(note)]))
+                let (notes, width) = (grid.notes(context), canvas.width());
+                let lines = notes.iter().flat_map(|note| wrap(&format!(" {note}"), width));
+                canvas.lines(cells.len(), lines.map(|line| [faint(line)]));
             }
             None => used_list::draw_unused_count(cells, &mut canvas),
         }
         if context.has_focus {
             self.draw_footer(context, &mut canvas);
+        } else if cells.len() > canvas.height() {
+            let hidden = cells[canvas.height()..].iter().flatten().flatten().count();
+            canvas.bottom_border().right(0, &[span(format!(" {hidden} more ↓ "), Style::reset())]);
         }
     }
 
-    fn navigate(&mut self, movement: PaneCursorMove, context: &DrawContext<'_>, area: Rect) {
-        let cells = self.cells(context, area);
+    fn navigate(&mut self, movement: PaneCursorMove, _: &DrawContext<'_>, area: Rect) {
+        let cells = self.cells(area);
         let (row, mut column) = Self::position(&cells, self.register()).unwrap_or_default();
         let at =
             |cells: &Vec<Option<Register>>, column: usize| cells.get(column).copied().flatten();
@@ -262,22 +277,24 @@ impl Pane for RegisterPane {
         self.selected = in_column.get(movement.in_list(index, in_column.len())).copied();
     }
 
-    fn click(&mut self, at: Position, context: &DrawContext<'_>, area: Rect) -> Option<KeyCommand> {
-        let cells = self.cells(context, area);
+    fn click(&mut self, at: Position, _: &DrawContext<'_>, area: Rect) -> Option<KeyCommand> {
+        let cells = self.cells(area);
         let row = cells.get(self.top + usize::from(at.y))?;
         let clicked = *row.get(usize::from(at.x) * row.len() / usize::from(area.width))?;
         self.selected = clicked.or(self.selected);
         None
     }
 
-    /// Without the focus, it scrolls to whatever has just changed.
+    /// Without the focus, a grid scrolls to whatever has just changed.
     fn update_scroll(&mut self, context: &DrawContext<'_>, area: Rect) {
-        let (cells, height) = (self.cells(context, area), area.height.into());
-        let list_fits = self.grid().is_none()
-            && cells.iter().position(Vec::is_empty).unwrap_or(cells.len()) <= height;
+        if self.grid().is_none() {
+            self.list.add(self.register());
+            self.list.fit(context, area.height.into());
+        }
+        let (cells, height) = (self.cells(area), area.height.into());
         let shown = if context.has_focus {
             Some(self.register())
-        } else if list_fits {
+        } else if self.grid().is_none() {
             Some(Register::Pc)
         } else if self.tab == RegisterTab::Cpu {
             self.list.in_use().find(|reg| context.has_changed(ValueLocation::Register(*reg)))

@@ -1,26 +1,33 @@
-//! The list of the registers that the program uses, each with its meaning. Those of the running
-//! procedure come first, always in the same order.
+//! The list of the registers that the program has used so far, each with its meaning.
 
 use std::collections::HashSet;
 
-use ratatui::layout::Rect;
 use ratatui::text::Span;
 
-use super::{RegisterCells, locations};
+use super::locations;
 use crate::analysis::explain::ProcedureRegisters;
 use crate::analysis::shadow::ValueTag;
 
-use crate::debug::{DebugSession, ValueLocation};
+use crate::debug::{DebugSession, PauseReason, ValueLocation};
 use crate::isa::{FReg, Reg, Register};
 use crate::tui::draw_context::{DrawContext, current_address};
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span, width_of};
 
-/// The registers that the running procedure uses, and those that the whole program uses.
+/// The registers that the CPU tab lists, one to a row.
+///
+/// A register gets a row when it is first set or read. While the user steps, it is added at the
+/// end, so that no other row moves. A run puts the rows in order again.
 #[derive(Default)]
 pub struct UsedRegisterList {
     procedure: ProcedureRegisters,
+    /// The registers that the program's code names.
     program: HashSet<Register>,
+    /// Each listed register, with the value of `updates` when it was last changed or read.
+    rows: Vec<(Register, u64)>,
+    updates: u64,
+    /// The rows that the pane had room for when it was last drawn.
+    height: usize,
 }
 
 fn all() -> impl Iterator<Item = Register> {
@@ -48,13 +55,77 @@ impl UsedRegisterList {
     pub fn new(session: &DebugSession) -> Self {
         Self {
             program: ProcedureRegisters::of_whole_program(session.explainer()),
+            rows: vec![(Register::Pc, 0)],
+            height: usize::MAX,
             ..Self::default()
         }
     }
 
-    pub fn follow(&mut self, session: &DebugSession) {
-        let address = current_address(session);
-        self.procedure.update(session.explainer(), address);
+    pub fn follow(&mut self, context: &DrawContext<'_>) {
+        /// One line adds no more than this many, so more must come from a run.
+        const MAX_ADDED_BY_STEP: usize = 3;
+        let (session, before) = (context.session, self.rows.len());
+        self.procedure.update(session.explainer(), current_address(session));
+        self.add_needed(context);
+        let has_run = session.pause() != PauseReason::Arrived && context.status.slow_rate.is_none();
+        if has_run || self.rows.len() > before + MAX_ADDED_BY_STEP {
+            // If they do not all fit, those of the running procedure come first.
+            let is_cut = self.rows.len() > self.height;
+            self.rows[1..].sort_by_cached_key(|(register, _)| {
+                let is_own = self.procedure.registers.contains(register);
+                (is_cut && !is_own, all().position(|other| other == *register))
+            });
+        }
+    }
+
+    fn add_needed(&mut self, context: &DrawContext<'_>) {
+        for register in all() {
+            let is_needed = match context.formatter.values.register(register) {
+                ValueTag::DoubleHigh => false,
+                ValueTag::Unset(_) => {
+                    context.is_about_to_be_read(ValueLocation::Register(register))
+                }
+                _ => true,
+            };
+            if is_needed && self.program.contains(&register) {
+                self.add(register);
+            }
+        }
+    }
+
+    pub fn add(&mut self, register: Register) {
+        if self.registers().all(|listed| listed != register) {
+            self.rows.push((register, 0));
+        }
+    }
+
+    /// Brings the registers that have changed or will be read into the first `height` rows. Each
+    /// takes the row of the one that has been unused for longest, so the list need not scroll.
+    pub fn fit(&mut self, context: &DrawContext<'_>, height: usize) {
+        self.add_needed(context);
+        (self.height, self.updates) = (height, self.updates + 1);
+        if context.has_focus {
+            return; // The rows must stay in order under the user's cursor.
+        }
+        for (register, used_at) in &mut self.rows {
+            let place = ValueLocation::Register(*register);
+            if context.has_changed(place) || context.is_about_to_be_read(place) {
+                *used_at = self.updates;
+            }
+        }
+        for hidden in height..self.rows.len() {
+            if self.rows[hidden].1 == self.updates
+                && let Some(oldest) = (1..height).rev().min_by_key(|row| self.rows[*row].1)
+                && self.rows[oldest].1 < self.updates
+            {
+                self.rows.swap(oldest, hidden);
+            }
+        }
+    }
+
+    /// The listed registers, from the top. The first is the program counter.
+    pub fn registers(&self) -> impl Iterator<Item = Register> {
+        self.rows.iter().map(|(register, _)| *register)
     }
 
     /// The registers that the running procedure uses.
@@ -62,60 +133,9 @@ impl UsedRegisterList {
         all().filter(|register| self.procedure.registers.contains(register))
     }
 
-    fn others(&self) -> impl Iterator<Item = Register> {
-        all().filter(|register| {
-            self.program.contains(register) && !self.procedure.registers.contains(register)
-        })
-    }
-
-    fn unused(&self) -> impl Iterator<Item = Register> {
-        let is_used = |register: &Register| {
-            self.program.contains(register) || self.procedure.registers.contains(register)
-        };
-        all().filter(move |register| !is_used(register) && !matches!(register, Register::Fpu(_)))
-    }
-
-    pub fn rows_in_use(&self) -> usize {
-        self.program.len() + 2
-    }
-
+    /// The rows that it will need once the program has set all its registers.
     pub fn rows_wanted(&self) -> usize {
-        self.rows_in_use() + self.unused().count() + 3
-    }
-
-    /// The rows of the list. `selected` is listed even if it is unused. An empty row is a gap.
-    pub fn cells(
-        &self,
-        context: &DrawContext<'_>,
-        area: Rect,
-        selected: Register,
-    ) -> RegisterCells {
-        let height = usize::from(area.height);
-        let own: Vec<_> = [Register::Pc].into_iter().chain(self.in_use()).collect();
-        let (mut others, mut unused): (Vec<_>, Vec<_>) =
-            (self.others().collect(), self.unused().collect());
-        if own.len() + others.len() + unused.len() + 2 > height {
-            let is_empty = |value| matches!(value, ValueTag::Unset(_) | ValueTag::DoubleHigh);
-            others.retain(|register| !is_empty(context.formatter.values.register(*register)));
-            unused.clear();
-        }
-        if ![&own, &others, &unused].iter().any(|group| group.contains(&selected)) {
-            unused.push(selected);
-        }
-        // If one column is too short, there are two, without the hex digits.
-        let columns = if own.len() > height { 2 } else { 1 };
-        let mut cells = RegisterCells::new();
-        for group in [own, others, unused].iter().filter(|group| !group.is_empty()) {
-            if !cells.is_empty() {
-                cells.push(Vec::new());
-            }
-            let rows = group.len().div_ceil(columns);
-            let row = |row: usize| {
-                (0..columns).map(|column| group.get(row + column * rows).copied()).collect()
-            };
-            cells.extend((0..rows).map(row));
-        }
-        cells
+        self.rows.len().max(self.program.len() + 1)
     }
 
     /// A register's meaning, followed by its previous value if it is a number and there is room.
