@@ -107,6 +107,14 @@ impl HintWriter<'_> {
         self.hint(location, reason.into(), self.evidence().for_line(location))
     }
 
+    /// A hint for a string whose words are not the expected ones.
+    pub fn for_misworded_string(&self) -> Option<Hint> {
+        let location = self.worker.lines.lines[self.original.misworded_string?].location;
+        let reason = "This string is printed there, and no string has the expected words.";
+        let step = self.original.executions.last().map_or(Step(0), |last| last.step);
+        Some(Hint { step, ..self.hint(location, reason.into(), None) })
+    }
+
     /// A hint for the line of the run's fault or mistake.
     pub fn for_problem(&self) -> Option<Hint> {
         let problem = self.original.problem.as_ref()?;

@@ -143,7 +143,7 @@ pub fn find_hints(
     })
 }
 
-/// The lines of the fixes. If there are none: the line of a fault or mistake, then the lines of the
+/// The lines of the fixes. If there are none: the line of a fault, a mistake or a misworded string, then the lines of the
 /// best partial repairs, and then the lines that the wrong result depends on.
 fn best_hints(
     search: FixSearch<'_>,
@@ -169,7 +169,8 @@ fn best_hints(
         repairs.iter().take(MAX_HINTS - 1).filter_map(|line| writer.for_edit(line, false));
     let suspects =
         rank_slice(original, &shared.lines).into_iter().map(|line| writer.for_suspect(line));
-    for hint in writer.for_problem().into_iter().chain(repairs).chain(suspects) {
+    let plain_causes = writer.for_problem().into_iter().chain(writer.for_misworded_string());
+    for hint in plain_causes.chain(repairs).chain(suspects) {
         if hints.iter().all(|known| known.line != hint.line) {
             hints.push(hint);
         }

@@ -11,6 +11,7 @@ use super::naturalness::{oddness, unused_results};
 use super::output_match::{OutputDifference, OutputMatcher, differ_only_in_blanks};
 use super::report::{FaultOrFinding, OriginalRunVerdict};
 use super::request::{HintGoal, HintGoalLocation};
+use super::source_lines::{FixableLineKind, FixableLines, LineIndex};
 use super::suspects::backward_slice;
 use super::worker::{FixSearchSharedData, FixSearchWorker};
 use crate::lab::TestRecording;
@@ -42,6 +43,8 @@ pub struct OriginalRun {
     pub oddness: f32,
     pub unused_results: HashSet<SourceLocation>,
     pub string_corrections: Vec<CandidateFix>,
+    /// The line of a string that was printed where words were expected that the program lacks.
+    pub misworded_string: Option<LineIndex>,
 }
 
 impl OriginalRun {
@@ -110,7 +113,10 @@ impl OriginalRun {
             }
         };
         let checked = worker.check(build, if is_endless { patience } else { observed_steps });
+        let strings = trace.last_strings.into_iter().flatten();
+        let mut strings = strings.filter_map(|at| shared.lines.data_line_at(&build.program, at));
         Self {
+            misworded_string: strings.find(|line| is_misworded(&shared.lines, *line, &verdict)),
             verdict,
             outcome,
             patience,
@@ -129,6 +135,20 @@ impl OriginalRun {
     pub fn has_run(&self, line: SourceLocation) -> bool {
         self.is_trace_cut_short || self.lines.contains_key(&line)
     }
+}
+
+/// Whether the first wrong output is part of the string on this line, while the expected words are
+/// in no string at all.
+fn is_misworded(lines: &FixableLines, string: LineIndex, verdict: &OriginalRunVerdict) -> bool {
+    let OriginalRunVerdict::WrongOutput(difference) = verdict else { return false };
+    let start = |text: &str| text.trim().chars().take(10).collect::<String>();
+    let (got, expected) = (start(&difference.got), start(&difference.expected));
+    lines.lines[string].code.contains(&got)
+        && expected.contains(char::is_alphabetic)
+        && !lines
+            .lines
+            .iter()
+            .any(|line| line.kind == FixableLineKind::Data && line.code.contains(&expected))
 }
 
 /// Runs the program past its first wrong byte, and compares its output with the expected one.

@@ -132,6 +132,6 @@ impl std::fmt::Display for OutputDifference {
         let quoted =
             |text: &str| if text.is_empty() { "nothing more".into() } else { format!("{text:?}") };
         let (expected, got) = (quoted(&self.expected), quoted(&self.got));
-        write!(f, "line {}, column {}: expected {expected}, got {got}", self.line, self.column)
+        write!(f, "its line {}, column {}: expected {expected}, got {got}", self.line, self.column)
     }
 }

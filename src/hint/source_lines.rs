@@ -87,6 +87,14 @@ pub struct FixableLines {
 }
 
 impl FixableLines {
+    /// The line that defines the variable at `address`.
+    pub fn data_line_at(&self, program: &Program, address: Address) -> Option<LineIndex> {
+        let label = program.symbols.at(address)?.location?;
+        let is_it =
+            |line: &FixableLine| line.location >= label && line.kind == FixableLineKind::Data;
+        self.lines.iter().position(is_it)
+    }
+
     /// Reads the files for which `may_edit` is true.
     pub fn new(program: &Program, may_edit: impl Fn(&SourceFile) -> bool) -> Self {
         let mut this = Self { lines: Vec::new(), names: HashMap::default() };

@@ -81,6 +81,12 @@ fn printing_the_expected_number_is_no_hint() {
 }
 
 #[test]
+fn a_string_with_other_words_is_named() {
+    let report = hint(&Folder::with(LARGEST), "highest score: 0", "--format json").json();
+    assert_eq!(hinted_lines(&report)[0], 3);
+}
+
+#[test]
 fn it_works_on_a_crash_and_on_an_endless_loop() {
     let crash =
         format!(".data\nx: .word 7\n.text\nmain: lw $t0, x\nlw $a0, 0($t0)\n{PRINT_AND_EXIT}");

@@ -3,7 +3,7 @@
 use super::LineFixCollector;
 use super::operands::{near_numbers, spelt_like};
 use crate::hint::edit::{CandidateFix, CandidateLineChange};
-use crate::hint::source_lines::{FixableLineKind, FixableLines, OperandTokenKind};
+use crate::hint::source_lines::{FixableLines, OperandTokenKind};
 use crate::isa::Address;
 use crate::program::Program;
 
@@ -66,12 +66,8 @@ pub fn string_corrections(
     /// The most letters that a correction may change. More would be another string, not a slip.
     const MAX_LETTERS: usize = 3;
     const MAX_LENGTH: usize = 200;
-    let label = program.symbols.at(address)?.location?;
     let is_string = |(_, part): &&(_, OperandTokenKind)| *part == OperandTokenKind::String;
-    let index = lines
-        .lines
-        .iter()
-        .position(|line| line.location >= label && line.kind == FixableLineKind::Data)?;
+    let index = lines.data_line_at(program, address)?;
     let line = &lines.lines[index];
     let (range, _) = line.parts.iter().find(is_string)?;
     let old =
