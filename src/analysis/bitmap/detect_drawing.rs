@@ -4,15 +4,21 @@ use std::collections::BTreeMap;
 
 use super::image::{distance, rgb};
 use super::{PixelSize, ResolvedBitmapSettings};
+use crate::analysis::shadow::{ShadowState, ValueTag};
 use crate::isa::{AccessWidth, Address};
 use crate::machine::Machine;
-
 /// The most words that are examined, which is enough for a display of 512 by 512.
 const MAX_WORDS: usize = 1 << 18;
+/// A display of 32 by 32 words.
+const SMALLEST_DISPLAY_BYTES: u32 = 4096;
 const WIDTHS: [u32; 7] = [16, 32, 64, 128, 256, 512, 1024];
 
 /// The display that fits what has been stored since `start`, if that is clearly a picture.
-pub fn detect_drawing(machine: &Machine, start: &Machine) -> Option<ResolvedBitmapSettings> {
+pub fn detect_drawing(
+    machine: &Machine,
+    start: &Machine,
+    tags: &ShadowState,
+) -> Option<ResolvedBitmapSettings> {
     let word = |machine: &Machine, address| machine.peek(address, AccessWidth::Word).unwrap_or(0);
     let layout = &machine.config().layout;
     let changed = machine.words_that_may_differ(start).filter(|address| {
@@ -22,24 +28,28 @@ pub fn detect_drawing(machine: &Machine, start: &Machine) -> Option<ResolvedBitm
         .take(MAX_WORDS)
         .map(|address| (address, word(machine, address)))
         .filter(|&(address, value)| is_colour(value) && value != word(start, address))
-        // Tables of methods are full of addresses in the text, which look like dark reds.
-        .filter(|&(_, value)| {
-            value == layout.text.start || machine.instruction_at(Address(value)).is_none()
-        })
+        .filter(|&(address, value)| !is_address_or_text(tags.word(address), value, machine))
         .collect();
-    // A lone variable may look like a colour, so the picture starts at the first cluster of them.
+    // A lone variable may look like a colour. So the picture starts where displays usually are,
+    // or else at the first cluster of colours.
     const CLUSTER_SIZE: usize = 8;
-    let cluster = painted
-        .windows(CLUSTER_SIZE)
-        .position(|run| run[CLUSTER_SIZE - 1].0.since(run[0].0) <= 4096)?;
-    let base = guess_base(painted[cluster].0, machine);
+    let in_display = painted.iter().position(|(address, _)| is_usual_display(*address, machine));
+    let first = in_display.or_else(|| {
+        painted
+            .windows(CLUSTER_SIZE)
+            .position(|run| run[CLUSTER_SIZE - 1].0.since(run[0].0) <= 4096)
+    })?;
+    let base = guess_base(painted[first].0, machine);
     let painted: Vec<_> = painted
         .into_iter()
         .filter(|(address, _)| *address >= base && address.since(base) / 4 < MAX_WORDS as u32)
         .collect();
     let is_declared = base.0 >= layout.static_data;
     let colours: Vec<_> = painted.iter().map(|(_, colour)| *colour).collect();
-    let is_flat = is_flat_picture(&colours, is_declared);
+    // A game may begin by drawing no more than its player.
+    let in_display = painted.iter().filter(|(address, _)| is_usual_display(*address, machine));
+    let is_game = machine.uses_keyboard() && in_display.count() >= 2;
+    let is_flat = is_flat_picture(&colours, is_declared) || is_game && !is_photograph(&colours);
     if !is_flat && !is_photograph(&colours) {
         return None;
     }
@@ -47,11 +57,32 @@ pub fn detect_drawing(machine: &Machine, start: &Machine) -> Option<ResolvedBitm
     let room = if is_declared { u32::MAX } else { layout.static_data - base.0 };
     let last =
         painted.iter().map(|(address, _)| address.since(base)).rfind(|offset| *offset < room)?;
+    // A few pixels say little about the size, so the smallest usual one is the least.
+    let last = if is_game { last.max(SMALLEST_DISPLAY_BYTES - 4) } else { last };
     let words: Vec<_> = (0..=last / 4).map(|index| word(machine, base.plus(4 * index))).collect();
     let width = if is_flat { width_by_edges(&words) } else { width_by_similarity(&words) };
     let height = (words.len() as u32).div_ceil(width).next_power_of_two();
     let display = PixelSize { width, height: height.clamp(width / 2, PixelSize::LONGEST) };
     Some(ResolvedBitmapSettings { display, unit: ResolvedBitmapSettings::DEFAULT_UNIT, base })
+}
+
+/// Whether a word is known to be something other than a colour. An address in the text looks like a
+/// dark red, and so do three letters and their terminator.
+fn is_address_or_text(tag: ValueTag, value: u32, machine: &Machine) -> bool {
+    let is_code = value != machine.config().layout.text.start
+        && machine.instruction_at(Address(value)).is_some();
+    is_code
+        || tag.is_pointer()
+        || matches!(tag, ValueTag::Code | ValueTag::Text | ValueTag::InputText)
+}
+
+/// Whether an address is in the undeclared memory around `$gp`, or in a large variable whose size
+/// is a power of two.
+fn is_usual_display(address: Address, machine: &Machine) -> bool {
+    match machine.program().symbols.containing(address) {
+        Some(buffer) => buffer.size >= SMALLEST_DISPLAY_BYTES && buffer.size.is_power_of_two(),
+        None => address.0 < machine.config().layout.static_data,
+    }
 }
 
 /// Whether a word is more likely `0x00RRGGBB` than a count, a character or an address.

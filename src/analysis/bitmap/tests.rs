@@ -1,5 +1,7 @@
-use super::{BitmapCommentSettings, PixelSize, RgbImage, detect_drawing};
-use crate::testing::{build, run};
+use super::{BitmapCommentSettings, PixelSize, RgbImage};
+use crate::debug::program_io::guess_bitmap;
+use crate::debug::{DebugRunCommand, RunProgress};
+use crate::testing::debugger;
 
 fn header(source: &str) -> Option<String> {
     BitmapCommentSettings::parse(source)
@@ -62,8 +64,33 @@ fn painter(base: &str, size: PixelSize, [ground, square]: [u32; 2]) -> String {
 }
 
 fn guess(source: &str) -> Option<(PixelSize, u32)> {
-    let (machine, start) = (run(source, "").0, build(source, "").machine());
-    detect_drawing(&machine, &start).map(|bitmap| (bitmap.grid(), bitmap.base.0))
+    let mut debugger = debugger(source, "");
+    debugger.breakpoint_table.checks.clear();
+    debugger.start(DebugRunCommand::Continue).unwrap();
+    while debugger.run_slice(100_000) == RunProgress::Busy {}
+    guess_bitmap(debugger.session()?).map(|bitmap| (bitmap.grid(), bitmap.base.0))
+}
+
+#[test]
+fn a_few_pixels_in_a_buffer_are_a_drawing_only_if_the_program_reads_keys() {
+    let program = |first_line: &str| {
+        format!(
+            ".data\nscreen: .space 4096\n.text\nmain: {first_line}\nli $t0, 0x40c040
+            sw $t0, screen+400; sw $t0, screen+404; sw $t0, screen+408; li $v0, 10; syscall"
+        )
+    };
+    let size = PixelSize { width: 32, height: 32 };
+    assert_eq!(guess(&program("lw $t1, 0xffff0000")), Some((size, 0x1001_0000)));
+    assert_eq!(guess(&program("nop")), None);
+}
+
+#[test]
+fn list_nodes_that_point_at_the_first_procedure_are_no_drawing() {
+    let source = "first: jr $ra\n.globl main\nmain: li $s0, 200
+        more: li $a0, 12; li $v0, 9; syscall; la $t0, first; sw $t0, ($v0); sw $s1, 4($v0)
+        move $s1, $v0; li $t0, 'a'; sb $t0, 8($v0); sb $t0, 9($v0); sb $t0, 10($v0)
+        addi $s0, $s0, -1; bnez $s0, more; li $v0, 10; syscall";
+    assert_eq!(guess(source), None);
 }
 
 #[test]

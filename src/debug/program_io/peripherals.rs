@@ -136,5 +136,5 @@ impl Peripherals {
 
 /// The bitmap settings that fit what the program has drawn so far, if it is clearly drawing.
 pub fn guess_bitmap(session: &DebugSession) -> Option<ResolvedBitmapSettings> {
-    detect_drawing(session.machine(), session.first_machine())
+    detect_drawing(session.machine(), session.first_machine(), session.tracker().shadow())
 }
