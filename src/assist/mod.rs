@@ -17,7 +17,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-pub use completion::{CompletionList, complete};
+pub use completion::{CompletionCandidate, CompletionList, complete};
 pub use hover::{HoverParagraph, hover};
 pub use name_index::{DefinedName, NameIndex, NameKind, RenameError};
 pub use partial_statement::included_file;

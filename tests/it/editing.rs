@@ -230,10 +230,20 @@ fn tab_completes_a_partial_word_and_is_a_tab_after_a_whole_one() {
     let mut terminal = folder.open("a.s");
     terminal.sees("paused").press("e").sees("editing").press("End").press("Enter");
     terminal.press("bnez").press("Tab").sees("bnez rs, label").press("$t").sees("bnez    $t");
-    terminal.press("Tab").sees("Tab $t0 $t1 $t2").press("Tab").sees("bnez    $t1");
+    terminal.press("Tab").sees("Tab completes").press("Tab").sees("bnez    $t1");
     terminal.press(", ma").sees("1 error").press("Tab").sees("$t1, main");
     terminal.press("Enter").press("sysc").press("Tab").press("Ctrl-O").sees("editing · saved");
     assert!(folder.read("a.s").contains("41\n        bnez    $t1, main\n        syscall\n"));
+}
+
+#[test]
+fn a_list_offers_words_as_they_are_typed_and_the_line_is_marked_only_later() {
+    let folder = Folder::with(PROGRAM);
+    let mut terminal = folder.open("a.s");
+    terminal.sees("paused").press("e").sees("editing").press("End").press("Enter");
+    terminal.press("mov").sees("move   Copy a register").sees("not saved · no errors");
+    terminal.sees("1 error").press("Esc").sees("editing").press("Tab").press("$zer");
+    terminal.press("Tab").press(", $t0").sees("move $zero, $t0");
 }
 
 #[test]

@@ -14,6 +14,10 @@ use crate::tui::widgets::text_field::{CaretPosition, TextField};
 /// The pause in typing after which the text is assembled.
 const TYPING_PAUSE: Duration = Duration::from_millis(250);
 
+/// The pause after which the line that is being typed may be marked. It is longer than the time
+/// that a beginner needs to find a key.
+const THINKING_PAUSE: Duration = Duration::from_millis(1500);
+
 /// Assembles the editor's text on another thread whenever the typing pauses.
 #[derive(Default)]
 pub struct BackgroundAssembler {
@@ -22,6 +26,8 @@ pub struct BackgroundAssembler {
     /// Which file of the index is being edited.
     file: Option<FileId>,
     due: Option<Instant>,
+    /// The row that is being typed, and the time until which its diagnostics are hidden.
+    typing: Option<(usize, Instant)>,
     assembling: BackgroundJob<(CodeAssistIndex, Option<FileId>)>,
 }
 
@@ -41,7 +47,8 @@ impl BackgroundAssembler {
     }
 
     pub fn diagnostics(&self) -> impl Iterator<Item = &EditorDiagnostic> {
-        self.file.into_iter().flat_map(|file| self.index.diagnostics(file))
+        let all = self.file.into_iter().flat_map(|file| self.index.diagnostics(file));
+        all.filter(|diagnostic| self.typing.is_none_or(|(row, _)| row != diagnostic.place.row))
     }
 
     pub fn diagnostic_on(&self, row: usize) -> Option<&EditorDiagnostic> {
@@ -59,8 +66,23 @@ impl BackgroundAssembler {
         (place.row, characters.take_while(|(byte, _)| *byte < place.bytes.start).count())
     }
 
-    pub fn note_change(&mut self, now: Instant) {
+    pub fn note_change(&mut self, row: usize, now: Instant) {
         self.due = Some(now + TYPING_PAUSE);
+        self.typing = Some((row, now + THINKING_PAUSE));
+    }
+
+    pub fn typing_ends_at(&self) -> Option<Instant> {
+        self.typing.map(|(_, time)| time)
+    }
+
+    /// Stops hiding a row's diagnostics if the caret has left it, or if the typing has paused.
+    /// Returns whether it did.
+    pub fn update_typing(&mut self, caret_row: usize, now: Instant) -> bool {
+        self.typing.take_if(|(row, until)| *row != caret_row || now >= *until).is_some()
+    }
+
+    pub fn end_typing(&mut self) {
+        self.typing = None;
     }
 
     /// When the next assembly should begin. It has to wait for the one before it.

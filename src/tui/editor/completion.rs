@@ -1,15 +1,24 @@
-//! Completing a partly typed word when Tab is pressed.
+//! The list of completions that appears while a word is typed, and from which Tab takes one.
 
-use crate::assist::CompletionList;
+use ratatui::layout::{Position, Rect};
+
+use crate::assist::{CompletionCandidate, CompletionList};
 use crate::text::common_prefix;
+use crate::tui::theme;
+use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, scroll_to, span, width_of};
 use crate::tui::widgets::text_field::TextField;
+
+const MAX_ROWS: usize = 5;
+const WIDTH: u16 = 56;
 
 /// The possible completions of a word. Each further Tab takes the next one.
 pub struct TabCompletionCycle {
     /// The index of the word's first character in the caret's row.
     start: usize,
-    words: Vec<String>,
+    candidates: Vec<CompletionCandidate>,
     chosen: Option<usize>,
+    /// Tab has put a blank after the word.
+    has_added_blank: bool,
 }
 
 impl TabCompletionCycle {
@@ -17,32 +26,75 @@ impl TabCompletionCycle {
     pub fn new(completion: CompletionList, field: &TextField) -> Option<Self> {
         let (row, index) = field.caret();
         let start = field.rows()[row].get(..completion.start)?.chars().count();
-        let words: Vec<_> = completion.candidates.into_iter().map(|each| each.text).collect();
         let is_partial = start < index && !completion.is_whole && field.selection().is_none();
-        (is_partial && !words.is_empty()).then_some(Self { start, words, chosen: None })
+        let candidates = completion.candidates;
+        let is_useful = is_partial && !candidates.is_empty();
+        is_useful.then_some(Self { start, candidates, chosen: None, has_added_blank: false })
+    }
+
+    /// Whether the list is shown. It is not once the only choice has been taken.
+    pub fn is_open(&self) -> bool {
+        self.chosen.is_none() || self.candidates.len() > 1
+    }
+
+    /// Whether Tab has taken one of several words, so that another Tab takes the next.
+    pub fn has_others(&self) -> bool {
+        self.chosen.is_some() && self.is_open()
+    }
+
+    pub fn has_added_blank(&self) -> bool {
+        self.has_added_blank
     }
 
     /// Types the prefix that all the words share, or the next word if that prefix is there already.
-    /// Returns `None` if there is no other word to choose.
-    pub fn advance(mut self, field: &mut TextField) -> Option<Self> {
-        let shared = common_prefix(&self.words).unwrap_or_default();
-        if self.chosen.is_none() && shared.chars().count() > field.caret().1 - self.start {
+    pub fn advance(&mut self, field: &mut TextField) {
+        let words: Vec<_> = self.candidates.iter().map(|each| each.text.clone()).collect();
+        let (shared, (row, index)) = (common_prefix(&words).unwrap_or_default(), field.caret());
+        let is_longer = shared.chars().count() > index - self.start;
+        if self.chosen.is_none() && is_longer && shared != words[0] {
             field.replace_from(self.start, shared);
-            self.chosen = (shared == self.words[0]).then_some(0);
-        } else {
-            let next = self.chosen.map_or(0, |chosen| (chosen + 1) % self.words.len());
-            field.replace_from(self.start, &self.words[next]);
-            self.chosen = Some(next);
+            return;
         }
-        (self.words.len() > 1).then_some(self)
+        let next = self.chosen.map_or(0, |chosen| (chosen + 1) % words.len());
+        let has_no_operands =
+            self.candidates[next].detail.starts_with(&format!("{}:", words[next]));
+        self.has_added_blank = !has_no_operands && index == field.rows()[row].chars().count();
+        let blank = if self.has_added_blank { " " } else { "" };
+        field.replace_from(self.start, &format!("{}{blank}", words[next]));
+        self.chosen = Some(next);
     }
 
-    /// The words to show, from just before the chosen one. The flag marks the chosen word.
-    pub fn visible(&self) -> impl Iterator<Item = (&str, bool)> {
-        const BEFORE: usize = 2;
-        const MAX_WORDS: usize = 100;
-        let words = self.words.iter().enumerate();
-        let words = words.skip(self.chosen.unwrap_or(0).saturating_sub(BEFORE)).take(MAX_WORDS);
-        words.map(|(index, word)| (word.as_str(), Some(index) == self.chosen))
+    /// The index of the word's first character in the caret's row.
+    pub fn start(&self) -> usize {
+        self.start
+    }
+
+    /// Draws the list under the word that starts at `word`, or above it if there is no room.
+    pub fn draw(&self, word: Position, canvas: &mut TextCanvas<'_>) {
+        let (area, rows) = (canvas.area, self.candidates.len().min(MAX_ROWS));
+        let (width, height) = (WIDTH.min(area.width), rows as u16 + 2);
+        let fits_below = word.y + height < area.bottom();
+        let y = if fits_below { word.y + 1 } else { word.y.saturating_sub(height) };
+        let x = word.x.saturating_sub(2).clamp(area.x, area.right() - width);
+        let mut list = canvas.at(Rect { x, y, width, height });
+        let mut list = list.frame(&[span("Tab", theme::KEY), plain(" completes")], theme::FAINT);
+        let top = scroll_to(0, self.chosen.unwrap_or(0), rows);
+        if let more @ 1.. = self.candidates.len() - top - rows {
+            list.caption(&format!("{more} more"));
+        }
+        let shown = &self.candidates[top..top + rows];
+        let column = shown.iter().map(|each| width_of(&each.text)).max().unwrap_or(0);
+        for (row, CompletionCandidate { text, detail, .. }) in shown.iter().enumerate() {
+            // The operands of an instruction are shown on the editor's border once it is chosen.
+            let summary = match detail.split_once(": ") {
+                Some((form, summary)) if form.starts_with(text.as_str()) => summary,
+                _ => detail,
+            };
+            let summary = summary.trim_start_matches("Pseudo: ");
+            list.line(row, &[plain(format!(" {}  ", fit(text, column))), faint(summary)]);
+            if self.chosen == Some(top + row) {
+                list.highlight(row);
+            }
+        }
     }
 }

@@ -1,19 +1,11 @@
-//! The hint on the editor's bottom border: completions, or help for the current statement.
+//! The hint on the editor's bottom border: help for the current statement.
 
 use ratatui::text::Span;
 
-use super::completion::TabCompletionCycle;
 use crate::assist::StatementHelp;
 use crate::machine::syscall::SyscallSpec;
 use crate::tui::theme;
 use crate::tui::widgets::canvas::{faint, plain, span};
-
-pub fn choices(choices: &TabCompletionCycle) -> Vec<Span<'static>> {
-    let words = choices.visible().flat_map(|(word, is_chosen)| {
-        [plain(" "), span(word, if is_chosen { theme::SELECTED } else { theme::PLAIN })]
-    });
-    [span("Tab", theme::KEY)].into_iter().chain(words).collect()
-}
 
 /// The instruction's operands, followed by its summary or by the system call being set up.
 pub fn signature(signature: &StatementHelp) -> Vec<Span<'static>> {

@@ -13,7 +13,7 @@ mod viewport;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use crossterm::event::KeyCode;
+use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::layout::{Margin, Position, Rect};
 use ratatui::style::Style;
 
@@ -121,7 +121,8 @@ impl SourceEditor {
 
     pub fn draw(&self, canvas: TextCanvas<'_>) {
         let Self { field, assembler, viewport, .. } = self;
-        let (name, choices) = (self.document.name(), self.choices.as_ref());
+        let (name, choices) =
+            (self.document.name(), self.choices.as_ref().filter(|it| it.is_open()));
         EditorRenderer { name, field, assembler, choices, viewport: *viewport }.draw(canvas);
     }
 
@@ -148,8 +149,10 @@ impl SourceEditor {
     ) -> UiAction {
         let (page, inside) = ((body.height as isize - 2).max(1), body.inner(Margin::new(1, 1)));
         let (mut has_changed, choices) = (false, self.choices.take());
+        let is_list_open = choices.as_ref().is_some_and(TabCompletionCycle::is_open);
+        let after_blank = choices.as_ref().is_some_and(TabCompletionCycle::has_added_blank);
         match input {
-            UiInputEvent::Key(key) => has_changed = auto_indent::type_key(&mut self.field, key),
+            UiInputEvent::Key(key) => has_changed = self.type_key(key, after_blank),
             UiInputEvent::Paste(text) => has_changed = self.field.insert(text),
             UiInputEvent::Click(at) if inside.contains(at) => {
                 let within = Position::new(at.x - inside.x, at.y - inside.y);
@@ -159,6 +162,7 @@ impl SourceEditor {
             UiInputEvent::Command(command) => match command {
                 KeyCommand::Save => return EditorFileAction::Save(AfterSave::KeepEditing).into(),
                 KeyCommand::SaveAndRun => return EditorFileAction::Save(AfterSave::Debug).into(),
+                KeyCommand::Close if is_list_open => {}
                 KeyCommand::Close => return EditorFileAction::Leave(AfterSave::Debug).into(),
                 KeyCommand::Quit => return EditorFileAction::Leave(AfterSave::Quit).into(),
                 KeyCommand::Search => return UiAction::open_prompt(PromptKind::Search),
@@ -179,16 +183,20 @@ impl SourceEditor {
             },
         }
         if has_changed {
-            self.assembler.note_change(now);
+            self.assembler.note_change(self.field.caret().0, now);
             self.recovery.note_change(now);
         }
+        self.assembler.update_typing(self.field.caret().0, now);
         UiAction::Nothing
     }
 
     pub fn next_tick(&self) -> Option<Instant> {
         let is_busy = self.assembler.is_busy() || self.recovery.is_busy();
         let poll = is_busy.then(|| Instant::now() + POLL_INTERVAL);
-        [poll, self.assembler.due(), self.recovery.due()].into_iter().flatten().min()
+        [poll, self.assembler.due(), self.assembler.typing_ends_at(), self.recovery.due()]
+            .into_iter()
+            .flatten()
+            .min()
     }
 
     /// Starts and collects background jobs. Returns whether there are new diagnostics, and the
@@ -198,7 +206,9 @@ impl SourceEditor {
         now: Instant,
         debugger: &Debugger,
     ) -> (bool, Option<StateFileWriteError>) {
-        let results = (self.assembler.collect(Duration::ZERO), self.recovery.take_failure());
+        let has_paused = self.assembler.update_typing(self.field.caret().0, now);
+        let has_news = self.assembler.collect(Duration::ZERO) || has_paused;
+        let results = (has_news, self.recovery.take_failure());
         if self.recovery.due().is_some_and(|due| due <= now) {
             self.recovery.start_save(self.unsaved());
         }
@@ -221,6 +231,7 @@ impl SourceEditor {
 
     fn next_error(&mut self, debugger: &Debugger) {
         self.check_now(debugger, Duration::MAX);
+        self.assembler.end_typing();
         let row = self.field.caret().0;
         let carets =
             self.assembler.diagnostics().map(|diagnostic| self.assembler.caret(&diagnostic.place));
@@ -229,18 +240,36 @@ impl SourceEditor {
         }
     }
 
+    fn completions(&self) -> Option<TabCompletionCycle> {
+        let cursor = self.assembler.cursor(&self.field);
+        TabCompletionCycle::new(assist::complete(self.assembler.index(), &cursor), &self.field)
+    }
+
     fn complete(&mut self, choices: Option<TabCompletionCycle>, debugger: &Debugger) -> bool {
         /// A very large file takes longer than this. The names from the last assembly are then
         /// used.
         const TIMEOUT: Duration = Duration::from_millis(30);
-        let choices = choices.or_else(|| {
+        self.choices = choices.filter(TabCompletionCycle::has_others).or_else(|| {
             self.check_now(debugger, TIMEOUT);
-            let cursor = self.assembler.cursor(&self.field);
-            TabCompletionCycle::new(assist::complete(self.assembler.index(), &cursor), &self.field)
+            self.completions()
         });
-        let Some(choices) = choices else { return self.field.press(KeyCode::Tab.into()) };
-        self.choices = choices.advance(&mut self.field);
+        let Some(choices) = &mut self.choices else { return self.field.press(KeyCode::Tab.into()) };
+        choices.advance(&mut self.field);
         true
+    }
+
+    /// Types a key. `after_blank` says that a completion has just added a blank.
+    fn type_key(&mut self, key: KeyEvent, after_blank: bool) -> bool {
+        let replaces_blank =
+            matches!(key.code, KeyCode::Enter | KeyCode::Char(' ' | ',' | '(' | ')' | ':' | '+'));
+        if after_blank && replaces_blank {
+            self.field.press(KeyCode::Backspace.into());
+        }
+        let has_changed = auto_indent::type_key(&mut self.field, key);
+        if has_changed && matches!(key.code, KeyCode::Char(_) | KeyCode::Backspace) {
+            self.choices = self.completions();
+        }
+        has_changed
     }
 
     fn go_to_definition(&mut self, debugger: &Debugger) -> UiAction {

@@ -1,6 +1,6 @@
 //! Drawing the editor.
 
-use ratatui::layout::Rect;
+use ratatui::layout::{Position, Rect};
 use ratatui::style::Style;
 use ratatui::text::Span;
 
@@ -41,14 +41,17 @@ impl EditorRenderer<'_> {
         }
         let column = gutter_width(self.field) + self.field.column(caret).saturating_sub(left);
         canvas.place_cursor(row.saturating_sub(top), column);
+        if let Some(choices) = self.choices {
+            let start = self.field.column((row, choices.start())).saturating_sub(left);
+            let x = canvas.area.x + (gutter_width(self.field) + start).min(canvas.width()) as u16;
+            let y = canvas.area.y + row.saturating_sub(top).min(canvas.height()) as u16;
+            choices.draw(Position { x, y }, &mut canvas);
+        }
     }
 
     fn hint_line(&self) -> Vec<Span<'static>> {
         let cursor = self.assembler.cursor(self.field);
-        let spans = match self.choices {
-            Some(choices) => hint_line::choices(choices),
-            None => hint_line::signature(&assist::signature(self.assembler.index(), &cursor)),
-        };
+        let spans = hint_line::signature(&assist::signature(self.assembler.index(), &cursor));
         if spans.is_empty() { spans } else { on_border(&spans) }
     }
 
