@@ -8,7 +8,7 @@ use std::process::{Command, ExitStatus};
 use crossterm::event::KeyEvent;
 use ratatui::layout::{Position, Rect};
 
-use super::keymap::{KeyCommand, KeyContext};
+use super::keymap::{KeyBinding, KeyCommand, KeyContext};
 use super::unsaved_text::{RecoverableText, RecoveryOffer};
 use super::widgets::canvas::TextCanvas;
 use super::widgets::text_field::CaretPosition;
@@ -88,6 +88,10 @@ pub enum UiAction {
     Sequence(Vec<UiAction>),
     Message(String),
     Warning(String),
+    /// A message about where the run has paused, which goes as soon as the run moves.
+    PauseMessage(String),
+    /// Does what this key does.
+    PressKey(&'static KeyBinding),
 
     Open(Box<dyn Popup>),
     /// Closes the pop-up that has the keyboard.
@@ -104,6 +108,7 @@ pub enum UiAction {
     /// Executes a line that the user typed at the `:` prompt, and adds it to the history.
     CommandLine(String),
     OpenLabTests,
+    OpenTutorial,
     Hints(UiHintAction),
     Change(DeferredUpdate),
     Load(SourcePathOrText),
@@ -164,7 +169,6 @@ pub enum PromptKind {
     Watch,
     Pin,
     History,
-    GoTo,
     Search,
     Set {
         place: ValueLocation,

@@ -1,5 +1,7 @@
 //! The read-only state that every pane is drawn from.
 
+use std::time::Duration;
+
 use ratatui::layout::Size;
 use ratatui::text::Span;
 
@@ -25,6 +27,8 @@ pub struct ScreenAndRunStatus {
     pub slow_rate: Option<u64>,
     /// Instructions a second, during any other run whose speed is limited.
     pub speed_limit: Option<u64>,
+    /// The time until the program wakes, if it is in a long sleep.
+    pub sleep_left: Option<Duration>,
     /// The program has the keyboard.
     pub program_has_keys: bool,
     /// The general registers that the running procedure uses.

@@ -85,6 +85,14 @@ fn a_game_that_is_timed_by_its_polls_is_not_slowed_by_rests() {
 }
 
 #[test]
+fn a_long_sleep_is_counted_down() {
+    let mut screen = TestScreen::new("main: li $v0, 32; li $a0, 3000; syscall; jr $ra", 80, 24);
+    screen.send(Event::Key(KeyCode::Char('r').into()), SECOND);
+    screen.shows("sleeping, 3.0 s left").pass(SECOND).shows("sleeping, 2.");
+    screen.pass(3 * SECOND).shows("ended");
+}
+
+#[test]
 fn the_console_lies_beside_a_picture_that_leaves_room() {
     let source = game(HEADER, "").replace("main:", "main: li $v0, 1; li $a0, 4711; syscall;");
     TestScreen::new(&source, 80, 24).press("r").shows("││4711");

@@ -95,7 +95,7 @@ pub static BINDINGS: &[KeyBinding] = bindings! {
         ["Home"] Top "top" "Go to the top";
         ["End"] Bottom "bottom" "Go to the bottom";
         ["."] Recentre "here" "Bring every pane back to where the program is";
-        ["g"] GoTo "go to" "Go to a label, line, address or register";
+        ["g"] GoTo "go to" "Go to a procedure, variable or label from a list, or to a line, address or register";
         ["/"] Search "search" "Search the source, or the console or memory if you are there";
         ["N" "F3"] SearchAgain "find next" "Search for the same again";
         ["z"] Zoom "zoom" "Zoom the pane to the whole screen, or back";
@@ -153,7 +153,7 @@ pub static BINDINGS: &[KeyBinding] = bindings! {
         ["^Z" "^U"] Undo "undo" "Undo";
         ["^Y"] Redo "redo" "Redo";
         ["^F" "F3"] Search "find" "Find text; Enter alone finds it again";
-        ["Tab"] Complete "complete" "Complete the word; again, take the next choice. After a whole word it is a tab";
+        ["Tab"] Complete "complete" "Complete the word from the list; again, take the next choice. After a whole word it is a tab";
         ["^G" "F12"] GoTo "definition" "Go to where the label, constant or macro is defined";
         ["^T"] Return "back" "Go back from a definition";
         ["^N"] NextError "next error" "Go to the next error";

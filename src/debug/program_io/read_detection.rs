@@ -32,10 +32,17 @@ pub fn reads_soon(machine: &Machine) -> bool {
 /// Whether a `lui` or a word of data has the address of the memory-mapped keyboard.
 pub fn mentions_keyboard(program: &Program) -> bool {
     const KEYBOARD: u32 = 0xffff_0000;
-    let is_in_text = program.own_text().any(|(address, word)| {
-        word as u16 == (KEYBOARD >> 16) as u16
-            && Instruction::decode(word, address, BranchOffsetBase::NextWord).op == Op::Lui
-    });
+    // The kernel text counts too, because a handler may be the only code that reads keys.
+    let text = program.segments.iter().filter(|segment| segment.kind.is_text());
+    let is_in_text =
+        text.flat_map(|segment| segment.words(program.endian)).any(|(address, word)| {
+            // A negative constant is built by the same `lui`, and then an `ori` of its lower half.
+            let next = program.text_word(address.plus(4)).map(|next| program.decode(next, address));
+            word as u16 == (KEYBOARD >> 16) as u16
+                && !program.is_system_code(address)
+                && !next.is_some_and(|next| next.op == Op::Ori && next.imm > 4)
+                && Instruction::decode(word, address, BranchOffsetBase::NextWord).op == Op::Lui
+        });
     let data = program.segments.iter().filter(|segment| !segment.kind.is_text());
     let mut words = data.flat_map(|segment| segment.words(program.endian));
     is_in_text || words.any(|(_, word)| word == KEYBOARD || word == KEYBOARD + 4)

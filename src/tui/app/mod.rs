@@ -20,9 +20,11 @@ use self::input::InputMode;
 use self::run_control::{FIRST_SLICE, SLICE, is_running};
 use self::ui_state::UiState;
 use super::action::{TerminalRequest, UiAction, UiInputEvent};
+use super::draw_context::DrawContext;
 use super::keymap::{self, KeyCommand};
+use super::panes::status_line;
 use super::terminal::{ScreenFrame, TerminalCapabilities};
-use crate::debug::Debugger;
+use crate::debug::{DebugRunCommand, Debugger};
 
 /// How often the panes catch up with a run at full speed.
 const LAYOUT_INTERVAL: Duration = Duration::from_millis(30);
@@ -135,6 +137,13 @@ impl ScreenApp {
                 self.dispatch(UiInputEvent::Command(command));
             }
         } else if matches!(self.state.input_mode(), InputMode::Debugger) {
+            if areas.status.contains(at) {
+                let context = DrawContext::new(renderer.debugger, renderer.status);
+                if let Some(step) = context.and_then(|it| status_line::step_at(&it, at.x.into())) {
+                    self.state.run_action(UiAction::start(DebugRunCommand::GoToStep(step)));
+                }
+                return;
+            }
             let word = renderer.word_at(at);
             let action = self.state.router().click_on_panes(at, &word);
             self.state.run_action(action);

@@ -1,5 +1,7 @@
 //! The state of the whole screen, and the actions that change it.
 
+use std::cell::Cell;
+use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use ratatui::layout::Size;
@@ -9,12 +11,17 @@ use super::input::{InputMode, InputRouter, ModeStack, ProgramInputField};
 use super::layout::ScreenAreas;
 use super::navigation::PaneManager;
 use super::render::ScreenRenderer;
-use super::run_control::{BitmapSuggestion, UiRunScheduler, is_game, is_running};
+use super::run_control::{
+    BitmapSuggestion, KeyboardInterruptAdvice, UiRunScheduler, is_game, is_running,
+};
 use crate::debug::commands::execute_line;
 use crate::debug::{DebugError, Debugger, DebuggerEvent};
-use crate::tui::action::{EditorFileAction, TerminalRequest, UiAction, UiRunAction, UiShowAction};
+use crate::tui::action::{
+    EditorFileAction, TerminalRequest, UiAction, UiInputEvent, UiRunAction, UiShowAction,
+};
 use crate::tui::draw_context::{DrawContext, ScreenAndRunStatus};
 use crate::tui::editor::SourceEditor;
+use crate::tui::keymap::KeyContext;
 use crate::tui::panes::MessageLog;
 use crate::tui::popups::{
     GoToListPopup, HintDialog, PromptHistory, PromptPopup, SettingsPopup, TextPopup,
@@ -34,6 +41,9 @@ pub struct UiState {
     program_input: ProgramInputField,
     driver: UiRunScheduler,
     bitmap_suggestion: BitmapSuggestion,
+    interrupt_advice: KeyboardInterruptAdvice,
+    /// The line of the tutorial that the user has scrolled to.
+    tutorial_top: Rc<Cell<usize>>,
     watcher: ProgramFilesWatcher,
     hints: HintDialog,
     request: Option<TerminalRequest>,
@@ -64,6 +74,8 @@ impl UiState {
             program_input: ProgramInputField::default(),
             driver: UiRunScheduler::new(now),
             bitmap_suggestion: BitmapSuggestion::default(),
+            interrupt_advice: KeyboardInterruptAdvice::default(),
+            tutorial_top: Rc::default(),
             watcher: ProgramFilesWatcher::default(),
             hints: HintDialog::default(),
             request: None,
@@ -95,6 +107,7 @@ impl UiState {
             slow_rate,
             registers_in_use: self.pane_manager.panes().registers.in_use().collect(),
             speed_limit: if is_fast { self.driver.speed_limit(&self.debugger) } else { None },
+            sleep_left: self.driver.sleep_left(&self.debugger, self.now),
             program_has_keys: matches!(self.modes.top(), InputMode::Program),
         }
     }
@@ -158,7 +171,9 @@ impl UiState {
     pub fn next_tick(&self) -> Instant {
         let editor = self.modes.editor().and_then(SourceEditor::next_tick);
         let run = is_running(&self.debugger).then(|| self.driver.wake_at(&self.debugger));
-        [editor, run, self.hints.next_tick(self.now)]
+        // The status line counts a sleep down in tenths of a second.
+        let countdown = self.status().sleep_left.map(|_| self.now + Duration::from_millis(100));
+        [editor, run, countdown, self.hints.next_tick(self.now)]
             .into_iter()
             .flatten()
             .fold(self.watcher.next_poll(self.now), Instant::min)
@@ -169,10 +184,13 @@ impl UiState {
         let feed = |session: &mut _| self.program_input.send_typed_character(session);
         let next = self.driver.run_slice(&mut self.debugger, (self.now, time), feed);
         self.handle_debugger_events();
-        let Some(next) = next else { return false };
+        let Some(next) = next else { return self.status().sleep_left.is_some() };
         self.run_action(next);
         if let Some(text) = self.bitmap_suggestion.check(&self.debugger, self.now) {
             self.messages.info(text);
+        }
+        if let Some(text) = self.interrupt_advice.check(&self.debugger, self.now) {
+            self.messages.warn(text);
         }
         true
     }
@@ -206,6 +224,16 @@ impl UiState {
             }
             UiAction::Message(text) => self.messages.info(text),
             UiAction::Warning(text) => self.messages.warn(text),
+            UiAction::PauseMessage(text) => self.messages.info_about_pause(text),
+            UiAction::PressKey(key) => {
+                if [self.modes.top().key_context(), KeyContext::Anywhere].contains(&key.context) {
+                    return Ok(self.router().route(UiInputEvent::Command(key.command)));
+                }
+                self.messages.info("That key does not work here.");
+            }
+            UiAction::OpenTutorial => {
+                self.modes.open(Box::new(TextPopup::tutorial(&self.tutorial_top)))
+            }
             UiAction::Open(popup) => self.modes.open(popup),
             UiAction::Close => self.modes.close_popup(),
             UiAction::CloseReport => self.pane_manager.close_report(),
@@ -299,7 +327,7 @@ impl UiState {
                 DebuggerEvent::Loaded => {
                     self.watcher.restart(&self.debugger);
                     self.hints = HintDialog::default();
-                    self.bitmap_suggestion = BitmapSuggestion::default();
+                    (self.bitmap_suggestion, self.interrupt_advice) = Default::default();
                     let context = DrawContext::new(&self.debugger, self.status());
                     self.pane_manager.load(context.as_ref());
                     self.program_input.reset(self.debugger.session());

@@ -15,6 +15,8 @@ struct LoggedMessage {
     style: Style,
     /// The value of `runs` when it was logged.
     logged_at: u64,
+    /// It says where the run has paused, so it is untrue once the run has moved.
+    is_about_pause: bool,
 }
 
 /// The messages that have been shown to the user, oldest first.
@@ -32,6 +34,13 @@ impl MessageLog {
 
     pub fn warn(&mut self, text: impl Into<String>) {
         self.push(text.into(), theme::WARNING);
+    }
+
+    pub fn info_about_pause(&mut self, text: String) {
+        self.info(text);
+        if let Some(message) = self.log.back_mut() {
+            message.is_about_pause = true;
+        }
     }
 
     /// Logs an event that has something to say. The panes show the effects of the others.
@@ -54,7 +63,12 @@ impl MessageLog {
         if self.log.back().is_some_and(|last| last.text == text) {
             self.log.pop_back();
         }
-        self.log.push_back(LoggedMessage { text, style, logged_at: self.runs });
+        self.log.push_back(LoggedMessage {
+            text,
+            style,
+            logged_at: self.runs,
+            is_about_pause: false,
+        });
         self.log.drain(..self.log.len().saturating_sub(KEPT));
     }
 
@@ -80,7 +94,7 @@ impl MessageLog {
             self.log.iter().rev().map_while(|entry| match self.runs - entry.logged_at {
                 _ if instead.is_some() => None,
                 0 => Some((entry.text.as_str(), entry.style)),
-                1 => Some((entry.text.as_str(), theme::FAINT)),
+                1 if !entry.is_about_pause => Some((entry.text.as_str(), theme::FAINT)),
                 _ => None,
             });
         let mut rows = Vec::new();

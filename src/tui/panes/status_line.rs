@@ -1,9 +1,12 @@
 //! The top line: what the program is doing, where, and in which dialect.
 
+use std::ops::Range;
+
 use ratatui::style::Style;
 use ratatui::text::Span;
 
 use crate::debug::{DebugSession, Debugger, PauseReason};
+use crate::machine::Step;
 use crate::project::BuildError;
 use crate::text::grouped;
 use crate::tui::draw_context::DrawContext;
@@ -12,6 +15,9 @@ use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span, total_wid
 
 fn state(context: &DrawContext<'_>) -> (String, Style) {
     let session = context.session;
+    if let Some(time) = context.status.sleep_left {
+        return (format!("sleeping, {:.1} s left", time.as_secs_f64()), theme::GOOD);
+    }
     match (context.debugger.run_control().seek_progress(), session.ending(), session.pause()) {
         (Some(done), ..) => (format!("travelling {:.0}%", 100.0 * done), theme::GOOD),
         _ if session.pending_input().is_some() => ("waiting for input".into(), theme::WARNING),
@@ -56,7 +62,8 @@ pub fn draw_idle(debugger: &Debugger, editor: Option<String>, mut canvas: TextCa
     canvas.line(0, &[name(), vec![state]].concat());
 }
 
-pub fn draw(context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
+/// The start of the line: the state, the step and the open test.
+fn head(context: &DrawContext<'_>) -> Vec<Span<'static>> {
     let (session, mut spans) = (context.session, name());
     let (text, style) = state(context);
     spans.extend([span(text, style), faint(" · "), plain(format!("step {}", session.step()))]);
@@ -64,18 +71,40 @@ pub fn draw(context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
         spans.push(plain(format!(" of {}", session.latest_step())));
     }
     if let Some(test) = context.debugger.lab_tests.open_test() {
-        let name = fit(test, width_of(test).min(canvas.width() / 4));
+        let name = fit(test, width_of(test).min(usize::from(context.status.size.width) / 4));
         spans.extend([faint(" · test "), span(name, theme::STRONG)]);
     }
     if session.machine().in_handler() {
         spans.extend([faint(" · "), span("in the handler", theme::WARNING)]);
     }
+    spans
+}
+
+fn dialect(session: &DebugSession) -> Span<'static> {
+    faint(format!("  {} ", session.build.choice.dialect))
+}
+
+/// The columns of the timeline, if there is room for it.
+fn timeline_columns(context: &DrawContext<'_>) -> Option<Range<usize>> {
+    let width = usize::from(context.status.size.width);
+    let length = (width.saturating_sub(40) / 3).clamp(8, 40);
+    let start = width.checked_sub(length + dialect(context.session).width())?;
+    (total_width(&head(context)) < start).then_some(start..start + length)
+}
+
+/// The step that the timeline shows in this column.
+pub fn step_at(context: &DrawContext<'_>, column: usize) -> Option<Step> {
+    let columns = timeline_columns(context).filter(|columns| columns.contains(&column))?;
+    let (first, latest) = (context.session.first_step(), context.session.latest_step());
+    let fraction = (column - columns.start) as f64 / (columns.len() - 1) as f64;
+    Some(first.plus((fraction * latest.since(first) as f64).round() as u64))
+}
+
+pub fn draw(context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
+    let (session, mut spans) = (context.session, head(context));
     let used = total_width(&spans);
-    let dialect = faint(format!("  {} ", session.build.choice.dialect));
-    let length = (canvas.width().saturating_sub(40) / 3).clamp(8, 40);
-    let has_room = used + length + dialect.width() < canvas.width();
-    let mut right = if has_room { timeline(session, length) } else { Vec::new() };
-    right.push(dialect);
+    let mut right = timeline_columns(context).map_or(Vec::new(), |it| timeline(session, it.len()));
+    right.push(dialect(session));
     let room = canvas.width().saturating_sub(used + total_width(&right) + 4);
     let depth = match session.explainer().stack().depth() {
         0 | 1 => String::new(),

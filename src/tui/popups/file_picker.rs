@@ -20,6 +20,7 @@ enum FilePickerEntry {
     /// A path as it would be typed. A folder's path ends in a slash.
     Path(String),
     Example(&'static BundledExample),
+    Tutorial,
     /// The typed text, as the name of a new file.
     New(String),
 }
@@ -63,13 +64,14 @@ impl FilePicker {
     }
 
     fn at(typed: &str) -> Self {
-        use FilePickerEntry::{Example, New, Path};
+        use FilePickerEntry::{Example, New, Path, Tutorial};
         let (folders, mut files): (Vec<_>, Vec<_>) =
             paths_starting_with(typed).into_iter().partition(|path| path.ends_with('/'));
         // Files that are not programs are listed only once the user has begun to type a name.
         let is_begun = !typed.is_empty() && !typed.ends_with('/');
         files.retain(|path| is_begun || is_program(path));
         let mut entries: Vec<_> = files.into_iter().map(Path).collect();
+        entries.extend(typed.is_empty().then_some(Tutorial));
         entries
             .extend(EXAMPLES.iter().filter(|example| example.name.starts_with(typed)).map(Example));
         entries.extend(folders.into_iter().map(Path));
@@ -96,23 +98,28 @@ impl FilePicker {
         let names = self.entries.iter().filter_map(|entry| match entry {
             FilePickerEntry::Path(path) => Some(path.clone()),
             FilePickerEntry::Example(example) => Some(example.name.into()),
-            FilePickerEntry::New(_) => None,
+            FilePickerEntry::New(_) | FilePickerEntry::Tutorial => None,
         });
         if let Some(start) = common_prefix(&names.collect::<Vec<_>>()) {
             *self = Self::at(start);
         }
     }
 
-    /// The selected program. If a folder is selected, the picker enters it and this is `None`.
-    fn choose(&mut self) -> Option<SourcePathOrText> {
+    /// Loads the selected program. If a folder is selected, the picker enters it and this is `None`.
+    fn choose(&mut self) -> Option<UiAction> {
+        let load_example = |example| UiAction::Load(SourcePathOrText::example(example));
         match self.entries.get(self.list.selected)? {
             FilePickerEntry::Path(folder) if folder.ends_with('/') => {
                 *self = Self::at(&folder.clone())
             }
             FilePickerEntry::Path(path) | FilePickerEntry::New(path) => {
-                return Some(SourcePathOrText::File(expand_home(path)));
+                return Some(UiAction::Load(SourcePathOrText::File(expand_home(path))));
             }
-            FilePickerEntry::Example(example) => return Some(SourcePathOrText::example(example)),
+            FilePickerEntry::Example(example) => return Some(load_example(example)),
+            FilePickerEntry::Tutorial => {
+                let load = load_example(BundledExample::named("buggy")?);
+                return Some(load.then(UiAction::OpenTutorial));
+            }
         }
         None
     }
@@ -133,8 +140,7 @@ impl Popup for FilePicker {
             (_, Some(movement)) => self.list.navigate(movement, self.entries.len()),
             (UiInputEvent::Command(KeyCommand::Complete), _) => self.complete(),
             (UiInputEvent::Command(KeyCommand::Choose), _) => {
-                let load = |input| UiAction::Close.then(UiAction::Load(input));
-                return self.choose().map(load).unwrap_or_default();
+                return self.choose().map(|load| UiAction::Close.then(load)).unwrap_or_default();
             }
             _ if super::edit_line(&mut self.field, input) => self.refresh(),
             _ => {}
@@ -150,6 +156,10 @@ impl Popup for FilePicker {
         self.field.draw(&mut canvas, 0, 6);
         let rows = self.entries.iter().map(|entry| match entry {
             FilePickerEntry::Path(path) => [plain(format!(" {path}")), plain("")],
+            FilePickerEntry::Tutorial => {
+                let summary = faint("new here? Find a real bug in ten minutes");
+                [plain(format!(" {}", fit("Tutorial", NAME))), summary]
+            }
             FilePickerEntry::New(path) => [plain(format!(" {path}  ")), faint("a new file")],
             FilePickerEntry::Example(example) => {
                 let summary = faint(format!("example: {}", example.summary()));

@@ -4,11 +4,12 @@ use ratatui::layout::Rect;
 use ratatui::text::Span;
 
 use crate::debug::Debugger;
+use crate::debug::commands::COMMANDS;
 use crate::debug::reference::{self, SyntaxHelpEntry};
-use crate::tui::action::{Popup, UiAction, UiInputEvent};
-use crate::tui::keymap::{KeyBinding, KeyCommand, KeyContext, binding_groups};
+use crate::tui::action::{Popup, PromptKind, UiAction, UiInputEvent};
+use crate::tui::keymap::{BINDINGS, KeyBinding, KeyCommand, KeyContext, binding_groups};
 use crate::tui::theme;
-use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, span, wrap};
+use crate::tui::widgets::canvas::{TextCanvas, faint, fit, plain, scroll_to, span, wrap};
 use crate::tui::widgets::text_field::TextField;
 use crate::tui::widgets::{KeyHint, PaneCursorMove, popup_box};
 
@@ -32,6 +33,15 @@ fn heading(text: &str) -> SyntaxHelpEntry {
     SyntaxHelpEntry { form: text.into(), summary: String::new() }
 }
 
+fn tutorial_entry() -> SyntaxHelpEntry {
+    let summary = "New here? Find a real bug in ten minutes. Enter opens it".into();
+    SyntaxHelpEntry { form: "Tutorial".into(), summary }
+}
+
+fn key_entry(binding: &KeyBinding) -> SyntaxHelpEntry {
+    SyntaxHelpEntry { form: binding.key_names().join(", "), summary: binding.help.into() }
+}
+
 /// The entries for the keys. Those of the context `first` come first.
 fn keys(first: KeyContext) -> Vec<SyntaxHelpEntry> {
     let signs = [
@@ -44,14 +54,10 @@ fn keys(first: KeyContext) -> Vec<SyntaxHelpEntry> {
         signs.map(|(form, summary)| SyntaxHelpEntry { form: form.into(), summary: summary.into() });
     let mut groups_of_keys: Vec<_> = binding_groups().collect();
     groups_of_keys.sort_by_key(|bindings| bindings[0].context != first);
-    let entry = |binding: &KeyBinding| SyntaxHelpEntry {
-        form: binding.key_names().join(", "),
-        summary: binding.help.into(),
-    };
     let groups = groups_of_keys.into_iter().flat_map(|bindings| {
-        [heading(bindings[0].group)].into_iter().chain(bindings.iter().map(entry))
+        [heading(bindings[0].group)].into_iter().chain(bindings.iter().map(key_entry))
     });
-    groups.chain([heading("Signs")]).chain(signs).collect()
+    [tutorial_entry()].into_iter().chain(groups).chain([heading("Signs")]).chain(signs).collect()
 }
 
 /// How well an entry matches a search: 0 is the best, and `None` is no match.
@@ -74,13 +80,15 @@ pub struct HelpPopup {
     context: KeyContext,
     page: usize,
     search: TextField,
+    /// The index of the selected entry, not counting headings.
+    selected: usize,
     top: usize,
 }
 
 impl HelpPopup {
     pub fn about(context: KeyContext) -> Self {
         let context = if context == KeyContext::Editor { context } else { KeyContext::Debugger };
-        Self { context, page: 0, search: TextField::default(), top: 0 }
+        Self { context, page: 0, search: TextField::default(), selected: 0, top: 0 }
     }
 
     fn entries(&self) -> Vec<SyntaxHelpEntry> {
@@ -102,34 +110,57 @@ impl HelpPopup {
         groups.into_iter().flat_map(|(_, found)| found).collect()
     }
 
-    fn rows(&self, width: usize) -> Vec<Vec<Span<'static>>> {
+    /// The lines of the page, each with the index of its entry. A heading has none.
+    fn rows(&self, width: usize) -> Vec<(Option<usize>, Vec<Span<'static>>)> {
         let entries = self.entries();
         let described = entries.iter().filter(|entry| !entry.summary.is_empty());
         let column =
             described.map(|entry| entry.form.chars().count()).max().unwrap_or(0).min(24) + 3;
-        let mut rows = Vec::new();
+        let (mut rows, mut index) = (Vec::new(), 0);
         for SyntaxHelpEntry { form, summary } in entries {
             if summary.is_empty() {
-                rows.push(vec![span(form, theme::STRONG)]);
+                rows.push((None, vec![span(form, theme::STRONG)]));
                 continue;
             }
             let mut name = format!(" {form}");
             if form.chars().count() + 2 > column {
-                rows.push(vec![span(std::mem::take(&mut name), theme::FOCUS)]);
+                rows.push((Some(index), vec![span(std::mem::take(&mut name), theme::FOCUS)]));
             }
             for line in wrap(&summary, width.saturating_sub(column)) {
-                rows.push(vec![span(fit(&name, column), theme::FOCUS), plain(line)]);
+                rows.push((Some(index), vec![span(fit(&name, column), theme::FOCUS), plain(line)]));
                 name.clear();
             }
+            index += 1;
         }
         rows
     }
 
-    fn scroll(&mut self, movement: PaneCursorMove, body: Rect) {
+    /// Moves the selection, and scrolls it into view.
+    fn navigate(&mut self, movement: PaneCursorMove, body: Rect) {
         let area = popup_box::inside(body, WIDTH, body.height.into());
-        let height = usize::from(area.height).saturating_sub(HEAD);
-        let last = self.rows(area.width.into()).len().saturating_sub(height);
-        self.top = movement.in_list(self.top, last + 1);
+        let (rows, height) = (self.rows(area.width.into()), usize::from(area.height));
+        let count = rows.iter().rev().find_map(|(index, _)| *index).map_or(0, |last| last + 1);
+        self.selected = movement.in_list(self.selected, count);
+        let is_selected = |(index, _): &(Option<usize>, _)| *index == Some(self.selected);
+        let first = rows.iter().position(is_selected).unwrap_or(0);
+        let last = rows.iter().rposition(is_selected).unwrap_or(0);
+        // The row above may be the entry's heading.
+        self.top =
+            scroll_to(self.top.min(first.saturating_sub(1)), last, height.saturating_sub(HEAD));
+    }
+
+    /// What Enter does: it presses the selected key, begins the command, or opens the tutorial.
+    fn selected_action(&self) -> Option<UiAction> {
+        let mut entries = self.entries().into_iter().filter(|entry| !entry.summary.is_empty());
+        let entry = entries.nth(self.selected)?;
+        let bindings = BINDINGS.iter().filter(|binding| key_entry(binding) == entry);
+        if let Some(binding) = bindings.min_by_key(|binding| binding.context != self.context) {
+            return Some(UiAction::PressKey(binding));
+        } else if entry == tutorial_entry() {
+            return Some(UiAction::OpenTutorial);
+        }
+        let index = reference::commands().iter().position(|command| *command == entry)?;
+        Some(UiAction::OpenPrompt(PromptKind::Command, format!("{} ", COMMANDS[index].names[0])))
     }
 }
 
@@ -140,16 +171,20 @@ impl Popup for HelpPopup {
 
     fn key_hints(&self) -> Vec<KeyHint> {
         use KeyCommand::*;
-        vec![(Complete, "next page"), (Down, "scroll"), (PageDown, ""), (Close, "")]
+        let enter = self.selected_action().map(|_| (Choose, "do it"));
+        let rest = [(Complete, "next page"), (Down, "choose"), (PageDown, ""), (Close, "")];
+        enter.into_iter().chain(rest).collect()
     }
 
     fn handle_input(&mut self, input: UiInputEvent<'_>, _: &Debugger, body: Rect) -> UiAction {
         if let Some(movement) = super::movement(input, body) {
-            self.scroll(movement, body);
+            self.navigate(movement, body);
+        } else if input == UiInputEvent::Command(KeyCommand::Choose) {
+            return self.selected_action().map(|it| UiAction::Close.then(it)).unwrap_or_default();
         } else if input == UiInputEvent::Command(KeyCommand::Complete) {
             *self = Self { page: (self.page + 1) % PAGES.len(), ..Self::about(self.context) };
         } else if super::edit_line(&mut self.search, input) {
-            self.top = 0;
+            (self.selected, self.top) = (0, 0);
         }
         // If `?` or `q` is the first key, it closes the help and does not start a search.
         let is_closed = matches!(self.search.text().as_str(), "?" | "q");
@@ -175,6 +210,11 @@ impl Popup for HelpPopup {
         } else if self.top + canvas.height() < rows.len() + HEAD {
             canvas.caption("more below");
         }
-        canvas.lines(HEAD, rows.iter().skip(self.top));
+        for (row, (index, spans)) in (HEAD..canvas.height()).zip(rows.iter().skip(self.top)) {
+            canvas.line(row, spans);
+            if *index == Some(self.selected) {
+                canvas.highlight(row);
+            }
+        }
     }
 }

@@ -1,5 +1,8 @@
 //! Showing text that is too long for the message area.
 
+use std::cell::Cell;
+use std::rc::Rc;
+
 use ratatui::layout::Rect;
 
 use crate::debug::Debugger;
@@ -12,16 +15,22 @@ use crate::tui::widgets::{KeyHint, popup_box};
 pub struct TextPopup {
     title: &'static str,
     text: String,
-    top: usize,
+    /// The first line that is shown. It may be shared with whoever opens the text again.
+    top: Rc<Cell<usize>>,
 }
 
 impl TextPopup {
     pub fn new(title: &'static str, text: &str) -> Self {
-        Self { title, text: text.trim_end().into(), top: 0 }
+        Self { title, text: text.trim_end().into(), top: Rc::default() }
+    }
+
+    /// The tutorial, which keeps its scroll position in `top`.
+    pub fn tutorial(top: &Rc<Cell<usize>>) -> Self {
+        Self { top: Rc::clone(top), ..Self::new("Tutorial", &super::tutorial::text()) }
     }
 
     pub fn at_end(self) -> Self {
-        Self { top: usize::MAX, ..self }
+        Self { top: Rc::new(Cell::new(usize::MAX)), ..self }
     }
 
     /// Its lines, their width, and the furthest that it can scroll.
@@ -42,7 +51,7 @@ impl Popup for TextPopup {
     fn handle_input(&mut self, input: UiInputEvent<'_>, _: &Debugger, body: Rect) -> UiAction {
         if let Some(movement) = super::movement(input, body) {
             let (.., last) = self.lay_out(body);
-            self.top = movement.in_list(self.top.min(last), last + 1);
+            self.top.set(movement.in_list(self.top.get().min(last), last + 1));
         }
         let is_enter = input == UiInputEvent::Command(KeyCommand::Choose);
         if is_enter { UiAction::Close } else { UiAction::Nothing }
@@ -51,9 +60,9 @@ impl Popup for TextPopup {
     fn draw(&self, _: &Debugger, mut canvas: TextCanvas<'_>) {
         let (lines, width, last) = self.lay_out(canvas.area);
         let mut canvas = popup_box::open(&mut canvas, self.title, width, lines.len());
-        if self.top < last {
+        if self.top.get() < last {
             canvas.caption("more below");
         }
-        canvas.lines(0, lines.into_iter().skip(self.top.min(last)).map(|line| [plain(line)]));
+        canvas.lines(0, lines.into_iter().skip(self.top.get().min(last)).map(|line| [plain(line)]));
     }
 }

@@ -7,12 +7,14 @@ mod help;
 mod hints;
 mod jump_list;
 mod lab_tests;
+mod label_picker;
 mod long_text;
 mod menu;
 mod program_dialog;
 mod prompt;
 mod settings_form;
 pub mod standard_menus;
+mod tutorial;
 
 use ratatui::layout::Rect;
 
@@ -22,6 +24,7 @@ pub use help::HelpPopup;
 pub use hints::HintDialog;
 pub use jump_list::GoToListPopup;
 pub use lab_tests::LabTestsPopup;
+pub use label_picker::LabelPicker;
 pub use long_text::TextPopup;
 pub use menu::MenuPopup;
 pub use program_dialog::ProgramDialogBox;

@@ -9,7 +9,7 @@ use crate::debug::{DebugCommand, DebugError, DebugRunCommand, Debugger};
 use crate::machine::Step;
 use crate::text::common_prefix;
 use crate::tui::action::{
-    EditorFileAction, Popup, PromptKind, UiAction, UiHintAction, UiInputEvent, UiShowAction,
+    EditorFileAction, Popup, PromptKind, UiAction, UiHintAction, UiInputEvent,
 };
 use crate::tui::keymap::{KeyCommand, KeyContext};
 use crate::tui::theme;
@@ -82,7 +82,6 @@ impl PromptPopup {
                 fixed("Pin: ", "Any expression: $t0, items[$t1], items[0..4], [$t1] - [$t0]")
             }
             (History, _) => fixed("History of: ", VALUE),
-            (GoTo, _) => fixed("Go to: ", "A label, a line number, an address or a register"),
             (Keys, _) => {
                 fixed("Keys: ", "Keys for the memory-mapped console, to be read as you step")
             }
@@ -134,7 +133,6 @@ impl PromptPopup {
             PromptKind::Watch => UiAction::Command(commands::parse_watch(&text, debugger)?),
             PromptKind::Pin => UiAction::Command(DebugCommand::Pin(text)),
             PromptKind::History => UiAction::History(debugger.evaluator()?.location(&text)?),
-            PromptKind::GoTo => UiAction::Show(UiShowAction::Named(text)),
             PromptKind::SaveAs => UiAction::Edit(EditorFileAction::SaveAs(text.into())),
             PromptKind::Set { place, is_double } => {
                 UiAction::CloseReport.then(UiAction::change(move |debugger| {

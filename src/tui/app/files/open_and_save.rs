@@ -37,14 +37,14 @@ impl EditorFileHandler<'_> {
     /// Decides what the user sees first.
     pub fn first_action(&mut self) -> UiAction {
         if self.debugger.project.inputs.is_empty() {
-            let text = "Welcome to tspim. Choose a file or an example, or type a new file's name.";
+            let text = "Welcome to tspim. Choose the tutorial, a file or an example, or type a new file's name.";
             self.messages.info(text);
             let offer = self.offer_recovery([None], false);
             return offer.unwrap_or_else(|| UiAction::open(FilePicker::new()));
         }
         let session = self.debugger.session();
         if session.is_some_and(|session| session.build.warnings.iter().next().is_none()) {
-            self.messages.info("Tab moves among the panes, and ? lists every key.");
+            self.messages.info("Tab moves among the panes, and ? has the keys and a tutorial.");
         }
         UiAction::Edit(EditorFileAction::AfterLoad)
     }

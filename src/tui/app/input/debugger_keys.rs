@@ -14,7 +14,8 @@ use crate::tui::draw_context::ScreenAndRunStatus;
 use crate::tui::keymap::KeyCommand;
 use crate::tui::panes::{FaultReportBox, MessageLog};
 use crate::tui::popups::{
-    BreakpointListPopup, FilePicker, GoToListPopup, SettingsPopup, TextPopup, standard_menus,
+    BreakpointListPopup, FilePicker, GoToListPopup, LabelPicker, SettingsPopup, TextPopup,
+    standard_menus,
 };
 
 pub fn handle_key(
@@ -83,7 +84,7 @@ pub fn handle_key(
         Pin => selected.map_or(prompt(PromptKind::Pin), |place| toggle_pin(place, debugger)),
         History => selected.map_or(prompt(PromptKind::History), UiAction::History),
         Shape => UiAction::Message(HOW_TO_RESHAPE.into()),
-        GoTo => prompt(PromptKind::GoTo),
+        GoTo => LabelPicker::new(debugger).map_or_else(UiAction::from, UiAction::open),
         Search => prompt(PromptKind::Search),
         SearchAgain => UiAction::Find(String::new()),
         Inspect => at_cursor(&|address, session| inspect(address, by_line, session)),

@@ -53,7 +53,8 @@ impl InputOwner {
         self.has_read |= session.pending_input().is_some();
         self.is_holding &= !control.is_running();
         if std::mem::replace(&mut self.was_running, is_running) && !control.is_running() {
-            self.note_stop(session, is_mid_line);
+            let has_keyboard = debugger.peripherals.has_keyboard(session.machine());
+            self.note_stop(session, has_keyboard, is_mid_line);
         }
         self.is_holding
             || session.pending_input().is_some()
@@ -61,13 +62,15 @@ impl InputOwner {
             || is_running && self.has_read && !is_slow
     }
 
-    fn note_stop(&mut self, session: &DebugSession, is_mid_line: bool) {
+    /// `has_keyboard` is also true of a game that has not read its first key yet.
+    fn note_stop(&mut self, session: &DebugSession, has_keyboard: bool, is_mid_line: bool) {
         let last_key = self.last_program_key.take();
         let is_mapped = session.machine().uses_keyboard();
         self.is_holding = match session.pause() {
-            PauseReason::Ended(_) | PauseReason::Fault(_) => is_mapped || is_mid_line,
+            PauseReason::Ended(_) => is_mapped || is_mid_line,
+            PauseReason::Fault(_) => has_keyboard || is_mid_line,
             PauseReason::Finding(_) => {
-                is_mapped || is_mid_line || read_detection::reads_soon(session.machine())
+                has_keyboard || is_mid_line || read_detection::reads_soon(session.machine())
             }
             // The user expects these stops, and so wants the keys unless busy with the program.
             PauseReason::Breakpoint(_) | PauseReason::Watchpoint { .. } => {

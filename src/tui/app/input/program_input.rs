@@ -105,6 +105,8 @@ impl ProgramInputField {
     pub fn handle_input(&mut self, input: UiInputEvent<'_>, debugger: &mut Debugger) -> UiAction {
         use KeyCommand::{Choose, Down, EndInput, PageDown, PageUp, Pause, Up};
         use UiInputEvent::{Click, Command, Key, Paste};
+        let has_keyboard =
+            debugger.session().is_some_and(|it| debugger.peripherals.has_keyboard(it.machine()));
         let Ok(session) = debugger.session_mut() else { return UiAction::Nothing };
         let was_waiting = session.pending_input().is_some();
         let is_holding = self.owner.is_holding();
@@ -115,7 +117,9 @@ impl ProgramInputField {
                 debugger.input_queue.push(self.take_line().as_bytes());
                 return UiAction::Run(UiRunAction::Go { slowly: false });
             }
-            Command(Pause | Choose) if is_holding => self.owner.release(),
+            Command(Pause) if is_holding => self.owner.release(),
+            // Enter may be one of a game's keys.
+            Command(Choose) if is_holding && !has_keyboard => self.owner.release(),
             Command(Pause) => return UiAction::Run(UiRunAction::Pause),
             Key(key) if key.code == KeyCode::Char(' ') && space_pauses => {
                 return UiAction::Run(UiRunAction::Pause);
@@ -124,7 +128,7 @@ impl ProgramInputField {
                 return UiAction::Show(UiShowAction::Console(key));
             }
             // Keys for a game that has stopped would be of no use when it continues.
-            _ if is_holding && (self.is_mapped(session) || session.ending().is_some()) => {}
+            _ if is_holding && (has_keyboard || session.ending().is_some()) => {}
             _ if self.is_mapped(session) => session.type_keys(characters_of(input).as_bytes()),
             Command(Choose) if !was_waiting => {
                 debugger.input_queue.push(self.take_line().as_bytes())

@@ -226,7 +226,7 @@ impl PaneManager {
             self.go_to_bookmark(CursorBookmark::Value(source), context);
         }
         let reasons = sentence.into_iter().chain(self.report().map(FaultReportBox::headline));
-        UiAction::Sequence(reasons.map(UiAction::Message).collect())
+        UiAction::Sequence(reasons.map(UiAction::PauseMessage).collect())
     }
 
     /// The value under the cursor, if the pane with the focus has values.

@@ -18,6 +18,9 @@ const STEPS_PER_CLOCK_CHECK: u64 = 1 << 15;
 /// The speeds of a slow run that `+` and `-` choose among, in instructions a second.
 const SLOW_RATES: [u64; 12] = [1, 2, 4, 8, 15, 30, 100, 300, 1000, 10_000, 100_000, 1_000_000];
 
+/// Games sleep for less than this between frames, and the status line must not flicker for them.
+const SHORTEST_SLEEP_SHOWN: Duration = Duration::from_millis(500);
+
 /// Whether a run is in progress and is not waiting for input.
 pub fn is_running(debugger: &Debugger) -> bool {
     debugger.run_control().is_running()
@@ -30,6 +33,8 @@ pub struct UiRunScheduler {
     rate: usize,
     throttle: RunThrottle,
     wake_at: Instant,
+    /// The program has asked for a long sleep, which ends at `wake_at`.
+    is_sleeping: bool,
     /// The program is only polling for a key, and need not run before this unless one comes.
     rest_until: Instant,
     /// When the program's timer was last updated.
@@ -39,7 +44,15 @@ pub struct UiRunScheduler {
 impl UiRunScheduler {
     pub fn new(now: Instant) -> Self {
         let throttle = RunThrottle::default();
-        Self { is_slow: false, rate: 1, throttle, wake_at: now, rest_until: now, clock: now }
+        Self {
+            is_slow: false,
+            rate: 1,
+            throttle,
+            wake_at: now,
+            is_sleeping: false,
+            rest_until: now,
+            clock: now,
+        }
     }
 
     /// Instructions a second, if the run is a slow one.
@@ -50,6 +63,12 @@ impl UiRunScheduler {
     /// The limit in instructions a second on a run that is not a slow one, if there is a limit.
     pub fn speed_limit(&self, debugger: &Debugger) -> Option<u64> {
         self.throttle.limit(debugger)
+    }
+
+    /// The time until the program wakes from a long sleep.
+    pub fn sleep_left(&self, debugger: &Debugger, now: Instant) -> Option<Duration> {
+        let is_asleep = self.is_sleeping && is_running(debugger) && now < self.wake_at;
+        is_asleep.then(|| self.wake_at - now)
     }
 
     pub fn wake_at(&self, debugger: &Debugger) -> Instant {
@@ -159,6 +178,8 @@ impl UiRunScheduler {
         self.rest_until = if rest.is_zero() { now } else { now + began.elapsed() + rest };
         let spent = limit.map(|rate| Duration::from_secs_f64(done as f64 / rate as f64));
         self.wake_at = now + spent.unwrap_or_default();
+        self.is_sleeping =
+            matches!(progress, RunProgress::Sleep(time) if time >= SHORTEST_SLEEP_SHOWN);
         if let RunProgress::Sleep(time) = progress {
             self.wake_at += time;
             self.throttle.note_sleep(first.plus(done), time);
@@ -173,7 +194,9 @@ impl UiRunScheduler {
             RunProgress::Waiting => {
                 follow.then(UiAction::Show(UiShowAction::Console(KeyCommand::Bottom)))
             }
-            _ if self.is_slow || self.throttle.wants_frame(debugger, now) => follow,
+            _ if self.is_slow || self.is_sleeping || self.throttle.wants_frame(debugger, now) => {
+                follow
+            }
             RunProgress::Busy | RunProgress::Sleep(_) => return None,
         })
     }
