@@ -77,12 +77,14 @@ pub fn command(debugger: &mut Debugger, line: &str, input: &str) -> String {
             RunProgress::Busy | RunProgress::Sleep(_) => {}
         }
     }
-    let said = debugger.events.drain(..).filter_map(|message| match message {
-        DebuggerEvent::CommandOutput(text)
-        | DebuggerEvent::Confirmation(text)
-        | DebuggerEvent::Note(text)
-        | DebuggerEvent::Warning(text) => Some(text),
-        _ => None,
-    });
+    let said =
+        std::mem::take(&mut debugger.events).into_iter().filter_map(|message| match message {
+            DebuggerEvent::History(history) => Some(history.to_text(debugger.session()?)),
+            DebuggerEvent::CommandOutput(text)
+            | DebuggerEvent::Confirmation(text)
+            | DebuggerEvent::Note(text)
+            | DebuggerEvent::Warning(text) => Some(text),
+            _ => None,
+        });
     said.collect::<Vec<_>>().join("\n")
 }

@@ -6,6 +6,7 @@ mod compat;
 mod error;
 mod hint;
 mod json_report;
+mod progress_line;
 mod repl;
 mod run;
 mod test;

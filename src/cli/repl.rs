@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
 
+use super::progress_line::SearchProgressLine;
 use super::run::stdin::{StdinReader, key_source};
 use super::{ExitStatus, eprint, print};
 use crate::analysis::IdleThrottle;
@@ -158,6 +159,11 @@ impl DebuggerRepl {
         match event {
             TextDumped(text) if self.mode == ReplStyle::Spim => eprint(&(text + "\n")),
             CommandOutput(text) | TextDumped(text) => self.print_line(&text),
+            History(history) => {
+                if let Some(session) = session {
+                    self.print_line(&history.to_text(session));
+                }
+            }
             Note(text) | Warning(text) => eprint(&(text + "\n")),
             Confirmation(text) if self.is_verbose() => self.print_line(&text),
             BreakpointsRestored(count) if self.is_verbose() => {
@@ -191,12 +197,17 @@ impl DebuggerRepl {
         // At a limited speed, each slice is a hundredth of a second's steps.
         let slice = speed.map_or(STEPS_PER_SLICE, |speed| speed.div_ceil(100).min(STEPS_PER_SLICE));
         let (mut clock, mut throttle) = (Instant::now(), IdleThrottle::default());
+        let mut progress_line = SearchProgressLine::default();
         loop {
             let budget = slice.min(throttle.budget());
             let before = self.debugger.session().map(DebugSession::step).unwrap_or_default();
             let progress = self.debugger.run_slice(budget);
+            let done = self.debugger.run_control().seek_progress();
+            if self.editor.is_some() {
+                progress_line.update(done);
+            }
             self.show_events();
-            let is_seeking = self.debugger.run_control().seek_progress().is_some();
+            let is_seeking = done.is_some();
             let Ok(session) = self.debugger.session_mut() else { return };
             let steps = session.step().since(before);
             let idle_time = throttle.sleep_after(session.machine(), steps, clock.elapsed());
@@ -228,6 +239,7 @@ impl DebuggerRepl {
                 session.queue_keys(self.stdin.key().as_slice(), key_source());
             }
             if self.stdin.handle_signal(true) {
+                progress_line.update(None);
                 self.debugger.interrupt();
                 return self.report_pause(PauseReason::Interrupted);
             }
@@ -250,7 +262,7 @@ impl DebuggerRepl {
             PauseReason::Breakpoint(_) => lines.push(format!("Breakpoint encountered at {pc}")),
             PauseReason::Ended(_) if !self.is_verbose() => {}
             PauseReason::Arrived if self.has_listed_steps => {}
-            PauseReason::Ended(_) | PauseReason::NeverWritten(_) => {
+            PauseReason::Ended(_) | PauseReason::NeverWritten(_) | PauseReason::NotFound => {
                 lines.extend(pause.describe(&self.debugger))
             }
             _ => {

@@ -40,6 +40,10 @@ pub enum DebugError {
     NotInCall,
     #[error("The program has read no input up to here")]
     NoInput,
+    #[error("The program has printed nothing up to here")]
+    NothingPrinted,
+    #[error("The program has changed its own code, so its lines cannot be traced")]
+    ChangedOwnCode,
     #[error("There is no jump in time to return from")]
     NoJumpToUndo,
     #[error("{0}")]

@@ -4,6 +4,7 @@
 //! [`Debugger::run_slice`] while the program runs, and shows the [`DebuggerEvent`]s that result.
 
 mod breakpoints;
+mod code_structure;
 pub mod commands;
 mod error;
 mod events;
@@ -11,6 +12,7 @@ mod expressions;
 pub mod formatting;
 pub mod hint_request;
 pub mod lab_tests;
+mod line_values;
 mod load_state;
 mod policy;
 pub mod program_io;
@@ -18,6 +20,8 @@ pub mod reference;
 mod replay;
 mod run_control;
 mod session;
+mod tree;
+mod why;
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -27,18 +31,22 @@ pub use commands::DebugCommand;
 pub use error::DebugError;
 pub use events::DebuggerEvent;
 pub use expressions::{ExpressionEvaluator, ValueLocation};
+pub use line_values::LineOutcome;
 pub use policy::DebuggerSettings;
-#[cfg(test)]
-pub use replay::history_search::PastWrite;
+pub use replay::execution_counts::ExecutionCounts;
 pub use replay::history_search::WriteHistory;
 pub use replay::world::AwaitedInputKind;
 pub use run_control::{DebugRunCommand, PauseReason, RunCommandExecutor, RunProgress};
 pub use session::DebugSession;
+pub use tree::{RunTree, TreePath, TreeRow, TreeRowStyle};
+pub use why::{WhyChain, WhyQuestion, WhyStep};
 
-use self::formatting::{PinsAndShapes, ValueFormatter};
+use self::formatting::{PinsAndShapes, ShapesByName, ValueFormatter};
 use self::lab_tests::LabTestSelection;
 use self::load_state::{ProgramLoadState, load_summary};
 use self::program_io::{Peripherals, QueuedProgramInput};
+use self::run_control::RunQuery;
+use self::why::WhyState;
 use crate::analysis::ModelKind;
 use crate::host::storage::SavedStateFile;
 use crate::machine::{KeySource, StateEdit, Step};
@@ -65,6 +73,7 @@ pub struct Debugger {
     open_models: Vec<ModelKind>,
     load_state: ProgramLoadState,
     run_control: RunCommandExecutor,
+    why: WhyState,
     /// The folder that keeps breakpoints and pins after tspim exits.
     state_folder: Option<PathBuf>,
     /// True after spim's `reinitialize`: the next `load` does not add to the program.
@@ -144,10 +153,23 @@ impl Debugger {
         self.formatter().map(ExpressionEvaluator::new)
     }
 
-    /// The values that a register or a piece of memory has had.
-    pub fn write_history(&mut self, location: ValueLocation) -> Result<WriteHistory, DebugError> {
-        let session = self.load_state.session_mut()?;
-        Ok(WriteHistory::search(session, location, self.display_prefs.shapes()))
+    pub fn why_chain(&self) -> &WhyChain {
+        &self.why.chain
+    }
+
+    pub fn why_chain_mut(&mut self) -> &mut WhyChain {
+        &mut self.why.chain
+    }
+
+    /// Starts a query, in place of any command that is in progress.
+    fn start_query<Q: RunQuery + 'static>(
+        &mut self,
+        make_query: impl FnOnce(&mut DebugSession, ShapesByName) -> Q,
+    ) -> Result<(), DebugError> {
+        self.interrupt();
+        let query = make_query(self.load_state.session_mut()?, self.display_prefs.shapes().clone());
+        self.run_control.start_query(Box::new(query));
+        Ok(())
     }
 
     fn print(&mut self, text: impl Into<String>) {
@@ -238,7 +260,7 @@ impl Debugger {
 
     /// Resets whatever belongs to one run, before the session is replaced.
     fn end_run(&mut self) {
-        self.run_control = RunCommandExecutor::default();
+        (self.run_control, self.why) = Default::default();
         self.breakpoint_table.forget_hits_from(Step(0));
         if let Err(error) = self.input_queue.rewind(self.load_state.session().ok()) {
             self.warn(format!("{error}."));
@@ -257,8 +279,15 @@ impl Debugger {
     /// Starts to run forwards or backwards. [`Self::run_slice`] does the work.
     pub fn start(&mut self, command: DebugRunCommand) -> Result<(), DebugError> {
         self.run_control.start(command, self.load_state.session_mut()?)?;
+        self.why.cancel();
         if command == DebugRunCommand::Retype {
             self.input_queue.clear();
+        }
+        if matches!(
+            command,
+            DebugRunCommand::Continue | DebugRunCommand::Run | DebugRunCommand::Retype
+        ) {
+            self.why = WhyState::default();
         }
         Ok(())
     }
@@ -273,6 +302,12 @@ impl Debugger {
         let table = &mut self.breakpoint_table;
         let progress = self.run_control.run_slice(session, table, self.policy, budget);
         self.events.append(session.events());
+        if let RunProgress::Paused(pause) = progress {
+            if let Err(error) = why::take_answer(self, pause) {
+                self.warn(format!("{error}."));
+            }
+            return if self.run_control.is_running() { RunProgress::Busy } else { progress };
+        }
         let can_take_input = matches!(progress, RunProgress::Waiting | RunProgress::Busy);
         if can_take_input && self.deliver_queued_input() { RunProgress::Busy } else { progress }
     }
@@ -323,6 +358,7 @@ impl Debugger {
         self.run_control.interrupt(session);
         self.run_control.forget_jumps_from(session.step());
         self.breakpoint_table.forget_hits_from(session.step());
+        self.why = WhyState::default();
         session.edit(edit);
         self.events.append(session.events());
         Ok(())

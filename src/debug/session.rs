@@ -1,15 +1,19 @@
 //! One run of one program.
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 use std::time::Duration;
 
+use super::code_structure::CodeStructure;
 use super::formatting::ValueFormatter;
+use super::line_values::LineValues;
 use super::program_io::ConsoleBuffer;
 use super::replay::checkpoints::RewindableState;
 use super::replay::journal::JournalEntry;
 use super::replay::timeline::ExecutionTimeline;
 use super::run_control::stop_conditions::StopConditions;
 use super::{AwaitedInputKind, DebuggerEvent, DebuggerSettings, PauseReason};
+use super::{ExecutionCounts, RunTree};
 use crate::analysis::explain::{MachineExplainer, ProblemReport};
 use crate::analysis::{
     CallAndTagTracker, CheckFinding, FindingSeverity, MistakeChecker, ModelConfig, ModelKind,
@@ -40,11 +44,18 @@ pub struct DebugSession {
     pub(super) before_write: Option<Box<RewindableState>>,
     /// The machine as it was before the last command, for showing which values have changed.
     previous: Machine,
+    /// Every note and mistake so far, for the tree.
+    pub(super) findings: Vec<CheckFinding>,
+    pub(super) tree: Option<RunTree>,
+    line_values: Option<LineValues>,
+    code: OnceCell<Rc<CodeStructure>>,
 }
 
 impl DebugSession {
     /// Further keys for the memory-mapped console are dropped.
     pub(super) const MAX_QUEUED_KEYS: usize = 1 << 16;
+    /// A lab test of at most this many steps is replayed when it is opened, to count its lines.
+    const SHORT_TEST_STEPS: u64 = 1_000_000;
 
     pub(super) fn new(build: RunnableProgram, policy: DebuggerSettings) -> Self {
         let mut machine = build.machine();
@@ -61,6 +72,10 @@ impl DebugSession {
             explanation: None,
             before_write: None,
             previous: state.machine.clone(),
+            findings: Vec::new(),
+            tree: None,
+            line_values: None,
+            code: OnceCell::new(),
             build,
             state,
         }
@@ -79,6 +94,10 @@ impl DebugSession {
             self.timeline.journal.record(step, entry);
         }
         self.timeline.journal.latest_step = recording.last_step;
+        if recording.last_step.since(self.step()) <= Self::SHORT_TEST_STEPS {
+            self.timeline.final_counts =
+                self.timeline.state_at(recording.last_step).execution_counts();
+        }
         self.reset_change_baseline();
     }
 
@@ -86,7 +105,8 @@ impl DebugSession {
     /// begins again at the current step.
     pub(super) fn continue_from(&mut self, mut earlier: Self) {
         earlier.state.machine.extend(Rc::clone(&self.build.program));
-        self.state = RewindableState { cursor: Default::default(), ..earlier.state };
+        let jumps = self.state.jumps.clone();
+        self.state = RewindableState { cursor: Default::default(), jumps, ..earlier.state };
         self.timeline.history.begin_at(self.state.clone());
         self.timeline.journal.latest_step = self.step();
     }
@@ -139,6 +159,51 @@ impl DebugSession {
 
     pub fn console(&self) -> &ConsoleBuffer {
         &self.state.console
+    }
+
+    pub(super) fn code(&self) -> Rc<CodeStructure> {
+        Rc::clone(
+            self.code.get_or_init(|| Rc::new(CodeStructure::new(Rc::clone(self.build.graph())))),
+        )
+    }
+
+    /// How often each instruction has run up to the current step.
+    pub(super) fn execution_counts(&self) -> Option<ExecutionCounts> {
+        self.state.execution_counts()
+    }
+
+    /// How often each instruction runs in the whole run, once that has reached its end.
+    pub fn final_counts(&self) -> Option<&ExecutionCounts> {
+        self.timeline.final_counts.as_ref()
+    }
+
+    /// The run's tree, unless it is closed or the run has gone on beyond it.
+    pub fn tree(&self) -> Option<&RunTree> {
+        self.tree.as_ref().filter(|tree| tree.last_step() == self.latest_step())
+    }
+
+    /// The tree itself, to select a row in it or to close it.
+    pub fn tree_mut(&mut self) -> &mut Option<RunTree> {
+        &mut self.tree
+    }
+
+    /// The values of the lines, if [`Self::update_line_values`] has been called at this step.
+    pub fn line_values(&self) -> Option<&LineValues> {
+        self.line_values.as_ref().filter(|values| values.step() == self.step())
+    }
+
+    pub fn update_line_values(&mut self) {
+        if self.line_values().is_none() && self.step() > self.first_step() {
+            let earlier = self.line_values.take();
+            self.line_values = Some(LineValues::at(&self.state, &mut self.timeline, earlier));
+        }
+    }
+
+    /// Forgets everything after the current step.
+    pub(super) fn discard_future(&mut self) {
+        self.timeline.discard_future(&self.state);
+        self.findings.retain(|finding| finding.step <= self.state.step());
+        (self.tree, self.line_values) = (None, None);
     }
 
     /// A formatter that does not know the user's shapes.
@@ -250,7 +315,7 @@ impl DebugSession {
 
     /// Changes a register or memory, and records the change so that a replay repeats it.
     pub(super) fn edit(&mut self, edit: StateEdit) {
-        self.timeline.discard_future(&self.state);
+        self.discard_future();
         self.timeline.journal.record(self.step(), JournalEntry::Event(ExternalEvent::Edit(edit)));
         self.timeline.apply_edits(&mut self.state, &mut StopConditions::default());
         self.pause = PauseReason::Arrived;
@@ -258,6 +323,7 @@ impl DebugSession {
 
     /// Starts these models from zero. Their figures are right only after a replay from the start.
     pub(super) fn reset_models(&mut self, open: &[ModelKind], config: &ModelConfig) {
+        self.line_values = None;
         self.timeline.history.forget_after(self.first_step());
         for state in self.timeline.history.states_mut() {
             state.views = PerformanceModels::new(open, config);
@@ -269,6 +335,7 @@ impl DebugSession {
 
     /// Closes every model except these.
     pub(super) fn keep_models(&mut self, open: &[ModelKind]) {
+        self.line_values = None;
         for state in self.timeline.history.states_mut().chain([&mut self.state]) {
             state.views.keep_only(open);
         }

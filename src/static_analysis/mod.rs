@@ -13,6 +13,7 @@ mod graph;
 mod graph_builder;
 mod liveness;
 mod loops;
+mod region_inputs;
 mod register_use;
 mod syscall_numbers;
 
@@ -20,6 +21,7 @@ pub use control_dependence::ControlDependence;
 pub use graph::{BasicBlock, BlockExit, BlockId, ControlFlowGraph};
 pub use liveness::Liveness;
 pub use loops::{Loop, LoopId, Loops};
+pub use region_inputs::region_inputs;
 pub use register_use::{AnyRegisterSet, RegisterReadsWrites};
 
 #[cfg(test)]

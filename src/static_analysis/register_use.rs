@@ -1,6 +1,6 @@
 //! The registers that an instruction reads and writes, including those of a system call.
 
-use std::ops::{BitOr, BitOrAssign, Sub};
+use std::ops::{BitAnd, BitOr, BitOrAssign, Sub};
 
 use super::graph::ControlFlowGraph;
 use crate::isa::{FReg, Instruction, Op, Reg, RegSet, Register};
@@ -57,6 +57,13 @@ impl BitOr for AnyRegisterSet {
     type Output = Self;
     fn bitor(self, other: Self) -> Self {
         Self(self.0 | other.0)
+    }
+}
+
+impl BitAnd for AnyRegisterSet {
+    type Output = Self;
+    fn bitand(self, other: Self) -> Self {
+        Self(self.0 & other.0)
     }
 }
 

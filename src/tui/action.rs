@@ -118,8 +118,6 @@ pub enum UiAction {
     Show(UiShowAction),
     /// Searches for this text. If it is empty, the last search is repeated.
     Find(String),
-    /// Lists the values that a place has had.
-    History(ValueLocation),
     Edit(EditorFileAction),
     Terminal(TerminalRequest),
 }
@@ -165,7 +163,6 @@ pub enum PromptKind {
     Command,
     Steps,
     Step,
-    Why,
     Watch,
     Pin,
     History,
@@ -217,6 +214,8 @@ pub enum UiShowAction {
     Code(Address),
     /// Scrolls the console as this key would.
     Console(KeyCommand),
+    /// The run's tree.
+    Tree,
     /// The view with this title.
     View(&'static str),
 }

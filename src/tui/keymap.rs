@@ -7,7 +7,7 @@ use crossterm::event::{KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 #[rustfmt::skip]
 pub enum KeyCommand {
     Step, StepMany, Next, Out, Run, RunToCursor, Animate, Faster, Slower, Pause, Again,
-    Back, Previous, Reverse, GoToStep, Why, Return, Retype, Hint,
+    Back, Previous, Reverse, GoToStep, Why, Return, Retype, Tree, Hint,
     Breakpoint, Watch, Stops, Tests, SilenceCheck,
     NextPane, PreviousPane, NextTab, Up, Down, Left, Right, PageUp, PageDown, Top, Bottom, Recentre,
     Choose, Format, Shape, Pin, History, Follow, ComeBack, Zoom, Shrink, Grow, GoTo, Search, SearchAgain, Listing, Inspect, Views, Picture, Log,
@@ -73,7 +73,8 @@ pub static BINDINGS: &[KeyBinding] = bindings! {
         ["P"] Previous "prev" "Go back one source line, which undoes n";
         ["U"] Reverse "run back" "Run backwards to a breakpoint or watchpoint";
         ["G"] GoToStep "go to step" "Go to any step, earlier or later";
-        ["y"] Why "why" "Why: go back to what last wrote the selected value, or printed the selected character";
+        ["y"] Why "why" "Why: go back to what wrote the selected value, printed the selected character, or decided whether the cursor's line ran. After a run it starts from the last number printed";
+        ["V"] Tree "tree" "Show the whole run as a tree of calls, loops, prints and reads, or close it";
         ["Y"] Return "return" "Return to where you were before y, U or G";
         ["H"] Hint "hint" "Say what the output or the selected value should be, and get the likeliest wrong lines";
         ["I"] Retype "retype input" "Go back to the last input and type it again";

@@ -2,6 +2,7 @@
 
 mod breakpoint;
 mod source_anchor;
+mod watch_filter;
 mod watchpoint;
 
 use std::collections::HashSet;
@@ -9,6 +10,7 @@ use std::collections::HashSet;
 use serde::{Deserialize, Serialize};
 
 pub use breakpoint::Breakpoint;
+pub use watch_filter::WatchFilter;
 pub use watchpoint::{WatchTarget, WatchTrigger, Watchpoint};
 
 use super::expressions::BreakpointCondition;

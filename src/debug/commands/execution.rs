@@ -40,11 +40,6 @@ pub fn go_to(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugC
     debugger.start(DebugRunCommand::GoToStep(Step(arguments.count()?)))
 }
 
-pub fn why(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
-    let location = debugger.evaluator()?.location(arguments.required()?)?;
-    debugger.start(DebugRunCommand::FindLastWrite(location))
-}
-
 pub fn speed(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     let speed = if arguments.required()? == "off" { 0 } else { arguments.count()? };
     set_speed(debugger, if speed == 0 { Debugger::FULL_SPEED } else { speed });

@@ -8,6 +8,7 @@ mod command_line;
 mod command_table;
 mod execution;
 mod gdb_style;
+mod past;
 mod pins_and_shapes;
 mod print_and_set;
 mod program_files;
@@ -29,8 +30,10 @@ use self::command_line::CommandArguments;
 use self::run_setup::BooleanMachineOption;
 use super::formatting::ArrayShape;
 use super::program_io::BitmapSettings;
-use super::{DebugError, DebugRunCommand, Debugger, ValueLocation, WatchTrigger};
+use super::tree::TreeExplorer;
+use super::{DebugError, DebugRunCommand, Debugger, ValueLocation, WatchTrigger, WhyQuestion, why};
 use crate::analysis::{CacheConfig, Check, ModelKind, PipelineConfig};
+use crate::machine::Step;
 use crate::project::DialectOption;
 
 /// The result of a command. Anything that it has to say is in the debugger's events.
@@ -42,6 +45,15 @@ type DebugCommandResult = Result<(), DebugError>;
 #[derive(Clone)]
 pub enum DebugCommand {
     Run(DebugRunCommand),
+    Why(WhyQuestion),
+    /// Asks the question as if the run were at this step.
+    WhyAt(Step, WhyQuestion),
+    /// Lists the values that a location has had.
+    History(ValueLocation),
+    /// Makes the run's tree, for [`DebugSession::tree`](super::DebugSession::tree).
+    ShowTree,
+    /// Opens the selected row of the tree.
+    OpenTreeRow,
     Reload,
     /// Reloads, and runs with the input of the last run.
     RunAgain,
@@ -82,6 +94,12 @@ impl DebugCommand {
     pub fn execute(self, debugger: &mut Debugger) -> DebugCommandResult {
         match self {
             Self::Run(command) => debugger.start(command)?,
+            Self::Why(question) => why::ask(debugger, question)?,
+            Self::WhyAt(step, question) => why::ask_at(debugger, step, question)?,
+            Self::History(location) => past::list_writes(debugger, location)?,
+            Self::ShowTree => debugger.start_query(TreeExplorer::to_show)?,
+            Self::OpenTreeRow => debugger
+                .start_query(|session, shapes| TreeExplorer::to_open_selection(session, shapes))?,
             Self::Reload => program_files::reload(debugger)?,
             Self::RunAgain => execution::run_again(debugger)?,
             Self::Watch { location, bytes, trigger } => {

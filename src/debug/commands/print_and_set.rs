@@ -111,19 +111,6 @@ pub fn assign(
     edits.into_iter().try_for_each(|edit| debugger.edit(edit))
 }
 
-pub fn history(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
-    let location = debugger.evaluator()?.location(arguments.required()?)?;
-    let (history, session) = (debugger.write_history(location)?, debugger.loaded()?);
-    let mut lines = if history.is_complete { vec![] } else { vec!["…".into()] };
-    for write in history.list {
-        let source =
-            write.instruction.map_or("at the start".into(), |at| session.short_position(at));
-        lines.push(format!("step {:<8} {source:<20} {}", write.step.0, write.value));
-    }
-    debugger.print(lines.join("\n"));
-    Ok(())
-}
-
 pub fn backtrace(debugger: &mut Debugger, _: CommandArguments<'_>) -> DebugCommandResult {
     const MAX_FRAMES: usize = 200;
     let (session, mut lines) = (debugger.loaded()?, Vec::new());

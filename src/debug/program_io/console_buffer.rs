@@ -67,6 +67,12 @@ impl ConsoleBuffer {
         &self.recent
     }
 
+    /// The index of the last byte that is not a blank.
+    pub fn last_visible_byte(&self) -> Option<u64> {
+        let back = self.recent.iter().rev().position(|byte| !byte.is_ascii_whitespace())?;
+        Some(self.total - 1 - back as u64)
+    }
+
     /// The memory that the text and the grid use.
     pub fn memory_used(&self) -> usize {
         self.recent.capacity() + self.grid.as_ref().map_or(0, ConsoleGrid::memory_used)

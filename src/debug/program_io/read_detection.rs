@@ -3,22 +3,16 @@
 use crate::isa::{BranchOffsetBase, Instruction, Op, Reg};
 use crate::machine::{Machine, MachineStop, NullWorld};
 use crate::program::Program;
+use crate::static_analysis::ControlFlowGraph;
 
 /// Whether the system call with this number reads what the user types.
-fn is_read_syscall(number: u32) -> bool {
+pub fn is_read_syscall(number: u32) -> bool {
     matches!(number, 5..=8 | 12 | 50..=54)
 }
 
-/// Whether the program has a `syscall` that reads, judging by the constant put in `$v0` above it.
-pub fn has_read_syscall(machine: &Machine) -> bool {
-    const LOOK_BACK: u32 = 6;
-    let own = machine.program().own_text().filter_map(|(at, _)| machine.instruction_at(at));
-    own.filter(|call| call.op == Op::Syscall).any(|call| {
-        let mut above =
-            (1..=LOOK_BACK).filter_map(|back| machine.instruction_at(call.address.minus(4 * back)));
-        let setter = above.find(|above| above.destination == Some(Reg::V0));
-        setter.and_then(|setter| setter.constant()).is_some_and(is_read_syscall)
-    })
+/// Whether the program has a `syscall` that is known to read.
+pub fn has_read_syscall(graph: &ControlFlowGraph) -> bool {
+    graph.known_syscalls().any(|(_, number)| is_read_syscall(number))
 }
 
 /// Whether the program would reach a read within a few instructions. It is tried on a copy.

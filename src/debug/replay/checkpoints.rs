@@ -3,6 +3,9 @@
 //! They are close together near the current step. Each time the distance from it doubles, they
 //! are twice as far apart. So a run of any length needs only about a hundred of them.
 
+use std::ops::Range;
+
+use super::execution_counts::{ExecutionCounts, JumpCounters};
 use super::journal::JournalCursor;
 use crate::analysis::{CallAndTagTracker, PerformanceModels};
 use crate::debug::formatting::ValueFormatter;
@@ -12,7 +15,7 @@ use crate::machine::{Machine, Step};
 
 /// The fewest steps between two checkpoints. Taking one costs about as much as running ten
 /// thousand steps. Unit tests take them more often, so that a short run has several.
-const INTERVAL: u64 = if cfg!(test) { 1 << 16 } else { 1 << 18 };
+pub const INTERVAL: u64 = if cfg!(test) { 1 << 16 } else { 1 << 18 };
 /// The numbers of checkpoints to keep for each doubling of distance. The first that fits in
 /// memory is used.
 const DENSITIES: [u64; 4] = [8, 4, 2, 1];
@@ -24,6 +27,7 @@ pub struct RewindableState {
     pub tracker: CallAndTagTracker,
     pub views: PerformanceModels,
     pub console: ConsoleBuffer,
+    pub jumps: JumpCounters,
     /// The first journal entry that the machine has not used yet.
     pub cursor: JournalCursor,
 }
@@ -31,7 +35,13 @@ pub struct RewindableState {
 impl RewindableState {
     pub fn new(machine: Machine, tracker: CallAndTagTracker) -> Self {
         let (views, console, cursor) = Default::default();
-        Self { machine, tracker, views, console, cursor }
+        let jumps = JumpCounters::new(machine.program());
+        Self { machine, tracker, views, console, jumps, cursor }
+    }
+
+    /// How often each instruction has run so far, unless the program has changed its own code.
+    pub fn execution_counts(&self) -> Option<ExecutionCounts> {
+        self.jumps.execution_counts(&self.machine)
     }
 
     pub fn step(&self) -> Step {
@@ -45,7 +55,7 @@ impl RewindableState {
     /// States share their memory pages and console text until these are written.
     fn bytes_not_shared_with(&self, other: &Self) -> usize {
         let mut bytes = self.machine.cost_beyond(&other.machine);
-        bytes += self.tracker.cost_beyond(&other.tracker);
+        bytes += self.tracker.cost_beyond(&other.tracker) + self.jumps.memory_used();
         if self.console.total() != other.console.total() {
             bytes += self.console.memory_used();
         }
@@ -89,6 +99,26 @@ impl CheckpointHistory {
     pub fn before(&self, step: Step) -> &RewindableState {
         let earlier = &self.later[..self.count_up_to(step)];
         earlier.last().map_or(&self.origin, |checkpoint| &checkpoint.state)
+    }
+
+    /// Finds the latest checkpoint within `steps` that is wanted, by binary search. The wanted ones
+    /// should come first. If they do not, the answer may be an earlier one, but it is still wanted.
+    pub fn last_wanted(
+        &self,
+        steps: Range<Step>,
+        is_wanted: impl Fn(&RewindableState) -> bool,
+    ) -> Option<&RewindableState> {
+        let mut low = self.count_up_to(steps.start.minus(1));
+        let (mut high, mut found) = (self.count_up_to(steps.end.minus(1)), None);
+        while low < high {
+            let middle = low.midpoint(high);
+            if is_wanted(&self.later[middle].state) {
+                (low, found) = (middle + 1, Some(&self.later[middle].state));
+            } else {
+                high = middle;
+            }
+        }
+        found
     }
 
     /// Saves a state that has just been reached, if its step should have a checkpoint.

@@ -179,6 +179,13 @@ impl InputJournal {
         self.packed_from(cursor).take_while(is_event).any(|entry| entry.kind == EDIT)
     }
 
+    /// Whether the user made an edit between two positions.
+    pub fn has_edit_between(&self, first: JournalCursor, last: JournalCursor) -> bool {
+        let mut between =
+            self.packed_from(first).take_while(|entry| entry.end.offset <= last.offset);
+        !self.edits.is_empty() && between.any(|entry| entry.kind == EDIT)
+    }
+
     /// A step after `now` that is no later than the next recorded event.
     pub fn next_event(&self, cursor: JournalCursor, now: Step) -> Step {
         // The search is kept short. If it ends at a reply, the replay only stops a little early.

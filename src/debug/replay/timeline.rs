@@ -1,13 +1,18 @@
 //! Moving a state forwards, through the recorded past or on into new steps.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::rc::Rc;
 
-use super::checkpoints::{CheckpointHistory, RewindableState};
+use super::checkpoints::{self, CheckpointHistory, RewindableState};
+use super::execution_counts::ExecutionCounts;
 use super::journal::{InputJournal, JournalEntry};
+use super::recording_observer::RecordingObserver;
+use super::store_summaries::StoreSummaries;
 use super::world::{DebuggerHostIo, RecordReplayWorld};
+use crate::analysis::AnalysisObserver;
 use crate::debug::DebuggerEvent;
-use crate::debug::run_control::stop_conditions::{self, StopConditions};
+use crate::debug::run_control::stop_conditions::StopConditions;
 use crate::host::{HostSyscallHandler, TimerTicks};
 use crate::limits;
 use crate::machine::{ExternalEvent, Fault, KeySource, MachineStop, Step};
@@ -20,6 +25,9 @@ use crate::project::RunnableProgram;
 pub struct ExecutionTimeline {
     pub journal: InputJournal,
     pub history: CheckpointHistory,
+    pub stores: StoreSummaries,
+    /// How often each instruction ran in all, once the run has reached its end.
+    pub final_counts: Option<ExecutionCounts>,
     pub live_io: DebuggerHostIo,
     /// Keys for the memory-mapped console that have not been delivered yet.
     pub keys: VecDeque<(u8, KeySource)>,
@@ -32,6 +40,8 @@ impl ExecutionTimeline {
         Self {
             journal: InputJournal::default(),
             history: CheckpointHistory::new(origin),
+            stores: StoreSummaries::new(checkpoints::INTERVAL),
+            final_counts: None,
             live_io: DebuggerHostIo::new(HostSyscallHandler::new(Rc::clone(&build.sandbox))),
             keys: VecDeque::new(),
             ticker: TimerTicks::default(),
@@ -54,7 +64,7 @@ impl ExecutionTimeline {
         let limit = limit
             .min(CheckpointHistory::next_checkpoint_step(now))
             .min(self.journal.next_event(state.cursor, now));
-        let RewindableState { machine, tracker, views, console, cursor } = state;
+        let RewindableState { machine, tracker, views, console, jumps, cursor } = state;
         let mut world = RecordReplayWorld {
             journal: &mut self.journal,
             cursor,
@@ -63,8 +73,30 @@ impl ExecutionTimeline {
             program: &self.program,
             bytes_printed: 0,
         };
-        let budget = limit.since(now);
-        let stop = stop_conditions::run(machine, budget, (tracker, views), conditions, &mut world);
+        let (budget, stored_words) = (limit.since(now), self.stores.flags_at(now));
+        let (mut checker, watches) = (conditions.checker.take(), conditions.watch_filter());
+        let inner =
+            AnalysisObserver::new(tracker, checker.as_deref_mut(), views, Some(&mut *conditions));
+        let stop = if let Some(watches) = &watches {
+            let mut observer = RecordingObserver::<_, true> { inner, jumps, stored_words, watches };
+            machine.run(budget, &mut observer, &mut world)
+        } else {
+            let watches = &Default::default();
+            let mut observer =
+                RecordingObserver::<_, false> { inner, jumps, stored_words, watches };
+            machine.run(budget, &mut observer, &mut world)
+        };
+        conditions.checker = checker;
+        let has_ended = match stop {
+            MachineStop::Fault(fault) => {
+                machine.disposition(fault).ends_the_run()
+                    && machine.steps() >= self.journal.latest_step
+            }
+            _ => matches!(stop, MachineStop::Ended(_)),
+        };
+        if has_ended && self.final_counts.is_none() {
+            self.final_counts = state.execution_counts();
+        }
         self.finish_advance(state, now, conditions);
         stop
     }
@@ -102,6 +134,40 @@ impl ExecutionTimeline {
             }
         }
         before != (state.step(), state.cursor) && state.step() < end
+    }
+
+    /// Replays a copy of the state up to `end`, in one go. It is for short distances.
+    pub fn replay(
+        &mut self,
+        copy: &mut RewindableState,
+        end: Step,
+        conditions: &mut StopConditions<'_>,
+    ) {
+        self.live_io.streams_output = false; // The user has already seen this output.
+        while self.replay_slice(copy, end, u64::MAX, conditions) {}
+    }
+
+    /// Rebuilds the state at a step that is near the session's, or near a recent replay.
+    pub fn state_at(&mut self, step: Step) -> RewindableState {
+        let mut copy = self.history.before(step).clone();
+        self.replay(&mut copy, step, &mut StopConditions::default());
+        copy
+    }
+
+    /// Finds which of a few `steps` put the byte with this index in the console, by binary search.
+    pub fn step_that_printed(&mut self, byte: u64, steps: Range<Step>) -> Step {
+        let (mut before, mut after) = (self.state_at(steps.start), steps.end);
+        while after.since(before.step()) > 1 {
+            let middle = before.step().plus(after.since(before.step()) / 2);
+            let mut copy = before.clone();
+            self.replay(&mut copy, middle, &mut StopConditions::default());
+            if copy.console.total() > byte || copy.step() < middle {
+                after = middle;
+            } else {
+                before = copy;
+            }
+        }
+        before.step()
     }
 
     /// Adds a waiting key and a timer tick to the journal, if the machine can take them now.
@@ -180,6 +246,7 @@ impl ExecutionTimeline {
         let (now, latest) = (state.step(), self.journal.latest_step);
         self.journal.forget_from(state.cursor, now);
         self.history.forget_after(now);
+        self.final_counts = None;
         if latest > now {
             self.warn(format!(
                 "A new future starts at step {now}; the old one, to step {latest}, is gone."

@@ -192,8 +192,10 @@ fn take_findings(session: &mut DebugSession) -> Option<PauseReason> {
         let position = session.short_position(note.report.at);
         let text = format!("Note, {position}: {}.", note.report.title);
         session.events().push(DebuggerEvent::Note(text));
+        session.findings.push(note);
     }
     let mistake = session.checker.take_halt()?;
+    session.findings.push(mistake.clone());
     session.explanation = Some(mistake.report);
     Some(PauseReason::Finding(mistake.check))
 }

@@ -13,12 +13,12 @@ use std::time::Duration;
 
 pub use forward::RunGoal;
 pub use pause_reason::PauseReason;
+pub use reverse_search::{CallIdentity, ReverseSearchTarget};
 
 use self::forward::ForwardRun;
-use self::reverse_search::{ReverseSearch, ReverseSearchTarget};
+use self::reverse_search::ReverseSearch;
 use self::seek::{AfterSeek, SeekToStep};
-use super::replay::history_search;
-use super::{BreakpointTable, DebugError, DebugSession, DebuggerSettings, ValueLocation};
+use super::{BreakpointTable, DebugError, DebugSession, DebuggerSettings};
 use crate::isa::Address;
 use crate::machine::Step;
 
@@ -42,10 +42,8 @@ pub enum DebugRunCommand {
     GoToTestFailure(Step),
     /// Runs backwards to a breakpoint or a watchpoint.
     ReverseContinue,
-    /// Goes back to the instruction that last wrote this location.
-    FindLastWrite(ValueLocation),
-    /// Goes back to the instruction that printed the console byte with this index.
-    FindOutput(u64),
+    /// Goes to the step of a row in a list. A series of these counts as one jump in time.
+    Browse(Step),
     /// Returns to the step from which the last jump in time was made.
     UndoJump,
     /// Goes back to the last input, so that the user can type it again.
@@ -73,6 +71,16 @@ enum ActiveRunCommand {
     Forward(ForwardRun),
     Seek(SeekToStep),
     Search(ReverseSearch),
+    Query(Box<dyn RunQuery>),
+}
+
+/// A question about the run that is answered by replaying a copy, so the session does not move.
+pub trait RunQuery {
+    /// Does about `budget` steps of the work. Returns true if there is more.
+    fn run_slice(&mut self, session: &mut DebugSession, budget: u64) -> bool;
+
+    /// The work that is done, and all that there is.
+    fn progress(&self) -> (u64, u64);
 }
 
 /// Carries out [`DebugRunCommand`]s on a session.
@@ -95,10 +103,11 @@ impl RunCommandExecutor {
     ) -> Result<(), DebugError> {
         self.check(command, session)?;
         let was_at_breakpoint = matches!(session.pause, PauseReason::Breakpoint(_));
+        let was_browsing = session.pause == PauseReason::Browsing;
         self.interrupt(session);
         match command {
             // These may not move at all. A search resets the baseline when it finds something.
-            DebugRunCommand::ReverseContinue | DebugRunCommand::FindLastWrite(_) => {}
+            DebugRunCommand::ReverseContinue => {}
             DebugRunCommand::Recount | DebugRunCommand::GoToTestFailure(_) => {}
             _ => session.reset_change_baseline(),
         }
@@ -142,14 +151,11 @@ impl RunCommandExecutor {
                 self.remember_jump_from(now);
                 search(session, ReverseSearchTarget::Breakpoints)
             }
-            DebugRunCommand::FindLastWrite(location) => {
-                self.remember_jump_from(now);
-                search(session, ReverseSearchTarget::LastWrite(location))
-            }
-            DebugRunCommand::FindOutput(byte) => {
-                self.remember_jump_from(now);
-                let step = history_search::step_that_printed(session, byte);
-                seek(session, step, AfterSeek::Pause(PauseReason::PrintedHere))
+            DebugRunCommand::Browse(step) => {
+                if !was_browsing && self.jump_origins.last() != Some(&now) {
+                    self.remember_jump_from(now);
+                }
+                seek(session, step.min(latest), AfterSeek::Pause(PauseReason::Browsing))
             }
             DebugRunCommand::UndoJump => {
                 let step = self.jump_origins.pop().unwrap_or(now).min(latest);
@@ -164,6 +170,22 @@ impl RunCommandExecutor {
         Ok(())
     }
 
+    /// Starts to search the steps before `end`. No other command may be in progress.
+    pub(super) fn start_search(
+        &mut self,
+        session: &DebugSession,
+        end: Step,
+        target: ReverseSearchTarget,
+    ) {
+        self.line_origins.clear();
+        self.request = Some(ActiveRunCommand::Search(ReverseSearch::new(session, end, target)));
+    }
+
+    /// Starts a query. No other command may be in progress.
+    pub(super) fn start_query(&mut self, query: Box<dyn RunQuery>) {
+        self.request = Some(ActiveRunCommand::Query(query));
+    }
+
     /// Refuses a command that is not possible at the current step.
     fn check(&self, command: DebugRunCommand, session: &DebugSession) -> Result<(), DebugError> {
         use DebugRunCommand::*;
@@ -174,7 +196,6 @@ impl RunCommandExecutor {
             {
                 DebugError::Ended
             }
-            // `FindLastWrite` is allowed at the first step, where it answers "never written".
             StepBack(_) | PreviousLine | ReverseContinue
                 if session.step() <= session.first_step() =>
             {
@@ -204,6 +225,14 @@ impl RunCommandExecutor {
             }
             Some(ActiveRunCommand::Seek(seek)) => seek.run_slice(session, table, budget),
             Some(ActiveRunCommand::Search(search)) => search.run_slice(session, table, budget),
+            Some(ActiveRunCommand::Query(query)) => {
+                let has_more = query.run_slice(session, budget);
+                RunCommandProgress::Progress(if has_more {
+                    RunProgress::Busy
+                } else {
+                    RunProgress::Idle
+                })
+            }
         };
         let progress = match outcome {
             RunCommandProgress::Progress(progress) => progress,
@@ -224,10 +253,8 @@ impl RunCommandExecutor {
         session.pause = pause;
         session.before_write = None;
         if pause.is_watched_write() && self.is_running_forwards() {
-            session.before_write = Some(Box::new(history_search::one_step_back(session)));
-        }
-        if matches!(pause, PauseReason::NeverWritten(_)) {
-            self.jump_origins.pop(); // The search found nothing, so there was no jump.
+            session.before_write =
+                Some(Box::new(session.timeline.state_at(session.step().minus(1))));
         }
         self.request = None;
     }
@@ -235,15 +262,17 @@ impl RunCommandExecutor {
     /// Cancels the command that is in progress.
     pub(super) fn interrupt(&mut self, session: &mut DebugSession) {
         let Some(request) = self.request.take() else { return };
-        if let ActiveRunCommand::Seek(seek) = request {
-            seek.cancel(session);
+        match request {
+            ActiveRunCommand::Seek(seek) => seek.cancel(session),
+            ActiveRunCommand::Query(_) => return,
+            ActiveRunCommand::Forward(_) | ActiveRunCommand::Search(_) => {}
         }
         session.pause = PauseReason::Interrupted;
         session.timeline.live_io.pending_input = None;
         session.timeline.live_io.user_reply = None;
     }
 
-    fn remember_jump_from(&mut self, step: Step) {
+    pub(super) fn remember_jump_from(&mut self, step: Step) {
         const MAX_JUMPS: usize = 1000;
         self.jump_origins.drain(..self.jump_origins.len().saturating_sub(MAX_JUMPS));
         self.jump_origins.push(step);
@@ -272,12 +301,13 @@ impl RunCommandExecutor {
         matches!(&self.request, Some(ActiveRunCommand::Forward(run)) if run.last_step().is_none())
     }
 
-    /// How much of a seek or a backward search is done, from 0 to 1.
+    /// How much of a seek, a backward search or a query is done, from 0 to 1.
     pub fn seek_progress(&self) -> Option<f64> {
         let (done, all) = match self.request.as_ref()? {
             ActiveRunCommand::Forward(_) => return None,
             ActiveRunCommand::Seek(seek) => seek.progress(),
             ActiveRunCommand::Search(search) => search.progress(),
+            ActiveRunCommand::Query(query) => query.progress(),
         };
         Some(done as f64 / all.max(1) as f64)
     }

@@ -35,11 +35,26 @@ pub enum PauseReason {
     PrintedHere,
     /// The value that the user asked about came from a `set` command.
     SetByUser,
+    /// The next instruction is the one that a question about a line or a print has led to.
+    FoundExecution,
+    /// A search for such an instruction found none.
+    NotFound,
+    /// The user has selected a row of the tree, or of the chain of "why?".
+    Browsing,
 }
 
 impl PauseReason {
     pub(super) fn is_watched_write(self) -> bool {
         matches!(self, Self::Watchpoint { used: WatchTrigger::Write, .. })
+    }
+
+    /// Whether it is the end of a search that "why?" started.
+    pub fn answers_why(self) -> bool {
+        use PauseReason::*;
+        matches!(
+            self,
+            LastWrite(_) | NeverWritten(_) | PrintedHere | SetByUser | FoundExecution | NotFound
+        )
     }
 
     /// A sentence for the user. There is none if the reason is obvious, or has a full report.
@@ -48,7 +63,7 @@ impl PauseReason {
         let (program, step, pc) = (session.program(), session.step(), session.machine().pc());
         let (here, formatter) = (session.short_position(pc), debugger.formatter().ok()?);
         Some(match self {
-            Self::Arrived | Self::Interrupted => return None,
+            Self::Arrived | Self::Interrupted | Self::Browsing => return None,
             Self::Fault(_) | Self::Finding(_) | Self::TestFailure => return None,
             Self::Breakpoint(number) => format!("Breakpoint {number} at {here}."),
             Self::Watchpoint { number, used, by } => {
@@ -76,14 +91,12 @@ impl PauseReason {
             Self::Ended(ending) => format!("The program ended with status {}.", ending.status()),
             Self::Returned => format!("Back where you were, at step {step}."),
             Self::ReachedStart => "Back at the start, with no breakpoint on the way.".into(),
-            Self::LastWrite(location) => {
-                format!("{} was last written by {here}, at step {step}.", formatter.name(location))
-            }
-            Self::NeverWritten(location) => {
-                format!("Nothing has written {} since the start.", formatter.name(location))
-            }
-            Self::PrintedHere => format!("That came from {here}, at step {step}."),
-            Self::SetByUser => format!("You set that value yourself, at step {step}."),
+            Self::LastWrite(_)
+            | Self::NeverWritten(_)
+            | Self::PrintedHere
+            | Self::SetByUser
+            | Self::FoundExecution
+            | Self::NotFound => debugger.why.answer.clone(),
         })
     }
 }

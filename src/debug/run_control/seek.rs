@@ -59,7 +59,7 @@ impl SeekToStep {
             AfterSeek::ContinueTo(step) => RunGoal::StepWithoutStopping(step),
             AfterSeek::Retype => {
                 table.forget_hits_from(now);
-                session.timeline.discard_future(&session.state);
+                session.discard_future();
                 RunGoal::Step(now.plus(1))
             }
         };

@@ -1,16 +1,13 @@
 //! The debugger's hook into the analyses, which looks for reasons to pause.
 
-use crate::analysis::{
-    AddressFilter, AnalysisObserver, CallAndTagTracker, ExtraRunObserver, MistakeChecker,
-    PerformanceModels,
-};
-use crate::debug::breakpoints::{BreakpointTable, WatchTarget, WatchTrigger};
+use crate::analysis::{AddressFilter, CallAndTagTracker, ExtraRunObserver, MistakeChecker};
+use crate::debug::breakpoints::{BreakpointTable, WatchFilter, WatchTarget, WatchTrigger};
 use crate::debug::run_control::{PauseReason, RunGoal};
-use crate::isa::{InstructionClass, Reg, Register};
-use crate::machine::{
-    Machine, MachineStop, MemoryRange, OutsideWorld, RetiredInstruction, StateEdit, Step,
-    SyscallEffects,
-};
+use crate::isa::{Address, InstructionClass, Reg, Register};
+use crate::machine::{Machine, MemoryRange, RetiredInstruction, StateEdit, Step, SyscallEffects};
+
+/// A function that is called before each marked instruction, and before a few others.
+type InstructionListener<'a> = &'a mut dyn FnMut(&Machine, &CallAndTagTracker);
 
 /// The breakpoints, watchpoints and goal that can pause one slice of a run.
 #[derive(Default)]
@@ -19,7 +16,10 @@ pub struct StopConditions<'a> {
     /// The instructions at which there may be a breakpoint or the goal.
     filter: AddressFilter,
     watches: Vec<(u32, WatchTarget, WatchTrigger)>,
-    checker: Option<&'a mut MistakeChecker>,
+    /// An instruction that triggers no watchpoint.
+    ignored: Option<Address>,
+    pub checker: Option<&'a mut MistakeChecker>,
+    listener: Option<InstructionListener<'a>>,
     goal: Option<RunGoal>,
     /// The step at which the command began. A breakpoint there has already paused the run.
     start: Step,
@@ -66,9 +66,15 @@ impl<'a> StopConditions<'a> {
         }
     }
 
-    /// Looks for the last write to `target`.
-    pub fn for_writer(target: WatchTarget) -> Self {
+    /// Never pauses, but calls `listener` before each instruction in `filter`.
+    pub fn listening(filter: AddressFilter, listener: InstructionListener<'a>) -> Self {
+        Self { filter, listener: Some(listener), ..Self::default() }
+    }
+
+    /// Looks for the last write to `target` by any instruction other than `ignored`.
+    pub fn for_writer(target: WatchTarget, ignored: Option<Address>) -> Self {
         Self {
+            ignored,
             watches: vec![(0, target, WatchTrigger::Write)],
             is_searching: true,
             ..Self::default()
@@ -84,6 +90,15 @@ impl<'a> StopConditions<'a> {
             start: Step::NEVER,
             ..Self::default()
         }
+    }
+
+    /// The fast path's test for the watchpoints, if there are any.
+    pub fn watch_filter(&self) -> Option<WatchFilter> {
+        let mut filter = WatchFilter::default();
+        for (_, target, trigger) in &self.watches {
+            filter.add(*target, *trigger);
+        }
+        (!self.watches.is_empty()).then_some(filter)
     }
 
     fn record_hit(&mut self, step: Step, pause: PauseReason) {
@@ -116,7 +131,9 @@ impl<'a> StopConditions<'a> {
             })?;
             Some(PauseReason::Watchpoint { number, used, by: machine.pc() })
         });
-        if let Some(pause) = fired {
+        if let Some(pause) = fired
+            && self.ignored != Some(machine.pc())
+        {
             self.record_hit(machine.steps(), pause);
         }
     }
@@ -129,25 +146,9 @@ fn overlaps(a: WatchTarget, b: WatchTarget) -> bool {
     }
 }
 
-/// Runs one slice with the analyses and the stop conditions.
-pub fn run(
-    machine: &mut Machine,
-    budget: u64,
-    (tracker, models): (&mut CallAndTagTracker, &mut PerformanceModels),
-    conditions: &mut StopConditions<'_>,
-    world: &mut dyn OutsideWorld,
-) -> MachineStop {
-    let mut checker = conditions.checker.take();
-    let mut observer =
-        AnalysisObserver::new(tracker, checker.as_deref_mut(), models, Some(conditions));
-    let stop = machine.run(budget, &mut observer, world);
-    conditions.checker = checker;
-    stop
-}
-
 impl ExtraRunObserver for StopConditions<'_> {
     fn sees_every_instruction(&self) -> bool {
-        !self.watches.is_empty()
+        self.watches.iter().any(|(_, target, _)| *target == WatchTarget::Register(Register::Pc))
     }
 
     fn marked(&self) -> &AddressFilter {
@@ -155,6 +156,9 @@ impl ExtraRunObserver for StopConditions<'_> {
     }
 
     fn before_marked(&mut self, machine: &Machine, tracker: &CallAndTagTracker) {
+        if let Some(listener) = &mut self.listener {
+            listener(machine, tracker);
+        }
         let (pc, step) = (machine.pc(), machine.steps());
         let mut breakpoints = self.table.iter_mut().flat_map(|table| &mut table.breakpoints);
         let pause = if let Some(stop) = breakpoints.find(|stop| stop.enabled && stop.address == pc)

@@ -273,11 +273,6 @@ impl UiState {
                 }
             }
             UiAction::Find(typed) => self.find(typed),
-            UiAction::History(place) => {
-                let writes = self.debugger.write_history(place)?;
-                let name = self.debugger.formatter()?.name(place);
-                return GoToListPopup::history(&name, &writes, &self.debugger).map(UiAction::open);
-            }
             UiAction::Edit(action) => return Ok(self.file_actions().handle_action(action)),
             UiAction::Terminal(request) => self.request = Some(request),
         }
@@ -324,6 +319,11 @@ impl UiState {
                 DebuggerEvent::CommandOutput(text) if text.lines().count() > 2 => {
                     self.modes.open(Box::new(TextPopup::new("Answer", &text)))
                 }
+                DebuggerEvent::History(writes) => {
+                    if let Ok(popup) = GoToListPopup::history(&writes, &self.debugger) {
+                        self.modes.open(Box::new(popup));
+                    }
+                }
                 DebuggerEvent::Loaded => {
                     self.watcher.restart(&self.debugger);
                     self.hints = HintDialog::default();
@@ -349,6 +349,11 @@ impl UiState {
     /// Decides who has the keyboard, and scrolls the editor or the panes, ready for drawing.
     pub fn update_layout(&mut self) {
         self.update_input_owner();
+        if !self.status().is_running_fast
+            && let Ok(session) = self.debugger.session_mut()
+        {
+            session.update_line_values();
+        }
         let Some(areas) = ScreenAreas::new(self.size) else { return };
         if let Some(editor) = self.modes.editor_mut() {
             editor.update_scroll(areas.body);

@@ -8,9 +8,11 @@ mod memory;
 mod message_log;
 mod pinned_values;
 mod registers;
+mod run_tree;
 mod source;
 pub mod status_line;
 mod views;
+mod why_chain;
 
 use ratatui::layout::{Position, Rect};
 
@@ -115,4 +117,6 @@ panes! {
     Calls calls: call_stack::CallStackPane,
     View view: views::ToolViewPane,
     Console console: console::ConsolePane,
+    Run run: run_tree::RunTreePane,
+    Why why: why_chain::WhyChainPane,
 }

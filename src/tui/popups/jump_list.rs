@@ -33,13 +33,9 @@ pub struct GoToListPopup {
 
 impl GoToListPopup {
     /// Lists the values that a place has had. The current value is selected.
-    pub fn history(
-        name: &str,
-        writes: &WriteHistory,
-        debugger: &Debugger,
-    ) -> Result<Self, DebugError> {
+    pub fn history(writes: &WriteHistory, debugger: &Debugger) -> Result<Self, DebugError> {
         let (formatter, now) = (debugger.formatter()?, debugger.loaded()?.step());
-        let program = formatter.machine.program();
+        let (name, program) = (formatter.name(writes.location), formatter.machine.program());
         let widest =
             writes.list.iter().map(|write| width_of(&write.value)).max().unwrap_or(0).min(24);
         let digits = writes.list.last().map_or(1, |write| write.step.to_string().len());
@@ -57,11 +53,7 @@ impl GoToListPopup {
             past += usize::from(is_past);
         }
         if !writes.is_complete {
-            let remark = match past {
-                0 => " No recent write. Esc, then y, looks further back.",
-                _ => " Earlier values are not listed.",
-            };
-            rows.insert(0, (vec![faint(remark)], None));
+            rows.insert(0, (vec![faint(" Earlier values are not listed.")], None));
             past += 1;
         }
         let list = SelectionList { selected: past.saturating_sub(1) };
@@ -121,25 +113,5 @@ impl Popup for GoToListPopup {
         let centred = self.list.selected.saturating_sub(canvas.height() / 2);
         let top = centred.min(self.rows.len().saturating_sub(canvas.height()));
         self.list.draw_from(top, self.rows.iter().map(|(spans, _)| spans), canvas);
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::debug::PastWrite;
-    use crate::testing::project;
-
-    #[test]
-    fn a_history_that_gave_up_with_nothing_points_to_why() {
-        let debugger = Debugger::new(crate::tui::DEBUGGER_POLICY, project("main: nop", ""), None);
-        let first_row = |list| {
-            let writes = WriteHistory { list, is_complete: false };
-            let list = GoToListPopup::history("$t0", &writes, &debugger).unwrap();
-            list.rows[0].0[0].content.to_string()
-        };
-        assert!(first_row(Vec::new()).contains("y, looks further back"));
-        let write = PastWrite { step: Step(0), instruction: None, value: "1".into() };
-        assert!(first_row(vec![write]).contains("Earlier values"));
     }
 }

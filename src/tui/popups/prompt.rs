@@ -76,7 +76,6 @@ impl PromptPopup {
                 let latest = session.latest_step();
                 fixed("Go to step: ", &format!("0 is the start; the latest so far is {latest}"))
             }
-            (Why, _) => fixed("Why: ", VALUE),
             (Watch, _) => fixed("Watch: ", VALUE),
             (Pin, _) => {
                 fixed("Pin: ", "Any expression: $t0, items[$t1], items[0..4], [$t1] - [$t0]")
@@ -127,12 +126,11 @@ impl PromptPopup {
             PromptKind::Command => UiAction::CommandLine(text),
             PromptKind::Steps => run(DebugRunCommand::Step(commands::parse_count(&text)?)),
             PromptKind::Step => run(DebugRunCommand::GoToStep(Step(commands::parse_count(&text)?))),
-            PromptKind::Why => {
-                run(DebugRunCommand::FindLastWrite(debugger.evaluator()?.location(&text)?))
-            }
             PromptKind::Watch => UiAction::Command(commands::parse_watch(&text, debugger)?),
             PromptKind::Pin => UiAction::Command(DebugCommand::Pin(text)),
-            PromptKind::History => UiAction::History(debugger.evaluator()?.location(&text)?),
+            PromptKind::History => {
+                UiAction::Command(DebugCommand::History(debugger.evaluator()?.location(&text)?))
+            }
             PromptKind::SaveAs => UiAction::Edit(EditorFileAction::SaveAs(text.into())),
             PromptKind::Set { place, is_double } => {
                 UiAction::CloseReport.then(UiAction::change(move |debugger| {

@@ -1,16 +1,17 @@
 //! The general meaning of each key in the debugger, for keys that the focused pane does not use.
 
 use crate::debug::{
-    DebugCommand, DebugRunCommand, DebugSession, Debugger, PauseReason, ValueLocation,
-    WatchTrigger, commands, reference,
+    DebugCommand, DebugError, DebugRunCommand, DebugSession, Debugger, PauseReason, ValueLocation,
+    WatchTrigger, WhyQuestion, commands, reference,
 };
 use crate::isa::Address;
 use crate::tui::action::{
     EditorFileAction, PromptKind, TerminalRequest, UiAction, UiHintAction, UiRunAction,
+    UiShowAction,
 };
 use crate::tui::app::navigation::PaneManager;
 use crate::tui::app::run_control::bitmap_suggestion;
-use crate::tui::draw_context::ScreenAndRunStatus;
+use crate::tui::draw_context::{ScreenAndRunStatus, current_address};
 use crate::tui::keymap::KeyCommand;
 use crate::tui::panes::{FaultReportBox, MessageLog};
 use crate::tui::popups::{
@@ -53,13 +54,14 @@ pub fn handle_key(
         Previous => start(DebugRunCommand::PreviousLine),
         Reverse => start(DebugRunCommand::ReverseContinue),
         GoToStep => prompt(PromptKind::Step),
-        Why => {
-            let culprit = pane_manager.report().and_then(FaultReportBox::culprit);
-            let place = culprit.map(ValueLocation::Register).or(selected);
-            place.map_or(prompt(PromptKind::Why), |place| {
-                start(DebugRunCommand::FindLastWrite(place))
-            })
+        Why => match debugger.loaded().and_then(|session| why_question(pane_manager, session)) {
+            Ok(question) => UiAction::Command(DebugCommand::Why(question)),
+            Err(error) => error.into(),
+        },
+        Tree if debugger.session().and_then(DebugSession::tree).is_some() => {
+            UiAction::Show(UiShowAction::Tree)
         }
+        Tree => UiAction::Command(DebugCommand::ShowTree).then(UiAction::Show(UiShowAction::Tree)),
         Hint => match selected {
             Some(place) => prompt(PromptKind::Expected(place)),
             None => UiAction::Run(UiRunAction::Pause).then(UiAction::Hints(UiHintAction::Open)),
@@ -82,7 +84,9 @@ pub fn handle_key(
             None => UiAction::Message(HOW_TO_SET.into()),
         },
         Pin => selected.map_or(prompt(PromptKind::Pin), |place| toggle_pin(place, debugger)),
-        History => selected.map_or(prompt(PromptKind::History), UiAction::History),
+        History => selected.map_or(prompt(PromptKind::History), |place| {
+            UiAction::Command(DebugCommand::History(place))
+        }),
         Shape => UiAction::Message(HOW_TO_RESHAPE.into()),
         GoTo => LabelPicker::new(debugger).map_or_else(UiAction::from, UiAction::open),
         Search => prompt(PromptKind::Search),
@@ -114,6 +118,26 @@ pub fn handle_key(
 
 const HOW_TO_SET: &str = "To set a value, Tab to a register or a word of memory, then press Enter.";
 const HOW_TO_RESHAPE: &str = "To reshape a variable, Tab to it in the data pane, then press F.";
+
+/// What `y` asks about: a report's bad value, the selected value, the result, or the cursor's line.
+fn why_question(
+    pane_manager: &PaneManager,
+    session: &DebugSession,
+) -> Result<WhyQuestion, DebugError> {
+    let culprit = pane_manager.report().and_then(FaultReportBox::culprit);
+    if let Some(place) = culprit.map(ValueLocation::Register).or(pane_manager.selected()) {
+        return Ok(WhyQuestion::Value(place));
+    }
+    let text = &pane_manager.panes().text;
+    let shown = pane_manager.report().map_or(current_address(session), FaultReportBox::at);
+    let has_moved_cursor = text.location(session) != session.program().location(shown);
+    Ok(match session.pause() {
+        _ if has_moved_cursor => WhyQuestion::Line(text.address(session)?),
+        PauseReason::TestFailure => WhyQuestion::NextInstruction,
+        _ if session.ending().is_some() => WhyQuestion::LastPrinted,
+        _ => WhyQuestion::Line(text.address(session)?),
+    })
+}
 
 /// With `by_line`, a breakpoint anywhere on the instruction's line counts as being there.
 fn toggle_breakpoint(address: Address, by_line: bool) -> UiAction {

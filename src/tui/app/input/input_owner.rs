@@ -41,7 +41,10 @@ pub struct InputOwner {
 
 impl InputOwner {
     pub fn new(session: &DebugSession) -> Self {
-        Self { has_read: read_detection::has_read_syscall(session.machine()), ..Self::default() }
+        Self {
+            has_read: read_detection::has_read_syscall(session.build.graph()),
+            ..Self::default()
+        }
     }
 
     /// Returns whether the program has the keys now. `is_mid_line` means that a line is half typed.

@@ -56,7 +56,12 @@ impl PaneLayoutInput<'_> {
                 self.lay_out_game(picture, areas, &mut layout)
             }
             (_, Some(pane)) => self.lay_out_zoomed(pane, areas.body, &mut layout),
-            (None, None) => self.lay_out_normal(areas.body, &mut layout),
+            (None, None) => {
+                let mut body = areas.body;
+                let bottom = self.split_off_tree_or_chain(&mut body);
+                self.lay_out_normal(body, &mut layout);
+                layout.slots.extend(bottom);
+            }
         }
         // If the report leaves no room for the focused pane, the report is left out.
         let focus = self.focus.pane();
@@ -64,6 +69,22 @@ impl PaneLayoutInput<'_> {
             return PaneLayoutInput { report: None, ..*self }.arrange();
         }
         layout
+    }
+
+    /// The tree and the chain of `y` share one area. Unless the tree has the focus, the chain has it.
+    fn tree_or_chain(&self) -> Option<PaneId> {
+        [self.focus.pane(), PaneId::Why, PaneId::Run].into_iter().find(|pane| {
+            matches!(pane, PaneId::Why | PaneId::Run)
+                && self.panes.get(*pane).is_in_use(self.context)
+        })
+    }
+
+    fn split_off_tree_or_chain(&self, body: &mut Rect) -> Option<(PaneOrReport, Rect)> {
+        let pane = self.tree_or_chain()?;
+        let rows =
+            if pane == PaneId::Run { body.height * 2 / 5 } else { (body.height / 4).clamp(4, 8) };
+        let rows = rows.saturating_add_signed(self.focus.extra(pane)).clamp(2, body.height - 7);
+        Some((PaneOrReport::Pane(pane), split_bottom(body, rows)))
     }
 
     fn has_view(&self) -> bool {
@@ -199,7 +220,7 @@ impl PaneLayoutInput<'_> {
         let rows = match session.pending_input() {
             Some(_) => [latest.min(most), latest.max(4).min(most), height / 3, all],
             None if status.is_running_fast
-                || session.ending().is_some()
+                || session.ending().is_some() && self.tree_or_chain().is_none()
                 || self.focus.pane() == PaneId::Console =>
             {
                 [2, latest.max(4).min(height / 2), height / 3, all]
@@ -250,6 +271,8 @@ impl PaneLayoutInput<'_> {
         let lines = if is_beside { height } else { self.rows_wanted(PaneId::Text, area) };
         let fair = if view.is_some() { height / 4 } else { height / 2 };
         let least = if is_beside { picture } else { min_text_rows(height) };
+        // Above the tree there is little room, and the source needs it more than the console does.
+        let least = least.max(self.tree_or_chain().map_or(0, |_| height.saturating_sub(5).min(7)));
         let text = [least.min(height.saturating_sub(2)), fair, fair, lines];
         // With a report, the values that it mentions matter more than more lines of text.
         let text = if self.report.is_some() {

@@ -6,13 +6,13 @@ use super::follow_pointer::{self, CursorBookmark};
 use super::follow_program::MemoryFollower;
 use super::locate_value;
 use super::pane_focus::{MEMORY_TABS, PaneFocus};
-use crate::debug::{Debugger, PauseReason, ValueLocation};
+use crate::debug::{Debugger, ValueLocation};
 use crate::program::SourceLocation;
 use crate::tui::action::{UiAction, UiShowAction};
 use crate::tui::app::layout::{PaneLayout, PaneLayoutInput};
 use crate::tui::draw_context::{DrawContext, current_address};
 use crate::tui::keymap::KeyCommand;
-use crate::tui::panes::{self, AllPanes, BuildErrorsPane, FaultReportBox, PaneId};
+use crate::tui::panes::{self, AllPanes, BuildErrorsPane, FaultReportBox, Pane, PaneId};
 use crate::tui::widgets::PaneCursorMove;
 
 /// The owner of all the panes, and of the focus.
@@ -85,6 +85,10 @@ impl PaneManager {
         context: &DrawContext<'_>,
     ) -> Option<UiAction> {
         let pane = self.focus.pane();
+        if command == KeyCommand::Close && self.focus.is_zoomed() && self.report.is_none() {
+            self.focus.zoom(false);
+            return Some(UiAction::Nothing);
+        }
         if let Some(action) = self.panes.get_mut(pane).handle_key(command, &context.focused(true)) {
             return Some(action);
         }
@@ -113,7 +117,6 @@ impl PaneManager {
             }
             KeyCommand::Zoom => self.focus.zoom(!self.focus.is_zoomed()),
             KeyCommand::Close if self.report.is_some() => self.report = None,
-            KeyCommand::Close if self.focus.is_zoomed() => self.focus.zoom(false),
             KeyCommand::Close if pane == PaneId::Text => {
                 self.panes.registers.show_list();
                 self.panes.data.show_variables(context.formatter);
@@ -180,7 +183,10 @@ impl PaneManager {
 
     /// Scrolls each pane's cursor into view, ready for drawing.
     pub fn update_scroll(&mut self, context: &DrawContext<'_>) {
-        if matches!(self.focus.pane(), PaneId::View | PaneId::Pinned)
+        if self.focus.pane() == PaneId::Why && !self.panes.why.is_in_use(context) {
+            self.focus.move_to(PaneId::Run);
+        }
+        if matches!(self.focus.pane(), PaneId::View | PaneId::Pinned | PaneId::Run)
             && !self.panes.get(self.focus.pane()).is_in_use(context)
         {
             self.focus.move_to(PaneId::Text);
@@ -216,14 +222,10 @@ impl PaneManager {
         self.report = FaultReportBox::new(session);
         self.focus.zoom(self.focus.is_zoomed() && self.report.is_none());
         self.follow(context, true);
-        let mut sentence = session.pause().describe(context.debugger);
-        // Select the value that this one was made from, so that another `y` follows it.
-        if let (PauseReason::LastWrite(_) | PauseReason::PrintedHere, Some(sentence)) =
-            (session.pause(), &mut sentence)
-            && let Some(source) = locate_value::source_of_next(context.machine)
-        {
-            *sentence += &format!(" y again follows {}.", context.formatter.name(source));
-            self.go_to_bookmark(CursorBookmark::Value(source), context);
+        let sentence = session.pause().describe(context.debugger);
+        if session.pause().answers_why() && self.panes.why.is_in_use(context) {
+            self.focus.move_to(PaneId::Why);
+            self.focus.zoom(false);
         }
         let reasons = sentence.into_iter().chain(self.report().map(FaultReportBox::headline));
         UiAction::Sequence(reasons.map(UiAction::PauseMessage).collect())
@@ -269,6 +271,10 @@ impl PaneManager {
             UiShowAction::Named(text) => return self.go_to(&text, context),
             UiShowAction::Code(address) => self.panes.text.show(address, context.session),
             UiShowAction::Console(command) => _ = self.navigate(PaneId::Console, command, context),
+            UiShowAction::Tree => {
+                self.report = None;
+                self.focus.move_to(PaneId::Run);
+            }
             UiShowAction::View(title) => {
                 self.panes.get_mut(PaneId::View).show_tab(title);
                 self.focus.move_to(PaneId::View);

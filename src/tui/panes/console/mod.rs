@@ -6,7 +6,7 @@ use ratatui::layout::{Position, Rect};
 
 use self::terminal_emulation::{ConsoleCell, ConsoleRow, columns};
 use super::Pane;
-use crate::debug::{AwaitedInputKind, DebugRunCommand, DebugSession};
+use crate::debug::{AwaitedInputKind, DebugCommand, DebugSession, WhyQuestion};
 use crate::tui::action::{PromptKind, UiAction};
 use crate::tui::draw_context::DrawContext;
 use crate::tui::keymap::KeyCommand;
@@ -49,13 +49,6 @@ fn rows(context: &DrawContext<'_>, width: u16, wanted: usize) -> Vec<ConsoleRow>
     rows
 }
 
-/// The last byte printed that is not a blank.
-fn last_byte(session: &DebugSession) -> Option<u64> {
-    let console = session.console();
-    let back = console.bytes().iter().rev().position(|byte| !byte.is_ascii_whitespace())?;
-    Some(console.total() - 1 - back as u64)
-}
-
 impl ConsolePane {
     pub fn show_end(&mut self) {
         *self = Self::default();
@@ -70,7 +63,9 @@ impl ConsolePane {
     }
 
     fn selected_byte(&self, session: &DebugSession) -> Option<u64> {
-        self.cursor.filter(|byte| *byte < session.console().total()).or_else(|| last_byte(session))
+        self.cursor
+            .filter(|byte| *byte < session.console().total())
+            .or_else(|| session.console().last_visible_byte())
     }
 
     /// The row and the cell of the selected character.
@@ -103,7 +98,7 @@ impl ConsolePane {
         let Some(byte) = self.selected_byte(session) else {
             return UiAction::Message("The program has printed nothing up to here.".into());
         };
-        UiAction::start(DebugRunCommand::FindOutput(byte))
+        UiAction::Command(DebugCommand::Why(WhyQuestion::Output(byte)))
     }
 }
 

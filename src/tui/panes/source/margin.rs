@@ -2,6 +2,7 @@
 
 use ratatui::text::Span;
 
+use super::outcome::never_ran;
 use crate::analysis::FindingSeverity;
 use crate::isa::Address;
 use crate::tui::draw_context::{DrawContext, current_address};
@@ -13,7 +14,7 @@ use crate::tui::word_format::short_count;
 pub const COUNT_WIDTH: usize = 6;
 
 /// The margin of one row: the signs for a breakpoint, for the program counter or the cursor, and
-/// for a note. While the profile is open, the execution count of the `first` instruction follows.
+/// for a note or a line that never ran. While the profile is open, the execution count of the `first` instruction follows.
 pub fn margin(
     context: &DrawContext<'_>,
     is_in_row: impl Fn(Address) -> bool,
@@ -29,7 +30,9 @@ pub fn margin(
         span(if is_cursor { "›" } else { " " }, theme::KEY)
     };
     let notes = context.session.notes().iter().filter(|note| is_in_row(note.report.at));
+    let line = first.and_then(|address| context.machine.program().location(address));
     let note = match notes.map(|note| note.severity).max() {
+        None if line.is_some_and(|line| never_ran(line, context)) => span("-", theme::FAINT),
         None => plain(" "),
         Some(FindingSeverity::Remark) => span("i", theme::NUMBER),
         Some(_) => span("!", theme::WARNING),

@@ -1,6 +1,7 @@
 //! The text pane: its cursor and its scrolling, in the source or in xspim's listing.
 
 mod margin;
+mod outcome;
 mod rows;
 mod spacing;
 
@@ -214,9 +215,10 @@ impl Pane for SourceTextPane {
         use KeyCommand::*;
         if context.session.ending().is_some() {
             let rest = default_hints(&[
+                Tree,
+                Why,
                 Hint,
                 Back,
-                Why,
                 Edit,
                 Load,
                 Reinitialize,
@@ -241,21 +243,21 @@ impl Pane for SourceTextPane {
             Out,
             Animate,
             Why,
+            Tree,
             Views,
             Inspect,
             Command,
         ])
     }
 
-    fn rows_wanted(&self, context: &DrawContext<'_>, width: u16) -> usize {
+    fn rows_wanted(&self, context: &DrawContext<'_>, _: u16) -> usize {
         if self.is_listing() {
             return self.length(context.session) + 1;
         }
         // Judge by the longest file, so that the pane keeps its size when the file changes.
         let lengths = user_files(context.session).map(|(_, file)| file.line_count() as usize);
         let lines = lengths.max().unwrap_or(0);
-        let has_words = self.columns(context.session, Rect::new(0, 0, width, 1)).has_words();
-        lines + 1 + if has_words { lines / 3 } else { 0 }
+        lines + 1
     }
 
     fn handle_key(&mut self, command: KeyCommand, context: &DrawContext<'_>) -> Option<UiAction> {
@@ -291,7 +293,7 @@ impl Pane for SourceTextPane {
                 columns.draw(row, index, is_cursor, context, &mut canvas);
             }
         }
-        if columns.is_some_and(|columns| !columns.has_words()) && !context.status.is_running_fast {
+        if columns.is_some() && !context.status.is_running_fast {
             canvas.caption(&rows::part_of_line(context).unwrap_or_default());
         }
     }

@@ -1,24 +1,25 @@
-//! Drawing the rows of the text pane. The source line comes first. Its address and its machine
-//! instructions are shown beside it only if there is room to spare.
+//! Drawing the rows of the text pane. A line's value is shown beside it if there is room.
 
 use ratatui::layout::Rect;
 use ratatui::text::Span;
 
 use super::margin::{COUNT_WIDTH, margin};
-use super::spacing::{SourceLineWidths, SourceSpacing, fit_source_line, min_code_width};
+use super::outcome::{line_note, never_ran};
+use super::spacing::{
+    SourceLineWidths, SourceSpacing, code_width, fit_source_line, min_code_width,
+};
 use crate::debug::DebugSession;
 use crate::debug::formatting::spim_listing;
 use crate::isa::{Address, DisassemblyStyle};
 use crate::program::{SourceFile, SourceLocation};
 use crate::tui::draw_context::{DrawContext, current_address};
 use crate::tui::theme;
-use crate::tui::widgets::canvas::{TextCanvas, char_width, clip, faint, plain, span, total_width};
+use crate::tui::widgets::canvas::{
+    TextCanvas, char_width, clip, faint, plain, span, total_width, width_of,
+};
 
-/// The columns that an address takes beside the source, and a whole instruction.
-const ADDRESS_WIDTH: usize = 10;
-const INSTRUCTION_WIDTH: usize = 46;
-/// The most instructions shown for one line, which may be a long macro.
-const MAX_WORDS: usize = 8;
+/// The columns that are kept for the lines' values, if the source does not need them.
+const NOTE_WIDTH: usize = 24;
 
 /// One screen row of the text pane.
 #[derive(Clone, Copy)]
@@ -27,8 +28,6 @@ pub enum SourcePaneRow {
     Source(SourceLocation, Option<Address>),
     /// The rest of the line that runs next, from this column of it, if that line is too long.
     Continuation(SourceLocation, usize),
-    /// One of the instructions of the line above.
-    Word(Address),
     /// An instruction of xspim's listing.
     Listed(Address),
 }
@@ -39,19 +38,19 @@ impl SourcePaneRow {
             Self::Source(line, _) | Self::Continuation(line, _) => {
                 session.program().location(current_address(session)) == Some(line)
             }
-            Self::Word(address) | Self::Listed(address) => address == current_address(session),
+            Self::Listed(address) => address == current_address(session),
         }
     }
 }
 
-/// The division of the pane's width among line numbers, source and instructions.
+/// The division of the pane's width among line numbers, source and values.
 #[derive(Clone, Copy)]
 pub struct SourcePaneColumns {
     digits: usize,
     /// The column where the source starts, and its width.
     start: usize,
     room: usize,
-    beside: usize,
+    has_note_column: bool,
     spacing: SourceSpacing,
     /// Columns scrolled off to the left.
     left: usize,
@@ -68,41 +67,30 @@ impl SourcePaneColumns {
         let digits = file.line_count().to_string().len().max(2);
         let start = 4 + digits + if has_counts { COUNT_WIDTH } else { 0 };
         let all = width.saturating_sub(start);
-        let fits = |beside: &usize| widths.preferred() + beside <= all;
-        let beside = [INSTRUCTION_WIDTH, ADDRESS_WIDTH].into_iter().find(fits).unwrap_or(0);
-        let mut room = all - beside;
-        if beside == INSTRUCTION_WIDTH {
-            // Keep the instructions close to the source, however wide the pane is.
-            room = room.min(widths.as_written().max(widths.preferred()) + 8);
+        let has_note_column = widths.preferred() + NOTE_WIDTH <= all;
+        let mut room = all;
+        if has_note_column {
+            // Keep the values close to the source, however wide the pane is.
+            room = (all - NOTE_WIDTH).min(widths.as_written().max(widths.preferred()) + 2);
         }
-        Self { digits, start, room, beside, spacing: widths.spacing(room), left }
+        Self { digits, start, room, has_note_column, spacing: widths.spacing(room), left }
     }
 
-    /// The width at which the source is whole and has its instructions beside it.
+    /// The width at which the source is whole and has its values beside it.
     pub fn preferred_width(file: &SourceFile, widths: SourceLineWidths) -> usize {
-        Self::new(file, widths, 0, 0, false).start + widths.preferred() + INSTRUCTION_WIDTH
-    }
-
-    pub fn has_words(self) -> bool {
-        self.beside == INSTRUCTION_WIDTH
+        Self::new(file, widths, 0, 0, false).start + widths.preferred() + NOTE_WIDTH
     }
 
     pub fn rows(self, line: SourceLocation, session: &DebugSession) -> Vec<SourcePaneRow> {
         const MAX_PIECES: usize = 4;
-        let (program, pc) = (session.program(), current_address(session));
-        let is_current = program.location(pc) == Some(line);
-        let words = || program.source_map.addresses_of(line);
-        // Of a long macro's instructions, show the group that has the program counter in it.
-        let position = if is_current { words().position(|word| word == pc) } else { None };
-        let skipped = position.map_or(0, |index| index / MAX_WORDS * MAX_WORDS);
-        let mut shown = words().skip(skipped).take(if self.has_words() { MAX_WORDS } else { 1 });
-        let mut rows = vec![SourcePaneRow::Source(line, shown.next())];
-        if is_current && self.left == 0 {
+        let program = session.program();
+        let mut rows =
+            vec![SourcePaneRow::Source(line, program.source_map.addresses_of(line).next())];
+        if program.location(current_address(session)) == Some(line) && self.left == 0 {
             let length = min_code_width(program.sources.line(line));
             let starts = (self.room..length).step_by(self.room.max(1)).take(MAX_PIECES);
             rows.extend(starts.map(|from| SourcePaneRow::Continuation(line, from)));
         }
-        rows.extend(shown.map(SourcePaneRow::Word));
         rows
     }
 
@@ -131,9 +119,15 @@ impl SourcePaneColumns {
                 if is_here(pc) && self.left == 0 && min_code_width(source) > self.room {
                     text = wrapped_part(&text, 0, self.room);
                 }
+                if never_ran(line, context) {
+                    text = text.into_iter().map(|part| faint(part.content)).collect();
+                }
+                let note = line_note(line, context);
+                let note_column = note.as_ref().and_then(|note| self.note_column(source, note));
+                let room = note_column.map_or(room, |column| room.min(column - 1));
                 canvas.put(index, self.start, &clip(&text, self.left, room));
-                if let Some(address) = first {
-                    canvas.put(index, self.start + self.room, &[self.beside(address, context)]);
+                if let Some((column, note)) = note_column.zip(note) {
+                    canvas.put(index, self.start + column, &[note]);
                 }
                 if is_here(pc) {
                     highlight(canvas, index, self.start + self.room);
@@ -144,20 +138,18 @@ impl SourcePaneColumns {
                 canvas.put(index, self.start, &wrapped_part(&text, from, self.room));
                 highlight(canvas, index, self.start + self.room);
             }
-            SourcePaneRow::Word(address) => {
-                canvas.put(index, self.start + self.room, &[self.beside(address, context)])
-            }
             SourcePaneRow::Listed(_) => {}
         }
     }
 
-    /// What is shown beside the source for an instruction: its address, and the rest if it fits.
-    fn beside(self, address: Address, context: &DrawContext<'_>) -> Span<'static> {
-        let (word, text) = instruction(context, address);
-        let is_next = address == current_address(context.session) && self.has_words();
-        let (sign, style) = if is_next { ("▸", theme::GOOD) } else { (" ", theme::FAINT) };
-        let rest = if self.has_words() { format!(" {word:08x} {text}") } else { String::new() };
-        span(format!("{sign}{:08x}{rest}", address.0), style)
+    /// Where a line's note starts, counting from the start of the source. In a narrow pane it may
+    /// cover the line's comment, but never its code.
+    fn note_column(self, source: &str, note: &Span<'_>) -> Option<usize> {
+        if self.has_note_column {
+            return Some(self.room + 1);
+        }
+        let column = self.room.checked_sub(width_of(&note.content) + 1)?;
+        (code_width(source, self.spacing).saturating_sub(self.left) + 2 <= column).then_some(column)
     }
 }
 
@@ -188,10 +180,10 @@ pub fn part_of_line(context: &DrawContext<'_>) -> Option<String> {
         return None;
     }
     let index = words.iter().position(|word| *word == pc)?;
-    Some(format!("{}/{} {}", index + 1, words.len(), instruction(context, pc).1))
+    Some(format!("{}/{} {}", index + 1, words.len(), disassembly(context, pc)))
 }
 
-fn instruction(context: &DrawContext<'_>, address: Address) -> (u32, String) {
+fn disassembly(context: &DrawContext<'_>, address: Address) -> String {
     let label = |target| {
         context
             .machine
@@ -200,8 +192,8 @@ fn instruction(context: &DrawContext<'_>, address: Address) -> (u32, String) {
             .label(target)
             .map(|name| context.formatter.as_written(&name))
     };
-    let Some(decoded) = context.machine.instruction_at(address) else { return (0, String::new()) };
-    (decoded.word, decoded.disassemble(DisassemblyStyle::Source, label))
+    let Some(decoded) = context.machine.instruction_at(address) else { return String::new() };
+    decoded.disassemble(DisassemblyStyle::Source, label)
 }
 
 /// Draws a row of xspim's listing. If the next instruction does not fit, its word is left out.

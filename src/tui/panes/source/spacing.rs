@@ -95,7 +95,11 @@ pub fn fit_source_line(line: &str, spacing: SourceSpacing, room: usize) -> Vec<S
 
 /// The width of a line's code with the tightest spacing.
 pub fn min_code_width(line: &str) -> usize {
-    FormattedSourceLine::new(line, SourceSpacing::Tight).code_width
+    code_width(line, SourceSpacing::Tight)
+}
+
+pub fn code_width(line: &str, spacing: SourceSpacing) -> usize {
+    FormattedSourceLine::new(line, spacing).code_width
 }
 
 /// The widths that 95% of a file's lines of code fit in.

@@ -1,0 +1,202 @@
+//! Listing what happens directly in one call, or in one pass of a loop.
+
+use super::labels::{self, CallEntry};
+use super::loop_table::{self, TableCell};
+use super::node::{PassRange, TreeNode, TreeNodeKind};
+use super::replay::TreeReplay;
+use super::skip::{LoopProgress, PartSkip, RunPart};
+use crate::debug::code_structure::is_source_branch;
+use crate::debug::why::accessed_location;
+use crate::debug::{ValueLocation, WhyQuestion};
+use crate::isa::{Instruction, InstructionClass, Op, Reg};
+use crate::machine::Step;
+use crate::static_analysis::LoopId;
+use crate::text::count;
+
+/// A call's list is cut after this many rows, or this many instructions of its own. Only a cycle
+/// that the static analysis does not know as a loop can have so many.
+const MAX_ROWS: usize = 200;
+const MAX_OWN_STEPS: u64 = 100_000;
+
+/// A call, a loop or a handler that is being skipped, with what was known when it began.
+struct InnerPart {
+    skip: PartSkip,
+    start: Step,
+    console_total: u64,
+    calls_made: u64,
+    call: Option<CallEntry>,
+    text: String,
+}
+
+/// A replay that runs the body's own instructions one at a time, and skips its calls and loops.
+pub struct BodyWalk {
+    /// The loop, if the body is one of its passes.
+    pass_of: Option<LoopId>,
+    start: Step,
+    end: Step,
+    own_steps: u64,
+    inner: Option<InnerPart>,
+    pub nodes: Vec<TreeNode>,
+    /// For a pass, what its stores and its branches did.
+    pub cells: Vec<TableCell>,
+    /// For a pass, the step of its latest branch.
+    pub last_branch: Option<Step>,
+}
+
+impl BodyWalk {
+    pub fn new(pass_of: Option<LoopId>, start: Step, end: Step) -> Self {
+        Self {
+            pass_of,
+            start,
+            end,
+            own_steps: 0,
+            inner: None,
+            nodes: Vec::new(),
+            cells: Vec::new(),
+            last_branch: None,
+        }
+    }
+
+    /// Does a little of the work. Returns true when it is finished.
+    pub fn advance(&mut self, replay: &mut TreeReplay<'_>) -> bool {
+        if let Some(mut inner) = self.inner.take() {
+            if !inner.skip.advance(replay) {
+                self.inner = Some(inner);
+                return false;
+            }
+            self.push(finished_node(&inner, replay));
+            return !inner.skip.has_ended;
+        }
+        let (now, pc) = (replay.now(), replay.pc());
+        if let Some(id) = self.pass_of
+            && now > self.start
+            && (pc == replay.code.loop_start(id) || !replay.code.is_in_loop(id, pc))
+        {
+            return true;
+        }
+        if now >= self.end {
+            if now >= replay.timeline.journal.latest_step {
+                self.add_findings(replay);
+                self.nodes.extend(labels::end_of_run(replay));
+            }
+            return true;
+        }
+        if self.pass_of.is_none()
+            && (self.nodes.len() >= MAX_ROWS || self.own_steps >= MAX_OWN_STEPS)
+        {
+            let text = format!("… {}", count(self.end.since(now), "more step"));
+            self.nodes.push(TreeNode::new(TreeNodeKind::MoreRows, now..self.end, text));
+            return true;
+        }
+        match replay.code.loop_starting_at(pc) {
+            Some(id) if Some(id) != self.pass_of => {
+                let progress =
+                    LoopProgress { id, pass: 1, stop_at_pass: u64::MAX, last_instruction: pc };
+                self.begin_inner(RunPart::Loop(progress), labels::loop_lines(id, replay), replay);
+                false
+            }
+            _ => !self.step(replay),
+        }
+    }
+
+    fn push(&mut self, node: TreeNode) {
+        if self.nodes.len() < 2 * MAX_ROWS {
+            self.nodes.push(node);
+        }
+    }
+
+    fn begin_inner(&mut self, part: RunPart, text: String, replay: &TreeReplay<'_>) {
+        self.inner = Some(InnerPart {
+            skip: PartSkip::new(part, replay.now(), self.end),
+            start: replay.now(),
+            console_total: replay.state.console.total(),
+            calls_made: replay.state.tracker.calls.calls_made(),
+            call: matches!(part, RunPart::Call { .. }).then(|| CallEntry::new(replay)),
+            text,
+        });
+    }
+
+    fn add_findings(&mut self, replay: &TreeReplay<'_>) {
+        let now = replay.now();
+        for finding in replay.findings.iter().filter(|finding| finding.step == now) {
+            let text = format!("{}: {}", finding.severity.name(), finding.report.title);
+            let note = replay.formatter().line(finding.report.at);
+            self.push(TreeNode { note, ..TreeNode::new(TreeNodeKind::Problem, now..now, text) });
+        }
+    }
+
+    /// Runs one of the body's own instructions. Returns false if the run cannot go on.
+    fn step(&mut self, replay: &mut TreeReplay<'_>) -> bool {
+        self.add_findings(replay);
+        self.own_steps += 1;
+        let (start, pc, machine) = (replay.now(), replay.pc(), &replay.state.machine);
+        let instruction = machine.instruction_at(pc).unwrap_or(Instruction::missing(pc));
+        let syscall = if instruction.op == Op::Syscall { machine.syscall_spec() } else { None };
+        let is_store = instruction.class == InstructionClass::Store;
+        let stored = is_store.then(|| accessed_location(machine, &instruction));
+        let (console_total, taken) = (replay.state.console.total(), replay.state.jumps.taken(pc));
+
+        let Some(entered) = RunPart::step_and_enter(replay) else { return false };
+        if let Some(part) = entered {
+            let text = match part {
+                RunPart::Handler => labels::exception(pc, replay),
+                _ => labels::call(replay.state, replay.formatter(), replay.code),
+            };
+            self.begin_inner(part, text, replay);
+            return true;
+        }
+        if let Some((text, question)) = labels::input_or_output(syscall, console_total, replay) {
+            let node = TreeNode::new(TreeNodeKind::Event, start..replay.now(), text);
+            self.push(TreeNode { note: replay.formatter().line(pc), question, ..node });
+        }
+        if self.pass_of.is_some() {
+            let cell = match stored {
+                Some(_) if instruction.rt == Reg::Ra => None,
+                Some(location) => loop_table::store_cell(pc, location, replay.formatter()),
+                None if is_source_branch(&instruction, replay.state.machine.program()) => {
+                    self.last_branch = Some(start);
+                    Some(loop_table::branch_cell(
+                        pc,
+                        replay.state.jumps.taken(pc) > taken,
+                        replay.formatter(),
+                    ))
+                }
+                None => None,
+            };
+            if let Some(cell) = cell {
+                self.cells.retain(|earlier| earlier.column != cell.column);
+                self.cells.push(cell);
+            }
+        }
+        true
+    }
+}
+
+/// The row for a part whose skip has just finished.
+fn finished_node(inner: &InnerPart, replay: &TreeReplay<'_>) -> TreeNode {
+    let (steps, has_ended) = (inner.start..replay.now(), inner.skip.has_ended);
+    let mut node = TreeNode::new(TreeNodeKind::Call, steps, inner.text.clone());
+    if let RunPart::Loop(progress) = inner.skip.part {
+        let ends_with_test = has_ended && loop_table::only_tests(progress, replay.code);
+        let passes = PassRange { id: progress.id, first: 1, last: progress.pass, ends_with_test };
+        node.kind = TreeNodeKind::Loop(passes);
+        node.text += &format!(", {}", labels::passes(passes.count()));
+    } else if let Some(call) = &inner.call {
+        // A call is shown just before it returns, when each of its lines has its value.
+        node.moment = replay.now().minus(has_ended.into());
+        let results = if has_ended { call.results(replay) } else { Vec::new() };
+        node.question =
+            results.first().map(|first| WhyQuestion::Value(ValueLocation::Register(*first)));
+        node.text += &labels::results(&results, replay.formatter());
+    }
+    if !has_ended {
+        node.text += ", not finished";
+    }
+    let calls = replay.state.tracker.calls.calls_made() - inner.calls_made;
+    node.note = match replay.console_text_since(inner.console_total) {
+        text if !text.is_empty() => labels::quoted(&text),
+        _ if calls > 0 => count(calls + u64::from(inner.call.is_some()), "call"),
+        _ => String::new(),
+    };
+    node
+}

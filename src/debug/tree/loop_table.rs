@@ -1,0 +1,194 @@
+//! The cells of a loop's table: the values that a pass leaves, and what its branches did.
+
+use super::labels;
+use super::skip::LoopProgress;
+use crate::analysis::shadow::ValueTag;
+use crate::debug::ValueLocation;
+use crate::debug::code_structure::CodeStructure;
+use crate::debug::formatting::ValueFormatter;
+use crate::isa::{Address, Instruction, InstructionClass, Op, Reg, RegSet, Register};
+use crate::static_analysis::{AnyRegisterSet, LoopId, RegisterReadsWrites, region_inputs};
+
+/// The most variables that are read for each pass.
+const MAX_VARIABLES: usize = 100;
+
+/// A column of a loop's table. Columns are shown in this order.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum TableColumn {
+    /// A register whose value goes from one pass to the next, by its index in [`LoopColumns`].
+    Carried(usize),
+    /// A variable that has only one element.
+    Variable(Address),
+    /// A register that each pass writes before it reads it.
+    Temporary(usize),
+    /// What the instruction at this address stored.
+    Store(Address),
+    Console,
+    Branch(Address),
+}
+
+/// One value in a row of a loop's table.
+pub struct TableCell {
+    pub column: TableColumn,
+    pub heading: String,
+    pub text: String,
+    /// If no cell of a column has this, the column is shown only if its value changes.
+    pub is_always_shown: bool,
+}
+
+/// A register that may be worth a column.
+struct LoopRegister {
+    register: Register,
+    is_carried: bool,
+    /// The loop gives it a value that is not a constant.
+    is_computed: bool,
+}
+
+/// The registers that a loop's table may show, in the order in which the loop writes them.
+pub struct LoopColumns(Vec<LoopRegister>);
+
+impl LoopColumns {
+    pub fn new(id: LoopId, code: &CodeStructure) -> Self {
+        let graph = &code.graph;
+        let carried =
+            region_inputs(graph, code.loops[id].header, |block| code.loops.contains(id, block));
+        let (mut registers, mut computed) = (Vec::new(), AnyRegisterSet::EMPTY);
+        let mut hidden: AnyRegisterSet = [Reg::Zero, Reg::At, Reg::Ra]
+            .map(Register::Cpu)
+            .into_iter()
+            .chain([Register::Hi, Register::Lo])
+            .collect();
+        for instruction in code.loop_instructions(id) {
+            let written = RegisterReadsWrites::of(instruction, graph).writes;
+            registers.extend(written.iter());
+            if instruction.is_call() {
+                registers.push(Register::Cpu(Reg::V0));
+            } else if instruction.op == Op::Syscall {
+                // The console's column says what the arguments were for.
+                hidden |= AnyRegisterSet::from(RegSet::of(Reg::A0)) - carried;
+            } else if !loads_constant(instruction) {
+                computed |= written;
+            }
+        }
+        // A register that the loop only reads may still be changed by a call that it makes.
+        registers.extend(carried.iter());
+        let mut columns = Vec::new();
+        for register in registers {
+            if !hidden.contains(register) {
+                hidden |= AnyRegisterSet::of(register);
+                let is_computed = computed.contains(register) && register != Register::Cpu(Reg::Sp);
+                columns.push(LoopRegister {
+                    register,
+                    is_carried: carried.contains(register),
+                    is_computed,
+                });
+            }
+        }
+        Self(columns)
+    }
+
+    /// The values that the first pass starts with.
+    pub fn cells_at_start(&self, formatter: ValueFormatter<'_>) -> Vec<TableCell> {
+        let mut cells = self.cells_at_end(formatter, "");
+        cells.retain(|cell| !matches!(cell.column, TableColumn::Temporary(_)));
+        cells
+    }
+
+    /// The values after a pass. `console` is what the pass printed and read.
+    pub fn cells_at_end(&self, formatter: ValueFormatter<'_>, console: &str) -> Vec<TableCell> {
+        let mut cells = Vec::new();
+        for (index, &LoopRegister { register, is_carried, is_computed }) in
+            self.0.iter().enumerate()
+        {
+            match formatter.values.register(register) {
+                ValueTag::SyscallNumber | ValueTag::DoubleHigh => {}
+                ValueTag::Unset(_) if !is_carried => {}
+                _ => cells.push(TableCell {
+                    column: if is_carried {
+                        TableColumn::Carried(index)
+                    } else {
+                        TableColumn::Temporary(index)
+                    },
+                    heading: register.to_string(),
+                    text: formatter.value_at(ValueLocation::Register(register)),
+                    is_always_shown: is_computed,
+                }),
+            }
+        }
+        for variable in formatter.variables().filter(|it| it.is_scalar()).take(MAX_VARIABLES) {
+            cells.push(TableCell {
+                column: TableColumn::Variable(variable.span.start),
+                heading: formatter.as_written(&variable.name),
+                text: formatter.element(variable.span.start, formatter.shape(variable)),
+                is_always_shown: false,
+            });
+        }
+        if !console.is_empty() {
+            let (heading, text) = ("console".into(), labels::quoted(console));
+            cells.push(TableCell {
+                column: TableColumn::Console,
+                heading,
+                text,
+                is_always_shown: true,
+            });
+        }
+        cells
+    }
+}
+
+/// Whether an instruction is part of a `li` or a `la`.
+fn loads_constant(instruction: &Instruction) -> bool {
+    matches!(instruction.op, Op::Lui | Op::Ori | Op::Addi | Op::Addiu)
+        && (instruction.sources - RegSet::of(Reg::Zero).with(Reg::At)).is_empty()
+}
+
+/// The cell for a store that has just run, unless the variable has a column of its own.
+pub fn store_cell(
+    store: Address,
+    location: ValueLocation,
+    formatter: ValueFormatter<'_>,
+) -> Option<TableCell> {
+    let value = formatter.value_at(location);
+    let address = location.span()?.start;
+    let text = match formatter.values.variables().containing(address) {
+        Some(variable) if variable.is_scalar() => return None,
+        Some(_) => format!("{} ← {value}", formatter.name(location)),
+        None => format!("← {value}"),
+    };
+    Some(TableCell {
+        column: TableColumn::Store(store),
+        heading: formatter.line(store),
+        text,
+        is_always_shown: true,
+    })
+}
+
+pub fn branch_cell(branch: Address, is_taken: bool, formatter: ValueFormatter<'_>) -> TableCell {
+    let text = if is_taken { "taken" } else { "not taken" }.into();
+    TableCell {
+        column: TableColumn::Branch(branch),
+        heading: formatter.line(branch),
+        text,
+        is_always_shown: true,
+    }
+}
+
+/// Whether a loop that has just ended only made its test in its last pass, as a `while` loop does.
+/// That is so if it left from its header, and the header does none of the loop's work.
+pub fn only_tests(progress: LoopProgress, code: &CodeStructure) -> bool {
+    let found_loop = &code.loops[progress.id];
+    if code.graph.block_at(progress.last_instruction) != Some(found_loop.header)
+        || found_loop.latches.contains(&found_loop.header)
+    {
+        return false;
+    }
+    let (mut inputs, mut written) = (RegSet::EMPTY, RegSet::EMPTY);
+    for instruction in code.graph.instructions(found_loop.header) {
+        if instruction.class == InstructionClass::Store || instruction.op == Op::Syscall {
+            return false;
+        }
+        inputs |= instruction.sources - written;
+        written |= instruction.destinations - RegSet::of(Reg::Zero);
+    }
+    (inputs & written).is_empty()
+}

@@ -1,0 +1,32 @@
+//! The note at the right of a source line: its value, its branch's counts, or that it never ran.
+
+use ratatui::text::Span;
+
+use crate::debug::LineOutcome;
+use crate::program::SourceLocation;
+use crate::tui::draw_context::{DrawContext, current_address};
+use crate::tui::theme;
+use crate::tui::widgets::canvas::{faint, span};
+use crate::tui::word_format::short_count;
+
+/// Whether the run has reached its end without running a line that has instructions.
+pub fn never_ran(line: SourceLocation, context: &DrawContext<'_>) -> bool {
+    let (session, program) = (context.session, context.session.program());
+    let first = program.source_map.addresses_of(line).next();
+    // The line at which a fault ended the run was reached, although it did not finish.
+    program.location(current_address(session)) != Some(line)
+        && first.zip(session.final_counts()).is_some_and(|(first, counts)| !counts.has_run(first))
+}
+
+pub fn line_note(line: SourceLocation, context: &DrawContext<'_>) -> Option<Span<'static>> {
+    if never_ran(line, context) {
+        return Some(faint("never ran"));
+    }
+    let text = match context.session.line_values()?.outcome(line, context.formatter)? {
+        LineOutcome::Value(text) => text,
+        LineOutcome::Branch { taken, not_taken } => {
+            format!("taken {} of {}", short_count(taken), short_count(taken + not_taken))
+        }
+    };
+    Some(span(text, theme::DIRECTIVE))
+}
