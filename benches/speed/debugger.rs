@@ -96,3 +96,72 @@ pub fn history(folder: &Folder) {
     row("A step back after 100 million of sort", worst(times));
     row("The whole process's memory by then", peak_memory(&terminal));
 }
+
+/// Questions about a run of 100 million steps, each as a part of the time that the run took.
+pub fn questions(folder: &Folder) {
+    // `old` shares its page with the array that is sorted, and neither it nor `$s7` is used again.
+    let source = folder.read("sort.asm").replace("items:", "old: .word 0\nitems:");
+    folder.write("old.s", source.replace("main:", "main: li $s7, 77\nsw $s7, old\n"));
+    let run = |name: &str, watch: Option<&str>| {
+        let mut terminal = folder.open(name);
+        terminal
+            .sees("paused")
+            .press("n")
+            .settle()
+            .press("n")
+            .settle()
+            .command("delete all")
+            .settle();
+        if let Some(watch) = watch {
+            terminal.command(watch).sees("Watchpoint 1");
+        }
+        let time = response_time(terminal.settle(), "r", "ended");
+        (terminal, time)
+    };
+    // Each question gets a new run, so that it cannot use the checkpoints that another has left.
+    let part_of_run = |name: &str, command: &str, answer: &str| {
+        let (mut terminal, run_time) = run(name, None);
+        terminal.settle().press(&format!(":{command}")).settle();
+        format!("{:.2}", response_time(&mut terminal, "Enter", answer) / run_time)
+    };
+    for (command, answer) in [("why", "was last written"), ("history", "at the start")] {
+        let parts =
+            ["old", "$s7"].map(|value| part_of_run("old.s", &format!("{command} {value}"), answer));
+        row(
+            &format!("`{command}` of an old word and register, time over the run's"),
+            parts.join(", "),
+        );
+    }
+
+    let (mut opening, mut opening_row, mut memory) = (Vec::new(), Vec::new(), Vec::new());
+    for name in crate::INTEGER {
+        let (mut terminal, run_time) = run(&format!("{name}.asm"), None);
+        memory.push(peak_memory(terminal.settle()));
+        opening.push(format!("{:.2}", time_until_idle(&mut terminal, "V") / run_time));
+        let times = (0..8).map(|_| {
+            terminal.press("Up").settle();
+            time_until_idle(&mut terminal, "Right")
+        });
+        opening_row.push(format!("{:.2}", times.fold(0.0, f64::max) / run_time));
+    }
+    row("Opening the tree of calls, sieve, sort, time over the run's", opening.join(", "));
+    row("The same for the slowest of eight rows", opening_row.join(", "));
+    row("Memory after those runs, before the tree", memory.join(", "));
+
+    let best_run = |watch| (0..3).map(|_| run("old.s", watch).1).fold(f64::MAX, f64::min);
+    let plain = best_run(None);
+    let watched =
+        ["watch old", "watch $s7"].map(|watch| format!("{:.2}", best_run(Some(watch)) / plain));
+    row("A watchpoint on a word and on a register, time over the run's", watched.join(", "));
+}
+
+/// Milliseconds of processor time from pressing `key` until the debugger has nothing left to do.
+fn time_until_idle(terminal: &mut Terminal, key: &str) -> f64 {
+    let nanoseconds = |terminal: &Terminal| {
+        let statistics = process_file(terminal, "schedstat");
+        statistics.split(' ').next().and_then(|time| time.parse::<f64>().ok()).unwrap_or(f64::NAN)
+    };
+    let before = nanoseconds(terminal);
+    terminal.press(key).settle().sees("open/fold").settle();
+    (nanoseconds(terminal) - before) / 1e6
+}

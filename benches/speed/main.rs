@@ -194,6 +194,7 @@ fn main() {
     language_server::response_time();
     debugger::responsiveness(&folder);
     debugger::history(&folder);
+    debugger::questions(&folder);
     shared_server::polling(&folder);
     shared_server::priority(&folder);
     shared_server::slow_link(&folder);
