@@ -24,7 +24,7 @@ pub use partial_statement::included_file;
 pub use signature_help::{StatementHelp, signature};
 
 use self::assembled_lines::AssembledLines;
-use crate::asm::{Diagnostic, Severity, Span};
+use crate::asm::{Diagnostic, Diagnostics, Severity, Span};
 use crate::host::storage::canonical_path;
 use crate::program::{FileId, Program, SourceFileOrigin};
 use crate::project::{BuildError, Project, SourcePathOrText};
@@ -75,7 +75,7 @@ pub struct IndexedFile {
 
 type IndexedFiles = BTreeMap<FileId, IndexedFile>;
 
-/// An error or a warning, in the form that an editor shows.
+/// An error, a warning or a remark, in the form that an editor shows.
 pub struct EditorDiagnostic {
     pub place: SourceRange,
     pub severity: Severity,
@@ -94,11 +94,12 @@ pub struct CodeAssistIndex {
 impl CodeAssistIndex {
     pub fn new(project: &Project) -> Self {
         let (program, origin, reported);
-        let built = project.build();
+        let (built, mut remarks) = (project.build(), Diagnostics::default());
         match &built {
             Ok(build) => {
                 (program, reported) = (&*build.program, &build.warnings);
                 origin = build.config.branch_origin();
+                remarks = Diagnostics::of_remarks(&build.find_remarks(), program);
             }
             Err(BuildError::Rejected(failure)) => {
                 (program, reported) = (&*failure.partial_program, &failure.diagnostics);
@@ -111,7 +112,8 @@ impl CodeAssistIndex {
         let files = files_of(program);
         let inputs: Vec<_> = project.inputs.iter().filter_map(SourcePathOrText::path).collect();
         let names = NameIndex::new(&files, &inputs, program);
-        let diagnostics = reported.iter().flat_map(|each| locate(each, &files)).collect();
+        let diagnostics =
+            reported.iter().chain(remarks.iter()).flat_map(|each| locate(each, &files)).collect();
         Self { files, diagnostics, names, code: AssembledLines::new(program, origin) }
     }
 

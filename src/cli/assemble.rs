@@ -2,6 +2,7 @@
 
 use super::arguments::{AsmCommandOptions, AsmOutputFormat, AsmOutputSegment, CheckOutputFormat};
 use super::{CliError, CliResult, ExitStatus, eprint, json_report, print, write_file};
+use crate::asm::Diagnostics;
 use crate::isa::{Address, DisassemblyStyle};
 use crate::program::SegmentKind;
 use crate::project::{OverwriteGuard, Project, RunnableProgram};
@@ -16,7 +17,9 @@ pub(super) fn build(project: &Project) -> Result<RunnableProgram, CliError> {
 
 pub(super) fn check(project: &Project, format: CheckOutputFormat) -> CliResult {
     if format == CheckOutputFormat::Text {
-        build(project)?;
+        let build = build(project)?;
+        let remarks = Diagnostics::of_remarks(&build.find_remarks(), &build.program);
+        eprint(&remarks.render(&build.program.sources));
         return Ok(ExitStatus::SUCCESS);
     }
     let built = project.build();

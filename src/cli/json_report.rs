@@ -8,8 +8,10 @@ use crate::analysis::explain::ProblemReport;
 use crate::analysis::{CheckFinding, FindingSeverity};
 use crate::asm::Diagnostics;
 use crate::isa::{Address, Cop0Reg, FReg, Reg, Register};
+use crate::limits;
 use crate::program::{Program, SourceFiles};
 use crate::project::{BuildError, CheckLevel, RunEnd, RunnableProgram};
+use crate::static_analysis::StaticRemark;
 
 const VERSION: u32 = 1;
 
@@ -61,6 +63,18 @@ fn finding(kind: &str, grade: FindingSeverity, report: &ProblemReport, program: 
     value
 }
 
+/// Static remarks have a list of their own, because scripts count diagnostics and findings.
+fn remarks(remarks: &[StaticRemark], program: &Program) -> Value {
+    let each = remarks.iter().take(limits::NOTES).map(|remark| {
+        let mut value = position(remark.at, program);
+        value["kind"] = remark.kind.name().into();
+        value["message"] = remark.kind.to_string().into();
+        value["fix"] = remark.kind.fix().into();
+        value
+    });
+    each.collect()
+}
+
 pub fn check(built: &Result<RunnableProgram, BuildError>) -> String {
     let (dialect, diagnostics) = match built {
         Ok(build) => (
@@ -69,8 +83,10 @@ pub fn check(built: &Result<RunnableProgram, BuildError>) -> String {
         ),
         Err(error) => (None, errors(error)),
     };
+    let remarks = built.as_ref().map(|build| remarks(&build.find_remarks(), &build.program));
     let report = json!({
         "version": VERSION, "ok": built.is_ok(), "dialect": dialect, "diagnostics": diagnostics,
+        "remarks": remarks.unwrap_or_else(|_| json!([])),
     });
     format!("{report:#}\n")
 }
@@ -81,7 +97,7 @@ fn not_started(limit: Option<&str>, diagnostics: Value, status: ExitStatus) -> S
         "version": VERSION, "outcome": if limit.is_some() { "limit" } else { "error" },
         "limit": limit, "status": status.code(),
         "steps": 0, "dialect": null, "position": null,
-        "diagnostics": diagnostics, "findings": [], "registers": {},
+        "diagnostics": diagnostics, "findings": [], "remarks": [], "registers": {},
     });
     format!("{report:#}\n")
 }
@@ -150,6 +166,7 @@ pub fn run(build: &RunnableProgram, outcome: &CliRunResult, status: ExitStatus) 
         "position": position(machine.user_pc(), program),
         "diagnostics": diagnostics(&build.warnings, &program.sources),
         "findings": findings,
+        "remarks": remarks(&outcome.remarks, program),
         "registers": registers,
     });
     format!("{report:#}\n")

@@ -156,6 +156,14 @@ impl Instruction {
         is_unconditional && !self.is_call()
     }
 
+    /// Whether it is `nop`, or another way to write that, such as `add $0, $0, $0`.
+    pub fn is_nop(&self) -> bool {
+        let only_names_zero = self.destination == Some(Reg::Zero)
+            && self.sources == RegSet::of(Reg::Zero)
+            && (self.imm == 0 || self.op == Op::Sll);
+        self.op == Op::Nop || only_names_zero
+    }
+
     /// Whether it is `jr $ra`.
     pub fn is_return(&self) -> bool {
         self.op == Op::Jr && self.rs == Reg::Ra

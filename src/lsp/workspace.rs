@@ -179,6 +179,7 @@ fn diagnostic(index: &CodeAssistIndex, diagnostic: &EditorDiagnostic) -> Diagnos
         severity: Some(match severity {
             Severity::Error => DiagnosticSeverity::Error,
             Severity::Warning => DiagnosticSeverity::Warning,
+            Severity::Remark => DiagnosticSeverity::Information,
         }),
         source: Some("tspim".into()),
         message: Message::String(text.clone()),

@@ -43,7 +43,7 @@ use crate::host::{FileSandbox, folder_of, storage};
 use crate::limits::SourceLimits;
 use crate::machine::{Machine, MachineConfig, MachineObserver, NullWorld};
 use crate::program::{Program, SourceFile, SourceFileOrigin, elf};
-use crate::static_analysis::ControlFlowGraph;
+use crate::static_analysis::{ControlFlowGraph, StaticRemark, find_remarks};
 use crate::text;
 
 /// The description of a program to build: its files, options and arguments.
@@ -82,6 +82,8 @@ pub struct RunnableProgram {
     pub options: UserOptions,
     pub sandbox: Rc<FileSandbox>,
     pub overwrite_guard: Rc<OverwriteGuard>,
+    /// A compiler wrote the program.
+    is_compiled: bool,
     graph: OnceCell<Rc<ControlFlowGraph>>,
 }
 
@@ -182,6 +184,7 @@ impl Project {
             options,
             sandbox,
             overwrite_guard,
+            is_compiled: assembled.is_compiled,
             graph: OnceCell::new(),
         })
     }
@@ -286,6 +289,15 @@ impl RunnableProgram {
     /// The program's control-flow graph. It is built when it is first needed, and then shared.
     pub fn graph(&self) -> &Rc<ControlFlowGraph> {
         self.graph.get_or_init(|| Rc::new(ControlFlowGraph::new(&self.program)))
+    }
+
+    /// Searches for the static remarks. A compiler's output gets none. Nor does a program with
+    /// delayed loads, in which the instruction after a load still reads the old value.
+    pub fn find_remarks(&self) -> Vec<StaticRemark> {
+        if self.is_compiled || self.config.delayed_loads {
+            return Vec::new();
+        }
+        find_remarks(&self.program, self.graph())
     }
 
     /// A new machine, before any start-up code has run.

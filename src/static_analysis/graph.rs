@@ -106,6 +106,17 @@ impl ControlFlowGraph {
         &self.address_taken
     }
 
+    /// For each block, the blocks that call it.
+    pub(super) fn callers(&self) -> Vec<Vec<BlockId>> {
+        let mut callers = vec![Vec::new(); self.blocks.len()];
+        for block in self.block_ids() {
+            if let BlockExit::Call(Some(callee)) = self[block].exit {
+                callers[callee.0].push(block);
+            }
+        }
+        callers
+    }
+
     /// The blocks that can run after `entry` and before the procedure returns, `entry` first.
     pub fn procedure_blocks(&self, entry: BlockId) -> Vec<BlockId> {
         let mut seen = foldhash::HashSet::from_iter([entry]);

@@ -24,13 +24,11 @@ impl Liveness {
     ) -> Self {
         let count = graph.block_count();
         let summaries: Vec<_> = graph.block_ids().map(|block| summary(graph, block)).collect();
-        let mut callers = vec![Vec::new(); count];
+        let callers = graph.callers();
         let (mut is_return_point, mut returns) = (vec![false; count], Vec::new());
         for block in graph.block_ids() {
-            match graph[block].exit {
-                BlockExit::Call(Some(callee)) => callers[callee.0].push(block),
-                BlockExit::Return => returns.push(block),
-                _ => {}
+            if graph[block].exit == BlockExit::Return {
+                returns.push(block);
             }
             // A `jal` that the graph treats as a jump still leaves a return address.
             if graph.terminator(block).is_some_and(|last| last.is_call()) && block.0 + 1 < count {

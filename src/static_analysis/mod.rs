@@ -5,8 +5,6 @@
 //! entered with `j`. So procedures may share blocks, and each analysis runs on the whole graph.
 //! Where an analysis cannot be sure, it gives the answer that claims the least.
 
-#![allow(dead_code, unused_imports)]
-
 mod control_dependence;
 mod dominators;
 mod graph;
@@ -15,14 +13,16 @@ mod liveness;
 mod loops;
 mod region_inputs;
 mod register_use;
+mod remarks;
 mod syscall_numbers;
 
 pub use control_dependence::ControlDependence;
-pub use graph::{BasicBlock, BlockExit, BlockId, ControlFlowGraph};
+pub use graph::{BlockExit, BlockId, ControlFlowGraph};
 pub use liveness::Liveness;
-pub use loops::{Loop, LoopId, Loops};
+pub use loops::{LoopId, Loops};
 pub use region_inputs::region_inputs;
 pub use register_use::{AnyRegisterSet, RegisterReadsWrites};
+pub use remarks::{StaticRemark, StaticRemarkKind, find_remarks};
 
 #[cfg(test)]
 mod tests;

@@ -146,3 +146,20 @@ fn under_spim_a_string_is_the_bytes_of_the_file() {
         b".data\ns: .asciiz \"d\xe9j\xe0\"\n.text\nmain: la $a0, s\nli $v0, 4\nsyscall\njr $ra";
     assert_eq!(Folder::with(source).run("run --dialect spim a.s").bytes, b"d\xe9j\xe0");
 }
+
+#[test]
+fn a_static_remark_changes_no_status_and_is_not_a_warning() {
+    let folder = Folder::with("main: addi $0, $0, 1\nli $v0, 10\nsyscall");
+    folder.run("check a.s").fails(0, &["note: $zero is always 0"]);
+    folder.run("run --check --report r.json a.s").fails(0, &["a.s:1: note: $zero is always 0"]);
+    let run: Value = serde_json::from_str(&folder.read("r.json")).unwrap();
+    assert_eq!(run["findings"], serde_json::json!([]));
+    for report in [run, folder.run("check --format json a.s").json()] {
+        assert_eq!(report["diagnostics"], serde_json::json!([]));
+        assert_eq!(report["remarks"][0]["kind"], "write-to-zero");
+    }
+    for command in ["run a.s", "mars nc we a.s"] {
+        let ran = folder.run(command);
+        assert_eq!((ran.status, &*ran.err), (0, ""), "{command}");
+    }
+}

@@ -13,7 +13,8 @@
 //!                  #~ warning: a second message for the `lw`
 //! ```
 //!
-//! The label is `error`, `warning`, `fault`, or a finding's severity and check. The message must
+//! The label is `error`, `warning`, `fault`, a finding's severity and check, or `static` with
+//! the kind of a static remark. The message must
 //! contain the words after the label. A message that no comment expects fails the test, so a
 //! program with no such comment must get no message.
 
@@ -142,11 +143,12 @@ impl Message {
 fn messages_in(report: &Value) -> Vec<Message> {
     let list = |value: &Value| value.as_array().cloned().unwrap_or_default();
     let mut messages = Vec::new();
-    for item in [list(&report["diagnostics"]), list(&report["findings"])].concat() {
+    for item in ["diagnostics", "findings", "remarks"].iter().flat_map(|name| list(&report[name])) {
         let text = |field: &str| item[field].as_str().unwrap_or_default().to_owned();
         let label = match &*text("kind") {
             "" => text("severity"),
             "fault" => text("kind"),
+            kind if text("grade").is_empty() => format!("static[{kind}]"),
             check => format!("{}[{check}]", text("grade")),
         };
         let mut parts = vec![text("message"), text("help"), text("fix")];

@@ -62,7 +62,7 @@ pub fn lay_out<'a>(
     pass.record_code(start, expansion.intent, pseudo, names_at);
     match expansion.problem {
         Some((Severity::Error, problem)) => return Err(problem.into()),
-        Some((Severity::Warning, problem)) => pass.warn(problem.into()),
+        Some((_, problem)) => pass.warn(problem.into()),
         None => {}
     }
     Ok(placed?)

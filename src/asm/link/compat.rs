@@ -4,7 +4,7 @@ use crate::asm::layout::AssemblyTarget;
 use crate::asm::report::{Diagnostic, DiagnosticKind, Severity, Span};
 use crate::dialect::FloatToWordRule;
 use crate::isa::{Address, Instruction, Op};
-use crate::program::{FileId, Program, SegmentKind};
+use crate::program::{Program, SegmentKind};
 use crate::static_analysis::ControlFlowGraph;
 
 /// Returns an error for each reason why the real simulator would not load the program, and a
@@ -14,7 +14,7 @@ pub fn compat_problems(program: &Program, target: &AssemblyTarget<'_>) -> Vec<Di
     let diagnostic = |severity, address, problem| Diagnostic {
         severity,
         problem,
-        span: line_of(program, address),
+        span: Span::of_instruction(program, address),
         call: None,
     };
     let reject = |what: &str, instead: &str| {
@@ -82,16 +82,4 @@ fn return_from_main(entry: Address, graph: &ControlFlowGraph) -> Option<Address>
     let blocks = graph.procedure_blocks(graph.block_at(entry)?);
     let mut terminators = blocks.into_iter().filter_map(|block| graph.terminator(block));
     terminators.find(|last| last.is_return()).map(|last| last.address)
-}
-
-/// The span of the code on the line that the word at `address` came from.
-fn line_of(program: &Program, address: Address) -> Span {
-    program.location(address).map_or(Span::top_of(FileId::default()), |location| {
-        let code = program.sources.line(location).split('#').next().unwrap_or_default().trim_end();
-        Span {
-            location,
-            start: (code.len() - code.trim_start().len()) as u32,
-            end: code.len() as u32,
-        }
-    })
 }

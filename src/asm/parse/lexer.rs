@@ -109,6 +109,13 @@ impl Iterator for Lexer<'_> {
     }
 }
 
+/// Whether a word that starts with a digit, and is not a number, is meant as a label. Either a
+/// colon follows it, or it has letters that no mistyped number would have, as `2nd_loop` does.
+fn is_meant_as_label(word: &str, after: &str) -> bool {
+    let letters = word.chars().filter(|c| c.is_alphabetic() && !c.is_ascii_hexdigit()).count();
+    after.starts_with(':') || letters >= 2 && !word.to_lowercase().starts_with("0x")
+}
+
 /// The token that `text` starts with, and its length.
 fn scan(text: &str, first: char) -> (Result<TokenKind, DiagnosticKind>, usize) {
     let after = &text[first.len_utf8()..];
@@ -132,7 +139,13 @@ fn scan(text: &str, first: char) -> (Result<TokenKind, DiagnosticKind>, usize) {
                 if is_name {
                     Ok(TokenKind::Name(text[..end].into()))
                 } else {
-                    literal::number(&text[..end])
+                    literal::number(&text[..end]).map_err(|problem| {
+                        if is_meant_as_label(&text[..end], &text[end..]) {
+                            DiagnosticKind::LabelStartsWithDigit(text[..end].into())
+                        } else {
+                            problem
+                        }
+                    })
                 },
                 end,
             )

@@ -6,14 +6,17 @@ use annotate_snippets::{Level, Renderer, Snippet};
 
 use super::{DiagnosticKind, MacroCallSite, Span, StatementLocation};
 use crate::limits;
-use crate::program::SourceFiles;
+use crate::program::{Program, SourceFiles};
+use crate::static_analysis::StaticRemark;
 use crate::text::{self, escape_controls};
 
-/// The level of a diagnostic: an error stops the program from loading, and a warning does not.
+/// The level of a diagnostic: an error stops the program from loading, and the others do not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
     Error,
     Warning,
+    /// A static remark. These are kept apart from a program's warnings, and never change a status.
+    Remark,
 }
 
 impl Severity {
@@ -21,6 +24,7 @@ impl Severity {
         match self {
             Self::Error => "error",
             Self::Warning => "warning",
+            Self::Remark => "remark",
         }
     }
 }
@@ -58,7 +62,11 @@ impl Diagnostic {
 
     /// The message as a compiler would print it, with the line and a caret.
     pub fn render(&self, sources: &SourceFiles, width: usize) -> String {
-        let level = if self.severity == Severity::Error { Level::Error } else { Level::Warning };
+        let level = match self.severity {
+            Severity::Error => Level::Error,
+            Severity::Warning => Level::Warning,
+            Severity::Remark => Level::Note,
+        };
         let title = self.problem.to_string();
         let (title, help) = (escape_controls(&title), self.problem.help());
         let help = help.as_deref().map(escape_controls);
@@ -129,6 +137,16 @@ pub struct Diagnostics {
 }
 
 impl Diagnostics {
+    /// A program's static remarks, each at the code of its line.
+    pub fn of_remarks(remarks: &[StaticRemark], program: &Program) -> Self {
+        let mut diagnostics = Self::default();
+        for remark in remarks {
+            let site = StatementLocation::plain(Span::of_instruction(program, remark.at));
+            diagnostics.report(Severity::Remark, DiagnosticKind::Remark(remark.kind.clone()), site);
+        }
+        diagnostics
+    }
+
     pub fn error(&mut self, problem: DiagnosticKind, site: StatementLocation) {
         self.report(Severity::Error, problem, site);
     }
@@ -153,7 +171,7 @@ impl Diagnostics {
         }
         let count = match diagnostic.severity {
             Severity::Error => &mut self.errors,
-            Severity::Warning => &mut self.warnings,
+            Severity::Warning | Severity::Remark => &mut self.warnings,
         };
         *count += 1;
         if *count <= limits::ERRORS_SHOWN {

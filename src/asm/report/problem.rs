@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use crate::isa::{Address, FReg, Reg};
 use crate::limits;
+use crate::static_analysis::StaticRemarkKind;
 use crate::text::grouped;
 
 /// The reason why a file could not be included.
@@ -38,6 +39,8 @@ pub enum DiagnosticKind {
     BadCharacter,
     #[error("`{0}` is not a number")]
     BadNumber(String),
+    #[error("`{0}` cannot be a label, because it starts with a digit")]
+    LabelStartsWithDigit(String),
     #[error("expected {0}")]
     Expected(&'static str),
     #[error("this expression has more than {} parts", limits::EXPRESSION_SIZE)]
@@ -133,6 +136,9 @@ pub enum DiagnosticKind {
     Refused { simulator: &'static str, what: String, instead: String },
     #[error("in {simulator}, {what}")]
     Differs { simulator: &'static str, what: String, instead: String },
+
+    #[error(transparent)]
+    Remark(StaticRemarkKind),
 }
 
 impl DiagnosticKind {
@@ -141,6 +147,10 @@ impl DiagnosticKind {
         Some(match self {
             Self::TypographicQuote(_) => "use straight quotes: \" or '".into(),
             Self::TypographicDash(_) => "use the keyboard's minus sign: -".into(),
+            Self::Remark(remark) => remark.fix(),
+            Self::LabelStartsWithDigit(name) => {
+                format!("start it with a letter or `_`, as in `_{name}`")
+            }
             Self::SlashComment => "comments start with #".into(),
             Self::UnclosedString => "end it with `\"`".into(),
             Self::StringSpansLines => "end it with `\"`; a new line inside it is `\\n`".into(),

@@ -2,7 +2,8 @@
 
 use std::rc::Rc;
 
-use crate::program::{FileId, SourceFiles, SourceLocation};
+use crate::isa::Address;
+use crate::program::{FileId, Program, SourceFiles, SourceLocation};
 
 /// A range of bytes within one source line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +17,16 @@ impl Span {
     /// An empty span at the top of a file, for problems that belong to no line.
     pub const fn top_of(file: FileId) -> Self {
         Self { location: SourceLocation { file, line: 1 }, start: 0, end: 0 }
+    }
+
+    /// The code on the line that the word at `address` came from.
+    pub fn of_instruction(program: &Program, address: Address) -> Self {
+        let Some(location) = program.location(address) else {
+            return Self::top_of(FileId::default());
+        };
+        let code = program.sources.line(location).split('#').next().unwrap_or_default().trim_end();
+        let start = code.len() - code.trim_start().len();
+        Self { location, start: start as u32, end: code.len() as u32 }
     }
 
     /// From the start of this span to the end of a later one on the same line.

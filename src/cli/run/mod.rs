@@ -51,13 +51,17 @@ pub fn execute(build: &RunnableProgram, deadline: Option<Instant>) -> CliRunResu
         Err(error) => {
             error.report();
             let end = RunEnd::Aborted(CliAbortReason::TraceNotCreated);
-            return CliRunResult { machine, end, exceptions: Vec::new(), notes: Vec::new() };
+            return CliRunResult::new(machine, end);
         }
     };
     let mut policy = CliRunDriver::new(build, StdioWorld::new(build, deadline), trace);
     let end = run_to_end(&mut machine, analyses.as_mut(), &mut policy);
     let notes = analyses.as_ref().map_or(&[][..], ForwardRunAnalyses::notes).to_vec();
-    let outcome = CliRunResult { machine, end, exceptions: policy.exceptions, notes };
+    let exceptions = policy.exceptions;
+    let mut outcome = CliRunResult { exceptions, notes, ..CliRunResult::new(machine, end) };
+    if build.options.run.check.is_some() {
+        outcome.add_remarks(build);
+    }
 
     let mut text = summary(build, &outcome, policy.ignored);
     if let Some(analyses) = analyses {
@@ -91,9 +95,13 @@ fn start(build: &RunnableProgram) -> (Machine, Option<ForwardRunAnalyses>) {
 /// The text to print after a run, in which the standard handler ignored `ignored` exceptions.
 fn summary(build: &RunnableProgram, outcome: &CliRunResult, ignored: usize) -> String {
     let (program, quiet) = (&build.program, build.options.machine.legacy.quiet);
+    let mut text = String::new();
+    for remark in &outcome.remarks {
+        let report = ProblemReport::new(remark.kind.to_string()).fix(remark.kind.fix());
+        text += &ProblemReport { at: remark.at, ..report }.render("note", program);
+    }
     // Notes are printed only now, because a note can become a mistake later in the run.
-    let mut text: String =
-        outcome.notes.iter().map(|note| note.report.render("note", program)).collect();
+    text.extend(outcome.notes.iter().map(|note| note.report.render("note", program)));
     // Running past the last instruction is a normal end in MARS, but an error in SPIM.
     let warns_of_fall_off =
         build.config.rules.has_system_code && !quiet && build.options.run.check.is_none();

@@ -6,8 +6,10 @@ use crate::analysis::CheckFinding;
 use crate::analysis::explain::ProblemReport;
 use crate::cli::ExitStatus;
 use crate::host::FileWriteLimit;
+use crate::limits;
 use crate::machine::Machine;
-use crate::project::RunEnd;
+use crate::project::{RunEnd, RunnableProgram};
+use crate::static_analysis::StaticRemark;
 
 /// A reason for `tspim run` to stop a program that has not ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,9 +32,33 @@ pub struct CliRunResult {
     pub exceptions: Vec<ProblemReport>,
     /// The findings that did not end the run.
     pub notes: Vec<CheckFinding>,
+    /// Under `--check`, the static remarks about problems that the run has not shown.
+    pub remarks: Vec<StaticRemark>,
 }
 
 impl CliRunResult {
+    pub fn new(machine: Machine, end: RunEnd<CliAbortReason>) -> Self {
+        Self { machine, end, exceptions: Vec::new(), notes: Vec::new(), remarks: Vec::new() }
+    }
+
+    /// Adds the static remarks. A finding knows the values of the run and so explains more. A remark
+    /// about the same line is left out.
+    pub fn add_remarks(&mut self, build: &RunnableProgram) {
+        let last = match &self.end {
+            RunEnd::Finding(finding) => Some(&finding.report),
+            RunEnd::Fault(report) => Some(report),
+            _ => None,
+        };
+        let reports = self.notes.iter().map(|note| &note.report).chain(last);
+        let explained: Vec<_> = reports.map(|report| build.program.location(report.at)).collect();
+        let is_new = |remark: &StaticRemark| {
+            let mut places = [remark.at].into_iter().chain(remark.related);
+            !places.any(|at| explained.contains(&build.program.location(at)))
+        };
+        self.remarks =
+            build.find_remarks().into_iter().filter(is_new).take(limits::NOTES).collect();
+    }
+
     /// The name of the limit that ended the run, as its flag and the JSON report spell it.
     pub fn limit(&self) -> Option<&'static str> {
         match self.end {

@@ -25,7 +25,11 @@ pub struct EditorRenderer<'a> {
 }
 
 pub fn style_of(diagnostic: &EditorDiagnostic) -> Style {
-    if diagnostic.severity == Severity::Error { theme::ERROR } else { theme::WARNING }
+    match diagnostic.severity {
+        Severity::Error => theme::ERROR,
+        Severity::Warning => theme::WARNING,
+        Severity::Remark => theme::FOCUS,
+    }
 }
 
 impl EditorRenderer<'_> {
@@ -59,7 +63,11 @@ impl EditorRenderer<'_> {
         let ((top, left), gutter) = (self.viewport.top_left(), gutter_width(self.field));
         let (text, diagnostic) = (&self.field.rows()[row], self.assembler.diagnostic_on(row));
         let style = diagnostic.map_or(theme::FAINT, style_of);
-        let sign = if diagnostic.is_some() { '!' } else { ' ' };
+        let sign = match diagnostic.map(|diagnostic| diagnostic.severity) {
+            Some(Severity::Remark) => 'i',
+            Some(_) => '!',
+            None => ' ',
+        };
         let room = canvas.width().saturating_sub(gutter);
         canvas.line(row - top, &[span(format!("{sign}{:>1$} ", row + 1, gutter - 2), style)]);
         canvas.put(row - top, gutter, &clip(&highlight(text), left, room));
