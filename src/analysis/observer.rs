@@ -146,6 +146,10 @@ impl<H: ExtraRunObserver + ?Sized> MachineObserver for AnalysisObserver<'_, H> {
         }
         self.tracker.transferred(machine, jump, target);
     }
+
+    fn before_interrupt(&mut self, machine: &Machine) {
+        self.tracker.before_interrupt(machine);
+    }
 }
 
 /// The analyses of a run that only goes forward. The debugger keeps these parts separately,

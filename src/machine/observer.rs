@@ -74,6 +74,9 @@ pub trait MachineObserver {
 
     /// Called when `jump` passes control to `target`. If it has a delay slot, that has run.
     fn transferred(&mut self, machine: &Machine, jump: &Instruction, target: Address) {}
+
+    /// Called just before an interrupt enters the handler.
+    fn before_interrupt(&mut self, machine: &Machine) {}
 }
 
 /// The fast path of a [`MachineObserver`], for instructions that need no pause and no check.

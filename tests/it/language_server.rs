@@ -236,3 +236,13 @@ fn the_manuals_set_up_attaches_in_neovim() {
         }
     }
 }
+
+#[test]
+fn a_static_remark_is_shown_as_information() {
+    let folder = Folder::new();
+    let mut client = LspClient::start(&folder, "");
+    client.open("a.s", "main: j main\n  addi $t0, $t0, 1 # count\n");
+    let found = client.diagnostics("a.s");
+    assert_eq!((found.len(), &*place("", &found[0]["range"])), (1, " 1:2-18"));
+    assert_eq!(found[0]["severity"], 3);
+}

@@ -226,6 +226,40 @@ pub fn passed_to_syscall(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
     Some(VariablePointer::in_register(ctx, Reg::A0)?.finding(ctx, severity, move || what.into()))
 }
 
+/// Finds that a number was added to the address of a scalar, and that the sum is printed.
+pub fn sum_printed(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+    let ValueTag::Variable(label_use) = ctx.tag(Reg::A0) else { return None };
+    let variables = ctx.shadow().variables();
+    let (variable, named_at) =
+        (variables.variable_of(label_use), variables.address_of_use(label_use));
+    let added = ctx.value(Reg::A0).wrapping_sub(variable.span.start.0) as i32;
+    let is_printed = ctx.syscall_kind() == Some(SyscallCategory::PrintDecimal);
+    // An address inside the variable is found by `passed_to_syscall`.
+    let is_inside = (0..variable.span.bytes as i32).contains(&added);
+    if !is_printed
+        || is_inside
+        || !variable.is_scalar()
+        || ctx.program().location(named_at).is_none()
+    {
+        return None;
+    }
+    let explain = move || {
+        let (name, sign) = (&variable.name, if added < 0 { "minus" } else { "plus" });
+        let holds = ctx.explainer().element(variable.kind, variable.span.start);
+        ProblemReport::new(format!(
+            "this prints the address of `{name}` {sign} {}",
+            added.unsigned_abs()
+        ))
+        .detail(format!("The address is {}, from {}.", variable.span.start.0, ctx.line(named_at)))
+        .detail(holds.map(|value| format!("What is stored there is {value}.")))
+        .fix(load_advice(variable))
+        .blame(Reg::A0)
+    };
+    Some(
+        ctx.finding(Check::Address, Remark, explain).caused_by(FindingCause::Instruction(named_at)),
+    )
+}
+
 /// Finds a statement that has a variable's name where a number belongs.
 pub fn label_as_number(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
     let (program, here) = (ctx.program(), ctx.instruction.address);

@@ -50,12 +50,22 @@ pub fn sign_used(
     Some(ctx.finding(Check::Arithmetic, Remark, explain).caused_by(cause))
 }
 
-/// Finds an overflowed product that is printed. Hashes and random numbers overflow on purpose, but
+/// Finds an overflowed product or sum that is printed. Hashes and random numbers overflow on purpose, but
 /// they are reduced before they are printed.
 pub fn wrapped_printed(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
     let ValueTag::Wrapped(made_at) = ctx.tag(Reg::A0) else { return None };
+    let is_sum = ctx.code().at(made_at)?.op == Op::Addu;
+    let printed = ctx.value(Reg::A0) as i32;
     let explain = move || {
-        let (printed, line) = (ctx.value(Reg::A0) as i32, ctx.line(ctx.instruction.address));
+        let line = ctx.line(ctx.instruction.address);
+        if is_sum {
+            return ProblemReport::new(format!(
+                "this sum of positive numbers went past {}",
+                i32::MAX
+            ))
+            .detail(format!("`addu` raises no exception for that, so {line} prints {printed}."))
+            .fix("keep the numbers smaller, or use doubles; `add` would stop at the overflow");
+        }
         ProblemReport::new("this product does not fit in 32 bits")
             .detail(format!("Only its low half was kept, so {line} prints {printed}."))
             .fix(
@@ -64,7 +74,8 @@ pub fn wrapped_printed(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
     };
     let reads_high = !ctx.code().never_reads(made_at.plus(4), &[Register::Hi])
         && ctx.code().reaches(made_at, |next| next.op == Op::Mfhi, |_| false) == Some(true);
-    if reads_high || ctx.syscall_kind() != Some(SyscallCategory::PrintDecimal) {
+    let is_harmless = if is_sum { printed >= 0 } else { reads_high };
+    if is_harmless || ctx.syscall_kind() != Some(SyscallCategory::PrintDecimal) {
         return None;
     }
     let finding = ctx.finding(Check::Arithmetic, Remark, explain);

@@ -1,19 +1,24 @@
 //! Checks for values that a call or a pseudo-instruction has overwritten.
 
 use super::FindingSeverity::{Breach, Mistake};
-use super::{Check, CheckContext, FindingCause, PendingFinding};
+use super::{Check, CheckContext, FindingCause, PendingFinding, interrupts};
 use crate::analysis::explain::ProblemReport;
 use crate::analysis::shadow;
 use crate::analysis::tracking::clobbered_registers::ClobberedRegister;
-use crate::isa::{Address, InstructionClass, Reg, RegSet};
+use crate::isa::{Address, Instruction, InstructionClass, Op, Reg, RegSet, Register};
 
-/// Finds a read of a register that a call has clobbered.
+/// Finds a read of a register that a call or an interrupt has clobbered.
 pub fn by_call(ctx: CheckContext<'_>, reg: Reg) -> Option<PendingFinding<'_>> {
     let (instruction, clobber) = (ctx.instruction, ctx.tracker.clobbers().clobber(reg)?);
     let is_kept = match instruction.class {
         InstructionClass::Store => reg != instruction.rs && instruction.rs == Reg::Sp,
         _ => shadow::does_not_use(instruction, reg) && !shadow::is_move(instruction),
     };
+    if clobber.is_interrupt {
+        return if is_kept { None } else { interrupts::register_changed(ctx, reg, clobber) };
+    } else if reg == Reg::V0 {
+        return result_counted_twice(ctx, clobber);
+    }
     let is_saved = RegSet::SAVED.contains(reg);
     let is_certain = is_certain(ctx, reg, &clobber);
     // A changed saved register has already been reported at the return.
@@ -23,7 +28,7 @@ pub fn by_call(ctx: CheckContext<'_>, reg: Reg) -> Option<PendingFinding<'_>> {
     let severity = if is_certain { Mistake } else { Breach };
     let explain = move || {
         let (explainer, callee) = (ctx.explainer(), ctx.name(clobber.procedure));
-        let set_at = last_writer_before(ctx, reg, clobber.call_site).map(|at| ctx.line(at));
+        let set_at = writer_before(ctx, reg, clobber.call_site).map(|at| ctx.line(at));
         let source = set_at.map(|line| format!(", from {line}")).unwrap_or_default();
         let writer = ctx.tracker.writer(reg).map(|at| ctx.line(at)).unwrap_or_default();
         let (before, now) = (explainer.value(clobber.before), explainer.value(ctx.value(reg)));
@@ -64,16 +69,54 @@ fn is_certain(ctx: CheckContext<'_>, reg: Reg, clobber: &ClobberedRegister) -> b
         return callee.has_result() && (is_recursion || !ctx.tag(reg).is_pointer());
     }
     let is_counted = instruction.destination == Some(reg) && !shadow::is_move(instruction);
+    // A procedure that scans for something may leave what it last loaded in its argument register.
+    let is_found = RegSet::ARGUMENTS.contains(reg)
+        && !ctx.static_info().is_counter(Register::Cpu(reg))
+        && ctx
+            .producer(Register::Cpu(reg))
+            .is_some_and(|load| load.class == InstructionClass::Load);
     let is_looped = ctx.static_info().is_in_loop(clobber.call_site)
-        && (is_counted || instruction.class.transfers_control());
+        && (is_counted || instruction.class.transfers_control() && !is_found);
     callee.has_result() || clobber.was_unread && clobber.before != 0 || is_looped
 }
 
-/// The nearest instruction above the call, in its procedure, that writes the register.
-fn last_writer_before(ctx: CheckContext<'_>, reg: Reg, call: Address) -> Option<Address> {
-    let start = ctx.static_info().procedure_of(call)?;
-    let mut above = ctx.code().above(call).take_while(|above| above.address >= start);
-    above.find(|above| above.destination == Some(reg)).map(|writer| writer.address)
+/// The instruction that wrote the register before the call. It is known only if it is in the
+/// straight-line code above the call, because any other may not have run.
+fn writer_before(ctx: CheckContext<'_>, reg: Reg, call: Address) -> Option<Address> {
+    let writer = ctx.code().leading_to(call).find(|above| above.destination == Some(reg));
+    writer.map(|writer| writer.address)
+}
+
+/// Finds a call that added to the `$v0` of an earlier call, although its caller has kept that
+/// earlier result and now adds it again.
+fn result_counted_twice(
+    ctx: CheckContext<'_>,
+    clobber: ClobberedRegister,
+) -> Option<PendingFinding<'_>> {
+    let adds_to_v0 = |add: &Instruction| {
+        matches!(add.op, Op::Add | Op::Addu | Op::Addi | Op::Addiu)
+            && add.sources.contains(Reg::V0)
+            && !shadow::is_move(add)
+    };
+    let base_case = ctx.producer(Register::Cpu(Reg::V0)).filter(adds_to_v0)?;
+    let other = (ctx.instruction.sources - RegSet::of(Reg::V0)).iter().next()?;
+    let mut between = ctx.code().leading_to(clobber.call_site).take_while(|above| !above.is_call());
+    let was_kept =
+        between.any(|copy| copy.sources.contains(Reg::V0) && shadow::does_not_use(&copy, Reg::V0));
+    if !was_kept || !adds_to_v0(ctx.instruction) || ctx.value(other) != clobber.before {
+        return None;
+    }
+    let explain = move || {
+        let (before, line) = (clobber.before as i32, ctx.line(ctx.instruction.address));
+        ProblemReport::new(format!(
+            "this adds to $v0, which still holds {before} from an earlier call"
+        ))
+        .detail(format!("The caller kept that result, and adds it a second time at {line}."))
+        .fix("set $v0 here with `li` or `move`, and do not add to it")
+        .blame(Reg::V0)
+    };
+    let finding = ctx.finding(Check::StaleV0, Mistake, explain);
+    Some(finding.at(base_case.address).caused_by(FindingCause::Instruction(base_case.address)))
 }
 
 /// Finds a read of `$at` after a pseudo-instruction has overwritten the programmer's value.
@@ -84,9 +127,9 @@ pub fn by_assembler(ctx: CheckContext<'_>, reg: Reg) -> Option<PendingFinding<'_
         return None;
     }
     let writer = ctx.tracker.writer(reg)?;
-    let mut above = ctx.code().above(writer);
+    let start = ctx.static_info().procedure_of(writer)?;
+    let mut above = ctx.code().above(writer).take_while(|above| above.address >= start);
     let is_lost = !names_at(writer)
-        && last_writer_before(ctx, reg, writer).is_some()
         && above.any(|above| above.destination == Some(reg) && names_at(above.address));
     let explain = move || {
         ProblemReport::new(format!("the pseudo-instruction at {} overwrote $at", ctx.line(writer)))

@@ -30,7 +30,7 @@ checks! {
     DeadFrame "dead-frame" "A pointer leads into the frame of a call that has returned";
     Overrun "overrun" "Input is allowed more bytes than its buffer holds";
     UnsetRegister "unset-register" "A register is used that was never set";
-    UnsetStack "unset-stack" "A stack word is loaded that was never stored";
+    UnsetStack "unset-stack" "A stack word is used that was never stored";
     Clobbered "clobbered" "A register is relied on after a call changed it";
     NotRestored "not-restored" "A procedure returns with $s0-$s7, $sp or $fp changed";
     WrongReturn "wrong-return" "jr $ra does not go back to the caller";
@@ -44,6 +44,7 @@ checks! {
     File "file" "The -1 of a failed open is used as a descriptor";
     Endless "endless" "A loop changes nothing, or reads on after the input has ended";
     Flow "flow" "j for jal, a procedure with no return, or a branch that decides nothing";
+    Interrupt "interrupt" "A handler is missing, changes a register, or tests Cause without a mask";
     OffTheEnd "off-the-end" "The program runs past its last instruction";
 }
 

@@ -91,7 +91,19 @@ fn operand(ctx: CheckContext<'_>, reg: FReg, wanted: FpuFormat) -> Option<Pendin
             .blame_register(register)
     };
     let cause = FindingCause::Instruction(writer);
-    Some(ctx.finding(Check::Float, FindingSeverity::Mistake, explain).caused_by(cause))
+    let finding = ctx.finding(Check::Float, FindingSeverity::Mistake, explain).caused_by(cause);
+    Some(finding.unless(move || held == Word && is_declared_as_bits(ctx, ctx.machine.cpu()[reg])))
+}
+
+/// Whether a `.word` that is written in hexadecimal holds these bits. That is how a program gives a
+/// float that has no decimal form, such as a NaN.
+fn is_declared_as_bits(ctx: CheckContext<'_>, bits: u32) -> bool {
+    let written = |word: &str| u32::from_str_radix(word.strip_prefix("0x")?, 16).ok();
+    let lines = ctx.program().sources.iter().flat_map(|(_, file)| file.text().lines());
+    let mut values = lines.filter_map(|line| line.split('#').next()?.split_once(".word"));
+    values.any(|(_, list)| {
+        list.to_lowercase().split([',', ' ', '\t']).any(|word| written(word) == Some(bits))
+    })
 }
 
 fn noun(format: FpuFormat) -> &'static str {

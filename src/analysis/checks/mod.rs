@@ -14,9 +14,11 @@ mod finding;
 mod float_formats;
 mod infinite_loop;
 mod input_buffers;
+mod interrupts;
 mod multi_array_loop;
 mod out_of_bounds;
 mod returns;
+mod stack_arrays;
 mod strings;
 mod suspect_operands;
 mod syscall_numbers;
@@ -34,7 +36,7 @@ pub use self::returns::{describe_sp_error, explain_ran_off_end};
 pub(super) use self::triggers::is_any_triggered;
 use super::explain::ProblemReport;
 use super::{AddressFilter, CallAndTagTracker};
-use crate::isa::{Address, Op};
+use crate::isa::{Address, InstructionClass, Op};
 use crate::limits;
 use crate::machine::{Machine, Step, SyscallEffects, SyscallErrorReturn, with_constant_op};
 
@@ -156,6 +158,12 @@ impl MistakeChecker {
         let reads_watched = !(ctx.instruction.sources & ctx.tracker.watched()).is_empty();
         if reads_watched || with_constant_op!(ctx.instruction.op, |op| is_any_triggered(op, ctx)) {
             self.run_triggered_checks(ctx);
+        }
+        // This needs no trigger, because the fast path never runs a store to a device.
+        if ctx.instruction.class == InstructionClass::Store
+            && ctx.machine.is_device(ctx.machine.effective_address(ctx.instruction))
+        {
+            self.report(ctx.machine, interrupts::enabled_without_handler(ctx));
         }
     }
 

@@ -6,10 +6,12 @@ use super::{Check, CheckContext, FindingCause, PendingFinding, multi_array_loop}
 use crate::analysis::explain::ProblemReport;
 use crate::analysis::shadow::{MemoryObject, OutOfBoundsAccess, ValueTag};
 use crate::isa::InstructionClass::{Load, Store};
-use crate::isa::{AccessWidth, Address, Op, Reg};
+use crate::isa::{AccessWidth, Address, Op};
 use crate::machine::MemoryRange;
 use crate::program::DeclaredDataKind;
 use crate::text::count;
+
+const CHECK_THE_LOOP: &str = "check the test that ends the loop, or the index";
 
 /// The trigger of [`store`] and of the dead-frame check: a load or store may be outside the
 /// variable or heap block of its pointer, or in the frame of a call that has returned.
@@ -46,7 +48,8 @@ pub fn store(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
     }
     let explain =
         move || explain_out_of_bounds(ctx, instruction.address, outside).blame(instruction.rs);
-    let finding = ctx.finding(Check::Bounds, Mistake, explain).caused_by(cause(outside));
+    let severity = if outside.is_in_padding() { Remark } else { Mistake };
+    let finding = ctx.finding(Check::Bounds, severity, explain).caused_by(cause(outside));
     let at = instruction.address;
     Some(finding.unless(move || multi_array_loop::covers_neighbours(ctx, at, outside)))
 }
@@ -118,9 +121,13 @@ fn explain_out_of_bounds(
         outside.hit.map(|hit| format!(", into {}", object_name(ctx, hit))).unwrap_or_default();
     if span.start == left.span().start
         && let MemoryObject::Variable(variable) = left
-        && matches!(variable.kind, DeclaredDataKind::Byte | DeclaredDataKind::Half)
+        && matches!(
+            variable.kind,
+            DeclaredDataKind::Byte | DeclaredDataKind::Half | DeclaredDataKind::Space
+        )
+        && size < 4
     {
-        let letter = if variable.kind == DeclaredDataKind::Byte { 'b' } else { 'h' };
+        let letter = if variable.kind == DeclaredDataKind::Half { 'h' } else { 'b' };
         let accessed = count(span.bytes, "byte");
         return ProblemReport::new(format!("{operation} {verb} {accessed} at {own}{into}"))
             .detail(format!("{own} is only {}.", count(size, "byte")))
@@ -140,12 +147,14 @@ fn explain_out_of_bounds(
     let (report, fix) = match left {
         MemoryObject::Variable(_) => (
             report.detail(format!("{own} holds {holds}{range}, and this is number {index}.")),
-            "check the test that ends the loop, or the index",
+            CHECK_THE_LOOP,
         ),
         MemoryObject::Block(block) => (
-            report
-                .detail(format!("sbrk gave {bytes}, and this is at offset {offset}."))
-                .detail(size_was_unset(ctx, block.made_at)),
+            report.detail(format!("sbrk gave {bytes}, and this is at offset {offset}.")).detail(
+                ctx.shadow()
+                    .flaw(block.made_at)
+                    .map(|_| format!("At {}, $a0 had not been set.", ctx.line(block.made_at))),
+            ),
             "sbrk takes the size in $a0, and counts bytes: 4 for each word",
         ),
     };
@@ -164,9 +173,7 @@ fn explain_out_of_bounds(
                 && span.bytes > 1
                 && !outside.is_before() =>
         {
-            let (many, bytes) =
-                (count(size, unit_name(span.bytes)), u64::from(size) * u64::from(span.bytes));
-            report.fix(format!("`.space` counts bytes, so {many} need `.space {bytes}`; or {fix}"))
+            report.fix(space_advice(ctx, at, outside))
         }
         MemoryObject::Variable(variable) if variable.is_scalar() => {
             report.fix("declare room for the whole array, with `.space` or as `.word 0:100`")
@@ -175,12 +182,17 @@ fn explain_out_of_bounds(
     }
 }
 
-/// A sentence that says so, if no instruction above the `sbrk` at `made_at` sets its size.
-fn size_was_unset(ctx: CheckContext<'_>, made_at: Address) -> Option<String> {
-    let mut above = ctx.code().above(made_at);
-    let setter = above.find(|above| above.destination == Some(Reg::A0))?;
-    let line = ctx.line(made_at);
-    ctx.program()
-        .is_system_code(setter.address)
-        .then(|| format!("At {line}, $a0 had not been set, and still held argc."))
+/// The advice for an access past the end of a `.space`. A larger `.space` would hide a loop that
+/// only goes one step too far. So that is advised only if the student has counted elements.
+fn space_advice(ctx: CheckContext<'_>, at: Address, outside: OutOfBoundsAccess<'_>) -> String {
+    let (own, width) = (outside.own.span(), outside.span.bytes);
+    let unit = unit_name(width);
+    let furthest = multi_array_loop::furthest_access(ctx, at, outside.span);
+    let elements = furthest.end().since(own.start) / width;
+    if elements == own.bytes || !own.bytes.is_multiple_of(width) {
+        let (many, bytes) = (count(own.bytes, unit), u64::from(own.bytes) * u64::from(width));
+        format!("`.space` counts bytes, so {many} need `.space {bytes}`; or {CHECK_THE_LOOP}")
+    } else {
+        format!("{CHECK_THE_LOOP}; `.space` counts bytes, {width} for each {unit}")
+    }
 }

@@ -1,7 +1,7 @@
 //! Checks of returns from procedures, and of the end of the program.
 
 use super::FindingSeverity::{Breach, Mistake, Remark};
-use super::{Check, CheckContext, FindingCause, PendingFinding};
+use super::{Check, CheckContext, FindingCause, PendingFinding, stack_arrays};
 use crate::analysis::CallFrame;
 use crate::analysis::explain::ProblemReport;
 use crate::analysis::shadow::SyscallCategory;
@@ -40,7 +40,11 @@ pub fn check_return(ctx: CheckContext<'_>, target: Address) -> Option<PendingFin
     }
     match calls.frames_left_by(target) {
         Some(frames) => not_restored(ctx, calls.frames().nth(frames - 1)?),
-        None => wrong_return(ctx, target),
+        None if ctx.instruction.is_return() => {
+            stack_arrays::saved_register_overwritten(ctx, Reg::Ra)
+                .or_else(|| wrong_return(ctx, target))
+        }
+        None => None,
     }
 }
 
@@ -49,6 +53,11 @@ fn not_restored<'a>(ctx: CheckContext<'a>, frame: &'a CallFrame) -> Option<Pendi
     // Nothing runs after `main`, so its changes do no harm.
     if changed.is_empty() || ctx.program().is_system_code(frame.call_site) {
         return None;
+    }
+    let mut overruns =
+        changed.iter().filter_map(|reg| stack_arrays::saved_register_overwritten(ctx, reg));
+    if let Some(overrun) = overruns.next() {
+        return Some(overrun);
     }
     // `$sp` first, as the others may have been restored from the wrong place because of it.
     let is_moved = changed.contains(Reg::Sp) && !pops_arguments(ctx, frame);
@@ -90,9 +99,12 @@ fn explain_not_restored(
         ))
         .fix(format!("load {reg} from the offset where it was saved"))
     } else {
-        let fix = "on the stack on entry and load it back before returning, or use a $t register";
-        ProblemReport::new(format!("{name} changed {reg} at {line} and did not restore it"))
-            .fix(format!("save {reg} {fix}"))
+        // A `$t` register would not survive the procedure's own calls.
+        let makes_calls = ctx.code().reaches(frame.procedure, Instruction::is_call, |_| false);
+        let instead = if makes_calls == Some(false) { ", or use a $t register" } else { "" };
+        ProblemReport::new(format!("{name} changed {reg} at {line} and did not restore it")).fix(
+            format!("save {reg} on the stack on entry and load it back before returning{instead}"),
+        )
     };
     let (left, back) = (ctx.explainer().value(before), ctx.explainer().value(now));
     explanation.detail(format!("The caller left {left} in it, and gets back {back}."))
@@ -139,7 +151,7 @@ fn wrong_return(ctx: CheckContext<'_>, target: Address) -> Option<PendingFinding
     let leaves_main = target == Address(0)
         && machine.cpu().address(Reg::Sp) == machine.initial_stack_pointer()
         && ctx.program().start == ctx.program().entry;
-    if jump.rs != Reg::Ra || !is_stale || leaves_main {
+    if !is_stale || leaves_main {
         return None;
     }
     // The procedure that contains this `jr` was entered again, but not by a call.

@@ -3,8 +3,8 @@
 use super::FindingSeverity::Remark;
 use super::{Check, CheckContext, FindingCause, PendingFinding};
 use crate::analysis::explain::ProblemReport;
-use crate::analysis::shadow::{StaticVariable, SyscallCategory, ValueTag};
-use crate::isa::{AccessWidth, Instruction, Op, Reg};
+use crate::analysis::shadow::{self, StaticVariable, SyscallCategory, ValueTag};
+use crate::isa::{AccessWidth, Address, Instruction, InstructionClass, Op, Reg, Register};
 use crate::machine::{MemoryRange, SyscallEffects};
 use crate::program::DeclaredDataKind;
 
@@ -37,6 +37,34 @@ pub fn newline_compared(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
     (!ctx.static_info().names_newline()).then(|| ctx.finding(Check::String, Remark, explain))
 }
 
+/// The trigger of [`digit_compared`]. Each way to ask "is it more than 9?" becomes one of these.
+#[inline(always)]
+pub fn compares_character_with_nine(op: Op, ctx: CheckContext<'_>) -> bool {
+    let Instruction { rs, rt, imm, .. } = *ctx.instruction;
+    match op {
+        Op::Slt => ctx.value(rs) == 9 && matches!(ctx.tag(rt), ValueTag::Character),
+        Op::Slti => imm == 10 && matches!(ctx.tag(rs), ValueTag::Character),
+        _ => false,
+    }
+}
+
+/// Finds that a digit's character is compared with the number 9, and not with `'9'`.
+pub fn digit_compared(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
+    let reg = if ctx.instruction.op == Op::Slt { ctx.instruction.rt } else { ctx.instruction.rs };
+    let (code, producer) = (ctx.value(reg), ctx.producer(Register::Cpu(reg))?);
+    let digit = char::from_u32(code).filter(char::is_ascii_digit)?;
+    // After `'0'` has been subtracted, a letter can have the code of a digit.
+    let is_unchanged = matches!(producer.class, InstructionClass::Load | InstructionClass::System)
+        || shadow::is_move(&producer) && producer.sources.contains(Reg::V0);
+    let explain = move || {
+        ProblemReport::new(format!("the character {digit:?} is compared with the number 9"))
+            .detail(format!("Its code is {code}. The digits '0' to '9' have the codes 48 to 57."))
+            .fix("compare it with '0' and '9', in quotes, or subtract '0' from it first")
+            .blame(reg)
+    };
+    is_unchanged.then(|| ctx.finding(Check::String, Remark, explain))
+}
+
 /// Finds that `print_string` has printed numbers, or has continued into the next variable.
 pub fn printed<'a>(ctx: CheckContext<'a>, effects: &SyscallEffects) -> Option<PendingFinding<'a>> {
     let read = effects.read;
@@ -54,13 +82,21 @@ fn not_text<'a>(
     read: MemoryRange,
 ) -> Option<PendingFinding<'a>> {
     let (name, word) = (&own.name, ctx.shadow().word(read.start));
-    let is_numeric = own.kind.element_bytes() > 1
-        && !matches!(word, ValueTag::Text | ValueTag::InputText | ValueTag::Bytes);
+    let is_numeric = match own.kind {
+        DeclaredDataKind::Space => holds_stored_words(ctx, own, read.start),
+        kind => {
+            kind.element_bytes() > 1
+                && !matches!(word, ValueTag::Text | ValueTag::InputText | ValueTag::Bytes)
+        }
+    };
     if !is_numeric || looks_like_text(&ctx.machine.peek_string(read.start, 8)) {
         return None;
     }
     let fix = match own.kind {
         _ if word.is_pointer() => "it holds an address; load that with `lw`, not `la`",
+        DeclaredDataKind::Space => {
+            "store characters with `sb`; to print numbers, load each with `lw` and use service 1"
+        }
         DeclaredDataKind::Float => "load it into $f12 with `l.s`, and use service 2",
         DeclaredDataKind::Double => "load it into $f12 with `l.d`, and use service 3",
         _ => "load it into $a0 with `lw`, and use print_int, service 1",
@@ -69,9 +105,27 @@ fn not_text<'a>(
         let holds = ctx.explainer().element(own.kind, read.start);
         ProblemReport::new(format!("print_string is given `{name}`, which is not text"))
             .detail(holds.map(|value| format!("It holds {value}.")))
+            .detail((own.kind == DeclaredDataKind::Space).then(|| {
+                "It was filled a word at a time, and the first zero byte ends a string.".into()
+            }))
             .fix(fix)
     };
     Some(ctx.finding(Check::String, Remark, explain))
+}
+
+/// Whether the program has stored whole words at `start`, and not a string. Words of zeros only
+/// clear a buffer, and a single character in a word does print.
+fn holds_stored_words(ctx: CheckContext<'_>, own: &StaticVariable, start: Address) -> bool {
+    let stored = |at: Address| {
+        let is_word = matches!(ctx.shadow().word(at), ValueTag::Number | ValueTag::Character);
+        ctx.machine
+            .peek(at.word(), AccessWidth::Word)
+            .filter(|word| is_word && *word != 0 && at < own.end())
+    };
+    let is_character = |word: u32| char::from_u32(word).is_some_and(|c| c.is_ascii_graphic());
+    stored(start).is_some_and(|first| {
+        !is_character(first) || stored(start.plus(4)).is_some_and(is_character)
+    })
 }
 
 fn unterminated<'a>(

@@ -8,7 +8,7 @@ use super::{
     syscall_numbers, uninitialized,
 };
 use crate::analysis::shadow::{self, ValueFlaw, ValueTag};
-use crate::isa::{InstructionClass, Op, Reg, RegSet, Register};
+use crate::isa::{Instruction, InstructionClass, Op, Reg, RegSet, Register};
 
 /// The registers that the instruction reads, and that may not hold the expected value.
 pub fn watched_operands(ctx: CheckContext<'_>) -> impl Iterator<Item = Register> {
@@ -28,12 +28,29 @@ pub fn watched_operands(ctx: CheckContext<'_>) -> impl Iterator<Item = Register>
     (general & tracker.watched()).iter().map(Register::Cpu).chain(floats)
 }
 
+/// Whether the instruction stores a result that was computed from a flawed value, other than to
+/// keep it on the stack for a while.
+fn stores_result(ctx: CheckContext<'_>, reg: Reg) -> bool {
+    let is_computed = |producer: Instruction| {
+        matches!(producer.class, InstructionClass::Alu | InstructionClass::MulDiv)
+            && !shadow::is_move(&producer)
+            && !matches!(producer.op, Op::Mfhi | Op::Mflo | Op::Movn | Op::Movz)
+    };
+    ctx.instruction.class == InstructionClass::Store
+        && !matches!(ctx.instruction.rs, Reg::Sp | Reg::Fp)
+        && matches!(ctx.tag(reg), ValueTag::Flawed(_))
+        && ctx.producer(Register::Cpu(reg)).is_some_and(is_computed)
+}
+
 /// Runs the check that matches the register's tag.
 pub fn check_operand(ctx: CheckContext<'_>, register: Register) -> Option<PendingFinding<'_>> {
     if let Register::Cpu(reg) = register {
         let clobbered = clobbered_registers::by_call(ctx, reg)
             .or_else(|| clobbered_registers::by_assembler(ctx, reg));
-        if clobbered.is_some() || shadow::does_not_use(ctx.instruction, reg) {
+        let is_passed_on =
+            shadow::passes_flaw_on(ctx.instruction, reg, ctx.shadow(), ctx.static_info());
+        let is_copied = shadow::does_not_use(ctx.instruction, reg) && !stores_result(ctx, reg);
+        if clobbered.is_some() || is_passed_on || is_copied {
             return clobbered;
         }
     }
@@ -66,7 +83,8 @@ pub fn check_operand(ctx: CheckContext<'_>, register: Register) -> Option<Pendin
             None
         }
         ValueFlaw::SyscallNumber { number, set_at } => {
-            Some(syscall_numbers::number_used(ctx, made_at, number, set_at))
+            let finding = syscall_numbers::number_used(ctx, made_at, number, set_at);
+            (!syscall_numbers::tests_for_flag(ctx, made_at, number)).then_some(finding)
         }
     };
     let mut finding = finding?.at(made_at);

@@ -73,6 +73,27 @@ pub fn number_used(
     ctx.finding(Check::StaleV0, Mistake, explain).caused_by(cause)
 }
 
+/// Whether this branch tests `$v0` for a flag that the procedure just called sets only on some
+/// paths. The old system call number, which was read at `read_at`, then rightly means "not set".
+pub fn tests_for_flag(ctx: CheckContext<'_>, read_at: Address, number: u32) -> bool {
+    let (branch, code) = (ctx.instruction, ctx.code());
+    let Some(callee) = code.setter_of_v0(read_at).and_then(|call| call.target()) else {
+        return false;
+    };
+    let other =
+        [branch.rs, branch.rt].map(|reg| ctx.value(reg)).into_iter().find(|value| *value != number);
+    let is_flag = |flag: u32| match branch.op {
+        Op::Beq | Op::Bne => other == Some(flag),
+        Op::Bltz | Op::Bgez => (flag as i32) < 0,
+        Op::Blez | Op::Bgtz => (flag as i32) <= 0,
+        _ => false,
+    };
+    let sets_flag = |next: &Instruction| {
+        next.destination == Some(Reg::V0) && code.constant_loaded(next).is_some_and(is_flag)
+    };
+    code.reaches(callee, sets_flag, |_| false) == Some(true)
+}
+
 /// Finds a read of `$v0` between the `li` that overwrote a result and the `syscall`.
 pub fn result_replaced(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
     let (instruction, code) = (ctx.instruction, ctx.code());

@@ -6,7 +6,7 @@
 
 use super::{
     CheckContext, CheckFn, address_as_value, arithmetic, dead_frames, float_formats, input_buffers,
-    out_of_bounds, returns, strings, syscall_numbers, uninitialized,
+    interrupts, out_of_bounds, returns, strings, syscall_numbers, uninitialized,
 };
 use crate::isa::{InstructionClass, Op, TABLE};
 
@@ -33,6 +33,7 @@ triggered_checks! {
     address_as_value::tests_address_for_zero => [address_as_value::counted_down];
     address_as_value::computes_with_address => [address_as_value::computed_with];
     strings::compares_newline => [strings::newline_compared];
+    strings::compares_character_with_nine => [strings::digit_compared];
     // These two also keep a bad load off the fast path, which would not tag its result as flawed.
     uninitialized::loads_unset_word => [uninitialized::stack_word];
     out_of_bounds::may_leave_object => [out_of_bounds::store, dead_frames::dead_frame];
@@ -45,7 +46,10 @@ triggered_checks! {
         float_formats::syscall_argument,
         float_formats::printed_as_integer,
         address_as_value::passed_to_syscall,
+        address_as_value::sum_printed,
         arithmetic::wrapped_printed,
+        interrupts::enabled_without_handler,
+        interrupts::cause_not_masked,
         input_buffers::too_small,
     ];
 }

@@ -30,10 +30,16 @@ pub fn register(
     }
     let is_variable = ctx.static_info().writes(unset);
     let intended = if is_variable { None } else { likely_intended_register(ctx, unset) };
+    if let Some(finding) = copied_the_wrong_way(ctx, unset, first_read) {
+        return Some(finding);
+    }
+    // Until a procedure has returned, `$v1` is a variable like any other.
+    let is_missing_result = unset == Register::Cpu(Reg::V0)
+        || unset == Register::Cpu(Reg::V1) && ctx.tracker.calls.last_return().is_some();
     let severity = match unset {
         _ if is_address(ctx, holder) => Mistake,
         Register::Hi | Register::Lo => Mistake,
-        Register::Cpu(Reg::V0 | Reg::V1) if !ctx.static_info().is_counter(unset) => Mistake,
+        _ if is_missing_result && !ctx.static_info().is_counter(unset) => Mistake,
         _ if ctx.static_info().is_counter(unset) => Remark,
         Register::Fpu(_) if unset == holder && ctx.syscall_kind().is_some() => Mistake,
         _ if intended.is_some() || !is_variable && !stands_for_zero(ctx) => Mistake,
@@ -52,7 +58,11 @@ pub fn register(
         Register::Fpu(FReg::ARGUMENT) if ctx.syscall_kind().is_some() => {
             ProblemReport::new(format!("{} prints $f12, which was never set", ctx.operation_name()))
                 .detail(latest_float(ctx))
-                .fix("copy the number to $f12 first, with `mov.s` or `mov.d`")
+                .fix(if has_integer_to_print(ctx) {
+                    "to print the integer in $a0, use print_int, service 1; a float goes in $f12"
+                } else {
+                    "copy the number to $f12 first, with `mov.s` or `mov.d`"
+                })
         }
         _ => ProblemReport::new(format!("{unset} was never given a value"))
             .detail(format!(
@@ -69,6 +79,37 @@ pub fn register(
     };
     let cause = FindingCause::Register(unset);
     Some(ctx.finding(Check::UnsetRegister, severity, explain).caused_by(cause))
+}
+
+/// Finds that an `mfc1` has read the unset register, where an `mtc1` would have set it.
+fn copied_the_wrong_way(
+    ctx: CheckContext<'_>,
+    unset: Register,
+    first_read: Address,
+) -> Option<PendingFinding<'_>> {
+    let mut earlier =
+        ctx.code().at(first_read).into_iter().chain(ctx.code().leading_to(first_read));
+    let copy = earlier.find(|copy| copy.op == Op::Mfc1 && Register::Fpu(copy.fs()) == unset)?;
+    let explain = move || {
+        ProblemReport::new(format!("{unset} was never given a value"))
+            .detail(format!(
+                "The `mfc1` at {} copies from {unset} to {}.",
+                ctx.line(copy.address),
+                copy.rt
+            ))
+            .fix(format!("to copy the other way, write `mtc1 {}, {unset}`", copy.rt))
+    };
+    Some(
+        ctx.finding(Check::UnsetRegister, Mistake, explain)
+            .caused_by(FindingCause::Register(unset)),
+    )
+}
+
+/// Whether the program has put a number in `$a0` for this system call.
+fn has_integer_to_print(ctx: CheckContext<'_>) -> bool {
+    let mut above =
+        ctx.code().leading_to(ctx.instruction.address).take_while(|above| above.op != Op::Syscall);
+    ctx.tag(Reg::A0) == ValueTag::Number && above.any(|above| above.destination == Some(Reg::A0))
 }
 
 /// The register that the student probably meant in place of `unset`: one that was loaded just above
@@ -146,30 +187,33 @@ pub fn loads_unset_word(op: Op, ctx: CheckContext<'_>) -> bool {
     class_of(op) == Load && ctx.shadow().is_unset_at(load.rs, ctx.machine.address_for(op, load))
 }
 
-/// Finds a load from a word of the stack that nothing has stored to.
+/// Finds a load of `$ra` from a word of the stack that nothing has stored to. Any other such load
+/// is reported only if its value is used.
 pub fn stack_word(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
     let (load, word) = (ctx.instruction, ctx.machine.effective_address(ctx.instruction));
     // In the compact memory maps the heap shares the stack's addresses.
     let is_heap = word < ctx.machine.heap().end;
     // An unaligned address is about to be a fault, which explains it better.
     let faults = !word.0.is_multiple_of(load.access_size().min(4));
-    // `lwl` and `lwr` read a whole word, but keep only some of its bytes.
-    if is_heap || faults || matches!(load.op, Op::Lwl | Op::Lwr) {
+    if is_heap || faults || load.op != Op::Lw || load.rt != Reg::Ra {
         return None;
     }
     Some(ctx.finding(Check::UnsetStack, Breach, move || explain_never_stored(ctx, load)))
 }
 
-/// Reports a use of a value from such a word. That is harmless for a variable that relies on
+/// Reports a use of a value from such a word. That is only a breach for a variable that relies on
 /// starting at 0: an element of an array, or a word that the procedure stores to elsewhere.
 pub fn stack_word_used(ctx: CheckContext<'_>, loaded_at: Address) -> Option<PendingFinding<'_>> {
-    let load = ctx.code().at(loaded_at).filter(|load| matches!(load.rs, Reg::Sp | Reg::Fp))?;
+    let load = ctx.code().at(loaded_at)?;
     let is_stored =
         |other: &Instruction| other.class == Store && (other.rs, other.imm) == (load.rs, load.imm);
-    let is_variable = ctx.code().reaches(loaded_at, is_stored, |_| false) != Some(false);
+    let is_variable = !matches!(load.rs, Reg::Sp | Reg::Fp)
+        || load.access_size() < 4
+        || ctx.code().reaches(loaded_at, is_stored, |_| false) != Some(false);
     let explain = move || explain_never_stored(ctx, &load).detail(ctx.describe_use(loaded_at));
-    let finding = ctx.finding(Check::UnsetStack, Mistake, explain);
-    (!is_variable).then(|| finding.caused_by(FindingCause::Instruction(loaded_at)))
+    let finding =
+        ctx.finding(Check::UnsetStack, if is_variable { Breach } else { Mistake }, explain);
+    Some(finding.caused_by(FindingCause::Instruction(loaded_at)))
 }
 
 fn explain_never_stored(ctx: CheckContext<'_>, load: &Instruction) -> ProblemReport {

@@ -3,7 +3,7 @@
 use foldhash::HashSet;
 
 use crate::analysis::shadow::SyscallCategory;
-use crate::isa::{Address, Instruction, InstructionClass, Op, Reg, Register};
+use crate::isa::{Address, Instruction, InstructionClass, Op, Reg, RegSet, Register};
 use crate::machine::Machine;
 use crate::static_analysis::ControlFlowGraph;
 
@@ -52,6 +52,18 @@ impl InstructionScanner<'_> {
         self.leading_to(address).find(|above| {
             above.destination == Some(Reg::V0) || above.is_call() || above.op == Op::Syscall
         })
+    }
+
+    /// The number that an instruction loads, if it is the last one of a `li` or copies `$zero`.
+    pub fn constant_loaded(self, last: &Instruction) -> Option<u32> {
+        match last.op {
+            Op::Ori if last.rs == Reg::At => {
+                let high = self.at(last.address.minus(4)).filter(|lui| lui.op == Op::Lui)?;
+                Some(high.imm << 16 | last.imm)
+            }
+            Op::Add | Op::Addu | Op::Or if last.sources == RegSet::of(Reg::Zero) => Some(0),
+            _ => last.constant(),
+        }
     }
 
     /// The kind of system call that a `syscall` makes, if that is the same on every path.

@@ -7,6 +7,7 @@ use foldhash::HashSet;
 
 use crate::analysis::AddressFilter;
 use crate::analysis::code_facts::code_scanner::InstructionScanner;
+use crate::analysis::shadow::SyscallCategory;
 use crate::isa::{Address, Instruction, Op, Reg, RegSet, Register};
 use crate::machine::Machine;
 use crate::program::SegmentKind;
@@ -31,6 +32,7 @@ pub struct StaticCodeSummary {
     dropped: HashSet<Address>,
     names_at: bool,
     names_newline: bool,
+    prints_its_results: bool,
     always_checked: RegSet,
 }
 
@@ -80,6 +82,8 @@ impl StaticCodeSummary {
                 self.counters.insert(register);
             }
         }
+        self.prints_its_results |= code.machine.program().finish.is_none()
+            && code.syscall_kind(instruction).is_some_and(SyscallCategory::prints);
         let v0 = [Register::Cpu(Reg::V0)];
         if instruction.op == Op::Syscall && code.never_reads(code.after(instruction), &v0) {
             self.dropped.insert(instruction.address);
@@ -161,6 +165,12 @@ impl StaticCodeSummary {
     /// Whether the program looks for a newline anywhere.
     pub fn names_newline(&self) -> bool {
         self.names_newline
+    }
+
+    /// Whether the program prints. If it does not, or if a lab test calls one of its procedures,
+    /// its results are what it leaves in registers and memory.
+    pub fn prints_its_results(&self) -> bool {
+        self.prints_its_results
     }
 
     /// Registers whose every read takes the slow path. In the compact memory maps, that is all.

@@ -1,6 +1,6 @@
 //! Explaining faults.
 
-use super::{MachineExplainer, ProblemReport, bad_address, next_instruction};
+use super::{MachineExplainer, ProblemReport, bad_address, next_instruction, overflow};
 use crate::isa::{Address, Instruction, InstructionClass, Op, OperandField, Reg, Register};
 use crate::machine::{Fault, FaultDisposition, MemoryAccessKind, MipsyError, SyscallFault};
 use crate::program::PseudoMeaning;
@@ -33,7 +33,7 @@ pub fn explain(explainer: MachineExplainer<'_>, fault: Fault) -> ProblemReport {
         }
         Fault::StackOverflow { .. } => stack_overflow(explainer),
         Fault::BadFetch { from } => bad_fetch(explainer, from),
-        Fault::Overflow => overflow(explainer, i),
+        Fault::Overflow => overflow::explain(explainer, i),
         Fault::Break | Fault::Trap => trap(explainer, i),
         Fault::DivisionByZero => ProblemReport::new(format!("division by zero: {} is 0", i.rt))
             .fix("test the divisor before dividing")
@@ -146,25 +146,6 @@ fn bad_fetch(explainer: MachineExplainer<'_>, from: Option<Address>) -> ProblemR
             .blame(jump.rs),
         _ => report.fix("jump only to labels that follow `.text`"),
     }
-}
-
-fn overflow(explainer: MachineExplainer<'_>, i: &Instruction) -> ProblemReport {
-    let (left, right) =
-        (explainer.machine.cpu()[i.rs] as i32, explainer.machine.cpu()[i.rt] as i32);
-    let (right, shown) = match i.op {
-        Op::Addi => (i.imm as i32, (i.imm as i32).to_string()),
-        _ => (right, format!("{} ({right})", i.rt)),
-    };
-    let (sign, exact) = match i.op {
-        Op::Sub => ('-', i64::from(left) - i64::from(right)),
-        _ => ('+', i64::from(left) + i64::from(right)),
-    };
-    let larger =
-        if i.op == Op::Addi || left.unsigned_abs() >= right.unsigned_abs() { i.rs } else { i.rt };
-    ProblemReport::new("arithmetic overflow")
-        .detail(format!("{} ({left}) {sign} {shown} is {exact}, which does not fit in a signed word.", i.rs))
-        .fix(format!("if the value is meant to wrap round, use `{}u`; if not, look for a loop that runs too long", i.spec().mnemonic))
-        .blame(larger)
 }
 
 fn trap(explainer: MachineExplainer<'_>, i: &Instruction) -> ProblemReport {

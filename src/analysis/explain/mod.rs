@@ -7,6 +7,7 @@ mod instruction_effect;
 mod line_dry_run;
 mod next_instruction;
 mod next_line;
+mod overflow;
 mod phrase;
 mod procedure_registers;
 mod pseudo_instruction;

@@ -23,7 +23,7 @@ use foldhash::HashMap;
 
 pub use heap_blocks::{HeapBlock, HeapBlocks};
 use memory_tags::MemoryTags;
-pub(super) use operand_use::{does_not_use, is_move};
+pub(super) use operand_use::{does_not_use, is_move, passes_flaw_on};
 pub use out_of_bounds::MemoryObject;
 pub(super) use out_of_bounds::{OutOfBoundsAccess, dead_frame_overwriter};
 pub(super) use propagate::{TagPropagationMode, TagPropagator};

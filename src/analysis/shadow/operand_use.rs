@@ -1,5 +1,7 @@
 //! Telling an instruction that uses a value from one that only copies it.
 
+use super::{ShadowState, ValueTag};
+use crate::analysis::code_facts::code_summary::StaticCodeSummary;
 use crate::isa::{Instruction, InstructionClass, Op, Reg, RegSet};
 
 /// Whether the instruction only copies one general register to another.
@@ -9,6 +11,22 @@ pub fn is_move(instruction: &Instruction) -> bool {
         Op::Addi | Op::Addiu | Op::Ori => instruction.imm == 0,
         _ => false,
     }
+}
+
+/// Whether the instruction computes with a flawed value in `reg`, and its result takes over the
+/// flaw. The result may yet be thrown away, so the flaw is reported only when it reaches an output,
+/// an address, a branch or a store. In a program without output, any result may be the answer.
+pub fn passes_flaw_on(
+    instruction: &Instruction,
+    reg: Reg,
+    shadow: &ShadowState,
+    static_info: &StaticCodeSummary,
+) -> bool {
+    let ValueTag::Flawed(made_at) = shadow.tag(reg) else { return false };
+    matches!(instruction.class, InstructionClass::Alu | InstructionClass::MulDiv)
+        && !matches!(instruction.op, Op::Movn | Op::Movz)
+        && static_info.prints_its_results()
+        && shadow.flaw(made_at).is_some_and(|flaw| flaw.outlasts_arithmetic(shadow))
 }
 
 /// Whether the instruction only copies `reg`, or gives the same result for any value of `reg`.

@@ -89,6 +89,12 @@ impl<'a> OutOfBoundsAccess<'a> {
         self.span.start < self.own.span().start
     }
 
+    /// Whether the access leaves its object only for the unused bytes of the object's last word.
+    pub fn is_in_padding(&self) -> bool {
+        let word_end = self.own.span().end().plus(3).word();
+        self.hit.is_none() && !self.is_before() && self.span.end() <= word_end
+    }
+
     /// Whether this is one of the ways in which correct programs access a neighbour on purpose.
     pub fn is_intended(
         &self,
@@ -106,7 +112,9 @@ impl<'a> OutOfBoundsAccess<'a> {
                     && other.kind.element_bytes() == self.span.bytes.min(other.span.bytes);
                 let is_field = self.span.start.minus(access.imm) == own.span.start
                     || !static_info.is_in_loop(access.address);
-                let is_listed = is_load && other.is_scalar() && other.kind == own.kind;
+                // A store could damage a variable that the program also uses by its own name.
+                let is_listed =
+                    (is_load || !other.is_named) && other.is_scalar() && other.kind == own.kind;
                 // The label that follows an array also serves as its end.
                 let is_end = self.is_before() && !other.is_scalar();
                 is_end || is_whole && (is_field || is_listed)

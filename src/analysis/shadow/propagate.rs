@@ -7,7 +7,7 @@ use super::ValueTag::{
 use super::propagate_load::loaded_tag;
 use super::{
     FrameAddressTag, NO_WRITER, ShadowState, ValueFlaw, ValueTag, does_not_use, fpu_format,
-    is_move, propagate_float,
+    is_move, passes_flaw_on, propagate_float,
 };
 use crate::analysis::code_facts::code_summary::StaticCodeSummary;
 use crate::analysis::tracking::call_stack::CallStack;
@@ -79,6 +79,12 @@ impl TagPropagator<'_> {
         let i = self.instruction;
         let (rs, rt) = (self.shadow.tag(i.rs), self.shadow.tag(i.rt));
         match op {
+            Op::Addu
+                if (self.machine.cpu()[i.rd] as i32) < 0
+                    && has_wrapped(self.machine, i, rs.plus(rt)) =>
+            {
+                self.set(Cpu(i.rd), Wrapped(i.address));
+            }
             Op::Add | Op::Addu => self.set_sum(i.rd, rs.plus(rt)),
             Op::Addi | Op::Addiu => self.set_sum(i.rt, rs),
             Op::Sub | Op::Subu if rt.is_pointer() => {
@@ -188,10 +194,13 @@ impl TagPropagator<'_> {
     fn propagate_suspect(&mut self) {
         let i = self.instruction;
         let suspect = i.sources & self.shadow.suspect;
-        let mut copied = None;
+        let (mut copied, mut passed_on) = (None, None);
         for reg in suspect.iter() {
             match (does_not_use(i, reg), self.shadow.tag(reg)) {
                 (true, tag) => copied = Some(self.copy_of(reg, tag)),
+                (false, tag) if passes_flaw_on(i, reg, self.shadow, self.static_info) => {
+                    passed_on = Some(tag);
+                }
                 (false, Unset(_)) => self.shadow.retag(Cpu(reg), Number),
                 (false, _) => self.shadow.retag(Cpu(reg), Unknown),
             }
@@ -210,6 +219,9 @@ impl TagPropagator<'_> {
                 self.shadow.store(self.address, copy, i.address)
             }
             _ => {}
+        }
+        if let Some(flawed) = passed_on {
+            i.writes().for_each(|register| self.set(register, flawed));
         }
     }
 
@@ -284,4 +296,13 @@ impl TagPropagator<'_> {
         };
         self.shadow.store(self.address, word, self.instruction.address);
     }
+}
+
+/// Whether an `addu` that has just given a negative sum added two positive numbers. It may have
+/// overwritten one of them, so that one is worked out from the sum.
+#[cold]
+fn has_wrapped(machine: &Machine, add: &Instruction, sum: ValueTag) -> bool {
+    let cpu = machine.cpu();
+    let kept = cpu[if add.rs == add.rd { add.rt } else { add.rs }];
+    sum == Number && kept as i32 > 0 && cpu[add.rd].wrapping_sub(kept) as i32 > 0
 }

@@ -56,8 +56,6 @@ fn flaw(load: &TagPropagator<'_>, span: MemoryRange) -> Option<ValueFlaw> {
         return Some(flaw);
     }
     // In the compact memory maps the heap shares the stack's addresses.
-    let is_unset = span.bytes == 4
-        && shadow.is_unset_at(base, span.start)
-        && span.start >= load.machine.heap().end;
+    let is_unset = shadow.is_unset_at(base, span.start) && span.start >= load.machine.heap().end;
     is_unset.then_some(ValueFlaw::UnsetStack)
 }

@@ -1,6 +1,6 @@
 //! The reasons why a value would be wrong to use.
 
-use super::ValueTag;
+use super::{MemoryObject, ShadowState, ValueTag};
 use crate::isa::{Address, Register};
 use crate::machine::MemoryRange;
 
@@ -32,4 +32,18 @@ pub enum ValueFlaw {
         number: u32,
         set_at: Address,
     },
+}
+
+impl ValueFlaw {
+    /// Whether any result that is computed from the value is as wrong as the value. For the other
+    /// flaws, the first instruction that computes with the value shows whether it is a bug.
+    pub(super) fn outlasts_arithmetic(self, shadow: &ShadowState) -> bool {
+        match self {
+            // A load that starts inside its object is only too wide, and a mask may repair it.
+            Self::OutOfBounds { pointer, span } => MemoryObject::of_pointer(pointer, shadow)
+                .is_some_and(|own| !own.span().contains(MemoryRange::new(span.start, 1))),
+            Self::UnsetStack | Self::DeadFrame { .. } | Self::DividedByZero => true,
+            Self::Unset(_) | Self::SignExtended { .. } | Self::SyscallNumber { .. } => false,
+        }
+    }
 }

@@ -29,7 +29,7 @@ pub enum ValueTag {
     DoubleHigh,
     /// The address of an instruction.
     Code,
-    /// A product that did not fit in a word, made by this instruction.
+    /// A product or a sum that did not fit in a signed word, made by this instruction.
     Wrapped(Address),
     /// The -1 that this call of `open` gave.
     FailedOpen(Address),

@@ -1,5 +1,7 @@
 //! Tracking how procedures use registers, to tell a clobbered register from a returned result.
 
+use std::mem::take;
+
 use crate::analysis::CallFrame;
 use crate::isa::{Address, Reg, RegSet};
 use crate::machine::Machine;
@@ -56,7 +58,8 @@ impl CallRegisterUsage {
     }
 }
 
-/// A record of a call that overwrote a value that its caller had in a register.
+/// A record of a call that overwrote a value that its caller had in a register. An interrupt counts
+/// as a call of the handler, from the instruction that was about to run.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct ClobberedRegister {
     pub procedure: Address,
@@ -66,7 +69,19 @@ pub struct ClobberedRegister {
     pub was_unread: bool,
     /// The callee saved the register, and then loaded it from another word.
     pub was_misloaded: bool,
+    pub is_interrupt: bool,
     pub callee: CallRegisterUsage,
+}
+
+/// The state of the code that an interrupt has stopped.
+#[derive(Clone, Debug, PartialEq)]
+struct InterruptedCode {
+    at: Address,
+    registers: [u32; 32],
+    usage: CallRegisterUsage,
+    /// The registers that held no value that the code could rely on.
+    untrusted: RegSet,
+    clobbered: RegSet,
 }
 
 /// The tracker of registers that calls have clobbered, with the running procedure's usage.
@@ -79,6 +94,7 @@ pub struct ClobberTracker {
     global: RegSet,
     /// The latest call that came back with `$sp` moved.
     unbalanced_call: Option<ClobberedRegister>,
+    interrupted: Option<Box<InterruptedCode>>,
 }
 
 impl ClobberTracker {
@@ -135,6 +151,40 @@ impl ClobberTracker {
         self.usage = CallRegisterUsage::ON_ENTRY;
     }
 
+    /// Records that an interrupt is about to enter the handler.
+    pub fn interrupted(&mut self, machine: &Machine, untrusted: RegSet) {
+        let (usage, clobbered) = (take(&mut self.usage), take(&mut self.clobbered));
+        let (at, registers) = (machine.pc(), *machine.cpu().general());
+        self.interrupted =
+            Some(Box::new(InterruptedCode { at, registers, usage, untrusted, clobbered }));
+    }
+
+    /// Records an `eret` to `target`. A register is clobbered if the handler used it as scratch
+    /// space and did not restore it. One that the handler only sets or counts in is a result.
+    pub fn resumed(&mut self, machine: &Machine, target: Address) {
+        let Some(code) = self.interrupted.take() else { return };
+        let handler = std::mem::replace(&mut self.usage, code.usage);
+        let changed =
+            handler.written.filter(|reg| machine.cpu()[reg] != code.registers[reg as usize]);
+        self.clobbered = code.clobbered - changed;
+        // The handler may have switched to another thread. With delay slots, it resumes at a branch.
+        if changed.contains(Reg::Sp) || code.at.since(target) > 4 {
+            return;
+        }
+        let scratch = (handler.scratch() - handler.inputs).with(Reg::At);
+        let kernel = RegSet::of(Reg::K0).with(Reg::K1);
+        for reg in ((changed & scratch) - kernel - code.untrusted).iter() {
+            self.clobbered |= RegSet::of(reg);
+            self.clobbers[reg as usize] = ClobberedRegister {
+                procedure: Address(machine.config().layout.exception_vector),
+                call_site: code.at,
+                before: code.registers[reg as usize],
+                is_interrupt: true,
+                ..ClobberedRegister::default()
+            };
+        }
+    }
+
     /// The frame's `jal` was only a jump, so its register uses belong to the caller.
     pub fn abandoned(&mut self, frame: &CallFrame) {
         let inner = std::mem::replace(&mut self.usage, frame.caller_usage);
@@ -144,13 +194,14 @@ impl ClobberTracker {
 
     /// Records a return. A register is clobbered if the caller had its own value there, and the new
     /// value does not look like a result. `is_popped` says whether a register was last loaded from
-    /// the stack.
+    /// the stack, and `is_recursion` whether the procedure called itself.
     #[inline(always)]
     pub fn returned(
         &mut self,
         frame: &CallFrame,
         machine: &Machine,
         is_popped: impl Fn(Reg) -> bool,
+        is_recursion: impl Fn() -> bool,
     ) {
         let (caller, callee) = (frame.caller_usage, self.usage);
         let changed = frame.changed_registers(machine, callee.written);
@@ -164,10 +215,20 @@ impl ClobberTracker {
         let has_result = callee.written.contains(Reg::V0);
         let consumed =
             if has_result { callee.scratch() & RegSet::ARGUMENTS } else { RegSet::EMPTY };
-        let variables = RegSet::TEMPORARIES | RegSet::ARGUMENTS | (RegSet::SAVED - self.global);
+        let mut variables = RegSet::TEMPORARIES | RegSet::ARGUMENTS | (RegSet::SAVED - self.global);
+        // Each level of a recursion needs its own copy of a register that it uses as scratch space.
+        let shared = changed & self.global & callee.scratch() & caller.own;
+        if !shared.is_empty() && callee.has_result() && is_recursion() {
+            variables |= shared;
+        }
         let misloaded = (changed & RegSet::SAVED & callee.inputs & callee.unread).filter(is_popped);
         let had_value = caller.own - frame.untrusted;
-        let clobbered = changed & had_value & variables & (overwritten | consumed | misloaded);
+        let mut clobbered = changed & had_value & variables & (overwritten | consumed | misloaded);
+        // The callee built on the result of an earlier call, which the caller had already taken.
+        if callee.inputs.contains(Reg::V0) {
+            let taken = caller.scratch() - caller.own;
+            clobbered |= callee.written & taken & RegSet::of(Reg::V0);
+        }
 
         let clobber = |reg| ClobberedRegister {
             procedure: frame.procedure,
@@ -175,6 +236,7 @@ impl ClobberTracker {
             before: frame.register(reg),
             was_unread: caller.unread.contains(reg),
             was_misloaded: misloaded.contains(reg),
+            is_interrupt: false,
             callee,
         };
         for reg in clobbered.iter() {

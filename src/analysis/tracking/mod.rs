@@ -201,7 +201,9 @@ impl CallAndTagTracker {
                 let writer = writer.and_then(|address| machine.instruction_at(address));
                 writer.is_some_and(|load| load.op == Op::Lw && load.rs == Reg::Sp)
             };
-            self.clobbers.returned(frame, machine, is_popped);
+            let is_recursion =
+                || self.static_info.procedure_of(frame.call_site) == Some(frame.procedure);
+            self.clobbers.returned(frame, machine, is_popped, is_recursion);
         }
         self.calls.leave(jump);
     }
@@ -233,6 +235,15 @@ impl MachineObserver for CallAndTagTracker {
     }
 
     fn transferred(&mut self, machine: &Machine, jump: &Instruction, target: Address) {
+        if jump.op == Op::Eret {
+            self.clobbers.resumed(machine, target);
+        }
         self.follow_jump(jump.op, machine, jump, target);
+    }
+
+    fn before_interrupt(&mut self, machine: &Machine) {
+        let is_unset = |reg| matches!(self.shadow.tag(reg), ValueTag::Unset(_));
+        let unset = self.shadow.suspect().filter(is_unset);
+        self.clobbers.interrupted(machine, unset);
     }
 }

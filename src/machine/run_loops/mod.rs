@@ -53,6 +53,7 @@ pub fn run(
             break;
         }
         let outcome = if machine.interrupt_is_due() {
+            observer.before_interrupt(machine);
             machine.take_interrupt();
             Ok(())
         } else {
