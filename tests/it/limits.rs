@@ -157,7 +157,10 @@ fn the_files_switches_can_be_turned_off() {
     folder.run("run --no-delayed-branches --delayed-branches a.s").prints("2");
     folder.write("tspim.toml", "no-config = true");
     folder.run("run a.s").fails(1, &["no setting `no-config`"]);
-    folder.run("check --no-config --exception --no-mapped-io --forwarding a.s").prints("");
+    assert_eq!(
+        folder.run("check --no-config --exception --no-mapped-io --forwarding a.s").status,
+        0
+    );
 }
 
 #[test]

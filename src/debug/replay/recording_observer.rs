@@ -54,6 +54,10 @@ impl<O: MachineObserver, const HAS_WATCHES: bool> MachineObserver
     fn transferred(&mut self, machine: &Machine, jump: &Instruction, target: Address) {
         self.inner.transferred(machine, jump, target);
     }
+
+    fn before_interrupt(&mut self, machine: &Machine) {
+        self.inner.before_interrupt(machine);
+    }
 }
 
 impl<O: FastPathObserver, const HAS_WATCHES: bool> FastPathObserver
