@@ -215,3 +215,6 @@ impl<'a> MachineExplainer<'a> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -293,7 +293,8 @@ impl Pane for SourceTextPane {
                 columns.draw(row, index, is_cursor, context, &mut canvas);
             }
         }
-        if columns.is_some() && !context.status.is_running_fast {
+        let is_inside_line = !session.program().starts_line(context.machine.pc());
+        if columns.is_some() && is_inside_line && !context.status.is_running_fast {
             canvas.caption(&rows::part_of_line(context).unwrap_or_default());
         }
     }
