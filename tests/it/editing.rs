@@ -241,9 +241,9 @@ fn a_list_offers_words_as_they_are_typed_and_the_line_is_marked_only_later() {
     let folder = Folder::with(PROGRAM);
     let mut terminal = folder.open("a.s");
     terminal.sees("paused").press("e").sees("editing").press("End").press("Enter");
-    terminal.press("mov").sees("move   Copy a register").sees("not saved · no errors");
-    terminal.sees("1 error").press("Esc").sees("editing").press("Tab").press("$zer");
-    terminal.press("Tab").press(", $t0").sees("move $zero, $t0");
+    terminal.press("mfl").sees("│ mflo  Copy").sees("not saved · no errors").sees("1 error");
+    terminal.press("Esc").sees("li $v0, 1").press("Tab").sees("mflo rd").press("$zer");
+    terminal.sees("Tab completes").press("Tab").sees("mflo $zero");
 }
 
 #[test]

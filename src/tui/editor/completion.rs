@@ -1,5 +1,6 @@
 //! The list of completions that appears while a word is typed, and from which Tab takes one.
 
+use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::layout::{Position, Rect};
 
 use crate::assist::{CompletionCandidate, CompletionList};
@@ -42,8 +43,13 @@ impl TabCompletionCycle {
         self.chosen.is_some() && self.is_open()
     }
 
-    pub fn has_added_blank(&self) -> bool {
-        self.has_added_blank
+    /// Takes back the blank that Tab has added, if the next key must follow the word directly.
+    pub fn remove_blank_before(&self, key: KeyEvent, field: &mut TextField) {
+        let is_separator =
+            matches!(key.code, KeyCode::Enter | KeyCode::Char(' ' | ',' | '(' | ')' | ':' | '+'));
+        if self.has_added_blank && is_separator {
+            field.press(KeyCode::Backspace.into());
+        }
     }
 
     /// Types the prefix that all the words share, or the next word if that prefix is there already.
@@ -56,8 +62,9 @@ impl TabCompletionCycle {
             return;
         }
         let next = self.chosen.map_or(0, |chosen| (chosen + 1) % words.len());
-        let has_no_operands =
-            self.candidates[next].detail.starts_with(&format!("{}:", words[next]));
+        // The detail of an instruction starts with its form, in which optional operands have `[]`.
+        let form = self.candidates[next].detail.strip_prefix(&words[next]).unwrap_or_default();
+        let has_no_operands = [":", " :", " [code]:"].iter().any(|rest| form.starts_with(rest));
         self.has_added_blank = !has_no_operands && index == field.rows()[row].chars().count();
         let blank = if self.has_added_blank { " " } else { "" };
         field.replace_from(self.start, &format!("{}{blank}", words[next]));

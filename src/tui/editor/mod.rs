@@ -13,7 +13,7 @@ mod viewport;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use crossterm::event::{KeyCode, KeyEvent};
+use crossterm::event::KeyCode;
 use ratatui::layout::{Margin, Position, Rect};
 use ratatui::style::Style;
 
@@ -150,9 +150,16 @@ impl SourceEditor {
         let (page, inside) = ((body.height as isize - 2).max(1), body.inner(Margin::new(1, 1)));
         let (mut has_changed, choices) = (false, self.choices.take());
         let is_list_open = choices.as_ref().is_some_and(TabCompletionCycle::is_open);
-        let after_blank = choices.as_ref().is_some_and(TabCompletionCycle::has_added_blank);
         match input {
-            UiInputEvent::Key(key) => has_changed = self.type_key(key, after_blank),
+            UiInputEvent::Key(key) => {
+                if let Some(choices) = choices {
+                    choices.remove_blank_before(key, &mut self.field);
+                }
+                has_changed = auto_indent::type_key(&mut self.field, key);
+                if has_changed && matches!(key.code, KeyCode::Char(_) | KeyCode::Backspace) {
+                    self.choices = self.completions();
+                }
+            }
             UiInputEvent::Paste(text) => has_changed = self.field.insert(text),
             UiInputEvent::Click(at) if inside.contains(at) => {
                 let within = Position::new(at.x - inside.x, at.y - inside.y);
@@ -256,20 +263,6 @@ impl SourceEditor {
         let Some(choices) = &mut self.choices else { return self.field.press(KeyCode::Tab.into()) };
         choices.advance(&mut self.field);
         true
-    }
-
-    /// Types a key. `after_blank` says that a completion has just added a blank.
-    fn type_key(&mut self, key: KeyEvent, after_blank: bool) -> bool {
-        let replaces_blank =
-            matches!(key.code, KeyCode::Enter | KeyCode::Char(' ' | ',' | '(' | ')' | ':' | '+'));
-        if after_blank && replaces_blank {
-            self.field.press(KeyCode::Backspace.into());
-        }
-        let has_changed = auto_indent::type_key(&mut self.field, key);
-        if has_changed && matches!(key.code, KeyCode::Char(_) | KeyCode::Backspace) {
-            self.choices = self.completions();
-        }
-        has_changed
     }
 
     fn go_to_definition(&mut self, debugger: &Debugger) -> UiAction {
