@@ -70,6 +70,29 @@ pub fn svg(received: &[u8], screen: &Screen) -> String {
     svg + "</svg>\n"
 }
 
+/// Joins pictures of one size into an animation that shows each in turn, for ever. A viewer that
+/// cannot animate shows the last one.
+pub fn animation(pictures: &[String]) -> String {
+    const SECONDS_EACH: usize = 4;
+    let count = pictures.len();
+    let mut animation = String::new();
+    for (index, picture) in pictures.iter().enumerate() {
+        let (opening_tag, body) = picture.split_once('\n').unwrap();
+        if index == 0 {
+            animation = format!("{opening_tag}\n");
+        }
+        let visibility = |frame| if frame == index { "visible" } else { "hidden" };
+        let values = (0..count).map(visibility).collect::<Vec<_>>().join(";");
+        let seconds = count * SECONDS_EACH;
+        _ = writeln!(
+            animation,
+            r#"<g><animate attributeName="visibility" values="{values}" dur="{seconds}s" calcMode="discrete" repeatCount="indefinite"/>"#
+        );
+        animation += &body.replace("</svg>", "</g>");
+    }
+    animation + "</svg>\n"
+}
+
 fn draw(svg: &mut String, run: &[&Cell], x: u32, y: u32) -> std::fmt::Result {
     let (CellStyle { foreground, background, font, is_half_block }, width) =
         (CellStyle::of(run[0]), run.len() as u32 * WIDTH);
