@@ -122,7 +122,8 @@ impl<'a> DrawContext<'a> {
     pub fn changed_words(&self) -> impl Iterator<Item = Address> {
         /// Limits the time that one frame can take.
         const MAX_COMPARED: usize = 1 << 14;
-        let words = self.machine.words_that_may_differ(self.session.previous()).take(MAX_COMPARED);
+        let most = if self.status.is_running_fast { 0 } else { MAX_COMPARED };
+        let words = self.machine.words_that_may_differ(self.session.previous()).take(most);
         words.filter(|word| self.has_changed(ValueLocation::Memory(*word, AccessWidth::Word)))
     }
 

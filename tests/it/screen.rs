@@ -47,3 +47,19 @@ fn the_mapped_keyboard_interrupts_in_the_debugger_and_under_run() {
     terminal.sees("full stop ends it").settle().press("shout").sees("SHOUT");
     assert!(terminal.press(".").ends().success() && terminal.is_restored());
 }
+
+#[test]
+fn each_file_keeps_its_position() {
+    let folder = Folder::with(format!("main: jal far\n{}jr $ra # last", "nop\n".repeat(60)));
+    folder.write("b.s", ".globl far\nfar: jr $ra");
+    let mut terminal = folder.open("a.s b.s");
+    terminal.sees("paused").press("End").sees("# last").press("t").sees("Text · b.s");
+    terminal.press("t").sees("Text · a.s").sees("# last");
+}
+
+#[test]
+fn the_start_screen_opens_the_tutorial_with_its_program() {
+    let folder = Folder::new();
+    let mut terminal = folder.open("");
+    terminal.sees("Welcome").press("Enter").sees("FIND A BUG").press("Esc").sees("buggy.s");
+}

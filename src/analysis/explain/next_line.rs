@@ -152,9 +152,12 @@ impl DryRunLine<'_> {
         // A result is shown even if it equals the old value. A register that is restored is not.
         let is_result = |register: &Register| {
             let mut instructions = self.run.instructions.iter();
-            let writer = instructions.rfind(|i| i.writes().any(|it| it == *register));
+            let writer = instructions.rposition(|i| i.writes().any(|it| it == *register));
+            let is_restore = |index: usize| {
+                self.run.accesses[index].is_some_and(|span| self.run.memory_written.contains(&span))
+            };
             !matches!(register, Register::Cpu(Reg::Sp | Reg::Zero))
-                && writer.is_some_and(|writer| writer.rs != Reg::Sp)
+                && writer.is_some_and(|index| !is_restore(index))
         };
         let mut registers: Vec<_> = general.filter(|it| has_changed(it) || is_result(it)).collect();
         // `$v0` and `$a0` usually change only for the sake of a system call, so they come last.

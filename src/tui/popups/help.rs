@@ -34,7 +34,7 @@ fn heading(text: &str) -> SyntaxHelpEntry {
 }
 
 fn tutorial_entry() -> SyntaxHelpEntry {
-    let summary = "New here? Find a real bug in ten minutes. Enter opens it".into();
+    let summary = "New here? Find a real bug in ten minutes".into();
     SyntaxHelpEntry { form: "Tutorial".into(), summary }
 }
 

@@ -129,7 +129,7 @@ impl RegisterGrid {
             (Register::Fcsr, _) => {
                 (format!("{word:08x}"), format!("flags {:08b}", cpu.control(25)))
             }
-            (_, format) if word == 0 || is_bit_fields(register) => {
+            (_, format) if word == 0 || matches!(register, Register::Cop0(_)) => {
                 (format.show(word, word.to_be_bytes()), String::new())
             }
             (_, format) => {
@@ -184,12 +184,6 @@ impl RegisterGrid {
         }
         spans
     }
-}
-
-/// Whether a register is a set of fields, which means nothing as one number.
-fn is_bit_fields(register: Register) -> bool {
-    use Cop0Reg::{Cause, Config, Status};
-    matches!(register, Register::Fcsr | Register::Cop0(Status | Cause | Config))
 }
 
 /// `value` with as many digits as fit in `width` columns.

@@ -62,13 +62,14 @@ impl UsedRegisterList {
     }
 
     pub fn follow(&mut self, context: &DrawContext<'_>) {
-        /// One line adds no more than this many, so more must come from a run.
-        const MAX_ADDED_BY_STEP: usize = 3;
+        /// A move of more steps than this is a run, and not one line.
+        const LONGEST_LINE: u64 = 32;
         let (session, before) = (context.session, self.rows.len());
         self.procedure.update(session.explainer(), current_address(session));
         self.add_needed(context);
+        let is_long = session.step().0.abs_diff(session.previous().steps().0) > LONGEST_LINE;
         let has_run = session.pause() != PauseReason::Arrived && context.status.slow_rate.is_none();
-        if has_run || self.rows.len() > before + MAX_ADDED_BY_STEP {
+        if has_run || is_long && self.rows.len() > before {
             // If they do not all fit, those of the running procedure come first.
             let is_cut = self.rows.len() > self.height;
             self.rows[1..].sort_by_cached_key(|(register, _)| {
