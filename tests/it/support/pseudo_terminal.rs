@@ -208,7 +208,8 @@ fn size(width: u16, height: u16) -> Winsize {
     Winsize { ws_col: width, ws_row: height, ws_xpixel: 0, ws_ypixel: 0 }
 }
 
-const KEYS: [(&str, &str); 12] = [
+const KEYS: [(&str, &str); 13] = [
+    ("PgDn", "\x1b[6~"),
     ("Enter", "\r"),
     ("Tab", "\t"),
     ("Space", " "),
