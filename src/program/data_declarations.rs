@@ -59,7 +59,7 @@ impl DeclaredDataLayout {
             let repeats_after = |period: &usize| {
                 let mut pairs = declarations.iter().zip(&declarations[*period..]);
                 let is_text = |kind| matches!(kind, String | Space);
-                count % period == 0
+                count.is_multiple_of(*period)
                     && pairs
                         .all(|(a, b)| a.kind == b.kind && (a.bytes == b.bytes || is_text(a.kind)))
             };

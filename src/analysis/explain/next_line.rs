@@ -192,7 +192,8 @@ impl DryRunLine<'_> {
             || writer.spec().fields.iter().any(|field| field.is_written() && field.is_double());
         let has_changed = |reg: FReg| before.cpu()[reg] != after.cpu()[reg];
         let value = if is_double {
-            let is_shown = reg.number() % 2 == 0 && (has_changed(reg) || has_changed(reg.next()));
+            let is_shown =
+                reg.number().is_multiple_of(2) && (has_changed(reg) || has_changed(reg.next()));
             is_shown.then(|| float(after, reg, true).into())?
         } else if !has_changed(reg) {
             return None;
