@@ -6,7 +6,8 @@ use std::path::PathBuf;
 use crate::support::{Folder, files_in, project};
 
 fn pages() -> impl Iterator<Item = (PathBuf, String)> {
-    let paths = files_in(&project("docs")).into_iter().chain([project("README.md")]);
+    let paths =
+        files_in(&project("docs")).into_iter().chain(["README.md", "CONTRIBUTING.md"].map(project));
     paths.map(|path| (path.clone(), read_to_string(path).unwrap()))
 }
 
@@ -30,11 +31,21 @@ fn every_example_command_runs() {
 }
 
 #[test]
-fn every_link_leads_to_a_file() {
+fn every_link_leads_to_a_file_and_a_heading() {
+    let anchor_of = |heading: &str| {
+        let words = heading.trim_start_matches(['#', ' ']).to_lowercase().replace(' ', "-");
+        words.replace(|c: char| !c.is_alphanumeric() && c != '-', "")
+    };
     for (page, text) in pages() {
-        let targets = text.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next());
-        for target in targets.filter(|target| target.ends_with(".md") || target.ends_with(".svg")) {
-            assert!(page.with_file_name(target).exists(), "{}: {target}", page.display());
+        for link in text.split("](").skip(1).filter_map(|rest| rest.split(')').next()) {
+            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let path = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            if file.ends_with(".svg") || file.ends_with(".md") || !anchor.is_empty() {
+                let target = read_to_string(path).unwrap_or_else(|_| panic!("{page:?}: {link}"));
+                let mut headings = target.lines().filter(|line| line.starts_with('#'));
+                let is_found = anchor.is_empty() || headings.any(|line| anchor_of(line) == anchor);
+                assert!(is_found, "{page:?}: {link}");
+            }
         }
     }
 }

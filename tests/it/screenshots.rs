@@ -47,7 +47,12 @@ next:   lw    $t2, 0($t0)
         jr    $ra
 ";
 
-fn screenshot(name: &str, arguments: &str, (width, height): (u16, u16), act: fn(&mut Terminal)) {
+fn screenshot(name: &str, arguments: &str, size: (u16, u16), act: fn(&mut Terminal)) {
+    record(name, arguments, size, &[act]);
+}
+
+/// Takes a picture after each of the actions. Several pictures make an animation.
+fn record(name: &str, arguments: &str, (width, height): (u16, u16), acts: &[fn(&mut Terminal)]) {
     let folder = Folder::with_examples();
     folder.write(
         "index.s",
@@ -64,16 +69,32 @@ fn screenshot(name: &str, arguments: &str, (width, height): (u16, u16), act: fn(
     let mut command = folder.command(arguments);
     command.env("COLORTERM", "truecolor");
     let mut terminal = Terminal::start(command, width, height);
-    act(terminal.sees("paused"));
+    terminal.sees("paused");
     let path = project(&format!("screenshots/{name}.svg"));
-    let take = |terminal: &mut Terminal| screen_svg::svg(&terminal.received, terminal.screen());
-    if std::env::var_os("TSPIM_UPDATE").is_some() {
-        std::thread::sleep(std::time::Duration::from_secs(1));
-        std::fs::write(&path, take(terminal.settle())).unwrap();
-    }
-    let stored = std::fs::read_to_string(&path).unwrap();
+    let is_updating = std::env::var_os("TSPIM_UPDATE").is_some();
+    let stored = std::fs::read_to_string(&path).unwrap_or_default();
     let advice = format!("{name}.svg; if it is stale, run TSPIM_UPDATE=1 cargo test");
-    terminal.until(&advice, |terminal| take(terminal.settle()) == stored);
+    let take = |terminal: &mut Terminal| screen_svg::svg(&terminal.received, terminal.screen());
+    let mut pictures = Vec::new();
+    for act in acts {
+        act(&mut terminal);
+        if is_updating {
+            std::thread::sleep(std::time::Duration::from_secs(1));
+        } else {
+            let is_stored = |picture: String| stored.contains(screen_svg::content(&picture));
+            terminal.until(&advice, |terminal| is_stored(take(terminal.settle())));
+        }
+        pictures.push(take(terminal.settle()));
+    }
+    let whole = match &pictures[..] {
+        [only] => only.clone(),
+        several => screen_svg::animation(several),
+    };
+    if is_updating {
+        std::fs::write(&path, whole).unwrap();
+    } else {
+        assert!(whole == stored, "{advice}");
+    }
 }
 
 fn into_the_recursion(terminal: &mut Terminal) {
@@ -101,6 +122,35 @@ fn hint() {
         terminal.press("r").sees("H hint").press("H").sees("should it have printed");
         terminal.press("Backspace").press("91").press("Enter").sees("largest.s:10");
     });
+}
+
+#[test]
+fn tour() {
+    let acts: [fn(&mut Terminal); 5] = [
+        |terminal| _ = terminal.press("r").sees("H hint"),
+        |terminal| {
+            _ = terminal
+                .press("V")
+                .sees("print 0")
+                .press("Up")
+                .press("Up")
+                .press("Up")
+                .press("Up")
+                .sees("paused")
+        },
+        |terminal| {
+            _ = terminal
+                .press("Esc")
+                .press("H")
+                .sees("printed?")
+                .press("Backspace")
+                .press("91")
+                .sees("mark: 91")
+        },
+        |terminal| _ = terminal.press("Enter").sees("largest.s:10"),
+        |terminal| _ = terminal.press("Enter").sees("Hint for line 10"),
+    ];
+    record("tour", "largest.s", (80, 24), &acts);
 }
 
 #[test]

@@ -70,17 +70,18 @@ pub fn svg(received: &[u8], screen: &Screen) -> String {
     svg + "</svg>\n"
 }
 
+/// A picture without the `svg` element around it.
+pub fn content(picture: &str) -> &str {
+    picture.split_once('\n').unwrap().1.trim_end_matches("</svg>\n")
+}
+
 /// Joins pictures of one size into an animation that shows each in turn, for ever. A viewer that
 /// cannot animate shows the last one.
 pub fn animation(pictures: &[String]) -> String {
     const SECONDS_EACH: usize = 4;
     let count = pictures.len();
-    let mut animation = String::new();
+    let mut animation = pictures[0].split_inclusive('\n').next().unwrap().to_owned();
     for (index, picture) in pictures.iter().enumerate() {
-        let (opening_tag, body) = picture.split_once('\n').unwrap();
-        if index == 0 {
-            animation = format!("{opening_tag}\n");
-        }
         let visibility = |frame| if frame == index { "visible" } else { "hidden" };
         let values = (0..count).map(visibility).collect::<Vec<_>>().join(";");
         let seconds = count * SECONDS_EACH;
@@ -88,7 +89,7 @@ pub fn animation(pictures: &[String]) -> String {
             animation,
             r#"<g><animate attributeName="visibility" values="{values}" dur="{seconds}s" calcMode="discrete" repeatCount="indefinite"/>"#
         );
-        animation += &body.replace("</svg>", "</g>");
+        _ = writeln!(animation, "{}</g>", content(picture));
     }
     animation + "</svg>\n"
 }
