@@ -140,6 +140,34 @@ fn marking(folder: &Folder) {
     row("Marking 300 submissions of 20 tests", format!("{:.1} s", start.elapsed().as_secs_f64()));
 }
 
+/// Ten of the class never finish any test, and so run to the limit on steps in each.
+fn marking_with_loops(folder: &Folder) {
+    let test = |n| {
+        let given = format!("data.xs = [5, {n}]\nset = {{ a0 = 'xs', a1 = 2 }}");
+        format!("[[test]]\nname = '{n}'\ncall = 'sum'\n{given}\nexpect.v0 = {}\n", 5 + n)
+    };
+    folder.write(
+        "loops/tests.toml",
+        (0..45).map(test).fold("version = 2\n".to_owned(), |all, more| all + &more),
+    );
+    let right = std::fs::read_to_string(project("assets/lab/right/arrays.s")).expect("it is there");
+    let endless = "sum: li $v0, 0\nmore: lw $t1, 0($a0)\naddu $v0, $v0, $t1\nsw $v0, 4($a0)\n\
+        addiu $t2, $a1, -1\nbgtz $t2, more\njr $ra";
+    for student in 0..300 {
+        folder.write(
+            &format!("loops/class/{student}/arrays.s"),
+            if student % 30 == 0 { endless } else { &right },
+        );
+    }
+    let start = std::time::Instant::now();
+    let table = folder.run("test --tests loops/tests.toml --class loops/class").out;
+    assert_eq!(table.matches(",45,45,").count(), 290);
+    row(
+        "Marking 300 submissions of 45 tests, ten of which loop",
+        format!("{:.1} s", start.elapsed().as_secs_f64()),
+    );
+}
+
 /// The filter leaves one test to run, so nearly all the time is for reading them.
 fn reading_tests(folder: &Folder) {
     let reads = [1_000, 10_000].map(|count| {
@@ -189,6 +217,7 @@ fn main() {
     start_up(&folder);
     assembling(&folder);
     marking(&folder);
+    marking_with_loops(&folder);
     reading_tests(&folder);
     hints(&folder);
     language_server::response_time();
