@@ -57,6 +57,17 @@ pub const TEST_TIME: std::time::Duration = std::time::Duration::from_secs(10);
 pub const TEST_OUTPUT_BYTES: u64 = MIB as u64;
 /// Bytes in one `space` of a lab test.
 pub const TEST_SPACE_BYTES: usize = MIB;
+/// Cases in one random lab test, and elements in one of its arrays or strings.
+pub const RANDOM_CASES: i64 = 1000;
+pub const RANDOM_LIST_LENGTH: i64 = 1000;
+/// Entries in a class's export, and bytes that are unpacked from it, counting zip files within it.
+pub const EXPORT_ENTRIES: usize = 200_000;
+pub const EXPORT_BYTES: u64 = 1024 * MIB as u64;
+/// Entries and unpacked bytes in one student's part of an export.
+pub const STUDENT_ENTRIES: usize = 5000;
+pub const STUDENT_BYTES: u64 = 32 * MIB as u64;
+/// The depth of zip files within one student's part of an export.
+pub const ZIP_DEPTH: usize = 3;
 /// The stack size of a thread that assembles. The limits above assume the main thread's size.
 pub const THREAD_STACK_BYTES: usize = 8 * MIB;
 /// The memory that grading one submission may need. It decides how many are graded at once.

@@ -218,6 +218,11 @@ impl ForwardRunAnalyses {
         self.checker.as_mut()?.take_halt()
     }
 
+    /// The notes that have been added since the last call.
+    pub fn new_notes(&mut self) -> &[CheckFinding] {
+        self.checker.as_mut().map_or(&[], MistakeChecker::new_notes)
+    }
+
     pub fn notes(&self) -> &[CheckFinding] {
         self.checker.as_ref().map_or(&[], MistakeChecker::notes)
     }

@@ -3,9 +3,10 @@
 use std::io;
 use std::path::PathBuf;
 
+use super::test::PublishError;
 use super::{ExitStatus, eprint};
 use crate::hint::HintError;
-use crate::lab::{TestSuite, TestsTomlError};
+use crate::lab::{ClassExportError, TestSuite, TestsTomlError};
 use crate::project::BuildError;
 use crate::text::{did_you_mean, io_reason, one_line};
 
@@ -36,6 +37,10 @@ pub enum CliError {
     #[error(transparent)]
     TestsFile(#[from] TestsTomlError),
     #[error(transparent)]
+    ClassExport(#[from] ClassExportError),
+    #[error(transparent)]
+    Publish(#[from] PublishError),
+    #[error(transparent)]
     Build(#[from] BuildError),
     #[error(transparent)]
     Hint(#[from] HintError),
@@ -55,6 +60,8 @@ pub enum UsageError {
     TspimOption(clap::Error),
     #[error("a test's input is its `stdin` in the tests, so --input has no place here")]
     InputForTest,
+    #[error("with --class, {} must be a name within each student's upload", .0.display())]
+    NotInSubmission(PathBuf),
     #[error("the debugger needs a terminal; to run a program without one, use `tspim run {0}`")]
     NoTerminal(String),
     #[error("spim has no option `{0}`")]

@@ -89,7 +89,7 @@ impl DebugSession {
             let entry = match event {
                 RecordedTestInput::Typed(reply) => JournalEntry::Typed(reply),
                 RecordedTestInput::Answered(reply) => JournalEntry::Reply(reply),
-                RecordedTestInput::Key(key) => JournalEntry::Event(ExternalEvent::Key(key)),
+                RecordedTestInput::Event(event) => JournalEntry::Event(event),
             };
             self.timeline.journal.record(step, entry);
         }

@@ -2,6 +2,7 @@
 //! version gets the same input, seeds and times.
 
 use std::cell::RefCell;
+use std::collections::VecDeque;
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
@@ -16,8 +17,9 @@ use crate::analysis::{ExtraRunObserver, ForwardRunAnalyses};
 use crate::host::{FileSandbox, ScriptedInput};
 use crate::isa::Address;
 use crate::machine::{
-    AfterPrint, Fault, FaultDisposition, FileOpenMode, FileRequest, Machine, MachineObserver,
-    MachineStop, OutputStream, OutsideWorld, RunNotice, Step, WorldReply, WorldRequest,
+    AfterPrint, ExternalEvent, Fault, FaultDisposition, FileOpenMode, FileRequest, Machine,
+    MachineObserver, MachineStop, OutputStream, OutsideWorld, RunNotice, Step, WorldReply,
+    WorldRequest,
 };
 use crate::project::{BatchRunDriver, RunEnd, run_to_end};
 
@@ -181,6 +183,8 @@ pub enum CandidateAbort {
 pub struct CandidateRun<'a, O> {
     pub world: CandidateWorld<'a>,
     pub observer: O,
+    /// The values that a lab test sets between its calls, and its timer's ticks, in order of step.
+    pub test_events: VecDeque<(Step, ExternalEvent)>,
     /// How many steps it may take without printing anything that is right.
     patience: u64,
     /// The step at which the latest right output was seen, and how many bytes were right then.
@@ -195,6 +199,7 @@ impl<'a, O: MachineObserver> CandidateRun<'a, O> {
         Self {
             world,
             observer,
+            test_events: VecDeque::new(),
             patience,
             latest_progress: (Step(0), 0),
             longest_silence: 0,
@@ -234,6 +239,20 @@ impl<O: MachineObserver> BatchRunDriver for CandidateRun<'_, O> {
 
     fn world_and_hook(&mut self) -> (&mut dyn OutsideWorld, Option<&mut dyn ExtraRunObserver>) {
         (&mut self.world, None)
+    }
+
+    fn begin_slice(&mut self, machine: &Machine) -> u64 {
+        self.test_events.front().map_or(u64::MAX, |(step, _)| step.since(machine.steps()))
+    }
+
+    fn pass_time(&mut self, machine: &mut Machine, _: MachineStop) -> Option<CandidateAbort> {
+        while let Some(&(step, event)) = self.test_events.front()
+            && step <= machine.steps()
+        {
+            machine.apply(event);
+            self.test_events.pop_front();
+        }
+        None
     }
 
     fn run_slice(&mut self, machine: &mut Machine, budget: u64) -> MachineStop {

@@ -102,9 +102,11 @@ impl<'a> GoalChecker<'a> {
                 let named = |names: &[String]| -> Vec<LabTest> {
                     names.iter().filter_map(|name| lab?.test(name).cloned()).collect()
                 };
-                let failing = named(&tests.failing);
-                if let Some(first) = failing.first() {
-                    (input.text, given) = (first.given.input.clone(), first.given.files.clone());
+                let mut failing = named(&tests.failing);
+                if let (Some(first), Some(lab)) = (failing.first_mut(), lab) {
+                    *first = lab::failing_case_first(build, lab, first);
+                    let inputs = &first.first_case().given;
+                    (input.text, given) = (inputs.input.clone(), inputs.files.clone());
                 }
                 PreparedHintGoal::Tests { failing, passing: named(&tests.passing) }
             }
@@ -181,6 +183,30 @@ impl<'a> GoalChecker<'a> {
             observer,
             patience,
         )
+    }
+
+    /// Whether the run that hints describe needs events from its test: ticks, or later arguments.
+    pub fn has_test_events(&self) -> bool {
+        self.first_test().is_some_and(|test| {
+            test.first_case().steps.len() > 1 || test.rules.steps_per_tick.is_some()
+        })
+    }
+
+    /// Like [`Self::runner`], with the events that the test makes while it runs `build`.
+    pub fn runner_for<O: MachineObserver>(
+        &self,
+        build: &RunnableProgram,
+        observer: O,
+        patience: u64,
+    ) -> CandidateRun<'_, O> {
+        let mut run = self.runner(observer, patience);
+        if self.has_test_events()
+            && let Some(test) = self.first_test()
+            && let Ok(recording) = TestRecording::record(build, &limited(test, patience))
+        {
+            run.test_events = recording.edits_and_ticks().collect();
+        }
+        run
     }
 
     /// Runs an assembled candidate. `moved` gives the new place of a line of the original.

@@ -56,7 +56,7 @@ impl OriginalRun {
         let (build, goal) = (&worker.original, &worker.goal);
         let limit = build.options.run.max_steps.unwrap_or(ENDLESS_STEPS);
         let start = goal.start(build, 1).unwrap_or_else(|| build.machine());
-        let (mut machine, mut run) = (start.clone(), goal.runner((), limit));
+        let (mut machine, mut run) = (start.clone(), goal.runner_for(build, (), limit));
         let end = run.run(&mut machine);
         let is_endless = matches!(end, RunEnd::StepLimit);
         // The time that it takes to overflow the stack says nothing about the right program.

@@ -167,13 +167,17 @@ impl<'a> FixSearchWorker<'a> {
         };
         let trace = LineTrace::new(&machine);
         let trace = if with_executions { trace.with_executions() } else { trace };
-        let mut run = self.goal.runner(trace, patience);
+        let mut run = self.goal.runner_for(build, trace, patience);
         run.run(&mut machine);
         run.observer
     }
 
     /// Runs a program with the checks, up to its first wrong output or its first mistake.
     pub fn check(&self, build: &RunnableProgram, patience: u64) -> RunFindingsSummary {
+        if self.goal.has_test_events() {
+            // The checks would not know the tags of the values that the test sets later.
+            return RunFindingsSummary::default();
+        }
         let Some((mut machine, tracker)) = self.goal.start_tracked(build, patience) else {
             return RunFindingsSummary::default();
         };

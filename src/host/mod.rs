@@ -29,7 +29,9 @@ pub use sandbox::{
     FileAccessLevel, FileSandbox, SandboxOpenError, folder_of, is_same_file, without_dot,
 };
 pub use scripted_input::ScriptedInput;
-pub use source_files::{ASSEMBLY_EXTENSIONS, files_in, has_extension, is_assembly, sources_in};
+pub use source_files::{
+    ASSEMBLY_EXTENSIONS, files_in, has_extension, is_assembly, sources_in, stays_in_folder,
+};
 pub use timer_ticks::TimerTicks;
 
 use crate::limits;

@@ -1,6 +1,11 @@
 //! Recognises assembly files by their extensions.
 
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
+
+/// Whether a path is relative and has no `..`, so that it names something within its folder.
+pub fn stays_in_folder(path: &Path) -> bool {
+    path.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir))
+}
 
 /// Whether the file has one of these extensions, in upper or lower case.
 pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {

@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::test_run::{self, InstructionCoverage};
+use super::reference::run_and_shrink;
+use super::test_run::InstructionCoverage;
 use super::{LabTest, StudentSubmission, TestSuite};
 use crate::program::{Program, SourceFileOrigin};
 use crate::text;
@@ -11,6 +12,8 @@ use crate::text;
 #[derive(Clone, Debug, Default)]
 pub struct SuiteResults {
     pub tests: Vec<TestResult>,
+    /// The names of the student's files that were marked.
+    pub files: Vec<String>,
     /// Why the program could not be tested at all.
     pub error: Option<TestSuiteErrorText>,
     /// For each file of the submission, the lines that no test ran, as "3-5, 9".
@@ -30,6 +33,8 @@ pub struct TestResult {
     pub name: String,
     pub points: f64,
     pub is_hidden: bool,
+    /// When Gradescope shows it to the student.
+    pub visibility: &'static str,
     pub verdict: TestVerdict,
 }
 
@@ -64,7 +69,13 @@ impl TestResult {
                 explanation: text::escape_controls(&failure.text).into_owned(),
             },
         };
-        Self { name: test.name.clone(), points: test.points, is_hidden: test.is_hidden, verdict }
+        Self {
+            name: test.name.clone(),
+            points: test.points,
+            is_hidden: test.is_hidden,
+            visibility: test.visibility(),
+            verdict,
+        }
     }
 }
 
@@ -75,16 +86,21 @@ impl SuiteResults {
         lab: &TestSuite,
         is_wanted: impl Fn() -> bool,
     ) -> Self {
+        let existing = submission.own_files(lab).into_iter().filter(|file| file.exists());
+        let files = existing.map(|file| text::one_line(&file.to_string_lossy())).collect();
         let build = match submission.build(lab) {
             Ok(build) => build,
-            Err(error) => return Self::not_run(lab, error.first_line(), error.render()),
+            Err(error) => {
+                return Self { files, ..Self::not_run(lab, error.first_line(), error.render()) };
+            }
         };
         let mut coverage = InstructionCoverage::default();
         let mut tests = Vec::new();
         for test in lab.tests.iter().take_while(|_| is_wanted()) {
-            tests.push(TestResult::new(test, test_run::run(&build, test, &mut coverage).err()));
+            let failed = run_and_shrink(&build, lab, test, &mut coverage).err();
+            tests.push(TestResult::new(test, failed.map(|failed| failed.error)));
         }
-        Self { tests, error: None, lines_not_run: lines_not_run(&build.program, &coverage) }
+        Self { tests, files, error: None, lines_not_run: lines_not_run(&build.program, &coverage) }
     }
 
     /// The results for a submission that could not be run: every test has failed.
@@ -93,7 +109,21 @@ impl SuiteResults {
         let failure = || TestSuiteErrorText { summary: reason.into(), text: format!("{reason}\n") };
         let tests = lab.tests.iter().map(|test| TestResult::new(test, Some(failure()))).collect();
         let (summary, text) = (text::one_line(&summary), text::escape_controls(&text).into_owned());
-        Self { tests, error: Some(TestSuiteErrorText { summary, text }), lines_not_run: Vec::new() }
+        Self { tests, error: Some(TestSuiteErrorText { summary, text }), ..Self::default() }
+    }
+
+    /// Removes `unwanted`, such as the name of a temporary folder, from every message.
+    pub fn remove_from_texts(&mut self, unwanted: &str) {
+        let mut texts =
+            Vec::from_iter(self.error.iter_mut().flat_map(|own| [&mut own.summary, &mut own.text]));
+        for test in &mut self.tests {
+            if let TestVerdict::Failed { summary, explanation } = &mut test.verdict {
+                texts.extend([summary, explanation]);
+            }
+        }
+        for text in texts {
+            *text = text.replace(unwanted, "");
+        }
     }
 
     pub fn passed(&self) -> usize {
@@ -133,11 +163,11 @@ fn lines_not_run(program: &Program, coverage: &InstructionCoverage) -> Vec<(Stri
     let files = files.into_iter().filter_map(|(file, lines)| {
         // Lines with no instruction do not break a range.
         let lines: Vec<_> = lines.into_iter().collect();
-        let stretches = lines.chunk_by(|a, b| run.contains(a) == run.contains(b));
-        let ranges = stretches.filter_map(|stretch| match stretch {
+        let groups = lines.chunk_by(|a, b| run.contains(a) == run.contains(b));
+        let ranges = groups.filter_map(|group| match group {
             [first, ..] if run.contains(first) => None,
             [first, .., last] => Some(format!("{}-{}", first.line, last.line)),
-            _ => stretch.first().map(|only| only.line.to_string()),
+            _ => group.first().map(|only| only.line.to_string()),
         });
         let ranges = ranges.collect::<Vec<_>>().join(", ");
         (!ranges.is_empty()).then(|| (text::one_line(&program.sources[file].name), ranges))

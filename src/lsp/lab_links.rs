@@ -21,7 +21,7 @@ impl LabLinks {
         for folder in full_name.ancestors().skip(1).take(2) {
             let read = || {
                 let path = folder.join(TestSuite::FILE_NAME);
-                if path.is_file() { TestSuite::read(&path).ok() } else { None }
+                if path.is_file() { TestSuite::read_without_reference(&path).ok() } else { None }
             };
             if let Some(lab) = self.0.entry(folder.to_owned()).or_insert_with(read)
                 && let Some(files) = linked_files(lab, &full_name)
@@ -40,16 +40,15 @@ impl LabLinks {
     }
 }
 
-/// The driver and the student's files, if `file` is among them.
+/// The course's and the student's files that are linked, if `file` is among them.
 fn linked_files(lab: &TestSuite, file: &Path) -> Option<Vec<PathBuf>> {
     // A submission may have a folder of its own below the tests, if the lab names its files.
     let own_folder = if lab.files.is_empty() { None } else { file.parent() };
     for folder in [lab.folder()].into_iter().chain(own_folder) {
         let submission =
             StudentSubmission::in_folder(folder, &lab.files, lab, &MachineOptions::default());
-        let driver = lab.driver.iter().map(|driver| driver.path.clone());
-        let own = submission.files.into_iter().filter(|path| !lab.is_driver(path));
-        let mut files: Vec<_> = driver.chain(own).map(|path| canonical_path(&path)).collect();
+        let mut files: Vec<_> =
+            submission.linked_paths(lab).iter().map(|path| canonical_path(path)).collect();
         if files.iter().any(|path| path == file) {
             // The student may not have begun some of the files yet.
             files.retain(|path| path == file || path.is_file());

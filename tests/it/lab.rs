@@ -169,7 +169,7 @@ fn bad_tests_are_refused_with_their_line() {
     }
     let folder = Folder::with("f: jr $ra");
     folder.run("test").fails(1, &["there is no tests.toml"]);
-    folder.write("tests.toml", "novelty = 1\nversion = 2");
+    folder.write("tests.toml", "novelty = 1\nversion = 3");
     folder.run("test").fails(1, &["tests.toml:2: this tspim reads only `version = 1`"]);
 }
 

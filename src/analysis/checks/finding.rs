@@ -97,6 +97,16 @@ pub struct CheckFinding {
     pub(super) cause: FindingCause,
 }
 
+impl CheckFinding {
+    /// The register that was never set, if that is what was found.
+    pub fn unset_register(&self) -> Option<Register> {
+        match (self.check, self.cause) {
+            (Check::UnsetRegister, FindingCause::Register(register)) => Some(register),
+            _ => None,
+        }
+    }
+}
+
 /// A finding whose explanation has not been written yet, because most are repeats and are dropped.
 pub(super) struct PendingFinding<'a> {
     pub check: Check,

@@ -1,13 +1,18 @@
 //! `tspim test`: runs a lab's tests on one submission or on a class, and prints the results.
 
 mod grade_class;
+mod parallel;
+mod publish;
 mod report_formats;
 mod text_report;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::{Args, ValueEnum};
+use clap::{ArgGroup, Args, ValueEnum};
+pub use publish::PublishError;
+
+use self::grade_class::ClassGrader;
 
 use super::{CliError, CliResult, ExitStatus, eprint, print};
 use crate::debug::lab_tests::LabTestSelection;
@@ -17,6 +22,7 @@ use crate::text::nearest;
 
 /// The options of `tspim test`.
 #[derive(Args)]
+#[command(group = ArgGroup::new("whole_class").args(["each", "class"]))]
 pub struct TestCommandOptions {
     /// The program's source files [default: those that the tests name]
     #[arg(value_name = "FILE")]
@@ -32,11 +38,21 @@ pub struct TestCommandOptions {
     format: TestOutputFormat,
     /// Open this test in the debugger, where it goes wrong
     #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
-    #[arg(conflicts_with_all = ["filter", "format", "each"])]
+    #[arg(conflicts_with_all = ["filter", "format", "whole_class"])]
     debug: Option<String>,
     /// Mark the submission in each of these folders, and print the marks as CSV
     #[arg(long, value_name = "FOLDER", num_args = 1.., conflicts_with = "format")]
     each: Vec<PathBuf>,
+    /// Mark a Canvas, Moodle or Gradescope export (a zip file or a folder), and print the marks as CSV
+    #[arg(long, value_name = "EXPORT", conflicts_with = "format")]
+    class: Option<PathBuf>,
+    /// With --each or --class, write each student's report and marks.csv to this folder
+    #[arg(long, value_name = "FOLDER", requires = "whole_class")]
+    feedback: Option<PathBuf>,
+    /// Write the students' copy of the lab to this folder, without hidden tests or the reference
+    #[arg(long, value_name = "FOLDER")]
+    #[arg(conflicts_with_all = ["files", "filter", "format", "debug", "whole_class"])]
+    publish: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -49,15 +65,26 @@ enum TestOutputFormat {
 
 /// Runs the command. `arguments` is the whole command line.
 pub fn main(options: &TestCommandOptions, flags: UserOptions, arguments: &[OsString]) -> CliResult {
-    let lab = options.read_lab()?;
-    if !options.each.is_empty() {
-        let names = if options.files.is_empty() { &lab.files } else { &options.files };
-        return Ok(grade_class::main(&options.each, &lab, |folder| {
-            let submission = StudentSubmission::in_folder(folder, names, &lab, &flags.machine);
-            SuiteResults::run(&submission, &lab, || true)
-        }));
-    }
     let is_gradescope = options.format == TestOutputFormat::Gradescope;
+    let lab = options.read_lab().inspect_err(|error| {
+        if is_gradescope {
+            print(report_formats::gradescope_for_broken_tests(&error.to_string()).as_bytes());
+        }
+    })?;
+    let names = if options.files.is_empty() { &lab.files } else { &options.files };
+    let grader = ClassGrader {
+        lab: &lab,
+        names,
+        flags: &flags.machine,
+        feedback: options.feedback.as_deref(),
+    };
+    if let Some(folder) = &options.publish {
+        return publish::main(&lab, folder);
+    } else if let Some(export) = &options.class {
+        return grader.grade_export(export);
+    } else if !options.each.is_empty() {
+        return grader.grade_folders(&options.each);
+    }
     let submission = find_submission(&options.files, &lab, &flags.machine, is_gradescope);
     if let Some(name) = &options.debug {
         let name = test_to_debug(name, &lab)?;
@@ -74,7 +101,9 @@ pub fn main(options: &TestCommandOptions, flags: UserOptions, arguments: &[OsStr
         eprint(&error.text);
     }
     let text = match options.format {
-        TestOutputFormat::Text => text_report::results(&results, &command_for_debugging(arguments)),
+        TestOutputFormat::Text => {
+            text_report::results(&results, &command_for_debugging(arguments), lab.hints)
+        }
         TestOutputFormat::Json => report_formats::json(&results),
         TestOutputFormat::Junit => report_formats::junit(&results),
         TestOutputFormat::Gradescope => report_formats::gradescope(&results, started.elapsed()),
@@ -103,9 +132,10 @@ impl TestCommandOptions {
     }
 }
 
-/// Finds the submission: the `files` that were named, or those in the working folder, or else those
-/// beside the tests. Gradescope uses only the working folder, because the files beside the tests
-/// would be the instructor's solution.
+/// Finds the submission: the `files` that were named, or else those in the working folder.
+///
+/// Version 1 then looks beside the tests, except for Gradescope. Later versions never do, because
+/// the files there may be the instructor's solution.
 pub fn find_submission(
     files: &[PathBuf],
     lab: &TestSuite,
@@ -118,7 +148,8 @@ pub fn find_submission(
     let here = StudentSubmission::in_folder(".".as_ref(), &lab.files, lab, flags);
     let beside = StudentSubmission::in_folder(lab.folder(), &lab.files, lab, flags);
     let exists = |files: &[PathBuf]| files.iter().any(|file| file.exists());
-    let is_beside = !exists(&here.files) && exists(&beside.files) && !is_gradescope;
+    let is_beside =
+        !exists(&here.files) && exists(&beside.files) && !is_gradescope && !lab.version.is_strict();
     if is_beside { beside } else { here }
 }
 

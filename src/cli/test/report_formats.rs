@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
+use super::text_report::marked_files;
 use crate::lab::{SuiteResults, TestResult, TestVerdict};
 use crate::text::escape_controls;
 
@@ -43,6 +44,7 @@ pub fn json(results: &SuiteResults) -> String {
     let report = json!({
         "version": VERSION,
         "error": results.error.as_ref().map(|error| &error.text),
+        "files": results.files,
         "passed": results.passed(),
         "failed": results.failed(),
         "score": points(results.score()),
@@ -57,18 +59,30 @@ pub fn json(results: &SuiteResults) -> String {
 pub fn gradescope(results: &SuiteResults, time: Duration) -> String {
     let tests = results.tests.iter().map(|result| {
         let mut test = test(result);
-        test["visibility"] = if result.is_hidden { "hidden" } else { "visible" }.into();
+        test["visibility"] = result.visibility.into();
         test["output_format"] = "text".into();
         test
     });
     let report = json!({
         "score": points(results.score()),
         "execution_time": time.as_secs(),
-        "output": results.error.as_ref().map_or("", |error| &error.text),
+        "output": marked_files(results) + results.error.as_ref().map_or("", |error| &error.text),
         "output_format": "text",
         "tests": tests.collect::<Value>(),
     });
     format!("{report:#}\n")
+}
+
+/// Without a `results.json`, Gradescope would tell the student only that the grader has failed.
+pub fn gradescope_for_broken_tests(reason: &str) -> String {
+    let output = format!(
+        "The lab's tests cannot be read. Tell your instructor.\n{}\n",
+        escape_controls(reason)
+    );
+    format!(
+        "{:#}\n",
+        json!({ "score": 0, "execution_time": 0, "output": output, "output_format": "text", "tests": [] })
+    )
 }
 
 pub fn junit(results: &SuiteResults) -> String {
@@ -84,6 +98,7 @@ pub fn junit(results: &SuiteResults) -> String {
     let mut xml = String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
     xml += &format!("<testsuites {counts}>\n  <testsuite {counts}>\n");
     xml.extend(results.tests.iter().map(|result| testcase(result, element)));
+    xml += &format!("    <system-out>{}</system-out>\n", escaped(&marked_files(results)));
     if let Some(error) = &results.error {
         xml += &format!("    <system-err>{}</system-err>\n", escaped(&error.text));
     }

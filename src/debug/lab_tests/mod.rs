@@ -11,7 +11,7 @@ pub use watcher::LabTestAutoRunner;
 
 use super::{DebugRunCommand, Debugger, DebuggerSettings};
 use crate::host::{folder_of, is_same_file, without_dot};
-use crate::lab::{StudentSubmission, TestRecording, TestSuite};
+use crate::lab::{StudentSubmission, TestRecording, TestSuite, failing_case_first};
 use crate::project::{BuildError, Project, RunnableProgram, SourcePathOrText};
 
 /// Which lab tests belong to the program, and which one of them is open.
@@ -64,7 +64,7 @@ impl LabTestSelection {
         }
         let flags = &project.flags.machine;
         let opened = project.inputs.iter().filter_map(SourcePathOrText::path);
-        let opened: Vec<_> = opened.filter(|path| !suite.is_driver(path)).collect();
+        let opened: Vec<_> = opened.filter(|path| !suite.is_course_file(path)).collect();
         let listed = StudentSubmission::in_folder(suite.folder(), &suite.files, suite, flags);
         let is_listed = |path: &&Path| listed.files.iter().any(|file| is_same_file(file, path));
         if !suite.files.is_empty() && opened.iter().all(is_listed) {
@@ -87,8 +87,9 @@ impl LabTestSelection {
         let test = test.ok_or_else(|| format!("`{name}` is hidden or gone"))?;
         let mut built = self.submission(&suite, project).build(&suite);
         if let Ok(build) = &mut built {
+            let test = failing_case_first(build, &suite, test);
             let recording =
-                TestRecording::record(build, test).map_err(|error| error.to_string())?;
+                TestRecording::record(build, &test).map_err(|error| error.to_string())?;
             *build = recording.build.clone();
             self.recording = Some(recording);
         }

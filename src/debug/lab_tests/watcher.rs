@@ -84,7 +84,7 @@ impl LabTestAutoRunner {
             Ok(suite) => {
                 let submission = debugger.lab_tests.submission(&suite, &debugger.project);
                 self.files.watch(submission.files.iter().cloned().chain(suite.answer_files()));
-                self.files.watch(suite.driver.iter().map(|driver| driver.path.clone()));
+                self.files.watch(suite.course_files.iter().map(|file| file.path.clone()));
                 self.test_run = BackgroundTestRun::start(submission, suite);
             }
             Err(error) => (self.test_run, self.results) = (None, Some(Err(error))),

@@ -1,26 +1,36 @@
-//! Checks the state at the end of a run against what the test expects.
+//! Checks the state at the end of a step against what the test expects.
 
 use super::compare_values::{ValueComparer, ValueMismatch};
-use super::rule_monitor::TestRuleMonitor;
+use super::failure::{TestFailure, UNKNOWN_ADDRESS};
+use super::fixture::TestFixture;
+use super::rules::{CodeOwner, TestRuleMonitor, unrestored_registers};
 use super::test_world::{CapturedOutput, TestWorld};
 use super::typed_location::TestValueLocation;
-use super::{TestFailure, diff};
+use super::{compare_pictures, compare_texts};
+use crate::analysis::CallAndTagTracker;
 use crate::analysis::explain::ProblemReport;
-use crate::analysis::{CallAndTagTracker, describe_sp_error};
-use crate::isa::{Address, Reg, RegSet, Register};
+use crate::isa::{RegSet, Register};
 use crate::lab::LabTest;
-use crate::lab::submission::{is_driver_code, is_student_code};
-use crate::lab::tests_file::{AllowableViolation, SetOrExpectEntry, TestEntryTarget};
+use crate::lab::tests_file::{
+    AllowableViolation, ExpectedPicture, ExpectedText, SetOrExpectEntry, TestCase, TestEntryTarget,
+    TestStep,
+};
 use crate::machine::{Machine, ProgramEnding, Step};
 
-/// A placeholder for the address of the instruction that caused a wrong result.
-pub const UNKNOWN_ADDRESS: Address = Address(1);
+/// A copy of the state before and after one step of a test.
+pub struct FinishedStep {
+    pub start: Machine,
+    pub end: Machine,
+    pub tracker: CallAndTagTracker,
+}
 
-const CALLEE_SAVED: RegSet = RegSet::SAVED.with(Reg::Gp);
-
-/// A finished run of a test, with all that is needed to check it.
+/// A step of a test that has just ended, with all that is needed to check it.
 pub struct TestResultChecker<'a> {
     pub test: &'a LabTest,
+    pub case: &'a TestCase,
+    /// The index of the step in its case.
+    pub index: usize,
+    pub fixture: &'a TestFixture,
     pub start: &'a Machine,
     pub end: &'a Machine,
     pub tracker: &'a CallAndTagTracker,
@@ -29,44 +39,58 @@ pub struct TestResultChecker<'a> {
 }
 
 impl TestResultChecker<'_> {
-    pub fn check(&self, ending: ProgramEnding) -> Vec<TestFailure> {
+    /// `ending` is `None` if the program has not ended, because more steps follow.
+    pub fn check(&self, ending: Option<ProgramEnding>) -> Vec<TestFailure> {
         if let Some(failure) = self.early_end(ending) {
             return vec![failure];
         }
-        let expected = &self.test.expected;
-        let mut failures: Vec<TestFailure> =
-            expected.values.iter().filter_map(|binding| self.value(binding)).collect();
-        if let Some(text) = &expected.output {
-            failures.extend(self.text("the output", text, self.world.output()));
+        let mut failures =
+            Vec::from_iter(self.step().expect.iter().filter_map(|entry| self.value(entry)));
+        if let Some(ending) = ending {
+            let expected = &self.case.expected;
+            let output = |text| self.text("the output", text, self.world.output());
+            failures.extend(expected.output.as_ref().and_then(output));
+            failures.extend(expected.files.iter().filter_map(|(name, text)| self.file(name, text)));
+            failures.extend(expected.picture.as_ref().and_then(|picture| self.picture(picture)));
+            failures.extend(expected.status.and_then(|status| self.status(status, ending)));
         }
-        failures.extend(expected.files.iter().filter_map(|(name, text)| self.file(name, text)));
-        failures.extend(expected.status.and_then(|status| self.status(status, ending)));
         if self.has_returned() && !self.test.rules.allows(AllowableViolation::UnrestoredRegisters) {
-            failures.extend(self.restored(RegSet::of(Reg::Sp)));
-            failures.extend(self.restored(CALLEE_SAVED));
+            failures.extend(self.unrestored());
         }
         failures
     }
 
+    fn step(&self) -> &TestStep {
+        &self.case.steps[self.index]
+    }
+
     fn has_returned(&self) -> bool {
-        self.test.call.is_some() && Some(self.end.pc()) == self.start.program().finish
+        self.fixture.returns.get(self.index) == Some(&self.end.pc())
     }
 
     /// Fails a run that exited when it should have returned. Code that a driver calls must return
     /// too. Otherwise it could print the driver's success message and exit before any check.
-    fn early_end(&self, ending: ProgramEnding) -> Option<TestFailure> {
+    fn early_end(&self, ending: Option<ProgramEnding>) -> Option<TestFailure> {
         let (program, last) = (self.end.program(), self.end.last_instruction());
-        let (status, fell_off) = (self.test.expected.status, ending == ProgramEnding::FellOff);
-        let how = if fell_off { "ran past the last instruction" } else { "ended the program" };
-        let title = match &self.test.call {
-            Some(_) if self.has_returned() || status.is_some() && !fell_off => return None,
-            Some(label) => format!("`{label}` {how}, and did not return"),
-            None if !is_driver_code(program.entry, program) || !is_student_code(last, program) => {
-                return None;
+        let is_last_step = self.index + 1 == self.case.steps.len();
+        let status = if is_last_step { self.case.expected.status } else { None };
+        let has_exited = matches!(ending, Some(ProgramEnding::Exit(_)));
+        let how = match ending {
+            Some(ProgramEnding::FellOff) => "ran past the last instruction",
+            None => "jumped into the test's own code",
+            _ => "ended the program",
+        };
+        let may_leave_driver = self.test.rules.allows(AllowableViolation::EarlyExit)
+            || status.is_some_and(|status| status != 0);
+        let is_under_driver = CodeOwner::of(program.entry, program) == CodeOwner::Course;
+        let title = match &self.step().call {
+            Some(_) if status.is_some() && has_exited => return None,
+            Some(label) if !self.has_returned() => format!("`{label}` {how}, and did not return"),
+            _ if may_leave_driver => return None,
+            None if is_under_driver && CodeOwner::of(last, program) == CodeOwner::Student => {
+                format!("this {how}, and did not return to the lab's driver")
             }
-            None if status.is_some_and(|status| status != 0) => return None,
-            None if self.test.rules.allows(AllowableViolation::EarlyExit) => return None,
-            None => format!("this {how}, and did not return to the lab's driver"),
+            _ => return self.monitor.unfinished_call(self.end),
         };
         let report = ProblemReport::new(title).fix("end a procedure with `jr $ra`");
         Some(TestFailure { report: ProblemReport { at: last, ..report }, step: self.last_step() })
@@ -78,19 +102,29 @@ impl TestResultChecker<'_> {
 
     /// A wrong result. It is attributed to the step that wrote it, or else to the last step.
     fn wrong(&self, title: String, details: Vec<String>, writer: Option<Step>) -> TestFailure {
-        let report = ProblemReport { at: UNKNOWN_ADDRESS, details, ..ProblemReport::new(title) };
-        TestFailure { report, step: writer.unwrap_or(self.last_step()) }
+        let mut failure = TestFailure::without_line(title, writer.unwrap_or(self.last_step()));
+        failure.report.details = details;
+        failure
     }
 
-    fn value(&self, binding: &SetOrExpectEntry) -> Option<TestFailure> {
-        let Self { test, start, end, tracker, .. } = *self;
-        let comparer = ValueComparer { test, start, end, values: tracker.shadow() };
-        Some(match comparer.mismatch(binding).transpose()? {
-            Ok(ValueMismatch { title, details, location }) => {
-                self.wrong(title, details, self.monitor.writer(location))
-            }
+    fn mismatch(&self, ValueMismatch { title, details, location }: ValueMismatch) -> TestFailure {
+        self.wrong(title, details, self.monitor.writer(location))
+    }
+
+    fn value(&self, entry: &SetOrExpectEntry) -> Option<TestFailure> {
+        let Self { test, start, end, tracker, fixture, .. } = *self;
+        let (rules, step, garbage) = (&test.rules, self.step(), fixture.garbage.memory.as_ref());
+        let comparer = ValueComparer { rules, step, garbage, start, end, values: tracker.shadow() };
+        Some(match comparer.mismatch(entry).transpose()? {
+            Ok(mismatch) => self.mismatch(mismatch),
             Err(error) => self.wrong(error.to_string(), Vec::new(), None),
         })
+    }
+
+    fn picture(&self, expected: &ExpectedPicture) -> Option<TestFailure> {
+        let (memory, width) = (self.fixture.bitmap?, self.test.rules.bitmap.as_ref()?.width);
+        compare_pictures::mismatch(expected, self.end, memory, width as usize)
+            .map(|own| self.mismatch(own))
     }
 
     fn status(&self, wanted: i32, ending: ProgramEnding) -> Option<TestFailure> {
@@ -104,51 +138,40 @@ impl TestResultChecker<'_> {
         Some(self.wrong(title, Vec::new(), None))
     }
 
-    /// Fails the test if any of `regs` has changed. The failure points at the first of them.
-    fn restored(&self, regs: RegSet) -> Option<TestFailure> {
+    /// Fails the test for each callee-saved register that has changed, unless it is a result.
+    fn unrestored(&self) -> impl Iterator<Item = TestFailure> {
         let is_result = |reg| {
             let target = TestEntryTarget::Register(Register::Cpu(reg));
-            self.test.expected.values.iter().any(|binding| binding.target == target)
+            let is_compared = |name: &String| {
+                Register::parse(name.trim_start_matches('$')) == Some(Register::Cpu(reg))
+            };
+            self.step().expect.iter().any(|entry| entry.target == target)
+                || self.step().compare.iter().any(is_compared)
         };
-        let (start, end) = (self.start.cpu(), self.end.cpu());
-        let changed = regs.filter(|reg| start[reg] != end[reg] && !is_result(reg));
-        let reg = changed.iter().next()?;
-        let others: String = changed.iter().skip(1).map(|other| format!(", nor {other}")).collect();
-        let report = ProblemReport::new(format!("{reg} was not restored{others}"));
-        let report = match reg {
-            Reg::Sp => report
-                .detail(format!("It ends {}.", describe_sp_error(start[reg], end[reg])))
-                .fix("add back to $sp exactly what was taken from it"),
-            _ => report.fix(format!(
-                "save {reg} on the stack on entry, and load it back before returning"
-            )),
-        };
-        let at = self.tracker.writer(reg).unwrap_or(UNKNOWN_ADDRESS);
-        let step = self
-            .monitor
-            .writer(TestValueLocation::Register(Register::Cpu(reg)))
-            .unwrap_or_default();
-        Some(TestFailure { report: ProblemReport { at, ..report }, step })
+        let checked = RegSet::ALL.filter(|reg| !is_result(reg));
+        unrestored_registers(self.start.cpu().general(), self.end, checked).map(|(reg, report)| {
+            let at = self.tracker.writer(reg).unwrap_or(UNKNOWN_ADDRESS);
+            let step = self.monitor.writer(TestValueLocation::Register(Register::Cpu(reg)));
+            TestFailure { report: ProblemReport { at, ..report }, step: step.unwrap_or_default() }
+        })
     }
 
-    fn file(&self, name: &str, expected: &[u8]) -> Option<TestFailure> {
+    fn file(&self, name: &str, expected: &ExpectedText) -> Option<TestFailure> {
         match self.world.file(name) {
             Some(file) => self.text(&format!("the file {name}"), expected, file),
             None => Some(self.wrong(format!("the file {name} was not written"), Vec::new(), None)),
         }
     }
 
-    fn text(&self, what: &str, expected: &[u8], actual: &CapturedOutput) -> Option<TestFailure> {
-        let offsets =
-            diff::first_difference(expected, &actual.bytes, self.test.rules.ignores_blanks)?;
-        let (_, offset) = offsets;
-        let line = 1 + actual.bytes[..offset].iter().filter(|byte| **byte == b'\n').count();
-        let title = match actual.bytes.len() {
-            0 => format!("{what} is empty"),
-            length if length == offset => format!("{what} stops short, at line {line}"),
-            _ => format!("{what} is wrong at line {line}"),
-        };
-        let lines = diff::of_texts(expected, &actual.bytes, offsets);
-        Some(self.wrong(title + diff::LEGEND, lines, actual.writer(offset)))
+    fn text(
+        &self,
+        what: &str,
+        expected: &ExpectedText,
+        actual: &CapturedOutput,
+    ) -> Option<TestFailure> {
+        let (matching, program) = (self.test.rules.matching(), self.end.program());
+        let mismatch = compare_texts::mismatch(expected, &actual.bytes, matching, program)?;
+        let title = format!("{what} {}", mismatch.description);
+        Some(self.wrong(title, mismatch.details, actual.writer(mismatch.offset)))
     }
 }

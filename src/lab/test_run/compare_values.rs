@@ -1,17 +1,19 @@
 //! Compares a register, or a range of memory, with the value that a test expects there.
 
+use super::compare_texts::legacy_encoding;
 use super::diff::{self, LEGEND};
-use super::typed_location::{TestSetupError, TestValueLocation, TypedLocation, evaluate};
+use super::typed_location::{TestSetupError, TestValueLocation, TypedLocation};
 use crate::analysis::shadow::{ShadowState, ValueTag};
 use crate::isa::{Address, Register};
-use crate::lab::LabTest;
-use crate::lab::tests_file::{SetOrExpectEntry, TestEntryTarget, TestValue};
-use crate::machine::Machine;
+use crate::lab::tests_file::{SetOrExpectEntry, TestEntryTarget, TestRules, TestStep, TestValue};
+use crate::machine::{Machine, MemoryGarbage};
 use crate::program::{DeclaredDataKind, ScalarFormat, sign_extend};
 
-/// The machines before and after a test, for comparing values.
+/// The machines before and after a step of a test, for comparing values.
 pub struct ValueComparer<'a> {
-    pub test: &'a LabTest,
+    pub rules: &'a TestRules,
+    pub step: &'a TestStep,
+    pub garbage: Option<&'a MemoryGarbage>,
     pub start: &'a Machine,
     pub end: &'a Machine,
     /// The tags of the registers and memory at the end.
@@ -35,7 +37,30 @@ struct ExpectedAndActual {
 }
 
 impl ValueComparer<'_> {
+    /// The first difference from `entry`. A `space` within a record is padding, and is not compared.
     pub fn mismatch(
+        &self,
+        entry: &SetOrExpectEntry,
+    ) -> Result<Option<ValueMismatch>, TestSetupError> {
+        if entry.data.fields().is_none() {
+            return self.list_mismatch(entry);
+        }
+        let fields = entry.fields().into_iter().filter(|field| !field.data.is_unset());
+        fields.filter_map(|field| self.list_mismatch(&field).transpose()).next().transpose()
+    }
+
+    /// Whether memory holds the expected string in the encoding of the student's source file.
+    fn holds_legacy_text(&self, binding: &SetOrExpectEntry, first: TypedLocation) -> bool {
+        let (Some(text), Some(encoding)) =
+            (binding.data.as_text(), legacy_encoding(self.end.program()))
+        else {
+            return false;
+        };
+        let bytes = encoding.encode_string(&String::from_utf8_lossy(text));
+        first.onwards().zip(bytes).all(|(slot, byte)| slot.read(self.end) == Some(byte.into()))
+    }
+
+    fn list_mismatch(
         &self,
         binding: &SetOrExpectEntry,
     ) -> Result<Option<ValueMismatch>, TestSetupError> {
@@ -49,13 +74,21 @@ impl ValueComparer<'_> {
             }
         }
         let Some((index, wrong)) = first_wrong else { return Ok(None) };
+        if self.holds_legacy_text(binding, first) {
+            return Ok(None);
+        }
         let (name, count) = (self.name(&binding.target), binding.data.count());
         let elements = self.elements(binding, first).flatten();
         let (expected, actual) = self.shown(&wrong);
         let (title, details) = match (count, first.location) {
             (_, TestValueLocation::Memory(start)) if first.kind == DeclaredDataKind::String => {
                 let lines = self.text_diff(elements, start, index);
-                (format!("{name} is wrong at byte {index}{LEGEND}"), lines)
+                let is_unended = index + 1 == count && wrong.expected == 0;
+                let what = if is_unended { "has no terminating zero" } else { "is wrong" };
+                (format!("{name} {what} at byte {index}{LEGEND}"), lines)
+            }
+            _ if binding.data.is_unset() => {
+                (format!("{name} was written at byte {index}, and should be untouched"), Vec::new())
             }
             (_, TestValueLocation::Register(register)) if self.was_never_set(register) => {
                 (format!("{name} was never set, and should be {expected}"), Vec::new())
@@ -89,8 +122,8 @@ impl ValueComparer<'_> {
                 }
                 (actual, ..) => actual.unwrap_or_default(),
             };
-            // An expression is evaluated in the state at the start of the test.
-            let expected = slot.encode(evaluate(&value, self.start)?)?;
+            // An expression is evaluated in the state at the start of the step.
+            let expected = slot.bits_for(&value, self.start, self.garbage)?;
             Ok(ExpectedAndActual { slot, value, expected, actual })
         })
     }
@@ -98,7 +131,7 @@ impl ValueComparer<'_> {
     fn is_right(&self, element: &ExpectedAndActual) -> bool {
         let ExpectedAndActual { slot, expected, actual, .. } = *element;
         let (wanted, got) = (slot.float(expected), slot.float(actual));
-        let tolerance = self.test.rules.tolerance.unwrap_or(1e-6 * wanted.abs().max(1.0));
+        let tolerance = self.rules.tolerance.unwrap_or(1e-6 * wanted.abs().max(1.0));
         let is_near = wanted.is_finite() && (wanted - got).abs() <= tolerance;
         expected == actual || slot.is_float() && (is_near || wanted.is_nan() && got.is_nan())
     }
@@ -106,7 +139,7 @@ impl ValueComparer<'_> {
     fn was_never_set(&self, register: Register) -> bool {
         let is_given =
             |binding: &SetOrExpectEntry| binding.target == TestEntryTarget::Register(register);
-        self.values.writer(register).is_none() && !self.test.given.values.iter().any(is_given)
+        self.values.writer(register).is_none() && !self.step.set.iter().any(is_given)
     }
 
     /// Explains a register that holds a double where a single is expected, or the reverse.

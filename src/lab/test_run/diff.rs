@@ -4,40 +4,7 @@ use std::time::Duration;
 
 use similar::{ChangeTag, TextDiff};
 
-pub const LEGEND: &str = " (- expected, + came)";
-
-/// Finds the first difference between two texts, and returns its offset in each.
-pub fn first_difference(
-    expected: &[u8],
-    actual: &[u8],
-    ignores_blanks: bool,
-) -> Option<(usize, usize)> {
-    let mut expected_bytes = significant(expected, ignores_blanks);
-    let mut actual_bytes = significant(actual, ignores_blanks);
-    loop {
-        match (expected_bytes.next(), actual_bytes.next()) {
-            (None, None) => return None,
-            (Some((_, wanted)), Some((_, got))) if wanted == got => {}
-            (wanted, got) => {
-                let in_expected = wanted.map_or(expected.len(), |(offset, _)| offset);
-                return Some((in_expected, got.map_or(actual.len(), |(offset, _)| offset)));
-            }
-        }
-    }
-}
-
-/// The bytes to compare, with their offsets. Even when blanks are ignored, blanks between two
-/// letters or digits count as one space, so "1 2" differs from "12".
-fn significant(text: &[u8], ignores_blanks: bool) -> impl Iterator<Item = (usize, u8)> {
-    text.iter().copied().enumerate().filter_map(move |(offset, byte)| {
-        if !ignores_blanks || !byte.is_ascii_whitespace() {
-            return Some((offset, byte));
-        }
-        let is_wordy = |byte: Option<&u8>| byte.is_some_and(u8::is_ascii_alphanumeric);
-        (is_wordy(text[..offset].last()) && is_wordy(text[offset..].trim_ascii_start().first()))
-            .then_some((offset, b' '))
-    })
-}
+pub const LEGEND: &str = " (- expected, + got)";
 
 /// The lines around the first difference, marked `-` for expected and `+` for actual.
 pub fn of_texts(expected: &[u8], actual: &[u8], offsets: (usize, usize)) -> Vec<String> {

@@ -1,207 +1,114 @@
 //! Sets up the machine for step 0 of a test.
-//!
-//! The program is assembled only once. Each test takes a copy, and adds its data far from the
-//! program's own. A test of a procedure also adds one `jal` after the end of the text.
 
-use super::typed_location::{TestSetupError, TestValueLocation, TypedLocation, evaluate};
-use crate::analysis::CallAndTagTracker;
-use crate::analysis::shadow::{RegisterTagIndex, ValueTag};
-use crate::isa::{Address, FReg, Op, Reg, Register, TABLE};
+use super::machine_setup::{TestGarbage, TestMachineEditor};
+use super::test_program::{add_calls, add_data, procedure};
+use super::typed_location::{TestSetupError, address_of};
+use crate::analysis::{CallAndTagTracker, ResolvedBitmapSettings};
+use crate::isa::{AccessWidth, Address};
 use crate::lab::LabTest;
-use crate::lab::tests_file::{TestEntryTarget, TestValue, TestValueList};
-use crate::machine::{ExternalEvent, Machine, MemoryRange, NullWorld, StateEdit};
-use crate::program::{
-    DataDeclaration, DeclaredDataKind, Program, Segment, SegmentKind, SourceFileOrigin, Symbol,
-    Symbols,
+use crate::lab::tests_file::{
+    SetOrExpectEntry, TestBitmap, TestCase, TestEntryTarget, WritableMemory,
 };
+use crate::machine::{Machine, MemoryRange, NullWorld};
+use crate::program::DeclaredDataKind;
 use crate::project::RunnableProgram;
 
-/// The number of unused bytes around each variable of the test, and before the `jal`.
-const GAP: u32 = 64;
-/// The byte that fills the gaps. It is not zero, so a load out of bounds gives a wrong result.
-const FILLER: u8 = 0xa5;
-
-/// A program and its machine, ready for step 0 of a test.
+/// A program and its machine, ready for step 0 of one case of a test.
 pub struct TestFixture {
     pub build: RunnableProgram,
     pub machine: Machine,
     pub tracker: CallAndTagTracker,
+    pub garbage: TestGarbage,
+    /// The address to which each call of the test returns.
+    pub returns: Vec<Address>,
+    /// The procedures in `must-call`.
+    pub required_calls: Vec<Address>,
+    pub bitmap: Option<MemoryRange>,
+    pub writable: Vec<MemoryRange>,
 }
 
 impl TestFixture {
-    pub fn new(build: &RunnableProgram, test: &LabTest) -> Result<Self, TestSetupError> {
+    pub fn new(
+        build: &RunnableProgram,
+        test: &LabTest,
+        case: &TestCase,
+    ) -> Result<Self, TestSetupError> {
+        let find = |label: &String| procedure(label, build);
+        let calls = case.steps.iter().flat_map(|step| &step.call).map(find);
+        let calls = calls.collect::<Result<Vec<_>, _>>()?;
+        let required = test.required_calls.iter().map(|call| find(&call.label));
+        let required_calls = required.collect::<Result<_, _>>()?;
+
         let (mut program, mut config) = ((*build.program).clone(), (*build.config).clone());
-        config.arguments.extend(test.given.arguments.iter().map(|text| text.clone().into_bytes()));
-        add_data(&mut program, &test.given.data, Address(config.layout.data_limit));
-        if let Some(label) = &test.call {
-            add_call(&mut program, procedure(label, build)?, config.delayed_branches);
+        config.arguments.extend(case.given.arguments.iter().map(|text| text.clone().into_bytes()));
+        if let Some(TestBitmap { base, .. }) = &test.rules.bitmap {
+            let devices = format!("{:#x}", config.layout.devices);
+            config.bitmap_hides_devices = base == "mmio" || base.to_lowercase() == devices;
         }
+        add_data(&mut program, &case.given.data, Address(config.layout.data_limit));
+        let returns = add_calls(&mut program, &calls, config.delayed_branches);
         let build = build.with_program(program, config);
-        let machine = build.machine();
-        let tracker = CallAndTagTracker::new(&machine, build.graph());
-        let mut fixture = Self { tracker, machine, build };
-        match test.call {
-            Some(_) => fixture.prepare_call(test)?,
-            None => fixture.build.skip_start_up(&mut fixture.machine, &mut fixture.tracker),
-        }
-        for (name, data) in
-            test.given.data.iter().filter(|(_, data)| data.kind != DeclaredDataKind::Space)
-        {
-            fixture.store(&TestEntryTarget::Memory(name.clone()), data)?;
-        }
-        for binding in &test.given.values {
-            fixture.store(&binding.target, &binding.data)?;
-        }
-        if test.call.is_some() {
-            let steps = 1 + u64::from(fixture.build.config.delayed_branches);
-            fixture.machine.run(steps, &mut fixture.tracker, &mut NullWorld);
-            fixture.machine.restart_count();
-        }
-        Ok(fixture)
-    }
 
-    fn edit(&mut self, edit: StateEdit, value: ValueTag) {
-        self.machine.apply(ExternalEvent::Edit(edit));
-        self.tracker.set_by_test(edit, value);
-    }
-
-    fn prepare_call(&mut self, test: &LabTest) -> Result<(), TestSetupError> {
-        let is_free = |reg: &Reg| ![Reg::Zero, Reg::Sp, Reg::Gp, Reg::Ra].contains(reg);
-        let general = Reg::ALL.into_iter().filter(is_free).map(Register::Cpu);
-        let floats = FReg::all().map(Register::Fpu);
-        let registers = general.chain(floats).chain([Register::Hi, Register::Lo]);
-        for (register, garbage) in registers.zip(garbage(&test.name)) {
-            let bits = if test.rules.has_garbage { garbage } else { 0 };
-            let unset = ValueTag::Unset(RegisterTagIndex::of(register));
-            self.edit(StateEdit::Register(register, bits), unset);
+        let mut machine = build.machine();
+        let mut tracker = CallAndTagTracker::new(&machine, build.graph());
+        let bitmap =
+            test.rules.bitmap.as_ref().map(|own| bitmap_memory(own, &machine)).transpose()?;
+        let garbage = TestGarbage::new(test, bitmap.unwrap_or_default());
+        if let Some(memory) = &garbage.memory {
+            machine.use_garbage(memory.clone());
         }
-        let top = self.machine.initial_stack_pointer().minus(4 * test.given.stack.len() as u32);
-        let sp = Address(top.0 & !7);
-        self.edit(StateEdit::Register(Register::Cpu(Reg::Sp), sp.0), ValueTag::Stack);
-        for (index, value) in test.given.stack.iter().enumerate() {
-            let data = TestValueList::single(value.clone());
-            self.store(&TestEntryTarget::Memory(format!("$sp + {}", 4 * index)), &data)?;
+        if calls.is_empty() {
+            build.skip_start_up(&mut machine, &mut tracker);
         }
-        Ok(())
-    }
-
-    fn store(
-        &mut self,
-        target: &TestEntryTarget,
-        data: &TestValueList,
-    ) -> Result<(), TestSetupError> {
-        let first = TypedLocation::first_of(target, data, &self.machine)?;
-        if let (TestEntryTarget::Memory(name), TestValueLocation::Memory(address)) =
-            (target, first.location)
-        {
-            let needed = data.count() as u32 * first.kind.element_bytes();
-            let variable = self.tracker.shadow().variables().containing(address);
-            let room = variable.map_or(needed, |variable| variable.end().since(address));
-            if room < needed {
-                return Err(TestSetupError::TooSmall { name: name.clone(), room, needed });
-            } else if needed > 0 && first.read(&self.machine).is_none() {
-                return Err(match target.pointer(self.machine.program()) {
-                    Some(register) => TestSetupError::NotForRegister(register),
-                    None => TestSetupError::NoMemory(name.clone(), address),
-                });
+        let mut editor = TestMachineEditor::new(&mut machine, &mut tracker, &garbage);
+        if !calls.is_empty() {
+            editor.reset_registers();
+            editor.prepare_stack(&case.steps[0].stack)?;
+        }
+        for (name, data) in &case.given.data {
+            let is_zero_already = data.is_zeros()
+                || data.kind == DeclaredDataKind::Space
+                    && data.fields().is_none()
+                    && garbage.memory.is_none();
+            if !is_zero_already {
+                let target = TestEntryTarget::Memory(name.clone());
+                editor.store(&SetOrExpectEntry { target, data: data.clone() })?;
             }
         }
-        for (slot, value) in first.onwards().zip(data.values()) {
-            let bits = slot.encode(evaluate(&value, &self.machine)?)?;
-            let tags = match (slot.kind, value) {
-                (DeclaredDataKind::Double, _) => [ValueTag::DoubleLow, ValueTag::DoubleHigh],
-                (DeclaredDataKind::Float, _) => [ValueTag::Single; 2],
-                (DeclaredDataKind::String, _) => [ValueTag::Text; 2],
-                (DeclaredDataKind::Half, _) => [ValueTag::Halves; 2],
-                (DeclaredDataKind::Byte | DeclaredDataKind::Space, _) => [ValueTag::Bytes; 2],
-                (_, TestValue::Expression(_)) => {
-                    [self.tracker.shadow().variables().pointer_to(Address(bits as u32)); 2]
-                }
-                _ => [ValueTag::Number; 2],
-            };
-            for (edit, tag) in slot.edits(bits, &self.machine).zip(tags) {
-                self.edit(edit, tag);
-            }
+        case.steps[0].set.iter().try_for_each(|entry| editor.store(entry))?;
+        if !calls.is_empty() {
+            machine.run(1 + u64::from(build.config.delayed_branches), &mut tracker, &mut NullWorld);
+            machine.restart_count();
         }
-        Ok(())
+        let writable = test.rules.writable.iter().map(|own| writable_memory(own, &machine));
+        let writable = writable.collect::<Result<_, _>>()?;
+        Ok(Self { build, machine, tracker, garbage, returns, required_calls, bitmap, writable })
+    }
+
+    /// The test's own code from the return of the step with this index on.
+    pub fn code_after_step(&self, index: usize) -> MemoryRange {
+        match (self.returns.get(index), self.returns.last()) {
+            (Some(start), Some(end)) => MemoryRange::new(*start, end.since(*start)),
+            _ => MemoryRange::default(),
+        }
     }
 }
 
-/// Pseudo-random words, seeded by `name`. Each is odd and far from any valid address.
-fn garbage(name: &str) -> impl Iterator<Item = u32> {
-    let mix = |state: u32, byte: u8| (state ^ u32::from(byte)).wrapping_mul(0x0100_0193);
-    let seed = name.bytes().fold(0x811c_9dc5, mix);
-    let states = std::iter::successors(Some(seed), |state: &u32| {
-        Some(state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223))
-    });
-    states.skip(1).map(|state| 0x2000_0001 | state >> 3)
-}
-
-/// Finds the procedure to call. The driver's label is preferred, and then a global label.
-fn procedure(label: &str, build: &RunnableProgram) -> Result<Address, TestSetupError> {
-    let program = &build.program;
-    let origin = |symbol: &Symbol| symbol.location.map(|at| &program.sources[at.file].origin);
-    let named = program.symbols.iter().filter(|symbol| &*symbol.name == label);
-    let own = named.filter(|symbol| origin(symbol) != Some(&SourceFileOrigin::System));
-    match own
-        .min_by_key(|symbol| (origin(symbol) != Some(&SourceFileOrigin::Memory), !symbol.global))
-    {
-        Some(symbol) if symbol.segment.is_text() => Ok(symbol.address),
-        Some(_) => Err(TestSetupError::NotCode(label.into())),
-        None => Err(TestSetupError::no_label(label, &build.machine())),
+fn bitmap_memory(bitmap: &TestBitmap, machine: &Machine) -> Result<MemoryRange, TestSetupError> {
+    let named = ResolvedBitmapSettings::named_base(&bitmap.base, machine);
+    let base = named.map_or_else(|| address_of(&bitmap.base, machine), Ok)?;
+    if !base.is_aligned(AccessWidth::Word) {
+        return Err(TestSetupError::NoMemory(bitmap.base.clone(), base));
     }
+    Ok(MemoryRange::new(base, 4 * bitmap.pixels()))
 }
 
-/// A label that the test adds. It has no source line.
-fn label(name: &str, segment: SegmentKind, data: DeclaredDataKind, span: MemoryRange) -> Symbol {
-    let (name, address, size) = (name.into(), span.start, span.bytes);
-    Symbol { name, address, segment, data, global: true, location: None, size }
-}
-
-/// Adds the test's labels. A label of the program with the same name stops being global.
-fn add_labels(program: &mut Program, labels: Vec<Symbol>) {
-    let demoted = |own: &Symbol| {
-        let is_taken = labels.iter().any(|label| label.name == own.name);
-        Symbol { global: own.global && !is_taken, ..own.clone() }
-    };
-    let own: Vec<Symbol> = program.symbols.iter().map(demoted).collect();
-    program.symbols = Symbols::new([own, labels].concat());
-}
-
-fn add_data(program: &mut Program, data: &[(String, TestValueList)], above: Address) {
-    let ends =
-        program.segments_of(SegmentKind::Data).map(Segment::end).filter(|end| end.0 < 0x7000_0000);
-    let base = Address(ends.fold(above, Address::max).0.next_multiple_of(0x1_0000));
-    let (mut labels, mut bytes) = (Vec::new(), vec![FILLER; GAP as usize]);
-    for (name, data) in data {
-        let (kind, address) = (data.kind_in(DeclaredDataKind::Word), base.plus(bytes.len() as u32));
-        let size = data.count() as u32 * kind.element_bytes();
-        bytes.resize(bytes.len() + size as usize, 0);
-        bytes.resize((bytes.len() + GAP as usize).next_multiple_of(8), FILLER);
-        labels.push(label(name, SegmentKind::Data, kind, MemoryRange::new(address, size)));
-        let declaration =
-            DataDeclaration { address, bytes: size, kind, is_unsigned: false, is_quoted: false };
-        program.declarations.push(declaration);
-    }
-    if !data.is_empty() {
-        program.segments.push(Segment { kind: SegmentKind::Data, base, bytes });
-        program.declarations.sort_by_key(|declaration| declaration.address);
-        add_labels(program, labels);
-    }
-}
-
-/// Makes the program start with a call of `procedure`, and end when that call returns.
-fn add_call(program: &mut Program, procedure: Address, has_delay_slot: bool) {
-    let is_near = |text: &&Segment| text.kind.is_text() && (text.base.0 ^ procedure.0) >> 28 == 0;
-    let ends = program.segments.iter().filter(is_near).map(Segment::end);
-    let base = ends.fold(procedure, Address::max).plus(GAP).word();
-    let jal = TABLE[Op::Jal as usize].bits | procedure.0 >> 2 & 0x03ff_ffff;
-    let mut bytes = program.endian.bytes(jal).to_vec();
-    bytes.resize(if has_delay_slot { 8 } else { 4 }, 0);
-    let call = Segment { kind: SegmentKind::Text, base, bytes };
-    let caller =
-        label("<test>", SegmentKind::Text, DeclaredDataKind::Unknown, MemoryRange::new(base, 12));
-    add_labels(program, vec![caller]);
-    (program.start, program.finish) = (base, Some(call.end()));
-    program.segments.push(call);
+fn writable_memory(
+    memory: &WritableMemory,
+    machine: &Machine,
+) -> Result<MemoryRange, TestSetupError> {
+    let start = address_of(&memory.start, machine)?;
+    let variable = machine.program().symbols.containing(start);
+    let rest = variable.map_or(4, |variable| variable.address.plus(variable.size).since(start));
+    Ok(MemoryRange::new(start, memory.bytes.unwrap_or(rest)))
 }

@@ -6,10 +6,10 @@ use std::time::Duration;
 
 use crate::host::{FileQuota, ScriptedInput};
 use crate::isa::Address;
-use crate::lab::LabTest;
+use crate::lab::tests_file::{TestCase, TestRules};
 use crate::machine::{
-    AfterPrint, FileOpenMode, FileRequest, MemoryRange, OutputStream, OutsideWorld, RunNotice,
-    Step, WorldReply, WorldRequest,
+    AfterPrint, ExternalEvent, FileOpenMode, FileRequest, MemoryRange, OutputStream, OutsideWorld,
+    RunNotice, Step, WorldReply, WorldRequest,
 };
 use crate::text::count;
 
@@ -42,7 +42,8 @@ enum TestFileSyscallError {
 pub enum RecordedTestInput {
     Typed(WorldReply),
     Answered(WorldReply),
-    Key(u8),
+    /// A key, a tick of the timer, or a value that the test has set during the run.
+    Event(ExternalEvent),
 }
 
 /// The content of standard output or of a file.
@@ -80,17 +81,17 @@ fn without_dot(path: &[u8]) -> &[u8] {
 }
 
 impl<'a> TestWorld<'a> {
-    pub fn new(test: &'a LabTest, quota: FileQuota, is_recorded: bool) -> Self {
+    pub fn new(case: &'a TestCase, rules: &TestRules, quota: FileQuota, is_recorded: bool) -> Self {
         let file = |(name, bytes): &(String, Vec<u8>)| {
             let content = CapturedOutput { bytes: bytes.clone(), writes: Vec::new() };
             (without_dot(name.as_bytes()).to_vec(), content)
         };
         Self {
-            script: ScriptedInput::new(&test.given.input),
+            script: ScriptedInput::new(&case.given.input),
             output: CapturedOutput::default(),
             printed: 0,
-            max_printed: test.rules.max_output,
-            files: test.given.files.iter().map(file).collect(),
+            max_printed: rules.max_output,
+            files: case.given.files.iter().map(file).collect(),
             bytes_moved: 0,
             quota,
             events: is_recorded.then(Vec::new),
@@ -117,8 +118,12 @@ impl<'a> TestWorld<'a> {
         self.files.get(without_dot(name.as_bytes()))
     }
 
-    pub fn into_events(self) -> Vec<(Step, RecordedTestInput)> {
-        self.events.unwrap_or_default()
+    pub fn into_output_and_events(self) -> (Vec<u8>, Vec<(Step, RecordedTestInput)>) {
+        (self.output.bytes, self.events.unwrap_or_default())
+    }
+
+    pub fn record_event(&mut self, step: Step, event: ExternalEvent) {
+        self.record(step, RecordedTestInput::Event(event));
     }
 
     fn record(&mut self, step: Step, event: RecordedTestInput) {
@@ -129,7 +134,7 @@ impl<'a> TestWorld<'a> {
 
     /// The next byte of the input, for the memory-mapped keyboard.
     pub fn key(&mut self, now: Step) -> Option<u8> {
-        self.script.key().inspect(|key| self.record(now, RecordedTestInput::Key(*key)))
+        self.script.key().inspect(|key| self.record_event(now, ExternalEvent::Key(*key)))
     }
 
     /// Records which step printed new output. In a recorded run, each print ends its slice.

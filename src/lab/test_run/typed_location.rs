@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use crate::asm::{DiagnosticKind, ExprScope, Number, Span, parse_debugger_expression};
 use crate::isa::{AccessWidth, Address, Endian, Register};
-use crate::lab::tests_file::{TestEntryTarget, TestValue, TestValueList, fits};
-use crate::machine::{Machine, StateEdit};
+use crate::lab::tests_file::{SetOrExpectEntry, TestEntryTarget, TestValue, TestValueList, fits};
+use crate::machine::{Machine, MemoryGarbage, MemoryRange, StateEdit};
 use crate::program::DeclaredDataKind;
 use crate::text;
 
@@ -16,6 +16,8 @@ pub enum TestSetupError {
     NoLabel(String, Option<String>),
     #[error("`{0}` is data, not a procedure")]
     NotCode(String),
+    #[error("`{0}` is neither a register nor a variable, so it cannot be compared")]
+    NotVariable(String),
     #[error("`{name}` holds {room} bytes, and the test needs {needed}")]
     TooSmall { name: String, room: u32, needed: u32 },
     #[error("`{0}` is {1}, where there is no aligned memory")]
@@ -65,14 +67,19 @@ impl ExprScope for TestExpressionScope<'_> {
     }
 }
 
-pub fn evaluate(value: &TestValue, machine: &Machine) -> Result<Number, TestSetupError> {
-    match value {
-        TestValue::Integer(value) => Ok(Number::Integer(*value)),
-        TestValue::Float(value) => Ok(Number::Float(*value)),
-        TestValue::Expression(text) => {
-            parse_debugger_expression(text)?.evaluate(&TestExpressionScope(machine))
-        }
-    }
+fn evaluate(expression: &str, machine: &Machine) -> Result<Number, TestSetupError> {
+    parse_debugger_expression(expression)?.evaluate(&TestExpressionScope(machine))
+}
+
+pub fn address_of(expression: &str, machine: &Machine) -> Result<Address, TestSetupError> {
+    Ok(Address(evaluate(expression, machine)?.integer()? as u32))
+}
+
+/// The memory that an entry of `set` or `expect` names, if that can be known in this state.
+pub fn memory_of(entry: &SetOrExpectEntry, machine: &Machine) -> Option<MemoryRange> {
+    let first = TypedLocation::first_of(&entry.target, &entry.data, machine).ok()?;
+    let TestValueLocation::Memory(start) = first.location else { return None };
+    Some(MemoryRange::new(start, entry.data.count() as u32 * first.kind.element_bytes()))
 }
 
 /// A register or address that holds one element of a test's data, with the element's type.
@@ -103,8 +110,7 @@ impl TypedLocation {
                 (TestValueLocation::Register(*register), kind)
             }
             TestEntryTarget::Memory(text) => {
-                let address = evaluate(&TestValue::Expression(text.clone()), machine)?.integer()?;
-                let address = Address(address as u32);
+                let address = address_of(text, machine)?;
                 let symbol = machine.program().symbols.containing(address);
                 let kind = symbol.map_or(DeclaredDataKind::Word, |symbol| symbol.data);
                 (TestValueLocation::Memory(address), kind)
@@ -150,8 +156,26 @@ impl TypedLocation {
         matches!(self.kind, DeclaredDataKind::Float | DeclaredDataKind::Double)
     }
 
+    /// The bits that `value` has at this location. An expression is evaluated in `machine`.
+    pub fn bits_for(
+        self,
+        value: &TestValue,
+        machine: &Machine,
+        garbage: Option<&MemoryGarbage>,
+    ) -> Result<u64, TestSetupError> {
+        match (value, self.location, garbage) {
+            (TestValue::Integer(value), ..) => self.encode(Number::Integer(*value)),
+            (TestValue::Float(value), ..) => self.encode(Number::Float(*value)),
+            (TestValue::Expression(text), ..) => self.encode(evaluate(text, machine)?),
+            (TestValue::Unset, TestValueLocation::Memory(address), Some(garbage)) => {
+                Ok(garbage.byte_at(address).into())
+            }
+            (TestValue::Unset, ..) => Ok(0),
+        }
+    }
+
     /// Converts a number to the bits of this location's type.
-    pub fn encode(self, number: Number) -> Result<u64, TestSetupError> {
+    fn encode(self, number: Number) -> Result<u64, TestSetupError> {
         Ok(match self.kind {
             DeclaredDataKind::Float => (number.float() as f32).to_bits().into(),
             DeclaredDataKind::Double => number.float().to_bits(),

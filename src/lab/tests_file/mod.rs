@@ -1,15 +1,31 @@
 //! The content of `tests.toml`. Users store this format, so keys may be added but never changed.
 
+mod course_file;
+mod entry;
 mod parse;
+mod parse_test;
+mod picture;
+mod random;
 mod rules;
+mod student_copy;
+mod test_case;
+mod texts;
 mod toml_node;
 mod values;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-pub use rules::{AllowableViolation, TestRules};
-pub use toml_node::TestsTomlError;
-pub use values::{SetOrExpectEntry, TestEntryTarget, TestValue, TestValueList, fits};
+pub use course_file::{CourseFile, CourseFileRole};
+pub use entry::{SetOrExpectEntry, TestEntryTarget};
+pub use picture::{ExpectedPicture, TestBitmap};
+pub use random::{RandomDraw, RandomInputs, SeededNumbers};
+pub use rules::{AllowableViolation, TestRules, TextMatching, WritableMemory};
+pub use student_copy::StudentCopy;
+pub use test_case::{TestCase, TestStep};
+pub use texts::{ExpectedText, is_plain_text};
+pub use toml_node::{TestsFileVersion, TestsTomlError};
+pub use values::{TestValue, TestValueList, fits};
 
 use crate::host::{folder_of, is_same_file};
 use crate::project::MachineOptions;
@@ -19,11 +35,15 @@ use crate::project::MachineOptions;
 pub struct TestSuite {
     /// The file that it was read from.
     pub path: PathBuf,
+    pub version: TestsFileVersion,
     /// The files from which the tests read their inputs and expected outputs.
     pub attachments: Vec<PathBuf>,
     /// The names of a submission's files, within its folder.
     pub files: Vec<PathBuf>,
-    pub driver: Option<TestDriverFile>,
+    /// The driver, if there is one, and the support files.
+    pub course_files: Vec<CourseFile>,
+    /// The paths of the reference solution's files.
+    pub reference: Vec<PathBuf>,
     pub machine: MachineOptions,
     pub hints: LabHintLevel,
     pub tests: Vec<LabTest>,
@@ -38,53 +58,42 @@ pub enum LabHintLevel {
     Fix,
 }
 
-/// A source file that belongs to the lab, and is linked before the student's files.
-#[derive(Clone, Debug)]
-pub struct TestDriverFile {
-    /// The file's name as `tests.toml` gives it.
-    pub name: String,
-    pub path: PathBuf,
-    pub text: String,
-}
-
-/// One `[[test]]` of a lab.
+/// One `[[test]]` of a lab. It is cheap to clone.
 #[derive(Clone, Debug)]
 pub struct LabTest {
     pub name: String,
+    /// The line of `tests.toml` at which it starts.
+    pub line: usize,
     pub points: f64,
     pub is_hidden: bool,
-    /// The label of the procedure to call. Without one, the whole program runs.
-    pub call: Option<String>,
-    pub given: TestInputs,
-    pub expected: TestExpectations,
+    /// The runs that must all pass. There is at least one.
+    pub cases: Arc<[TestCase]>,
+    /// What the cases were made from, if they are random.
+    pub random: Option<Arc<RandomInputs>>,
+    /// The calls that at least one of the cases must make.
+    pub required_calls: Vec<RequiredCall>,
     pub rules: TestRules,
 }
 
-/// All that a test gives to the program.
-#[derive(Clone, Debug, Default)]
-pub struct TestInputs {
-    pub data: Vec<(String, TestValueList)>,
-    pub values: Vec<SetOrExpectEntry>,
-    /// The words from `$sp` upwards.
-    pub stack: Vec<TestValue>,
-    pub input: Vec<u8>,
-    pub arguments: Vec<String>,
-    pub files: Vec<(String, Vec<u8>)>,
-}
-
-/// All that a test expects at the end of the run.
-#[derive(Clone, Debug, Default)]
-pub struct TestExpectations {
-    pub values: Vec<SetOrExpectEntry>,
-    pub output: Option<Vec<u8>>,
-    pub files: Vec<(String, Vec<u8>)>,
-    pub status: Option<i32>,
+/// A label that the student's code must call, and the fewest times that it must do so.
+#[derive(Clone, Debug)]
+pub struct RequiredCall {
+    pub label: String,
+    pub times: u64,
 }
 
 impl TestSuite {
     pub const FILE_NAME: &str = "tests.toml";
 
+    /// Reads a lab, and runs its reference solution to get the values that `compare` asks for.
     pub fn read(path: &Path) -> Result<Self, TestsTomlError> {
+        let mut lab = Self::read_without_reference(path)?;
+        super::reference::fill_in_tests(&mut lab)?;
+        Ok(lab)
+    }
+
+    /// Reads a lab whose tests will not be run.
+    pub fn read_without_reference(path: &Path) -> Result<Self, TestsTomlError> {
         parse::lab(path)
     }
 
@@ -92,13 +101,17 @@ impl TestSuite {
         folder_of(&self.path)
     }
 
-    pub fn is_driver(&self, file: &Path) -> bool {
-        self.driver.as_ref().is_some_and(|driver| is_same_file(&driver.path, file))
+    /// Whether `file` is one of the course's files, or a student's copy of a support file.
+    pub fn is_course_file(&self, file: &Path) -> bool {
+        self.course_files.iter().any(|course| {
+            let is_copy = course.role == CourseFileRole::Support && course.has_name_of(file);
+            is_copy || is_same_file(&course.path, file)
+        })
     }
 
     /// The files that contain the expected results, which a submission must not read.
     pub fn answer_files(&self) -> impl Iterator<Item = PathBuf> {
-        self.attachments.iter().chain([&self.path]).cloned()
+        self.attachments.iter().chain(&self.reference).chain([&self.path]).cloned()
     }
 
     pub fn test(&self, name: &str) -> Option<&LabTest> {
@@ -107,27 +120,19 @@ impl TestSuite {
 }
 
 impl LabTest {
-    /// Describes the test for a student: one line for the call, and one for each input.
-    pub fn describe(&self) -> Vec<String> {
-        let TestInputs { data, values, stack, input, arguments, files } = &self.given;
-        let (registers, variables): (Vec<_>, Vec<_>) = values
-            .iter()
-            .partition(|binding| matches!(binding.target, TestEntryTarget::Register(_)));
-        let mut passed: Vec<String> = registers.iter().map(ToString::to_string).collect();
-        passed
-            .extend((0..).step_by(4).zip(stack).map(|(at, value)| format!("{at}($sp) = {value}")));
-        let mut lines = vec![match &self.call {
-            Some(label) => format!("call {label}({})", passed.join(", ")),
-            None if arguments.is_empty() => "run the program".into(),
-            None => format!("run the program with the arguments {arguments:?}"),
-        }];
-        let unpassed = if self.call.is_some() { Vec::new() } else { passed };
-        let data = data.iter().map(|(name, data)| format!("{name} = {data}"));
-        let input = (!input.is_empty()).then(|| format!("the input {}", values::quoted(input)));
-        let files = files.iter().map(|(name, bytes)| format!("{name} = {}", values::quoted(bytes)));
-        let variables = variables.iter().map(ToString::to_string);
-        let given = unpassed.into_iter().chain(data).chain(variables).chain(input).chain(files);
-        lines.extend(given.map(|text| format!("with {text}")));
-        lines
+    /// The case that the debugger opens, and that hints describe.
+    pub fn first_case(&self) -> &TestCase {
+        &self.cases[0]
+    }
+
+    /// When Gradescope shows this test's verdict. It never shows a test that is `hidden`, so it
+    /// advises that only for tests without points.
+    pub fn visibility(&self) -> &'static str {
+        match self.rules.visibility {
+            _ if !self.is_hidden => "visible",
+            Some(chosen) => chosen,
+            None if self.rules.version.is_strict() && self.points > 0.0 => "after_published",
+            None => "hidden",
+        }
     }
 }

@@ -1,74 +1,78 @@
-//! Parses the text of `tests.toml` into a [`TestSuite`].
+//! Parses the text of `tests.toml` into a [`TestSuite`]. `parse_test` reads each `[[test]]`.
 
 use std::collections::{BTreeSet, HashSet};
-use std::io;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
+use super::texts::read_text;
 use super::toml_node::{Result, TestsTomlError, TomlDocument, TomlNode};
-use super::{
-    LabTest, SetOrExpectEntry, TestDriverFile, TestEntryTarget, TestExpectations, TestInputs,
-    TestRules, TestSuite, TestValue, TestValueList,
-};
-use crate::host::{folder_of, storage};
-use crate::isa::{Reg, Register};
-use crate::program::{DeclaredDataKind, TextEncoding};
+use super::{CourseFile, CourseFileRole, LabHintLevel, TestRules, TestSuite, parse_test};
+use crate::host::{folder_of, stays_in_folder, storage};
 use crate::project::{MachineOptions, UserOptions, machine_setting};
 use crate::text;
 
-const VERSION: i64 = 1;
+pub const LAB_KEYS: [&str; 8] =
+    ["version", "files", "driver", "support", "reference", "hints", "machine", "test"];
 
-const LAB_KEYS: [&str; 5] = ["version", "files", "driver", "machine", "test"];
-const TEST_KEYS: [&str; 14] = [
-    "name",
-    "points",
-    "hidden",
-    "call",
-    "data",
-    "set",
-    "stack",
-    "expect",
-    "stdin",
-    "args",
-    "given-files",
-    "stdout",
-    "expect-files",
-    "status",
-];
+const HINT_LEVELS: [(&str, LabHintLevel); 3] =
+    [("line", LabHintLevel::Line), ("fix", LabHintLevel::Fix), ("off", LabHintLevel::Off)];
 
-fn read_text(path: &Path) -> io::Result<String> {
-    let bytes = storage::read(path)?;
-    let (text, _) = TextEncoding::decode(&bytes).map_err(|_| io::Error::other("it is not text"))?;
-    Ok(text.replace("\r\n", "\n"))
+/// Reads the file at `path`, and passes its top table to `read`.
+pub fn with_root<T>(path: &Path, read: impl FnOnce(TomlNode<'_>) -> Result<T>) -> Result<T> {
+    let text =
+        read_text(path).map_err(|error| TestsTomlError::in_file(path, text::io_reason(&error)))?;
+    let document = TomlDocument::new(path, &text);
+    read(TomlNode::root(&document, &document.parse()?)?)
 }
 
 pub fn lab(path: &Path) -> Result<TestSuite> {
-    let unreadable = |reason| TestsTomlError { path: path.into(), line: None, reason };
-    let text = read_text(path).map_err(|error| unreadable(text::io_reason(&error)))?;
-    let document = TomlDocument::new(path, &text);
-    let root = document.parse()?;
-    let entries = TomlNode { document: &document, key: "", value: &root }.entries()?;
+    with_root(path, |root| {
+        let (mut lab, rules, tests) = settings(root)?;
+        let mut names = HashSet::new();
+        for node in tests {
+            let test = parse_test::test(node, &rules)?;
+            if !names.insert(test.name.clone()) {
+                return Err(node.error(format!("another test is already called `{}`", test.name)));
+            } else if lab.reference.is_empty()
+                && test.cases.iter().any(|case| case.needs_reference())
+            {
+                return Err(node.error("`compare` needs a `reference` at the top of the file"));
+            }
+            lab.tests.push(test);
+        }
+        if lab.tests.is_empty() {
+            return Err(TestsTomlError::in_file(path, "it has no `[[test]]`"));
+        }
+        Ok(lab)
+    })
+}
 
-    // The version is checked first, because a later version may have keys that are unknown here.
-    let version = entries.iter().find(|entry| entry.key == "version");
-    if let Some(entry) = version.filter(|entry| entry.integer().ok() != Some(VERSION)) {
-        return Err(entry.error(format!("this tspim reads only `version = {VERSION}`")));
-    }
-    let attached: BTreeSet<_> = entries.iter().copied().flat_map(attachments).collect();
+/// Reads all but the tests. Returns the lab, the rules for every test, and the tests' tables.
+fn settings(root: TomlNode<'_>) -> Result<(TestSuite, TestRules, Vec<TomlNode<'_>>)> {
+    let attached: BTreeSet<_> =
+        attachments(root).into_iter().flat_map(TomlNode::lab_file).collect();
     let mut lab = TestSuite {
-        path: path.into(),
+        path: root.document.path.into(),
+        version: root.version,
         attachments: Vec::from_iter(attached),
         files: Vec::new(),
-        driver: None,
+        course_files: Vec::new(),
+        reference: Vec::new(),
         machine: MachineOptions::default(),
-        hints: super::LabHintLevel::Fix,
+        hints: if root.version.is_strict() { LabHintLevel::Line } else { LabHintLevel::Fix },
         tests: Vec::new(),
     };
-    let (mut rules, mut tests) = (TestRules::default(), Vec::new());
-    for entry in entries.iter().copied() {
+    let (mut rules, mut tests) = (TestRules::new(root.version), Vec::new());
+    for entry in root.entries()? {
         match entry.key {
             "version" => {}
             "files" => lab.files = entry.map_items(submission_file)?,
-            "driver" => lab.driver = Some(driver(entry)?),
+            "driver" => lab.course_files.insert(0, course_file(entry, CourseFileRole::Driver)?),
+            "support" => {
+                let support = |item| course_file(item, CourseFileRole::Support);
+                lab.course_files.extend(entry.in_version_2()?.map_items(support)?);
+            }
+            "reference" => lab.reference = entry.in_version_2()?.map_items(reference_file)?,
+            "hints" => lab.hints = entry.in_version_2()?.one_of(&HINT_LEVELS)?,
             "machine" => lab.machine = machine_options(entry)?,
             "test" => tests = entry.items(),
             _ if is_machine_option(entry) => {
@@ -77,50 +81,58 @@ pub fn lab(path: &Path) -> Result<TestSuite> {
             _ => rules.read_entry(entry, &LAB_KEYS)?,
         }
     }
-    let mut names = HashSet::new();
-    for node in tests {
-        let test = test(node, &rules)?;
-        if !names.insert(test.name.clone()) {
-            return Err(node.error(format!("another test is already called `{}`", test.name)));
+    if lab.version.is_strict() {
+        refuse_shared_names(&lab)?;
+    }
+    Ok((lab, rules, tests))
+}
+
+/// A course file replaces any file with its name, so no other file of the lab may have that name.
+fn refuse_shared_names(lab: &TestSuite) -> Result<()> {
+    for (index, file) in lab.course_files.iter().enumerate() {
+        let others = lab.course_files[..index].iter().map(|other| &other.path);
+        if others.chain(&lab.files).chain(&lab.reference).any(|other| file.has_name_of(other)) {
+            let reason =
+                format!("{} is the course's, so no other file may have its name", file.name);
+            return Err(TestsTomlError::in_file(&lab.path, reason));
         }
-        lab.tests.push(test);
     }
-    if lab.tests.is_empty() {
-        return Err(unreadable("it has no `[[test]]`".into()));
-    }
-    Ok(lab)
+    Ok(())
 }
 
 /// Reads the name of one of the student's files.
 fn submission_file(item: TomlNode<'_>) -> Result<PathBuf> {
     let path = PathBuf::from(item.string()?);
-    let is_inside =
-        path.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir));
-    is_inside.then_some(path).ok_or_else(|| item.must_be("names within the submission's folder"))
+    if stays_in_folder(&path) {
+        Ok(path)
+    } else {
+        Err(item.must_be("names within the submission's folder"))
+    }
 }
 
-/// Reads the name of one of the lab's files, which is relative to the folder of the tests.
-fn lab_file(node: TomlNode<'_>) -> Result<PathBuf> {
-    Ok(folder_of(node.document.path).join(node.string()?))
+fn reference_file(item: TomlNode<'_>) -> Result<PathBuf> {
+    let (name, path) = (item.string()?, item.lab_file()?);
+    storage::read(&path).map_err(|error| item.cannot_read(name, &error))?;
+    Ok(path)
 }
 
-/// The files that `from` keys name, at any depth within this node.
-fn attachments(node: TomlNode<'_>) -> Vec<PathBuf> {
+fn course_file(item: TomlNode<'_>, role: CourseFileRole) -> Result<CourseFile> {
+    let name = item.string()?;
+    CourseFile::read(folder_of(item.document.path), name, role)
+        .map_err(|error| item.cannot_read(name, &error))
+}
+
+/// The `from` keys that name files, at any depth within this node.
+pub fn attachments(node: TomlNode<'_>) -> Vec<TomlNode<'_>> {
     if node.is_list() {
         node.items().into_iter().flat_map(attachments).collect()
     } else if node.is_table() {
         node.entries().unwrap_or_default().into_iter().flat_map(attachments).collect()
-    } else if node.key == "from" {
-        Vec::from_iter(lab_file(node))
+    } else if node.key == "from" && node.lab_file().is_ok_and(|path| path.exists()) {
+        vec![node]
     } else {
         Vec::new()
     }
-}
-
-fn driver(entry: TomlNode<'_>) -> Result<TestDriverFile> {
-    let (name, path) = (entry.string()?.trim_start_matches("./").to_owned(), lab_file(entry)?);
-    let text = read_text(&path).map_err(|error| entry.cannot_read(&name, &error))?;
-    Ok(TestDriverFile { name, path, text })
 }
 
 /// Reads `[machine]` like `tspim.toml`, but one entry at a time so that an error has its line.
@@ -130,103 +142,14 @@ fn machine_options(table: TomlNode<'_>) -> Result<MachineOptions> {
         let mut setting =
             machine_setting(entry.key, entry.text()).map_err(|why| entry.error(why.to_string()))?;
         if setting.machine.exception_file.is_some() {
-            setting.machine.exception_file = Some(lab_file(entry)?);
+            setting.machine.exception_file = Some(entry.lab_file()?);
         }
         options = setting.or(options);
     }
     Ok(options.machine)
 }
 
-fn is_machine_option(entry: TomlNode<'_>) -> bool {
+pub fn is_machine_option(entry: TomlNode<'_>) -> bool {
     // Parsing a setting is slow, and every test may have rules, so those are excluded first.
-    !TestRules::KEYS.contains(&&*entry.key.replace('_', "-"))
-        && machine_setting(entry.key, entry.text()).is_ok()
-}
-
-fn test(table: TomlNode<'_>, rules: &TestRules) -> Result<LabTest> {
-    let (mut given, mut expected) = (TestInputs::default(), TestExpectations::default());
-    let (mut name, mut points, mut is_hidden, mut call) = (None, 1.0, false, None);
-    let (mut rules, mut stack) = (rules.clone(), None);
-    for entry in table.entries()? {
-        match &*entry.key.replace('_', "-") {
-            "name" => name = Some(entry.string()?.to_owned()),
-            "points" => points = entry.amount()?,
-            "hidden" => is_hidden = entry.boolean()?,
-            "call" => call = Some(entry.string()?.to_owned()),
-            "data" => given.data = entry.map_entries(new_data)?,
-            "set" => given.values = entry.map_entries(given_value)?,
-            "stack" => stack = Some(entry),
-            "stdin" => given.input = content(entry)?,
-            "args" => given.arguments = entry.map_items(argument)?,
-            "given-files" => given.files = entry.map_entries(file)?,
-            "expect" => expected.values = entry.map_entries(SetOrExpectEntry::read)?,
-            "stdout" => expected.output = Some(content(entry)?),
-            "expect-files" => expected.files = entry.map_entries(file)?,
-            "status" => {
-                let status = entry.integer()?.try_into();
-                expected.status = Some(status.map_err(|_| entry.must_be("a word"))?);
-            }
-            // In TOML, a line at the end of the file belongs to the last test.
-            key if LAB_KEYS.contains(&key) => {
-                return Err(entry.error(format!("`{key}` belongs above the first `[[test]]`")));
-            }
-            key if is_machine_option(entry) => {
-                return Err(entry.error(format!("`{key}` belongs under `[machine]`")));
-            }
-            _ => rules.read_entry(entry, &TEST_KEYS)?,
-        }
-    }
-    if let Some(stack) = stack {
-        if call.is_none() {
-            return Err(stack.error("`stack` is for a test with a `call`"));
-        }
-        given.stack = stack.map_items(|item| TestValue::read(item, DeclaredDataKind::Unknown))?;
-    }
-    let name = name.filter(|name| !name.trim().is_empty());
-    let name = name.ok_or_else(|| table.error("this test has no `name`"))?;
-    Ok(LabTest { name, points, is_hidden, call, given, expected, rules })
-}
-
-fn new_data(entry: TomlNode<'_>) -> Result<(String, TestValueList)> {
-    let is_name = entry.key.starts_with(|first: char| first.is_alphabetic() || first == '_')
-        && entry.key.chars().all(|letter| letter.is_alphanumeric() || letter == '_');
-    if !is_name {
-        return Err(entry.error(format!("`{}` cannot be a label", entry.key)));
-    } else if !entry.is_table() && entry.string().is_ok() {
-        return Err(entry.must_be("given a type, as in `{ asciiz = \"text\" }`"));
-    }
-    Ok((entry.key.into(), TestValueList::read(entry)?))
-}
-
-fn given_value(entry: TomlNode<'_>) -> Result<SetOrExpectEntry> {
-    let binding = SetOrExpectEntry::read(entry)?;
-    match binding.target {
-        TestEntryTarget::Register(register @ Register::Cpu(Reg::Sp | Reg::Ra)) => {
-            Err(entry.error(format!("{register} cannot be set; `stack` puts words on the stack")))
-        }
-        _ => Ok(binding),
-    }
-}
-
-fn argument(item: TomlNode<'_>) -> Result<String> {
-    item.integer().map(|number| number.to_string()).or_else(|_| item.string().map(String::from))
-}
-
-fn file(entry: TomlNode<'_>) -> Result<(String, Vec<u8>)> {
-    Ok((entry.key.into(), content(entry)?))
-}
-
-/// Reads a string, or the bytes of one of the lab's files if it is `{ from = "FILE" }`.
-fn content(node: TomlNode<'_>) -> Result<Vec<u8>> {
-    if !node.is_table() {
-        return Ok(node.string()?.into());
-    }
-    match node.entries()?[..] {
-        [from] if from.key == "from" => {
-            let name = from.string()?;
-            storage::read(&lab_file(from)?).map_err(|error| from.cannot_read(name, &error))
-        }
-        [other] => Err(other.unknown(["from"])),
-        _ => Err(node.must_be("a string, or `{ from = \"FILE\" }`")),
-    }
+    !TestRules::KEYS.contains(&&*entry.name()) && machine_setting(entry.key, entry.text()).is_ok()
 }

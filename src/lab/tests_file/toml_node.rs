@@ -1,11 +1,14 @@
 //! Reads TOML values, with errors that give the key and the line.
 
 use std::io;
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use crate::asm::parse_debugger_expression;
+use crate::host::folder_of;
 use crate::project::explain_toml_error;
 use crate::text;
 
@@ -16,6 +19,39 @@ pub struct TestsTomlError {
     pub path: PathBuf,
     pub line: Option<usize>,
     pub reason: String,
+}
+
+impl TestsTomlError {
+    /// An error that belongs to no line.
+    pub fn in_file(path: &Path, reason: impl Into<String>) -> Self {
+        Self { path: path.into(), line: None, reason: reason.into() }
+    }
+}
+
+/// The `version` of a `tests.toml`. Each keeps its meaning for ever.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TestsFileVersion {
+    One,
+    Two,
+}
+
+impl TestsFileVersion {
+    /// Whether the file has the keys and the safer defaults of version 2.
+    pub fn is_strict(self) -> bool {
+        self != Self::One
+    }
+}
+
+/// Text as a TOML string on one line.
+pub fn toml_string(text: &str) -> String {
+    // JSON's escapes are TOML's too, but JSON leaves DEL as it is.
+    serde_json::Value::from(text).to_string().replace('\x7f', r"\u007f")
+}
+
+/// A TOML key, in quotes if it needs them.
+pub fn toml_key(key: &str) -> String {
+    let is_bare = key.chars().all(|letter| letter.is_ascii_alphanumeric() || "_-".contains(letter));
+    if is_bare && !key.is_empty() { key.into() } else { toml_string(key) }
 }
 
 /// The result of reading a part of `tests.toml`.
@@ -35,9 +71,15 @@ impl<'a> TomlDocument<'a> {
         Self { path, text, newlines: text.match_indices('\n').map(|(at, _)| at).collect() }
     }
 
+    fn line_at(&self, offset: usize) -> usize {
+        self.newlines.partition_point(|newline| *newline < offset) + 1
+    }
+
     pub fn error(&self, offset: usize, reason: impl Into<String>) -> TestsTomlError {
-        let line = self.newlines.partition_point(|newline| *newline < offset) + 1;
-        TestsTomlError { path: self.path.into(), line: Some(line), reason: reason.into() }
+        TestsTomlError {
+            line: Some(self.line_at(offset)),
+            ..TestsTomlError::in_file(self.path, reason)
+        }
     }
 
     pub fn parse(&self) -> Result<Spanned<DeValue<'a>>> {
@@ -53,11 +95,42 @@ impl<'a> TomlDocument<'a> {
 #[derive(Clone, Copy)]
 pub struct TomlNode<'a> {
     pub document: &'a TomlDocument<'a>,
+    pub version: TestsFileVersion,
     pub key: &'a str,
     pub value: &'a Spanned<DeValue<'a>>,
 }
 
 impl<'a> TomlNode<'a> {
+    /// The top table. Its version is read first, because a later one may have unknown keys.
+    pub fn root(document: &'a TomlDocument<'a>, value: &'a Spanned<DeValue<'a>>) -> Result<Self> {
+        let root = Self { document, version: TestsFileVersion::One, key: "", value };
+        let Some(entry) = root.entries()?.into_iter().find(|entry| entry.key == "version") else {
+            return Ok(root);
+        };
+        match entry.integer() {
+            Ok(1) => Ok(root),
+            Ok(2) => Ok(Self { version: TestsFileVersion::Two, ..root }),
+            _ => Err(entry.error("this tspim reads only `version = 1` and `version = 2`")),
+        }
+    }
+
+    /// Refuses this key in a file of version 1.
+    pub fn in_version_2(self) -> Result<Self> {
+        if self.version.is_strict() {
+            return Ok(self);
+        }
+        Err(self.error(format!("`{}` needs `version = 2` at the top of the file", self.key)))
+    }
+
+    /// The key, in which `_` counts as `-`.
+    pub fn name(self) -> String {
+        self.key.replace('_', "-")
+    }
+
+    pub fn line(self) -> usize {
+        self.document.line_at(self.value.span().start)
+    }
+
     pub fn error(self, reason: impl Into<String>) -> TestsTomlError {
         self.document.error(self.value.span().start, reason)
     }
@@ -95,6 +168,56 @@ impl<'a> TomlNode<'a> {
         let digits = self.value.get_ref().as_integer();
         let value = digits.and_then(|text| i64::from_str_radix(text.as_str(), text.radix()).ok());
         value.ok_or_else(|| self.must_be("a whole number"))
+    }
+
+    pub fn integer_within(self, range: RangeInclusive<i64>) -> Result<i64> {
+        let value = Some(self.integer()?).filter(|value| range.contains(value));
+        value.ok_or_else(|| self.must_be(&format!("from {} to {}", range.start(), range.end())))
+    }
+
+    /// The meaning of a string that must be one of these names.
+    pub fn one_of<T: Copy>(self, choices: &[(&str, T)]) -> Result<T> {
+        let text = self.string()?;
+        let names: Vec<_> = choices.iter().map(|(name, _)| name).collect();
+        let found = choices.iter().find(|(name, _)| *name == text).map(|(_, meaning)| *meaning);
+        found.ok_or_else(|| self.must_be(&format!("among {names:?}")))
+    }
+
+    /// The path of the file that this string names, relative to the folder of the tests.
+    pub fn lab_file(self) -> Result<PathBuf> {
+        Ok(folder_of(self.document.path).join(self.string()?))
+    }
+
+    /// An expression in a string. A plain number is an expression too.
+    pub fn expression(self) -> Result<String> {
+        match self.integer() {
+            Ok(number) => self.checked_expression(&format!("{number:#x}")),
+            Err(_) => self.checked_expression(self.string()?),
+        }
+    }
+
+    pub fn key_as_expression(self) -> Result<String> {
+        self.checked_expression(self.key)
+    }
+
+    fn checked_expression(self, text: &str) -> Result<String> {
+        let parsed = parse_debugger_expression(text).map(|_| text.to_owned());
+        parsed.map_err(|problem| self.error(format!("cannot read `{text}`: {problem}")))
+    }
+
+    pub fn key_as_label(self) -> Result<String> {
+        let is_name = self.key.starts_with(|first: char| first.is_alphabetic() || first == '_')
+            && self.key.chars().all(|letter| letter.is_alphanumeric() || letter == '_');
+        let name = is_name.then(|| self.key.to_owned());
+        name.ok_or_else(|| self.error(format!("`{}` cannot be a label", self.key)))
+    }
+
+    pub fn not_empty(self) -> Result<Self> {
+        if self.items().is_empty() {
+            Err(self.must_be("a list that is not empty"))
+        } else {
+            Ok(self)
+        }
     }
 
     pub fn count(self) -> Result<u64> {

@@ -1,12 +1,10 @@
-//! The values that a test gives or expects, and the registers and memory that hold them.
+//! The values that a test gives or expects: numbers, lists, strings and records.
 
 use std::fmt;
 
-use super::toml_node::{Result, TomlNode};
-use crate::asm::parse_debugger_expression;
-use crate::isa::{Reg, Register};
+use super::toml_node::{Result, TomlNode, toml_string};
 use crate::limits;
-use crate::program::{DeclaredDataKind, Program};
+use crate::program::DeclaredDataKind;
 
 /// One number in a test.
 #[derive(Clone, Debug, PartialEq)]
@@ -15,9 +13,11 @@ pub enum TestValue {
     Float(f64),
     /// An expression, which is evaluated when the labels have their addresses.
     Expression(String),
+    /// A byte that nothing has set. It is the garbage that belongs to its address.
+    Unset,
 }
 
-/// A list of elements of one type. The elements of a string or a `space` are its bytes.
+/// A list of elements of one type. The elements of a string, a `space` or a record are its bytes.
 #[derive(Clone, Debug, PartialEq)]
 pub struct TestValueList {
     /// With [`DeclaredDataKind::Unknown`], the register or variable decides the type.
@@ -31,51 +31,27 @@ enum TestElements {
     Values(Vec<TestValue>),
     Bytes(Vec<u8>),
     Zeros(usize),
+    Unset(usize),
+    /// Each field comes with its offset, and is not a record itself.
+    Record {
+        fields: Vec<(u32, TestValueList)>,
+        bytes: usize,
+    },
 }
 
-/// The register or memory that a test sets or checks, as `tests.toml` names it.
-#[derive(Clone, Debug, PartialEq)]
-pub enum TestEntryTarget {
-    Register(Register),
-    /// Memory, from the address that this expression gives.
-    Memory(String),
-}
-
-/// One entry of `set` or `expect`: a target and its value.
-#[derive(Clone, Debug, PartialEq)]
-pub struct SetOrExpectEntry {
-    pub target: TestEntryTarget,
-    pub data: TestValueList,
-}
-
-const KINDS: [(&str, DeclaredDataKind); 8] = [
+/// The types of numbers, by their names in `tests.toml`.
+pub(super) const NUMBER_KINDS: [(&str, DeclaredDataKind); 5] = [
     ("word", DeclaredDataKind::Word),
     ("half", DeclaredDataKind::Half),
     ("byte", DeclaredDataKind::Byte),
     ("float", DeclaredDataKind::Float),
     ("double", DeclaredDataKind::Double),
-    ("asciiz", DeclaredDataKind::String),
-    ("ascii", DeclaredDataKind::String),
-    ("space", DeclaredDataKind::Space),
 ];
-
-fn expression(node: TomlNode<'_>, text: &str) -> Result<String> {
-    let parsed = parse_debugger_expression(text).map(|_| text.to_owned());
-    parsed.map_err(|problem| node.error(format!("cannot read `{text}`: {problem}")))
-}
+const OTHER_KINDS: [&str; 5] = ["asciiz", "ascii", "space", "zeros", "record"];
 
 /// Whether `value` fits in `bits` bits, as either a signed or an unsigned number.
 pub fn fits(value: i64, bits: u32) -> bool {
     (-1 << (bits - 1)..1 << bits).contains(&value)
-}
-
-impl TestEntryTarget {
-    /// The register, if this target is the memory that a register points to.
-    pub fn pointer(&self, program: &Program) -> Option<Register> {
-        let Self::Memory(text) = self else { return None };
-        let register = Register::parse(text.trim_start_matches('$'))?;
-        program.symbols.find(text).is_none().then_some(register)
-    }
 }
 
 impl TestValue {
@@ -83,7 +59,7 @@ impl TestValue {
         let is_float = matches!(kind, DeclaredDataKind::Float | DeclaredDataKind::Double);
         let bits = if kind == DeclaredDataKind::Unknown { 32 } else { 8 * kind.element_bytes() };
         match (node.string(), node.integer(), node.number()) {
-            (Ok(text), ..) => expression(node, text).map(Self::Expression),
+            (Ok(_), ..) => node.expression().map(Self::Expression),
             (.., Ok(number)) if is_float => Ok(Self::Float(number)),
             (_, Ok(whole), _) if fits(whole, bits) => Ok(Self::Integer(whole)),
             (_, Ok(whole), _) => Err(node.error(format!("{whole} does not fit in {bits} bits"))),
@@ -92,43 +68,108 @@ impl TestValue {
             _ => Err(node.must_be("a whole number, or an expression in a string")),
         }
     }
+
+    pub(super) fn to_toml(&self) -> String {
+        match self {
+            Self::Expression(text) => toml_string(text),
+            _ => self.to_string().to_lowercase(),
+        }
+    }
 }
 
 impl TestValueList {
     /// Reads a typed value such as `{ word = [1, 2] }`, or a plain number, expression or list.
     pub(super) fn read(node: TomlNode<'_>) -> Result<Self> {
         if !node.is_table() {
-            return Self::list(node, DeclaredDataKind::Unknown);
+            return Self::read_list(node, DeclaredDataKind::Unknown);
         }
         let [entry] = node.entries()?[..] else {
             return Err(node.must_be("of one type, as in `{ word = [1, 2] }`"));
         };
-        let known = KINDS.iter().find(|(name, _)| *name == entry.key);
-        let (_, kind) = *known.ok_or_else(|| entry.unknown(KINDS.map(|(name, _)| name)))?;
-        let elements = match kind {
-            DeclaredDataKind::String if entry.key == "ascii" => {
-                TestElements::Bytes(entry.string()?.into())
-            }
-            DeclaredDataKind::String => {
-                TestElements::Bytes([entry.string()?.as_bytes(), &[0]].concat())
-            }
-            DeclaredDataKind::Space => match usize::try_from(entry.count()?) {
-                Ok(bytes @ ..=limits::TEST_SPACE_BYTES) => TestElements::Zeros(bytes),
-                _ => return Err(entry.must_be(&format!("at most {}", limits::TEST_SPACE_BYTES))),
-            },
-            _ => return Self::list(entry, kind),
+        let size = || match usize::try_from(entry.count()?) {
+            Ok(bytes @ ..=limits::TEST_SPACE_BYTES) => Ok(bytes),
+            _ => Err(entry.must_be(&format!("at most {}", limits::TEST_SPACE_BYTES))),
         };
-        Ok(Self { kind, elements })
+        match entry.key {
+            "ascii" => Ok(Self::text(entry.string()?.into())),
+            "asciiz" => Ok(Self::text([entry.string()?.as_bytes(), &[0]].concat())),
+            "space" if node.version.is_strict() => size().map(Self::unset),
+            "space" => size().map(Self::zeros),
+            "zeros" => entry.in_version_2().and(size()).map(Self::zeros),
+            "record" => entry.in_version_2()?.map_items(Self::read).map(Self::record),
+            _ => match NUMBER_KINDS.iter().find(|(name, _)| *name == entry.key) {
+                Some((_, kind)) => Self::read_list(entry, *kind),
+                None => Err(entry
+                    .unknown(NUMBER_KINDS.map(|(name, _)| name).into_iter().chain(OTHER_KINDS))),
+            },
+        }
     }
 
-    fn list(node: TomlNode<'_>, kind: DeclaredDataKind) -> Result<Self> {
-        let values = node.map_items(|item| TestValue::read(item, kind))?;
-        Ok(Self { kind, elements: TestElements::Values(values) })
+    fn read_list(node: TomlNode<'_>, kind: DeclaredDataKind) -> Result<Self> {
+        Ok(Self::list(kind, node.map_items(|item| TestValue::read(item, kind))?))
+    }
+
+    pub fn list(kind: DeclaredDataKind, values: Vec<TestValue>) -> Self {
+        Self { kind, elements: TestElements::Values(values) }
     }
 
     /// One value without a type of its own.
     pub fn single(value: TestValue) -> Self {
-        Self { kind: DeclaredDataKind::Unknown, elements: TestElements::Values(vec![value]) }
+        Self::list(DeclaredDataKind::Unknown, vec![value])
+    }
+
+    /// A string with exactly these bytes, which must be UTF-8.
+    pub fn text(bytes: Vec<u8>) -> Self {
+        Self { kind: DeclaredDataKind::String, elements: TestElements::Bytes(bytes) }
+    }
+
+    pub fn zeros(bytes: usize) -> Self {
+        Self { kind: DeclaredDataKind::Space, elements: TestElements::Zeros(bytes) }
+    }
+
+    pub fn unset(bytes: usize) -> Self {
+        Self { kind: DeclaredDataKind::Space, elements: TestElements::Unset(bytes) }
+    }
+
+    /// Lays out fields as C does: each is aligned to its type, and the size to the largest type.
+    fn record(members: Vec<Self>) -> Self {
+        let (mut fields, mut end, mut largest) = (Vec::new(), 0usize, 1);
+        for mut member in members {
+            member.kind = member.kind_in(DeclaredDataKind::Word);
+            let own = member.fields().map_or_else(|| vec![(0, member.clone())], <[_]>::to_vec);
+            let sizes = own.iter().map(|(_, field)| field.kind.element_bytes() as usize);
+            let alignment = sizes.fold(1, usize::max);
+            let start = end.next_multiple_of(alignment);
+            fields.extend(own.into_iter().map(|(offset, field)| (offset + start as u32, field)));
+            end = start + member.count() * member.kind.element_bytes() as usize;
+            largest = largest.max(alignment);
+        }
+        let elements = TestElements::Record { fields, bytes: end.next_multiple_of(largest) };
+        Self { kind: DeclaredDataKind::Space, elements }
+    }
+
+    /// The fields with their offsets, if it is a record.
+    pub fn fields(&self) -> Option<&[(u32, Self)]> {
+        match &self.elements {
+            TestElements::Record { fields, .. } => Some(fields),
+            _ => None,
+        }
+    }
+
+    pub fn is_zeros(&self) -> bool {
+        matches!(self.elements, TestElements::Zeros(_))
+    }
+
+    pub fn is_unset(&self) -> bool {
+        matches!(self.elements, TestElements::Unset(_))
+    }
+
+    /// The bytes, if it is a string.
+    pub fn as_text(&self) -> Option<&[u8]> {
+        match &self.elements {
+            TestElements::Bytes(bytes) => Some(bytes),
+            _ => None,
+        }
     }
 
     /// The number of elements.
@@ -136,7 +177,9 @@ impl TestValueList {
         match &self.elements {
             TestElements::Values(values) => values.len(),
             TestElements::Bytes(bytes) => bytes.len(),
-            TestElements::Zeros(count) => *count,
+            TestElements::Zeros(bytes)
+            | TestElements::Unset(bytes)
+            | TestElements::Record { bytes, .. } => *bytes,
         }
     }
 
@@ -145,6 +188,7 @@ impl TestValueList {
             TestElements::Values(values) => values[index].clone(),
             TestElements::Bytes(bytes) => TestValue::Integer(bytes[index].into()),
             TestElements::Zeros(_) => TestValue::Integer(0),
+            TestElements::Unset(_) | TestElements::Record { .. } => TestValue::Unset,
         })
     }
 
@@ -162,35 +206,39 @@ impl TestValueList {
             (kind, _) => kind,
         }
     }
-}
 
-impl SetOrExpectEntry {
-    /// Reads an entry. A name such as `s1` may also be a variable, so it means the register only
-    /// if the value is one that a register can hold.
-    pub(super) fn read(node: TomlNode<'_>) -> Result<Self> {
-        let data = TestValueList::read(node)?;
-        let is_single = data.count() == 1 && !node.is_list();
-        let register = Register::parse(node.key.trim_start_matches('$'));
-        let is_untyped = data.kind == DeclaredDataKind::Unknown;
-        let target = match register {
-            _ if !is_single => None,
-            Some(Register::Fpu(reg))
-                if data.kind == DeclaredDataKind::Double && reg.number() % 2 == 1 =>
-            {
-                return Err(node.error("a double needs an even register"));
+    fn number_kind_name(&self) -> Option<&'static str> {
+        NUMBER_KINDS.iter().find(|(_, kind)| *kind == self.kind).map(|(name, _)| *name)
+    }
+
+    /// The value as version 2 writes it. A register's value has no brackets.
+    pub(super) fn to_toml(&self, is_for_register: bool) -> String {
+        match &self.elements {
+            TestElements::Zeros(count) => format!("{{ zeros = {count} }}"),
+            TestElements::Unset(count) => format!("{{ space = {count} }}"),
+            TestElements::Bytes(bytes) => {
+                let (key, text) =
+                    bytes.strip_suffix(&[0]).map_or(("ascii", &bytes[..]), |text| ("asciiz", text));
+                format!("{{ {key} = {} }}", toml_string(&String::from_utf8_lossy(text)))
             }
-            Some(Register::Cpu(Reg::Zero)) if is_untyped => {
-                return Err(node.error("$zero is always 0"));
+            TestElements::Record { fields, bytes } => {
+                // Nested records are flat by now, so their padding is written out.
+                let (mut parts, mut end) = (Vec::new(), 0);
+                for (offset, field) in fields {
+                    parts.extend((*offset > end).then(|| Self::unset((offset - end) as usize)));
+                    end = offset + field.count() as u32 * field.kind.element_bytes();
+                    parts.push(field.clone());
+                }
+                parts.extend((*bytes > end as usize).then(|| Self::unset(bytes - end as usize)));
+                let parts: Vec<_> = parts.iter().map(|part| part.to_toml(false)).collect();
+                format!("{{ record = [{}] }}", parts.join(", "))
             }
-            Some(Register::Fpu(_)) => register,
-            Some(Register::Cpu(_) | Register::Hi | Register::Lo) if is_untyped => register,
-            _ => None,
-        };
-        let target = match target {
-            Some(register) => TestEntryTarget::Register(register),
-            None => TestEntryTarget::Memory(expression(node, node.key)?),
-        };
-        Ok(Self { target, data })
+            TestElements::Values(values) => {
+                let list = values.iter().map(TestValue::to_toml).collect::<Vec<_>>().join(", ");
+                let list = if is_for_register { list } else { format!("[{list}]") };
+                self.number_kind_name().map(|name| format!("{{ {name} = {list} }}")).unwrap_or(list)
+            }
+        }
     }
 }
 
@@ -207,37 +255,34 @@ impl fmt::Display for TestValue {
             Self::Integer(value) => write!(f, "{value}"),
             Self::Float(value) => write!(f, "{value:?}"),
             Self::Expression(text) => f.write_str(text),
+            Self::Unset => f.write_str("?"),
         }
     }
+}
+
+/// The first items of a list, with commas between them.
+fn first_items(items: impl ExactSizeIterator<Item: ToString>) -> String {
+    const MAX_SHOWN: usize = 20;
+    let more = if items.len() > MAX_SHOWN { ", …" } else { "" };
+    items.take(MAX_SHOWN).map(|item| item.to_string()).collect::<Vec<_>>().join(", ") + more
 }
 
 impl fmt::Display for TestValueList {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const MAX_SHOWN: usize = 20;
-        if let Some((name, _)) = KINDS[..5].iter().find(|(_, kind)| *kind == self.kind) {
+        if let Some(name) = self.number_kind_name() {
             write!(f, "{name} ")?;
         }
         match &self.elements {
-            TestElements::Zeros(count) => write!(f, "space {count}"),
+            TestElements::Zeros(count) => write!(f, "zeros {count}"),
+            TestElements::Unset(count) => write!(f, "space {count}"),
             TestElements::Bytes(text) => {
                 f.write_str(&quoted(text.strip_suffix(&[0]).unwrap_or(text)))
             }
-            TestElements::Values(elements) if elements.len() == 1 => write!(f, "{}", elements[0]),
-            TestElements::Values(elements) => {
-                let shown: Vec<_> =
-                    elements.iter().take(MAX_SHOWN).map(TestValue::to_string).collect();
-                let more = if elements.len() > MAX_SHOWN { ", …" } else { "" };
-                write!(f, "[{}{more}]", shown.join(", "))
+            TestElements::Record { fields, .. } => {
+                write!(f, "{{{}}}", first_items(fields.iter().map(|(_, field)| field)))
             }
-        }
-    }
-}
-
-impl fmt::Display for SetOrExpectEntry {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.target {
-            TestEntryTarget::Register(register) => write!(f, "{register} = {}", self.data),
-            TestEntryTarget::Memory(name) => write!(f, "{name} = {}", self.data),
+            TestElements::Values(elements) if elements.len() == 1 => write!(f, "{}", elements[0]),
+            TestElements::Values(elements) => write!(f, "[{}]", first_items(elements.iter())),
         }
     }
 }

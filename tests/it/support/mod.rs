@@ -4,12 +4,14 @@ mod lsp_client;
 mod pseudo_terminal;
 pub mod screen_svg;
 mod slow_link;
+mod small_lab;
 mod test_folder;
 
 use std::path::{Path, PathBuf};
 
 pub use lsp_client::LspClient;
 pub use pseudo_terminal::Terminal;
+pub use small_lab::SmallLab;
 pub use test_folder::{CommandOutput, Folder};
 
 /// A file or folder of this project.
