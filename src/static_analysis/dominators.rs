@@ -3,6 +3,8 @@
 //! The method is the iterative one of Cooper, Harvey and Kennedy, "A Simple, Fast Dominance
 //! Algorithm". Run on the reversed graph, it gives post-dominators.
 
+use std::ops::Range;
+
 use super::graph::{BlockId, ControlFlowGraph};
 
 /// The number of the imaginary root node, which has an edge to every entry.
@@ -25,6 +27,8 @@ pub struct DominatorTree {
     parents: Vec<usize>,
     /// For each block, the search that found it. Search 0 is the one from the given entries.
     searches: Vec<usize>,
+    /// For each number, the places of that node and its descendants in a preorder walk of the tree.
+    subtrees: Vec<Range<usize>>,
 }
 
 impl DominatorTree {
@@ -69,14 +73,39 @@ impl DominatorTree {
         postorder.reverse();
 
         let numbers = vec![ROOT; count];
-        let mut tree = Self { numbers, blocks: postorder, parents: Vec::new(), searches };
+        let mut tree = Self {
+            numbers,
+            blocks: postorder,
+            parents: Vec::new(),
+            searches,
+            subtrees: Vec::new(),
+        };
         for (number, block) in tree.blocks.iter().enumerate() {
             if let Some(block) = block {
                 tree.numbers[block.0] = number;
             }
         }
         tree.find_parents(&is_entry, |block| edges(block, !is_forward));
+        tree.find_subtrees();
         tree
+    }
+
+    /// Numbers the tree in preorder, so that [`Self::dominates`] takes constant time.
+    fn find_subtrees(&mut self) {
+        let count = self.parents.len();
+        let mut sizes = vec![1; count];
+        for number in (1..count).rev() {
+            sizes[self.parents[number]] += sizes[number];
+        }
+        // For each node, the first place that none of its children has taken yet.
+        let mut next_free = vec![1; count];
+        self.subtrees = vec![0..count; count];
+        for number in 1..count {
+            let start = next_free[self.parents[number]];
+            next_free[self.parents[number]] += sizes[number];
+            next_free[number] = start + 1;
+            self.subtrees[number] = start..start + sizes[number];
+        }
     }
 
     /// Improves each node's immediate dominator until none changes.
@@ -117,11 +146,8 @@ impl DominatorTree {
     }
 
     pub fn dominates(&self, dominator: BlockId, block: BlockId) -> bool {
-        let (wanted, mut number) = (self.numbers[dominator.0], self.numbers[block.0]);
-        while number > wanted {
-            number = self.parents[number];
-        }
-        number == wanted
+        let subtree = |block: BlockId| &self.subtrees[self.numbers[block.0]];
+        subtree(dominator).contains(&subtree(block).start)
     }
 
     /// Whether an edge goes back to an earlier block in reverse postorder. Only such an edge can
