@@ -89,7 +89,8 @@ impl MistakeChecker {
                 let Some(instruction) = &machine.instruction_at(address) else { continue };
                 let ctx = CheckContext { machine, tracker, instruction };
                 if marked.len() < MAX_MARKED
-                    && STATIC_CHECKS.iter().any(|check| check(ctx).is_some())
+                    && (STATIC_CHECKS.iter().any(|check| check(ctx).is_some())
+                        || strings::may_compare_with_nine(ctx))
                 {
                     marked.insert(address);
                 }
@@ -149,6 +150,7 @@ impl MistakeChecker {
         for check in STATIC_CHECKS {
             self.report(ctx.machine, check(ctx));
         }
+        self.report(ctx.machine, strings::digit_compared(ctx));
         true
     }
 

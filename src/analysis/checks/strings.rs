@@ -37,20 +37,24 @@ pub fn newline_compared(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
     (!ctx.static_info().names_newline()).then(|| ctx.finding(Check::String, Remark, explain))
 }
 
-/// The trigger of [`digit_compared`]. Each way to ask "is it more than 9?" becomes one of these.
-#[inline(always)]
-pub fn compares_character_with_nine(op: Op, ctx: CheckContext<'_>) -> bool {
-    let Instruction { rs, rt, imm, .. } = *ctx.instruction;
-    match op {
-        Op::Slt => ctx.value(rs) == 9 && matches!(ctx.tag(rt), ValueTag::Character),
-        Op::Slti => imm == 10 && matches!(ctx.tag(rs), ValueTag::Character),
-        _ => false,
-    }
+/// Whether the instruction may ask "is it more than 9?". Each such instruction is marked, so that
+/// [`digit_compared`] sees its first run. A trigger would slow down every comparison.
+pub fn may_compare_with_nine(ctx: CheckContext<'_>) -> bool {
+    let Instruction { op, rs, imm, .. } = *ctx.instruction;
+    op == Op::Slti && imm == 10 || op == Op::Slt && ctx.static_info().is_given_nine(rs)
 }
 
 /// Finds that a digit's character is compared with the number 9, and not with `'9'`.
 pub fn digit_compared(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
-    let reg = if ctx.instruction.op == Op::Slt { ctx.instruction.rt } else { ctx.instruction.rs };
+    let Instruction { op, rs, rt, imm, .. } = *ctx.instruction;
+    let reg = match op {
+        Op::Slt if ctx.value(rs) == 9 => rt,
+        Op::Slti if imm == 10 => rs,
+        _ => return None,
+    };
+    if ctx.tag(reg) != ValueTag::Character {
+        return None;
+    }
     let (code, producer) = (ctx.value(reg), ctx.producer(Register::Cpu(reg))?);
     let digit = char::from_u32(code).filter(char::is_ascii_digit)?;
     // After `'0'` has been subtracted, a letter can have the code of a digit.

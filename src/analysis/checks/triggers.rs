@@ -33,7 +33,6 @@ triggered_checks! {
     address_as_value::tests_address_for_zero => [address_as_value::counted_down];
     address_as_value::computes_with_address => [address_as_value::computed_with];
     strings::compares_newline => [strings::newline_compared];
-    strings::compares_character_with_nine => [strings::digit_compared];
     // These two also keep a bad load off the fast path, which would not tag its result as flawed.
     uninitialized::loads_unset_word => [uninitialized::stack_word];
     out_of_bounds::may_leave_object => [out_of_bounds::store, dead_frames::dead_frame];

@@ -32,6 +32,8 @@ pub struct StaticCodeSummary {
     dropped: HashSet<Address>,
     names_at: bool,
     names_newline: bool,
+    /// The registers that some instruction loads with the number 9.
+    given_nine: RegSet,
     prints_its_results: bool,
     always_checked: RegSet,
 }
@@ -84,6 +86,9 @@ impl StaticCodeSummary {
         }
         self.prints_its_results |= code.machine.program().finish.is_none()
             && code.syscall_kind(instruction).is_some_and(SyscallCategory::prints);
+        if instruction.constant() == Some(9) {
+            self.given_nine |= instruction.destinations;
+        }
         let v0 = [Register::Cpu(Reg::V0)];
         if instruction.op == Op::Syscall && code.never_reads(code.after(instruction), &v0) {
             self.dropped.insert(instruction.address);
@@ -160,6 +165,11 @@ impl StaticCodeSummary {
     #[inline(always)]
     pub fn at_if_named(&self) -> RegSet {
         if self.names_at { RegSet::of(Reg::At) } else { RegSet::EMPTY }
+    }
+
+    /// Whether some instruction loads this register with the number 9.
+    pub fn is_given_nine(&self, reg: Reg) -> bool {
+        self.given_nine.contains(reg)
     }
 
     /// Whether the program looks for a newline anywhere.

@@ -300,7 +300,7 @@ impl TagPropagator<'_> {
 
 /// Whether an `addu` that has just given a negative sum added two positive numbers. It may have
 /// overwritten one of them, so that one is worked out from the sum.
-#[cold]
+#[inline(always)]
 fn has_wrapped(machine: &Machine, add: &Instruction, sum: ValueTag) -> bool {
     let cpu = machine.cpu();
     let kept = cpu[if add.rs == add.rd { add.rt } else { add.rs }];
