@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::isa::{Address, Instruction, Reg, Register};
+use crate::isa::{Address, Instruction, Op, Reg, RegSet, Register};
 use crate::machine::Machine;
 use crate::program::Program;
 use crate::static_analysis::{ControlDependence, ControlFlowGraph, LoopId, Loops};
@@ -61,6 +61,12 @@ pub fn statement_inputs(statement: &[Instruction]) -> Vec<Register> {
         written.extend(instruction.writes());
     }
     inputs
+}
+
+/// Whether an instruction is part of a `li` or a `la`.
+pub fn loads_constant(instruction: &Instruction) -> bool {
+    matches!(instruction.op, Op::Lui | Op::Ori | Op::Addi | Op::Addiu)
+        && (instruction.sources - RegSet::of(Reg::Zero).with(Reg::At)).is_empty()
 }
 
 /// Whether an instruction is a branch that the student wrote, and that can go either way. A branch

@@ -2,13 +2,13 @@
 
 use foldhash::HashMap;
 
+use super::accessed_memory::accessed_location;
 use super::code_structure::{is_source_branch, statement_inputs, statement_instructions};
 use super::formatting::ValueFormatter;
 use super::replay::checkpoints::RewindableState;
 use super::replay::timeline::ExecutionTimeline;
 use super::run_control::CallIdentity;
 use super::run_control::stop_conditions::StopConditions;
-use super::why::accessed_location;
 use super::{ExecutionCounts, ValueLocation};
 use crate::analysis::shadow::ValueTag;
 use crate::analysis::{AddressFilter, CallAndTagTracker};
@@ -38,6 +38,7 @@ struct StartedInstruction {
 /// The value that an instruction wrote or stored.
 struct ProducedValue {
     by: StartedInstruction,
+    /// For a division, the upper half is the remainder.
     bits: u64,
     tag: ValueTag,
 }
@@ -62,6 +63,7 @@ impl ValueRecorder {
                 Register::Fpu(reg) if tag == ValueTag::DoubleLow => {
                     machine.cpu().double(reg).to_bits()
                 }
+                Register::Lo => machine.cpu().product(),
                 _ => machine.register_after_loads(register).into(),
             };
             let old = self.values.get(&by.instruction.address);
@@ -171,6 +173,9 @@ impl LineValues {
                 .is_empty();
         let value = match tag {
             _ if is_constant => return None,
+            _ if matches!(by.instruction.op, Op::Div | Op::Divu) => {
+                format!("{} rem {}", *bits as i32, (*bits >> 32) as i32)
+            }
             ValueTag::DoubleLow => ScalarFormat::Float.format(*bits, 8),
             _ => formatter.word(*bits as u32, *tag),
         };

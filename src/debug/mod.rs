@@ -3,6 +3,7 @@
 //! A front end gives the [`Debugger`] a [`DebuggerSettings`], sends it commands, calls
 //! [`Debugger::run_slice`] while the program runs, and shows the [`DebuggerEvent`]s that result.
 
+mod accessed_memory;
 mod breakpoints;
 mod code_structure;
 pub mod commands;

@@ -4,9 +4,9 @@ use super::labels::{self, CallEntry};
 use super::loop_table::{self, TableCell};
 use super::node::{PassRange, TreeNode, TreeNodeKind};
 use super::replay::TreeReplay;
-use super::skip::{LoopProgress, PartSkip, RunPart};
+use super::skip::{LoopProgress, PartSkip, RunPart, is_really_jump};
+use crate::debug::accessed_memory::accessed_location;
 use crate::debug::code_structure::is_source_branch;
-use crate::debug::why::accessed_location;
 use crate::debug::{ValueLocation, WhyQuestion};
 use crate::isa::{Instruction, InstructionClass, Op, Reg};
 use crate::machine::Step;
@@ -151,8 +151,8 @@ impl BodyWalk {
         }
         if self.pass_of.is_some() {
             let cell = match stored {
-                Some(_) if instruction.rt == Reg::Ra => None,
-                Some(location) => loop_table::store_cell(pc, location, replay.formatter()),
+                Some(_) if instruction.op == Op::Sw && instruction.rt == Reg::Ra => None,
+                Some(location) => loop_table::store_cell(location, &self.cells, replay.formatter()),
                 None if is_source_branch(&instruction, replay.state.machine.program()) => {
                     self.last_branch = Some(start);
                     Some(loop_table::branch_cell(
@@ -192,7 +192,15 @@ fn finished_node(inner: &InnerPart, replay: &TreeReplay<'_>) -> TreeNode {
     if !has_ended {
         node.text += ", not finished";
     }
-    let calls = replay.state.tracker.calls.calls_made() - inner.calls_made;
+    let mut calls = replay.state.tracker.calls.calls_made() - inner.calls_made;
+    if let RunPart::Loop(progress) = inner.skip.part
+        && replay
+            .code
+            .loop_instructions(progress.id)
+            .any(|it| it.is_call() && is_really_jump(replay.code, it.address))
+    {
+        calls = 0; // The count would include those jumps.
+    }
     node.note = match replay.console_text_since(inner.console_total) {
         text if !text.is_empty() => labels::quoted(&text),
         _ if calls > 0 => count(calls + u64::from(inner.call.is_some()), "call"),

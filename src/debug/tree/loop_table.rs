@@ -4,9 +4,10 @@ use super::labels;
 use super::skip::LoopProgress;
 use crate::analysis::shadow::ValueTag;
 use crate::debug::ValueLocation;
-use crate::debug::code_structure::CodeStructure;
+use crate::debug::accessed_memory::short_name;
+use crate::debug::code_structure::{CodeStructure, loads_constant};
 use crate::debug::formatting::ValueFormatter;
-use crate::isa::{Address, Instruction, InstructionClass, Op, Reg, RegSet, Register};
+use crate::isa::{Address, InstructionClass, Op, Reg, RegSet, Register};
 use crate::static_analysis::{AnyRegisterSet, LoopId, RegisterReadsWrites, region_inputs};
 
 /// The most variables that are read for each pass.
@@ -21,8 +22,8 @@ pub enum TableColumn {
     Variable(Address),
     /// A register that each pass writes before it reads it.
     Temporary(usize),
-    /// What the instruction at this address stored.
-    Store(Address),
+    /// A store to other memory, by its place among the stores of its pass.
+    Store(usize),
     Console,
     Branch(Address),
 }
@@ -136,28 +137,23 @@ impl LoopColumns {
     }
 }
 
-/// Whether an instruction is part of a `li` or a `la`.
-fn loads_constant(instruction: &Instruction) -> bool {
-    matches!(instruction.op, Op::Lui | Op::Ori | Op::Addi | Op::Addiu)
-        && (instruction.sources - RegSet::of(Reg::Zero).with(Reg::At)).is_empty()
-}
-
-/// The cell for a store that has just run, unless the variable has a column of its own.
+/// The cell for a store that has just run, unless the variable has a column of its own. `earlier`
+/// are the cells that the pass has so far.
 pub fn store_cell(
-    store: Address,
     location: ValueLocation,
+    earlier: &[TableCell],
     formatter: ValueFormatter<'_>,
 ) -> Option<TableCell> {
-    let value = formatter.value_at(location);
-    let address = location.span()?.start;
-    let text = match formatter.values.variables().containing(address) {
-        Some(variable) if variable.is_scalar() => return None,
-        Some(_) => format!("{} ← {value}", formatter.name(location)),
-        None => format!("← {value}"),
-    };
+    const MAX_STORES: usize = 8;
+    let index = earlier.iter().filter(|cell| matches!(cell.column, TableColumn::Store(_))).count();
+    let variable = formatter.values.variables().containing(location.span()?.start);
+    if index == MAX_STORES || variable.is_some_and(|variable| variable.is_scalar()) {
+        return None;
+    }
+    let text = format!("{} ← {}", short_name(location, formatter), formatter.value_at(location));
     Some(TableCell {
-        column: TableColumn::Store(store),
-        heading: formatter.line(store),
+        column: TableColumn::Store(index),
+        heading: "stored".into(),
         text,
         is_always_shown: true,
     })

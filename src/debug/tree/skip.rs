@@ -54,7 +54,7 @@ impl RunPart {
 }
 
 /// Whether a `jal` leads to code that never returns.
-fn is_really_jump(code: &CodeStructure, call: Address) -> bool {
+pub fn is_really_jump(code: &CodeStructure, call: Address) -> bool {
     code.graph.block_at(call).is_some_and(|block| code.graph[block].exit == BlockExit::Jump)
 }
 

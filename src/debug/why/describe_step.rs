@@ -3,14 +3,14 @@
 use super::chain::{WhyLead, WhyLeadKind, WhyStep};
 use crate::analysis::explain::InstructionEffect;
 use crate::analysis::shadow::ValueTag;
-use crate::debug::code_structure::{statement_inputs, statement_instructions};
+use crate::debug::accessed_memory::{accessed_location, short_name};
+use crate::debug::code_structure::{loads_constant, statement_inputs, statement_instructions};
 use crate::debug::formatting::ShapesByName;
 use crate::debug::program_io::read_detection::is_read_syscall;
 use crate::debug::replay::checkpoints::RewindableState;
 use crate::debug::run_control::CallIdentity;
 use crate::debug::{DebugSession, ValueLocation};
 use crate::isa::{AccessWidth, Address, Instruction, InstructionClass, Op, Reg, Register};
-use crate::machine::Machine;
 
 /// `written` is the location that the user asked about, if this statement wrote it.
 /// `printed_byte` is the index of the console byte that the user asked about.
@@ -34,7 +34,7 @@ pub(super) fn describe_step(
             && statement.len() == 1
             && statement[0].writes().any(|written| location == ValueLocation::Register(written));
         leads.push(WhyLead {
-            text: format!("{} = {}", formatter.name(location), formatter.value_at(location)),
+            text: format!("{} = {}", short_name(location, formatter), formatter.value_at(location)),
             kind: WhyLeadKind::Value { location, ignored: is_counter.then_some(pc) },
         });
     }
@@ -80,7 +80,11 @@ fn result(
         if after.step() > session.step() {
             after.machine.finish_loads();
             let formatter = after.formatter().with_shapes(shapes);
-            return format!("{} = {}", formatter.name(location), formatter.value_at(location));
+            return format!(
+                "{} = {}",
+                short_name(location, formatter),
+                formatter.value_at(location)
+            );
         }
     }
     match session.explainer().line_effect() {
@@ -142,25 +146,18 @@ fn operands(
             }
         }
         InstructionClass::Jump if next.is_return() => registers.clear(),
-        // In `sum = sum + item`, the item is the more useful one to follow.
-        _ => registers.sort_by_key(|read| next.writes().any(|written| written == *read)),
+        // A constant leads nowhere. In `sum = sum + item`, the item is the more useful one.
+        _ => registers.sort_by_key(|read| {
+            let writer = session.tracker().shadow().writer(*read);
+            let writer = writer.and_then(|address| machine.instruction_at(address));
+            (writer.is_some_and(|it| loads_constant(&it)), next.writes().any(|it| it == *read))
+        }),
     }
     registers.retain(|read| {
         read.general().is_some()
             || session.tracker().shadow().register(*read) != ValueTag::DoubleHigh
     });
     memory.into_iter().chain(registers.into_iter().map(ValueLocation::Register)).collect()
-}
-
-/// The memory that a load or store is about to use. For a double it is the first word.
-pub fn accessed_location(machine: &Machine, instruction: &Instruction) -> ValueLocation {
-    let address = machine.effective_address(instruction);
-    let width = match instruction.access_size() {
-        2 if address.is_aligned(AccessWidth::Half) => AccessWidth::Half,
-        4.. if address.is_aligned(AccessWidth::Word) => AccessWidth::Word,
-        _ => AccessWidth::Byte,
-    };
-    ValueLocation::Memory(address, width)
 }
 
 /// The byte of memory behind a character that `print_string` is about to print, unless it is the

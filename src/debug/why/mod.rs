@@ -9,8 +9,6 @@ mod describe_step;
 
 pub use chain::{WhyChain, WhyStep};
 
-pub(super) use describe_step::accessed_location;
-
 use self::chain::WhyLeadKind;
 use self::describe_step::describe_step;
 use super::run_control::ReverseSearchTarget;
@@ -20,7 +18,7 @@ use crate::isa::{Address, Op};
 use crate::machine::Step;
 
 /// The most steps that one question adds to the chain, so that all of them fit on the screen.
-const MAX_STEPS_AT_ONCE: usize = 4;
+const MAX_STEPS_AT_ONCE: usize = 5;
 
 /// A question about the run up to the current step.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -334,7 +334,11 @@ impl Pane for SourceTextPane {
         let highest = cursor.saturating_sub(margin).max(lowest);
         let mut top = self.top.clamp(lowest, highest);
         if top != self.top && self.has_jumped {
-            top = first_to_fit(cursor, height / 3 + size(cursor)).clamp(lowest, highest);
+            // When the user looks back at the run, the lines above matter more: they have values.
+            let looks_back =
+                session.pause() == PauseReason::Browsing || session.pause().answers_why();
+            let above = if looks_back { height * 2 / 3 } else { height / 3 };
+            top = first_to_fit(cursor, above + size(cursor)).clamp(lowest, highest);
         }
         self.top = top.min(first_to_fit(last, height).max(lowest));
         (self.cursor, self.has_jumped) = (cursor, false);
