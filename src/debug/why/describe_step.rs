@@ -65,11 +65,18 @@ fn result(
     statement: &[Instruction],
     written: Option<ValueLocation>,
 ) -> String {
-    let destination =
-        statement.last().filter(|last| !last.is_call()).and_then(|last| last.destination);
-    if let Some(location) =
-        written.or(destination.map(|reg| ValueLocation::Register(Register::Cpu(reg))))
-    {
+    let destination = match statement.last() {
+        Some(last) if last.is_call() => None,
+        Some(last)
+            if last.class == InstructionClass::Store && last.address == session.machine().pc() =>
+        {
+            Some(accessed_location(session.machine(), last))
+        }
+        last => last
+            .and_then(|last| last.destination)
+            .map(|reg| ValueLocation::Register(Register::Cpu(reg))),
+    };
+    if let Some(location) = written.or(destination) {
         let mut after = session.state.clone();
         for instruction in statement {
             if instruction.address == after.machine.pc() {

@@ -2,7 +2,7 @@
 
 use ratatui::text::Span;
 
-use crate::debug::LineOutcome;
+use crate::debug::{LineOutcome, PauseReason};
 use crate::program::SourceLocation;
 use crate::tui::draw_context::{DrawContext, current_address};
 use crate::tui::theme;
@@ -18,11 +18,20 @@ pub fn never_ran(line: SourceLocation, context: &DrawContext<'_>) -> bool {
         && first.zip(session.final_counts()).is_some_and(|(first, counts)| !counts.has_run(first))
 }
 
+/// Whether `y` or a failed test has led to this line. Then the value that matters is the one that
+/// it is about to produce, and an older one would be mistaken for that.
+fn is_answer(line: SourceLocation, context: &DrawContext<'_>) -> bool {
+    let (session, pause) = (context.session, context.session.pause());
+    (pause.answers_why() || pause == PauseReason::TestFailure)
+        && session.program().location(current_address(session)) == Some(line)
+}
+
 pub fn line_note(line: SourceLocation, context: &DrawContext<'_>) -> Option<Span<'static>> {
     if never_ran(line, context) {
         return Some(faint("never ran"));
     }
     let text = match context.session.line_values()?.outcome(line, context.formatter)? {
+        LineOutcome::Value(_) if is_answer(line, context) => return None,
         LineOutcome::Value(text) => text,
         LineOutcome::Branch { taken, not_taken } => {
             format!("taken {} of {}", short_count(taken), short_count(taken + not_taken))
