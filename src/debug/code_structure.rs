@@ -2,10 +2,11 @@
 
 use std::rc::Rc;
 
+use crate::analysis::shadow::{ShadowState, ValueTag};
 use crate::isa::{Address, Instruction, Op, Reg, RegSet, Register};
 use crate::machine::Machine;
 use crate::program::Program;
-use crate::static_analysis::{ControlDependence, ControlFlowGraph, LoopId, Loops};
+use crate::static_analysis::{ControlDependence, ControlFlowGraph, LoopId, Loops, region_inputs};
 
 /// A program's blocks, loops and control dependence. It is worked out when it is first needed.
 pub struct CodeStructure {
@@ -31,6 +32,31 @@ impl CodeStructure {
 
     pub fn is_in_loop(&self, id: LoopId, address: Address) -> bool {
         self.graph.block_at(address).is_some_and(|block| self.loops.contains(id, block))
+    }
+
+    /// The registers that a procedure seems to take its arguments in, the usual ones first.
+    pub fn argument_registers(&self, procedure: Address, tags: &ShadowState) -> Vec<Register> {
+        const MAX_ARGUMENTS: usize = 4;
+        let inputs =
+            self.graph.block_at(procedure).map(|entry| region_inputs(&self.graph, entry, |_| true));
+        let never_arguments = RegSet::of(Reg::Zero)
+            .with(Reg::At)
+            .with(Reg::Gp)
+            .with(Reg::Sp)
+            .with(Reg::Fp)
+            .with(Reg::Ra);
+        let mut inputs: Vec<_> =
+            (inputs.unwrap_or_default() - never_arguments.into()).iter().collect();
+        let is_usual =
+            |input: &Register| input.general().is_none_or(|reg| RegSet::ARGUMENTS.contains(reg));
+        inputs.retain(|input| match tags.register(*input) {
+            ValueTag::DoubleHigh | ValueTag::SyscallNumber => false,
+            ValueTag::Unset(_) => is_usual(input),
+            _ => true,
+        });
+        inputs.sort_by_key(|input| !is_usual(input));
+        inputs.truncate(MAX_ARGUMENTS);
+        inputs
     }
 
     pub fn loop_instructions(&self, id: LoopId) -> impl Iterator<Item = &Instruction> {

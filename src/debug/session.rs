@@ -15,11 +15,12 @@ use super::run_control::stop_conditions::StopConditions;
 use super::{AwaitedInputKind, DebuggerEvent, DebuggerSettings, PauseReason};
 use super::{ExecutionCounts, RunTree};
 use crate::analysis::explain::{MachineExplainer, ProblemReport};
+use crate::analysis::shadow::ValueTag;
 use crate::analysis::{
     CallAndTagTracker, CheckFinding, FindingSeverity, MistakeChecker, ModelConfig, ModelKind,
     PerformanceModels,
 };
-use crate::isa::Address;
+use crate::isa::{Address, Reg, Register};
 use crate::lab::{RecordedTestInput, TestRecording};
 use crate::machine::{
     ExternalEvent, KeySource, Machine, ProgramEnding, StateEdit, Step, WorldReply,
@@ -240,6 +241,17 @@ impl DebugSession {
 
     /// The explanation of the fault, mistake or failed test that the run last paused at.
     pub fn report(&self) -> Option<ProblemReport> {
+        let mut report = self.pause_explanation()?;
+        // There is no point in following a register that nothing has set, or the assembler's `$at`.
+        let statement = self.program().source_map.at(report.at);
+        report.culprit.take_if(|culprit| {
+            matches!(self.tracker().shadow().register(*culprit), ValueTag::Unset(_))
+                || *culprit == Register::Cpu(Reg::At) && statement.is_some_and(|it| !it.names_at)
+        });
+        Some(report)
+    }
+
+    fn pause_explanation(&self) -> Option<ProblemReport> {
         match self.pause {
             PauseReason::Fault(fault) => Some(self.explainer().fault(fault)),
             PauseReason::Finding(_) => self.explanation.clone(),

@@ -280,7 +280,9 @@ fn a_failing_test_opens_where_it_goes_wrong() {
     let folder = example();
     let mut terminal = folder.open("test --debug place");
     terminal.sees("The test fails at arrays.s:44").sees("+ [4, 3, 3, 4]");
-    terminal.press("Esc").press("U").sees("step 0 of").sees("word[4]");
+    terminal.press("y").sees("[xs[2] = 3]").press("Esc");
+    terminal.press("V").sees("reverse($a0 = xs[0], $a1 = 4)").press("Esc");
+    terminal.press("U").sees("step 0 of").sees("word[4]");
     terminal.press("T").sees("score 1 of 6").press("jjjj").press("Enter");
     terminal.sees("The test fails at arrays.s:24").sees("the output is wrong");
     terminal.press("T");

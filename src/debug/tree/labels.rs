@@ -9,11 +9,11 @@ use crate::debug::formatting::ValueFormatter;
 use crate::debug::program_io::read_detection::is_read_syscall;
 use crate::debug::replay::checkpoints::RewindableState;
 use crate::debug::{ValueLocation, WhyQuestion};
-use crate::isa::{Address, Cop0Reg, FReg, Reg, RegSet, Register};
+use crate::isa::{Address, Cop0Reg, FReg, Reg, Register};
 use crate::machine::syscall::SyscallSpec;
 use crate::machine::{MachineStop, NullWorld};
 use crate::program::escape_char;
-use crate::static_analysis::{LoopId, region_inputs};
+use crate::static_analysis::LoopId;
 use crate::text::grouped;
 
 const RESULT_REGISTERS: [Register; 3] =
@@ -43,24 +43,9 @@ pub fn call(
     formatter: ValueFormatter<'_>,
     code: &CodeStructure,
 ) -> String {
-    const MAX_ARGUMENTS: usize = 4;
     let pc = state.machine.pc();
-    let inputs = code.graph.block_at(pc).map(|entry| region_inputs(&code.graph, entry, |_| true));
-    let never_arguments =
-        RegSet::of(Reg::Zero).with(Reg::At).with(Reg::Gp).with(Reg::Sp).with(Reg::Fp).with(Reg::Ra);
-    let mut inputs: Vec<_> = (inputs.unwrap_or_default() - never_arguments.into()).iter().collect();
-    let is_usual =
-        |input: &Register| input.general().is_none_or(|reg| RegSet::ARGUMENTS.contains(reg));
-    inputs.retain(|input| match formatter.values.register(*input) {
-        ValueTag::DoubleHigh | ValueTag::SyscallNumber => false,
-        ValueTag::Unset(_) => is_usual(input),
-        _ => true,
-    });
-    inputs.sort_by_key(|input| !is_usual(input));
-    let arguments = inputs
-        .iter()
-        .take(MAX_ARGUMENTS)
-        .map(|input| format!("{input} = {}", formatter.register(*input)));
+    let inputs = code.argument_registers(pc, formatter.values);
+    let arguments = inputs.iter().map(|input| format!("{input} = {}", formatter.register(*input)));
     let name = formatter.as_written(&state.machine.program().name_of(pc));
     format!("{name}({})", arguments.collect::<Vec<_>>().join(", "))
 }

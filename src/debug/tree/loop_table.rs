@@ -41,8 +41,8 @@ pub struct TableCell {
 struct LoopRegister {
     register: Register,
     is_carried: bool,
-    /// The loop gives it a value that is not a constant.
-    is_computed: bool,
+    /// The loop computes it, or decides by it whether to end.
+    is_important: bool,
 }
 
 /// The registers that a loop's table may show, in the order in which the loop writes them.
@@ -73,15 +73,16 @@ impl LoopColumns {
         }
         // A register that the loop only reads may still be changed by a call that it makes.
         registers.extend(carried.iter());
-        let mut columns = Vec::new();
+        let (tested, mut columns) = (exit_test_inputs(id, code), Vec::new());
         for register in registers {
             if !hidden.contains(register) {
                 hidden |= AnyRegisterSet::of(register);
-                let is_computed = computed.contains(register) && register != Register::Cpu(Reg::Sp);
+                let is_important =
+                    (computed | tested).contains(register) && register != Register::Cpu(Reg::Sp);
                 columns.push(LoopRegister {
                     register,
                     is_carried: carried.contains(register),
-                    is_computed,
+                    is_important,
                 });
             }
         }
@@ -98,7 +99,7 @@ impl LoopColumns {
     /// The values after a pass. `console` is what the pass printed and read.
     pub fn cells_at_end(&self, formatter: ValueFormatter<'_>, console: &str) -> Vec<TableCell> {
         let mut cells = Vec::new();
-        for (index, &LoopRegister { register, is_carried, is_computed }) in
+        for (index, &LoopRegister { register, is_carried, is_important }) in
             self.0.iter().enumerate()
         {
             match formatter.values.register(register) {
@@ -111,8 +112,8 @@ impl LoopColumns {
                         TableColumn::Temporary(index)
                     },
                     heading: register.to_string(),
-                    text: formatter.value_at(ValueLocation::Register(register)),
-                    is_always_shown: is_computed,
+                    text: register_text(register, formatter),
+                    is_always_shown: is_important,
                 }),
             }
         }
@@ -134,6 +135,37 @@ impl LoopColumns {
             });
         }
         cells
+    }
+}
+
+/// The registers that the branches which can leave a loop compare, directly or through `slt`.
+fn exit_test_inputs(id: LoopId, code: &CodeStructure) -> AnyRegisterSet {
+    let mut inputs = RegSet::EMPTY;
+    for block in code.loops.blocks(id) {
+        let can_leave =
+            code.graph[block].successors.iter().any(|next| !code.loops.contains(id, *next));
+        let Some(branch) =
+            code.graph.terminator(block).filter(|branch| can_leave && branch.target().is_some())
+        else {
+            continue;
+        };
+        inputs |= branch.sources;
+        for compare in code.graph.instructions(block) {
+            if matches!(compare.op, Op::Slt | Op::Sltu | Op::Slti | Op::Sltiu)
+                && !(compare.destinations & branch.sources).is_empty()
+            {
+                inputs |= compare.sources;
+            }
+        }
+    }
+    inputs.into()
+}
+
+/// A number in `$v0` stays a number in a table, even if a `syscall` comes next.
+fn register_text(register: Register, formatter: ValueFormatter<'_>) -> String {
+    match (register, formatter.values.register(register)) {
+        (Register::Cpu(Reg::V0), tag) => formatter.word(formatter.machine.register(register), tag),
+        _ => formatter.value_at(ValueLocation::Register(register)),
     }
 }
 

@@ -18,7 +18,7 @@ pub use rows::{TreeRow, TreeRowStyle};
 
 use self::node::{TreeNode, TreeNodeKind};
 use super::{DebugSession, WhyQuestion};
-use crate::machine::Step;
+use crate::machine::{Machine, Step};
 
 /// The position of a node: the index of each child on the way down from the root.
 pub type TreePath = Vec<usize>;
@@ -76,9 +76,18 @@ impl RunTree {
         self.root.descendant(path).map(|node| node.moment)
     }
 
-    /// The question that "why?" asks about the selected row, if it has one of its own.
-    pub fn question(&self) -> Option<WhyQuestion> {
-        self.root.descendant(&self.selected)?.question
+    /// The question that "why?" asks about the selected row, and the step at which to ask it.
+    pub fn question(&self, machine: &Machine) -> Option<(Step, WhyQuestion)> {
+        let node = self.root.descendant(&self.selected)?;
+        Some(match (node.question, &node.kind) {
+            (Some(question), _) => (node.moment, question),
+            // A call with no result leads to its arguments, at the instruction that made it.
+            (None, TreeNodeKind::Call) if !self.selected.is_empty() => {
+                let steps_back = 1 + u64::from(machine.config().delayed_branches);
+                (node.steps.start.minus(steps_back), WhyQuestion::NextInstruction)
+            }
+            (None, _) => (node.moment, WhyQuestion::NextLine),
+        })
     }
 
     pub fn is_selection_open(&self) -> bool {

@@ -53,6 +53,7 @@ pub struct TreeNode {
     pub text: String,
     /// It is shown at the right edge: a line number, or what a call printed.
     pub note: String,
+    /// What "why?" asks about it, at its `moment`.
     pub question: Option<WhyQuestion>,
     /// `None` until its steps have been replayed.
     pub children: Option<Vec<TreeNode>>,

@@ -80,6 +80,8 @@ struct ShownColumn<'a> {
     column: TableColumn,
     heading: &'a str,
     width: usize,
+    /// The width at which no cell would be cut.
+    full_width: usize,
     /// Where room is short, the columns with the lowest importance are left out.
     importance: u8,
 }
@@ -95,6 +97,7 @@ impl<'a> ShownColumn<'a> {
         let importance = match first.column {
             // Such a branch only says that the loop went on until it ended.
             TableColumn::Branch(_) if !cells[..cells.len() - 1].iter().any(differs) => 0,
+            TableColumn::Carried(_) if first.heading == "$sp" => 1,
             TableColumn::Temporary(_) if !varies => 1,
             TableColumn::Temporary(_) => 2,
             TableColumn::Branch(_) => 3,
@@ -102,7 +105,13 @@ impl<'a> ShownColumn<'a> {
         };
         let widest = cells.iter().map(|cell| cell.text.width()).max().unwrap_or(0);
         let width = widest.min(MAX_CELL_WIDTH).max(first.heading.width());
-        Some(Self { column: first.column, heading: &first.heading, width, importance })
+        Some(Self {
+            column: first.column,
+            heading: &first.heading,
+            width,
+            full_width: widest.max(width),
+            importance,
+        })
     }
 
     fn cell(&self, text: &str) -> String {
@@ -137,14 +146,21 @@ impl<'a> TableLayout<'a> {
             by_column.values().filter_map(|cells| ShownColumn::new(cells)).collect();
         let numbers = passes.iter().filter(|pass| !pass.is_gap()).map(|pass| pass.text.width());
         let (number_width, mut hidden) = (numbers.fold("pass".len(), usize::max), 0);
-        while columns.len() > 1 {
+        let spare_width = |columns: &[ShownColumn<'_>], hidden| {
             let used: usize = columns.iter().map(|column| GAP.len() + column.width).sum();
-            if number_width + used + if hidden > 0 { ROOM_FOR_HIDDEN_COUNT } else { 0 } <= width {
-                break;
-            }
+            width.checked_sub(
+                number_width + used + if hidden > 0 { ROOM_FOR_HIDDEN_COUNT } else { 0 },
+            )
+        };
+        while columns.len() > 1 && spare_width(&columns, hidden).is_none() {
             let least = (0..columns.len()).rev().min_by_key(|index| columns[*index].importance);
             columns.remove(least.unwrap_or(0));
             hidden += 1;
+        }
+        for index in 0..columns.len() {
+            let widest =
+                columns[index].width.saturating_add(spare_width(&columns, hidden).unwrap_or(0));
+            columns[index].width = columns[index].full_width.min(widest);
         }
         Self { number_width, columns, hidden, headings_row }
     }

@@ -9,7 +9,7 @@ use crate::debug::formatting::ShapesByName;
 use crate::debug::program_io::read_detection::is_read_syscall;
 use crate::debug::replay::checkpoints::RewindableState;
 use crate::debug::run_control::CallIdentity;
-use crate::debug::{DebugSession, ValueLocation};
+use crate::debug::{DebugSession, PauseReason, ValueLocation};
 use crate::isa::{AccessWidth, Address, Instruction, InstructionClass, Op, Reg, Register};
 
 /// `written` is the location that the user asked about, if this statement wrote it.
@@ -58,7 +58,7 @@ pub(super) fn describe_step(
     }
 }
 
-/// What the next statement does, in a few words, such as `$t0 = 5` or "taken".
+/// What the next statement does, in a few words, such as `$t0 ← 5` or "taken".
 fn result(
     session: &mut DebugSession,
     shapes: &ShapesByName,
@@ -88,7 +88,7 @@ fn result(
             after.machine.finish_loads();
             let formatter = after.formatter().with_shapes(shapes);
             return format!(
-                "{} = {}",
+                "{} ← {}",
                 short_name(location, formatter),
                 formatter.value_at(location)
             );
@@ -148,9 +148,16 @@ fn operands(
             let base = Register::Cpu(next.rs);
             registers.retain(|read| *read != base || !matches!(next.rs, Reg::Sp | Reg::Gp));
             registers.sort_by_key(|read| *read == base || !next.reads().any(|own| own == *read));
-            if next.class == InstructionClass::Load {
+            // If the load is reported, it is the address that is wrong.
+            let is_reported =
+                matches!(session.pause(), PauseReason::Fault(_) | PauseReason::Finding(_));
+            if next.class == InstructionClass::Load && !is_reported {
                 memory = Some(accessed_location(machine, &next));
             }
+        }
+        InstructionClass::Jump if next.is_call() => {
+            let procedure = next.target().unwrap_or(machine.cpu().address(next.rs));
+            registers = session.code().argument_registers(procedure, session.tracker().shadow());
         }
         InstructionClass::Jump if next.is_return() => registers.clear(),
         // A constant leads nowhere. In `sum = sum + item`, the item is the more useful one.

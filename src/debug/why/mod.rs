@@ -29,6 +29,8 @@ pub enum WhyQuestion {
     Output(u64),
     /// Why did the line with this instruction run, or not run?
     Line(Address),
+    /// Why does the next line run?
+    NextLine,
     /// Where did the last printed value come from?
     LastPrinted,
     /// Where did the next instruction's operand come from?
@@ -117,6 +119,7 @@ pub fn ask(debugger: &mut Debugger, question: WhyQuestion) -> Result<(), DebugEr
             search(debugger, now, ReverseSearchTarget::Output(byte), pending)
         }
         (WhyQuestion::Line(address), _) => ask_about_line(debugger, address),
+        (WhyQuestion::NextLine, _) => ask_why_next_line_runs(debugger),
         (WhyQuestion::NextInstruction, _) => {
             add_step(debugger, None, None)?;
             follow_lead(debugger)

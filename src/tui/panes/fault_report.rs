@@ -52,7 +52,7 @@ impl FaultReportBox {
         use KeyCommand::*;
         let can_go_on = self.disposition.is_none_or(|disposition| !disposition.ends_the_run());
         let own = [
-            (self.culprit().is_some() || self.is_failure).then_some((Why, "")),
+            Some((Why, "")),
             Some((Tree, "")),
             can_go_on.then_some((Run, "continue")),
             (!can_go_on && session.has_typed_input()).then_some((Retype, "")),

@@ -3,9 +3,7 @@
 use ratatui::layout::{Position, Rect};
 
 use super::Pane;
-use crate::debug::{
-    DebugCommand, DebugRunCommand, RunTree, TreePath, TreeRow, TreeRowStyle, WhyQuestion,
-};
+use crate::debug::{DebugCommand, DebugRunCommand, RunTree, TreePath, TreeRow, TreeRowStyle};
 use crate::tui::action::UiAction;
 use crate::tui::draw_context::DrawContext;
 use crate::tui::keymap::KeyCommand;
@@ -53,9 +51,9 @@ fn move_selection(tree: &RunTree, movement: PaneCursorMove, width: usize) -> UiA
 }
 
 impl RunTreePane {
-    /// One column is left free at the right.
+    /// The width of the rows. The first column is for the cursor, and the last is left free.
     fn width(&self) -> usize {
-        usize::from(self.area.width).saturating_sub(1)
+        usize::from(self.area.width).saturating_sub(2)
     }
 
     /// The action that closes the tree.
@@ -107,8 +105,8 @@ impl Pane for RunTreePane {
                 go_to_row(tree, parent.to_vec())
             }
             KeyCommand::Why => {
-                let question = tree.question().unwrap_or(WhyQuestion::Line(context.machine.pc()));
-                UiAction::Command(DebugCommand::WhyAt(tree.step_of(tree.selected())?, question))
+                let (step, question) = tree.question(context.machine)?;
+                UiAction::Command(DebugCommand::WhyAt(step, question))
             }
             KeyCommand::Tree | KeyCommand::Close => Self::close(),
             _ => {
@@ -149,7 +147,7 @@ impl Pane for RunTreePane {
 
     fn draw(&self, context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
         let Some(tree) = context.session.tree() else { return };
-        let width = canvas.width().saturating_sub(1);
+        let width = canvas.width().saturating_sub(2);
         let rows = tree.rows(width);
         let selected = selected_row(tree, &rows);
         for index in (self.top..rows.len()).take(canvas.height()) {
@@ -162,7 +160,11 @@ impl Pane for RunTreePane {
                 TreeRowStyle::Faint => theme::FAINT,
                 TreeRowStyle::Problem => theme::ERROR,
             };
-            canvas.line(index - self.top, &[span(&row.text, style), faint(row.padded_note(width))]);
+            let cursor = span(if index == selected { "›" } else { " " }, theme::KEY);
+            canvas.line(
+                index - self.top,
+                &[cursor, span(&row.text, style), faint(row.padded_note(width))],
+            );
             if index == selected && context.has_focus {
                 canvas.highlight(index - self.top);
             }

@@ -32,6 +32,9 @@ fn change_chain(change: impl FnOnce(&mut WhyChain) + 'static) -> UiAction {
 /// A step's leads. The selected step shows all of them, and marks the one that `y` follows.
 fn leads(step: &WhyStep, is_selected: bool) -> Vec<Span<'static>> {
     let mut spans = Vec::from_iter(step.remark.as_ref().map(|remark| faint(format!(" {remark} "))));
+    if step.operand_count() > 0 {
+        spans.push(faint(" from "));
+    }
     for (index, lead) in step.leads.iter().enumerate() {
         let is_operand = index < step.operand_count();
         if index == step.chosen && is_selected {

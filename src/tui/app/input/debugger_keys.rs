@@ -133,7 +133,8 @@ fn why_question(
     let has_moved_cursor = text.location(session) != session.program().location(shown);
     Ok(match session.pause() {
         _ if has_moved_cursor => WhyQuestion::Line(text.address(session)?),
-        PauseReason::TestFailure => WhyQuestion::NextInstruction,
+        PauseReason::TestFailure | PauseReason::Fault(_) => WhyQuestion::NextInstruction,
+        PauseReason::Finding(_) if shown == session.machine().pc() => WhyQuestion::NextInstruction,
         _ if session.ending().is_some() => WhyQuestion::LastPrinted,
         _ => WhyQuestion::Line(text.address(session)?),
     })
