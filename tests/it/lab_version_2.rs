@@ -80,6 +80,16 @@ fn every_kind_of_value_is_compared_and_published() {
 }
 
 #[test]
+fn a_new_block_holds_the_same_garbage_in_either_byte_order() {
+    let student = "f: li $a0, 10000 ; li $v0, 9 ; syscall ; jr $ra";
+    for endian in ["little", "big"] {
+        let test =
+            format!("call='f' ; expect={{'$v0'={{space=10000}}}} ; [machine] ; endian='{endian}'");
+        SmallLab::new(student, &test).passes(2);
+    }
+}
+
+#[test]
 fn steps_share_memory_and_results() {
     let student = "new: li $a0, 4 ; li $v0, 9 ; syscall ; jr $ra ; put: sw $a1, 0($a0) ; jr $ra ; get: lw $v0, 0($a0) ; jr $ra";
     let test = "data={p=0} ; steps=[{call='new'},{call='put',set={p='$v0',a0='$v0',a1=7}},{call='get',set={a0='[p]'},expect={v0=7}}]";

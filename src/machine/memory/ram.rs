@@ -84,6 +84,11 @@ impl Memory {
 
     fn fill_with_garbage(&mut self, Range { mut start, end }: Range<u32>) {
         let Some(garbage) = self.garbage.clone() else { return };
+        // A page holds each word with its lowest byte first.
+        let stored = match self.flip {
+            0 => Rc::clone(&garbage.page),
+            flip => Rc::new(std::array::from_fn(|index| garbage.page[index ^ flip as usize])),
+        };
         while start < end {
             let (address, page) =
                 (Address(start), MemoryRange::new(Address(start), PAGE_BYTES as u32));
@@ -91,8 +96,8 @@ impl Memory {
                 && end - start >= page.bytes
                 && !garbage.spared.overlaps(page)
             {
-                let shared = || Rc::clone(&garbage.page);
-                *self.pages.table.get_or_insert(address, shared) = shared();
+                let slot = self.pages.table.get_or_insert(address, || Rc::clone(&stored));
+                slot.clone_from(&stored);
                 start += page.bytes;
                 continue;
             }
