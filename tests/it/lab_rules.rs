@@ -19,6 +19,11 @@ fn a_call_from_the_driver_must_return_and_keep_to_its_own() {
         ("li $a0, 1 ; jal show ; jal done", "`f` went to done, and did not return"),
         ("addi $ra, $ra, 16 ; jr $ra", "did not return to the lab's driver"),
         ("li $v0, 6 ; sw $v0, 4($a0) ; jr $ra", "writes to the lab's `wanted`"),
+        (
+            "li $v0, 6 ; teq $v0, $v0 ; jr $ra ; .ktext 0x80000180 ; sw $v0, 4($a0) ; \
+             mfc0 $k0, $14 ; addi $k0, $k0, 4 ; mtc0 $k0, $14 ; eret",
+            "writes to the lab's `wanted`",
+        ),
         ("li $v0, 6 ; li $s0, 5 ; jr $ra", "$s0 was not restored"),
         ("li $v0, 6 ; addi $sp, $sp, -4 ; jr $ra", "$sp was not restored"),
         ("li $s0, 5 ; li $a0, 3 ; j help", "$s0 was not restored"),

@@ -160,7 +160,12 @@ impl<'a> TestRuleMonitor<'a> {
         if span.bytes == 0 || self.has_failed {
             return;
         }
-        let is_student = self.owner == CodeOwner::Student && !machine.in_handler();
+        let owner = if machine.in_handler() {
+            self.code.owner_at(machine, machine.pc())
+        } else {
+            self.owner
+        };
+        let is_student = owner == CodeOwner::Student;
         if let Err(report) = self.writes.check(machine, span, is_student, self.calls.permission()) {
             self.report_violation(ProblemReport { at: machine.pc(), ..report }, machine.steps());
         }
