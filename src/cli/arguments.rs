@@ -13,7 +13,7 @@ use crate::project::{
 const AFTER_HELP: &str = "\
 With no command, tspim opens the debugger. A FILE is MIPS assembly, a static MIPS executable, or a \
 bundled example such as example:factorial. A command line that starts with one of spim's options, \
-such as -file, means what it means to spim. A tspim.toml beside the program sets defaults.
+such as -file, is read as spim would read it. A tspim.toml beside the program sets defaults.
 
 Exit status: 0 or the program's own; 1 it could not be read or assembled; 2 wrong command line; \
 3 a fault, a finding under --check, or a failed test; 124 a limit was reached.";
@@ -72,13 +72,13 @@ pub enum CliSubcommand {
         #[command(flatten)]
         program: ProgramArguments,
     },
-    /// Take MARS's command line; `tspim mars h` explains it
+    /// Accept MARS's command line; `tspim mars h` explains it
     Mars {
         /// MARS's options and files
         #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
         arguments: Vec<OsString>,
     },
-    /// Be a language server for an editor, on standard input and output
+    /// Run a language server for an editor, on standard input and output
     Lsp {
         /// Changes nothing; some editors pass it
         #[arg(long, hide = true)]

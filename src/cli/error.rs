@@ -58,7 +58,7 @@ pub enum CliError {
 pub enum UsageError {
     #[error("{}", .0.to_string().lines().next().unwrap_or_default().trim_start_matches("error: "))]
     TspimOption(clap::Error),
-    #[error("a test's input is its `stdin` in the tests, so --input has no place here")]
+    #[error("a test's input is its `stdin` in the tests, so --input cannot be used here")]
     InputForTest,
     #[error("with --class, {} must be a name within each student's upload", .0.display())]
     NotInSubmission(PathBuf),

@@ -46,7 +46,7 @@ pub struct HintCommandOptions {
     /// Stop searching after this many seconds [default: 10]
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     timeout: Option<Duration>,
-    /// Take the program to be endless after this many steps with no right output [default: 20000000]
+    /// Treat the program as endless after this many steps with no right output [default: 20000000]
     #[arg(long, value_name = "N")]
     max_steps: Option<u64>,
 }

@@ -36,7 +36,7 @@ pub enum DebugError {
     Ended,
     #[error("This is the start; there is nothing earlier")]
     AtStart,
-    #[error("No call is under way")]
+    #[error("No call is active")]
     NotInCall,
     #[error("The program has read no input up to here")]
     NoInput,

@@ -151,11 +151,13 @@ impl WorldReply {
 pub enum RunNotice {
     #[error("MIDI calls keep their timing, but make no sound")]
     MidiIsSilent,
-    #[error("this address belongs to {0}, a device that tspim lacks; it is plain memory here")]
+    #[error(
+        "this address belongs to {0}, a device that tspim does not have; it is plain memory here"
+    )]
     MissingDevice(&'static str),
     #[error("{0}")]
     Refused(Rc<str>),
-    #[error("a word of the input is not what this call reads, and is passed over")]
+    #[error("a word of the input is not what this call reads, and is skipped")]
     InputWordSkipped,
     #[error("{0}; --strict stops there too")]
     MipsyWouldStop(MipsyError),

@@ -33,7 +33,7 @@ pub enum SettingError {
     Value(String),
     #[error("`{0}` must be given on one line")]
     SeveralLines(String),
-    #[error("`{0}` is no setting of the machine")]
+    #[error("`{0}` is not a setting of the machine")]
     NotOfMachine(String),
     #[error("`{}` is outside the program's folder; only a flag can name it", .0.display())]
     Outside(PathBuf),

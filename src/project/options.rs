@@ -31,10 +31,10 @@ pub struct UserOptions {
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Machine")]
 pub struct MachineOptions {
-    /// Whose behaviour to follow [default: auto]
+    /// Which simulator to behave like [default: auto]
     #[arg(long, global = true)]
     pub dialect: Option<DialectOption>,
-    /// Refuse what the dialect's own simulator refuses, and warn of what runs differently there
+    /// Refuse what the dialect's own simulator refuses, and warn about what would run differently there
     #[arg(long, global = true)]
     pub strict: bool,
     /// Start at this label

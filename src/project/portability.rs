@@ -8,7 +8,7 @@ use crate::machine::Fault;
 use crate::program::ExceptionHandlerKind;
 
 const PRINT_INT: u32 = 1;
-const REMEDY: &str = "The dialect was guessed: --dialect spim or --dialect mars settles it.";
+const REMEDY: &str = "The dialect was guessed: choose it with --dialect spim or --dialect mars.";
 
 /// The warnings that the debugger shows when it loads a program.
 pub fn load_warnings(build: &RunnableProgram) -> Vec<String> {

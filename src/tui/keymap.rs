@@ -81,11 +81,11 @@ pub static BINDINGS: &[KeyBinding] = bindings! {
     }
     Debugger "Stopping" {
         ["b" "F9"] Breakpoint "break" "Set or remove a breakpoint at the cursor";
-        ["w"] Watch "watch" "Watch the selected value: stop when it is written. Again removes it";
+        ["w"] Watch "watch" "Watch the selected value: stop when it is written. Press again to remove the watchpoint";
         ["B"] Stops "breakpoints" "List the breakpoints and watchpoints";
         ["X"] SilenceCheck "check off" "Switch off the check that has paused the run";
     }
-    Debugger "Moving about" {
+    Debugger "Moving around" {
         ["Tab"] NextPane "pane" "Move to the next pane";
         ["Shift-Tab"] PreviousPane "pane" "Move to the pane before";
         ["t"] NextTab "tab" "Show the pane's next tab, or the program's next file";
@@ -107,7 +107,7 @@ pub static BINDINGS: &[KeyBinding] = bindings! {
         ["Enter"] Choose "set" "Set the selected value, or open the selected error or a view's settings";
         ["f"] Format "format" "Show every register, or raw memory, in hex, signed decimal, unsigned decimal, binary, characters or floats";
         ["F"] Shape "shape" "Reshape the selected variable: give it another type, or the columns of a grid";
-        ["p"] Pin "pin" "Pin the selected value or an expression, so that it stays in sight. Again unpins it";
+        ["p"] Pin "pin" "Pin the selected value or an expression, so that it stays on the screen. Press again to unpin it";
         ["h"] History "history" "List the values that the selected place has had; Enter goes to one";
         [">"] Follow "follow" "Follow the selected pointer, or the label on the cursor's line";
         ["<"] ComeBack "come back" "Come back from there";
@@ -128,7 +128,7 @@ pub static BINDINGS: &[KeyBinding] = bindings! {
     }
     Debugger "tspim itself" {
         [":"] Command "command" "Type a command";
-        ["m"] Mouse "mouse" "Switch the mouse on, or off so as to select text";
+        ["m"] Mouse "mouse" "Switch the mouse on or off. Switch it off to select text";
         ["?"] Help "help" "Help and reference";
         ["q"] Quit "quit" "Quit";
     }
@@ -193,7 +193,7 @@ pub static BINDINGS: &[KeyBinding] = bindings! {
         ["Enter"] Choose "apply" "Apply the settings";
         ["Up" "Shift-Tab"] Up "move" "The setting above";
         ["Down"] Down "move" "The setting below";
-        ["Tab"] Complete "next" "The next setting, going round";
+        ["Tab"] Complete "next" "The next setting, or the first after the last";
         ["Right" "Space"] Right "change" "The next choice. A letter picks the one that starts with it";
         ["Left"] Left "change" "The choice before";
     }

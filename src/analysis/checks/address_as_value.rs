@@ -127,7 +127,7 @@ pub fn computed_with(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
             let scalar = both.into_iter().find(|pointer| pointer.variable.is_scalar())?;
             (scalar, "is added to another address")
         }
-        Op::Sub | Op::Subu => (scalar(rt)?, "is taken from a number"),
+        Op::Sub | Op::Subu => (scalar(rt)?, "is subtracted from a number"),
         Op::Div => (scalar(rs).or_else(|| scalar(rt))?, "is used in a division"),
         _ => (scalar(rs).or_else(|| scalar(rt))?, "is multiplied"),
     };

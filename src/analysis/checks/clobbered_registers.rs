@@ -133,7 +133,7 @@ pub fn by_assembler(ctx: CheckContext<'_>, reg: Reg) -> Option<PendingFinding<'_
         && above.any(|above| above.destination == Some(reg) && names_at(above.address));
     let explain = move || {
         ProblemReport::new(format!("the pseudo-instruction at {} overwrote $at", ctx.line(writer)))
-            .detail("The assembler uses $at for its own working.".to_owned())
+            .detail("The assembler uses $at for its own temporary values.".to_owned())
             .fix("keep the value in a $t register")
             .blame(Reg::At)
     };

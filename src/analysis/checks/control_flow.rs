@@ -74,10 +74,10 @@ pub fn falls_into_procedure(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>>
     let explain = move || {
         let (own, other) = (ctx.name(procedure), ctx.name(next));
         if procedure == ctx.program().entry {
-            ProblemReport::new(format!("the program runs on into the procedure {other}"))
+            ProblemReport::new(format!("the program continues into the procedure {other}"))
                 .fix("end the program above it, with `li $v0, 10` and `syscall`")
         } else {
-            ProblemReport::new(format!("{own} has no `jr $ra` here, and runs on into {other}"))
+            ProblemReport::new(format!("{own} has no `jr $ra` here, and continues into {other}"))
                 .fix(format!("end {own} with `jr $ra`"))
         }
     };

@@ -51,7 +51,7 @@ fn in_dead_frame(
         .detail(format!("Its address was taken at {}.", ctx.line(taken_at)))
         .detail(overwritten_at.map(overwritten))
         .fix(
-            "keep data that outlives a call in `.data`, in a block from sbrk, \
+            "keep data that is needed after a call in `.data`, in a block from sbrk, \
              or in the caller's frame",
         )
 }

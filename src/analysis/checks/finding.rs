@@ -28,21 +28,21 @@ macro_rules! checks {
 checks! {
     Bounds "bounds" "A load or store leaves its array or its sbrk block";
     DeadFrame "dead-frame" "A pointer leads into the frame of a call that has returned";
-    Overrun "overrun" "Input is allowed more bytes than its buffer holds";
+    Overrun "overrun" "A read allows more bytes than its buffer holds";
     UnsetRegister "unset-register" "A register is used that was never set";
     UnsetStack "unset-stack" "A stack word is used that was never stored";
-    Clobbered "clobbered" "A register is relied on after a call changed it";
+    Clobbered "clobbered" "A register is used after a call changed it";
     NotRestored "not-restored" "A procedure returns with $s0-$s7, $sp or $fp changed";
     WrongReturn "wrong-return" "jr $ra does not go back to the caller";
     AssemblerTemporary "at" "A value is kept in $at across a pseudo-instruction";
-    Float "float" "An integer, a single or a double is taken for one of the others";
+    Float "float" "An integer, a single or a double is used as one of the others";
     StaleV0 "stale-v0" "$v0 holds a service number where a result belongs, or the reverse";
     Address "address" "An address or a variable's name is used as a number";
-    String "string" "A string has a newline too many or no end, or is not text";
-    Arithmetic "arithmetic" "A quotient by zero, a lost product, or a byte gone negative";
+    String "string" "A string has an extra newline, has no zero at its end, or is not text";
+    Arithmetic "arithmetic" "A division by zero, an unused or overflowed product, or a byte loaded as negative";
     Input "input" "What was typed is not the number that was asked for";
     File "file" "The -1 of a failed open is used as a descriptor";
-    Endless "endless" "A loop changes nothing, or reads on after the input has ended";
+    Endless "endless" "A loop changes nothing, or keeps reading after the input has ended";
     Flow "flow" "j for jal, a procedure with no return, or a branch that decides nothing";
     Interrupt "interrupt" "A handler is missing, changes a register, or tests Cause without a mask";
     OffTheEnd "off-the-end" "The program runs past its last instruction";

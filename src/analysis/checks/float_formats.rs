@@ -81,7 +81,7 @@ fn operand(ctx: CheckContext<'_>, reg: FReg, wanted: FpuFormat) -> Option<Pendin
             Single if ctx.syscall_kind().is_some() => "print_float is service 2".into(),
             _ if wanted == Word => "it is converted already; leave this line out".into(),
             _ => format!(
-                "keep to one size (`.float`, `l.s`, `.s` or `.double`, `l.d`, `.d`), or {convert}"
+                "use one size everywhere (`.float`, `l.s`, `.s` or `.double`, `l.d`, `.d`), or {convert}"
             ),
         };
         let origin = format!("{} at {}", ctx.mnemonic(writer), ctx.line(writer));

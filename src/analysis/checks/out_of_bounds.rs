@@ -166,7 +166,7 @@ fn explain_out_of_bounds(
         ctx.program().location(*place).is_some_and(|line| Some(line) != ctx.program().location(at))
     };
     let origin = origin.filter(is_elsewhere).map(|place| ctx.line(place));
-    let report = report.detail(origin.map(|line| format!("The address goes back to {line}.")));
+    let report = report.detail(origin.map(|line| format!("The address comes from {line}.")));
     match left {
         MemoryObject::Variable(variable)
             if variable.kind == DeclaredDataKind::Space

@@ -157,7 +157,7 @@ fn unterminated<'a>(
     };
     let explain = move || {
         ProblemReport::new(format!(
-            "`{name}` has no zero at its end, so printing ran on into `{next}`"
+            "`{name}` has no zero at its end, so printing continued into `{next}`"
         ))
         .fix(fix)
     };

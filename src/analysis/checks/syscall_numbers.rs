@@ -58,7 +58,7 @@ pub fn number_used(
         match lost_result {
             Some(producer) => report
                 .detail(format!(
-                    "{} was overwritten unused at {line}.",
+                    "{} was overwritten at {line}, before anything used it.",
                     describe_result(ctx, &producer)
                 ))
                 .fix("move a result out of $v0 before the next `li $v0`"),
@@ -133,7 +133,7 @@ pub fn missing_syscall(ctx: CheckContext<'_>) -> Option<PendingFinding<'_>> {
         || SyscallCategory::from_number(spec.number).has_result()
             && code.at(next).is_some_and(is_taken);
     let explain = move || {
-        ProblemReport::new(format!("{} is chosen here, but no `syscall` asks for it", spec.name))
+        ProblemReport::new(format!("{} is chosen here, but no `syscall` follows", spec.name))
             .fix("add a `syscall` once the arguments are set")
     };
     is_missing.then(|| ctx.finding(Check::StaleV0, Remark, explain))

@@ -46,10 +46,10 @@ pub fn register(
         _ => Breach,
     };
     let explain = move || match unset {
-        _ if severity == Remark => {
-            ProblemReport::new(format!("{unset} was never set, and counts on starting at 0"))
-                .fix(format!("set {unset} to 0 first, to make sure"))
-        }
+        _ if severity == Remark => ProblemReport::new(format!(
+            "{unset} was never set, and the program assumes that it starts at 0"
+        ))
+        .fix(format!("set {unset} to 0 first, to make sure")),
         Register::Hi | Register::Lo => {
             ProblemReport::new(format!("nothing has put a result in {unset}"))
                 .detail(ctx.describe_use(first_read))

@@ -21,7 +21,7 @@ pub fn explain(explainer: MachineExplainer<'_>, fault: Fault) -> ProblemReport {
                 .fix("put `.align 3` before the data; on the stack, keep the offset and $sp at a multiple of 8 together")
                 .blame(i.rs)
         }
-        Fault::FloatingPoint => ProblemReport::new(format!("`{mnemonic}` met a floating-point exception that FCSR enables"))
+        Fault::FloatingPoint => ProblemReport::new(format!("`{mnemonic}` raised a floating-point exception that FCSR enables"))
             .fix("check its operands, or clear bits 7 to 11 of FCSR"),
         Fault::Unmapped { address, .. } => bad_address::unmapped(explainer, i, address),
         Fault::TextAccess { address, access } => {
@@ -96,7 +96,7 @@ fn mipsy_error(explainer: MachineExplainer<'_>, error: MipsyError) -> ProblemRep
 fn stack_overflow(explainer: MachineExplainer<'_>) -> ProblemReport {
     let layout = &explainer.machine.config().layout;
     let report = ProblemReport::new(format!(
-        "stack overflow: the stack has outgrown its {} KiB",
+        "stack overflow: the stack needs more than its {} KiB",
         (layout.stack.end - layout.stack.start) / 1024
     ));
     let Some(calls) = explainer.tracker.map(|tracker| &tracker.calls) else {
@@ -203,7 +203,7 @@ fn syscall_fault(explainer: MachineExplainer<'_>, fault: SyscallFault) -> Proble
         }
         SyscallFault::NotANumber => ProblemReport::new(format!("{name} was given something that is not such a number"))
             .fix("in the mars dialect, type one number on the line and nothing else"),
-        SyscallFault::EndOfInput => ProblemReport::new(format!("{name} met the end of input"))
+        SyscallFault::EndOfInput => ProblemReport::new(format!("{name} reached the end of input"))
             .fix("give the program as many lines of input as it reads"),
         SyscallFault::BadBound => ProblemReport::new(format!("{name} needs an upper bound above 0"))
             .detail(format!("The bound is {}.", explainer.register(Reg::A1)))

@@ -35,7 +35,7 @@ pub fn explain(explainer: MachineExplainer<'_>, i: &Instruction) -> ProblemRepor
             ))
             .fix("test with `blt`, `bge` or the like, or choose a start and a step that reach the limit exactly"),
         _ => report.fix(format!(
-            "if the value is meant to wrap round, use `{}u`; if not, look for a loop that runs too long",
+            "if the value is meant to wrap around, use `{}u`; if not, look for a loop that runs too long",
             i.spec().mnemonic
         )),
     }

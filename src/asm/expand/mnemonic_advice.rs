@@ -20,7 +20,7 @@ const FOREIGN_MNEMONICS: &[(&str, &str)] = &[
     ("ecall scall swi svc", "`syscall` calls the system, with the service's number in `$v0`"),
     ("exit halt hlt stop quit", "`li $v0, 10` and then `syscall` end the program"),
     ("inc", "`addi $t0, $t0, 1` adds one"),
-    ("dec", "`addi $t0, $t0, -1` takes one away"),
+    ("dec", "`addi $t0, $t0, -1` subtracts one"),
     ("cmp test", "a branch does its own comparing, as in `blt $t0, $t1, label`"),
     ("je jeq jz be bz", "`beq` branches if equal, and `beqz` if zero"),
     ("jne jnz bneq bnz bneqz", "`bne` branches if not equal, and `bnez` if not zero"),

@@ -56,7 +56,7 @@ pub fn compat_problems(program: &Program, target: &AssemblyTarget<'_>) -> Vec<Di
     for (address, number) in graph.known_syscalls() {
         if number > last && !program.is_system_code(address) {
             let what = format!("there is no system call {number}");
-            found.push(warn(address, &what, &format!("keep to those from 1 to {last}")));
+            found.push(warn(address, &what, &format!("use only those from 1 to {last}")));
         }
     }
     if rules.conversions == FloatToWordRule::Intel {

@@ -101,7 +101,7 @@ pub static DIRECTIVES: &[Directive] = &[
     row(".asciiz .asciz .string", "\"text\", ...", DirectiveAction::Strings { terminated: true }, "Strings, each ended by a zero byte"),
     row(".ascii", "\"text\", ...", DirectiveAction::Strings { terminated: false }, "Strings with no zero byte"),
     row(".space .zero .skip", "bytes", DirectiveAction::Space, "That many zero bytes, not aligned"),
-    row(".align .p2align", "n", DirectiveAction::Align, "Align the next datum to 2^n bytes; 0 turns automatic alignment off"),
+    row(".align .p2align", "n", DirectiveAction::Align, "Align the next item to 2^n bytes; 0 turns automatic alignment off"),
     row(".globl .global .weak", "label, ...", DirectiveAction::Global, "Let other files use these labels"),
     row(".extern", "label bytes", DirectiveAction::Reserve(Linkage::Extern), "Global data in reach of $gp"),
     row(".comm", "label, bytes[, alignment]", DirectiveAction::Reserve(Linkage::Common), "Global data that starts as zeros"),

@@ -29,7 +29,7 @@ pub enum DiagnosticKind {
     SlashComment,
     #[error("this string has no closing quote")]
     UnclosedString,
-    #[error("this string goes on in the next line")]
+    #[error("this string continues on the next line")]
     StringSpansLines,
     #[error("these values have no directive, and are taken as `{0}`")]
     NoDirective(&'static str),
@@ -81,7 +81,7 @@ pub enum DiagnosticKind {
     SpaceInText,
     #[error("`{0}` must be defined before it is used here")]
     NotYetKnown(String),
-    #[error("{0} does not fit in {1}, and is cut short")]
+    #[error("{0} does not fit in {1}, so its high bits are lost")]
     Truncated(i64, &'static str),
     #[error("a number with a leading zero is {decimal} to SPIM and {octal} to MARS")]
     LeadingZero { decimal: i64, octal: i64 },

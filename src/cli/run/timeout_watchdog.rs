@@ -25,7 +25,7 @@ impl TimeoutWatchdog {
             // It may be standard error that is blocked.
             let file = rustix::stdio::stderr();
             if wait_for(file, PollFlags::OUT, Some(Duration::ZERO)) {
-                _ = rustix::io::write(file, b"limit: stopped by --timeout, while held up\n");
+                _ = rustix::io::write(file, b"limit: stopped by --timeout, while waiting\n");
             }
         })
     }

@@ -23,7 +23,7 @@ pub static COMMANDS: &[CommandSpec] = commands! {
     ["."] 1 "INSTRUCTION" program_files::assemble_line, "Assemble a line at the end of the program";
     ["run"] 2 "[PLACE]" execution::run, "Run from the start, or from PLACE";
     ["again"] 2 "" |debugger, _| execution::run_again(debugger), "Reload, and run with the input of the last run";
-    ["continue"] 1 "" |debugger, _| debugger.start(Continue), "Run on from here";
+    ["continue"] 1 "" |debugger, _| debugger.start(Continue), "Continue from here";
     ["step"] 1 "[N]" |debugger, n| debugger.start(Step(n.count()?)), "Execute N instructions";
     ["next"] 1 "" |debugger, _| debugger.start(NextLine), "Run to the next source line, over calls";
     ["out" "finish"] 1 "" |debugger, _| debugger.start(StepOut), "Run until this call returns";
@@ -52,11 +52,11 @@ pub static COMMANDS: &[CommandSpec] = commands! {
     ["history"] 2 "VALUE" past::history, "List the values that a register or memory has had";
     ["shape"] 2 "NAME [word|hex|half|byte|char|float|double|auto] [COLUMNS]" pins_and_shapes::shape, "Show a variable, or a block such as #3, as another type, or as a grid";
     ["set"] 2 "[double] VALUE = EXPRESSION" print_and_set::set, "Change a register or memory";
-    ["backtrace" "bt" "where"] 5 "" print_and_set::backtrace, "List the calls under way, with their arguments";
+    ["backtrace" "bt" "where"] 5 "" print_and_set::backtrace, "List the active calls, with their arguments";
     ["explain"] 3 "[NAME]" print_and_set::explain, "Say what the next instruction will do, or look one up";
     ["check"] 2 "[NAME|all] [on|off]" breakpoints::check, "List the checks, or switch one";
     ["dialect"] 3 "[auto|spim|mars|mipsy]" run_setup::dialect, "Say why the dialect was chosen, or choose another";
-    ["input"] 3 "[\"FILE\"|off]" run_setup::input, "Take the program's input from FILE, and when that runs out from you";
+    ["input"] 3 "[\"FILE\"|off]" run_setup::input, "Take the program's input from FILE, and then from the keyboard";
     ["arguments" "args"] 3 "[WORD...]" run_setup::arguments, "Start again with these arguments for the program";
     ["mode"] 2 "[SWITCH [on|off]]" run_setup::mode, "List the machine's switches, or change one and start again";
     ["profile"] 3 "[off]" views::profile, "Count how often each line runs";

@@ -81,10 +81,10 @@ impl LabTestSelection {
     ) -> Result<Option<Result<RunnableProgram, BuildError>>, String> {
         self.recording = None;
         let Some(name) = self.open_test.take() else { return Ok(None) };
-        let path = self.tests_file(project).ok_or("the tests have gone")?;
+        let path = self.tests_file(project).ok_or("the tests file is missing")?;
         let suite = TestSuite::read(&path).map_err(|error| error.to_string())?;
         let test = suite.test(&name).filter(|test| !test.is_hidden);
-        let test = test.ok_or_else(|| format!("`{name}` is hidden or gone"))?;
+        let test = test.ok_or_else(|| format!("`{name}` is hidden, or no longer exists"))?;
         let mut built = self.submission(&suite, project).build(&suite);
         if let Ok(build) = &mut built {
             let test = failing_case_first(build, &suite, test);

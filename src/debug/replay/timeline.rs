@@ -249,7 +249,7 @@ impl ExecutionTimeline {
         self.final_counts = None;
         if latest > now {
             self.warn(format!(
-                "A new future starts at step {now}; the old one, to step {latest}, is gone."
+                "You changed the run at step {now}, so its later steps, up to {latest}, are gone."
             ));
         }
     }

@@ -56,7 +56,7 @@ pub static SYSCALLS: &[SyscallSpec] = services! {
     6  console::read_float() "Read a single into $f0";
     7  console::read_double() "Read a double into $f0";
     8  console::read_string(A0, A1) "Read a line into the buffer at $a0, which holds $a1 bytes";
-    9  system::sbrk(A0) "Allocate $a0 bytes; their address comes in $v0";
+    9  system::sbrk(A0) "Allocate $a0 bytes; $v0 is their address";
     10 system::exit() "End the program";
     11 console::print_char(A0) "Print the character in $a0";
     12 console::read_char() "Read a character into $v0";
@@ -68,7 +68,7 @@ pub static SYSCALLS: &[SyscallSpec] = services! {
     30 system::time() "Milliseconds since 1970: low word in $a0, high in $a1";
     31 system::midi_out() "Start a note, which makes no sound here";
     32 system::sleep(A0) "Wait $a0 milliseconds";
-    33 system::midi_out_sync(A1) "Wait out a silent note of $a1 milliseconds";
+    33 system::midi_out_sync(A1) "Wait for a silent note of $a1 milliseconds";
     34 console::print_hex(A0) "Print $a0 in hexadecimal";
     35 console::print_binary(A0) "Print $a0 in binary";
     36 console::print_unsigned(A0) "Print $a0 as an unsigned integer";

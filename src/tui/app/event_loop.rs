@@ -92,7 +92,7 @@ fn event_loop(app: &mut ScreenApp, terminal: &mut Terminal) -> io::Result<Option
                 Some(TerminalRequest::Redraw) => terminal.enter()?,
                 Some(TerminalRequest::ToggleMouse) => {
                     let text = if terminal.toggle_mouse() {
-                        "The mouse is on; m gives text selection back."
+                        "The mouse is on. To select text, press m again."
                     } else {
                         "The mouse is off."
                     };

@@ -59,7 +59,7 @@ impl Pane for CallStackPane {
 
     fn draw(&self, context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
         if call_stack(context.session).is_empty() {
-            return canvas.line(0, &[faint(" No call is under way.")]);
+            return canvas.line(0, &[faint(" No call is active.")]);
         }
         // A long call continues on the next row, so that no name or argument is cut.
         let (mut rows, width) = (Vec::new(), canvas.width());

@@ -84,7 +84,7 @@ impl FaultReportBox {
             add(&format!("Fix: {fix}."), theme::STRING);
         }
         if self.disposition == Some(FaultDisposition::Handled) {
-            add("Going on enters your handler.", theme::FOCUS);
+            add("If you continue, your handler runs.", theme::FOCUS);
         } else if let Some(register) = report.culprit {
             add(&format!("Press y to go to where {register} got this value."), theme::FOCUS);
         }

@@ -163,7 +163,7 @@ impl PromptPopup {
             .find(|command| self.is_command() && names == [format!("{} ", command.names[0])]);
         self.hint = match command {
             Some(command) => format!("{} {}: {}", command.names[0], command.usage, command.help),
-            None if names.is_empty() => "Nothing starts like that".into(),
+            None if names.is_empty() => "No name starts with that".into(),
             None => names.iter().take(50).map(|name| name.trim()).collect::<Vec<_>>().join("  "),
         };
     }

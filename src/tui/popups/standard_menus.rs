@@ -57,7 +57,7 @@ pub fn quick_fix(problem: &DiagnosticKind) -> Option<MenuPopup> {
         DiagnosticKind::Include { failure: IncludeFailure { refused: Some(file), .. }, .. } => {
             let allow = rebuild(|project, file| project.allowed_includes.push(file), file);
             let file = file.display();
-            let text = format!("The program asks to include {file}, which is out of its bounds.");
+            let text = format!("The program asks to include {file}, which is outside its folder.");
             let allow = ('a', "Allow this one file, until you quit".into(), allow);
             Some(MenuPopup::new("Include", text, [allow, edit]))
         }

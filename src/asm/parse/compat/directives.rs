@@ -64,7 +64,7 @@ pub fn directive(compat: &mut CompatReportWriter<'_>, tokens: &[Token], is_in_te
         DirectiveAction::Space | DirectiveAction::Align => {
             operators(compat, rest);
             if rest.iter().filter(|token| !token.is(",")).count() > 1 {
-                compat.reject(MARS, span, "arithmetic here", "write the number that it comes to");
+                compat.reject(MARS, span, "arithmetic here", "write its value as a number");
             }
         }
         DirectiveAction::Strings { .. } if values > 1 => {
@@ -107,7 +107,7 @@ pub fn operators(compat: &mut CompatReportWriter<'_>, tokens: &[Token]) {
             && !",:()+-*/".contains(symbol)
         {
             let what = format!("the operator `{symbol}`");
-            compat.reject(SPIM, token.span, what, "write the number that it comes to");
+            compat.reject(SPIM, token.span, what, "write its value as a number");
         }
     }
 }
@@ -141,10 +141,10 @@ fn numbers(compat: &mut CompatReportWriter<'_>, datum: DataType, tokens: &[Token
                 if touches_next && before.is_some_and(|before| before.name().is_none()) =>
             {
                 let what = "this is two values, not their sum";
-                compat.warn_difference(MARS, span, what, "write the number that it comes to");
+                compat.warn_difference(MARS, span, what, "write its value as a number");
             }
             TokenKind::Symbol(_) => {
-                compat.reject(MARS, span, "arithmetic here", "write the number that it comes to");
+                compat.reject(MARS, span, "arithmetic here", "write its value as a number");
             }
             TokenKind::Integer(value) if is_float => {
                 compat.reject(SPIM, span, "an integer here", format_args!("write `{value}.0`"));

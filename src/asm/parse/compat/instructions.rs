@@ -115,7 +115,7 @@ pub fn arithmetic(
     tokens: &[Token],
     constants: &KnownConstants,
 ) {
-    const INSTEAD: &str = "write the number that it comes to, or name it as a constant";
+    const INSTEAD: &str = "write its value as a number, or name it as a constant";
     let is_plain = |expr: &Expr| matches!(expr, Expr::Number(_) | Expr::Name(..));
     for operand in operands {
         let is_label = |expr: &Expr| is_plain(expr) && expr.evaluate(constants).is_err();

@@ -188,7 +188,7 @@ fn silence_check(debugger: &Debugger) -> UiAction {
             Ok(())
         }),
         UiAction::CloseReport,
-        UiAction::Message(format!("The {name} check is off; :check {name} on brings it back.")),
+        UiAction::Message(format!("The {name} check is off; :check {name} on turns it on again.")),
     ])
 }
 

@@ -45,7 +45,7 @@ impl ToolView for DigitalLabSimView {
             canvas.put(usize::from(key / 4), KEYPAD_COLUMN + 3 * usize::from(key % 4), &[label]);
         }
         if lab.is_listening() {
-            canvas.put(4, KEYPAD_COLUMN, &[faint(" 0-f holds, Space lets go")]);
+            canvas.put(4, KEYPAD_COLUMN, &[faint(" 0-f holds, Space releases")]);
         }
         if lab.is_counting() {
             canvas.caption("the counter is on");
