@@ -135,6 +135,24 @@ fn failing_tests_are_the_goal_but_hidden_ones_are_not() {
 }
 
 #[test]
+fn a_lab_can_limit_hints_to_the_line_or_switch_them_off() {
+    let folder = Folder::with(LARGEST);
+    let lab = |hints: &str| {
+        format!("version = 2\n{hints}\n[[test]]\nname = 'a'\nstdout = 'best mark: 91'\n")
+    };
+    folder.write("tests.toml", lab("hints = 'fix'"));
+    assert!(folder.run("hint --show-fix").out.contains(" + "));
+    folder.write("tests.toml", lab(""));
+    assert!(folder.run("test").out.contains("tspim hint"));
+    for ran in [folder.run("hint --show-fix"), hint(&folder, "best mark: 91", "--show-fix")] {
+        assert!(ran.out.contains("a.s:10") && ran.out.contains("does not allow"), "{}", ran.out);
+        assert!(!ran.out.contains(" + "), "{}", ran.out);
+    }
+    folder.write("tests.toml", lab("hints = 'off'"));
+    hint(&folder, "best mark: 91", "").fails(1, &["switches hints off"]);
+}
+
+#[test]
 fn h_corrects_the_output_and_goes_to_the_line() {
     let folder = Folder::with(LARGEST);
     let mut terminal = folder.open("a.s");
