@@ -63,7 +63,9 @@ pub fn main(
     if options.debug && !report.hints.is_empty() {
         let test = match (request.goal, &report.verdict) {
             (HintGoal::Tests { path, submission, .. }, OriginalRunVerdict::FailedTests(names)) => {
-                names.first().map(|name| LabTestSelection::for_test(path, submission, name.clone()))
+                names
+                    .first()
+                    .map(|name| LabTestSelection::for_test(path, *submission, name.clone()))
             }
             _ => None,
         };
@@ -107,7 +109,7 @@ impl HintCommandOptions {
                 &project.flags.machine,
                 false,
             );
-            HintGoal::Tests { path, submission, only: None }
+            HintGoal::Tests { path, submission: Box::new(submission), only: None }
         };
         let time_limit = self.timeout.unwrap_or(HintRequest::DEFAULT_TIME_LIMIT);
         Ok(HintRequest { program: HintProjectCopy::new(project), input, goal, time_limit })

@@ -23,7 +23,7 @@ pub fn failed_test_goal(debugger: &Debugger) -> Option<HintGoal> {
     let (path, submission) = debugger.lab_tests.files(&debugger.project)?;
     Some(HintGoal::Tests {
         path,
-        submission,
+        submission: Box::new(submission),
         only: debugger.lab_tests.open_test().map(String::from),
     })
 }

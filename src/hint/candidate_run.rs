@@ -31,8 +31,10 @@ const MAX_WRONG_BYTES: usize = 1 << 16;
 /// The files on disk that the program reads. Each is read once, and shared by all runs.
 pub struct DataFileCache {
     sandbox: Rc<FileSandbox>,
-    contents: RefCell<HashMap<Vec<u8>, Option<Rc<Vec<u8>>>>>,
+    contents: RefCell<HashMap<Vec<u8>, Option<SharedBytes>>>,
 }
+
+type SharedBytes = Rc<Vec<u8>>;
 
 impl DataFileCache {
     pub fn new(sandbox: Rc<FileSandbox>, given: &[(String, Vec<u8>)]) -> Self {

@@ -26,8 +26,10 @@ pub struct CandidateFixPatcher<'a> {
     /// The first free address. A gap before it lets the program still run off its end.
     patch_area: Address,
     /// Each new statement, assembled at `patch_area`. `None` is one that does not assemble.
-    assembled: HashMap<(FileId, Arc<str>), Option<Rc<[Instruction]>>>,
+    assembled: HashMap<(FileId, Arc<str>), Option<SharedInstructions>>,
 }
+
+type SharedInstructions = Rc<[Instruction]>;
 
 impl<'a> CandidateFixPatcher<'a> {
     pub fn new(build: &RunnableProgram, lines: &'a FixableLines) -> Self {

@@ -92,7 +92,7 @@ pub enum HintGoal {
     Value { place: HintGoalLocation, value: u32, step: Step },
     /// It passes the failing tests of the file `path` that are not hidden, and breaks no other.
     /// If `only` is given, the other failing tests may go on failing.
-    Tests { path: PathBuf, submission: StudentSubmission, only: Option<String> },
+    Tests { path: PathBuf, submission: Box<StudentSubmission>, only: Option<String> },
 }
 
 /// The place of the value in a [`HintGoal::Value`].

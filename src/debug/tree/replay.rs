@@ -72,12 +72,6 @@ impl TreeReplay<'_> {
         let console = &self.state.console;
         let length = (console.total() - total).min(console.bytes().len() as u64) as usize;
         let new = &console.bytes()[console.bytes().len() - length..];
-        self.state
-            .machine
-            .program()
-            .sources
-            .encoding()
-            .display(&new[..length.min(MAX_BYTES)])
-            .into()
+        self.state.machine.program().sources.encoding().display(&new[..length.min(MAX_BYTES)])
     }
 }

@@ -32,7 +32,7 @@ enum HintStage {
     #[default]
     Editing,
     Searching(RunningHintSearch),
-    Listing(HintList),
+    Listing(Box<HintList>),
     Failed(String),
 }
 
@@ -129,7 +129,7 @@ impl HintDialog {
             UiHintAction::GoToFirst(report) => {
                 let list = HintList::new(*report);
                 let go = list.go_to_selected();
-                state.stage = HintStage::Listing(list);
+                state.stage = HintStage::Listing(Box::new(list));
                 return Ok(go);
             }
         }
@@ -146,7 +146,7 @@ impl HintDialog {
         let stage = &mut self.0.borrow_mut().stage;
         let HintStage::Searching(search) = stage else { return false };
         match search.job.take(Duration::ZERO) {
-            Some(Ok(report)) => *stage = HintStage::Listing(HintList::new(report)),
+            Some(Ok(report)) => *stage = HintStage::Listing(Box::new(HintList::new(report))),
             Some(Err(reason)) => *stage = HintStage::Failed(reason),
             None if !search.job.is_busy() => *stage = HintStage::Failed("the search failed".into()),
             None => {}
