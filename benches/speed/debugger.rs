@@ -104,14 +104,8 @@ pub fn questions(folder: &Folder) {
     folder.write("old.s", source.replace("main:", "main: li $s7, 77\nsw $s7, old\n"));
     let run = |name: &str, watch: Option<&str>| {
         let mut terminal = folder.open(name);
-        terminal
-            .sees("paused")
-            .press("n")
-            .settle()
-            .press("n")
-            .settle()
-            .command("delete all")
-            .settle();
+        // The first steps write the values that are watched.
+        terminal.sees("paused").command("goto 3").sees("step 3").command("delete all").settle();
         if let Some(watch) = watch {
             terminal.command(watch).sees("Watchpoint 1");
         }

@@ -3,18 +3,19 @@
 //! Each question starts a backward search. When that pauses, its answer is added to the
 //! [`WhyChain`], and another search may follow at once.
 
+mod answer_sentence;
 mod chain;
 mod deciding_branches;
 mod describe_step;
 
 pub use chain::{WhyChain, WhyStep};
 
+use self::answer_sentence::answer_sentence;
 use self::chain::WhyLeadKind;
 use self::describe_step::describe_step;
 use super::run_control::ReverseSearchTarget;
 use super::{DebugError, DebugRunCommand, DebugSession, Debugger, PauseReason, ValueLocation};
-use crate::analysis::explain::InstructionEffect;
-use crate::isa::{Address, Op};
+use crate::isa::Address;
 use crate::machine::Step;
 
 /// The most steps that one question adds to the chain, so that all of them fit on the screen.
@@ -240,73 +241,4 @@ pub(super) fn take_answer(debugger: &mut Debugger, pause: PauseReason) -> Result
         debugger.run_control.remember_jump_from(debugger.why.asked_at);
     }
     Ok(())
-}
-
-fn answer_sentence(
-    debugger: &Debugger,
-    pending: &PendingAnswer,
-    pause: PauseReason,
-) -> Result<String, DebugError> {
-    let (session, formatter) = (debugger.loaded()?, debugger.formatter()?);
-    let (step, pc) = (session.step(), session.machine().pc());
-    let here = session.short_position(pc);
-    let (line, has_run) = match (pause, pending) {
-        (PauseReason::LastWrite(location), PendingAnswer::Write { is_counter: true }) => {
-            return Ok(format!(
-                "{} started from {here}, at step {step}.",
-                formatter.name(location)
-            ));
-        }
-        (PauseReason::NeverWritten(location), PendingAnswer::Write { is_counter: true }) => {
-            return Ok(format!(
-                "No other line has written {} since the start.",
-                formatter.name(location)
-            ));
-        }
-        (PauseReason::LastWrite(location), _) => {
-            return Ok(format!(
-                "{} was last written by {here}, at step {step}.",
-                formatter.name(location)
-            ));
-        }
-        (PauseReason::NeverWritten(location), _) => {
-            return Ok(format!(
-                "Nothing has written {} since the start.",
-                formatter.name(location)
-            ));
-        }
-        (PauseReason::SetByUser, _) => {
-            return Ok(format!("You set that value yourself, at step {step}."));
-        }
-        (_, PendingAnswer::Decision { line, has_run }) => (*line, *has_run),
-        (PauseReason::NotFound, _) => {
-            return Ok("That happened before the earliest step that is kept.".into());
-        }
-        _ => return Ok(format!("That came from {here}, at step {step}.")),
-    };
-    let (subject, decider) = (session.short_position(line), formatter.line(pc));
-    if pause == PauseReason::NotFound {
-        return Ok(match (has_run, session.build.graph().is_reachable(line)) {
-            (true, _) => format!("No branch decided whether {subject} ran."),
-            (false, true) => {
-                format!("The run has not reached {subject}, and no branch has avoided it.")
-            }
-            (false, false) => {
-                format!("{subject} can never run: no branch, jump or call leads to it.")
-            }
-        });
-    }
-    let verb = if has_run { "ran" } else { "did not run" };
-    let op = session.machine().instruction_at(pc).map(|instruction| instruction.op);
-    let cause = match session.explainer().next_effect() {
-        InstructionEffect::Branch { taken, reason } => {
-            let outcome = if taken { "taken" } else { "not taken" };
-            format!("the branch on {decider} was {outcome}: {}", formatter.phrase(&reason))
-        }
-        effect if op == Some(Op::Jr) => {
-            format!("of the jump on {decider}: {}", formatter.effect(effect))
-        }
-        _ => format!("{decider} called its procedure"),
-    };
-    Ok(format!("{subject} {verb} because {cause}."))
 }
