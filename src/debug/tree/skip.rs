@@ -13,6 +13,9 @@ use crate::static_analysis::{BlockExit, LoopId};
 
 /// A stride shorter than this costs more than single steps do.
 const SHORTEST_STRIDE: u64 = 256;
+/// The single steps before strides are tried again. It is a prime, so that the next try starts at
+/// another instruction of a loop: a state in a delay slot cannot tell whether it is inside.
+const STEPS_BETWEEN_STRIDES: u64 = 1021;
 
 /// A part of the run that has a beginning and an end.
 #[derive(Clone, Copy)]
@@ -244,6 +247,6 @@ impl PartSkip {
             let call = RunPart::Call { depth, number };
             self.inner = Some(Box::new(Self::new(call, replay.now(), self.limit)));
         }
-        (self.strides, self.next_strides_at) = (None, replay.now().plus(4 * SHORTEST_STRIDE));
+        (self.strides, self.next_strides_at) = (None, replay.now().plus(STEPS_BETWEEN_STRIDES));
     }
 }
