@@ -160,7 +160,7 @@ fn bad_tests_are_refused_with_their_line() {
         ("stdin = { from = 'absent' }", "cannot read absent"),
         ("[[test]] ; name = 't'", "another test is already called `t`"),
         ("[machine] ; dialect = 'sparc'", "tests.toml:4:"),
-        ("[machine] ; report = 'x'", "`report` is no setting of the machine"),
+        ("[machine] ; report = 'x'", "`report` is not a setting of the machine"),
         ("files = ['a.s']", "`files` belongs above the first `[[test]]`"),
         ("dialect = 'mars'", "`dialect` belongs under `[machine]`"),
         ("name = 'again'", "tests.toml:3:"),
