@@ -5,7 +5,7 @@ use super::edit::{CandidateChangeKind, CandidateLineChange, CandidateStatement};
 use super::line_trace::{LineEffect, LineExecution};
 use super::source_lines::{FixableLineKind, FixableLines};
 use super::worker::CandidateProgram;
-use crate::isa::{Address, Register};
+use crate::isa::{Address, Reg, Register};
 use crate::machine::Step;
 use crate::machine::syscall::SyscallSpec;
 use crate::program::{Program, SourceLocation};
@@ -185,6 +185,9 @@ impl EvidenceWriter<'_> {
             .get(after)
             .map_or("the end".into(), |next| format!("line {}", next.location.line));
         match run.effect {
+            LineEffect::Set { register: Register::Cpu(Reg::Zero), .. } => {
+                format!("writes to $zero, so its result is lost{with}")
+            }
             LineEffect::Set { register, new, .. } => {
                 format!("sets {register} to {}{with}", self.value(register, new, self.program))
             }

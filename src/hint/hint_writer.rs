@@ -59,18 +59,19 @@ impl HintWriter<'_> {
         let moved_past = self.moved_past(edit, change);
         let action = match change.kind() {
             _ if moved_past.is_some() => "Changing the order of the lines here",
-            CandidateChangeKind::InsertBefore => "Adding something just before this line",
-            CandidateChangeKind::InsertAfter => "Adding something just after this line",
+            CandidateChangeKind::InsertBefore => "Adding a line just before this one",
+            CandidateChangeKind::InsertAfter => "Adding a line just after this one",
             _ if edit.changes.len() > edit.blamed.len() => "A change that starts here",
             _ => "One change here",
         };
         let others = edit.blamed.iter().filter(|other| **other != ranked.line);
-        let others: Vec<_> =
-            others.map(|other| format!("one at line {}", all[*other].location.line)).collect();
+        let others: Vec<_> = others
+            .map(|other| format!("another change at line {}", all[*other].location.line))
+            .collect();
         let with = if others.is_empty() {
             String::new()
         } else {
-            format!(", with {},", others.join(" and "))
+            format!(", together with {},", others.join(" and "))
         };
         let result = match (&self.original.verdict, is_fix) {
             (OriginalRunVerdict::FailedTests(_), true) => "makes the failing tests pass",
@@ -82,7 +83,7 @@ impl HintWriter<'_> {
         let evidence = self.evidence().for_change(change, &edited, &fixed, moved_past);
         let mut hint = self.hint(line.location, format!("{action}{with} {result}."), evidence);
         if line.kind == FixableLineKind::LoneLabel {
-            hint.reason = hint.reason.replace("this line", "this label");
+            hint.reason = hint.reason.replace("this one", "this label");
         }
         hint.fix = self.diff(&edited);
         if is_fix {
@@ -97,9 +98,7 @@ impl HintWriter<'_> {
     /// A hint for a line that the wrong result depends on.
     pub fn for_suspect(&self, index: LineIndex) -> Hint {
         let location = self.worker.lines.lines[index].location;
-        let reason = if self.original.unused_results.contains(&location) {
-            "Nothing uses this line's result before the program goes wrong."
-        } else if self.original.slice.contains_key(&location) {
+        let reason = if self.original.slice.contains_key(&location) {
             "The first wrong result depends on this line."
         } else {
             "This line runs before the program goes wrong."

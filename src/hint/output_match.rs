@@ -115,7 +115,9 @@ impl OutputDifference {
             let line = text.split_inclusive(|byte| *byte == b'\n').next().unwrap_or_default();
             let line =
                 if line.len() > back + 1 { line.strip_suffix(b"\n").unwrap_or(line) } else { line };
-            String::from_utf8_lossy(line).chars().take(LONGEST).collect()
+            let line = String::from_utf8_lossy(line);
+            let ellipsis = (line.chars().count() > LONGEST).then_some('…');
+            line.chars().take(LONGEST).chain(ellipsis).collect()
         };
         let right = String::from_utf8_lossy(&got[..got_at - back]);
         Self {

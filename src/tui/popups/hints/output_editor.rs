@@ -10,7 +10,7 @@ use crate::tui::widgets::popup_box;
 use crate::tui::widgets::text_field::TextField;
 
 const TITLE: &str = "What should it have printed?";
-const ADVICE: &str = "Correct the output, then press Enter. What you typed is not part of it.";
+const ADVICE: &str = "Correct the output, then press Enter. Do not add the input you typed.";
 
 /// The program's output as text that can be edited.
 pub struct ExpectedOutputEditor {
