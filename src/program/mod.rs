@@ -188,4 +188,16 @@ impl Program {
     pub fn name_of(&self, address: Address) -> String {
         self.symbols.describe(address).unwrap_or_else(|| address.to_string())
     }
+
+    /// The name of a procedure. If several labels have its address, it is the one that the line of
+    /// the call has.
+    pub fn name_as_called(&self, procedure: Address, call_site: Address) -> String {
+        let line = self.location(call_site).map_or("", |location| self.sources.line(location));
+        let is_in_line = |name: &str| line.split([' ', '\t', ',', '#']).any(|word| word == name);
+        let mut labels = self.symbols.within(procedure, procedure.plus(1)).iter();
+        match labels.find(|label| is_in_line(&label.name)) {
+            Some(label) => label.name.to_string(),
+            None => self.name_of(procedure),
+        }
+    }
 }

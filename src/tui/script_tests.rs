@@ -13,10 +13,10 @@ use crate::testing::register;
 
 /// The names that a script writes in angle brackets, and the characters that they stand for.
 #[rustfmt::skip]
-const KEY_NAMES: [(&str, &str); 11] = [
+const KEY_NAMES: [(&str, &str); 12] = [
     ("<Enter>", "\n"), ("<LF>", "\n"), ("<CR>", "\r"), ("<Esc>", "\x1b"), ("<Space>", " "),
     ("<Tab>", "\t"), ("<Shift-Tab>", "⇤"), ("<Up>", "↑"), ("<Down>", "↓"), ("<Left>", "←"),
-    ("<Right>", "→"),
+    ("<Right>", "→"), ("<Home>", "⇱"),
 ];
 
 /// Runs every test of a script, and returns the names of those that fail.

@@ -52,6 +52,7 @@ impl TestScreen {
                 '↓' => KeyCode::Down,
                 '←' => KeyCode::Left,
                 '→' => KeyCode::Right,
+                '⇱' => KeyCode::Home,
                 _ => KeyCode::Char(c),
             };
             self.send(Event::Key(code.into()), Duration::from_secs(1));

@@ -140,7 +140,7 @@ impl BodyWalk {
         if let Some(part) = entered {
             let text = match part {
                 RunPart::Handler => labels::exception(pc, replay),
-                _ => labels::call(replay.state, replay.formatter(), replay.code),
+                _ => labels::call(pc, replay.state, replay.formatter(), replay.code),
             };
             self.begin_inner(part, text, replay);
             return true;

@@ -39,6 +39,7 @@ pub fn root(state: &RewindableState, code: &CodeStructure) -> String {
 
 /// `maximum($a0 = xs, $a1 = 8)`, for a state at the first instruction of a procedure.
 pub fn call(
+    call_site: Address,
     state: &RewindableState,
     formatter: ValueFormatter<'_>,
     code: &CodeStructure,
@@ -46,7 +47,7 @@ pub fn call(
     let pc = state.machine.pc();
     let inputs = code.argument_registers(pc, formatter.values);
     let arguments = inputs.iter().map(|input| format!("{input} = {}", formatter.register(*input)));
-    let name = formatter.as_written(&state.machine.program().name_of(pc));
+    let name = formatter.as_written(&state.machine.program().name_as_called(pc, call_site));
     format!("{name}({})", arguments.collect::<Vec<_>>().join(", "))
 }
 

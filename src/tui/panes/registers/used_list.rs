@@ -149,7 +149,9 @@ impl UsedRegisterList {
         let is_comparable = text.parse::<i32>().is_ok()
             && before != context.session.first_machine().register(register)
             && (before as i32).unsigned_abs() < 1 << 22;
+        let has_gone_forward = context.session.previous().steps() <= context.session.step();
         let shows_before = is_comparable
+            && has_gone_forward
             && context.has_changed(ValueLocation::Register(register))
             && text.len() + was.len() <= room;
         let style = match value {
