@@ -9,13 +9,13 @@ use crate::program::Program;
 use crate::static_analysis::{ControlDependence, ControlFlowGraph, LoopId, Loops, region_inputs};
 
 /// A program's blocks, loops and control dependence. It is worked out when it is first needed.
-pub struct CodeStructure {
+pub struct CachedStaticAnalysis {
     pub graph: Rc<ControlFlowGraph>,
     pub loops: Loops,
     pub dependence: ControlDependence,
 }
 
-impl CodeStructure {
+impl CachedStaticAnalysis {
     pub fn new(graph: Rc<ControlFlowGraph>) -> Self {
         Self { loops: Loops::new(&graph), dependence: ControlDependence::new(&graph), graph }
     }

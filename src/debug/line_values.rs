@@ -7,7 +7,7 @@ use super::code_structure::{is_source_branch, statement_inputs, statement_instru
 use super::formatting::ValueFormatter;
 use super::replay::checkpoints::RewindableState;
 use super::replay::timeline::ExecutionTimeline;
-use super::run_control::CallIdentity;
+use super::run_control::UniqueCallId;
 use super::run_control::stop_conditions::StopConditions;
 use super::{ExecutionCounts, ValueLocation};
 use crate::analysis::shadow::ValueTag;
@@ -20,14 +20,14 @@ use crate::program::{ScalarFormat, SourceLocation};
 const RECENT_STEPS: u64 = 50_000;
 
 /// What one line of the source has done up to the current step.
-pub enum LineOutcome {
+pub enum LineValueOrBranchCount {
     Value(String),
     Branch { taken: u64, not_taken: u64 },
 }
 
 /// An instruction that has begun, and the call in which it has.
 #[derive(Clone, Copy)]
-struct StartedInstruction {
+struct InstructionInProgress {
     instruction: Instruction,
     step: Step,
     stored_to: Option<ValueLocation>,
@@ -36,21 +36,21 @@ struct StartedInstruction {
 }
 
 /// The value that an instruction wrote or stored.
-struct ProducedValue {
-    by: StartedInstruction,
+struct LastInstructionResult {
+    by: InstructionInProgress,
     /// For a division, the upper half is the remainder.
     bits: u64,
     tag: ValueTag,
 }
 
 /// The values that instructions have produced during a replay.
-struct ValueRecorder {
-    selected_call: Option<CallIdentity>,
-    started: Option<StartedInstruction>,
-    values: HashMap<Address, ProducedValue>,
+struct InstructionResultRecorder {
+    selected_call: Option<UniqueCallId>,
+    started: Option<InstructionInProgress>,
+    values: HashMap<Address, LastInstructionResult>,
 }
 
-impl ValueRecorder {
+impl InstructionResultRecorder {
     /// Records the result of the last instruction, and notes that the next one begins.
     fn observe(&mut self, machine: &Machine, tracker: &CallAndTagTracker) {
         if let Some(by) = self.started
@@ -68,17 +68,18 @@ impl ValueRecorder {
             };
             let old = self.values.get(&by.instruction.address);
             if by.is_in_selected_call || !old.is_some_and(|old| old.by.is_in_selected_call) {
-                self.values.insert(by.instruction.address, ProducedValue { by, bits, tag });
+                self.values.insert(by.instruction.address, LastInstructionResult { by, bits, tag });
             }
         }
-        self.started = machine.instruction_at(machine.pc()).map(|instruction| StartedInstruction {
-            instruction,
-            step: machine.steps(),
-            stored_to: (instruction.class == InstructionClass::Store)
-                .then(|| accessed_location(machine, &instruction)),
-            procedure: running_procedure(tracker),
-            is_in_selected_call: CallIdentity::of_running_call(tracker) == self.selected_call,
-        });
+        self.started =
+            machine.instruction_at(machine.pc()).map(|instruction| InstructionInProgress {
+                instruction,
+                step: machine.steps(),
+                stored_to: (instruction.class == InstructionClass::Store)
+                    .then(|| accessed_location(machine, &instruction)),
+                procedure: running_procedure(tracker),
+                is_in_selected_call: UniqueCallId::of_running_call(tracker) == self.selected_call,
+            });
     }
 }
 
@@ -109,27 +110,31 @@ fn produced_register(instruction: &Instruction, tracker: &CallAndTagTracker) -> 
 }
 
 /// The outcomes of all the lines, at one step of the run.
-pub struct LineValues {
+pub struct SourceLineAnnotations {
     /// The replay, which is continued if the user only steps forward within the same call.
     copy: Box<RewindableState>,
-    recorder: ValueRecorder,
+    recorder: InstructionResultRecorder,
     counts: Option<ExecutionCounts>,
 }
 
-impl LineValues {
+impl SourceLineAnnotations {
     /// The values at the step of `state`. `earlier` is used if that saves work.
     pub(super) fn at(
         state: &RewindableState,
         timeline: &mut ExecutionTimeline,
         earlier: Option<Self>,
     ) -> Self {
-        let (now, selected_call) = (state.step(), CallIdentity::of_running_call(&state.tracker));
+        let (now, selected_call) = (state.step(), UniqueCallId::of_running_call(&state.tracker));
         let recent = now.minus(RECENT_STEPS)..=now;
         let earlier = earlier
             .filter(|it| recent.contains(&it.step()) && it.recorder.selected_call == selected_call);
         let mut values = earlier.unwrap_or_else(|| Self {
             copy: Box::new(timeline.state_at(*recent.start())),
-            recorder: ValueRecorder { selected_call, started: None, values: HashMap::default() },
+            recorder: InstructionResultRecorder {
+                selected_call,
+                started: None,
+                values: HashMap::default(),
+            },
             counts: None,
         });
         let mut observe = |machine: &Machine, tracker: &CallAndTagTracker| {
@@ -152,7 +157,7 @@ impl LineValues {
         &self,
         line: SourceLocation,
         formatter: ValueFormatter<'_>,
-    ) -> Option<LineOutcome> {
+    ) -> Option<LineValueOrBranchCount> {
         const MAX_WORDS: usize = 64;
         let (machine, program) = (formatter.machine, formatter.machine.program());
         let addresses: Vec<_> = program.source_map.addresses_of(line).take(MAX_WORDS).collect();
@@ -160,10 +165,11 @@ impl LineValues {
         if let Some(branch) = last_statement.rfind(|it| is_source_branch(it, program)) {
             let count = self.counts.as_ref()?.at(branch.address);
             let (taken, not_taken) = (count.taken, count.not_taken());
-            return (count.executed > 0).then_some(LineOutcome::Branch { taken, not_taken });
+            return (count.executed > 0)
+                .then_some(LineValueOrBranchCount::Branch { taken, not_taken });
         }
         let produced = addresses.iter().filter_map(|address| self.recorder.values.get(address));
-        let ProducedValue { by, bits, tag } = produced.max_by_key(|value| value.by.step)?;
+        let LastInstructionResult { by, bits, tag } = produced.max_by_key(|value| value.by.step)?;
         // A value from another call of the running procedure would be mistaken for this call's.
         if !by.is_in_selected_call && by.procedure == running_procedure(&self.copy.tracker) {
             return None;
@@ -182,7 +188,7 @@ impl LineValues {
         let variable_at = |location: &ValueLocation| {
             formatter.values.variables().containing(location.span()?.start)
         };
-        Some(LineOutcome::Value(match by.stored_to {
+        Some(LineValueOrBranchCount::Value(match by.stored_to {
             Some(location) if variable_at(&location).is_some_and(|it| !it.is_scalar()) => {
                 format!("{} ← {value}", formatter.name(location))
             }

@@ -32,22 +32,22 @@ pub use commands::DebugCommand;
 pub use error::DebugError;
 pub use events::DebuggerEvent;
 pub use expressions::{ExpressionEvaluator, ValueLocation};
-pub use line_values::LineOutcome;
+pub use line_values::LineValueOrBranchCount;
 pub use policy::DebuggerSettings;
 pub use replay::execution_counts::ExecutionCounts;
 pub use replay::history_search::WriteHistory;
 pub use replay::world::AwaitedInputKind;
 pub use run_control::{DebugRunCommand, PauseReason, RunCommandExecutor, RunProgress};
 pub use session::DebugSession;
-pub use tree::{RunTree, TreePath, TreeRow, TreeRowStyle};
-pub use why::{WhyChain, WhyQuestion, WhyStep};
+pub use tree::{RunTree, RunTreeRow, TreePath, TreeRowStyle};
+pub use why::{WhyChain, WhyChainRow, WhyQuestion};
 
 use self::formatting::{PinsAndShapes, ShapesByName, ValueFormatter};
 use self::lab_tests::LabTestSelection;
 use self::load_state::{ProgramLoadState, load_summary};
 use self::program_io::{Peripherals, QueuedProgramInput};
-use self::run_control::RunQuery;
-use self::why::WhyState;
+use self::run_control::TreeOrHistoryQuery;
+use self::why::WhyChainAndSearch;
 use crate::analysis::ModelKind;
 use crate::host::storage::SavedStateFile;
 use crate::machine::{KeySource, StateEdit, Step};
@@ -74,7 +74,7 @@ pub struct Debugger {
     open_models: Vec<ModelKind>,
     load_state: ProgramLoadState,
     run_control: RunCommandExecutor,
-    why: WhyState,
+    why: WhyChainAndSearch,
     /// The folder that keeps breakpoints and pins after tspim exits.
     state_folder: Option<PathBuf>,
     /// True after spim's `reinitialize`: the next `load` does not add to the program.
@@ -163,7 +163,7 @@ impl Debugger {
     }
 
     /// Starts a query, in place of any command that is in progress.
-    fn start_query<Q: RunQuery + 'static>(
+    fn start_query<Q: TreeOrHistoryQuery + 'static>(
         &mut self,
         make_query: impl FnOnce(&mut DebugSession, ShapesByName) -> Q,
     ) -> Result<(), DebugError> {
@@ -288,7 +288,7 @@ impl Debugger {
             command,
             DebugRunCommand::Continue | DebugRunCommand::Run | DebugRunCommand::Retype
         ) {
-            self.why = WhyState::default();
+            self.why = WhyChainAndSearch::default();
         }
         Ok(())
     }
@@ -359,7 +359,7 @@ impl Debugger {
         self.run_control.interrupt(session);
         self.run_control.forget_jumps_from(session.step());
         self.breakpoint_table.forget_hits_from(session.step());
-        self.why = WhyState::default();
+        self.why = WhyChainAndSearch::default();
         session.edit(edit);
         self.events.append(session.events());
         Ok(())

@@ -4,9 +4,9 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 use std::time::Duration;
 
-use super::code_structure::CodeStructure;
+use super::code_structure::CachedStaticAnalysis;
 use super::formatting::ValueFormatter;
-use super::line_values::LineValues;
+use super::line_values::SourceLineAnnotations;
 use super::program_io::ConsoleBuffer;
 use super::replay::checkpoints::RewindableState;
 use super::replay::journal::JournalEntry;
@@ -48,8 +48,8 @@ pub struct DebugSession {
     /// Every note and mistake so far, for the tree.
     pub(super) findings: Vec<CheckFinding>,
     pub(super) tree: Option<RunTree>,
-    line_values: Option<LineValues>,
-    code: OnceCell<Rc<CodeStructure>>,
+    line_values: Option<SourceLineAnnotations>,
+    code: OnceCell<Rc<CachedStaticAnalysis>>,
 }
 
 impl DebugSession {
@@ -162,9 +162,10 @@ impl DebugSession {
         &self.state.console
     }
 
-    pub(super) fn code(&self) -> Rc<CodeStructure> {
+    pub(super) fn code(&self) -> Rc<CachedStaticAnalysis> {
         Rc::clone(
-            self.code.get_or_init(|| Rc::new(CodeStructure::new(Rc::clone(self.build.graph())))),
+            self.code
+                .get_or_init(|| Rc::new(CachedStaticAnalysis::new(Rc::clone(self.build.graph())))),
         )
     }
 
@@ -189,14 +190,15 @@ impl DebugSession {
     }
 
     /// The values of the lines, if [`Self::update_line_values`] has been called at this step.
-    pub fn line_values(&self) -> Option<&LineValues> {
+    pub fn line_values(&self) -> Option<&SourceLineAnnotations> {
         self.line_values.as_ref().filter(|values| values.step() == self.step())
     }
 
     pub fn update_line_values(&mut self) {
         if self.line_values().is_none() && self.step() > self.first_step() {
             let earlier = self.line_values.take();
-            self.line_values = Some(LineValues::at(&self.state, &mut self.timeline, earlier));
+            self.line_values =
+                Some(SourceLineAnnotations::at(&self.state, &mut self.timeline, earlier));
         }
     }
 

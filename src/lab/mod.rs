@@ -23,4 +23,4 @@ pub use reference::failing_case_first;
 pub use results::{SuiteResults, TestResult, TestVerdict};
 pub use submission::StudentSubmission;
 pub use test_run::{RecordedTestInput, TestRecording, passes};
-pub use tests_file::{LabHintLevel, LabTest, StudentCopy, TestSuite, TestsTomlError};
+pub use tests_file::{LabHintLevel, LabTest, PublishedTestsFile, TestSuite, TestsTomlError};

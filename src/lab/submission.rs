@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::TestSuite;
 use super::linking::LabLinker;
-use super::test_run::CodeOwner;
+use super::test_run::StudentOrCourseCode;
 use super::tests_file::CourseFile;
 use crate::host::{FileAccessLevel, FileSandbox, folder_of, is_same_file, sources_in, without_dot};
 use crate::limits::SourceLimits;
@@ -149,7 +149,8 @@ fn require_course_files(program: &Program, lab: &TestSuite) -> Result<(), BuildE
 /// Refuses a program in which the student's global `main` has replaced the driver's `main`.
 fn require_driver_entry(build: RunnableProgram) -> Result<RunnableProgram, BuildError> {
     let program = &build.program;
-    let in_driver = |address| CodeOwner::of(address, program) == CodeOwner::Course;
+    let in_driver =
+        |address| StudentOrCourseCode::of(address, program) == StudentOrCourseCode::Course;
     let has_main = program.symbols.iter().any(|own| &*own.name == "main" && in_driver(own.address));
     if build.options.machine.entry.is_none() && has_main && !in_driver(program.entry) {
         let reason = "the lab's driver has the `main`, so this file may not start the program";

@@ -27,7 +27,7 @@ use std::rc::Rc;
 pub use config::MachineConfig;
 pub use devices::MappedDevices;
 pub use memory::copy_on_write_pages::CopyOnWritePages;
-pub use memory::garbage::MemoryGarbage;
+pub use memory::garbage::GarbageFillPage;
 pub use memory::page_table::PageTable;
 pub use memory::range::MemoryRange;
 pub use mipsy_monitor::MipsyError;
@@ -109,7 +109,7 @@ impl Machine {
 
     /// Makes the stack below `$sp`, and all memory from `sbrk`, start as garbage and not as zeros.
     /// Call it before the first step.
-    pub fn use_garbage(&mut self, garbage: MemoryGarbage) {
+    pub fn use_garbage(&mut self, garbage: GarbageFillPage) {
         self.memory.use_garbage(garbage, self.config.layout.stack.start..self.cpu[Reg::Sp]);
     }
 

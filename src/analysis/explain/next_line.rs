@@ -23,17 +23,17 @@ pub fn effect(explainer: MachineExplainer<'_>) -> InstructionEffect {
     if let LineDryRunEnd::Fault(_) = run.end {
         return next_instruction::effect(MachineExplainer { machine: &run.after, ..explainer });
     }
-    let line = DryRunLine { explainer, run: &run };
+    let line = DryRunLineExplainer { explainer, run: &run };
     InstructionEffect::Other(line.single_statement().unwrap_or_else(|| line.net_effect()))
 }
 
 /// A source line that has been run on a copy of the machine.
-struct DryRunLine<'a> {
+struct DryRunLineExplainer<'a> {
     explainer: MachineExplainer<'a>,
     run: &'a LineDryRun<'a>,
 }
 
-impl DryRunLine<'_> {
+impl DryRunLineExplainer<'_> {
     fn statement_at(&self, index: usize) -> DryRunStatement<'_> {
         let range = self.run.statement_around(index);
         DryRunStatement { explainer: self.explainer, run: self.run, range }

@@ -75,7 +75,7 @@ pub struct ClobberedRegister {
 
 /// The state of the code that an interrupt has stopped.
 #[derive(Clone, Debug, PartialEq)]
-struct InterruptedCode {
+struct StateAtInterrupt {
     at: Address,
     registers: [u32; 32],
     usage: CallRegisterUsage,
@@ -94,7 +94,7 @@ pub struct ClobberTracker {
     global: RegSet,
     /// The latest call that came back with `$sp` moved.
     unbalanced_call: Option<ClobberedRegister>,
-    interrupted: Option<Box<InterruptedCode>>,
+    interrupted: Option<Box<StateAtInterrupt>>,
 }
 
 impl ClobberTracker {
@@ -156,7 +156,7 @@ impl ClobberTracker {
         let (usage, clobbered) = (take(&mut self.usage), take(&mut self.clobbered));
         let (at, registers) = (machine.pc(), *machine.cpu().general());
         self.interrupted =
-            Some(Box::new(InterruptedCode { at, registers, usage, untrusted, clobbered }));
+            Some(Box::new(StateAtInterrupt { at, registers, usage, untrusted, clobbered }));
     }
 
     /// Records an `eret` to `target`. A register is clobbered if the handler used it as scratch

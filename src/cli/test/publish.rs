@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use crate::cli::{CliError, CliResult, print};
 use crate::host::{folder_of, is_same_file, save, stays_in_folder, storage};
-use crate::lab::{StudentCopy, StudentSubmission, TestSuite};
+use crate::lab::{PublishedTestsFile, StudentSubmission, TestSuite};
 use crate::project::MachineOptions;
 use crate::text::count;
 
@@ -19,7 +19,7 @@ pub enum PublishError {
 }
 
 pub(super) fn main(lab: &TestSuite, folder: &Path) -> CliResult {
-    let StudentCopy { text, attachments: mut names } = StudentCopy::new(lab)?;
+    let PublishedTestsFile { text, attachments: mut names } = PublishedTestsFile::new(lab)?;
     names.extend(
         StudentSubmission::in_folder(folder, &lab.files, lab, &MachineOptions::default())
             .course_file_names(lab),
@@ -36,7 +36,8 @@ pub(super) fn main(lab: &TestSuite, folder: &Path) -> CliResult {
     // The tests come first, because they mark the folder as one that may be written again.
     let tests = folder.join(TestSuite::FILE_NAME);
     let is_earlier_copy = !is_same_file(&tests, &lab.path)
-        && storage::read(&tests).is_ok_and(|old| old.starts_with(StudentCopy::HEADER.as_bytes()));
+        && storage::read(&tests)
+            .is_ok_and(|old| old.starts_with(PublishedTestsFile::HEADER.as_bytes()));
     files.insert(0, (tests, text.into_bytes()));
     let differs = |(path, bytes): &&(PathBuf, Vec<u8>)| {
         path.exists() && storage::read(path).ok().as_ref() != Some(bytes)

@@ -10,7 +10,7 @@ use std::collections::HashSet;
 use serde::{Deserialize, Serialize};
 
 pub use breakpoint::Breakpoint;
-pub use watch_filter::WatchFilter;
+pub use watch_filter::WatchpointFastFilter;
 pub use watchpoint::{WatchTarget, WatchTrigger, Watchpoint};
 
 use super::expressions::BreakpointCondition;

@@ -7,7 +7,7 @@ use crate::machine::{Machine, MemoryRange};
 /// The watched registers and memory, in a form that the fast path can test. An instruction that
 /// passes the test runs on the slow path, which decides whether a watchpoint really fires.
 #[derive(Default)]
-pub struct WatchFilter {
+pub struct WatchpointFastFilter {
     read_registers: RegSet,
     written_registers: RegSet,
     watches_other_registers: bool,
@@ -16,7 +16,7 @@ pub struct WatchFilter {
     stored: Vec<MemoryRange>,
 }
 
-impl WatchFilter {
+impl WatchpointFastFilter {
     pub fn add(&mut self, target: WatchTarget, trigger: WatchTrigger) {
         let (on_read, on_write) = (trigger != WatchTrigger::Write, trigger != WatchTrigger::Read);
         match target {

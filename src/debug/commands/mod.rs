@@ -30,7 +30,7 @@ use self::command_line::CommandArguments;
 use self::run_setup::BooleanMachineOption;
 use super::formatting::ArrayShape;
 use super::program_io::BitmapSettings;
-use super::tree::TreeExplorer;
+use super::tree::RunTreeExpander;
 use super::{DebugError, DebugRunCommand, Debugger, ValueLocation, WatchTrigger, WhyQuestion, why};
 use crate::analysis::{CacheConfig, Check, ModelKind, PipelineConfig};
 use crate::machine::Step;
@@ -97,9 +97,10 @@ impl DebugCommand {
             Self::Why(question) => why::ask(debugger, question)?,
             Self::WhyAt(step, question) => why::ask_at(debugger, step, question)?,
             Self::History(location) => past::list_writes(debugger, location)?,
-            Self::ShowTree => debugger.start_query(TreeExplorer::to_show)?,
-            Self::OpenTreeRow => debugger
-                .start_query(|session, shapes| TreeExplorer::to_open_selection(session, shapes))?,
+            Self::ShowTree => debugger.start_query(RunTreeExpander::to_show)?,
+            Self::OpenTreeRow => debugger.start_query(|session, shapes| {
+                RunTreeExpander::to_open_selection(session, shapes)
+            })?,
             Self::Reload => program_files::reload(debugger)?,
             Self::RunAgain => execution::run_again(debugger)?,
             Self::Watch { location, bytes, trigger } => {

@@ -1,8 +1,8 @@
 //! Commands that ask about the run so far: `why`, `history` and `tree`.
 
 use super::{CommandArguments, DebugCommandResult};
-use crate::debug::replay::history_search::HistorySearch;
-use crate::debug::tree::TreeExplorer;
+use crate::debug::replay::history_search::WriteHistorySearch;
+use crate::debug::tree::RunTreeExpander;
 use crate::debug::{DebugError, Debugger, ValueLocation, WhyQuestion, why};
 
 /// Reads the text after `why`: a value, `line PLACE`, or nothing.
@@ -27,9 +27,9 @@ pub fn history(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> Debu
 }
 
 pub fn list_writes(debugger: &mut Debugger, location: ValueLocation) -> DebugCommandResult {
-    debugger.start_query(|session, shapes| HistorySearch::new(session, location, shapes))
+    debugger.start_query(|session, shapes| WriteHistorySearch::new(session, location, shapes))
 }
 
 pub fn tree(debugger: &mut Debugger, _: CommandArguments<'_>) -> DebugCommandResult {
-    debugger.start_query(TreeExplorer::to_print)
+    debugger.start_query(RunTreeExpander::to_print)
 }

@@ -9,7 +9,7 @@ use crate::machine::Step;
 use crate::static_analysis::RegisterReadsWrites;
 
 /// The interval that a backward search has reached, and how much of it has been replayed.
-pub struct BackwardIntervals {
+pub struct BackwardSearchCursor {
     start: Box<RewindableState>,
     /// The state that the replay of this interval has reached.
     pub copy: Box<RewindableState>,
@@ -18,7 +18,7 @@ pub struct BackwardIntervals {
     search_end: Step,
 }
 
-impl BackwardIntervals {
+impl BackwardSearchCursor {
     /// Starts with the interval that ends at `end`.
     pub fn new(session: &DebugSession, end: Step) -> Self {
         let start = Box::new(session.timeline.history.before(end.minus(1)).clone());
@@ -44,14 +44,14 @@ impl BackwardIntervals {
     pub fn move_back(
         &mut self,
         session: &DebugSession,
-        may_have_hit: impl FnOnce(RecordedInterval<'_>) -> bool,
+        may_have_hit: impl FnOnce(CheckpointInterval<'_>) -> bool,
     ) -> bool {
         if self.start() <= session.first_step() {
             return false;
         }
         let earlier = session.timeline.history.before(self.start().minus(1));
         let is_needed =
-            may_have_hit(RecordedInterval { session, start: earlier, end: &self.start });
+            may_have_hit(CheckpointInterval { session, start: earlier, end: &self.start });
         self.end = if is_needed { self.start() } else { earlier.step() };
         *self.start = earlier.clone();
         *self.copy = earlier.clone();
@@ -67,13 +67,13 @@ impl BackwardIntervals {
 
 /// The part of a run between two states, and what can be known of it without a replay.
 #[derive(Clone, Copy)]
-pub struct RecordedInterval<'a> {
+pub struct CheckpointInterval<'a> {
     session: &'a DebugSession,
     pub start: &'a RewindableState,
     end: &'a RewindableState,
 }
 
-impl RecordedInterval<'_> {
+impl CheckpointInterval<'_> {
     /// Whether an instruction of which `is_wanted` is true may have run.
     pub fn may_have_run(self, is_wanted: impl FnMut(Address) -> bool) -> bool {
         match (self.start.execution_counts(), self.end.execution_counts()) {

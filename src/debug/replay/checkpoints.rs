@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::execution_counts::{ExecutionCounts, JumpCounters};
+use super::execution_counts::{ExecutionCounts, TakenJumpCounters};
 use super::journal::JournalCursor;
 use crate::analysis::{CallAndTagTracker, PerformanceModels};
 use crate::debug::formatting::ValueFormatter;
@@ -27,7 +27,7 @@ pub struct RewindableState {
     pub tracker: CallAndTagTracker,
     pub views: PerformanceModels,
     pub console: ConsoleBuffer,
-    pub jumps: JumpCounters,
+    pub jumps: TakenJumpCounters,
     /// The first journal entry that the machine has not used yet.
     pub cursor: JournalCursor,
 }
@@ -35,7 +35,7 @@ pub struct RewindableState {
 impl RewindableState {
     pub fn new(machine: Machine, tracker: CallAndTagTracker) -> Self {
         let (views, console, cursor) = Default::default();
-        let jumps = JumpCounters::new(machine.program());
+        let jumps = TakenJumpCounters::new(machine.program());
         Self { machine, tracker, views, console, jumps, cursor }
     }
 

@@ -11,7 +11,7 @@ use crate::program::Program;
 
 /// The raw counters of one instruction.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-struct JumpCounter {
+struct InstructionJumpCounter {
     /// The times that it has branched or jumped.
     taken: i64,
     /// The times that control came here in a way that the instructions do not show, such as by `jr`
@@ -21,25 +21,32 @@ struct JumpCounter {
 
 /// The counters that are kept while the program runs. They go back in time with the machine.
 #[derive(Clone, Debug, PartialEq)]
-pub struct JumpCounters {
+pub struct TakenJumpCounters {
     /// The start of the text segment that has the program's entry point.
     base: Address,
-    main_text: Vec<JumpCounter>,
-    other_text: BTreeMap<Address, JumpCounter>,
+    main_text: Vec<InstructionJumpCounter>,
+    other_text: BTreeMap<Address, InstructionJumpCounter>,
 }
 
-impl JumpCounters {
+impl TakenJumpCounters {
     pub fn new(program: &Program) -> Self {
         let text = program.segments.iter().find(|segment| segment.contains(program.entry));
         let (base, words) = text.map_or((Address(0), 0), |text| (text.base, text.bytes.len() / 4));
-        Self { base, main_text: vec![JumpCounter::default(); words], other_text: BTreeMap::new() }
+        Self {
+            base,
+            main_text: vec![InstructionJumpCounter::default(); words],
+            other_text: BTreeMap::new(),
+        }
     }
 
     #[inline(always)]
-    fn counter(&mut self, address: Address) -> &mut JumpCounter {
+    fn counter(&mut self, address: Address) -> &mut InstructionJumpCounter {
         #[cold]
         #[inline(never)]
-        fn other(all: &mut BTreeMap<Address, JumpCounter>, address: Address) -> &mut JumpCounter {
+        fn other(
+            all: &mut BTreeMap<Address, InstructionJumpCounter>,
+            address: Address,
+        ) -> &mut InstructionJumpCounter {
             all.entry(address).or_default()
         }
         match self.main_text.get_mut(address.since(self.base) as usize / 4) {
@@ -86,7 +93,7 @@ impl JumpCounters {
     }
 
     pub fn memory_used(&self) -> usize {
-        (self.main_text.len() + 2 * self.other_text.len()) * size_of::<JumpCounter>()
+        (self.main_text.len() + 2 * self.other_text.len()) * size_of::<InstructionJumpCounter>()
     }
 
     /// Works out every instruction's count. It cannot if the program has changed its own code.
@@ -104,13 +111,13 @@ impl JumpCounters {
             }
         }
         addresses.sort_unstable();
-        let mut counts: Vec<InstructionCount> = Vec::with_capacity(addresses.len());
+        let mut counts: Vec<InstructionExecutionCount> = Vec::with_capacity(addresses.len());
         for address in addresses {
             let above = counts.last().filter(|above| above.address.plus(4) == address);
             let from_above = above.map_or(0, |above| above.not_taken());
-            let JumpCounter { taken, entered } = *counters.counter(address);
+            let InstructionJumpCounter { taken, entered } = *counters.counter(address);
             let executed = from_above.saturating_add_signed(entered);
-            counts.push(InstructionCount { address, executed, taken: taken as u64 });
+            counts.push(InstructionExecutionCount { address, executed, taken: taken as u64 });
         }
         Some(ExecutionCounts(counts))
     }
@@ -118,13 +125,13 @@ impl JumpCounters {
 
 /// How often one instruction has run, and how often it has branched or jumped.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct InstructionCount {
+pub struct InstructionExecutionCount {
     pub address: Address,
     pub executed: u64,
     pub taken: u64,
 }
 
-impl InstructionCount {
+impl InstructionExecutionCount {
     pub fn not_taken(self) -> u64 {
         self.executed.saturating_sub(self.taken)
     }
@@ -132,13 +139,13 @@ impl InstructionCount {
 
 /// The count of every instruction of the program at one step, in order of address.
 #[derive(Clone, Debug, PartialEq)]
-pub struct ExecutionCounts(Vec<InstructionCount>);
+pub struct ExecutionCounts(Vec<InstructionExecutionCount>);
 
 impl ExecutionCounts {
-    pub fn at(&self, address: Address) -> InstructionCount {
+    pub fn at(&self, address: Address) -> InstructionExecutionCount {
         match self.0.binary_search_by_key(&address, |count| count.address) {
             Ok(index) => self.0[index],
-            Err(_) => InstructionCount { address, ..InstructionCount::default() },
+            Err(_) => InstructionExecutionCount { address, ..InstructionExecutionCount::default() },
         }
     }
 

@@ -2,11 +2,11 @@
 
 use std::collections::VecDeque;
 
-use super::backward_intervals::BackwardIntervals;
+use super::backward_intervals::BackwardSearchCursor;
 use super::checkpoints::RewindableState;
 use crate::debug::formatting::ShapesByName;
 use crate::debug::run_control::stop_conditions::StopConditions;
-use crate::debug::run_control::{RunGoal, RunQuery};
+use crate::debug::run_control::{RunGoal, TreeOrHistoryQuery};
 use crate::debug::{
     BreakpointTable, DebugSession, DebuggerEvent, PauseReason, ValueLocation, WatchTrigger,
 };
@@ -51,19 +51,19 @@ impl WriteHistory {
 
 /// A search for the latest writes up to the current step, and the first few recorded after it.
 /// Its result is a [`DebuggerEvent::History`].
-pub struct HistorySearch {
+pub struct WriteHistorySearch {
     history: WriteHistory,
     shapes: ShapesByName,
     /// It has a single watchpoint, on the location.
     table: BreakpointTable,
-    intervals: BackwardIntervals,
+    intervals: BackwardSearchCursor,
     /// The latest writes of the interval that is being replayed.
     interval_writes: VecDeque<PastWrite>,
     /// Once the past has been searched, the replay of the future and the writes that it has found.
     future: Option<(Box<RewindableState>, usize)>,
 }
 
-impl HistorySearch {
+impl WriteHistorySearch {
     pub fn new(session: &DebugSession, location: ValueLocation, shapes: ShapesByName) -> Self {
         let mut table = BreakpointTable::default();
         table.add_watchpoint(location, None, WatchTrigger::Write, session.program());
@@ -71,7 +71,7 @@ impl HistorySearch {
             history: WriteHistory { location, list: Vec::new(), is_complete: true },
             shapes,
             table,
-            intervals: BackwardIntervals::new(session, session.step()),
+            intervals: BackwardSearchCursor::new(session, session.step()),
             interval_writes: VecDeque::new(),
             future: None,
         }
@@ -124,7 +124,7 @@ fn pause_at_writes(table: &mut BreakpointTable) -> StopConditions<'_> {
     StopConditions::forward(table, None, RunGoal::End, Step::NEVER)
 }
 
-impl RunQuery for HistorySearch {
+impl TreeOrHistoryQuery for WriteHistorySearch {
     fn run_slice(&mut self, session: &mut DebugSession, budget: u64) -> bool {
         let Some((mut copy, mut count)) = self.future.take() else {
             self.search_past(session, budget);

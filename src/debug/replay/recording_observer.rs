@@ -1,8 +1,8 @@
 //! The debugger's observer. It wraps the analyses, counts jumps and records which words are stored.
 
-use super::execution_counts::JumpCounters;
+use super::execution_counts::TakenJumpCounters;
 use super::store_summaries::StoredWordFlags;
-use crate::debug::breakpoints::WatchFilter;
+use crate::debug::breakpoints::WatchpointFastFilter;
 use crate::isa::{Address, Instruction, InstructionClass, Op};
 use crate::machine::{
     FastPathObserver, Machine, MachineObserver, MemoryRange, RetiredInstruction, SyscallEffects,
@@ -12,19 +12,19 @@ use crate::machine::{
 ///
 /// It serves as its own fast path, with the fast path of the analyses as `inner`. The run loop is
 /// compiled once with `HAS_WATCHES` and once without, so only a run with watchpoints pays for them.
-pub struct RecordingObserver<'a, O, const HAS_WATCHES: bool> {
+pub struct JumpAndStoreRecorder<'a, O, const HAS_WATCHES: bool> {
     pub inner: O,
-    pub jumps: &'a mut JumpCounters,
+    pub jumps: &'a mut TakenJumpCounters,
     pub stored_words: &'a mut StoredWordFlags,
-    pub watches: &'a WatchFilter,
+    pub watches: &'a WatchpointFastFilter,
 }
 
 impl<O: MachineObserver, const HAS_WATCHES: bool> MachineObserver
-    for RecordingObserver<'_, O, HAS_WATCHES>
+    for JumpAndStoreRecorder<'_, O, HAS_WATCHES>
 {
     #[inline(always)]
     fn fast_observer(&mut self) -> Option<impl FastPathObserver> {
-        Some(RecordingObserver::<_, HAS_WATCHES> {
+        Some(JumpAndStoreRecorder::<_, HAS_WATCHES> {
             inner: self.inner.fast_observer()?,
             jumps: &mut *self.jumps,
             stored_words: &mut *self.stored_words,
@@ -61,7 +61,7 @@ impl<O: MachineObserver, const HAS_WATCHES: bool> MachineObserver
 }
 
 impl<O: FastPathObserver, const HAS_WATCHES: bool> FastPathObserver
-    for RecordingObserver<'_, O, HAS_WATCHES>
+    for JumpAndStoreRecorder<'_, O, HAS_WATCHES>
 {
     #[inline(always)]
     fn unmarked_from(&self, address: Address) -> usize {

@@ -35,7 +35,7 @@ impl StoredWordFlags {
 }
 
 /// The summaries of a whole run, one for each interval of a fixed length.
-pub struct StoreSummaries {
+pub struct StoredWordsByInterval {
     interval_length: u64,
     /// A bit for each flag.
     packed: Vec<[u8; FLAGS / 8]>,
@@ -44,7 +44,7 @@ pub struct StoreSummaries {
     recording_step: Step,
 }
 
-impl StoreSummaries {
+impl StoredWordsByInterval {
     /// A slice of the run must never cross a multiple of `interval_length`.
     pub fn new(interval_length: u64) -> Self {
         let recording = Box::new(StoredWordFlags([0; FLAGS]));
@@ -107,7 +107,7 @@ mod tests {
 
     #[test]
     fn a_store_is_found_near_its_step_even_after_merging() {
-        let mut summaries = StoreSummaries::new(10);
+        let mut summaries = StoredWordsByInterval::new(10);
         let word = |interval: u64| Address(0x1001_0000 + 4 * interval as u32);
         for interval in 0..600 {
             summaries.flags_at(Step(10 * interval)).mark(word(interval));

@@ -7,8 +7,8 @@ use std::rc::Rc;
 use super::checkpoints::{self, CheckpointHistory, RewindableState};
 use super::execution_counts::ExecutionCounts;
 use super::journal::{InputJournal, JournalEntry};
-use super::recording_observer::RecordingObserver;
-use super::store_summaries::StoreSummaries;
+use super::recording_observer::JumpAndStoreRecorder;
+use super::store_summaries::StoredWordsByInterval;
 use super::world::{DebuggerHostIo, RecordReplayWorld};
 use crate::analysis::AnalysisObserver;
 use crate::debug::DebuggerEvent;
@@ -25,7 +25,7 @@ use crate::project::RunnableProgram;
 pub struct ExecutionTimeline {
     pub journal: InputJournal,
     pub history: CheckpointHistory,
-    pub stores: StoreSummaries,
+    pub stores: StoredWordsByInterval,
     /// How often each instruction ran in all, once the run has reached its end.
     pub final_counts: Option<ExecutionCounts>,
     pub live_io: DebuggerHostIo,
@@ -40,7 +40,7 @@ impl ExecutionTimeline {
         Self {
             journal: InputJournal::default(),
             history: CheckpointHistory::new(origin),
-            stores: StoreSummaries::new(checkpoints::INTERVAL),
+            stores: StoredWordsByInterval::new(checkpoints::INTERVAL),
             final_counts: None,
             live_io: DebuggerHostIo::new(HostSyscallHandler::new(Rc::clone(&build.sandbox))),
             keys: VecDeque::new(),
@@ -78,12 +78,13 @@ impl ExecutionTimeline {
         let inner =
             AnalysisObserver::new(tracker, checker.as_deref_mut(), views, Some(&mut *conditions));
         let stop = if let Some(watches) = &watches {
-            let mut observer = RecordingObserver::<_, true> { inner, jumps, stored_words, watches };
+            let mut observer =
+                JumpAndStoreRecorder::<_, true> { inner, jumps, stored_words, watches };
             machine.run(budget, &mut observer, &mut world)
         } else {
             let watches = &Default::default();
             let mut observer =
-                RecordingObserver::<_, false> { inner, jumps, stored_words, watches };
+                JumpAndStoreRecorder::<_, false> { inner, jumps, stored_words, watches };
             machine.run(budget, &mut observer, &mut world)
         };
         conditions.checker = checker;

@@ -13,7 +13,7 @@ use std::time::Duration;
 
 pub use forward::RunGoal;
 pub use pause_reason::PauseReason;
-pub use reverse_search::{CallIdentity, ReverseSearchTarget};
+pub use reverse_search::{ReverseSearchTarget, UniqueCallId};
 
 use self::forward::ForwardRun;
 use self::reverse_search::ReverseSearch;
@@ -71,11 +71,11 @@ enum ActiveRunCommand {
     Forward(ForwardRun),
     Seek(SeekToStep),
     Search(ReverseSearch),
-    Query(Box<dyn RunQuery>),
+    Query(Box<dyn TreeOrHistoryQuery>),
 }
 
 /// A question about the run that is answered by replaying a copy, so the session does not move.
-pub trait RunQuery {
+pub trait TreeOrHistoryQuery {
     /// Does about `budget` steps of the work. Returns true if there is more.
     fn run_slice(&mut self, session: &mut DebugSession, budget: u64) -> bool;
 
@@ -182,7 +182,7 @@ impl RunCommandExecutor {
     }
 
     /// Starts a query. No other command may be in progress.
-    pub(super) fn start_query(&mut self, query: Box<dyn RunQuery>) {
+    pub(super) fn start_query(&mut self, query: Box<dyn TreeOrHistoryQuery>) {
         self.request = Some(ActiveRunCommand::Query(query));
     }
 

@@ -9,7 +9,7 @@ use super::{
     ActiveRunCommand, AfterSeek, PauseReason, RunCommandProgress, RunGoal, RunProgress, SeekToStep,
 };
 use crate::analysis::CallAndTagTracker;
-use crate::debug::replay::backward_intervals::{BackwardIntervals, RecordedInterval};
+use crate::debug::replay::backward_intervals::{BackwardSearchCursor, CheckpointInterval};
 use crate::debug::{BreakpointTable, DebugSession, ValueLocation};
 use crate::isa::Address;
 use crate::machine::{Machine, Step};
@@ -29,18 +29,18 @@ pub enum ReverseSearchTarget {
     /// Any of these instructions. With a `call`, it must be in that call or be what made the call.
     Execution {
         addresses: Vec<Address>,
-        call: Option<CallIdentity>,
+        call: Option<UniqueCallId>,
     },
 }
 
 /// One call of a procedure, as distinct from all others in the run.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct CallIdentity {
+pub struct UniqueCallId {
     number: u64,
     call_site: Address,
 }
 
-impl CallIdentity {
+impl UniqueCallId {
     pub fn of_running_call(tracker: &CallAndTagTracker) -> Option<Self> {
         let frame = tracker.calls.innermost()?;
         Some(Self { number: frame.number, call_site: frame.call_site })
@@ -52,7 +52,7 @@ impl CallIdentity {
 }
 
 impl ReverseSearchTarget {
-    fn may_be_in(&self, interval: RecordedInterval<'_>) -> bool {
+    fn may_be_in(&self, interval: CheckpointInterval<'_>) -> bool {
         match self {
             Self::Breakpoints | Self::Goal(_) => true,
             Self::LastWrite { location, .. } => interval.may_have_written(*location),
@@ -68,7 +68,7 @@ impl ReverseSearchTarget {
 
 /// A search that goes back from some step, and ends with a seek to what it finds.
 pub(super) struct ReverseSearch {
-    intervals: BackwardIntervals,
+    intervals: BackwardSearchCursor,
     target: ReverseSearchTarget,
     last_hit: Option<(Step, PauseReason)>,
 }
@@ -76,7 +76,7 @@ pub(super) struct ReverseSearch {
 impl ReverseSearch {
     /// Searches the steps before `end`.
     pub fn new(session: &DebugSession, end: Step, target: ReverseSearchTarget) -> Self {
-        Self { intervals: BackwardIntervals::new(session, end), target, last_hit: None }
+        Self { intervals: BackwardSearchCursor::new(session, end), target, last_hit: None }
     }
 
     pub fn run_slice(
@@ -142,7 +142,7 @@ impl ReverseSearch {
                 let marked = addresses.iter().copied().chain(call.map(|call| call.call_site));
                 let mut note_hit = |machine: &Machine, tracker: &CallAndTagTracker| {
                     let is_in_call =
-                        call.is_none() || *call == CallIdentity::of_running_call(tracker);
+                        call.is_none() || *call == UniqueCallId::of_running_call(tracker);
                     if is_in_call && addresses.contains(&machine.pc())
                         || call.is_some_and(|call| call.is_about_to_be_made(machine, tracker))
                     {

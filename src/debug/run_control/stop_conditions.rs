@@ -1,7 +1,7 @@
 //! The debugger's hook into the analyses, which looks for reasons to pause.
 
 use crate::analysis::{AddressFilter, CallAndTagTracker, ExtraRunObserver, MistakeChecker};
-use crate::debug::breakpoints::{BreakpointTable, WatchFilter, WatchTarget, WatchTrigger};
+use crate::debug::breakpoints::{BreakpointTable, WatchTarget, WatchTrigger, WatchpointFastFilter};
 use crate::debug::run_control::{PauseReason, RunGoal};
 use crate::isa::{Address, InstructionClass, Reg, Register};
 use crate::machine::{Machine, MemoryRange, RetiredInstruction, StateEdit, Step, SyscallEffects};
@@ -93,8 +93,8 @@ impl<'a> StopConditions<'a> {
     }
 
     /// The fast path's test for the watchpoints, if there are any.
-    pub fn watch_filter(&self) -> Option<WatchFilter> {
-        let mut filter = WatchFilter::default();
+    pub fn watch_filter(&self) -> Option<WatchpointFastFilter> {
+        let mut filter = WatchpointFastFilter::default();
         for (_, target, trigger) in &self.watches {
             filter.add(*target, *trigger);
         }

@@ -1,10 +1,10 @@
 //! Listing what happens directly in one call, or in one pass of a loop.
 
-use super::labels::{self, CallEntry};
-use super::loop_table::{self, TableCell};
-use super::node::{PassRange, TreeNode, TreeNodeKind};
+use super::labels::{self, StateAtCallStart};
+use super::loop_table::{self, LoopTableCell};
+use super::node::{LoopPassRange, RunTreeNode, RunTreeNodeKind};
 use super::replay::TreeReplay;
-use super::skip::{LoopProgress, PartSkip, RunPart, is_really_jump};
+use super::skip::{LoopPassesSoFar, SkipToSpanEnd, SkippableRunSpan, is_really_jump};
 use crate::debug::accessed_memory::accessed_location;
 use crate::debug::code_structure::is_source_branch;
 use crate::debug::{ValueLocation, WhyQuestion};
@@ -19,31 +19,31 @@ const MAX_ROWS: usize = 200;
 const MAX_OWN_STEPS: u64 = 100_000;
 
 /// A call, a loop or a handler that is being skipped, with what was known when it began.
-struct InnerPart {
-    skip: PartSkip,
+struct SkippedCallOrLoop {
+    skip: SkipToSpanEnd,
     start: Step,
     console_total: u64,
     calls_made: u64,
-    call: Option<CallEntry>,
+    call: Option<StateAtCallStart>,
     text: String,
 }
 
 /// A replay that runs the body's own instructions one at a time, and skips its calls and loops.
-pub struct BodyWalk {
+pub struct TreeBodyReplay {
     /// The loop, if the body is one of its passes.
     pass_of: Option<LoopId>,
     start: Step,
     end: Step,
     own_steps: u64,
-    inner: Option<InnerPart>,
-    pub nodes: Vec<TreeNode>,
+    inner: Option<SkippedCallOrLoop>,
+    pub nodes: Vec<RunTreeNode>,
     /// For a pass, what its stores and its branches did.
-    pub cells: Vec<TableCell>,
+    pub cells: Vec<LoopTableCell>,
     /// For a pass, the step of its latest branch.
     pub last_branch: Option<Step>,
 }
 
-impl BodyWalk {
+impl TreeBodyReplay {
     pub fn new(pass_of: Option<LoopId>, start: Step, end: Step) -> Self {
         Self {
             pass_of,
@@ -85,33 +85,38 @@ impl BodyWalk {
             && (self.nodes.len() >= MAX_ROWS || self.own_steps >= MAX_OWN_STEPS)
         {
             let text = format!("… {}", count(self.end.since(now), "more step"));
-            self.nodes.push(TreeNode::new(TreeNodeKind::MoreRows, now..self.end, text));
+            self.nodes.push(RunTreeNode::new(RunTreeNodeKind::MoreRows, now..self.end, text));
             return true;
         }
         match replay.code.loop_starting_at(pc) {
             Some(id) if Some(id) != self.pass_of => {
                 let progress =
-                    LoopProgress { id, pass: 1, stop_at_pass: u64::MAX, last_instruction: pc };
-                self.begin_inner(RunPart::Loop(progress), labels::loop_lines(id, replay), replay);
+                    LoopPassesSoFar { id, pass: 1, stop_at_pass: u64::MAX, last_instruction: pc };
+                self.begin_inner(
+                    SkippableRunSpan::Loop(progress),
+                    labels::loop_lines(id, replay),
+                    replay,
+                );
                 false
             }
             _ => !self.step(replay),
         }
     }
 
-    fn push(&mut self, node: TreeNode) {
+    fn push(&mut self, node: RunTreeNode) {
         if self.nodes.len() < 2 * MAX_ROWS {
             self.nodes.push(node);
         }
     }
 
-    fn begin_inner(&mut self, part: RunPart, text: String, replay: &TreeReplay<'_>) {
-        self.inner = Some(InnerPart {
-            skip: PartSkip::new(part, replay.now(), self.end),
+    fn begin_inner(&mut self, part: SkippableRunSpan, text: String, replay: &TreeReplay<'_>) {
+        self.inner = Some(SkippedCallOrLoop {
+            skip: SkipToSpanEnd::new(part, replay.now(), self.end),
             start: replay.now(),
             console_total: replay.state.console.total(),
             calls_made: replay.state.tracker.calls.calls_made(),
-            call: matches!(part, RunPart::Call { .. }).then(|| CallEntry::new(replay)),
+            call: matches!(part, SkippableRunSpan::Call { .. })
+                .then(|| StateAtCallStart::new(replay)),
             text,
         });
     }
@@ -121,7 +126,10 @@ impl BodyWalk {
         for finding in replay.findings.iter().filter(|finding| finding.step == now) {
             let text = format!("{}: {}", finding.severity.name(), finding.report.title);
             let note = replay.formatter().line(finding.report.at);
-            self.push(TreeNode { note, ..TreeNode::new(TreeNodeKind::Problem, now..now, text) });
+            self.push(RunTreeNode {
+                note,
+                ..RunTreeNode::new(RunTreeNodeKind::Problem, now..now, text)
+            });
         }
     }
 
@@ -136,18 +144,18 @@ impl BodyWalk {
         let stored = is_store.then(|| accessed_location(machine, &instruction));
         let (console_total, taken) = (replay.state.console.total(), replay.state.jumps.taken(pc));
 
-        let Some(entered) = RunPart::step_and_enter(replay) else { return false };
+        let Some(entered) = SkippableRunSpan::step_and_enter(replay) else { return false };
         if let Some(part) = entered {
             let text = match part {
-                RunPart::Handler => labels::exception(pc, replay),
+                SkippableRunSpan::Handler => labels::exception(pc, replay),
                 _ => labels::call(pc, replay.state, replay.formatter(), replay.code),
             };
             self.begin_inner(part, text, replay);
             return true;
         }
         if let Some((text, question)) = labels::input_or_output(syscall, console_total, replay) {
-            let node = TreeNode::new(TreeNodeKind::Event, start..replay.now(), text);
-            self.push(TreeNode { note: replay.formatter().line(pc), question, ..node });
+            let node = RunTreeNode::new(RunTreeNodeKind::Event, start..replay.now(), text);
+            self.push(RunTreeNode { note: replay.formatter().line(pc), question, ..node });
         }
         if self.pass_of.is_some() {
             let cell = match stored {
@@ -173,13 +181,14 @@ impl BodyWalk {
 }
 
 /// The row for a part whose skip has just finished.
-fn finished_node(inner: &InnerPart, replay: &TreeReplay<'_>) -> TreeNode {
+fn finished_node(inner: &SkippedCallOrLoop, replay: &TreeReplay<'_>) -> RunTreeNode {
     let (steps, has_ended) = (inner.start..replay.now(), inner.skip.has_ended);
-    let mut node = TreeNode::new(TreeNodeKind::Call, steps, inner.text.clone());
-    if let RunPart::Loop(progress) = inner.skip.part {
+    let mut node = RunTreeNode::new(RunTreeNodeKind::Call, steps, inner.text.clone());
+    if let SkippableRunSpan::Loop(progress) = inner.skip.part {
         let ends_with_test = has_ended && loop_table::only_tests(progress, replay.code);
-        let passes = PassRange { id: progress.id, first: 1, last: progress.pass, ends_with_test };
-        node.kind = TreeNodeKind::Loop(passes);
+        let passes =
+            LoopPassRange { id: progress.id, first: 1, last: progress.pass, ends_with_test };
+        node.kind = RunTreeNodeKind::Loop(passes);
         node.text += &format!(", {}", labels::passes(passes.count()));
     } else if let Some(call) = &inner.call {
         // A call is shown just before it returns, when each of its lines has its value.
@@ -193,7 +202,7 @@ fn finished_node(inner: &InnerPart, replay: &TreeReplay<'_>) -> TreeNode {
         node.text += ", not finished";
     }
     let mut calls = replay.state.tracker.calls.calls_made() - inner.calls_made;
-    if let RunPart::Loop(progress) = inner.skip.part
+    if let SkippableRunSpan::Loop(progress) = inner.skip.part
         && replay
             .code
             .loop_instructions(progress.id)

@@ -2,14 +2,14 @@
 
 use std::collections::VecDeque;
 
-use super::body_walk::BodyWalk;
-use super::loop_walk::LoopWalk;
-use super::node::{TreeNode, TreeNodeKind};
+use super::body_walk::TreeBodyReplay;
+use super::loop_walk::LoopPassReplay;
+use super::node::{RunTreeNode, RunTreeNodeKind};
 use super::replay::TreeReplay;
 use super::{RunTree, TreePath};
 use crate::debug::formatting::ShapesByName;
 use crate::debug::replay::checkpoints::RewindableState;
-use crate::debug::run_control::RunQuery;
+use crate::debug::run_control::TreeOrHistoryQuery;
 use crate::debug::{DebugSession, DebuggerEvent};
 use crate::machine::Step;
 
@@ -21,7 +21,7 @@ fn work_limit(session: &DebugSession) -> u64 {
 
 /// Why the tree is being explored.
 #[derive(Clone, Copy, PartialEq)]
-enum ExplorerPurpose {
+enum TreeExpansionPurpose {
     /// To print it. The tree is not kept.
     Print,
     /// To show it, with the current step selected.
@@ -29,7 +29,7 @@ enum ExplorerPurpose {
     OpenRow,
 }
 
-impl ExplorerPurpose {
+impl TreeExpansionPurpose {
     /// The rows that may be opened, counting from the row that was asked for.
     fn row_limit(self) -> usize {
         match self {
@@ -41,14 +41,14 @@ impl ExplorerPurpose {
 }
 
 /// The replay that finds the children of one node.
-enum NodeWalk {
-    Body(BodyWalk),
-    Loop(LoopWalk),
+enum TreeChildrenReplay {
+    Body(TreeBodyReplay),
+    Loop(LoopPassReplay),
 }
 
 /// A command that opens rows of the tree, breadth first.
-pub struct TreeExplorer {
-    purpose: ExplorerPurpose,
+pub struct RunTreeExpander {
+    purpose: TreeExpansionPurpose,
     /// The tree that is to be printed. Otherwise the session has the tree.
     own_tree: Option<RunTree>,
     /// The row that was asked for.
@@ -58,20 +58,20 @@ pub struct TreeExplorer {
     /// Rows that contain this step are opened before all others.
     current_step: Step,
     state: Box<RewindableState>,
-    walk: Option<NodeWalk>,
+    walk: Option<TreeChildrenReplay>,
     shapes: ShapesByName,
     work: u64,
     progress: (u64, u64),
 }
 
-impl TreeExplorer {
+impl RunTreeExpander {
     fn new(
         session: &DebugSession,
         shapes: ShapesByName,
-        purpose: ExplorerPurpose,
+        purpose: TreeExpansionPurpose,
         top: TreePath,
     ) -> Self {
-        let is_wanted = purpose != ExplorerPurpose::OpenRow && session.ending().is_none();
+        let is_wanted = purpose != TreeExpansionPurpose::OpenRow && session.ending().is_none();
         let current_step = session.step().min(session.latest_step().minus(1));
         Self {
             purpose,
@@ -89,27 +89,27 @@ impl TreeExplorer {
 
     pub fn to_print(session: &mut DebugSession, shapes: ShapesByName) -> Self {
         let own_tree = Some(RunTree::new(session));
-        Self { own_tree, ..Self::new(session, shapes, ExplorerPurpose::Print, Vec::new()) }
+        Self { own_tree, ..Self::new(session, shapes, TreeExpansionPurpose::Print, Vec::new()) }
     }
 
     /// Gives the session a new tree.
     pub fn to_show(session: &mut DebugSession, shapes: ShapesByName) -> Self {
         session.tree = Some(RunTree::new(session));
-        Self::new(session, shapes, ExplorerPurpose::Show, Vec::new())
+        Self::new(session, shapes, TreeExpansionPurpose::Show, Vec::new())
     }
 
     pub fn to_open_selection(session: &DebugSession, shapes: ShapesByName) -> Self {
         let selected = session.tree().map(|tree| tree.selected.clone()).unwrap_or_default();
-        Self::new(session, shapes, ExplorerPurpose::OpenRow, selected)
+        Self::new(session, shapes, TreeExpansionPurpose::OpenRow, selected)
     }
 
     /// Does some of the work of finding a node's children, and returns them when it is finished.
     fn find_children(
         &mut self,
-        node: &TreeNode,
+        node: &RunTreeNode,
         session: &mut DebugSession,
         budget: u64,
-    ) -> Option<Vec<TreeNode>> {
+    ) -> Option<Vec<RunTreeNode>> {
         let code = session.code();
         let (timeline, findings) = (&mut session.timeline, &session.findings[..]);
         let mut replay = TreeReplay {
@@ -122,10 +122,14 @@ impl TreeExplorer {
         };
         if self.walk.is_none() && replay.seek(node.steps.start, budget) {
             self.walk = Some(match node.kind {
-                TreeNodeKind::Loop(passes) | TreeNodeKind::MorePasses(passes) => {
-                    NodeWalk::Loop(LoopWalk::new(passes, node.steps.end, &replay))
+                RunTreeNodeKind::Loop(passes) | RunTreeNodeKind::MorePasses(passes) => {
+                    TreeChildrenReplay::Loop(LoopPassReplay::new(passes, node.steps.end, &replay))
                 }
-                _ => NodeWalk::Body(BodyWalk::new(None, node.steps.start, node.steps.end)),
+                _ => TreeChildrenReplay::Body(TreeBodyReplay::new(
+                    None,
+                    node.steps.start,
+                    node.steps.end,
+                )),
             });
         }
         let mut is_finished = false;
@@ -134,8 +138,8 @@ impl TreeExplorer {
             && replay.work < budget
         {
             is_finished = match walk {
-                NodeWalk::Body(walk) => walk.advance(&mut replay),
-                NodeWalk::Loop(walk) => walk.advance(&mut replay),
+                TreeChildrenReplay::Body(walk) => walk.advance(&mut replay),
+                TreeChildrenReplay::Loop(walk) => walk.advance(&mut replay),
             };
         }
         self.work += replay.work;
@@ -145,8 +149,8 @@ impl TreeExplorer {
             return None;
         }
         Some(match self.walk.take()? {
-            NodeWalk::Body(walk) => walk.nodes,
-            NodeWalk::Loop(walk) => walk.nodes,
+            TreeChildrenReplay::Body(walk) => walk.nodes,
+            TreeChildrenReplay::Loop(walk) => walk.nodes,
         })
     }
 
@@ -195,34 +199,34 @@ impl TreeExplorer {
 
     /// An open pass breaks up its table. So it is opened only in print, for its calls and loops,
     /// or to show a problem.
-    fn opens_unasked(&self, node: &TreeNode) -> bool {
+    fn opens_unasked(&self, node: &RunTreeNode) -> bool {
         let mut children = node.children.iter().flatten();
         match node.kind {
-            TreeNodeKind::Call | TreeNodeKind::Loop(_) => true,
-            TreeNodeKind::Pass(_) => children.any(|child| {
-                matches!(child.kind, TreeNodeKind::Problem)
-                    || self.purpose == ExplorerPurpose::Print && child.can_open()
+            RunTreeNodeKind::Call | RunTreeNodeKind::Loop(_) => true,
+            RunTreeNodeKind::Pass(_) => children.any(|child| {
+                matches!(child.kind, RunTreeNodeKind::Problem)
+                    || self.purpose == TreeExpansionPurpose::Print && child.can_open()
             }),
             _ => false,
         }
     }
 }
 
-impl RunQuery for TreeExplorer {
+impl TreeOrHistoryQuery for RunTreeExpander {
     fn run_slice(&mut self, session: &mut DebugSession, budget: u64) -> bool {
         let Some(mut tree) = self.own_tree.take().or_else(|| session.tree.take()) else {
             return false;
         };
         let has_more = self.explore(&mut tree, session, budget).is_some();
-        if self.purpose == ExplorerPurpose::Show && !has_more {
+        if self.purpose == TreeExpansionPurpose::Show && !has_more {
             tree.select_step(session.step());
         }
         match self.purpose {
-            ExplorerPurpose::Print if has_more => self.own_tree = Some(tree),
-            ExplorerPurpose::Print => {
+            TreeExpansionPurpose::Print if has_more => self.own_tree = Some(tree),
+            TreeExpansionPurpose::Print => {
                 session.events().push(DebuggerEvent::CommandOutput(tree.to_text()))
             }
-            ExplorerPurpose::Show | ExplorerPurpose::OpenRow => session.tree = Some(tree),
+            TreeExpansionPurpose::Show | TreeExpansionPurpose::OpenRow => session.tree = Some(tree),
         }
         has_more
     }

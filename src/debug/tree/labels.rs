@@ -1,10 +1,10 @@
 //! The words on the rows of the tree.
 
-use super::node::{TreeNode, TreeNodeKind};
+use super::node::{RunTreeNode, RunTreeNodeKind};
 use super::replay::TreeReplay;
 use crate::analysis::explain::MachineExplainer;
 use crate::analysis::shadow::ValueTag;
-use crate::debug::code_structure::CodeStructure;
+use crate::debug::code_structure::CachedStaticAnalysis;
 use crate::debug::formatting::ValueFormatter;
 use crate::debug::program_io::read_detection::is_read_syscall;
 use crate::debug::replay::checkpoints::RewindableState;
@@ -28,7 +28,7 @@ pub fn passes(count: u64) -> String {
 }
 
 /// The name of the code in which the run starts. In a lab test's call, its arguments follow.
-pub fn root(state: &RewindableState, code: &CodeStructure) -> String {
+pub fn root(state: &RewindableState, code: &CachedStaticAnalysis) -> String {
     let (program, pc) = (state.machine.program(), state.machine.pc());
     match program.symbols.at(pc) {
         _ if program.finish.is_some() => call(state, state.formatter(), code),
@@ -42,7 +42,7 @@ pub fn call(
     call_site: Address,
     state: &RewindableState,
     formatter: ValueFormatter<'_>,
-    code: &CodeStructure,
+    code: &CachedStaticAnalysis,
 ) -> String {
     let pc = state.machine.pc();
     let inputs = code.argument_registers(pc, formatter.values);
@@ -52,13 +52,13 @@ pub fn call(
 }
 
 /// What is known at the start of a call that helps to find its results.
-pub struct CallEntry {
+pub struct StateAtCallStart {
     procedure: Address,
     /// For each of the result registers, its value and the instruction that wrote it.
     before: [(u32, Option<Address>); 3],
 }
 
-impl CallEntry {
+impl StateAtCallStart {
     pub fn new(replay: &TreeReplay<'_>) -> Self {
         let before = RESULT_REGISTERS.map(|register| value_and_writer(replay.state, register));
         Self { procedure: replay.pc(), before }
@@ -153,7 +153,7 @@ pub fn input_or_output(
 }
 
 /// The last row, if the run ends with a fault, or with the return from a lab test's call.
-pub fn end_of_run(replay: &TreeReplay<'_>) -> Option<TreeNode> {
+pub fn end_of_run(replay: &TreeReplay<'_>) -> Option<RunTreeNode> {
     let (RewindableState { machine, tracker, .. }, now) = (&*replay.state, replay.now());
     if machine.program().finish == Some(machine.pc()) {
         let mut registers = RESULT_REGISTERS.to_vec();
@@ -161,7 +161,10 @@ pub fn end_of_run(replay: &TreeReplay<'_>) -> Option<TreeNode> {
         let text = format!("return{}", results(&registers, replay.formatter()));
         let question =
             registers.first().map(|first| WhyQuestion::Value(ValueLocation::Register(*first)));
-        return Some(TreeNode { question, ..TreeNode::new(TreeNodeKind::Event, now..now, text) });
+        return Some(RunTreeNode {
+            question,
+            ..RunTreeNode::new(RunTreeNodeKind::Event, now..now, text)
+        });
     }
     let MachineStop::Fault(fault) = machine.clone().run(1, &mut (), &mut NullWorld) else {
         return None;
@@ -169,6 +172,7 @@ pub fn end_of_run(replay: &TreeReplay<'_>) -> Option<TreeNode> {
     let report = MachineExplainer { machine, tracker: Some(tracker) }.fault(fault);
     let question =
         report.culprit.map(|culprit| WhyQuestion::Value(ValueLocation::Register(culprit)));
-    let node = TreeNode::new(TreeNodeKind::Problem, now..now, format!("fault: {}", report.title));
-    Some(TreeNode { note: replay.formatter().line(report.at), question, ..node })
+    let node =
+        RunTreeNode::new(RunTreeNodeKind::Problem, now..now, format!("fault: {}", report.title));
+    Some(RunTreeNode { note: replay.formatter().line(report.at), question, ..node })
 }

@@ -1,11 +1,11 @@
 //! The cells of a loop's table: the values that a pass leaves, and what its branches did.
 
 use super::labels;
-use super::skip::LoopProgress;
+use super::skip::LoopPassesSoFar;
 use crate::analysis::shadow::ValueTag;
 use crate::debug::ValueLocation;
 use crate::debug::accessed_memory::short_name;
-use crate::debug::code_structure::{CodeStructure, loads_constant};
+use crate::debug::code_structure::{CachedStaticAnalysis, loads_constant};
 use crate::debug::formatting::ValueFormatter;
 use crate::isa::{Address, InstructionClass, Op, Reg, RegSet, Register};
 use crate::static_analysis::{AnyRegisterSet, LoopId, RegisterReadsWrites, region_inputs};
@@ -15,8 +15,8 @@ const MAX_VARIABLES: usize = 100;
 
 /// A column of a loop's table. Columns are shown in this order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum TableColumn {
-    /// A register whose value goes from one pass to the next, by its index in [`LoopColumns`].
+pub enum LoopTableColumn {
+    /// A register whose value goes from one pass to the next, by its index in [`LoopColumnCandidates`].
     Carried(usize),
     /// A variable that has only one element.
     Variable(Address),
@@ -29,8 +29,8 @@ pub enum TableColumn {
 }
 
 /// One value in a row of a loop's table.
-pub struct TableCell {
-    pub column: TableColumn,
+pub struct LoopTableCell {
+    pub column: LoopTableColumn,
     pub heading: String,
     pub text: String,
     /// If no cell of a column has this, the column is shown only if its value changes.
@@ -38,7 +38,7 @@ pub struct TableCell {
 }
 
 /// A register that may be worth a column.
-struct LoopRegister {
+struct LoopColumnCandidate {
     register: Register,
     is_carried: bool,
     /// The loop computes it, or decides by it whether to end.
@@ -46,10 +46,10 @@ struct LoopRegister {
 }
 
 /// The registers that a loop's table may show, in the order in which the loop writes them.
-pub struct LoopColumns(Vec<LoopRegister>);
+pub struct LoopColumnCandidates(Vec<LoopColumnCandidate>);
 
-impl LoopColumns {
-    pub fn new(id: LoopId, code: &CodeStructure) -> Self {
+impl LoopColumnCandidates {
+    pub fn new(id: LoopId, code: &CachedStaticAnalysis) -> Self {
         let graph = &code.graph;
         let carried =
             region_inputs(graph, code.loops[id].header, |block| code.loops.contains(id, block));
@@ -79,7 +79,7 @@ impl LoopColumns {
                 hidden |= AnyRegisterSet::of(register);
                 let is_important =
                     (computed | tested).contains(register) && register != Register::Cpu(Reg::Sp);
-                columns.push(LoopRegister {
+                columns.push(LoopColumnCandidate {
                     register,
                     is_carried: carried.contains(register),
                     is_important,
@@ -90,26 +90,26 @@ impl LoopColumns {
     }
 
     /// The values that the first pass starts with.
-    pub fn cells_at_start(&self, formatter: ValueFormatter<'_>) -> Vec<TableCell> {
+    pub fn cells_at_start(&self, formatter: ValueFormatter<'_>) -> Vec<LoopTableCell> {
         let mut cells = self.cells_at_end(formatter, "");
-        cells.retain(|cell| !matches!(cell.column, TableColumn::Temporary(_)));
+        cells.retain(|cell| !matches!(cell.column, LoopTableColumn::Temporary(_)));
         cells
     }
 
     /// The values after a pass. `console` is what the pass printed and read.
-    pub fn cells_at_end(&self, formatter: ValueFormatter<'_>, console: &str) -> Vec<TableCell> {
+    pub fn cells_at_end(&self, formatter: ValueFormatter<'_>, console: &str) -> Vec<LoopTableCell> {
         let mut cells = Vec::new();
-        for (index, &LoopRegister { register, is_carried, is_important }) in
+        for (index, &LoopColumnCandidate { register, is_carried, is_important }) in
             self.0.iter().enumerate()
         {
             match formatter.values.register(register) {
                 ValueTag::SyscallNumber | ValueTag::DoubleHigh => {}
                 ValueTag::Unset(_) if !is_carried => {}
-                _ => cells.push(TableCell {
+                _ => cells.push(LoopTableCell {
                     column: if is_carried {
-                        TableColumn::Carried(index)
+                        LoopTableColumn::Carried(index)
                     } else {
-                        TableColumn::Temporary(index)
+                        LoopTableColumn::Temporary(index)
                     },
                     heading: register.to_string(),
                     text: register_text(register, formatter),
@@ -118,8 +118,8 @@ impl LoopColumns {
             }
         }
         for variable in formatter.variables().filter(|it| it.is_scalar()).take(MAX_VARIABLES) {
-            cells.push(TableCell {
-                column: TableColumn::Variable(variable.span.start),
+            cells.push(LoopTableCell {
+                column: LoopTableColumn::Variable(variable.span.start),
                 heading: formatter.as_written(&variable.name),
                 text: formatter.element(variable.span.start, formatter.shape(variable)),
                 is_always_shown: false,
@@ -127,8 +127,8 @@ impl LoopColumns {
         }
         if !console.is_empty() {
             let (heading, text) = ("console".into(), labels::quoted(console));
-            cells.push(TableCell {
-                column: TableColumn::Console,
+            cells.push(LoopTableCell {
+                column: LoopTableColumn::Console,
                 heading,
                 text,
                 is_always_shown: true,
@@ -139,7 +139,7 @@ impl LoopColumns {
 }
 
 /// The registers that the branches which can leave a loop compare, directly or through `slt`.
-fn exit_test_inputs(id: LoopId, code: &CodeStructure) -> AnyRegisterSet {
+fn exit_test_inputs(id: LoopId, code: &CachedStaticAnalysis) -> AnyRegisterSet {
     let mut inputs = RegSet::EMPTY;
     for block in code.loops.blocks(id) {
         let can_leave =
@@ -173,28 +173,33 @@ fn register_text(register: Register, formatter: ValueFormatter<'_>) -> String {
 /// are the cells that the pass has so far.
 pub fn store_cell(
     location: ValueLocation,
-    earlier: &[TableCell],
+    earlier: &[LoopTableCell],
     formatter: ValueFormatter<'_>,
-) -> Option<TableCell> {
+) -> Option<LoopTableCell> {
     const MAX_STORES: usize = 8;
-    let index = earlier.iter().filter(|cell| matches!(cell.column, TableColumn::Store(_))).count();
+    let index =
+        earlier.iter().filter(|cell| matches!(cell.column, LoopTableColumn::Store(_))).count();
     let variable = formatter.values.variables().containing(location.span()?.start);
     if index == MAX_STORES || variable.is_some_and(|variable| variable.is_scalar()) {
         return None;
     }
     let text = format!("{} ← {}", short_name(location, formatter), formatter.value_at(location));
-    Some(TableCell {
-        column: TableColumn::Store(index),
+    Some(LoopTableCell {
+        column: LoopTableColumn::Store(index),
         heading: "stored".into(),
         text,
         is_always_shown: true,
     })
 }
 
-pub fn branch_cell(branch: Address, is_taken: bool, formatter: ValueFormatter<'_>) -> TableCell {
+pub fn branch_cell(
+    branch: Address,
+    is_taken: bool,
+    formatter: ValueFormatter<'_>,
+) -> LoopTableCell {
     let text = if is_taken { "taken" } else { "not taken" }.into();
-    TableCell {
-        column: TableColumn::Branch(branch),
+    LoopTableCell {
+        column: LoopTableColumn::Branch(branch),
         heading: formatter.line(branch),
         text,
         is_always_shown: true,
@@ -203,7 +208,7 @@ pub fn branch_cell(branch: Address, is_taken: bool, formatter: ValueFormatter<'_
 
 /// Whether a loop that has just ended only made its test in its last pass, as a `while` loop does.
 /// That is so if it left from its header, and the header does none of the loop's work.
-pub fn only_tests(progress: LoopProgress, code: &CodeStructure) -> bool {
+pub fn only_tests(progress: LoopPassesSoFar, code: &CachedStaticAnalysis) -> bool {
     let found_loop = &code.loops[progress.id];
     if code.graph.block_at(progress.last_instruction) != Some(found_loop.header)
         || found_loop.latches.contains(&found_loop.header)

@@ -1,10 +1,10 @@
 //! Listing the passes of a loop. Of a long one, only the first and the last are listed.
 
-use super::body_walk::BodyWalk;
-use super::loop_table::LoopColumns;
-use super::node::{PassRange, TreeNode, TreeNodeKind};
+use super::body_walk::TreeBodyReplay;
+use super::loop_table::LoopColumnCandidates;
+use super::node::{LoopPassRange, RunTreeNode, RunTreeNodeKind};
 use super::replay::TreeReplay;
-use super::skip::{LoopProgress, PartSkip, RunPart};
+use super::skip::{LoopPassesSoFar, SkipToSpanEnd, SkippableRunSpan};
 use crate::debug::WhyQuestion;
 use crate::machine::Step;
 use crate::text::grouped;
@@ -16,33 +16,33 @@ const ENDS_OF_GAP: (u64, u64) = (20, 10);
 const STEPS_AT_EACH_END: u64 = 2_000_000;
 
 /// The piece of a loop that is being replayed.
-enum LoopWalkStage {
-    Pass { walk: BodyWalk, console_total: u64 },
-    Gap(PartSkip),
+enum LoopPassReplayStage {
+    Pass { walk: TreeBodyReplay, console_total: u64 },
+    Gap(SkipToSpanEnd),
 }
 
 /// A replay of a range of passes, which makes a row for each one or for a gap.
-pub struct LoopWalk {
-    passes: PassRange,
+pub struct LoopPassReplay {
+    passes: LoopPassRange,
     end: Step,
-    columns: LoopColumns,
+    columns: LoopColumnCandidates,
     /// The first pass that has no row yet, and the step at which it begins.
     next_pass: u64,
     next_step: Step,
     /// The passes in this range are left out.
     gap: std::ops::Range<u64>,
-    stage: Option<LoopWalkStage>,
-    pub nodes: Vec<TreeNode>,
+    stage: Option<LoopPassReplayStage>,
+    pub nodes: Vec<RunTreeNode>,
 }
 
-impl LoopWalk {
+impl LoopPassReplay {
     /// The replay must be at the start of the first of `passes`. The last one ends at `end`.
-    pub fn new(passes: PassRange, end: Step, replay: &TreeReplay<'_>) -> Self {
-        let (columns, now) = (LoopColumns::new(passes.id, replay.code), replay.now());
+    pub fn new(passes: LoopPassRange, end: Step, replay: &TreeReplay<'_>) -> Self {
+        let (columns, now) = (LoopColumnCandidates::new(passes.id, replay.code), replay.now());
         let mut nodes = Vec::new();
         if passes.first == 1 {
-            let kind = TreeNodeKind::LoopStart(columns.cells_at_start(replay.formatter()));
-            nodes.push(TreeNode::new(kind, now..now, "start".into()));
+            let kind = RunTreeNodeKind::LoopStart(columns.cells_at_start(replay.formatter()));
+            nodes.push(RunTreeNode::new(kind, now..now, "start".into()));
         }
         let (head, tail) = if passes.first == 1 { ENDS_OF_LOOP } else { ENDS_OF_GAP };
         let steps_in_a_pass = end.since(now) / (passes.last + 1 - passes.first);
@@ -71,7 +71,7 @@ impl LoopWalk {
             return false;
         };
         match stage {
-            LoopWalkStage::Pass { walk, console_total } => {
+            LoopPassReplayStage::Pass { walk, console_total } => {
                 if !walk.advance(replay) {
                     return false;
                 }
@@ -81,25 +81,28 @@ impl LoopWalk {
                 cells.append(&mut walk.cells);
                 let is_test = self.next_pass == self.passes.last && self.passes.ends_with_test;
                 let text = if is_test { "exit".into() } else { grouped(self.next_pass) };
-                let node =
-                    TreeNode::new(TreeNodeKind::Pass(cells), self.next_step..replay.now(), text);
+                let node = RunTreeNode::new(
+                    RunTreeNodeKind::Pass(cells),
+                    self.next_step..replay.now(),
+                    text,
+                );
                 let children = Some(std::mem::take(&mut walk.nodes));
                 // A pass that ends with a branch is shown at that branch, which has its reason.
                 let closing_branch = walk.last_branch.filter(|step| step.plus(1) == replay.now());
                 let moment = closing_branch.unwrap_or(replay.now());
                 let question = closing_branch.and(Some(WhyQuestion::NextInstruction));
-                self.nodes.push(TreeNode { moment, question, children, ..node });
+                self.nodes.push(RunTreeNode { moment, question, children, ..node });
                 self.next_pass += 1;
             }
-            LoopWalkStage::Gap(skip) => {
+            LoopPassReplayStage::Gap(skip) => {
                 if !skip.advance(replay) {
                     return false;
                 }
                 let (first, last) = (self.gap.start, self.gap.end - 1);
-                let hidden = PassRange { first, last, ends_with_test: false, ..self.passes };
+                let hidden = LoopPassRange { first, last, ends_with_test: false, ..self.passes };
                 let text = format!("… {} more passes", grouped(hidden.count()));
-                self.nodes.push(TreeNode::new(
-                    TreeNodeKind::MorePasses(hidden),
+                self.nodes.push(RunTreeNode::new(
+                    RunTreeNodeKind::MorePasses(hidden),
                     self.next_step..replay.now(),
                     text,
                 ));
@@ -110,14 +113,19 @@ impl LoopWalk {
         self.next_pass > self.passes.last
     }
 
-    fn next_stage(&self, replay: &TreeReplay<'_>) -> LoopWalkStage {
+    fn next_stage(&self, replay: &TreeReplay<'_>) -> LoopPassReplayStage {
         let (id, now) = (self.passes.id, replay.now());
         if self.gap.contains(&self.next_pass) {
             let (pass, stop_at_pass) = (self.next_pass, self.gap.end);
-            let progress = LoopProgress { id, pass, stop_at_pass, last_instruction: replay.pc() };
-            return LoopWalkStage::Gap(PartSkip::new(RunPart::Loop(progress), now, self.end));
+            let progress =
+                LoopPassesSoFar { id, pass, stop_at_pass, last_instruction: replay.pc() };
+            return LoopPassReplayStage::Gap(SkipToSpanEnd::new(
+                SkippableRunSpan::Loop(progress),
+                now,
+                self.end,
+            ));
         }
-        let walk = BodyWalk::new(Some(id), now, self.end);
-        LoopWalkStage::Pass { walk, console_total: replay.state.console.total() }
+        let walk = TreeBodyReplay::new(Some(id), now, self.end);
+        LoopPassReplayStage::Pass { walk, console_total: replay.state.console.total() }
     }
 }

@@ -13,10 +13,10 @@ mod replay;
 mod rows;
 mod skip;
 
-pub use explorer::TreeExplorer;
-pub use rows::{TreeRow, TreeRowStyle};
+pub use explorer::RunTreeExpander;
+pub use rows::{RunTreeRow, TreeRowStyle};
 
-use self::node::{TreeNode, TreeNodeKind};
+use self::node::{RunTreeNode, RunTreeNodeKind};
 use super::{DebugSession, WhyQuestion};
 use crate::machine::{Machine, Step};
 
@@ -25,7 +25,7 @@ pub type TreePath = Vec<usize>;
 
 /// The part of the tree that has been explored, and the user's selection in it.
 pub struct RunTree {
-    root: TreeNode,
+    root: RunTreeNode,
     selected: TreePath,
 }
 
@@ -43,7 +43,7 @@ impl RunTree {
         }
         let text = labels::root(&state, &session.code());
         Self {
-            root: TreeNode::new(TreeNodeKind::Call, state.step()..end, text),
+            root: RunTreeNode::new(RunTreeNodeKind::Call, state.step()..end, text),
             selected: Vec::new(),
         }
     }
@@ -54,7 +54,7 @@ impl RunTree {
     }
 
     /// The rows that are open to view, with their tables fitted to `width` columns.
-    pub fn rows(&self, width: usize) -> Vec<TreeRow> {
+    pub fn rows(&self, width: usize) -> Vec<RunTreeRow> {
         rows::visible_rows(&self.root, width)
     }
 
@@ -82,7 +82,7 @@ impl RunTree {
         Some(match (node.question, &node.kind) {
             (Some(question), _) => (node.moment, question),
             // A call with no result leads to its arguments, at the instruction that made it.
-            (None, TreeNodeKind::Call) if !self.selected.is_empty() => {
+            (None, RunTreeNodeKind::Call) if !self.selected.is_empty() => {
                 let steps_back = 1 + u64::from(machine.config().delayed_branches);
                 (node.steps.start.minus(steps_back), WhyQuestion::NextInstruction)
             }

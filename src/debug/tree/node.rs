@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 
-use super::loop_table::TableCell;
+use super::loop_table::LoopTableCell;
 use crate::debug::WhyQuestion;
 use crate::machine::Step;
 use crate::static_analysis::LoopId;
 
 /// A range of consecutive passes from one run of a loop.
 #[derive(Clone, Copy)]
-pub struct PassRange {
+pub struct LoopPassRange {
     pub id: LoopId,
     /// Passes count from 1, and `last` is included.
     pub first: u64,
@@ -18,7 +18,7 @@ pub struct PassRange {
     pub ends_with_test: bool,
 }
 
-impl PassRange {
+impl LoopPassRange {
     /// The number of passes, as a student would count them.
     pub fn count(self) -> u64 {
         self.last + 1 - self.first - u64::from(self.ends_with_test)
@@ -26,16 +26,16 @@ impl PassRange {
 }
 
 /// What a node of the tree stands for.
-pub enum TreeNodeKind {
+pub enum RunTreeNodeKind {
     /// A call, or a run of the exception handler.
     Call,
-    Loop(PassRange),
+    Loop(LoopPassRange),
     /// A row of a loop's table.
-    Pass(Vec<TableCell>),
+    Pass(Vec<LoopTableCell>),
     /// The first row of a loop's table, with the values before the first pass.
-    LoopStart(Vec<TableCell>),
+    LoopStart(Vec<LoopTableCell>),
     /// Passes of a long loop that are not listed yet. Opening it puts some of them in its place.
-    MorePasses(PassRange),
+    MorePasses(LoopPassRange),
     /// The same for the rest of a long call.
     MoreRows,
     /// A print or a read.
@@ -45,8 +45,8 @@ pub enum TreeNodeKind {
 }
 
 /// One part of the run, which is one row of the tree.
-pub struct TreeNode {
-    pub kind: TreeNodeKind,
+pub struct RunTreeNode {
+    pub kind: RunTreeNodeKind,
     pub steps: Range<Step>,
     /// The step that the debugger goes to when the row is selected.
     pub moment: Step,
@@ -56,15 +56,15 @@ pub struct TreeNode {
     /// What "why?" asks about it, at its `moment`.
     pub question: Option<WhyQuestion>,
     /// `None` until its steps have been replayed.
-    pub children: Option<Vec<TreeNode>>,
+    pub children: Option<Vec<RunTreeNode>>,
     pub is_open: bool,
 }
 
-impl TreeNode {
-    pub fn new(kind: TreeNodeKind, steps: Range<Step>, text: String) -> Self {
+impl RunTreeNode {
+    pub fn new(kind: RunTreeNodeKind, steps: Range<Step>, text: String) -> Self {
         let is_leaf = matches!(
             kind,
-            TreeNodeKind::LoopStart(_) | TreeNodeKind::Event | TreeNodeKind::Problem
+            RunTreeNodeKind::LoopStart(_) | RunTreeNodeKind::Event | RunTreeNodeKind::Problem
         );
         let (moment, children) = (steps.start, is_leaf.then(Vec::new));
         Self {
@@ -85,7 +85,7 @@ impl TreeNode {
 
     /// Whether it stands for rows that are not listed yet.
     pub fn is_gap(&self) -> bool {
-        matches!(self.kind, TreeNodeKind::MorePasses(_) | TreeNodeKind::MoreRows)
+        matches!(self.kind, RunTreeNodeKind::MorePasses(_) | RunTreeNodeKind::MoreRows)
     }
 
     pub fn visible_children(&self) -> &[Self] {
@@ -97,7 +97,7 @@ impl TreeNode {
 
     /// The rows that it takes, with all that is open below it.
     pub fn row_count(&self) -> usize {
-        let heading = usize::from(self.is_open && matches!(self.kind, TreeNodeKind::Loop(_)));
+        let heading = usize::from(self.is_open && matches!(self.kind, RunTreeNodeKind::Loop(_)));
         1 + heading + self.visible_children().iter().map(Self::row_count).sum::<usize>()
     }
 

@@ -1,7 +1,7 @@
 //! The replay from which the tree's rows are made.
 
 use crate::analysis::CheckFinding;
-use crate::debug::code_structure::CodeStructure;
+use crate::debug::code_structure::CachedStaticAnalysis;
 use crate::debug::formatting::{ShapesByName, ValueFormatter};
 use crate::debug::replay::checkpoints::RewindableState;
 use crate::debug::replay::timeline::ExecutionTimeline;
@@ -16,7 +16,7 @@ const COPY_COST: u64 = 10_000;
 pub struct TreeReplay<'a> {
     pub timeline: &'a mut ExecutionTimeline,
     pub state: &'a mut RewindableState,
-    pub code: &'a CodeStructure,
+    pub code: &'a CachedStaticAnalysis,
     pub shapes: &'a ShapesByName,
     pub findings: &'a [CheckFinding],
     /// The work done so far, in steps of a replay at full speed.

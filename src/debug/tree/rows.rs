@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use super::TreePath;
-use super::loop_table::{TableCell, TableColumn};
-use super::node::{TreeNode, TreeNodeKind};
+use super::loop_table::{LoopTableCell, LoopTableColumn};
+use super::node::{RunTreeNode, RunTreeNodeKind};
 
 /// Deeper rows are not indented any further.
 const MAX_INDENT: usize = 30;
@@ -25,7 +25,7 @@ pub enum TreeRowStyle {
 }
 
 /// One line of the tree.
-pub struct TreeRow {
+pub struct RunTreeRow {
     /// `None` for a row that cannot be selected: a table's headings and its starting values.
     pub path: Option<TreePath>,
     /// For a row of a table, the index of the row that has the table's headings.
@@ -36,7 +36,7 @@ pub struct TreeRow {
     pub style: TreeRowStyle,
 }
 
-impl TreeRow {
+impl RunTreeRow {
     /// The note, after enough spaces to end at column `width`. It is cut or left out to fit.
     pub fn padded_note(&self, width: usize) -> String {
         const MIN_NOTE_WIDTH: usize = 8;
@@ -68,16 +68,16 @@ fn right_aligned(text: &str, width: usize) -> String {
     format!("{}{text}", " ".repeat(width.saturating_sub(text.width())))
 }
 
-fn cells_of(node: &TreeNode) -> Option<&[TableCell]> {
+fn cells_of(node: &RunTreeNode) -> Option<&[LoopTableCell]> {
     match &node.kind {
-        TreeNodeKind::Pass(cells) | TreeNodeKind::LoopStart(cells) => Some(cells),
+        RunTreeNodeKind::Pass(cells) | RunTreeNodeKind::LoopStart(cells) => Some(cells),
         _ => None,
     }
 }
 
 /// A column that a table shows.
-struct ShownColumn<'a> {
-    column: TableColumn,
+struct VisibleLoopColumn<'a> {
+    column: LoopTableColumn,
     heading: &'a str,
     width: usize,
     /// The width at which no cell would be cut.
@@ -86,21 +86,21 @@ struct ShownColumn<'a> {
     importance: u8,
 }
 
-impl<'a> ShownColumn<'a> {
+impl<'a> VisibleLoopColumn<'a> {
     /// `None` if the column has nothing to say. `cells` are all of its cells, from the top.
-    fn new(cells: &[&'a TableCell]) -> Option<Self> {
-        let (first, differs) = (cells[0], |cell: &&TableCell| cell.text != cells[0].text);
+    fn new(cells: &[&'a LoopTableCell]) -> Option<Self> {
+        let (first, differs) = (cells[0], |cell: &&LoopTableCell| cell.text != cells[0].text);
         let varies = cells.iter().any(differs);
         if !varies && !cells.iter().any(|cell| cell.is_always_shown) {
             return None;
         }
         let importance = match first.column {
             // Such a branch only says that the loop went on until it ended.
-            TableColumn::Branch(_) if !cells[..cells.len() - 1].iter().any(differs) => 0,
-            TableColumn::Carried(_) if first.heading == "$sp" => 1,
-            TableColumn::Temporary(_) if !varies => 1,
-            TableColumn::Temporary(_) => 2,
-            TableColumn::Branch(_) => 3,
+            LoopTableColumn::Branch(_) if !cells[..cells.len() - 1].iter().any(differs) => 0,
+            LoopTableColumn::Carried(_) if first.heading == "$sp" => 1,
+            LoopTableColumn::Temporary(_) if !varies => 1,
+            LoopTableColumn::Temporary(_) => 2,
+            LoopTableColumn::Branch(_) => 3,
             _ => 4,
         };
         let widest = cells.iter().map(|cell| cell.text.width()).max().unwrap_or(0);
@@ -117,7 +117,9 @@ impl<'a> ShownColumn<'a> {
     fn cell(&self, text: &str) -> String {
         let text = shortened(text, self.width);
         match self.column {
-            TableColumn::Carried(_) | TableColumn::Variable(_) | TableColumn::Temporary(_) => {
+            LoopTableColumn::Carried(_)
+            | LoopTableColumn::Variable(_)
+            | LoopTableColumn::Temporary(_) => {
                 format!("{GAP}{}", right_aligned(&text, self.width))
             }
             _ => format!("{GAP}{text}{}", " ".repeat(self.width.saturating_sub(text.width()))),
@@ -126,27 +128,27 @@ impl<'a> ShownColumn<'a> {
 }
 
 /// The columns of one loop's table.
-struct TableLayout<'a> {
+struct LoopTableLayout<'a> {
     number_width: usize,
-    columns: Vec<ShownColumn<'a>>,
+    columns: Vec<VisibleLoopColumn<'a>>,
     /// The number of columns that did not fit.
     hidden: usize,
     /// The index of the row with the headings.
     headings_row: usize,
 }
 
-impl<'a> TableLayout<'a> {
-    fn new(passes: &'a [TreeNode], width: usize, headings_row: usize) -> Self {
+impl<'a> LoopTableLayout<'a> {
+    fn new(passes: &'a [RunTreeNode], width: usize, headings_row: usize) -> Self {
         const ROOM_FOR_HIDDEN_COUNT: usize = 4;
         let mut by_column = BTreeMap::<_, Vec<_>>::new();
         for cell in passes.iter().filter_map(cells_of).flatten() {
             by_column.entry(cell.column).or_default().push(cell);
         }
         let mut columns: Vec<_> =
-            by_column.values().filter_map(|cells| ShownColumn::new(cells)).collect();
+            by_column.values().filter_map(|cells| VisibleLoopColumn::new(cells)).collect();
         let numbers = passes.iter().filter(|pass| !pass.is_gap()).map(|pass| pass.text.width());
         let (number_width, mut hidden) = (numbers.fold("pass".len(), usize::max), 0);
-        let spare_width = |columns: &[ShownColumn<'_>], hidden| {
+        let spare_width = |columns: &[VisibleLoopColumn<'_>], hidden| {
             let used: usize = columns.iter().map(|column| GAP.len() + column.width).sum();
             width.checked_sub(
                 number_width + used + if hidden > 0 { ROOM_FOR_HIDDEN_COUNT } else { 0 },
@@ -172,7 +174,7 @@ impl<'a> TableLayout<'a> {
         format!("{}{headings}{hidden}", right_aligned("pass", self.number_width))
     }
 
-    fn row(&self, number: &str, cells: &[TableCell]) -> String {
+    fn row(&self, number: &str, cells: &[LoopTableCell]) -> String {
         let mut row = right_aligned(number, self.number_width);
         for column in &self.columns {
             let cell = cells.iter().find(|cell| cell.column == column.column);
@@ -182,7 +184,7 @@ impl<'a> TableLayout<'a> {
     }
 }
 
-pub fn visible_rows(root: &TreeNode, width: usize) -> Vec<TreeRow> {
+pub fn visible_rows(root: &RunTreeNode, width: usize) -> Vec<RunTreeRow> {
     let mut rows = Vec::new();
     add_rows(root, Vec::new(), None, width, &mut rows);
     rows
@@ -190,11 +192,11 @@ pub fn visible_rows(root: &TreeNode, width: usize) -> Vec<TreeRow> {
 
 /// Adds the rows of a node. `table` is the layout of the table that it is a row of.
 fn add_rows(
-    node: &TreeNode,
+    node: &RunTreeNode,
     path: TreePath,
-    table: Option<&TableLayout<'_>>,
+    table: Option<&LoopTableLayout<'_>>,
     width: usize,
-    rows: &mut Vec<TreeRow>,
+    rows: &mut Vec<RunTreeRow>,
 ) {
     let indent = |depth: usize| " ".repeat((2 * depth).min(MAX_INDENT));
     let marker = match node.is_open {
@@ -206,13 +208,13 @@ fn add_rows(
         .zip(cells_of(node))
         .map_or(node.text.clone(), |(table, cells)| table.row(&node.text, cells));
     let style = match node.kind {
-        TreeNodeKind::Call | TreeNodeKind::Loop(_) => TreeRowStyle::Strong,
-        TreeNodeKind::Problem => TreeRowStyle::Problem,
+        RunTreeNodeKind::Call | RunTreeNodeKind::Loop(_) => TreeRowStyle::Strong,
+        RunTreeNodeKind::Problem => TreeRowStyle::Problem,
         _ if node.is_gap() => TreeRowStyle::Faint,
         _ => TreeRowStyle::Plain,
     };
-    rows.push(TreeRow {
-        path: (!matches!(node.kind, TreeNodeKind::LoopStart(_))).then(|| path.clone()),
+    rows.push(RunTreeRow {
+        path: (!matches!(node.kind, RunTreeNodeKind::LoopStart(_))).then(|| path.clone()),
         headings: table.map(|table| table.headings_row),
         text: format!("{}{marker} {body}", indent(path.len())).trim_end().into(),
         note: node.note.clone(),
@@ -221,11 +223,11 @@ fn add_rows(
 
     let children = node.visible_children();
     let mut own_table = None;
-    if matches!(node.kind, TreeNodeKind::Loop(_)) && !children.is_empty() {
+    if matches!(node.kind, RunTreeNodeKind::Loop(_)) && !children.is_empty() {
         let margin = indent(path.len() + 1) + "  ";
-        let table = TableLayout::new(children, width.saturating_sub(margin.len()), rows.len());
+        let table = LoopTableLayout::new(children, width.saturating_sub(margin.len()), rows.len());
         let text = (margin + &table.headings()).trim_end().into();
-        rows.push(TreeRow {
+        rows.push(RunTreeRow {
             path: None,
             headings: None,
             text,

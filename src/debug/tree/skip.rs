@@ -5,7 +5,7 @@
 //! first grow and then shrink, and runs only the last few instructions one at a time.
 
 use super::replay::TreeReplay;
-use crate::debug::code_structure::CodeStructure;
+use crate::debug::code_structure::CachedStaticAnalysis;
 use crate::debug::replay::checkpoints::{self, RewindableState};
 use crate::isa::Address;
 use crate::machine::Step;
@@ -19,15 +19,15 @@ const STEPS_BETWEEN_STRIDES: u64 = 1021;
 
 /// A part of the run that has a beginning and an end.
 #[derive(Clone, Copy)]
-pub enum RunPart {
+pub enum SkippableRunSpan {
     Call { depth: usize, number: u64 },
     Handler,
-    Loop(LoopProgress),
+    Loop(LoopPassesSoFar),
 }
 
 /// How far one run of a loop has got.
 #[derive(Clone, Copy)]
-pub struct LoopProgress {
+pub struct LoopPassesSoFar {
     pub id: LoopId,
     /// The number of the pass that is running.
     pub pass: u64,
@@ -37,7 +37,7 @@ pub struct LoopProgress {
     pub last_instruction: Address,
 }
 
-impl RunPart {
+impl SkippableRunSpan {
     /// Runs one instruction. `None` means that the run cannot go on. Otherwise the result is the
     /// call or the handler that the instruction has entered, if any.
     pub fn step_and_enter(replay: &mut TreeReplay<'_>) -> Option<Option<Self>> {
@@ -57,7 +57,7 @@ impl RunPart {
 }
 
 /// Whether a `jal` leads to code that never returns.
-pub fn is_really_jump(code: &CodeStructure, call: Address) -> bool {
+pub fn is_really_jump(code: &CachedStaticAnalysis, call: Address) -> bool {
     code.graph.block_at(call).is_some_and(|block| code.graph[block].exit == BlockExit::Jump)
 }
 
@@ -67,14 +67,14 @@ fn call_number_at(state: &RewindableState, depth: usize) -> Option<u64> {
 
 /// How often a loop has been entered, and how often it has gone back to its header.
 #[derive(Clone, Copy)]
-struct LoopCounts {
+struct LoopEntryAndRepeatCounts {
     entries: u64,
     repeats: u64,
 }
 
-impl LoopCounts {
+impl LoopEntryAndRepeatCounts {
     /// `None` if the counts of the instructions do not tell.
-    fn of(id: LoopId, state: &RewindableState, code: &CodeStructure) -> Option<Self> {
+    fn of(id: LoopId, state: &RewindableState, code: &CachedStaticAnalysis) -> Option<Self> {
         let (machine, start) = (&state.machine, code.loop_start(id));
         let may_be_in_delay_slot = machine.config().delayed_branches
             && machine
@@ -99,23 +99,27 @@ impl LoopCounts {
 
 /// The state from which the strides of a skip began.
 #[derive(Clone, Copy)]
-struct StrideOrigin {
-    part: RunPart,
+struct SkipStartState {
+    part: SkippableRunSpan,
     depth: usize,
     call_number: Option<u64>,
     is_in_handler: bool,
-    counts: Option<LoopCounts>,
+    counts: Option<LoopEntryAndRepeatCounts>,
 }
 
-impl StrideOrigin {
+impl SkipStartState {
     /// The part as it is in a later state, if that state is certainly still inside it.
-    fn part_in(&self, state: &RewindableState, code: &CodeStructure) -> Option<RunPart> {
+    fn part_in(
+        &self,
+        state: &RewindableState,
+        code: &CachedStaticAnalysis,
+    ) -> Option<SkippableRunSpan> {
         let mut progress = match self.part {
-            RunPart::Call { depth, number } => {
+            SkippableRunSpan::Call { depth, number } => {
                 return (call_number_at(state, depth) == Some(number)).then_some(self.part);
             }
-            RunPart::Handler => return None,
-            RunPart::Loop(progress) => progress,
+            SkippableRunSpan::Handler => return None,
+            SkippableRunSpan::Loop(progress) => progress,
         };
         let callee = state.tracker.calls.frame_at(self.depth + 1);
         let position = callee.map_or(state.machine.pc(), |callee| callee.call_site);
@@ -126,35 +130,35 @@ impl StrideOrigin {
         {
             return None;
         }
-        let (before, now) = (self.counts?, LoopCounts::of(progress.id, state, code)?);
+        let (before, now) = (self.counts?, LoopEntryAndRepeatCounts::of(progress.id, state, code)?);
         progress.pass += now.repeats.checked_sub(before.repeats)?;
         progress.last_instruction = position;
         (now.entries == before.entries && progress.pass < progress.stop_at_pass)
-            .then_some(RunPart::Loop(progress))
+            .then_some(SkippableRunSpan::Loop(progress))
     }
 }
 
 /// The strides that a skip is taking.
-struct Strides {
-    origin: StrideOrigin,
+struct SkipStepSizes {
+    origin: SkipStartState,
     length: u64,
     is_growing: bool,
 }
 
-/// A replay to the end of one [`RunPart`], which is done a little at a time.
-pub struct PartSkip {
-    pub part: RunPart,
+/// A replay to the end of one [`SkippableRunSpan`], which is done a little at a time.
+pub struct SkipToSpanEnd {
+    pub part: SkippableRunSpan,
     /// It stops here even if the part has not ended.
     limit: Step,
     /// A call or a handler within a loop, which is skipped first.
-    inner: Option<Box<PartSkip>>,
-    strides: Option<Strides>,
+    inner: Option<Box<SkipToSpanEnd>>,
+    strides: Option<SkipStepSizes>,
     next_strides_at: Step,
     pub has_ended: bool,
 }
 
-impl PartSkip {
-    pub fn new(part: RunPart, now: Step, limit: Step) -> Self {
+impl SkipToSpanEnd {
+    pub fn new(part: SkippableRunSpan, now: Step, limit: Step) -> Self {
         let next_strides_at = now.plus(2 * SHORTEST_STRIDE);
         Self { part, limit, inner: None, strides: None, next_strides_at, has_ended: false }
     }
@@ -181,8 +185,8 @@ impl PartSkip {
             return false;
         }
         let pc = replay.pc();
-        let Some(entered) = RunPart::step_and_enter(replay) else { return true };
-        if let RunPart::Loop(progress) = &mut self.part {
+        let Some(entered) = SkippableRunSpan::step_and_enter(replay) else { return true };
+        if let SkippableRunSpan::Loop(progress) = &mut self.part {
             progress.last_instruction = pc;
             if let Some(part) = entered {
                 self.inner = Some(Box::new(Self::new(part, replay.now(), self.limit)));
@@ -195,15 +199,17 @@ impl PartSkip {
     /// Looks at the instruction that the part has reached. Returns true if the skip ends there.
     fn arrive(&mut self, replay: &TreeReplay<'_>) -> bool {
         self.has_ended = match &mut self.part {
-            RunPart::Call { depth, number } => {
+            SkippableRunSpan::Call { depth, number } => {
                 call_number_at(replay.state, *depth) != Some(*number)
             }
-            RunPart::Handler => !replay.state.machine.in_handler(),
-            RunPart::Loop(progress) if replay.pc() == replay.code.loop_start(progress.id) => {
+            SkippableRunSpan::Handler => !replay.state.machine.in_handler(),
+            SkippableRunSpan::Loop(progress)
+                if replay.pc() == replay.code.loop_start(progress.id) =>
+            {
                 progress.pass += 1;
                 progress.pass >= progress.stop_at_pass
             }
-            RunPart::Loop(progress) => !replay.code.is_in_loop(progress.id, replay.pc()),
+            SkippableRunSpan::Loop(progress) => !replay.code.is_in_loop(progress.id, replay.pc()),
         };
         self.has_ended
     }
@@ -211,19 +217,22 @@ impl PartSkip {
     fn begin_strides(&mut self, replay: &mut TreeReplay<'_>) {
         let (state, depth) = (&*replay.state, replay.state.tracker.calls.depth());
         let counts = match self.part {
-            RunPart::Loop(progress) => LoopCounts::of(progress.id, state, replay.code),
+            SkippableRunSpan::Loop(progress) => {
+                LoopEntryAndRepeatCounts::of(progress.id, state, replay.code)
+            }
             _ => None,
         };
         let (call_number, is_in_handler) =
             (call_number_at(state, depth), state.machine.in_handler());
-        let origin = StrideOrigin { part: self.part, depth, call_number, is_in_handler, counts };
+        let origin = SkipStartState { part: self.part, depth, call_number, is_in_handler, counts };
         let is_inside = |state: &RewindableState| origin.part_in(state, replay.code).is_some();
         let later = replay.now().plus(1)..self.limit;
         if let Some(checkpoint) = replay.timeline.history.last_wanted(later, is_inside) {
             self.part = origin.part_in(checkpoint, replay.code).unwrap_or(self.part);
             *replay.state = checkpoint.clone();
         }
-        self.strides = Some(Strides { origin, length: 2 * SHORTEST_STRIDE, is_growing: true });
+        self.strides =
+            Some(SkipStepSizes { origin, length: 2 * SHORTEST_STRIDE, is_growing: true });
     }
 
     fn take_stride(&mut self, replay: &mut TreeReplay<'_>) {
@@ -243,8 +252,10 @@ impl PartSkip {
         }
         // The strides of a loop may have ended inside a call that it makes.
         let depth = strides.origin.depth + 1;
-        if let (RunPart::Loop(_), Some(number)) = (self.part, call_number_at(replay.state, depth)) {
-            let call = RunPart::Call { depth, number };
+        if let (SkippableRunSpan::Loop(_), Some(number)) =
+            (self.part, call_number_at(replay.state, depth))
+        {
+            let call = SkippableRunSpan::Call { depth, number };
             self.inner = Some(Box::new(Self::new(call, replay.now(), self.limit)));
         }
         (self.strides, self.next_strides_at) = (None, replay.now().plus(STEPS_BETWEEN_STRIDES));

@@ -1,28 +1,28 @@
 //! The list of answers that a series of "why?" questions has given.
 
 use crate::debug::ValueLocation;
-use crate::debug::run_control::CallIdentity;
+use crate::debug::run_control::UniqueCallId;
 use crate::isa::Address;
 use crate::machine::Step;
 
-/// The question that a [`WhyLead`] asks.
+/// The question that a [`WhyFollowUpQuestion`] asks.
 #[derive(Clone, Copy)]
-pub(super) enum WhyLeadKind {
+pub(super) enum WhyFollowUpKind {
     /// What wrote this operand? A write by `ignored` is passed over.
     Value { location: ValueLocation, ignored: Option<Address> },
     /// Why did this line run, in this call?
-    Control { line: Address, call: Option<CallIdentity> },
+    Control { line: Address, call: Option<UniqueCallId> },
 }
 
 /// A question that can be asked next about one step of the chain.
-pub struct WhyLead {
+pub struct WhyFollowUpQuestion {
     /// The operand with its value, such as `$t0 = 5`, or else "why it ran".
     pub text: String,
-    pub(super) kind: WhyLeadKind,
+    pub(super) kind: WhyFollowUpKind,
 }
 
 /// One execution of one source statement, as a row of the chain.
-pub struct WhyStep {
+pub struct WhyChainRow {
     /// The step that the debugger goes to in order to show it.
     pub step: Step,
     /// The step at which the statement began, which differs for a pseudo-instruction.
@@ -35,12 +35,12 @@ pub struct WhyStep {
     /// Why the value cannot be followed any further, such as "You typed this."
     pub remark: Option<String>,
     /// Its operands, the likeliest first. The last lead is always "why it ran".
-    pub leads: Vec<WhyLead>,
+    pub leads: Vec<WhyFollowUpQuestion>,
     /// The index of the lead that the next question follows.
     pub chosen: usize,
 }
 
-impl WhyStep {
+impl WhyChainRow {
     pub fn operand_count(&self) -> usize {
         self.leads.len() - 1
     }
@@ -49,12 +49,12 @@ impl WhyStep {
 /// The steps that "why?" has gone through, from the first question to the latest answer.
 #[derive(Default)]
 pub struct WhyChain {
-    steps: Vec<WhyStep>,
+    steps: Vec<WhyChainRow>,
     selected: usize,
 }
 
 impl WhyChain {
-    pub fn steps(&self) -> &[WhyStep] {
+    pub fn steps(&self) -> &[WhyChainRow] {
         &self.steps
     }
 
@@ -80,7 +80,7 @@ impl WhyChain {
         }
     }
 
-    pub(super) fn push(&mut self, step: WhyStep) {
+    pub(super) fn push(&mut self, step: WhyChainRow) {
         self.selected = self.steps.len();
         self.steps.push(step);
     }
@@ -90,7 +90,7 @@ impl WhyChain {
     }
 
     /// Drops the steps after the selected one. Returns its chosen lead, and the step to search from.
-    pub(super) fn cut_at_selection(&mut self) -> Option<(Step, WhyLeadKind)> {
+    pub(super) fn cut_at_selection(&mut self) -> Option<(Step, WhyFollowUpKind)> {
         self.steps.truncate(self.selected + 1);
         let last = self.steps.last()?;
         Some((last.first_step, last.leads[last.chosen].kind))

@@ -3,12 +3,12 @@
 use std::collections::HashSet;
 
 use crate::debug::ExecutionCounts;
-use crate::debug::code_structure::CodeStructure;
+use crate::debug::code_structure::CachedStaticAnalysis;
 use crate::isa::Address;
 use crate::static_analysis::{BlockExit, BlockId};
 
 /// The branches that an instruction is control dependent on.
-pub fn of(code: &CodeStructure, address: Address) -> Vec<Address> {
+pub fn of(code: &CachedStaticAnalysis, address: Address) -> Vec<Address> {
     let Some(block) = code.graph.block_at(address) else { return Vec::new() };
     let blocks = code.dependence.deciding_branches(block).iter();
     blocks.filter_map(|block| Some(code.graph.terminator(*block)?.address)).collect()
@@ -17,7 +17,7 @@ pub fn of(code: &CodeStructure, address: Address) -> Vec<Address> {
 /// For an instruction that has not run, the branches that did run and could have led to it. They
 /// are found by walking back through the blocks that have not run.
 pub fn that_avoided(
-    code: &CodeStructure,
+    code: &CachedStaticAnalysis,
     counts: &ExecutionCounts,
     address: Address,
 ) -> Vec<Address> {

@@ -1,6 +1,6 @@
 //! Describing the next statement as a step of the chain, with the operands that can be followed.
 
-use super::chain::{WhyLead, WhyLeadKind, WhyStep};
+use super::chain::{WhyChainRow, WhyFollowUpKind, WhyFollowUpQuestion};
 use crate::analysis::explain::InstructionEffect;
 use crate::analysis::shadow::ValueTag;
 use crate::debug::accessed_memory::{accessed_location, short_name};
@@ -8,7 +8,7 @@ use crate::debug::code_structure::{loads_constant, statement_inputs, statement_i
 use crate::debug::formatting::ShapesByName;
 use crate::debug::program_io::read_detection::is_read_syscall;
 use crate::debug::replay::checkpoints::RewindableState;
-use crate::debug::run_control::CallIdentity;
+use crate::debug::run_control::UniqueCallId;
 use crate::debug::{DebugSession, PauseReason, ValueLocation};
 use crate::isa::{AccessWidth, Address, Instruction, InstructionClass, Op, Reg, Register};
 
@@ -19,7 +19,7 @@ pub(super) fn describe_step(
     shapes: &ShapesByName,
     written: Option<ValueLocation>,
     printed_byte: Option<u64>,
-) -> WhyStep {
+) -> WhyChainRow {
     let pc = session.machine().pc();
     let statement = statement_instructions(session.machine(), pc);
     let start = statement.first().map_or(pc, |first| first.address);
@@ -33,20 +33,20 @@ pub(super) fn describe_step(
         let is_counter = operands.len() == 1
             && statement.len() == 1
             && statement[0].writes().any(|written| location == ValueLocation::Register(written));
-        leads.push(WhyLead {
+        leads.push(WhyFollowUpQuestion {
             text: format!("{} = {}", short_name(location, formatter), formatter.value_at(location)),
-            kind: WhyLeadKind::Value { location, ignored: is_counter.then_some(pc) },
+            kind: WhyFollowUpKind::Value { location, ignored: is_counter.then_some(pc) },
         });
     }
-    let control = WhyLeadKind::Control { line: start, call: running_call(session) };
-    leads.push(WhyLead { text: "why it ran".into(), kind: control });
+    let control = WhyFollowUpKind::Control { line: start, call: running_call(session) };
+    leads.push(WhyFollowUpQuestion { text: "why it ran".into(), kind: control });
 
     let remark =
         if written.is_some() && operands.is_empty() { Some(remark(session)) } else { None };
     let result = result(session, shapes, &statement, written);
     let location = session.program().location(pc);
     let line = location.map_or("", |line| session.program().sources.line(line));
-    WhyStep {
+    WhyChainRow {
         step: session.step(),
         first_step: before.step(),
         position: location.map_or(pc.to_string(), |line| line.line.to_string()),
@@ -204,11 +204,11 @@ fn remark(session: &DebugSession) -> String {
 }
 
 /// The call that "why did this run?" is about. The start-up code's call of `main` is no answer.
-fn running_call(session: &DebugSession) -> Option<CallIdentity> {
+fn running_call(session: &DebugSession) -> Option<UniqueCallId> {
     if session.program().is_system_code(session.tracker().calls.innermost()?.call_site) {
         return None;
     }
-    CallIdentity::of_running_call(session.tracker())
+    UniqueCallId::of_running_call(session.tracker())
 }
 
 /// A source line without its label, its comment and its extra blanks.

@@ -8,10 +8,10 @@ mod chain;
 mod deciding_branches;
 mod describe_step;
 
-pub use chain::{WhyChain, WhyStep};
+pub use chain::{WhyChain, WhyChainRow};
 
 use self::answer_sentence::answer_sentence;
-use self::chain::WhyLeadKind;
+use self::chain::WhyFollowUpKind;
 use self::describe_step::describe_step;
 use super::run_control::ReverseSearchTarget;
 use super::{DebugError, DebugRunCommand, DebugSession, Debugger, PauseReason, ValueLocation};
@@ -41,7 +41,7 @@ pub enum WhyQuestion {
 }
 
 /// What the search in progress is for.
-enum PendingAnswer {
+enum PendingWhyAnswer {
     /// There is no search yet. The debugger is going to the step at which to ask this.
     Question(WhyQuestion),
     /// `is_counter` means that the counter's own increments are passed over.
@@ -61,17 +61,17 @@ enum PendingAnswer {
 
 /// The chain of answers, and the question that is being answered.
 #[derive(Default)]
-pub struct WhyState {
+pub struct WhyChainAndSearch {
     pub chain: WhyChain,
     /// The latest answer, as a sentence.
     pub answer: String,
-    pending: Option<PendingAnswer>,
+    pending: Option<PendingWhyAnswer>,
     asked_at: Step,
     /// How many more steps may be added for this question without asking the user.
     steps_left: usize,
 }
 
-impl WhyState {
+impl WhyChainAndSearch {
     /// Forgets the question in progress, because another command has taken its place.
     pub fn cancel(&mut self) {
         self.pending = None;
@@ -85,7 +85,7 @@ pub(super) fn ask_at(
     question: WhyQuestion,
 ) -> Result<(), DebugError> {
     debugger.start(DebugRunCommand::Browse(step))?;
-    debugger.why.pending = Some(PendingAnswer::Question(question));
+    debugger.why.pending = Some(PendingWhyAnswer::Question(question));
     Ok(())
 }
 
@@ -101,22 +101,22 @@ pub fn ask(debugger: &mut Debugger, question: WhyQuestion) -> Result<(), DebugEr
         _ => None,
     };
     let old_chain = std::mem::take(&mut debugger.why.chain);
-    debugger.why = WhyState { asked_at: now, ..WhyState::default() };
+    debugger.why = WhyChainAndSearch { asked_at: now, ..WhyChainAndSearch::default() };
     // At the prompt there is no list to show the steps that were passed through.
     debugger.why.steps_left = if debugger.policy.prints_like_spim { 1 } else { MAX_STEPS_AT_ONCE };
     match (question, last_print) {
         (_, Some(target)) => {
             debugger.why.steps_left = debugger.why.steps_left.max(2);
-            search(debugger, now, target, PendingAnswer::Print { byte: None })
+            search(debugger, now, target, PendingWhyAnswer::Print { byte: None })
         }
         (WhyQuestion::Value(location), _) => {
             debugger.why.steps_left = 1;
             let target = ReverseSearchTarget::LastWrite { location, ignored: None };
-            search(debugger, now, target, PendingAnswer::Write { is_counter: false })
+            search(debugger, now, target, PendingWhyAnswer::Write { is_counter: false })
         }
         (WhyQuestion::Output(byte), _) => {
             debugger.why.steps_left = 1;
-            let pending = PendingAnswer::Print { byte: Some(byte) };
+            let pending = PendingWhyAnswer::Print { byte: Some(byte) };
             search(debugger, now, ReverseSearchTarget::Output(byte), pending)
         }
         (WhyQuestion::Line(address), _) => ask_about_line(debugger, address),
@@ -152,7 +152,7 @@ fn search(
     debugger: &mut Debugger,
     end: Step,
     target: ReverseSearchTarget,
-    pending: PendingAnswer,
+    pending: PendingWhyAnswer,
 ) -> Result<(), DebugError> {
     debugger.run_control.start_search(debugger.load_state.session_mut()?, end, target);
     debugger.why.pending = Some(pending);
@@ -170,11 +170,11 @@ fn ask_about_line(debugger: &mut Debugger, address: Address) -> Result<(), Debug
     let counts = session.execution_counts().ok_or(DebugError::ChangedOwnCode)?;
     if counts.has_run(address) {
         let target = ReverseSearchTarget::Execution { addresses: vec![address], call: None };
-        return search(debugger, now, target, PendingAnswer::LineRun);
+        return search(debugger, now, target, PendingWhyAnswer::LineRun);
     }
     let addresses = deciding_branches::that_avoided(&session.code(), &counts, address);
     let target = ReverseSearchTarget::Execution { addresses, call: None };
-    search(debugger, now, target, PendingAnswer::Decision { line: address, has_run: false })
+    search(debugger, now, target, PendingWhyAnswer::Decision { line: address, has_run: false })
 }
 
 fn ask_why_next_line_runs(debugger: &mut Debugger) -> Result<(), DebugError> {
@@ -187,13 +187,13 @@ fn ask_why_next_line_runs(debugger: &mut Debugger) -> Result<(), DebugError> {
 fn follow_lead(debugger: &mut Debugger) -> Result<(), DebugError> {
     let Some((from, lead)) = debugger.why.chain.cut_at_selection() else { return Ok(()) };
     let (target, pending) = match lead {
-        WhyLeadKind::Value { location, ignored } => (
+        WhyFollowUpKind::Value { location, ignored } => (
             ReverseSearchTarget::LastWrite { location, ignored },
-            PendingAnswer::Write { is_counter: ignored.is_some() },
+            PendingWhyAnswer::Write { is_counter: ignored.is_some() },
         ),
-        WhyLeadKind::Control { line, call } => {
+        WhyFollowUpKind::Control { line, call } => {
             let addresses = deciding_branches::of(&debugger.loaded()?.code(), line);
-            let pending = PendingAnswer::Decision { line, has_run: true };
+            let pending = PendingWhyAnswer::Decision { line, has_run: true };
             (ReverseSearchTarget::Execution { addresses, call }, pending)
         }
     };
@@ -219,16 +219,16 @@ pub(super) fn take_answer(debugger: &mut Debugger, pause: PauseReason) -> Result
     let Some(pending) = debugger.why.pending.take() else { return Ok(()) };
     let mut answer = answer_sentence(debugger, &pending, pause)?;
     let has_no_choice = match (pending, pause) {
-        (PendingAnswer::Question(question), _) => return ask(debugger, question),
+        (PendingWhyAnswer::Question(question), _) => return ask(debugger, question),
         (_, PauseReason::NeverWritten(_) | PauseReason::NotFound | PauseReason::SetByUser) => false,
-        (PendingAnswer::LineRun, _) => return ask_why_next_line_runs(debugger),
+        (PendingWhyAnswer::LineRun, _) => return ask_why_next_line_runs(debugger),
         (_, PauseReason::LastWrite(location)) => {
             let has_one_operand = add_step(debugger, Some(location), None)?;
             answer.extend(debugger.why.chain.last_remark().map(|remark| format!(" {remark}")));
             has_one_operand
         }
-        (PendingAnswer::Print { byte }, _) => add_step(debugger, None, byte)?,
-        (PendingAnswer::Write { .. } | PendingAnswer::Decision { .. }, _) => {
+        (PendingWhyAnswer::Print { byte }, _) => add_step(debugger, None, byte)?,
+        (PendingWhyAnswer::Write { .. } | PendingWhyAnswer::Decision { .. }, _) => {
             add_step(debugger, None, None)?;
             false
         }

@@ -37,12 +37,12 @@ pub struct UploadedFile {
 }
 
 /// How much more may be unpacked for one student.
-pub struct UnpackBudget {
+pub struct UnpackLimitsLeft {
     bytes: u64,
     entries: usize,
 }
 
-impl UnpackBudget {
+impl UnpackLimitsLeft {
     pub fn for_student() -> Self {
         Self { bytes: limits::STUDENT_BYTES, entries: limits::STUDENT_ENTRIES }
     }
@@ -98,7 +98,7 @@ impl ClassExport {
     pub fn read(
         &mut self,
         index: usize,
-        budget: &mut UnpackBudget,
+        budget: &mut UnpackLimitsLeft,
     ) -> Result<Vec<u8>, UnpackError> {
         match self {
             Self::Folder(entries) => budget.read(File::open(&entries[index].1)?),
@@ -111,7 +111,7 @@ impl ClassExport {
         &mut self,
         index: usize,
         path: &str,
-        budget: &mut UnpackBudget,
+        budget: &mut UnpackLimitsLeft,
         files: &mut Vec<UploadedFile>,
     ) -> Result<(), UnpackError> {
         budget.count_entries(1)?;
@@ -132,7 +132,7 @@ fn is_wanted(path: &str) -> bool {
 fn add_sources(
     file: UploadedFile,
     depth: usize,
-    budget: &mut UnpackBudget,
+    budget: &mut UnpackLimitsLeft,
     files: &mut Vec<UploadedFile>,
 ) -> Result<(), UnpackError> {
     if !has_extension(file.path.as_ref(), &["zip"]) {

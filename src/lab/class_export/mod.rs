@@ -13,7 +13,7 @@ use std::{fs, io};
 
 pub use self::choose_files::FileChoiceError;
 
-use self::archive::{ClassExport, UnpackBudget, UnpackError, UploadedFile};
+use self::archive::{ClassExport, UnpackError, UnpackLimitsLeft, UploadedFile};
 use self::layouts::{StudentIdentity, gradescope_names, owners};
 use super::TestSuite;
 use crate::limits;
@@ -56,8 +56,9 @@ fn read_students(path: &Path) -> Result<Vec<ExportedStudent>, UnpackError> {
     let names = export.names();
     let metadata =
         names.iter().position(|name| name.rsplit('/').next() == Some("submission_metadata.yml"));
-    let metadata =
-        metadata.map(|index| export.read(index, &mut UnpackBudget::for_student())).transpose()?;
+    let metadata = metadata
+        .map(|index| export.read(index, &mut UnpackLimitsLeft::for_student()))
+        .transpose()?;
     let real_names = gradescope_names(&String::from_utf8_lossy(&metadata.unwrap_or_default()));
 
     let mut entries = BTreeMap::<StudentIdentity, Vec<_>>::new();
@@ -68,7 +69,7 @@ fn read_students(path: &Path) -> Result<Vec<ExportedStudent>, UnpackError> {
     }
     let (mut students, mut total_bytes) = (Vec::new(), 0);
     for (StudentIdentity { name, id }, entries) in entries {
-        let (mut budget, mut files) = (UnpackBudget::for_student(), Vec::new());
+        let (mut budget, mut files) = (UnpackLimitsLeft::for_student(), Vec::new());
         let unpacked = entries.iter().try_for_each(|(index, owner)| {
             export.unpack(*index, &owner.path, &mut budget, &mut files)
         });

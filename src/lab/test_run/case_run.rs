@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::TestSetupError;
-use super::check_results::{FinishedStep, TestResultChecker};
+use super::check_results::{TestResultChecker, TestStepSnapshots};
 use super::failure::{TestFailure, explain_finding};
 use super::fixture::TestFixture;
 use super::machine_setup::TestMachineEditor;
@@ -28,7 +28,7 @@ const STEPS_AFTER_FAILURE: u64 = 100_000;
 
 /// What a run is for, which decides what it keeps.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum CaseRunPurpose {
+pub enum TestCaseRunPurpose {
     Verdict,
     /// It keeps its input, and the step that wrote each value.
     Debugger,
@@ -46,11 +46,11 @@ pub struct FinishedCaseRun {
     pub required_call_counts: Vec<u64>,
     pub output: Vec<u8>,
     /// It is empty unless the run is of the reference solution.
-    pub finished_steps: Vec<FinishedStep>,
+    pub finished_steps: Vec<TestStepSnapshots>,
 }
 
 /// The reason why a run is ended before the program ends.
-enum CaseAbort {
+enum TestCaseAbortReason {
     Limit(TestLimit),
     /// One of its steps has failed, and the later ones would depend on it.
     FailedStep,
@@ -61,14 +61,14 @@ struct CaseRunDriver<'a> {
     test: &'a LabTest,
     case: &'a TestCase,
     fixture: &'a TestFixture,
-    purpose: CaseRunPurpose,
+    purpose: TestCaseRunPurpose,
     deadline: Instant,
     analyses: ForwardRunAnalyses,
     monitor: TestRuleMonitor<'a>,
     world: TestWorld<'a>,
     /// The index of the test's current step, and the machine as that step began.
     step: (usize, Machine),
-    finished_steps: Vec<FinishedStep>,
+    finished_steps: Vec<TestStepSnapshots>,
     /// The first thing that went wrong during the run, and then the wrong results.
     failures: Vec<TestFailure>,
     has_failed_step: bool,
@@ -82,13 +82,13 @@ pub fn run_case(
     fixture: &TestFixture,
     (test, case): (&LabTest, &TestCase),
     coverage: &mut InstructionCoverage,
-    purpose: CaseRunPurpose,
+    purpose: TestCaseRunPurpose,
 ) -> FinishedCaseRun {
     let (TestFixture { build, machine: start, tracker, .. }, rules) = (fixture, &test.rules);
     let checker = (!rules.allows(AllowableViolation::Mistakes))
         .then(|| MistakeChecker::new(start, tracker, FindingSeverity::Mistake));
     let models = PerformanceModels::new(&[], &build.options.views.config());
-    let is_recorded = purpose == CaseRunPurpose::Debugger;
+    let is_recorded = purpose == TestCaseRunPurpose::Debugger;
     let mut driver = CaseRunDriver {
         test,
         case,
@@ -113,7 +113,7 @@ pub fn run_case(
 }
 
 impl CaseRunDriver<'_> {
-    fn finish(mut self, machine: &Machine, end: RunEnd<CaseAbort>) -> FinishedCaseRun {
+    fn finish(mut self, machine: &Machine, end: RunEnd<TestCaseAbortReason>) -> FinishedCaseRun {
         let exceeded = |limit: TestLimit| ProblemReport {
             at: machine.user_pc(),
             ..ProblemReport::new(limit.to_string())
@@ -123,8 +123,12 @@ impl CaseRunDriver<'_> {
             RunEnd::StepLimit => {
                 self.fail(machine, exceeded(TestLimit::Steps(self.test.rules.max_steps)))
             }
-            RunEnd::Aborted(CaseAbort::Limit(limit)) => self.fail(machine, exceeded(limit)),
-            RunEnd::Aborted(CaseAbort::FailedStep) | RunEnd::Fault(_) | RunEnd::Finding(_) => {}
+            RunEnd::Aborted(TestCaseAbortReason::Limit(limit)) => {
+                self.fail(machine, exceeded(limit))
+            }
+            RunEnd::Aborted(TestCaseAbortReason::FailedStep)
+            | RunEnd::Fault(_)
+            | RunEnd::Finding(_) => {}
         }
         if self.case.steps.len() > 1 {
             for failure in &mut self.failures {
@@ -171,9 +175,9 @@ impl CaseRunDriver<'_> {
                 self.failures.push(failure);
             }
         }
-        if self.purpose == CaseRunPurpose::Reference {
+        if self.purpose == TestCaseRunPurpose::Reference {
             let (start, end, tracker) = (start.clone(), machine.clone(), tracker.clone());
-            self.finished_steps.push(FinishedStep { start, end, tracker });
+            self.finished_steps.push(TestStepSnapshots { start, end, tracker });
         }
     }
 
@@ -242,7 +246,7 @@ impl CaseRunDriver<'_> {
 }
 
 impl BatchRunDriver for CaseRunDriver<'_> {
-    type Abort = CaseAbort;
+    type Abort = TestCaseAbortReason;
 
     fn last_step(&self) -> Step {
         let limit = Step(self.test.rules.max_steps);
@@ -257,9 +261,9 @@ impl BatchRunDriver for CaseRunDriver<'_> {
         (&mut self.world, None)
     }
 
-    fn abort_reason(&self) -> Option<CaseAbort> {
-        let failed = self.has_failed_step.then_some(CaseAbort::FailedStep);
-        self.world.exceeded_limit().map(CaseAbort::Limit).or(failed)
+    fn abort_reason(&self) -> Option<TestCaseAbortReason> {
+        let failed = self.has_failed_step.then_some(TestCaseAbortReason::FailedStep);
+        self.world.exceeded_limit().map(TestCaseAbortReason::Limit).or(failed)
     }
 
     fn begin_slice(&mut self, machine: &Machine) -> u64 {
@@ -298,7 +302,7 @@ impl BatchRunDriver for CaseRunDriver<'_> {
         stops
     }
 
-    fn pass_time(&mut self, machine: &mut Machine, _: MachineStop) -> Option<CaseAbort> {
+    fn pass_time(&mut self, machine: &mut Machine, _: MachineStop) -> Option<TestCaseAbortReason> {
         let (now, rules) = (machine.steps(), &self.test.rules);
         let is_due = rules.steps_per_tick.is_some_and(|period| now.0.is_multiple_of(period));
         if is_due && now > self.last_tick && machine.uses_timer() {
@@ -306,6 +310,7 @@ impl BatchRunDriver for CaseRunDriver<'_> {
             machine.apply(ExternalEvent::Tick);
             self.world.record_event(now, ExternalEvent::Tick);
         }
-        (Instant::now() > self.deadline).then_some(CaseAbort::Limit(TestLimit::Time(rules.timeout)))
+        (Instant::now() > self.deadline)
+            .then_some(TestCaseAbortReason::Limit(TestLimit::Time(rules.timeout)))
     }
 }

@@ -3,7 +3,7 @@
 use super::compare_values::{ValueComparer, ValueMismatch};
 use super::failure::{TestFailure, UNKNOWN_ADDRESS};
 use super::fixture::TestFixture;
-use super::rules::{CodeOwner, TestRuleMonitor, unrestored_registers};
+use super::rules::{StudentOrCourseCode, TestRuleMonitor, unrestored_registers};
 use super::test_world::{CapturedOutput, TestWorld};
 use super::typed_location::TestValueLocation;
 use super::{compare_pictures, compare_texts};
@@ -18,7 +18,7 @@ use crate::lab::tests_file::{
 use crate::machine::{Machine, ProgramEnding, Step};
 
 /// A copy of the state before and after one step of a test.
-pub struct FinishedStep {
+pub struct TestStepSnapshots {
     pub start: Machine,
     pub end: Machine,
     pub tracker: CallAndTagTracker,
@@ -82,12 +82,15 @@ impl TestResultChecker<'_> {
         };
         let may_leave_driver = self.test.rules.allows(AllowableViolation::EarlyExit)
             || status.is_some_and(|status| status != 0);
-        let is_under_driver = CodeOwner::of(program.entry, program) == CodeOwner::Course;
+        let is_under_driver =
+            StudentOrCourseCode::of(program.entry, program) == StudentOrCourseCode::Course;
         let title = match &self.step().call {
             Some(_) if status.is_some() && has_exited => return None,
             Some(label) if !self.has_returned() => format!("`{label}` {how}, and did not return"),
             _ if may_leave_driver => return None,
-            None if is_under_driver && CodeOwner::of(last, program) == CodeOwner::Student => {
+            None if is_under_driver
+                && StudentOrCourseCode::of(last, program) == StudentOrCourseCode::Student =>
+            {
                 format!("this {how}, and did not return to the lab's driver")
             }
             _ => return self.monitor.unfinished_call(self.end),

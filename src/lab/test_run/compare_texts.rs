@@ -1,7 +1,7 @@
 //! Compares the output, or a file, with the text that a test expects.
 
 use super::diff;
-use crate::lab::tests_file::{ExpectedText, TextMatching, is_plain_text};
+use crate::lab::tests_file::{ExpectedText, OutputComparisonMode, is_plain_text};
 use crate::program::{Program, TextEncoding};
 
 /// A difference between the expected text and the actual one.
@@ -16,7 +16,7 @@ pub struct TextMismatch {
 pub fn mismatch(
     expected: &ExpectedText,
     actual: &[u8],
-    matching: TextMatching,
+    matching: OutputComparisonMode,
     program: &Program,
 ) -> Option<TextMismatch> {
     let readings = readings(actual, program);
@@ -29,8 +29,8 @@ pub fn mismatch(
         }
     };
     // A binary file has no lines.
-    let is_binary = matching == TextMatching::Lines && !is_plain_text(bytes);
-    let matching = if is_binary { TextMatching::Exact } else { matching };
+    let is_binary = matching == OutputComparisonMode::Lines && !is_plain_text(bytes);
+    let matching = if is_binary { OutputComparisonMode::Exact } else { matching };
     let is_same = |form: &Vec<u8>| {
         readings.iter().any(|text| first_difference(form, text, matching).is_none())
     };
@@ -74,11 +74,11 @@ fn readings(bytes: &[u8], program: &Program) -> Vec<Vec<u8>> {
 }
 
 /// The forms of a text, any of which a pattern may match.
-fn forms_for_pattern(text: &[u8], matching: TextMatching) -> Vec<String> {
+fn forms_for_pattern(text: &[u8], matching: OutputComparisonMode) -> Vec<String> {
     let compared = Vec::from_iter(significant(text, matching).map(|(_, byte)| byte));
     let mut forms =
         [text, &compared].map(|text| String::from_utf8_lossy(text).into_owned()).to_vec();
-    if matching != TextMatching::Exact {
+    if matching != OutputComparisonMode::Exact {
         forms.push(format!("{}\n", forms[1]));
     }
     forms
@@ -95,7 +95,7 @@ fn pattern_mismatch(pattern: &str, actual: &[u8]) -> TextMismatch {
 fn first_difference(
     expected: &[u8],
     actual: &[u8],
-    matching: TextMatching,
+    matching: OutputComparisonMode,
 ) -> Option<(usize, usize)> {
     let mut expected_bytes = significant(expected, matching);
     let mut actual_bytes = significant(actual, matching);
@@ -112,11 +112,14 @@ fn first_difference(
 }
 
 /// The bytes to compare, with their offsets.
-fn significant(text: &[u8], matching: TextMatching) -> Box<dyn Iterator<Item = (usize, u8)> + '_> {
+fn significant(
+    text: &[u8],
+    matching: OutputComparisonMode,
+) -> Box<dyn Iterator<Item = (usize, u8)> + '_> {
     match matching {
-        TextMatching::Exact => Box::new(text.iter().copied().enumerate()),
-        TextMatching::Lines => Box::new(without_trailing_blanks(text)),
-        TextMatching::IgnoringBlanks => Box::new(without_blanks(text)),
+        OutputComparisonMode::Exact => Box::new(text.iter().copied().enumerate()),
+        OutputComparisonMode::Lines => Box::new(without_trailing_blanks(text)),
+        OutputComparisonMode::IgnoringBlanks => Box::new(without_blanks(text)),
     }
 }
 

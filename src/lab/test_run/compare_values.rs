@@ -6,14 +6,14 @@ use super::typed_location::{TestSetupError, TestValueLocation, TypedLocation};
 use crate::analysis::shadow::{ShadowState, ValueTag};
 use crate::isa::{Address, Register};
 use crate::lab::tests_file::{SetOrExpectEntry, TestEntryTarget, TestRules, TestStep, TestValue};
-use crate::machine::{Machine, MemoryGarbage};
+use crate::machine::{GarbageFillPage, Machine};
 use crate::program::{DeclaredDataKind, ScalarFormat, sign_extend};
 
 /// The machines before and after a step of a test, for comparing values.
 pub struct ValueComparer<'a> {
     pub rules: &'a TestRules,
     pub step: &'a TestStep,
-    pub garbage: Option<&'a MemoryGarbage>,
+    pub garbage: Option<&'a GarbageFillPage>,
     pub start: &'a Machine,
     pub end: &'a Machine,
     /// The tags of the registers and memory at the end.

@@ -1,6 +1,6 @@
 //! Sets up the machine for step 0 of a test.
 
-use super::machine_setup::{TestGarbage, TestMachineEditor};
+use super::machine_setup::{TestGarbageValues, TestMachineEditor};
 use super::test_program::{add_calls, add_data, procedure};
 use super::typed_location::{TestSetupError, address_of};
 use crate::analysis::{CallAndTagTracker, ResolvedBitmapSettings};
@@ -18,7 +18,7 @@ pub struct TestFixture {
     pub build: RunnableProgram,
     pub machine: Machine,
     pub tracker: CallAndTagTracker,
-    pub garbage: TestGarbage,
+    pub garbage: TestGarbageValues,
     /// The address to which each call of the test returns.
     pub returns: Vec<Address>,
     /// The procedures in `must-call`.
@@ -53,7 +53,7 @@ impl TestFixture {
         let mut tracker = CallAndTagTracker::new(&machine, build.graph());
         let bitmap =
             test.rules.bitmap.as_ref().map(|own| bitmap_memory(own, &machine)).transpose()?;
-        let garbage = TestGarbage::new(test, bitmap.unwrap_or_default());
+        let garbage = TestGarbageValues::new(test, bitmap.unwrap_or_default());
         if let Some(memory) = &garbage.memory {
             machine.use_garbage(memory.clone());
         }

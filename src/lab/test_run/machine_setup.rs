@@ -5,21 +5,21 @@ use crate::analysis::CallAndTagTracker;
 use crate::analysis::shadow::{RegisterTagIndex, ValueTag};
 use crate::isa::{Address, FReg, Reg, RegSet, Register};
 use crate::lab::LabTest;
-use crate::lab::test_run::rules::CodeOwner;
+use crate::lab::test_run::rules::StudentOrCourseCode;
 use crate::lab::tests_file::{
-    SeededNumbers, SetOrExpectEntry, TestEntryTarget, TestStep, TestValue, TestValueList,
+    SeededRandomGenerator, SetOrExpectEntry, TestEntryTarget, TestStep, TestValue, TestValueList,
 };
-use crate::machine::{ExternalEvent, Machine, MemoryGarbage, MemoryRange, StateEdit};
+use crate::machine::{ExternalEvent, GarbageFillPage, Machine, MemoryRange, StateEdit};
 use crate::program::DeclaredDataKind;
 
 /// The arbitrary values that a test puts wherever it gives none. They depend only on its name.
-pub struct TestGarbage {
+pub struct TestGarbageValues {
     /// Each register that a procedure starts with garbage in, and that garbage.
     registers: Vec<(Register, u32)>,
-    pub memory: Option<MemoryGarbage>,
+    pub memory: Option<GarbageFillPage>,
 }
 
-impl TestGarbage {
+impl TestGarbageValues {
     /// `bitmap` is the memory of the test's bitmap, which starts black.
     pub fn new(test: &LabTest, bitmap: MemoryRange) -> Self {
         let is_free = |reg: &Reg| ![Reg::Zero, Reg::Sp, Reg::Gp, Reg::Ra].contains(reg);
@@ -28,9 +28,9 @@ impl TestGarbage {
         let registers = general.chain(floats).chain([Register::Hi, Register::Lo]);
         let words =
             garbage_words(&test.name).map(|word| if test.rules.has_garbage { word } else { 0 });
-        let mut numbers = SeededNumbers::new(&test.name, 0);
+        let mut numbers = SeededRandomGenerator::new(&test.name, 0);
         // No byte is zero, so a string that has no terminator never seems to have one.
-        let memory = || MemoryGarbage::new(|| numbers.within(&(1..=255)) as u8, bitmap);
+        let memory = || GarbageFillPage::new(|| numbers.within(&(1..=255)) as u8, bitmap);
         let memory = test.rules.has_garbage_in_memory().then(memory);
         Self { registers: registers.zip(words).collect(), memory }
     }
@@ -50,7 +50,7 @@ fn garbage_words(name: &str) -> impl Iterator<Item = u32> {
 pub struct TestMachineEditor<'a> {
     machine: &'a mut Machine,
     tracker: &'a mut CallAndTagTracker,
-    garbage: &'a TestGarbage,
+    garbage: &'a TestGarbageValues,
     /// The edits so far that have changed something, for the debugger to repeat.
     pub edits: Vec<StateEdit>,
     /// The registers that the test has given a value.
@@ -61,7 +61,7 @@ impl<'a> TestMachineEditor<'a> {
     pub fn new(
         machine: &'a mut Machine,
         tracker: &'a mut CallAndTagTracker,
-        garbage: &'a TestGarbage,
+        garbage: &'a TestGarbageValues,
     ) -> Self {
         Self { machine, tracker, garbage, edits: Vec::new(), given: Vec::new() }
     }
@@ -95,7 +95,9 @@ impl<'a> TestMachineEditor<'a> {
     pub fn overwrite_caller_saved(&mut self) {
         let is_result = |register: &Register| {
             let writer = self.tracker.shadow().writer(*register);
-            writer.is_some_and(|at| CodeOwner::of(at, self.machine.program()) == CodeOwner::Course)
+            writer.is_some_and(|at| {
+                StudentOrCourseCode::of(at, self.machine.program()) == StudentOrCourseCode::Course
+            })
         };
         let not_results =
             [Reg::V0, Reg::V1].map(Register::Cpu).map(|own| (!is_result(&own)).then_some(own));

@@ -18,11 +18,11 @@ mod typed_location;
 
 pub use failure::TestFailure;
 pub use observed_values::with_values_from;
-pub use rules::{CodeOwner, InstructionCoverage};
+pub use rules::{InstructionCoverage, StudentOrCourseCode};
 pub use test_world::RecordedTestInput;
 pub use typed_location::TestSetupError;
 
-use self::case_run::{CaseRunPurpose, run_case};
+use self::case_run::{TestCaseRunPurpose, run_case};
 use self::fixture::TestFixture;
 use super::LabTest;
 use super::results::TestSuiteErrorText;
@@ -58,7 +58,7 @@ impl TestRecording {
     pub fn record(build: &RunnableProgram, test: &LabTest) -> Result<Self, TestSetupError> {
         let (case, mut coverage) = (test.first_case(), InstructionCoverage::default());
         let fixture = TestFixture::new(build, test, case)?;
-        let run = run_case(&fixture, (test, case), &mut coverage, CaseRunPurpose::Debugger);
+        let run = run_case(&fixture, (test, case), &mut coverage, TestCaseRunPurpose::Debugger);
         let mut failure = run.failures.into_iter().next();
         if failure.is_none() && !test.required_calls.is_empty() {
             let missing =
@@ -121,12 +121,12 @@ pub fn run_one_case(
     case: &TestCase,
     coverage: &mut InstructionCoverage,
 ) -> Result<Vec<u64>, Box<FailedCase>> {
-    run_for(CaseRunPurpose::Verdict, build, (test, case), coverage)
+    run_for(TestCaseRunPurpose::Verdict, build, (test, case), coverage)
         .map(|(_, run)| run.required_call_counts)
 }
 
 fn run_for(
-    purpose: CaseRunPurpose,
+    purpose: TestCaseRunPurpose,
     build: &RunnableProgram,
     (test, case): (&LabTest, &TestCase),
     coverage: &mut InstructionCoverage,

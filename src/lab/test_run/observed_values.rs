@@ -1,7 +1,7 @@
 //! Turns what the reference solution did in a case into the values that the case expects.
 
-use super::case_run::CaseRunPurpose;
-use super::check_results::FinishedStep;
+use super::case_run::TestCaseRunPurpose;
+use super::check_results::TestStepSnapshots;
 use super::test_program::given_data;
 use super::typed_location::{TestSetupError, TestValueLocation, TypedLocation, address_of};
 use super::{FailedCase, InstructionCoverage, compare_pictures, compare_texts, run_for};
@@ -12,7 +12,7 @@ use crate::lab::tests_file::{
     ExpectedPicture, ExpectedText, SetOrExpectEntry, TestCase, TestEntryTarget, TestValue,
     TestValueList,
 };
-use crate::machine::MemoryGarbage;
+use crate::machine::GarbageFillPage;
 use crate::program::{DeclaredDataKind, sign_extend};
 use crate::project::RunnableProgram;
 
@@ -23,7 +23,7 @@ pub fn with_values_from(
     case: &TestCase,
 ) -> Result<TestCase, Box<FailedCase>> {
     let coverage = &mut InstructionCoverage::default();
-    let (fixture, run) = run_for(CaseRunPurpose::Reference, reference, (test, case), coverage)?;
+    let (fixture, run) = run_for(TestCaseRunPurpose::Reference, reference, (test, case), coverage)?;
     let mut filled = case.clone();
     for (step, state) in filled.steps.iter_mut().zip(&run.finished_steps) {
         for name in &step.compare {
@@ -56,15 +56,15 @@ pub fn with_values_from(
 
 /// The reader of registers and variables after one step of the reference solution.
 struct ReferenceValueReader<'a> {
-    state: &'a FinishedStep,
+    state: &'a TestStepSnapshots,
     case: &'a TestCase,
-    garbage: Option<&'a MemoryGarbage>,
+    garbage: Option<&'a GarbageFillPage>,
 }
 
 impl ReferenceValueReader<'_> {
     /// The entries of `expect` that stand for one name in `compare`.
     fn entries(&self, name: &str) -> Result<Vec<SetOrExpectEntry>, TestSetupError> {
-        let FinishedStep { start, tracker, .. } = self.state;
+        let TestStepSnapshots { start, tracker, .. } = self.state;
         let register = Register::parse(name.trim_start_matches('$'));
         if let (Some(register), None) = (register, start.program().symbols.find(name)) {
             return Ok(vec![self.register(register)]);
@@ -130,7 +130,7 @@ impl ReferenceValueReader<'_> {
     /// A `space` has no type, so the stores of the reference decide it. The rest of it, after the
     /// last byte that has changed, must stay as it was.
     fn buffer(&self, start: Address, like: &TestValueList) -> Vec<TestValueList> {
-        let (FinishedStep { end, tracker, .. }, size) = (self.state, like.count());
+        let (TestStepSnapshots { end, tracker, .. }, size) = (self.state, like.count());
         let mut tags =
             (0..size).step_by(4).map(|offset| tracker.shadow().word(start.plus(offset as u32)));
         let kind = match tags.find(|tag| *tag != ValueTag::Initial) {
@@ -181,7 +181,7 @@ impl ReferenceValueReader<'_> {
 
     /// A pointer is written with its label, because a student's program may have other addresses.
     fn value(&self, slot: TypedLocation) -> TestValue {
-        let FinishedStep { end, tracker, .. } = self.state;
+        let TestStepSnapshots { end, tracker, .. } = self.state;
         let bits = slot.read(end).unwrap_or_default();
         if slot.kind == DeclaredDataKind::Float {
             // The shortest digits that give this single again.

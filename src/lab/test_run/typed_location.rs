@@ -5,7 +5,7 @@ use std::rc::Rc;
 use crate::asm::{DiagnosticKind, ExprScope, Number, Span, parse_debugger_expression};
 use crate::isa::{AccessWidth, Address, Endian, Register};
 use crate::lab::tests_file::{SetOrExpectEntry, TestEntryTarget, TestValue, TestValueList, fits};
-use crate::machine::{Machine, MemoryGarbage, MemoryRange, StateEdit};
+use crate::machine::{GarbageFillPage, Machine, MemoryRange, StateEdit};
 use crate::program::DeclaredDataKind;
 use crate::text;
 
@@ -161,7 +161,7 @@ impl TypedLocation {
         self,
         value: &TestValue,
         machine: &Machine,
-        garbage: Option<&MemoryGarbage>,
+        garbage: Option<&GarbageFillPage>,
     ) -> Result<u64, TestSetupError> {
         match (value, self.location, garbage) {
             (TestValue::Integer(value), ..) => self.encode(Number::Integer(*value)),

@@ -19,9 +19,9 @@ use std::sync::Arc;
 pub use course_file::{CourseFile, CourseFileRole};
 pub use entry::{SetOrExpectEntry, TestEntryTarget};
 pub use picture::{ExpectedPicture, TestBitmap};
-pub use random::{RandomDraw, RandomInputs, SeededNumbers};
-pub use rules::{AllowableViolation, TestRules, TextMatching, WritableMemory};
-pub use student_copy::StudentCopy;
+pub use random::{RandomCaseChoices, RandomTestSpec, SeededRandomGenerator};
+pub use rules::{AllowableViolation, OutputComparisonMode, TestRules, WritableMemory};
+pub use student_copy::PublishedTestsFile;
 pub use test_case::{TestCase, TestStep};
 pub use texts::{ExpectedText, is_plain_text};
 pub use toml_node::{TestsFileVersion, TestsTomlError};
@@ -69,7 +69,7 @@ pub struct LabTest {
     /// The runs that must all pass. There is at least one.
     pub cases: Arc<[TestCase]>,
     /// What the cases were made from, if they are random.
-    pub random: Option<Arc<RandomInputs>>,
+    pub random: Option<Arc<RandomTestSpec>>,
     /// The calls that at least one of the cases must make.
     pub required_calls: Vec<RequiredCall>,
     pub rules: TestRules,

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::parse::{LAB_KEYS, is_machine_option};
 use super::toml_node::{Result, TomlNode};
 use super::{
-    ExpectedPicture, ExpectedText, LabTest, RandomInputs, RequiredCall, SetOrExpectEntry, TestCase,
-    TestEntryTarget, TestRules, TestStep, TestValue, TestValueList, texts,
+    ExpectedPicture, ExpectedText, LabTest, RandomTestSpec, RequiredCall, SetOrExpectEntry,
+    TestCase, TestEntryTarget, TestRules, TestStep, TestValue, TestValueList, texts,
 };
 use crate::isa::{Reg, Register};
 use crate::program::DeclaredDataKind;
@@ -72,7 +72,7 @@ pub fn test(table: TomlNode<'_>, rules: &TestRules) -> Result<LabTest> {
             (list.not_empty()?.map_items(case)?, None)
         }
         (None, Some(node)) => {
-            let random = RandomInputs::read(node, inherited.finish(table)?, &name)?;
+            let random = RandomTestSpec::read(node, inherited.finish(table)?, &name)?;
             (random.cases(), Some(Arc::new(random)))
         }
         (None, None) => (vec![inherited.finish(table)?], None),

@@ -14,7 +14,7 @@ pub struct TestRules {
     pub version: TestsFileVersion,
     /// The allowed error of a float. The default is a millionth of its size, and at least 1e-6.
     pub tolerance: Option<f64>,
-    matching: TextMatching,
+    matching: OutputComparisonMode,
     ignores_blanks: bool,
     pub has_garbage: bool,
     pub allowed: Vec<AllowableViolation>,
@@ -49,7 +49,7 @@ pub enum AllowableViolation {
 
 /// The way in which output and files are compared with the expected text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum TextMatching {
+pub enum OutputComparisonMode {
     Exact,
     /// Blanks at the end of a line, and the final newline, do not count.
     Lines,
@@ -66,8 +66,8 @@ pub struct WritableMemory {
     pub bytes: Option<u32>,
 }
 
-const MATCHINGS: [(&str, TextMatching); 2] =
-    [("lines", TextMatching::Lines), ("exact", TextMatching::Exact)];
+const MATCHINGS: [(&str, OutputComparisonMode); 2] =
+    [("lines", OutputComparisonMode::Lines), ("exact", OutputComparisonMode::Exact)];
 
 const VISIBILITIES: [&str; 4] = ["after_published", "after_due_date", "hidden", "visible"];
 
@@ -86,7 +86,11 @@ impl TestRules {
         Self {
             version,
             tolerance: None,
-            matching: if version.is_strict() { TextMatching::Lines } else { TextMatching::Exact },
+            matching: if version.is_strict() {
+                OutputComparisonMode::Lines
+            } else {
+                OutputComparisonMode::Exact
+            },
             ignores_blanks: false,
             has_garbage: true,
             allowed: Vec::new(),
@@ -121,8 +125,8 @@ impl TestRules {
         "visibility",
     ];
 
-    pub fn matching(&self) -> TextMatching {
-        if self.ignores_blanks { TextMatching::IgnoringBlanks } else { self.matching }
+    pub fn matching(&self) -> OutputComparisonMode {
+        if self.ignores_blanks { OutputComparisonMode::IgnoringBlanks } else { self.matching }
     }
 
     /// Whether `space`, the stack and the heap start as garbage.

@@ -14,13 +14,13 @@ use super::{
 };
 
 /// The text of a lab's `tests.toml` for students, and the files that it needs.
-pub struct StudentCopy {
+pub struct PublishedTestsFile {
     pub text: String,
     /// The names of those files, relative to the tests. The course's sources are not among them.
     pub attachments: Vec<PathBuf>,
 }
 
-impl StudentCopy {
+impl PublishedTestsFile {
     /// The first line of every copy. Only a folder with such a copy may be written again.
     pub const HEADER: &str =
         "# Written by `tspim test --publish`. Run `tspim test` in this folder.\n";

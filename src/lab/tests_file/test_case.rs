@@ -2,7 +2,7 @@
 
 use super::values::quoted;
 use super::{
-    ExpectedPicture, ExpectedText, RandomDraw, SetOrExpectEntry, TestEntryTarget, TestValue,
+    ExpectedPicture, ExpectedText, RandomCaseChoices, SetOrExpectEntry, TestEntryTarget, TestValue,
     TestValueList,
 };
 
@@ -14,7 +14,7 @@ pub struct TestCase {
     pub steps: Vec<TestStep>,
     pub expected: TestExpectations,
     /// The random numbers that it was made from, if any.
-    pub draw: Option<RandomDraw>,
+    pub draw: Option<RandomCaseChoices>,
 }
 
 /// One call of a procedure, or the run of the whole program.

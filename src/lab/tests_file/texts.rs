@@ -22,7 +22,7 @@ pub enum ExpectedText {
 }
 
 /// Some bytes as `tests.toml` gives them.
-enum WrittenContent {
+enum TomlTextOrBytes {
     /// Bytes to use as they are.
     Exact(Vec<u8>),
     /// The bytes of a file that may be text from another system.
@@ -51,8 +51,8 @@ fn without_windows_forms(bytes: &[u8]) -> Vec<u8> {
 /// Reads the text of `stdin`.
 pub fn input(node: TomlNode<'_>) -> Result<Vec<u8>> {
     Ok(match content(node)? {
-        WrittenContent::Exact(bytes) => bytes,
-        WrittenContent::FromFile(bytes) => without_windows_forms(&bytes),
+        TomlTextOrBytes::Exact(bytes) => bytes,
+        TomlTextOrBytes::FromFile(bytes) => without_windows_forms(&bytes),
     })
 }
 
@@ -60,10 +60,10 @@ pub fn input(node: TomlNode<'_>) -> Result<Vec<u8>> {
 /// changed only if it is surely text, and never in version 1.
 pub fn given_file(node: TomlNode<'_>) -> Result<Vec<u8>> {
     Ok(match content(node)? {
-        WrittenContent::FromFile(bytes) if node.version.is_strict() && is_surely_text(&bytes) => {
+        TomlTextOrBytes::FromFile(bytes) if node.version.is_strict() && is_surely_text(&bytes) => {
             without_windows_forms(&bytes)
         }
-        WrittenContent::Exact(bytes) | WrittenContent::FromFile(bytes) => bytes,
+        TomlTextOrBytes::Exact(bytes) | TomlTextOrBytes::FromFile(bytes) => bytes,
     })
 }
 
@@ -91,8 +91,8 @@ impl ExpectedText {
             return Ok(Self::Pattern { source, regex });
         }
         let stored = match content(node)? {
-            WrittenContent::Exact(bytes) => return Ok(Self::exactly(bytes)),
-            WrittenContent::FromFile(bytes) => bytes,
+            TomlTextOrBytes::Exact(bytes) => return Ok(Self::exactly(bytes)),
+            TomlTextOrBytes::FromFile(bytes) => bytes,
         };
         let text = TextEncoding::decode(&stored).map(|(text, _)| text.replace("\r\n", "\n"));
         Ok(match text.map(String::into_bytes) {
@@ -105,9 +105,9 @@ impl ExpectedText {
 }
 
 /// Reads a string, `{ from = "FILE" }`, `{ from = "FILE", binary = true }` or `{ bytes = [1] }`.
-fn content(node: TomlNode<'_>) -> Result<WrittenContent> {
+fn content(node: TomlNode<'_>) -> Result<TomlTextOrBytes> {
     if !node.is_table() {
-        return Ok(WrittenContent::Exact(node.string()?.into()));
+        return Ok(TomlTextOrBytes::Exact(node.string()?.into()));
     }
     let (mut file, mut is_binary) = (None, false);
     let entries = node.entries()?;
@@ -121,11 +121,11 @@ fn content(node: TomlNode<'_>) -> Result<WrittenContent> {
             "binary" => is_binary = entry.in_version_2()?.boolean()?,
             "bytes" if entries.len() == 1 => {
                 let byte = |item: TomlNode<'_>| Ok(item.integer_within(0..=255)? as u8);
-                return entry.in_version_2()?.map_items(byte).map(WrittenContent::Exact);
+                return entry.in_version_2()?.map_items(byte).map(TomlTextOrBytes::Exact);
             }
             _ => return Err(entry.unknown(["from", "binary"])),
         }
     }
     let bytes = file.ok_or_else(|| node.must_be("a string, or `{ from = \"FILE\" }`"))?;
-    Ok(if is_binary { WrittenContent::Exact(bytes) } else { WrittenContent::FromFile(bytes) })
+    Ok(if is_binary { TomlTextOrBytes::Exact(bytes) } else { TomlTextOrBytes::FromFile(bytes) })
 }

@@ -8,14 +8,14 @@ use crate::isa::Address;
 
 /// One page of arbitrary bytes, which is repeated across the stack and the heap.
 #[derive(Clone, Debug, PartialEq)]
-pub struct MemoryGarbage {
+pub struct GarbageFillPage {
     /// All whole pages of garbage share this one until they are written.
     pub(super) page: Rc<[u8; PAGE_BYTES]>,
     /// Memory that keeps its content even if `sbrk` gives it out, such as a bitmap display.
     pub(super) spared: MemoryRange,
 }
 
-impl MemoryGarbage {
+impl GarbageFillPage {
     /// Takes the page's bytes from `next_byte`.
     pub fn new(mut next_byte: impl FnMut() -> u8, spared: MemoryRange) -> Self {
         Self { page: Rc::new(std::array::from_fn(|_| next_byte())), spared }

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use super::copy_on_write_pages::CopyOnWritePages;
-use super::garbage::MemoryGarbage;
+use super::garbage::GarbageFillPage;
 use super::page_table::{PAGE_BYTES, PageTable};
 use super::range::MemoryRange;
 use crate::dialect::MemoryMap;
@@ -29,7 +29,7 @@ pub struct Memory {
     heap_peak: u32,
     heap_limit: u32,
     /// What new memory on the heap holds. Without it, that is zeros.
-    garbage: Option<MemoryGarbage>,
+    garbage: Option<GarbageFillPage>,
 }
 
 const fn page_of(address: u32) -> u32 {
@@ -77,7 +77,7 @@ impl Memory {
     }
 
     /// Fills `stack` with garbage now, and the heap whenever it grows.
-    pub fn use_garbage(&mut self, garbage: MemoryGarbage, stack: Range<u32>) {
+    pub fn use_garbage(&mut self, garbage: GarbageFillPage, stack: Range<u32>) {
         self.garbage = Some(garbage);
         self.fill_with_garbage(stack);
     }

@@ -1,12 +1,12 @@
 //! Finding loops whose test cannot work: nothing changes it, or its counter is never reset.
 
-use super::{BlockVisitBudget, RemarkContext, StaticRemark, StaticRemarkKind};
+use super::{BlockVisitBudget, StaticRemark, StaticRemarkInputs, StaticRemarkKind};
 use crate::isa::InstructionClass::{Alu, Branch, Load, Store};
 use crate::isa::{Instruction, Op, Reg, RegSet, Register};
 use crate::program::ExceptionHandlerKind;
 use crate::static_analysis::{AnyRegisterSet, BlockExit, BlockId, LoopId, Loops};
 
-pub(super) fn find(code: RemarkContext<'_>) -> Vec<StaticRemark> {
+pub(super) fn find(code: StaticRemarkInputs<'_>) -> Vec<StaticRemark> {
     let loops = Loops::new(code.graph);
     let call_writes = writes_until_return(code);
     let mut budget = BlockVisitBudget::new(code.graph);
@@ -69,7 +69,7 @@ fn counter_not_reset(
 
 /// The blocks of a loop, and what a pass through them may change.
 struct LoopBody<'a> {
-    code: RemarkContext<'a>,
+    code: StaticRemarkInputs<'a>,
     /// In order of address.
     blocks: Vec<BlockId>,
     writes: AnyRegisterSet,
@@ -79,7 +79,11 @@ struct LoopBody<'a> {
 }
 
 impl<'a> LoopBody<'a> {
-    fn new(code: RemarkContext<'a>, blocks: Vec<BlockId>, call_writes: &[AnyRegisterSet]) -> Self {
+    fn new(
+        code: StaticRemarkInputs<'a>,
+        blocks: Vec<BlockId>,
+        call_writes: &[AnyRegisterSet],
+    ) -> Self {
         let (mut writes, mut hidden_writes) = (AnyRegisterSet::EMPTY, code.shared);
         let mut may_change_memory = code.program.handler == ExceptionHandlerKind::Own;
         for &block in &blocks {
@@ -139,7 +143,7 @@ struct LoopExitTest<'a> {
 impl<'a> LoopExitTest<'a> {
     /// Follows the branch's operands backwards through its block. Returns `None` if they depend on
     /// anything but general registers and memory.
-    fn of(code: RemarkContext<'a>, block: BlockId) -> Option<Self> {
+    fn of(code: StaticRemarkInputs<'a>, block: BlockId) -> Option<Self> {
         let branch = code.graph.terminator(block)?;
         if branch.class != Branch || branch.sources.is_empty() || branch.is_call() {
             return None;
@@ -175,7 +179,7 @@ fn is_part_of_comparison(instruction: &Instruction) -> bool {
 
 /// The registers that the procedure called at the end of `block` may write.
 fn callee_writes(
-    code: RemarkContext<'_>,
+    code: StaticRemarkInputs<'_>,
     block: BlockId,
     call_writes: &[AnyRegisterSet],
 ) -> AnyRegisterSet {
@@ -187,7 +191,7 @@ fn callee_writes(
 }
 
 /// For each block, the registers that may be written from its start until its procedure returns.
-fn writes_until_return(code: RemarkContext<'_>) -> Vec<AnyRegisterSet> {
+fn writes_until_return(code: StaticRemarkInputs<'_>) -> Vec<AnyRegisterSet> {
     let (graph, callers) = (code.graph, code.graph.callers());
     let mut writes = vec![AnyRegisterSet::EMPTY; graph.block_count()];
     let own = |block| (block, code.writes(block) | callee_writes(code, block, &writes));

@@ -23,7 +23,7 @@ pub fn find_remarks(program: &Program, graph: &ControlFlowGraph) -> Vec<StaticRe
         return Vec::new();
     }
     let (shared, uses_devices) = (handler_registers(program, graph), uses_devices(program, graph));
-    let code = RemarkContext { program, graph, shared, uses_devices };
+    let code = StaticRemarkInputs { program, graph, shared, uses_devices };
     let mut remarks = procedure_returns::lost_return_addresses(code);
     remarks.extend(procedure_returns::unbalanced_stacks(code));
     remarks.extend(loop_conditions::find(code));
@@ -40,7 +40,7 @@ pub fn find_remarks(program: &Program, graph: &ControlFlowGraph) -> Vec<StaticRe
 
 /// The input of every search for remarks.
 #[derive(Clone, Copy)]
-struct RemarkContext<'a> {
+struct StaticRemarkInputs<'a> {
     program: &'a Program,
     graph: &'a ControlFlowGraph,
     /// The registers that the program's exception handler uses. It may run between any two
@@ -50,7 +50,7 @@ struct RemarkContext<'a> {
     uses_devices: bool,
 }
 
-impl RemarkContext<'_> {
+impl StaticRemarkInputs<'_> {
     /// Whether the instruction comes from a line that the student can change.
     fn is_students(self, address: Address) -> bool {
         let file = self.program.location(address).map(|at| &self.program.sources[at.file]);

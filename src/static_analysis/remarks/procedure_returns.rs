@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::{BlockVisitBudget, RemarkContext, StaticRemark, StaticRemarkKind};
+use super::{BlockVisitBudget, StaticRemark, StaticRemarkInputs, StaticRemarkKind};
 use crate::isa::{Address, Instruction, Op, Reg};
 use crate::static_analysis::{BlockExit, BlockId};
 
@@ -10,7 +10,7 @@ use crate::static_analysis::{BlockExit, BlockId};
 const MAX_STACK_OFFSETS: usize = 3;
 
 /// Finds each `jr $ra` that can be reached from a call with no write to `$ra` on the way.
-pub(super) fn lost_return_addresses(code: RemarkContext<'_>) -> Vec<StaticRemark> {
+pub(super) fn lost_return_addresses(code: StaticRemarkInputs<'_>) -> Vec<StaticRemark> {
     let graph = code.graph;
     let mut pending = Vec::new();
     for block in graph.block_ids().filter(|block| matches!(graph[*block].exit, BlockExit::Call(_)))
@@ -46,12 +46,12 @@ pub(super) fn lost_return_addresses(code: RemarkContext<'_>) -> Vec<StaticRemark
 }
 
 /// Whether this is a system call with an unknown number, which could end the program.
-fn may_exit(code: RemarkContext<'_>, instruction: &Instruction) -> bool {
+fn may_exit(code: StaticRemarkInputs<'_>, instruction: &Instruction) -> bool {
     instruction.op == Op::Syscall && code.graph.syscall_number(instruction.address).is_none()
 }
 
 /// Finds each return that a path reaches with `$sp` different from its value at the call.
-pub(super) fn unbalanced_stacks(code: RemarkContext<'_>) -> Vec<StaticRemark> {
+pub(super) fn unbalanced_stacks(code: StaticRemarkInputs<'_>) -> Vec<StaticRemark> {
     let (graph, callers) = (code.graph, code.graph.callers());
     let mut budget = BlockVisitBudget::new(graph);
     let uses = graph
@@ -111,7 +111,11 @@ struct ProcedureStackUse {
 
 impl ProcedureStackUse {
     /// Follows every path from `entry`. Returns `None` if `$sp` cannot be followed on one of them.
-    fn of(code: RemarkContext<'_>, entry: BlockId, budget: &mut BlockVisitBudget) -> Option<Self> {
+    fn of(
+        code: StaticRemarkInputs<'_>,
+        entry: BlockId,
+        budget: &mut BlockVisitBudget,
+    ) -> Option<Self> {
         let (graph, mut stack) = (code.graph, Self::default());
         let mut seen: HashMap<BlockId, Vec<i32>> = HashMap::default();
         let mut pending = vec![(entry, 0_i32)];
@@ -142,7 +146,7 @@ impl ProcedureStackUse {
 
     /// Whether the procedure and its callers agree to pass values on the stack: it always pops
     /// arguments that they have pushed, or always pushes a result that they then pop.
-    fn is_agreed(&self, code: RemarkContext<'_>, calls: &[BlockId]) -> bool {
+    fn is_agreed(&self, code: StaticRemarkInputs<'_>, calls: &[BlockId]) -> bool {
         let Some(&(_, offset)) = self.returns.first() else { return true };
         let uses_stack = |block: &BlockId| {
             code.graph.instructions(*block).iter().any(|next| next.sources.contains(Reg::Sp))

@@ -1,12 +1,12 @@
 //! Finding lines that can never run.
 
-use super::{RemarkContext, StaticRemark, StaticRemarkKind};
+use super::{StaticRemark, StaticRemarkInputs, StaticRemarkKind};
 use crate::isa::{Instruction, Op, Reg};
 use crate::static_analysis::{BlockExit, BlockId};
 
 /// Finds code with no label after a jump or an exit. Code with a label is left alone, because a
 /// lab test or another file may call it.
-pub(super) fn find(code: RemarkContext<'_>) -> Vec<StaticRemark> {
+pub(super) fn find(code: StaticRemarkInputs<'_>) -> Vec<StaticRemark> {
     let graph = code.graph;
     // A computed jump may go anywhere, for example into a table of `j` instructions.
     let is_computed =
@@ -18,7 +18,11 @@ pub(super) fn find(code: RemarkContext<'_>) -> Vec<StaticRemark> {
     pairs.filter_map(|(above, block)| check_block(code, above, block)).collect()
 }
 
-fn check_block(code: RemarkContext<'_>, above: BlockId, block: BlockId) -> Option<StaticRemark> {
+fn check_block(
+    code: StaticRemarkInputs<'_>,
+    above: BlockId,
+    block: BlockId,
+) -> Option<StaticRemark> {
     let (graph, start) = (code.graph, code.graph[block].start);
     let end_above = graph.instructions(above).last()?;
     let jump = graph.terminator(above).unwrap_or(end_above);
@@ -43,7 +47,7 @@ fn check_block(code: RemarkContext<'_>, above: BlockId, block: BlockId) -> Optio
 /// Whether the block only ends something that has ended already. Many students write such a return,
 /// exit or jump to be safe. A jump backwards is not spare: it was meant to close a loop.
 fn is_spare_ending(
-    code: RemarkContext<'_>,
+    code: StaticRemarkInputs<'_>,
     block: BlockId,
     jump_above: &Instruction,
     first: &Instruction,

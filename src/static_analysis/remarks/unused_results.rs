@@ -1,7 +1,7 @@
 //! Finding results that nothing reads.
 
 use super::remark::UnusedResultCause;
-use super::{RemarkContext, StaticRemark, StaticRemarkKind};
+use super::{StaticRemark, StaticRemarkInputs, StaticRemarkKind};
 use crate::isa::InstructionClass::{Alu, Float, Load, MulDiv};
 use crate::isa::{FReg, Instruction, Op, Reg, RegSet, Register};
 use crate::static_analysis::{AnyRegisterSet, BlockExit, BlockId, Liveness};
@@ -13,7 +13,7 @@ const MAX_DISTANCE: usize = 100;
 ///
 /// Many exercises leave their answer in a register, for the student to look at. So in a program
 /// that prints no number, a result counts as unused only if the lines just below overwrite it.
-pub(super) fn find(code: RemarkContext<'_>) -> Vec<StaticRemark> {
+pub(super) fn find(code: StaticRemarkInputs<'_>) -> Vec<StaticRemark> {
     let graph = code.graph;
     let all = AnyRegisterSet::ALL;
     let cautious = Liveness::new(graph, all, all);
@@ -48,20 +48,20 @@ pub(super) fn find(code: RemarkContext<'_>) -> Vec<StaticRemark> {
     remarks
 }
 
-fn prints_numbers(code: RemarkContext<'_>) -> bool {
+fn prints_numbers(code: StaticRemarkInputs<'_>) -> bool {
     let mut syscalls = code.graph.known_syscalls();
     syscalls.any(|(at, number)| matches!(number, 1..=3 | 34..=36) && code.is_students(at))
 }
 
 /// Whether the instruction gives the result of its statement, and is not a step on the way to it.
-fn computes_result(code: RemarkContext<'_>, instruction: &Instruction) -> bool {
+fn computes_result(code: StaticRemarkInputs<'_>, instruction: &Instruction) -> bool {
     let statement = code.program.source_map.at(instruction.address);
     matches!(instruction.class, Alu | MulDiv | Float | Load)
         && statement.is_some_and(|own| own.addresses().last() == Some(instruction.address))
         && !code.is_in_macro(instruction.address)
 }
 
-fn write_to_zero(code: RemarkContext<'_>, instruction: &Instruction) -> Option<StaticRemark> {
+fn write_to_zero(code: StaticRemarkInputs<'_>, instruction: &Instruction) -> Option<StaticRemark> {
     // A load into `$zero` is a known way to touch a device or the cache.
     let is_intended = instruction.is_nop() || instruction.class == Load;
     let kind = StaticRemarkKind::WriteToZero;
@@ -72,7 +72,11 @@ fn write_to_zero(code: RemarkContext<'_>, instruction: &Instruction) -> Option<S
     })
 }
 
-fn unused_result(code: RemarkContext<'_>, block: BlockId, index: usize) -> Option<StaticRemark> {
+fn unused_result(
+    code: StaticRemarkInputs<'_>,
+    block: BlockId,
+    index: usize,
+) -> Option<StaticRemark> {
     let instruction = &code.graph.instructions(block)[index];
     let (at, first) = (instruction.address, instruction.writes().next()?);
     let register = if first == Register::Hi { Register::Lo } else { first };
@@ -107,7 +111,7 @@ fn unused_result(code: RemarkContext<'_>, block: BlockId, index: usize) -> Optio
 }
 
 /// Whether the instruction finishes a `la`, or a `li` of a large number.
-fn is_long_constant(code: RemarkContext<'_>, instruction: &Instruction) -> bool {
+fn is_long_constant(code: StaticRemarkInputs<'_>, instruction: &Instruction) -> bool {
     let statement = code.program.source_map.at(instruction.address);
     instruction.op == Op::Lui
         || statement.is_some_and(|own| matches!(own.pseudo, Some("la" | "li")))

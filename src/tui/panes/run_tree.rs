@@ -3,7 +3,7 @@
 use ratatui::layout::{Position, Rect};
 
 use super::Pane;
-use crate::debug::{DebugCommand, DebugRunCommand, RunTree, TreePath, TreeRow, TreeRowStyle};
+use crate::debug::{DebugCommand, DebugRunCommand, RunTree, RunTreeRow, TreePath, TreeRowStyle};
 use crate::tui::action::UiAction;
 use crate::tui::draw_context::DrawContext;
 use crate::tui::keymap::KeyCommand;
@@ -23,7 +23,7 @@ pub struct RunTreePane {
     clicked: Option<usize>,
 }
 
-fn selected_row(tree: &RunTree, rows: &[TreeRow]) -> usize {
+fn selected_row(tree: &RunTree, rows: &[RunTreeRow]) -> usize {
     rows.iter().position(|row| row.path.as_ref() == Some(tree.selected())).unwrap_or(0)
 }
 

@@ -4,7 +4,7 @@ use ratatui::layout::{Position, Rect};
 use ratatui::text::Span;
 
 use super::Pane;
-use crate::debug::{DebugCommand, DebugRunCommand, WhyChain, WhyQuestion, WhyStep};
+use crate::debug::{DebugCommand, DebugRunCommand, WhyChain, WhyChainRow, WhyQuestion};
 use crate::tui::action::UiAction;
 use crate::tui::draw_context::DrawContext;
 use crate::tui::keymap::KeyCommand;
@@ -30,7 +30,7 @@ fn change_chain(change: impl FnOnce(&mut WhyChain) + 'static) -> UiAction {
 }
 
 /// A step's leads. The selected step shows all of them, and marks the one that `y` follows.
-fn leads(step: &WhyStep, is_selected: bool) -> Vec<Span<'static>> {
+fn leads(step: &WhyChainRow, is_selected: bool) -> Vec<Span<'static>> {
     let mut spans = Vec::from_iter(step.remark.as_ref().map(|remark| faint(format!(" {remark} "))));
     if step.operand_count() > 0 {
         spans.push(faint(" from "));
@@ -102,7 +102,7 @@ impl Pane for WhyChainPane {
     fn draw(&self, context: &DrawContext<'_>, mut canvas: TextCanvas<'_>) {
         let (chain, width) = (context.debugger.why_chain(), canvas.width());
         let shown = || chain.steps().iter().enumerate().skip(self.top);
-        let widest = |text: fn(&WhyStep) -> &String, most: usize| {
+        let widest = |text: fn(&WhyChainRow) -> &String, most: usize| {
             shown().map(|(_, step)| width_of(text(step))).max().unwrap_or(0).min(most)
         };
         let digits = widest(|step| &step.position, 10);

@@ -7,14 +7,14 @@ use crate::program::{Program, SourceFileOrigin};
 
 /// The author of an instruction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum CodeOwner {
+pub enum StudentOrCourseCode {
     Student,
     Course,
     /// The start-up code, the standard handler, or the calls that a test adds.
     System,
 }
 
-impl CodeOwner {
+impl StudentOrCourseCode {
     /// The owner of the code that was assembled at `address`. Code without source counts as the
     /// student's: it is from an executable, or was generated.
     pub fn of(address: Address, program: &Program) -> Self {
@@ -43,25 +43,26 @@ pub fn is_as_assembled(instruction: &Instruction, program: &Program) -> bool {
 }
 
 /// A table with an entry for each word of the program's main text segment.
-pub struct CheckedCode {
+pub struct InstructionRuleTable {
     base: Address,
-    words: Vec<CheckedWord>,
+    words: Vec<InstructionRuleEntry>,
     /// The parts of the text that the course's files have made.
     course_code: Vec<MemoryRange>,
 }
 
 /// What is known about one word of the text.
 #[derive(Clone, Copy)]
-struct CheckedWord {
+struct InstructionRuleEntry {
     /// How many instructions in a row, from this one on, are checked and have the same owner.
     run: u8,
-    owner: CodeOwner,
+    owner: StudentOrCourseCode,
 }
 
-impl CheckedCode {
+impl InstructionRuleTable {
     /// A longer run would cost more to keep up to date than it saves.
     const LONGEST_RUN: u8 = 64;
-    const UNCHECKED: CheckedWord = CheckedWord { run: 0, owner: CodeOwner::System };
+    const UNCHECKED: InstructionRuleEntry =
+        InstructionRuleEntry { run: 0, owner: StudentOrCourseCode::System };
 
     pub fn new(machine: &Machine) -> Self {
         let program = machine.program();
@@ -88,7 +89,7 @@ impl CheckedCode {
 
     /// How many instructions in a row, from `address` on, are checked and belong to `owner`.
     #[inline(always)]
-    pub fn checked_from(&self, address: Address, owner: CodeOwner) -> usize {
+    pub fn checked_from(&self, address: Address, owner: StudentOrCourseCode) -> usize {
         match self.words.get(self.index(address)) {
             Some(word) if word.owner == owner => word.run.into(),
             _ => 0,
@@ -104,12 +105,14 @@ impl CheckedCode {
     }
 
     /// The owner of the instruction at `address`. Where there is none, it is the system.
-    pub fn owner_at(&self, machine: &Machine, address: Address) -> CodeOwner {
+    pub fn owner_at(&self, machine: &Machine, address: Address) -> StudentOrCourseCode {
         match self.words.get(self.index(address)) {
             Some(word) if word.run > 0 => word.owner,
-            _ => machine.instruction_at(address).map_or(CodeOwner::System, |instruction| {
-                CodeOwner::of_instruction(&instruction, machine.program())
-            }),
+            _ => {
+                machine.instruction_at(address).map_or(StudentOrCourseCode::System, |instruction| {
+                    StudentOrCourseCode::of_instruction(&instruction, machine.program())
+                })
+            }
         }
     }
 
@@ -118,9 +121,9 @@ impl CheckedCode {
         if index >= self.words.len() {
             return;
         }
-        let owner = CodeOwner::of_instruction(instruction, program);
+        let owner = StudentOrCourseCode::of_instruction(instruction, program);
         let mut run = self.checked_from(instruction.address.plus(4), owner) as u8;
-        self.words[index] = CheckedWord { run: 1, owner };
+        self.words[index] = InstructionRuleEntry { run: 1, owner };
         for word in self.words[..=index].iter_mut().rev().take(Self::LONGEST_RUN.into()) {
             if word.run == 0 || word.owner != owner {
                 break;

@@ -3,8 +3,8 @@
 //! A procedure that the course calls must return to its caller with its registers restored.
 //! Otherwise it could skip the driver's comparison, or change the value that it is compared with.
 
-use super::CodeOwner;
-use super::writes::{WriteChecker, WritePermission};
+use super::StudentOrCourseCode;
+use super::writes::{CalleeWritableMemory, StrayWriteChecker};
 use crate::analysis::explain::ProblemReport;
 use crate::analysis::{CallAndTagTracker, describe_sp_error};
 use crate::isa::{Address, Reg, RegSet, Register};
@@ -24,16 +24,16 @@ pub struct TakenJump {
 }
 
 /// The moment at which control passes to another owner's code.
-pub struct OwnerChange<'a> {
+pub struct JumpBetweenStudentAndCourse<'a> {
     pub machine: &'a Machine,
     pub tracker: &'a CallAndTagTracker,
-    pub from: CodeOwner,
-    pub to: CodeOwner,
+    pub from: StudentOrCourseCode,
+    pub to: StudentOrCourseCode,
     /// The latest jump. If it does not lead here, the code has run on from the line above.
     pub jump: TakenJump,
 }
 
-impl OwnerChange<'_> {
+impl JumpBetweenStudentAndCourse<'_> {
     /// The return address, if control has come by a call.
     fn return_address(&self) -> Option<Address> {
         let jump = self.machine.instruction_at(self.jump.from)?;
@@ -58,7 +58,7 @@ struct CallFromCourse {
     return_to: Address,
     registers: [u32; 32],
     must_restore: RegSet,
-    permission: WritePermission,
+    permission: CalleeWritableMemory,
     /// How many calls to the course's code were unfinished when this call began.
     outer_helpers: usize,
     /// The last jump or call to the course's code that has not come back.
@@ -90,15 +90,15 @@ impl<'a> CourseCallChecker<'a> {
     }
 
     /// What the student's code may write, if the course's code has called it.
-    pub fn permission(&self) -> Option<&WritePermission> {
+    pub fn permission(&self) -> Option<&CalleeWritableMemory> {
         self.from_course.last().map(|call| &call.permission)
     }
 
     /// Checks a change of owner. If a procedure of the course has returned, gives its address.
     pub fn handle(
         &mut self,
-        change: &OwnerChange<'_>,
-        writes: &WriteChecker<'_>,
+        change: &JumpBetweenStudentAndCourse<'_>,
+        writes: &StrayWriteChecker<'_>,
     ) -> Result<Option<Address>, ProblemReport> {
         self.awaited_return = None;
         if self.from_course.len() + self.helpers.len() > limits::CALL_DEPTH {
@@ -109,16 +109,16 @@ impl<'a> CourseCallChecker<'a> {
             }
         }
         match (change.from, change.to) {
-            (CodeOwner::System, _) => Ok(None),
-            (_, CodeOwner::Student) => Ok(self.enter_student_code(change, writes)),
+            (StudentOrCourseCode::System, _) => Ok(None),
+            (_, StudentOrCourseCode::Student) => Ok(self.enter_student_code(change, writes)),
             _ => self.enter_course_code(change).map(|()| None),
         }
     }
 
     fn enter_student_code(
         &mut self,
-        change: &OwnerChange<'_>,
-        writes: &WriteChecker<'_>,
+        change: &JumpBetweenStudentAndCourse<'_>,
+        writes: &StrayWriteChecker<'_>,
     ) -> Option<Address> {
         let machine = change.machine;
         let Some(return_to) = change.return_address() else {
@@ -130,8 +130,11 @@ impl<'a> CourseCallChecker<'a> {
         };
         // Version 1 had no such rule, so there it covers only the values that the course has set.
         let is_courses = |reg| {
-            let writer = change.tracker.writer(reg).map(|at| CodeOwner::of(at, machine.program()));
-            self.rules.version.is_strict() || reg == Reg::Sp || writer == Some(CodeOwner::Course)
+            let writer =
+                change.tracker.writer(reg).map(|at| StudentOrCourseCode::of(at, machine.program()));
+            self.rules.version.is_strict()
+                || reg == Reg::Sp
+                || writer == Some(StudentOrCourseCode::Course)
         };
         self.from_course.push(CallFromCourse {
             procedure: machine.pc(),
@@ -145,7 +148,10 @@ impl<'a> CourseCallChecker<'a> {
         None
     }
 
-    fn enter_course_code(&mut self, change: &OwnerChange<'_>) -> Result<(), ProblemReport> {
+    fn enter_course_code(
+        &mut self,
+        change: &JumpBetweenStudentAndCourse<'_>,
+    ) -> Result<(), ProblemReport> {
         let (machine, program, pc) =
             (change.machine, change.machine.program(), change.machine.pc());
         if let Some(call) = self.from_course.pop_if(|call| call.return_to == pc) {
@@ -159,7 +165,9 @@ impl<'a> CourseCallChecker<'a> {
             return Err(report.fix("end a procedure with `jr $ra`, and the program with `exit`"));
         }
         let link = machine.cpu().address(Reg::Ra);
-        if return_to.is_none() && CodeOwner::of(link, program) == CodeOwner::Student {
+        if return_to.is_none()
+            && StudentOrCourseCode::of(link, program) == StudentOrCourseCode::Student
+        {
             // After this tail call, the course's procedure returns to the student's code.
             self.helpers.push(CallToCourse { procedure: pc, return_to: link });
         }
@@ -183,7 +191,7 @@ impl<'a> CourseCallChecker<'a> {
 
     fn check_return(
         &self,
-        change: &OwnerChange<'_>,
+        change: &JumpBetweenStudentAndCourse<'_>,
         call: &CallFromCourse,
     ) -> Result<(), ProblemReport> {
         if self.rules.allows(AllowableViolation::UnrestoredRegisters) {

@@ -1,6 +1,6 @@
 //! The rules `forbid` and `only`, which limit the instructions that the student may use.
 
-use super::CodeOwner;
+use super::StudentOrCourseCode;
 use super::checked_code::is_as_assembled;
 use crate::analysis::explain::ProblemReport;
 use crate::isa::{Instruction, Op};
@@ -14,7 +14,9 @@ pub fn check(
     rules: &TestRules,
 ) -> Option<ProblemReport> {
     let is_free = rules.forbidden.is_empty() && rules.only.is_none();
-    if is_free || CodeOwner::of_instruction(instruction, program) != CodeOwner::Student {
+    if is_free
+        || StudentOrCourseCode::of_instruction(instruction, program) != StudentOrCourseCode::Student
+    {
         return None;
     }
     let real = instruction.spec().mnemonic;

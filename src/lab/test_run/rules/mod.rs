@@ -11,13 +11,13 @@ mod writes;
 
 use foldhash::{HashMap, HashSet};
 
-pub use self::checked_code::CodeOwner;
+pub use self::checked_code::StudentOrCourseCode;
 pub use self::course_calls::unrestored_registers;
 pub use self::observer::RuleCheckingObserver;
 
-use self::checked_code::CheckedCode;
-use self::course_calls::{CourseCallChecker, OwnerChange, TakenJump};
-use self::writes::WriteChecker;
+use self::checked_code::InstructionRuleTable;
+use self::course_calls::{CourseCallChecker, JumpBetweenStudentAndCourse, TakenJump};
+use self::writes::StrayWriteChecker;
 use super::TestFailure;
 use super::fixture::TestFixture;
 use super::typed_location::TestValueLocation;
@@ -34,11 +34,11 @@ pub type InstructionCoverage = HashSet<Address>;
 pub struct TestRuleMonitor<'a> {
     rules: &'a TestRules,
     coverage: &'a mut InstructionCoverage,
-    code: CheckedCode,
+    code: InstructionRuleTable,
     calls: CourseCallChecker<'a>,
-    writes: WriteChecker<'a>,
+    writes: StrayWriteChecker<'a>,
     /// The owner of the code that is running. Start-up code and handlers do not change it.
-    owner: CodeOwner,
+    owner: StudentOrCourseCode,
     last_jump: TakenJump,
     /// The test's own code that is still to run. Reaching it ends the current step.
     later_steps: MemoryRange,
@@ -61,10 +61,10 @@ impl<'a> TestRuleMonitor<'a> {
         Self {
             rules,
             coverage,
-            code: CheckedCode::new(&fixture.machine),
+            code: InstructionRuleTable::new(&fixture.machine),
             calls: CourseCallChecker::new(rules),
-            writes: WriteChecker::new(fixture, rules),
-            owner: CodeOwner::System,
+            writes: StrayWriteChecker::new(fixture, rules),
+            owner: StudentOrCourseCode::System,
             last_jump: TakenJump::default(),
             later_steps: MemoryRange::default(),
             required_calls: fixture.required_calls.iter().map(|address| (*address, 0)).collect(),
@@ -76,7 +76,7 @@ impl<'a> TestRuleMonitor<'a> {
 
     /// Applies the rules of a step, whose values are already in `machine`.
     pub fn begin_step(&mut self, machine: &Machine, step: &TestStep, later_steps: MemoryRange) {
-        (self.owner, self.later_steps) = (CodeOwner::System, later_steps);
+        (self.owner, self.later_steps) = (StudentOrCourseCode::System, later_steps);
         self.calls = CourseCallChecker::new(self.rules);
         self.writes.begin_step(machine, step);
     }
@@ -113,7 +113,7 @@ impl<'a> TestRuleMonitor<'a> {
     fn is_at_change_of_owner(&self, machine: &Machine) -> bool {
         let owner = self.code.owner_at(machine, machine.pc());
         let is_change = owner != self.owner || self.calls.awaited_return() == Some(machine.pc());
-        is_change && owner != CodeOwner::System && !machine.in_handler()
+        is_change && owner != StudentOrCourseCode::System && !machine.in_handler()
     }
 
     /// Checks a call or a return between the student and the course, if the run has paused at one.
@@ -127,7 +127,13 @@ impl<'a> TestRuleMonitor<'a> {
             return None;
         }
         let to = self.code.owner_at(machine, machine.pc());
-        let change = OwnerChange { machine, tracker, from: self.owner, to, jump: self.last_jump };
+        let change = JumpBetweenStudentAndCourse {
+            machine,
+            tracker,
+            from: self.owner,
+            to,
+            jump: self.last_jump,
+        };
         self.owner = to;
         let result = self.calls.handle(&change, &self.writes);
         self.writes.forget_recent();
@@ -165,7 +171,7 @@ impl<'a> TestRuleMonitor<'a> {
         } else {
             self.owner
         };
-        let is_student = owner == CodeOwner::Student;
+        let is_student = owner == StudentOrCourseCode::Student;
         if let Err(report) = self.writes.check(machine, span, is_student, self.calls.permission()) {
             self.report_violation(ProblemReport { at: machine.pc(), ..report }, machine.steps());
         }
@@ -206,7 +212,10 @@ impl<'a> TestRuleMonitor<'a> {
     #[inline(always)]
     fn transferred(&mut self, jump: &Instruction, target: Address, may_be_call: bool) {
         self.last_jump = TakenJump { from: jump.address, to: target };
-        if may_be_call && !self.required_calls.is_empty() && self.owner == CodeOwner::Student {
+        if may_be_call
+            && !self.required_calls.is_empty()
+            && self.owner == StudentOrCourseCode::Student
+        {
             self.count_call(jump, target);
         }
     }

@@ -15,7 +15,7 @@ const ALL_MEMORY: MemoryRange = MemoryRange::new(Address(0), u32::MAX);
 const WORDS_SEARCHED: usize = 256;
 
 /// What one call has given to the procedure that it calls.
-pub struct WritePermission {
+pub struct CalleeWritableMemory {
     stack_pointer: Address,
     /// The stack below `$sp`, and the arguments above it.
     stack: MemoryRange,
@@ -32,7 +32,7 @@ struct CourseVariable {
 }
 
 /// The checker of the writes in one run.
-pub struct WriteChecker<'a> {
+pub struct StrayWriteChecker<'a> {
     rules: &'a TestRules,
     /// The bitmap, and the memory in `writable`.
     declared: Vec<MemoryRange>,
@@ -41,14 +41,14 @@ pub struct WriteChecker<'a> {
     /// In order of address.
     course_variables: Vec<CourseVariable>,
     /// The permission of the current step, if it calls a procedure.
-    test_call: Option<WritePermission>,
+    test_call: Option<CalleeWritableMemory>,
     /// The memory that the current step's `expect` names.
     expected: Vec<MemoryRange>,
     /// Ranges in which a write was allowed lately, latest first. The fast path needs no more.
     recent: [MemoryRange; 4],
 }
 
-impl<'a> WriteChecker<'a> {
+impl<'a> StrayWriteChecker<'a> {
     pub fn new(fixture: &TestFixture, rules: &'a TestRules) -> Self {
         let program = fixture.machine.program();
         let given: Vec<MemoryRange> = given_data(program).map(|(_, span)| span).collect();
@@ -85,7 +85,7 @@ impl<'a> WriteChecker<'a> {
         machine: &Machine,
         stack_words: u32,
         named: impl IntoIterator<Item = Address>,
-    ) -> WritePermission {
+    ) -> CalleeWritableMemory {
         let (cpu, layout) = (machine.cpu(), &machine.config().layout);
         let (stack_pointer, bottom) = (cpu.address(Reg::Sp), Address(layout.stack.start));
         let top = stack_pointer.plus(4 * stack_words);
@@ -110,7 +110,7 @@ impl<'a> WriteChecker<'a> {
                 pointers.extend(words_in(variable.span));
             }
         }
-        WritePermission {
+        CalleeWritableMemory {
             stack_pointer,
             stack: MemoryRange::new(bottom, top.since(bottom)),
             passed,
@@ -138,7 +138,7 @@ impl<'a> WriteChecker<'a> {
         machine: &Machine,
         span: MemoryRange,
         is_student: bool,
-        course_call: Option<&WritePermission>,
+        course_call: Option<&CalleeWritableMemory>,
     ) -> Result<(), ProblemReport> {
         if !self.was_allowed_recently(span) {
             let range = self.allowed_range(machine, span, is_student, course_call)?;
@@ -157,7 +157,7 @@ impl<'a> WriteChecker<'a> {
         machine: &Machine,
         span: MemoryRange,
         is_student: bool,
-        course_call: Option<&WritePermission>,
+        course_call: Option<&CalleeWritableMemory>,
     ) -> Result<MemoryRange, ProblemReport> {
         let around = |ranges: &[MemoryRange]| ranges.iter().copied().find(|own| own.contains(span));
         if self.rules.allows(AllowableViolation::StrayWrites) {

@@ -3,9 +3,9 @@
 mod numbers;
 mod variable;
 
-pub use numbers::SeededNumbers;
+pub use numbers::SeededRandomGenerator;
 
-use self::variable::{RandomVariable, RandomVariableShape};
+use self::variable::{RandomInputLength, RandomInputSpec};
 use super::parse_test::merge;
 use super::toml_node::{Result, TomlNode};
 use super::{SetOrExpectEntry, TestCase, TestEntryTarget, TestValueList};
@@ -15,10 +15,10 @@ use crate::program::DeclaredDataKind;
 
 /// The description of a test's random cases.
 #[derive(Debug)]
-pub struct RandomInputs {
+pub struct RandomTestSpec {
     /// The case to which the random values are added.
     template: TestCase,
-    variables: Vec<RandomVariable>,
+    variables: Vec<RandomInputSpec>,
     /// The input, in which `{name}` stands for a variable's value.
     input: Option<String>,
     count: usize,
@@ -28,9 +28,9 @@ pub struct RandomInputs {
 
 /// The random numbers that one case was made from: for each variable, the choice of each element.
 #[derive(Clone, Debug)]
-pub struct RandomDraw(Vec<Vec<i64>>);
+pub struct RandomCaseChoices(Vec<Vec<i64>>);
 
-impl RandomInputs {
+impl RandomTestSpec {
     const DEFAULT_COUNT: usize = 20;
 
     pub(super) fn read(table: TomlNode<'_>, template: TestCase, test_name: &str) -> Result<Self> {
@@ -43,7 +43,7 @@ impl RandomInputs {
                 "stdin" => random.input = Some(entry.string()?.into()),
                 _ if !entry.is_table() => return Err(entry.unknown(["count", "seed", "stdin"])),
                 _ => {
-                    let variable = RandomVariable::read(entry, &random.variables)?;
+                    let variable = RandomInputSpec::read(entry, &random.variables)?;
                     random.check_name(entry, &variable)?;
                     random.variables.push(variable);
                 }
@@ -64,7 +64,7 @@ impl RandomInputs {
         Ok(random)
     }
 
-    fn check_name(&self, entry: TomlNode<'_>, variable: &RandomVariable) -> Result<()> {
+    fn check_name(&self, entry: TomlNode<'_>, variable: &RandomInputSpec) -> Result<()> {
         let target = target_of(variable);
         let is_set = self.template.steps[0].set.iter().any(|entry| entry.target == target);
         match target {
@@ -81,18 +81,18 @@ impl RandomInputs {
 
     /// All the cases. The first has the shortest lists, and the second the longest.
     pub fn cases(&self) -> Vec<TestCase> {
-        let mut numbers = SeededNumbers::new(&self.test_name, self.seed);
+        let mut numbers = SeededRandomGenerator::new(&self.test_name, self.seed);
         (0..self.count).map(|index| self.case(self.draw(index, &mut numbers))).collect()
     }
 
-    fn draw(&self, index: usize, numbers: &mut SeededNumbers) -> RandomDraw {
+    fn draw(&self, index: usize, numbers: &mut SeededRandomGenerator) -> RandomCaseChoices {
         let mut draw: Vec<Vec<i64>> = Vec::new();
         for variable in &self.variables {
             let length = match &variable.shape {
-                RandomVariableShape::Number => 1,
-                RandomVariableShape::LengthOf(_) => 0,
-                RandomVariableShape::AsLongAs(list) => draw[*list].len(),
-                RandomVariableShape::List(lengths) => match index {
+                RandomInputLength::Number => 1,
+                RandomInputLength::LengthOf(_) => 0,
+                RandomInputLength::AsLongAs(list) => draw[*list].len(),
+                RandomInputLength::List(lengths) => match index {
                     0 => *lengths.start() as usize,
                     1 => *lengths.end() as usize,
                     _ => numbers.within(lengths) as usize,
@@ -101,16 +101,16 @@ impl RandomInputs {
             let choices = variable.elements.choices();
             draw.push((0..length).map(|_| numbers.favouring_edges(&choices)).collect());
         }
-        RandomDraw(draw)
+        RandomCaseChoices(draw)
     }
 
     /// The case that a draw stands for. It has no values from the reference solution yet.
-    pub fn case(&self, draw: RandomDraw) -> TestCase {
+    pub fn case(&self, draw: RandomCaseChoices) -> TestCase {
         let (mut case, mut input, mut set) =
             (self.template.clone(), self.input.clone(), Vec::new());
         for (variable, choices) in self.variables.iter().zip(&draw.0) {
             let mut choices = match variable.shape {
-                RandomVariableShape::LengthOf(list) => vec![draw.0[list].len() as i64],
+                RandomInputLength::LengthOf(list) => vec![draw.0[list].len() as i64],
                 _ => choices.clone(),
             };
             if variable.is_sorted {
@@ -142,11 +142,14 @@ impl RandomInputs {
 
     /// Draws that are a little simpler than this one: first with shorter lists, and then with
     /// elements that are nearer to zero.
-    pub fn simpler_draws<'a>(&'a self, draw: &'a RandomDraw) -> impl Iterator<Item = RandomDraw> {
+    pub fn simpler_draws<'a>(
+        &'a self,
+        draw: &'a RandomCaseChoices,
+    ) -> impl Iterator<Item = RandomCaseChoices> {
         let variables = || self.variables.iter().zip(&draw.0).enumerate();
         let shorter = variables().flat_map(move |(index, (variable, choices))| {
             let spare = match &variable.shape {
-                RandomVariableShape::List(lengths) => choices.len() - *lengths.start() as usize,
+                RandomInputLength::List(lengths) => choices.len() - *lengths.start() as usize,
                 _ => 0,
             };
             halves(spare as i64).flat_map(move |size| {
@@ -172,14 +175,14 @@ impl RandomInputs {
     /// A draw without some elements of one list, and of the lists that must be as long as it.
     fn without(
         &self,
-        draw: &RandomDraw,
+        draw: &RandomCaseChoices,
         list: usize,
         removed: std::ops::Range<usize>,
-    ) -> RandomDraw {
+    ) -> RandomCaseChoices {
         let mut shorter = draw.clone();
         for (index, variable) in self.variables.iter().enumerate() {
             if index == list
-                || matches!(variable.shape, RandomVariableShape::AsLongAs(own) if own == list)
+                || matches!(variable.shape, RandomInputLength::AsLongAs(own) if own == list)
             {
                 shorter.0[index].drain(removed.clone());
             }
@@ -193,7 +196,7 @@ fn halves(start: i64) -> impl Iterator<Item = i64> {
     std::iter::successors(Some(start), |size| Some(size / 2)).take_while(|size| *size != 0)
 }
 
-fn target_of(variable: &RandomVariable) -> TestEntryTarget {
+fn target_of(variable: &RandomInputSpec) -> TestEntryTarget {
     match Register::parse(variable.name.trim_start_matches('$')) {
         Some(register) if !variable.is_list() => TestEntryTarget::Register(register),
         _ => TestEntryTarget::Memory(variable.name.clone()),

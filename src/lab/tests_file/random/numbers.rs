@@ -4,9 +4,9 @@ use std::ops::RangeInclusive;
 
 /// A SplitMix64 generator. A lab's verdicts depend on its numbers, so they must never change, and
 /// no crate promises that.
-pub struct SeededNumbers(u64);
+pub struct SeededRandomGenerator(u64);
 
-impl SeededNumbers {
+impl SeededRandomGenerator {
     /// A generator whose numbers depend only on `name` and `seed`.
     pub fn new(name: &str, seed: u64) -> Self {
         let mut numbers = Self(seed);

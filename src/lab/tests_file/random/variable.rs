@@ -29,11 +29,11 @@ const KEYS: [&str; 13] = [
 
 /// One named random input of a test.
 #[derive(Debug)]
-pub struct RandomVariable {
+pub struct RandomInputSpec {
     pub name: String,
     pub kind: DeclaredDataKind,
-    pub elements: RandomElementSet,
-    pub shape: RandomVariableShape,
+    pub elements: RandomValueRange,
+    pub shape: RandomInputLength,
     pub is_sorted: bool,
     /// It is stored in the program's own variable, and not in new data.
     pub is_existing: bool,
@@ -41,16 +41,16 @@ pub struct RandomVariable {
 
 /// The values that one element may have. Each stands for a whole number, called its choice.
 #[derive(Debug)]
-pub enum RandomElementSet {
+pub enum RandomValueRange {
     Integers(RangeInclusive<i64>),
     Floats { min: f64, max: f64 },
     OneOf(Vec<TestValue>),
     Letters(Vec<char>),
 }
 
-/// How many elements a [`RandomVariable`] has. An index is that of an earlier variable.
+/// How many elements a [`RandomInputSpec`] has. An index is that of an earlier variable.
 #[derive(Debug)]
-pub enum RandomVariableShape {
+pub enum RandomInputLength {
     Number,
     List(RangeInclusive<i64>),
     AsLongAs(usize),
@@ -58,11 +58,10 @@ pub enum RandomVariableShape {
     LengthOf(usize),
 }
 
-impl RandomVariable {
+impl RandomInputSpec {
     pub fn read(table: TomlNode<'_>, earlier: &[Self]) -> Result<Self> {
         let (mut kind, mut elements) = (DeclaredDataKind::Unknown, None);
-        let (mut shape, mut is_sorted, mut is_existing) =
-            (RandomVariableShape::Number, false, false);
+        let (mut shape, mut is_sorted, mut is_existing) = (RandomInputLength::Number, false, false);
         let mut untyped = Vec::new();
         for entry in table.entries()? {
             let number_kind = NUMBER_KINDS.iter().find(|(name, _)| *name == entry.key);
@@ -70,19 +69,19 @@ impl RandomVariable {
             match (&*entry.name(), number_kind) {
                 ("min" | "max" | "one-of", _) => untyped.push(entry),
                 (_, Some((_, own))) => {
-                    typed = Some((*own, RandomElementSet::read(entry, &entry.entries()?, *own)?));
+                    typed = Some((*own, RandomValueRange::read(entry, &entry.entries()?, *own)?));
                 }
                 ("asciiz", _) => {
                     let letters = Vec::from_iter(entry.string()?.chars());
                     if letters.is_empty() || letters.contains(&'\0') {
                         return Err(entry.must_be("the characters that the string may have"));
                     }
-                    typed = Some((DeclaredDataKind::String, RandomElementSet::Letters(letters)));
+                    typed = Some((DeclaredDataKind::String, RandomValueRange::Letters(letters)));
                 }
                 ("length", _) => shape = read_length(entry, earlier)?,
                 ("length-of", _) if table.entries()?.len() == 1 => {
-                    shape = RandomVariableShape::LengthOf(earlier_list(entry, earlier)?);
-                    elements = Some(RandomElementSet::Integers(0..=0));
+                    shape = RandomInputLength::LengthOf(earlier_list(entry, earlier)?);
+                    elements = Some(RandomValueRange::Integers(0..=0));
                 }
                 ("length-of", _) => return Err(entry.must_be("alone in its table")),
                 ("sorted", _) => is_sorted = entry.boolean()?,
@@ -99,7 +98,7 @@ impl RandomVariable {
         let elements = match elements {
             Some(_) if !untyped.is_empty() => return Err(table.must_be("of one type")),
             Some(elements) => elements,
-            None => RandomElementSet::read(table, &untyped, kind)?,
+            None => RandomValueRange::read(table, &untyped, kind)?,
         };
         let name = table.key.into();
         let variable = Self { name, kind, elements, shape, is_sorted, is_existing };
@@ -110,30 +109,30 @@ impl RandomVariable {
     }
 
     pub fn is_list(&self) -> bool {
-        matches!(self.shape, RandomVariableShape::List(_) | RandomVariableShape::AsLongAs(_))
+        matches!(self.shape, RandomInputLength::List(_) | RandomInputLength::AsLongAs(_))
     }
 
     /// The data that these choices stand for.
     pub fn data(&self, choices: &[i64]) -> TestValueList {
-        if let RandomElementSet::Letters(letters) = &self.elements {
+        if let RandomValueRange::Letters(letters) = &self.elements {
             let text = choices.iter().map(|choice| letters[*choice as usize]).chain(['\0']);
             return TestValueList::text(text.collect::<String>().into_bytes());
         }
         let value = |choice: &i64| match &self.elements {
-            RandomElementSet::Floats { min, max } => {
+            RandomValueRange::Floats { min, max } => {
                 let share = *choice as f64 / FLOAT_STEPS as f64;
                 // Six digits are short enough to read in a report.
                 let rounded = format!("{:.5e}", min + (max - min) * share).parse();
                 TestValue::Float(rounded.unwrap_or(*min).clamp(*min, *max))
             }
-            RandomElementSet::OneOf(values) => values[*choice as usize].clone(),
+            RandomValueRange::OneOf(values) => values[*choice as usize].clone(),
             _ => TestValue::Integer(*choice),
         };
         TestValueList::list(self.kind, choices.iter().map(value).collect())
     }
 }
 
-impl RandomElementSet {
+impl RandomValueRange {
     /// Reads the `entries` of `table`, which must be `min` and `max`, or `one-of`.
     fn read(table: TomlNode<'_>, entries: &[TomlNode<'_>], kind: DeclaredDataKind) -> Result<Self> {
         let find = |name| entries.iter().copied().find(|entry| entry.name() == name);
@@ -164,31 +163,29 @@ impl RandomElementSet {
 }
 
 /// Reads a number, `{ min = 1, max = 8 }`, or the name of an earlier list.
-fn read_length(node: TomlNode<'_>, earlier: &[RandomVariable]) -> Result<RandomVariableShape> {
+fn read_length(node: TomlNode<'_>, earlier: &[RandomInputSpec]) -> Result<RandomInputLength> {
     let allowed = 0..=limits::RANDOM_LIST_LENGTH;
     if node.string().is_ok() {
-        return earlier_list(node, earlier).map(RandomVariableShape::AsLongAs);
+        return earlier_list(node, earlier).map(RandomInputLength::AsLongAs);
     } else if !node.is_table() {
-        return node
-            .integer_within(allowed)
-            .map(|length| RandomVariableShape::List(length..=length));
+        return node.integer_within(allowed).map(|length| RandomInputLength::List(length..=length));
     }
-    match RandomElementSet::read(node, &node.entries()?, DeclaredDataKind::Word)? {
-        RandomElementSet::Integers(range)
+    match RandomValueRange::read(node, &node.entries()?, DeclaredDataKind::Word)? {
+        RandomValueRange::Integers(range)
             if allowed.contains(range.start()) && allowed.contains(range.end()) =>
         {
-            Ok(RandomVariableShape::List(range))
+            Ok(RandomInputLength::List(range))
         }
         _ => Err(node.must_be(&format!("a range within 0 to {}", allowed.end()))),
     }
 }
 
 /// The index of the list that `node` names, or of the list that gives that one its length.
-fn earlier_list(node: TomlNode<'_>, earlier: &[RandomVariable]) -> Result<usize> {
+fn earlier_list(node: TomlNode<'_>, earlier: &[RandomInputSpec]) -> Result<usize> {
     let name = node.string()?;
     match earlier.iter().enumerate().find(|(_, variable)| variable.name == name) {
-        Some((index, RandomVariable { shape: RandomVariableShape::List(_), .. })) => Ok(index),
-        Some((_, RandomVariable { shape: RandomVariableShape::AsLongAs(index), .. })) => Ok(*index),
+        Some((index, RandomInputSpec { shape: RandomInputLength::List(_), .. })) => Ok(index),
+        Some((_, RandomInputSpec { shape: RandomInputLength::AsLongAs(index), .. })) => Ok(*index),
         _ => Err(node.must_be("the name of an earlier array or string in `random`")),
     }
 }

@@ -39,14 +39,14 @@ pub fn panes_with_changes(context: &DrawContext<'_>) -> Vec<PaneId> {
 /// The first store to a variable, the stack or the heap is shown at once. Any other access is shown
 /// only if the program has stopped using what is on the screen. So a loop settles on one view.
 #[derive(Default)]
-pub struct MemoryFollower {
+pub struct MemoryPaneAutoScroll {
     /// The address that was followed last, and the number of pauses since then.
     latest: Option<(Address, u32)>,
     /// The parts of memory that have been shown, each by its pane's name and its variable.
     shown: HashSet<(&'static str, Option<Address>)>,
 }
 
-impl MemoryFollower {
+impl MemoryPaneAutoScroll {
     /// `new_block` is a heap block that the program has just allocated.
     pub fn follow(
         &mut self,

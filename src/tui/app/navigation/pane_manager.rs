@@ -3,7 +3,7 @@
 use ratatui::layout::{Margin, Position};
 
 use super::follow_pointer::{self, CursorBookmark};
-use super::follow_program::MemoryFollower;
+use super::follow_program::MemoryPaneAutoScroll;
 use super::locate_value;
 use super::pane_focus::{MEMORY_TABS, PaneFocus};
 use crate::debug::{Debugger, ValueLocation};
@@ -22,7 +22,7 @@ pub struct PaneManager {
     /// It is shown in place of the panes while there is no program.
     errors: BuildErrorsPane,
     focus: PaneFocus,
-    memory_follower: MemoryFollower,
+    memory_follower: MemoryPaneAutoScroll,
     /// The explanation of the current fault or finding, until it is closed.
     report: Option<FaultReportBox>,
     /// Where pointers and labels were followed from.
@@ -67,7 +67,7 @@ impl PaneManager {
         let has_data = context
             .is_some_and(|context| self.panes.data.go_home(context.session, context.formatter));
         self.focus.reset(if has_data { PaneId::Data } else { PaneId::Stack });
-        self.memory_follower = MemoryFollower::default();
+        self.memory_follower = MemoryPaneAutoScroll::default();
         self.panes.stack.reset();
         self.panes.view.reset();
         self.panes.console.show_end();
@@ -127,7 +127,7 @@ impl PaneManager {
                 self.panes.heap = Default::default();
                 self.panes.stack.reset();
                 self.focus.follow_again();
-                self.memory_follower = MemoryFollower::default();
+                self.memory_follower = MemoryPaneAutoScroll::default();
                 self.follow(context, true);
             }
             _ => return self.navigate(pane, command, context).then(UiAction::default),

@@ -2,7 +2,7 @@
 
 use ratatui::text::Span;
 
-use crate::debug::{LineOutcome, PauseReason};
+use crate::debug::{LineValueOrBranchCount, PauseReason};
 use crate::program::SourceLocation;
 use crate::tui::draw_context::{DrawContext, current_address};
 use crate::tui::theme;
@@ -31,9 +31,9 @@ pub fn line_note(line: SourceLocation, context: &DrawContext<'_>) -> Option<Span
         return Some(faint("never ran"));
     }
     let text = match context.session.line_values()?.outcome(line, context.formatter)? {
-        LineOutcome::Value(_) if is_answer(line, context) => return None,
-        LineOutcome::Value(text) => text,
-        LineOutcome::Branch { taken, not_taken } => {
+        LineValueOrBranchCount::Value(_) if is_answer(line, context) => return None,
+        LineValueOrBranchCount::Value(text) => text,
+        LineValueOrBranchCount::Branch { taken, not_taken } => {
             format!("taken {} of {}", short_count(taken), short_count(taken + not_taken))
         }
     };

@@ -27,7 +27,7 @@ const WIDTH: usize = 72;
 
 /// The stage that a request for hints has reached.
 #[derive(Default)]
-enum HintStage {
+enum HintDialogStage {
     /// The student is correcting the output.
     #[default]
     Editing,
@@ -51,7 +51,7 @@ impl Drop for RunningHintSearch {
 /// The corrected output and the latest hints.
 #[derive(Default)]
 struct HintDialogState {
-    stage: HintStage,
+    stage: HintDialogStage,
     /// The corrected output, with the length that the run had when it was copied.
     editor: Option<(Step, ExpectedOutputEditor)>,
     /// The input of the run that the hints are about, unless they came from the command line.
@@ -66,7 +66,7 @@ impl HintDialogState {
         if self.input.as_ref().is_some_and(|earlier| earlier.typed != input.typed) {
             *self = Self::default();
         }
-        if matches!(self.stage, HintStage::Searching(_) | HintStage::Listing(_)) {
+        if matches!(self.stage, HintDialogStage::Searching(_) | HintDialogStage::Listing(_)) {
             return Ok(());
         }
         match hint_request::failed_test_goal(debugger) {
@@ -90,7 +90,7 @@ impl HintDialogState {
             self.editor = Some((latest_step, ExpectedOutputEditor::new(&output)));
             self.input = Some(request.input);
         }
-        self.stage = HintStage::Editing;
+        self.stage = HintDialogStage::Editing;
         Ok(())
     }
 
@@ -100,12 +100,12 @@ impl HintDialogState {
         let progress = Arc::new(FixSearchProgress::new(request.time_limit));
         let (mut job, shared) = (BackgroundJob::default(), Arc::clone(&progress));
         job.start(move || hint::find_hints(&request, &shared).map_err(|error| error.to_string()));
-        self.stage = HintStage::Searching(RunningHintSearch { progress, job });
+        self.stage = HintDialogStage::Searching(RunningHintSearch { progress, job });
         Ok(())
     }
 
     fn is_searching(&self) -> bool {
-        matches!(self.stage, HintStage::Searching(_))
+        matches!(self.stage, HintDialogStage::Searching(_))
     }
 }
 
@@ -129,7 +129,7 @@ impl HintDialog {
             UiHintAction::GoToFirst(report) => {
                 let list = HintList::new(*report);
                 let go = list.go_to_selected();
-                state.stage = HintStage::Listing(Box::new(list));
+                state.stage = HintDialogStage::Listing(Box::new(list));
                 return Ok(go);
             }
         }
@@ -144,11 +144,13 @@ impl HintDialog {
     /// Takes the result of a search that has ended. Returns whether there is anything new to draw.
     pub fn poll(&self) -> bool {
         let stage = &mut self.0.borrow_mut().stage;
-        let HintStage::Searching(search) = stage else { return false };
+        let HintDialogStage::Searching(search) = stage else { return false };
         match search.job.take(Duration::ZERO) {
-            Some(Ok(report)) => *stage = HintStage::Listing(Box::new(HintList::new(report))),
-            Some(Err(reason)) => *stage = HintStage::Failed(reason),
-            None if !search.job.is_busy() => *stage = HintStage::Failed("the search failed".into()),
+            Some(Ok(report)) => *stage = HintDialogStage::Listing(Box::new(HintList::new(report))),
+            Some(Err(reason)) => *stage = HintDialogStage::Failed(reason),
+            None if !search.job.is_busy() => {
+                *stage = HintDialogStage::Failed("the search failed".into())
+            }
             None => {}
         }
         true
@@ -158,7 +160,7 @@ impl HintDialog {
 impl Popup for HintDialog {
     fn key_context(&self) -> KeyContext {
         match self.0.borrow().stage {
-            HintStage::Editing => KeyContext::ExpectedOutput,
+            HintDialogStage::Editing => KeyContext::ExpectedOutput,
             _ => KeyContext::Hints,
         }
     }
@@ -172,10 +174,12 @@ impl Popup for HintDialog {
     fn key_hints(&self) -> Vec<KeyHint> {
         use KeyCommand::{Choose, Close, Edit, NewLine};
         match &self.0.borrow().stage {
-            HintStage::Editing => vec![(Choose, ""), (NewLine, ""), (Close, "")],
-            HintStage::Searching(_) => vec![(Close, "stop, and show the best so far")],
-            HintStage::Listing(list) => [list.key_hints(), vec![(Edit, ""), (Close, "")]].concat(),
-            HintStage::Failed(_) => vec![(Close, "")],
+            HintDialogStage::Editing => vec![(Choose, ""), (NewLine, ""), (Close, "")],
+            HintDialogStage::Searching(_) => vec![(Close, "stop, and show the best so far")],
+            HintDialogStage::Listing(list) => {
+                [list.key_hints(), vec![(Edit, ""), (Close, "")]].concat()
+            }
+            HintDialogStage::Failed(_) => vec![(Close, "")],
         }
     }
 
@@ -187,22 +191,26 @@ impl Popup for HintDialog {
     ) -> UiAction {
         let state = &mut *self.0.borrow_mut();
         let result = match (&mut state.stage, &mut state.editor, input) {
-            (HintStage::Editing, Some((_, editor)), UiInputEvent::Command(KeyCommand::Choose)) => {
+            (
+                HintDialogStage::Editing,
+                Some((_, editor)),
+                UiInputEvent::Command(KeyCommand::Choose),
+            ) => {
                 let goal = HintGoal::Output(editor.bytes());
                 state.search(debugger, goal)
             }
-            (HintStage::Editing, Some((_, editor)), _) => {
+            (HintDialogStage::Editing, Some((_, editor)), _) => {
                 editor.handle_input(input, body);
                 Ok(())
             }
-            (HintStage::Searching(search), _, UiInputEvent::Key(_)) => {
+            (HintDialogStage::Searching(search), _, UiInputEvent::Key(_)) => {
                 search.progress.cancel();
                 Ok(())
             }
-            (HintStage::Listing(_), _, UiInputEvent::Command(KeyCommand::Edit)) => {
+            (HintDialogStage::Listing(_), _, UiInputEvent::Command(KeyCommand::Edit)) => {
                 state.edit_output(debugger)
             }
-            (HintStage::Listing(list), ..) => return list.handle_input(input, body),
+            (HintDialogStage::Listing(list), ..) => return list.handle_input(input, body),
             _ => Ok(()),
         };
         result.map_or_else(UiAction::from, |()| UiAction::Nothing)
@@ -212,16 +220,16 @@ impl Popup for HintDialog {
         const BAR_WIDTH: usize = 30;
         let state = self.0.borrow();
         match (&state.stage, &state.editor) {
-            (HintStage::Editing, Some((_, editor))) => editor.draw(canvas),
-            (HintStage::Editing, None) => {}
-            (HintStage::Listing(list), _) => list.draw(canvas),
-            (HintStage::Searching(search), _) => {
+            (HintDialogStage::Editing, Some((_, editor))) => editor.draw(canvas),
+            (HintDialogStage::Editing, None) => {}
+            (HintDialogStage::Listing(list), _) => list.draw(canvas),
+            (HintDialogStage::Searching(search), _) => {
                 let bar = "█".repeat((search.progress.fraction() * BAR_WIDTH as f64) as usize);
                 let tried = count(search.progress.tried(), "small edit");
                 let mut canvas = popup_box::open(&mut canvas, "Looking for the line", WIDTH, 1);
                 canvas.line(0, &[plain(format!("{bar:░<BAR_WIDTH$}  {tried} tried"))]);
             }
-            (HintStage::Failed(reason), _) => {
+            (HintDialogStage::Failed(reason), _) => {
                 let mut canvas = popup_box::open(&mut canvas, "No hints", WIDTH, 3);
                 canvas.paragraph(
                     0,
