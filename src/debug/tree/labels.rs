@@ -31,7 +31,7 @@ pub fn passes(count: u64) -> String {
 pub fn root(state: &RewindableState, code: &CachedStaticAnalysis) -> String {
     let (program, pc) = (state.machine.program(), state.machine.pc());
     match program.symbols.at(pc) {
-        _ if program.finish.is_some() => call(state, state.formatter(), code),
+        _ if program.finish.is_some() => call(pc, state, state.formatter(), code),
         Some(_) => program.name_of(pc),
         None => "(start)".into(),
     }
