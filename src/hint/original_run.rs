@@ -1,13 +1,13 @@
 //! Running the program as it is, to find out where it first goes wrong.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 
 use super::candidate_run::CandidateAbort;
 use super::edit::CandidateFix;
 use super::edits::string_corrections;
 use super::goal::CandidateOutcome;
 use super::line_trace::{LineEffect, LineExecution, LineExecutionSummary};
-use super::naturalness::{oddness, unused_results};
+use super::naturalness::oddness;
 use super::output_match::{OutputDifference, OutputMatcher, differ_only_in_blanks};
 use super::report::{FaultOrFinding, OriginalRunVerdict};
 use super::request::{HintGoal, HintGoalLocation};
@@ -41,7 +41,6 @@ pub struct OriginalRun {
     /// The lines that the first wrong output depends on, each with its distance from that output.
     pub slice: HashMap<SourceLocation, u32>,
     pub oddness: f32,
-    pub unused_results: HashSet<SourceLocation>,
     pub string_corrections: Vec<CandidateFix>,
     /// The line of a string that was printed where words were expected that the program lacks.
     pub misworded_string: Option<LineIndex>,
@@ -122,7 +121,6 @@ impl OriginalRun {
             patience,
             slice: backward_slice(&build.program, graph, &trace, last_line),
             oddness: oddness(&build.program, &trace, &checked),
-            unused_results: unused_results(&trace).collect(),
             is_trace_cut_short: trace.is_cut_short,
             lines: trace.lines,
             executions,
