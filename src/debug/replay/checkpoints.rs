@@ -15,7 +15,7 @@ use crate::machine::{Machine, Step};
 
 /// The fewest steps between two checkpoints. Taking one costs about as much as running ten
 /// thousand steps. Unit tests take them more often, so that a short run has several.
-pub const INTERVAL: u64 = if cfg!(test) { 1 << 16 } else { 1 << 18 };
+pub const INTERVAL: u64 = if cfg!(test) { 1 << 16 } else { 1 << 19 };
 /// The numbers of checkpoints to keep for each doubling of distance. The first that fits in
 /// memory is used.
 const DENSITIES: [u64; 4] = [8, 4, 2, 1];

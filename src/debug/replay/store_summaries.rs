@@ -24,7 +24,10 @@ pub struct StoredWordFlags([u8; FLAGS]);
 impl StoredWordFlags {
     #[inline(always)]
     pub fn mark(&mut self, address: Address) {
-        self.0[flag_of(address)] = 1;
+        // Most flags are already set, and reading one is cheaper than writing it again.
+        if self.0[flag_of(address)] == 0 {
+            self.0[flag_of(address)] = 1;
+        }
     }
 
     pub fn mark_range(&mut self, range: MemoryRange) {

@@ -45,28 +45,31 @@ pub fn run_observed_fast(
     let first_address = machine.cpu.pc;
     let mut index = index_in(base, first_address);
     let mut left = deadline.since(machine.steps);
-    'runs: while let Some(ahead @ [first, ..]) = slots.get(index..) {
-        let unmarked = fast_observer.unmarked_from(first.instruction.address).min(ahead.len());
+    'runs: while let Some(ahead) = slots.get(index..) {
+        let unmarked = fast_observer.unmarked_from(base.plus(4 * index as u32)).min(ahead.len());
         let length = left.min(unmarked as u64) as usize;
         if length == 0 {
             break;
         }
+        // `run` moves on only after its first slot has run. The compiler then needs one pointer
+        // and not two, and keeps it in a register.
         let mut run = ahead[..length].iter();
-        while let Some(slot) = run.next() {
+        while let Some(slot) = run.clone().next() {
             let next_pc = with_constant_op!(slot.fast_op, |op| {
                 execute_one(machine, op, &slot.instruction, &mut fast_observer)
             });
             match next_pc {
-                Some(NextPc::Next) => {}
+                Some(NextPc::Next) => _ = run.next(),
                 Some(NextPc::Jump(target)) => {
-                    (index, left) = (index_in(base, target), left - (length - run.len()) as u64);
+                    let done = length - run.len() + 1;
+                    (index, left) = (index_in(base, target), left - done as u64);
                     if slots.get(index).is_none_or(|slot| !slot.is_executable) {
                         single_step::complete_jump(machine, &slot.instruction, target);
                     }
                     continue 'runs;
                 }
                 None => {
-                    let done = length - run.len() - 1;
+                    let done = length - run.len();
                     (index, left) = (index + done, left - done as u64);
                     break 'runs;
                 }
