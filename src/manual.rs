@@ -1,7 +1,7 @@
 //! The manual's tables, made from the code's. `TSPIM_UPDATE=1 cargo test` writes them.
 
 use crate::analysis::Check;
-use crate::debug::reference::{self, SyntaxHelpEntry};
+use crate::debug::builtin_reference::{self, SyntaxHelpEntry};
 use crate::project::UserOptions;
 use crate::tui::keymap::{KeyBinding, binding_groups};
 
@@ -59,11 +59,11 @@ fn the_tables_are_current() {
     });
     for (page, name, text) in [
         ("keys.md", "keys", keys()),
-        ("keys.md", "commands", entries("Command", reference::commands())),
-        ("language.md", "directives", entries("Directive", reference::directives())),
-        ("language.md", "system calls", entries("Number in `$v0`", reference::services())),
-        ("language.md", "instructions", entries("Instruction", reference::instructions())),
-        ("language.md", "machine", entries("Where", reference::machine())),
+        ("keys.md", "commands", entries("Command", builtin_reference::commands())),
+        ("language.md", "directives", entries("Directive", builtin_reference::directives())),
+        ("language.md", "system calls", entries("Number in `$v0`", builtin_reference::services())),
+        ("language.md", "instructions", entries("Instruction", builtin_reference::instructions())),
+        ("language.md", "machine", entries("Where", builtin_reference::machine())),
         ("checks.md", "checks", entries("Check", checks.into())),
         ("command-line.md", "options", entries("Option", options())),
         ("command-line.md", "mars", format!("```text\n{}```\n", crate::cli::MARS_HELP)),

@@ -5,7 +5,7 @@
 //!
 //! | Folder | Its job |
 //! |---|---|
-//! | `report` | Problems, and their places in the source |
+//! | `diagnostics` | Problems, and their places in the source |
 //! | `syntax` | Statements and expressions, as they were written |
 //! | `expand` | One instruction or pseudo-instruction as machine words |
 //! | `read` | Files to statements: includes, macros and conditions; and what each real simulator would refuse |
@@ -14,27 +14,27 @@
 //! | `link` | The addresses that were not known during layout, and the [`Program`] |
 
 mod detect_dialect;
+mod diagnostics;
 mod expand;
 mod layout;
 mod link;
 mod options;
 mod parse;
-mod report;
 mod syntax;
 
 pub use detect_dialect::DialectChoice;
+pub use diagnostics::{Diagnostic, DiagnosticKind, Diagnostics, IncludeFailure, Severity, Span};
 pub use expand::{PSEUDO_INSTRUCTIONS, is_mnemonic};
 pub use options::{AssemblerFileAccess, AssemblerOptions, SystemCodeSource};
 pub use parse::{
     DIRECTIVES, Directive, Lexer, Token, TokenKind, is_label, is_name_part,
     parse_debugger_expression, parse_indexed_expression,
 };
-pub use report::{Diagnostic, DiagnosticKind, Diagnostics, IncludeFailure, Severity, Span};
 pub use syntax::{Expr, ExprScope, Number};
 
 use self::detect_dialect::CodeBeforeMain;
+use self::diagnostics::StatementLocation;
 use self::parse::ParsedProgram;
-use self::report::StatementLocation;
 use crate::isa::BranchOffsetBase;
 use crate::program::{Program, SourceFile, SourceFiles};
 

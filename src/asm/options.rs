@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::asm::report::IncludeFailure;
+use crate::asm::diagnostics::IncludeFailure;
 use crate::dialect::{Dialect, MemoryMap};
 use crate::isa::Endian;
 use crate::limits::SourceLimits;

@@ -2,7 +2,7 @@
 
 use super::{CodeAssistIndex, DefinedName, EditorPosition, NameKind, partial_statement};
 use crate::asm::{DIRECTIVES, Directive, TokenKind, is_name_part};
-use crate::debug::reference;
+use crate::debug::builtin_reference;
 use crate::isa::{FReg, Reg};
 
 /// One way to complete a word.
@@ -67,11 +67,12 @@ fn candidate_for(index: &CodeAssistIndex, name: &DefinedName) -> CompletionCandi
 
 /// All instructions and directives. A machine instruction comes before its pseudo forms.
 fn keywords() -> Vec<CompletionCandidate> {
-    let instructions = reference::instructions().into_iter().map(|entry| CompletionCandidate {
-        text: entry.form.split(' ').next().unwrap_or_default().into(),
-        kind: NameKind::Instruction,
-        detail: format!("{}: {}", entry.form, entry.summary),
-    });
+    let instructions =
+        builtin_reference::instructions().into_iter().map(|entry| CompletionCandidate {
+            text: entry.form.split(' ').next().unwrap_or_default().into(),
+            kind: NameKind::Instruction,
+            detail: format!("{}: {}", entry.form, entry.summary),
+        });
     let directives = DIRECTIVES.iter().flat_map(|directive| {
         directive.usual_names().map(|name| CompletionCandidate {
             text: name.into(),

@@ -8,7 +8,7 @@ use super::{
     signature,
 };
 use crate::asm::TokenKind;
-use crate::debug::reference::{self, SyntaxHelpEntry};
+use crate::debug::builtin_reference::{self, SyntaxHelpEntry};
 use crate::isa::Reg;
 
 /// One paragraph of a hover text.
@@ -91,6 +91,7 @@ pub fn register_purpose(reg: Reg) -> String {
         let (first, last) = listed.split_once('-').unwrap_or((listed, listed));
         (first..=last).contains(&&*name)
     };
-    let entry = reference::machine().into_iter().find(|entry| entry.form.split(' ').any(covers));
+    let entry =
+        builtin_reference::machine().into_iter().find(|entry| entry.form.split(' ').any(covers));
     entry.map(|entry| entry.summary).unwrap_or_default()
 }

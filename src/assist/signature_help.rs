@@ -3,7 +3,7 @@
 use super::partial_statement::{self, PartialStatement};
 use super::{CodeAssistIndex, EditorPosition, NameKind, SourceRange};
 use crate::asm::{Directive, Token, TokenKind};
-use crate::debug::reference::{self, SyntaxHelpEntry};
+use crate::debug::builtin_reference::{self, SyntaxHelpEntry};
 use crate::isa::{InstructionClass, InstructionSpec, Reg};
 use crate::machine::syscall::SyscallSpec;
 
@@ -47,9 +47,10 @@ fn forms(index: &CodeAssistIndex, cursor: &EditorPosition<'_>, word: &str) -> Ve
         Some(Directive { operands, summary, .. }) => {
             vec![SyntaxHelpEntry { form: format!("{word} {operands}"), summary: (*summary).into() }]
         }
-        None => {
-            reference::instructions().into_iter().filter(|entry| entry.is_named(&word)).collect()
-        }
+        None => builtin_reference::instructions()
+            .into_iter()
+            .filter(|entry| entry.is_named(&word))
+            .collect(),
     }
 }
 

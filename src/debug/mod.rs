@@ -5,22 +5,22 @@
 
 mod accessed_memory;
 mod breakpoints;
-mod code_structure;
+pub mod builtin_reference;
+mod cached_static_analysis;
 pub mod commands;
 mod error;
 mod events;
 mod expressions;
 pub mod formatting;
+mod front_end_settings;
 pub mod hint_request;
 pub mod lab_tests;
-mod line_values;
 mod load_state;
-mod policy;
 pub mod program_io;
-pub mod reference;
 mod replay;
 mod run_control;
 mod session;
+mod source_line_annotations;
 mod tree;
 mod why;
 
@@ -32,13 +32,13 @@ pub use commands::DebugCommand;
 pub use error::DebugError;
 pub use events::DebuggerEvent;
 pub use expressions::{ExpressionEvaluator, ValueLocation};
-pub use line_values::LineValueOrBranchCount;
-pub use policy::DebuggerSettings;
+pub use front_end_settings::DebuggerSettings;
 pub use replay::execution_counts::ExecutionCounts;
 pub use replay::history_search::WriteHistory;
 pub use replay::world::AwaitedInputKind;
 pub use run_control::{DebugRunCommand, PauseReason, RunCommandExecutor, RunProgress};
 pub use session::DebugSession;
+pub use source_line_annotations::LineValueOrBranchCount;
 pub use tree::{RunTree, RunTreeRow, TreePath, TreeRowStyle};
 pub use why::{WhyChain, WhyChainRow, WhyQuestion};
 

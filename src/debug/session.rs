@@ -4,14 +4,14 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 use std::time::Duration;
 
-use super::code_structure::CachedStaticAnalysis;
+use super::cached_static_analysis::CachedStaticAnalysis;
 use super::formatting::ValueFormatter;
-use super::line_values::SourceLineAnnotations;
 use super::program_io::ConsoleBuffer;
 use super::replay::checkpoints::RewindableState;
 use super::replay::journal::JournalEntry;
 use super::replay::timeline::ExecutionTimeline;
 use super::run_control::stop_conditions::StopConditions;
+use super::source_line_annotations::SourceLineAnnotations;
 use super::{AwaitedInputKind, DebuggerEvent, DebuggerSettings, PauseReason};
 use super::{ExecutionCounts, RunTree};
 use crate::analysis::explain::{MachineExplainer, ProblemReport};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::source_lines::{FixableLineKind, FixableLines, LineIndex};
+use super::fixable_lines::{FixableLineKind, FixableLines, LineIndex};
 use crate::program::{FileId, SourceFile};
 
 /// One statement of the edited program.

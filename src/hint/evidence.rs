@@ -2,8 +2,8 @@
 //! the edited program does something else. It gives values, and not the edit.
 
 use super::edit::{CandidateChangeKind, CandidateLineChange, CandidateStatement};
+use super::fixable_lines::{FixableLineKind, FixableLines};
 use super::line_trace::{LineEffect, LineExecution};
-use super::source_lines::{FixableLineKind, FixableLines};
 use super::worker::CandidateProgram;
 use crate::isa::{Address, Reg, Register};
 use crate::machine::Step;

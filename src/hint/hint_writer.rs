@@ -4,12 +4,12 @@ use similar::{ChangeTag, TextDiff};
 
 use super::edit::{CandidateChangeKind, CandidateFix, CandidateLineChange, CandidateStatement};
 use super::evidence::{EvidenceWriter, HintEvidence};
+use super::fixable_lines::{FixableLineKind, LineIndex};
 use super::original_run::OriginalRun;
 use super::ranking::RankedLine;
 use super::report::{
     FixDiffLine, FixDiffLineKind, Hint, HintConfidence, HintedSourceLine, OriginalRunVerdict,
 };
-use super::source_lines::{FixableLineKind, LineIndex};
 use super::worker::{CandidateProgram, FixSearchWorker};
 use crate::machine::Step;
 use crate::program::SourceLocation;

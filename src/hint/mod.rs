@@ -5,30 +5,30 @@
 //!
 //! | Module | Its job |
 //! |---|---|
-//! | `source_lines`, `edit`, `edits` | The lines that may change, and the edits that are tried |
-//! | `patcher`, `candidate_run`, `goal`, `worker` | Running one edited program in memory, and judging it |
-//! | `original_run`, `line_trace`, `suspects` | What the program does without any edit |
+//! | `fixable_lines`, `edit`, `edits` | The lines that may change, and the edits that are tried |
+//! | `patch_machine_code`, `candidate_run`, `judge_candidate`, `worker` | Running one edited program in memory, and judging it |
+//! | `original_run`, `line_trace`, `backward_slice` | What the program does without any edit |
 //! | `search`, `thread_pool` | The order of the edits, and the threads that try them |
-//! | `naturalness`, `ranking` | Which of several fixes the student most likely meant |
+//! | `odd_behaviour_score`, `ranking` | Which of several fixes the student most likely meant |
 //! | `evidence`, `hint_writer`, `report` | What the student is told |
 
+mod backward_slice;
 mod candidate_run;
 mod edit;
 mod edits;
 mod evidence;
-mod goal;
+mod fixable_lines;
 mod hint_writer;
+mod judge_candidate;
 mod line_trace;
-mod naturalness;
+mod odd_behaviour_score;
 mod original_run;
 mod output_match;
-mod patcher;
+mod patch_machine_code;
 mod ranking;
 mod report;
 mod request;
 mod search;
-mod source_lines;
-mod suspects;
 mod thread_pool;
 mod worker;
 

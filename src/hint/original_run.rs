@@ -2,17 +2,17 @@
 
 use foldhash::HashMap;
 
+use super::backward_slice::backward_slice;
 use super::candidate_run::CandidateAbort;
 use super::edit::CandidateFix;
 use super::edits::string_corrections;
-use super::goal::CandidateOutcome;
+use super::fixable_lines::{FixableLineKind, FixableLines, LineIndex};
+use super::judge_candidate::CandidateOutcome;
 use super::line_trace::{LineEffect, LineExecution, LineExecutionSummary};
-use super::naturalness::oddness;
+use super::odd_behaviour_score::oddness;
 use super::output_match::{OutputDifference, OutputMatcher, differ_only_in_blanks};
 use super::report::{FaultOrFinding, OriginalRunVerdict};
 use super::request::{HintGoal, HintGoalLocation};
-use super::source_lines::{FixableLineKind, FixableLines, LineIndex};
-use super::suspects::backward_slice;
 use super::worker::{FixSearchSharedData, FixSearchWorker};
 use crate::lab::TestRecording;
 use crate::machine::{Machine, Step};

@@ -4,10 +4,10 @@ use foldhash::HashMap;
 
 use super::edit::CandidateFix;
 use super::edits::{FixCategory, ProgramVocabulary, edits_at};
-use super::goal::CandidateOutcome;
+use super::fixable_lines::{FixableLineKind, LineIndex};
+use super::judge_candidate::CandidateOutcome;
 use super::original_run::OriginalRun;
 use super::ranking::{ScoredFix, score_edits};
-use super::source_lines::{FixableLineKind, LineIndex};
 use super::thread_pool::{FixSearchProgress, run_jobs};
 use super::worker::{FixSearchSharedData, FixSearchWorker};
 use crate::program::SourceLocation;

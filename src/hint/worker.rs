@@ -4,12 +4,12 @@ use std::path::PathBuf;
 
 use super::HintError;
 use super::edit::{CandidateFix, CandidateSourceLine};
-use super::goal::{CandidateOutcome, GoalChecker, TestNamesByVerdict};
+use super::fixable_lines::FixableLines;
+use super::judge_candidate::{CandidateOutcome, GoalChecker, TestNamesByVerdict};
 use super::line_trace::LineTrace;
-use super::patcher::CandidateFixPatcher;
+use super::patch_machine_code::CandidateFixPatcher;
 use super::report::{FaultOrFinding, HintedSourceLine};
 use super::request::{HintGoal, HintRequest};
-use super::source_lines::FixableLines;
 use crate::analysis::explain::ProblemReport;
 use crate::analysis::{FindingSeverity, ForwardRunAnalyses, MistakeChecker, PerformanceModels};
 use crate::lab::{StudentSubmission, TestSuite};

@@ -4,21 +4,21 @@
 //! |---|---|
 //! | `tests_file` | Reads a [`TestSuite`], with errors that give a line number |
 //! | `submission` | Builds a student's files, without access to the lab's answers |
-//! | `linking` | Decides which of the course's and the student's files are linked, and which included |
+//! | `resolve_includes` | Decides which of the course's and the student's files are linked, and which included |
 //! | `test_run` | Runs one test on a new machine, and checks the result |
 //! | `reference` | Gets expected values from the reference solution, and shrinks a random failure |
 //! | `results` | Collects the verdicts, the score and the lines that no test ran |
-//! | `class_export` | Finds each student's files in the export of a course's website |
+//! | `class_import` | Finds each student's files in the export of a course's website |
 
-mod class_export;
-mod linking;
+mod class_import;
 mod reference;
+mod resolve_includes;
 mod results;
 mod submission;
 mod test_run;
 mod tests_file;
 
-pub use class_export::{ClassExportError, ExportedStudent, read_class_export};
+pub use class_import::{ClassExportError, ExportedStudent, read_class_export};
 pub use reference::failing_case_first;
 pub use results::{SuiteResults, TestResult, TestVerdict};
 pub use submission::StudentSubmission;

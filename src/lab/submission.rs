@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::TestSuite;
-use super::linking::LabLinker;
+use super::resolve_includes::LabIncludeResolver;
 use super::test_run::StudentOrCourseCode;
 use super::tests_file::CourseFile;
 use crate::host::{FileAccessLevel, FileSandbox, folder_of, is_same_file, sources_in, without_dot};
@@ -82,14 +82,14 @@ impl StudentSubmission {
     /// The paths of the files that are linked, the course's among them.
     pub fn linked_paths(&self, lab: &TestSuite) -> Vec<PathBuf> {
         let (own, sandbox) = (self.own_files(lab), self.sandbox(lab));
-        let linker = LabLinker::new(lab, &own, self.folder(), &sandbox);
+        let linker = LabIncludeResolver::new(lab, &own, self.folder(), &sandbox);
         linker.linked().into_iter().map(|(path, _)| path.to_owned()).collect()
     }
 
     /// The names of the course's files, with those that they or the student's files include.
     pub fn course_file_names(&self, lab: &TestSuite) -> Vec<PathBuf> {
         let (own, sandbox) = (self.own_files(lab), self.sandbox(lab));
-        let sources = LabLinker::new(lab, &own, self.folder(), &sandbox).into_sources();
+        let sources = LabIncludeResolver::new(lab, &own, self.folder(), &sandbox).into_sources();
         sources.course_files.into_iter().map(|file| file.name.into()).collect()
     }
 
@@ -102,7 +102,7 @@ impl StudentSubmission {
         own.iter().try_for_each(|file| refuse_misnamed(file))?;
         let mut flags = UserOptions::from(self.flags.clone()).or(lab.machine.clone().into());
         (flags.machine.no_config, flags.machine.files) = (true, Some(FileAccessLevel::None));
-        let linker = LabLinker::new(lab, &own, self.folder(), &sandbox);
+        let linker = LabIncludeResolver::new(lab, &own, self.folder(), &sandbox);
         let inputs = linker.linked().into_iter().map(|(_, input)| input).collect();
         Ok(Project {
             inputs,

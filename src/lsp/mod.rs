@@ -3,7 +3,7 @@
 mod client_features;
 mod conversions;
 mod include_graph;
-mod lab_links;
+mod lab_program_files;
 mod outline;
 mod requests;
 mod transport;

@@ -11,7 +11,7 @@ use gen_lsp_types::{
 
 use super::conversions;
 use super::include_graph::IncludeGraph;
-use super::lab_links::LabLinks;
+use super::lab_program_files::LabLinks;
 use crate::asm::Severity;
 use crate::assist::{CodeAssistIndex, EditorDiagnostic, SourceRange};
 use crate::host::storage::canonical_path;

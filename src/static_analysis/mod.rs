@@ -11,8 +11,8 @@ mod graph;
 mod graph_builder;
 mod liveness;
 mod loops;
-mod region_inputs;
 mod register_use;
+mod registers_read_before_written;
 mod remarks;
 mod syscall_numbers;
 
@@ -20,8 +20,8 @@ pub use control_dependence::ControlDependence;
 pub use graph::{BlockExit, BlockId, ControlFlowGraph};
 pub use liveness::Liveness;
 pub use loops::{LoopId, Loops};
-pub use region_inputs::region_inputs;
 pub use register_use::{AnyRegisterSet, RegisterReadsWrites};
+pub use registers_read_before_written::region_inputs;
 pub use remarks::{StaticRemark, StaticRemarkKind, find_remarks};
 
 #[cfg(test)]

@@ -143,7 +143,7 @@ fn the_machine_has_no_files_clock_or_terminal_of_its_own() {
 
 /// The assembler's folders, each of which may use only those before it.
 const STAGES: [&str; 8] =
-    ["report", "options", "syntax", "expand", "parse", "detect_dialect", "layout", "link"];
+    ["diagnostics", "options", "syntax", "expand", "parse", "detect_dialect", "layout", "link"];
 
 #[test]
 fn a_stage_of_the_assembler_uses_only_those_before_it() {

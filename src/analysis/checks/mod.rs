@@ -1,4 +1,4 @@
-//! The checks, which look for mistakes in a run from what the [`RunTracker`] knows.
+//! The checks, which look for mistakes in a run from what the [`CallAndTagTracker`] knows.
 //!
 //! A check is a function from a [`CheckContext`] to a [`PendingFinding`]. It first rules out what
 //! correct programs do, because a false alarm is worse than a miss. Checks that need only the code

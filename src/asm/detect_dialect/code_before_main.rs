@@ -3,7 +3,7 @@
 use foldhash::{HashMap, HashSet};
 
 use super::mars_clues::loaded_constant;
-use crate::asm::report::Span;
+use crate::asm::diagnostics::Span;
 use crate::asm::syntax::{Expr, Operand, Statement, StatementKind, TranslationUnit};
 use crate::isa::Reg;
 use crate::program::SegmentKind;

@@ -8,9 +8,9 @@ mod mipsy_clues;
 
 pub use code_before_main::CodeBeforeMain;
 
+use crate::asm::diagnostics::DiagnosticKind;
 use crate::asm::options::{AssemblerOptions, SystemCodeSource};
 use crate::asm::parse::ParsedProgram;
-use crate::asm::report::DiagnosticKind;
 use crate::asm::syntax::DialectClue;
 use crate::dialect::Dialect::{self, Mars, Mipsy, Spim};
 

@@ -3,7 +3,7 @@
 use super::branch::comparison_meaning;
 use super::emitter::InstructionEmitter;
 use super::operand::{IntegerOperand, RegisterOrImmediate};
-use crate::asm::report::DiagnosticKind;
+use crate::asm::diagnostics::DiagnosticKind;
 use crate::asm::syntax::AddressPart;
 use crate::isa::Reg::{At, Zero};
 use crate::isa::{FReg, Op, OperandField, Reg};

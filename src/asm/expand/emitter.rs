@@ -2,7 +2,7 @@
 
 use super::machine_word::{InstructionFieldValue, MachineWord};
 use super::operand::{IntegerOperand, RegisterOrImmediate};
-use crate::asm::report::{DiagnosticKind, Severity};
+use crate::asm::diagnostics::{DiagnosticKind, Severity};
 use crate::asm::syntax::{AddressPart, Expr};
 use crate::dialect::{Dialect, PseudoExpansionRules};
 use crate::isa::Reg::{At, Zero};

@@ -33,7 +33,7 @@ pub use pseudo_table::PSEUDO_INSTRUCTIONS;
 use self::emitter::InstructionEmitter;
 use self::operand_pattern::PseudoInstruction;
 use self::pseudo_table::pseudo_named;
-use crate::asm::report::DiagnosticKind;
+use crate::asm::diagnostics::DiagnosticKind;
 use crate::isa::{Address, InstructionSpec, Op, TABLE};
 
 pub fn is_mnemonic(name: &str) -> bool {

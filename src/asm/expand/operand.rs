@@ -1,7 +1,7 @@
 //! Operands whose expressions have been evaluated, and matching them to an instruction's fields.
 
 use super::machine_word::{FixupKind, InstructionFieldValue};
-use crate::asm::report::DiagnosticKind;
+use crate::asm::diagnostics::DiagnosticKind;
 use crate::asm::syntax::{AddressPart, Expr};
 use crate::isa::{FReg, InstructionSpec, OperandField, Reg, Register};
 

@@ -2,7 +2,7 @@
 
 use super::operand::ResolvedOperand;
 use super::{PseudoExpansionContext, expand};
-use crate::asm::report::DiagnosticKind;
+use crate::asm::diagnostics::DiagnosticKind;
 use crate::isa::{Address, FReg, Reg, Register};
 use crate::text;
 

@@ -5,8 +5,8 @@ use std::rc::Rc;
 use super::Fixup;
 use super::memory_image::LocationCounter;
 use super::pass::LayoutPass;
+use crate::asm::diagnostics::{DiagnosticKind, StatementError};
 use crate::asm::expand::FixupKind;
-use crate::asm::report::{DiagnosticKind, StatementError};
 use crate::asm::syntax::{
     DataItem, DataType, Expr, Linkage, Number, StringLiteralPart, string_parts,
 };

@@ -2,8 +2,8 @@
 
 use super::AssemblyTarget;
 use super::memory_image::{MemoryImage, MemoryImageOffset};
+use crate::asm::diagnostics::{DiagnosticKind, StatementLocation};
 use crate::asm::expand::FixupKind;
-use crate::asm::report::{DiagnosticKind, StatementLocation};
 use crate::asm::syntax::{DataType, Expr, Number};
 use crate::isa::{Address, OperandField};
 

@@ -7,8 +7,8 @@ use foldhash::HashMap;
 use super::Fixup;
 use super::memory_image::LocationCounter;
 use super::pass::LayoutPass;
+use crate::asm::diagnostics::DiagnosticKind;
 use crate::asm::expand::FixupKind;
-use crate::asm::report::DiagnosticKind;
 use crate::asm::syntax::Expr;
 use crate::isa::Address;
 

@@ -2,10 +2,10 @@
 
 use super::pass::LayoutPass;
 use super::{AssemblerExprError, AssemblyTarget, Fixup, global_offset_table};
+use crate::asm::diagnostics::{DiagnosticKind, Severity, StatementError};
 use crate::asm::expand::{
     self, IntegerOperand, MachineWord, OperandMismatch, PseudoExpansionContext, ResolvedOperand,
 };
-use crate::asm::report::{DiagnosticKind, Severity, StatementError};
 use crate::asm::syntax::{self, AddressPart, Expr, Number, OperandSyntax, TranslationUnitRole};
 use crate::dialect::Dialect;
 use crate::isa::{Op, Reg};

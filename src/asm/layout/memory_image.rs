@@ -1,6 +1,6 @@
 //! The bytes that have been assembled so far, and the location counters.
 
-use crate::asm::report::DiagnosticKind;
+use crate::asm::diagnostics::DiagnosticKind;
 use crate::dialect::MemoryMap;
 use crate::isa::Address;
 use crate::limits;

@@ -17,8 +17,8 @@ pub use symbol_table::{AssemblerExprError, SymbolTable, SymbolValue};
 
 use self::memory_image::LocationCounter;
 use self::pass::LayoutPass;
+use crate::asm::diagnostics::{DiagnosticKind, Diagnostics, StatementError, StatementLocation};
 use crate::asm::options::AssemblerOptions;
-use crate::asm::report::{DiagnosticKind, Diagnostics, StatementError, StatementLocation};
 use crate::asm::syntax::{Expr, Statement, StatementKind, TranslationUnit, TranslationUnitRole};
 use crate::dialect::{Dialect, DialectRules, MemoryMap};
 use crate::isa::{Address, BranchOffsetBase};

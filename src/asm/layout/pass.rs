@@ -6,7 +6,9 @@ use super::global_offset_table::GotEntries;
 use super::memory_image::LocationCounter;
 use super::symbol_table::{AssemblerExprError, DefinedLabel, SymbolTable, VisibleSymbols};
 use super::{AssemblyTarget, Fixup, LabelUsedAsNumber, MemoryImage, ObjectCode, Relocation};
-use crate::asm::report::{DiagnosticKind, Diagnostics, Span, StatementError, StatementLocation};
+use crate::asm::diagnostics::{
+    DiagnosticKind, Diagnostics, Span, StatementError, StatementLocation,
+};
 use crate::asm::syntax::{Expr, Number, Statement, TranslationUnit};
 use crate::isa::Address;
 use crate::program::{

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
 
-use crate::asm::report::{DiagnosticKind, Span, StatementError};
+use crate::asm::diagnostics::{DiagnosticKind, Span, StatementError};
 use crate::asm::syntax::{
     Expr, ExprScope, GLOBAL_POINTER, Linkage, Number, StatementKind, TranslationUnit,
     TranslationUnitRole,

@@ -1,7 +1,7 @@
 //! Compatibility checks that need the whole linked program.
 
+use crate::asm::diagnostics::{Diagnostic, DiagnosticKind, Severity, Span};
 use crate::asm::layout::AssemblyTarget;
-use crate::asm::report::{Diagnostic, DiagnosticKind, Severity, Span};
 use crate::dialect::FloatToWordRule;
 use crate::isa::{Address, Instruction, Op};
 use crate::program::{Program, SegmentKind};

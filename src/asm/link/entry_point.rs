@@ -1,7 +1,7 @@
 //! Choosing the address at which a program starts.
 
+use crate::asm::diagnostics::{DiagnosticKind, Diagnostics, Severity, Span, StatementLocation};
 use crate::asm::layout::{AssemblyTarget, ObjectCode};
-use crate::asm::report::{DiagnosticKind, Diagnostics, Severity, Span, StatementLocation};
 use crate::asm::syntax::TranslationUnitRole;
 use crate::isa::Address;
 use crate::program::FileId;

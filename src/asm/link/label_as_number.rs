@@ -1,7 +1,7 @@
 //! The warning for a variable's name where a number belongs, as in `add $a0, $zero, n`.
 
+use crate::asm::diagnostics::{DiagnosticKind, Diagnostics};
 use crate::asm::layout::{LabelUsedAsNumber, ObjectCode};
-use crate::asm::report::{DiagnosticKind, Diagnostics};
 use crate::isa::Address;
 use crate::program::PseudoMeaning;
 

@@ -12,9 +12,9 @@ use std::collections::BTreeMap;
 
 pub use compat::compat_problems;
 
+use crate::asm::diagnostics::{DiagnosticKind, Diagnostics, Span, StatementLocation};
 use crate::asm::layout::{AssemblyTarget, ObjectCode};
 use crate::asm::options::AssemblerFileAccess;
-use crate::asm::report::{DiagnosticKind, Diagnostics, Span, StatementLocation};
 use crate::isa::Address;
 use crate::program::{Program, SourceFiles, SourceMap};
 

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use crate::asm::diagnostics::{DiagnosticKind, Diagnostics, StatementLocation};
 use crate::asm::expand::FixupKind;
 use crate::asm::layout::{AssemblerExprError, AssemblyTarget, Fixup, ObjectCode, Relocation};
-use crate::asm::report::{DiagnosticKind, Diagnostics, StatementLocation};
 use crate::asm::syntax::{AddressPart, Number};
 use crate::isa::{Address, OperandField};
 use crate::program::{AssembledLabelUse, Symbol};

@@ -1,7 +1,7 @@
 //! Looking for an undefined label in the other files of the program's folder.
 
+use crate::asm::diagnostics::{DiagnosticKind, Span};
 use crate::asm::parse::{Lexer, Token};
-use crate::asm::report::{DiagnosticKind, Span};
 use crate::program::{FileId, SourceFile};
 
 /// Builds the error that names the file which defines `name`.

@@ -4,10 +4,10 @@ use std::cell::LazyCell;
 
 use super::relocate::UndefinedReference;
 use super::sibling_files;
+use crate::asm::diagnostics::{DiagnosticKind, Diagnostics, Severity};
 use crate::asm::expand::{self, FixupKind};
 use crate::asm::layout::{AssemblyTarget, ObjectCode};
 use crate::asm::options::AssemblerFileAccess;
-use crate::asm::report::{DiagnosticKind, Diagnostics, Severity};
 use crate::asm::syntax::TranslationUnitRole;
 use crate::isa::{Address, Reg};
 use crate::program::{Program, SourceFiles};

@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use foldhash::HashSet;
 
-use crate::asm::report::Span;
+use crate::asm::diagnostics::Span;
 use crate::asm::syntax::{Expr, GLOBAL_POINTER, Linkage, Operand, OperandSyntax, StatementKind};
 use crate::isa::Reg;
 

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::lexer::Token;
 use super::operand_parser::{OperandParser, ParseResult};
-use crate::asm::report::{DiagnosticKind, Span};
+use crate::asm::diagnostics::{DiagnosticKind, Span};
 use crate::asm::syntax::{Expr, ExprScope, Number};
 
 /// The `.if` blocks that are open, and the names that their conditions can test.

@@ -5,7 +5,7 @@ use super::directive::DirectiveAction;
 use super::operand_parser::{OperandParser, ParseResult};
 use super::session::ParseSession;
 use super::unit_builder::TranslationUnitBuilder;
-use crate::asm::report::{DiagnosticKind, Span};
+use crate::asm::diagnostics::{DiagnosticKind, Span};
 use crate::asm::syntax::{DataItem, DataType, Expr, StatementKind};
 use crate::program::SegmentKind::{self, Data, KernelData, KernelText, Text};
 

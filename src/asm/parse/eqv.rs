@@ -7,7 +7,7 @@ use super::directive::{self, DirectiveAction};
 use super::lexer::{Lexer, Token, TokenKind};
 use super::operand_parser::OperandParser;
 use super::session::ParseSession;
-use crate::asm::report::Span;
+use crate::asm::diagnostics::Span;
 use crate::asm::syntax::Expr;
 
 /// The names that `.eqv` and `--define` replace, each with its replacement tokens.

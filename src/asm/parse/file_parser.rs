@@ -12,9 +12,9 @@ use super::numbered_labels::NumberedLabels;
 use super::operand_parser::{OperandParser, ParseResult};
 use super::session::ParseSession;
 use super::unit_builder::TranslationUnitBuilder;
-use super::{continuation, directive_parser, suggestions, unclosed_string};
+use super::{continued_lines, directive_parser, suggestions, unclosed_string};
+use crate::asm::diagnostics::{DiagnosticKind, Severity, Span};
 use crate::asm::expand;
-use crate::asm::report::{DiagnosticKind, Severity, Span};
 use crate::asm::syntax::{StatementKind, TranslationUnit};
 use crate::dialect::Dialect;
 use crate::limits;
@@ -105,7 +105,7 @@ impl<'r, 'a> FileParser<'r, 'a> {
         lines: &mut (impl Iterator<Item = (u32, &'t str)> + Clone),
         file: FileId,
     ) {
-        if !continuation::may_continue(tokens) {
+        if !continued_lines::may_continue(tokens) {
             return;
         }
         let mut ahead = lines.clone();
@@ -113,7 +113,7 @@ impl<'r, 'a> FileParser<'r, 'a> {
             let lexer = Lexer::new(text, SourceLocation { file, line });
             let next: Vec<Token> = lexer.take(limits::LINE_TOKENS + 1).collect();
             let Some(first) = next.first() else { continue };
-            if !continuation::continues(tokens, &next) || self.session.is_aborted() {
+            if !continued_lines::continues(tokens, &next) || self.session.is_aborted() {
                 break;
             }
             compat::continued_expression(first.span, self.session);

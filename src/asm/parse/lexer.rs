@@ -4,8 +4,8 @@
 use std::rc::Rc;
 
 use super::literal;
+use crate::asm::diagnostics::{DiagnosticKind, Span};
 use crate::asm::expand::is_mnemonic;
-use crate::asm::report::{DiagnosticKind, Span};
 use crate::isa::{FReg, Reg};
 use crate::program::SourceLocation;
 

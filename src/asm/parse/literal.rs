@@ -1,7 +1,7 @@
 //! Parsing number and character literals.
 
 use super::TokenKind;
-use crate::asm::report::DiagnosticKind;
+use crate::asm::diagnostics::DiagnosticKind;
 use crate::asm::syntax::{StringLiteralPart, string_parts};
 
 /// Reads something that starts with a digit, or with a point and a digit.

@@ -9,8 +9,8 @@ use super::eqv::splice;
 use super::lexer::{Token, TokenKind};
 use super::operand_parser::{OperandParser, ParseResult};
 use super::session::ParseSession;
+use crate::asm::diagnostics::{DiagnosticKind, Span};
 use crate::asm::expand;
-use crate::asm::report::{DiagnosticKind, Span};
 use crate::program::SourceFiles;
 
 /// A macro as it was defined, from `.macro` to `.end_macro`.

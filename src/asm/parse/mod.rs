@@ -3,7 +3,7 @@
 mod compat;
 mod compiler_output;
 mod conditional_assembly;
-mod continuation;
+mod continued_lines;
 mod directive;
 mod directive_parser;
 mod eqv;
@@ -26,8 +26,8 @@ pub use operand_parser::{parse_debugger_expression, parse_indexed_expression};
 
 use self::file_parser::FileParser;
 use self::session::ParseSession;
+use crate::asm::diagnostics::Diagnostics;
 use crate::asm::options::{AssemblerFileAccess, AssemblerOptions};
-use crate::asm::report::Diagnostics;
 use crate::asm::syntax::{TranslationUnit, TranslationUnitRole};
 use crate::dialect::{Dialect, DialectRules, MemoryMap};
 use crate::program::{SourceFile, SourceFiles};

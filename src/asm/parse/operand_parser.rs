@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use super::lexer::{Lexer, Token, TokenKind};
+use crate::asm::diagnostics::{DiagnosticKind, Span};
 use crate::asm::expand::misspelt_register;
-use crate::asm::report::{DiagnosticKind, Span};
 use crate::asm::syntax::{AddressPart, DataItem, Expr, Number, Operand, OperandSyntax, precedence};
 use crate::isa::{AccessWidth, Reg, Register};
 use crate::limits;

@@ -5,10 +5,10 @@ use std::rc::Rc;
 
 use super::compat::{CompatReport, CompatReportWriter};
 use super::lexer::Token;
-use crate::asm::options::{AssemblerFileAccess, AssemblerOptions};
-use crate::asm::report::{
+use crate::asm::diagnostics::{
     DiagnosticKind, Diagnostics, MacroCallSite, Severity, Span, StatementLocation,
 };
+use crate::asm::options::{AssemblerFileAccess, AssemblerOptions};
 use crate::dialect::Dialect;
 use crate::limits;
 use crate::program::{FileId, SourceFile, SourceFiles};

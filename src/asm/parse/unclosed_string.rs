@@ -4,7 +4,7 @@ use super::compat;
 use super::lexer::{Token, TokenKind};
 use super::session::ParseSession;
 use super::unit_builder::TranslationUnitBuilder;
-use crate::asm::report::{DiagnosticKind, Severity};
+use crate::asm::diagnostics::{DiagnosticKind, Severity};
 
 /// Turns an unclosed string into a string token, if the dialect allows it. Returns the number of
 /// following lines that the string includes.

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::compiler_output::CompilerAsmDetector;
 use super::directive::DirectiveAction;
 use super::session::ParseSession;
-use crate::asm::report::Span;
+use crate::asm::diagnostics::Span;
 use crate::asm::syntax::{
     DataType, DialectClue, Expr, Statement, StatementKind, TranslationUnit, TranslationUnitRole,
 };

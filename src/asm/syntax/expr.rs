@@ -4,7 +4,7 @@
 
 use std::rc::Rc;
 
-use crate::asm::report::{DiagnosticKind, Span};
+use crate::asm::diagnostics::{DiagnosticKind, Span};
 use crate::isa::{AccessWidth, Address, Register};
 
 /// The name that the linker gives to the value of `$gp`.

@@ -8,7 +8,7 @@ use std::rc::Rc;
 pub use escapes::{StringLiteralPart, string_parts};
 pub use expr::{AddressPart, Expr, ExprScope, GLOBAL_POINTER, Number, precedence};
 
-use crate::asm::report::{Span, StatementLocation};
+use crate::asm::diagnostics::{Span, StatementLocation};
 use crate::isa::{FReg, Reg};
 use crate::program::{FileId, SegmentKind, SourceLocation};
 

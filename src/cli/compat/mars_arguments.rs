@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::mars_dump::{self, MarsNumberFormat, MarsPrintOptions, MemoryDump};
 use crate::cli::run::outcome::CliRunResult;
-use crate::cli::run::supervisor::CliRunReporter;
+use crate::cli::run::timed_build_and_report::CliRunReporter;
 use crate::cli::{
     CliError, CliResult, ExitStatus, UsageError, arguments, eprint, json_report, print, run,
 };

@@ -1,20 +1,20 @@
 //! `tspim run`: runs a program to its end, on the standard streams.
 
+mod batch_run_driver;
 mod clock;
-mod console_policy;
 pub mod outcome;
 pub mod stdin;
 mod stdio_world;
-pub mod supervisor;
+pub mod timed_build_and_report;
 mod timeout_watchdog;
 mod trace_file;
 
 use std::time::Instant;
 
-use self::console_policy::CliRunDriver;
+use self::batch_run_driver::CliRunDriver;
 use self::outcome::{CliAbortReason, CliRunResult};
 use self::stdio_world::StdioWorld;
-use self::supervisor::CliRunReporter;
+use self::timed_build_and_report::CliRunReporter;
 use self::trace_file::TraceFile;
 use crate::analysis::explain::ProblemReport;
 use crate::analysis::{

@@ -1,8 +1,8 @@
 //! The table of commands, from which their help is also made.
 
 use super::{
-    CommandSpec, breakpoints, execution, gdb_style, past, pins_and_shapes, print_and_set,
-    program_files, run_setup, views,
+    CommandSpec, breakpoints, execution, gdb_style, pins_and_shapes, print_and_set, program_files,
+    run_setup, views, why_history_and_tree,
 };
 use crate::debug::DebugRunCommand::*;
 
@@ -38,8 +38,8 @@ pub static COMMANDS: &[CommandSpec] = commands! {
     ["previous"] 3 "" |debugger, _| debugger.start(PreviousLine), "Go back one source line, which undoes next";
     ["reverse"] 3 "" |debugger, _| debugger.start(ReverseContinue), "Run backwards to a breakpoint or watchpoint";
     ["goto"] 1 "STEP" execution::go_to, "Go to any step, earlier or later; 0 is the start";
-    ["why"] 2 "[VALUE|line PLACE]" past::why, "Go back to what last wrote a value, or to the branch that decided whether a line ran. Alone, it follows the last answer further, or starts from the last number printed";
-    ["tree"] 2 "" past::tree, "Print the run as a tree of calls, loops, prints and reads";
+    ["why"] 2 "[VALUE|line PLACE]" why_history_and_tree::why, "Go back to what last wrote a value, or to the branch that decided whether a line ran. Alone, it follows the last answer further, or starts from the last number printed";
+    ["tree"] 2 "" why_history_and_tree::tree, "Print the run as a tree of calls, loops, prints and reads";
     ["return"] 3 "" |debugger, _| debugger.start(UndoJump), "Return to where you were before why, reverse or goto";
     ["retype"] 4 "" |debugger, _| debugger.start(Retype), "Go back to the last input and type it again";
     ["print"] 1 "[/FORMAT] EXPRESSION" print_and_set::print, "Show a register, a variable, a range such as items[2..5], or any value";
@@ -49,7 +49,7 @@ pub static COMMANDS: &[CommandSpec] = commands! {
     ["info"] 1 "registers|float|variables|breakpoints|display|stack" gdb_style::info, "List these, as in gdb";
     ["display" "pin"] 4 "[EXPRESSION]" pins_and_shapes::display, "Pin a value, to be shown at every pause";
     ["undisplay" "unpin"] 3 "NUMBER|EXPRESSION|all" pins_and_shapes::undisplay, "Unpin it";
-    ["history"] 2 "VALUE" past::history, "List the values that a register or memory has had";
+    ["history"] 2 "VALUE" why_history_and_tree::history, "List the values that a register or memory has had";
     ["shape"] 2 "NAME [word|hex|half|byte|char|float|double|auto] [COLUMNS]" pins_and_shapes::shape, "Show a variable, or a block such as #3, as another type, or as a grid";
     ["set"] 2 "[double] VALUE = EXPRESSION" print_and_set::set, "Change a register or memory";
     ["backtrace" "bt" "where"] 5 "" print_and_set::backtrace, "List the active calls, with their arguments";

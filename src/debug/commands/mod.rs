@@ -8,12 +8,12 @@ mod command_line;
 mod command_table;
 mod execution;
 mod gdb_style;
-mod past;
 mod pins_and_shapes;
 mod print_and_set;
 mod program_files;
 mod run_setup;
 mod views;
+mod why_history_and_tree;
 
 use std::path::PathBuf;
 
@@ -96,7 +96,7 @@ impl DebugCommand {
             Self::Run(command) => debugger.start(command)?,
             Self::Why(question) => why::ask(debugger, question)?,
             Self::WhyAt(step, question) => why::ask_at(debugger, step, question)?,
-            Self::History(location) => past::list_writes(debugger, location)?,
+            Self::History(location) => why_history_and_tree::list_writes(debugger, location)?,
             Self::ShowTree => debugger.start_query(RunTreeExpander::to_show)?,
             Self::OpenTreeRow => debugger.start_query(|session, shapes| {
                 RunTreeExpander::to_open_selection(session, shapes)

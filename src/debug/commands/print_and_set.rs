@@ -5,7 +5,7 @@ use super::{COMMANDS, CommandArguments, CommandSpec, DebugCommandResult};
 use crate::analysis::shadow::ValueTag;
 use crate::asm::Number;
 use crate::debug::formatting::{ElementType, spim_listing};
-use crate::debug::{DebugError, Debugger, ValueLocation, reference};
+use crate::debug::{DebugError, Debugger, ValueLocation, builtin_reference};
 use crate::isa::Register;
 use crate::machine::number_format::{TrailingZeros, c_general};
 
@@ -130,7 +130,7 @@ pub fn backtrace(debugger: &mut Debugger, _: CommandArguments<'_>) -> DebugComma
 pub fn explain(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> DebugCommandResult {
     let mut lines = Vec::new();
     if let Some(name) = arguments.optional() {
-        let entries = reference::all().filter(|entry| entry.is_named(name));
+        let entries = builtin_reference::all().filter(|entry| entry.is_named(name));
         lines.extend(entries.map(|entry| format!("{}: {}", entry.form, entry.summary)));
         if lines.is_empty() {
             let text = format!("There is no instruction, directive or system call {name}");
@@ -140,7 +140,7 @@ pub fn explain(debugger: &mut Debugger, arguments: CommandArguments<'_>) -> Debu
         let session = debugger.loaded()?;
         lines.push(session.explainer().next());
         if let Some(next) = session.machine().instruction_at(session.machine().pc()) {
-            lines.extend(reference::describe(&next, session.program()));
+            lines.extend(builtin_reference::describe(&next, session.program()));
         }
     }
     debugger.print(lines.join("\n"));

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::backward_intervals::BackwardSearchCursor;
+use super::backward_search_cursor::BackwardSearchCursor;
 use super::checkpoints::RewindableState;
 use crate::debug::formatting::ShapesByName;
 use crate::debug::run_control::stop_conditions::StopConditions;

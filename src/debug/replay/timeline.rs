@@ -7,7 +7,7 @@ use std::rc::Rc;
 use super::checkpoints::{self, CheckpointHistory, RewindableState};
 use super::execution_counts::ExecutionCounts;
 use super::journal::{InputJournal, JournalEntry};
-use super::recording_observer::JumpAndStoreRecorder;
+use super::jump_and_store_recorder::JumpAndStoreRecorder;
 use super::store_summaries::StoredWordsByInterval;
 use super::world::{DebuggerHostIo, RecordReplayWorld};
 use crate::analysis::AnalysisObserver;

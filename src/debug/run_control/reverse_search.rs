@@ -9,7 +9,7 @@ use super::{
     ActiveRunCommand, AfterSeek, PauseReason, RunCommandProgress, RunGoal, RunProgress, SeekToStep,
 };
 use crate::analysis::CallAndTagTracker;
-use crate::debug::replay::backward_intervals::{BackwardSearchCursor, CheckpointInterval};
+use crate::debug::replay::backward_search_cursor::{BackwardSearchCursor, CheckpointInterval};
 use crate::debug::{BreakpointTable, DebugSession, ValueLocation};
 use crate::isa::Address;
 use crate::machine::{Machine, Step};

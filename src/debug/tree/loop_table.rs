@@ -1,11 +1,11 @@
 //! The cells of a loop's table: the values that a pass leaves, and what its branches did.
 
-use super::labels;
-use super::skip::LoopPassesSoFar;
+use super::row_text;
+use super::skip_call_or_loop::LoopPassesSoFar;
 use crate::analysis::shadow::ValueTag;
 use crate::debug::ValueLocation;
 use crate::debug::accessed_memory::short_name;
-use crate::debug::code_structure::{CachedStaticAnalysis, loads_constant};
+use crate::debug::cached_static_analysis::{CachedStaticAnalysis, loads_constant};
 use crate::debug::formatting::ValueFormatter;
 use crate::isa::{Address, InstructionClass, Op, Reg, RegSet, Register};
 use crate::static_analysis::{AnyRegisterSet, LoopId, RegisterReadsWrites, region_inputs};
@@ -126,7 +126,7 @@ impl LoopColumnCandidates {
             });
         }
         if !console.is_empty() {
-            let (heading, text) = ("console".into(), labels::quoted(console));
+            let (heading, text) = ("console".into(), row_text::quoted(console));
             cells.push(LoopTableCell {
                 column: LoopTableColumn::Console,
                 heading,

@@ -3,17 +3,17 @@
 //! Nothing is recorded for the tree while the program runs. When a row is opened, its part of the
 //! run is replayed, and the calls and loops inside it are skipped with the help of checkpoints.
 
-mod body_walk;
-mod explorer;
-mod labels;
+mod expand_rows;
 mod loop_table;
-mod loop_walk;
 mod node;
 mod replay;
+mod replay_body;
+mod replay_loop_passes;
+mod row_text;
 mod rows;
-mod skip;
+mod skip_call_or_loop;
 
-pub use explorer::RunTreeExpander;
+pub use expand_rows::RunTreeExpander;
 pub use rows::{RunTreeRow, TreeRowStyle};
 
 use self::node::{RunTreeNode, RunTreeNodeKind};
@@ -41,7 +41,7 @@ impl RunTree {
             let next = state.step().plus(1).min(end);
             session.timeline.replay(&mut state, next, &mut Default::default());
         }
-        let text = labels::root(&state, &session.code());
+        let text = row_text::root(&state, &session.code());
         Self {
             root: RunTreeNode::new(RunTreeNodeKind::Call, state.step()..end, text),
             selected: Vec::new(),

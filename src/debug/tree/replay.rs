@@ -1,7 +1,7 @@
 //! The replay from which the tree's rows are made.
 
 use crate::analysis::CheckFinding;
-use crate::debug::code_structure::CachedStaticAnalysis;
+use crate::debug::cached_static_analysis::CachedStaticAnalysis;
 use crate::debug::formatting::{ShapesByName, ValueFormatter};
 use crate::debug::replay::checkpoints::RewindableState;
 use crate::debug::replay::timeline::ExecutionTimeline;

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use crate::debug::ExecutionCounts;
-use crate::debug::code_structure::CachedStaticAnalysis;
+use crate::debug::cached_static_analysis::CachedStaticAnalysis;
 use crate::isa::Address;
 use crate::static_analysis::{BlockExit, BlockId};
 

@@ -4,7 +4,9 @@ use super::chain::{WhyChainRow, WhyFollowUpKind, WhyFollowUpQuestion};
 use crate::analysis::explain::InstructionEffect;
 use crate::analysis::shadow::ValueTag;
 use crate::debug::accessed_memory::{accessed_location, short_name};
-use crate::debug::code_structure::{loads_constant, statement_inputs, statement_instructions};
+use crate::debug::cached_static_analysis::{
+    loads_constant, statement_inputs, statement_instructions,
+};
 use crate::debug::formatting::ShapesByName;
 use crate::debug::program_io::read_detection::is_read_syscall;
 use crate::debug::replay::checkpoints::RewindableState;

@@ -3,7 +3,7 @@
 use super::LineFixCollector;
 use super::operands::{near_numbers, spelt_like};
 use crate::hint::edit::{CandidateFix, CandidateLineChange};
-use crate::hint::source_lines::{FixableLines, OperandTokenKind};
+use crate::hint::fixable_lines::{FixableLines, OperandTokenKind};
 use crate::isa::Address;
 use crate::program::Program;
 

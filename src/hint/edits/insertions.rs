@@ -2,7 +2,7 @@
 
 use super::LineFixCollector;
 use crate::hint::edit::CandidateLineChange;
-use crate::hint::source_lines::FixableLineKind;
+use crate::hint::fixable_lines::FixableLineKind;
 use crate::isa::{Reg, Register};
 use crate::static_analysis::AnyRegisterSet;
 

@@ -5,20 +5,20 @@
 //! the right answer into the program.
 
 mod data;
+mod insertion_place_cost;
 mod insertions;
 mod moves;
+mod names_in_program;
 mod operands;
 mod operations;
-mod placement;
 mod registers;
-mod vocabulary;
 
 pub use data::string_corrections;
-pub use placement::placement_cost;
-pub use vocabulary::ProgramVocabulary;
+pub use insertion_place_cost::placement_cost;
+pub use names_in_program::ProgramVocabulary;
 
 use super::edit::{CandidateFix, CandidateLineChange};
-use super::source_lines::{FixableLine, FixableLineKind, LineIndex};
+use super::fixable_lines::{FixableLine, FixableLineKind, LineIndex};
 
 /// A group of edits. The search tries the cheaper groups first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

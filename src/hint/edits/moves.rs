@@ -3,7 +3,7 @@
 use super::LineFixCollector;
 use crate::hint::edit::CandidateLineChange;
 use crate::hint::edit::CandidateStatement::Original;
-use crate::hint::source_lines::LineIndex;
+use crate::hint::fixable_lines::LineIndex;
 
 /// Deletes the line, swaps it with the next, or moves it by a line or two.
 pub fn add_near(list: &mut LineFixCollector<'_>) {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::LineFixCollector;
-use crate::hint::source_lines::OperandTokenKind;
+use crate::hint::fixable_lines::OperandTokenKind;
 use crate::isa::{Address, Reg, Register};
 
 /// The cost that is saved if the line's comment has the new operand and not the old one.

@@ -2,7 +2,7 @@
 
 use super::{LineFixCollector, insertions};
 use crate::hint::edit::CandidateLineChange;
-use crate::hint::source_lines::OperandTokenKind;
+use crate::hint::fixable_lines::OperandTokenKind;
 use crate::isa::Register;
 
 /// Operations that students confuse, with the cost of changing one into another of its row.

@@ -2,7 +2,7 @@
 
 use super::LineFixCollector;
 use crate::hint::edit::CandidateLineChange;
-use crate::hint::source_lines::{FixableLine, OperandTokenKind};
+use crate::hint::fixable_lines::{FixableLine, OperandTokenKind};
 use crate::isa::{Reg, RegSet, Register};
 
 fn push(register: Register) -> String {

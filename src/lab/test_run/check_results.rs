@@ -2,7 +2,7 @@
 
 use super::compare_values::{ValueComparer, ValueMismatch};
 use super::failure::{TestFailure, UNKNOWN_ADDRESS};
-use super::fixture::TestFixture;
+use super::prepared_machine::TestFixture;
 use super::rules::{StudentOrCourseCode, TestRuleMonitor, unrestored_registers};
 use super::test_world::{CapturedOutput, TestWorld};
 use super::typed_location::TestValueLocation;

@@ -1,13 +1,13 @@
 //! The content of `tests.toml`. Users store this format, so keys may be added but never changed.
 
 mod course_file;
-mod entry;
 mod parse;
 mod parse_test;
 mod picture;
+mod published_copy;
 mod random;
 mod rules;
-mod student_copy;
+mod set_or_expect_entry;
 mod test_case;
 mod texts;
 mod toml_node;
@@ -17,11 +17,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use course_file::{CourseFile, CourseFileRole};
-pub use entry::{SetOrExpectEntry, TestEntryTarget};
 pub use picture::{ExpectedPicture, TestBitmap};
+pub use published_copy::PublishedTestsFile;
 pub use random::{RandomCaseChoices, RandomTestSpec, SeededRandomGenerator};
 pub use rules::{AllowableViolation, OutputComparisonMode, TestRules, WritableMemory};
-pub use student_copy::PublishedTestsFile;
+pub use set_or_expect_entry::{SetOrExpectEntry, TestEntryTarget};
 pub use test_case::{TestCase, TestStep};
 pub use texts::{ExpectedText, is_plain_text};
 pub use toml_node::{TestsFileVersion, TestsTomlError};

@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
 use super::texts::read_text;
-use super::toml_node::{Result, TestsTomlError, TomlDocument, TomlNode};
+use super::toml_node::{Result, TestsTomlError, TomlNode, TomlSourceText};
 use super::{CourseFile, CourseFileRole, LabHintLevel, TestRules, TestSuite, parse_test};
 use crate::host::{folder_of, stays_in_folder, storage};
 use crate::project::{MachineOptions, UserOptions, machine_setting};
@@ -20,7 +20,7 @@ const HINT_LEVELS: [(&str, LabHintLevel); 3] =
 pub fn with_root<T>(path: &Path, read: impl FnOnce(TomlNode<'_>) -> Result<T>) -> Result<T> {
     let text =
         read_text(path).map_err(|error| TestsTomlError::in_file(path, text::io_reason(&error)))?;
-    let document = TomlDocument::new(path, &text);
+    let document = TomlSourceText::new(path, &text);
     read(TomlNode::root(&document, &document.parse()?)?)
 }
 

@@ -58,7 +58,7 @@ pub fn toml_key(key: &str) -> String {
 pub type Result<T> = std::result::Result<T, TestsTomlError>;
 
 /// The path and the text of a TOML file.
-pub struct TomlDocument<'a> {
+pub struct TomlSourceText<'a> {
     pub path: &'a Path,
     text: &'a str,
     /// The offset of each newline. The reader tries a value as one type after another, so it makes
@@ -66,7 +66,7 @@ pub struct TomlDocument<'a> {
     newlines: Vec<usize>,
 }
 
-impl<'a> TomlDocument<'a> {
+impl<'a> TomlSourceText<'a> {
     pub fn new(path: &'a Path, text: &'a str) -> Self {
         Self { path, text, newlines: text.match_indices('\n').map(|(at, _)| at).collect() }
     }
@@ -94,7 +94,7 @@ impl<'a> TomlDocument<'a> {
 /// A TOML value, with its key and the file that it is in.
 #[derive(Clone, Copy)]
 pub struct TomlNode<'a> {
-    pub document: &'a TomlDocument<'a>,
+    pub document: &'a TomlSourceText<'a>,
     pub version: TestsFileVersion,
     pub key: &'a str,
     pub value: &'a Spanned<DeValue<'a>>,
@@ -102,7 +102,7 @@ pub struct TomlNode<'a> {
 
 impl<'a> TomlNode<'a> {
     /// The top table. Its version is read first, because a later one may have unknown keys.
-    pub fn root(document: &'a TomlDocument<'a>, value: &'a Spanned<DeValue<'a>>) -> Result<Self> {
+    pub fn root(document: &'a TomlSourceText<'a>, value: &'a Spanned<DeValue<'a>>) -> Result<Self> {
         let root = Self { document, version: TestsFileVersion::One, key: "", value };
         let Some(entry) = root.entries()?.into_iter().find(|entry| entry.key == "version") else {
             return Ok(root);

@@ -1,4 +1,4 @@
-//! The fast path for observed code, which runs while the [`FastObserver`] accepts instructions.
+//! The fast path for observed code, which runs while the [`FastPathObserver`] accepts instructions.
 //!
 //! Each common operation has its own arm, in which the operation is a constant. The compiler then
 //! keeps only that operation's code in `execute` and in the observer. Counting steps and looking

@@ -6,7 +6,7 @@ use ratatui::text::Span;
 
 use super::background_assembler::BackgroundAssembler;
 use super::completion::TabCompletionCycle;
-use super::hint_line;
+use super::operand_help_line;
 use super::viewport::{EditorViewport, gutter_width};
 use crate::asm::Severity;
 use crate::assist::{self, EditorDiagnostic};
@@ -55,7 +55,8 @@ impl EditorRenderer<'_> {
 
     fn hint_line(&self) -> Vec<Span<'static>> {
         let cursor = self.assembler.cursor(self.field);
-        let spans = hint_line::signature(&assist::signature(self.assembler.index(), &cursor));
+        let spans =
+            operand_help_line::signature(&assist::signature(self.assembler.index(), &cursor));
         if spans.is_empty() { spans } else { on_border(&spans) }
     }
 

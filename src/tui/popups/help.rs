@@ -4,8 +4,8 @@ use ratatui::layout::Rect;
 use ratatui::text::Span;
 
 use crate::debug::Debugger;
+use crate::debug::builtin_reference::{self, SyntaxHelpEntry};
 use crate::debug::commands::COMMANDS;
-use crate::debug::reference::{self, SyntaxHelpEntry};
 use crate::tui::action::{Popup, PromptKind, UiAction, UiInputEvent};
 use crate::tui::keymap::{BINDINGS, KeyBinding, KeyCommand, KeyContext, binding_groups};
 use crate::tui::theme;
@@ -18,11 +18,11 @@ type HelpPageBuilder = fn() -> Vec<SyntaxHelpEntry>;
 
 const PAGES: [(&str, HelpPageBuilder); 6] = [
     ("Keys", || keys(KeyContext::Debugger)),
-    ("Commands", reference::commands),
-    ("Instructions", reference::instructions),
-    ("Directives", reference::directives),
-    ("System calls", reference::services),
-    ("Machine", reference::machine),
+    ("Commands", builtin_reference::commands),
+    ("Instructions", builtin_reference::instructions),
+    ("Directives", builtin_reference::directives),
+    ("System calls", builtin_reference::services),
+    ("Machine", builtin_reference::machine),
 ];
 const WIDTH: usize = 100;
 /// The rows above the entries.
@@ -159,7 +159,7 @@ impl HelpPopup {
         } else if entry == tutorial_entry() {
             return Some(UiAction::OpenTutorial);
         }
-        let index = reference::commands().iter().position(|command| *command == entry)?;
+        let index = builtin_reference::commands().iter().position(|command| *command == entry)?;
         Some(UiAction::OpenPrompt(PromptKind::Command, format!("{} ", COMMANDS[index].names[0])))
     }
 }

@@ -8,12 +8,12 @@ mod hints;
 mod jump_list;
 mod lab_tests;
 mod label_picker;
-mod long_text;
 mod menu;
 mod program_dialog;
 mod prompt;
 mod settings_form;
 pub mod standard_menus;
+mod text_viewer;
 mod tutorial;
 
 use ratatui::layout::Rect;
@@ -25,11 +25,11 @@ pub use hints::HintDialog;
 pub use jump_list::GoToListPopup;
 pub use lab_tests::LabTestsPopup;
 pub use label_picker::LabelPicker;
-pub use long_text::TextPopup;
 pub use menu::MenuPopup;
 pub use program_dialog::ProgramDialogBox;
 pub use prompt::{PromptHistory, PromptPopup};
 pub use settings_form::SettingsPopup;
+pub use text_viewer::TextPopup;
 
 use super::action::UiInputEvent;
 use super::widgets::text_field::TextField;

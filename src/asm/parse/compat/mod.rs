@@ -18,7 +18,7 @@ use report::{MARS, MIPSY, SPIM};
 
 use super::lexer::Token;
 use super::session::ParseSession;
-use crate::asm::report::{DiagnosticKind, Span};
+use crate::asm::diagnostics::{DiagnosticKind, Span};
 use crate::asm::syntax::{Expr, ExprScope, Number, Operand, StatementKind, TranslationUnit};
 
 /// The compatibility checker for one file, with the state that its rules need from earlier lines.

@@ -4,8 +4,8 @@ use std::fmt::Display;
 use std::ops::BitOr;
 use std::rc::Rc;
 
+use crate::asm::diagnostics::{Diagnostic, DiagnosticKind, MacroCallSite, Severity, Span};
 use crate::asm::options::AssemblerOptions;
-use crate::asm::report::{Diagnostic, DiagnosticKind, MacroCallSite, Severity, Span};
 use crate::dialect::Dialect;
 use crate::limits;
 

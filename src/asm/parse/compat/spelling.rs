@@ -2,7 +2,7 @@
 
 use super::super::lexer::{Token, TokenKind, numbered_label};
 use super::report::{ALL, CompatReportWriter, MARS, MIPSY, SPIM};
-use crate::asm::report::Span;
+use crate::asm::diagnostics::Span;
 
 pub fn line(compat: &mut CompatReportWriter<'_>, text: &str, tokens: &[Token]) {
     let (mut end, mut labels, mut has_comma) = (0, 0, false);

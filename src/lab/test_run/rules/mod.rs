@@ -3,23 +3,23 @@
 //! An instruction is checked in full the first time that it runs. After that it takes the fast
 //! path, where only the address of a store is checked.
 
-mod checked_code;
 mod course_calls;
+mod instruction_rule_table;
 mod instructions;
 mod observer;
 mod writes;
 
 use foldhash::{HashMap, HashSet};
 
-pub use self::checked_code::StudentOrCourseCode;
 pub use self::course_calls::unrestored_registers;
+pub use self::instruction_rule_table::StudentOrCourseCode;
 pub use self::observer::RuleCheckingObserver;
 
-use self::checked_code::InstructionRuleTable;
 use self::course_calls::{CourseCallChecker, JumpBetweenStudentAndCourse, TakenJump};
+use self::instruction_rule_table::InstructionRuleTable;
 use self::writes::StrayWriteChecker;
 use super::TestFailure;
-use super::fixture::TestFixture;
+use super::prepared_machine::TestFixture;
 use super::typed_location::TestValueLocation;
 use crate::analysis::CallAndTagTracker;
 use crate::analysis::explain::ProblemReport;

@@ -2,7 +2,7 @@
 
 use crate::analysis::explain::ProblemReport;
 use crate::isa::{AccessWidth, Address, Reg, RegSet};
-use crate::lab::test_run::fixture::TestFixture;
+use crate::lab::test_run::prepared_machine::TestFixture;
 use crate::lab::test_run::test_program::given_data;
 use crate::lab::test_run::typed_location::memory_of;
 use crate::lab::tests_file::{AllowableViolation, TestRules, TestStep};

@@ -2,7 +2,7 @@
 
 use crate::debug::{
     DebugCommand, DebugError, DebugRunCommand, DebugSession, Debugger, PauseReason, ValueLocation,
-    WatchTrigger, WhyQuestion, commands, reference,
+    WatchTrigger, WhyQuestion, builtin_reference, commands,
 };
 use crate::isa::Address;
 use crate::tui::action::{
@@ -201,7 +201,7 @@ fn inspect(address: Address, by_line: bool, session: &DebugSession) -> UiAction 
     let heading = line.map(|line| program.sources.line(line).trim().to_owned());
     let next = addresses.contains(&pc).then(|| format!("Next: {}", session.explainer().next()));
     let words = addresses.iter().filter_map(|at| session.machine().instruction_at(*at));
-    let described = words.map(|word| reference::describe(&word, program).join("\n"));
+    let described = words.map(|word| builtin_reference::describe(&word, program).join("\n"));
     let parts: Vec<_> = heading.into_iter().chain(next).chain(described).collect();
     UiAction::open(TextPopup::new("Instruction", &parts.join("\n\n")))
 }

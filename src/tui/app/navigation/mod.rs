@@ -2,10 +2,10 @@
 
 mod follow_pointer;
 mod follow_program;
-mod locate_value;
 mod pane_focus;
-mod pane_manager;
+mod pane_focus_and_input;
+mod pane_for_value;
 
 pub use follow_program::panes_with_changes;
 pub use pane_focus::{MEMORY_TABS, PaneFocus};
-pub use pane_manager::PaneManager;
+pub use pane_focus_and_input::PaneManager;

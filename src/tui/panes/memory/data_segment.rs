@@ -5,7 +5,7 @@ use ratatui::layout::{Position, Rect};
 use super::array_table::{ArrayTable, ArrayTableOptions};
 use super::array_view::ArrayView;
 use super::hex_dump::HexDumpView;
-use super::table_list::{self, MemoryPaneContents, MemoryPaneCursor};
+use super::scrolling_tables::{self, MemoryPaneContents, MemoryPaneCursor};
 use crate::analysis::shadow::{MemoryObject, StaticVariable};
 use crate::debug::formatting::{ElementType, RecordFields, ValueFormatter};
 use crate::debug::{DebugSession, ValueLocation};
@@ -187,7 +187,10 @@ impl DataSegmentPane {
 
     fn reshape(&self, formatter: ValueFormatter<'_>) -> Option<UiAction> {
         let variable = variable_at(self.selected()?.span()?.start, formatter)?;
-        Some(table_list::open_shape_form(variable.name.to_string(), formatter.shape(variable)))
+        Some(scrolling_tables::open_shape_form(
+            variable.name.to_string(),
+            formatter.shape(variable),
+        ))
     }
 }
 

@@ -6,7 +6,7 @@ use ratatui::layout::{Position, Rect};
 use super::array_table::{ArrayTable, ArrayTableOptions};
 use super::array_view::ArrayView;
 use super::linked_list::{self, LinkedListDiagram};
-use super::table_list::{self, MemoryPaneContents, MemoryPaneCursor};
+use super::scrolling_tables::{self, MemoryPaneContents, MemoryPaneCursor};
 use crate::analysis::shadow::{HeapBlock, MemoryObject};
 use crate::debug::ValueLocation;
 use crate::debug::formatting::{ElementType, ValueFormatter};
@@ -120,7 +120,7 @@ impl Pane for HeapPane {
             KeyCommand::Choose => self.tables.ask_for_value(),
             KeyCommand::Shape => {
                 let shape = context.formatter.block_shape(index, block.span);
-                Some(table_list::open_shape_form(format!("#{}", index + 1), shape))
+                Some(scrolling_tables::open_shape_form(format!("#{}", index + 1), shape))
             }
             _ => None,
         }

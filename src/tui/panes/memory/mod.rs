@@ -8,9 +8,9 @@ mod heap;
 mod hex_dump;
 mod line_builder;
 mod linked_list;
+mod scrolling_tables;
 mod search;
 mod stack;
-mod table_list;
 
 pub use data_segment::DataSegmentPane;
 pub use heap::HeapPane;

@@ -2,7 +2,7 @@
 
 use ratatui::text::Span;
 
-use super::outcome::never_ran;
+use super::line_annotation::never_ran;
 use crate::analysis::FindingSeverity;
 use crate::isa::Address;
 use crate::tui::draw_context::{DrawContext, current_address};

@@ -1,7 +1,7 @@
 //! The text pane: its cursor and its scrolling, in the source or in xspim's listing.
 
+mod line_annotation;
 mod margin;
-mod outcome;
 mod rows;
 mod spacing;
 

@@ -3,8 +3,8 @@
 use ratatui::layout::Rect;
 use ratatui::text::Span;
 
+use super::line_annotation::{line_note, never_ran};
 use super::margin::{COUNT_WIDTH, margin};
-use super::outcome::{line_note, never_ran};
 use super::spacing::{
     SourceLineWidths, SourceSpacing, code_width, fit_source_line, min_code_width,
 };

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use super::edit::{CandidateChangeKind, CandidateFix, CandidateLineChange, CandidateStatement};
-use super::source_lines::{FixableLineKind, FixableLines, OperandTokenKind};
+use super::fixable_lines::{FixableLineKind, FixableLines, OperandTokenKind};
 use crate::asm::{self, AssemblerFileAccess, AssemblerOptions, IncludeFailure, Lexer};
 use crate::dialect::{Dialect, MemoryMap};
 use crate::isa::{Address, Instruction, Op};

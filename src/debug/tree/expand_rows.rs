@@ -2,10 +2,10 @@
 
 use std::collections::VecDeque;
 
-use super::body_walk::TreeBodyReplay;
-use super::loop_walk::LoopPassReplay;
 use super::node::{RunTreeNode, RunTreeNodeKind};
 use super::replay::TreeReplay;
+use super::replay_body::TreeBodyReplay;
+use super::replay_loop_passes::LoopPassReplay;
 use super::{RunTree, TreePath};
 use crate::debug::formatting::ShapesByName;
 use crate::debug::replay::checkpoints::RewindableState;

@@ -5,7 +5,7 @@
 //! first grow and then shrink, and runs only the last few instructions one at a time.
 
 use super::replay::TreeReplay;
-use crate::debug::code_structure::CachedStaticAnalysis;
+use crate::debug::cached_static_analysis::CachedStaticAnalysis;
 use crate::debug::replay::checkpoints::{self, RewindableState};
 use crate::isa::Address;
 use crate::machine::Step;

@@ -1,4 +1,4 @@
-//! The [`RunPolicy`] of `tspim run`: real time, a trace file, and messages about exceptions.
+//! The [`BatchRunDriver`] of `tspim run`: real time, a trace file, and messages about exceptions.
 
 use std::collections::HashSet;
 use std::time::{Duration, Instant};

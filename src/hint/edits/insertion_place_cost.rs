@@ -1,9 +1,9 @@
 //! Scoring the place of a new line. A missing line often works in many places, but a student would
 //! write it in only one of them.
 
-use super::vocabulary::standard_spelling;
+use super::names_in_program::standard_spelling;
 use crate::hint::edit::{CandidateChangeKind, CandidateLineChange, CandidateStatement};
-use crate::hint::source_lines::{FixableLine, FixableLines};
+use crate::hint::fixable_lines::{FixableLine, FixableLines};
 
 /// The words of a statement: its mnemonic, and then its operands.
 fn words_of(code: &str) -> Vec<String> {

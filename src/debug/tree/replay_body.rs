@@ -1,12 +1,12 @@
 //! Listing what happens directly in one call, or in one pass of a loop.
 
-use super::labels::{self, StateAtCallStart};
 use super::loop_table::{self, LoopTableCell};
 use super::node::{LoopPassRange, RunTreeNode, RunTreeNodeKind};
 use super::replay::TreeReplay;
-use super::skip::{LoopPassesSoFar, SkipToSpanEnd, SkippableRunSpan, is_really_jump};
+use super::row_text::{self, StateAtCallStart};
+use super::skip_call_or_loop::{LoopPassesSoFar, SkipToSpanEnd, SkippableRunSpan, is_really_jump};
 use crate::debug::accessed_memory::accessed_location;
-use crate::debug::code_structure::is_source_branch;
+use crate::debug::cached_static_analysis::is_source_branch;
 use crate::debug::{ValueLocation, WhyQuestion};
 use crate::isa::{Instruction, InstructionClass, Op, Reg};
 use crate::machine::Step;
@@ -77,7 +77,7 @@ impl TreeBodyReplay {
         if now >= self.end {
             if now >= replay.timeline.journal.latest_step {
                 self.add_findings(replay);
-                self.nodes.extend(labels::end_of_run(replay));
+                self.nodes.extend(row_text::end_of_run(replay));
             }
             return true;
         }
@@ -94,7 +94,7 @@ impl TreeBodyReplay {
                     LoopPassesSoFar { id, pass: 1, stop_at_pass: u64::MAX, last_instruction: pc };
                 self.begin_inner(
                     SkippableRunSpan::Loop(progress),
-                    labels::loop_lines(id, replay),
+                    row_text::loop_lines(id, replay),
                     replay,
                 );
                 false
@@ -147,13 +147,13 @@ impl TreeBodyReplay {
         let Some(entered) = SkippableRunSpan::step_and_enter(replay) else { return false };
         if let Some(part) = entered {
             let text = match part {
-                SkippableRunSpan::Handler => labels::exception(pc, replay),
-                _ => labels::call(pc, replay.state, replay.formatter(), replay.code),
+                SkippableRunSpan::Handler => row_text::exception(pc, replay),
+                _ => row_text::call(pc, replay.state, replay.formatter(), replay.code),
             };
             self.begin_inner(part, text, replay);
             return true;
         }
-        if let Some((text, question)) = labels::input_or_output(syscall, console_total, replay) {
+        if let Some((text, question)) = row_text::input_or_output(syscall, console_total, replay) {
             let node = RunTreeNode::new(RunTreeNodeKind::Event, start..replay.now(), text);
             self.push(RunTreeNode { note: replay.formatter().line(pc), question, ..node });
         }
@@ -189,14 +189,14 @@ fn finished_node(inner: &SkippedCallOrLoop, replay: &TreeReplay<'_>) -> RunTreeN
         let passes =
             LoopPassRange { id: progress.id, first: 1, last: progress.pass, ends_with_test };
         node.kind = RunTreeNodeKind::Loop(passes);
-        node.text += &format!(", {}", labels::passes(passes.count()));
+        node.text += &format!(", {}", row_text::passes(passes.count()));
     } else if let Some(call) = &inner.call {
         // A call is shown just before it returns, when each of its lines has its value.
         node.moment = replay.now().minus(has_ended.into());
         let results = if has_ended { call.results(replay) } else { Vec::new() };
         node.question =
             results.first().map(|first| WhyQuestion::Value(ValueLocation::Register(*first)));
-        node.text += &labels::results(&results, replay.formatter());
+        node.text += &row_text::results(&results, replay.formatter());
     }
     if !has_ended {
         node.text += ", not finished";
@@ -211,7 +211,7 @@ fn finished_node(inner: &SkippedCallOrLoop, replay: &TreeReplay<'_>) -> RunTreeN
         calls = 0; // The count would include those jumps.
     }
     node.note = match replay.console_text_since(inner.console_total) {
-        text if !text.is_empty() => labels::quoted(&text),
+        text if !text.is_empty() => row_text::quoted(&text),
         _ if calls > 0 => count(calls + u64::from(inner.call.is_some()), "call"),
         _ => String::new(),
     };

@@ -3,7 +3,7 @@
 
 use foldhash::HashMap;
 
-use crate::hint::source_lines::{
+use crate::hint::fixable_lines::{
     FixableLine, FixableLineKind, FixableLines, LineIndex, OperandTokenKind,
 };
 use crate::isa::{Address, FReg, Reg, RegSet, Register};

@@ -4,8 +4,8 @@ use ratatui::layout::{Margin, Position};
 
 use super::follow_pointer::{self, CursorBookmark};
 use super::follow_program::MemoryPaneAutoScroll;
-use super::locate_value;
 use super::pane_focus::{MEMORY_TABS, PaneFocus};
+use super::pane_for_value;
 use crate::debug::{Debugger, ValueLocation};
 use crate::program::SourceLocation;
 use crate::tui::action::{UiAction, UiShowAction};
@@ -292,7 +292,7 @@ impl PaneManager {
             self.focus.move_to(PaneId::Text);
             return UiAction::Nothing;
         }
-        match locate_value::resolve_name(text, context.formatter) {
+        match pane_for_value::resolve_name(text, context.formatter) {
             Ok(bookmark) => self.go_to_bookmark(bookmark, context),
             Err(error) => return error.into(),
         }

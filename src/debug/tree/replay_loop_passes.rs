@@ -1,10 +1,10 @@
 //! Listing the passes of a loop. Of a long one, only the first and the last are listed.
 
-use super::body_walk::TreeBodyReplay;
 use super::loop_table::LoopColumnCandidates;
 use super::node::{LoopPassRange, RunTreeNode, RunTreeNodeKind};
 use super::replay::TreeReplay;
-use super::skip::{LoopPassesSoFar, SkipToSpanEnd, SkippableRunSpan};
+use super::replay_body::TreeBodyReplay;
+use super::skip_call_or_loop::{LoopPassesSoFar, SkipToSpanEnd, SkippableRunSpan};
 use crate::debug::WhyQuestion;
 use crate::machine::Step;
 use crate::text::grouped;

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use super::accessed_memory::accessed_location;
-use super::code_structure::{is_source_branch, statement_inputs, statement_instructions};
+use super::cached_static_analysis::{is_source_branch, statement_inputs, statement_instructions};
 use super::formatting::ValueFormatter;
 use super::replay::checkpoints::RewindableState;
 use super::replay::timeline::ExecutionTimeline;

@@ -4,7 +4,7 @@ use super::node::{RunTreeNode, RunTreeNodeKind};
 use super::replay::TreeReplay;
 use crate::analysis::explain::MachineExplainer;
 use crate::analysis::shadow::ValueTag;
-use crate::debug::code_structure::CachedStaticAnalysis;
+use crate::debug::cached_static_analysis::CachedStaticAnalysis;
 use crate::debug::formatting::ValueFormatter;
 use crate::debug::program_io::read_detection::is_read_syscall;
 use crate::debug::replay::checkpoints::RewindableState;

@@ -15,7 +15,7 @@ use crate::program::{FileId, TextEncoding};
 use crate::project::{LabSourceFiles, SourcePathOrText};
 
 /// The files of one submission and of its lab, while their `.include` lines are followed.
-pub struct LabLinker<'a> {
+pub struct LabIncludeResolver<'a> {
     lab: &'a TestSuite,
     sandbox: &'a FileSandbox,
     /// The submission's folder.
@@ -30,7 +30,7 @@ pub struct LabLinker<'a> {
     to_search: Vec<PathBuf>,
 }
 
-impl<'a> LabLinker<'a> {
+impl<'a> LabIncludeResolver<'a> {
     pub fn new(
         lab: &'a TestSuite,
         student_files: &'a [PathBuf],
