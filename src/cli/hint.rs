@@ -120,12 +120,15 @@ fn read(path: &Path) -> Result<Vec<u8>, CliError> {
     storage::read(path).map_err(|error| CliError::Read(path.into(), error))
 }
 
-/// The output that a file describes. An editor may have added a byte-order mark, or used UTF-16.
+/// The output that a file describes. An editor may have added a byte-order mark, or used UTF-16 or
+/// Windows line ends.
 fn expected_output(bytes: Vec<u8>) -> Vec<u8> {
-    match TextEncoding::decode(&bytes) {
+    let bytes: Vec<u8> = match TextEncoding::decode(&bytes) {
         Ok((text, encoding)) if encoding.has_mark() => text.into(),
         _ => bytes,
-    }
+    };
+    let is_kept = |index: &usize| !bytes[*index..].starts_with(b"\r\n");
+    (0..bytes.len()).filter(is_kept).map(|index| bytes[index]).collect()
 }
 
 /// Searches on this thread, while another draws the progress and watches for Ctrl-C.

@@ -69,6 +69,12 @@ fn a_right_program_and_wrong_blanks_get_no_hints() {
 }
 
 #[test]
+fn the_expected_output_may_come_from_windows() {
+    let folder = Folder::with("main: li $a0, 10\nli $v0, 11\nsyscall\nli $v0, 10\nsyscall\n");
+    hint(&folder, "\u{feff}\r\n", "").prints("The result is already right.\n");
+}
+
+#[test]
 fn printing_the_expected_number_is_no_hint() {
     let folder = Folder::with(format!("main: li $t0, 3\nadd $a0, $t0, $t0\n{PRINT_AND_EXIT}"));
     let report = hint(&folder, "987653", "--show-fix --format json").json();
